@@ -1,0 +1,25 @@
+import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from 'node:fs'
+import { rm } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+
+/** Contents by relative path. An object is written as JSON. */
+export type Files = Record<string, string | object>
+
+export function writeFiles(dir: string, files: Files): void {
+  for (const [path, content] of Object.entries(files)) {
+    const target = join(dir, path)
+    mkdirSync(dirname(target), { recursive: true })
+    writeFileSync(target, typeof content === 'string' ? content : `${JSON.stringify(content, null, 2)}\n`)
+  }
+}
+
+/** Makes a new folder. Symbolic links are resolved, so that the path equals the one git and npm print. */
+export function makeTempDir(label: string, parent: string = tmpdir()): string {
+  return realpathSync(mkdtempSync(join(parent, `${label}-`)))
+}
+
+export function removeDir(dir: string): Promise<void> {
+  // A process that was just killed may still be writing there.
+  return rm(dir, { recursive: true, force: true, maxRetries: 3 })
+}
