@@ -1,0 +1,64 @@
+import { resolve } from 'node:path'
+import type { Env, Options, Progress } from '../public/options.ts'
+import type { Problem } from '../public/problem.ts'
+import { fail } from './problem.ts'
+import { Secrets } from './secrets.ts'
+
+/** All that a run takes from the process around it. */
+export interface Context {
+  cwd: string
+  env: Env
+  now: () => Date
+  signal: AbortSignal | undefined
+  withTerminal: Options['withTerminal']
+  secrets: Secrets
+  warnings: Problem[]
+  report: (event: Progress) => void
+}
+
+export function createContext(options: Options): Context {
+  const env = options.env ?? process.env
+  const secrets = new Secrets(env)
+  return {
+    cwd: resolve(options.cwd ?? '.'),
+    env,
+    now: () => new Date(),
+    signal: options.signal,
+    withTerminal: options.withTerminal,
+    secrets,
+    warnings: [],
+    report: (event) => options.onProgress?.({ ...event, text: secrets.mask(event.text) }),
+  }
+}
+
+/** Retries and repeated plans meet the same trouble again, and say it once. */
+export function warn({ warnings }: Context, ...problems: Problem[]): void {
+  for (const problem of problems) {
+    if (!warnings.some(({ summary }) => summary === problem.summary)) warnings.push(problem)
+  }
+}
+
+export function stopIfInterrupted(context: Context): void {
+  if (context.signal?.aborted) fail('interrupted', 'The run was interrupted.')
+}
+
+let lastTaskId = 0
+
+/** Shows `text` as a step for as long as `task` runs. It shows as failed if that throws, or if `isGood` says so. */
+export async function showing<T>(
+  context: Context,
+  text: string,
+  task: () => Promise<T>,
+  isGood?: (result: T) => boolean,
+): Promise<T> {
+  const id = ++lastTaskId
+  context.report({ type: 'start', id, text })
+  try {
+    const result = await task()
+    context.report({ type: isGood?.(result) === false ? 'failed' : 'done', id, text })
+    return result
+  } catch (error) {
+    context.report({ type: 'failed', id, text })
+    throw error
+  }
+}

@@ -1,0 +1,33 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join, relative, sep } from 'node:path'
+import { errnoOf } from './problem.ts'
+
+export function readIfPresent(path: string): Buffer | undefined {
+  try {
+    return readFileSync(path)
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes(errnoOf(error) ?? '')) return undefined
+    throw error
+  }
+}
+
+/** `folder`, then each folder above it, up to `top` or the file system's root. */
+export function foldersUpFrom(folder: string, top?: string): string[] {
+  const parent = dirname(folder)
+  return folder === top || parent === folder ? [folder] : [folder, ...foldersUpFrom(parent, top)]
+}
+
+/** A relative path as git writes it: with forward slashes, and empty for `from` itself. */
+export function slashedPath(from: string, to: string): string {
+  return relative(from, to).split(sep).join('/')
+}
+
+export async function withScratchFolder<T>(task: (folder: string) => Promise<T>): Promise<T> {
+  const folder = mkdtempSync(join(tmpdir(), 'dripip-'))
+  try {
+    return await task(folder)
+  } finally {
+    rmSync(folder, { recursive: true, force: true })
+  }
+}

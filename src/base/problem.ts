@@ -1,0 +1,55 @@
+import type { Code } from '../public/codes.ts'
+import type { Problem } from '../public/problem.ts'
+
+export function problem(code: Code, summary: string, fix?: string, details: Problem['details'] = {}): Problem {
+  return { code, summary, details, ...(fix && { fix }) }
+}
+
+/** The only error that dripip throws on purpose. */
+export class Failure extends Error {
+  readonly problems: [Problem, ...Problem[]]
+
+  constructor(...problems: [Problem, ...Problem[]]) {
+    super(problems[0].summary)
+    this.problems = problems
+  }
+
+  get code(): Code {
+    return this.problems[0].code
+  }
+}
+
+/** A failure that may pass by itself: a server error, a rate limit, a dropped connection, a lost race. */
+export class PassingFailure extends Failure {
+  readonly retryAfterMs: number
+
+  constructor(cause: Problem, retryAfterMs = 0) {
+    super(cause)
+    this.retryAfterMs = retryAfterMs
+  }
+}
+
+export function fail(code: Code, summary: string, fix?: string, details?: Problem['details']): never {
+  throw new Failure(problem(code, summary, fix, details))
+}
+
+export function failOn([first, ...rest]: Problem[]): void {
+  if (first) throw new Failure(first, ...rest)
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}
+
+/** The `code` of a system error, such as ENOENT. */
+export function errnoOf(error: unknown): string | undefined {
+  return error instanceof Error && 'syscall' in error && 'code' in error ? String(error.code) : undefined
+}
+
+export function problemsOf(error: unknown): [Problem, ...Problem[]] {
+  if (error instanceof Failure) return error.problems
+  if (errnoOf(error)) return [problem('file_error', messageOf(error), 'Check the path and its permissions.')]
+  const stack = error instanceof Error ? error.stack : undefined
+  const fix = 'This is a bug in dripip. Please report it with the output of --json.'
+  return [problem('unexpected_error', messageOf(error), fix, { stack })]
+}

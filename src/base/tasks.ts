@@ -1,0 +1,38 @@
+export type Limiter = <T>(task: () => Promise<T>) => Promise<T>
+
+/** Lets at most `slots` tasks run at once, in the order that they come. */
+export function limiter(slots: number): Limiter {
+  const waiting: (() => void)[] = []
+  let free = slots
+  return async (task) => {
+    if (free > 0) free--
+    else await new Promise<void>((resolve) => waiting.push(resolve))
+    try {
+      return await task()
+    } finally {
+      const next = waiting.shift()
+      if (next) next()
+      else free++
+    }
+  }
+}
+
+export function mapLimited<T, R>(items: readonly T[], slots: number, task: (item: T) => Promise<R>): Promise<R[]> {
+  const limit = limiter(slots)
+  return Promise.all(items.map((item) => limit(() => task(item))))
+}
+
+/** Does the work on first use, and at most once. */
+export function once<T>(work: () => T): () => T {
+  let result: { value: T } | undefined
+  return () => {
+    result ??= { value: work() }
+    return result.value
+  }
+}
+
+/** The map's value for `key`, made on first use. */
+export function cached<K, V>(map: Map<K, V>, key: K, make: () => V): V {
+  if (!map.has(key)) map.set(key, make())
+  return map.get(key) as V
+}

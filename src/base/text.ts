@@ -1,0 +1,42 @@
+import { distance } from 'fastest-levenshtein'
+
+export function shortSha(sha: string): string {
+  return sha.slice(0, 7)
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`
+}
+
+/** The first few items, and how many more there are. */
+export function listSome(items: readonly string[], most = 5): string {
+  const rest = items.length - most
+  return items.slice(0, most).join(', ') + (rest > 0 ? ` and ${rest} more` : '')
+}
+
+export function truncate(text: string, width: number): string {
+  return text.length <= width ? text : `${text.slice(0, width - 1).replace(/[\ud800-\udbff]$/, '')}…`
+}
+
+export function isoDate(date: Date): string {
+  return date.toISOString().slice(0, 10)
+}
+
+/** "Did you mean …?" for the nearest spelling, unless none is near. */
+export function didYouMean(word: string, known: readonly string[]): string | undefined {
+  const gap = (candidate: string): number => distance(word.toLowerCase(), candidate.toLowerCase())
+  const [nearest] = known.toSorted((a, b) => gap(a) - gap(b))
+  const isNear = nearest !== undefined && (gap(nearest) <= Math.max(2, word.length / 3) || nearest.startsWith(word))
+  return isNear ? `Did you mean ${nearest}?` : undefined
+}
+
+/** Drops colour codes, and every character that steers a terminal or reorders text. Tabs and line feeds stay. */
+export function withoutControls(text: string): string {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it removes
+  return text.replace(/\x1b\[[\d;]{0,32}[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, '')
+}
+
+/** A word that a POSIX shell reads back as typed, for the commands that messages suggest. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`
+}

@@ -1,0 +1,90 @@
+import type { Code } from './codes.ts'
+import type { Problem } from './problem.ts'
+
+/** What a command gives: the library returns it, and `--json` prints it. */
+export interface Ok<Type extends string, Data> {
+  kind: 'ok'
+  type: Type
+  data: Data & { warnings: Problem[] }
+}
+
+export interface Exception {
+  kind: 'exception'
+  /** The code of the first failure. */
+  type: Code
+  data: { summary: string; context: { failures: Problem[]; warnings: Problem[]; releases: ReleaseItem[] } }
+}
+
+export type StepName = 'pack' | 'claim' | 'publish' | 'point' | 'announce'
+
+/**
+ * `deferred` is a step that gave a warning instead of finishing. `held_back` waits for a sibling that failed,
+ * and `withdrawn` is a claim that was given up after the registry's refusal.
+ */
+export type StepStatus =
+  'done' | 'already_done' | 'skipped' | 'pending' | 'deferred' | 'failed' | 'held_back' | 'withdrawn'
+
+export interface ReleaseItem {
+  name: string
+  version: string
+  /** The last stable. */
+  previousVersion: string | null
+  bumpType: 'major' | 'minor' | 'patch' | null
+  distTag: string
+  gitTag: string | null
+  /** Markdown. */
+  notes: string
+  steps: { step: StepName; status: StepStatus }[]
+  /** What decided the version, in words. */
+  why: string
+  /** Its page on GitHub, or the pull request's comment. */
+  url: string | null
+}
+
+export interface Report {
+  errors: Problem[]
+  stops: Problem[]
+  passes: Problem[]
+}
+
+export interface ParsedCommit {
+  type: string
+  typeKind: 'feat' | 'fix' | 'chore' | 'other'
+  scope: string | null
+  description: string
+  body: string | null
+  footers: { type: string; body: string }[]
+  breakingChange: string | null
+  completesInitialDevelopment: boolean
+}
+
+export interface CommitMessage {
+  raw: string
+  parsed: ParsedCommit | null
+}
+
+export interface VersionParts {
+  version: string
+  major: number
+  minor: number
+  patch: number
+  vprefix: boolean
+  preRelease?: { identifier: string; buildNum: number }
+}
+
+/** The fields of a dry run that scripts written for dripip 0.10 read. */
+export interface LegacyFields {
+  release: { bumpType: ReleaseItem['bumpType']; version: VersionParts } | 'empty_series' | 'no_meaningful_change'
+  changelog: string
+  commits: CommitMessage[] | { sha: string; message: CommitMessage }[]
+  publishPlan?: { release: { version: string; distTag: string } }
+}
+
+export type DidPublish = Ok<
+  'did_publish',
+  { releases: ReleaseItem[]; release: Pick<ReleaseItem, 'version' | 'distTag' | 'notes'> }
+>
+export type DidNotPublish = Ok<'did_not_publish', { releases: []; reasons: Problem[] }>
+export type DryRun = Ok<'dry_run', { releases: ReleaseItem[]; report: Report } & LegacyFields>
+
+export type ReleaseDocument = DidPublish | DidNotPublish | DryRun

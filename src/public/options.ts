@@ -1,0 +1,69 @@
+// What the library's functions take. The command line's flags are these under other spellings.
+
+export type Env = Readonly<Record<string, string | undefined>>
+
+/**
+ * `start`, then `done` or `failed`, bracket a step and share its `id`. `note` is a remark such as a retry,
+ * `output` is a line from a package script, and `call` is a git, npm or HTTP call.
+ */
+export type Progress =
+  { type: 'start' | 'done' | 'failed'; id: number; text: string } | { type: 'note' | 'output' | 'call'; text: string }
+
+export interface Options {
+  /** Where to run. Defaults to the process's folder. */
+  cwd?: string
+  /** The whole environment, for dripip and for all that it starts. Defaults to the process's. */
+  env?: Env
+  /** In a monorepo: this member only, with the unreleased siblings that it needs. */
+  package?: string
+  /** Stops the run. Stamped files are restored first. */
+  signal?: AbortSignal
+  onProgress?: (event: Progress) => void
+  /** Runs `task` while it has the terminal to itself. Given this, npm may ask for a one-time password. */
+  withTerminal?: <T>(task: () => Promise<T>) => Promise<T>
+}
+
+export interface ReleaseOptions extends Options {
+  /** Plan and check, and write nothing. */
+  dryRun?: boolean
+  trunk?: string
+  skipNpm?: boolean
+  skipGithub?: boolean
+  allowDirty?: boolean
+  access?: 'public' | 'restricted'
+  otp?: string
+}
+
+export interface StableOptions extends ReleaseOptions {
+  /** `major`, `minor`, `patch`, or a version above the last stable. */
+  releaseAs?: string
+  maxBump?: 'minor' | 'patch'
+}
+
+export interface PreviewOptions extends StableOptions {
+  buildNum?: number
+  /** Whether to release a pull request. By default, only in a pull request's CI run. */
+  pr?: boolean
+}
+
+export interface PrOptions extends ReleaseOptions {
+  number?: number
+}
+
+export type PreviewOrPrOptions = PreviewOptions & PrOptions
+
+export interface ValueOptions extends Options {
+  /** Report a failed look-up as no value. */
+  optional?: boolean
+}
+
+export interface NextVersionOptions extends ValueOptions {
+  preview?: boolean
+}
+
+export interface LogOptions extends Options {
+  /** Also the notes of every stable. */
+  all?: boolean
+  /** A changelog or README to keep up to date. In a monorepo with no package chosen, one in each package's folder. */
+  write?: string
+}
