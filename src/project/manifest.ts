@@ -1,0 +1,78 @@
+import { join } from 'node:path'
+import { slashedPath } from '../base/files.ts'
+import { isObject, type JsonObject, readJsonObject, stringsOf } from '../base/json.ts'
+import { fail } from '../base/problem.ts'
+import { parseSettings, type Settings } from './settings.ts'
+
+export const DEPENDENCY_FIELDS = [
+  'dependencies',
+  'optionalDependencies',
+  'peerDependencies',
+  'devDependencies',
+] as const
+export type DependencyField = (typeof DEPENDENCY_FIELDS)[number]
+
+/** Names become tags, arguments and URLs, so they are held to what is safe in all three. */
+const NAME = /^(@[\w-][\w.-]*\/)?\w[\w.-]*$/
+
+export interface Dependency {
+  field: DependencyField
+  key: string
+  range: string
+}
+
+/** A package.json. */
+export interface Manifest {
+  dir: string
+  /** From the repository's root, with forward slashes. */
+  folder: string
+  file: string
+  json: JsonObject
+  name: string | undefined
+  isPrivate: boolean
+  scripts: Record<string, string>
+  publishConfig: Record<string, string>
+  dependencies: Dependency[]
+  ownSettings: Settings
+}
+
+export async function readManifest(dir: string, repositoryRoot: string): Promise<Manifest> {
+  const path = join(dir, 'package.json')
+  const file = slashedPath(repositoryRoot, path)
+  const json = await readJsonObject(path, file, 'invalid_package_json')
+  return {
+    dir,
+    folder: slashedPath(repositoryRoot, dir),
+    file,
+    json,
+    name: typeof json.name === 'string' ? json.name : undefined,
+    // npm refuses to publish on any truthy value, the string "false" included.
+    isPrivate: Boolean(json.private),
+    scripts: stringsOf(json.scripts),
+    publishConfig: stringsOf(json.publishConfig),
+    dependencies: dependenciesOf(json),
+    ownSettings: parseSettings(json.dripip, file),
+  }
+}
+
+export function dependenciesOf(json: JsonObject): Dependency[] {
+  return DEPENDENCY_FIELDS.flatMap((field) =>
+    Object.entries(stringsOf(json[field])).map(([key, range]) => ({ field, key, range })),
+  )
+}
+
+export function requireName({ name, file }: Manifest): string {
+  if (name && NAME.test(name) && !name.includes('..')) return name
+  const summary = name === undefined ? `${file} has no "name".` : `${file}: ${JSON.stringify(name)} is no package name.`
+  fail('invalid_package_json', summary, 'Give it a name such as "widget" or "@acme/widget".', { file, key: 'name' })
+}
+
+/** Every file that `main`, `bin`, `types` and `exports` promise, with the field that does so. */
+export function entryPointsOf(json: JsonObject): { field: string; path: string }[] {
+  const targets = (value: unknown): string[] => {
+    if (typeof value === 'string') return value ? [value] : []
+    return isObject(value) || Array.isArray(value) ? Object.values(value).flatMap(targets) : []
+  }
+  const fields = ['main', 'bin', 'types', 'typings', 'exports']
+  return fields.flatMap((field) => targets(json[field]).map((path) => ({ field, path })))
+}

@@ -1,0 +1,39 @@
+import { resolve } from 'node:path'
+import validRange from 'semver/ranges/valid.js'
+import { PLACEHOLDER } from '../base/version.ts'
+import type { Dependency, Manifest } from './manifest.ts'
+
+/** A dependency on another member of the workspace. */
+export interface Sibling extends Dependency {
+  /** The member's name. It differs from `key` for an alias. */
+  name: string
+  /** What goes before the member's version in a stable. Nothing when `range` is the author's own choice. */
+  follows: '' | '^' | '~' | undefined
+}
+
+const WORKSPACE = 'workspace:'
+
+export function siblingOf(dependency: Dependency, from: Manifest, members: Map<string, Manifest>): Sibling | undefined {
+  const { key, range } = dependency
+  if (!range.startsWith(WORKSPACE)) {
+    // A URL, a path or an `npm:` alias means some other copy of the package.
+    if (!members.has(key) || validRange(range) === null) return undefined
+    return { ...dependency, name: key, follows: range === '*' || range === '' ? '^' : operatorOf(range) }
+  }
+  const target = range.slice(WORKSPACE.length)
+  if (target.includes('/') && !target.startsWith('@')) {
+    const isThere = ({ dir }: Manifest): boolean =>
+      target.startsWith('.') ? dir === resolve(from.dir, target) : dir.endsWith(target)
+    const name = [...members.values()].find(isThere)?.name
+    return name === undefined ? undefined : { ...dependency, name, follows: '' }
+  }
+  const [, name = key, wanted = ''] = target.match(/^(?:(.+)@)?(.*)$/) ?? []
+  if (!members.has(name)) return undefined
+  const follows = wanted === '*' || wanted === '' ? '' : wanted === '^' || wanted === '~' ? wanted : operatorOf(wanted)
+  return { ...dependency, name, range: wanted, follows }
+}
+
+function operatorOf(range: string): Sibling['follows'] {
+  if (!range.endsWith(PLACEHOLDER)) return undefined
+  return range.startsWith('~') ? '~' : '^'
+}

@@ -1,0 +1,71 @@
+import { dirname, join } from 'node:path'
+import { readIfPresent } from '../base/files.ts'
+import { isObject, type JsonObject, objectIn, stringsOf } from '../base/json.ts'
+import { fail, messageOf } from '../base/problem.ts'
+
+export const PNPM_WORKSPACE = 'pnpm-workspace.yaml'
+/** pnpm, Yarn and Bun each keep their catalogs in one of these, at the workspace's root. */
+export const CATALOG_FILES = [PNPM_WORKSPACE, '.yarnrc.yml', 'package.json']
+
+/** Ranges by `catalogKey`. */
+export type Catalog = Map<string, string>
+
+export function catalogKey(range: string, dependency: string): string | undefined {
+  return range.startsWith('catalog:')
+    ? `${range.slice('catalog:'.length).trim() || 'default'} ${dependency}`
+    : undefined
+}
+
+/** The folders of the workspace that is rooted at `dir`. None when `dir` is no such root. */
+export async function findMembers(dir: string): Promise<string[]> {
+  const pnpm = (await readConfig(dir, PNPM_WORKSPACE)).packages
+  const { workspaces } = await readConfig(dir, 'package.json')
+  const listed = pnpm ?? (isObject(workspaces) ? workspaces.packages : workspaces)
+  const patterns = Array.isArray(listed) ? listed.filter((pattern) => typeof pattern === 'string') : []
+  if (patterns.length === 0) return []
+  const { globSync } = await import('tinyglobby')
+  const manifests = globSync(
+    patterns.map((pattern) => `${pattern.replace(/^(!?)\.\//, '$1').replace(/\/+$/, '')}/package.json`),
+    { cwd: dir, ignore: ['**/node_modules/**'], expandDirectories: false },
+  )
+  const members = manifests.sort().map((manifest) => join(dir, dirname(manifest)))
+  return members.filter((member) => member !== dir)
+}
+
+export async function readCatalog(dir: string): Promise<Catalog> {
+  const configs = await Promise.all(CATALOG_FILES.map((file) => readConfig(dir, file)))
+  return new Map(configs.flatMap((config) => [...catalogOf(config)]))
+}
+
+/** The catalog in some past version of one of the `CATALOG_FILES`. A broken one has none. */
+export async function catalogIn(file: string, text: string): Promise<Catalog> {
+  return text.includes('catalog') ? catalogOf(await parseConfig(file, text).catch(() => ({}))) : new Map()
+}
+
+function catalogOf(config: JsonObject): Catalog {
+  const entries = [config, config.workspaces].filter(isObject).flatMap(({ catalog, catalogs }) => {
+    const named = [['default', catalog] as const, ...Object.entries(isObject(catalogs) ? catalogs : {})]
+    return named.flatMap(([name, ranges]) =>
+      Object.entries(stringsOf(ranges)).map(([dependency, range]) => [`${name} ${dependency}`, range] as const),
+    )
+  })
+  return new Map(entries)
+}
+
+async function readConfig(dir: string, file: string): Promise<JsonObject> {
+  const text = readIfPresent(join(dir, file))?.toString()
+  try {
+    return text === undefined ? {} : await parseConfig(file, text)
+  } catch (error) {
+    const cause = messageOf(error).split('\n')[0]?.replace(/:$/, '')
+    fail('invalid_config', `${file} is not valid YAML: ${cause}.`, 'Mend that line.', { file })
+  }
+}
+
+async function parseConfig(file: string, text: string): Promise<JsonObject> {
+  if (file.endsWith('.json')) return objectIn(text) ?? {}
+  const { parse } = await import('yaml')
+  // The failsafe schema keeps a range such as 1.10 as text.
+  const config: unknown = parse(text, { schema: 'failsafe', logLevel: 'error' })
+  return isObject(config) ? config : {}
+}
