@@ -1,0 +1,27 @@
+import { randomUUID } from 'node:crypto'
+import { appendFileSync } from 'node:fs'
+import type { Env } from '../public/options.ts'
+
+/** GitHub drops a job summary over 1 MiB whole. */
+const SUMMARY_LIMIT = 1_000_000
+
+export function setStepOutputs(env: Env, outputs: Record<string, string>): void {
+  if (!env.GITHUB_OUTPUT) return
+  const lines = Object.entries(outputs).map(([name, value]) => {
+    if (!/[\r\n]/.test(value)) return `${name}=${value}\n`
+    const delimiter = randomUUID()
+    return `${name}<<${delimiter}\n${value}\n${delimiter}\n`
+  })
+  appendFileSync(env.GITHUB_OUTPUT, lines.join(''))
+}
+
+/** Writes as many of the Markdown blocks as fit. */
+export function writeJobSummary(env: Env, blocks: readonly string[]): void {
+  if (!env.GITHUB_STEP_SUMMARY) return
+  let room = SUMMARY_LIMIT
+  const fitting = blocks.filter((block) => {
+    room -= Buffer.byteLength(block) + 2
+    return room >= 0
+  })
+  appendFileSync(env.GITHUB_STEP_SUMMARY, `${fitting.join('\n\n')}\n`)
+}

@@ -1,0 +1,95 @@
+import * as v from 'valibot'
+import { readIfPresent } from '../base/files.ts'
+import { objectIn } from '../base/json.ts'
+import type { Env } from '../public/options.ts'
+
+export interface PullRequest {
+  number: number
+  /** Its head commit, where that may differ from the checkout's: GitHub checks out a test merge. */
+  head?: string | undefined
+  title?: string | undefined
+  base?: string | undefined
+  isClosed?: boolean
+  /** From a fork or a bot, so that CI gives the run no secrets. */
+  isOutside?: boolean
+}
+
+/** What the CI service says about this run. Outside CI it says nothing. */
+export interface Surroundings {
+  branch?: string | undefined
+  defaultBranch?: string | undefined
+  pullRequest?: PullRequest | undefined
+  isMergeQueue?: boolean
+}
+
+const maybe = <S extends v.GenericSchema>(schema: S) => v.fallback(v.optional(schema), undefined)
+const text = maybe(v.string())
+const side = maybe(
+  v.object({
+    sha: maybe(v.pipe(v.string(), v.regex(/^[0-9a-f]{40,64}$/))),
+    ref: text,
+    repo: v.fallback(v.nullish(v.object({ full_name: text, fork: maybe(v.boolean()) })), undefined),
+  }),
+)
+const ActionsEvent = v.object({
+  action: text,
+  number: maybe(v.number()),
+  repository: maybe(v.object({ default_branch: text, full_name: text })),
+  pull_request: maybe(
+    v.object({
+      number: maybe(v.number()),
+      title: text,
+      state: text,
+      head: side,
+      base: side,
+      user: maybe(v.object({ login: text })),
+    }),
+  ),
+})
+
+export function readSurroundings(env: Env): Surroundings {
+  if (env.GITHUB_ACTIONS === 'true') return fromActions(env)
+  if (env.CIRCLECI === 'true') return fromCircle(env)
+  return {}
+}
+
+function fromActions(env: Env): Surroundings {
+  const file = env.GITHUB_EVENT_PATH && readIfPresent(env.GITHUB_EVENT_PATH)
+  const event = v.parse(ActionsEvent, objectIn(file?.toString() ?? '') ?? {})
+  return {
+    branch: env.GITHUB_REF?.match(/^refs\/heads\/(.+)/)?.[1],
+    defaultBranch: event.repository?.default_branch,
+    // By name, since pull_request_target and a merged pull request's closed event carry trunk's ref.
+    pullRequest: env.GITHUB_EVENT_NAME?.startsWith('pull_request') ? pullRequestOf(event, env) : undefined,
+    isMergeQueue: env.GITHUB_EVENT_NAME === 'merge_group',
+  }
+}
+
+function pullRequestOf(event: v.InferOutput<typeof ActionsEvent>, env: Env): PullRequest | undefined {
+  const pull = event.pull_request
+  const number = pull?.number ?? event.number ?? Number(env.GITHUB_REF?.match(/^refs\/pull\/(\d+)\//)?.[1])
+  if (!number) return undefined
+  const source = pull?.head?.repo
+  const home = pull?.base?.repo?.full_name ?? event.repository?.full_name ?? env.GITHUB_REPOSITORY
+  // A fork that has been deleted shows as null.
+  const isFork = source === null || (source?.full_name ? source.full_name !== home : source?.fork === true)
+  const isBot = [env.GITHUB_ACTOR, pull?.user?.login].some((login) => login?.endsWith('[bot]'))
+  const isClosed = event.action === 'closed' || pull?.state === 'closed'
+  return {
+    number,
+    head: pull?.head?.sha,
+    title: pull?.title,
+    base: pull?.base?.ref,
+    isClosed,
+    isOutside: isFork || isBot,
+  }
+}
+
+function fromCircle(env: Env): Surroundings {
+  // CIRCLE_PR_NUMBER is set for forks alone.
+  const number = Number(env.CIRCLE_PR_NUMBER || env.CIRCLE_PULL_REQUEST?.match(/\/(\d+)\/?$/)?.[1])
+  return {
+    branch: env.CIRCLE_BRANCH || undefined,
+    pullRequest: number ? { number, isOutside: Boolean(env.CIRCLE_PR_NUMBER) } : undefined,
+  }
+}

@@ -1,0 +1,79 @@
+import { existsSync } from 'node:fs'
+import { devNull } from 'node:os'
+import { join } from 'node:path'
+import type { Context } from '../base/context.ts'
+import { foldersUpFrom } from '../base/files.ts'
+import { fail } from '../base/problem.ts'
+import { type Ran, type RunOptions, run } from '../base/process.ts'
+
+export interface GitOptions extends Omit<RunOptions, 'cwd'> {
+  /** `key=value` settings for this call alone. */
+  config?: string[]
+}
+
+/** Runs git in the repository around a folder, unswayed by the user's locale and hooks. */
+export class Git {
+  readonly context: Context
+  readonly #root: string
+
+  constructor(context: Context, folder: string) {
+    this.context = context
+    this.#root = foldersUpFrom(folder).find((candidate) => existsSync(join(candidate, '.git'))) ?? folder
+  }
+
+  /** For calls whose failure is an answer. */
+  async attempt(args: string[], { config = [], env, ...options }: GitOptions = {}): Promise<Ran> {
+    const settings = [
+      // In a container the checkout often has another owner. Only this one repository is trusted.
+      `safe.directory=${process.platform === 'win32' ? this.#root.replaceAll('\\', '/') : this.#root}`,
+      `core.hooksPath=${devNull}`,
+      'core.fsmonitor=false',
+      ...config,
+    ]
+    const ran = await run(this.context, 'git', [...settings.flatMap((setting) => ['-c', setting]), ...args], {
+      ...options,
+      cwd: this.#root,
+      // Without GIT_FLUSH=0 git writes to a pipe once for each commit.
+      env: { LC_ALL: 'C', GIT_OPTIONAL_LOCKS: '0', GIT_FLUSH: '0', ...env },
+    })
+    return ran ?? fail('git_not_found', 'git is not on PATH.', 'Install git 2.31 or newer, then run this again.')
+  }
+
+  async bytes(args: string[], options?: GitOptions): Promise<Buffer> {
+    const ran = await this.attempt(args, options)
+    return ran.ok ? ran.stdout : fail('git_failed', `git ${args[0]} failed: ${complaintOf(ran)}`, SEE_VERBOSE)
+  }
+
+  async lines(args: string[], options?: GitOptions): Promise<string[]> {
+    return linesOf(await this.bytes(args, options))
+  }
+
+  /** The first line of the answer, or nothing when git has none. */
+  async ask(args: string[]): Promise<string | undefined> {
+    const ran = await this.attempt(args)
+    return ran.ok ? linesOf(ran.stdout)[0] : undefined
+  }
+}
+
+const SEE_VERBOSE = 'Run this again with --verbose to see the whole command.'
+
+export function linesOf(output: Buffer): string[] {
+  return output.toString().split('\n').filter(Boolean)
+}
+
+export function asInput(lines: readonly string[]): string {
+  return lines.map((line) => `${line}\n`).join('')
+}
+
+/** What git said, on one line and without its advice. */
+export function complaintOf(ran: Ran): string {
+  if (ran.timedOut) return 'no answer in time.'
+  const lines = ran.stderr.split(/[\r\n]+/).filter((line) => line.trim() && !line.startsWith('hint:'))
+  const said = lines.slice(0, 4).map((line) =>
+    line
+      .replace(/^(fatal|error): /, '')
+      .trim()
+      .replace(/\.$/, ''),
+  )
+  return `${said.join('; ')}.`
+}

@@ -1,0 +1,94 @@
+import { isUtf8 } from 'node:buffer'
+import { asInput, type Git } from './git.ts'
+
+const MESSAGE_LIMIT = 1024 * 1024
+
+/** A commit, then its parents. */
+export type Ancestry = [sha: string, ...parents: string[]]
+
+export interface RawCommit {
+  sha: string
+  email: string
+  message: string
+  isTruncated: boolean
+}
+
+export interface FileChange {
+  path: string
+  /** Blob ids. A file that is added has no `before`, and one that is deleted has no `after`. */
+  before: string | undefined
+  after: string | undefined
+}
+
+/** The commits that `tip` reaches and `floor` does not, children before parents. */
+export async function readAncestry(git: Git, tip: string, floor?: string): Promise<Ancestry[]> {
+  const range = floor ? [tip, `^${floor}`] : [tip]
+  const lines = await git.lines(['rev-list', '--parents', '--topo-order', '--ignore-missing', ...range, '--'])
+  return lines.map((line) => line.split(' ') as Ancestry)
+}
+
+/** The commits that descend from `commit` and lead to `tip`, newest first. */
+export async function readDescendants(git: Git, commit: string, tip: string): Promise<string[]> {
+  if (commit === tip) return []
+  // Not through `lines`: a pull request's head that was never fetched simply has no known descendants.
+  const ran = await git.attempt(['rev-list', '--ancestry-path', '--topo-order', `${commit}..${tip}`, '--'])
+  return ran.ok ? ran.stdout.toString().split('\n').filter(Boolean) : []
+}
+
+/** The commits' messages, in the order asked. */
+export async function readCommits(git: Git, shas: readonly string[]): Promise<RawCommit[]> {
+  if (shas.length === 0) return []
+  const format = '--format=%x00%ae%x00%B%x00'
+  const args = ['rev-list', '--no-walk=unsorted', '--encoding=UTF-8', format, '--stdin']
+  const output = await git.bytes(args, { input: asInput(shas) })
+  let offset = 0
+  const nextField = (): Buffer => {
+    const field = output.subarray(offset, output.indexOf(0, offset))
+    offset += field.length + 1
+    return field
+  }
+  return shas.map((sha) => {
+    nextField() // the "commit <sha>" line
+    const email = nextField().toString()
+    const bytes = nextField()
+    // git converts a declared encoding. Undeclared bytes that are not UTF-8 it takes for Latin-1, and so do we.
+    const message = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1', 0, MESSAGE_LIMIT)
+    return { sha, email, message, isTruncated: bytes.length > MESSAGE_LIMIT }
+  })
+}
+
+/** What each commit changed against its first parent. */
+export async function readChanges(git: Git, commits: readonly Ancestry[]): Promise<Map<string, FileChange[]>> {
+  const changes = new Map<string, FileChange[]>()
+  if (commits.length === 0) return changes
+  const input = asInput(commits.map((commit) => commit.slice(0, 2).join(' ')))
+  const output = await git.bytes(['diff-tree', '--stdin', '-r', '-z', '--root', '--no-renames', '--always'], { input })
+  const fields = output.toString().split('\0').values()
+  const blob = (id: string | undefined): string | undefined => (id && /[^0]/.test(id) ? id : undefined)
+  let current: FileChange[] = []
+  for (const field of fields) {
+    if (field.startsWith(':')) {
+      const [, , before, after] = field.split(' ')
+      current.push({ path: fields.next().value ?? '', before: blob(before), after: blob(after) })
+    } else if (field) {
+      current = []
+      changes.set(field, current)
+    }
+  }
+  return changes
+}
+
+/** The text of each blob that exists, named by id or as `<commit>:<path>`. */
+export async function readBlobs(git: Git, names: readonly string[]): Promise<Map<string, string>> {
+  const texts = new Map<string, string>()
+  if (names.length === 0) return texts
+  const output = await git.bytes(['cat-file', '--batch=%(objectsize)'], { input: asInput(names) })
+  let offset = 0
+  for (const name of names) {
+    const start = output.indexOf('\n', offset) + 1
+    const size = Number(output.toString('utf8', offset, start))
+    offset = Number.isNaN(size) ? start : start + size + 1
+    if (!Number.isNaN(size)) texts.set(name, output.toString('utf8', start, start + size))
+  }
+  return texts
+}

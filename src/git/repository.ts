@@ -1,0 +1,61 @@
+import { resolve } from 'node:path'
+import { fail } from '../base/problem.ts'
+import { complaintOf, type Git, linesOf } from './git.ts'
+
+export interface Repository {
+  root: string
+  /** This worktree's own git directory. */
+  gitDir: string
+  head: string
+  /** Nothing when HEAD is detached. */
+  branch: string | undefined
+  isShallow: boolean
+}
+
+export async function readRepository(git: Git): Promise<Repository> {
+  const questions = ['--show-toplevel', '--absolute-git-dir', '--is-shallow-repository', 'HEAD^{commit}']
+  const ran = await git.attempt(['rev-parse', ...questions, '--symbolic-full-name', 'HEAD'])
+  const [root, gitDir, shallow, head, ref] = linesOf(ran.stdout)
+  if (!root || !gitDir) {
+    const cause = /not a git repository/.test(ran.stderr) ? '.' : `: ${complaintOf(ran)}`
+    const fix = "Run dripip in your package's checkout, pass --cwd, or start a repository:  git init"
+    fail('not_a_git_repo', `${git.context.cwd} is not in a git repository${cause}`, fix)
+  }
+  if (!ran.ok || !head) {
+    fail('no_commits', 'This repository has no commits yet.', 'Make one:  git add . && git commit -m "feat: start"')
+  }
+  const branch = ref?.match(/^refs\/heads\/(.+)/)?.[1]
+  return { root: resolve(root), gitDir: resolve(gitDir), head, branch, isShallow: shallow === 'true' }
+}
+
+/** Tracked files that differ from HEAD, staged or not. */
+export async function changedFiles(git: Git): Promise<string[]> {
+  const output = await git.bytes(['status', '--porcelain', '-z', '--untracked-files=no', '--no-renames'])
+  const entries = output.toString().split('\0').filter(Boolean)
+  return entries.map((entry) => entry.slice('XY '.length))
+}
+
+export function resolveCommit(git: Git, revision: string): Promise<string | undefined> {
+  return git.ask(['rev-parse', '--quiet', '--verify', '--end-of-options', `${revision}^{commit}`])
+}
+
+/** The remote's default branch as of the clone, with no network call. */
+export async function rememberedTrunk(git: Git, remote = 'origin'): Promise<string | undefined> {
+  const ref = await git.ask(['symbolic-ref', '--quiet', `refs/remotes/${remote}/HEAD`])
+  return ref?.slice(`refs/remotes/${remote}/`.length)
+}
+
+export interface RemoteAddress {
+  name: string
+  url: string
+}
+
+/** `origin`, else the first remote. */
+export async function findRemote(git: Git): Promise<RemoteAddress | undefined> {
+  const remotes = (await git.lines(['remote', '--verbose'])).flatMap((line) => {
+    const [, name, url] = line.match(/^(\S+)\t(.+) \(fetch\)/) ?? []
+    return name && url ? [{ name, url }] : []
+  })
+  for (const { url } of remotes) git.context.secrets.add(url.match(/^https?:\/\/(?:[^/@:]*:)?([^/@]+)@/)?.[1])
+  return remotes.find(({ name }) => name === 'origin') ?? remotes[0]
+}

@@ -1,0 +1,60 @@
+import type { Context } from '../base/context.ts'
+import { run } from '../base/process.ts'
+import type { Env } from '../public/options.ts'
+
+const PUBLIC_HOST = 'github.com'
+
+/** A repository on GitHub or on GitHub Enterprise. */
+export interface Location {
+  serverUrl: string
+  apiUrl: string
+  owner: string
+  repo: string
+}
+
+/** Nothing when the remote is on another host. */
+export function locateRepository(env: Env, remoteUrl: string | undefined): Location | undefined {
+  const remote = parseRemote(remoteUrl ?? '')
+  const named =
+    env.GITHUB_SERVER_URL || (env.GH_HOST && (env.GH_HOST.includes('://') ? env.GH_HOST : `https://${env.GH_HOST}`))
+  const servers = [...(named && URL.canParse(named) ? [new URL(named)] : []), new URL(`https://${PUBLIC_HOST}`)]
+  const server = env.GITHUB_REPOSITORY
+    ? servers[0]
+    : servers.find(({ hostname }) => remote?.host.replace(/^(ssh|www)\./, '') === hostname)
+  const [owner, repo] = (env.GITHUB_REPOSITORY || remote?.path)?.split('/').slice(-2) ?? []
+  if (!server || !owner || !repo) return undefined
+  return { serverUrl: server.origin, apiUrl: env.GITHUB_API_URL?.replace(/\/+$/, '') || apiOf(server), owner, repo }
+}
+
+export function webUrl({ serverUrl, owner, repo }: Location): string {
+  return `${serverUrl}/${owner}/${repo}`
+}
+
+/** Whether git reaches this remote over HTTP on GitHub's own server, so that the token may go there. */
+export function isOverHttp({ serverUrl }: Location, remoteUrl: string): boolean {
+  return URL.canParse(remoteUrl) && new URL(remoteUrl).origin === serverUrl
+}
+
+function apiOf({ hostname, origin }: URL): string {
+  return hostname === PUBLIC_HOST || hostname.endsWith('.ghe.com') ? `https://api.${hostname}` : `${origin}/api/v3`
+}
+
+/** Reads `https://host/owner/repo.git`, `ssh://git@host:22/owner/repo` and `git@host:owner/repo.git`. */
+function parseRemote(url: string): { host: string; path: string } | undefined {
+  const [, host, path] =
+    url.match(/^[\w+]+:\/\/(?:[^/]*@)?([^/:]+)(?::\d+)?\/(.+)$/) ??
+    url.match(/^(?:[^/@]+@)?([^/:]+):(?!\/\/)(.+)$/) ??
+    []
+  return host && path ? { host: host.toLowerCase(), path: path.replace(/(\.git)?\/*$/, '') } : undefined
+}
+
+export async function findToken(context: Context, { serverUrl }: Location): Promise<string | undefined> {
+  const fromGh = async (): Promise<string | undefined> => {
+    const args = ['auth', 'token', '--hostname', new URL(serverUrl).host]
+    const ran = await run(context, 'gh', args, { cwd: context.cwd, timeLimitMs: 10_000 })
+    return ran?.ok ? ran.stdout.toString() : undefined
+  }
+  const token = (context.env.GITHUB_TOKEN?.trim() || context.env.GH_TOKEN?.trim() || (await fromGh()))?.trim()
+  context.secrets.add(token)
+  return token || undefined
+}

@@ -1,0 +1,117 @@
+import { realpathSync } from 'node:fs'
+import { homedir } from 'node:os'
+import { dirname, join, resolve } from 'node:path'
+import { parse } from 'ini'
+import type { Context } from '../base/context.ts'
+import { findExecutable } from '../base/executable.ts'
+import { readIfPresent } from '../base/files.ts'
+import type { Env } from '../public/options.ts'
+
+/** npm's settings, with `${VARIABLES}` filled in. */
+export type NpmConfig = ReadonlyMap<string, string>
+
+/** Settings that only npm's own HTTP client obeys. */
+const TRANSPORT = /^(https-proxy|proxy|ca|cafile|cert|key|local-address)$|:(certfile|keyfile|cafile)$/
+/** An unset variable stays in the value, and actions/setup-node fills in a dummy token. */
+const NO_SECRET = /^$|\$\{.*\}|^X{5}(-X{5})+$/
+
+/** Reads what npm reads, weakest first: its built-in, global, user and project files, then the environment. */
+export function readNpmConfig(context: Context, projectRoot: string): NpmConfig {
+  const { env } = context
+  const home = env.HOME ?? env.USERPROFILE ?? homedir()
+  const layers = [fromEnv(env), fromFile(join(projectRoot, '.npmrc'), env)]
+  const pathOf = (key: string): string | undefined => {
+    const path = layers.find((layer) => layer.has(key))?.get(key)
+    return path && resolve(projectRoot, path.replace(/^~(?=[/\\])/, home))
+  }
+  const builtIn = fromFile(builtInFile(env), env)
+  layers.push(fromFile(pathOf('userconfig') ?? join(home, '.npmrc'), env), builtIn)
+  const prefix = pathOf('prefix') ?? env.PREFIX ?? nodePrefix(env)
+  layers.splice(-1, 0, fromFile(pathOf('globalconfig') ?? (prefix && join(prefix, 'etc', 'npmrc')), env))
+
+  const [inherited, ...files] = layers
+  // Yarn 1 hands its own registry to scripts, where the user's token does not apply.
+  const isYarnsOwn = files.some((file) => file.has('registry')) || /\byarnpkg\b/.test(inherited?.get('registry') ?? '')
+  if (env.npm_config_user_agent?.startsWith('yarn/1.') && isYarnsOwn) inherited?.delete('registry')
+
+  for (const [key, value] of layers.flatMap((layer) => [...layer])) {
+    if (/(^|:)_(authToken|auth|password)$/i.test(key) && !NO_SECRET.test(value)) context.secrets.add(value)
+  }
+  return new Map(layers.toReversed().flatMap((layer) => [...layer]))
+}
+
+function fromEnv(env: Env): Map<string, string> {
+  const entries = Object.entries(env).flatMap(([name, value]) => {
+    const key = name.match(/^npm_config_(.+)/i)?.[1]
+    if (!key || !value) return []
+    return [[key.startsWith('//') ? key : key.replace(/(?!^)_/g, '-').toLowerCase(), expand(value, env)] as const]
+  })
+  return new Map(entries)
+}
+
+function fromFile(path: string | undefined, env: Env): Map<string, string> {
+  const settings = Object.entries(parse((path && readIfPresent(path)?.toString()) ?? ''))
+  const plain = settings.filter(([, value]) => typeof value !== 'object' || Array.isArray(value))
+  return new Map(plain.map(([key, value]) => [expand(key, env), expand(String(value), env)]))
+}
+
+function expand(text: string, env: Env): string {
+  return text.replace(
+    /\$\{([^${}?]+)(\?)?\}/g,
+    (typed, name: string, optional?: string) => env[name] ?? (optional ? '' : typed),
+  )
+}
+
+function realLocation(name: string, env: Env): string | undefined {
+  const path = findExecutable(name, env)
+  return path && dirname(realpathSync(path))
+}
+
+function builtInFile(env: Env): string | undefined {
+  const folder = realLocation('npm', env)
+  return folder && join(folder, process.platform === 'win32' ? 'node_modules/npm' : '..', 'npmrc')
+}
+
+function nodePrefix(env: Env): string | undefined {
+  const folder = realLocation('node', env)
+  return folder && (process.platform === 'win32' ? folder : dirname(folder))
+}
+
+/** Whether a plain `fetch` reaches the registry just as npm would. */
+export function isPlain(config: NpmConfig, env: Env): boolean {
+  const isOn = (value: string | undefined): boolean => !!value && value !== 'false' && value !== 'null'
+  const hasProxy = Object.keys(env).some((name) => /^(https?_)?proxy$/i.test(name) && isOn(env[name]))
+  return (
+    !hasProxy &&
+    config.get('strict-ssl') !== 'false' &&
+    ![...config].some(([key, value]) => TRANSPORT.test(key) && isOn(value))
+  )
+}
+
+/** The `//host/path/` that npm keys a registry's credentials by. */
+export function credentialKey(registry: string): string {
+  const { host, pathname } = new URL(registry)
+  return `//${host}${pathname}`
+}
+
+/** npm's own credentials for a registry. A client certificate counts, and needs no header. */
+export function credentialsFor(config: NpmConfig, registry: string): { authorization: string | undefined } | undefined {
+  for (let key = credentialKey(registry); key.length > 2; key = key.replace(/([^/]+|\/)$/, '')) {
+    const [token, basic, user, password, certificate] = [
+      '_authToken',
+      '_auth',
+      'username',
+      '_password',
+      'certfile',
+    ].map((name) => {
+      const value = config.get(`${key}:${name}`) ?? ''
+      return NO_SECRET.test(value) ? undefined : value
+    })
+    if (token) return { authorization: `Bearer ${token}` }
+    if (basic) return { authorization: `Basic ${basic}` }
+    if (user && password)
+      return { authorization: `Basic ${btoa(`${user}:${Buffer.from(password, 'base64').toString('latin1')}`)}` }
+    if (certificate) return { authorization: undefined }
+  }
+  return undefined
+}

@@ -1,0 +1,88 @@
+import { isObject, type JsonObject, objectIn, stringsOf } from '../base/json.ts'
+import type { Listing } from '../base/listing.ts'
+import { request, requestedWait } from '../base/network.ts'
+import { PassingFailure, problem } from '../base/problem.ts'
+import { npmErrorOf, npmFailure } from './errors.ts'
+import type { Npm, Registry } from './npm.ts'
+
+/** Keeps the range that asks npm about pre-releases inside any command line's length. */
+const MOST_PRERELEASE_BASES = 100
+
+/** Asks the registry itself, which saves starting npm. Wherever that might give another answer, npm is asked. */
+export async function readListing(npm: Npm, registry: Registry): Promise<Listing> {
+  const packument =
+    (npm.isPlain ? await fetchPackument(npm, registry) : undefined) ?? (await viewPackument(npm, registry))
+  return toListing(packument)
+}
+
+function toListing({ versions, time, 'dist-tags': distTags }: JsonObject): Listing {
+  const entries = Object.entries(isObject(versions) ? versions : {}).map(([version, manifest]) => {
+    const { gitHead, deprecated } = isObject(manifest) ? manifest : {}
+    const commit = typeof gitHead === 'string' && /^[0-9a-f]{40,64}$/.test(gitHead) ? gitHead : undefined
+    return [version, { gitHead: commit, isDeprecated: Boolean(deprecated) }] as const
+  })
+  const published = new Map(entries)
+  // `time` keeps a version after it is gone. When a whole package is, it lists them under `unpublished`.
+  const gone = isObject(time) && isObject(time.unpublished) ? time.unpublished.versions : []
+  const everSeen = [...Object.keys(stringsOf(time)), ...(Array.isArray(gone) ? gone.map(String) : [])]
+  return {
+    versions: published,
+    unpublished: new Set(everSeen.filter((version) => /^\d/.test(version) && !published.has(version))),
+    distTags: new Map(Object.entries(stringsOf(distTags))),
+  }
+}
+
+async function fetchPackument(
+  { context }: Npm,
+  { url, name, authorization }: Registry,
+): Promise<JsonObject | undefined> {
+  const headers = { accept: 'application/json', 'cache-control': 'no-cache', ...(authorization && { authorization }) }
+  const response = await request(context, url + name.replace('/', '%2f'), { headers }).catch(() => undefined)
+  if (!response) return undefined
+  if (response.status === 404) return {}
+  if (response.status === 429 || response.status >= 500) {
+    const summary = `The registry answered ${response.status} when asked for ${name}.`
+    const cause = problem('registry_failed', summary, 'Run this again when the registry is back.', {
+      status: response.status,
+    })
+    throw new PassingFailure(
+      cause,
+      requestedWait(context, (header) => response.headers.get(header)),
+    )
+  }
+  const packument = response.ok ? objectIn(await response.text()) : undefined
+  return packument && (isObject(packument.versions) || isObject(packument.time)) ? packument : undefined
+}
+
+async function viewPackument(npm: Npm, { name, flags }: Registry): Promise<JsonObject> {
+  const ask = async (args: string[]): Promise<string | undefined> => {
+    const ran = await npm.call([...args, ...flags])
+    if (ran.ok) return ran.stdout.toString().trim()
+    const error = npmErrorOf(ran)
+    if (error.code === 'E404' || /No dist-tags found/.test(error.message)) return undefined
+    throw npmFailure(`read ${name}`, error)
+  }
+  // One match is an object before npm 12, and an array of one from then on.
+  const view = async (spec: string, ...fields: string[]): Promise<JsonObject[] | undefined> => {
+    const text = await ask(['view', spec, 'name', ...fields, '--json'])
+    return text === undefined ? undefined : [objectIn(`{"found":${text || '[]'}}`)?.found].flat().filter(isObject)
+  }
+  const overview = (spec: string): Promise<JsonObject[] | undefined> => view(spec, 'versions', 'dist-tags', 'time')
+
+  let found = await overview(name)
+  // Of a package with no `latest`, view says nothing.
+  const anyTag = found?.length === 0 && (await ask(['dist-tag', 'ls', name]))?.match(/^(\S+):/)?.[1]
+  if (anyTag) found = await overview(`${name}@${anyTag}`)
+  const [packument] = found ?? []
+  if (!packument) return {}
+
+  const versions = [packument.versions].flat().map(String)
+  // A range matches the pre-releases of only those versions that it names.
+  const bases = [...new Set(versions.flatMap((version) => version.match(/^(.+?)-/)?.[1] ?? []))]
+  const named = new Set(['0.0.0', ...bases.slice(-MOST_PRERELEASE_BASES)])
+  const range = ['>0.0.0', ...[...named].map((base) => `>=${base}-0 <=${base}`)].join('||')
+  const manifests = new Map(
+    (await view(`${name}@${range}`, 'version', 'gitHead', 'deprecated'))?.map((one) => [one.version, one]),
+  )
+  return { ...packument, versions: Object.fromEntries(versions.map((version) => [version, manifests.get(version)])) }
+}
