@@ -1,0 +1,100 @@
+export interface Footer {
+  type: string
+  body: string
+}
+
+export interface Body {
+  /** The body without its footers. */
+  text: string
+  footers: Footer[]
+  /** What the breaking footers say. Empty when there is one that says nothing. */
+  breakingChange: string | undefined
+  completesInitialDevelopment: boolean
+  isKeptOutOfStableNotes: boolean
+}
+
+const BREAKING = /^BREAKING[ -]CHANGES?:/
+const COMPLETES = /^COMPLETES[ -]INITIAL[ -]DEVELOPMENT\s*$/
+const KEEP_OUT = /^(changelog:\s*no|series[ -]fix:\s*true)\s*$/i
+const TRAILER = /^([A-Za-z][\w-]*|series fix)(?:: +| (?=#\d))(\S.*)/i
+/** Inside a breaking explanation `Before: …` is prose, and only these end it. */
+const SURE_TRAILER = /^([a-z]+-[\w-]+|refs?|closes|fixes|resolves)(: | #\d)/i
+export const FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})/
+
+/** Reads the lines after the header, in time that is linear in their length. */
+export function parseBody(lines: readonly string[]): Body {
+  const isOwn = ownLines(lines)
+  const text: string[] = []
+  const footers: Footer[] = []
+  const explanations: string[][] = []
+  const firstTrailer = startOfTrailers(lines, isOwn)
+  let explanation: string[] | undefined
+  let completesInitialDevelopment = false
+  let isKeptOutOfStableNotes = false
+
+  for (const [index, line] of lines.entries()) {
+    const own = isOwn[index] ? line : ''
+    const endsExplanation = KEEP_OUT.test(own) || (index >= firstTrailer && (!explanation || SURE_TRAILER.test(own)))
+    const [, type, body] = (endsExplanation && (own.match(TRAILER) ?? own.match(/^(.+):(\w+)\s*$/))) || []
+    if (BREAKING.test(own)) {
+      explanation = [own.replace(BREAKING, '').trim()]
+      explanations.push(explanation)
+    } else if (COMPLETES.test(own)) {
+      completesInitialDevelopment = true
+    } else if (type && body) {
+      footers.push({ type, body: body.trim() })
+      isKeptOutOfStableNotes ||= KEEP_OUT.test(own)
+      explanation = undefined
+    } else {
+      ;(explanation ?? text).push(line)
+    }
+  }
+  const breakingChange = explanations.length > 0 ? explanations.map(joinLines).join('\n\n').trim() : undefined
+  return { text: joinLines(text), footers, breakingChange, completesInitialDevelopment, isKeptOutOfStableNotes }
+}
+
+function joinLines(lines: string[]): string {
+  const first = lines.findIndex((line) => line.trim())
+  return first < 0 ? '' : lines.slice(first).join('\n').trimEnd()
+}
+
+/** Trailers are the run of `Key: value` lines that ends the message. */
+function startOfTrailers(lines: readonly string[], isOwn: boolean[]): number {
+  const isFooter = (line: string): boolean => [TRAILER, BREAKING, COMPLETES].some((kind) => kind.test(line))
+  return lines.findLastIndex((line, index) => line.trim() && !(isOwn[index] && isFooter(line))) + 1
+}
+
+export function closesFence(line: string, fence: string): boolean {
+  const text = line.trim()
+  return text.length >= fence.length && text === fence.charAt(0).repeat(text.length)
+}
+
+/** Which lines are the author's own: outside code fences, HTML comments and `<details>`, where bots paste notes. */
+function ownLines(lines: readonly string[]): boolean[] {
+  const lastCommentEnd = lines.findLastIndex((line) => line.includes('-->'))
+  const lastDetailsEnd = lines.findLastIndex((line) => /<\/details>/i.test(line))
+  let fence: string | undefined
+  let isInComment = false
+  let detailsDepth = 0
+  return lines.map((line, index) => {
+    if (fence) {
+      if (closesFence(line, fence)) fence = undefined
+      return false
+    }
+    const isOwn = !isInComment && detailsDepth === 0
+    // Pasted notes are often cut off inside a fence, which must not swallow their </details>.
+    if (isOwn) fence = line.match(FENCE)?.[1]
+    if (fence) return false
+    const indent = line.length - line.trimStart().length
+    for (const { 0: token, index: column } of line.matchAll(/`[^`]{0,200}`|<!--|-->|<\/?details\b/gi)) {
+      // In the middle of a sentence, a tag that is never closed is only being talked about.
+      const opens = (lastEnd: number): boolean => column === indent || lastEnd >= index
+      if (token === '-->') isInComment = false
+      else if (isInComment || token.startsWith('`')) continue
+      else if (token === '<!--') isInComment = opens(lastCommentEnd)
+      else if (token.startsWith('</')) detailsDepth = Math.max(0, detailsDepth - 1)
+      else if (opens(lastDetailsEnd)) detailsDepth++
+    }
+    return isOwn
+  })
+}

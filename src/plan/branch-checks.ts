@@ -1,0 +1,82 @@
+import { posix } from 'node:path'
+import { problem } from '../base/problem.ts'
+import { count, listSome, shellWord, shortSha } from '../base/text.ts'
+import type { Problem } from '../public/problem.ts'
+import type { Facts } from './facts.ts'
+import type { Release } from './releases.ts'
+
+/** Installing often rewrites these, and none of them is published. */
+const LOCKFILES = [
+  'package-lock.json',
+  'npm-shrinkwrap.json',
+  'pnpm-lock.yaml',
+  'yarn.lock',
+  'bun.lock',
+  'bun.lockb',
+  'deno.lock',
+]
+
+/** Where HEAD stands among the branches. */
+export interface Position {
+  remote: string | undefined
+  trunk: string | undefined
+  /** Nothing when HEAD is detached and on no branch that releases. */
+  branch: string | undefined
+  /** The branch's commit on the remote. */
+  tip: string | undefined
+}
+
+export function checkBranch({ target }: Facts, { branch, trunk }: Position): Problem[] {
+  const mayRelease =
+    (branch !== undefined && branch === trunk) || target.line || (target.channel && target.kind === 'preview')
+  if (target.kind === 'pr' || mayRelease) return []
+  const where = branch === undefined ? 'HEAD is detached, off every release branch' : `This is the branch ${branch}`
+  const summary = target.channel
+    ? `${branch} is a channel branch, which makes no stables.`
+    : `${where}, and ${target.kind}s come from ${trunk ? `trunk (${trunk})` : 'trunk'} or a version branch.`
+  const fix = trunk
+    ? `For a pull request use dripip pr. If trunk is another branch pass --trunk. Otherwise:  git switch ${shellWord(trunk)}`
+    : 'The remote has no default branch, so name trunk with --trunk.'
+  return [problem('must_be_on_trunk', summary, fix, { branch, trunk })]
+}
+
+export function checkSynced(
+  { target, history, later }: Facts,
+  position: Position,
+  releases: readonly Release[],
+): Problem[] {
+  const { remote, branch, tip } = position
+  if (!remote) {
+    const fix = 'Add one, and push to it:  git remote add origin <url>'
+    return target.kind === 'pr'
+      ? []
+      : [problem('no_remote', 'This repository has no remote, and releases are recorded there.', fix)]
+  }
+  const isBehind = later.length > 0
+  const isFinishing = releases.some(({ origin }) => origin === 'claimed' || (origin === 'adopted' && isBehind))
+  // A new release beside one that is being finished must still be of a commit that the branch has.
+  const isOnlyFinishing = isFinishing && (isBehind || releases.every(({ origin }) => origin === 'claimed'))
+  if (target.kind === 'pr' || branch === undefined || tip === history.head || isOnlyFinishing) return []
+  if (isBehind && target.kind === 'preview') return []
+
+  const upstream = `${remote}/${branch}`
+  const [summary, fix] = isBehind
+    ? [
+        `HEAD is ${count(later.length, 'commit')} behind ${upstream}, and a stable is made of its tip.`,
+        'Catch up, then run this again:  git pull',
+      ]
+    : [
+        tip
+          ? `HEAD (${shortSha(history.head)}) is not on ${upstream} (${shortSha(tip)}).`
+          : `The remote has no branch ${branch}.`,
+        `Push it, then run this again:  git push ${shellWord(remote)} ${shellWord(`HEAD:refs/heads/${branch}`)}`,
+      ]
+  return [problem('branch_not_synced_with_remote', summary, fix, { branch, head: history.head, remoteHead: tip })]
+}
+
+export function checkClean(changedFiles: readonly string[]): Problem[] {
+  const files = changedFiles.filter((file) => !LOCKFILES.includes(posix.basename(file)))
+  if (files.length === 0) return []
+  const summary = `Uncommitted changes would be released: ${listSome(files)}.`
+  return [problem('working_tree_dirty', summary, 'Commit or stash them, or pass --allow-dirty.', { files })]
+}

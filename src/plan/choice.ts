@@ -1,0 +1,49 @@
+import type SemVer from 'semver/classes/semver.js'
+import type { Facts } from './facts.ts'
+import type { Proposal } from './proposal.ts'
+import { parseVersion, tagWith, type VersionTag } from './tags.ts'
+import type { Track } from './track.ts'
+
+/**
+ * `claimed` is a version that this commit already holds, by its tag or for a pull request by the registry.
+ * `adopted` is one that the registry has from this commit, with no tag.
+ */
+export type Origin = 'new' | 'claimed' | 'adopted'
+
+/** The version that one package gets in this run. */
+export interface Choice {
+  version: string
+  origin: Origin
+  why: string
+}
+
+/** What one kind of release decides. All else is the same for the three. */
+export interface Choices {
+  proposals: Map<string, Proposal>
+  choices: Map<string, Choice>
+  /** The version by which a package is depended on when this run does not release it. */
+  currentVersion: (track: Track) => string | undefined
+}
+
+/** The version that HEAD has been given already, by one of `tags` or by an upload whose tag is missing. */
+export function versionOfHead(
+  { history, listings }: Facts,
+  track: Track,
+  tags: readonly VersionTag[],
+  fits: (version: SemVer) => boolean,
+): { version: SemVer; origin: Origin } | undefined {
+  const tag = tags.find(({ commit }) => commit === history.head)
+  if (tag) return { version: tag.version, origin: 'claimed' }
+  for (const [text, { gitHead }] of listings.get(track.pkg.name)?.versions ?? []) {
+    const version = gitHead === history.head ? parseVersion(text) : undefined
+    if (version && fits(version) && version.compare(track.floor) > 0 && !tagWith(track.tags, text)) {
+      return { version, origin: 'adopted' }
+    }
+  }
+  return undefined
+}
+
+/** `--release-as` is for the chosen package, and a project of one package has nothing else to choose. */
+export function forcedPackage({ chosen, history }: Facts): string | undefined {
+  return (chosen ?? (history.tracks.length === 1 ? history.tracks[0]?.pkg : undefined))?.name
+}

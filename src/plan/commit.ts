@@ -1,0 +1,80 @@
+import type SemVer from 'semver/classes/semver.js'
+import type { Settings } from '../project/settings.ts'
+import { type Body, parseBody } from './body.ts'
+import { type Bump, exceeds } from './bump.ts'
+import { type Header, parseHeader } from './header.ts'
+
+export const SECTIONS = {
+  breaking: 'BREAKING CHANGES',
+  features: 'Features',
+  fixes: 'Fixes',
+  improvements: 'Improvements',
+  other: 'Other Changes',
+} as const
+
+export interface Commit {
+  sha: string
+  email: string
+  message: string
+  subject: string
+  isMerge: boolean
+  header: Header | undefined
+  body: Body
+  isBreaking: boolean
+}
+
+/** A commit, and what it means under one package's settings. */
+export interface Change extends Commit {
+  bump: Bump
+  /** Nothing when it is left out of the notes, or listed under BREAKING CHANGES alone. */
+  section: string | undefined
+}
+
+interface Rule {
+  bump: Bump
+  section: string | undefined
+}
+
+const FEATURE: Rule = { bump: 'minor', section: SECTIONS.features }
+const FIX: Rule = { bump: 'patch', section: SECTIONS.fixes }
+const CHORE: Rule = { bump: 'none', section: undefined }
+const IMPROVEMENT: Rule = { bump: 'patch', section: SECTIONS.improvements }
+const RULES = new Map(Object.entries({ feat: FEATURE, feature: FEATURE, fix: FIX, 'fix-series': FIX, chore: CHORE }))
+
+export function parseCommit(raw: { sha: string; email: string; message: string }, isMerge = false): Commit {
+  const [first = '', ...rest] = raw.message.trimStart().split(/\r\n?|\n/)
+  const subject = first.trimEnd()
+  const header = parseHeader(subject)
+  // A subject that is itself a breaking footer still declares one.
+  const body = parseBody(!header && subject.startsWith('BREAKING') ? [subject, ...rest] : rest)
+  const isBreaking = Boolean(header?.isBreaking) || body.breakingChange !== undefined
+  return { sha: raw.sha, email: raw.email, message: raw.message, subject, isMerge, header, body, isBreaking }
+}
+
+export function toChange(commit: Commit, settings: Settings): Change {
+  const { bump, section } = ruleFor(commit, settings)
+  return { ...commit, bump: commit.isBreaking ? 'major' : bump, section }
+}
+
+function ruleFor({ header, isMerge }: Commit, { chores, types = {}, untyped = 'none' }: Settings): Rule {
+  if (!header) return isMerge ? CHORE : { bump: untyped, section: SECTIONS.other }
+  const isAmong = (names: string[] | undefined, name = ''): boolean =>
+    names?.some((candidate) => candidate.toLowerCase() === name.toLowerCase()) ?? false
+  if (isAmong(chores?.types, header.type) || isAmong(chores?.scopes, header.scope)) return CHORE
+  const usual = RULES.get(header.type) ?? IMPROVEMENT
+  const own = Object.entries(types).find(([type]) => type.toLowerCase() === header.type)?.[1]
+  if (!own) return usual
+  const bump = own.bump ?? usual.bump
+  return { bump, section: own.section ?? usual.section ?? (bump === 'none' ? undefined : SECTIONS.improvements) }
+}
+
+/** What the change does to `version`. Until 1.0.0 a breaking change is a minor one. */
+export function bumpFrom(version: SemVer, change: Change): Bump {
+  if (version.major > 0) return change.bump
+  if (change.body.completesInitialDevelopment) return 'major'
+  return exceeds(change.bump, 'minor') ? 'minor' : change.bump
+}
+
+export function isUntyped({ header, isMerge, isBreaking }: Commit): boolean {
+  return !header && !isMerge && !isBreaking
+}

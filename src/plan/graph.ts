@@ -1,0 +1,73 @@
+import { cached } from '../base/tasks.ts'
+
+/**
+ * HEAD's history, or enough of its newer end. A commit that the graph lacks is taken to be older than all
+ * that it has. Commits are numbers inside, since a monorepo walks this once for each member.
+ */
+export class Graph {
+  /** Children before parents. */
+  readonly shas: string[]
+  readonly #index: Map<string, number>
+  readonly #ancestry: readonly (readonly string[])[]
+  readonly #parents: number[][]
+  readonly #reached = new Map<string | undefined, Uint8Array>()
+
+  constructor(ancestry: readonly (readonly [string, ...string[]])[]) {
+    this.#ancestry = ancestry
+    this.shas = ancestry.map(([sha]) => sha)
+    this.#index = new Map(this.shas.map((sha, index) => [sha, index]))
+    this.#parents = ancestry.map(([, ...parents]) => parents.flatMap((parent) => this.#index.get(parent) ?? []))
+  }
+
+  has(sha: string): boolean {
+    return this.#index.has(sha)
+  }
+
+  parentsOf(sha: string): string[] {
+    return this.#ancestry[this.#index.get(sha) ?? -1]?.slice(1) ?? []
+  }
+
+  /** Whether `sha` is in the graph and `base` does not reach it. */
+  isAfter(base: string | undefined, sha: string): boolean {
+    return this.#reachOf(base)[this.#index.get(sha) ?? -1] === 0
+  }
+
+  /** The commits that are after at least one of the bases. */
+  after(bases: readonly (string | undefined)[]): string[] {
+    const reaches = [...new Set(bases)].map((base) => this.#reachOf(base))
+    return this.shas.filter((_, index) => reaches.some((reached) => reached[index] === 0))
+  }
+
+  /** For each commit, the first of `tips` that reaches it. One walk serves all the tips. */
+  firstReachedBy<T extends { commit: string }>(tips: readonly T[]): Map<string, T> {
+    const seen = new Uint8Array(this.shas.length)
+    const firsts = new Map<string, T>()
+    for (const tip of tips) this.#walk(tip.commit, seen, (index) => firsts.set(this.shas[index] as string, tip))
+    return firsts
+  }
+
+  /** The commits that a merge added to its first parent. */
+  broughtInBy(merge: string): string[] {
+    const seen = new Uint8Array(this.shas.length)
+    const [first, ...others] = this.parentsOf(merge)
+    const added: string[] = []
+    this.#walk(first, seen)
+    for (const parent of others) this.#walk(parent, seen, (index) => added.push(this.shas[index] as string))
+    return added
+  }
+
+  #reachOf(sha: string | undefined): Uint8Array {
+    return cached(this.#reached, sha, () => this.#walk(sha, new Uint8Array(this.shas.length)))
+  }
+
+  #walk(from: string | undefined, seen: Uint8Array, visit?: (index: number) => void): Uint8Array {
+    const stack = [this.#index.get(from ?? '')]
+    for (let index = stack.pop(); index !== undefined; index = stack.pop()) {
+      if (seen[index]) continue
+      seen[index] = 1
+      visit?.(index)
+      for (const parent of this.#parents[index] ?? []) stack.push(parent)
+    }
+    return seen
+  }
+}

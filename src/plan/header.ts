@@ -1,0 +1,41 @@
+import { CommitParser } from 'conventional-commits-parser'
+
+export interface Header {
+  type: string
+  scope: string | undefined
+  description: string
+  isBreaking: boolean
+}
+
+/** A byte-order mark, spaces, emoji and `:shortcodes:` in front of the type. */
+const DECORATION = /^(?:[\s\u200b\u2190-\u2bff\ud800-\udfff]|\u200d|\ufe0f|:[a-z0-9_+-]{1,40}:){1,64}/
+
+// The parser sees the header alone. Its body rules take prose for breaking notes, and are slow on long words.
+const parser = new CommitParser({
+  // The look-ahead keeps `https://…` and `std::vector` from being read as types.
+  headerPattern: /^([a-z][a-z0-9-]*)(!?) ?(?:[(（](.*?)[)）])?(!?) ?[:：](?!\/\/|:)\s*(\S.*)$/is,
+  headerCorrespondence: ['type', 'bangBeforeScope', 'scope', 'bang', 'subject'],
+  issuePrefixes: undefined,
+  referenceActions: undefined,
+  revertPattern: undefined,
+  fieldPattern: undefined,
+})
+
+export function undecorated(subject: string): string {
+  return subject.replace(DECORATION, '')
+}
+
+/** Nothing when the subject has no type. */
+export function parseHeader(subject: string): Header | undefined {
+  const text = undecorated(subject)
+  if (!text.trim()) return undefined
+  const { type, scope, subject: description, bang, bangBeforeScope } = parser.parse(text)
+  if (!type || !description) {
+    const [, verb, quoted] = text.match(/^(Revert|Reapply) (".*)/is) ?? []
+    if (!verb || !quoted) return undefined
+    const isRevert = verb.toLowerCase() === 'revert'
+    return { type: 'revert', scope: undefined, description: isRevert ? quoted : text, isBreaking: false }
+  }
+  const isBreaking = Boolean(bang || bangBeforeScope)
+  return { type: type.toLowerCase(), scope: scope?.trim() || undefined, description, isBreaking }
+}

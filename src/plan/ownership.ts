@@ -1,0 +1,73 @@
+import { posix } from 'node:path'
+import { cached } from '../base/tasks.ts'
+import type { Package, Project } from '../project/project.ts'
+import { catalogKey } from '../project/workspace.ts'
+
+/** What one commit did to the files of a monorepo. */
+export interface Footprint {
+  sha: string
+  paths: string[]
+  /** Packages that left a folder here, by moving or by being deleted. */
+  departures: { folder: string; name: string | undefined }[]
+  /** The `catalogKey` of each entry that changed. */
+  catalogEntries: string[]
+}
+
+export type GlobMatcher = (patterns: string[]) => (path: string) => boolean
+
+/** Each package's commits, from footprints that are in order, newest first. */
+export function assignCommits(
+  footprints: readonly Footprint[],
+  project: Project,
+  glob: GlobMatcher,
+): Map<Package, string[]> {
+  const { packages, members, root } = project
+  const commits = new Map(packages.map((pkg) => [pkg, [] as string[]]))
+  const byName = new Map(packages.map((pkg) => [pkg.name, pkg]))
+  // A member that is not released still keeps its files from counting for the package around it.
+  const owners = new Map<string, Package | undefined>([root, ...members].map(({ folder }) => [folder, undefined]))
+  for (const pkg of packages) owners.set(pkg.folder, pkg)
+  const sharersOf = pathSharers(packages, glob)
+  const catalogUsers = new Map<string | undefined, Package[]>()
+  for (const pkg of packages) {
+    for (const { range, key } of pkg.dependencies) cached(catalogUsers, catalogKey(range, key), () => []).push(pkg)
+  }
+
+  for (const { sha, paths, departures, catalogEntries } of footprints) {
+    const touched = new Set(catalogEntries.flatMap((entry) => catalogUsers.get(entry) ?? []))
+    const touch = (): void => {
+      for (const path of paths) {
+        const owner = deepestOwner(path, owners)
+        for (const pkg of owner ? [owner, ...sharersOf(path)] : sharersOf(path)) touched.add(pkg)
+      }
+    }
+    touch()
+    // From this commit back, those folders were their former packages'.
+    for (const { folder, name } of departures) owners.set(folder, byName.get(name ?? ''))
+    if (departures.length > 0) touch()
+    const rootPackage = owners.get(root.folder)
+    if (paths.length === 0 && rootPackage) touched.add(rootPackage)
+    for (const pkg of touched) commits.get(pkg)?.push(sha)
+  }
+  return commits
+}
+
+function deepestOwner(path: string, owners: Map<string, Package | undefined>): Package | undefined {
+  let folder = path
+  while (folder && !owners.has(folder)) folder = folder.slice(0, Math.max(0, folder.lastIndexOf('/')))
+  return owners.get(folder)
+}
+
+/** Finds the packages whose `paths` cover a file. Members that share patterns share one matcher. */
+function pathSharers(packages: readonly Package[], glob: GlobMatcher): (path: string) => Package[] {
+  const sharing = new Map<string, { matches: (path: string) => boolean; users: Package[] }>()
+  for (const pkg of packages) {
+    for (const pattern of pkg.settings.paths ?? []) {
+      const fromRoot = posix.join(pkg.folder, pattern).replace(/\/$/, '')
+      const patterns = fromRoot === '.' ? ['**'] : [fromRoot, `${fromRoot}/**`]
+      cached(sharing, fromRoot, () => ({ matches: glob(patterns), users: [] })).users.push(pkg)
+    }
+  }
+  const groups = [...sharing.values()]
+  return (path) => groups.flatMap(({ matches, users }) => (matches(path) ? users : []))
+}

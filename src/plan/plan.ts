@@ -1,0 +1,122 @@
+import { problem } from '../base/problem.ts'
+import { listSome } from '../base/text.ts'
+import type { Code } from '../public/codes.ts'
+import type { Problem } from '../public/problem.ts'
+import { checkBranch, checkClean, checkSynced, type Position } from './branch-checks.ts'
+import type { Facts } from './facts.ts'
+import { labelOf, planReleases, type Release } from './releases.ts'
+import { nothingToRelease, superseded, supersededBy } from './stops.ts'
+import { type Track, untypedWarnings } from './track.ts'
+import {
+  checkBumpAllowed,
+  checkRegistryNotAhead,
+  checkSiblingsPublished,
+  checkVersionFree,
+  finishingCommand,
+} from './version-checks.ts'
+
+/** A check that was made. It passed if it found nothing. */
+export interface Check {
+  code: Code
+  /** What holds when it passes. */
+  claim: string
+  found: Problem[]
+}
+
+export interface Plan {
+  /** Dependencies first. Empty when there is a stop. */
+  releases: Release[]
+  checks: Check[]
+  stops: Problem[]
+  warnings: Problem[]
+}
+
+/** Decides what to release, and whether it may be released. `changedFiles` is empty under --allow-dirty. */
+export function makePlan(facts: Facts, position: Position, changedFiles: readonly string[] | undefined): Plan {
+  const { history, target, chosen } = facts
+  const wanted = planReleases(facts)
+  const overtakenBy = wanted.flatMap((release) => supersededBy(facts, release) ?? [])
+  // What is claimed is always finished. What is new is left whole to the later commit, which has all of it.
+  const releases = overtakenBy.length > 0 ? wanted.filter(({ origin }) => origin !== 'new') : wanted
+  const byName = new Map(releases.map((release) => [release.pkg.name, release]))
+  const tracks = history.tracks.filter(({ pkg }) => !chosen || pkg === chosen || byName.has(pkg.name))
+  const isPr = target.kind === 'pr'
+
+  const checks: Check[] = []
+  const check = (code: Code, claim: string, found: Problem[]): void => void checks.push({ code, claim, found })
+  const dirty = checkClean(changedFiles ?? [])
+  if (!isPr) {
+    const offBranch = checkBranch(facts, position)
+    check('must_be_on_trunk', `${position.branch} may release ${target.kind}s`, offBranch)
+    if (offBranch.length === 0 && overtakenBy.length === 0) {
+      check('branch_not_synced_with_remote', 'HEAD is in step with the remote', checkSynced(facts, position, releases))
+    }
+    if (changedFiles) check('working_tree_dirty', 'The working tree is clean', dirty)
+    const unsettled = tracks.filter(({ pkg }) => byName.get(pkg.name)?.origin !== 'claimed')
+    const ahead = unsettled.flatMap((track) => checkRegistryNotAhead(facts, track, position.remote ?? 'origin'))
+    if (facts.listings.size > 0) check('registry_ahead_of_tags', "The registry's latest has a tag", ahead)
+  }
+  const each = (find: (release: Release) => Problem[]): Problem[] => releases.flatMap(find)
+  if (releases.length > 0)
+    check(
+      'version_taken',
+      'No other commit has the version',
+      each((one) => checkVersionFree(facts, one)),
+    )
+  if (
+    releases.length > 0 &&
+    (target.line || facts.request.maxBump || tracks.some(({ markers }) => markers.length > 0))
+  ) {
+    check(
+      'bump_exceeds_limit',
+      'The bump is within its limit',
+      each((one) => checkBumpAllowed(facts, one)),
+    )
+  }
+  if (releases.some(({ links }) => links.length > 0)) {
+    check(
+      'sibling_not_published',
+      'Every sibling can be installed',
+      each((one) => checkSiblingsPublished(facts, one, byName)),
+    )
+  }
+
+  const stop = (): Problem => (overtakenBy.length > 0 ? superseded(overtakenBy) : nothingToRelease(facts, tracks))
+  const warnings = isPr
+    ? dirty
+    : [...untypedWarnings(tracks), ...tracks.flatMap((track) => unpublishedStable(facts, track))]
+  return {
+    releases,
+    checks,
+    stops: releases.length > 0 ? [] : [stop()],
+    warnings: [...warnings, ...surprises(facts, releases)],
+  }
+}
+
+function unpublishedStable({ listings }: Facts, track: Track): Problem[] {
+  const { lastStable, pkg, floor } = track
+  const listing = listings.get(pkg.name)
+  if (!lastStable || !listing || listing.versions.has(floor.version) || listing.unpublished.has(floor.version))
+    return []
+  const fix = `A registry can lag by some minutes. If that release is unfinished, finish it:  ${finishingCommand(track, floor.version)}`
+  return [
+    problem('last_stable_not_published', `${lastStable.name} is tagged, but is not on the registry.`, fix, {
+      name: pkg.name,
+    }),
+  ]
+}
+
+/** Where `latest` will not do what the command's name suggests. */
+function surprises({ target, listings }: Facts, releases: readonly Release[]): Problem[] {
+  const fresh = releases.filter(({ origin }) => origin === 'new')
+  if (target.kind === 'stable') {
+    const outranked = fresh.filter(({ aim }) => !target.line && aim.distTag !== 'latest')
+    return outranked.map((release) => {
+      const summary = `${labelOf(release)} goes to ${release.aim.distTag}, since ${release.aim.pointers[0]?.rivals[0]} is higher.`
+      return problem('not_highest_stable', summary, 'To become latest, go above that with --release-as.')
+    })
+  }
+  const firsts = fresh.filter(({ pkg }) => listings.get(pkg.name)?.versions.size === 0).map(({ pkg }) => pkg.name)
+  const summary = `This is the first version of ${listSome(firsts)}, so the registry may also make it latest until there is a stable.`
+  return firsts.length > 0 ? [problem('first_version_is_prerelease', summary, undefined, { names: firsts })] : []
+}

@@ -1,0 +1,106 @@
+import type SemVer from 'semver/classes/semver.js'
+import { baseOf, highest, raised } from './bump.ts'
+import { identifierFor, onChannel } from './channel.ts'
+import { type Choice, type Choices, forcedPackage, versionOfHead } from './choice.ts'
+import { bumpFrom } from './commit.ts'
+import { type Facts, isUsed } from './facts.ts'
+import { runtimeSiblings } from './order.ts'
+import { type Proposal, proposeStables, releasesOn } from './proposal.ts'
+import { buildNumberOf, identifierOf, tagWith, type VersionTag } from './tags.ts'
+import { describe, type Track } from './track.ts'
+
+/** One package's previews on this channel. */
+interface Run {
+  track: Track
+  proposal: Proposal
+  /** In this series, highest first. */
+  earlier: VersionTag[]
+  /** The last release that users of the channel got: a preview, else the stable. */
+  last: VersionTag | undefined
+  given: ReturnType<typeof versionOfHead>
+}
+
+export function choosePreviews(facts: Facts): Choices {
+  const { history, target, request } = facts
+  const chosen = forcedPackage(facts)
+  const proposals = proposeStables(history, { line: target.line, releaseAs: request.releaseAs, chosen })
+  const runs = new Map([...proposals].map(([name, proposal]) => [name, toRun(facts, proposal)]))
+  const choices = new Map<string, Choice>()
+  for (const [run, why] of findDue(facts, runs)) {
+    const group = run.track.pkg.group.flatMap((name) => runs.get(name) ?? [])
+    const given = run.given ?? group.find((mate) => mate.given)?.given
+    const version = given?.version.version ?? nextPreview(facts, group)
+    choices.set(run.track.pkg.name, { version, origin: run.given?.origin ?? 'new', why })
+  }
+  return { proposals, choices, currentVersion: (track) => runs.get(track.pkg.name)?.last?.version.version }
+}
+
+function toRun(facts: Facts, proposal: Proposal): Run {
+  const { track } = proposal
+  const { settings } = track.pkg
+  const earlier = onChannel(track.previews, facts.target, settings)
+  const identifier = identifierFor(earlier, facts.target, settings)
+  const own = onChannel(track.tags.previews, facts.target, settings)
+  const given = versionOfHead(facts, track, own, (version) => identifierOf(version) === identifier)
+  return { track, proposal, earlier, last: earlier[0] ?? track.lastStable, given }
+}
+
+/** The packages that need a preview, each with its reason. */
+function findDue(facts: Facts, runs: Map<string, Run>): Map<Run, string> {
+  const { history, target } = facts
+  // A commit that has a stable gets no new preview.
+  const open = [...runs.values()].filter(
+    ({ track, given }) =>
+      given || (releasesOn(target.line, track, history.tracks) && track.lastStable?.commit !== history.head),
+  )
+  const due = new Map<Run, string>()
+  for (let before = -1; before !== due.size; ) {
+    before = due.size
+    for (const run of open) {
+      const why = due.get(run) ?? ownReason(facts, run) ?? borrowedReason(facts, run, runs, due)
+      if (why !== undefined) due.set(run, why)
+    }
+  }
+  return due
+}
+
+function ownReason(facts: Facts, { track, proposal, earlier, last, given }: Run): string | undefined {
+  const isForced = facts.request.releaseAs !== undefined && track.pkg.group.includes(forcedPackage(facts) ?? '')
+  if (given || isForced) return proposal.why
+  const isNew = (sha: string): boolean => facts.history.graph.isAfter(last?.commit, sha)
+  const bumping = track.series.findLast((change) => isNew(change.sha) && bumpFrom(track.floor, change) !== 'none')
+  // A commit and its revert leave no next stable. They need a preview only if an earlier one is out.
+  if (!bumping || !(proposal.version || earlier.length > 0)) return undefined
+  return proposal.why || describe(bumping)
+}
+
+function borrowedReason(
+  { history }: Facts,
+  run: Run,
+  runs: Map<string, Run>,
+  due: Map<Run, string>,
+): string | undefined {
+  const { pkg } = run.track
+  const isDue = (name: string): boolean => due.has(runs.get(name) as Run)
+  const isNewer = (tag: VersionTag | undefined): boolean => !!tag && history.graph.isAfter(run.last?.commit, tag.commit)
+  const sibling = runtimeSiblings(pkg).find(({ name }) => isDue(name) || isNewer(runs.get(name)?.last))
+  if (sibling) return `depends on ${sibling.name}`
+  const mate = pkg.group.find(isDue)
+  return mate && `grouped with ${mate}`
+}
+
+/** The members of a group share the version. Most groups are one package. */
+function nextPreview({ target, request, listings }: Facts, group: Run[]): string {
+  const earlier = group.flatMap((run) => run.earlier).sort((a, b) => b.version.compare(a.version))
+  const bases = group.map(({ track, proposal }) => proposal.version ?? raised(track.floor, 'patch'))
+  const base = highest(...(bases as [SemVer]), earlier[0] && baseOf(earlier[0].version))
+  const identifier = identifierFor(earlier, target, group[0]?.track.pkg.settings ?? {})
+  const numbered = (number: number): string => `${base}-${identifier}.${number}`
+  if (request.buildNum !== undefined) return numbered(request.buildNum)
+
+  const isTaken = (version: string): boolean =>
+    group.some(({ track }) => tagWith(track.tags, version) || isUsed(listings.get(track.pkg.name), version))
+  let number = earlier.reduce((top, { version }) => Math.max(top, buildNumberOf(version)), 0) + 1
+  while (isTaken(numbered(number))) number++
+  return numbered(number)
+}

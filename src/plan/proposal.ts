@@ -1,0 +1,159 @@
+import SemVer from 'semver/classes/semver.js'
+import { type Bump, exceeds, highest, raised } from './bump.ts'
+import { bumpFrom, type Change } from './commit.ts'
+import type { Graph } from './graph.ts'
+import { firstAbove, isInside, type Line, lineName } from './line.ts'
+import { runtimeSiblings } from './order.ts'
+import type { Marker } from './tags.ts'
+import { describe, type History, type Track } from './track.ts'
+
+/** A sibling that has a newer release than the one that the package was last released with. */
+export interface Update {
+  name: string
+  version: string
+  isBreaking: boolean
+}
+
+/** A package's next stable. */
+export interface Proposal {
+  track: Track
+  /** Nothing when there is nothing to release. */
+  version: SemVer | undefined
+  why: string
+  decidedBy: Change | undefined
+  updates: Update[]
+}
+
+export interface Wishes {
+  /** The line of the branch that is being released. */
+  line?: Line | undefined
+  /** Versions that are decided already, by a tag on HEAD or by the registry. */
+  settled?: ReadonlyMap<string, SemVer>
+  /** `major`, `minor`, `patch` or a version. */
+  releaseAs?: string | undefined
+  /** The package that `releaseAs` is for. Without one, it is for each that has something to release. */
+  chosen?: string | undefined
+}
+
+interface Draft extends Proposal {
+  bump: Bump
+  isBreaking: boolean
+}
+
+/** On a version branch of a monorepo, only the members that are marked for its line release. */
+export function releasesOn(line: Line | undefined, { tags }: Track, tracks: readonly Track[]): boolean {
+  if (!line || (tracks.length === 1 && tracks[0]?.pkg.namespace === '')) return true
+  return tags.markers.some((marker) => lineName(marker.line) === lineName(line))
+}
+
+/** The markers whose lines this branch must stay above. */
+export function bindingMarkers({ markers }: Track, line: Line | undefined): Marker[] {
+  return markers.filter((marker) => !line || !isInside(line, marker.line))
+}
+
+/** The next stable of every package, by name. */
+export function proposeStables({ graph, tracks }: History, wishes: Wishes = {}): Map<string, Proposal> {
+  const drafts = new Map(tracks.map((track) => [track.pkg.name, fromCommits(track)]))
+  const active = [...drafts.values()].filter(({ track }) => releasesOn(wishes.line, track, tracks))
+  const snapshot = (): string => active.map(({ version, isBreaking }) => `${version}${isBreaking}`).join()
+  // Bumps only grow, so this ends. In dependency order one pass does it, unless there are cycles or groups.
+  for (let before = ''; before !== snapshot(); ) {
+    before = snapshot()
+    for (const draft of active) {
+      followSiblings(draft, drafts, graph)
+      settleVersion(
+        draft,
+        draft.track.pkg.group.flatMap((name) => drafts.get(name) ?? []),
+        wishes,
+      )
+    }
+  }
+  return drafts
+}
+
+function fromCommits(track: Track): Draft {
+  const draft: Draft = {
+    track,
+    version: undefined,
+    why: '',
+    decidedBy: undefined,
+    updates: [],
+    bump: 'none',
+    isBreaking: false,
+  }
+  // From the oldest, so that the deciding commit stays the same as the series grows.
+  for (const change of track.changes.toReversed()) {
+    const bump = bumpFrom(track.floor, change)
+    draft.isBreaking ||= change.bump === 'major'
+    if (exceeds(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: change })
+  }
+  return draft
+}
+
+function followSiblings(draft: Draft, drafts: Map<string, Draft>, graph: Graph): void {
+  const { track } = draft
+  const updates = new Map<string, Update>()
+  for (const { name, field, follows } of runtimeSiblings(track.pkg)) {
+    const sibling = drafts.get(name)
+    if (!sibling) continue
+    const isNewer = (commit: string): boolean => graph.isAfter(track.lastStable?.commit, commit)
+    const { lastStable, floor, tags } = sibling.track
+    const wasReleasedSince = lastStable !== undefined && isNewer(lastStable.commit)
+    if (!sibling.version && !wasReleasedSince) continue
+    const seen = wasReleasedSince
+      ? tags.stables.find(({ version, commit }) => version.compare(floor) < 0 && !isNewer(commit))?.version
+      : lastStable?.version
+    const version = sibling.version ?? floor
+    // For a release of an earlier run only the number tells, and below 1.0.0 a minor may break.
+    const hasBroken =
+      seen !== undefined &&
+      (version.major > seen.major ||
+        (floor.major === 0 && floor.minor > seen.minor) ||
+        (!!sibling.version && sibling.isBreaking))
+    const isBreaking =
+      field === 'peerDependencies' && follows !== undefined && hasBroken && track.lastStable !== undefined
+    updates.set(name, { name, version: version.version, isBreaking: isBreaking || !!updates.get(name)?.isBreaking })
+  }
+  draft.updates = [...updates.values()]
+  for (const { isBreaking } of draft.updates) {
+    const bump = !isBreaking ? 'patch' : track.floor.major > 0 ? 'major' : 'minor'
+    draft.isBreaking ||= isBreaking
+    if (exceeds(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: undefined })
+  }
+}
+
+function settleVersion(draft: Draft, group: Draft[], { line, settled, releaseAs, chosen }: Wishes): void {
+  const leader = group.reduce((best, mate) => (exceeds(mate.bump, best.bump) ? mate : best), draft)
+  const floor = highest(draft.track.floor, ...group.map(({ track }) => track.floor))
+  const isForced = chosen ? draft.track.pkg.group.includes(chosen) : leader.bump !== 'none'
+  const forced = isForced ? releaseAs : undefined
+  const fixed =
+    settled?.get(draft.track.pkg.name) ?? group.map(({ track }) => settled?.get(track.pkg.name)).find(Boolean)
+
+  draft.why =
+    forced && !fixed
+      ? `--release-as ${forced}`
+      : leader === draft
+        ? reasonOf(draft)
+        : `grouped with ${leader.track.pkg.name}`
+  if (fixed || (forced && /^\d/.test(forced))) {
+    draft.version = fixed ?? new SemVer(forced as string)
+    return
+  }
+  const bump = (forced as Bump | undefined) ?? leader.bump
+  if (bump === 'none') return
+  draft.version = raised(floor, bump)
+  const markers = group.flatMap(({ track }) => bindingMarkers(track, line))
+  const [past] = markers.toSorted((a, b) => firstAbove(b.line).compare(firstAbove(a.line)))
+  if (past && firstAbove(past.line).compare(draft.version) > 0) {
+    draft.version = firstAbove(past.line)
+    draft.why += `, raised because ${past.name} leaves that line to the branch ${lineName(past.line)}`
+  }
+}
+
+function reasonOf({ decidedBy, updates }: Draft): string {
+  if (decidedBy) return describe(decidedBy)
+  const breaking = updates.find(({ isBreaking }) => isBreaking)
+  if (breaking) return `its peer ${breaking.name} has a breaking release`
+  return updates[0] ? `depends on ${updates[0].name}` : ''
+}

@@ -1,0 +1,47 @@
+import type { Target } from './channel.ts'
+import type { Choice, Choices } from './choice.ts'
+import type { Facts } from './facts.ts'
+import { closure, runtimeSiblings } from './order.ts'
+import { formatPrVersion, prVersionsIn } from './pr-version.ts'
+import { type Proposal, proposeStables } from './proposal.ts'
+
+export function choosePrs(facts: Facts, { number, head }: Extract<Target, { kind: 'pr' }>): Choices {
+  const proposals = proposeStables(facts.history)
+  const choices = new Map<string, Choice>()
+  for (const [name, why] of findAffected(facts, proposals, `pull request #${number}`)) {
+    const listing = facts.listings.get(name)
+    const published = prVersionsIn(listing?.versions.keys() ?? [], number).find(({ sha }) => head.startsWith(sha))
+    const [top] = prVersionsIn([...(listing?.versions.keys() ?? []), ...(listing?.unpublished ?? [])], number)
+    const version = published?.version ?? formatPrVersion(number, (top?.count ?? 0) + 1, head)
+    choices.set(name, { version, origin: published ? 'claimed' : 'new', why })
+  }
+  return { proposals, choices, currentVersion: (track) => track.lastStable?.version.version }
+}
+
+/** The packages that the pull request touches, their dependents, and the unreleased siblings that those need. */
+function findAffected(facts: Facts, proposals: Map<string, Proposal>, why: string): Map<string, string> {
+  const { history, chosen, pullRequestCommits: own } = facts
+  const needs = (name: string): string[] => {
+    const pkg = proposals.get(name)?.track.pkg
+    return pkg ? runtimeSiblings(pkg).map((sibling) => sibling.name) : []
+  }
+  const affected = new Map<string, string>()
+  for (const { pkg, series } of history.tracks) {
+    if (!own || pkg === chosen || series.some(({ sha }) => own.has(sha))) affected.set(pkg.name, why)
+  }
+  for (let before = -1; before !== affected.size; ) {
+    before = affected.size
+    for (const name of proposals.keys()) {
+      const changed = needs(name).find((need) => affected.has(need))
+      if (changed && !affected.has(name)) affected.set(name, `depends on ${changed}`)
+    }
+  }
+  const isUnreleased = (name: string): boolean => {
+    const proposal = proposals.get(name)
+    return proposal !== undefined && (proposal.version !== undefined || !proposal.track.lastStable)
+  }
+  for (const name of closure(affected.keys(), (name) => needs(name).filter(isUnreleased))) {
+    if (!affected.has(name)) affected.set(name, 'needed, and has unreleased changes')
+  }
+  return affected
+}

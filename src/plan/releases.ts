@@ -1,0 +1,93 @@
+import SemVer from 'semver/classes/semver.js'
+import type { Package } from '../project/project.ts'
+import type { Stamp } from '../project/stamp.ts'
+import { type Bump, bumpBetween } from './bump.ts'
+import type { Choice, Choices } from './choice.ts'
+import { type Facts, releasedCommit } from './facts.ts'
+import { closure, neededNames, runtimeSiblings } from './order.ts'
+import { type Aim, aimOf, type Sighting } from './pointers.ts'
+import { choosePreviews } from './previews.ts'
+import type { Update } from './proposal.ts'
+import { choosePrs } from './prs.ts'
+import { type Link, linksOf, stampedRanges } from './ranges.ts'
+import { chooseStables } from './stables.ts'
+import { tagWith } from './tags.ts'
+import { type Track, tagNameFor } from './track.ts'
+
+/** One version of one package. */
+export interface Release extends Choice, Stamp {
+  track: Track
+  bumpType: Bump | undefined
+  /** A pull-request release has none. */
+  gitTag: string | undefined
+  aim: Aim
+  links: Link[]
+  updates: Update[]
+  /** The names of all the siblings that installing it brings along. */
+  needs: ReadonlySet<string>
+}
+
+export function sightingOf(facts: Facts, { pkg, tags }: Track): Sighting {
+  return { tags, listing: facts.listings.get(pkg.name), commit: releasedCommit(facts), later: facts.later }
+}
+
+/** What this command releases, dependencies first. */
+export function planReleases(facts: Facts): Release[] {
+  const { history, target } = facts
+  const decided = narrowed(choose(facts), facts.chosen)
+  const needsOf = neededNames(history.tracks.map(({ pkg }) => pkg))
+  return history.tracks.flatMap((track): Release[] => {
+    const { pkg } = track
+    const choice = decided.choices.get(pkg.name)
+    if (!choice) return []
+    const { version } = choice
+    const links = linksOf(pkg, target.kind, decided)
+    const isTagged = target.kind !== 'pr'
+    const ownTag = choice.origin === 'claimed' ? tagWith(track.tags, version)?.name : undefined
+    const updates = (decided.proposals.get(pkg.name)?.updates ?? []).map((update) => {
+      return {
+        ...update,
+        version: links.find(({ sibling }) => sibling.name === update.name)?.version ?? update.version,
+      }
+    })
+    return [
+      {
+        ...choice,
+        pkg,
+        track,
+        commit: releasedCommit(facts),
+        bumpType: isTagged ? bumpBetween(track.floor, new SemVer(version)) : undefined,
+        gitTag: isTagged ? (ownTag ?? tagNameFor(track, version)) : undefined,
+        aim: aimOf(pkg, version, target, sightingOf(facts, track)),
+        links,
+        ranges: stampedRanges(pkg, links),
+        updates,
+        needs: needsOf(pkg),
+      },
+    ]
+  })
+}
+
+function choose(facts: Facts): Choices {
+  if (facts.target.kind === 'pr') return choosePrs(facts, facts.target)
+  return facts.target.kind === 'stable' ? chooseStables(facts) : choosePreviews(facts)
+}
+
+/** The chosen package, its group, and the unreleased siblings that those need. */
+export function namesAround(chosen: Package, packageOf: (name: string) => Package | undefined): Set<string> {
+  return closure([chosen.name], (name) => {
+    const pkg = packageOf(name)
+    return pkg ? [...pkg.group, ...runtimeSiblings(pkg).map((sibling) => sibling.name)] : []
+  })
+}
+
+function narrowed(decided: Choices, chosen: Package | undefined): Choices {
+  if (!chosen) return decided
+  const kept = namesAround(chosen, (name) => decided.proposals.get(name)?.track.pkg)
+  return { ...decided, choices: new Map([...decided.choices].filter(([name]) => kept.has(name))) }
+}
+
+/** How messages name a release: by its version alone, unless it is one of a monorepo's. */
+export function labelOf({ pkg, version }: Pick<Release, 'pkg' | 'version'>): string {
+  return pkg.namespace + version
+}

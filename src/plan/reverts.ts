@@ -1,0 +1,52 @@
+import { cached } from '../base/tasks.ts'
+import type { Commit } from './commit.ts'
+import type { Graph } from './graph.ts'
+import { undecorated } from './header.ts'
+
+const REVERTED_SHA = /^(?:This (?:reverts|reapplies) commit|Refs:) ([0-9a-f]{7,64})\b/gim
+
+/**
+ * The series without each revert whose target is in it, and without those targets. Going from newest to
+ * oldest, a revert that has itself been dropped never acts, which brings its target back.
+ */
+export function withoutReverted<C extends Commit>(series: readonly C[], graph: Graph): C[] {
+  if (!series.some(({ header }) => header?.type === 'revert')) return [...series]
+  const dropped = new Set<string>()
+  const byKey = new Map<string, C[]>()
+  // Oldest first, so that each list has its newest commit at the end.
+  for (const commit of series.toReversed()) {
+    for (const key of [commit.sha.slice(0, 7), titleOf(commit.subject)]) cached(byKey, key, () => []).push(commit)
+  }
+  const passed = new Set<string>()
+  const withSha = (sha: string): C | undefined => byKey.get(sha.slice(0, 7))?.find((one) => one.sha.startsWith(sha))
+  const withTitle = (title: string): C | undefined => {
+    const candidates = byKey.get(title) ?? []
+    const isGone = (commit?: C): boolean => commit !== undefined && (passed.has(commit.sha) || dropped.has(commit.sha))
+    while (isGone(candidates.at(-1))) candidates.pop()
+    return candidates.at(-1)
+  }
+
+  for (const commit of series) {
+    passed.add(commit.sha)
+    if (commit.header?.type !== 'revert' || dropped.has(commit.sha)) continue
+    const named = [...commit.message.matchAll(REVERTED_SHA)].map(([, sha = '']) => withSha(sha.toLowerCase()))
+    const found = named.some(Boolean) ? named : [withTitle(targetTitle(commit.header.description))]
+    const targets = found.filter((target) => target !== undefined)
+    for (const { sha, isMerge } of targets) {
+      for (const gone of [sha, ...(isMerge ? graph.broughtInBy(sha) : [])]) dropped.add(gone)
+    }
+    if (targets.length === found.length) dropped.add(commit.sha)
+  }
+  return series.filter(({ sha }) => !dropped.has(sha))
+}
+
+/** A squash adds `(#45)` to a subject, and GitHub's revert button quotes the title without it. */
+function titleOf(subject: string): string {
+  return `title ${undecorated(subject).replace(/ \(#\d+\)/g, '')}`
+}
+
+function targetTitle(description: string): string {
+  const text = description.replace(/ \(#\d+\)$/, '')
+  if (/^Reapply "/i.test(text)) return titleOf(`Revert ${text.slice('Reapply '.length)}`)
+  return titleOf(text.replace(/^"(.*)"$/s, '$1'))
+}

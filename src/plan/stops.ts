@@ -1,0 +1,60 @@
+import { problem } from '../base/problem.ts'
+import { count, listSome, shortSha } from '../base/text.ts'
+import type { Problem } from '../public/problem.ts'
+import { onChannel } from './channel.ts'
+import { type Facts, releasedCommit } from './facts.ts'
+import { lineName } from './line.ts'
+import { newerOnChannel } from './pointers.ts'
+import { releasesOn } from './proposal.ts'
+import { labelOf, type Release, sightingOf } from './releases.ts'
+import type { Track } from './track.ts'
+
+const ALREADY_RELEASED = {
+  stable: 'commit_already_has_stable_release',
+  preview: 'preview_on_commit_with_preview_and_or_stable',
+  pr: 'pr_already_released',
+} as const
+
+export function alreadyReleased(facts: Facts, versions: readonly string[]): Problem {
+  const commit = releasedCommit(facts)
+  const summary = `Commit ${shortSha(commit)} is already released as ${listSome(versions)}.`
+  return problem(ALREADY_RELEASED[facts.target.kind], summary, undefined, { commit, versions })
+}
+
+/** The release of a later commit that makes this new one pointless. */
+export function supersededBy(facts: Facts, { track, origin }: Release): string | undefined {
+  if (origin !== 'new') return undefined
+  const newer = newerOnChannel(track.pkg, facts.target, sightingOf(facts, track))
+  const version = newer.find((other) => facts.target.kind !== 'stable' || !other.includes('-'))
+  return version && labelOf({ pkg: track.pkg, version })
+}
+
+export function superseded(versions: readonly string[]): Problem {
+  return problem('superseded', `A later commit is already released as ${listSome(versions)}.`, undefined, { versions })
+}
+
+/** Why there is nothing to release from these tracks. */
+export function nothingToRelease(facts: Facts, tracks: readonly Track[]): Problem {
+  const { history, target } = facts
+  const stables = tracks.flatMap(({ lastStable }) => (lastStable?.commit === history.head ? lastStable.name : []))
+  if (stables.length > 0 && target.kind === 'preview') return alreadyReleased(facts, stables)
+  const eligible = tracks.filter((track) => releasesOn(target.line, track, history.tracks))
+  if (target.line && eligible.length === 0) {
+    const fix = `Mark one:  dripip version-branch ${lineName(target.line)} --package <name>`
+    return problem('series_empty', `No package here is marked for the line ${lineName(target.line)}.`, fix)
+  }
+  if (target.kind === 'pr') return problem('series_empty', 'The pull request changes no package.')
+
+  const lastOf = ({ pkg, previews, lastStable }: Track) =>
+    (target.kind === 'preview' ? onChannel(previews, target, pkg.settings)[0] : undefined) ?? lastStable
+  const unreleased = eligible.flatMap((track) =>
+    track.series.filter(({ sha }) => history.graph.isAfter(lastOf(track)?.commit, sha)),
+  )
+  const commits = [...new Set(unreleased.map(({ sha }) => sha))]
+  const [only] = eligible.length === 1 ? eligible : []
+  const since = only ? (lastOf(only)?.name ?? 'the start') : 'the last releases'
+  if (commits.length === 0) return problem('series_empty', `No package has changed since ${since}.`)
+  const summary = `The version stays as it is after ${count(commits.length, 'commit')} since ${since}.`
+  const fix = 'Commit a "feat:" or a "fix:", or force a version with --release-as.'
+  return problem('series_only_has_meaningless_commits', summary, fix, { commits })
+}

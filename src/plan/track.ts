@@ -1,0 +1,75 @@
+import type SemVer from 'semver/classes/semver.js'
+import { problem } from '../base/problem.ts'
+import { count, listSome, shortSha, truncate } from '../base/text.ts'
+import type { Package } from '../project/project.ts'
+import type { Problem } from '../public/problem.ts'
+import { NO_VERSION } from './bump.ts'
+import { type Change, type Commit, isUntyped, toChange } from './commit.ts'
+import type { Graph } from './graph.ts'
+import { withoutReverted } from './reverts.ts'
+import type { Marker, PackageTags, VersionTag } from './tags.ts'
+
+/** Where one package stands in history. */
+export interface Track {
+  pkg: Package
+  tags: PackageTags
+  lastStable: VersionTag | undefined
+  /** The last stable's version, or 0.0.0. */
+  floor: SemVer
+  /** The package's commits since the last stable, newest first. */
+  series: Change[]
+  /** The series, less what was reverted inside it. */
+  changes: Change[]
+  /** The previews since the last stable, highest first. */
+  previews: VersionTag[]
+  /** The markers that HEAD reaches. */
+  markers: Marker[]
+}
+
+export interface History {
+  head: string
+  graph: Graph
+  /** The commits of every series, and those of the last stables. */
+  commits: ReadonlyMap<string, Commit>
+  /** Dependencies first. */
+  tracks: Track[]
+}
+
+export function toTrack(
+  pkg: Package,
+  tags: PackageTags,
+  lastStable: VersionTag | undefined,
+  commits: Commit[],
+  graph: Graph,
+): Track {
+  const isInSeries = (sha: string): boolean => graph.isAfter(lastStable?.commit, sha)
+  const floor = lastStable?.version ?? NO_VERSION
+  const series = commits.filter(({ sha }) => isInSeries(sha)).map((commit) => toChange(commit, pkg.settings))
+  return {
+    pkg,
+    tags,
+    lastStable,
+    floor,
+    series,
+    changes: withoutReverted(series, graph),
+    previews: tags.previews.filter(({ commit }) => isInSeries(commit)),
+    markers: tags.markers.filter(({ commit }) => graph.has(commit)),
+  }
+}
+
+export function tagNameFor({ pkg, lastStable }: Track, version: string): string {
+  return pkg.namespace + (pkg.settings.tagPrefix ?? lastStable?.prefix ?? '') + version
+}
+
+export function describe({ sha, subject }: Commit): string {
+  return `${shortSha(sha)} ${truncate(subject, 60)}`
+}
+
+export function untypedWarnings(tracks: readonly Track[]): Problem[] {
+  const found = tracks.flatMap(({ changes }) => changes.filter((change) => isUntyped(change) && change.bump === 'none'))
+  const commits = [...new Map(found.map((commit) => [commit.sha, commit])).values()]
+  if (commits.length === 0) return []
+  const summary = `No bump for ${count(commits.length, 'commit')} with no type: ${listSome(commits.map(describe), 3)}.`
+  const fix = 'Start subjects with a type such as "feat:" or "fix:", or set "untyped": "patch".'
+  return [problem('commit_without_type', summary, fix, { commits: commits.map(({ sha }) => sha) })]
+}

@@ -1,0 +1,59 @@
+import { cached } from '../base/tasks.ts'
+import type { TreeRow } from '../public/problem.ts'
+import type { History, Track } from './track.ts'
+
+export type Labels = ReadonlyMap<string, readonly string[]>
+
+/** HEAD and the version tags of a track's series, by commit, with `extra` labels after them. */
+export function labelsOf(head: string, track: Track, extra: Iterable<readonly [string, string]> = []): Labels {
+  const tags = [...track.tags.stables.filter(({ commit }) => commit === head), ...track.previews, ...track.markers]
+  const pairs = [...tags, ...(track.lastStable ? [track.lastStable] : [])].map(
+    ({ commit, name }) => [commit, name] as const,
+  )
+  const labels = new Map<string, string[]>()
+  for (const [sha, label] of [[head, 'HEAD'] as const, ...pairs, ...extra]) {
+    const own = cached(labels, sha, () => [])
+    if (!own.includes(label)) own.push(label)
+  }
+  return labels
+}
+
+/**
+ * The series down to its last stable, in at most `height` rows. The ends and the `important` commits come
+ * first, then labelled ones, then the newest.
+ */
+export function drawTree(
+  history: History,
+  track: Track,
+  labels: Labels,
+  important: readonly string[],
+  height: number,
+): TreeRow[] {
+  const { graph, head } = history
+  const own = new Set(track.series.map(({ sha }) => sha))
+  const base = track.lastStable?.commit
+  const isShown = (sha: string): boolean => own.has(sha) || (labels.has(sha) && graph.isAfter(base, sha))
+  const shas = [...graph.shas.filter(isShown), ...(base ? [base] : [])]
+  const byRank = [
+    head,
+    base,
+    ...important,
+    ...shas.slice(0, height / 3),
+    ...shas.filter((sha) => labels.has(sha)),
+    ...shas,
+  ]
+  const listed = new Set(shas)
+  const kept = new Set<string>()
+  for (const sha of byRank) if (sha && listed.has(sha) && kept.size < height) kept.add(sha)
+
+  let skipped = 0
+  return shas.flatMap((sha, index) => {
+    if (!kept.has(sha) && index < shas.length - 1) {
+      skipped++
+      return []
+    }
+    const row = { sha, subject: history.commits.get(sha)?.subject ?? '', labels: [...(labels.get(sha) ?? [])], skipped }
+    skipped = 0
+    return [row]
+  })
+}

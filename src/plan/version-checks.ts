@@ -1,0 +1,173 @@
+import SemVer from 'semver/classes/semver.js'
+import satisfies from 'semver/functions/satisfies.js'
+import { problem } from '../base/problem.ts'
+import { listSome, shellWord, shortSha } from '../base/text.ts'
+import type { Problem, TreeRow } from '../public/problem.ts'
+import { baseOf, exceeds } from './bump.ts'
+import { bumpFrom } from './commit.ts'
+import type { Facts } from './facts.ts'
+import { firstAbove, isInside, lineName } from './line.ts'
+import { bindingMarkers } from './proposal.ts'
+import type { Link } from './ranges.ts'
+import { labelOf, type Release } from './releases.ts'
+import { parseVersion, tagWith } from './tags.ts'
+import { describe, type Track, tagNameFor } from './track.ts'
+import { drawTree, labelsOf } from './tree.ts'
+
+const TREE_HEIGHT = 6
+
+/** The track's last commits, with one of them marked. A commit from outside the series is drawn apart. */
+function treeAround({ history }: Facts, track: Track, sha: string | undefined, label: string): TreeRow[] {
+  const labels = labelsOf(history.head, track, sha ? [[sha, label]] : [])
+  const rows = drawTree(history, track, labels, sha ? [sha] : [], TREE_HEIGHT)
+  if (!sha || rows.some((row) => row.sha === sha)) return rows
+  return [{ sha, subject: '(not in this series)', labels: [label], skipped: 0 }, ...rows]
+}
+
+/** The stable that the registry calls latest, if it is above the last stable and no tag or adoption explains it. */
+export function untaggedLatest(
+  { history, listings }: Pick<Facts, 'history' | 'listings'>,
+  track: Track,
+): string | undefined {
+  const listing = listings.get(track.pkg.name)
+  const latest = parseVersion(listing?.distTags.get('latest') ?? '')
+  if (!latest || latest.prerelease.length > 0 || latest.compare(track.floor) <= 0) return undefined
+  const isExplained =
+    tagWith(track.tags, latest.version) || listing?.versions.get(latest.version)?.gitHead === history.head
+  return isExplained ? undefined : latest.version
+}
+
+export function checkRegistryNotAhead(facts: Facts, track: Track, remote: string): Problem[] {
+  const version = untaggedLatest(facts, track)
+  if (!version) return []
+  const { name, namespace } = track.pkg
+  const gitHead = facts.listings.get(name)?.versions.get(version)?.gitHead
+  const tag = tagNameFor(track, version)
+  const summary = `${namespace}${version} is on the registry, but no tag says which commit it came from.`
+  const command = `git tag ${tag} ${gitHead ? shortSha(gitHead) : '<commit>'} && git push ${shellWord(remote)} ${tag}`
+  const fix = `${gitHead ? 'Tag it' : 'Let dripip init find the commit, or tag it'}, then run this again:  ${command}`
+  const tree = treeAround(facts, track, gitHead, `published as ${version}`)
+  return [{ ...problem('registry_ahead_of_tags', summary, fix, { name, version, gitHead }), tree }]
+}
+
+export function checkVersionFree(facts: Facts, release: Release): Problem[] {
+  const { pkg, track, version, origin, commit } = release
+  const listing = facts.listings.get(pkg.name)
+  const published = listing?.versions.get(version)
+  const tag = tagWith(track.tags, version)
+  const label = labelOf(release)
+  const another =
+    version.includes('-') && facts.request.buildNum !== undefined
+      ? 'Leave out --build-num.'
+      : 'Choose a higher version with --release-as.'
+  const taken = (summary: string, fix: string, holder?: string): Problem[] => {
+    const cause = problem('version_taken', summary, fix, { name: pkg.name, version, commit: holder })
+    return [
+      holder ? { ...cause, tree: treeAround(facts, track, holder, tag?.name ?? `published as ${version}`) } : cause,
+    ]
+  }
+  const retag = `Delete the tag, then run this again with --release-as:  git push origin :refs/tags/${release.gitTag}`
+
+  if (listing?.unpublished.has(version)) {
+    return taken(
+      `${label} was published and then unpublished, and cannot be used again.`,
+      origin === 'new' ? another : retag,
+    )
+  }
+  if (origin !== 'new') {
+    if (!published?.gitHead || published.gitHead === commit || !release.gitTag) return []
+    return taken(
+      `${label} is tagged here, but the registry has it from ${shortSha(published.gitHead)}.`,
+      retag,
+      published.gitHead,
+    )
+  }
+  if (tag) {
+    const isRebased = !version.includes('-') && tag.version.compare(track.floor) > 0
+    const move = ` If that commit was rebased, move the tag to its copy:  git push --force origin <commit>:refs/tags/${tag.name}`
+    return taken(
+      `${label} already belongs to commit ${shortSha(tag.commit)}.`,
+      another + (isRebased ? move : ''),
+      tag.commit,
+    )
+  }
+  if (published) return taken(`${label} is already on the registry.`, another, published.gitHead)
+  if (release.gitTag && baseOf(new SemVer(version)).compare(track.floor) <= 0) {
+    return taken(`${label} is not above the last stable, ${track.floor}.`, another)
+  }
+  return []
+}
+
+export function checkBumpAllowed({ target, request }: Facts, release: Release): Problem[] {
+  const { track, bumpType, origin, why } = release
+  if (origin !== 'new' || !bumpType) return []
+  const { line } = target
+  const version = new SemVer(release.version)
+  const label = labelOf(release)
+  const refusal = (rule: string, limit: 'major' | 'minor' | 'patch', fix: string): Problem[] => {
+    const causes = track.changes.filter((change) => exceeds(bumpFrom(track.floor, change), limit))
+    const summary = `${label} ${rule}. Cause: ${listSome(causes.map(describe)) || why}.`
+    return [
+      problem('bump_exceeds_limit', summary, fix, {
+        name: track.pkg.name,
+        version: release.version,
+        commits: causes.map(({ sha }) => sha),
+      }),
+    ]
+  }
+  if (line && !isInside(version, line)) {
+    const limit = line.minor === undefined ? 'minor' : 'patch'
+    const fix = `Revert that here and release it from trunk, or pass --release-as with a version in ${lineName(line)}.`
+    return refusal(`is outside the line of the branch ${lineName(line)}`, limit, fix)
+  }
+  const marker = bindingMarkers(track, line).find((one) => baseOf(version).compare(firstAbove(one.line)) < 0)
+  if (marker) {
+    const rule = `is in the line that ${marker.name} leaves to the branch ${lineName(marker.line)}`
+    return refusal(rule, 'major', `Release it from that branch, or release ${firstAbove(marker.line)} here.`)
+  }
+  const { maxBump } = request
+  if (!maxBump || !exceeds(bumpType, maxBump)) return []
+  return refusal(
+    `is a ${bumpType} bump, and --max-bump is ${maxBump}`,
+    maxBump,
+    'Revert that, or run this without --max-bump.',
+  )
+}
+
+export function checkSiblingsPublished(
+  facts: Facts,
+  release: Release,
+  releases: ReadonlyMap<string, Release>,
+): Problem[] {
+  if (!facts.listings.has(release.pkg.name)) return []
+  return release.links.flatMap((link) => {
+    const { name, field } = link.sibling
+    const inRun = releases.get(name)?.version
+    const listing = facts.listings.get(name)
+    const versions = listing ? [...listing.versions.keys(), ...(inRun ? [inRun] : [])] : []
+    const fits = (version: string): boolean =>
+      link.version ? version === link.version : !!link.range && satisfies(version, link.range)
+    if (field === 'devDependencies' || versions.some(fits)) return []
+    const [state, fix] = explainMissing(facts, link)
+    const wanted = link.version ?? link.range
+    const summary = `${release.pkg.name} needs ${name}${wanted ? `@${wanted}` : ''}, which ${state}.`
+    return [problem('sibling_not_published', summary, fix, { name: release.pkg.name, sibling: name, version: wanted })]
+  })
+}
+
+function explainMissing({ history, listings }: Facts, { sibling: { name }, version, range }: Link): [string, string] {
+  const track = history.tracks.find(({ pkg }) => pkg.name === name)
+  if (!track || !listings.has(name))
+    return ['is never published', 'Make it public, or bundle it and move it to devDependencies.']
+  if (!range)
+    return ['has never been released', `Release it first:  dripip stable --package ${name} --release-as 0.1.0`]
+  if (!version) return ['no published version fits', 'Mend the range, or use "workspace:^" to follow the sibling.']
+  const lag = 'The registry may lag by some minutes. If that release is unfinished, finish it'
+  return ['is neither in this run nor on the registry', `${lag}:  ${finishingCommand(track, version)}`]
+}
+
+export function finishingCommand(track: Track, version: string): string {
+  const narrow = track.pkg.namespace ? ` --package ${track.pkg.name}` : ''
+  const tag = tagWith(track.tags, version)?.name ?? version
+  return `git checkout ${tag} && dripip ${version.includes('-') ? 'preview' : 'stable'}${narrow}`
+}
