@@ -1,0 +1,90 @@
+import { withoutControls } from '../base/text.ts'
+import { closesFence, FENCE } from '../plan/body.ts'
+
+/** A login, a team or a scoped package. GitHub would notify all three. */
+const MENTION = /(?<![A-Za-z0-9])@[A-Za-z0-9][\w-]*(?:\/[\w-]+(?:\.[\w-]+)*)?/
+/** Escapes inside an address would become part of the link that GitHub makes of it. */
+const ADDRESS = /(?<=^|[\s(])https?:\/\/[\w.:/?=%#+~,;&-]*[\w/=](?=[.,;:!?)]*(?:\s|$))/
+const SPECIAL = /[\\`*[\]<&~|$]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])/
+const TOKEN = new RegExp(`(${ADDRESS.source})|(${MENTION.source})|(?<![\\w/])#(\\d{1,9})\\b|${SPECIAL.source}`, 'g')
+/** What would make a line a heading, an underline, a rule, a table's ruler or a workflow command. */
+const BLOCK_START = /^([\s>]*(?:(?:[-+*]|\d{1,9}[.)]) [\s>]*){0,8})(#(?=[# ]|$)|=|-(?![ \w]|$)|-(?=[- ]*$)|:(?=[:-]))/
+
+/**
+ * One line of a commit as Markdown that shows it as typed and does nothing else. Code spans stay code spans.
+ * With `issuesUrl`, `#45` becomes a link, for places where GitHub would not make it one.
+ */
+export function escapeLine(line: string, issuesUrl?: string): string {
+  let markdown = ''
+  let afterCode = false
+  const append = (text: string, isCode: boolean): void => {
+    if (!text) return
+    // Two code spans that touch would be read as one.
+    markdown += isCode && afterCode ? ` ${text}` : text
+    afterCode = isCode
+  }
+  for (const { text, isCode } of splitCodeSpans(withoutControls(line).replace(/[\n\u2028\u2029]/g, ' '))) {
+    let done = 0
+    for (const { 0: token, 1: address, 2: mention, 3: issue, index } of isCode ? [] : text.matchAll(TOKEN)) {
+      append(text.slice(done, index), false)
+      done = index + token.length
+      if (mention) append(`\`${mention}\``, true)
+      else if (issue && issuesUrl && text[index - 1] !== '!') append(`[${token}](${issuesUrl}/${issue})`, false)
+      else append(address || issue ? token : `\\${token}`, false)
+    }
+    append(text.slice(done), isCode)
+  }
+  return markdown
+}
+
+/** As in CommonMark: a run of backticks is closed by the next run of the same length. */
+function splitCodeSpans(line: string): { text: string; isCode: boolean }[] {
+  const runs = [...line.matchAll(/`+/g)]
+  const nextOfLength = new Map<number, RegExpExecArray>()
+  const closers = new Map<RegExpExecArray, RegExpExecArray | undefined>()
+  for (const run of runs.toReversed()) {
+    closers.set(run, nextOfLength.get(run[0].length))
+    nextOfLength.set(run[0].length, run)
+  }
+  const parts: { text: string; isCode: boolean }[] = []
+  let done = 0
+  for (const run of runs) {
+    const closer = closers.get(run)
+    if (run.index < done || !closer) continue
+    const end = closer.index + closer[0].length
+    parts.push({ text: line.slice(done, run.index), isCode: false }, { text: line.slice(run.index, end), isCode: true })
+    done = end
+  }
+  return [...parts, { text: line.slice(done), isCode: false }]
+}
+
+/** A commit's body as Markdown. Lists, quotes and code blocks keep their shape. */
+export function escapeBlock(text: string, issuesUrl?: string): string[] {
+  const lines: string[] = []
+  let fence: { typed: string; code: string[]; language: string } | undefined
+  const closeFence = (): void => {
+    if (!fence) return
+    // Our own fence is longer than any run inside, so that nothing in the code can end it.
+    const longest = (fence.code.join('\n').match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2)
+    const ticks = '`'.repeat(longest + 1)
+    for (const line of [ticks + fence.language, ...fence.code, ticks]) lines.push(line)
+    fence = undefined
+  }
+  for (const line of withoutControls(text).split('\n')) {
+    const opener = fence ? undefined : line.match(FENCE)
+    if (fence && closesFence(line, fence.typed)) closeFence()
+    else if (fence) fence.code.push(line)
+    else if (opener?.[1])
+      fence = { typed: opener[1], code: [], language: line.slice(opener[0].length).match(/^[\w+-]{1,20}$/)?.[0] ?? '' }
+    else lines.push(escapeProse(line, issuesUrl))
+  }
+  closeFence()
+  return lines
+}
+
+function escapeProse(line: string, issuesUrl: string | undefined): string {
+  const [lead = ''] = line.match(/^[\s>]*(?:[-+*] +)?/) ?? []
+  // Four spaces could start a code block, where our escapes would show.
+  const shape = lead.replace(/\s{4,}|\t/g, '   ')
+  return (shape + escapeLine(line.slice(lead.length), issuesUrl)).replace(BLOCK_START, '$1\\$2').trimEnd()
+}

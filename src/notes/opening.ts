@@ -1,0 +1,24 @@
+import { isoDate } from '../base/text.ts'
+
+const DAY_MS = 86_400_000
+
+export const NOTHING_SINCE_STABLE = 'No releases since last stable.'
+
+/** Matches each line that this file or the closing lines write, whatever its values. */
+export const GENERATED_LINE =
+  /^(Latest is \S+ released on [\d-]+|(Average time between stable releases is [\d.]+ days|There has been one stable release)\. Last one was on [\d-]+\.|No stable releases yet\.|No releases since last stable\.|Left out to fit the size limit: [\w ,]+\.|\[(Compare with the last stable|All commits)\]\(\S+\))$/
+
+/** The first lines of the shared pre-release. */
+export function openingLines(version: string, date: Date, stableDates: readonly Date[]): string[] {
+  return [`Latest is ${version} released on ${isoDate(date)}`, cadence(stableDates)]
+}
+
+function cadence(dates: readonly Date[]): string {
+  const times = dates.map((date) => date.getTime()).sort((a, b) => a - b)
+  const [first, last] = [times[0], times.at(-1)]
+  if (first === undefined || last === undefined) return 'No stable releases yet.'
+  const lastOne = `Last one was on ${isoDate(new Date(last))}.`
+  if (times.length === 1) return `There has been one stable release. ${lastOne}`
+  const days = Number(((last - first) / (times.length - 1) / DAY_MS).toFixed(1))
+  return `Average time between stable releases is ${days} days. ${lastOne}`
+}
