@@ -1,0 +1,54 @@
+import type { Context } from '../base/context.ts'
+import { rememberedTrunk } from '../git/repository.ts'
+import { type Role, roleOf } from '../plan/channel.ts'
+import type { Facts } from '../plan/facts.ts'
+import type { Track } from '../plan/track.ts'
+import type { Options } from '../public/options.ts'
+import { branchSettings, type Checkout, openCheckout } from '../release/checkout.ts'
+import { readHistory } from '../release/history.ts'
+
+/** What the commands that read local git alone work from. */
+export interface Local {
+  checkout: Checkout
+  branch: string | undefined
+  /** As a `preview` would see them, less the registry and the remote. */
+  facts: Facts
+  /** The chosen package's, or else all. */
+  tracks: Track[]
+}
+
+/** Makes no network call unless the clone is shallow. */
+export async function openWholeCheckout(context: Context, options: Options): Promise<Checkout> {
+  const checkout = await openCheckout(context, options.package, 'read')
+  if (!checkout.repository.isShallow) return checkout
+  const { connect, deepen } = await import('../release/site.ts')
+  return deepen(await connect(checkout))
+}
+
+export async function readLocal(context: Context, options: Options): Promise<Local> {
+  const checkout = await openWholeCheckout(context, options)
+  const { ci, repository, project, localTags } = checkout
+  const branch = ci.pullRequest?.base ?? repository.branch ?? ci.branch
+  const [history, role] = await Promise.all([
+    readHistory(checkout, localTags, 'last-stable'),
+    localRole(checkout, branch),
+  ])
+  const { chosen } = project
+  const facts: Facts = {
+    history,
+    target: { ...role, kind: 'preview' },
+    request: {},
+    chosen,
+    listings: new Map(),
+    later: [],
+  }
+  return { checkout, branch, facts, tracks: history.tracks.filter(({ pkg }) => !chosen || pkg === chosen) }
+}
+
+/** Trunk is only looked up when it matters: a trunk that is named like a line is still trunk. */
+async function localRole(checkout: Checkout, branch: string | undefined): Promise<Role> {
+  const settings = branchSettings(checkout)
+  const trunk = settings.trunk ?? checkout.ci.defaultBranch
+  const role = roleOf(branch, trunk, settings)
+  return role.line && !trunk ? roleOf(branch, await rememberedTrunk(checkout.git), settings) : role
+}

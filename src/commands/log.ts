@@ -1,0 +1,95 @@
+import { isUtf8 } from 'node:buffer'
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { basename, dirname, relative, resolve } from 'node:path'
+import { type Context, warn } from '../base/context.ts'
+import { readIfPresent } from '../base/files.ts'
+import { fail, problem } from '../base/problem.ts'
+import { isoDate } from '../base/text.ts'
+import { findRemote } from '../git/repository.ts'
+import { readTagDates } from '../git/tags.ts'
+import { locateRepository, webUrl } from '../github/location.ts'
+import { type Changelog, updateChangelog } from '../notes/changelog.ts'
+import { type Notes, renderMarkdown, type Style } from '../notes/markdown.ts'
+import { pastNotes, stableNotes } from '../notes/series.ts'
+import { proposeStables } from '../plan/proposal.ts'
+import type { Package } from '../project/project.ts'
+import type { Exception } from '../public/documents.ts'
+import type { LogOptions } from '../public/options.ts'
+import type { Log, LogItem } from '../public/readings.ts'
+import { type Checkout, isMonorepo } from '../release/checkout.ts'
+import { readHistory } from '../release/history.ts'
+import { ok, respond } from '../release/respond.ts'
+import { readLocal } from './local.ts'
+
+export function log(options: LogOptions): Promise<Log | Exception> {
+  return respond(options, async (context) => {
+    const { checkout, facts, tracks } = await readLocal(context, options)
+    const [remote, stablesOf] = await Promise.all([
+      findRemote(checkout.git),
+      options.all || options.write ? readStables(checkout) : undefined,
+    ])
+    const location = locateRepository(context.env, remote?.url)
+    const style: Style = { url: location && webUrl(location) }
+    const proposals = proposeStables(facts.history, { line: facts.target.line })
+    const releases: LogItem[] = []
+    const files: Log['data']['files'] = []
+
+    for (const track of tracks) {
+      const { pkg } = track
+      const proposal = proposals.get(pkg.name)
+      // A file names HEAD and not its sha, so that committing the file does not outdate it.
+      const unreleased = stableNotes(track, proposal?.updates ?? [], options.write ? 'HEAD' : facts.history.head)
+      const stables = stablesOf?.(pkg) ?? []
+      const add = (notes: Notes, version: string | undefined, date: string | null): void =>
+        void releases.push({
+          name: pkg.name,
+          version: version ?? null,
+          date,
+          sections: notes.sections,
+          notes: renderMarkdown(notes, style),
+        })
+      if (unreleased.sections.length > 0) add(unreleased, proposal?.version?.version, null)
+      for (const { notes, version, date } of options.all ? stables : []) add(notes, version.version, date)
+      if (!options.write) continue
+      const path = resolve(isMonorepo(checkout) && !checkout.project.chosen ? pkg.dir : context.cwd, options.write)
+      files.push({
+        path: relative(context.cwd, path),
+        changed: writeChangelog(context, path, { unreleased, stables }, style),
+      })
+    }
+    return ok(context, 'log', { isMonorepo: isMonorepo(checkout), releases, files })
+  })
+}
+
+async function readStables(checkout: Checkout): Promise<(pkg: Package) => Changelog['stables']> {
+  const [history, dates] = await Promise.all([
+    readHistory(checkout, checkout.localTags, 'beginning'),
+    readTagDates(checkout.git),
+  ])
+  return (pkg) =>
+    pastNotes(history, pkg).map(({ tag, notes }) => ({
+      version: tag.version,
+      date: isoDate(dates.get(tag.name) ?? checkout.context.now()),
+      notes,
+    }))
+}
+
+function writeChangelog(context: Context, path: string, changelog: Changelog, style: Style): boolean {
+  const bytes = readIfPresent(path) ?? Buffer.alloc(0)
+  if (!isUtf8(bytes) || bytes.includes(0))
+    fail('file_error', `${path} is not UTF-8 text.`, 'Save it as UTF-8, then run this again.')
+  const { text, wasOutside } = updateChangelog(bytes.toString(), changelog, style, /^readme\b/i.test(basename(path)))
+  if (wasOutside) {
+    warn(
+      context,
+      problem(
+        'notes_edited',
+        `${basename(path)} was edited outside the @CUSTOM pairs under Unreleased. That text is kept, folded.`,
+      ),
+    )
+  }
+  if (text === bytes.toString()) return false
+  mkdirSync(dirname(path), { recursive: true })
+  writeFileSync(path, text)
+  return true
+}

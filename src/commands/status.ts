@@ -1,0 +1,64 @@
+import { warn } from '../base/context.ts'
+import { bumpBetween } from '../plan/bump.ts'
+import { bumpFrom } from '../plan/commit.ts'
+import { lineName } from '../plan/line.ts'
+import { choosePreviews } from '../plan/previews.ts'
+import type { Proposal } from '../plan/proposal.ts'
+import { type History, untypedWarnings } from '../plan/track.ts'
+import { drawTree, labelsOf } from '../plan/tree.ts'
+import type { Exception } from '../public/documents.ts'
+import type { Options } from '../public/options.ts'
+import type { Effect, PackageStatus, Status } from '../public/readings.ts'
+import { isMonorepo } from '../release/checkout.ts'
+import { ok, respond } from '../release/respond.ts'
+import { readLocal } from './local.ts'
+
+/** With the lines around it, the tree fits a screen of 24. */
+const TREE_HEIGHT = 10
+
+export function status(options: Options): Promise<Status | Exception> {
+  return respond(options, async (context) => {
+    const { checkout, branch, facts, tracks } = await readLocal(context, options)
+    const { proposals, choices, currentVersion } = choosePreviews(facts)
+    warn(context, ...untypedWarnings(tracks))
+    const packages = tracks.map((track): PackageStatus => {
+      const preview = choices.get(track.pkg.name)
+      const current = currentVersion(track)
+      return {
+        ...describeSeries(facts.history, proposals.get(track.pkg.name) as Proposal),
+        lastPreview: current?.includes('-') ? current : null,
+        nextPreview: preview?.origin === 'new' ? preview.version : null,
+      }
+    })
+    const { line } = facts.target
+    return ok(context, 'status', {
+      branch: branch ?? null,
+      line: line ? lineName(line) : null,
+      isMonorepo: isMonorepo(checkout),
+      packages,
+    })
+  })
+}
+
+function describeSeries(
+  history: History,
+  { track, version, why, decidedBy }: Proposal,
+): Omit<PackageStatus, 'lastPreview' | 'nextPreview'> {
+  const standing = new Set(track.changes)
+  const effects = new Map<string, Effect>(
+    track.series.map((change) => [change.sha, standing.has(change) ? bumpFrom(track.floor, change) : 'reverted']),
+  )
+  const counts = { major: 0, minor: 0, patch: 0, none: 0, reverted: 0 }
+  for (const effect of effects.values()) counts[effect]++
+  const rows = drawTree(history, track, labelsOf(history.head, track), decidedBy ? [decidedBy.sha] : [], TREE_HEIGHT)
+  return {
+    name: track.pkg.name,
+    lastStable: track.lastStable?.version.version ?? null,
+    nextStable: version?.version ?? null,
+    bumpType: bumpBetween(track.floor, version ?? track.floor),
+    why: version ? why : '',
+    decidedBy: decidedBy?.sha ?? null,
+    counts,
+    tree: rows.map((row) => ({ ...row, effect: effects.get(row.sha) ?? null })),
+  }
+}

@@ -1,0 +1,50 @@
+import { realpathSync, statSync } from 'node:fs'
+import type { Context } from '../base/context.ts'
+import { fail } from '../base/problem.ts'
+import { readSurroundings, type Surroundings } from '../ci/surroundings.ts'
+import { Git } from '../git/git.ts'
+import { type Repository, readRepository } from '../git/repository.ts'
+import { readLocalTags, type Tags } from '../git/tags.ts'
+import { restoreAfterKill, waitForCheckout } from '../project/backup.ts'
+import { type Project, readProject } from '../project/project.ts'
+import type { Settings } from '../project/settings.ts'
+
+/** What can be known without the network. */
+export interface Checkout {
+  context: Context
+  git: Git
+  repository: Repository
+  project: Project
+  ci: Surroundings
+  localTags: Tags
+}
+
+/** A command that only reads may be started by a build script while a release packs, so it must not wait for that. */
+export async function openCheckout(
+  context: Context,
+  wanted: string | undefined,
+  use: 'read' | 'write',
+): Promise<Checkout> {
+  if (!statSync(context.cwd, { throwIfNoEntry: false })?.isDirectory()) {
+    fail('not_a_git_repo', `${context.cwd} is not a folder.`, "Pass your package's folder to --cwd.")
+  }
+  const folder = realpathSync.native(context.cwd)
+  const git = new Git(context, folder)
+  const tags = readLocalTags(git)
+  // Outside a repository both calls fail, and the other one says why.
+  tags.catch(() => {})
+  const repository = await readRepository(git)
+  if (use === 'write') await waitForCheckout(context, repository)
+  else restoreAfterKill(context, repository)
+  const project = await readProject(folder, repository.root, wanted)
+  return { context, git, repository, project, ci: readSurroundings(context.env), localTags: await tags }
+}
+
+export function isMonorepo({ project }: Checkout): boolean {
+  return project.members.length > 0
+}
+
+/** One run is on one branch, so `trunk` and `branches` are the root's unless one member is chosen. */
+export function branchSettings({ project }: Checkout): Settings {
+  return project.chosen?.settings ?? project.root.ownSettings
+}

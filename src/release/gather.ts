@@ -1,0 +1,136 @@
+import { warn } from '../base/context.ts'
+import { retrying } from '../base/network.ts'
+import { problem } from '../base/problem.ts'
+import { shortSha } from '../base/text.ts'
+import { readAncestry } from '../git/history.ts'
+import type { RemoteRefs } from '../git/remote.ts'
+import { changedFiles } from '../git/repository.ts'
+import type { Position } from '../plan/branch-checks.ts'
+import { isReleaseBranch, roleOf, type Target } from '../plan/channel.ts'
+import type { Facts } from '../plan/facts.ts'
+import { namesAround } from '../plan/releases.ts'
+import type { Package } from '../project/project.ts'
+import type { PreviewOrPrOptions } from '../public/options.ts'
+import type { Problem } from '../public/problem.ts'
+import { branchSettings, isMonorepo } from './checkout.ts'
+import { readHistory } from './history.ts'
+import { branchRef, fetchTags, fetchTip, Lookout, listRefs, type View } from './lookout.ts'
+import type { ReleaseCommand } from './options.ts'
+import { findPosition } from './position.ts'
+import { askForPullRequest, type FoundPullRequest, namedPullRequest } from './pull-request.ts'
+import { listingsOf, type Site } from './site.ts'
+
+/** All that was read to plan one release command. */
+export interface Gathered {
+  facts: Facts
+  position: Position
+  /** Nothing under --allow-dirty. */
+  changedFiles: string[] | undefined
+  pullRequest: FoundPullRequest | undefined
+  lookout: Lookout
+  view: View
+}
+
+/** Reads git, the remote, the registry and CI, side by side. Gives a problem when `pr` has no pull request. */
+export async function gather(
+  site: Site,
+  command: ReleaseCommand,
+  options: PreviewOrPrOptions,
+): Promise<Gathered | Problem> {
+  const { context, project, repository } = site
+  const mayBePr = command !== 'stable' && options.pr !== false
+  const named = mayBePr ? namedPullRequest(site, options.number) : undefined
+  const listings = options.skipNpm ? new Map() : listingsOf(site, packagesInScope(site))
+  const changes = options.allowDirty ? undefined : changedFiles(site.git)
+  // Both are awaited last. Until then, a failure of theirs must not count as unhandled.
+  Promise.allSettled([listings, changes])
+
+  const refs = await retrying(context, () => listRefs(site, named?.number))
+  const position = await findPosition(site, refs, options.trunk)
+  const mustBePr = command === 'pr' || options.pr === true
+  const pullRequest =
+    named ??
+    (mustBePr || (mayBePr && command === 'preview-or-pr') ? await lookUp(site, position, mustBePr, options) : undefined)
+  if (pullRequest?.isClosed || (mustBePr && !pullRequest)) return noOpenPullRequest(site, position, pullRequest)
+
+  const role = roleOf(pullRequest ? pullRequest.base : position.branch, position.trunk, branchSettings(site))
+  const commit = pullRequest?.head ?? repository.head
+  const target: Target = pullRequest
+    ? { ...role, kind: 'pr', number: pullRequest.number, head: commit }
+    : { ...role, kind: command === 'stable' ? 'stable' : 'preview' }
+  const watched = [
+    ...(pullRequest ? [`refs/pull/${pullRequest.number}/head`] : []),
+    ...(position.branch ? [branchRef(position.branch)] : []),
+  ]
+  const lookout = new Lookout(site, { commit, refs: watched, pullRequest: pullRequest?.number })
+
+  const [history, { view, pullRequestCommits }] = await Promise.all([
+    readHistory(site, refs.tags, target.kind === 'stable' ? 'before-head' : 'last-stable'),
+    // One after the other, since two fetches at once fight over git's locks.
+    retrying(context, async () => {
+      const view = await lookout.viewOf(refs)
+      await fetchTags(site, view)
+      const base = pullRequest && isMonorepo(site) ? (pullRequest.base ?? position.trunk) : undefined
+      return { view, pullRequestCommits: base === undefined ? undefined : await commitsNotOn(site, refs, base) }
+    }),
+  ])
+  if (commit !== repository.head && !history.graph.has(commit)) {
+    const summary = `This checkout does not hold the pull request's head, ${shortSha(commit)}, so other code goes out under its version.`
+    warn(
+      context,
+      problem('pr_head_not_checked_out', summary, 'Check out the pull request, or use the pull_request event.'),
+    )
+  }
+  const request = {
+    releaseAs: options.releaseAs?.replace(/^v/, ''),
+    maxBump: options.maxBump,
+    buildNum: options.buildNum,
+  }
+  const facts = {
+    history,
+    target,
+    request,
+    chosen: project.chosen,
+    listings: await listings,
+    later: view.later,
+    pullRequestCommits,
+  }
+  return { facts, position, changedFiles: await changes, pullRequest, lookout, view }
+}
+
+function packagesInScope({ project: { packages, chosen } }: Site): Package[] {
+  const names = chosen && namesAround(chosen, (name) => packages.find((pkg) => pkg.name === name))
+  return packages.filter(({ name }) => !names || names.has(name))
+}
+
+async function lookUp(
+  site: Site,
+  { branch, trunk }: Position,
+  mustBePr: boolean,
+  options: PreviewOrPrOptions,
+): Promise<FoundPullRequest | undefined> {
+  const releasesItself = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(site))
+  // Such a branch seldom has a pull request, and asking must not make its previews need GitHub.
+  if (releasesItself && !mustBePr && (options.skipGithub || !(await site.github?.token()))) return undefined
+  return askForPullRequest(site, branch, releasesItself)
+}
+
+function noOpenPullRequest({ github }: Site, { branch }: Position, closed: FoundPullRequest | undefined): Problem {
+  if (closed) {
+    const fix = 'Use preview-or-pr, which cleans up on this event, or pass --no-pr to preview.'
+    return problem('pr_release_without_open_pr', `Pull request #${closed.number} is closed.`, fix, {
+      number: closed.number,
+    })
+  }
+  const summary = github
+    ? `${branch ? `The branch ${branch}` : 'This commit'} has no open pull request.`
+    : 'CI names no pull request, and the remote is not on GitHub to ask.'
+  return problem('pr_release_without_open_pr', summary, 'Open one, or name it with --number.', { branch })
+}
+
+async function commitsNotOn(site: Site, { tips }: RemoteRefs, branch: string): Promise<Set<string> | undefined> {
+  const tip = tips.get(branchRef(branch))
+  if (!tip) return undefined
+  await fetchTip(site, branchRef(branch))
+  return new Set((await readAncestry(site.git, site.repository.head, tip)).map(([sha]) => sha))
+}

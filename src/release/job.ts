@@ -1,0 +1,79 @@
+import type { Listing } from '../base/listing.ts'
+import { problemsOf } from '../base/problem.ts'
+import type { RefUpdate } from '../git/tags.ts'
+import type { GitHub } from '../github/github.ts'
+import { type Aim, aimOf } from '../plan/pointers.ts'
+import type { Release } from '../plan/releases.ts'
+import type { StepName, StepStatus } from '../public/documents.ts'
+import type { PreviewOrPrOptions } from '../public/options.ts'
+import type { Problem } from '../public/problem.ts'
+import type { Gathered } from './gather.ts'
+import type { View } from './lookout.ts'
+import type { Site } from './site.ts'
+
+/** What packing one release made. */
+export interface Packed {
+  tarball: string | undefined
+  assets: string[]
+}
+
+/** One release, and how far it has come. */
+export interface Job {
+  release: Release
+  steps: Record<StepName, StepStatus>
+  /** Nothing for a package that does not go to npm. */
+  listing: Listing | undefined
+  /** Worked out anew from each look at the remote. */
+  aim: Aim
+  /** The dist-tag that it was uploaded with, or else would be. */
+  distTag: string
+  packed?: Packed
+  /** The tag that this run pushed, and so may withdraw. */
+  claim?: RefUpdate | undefined
+  /** The dist-tags that this run set, with their versions. */
+  written: Map<string, string>
+  /** Whether the registry refused every attempt outright, for this package or for one that it needs. */
+  wasRefused?: boolean
+  thanks?: ReadonlyMap<string, string>
+  url?: string
+  failures: Problem[]
+}
+
+/** What every step works with. */
+export interface Run extends Gathered {
+  site: Site
+  options: PreviewOrPrOptions
+  /** Nothing when no notes or comments are to be posted. */
+  github: GitHub | undefined
+}
+
+export function aimFrom({ facts }: Run, { release, listing }: Job, { tagsOf, later }: View): Aim {
+  const { pkg, version, commit } = release
+  return aimOf(pkg, version, facts.target, { tags: tagsOf(pkg), listing, commit, later })
+}
+
+/** Whether the step is still to do, with no earlier one failed or held back. */
+export function isDue({ steps }: Job, step: StepName): boolean {
+  const statuses = Object.entries(steps)
+  const earlier = statuses.slice(
+    0,
+    statuses.findIndex(([name]) => name === step),
+  )
+  return steps[step] === 'pending' && earlier.every(([, status]) => isSettled(status))
+}
+
+/** Runs a step for these jobs. Its failure is theirs alone, so that other packages can still finish. */
+export async function recording(jobs: readonly Job[], step: StepName, task: () => Promise<void>): Promise<void> {
+  try {
+    await task()
+  } catch (error) {
+    for (const job of jobs) {
+      job.steps[step] = 'failed'
+      job.failures.push(...problemsOf(error))
+    }
+  }
+}
+
+export function isSettled(status: StepStatus): boolean {
+  return ['done', 'already_done', 'skipped', 'deferred'].includes(status)
+}

@@ -1,0 +1,89 @@
+import type { Context } from '../base/context.ts'
+import { problem } from '../base/problem.ts'
+import { setStepOutputs, writeJobSummary } from '../ci/outputs.ts'
+import { webUrl } from '../github/location.ts'
+import { escapeLine } from '../notes/escape.ts'
+import { renderMarkdown } from '../notes/markdown.ts'
+import { NOTES_LIMIT } from '../notes/merge.ts'
+import { previewNotes, stableNotes } from '../notes/series.ts'
+import type { Check } from '../plan/plan.ts'
+import type { DidPublish, DryRun, Exception, ReleaseDocument, ReleaseItem, StepName } from '../public/documents.ts'
+import type { Problem } from '../public/problem.ts'
+import type { Job, Run } from './job.ts'
+import { legacyFields } from './legacy.ts'
+import { ok } from './respond.ts'
+
+export function toItem({ facts, site }: Run, { release, steps, distTag, thanks, url }: Job): ReleaseItem {
+  const { pkg, version, track, updates, gitTag, bumpType, why } = release
+  const to = gitTag ?? release.commit
+  const { target, history } = facts
+  const notes =
+    target.kind === 'preview'
+      ? previewNotes(track, updates, to, version, target, history.graph)
+      : stableNotes(track, updates, to)
+  return {
+    name: pkg.name,
+    version,
+    previousVersion: track.lastStable?.version.version ?? null,
+    bumpType: !bumpType || bumpType === 'none' ? null : bumpType,
+    distTag,
+    gitTag: gitTag ?? null,
+    notes: renderMarkdown(notes, { url: site.github && webUrl(site.github.location), thanks }, NOTES_LIMIT),
+    steps: Object.entries(steps).map(([step, status]) => ({ step: step as StepName, status })),
+    why,
+    url: url ?? null,
+  }
+}
+
+/** The release that single-valued fields describe: the chosen package's, else the root's, else the first. */
+function mainItem({ site: { project } }: Run, items: readonly ReleaseItem[]): ReleaseItem | undefined {
+  return items.find(({ name }) => name === (project.chosen ?? project.root).name) ?? items[0]
+}
+
+export function didPublish(run: Run, jobs: readonly Job[]): DidPublish {
+  const releases = jobs.map((job) => toItem(run, job))
+  const { version, distTag, notes } = mainItem(run, releases) as ReleaseItem
+  return ok(run.site.context, 'did_publish', { releases, release: { version, distTag, notes } })
+}
+
+export function dryRun(
+  context: Context,
+  run: Run | undefined,
+  jobs: readonly Job[],
+  checks: readonly Check[],
+  stops: Problem[],
+): DryRun {
+  const releases = run ? jobs.map((job) => toItem(run, job)) : []
+  const passes = checks.filter(({ found }) => found.length === 0).map(({ code, claim }) => problem(code, claim))
+  const report = { errors: checks.flatMap(({ found }) => found), stops, passes }
+  return ok(context, 'dry_run', {
+    releases,
+    report,
+    ...legacyFields(run?.facts, run && mainItem(run, releases), stops[0]),
+  })
+}
+
+/** Tells a GitHub Actions job how the command ended. */
+export function reportToActions(env: Context['env'], document: ReleaseDocument | Exception): void {
+  const releases = document.kind === 'ok' ? document.data.releases : []
+  const main = document.type === 'did_publish' ? document.data.release : releases[0]
+  setStepOutputs(env, {
+    released: String(document.type === 'did_publish'),
+    version: main?.version ?? '',
+    'dist-tag': main?.distTag ?? '',
+    // Notes are left out. An output often becomes an environment variable, and those are small.
+    releases: JSON.stringify(releases.map((release) => ({ ...release, notes: undefined }))),
+  })
+  const list = (problems: readonly Problem[]): string[] =>
+    problems.map(({ summary, code }) => `* ${escapeLine(summary)} (\`${code}\`)`)
+  const verb = document.type === 'did_publish' ? 'Released' : 'Would release'
+  const blocks = releases.flatMap(({ name, version, distTag, notes }) => [
+    `### ${verb} \`${name}@${version}\` on \`${distTag}\``,
+    notes,
+  ])
+  if (document.kind === 'exception') blocks.push('### The release failed', ...list(document.data.context.failures))
+  else if (document.type === 'did_not_publish') blocks.push('### Nothing was released', ...list(document.data.reasons))
+  else if (document.type === 'dry_run')
+    blocks.push(...list([...document.data.report.errors, ...document.data.report.stops]))
+  writeJobSummary(env, blocks)
+}

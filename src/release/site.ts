@@ -1,0 +1,69 @@
+import type { Listing } from '../base/listing.ts'
+import { retrying } from '../base/network.ts'
+import { fail, messageOf } from '../base/problem.ts'
+import { mapLimited } from '../base/tasks.ts'
+import { Remote } from '../git/remote.ts'
+import { findRemote, readRepository } from '../git/repository.ts'
+import { readLocalTags } from '../git/tags.ts'
+import { GitHub } from '../github/github.ts'
+import { isOverHttp, locateRepository } from '../github/location.ts'
+import { readListing } from '../npm/listing.ts'
+import { Npm } from '../npm/npm.ts'
+import type { Package } from '../project/project.ts'
+import type { Checkout } from './checkout.ts'
+
+/** A checkout, and the services around it. Making one calls none of them. */
+export interface Site extends Checkout {
+  remote: Remote | undefined
+  /** Nothing when the remote is on another host. */
+  github: GitHub | undefined
+  npm: Npm
+}
+
+export async function connect(checkout: Checkout): Promise<Site> {
+  const { context, git, project } = checkout
+  const address = await findRemote(git)
+  const location = locateRepository(context.env, address?.url)
+  const github = location && new GitHub(context, location)
+  const spareToken = async (): Promise<string | undefined> =>
+    address && location && isOverHttp(location, address.url) ? github?.token() : undefined
+  return {
+    ...checkout,
+    remote: address && new Remote(git, address, spareToken),
+    github,
+    npm: new Npm(context, project.root),
+  }
+}
+
+/** Fetches the rest of a shallow clone, which would otherwise look like a project with no releases. */
+export async function deepen(site: Site): Promise<Site> {
+  const { context, git, remote, repository } = site
+  if (!repository.isShallow) return site
+  const refuse = (cause: string): never =>
+    fail(
+      'shallow_clone',
+      `This clone is shallow, and the rest could not be fetched. ${cause}`,
+      'Fetch it yourself, or check out with "fetch-depth: 0":  git fetch --unshallow --tags',
+    )
+  if (!remote) return refuse('It has no remote.')
+  const refspecs = [`+refs/heads/*:refs/remotes/${remote.name}/*`, '+refs/tags/*:refs/tags/*']
+  await retrying(context, async (attempt) => {
+    const unshallow = attempt === 1 || (await readRepository(git)).isShallow
+    await remote.fetch(refspecs, { unshallow })
+  }).catch((error: unknown) => refuse(messageOf(error)))
+  const [deepened, localTags] = await Promise.all([readRepository(git), readLocalTags(git)])
+  return deepened.isShallow
+    ? refuse('The remote is shallow too, or lacks this commit.')
+    : { ...site, repository: deepened, localTags }
+}
+
+export async function listingOf({ npm }: Site, pkg: Package): Promise<Listing> {
+  return readListing(npm, await npm.registryOf(pkg))
+}
+
+/** The listings of the packages that go to npm, by name. */
+export async function listingsOf(site: Site, packages: readonly Package[]): Promise<Map<string, Listing>> {
+  const published = packages.filter(({ isPrivate }) => !isPrivate)
+  const read = async (pkg: Package) => [pkg.name, await retrying(site.context, () => listingOf(site, pkg))] as const
+  return new Map(await mapLimited(published, site.npm.isPlain ? 16 : 4, read))
+}

@@ -1,0 +1,62 @@
+import { showing, warn } from '../../base/context.ts'
+import { retrying } from '../../base/network.ts'
+import { messageOf, problem } from '../../base/problem.ts'
+import type { Release } from '../../plan/releases.ts'
+import { labelOf } from '../../plan/releases.ts'
+import { Board } from '../announce/board.ts'
+import { isCommented, postComment } from '../announce/comment.ts'
+import { isPreviewPosted, postPreview } from '../announce/preview.ts'
+import { isStablePosted, postStable } from '../announce/stable.ts'
+import { isDue, type Job, type Run, recording } from '../job.ts'
+
+export async function isAnnounced(run: Run, release: Release): Promise<boolean> {
+  const { github, facts } = run
+  if (!github) return true
+  if (facts.target.kind === 'pr') return isCommented(github, facts.target.number, release)
+  const isPosted = facts.target.kind === 'stable' ? isStablePosted : isPreviewPosted
+  return isPosted(new Board(run, github), release, release.aim)
+}
+
+/** Step 5. One package at a time, as GitHub asks of writes. */
+export async function announce(run: Run, jobs: readonly Job[]): Promise<void> {
+  const { github, facts, site } = run
+  const { context } = site
+  const due = jobs.filter((job) => isDue(job, 'announce'))
+  if (!github || due.length === 0) return
+  const { target } = facts
+  if (target.kind === 'pr') return comment(run, due, target.number, jobs)
+
+  const board = new Board(run, github)
+  for (const job of due) {
+    const post = (attempt: number): Promise<boolean> => {
+      if (attempt > 1) board.forgetDrafts()
+      return (target.kind === 'stable' ? postStable : postPreview)(board, job)
+    }
+    await recording([job], 'announce', async () => {
+      const wrote = await showing(context, `Announce ${labelOf(job.release)} on GitHub`, () => retrying(context, post))
+      job.steps.announce = wrote ? 'done' : 'already_done'
+    })
+  }
+}
+
+async function comment(
+  { github, site: { context } }: Run,
+  due: readonly Job[],
+  number: number,
+  jobs: readonly Job[],
+): Promise<void> {
+  const listed = jobs
+    .filter((job) => due.includes(job) || job.steps.announce === 'already_done')
+    .map(({ release }) => release)
+  try {
+    if (!github || !(await github.token())) throw new Error('There is no GitHub token.')
+    const url = await showing(context, `Comment on #${number}`, () =>
+      retrying(context, () => postComment(github, number, listed)),
+    )
+    for (const job of due) Object.assign(job, { url, steps: { ...job.steps, announce: 'done' } })
+  } catch (error) {
+    const fix = 'Give the job a token with "pull-requests: write", or set "prComment": false.'
+    warn(context, problem('comment_not_posted', `No comment was left on #${number}. ${messageOf(error)}`, fix))
+    for (const job of due) job.steps.announce = 'deferred'
+  }
+}
