@@ -1,0 +1,62 @@
+import { OWN_VERSION } from '../../base/version.ts'
+import { type Command, defineCommand } from '../command.ts'
+import { COMMON_FLAGS, FLAGS, type Flag, type FlagName } from '../flags.ts'
+import { findCommand } from '../parse.ts'
+import { paragraphs, table } from '../views/table.ts'
+
+export const version = defineCommand({
+  name: 'version',
+  summary: "Print dripip's version",
+  flags: [],
+  run: async () => ({ kind: 'ok' as const, type: 'version', data: { version: OWN_VERSION, warnings: [] } }),
+  show: ({ data }) => ({ text: data.version }),
+})
+
+/** `commands` is a function, since help is one of them. */
+export function helpFor(commands: () => readonly Command[]): Command {
+  return defineCommand({
+    name: 'help',
+    summary: 'Show the commands, or the flags of one',
+    argument: { name: 'COMMAND', isRequired: false },
+    flags: ['all'],
+    flagHelp: { all: 'Show every command with its flags' },
+    async run({ argument, all }) {
+      const pages = argument ? [findCommand(argument, commands())] : all ? commands() : []
+      const common = ['Every command takes', ...flagLines(COMMON_FLAGS)]
+      const text = paragraphs(...(pages.length > 0 ? [...pages.flatMap(pageOf), common] : overview(commands())))
+      return { kind: 'ok' as const, type: 'help', data: { text, warnings: [] } }
+    },
+    show: ({ data }) => ({ text: data.text }),
+  })
+}
+
+function usageOf({ name, argument }: Command): string {
+  return argument ? `${name} ${argument.isRequired ? argument.name : `[${argument.name}]`}` : name
+}
+
+function overview(commands: readonly Command[]): string[][] {
+  return [
+    ['dripip releases npm packages from Conventional Commits. Versions live in git tags.'],
+    table(commands.map((command) => [usageOf(command), command.summary])),
+    table(
+      [
+        ['Try it safely:', 'dripip stable --dry-run'],
+        ["See a command's flags:", 'dripip help <command>'],
+      ],
+      '',
+    ),
+  ]
+}
+
+function pageOf(command: Command): string[][] {
+  const alias = command.alias ? ` (also: ${command.alias})` : ''
+  return [[`dripip ${usageOf(command)}${alias}`, `${command.summary}.`, ...flagLines(command.flags, command.flagHelp)]]
+}
+
+function flagLines(names: readonly FlagName[], own: Command['flagHelp'] = {}): string[] {
+  const rows = names.map((name) => {
+    const { alias, valueHint, description }: Flag = FLAGS[name]
+    return [`${alias ? `-${alias},` : '   '} --${name}${valueHint ? ` ${valueHint}` : ''}`, own[name] ?? description]
+  })
+  return table(rows)
+}

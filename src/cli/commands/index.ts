@@ -1,0 +1,21 @@
+import type { Command } from '../command.ts'
+import { helpFor, version } from './help.ts'
+import { log } from './log.ts'
+import { pr, preview, previewOrPr, stable } from './release.ts'
+import { status } from './status.ts'
+import { getCurrentCommitVersion, getCurrentPrNum, getNextVersion } from './values.ts'
+
+/** In the order that help lists them. */
+export const COMMANDS: readonly Command[] = [
+  stable,
+  preview,
+  pr,
+  previewOrPr,
+  status,
+  log,
+  getNextVersion,
+  getCurrentCommitVersion,
+  getCurrentPrNum,
+  helpFor(() => COMMANDS),
+  version,
+]

@@ -1,0 +1,55 @@
+import { count } from '../../base/text.ts'
+import * as dripip from '../../index.ts'
+import { defineCommand } from '../command.ts'
+import type { Paint } from '../terminal.ts'
+import { showVersions } from '../views/release.ts'
+import { paragraphs, table } from '../views/table.ts'
+import { showTree } from '../views/tree.ts'
+
+type PackageStatus = dripip.Status['data']['packages'][number]
+
+export const status = defineCommand({
+  name: 'status',
+  summary: 'Show the commits since the last stable, and the next versions',
+  flags: [],
+  run: dripip.status,
+  show({ data: { packages, line } }, paint) {
+    const [only] = packages.length === 1 ? packages : []
+    return { text: only ? showOne(only, line, paint) : showMany(packages, paint) }
+  },
+})
+
+function showOne(pkg: PackageStatus, line: string | null, paint: Paint): string {
+  const { name, lastStable, lastPreview, nextStable, nextPreview, bumpType, why, decidedBy, counts, tree } = pkg
+  const total = Object.values(counts).reduce((sum, amount) => sum + amount, 0)
+  const words = { major: 'major', minor: 'minor', patch: 'patch', none: 'no bump', reverted: 'reverted' }
+  const tally = Object.entries(counts).flatMap(([effect, amount]) =>
+    amount ? `${amount} ${words[effect as keyof typeof words]}` : [],
+  )
+  const since = `${count(total, 'commit')} since ${lastStable ?? 'the start'}${total > 0 ? `: ${tally.join(', ')}` : ''}`
+  const noteOf = ({ sha, effect }: PackageStatus['tree'][number]): string => {
+    if (!effect) return ''
+    if (sha === decidedBy) return paint.bold(`${words[effect]} ◀`)
+    return effect === 'none' || effect === 'reverted' ? paint.dim(words[effect]) : words[effect]
+  }
+  const noPreview = lastPreview ? `none, since ${lastPreview} has every change` : 'none'
+  return paragraphs(
+    [`${paint.bold(name)}${line ? ` on the line ${line}` : ''}, ${since}`],
+    showTree(tree, paint, noteOf),
+    table([
+      ['Next preview', nextPreview ? paint.bold(nextPreview) : paint.dim(noPreview)],
+      ['Next stable', nextStable ? `${paint.bold(nextStable)}  ${bumpType}: ${paint.plain(why)}` : paint.dim('none')],
+    ]),
+  )
+}
+
+function showMany(packages: readonly PackageStatus[], paint: Paint): string {
+  const waiting = packages.flatMap(({ name, lastStable, nextStable, why }) =>
+    nextStable ? [{ name, previousVersion: lastStable, version: nextStable, why }] : [],
+  )
+  return paragraphs(
+    [`${waiting.length} of ${count(packages.length, 'package')} would get a stable.`],
+    waiting.length > 0 ? showVersions(waiting, paint) : [],
+    ["See one package's commits:  dripip status --package <name>"],
+  )
+}

@@ -1,0 +1,33 @@
+import * as dripip from '../../index.ts'
+import { type Command, defineCommand } from '../command.ts'
+
+type Answer = Exclude<dripip.ValueDocument<string, string | number>, dripip.Exception>
+
+/** Prints the bare value, so that a script can capture it. */
+const valueCommand = (command: Omit<Command<Answer>, 'show'>): Command =>
+  defineCommand({
+    ...command,
+    show: ({ data: { value, reason } }, _, { optional }) =>
+      value === null ? { text: '', remark: reason ?? undefined, exitCode: optional ? 0 : 1 } : { text: String(value) },
+  })
+
+export const getNextVersion = valueCommand({
+  name: 'get-next-version',
+  summary: 'Print the next stable version',
+  flags: ['preview', 'optional'],
+  run: dripip.getNextVersion,
+})
+
+export const getCurrentCommitVersion = valueCommand({
+  name: 'get-current-commit-version',
+  summary: "Print HEAD's version: stable, else preview, else pull-request",
+  flags: ['optional'],
+  run: dripip.getCurrentCommitVersion,
+})
+
+export const getCurrentPrNum = valueCommand({
+  name: 'get-current-pr-num',
+  summary: "Print the pull request's number",
+  flags: ['optional'],
+  run: dripip.getCurrentPrNum,
+})

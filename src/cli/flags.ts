@@ -1,0 +1,46 @@
+import type { ArgDef } from 'citty'
+import type { LogOptions, NextVersionOptions, PreviewOrPrOptions } from '../index.ts'
+
+export type Flag = ArgDef & { alias?: string; description: string; isNumber?: boolean }
+
+export const FLAGS = {
+  'dry-run': { type: 'boolean', alias: 'd', description: 'Show what would happen, and change nothing' },
+  trunk: { type: 'string', valueHint: 'BRANCH', description: "The branch that is trunk, if not the remote's default" },
+  'skip-npm': { type: 'boolean', description: 'Publish nothing to npm' },
+  'skip-github': { type: 'boolean', description: 'Post no notes or comments on GitHub' },
+  'allow-dirty': { type: 'boolean', description: 'Release although tracked files have changes' },
+  access: { type: 'string', valueHint: 'public|restricted', description: 'Who may install a scoped package' },
+  otp: { type: 'string', valueHint: 'CODE', description: 'A one-time password for npm' },
+  'release-as': { type: 'string', valueHint: 'BUMP', description: 'Force major, minor, patch or a version X.Y.Z' },
+  'max-bump': { type: 'string', valueHint: 'minor|patch', description: 'Refuse a larger bump' },
+  'build-num': {
+    type: 'string',
+    alias: 'n',
+    valueHint: 'N',
+    isNumber: true,
+    description: "Force the preview's number",
+  },
+  pr: { type: 'boolean', description: 'Release the open pull request, also outside CI' },
+  'no-pr': { type: 'boolean', description: "Release a preview, also in a pull request's CI run" },
+  number: { type: 'string', valueHint: 'N', isNumber: true, description: "The pull request's number" },
+  markdown: { type: 'boolean', alias: 'm', description: 'Print Markdown' },
+  all: { type: 'boolean', description: 'Cover everything' },
+  write: { type: 'string', valueHint: 'FILE', description: 'Keep a changelog, or a README, up to date' },
+  preview: { type: 'boolean', description: 'Print the next preview instead' },
+  optional: { type: 'boolean', alias: 'r', description: 'Exit 0 when there is no value' },
+  json: { type: 'boolean', alias: 'j', description: 'Print one JSON document' },
+  cwd: { type: 'string', valueHint: 'DIR', description: 'Run in this folder' },
+  package: { type: 'string', valueHint: 'NAME', description: 'In a monorepo: this member only' },
+  verbose: { type: 'boolean', description: 'Show each git, npm and HTTP call' },
+  help: { type: 'boolean', alias: 'h', description: 'Show help' },
+  version: { type: 'boolean', description: "Print dripip's version" },
+} satisfies Record<string, Flag>
+
+export type FlagName = keyof typeof FLAGS
+
+export const COMMON_FLAGS: FlagName[] = ['json', 'cwd', 'package', 'verbose', 'help']
+
+/** The flags, under the names that the library gives them. */
+export type Given = PreviewOrPrOptions &
+  LogOptions &
+  NextVersionOptions & { json?: boolean; verbose?: boolean; markdown?: boolean; argument?: string }

@@ -1,0 +1,89 @@
+import { createConsola, LogLevels } from 'consola/core'
+import { truncate } from '../base/text.ts'
+import type { Progress } from '../index.ts'
+import type { Env } from '../public/options.ts'
+import { type Paint, withoutCiCommands } from './terminal.ts'
+
+const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏'
+const CLEAR_LINE = '\r\x1b[2K'
+
+/** Shows steps on stderr as they run: a spinner on a terminal, and plain lines anywhere else. */
+export class ProgressDisplay {
+  readonly #stream: NodeJS.WriteStream
+  readonly #paint: Paint
+  readonly #isLive: boolean
+  readonly #running = new Map<number, string>()
+  readonly #logger
+  #timer: NodeJS.Timeout | undefined
+  #frame = 0
+  #held: string[] | undefined
+
+  constructor(stream: NodeJS.WriteStream, env: Env, paint: Paint, isVerbose: boolean) {
+    this.#stream = stream
+    this.#paint = paint
+    this.#isLive = stream.isTTY && !env.CI && env.TERM !== 'dumb'
+    const reporter = { log: ({ args }: { args: unknown[] }) => this.#print(args.join(' ')) }
+    // Unthrottled, since a script may well print one line many times.
+    this.#logger = createConsola({
+      level: isVerbose ? LogLevels.debug : LogLevels.info,
+      throttle: 0,
+      reporters: [reporter],
+    })
+  }
+
+  readonly show = (event: Progress): void => {
+    const { cyan, green, red, yellow, dim, plain } = this.#paint
+    const text = withoutCiCommands(plain(event.text))
+    if (event.type === 'start') this.#running.set(event.id, text)
+    if (event.type === 'done' || event.type === 'failed') this.#running.delete(event.id)
+
+    if (event.type === 'start' && !this.#isLive) this.#logger.info(`${cyan('›')} ${text}`)
+    else if (event.type === 'done' && this.#isLive) this.#logger.info(`${green('✔')} ${text}`)
+    else if (event.type === 'failed') this.#logger.info(`${red('✖')} ${text}`)
+    else if (event.type === 'note') this.#logger.info(`${yellow('↻')} ${text}`)
+    else if (event.type === 'call') this.#logger.debug(dim(`$ ${text}`))
+    // A script's output is the project's own, with its colours and its commands to CI.
+    else if (event.type === 'output') this.#logger.info(event.text)
+    this.#spin()
+  }
+
+  /** Keeps quiet while `task` asks the user something. */
+  readonly withTerminal = async <T>(task: () => Promise<T>): Promise<T> => {
+    this.stop()
+    const held: string[] = []
+    this.#held = held
+    try {
+      return await task()
+    } finally {
+      this.#held = undefined
+      for (const line of held) this.#print(line)
+    }
+  }
+
+  stop(): void {
+    if (this.#timer) this.#stream.write(CLEAR_LINE)
+    clearInterval(this.#timer)
+    this.#timer = undefined
+  }
+
+  #print(line: string): void {
+    if (this.#held) this.#held.push(line)
+    else this.#stream.write(`${this.#timer ? CLEAR_LINE : ''}${line}\n`)
+  }
+
+  #spin(): void {
+    if (!this.#isLive || this.#held || this.#running.size === 0) {
+      this.stop()
+      return
+    }
+    const draw = (): void => {
+      const text = truncate([...this.#running.values()].join(', '), (this.#stream.columns || 80) - 3)
+      this.#stream.write(`${CLEAR_LINE}${this.#paint.cyan(FRAMES.charAt(this.#frame % FRAMES.length))} ${text}`)
+    }
+    this.#timer ??= setInterval(() => {
+      this.#frame++
+      draw()
+    }, 80)
+    draw()
+  }
+}

@@ -1,0 +1,31 @@
+import { withoutControls } from '../base/text.ts'
+import type { Env } from '../public/options.ts'
+
+const COLOURS = { bold: [1, 22], dim: [2, 22], red: [31, 39], green: [32, 39], yellow: [33, 39], cyan: [36, 39] }
+
+/** `plain` adds no colour. Like the others, it makes text safe to print. */
+export type Paint = Record<keyof typeof COLOURS | 'plain', (text: string) => string>
+
+export function paintFor(stream: { isTTY?: boolean }, env: Env): Paint {
+  const isForced = env.FORCE_COLOR !== undefined && !['0', 'false'].includes(env.FORCE_COLOR)
+  const isOn = !env.NO_COLOR && (isForced || (stream.isTTY === true && env.TERM !== 'dumb'))
+  const painters = Object.entries(COLOURS).map(([name, [on, off]]) => [
+    name,
+    (text: string) => (isOn && text ? `\x1b[${on}m${withoutControls(text)}\x1b[${off}m` : withoutControls(text)),
+  ])
+  return { ...Object.fromEntries(painters), plain: withoutControls }
+}
+
+/** CI runners obey a line that starts with `::`, and `##[…]` anywhere. */
+export function withoutCiCommands(text: string): string {
+  return text.replace(/^([^\S\n]*):(?=:)/gm, '$1: ').replace(/##(?=\w{0,12}\[)/g, '# #')
+}
+
+/** The same values, spelt so that neither a terminal nor a CI runner acts on them. */
+export function toJson(document: unknown): string {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+  return JSON.stringify(document).replace(
+    /[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]|(?<=#)#(?=\w{0,12}\[)/g,
+    escaped,
+  )
+}

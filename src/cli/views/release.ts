@@ -1,0 +1,94 @@
+import { count } from '../../base/text.ts'
+import type { ReleaseDocument, ReleaseItem } from '../../index.ts'
+import type { Paint } from '../terminal.ts'
+import { showProblem } from './problems.ts'
+import { paragraphs, table } from './table.ts'
+
+type Of<Type> = Extract<ReleaseDocument, { type: Type }>['data']
+
+export function showRelease(document: ReleaseDocument, paint: Paint): string {
+  if (document.type === 'dry_run') return showDryRun(document.data, paint)
+  if (document.type === 'did_publish') return showPublished(document.data.releases, paint)
+  return ['Nothing was released.', ...document.data.reasons.map((reason) => showProblem(reason, 'stop', paint))].join(
+    '\n',
+  )
+}
+
+/** Package, old version, new version and why. */
+export function showVersions(
+  releases: readonly Pick<ReleaseItem, 'name' | 'previousVersion' | 'version' | 'why'>[],
+  paint: Paint,
+): string[] {
+  const rows = releases.map(({ name, previousVersion, version, why }) => [
+    name,
+    previousVersion ?? '-',
+    paint.bold(version),
+    paint.plain(why),
+  ])
+  return table([['Package', 'Old', 'New', 'Why'].map(paint.dim), ...rows])
+}
+
+function isOnNpm({ steps }: ReleaseItem): boolean {
+  return steps.some(({ step, status }) => step === 'publish' && status !== 'skipped')
+}
+
+function headline(verb: string, releases: readonly ReleaseItem[], paint: Paint): string {
+  const [only] = releases.length === 1 ? releases : []
+  const what = only ? paint.bold(`${only.name}@${only.version}`) : count(releases.length, 'package')
+  const distTags = [...new Set(releases.filter(isOnNpm).map(({ distTag }) => distTag))]
+  return `${verb} ${what}${distTags.length > 0 ? ` on ${distTags.join(', ')}` : ''}`
+}
+
+function showPublished(releases: readonly ReleaseItem[], paint: Paint): string {
+  const installable = releases.filter(isOnNpm).map(({ name, version }) => `${name}@${version}`)
+  const urls = [...new Set(releases.flatMap(({ url }) => url ?? []))]
+  const link = urls.length > 1 ? urls[0]?.replace(/\/tag\/.*/, '') : urls[0]
+  return paragraphs(
+    [`${paint.green('✔')} ${headline('Released', releases, paint)}`],
+    releases.length > 1 ? showVersions(releases, paint) : [],
+    [
+      ...(installable.length > 0
+        ? [`  npm install ${installable.length > 3 ? installable.at(-1) : installable.join(' ')}`]
+        : []),
+      ...(link ? [`  ${paint.cyan(link)}`] : []),
+    ],
+  )
+}
+
+function showDryRun({ releases, report }: Of<'dry_run'>, paint: Paint): string {
+  const [only] = releases.length === 1 ? releases : []
+  const bump = only?.bumpType ? `${only.bumpType} from ${only.previousVersion ?? '0.0.0'}: ` : ''
+  const failed = report.errors.length > 0 ? ` A real run would fail ${count(report.errors.length, 'check')}.` : ''
+  return paragraphs(
+    releases.length > 0
+      ? [headline('Would release', releases, paint), ...(only ? [`  ${bump}${paint.plain(only.why)}`] : [])]
+      : ['Would release nothing.'],
+    releases.length > 1 ? showVersions(releases, paint) : [],
+    report.stops.map((stop) => showProblem(stop, 'stop', paint)),
+    [
+      ...report.passes.map(({ summary }) => `${paint.green('✔')} ${paint.plain(summary)}`),
+      ...report.errors.map((error) => showProblem(error, 'failure', paint)),
+    ],
+    showSteps(releases, paint),
+    [`This was a dry run, and nothing was changed.${failed}`],
+  )
+}
+
+function showSteps(releases: readonly ReleaseItem[], paint: Paint): string[] {
+  const [first] = releases
+  if (!first) return []
+  const isOne = releases.length === 1
+  const tasks = {
+    pack: 'stamp the version, run the build scripts and make the tarball',
+    claim: isOne ? `push the tag ${first.gitTag}` : 'push the version tags, all at once',
+    publish: isOne ? `upload to npm on ${first.distTag}` : 'upload to npm, dependencies first',
+    point: first.gitTag ? 'move the dist-tags and the pointer tags' : 'check the dist-tag',
+    announce: first.gitTag ? 'post the notes on GitHub' : 'comment on the pull request',
+  }
+  const rows = first.steps.map(({ step }, index) => {
+    const statuses = releases.map(({ steps }) => steps[index]?.status)
+    const state = statuses.includes('already_done') ? 'already done' : 'skipped'
+    return [`${index + 1}. ${step}`, statuses.includes('pending') ? tasks[step] : paint.dim(state)]
+  })
+  return table(rows)
+}

@@ -1,0 +1,19 @@
+import { stripVTControlCharacters } from 'node:util'
+
+/** Rows of cells, which may have colours, as aligned lines. */
+export function table(rows: readonly (readonly string[])[], indent = '  '): string[] {
+  const widthOf = (cell = ''): number => stripVTControlCharacters(cell).length
+  const columns = Math.max(0, ...rows.map((row) => row.length))
+  const widths = Array.from({ length: columns }, (_, column) => Math.max(...rows.map((row) => widthOf(row[column]))))
+  const pad = (cell: string, column: number): string =>
+    widths[column] ? cell + ' '.repeat((widths[column] ?? 0) - widthOf(cell) + 2) : ''
+  return rows.map((row) => (indent + row.map(pad).join('')).trimEnd())
+}
+
+/** Blocks of lines, with a blank line between those that have any. */
+export function paragraphs(...blocks: (readonly string[])[]): string {
+  return blocks
+    .filter((block) => block.length > 0)
+    .map((block) => block.join('\n'))
+    .join('\n\n')
+}

@@ -1,0 +1,24 @@
+import { count, shortSha, truncate } from '../../base/text.ts'
+import type { TreeRow } from '../../public/problem.ts'
+import type { Paint } from '../terminal.ts'
+import { table } from './table.ts'
+
+const SUBJECT_WIDTH = 44
+
+/** `noteOf` fills a column between the subject and the tags. */
+export function showTree<Row extends TreeRow>(
+  rows: readonly Row[],
+  paint: Paint,
+  noteOf?: (row: Row) => string,
+): string[] {
+  const cells = rows.map((row) => [
+    `● ${paint.dim(shortSha(row.sha))}`,
+    truncate(paint.plain(row.subject).replaceAll('\t', ' '), SUBJECT_WIDTH),
+    noteOf?.(row) ?? '',
+    paint.cyan(row.labels.join(', ')),
+  ])
+  return table(cells).flatMap((line, index) => {
+    const skipped = rows[index]?.skipped
+    return skipped ? [paint.dim(`  ┆ ${count(skipped, 'more commit')}`), line] : [line]
+  })
+}
