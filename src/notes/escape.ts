@@ -2,11 +2,14 @@ import { withoutControls } from '../base/text.ts'
 import { closesFence, FENCE } from '../plan/body.ts'
 
 /** A login, a team or a scoped package. GitHub would notify all three. */
-const MENTION = /(?<![A-Za-z0-9])@[A-Za-z0-9][\w-]*(?:\/[\w-]+(?:\.[\w-]+)*)?/
-/** Escapes inside an address would become part of the link that GitHub makes of it. */
+const MENTION = /(?<![A-Za-z0-9])@[A-Za-z0-9][\w-]*(?:\/[\w-]+(?:\.[\w-]+)*)?(?:@[\w-]+(?:\.[\w-]+)*)*/
+/** GitHub links an address up to the next space, escapes and backticks included, so only a plain one may be a link. */
 const ADDRESS = /(?<=^|[\s(])https?:\/\/[\w.:/?=%#+~,;&-]*[\w/=](?=[.,;:!?)]*(?:\s|$))/
-const SPECIAL = /[\\`*[\]<&~|$]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])/
-const TOKEN = new RegExp(`(${ADDRESS.source})|(${MENTION.source})|(?<![\\w/])#(\\d{1,9})\\b|${SPECIAL.source}`, 'g')
+const SPECIAL = /[\\`*[\]<&~|$]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])|:(?=\/\/)|(?<=[Ww]{3})\./
+const TOKEN = new RegExp(
+  `(${ADDRESS.source})|(${MENTION.source})|(?<![\\w/])#(\\d{1,9})(?![\\w@])|${SPECIAL.source}`,
+  'g',
+)
 /** What would make a line a heading, an underline, a rule, a table's ruler or a workflow command. */
 const BLOCK_START = /^([\s>]*(?:(?:[-+*]|\d{1,9}[.)]) [\s>]*){0,8})(#(?=[# ]|$)|=|-(?![ \w]|$)|-(?=[- ]*$)|:(?=[:-]))/
 
@@ -16,23 +19,23 @@ const BLOCK_START = /^([\s>]*(?:(?:[-+*]|\d{1,9}[.)]) [\s>]*){0,8})(#(?=[# ]|$)|
  */
 export function escapeLine(line: string, issuesUrl?: string): string {
   let markdown = ''
-  let afterCode = false
-  const append = (text: string, isCode: boolean): void => {
+  let last: 'text' | 'code' | 'address' = 'text'
+  const append = (text: string, kind: typeof last): void => {
     if (!text) return
-    // Two code spans that touch would be read as one.
-    markdown += isCode && afterCode ? ` ${text}` : text
-    afterCode = isCode
+    // A code span that touches another, or an address, would be read as part of that.
+    markdown += kind === 'code' && last !== 'text' ? ` ${text}` : text
+    if (kind !== 'text' || last !== 'address' || /\s/.test(text)) last = kind
   }
   for (const { text, isCode } of splitCodeSpans(withoutControls(line).replace(/[\n\u2028\u2029]/g, ' '))) {
     let done = 0
     for (const { 0: token, 1: address, 2: mention, 3: issue, index } of isCode ? [] : text.matchAll(TOKEN)) {
-      append(text.slice(done, index), false)
+      append(text.slice(done, index), 'text')
       done = index + token.length
-      if (mention) append(`\`${mention}\``, true)
-      else if (issue && issuesUrl && text[index - 1] !== '!') append(`[${token}](${issuesUrl}/${issue})`, false)
-      else append(address || issue ? token : `\\${token}`, false)
+      if (mention) append(`\`${mention}\``, 'code')
+      else if (issue && issuesUrl && text[index - 1] !== '!') append(`[${token}](${issuesUrl}/${issue})`, 'text')
+      else append(address || issue ? token : `\\${token}`, address ? 'address' : 'text')
     }
-    append(text.slice(done), isCode)
+    append(text.slice(done), isCode ? 'code' : 'text')
   }
   return markdown
 }

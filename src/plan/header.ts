@@ -10,6 +10,9 @@ export interface Header {
 /** A byte-order mark, spaces, emoji and `:shortcodes:` in front of the type. */
 const DECORATION = /^(?:[\s\u200b\u2190-\u2bff\ud800-\udfff]|\u200d|\ufe0f|:[a-z0-9_+-]{1,40}:){1,64}/
 
+/** Room for any type and scope. The parser's time grows with the square of a line's length. */
+const PARSED_LENGTH = 300
+
 // The parser sees the header alone. Its body rules take prose for breaking notes, and are slow on long words.
 const parser = new CommitParser({
   // The look-ahead keeps `https://…` and `std::vector` from being read as types.
@@ -28,8 +31,8 @@ export function undecorated(subject: string): string {
 /** Nothing when the subject has no type. */
 export function parseHeader(subject: string): Header | undefined {
   const text = undecorated(subject)
-  if (!text.trim()) return undefined
-  const { type, scope, subject: description, bang, bangBeforeScope } = parser.parse(text)
+  if (!text.slice(0, PARSED_LENGTH).trim()) return undefined
+  const { type, scope, subject: description, bang, bangBeforeScope } = parser.parse(text.slice(0, PARSED_LENGTH))
   if (!type || !description) {
     const [, verb, quoted] = text.match(/^(Revert|Reapply) (".*)/is) ?? []
     if (!verb || !quoted) return undefined
@@ -37,5 +40,10 @@ export function parseHeader(subject: string): Header | undefined {
     return { type: 'revert', scope: undefined, description: isRevert ? quoted : text, isBreaking: false }
   }
   const isBreaking = Boolean(bang || bangBeforeScope)
-  return { type: type.toLowerCase(), scope: scope?.trim() || undefined, description, isBreaking }
+  return {
+    type: type.toLowerCase(),
+    scope: scope?.trim() || undefined,
+    description: description + text.slice(PARSED_LENGTH),
+    isBreaking,
+  }
 }

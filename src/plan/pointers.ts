@@ -30,6 +30,15 @@ export interface Aim {
   pointers: Pointer[]
 }
 
+/** The names of the pointers that belong on the release. */
+export function heldBy({ pointers }: Aim): string[] {
+  return pointers.filter(({ rivals }) => rivals.length === 0).map(({ name }) => name)
+}
+
+export function isOvertaken(aim: Aim): boolean {
+  return heldBy(aim).length === 0
+}
+
 /** Where a release's pointers belong. Every run works this out the same way, so that racing runs agree. */
 export function aimOf(pkg: Package, version: string, target: Target, sighting: Sighting): Aim {
   const newer = newerOnChannel(pkg, target, sighting)

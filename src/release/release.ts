@@ -27,7 +27,7 @@ export async function release(
   command: ReleaseCommand,
   options: PreviewOrPrOptions,
 ): Promise<ReleaseDocument | Exception> {
-  const document = await respond(options, (context) => {
+  const document = await respond(options, async (context) => {
     checkOptions(options)
     return withScratchFolder((folder) => planAndRelease(context, command, options, folder))
   })

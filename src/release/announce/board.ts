@@ -12,7 +12,7 @@ import { handwritingIn } from '../../notes/merge.ts'
 import { openingLines } from '../../notes/opening.ts'
 import { previewNotes } from '../../notes/series.ts'
 import { onChannel, previewPointer } from '../../plan/channel.ts'
-import type { Aim } from '../../plan/pointers.ts'
+import { type Aim, heldBy } from '../../plan/pointers.ts'
 import type { Release } from '../../plan/releases.ts'
 import { parseVersion, tagWith } from '../../plan/tags.ts'
 import { readCodeOwners } from '../../project/codeowners.ts'
@@ -46,11 +46,9 @@ export class Board {
   }
 
   /** The tag of the package's shared pre-release, unless a later release has the better right to it. */
-  sharedTag({ pkg }: Release, { pointers }: Aim): string | undefined {
+  sharedTag({ pkg }: Release, aim: Aim): string | undefined {
     const name = previewPointer(this.run.facts.target, pkg.settings)
-    return pointers.some((pointer) => pointer.name === name && pointer.rivals.length === 0)
-      ? pkg.namespace + name
-      : undefined
+    return heldBy(aim).includes(name) ? pkg.namespace + name : undefined
   }
 
   /**

@@ -1,6 +1,7 @@
 import { shortSha } from '../../base/text.ts'
 import type { GitHub } from '../../github/github.ts'
 import { markedComments, writeComment } from '../../github/pulls.ts'
+import { isOvertaken } from '../../plan/pointers.ts'
 import { prDistTag, prVersionsIn } from '../../plan/pr-version.ts'
 import type { Release } from '../../plan/releases.ts'
 
@@ -19,7 +20,7 @@ function isNewer(version: string | undefined, than: string): boolean {
 }
 
 export async function isCommented(github: GitHub, number: number, { pkg, version, aim }: Release): Promise<boolean> {
-  if (aim.pointers.some(({ rivals }) => rivals.length > 0)) return true
+  if (isOvertaken(aim)) return true
   const [comment] = await markedComments(github, number, MARKER).catch(() => [])
   return versionsIn(comment?.body).get(pkg.name) === version
 }

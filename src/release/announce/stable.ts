@@ -4,7 +4,7 @@ import type { Style } from '../../notes/markdown.ts'
 import { composeBody, missingFrom } from '../../notes/merge.ts'
 import { NOTHING_SINCE_STABLE } from '../../notes/opening.ts'
 import { stableNotes } from '../../notes/series.ts'
-import type { Aim } from '../../plan/pointers.ts'
+import { type Aim, heldBy } from '../../plan/pointers.ts'
 import { labelOf, type Release } from '../../plan/releases.ts'
 import type { Job } from '../job.ts'
 import type { Board } from './board.ts'
@@ -79,7 +79,7 @@ async function publishPage(
   const { release, aim } = job
   const tag = release.gitTag as string
   const assets = job.packed?.assets ?? []
-  const isHighest = aim.pointers.some(({ name, rivals }) => name === 'latest' && rivals.length === 0)
+  const isHighest = heldBy(aim).includes('latest')
   // A repository has one latest release. Where its root is released, that is the root's.
   const isLatest =
     isHighest && (!release.pkg.namespace || run.site.project.packages.every(({ namespace }) => namespace))

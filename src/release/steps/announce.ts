@@ -1,6 +1,7 @@
 import { showing, warn } from '../../base/context.ts'
 import { retrying } from '../../base/network.ts'
 import { messageOf, problem } from '../../base/problem.ts'
+import { isOvertaken } from '../../plan/pointers.ts'
 import type { Release } from '../../plan/releases.ts'
 import { labelOf } from '../../plan/releases.ts'
 import { Board } from '../announce/board.ts'
@@ -45,6 +46,10 @@ async function comment(
   number: number,
   jobs: readonly Job[],
 ): Promise<void> {
+  if (due.some(({ aim }) => isOvertaken(aim))) {
+    for (const job of due) job.steps.announce = 'skipped'
+    return
+  }
   const listed = jobs
     .filter((job) => due.includes(job) || job.steps.announce === 'already_done')
     .map(({ release }) => release)

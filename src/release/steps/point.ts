@@ -7,7 +7,7 @@ import type { Push } from '../../git/remote.ts'
 import { tagRef, writeTagObjects } from '../../git/tags.ts'
 import { publishedPage } from '../../github/releases.ts'
 import { setDistTag } from '../../npm/writes.ts'
-import { type Aim, type DistTagMove, distTagMoves } from '../../plan/pointers.ts'
+import { type Aim, type DistTagMove, distTagMoves, heldBy } from '../../plan/pointers.ts'
 import type { Release } from '../../plan/releases.ts'
 import { aimFrom, isDue, type Job, type Run, recording } from '../job.ts'
 import type { View } from '../lookout.ts'
@@ -22,7 +22,7 @@ export async function point(run: Run, jobs: readonly Job[]): Promise<void> {
   const { context } = run.site
   const due = jobs.filter((job) => isDue(job, 'point'))
   if (due.length === 0) return
-  const names = due[0]?.aim.pointers.filter(({ rivals }) => rivals.length === 0).map(({ name }) => name)
+  const names = due[0] && heldBy(due[0].aim)
   const text =
     due.length > 1
       ? `Point the tags of ${count(due.length, 'package')}`
@@ -40,8 +40,8 @@ export async function point(run: Run, jobs: readonly Job[]): Promise<void> {
 
 /** The pointer tags that belong on this release and are elsewhere. Each move is leased on what was seen. */
 export function tagPushes({ pkg, commit, gitTag }: Release, aim: Aim, { refs }: View): Push[] {
-  const ours = gitTag ? aim.pointers.filter(({ rivals }) => rivals.length === 0) : []
-  return ours.flatMap(({ name }) => {
+  const ours = gitTag ? heldBy(aim) : []
+  return ours.flatMap((name) => {
     const current = refs.tags.get(pkg.namespace + name)
     return current?.commit === commit
       ? []
@@ -100,7 +100,8 @@ async function moveDistTags(run: Run, job: Job): Promise<void> {
   const round = async (): Promise<boolean> => {
     const [view, listing] = await Promise.all([lookout.look(), listingOf(site, job.release.pkg)])
     job.listing = listing
-    const wanted = distTagMoves(job.release.version, aimFrom(run, job, view), listing, job.written)
+    job.aim = aimFrom(run, job, view)
+    const wanted = distTagMoves(job.release.version, job.aim, listing, job.written)
     const moves = wanted.filter(({ name, version }) => !tried.has(`${name} ${version}`))
     for (const move of moves) {
       await moveDistTag(run, job, move)
