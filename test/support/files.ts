@@ -10,7 +10,8 @@ export function writeFiles(dir: string, files: Files): void {
   for (const [path, content] of Object.entries(files)) {
     const target = join(dir, path)
     mkdirSync(dirname(target), { recursive: true })
-    writeFileSync(target, typeof content === 'string' ? content : `${JSON.stringify(content, null, 2)}\n`)
+    const isRaw = typeof content === 'string' || content instanceof Uint8Array
+    writeFileSync(target, isRaw ? content : `${JSON.stringify(content, null, 2)}\n`)
   }
 }
 

@@ -26,6 +26,8 @@ export interface WorldOptions {
 export interface World {
   dir: string
   home: string
+  /** The command that starts dripip. */
+  cli: string[]
   /** A package name and a scope that no other world uses. */
   name: string
   scope: string
@@ -84,6 +86,7 @@ export async function createWorld(options: WorldOptions = {}): Promise<World> {
   return {
     dir,
     home: join(dir, 'home'),
+    cli: [command, ...prefix],
     name,
     scope: `@acme-${id}`,
     registry,

@@ -1,0 +1,85 @@
+import { expect, test } from 'bun:test'
+import { readFileSync } from 'node:fs'
+import SemVer from 'semver/classes/semver.js'
+import { updateChangelog } from '../../src/notes/changelog.ts'
+
+const notes = (description) => ({
+  opening: [],
+  sections: description
+    ? [{ title: 'Fixes', entries: [{ sha: null, label: null, prefix: null, scope: null, description, body: '' }] }]
+    : [],
+  from: undefined,
+  to: 'HEAD',
+})
+const log = (unreleased, ...versions) => ({
+  unreleased: notes(unreleased),
+  stables: versions.map((version) => ({
+    version: new SemVer(version),
+    date: '2026-01-02',
+    notes: notes(`of ${version}`),
+  })),
+})
+const write = (file, changelog, isReadme = false, style = {}) => {
+  const { text } = updateChangelog(file, changelog, style, isReadme)
+  expect(updateChangelog(text, changelog, style, isReadme).text).toBe(text)
+  return text
+}
+const visible = (text) => text.split(/\r?\n/).filter((line) => line && !line.startsWith('<!--'))
+
+test('a new changelog has every stable, and links issues', () => {
+  const text = write('', log('soon (#45)', '1.1.0', '1.0.0'), false, { url: 'https://example.com/a/b' })
+  expect(visible(text).filter((line) => line.startsWith('#'))).toEqual([
+    '# Changelog',
+    '## Unreleased',
+    '### Fixes',
+    '## 1.1.0 (2026-01-02)',
+    '### Fixes',
+    '## 1.0.0 (2026-01-02)',
+    '### Fixes',
+  ])
+  expect(text).toContain('soon ([#45](https://example.com/a/b/issues/45))')
+})
+
+test("other tools' entries, a byte-order mark and CRLF are left as they are", () => {
+  const [top, old] = [
+    '\ufeff# History\r\n\r\nIntro.\r\n\r\n',
+    '## [1.0.0](https://example.com/9.9.9) (2020)\r\n\r\n```\r\n## 1.1.0\r\n```\r\n',
+  ]
+  expect(write(top + old, log('', '1.1.0', '1.0.0'))).toBe(
+    `${top}## 1.1.0 (2026-01-02)\r\n\r\n### Fixes\r\n\r\n* of 1.1.0\r\n\r\n${old}`,
+  )
+})
+
+test('in a README it goes under the Changelog heading, one level down', () => {
+  const text = write('# Widget 1.0.0\n\n## Changelog\n\nOurs.\n\n## License\n\nMIT', log('soon', '1.0.0'), true)
+  expect(visible(text)).toEqual([
+    '# Widget 1.0.0',
+    '## Changelog',
+    'Ours.',
+    '### Unreleased',
+    '#### Fixes',
+    '* soon',
+    '### 1.0.0 (2026-01-02)',
+    '#### Fixes',
+    '* of 1.0.0',
+    '## License',
+    'MIT',
+  ])
+  expect(write('# Widget', log('', '1.0.0'), true)).toStartWith('# Widget\n\n## Changelog\n\n### 1.0.0')
+})
+
+test('in the first stored format, text under Unreleased stays there, and then moves to its stable', () => {
+  const sample = readFileSync(new URL('../samples/changelog-v1.md', import.meta.url), 'utf8')
+  expect(visible(write(sample, log('more', '1.0.0'))).slice(1, 6)).toEqual([
+    '## Unreleased',
+    '## Highlights',
+    'Retries are here.',
+    '### Fixes',
+    '* more',
+  ])
+  const text = write(sample, log('', '1.2.0', '1.1.0', '1.0.0'))
+  expect(text).toMatch(
+    /^# Changelog\n\n## 1\.2\.0.*## 1\.1\.0 \(2026-01-02\)\n\n## Highlights\n\nRetries are here.\n\n### Fixes/s,
+  )
+  expect(text).toEndWith(sample.slice(sample.indexOf('## 1.0.0')))
+})

@@ -1,0 +1,174 @@
+import { describe, expect, test } from 'bun:test'
+import fc from 'fast-check'
+import { parseStored } from '../../src/notes/layout.ts'
+import { renderMarkdown } from '../../src/notes/markdown.ts'
+import { composeBody, NOTES_LIMIT } from '../../src/notes/merge.ts'
+import { openingLines } from '../../src/notes/opening.ts'
+import { stableNotes } from '../../src/notes/series.ts'
+import { textOf, toHtml } from '../support/markdown.ts'
+import { releasedAt } from '../support/model.ts'
+import { forAll } from '../support/property.ts'
+
+const url = 'https://example.com/acme/widget'
+
+function notesOf(messages, settings) {
+  const model = releasedAt('1.0.0', settings)
+  for (const message of messages) model.commit(message)
+  return stableNotes(model.facts('stable').history.tracks[0], [], '2.0.0')
+}
+
+test('sections come in order, with prefixes, explanations, thanks and a compare link', () => {
+  const messages = [
+    'Untyped',
+    'improve: plainer',
+    'refactor(io): split',
+    'perf: quick',
+    'fix: leak (#45)',
+    'feat(api): rename\n\nWhy.\n\nBREAKING CHANGE: `a` is `b`',
+  ]
+  const notes = notesOf(messages, { types: { perf: { section: 'Performance' } } })
+  const thanks = new Map([[notes.sections[2].entries[0].sha, 'someone']])
+  expect(
+    renderMarkdown(notes, { url, thanks })
+      .replace(/\[\w{7}\]\(\S+\/commit\/\w{40}\)/g, 'SHA')
+      .split(/\n+/),
+  ).toEqual([
+    '#### BREAKING CHANGES',
+    '* SHA **api:** rename',
+    '  `a` is `b`',
+    '#### Features',
+    '* SHA **api:** rename',
+    '  Why.',
+    '#### Fixes',
+    '* SHA leak (#45) ty [@someone](https://example.com/someone)!',
+    '#### Performance',
+    '* SHA quick',
+    '#### Improvements',
+    '* SHA refactor: **io:** split',
+    '* SHA plainer',
+    '#### Other Changes',
+    '* SHA Untyped',
+    `[Compare with the last stable](${url}/compare/1.0.0...2.0.0)`,
+  ])
+})
+
+test('the opening gives the average time between stables', () => {
+  const dates = ['2026-01-11', '2026-01-01', '2026-01-04'].map((day) => new Date(day))
+  expect(openingLines('1.2.0-next.1', new Date('2026-02-01'), dates)).toEqual([
+    'Latest is 1.2.0-next.1 released on 2026-02-01',
+    'Average time between stable releases is 5 days. Last one was on 2026-01-11.',
+  ])
+})
+
+describe('commit text stays text', () => {
+  test.each([
+    '<img src=x onerror=alert(1)> and <b>bold</b>',
+    '**not bold** _nor_ ~~this~~ [link](x) ![image](x) &amp; $x$ a\\*b',
+    'snake_case, __init__ and 2 * 3 | 4',
+    'an open ` backtick, <!-- and a comment',
+  ])('in the subject %j', (text) => {
+    const html = toHtml(renderMarkdown(notesOf([`fix: ${text}`]), {}))
+    expect(html.match(/<\w+/g)).toEqual(['<h4', '<ul', '<li'])
+    expect(textOf(html)).toContain(text)
+  })
+
+  test('code spans, code blocks, lists and addresses keep their shape', () => {
+    const body = '- one\n- two\n\n```ts\nconst a: Array<b> = `@c`\n```\n\nSee https://example.com/a_b?c=d&e=f.'
+    const html = toHtml(renderMarkdown(notesOf([`fix: keep \`<T>_*\` for @acme/ui\n\n${body}`]), {}))
+    expect(html).toContain('keep <code>&lt;T&gt;_*</code> for <code>@acme/ui</code>')
+    expect(html).toMatch(
+      /<li>one<\/li>.*<code class="language-ts">const a: Array&lt;b&gt; = `@c`\n<\/code>.*href="https:\/\/example.com\/a_b\?c=d&amp;e=f"/s,
+    )
+  })
+
+  test('whatever it holds', () => {
+    const pieces = [
+      '`',
+      '``',
+      '```',
+      '~~~',
+      '\n',
+      '\n',
+      '\n\n',
+      ' ',
+      '    ',
+      '\t',
+      '\\',
+      '<b>',
+      '<!--',
+      '-->',
+      '@ada',
+      '# ',
+      '---',
+      '===',
+      '- ',
+      '> ',
+      '1. ',
+      '|',
+      '-|-',
+      ':',
+      'a',
+      '_',
+      '*',
+      '[a]: x',
+      '[a]',
+      '!',
+      '\x1b[31m',
+      '\r',
+      '::error::',
+      'https://a.example/',
+      'www.a.example',
+      '.',
+      '<!-- @CUSTOM { "side": "end" } -->',
+    ]
+    const text = fc.array(fc.constantFrom(...pieces), { maxLength: 25, size: 'max' }).map((parts) => parts.join(''))
+    const check = (hostile) => {
+      const body = composeBody(notesOf([`feat: a ${hostile}`, 'fix: sentinel']), {}, [])
+      expect(parseStored(body)).toEqual({ customs: [], editedLines: [] })
+      const html = toHtml(body).replace(/^<!-- @.* -->$/gm, '')
+      expect(html).not.toMatch(/<(b|h[1-35-6]|img|table|em|strong|del|hr|!)\b|<!|href="x"/)
+      expect(html.replace(/<code[^>]*>[^<]*<\/code>|<a [^>]*>[^<]*<\/a>/g, '')).not.toMatch(/(?<![a-z\d])@ada/)
+      expect(html).toMatch(/^<h4>Fixes<\/h4>\s*<ul>\n<li>\w+ sentinel<\/li>/m)
+      expect(body).not.toContain('\x1b')
+    }
+    forAll(text, check, 3000)
+  })
+})
+
+describe("notes past GitHub's limit", () => {
+  const many = (amount, message) => Array.from({ length: amount }, (_, index) => message.replace('N', index))
+
+  test('lose bodies first', () => {
+    const body = composeBody(notesOf(many(300, `fix: number N\n\n${'words '.repeat(200)}`)), { url }, [])
+    expect([body.length <= NOTES_LIMIT, body.match(/number \d+/g).length]).toEqual([true, 300])
+    expect(body).toMatch(/Left out to fit the size limit: the details of \d+ changes\./)
+  })
+
+  test('lose entries next, and keep breaking ones and hand-written text', () => {
+    const notes = notesOf([
+      ...many(200, 'chore: big N\n\nBREAKING CHANGE: explained'),
+      ...many(4800, 'feat: small N\n\nBody.'),
+    ])
+    const text = 'By hand. '.repeat(2000)
+    const body = composeBody(notes, { url }, [{ section: undefined, side: 'start', text }])
+    expect(body.length).toBeWithin(NOTES_LIMIT - 1500, NOTES_LIMIT + 1)
+    expect([body.match(/big \d+\n\n {2}explained/g).length, body.includes(text), body.includes('Body.')]).toEqual([
+      200,
+      true,
+      false,
+    ])
+    expect(body).toContain(
+      `Left out to fit the size limit: ${(4800 - body.match(/small \d+/g).length).toLocaleString('en-US')} changes`,
+    )
+  })
+
+  test('lose explanations before a breaking entry, and one huge entry costs only itself', () => {
+    const notes = notesOf([
+      ...many(2000, 'feat: big N\n\nBREAKING CHANGE: explained'),
+      `chore!: ${'x'.repeat(200_000)}`,
+    ])
+    const body = composeBody(notes, { url }, [])
+    expect(body.length).toBeWithin(NOTES_LIMIT - 1500, NOTES_LIMIT + 1)
+    expect(body).not.toMatch(/explained|#### Features/)
+  })
+})

@@ -1,0 +1,91 @@
+import { describe, expect, test } from 'bun:test'
+import { stableNotes } from '../../src/notes/series.ts'
+import { parseCommit } from '../../src/plan/commit.ts'
+import { releasedAt } from '../support/model.ts'
+
+function meaningOf(message, settings) {
+  const model = releasedAt('1.0.0', settings)
+  model.commit(message)
+  const [track] = model.facts('stable').history.tracks
+  return [
+    model.plan('stable').releases[0]?.bumpType ?? 'none',
+    stableNotes(track, [], 'HEAD')
+      .sections.map(({ title }) => title)
+      .join(' + '),
+  ]
+}
+
+describe('what a commit means', () => {
+  test.each([
+    ['feat: cache lookups', 'minor', 'Features'],
+    ['FEATURE(ui): dark mode', 'minor', 'Features'],
+    ['fix(a(b), @x/y): odd scope', 'patch', 'Fixes'],
+    ['perf: skip the copy', 'patch', 'Improvements'],
+    ['constructor: not a property of ours', 'patch', 'Improvements'],
+    ['chore(deps): bump', 'none', ''],
+    ['Polish things', 'none', 'Other Changes'],
+    ['', 'none', 'Other Changes'],
+    ['fix:', 'none', 'Other Changes'],
+    ['fixup! feat: cache lookups', 'none', 'Other Changes'],
+    ['ftp://host/file', 'none', 'Other Changes'],
+    ['std::vector is faster', 'none', 'Other Changes'],
+    ['Move to host:8080 for now', 'none', 'Other Changes'],
+    ['\ufeff  🚑️ fix: hot patch', 'patch', 'Fixes'],
+    ['\n\n:zap: Perf：更快', 'patch', 'Improvements'],
+    ['feat:tight', 'minor', 'Features'],
+    ['feat(api)!: drop v1', 'major', 'BREAKING CHANGES + Features'],
+    ['feat!(api): drop v1', 'major', 'BREAKING CHANGES + Features'],
+    ['chore!: drop old Node', 'major', 'BREAKING CHANGES'],
+    ['Rework it\n\nBREAKING CHANGE: all of it', 'major', 'BREAKING CHANGES + Other Changes'],
+    ['Revert "feat: long ago"', 'patch', 'Improvements'],
+    ['fix-series: mend a preview', 'patch', ''],
+    ['feat: quiet\n\nchangelog: NO', 'minor', ''],
+    ['fix: quiet\n\nSeries Fix: True\n\nMore words.', 'patch', ''],
+  ])('%j is %s', (message, bump, sections) => {
+    expect(meaningOf(message)).toEqual([bump, sections])
+  })
+
+  test.each([
+    ['BREAKING CHANGE: x', true],
+    ['BREAKING-CHANGE: x', true],
+    ['BREAKING CHANGES:\r\n\r\n- x\r\n', true],
+    ['```\ncode\n```\nBREAKING CHANGE: x', true],
+    ['<details>\n```\ncut off\n</details>\n\nBREAKING CHANGE: x', true],
+    ['<!-- a -->\nBREAKING CHANGE: x', true],
+    ['Mends the <details> tag and `<!--` too.\n\nBREAKING CHANGE: x', true],
+    ['Breaking change: x', false],
+    [' BREAKING CHANGE: x', false],
+    ['> BREAKING CHANGE: x', false],
+    ['~~~md\nBREAKING CHANGE: x\n~~~', false],
+    ['````\n```\nBREAKING CHANGE: x\n```\n````', false],
+    ['See <!-- the\nBREAKING CHANGE: x\n-->', false],
+    ['<details>\n<details>\n</details>\nBREAKING CHANGE: x\n</details>', false],
+    ['<DETAILS open>\nBREAKING CHANGE: cut off by the bot', false],
+  ])('the body %j breaks: %p', (body, isBreaking) => {
+    expect(meaningOf(`fix: something\n\n${body}`)[0]).toBe(isBreaking ? 'major' : 'patch')
+  })
+
+  test.each([
+    [{ chores: { types: ['Website'] } }, 'website: new logo', 'none', ''],
+    [{ chores: { scopes: ['site'] } }, 'feat(site): new logo', 'none', ''],
+    [{ types: { perf: { bump: 'minor', section: 'Performance' } } }, 'perf: faster', 'minor', 'Performance'],
+    [{ types: { docs: { bump: 'none' } } }, 'docs: typo', 'none', 'Improvements'],
+    [{ types: { docs: { bump: 'none' } } }, 'docs!: gone', 'major', 'BREAKING CHANGES + Improvements'],
+    [{ untyped: 'patch' }, 'Polish things', 'patch', 'Other Changes'],
+  ])('under %j, %j is %s', (settings, message, bump, sections) => {
+    expect(meaningOf(message, settings)).toEqual([bump, sections])
+  })
+})
+
+test('a body is split into text, explanation and trailers', () => {
+  const message =
+    'feat: x\n\nWhy.\n\nBREAKING CHANGE: a is b\n\nBefore: a\nAfter: b\n\nCloses #4\nSigned-off-by: A <a@example.com>\n'
+  expect(parseCommit({ sha: '', email: '', message }).body).toMatchObject({
+    text: 'Why.',
+    breakingChange: 'a is b\n\nBefore: a\nAfter: b',
+    footers: [
+      { type: 'Closes', body: '#4' },
+      { type: 'Signed-off-by', body: 'A <a@example.com>' },
+    ],
+  })
+})

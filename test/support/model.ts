@@ -1,0 +1,173 @@
+// A repository and a registry as plain data, for testing the planner with no process started.
+
+import { createHash } from 'node:crypto'
+import type { Listing } from '../../src/base/listing.ts'
+import { roleOf, type Target } from '../../src/plan/channel.ts'
+import { parseCommit } from '../../src/plan/commit.ts'
+import type { Facts, Request } from '../../src/plan/facts.ts'
+import { Graph } from '../../src/plan/graph.ts'
+import { inDependencyOrder } from '../../src/plan/order.ts'
+import { makePlan, type Plan } from '../../src/plan/plan.ts'
+import { heldBy } from '../../src/plan/pointers.ts'
+import type { Release } from '../../src/plan/releases.ts'
+import { sortTags } from '../../src/plan/tags.ts'
+import { toTrack } from '../../src/plan/track.ts'
+import { dependenciesOf } from '../../src/project/manifest.ts'
+import type { Package } from '../../src/project/project.ts'
+import type { Settings } from '../../src/project/settings.ts'
+import { siblingOf } from '../../src/project/siblings.ts'
+
+interface Node {
+  sha: string
+  parents: string[]
+  message: string
+  /** The members that it touches. A single package has every commit. */
+  touches: string[] | undefined
+}
+
+export interface PlanOptions extends Request {
+  chosen?: string
+  /** Plan for this older commit of the branch. */
+  at?: string
+}
+
+type MutableListing = {
+  versions: Map<string, { gitHead: string | undefined; isDeprecated: boolean }>
+  unpublished: Set<string>
+  distTags: Map<string, string>
+}
+
+export class Model {
+  readonly tags = new Map<string, { commit: string }>()
+  readonly listings = new Map<string, Listing & MutableListing>()
+  readonly packages: Package[]
+  readonly #nodes: Node[] = []
+  readonly #tips = new Map<string, string>()
+  branch = 'main'
+
+  /** `members` gives each member's package.json. Without it there is one package, `widget`. */
+  constructor(settings: Settings = {}, members?: Record<string, Record<string, unknown>>) {
+    const manifests = Object.entries(members ?? { widget: {} }).map(([name, json]) => ({
+      name,
+      json,
+      dir: `/${name}`,
+      folder: name,
+      file: `${name}/package.json`,
+      isPrivate: false,
+      scripts: {},
+      publishConfig: {},
+      dependencies: dependenciesOf(json),
+      ownSettings: {},
+    }))
+    const byName = new Map(manifests.map((manifest) => [manifest.name, manifest]))
+    this.packages = manifests.map((manifest) => ({
+      ...manifest,
+      settings,
+      namespace: members ? `${manifest.name}@` : '',
+      siblings: manifest.dependencies.flatMap((dependency) => siblingOf(dependency, manifest, byName) ?? []),
+      fromCatalog: [],
+      group: settings.groups?.find((group) => group.includes(manifest.name)) ?? [manifest.name],
+    }))
+    for (const { name } of manifests)
+      this.listings.set(name, { versions: new Map(), unpublished: new Set(), distTags: new Map() })
+    this.commit('chore: start')
+  }
+
+  get head(): string {
+    return this.#tips.get(this.branch) as string
+  }
+
+  commit(message: string, touches?: string[], merged?: string): string {
+    const sha = createHash('sha1').update(String(this.#nodes.length)).digest('hex')
+    const parents = [this.#tips.get(this.branch), merged && this.#tips.get(merged)].filter(
+      (parent) => parent !== undefined,
+    )
+    this.#nodes.unshift({ sha, parents, message, touches })
+    this.#tips.set(this.branch, sha)
+    return sha
+  }
+
+  merge(branch: string, message = `Merge branch '${branch}'`): string {
+    return this.commit(message, undefined, branch)
+  }
+
+  /** Switches to a branch, which starts at `from` if it is new. */
+  switchTo(branch: string, from = this.head): this {
+    if (!this.#tips.has(branch)) this.#tips.set(branch, from)
+    this.branch = branch
+    return this
+  }
+
+  tag(name: string, commit = this.head): this {
+    this.tags.set(name, { commit })
+    return this
+  }
+
+  #ancestry(tip: string): Node[] {
+    const reached = new Set([tip])
+    for (const { sha, parents } of this.#nodes) if (reached.has(sha)) for (const parent of parents) reached.add(parent)
+    return this.#nodes.filter(({ sha }) => reached.has(sha))
+  }
+
+  facts(kind: Target['kind'], { chosen, at: head = this.head, ...request }: PlanOptions = {}): Facts {
+    const nodes = this.#ancestry(head)
+    const graph = new Graph(nodes.map(({ sha, parents }) => [sha, ...parents] as const))
+    const commits = new Map(
+      nodes.map((node) => [node.sha, parseCommit({ ...node, email: '' }, node.parents.length > 1)]),
+    )
+    const tagsOf = sortTags(this.tags, this.packages)
+    const tracks = inDependencyOrder(this.packages).map((pkg) => {
+      const lastStable = tagsOf(pkg).stables.find(
+        ({ commit }) => graph.has(commit) && (kind !== 'stable' || commit !== head),
+      )
+      const own = nodes
+        .filter(({ touches }) => touches?.includes(pkg.name) ?? true)
+        .flatMap(({ sha }) => commits.get(sha) ?? [])
+      return toTrack(pkg, tagsOf(pkg), lastStable, own, graph)
+    })
+    const role = roleOf(this.branch, 'main', this.packages[0]?.settings ?? {})
+    return {
+      history: { head, graph, commits, tracks },
+      target: kind === 'pr' ? { kind, number: 45, head } : { ...role, kind },
+      request,
+      chosen: this.packages.find(({ name }) => name === chosen),
+      listings: this.listings,
+      later: this.#ancestry(this.head).flatMap(({ sha }) => (graph.has(sha) ? [] : sha)),
+    }
+  }
+
+  plan(kind: Target['kind'], options?: PlanOptions): Plan & { errors: string[] } {
+    const plan = makePlan(
+      this.facts(kind, options),
+      { remote: 'origin', trunk: 'main', branch: this.branch, tip: this.head },
+      [],
+    )
+    return { ...plan, errors: plan.checks.flatMap(({ found }) => found.map(({ code }) => code)) }
+  }
+
+  /** The next version of a single package, or the code that says why there is none. */
+  next(kind: Target['kind'], options?: PlanOptions): string | undefined {
+    const { errors, stops, releases } = this.plan(kind, options)
+    return errors[0] ?? stops[0]?.code ?? releases[0]?.version
+  }
+
+  /** Carries out the plan, unless a check fails, and gives what was new in it. */
+  release(kind: Target['kind'], options?: PlanOptions): Release[] {
+    const { errors, releases } = this.plan(kind, options)
+    const fresh = errors.length > 0 ? [] : releases.filter(({ origin }) => origin !== 'claimed')
+    for (const { pkg, version, gitTag, commit, aim } of fresh) {
+      if (gitTag) this.tag(gitTag, commit)
+      const listing = this.listings.get(pkg.name) as MutableListing
+      listing.versions.set(version, { gitHead: commit, isDeprecated: false })
+      for (const distTag of [aim.distTag, ...heldBy(aim)]) listing.distTags.set(distTag, version)
+    }
+    return fresh
+  }
+}
+
+/** A single package that has released this stable. */
+export function releasedAt(version: string, settings?: Settings): Model {
+  const model = new Model(settings)
+  model.release('stable', { releaseAs: version })
+  return model
+}
