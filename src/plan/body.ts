@@ -1,3 +1,5 @@
+import { withoutControls } from '../base/text.ts'
+
 export interface Footer {
   type: string
   body: string
@@ -33,7 +35,7 @@ export function parseBody(lines: readonly string[]): Body {
   let isKeptOutOfStableNotes = false
 
   for (const [index, line] of lines.entries()) {
-    const own = isOwn[index] ? line : ''
+    const own = isOwn[index] ? asTyped(line) : ''
     const endsExplanation = KEEP_OUT.test(own) || (index >= firstTrailer && (!explanation || SURE_TRAILER.test(own)))
     const [, type, body] = (endsExplanation && (own.match(TRAILER) ?? own.match(/^(.+):(\w+)\s*$/))) || []
     if (BREAKING.test(own)) {
@@ -53,6 +55,11 @@ export function parseBody(lines: readonly string[]): Body {
   return { text: joinLines(text), footers, breakingChange, completesInitialDevelopment, isKeptOutOfStableNotes }
 }
 
+/** Pasted text can bring colour codes and no-break spaces, which must not hide a footer. */
+export function asTyped(line: string): string {
+  return withoutControls(line).replace(/\p{Zs}/gu, ' ')
+}
+
 function joinLines(lines: string[]): string {
   const first = lines.findIndex((line) => line.trim())
   return first < 0 ? '' : lines.slice(first).join('\n').trimEnd()
@@ -60,7 +67,7 @@ function joinLines(lines: string[]): string {
 
 /** Trailers are the run of `Key: value` lines that ends the message. */
 function startOfTrailers(lines: readonly string[], isOwn: boolean[]): number {
-  const isFooter = (line: string): boolean => [TRAILER, BREAKING, COMPLETES].some((kind) => kind.test(line))
+  const isFooter = (line: string): boolean => [TRAILER, BREAKING, COMPLETES].some((kind) => kind.test(asTyped(line)))
   return lines.findLastIndex((line, index) => line.trim() && !(isOwn[index] && isFooter(line))) + 1
 }
 

@@ -1,4 +1,5 @@
 import { CommitParser } from 'conventional-commits-parser'
+import { asTyped } from './body.ts'
 
 export interface Header {
   type: string
@@ -25,7 +26,7 @@ const parser = new CommitParser({
 })
 
 export function undecorated(subject: string): string {
-  return subject.replace(DECORATION, '')
+  return asTyped(subject).replace(DECORATION, '')
 }
 
 /** Nothing when the subject has no type. */

@@ -53,6 +53,8 @@ describe('what a commit means', () => {
     ['<details>\n```\ncut off\n</details>\n\nBREAKING CHANGE: x', true],
     ['<!-- a -->\nBREAKING CHANGE: x', true],
     ['Mends the <details> tag and `<!--` too.\n\nBREAKING CHANGE: x', true],
+    ['BREAKING\u00a0CHANGE:\u00a0x', true],
+    ['\x1b[31mBREAKING CHANGE: x\x1b[0m', true],
     ['Breaking change: x', false],
     [' BREAKING CHANGE: x', false],
     ['> BREAKING CHANGE: x', false],
