@@ -2,6 +2,8 @@
 
 import type { Exception, ReleaseDocument } from './public/documents.ts'
 import type {
+  CleanupOptions,
+  InitOptions,
   LogOptions,
   NextVersionOptions,
   Options,
@@ -10,14 +12,20 @@ import type {
   PrOptions,
   StableOptions,
   ValueOptions,
+  VersionBranchOptions,
 } from './public/options.ts'
 import type { Log, Status, ValueDocument } from './public/readings.ts'
+import type { Cleanup, Init, VersionBranch } from './public/upkeep.ts'
 
 export type { ReleaseItem } from './public/documents.ts'
 export type { Progress } from './public/options.ts'
 export type { Problem } from './public/problem.ts'
 export type {
+  Cleanup,
+  CleanupOptions,
   Exception,
+  Init,
+  InitOptions,
   Log,
   LogOptions,
   NextVersionOptions,
@@ -30,6 +38,8 @@ export type {
   Status,
   ValueDocument,
   ValueOptions,
+  VersionBranch,
+  VersionBranchOptions,
 }
 
 /** Releases `1.2.0` on `latest`. */
@@ -77,4 +87,19 @@ export async function getCurrentPrNum(
   options: ValueOptions = {},
 ): Promise<ValueDocument<'get_current_pr_num', number>> {
   return (await import('./commands/values.ts')).getCurrentPrNum(options)
+}
+
+/** Sets a project up. */
+export async function init(options: InitOptions = {}): Promise<Init | Exception> {
+  return (await import('./commands/init/init.ts')).init(options)
+}
+
+/** Starts a maintenance line. */
+export async function versionBranch(options: VersionBranchOptions): Promise<VersionBranch | Exception> {
+  return (await import('./commands/version-branch.ts')).versionBranch(options)
+}
+
+/** Deprecates a pull request's releases, and removes its dist-tag. */
+export async function cleanup(options: CleanupOptions = {}): Promise<Cleanup | Exception> {
+  return (await import('./commands/cleanup.ts')).cleanup(options)
 }

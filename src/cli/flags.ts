@@ -1,5 +1,12 @@
 import type { ArgDef } from 'citty'
-import type { LogOptions, NextVersionOptions, PreviewOrPrOptions } from '../index.ts'
+import type {
+  CleanupOptions,
+  InitOptions,
+  LogOptions,
+  NextVersionOptions,
+  PreviewOrPrOptions,
+  VersionBranchOptions,
+} from '../index.ts'
 
 export type Flag = ArgDef & { alias?: string; description: string; isNumber?: boolean }
 
@@ -28,6 +35,9 @@ export const FLAGS = {
   write: { type: 'string', valueHint: 'FILE', description: 'Keep a changelog, or a README, up to date' },
   preview: { type: 'boolean', description: 'Print the next preview instead' },
   optional: { type: 'boolean', alias: 'r', description: 'Exit 0 when there is no value' },
+  from: { type: 'string', valueHint: 'REF', description: "Start here, and not at the line's newest stable" },
+  closed: { type: 'boolean', description: 'Do so for every closed pull request' },
+  yes: { type: 'boolean', alias: 'y', description: 'Go ahead without asking' },
   json: { type: 'boolean', alias: 'j', description: 'Print one JSON document' },
   cwd: { type: 'string', valueHint: 'DIR', description: 'Run in this folder' },
   package: { type: 'string', valueHint: 'NAME', description: 'In a monorepo: this member only' },
@@ -43,4 +53,7 @@ export const COMMON_FLAGS: FlagName[] = ['json', 'cwd', 'package', 'verbose', 'h
 /** The flags, under the names that the library gives them. */
 export type Given = PreviewOrPrOptions &
   LogOptions &
+  CleanupOptions &
+  InitOptions &
+  Omit<VersionBranchOptions, 'line'> &
   NextVersionOptions & { json?: boolean; verbose?: boolean; markdown?: boolean; argument?: string }

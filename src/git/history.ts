@@ -92,3 +92,8 @@ export async function readBlobs(git: Git, names: readonly string[]): Promise<Map
   }
   return texts
 }
+
+/** The commits that changed a file, newest first. */
+export function readFileHistory(git: Git, path: string): Promise<string[]> {
+  return git.lines(['rev-list', '--topo-order', 'HEAD', '--', `:(top,literal)${path}`])
+}

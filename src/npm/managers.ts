@@ -12,6 +12,8 @@ export interface Manager {
   lockfiles: string[]
   /** Installs exactly what the lockfile says. */
   install: string
+  /** Runs a dependency's program. */
+  exec: string
   pack: (folder: string) => string[]
   /** Whether `run x` also runs `postx`. */
   runsPostScripts: boolean
@@ -20,8 +22,9 @@ export interface Manager {
 const MANAGERS = {
   pnpm: {
     command: 'pnpm',
-    lockfiles: ['pnpm-lock.yaml', 'pnpm-workspace.yaml'],
+    lockfiles: ['pnpm-lock.yaml'],
     install: 'pnpm install --frozen-lockfile',
+    exec: 'pnpm exec',
     pack: (folder) => ['pack', '--pack-destination', folder],
     runsPostScripts: true,
   },
@@ -29,13 +32,15 @@ const MANAGERS = {
     command: 'yarn',
     lockfiles: ['yarn.lock'],
     install: 'yarn install --immutable',
+    exec: 'yarn',
     pack: (folder) => ['pack', '--out', join(folder, 'package.tgz')],
     runsPostScripts: false,
   },
   yarn1: {
     command: 'yarn',
-    lockfiles: [],
+    lockfiles: ['yarn.lock'],
     install: 'yarn install --frozen-lockfile',
+    exec: 'yarn',
     pack: (folder) => ['pack', '--non-interactive', '--filename', join(folder, 'package.tgz')],
     runsPostScripts: true,
   },
@@ -43,6 +48,7 @@ const MANAGERS = {
     command: 'bun',
     lockfiles: ['bun.lock', 'bun.lockb'],
     install: 'bun install --frozen-lockfile',
+    exec: 'bun run',
     pack: (folder) => ['pm', 'pack', '--quiet', '--destination', folder],
     runsPostScripts: true,
   },
@@ -50,6 +56,7 @@ const MANAGERS = {
     command: 'npm',
     lockfiles: ['package-lock.json', 'npm-shrinkwrap.json'],
     install: 'npm ci',
+    exec: 'npx',
     pack: (folder) => ['pack', '--loglevel=error', '--update-notifier=false', '--pack-destination', folder],
     runsPostScripts: true,
   },

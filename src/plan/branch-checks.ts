@@ -16,6 +16,12 @@ const LOCKFILES = [
   'deno.lock',
 ]
 
+export const NO_REMOTE = problem(
+  'no_remote',
+  'This repository has no remote, and releases are recorded there.',
+  'Add one, and push to it:  git remote add origin <url>',
+)
+
 /** Where HEAD stands among the branches. */
 export interface Position {
   remote: string | undefined
@@ -29,7 +35,7 @@ export interface Position {
 export function checkBranch({ target }: Facts, { branch, trunk }: Position): Problem[] {
   const mayRelease =
     (branch !== undefined && branch === trunk) || target.line || (target.channel && target.kind === 'preview')
-  if (target.kind === 'pr' || mayRelease) return []
+  if (mayRelease) return []
   const where = branch === undefined ? 'HEAD is detached, off every release branch' : `This is the branch ${branch}`
   const summary = target.channel
     ? `${branch} is a channel branch, which makes no stables.`
@@ -46,17 +52,12 @@ export function checkSynced(
   releases: readonly Release[],
 ): Problem[] {
   const { remote, branch, tip } = position
-  if (!remote) {
-    const fix = 'Add one, and push to it:  git remote add origin <url>'
-    return target.kind === 'pr'
-      ? []
-      : [problem('no_remote', 'This repository has no remote, and releases are recorded there.', fix)]
-  }
+  if (!remote) return [NO_REMOTE]
   const isBehind = later.length > 0
   const isFinishing = releases.some(({ origin }) => origin === 'claimed' || (origin === 'adopted' && isBehind))
   // A new release beside one that is being finished must still be of a commit that the branch has.
   const isOnlyFinishing = isFinishing && (isBehind || releases.every(({ origin }) => origin === 'claimed'))
-  if (target.kind === 'pr' || branch === undefined || tip === history.head || isOnlyFinishing) return []
+  if (branch === undefined || tip === history.head || isOnlyFinishing) return []
   if (isBehind && target.kind === 'preview') return []
 
   const upstream = `${remote}/${branch}`

@@ -56,30 +56,7 @@ export function makePlan(facts: Facts, position: Position, changedFiles: readonl
     const ahead = unsettled.flatMap((track) => checkRegistryNotAhead(facts, track, position.remote ?? 'origin'))
     if (facts.listings.size > 0) check('registry_ahead_of_tags', "The registry's latest has a tag", ahead)
   }
-  const each = (find: (release: Release) => Problem[]): Problem[] => releases.flatMap(find)
-  if (releases.length > 0)
-    check(
-      'version_taken',
-      'No other commit has the version',
-      each((one) => checkVersionFree(facts, one)),
-    )
-  if (
-    releases.length > 0 &&
-    (target.line || facts.request.maxBump || tracks.some(({ markers }) => markers.length > 0))
-  ) {
-    check(
-      'bump_exceeds_limit',
-      'The bump is within its limit',
-      each((one) => checkBumpAllowed(facts, one)),
-    )
-  }
-  if (releases.some(({ links }) => links.length > 0)) {
-    check(
-      'sibling_not_published',
-      'Every sibling can be installed',
-      each((one) => checkSiblingsPublished(facts, one, byName)),
-    )
-  }
+  if (releases.length > 0) checks.push(...versionChecks(facts, byName))
 
   const stop = (): Problem => (overtakenBy.length > 0 ? superseded(overtakenBy) : nothingToRelease(facts, tracks))
   const warnings = isPr
@@ -91,6 +68,22 @@ export function makePlan(facts: Facts, position: Position, changedFiles: readonl
     stops: releases.length > 0 ? [] : [stop()],
     warnings: [...warnings, ...surprises(facts, releases)],
   }
+}
+
+function versionChecks(facts: Facts, byName: ReadonlyMap<string, Release>): Check[] {
+  const releases = [...byName.values()]
+  const overLimit = releases.map((release) => checkBumpAllowed(facts, release))
+  // A version outside its line is often another branch's too, and advice to go higher would mislead.
+  const taken = releases.flatMap((release, index) => (overLimit[index]?.length ? [] : checkVersionFree(facts, release)))
+  const checks: Check[] = [{ code: 'version_taken', claim: 'No other commit has the version', found: taken }]
+  if (facts.target.line || facts.request.maxBump || releases.some(({ track }) => track.markers.length > 0)) {
+    checks.push({ code: 'bump_exceeds_limit', claim: 'The bump is within its limit', found: overLimit.flat() })
+  }
+  if (releases.some(({ links }) => links.length > 0)) {
+    const found = releases.flatMap((release) => checkSiblingsPublished(facts, release, byName))
+    checks.push({ code: 'sibling_not_published', claim: 'Every sibling can be installed', found })
+  }
+  return checks
 }
 
 function unpublishedStable({ listings }: Facts, track: Track): Problem[] {

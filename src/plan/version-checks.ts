@@ -1,5 +1,6 @@
 import SemVer from 'semver/classes/semver.js'
 import satisfies from 'semver/functions/satisfies.js'
+import type { Listing } from '../base/listing.ts'
 import { problem } from '../base/problem.ts'
 import { listSome, shellWord, shortSha } from '../base/text.ts'
 import type { Problem, TreeRow } from '../public/problem.ts'
@@ -24,24 +25,20 @@ function treeAround({ history }: Facts, track: Track, sha: string | undefined, l
   return [{ sha, subject: '(not in this series)', labels: [label], skipped: 0 }, ...rows]
 }
 
-/** The stable that the registry calls latest, if it is above the last stable and no tag or adoption explains it. */
-export function untaggedLatest(
-  { history, listings }: Pick<Facts, 'history' | 'listings'>,
-  track: Track,
-): string | undefined {
-  const listing = listings.get(track.pkg.name)
+/** The registry's latest, if it is a stable above the last one and has no tag. */
+export function untaggedLatest(listing: Listing | undefined, track: Track): string | undefined {
   const latest = parseVersion(listing?.distTags.get('latest') ?? '')
   if (!latest || latest.prerelease.length > 0 || latest.compare(track.floor) <= 0) return undefined
-  const isExplained =
-    tagWith(track.tags, latest.version) || listing?.versions.get(latest.version)?.gitHead === history.head
-  return isExplained ? undefined : latest.version
+  return tagWith(track.tags, latest.version) ? undefined : latest.version
 }
 
 export function checkRegistryNotAhead(facts: Facts, track: Track, remote: string): Problem[] {
-  const version = untaggedLatest(facts, track)
-  if (!version) return []
   const { name, namespace } = track.pkg
-  const gitHead = facts.listings.get(name)?.versions.get(version)?.gitHead
+  const listing = facts.listings.get(name)
+  const version = untaggedLatest(listing, track)
+  const gitHead = listing?.versions.get(version ?? '')?.gitHead
+  // HEAD's own is adopted.
+  if (!version || gitHead === facts.history.head) return []
   const tag = tagNameFor(track, version)
   const summary = `${namespace}${version} is on the registry, but no tag says which commit it came from.`
   const command = `git tag ${tag} ${gitHead ? shortSha(gitHead) : '<commit>'} && git push ${shellWord(remote)} ${tag}`

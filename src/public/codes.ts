@@ -31,6 +31,8 @@ export const CODES = {
     registry_refused: 'The registry refused the credentials, the one-time password or a private package.',
     registry_failed: 'The registry could not be read or written.',
     github_failed: 'GitHub could not be read or written.',
+    invalid_version_branch: 'A version branch cannot start there.',
+    not_confirmed: 'init was not told to go ahead.',
     no_value: 'A get- command has nothing to print.',
     file_error: 'A file could not be read or written.',
     interrupted: 'A signal stopped the run.',
@@ -44,6 +46,7 @@ export const CODES = {
     pr_already_released: "The pull request's head has a complete release.",
     superseded: 'A later commit already has a release on this channel.',
     fork_without_credentials: "A fork's or bot's pull request has no secrets to publish with.",
+    pr_closed: 'The pull request is closed, so its releases were retired.',
     merge_queue: 'A merge queue is testing this commit.',
   },
   warnings: {
@@ -57,6 +60,7 @@ export const CODES = {
     pointer_not_moved: 'A dist-tag or a pointer tag could not be moved.',
     notes_not_posted: 'The remote is not on GitHub, so notes were not posted.',
     notes_edited: 'Text outside the @CUSTOM pairs was moved into the last pair.',
+    setup_incomplete: 'init left something for you to do.',
     comment_not_posted: 'The pull-request comment could not be written.',
   },
 } as const

@@ -67,3 +67,25 @@ export interface LogOptions extends Options {
   /** A changelog or README to keep up to date. In a monorepo with no package chosen, one in each package's folder. */
   write?: string
 }
+
+export interface InitOptions extends Options {
+  dryRun?: boolean
+  yes?: boolean
+  /** Puts a yes-or-no question, about the plan in `details` if there is one. Without this, `yes` is needed. */
+  ask?: (question: string, details: string[]) => Promise<boolean>
+}
+
+export interface VersionBranchOptions extends Options {
+  /** Such as `2` or `3.3`. */
+  line: string
+  /** Where to start, if not at the line's newest stable. */
+  from?: string
+  dryRun?: boolean
+}
+
+export interface CleanupOptions extends Options {
+  number?: number
+  /** Every closed pull request. */
+  closed?: boolean
+  dryRun?: boolean
+}

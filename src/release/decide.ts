@@ -5,9 +5,12 @@ import { labelOf } from '../plan/releases.ts'
 import { alreadyReleased } from '../plan/stops.ts'
 import type { PreviewOrPrOptions } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
+import type { Retirement } from '../public/upkeep.ts'
 import { gather } from './gather.ts'
 import type { Job, Run } from './job.ts'
 import type { ReleaseCommand } from './options.ts'
+import { namedPullRequest } from './pull-request.ts'
+import { findLeftovers } from './retire.ts'
 import type { Site } from './site.ts'
 import { checkCredentials, checkTools, isUnfinished, survey } from './survey.ts'
 
@@ -20,6 +23,8 @@ export interface Decision {
   checks: Check[]
   stops: Problem[]
   warnings: Problem[]
+  /** What a closed pull request still has on the registry. */
+  leftovers?: Retirement[]
 }
 
 export async function decide(
@@ -34,6 +39,20 @@ export async function decide(
       ...early,
       stops: [problem('merge_queue', "This is a merge queue's run. The commit is released once it is on its branch.")],
     }
+
+  const closed =
+    command === 'preview-or-pr' && options.pr !== false ? namedPullRequest(site, options.number) : undefined
+  if (closed?.isClosed) {
+    const leftovers = options.skipNpm
+      ? []
+      : (await findLeftovers(site)).filter(({ number }) => number === closed.number)
+    const summary = `Pull request #${closed.number} is closed, so all there is to do is retire its releases.`
+    return {
+      ...early,
+      leftovers,
+      stops: [problem('pr_closed', summary, undefined, { number: closed.number, releases: leftovers })],
+    }
+  }
 
   const [gathered, isTokenRefused] = await Promise.all([
     gather(site, command, options),

@@ -40,7 +40,10 @@ export async function fetchTip({ remote }: Site, ref: string): Promise<void> {
  * Brings the checkout's release tags up to date, for `status` and for the dates in the notes. A release goes by
  * the remote's own list, so no trouble here may stop it.
  */
-export async function fetchTags({ remote, localTags, project }: Site, { refs, tagsOf }: View): Promise<void> {
+export async function fetchTags(
+  { remote, localTags, project }: Site,
+  { refs, tagsOf }: Omit<View, 'later'>,
+): Promise<void> {
   const released = new Set(
     project.packages.flatMap((pkg) =>
       Object.values(tagsOf(pkg))

@@ -13,6 +13,7 @@ import type { Job, Run } from './job.ts'
 import { checkOptions, type ReleaseCommand } from './options.ts'
 import { didPublish, dryRun, reportToActions, toItem } from './report.ts'
 import { exception, ok, respond } from './respond.ts'
+import { retire } from './retire.ts'
 import { connect, deepen } from './site.ts'
 import { announce } from './steps/announce.ts'
 import { claim, withdraw } from './steps/claim.ts'
@@ -44,10 +45,14 @@ async function planAndRelease(
 ): Promise<ReleaseDocument | Exception> {
   const site = await deepen(await connect(await openCheckout(context, options.package, 'write')))
   for (let attempt = 1; attempt <= MOST_PLANS; attempt++) {
-    const { run, jobs, checks, stops, warnings } = await showing(context, 'Plan', () => decide(site, command, options))
+    const { run, jobs, checks, stops, warnings, leftovers } = await showing(context, 'Plan', () =>
+      decide(site, command, options),
+    )
     warn(context, ...warnings)
     if (options.dryRun) return dryRun(context, run, jobs, checks, stops)
     failOn(checks.flatMap(({ found }) => found))
+    // Only warnings: with trusted publishing alone, every closed pull request would otherwise end in a failed job.
+    if (leftovers) warn(context, ...(await retire(site, leftovers)))
     if (!run || jobs.length === 0) return didNotPublish(context, stops)
 
     await packJobs(run, jobs, join(folder, String(attempt)))

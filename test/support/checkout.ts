@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { importStream } from './fast-import.ts'
 import { type Files, writeFiles } from './files.ts'
 import { type Env, outputOf, type Running, type RunResult } from './run.ts'
 
@@ -16,6 +17,8 @@ export interface Checkout {
   read(path: string): string
   /** Commits `files` and every other change, or nothing at all, with exactly this message. Returns the sha. */
   commit(message: string, files?: Files, options?: { author?: Author | `${string} <${string}>` }): Promise<string>
+  /** Adds many empty commits to the current branch, in one process. */
+  commitMany(messages: string[]): Promise<void>
   /** Pushes the current branch, or these refspecs, past the proxy and with no need for a token. */
   push(...refspecs: string[]): Promise<void>
   head(): Promise<string>
@@ -70,6 +73,18 @@ export function checkoutAt(dir: string, world: Surroundings): Checkout {
       await git('add', '--all')
       await gitWithInput([...COMMIT, `--author=${signature}`], message)
       return head()
+    },
+
+    async commitMany(messages) {
+      const [ref, from] = await Promise.all([git('symbolic-ref', 'HEAD'), head()])
+      await gitWithInput(
+        ['fast-import', '--quiet'],
+        importStream(
+          ref,
+          from,
+          messages.map((message) => ({ message })),
+        ),
+      )
     },
 
     async push(...refspecs) {

@@ -1,9 +1,12 @@
 import type { Command } from '../command.ts'
+import { cleanup } from './cleanup.ts'
 import { helpFor, version } from './help.ts'
+import { init } from './init.ts'
 import { log } from './log.ts'
 import { pr, preview, previewOrPr, stable } from './release.ts'
 import { status } from './status.ts'
 import { getCurrentCommitVersion, getCurrentPrNum, getNextVersion } from './values.ts'
+import { versionBranch } from './version-branch.ts'
 
 /** In the order that help lists them. */
 export const COMMANDS: readonly Command[] = [
@@ -16,6 +19,9 @@ export const COMMANDS: readonly Command[] = [
   getNextVersion,
   getCurrentCommitVersion,
   getCurrentPrNum,
+  versionBranch,
+  cleanup,
+  init,
   helpFor(() => COMMANDS),
   version,
 ]

@@ -1,0 +1,21 @@
+import { count } from '../../base/text.ts'
+import * as dripip from '../../index.ts'
+import { defineCommand } from '../command.ts'
+import { table } from '../views/table.ts'
+
+export const cleanup = defineCommand({
+  name: 'cleanup',
+  summary: "Deprecate a pull request's releases, and remove its dist-tag",
+  flags: ['number', 'closed', 'dry-run'],
+  run: dripip.cleanup,
+  show({ data: { retired, dryRun } }, paint) {
+    if (retired.length === 0) return { text: 'There is nothing to retire.' }
+    const rows = retired.map(({ name, number, versions, distTag }) => [
+      `#${number}`,
+      name,
+      count(versions.length, 'version'),
+      distTag ? `the dist-tag ${distTag}` : '',
+    ])
+    return { text: [dryRun ? 'Would retire:' : `${paint.green('✔')} Retired:`, ...table(rows)].join('\n') }
+  },
+})

@@ -1,0 +1,27 @@
+import { shortSha } from '../../base/text.ts'
+import * as dripip from '../../index.ts'
+import { defineCommand } from '../command.ts'
+import { paragraphs } from '../views/table.ts'
+
+export const versionBranch = defineCommand({
+  name: 'version-branch',
+  summary: 'Start a maintenance line, such as 2 or 3.3',
+  argument: { name: 'LINE', isRequired: true },
+  flags: ['from', 'dry-run'],
+  run: (given) => dripip.versionBranch({ ...given, line: given.argument ?? '' }),
+  show({ data: { branch, commit, markers, created, above, dryRun } }, paint) {
+    const what = `the branch ${paint.bold(branch)}, marked by ${markers.join(', ')} at ${shortSha(commit)}`
+    const headline =
+      created.length === 0
+        ? `The remote already has ${what}.`
+        : dryRun
+          ? `Would start ${what}.`
+          : `${paint.green('✔')} Started ${what}.`
+    return {
+      text: paragraphs(
+        [headline],
+        [`  Branches past the marker release ${above} or above.`, `  To work on the line:  git switch ${branch}`],
+      ),
+    }
+  },
+})

@@ -1,0 +1,56 @@
+import { retrying } from '../base/network.ts'
+import { fail, failOn } from '../base/problem.ts'
+import { mapLimited } from '../base/tasks.ts'
+import { isClosed } from '../github/pulls.ts'
+import type { Exception } from '../public/documents.ts'
+import type { CleanupOptions } from '../public/options.ts'
+import type { Cleanup } from '../public/upkeep.ts'
+import { openCheckout } from '../release/checkout.ts'
+import { checkOptions } from '../release/options.ts'
+import { currentPullRequest } from '../release/pull-request.ts'
+import { ok, respond } from '../release/respond.ts'
+import { findLeftovers, retire } from '../release/retire.ts'
+import { connect, type Site } from '../release/site.ts'
+
+export function cleanup(options: CleanupOptions): Promise<Cleanup | Exception> {
+  return respond(options, async (context) => {
+    checkOptions(options)
+    if (options.closed && options.number !== undefined)
+      fail('invalid_usage', '--closed and --number contradict each other.', 'Leave one out.')
+    const site = await connect(await openCheckout(context, options.package, 'read'))
+    const leftovers = await findLeftovers(site)
+    const numbers = options.closed
+      ? await closedAmong(site, new Set(leftovers.map(({ number }) => number)))
+      : [await numberOf(site, options)]
+    const retired = leftovers.filter(({ number }) => numbers.includes(number))
+    if (!options.dryRun) failOn(await retire(site, retired))
+    return ok(context, 'cleanup', { retired, dryRun: options.dryRun === true })
+  })
+}
+
+async function numberOf(site: Site, { number }: CleanupOptions): Promise<number> {
+  const pullRequest = await currentPullRequest(site, number)
+  return (
+    pullRequest?.number ??
+    fail(
+      'pr_release_without_open_pr',
+      'There is no pull request here to clean up after.',
+      'Name one with --number, or pass --closed.',
+    )
+  )
+}
+
+async function closedAmong({ context, github }: Site, numbers: ReadonlySet<number>): Promise<number[]> {
+  if (!github)
+    fail(
+      'github_failed',
+      'The remote is not on GitHub, so nothing says which pull requests are closed.',
+      'Name each with --number.',
+    )
+  // Without access every pull request would be "not found", and so seem open.
+  await retrying(context, () => github.identify())
+  const closed = await mapLimited([...numbers], 4, async (number) =>
+    (await retrying(context, () => isClosed(github, number))) ? [number] : [],
+  )
+  return closed.flat()
+}

@@ -1,0 +1,10 @@
+/** One thing that `init` would do. Finding it changes nothing. */
+export interface Action {
+  /** Such as "Write .github/workflows/release.yml". */
+  description: string
+  /** The file that it changes, from the repository's root. */
+  file?: string
+  /** Asked on a terminal, apart from the plan as a whole. With nobody to ask, the action is left out. */
+  question?: string
+  apply: () => void | Promise<void>
+}

@@ -1,0 +1,68 @@
+import { type Context, showing, warn } from '../../base/context.ts'
+import { retrying } from '../../base/network.ts'
+import { fail, problem } from '../../base/problem.ts'
+import type { Exception } from '../../public/documents.ts'
+import type { InitOptions } from '../../public/options.ts'
+import type { Init } from '../../public/upkeep.ts'
+import { openCheckout } from '../../release/checkout.ts'
+import { listRefs } from '../../release/lookout.ts'
+import { findPosition } from '../../release/position.ts'
+import { ok, respond } from '../../release/respond.ts'
+import { connect, deepen, listingsOf } from '../../release/site.ts'
+import type { Action } from './action.ts'
+import { accessActions, manifestActions } from './manifests.ts'
+import { tagActions } from './tags.ts'
+import { workflowActions } from './workflow.ts'
+
+export function init(options: InitOptions): Promise<Init | Exception> {
+  return respond(options, async (context) => {
+    const site = await deepen(await connect(await openCheckout(context, options.package, 'write')))
+    const { project, repository } = site
+    const packages = project.chosen ? [project.chosen] : project.packages
+    const [refs, listings] = await Promise.all([retrying(context, () => listRefs(site)), listingsOf(site, packages)])
+    const { trunk = repository.branch ?? 'main' } = await findPosition(site, refs, undefined)
+    const found = [
+      ...manifestActions(project, packages),
+      ...accessActions(packages, listings),
+      ...workflowActions(site, trunk),
+      ...(await tagActions(site, refs.tags, listings)),
+    ]
+    const actions = await withAnswers(context, found, options)
+    if (!options.dryRun && actions.length > 0) {
+      await confirm(actions, options)
+      for (const { description, apply } of actions) await showing(context, description, async () => apply())
+    }
+    const files = [...new Set(actions.flatMap(({ file }) => file ?? []))]
+    return ok(context, 'init', {
+      actions: actions.map(({ description }) => description),
+      files,
+      dryRun: options.dryRun === true,
+    })
+  })
+}
+
+async function withAnswers(
+  context: Context,
+  actions: readonly Action[],
+  { ask, yes, dryRun }: InitOptions,
+): Promise<Action[]> {
+  const kept: Action[] = []
+  for (const action of actions) {
+    if (!action.question) kept.push(action)
+    else if (!ask || yes || dryRun)
+      warn(
+        context,
+        problem('setup_incomplete', `${action.question} npm takes it to be private.`, `If so: ${action.description}.`),
+      )
+    else if (await ask(action.question, [])) kept.push(action)
+  }
+  return kept
+}
+
+async function confirm(actions: readonly Action[], { ask, yes }: InitOptions): Promise<void> {
+  const plan = actions.map(({ description }) => description)
+  if (yes || (await ask?.('Go ahead?', plan))) return
+  if (ask) fail('not_confirmed', 'Nothing was changed.')
+  const fix = `It would do this:\n${plan.map((line) => `    ${line}\n`).join('')}  To go ahead:  dripip init --yes`
+  fail('not_confirmed', 'Nothing was changed, since there is no terminal to ask on.', fix, { actions: plan })
+}

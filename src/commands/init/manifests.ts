@@ -1,0 +1,55 @@
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import satisfies from 'semver/functions/satisfies.js'
+import type { Listing } from '../../base/listing.ts'
+import { PLACEHOLDER } from '../../base/version.ts'
+import { withValue } from '../../project/edit-json.ts'
+import type { Manifest } from '../../project/manifest.ts'
+import type { Package, Project } from '../../project/project.ts'
+import type { Action } from './action.ts'
+
+function setting({ dir, file }: Manifest, path: string[], value: string, description: string): Action {
+  const target = join(dir, 'package.json')
+  return {
+    description: `${description} in ${file}`,
+    file,
+    apply: () => writeFileSync(target, withValue(readFileSync(target, 'utf8'), path, value)),
+  }
+}
+
+export function manifestActions(project: Project, packages: readonly Package[]): Action[] {
+  const { root, members } = project
+  const versioned = packages.filter(({ json }) => json.version !== PLACEHOLDER)
+  const kinds = ['stable', 'preview', 'pr'].filter((kind) => root.scripts[`release:${kind}`] === undefined)
+  return [
+    ...versioned.map((pkg) => setting(pkg, ['version'], PLACEHOLDER, `Set the version to ${PLACEHOLDER}`)),
+    ...(members.length > 0 ? [root, ...members] : []).flatMap((manifest) => relinks(manifest, versioned)),
+    ...kinds.map((kind) =>
+      setting(root, ['scripts', `release:${kind}`], `dripip ${kind}`, `Add the script release:${kind}`),
+    ),
+  ]
+}
+
+/** A range that links a sibling by its checked-in version would stop doing so at the placeholder. */
+function relinks(manifest: Manifest, versioned: readonly Package[]): Action[] {
+  return manifest.dependencies.flatMap(({ field, key, range }) => {
+    const version = versioned.find(({ name }) => name === key)?.json.version
+    const bare = range.replace(/^workspace:/, '')
+    if (typeof version !== 'string' || !satisfies(version, bare) || satisfies(PLACEHOLDER, bare) || bare === '*')
+      return []
+    const follows = bare === range ? '*' : `workspace:${bare.match(/^[~^]/)?.[0] ?? '*'}`
+    return [setting(manifest, [field, key], follows, `Depend on ${key} as "${follows}"`)]
+  })
+}
+
+/** npm takes a new scoped package for a private one. Only a person may say that it is public. */
+export function accessActions(packages: readonly Package[], listings: ReadonlyMap<string, Listing>): Action[] {
+  const undecided = packages.filter(
+    ({ name, publishConfig }) =>
+      name.startsWith('@') && !publishConfig.access && listings.get(name)?.versions.size === 0,
+  )
+  return undecided.map((pkg) => ({
+    ...setting(pkg, ['publishConfig', 'access'], 'public', 'Set publishConfig.access to public'),
+    question: `Should anyone be able to install ${pkg.name}?`,
+  }))
+}

@@ -1,0 +1,68 @@
+import { warn } from '../../base/context.ts'
+import { objectIn } from '../../base/json.ts'
+import type { Listing } from '../../base/listing.ts'
+import { retrying } from '../../base/network.ts'
+import { problem } from '../../base/problem.ts'
+import { shortSha } from '../../base/text.ts'
+import { readAncestry, readBlobs, readFileHistory } from '../../git/history.ts'
+import { type Tags, tagRef, writeTagObjects } from '../../git/tags.ts'
+import { sortTags, tagWith } from '../../plan/tags.ts'
+import { tagNameFor } from '../../plan/track.ts'
+import { untaggedLatest } from '../../plan/version-checks.ts'
+import type { Package } from '../../project/project.ts'
+import { readHistory } from '../../release/history.ts'
+import type { Site } from '../../release/site.ts'
+import type { Action } from './action.ts'
+
+/** Tags the registry's latest version of each package that the remote has no tag for. */
+export async function tagActions(
+  site: Site,
+  remoteTags: Tags,
+  listings: ReadonlyMap<string, Listing>,
+): Promise<Action[]> {
+  const { context, git, remote, localTags, project, repository } = site
+  const { tracks } = await readHistory(site, remoteTags, 'last-stable')
+  const localTagsOf = sortTags(localTags, project.packages)
+  let ancestors: Set<string> | undefined
+  const actions: Action[] = []
+  for (const track of tracks) {
+    const { pkg } = track
+    const listing = listings.get(pkg.name)
+    const version = untaggedLatest(listing, track)
+    if (!version) continue
+    ancestors ??= new Set((await readAncestry(git, repository.head)).map(([sha]) => sha))
+    const unpushed = tagWith(localTagsOf(pkg), version)
+    const name = unpushed?.name ?? tagNameFor(track, version)
+    // A gitHead that was squashed away would make a tag that HEAD never reaches.
+    const gitHead = listing?.versions.get(version)?.gitHead
+    const commit =
+      unpushed?.commit ?? (gitHead && ancestors.has(gitHead) ? gitHead : await commitThatSet(site, pkg, version))
+    if (!commit || !remote) {
+      const summary = `${pkg.name}@${version} is on the registry, and ${commit ? 'there is no remote to tag it on' : 'no commit here has that version'}.`
+      const fix = `If the package is yours, tag the commit that it came from:  git tag ${name} ${commit ? shortSha(commit) : '<commit>'} && git push origin ${name}`
+      warn(context, problem('setup_incomplete', summary, fix))
+      continue
+    }
+    const apply = async (): Promise<void> => {
+      const updates = unpushed
+        ? [{ ref: tagRef(name), object: localTags.get(name)?.object }]
+        : await writeTagObjects(git, [{ name, commit }])
+      await retrying(context, () => remote.push(updates))
+    }
+    actions.push({
+      description: `Tag ${shortSha(commit)} as ${name}, which the registry has, and push that tag`,
+      apply,
+    })
+  }
+  return actions
+}
+
+/** The oldest commit whose package.json says this version. */
+async function commitThatSet({ git }: Site, { file }: Package, version: string): Promise<string | undefined> {
+  const commits = await readFileHistory(git, file)
+  const manifests = await readBlobs(
+    git,
+    commits.map((sha) => `${sha}:${file}`),
+  )
+  return commits.findLast((sha) => objectIn(manifests.get(`${sha}:${file}`) ?? '')?.version === version)
+}

@@ -1,0 +1,156 @@
+import { showing } from '../base/context.ts'
+import { retrying } from '../base/network.ts'
+import { Failure, fail } from '../base/problem.ts'
+import { shortSha } from '../base/text.ts'
+import { readAncestry } from '../git/history.ts'
+import type { RemoteRefs } from '../git/remote.ts'
+import { resolveCommit } from '../git/repository.ts'
+import { tagRef, writeTagObjects } from '../git/tags.ts'
+import { NO_REMOTE } from '../plan/branch-checks.ts'
+import { firstAbove, isInside, type Line, lineName, markerName, parseLine } from '../plan/line.ts'
+import { sortTags, type VersionTag } from '../plan/tags.ts'
+import type { Package } from '../project/project.ts'
+import type { Exception } from '../public/documents.ts'
+import type { VersionBranchOptions } from '../public/options.ts'
+import type { VersionBranch } from '../public/upkeep.ts'
+import { openCheckout } from '../release/checkout.ts'
+import { branchRef, fetchTags, fetchTip } from '../release/lookout.ts'
+import { findPosition } from '../release/position.ts'
+import { ok, respond } from '../release/respond.ts'
+import { connect, deepen, type Site } from '../release/site.ts'
+
+/** Trunk or a version branch, as the remote has it. */
+interface Branch {
+  name: string
+  line: Line | undefined
+  commits: Set<string>
+}
+
+export function versionBranch(options: VersionBranchOptions): Promise<VersionBranch | Exception> {
+  return respond(options, async (context) => {
+    const line =
+      parseLine(String(options.line)) ??
+      fail(
+        'invalid_usage',
+        `"${options.line}" is no line of versions.`,
+        'Name a major such as 2, or a minor such as 3.3.',
+      )
+    const site = await deepen(await connect(await openCheckout(context, options.package, 'write')))
+    const { git, remote } = site
+    if (!remote) throw new Failure(NO_REMOTE)
+    const packages = ownersOfLine(site)
+    const refs = await retrying(context, () => remote.list())
+    const tagsOf = sortTags(refs.tags, packages)
+    await fetchTags(site, { refs, tagsOf })
+    const branches = await readBranches(site, refs)
+    const existing = branches.find((branch) => branch.line && lineName(branch.line) === lineName(line))
+    const branch = existing?.name ?? lineName(line)
+    const markers = packages.map(({ namespace }) => markerName(namespace, line))
+
+    const stables = packages.flatMap((pkg) => tagsOf(pkg).stables).sort((a, b) => b.version.compare(a.version))
+    // A branch that was made by hand may have stables of its own. Its marker belongs where it left the others.
+    const isForkPoint = ({ commit }: VersionTag): boolean =>
+      branches.some((other) => isAbove(other, line) && other.commits.has(commit))
+    const newest = stables.find((tag) => isInside(tag.version, line) && (!existing || isForkPoint(tag)))
+    const marked = existing && refs.tags.get(markers[0] as string)?.commit
+    const commit = marked ?? (await startOf(site, options.from, newest, line))
+    if (!marked) await checkStart(site, { line, commit, stables, branches, existing })
+
+    const missing = markers.filter((name) => !refs.tags.has(name))
+    const created = [...(existing ? [] : [branchRef(branch)]), ...missing.map(tagRef)]
+    if (!options.dryRun && created.length > 0) {
+      const updates = [
+        ...(existing ? [] : [{ ref: branchRef(branch), object: commit }]),
+        ...(await writeTagObjects(
+          git,
+          missing.map((name) => ({ name, commit })),
+        )),
+      ]
+      await showing(context, `Push ${[branch, ...markers].join(' and ')} to ${remote.name}`, () =>
+        retrying(context, () => remote.push(updates)),
+      )
+    }
+    return ok(context, 'version_branch', {
+      branch,
+      commit,
+      markers,
+      created,
+      above: firstAbove(line).version,
+      dryRun: options.dryRun === true,
+    })
+  })
+}
+
+function ownersOfLine({ project }: Site): Package[] {
+  const owner = project.chosen ?? project.packages.find(({ namespace }) => !namespace)
+  if (!owner)
+    fail('invalid_usage', 'In a monorepo a line belongs to one member, or to its group.', 'Name it with --package.')
+  return [owner, ...project.packages.filter((pkg) => pkg !== owner && owner.group.includes(pkg.name))]
+}
+
+async function readBranches(site: Site, refs: RemoteRefs): Promise<Branch[]> {
+  const { trunk } = await findPosition(site, refs, undefined)
+  const branches: Branch[] = []
+  for (const [ref, tip] of refs.tips) {
+    const name = ref.slice(branchRef('').length)
+    const line = name === trunk ? undefined : parseLine(name)
+    if (!line && name !== trunk) continue
+    await retrying(site.context, () => fetchTip(site, ref))
+    branches.push({ name, line, commits: new Set((await readAncestry(site.git, tip)).map(([sha]) => sha)) })
+  }
+  return branches
+}
+
+/** Whether the branch would go on releasing in the line, were it not for the marker. */
+function isAbove(branch: Branch, line: Line): boolean {
+  return !branch.line || (isInside(line, branch.line) && !isInside(branch.line, line))
+}
+
+async function startOf(
+  { git }: Site,
+  from: string | undefined,
+  newest: VersionTag | undefined,
+  line: Line,
+): Promise<string> {
+  const commit = from === undefined ? newest?.commit : await resolveCommit(git, from)
+  if (commit) return commit
+  if (from !== undefined) refuse(`--from ${from} is no commit of this repository.`, 'Check the spelling, or fetch it.')
+  refuse(`The line ${lineName(line)} has no stable to start from.`, 'Release one first, or name a commit with --from.')
+}
+
+interface Start {
+  line: Line
+  commit: string
+  stables: VersionTag[]
+  branches: Branch[]
+  existing: Branch | undefined
+}
+
+async function checkStart({ git }: Site, { line, commit, stables, branches, existing }: Start): Promise<void> {
+  const name = lineName(line)
+  const start = shortSha(commit)
+  if (existing && !existing.commits.has(commit)) {
+    refuse(
+      `The branch ${existing.name} exists, and lacks ${start}.`,
+      'Merge that commit into it, or name one that it has with --from.',
+    )
+  }
+  const local = !existing && (await resolveCommit(git, branchRef(name)))
+  if (local && local !== commit)
+    refuse(`Your own branch ${name} is not at ${start}.`, `Rename it, or pass --from ${name}.`)
+  const ancestors = new Set((await readAncestry(git, commit)).map(([sha]) => sha))
+  const last = stables.find((tag) => ancestors.has(tag.commit))
+  if (last && last.version.compare(firstAbove(line)) >= 0)
+    refuse(`${start} comes after ${last.name}, which is above ${name}.`, 'Name an older commit.')
+
+  for (const branch of branches.filter((other) => isAbove(other, line) && !other.commits.has(commit))) {
+    const own = stables.find((tag) => branch.commits.has(tag.commit))
+    if (!own || own.version.compare(firstAbove(line)) >= 0) continue
+    const summary = `${branch.name} does not reach ${start}, so it would go on releasing in ${name} beside the new branch.`
+    refuse(summary, `Start where the two still agree:  dripip version-branch ${name} --from ${own.name}`)
+  }
+}
+
+function refuse(summary: string, fix: string): never {
+  fail('invalid_version_branch', summary, fix)
+}

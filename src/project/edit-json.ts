@@ -1,0 +1,25 @@
+import { applyEdits, modify } from 'jsonc-parser'
+
+/** Sets one value, and leaves the rest of the text, its indentation and its line ends as they are. */
+export function withValue(text: string, path: string[], value: string): string {
+  const bom = text.startsWith('\ufeff') ? '\ufeff' : ''
+  const json = text.slice(bom.length)
+  const lineEnd = json.includes('\r\n') ? '\r\n' : '\n'
+  const indent = json.match(/^[ \t]+(?=")/m)?.[0]
+  // Unformatted, since the library's formatter also rewrites the neighbouring lines.
+  const edits = modify(json, path, value, {}).map((edit) => {
+    const [, comma, property] = edit.content.match(/^(,?)(".*?": .*)$/s) ?? []
+    if (!property || edit.length > 0 || !indent) return edit
+    const added = JSON.stringify(JSON.parse(`{${property}}`), null, indent)
+      .split('\n')
+      .slice(1, -1)
+    // A new property may bring objects of its own, for the part of the path that was missing.
+    const depth = path.length - (added.length + 1) / 2
+    const lines = added.map((line) => lineEnd + indent.repeat(depth) + line).join('')
+    return {
+      ...edit,
+      content: comma ? comma + lines : lines + (json[edit.offset] === '}' ? lineEnd + indent.repeat(depth) : ''),
+    }
+  })
+  return bom + applyEdits(json, edits)
+}

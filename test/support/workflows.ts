@@ -1,0 +1,19 @@
+// GitHub's own parser, which checks keys, values and expressions as its editor does.
+
+import { convertWorkflowTemplate, NoOperationTraceWriter, parseWorkflow } from '@actions/workflow-parser'
+import { parseAction } from '@actions/workflow-parser/actions/action-parser'
+import { parse } from 'yaml'
+
+/** Throws unless GitHub would accept the workflow. */
+export async function readWorkflow(content: string) {
+  const { context, value } = parseWorkflow({ name: 'workflow.yml', content }, new NoOperationTraceWriter())
+  if (value) await convertWorkflowTemplate(context, value)
+  context.errors.check()
+  return parse(content)
+}
+
+/** Throws unless GitHub would accept the action. */
+export function readAction(content: string) {
+  parseAction({ name: 'action.yml', content }, new NoOperationTraceWriter()).context.errors.check()
+  return parse(content)
+}
