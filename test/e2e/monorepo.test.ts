@@ -31,7 +31,9 @@ scenario('a pull request, a preview and a stable each install with their own sib
   await world.openPullRequest(project, { number: 7 })
   const { a, b } = versionsIn(await expectType(project, ['pr'], 'did_publish'))
   expect(await installed(world, 'b@pr.7')).toEqual({ version: b, a })
-  expect(world.github.state.comments).toMatchObject([{ body: expect.stringMatching(/\/a@0\.0\.0-pr.*\/b@0\.0\.0-pr/s) }])
+  expect(world.github.state.comments).toMatchObject([
+    { body: expect.stringMatching(/\/a@0\.0\.0-pr.*\/b@0\.0\.0-pr/s) },
+  ])
   expect((await expectType(project, ['cleanup', '-d'], 'cleanup')).retired).toHaveLength(2)
 
   await project.git('switch', 'main')
@@ -43,8 +45,14 @@ scenario('a pull request, a preview and a stable each install with their own sib
   expect((await project.dripip(['get-current-commit-version', '--cwd', 'packages/b'])).stdout).toBe('0.1.1-next.1\n')
 
   const published = (await world.packument(`${world.scope}/b`)).versions
-  expect([published['0.1.0'].dependencies, published['0.1.1-next.1'].dependencies].flatMap(Object.values)).toEqual(['^0.1.0', '0.1.1-next.1'])
-  expect([await world.packument(`${world.scope}/tool`), await project.git('status', '--porcelain')]).toEqual([undefined, ''])
+  expect([published['0.1.0'].dependencies, published['0.1.1-next.1'].dependencies].flatMap(Object.values)).toEqual([
+    '^0.1.0',
+    '0.1.1-next.1',
+  ])
+  expect([await world.packument(`${world.scope}/tool`), await project.git('status', '--porcelain')]).toEqual([
+    undefined,
+    '',
+  ])
 })
 
 scenario('a cycle is published and can be installed', async (world) => {
@@ -73,13 +81,18 @@ scenario('a failed dependency holds its dependents back, and a new checkout fini
 scenario('a refusal withdraws the tags of a package and its dependents, and of no other', async (world) => {
   const project = await world.project(workspace(world, CHAIN))
   await land(project, 'feat: start', touching('a', 'b', 'c'))
-  world.registry.add({ when: (request) => faults.isUpload(request) && request.path.endsWith('/b'), act: faults.refuse(403) })
+  world.registry.add({
+    when: (request) => faults.isUpload(request) && request.path.endsWith('/b'),
+    act: faults.refuse(403),
+  })
   await expectType(project, ['preview', '--skip-github'], 'registry_refused')
   expect(Object.keys(await world.remoteTags())).toEqual([`${world.scope}/a@0.1.0-next.1`, `${world.scope}/a@next`])
 })
 
 scenario('every manifest is restored after a kill in the middle of a build', async (world) => {
-  const project = await world.project(workspace(world, { a: {}, b: { ...needs('a'), scripts: { prepack: 'kill -KILL 0' } } }))
+  const project = await world.project(
+    workspace(world, { a: {}, b: { ...needs('a'), scripts: { prepack: 'kill -KILL 0' } } }),
+  )
   await land(project, 'feat: start', touching('a'))
   expect((await project.dripip(['stable'])).signal).toBe('SIGKILL')
   expect((await project.git('diff', '--name-only')).split('\n')).toHaveLength(2)
@@ -126,7 +139,9 @@ scenario('a member that has moved keeps its commits, and a new one starts at 0',
 })
 
 scenario('a catalog edit counts for its users alone', async (world) => {
-  const catalog = (range) => ({ 'pnpm-workspace.yaml': `packages: [packages/*]\ncatalog:\n  left: ${range}\n  right: ^1.0.0\n` })
+  const catalog = (range) => ({
+    'pnpm-workspace.yaml': `packages: [packages/*]\ncatalog:\n  left: ${range}\n  right: ^1.0.0\n`,
+  })
   const members = { a: { dependencies: { left: 'catalog:' } }, b: { dependencies: { right: 'catalog:' } } }
   const project = await tagged(world, members, { workspaces: undefined }, catalog('^1.0.0'))
   await project.commit('fix: update left', catalog('^2.0.0'))
@@ -144,7 +159,9 @@ scenario('a version branch is for the marked member alone', async (world) => {
   const project = await tagged(world, { a: {}, b: {} })
   const a = `${world.scope}/a`
   await expectType(project, ['version-branch', '1'], 'invalid_usage')
-  expect((await expectType(project, ['version-branch', '1', '--package', a], 'version_branch')).markers).toEqual([`${a}@vb1`])
+  expect((await expectType(project, ['version-branch', '1', '--package', a], 'version_branch')).markers).toEqual([
+    `${a}@vb1`,
+  ])
   await land(project, 'fix: on trunk', touching('a', 'b'))
   expect(await nextVersions(project)).toEqual({ a: '2.0.0', b: '1.0.1' })
   await project.git('switch', 'v1')
@@ -157,13 +174,17 @@ scenario('init sets every member up, and keeps the siblings linked', async (worl
   const members = { a: { version: '1.2.0' }, b: { version: '1.0.0', dependencies: { '@/a': '^1.2.0' } } }
   const project = await world.project(workspace(world, members))
   await expectType(project, ['init', '--yes'], 'init')
-  expect(JSON.parse(project.read('packages/b/package.json'))).toMatchObject({ version: '0.0.0-dripip', dependencies: { [`${world.scope}/a`]: '*' } })
+  expect(JSON.parse(project.read('packages/b/package.json'))).toMatchObject({
+    version: '0.0.0-dripip',
+    dependencies: { [`${world.scope}/a`]: '*' },
+  })
   await land(project, 'feat: adopt dripip')
   expect((await expectType(project, ['stable', '-d'], 'dry_run')).report.errors).toEqual([])
 })
 
 scenario('planning starts as many git processes for 30 members as for 3, and no npm', async (world) => {
-  const many = (length) => Object.fromEntries(Array.from({ length }, (_, index) => [`m${index}`, index ? needs('m0') : {}]))
+  const many = (length) =>
+    Object.fromEntries(Array.from({ length }, (_, index) => [`m${index}`, index ? needs('m0') : {}]))
   const project = await world.project(workspace(world, many(3)))
   const started = async () => {
     const { stderr } = await project.dripip(['stable', '-d', '--verbose'])

@@ -16,7 +16,11 @@ function released(members, settings = {}) {
 
 test.each([
   ['a chain', { b: on('dependencies', 'a'), c: on('dependencies', 'b') }, { b: '1.0.1', c: '1.0.1' }],
-  ['a diamond', { b: on('dependencies', 'a'), c: on('optionalDependencies', 'a'), d: on('dependencies', 'b', 'c') }, { b: '1.0.1', c: '1.0.1', d: '1.0.1' }],
+  [
+    'a diamond',
+    { b: on('dependencies', 'a'), c: on('optionalDependencies', 'a'), d: on('dependencies', 'b', 'c') },
+    { b: '1.0.1', c: '1.0.1', d: '1.0.1' },
+  ],
   ['a cycle', { a: on('dependencies', 'b'), b: on('dependencies', 'a') }, { b: '1.0.1' }],
   ['a peer', { b: on('peerDependencies', 'a'), c: on('peerDependencies', 'b') }, { b: '2.0.0', c: '2.0.0' }],
   ['a peer with a range of its own', { b: { peerDependencies: { a: '>=1' } } }, { b: '1.0.1' }],
@@ -59,7 +63,12 @@ test.each([
 test('on any graph dependencies come first, every range can be installed, and nothing is left afterwards', () => {
   const NAMES = ['a', 'b', 'c', 'd', 'e']
   const name = fc.constantFrom(...NAMES)
-  const edge = fc.tuple(name, name, fc.constantFrom('dependencies', 'peerDependencies', 'devDependencies'), fc.constantFrom('workspace:*', 'workspace:^', '*'))
+  const edge = fc.tuple(
+    name,
+    name,
+    fc.constantFrom('dependencies', 'peerDependencies', 'devDependencies'),
+    fc.constantFrom('workspace:*', 'workspace:^', '*'),
+  )
   const step = fc.record({
     message: fc.constantFrom('fix: a', 'feat: b', 'feat!: c', 'chore: d'),
     touches: fc.subarray(NAMES, { maxLength: 2 }),
@@ -67,27 +76,32 @@ test('on any graph dependencies come first, every range can be installed, and no
     chosen: fc.option(name, { nil: undefined, freq: 2 }),
   })
   let ranges = 0
-  forAll(fc.tuple(fc.array(edge, { maxLength: 8 }), fc.subarray(NAMES, { maxLength: 3 }), fc.array(step, { maxLength: 10 })), ([edges, group, steps]) => {
-    const members = Object.fromEntries(NAMES.map((one) => [one, {}]))
-    for (const [from, to, field, range] of edges) if (from !== to) members[from][field] = { ...members[from][field], [to]: range }
-    const model = released(members, { groups: [group] })
-    for (const { message, touches, kind, chosen } of steps) {
-      model.commit(message, touches)
-      expect(model.plan(kind, { chosen }).errors).toEqual([])
-      const releases = model.release(kind, { chosen })
-      for (const [index, release] of releases.entries()) {
-        const later = releases.slice(index + 1).filter(({ pkg }) => release.needs.has(pkg.name))
-        expect(later.filter(({ needs }) => !needs.has(release.pkg.name))).toEqual([])
-        for (const { key, range } of release.ranges) {
-          expect(model.listings.get(key).versions.has(semver.minVersion(range).version)).toBe(true)
-          ranges++
+  forAll(
+    fc.tuple(fc.array(edge, { maxLength: 8 }), fc.subarray(NAMES, { maxLength: 3 }), fc.array(step, { maxLength: 10 })),
+    ([edges, group, steps]) => {
+      const members = Object.fromEntries(NAMES.map((one) => [one, {}]))
+      for (const [from, to, field, range] of edges)
+        if (from !== to) members[from][field] = { ...members[from][field], [to]: range }
+      const model = released(members, { groups: [group] })
+      for (const { message, touches, kind, chosen } of steps) {
+        model.commit(message, touches)
+        expect(model.plan(kind, { chosen }).errors).toEqual([])
+        const releases = model.release(kind, { chosen })
+        for (const [index, release] of releases.entries()) {
+          const later = releases.slice(index + 1).filter(({ pkg }) => release.needs.has(pkg.name))
+          expect(later.filter(({ needs }) => !needs.has(release.pkg.name))).toEqual([])
+          for (const { key, range } of release.ranges) {
+            expect(model.listings.get(key).versions.has(semver.minVersion(range).version)).toBe(true)
+            ranges++
+          }
         }
+        expect(model.release(kind, { chosen })).toEqual([])
+        if (kind === 'pr') continue
+        model.commit('chore: wait', [])
+        expect(versionsOf(model.release(kind, { chosen }))).toEqual({})
       }
-      expect(model.release(kind, { chosen })).toEqual([])
-      if (kind === 'pr') continue
-      model.commit('chore: wait', [])
-      expect(versionsOf(model.release(kind, { chosen }))).toEqual({})
-    }
-  }, 300)
+    },
+    300,
+  )
   expect(ranges).toBeGreaterThan(0)
 })
