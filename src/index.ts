@@ -2,7 +2,9 @@
 
 import type { Exception, ReleaseDocument } from './public/documents.ts'
 import type {
+  CheckOptions,
   CleanupOptions,
+  DeliverOptions,
   InitOptions,
   LogOptions,
   NextVersionOptions,
@@ -15,14 +17,17 @@ import type {
   VersionBranchOptions,
 } from './public/options.ts'
 import type { Log, Status, ValueDocument } from './public/readings.ts'
-import type { Cleanup, Init, VersionBranch } from './public/upkeep.ts'
+import type { CheckDocument, Cleanup, Init, VersionBranch } from './public/upkeep.ts'
 
 export type { ReleaseItem } from './public/documents.ts'
 export type { Progress } from './public/options.ts'
 export type { Problem } from './public/problem.ts'
 export type {
+  CheckDocument,
+  CheckOptions,
   Cleanup,
   CleanupOptions,
+  DeliverOptions,
   Exception,
   Init,
   InitOptions,
@@ -102,4 +107,14 @@ export async function versionBranch(options: VersionBranchOptions): Promise<Vers
 /** Deprecates a pull request's releases, and removes its dist-tag. */
 export async function cleanup(options: CleanupOptions = {}): Promise<Cleanup | Exception> {
   return (await import('./commands/cleanup.ts')).cleanup(options)
+}
+
+/** Checks the commit messages, or a pull request's title, and compares the API with the last stable's. */
+export async function check(options: CheckOptions = {}): Promise<CheckDocument | Exception> {
+  return (await import('./commands/check.ts')).check(options)
+}
+
+/** Publishes what a release command's `pack` option built, and runs no script. */
+export async function deliver(options: DeliverOptions): Promise<ReleaseDocument | Exception> {
+  return (await import('./commands/deliver.ts')).deliver(options)
 }

@@ -18,6 +18,8 @@ export interface RunOptions {
   timeLimitMs?: number
   /** `shown` reports each line as progress. `terminal` lets the process ask the user. */
   output?: 'captured' | 'shown' | 'terminal'
+  /** For a launcher whose child does the work, and would go on working if only the launcher were killed. */
+  killsChildren?: boolean
 }
 
 export interface Ran {
@@ -42,13 +44,19 @@ export async function run(
   context.report({ type: 'call', text: [name, ...args].map(shellWord).join(' ') })
 
   const { file, args: launchArgs, windowsVerbatimArguments } = launchOf(executable, args, env)
+  const hasOwnGroup = options.killsChildren && process.platform !== 'win32'
   const child = spawn(file, launchArgs, {
     cwd: options.cwd,
     env: Object.fromEntries(Object.entries(env).filter(([, value]) => value !== undefined)),
     // A question goes to our stderr, since stdout is kept for results.
     stdio: options.output === 'terminal' ? [0, 2, 'pipe'] : [options.input ? 'pipe' : 'ignore', 'pipe', 'pipe'],
     windowsVerbatimArguments,
+    detached: hasOwnGroup,
   })
+  const kill = (signal: NodeJS.Signals): boolean =>
+    hasOwnGroup && child.pid && child.exitCode === null && !child.signalCode
+      ? process.kill(-child.pid, signal)
+      : child.kill(signal)
   // A process may end without reading its input. Its exit code tells whether that was a fault.
   child.stdin?.on('error', () => {}).end(options.input)
   const [stdout, stderr] = [child.stdout, child.stderr].map((stream) =>
@@ -58,9 +66,9 @@ export async function run(
   let timedOut = false
   let timer = setTimeout(() => {
     timedOut = true
-    child.kill('SIGKILL')
+    kill('SIGKILL')
   }, options.timeLimitMs ?? HOUR_MS)
-  const interrupt = (): boolean => child.kill()
+  const interrupt = (): boolean => kill('SIGTERM')
   context.signal?.addEventListener('abort', interrupt)
   try {
     const code = await new Promise<number | null>((resolve, reject) => {

@@ -36,3 +36,10 @@ export function cached<K, V>(map: Map<K, V>, key: K, make: () => V): V {
   if (!map.has(key)) map.set(key, make())
   return map.get(key) as V
 }
+
+/** `start`, and all that `next` leads to from there. */
+export function closure<T>(start: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
+  const found = new Set(start)
+  for (const item of found) for (const other of next(item)) found.add(other)
+  return found
+}

@@ -1,5 +1,6 @@
 import type { ArgDef } from 'citty'
 import type {
+  CheckOptions,
   CleanupOptions,
   InitOptions,
   LogOptions,
@@ -18,6 +19,7 @@ export const FLAGS = {
   'allow-dirty': { type: 'boolean', description: 'Release although tracked files have changes' },
   access: { type: 'string', valueHint: 'public|restricted', description: 'Who may install a scoped package' },
   otp: { type: 'string', valueHint: 'CODE', description: 'A one-time password for npm' },
+  pack: { type: 'string', valueHint: 'DIR', description: 'Only pack, into this folder, for dripip deliver' },
   'release-as': { type: 'string', valueHint: 'BUMP', description: 'Force major, minor, patch or a version X.Y.Z' },
   'max-bump': { type: 'string', valueHint: 'minor|patch', description: 'Refuse a larger bump' },
   'build-num': {
@@ -37,6 +39,7 @@ export const FLAGS = {
   optional: { type: 'boolean', alias: 'r', description: 'Exit 0 when there is no value' },
   from: { type: 'string', valueHint: 'REF', description: "Start here, and not at the line's newest stable" },
   closed: { type: 'boolean', description: 'Do so for every closed pull request' },
+  title: { type: 'string', valueHint: 'TEXT', description: 'Check this title in place of the commits' },
   yes: { type: 'boolean', alias: 'y', description: 'Go ahead without asking' },
   json: { type: 'boolean', alias: 'j', description: 'Print one JSON document' },
   cwd: { type: 'string', valueHint: 'DIR', description: 'Run in this folder' },
@@ -53,6 +56,7 @@ export const COMMON_FLAGS: FlagName[] = ['json', 'cwd', 'package', 'verbose', 'h
 /** The flags, under the names that the library gives them. */
 export type Given = PreviewOrPrOptions &
   LogOptions &
+  CheckOptions &
   CleanupOptions &
   InitOptions &
   Omit<VersionBranchOptions, 'line'> &

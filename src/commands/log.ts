@@ -1,8 +1,7 @@
 import { isUtf8 } from 'node:buffer'
-import { mkdirSync, writeFileSync } from 'node:fs'
-import { basename, dirname, relative, resolve } from 'node:path'
+import { basename, relative, resolve } from 'node:path'
 import { type Context, warn } from '../base/context.ts'
-import { readIfPresent } from '../base/files.ts'
+import { readIfPresent, writeWithFolders } from '../base/files.ts'
 import { fail, problem } from '../base/problem.ts'
 import { isoDate } from '../base/text.ts'
 import { findRemote } from '../git/repository.ts'
@@ -89,7 +88,6 @@ function writeChangelog(context: Context, path: string, changelog: Changelog, st
     )
   }
   if (text === bytes.toString()) return false
-  mkdirSync(dirname(path), { recursive: true })
-  writeFileSync(path, text)
+  writeWithFolders(path, text)
   return true
 }

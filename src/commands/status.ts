@@ -1,14 +1,13 @@
 import { warn } from '../base/context.ts'
 import { bumpBetween } from '../plan/bump.ts'
-import { bumpFrom } from '../plan/commit.ts'
 import { lineName } from '../plan/line.ts'
 import { choosePreviews } from '../plan/previews.ts'
 import type { Proposal } from '../plan/proposal.ts'
-import { type History, untypedWarnings } from '../plan/track.ts'
+import { effectsOf, type History, untypedWarnings } from '../plan/track.ts'
 import { drawTree, labelsOf } from '../plan/tree.ts'
 import type { Exception } from '../public/documents.ts'
 import type { Options } from '../public/options.ts'
-import type { Effect, PackageStatus, Status } from '../public/readings.ts'
+import type { PackageStatus, Status } from '../public/readings.ts'
 import { isMonorepo } from '../release/checkout.ts'
 import { ok, respond } from '../release/respond.ts'
 import { readLocal } from './local.ts'
@@ -44,10 +43,7 @@ function describeSeries(
   history: History,
   { track, version, why, decidedBy }: Proposal,
 ): Omit<PackageStatus, 'lastPreview' | 'nextPreview'> {
-  const standing = new Set(track.changes)
-  const effects = new Map<string, Effect>(
-    track.series.map((change) => [change.sha, standing.has(change) ? bumpFrom(track.floor, change) : 'reverted']),
-  )
+  const effects = effectsOf(track)
   const counts = { major: 0, minor: 0, patch: 0, none: 0, reverted: 0 }
   for (const effect of effects.values()) counts[effect]++
   const rows = drawTree(history, track, labelsOf(history.head, track), decidedBy ? [decidedBy.sha] : [], TREE_HEIGHT)

@@ -1,17 +1,10 @@
-import { cached } from '../base/tasks.ts'
+import { cached, closure } from '../base/tasks.ts'
 import type { Package } from '../project/project.ts'
 import type { Sibling } from '../project/siblings.ts'
 
 /** The siblings that installing the package brings along. */
 export function runtimeSiblings(pkg: Package): Sibling[] {
   return pkg.siblings.filter(({ field, name }) => field !== 'devDependencies' && name !== pkg.name)
-}
-
-/** `start`, and all that `next` leads to from there. */
-export function closure<T>(start: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
-  const found = new Set(start)
-  for (const item of found) for (const other of next(item)) found.add(other)
-  return found
 }
 
 /** For each package: its own name, and those of all the siblings that it needs, directly or not. */

@@ -51,6 +51,12 @@ export function bindingMarkers({ markers }: Track, line: Line | undefined): Mark
   return markers.filter((marker) => !line || !isInside(line, marker.line))
 }
 
+/** Whether the series says that it breaks something, so that the version will say so too. */
+export function declaresBreak({ changes, floor }: Track, updates: readonly Update[]): boolean {
+  const isBreaking = (change: Change): boolean => change.bump === 'major' || bumpFrom(floor, change) === 'major'
+  return changes.some(isBreaking) || updates.some((update) => update.isBreaking)
+}
+
 /** The next stable of every package, by name. */
 export function proposeStables({ graph, tracks }: History, wishes: Wishes = {}): Map<string, Proposal> {
   const drafts = new Map(tracks.map((track) => [track.pkg.name, fromCommits(track)]))

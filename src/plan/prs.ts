@@ -1,7 +1,8 @@
+import { closure } from '../base/tasks.ts'
 import type { Target } from './channel.ts'
 import type { Choice, Choices } from './choice.ts'
 import type { Facts } from './facts.ts'
-import { closure, runtimeSiblings } from './order.ts'
+import { runtimeSiblings } from './order.ts'
 import { formatPrVersion, prVersionsIn } from './pr-version.ts'
 import { type Proposal, proposeStables } from './proposal.ts'
 

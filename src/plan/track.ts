@@ -3,8 +3,9 @@ import { problem } from '../base/problem.ts'
 import { count, listSome, shortSha, truncate } from '../base/text.ts'
 import type { Package } from '../project/project.ts'
 import type { Problem } from '../public/problem.ts'
+import type { Effect } from '../public/readings.ts'
 import { NO_VERSION } from './bump.ts'
-import { type Change, type Commit, isUntyped, toChange } from './commit.ts'
+import { bumpFrom, type Change, type Commit, isUntyped, toChange } from './commit.ts'
 import type { Graph } from './graph.ts'
 import { withoutReverted } from './reverts.ts'
 import type { Marker, PackageTags, VersionTag } from './tags.ts'
@@ -63,6 +64,12 @@ export function tagNameFor({ pkg, lastStable }: Track, version: string): string 
 
 export function describe({ sha, subject }: Commit): string {
   return `${shortSha(sha)} ${truncate(subject, 60)}`
+}
+
+/** What each commit of the series does to the next stable. */
+export function effectsOf({ series, changes, floor }: Track): Map<string, Effect> {
+  const standing = new Set(changes)
+  return new Map(series.map((change) => [change.sha, standing.has(change) ? bumpFrom(floor, change) : 'reverted']))
 }
 
 export function untypedWarnings(tracks: readonly Track[]): Problem[] {

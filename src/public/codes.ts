@@ -25,6 +25,8 @@ export const CODES = {
     script_failed: 'A package script, or packing, failed.',
     invalid_tarball: 'The packed package is incomplete, unstamped or too large.',
     invalid_assets: 'An assets pattern matches nothing, or two assets share a name.',
+    invalid_parcel: 'A packed folder was changed, is stale, or does not fit the job that delivers it.',
+    undeclared_breaking_change: 'The API has broken since the last stable, and no commit says so.',
     claim_contested: 'Other runs took the version on every attempt.',
     push_refused: 'The remote refused a push.',
     git_failed: 'A git command failed.',
@@ -50,7 +52,8 @@ export const CODES = {
     merge_queue: 'A merge queue is testing this commit.',
   },
   warnings: {
-    commit_without_type: 'A commit has no Conventional Commit type.',
+    commit_without_type: 'A commit or a title has no Conventional Commit type. In check this is a failure.',
+    api_not_compared: 'Part of the API could not be compared, and may or may not have broken.',
     commit_message_too_long: 'Only the first 1 MiB of a commit message was read.',
     files_restored: 'Files that a killed run left stamped were put back.',
     last_stable_not_published: 'The last stable is tagged and is not on the registry.',

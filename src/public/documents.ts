@@ -85,6 +85,7 @@ export type DidPublish = Ok<
   { releases: ReleaseItem[]; release: Pick<ReleaseItem, 'version' | 'distTag' | 'notes'> }
 >
 export type DidNotPublish = Ok<'did_not_publish', { releases: []; reasons: Problem[] }>
+export type DidPack = Ok<'did_pack', { releases: ReleaseItem[]; folder: string }>
 export type DryRun = Ok<'dry_run', { releases: ReleaseItem[]; report: Report } & LegacyFields>
 
-export type ReleaseDocument = DidPublish | DidNotPublish | DryRun
+export type ReleaseDocument = DidPublish | DidNotPublish | DidPack | DryRun

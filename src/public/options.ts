@@ -32,6 +32,20 @@ export interface ReleaseOptions extends Options {
   allowDirty?: boolean
   access?: 'public' | 'restricted'
   otp?: string
+  /** Stop after packing, and leave the result in this folder for `deliver`. */
+  pack?: string
+}
+
+export interface DeliverOptions extends Options, Pick<ReleaseOptions, 'dryRun' | 'trunk' | 'otp'> {
+  /** The folder that `pack` named. */
+  dir: string
+}
+
+export interface CheckOptions extends Options {
+  /** Check this in place of the commits. Defaults to the title of the pull request that CI names. */
+  title?: string
+  /** Compare no API. */
+  skipNpm?: boolean
 }
 
 export interface StableOptions extends ReleaseOptions {

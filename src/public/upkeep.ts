@@ -1,6 +1,7 @@
 // The documents of the commands that set a project up and look after it.
 
 import type { Ok } from './documents.ts'
+import type { Effect } from './readings.ts'
 
 export type Init = Ok<'init', { actions: string[]; files: string[]; dryRun: boolean }>
 
@@ -27,3 +28,22 @@ export interface Retirement {
 }
 
 export type Cleanup = Ok<'cleanup', { retired: Retirement[]; dryRun: boolean }>
+
+/** What one commit, or a pull request's title, would release. */
+export interface CheckedMessage {
+  /** A title has none. */
+  sha: string | null
+  subject: string
+  effect: Effect
+}
+
+export interface CheckedApi {
+  name: string
+  /** The stable that it was compared with. */
+  baseline: string
+  /** The breaking changes. In a check that passes, the series declares them. */
+  findings: string[]
+  notCompared: string[]
+}
+
+export type CheckDocument = Ok<'check', { messages: CheckedMessage[]; apis: CheckedApi[] }>

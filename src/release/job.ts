@@ -2,11 +2,14 @@ import type { Listing } from '../base/listing.ts'
 import { problemsOf } from '../base/problem.ts'
 import type { RefUpdate } from '../git/tags.ts'
 import type { GitHub } from '../github/github.ts'
+import type { Check } from '../plan/plan.ts'
 import { type Aim, aimOf } from '../plan/pointers.ts'
+import { declaresBreak } from '../plan/proposal.ts'
 import type { Release } from '../plan/releases.ts'
 import type { StepName, StepStatus } from '../public/documents.ts'
 import type { PreviewOrPrOptions } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
+import type { Retirement } from '../public/upkeep.ts'
 import type { Gathered } from './gather.ts'
 import type { View } from './lookout.ts'
 import type { Site } from './site.ts'
@@ -45,6 +48,28 @@ export interface Run extends Gathered {
   options: PreviewOrPrOptions
   /** Nothing when no notes or comments are to be posted. */
   github: GitHub | undefined
+}
+
+/** What a command would do. A dry run ends with this. */
+export interface Decision {
+  /** Nothing when the command ended before it could plan. */
+  run: Run | undefined
+  /** All that the plan names, finished or not. */
+  releases: Release[]
+  /** Empty when there is a stop. */
+  jobs: Job[]
+  checks: Check[]
+  stops: Problem[]
+  warnings: Problem[]
+  /** What a closed pull request still has on the registry. */
+  leftovers?: Retirement[]
+}
+
+/** A version that is claimed already is past guarding, and one that announces a break needs none. */
+export function isApiGuarded({ facts }: Run, { release, listing }: Job): boolean {
+  const { pkg, origin, track, updates, bumpType } = release
+  const isDeclared = bumpType === 'major' || declaresBreak(track, updates)
+  return facts.target.kind === 'stable' && origin === 'new' && !!listing && !!pkg.settings.apiCheck && !isDeclared
 }
 
 export function aimFrom({ facts }: Run, { release, listing }: Job, { tagsOf, later }: View): Aim {

@@ -1,20 +1,19 @@
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
 import { type Context, showing, warn } from '../base/context.ts'
 import { withScratchFolder } from '../base/files.ts'
 import { fail, failOn } from '../base/problem.ts'
-import { labelOf } from '../plan/releases.ts'
-import { alreadyReleased } from '../plan/stops.ts'
 import type { Exception, ReleaseDocument } from '../public/documents.ts'
-import type { PreviewOrPrOptions } from '../public/options.ts'
-import type { Problem } from '../public/problem.ts'
+import type { Options, PreviewOrPrOptions } from '../public/options.ts'
 import { openCheckout } from './checkout.ts'
 import { decide } from './decide.ts'
-import type { Job, Run } from './job.ts'
-import { checkOptions, type ReleaseCommand } from './options.ts'
-import { didPublish, dryRun, reportToActions, toItem } from './report.ts'
-import { exception, ok, respond } from './respond.ts'
+import type { Decision } from './job.ts'
+import { checkOptions, type Errand, type ReleaseCommand } from './options.ts'
+import { emptyParcel, writeParcel } from './parcel/folder.ts'
+import { unpackParcel } from './parcel/vet.ts'
+import { didNotPublish, didPack, dryRun, outcomeOf, reportToActions } from './report.ts'
+import { respond } from './respond.ts'
 import { retire } from './retire.ts'
-import { connect, deepen } from './site.ts'
+import { connect, deepen, type Site } from './site.ts'
 import { announce } from './steps/announce.ts'
 import { claim, withdraw } from './steps/claim.ts'
 import { pack } from './steps/pack.ts'
@@ -24,43 +23,45 @@ import { publish, runPublishScripts } from './steps/publish.ts'
 /** Each lost race means that another run has won, so this many can run at once. */
 const MOST_PLANS = 10
 
-export async function release(
-  command: ReleaseCommand,
-  options: PreviewOrPrOptions,
-): Promise<ReleaseDocument | Exception> {
+type Outcome = Promise<ReleaseDocument | Exception>
+
+export function release(command: ReleaseCommand, options: PreviewOrPrOptions): Outcome {
+  return carryOut(options, async () => ({ command, options }))
+}
+
+export async function carryOut(options: Options, readErrand: (context: Context) => Promise<Errand>): Outcome {
   const document = await respond(options, async (context) => {
-    checkOptions(options)
-    return withScratchFolder((folder) => planAndRelease(context, command, options, folder))
+    const errand = await readErrand(context)
+    checkOptions(errand.options)
+    const site = await deepen(await connect(await openCheckout(context, errand.options.package, 'write')))
+    return withScratchFolder((scratch) => planAndRelease(site, errand, scratch))
   })
   reportToActions(options.env ?? process.env, document)
   return document
 }
 
 /** The one way through, for every kind of release and any number of packages. */
-async function planAndRelease(
-  context: Context,
-  command: ReleaseCommand,
-  options: PreviewOrPrOptions,
-  folder: string,
-): Promise<ReleaseDocument | Exception> {
-  const site = await deepen(await connect(await openCheckout(context, options.package, 'write')))
+async function planAndRelease(site: Site, errand: Errand, scratch: string): Outcome {
+  const { context } = site
+  const { options, parcel } = errand
   for (let attempt = 1; attempt <= MOST_PLANS; attempt++) {
-    const { run, jobs, checks, stops, warnings, leftovers } = await showing(context, 'Plan', () =>
-      decide(site, command, options),
-    )
+    const decision = await showing(context, 'Plan', () => decide(site, errand))
+    const { run, jobs, checks, stops, warnings, leftovers } = decision
     warn(context, ...warnings)
-    if (options.dryRun) return dryRun(context, run, jobs, checks, stops)
+    if (options.dryRun) return dryRun(context, decision)
     failOn(checks.flatMap(({ found }) => found))
+    if (options.pack) return packOnly(site, errand, decision, scratch, resolve(context.cwd, options.pack))
     // Only warnings: with trusted publishing alone, every closed pull request would otherwise end in a failed job.
     if (leftovers) warn(context, ...(await retire(site, leftovers)))
     if (!run || jobs.length === 0) return didNotPublish(context, stops)
 
-    await packJobs(run, jobs, join(folder, String(attempt)))
+    if (parcel) unpackParcel(parcel, jobs)
+    else await pack(run, jobs, join(scratch, String(attempt)))
     if (await claim(run, jobs)) {
       // From here no step throws. Each records its failures in the jobs that they stop, and the others go on.
       await publish(run, jobs)
       await withdraw(run, jobs)
-      await runPublishScripts(run, jobs)
+      if (!parcel) await runPublishScripts(run, jobs)
       await point(run, jobs)
       await announce(run, jobs)
       return outcomeOf(run, jobs)
@@ -70,48 +71,16 @@ async function planAndRelease(
   fail('claim_contested', `Other runs claimed the version first, ${MOST_PLANS} times in a row.`, 'Run this again.')
 }
 
-async function packJobs({ site, facts }: Run, jobs: readonly Job[], folder: string): Promise<void> {
-  const due = jobs.filter(({ steps }) => steps.pack === 'pending')
-  const orders = due.map(({ release, steps }) => ({
-    stamp: release,
-    isPublished: steps.publish === 'pending',
-    hasAssets: facts.target.kind === 'stable' && steps.announce === 'pending',
-  }))
-  const results = await pack(
-    site,
-    jobs.map(({ release }) => release),
-    orders,
-    folder,
-  )
-  for (const [index, job] of due.entries()) {
-    job.packed = results[index]
-    job.steps.pack = 'done'
-  }
-}
-
-function didNotPublish(context: Context, reasons: Problem[]): ReleaseDocument {
-  return ok(context, 'did_not_publish', { releases: [] as [], reasons })
-}
-
-function outcomeOf(run: Run, jobs: readonly Job[]): ReleaseDocument | Exception {
-  const { context } = run.site
-  const [first, ...rest] = new Map(jobs.flatMap(({ failures }) => failures).map((one) => [one.summary, one])).values()
-  if (first)
-    return exception(
-      context.warnings,
-      [first, ...rest],
-      jobs.map((job) => toItem(run, job)),
-    )
-  // All that was left may be something that cannot be done, such as a dist-tag that these credentials may not move.
-  const hasWritten = jobs.some(({ steps }) =>
-    Object.entries(steps).some(([step, status]) => step !== 'pack' && status === 'done'),
-  )
-  return hasWritten
-    ? didPublish(run, jobs)
-    : didNotPublish(context, [
-        alreadyReleased(
-          run.facts,
-          jobs.map(({ release }) => labelOf(release)),
-        ),
-      ])
+/** A stop makes a parcel too, so that the job that delivers it comes to the same stop. */
+async function packOnly(
+  site: Site,
+  errand: Errand,
+  { run, jobs, stops }: Decision,
+  scratch: string,
+  folder: string,
+): Outcome {
+  await emptyParcel(folder)
+  if (run) await pack(run, jobs, scratch)
+  await writeParcel(site, errand, jobs, folder)
+  return run && jobs.length > 0 ? didPack(run, jobs, folder) : didNotPublish(site.context, stops)
 }

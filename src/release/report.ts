@@ -6,14 +6,23 @@ import { escapeLine } from '../notes/escape.ts'
 import { renderMarkdown } from '../notes/markdown.ts'
 import { NOTES_LIMIT } from '../notes/merge.ts'
 import { previewNotes, stableNotes } from '../notes/series.ts'
-import type { Check } from '../plan/plan.ts'
-import type { DidPublish, DryRun, Exception, ReleaseDocument, ReleaseItem, StepName } from '../public/documents.ts'
+import { labelOf } from '../plan/releases.ts'
+import { alreadyReleased } from '../plan/stops.ts'
+import type {
+  DidNotPublish,
+  DidPack,
+  DryRun,
+  Exception,
+  ReleaseDocument,
+  ReleaseItem,
+  StepName,
+} from '../public/documents.ts'
 import type { Problem } from '../public/problem.ts'
-import type { Job, Run } from './job.ts'
+import type { Decision, Job, Run } from './job.ts'
 import { legacyFields } from './legacy.ts'
-import { ok } from './respond.ts'
+import { exception, ok } from './respond.ts'
 
-export function toItem({ facts, site }: Run, { release, steps, distTag, thanks, url }: Job): ReleaseItem {
+function toItem({ facts, site }: Run, { release, steps, distTag, thanks, url }: Job): ReleaseItem {
   const { pkg, version, track, updates, gitTag, bumpType, why } = release
   const to = gitTag ?? release.commit
   const { target, history } = facts
@@ -40,19 +49,31 @@ function mainItem({ site: { project } }: Run, items: readonly ReleaseItem[]): Re
   return items.find(({ name }) => name === (project.chosen ?? project.root).name) ?? items[0]
 }
 
-export function didPublish(run: Run, jobs: readonly Job[]): DidPublish {
-  const releases = jobs.map((job) => toItem(run, job))
-  const { version, distTag, notes } = mainItem(run, releases) as ReleaseItem
-  return ok(run.site.context, 'did_publish', { releases, release: { version, distTag, notes } })
+export function didNotPublish(context: Context, reasons: Problem[]): DidNotPublish {
+  return ok(context, 'did_not_publish', { releases: [] as [], reasons })
 }
 
-export function dryRun(
-  context: Context,
-  run: Run | undefined,
-  jobs: readonly Job[],
-  checks: readonly Check[],
-  stops: Problem[],
-): DryRun {
+export function didPack(run: Run, jobs: readonly Job[], folder: string): DidPack {
+  return ok(run.site.context, 'did_pack', { releases: jobs.map((job) => toItem(run, job)), folder })
+}
+
+/** How a run ends once it has been through its steps. */
+export function outcomeOf(run: Run, jobs: readonly Job[]): ReleaseDocument | Exception {
+  const { context } = run.site
+  const releases = jobs.map((job) => toItem(run, job))
+  const [first, ...rest] = new Map(jobs.flatMap(({ failures }) => failures).map((one) => [one.summary, one])).values()
+  if (first) return exception(context.warnings, [first, ...rest], releases)
+  // All that was left may be something that cannot be done, such as a dist-tag that these credentials may not move.
+  const hasWritten = releases.some(({ steps }) =>
+    steps.some(({ step, status }) => step !== 'pack' && status === 'done'),
+  )
+  const labels = jobs.map(({ release }) => labelOf(release))
+  if (!hasWritten) return didNotPublish(context, [alreadyReleased(run.facts, labels)])
+  const { version, distTag, notes } = mainItem(run, releases) as ReleaseItem
+  return ok(context, 'did_publish', { releases, release: { version, distTag, notes } })
+}
+
+export function dryRun(context: Context, { run, jobs, checks, stops }: Decision): DryRun {
   const releases = run ? jobs.map((job) => toItem(run, job)) : []
   const passes = checks.filter(({ found }) => found.length === 0).map(({ code, claim }) => problem(code, claim))
   const report = { errors: checks.flatMap(({ found }) => found), stops, passes }
@@ -76,7 +97,7 @@ export function reportToActions(env: Context['env'], document: ReleaseDocument |
   })
   const list = (problems: readonly Problem[]): string[] =>
     problems.map(({ summary, code }) => `* ${escapeLine(summary)} (\`${code}\`)`)
-  const verb = document.type === 'did_publish' ? 'Released' : 'Would release'
+  const verb = { did_publish: 'Released', did_pack: 'Packed' }[document.type as string] ?? 'Would release'
   const blocks = releases.flatMap(({ name, version, distTag, notes }) => [
     `### ${verb} \`${name}@${version}\` on \`${distTag}\``,
     notes,

@@ -48,9 +48,9 @@ export function isUnfinished({ steps }: Job): boolean {
 }
 
 /** Whether the programs that the remaining steps start are installed. */
-export function checkTools({ site }: Run, jobs: readonly Job[], packs: boolean): Check[] {
+export function checkTools({ site, options }: Run, jobs: readonly Job[], packs: boolean): Check[] {
   const commands = new Set([
-    ...(jobs.some(writesToNpm) ? ['npm'] : []),
+    ...(!options.pack && jobs.some(writesToNpm) ? ['npm'] : []),
     ...(packs && jobs.some(({ steps }) => steps.pack === 'pending') ? [managerOf(site.project.root).command] : []),
   ])
   const found = [...commands].filter((command) => !findExecutable(command, site.context.env)).map(notInstalled)

@@ -1,9 +1,10 @@
 import type { Command } from '../command.ts'
+import { check } from './check.ts'
 import { cleanup } from './cleanup.ts'
 import { helpFor, version } from './help.ts'
 import { init } from './init.ts'
 import { log } from './log.ts'
-import { pr, preview, previewOrPr, stable } from './release.ts'
+import { deliver, pr, preview, previewOrPr, stable } from './release.ts'
 import { status } from './status.ts'
 import { getCurrentCommitVersion, getCurrentPrNum, getNextVersion } from './values.ts'
 import { versionBranch } from './version-branch.ts'
@@ -22,6 +23,8 @@ export const COMMANDS: readonly Command[] = [
   versionBranch,
   cleanup,
   init,
+  check,
+  deliver,
   helpFor(() => COMMANDS),
   version,
 ]

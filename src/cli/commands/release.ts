@@ -3,7 +3,7 @@ import { type Command, defineCommand } from '../command.ts'
 import type { FlagName } from '../flags.ts'
 import { showRelease } from '../views/release.ts'
 
-const RELEASE: FlagName[] = ['dry-run', 'trunk', 'skip-npm', 'skip-github', 'allow-dirty', 'access', 'otp']
+const RELEASE: FlagName[] = ['dry-run', 'trunk', 'skip-npm', 'skip-github', 'allow-dirty', 'access', 'otp', 'pack']
 const BUMP: FlagName[] = ['release-as', 'max-bump']
 const PREVIEW: FlagName[] = [...BUMP, 'build-num', 'pr', 'no-pr']
 
@@ -37,4 +37,12 @@ export const previewOrPr = releaseCommand({
   summary: 'Run pr if the branch has an open pull request, else preview',
   flags: [...PREVIEW, 'number', ...RELEASE],
   run: dripip.previewOrPr,
+})
+
+export const deliver = releaseCommand({
+  name: 'deliver',
+  summary: 'Publish what --pack built, and run no script',
+  argument: { name: 'DIR', isRequired: true },
+  flags: ['dry-run', 'trunk', 'otp'],
+  run: (given) => dripip.deliver({ ...given, dir: given.argument ?? '' }),
 })

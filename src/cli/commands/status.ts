@@ -4,7 +4,7 @@ import { defineCommand } from '../command.ts'
 import type { Paint } from '../terminal.ts'
 import { showVersions } from '../views/release.ts'
 import { paragraphs, table } from '../views/table.ts'
-import { showTree } from '../views/tree.ts'
+import { EFFECT_WORDS, showTree } from '../views/tree.ts'
 
 type PackageStatus = dripip.Status['data']['packages'][number]
 
@@ -22,15 +22,14 @@ export const status = defineCommand({
 function showOne(pkg: PackageStatus, line: string | null, paint: Paint): string {
   const { name, lastStable, lastPreview, nextStable, nextPreview, bumpType, why, decidedBy, counts, tree } = pkg
   const total = Object.values(counts).reduce((sum, amount) => sum + amount, 0)
-  const words = { major: 'major', minor: 'minor', patch: 'patch', none: 'no bump', reverted: 'reverted' }
   const tally = Object.entries(counts).flatMap(([effect, amount]) =>
-    amount ? `${amount} ${words[effect as keyof typeof words]}` : [],
+    amount ? `${amount} ${EFFECT_WORDS[effect as keyof typeof EFFECT_WORDS]}` : [],
   )
   const since = `${count(total, 'commit')} since ${lastStable ?? 'the start'}${total > 0 ? `: ${tally.join(', ')}` : ''}`
   const noteOf = ({ sha, effect }: PackageStatus['tree'][number]): string => {
     if (!effect) return ''
-    if (sha === decidedBy) return paint.bold(`${words[effect]} ◀`)
-    return effect === 'none' || effect === 'reverted' ? paint.dim(words[effect]) : words[effect]
+    if (sha === decidedBy) return paint.bold(`${EFFECT_WORDS[effect]} ◀`)
+    return effect === 'none' || effect === 'reverted' ? paint.dim(EFFECT_WORDS[effect]) : EFFECT_WORDS[effect]
   }
   const noPreview = lastPreview ? `none, since ${lastPreview} has every change` : 'none'
   return paragraphs(

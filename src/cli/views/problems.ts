@@ -16,7 +16,11 @@ export function showProblem(
 }
 
 export function showException({ data: { context } }: Exception, paint: Paint): string {
-  const failures = context.failures.map((failure) => [showProblem(failure, 'failure', paint)])
+  const failures = context.failures.map((failure, index) => {
+    // Failures in a row that have one cure say it once.
+    const isFixRepeated = failure.fix === context.failures[index + 1]?.fix
+    return [showProblem(isFixRepeated ? { ...failure, fix: undefined } : failure, 'failure', paint)]
+  })
   return paragraphs(...failures, showUnfinished(context.releases, paint))
 }
 

@@ -1,4 +1,4 @@
-import { count } from '../../base/text.ts'
+import { count, shellWord } from '../../base/text.ts'
 import type { ReleaseDocument, ReleaseItem } from '../../index.ts'
 import type { Paint } from '../terminal.ts'
 import { showProblem } from './problems.ts'
@@ -9,6 +9,7 @@ type Of<Type> = Extract<ReleaseDocument, { type: Type }>['data']
 export function showRelease(document: ReleaseDocument, paint: Paint): string {
   if (document.type === 'dry_run') return showDryRun(document.data, paint)
   if (document.type === 'did_publish') return showPublished(document.data.releases, paint)
+  if (document.type === 'did_pack') return showPacked(document.data, paint)
   return ['Nothing was released.', ...document.data.reasons.map((reason) => showProblem(reason, 'stop', paint))].join(
     '\n',
   )
@@ -52,6 +53,14 @@ function showPublished(releases: readonly ReleaseItem[], paint: Paint): string {
         : []),
       ...(link ? [`  ${paint.cyan(link)}`] : []),
     ],
+  )
+}
+
+function showPacked({ releases, folder }: Of<'did_pack'>, paint: Paint): string {
+  return paragraphs(
+    [`${paint.green('✔')} ${headline('Packed', releases, paint)}`],
+    releases.length > 1 ? showVersions(releases, paint) : [],
+    [`  Nothing is published yet. In a checkout of this commit:  dripip deliver ${shellWord(folder)}`],
   )
 }
 

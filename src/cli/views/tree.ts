@@ -5,6 +5,8 @@ import { table } from './table.ts'
 
 const SUBJECT_WIDTH = 44
 
+export const EFFECT_WORDS = { major: 'major', minor: 'minor', patch: 'patch', none: 'no bump', reverted: 'reverted' }
+
 /** `noteOf` fills a column between the subject and the tags. */
 export function showTree<Row extends TreeRow>(
   rows: readonly Row[],

@@ -7,8 +7,8 @@ import { runScript } from '../../npm/managers.ts'
 import * as registry from '../../npm/writes.ts'
 import { labelOf } from '../../plan/releases.ts'
 import { aimFrom, isDue, type Job, type Run, recording } from '../job.ts'
+import { withStamps } from '../packing.ts'
 import { listingOf } from '../site.ts'
-import { withStamps } from './pack.ts'
 
 export const UPLOADS_AT_ONCE = 4
 const AFTER_UPLOAD = ['publish', 'postpublish']

@@ -1,0 +1,43 @@
+import type { Context } from '../base/context.ts'
+import { doubt, type Shipment, type Verdict } from './comparison.ts'
+import { compareEntries, publicSubpaths } from './entries.ts'
+import { compareManifests } from './manifests.ts'
+import { compareNames } from './names.ts'
+import { findCompiler } from './tsc.ts'
+import { compareTypes, typedSubpaths } from './types.ts'
+
+/** For each package. What is past it is not compared. */
+const MEMORY_LIMIT = 256 * 1024 ** 2
+
+/** Chooses the files of one tarball that a comparison reads. */
+export function sourcePicker(): (path: string, size: number) => boolean {
+  let room = MEMORY_LIMIT
+  return (path, size) => {
+    if (size > room || !/\.[cm]?[jt]s$|\/package\.json$/.test(path)) return false
+    room -= size
+    return true
+  }
+}
+
+/** Compares two versions of the package that lives in `dir`, and runs the code of neither. */
+export async function compareApi(
+  context: Context,
+  { name, dir }: { name: string; dir: string },
+  old: Shipment,
+  current: Shipment,
+): Promise<{ findings: string[]; notCompared: string[] }> {
+  const subpaths = publicSubpaths(old)
+  const typed = typedSubpaths(old, subpaths)
+  const compiler = findCompiler(dir)
+  const noCompiler = typed.length > 0 ? [doubt('Types were skipped, since the project has no tsc in node_modules')] : []
+  const verdicts: Verdict[] = [
+    ...compareManifests(old.manifest, current.manifest),
+    ...compareEntries(old, current),
+    ...subpaths.flatMap((subpath) => compareNames(old, current, subpath)),
+    ...(compiler ? await compareTypes(context, compiler, name, [old, current], typed) : noCompiler),
+  ]
+  const texts = (isFinding: boolean): string[] => [
+    ...new Set(verdicts.filter((one) => one.isFinding === isFinding).map(({ text }) => text)),
+  ]
+  return { findings: texts(true), notCompared: texts(false) }
+}

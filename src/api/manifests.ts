@@ -1,0 +1,30 @@
+import Range from 'semver/classes/range.js'
+import validRange from 'semver/ranges/valid.js'
+import { type JsonObject, stringsOf } from '../base/json.ts'
+import { doubt, finding, type Verdict } from './comparison.ts'
+
+export function compareManifests(old: JsonObject, current: JsonObject): Verdict[] {
+  const commands = commandsOf(current)
+  const gone = commandsOf(old).filter((command) => !commands.includes(command))
+  return [...gone.map((command) => finding(`The bin "${command}" is gone`)), ...compareEngines(old, current)]
+}
+
+function commandsOf({ bin, name }: JsonObject): string[] {
+  const names = typeof bin === 'string' ? [String(name)] : Object.keys(stringsOf(bin))
+  return names.map((command) => command.replace(/.*\//, ''))
+}
+
+function compareEngines(old: JsonObject, current: JsonObject): Verdict[] {
+  const [before, after] = [old, current].map(({ engines }) => stringsOf(engines).node ?? '*') as [string, string]
+  if (before === after) return []
+  const change = `"engines.node" has gone from "${before}" to "${after}"`
+  if (validRange(before) === null || validRange(after) === null) return [doubt(change)]
+  // semver's own subset test fails on a range that is only split differently. Two ranges can only part at a bound.
+  const [allowed, allows] = [new Range(before), new Range(after)]
+  const bounds = [allowed, allows].flatMap(({ set }) => set.flat()).filter(({ value }) => value)
+  const candidates = bounds.flatMap(({ semver: { major, minor, patch } }) =>
+    [patch, patch + 1].map((last) => `${major}.${minor}.${last}`),
+  )
+  const isNarrower = ['0.0.0', ...candidates].some((version) => allowed.test(version) && !allows.test(version))
+  return isNarrower ? [finding(`${change}, which is narrower`)] : []
+}

@@ -1,0 +1,107 @@
+// Exported names are lexed, as Node does it, so that no code of the package is run.
+
+import { posix } from 'node:path'
+import { initSync, parse as lexCommonJs } from 'cjs-module-lexer'
+import { parse as lexModule } from 'es-module-lexer/js'
+import { closure } from '../base/tasks.ts'
+import { doubt, finding, type Shipment, specifierOf, type Verdict } from './comparison.ts'
+import { LOADERS } from './entries.ts'
+import { isTypeScript, resolveEntry, scriptAt, typesAt } from './resolve.ts'
+
+/** Any use of CommonJS's `exports` but for setting one name, or all of them in a flat literal, or passing a module on. */
+const COMPUTED_EXPORTS =
+  /\bmodule\.exports\s*=(?!\s*(\{[\w$\s,:]{0,20000}\}|require\([^()]{1,300}\)\s*(;|$)))|\bexports\s*\[|(?<!Object\.defineProperty)\(\s*(module\.)?exports\s*[,)]|=\s*(module\.)?exports\s*[;,]/m
+
+interface Exported {
+  names: string[]
+  /** The modules whose every name it passes on. */
+  stars: string[]
+  /** `computed`: more names may be made as it runs. `unknown`: more may come from anywhere. */
+  gap?: 'computed' | 'unknown' | undefined
+}
+
+const UNREADABLE: Exported = { names: [], stars: [], gap: 'unknown' }
+
+/** Declarations with `export =` describe one value, and have no names of their own. */
+export function hasExportAssignment({ contents }: Shipment, path: string): boolean {
+  return /^export\s*=/m.test(contents.get(path)?.toString() ?? '')
+}
+
+function lex(shipment: Shipment, path: string): Exported {
+  const text = shipment.contents.get(path)?.toString()
+  if (text === undefined || hasExportAssignment(shipment, path)) return UNREADABLE
+  try {
+    // The lexer takes the first of these for an export, and misses the second.
+    const source = text
+      .replace(/^export as namespace .*/m, '')
+      .replace(/^export import (?=[\w$]+ =)/gm, 'export const ')
+    const [, exports, , isModule] = lexModule(source)
+    if (isModule) {
+      const names = exports.flatMap((one) => (one.type === 'reexport-all' ? [] : one.name))
+      return { names, stars: exports.flatMap((one) => (one.type === 'reexport-all' ? one.from : [])) }
+    }
+    if (isTypeScript(path)) return UNREADABLE
+    initSync()
+    const { exports: names, reexports: stars } = lexCommonJs(text)
+    const isComputed =
+      COMPUTED_EXPORTS.test(text.replace(/__exportStar\(.*/g, '')) ||
+      (names.length + stars.length === 0 && !/exports/.test(text))
+    return { names, stars, gap: isComputed ? 'computed' : undefined }
+  } catch {
+    return UNREADABLE
+  }
+}
+
+/** A file's exported names, with those that it passes on from the package's other files. */
+export function namesOf(shipment: Shipment, entry: string): { names: Set<string>; gap: Exported['gap'] } {
+  const lexed: Exported[] = []
+  closure([entry], (path) => {
+    const own = lex(shipment, path)
+    lexed.push(
+      path === entry
+        ? own
+        : {
+            ...own,
+            names: own.names.filter(
+              (name) => name !== 'default' || !/\bexport\s/.test(String(shipment.contents.get(path))),
+            ),
+          },
+    )
+    const find = isTypeScript(path) ? typesAt : scriptAt
+    const next = own.stars.map((from) =>
+      from.startsWith('.') ? find(shipment, posix.join(posix.dirname(path), from)) : undefined,
+    )
+    if (next.includes(undefined)) lexed.push(UNREADABLE)
+    return next.filter((found) => found !== undefined)
+  })
+  const gaps = lexed.map(({ gap }) => gap)
+  // By custom, a name that starts with _ is not public.
+  const names = new Set(lexed.flatMap((one) => one.names).filter((name) => !name.startsWith('_')))
+  return { names, gap: gaps.includes('unknown') ? 'unknown' : gaps.find(Boolean) }
+}
+
+function isMentioned({ contents }: Shipment, name: string): boolean {
+  return [...contents].some(([path, bytes]) => /\.[cm]?js$/.test(path) && bytes.includes(name))
+}
+
+/** Whether each name that a subpath exported, as a value or as a type, is still there. */
+export function compareNames(old: Shipment, current: Shipment, subpath: string): Verdict[] {
+  const entry = specifierOf(old, subpath)
+  const ways = LOADERS.flatMap((loader) => [loader, [...loader, 'types']])
+  const pairs = ways.map((way) => [resolveEntry(old, subpath, way), resolveEntry(current, subpath, way)])
+  return [...new Map(pairs.map((pair) => [pair.join(), pair])).values()].flatMap(([from, to]) => {
+    if (!from || !to || !/\.[cm]?[jt]s$/.test(from)) return []
+    const [before, after] = [namesOf(old, from), namesOf(current, to)]
+    const isUnread = before.gap && !isTypeScript(from) && before.names.size === 0
+    if (isUnread) return [doubt(`The names that ${entry} exports in ${from} cannot be read without running it`)]
+    return [...before.names]
+      .filter((name) => !after.names.has(name))
+      .map((name) => {
+        // An import of CommonJS always has a default.
+        const isGone = !after.gap || (after.gap === 'computed' && name !== 'default' && !isMentioned(current, name))
+        return isGone
+          ? finding(`The export "${name}" of ${entry} is gone`)
+          : doubt(`The export "${name}" of ${entry} was not found, and may be passed on from elsewhere`)
+      })
+  })
+}

@@ -1,0 +1,80 @@
+// Which file an import of a package leads to, by the rules of Node and of TypeScript.
+
+import { posix } from 'node:path'
+import { isObject, type JsonObject, objectIn } from '../base/json.ts'
+import type { Shipment } from './comparison.ts'
+
+const SCRIPT_ENDINGS = ['', '.js', '.json', '/index.js']
+const TYPE_ENDINGS = ['', '.d.ts', '/index.d.ts']
+
+/** `exports` by subpath, with its short forms written out. */
+export function exportsOf({ manifest: { exports } }: Shipment): JsonObject | undefined {
+  if (exports === undefined || exports === null) return undefined
+  return isObject(exports) && Object.keys(exports).every((key) => key.startsWith('.')) ? exports : { '.': exports }
+}
+
+/** What the `*` of `pattern` stands for in `text`. */
+export function starIn(pattern: string, text: string): string | undefined {
+  const [before = '', after] = pattern.split('*')
+  if (after === undefined || text.length < pattern.length || !text.startsWith(before) || !text.endsWith(after))
+    return undefined
+  return text.slice(before.length, text.length - after.length)
+}
+
+/** The key of `exports` that decides a subpath: itself, else the most specific pattern. */
+export function keyFor(exports: JsonObject, subpath: string): string | undefined {
+  if (Object.hasOwn(exports, subpath)) return subpath
+  const patterns = Object.keys(exports).filter((key) => starIn(key, subpath) !== undefined)
+  return patterns.sort((a, b) => b.indexOf('*') - a.indexOf('*') || b.length - a.length)[0]
+}
+
+/** Null is a target that the author has closed. */
+function targetOf(value: unknown, conditions: readonly string[]): string | null | undefined {
+  if (typeof value === 'string' || value === null) return value
+  const isMet = ([key]: [string, unknown]): boolean =>
+    Array.isArray(value) || key === 'default' || conditions.includes(key)
+  const choices = Object.entries(value ?? {}).filter(isMet)
+  return choices.map(([, choice]) => targetOf(choice, conditions)).find((target) => target !== undefined)
+}
+
+export function isTypeScript(path: string): boolean {
+  return /\.[cm]?ts$/.test(path)
+}
+
+export function scriptAt({ paths }: Shipment, path: string): string | undefined {
+  return SCRIPT_ENDINGS.map((ending) => posix.normalize(path + ending)).find((candidate) => paths.has(candidate))
+}
+
+export function typesAt({ paths }: Shipment, path: string): string | undefined {
+  const candidates = [path.replace(/\.([cm]?)js$/, '.d.$1ts'), ...TYPE_ENDINGS.map((ending) => path + ending)]
+  return candidates.map(posix.normalize).find((candidate) => isTypeScript(candidate) && paths.has(candidate))
+}
+
+function targetFor(shipment: Shipment, subpath: string, conditions: readonly string[]): string | undefined {
+  const exports = exportsOf(shipment)
+  const { main, types, typings } = shipment.manifest
+  if (!exports) {
+    const declared = [...(conditions.includes('types') ? [types, typings] : []), main].find(
+      (path) => path && typeof path === 'string',
+    )
+    return subpath === '.' ? String(declared ?? 'index') : subpath
+  }
+  const key = keyFor(exports, subpath)
+  return key && targetOf(exports[key], conditions)?.replaceAll('*', starIn(key, subpath) ?? '*')
+}
+
+/** The shipped file that a subpath leads to. With the condition `types`, that is its declarations. */
+export function resolveEntry(shipment: Shipment, subpath: string, conditions: readonly string[]): string | undefined {
+  const target = targetFor(shipment, subpath, conditions)
+  return target && (conditions.includes('types') ? typesAt : scriptAt)(shipment, target)
+}
+
+/** How Node loads a file. Nothing when it is no script. */
+export function formatOf({ contents }: Shipment, path: string | undefined): 'ESM' | 'CommonJS' | undefined {
+  const extension = path?.match(/\.([cm]?js)$/)?.[1]
+  if (!path || !extension) return undefined
+  if (extension !== 'js') return extension === 'mjs' ? 'ESM' : 'CommonJS'
+  const folders = path.split('/').map((_, depth, parts) => parts.slice(0, depth).join('/'))
+  const scope = folders.map((folder) => contents.get(posix.join(folder, 'package.json'))).findLast(Boolean)
+  return objectIn(scope?.toString() ?? '')?.type === 'module' ? 'ESM' : 'CommonJS'
+}

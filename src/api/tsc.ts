@@ -1,0 +1,75 @@
+import { existsSync, mkdirSync, symlinkSync } from 'node:fs'
+import { join } from 'node:path'
+import type { Context } from '../base/context.ts'
+import { findExecutable } from '../base/executable.ts'
+import { foldersUpFrom, writeWithFolders } from '../base/files.ts'
+import { timeLimitMs } from '../base/network.ts'
+import { run } from '../base/process.ts'
+
+const PROBE = 'probe.ts'
+
+/** The project's own compiler, with the dependencies that the package's declarations may import. */
+export interface Compiler {
+  path: string
+  /** Each `node_modules` at or above the package, nearest first. */
+  moduleFolders: string[]
+}
+
+export interface Complaint {
+  code: number
+  /** The message, then its explanation from the outside in. */
+  chain: string[]
+}
+
+export function findCompiler(dir: string): Compiler | undefined {
+  const moduleFolders = foldersUpFrom(dir)
+    .map((folder) => join(folder, 'node_modules'))
+    .filter(existsSync)
+  const path = moduleFolders.map((folder) => findExecutable('tsc', { PATH: join(folder, '.bin') })).find(Boolean)
+  return path ? { path, moduleFolders } : undefined
+}
+
+/**
+ * Type-checks `lines` beside `files`, in an empty scratch folder, and gives the complaint about each line. When tsc
+ * did not get as far as checking types, gives the words that say why.
+ */
+export async function typeCheck(
+  context: Context,
+  { path, moduleFolders }: Compiler,
+  scratch: string,
+  files: ReadonlyMap<string, string>,
+  lines: readonly string[],
+): Promise<(Complaint | undefined)[] | string> {
+  // Nested as the originals are, so that an import finds what it would find in the project.
+  let cwd = scratch
+  for (const folder of moduleFolders.toReversed()) {
+    mkdirSync(cwd, { recursive: true })
+    symlinkSync(folder, join(cwd, 'node_modules'), 'junction')
+    cwd = join(cwd, 'in')
+  }
+  const hasNodeTypes = moduleFolders.some((folder) => existsSync(join(folder, '@types/node')))
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    target: 'esnext',
+    module: 'esnext',
+    moduleResolution: 'bundler',
+    types: hasNodeTypes ? ['node'] : [],
+  }
+  const canary = 'export const canary: string = 0'
+  for (const [file, text] of files) writeWithFolders(join(cwd, file), text)
+  writeWithFolders(join(cwd, PROBE), [...lines, canary].join('\n'))
+  writeWithFolders(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: [PROBE] }))
+
+  // On some generic types tsc never ends, and takes all the memory that there is.
+  const limits = { timeLimitMs: timeLimitMs(context), killsChildren: true }
+  const ran = await run(context, path, ['--project', '.', '--pretty', 'false'], { cwd, ...limits })
+  if (ran?.timedOut) return 'did not finish in time'
+  const complaints: (Complaint | undefined)[] = []
+  for (const message of ran?.stdout.toString().split(/\r?\n(?! )/) ?? []) {
+    const [, line, code, text] = message.match(/^probe\.ts\((\d+),\d+\): error TS(\d+): (.*)/s) ?? []
+    if (text) complaints[Number(line) - 1] ??= { code: Number(code), chain: text.split('\n').map((one) => one.trim()) }
+  }
+  return complaints[lines.length] ? complaints : 'could not read the declarations'
+}

@@ -1,0 +1,41 @@
+import { count, shortSha, truncate } from '../../base/text.ts'
+import * as dripip from '../../index.ts'
+import { defineCommand } from '../command.ts'
+import { paragraphs, table } from '../views/table.ts'
+import { EFFECT_WORDS } from '../views/tree.ts'
+
+const MOST_ROWS = 20
+
+export const check = defineCommand({
+  name: 'check',
+  summary: "Check the commit messages, and compare the API with the last stable's",
+  flags: ['title', 'skip-npm'],
+  flagHelp: { 'skip-npm': 'Check the messages alone' },
+  run: dripip.check,
+  show({ data: { messages, apis } }, paint, { skipNpm }) {
+    const pass = (text: string): string => `${paint.green('✔')} ${text}`
+    const some = (lines: string[]): string[] => [
+      ...lines.slice(0, MOST_ROWS),
+      ...(lines.length > MOST_ROWS ? [`  and ${lines.length - MOST_ROWS} more`] : []),
+    ]
+    const rows = messages.map(({ sha, subject, effect }) => [
+      paint.dim(shortSha(sha ?? '')),
+      truncate(paint.plain(subject), 72),
+      EFFECT_WORDS[effect],
+    ])
+    const headline =
+      messages[0]?.sha === null
+        ? 'The title would release:'
+        : `${count(messages.length, 'commit')} since the last stable${messages.length > 0 ? ' would release:' : '.'}`
+    const verdicts = apis.map(({ name, baseline, findings }) => [
+      pass(
+        findings.length > 0
+          ? `${name} breaks with ${baseline}, and says so:`
+          : `No breaking change was found in ${name} since ${baseline}.`,
+      ),
+      ...some(findings.map((text) => `  ${paint.plain(text)}`)),
+    ])
+    const nothing = apis.length === 0 && !skipNpm ? ['The registry has no stable to compare the API with.'] : []
+    return { text: paragraphs([pass(headline), ...some(table(rows))], verdicts.flat(), nothing) }
+  },
+})

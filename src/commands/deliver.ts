@@ -1,0 +1,18 @@
+import { resolve } from 'node:path'
+import type { Exception, ReleaseDocument } from '../public/documents.ts'
+import type { DeliverOptions } from '../public/options.ts'
+import { openParcel } from '../release/parcel/folder.ts'
+import { carryOut } from '../release/release.ts'
+
+export function deliver(options: DeliverOptions): Promise<ReleaseDocument | Exception> {
+  const { dir, dryRun, trunk, otp } = options
+  return carryOut(options, async (context) => {
+    const parcel = await openParcel(resolve(context.cwd, dir))
+    const { command, options: recorded } = parcel
+    return {
+      command,
+      parcel,
+      options: { ...recorded, package: options.package ?? recorded.package, dryRun, trunk, otp },
+    }
+  })
+}

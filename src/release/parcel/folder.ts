@@ -1,0 +1,110 @@
+import { createHash } from 'node:crypto'
+import { copyFileSync, createReadStream, existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
+import * as v from 'valibot'
+import { writeWithFolders } from '../../base/files.ts'
+import { fail } from '../../base/problem.ts'
+import { listSome } from '../../base/text.ts'
+import { OWN_VERSION } from '../../base/version.ts'
+import type { Job } from '../job.ts'
+import type { Errand } from '../options.ts'
+import type { Site } from '../site.ts'
+import {
+  FORMAT_VERSION,
+  filesOf,
+  PACK_AGAIN,
+  type Parcel,
+  type ParcelFile,
+  type ParcelRecord,
+  RECORD_FILE,
+  RecordedOptions,
+  readRecord,
+} from './record.ts'
+
+/** In a pull request's run, HEAD is a test merge that two jobs need not share. */
+export function parcelCommit({ ci, repository }: Site): string {
+  return ci.pullRequest?.head ?? repository.head
+}
+
+async function hashOf(path: string): Promise<string> {
+  const hash = createHash('sha256')
+  for await (const chunk of createReadStream(path)) hash.update(chunk)
+  return hash.digest('hex')
+}
+
+/** Whether each path below the folder is a regular file. Links are not followed, and hidden files are passed over. */
+function contentsOf(folder: string, prefix = ''): [path: string, isFile: boolean][] {
+  const entries = existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : []
+  return entries.flatMap((entry) => {
+    if (entry.name.startsWith('.')) return []
+    const path = prefix + entry.name
+    return entry.isDirectory() ? contentsOf(join(folder, entry.name), `${path}/`) : [[path, entry.isFile()] as const]
+  })
+}
+
+/** Removes an earlier parcel, which a package could otherwise pack into itself, and nothing else. */
+export async function emptyParcel(folder: string): Promise<void> {
+  const paths = contentsOf(folder).map(([path]) => path)
+  const earlier = await readRecord(folder).catch(() => undefined)
+  const known = new Set(earlier && [RECORD_FILE, ...filesOf(earlier).map(({ path }) => path)])
+  const others = paths.filter((path) => !known.has(path))
+  if (others.length > 0)
+    fail('invalid_parcel', `${folder} already holds ${listSome(others)}.`, 'Give --pack a new or empty folder.')
+  // The record goes last and is written first, so that a killed run leaves only files that it names.
+  for (const path of paths.sort((a, b) => Number(a === RECORD_FILE) - Number(b === RECORD_FILE)))
+    rmSync(join(folder, path))
+}
+
+export async function writeParcel(
+  site: Site,
+  { command, options }: Errand,
+  jobs: readonly Job[],
+  folder: string,
+): Promise<void> {
+  const sources = new Map<string, string>()
+  const add = async (source: string, path: string): Promise<ParcelFile> => {
+    sources.set(path, source)
+    return { path, sha256: await hashOf(source) }
+  }
+  const packages: ParcelRecord['packages'] = []
+  for (const { release, listing, distTag, packed } of jobs) {
+    const { pkg, version } = release
+    const stem = `${pkg.name.replace('@', '').replace('/', '+')}-${version}`
+    packages.push({
+      name: pkg.name,
+      version,
+      registry: listing ? (await site.npm.registryOf(pkg)).url : null,
+      distTag,
+      tarball: packed?.tarball ? await add(packed.tarball, `${stem}.tgz`) : null,
+      assets: await Promise.all((packed?.assets ?? []).map((asset) => add(asset, `${stem}/${basename(asset)}`))),
+    })
+  }
+  const record: ParcelRecord = {
+    formatVersion: FORMAT_VERSION,
+    dripipVersion: OWN_VERSION,
+    commit: parcelCommit(site),
+    command,
+    options: v.parse(RecordedOptions, { ...options, package: site.project.chosen?.name }),
+    packages,
+  }
+  writeWithFolders(join(folder, RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`)
+  for (const [path, source] of sources) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true })
+    copyFileSync(source, join(folder, path))
+  }
+}
+
+export async function openParcel(folder: string): Promise<Parcel> {
+  const record = await readRecord(folder)
+  const refuse = (what: string): never => fail('invalid_parcel', `In ${folder}, ${what}.`, PACK_AGAIN)
+  const contents = new Map(contentsOf(folder))
+  const files = filesOf(record)
+  // A path is only ever looked up among those that were found, so none can lead out of the folder.
+  for (const { path, sha256 } of files) {
+    if (!contents.get(path)) refuse(`${path} is missing, or is no regular file`)
+    if ((await hashOf(join(folder, path))) !== sha256) refuse(`${path} has changed since it was packed`)
+  }
+  for (const path of [RECORD_FILE, ...files.map(({ path }) => path)]) contents.delete(path)
+  if (contents.size > 0) refuse(`${RECORD_FILE} does not list ${listSome([...contents.keys()])}`)
+  return { ...record, folder }
+}
