@@ -15,19 +15,13 @@ export function bun(...args: string[]): void {
 /** Splitting keeps each `import()` in a chunk of its own, which a command that does not need it never loads. */
 export const BUNDLE_FLAGS = ['--format=esm', '--splitting', `--define=BUILT_VERSION=${JSON.stringify(VERSION)}`]
 
-/** Makes a native binary. With no target it is for this machine. */
-export function compile(outfile: string, ...flags: string[]): void {
+/** Makes a native binary for a platform such as `linux-x64`, or else for this machine. */
+export function compile(outfile: string, platform?: string): void {
   // A release tool must not run a checkout's preload scripts, or take variables from its .env.
   const sealed = ['--no-compile-autoload-dotenv', '--no-compile-autoload-bunfig']
-  bun(
-    'build',
-    'src/cli/main.ts',
-    '--compile',
-    '--bytecode',
-    '--minify',
-    ...BUNDLE_FLAGS,
-    ...sealed,
-    ...flags,
-    `--outfile=${outfile}`,
-  )
+  // Trimming is experimental, so it is kept to the system that the end-to-end tests run on.
+  const trim = (platform ?? process.platform).startsWith('linux') ? ['--trim'] : []
+  const target = platform ? [`--target=bun-${platform}`] : []
+  const flags = ['--compile', '--bytecode', '--minify', ...BUNDLE_FLAGS, ...sealed, ...trim, ...target]
+  bun('build', 'src/cli/main.ts', ...flags, `--outfile=${outfile}`)
 }

@@ -12,7 +12,7 @@ export function readIfPresent(path: string): Buffer | undefined {
   }
 }
 
-export function writeWithFolders(path: string, content: string | Buffer): void {
+export function writeWithFolders(path: string, content: string | Uint8Array): void {
   mkdirSync(dirname(path), { recursive: true })
   writeFileSync(path, content)
 }

@@ -1,0 +1,95 @@
+import { expect, test } from 'bun:test'
+import { existsSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { serveReleases } from '../support/downloads.ts'
+import { anonymousNpmrc } from '../support/environment.ts'
+import { makeTempDir, writeFiles } from '../support/files.ts'
+import { run } from '../support/run.ts'
+import { distTagsOf, manifest, readyProject, scenario } from '../support/scenario.ts'
+import { readAction, readWorkflow } from '../support/workflows.ts'
+
+const ROOT = join(import.meta.dir, '../..')
+const action = readAction(readFileSync(join(ROOT, 'action.yml'), 'utf8'))
+
+/** Runs the Action's own `run` steps as a runner would, until one fails. */
+async function runAction(world, cwd, inputs, ref = '1.2.0') {
+  const releases = await serveReleases(() => `exec ${world.cli.join(' ')} "$@"`)
+  const values = {
+    'github.action_repository': 'acme/widget',
+    'github.action_ref': ref,
+    'inputs.githubToken': world.github.token,
+  }
+  for (const [name, value] of Object.entries(inputs)) values[`inputs.${name}`] = value
+  const job = {
+    RUNNER_TEMP: makeTempDir('temp', world.dir),
+    GITHUB_ACTION_PATH: ROOT,
+    GITHUB_REF: 'refs/heads/main',
+    GITHUB_TOKEN: undefined,
+    DRIPIP_BASE_URL: releases.url,
+  }
+  const shared = { ...world.env, ...world.actionsEnv('push', {}, job) }
+  let last = { code: 0, stdout: '', stderr: '' }
+  for (const step of action.runs.steps.filter((one) => one.run)) {
+    const own = Object.entries(step.env ?? {}).map(([name, text]) => [
+      name,
+      values[text.replace(/^\$\{\{ | \}\}$/g, '')] ?? '',
+    ])
+    if (last.code === 0)
+      last = await run('bash', ['-eo', 'pipefail', '-c', step.run], {
+        cwd,
+        env: { ...shared, ...Object.fromEntries(own) },
+      })
+  }
+  await releases.stop()
+  return { ...last, outputs: readFileSync(shared.GITHUB_OUTPUT, 'utf8'), downloaded: releases.requests[0] }
+}
+
+test('no expression goes into shell text, and the outputs are those that dripip sets', () => {
+  expect(action.runs.steps.filter(({ run }) => run?.includes('${{'))).toEqual([])
+  expect([Object.keys(action.inputs), Object.keys(action.outputs)]).toEqual([
+    ['isStable', 'extraFlags', 'npmToken', 'githubToken'],
+    ['released', 'version', 'dist-tag', 'releases'],
+  ])
+})
+
+test("dripip's own workflow is valid, and a misspelt one is not", async () => {
+  const text = readFileSync(join(ROOT, '.github/workflows/release.yml'), 'utf8')
+  expect(Object.keys((await readWorkflow(text)).on)).toEqual(['pull_request', 'push', 'workflow_dispatch'])
+  await expect(readWorkflow(text.replace('runs-on', 'run-on'))).rejects.toThrow()
+})
+
+scenario('the Action installs, with no token in sight, and releases', async (world) => {
+  await readyProject(world, manifest(world, { scripts: { postinstall: 'env > "$HOME/seen"' } }))
+  writeFiles(world.home, { '.npmrc': anonymousNpmrc(world.registry.url) })
+  const inputs = { isStable: 'true', extraFlags: '--release-as "2.0.0"\n--verbose', npmToken: world.npmToken }
+  const { code, stdout, stderr, outputs, downloaded } = await runAction(
+    world,
+    (await world.actionsCheckout()).dir,
+    inputs,
+  )
+  expect([code, downloaded, JSON.parse(stdout).type], stderr).toEqual([0, '/download/1.2.0/SHA256SUMS', 'did_publish'])
+  expect([outputs, await distTagsOf(world)]).toEqual([
+    expect.stringMatching(/^released=true\nversion=2\.0\.0\n/),
+    { latest: '2.0.0', next: '2.0.0' },
+  ])
+  expect(readFileSync(join(world.home, 'seen'), 'utf8')).not.toMatch(new RegExp(`${world.github.token}|INPUT_NPM`))
+})
+
+scenario('flags stay text, a pinned sha finds its release, and what is installed stays so', async (world) => {
+  const project = await readyProject(world, manifest(world, { scripts: { postinstall: 'exit 1' } }))
+  project.write({ 'node_modules/.keep': '' })
+  const pinned = await runAction(
+    world,
+    project.dir,
+    { extraFlags: '-d; touch $(touch a) `touch b` c' },
+    await project.git('rev-parse', '1.0.0'),
+  )
+  expect([pinned.code, pinned.downloaded]).toEqual([2, '/download/1.0.0/SHA256SUMS'])
+  const unbalanced = await runAction(world, project.dir, { extraFlags: '"--dry-run' }, 'main')
+  expect([unbalanced.code, unbalanced.downloaded]).toEqual([1, '/latest/download/SHA256SUMS'])
+  expect([['a', 'b', 'c'].some((file) => existsSync(join(project.dir, file))), await distTagsOf(world)]).toEqual([
+    false,
+    undefined,
+  ])
+  expect((await runAction(world, makeTempDir('empty', world.dir), {})).outputs).toStartWith('empty=true\n')
+})
