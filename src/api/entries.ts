@@ -16,12 +16,12 @@ function routesIn(value: unknown, conditions: string[] = []): { target: string; 
   return Object.entries(isObject(value) ? value : {}).flatMap(([key, choice]) => routesIn(choice, [...conditions, key]))
 }
 
-/** `./*`, or a pattern that maps a folder to itself, opens every file, and so does not say which are public. */
+/** `./*`, `./internal/*`, or a pattern that maps a folder to itself, opens every file, and so does not say which are public. */
 function isCatchAll(key: string, value: unknown): boolean {
   const folderOf = (pattern: string): string | undefined => pattern.split('*')[0]
   return (
     key.includes('*') &&
-    (folderOf(key) === './' || routesIn(value).some(({ target }) => folderOf(target) === folderOf(key)))
+    (/^\.\/(internal\/)?\*/.test(key) || routesIn(value).some(({ target }) => folderOf(target) === folderOf(key)))
   )
 }
 
@@ -128,6 +128,10 @@ function compareFormats(old: Shipment, current: Shipment, subpath: string): Verd
   const change = (from: string, to: string): Verdict[] => [
     finding(`The module type of ${specifierOf(old, subpath)} has changed from ${from} to ${to}`),
   ]
+  // ESM in a plain .js file was only ever for bundlers.
+  const text = String(old.contents.get(resolveEntry(old, subpath, ['node', 'require']) ?? ''))
+  if (old.manifest.type === current.manifest.type && wasRequired === 'CommonJS' && /^(import|export) /m.test(text))
+    return []
   if (wasRequired === 'CommonJS') return required === 'ESM' ? change('CommonJS', 'ESM') : []
   return wasImported === 'ESM' && imported === 'CommonJS' ? change('ESM', 'CommonJS') : []
 }

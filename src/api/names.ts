@@ -46,7 +46,9 @@ function lex(shipment: Shipment, path: string): Exported {
     const isComputed =
       COMPUTED_EXPORTS.test(text.replace(/__exportStar\(.*/g, '')) ||
       (names.length + stars.length === 0 && !/exports/.test(text))
-    return { names, stars, gap: isComputed ? 'computed' : undefined }
+    // The lexer drops a getter that a minifier has respelt.
+    const defined = [...text.matchAll(/defineProperty\(exports,\s*["']([\w$]+)/g)].flatMap(([, name]) => name ?? [])
+    return { names: [...names, ...defined], stars, gap: isComputed ? 'computed' : undefined }
   } catch {
     return UNREADABLE
   }

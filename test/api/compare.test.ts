@@ -11,6 +11,7 @@ const FILES = {
   'index.mjs': 'export const a = 1',
   'x/one.js': 'exports.a = 1',
   'x/two.js': 'exports.a = 1',
+  'esm.js': 'export const a = 1',
 }
 const DUAL = { import: './index.mjs', require: './index.js' }
 
@@ -51,6 +52,12 @@ test.each([
     { exports: './index.js' },
   ],
   ['main becomes a dual exports', { main: 'index' }, { exports: DUAL }],
+  ['ESM for bundlers gets its right extension', { exports: './esm.js' }, { exports: './index.mjs' }],
+  [
+    'an internal file is gone',
+    { exports: { './internal/*': './x/*.js' } },
+    { exports: { './internal/*': './y/*.js' } },
+  ],
   ['ESM gains CommonJS', { exports: './index.mjs' }, { exports: DUAL }],
   ['paths become a pattern', { exports: { './y/one': './x/one.js' } }, { exports: { './y/*': './x/*.js' } }],
   ['a bin is spelt another way', { bin: 'index.js' }, { bin: { widget: 'index.js' } }],
@@ -67,6 +74,12 @@ test.each([
   ['index.js', 'module.exports = { a, b }', 'module.exports = { a: 1 + 1, b }', 'unsure'],
   ['index.js', 'exports.b = 1', "Object.assign(exports, make('b'))", 'unsure'],
   ['index.js', 'exports.b = 1', "module.exports = require('./other')", 'kept'],
+  [
+    'index.js',
+    'exports.b = 1',
+    'Object.defineProperty(exports,"b",{enumerable:!0,get:function(){return c.b}})',
+    'kept',
+  ],
   ['index.js', 'exports.a = 1; exports._b = 2', 'exports.a = 1', 'kept'],
   ['index.mjs', 'export const a = 1, b = 2', 'export const a = 1', 'gone'],
   ['index.mjs', 'export const b = 1', "export * from './other.js'", 'kept'],

@@ -1,0 +1,75 @@
+// Runs the API comparison on real releases of well-known packages, to count its false alarms.
+// Usage: bun scripts/api-study.ts typescript@5 [package…]. It only downloads, from the registry that npm is set to.
+
+import { existsSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import semver from 'semver'
+import { compareApi, sourcePicker } from '../src/api/compare.ts'
+import { createContext } from '../src/base/context.ts'
+import { readTarball } from '../src/npm/tarball.ts'
+import { writeFiles } from '../test/support/files.ts'
+import { outputOf } from '../test/support/run.ts'
+
+const PACKAGES = `ajv axios chalk commander date-fns eventemitter3 execa graphql hono immer jose lru-cache minimatch
+  nanoid p-queue pino preact rxjs uuid valibot yaml zod zustand`.split(/\s+/)
+/** How many of the newest releases of each kind are compared with the release before them. */
+const SAMPLE = { patch: 2, minor: 2, major: 1 }
+const STUDY = join(tmpdir(), 'dripip-api-study')
+
+const [compiler = 'typescript', ...chosen] = process.argv.slice(2)
+
+function npm(cwd: string, ...args: string[]): Promise<string> {
+  return outputOf('npm', [...args, '--ignore-scripts', '--no-audit', '--no-fund', '--force'], { cwd, env: process.env })
+}
+
+/** A folder with the version's tarball, and with its dependencies installed as its own project would have them. */
+async function fetchVersion(name: string, version: string): Promise<{ dir: string; tarball: string }> {
+  const dir = join(STUDY, `${name}-${version}`)
+  const tarball = join(dir, `${name}-${version}.tgz`)
+  if (!existsSync(tarball)) {
+    writeFiles(dir, { 'package.json': { private: true } })
+    await npm(dir, 'install', `${name}@${version}`)
+    await npm(dir, 'pack', `${name}@${version}`)
+  }
+  return { dir, tarball }
+}
+
+async function pairsOf(name: string): Promise<[kind: string, from: string, to: string][]> {
+  const all: string[] = JSON.parse(await npm(STUDY, 'view', name, 'versions', '--json'))
+  const stables = semver.rsort(all.filter((version) => semver.satisfies(version, '>=1')))
+  const steps = stables.slice(1).map((from, index): [string, string, string] => {
+    const to = stables[index] as string
+    return [semver.diff(from, to) ?? '', from, to]
+  })
+  const newest = stables[0] as string
+  const sampled = Object.entries(SAMPLE).flatMap(([kind, most]) =>
+    steps.filter((step) => step[0] === kind).slice(0, most),
+  )
+  return [['itself', newest, newest], ...sampled]
+}
+
+writeFiles(STUDY, { 'package.json': { private: true } })
+await npm(STUDY, 'install', compiler, '@types/node@20')
+const totals: Record<string, { pairs: number; flagged: number; findings: number; notCompared: number }> = {}
+for (const name of chosen.length > 0 ? chosen : PACKAGES) {
+  for (const [kind, from, to] of await pairsOf(name)) {
+    const [old, current] = [await fetchVersion(name, from), await fetchVersion(name, to)]
+    const read = (file: string) => readTarball(file, name, sourcePicker())
+    const [before, after] = [await read(old.tarball), await read(current.tarball)]
+    // Files that are the same byte for byte would never reach tsc.
+    for (const [path, bytes] of kind === 'itself' ? after.contents : [])
+      after.contents.set(path, Buffer.from(`${bytes}\n`))
+    const { findings, notCompared } = await compareApi(createContext({}), { name, dir: current.dir }, before, after)
+    totals[kind] ??= { pairs: 0, flagged: 0, findings: 0, notCompared: 0 }
+    const total = totals[kind]
+    total.pairs++
+    total.flagged += Math.sign(findings.length)
+    total.findings += findings.length
+    total.notCompared += notCompared.length
+    console.log(`${name} ${from} → ${to} (${kind}): ${findings.length} found, ${notCompared.length} not compared`)
+    for (const text of findings) console.log(`  ✖ ${text}`)
+    for (const text of notCompared) console.log(`  ? ${text}`)
+  }
+}
+console.table(totals)
