@@ -1,6 +1,8 @@
 import { execFileSync } from 'node:child_process'
-import { readFileSync } from 'node:fs'
+import { readFileSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { once } from '../src/base/tasks.ts'
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url))
 
@@ -15,13 +17,29 @@ export function bun(...args: string[]): void {
 /** Splitting keeps each `import()` in a chunk of its own, which a command that does not need it never loads. */
 export const BUNDLE_FLAGS = ['--format=esm', '--splitting', `--define=BUILT_VERSION=${JSON.stringify(VERSION)}`]
 
+/** A release tool must not run a checkout's preload scripts, or take variables from its .env. */
+const SEALED = ['--no-compile-autoload-dotenv', '--no-compile-autoload-bunfig']
+const COMPILE_FLAGS = ['--compile', '--bytecode', '--minify', ...BUNDLE_FLAGS, ...SEALED]
+
 /** Makes a native binary for a platform such as `linux-x64`, or else for this machine. */
 export function compile(outfile: string, platform?: string): void {
-  // A release tool must not run a checkout's preload scripts, or take variables from its .env.
-  const sealed = ['--no-compile-autoload-dotenv', '--no-compile-autoload-bunfig']
   // Trimming is experimental, so it is kept to the system that the end-to-end tests run on.
   const trim = (platform ?? process.platform).startsWith('linux') ? ['--trim'] : []
   const target = platform ? [`--target=bun-${platform}`] : []
-  const flags = ['--compile', '--bytecode', '--minify', ...BUNDLE_FLAGS, ...sealed, ...trim, ...target]
-  bun('build', 'src/cli/main.ts', ...flags, `--outfile=${outfile}`)
+  const flags = [...COMPILE_FLAGS, ...trim, ...target]
+  bun('build', 'src/cli/main.ts', ...flags, `--bytecode-order=${startUpOrder()}`, `--outfile=${outfile}`)
 }
+
+/** Records which code a quick command runs. Laid out together, that code loads sooner. */
+const startUpOrder = once((): string => {
+  const folder = join(ROOT, 'dist/profile')
+  const [binary, order] = [join(folder, 'dripip.exe'), join(folder, 'order')]
+  bun('build', 'src/cli/main.ts', ...COMPILE_FLAGS, `--outfile=${binary}`)
+  execFileSync(binary, ['get-next-version', '--optional'], {
+    cwd: ROOT,
+    env: { ...process.env, BUN_BYTECODE_ORDER_OUT: order },
+    stdio: 'ignore',
+  })
+  rmSync(binary)
+  return order
+})

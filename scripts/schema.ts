@@ -1,5 +1,5 @@
 import { toJsonSchema } from '@valibot/to-json-schema'
-import { SettingsSchema } from '../src/project/settings.ts'
+import { SettingsSchema } from '../src/project/settings-schema.ts'
 
 /** The JSON Schema of the settings. It leaves out the few rules that are code, which dripip itself still checks. */
 export function settingsSchema(): object {

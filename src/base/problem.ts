@@ -5,6 +5,10 @@ export function problem(code: Code, summary: string, fix?: string, details: Prob
   return { code, summary, details, ...(fix && { fix }) }
 }
 
+export function invalidSetting(file: string, key: string, complaint: string, fix: string): Problem {
+  return problem('invalid_config', `${file}: "${key}" ${complaint}.`, fix, { file, key })
+}
+
 /** The only error that dripip throws on purpose. */
 export class Failure extends Error {
   readonly problems: [Problem, ...Problem[]]

@@ -1,8 +1,9 @@
-import { spawn } from 'node:child_process'
+import { type SpawnOptions, spawn, spawnSync } from 'node:child_process'
 import type { Readable } from 'node:stream'
 import type { Env } from '../public/options.ts'
 import { type Context, stopIfInterrupted } from './context.ts'
-import { findExecutable, launchOf } from './executable.ts'
+import { findExecutable, type Launch, launchOf } from './executable.ts'
+import { errnoOf } from './problem.ts'
 import { shellWord } from './text.ts'
 
 /** For work that is not a network call. It only has to end a hang. */
@@ -20,6 +21,8 @@ export interface RunOptions {
   output?: 'captured' | 'shown' | 'terminal'
   /** For a launcher whose child does the work, and would go on working if only the launcher were killed. */
   killsChildren?: boolean
+  /** Holds up all else until it ends, and so needs no streams. Loading those takes longer than a quick git call. */
+  isBlocking?: boolean
 }
 
 export interface Ran {
@@ -43,14 +46,41 @@ export async function run(
   if (!executable) return undefined
   context.report({ type: 'call', text: [name, ...args].map(shellWord).join(' ') })
 
-  const { file, args: launchArgs, windowsVerbatimArguments } = launchOf(executable, args, env)
-  const hasOwnGroup = options.killsChildren && process.platform !== 'win32'
-  const child = spawn(file, launchArgs, {
+  const launch = launchOf(executable, args, env)
+  const settings = {
     cwd: options.cwd,
     env: Object.fromEntries(Object.entries(env).filter(([, value]) => value !== undefined)),
+    windowsVerbatimArguments: launch.windowsVerbatimArguments,
+  }
+  const ran = options.isBlocking
+    ? runBlocking(launch, settings, options)
+    : await runBeside(context, launch, settings, options)
+  stopIfInterrupted(context)
+  return { ...ran, stderr: context.secrets.mask(ran.stderr) }
+}
+
+function runBlocking(
+  { file, args }: Launch,
+  settings: SpawnOptions,
+  { input, timeLimitMs = HOUR_MS }: RunOptions,
+): Ran {
+  const limits = { timeout: timeLimitMs, killSignal: 'SIGKILL', maxBuffer: Number.MAX_SAFE_INTEGER } as const
+  const { status, stdout, stderr, error } = spawnSync(file, args, { ...settings, ...limits, input })
+  if (error && !stdout) throw error
+  return { ok: status === 0, timedOut: errnoOf(error) === 'ETIMEDOUT', stdout, stderr: stderr.toString() }
+}
+
+async function runBeside(
+  context: Context,
+  { file, args }: Launch,
+  settings: SpawnOptions,
+  options: RunOptions,
+): Promise<Ran> {
+  const hasOwnGroup = options.killsChildren && process.platform !== 'win32'
+  const child = spawn(file, args, {
+    ...settings,
     // A question goes to our stderr, since stdout is kept for results.
     stdio: options.output === 'terminal' ? [0, 2, 'pipe'] : [options.input ? 'pipe' : 'ignore', 'pipe', 'pipe'],
-    windowsVerbatimArguments,
     detached: hasOwnGroup,
   })
   const kill = (signal: NodeJS.Signals): boolean =>
@@ -80,8 +110,7 @@ export async function run(
         timer = setTimeout(resolve, LINGER_MS, exitCode)
       })
     })
-    stopIfInterrupted(context)
-    return { ok: code === 0, timedOut, stdout: stdout(), stderr: context.secrets.mask(stderr().toString()) }
+    return { ok: code === 0, timedOut, stdout: stdout(), stderr: stderr().toString() }
   } finally {
     clearTimeout(timer)
     context.signal?.removeEventListener('abort', interrupt)

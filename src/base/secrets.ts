@@ -19,16 +19,21 @@ export class Secrets {
   }
 
   mask(text: string): string {
+    if (text.length < SHORTEST_SECRET) return text
     let masked = text.includes('://') ? text.replace(URL_PASSWORD, '$1***@') : text
     for (const spelling of this.#spellings) masked = masked.replaceAll(spelling, '***')
     return masked
   }
 
-  /** Masks every string in plain data. */
+  /** Masks every string in plain data, in place, and drops what is undefined, as JSON would. */
   maskAll<T>(data: T): T {
-    return JSON.parse(
-      JSON.stringify(data, (_, value: unknown) => (typeof value === 'string' ? this.mask(value) : value)),
-    )
+    if (typeof data === 'string') return this.mask(data) as T
+    if (typeof data !== 'object' || data === null) return data
+    for (const key in data) {
+      if (data[key] === undefined) delete data[key]
+      else data[key] = this.maskAll(data[key])
+    }
+    return data
   }
 }
 

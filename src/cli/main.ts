@@ -5,12 +5,14 @@ import { problemsOf } from '../base/problem.ts'
 import type { Exception } from '../index.ts'
 import type { OkDocument, Shown } from './command.ts'
 import { COMMANDS } from './commands/index.ts'
+import { type Outlet, openOutlet } from './outlet.ts'
 import { parseLine, wantsJson } from './parse.ts'
 import { ProgressDisplay } from './progress.ts'
 import { paintFor, toJson, withoutCiCommands } from './terminal.ts'
 import { showException, showProblem } from './views/problems.ts'
 
-const { env, stdin, stdout, stderr } = process
+const { env } = process
+const [stdout, stderr] = [openOutlet('stdout'), openOutlet('stderr')]
 const args = process.argv.slice(2)
 const interruption = new AbortController()
 const paint = paintFor(stderr, env)
@@ -23,14 +25,12 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     interruption.abort()
   })
 }
-// A reader that has had enough, such as `head`, must not stop a release halfway.
-for (const stream of [stdout, stderr]) stream.on('error', () => {})
 
 async function runCommand(): Promise<{ document: OkDocument | Exception; shown?: Shown }> {
   try {
     const { command, given } = parseLine(args, COMMANDS)
     const progress = new ProgressDisplay(stderr, env, paint, given.verbose === true)
-    const withTerminal = stderr.isTTY && !env.CI && stdin.isTTY ? progress.withTerminal : undefined
+    const withTerminal = stderr.terminal && !env.CI && process.stdin.isTTY ? progress.withTerminal : undefined
     const document = await command.run({
       ...given,
       env,
@@ -52,8 +52,9 @@ async function runCommand(): Promise<{ document: OkDocument | Exception; shown?:
   }
 }
 
-function write(stream: NodeJS.WriteStream, text: string): Promise<unknown> {
-  return new Promise((resolve) => (text ? stream.write(`${text}\n`, resolve) : resolve(undefined)))
+async function print({ terminal, write }: Outlet, text: string): Promise<void> {
+  if (text) write(`${text}\n`)
+  if (terminal) await new Promise((resolve) => terminal.write('', resolve))
 }
 
 const { document, shown } = await runCommand()
@@ -61,8 +62,8 @@ const { warnings } = document.kind === 'ok' ? document.data : document.data.cont
 const remarks = warnings.map((warning) => showProblem(warning, 'warning', paint))
 if (shown?.remark) remarks.push(showProblem(shown.remark, 'stop', paint))
 if (document.kind === 'exception') remarks.push(showException(document, paint))
-await write(stderr, withoutCiCommands(remarks.join('\n')))
-await write(stdout, wantsJson(args) ? toJson(document) : withoutCiCommands(shown?.text ?? ''))
+await print(stderr, withoutCiCommands(remarks.join('\n')))
+await print(stdout, wantsJson(args) ? toJson(document) : withoutCiCommands(shown?.text ?? ''))
 
 const failureCode = signalled ? 128 + constants.signals[signalled] : document.type === 'invalid_usage' ? 2 : 1
 process.exit(document.kind === 'ok' ? (shown?.exitCode ?? 0) : failureCode)

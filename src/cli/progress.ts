@@ -2,6 +2,7 @@ import { createConsola, LogLevels } from 'consola/core'
 import { truncate } from '../base/text.ts'
 import type { Progress } from '../index.ts'
 import type { Env } from '../public/options.ts'
+import type { Outlet } from './outlet.ts'
 import { type Paint, withoutCiCommands } from './terminal.ts'
 
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏'
@@ -9,7 +10,7 @@ const CLEAR_LINE = '\r\x1b[2K'
 
 /** Shows steps on stderr as they run: a spinner on a terminal, and plain lines anywhere else. */
 export class ProgressDisplay {
-  readonly #stream: NodeJS.WriteStream
+  readonly #outlet: Outlet
   readonly #paint: Paint
   readonly #isLive: boolean
   readonly #running = new Map<number, string>()
@@ -18,10 +19,10 @@ export class ProgressDisplay {
   #frame = 0
   #held: string[] | undefined
 
-  constructor(stream: NodeJS.WriteStream, env: Env, paint: Paint, isVerbose: boolean) {
-    this.#stream = stream
+  constructor(outlet: Outlet, env: Env, paint: Paint, isVerbose: boolean) {
+    this.#outlet = outlet
     this.#paint = paint
-    this.#isLive = stream.isTTY && !env.CI && env.TERM !== 'dumb'
+    this.#isLive = outlet.terminal !== undefined && !env.CI && env.TERM !== 'dumb'
     const reporter = { log: ({ args }: { args: unknown[] }) => this.#print(args.join(' ')) }
     // Unthrottled, since a script may well print one line many times.
     this.#logger = createConsola({
@@ -61,14 +62,14 @@ export class ProgressDisplay {
   }
 
   stop(): void {
-    if (this.#timer) this.#stream.write(CLEAR_LINE)
+    if (this.#timer) this.#outlet.write(CLEAR_LINE)
     clearInterval(this.#timer)
     this.#timer = undefined
   }
 
   #print(line: string): void {
     if (this.#held) this.#held.push(line)
-    else this.#stream.write(`${this.#timer ? CLEAR_LINE : ''}${line}\n`)
+    else this.#outlet.write(`${this.#timer ? CLEAR_LINE : ''}${line}\n`)
   }
 
   #spin(): void {
@@ -77,8 +78,8 @@ export class ProgressDisplay {
       return
     }
     const draw = (): void => {
-      const text = truncate([...this.#running.values()].join(', '), (this.#stream.columns || 80) - 3)
-      this.#stream.write(`${CLEAR_LINE}${this.#paint.cyan(FRAMES.charAt(this.#frame % FRAMES.length))} ${text}`)
+      const text = truncate([...this.#running.values()].join(', '), (this.#outlet.terminal?.columns || 80) - 3)
+      this.#outlet.write(`${CLEAR_LINE}${this.#paint.cyan(FRAMES.charAt(this.#frame % FRAMES.length))} ${text}`)
     }
     this.#timer ??= setInterval(() => {
       this.#frame++

@@ -1,14 +1,15 @@
 import { withoutControls } from '../base/text.ts'
 import type { Env } from '../public/options.ts'
+import type { Outlet } from './outlet.ts'
 
 const COLOURS = { bold: [1, 22], dim: [2, 22], red: [31, 39], green: [32, 39], yellow: [33, 39], cyan: [36, 39] }
 
 /** `plain` adds no colour. Like the others, it makes text safe to print. */
 export type Paint = Record<keyof typeof COLOURS | 'plain', (text: string) => string>
 
-export function paintFor(stream: { isTTY?: boolean }, env: Env): Paint {
+export function paintFor({ terminal }: Outlet, env: Env): Paint {
   const isForced = env.FORCE_COLOR !== undefined && !['0', 'false'].includes(env.FORCE_COLOR)
-  const isOn = !env.NO_COLOR && (isForced || (stream.isTTY === true && env.TERM !== 'dumb'))
+  const isOn = !env.NO_COLOR && (isForced || (terminal !== undefined && env.TERM !== 'dumb'))
   const painters = Object.entries(COLOURS).map(([name, [on, off]]) => [
     name,
     (text: string) => (isOn && text ? `\x1b[${on}m${withoutControls(text)}\x1b[${off}m` : withoutControls(text)),

@@ -15,8 +15,11 @@ export interface GitOptions extends Omit<RunOptions, 'cwd'> {
 export class Git {
   readonly context: Context
   readonly #root: string
+  readonly #isAlone: boolean
 
-  constructor(context: Context, folder: string) {
+  /** `isAlone` says that the command has nothing else to do while git reads the repository. */
+  constructor(context: Context, folder: string, isAlone = false) {
+    this.#isAlone = isAlone
     this.context = context
     this.#root = foldersUpFrom(folder).find((candidate) => existsSync(join(candidate, '.git'))) ?? folder
   }
@@ -31,6 +34,7 @@ export class Git {
       ...config,
     ]
     const ran = await run(this.context, 'git', [...settings.flatMap((setting) => ['-c', setting]), ...args], {
+      isBlocking: this.#isAlone,
       ...options,
       cwd: this.#root,
       // Without GIT_FLUSH=0 git writes to a pipe once for each commit.

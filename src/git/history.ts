@@ -8,6 +8,7 @@ export type Ancestry = [sha: string, ...parents: string[]]
 
 export interface RawCommit {
   sha: string
+  ancestry: Ancestry
   email: string
   message: string
   isTruncated: boolean
@@ -37,24 +38,37 @@ export async function readDescendants(git: Git, commit: string, tip: string): Pr
 
 /** The commits' messages, in the order asked. */
 export async function readCommits(git: Git, shas: readonly string[]): Promise<RawCommit[]> {
-  if (shas.length === 0) return []
-  const format = '--format=%x00%ae%x00%B%x00'
-  const args = ['rev-list', '--no-walk=unsorted', '--encoding=UTF-8', format, '--stdin']
-  const output = await git.bytes(args, { input: asInput(shas) })
-  let offset = 0
-  const nextField = (): Buffer => {
-    const field = output.subarray(offset, output.indexOf(0, offset))
-    offset += field.length + 1
-    return field
-  }
-  return shas.map((sha) => {
-    nextField() // the "commit <sha>" line
-    const email = nextField().toString()
-    const bytes = nextField()
+  return shas.length === 0 ? [] : readMessages(git, ['--no-walk=unsorted', '--stdin'], asInput(shas))
+}
+
+/** As `readAncestry`, with the messages, and with `floor` itself if `tip` reaches it. */
+export function readCommitsDownTo(git: Git, tip: string, floor: string | undefined): Promise<RawCommit[]> {
+  return readMessages(git, ['--topo-order', '--ignore-missing', tip, ...(floor ? ['--not', `${floor}^@`] : []), '--'])
+}
+
+async function readMessages(git: Git, selection: string[], input?: string): Promise<RawCommit[]> {
+  const format = ['--parents', '--encoding=UTF-8', '--format=%x00%ae%x00%B%x00']
+  const output = await git.bytes(['rev-list', ...format, ...selection], { input })
+  const isAllUtf8 = isUtf8(output)
+  const commits: RawCommit[] = []
+  // Each is "commit <sha> <parents>\n", then the three fields' ends, then a line feed.
+  for (let start = 0; start < output.length; ) {
+    const emailStart = output.indexOf(0, start) + 1
+    const messageStart = output.indexOf(0, emailStart) + 1
+    const end = output.indexOf(0, messageStart)
     // git converts a declared encoding. Undeclared bytes that are not UTF-8 it takes for Latin-1, and so do we.
-    const message = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1', 0, MESSAGE_LIMIT)
-    return { sha, email, message, isTruncated: bytes.length > MESSAGE_LIMIT }
-  })
+    const encoding = isAllUtf8 || isUtf8(output.subarray(messageStart, end)) ? 'utf8' : 'latin1'
+    const ancestry = output.toString('latin1', start + 'commit '.length, emailStart - 2).split(' ') as Ancestry
+    commits.push({
+      sha: ancestry[0],
+      ancestry,
+      email: output.toString('utf8', emailStart, messageStart - 1),
+      message: output.toString(encoding, messageStart, Math.min(end, messageStart + MESSAGE_LIMIT)),
+      isTruncated: end - messageStart > MESSAGE_LIMIT,
+    })
+    start = end + 2
+  }
+  return commits
 }
 
 /** What each commit changed against its first parent. */

@@ -96,6 +96,7 @@ export class Remote {
     const helpers = this.#token ? ['credential.helper=', `credential.helper=${TOKEN_HELPER}`] : []
     const noSshPrompt = context.withTerminal ? {} : { SSH_ASKPASS_REQUIRE: 'force', SSH_ASKPASS: 'false' }
     return this.#git.attempt(args, {
+      isBlocking: false,
       config: [...stall, ...helpers],
       env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never', DRIPIP_GIT_TOKEN: this.#token, ...noSshPrompt },
       timeLimitMs: limit * (args[0] === 'fetch' ? TRANSFER_FACTOR : 2),

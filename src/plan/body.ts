@@ -26,16 +26,17 @@ export const FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})/
 /** Reads the lines after the header, in time that is linear in their length. */
 export function parseBody(lines: readonly string[]): Body {
   const isOwn = ownLines(lines)
+  const typed = lines.map((line, index) => (isOwn[index] ? asTyped(line) : ''))
   const text: string[] = []
   const footers: Footer[] = []
   const explanations: string[][] = []
-  const firstTrailer = startOfTrailers(lines, isOwn)
+  const firstTrailer = startOfTrailers(lines, typed)
   let explanation: string[] | undefined
   let completesInitialDevelopment = false
   let isKeptOutOfStableNotes = false
 
   for (const [index, line] of lines.entries()) {
-    const own = isOwn[index] ? asTyped(line) : ''
+    const own = typed[index] ?? ''
     const endsExplanation = KEEP_OUT.test(own) || (index >= firstTrailer && (!explanation || SURE_TRAILER.test(own)))
     const [, type, body] = (endsExplanation && (own.match(TRAILER) ?? own.match(/^(.+):(\w+)\s*$/))) || []
     if (BREAKING.test(own)) {
@@ -57,7 +58,7 @@ export function parseBody(lines: readonly string[]): Body {
 
 /** Pasted text can bring colour codes and no-break spaces, which must not hide a footer. */
 export function asTyped(line: string): string {
-  return withoutControls(line).replace(/\p{Zs}/gu, ' ')
+  return /^[ -~]*$/.test(line) ? line : withoutControls(line).replace(/\p{Zs}/gu, ' ')
 }
 
 function joinLines(lines: string[]): string {
@@ -66,9 +67,9 @@ function joinLines(lines: string[]): string {
 }
 
 /** Trailers are the run of `Key: value` lines that ends the message. */
-function startOfTrailers(lines: readonly string[], isOwn: boolean[]): number {
-  const isFooter = (line: string): boolean => [TRAILER, BREAKING, COMPLETES].some((kind) => kind.test(asTyped(line)))
-  return lines.findLastIndex((line, index) => line.trim() && !(isOwn[index] && isFooter(line))) + 1
+function startOfTrailers(lines: readonly string[], typed: readonly string[]): number {
+  const isFooter = (line = ''): boolean => TRAILER.test(line) || BREAKING.test(line) || COMPLETES.test(line)
+  return lines.findLastIndex((line, index) => line.trim() && !isFooter(typed[index])) + 1
 }
 
 export function closesFence(line: string, fence: string): boolean {
@@ -78,6 +79,7 @@ export function closesFence(line: string, fence: string): boolean {
 
 /** Which lines are the author's own: outside code fences, HTML comments and `<details>`, where bots paste notes. */
 function ownLines(lines: readonly string[]): boolean[] {
+  if (!lines.some((line) => /```|~~~|</.test(line))) return lines.map(() => true)
   const lastCommentEnd = lines.findLastIndex((line) => line.includes('-->'))
   const lastDetailsEnd = lines.findLastIndex((line) => /<\/details>/i.test(line))
   let fence: string | undefined

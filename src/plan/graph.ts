@@ -38,6 +38,11 @@ export class Graph {
     return this.shas.filter((_, index) => reaches.some((reached) => reached[index] === 0))
   }
 
+  /** Children before parents. */
+  inOrder(shas: Iterable<string>): string[] {
+    return [...shas].sort((a, b) => (this.#index.get(a) ?? 0) - (this.#index.get(b) ?? 0))
+  }
+
   /** For each commit, the first of `tips` that reaches it. One walk serves all the tips. */
   firstReachedBy<T extends { commit: string }>(tips: readonly T[]): Map<string, T> {
     const seen = new Uint8Array(this.shas.length)

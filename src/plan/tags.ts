@@ -44,7 +44,8 @@ export function buildNumberOf(version: SemVer): number {
 /** Sorts all tags to their packages in one pass. Tags that mean nothing are ignored. */
 export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: Package) => PackageTags {
   const empty = (): PackageTags => ({ stables: [], previews: [], markers: [] })
-  const owners = new Map(packages.map((pkg) => [pkg.namespace, { pkg, own: empty() }]))
+  const prefixesOf = ({ settings }: Package): string[] => [...new Set(['', 'v', settings.tagPrefix ?? ''])]
+  const owners = new Map(packages.map((pkg) => [pkg.namespace, { prefixes: prefixesOf(pkg), own: empty() }]))
   for (const [name, { commit }] of tags) {
     const split = name.lastIndexOf('@') + 1
     const owner = owners.get(name.slice(0, split))
@@ -52,7 +53,7 @@ export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: 
     const text = name.slice(split)
     const line = text.startsWith('vb') ? parseLine(text.slice(2)) : undefined
     if (line) owner.own.markers.push({ name, commit, line })
-    for (const prefix of new Set(['', 'v', owner.pkg.settings.tagPrefix ?? ''])) {
+    for (const prefix of owner.prefixes) {
       const version = text.startsWith(prefix) ? parseVersion(text.slice(prefix.length)) : undefined
       if (version)
         owner.own[version.prerelease.length > 0 ? 'previews' : 'stables'].push({ name, commit, version, prefix })

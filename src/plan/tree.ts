@@ -30,10 +30,12 @@ export function drawTree(
   height: number,
 ): TreeRow[] {
   const { graph, head } = history
-  const own = new Set(track.series.map(({ sha }) => sha))
   const base = track.lastStable?.commit
-  const isShown = (sha: string): boolean => own.has(sha) || (labels.has(sha) && graph.isAfter(base, sha))
-  const shas = [...graph.shas.filter(isShown), ...(base ? [base] : [])]
+  const labelled = [...labels.keys()].filter((sha) => graph.isAfter(base, sha))
+  const shas = [
+    ...graph.inOrder(new Set([...track.series.map(({ sha }) => sha), ...labelled])),
+    ...(base ? [base] : []),
+  ]
   const byRank = [
     head,
     base,

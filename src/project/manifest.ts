@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import { slashedPath } from '../base/files.ts'
 import { isObject, type JsonObject, readJsonObject, stringsOf } from '../base/json.ts'
 import { fail } from '../base/problem.ts'
-import { parseSettings, type Settings } from './settings.ts'
+import { readSettings, type Settings } from './settings.ts'
 
 export const DEPENDENCY_FIELDS = [
   'dependencies',
@@ -51,7 +51,7 @@ export async function readManifest(dir: string, repositoryRoot: string): Promise
     scripts: stringsOf(json.scripts),
     publishConfig: stringsOf(json.publishConfig),
     dependencies: dependenciesOf(json),
-    ownSettings: parseSettings(json.dripip, file),
+    ownSettings: await readSettings(json.dripip, file),
   }
 }
 

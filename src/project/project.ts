@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { foldersUpFrom } from '../base/files.ts'
-import { fail, failOn } from '../base/problem.ts'
+import { fail, failOn, invalidSetting } from '../base/problem.ts'
 import { didYouMean, listSome } from '../base/text.ts'
 import type { Problem } from '../public/problem.ts'
 import { type Dependency, type Manifest, readManifest, requireName } from './manifest.ts'
-import { DEFAULT_PREVIEW_TAG, invalidSetting, type Settings } from './settings.ts'
+import { DEFAULT_PREVIEW_TAG, type Settings } from './settings.ts'
 import { type Sibling, siblingOf } from './siblings.ts'
 import { type Catalog, catalogKey, findMembers, PNPM_WORKSPACE, readCatalog } from './workspace.ts'
 

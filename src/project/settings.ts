@@ -1,93 +1,11 @@
-import validRange from 'semver/ranges/valid.js'
-import * as v from 'valibot'
-import { isObject } from '../base/json.ts'
-import { failOn, problem } from '../base/problem.ts'
-import { didYouMean, truncate } from '../base/text.ts'
-import type { Problem } from '../public/problem.ts'
+import type { InferOutput } from 'valibot'
+import type { SettingsSchema } from './settings-schema.ts'
 
-const described = <S extends v.GenericSchema>(schema: S, text: string) =>
-  v.optional(v.pipe(schema, v.description(text)))
-/** Valibot would take an array for an object. */
-const notArray = v.custom<unknown>((value) => !Array.isArray(value), 'an object')
-const table = <K extends v.GenericSchema<string>, S extends v.GenericSchema>(key: K, value: S) =>
-  v.pipe(notArray, v.record(key, value))
-const fields = <E extends v.ObjectEntries>(entries: E) => v.pipe(notArray, v.strictObject(entries))
-
-const word = v.pipe(v.string(), v.nonEmpty('text that is not empty'))
-const words = v.array(word)
-const bump = v.picklist(['major', 'minor', 'patch', 'none'])
-const CHANNEL_RULE = 'a name such as "beta" that is not latest, pr, superseded or a version range'
-const channel = v.pipe(
-  v.string(),
-  v.regex(/^[a-zA-Z][a-zA-Z0-9-]*$/, CHANNEL_RULE),
-  v.check((name) => !/^(latest(-.*)?|pr|superseded)$/.test(name) && !validRange(name), CHANNEL_RULE),
-)
-
-const CHORES = { types: v.optional(words), scopes: v.optional(words) }
-const TYPE_RULE = {
-  bump: v.optional(bump),
-  section: v.optional(v.pipe(v.string(), v.regex(/^\S.*$/, 'one line of text'))),
-}
-const SETTINGS = {
-  $schema: v.optional(v.string()),
-  trunk: described(word, "The branch that stables come from. Defaults to the remote's default branch."),
-  tagPrefix: described(
-    v.pipe(v.string(), v.regex(/^([a-zA-Z][\w-]*\/?)?$/, 'a prefix such as "v" or "release-"')),
-    "Put before the version in new tags. Defaults to the last stable's.",
-  ),
-  previewTag: described(channel, 'The dist-tag, pointer tag and pre-release of previews. Defaults to next.'),
-  chores: described(fields(CHORES), 'More commit types, and scopes, that release nothing.'),
-  types: described(table(word, fields(TYPE_RULE)), "A commit type's own bump and section of the notes."),
-  untyped: described(bump, 'The bump of a commit with no type. Defaults to none.'),
-  branches: described(table(word, channel), 'Branches that release previews on a channel of their own.'),
-  stamp: described(words, 'Files in which 0.0.0-dripip becomes the version while packing.'),
-  assets: described(words, "Files to attach to a stable's GitHub release."),
-  prComment: described(v.boolean(), 'Whether pr keeps a comment on the pull request. Defaults to true.'),
-  apiCheck: described(v.boolean(), 'Whether stable refuses an undeclared breaking change. Defaults to false.'),
-  paths: described(words, 'More files and folders whose commits count for this member.'),
-  groups: described(v.array(words), 'Sets of members that share one version.'),
-  release: described(v.boolean(), 'Whether this member is released. Defaults to true unless it is private.'),
-}
-
-export const SettingsSchema = v.strictObject(SETTINGS)
-export type Settings = v.InferOutput<typeof SettingsSchema>
+export type Settings = InferOutput<typeof SettingsSchema>
 
 export const DEFAULT_PREVIEW_TAG = 'next'
 
-/** Checks the "dripip" key of the package.json that `file` names. */
-export function parseSettings(value: unknown, file: string): Settings {
-  if (value === undefined) return {}
-  const result = v.safeParse(v.pipe(notArray, SettingsSchema), value)
-  if (!result.success) failOn(result.issues.map((issue) => explain(issue, file)))
-  return result.output as Settings
-}
-
-export function invalidSetting(file: string, key: string, complaint: string, fix: string): Problem {
-  return problem('invalid_config', `${file}: "${key}" ${complaint}.`, fix, { file, key })
-}
-
-function explain(issue: v.BaseIssue<unknown>, file: string): Problem {
-  const path = (issue.path ?? []).map(({ key }) => String(key))
-  const key = ['dripip', ...path].join('.')
-  if (issue.expected === 'never') {
-    const known = Object.keys(path.length === 1 ? SETTINGS : path[0] === 'chores' ? CHORES : TYPE_RULE)
-    const fix = didYouMean(path.at(-1) ?? '', known) ?? `Remove it, or use one of: ${known.join(', ')}.`
-    return invalidSetting(file, key, 'is not a setting', fix)
-  }
-  const isOwnRule = issue.kind === 'validation' || issue.type === 'custom'
-  const wanted = isOwnRule ? issue.message : (KINDS[issue.type] ?? 'an object')
-  const nearest = issue.type === 'picklist' && !isObject(issue.input) && didYouMean(String(issue.input), bump.options)
-  return invalidSetting(
-    file,
-    key,
-    `cannot be ${truncate(JSON.stringify(issue.input), 60)}`,
-    nearest || `Use ${wanted}.`,
-  )
-}
-
-const KINDS: Record<string, string> = {
-  string: 'text in quotes',
-  boolean: 'true or false',
-  array: 'a list in [ ]',
-  picklist: `one of ${bump.options.join(', ')}`,
+/** Many projects have no settings, and need not wait for the schema to load. */
+export async function readSettings(value: unknown, file: string): Promise<Settings> {
+  return value === undefined ? {} : (await import('./settings-schema.ts')).parseSettings(value, file)
 }

@@ -1,12 +1,11 @@
 import { readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { isObject, objectIn } from '../base/json.ts'
-import { Failure } from '../base/problem.ts'
+import { Failure, invalidSetting } from '../base/problem.ts'
 import { PLACEHOLDER } from '../base/version.ts'
 import type { Edit } from './backup.ts'
 import type { DependencyField } from './manifest.ts'
 import type { Package } from './project.ts'
-import { invalidSetting } from './settings.ts'
 
 export interface StampedRange {
   field: DependencyField

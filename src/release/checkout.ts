@@ -29,7 +29,7 @@ export async function openCheckout(
     fail('not_a_git_repo', `${context.cwd} is not a folder.`, "Pass your package's folder to --cwd.")
   }
   const folder = realpathSync.native(context.cwd)
-  const git = new Git(context, folder)
+  const git = new Git(context, folder, use === 'read')
   const tags = readLocalTags(git)
   // Outside a repository both calls fail, and the other one says why.
   tags.catch(() => {})

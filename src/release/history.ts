@@ -1,7 +1,7 @@
 import { warn } from '../base/context.ts'
 import { problem } from '../base/problem.ts'
 import { listSome, shortSha } from '../base/text.ts'
-import { type Ancestry, readAncestry, readCommits } from '../git/history.ts'
+import { type RawCommit, readAncestry, readCommits, readCommitsDownTo } from '../git/history.ts'
 import { type Commit, parseCommit } from '../plan/commit.ts'
 import { Graph } from '../plan/graph.ts'
 import { inDependencyOrder } from '../plan/order.ts'
@@ -23,18 +23,18 @@ export async function readHistory(checkout: Checkout, tags: TagCommits, since: S
   const tagsOf = sortTags(tags, packages)
   const mayStart = ({ commit }: VersionTag): boolean =>
     since !== 'beginning' && (since === 'last-stable' || commit !== head)
-  const graph = new Graph(await readEnoughAncestry(checkout, packages.map(tagsOf), mayStart))
+  const recent = await readRecentCommits(checkout, packages.map(tagsOf), mayStart)
+  const graph = new Graph(recent?.map(({ ancestry }) => ancestry) ?? (await readAncestry(git, head)))
 
   const lastStables = packages.map((pkg) => tagsOf(pkg).stables.find((tag) => mayStart(tag) && graph.has(tag.commit)))
   const unreleased = graph.after(lastStables.map((tag) => tag?.commit))
-  const shown = new Set([...unreleased, ...lastStables.flatMap((tag) => tag?.commit ?? [])])
   const [raws, ownership] = await Promise.all([
-    readCommits(git, [...shown]),
+    recent ?? readCommits(git, [...new Set([...unreleased, ...lastStables.flatMap((tag) => tag?.commit ?? [])])]),
     isMonorepo(checkout)
       ? import('./ownership.ts').then((module) => module.readOwnership(checkout, graph, unreleased))
       : undefined,
   ])
-  const commits = new Map(raws.map((raw) => [raw.sha, parseCommit(raw, graph.parentsOf(raw.sha).length > 1)]))
+  const commits = new Map(raws.map((raw) => [raw.sha, parseCommit(raw, raw.ancestry.length > 2)]))
   const cut = raws.filter(({ isTruncated }) => isTruncated).map(({ sha }) => shortSha(sha))
   if (cut.length > 0)
     warn(
@@ -50,24 +50,22 @@ export async function readHistory(checkout: Checkout, tags: TagCommits, since: S
 }
 
 /**
- * Usually every path from HEAD ends at the highest stable, and only the commits down to it are read.
- * Otherwise all of history is, since git's own `A..B` goes by dates and errs when clocks were wrong.
+ * Usually every path from HEAD ends at the highest stable, and the commits down to it are all that is needed.
+ * Otherwise this gives nothing and all of history is read, since git's own `A..B` errs when clocks were wrong.
  */
-async function readEnoughAncestry(
+async function readRecentCommits(
   { git, repository }: Checkout,
   tags: PackageTags[],
   mayStart: (tag: VersionTag) => boolean,
-): Promise<Ancestry[]> {
-  const { head } = repository
+): Promise<RawCommit[] | undefined> {
   const [floor, ...otherFloors] = new Set(tags.map(({ stables }) => stables.find(mayStart)?.commit))
-  if (floor && otherFloors.length === 0) {
-    const ancestry: Ancestry[] = [...(floor === head ? [] : await readAncestry(git, head, floor)), [floor]]
-    const known = new Set(ancestry.map(([sha]) => sha))
-    const isClosed = ancestry.every(
-      ([sha, ...parents]) => sha === floor || (parents.length > 0 && parents.every((parent) => known.has(parent))),
-    )
-    const hasMarkers = tags.every(({ markers }) => markers.every(({ commit }) => known.has(commit)))
-    if (known.has(head) && isClosed && hasMarkers) return ancestry
-  }
-  return readAncestry(git, head)
+  if (otherFloors.length > 0) return undefined
+  const commits = await readCommitsDownTo(git, repository.head, floor)
+  if (!floor) return commits
+  const known = new Set(commits.map(({ sha }) => sha))
+  const isClosed = commits.every(
+    ({ sha, ancestry }) => sha === floor || (ancestry.length > 1 && ancestry.every((one) => known.has(one))),
+  )
+  const hasMarkers = tags.every(({ markers }) => markers.every(({ commit }) => known.has(commit)))
+  return known.has(floor) && isClosed && hasMarkers ? commits : undefined
 }

@@ -78,14 +78,14 @@ scenario('status stays a screenful, and shows the commit that decides', async (w
   const messages = Array.from({ length: 5000 }, (_, index) =>
     index === 2500 ? 'fix!: the big one' : index % 2 ? `fix: ${index}` : `chore: ${index}`,
   )
-  await project.commitMany(messages)
+  await project.commitMany(messages.map((message) => ({ message })))
   const { stdout } = await project.dripip(['status'])
   expect(stdout.split('\n').length).toBeLessThan(24)
   expect(stdout).toMatch(
     /5,001 commits since 1\.0\.0: 1 major, 1 minor, 2500 patch, 2499 no bump.*no bump.*more commits.*the big one +major ◀.*chore: start +1\.0\.0.*Next stable +2\.0\.0/s,
   )
   const gitCalls = (await project.dripip(['status', '--verbose'])).stderr.match(/^\$ git/gm)
-  expect(gitCalls).toHaveLength(4)
+  expect(gitCalls).toHaveLength(3)
 })
 
 scenario("one comment is kept among many, and cleanup retires exactly its pull request's versions", async (world) => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { parseSettings } from '../../src/project/settings.ts'
+import { parseSettings } from '../../src/project/settings-schema.ts'
 
 test('every documented setting is taken', () => {
   const settings = {
