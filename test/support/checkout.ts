@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { importStream } from './fast-import.ts'
+import { type ImportedCommit, importStream } from './fast-import.ts'
 import { type Files, writeFiles } from './files.ts'
 import { type Env, outputOf, type Running, type RunResult } from './run.ts'
 
@@ -17,8 +17,8 @@ export interface Checkout {
   read(path: string): string
   /** Commits `files` and every other change, or nothing at all, with exactly this message. Returns the sha. */
   commit(message: string, files?: Files, options?: { author?: Author | `${string} <${string}>` }): Promise<string>
-  /** Adds many empty commits to the current branch, in one process. */
-  commitMany(messages: string[]): Promise<void>
+  /** Adds many commits to the current branch in one process, and leaves the working tree as it is. */
+  commitMany(commits: readonly ImportedCommit[]): Promise<void>
   /** Pushes the current branch, or these refspecs, past the proxy and with no need for a token. */
   push(...refspecs: string[]): Promise<void>
   head(): Promise<string>
@@ -75,16 +75,9 @@ export function checkoutAt(dir: string, world: Surroundings): Checkout {
       return head()
     },
 
-    async commitMany(messages) {
+    async commitMany(commits) {
       const [ref, from] = await Promise.all([git('symbolic-ref', 'HEAD'), head()])
-      await gitWithInput(
-        ['fast-import', '--quiet'],
-        importStream(
-          ref,
-          from,
-          messages.map((message) => ({ message })),
-        ),
-      )
+      await gitWithInput(['fast-import', '--quiet'], importStream(ref, from, commits))
     },
 
     async push(...refspecs) {

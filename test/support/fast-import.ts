@@ -18,5 +18,5 @@ export function importStream(ref: string, from: string, commits: readonly Import
       ...tags.map((tag) => `tag ${tag}\nfrom :${index + 1}\ntagger ${person}\n${data(tag)}`),
     ].join('')
   })
-  return blocks.join('\n')
+  return blocks.join('')
 }

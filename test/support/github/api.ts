@@ -69,6 +69,8 @@ function getRepository(call: Call): Answer {
     default_branch: DEFAULT_BRANCH,
     private: call.state.private,
     html_url: webUrl(call),
+    clone_url: `${webUrl(call)}.git`,
+    permissions: { admin: false, push: call.access === 'write', pull: true },
   } satisfies Partial<Schemas['full-repository']>)
 }
 

@@ -1,0 +1,31 @@
+// Times dripip beside its peers, against loopback servers. `npm run bench -- "dry run"` runs the jobs with those words.
+
+import { table } from '../../src/cli/views/table.ts'
+import { NEWER_NODE, useTools } from '../../test/support/tools.ts'
+import { createWorld, type World } from '../../test/support/world.ts'
+import { JOBS } from './jobs.ts'
+
+const [words = ''] = process.argv.slice(2)
+
+for (const [title, { target, run }] of Object.entries(JOBS).filter(([title]) => title.includes(words))) {
+  const worlds: World[] = []
+  const newWorld = async (): Promise<World> => {
+    const world = await createWorld()
+    worlds.push(world)
+    // The peers need it, and so every tool's npm runs on it.
+    await useTools(world, NEWER_NODE)
+    return world
+  }
+  const figures = await run(newWorld).finally(() => Promise.all(worlds.map((world) => world.stop())))
+  const rows = figures.map(({ name, ms, megabytes }) => [
+    name,
+    `${ms.toFixed(0)} ms`,
+    megabytes ? `${megabytes.toFixed(0)} MB` : '',
+  ])
+  const [own = 0, ...peers] = figures.map(({ ms }) => ms)
+  const ratio = own / Math.min(...peers)
+  const verdict = target
+    ? `: ${ratio.toFixed(2)} times the fastest peer, for a target of ${target} (${ratio <= target ? 'met' : 'missed'})`
+    : ''
+  console.log([title + verdict, ...table(rows), ''].join('\n'))
+}
