@@ -1,4 +1,4 @@
-/** Every code that dripip reports, with its meaning. docs/errors.md is checked against this. */
+/** Every code that dripip reports, with its meaning. docs/errors.md is generated from this. */
 export const CODES = {
   failures: {
     invalid_usage: 'The command line or the options are wrong.',

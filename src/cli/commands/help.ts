@@ -22,12 +22,15 @@ export function helpFor(commands: () => readonly Command[]): Command {
     flagHelp: { all: 'Show every command with its flags' },
     async run({ argument, all }) {
       const pages = argument ? [findCommand(argument, commands())] : all ? commands() : []
-      const common = ['Every command takes', ...flagLines(COMMON_FLAGS)]
-      const text = paragraphs(...(pages.length > 0 ? [...pages.flatMap(pageOf), common] : overview(commands())))
+      const text = pages.length > 0 ? helpPages(pages) : paragraphs(...overview(commands()))
       return { kind: 'ok' as const, type: 'help', data: { text, warnings: [] } }
     },
     show: ({ data }) => ({ text: data.text }),
   })
+}
+
+export function helpPages(commands: readonly Command[]): string {
+  return paragraphs(...commands.map(pageOf), ['Every command takes', ...flagLines(COMMON_FLAGS)])
 }
 
 function usageOf({ name, argument }: Command): string {
@@ -48,9 +51,9 @@ function overview(commands: readonly Command[]): string[][] {
   ]
 }
 
-function pageOf(command: Command): string[][] {
+function pageOf(command: Command): string[] {
   const alias = command.alias ? ` (also: ${command.alias})` : ''
-  return [[`dripip ${usageOf(command)}${alias}`, `${command.summary}.`, ...flagLines(command.flags, command.flagHelp)]]
+  return [`dripip ${usageOf(command)}${alias}`, `${command.summary}.`, ...flagLines(command.flags, command.flagHelp)]
 }
 
 function flagLines(names: readonly FlagName[], own: Command['flagHelp'] = {}): string[] {
