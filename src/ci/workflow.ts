@@ -25,7 +25,7 @@ export function workflowText({ branches, folder, setUp, dripip }: WorkflowFacts)
 ${setUp.map((step) => `      - ${step}\n`).join('')}      - run: ${dripip} ${command}
         env:
           GITHUB_TOKEN: ${expression('github.token')}
-          # Optional. Trusted publishing cannot make a package's first version, or deprecate.
+          # With trusted publishing, only a package's first version and cleanup need this.
           NPM_TOKEN: ${expression('secrets.NPM_TOKEN')}
 `
   const patterns = [...branches.map((branch) => branch.replace(/[*?+![\]]/g, '\\$&')), 'v[0-9]+', 'v[0-9]+.[0-9]+']

@@ -13,14 +13,14 @@ export type Flag = ArgDef & { alias?: string; description: string; isNumber?: bo
 
 export const FLAGS = {
   'dry-run': { type: 'boolean', alias: 'd', description: 'Show what would happen, and change nothing' },
-  trunk: { type: 'string', valueHint: 'BRANCH', description: "The branch that is trunk, if not the remote's default" },
+  trunk: { type: 'string', valueHint: 'BRANCH', description: "Trunk, if not the remote's default branch" },
   'skip-npm': { type: 'boolean', description: 'Publish nothing to npm' },
   'skip-github': { type: 'boolean', description: 'Post no notes or comments on GitHub' },
   'allow-dirty': { type: 'boolean', description: 'Release although tracked files have changes' },
   access: { type: 'string', valueHint: 'public|restricted', description: 'Who may install a scoped package' },
   otp: { type: 'string', valueHint: 'CODE', description: 'A one-time password for npm' },
-  pack: { type: 'string', valueHint: 'DIR', description: 'Only pack, into this folder, for dripip deliver' },
-  'release-as': { type: 'string', valueHint: 'BUMP', description: 'Force major, minor, patch or a version X.Y.Z' },
+  pack: { type: 'string', valueHint: 'DIR', description: 'Only pack, into DIR, for dripip deliver' },
+  'release-as': { type: 'string', valueHint: 'BUMP', description: 'Force major, minor, patch or X.Y.Z' },
   'max-bump': { type: 'string', valueHint: 'minor|patch', description: 'Refuse a larger bump' },
   'build-num': {
     type: 'string',
@@ -29,8 +29,8 @@ export const FLAGS = {
     isNumber: true,
     description: "Force the preview's number",
   },
-  pr: { type: 'boolean', description: 'Release the open pull request, also outside CI' },
-  'no-pr': { type: 'boolean', description: "Release a preview, also in a pull request's CI run" },
+  pr: { type: 'boolean', description: 'Act as pr, also outside CI' },
+  'no-pr': { type: 'boolean', description: "Do not act as pr in a pull request's CI run" },
   number: { type: 'string', valueHint: 'N', isNumber: true, description: "The pull request's number" },
   markdown: { type: 'boolean', alias: 'm', description: 'Print Markdown' },
   all: { type: 'boolean', description: 'Cover everything' },

@@ -26,7 +26,8 @@ export function findCommand(name: string, commands: readonly Command[]): Command
   const command = commands.find((candidate) => candidate.name === name || candidate.alias === name)
   if (command) return command
   const names = commands.flatMap((candidate) => [candidate.name, candidate.alias ?? []].flat())
-  fail('invalid_usage', `There is no command ${name}.`, didYouMean(name, names) ?? 'See them all:  dripip help')
+  const nearest = ['release', 'publish'].includes(name) ? 'Did you mean stable, or preview?' : didYouMean(name, names)
+  fail('invalid_usage', `There is no command ${name}.`, nearest ?? 'See them all:  dripip help')
 }
 
 /** citty accepts anything, so the line is checked first: a misspelt --dry-run must never publish. */
@@ -42,13 +43,7 @@ export function parseLine(args: string[], commands: readonly Command[]): Invocat
   const values = new Map<string, string | undefined>()
   for (const { name: flag, rawName, value, inlineValue } of flags) {
     if (!allowed.includes(flag)) {
-      const nearest =
-        flag in FLAGS
-          ? undefined
-          : didYouMean(
-              rawName,
-              allowed.map((known) => `--${known}`),
-            )
+      const nearest = flag in FLAGS ? undefined : nearestFlag(rawName, allowed)
       fail('invalid_usage', `${command.name} has no flag ${rawName}.`, nearest ?? seeHelp)
     }
     checkValue(rawName, FLAGS[flag as FlagName], inlineValue || !value?.startsWith('-') ? value : undefined)
@@ -61,20 +56,24 @@ export function parseLine(args: string[], commands: readonly Command[]): Invocat
     return { command: findCommand('help', commands), given: { argument: command.name } }
 
   const extra = command.argument ? stray[0] : argument
-  if (extra !== undefined) {
-    const nearest = didYouMean(
-      extra.startsWith('-') ? extra : `--${extra}`,
-      allowed.map((known) => `--${known}`),
-    )
-    fail(
-      'invalid_usage',
-      `${command.name} did not expect the argument "${extra}".`,
-      extra.startsWith('-') ? 'Leave out the -- before it.' : (nearest ?? seeHelp),
-    )
-  }
+  if (extra !== undefined)
+    fail('invalid_usage', `${command.name} did not expect the argument "${extra}".`, guessAt(extra, allowed) ?? seeHelp)
   if (command.argument?.isRequired && !argument)
     fail('invalid_usage', `${command.name} needs ${command.argument.name}.`, seeHelp)
   return { command, given: { ...readValues(values), argument } }
+}
+
+function nearestFlag(typed: string, allowed: readonly string[]): string | undefined {
+  return didYouMean(
+    typed,
+    allowed.map((known) => `--${known}`),
+  )
+}
+
+function guessAt(argument: string, allowed: readonly string[]): string | undefined {
+  if (argument.startsWith('-')) return 'Leave out the -- before it.'
+  const isBump = allowed.includes('release-as') && /^(major|minor|patch|v?\d+\.\d+\.\d+)$/.test(argument)
+  return isBump ? `Did you mean --release-as ${argument}?` : nearestFlag(`--${argument}`, allowed)
 }
 
 function checkValue(rawName: string, { type, valueHint, isNumber }: Flag, value: string | undefined): void {

@@ -1,12 +1,16 @@
 import { warn } from '../base/context.ts'
+import { problem } from '../base/problem.ts'
+import { listSome } from '../base/text.ts'
 import { bumpBetween } from '../plan/bump.ts'
 import { lineName } from '../plan/line.ts'
 import { choosePreviews } from '../plan/previews.ts'
 import type { Proposal } from '../plan/proposal.ts'
-import { effectsOf, type History, untypedWarnings } from '../plan/track.ts'
+import { checkedInVersion } from '../plan/tags.ts'
+import { effectsOf, type History, type Track, untypedWarnings } from '../plan/track.ts'
 import { drawTree, labelsOf } from '../plan/tree.ts'
 import type { Exception } from '../public/documents.ts'
 import type { Options } from '../public/options.ts'
+import type { Problem } from '../public/problem.ts'
 import type { PackageStatus, Status } from '../public/readings.ts'
 import { isMonorepo } from '../release/checkout.ts'
 import { ok, respond } from '../release/respond.ts'
@@ -19,7 +23,7 @@ export function status(options: Options): Promise<Status | Exception> {
   return respond(options, async (context) => {
     const { checkout, branch, facts, tracks } = await readLocal(context, options)
     const { proposals, choices, currentVersion } = choosePreviews(facts)
-    warn(context, ...untypedWarnings(tracks))
+    warn(context, ...untypedWarnings(tracks), ...untaggedVersions(tracks))
     const packages = tracks.map((track): PackageStatus => {
       const preview = choices.get(track.pkg.name)
       const current = currentVersion(track)
@@ -37,6 +41,16 @@ export function status(options: Options): Promise<Status | Exception> {
       packages,
     })
   })
+}
+
+/** Without this, a project that dripip has not been set up in would seem to start again from 0.0.0. */
+function untaggedVersions(tracks: readonly Track[]): Problem[] {
+  const versions = tracks.flatMap(({ pkg, lastStable }) => {
+    const version = lastStable ? undefined : checkedInVersion(pkg.json)
+    return version ? `${pkg.name}@${version}` : []
+  })
+  const summary = `package.json says ${listSome(versions)}, but versions come from tags, and there is none.`
+  return versions.length > 0 ? [problem('setup_incomplete', summary, 'Set the project up:  dripip init')] : []
 }
 
 function describeSeries(

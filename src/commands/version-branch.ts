@@ -69,6 +69,8 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
       await showing(context, `Push ${[branch, ...markers].join(' and ')} to ${remote.name}`, () =>
         retrying(context, () => remote.push(updates)),
       )
+      // As `git push -u` would, so that `git pull` works on the new branch.
+      if (!existing) await git.attempt(['branch', `--set-upstream-to=refs/remotes/${remote.name}/${branch}`, branch])
     }
     return ok(context, 'version_branch', {
       branch,

@@ -34,8 +34,9 @@ export function parseTags(lines: readonly string[]): Tags {
 export async function readLocalTags(git: Git): Promise<Tags> {
   const args = ['show-ref', '--tags', '--dereference']
   const ran = await git.attempt(args)
-  // With no tags, show-ref fails and says nothing. Any other failure is asked again so that it is reported.
-  return parseTags(ran.ok || !ran.stderr ? linesOf(ran.stdout) : await git.lines(args))
+  // With no tags, show-ref fails and names no error. Any other failure is asked again so that it is reported.
+  const isBroken = !ran.ok && /^(fatal|error): /m.test(ran.stderr)
+  return parseTags(isBroken ? await git.lines(args) : linesOf(ran.stdout))
 }
 
 /** When each tag was made. A lightweight tag has its commit's date. */

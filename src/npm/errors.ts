@@ -40,7 +40,8 @@ export function npmErrorOf(ran: Ran): NpmError {
   const message = said
     .slice(0, 2)
     .map((line) => line.replace(/^(\d{3}) (\1 )?/, '$1 ').trim())
-    .filter((line) => !/^\d{3}$/.test(line))
+    // A line that ends in a colon leads in to advice that is cut off here.
+    .filter((line, index) => !/^\d{3}$/.test(line) && !(index > 0 && line.endsWith(':')))
   return { code, message: truncate(message.join(' ').replace(/\.$/, ''), 400) }
 }
 

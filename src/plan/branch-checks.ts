@@ -42,7 +42,7 @@ export function checkBranch({ target }: Facts, { branch, trunk }: Position): Pro
     : `${where}, and ${target.kind}s come from ${trunk ? `trunk (${trunk})` : 'trunk'} or a version branch.`
   const fix = trunk
     ? `For a pull request use dripip pr. If trunk is another branch pass --trunk. Otherwise:  git switch ${shellWord(trunk)}`
-    : 'The remote has no default branch, so name trunk with --trunk.'
+    : 'The remote has no default branch yet. Push yours (git push -u origin HEAD), or name trunk with --trunk.'
   return [problem('must_be_on_trunk', summary, fix, { branch, trunk })]
 }
 

@@ -49,24 +49,27 @@ export function makePlan(facts: Facts, position: Position, changedFiles: readonl
     const offBranch = checkBranch(facts, position)
     check('must_be_on_trunk', `${position.branch} may release ${target.kind}s`, offBranch)
     if (offBranch.length === 0 && overtakenBy.length === 0) {
-      check('branch_not_synced_with_remote', 'HEAD is in step with the remote', checkSynced(facts, position, releases))
+      const claim = `HEAD ${position.tip === history.head ? 'is' : 'need not be'} the tip of the remote branch`
+      check('branch_not_synced_with_remote', claim, checkSynced(facts, position, releases))
     }
-    if (changedFiles) check('working_tree_dirty', 'The working tree is clean', dirty)
+    if (changedFiles) check('working_tree_dirty', 'No tracked file has changes', dirty)
     const unsettled = tracks.filter(({ pkg }) => byName.get(pkg.name)?.origin !== 'claimed')
     const ahead = unsettled.flatMap((track) => checkRegistryNotAhead(facts, track, position.remote ?? 'origin'))
-    if (facts.listings.size > 0) check('registry_ahead_of_tags', "The registry's latest has a tag", ahead)
+    if (facts.listings.size > 0) check('registry_ahead_of_tags', 'The registry is not ahead of the tags', ahead)
   }
   if (releases.length > 0) checks.push(...versionChecks(facts, byName))
 
   const stop = (): Problem => (overtakenBy.length > 0 ? superseded(overtakenBy) : nothingToRelease(facts, tracks))
   const warnings = isPr
-    ? dirty
+    ? dirty.map((cause) => ({ ...cause, fix: 'A pull-request release goes ahead with them.' }))
     : [...untypedWarnings(tracks), ...tracks.flatMap((track) => unpublishedStable(facts, track))]
+  // What a failed check has planned will not be released, so remarks on it would only distract.
+  const isSound = checks.every(({ found }) => found.length === 0)
   return {
     releases,
     checks,
     stops: releases.length > 0 ? [] : [stop()],
-    warnings: [...warnings, ...surprises(facts, releases)],
+    warnings: [...warnings, ...(isSound ? surprises(facts, releases) : [])],
   }
 }
 

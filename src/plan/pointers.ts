@@ -7,7 +7,7 @@ import { prDistTag, prVersionsIn } from './pr-version.ts'
 import { type PackageTags, parseVersion } from './tags.ts'
 
 /** The dist-tag of a version that a later one overtook before it was uploaded. */
-export const SUPERSEDED = 'superseded'
+const SUPERSEDED = 'superseded'
 
 /** The remote and the registry at one moment, as they bear on one package. */
 export interface Sighting {

@@ -1,4 +1,5 @@
 import SemVer from 'semver/classes/semver.js'
+import type { JsonObject } from '../base/json.ts'
 import type { Package } from '../project/project.ts'
 import { type Line, parseLine } from './line.ts'
 
@@ -31,6 +32,13 @@ export interface PackageTags {
 /** A stable such as `1.2.0` or a preview such as `1.2.0-next.4`, and nothing else that semver allows. */
 export function parseVersion(text: string): SemVer | undefined {
   return VERSION.test(text) ? new SemVer(text) : undefined
+}
+
+/** The stable that a package.json says, as it does until `init` has run. */
+export function checkedInVersion({ version }: JsonObject): string | undefined {
+  return typeof version === 'string' && version !== '0.0.0' && parseVersion(version)?.prerelease.length === 0
+    ? version
+    : undefined
 }
 
 export function identifierOf(version: SemVer): string | undefined {

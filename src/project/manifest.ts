@@ -4,12 +4,7 @@ import { isObject, type JsonObject, readJsonObject, stringsOf } from '../base/js
 import { fail } from '../base/problem.ts'
 import { readSettings, type Settings } from './settings.ts'
 
-export const DEPENDENCY_FIELDS = [
-  'dependencies',
-  'optionalDependencies',
-  'peerDependencies',
-  'devDependencies',
-] as const
+const DEPENDENCY_FIELDS = ['dependencies', 'optionalDependencies', 'peerDependencies', 'devDependencies'] as const
 export type DependencyField = (typeof DEPENDENCY_FIELDS)[number]
 
 /** Names become tags, arguments and URLs, so they are held to what is safe in all three. */

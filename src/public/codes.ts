@@ -14,7 +14,7 @@ export const CODES = {
     checkout_busy: 'Another run is packing in this checkout.',
     must_be_on_trunk: 'The branch is not trunk, a version branch or a channel branch.',
     branch_not_synced_with_remote: 'HEAD is not the remote tip (stable), or not on the remote branch (preview).',
-    working_tree_dirty: 'Tracked files other than lockfiles have changes.',
+    working_tree_dirty: 'Tracked files other than lockfiles have changes. In pr this is a warning.',
     npm_auth_not_setup: 'A step needs npm credentials and there are none.',
     github_auth_not_setup: 'A step needs a GitHub token and there is no valid one.',
     pr_release_without_open_pr: 'No open pull request was found.',
@@ -63,7 +63,7 @@ export const CODES = {
     pointer_not_moved: 'A dist-tag or a pointer tag could not be moved.',
     notes_not_posted: 'The remote is not on GitHub, so notes were not posted.',
     notes_edited: 'Text outside the @CUSTOM pairs was moved into the last pair.',
-    setup_incomplete: 'init left something for you to do.',
+    setup_incomplete: 'init has not been run, or left something for you to do.',
     comment_not_posted: 'The pull-request comment could not be written.',
   },
 } as const

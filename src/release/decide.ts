@@ -7,7 +7,7 @@ import type { Problem } from '../public/problem.ts'
 import { gather } from './gather.ts'
 import { type Decision, isApiGuarded, type Job, type Run } from './job.ts'
 import type { Errand } from './options.ts'
-import { vetParcel } from './parcel/vet.ts'
+import { unpackParcel, vetParcel } from './parcel/vet.ts'
 import { namedPullRequest } from './pull-request.ts'
 import { findLeftovers } from './retire.ts'
 import type { Site } from './site.ts'
@@ -22,7 +22,9 @@ export async function decide(site: Site, errand: Errand): Promise<Decision> {
     decision = await decideByPlan(site, errand)
   }
   if (!errand.parcel) return decision
-  return { ...decision, checks: [await vetParcel(site, errand.parcel, decision), ...decision.checks] }
+  const vetted = await vetParcel(site, errand.parcel, decision)
+  if (vetted.found.length === 0) unpackParcel(errand.parcel, decision.jobs)
+  return { ...decision, checks: [vetted, ...decision.checks] }
 }
 
 /** Two of CI's events need no plan. */

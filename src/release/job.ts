@@ -99,6 +99,6 @@ export async function recording(jobs: readonly Job[], step: StepName, task: () =
   }
 }
 
-export function isSettled(status: StepStatus): boolean {
+function isSettled(status: StepStatus): boolean {
   return ['done', 'already_done', 'skipped', 'deferred'].includes(status)
 }

@@ -9,7 +9,6 @@ import { decide } from './decide.ts'
 import type { Decision } from './job.ts'
 import { checkOptions, type Errand, type ReleaseCommand } from './options.ts'
 import { emptyParcel, writeParcel } from './parcel/folder.ts'
-import { unpackParcel } from './parcel/vet.ts'
 import { didNotPublish, didPack, dryRun, outcomeOf, reportToActions } from './report.ts'
 import { respond } from './respond.ts'
 import { retire } from './retire.ts'
@@ -55,8 +54,7 @@ async function planAndRelease(site: Site, errand: Errand, scratch: string): Outc
     if (leftovers) warn(context, ...(await retire(site, leftovers)))
     if (!run || jobs.length === 0) return didNotPublish(context, stops)
 
-    if (parcel) unpackParcel(parcel, jobs)
-    else await pack(run, jobs, join(scratch, String(attempt)))
+    if (!parcel) await pack(run, jobs, join(scratch, String(attempt)))
     if (await claim(run, jobs)) {
       // From here no step throws. Each records its failures in the jobs that they stop, and the others go on.
       await publish(run, jobs)

@@ -32,6 +32,7 @@ scenario('a version branch releases in its line, and leaves latest to trunk', as
   })
 
   await project.git('switch', 'v1')
+  expect(await project.git('rev-parse', '--abbrev-ref', '@{upstream}')).toBe('origin/v1')
   const backport = await land(project, 'fix: backport')
   expect((await project.dripip(['status'])).stdout).toMatch(/on the line v1.*Next stable +1\.0\.1/s)
   await expectType(await world.clone({ ref: backport }), ['stable'], 'did_publish')

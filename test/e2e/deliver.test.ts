@@ -44,7 +44,9 @@ scenario('a stable is delivered with its assets, runs no script, and is finished
   expect(readdirSync(folder).sort()).toEqual(['release.json', `${world.name}-2.0.0`, `${world.name}-2.0.0.tgz`])
 
   const bare = await world.actionsCheckout()
-  expect((await expectType(bare, ['deliver', folder, '-d'], 'dry_run')).report.errors).toEqual([])
+  const { report, releases } = await expectType(bare, ['deliver', folder, '-d'], 'dry_run')
+  expect([report.errors, releases[0].steps[0]]).toEqual([[], { step: 'pack', status: 'already_done' }])
+  expect((await project.dripip(['stable', '--pack', folder, '-d'])).stdout).toMatch(/^Would pack(?!.*2\. claim)/s)
   await runUnderFault(world, (env) => bare.dripip(['deliver', folder], env), 'upload', 'killed after')
   await expectType(await world.actionsCheckout(), ['deliver', folder], 'did_publish')
   await expectType(bare, ['deliver', folder], 'did_not_publish')

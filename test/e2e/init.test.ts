@@ -29,7 +29,8 @@ scenario('a new package keeps its formatting, and nothing changes without a yes'
   await expectType(project, ['init'], 'not_confirmed')
   expect(await project.git('status', '--porcelain')).toBe('')
 
-  expect((await adopt(project)).next).toBe('0.1.0')
+  const { next, warnings } = await adopt(project)
+  expect([next, warnings.at(-1).fix]).toEqual(['0.1.0', expect.stringContaining('--release-as 1.0.0')])
   const scripts = '"mine",\r\n\t\t"release:stable": "dripip stable",\r\n\t\t"release:preview": "dripip preview"'
   expect(project.read('package.json')).toBe(text.replace('1.0.0', '0.0.0-dripip').replace('"mine"', scripts))
   const { on, jobs, permissions } = await readWorkflow(project.read(WORKFLOW))

@@ -133,6 +133,7 @@ scenario('a version on the registry is adopted if it is of this commit, and refu
   await land(project, 'fix: later')
 
   const { stderr } = await project.dripip(['stable'])
+  expect(stderr).not.toContain('not_highest_stable')
   expect(stderr).toMatch(
     new RegExp(
       `registry_ahead_of_tags.*fix: later +HEAD\n.*feat: add retries +published as 1.4.0\n.*chore: start +1.0.0\n.*git tag 1.4.0 ${head.slice(0, 7)}`,

@@ -10,6 +10,8 @@ scenario('a wrong command line exits 2 before anything runs', async (world) => {
   for (const [line, hint] of [
     ['stable --dry-rn', 'Did you mean --dry-run?'],
     ['stabel', 'Did you mean stable?'],
+    ['publish', 'Did you mean stable, or preview?'],
+    ['stable minor', 'Did you mean --release-as minor?'],
     ['stable dry-run', 'Did you mean --dry-run?'],
     ['stable -- --dry-run', 'Leave out the --'],
     ['stable --dry-run=false', 'takes no value'],
@@ -41,6 +43,7 @@ scenario('help and version need no project', async (world) => {
   expect(await outputOf()).toBe(await outputOf('--help'))
   expect(await outputOf('stable', '--help')).toBe(await outputOf('help', 'stable'))
   expect(await outputOf('help', '--all')).toMatch(/dripip stable.*--release-as.*dripip log.*--markdown/s)
+  expect((await outputOf()) + (await outputOf('help', '--all'))).not.toMatch(/.{81}/)
   expect(await outputOf('--version')).toBe(`${(await expectType(project, ['version'], 'version')).version}\n`)
 })
 
@@ -83,6 +86,22 @@ scenario('bad surroundings get a short message with the fix', async (world) => {
     await expectMessage(['stable'], code, text)
   }
   expect(writesIn(world)).toEqual([])
+})
+
+scenario('with no tags, status points to init, and a remark from git is no failure', async (world) => {
+  const project = await world.project(manifest(world, { version: '2.3.0' }))
+  const { warnings } = await expectType(project, ['status'], 'status', { GIT_TRACE: '1' })
+  expect(warnings).toMatchObject([{ code: 'setup_incomplete', summary: expect.stringContaining('@2.3.0') }])
+})
+
+scenario('a released commit that the remote has left behind says to pull', async (world) => {
+  const project = await readyProject(world, manifest(world, { private: true }))
+  await project.git('reset', '--hard', '1.0.0')
+  const { report } = await expectType(project, ['stable', '-d', '--skip-github'], 'dry_run')
+  expect(report.passes.map(({ summary }) => summary)).toContain('HEAD need not be the tip of the remote branch')
+  await expectType(project, ['stable', '--skip-github'], 'did_publish')
+  const { reasons } = await expectType(project, ['stable', '--skip-github'], 'did_not_publish')
+  expect(reasons[0].fix).toMatch(/1 commit ahead.*git pull/)
 })
 
 scenario('get- commands print the bare value, or nothing', async (world) => {

@@ -8,7 +8,7 @@ const MOST_ROWS = 20
 
 export const check = defineCommand({
   name: 'check',
-  summary: "Check the commit messages, and compare the API with the last stable's",
+  summary: 'Check the commit messages and the public API',
   flags: ['title', 'skip-npm'],
   flagHelp: { 'skip-npm': 'Check the messages alone' },
   run: dripip.check,
@@ -30,7 +30,7 @@ export const check = defineCommand({
     const verdicts = apis.map(({ name, baseline, findings }) => [
       pass(
         findings.length > 0
-          ? `${name} breaks with ${baseline}, and says so:`
+          ? `${name} has breaking changes since ${baseline}, and they are declared:`
           : `No breaking change was found in ${name} since ${baseline}.`,
       ),
       ...some(findings.map((text) => `  ${paint.plain(text)}`)),

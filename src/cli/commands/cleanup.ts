@@ -5,7 +5,7 @@ import { table } from '../views/table.ts'
 
 export const cleanup = defineCommand({
   name: 'cleanup',
-  summary: "Deprecate a pull request's releases, and remove its dist-tag",
+  summary: "Deprecate a pull request's releases",
   flags: ['number', 'closed', 'dry-run'],
   run: dripip.cleanup,
   show({ data: { retired, dryRun } }, paint) {

@@ -39,7 +39,7 @@ function usageOf({ name, argument }: Command): string {
 
 function overview(commands: readonly Command[]): string[][] {
   return [
-    ['dripip releases npm packages from Conventional Commits. Versions live in git tags.'],
+    ['dripip releases npm packages from Conventional Commits and git tags.'],
     table(commands.map((command) => [usageOf(command), command.summary])),
     table(
       [

@@ -45,7 +45,9 @@ export const init = defineCommand({
         : []),
       ...(files.length > 0 ? ['Commit the changes, as "chore: set up dripip", and push.'] : []),
       ...(workflow
-        ? [`On npm, add ${workflow} as a trusted publisher. Or give the repository an NPM_TOKEN secret.`]
+        ? [
+            `Give the repository an NPM_TOKEN secret. Or, if the package is on npm, add ${workflow} as its trusted publisher.`,
+          ]
         : []),
       'See what it would release:  dripip stable --dry-run',
     ]

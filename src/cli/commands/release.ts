@@ -8,11 +8,14 @@ const BUMP: FlagName[] = ['release-as', 'max-bump']
 const PREVIEW: FlagName[] = [...BUMP, 'build-num', 'pr', 'no-pr']
 
 const releaseCommand = (command: Omit<Command<dripip.ReleaseDocument>, 'show'>): Command =>
-  defineCommand({ ...command, show: (document, paint) => ({ text: showRelease(document, paint) }) })
+  defineCommand({
+    ...command,
+    show: (document, paint, { pack }) => ({ text: showRelease(document, paint, pack !== undefined) }),
+  })
 
 export const stable = releaseCommand({
   name: 'stable',
-  summary: 'Release 1.2.0 on the dist-tag latest',
+  summary: 'Release a stable, such as 1.2.0, on latest',
   flags: [...BUMP, ...RELEASE],
   run: dripip.stable,
 })
@@ -20,21 +23,21 @@ export const stable = releaseCommand({
 export const preview = releaseCommand({
   name: 'preview',
   alias: 'canary',
-  summary: "Release 1.2.0-next.4 on next; in a pull request's CI run, act as pr",
+  summary: 'Release a preview, such as 1.2.0-next.4, on next',
   flags: [...PREVIEW, ...RELEASE],
   run: dripip.preview,
 })
 
 export const pr = releaseCommand({
   name: 'pr',
-  summary: 'Release 0.0.0-pr.45.4.9a3b2c1 on pr.45',
+  summary: 'Release a pull request, on a dist-tag of its own',
   flags: ['number', ...RELEASE],
   run: dripip.pr,
 })
 
 export const previewOrPr = releaseCommand({
   name: 'preview-or-pr',
-  summary: 'Run pr if the branch has an open pull request, else preview',
+  summary: 'Run pr for an open pull request, else preview',
   flags: [...PREVIEW, 'number', ...RELEASE],
   run: dripip.previewOrPr,
 })

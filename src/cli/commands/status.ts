@@ -10,7 +10,7 @@ type PackageStatus = dripip.Status['data']['packages'][number]
 
 export const status = defineCommand({
   name: 'status',
-  summary: 'Show the commits since the last stable, and the next versions',
+  summary: 'Show what is waiting, and the next versions',
   flags: [],
   run: dripip.status,
   show({ data: { packages, line } }, paint) {

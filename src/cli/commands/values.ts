@@ -20,7 +20,7 @@ export const getNextVersion = valueCommand({
 
 export const getCurrentCommitVersion = valueCommand({
   name: 'get-current-commit-version',
-  summary: "Print HEAD's version: stable, else preview, else pull-request",
+  summary: 'Print the version that HEAD was released as',
   flags: ['optional'],
   run: dripip.getCurrentCommitVersion,
 })

@@ -20,7 +20,10 @@ export const versionBranch = defineCommand({
     return {
       text: paragraphs(
         [headline],
-        [`  Branches past the marker release ${above} or above.`, `  To work on the line:  git switch ${branch}`],
+        [
+          `  Past the marker, even a fix on trunk releases ${above} or above.`,
+          `  To work on the line:  git switch ${branch}`,
+        ],
       ),
     }
   },

@@ -6,8 +6,8 @@ import { paragraphs, table } from './table.ts'
 
 type Of<Type> = Extract<ReleaseDocument, { type: Type }>['data']
 
-export function showRelease(document: ReleaseDocument, paint: Paint): string {
-  if (document.type === 'dry_run') return showDryRun(document.data, paint)
+export function showRelease(document: ReleaseDocument, paint: Paint, onlyPacks: boolean): string {
+  if (document.type === 'dry_run') return showDryRun(document.data, paint, onlyPacks)
   if (document.type === 'did_publish') return showPublished(document.data.releases, paint)
   if (document.type === 'did_pack') return showPacked(document.data, paint)
   return ['Nothing was released.', ...document.data.reasons.map((reason) => showProblem(reason, 'stop', paint))].join(
@@ -64,13 +64,16 @@ function showPacked({ releases, folder }: Of<'did_pack'>, paint: Paint): string 
   )
 }
 
-function showDryRun({ releases, report }: Of<'dry_run'>, paint: Paint): string {
+function showDryRun({ releases, report }: Of<'dry_run'>, paint: Paint, onlyPacks: boolean): string {
   const [only] = releases.length === 1 ? releases : []
   const bump = only?.bumpType ? `${only.bumpType} from ${only.previousVersion ?? '0.0.0'}: ` : ''
   const failed = report.errors.length > 0 ? ` A real run would fail ${count(report.errors.length, 'check')}.` : ''
   return paragraphs(
     releases.length > 0
-      ? [headline('Would release', releases, paint), ...(only ? [`  ${bump}${paint.plain(only.why)}`] : [])]
+      ? [
+          headline(onlyPacks ? 'Would pack' : 'Would release', releases, paint),
+          ...(only ? [`  ${bump}${paint.plain(only.why)}`] : []),
+        ]
       : ['Would release nothing.'],
     releases.length > 1 ? showVersions(releases, paint) : [],
     report.stops.map((stop) => showProblem(stop, 'stop', paint)),
@@ -78,7 +81,7 @@ function showDryRun({ releases, report }: Of<'dry_run'>, paint: Paint): string {
       ...report.passes.map(({ summary }) => `${paint.green('✔')} ${paint.plain(summary)}`),
       ...report.errors.map((error) => showProblem(error, 'failure', paint)),
     ],
-    showSteps(releases, paint),
+    showSteps(releases, paint).slice(0, onlyPacks ? 1 : undefined),
     [`This was a dry run, and nothing was changed.${failed}`],
   )
 }

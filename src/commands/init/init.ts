@@ -10,7 +10,7 @@ import { findPosition } from '../../release/position.ts'
 import { ok, respond } from '../../release/respond.ts'
 import { connect, deepen, listingsOf } from '../../release/site.ts'
 import type { Action } from './action.ts'
-import { accessActions, manifestActions } from './manifests.ts'
+import { accessActions, lostVersions, manifestActions } from './manifests.ts'
 import { tagActions } from './tags.ts'
 import { workflowActions } from './workflow.ts'
 
@@ -27,6 +27,7 @@ export function init(options: InitOptions): Promise<Init | Exception> {
       ...workflowActions(site, trunk),
       ...(await tagActions(site, refs.tags, listings)),
     ]
+    warn(context, ...lostVersions(packages, listings))
     const actions = await withAnswers(context, found, options)
     if (!options.dryRun && actions.length > 0) {
       await confirm(actions, options)

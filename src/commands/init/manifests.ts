@@ -2,10 +2,13 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import satisfies from 'semver/functions/satisfies.js'
 import type { Listing } from '../../base/listing.ts'
+import { problem } from '../../base/problem.ts'
 import { PLACEHOLDER } from '../../base/version.ts'
+import { checkedInVersion } from '../../plan/tags.ts'
 import { withValue } from '../../project/edit-json.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import type { Package, Project } from '../../project/project.ts'
+import type { Problem } from '../../public/problem.ts'
 import type { Action } from './action.ts'
 
 function setting({ dir, file }: Manifest, path: string[], value: string, description: string): Action {
@@ -15,6 +18,17 @@ function setting({ dir, file }: Manifest, path: string[], value: string, descrip
     file,
     apply: () => writeFileSync(target, withValue(readFileSync(target, 'utf8'), path, value)),
   }
+}
+
+/** The placeholder is about to replace a version that nothing else remembers. */
+export function lostVersions(packages: readonly Package[], listings: ReadonlyMap<string, Listing>): Problem[] {
+  return packages.flatMap(({ name, namespace, json }) => {
+    const version = checkedInVersion(json)
+    if (!version || listings.get(name)?.versions.size !== 0) return []
+    const summary = `${name}@${version} was never published, and from now on versions come from commits and tags.`
+    const fix = `To start at ${version}:  dripip stable --release-as ${version}${namespace && ` --package ${name}`}`
+    return [problem('setup_incomplete', summary, fix)]
+  })
 }
 
 export function manifestActions(project: Project, packages: readonly Package[]): Action[] {

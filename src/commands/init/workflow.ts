@@ -42,7 +42,7 @@ export function workflowActions(site: Site, trunk: string): Action[] {
   if (!isInstalled && OWN_VERSION === PLACEHOLDER) {
     remind(
       `This dripip was built from source, so the workflow's dripip@${OWN_VERSION} cannot be installed.`,
-      'Add dripip to devDependencies, or edit that step.',
+      'Edit that step to install your own build, such as a tarball from npm pack or a git URL.',
     )
   }
   const text = workflowText({

@@ -60,7 +60,7 @@ async function comment(
     )
     for (const job of due) Object.assign(job, { url, steps: { ...job.steps, announce: 'done' } })
   } catch (error) {
-    const fix = 'Give the job a token with "pull-requests: write", or set "prComment": false.'
+    const fix = 'Check the number, and give the job a token with "pull-requests: write". Or set "prComment": false.'
     warn(context, problem('comment_not_posted', `No comment was left on #${number}. ${messageOf(error)}`, fix))
     for (const job of due) job.steps.announce = 'deferred'
   }

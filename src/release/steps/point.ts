@@ -27,7 +27,7 @@ export async function point(run: Run, jobs: readonly Job[]): Promise<void> {
     due.length > 1
       ? `Point the tags of ${count(due.length, 'package')}`
       : names?.length
-        ? `Point ${names.join(' and ')}`
+        ? `Point ${names.join(names.length > 2 ? ', ' : ' and ')}`
         : 'Leave the pointers to later releases'
   const work = (): Promise<unknown> =>
     Promise.all([
