@@ -93,16 +93,18 @@ function compareEntry(old: Shipment, current: Shipment, subpath: string): Verdic
   }
 
   const known = new Set([...routesOf(current).flat(), 'types', 'import', 'require', 'default'])
-  const dropped = new Set(
-    routesOf(old)
-      .flat()
-      .filter((condition) => !known.has(condition)),
-  )
+  // A condition that led to the same file as its fallback is no loss.
+  const mattered = (way: string[], condition: string): boolean =>
+    resolveEntry(old, subpath, way) !==
+    resolveEntry(
+      old,
+      subpath,
+      way.filter((one) => one !== condition),
+    )
+  const dropped = open.flatMap((way) => way.filter((condition) => !known.has(condition) && mattered(way, condition)))
   return [
     ...compareFormats(old, current, subpath),
-    ...[...dropped].map((condition) =>
-      doubt(`Under the condition "${condition}", ${entry} now falls back to another file`),
-    ),
+    ...dropped.map((condition) => finding(`${entry} has lost the condition "${condition}"`)),
   ]
 }
 

@@ -35,6 +35,12 @@ test.each([
     '"widget/*" is gone',
   ],
   ['a condition is gone', { exports: DUAL }, { exports: { import: './index.mjs' } }, 'lost the condition "require"'],
+  [
+    'a condition falls back',
+    { exports: { browser: './x/one.js', default: './index.js' } },
+    { exports: './index.js' },
+    'lost the condition "browser"',
+  ],
   ['a bin is gone', { bin: { a: 'index.js', b: 'index.js' } }, { bin: { a: 'index.js' } }, 'The bin "b" is gone'],
   ['engines.node is narrower', { engines: { node: '>=18' } }, { engines: { node: '^18.19 || >=20' } }, 'narrower'],
   ['the module type changed', { main: 'index.js' }, { main: 'index.mjs' }, 'from CommonJS to ESM'],
@@ -62,7 +68,11 @@ test.each([
   ['paths become a pattern', { exports: { './y/one': './x/one.js' } }, { exports: { './y/*': './x/*.js' } }],
   ['a bin is spelt another way', { bin: 'index.js' }, { bin: { widget: 'index.js' } }],
   ['engines.node is only split', { engines: { node: '>=18' } }, { engines: { node: '^18 || ^19 || >=20' } }],
-  ['a condition falls back', { exports: { browser: './x/one.js', default: './index.js' } }, { exports: './index.js' }],
+  [
+    'a condition only repeated its fallback',
+    { exports: { browser: './index.js', default: './index.js' } },
+    { exports: './index.js' },
+  ],
 ])('it is no finding that %s', async (_, old, current) => {
   expect((await compare(shipment(FILES, old), shipment(FILES, current))).findings).toEqual([])
 })
