@@ -50,9 +50,9 @@ export function updateChangelog(
   const previous = cutUnreleased(lines, scopeOf(lines, isReadme) as Scope)
   const { start, end, level } = scopeOf(lines, isReadme) as Scope
   const inner: Style = { ...style, linkIssues: true, headingLevel: Math.min(6, level + 1) }
-  const present = headingsOf(lines).flatMap(({ line, text }) => {
-    const version = parseVersion(text.match(/(?:^|[[@ ])v?(\d+\.\d+\.\d+(?:-[\w.]+)?)/)?.[1] ?? '')
-    return version && line >= start && line < end ? [{ line, version }] : []
+  const present = headingsOf(lines).flatMap((heading) => {
+    const version = heading.line >= start && heading.line < end ? versionOf(heading, level) : undefined
+    return version ? [{ line: heading.line, version }] : []
   })
   const known = new Set(present.map(({ version }) => version.version))
   const missing = changelog.stables.filter(({ version }) => !known.has(version.version))
@@ -74,6 +74,13 @@ export function updateChangelog(
   }
   for (const [at, texts] of [...blocks].sort(([a], [b]) => b - a)) insert(at, texts.join('\n\n'))
   return { text: bom + lines.join(''), wasOutside }
+}
+
+/** Some tools give a patch a deeper heading. Otherwise a deeper one only mentions a version, as "Goes in 2.0.0" does. */
+function versionOf({ text, level }: Heading, versionsLevel: number): SemVer | undefined {
+  const [, before = '', version = ''] = text.match(/^(|.*?[[@ ])v?(\d+\.\d+\.\d+(?:-[\w.]+)?)/) ?? []
+  const isMention = level > versionsLevel && /[a-z]\W* \W*$/i.test(before.replace(/version|release/i, ''))
+  return isMention ? undefined : parseVersion(version)
 }
 
 function scopeOf(lines: readonly string[], isReadme: boolean): Scope | undefined {

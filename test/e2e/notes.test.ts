@@ -175,3 +175,33 @@ scenario('commit text steers neither a terminal nor a CI runner', async (world) 
     '##[error]b',
   )
 })
+
+scenario('what reaches the shared page while a stable is being announced stays there', async (world) => {
+  const project = await privateProject(world)
+  await expectType(project, ['preview'], 'did_publish')
+  const meanwhile = (act) => world.githubProxy.add({ when: faults.isReleaseCreate, times: 1, act: faults.before(act) })
+  meanwhile(() => writeInFirstPair(pageAt(world, 'next'), 'Just in time.'))
+  await expectType(project, ['stable'], 'did_publish')
+  expect(pageAt(world, 'next').body).toMatch(/Just in time\..*No releases since/s)
+
+  await land(project, 'fix: one')
+  await expectType(project, ['preview'], 'did_publish')
+  const other = await world.clone()
+  meanwhile(async () => {
+    await land(other, 'fix: two')
+    await expectType(other, ['preview'], 'did_publish')
+  })
+  await expectType(project, ['stable'], 'did_publish')
+  expect(pageAt(world, 'next').name).toBe('1.1.2-next.1')
+})
+
+scenario('with immutable releases, hand-written text gets past a preview that has no page', async (world) => {
+  world.github.state.immutable = true
+  const project = await privateProject(world)
+  await expectType(project, ['preview'], 'did_publish')
+  writeInFirstPair(pageAt(world, '1.1.0-next.1'), 'By hand.')
+  await land(project, 'fix: two')
+  await expectType(project, ['preview', '--skip-github'], 'did_publish')
+  await expectType(project, ['stable'], 'did_publish')
+  expect(pageAt(world, '1.1.0').body).toContain('By hand.')
+})

@@ -83,3 +83,12 @@ test('in the first stored format, text under Unreleased stays there, and then mo
   )
   expect(text).toEndWith(sample.slice(sample.indexOf('## 1.0.0')))
 })
+
+test.each([
+  ['### Deprecated, goes away in 1.1.0', true],
+  ['### [1.1.0](https://example.com) (2026-01-02)', false],
+  ['### Version 1.1.0', false],
+  ['## The big one, 1.1.0', false],
+])('with the heading "%s", adding 1.1.0 is %p', (heading, isAdded) => {
+  expect(write(`# Changelog\n\n${heading}\n\n## 1.0.0\n`, log('', '1.1.0', '1.0.0')).includes('of 1.1.0')).toBe(isAdded)
+})

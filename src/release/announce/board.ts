@@ -18,6 +18,9 @@ import { parseVersion, tagWith } from '../../plan/tags.ts'
 import { readCodeOwners } from '../../project/codeowners.ts'
 import type { Job, Run } from '../job.ts'
 
+/** A preview that failed or was overtaken has no page. Each look costs a call. */
+const MOST_PREVIEWS_SEARCHED = 10
+
 /** A repository's release pages, with what the packages of one run can share in reading them. */
 export class Board {
   readonly run: Run
@@ -53,7 +56,7 @@ export class Board {
 
   /**
    * Where the previews' notes are when no page is at the shared tag: under the name that it had before
-   * `previewTag` was set, at the last preview's own tag, or in a draft because the tag was deleted.
+   * `previewTag` was set, at an earlier preview's own tag, or in a draft because the tag was deleted.
    */
   async strayPage({ pkg, track, gitTag }: Release, sharedTag: string): Promise<Page | undefined> {
     const { target } = this.run.facts
@@ -62,9 +65,12 @@ export class Board {
     const formerTag = pkg.namespace + formerName
     const former = isFormerFree && formerTag !== sharedTag ? await this.published(formerTag) : undefined
     if (former && !former.isImmutable) return former
-    const previous = onChannel(track.previews, target, pkg.settings).find(({ name }) => name !== gitTag)
-    const own = previous && (await this.published(previous.name))
-    return own && hasMarkers(own.body) ? own : this.draft(sharedTag)
+    const earlier = onChannel(track.previews, target, pkg.settings).filter(({ name }) => name !== gitTag)
+    for (const { name } of earlier.slice(0, MOST_PREVIEWS_SEARCHED)) {
+      const own = await this.published(name)
+      if (own && hasMarkers(own.body)) return own
+    }
+    return this.draft(sharedTag)
   }
 
   /** Whether the page is titled by a higher version that came out after this run last looked. */

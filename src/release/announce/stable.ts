@@ -48,7 +48,9 @@ export async function postStable(board: Board, job: Job): Promise<boolean> {
     await deletePage(board.github, draft)
   job.url = page.url
 
-  const isReset = previews !== undefined && needsReset(board, previews, release)
+  // Read again, since attaching assets can take minutes, in which a person or a preview may write there.
+  const current = previews && ((await board.published(previews.tag)) ?? previews)
+  const isReset = current !== undefined && needsReset(board, current, release)
   if (isReset) {
     const notes = {
       opening: [...(await board.openingOf(release)), NOTHING_SINCE_STABLE],
@@ -56,11 +58,11 @@ export async function postStable(board: Board, job: Job): Promise<boolean> {
       from: tag,
       to: tag,
     }
-    const body = composeBody(notes, style, missingFrom(page.body, customs))
-    await updatePage(board.github, previews, {
+    const body = composeBody(notes, style, missingFrom(page.body, board.customsOf(current, release, style)))
+    await updatePage(board.github, current, {
       title: labelOf(release),
       body,
-      tag: shared ? previews.tag : sharedTag,
+      tag: shared ? current.tag : sharedTag,
       isPrerelease: true,
     })
   }
