@@ -1,7 +1,7 @@
 import type { Context } from '../base/context.ts'
-import { rememberedTrunk } from '../git/repository.ts'
-import { type Role, roleOf } from '../plan/channel.ts'
-import type { Facts } from '../plan/facts.ts'
+import { branchesWith, rememberedTrunk } from '../git/repository.ts'
+import { likeliestFirst, type Role, roleOf } from '../plan/channel.ts'
+import { type Facts, UNKNOWN_STANDING } from '../plan/facts.ts'
 import type { Track } from '../plan/track.ts'
 import type { Options } from '../public/options.ts'
 import { branchSettings, type Checkout, openCheckout } from '../release/checkout.ts'
@@ -28,7 +28,7 @@ export async function openWholeCheckout(context: Context, options: Options): Pro
 export async function readLocal(context: Context, options: Options): Promise<Local> {
   const checkout = await openWholeCheckout(context, options)
   const { ci, repository, project, localTags } = checkout
-  const branch = ci.pullRequest?.base ?? repository.branch ?? ci.branch
+  const branch = ci.pullRequest?.base ?? repository.branch ?? ci.branch ?? (await branchAround(checkout))
   const [history, role] = await Promise.all([
     readHistory(checkout, localTags, 'last-stable'),
     localRole(checkout, branch),
@@ -40,9 +40,23 @@ export async function readLocal(context: Context, options: Options): Promise<Loc
     request: {},
     chosen,
     listings: new Map(),
-    later: [],
+    standing: UNKNOWN_STANDING,
   }
   return { checkout, branch, facts, tracks: history.tracks.filter(({ pkg }) => !chosen || pkg === chosen) }
+}
+
+/** For a detached HEAD: the branch that a release command would take it to be on, as far as the checkout knows. */
+async function branchAround(checkout: Checkout): Promise<string | undefined> {
+  const {
+    git,
+    ci,
+    repository: { head },
+  } = checkout
+  const settings = branchSettings(checkout)
+  const branches = (await branchesWith(git, head)).map(({ name, tip }) => ({ name, endsAtHead: tip === head }))
+  const usual = branches.find(({ name }) => name === 'main' || name === 'master')?.name
+  const trunk = settings.trunk ?? ci.defaultBranch ?? (await rememberedTrunk(git)) ?? usual
+  return likeliestFirst(branches, trunk, settings)[0]?.name
 }
 
 /** Trunk is only looked up when it matters: a trunk that is named like a line is still trunk. */

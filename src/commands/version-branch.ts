@@ -15,7 +15,7 @@ import type { VersionBranchOptions } from '../public/options.ts'
 import type { VersionBranch } from '../public/upkeep.ts'
 import { openCheckout } from '../release/checkout.ts'
 import { branchRef, fetchTags, fetchTip } from '../release/lookout.ts'
-import { findPosition } from '../release/position.ts'
+import { findTrunk } from '../release/position.ts'
 import { ok, respond } from '../release/respond.ts'
 import { connect, deepen, type Site } from '../release/site.ts'
 
@@ -91,7 +91,7 @@ function ownersOfLine({ project }: Site): Package[] {
 }
 
 async function readBranches(site: Site, refs: RemoteRefs): Promise<Branch[]> {
-  const { trunk } = await findPosition(site, refs, undefined)
+  const trunk = findTrunk(site, refs)
   const branches: Branch[] = []
   for (const [ref, tip] of refs.tips) {
     const name = ref.slice(branchRef('').length)

@@ -109,6 +109,11 @@ export class Remote {
     )
     const said = [...rejections.slice(0, 1), ran.stderr].join('\n')
     const complaint = complaintOf({ ...ran, stderr: said })
+    const [, obstacle, ref] = said.match(/'refs\/tags\/(\S+)' exists; cannot create 'refs\/tags\/(\S+)'/) ?? []
+    if (obstacle) {
+      const summary = `git cannot have the tag ${ref} beside the tag ${obstacle}, which the remote ${this.name} has.`
+      return new Failure(problem('push_refused', summary, `Rename ${obstacle} there, then run this again.`))
+    }
     if (ran.timedOut || IS_PASSING.test(said) || (IS_DROPPED.test(said) && !IS_DEFINITE.test(said))) {
       const summary = `Could not ${isPush ? 'push to' : 'read'} the remote ${this.name}: ${complaint}`
       return new PassingFailure(problem('git_failed', summary, 'Check the connection, then run this again.'))

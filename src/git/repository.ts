@@ -39,6 +39,16 @@ export function resolveCommit(git: Git, revision: string): Promise<string | unde
   return git.ask(['rev-parse', '--quiet', '--verify', '--end-of-options', `${revision}^{commit}`])
 }
 
+/** The branches that have `commit`: the checkout's own, and its copies of the remotes'. */
+export async function branchesWith(git: Git, commit: string): Promise<{ name: string; tip: string }[]> {
+  const format = '--format=%(objectname) %(refname)'
+  const lines = await git.lines(['for-each-ref', `--contains=${commit}`, format, 'refs/heads', 'refs/remotes'])
+  return lines.flatMap((line) => {
+    const [, tip, name] = line.match(/^(\w+) refs\/(?:heads|remotes\/[^/]+)\/(.+)/) ?? []
+    return tip && name ? [{ name, tip }] : []
+  })
+}
+
 /** The remote's default branch as of the clone, with no network call. */
 export async function rememberedTrunk(git: Git, remote = 'origin'): Promise<string | undefined> {
   const ref = await git.ask(['symbolic-ref', '--quiet', `refs/remotes/${remote}/HEAD`])

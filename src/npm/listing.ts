@@ -1,7 +1,7 @@
 import { isObject, type JsonObject, objectIn, stringsOf } from '../base/json.ts'
 import type { Listing } from '../base/listing.ts'
 import { request, requestedWait } from '../base/network.ts'
-import { PassingFailure, problem } from '../base/problem.ts'
+import { fail, PassingFailure, problem } from '../base/problem.ts'
 import { npmErrorOf, npmFailure } from './errors.ts'
 import type { Npm, Registry } from './npm.ts'
 
@@ -54,13 +54,16 @@ async function fetchPackument(
   return packument && (isObject(packument.versions) || isObject(packument.time)) ? packument : undefined
 }
 
-async function viewPackument(npm: Npm, { name, flags }: Registry): Promise<JsonObject> {
+async function viewPackument(npm: Npm, { name, flags, url, hasToken }: Registry): Promise<JsonObject> {
   const ask = async (args: string[]): Promise<string | undefined> => {
     const ran = await npm.call([...args, ...flags])
     if (ran.ok) return ran.stdout.toString().trim()
     const error = npmErrorOf(ran)
     if (error.code === 'E404' || /No dist-tags found/.test(error.message)) return undefined
-    throw npmFailure(`read ${name}`, error)
+    const failure = npmFailure(`read ${name}`, error)
+    if (hasToken || failure.code !== 'registry_refused') throw failure
+    const summary = `npm has no credentials for ${url} and needs them even to read ${name}.`
+    fail('npm_auth_not_setup', summary, 'Run npm login, or set NPM_TOKEN.', { registries: [url] })
   }
   // One match is an object before npm 12, and an array of one from then on.
   const view = async (spec: string, ...fields: string[]): Promise<JsonObject[] | undefined> => {

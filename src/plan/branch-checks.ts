@@ -47,16 +47,15 @@ export function checkBranch({ target }: Facts, { branch, trunk }: Position): Pro
 }
 
 export function checkSynced(
-  { target, history, later }: Facts,
+  { target, history, standing: { later } }: Facts,
   position: Position,
   releases: readonly Release[],
 ): Problem[] {
   const { remote, branch, tip } = position
   if (!remote) return [NO_REMOTE]
   const isBehind = later.length > 0
-  const isFinishing = releases.some(({ origin }) => origin === 'claimed' || (origin === 'adopted' && isBehind))
-  // A new release beside one that is being finished must still be of a commit that the branch has.
-  const isOnlyFinishing = isFinishing && (isBehind || releases.every(({ origin }) => origin === 'claimed'))
+  const isOnlyFinishing =
+    releases.length > 0 && releases.every(({ origin }) => origin === 'claimed' || (origin === 'adopted' && isBehind))
   if (branch === undefined || tip === history.head || isOnlyFinishing) return []
   if (isBehind && target.kind === 'preview') return []
 

@@ -23,6 +23,21 @@ export function isReleaseBranch(branch: string, trunk: string | undefined, setti
   return branch === trunk || line !== undefined || channel !== undefined
 }
 
+/**
+ * The release branches, with those first that a detached HEAD is likeliest to be released from: one that `fits`
+ * what is to be done, then one that ends at HEAD, then trunk.
+ */
+export function likeliestFirst<Branch extends { name: string; endsAtHead: boolean }>(
+  branches: readonly Branch[],
+  trunk: string | undefined,
+  settings: Settings,
+  fits: (role: Role) => boolean = () => true,
+): Branch[] {
+  const rank = ({ name, endsAtHead }: Branch): number =>
+    4 * Number(fits(roleOf(name, trunk, settings))) + 2 * Number(endsAtHead) + Number(name === trunk)
+  return branches.filter(({ name }) => isReleaseBranch(name, trunk, settings)).sort((a, b) => rank(b) - rank(a))
+}
+
 /** `latest` on trunk, `latest-v2` on that line. */
 export function onLine(name: string, line: Line | undefined): string {
   return line ? `${name}-${lineName(line)}` : name

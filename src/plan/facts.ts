@@ -10,6 +10,18 @@ export interface Request {
   buildNum?: number | undefined
 }
 
+/** How the commit being released stands to its branch on the remote. Lists are newest first. */
+export interface Standing {
+  isTip: boolean
+  /** The commits of the branch that descend from it. */
+  later: readonly string[]
+  /** When the branch does not have it, as after a forced push: the commits that the branch has instead. */
+  replacing: readonly string[]
+}
+
+/** For when the remote has no such branch, or was not asked. */
+export const UNKNOWN_STANDING: Standing = { isTip: false, later: [], replacing: [] }
+
 /** All that planning needs to know. */
 export interface Facts {
   history: History
@@ -18,8 +30,7 @@ export interface Facts {
   chosen: Package | undefined
   /** By package name. A package that does not go to npm has none. */
   listings: ReadonlyMap<string, Listing>
-  /** The commits on the remote branch that descend from the one being released, newest first. */
-  later: readonly string[]
+  standing: Standing
   /** In a monorepo's pull request: the commits that its base branch lacks. */
   pullRequestCommits?: ReadonlySet<string> | undefined
 }

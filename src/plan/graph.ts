@@ -11,6 +11,7 @@ export class Graph {
   readonly #ancestry: readonly (readonly string[])[]
   readonly #parents: number[][]
   readonly #reached = new Map<string | undefined, Uint8Array>()
+  readonly #prefixes = new Map<number, Set<string>>()
 
   constructor(ancestry: readonly (readonly [string, ...string[]])[]) {
     this.#ancestry = ancestry
@@ -21,6 +22,11 @@ export class Graph {
 
   has(sha: string): boolean {
     return this.#index.has(sha)
+  }
+
+  /** As `has`, for a sha that may be abbreviated. */
+  hasLike(sha: string): boolean {
+    return cached(this.#prefixes, sha.length, () => new Set(this.shas.map((one) => one.slice(0, sha.length)))).has(sha)
   }
 
   parentsOf(sha: string): string[] {

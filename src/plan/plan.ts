@@ -36,8 +36,10 @@ export function makePlan(facts: Facts, position: Position, changedFiles: readonl
   const { history, target, chosen } = facts
   const wanted = planReleases(facts)
   const overtakenBy = wanted.flatMap((release) => supersededBy(facts, release) ?? [])
+  const begun = wanted.filter(({ origin }) => origin !== 'new')
+  const isFinishingBehind = target.kind === 'stable' && facts.standing.later.length > 0 && begun.length > 0
   // What is claimed is always finished. What is new is left whole to the later commit, which has all of it.
-  const releases = overtakenBy.length > 0 ? wanted.filter(({ origin }) => origin !== 'new') : wanted
+  const releases = overtakenBy.length > 0 || isFinishingBehind ? begun : wanted
   const byName = new Map(releases.map((release) => [release.pkg.name, release]))
   const tracks = history.tracks.filter(({ pkg }) => !chosen || pkg === chosen || byName.has(pkg.name))
   const isPr = target.kind === 'pr'
@@ -69,7 +71,11 @@ export function makePlan(facts: Facts, position: Position, changedFiles: readonl
     releases,
     checks,
     stops: releases.length > 0 ? [] : [stop()],
-    warnings: [...warnings, ...(isSound ? surprises(facts, releases) : [])],
+    warnings: [
+      ...warnings,
+      ...(isFinishingBehind ? leftToTip(wanted) : []),
+      ...(isSound ? surprises(facts, releases) : []),
+    ],
   }
 }
 
@@ -87,6 +93,13 @@ function versionChecks(facts: Facts, byName: ReadonlyMap<string, Release>): Chec
     checks.push({ code: 'sibling_not_published', claim: 'Every sibling can be installed', found })
   }
   return checks
+}
+
+function leftToTip(wanted: readonly Release[]): Problem[] {
+  const names = wanted.flatMap(({ origin, pkg }) => (origin === 'new' ? pkg.name : []))
+  const summary = `HEAD is behind the remote branch, so no new stable of ${listSome(names)} is made here.`
+  const fix = 'Catch up, then run this again:  git pull'
+  return names.length > 0 ? [problem('branch_not_synced_with_remote', summary, fix, { names })] : []
 }
 
 function unpublishedStable({ listings }: Facts, track: Track): Problem[] {

@@ -2,7 +2,8 @@ import SemVer from 'semver/classes/semver.js'
 import type { Listing } from '../base/listing.ts'
 import type { Package } from '../project/project.ts'
 import { onChannel, onLine, previewPointer, type Target } from './channel.ts'
-import { isInside, lineName } from './line.ts'
+import type { Standing } from './facts.ts'
+import { isInside } from './line.ts'
 import { prDistTag, prVersionsIn } from './pr-version.ts'
 import { type PackageTags, parseVersion } from './tags.ts'
 
@@ -10,11 +11,10 @@ import { type PackageTags, parseVersion } from './tags.ts'
 const SUPERSEDED = 'superseded'
 
 /** The remote and the registry at one moment, as they bear on one package. */
-export interface Sighting {
+export interface Sighting extends Standing {
   tags: PackageTags
   listing: Listing | undefined
   commit: string
-  later: readonly string[]
 }
 
 /** A name that is a dist-tag and, except for pull requests, also a git tag. */
@@ -41,7 +41,7 @@ export function isOvertaken(aim: Aim): boolean {
 
 /** Where a release's pointers belong. Every run works this out the same way, so that racing runs agree. */
 export function aimOf(pkg: Package, version: string, target: Target, sighting: Sighting): Aim {
-  const newer = newerOnChannel(pkg, target, sighting)
+  const newer = newerOnChannel(pkg, target, { ...sighting, later: [...sighting.later, ...sighting.replacing] })
   if (target.kind === 'stable') return aimOfStable(pkg, new SemVer(version), target, sighting, newer)
   const name = target.kind === 'pr' ? prDistTag(target.number) : previewPointer(target, pkg.settings)
   const rivals = [...newer, ...outranking(version, target, sighting)]
@@ -58,8 +58,10 @@ function aimOfStable(pkg: Package, version: SemVer, target: Target, { tags, list
   if (line) pointers.push({ name: onLine('latest', line), rivals: higherOnBranch })
   if (higherOnBranch.length === 0 || newer.length > 0)
     pointers.push({ name: previewPointer(target, pkg.settings), rivals: newer })
-  const ownLine = line && higherOnBranch.length === 0 ? line : version
-  return { distTag: higher.length === 0 ? 'latest' : `latest-${lineName(ownLine)}`, pointers }
+  if (higher.length === 0) return { distTag: 'latest', pointers }
+  const distTag = onLine('latest', line && higherOnBranch.length === 0 ? line : version)
+  // The upload itself moves its dist-tag, and that too must never go down.
+  return { distTag: higher.map(String).includes(listing?.distTags.get(distTag) ?? '') ? SUPERSEDED : distTag, pointers }
 }
 
 /** This channel's releases of later commits, newest first. */
@@ -77,10 +79,11 @@ export function newerOnChannel(pkg: Package, target: Target, { tags, listing, la
 }
 
 /** Versions that win without being of a descendant: this commit's own stable, or a push that rewrote the pull request. */
-function outranking(version: string, target: Target, { tags, listing, commit }: Sighting): string[] {
+function outranking(version: string, target: Target, { tags, listing, commit, isTip }: Sighting): string[] {
   if (target.kind !== 'pr') {
     return tags.stables.filter((tag) => !target.channel && tag.commit === commit).map((tag) => tag.version.version)
   }
+  if (isTip) return []
   const [own] = prVersionsIn([version])
   const others = prVersionsIn(listing?.versions.keys() ?? [], target.number)
   return others.filter(({ count }) => count > (own?.count ?? 0)).map((other) => other.version)

@@ -67,11 +67,9 @@ export function proposeStables({ graph, tracks }: History, wishes: Wishes = {}):
     before = snapshot()
     for (const draft of active) {
       followSiblings(draft, drafts, graph)
-      settleVersion(
-        draft,
-        draft.track.pkg.group.flatMap((name) => drafts.get(name) ?? []),
-        wishes,
-      )
+      const group = draft.track.pkg.group.flatMap((name) => drafts.get(name) ?? [])
+      settleVersion(draft, group, wishes)
+      if (!draft.version) catchUp(draft, group, graph)
     }
   }
   return drafts
@@ -103,18 +101,18 @@ function followSiblings(draft: Draft, drafts: Map<string, Draft>, graph: Graph):
     const sibling = drafts.get(name)
     if (!sibling) continue
     const isNewer = (commit: string): boolean => graph.isAfter(track.lastStable?.commit, commit)
-    const { lastStable, floor, tags } = sibling.track
+    const { lastStable, floor, tags, breaks } = sibling.track
     const wasReleasedSince = lastStable !== undefined && isNewer(lastStable.commit)
     if (!sibling.version && !wasReleasedSince) continue
     const seen = wasReleasedSince
       ? tags.stables.find(({ version, commit }) => version.compare(floor) < 0 && !isNewer(commit))?.version
       : lastStable?.version
     const version = sibling.version ?? floor
-    // For a release of an earlier run only the number tells, and below 1.0.0 a minor may break.
+    // Below 1.0.0 the number does not tell a break from a feature.
     const hasBroken =
       seen !== undefined &&
       (version.major > seen.major ||
-        (floor.major === 0 && floor.minor > seen.minor) ||
+        (floor.major === 0 && floor.minor > seen.minor && breaks.some(({ sha }) => isNewer(sha))) ||
         (!!sibling.version && sibling.isBreaking))
     const isBreaking =
       field === 'peerDependencies' && follows !== undefined && hasBroken && track.lastStable !== undefined
@@ -133,8 +131,9 @@ function settleVersion(draft: Draft, group: Draft[], { line, settled, releaseAs,
   const floor = highest(draft.track.floor, ...group.map(({ track }) => track.floor))
   const isForced = chosen ? draft.track.pkg.group.includes(chosen) : leader.bump !== 'none'
   const forced = isForced ? releaseAs : undefined
+  const ofMates = group.map(({ track }) => settled?.get(track.pkg.name))
   const fixed =
-    settled?.get(draft.track.pkg.name) ?? group.map(({ track }) => settled?.get(track.pkg.name)).find(Boolean)
+    settled?.get(draft.track.pkg.name) ?? ofMates.find((version) => version?.compare(draft.track.floor) === 1)
 
   draft.why =
     forced && !fixed
@@ -155,6 +154,16 @@ function settleVersion(draft: Draft, group: Draft[], { line, settled, releaseAs,
     draft.version = firstAbove(past.line)
     draft.why += `, raised because ${past.name} leaves that line to the branch ${lineName(past.line)}`
   }
+}
+
+/** A member that missed its group's last release, as when the registry refused it, still gets that version. */
+function catchUp(draft: Draft, group: Draft[], graph: Graph): void {
+  const { floor, lastStable } = draft.track
+  const [ahead] = group.map(({ track }) => track).sort((a, b) => b.floor.compare(a.floor))
+  if (!ahead?.lastStable || ahead.floor.compare(floor) <= 0) return
+  if (!graph.isAfter(lastStable?.commit, ahead.lastStable.commit)) return
+  draft.version = ahead.floor
+  draft.why = `grouped with ${ahead.pkg.name}`
 }
 
 function reasonOf({ decidedBy, updates }: Draft): string {

@@ -29,7 +29,7 @@ export interface Release extends Choice, Stamp {
 }
 
 export function sightingOf(facts: Facts, { pkg, tags }: Track): Sighting {
-  return { tags, listing: facts.listings.get(pkg.name), commit: releasedCommit(facts), later: facts.later }
+  return { tags, listing: facts.listings.get(pkg.name), commit: releasedCommit(facts), ...facts.standing }
 }
 
 /** What this command releases, dependencies first. */

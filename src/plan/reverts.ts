@@ -5,6 +5,11 @@ import { undecorated } from './header.ts'
 
 const REVERTED_SHA = /^(?:This (?:reverts|reapplies) commit|Refs:) ([0-9a-f]{7,64})\b/gim
 
+/** The commits that a revert's message names, in full or in short. */
+export function namedTargets(message: string): string[] {
+  return [...message.matchAll(REVERTED_SHA)].map(([, sha = '']) => sha.toLowerCase())
+}
+
 /**
  * The series without each revert whose target is in it, and without those targets. Going from newest to
  * oldest, a revert that has itself been dropped never acts, which brings its target back.
@@ -29,8 +34,10 @@ export function withoutReverted<C extends Commit>(series: readonly C[], graph: G
   for (const commit of series) {
     passed.add(commit.sha)
     if (commit.header?.type !== 'revert' || dropped.has(commit.sha)) continue
-    const named = [...commit.message.matchAll(REVERTED_SHA)].map(([, sha = '']) => withSha(sha.toLowerCase()))
-    const found = named.some(Boolean) ? named : [withTitle(targetTitle(commit.header.description))]
+    const named = namedTargets(commit.message)
+    // A sha that history lacks was rebased or squashed. One that it has is the target, even if that is released.
+    const isKnown = named.some((sha) => graph.hasLike(sha))
+    const found = isKnown ? named.map(withSha) : [withTitle(targetTitle(commit.header.description))]
     const targets = found.filter((target) => target !== undefined)
     for (const { sha, isMerge } of targets) {
       for (const gone of [sha, ...(isMerge ? graph.broughtInBy(sha) : [])]) dropped.add(gone)

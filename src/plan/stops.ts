@@ -18,7 +18,7 @@ const ALREADY_RELEASED = {
 export function alreadyReleased(facts: Facts, versions: readonly string[]): Problem {
   const commit = releasedCommit(facts)
   const summary = `Commit ${shortSha(commit)} is already released as ${listSome(versions)}.`
-  const { length } = facts.later
+  const { length } = facts.standing.later
   const fix = length > 0 ? `The remote branch is ${count(length, 'commit')} ahead. To catch up:  git pull` : undefined
   return problem(ALREADY_RELEASED[facts.target.kind], summary, fix, { commit, versions })
 }

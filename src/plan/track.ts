@@ -21,6 +21,8 @@ export interface Track {
   series: Change[]
   /** The series, less what was reverted inside it. */
   changes: Change[]
+  /** Its breaking commits, released or not, as far back as any package's series goes. */
+  breaks: Commit[]
   /** The previews since the last stable, highest first. */
   previews: VersionTag[]
   /** The markers that HEAD reaches. */
@@ -53,6 +55,7 @@ export function toTrack(
     floor,
     series,
     changes: withoutReverted(series, graph),
+    breaks: commits.filter(({ isBreaking }) => isBreaking),
     previews: tags.previews.filter(({ commit }) => isInSeries(commit)),
     markers: tags.markers.filter(({ commit }) => graph.has(commit)),
   }

@@ -75,7 +75,7 @@ export function restoreAfterKill(context: Context, place: Place): boolean {
     const current = readIfPresent(target)
     const isAsLeft = current?.length === 0 || current?.toString('base64') === stamped
     // A file with no stamp in it has been mended, or replaced by a newer commit's.
-    if (!isAsLeft && (!current?.includes(version) || current.toString('base64') === original)) return false
+    if (!isAsLeft && !stampsIn(original, stamped, version).some((line) => current?.includes(line))) return false
     if (current && !isAsLeft) keepEditedCopy(context, file, current, dirname(path))
     writeFileSync(target, Buffer.from(original, 'base64'))
     return true
@@ -85,6 +85,17 @@ export function restoreAfterKill(context: Context, place: Place): boolean {
   if (names.length > 0)
     warn(context, problem('files_restored', `Restored ${listSome(names)} after a run that was killed.`))
   return true
+}
+
+/** The lines that stamping gave the version. The version alone could be some dependency's. */
+function stampsIn(original: string, stamped: string, version: string): string[] {
+  const linesOf = (base64: string): string[] =>
+    Buffer.from(base64, 'base64')
+      .toString()
+      .split('\n')
+      .map((line) => line.trim())
+  const before = new Set(linesOf(original))
+  return linesOf(stamped).filter((line) => line.includes(version) && !before.has(line))
 }
 
 function keepEditedCopy(context: Context, file: string, content: Buffer, folder: string): void {

@@ -1,4 +1,4 @@
-import { problem } from '../base/problem.ts'
+import { Failure, problem } from '../base/problem.ts'
 import { statusOf } from '../github/github.ts'
 import { makePlan } from '../plan/plan.ts'
 import { labelOf } from '../plan/releases.ts'
@@ -41,13 +41,17 @@ async function decideByEvent(site: Site, { command, options }: Errand): Promise<
   return { ...NOTHING, leftovers, stops: [problem('pr_closed', summary, undefined, { number, releases: leftovers })] }
 }
 
-async function decideByPlan(site: Site, { command, options, parcel }: Errand): Promise<Decision> {
+async function decideByPlan(site: Site, errand: Errand): Promise<Decision> {
+  const { options, parcel } = errand
   const [gathered, isTokenRefused] = await Promise.all([
-    gather(site, command, options),
+    gather(site, errand).catch(lackOfCredentials),
     options.skipGithub ? false : greetGitHub(site),
   ])
-  if ('code' in gathered)
-    return { ...NOTHING, checks: [{ code: gathered.code, claim: 'A pull request is open', found: [gathered] }] }
+  if ('code' in gathered) {
+    const named = gathered.code === 'npm_auth_not_setup' ? namedPullRequest(site, options.number) : undefined
+    if (named?.isOutside) return withoutSecrets(named.number)
+    return { ...NOTHING, checks: [{ code: gathered.code, claim: 'A plan can be made', found: [gathered] }] }
+  }
   const { facts, position, changedFiles, pullRequest } = gathered
   const plan = makePlan(facts, position, changedFiles)
   const github = options.skipGithub ? undefined : (pullRequest?.github ?? site.github)
@@ -55,18 +59,35 @@ async function decideByPlan(site: Site, { command, options, parcel }: Errand): P
   const jobs = await survey(run, plan.releases, isTokenRefused)
   // A parcel always has the whole release, since more may be missing by the time that it is delivered.
   if (jobs.length === 0 || !(options.pack || jobs.some(isUnfinished))) {
-    const stops = jobs.length > 0 ? [alreadyReleased(facts, plan.releases.map(labelOf))] : plan.stops
+    const stops = jobs.length > 0 ? [nothingLeft(run, jobs)] : plan.stops
     return { ...plan, run, jobs: [], stops }
   }
 
   const credentials = options.pack ? [] : await checkCredentials(run, jobs, isTokenRefused)
-  if (pullRequest?.isOutside && credentials.some(({ found }) => found.length > 0)) {
-    const { number } = pullRequest
-    const summary = `Pull request #${number} is from a fork or a bot, so this run has no credentials to publish with.`
-    return { ...NOTHING, stops: [problem('fork_without_credentials', summary, undefined, { number })] }
-  }
+  if (pullRequest?.isOutside && credentials.some(({ found }) => found.length > 0))
+    return withoutSecrets(pullRequest.number)
   const checks = [...plan.checks, ...checkTools(run, jobs, !parcel), ...credentials]
   return { ...plan, run, jobs, checks, warnings: [...plan.warnings, ...omissions(run, jobs, !parcel)] }
+}
+
+/** A private registry cannot even be read without them. That is a failed check like any other. */
+function lackOfCredentials(error: unknown): Problem {
+  if (error instanceof Failure && error.code === 'npm_auth_not_setup') return error.problems[0]
+  throw error
+}
+
+function withoutSecrets(number: number): Decision {
+  const summary = `Pull request #${number} is from a fork or a bot, so this run has no credentials to publish with.`
+  return { ...NOTHING, stops: [problem('fork_without_credentials', summary, undefined, { number })] }
+}
+
+function nothingLeft({ facts }: Run, jobs: readonly Job[]): Problem {
+  return jobs.some(({ release, listing }) => release.gitTag || listing)
+    ? alreadyReleased(
+        facts,
+        jobs.map(({ release }) => labelOf(release)),
+      )
+    : problem('series_empty', 'Nothing here goes to npm, and a pull request is released nowhere else.')
 }
 
 /** What a user might expect of this run, and will not get. */

@@ -4,7 +4,7 @@ import { problem } from '../base/problem.ts'
 import { shortSha } from '../base/text.ts'
 import { readAncestry } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
-import { changedFiles } from '../git/repository.ts'
+import { changedFiles, resolveCommit } from '../git/repository.ts'
 import type { Position } from '../plan/branch-checks.ts'
 import { isReleaseBranch, roleOf, type Target } from '../plan/channel.ts'
 import type { Facts } from '../plan/facts.ts'
@@ -15,7 +15,7 @@ import type { Problem } from '../public/problem.ts'
 import { branchSettings, isMonorepo } from './checkout.ts'
 import { readHistory } from './history.ts'
 import { branchRef, fetchTags, fetchTip, Lookout, listRefs, type View } from './lookout.ts'
-import type { ReleaseCommand } from './options.ts'
+import type { Errand } from './options.ts'
 import { findPosition } from './position.ts'
 import { askForPullRequest, type FoundPullRequest, namedPullRequest } from './pull-request.ts'
 import { listingsOf, type Site } from './site.ts'
@@ -32,11 +32,8 @@ export interface Gathered {
 }
 
 /** Reads git, the remote, the registry and CI, side by side. Gives a problem when `pr` has no pull request. */
-export async function gather(
-  site: Site,
-  command: ReleaseCommand,
-  options: PreviewOrPrOptions,
-): Promise<Gathered | Problem> {
+export async function gather(site: Site, errand: Errand): Promise<Gathered | Problem> {
+  const { command, options } = errand
   const { context, project, repository } = site
   const mayBePr = command !== 'stable' && options.pr !== false
   const named = mayBePr ? namedPullRequest(site, options.number) : undefined
@@ -46,7 +43,7 @@ export async function gather(
   Promise.allSettled([listings, changes])
 
   const refs = await retrying(context, () => listRefs(site, named?.number))
-  const position = await findPosition(site, refs, options.trunk)
+  const position = await findPosition(site, refs, errand)
   const mustBePr = command === 'pr' || options.pr === true
   const pullRequest =
     named ??
@@ -54,12 +51,12 @@ export async function gather(
   if (pullRequest?.isClosed || (mustBePr && !pullRequest)) return noOpenPullRequest(site, position, pullRequest)
 
   const role = roleOf(pullRequest ? pullRequest.base : position.branch, position.trunk, branchSettings(site))
-  const commit = pullRequest?.head ?? repository.head
+  const commit = pullRequest ? (pullRequest.head ?? (await headOf(site, refs, pullRequest.number))) : repository.head
   const target: Target = pullRequest
     ? { ...role, kind: 'pr', number: pullRequest.number, head: commit }
     : { ...role, kind: command === 'stable' ? 'stable' : 'preview' }
   const watched = [
-    ...(pullRequest ? [`refs/pull/${pullRequest.number}/head`] : []),
+    ...(pullRequest ? [pullRef(pullRequest.number)] : []),
     ...(position.branch ? [branchRef(position.branch)] : []),
   ]
   const lookout = new Lookout(site, { commit, refs: watched, pullRequest: pullRequest?.number })
@@ -92,10 +89,21 @@ export async function gather(
     request,
     chosen: project.chosen,
     listings: await listings,
-    later: view.later,
+    standing: view.standing,
     pullRequestCommits,
   }
   return { facts, position, changedFiles: await changes, pullRequest, lookout, view }
+}
+
+/** HEAD, unless that is GitHub's test merge of the pull request. */
+async function headOf({ git, repository }: Site, { tips }: RemoteRefs, number: number): Promise<string> {
+  const tip = tips.get(pullRef(number))
+  const isTestMerge = tip && !repository.branch && tip === (await resolveCommit(git, `${repository.head}^2`))
+  return isTestMerge ? tip : repository.head
+}
+
+function pullRef(number: number): string {
+  return `refs/pull/${number}/head`
 }
 
 function packagesInScope({ project: { packages, chosen } }: Site): Package[] {

@@ -5,6 +5,7 @@ import { type RawCommit, readAncestry, readCommits, readCommitsDownTo } from '..
 import { type Commit, parseCommit } from '../plan/commit.ts'
 import { Graph } from '../plan/graph.ts'
 import { inDependencyOrder } from '../plan/order.ts'
+import { namedTargets } from '../plan/reverts.ts'
 import { type PackageTags, sortTags, type TagCommits, type VersionTag } from '../plan/tags.ts'
 import { type History, toTrack } from '../plan/track.ts'
 import { type Checkout, isMonorepo } from './checkout.ts'
@@ -67,5 +68,6 @@ async function readRecentCommits(
     ({ sha, ancestry }) => sha === floor || (ancestry.length > 1 && ancestry.every((one) => known.has(one))),
   )
   const hasMarkers = tags.every(({ markers }) => markers.every(({ commit }) => known.has(commit)))
-  return known.has(floor) && isClosed && hasMarkers ? commits : undefined
+  const hasTargets = commits.every(({ message }) => namedTargets(message).every((sha) => known.has(sha)))
+  return known.has(floor) && isClosed && hasMarkers && hasTargets ? commits : undefined
 }

@@ -72,9 +72,9 @@ export function isApiGuarded({ facts }: Run, { release, listing }: Job): boolean
   return facts.target.kind === 'stable' && origin === 'new' && !!listing && !!pkg.settings.apiCheck && !isDeclared
 }
 
-export function aimFrom({ facts }: Run, { release, listing }: Job, { tagsOf, later }: View): Aim {
+export function aimFrom({ facts }: Run, { release, listing }: Job, { tagsOf, standing }: View): Aim {
   const { pkg, version, commit } = release
-  return aimOf(pkg, version, facts.target, { tags: tagsOf(pkg), listing, commit, later })
+  return aimOf(pkg, version, facts.target, { tags: tagsOf(pkg), listing, commit, ...standing })
 }
 
 /** Whether the step is still to do, with no earlier one failed or held back. */

@@ -1,7 +1,8 @@
 import { limiter, once } from '../base/tasks.ts'
-import { readDescendants } from '../git/history.ts'
+import { readAncestry, readDescendants } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { tagRef } from '../git/tags.ts'
+import { type Standing, UNKNOWN_STANDING } from '../plan/facts.ts'
 import { type PackageTags, sortTags } from '../plan/tags.ts'
 import type { Package } from '../project/project.ts'
 import type { Site } from './site.ts'
@@ -10,8 +11,7 @@ import type { Site } from './site.ts'
 export interface View {
   refs: RemoteRefs
   tagsOf: (pkg: Package) => PackageTags
-  /** The commits of the watched branch that descend from the one being released, newest first. */
-  later: string[]
+  standing: Standing
 }
 
 /** What is being released, and the refs that later commits would arrive on. The first that exists counts. */
@@ -42,7 +42,7 @@ export async function fetchTip({ remote }: Site, ref: string): Promise<void> {
  */
 export async function fetchTags(
   { remote, localTags, project }: Site,
-  { refs, tagsOf }: Omit<View, 'later'>,
+  { refs, tagsOf }: Omit<View, 'standing'>,
 ): Promise<void> {
   const released = new Set(
     project.packages.flatMap((pkg) =>
@@ -64,12 +64,11 @@ export class Lookout {
   readonly #watch: Watch
   readonly #oneAtATime = limiter(1)
   #waiting: Promise<View> | undefined
-  #known: { tip: string; later: string[] }
+  #known: { tip: string | undefined; standing: Standing } = { tip: undefined, standing: UNKNOWN_STANDING }
 
   constructor(site: Site, watch: Watch) {
     this.#site = site
     this.#watch = watch
-    this.#known = { tip: watch.commit, later: [] }
   }
 
   /** A view that is no older than this call. Packages that ask at about the same time share one. */
@@ -86,11 +85,18 @@ export class Lookout {
     const site = this.#site
     const ref = this.#watch.refs.find((candidate) => refs.tips.has(candidate))
     const tip = ref && refs.tips.get(ref)
-    if (ref && tip && tip !== this.#known.tip) {
-      await fetchTip(site, ref)
-      this.#known = { tip, later: await readDescendants(site.git, this.#watch.commit, tip) }
-    }
+    if (ref && tip && tip !== this.#known.tip) this.#known = { tip, standing: await this.#standingTo(ref, tip) }
     const sorted = once(() => sortTags(refs.tags, site.project.packages))
-    return { refs, tagsOf: (pkg) => sorted()(pkg), later: this.#known.later }
+    return { refs, tagsOf: (pkg) => sorted()(pkg), standing: this.#known.standing }
+  }
+
+  async #standingTo(ref: string, tip: string): Promise<Standing> {
+    const { git } = this.#site
+    const { commit } = this.#watch
+    if (tip === commit) return { isTip: true, later: [], replacing: [] }
+    await fetchTip(this.#site, ref)
+    const later = await readDescendants(git, commit, tip)
+    const replacing = later.length > 0 ? [] : await readAncestry(git, tip, commit)
+    return { isTip: false, later, replacing: replacing.map(([sha]) => sha) }
   }
 }

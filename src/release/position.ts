@@ -2,34 +2,51 @@ import { retrying } from '../base/network.ts'
 import { readDescendants } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import type { Position } from '../plan/branch-checks.ts'
-import { isReleaseBranch } from '../plan/channel.ts'
+import { likeliestFirst, onChannel, type Role } from '../plan/channel.ts'
+import { sortTags } from '../plan/tags.ts'
 import { branchSettings } from './checkout.ts'
 import { branchRef, fetchTip } from './lookout.ts'
+import type { Errand } from './options.ts'
 import type { Site } from './site.ts'
 
-export async function findPosition(site: Site, refs: RemoteRefs, trunkFlag: string | undefined): Promise<Position> {
+export function findTrunk(site: Site, refs: RemoteRefs): string | undefined {
   const { ci, repository, remote } = site
   const usual = ['main', 'master'].find((name) =>
     remote ? refs.tips.has(branchRef(name)) : name === repository.branch,
   )
-  const trunk = trunkFlag ?? branchSettings(site).trunk ?? ci.defaultBranch ?? refs.defaultBranch ?? usual
+  return branchSettings(site).trunk ?? ci.defaultBranch ?? refs.defaultBranch ?? usual
+}
+
+export async function findPosition(site: Site, refs: RemoteRefs, { command, options }: Errand): Promise<Position> {
+  const { ci, repository, remote } = site
+  const trunk = options.trunk ?? findTrunk(site, refs)
+  const guess = (): Promise<string | undefined> =>
+    branchAround(site, refs, trunk, command === 'stable' ? ({ channel }) => !channel : hasPreviewOfHead(site, refs))
   // A pull request's run is on no branch unless the job checked one out, whatever ref the event carries.
-  const branch =
-    repository.branch ?? (ci.pullRequest ? undefined : (ci.branch ?? (await branchAround(site, refs, trunk))))
+  const branch = repository.branch ?? (ci.pullRequest ? undefined : (ci.branch ?? (await guess())))
   return { remote: remote?.name, trunk, branch, tip: branch && refs.tips.get(branchRef(branch)) }
 }
 
-/** For a detached HEAD: the release branch that ends at it, else one that has it. Trunk comes first. */
-async function branchAround(site: Site, { tips }: RemoteRefs, trunk: string | undefined): Promise<string | undefined> {
+/** A preview that HEAD has is finished on its own channel, whichever other branches have come to hold HEAD. */
+function hasPreviewOfHead({ project, repository }: Site, { tags }: RemoteRefs): (role: Role) => boolean {
+  const tagsOf = sortTags(new Map([...tags].filter(([, { commit }]) => commit === repository.head)), project.packages)
+  return (role) => project.packages.some((pkg) => onChannel(tagsOf(pkg).previews, role, pkg.settings).length > 0)
+}
+
+/** For a detached HEAD: the likeliest of the release branches that have it. */
+async function branchAround(
+  site: Site,
+  { tips }: RemoteRefs,
+  trunk: string | undefined,
+  fits: (role: Role) => boolean,
+): Promise<string | undefined> {
   const { head } = site.repository
   const branches = [...tips].flatMap(([ref, tip]) => {
     const name = ref.match(/^refs\/heads\/(.+)/)?.[1]
-    return name && isReleaseBranch(name, trunk, branchSettings(site)) ? [{ name, ref, tip }] : []
+    return name ? [{ name, ref, tip, endsAtHead: tip === head }] : []
   })
-  branches.sort((a, b) => Number(b.name === trunk) - Number(a.name === trunk))
-  const exact = branches.find(({ tip }) => tip === head)
-  if (exact) return exact.name
-  for (const { name, ref, tip } of branches) {
+  for (const { name, ref, tip, endsAtHead } of likeliestFirst(branches, trunk, branchSettings(site), fits)) {
+    if (endsAtHead) return name
     await retrying(site.context, () => fetchTip(site, ref))
     if ((await readDescendants(site.git, head, tip)).length > 0) return name
   }

@@ -30,7 +30,9 @@ export function survey(run: Run, releases: readonly Release[], isTokenRefused: b
       (!listing || distTagMoves(version, aim, listing, new Map()).length === 0)
     const announces = run.github && (target.kind !== 'pr' || (listing && pkg.settings.prComment !== false))
     const mayBeAnnounced = !!announces && origin === 'claimed' && !isTokenRefused
-    const wasAnnounced = mayBeAnnounced && (await retrying(run.site.context, () => isAnnounced(run, release)))
+    // Trouble with GitHub must not hold up the other steps. Its own step looks again, and reports it.
+    const look = (): Promise<boolean> => retrying(run.site.context, () => isAnnounced(run, release)).catch(() => false)
+    const wasAnnounced = mayBeAnnounced && (await look())
     const hasAssets = announces && target.kind === 'stable' && pkg.settings.assets?.length
     const steps = {
       pack: status(listing || hasAssets, isPublished && (!hasAssets || wasAnnounced)),

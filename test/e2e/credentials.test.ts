@@ -1,7 +1,9 @@
 import { expect } from 'bun:test'
 import { chmodSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { anonymousNpmrc } from '../support/environment.ts'
 import * as faults from '../support/faults.ts'
+import { writeFiles } from '../support/files.ts'
 import {
   codesOf,
   distTagsOf,
@@ -163,4 +165,15 @@ scenario('one registry serves every call, though npm itself would send some else
     ['last_stable_not_published'],
   ])
   expect(world.githubProxy.requests.filter(({ path }) => path.startsWith('/wrong'))).toEqual([])
+})
+
+scenario('a registry that needs a token even to read is a failed check, and a stop for a fork', async (world) => {
+  const project = await readyProject(world)
+  writeFiles(world.home, { '.npmrc': anonymousNpmrc(world.registry.url) })
+  world.registry.add({ when: () => true, act: faults.refuse(401) })
+  const { report } = await expectType(project, ['stable', '-d'], 'dry_run')
+  const head = { sha: await project.head(), repo: { full_name: 'stranger/widget' } }
+  const env = world.actionsEnv('pull_request', { pull_request: { number: 4, head } })
+  const { reasons } = await expectType(project, ['pr'], 'did_not_publish', env)
+  expect(codesOf([...report.errors, ...reasons])).toEqual(['npm_auth_not_setup', 'fork_without_credentials'])
 })

@@ -180,3 +180,25 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGKILL']) {
     expect([project.read('package.json'), writesIn(world)]).toEqual([original, []])
   })
 }
+
+scenario(
+  "a killed run's backup does not overwrite a newer package.json that only mentions its version",
+  async (world) => {
+    const project = await readyProject(world, manifest(world, { scripts: { prepack: 'touch ../building; sleep 60' } }))
+    const running = project.dripip(['stable'])
+    while (!existsSync(join(world.dir, 'building'))) await delay(20)
+    running.kill('SIGKILL')
+    await running
+    await project.commit('fix: pad', manifest(world, { dependencies: { pad: '^1.1.0' } }))
+    await expectType(project, ['stable', '-d'], 'dry_run')
+    expect(await project.git('status', '--porcelain')).toBe('')
+  },
+)
+
+scenario("while GitHub's API is down, a claimed version is still uploaded", async (world) => {
+  const project = await readyProject(world)
+  await project.push('HEAD:refs/tags/1.1.0')
+  world.githubProxy.add({ when: ({ path }) => path.startsWith('/api/'), act: faults.refuse(503) })
+  const { context } = await expectType(project, ['stable'], 'github_failed')
+  expect([await versionsOf(world), context.releases[0].steps.at(-1).status]).toEqual([['1.1.0'], 'failed'])
+})

@@ -19,6 +19,18 @@ const nextOn = (model, branch, message, kind = 'stable', options = {}) => {
   return model.next(kind, options)
 }
 
+test("a stable that is finished late does not take its line's dist-tag down", () => {
+  const model = releasedAt('1.0.0')
+  const at = model.commit('feat: a')
+  model.tag('1.1.0').tag('vb1.1').switchTo('v1.1').switchTo('main').commit('feat: b')
+  model.release('stable')
+  const distTag = () => model.switchTo('main').plan('stable', { at }).releases[0].aim.distTag
+  expect(distTag()).toBe('latest-v1.1')
+  model.switchTo('v1.1').commit('fix: c')
+  model.release('stable')
+  expect(distTag()).toBe('superseded')
+})
+
 test('a line refuses a larger bump, and the branches past its marker go above it', () => {
   const model = releasedAt('3.3.0').tag('vb3.3').switchTo('3.3.x').switchTo('v3')
   expect([nextOn(model, '3.3.x', 'fix: a'), nextOn(model, '3.3.x', 'feat: b')]).toEqual(['3.3.1', 'bump_exceeds_limit'])

@@ -38,6 +38,34 @@ test('a group shares one version, in previews too', () => {
   expect(versionsOf(model.release('stable'))).toEqual({ a: '1.1.0', b: '1.1.0' })
 })
 
+test("a member that missed its group's release gets that version from a later commit, once", () => {
+  const model = released({ a: {}, b: {} }, { groups: [['a', 'b']] })
+  model.tag('a@1.1.0', model.commit('feat: more', ['a'])).commit('chore: mend the token', ['b'])
+  expect(versionsOf(model.release('stable'))).toEqual({ b: '1.1.0' })
+  expect([model.plan('stable').errors, model.release('stable')]).toEqual([[], []])
+})
+
+test.each([
+  ['feat: more', '1.0.1'],
+  ['feat!: break', '2.0.0'],
+])('"%s" in a 0.x peer gives %s, whether or not that peer goes first', (message, version) => {
+  const model = new Model({}, { a: {}, b: on('peerDependencies', 'a') }).tag('a@0.1.0').tag('b@1.0.0')
+  model.commit(message, ['a'])
+  expect(versionsOf(model.plan('stable').releases).b).toBe(version)
+  model.release('stable', { chosen: 'a' })
+  model.commit('chore: wait', [])
+  expect(versionsOf(model.plan('stable').releases)).toEqual({ b: version })
+})
+
+test('behind the tip, a claimed stable is finished and no new one is made beside it', () => {
+  const model = released({ a: {}, b: {} })
+  const at = model.commit('feat: both', ['a', 'b'])
+  model.tag('a@1.1.0').commit('fix: b', ['b'])
+  const { releases, errors, warnings } = model.plan('stable', { at })
+  expect([versionsOf(releases), errors, warnings]).toMatchObject([{ a: '1.1.0' }, [], [{ details: { names: ['b'] } }]])
+  expect(releases).toHaveLength(1)
+})
+
 test('a chosen member takes along the siblings that it needs, and its dependents follow later', () => {
   const model = released({ a: {}, b: on('dependencies', 'a'), c: on('dependencies', 'b') })
   model.commit('fix: mend', ['a'])

@@ -132,7 +132,11 @@ export class Model {
       request,
       chosen: this.packages.find(({ name }) => name === chosen),
       listings: this.listings,
-      later: this.#ancestry(this.head).flatMap(({ sha }) => (graph.has(sha) ? [] : sha)),
+      standing: {
+        isTip: graph.has(this.head),
+        later: this.#ancestry(this.head).flatMap(({ sha }) => (graph.has(sha) ? [] : sha)),
+        replacing: [],
+      },
     }
   }
 

@@ -6,7 +6,7 @@ import type { InitOptions } from '../../public/options.ts'
 import type { Init } from '../../public/upkeep.ts'
 import { openCheckout } from '../../release/checkout.ts'
 import { listRefs } from '../../release/lookout.ts'
-import { findPosition } from '../../release/position.ts'
+import { findTrunk } from '../../release/position.ts'
 import { ok, respond } from '../../release/respond.ts'
 import { connect, deepen, listingsOf } from '../../release/site.ts'
 import type { Action } from './action.ts'
@@ -20,7 +20,7 @@ export function init(options: InitOptions): Promise<Init | Exception> {
     const { project, repository } = site
     const packages = project.chosen ? [project.chosen] : project.packages
     const [refs, listings] = await Promise.all([retrying(context, () => listRefs(site)), listingsOf(site, packages)])
-    const { trunk = repository.branch ?? 'main' } = await findPosition(site, refs, undefined)
+    const trunk = findTrunk(site, refs) ?? repository.branch ?? 'main'
     const found = [
       ...manifestActions(project, packages),
       ...accessActions(packages, listings),

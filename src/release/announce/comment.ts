@@ -4,6 +4,7 @@ import { markedComments, writeComment } from '../../github/pulls.ts'
 import { isOvertaken } from '../../plan/pointers.ts'
 import { prDistTag, prVersionsIn } from '../../plan/pr-version.ts'
 import type { Release } from '../../plan/releases.ts'
+import type { Job } from '../job.ts'
 
 const MARKER = '<!-- dripip:pull-request -->'
 const INSTALL = /^npm install (\S+)@(\S+?)\r?$/gm
@@ -15,8 +16,8 @@ function versionsIn(body = ''): Map<string, string> {
   return new Map([...body.matchAll(INSTALL)].map(([, name = '', version = '']) => [name, version]))
 }
 
-function isNewer(version: string | undefined, than: string): boolean {
-  return (prVersionsIn([version ?? ''])[0]?.count ?? 0) > (prVersionsIn([than])[0]?.count ?? 0)
+function countOf(version: string): number {
+  return prVersionsIn([version])[0]?.count ?? 0
 }
 
 export async function isCommented(github: GitHub, number: number, { pkg, version, aim }: Release): Promise<boolean> {
@@ -26,12 +27,17 @@ export async function isCommented(github: GitHub, number: number, { pkg, version
 }
 
 /** Keeps one comment, which also lists what other runs released for this commit. Gives its address. */
-export async function postComment(github: GitHub, number: number, releases: readonly Release[]): Promise<string> {
+export async function postComment(github: GitHub, number: number, jobs: readonly Job[]): Promise<string> {
   const [comment] = await markedComments(github, number, MARKER)
   const shown = versionsIn(comment?.body)
-  // A late run must not put older versions back.
-  if (comment && releases.some(({ pkg, version }) => isNewer(shown.get(pkg.name), version))) return comment.url
+  // A late run must not put older versions back. What it has seen on the registry, it has weighed already.
+  const isLate = ({ release, listing }: Job): boolean => {
+    const version = shown.get(release.pkg.name) ?? ''
+    return countOf(version) > countOf(release.version) && !listing?.versions.has(version)
+  }
+  if (comment && jobs.some(isLate)) return comment.url
 
+  const releases = jobs.map(({ release }) => release)
   const sha = shortSha(releases[0]?.commit ?? '')
   const sameCommit = [...shown].filter(([, version]) => version.endsWith(sha))
   const versions = new Map([...sameCommit, ...releases.map(({ pkg, version }) => [pkg.name, version] as const)])

@@ -50,9 +50,7 @@ async function comment(
     for (const job of due) job.steps.announce = 'skipped'
     return
   }
-  const listed = jobs
-    .filter((job) => due.includes(job) || job.steps.announce === 'already_done')
-    .map(({ release }) => release)
+  const listed = jobs.filter((job) => due.includes(job) || job.steps.announce === 'already_done')
   try {
     if (!github || !(await github.token())) throw new Error('There is no GitHub token.')
     const url = await showing(context, `Comment on #${number}`, () =>
