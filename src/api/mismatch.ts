@@ -12,6 +12,7 @@ const isPlain = (type: string): boolean => type.split(' | ').every((member) => P
 /** What changed, in words, if the chain shows for sure that a new value cannot stand in for the old one. */
 export function sureChange(chain: readonly string[], handedOut: ReadonlySet<string>): string | undefined {
   if (chain.some((line) => INTERNAL_PROPERTY.test(line) || GENERIC.test(line))) return undefined
+  if (isAboutAnotherMember(chain)) return undefined
   const turns = chain.flatMap((line, index) => (line.startsWith('Types of parameters') ? index : []))
   const [turn] = turns
   if (turn !== undefined) {
@@ -30,6 +31,14 @@ export function sureChange(chain: readonly string[], handedOut: ReadonlySet<stri
     (line) => line.match(/^(?:Types of (?:property|parameters)|The types (?:of|returned by)) '([^']+)'/)?.[1] ?? [],
   )
   return change && (places.length > 0 ? `at ${places.join(' > ')}, ${change}` : change)
+}
+
+/** Against a union tsc explains whichever member it likes, which need not be the one that was meant to fit. */
+function isAboutAnotherMember(chain: readonly string[]): boolean {
+  const [outer = '', leaf = ''] = chain.slice(-2).map((line) => line.replace(/import\("[^"]*"[^)]*\)\./g, ''))
+  const [, source, union] = outer.match(/^Type '(.*)' is not assignable to type '(.*)'\.$/) ?? []
+  const [, member] = leaf.match(/(?:but required in|properties from) type '(.*)'[.:]/) ?? []
+  return member !== undefined && leaf.includes(`ype '${source}'`) && member !== union && member !== source
 }
 
 /** In a parameter the two sides change places: the old type has to fit the new one. */

@@ -15,6 +15,8 @@ export function shipment(files: Record<string, string>, fields: object = {}) {
 const CLIENT =
   'export class Client {\n#private;\nprivate key;\nprotected retry(a: {\nb: 1;\n}): void;\nsend(): void;\n}\nexport function use(client: Client): void'
 
+const UNION = 'declare class H { concat(): H; get<T>(): T extends 1 ? 1 : 2 }\nexport type Value = H | string[]'
+
 /** Old declarations, new ones, and what the finding says. With no words there must be no finding. */
 const CASES: [old: string, current: string, words?: string][] = [
   ['export function f(a: string): void', 'export function f(a: string, b: number): void', 'new required parameter'],
@@ -45,6 +47,12 @@ const CASES: [old: string, current: string, words?: string][] = [
   [
     'export interface S { a: 1 }\nexport function make(): S\nexport function use(s: S): void',
     'export interface S { a: 1; b: 2 }\nexport function make(): S\nexport function use(s: S): void',
+  ],
+  [UNION, UNION.replace('T extends 1', '[T] extends [1]')],
+  [
+    'interface U { a: 1 }\nexport function f(): U',
+    'interface U { a: 1 }\nexport function f(): Promise<U>',
+    'a can no longer be found',
   ],
   ['export enum E { a }', 'export enum E { a, b }'],
   ["export const all: ('a' | 'b')[]", "export const all: ('a' | 'b' | 'c')[]"],
