@@ -43,7 +43,8 @@ function isAboutAnotherMember(chain: readonly string[]): boolean {
 
 /** In a parameter the two sides change places: the old type has to fit the new one. */
 function leafChange(line: string, isInput: boolean): string | undefined {
-  if (line.startsWith('Target signature provides too few arguments')) {
+  const [, from = '', to = ''] = line.match(/^Type '(.*)' is not assignable to type '(.*)'\.( Did you mean.*)?$/) ?? []
+  if (line.startsWith('Target signature provides too few arguments') || needsMoreArguments(from, to)) {
     return isInput ? 'a callback is given fewer arguments' : 'it has a new required parameter'
   }
   const missing = line.match(
@@ -53,7 +54,6 @@ function leafChange(line: string, isInput: boolean): string | undefined {
   const optional = line.match(/^Property '([^']+)' is optional/)?.[1]
   if (optional) return `${optional} ${isInput ? 'must now be given' : 'may now be missing'}`
 
-  const [, from = '', to = ''] = line.match(/^Type '(.*)' is not assignable to type '(.*)'\.( Did you mean.*)?$/) ?? []
   // A new constant is mostly a version, a default, or one more member of a list.
   if (!isInput && LITERAL.test(from) && (LITERAL.test(to) || !PLAIN.test(to))) return undefined
   const isConcrete = (type: string): boolean =>
@@ -61,4 +61,26 @@ function leafChange(line: string, isInput: boolean): string | undefined {
     !/^[A-Z]\w?$|^T[A-Z]|^never$/.test(type)
   if (!(isPlain(from) && isConcrete(to)) && !(isPlain(to) && isConcrete(from))) return undefined
   return isInput ? `${from} is no longer accepted` : `${to} may now be ${from}`
+}
+
+/** tsc 5.0 only shows the two signatures, and does not say that this is why they differ. */
+function needsMoreArguments(from: string, to: string): boolean {
+  const [needed, given] = [parametersOf(from), parametersOf(to)]
+  if (!needed || !given || given.some((one) => one.startsWith('...'))) return false
+  return needed.filter((one) => /^\w*:/.test(one)).length > given.length
+}
+
+function parametersOf(type: string): string[] | undefined {
+  let depth = 0
+  let outline = ''
+  for (const character of type.replace(/"[^"]*"|=>/g, '')) {
+    if (')>]}'.includes(character)) depth--
+    if (depth === 0 || (depth === 1 && /\([^)]*$/.test(outline) && !'(<[{)>]}'.includes(character)))
+      outline += character
+    if ('(<[{'.includes(character)) depth++
+  }
+  return outline
+    .match(/^(?:new )?(?:<>)?\((.*?)\) /)?.[1]
+    ?.split(', ')
+    .filter((one) => one && !one.startsWith('this:'))
 }

@@ -22,6 +22,11 @@ const CASES: [old: string, current: string, words?: string][] = [
   ['export function f(a: string): void', 'export function f(a: string, b: number): void', 'new required parameter'],
   ['export function f(a: string | number): void', 'export function f(a: string): void', 'number is no longer accepted'],
   ['export function f(): string', 'export function f(): Promise<string>', 'string may now be Promise<string>'],
+  [
+    'export function f(a: (x: 1, y: 2) => Map<1, 2>): void',
+    'export function f(a: (x: 1, y: 2) => Map<1, 2>, b: { c: 1 }): void',
+    'new required parameter',
+  ],
   ['export function f<T>(a: T): T', 'export function f<T>(a: T, b: T): T', 'new required parameter'],
   [
     'interface Options { a?: 1 }\nexport function f(o: Options): void',
