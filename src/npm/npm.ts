@@ -101,6 +101,7 @@ export class Npm {
       // An inherited dry run would fake a success.
       '--dry-run=false',
       '--loglevel=error',
+      '--logs-max=0',
       '--color=false',
       '--update-notifier=false',
       // devEngines that names another manager fails every npm command, unless it is forced.

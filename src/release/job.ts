@@ -77,14 +77,17 @@ export function aimFrom({ facts }: Run, { release, listing }: Job, { tagsOf, sta
   return aimOf(pkg, version, facts.target, { tags: tagsOf(pkg), listing, commit, ...standing })
 }
 
-/** Whether the step is still to do, with no earlier one failed or held back. */
+/** Whether the step is still to do, with no earlier one failed or held back. Dist-tags may still be moving. */
 export function isDue({ steps }: Job, step: StepName): boolean {
   const statuses = Object.entries(steps)
   const earlier = statuses.slice(
     0,
     statuses.findIndex(([name]) => name === step),
   )
-  return steps[step] === 'pending' && earlier.every(([, status]) => isSettled(status))
+  return (
+    steps[step] === 'pending' &&
+    earlier.every(([name, status]) => isSettled(status) || (name === 'point' && status === 'pending'))
+  )
 }
 
 /** Runs a step for these jobs. Its failure is theirs alone, so that other packages can still finish. */

@@ -60,8 +60,7 @@ async function planAndRelease(site: Site, errand: Errand, scratch: string): Outc
       await publish(run, jobs)
       await withdraw(run, jobs)
       if (!parcel) await runPublishScripts(run, jobs)
-      await point(run, jobs)
-      await announce(run, jobs)
+      await point(run, jobs, () => announce(run, jobs))
       return outcomeOf(run, jobs)
     }
     context.report({ type: 'note', text: 'Another run claimed that version first. Planning again.' })

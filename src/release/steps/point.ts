@@ -17,25 +17,32 @@ import { UPLOADS_AT_ONCE } from './publish.ts'
 /** Each round can only be undone by yet another release landing inside it. */
 const MOST_ROUNDS = 5
 
-/** Step 4. The registry has no compare-and-swap, so each move of a dist-tag is followed by another look. */
-export async function point(run: Run, jobs: readonly Job[]): Promise<void> {
+/**
+ * Step 4. The registry has no compare-and-swap, so each move of a dist-tag is followed by another look. A release
+ * page needs only the git tags, so `next` starts once those have moved.
+ */
+export async function point(run: Run, jobs: readonly Job[], next: () => Promise<void>): Promise<void> {
   const { context } = run.site
   const due = jobs.filter((job) => isDue(job, 'point'))
-  if (due.length === 0) return
-  const names = due[0] && heldBy(due[0].aim)
-  const text =
-    due.length > 1
-      ? `Point the tags of ${count(due.length, 'package')}`
-      : names?.length
-        ? `Point ${names.join(names.length > 2 ? ', ' : ' and ')}`
-        : 'Leave the pointers to later releases'
-  const work = (): Promise<unknown> =>
-    Promise.all([
-      recording(due, 'point', () => retrying(context, () => moveGitTags(run, due))),
-      mapLimited(due, UPLOADS_AT_ONCE, (job) => recording([job], 'point', () => moveDistTags(run, job))),
-    ])
-  await showing(context, text, work, () => due.every(({ steps }) => steps.point !== 'failed'))
-  for (const job of due) if (job.steps.point === 'pending') job.steps.point = 'done'
+  if (due.length === 0) return next()
+  const work = async (gitTags: Promise<void> | undefined): Promise<void> => {
+    await mapLimited(due, UPLOADS_AT_ONCE, (job) => recording([job], 'point', () => moveDistTags(run, job)))
+    await gitTags
+    for (const job of due) if (job.steps.point === 'pending') job.steps.point = 'done'
+  }
+  const hasGitTags = run.facts.target.kind !== 'pr'
+  const gitTags = hasGitTags ? recording(due, 'point', () => retrying(context, () => moveGitTags(run, due))) : undefined
+  const isGood = (): boolean => due.every(({ steps }) => steps.point !== 'failed')
+  const pointed = showing(context, titleOf(due), () => work(gitTags), isGood)
+  await Promise.all([pointed, (gitTags ?? pointed).then(next)])
+}
+
+function titleOf(jobs: readonly Job[]): string {
+  if (jobs.length > 1) return `Point the tags of ${count(jobs.length, 'package')}`
+  const names = jobs.flatMap(({ aim }) => heldBy(aim))
+  return names.length > 0
+    ? `Point ${names.join(names.length > 2 ? ', ' : ' and ')}`
+    : 'Leave the pointers to later releases'
 }
 
 /** The pointer tags that belong on this release and are elsewhere. Each move is leased on what was seen. */
@@ -51,7 +58,7 @@ export function tagPushes({ pkg, commit, gitTag }: Release, aim: Aim, { refs }: 
 
 async function moveGitTags(run: Run, jobs: readonly Job[]): Promise<void> {
   const { git, remote } = run.site
-  if (run.facts.target.kind === 'pr' || !remote) return
+  if (!remote) return
   const view = await run.lookout.look()
   for (const job of jobs) job.aim = aimFrom(run, job, view)
   // A run on the same commit that the registry refused may have withdrawn a tag that we have published since.
