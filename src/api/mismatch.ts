@@ -7,6 +7,8 @@ const INTERNAL_PROPERTY =
   /^(Types of property|Property|The types of|The types returned by) '([^']*\.)?["[]*[_~$]|: [_~$][\w$]*(, [_~$][\w$]*)*$/
 const GENERIC = /could be instantiated with|Two different types with this name/
 
+export const IS_GONE = 'can no longer be found'
+
 const isPlain = (type: string): boolean => type.split(' | ').every((member) => PLAIN.test(member))
 
 /** What changed, in words, if the chain shows for sure that a new value cannot stand in for the old one. */
@@ -50,7 +52,7 @@ function leafChange(line: string, isInput: boolean): string | undefined {
   const missing = line.match(
     /^Property '([^']+)' is missing .* but required|is missing the following properties from type .*?': (.*?)\.?$/,
   )
-  if (missing) return `${missing[1] ?? missing[2]} ${isInput ? 'must now be given' : 'can no longer be found'}`
+  if (missing) return `${missing[1] ?? missing[2]} ${isInput ? 'must now be given' : IS_GONE}`
   const optional = line.match(/^Property '([^']+)' is optional/)?.[1]
   if (optional) return `${optional} ${isInput ? 'must now be given' : 'may now be missing'}`
 

@@ -4,7 +4,7 @@ import { objectIn } from '../base/json.ts'
 import { doubt, finding, type Shipment, specifierOf, type Verdict } from './comparison.ts'
 import { handedOutTypes, structural } from './declarations.ts'
 import { LOADERS } from './entries.ts'
-import { sureChange } from './mismatch.ts'
+import { IS_GONE, sureChange } from './mismatch.ts'
 import { hasExportAssignment, namesOf } from './names.ts'
 import { isTypeScript, resolveEntry } from './resolve.ts'
 import { type Compiler, type Complaint, typeCheck } from './tsc.ts'
@@ -21,6 +21,13 @@ interface Probe {
   label: string
   isType: boolean
   typeIn: (copy: Copy) => string
+}
+
+/** What tsc said of a probe's three lines: the twin as the old, the new as the old, and the old as the new. */
+interface Result extends Probe {
+  control: Complaint | undefined
+  forth: Complaint | undefined
+  back: Complaint | undefined
 }
 
 export function typedSubpaths(old: Shipment, subpaths: readonly string[]): string[] {
@@ -102,22 +109,25 @@ export async function compareTypes(
   if (typeof complaints === 'string') return [doubt(`Types were skipped, since tsc ${complaints}`)]
 
   const handedOut = handedOutTypes(oldFiles.map(([, text]) => text))
-  const verdicts = probes.map((probe, index) => judge(probe, complaints.slice(3 * index, 3 * index + 3), handedOut))
+  const results = probes.map((probe, index): Result => {
+    const [control, forth, back] = complaints.slice(3 * index, 3 * index + 3)
+    return { ...probe, control, forth, back }
+  })
   // A class is a value and a type, and the value says all that the type would.
-  const isValue = (index: number): boolean => !NO_SUCH_NAME.includes(complaints[3 * index]?.code ?? 0)
-  return [
-    ...doubts,
-    ...verdicts.flatMap((verdict, index) => (probes[index]?.isType && isValue(index - 1) ? [] : verdict)),
-  ]
+  const values = new Set(
+    results.flatMap(({ label, isType, control }) => (isType || isNoSuchName(control) ? [] : label)),
+  )
+  const telling = results.filter(({ label, isType }) => !isType || !values.has(label))
+  return [...doubts, ...telling.flatMap((result) => judge(result, handedOut))]
 }
 
-function judge(
-  { label, isType }: Probe,
-  [control, forth, back]: (Complaint | undefined)[],
-  handedOut: ReadonlySet<string>,
-): Verdict[] {
+function isNoSuchName(complaint: Complaint | undefined): boolean {
+  return complaint !== undefined && NO_SUCH_NAME.includes(complaint.code)
+}
+
+function judge({ label, isType, control, forth, back }: Result, handedOut: ReadonlySet<string>): Verdict[] {
   // Whether a name is gone is the lexer's to say.
-  if ([control, forth].some((complaint) => complaint && NO_SUCH_NAME.includes(complaint.code))) return []
+  if (isNoSuchName(control) || isNoSuchName(forth)) return []
   if (control)
     return [
       doubt(
@@ -127,7 +137,7 @@ function judge(
   if (!forth) return []
   const change = sureChange(forth.chain, handedOut)
   // A type that was only widened is fine for those who make its values, and nothing says who does.
-  const isWidened = isType && !back && !change?.endsWith('found')
+  const isWidened = isType && !back && !change?.endsWith(IS_GONE)
   return [
     change && !isWidened
       ? finding(`${label} no longer fits its old type: ${change}`)

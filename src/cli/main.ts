@@ -65,5 +65,5 @@ if (document.kind === 'exception') remarks.push(showException(document, paint))
 await print(stderr, withoutCiCommands(remarks.join('\n')))
 await print(stdout, wantsJson(args) ? toJson(document) : withoutCiCommands(shown?.text ?? ''))
 
-const failureCode = signalled ? 128 + constants.signals[signalled] : document.type === 'invalid_usage' ? 2 : 1
-process.exit(document.kind === 'ok' ? (shown?.exitCode ?? 0) : failureCode)
+const exitCode = document.kind === 'ok' ? (shown?.exitCode ?? 0) : document.type === 'invalid_usage' ? 2 : 1
+process.exit(signalled ? 128 + constants.signals[signalled] : exitCode)

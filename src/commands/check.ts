@@ -9,6 +9,7 @@ import { effectsOf, type Track, untypedWarnings } from '../plan/track.ts'
 import type { Exception } from '../public/documents.ts'
 import type { CheckOptions } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
+import type { Effect } from '../public/readings.ts'
 import type { CheckDocument, CheckedApi, CheckedMessage } from '../public/upkeep.ts'
 import { baselineOf, compareWithRegistry, undeclaredChanges } from '../release/api-guard.ts'
 import { packAll } from '../release/packing.ts'
@@ -49,11 +50,16 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
   })
 }
 
+/** One commit can mean more to one member than to another. */
+function larger(one: Effect, other: Effect): Effect {
+  return one === 'reverted' || (other !== 'reverted' && exceeds(other, one)) ? other : one
+}
+
 /** A squashed pull request becomes one commit with its title. `changes` is what that means to each track. */
 function checkTitle(tracks: readonly Track[], changes: readonly Change[]): Checked {
   const [{ subject }] = changes as [Change]
   const bumps = tracks.map(({ floor }, index) => bumpFrom(floor, changes[index] as Change))
-  const effect = bumps.reduce((largest, bump) => (exceeds(bump, largest) ? bump : largest))
+  const effect = bumps.reduce<Effect>(larger, 'none')
   const fix = 'Start it with a type such as "feat:", "fix:" or "chore:".'
   const untyped = problem(
     'commit_without_type',
@@ -68,7 +74,9 @@ function checkTitle(tracks: readonly Track[], changes: readonly Change[]): Check
 }
 
 function checkCommits({ tracks, facts: { history } }: Local): Checked {
-  const effects = new Map(tracks.flatMap((track) => [...effectsOf(track)]))
+  const effects = new Map<string, Effect>()
+  for (const [sha, effect] of tracks.flatMap((track) => [...effectsOf(track)]))
+    effects.set(sha, larger(effects.get(sha) ?? effect, effect))
   const messages = history.graph.shas.flatMap((sha) => {
     const effect = effects.get(sha)
     return effect ? [{ sha, subject: history.commits.get(sha)?.subject ?? '', effect }] : []

@@ -1,10 +1,10 @@
 import type { Context } from '../base/context.ts'
-import { branchesWith, rememberedTrunk } from '../git/repository.ts'
-import { likeliestFirst, type Role, roleOf } from '../plan/channel.ts'
+import { branchesWith } from '../git/repository.ts'
+import { likeliestFirst, type Role, roleOf, USUAL_TRUNKS } from '../plan/channel.ts'
 import { type Facts, UNKNOWN_STANDING } from '../plan/facts.ts'
 import type { Track } from '../plan/track.ts'
 import type { Options } from '../public/options.ts'
-import { branchSettings, type Checkout, openCheckout } from '../release/checkout.ts'
+import { branchSettings, type Checkout, declaredTrunk, localTrunk, openCheckout } from '../release/checkout.ts'
 import { readHistory } from '../release/history.ts'
 
 /** What the commands that read local git alone work from. */
@@ -47,22 +47,15 @@ export async function readLocal(context: Context, options: Options): Promise<Loc
 
 /** For a detached HEAD: the branch that a release command would take it to be on, as far as the checkout knows. */
 async function branchAround(checkout: Checkout): Promise<string | undefined> {
-  const {
-    git,
-    ci,
-    repository: { head },
-  } = checkout
-  const settings = branchSettings(checkout)
-  const branches = (await branchesWith(git, head)).map(({ name, tip }) => ({ name, endsAtHead: tip === head }))
-  const usual = branches.find(({ name }) => name === 'main' || name === 'master')?.name
-  const trunk = settings.trunk ?? ci.defaultBranch ?? (await rememberedTrunk(git)) ?? usual
-  return likeliestFirst(branches, trunk, settings)[0]?.name
+  const { head } = checkout.repository
+  const branches = (await branchesWith(checkout.git, head)).map(({ name, tip }) => ({ name, endsAtHead: tip === head }))
+  const trunk = (await localTrunk(checkout)) ?? branches.find(({ name }) => USUAL_TRUNKS.includes(name))?.name
+  return likeliestFirst(branches, trunk, branchSettings(checkout))[0]?.name
 }
 
 /** Trunk is only looked up when it matters: a trunk that is named like a line is still trunk. */
 async function localRole(checkout: Checkout, branch: string | undefined): Promise<Role> {
   const settings = branchSettings(checkout)
-  const trunk = settings.trunk ?? checkout.ci.defaultBranch
-  const role = roleOf(branch, trunk, settings)
-  return role.line && !trunk ? roleOf(branch, await rememberedTrunk(checkout.git), settings) : role
+  const role = roleOf(branch, declaredTrunk(checkout), settings)
+  return role.line ? roleOf(branch, await localTrunk(checkout), settings) : role
 }

@@ -6,6 +6,7 @@ import { choosePreviews } from '../plan/previews.ts'
 import { proposeStables } from '../plan/proposal.ts'
 import { nothingToRelease } from '../plan/stops.ts'
 import { sortTags } from '../plan/tags.ts'
+import { selectedPackages } from '../project/project.ts'
 import type { NextVersionOptions, ValueOptions } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Value, ValueDocument } from '../public/readings.ts'
@@ -58,7 +59,7 @@ export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDoc
   return respondWithValue('get_current_commit_version', options, async (context) => {
     const checkout = await openWholeCheckout(context, options)
     const { project, repository, ci, localTags } = checkout
-    const packages = project.chosen ? [project.chosen] : project.packages
+    const packages = selectedPackages(project)
     const tagsOf = sortTags(localTags, packages)
     let versions = packages.map((pkg): [string, string | undefined] => {
       const { stables, previews } = tagsOf(pkg)

@@ -2,7 +2,7 @@ import { showing } from '../base/context.ts'
 import { retrying } from '../base/network.ts'
 import { Failure, fail } from '../base/problem.ts'
 import { shortSha } from '../base/text.ts'
-import { readAncestry } from '../git/history.ts'
+import { readReached } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { resolveCommit } from '../git/repository.ts'
 import { tagRef, writeTagObjects } from '../git/tags.ts'
@@ -98,7 +98,7 @@ async function readBranches(site: Site, refs: RemoteRefs): Promise<Branch[]> {
     const line = name === trunk ? undefined : parseLine(name)
     if (!line && name !== trunk) continue
     await retrying(site.context, () => fetchTip(site, ref))
-    branches.push({ name, line, commits: new Set((await readAncestry(site.git, tip)).map(([sha]) => sha)) })
+    branches.push({ name, line, commits: await readReached(site.git, tip) })
   }
   return branches
 }
@@ -140,7 +140,7 @@ async function checkStart({ git }: Site, { line, commit, stables, branches, exis
   const local = !existing && (await resolveCommit(git, branchRef(name)))
   if (local && local !== commit)
     refuse(`Your own branch ${name} is not at ${start}.`, `Rename it, or pass --from ${name}.`)
-  const ancestors = new Set((await readAncestry(git, commit)).map(([sha]) => sha))
+  const ancestors = await readReached(git, commit)
   const last = stables.find((tag) => ancestors.has(tag.commit))
   if (last && last.version.compare(firstAbove(line)) >= 0)
     refuse(`${start} comes after ${last.name}, which is above ${name}.`, 'Name an older commit.')

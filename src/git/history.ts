@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { asInput, type Git } from './git.ts'
+import { asInput, type Git, linesOf } from './git.ts'
 
 const MESSAGE_LIMIT = 1024 * 1024
 
@@ -28,12 +28,17 @@ export async function readAncestry(git: Git, tip: string, floor?: string): Promi
   return lines.map((line) => line.split(' ') as Ancestry)
 }
 
+/** As `readAncestry`, without the parents. */
+export async function readReached(git: Git, tip: string, floor?: string): Promise<Set<string>> {
+  return new Set((await readAncestry(git, tip, floor)).map(([sha]) => sha))
+}
+
 /** The commits that descend from `commit` and lead to `tip`, newest first. */
 export async function readDescendants(git: Git, commit: string, tip: string): Promise<string[]> {
   if (commit === tip) return []
   // Not through `lines`: a pull request's head that was never fetched simply has no known descendants.
   const ran = await git.attempt(['rev-list', '--ancestry-path', '--topo-order', `${commit}..${tip}`, '--'])
-  return ran.ok ? ran.stdout.toString().split('\n').filter(Boolean) : []
+  return ran.ok ? linesOf(ran.stdout) : []
 }
 
 /** The commits' messages, in the order asked. */

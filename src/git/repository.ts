@@ -49,12 +49,6 @@ export async function branchesWith(git: Git, commit: string): Promise<{ name: st
   })
 }
 
-/** The remote's default branch as of the clone, with no network call. */
-export async function rememberedTrunk(git: Git, remote = 'origin'): Promise<string | undefined> {
-  const ref = await git.ask(['symbolic-ref', '--quiet', `refs/remotes/${remote}/HEAD`])
-  return ref?.slice(`refs/remotes/${remote}/`.length)
-}
-
 export interface RemoteAddress {
   name: string
   url: string
@@ -68,4 +62,10 @@ export async function findRemote(git: Git): Promise<RemoteAddress | undefined> {
   })
   for (const { url } of remotes) git.context.secrets.add(url.match(/^https?:\/\/(?:[^/@:]*:)?([^/@]+)@/)?.[1])
   return remotes.find(({ name }) => name === 'origin') ?? remotes[0]
+}
+
+/** The remote's default branch as of the clone, with no network call. */
+export async function rememberedTrunk(git: Git): Promise<string | undefined> {
+  const prefix = `refs/remotes/${(await findRemote(git))?.name}/`
+  return (await git.ask(['symbolic-ref', '--quiet', `${prefix}HEAD`]))?.slice(prefix.length)
 }

@@ -5,7 +5,7 @@ import { readIfPresent } from '../base/files.ts'
 import type { JsonObject } from '../base/json.ts'
 import { Failure, fail } from '../base/problem.ts'
 import { run } from '../base/process.ts'
-import { notInstalled, SCRIPT_SETTINGS } from './npm.ts'
+import { notInstalled, WITHOUT_INHERITED } from './npm.ts'
 
 export interface Manager {
   command: string
@@ -91,7 +91,7 @@ async function runManager(
     output: 'shown',
     // Stamped ranges differ from the lockfile, and pnpm would install before a script to make the two agree.
     env: {
-      ...SCRIPT_SETTINGS,
+      ...WITHOUT_INHERITED,
       npm_config_registry: context.env.npm_config_registry,
       pnpm_config_verify_deps_before_run: 'false',
     },

@@ -109,7 +109,7 @@ export class Npm {
     ]
     const ran = await run(context, 'npm', [...args, ...flags], {
       cwd: this.#root.dir,
-      env: { ...SCRIPT_SETTINGS, NPM_TOKEN: context.env.NPM_TOKEN?.trim(), ...(otp && { npm_config_otp: otp }) },
+      env: { ...WITHOUT_INHERITED, NPM_TOKEN: context.env.NPM_TOKEN?.trim(), ...(otp && { npm_config_otp: otp }) },
       output: onTerminal ? 'terminal' : 'captured',
       // A backstop: npm's own limit ends a hung request first, and npm needs time to start.
       timeLimitMs: onTerminal ? undefined : 3 * limit + 30_000,
@@ -120,6 +120,6 @@ export class Npm {
 }
 
 /** What a package manager hands down to the script that started us, and that must not steer our own calls. */
-export const SCRIPT_SETTINGS = Object.fromEntries(
+export const WITHOUT_INHERITED = Object.fromEntries(
   ['registry', 'workspace', 'workspaces', 'dry_run', 'json'].map((key) => [`npm_config_${key}`, undefined]),
 )

@@ -26,7 +26,7 @@ export interface Upload {
 }
 
 /** `exists` means that the registry has this version already, whoever put it there. */
-export async function publish(
+export async function upload(
   npm: Npm,
   registry: Registry,
   { tarball, distTag, access, otp }: Upload,

@@ -13,6 +13,9 @@ export interface Role {
 /** What is being released, and from where. */
 export type Target = (Role & { kind: 'stable' | 'preview' }) | (Role & { kind: 'pr'; number: number; head: string })
 
+/** For a remote that names no default branch. */
+export const USUAL_TRUNKS = ['main', 'master']
+
 export function roleOf(branch: string | undefined, trunk: string | undefined, { branches = {} }: Settings): Role {
   if (branch === undefined || branch === trunk) return {}
   return Object.hasOwn(branches, branch) ? { channel: branches[branch] } : { line: parseLine(branch) }

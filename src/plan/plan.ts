@@ -19,7 +19,7 @@ import {
 export interface Check {
   code: Code
   /** What holds when it passes. */
-  claim: string
+  passText: string
   found: Problem[]
 }
 
@@ -31,7 +31,7 @@ export interface Plan {
   warnings: Problem[]
 }
 
-/** Decides what to release, and whether it may be released. `changedFiles` is empty under --allow-dirty. */
+/** Decides what to release, and whether it may be released. There are no `changedFiles` to check under --allow-dirty. */
 export function makePlan(facts: Facts, position: Position, changedFiles: readonly string[] | undefined): Plan {
   const { history, target, chosen } = facts
   const wanted = planReleases(facts)
@@ -43,23 +43,24 @@ export function makePlan(facts: Facts, position: Position, changedFiles: readonl
   const byName = new Map(releases.map((release) => [release.pkg.name, release]))
   const tracks = history.tracks.filter(({ pkg }) => !chosen || pkg === chosen || byName.has(pkg.name))
   const isPr = target.kind === 'pr'
+  const remote = position.remote ?? 'origin'
 
   const checks: Check[] = []
-  const check = (code: Code, claim: string, found: Problem[]): void => void checks.push({ code, claim, found })
+  const check = (code: Code, passText: string, found: Problem[]): void => void checks.push({ code, passText, found })
   const dirty = checkClean(changedFiles ?? [])
   if (!isPr) {
     const offBranch = checkBranch(facts, position)
     check('must_be_on_trunk', `${position.branch} may release ${target.kind}s`, offBranch)
     if (offBranch.length === 0 && overtakenBy.length === 0) {
-      const claim = `HEAD ${position.tip === history.head ? 'is' : 'need not be'} the tip of the remote branch`
-      check('branch_not_synced_with_remote', claim, checkSynced(facts, position, releases))
+      const passText = `HEAD ${position.tip === history.head ? 'is' : 'need not be'} the tip of the remote branch`
+      check('branch_not_synced_with_remote', passText, checkSynced(facts, position, releases))
     }
     if (changedFiles) check('working_tree_dirty', 'No tracked file has changes', dirty)
     const unsettled = tracks.filter(({ pkg }) => byName.get(pkg.name)?.origin !== 'claimed')
-    const ahead = unsettled.flatMap((track) => checkRegistryNotAhead(facts, track, position.remote ?? 'origin'))
+    const ahead = unsettled.flatMap((track) => checkRegistryNotAhead(facts, track, remote))
     if (facts.listings.size > 0) check('registry_ahead_of_tags', 'The registry is not ahead of the tags', ahead)
   }
-  if (releases.length > 0) checks.push(...versionChecks(facts, byName))
+  if (releases.length > 0) checks.push(...versionChecks(facts, byName, remote))
 
   const stop = (): Problem => (overtakenBy.length > 0 ? superseded(overtakenBy) : nothingToRelease(facts, tracks))
   const warnings = isPr
@@ -79,18 +80,20 @@ export function makePlan(facts: Facts, position: Position, changedFiles: readonl
   }
 }
 
-function versionChecks(facts: Facts, byName: ReadonlyMap<string, Release>): Check[] {
+function versionChecks(facts: Facts, byName: ReadonlyMap<string, Release>, remote: string): Check[] {
   const releases = [...byName.values()]
   const overLimit = releases.map((release) => checkBumpAllowed(facts, release))
   // A version outside its line is often another branch's too, and advice to go higher would mislead.
-  const taken = releases.flatMap((release, index) => (overLimit[index]?.length ? [] : checkVersionFree(facts, release)))
-  const checks: Check[] = [{ code: 'version_taken', claim: 'No other commit has the version', found: taken }]
+  const taken = releases.flatMap((release, index) =>
+    overLimit[index]?.length ? [] : checkVersionFree(facts, release, remote),
+  )
+  const checks: Check[] = [{ code: 'version_taken', passText: 'No other commit has the version', found: taken }]
   if (facts.target.line || facts.request.maxBump || releases.some(({ track }) => track.markers.length > 0)) {
-    checks.push({ code: 'bump_exceeds_limit', claim: 'The bump is within its limit', found: overLimit.flat() })
+    checks.push({ code: 'bump_exceeds_limit', passText: 'The bump is within its limit', found: overLimit.flat() })
   }
   if (releases.some(({ links }) => links.length > 0)) {
     const found = releases.flatMap((release) => checkSiblingsPublished(facts, release, byName))
-    checks.push({ code: 'sibling_not_published', claim: 'Every sibling can be installed', found })
+    checks.push({ code: 'sibling_not_published', passText: 'Every sibling can be installed', found })
   }
   return checks
 }

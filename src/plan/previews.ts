@@ -10,7 +10,7 @@ import { buildNumberOf, identifierOf, tagWith, type VersionTag } from './tags.ts
 import { describe, type Track } from './track.ts'
 
 /** One package's previews on this channel. */
-interface Run {
+interface Stream {
   track: Track
   proposal: Proposal
   /** In this series, highest first. */
@@ -24,18 +24,18 @@ export function choosePreviews(facts: Facts): Choices {
   const { history, target, request } = facts
   const chosen = forcedPackage(facts)
   const proposals = proposeStables(history, { line: target.line, releaseAs: request.releaseAs, chosen })
-  const runs = new Map([...proposals].map(([name, proposal]) => [name, toRun(facts, proposal)]))
+  const streams = new Map([...proposals].map(([name, proposal]) => [name, toStream(facts, proposal)]))
   const choices = new Map<string, Choice>()
-  for (const [run, why] of findDue(facts, runs)) {
-    const group = run.track.pkg.group.flatMap((name) => runs.get(name) ?? [])
-    const given = run.given ?? group.find((mate) => mate.given)?.given
+  for (const [stream, why] of findDue(facts, streams)) {
+    const group = stream.track.pkg.group.flatMap((name) => streams.get(name) ?? [])
+    const given = stream.given ?? group.find((mate) => mate.given)?.given
     const version = given?.version.version ?? nextPreview(facts, group)
-    choices.set(run.track.pkg.name, { version, origin: run.given?.origin ?? 'new', why })
+    choices.set(stream.track.pkg.name, { version, origin: stream.given?.origin ?? 'new', why })
   }
-  return { proposals, choices, currentVersion: (track) => runs.get(track.pkg.name)?.last?.version.version }
+  return { proposals, choices, currentVersion: (track) => streams.get(track.pkg.name)?.last?.version.version }
 }
 
-function toRun(facts: Facts, proposal: Proposal): Run {
+function toStream(facts: Facts, proposal: Proposal): Stream {
   const { track } = proposal
   const { settings } = track.pkg
   const earlier = onChannel(track.previews, facts.target, settings)
@@ -46,25 +46,25 @@ function toRun(facts: Facts, proposal: Proposal): Run {
 }
 
 /** The packages that need a preview, each with its reason. */
-function findDue(facts: Facts, runs: Map<string, Run>): Map<Run, string> {
+function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, string> {
   const { history, target } = facts
   // A commit that has a stable gets no new preview.
-  const open = [...runs.values()].filter(
+  const open = [...streams.values()].filter(
     ({ track, given }) =>
       given || (releasesOn(target.line, track, history.tracks) && track.lastStable?.commit !== history.head),
   )
-  const due = new Map<Run, string>()
+  const due = new Map<Stream, string>()
   for (let before = -1; before !== due.size; ) {
     before = due.size
-    for (const run of open) {
-      const why = due.get(run) ?? ownReason(facts, run) ?? borrowedReason(facts, run, runs, due)
-      if (why !== undefined) due.set(run, why)
+    for (const stream of open) {
+      const why = due.get(stream) ?? ownReason(facts, stream) ?? borrowedReason(facts, stream, streams, due)
+      if (why !== undefined) due.set(stream, why)
     }
   }
   return due
 }
 
-function ownReason(facts: Facts, { track, proposal, earlier, last, given }: Run): string | undefined {
+function ownReason(facts: Facts, { track, proposal, earlier, last, given }: Stream): string | undefined {
   const isForced = facts.request.releaseAs !== undefined && track.pkg.group.includes(forcedPackage(facts) ?? '')
   if (given || isForced) return proposal.why
   const isNew = (sha: string): boolean => facts.history.graph.isAfter(last?.commit, sha)
@@ -76,22 +76,23 @@ function ownReason(facts: Facts, { track, proposal, earlier, last, given }: Run)
 
 function borrowedReason(
   { history }: Facts,
-  run: Run,
-  runs: Map<string, Run>,
-  due: Map<Run, string>,
+  stream: Stream,
+  streams: Map<string, Stream>,
+  due: Map<Stream, string>,
 ): string | undefined {
-  const { pkg } = run.track
-  const isDue = (name: string): boolean => due.has(runs.get(name) as Run)
-  const isNewer = (tag: VersionTag | undefined): boolean => !!tag && history.graph.isAfter(run.last?.commit, tag.commit)
-  const sibling = runtimeSiblings(pkg).find(({ name }) => isDue(name) || isNewer(runs.get(name)?.last))
+  const { pkg } = stream.track
+  const isDue = (name: string): boolean => due.has(streams.get(name) as Stream)
+  const isNewer = (tag: VersionTag | undefined): boolean =>
+    !!tag && history.graph.isAfter(stream.last?.commit, tag.commit)
+  const sibling = runtimeSiblings(pkg).find(({ name }) => isDue(name) || isNewer(streams.get(name)?.last))
   if (sibling) return `depends on ${sibling.name}`
   const mate = pkg.group.find(isDue)
   return mate && `grouped with ${mate}`
 }
 
 /** The members of a group share the version. Most groups are one package. */
-function nextPreview({ target, request, listings }: Facts, group: Run[]): string {
-  const earlier = group.flatMap((run) => run.earlier).sort((a, b) => b.version.compare(a.version))
+function nextPreview({ target, request, listings }: Facts, group: Stream[]): string {
+  const earlier = group.flatMap((stream) => stream.earlier).sort((a, b) => b.version.compare(a.version))
   const bases = group.map(({ track, proposal }) => proposal.version ?? raised(track.floor, 'patch'))
   const base = highest(...(bases as [SemVer]), earlier[0] && baseOf(earlier[0].version))
   const identifier = identifierFor(earlier, target, group[0]?.track.pkg.settings ?? {})

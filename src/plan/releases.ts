@@ -74,7 +74,7 @@ function choose(facts: Facts): Choices {
   return facts.target.kind === 'stable' ? chooseStables(facts) : choosePreviews(facts)
 }
 
-/** The chosen package, its group, and the unreleased siblings that those need. */
+/** The chosen package, its group, and all the siblings that those need at run time. */
 export function namesAround(chosen: Package, packageOf: (name: string) => Package | undefined): Set<string> {
   return closure([chosen.name], (name) => {
     const pkg = packageOf(name)
@@ -91,4 +91,9 @@ function narrowed(decided: Choices, chosen: Package | undefined): Choices {
 /** How messages name a release: by its version alone, unless it is one of a monorepo's. */
 export function labelOf({ pkg, version }: Pick<Release, 'pkg' | 'version'>): string {
   return pkg.namespace + version
+}
+
+/** For the steps that a pull-request release, which has no tag, never reaches. */
+export function tagOf({ gitTag }: Release): string {
+  return gitTag as string
 }

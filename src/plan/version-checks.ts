@@ -47,7 +47,7 @@ export function checkRegistryNotAhead(facts: Facts, track: Track, remote: string
   return [{ ...problem('registry_ahead_of_tags', summary, fix, { name, version, gitHead }), tree }]
 }
 
-export function checkVersionFree(facts: Facts, release: Release): Problem[] {
+export function checkVersionFree(facts: Facts, release: Release, remote: string): Problem[] {
   const { pkg, track, version, origin, commit } = release
   const listing = facts.listings.get(pkg.name)
   const published = listing?.versions.get(version)
@@ -63,7 +63,7 @@ export function checkVersionFree(facts: Facts, release: Release): Problem[] {
       holder ? { ...cause, tree: treeAround(facts, track, holder, tag?.name ?? `published as ${version}`) } : cause,
     ]
   }
-  const retag = `Delete the tag, then run this again with --release-as:  git push origin :refs/tags/${release.gitTag}`
+  const retag = `Delete the tag, then run this again with --release-as:  git push ${shellWord(remote)} :refs/tags/${release.gitTag}`
 
   if (listing?.unpublished.has(version)) {
     return taken(
@@ -81,7 +81,7 @@ export function checkVersionFree(facts: Facts, release: Release): Problem[] {
   }
   if (tag) {
     const isRebased = !version.includes('-') && tag.version.compare(track.floor) > 0
-    const move = ` If that commit was rebased, move the tag to its copy:  git push --force origin <commit>:refs/tags/${tag.name}`
+    const move = ` If that commit was rebased, move the tag to its copy:  git push --force ${shellWord(remote)} <commit>:refs/tags/${tag.name}`
     return taken(
       `${label} already belongs to commit ${shortSha(tag.commit)}.`,
       another + (isRebased ? move : ''),

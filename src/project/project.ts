@@ -51,6 +51,10 @@ export async function readProject(cwd: string, repositoryRoot: string, wanted?: 
   return { root, members, packages, chosen: members.length > 0 ? chosen : undefined }
 }
 
+export function selectedPackages({ chosen, packages }: Project): Package[] {
+  return chosen ? [chosen] : packages
+}
+
 async function findWorkspace(nearest: string, candidates: string[]): Promise<{ root: string; members: string[] }> {
   for (const root of candidates.toReversed()) {
     const members = await findMembers(root)

@@ -3,7 +3,7 @@ import type { Context } from '../base/context.ts'
 import { fail } from '../base/problem.ts'
 import { readSurroundings, type Surroundings } from '../ci/surroundings.ts'
 import { Git } from '../git/git.ts'
-import { type Repository, readRepository } from '../git/repository.ts'
+import { type Repository, readRepository, rememberedTrunk } from '../git/repository.ts'
 import { readLocalTags, type Tags } from '../git/tags.ts'
 import { restoreAfterKill, waitForCheckout } from '../project/backup.ts'
 import { type Project, readProject } from '../project/project.ts'
@@ -47,4 +47,13 @@ export function isMonorepo({ project }: Checkout): boolean {
 /** One run is on one branch, so `trunk` and `branches` are the root's unless one member is chosen. */
 export function branchSettings({ project }: Checkout): Settings {
   return project.chosen?.settings ?? project.root.ownSettings
+}
+
+export function declaredTrunk(checkout: Checkout): string | undefined {
+  return branchSettings(checkout).trunk ?? checkout.ci.defaultBranch
+}
+
+/** Trunk, for commands that do not read the remote. */
+export async function localTrunk(checkout: Checkout): Promise<string | undefined> {
+  return declaredTrunk(checkout) ?? rememberedTrunk(checkout.git)
 }

@@ -8,10 +8,11 @@ import { gather } from './gather.ts'
 import { type Decision, isApiGuarded, type Job, type Run } from './job.ts'
 import type { Errand } from './options.ts'
 import { unpackParcel, vetParcel } from './parcel/vet.ts'
+import { checkCredentials, checkTools } from './preflight.ts'
 import { namedPullRequest } from './pull-request.ts'
 import { findLeftovers } from './retire.ts'
 import type { Site } from './site.ts'
-import { checkCredentials, checkTools, isUnfinished, survey } from './survey.ts'
+import { isUnfinished, survey } from './survey.ts'
 
 const NOTHING: Decision = { run: undefined, releases: [], jobs: [], checks: [], stops: [], warnings: [] }
 
@@ -50,7 +51,7 @@ async function decideByPlan(site: Site, errand: Errand): Promise<Decision> {
   if ('code' in gathered) {
     const named = gathered.code === 'npm_auth_not_setup' ? namedPullRequest(site, options.number) : undefined
     if (named?.isOutside) return withoutSecrets(named.number)
-    return { ...NOTHING, checks: [{ code: gathered.code, claim: 'A plan can be made', found: [gathered] }] }
+    return { ...NOTHING, checks: [{ code: gathered.code, passText: 'A plan can be made', found: [gathered] }] }
   }
   const { facts, position, changedFiles, pullRequest } = gathered
   const plan = makePlan(facts, position, changedFiles)

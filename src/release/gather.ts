@@ -2,7 +2,7 @@ import { warn } from '../base/context.ts'
 import { retrying } from '../base/network.ts'
 import { problem } from '../base/problem.ts'
 import { shortSha } from '../base/text.ts'
-import { readAncestry } from '../git/history.ts'
+import { readReached } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { changedFiles, resolveCommit } from '../git/repository.ts'
 import type { Position } from '../plan/branch-checks.ts'
@@ -133,12 +133,14 @@ function noOpenPullRequest({ github }: Site, { branch }: Position, closed: Found
   const summary = github
     ? `${branch ? `The branch ${branch}` : 'This commit'} has no open pull request.`
     : 'CI names no pull request, and the remote is not on GitHub to ask.'
-  return problem('pr_release_without_open_pr', summary, 'Open one, or name it with --number.', { branch })
+  return problem('pr_release_without_open_pr', summary, 'Open one, or name it:  dripip pr --number <number>', {
+    branch,
+  })
 }
 
 async function commitsNotOn(site: Site, { tips }: RemoteRefs, branch: string): Promise<Set<string> | undefined> {
   const tip = tips.get(branchRef(branch))
   if (!tip) return undefined
   await fetchTip(site, branchRef(branch))
-  return new Set((await readAncestry(site.git, site.repository.head, tip)).map(([sha]) => sha))
+  return readReached(site.git, site.repository.head, tip)
 }

@@ -35,6 +35,8 @@ export interface Job {
   claim?: RefUpdate | undefined
   /** The dist-tags that this run set, with their versions. */
   written: Map<string, string>
+  /** Whether an upload of this run was stored, or may have been. */
+  wasUploaded?: boolean
   /** Whether the registry refused every attempt outright, for this package or for one that it needs. */
   wasRefused?: boolean
   thanks?: ReadonlyMap<string, string>
@@ -77,31 +79,36 @@ export function aimFrom({ facts }: Run, { release, listing }: Job, { tagsOf, sta
   return aimOf(pkg, version, facts.target, { tags: tagsOf(pkg), listing, commit, ...standing })
 }
 
-/** Whether the step is still to do, with no earlier one failed or held back. Dist-tags may still be moving. */
+/** The steps that each one builds on. `point` itself decides when `announce` may start. */
+const NEEDS: Record<StepName, StepName[]> = {
+  pack: [],
+  claim: ['pack'],
+  publish: ['claim'],
+  point: ['claim', 'publish'],
+  announce: ['claim', 'publish'],
+}
+const SETTLED: StepStatus[] = ['done', 'already_done', 'skipped']
+
+/** Whether the step is still to do, with none that it needs failed or held back. */
 export function isDue({ steps }: Job, step: StepName): boolean {
-  const statuses = Object.entries(steps)
-  const earlier = statuses.slice(
-    0,
-    statuses.findIndex(([name]) => name === step),
-  )
-  return (
-    steps[step] === 'pending' &&
-    earlier.every(([name, status]) => isSettled(status) || (name === 'point' && status === 'pending'))
-  )
+  return steps[step] === 'pending' && NEEDS[step].every((earlier) => SETTLED.includes(steps[earlier]))
 }
 
-/** Runs a step for these jobs. Its failure is theirs alone, so that other packages can still finish. */
-export async function recording(jobs: readonly Job[], step: StepName, task: () => Promise<void>): Promise<void> {
+/** Runs a step for these jobs, and says if it worked. A failure is theirs alone, so that other packages can finish. */
+export async function recording(jobs: readonly Job[], step: StepName, task: () => Promise<void>): Promise<boolean> {
   try {
     await task()
+    return true
   } catch (error) {
     for (const job of jobs) {
       job.steps[step] = 'failed'
       job.failures.push(...problemsOf(error))
     }
+    return false
   }
 }
 
-function isSettled(status: StepStatus): boolean {
-  return ['done', 'already_done', 'skipped', 'deferred'].includes(status)
+/** For a step that gave a warning instead of finishing. Another part of it may have failed meanwhile. */
+export function defer({ steps }: Job, step: StepName): void {
+  if (steps[step] === 'pending') steps[step] = 'deferred'
 }

@@ -1,5 +1,5 @@
 import { limiter, once } from '../base/tasks.ts'
-import { readAncestry, readDescendants } from '../git/history.ts'
+import { readDescendants, readReached } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { tagRef } from '../git/tags.ts'
 import { type Standing, UNKNOWN_STANDING } from '../plan/facts.ts'
@@ -96,7 +96,6 @@ export class Lookout {
     if (tip === commit) return { isTip: true, later: [], replacing: [] }
     await fetchTip(this.#site, ref)
     const later = await readDescendants(git, commit, tip)
-    const replacing = later.length > 0 ? [] : await readAncestry(git, tip, commit)
-    return { isTip: false, later, replacing: replacing.map(([sha]) => sha) }
+    return { isTip: false, later, replacing: later.length > 0 ? [] : [...(await readReached(git, tip, commit))] }
   }
 }

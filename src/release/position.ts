@@ -2,19 +2,17 @@ import { retrying } from '../base/network.ts'
 import { readDescendants } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import type { Position } from '../plan/branch-checks.ts'
-import { likeliestFirst, onChannel, type Role } from '../plan/channel.ts'
+import { likeliestFirst, onChannel, type Role, USUAL_TRUNKS } from '../plan/channel.ts'
 import { sortTags } from '../plan/tags.ts'
-import { branchSettings } from './checkout.ts'
+import { branchSettings, declaredTrunk } from './checkout.ts'
 import { branchRef, fetchTip } from './lookout.ts'
 import type { Errand } from './options.ts'
 import type { Site } from './site.ts'
 
 export function findTrunk(site: Site, refs: RemoteRefs): string | undefined {
-  const { ci, repository, remote } = site
-  const usual = ['main', 'master'].find((name) =>
-    remote ? refs.tips.has(branchRef(name)) : name === repository.branch,
-  )
-  return branchSettings(site).trunk ?? ci.defaultBranch ?? refs.defaultBranch ?? usual
+  const { repository, remote } = site
+  const usual = USUAL_TRUNKS.find((name) => (remote ? refs.tips.has(branchRef(name)) : name === repository.branch))
+  return declaredTrunk(site) ?? refs.defaultBranch ?? usual
 }
 
 export async function findPosition(site: Site, refs: RemoteRefs, { command, options }: Errand): Promise<Position> {

@@ -1,11 +1,10 @@
 import { retrying } from '../base/network.ts'
 import type { PullRequest } from '../ci/surroundings.ts'
 import { readDescendants } from '../git/history.ts'
-import { rememberedTrunk } from '../git/repository.ts'
 import { GitHub } from '../github/github.ts'
 import { openPulls, type Pull } from '../github/pulls.ts'
 import { isReleaseBranch } from '../plan/channel.ts'
-import { branchSettings } from './checkout.ts'
+import { branchSettings, localTrunk } from './checkout.ts'
 import type { Site } from './site.ts'
 
 export interface FoundPullRequest extends PullRequest {
@@ -56,7 +55,6 @@ export async function currentPullRequest(site: Site, number?: number): Promise<F
   const branch = site.repository.branch ?? site.ci.branch
   const named = namedPullRequest(site, number)
   if (named) return named
-  const trunk =
-    branchSettings(site).trunk ?? site.ci.defaultBranch ?? (await rememberedTrunk(site.git, site.remote?.name))
+  const trunk = await localTrunk(site)
   return askForPullRequest(site, branch, branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(site)))
 }

@@ -4,12 +4,13 @@ import { withScratchFolder } from '../base/files.ts'
 import { fail, failOn } from '../base/problem.ts'
 import type { Exception, ReleaseDocument } from '../public/documents.ts'
 import type { Options, PreviewOrPrOptions } from '../public/options.ts'
+import { reportToActions } from './actions.ts'
 import { openCheckout } from './checkout.ts'
 import { decide } from './decide.ts'
 import type { Decision } from './job.ts'
 import { checkOptions, type Errand, type ReleaseCommand } from './options.ts'
 import { emptyParcel, writeParcel } from './parcel/folder.ts'
-import { didNotPublish, didPack, dryRun, outcomeOf, reportToActions } from './report.ts'
+import { didNotPublish, didPack, dryRun, outcomeOf } from './report.ts'
 import { respond } from './respond.ts'
 import { retire } from './retire.ts'
 import { connect, deepen, type Site } from './site.ts'
@@ -60,7 +61,7 @@ async function planAndRelease(site: Site, errand: Errand, scratch: string): Outc
       await publish(run, jobs)
       await withdraw(run, jobs)
       if (!parcel) await runPublishScripts(run, jobs)
-      await point(run, jobs, () => announce(run, jobs))
+      await point(run, jobs, (ready) => announce(run, ready))
       return outcomeOf(run, jobs)
     }
     context.report({ type: 'note', text: 'Another run claimed that version first. Planning again.' })

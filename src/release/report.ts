@@ -1,8 +1,6 @@
 import type { Context } from '../base/context.ts'
 import { problem } from '../base/problem.ts'
-import { setStepOutputs, writeJobSummary } from '../ci/outputs.ts'
 import { webUrl } from '../github/location.ts'
-import { escapeLine } from '../notes/escape.ts'
 import { renderMarkdown } from '../notes/markdown.ts'
 import { NOTES_LIMIT } from '../notes/merge.ts'
 import { previewNotes, stableNotes } from '../notes/series.ts'
@@ -75,36 +73,11 @@ export function outcomeOf(run: Run, jobs: readonly Job[]): ReleaseDocument | Exc
 
 export function dryRun(context: Context, { run, jobs, checks, stops }: Decision): DryRun {
   const releases = run ? jobs.map((job) => toItem(run, job)) : []
-  const passes = checks.filter(({ found }) => found.length === 0).map(({ code, claim }) => problem(code, claim))
+  const passes = checks.filter(({ found }) => found.length === 0).map(({ code, passText }) => problem(code, passText))
   const report = { errors: checks.flatMap(({ found }) => found), stops, passes }
   return ok(context, 'dry_run', {
     releases,
     report,
     ...legacyFields(run?.facts, run && mainItem(run, releases), stops[0]),
   })
-}
-
-/** Tells a GitHub Actions job how the command ended. */
-export function reportToActions(env: Context['env'], document: ReleaseDocument | Exception): void {
-  const releases = document.kind === 'ok' ? document.data.releases : []
-  const main = document.type === 'did_publish' ? document.data.release : releases[0]
-  setStepOutputs(env, {
-    released: String(document.type === 'did_publish'),
-    version: main?.version ?? '',
-    'dist-tag': main?.distTag ?? '',
-    // Notes are left out. An output often becomes an environment variable, and those are small.
-    releases: JSON.stringify(releases.map((release) => ({ ...release, notes: undefined }))),
-  })
-  const list = (problems: readonly Problem[]): string[] =>
-    problems.map(({ summary, code }) => `* ${escapeLine(summary)} (\`${code}\`)`)
-  const verb = { did_publish: 'Released', did_pack: 'Packed' }[document.type as string] ?? 'Would release'
-  const blocks = releases.flatMap(({ name, version, distTag, notes }) => [
-    `### ${verb} \`${name}@${version}\` on \`${distTag}\``,
-    notes,
-  ])
-  if (document.kind === 'exception') blocks.push('### The release failed', ...list(document.data.context.failures))
-  else if (document.type === 'did_not_publish') blocks.push('### Nothing was released', ...list(document.data.reasons))
-  else if (document.type === 'dry_run')
-    blocks.push(...list([...document.data.report.errors, ...document.data.report.stops]))
-  writeJobSummary(env, blocks)
 }

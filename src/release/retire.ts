@@ -5,7 +5,7 @@ import { Failure, problem, problemsOf } from '../base/problem.ts'
 import { mapLimited } from '../base/tasks.ts'
 import { deprecate, setDistTag } from '../npm/writes.ts'
 import { prDistTag, prVersionsIn } from '../plan/pr-version.ts'
-import type { Package } from '../project/project.ts'
+import { type Package, selectedPackages } from '../project/project.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Retirement } from '../public/upkeep.ts'
 import { listingOf, listingsOf, type Site } from './site.ts'
@@ -13,8 +13,7 @@ import { UPLOADS_AT_ONCE } from './steps/publish.ts'
 
 /** What the registry still has of each pull request: versions that are not deprecated, or a dist-tag. */
 export async function findLeftovers(site: Site): Promise<Retirement[]> {
-  const { chosen, packages } = site.project
-  const listings = await listingsOf(site, chosen ? [chosen] : packages)
+  const listings = await listingsOf(site, selectedPackages(site.project))
   return [...listings].flatMap(([name, listing]) => {
     const numbers = new Set(prVersionsIn(listing.versions.keys()).map(({ number }) => number))
     const all = [...numbers].sort((a, b) => a - b).map((number) => leftOf(name, number, listing))

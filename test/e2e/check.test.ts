@@ -65,3 +65,10 @@ scenario('each member of a monorepo is compared with its own stable', async (wor
   const { failures } = (await expectType(project, ['check'], 'undeclared_breaking_change')).context
   expect(failures).toMatchObject([{ details: { name: `${world.scope}/b`, baseline: '0.1.0' } }])
 })
+
+scenario('a commit is shown with the most that it would release in any member', async (world) => {
+  const project = await world.project(workspace(world, { a: {}, b: {} }))
+  for (const tag of ['a@1.0.0', 'b@0.1.0']) await project.git('tag', `${world.scope}/${tag}`)
+  await project.commit('feat!: both', touching('a', 'b'))
+  expect((await expectType(project, ['check', '--skip-npm'], 'check')).messages).toMatchObject([{ effect: 'major' }])
+})

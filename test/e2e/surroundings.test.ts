@@ -53,6 +53,10 @@ scenario('what actions/checkout leaves is deepened, and the job gets outputs and
   )
   expect(readFileSync(env.GITHUB_STEP_SUMMARY, 'utf8')).toMatch(/### Released .*1\.1\.0-next\.1.*add retries/s)
 
+  const unwritable = { ...env, GITHUB_OUTPUT: world.dir }
+  const { warnings } = await expectType(await checkout(), ['preview'], 'did_not_publish', unwritable)
+  expect(warnings.at(-1).code).toBe('file_error')
+
   const cutOff = await checkout()
   world.githubProxy.add({ when: () => true, act: faults.refuse(503) })
   await expectType(cutOff, ['get-next-version'], 'shallow_clone')

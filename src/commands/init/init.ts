@@ -1,6 +1,7 @@
 import { type Context, showing, warn } from '../../base/context.ts'
 import { retrying } from '../../base/network.ts'
 import { fail, problem } from '../../base/problem.ts'
+import { selectedPackages } from '../../project/project.ts'
 import type { Exception } from '../../public/documents.ts'
 import type { InitOptions } from '../../public/options.ts'
 import type { Init } from '../../public/upkeep.ts'
@@ -18,7 +19,7 @@ export function init(options: InitOptions): Promise<Init | Exception> {
   return respond(options, async (context) => {
     const site = await deepen(await connect(await openCheckout(context, options.package, 'write')))
     const { project, repository } = site
-    const packages = project.chosen ? [project.chosen] : project.packages
+    const packages = selectedPackages(project)
     const [refs, listings] = await Promise.all([retrying(context, () => listRefs(site)), listingsOf(site, packages)])
     const trunk = findTrunk(site, refs) ?? repository.branch ?? 'main'
     const found = [

@@ -3,8 +3,8 @@ import { objectIn } from '../../base/json.ts'
 import type { Listing } from '../../base/listing.ts'
 import { retrying } from '../../base/network.ts'
 import { problem } from '../../base/problem.ts'
-import { shortSha } from '../../base/text.ts'
-import { readAncestry, readBlobs, readFileHistory } from '../../git/history.ts'
+import { shellWord, shortSha } from '../../base/text.ts'
+import { readBlobs, readFileHistory, readReached } from '../../git/history.ts'
 import { type Tags, tagRef, writeTagObjects } from '../../git/tags.ts'
 import { sortTags, tagWith } from '../../plan/tags.ts'
 import { tagNameFor } from '../../plan/track.ts'
@@ -30,7 +30,7 @@ export async function tagActions(
     const listing = listings.get(pkg.name)
     const version = untaggedLatest(listing, track)
     if (!version) continue
-    ancestors ??= new Set((await readAncestry(git, repository.head)).map(([sha]) => sha))
+    ancestors ??= await readReached(git, repository.head)
     const unpushed = tagWith(localTagsOf(pkg), version)
     const name = unpushed?.name ?? tagNameFor(track, version)
     // A gitHead that was squashed away would make a tag that HEAD never reaches.
@@ -39,7 +39,7 @@ export async function tagActions(
       unpushed?.commit ?? (gitHead && ancestors.has(gitHead) ? gitHead : await commitThatSet(site, pkg, version))
     if (!commit || !remote) {
       const summary = `${pkg.name}@${version} is on the registry, and ${commit ? 'there is no remote to tag it on' : 'no commit here has that version'}.`
-      const fix = `If the package is yours, tag the commit that it came from:  git tag ${name} ${commit ? shortSha(commit) : '<commit>'} && git push origin ${name}`
+      const fix = `If the package is yours, tag the commit that it came from:  git tag ${name} ${commit ? shortSha(commit) : '<commit>'} && git push ${shellWord(remote?.name ?? 'origin')} ${name}`
       warn(context, problem('setup_incomplete', summary, fix))
       continue
     }

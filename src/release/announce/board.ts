@@ -74,7 +74,7 @@ export class Board {
   }
 
   /** Whether the page is titled by a higher version that came out after this run last looked. */
-  isOvertaken(page: Page, { pkg, track, version }: Release): boolean {
+  showsLaterRelease(page: Page, { pkg, track, version }: Release): boolean {
     const shown = parseVersion(page.title.slice(pkg.namespace.length))
     return shown !== undefined && shown.compare(version) > 0 && !tagWith(track.tags, shown.version)
   }

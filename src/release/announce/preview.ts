@@ -3,7 +3,7 @@ import { hasMarkers } from '../../notes/layout.ts'
 import { composeBody } from '../../notes/merge.ts'
 import { previewNotes } from '../../notes/series.ts'
 import type { Aim } from '../../plan/pointers.ts'
-import { labelOf, type Release } from '../../plan/releases.ts'
+import { labelOf, type Release, tagOf } from '../../plan/releases.ts'
 import type { Job } from '../job.ts'
 import type { Board } from './board.ts'
 
@@ -12,7 +12,7 @@ export async function isPreviewPosted(board: Board, release: Release, aim: Aim):
   if (!sharedTag) return true
   const shared = await board.published(sharedTag)
   if (shared && !shared.isImmutable) return shared.title === labelOf(release)
-  const own = await board.published(release.gitTag as string)
+  const own = await board.published(tagOf(release))
   return own !== undefined && !mayMove(own, shared)
 }
 
@@ -25,7 +25,7 @@ function mayMove(own: Page, shared: Page | undefined): boolean {
 export async function postPreview(board: Board, job: Job): Promise<boolean> {
   const { github, run } = board
   const { release } = job
-  const tag = release.gitTag as string
+  const tag = tagOf(release)
   const sharedTag = board.sharedTag(release, job.aim)
   if (!sharedTag) return false
   const [style, opening] = await Promise.all([board.styleOf(job), board.openingOf(release)])
@@ -43,7 +43,7 @@ export async function postPreview(board: Board, job: Job): Promise<boolean> {
   // Read last, so that little time passes between this look and the write.
   const [shared, own] = await Promise.all([board.published(sharedTag), board.published(tag)])
   if (shared && !shared.isImmutable) {
-    const isOvertaken = board.isOvertaken(shared, release)
+    const isOvertaken = board.showsLaterRelease(shared, release)
     if (!isOvertaken) job.url = (await updatePage(github, shared, fields(shared))).url
     // Left by an attempt that lost the race for the shared tag.
     const isSpare = own && !own.isImmutable && hasMarkers(own.body) && board.customsOf(own, release, style).length === 0

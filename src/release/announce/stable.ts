@@ -5,16 +5,13 @@ import { composeBody, missingFrom } from '../../notes/merge.ts'
 import { NOTHING_SINCE_STABLE } from '../../notes/opening.ts'
 import { stableNotes } from '../../notes/series.ts'
 import { type Aim, heldBy } from '../../plan/pointers.ts'
-import { labelOf, type Release } from '../../plan/releases.ts'
+import { labelOf, type Release, tagOf } from '../../plan/releases.ts'
 import type { Job } from '../job.ts'
 import type { Board } from './board.ts'
 
 export async function isStablePosted(board: Board, release: Release, aim: Aim): Promise<boolean> {
   const sharedTag = board.sharedTag(release, aim)
-  const [own, shared] = await Promise.all([
-    board.published(release.gitTag as string),
-    sharedTag && board.published(sharedTag),
-  ])
+  const [own, shared] = await Promise.all([board.published(tagOf(release)), sharedTag && board.published(sharedTag)])
   // Our own page is published only once its assets are on. Someone else's says nothing about them.
   const mayLackAssets = own && release.pkg.settings.assets?.length && !own.isImmutable && !hasMarkers(own.body)
   return own !== undefined && !mayLackAssets && !(shared && needsReset(board, shared, release))
@@ -22,14 +19,17 @@ export async function isStablePosted(board: Board, release: Release, aim: Aim): 
 
 function needsReset(board: Board, shared: Page, release: Release): boolean {
   return (
-    !shared.isImmutable && !shared.isDraft && shared.title !== labelOf(release) && !board.isOvertaken(shared, release)
+    !shared.isImmutable &&
+    !shared.isDraft &&
+    shared.title !== labelOf(release) &&
+    !board.showsLaterRelease(shared, release)
   )
 }
 
 /** Posts the stable's page, then empties the previews'. In that order, hand-written text is always on one of them. */
 export async function postStable(board: Board, job: Job): Promise<boolean> {
   const { release } = job
-  const tag = release.gitTag as string
+  const tag = tagOf(release)
   const sharedTag = board.sharedTag(release, job.aim)
   const [published, draft, shared, style] = await Promise.all([
     board.published(tag),
@@ -79,7 +79,7 @@ async function publishPage(
 ): Promise<Page> {
   const { github, run } = board
   const { release, aim } = job
-  const tag = release.gitTag as string
+  const tag = tagOf(release)
   const assets = job.packed?.assets ?? []
   const isHighest = heldBy(aim).includes('latest')
   // A repository has one latest release. Where its root is released, that is the root's.

@@ -23,7 +23,7 @@ const refusal = (summary: string, fix = PACK_AGAIN): Problem => problem('invalid
 export async function vetParcel(site: Site, parcel: Parcel, decision: Decision): Promise<Check> {
   return {
     code: 'invalid_parcel',
-    claim: 'The folder holds just what this plan releases',
+    passText: 'The folder holds just what this plan releases',
     found: await faultsOf(site, parcel, decision),
   }
 }

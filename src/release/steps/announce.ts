@@ -1,6 +1,7 @@
-import { showing, warn } from '../../base/context.ts'
+import { type Context, showing, warn } from '../../base/context.ts'
 import { retrying } from '../../base/network.ts'
 import { messageOf, problem } from '../../base/problem.ts'
+import type { GitHub } from '../../github/github.ts'
 import { isOvertaken } from '../../plan/pointers.ts'
 import type { Release } from '../../plan/releases.ts'
 import { labelOf } from '../../plan/releases.ts'
@@ -8,7 +9,7 @@ import { Board } from '../announce/board.ts'
 import { isCommented, postComment } from '../announce/comment.ts'
 import { isPreviewPosted, postPreview } from '../announce/preview.ts'
 import { isStablePosted, postStable } from '../announce/stable.ts'
-import { isDue, type Job, type Run, recording } from '../job.ts'
+import { defer, isDue, type Job, type Run, recording } from '../job.ts'
 
 export async function isAnnounced(run: Run, release: Release): Promise<boolean> {
   const { github, facts } = run
@@ -25,7 +26,7 @@ export async function announce(run: Run, jobs: readonly Job[]): Promise<void> {
   const due = jobs.filter((job) => isDue(job, 'announce'))
   if (!github || due.length === 0) return
   const { target } = facts
-  if (target.kind === 'pr') return comment(run, due, target.number, jobs)
+  if (target.kind === 'pr') return comment(context, github, target.number, due, jobs)
 
   const board = new Board(run, github)
   for (const job of due) {
@@ -41,9 +42,10 @@ export async function announce(run: Run, jobs: readonly Job[]): Promise<void> {
 }
 
 async function comment(
-  { github, site: { context } }: Run,
-  due: readonly Job[],
+  context: Context,
+  github: GitHub,
   number: number,
+  due: readonly Job[],
   jobs: readonly Job[],
 ): Promise<void> {
   if (due.some(({ aim }) => isOvertaken(aim))) {
@@ -52,7 +54,7 @@ async function comment(
   }
   const listed = jobs.filter((job) => due.includes(job) || job.steps.announce === 'already_done')
   try {
-    if (!github || !(await github.token())) throw new Error('There is no GitHub token.')
+    if (!(await github.token())) throw new Error('There is no GitHub token.')
     const url = await showing(context, `Comment on #${number}`, () =>
       retrying(context, () => postComment(github, number, listed)),
     )
@@ -60,6 +62,6 @@ async function comment(
   } catch (error) {
     const fix = 'Check the number, and give the job a token with "pull-requests: write". Or set "prComment": false.'
     warn(context, problem('comment_not_posted', `No comment was left on #${number}. ${messageOf(error)}`, fix))
-    for (const job of due) job.steps.announce = 'deferred'
+    for (const job of due) defer(job, 'announce')
   }
 }

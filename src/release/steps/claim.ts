@@ -2,6 +2,7 @@ import { showing } from '../../base/context.ts'
 import { retrying } from '../../base/network.ts'
 import { listSome } from '../../base/text.ts'
 import { mirrorRefs, type RefUpdate, writeTagObjects } from '../../git/tags.ts'
+import { tagOf } from '../../plan/releases.ts'
 import { isDue, type Job, type Run, recording } from '../job.ts'
 import { listingOf } from '../site.ts'
 
@@ -10,7 +11,7 @@ export async function claim({ site }: Run, jobs: readonly Job[]): Promise<boolea
   const { context, git, remote } = site
   const due = jobs.filter((job) => isDue(job, 'claim'))
   if (due.length === 0 || !remote) return true
-  const tags = due.map(({ release }) => ({ name: release.gitTag as string, commit: release.commit }))
+  const tags = due.map(({ release }) => ({ name: tagOf(release), commit: release.commit }))
   const updates = await writeTagObjects(git, tags)
 
   const push = async (): Promise<boolean> => {
@@ -61,7 +62,7 @@ export async function withdraw({ site }: Run, jobs: readonly Job[]): Promise<voi
 
   const remove = async (): Promise<void> => {
     const { tags } = await remote.list()
-    const ours = refused.filter(({ release, claim }) => tags.get(release.gitTag as string)?.object === claim.object)
+    const ours = refused.filter(({ release, claim }) => tags.get(tagOf(release))?.object === claim.object)
     await remote.push(ours.map(({ claim }) => ({ ref: claim.ref, object: undefined, replacing: claim.object })))
     await mirrorRefs(
       site.git,
@@ -69,7 +70,7 @@ export async function withdraw({ site }: Run, jobs: readonly Job[]): Promise<voi
     )
   }
   const text = `Withdraw ${listSome(
-    refused.map(({ release }) => release.gitTag as string),
+    refused.map(({ release }) => tagOf(release)),
     3,
   )}`
   // If this fails too, the claim stands, and running again finishes the release.

@@ -4,7 +4,7 @@ import { Failure, fail, PassingFailure, problemsOf } from '../../base/problem.ts
 import { limiter } from '../../base/tasks.ts'
 import { shortSha } from '../../base/text.ts'
 import { runScript } from '../../npm/managers.ts'
-import * as registry from '../../npm/writes.ts'
+import { upload } from '../../npm/writes.ts'
 import { labelOf } from '../../plan/releases.ts'
 import { aimFrom, isDue, type Job, type Run, recording } from '../job.ts'
 import { withStamps } from '../packing.ts'
@@ -28,7 +28,9 @@ export async function publish(run: Run, jobs: readonly Job[]): Promise<void> {
         job.wasRefused = blockers.some(({ wasRefused }) => wasRefused)
       } else if (isDue(job, 'publish')) {
         const text = `Publish ${job.release.pkg.name}@${job.release.version}`
-        await limit(() => recording([job], 'publish', () => showing(run.site.context, text, () => upload(run, job))))
+        await limit(() =>
+          recording([job], 'publish', () => showing(run.site.context, text, () => publishOne(run, job))),
+        )
       }
     }
     started.push({ job, ended: start() })
@@ -36,11 +38,14 @@ export async function publish(run: Run, jobs: readonly Job[]): Promise<void> {
   await Promise.all(started.map(({ ended }) => ended))
 }
 
-async function upload(run: Run, job: Job): Promise<void> {
+async function publishOne(run: Run, job: Job): Promise<void> {
   const { site, options, lookout } = run
   const { pkg, version } = job.release
-  const address = await site.npm.registryOf(pkg)
-  let mayBeStored = false
+  const registry = await site.npm.registryOf(pkg)
+  const noteUpload = (): void => {
+    job.wasUploaded = true
+    job.written.set(job.distTag, version)
+  }
 
   const attempt = async (number: number): Promise<void> => {
     const [view, listing] = await Promise.all([lookout.look(), number === 1 ? job.listing : listingOf(site, pkg)])
@@ -49,19 +54,14 @@ async function upload(run: Run, job: Job): Promise<void> {
     if (listing?.versions.has(version)) return
     job.aim = aimFrom(run, job, view)
     job.distTag = job.aim.distTag
-    const parcel = {
-      tarball: job.packed?.tarball as string,
-      distTag: job.distTag,
-      access: options.access,
-      otp: options.otp,
-    }
-    const outcome = await registry.publish(site.npm, address, parcel).catch((error: unknown) => {
-      mayBeStored ||= error instanceof PassingFailure
-      if (mayBeStored) job.written.set(job.distTag, version)
-      job.wasRefused = !mayBeStored && error instanceof Failure && error.code === 'registry_refused'
+    const tarball = job.packed?.tarball as string
+    const request = { tarball, distTag: job.distTag, access: options.access, otp: options.otp }
+    const outcome = await upload(site.npm, registry, request).catch((error: unknown) => {
+      if (error instanceof PassingFailure) noteUpload()
+      job.wasRefused = !job.wasUploaded && error instanceof Failure && error.code === 'registry_refused'
       throw error
     })
-    if (outcome === 'uploaded') return void job.written.set(job.distTag, version)
+    if (outcome === 'uploaded') return noteUpload()
     // The version may be hidden for minutes. It is ours unless the registry says otherwise.
     job.listing = await listingOf(site, pkg)
     refuseIfAnothers(job, undefined)
@@ -88,7 +88,7 @@ function refuseIfAnothers({ release, listing }: Job, taggedCommit: string | unde
 /** Runs the scripts that follow an upload. They cannot take it back, so their failure holds up no other step. */
 export async function runPublishScripts({ site }: Run, jobs: readonly Job[]): Promise<void> {
   const due = jobs.filter(
-    ({ written, release: { pkg } }) => written.size > 0 && AFTER_UPLOAD.some((script) => pkg.scripts[script]),
+    ({ wasUploaded, release: { pkg } }) => wasUploaded && AFTER_UPLOAD.some((script) => pkg.scripts[script]),
   )
   for (const job of due.filter(({ steps }) => steps.publish === 'done')) {
     const { release } = job
