@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import semver from 'semver'
 import { compareApi, sourcePicker } from '../src/api/compare.ts'
-import { createContext } from '../src/base/context.ts'
+import { createContext, stopIfInterrupted } from '../src/base/context.ts'
 import { readTarball } from '../src/npm/tarball.ts'
 import { writeFiles } from '../test/support/files.ts'
 import { outputOf } from '../test/support/run.ts'
@@ -18,6 +18,11 @@ const SAMPLE = { patch: 2, minor: 2, major: 1 }
 const STUDY = join(tmpdir(), 'dripip-api-study')
 
 const [compiler = 'typescript', ...chosen] = process.argv.slice(2)
+
+// tsc runs in a process group of its own, so it would outlive this script.
+const interruption = new AbortController()
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interruption.abort())
+const context = createContext({ signal: interruption.signal })
 
 function npm(cwd: string, ...args: string[]): Promise<string> {
   return outputOf('npm', [...args, '--ignore-scripts', '--no-audit', '--no-fund', '--force'], { cwd, env: process.env })
@@ -54,13 +59,14 @@ await npm(STUDY, 'install', compiler, '@types/node@20')
 const totals: Record<string, { pairs: number; flagged: number; findings: number; notCompared: number }> = {}
 for (const name of chosen.length > 0 ? chosen : PACKAGES) {
   for (const [kind, from, to] of await pairsOf(name)) {
+    stopIfInterrupted(context)
     const [old, current] = [await fetchVersion(name, from), await fetchVersion(name, to)]
     const read = (file: string) => readTarball(file, name, sourcePicker())
     const [before, after] = [await read(old.tarball), await read(current.tarball)]
     // Files that are the same byte for byte would never reach tsc.
     for (const [path, bytes] of kind === 'itself' ? after.contents : [])
       after.contents.set(path, Buffer.from(`${bytes}\n`))
-    const { findings, notCompared } = await compareApi(createContext({}), { name, dir: current.dir }, before, after)
+    const { findings, notCompared } = await compareApi(context, { name, dir: current.dir }, before, after)
     totals[kind] ??= { pairs: 0, flagged: 0, findings: 0, notCompared: 0 }
     const total = totals[kind]
     total.pairs++
