@@ -102,7 +102,7 @@ scenario('every manifest is restored after a kill in the middle of a build', asy
 
 scenario('a commit belongs to the deepest folder that it touches, and to those that share it', async (world) => {
   const members = {
-    a: { dripip: { paths: ['../../shared'] } },
+    a: { dripip: { paths: ['../../common'] } },
     inner: { folder: 'packages/a/inner' },
     odd: { folder: 'packages/déjà vu' },
     hidden: { folder: 'packages/a/hidden', private: true },
@@ -117,7 +117,7 @@ scenario('a commit belongs to the deepest folder that it touches, and to those t
   expect(await after('fix: nested', 'packages/a/inner/x.js')).toEqual({ inner: '1.0.1' })
   expect(await after('feat: accents', 'packages/déjà vu/crème "brûlée".js')).toEqual({ inner: '1.0.1', odd: '1.1.0' })
   expect(await after('feat!: private', 'packages/app/x.js')).toMatchObject({ app: '2.0.0' })
-  expect(await after('feat: shared', 'shared/x.js')).toMatchObject({ a: '1.1.0', [world.name]: '0.1.0' })
+  expect(await after('feat: common', 'common/x.js')).toMatchObject({ a: '1.1.0', [world.name]: '0.1.0' })
 
   await project.push()
   const { releases } = await expectType(project, ['stable', '-d'], 'dry_run')

@@ -14,7 +14,7 @@ test('every documented setting is taken', () => {
     assets: ['out/*'],
     prComment: false,
     apiCheck: true,
-    paths: ['../shared'],
+    paths: ['../common'],
     groups: [['a', 'b']],
     release: true,
   }
