@@ -4,7 +4,6 @@ import { type Context, warn } from '../base/context.ts'
 import { readIfPresent, writeWithFolders } from '../base/files.ts'
 import { fail, problem } from '../base/problem.ts'
 import { isoDate } from '../base/text.ts'
-import { findRemote } from '../git/repository.ts'
 import { readTagDates } from '../git/tags.ts'
 import { locateRepository, webUrl } from '../github/location.ts'
 import { type Changelog, updateChangelog } from '../notes/changelog.ts'
@@ -24,7 +23,7 @@ export function log(options: LogOptions): Promise<Log | Exception> {
   return respond(options, async (context) => {
     const { checkout, facts, tracks } = await readLocal(context, options)
     const [remote, stablesOf] = await Promise.all([
-      findRemote(checkout.git),
+      checkout.remoteAddress(),
       options.all || options.write ? readStables(checkout) : undefined,
     ])
     const location = locateRepository(context.env, remote?.url)

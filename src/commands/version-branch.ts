@@ -3,6 +3,7 @@ import { retrying } from '../base/network.ts'
 import { Failure, fail } from '../base/problem.ts'
 import { shortSha } from '../base/text.ts'
 import { readReached } from '../git/history.ts'
+import { branchOf, branchRef } from '../git/refs.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { resolveCommit } from '../git/repository.ts'
 import { tagRef, writeTagObjects } from '../git/tags.ts'
@@ -14,7 +15,7 @@ import type { Exception } from '../public/documents.ts'
 import type { VersionBranchOptions } from '../public/options.ts'
 import type { VersionBranch } from '../public/upkeep.ts'
 import { openCheckout } from '../release/checkout.ts'
-import { branchRef, fetchTags, fetchTip } from '../release/lookout.ts'
+import { fetchTags, fetchTip } from '../release/lookout.ts'
 import { findTrunk } from '../release/position.ts'
 import { ok, respond } from '../release/respond.ts'
 import { connect, deepen, type Site } from '../release/site.ts'
@@ -94,7 +95,8 @@ async function readBranches(site: Site, refs: RemoteRefs): Promise<Branch[]> {
   const trunk = findTrunk(site, refs)
   const branches: Branch[] = []
   for (const [ref, tip] of refs.tips) {
-    const name = ref.slice(branchRef('').length)
+    const name = branchOf(ref)
+    if (!name) continue
     const line = name === trunk ? undefined : parseLine(name)
     if (!line && name !== trunk) continue
     await retrying(site.context, () => fetchTip(site, ref))

@@ -2,6 +2,7 @@ import { TRANSFER_FACTOR, timeLimitMs } from '../base/network.ts'
 import { Failure, PassingFailure, problem } from '../base/problem.ts'
 import type { Ran } from '../base/process.ts'
 import { complaintOf, type Git, linesOf } from './git.ts'
+import { pullRef } from './refs.ts'
 import type { RemoteAddress } from './repository.ts'
 import { mirrorRefs, parseTags, type RefUpdate, type Tags } from './tags.ts'
 
@@ -41,7 +42,7 @@ export class Remote {
 
   /** Only the remote knows its tips: actions/checkout points `origin/<branch>` at the event's commit. */
   async list(pullRequest?: number): Promise<RemoteRefs> {
-    const patterns = ['HEAD', 'refs/heads/*', 'refs/tags/*', ...(pullRequest ? [`refs/pull/${pullRequest}/head`] : [])]
+    const patterns = ['HEAD', 'refs/heads/*', 'refs/tags/*', ...(pullRequest ? [pullRef(pullRequest)] : [])]
     const lines = linesOf(await this.#call(['ls-remote', '--symref', this.name, ...patterns]))
     const defaultBranch = lines[0]?.match(/^ref: refs\/heads\/(.+)\tHEAD$/)?.[1]
     const tips = new Map<string, string>()

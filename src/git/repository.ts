@@ -1,6 +1,7 @@
 import { resolve } from 'node:path'
 import { fail } from '../base/problem.ts'
 import { complaintOf, type Git, linesOf } from './git.ts'
+import { branchOf } from './refs.ts'
 
 export interface Repository {
   root: string
@@ -24,7 +25,7 @@ export async function readRepository(git: Git): Promise<Repository> {
   if (!ran.ok || !head) {
     fail('no_commits', 'This repository has no commits yet.', 'Make one:  git add . && git commit -m "feat: start"')
   }
-  const branch = ref?.match(/^refs\/heads\/(.+)/)?.[1]
+  const branch = branchOf(ref ?? '')
   return { root: resolve(root), gitDir: resolve(gitDir), head, branch, isShallow: shallow === 'true' }
 }
 
@@ -65,7 +66,7 @@ export async function findRemote(git: Git): Promise<RemoteAddress | undefined> {
 }
 
 /** The remote's default branch as of the clone, with no network call. */
-export async function rememberedTrunk(git: Git): Promise<string | undefined> {
-  const prefix = `refs/remotes/${(await findRemote(git))?.name}/`
+export async function rememberedTrunk(git: Git, remote: string): Promise<string | undefined> {
+  const prefix = `refs/remotes/${remote}/`
   return (await git.ask(['symbolic-ref', '--quiet', `${prefix}HEAD`]))?.slice(prefix.length)
 }

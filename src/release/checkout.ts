@@ -1,9 +1,10 @@
 import { realpathSync, statSync } from 'node:fs'
 import type { Context } from '../base/context.ts'
 import { fail } from '../base/problem.ts'
+import { once } from '../base/tasks.ts'
 import { readSurroundings, type Surroundings } from '../ci/surroundings.ts'
 import { Git } from '../git/git.ts'
-import { type Repository, readRepository, rememberedTrunk } from '../git/repository.ts'
+import { findRemote, type RemoteAddress, type Repository, readRepository, rememberedTrunk } from '../git/repository.ts'
 import { readLocalTags, type Tags } from '../git/tags.ts'
 import { restoreAfterKill, waitForCheckout } from '../project/backup.ts'
 import { type Project, readProject } from '../project/project.ts'
@@ -17,6 +18,8 @@ export interface Checkout {
   project: Project
   ci: Surroundings
   localTags: Tags
+  /** Read on first use, since the quickest commands never need it. */
+  remoteAddress: () => Promise<RemoteAddress | undefined>
 }
 
 /** A command that only reads may be started by a build script while a release packs, so it must not wait for that. */
@@ -37,7 +40,8 @@ export async function openCheckout(
   if (use === 'write') await waitForCheckout(context, repository)
   else restoreAfterKill(context, repository)
   const project = await readProject(folder, repository.root, wanted)
-  return { context, git, repository, project, ci: readSurroundings(context.env), localTags: await tags }
+  const remoteAddress = once(() => findRemote(git))
+  return { context, git, repository, project, ci: readSurroundings(context.env), localTags: await tags, remoteAddress }
 }
 
 export function isMonorepo({ project }: Checkout): boolean {
@@ -55,5 +59,8 @@ export function declaredTrunk(checkout: Checkout): string | undefined {
 
 /** Trunk, for commands that do not read the remote. */
 export async function localTrunk(checkout: Checkout): Promise<string | undefined> {
-  return declaredTrunk(checkout) ?? rememberedTrunk(checkout.git)
+  const declared = declaredTrunk(checkout)
+  if (declared !== undefined) return declared
+  const remote = await checkout.remoteAddress()
+  return remote && rememberedTrunk(checkout.git, remote.name)
 }

@@ -3,6 +3,7 @@ import { retrying } from '../base/network.ts'
 import { problem } from '../base/problem.ts'
 import { shortSha } from '../base/text.ts'
 import { readReached } from '../git/history.ts'
+import { branchRef, pullRef } from '../git/refs.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { changedFiles, resolveCommit } from '../git/repository.ts'
 import type { Position } from '../plan/branch-checks.ts'
@@ -14,7 +15,7 @@ import type { PreviewOrPrOptions } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
 import { branchSettings, isMonorepo } from './checkout.ts'
 import { readHistory } from './history.ts'
-import { branchRef, fetchTags, fetchTip, Lookout, listRefs, type View } from './lookout.ts'
+import { fetchTags, fetchTip, Lookout, listRefs, type View } from './lookout.ts'
 import type { Errand } from './options.ts'
 import { findPosition } from './position.ts'
 import { askForPullRequest, type FoundPullRequest, namedPullRequest } from './pull-request.ts'
@@ -100,10 +101,6 @@ async function headOf({ git, repository }: Site, { tips }: RemoteRefs, number: n
   const tip = tips.get(pullRef(number))
   const isTestMerge = tip && !repository.branch && tip === (await resolveCommit(git, `${repository.head}^2`))
   return isTestMerge ? tip : repository.head
-}
-
-function pullRef(number: number): string {
-  return `refs/pull/${number}/head`
 }
 
 function packagesInScope({ project: { packages, chosen } }: Site): Package[] {

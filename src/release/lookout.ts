@@ -1,5 +1,6 @@
 import { limiter, once } from '../base/tasks.ts'
 import { readDescendants, readReached } from '../git/history.ts'
+import { branchOf } from '../git/refs.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { tagRef } from '../git/tags.ts'
 import { type Standing, UNKNOWN_STANDING } from '../plan/facts.ts'
@@ -21,10 +22,6 @@ export interface Watch {
   pullRequest?: number | undefined
 }
 
-export function branchRef(branch: string): string {
-  return `refs/heads/${branch}`
-}
-
 /** With no remote, the checkout's own tags stand in, so that a dry run can still show a plan. */
 export async function listRefs({ remote, localTags }: Site, pullRequest?: number): Promise<RemoteRefs> {
   return remote ? remote.list(pullRequest) : { defaultBranch: undefined, tips: new Map(), tags: localTags }
@@ -32,7 +29,7 @@ export async function listRefs({ remote, localTags }: Site, pullRequest?: number
 
 /** Makes sure that the checkout has the commit at a ref of the remote. */
 export async function fetchTip({ remote }: Site, ref: string): Promise<void> {
-  const branch = ref.match(/^refs\/heads\/(.+)/)?.[1]
+  const branch = branchOf(ref)
   await remote?.fetch([branch ? `+${ref}:refs/remotes/${remote.name}/${branch}` : ref])
 }
 

@@ -1,11 +1,12 @@
 import { retrying } from '../base/network.ts'
 import { readDescendants } from '../git/history.ts'
+import { branchOf, branchRef } from '../git/refs.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import type { Position } from '../plan/branch-checks.ts'
 import { likeliestFirst, onChannel, type Role, USUAL_TRUNKS } from '../plan/channel.ts'
 import { sortTags } from '../plan/tags.ts'
 import { branchSettings, declaredTrunk } from './checkout.ts'
-import { branchRef, fetchTip } from './lookout.ts'
+import { fetchTip } from './lookout.ts'
 import type { Errand } from './options.ts'
 import type { Site } from './site.ts'
 
@@ -40,7 +41,7 @@ async function branchAround(
 ): Promise<string | undefined> {
   const { head } = site.repository
   const branches = [...tips].flatMap(([ref, tip]) => {
-    const name = ref.match(/^refs\/heads\/(.+)/)?.[1]
+    const name = branchOf(ref)
     return name ? [{ name, ref, tip, endsAtHead: tip === head }] : []
   })
   for (const { name, ref, tip, endsAtHead } of likeliestFirst(branches, trunk, branchSettings(site), fits)) {

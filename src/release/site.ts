@@ -3,7 +3,7 @@ import { retrying } from '../base/network.ts'
 import { fail, messageOf } from '../base/problem.ts'
 import { mapLimited } from '../base/tasks.ts'
 import { Remote } from '../git/remote.ts'
-import { findRemote, readRepository } from '../git/repository.ts'
+import { readRepository } from '../git/repository.ts'
 import { readLocalTags } from '../git/tags.ts'
 import { GitHub } from '../github/github.ts'
 import { isOverHttp, locateRepository } from '../github/location.ts'
@@ -22,7 +22,7 @@ export interface Site extends Checkout {
 
 export async function connect(checkout: Checkout): Promise<Site> {
   const { context, git, project } = checkout
-  const address = await findRemote(git)
+  const address = await checkout.remoteAddress()
   const location = locateRepository(context.env, address?.url)
   const github = location && new GitHub(context, location)
   const spareToken = async (): Promise<string | undefined> =>

@@ -3,8 +3,7 @@ import { retrying } from '../../base/network.ts'
 import { messageOf, problem } from '../../base/problem.ts'
 import type { GitHub } from '../../github/github.ts'
 import { isOvertaken } from '../../plan/pointers.ts'
-import type { Release } from '../../plan/releases.ts'
-import { labelOf } from '../../plan/releases.ts'
+import { labelOf, type Release } from '../../plan/releases.ts'
 import { Board } from '../announce/board.ts'
 import { isCommented, postComment } from '../announce/comment.ts'
 import { isPreviewPosted, postPreview } from '../announce/preview.ts'
@@ -58,7 +57,10 @@ async function comment(
     const url = await showing(context, `Comment on #${number}`, () =>
       retrying(context, () => postComment(github, number, listed)),
     )
-    for (const job of due) Object.assign(job, { url, steps: { ...job.steps, announce: 'done' } })
+    for (const job of due) {
+      job.url = url
+      job.steps.announce = 'done'
+    }
   } catch (error) {
     const fix = 'Check the number, and give the job a token with "pull-requests: write". Or set "prComment": false.'
     warn(context, problem('comment_not_posted', `No comment was left on #${number}. ${messageOf(error)}`, fix))

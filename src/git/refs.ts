@@ -1,0 +1,13 @@
+export function branchRef(branch: string): string {
+  return `refs/heads/${branch}`
+}
+
+/** Nothing for a ref that is no branch. */
+export function branchOf(ref: string): string | undefined {
+  return ref.match(/^refs\/heads\/(.+)/)?.[1]
+}
+
+/** Where GitHub keeps a pull request's head. */
+export function pullRef(number: number): string {
+  return `refs/pull/${number}/head`
+}
