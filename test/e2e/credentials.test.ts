@@ -177,3 +177,9 @@ scenario('a registry that needs a token even to read is a failed check, and a st
   const { reasons } = await expectType(project, ['pr'], 'did_not_publish', env)
   expect(codesOf([...report.errors, ...reasons])).toEqual(['npm_auth_not_setup', 'fork_without_credentials'])
 })
+
+scenario('GH_TOKEN serves when there is no GITHUB_TOKEN', async (world) => {
+  const project = await readyProject(world, manifest(world, { private: true }))
+  await expectType(project, ['stable'], 'did_publish', { GITHUB_TOKEN: undefined, GH_TOKEN: world.github.token })
+  expect(pagesOf(world)).toEqual(['1.1.0: 1.1.0'])
+})

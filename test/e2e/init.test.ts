@@ -33,7 +33,8 @@ scenario('a new package keeps its formatting, and nothing changes without a yes'
   expect([next, warnings.at(-1).fix]).toEqual(['0.1.0', expect.stringContaining('--release-as 1.0.0')])
   const scripts = '"mine",\r\n\t\t"release:stable": "dripip stable",\r\n\t\t"release:preview": "dripip preview"'
   expect(project.read('package.json')).toBe(text.replace('1.0.0', '0.0.0-dripip').replace('"mine"', scripts))
-  const { on, jobs, permissions } = await readWorkflow(project.read(WORKFLOW))
+  const { on, jobs, permissions, concurrency } = await readWorkflow(project.read(WORKFLOW))
+  expect(concurrency).toEqual({ group: expect.stringContaining('github.ref'), 'cancel-in-progress': false })
   expect([
     on.push.branches[0],
     permissions,

@@ -195,3 +195,9 @@ scenario('planning starts as many git processes for 30 members as for 3, and no 
   await land(project, 'feat: many', workspace(world, many(30)))
   expect([await started(), few.includes('$ npm ')]).toEqual([few, false])
 })
+
+scenario('a misspelt --package is refused, with the nearest name', async (world) => {
+  const project = await world.project(workspace(world, { core: {}, plugin: {} }))
+  const { context } = await expectType(project, ['status', '--package', `${world.scope}/cor`], 'unknown_package')
+  expect(context.failures[0].fix).toBe(`Did you mean ${world.scope}/core?`)
+})

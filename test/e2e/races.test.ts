@@ -1,7 +1,16 @@
 import { expect } from 'bun:test'
 import * as faults from '../support/faults.ts'
 import { expectOrderlyPreviews, racePreviews } from '../support/race.ts'
-import { codesOf, distTagsOf, expectType, land, pagesOf, readyProject, scenario } from '../support/scenario.ts'
+import {
+  codesOf,
+  distTagsOf,
+  expectType,
+  land,
+  manifest,
+  pagesOf,
+  readyProject,
+  scenario,
+} from '../support/scenario.ts'
 
 const once = (proxy, when, rival) => proxy.add({ when, times: 1, act: faults.before(rival) })
 
@@ -103,3 +112,12 @@ scenario(
     expect(world.github.state.comments).toMatchObject([{ body: expect.stringContaining(newest) }])
   },
 )
+
+scenario('a run that loses every claim gives up, with nothing released', async (world) => {
+  const project = await readyProject(world, manifest(world, { private: true }))
+  let taken = 0
+  const rival = () => world.github.git('tag', `1.1.0-next.${++taken}`, '1.0.0')
+  world.githubProxy.add({ when: faults.isPush(), act: faults.before(rival) })
+  await expectType(project, ['preview'], 'claim_contested')
+  expect([(await world.remoteTags()).next, pagesOf(world)]).toEqual([undefined, []])
+})

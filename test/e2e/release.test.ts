@@ -232,3 +232,18 @@ scenario('a failing postpublish script fails the command, after the release is c
   await expectType(project, ['preview'], 'script_failed')
   expect([await versionsOf(world), pagesOf(world)]).toEqual([['1.1.0-next.1'], ['next: 1.1.0-next.1']])
 })
+
+scenario('--allow-dirty releases in spite of changed files, and leaves them changed', async (world) => {
+  const project = await readyProject(world)
+  project.write({ 'index.js': 'changed' })
+  await expectType(project, ['stable'], 'working_tree_dirty')
+  await expectType(project, ['stable', '--allow-dirty'], 'did_publish')
+  expect([await versionsOf(world), project.read('index.js')]).toEqual([['1.1.0'], 'changed'])
+})
+
+scenario('a dry run with no commits since the stable says empty_series, as dripip 0.10 did', async (world) => {
+  const project = await world.project(manifest(world, { private: true }))
+  await land(project, 'feat: start')
+  await expectType(project, ['stable'], 'did_publish')
+  expect((await expectType(project, ['stable', '-d'], 'dry_run')).release).toBe('empty_series')
+})

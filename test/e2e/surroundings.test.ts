@@ -163,3 +163,18 @@ scenario('on another host there are tags and npm, and a notice', async (world) =
     [],
   ])
 })
+
+scenario('outside CI, preview acts as pr only with --pr', async (world) => {
+  const { project, version } = await pullRequest(world)
+  expect([await planned(project, ['preview']), await planned(project, ['preview', '--pr'])]).toEqual([
+    'must_be_on_trunk',
+    version,
+  ])
+})
+
+scenario('with "prComment": false a pull request is released and gets no comment', async (world) => {
+  const { project } = await pullRequest(world)
+  await project.commit('chore: no comments', manifest(world, { dripip: { prComment: false } }))
+  const { releases } = await expectType(project, ['pr', '--number', '45'], 'did_publish')
+  expect([releases[0].steps.at(-1), world.github.state.comments]).toEqual([{ step: 'announce', status: 'skipped' }, []])
+})
