@@ -17,6 +17,7 @@ async function install({
   system = 'Linux x86_64 glibc',
   env = {},
   script = SCRIPT,
+  folder = 'target dir',
   binary,
   damage,
 } = {}) {
@@ -25,7 +26,7 @@ async function install({
   if (damage) releases.tamper.archive = damage
   const [os, processor, libc] = system.split(' ')
   writeFiles(dir, {
-    'target dir/dripip': 'old',
+    [`${folder}/dripip`]: 'old',
     'bin/uname': `#!/bin/sh\n[ $1 = -s ] && echo ${os} || echo ${processor}`,
     'bin/ldd': `#!/bin/sh\necho ${libc} >&2`,
   })
@@ -33,7 +34,7 @@ async function install({
   for (const tool of tools)
     if (Bun.which(tool)) symlinkSync(Bun.which(shell[0] === 'busybox' ? 'busybox' : tool), join(dir, 'bin', tool))
 
-  const target = join(dir, 'target dir')
+  const target = join(dir, folder)
   const settings = {
     PATH: join(dir, 'bin'),
     HOME: dir,
@@ -52,6 +53,15 @@ async function install({
   await Promise.all([releases.stop(), removeDir(dir)])
   return result
 }
+
+test("the default folder is the system's when it can be written, else the user's", async () => {
+  // The real system folder is not the test's to write in.
+  const script = SCRIPT.replaceAll('/usr/local/bin', './system')
+  for (const folder of ['system', '.local/bin']) {
+    const { code, stderr, installed } = await install({ script, folder, env: { DRIPIP_INSTALL_DIR: undefined } })
+    expect([code, installed], stderr).toEqual([0, expect.stringMatching(/^linux-/)])
+  }
+})
 
 for (const [shell, fetcher] of [
   [['dash'], 'curl'],

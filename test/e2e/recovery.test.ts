@@ -162,13 +162,14 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGKILL']) {
   scenario(`package.json is restored after ${signal} in the middle of a build`, async (world) => {
     const project = await readyProject(world, manifest(world, { scripts: { prepack: 'touch ../building; sleep 60' } }))
     const original = project.read('package.json')
-    const running = project.dripip(['stable'])
+    const running = project.dripip(['stable', '--json'])
     while (!existsSync(join(world.dir, 'building'))) await delay(20)
     expect(project.read('package.json')).toContain('"1.1.0"')
     expect((await project.dripip(['get-next-version'])).stdout).toBe('1.1.0\n')
     expect(project.read('package.json')).toContain('"1.1.0"')
     running.kill(signal)
-    expect((await running).code).toBe({ SIGINT: 130, SIGTERM: 143, SIGKILL: null }[signal])
+    const { code, stdout } = await running
+    expect(code).toBe({ SIGINT: 130, SIGTERM: 143, SIGKILL: null }[signal])
 
     if (signal === 'SIGKILL') {
       project.write({ 'package.json': project.read('package.json').replace('{', '{ "edited": true,') })
@@ -176,10 +177,24 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGKILL']) {
       expect([report.errors, warnings[0].code]).toEqual([[], 'files_restored'])
       const [copy] = readdirSync(join(project.dir, '.git/dripip'))
       expect(project.read(`.git/dripip/${copy}`)).toContain('"edited"')
+    } else {
+      expect(JSON.parse(stdout).type).toBe('interrupted')
     }
     expect([project.read('package.json'), writesIn(world)]).toEqual([original, []])
   })
 }
+
+scenario('a second run in one checkout leaves the build of the first alone', async (world) => {
+  const prepack = 'touch ../building; until [ -e ../built ]; do sleep 0.1; done'
+  const project = await readyProject(world, manifest(world, { scripts: { prepack } }))
+  const first = project.dripip(['stable'])
+  while (!existsSync(join(world.dir, 'building'))) await delay(20)
+  await expectType(project, ['preview'], 'checkout_busy')
+  expect([project.read('package.json'), writesIn(world)]).toEqual([expect.stringContaining('"1.1.0"'), []])
+  project.write({ '../built': '' })
+  expect((await first).code).toBe(0)
+  expect((await world.packument())['dist-tags'].latest).toBe('1.1.0')
+})
 
 scenario(
   "a killed run's backup does not overwrite a newer package.json that only mentions its version",

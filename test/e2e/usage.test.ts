@@ -66,6 +66,9 @@ scenario('bad surroundings get a short message with the fix', async (world) => {
   project.write({ '../empty/package.json': { name: world.name } })
   await expectMessage(['stable', '--cwd', empty], 'no_remote', 'git remote add')
 
+  await project.git('-C', empty, 'remote', 'add', 'origin', join(world.dir, 'gone.git'))
+  await expectMessage(['stable', '--cwd', empty, '--skip-github'], 'git_failed', 'git ls-remote origin')
+
   await expectMessage(['stable'], 'git_not_found', 'Install git', { PATH: empty })
   symlinkSync(findExecutable('git', world.env), join(empty, 'git'))
   await expectMessage(['stable'], 'npm_not_found', 'Install Node.js', { PATH: empty })
@@ -117,6 +120,8 @@ scenario('get- commands print the bare value, or nothing', async (world) => {
   expect([...world.registry.requests, ...world.githubProxy.requests]).toEqual([])
 
   expect(await get('get-current-commit-version')).toEqual([1, ''])
+  const { document } = await project.json(['get-current-commit-version'])
+  expect(document.data).toMatchObject({ value: null, reason: { code: 'no_value' } })
   expect(await get('get-current-pr-num', '-r')).toEqual([0, ''])
   expect(await get('get-next-version', '-r', '--cwd', world.home)).toEqual([0, ''])
   await project.git('switch', '--create', 'topic')
