@@ -18,8 +18,9 @@ export interface Checkout {
   project: Project
   ci: Surroundings
   localTags: Tags
-  /** Read on first use, since the quickest commands never need it. */
+  /** These two are read on first use, since the quickest commands never need them. */
   remoteAddress: () => Promise<RemoteAddress | undefined>
+  rememberedTrunk: () => Promise<string | undefined>
 }
 
 /** A command that only reads may be started by a build script while a release packs, so it must not wait for that. */
@@ -41,7 +42,19 @@ export async function openCheckout(
   else restoreAfterKill(context, repository)
   const project = await readProject(folder, repository.root, wanted)
   const remoteAddress = once(() => findRemote(git))
-  return { context, git, repository, project, ci: readSurroundings(context.env), localTags: await tags, remoteAddress }
+  return {
+    context,
+    git,
+    repository,
+    project,
+    ci: readSurroundings(context.env),
+    localTags: await tags,
+    remoteAddress,
+    rememberedTrunk: once(async () => {
+      const remote = await remoteAddress()
+      return remote && rememberedTrunk(git, remote.name)
+    }),
+  }
 }
 
 export function isMonorepo({ project }: Checkout): boolean {
@@ -59,8 +72,5 @@ export function declaredTrunk(checkout: Checkout): string | undefined {
 
 /** Trunk, for commands that do not read the remote. */
 export async function localTrunk(checkout: Checkout): Promise<string | undefined> {
-  const declared = declaredTrunk(checkout)
-  if (declared !== undefined) return declared
-  const remote = await checkout.remoteAddress()
-  return remote && rememberedTrunk(checkout.git, remote.name)
+  return declaredTrunk(checkout) ?? checkout.rememberedTrunk()
 }

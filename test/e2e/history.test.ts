@@ -80,6 +80,8 @@ scenario('detached on a version branch, get-next-version agrees with stable', as
   await project.git('switch', 'v1')
   const detached = await world.clone({ ref: await land(project, 'fix: old line') })
   expect([await nextVersion(detached), await plannedVersion(detached, 'stable')]).toEqual(['1.0.1', '1.0.1'])
+  const { stderr } = await detached.dripip(['get-next-version', '--verbose'])
+  expect(stderr.match(/^\$ git .*symbolic-ref/gm)).toHaveLength(1)
 })
 
 scenario('the revert of a released commit spares a newer one with the same subject', async (world) => {
