@@ -158,12 +158,19 @@ scenario('a tag that was rebased away keeps its version, and stale local tags do
   expect(writesIn(world)).toEqual([])
 })
 
+/** A `stable` in the middle of its build, which ends when `../built` exists, or else after a minute. */
+async function stableInBuild(world, ...flags) {
+  const prepack = 'touch ../building; for i in $(seq 600); do [ -e ../built ] && break; sleep 0.1; done'
+  const project = await readyProject(world, manifest(world, { scripts: { prepack } }))
+  const original = project.read('package.json')
+  const running = project.dripip(['stable', ...flags])
+  while (!existsSync(join(world.dir, 'building'))) await delay(20)
+  return { project, original, running }
+}
+
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGKILL']) {
   scenario(`package.json is restored after ${signal} in the middle of a build`, async (world) => {
-    const project = await readyProject(world, manifest(world, { scripts: { prepack: 'touch ../building; sleep 60' } }))
-    const original = project.read('package.json')
-    const running = project.dripip(['stable', '--json'])
-    while (!existsSync(join(world.dir, 'building'))) await delay(20)
+    const { project, original, running } = await stableInBuild(world, '--json')
     expect(project.read('package.json')).toContain('"1.1.0"')
     expect((await project.dripip(['get-next-version'])).stdout).toBe('1.1.0\n')
     expect(project.read('package.json')).toContain('"1.1.0"')
@@ -185,10 +192,7 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGKILL']) {
 }
 
 scenario('a second run in one checkout leaves the build of the first alone', async (world) => {
-  const prepack = 'touch ../building; until [ -e ../built ]; do sleep 0.1; done'
-  const project = await readyProject(world, manifest(world, { scripts: { prepack } }))
-  const first = project.dripip(['stable'])
-  while (!existsSync(join(world.dir, 'building'))) await delay(20)
+  const { project, running: first } = await stableInBuild(world)
   await expectType(project, ['preview'], 'checkout_busy')
   expect([project.read('package.json'), writesIn(world)]).toEqual([expect.stringContaining('"1.1.0"'), []])
   project.write({ '../built': '' })
@@ -199,9 +203,7 @@ scenario('a second run in one checkout leaves the build of the first alone', asy
 scenario(
   "a killed run's backup does not overwrite a newer package.json that only mentions its version",
   async (world) => {
-    const project = await readyProject(world, manifest(world, { scripts: { prepack: 'touch ../building; sleep 60' } }))
-    const running = project.dripip(['stable'])
-    while (!existsSync(join(world.dir, 'building'))) await delay(20)
+    const { project, running } = await stableInBuild(world)
     running.kill('SIGKILL')
     await running
     await project.commit('fix: pad', manifest(world, { dependencies: { pad: '^1.1.0' } }))
