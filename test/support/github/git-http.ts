@@ -30,12 +30,14 @@ function checkCredentials(authorization: string | undefined, isPush: boolean, st
 
 /** What the hooks go by. */
 function rulesFor(request: RawRequest, state: State): Env {
-  const { noTagUpdates, noTagDeletions, mostRefs, workflowFiles, exempt } = state.rules
+  const { noTagUpdates, noTagDeletions, noRecords, noRecordDeletions, mostRefs, workflowFiles, exempt } = state.rules
   const locked = state.releases.filter((release) => isImmutable(state, release))
   return {
     LOCKED_REFS: locked.map((release) => `refs/tags/${release.tag_name}`).join(' '),
     NO_TAG_UPDATES: noTagUpdates ? '1' : '',
     NO_TAG_DELETIONS: noTagDeletions ? '1' : '',
+    NO_RECORDS: noRecords ? '1' : '',
+    NO_RECORD_DELETIONS: noRecordDeletions ? '1' : '',
     MOST_REFS: String(mostRefs ?? ''),
     WORKFLOW_RULE:
       exempt && request.headers.authorization?.endsWith(btoa(`x-access-token:${exempt}`)) ? '' : workflowFiles,

@@ -10,7 +10,7 @@ esac
 
 // As on GitHub, a rule's own words come on the fifth line, and one broken rule refuses the whole push.
 const PRE_RECEIVE_HOOK = `#!/bin/sh
-[ -n "$MOST_REFS$NO_TAG_DELETIONS$NO_TAG_UPDATES$WORKFLOW_RULE" ] || exit 0
+[ -n "$MOST_REFS$NO_TAG_DELETIONS$NO_TAG_UPDATES$NO_RECORDS$NO_RECORD_DELETIONS$WORKFLOW_RULE" ] || exit 0
 violation() {
   printf '%s\\n' "error: GH013: Repository rule violations found for $ref." "Review all repository rules at /rules" "" "" "- $1" "" >&2
   exit 1
@@ -21,6 +21,10 @@ count=0
 while read -r old new ref; do
   count=$((count + 1))
   [ -z "$MOST_REFS" ] || [ $count -le "$MOST_REFS" ] || violation "Pushes can not update more than $MOST_REFS branches or tags."
+  case $ref in refs/dripip/*)
+    [ -z "$NO_RECORDS" ] || violation "Cannot create ref due to creations being restricted."
+    [ -z "$NO_RECORD_DELETIONS" ] || ! is_zero "$new" || violation "Cannot delete this ref"
+  esac
   case $ref in refs/tags/*) ;; *) continue ;; esac
   if is_zero "$new"; then
     [ -z "$NO_TAG_DELETIONS" ] || violation "Cannot delete this tag"

@@ -63,6 +63,9 @@ export interface Comment {
 export interface Rules {
   noTagUpdates?: boolean
   noTagDeletions?: boolean
+  /** No ref under refs/dripip/ can be made, moved or deleted. */
+  noRecords?: boolean
+  noRecordDeletions?: boolean
   /** In one push. */
   mostRefs?: number
   /** No tag at a commit whose workflow files differ from the default branch's. `crossing` also stops a move across any such change. */

@@ -1,4 +1,4 @@
-// Plays what the public registry has and Verdaccio lacks: staging, a scan delay, and publishers with permissions.
+// Plays what the public registry has and Verdaccio lacks: staging, a scan, and publishers with permissions.
 // The routes and their answers follow npm's API description, in the repository npm/api-documentation.
 
 import { randomUUID } from 'node:crypto'
@@ -17,6 +17,8 @@ export interface NpmStandIn extends Server {
 const refusal = (status: number, error: string, headers = {}): Answer => ({ status, headers, body: { error } })
 const NEEDS_OTP = refusal(401, 'You must provide a one-time pass.', { 'www-authenticate': 'OTP' })
 
+const idOf = (item: StagedItem): string => `${item.packageName}@${item.version}`
+
 export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> {
   const state = initialState()
   const exchanged = `npm_${randomUUID()}`
@@ -28,6 +30,10 @@ export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> 
     return send(verdaccio.url, { method: 'GET', body: Buffer.alloc(0), ...request, headers })
   }
   const targetOf = (name: string): string => `/${name.replace('/', '%2f')}`
+  const isStored = async (name: string, version: string): Promise<boolean> =>
+    (await asOwner({ target: `${targetOf(name)}/${version}` })).status === 200
+  const isHidden = (id: string): boolean => state.scanning.has(id) || state.blocked.has(id)
+  const statusOfItem = (item: StagedItem): string => (state.validating.has(idOf(item)) ? 'validating' : 'staged')
 
   async function store(document: UploadDocument): Promise<Answer> {
     const id = `${document.name}@${Object.keys(document.versions)[0]}`
@@ -44,7 +50,14 @@ export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> 
     return answer
   }
 
+  function reject(item: StagedItem): void {
+    state.staged = state.staged.filter((other) => other !== item)
+    state.rejected.add(idOf(item))
+  }
+
   async function approve(item: StagedItem): Promise<Answer> {
+    if (state.validating.has(idOf(item)))
+      return refusal(409, "This version cannot be approved yet: its automated review hasn't finished.")
     state.staged = state.staged.filter((other) => other !== item)
     const answer = await store(item.document)
     return answer.status < 300
@@ -57,12 +70,13 @@ export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> 
     if (!manifest) return refusal(400, 'Bad Request - Missing required fields')
     const { name } = document
     const isPending = state.staged.some((item) => item.packageName === name && item.version === version)
-    if (isPending || state.scanning.has(`${name}@${version}`))
+    const id = `${name}@${version}`
+    if (isPending || state.scanning.has(id) || (state.blocked.has(id) && (await isStored(name, version))))
       return refusal(409, `Cannot publish over previously staged version "${version}".`)
     if (Object.keys(document._attachments).length > 1 && !manifest.repository?.url?.includes(`/${FULL_NAME}`))
       return refusal(422, 'Error verifying sigstore provenance bundle: Failed to validate repository information')
     if (!isStaged) return store(document)
-    if ((await asOwner({ target: `${targetOf(name)}/${version}` })).status === 200)
+    if (await isStored(name, version))
       return refusal(409, `You cannot publish over the previously published versions: ${version}.`)
     const [tag = 'latest'] = Object.keys(document['dist-tags'])
     const item = {
@@ -83,7 +97,9 @@ export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> 
       const [name, page, perPage] = ['package', 'page', 'perPage'].map((key) => url.searchParams.get(key))
       const all = state.staged.filter(({ packageName }) => !name || packageName === name).toReversed()
       const size = Number(perPage ?? 10)
-      const items = all.slice(Number(page) * size, (Number(page) + 1) * size).map(({ document: _, ...item }) => item)
+      const items = all
+        .slice(Number(page) * size, (Number(page) + 1) * size)
+        .map((item) => ({ ...item, document: undefined, status: statusOfItem(item) }))
       return { status: 200, body: { items, page: Number(page), perPage: size, total: all.length } }
     }
     const item = state.staged.find((one) => one.id === id)
@@ -92,17 +108,43 @@ export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> 
       return { status: 200, body: Buffer.from(Object.values(item.document._attachments)[0]?.data ?? '', 'base64') }
     if (headers['npm-otp'] !== state.otp) return NEEDS_OTP
     if (method === 'POST') return approve(item)
-    state.staged = state.staged.filter((other) => other !== item)
+    reject(item)
     return { status: 204 }
   }
 
-  /** Takes out what is being scanned, and the dist-tags that are on it. */
+  async function statusOf(name: string, version: string): Promise<string | undefined> {
+    const id = `${name}@${version}`
+    const item = state.staged.find((one) => idOf(one) === id)
+    if (item) return statusOfItem(item)
+    if (!(await isStored(name, version))) return state.rejected.has(id) ? 'deleted' : undefined
+    return state.blocked.has(id) ? 'blocked' : state.scanning.has(id) ? 'validating' : 'published'
+  }
+
+  async function serveStatus(name: string, version: string): Promise<Answer> {
+    if (!state.hasStatusRoute) return refusal(403, 'Package version status is not enabled for this account')
+    const status = await statusOf(name, version)
+    return status ? { status: 200, body: { status } } : refusal(404, 'Not found')
+  }
+
+  /** A deprecation sends back all that the client read. What is hidden stays as it is, whatever that says of it. */
+  async function deprecate(request: RawRequest, name: string): Promise<Answer> {
+    const stored = await asOwner({ target: targetOf(name) })
+    if (stored.status !== 200) return stored
+    const { versions, 'dist-tags': distTags } = JSON.parse(stored.body.toString())
+    const hidden = Object.entries(versions).filter(([version]) => isHidden(`${name}@${version}`))
+    if (hidden.length === 0) return asOwner(request)
+    const sent = JSON.parse(request.body.toString())
+    const whole = { ...sent, versions: { ...sent.versions, ...Object.fromEntries(hidden) }, 'dist-tags': distTags }
+    return asOwner({ ...request, body: Buffer.from(JSON.stringify(whole)) })
+  }
+
+  /** Takes out what is being scanned or is blocked, and the dist-tags that are on it. */
   async function read(request: RawRequest, name: string): Promise<Answer> {
     const answer = await asOwner(request)
     if (answer.status !== 200) return answer
     const packument = JSON.parse(answer.body.toString())
     const shown = (entries: object, versionOf: (entry: [string, string]) => string) =>
-      Object.fromEntries(Object.entries(entries).filter((entry) => !state.scanning.has(`${name}@${versionOf(entry)}`)))
+      Object.fromEntries(Object.entries(entries).filter((entry) => !isHidden(`${name}@${versionOf(entry)}`)))
     const [versions, time] = [packument.versions, packument.time ?? {}].map((entries) => shown(entries, ([key]) => key))
     return {
       status: 200,
@@ -136,6 +178,8 @@ export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> 
       return state.publisher
         ? { status: 201, body: { token: exchanged } }
         : refusal(404, 'OIDC token exchange error - package not found')
+    const [, asked, version] = path.match(/^\/-\/package\/(.+)\/version\/([^/]+)\/status$/) ?? []
+    if (asked && version) return isOwner ? serveStatus(asked, version) : refusal(401, 'Unauthorized')
     if (path.endsWith('/visibility')) return { status: 200, body: { public: !state.isPrivate } }
     if (path.startsWith('/-/stage/package/'))
       return lacks('stage') ?? receive(JSON.parse(request.body.toString()), true)
@@ -147,7 +191,7 @@ export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> 
       return state.isPrivate && !isOwner ? refusal(404, 'Not found') : name ? read(request, name) : asOwner(request)
     const document = JSON.parse(request.body.toString())
     if (!Object.values<{ data?: string }>(document._attachments ?? {}).some(({ data }) => data))
-      return isOwner ? asOwner(request) : refusal(404, 'Not found')
+      return !isOwner ? refusal(404, 'Not found') : name ? deprecate(request, name) : asOwner(request)
     if (isOwner && state.needsOtp && headers['npm-otp'] !== state.otp) return NEEDS_OTP
     return lacks('publish') ?? receive(document, false)
   }
@@ -163,7 +207,7 @@ export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> 
       for (const item of wanted) await approve(item)
     },
     reject(version) {
-      state.staged = state.staged.filter((item) => item.version !== version)
+      for (const item of state.staged) if (item.version === version) reject(item)
     },
   }
 }

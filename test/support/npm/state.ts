@@ -33,8 +33,16 @@ export interface State {
   /** While this is on, each new version joins `scanning`, and is hidden until it is taken out. */
   scans: boolean
   scanning: Set<string>
+  /** Each `name@version` that the scan refuses. Once uploaded, it is hidden for good and keeps its number. */
+  blocked: Set<string>
   /** Oldest first. */
   staged: StagedItem[]
+  /** Each staged `name@version` that is still being scanned, and so cannot be approved. */
+  validating: Set<string>
+  /** Each `name@version` that was staged and then rejected. */
+  rejected: Set<string>
+  /** Without it, asking for a version's status gets 403. */
+  hasStatusRoute: boolean
   /** Each `name@version` that came with provenance. */
   signed: Set<string>
 }
@@ -47,7 +55,11 @@ export function initialState(): State {
     isPrivate: false,
     scans: false,
     scanning: new Set(),
+    blocked: new Set(),
     staged: [],
+    validating: new Set(),
+    rejected: new Set(),
+    hasStatusRoute: true,
     signed: new Set(),
   }
 }
