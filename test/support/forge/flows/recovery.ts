@@ -2,13 +2,16 @@
 
 import { expect } from 'bun:test'
 import { runUnderFault } from '../../matrix.ts'
-import { land, readyProject } from '../../scenario.ts'
+import { recordsOn } from '../../records.ts'
+import { expectType, land, readyProject } from '../../scenario.ts'
+import { failPage, failUpload, nextPush, projectAt, statesIn } from '../../states.ts'
 import type { Checkout, World } from '../../world.ts'
 import type { ForgeKind } from '../forge.ts'
 import {
   afterStable,
   expectAssets,
   type Flow,
+  pageOn,
   pagesOn,
   previewTag,
   privateProject,
@@ -57,6 +60,32 @@ export function recoveryFlows(flow: Flow, kind: ForgeKind): void {
     await recover(world, project, ['pr'], 'comment', 'stored, then 504', async () =>
       expect(await world.forge.comments('pull request', number)).toEqual([expect.stringContaining(`-pr.${number}.1.`)]),
     )
+  })
+
+  flow('later runs finish a failed page and carry a failed upload, and only a yank leaves a record', async (world) => {
+    const project = await projectAt(world)
+    const subjectsOn = async (tag) => (await pageOn(world, tag))?.body.match(/add retries|drop callbacks|mend/g)
+    await failPage(world, project)
+    expect(await recordsOn(world, project)).toEqual([expect.stringMatching(/^open\//)])
+    await nextPush(await world.clone())
+    expect([await subjectsOn('1.1.0'), await recordsOn(world, project)]).toEqual([['add retries'], []])
+
+    const clone = await world.clone()
+    await land(clone, 'feat!: drop callbacks')
+    await failUpload(world, clone)
+    expect(await statesIn(await world.clone())).toMatchObject({ '2.0.0': 'claimed' })
+    await land(clone, 'fix: mend')
+    await expectType(await world.clone(), ['stable'], 'did_publish')
+    expect([await subjectsOn('2.0.1'), await world.forge.latest()]).toEqual([['drop callbacks', 'mend'], '2.0.1'])
+
+    for (const version of ['2.0.0', '2.0.1']) await expectType(await world.clone(), ['yank', version], 'yank')
+    const tags = await world.remoteTags()
+    expect([await recordsOn(world, project), tags['2.0.0'], tags.latest]).toEqual([
+      ['yanked/2.0.1'],
+      undefined,
+      tags['1.1.0'],
+    ])
+    expect(await statesIn(await world.clone())).toMatchObject({ '2.0.1': 'yanked' })
   })
 }
 
