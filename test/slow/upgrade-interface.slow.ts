@@ -1,13 +1,13 @@
-// A program that was written against the released commit must keep working.
+// A program that was written against a released commit must keep working.
 
-import { beforeAll, expect, test } from 'bun:test'
+import { beforeAll, describe, expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { parse } from 'yaml'
 import { makeTempDir, removeDir, writeFiles } from '../support/files.ts'
 import { outputOf, run } from '../support/run.ts'
 import { LIVES, outcomesOf } from '../support/upgrade/lives.ts'
-import { buildReleased, ROOT } from '../support/upgrade/released.ts'
+import { binaryOf, buildReleased, folderOf, RELEASED, ROOT } from '../support/upgrade/released.ts'
 import { lostFields, settingsIn, usagesIn } from '../support/upgrade/shapes.ts'
 import { onReleased } from '../support/upgrade/worlds.ts'
 
@@ -15,11 +15,11 @@ beforeAll(buildReleased)
 
 const read = (root: string, path: string): string => readFileSync(join(root, path), 'utf8')
 
-/** Each comes with a name that the released commit has, so that a list which is read wrongly cannot pass. */
+/** Each comes with a name that every released commit has, so that a list which is read wrongly cannot pass. */
 const LISTS: Record<string, [known: string, list: (root: string) => Promise<string[]>]> = {
   'command and flag': [
     'stable --max-bump minor',
-    async (root) => usagesIn(await outputOf(join(root, 'dist/dripip'), ['help', '--all'], { cwd: root, env: {} })),
+    async (root) => usagesIn(await outputOf(binaryOf(root), ['help', '--all'], { cwd: root, env: {} })),
   ],
   'error code': [
     'failures version_taken',
@@ -53,58 +53,63 @@ const LISTS: Record<string, [known: string, list: (root: string) => Promise<stri
   ],
 }
 
-for (const [what, [known, list]] of Object.entries(LISTS)) {
-  test(`every ${what} is still there`, async () => {
-    const [old, now] = await Promise.all([await buildReleased(), ROOT].map(list))
-    expect(old).toContain(known)
-    expect(old.filter((name) => !now.includes(name))).toEqual([])
-  })
-}
-
-test('every type of the library is still there, and options of the old types fit the new', async () => {
-  const [old, now] = [await buildReleased(), ROOT].map((root) => join(root, 'src/index.ts'))
-  const exported = readFileSync(old, 'utf8').matchAll(/^export type \{([^}]+)\}/gm)
-  const names = [...exported].flatMap(([, list]) => list.match(/\w+/g))
-  const options = names.filter((name) => name.endsWith('Options'))
-  expect(options).toContain('StableOptions')
-
-  const cwd = makeTempDir('dripip-types')
-  writeFiles(cwd, {
-    'tsconfig.json': {
-      extends: join(ROOT, 'tsconfig.json'),
-      compilerOptions: { typeRoots: [join(ROOT, 'node_modules/@types')] },
-      include: ['program.ts'],
-    },
-    'program.ts': [
-      `import type * as Old from '${old}'`,
-      `import type * as Now from '${now}'`,
-      `export type { ${names.join(', ')} } from '${now}'`,
-      ...options.map((name) => `export const to${name} = (old: Required<Old.${name}>): Now.${name} => ({ ...old })`),
-      ...options.map((name) => `export type In${name} = Pick<Now.${name}, keyof Old.${name}>`),
-    ].join('\n'),
-  })
-  const { code, stdout } = await run('node', [join(ROOT, 'node_modules/typescript/bin/tsc')], { cwd, env: process.env })
-  await removeDir(cwd)
-  expect(code, stdout).toBe(0)
-})
-
-for (const [name, life] of Object.entries(LIVES)) {
-  test.concurrent(`both builds give the same exit codes, documents and fields for ${name}`, async () => {
-    const old = await onReleased((world) => outcomesOf(life, world))
-    const now = await onReleased((world, upgrade) => {
-      upgrade()
-      return outcomesOf(life, world)
+describe.each(RELEASED)('since %s', (commit) => {
+  for (const [what, [known, list]] of Object.entries(LISTS)) {
+    test(`every ${what} is still there`, async () => {
+      const [old, now] = await Promise.all([folderOf(commit), ROOT].map(list))
+      expect(old).toContain(known)
+      expect(old.filter((name) => !now.includes(name))).toEqual([])
     })
-    const gist = ({ line, code, document: { kind, type, data } }) => {
-      const versions = data.releases?.map(({ version, distTag }) => `${version} ${distTag ?? ''}`)
-      const text = `${line}: ${code} ${kind} ${type} ${versions ?? data.value ?? ''}`
-      // Each world has its own scope and commits.
-      return text.replace(/(@acme-|pr\.4\.\d\.)\w+/g, '$1')
-    }
-    const lost = old.flatMap(({ line, document, outputs }, index) => [
-      ...lostFields(document, now[index].document, `${line}: `),
-      ...outputs.filter((name) => !now[index].outputs.includes(name)).map((name) => `${line}: output ${name}`),
-    ])
-    expect([now.map(gist), lost]).toEqual([old.map(gist), []])
+  }
+
+  test('every type of the library is still there, and options of the old types fit the new', async () => {
+    const [old, now] = [folderOf(commit), ROOT].map((root) => join(root, 'src/index.ts'))
+    const exported = readFileSync(old, 'utf8').matchAll(/^export type \{([^}]+)\}/gm)
+    const names = [...exported].flatMap(([, list]) => list.match(/\w+/g))
+    const options = names.filter((name) => name.endsWith('Options'))
+    expect(options).toContain('StableOptions')
+
+    const cwd = makeTempDir('dripip-types')
+    writeFiles(cwd, {
+      'tsconfig.json': {
+        extends: join(ROOT, 'tsconfig.json'),
+        compilerOptions: { typeRoots: [join(ROOT, 'node_modules/@types')] },
+        include: ['program.ts'],
+      },
+      'program.ts': [
+        `import type * as Old from '${old}'`,
+        `import type * as Now from '${now}'`,
+        `export type { ${names.join(', ')} } from '${now}'`,
+        ...options.map((name) => `export const to${name} = (old: Required<Old.${name}>): Now.${name} => ({ ...old })`),
+        ...options.map((name) => `export type In${name} = Pick<Now.${name}, keyof Old.${name}>`),
+      ].join('\n'),
+    })
+    const { code, stdout } = await run('node', [join(ROOT, 'node_modules/typescript/bin/tsc')], {
+      cwd,
+      env: process.env,
+    })
+    await removeDir(cwd)
+    expect(code, stdout).toBe(0)
   })
-}
+
+  for (const [name, life] of Object.entries(LIVES)) {
+    test.concurrent(`both builds give the same exit codes, documents and fields for ${name}`, async () => {
+      const old = await onReleased(commit, (world) => outcomesOf(life, world))
+      const now = await onReleased(commit, (world, upgrade) => {
+        upgrade()
+        return outcomesOf(life, world)
+      })
+      const gist = ({ line, code, document: { kind, type, data } }) => {
+        const versions = data.releases?.map(({ version, distTag }) => `${version} ${distTag ?? ''}`)
+        const text = `${line}: ${code} ${kind} ${type} ${versions ?? data.value ?? ''}`
+        // Each world has its own scope and commits.
+        return text.replace(/(@acme-|pr\.4\.\d\.)\w+/g, '$1')
+      }
+      const lost = old.flatMap(({ line, document, outputs }, index) => [
+        ...lostFields(document, now[index].document, `${line}: `),
+        ...outputs.filter((name) => !now[index].outputs.includes(name)).map((name) => `${line}: output ${name}`),
+      ])
+      expect([now.map(gist), lost]).toEqual([old.map(gist), []])
+    })
+  }
+})

@@ -1,4 +1,4 @@
-// The released commit leaves a parcel or half a release, and the new build finishes it.
+// A released commit leaves a parcel or half a release, and the new build finishes it.
 
 import { beforeAll, expect } from 'bun:test'
 import { join } from 'node:path'

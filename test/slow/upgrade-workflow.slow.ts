@@ -1,55 +1,61 @@
-// The released init writes a workflow, which then runs the new build.
+// A released init writes a workflow, which then runs the new build.
 
 import { beforeAll, expect } from 'bun:test'
 import type { Files } from '../support/files.ts'
 import { BUILD_FILES, BUILT, BY_HAND, expectGreen, PUSH, WORKFLOW } from '../support/generated-workflow.ts'
 import { runWorkflow } from '../support/runner/index.ts'
 import { distTagsOf, expectType, land, manifest, versionsOf } from '../support/scenario.ts'
-import { buildReleased } from '../support/upgrade/released.ts'
+import { buildReleased, FIRST, WITHOUT_RECORDS } from '../support/upgrade/released.ts'
 import { upgrading } from '../support/upgrade/worlds.ts'
 import { imported } from '../support/workspace.ts'
 import type { World } from '../support/world.ts'
 
 beforeAll(buildReleased)
 
+/** The jobs that each commit's workflow runs. */
+const JOBS = {
+  [FIRST]: { branch: ['branch'], opened: ['pull-request'], closed: ['pull-request'] },
+  [WITHOUT_RECORDS]: { branch: ['pack', 'deliver'], opened: ['pack', 'deliver'], closed: ['clean-up'] },
+}
+
 /** Lets the released init set a project up, and its workflow release a preview. */
-async function withOldWorkflow(world: World, files: Files) {
+async function withOldWorkflow(world: World, commit: string, files: Files) {
   const fields = { ...BUILT, version: '0.0.0', scripts: { build: 'node build.js' } }
   const project = await world.project({ ...manifest(world, fields), ...files })
   await expectType(project, ['init', '--yes'], 'init')
   await land(project, 'feat: release with dripip')
   const text = project.read(WORKFLOW)
   const play = (event) => runWorkflow(world, text, event, { secrets: { NPM_TOKEN: world.npmToken } })
-  expectGreen(await play(PUSH), 'branch')
+  expectGreen(await play(PUSH), ...JOBS[commit].branch)
   return { project, text, play }
 }
 
-upgrading('the workflow that init wrote plays every event with the new build', async (world, upgrade) => {
+upgrading('the workflow that init wrote plays every event with the new build', async (world, upgrade, commit) => {
   const build = BUILD_FILES['build.js'].replace(').version', ').name').replace('exports.version', 'exports.name')
-  const { project, play } = await withOldWorkflow(world, { ...BUILD_FILES, 'build.js': build })
+  const { project, play } = await withOldWorkflow(world, commit, { ...BUILD_FILES, 'build.js': build })
 
   upgrade()
   await land(project, 'fix: mend')
-  expectGreen(await play(PUSH), 'branch')
-  expectGreen(await play(BY_HAND), 'branch')
+  expectGreen(await play(PUSH), ...JOBS[commit].branch)
+  expectGreen(await play(BY_HAND), ...JOBS[commit].branch)
   expect(await versionsOf(world)).toEqual(['0.1.0-next.1', '0.1.0-next.2', '0.1.0'])
   expect(await imported(world, world.name)).toEqual({ name: world.name })
 
   await project.git('switch', '--create', 'topic')
   await project.commit('fix: mend more')
   await world.openPullRequest(project, { number: 4 })
-  expectGreen(await play({ name: 'pull_request', number: 4 }), 'pull-request')
+  expectGreen(await play({ name: 'pull_request', number: 4 }), ...JOBS[commit].opened)
   expect(world.github.state.comments).toMatchObject([
     { body: expect.stringContaining((await distTagsOf(world))['pr.4']) },
   ])
-  expectGreen(await play({ name: 'pull_request', number: 4, action: 'closed' }), 'pull-request')
+  expectGreen(await play({ name: 'pull_request', number: 4, action: 'closed' }), ...JOBS[commit].closed)
   expect(await distTagsOf(world)).toEqual({ latest: '0.1.0', next: '0.1.0' })
 })
 
 upgrading(
   'where that workflow shipped the placeholder it is refused, and init mends it without touching it',
-  async (world, upgrade) => {
-    const { project, text, play } = await withOldWorkflow(world, BUILD_FILES)
+  async (world, upgrade, commit) => {
+    const { project, text, play } = await withOldWorkflow(world, commit, BUILD_FILES)
     expect(await imported(world, `${world.name}@next`)).toEqual({ version: '0.0.0-dripip' })
 
     upgrade()
@@ -58,7 +64,8 @@ upgrading(
     expect((await expectType(project, ['init', '--yes'], 'init')).files).toEqual(['package.json'])
     expect(project.read(WORKFLOW)).toBe(text)
     await land(project, 'chore: run init again')
-    expectGreen(await play(BY_HAND), 'branch')
+    expectGreen(await play(BY_HAND), ...JOBS[commit].branch)
     expect(await imported(world, world.name)).toEqual({ version: '0.1.0' })
   },
+  { from: [FIRST] },
 )

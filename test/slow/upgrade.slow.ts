@@ -1,8 +1,8 @@
-// The released commit writes tags, notes and changelogs, and the new build goes on from them.
+// A released commit writes tags, notes and changelogs, and the new build goes on from them.
 
 import { beforeAll, expect } from 'bun:test'
 import { distTagsOf, expectType, land, manifest, pageAt, pagesOf, readyProject, writesIn } from '../support/scenario.ts'
-import { buildReleased } from '../support/upgrade/released.ts'
+import { buildReleased, FIRST } from '../support/upgrade/released.ts'
 import { groupedMembers, handWritten, writeOnPage, writtenIn } from '../support/upgrade/stored.ts'
 import { upgrading } from '../support/upgrade/worlds.ts'
 import { installed, touching, versionsIn, workspace } from '../support/workspace.ts'
@@ -102,6 +102,8 @@ for (const tagPrefix of [undefined, 'release-']) {
       )
       expect(versionsIn(released)).toEqual({ [world.name]: '0.1.1', a: '0.1.1', b: '0.1.1' })
     },
+    // Later builds give such packages no first release.
+    { from: [FIRST] },
   )
 }
 
