@@ -15,6 +15,8 @@ export interface Context {
   spareNetwork?: (() => NetworkSettings) | undefined
   now: () => Date
   signal: AbortSignal | undefined
+  /** For a look that the command can do without: nothing is tried twice. */
+  isHurried?: boolean
   withTerminal: Options['withTerminal']
   askOtp: Options['askOtp']
   secrets: Secrets

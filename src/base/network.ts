@@ -38,8 +38,8 @@ export async function retrying<T>(context: Context, task: (attempt: number) => P
       return await task(attempt)
     } catch (error) {
       stopIfInterrupted(context)
-      if (!(error instanceof PassingFailure) || attempt === ATTEMPTS || error.retryAfterMs > LONGEST_WAIT_MS)
-        throw error
+      const isLast = attempt === ATTEMPTS || context.isHurried
+      if (!(error instanceof PassingFailure) || isLast || error.retryAfterMs > LONGEST_WAIT_MS) throw error
       const backoff = firstDelayMs(context) * 2 ** (attempt - 1)
       const wait = Math.max(error.retryAfterMs, backoff * (0.75 + Math.random() / 2))
       context.report({ type: 'note', text: `${error.message} Trying again in ${Math.ceil(wait / 1000)} s.` })
@@ -49,16 +49,17 @@ export async function retrying<T>(context: Context, task: (attempt: number) => P
 }
 
 /** A write can be stored and still be answered with an error, so only `isStored` can call it failed. */
-export function writing(
+export function writing<T>(
   context: Context,
-  write: () => Promise<unknown>,
+  write: () => Promise<T>,
   isStored: () => Promise<boolean>,
-): Promise<void> {
+): Promise<T | undefined> {
   return retrying(context, async () => {
     try {
-      await write()
+      return await write()
     } catch (error) {
       if (!(await isStored().catch(() => false))) throw error
+      return undefined
     }
   })
 }

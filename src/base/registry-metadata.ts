@@ -2,8 +2,6 @@
 export interface RegistryMetadata {
   /** Each version, with the commit that it says it came from, and its message if it is deprecated. */
   versions: ReadonlyMap<string, { gitHead: string | undefined; deprecation?: string | undefined }>
-  /** When each version came out, as an ISO date. Some registries do not say. */
-  times?: ReadonlyMap<string, string>
   /** Versions that were published once, and so can never be used again. */
   unpublished: ReadonlySet<string>
   distTags: ReadonlyMap<string, string>

@@ -9,8 +9,9 @@ export async function askForLine(question: string): Promise<string | undefined> 
   return new Promise((resolve) => {
     lines.on('close', () => resolve(undefined))
     lines.on('SIGINT', () => {
+      // A real signal would arrive only after the caller has taken the empty answer for a "no".
+      process.emit('SIGINT', 'SIGINT')
       lines.close()
-      process.kill(process.pid, 'SIGINT')
     })
     lines.question(question, (answer) => {
       resolve(answer)

@@ -2,10 +2,11 @@ import { warn } from '../base/context.ts'
 import { withScratchFolder } from '../base/files.ts'
 import { failOn, problem, problemsOf } from '../base/problem.ts'
 import { ok, respond } from '../base/respond.ts'
+import { glanceAtRemote } from '../gather/glance.ts'
 import { type Local, readLocal } from '../gather/local.ts'
 import { connect } from '../gather/services.ts'
 import { compareWithRegistry, undeclaredChanges } from '../pack/api-guard.ts'
-import { baselineOf, lastStableReader } from '../pack/last-stable.ts'
+import { baselineOf, hasBrokenSince, lastStableReader } from '../pack/last-stable.ts'
 import { packAll } from '../pack/pack.ts'
 import { ignoredDistTags, messageWarnings } from '../plan/checks/warnings.ts'
 import { exceeds } from '../plan/commits/bump.ts'
@@ -118,17 +119,20 @@ interface Compared {
 }
 
 /** Packs each package as `stable` would, and compares it with its last stable. */
-async function packAndCompare({ checkout, facts, pkgHistories }: Local, isTitleBreaking: boolean): Promise<Compared[]> {
+async function packAndCompare(local: Local, isTitleBreaking: boolean): Promise<Compared[]> {
+  const { checkout, facts, pkgHistories } = await glanceAtRemote(local)
   const services = await connect(checkout)
   const published = pkgHistories.filter(({ pkg }) => !pkg.isPrivate)
-  const metadataByName = await services.registries.metadataOfAll(published.map(({ pkg }) => pkg))
+  const unasked = published.flatMap(({ pkg }) => (facts.metadataByName.has(pkg.name) ? [] : pkg))
+  const metadataByName = new Map([...facts.metadataByName, ...(await services.registries.metadataOfAll(unasked))])
   warn(services.context, ...ignoredDistTags(published.map(({ pkg }) => pkg)))
-  const decided = chooseStables(facts)
+  const decided = chooseStables({ ...facts, metadataByName: new Map() })
   const versions = versionsOf(facts.history.pkgHistories, decided)
   const orders = published.map((pkgHistory) => {
     const { pkg } = pkgHistory
-    const baseline = baselineOf(pkgHistory, metadataByName.get(pkg.name))
-    const mayBreak = isTitleBreaking || declaresBreak(pkgHistory, decided.proposals.get(pkg.name)?.updates ?? [])
+    const baseline = baselineOf({ ...facts, metadataByName }, pkgHistory)
+    const updates = decided.proposals.get(pkg.name)?.updates ?? []
+    const mayBreak = isTitleBreaking || declaresBreak(pkgHistory, updates) || hasBrokenSince(baseline, pkgHistory)
     const ranges = stampedRanges(pkg, linksOf(pkg, 'stable', decided))
     const version = versions.get(pkg.name) ?? baseline ?? pkgHistory.floor.version
     const stamp = { pkg, version, commit: facts.history.head, ranges }

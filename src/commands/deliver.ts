@@ -13,6 +13,7 @@ export function deliver(options: DeliverOptions): Promise<ReleaseDocument | Exce
     const { command, options: recorded } = parcel
     return {
       command,
+      mode: 'deliver',
       parcel: { ...parcel, expected: options.expect },
       options: {
         ...recorded,

@@ -7,12 +7,15 @@ import { ok, respond } from '../base/respond.ts'
 import { isoDate } from '../base/text.ts'
 import { findForge } from '../forge/find.ts'
 import { type Checkout, isMonorepo } from '../gather/checkout.ts'
+import { glanceAtRemote } from '../gather/glance.ts'
 import { readHistory } from '../gather/history.ts'
 import { readLocal } from '../gather/local.ts'
 import { readTagDates } from '../git/tags.ts'
 import { type Changelog, updateChangelog } from '../notes/changelog.ts'
 import { type Notes, renderMarkdown, type Style } from '../notes/markdown.ts'
 import { pastNotes, stableNotes } from '../notes/series.ts'
+import { warnOfUnsettled } from '../plan/checks/unsettled.ts'
+import type { Facts } from '../plan/facts.ts'
 import { productHistory, sharesTags } from '../plan/history/product.ts'
 import { proposeStables } from '../plan/versions/proposal.ts'
 import type { Package } from '../project/project.ts'
@@ -23,10 +26,17 @@ import type { Log, LogItem } from '../public/readings.ts'
 export function log(options: LogOptions): Promise<Log | Exception> {
   return respond(options, async (context) => {
     if (options.post !== undefined) return (await import('./post.ts')).post(context, options, options.post)
-    const { checkout, facts, pkgHistories } = await readLocal(context, options)
+    const { checkout, facts, pkgHistories } = await glanceAtRemote(await readLocal(context, options))
+    warn(
+      context,
+      ...warnOfUnsettled(
+        facts,
+        pkgHistories.map(({ pkg }) => pkg),
+      ),
+    )
     const [remote, stablesOf] = await Promise.all([
       checkout.remoteAddress(),
-      options.all || options.write ? readStables(checkout) : undefined,
+      options.all || options.write ? readStables(checkout, facts) : undefined,
     ])
     const style: Style = { links: (await findForge(context, remote?.url))?.links }
     const proposals = proposeStables(facts.history, { line: facts.target.line })
@@ -51,7 +61,8 @@ export function log(options: LogOptions): Promise<Log | Exception> {
           sections: notes.sections,
           notes: renderMarkdown(notes, style),
         })
-      if (unreleased.sections.length > 0) add(unreleased, proposal?.version?.version, null)
+      const upcoming = proposal?.version ?? (pkgHistory.sinceRelease && pkgHistory.floor)
+      if (unreleased.sections.length > 0) add(unreleased, upcoming?.version, null)
       for (const { notes, version, date } of options.all ? stables : []) add(notes, version.version, date)
       if (!options.write) continue
       const home = sharesTags(pkg) && !pkg.namespace ? checkout.project.root.dir : pkg.dir
@@ -65,9 +76,9 @@ export function log(options: LogOptions): Promise<Log | Exception> {
   })
 }
 
-async function readStables(checkout: Checkout): Promise<(pkg: Package) => Changelog['stables']> {
+async function readStables(checkout: Checkout, facts: Facts): Promise<(pkg: Package) => Changelog['stables']> {
   const [history, dates] = await Promise.all([
-    readHistory(checkout, checkout.localTags, 'beginning'),
+    readHistory(checkout, facts.history.tags, 'beginning', { evidence: facts }),
     readTagDates(checkout.git),
   ])
   return (pkg) =>

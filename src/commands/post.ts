@@ -8,15 +8,17 @@ import { capitalised, isoDate } from '../base/text.ts'
 import { NO_FORGE } from '../forge/find.ts'
 import { isMonorepo, openCheckout } from '../gather/checkout.ts'
 import { findNamedVersion } from '../gather/named-version.ts'
-import { fetchTags, listRefs } from '../gather/remote.ts'
 import { connect, deepen } from '../gather/services.ts'
+import { readStanding } from '../gather/standing.ts'
+import { readWaitingPages } from '../gather/waiting-pages.ts'
 import { readTagDates } from '../git/tags.ts'
 import { renderMarkdown } from '../notes/markdown.ts'
-import { sortTags } from '../plan/history/tags.ts'
-import { asOnPage, planReleases } from '../plan/versions/releases.ts'
+import { specOf } from '../plan/state/state.ts'
+import { asOnPage, packagesInScope } from '../plan/versions/releases.ts'
+import type { Package } from '../project/project.ts'
 import type { LogOptions } from '../public/options.ts'
 import type { Log } from '../public/readings.ts'
-import { runAt } from '../release/finish.ts'
+import { planAtTag } from '../release/earlier.ts'
 import { ReleasePages } from '../release/steps/announce/pages.ts'
 import { repostStable } from '../release/steps/announce/repost.ts'
 
@@ -28,14 +30,19 @@ export async function post(context: Context, options: LogOptions, version: strin
   if (!forge) fail('notes_not_posted', `${capitalised(NO_FORGE.summary)}, so there is no page to write.`, NO_FORGE.fix)
   if (!(await forge.token()))
     fail('github_auth_not_setup', `There is no ${forge.name} token.`, `${forge.advice.token}.`)
-  const refs = await retrying(context, () => listRefs(services))
-  const tagsOf = sortTags(refs.tags, project.packages)
-  const { tag } = findNamedVersion(project, tagsOf, version)
-  await fetchTags(services, { refs, tagsOf })
+  // The page needs no registry, which only says whether the stables below this one came out.
+  const metadata = services.registries.metadataOfAll(packagesInScope(project)).catch(() => new Map())
+  const standing = await readStanding(
+    services,
+    metadata,
+    readWaitingPages(forge).catch(() => new Map()),
+  )
+  const { tag, packages } = findNamedVersion(project, standing.snapshot.tagsOf, version)
 
-  const run =
-    tag.version.prerelease.length > 0 ? undefined : await runAt(services, tag, { approved: [], skipNpm: true })
-  const planned = run && planReleases(run.facts).releases.find(({ gitTag }) => gitTag === tag.name)
+  const branch = standing.ledger.open.get(specOf(packages[0] as Package, tag.version))?.record?.branch
+  const { run, releases = [] } =
+    tag.version.prerelease.length > 0 ? {} : await planAtTag({ ...standing, options: {} }, tag, branch, true)
+  const planned = releases.find(({ gitTag }) => gitTag === tag.name)
   if (!run || !planned)
     fail(
       'invalid_usage',

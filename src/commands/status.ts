@@ -1,11 +1,16 @@
 import { warn } from '../base/context.ts'
 import { ok, respond } from '../base/respond.ts'
 import { isMonorepo } from '../gather/checkout.ts'
+import { glanceAtRemote } from '../gather/glance.ts'
 import { readLocal } from '../gather/local.ts'
+import { warnOfUnsettled } from '../plan/checks/unsettled.ts'
 import { bumpBetween } from '../plan/commits/bump.ts'
+import type { Facts } from '../plan/facts.ts'
 import { lineName } from '../plan/history/line.ts'
-import { effectsOf, type History, untypedWarnings } from '../plan/history/package-history.ts'
+import { effectsOf, type History, type PackageHistory, untypedWarnings } from '../plan/history/package-history.ts'
+import { highestFirst, tagWith } from '../plan/history/tags.ts'
 import { drawTree, labelsOf } from '../plan/history/tree.ts'
+import { stateOf } from '../plan/state/state.ts'
 import { choosePreviews } from '../plan/versions/previews.ts'
 import type { Proposal } from '../plan/versions/proposal.ts'
 import type { Exception } from '../public/documents.ts'
@@ -18,15 +23,25 @@ const TREE_HEIGHT = 10
 
 export function status(options: Options): Promise<Status | Exception> {
   return respond(options, async (context) => {
-    const local = await readLocal(context, options)
-    const { checkout, branch, facts, pkgHistories } = local
+    const local = await glanceAtRemote(await readLocal(context, options))
+    const { checkout, branch, facts, pkgHistories, hasStates } = local
     const { proposals, choices, currentVersion } = choosePreviews(facts)
     warn(context, ...untypedWarnings(pkgHistories), ...(await doubtsAbout(local, proposals)))
+    warn(
+      context,
+      ...warnOfUnsettled(
+        facts,
+        pkgHistories.map(({ pkg }) => pkg),
+      ),
+    )
     const packages = pkgHistories.map((pkgHistory): PackageStatus => {
       const preview = choices.get(pkgHistory.pkg.name)
       const current = currentVersion(pkgHistory)
+      const versions = listVersions(facts, pkgHistory, current, hasStates)
       return {
         ...describeSeries(facts.history, proposals.get(pkgHistory.pkg.name) as Proposal),
+        state: versions.find(({ tag }) => tag === pkgHistory.lastStable?.name)?.state ?? null,
+        versions,
         lastPreview: current?.includes('-') ? current : null,
         nextPreview: preview?.origin === 'new' ? preview.version : null,
       }
@@ -41,10 +56,33 @@ export function status(options: Options): Promise<Status | Exception> {
   })
 }
 
+/** The last stable, the last preview, and every version whose release is open and that is not published. */
+function listVersions(
+  facts: Facts,
+  pkgHistory: PackageHistory,
+  current: string | undefined,
+  hasStates: boolean,
+): PackageStatus['versions'] {
+  const { pkg, lastStable, tags } = pkgHistory
+  const open = [...facts.open.values()].flatMap((one) =>
+    one.pkg === pkg && stateOf(facts, pkg, one.tag.version.version) !== 'published' ? one.tag : [],
+  )
+  const listed = [lastStable, current === undefined ? undefined : tagWith(tags, current), ...open].filter(
+    (tag) => !!tag,
+  )
+  return [...new Map(listed.map((tag) => [tag.name, tag])).values()]
+    .sort(highestFirst)
+    .map(({ name, version: { version } }) => ({
+      version,
+      tag: name,
+      state: hasStates ? stateOf(facts, pkg, version) : null,
+    }))
+}
+
 function describeSeries(
   history: History,
   { pkgHistory, version, why, decidedBy }: Proposal,
-): Omit<PackageStatus, 'lastPreview' | 'nextPreview'> {
+): Omit<PackageStatus, 'state' | 'versions' | 'lastPreview' | 'nextPreview'> {
   const effects = effectsOf(pkgHistory)
   const counts = { major: 0, minor: 0, patch: 0, none: 0, reverted: 0 }
   for (const effect of effects.values()) counts[effect]++

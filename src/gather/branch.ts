@@ -27,8 +27,7 @@ export async function findCurrentBranch(
   { isForStable, isForPullRequest, trunk = findTrunk(services, refs) }: Purpose,
 ): Promise<CurrentBranch> {
   const { ci, repository, remote } = services
-  const guess = (): Promise<string | undefined> =>
-    branchAround(services, refs, trunk, isForStable ? ({ channel }) => !channel : hasPreviewOfHead(services, refs))
+  const guess = (): Promise<string | undefined> => findBranchWith(services, refs, repository.head, trunk, isForStable)
   const whenDetached = async (): Promise<string | undefined> => {
     // A pull request's run is on no branch, whatever ref the event carries. But some services take every build of
     // trunk for one while a pull request from trunk is open.
@@ -37,38 +36,41 @@ export async function findCurrentBranch(
     if (!ci.isBranchAHint) return ci.branch
     // A branch that makes no stables may be there only to start the stable of another.
     const fits = !isForStable || ci.branch === trunk || roleOf(ci.branch, trunk, branchSettings(services)).line
-    return fits && (await holdsHead(services, refs, ci.branch)) ? ci.branch : ((await guess()) ?? ci.branch)
+    return fits && (await holdsCommit(services, refs, ci.branch, repository.head))
+      ? ci.branch
+      : ((await guess()) ?? ci.branch)
   }
   const branch = repository.branch ?? (await whenDetached())
-  return { remote: remote?.name, trunk, branch, tip: branch && refs.tips.get(branchRef(branch)) }
+  const tip = branch && refs.tips.get(branchRef(branch))
+  return { remote: remote?.name, trunk, branch, tip, isCommitChosen: !!ci.isCi || !repository.branch }
 }
 
-/** A preview that HEAD has is finished on its own channel, whichever other branches have come to hold HEAD. */
-function hasPreviewOfHead({ project, repository }: Services, { tags }: RemoteRefs): (role: Role) => boolean {
-  const tagsOf = sortTags(new Map([...tags].filter(([, { commit }]) => commit === repository.head)), project.packages)
+/** A preview is finished on its own channel, whichever other branches have come to hold its commit. */
+function hasPreviewOf({ project }: Services, { tags }: RemoteRefs, head: string): (role: Role) => boolean {
+  const tagsOf = sortTags(new Map([...tags].filter(([, { commit }]) => commit === head)), project.packages)
   return (role) => project.packages.some((pkg) => onChannel(tagsOf(pkg).previews, role, pkg.settings).length > 0)
 }
 
-/** For a detached HEAD: the likeliest of the release branches that have it. */
-async function branchAround(
+/** The likeliest of the release branches that have this commit. */
+export async function findBranchWith(
   services: Services,
   refs: RemoteRefs,
+  head: string,
   trunk: string | undefined,
-  fits: (role: Role) => boolean,
+  isForStable: boolean,
 ): Promise<string | undefined> {
-  const { head } = services.repository
+  const fits = isForStable ? ({ channel }: Role): boolean => !channel : hasPreviewOf(services, refs, head)
   const branches = [...refs.tips].flatMap(([ref, tip]) => {
     const name = branchOf(ref)
     return name ? [{ name, endsAtHead: tip === head }] : []
   })
   for (const { name } of likeliestFirst(branches, trunk, branchSettings(services), fits)) {
-    if (await holdsHead(services, refs, name)) return name
+    if (await holdsCommit(services, refs, name, head)) return name
   }
   return undefined
 }
 
-async function holdsHead(services: Services, { tips }: RemoteRefs, branch: string): Promise<boolean> {
-  const { head } = services.repository
+async function holdsCommit(services: Services, { tips }: RemoteRefs, branch: string, head: string): Promise<boolean> {
   const tip = tips.get(branchRef(branch))
   if (tip === undefined || tip === head) return tip === head
   await retrying(services.context, () => fetchTip(services, branchRef(branch)))

@@ -1,19 +1,22 @@
 import type { RegistryMetadata } from '../base/registry-metadata.ts'
 import { PLACEHOLDER } from '../base/version.ts'
+import type { RemoteRefs } from '../git/remote.ts'
 import { filesWith } from '../git/repository.ts'
-import { claimsAmong } from '../git/tags.ts'
 import type { Facts } from '../plan/facts.ts'
 import type { History } from '../plan/history/package-history.ts'
 import { sharesTags } from '../plan/history/product.ts'
 import { PLAIN_SHAPES } from '../project/tag-shapes.ts'
-import type { Checkout } from './checkout.ts'
+import { readClaims } from './records.ts'
+import type { Services } from './services.ts'
 
 /** What tells whose a tag is, when the registry lacks its version. Otherwise this asks git nothing. */
 export async function readDoubtfulTags(
-  { git, project }: Checkout,
+  services: Services,
+  refs: RemoteRefs,
   { pkgHistories }: History,
   metadataByName: ReadonlyMap<string, RegistryMetadata>,
 ): Promise<Pick<Facts, 'claimedTags' | 'neighbours'>> {
+  const { git, project } = services
   const unlisted = pkgHistories.flatMap(({ pkg, lastStable }) => {
     const isMissing = lastStable && metadataByName.get(pkg.name)?.versions.has(lastStable.version.version) === false
     return isMissing && (lastStable.source !== 'own' || sharesTags(pkg)) ? lastStable.name : []
@@ -24,9 +27,9 @@ export async function readDoubtfulTags(
     only.tags.stables.length > 0 &&
     PLAIN_SHAPES.includes(only.shape) &&
     metadataByName.get(only.pkg.name)?.versions.size === 0
-  const [claimedTags, files] = await Promise.all([
-    claimsAmong(git, unlisted),
+  const [claims, files] = await Promise.all([
+    readClaims(services, refs, unlisted),
     isFirst ? filesWith(git, `"${PLACEHOLDER}"`, 'package.json') : [],
   ])
-  return { claimedTags, neighbours: files.filter((file) => file !== project.root.file) }
+  return { claimedTags: new Set(claims.keys()), neighbours: files.filter((file) => file !== project.root.file) }
 }

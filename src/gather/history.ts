@@ -1,6 +1,7 @@
 import { warn } from '../base/context.ts'
 import { problem } from '../base/problem.ts'
 import { listSome, shortSha } from '../base/text.ts'
+import type { Git } from '../git/git.ts'
 import {
   findCommits,
   type RawCommit,
@@ -13,28 +14,58 @@ import { type Commit, parseCommit } from '../plan/commits/commit.ts'
 import { parseHeader } from '../plan/commits/header.ts'
 import { withAmendments } from '../plan/history/amendments.ts'
 import { Graph } from '../plan/history/graph.ts'
-import { type Since, startOf, startsSeries } from '../plan/history/last-stable.ts'
+import { type Since, type Start, startOf, startsSeries } from '../plan/history/last-stable.ts'
 import { withPullRequests } from '../plan/history/merges.ts'
 import { inDependencyOrder } from '../plan/history/order.ts'
-import { type History, toPackageHistory } from '../plan/history/package-history.ts'
+import { type History, type PackageHistory, toPackageHistory } from '../plan/history/package-history.ts'
 import { hasReleasedCopy, PICK_NOTE, picksIn } from '../plan/history/picks.ts'
 import { namedTargets } from '../plan/history/reverts.ts'
 import type { PackageTags, TagCommits, VersionTag } from '../plan/history/tags.ts'
+import { type Evidence, hasOwnNotes, isReleased, specOf, stateOf } from '../plan/state/state.ts'
+import type { Package } from '../project/project.ts'
+import type { VersionState } from '../public/readings.ts'
 import { type Checkout, isMonorepo } from './checkout.ts'
 import { readPackageTags } from './package-tags.ts'
 
+export interface HistoryOptions {
+  /** The commit to read from, if not HEAD. */
+  head?: string
+  /** Without this, every tag is taken for a published version. */
+  evidence?: Evidence | undefined
+  /** States to plan with in place of the true ones, by `name@version`. */
+  assumed?: ReadonlyMap<string, VersionState> | undefined
+}
+
 /** Reads every package's series, with a number of git processes that no size of project changes. */
-export async function readHistory(checkout: Checkout, tags: TagCommits, since: Since): Promise<History> {
+export async function readHistory(
+  checkout: Checkout,
+  tags: TagCommits,
+  since: Since,
+  options: HistoryOptions = {},
+): Promise<History> {
   const { context, git, project, repository } = checkout
-  const { head } = repository
+  const { head = repository.head, evidence, assumed } = options
   const packages = inDependencyOrder(project.packages)
   const tagsOf = await readPackageTags(checkout, tags)
   const mayStart = startsSeries(since, head)
-  const recent = await readRecentCommits(checkout, packages.map(tagsOf), mayStart)
+  const plannedState = (pkg: Package, version: string): VersionState =>
+    assumed?.get(specOf(pkg, version)) ?? (evidence ? stateOf(evidence, pkg, version) : 'published')
+  const startsNotes = (pkg: Package, tag: VersionTag): boolean =>
+    mayStart(tag) &&
+    (!evidence ||
+      (hasOwnNotes(evidence, pkg, tag.version.version) && isReleased(plannedState(pkg, tag.version.version))))
+  const floors = packages.map((pkg) => tagsOf(pkg).stables.find((tag) => startsNotes(pkg, tag)))
+  const recent = await readRecentCommits(git, head, packages.map(tagsOf), floors)
   const graph = new Graph(recent?.map(({ ancestry }) => ancestry) ?? (await readAncestry(git, head)))
 
   const starts = new Map(packages.map((pkg) => [pkg, startOf(pkg, tagsOf(pkg), graph, mayStart)]))
-  const bases = [...starts.values()].map(({ lastStable }) => lastStable?.commit)
+  const notesStarts = new Map(
+    [...starts].map(([pkg, start]) => {
+      const isSame = !start.lastStable || startsNotes(pkg, start.lastStable)
+      return [pkg, isSame ? start : startOf(pkg, tagsOf(pkg), graph, (tag) => startsNotes(pkg, tag))]
+    }),
+  )
+  const bases = [...starts.values(), ...notesStarts.values()].map(({ lastStable }) => lastStable?.commit)
   const released = [...new Set(bases.flatMap((base) => base ?? []))]
   const unreleased = graph.after(bases)
   const untagged = packages.filter((pkg) => tagsOf(pkg).stables.length === 0)
@@ -58,17 +89,36 @@ export async function readHistory(checkout: Checkout, tags: TagCommits, since: S
 
   const picks = picksIn(copies)
   const owned = ownership?.assign((sha) => commits.get(sha)?.header?.scope)
+  const historyFrom = (pkg: Package, start: Start): PackageHistory => {
+    const hasCopy = hasReleasedCopy(picks, graph, start.lastStable?.commit)
+    const own = (owned?.get(pkg) ?? unreleased).flatMap((sha) => (hasCopy(sha) ? [] : (commits.get(sha) as Commit)))
+    return toPackageHistory(pkg, start, own, graph, (version) => plannedState(pkg, version))
+  }
   const pkgHistories = [...starts].map(([pkg, start]) => {
-    const isReleased = hasReleasedCopy(picks, graph, start.lastStable?.commit)
-    const own = (owned?.get(pkg) ?? unreleased).filter((sha) => !isReleased(sha))
-    return toPackageHistory(
-      pkg,
-      start,
-      own.map((sha) => commits.get(sha) as Commit),
-      graph,
-    )
+    const notesStart = notesStarts.get(pkg) as Start
+    return { ...historyFrom(pkg, start), sinceRelease: notesStart === start ? undefined : historyFrom(pkg, notesStart) }
   })
   return { head, graph, commits, pkgHistories, tags, formerNames: ownership?.formerNames ?? new Map() }
+}
+
+/** The stables that each package goes on from, HEAD's own included. */
+export function lastStablesIn({ pkgHistories, head }: History): (pkg: Package) => (VersionTag | undefined)[] {
+  const byPackage = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg, pkgHistory]))
+  return (pkg) => [
+    byPackage.get(pkg)?.lastStable,
+    byPackage.get(pkg)?.tags.stables.find(({ commit }) => commit === head),
+  ]
+}
+
+/** History is first read by its tags alone. It is read again only if users lack a version that has a tag. */
+export async function applyEvidence(
+  checkout: Checkout,
+  byTags: History,
+  since: Since,
+  { evidence, assumed }: HistoryOptions & { evidence: Evidence },
+): Promise<History> {
+  const isWhole = [...evidence.open.values()].every(({ pkg, tag }) => hasOwnNotes(evidence, pkg, tag.version.version))
+  return isWhole && !assumed ? byTags : readHistory(checkout, byTags.tags, since, { evidence, assumed })
 }
 
 async function amend(
@@ -91,15 +141,15 @@ async function amend(
  * Otherwise this gives nothing and all of history is read, since git's own `A..B` errs when clocks were wrong.
  */
 async function readRecentCommits(
-  { git, repository }: Checkout,
+  git: Git,
+  head: string,
   tags: PackageTags[],
-  mayStart: (tag: VersionTag) => boolean,
+  highest: (VersionTag | undefined)[],
 ): Promise<RawCommit[] | undefined> {
-  const highest = tags.map(({ stables }) => stables.find(mayStart))
   const [floor, ...otherFloors] = new Set(highest.map((tag) => tag?.commit))
   // Whether a guessed tag counts depends on where the package's own tags are.
   if (otherFloors.length > 0 || highest.some((tag) => tag && tag.source !== 'own')) return undefined
-  const commits = await readCommitsDownTo(git, repository.head, floor)
+  const commits = await readCommitsDownTo(git, head, floor)
   if (!floor) return commits
   const known = new Set(commits.map(({ sha }) => sha))
   const isClosed = commits.every(

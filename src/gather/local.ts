@@ -3,6 +3,7 @@ import { branchesWith } from '../git/repository.ts'
 import { type Facts, UNKNOWN_POSITION } from '../plan/facts.ts'
 import { likeliestFirst, type Role, roleOf, USUAL_TRUNKS } from '../plan/history/channel.ts'
 import type { PackageHistory } from '../plan/history/package-history.ts'
+import { NO_EVIDENCE } from '../plan/state/state.ts'
 import type { Options } from '../public/options.ts'
 import { branchSettings, type Checkout, declaredTrunk, localTrunk, openCheckout } from './checkout.ts'
 import { readHistory } from './history.ts'
@@ -35,11 +36,11 @@ export async function readLocal(context: Context, options: Options): Promise<Loc
   ])
   const { chosen } = project
   const facts: Facts = {
+    ...NO_EVIDENCE,
     history,
     target: { ...role, kind: 'preview' },
     flags: {},
     chosen,
-    metadataByName: new Map(),
     position: UNKNOWN_POSITION,
   }
   return { checkout, branch, facts, pkgHistories: history.pkgHistories.filter(({ pkg }) => !chosen || pkg === chosen) }

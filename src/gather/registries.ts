@@ -7,7 +7,10 @@ import type { Tags } from '../git/tags.ts'
 import { readMetadata } from '../npm/metadata.ts'
 import type { Npm, Registry } from '../npm/npm.ts'
 import { listStaged, type StagedItem } from '../npm/staging.ts'
+import { peekAtDistTags, readStatus } from '../npm/status.ts'
 import { sortTags, type VersionTag } from '../plan/history/tags.ts'
+import type { Entry } from '../plan/state/record.ts'
+import type { Sighting } from '../plan/state/state.ts'
 import { type ManagerRegistry, readManagerRegistries } from '../project/manager-registry.ts'
 import type { Package } from '../project/project.ts'
 import type { Checkout } from './checkout.ts'
@@ -50,13 +53,8 @@ export class Registries {
 
   /** The package's staged versions. The members on one registry share one call, unless it must be `fresh`. */
   async stagedOf(pkg: Package, { fresh = false } = {}): Promise<StagedItem[]> {
-    if (fresh) this.#staged.delete((await this.of(pkg)).url)
+    if (fresh) this.forgetStaged()
     return (await this.#stageList(pkg))?.filter(({ name }) => name === pkg.name) ?? []
-  }
-
-  /** Whether a version that `stagedOf` lacks is surely not staged. */
-  async showsStaged(pkg: Package): Promise<boolean> {
-    return (await this.#stageList(pkg)) !== undefined
   }
 
   async #stageList(pkg: Package): Promise<StagedItem[] | undefined> {
@@ -64,11 +62,40 @@ export class Registries {
     return cached(this.#staged, registry.url, () => retrying(this.#npm.context, () => listStaged(this.#npm, registry)))
   }
 
-  /** For a release, to which the list is only a help: nothing when it lacks the version, or cannot be had. */
-  async findStaged(pkg: Package, version: string, options?: { fresh: boolean }): Promise<StagedItem | undefined> {
+  /** Without a token, a private package looks just like one that has no versions. */
+  async isUnreadable(pkg: Package, metadataByName: ReadonlyMap<string, RegistryMetadata>): Promise<boolean> {
+    const showsNothing = metadataByName.get(pkg.name)?.versions.size === 0
+    return showsNothing && pkg.name.startsWith('@') && !(await this.of(pkg)).hasToken
+  }
+
+  /** Asks the registry's other routes about a version that it does not list. */
+  async lookFor(pkg: Package, version: string, metadata: RegistryMetadata, { upload }: Entry): Promise<Sighting> {
+    const [npm, registry] = [this.#npm, await this.of(pkg)]
+    const ask = <T>(read: () => Promise<T>): Promise<T | undefined> =>
+      retrying(npm.context, read).catch(() => undefined)
+    const status = await ask(() => readStatus(npm, registry, version))
+    const mayBeStaged = !status || (status === 'validating' && upload !== 'uploaded')
+    const list = mayBeStaged ? await this.#stageListIfAny(pkg) : undefined
+    // The dist-tags are read last, so that they show an approval which has just taken the version off the list.
+    const distTags = await ask(() => peekAtDistTags(npm, registry))
+    const isStaged = list?.some((item) => item.name === pkg.name && item.version === version)
+    return { status, isStaged, distTags, isUnreadable: await this.isUnreadable(pkg, new Map([[pkg.name, metadata]])) }
+  }
+
+  /** For when this run has changed what is staged. */
+  forgetStaged(): void {
+    this.#staged.clear()
+  }
+
+  async #stageListIfAny(pkg: Package): Promise<StagedItem[] | undefined> {
     const canList = (await this.of(pkg)).hasToken && (await this.#npm.can('staging').catch(() => false))
-    const items = canList ? await this.stagedOf(pkg, options).catch(() => []) : []
-    return items.find((item) => item.version === version)
+    return canList ? this.#stageList(pkg).catch(() => undefined) : undefined
+  }
+
+  /** For a release, to which the list is only a help: nothing when it lacks the version, or cannot be had. */
+  async findStaged(pkg: Package, version: string, { fresh = false } = {}): Promise<StagedItem | undefined> {
+    if (fresh) this.forgetStaged()
+    return (await this.#stageListIfAny(pkg))?.find((item) => item.name === pkg.name && item.version === version)
   }
 
   /** HEAD's own stable may be claimed and not yet uploaded, so it says nothing of where the package lives. */

@@ -1,9 +1,9 @@
 import { limiter, once } from '../base/tasks.ts'
-import { readDescendants, readReached } from '../git/history.ts'
+import { readAncestry } from '../git/history.ts'
 import { branchOf } from '../git/refs.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { tagRef } from '../git/tags.ts'
-import { type BranchPosition, UNKNOWN_POSITION } from '../plan/facts.ts'
+import { type BranchPosition, positionBelow, UNKNOWN_POSITION } from '../plan/facts.ts'
 import { type PackageTags, sortTags } from '../plan/history/tags.ts'
 import type { Package } from '../project/project.ts'
 import type { Services } from './services.ts'
@@ -23,7 +23,9 @@ export interface Watch {
 
 /** With no remote, the checkout's own tags stand in, so that a dry run can still show a plan. */
 export async function listRefs({ remote, localTags }: Services, otherRefs?: readonly string[]): Promise<RemoteRefs> {
-  return remote ? remote.list(otherRefs) : { defaultBranch: undefined, tips: new Map(), tags: localTags }
+  return remote
+    ? remote.list(otherRefs)
+    : { defaultBranch: undefined, tips: new Map(), tags: localTags, records: new Map() }
 }
 
 /** Makes sure that the checkout has the commit at a ref of the remote. */
@@ -67,6 +69,11 @@ export class RemoteWatcher {
     this.#watch = watch
   }
 
+  /** As of the last look. */
+  get position(): BranchPosition {
+    return this.#known.position
+  }
+
   /** A snapshot that is no older than this call. Packages that ask at about the same time share one. */
   look(): Promise<RemoteSnapshot> {
     this.#waiting ??= this.#oneAtATime(async () => {
@@ -89,9 +96,8 @@ export class RemoteWatcher {
   async #positionTo(ref: string, tip: string): Promise<BranchPosition> {
     const { git } = this.#services
     const { commit } = this.#watch
-    if (tip === commit) return { isTip: true, later: [], replacing: [] }
+    if (tip === commit) return { ...UNKNOWN_POSITION, isTip: true, isOnMainline: true }
     await fetchTip(this.#services, ref)
-    const later = await readDescendants(git, commit, tip)
-    return { isTip: false, later, replacing: later.length > 0 ? [] : [...(await readReached(git, tip, commit))] }
+    return positionBelow(commit, await readAncestry(git, tip, commit))
   }
 }

@@ -1,5 +1,7 @@
+import type { Context } from '../base/context.ts'
 import { retrying } from '../base/network.ts'
 import { fail, messageOf } from '../base/problem.ts'
+import { Git } from '../git/git.ts'
 import { readRepository } from '../git/repository.ts'
 import { readLocalTags, type Tags } from '../git/tags.ts'
 import { Npm } from '../npm/npm.ts'
@@ -20,6 +22,17 @@ export async function connect(checkout: Checkout, otp?: string): Promise<Service
   const readTags = async (): Promise<Tags> =>
     remote ? (await retrying(context, () => remote.list())).tags : checkout.localTags
   return { ...checkout, remote, forge, npm, registries: new Registries(checkout, npm, readTags) }
+}
+
+/** The same services under another context, such as one with a time limit of its own. */
+export function reconnect(checkout: Checkout, changes: Partial<Context>): Promise<Services> {
+  const context = { ...checkout.context, ...changes }
+  return connect({ ...checkout, context, git: new Git(context, checkout.repository.root) })
+}
+
+/** For saying on the remote how a run has ended, which is worth doing after a signal too. A second one ends the process. */
+export async function despiteSignal(services: Services): Promise<Services> {
+  return services.context.signal?.aborted ? reconnect(services, { signal: undefined }) : services
 }
 
 /** Fetches the rest of a shallow clone, which would otherwise look like a project with no releases. */

@@ -1,6 +1,7 @@
 import { TRANSFER_FACTOR, timeLimitMs } from '../base/network.ts'
 import type { Ran } from '../base/process.ts'
-import { type Git, linesOf } from './git.ts'
+import { asInput, type Git, linesOf } from './git.ts'
+import { RECORDS, type RecordRefs } from './records.ts'
 import { branchOf } from './refs.ts'
 import { failureOf, mayBeOfCredentials, refLimitIn } from './refusals.ts'
 import type { RemoteAddress } from './repository.ts'
@@ -9,11 +10,14 @@ import { mirrorRefs, parseTags, type RefUpdate, type Tags } from './tags.ts'
 /** Reads the token from the environment, so that it is in no argument, URL or file. */
 const TOKEN_HELPER = '!f() { echo "username=$DRIPIP_GIT_USER"; echo "password=$DRIPIP_GIT_TOKEN"; }; f'
 
+const FETCH = ['fetch', '--quiet', '--no-tags', '--no-prune', '--no-recurse-submodules', '--no-auto-gc']
+
 export interface RemoteRefs {
   defaultBranch: string | undefined
   /** Branches and pull-request heads, by full name. */
   tips: Map<string, string>
   tags: Tags
+  records: RecordRefs
 }
 
 export interface Push extends RefUpdate {
@@ -56,20 +60,24 @@ export class Remote {
 
   /** Only the remote knows its tips: actions/checkout points `origin/<branch>` at the event's commit. */
   async list(otherRefs: readonly string[] = []): Promise<RemoteRefs> {
-    const patterns = ['HEAD', 'refs/heads/*', 'refs/tags/*', ...otherRefs]
+    const patterns = ['HEAD', 'refs/heads/*', 'refs/tags/*', `${RECORDS}*`, ...otherRefs]
     const lines = linesOf(await this.#read(['ls-remote', '--symref', REMOTE, ...patterns]))
     const defaultBranch = lines[0]?.match(/^ref: refs\/heads\/(.+)\tHEAD$/)?.[1]
-    const tips = new Map<string, string>()
+    const [tips, records] = [new Map<string, string>(), new Map<string, string>()]
     for (const line of lines) {
-      const [, sha, ref] = line.match(/^(\w+)\t(refs\/(?!tags\/).+)/) ?? []
-      if (sha && ref) tips.set(ref, sha)
+      const [, sha, ref] = line.match(/^(\w+)\t(refs\/(?!tags\/)[^^]+)$/) ?? []
+      if (sha && ref) (ref.startsWith(RECORDS) ? records : tips).set(ref, sha)
     }
-    return { defaultBranch, tips, tags: parseTags(lines) }
+    return { defaultBranch, tips, tags: parseTags(lines), records }
   }
 
   async fetch(refspecs: readonly string[], { unshallow = false } = {}): Promise<void> {
-    const flags = ['--quiet', '--no-tags', '--no-prune', '--no-recurse-submodules', '--no-auto-gc']
-    await this.#read(['fetch', ...flags, ...(unshallow ? ['--unshallow'] : []), REMOTE, ...refspecs])
+    await this.#read([...FETCH, ...(unshallow ? ['--unshallow'] : []), REMOTE, ...refspecs])
+  }
+
+  /** Fetches objects by their ids, and changes no ref. */
+  async fetchObjects(ids: readonly string[]): Promise<void> {
+    await this.#read([...FETCH, '--no-write-fetch-head', '--stdin', REMOTE], asInput(ids))
   }
 
   /**
@@ -103,18 +111,23 @@ export class Remote {
     )
     const refspecs = updates.map(({ ref, object }) => `${object ?? ''}:${ref}`)
     const ran = await this.#call(['push', ...flags, ...(isAtomic ? ['--atomic'] : []), ...leases, REMOTE, ...refspecs])
-    return isAtomic && /does not support --atomic/.test(ran.stderr) ? this.#pushOnce(updates, false) : ran
+    if (!isAtomic || !/does not support --atomic/.test(ran.stderr)) return ran
+    // A tag says that it has a record, so it must not get through without it.
+    const records = updates.filter(({ ref }) => ref.startsWith(RECORDS))
+    const others = updates.filter((update) => !records.includes(update))
+    const first = records.length > 0 && others.length > 0 ? await this.#pushOnce(records, false) : undefined
+    return first?.ok === false ? first : this.#pushOnce(first ? others : updates, false)
   }
 
-  async #read(args: Args): Promise<Buffer> {
-    const ran = await this.#call(args)
+  async #read(args: Args, input?: string): Promise<Buffer> {
+    const ran = await this.#call(args, input)
     if (!ran.ok) throw failureOf(this.name, false, ran)
     return ran.stdout
   }
 
-  async #call(args: Args): Promise<Ran> {
+  async #call(args: Args, input?: string): Promise<Ran> {
     const hadSpare = this.#spare !== undefined
-    const ran = await this.#attempt(args)
+    const ran = await this.#attempt(args, input)
     const access = ran.ok || hadSpare || !mayBeOfCredentials(ran) ? undefined : await this.#help.findSpare()
     if (!access) return ran
     // The empty helper turns the user's own off. They would be asked to store our token.
@@ -123,10 +136,10 @@ export class Remote {
     if (await this.#git.ask(['config', '--name-only', '--get-regexp', '^http\\..*extraheader$', '^[Aa][Uu][Tt][Hh]']))
       config.push(`http.${access.url}.extraheader=`)
     this.#spare = { ...access, config }
-    return this.#attempt(args)
+    return this.#attempt(args, input)
   }
 
-  #attempt(args: Args): Promise<Ran> {
+  #attempt(args: Args, input: string | undefined): Promise<Ran> {
     const { context } = this.#git
     const { url = this.name, token, config = [] } = this.#spare ?? {}
     const login = token ? { DRIPIP_GIT_USER: new URL(url).username || 'x-access-token' } : {}
@@ -137,6 +150,7 @@ export class Remote {
       args.map((arg) => (arg === REMOTE ? url : arg)),
       {
         isBlocking: false,
+        input,
         config: [...stall, ...config],
         env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never', DRIPIP_GIT_TOKEN: token, ...login, ...noSshPrompt },
         timeLimitMs: limit * (args[0] === 'fetch' ? TRANSFER_FACTOR : 2),

@@ -1,7 +1,6 @@
-import { writeFileSync } from 'node:fs'
-import { join } from 'node:path'
-import { withScratchFolder } from '../base/files.ts'
 import { asInput, type Git, linesOf } from './git.ts'
+import { messageIn, readSignature, writeObjects } from './objects.ts'
+import { RECORDS } from './records.ts'
 
 /** Tells dripip's own releases from those that another tool made, and that are none of its business to finish. */
 const CLAIM_NOTE = 'Claimed by dripip.'
@@ -48,38 +47,43 @@ export async function readTagDates(git: Git): Promise<Map<string, Date>> {
   return new Map(lines.map((line) => line.split(' ')).map(([name = '', time]) => [name, new Date(Number(time) * 1000)]))
 }
 
-/**
- * Stores annotated tags without giving them refs, so that a push that fails leaves no local tag behind.
- * Writing the objects directly also needs no git identity and no signing key.
- */
-export async function writeTagObjects(
-  git: Git,
-  tags: readonly { name: string; commit: string; isClaim?: boolean }[],
-): Promise<RefUpdate[]> {
+/** What the message of a tag that dripip pushed for a version says. */
+export interface Claim {
+  /** Nothing for a tag from an older dripip, or from a remote that refused the record. */
+  recordRef: string | undefined
+  date: Date
+}
+
+export interface NewTag {
+  name: string
+  commit: string
+  claim?: Pick<Claim, 'recordRef'>
+}
+
+/** Stores annotated tags without giving them refs, so that a push that fails leaves no local tag behind. */
+export async function writeTagObjects(git: Git, tags: readonly NewTag[]): Promise<RefUpdate[]> {
   if (tags.length === 0) return []
-  const identity = (await git.ask(['var', 'GIT_COMMITTER_IDENT']))?.match(/^.*>/)?.[0] ?? 'dripip <dripip@localhost>'
-  const tagger = `${identity} ${Math.floor(git.context.now().getTime() / 1000)} +0000`
-  const objects = await withScratchFolder((folder) => {
-    const files = tags.map(({ name, commit, isClaim }, index) => {
-      const file = join(folder, String(index))
-      const message = isClaim ? `${name}\n\n${CLAIM_NOTE}` : name
-      writeFileSync(file, `object ${commit}\ntype commit\ntag ${name}\ntagger ${tagger}\n\n${message}\n`)
-      return file
-    })
-    return git.lines(['hash-object', '-t', 'tag', '-w', '--no-filters', '--stdin-paths'], { input: asInput(files) })
+  const tagger = await readSignature(git)
+  const texts = tags.map(({ name, commit, claim }) => {
+    const body = claim ? `\n${CLAIM_NOTE}\n${claim.recordRef ? `Record: ${claim.recordRef}\n` : ''}` : ''
+    return `object ${commit}\ntype commit\ntag ${name}\ntagger ${tagger}\n\n${name}\n${body}`
   })
+  const objects = await writeObjects(git, 'tag', texts)
   return tags.map(({ name }, index) => ({ ref: tagRef(name), object: objects[index] }))
 }
 
-/** Those of the checkout's tags that dripip pushed to claim a version. */
-export async function claimsAmong(git: Git, names: readonly string[]): Promise<Set<string>> {
-  if (names.length === 0) return new Set()
-  const lines = await git.lines(['for-each-ref', '--format=%(refname:strip=2) %(contents:body)', 'refs/tags'])
-  return new Set(names.filter((name) => lines.includes(`${name} ${CLAIM_NOTE}`)))
+/** Reads a tag object. Nothing unless dripip pushed it to claim a version. */
+export function parseClaim(object: string): Claim | undefined {
+  const [, , note, record] = messageIn(object).split('\n', 4)
+  const seconds = Number(object.match(/^tagger .*> (\d{1,12}) /m)?.[1] ?? 0)
+  if (note !== CLAIM_NOTE) return undefined
+  return { recordRef: record?.match(/^Record: (refs\/dripip\/open\/\w+)$/)?.[1], date: new Date(seconds * 1000) }
 }
 
-/** Copies pushed refs into the checkout. The remote is the record, so a failure here loses nothing. */
+/** Copies pushed tags and branches into the checkout. The remote has them, so a failure here loses nothing. */
 export async function mirrorRefs(git: Git, updates: readonly RefUpdate[]): Promise<void> {
-  const commands = updates.map(({ ref, object }) => (object ? `update ${ref} ${object}` : `delete ${ref}`))
-  await git.attempt(['update-ref', '--stdin'], { input: asInput(commands) })
+  const commands = updates
+    .filter(({ ref }) => !ref.startsWith(RECORDS))
+    .map(({ ref, object }) => (object ? `update ${ref} ${object}` : `delete ${ref}`))
+  if (commands.length > 0) await git.attempt(['update-ref', '--stdin'], { input: asInput(commands) })
 }

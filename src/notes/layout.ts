@@ -32,6 +32,12 @@ export function isEndMarker(line: string): boolean {
   return line.trimEnd().match(PAIR_MARKER)?.[1] === 'end'
 }
 
+/** Whether the two were generated with the same text, whatever people have written in them since. */
+export function hasSameNotes(body: string, other: string): boolean {
+  const checksumIn = (text: string): string | undefined => text.match(/^<!--\s*@META.*"checksum"\s*:\s*"(\w+)"/m)?.[1]
+  return checksumIn(body) === checksumIn(other)
+}
+
 /** Blank lines and line ends are left out, since editors change them. */
 function checksumOf(lines: readonly string[]): string {
   const text = lines

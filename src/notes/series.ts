@@ -3,11 +3,12 @@ import { type Change, toChange } from '../plan/commits/commit.ts'
 import { onChannel, type Role } from '../plan/history/channel.ts'
 import type { Graph } from '../plan/history/graph.ts'
 import { runtimeSiblings } from '../plan/history/order.ts'
-import type { History, PackageHistory } from '../plan/history/package-history.ts'
+import { type History, type PackageHistory, sinceRelease } from '../plan/history/package-history.ts'
 import { picksIn } from '../plan/history/picks.ts'
 import { productHistory } from '../plan/history/product.ts'
 import { withoutReverted } from '../plan/history/reverts.ts'
 import type { VersionTag } from '../plan/history/tags.ts'
+import { isReleased } from '../plan/state/state.ts'
 import type { Update } from '../plan/versions/proposal.ts'
 import type { Package } from '../project/project.ts'
 import type { Section } from '../public/readings.ts'
@@ -16,7 +17,8 @@ import type { Notes } from './markdown.ts'
 
 /** The notes of a stable that would be made of the package's series. `to` is its tag, or else its commit. */
 export function stableNotes(pkgHistory: PackageHistory, updates: readonly Update[], to: string): Notes {
-  return notesOf(pkgHistory, pkgHistory.changes.filter(isInStableNotes), updates, to)
+  const told = sinceRelease(pkgHistory)
+  return notesOf(told, told.changes.filter(isInStableNotes), updates, to)
 }
 
 function notesOf(
@@ -42,14 +44,16 @@ export function previewNotes(
   graph: Graph,
 ): Notes {
   const labelOf = (text: string): string => text.slice(text.indexOf('-') + 1)
-  const firstShipped = graph.firstReachedBy(onChannel(pkgHistory.previews, role, pkgHistory.pkg.settings).toReversed())
-  return notesOf(pkgHistory, pkgHistory.changes, updates, to, (sha) =>
-    labelOf(firstShipped.get(sha)?.version.version ?? version),
+  const told = sinceRelease(pkgHistory)
+  const shipped = told.previews.filter(
+    (tag) => tag.version.version === version || isReleased(told.stateOf(tag.version.version)),
   )
+  const firstShipped = graph.firstReachedBy(onChannel(shipped, role, told.pkg.settings).toReversed())
+  return notesOf(told, told.changes, updates, to, (sha) => labelOf(firstShipped.get(sha)?.version.version ?? version))
 }
 
 /**
- * The notes of each stable that HEAD reaches, highest first. The history must have been read from its beginning.
+ * The notes of each released stable that HEAD reaches, highest first. The history must have been read from its beginning.
  * A commit is listed once, under the lowest stable that has it.
  */
 export function pastNotes(history: History, pkg: Package): { tag: VersionTag; notes: Notes }[] {
@@ -57,7 +61,9 @@ export function pastNotes(history: History, pkg: Package): { tag: VersionTag; no
   const historyOf = (name: string): PackageHistory | undefined =>
     pkgHistories.find((pkgHistory) => pkgHistory.pkg.name === name)
   const pkgHistory = productHistory(history, historyOf(pkg.name) as PackageHistory)
-  const reached = pkgHistory.tags.stables.filter(({ commit }) => graph.has(commit))
+  const reached = pkgHistory.tags.stables.filter(
+    ({ commit, version }) => graph.has(commit) && isReleased(pkgHistory.stateOf(version.version)),
+  )
   const stables = reached.filter(({ version }, index) => reached[index - 1]?.version.compare(version) !== 0)
   const shippedIn = graph.firstReachedBy(stables.toReversed())
   const seriesOf = new Map<VersionTag | undefined, Change[]>()

@@ -1,5 +1,6 @@
 // The line at the top of a yanked version's page.
 
+import type { VersionTag } from '../plan/history/tags.ts'
 import { escapeLine } from './escape.ts'
 
 const MARKER = '<!-- dripip:yanked -->'
@@ -10,6 +11,12 @@ export function isYankNotice(line: string): boolean {
 
 export function yankNoticesIn(body: string): string[] {
   return body.split(/\r?\n/).filter(isYankNotice)
+}
+
+/** Whether the page says that this package's version is yanked, by itself or with its whole tag. */
+export function hasYankNotice(body: string, name: string, tag: VersionTag): boolean {
+  const names = [tag.name, `${name}@${tag.version}`]
+  return yankNoticesIn(body).some((line) => names.some((what) => line.startsWith(`> **\`${what}\``)))
 }
 
 /** `what` names the version, and a page keeps one notice for each. */

@@ -62,7 +62,6 @@ function toMetadata({ versions, time, 'dist-tags': distTags }: JsonObject): Regi
   const everSeen = [...Object.keys(stringsOf(time)), ...(Array.isArray(gone) ? gone.map(String) : [])]
   return {
     versions: published,
-    times: new Map(Object.entries(stringsOf(time))),
     unpublished: new Set(everSeen.filter((version) => /^\d/.test(version) && !published.has(version))),
     distTags: new Map(Object.entries(stringsOf(distTags))),
   }

@@ -3,7 +3,7 @@
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { objectIn, stringsOf } from '../base/json.ts'
-import { problem } from '../base/problem.ts'
+import { Failure, problem } from '../base/problem.ts'
 import type { Problem } from '../public/problem.ts'
 import { npmErrorOf, npmFailure, rejectionOf } from './errors.ts'
 import { NPM_FOR, type Npm, type Registry, UPGRADE_NPM } from './npm.ts'
@@ -16,6 +16,8 @@ export interface StagedItem {
   /** It is fixed at staging, and set at approval. */
   distTag: string
   shasum: string | undefined
+  /** The registry scans it first, and refuses an approval until then. */
+  isBeingScanned: boolean
 }
 
 export async function tooOldToStage(npm: Npm): Promise<Problem[]> {
@@ -34,8 +36,10 @@ export async function listStaged(npm: Npm, { url, flags }: Registry): Promise<St
   if (error?.code === 'E404') return undefined
   if (error) throw npmFailure(`list what is staged on ${url}`, error)
   const items = [objectIn(`{"items":${ran.stdout}}`)?.items].flat().map(stringsOf)
-  return items.flatMap(({ id, packageName: name, version, tag = 'latest', shasum }) =>
-    id && /^[\da-f-]+$/i.test(id) && name && version ? [{ id, name, version, distTag: tag, shasum }] : [],
+  return items.flatMap(({ id, packageName: name, version, tag = 'latest', shasum, status }) =>
+    id && /^[\da-f-]+$/i.test(id) && name && version
+      ? [{ id, name, version, distTag: tag, shasum, isBeingScanned: status === 'validating' }]
+      : [],
   )
 }
 
@@ -47,8 +51,18 @@ export async function downloadStaged(npm: Npm, registry: Registry, item: StagedI
   return join(folder, file)
 }
 
-export async function approveStaged(npm: Npm, registry: Registry, { id, name, version }: StagedItem): Promise<void> {
+export function stillBeingScanned({ name, version }: StagedItem): Problem {
+  const summary = `The registry's scan of ${name}@${version} is still running, so it cannot be approved yet.`
+  return problem('not_visible_yet', summary, 'A scan takes 5 to 15 minutes, at times an hour. Run this again then.', {
+    name,
+    version,
+  })
+}
+
+export async function approveStaged(npm: Npm, registry: Registry, item: StagedItem): Promise<void> {
+  const { id, name, version } = item
   const ran = await write(npm, registry, ['stage', 'approve', id])
+  if (!ran.ok && /review hasn.t finished/i.test(npmErrorOf(ran).message)) throw new Failure(stillBeingScanned(item))
   if (!ran.ok) throw rejectionOf(`approve ${name}@${version}`, ran).failure
 }
 

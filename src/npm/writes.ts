@@ -1,3 +1,5 @@
+import { warn } from '../base/context.ts'
+import { problem } from '../base/problem.ts'
 import type { Ran } from '../base/process.ts'
 import { chunksOf, limiter } from '../base/tasks.ts'
 import { npmErrorOf, type Rejection, rejectionOf, uploadRejectionOf } from './errors.ts'
@@ -66,18 +68,27 @@ export async function upload(npm: Npm, registry: Registry, request: UploadReques
   return uploadRejectionOf(`${isStaged ? 'stage' : 'publish'} ${registry.name}`, ran)
 }
 
-/** Exact versions only. With a range, npm would also hit older stables and other pull requests. */
+/** How registries that keep no deprecations answer one: GitHub Packages and Gitea say 400. */
+const CANNOT_DEPRECATE = ['E400', 'E405', 'E501']
+
+/** Gives false, with a warning, on a registry that cannot deprecate. Exact versions only. With a range, npm would also hit older stables and other pull requests. */
 export async function deprecate(
   npm: Npm,
   registry: Registry,
   versions: readonly string[],
   message: string,
-): Promise<void> {
+): Promise<boolean> {
   // npm would take a leading dash for a flag.
   const text = message.replace(/^-/, ' -')
   for (const some of chunksOf(versions, VERSIONS_PER_CALL)) {
     const spec = `${registry.name}@${some.join('||')}`
     const ran = await write(npm, registry, ['deprecate', spec, text])
-    if (!ran.ok) throw rejectionOf(`deprecate versions of ${registry.name}`, ran).failure
+    if (ran.ok) continue
+    const { code, message: said } = npmErrorOf(ran)
+    if (!CANNOT_DEPRECATE.includes(code)) throw rejectionOf(`deprecate versions of ${registry.name}`, ran).failure
+    const summary = `${registry.url} cannot deprecate, so those who install ${registry.name} get no warning: ${said}.`
+    warn(npm.context, problem('registry_refused', summary, undefined, { name: registry.name, npmCode: code }))
+    return false
   }
+  return true
 }

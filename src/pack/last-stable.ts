@@ -2,25 +2,38 @@ import { warn } from '../base/context.ts'
 import { withScratchFolder } from '../base/files.ts'
 import { retrying } from '../base/network.ts'
 import { Failure, problem } from '../base/problem.ts'
-import type { RegistryMetadata } from '../base/registry-metadata.ts'
 import type { Services } from '../gather/services.ts'
 import { download } from '../npm/download.ts'
 import type { PackageHistory } from '../plan/history/package-history.ts'
 import { parseVersion } from '../plan/history/tags.ts'
+import { type Evidence, stateOf } from '../plan/state/state.ts'
+import { isBreaking, type Release } from '../plan/versions/releases.ts'
 import type { Package } from '../project/project.ts'
 import { type ReadOptions, readTarball, type Tarball } from '../tarball/read.ts'
-import type { Evidence } from '../tarball/rules.ts'
+import type { Evidence as TarballEvidence } from '../tarball/rules.ts'
 
-/** The registry's highest stable that is not above the last one. With no tag yet, its highest of all. */
+/** The registry's highest stable that is not yanked, and not above the last one. With no tag yet, its highest of all. */
 export function baselineOf(
-  { lastStable, floor }: Pick<PackageHistory, 'lastStable' | 'floor'>,
-  metadata: RegistryMetadata | undefined,
+  evidence: Evidence,
+  { pkg, lastStable, floor }: Pick<PackageHistory, 'pkg' | 'lastStable' | 'floor'>,
 ): string | undefined {
-  const stables = [...(metadata?.versions.keys() ?? [])].flatMap((text) =>
-    text.includes('-') ? [] : (parseVersion(text) ?? []),
+  const stables = [...(evidence.metadataByName.get(pkg.name)?.versions.keys() ?? [])].flatMap((text) =>
+    text.includes('-') || stateOf(evidence, pkg, text) === 'yanked' ? [] : (parseVersion(text) ?? []),
   )
   return stables.filter((version) => !lastStable || version.compare(floor) <= 0).sort((a, b) => b.compare(a))[0]
     ?.version
+}
+
+/** Whether a stable between the baseline and the next one, such as a failed 2.0.0, has declared a break already. */
+export function hasBrokenSince(baseline: string | undefined, { floor }: PackageHistory): boolean {
+  const old = parseVersion(baseline ?? '')
+  return !!old && (floor.major > old.major || (floor.major === 0 && old.major === 0 && floor.minor > old.minor))
+}
+
+/** The stable that a release must not break. Nothing if it may break anything. */
+export function baselineToKeep(evidence: Evidence, release: Release): string | undefined {
+  const baseline = baselineOf(evidence, release.pkgHistory)
+  return isBreaking(release) || hasBrokenSince(baseline, release.pkgHistory) ? undefined : baseline
 }
 
 export function readPublished(
@@ -40,7 +53,7 @@ export function lastStableReader(
   services: Services,
   pkg: Package,
   baseline: string | undefined,
-): Evidence['lastStable'] {
+): TarballEvidence['lastStable'] {
   const giveUp = (error: unknown): undefined => {
     if (!(error instanceof Failure) || error.code === 'interrupted') throw error
     const summary = `The tarball of ${pkg.name} has no entry point, and ${baseline} could not be read to see if it had one.`

@@ -2,7 +2,7 @@ import type { RegistryMetadata } from '../base/registry-metadata.ts'
 import type { Package } from '../project/project.ts'
 import type { Target } from './history/channel.ts'
 import type { History } from './history/package-history.ts'
-import type { VersionTag } from './history/tags.ts'
+import type { Evidence } from './state/state.ts'
 
 /** The options of a release command that bear on its plan. */
 export interface VersionFlags {
@@ -18,22 +18,41 @@ export interface BranchPosition {
   later: readonly string[]
   /** When the branch does not have it, as after a forced push: the commits that the branch has instead. */
   replacing: readonly string[]
+  /** All that the branch has and it lacks, merged side branches included. */
+  beyond: ReadonlySet<string>
+  /** Whether it was once the branch's tip, as far as first parents show. */
+  isOnMainline: boolean
 }
 
 /** For when the remote has no such branch, or was not asked. */
-export const UNKNOWN_POSITION: BranchPosition = { isTip: false, later: [], replacing: [] }
+export const UNKNOWN_POSITION: BranchPosition = {
+  isTip: false,
+  later: [],
+  replacing: [],
+  beyond: new Set(),
+  isOnMainline: false,
+}
+
+/** `ancestry` has the commits that the branch has and `commit` lacks, each with its parents, children first. */
+export function positionBelow(commit: string, ancestry: readonly (readonly [string, ...string[]])[]): BranchPosition {
+  const descendants = new Set([commit])
+  for (const [sha, ...parents] of ancestry.toReversed())
+    if (parents.some((one) => descendants.has(one))) descendants.add(sha)
+  let mainline = ancestry[0]?.[0]
+  for (const [sha, firstParent] of ancestry) if (sha === mainline) mainline = firstParent
+  const beyond = ancestry.map(([sha]) => sha)
+  const later = beyond.filter((sha) => descendants.has(sha))
+  const replacing = later.length > 0 ? [] : beyond
+  return { isTip: false, later, replacing, beyond: new Set(beyond), isOnMainline: mainline === commit }
+}
 
 /** All that planning needs to know. */
-export interface Facts {
+export interface Facts extends Evidence {
   history: History
   target: Target
   flags: VersionFlags
   chosen: Package | undefined
-  /** By package name. A package that does not go to npm has none. */
-  metadataByName: ReadonlyMap<string, RegistryMetadata>
   position: BranchPosition
-  /** The tags of versions that are known to have been staged. One that the registry shows has been approved since. */
-  stagedTags?: ReadonlySet<string>
   /** Of the last stables that the registry lacks, the tags that dripip itself pushed. */
   claimedTags?: ReadonlySet<string>
   /** For a single package that has tags and was never published: other package.json files that dripip releases. */
@@ -49,16 +68,4 @@ export function releasedCommit({ target, history }: Pick<Facts, 'target' | 'hist
 
 export function isUsed(metadata: RegistryMetadata | undefined, version: string): boolean {
   return metadata !== undefined && (metadata.versions.has(version) || metadata.unpublished.has(version))
-}
-
-export function isDeprecated(metadata: RegistryMetadata | undefined, version: string): boolean {
-  return metadata?.versions.get(version)?.deprecation !== undefined
-}
-
-export function awaitsApproval(
-  { stagedTags }: Pick<Facts, 'stagedTags'>,
-  metadata: RegistryMetadata | undefined,
-  tag: VersionTag,
-): boolean {
-  return stagedTags?.has(tag.name) === true && !metadata?.versions.has(tag.version.version)
 }

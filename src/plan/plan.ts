@@ -1,5 +1,5 @@
 import type { Problem } from '../public/problem.ts'
-import type { CurrentBranch } from './checks/branch.ts'
+import { type CurrentBranch, whyNotBehind } from './checks/branch.ts'
 import { type Check, checksOf, type Draft } from './checks/checks.ts'
 import { nothingToRelease, superseded, supersededBy } from './checks/stops.ts'
 import {
@@ -10,6 +10,7 @@ import {
   outgrownRanges,
   surprises,
   versionWarnings,
+  yankedSiblings,
 } from './checks/warnings.ts'
 import type { Facts } from './facts.ts'
 import { planReleases, type Release } from './versions/releases.ts'
@@ -37,7 +38,11 @@ export function makePlan(
   const { releases: wanted, versions } = planReleases(facts)
   const overtakenBy = wanted.flatMap((release) => supersededBy(facts, release) ?? [])
   const begun = wanted.filter(({ origin }) => origin !== 'new')
-  const isFinishingBehind = target.kind === 'stable' && facts.position.later.length > 0 && begun.length > 0
+  const isFinishingBehind =
+    target.kind === 'stable' &&
+    facts.position.later.length > 0 &&
+    begun.length > 0 &&
+    !!whyNotBehind(facts, currentBranch, wanted)
   // What is claimed is always finished. What is new is left whole to the later commit, which has all of it.
   const releases = overtakenBy.length > 0 || isFinishingBehind ? begun : wanted
   const released = new Set(releases.map(({ pkg }) => pkg))
@@ -58,6 +63,7 @@ export function makePlan(
       ...historyWarnings(draft),
       ...(isFinishingBehind ? leftToTip(wanted) : []),
       ...(isSound ? [...surprises(facts, releases), ...versionWarnings(facts, releases)] : []),
+      ...yankedSiblings(facts, releases),
       ...outgrownRanges(releases, versions),
       ...crowdedPackages(facts, releases),
       ...ignoredDistTags([...released].filter(({ name }) => facts.metadataByName.has(name))),

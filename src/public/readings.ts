@@ -19,9 +19,19 @@ export type ValueDocument<Type extends string, T = string> = Ok<Type, Value<T>> 
 /** A commit's effect on the next stable. */
 export type Effect = Bump | 'reverted'
 
+/**
+ * `claimed` has its tag, and no upload is known to have succeeded. `staged` waits for approval, and `scanning` for the
+ * registry to show it. `blocked` was refused by that scan.
+ */
+export type VersionState = 'claimed' | 'staged' | 'scanning' | 'published' | 'yanked' | 'blocked'
+
 export interface PackageStatus {
   name: string
   lastStable: string | null
+  /** The last stable's state. Null when there is none, or the remote could not be asked. */
+  state: VersionState | null
+  /** The last stable, the last preview and each version that is not out, highest first. */
+  versions: { version: string; tag: string; state: VersionState | null }[]
   lastPreview: string | null
   nextStable: string | null
   nextPreview: string | null

@@ -97,8 +97,8 @@ export interface StagedVersion extends CheckedTarball {
 /** `releases` are those that were then pointed and announced. */
 export type Approval = Ok<'approve', { staged: StagedVersion[]; releases: ReleaseItem[]; dryRun: boolean }>
 
-/** `hidden` is a version that the registry does not show, as while it is scanned. `rejected` was staged. */
-export type YankState = 'published' | 'hidden' | 'staged' | 'rejected'
+/** `hidden` is being scanned. `rejected` was staged, and `claimed` was never uploaded. */
+export type YankState = 'published' | 'hidden' | 'staged' | 'rejected' | 'claimed' | 'blocked'
 
 export type Yank = Ok<
   'yank',

@@ -1,41 +1,50 @@
-import { problemsOf } from '../base/problem.ts'
+// A job is one package's release on its way through the steps. A step changes no job: it returns results.
+
+import { Failure, PassingFailure, problemsOf } from '../base/problem.ts'
 import type { RegistryMetadata } from '../base/registry-metadata.ts'
 import { cached } from '../base/tasks.ts'
-import type { Forge } from '../forge/forge.ts'
-import type { FoundPullRequest } from '../gather/pull-request.ts'
-import type { RemoteSnapshot, RemoteWatcher } from '../gather/remote.ts'
-import type { Services } from '../gather/services.ts'
-import type { WaitingPage } from '../gather/waiting-pages.ts'
+import type { RefUpdate } from '../git/tags.ts'
 import type { Registry } from '../npm/npm.ts'
 import type { Packed } from '../pack/pack.ts'
-import type { CurrentBranch } from '../plan/checks/branch.ts'
-import type { Check } from '../plan/checks/checks.ts'
-import type { Facts } from '../plan/facts.ts'
-import { hasShape } from '../plan/history/last-stable.ts'
-import { keepTags, type VersionTag } from '../plan/history/tags.ts'
-import { type PointerTargets, pointerTargetsOf } from '../plan/versions/pointers.ts'
-import { isBreaking, type Release } from '../plan/versions/releases.ts'
-import type { Package } from '../project/project.ts'
+import type { Unfinished } from '../plan/state/work-left.ts'
+import type { PointerTargets } from '../plan/versions/pointers.ts'
+import type { Release } from '../plan/versions/releases.ts'
 import type { StepName, StepStatus } from '../public/documents.ts'
-import type { PreviewOrPrOptions } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
-import type { Retirement } from '../public/upkeep.ts'
 
-/** One release, and how far it has come. What a step did beyond that, it returns. */
-export interface Job {
-  release: Release
-  steps: Record<StepName, StepStatus>
-  failures: Problem[]
-  /** Nothing for a package that does not go to npm. */
-  registry: Registry | undefined
-  /** As of the last look at that registry. */
+/** How far one step has come. */
+export interface Outcome {
+  status: StepStatus
+  failures?: readonly Problem[]
+  /** A rule or a permission stands in its way, so trying again later is of no use. */
+  isRefusedForGood?: boolean
+}
+
+/** What the steps have made and learned so far. */
+interface Products {
+  /** As of the last look at the registry. Nothing for a package that does not go to npm. */
   metadata: RegistryMetadata | undefined
   /** As of the last look at the remote. */
   pointerTargets: PointerTargets
+  /** A later release was under way then, and its upload may have crossed ours unseen. */
+  mayBeCrossed?: boolean
+  packed?: Packed
+  /** The tag of a new version that this run pushed, and so may withdraw. */
+  newTag?: RefUpdate
+  upload?: Upload
+  announcement?: Announcement
 }
 
-/** What a step returns: one result for each job that it did something for. */
-export type ByJob<Result> = ReadonlyMap<Job, Result>
+export interface Job extends Readonly<Products> {
+  readonly release: Release
+  readonly registry: Registry | undefined
+  readonly outcomes: Readonly<Record<StepName, Outcome>>
+  /** For a release that an earlier run began. */
+  readonly earlier?: Unfinished | undefined
+}
+
+export type StepResult = Partial<Outcome & Products>
+export type StepResults = ReadonlyMap<Release, StepResult>
 
 /** How step 3 ended. `distTag` is the one that the upload named. */
 export type Upload =
@@ -57,75 +66,51 @@ export interface Announcement {
   thanks?: ReadonlyMap<string, string> | undefined
 }
 
-/** All that was read to plan one release command. */
-export interface Gathered {
-  facts: Facts
-  currentBranch: CurrentBranch
-  /** Nothing under --allow-dirty. */
-  changedFiles: string[] | undefined
-  pullRequest: FoundPullRequest | undefined
-  watcher: RemoteWatcher
-  snapshot: RemoteSnapshot
-  /** The drafts of staged versions, by tag. */
-  waitingPages: ReadonlyMap<string, WaitingPage>
+/** The one place where a step's results become part of its jobs. Failures add up. */
+export function advance(jobs: readonly Job[], step: StepName, results: StepResults): Job[] {
+  return jobs.map((job) => {
+    const before = job.outcomes[step]
+    const { status = before.status, failures = [], isRefusedForGood, ...products } = results.get(job.release) ?? {}
+    const outcome = {
+      status,
+      failures: [...(before.failures ?? []), ...failures],
+      isRefusedForGood: isRefusedForGood ?? before.isRefusedForGood,
+    }
+    return { ...job, ...products, outcomes: { ...job.outcomes, [step]: outcome } }
+  })
 }
 
-/** What every step works with. */
-export interface Run extends Gathered {
-  services: Services
-  options: PreviewOrPrOptions
-  /** Nothing when no notes or comments are to be posted. */
-  forge: Forge | undefined
-  /** Every package's version during this release, new or current, by name. */
-  versions: ReadonlyMap<string, string>
+export function sameResult(jobs: readonly Job[], result: StepResult): Map<Release, StepResult> {
+  return new Map(jobs.map(({ release }) => [release, result]))
 }
 
-/** A tagged version that the registry has published, and whose pointers and page may be left to do. */
-export interface Approved {
-  pkg: Package
-  tag: VersionTag
-  /** For one that this run approved, and that the registry may not show yet: the dist-tag that this set. */
-  distTag?: string
+/** A step's failure belongs to the jobs that it was for, so that other packages can finish. */
+export function failed(error: unknown): StepResult {
+  const failures = problemsOf(error)
+  const { code, details } = failures[0]
+  const isRefusal = error instanceof Failure && !(error instanceof PassingFailure)
+  const lacksLogin = details.status === 401 || ['ENEEDAUTH', 'E401', 'EOTP'].includes(String(details.npmCode))
+  const isByServer = ['github_failed', 'registry_refused', 'push_refused'].includes(code)
+  return { status: 'failed', failures, isRefusedForGood: isRefusal && isByServer && !lacksLogin }
 }
 
-/** What a command would do. A dry run ends with this. */
-export interface Decision {
-  /** Nothing when the command ended before it could plan. */
-  run: Run | undefined
-  /** All that the plan names, finished or not. */
-  releases: Release[]
-  /** Empty when there is a stop. */
-  jobs: Job[]
-  checks: Check[]
-  stops: Problem[]
-  warnings: Problem[]
-  /** What a closed pull request still has on the registry. */
-  leftovers?: Retirement[]
-  /** Earlier releases that this run finishes first. */
-  approved?: Approved[]
-  /** What a parcel brings in place of step 1. */
-  delivered?: ByJob<Packed>
+export function hasStatus({ outcomes }: Job, step: StepName, ...statuses: StepStatus[]): boolean {
+  return statuses.includes(outcomes[step].status)
 }
 
-/** Whether `apiCheck` applies. It is too late for a claimed version, and needless for one that declares a break. */
-export function isApiGuarded({ facts }: Run, { release, metadata }: Job): boolean {
-  const { pkg, origin } = release
-  return (
-    facts.target.kind === 'stable' && origin === 'new' && !!metadata && !!pkg.settings.apiCheck && !isBreaking(release)
-  )
+export function failuresOf({ outcomes }: Job): Problem[] {
+  return Object.values(outcomes).flatMap(({ failures = [] }) => failures)
 }
 
-export function pointerTargetsFrom(
-  { facts }: Run,
-  { release, metadata }: Job,
-  { tagsOf, position }: RemoteSnapshot,
-): PointerTargets {
-  const { pkg, version, commit, pkgHistory } = release
-  const tags = keepTags(tagsOf(pkg), (tag) => hasShape(tag, pkgHistory.shape))
-  return pointerTargetsOf(pkg, version, facts, { tags, metadata, commit, ...position })
+export function isUnfinished({ outcomes }: Job): boolean {
+  return Object.values(outcomes).some(({ status }) => status === 'pending')
 }
 
-/** The steps that each one builds on. `point` itself decides when `announce` may start. */
+export function isSettled(job: Job, step: StepName): boolean {
+  return hasStatus(job, step, 'done', 'already_done', 'skipped')
+}
+
+/** The steps that each one builds on. finish.ts decides when `announce` may start. */
 const NEEDS: Record<StepName, StepName[]> = {
   pack: [],
   claim: ['pack'],
@@ -133,50 +118,21 @@ const NEEDS: Record<StepName, StepName[]> = {
   point: ['claim', 'publish'],
   announce: ['claim', 'publish'],
 }
-const SETTLED: StepStatus[] = ['done', 'already_done', 'skipped']
-
-export function isSettled({ steps }: Job, step: StepName): boolean {
-  return SETTLED.includes(steps[step])
-}
 
 /** Whether the step is still to do, with none that it needs failed or held back. */
-export function isDue({ steps }: Job, step: StepName): boolean {
-  return steps[step] === 'pending' && NEEDS[step].every((earlier) => SETTLED.includes(steps[earlier]))
+export function isDue(job: Job, step: StepName): boolean {
+  return hasStatus(job, step, 'pending') && NEEDS[step].every((earlier) => isSettled(job, earlier))
 }
 
-/** The jobs under one version tag. Only the members of a product share one. */
-export type Sharers = [Job, ...Job[]]
+/** Only the members of a product share a version tag. */
+export type JobsWithSameTag = [Job, ...Job[]]
 
-export function byTag(jobs: readonly Job[]): Sharers[] {
+export function groupByTag(jobs: readonly Job[]): JobsWithSameTag[] {
   const groups = new Map<string, Job[]>()
   for (const job of jobs) cached(groups, job.release.gitTag ?? job.release.pkg.name, () => []).push(job)
-  return [...groups.values()] as Sharers[]
+  return [...groups.values()] as JobsWithSameTag[]
 }
 
-export function assetsOf(sharers: Sharers, packed: ByJob<Packed>): string[] {
-  return sharers.flatMap((job) => packed.get(job)?.assets ?? [])
-}
-
-/** Those whose tag has all its packages published. A shared tag's pointers and page wait for the last of them. */
-export function wholeTags(jobs: readonly Job[]): Job[] {
-  return byTag(jobs).flatMap((sharers) => (sharers.every((job) => isSettled(job, 'publish')) ? sharers : []))
-}
-
-/** Runs a step for these jobs, and says if it worked. A failure is theirs alone, so that other packages can finish. */
-export async function recording(jobs: readonly Job[], step: StepName, task: () => Promise<void>): Promise<boolean> {
-  try {
-    await task()
-    return true
-  } catch (error) {
-    for (const job of jobs) {
-      job.steps[step] = 'failed'
-      job.failures.push(...problemsOf(error))
-    }
-    return false
-  }
-}
-
-/** For a step that gave a warning instead of finishing. A failure in another part of that step stands. */
-export function defer({ steps }: Job, step: StepName): void {
-  if (steps[step] === 'pending') steps[step] = 'deferred'
+export function assetsOf(jobs: readonly Job[]): string[] {
+  return jobs.flatMap(({ packed }) => packed?.assets ?? [])
 }

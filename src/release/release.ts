@@ -5,28 +5,29 @@ import { fail, failOn } from '../base/problem.ts'
 import { respond } from '../base/respond.ts'
 import { openCheckout } from '../gather/checkout.ts'
 import { checkOptions } from '../gather/options.ts'
-import { connect, deepen, type Services } from '../gather/services.ts'
-import type { RefUpdate } from '../git/tags.ts'
-import type { Packed } from '../pack/pack.ts'
+import { connect, deepen, despiteSignal, type Services } from '../gather/services.ts'
+import { type Unfinished, workLeft } from '../plan/state/work-left.ts'
 import type { Exception, ReleaseDocument } from '../public/documents.ts'
 import type { Options, PreviewOrPrOptions } from '../public/options.ts'
+import type { Stored } from '../records/save.ts'
 import { retire } from '../retire/pull-requests.ts'
+import { updateRecords } from './bookkeeping.ts'
 import { decide } from './decide/decide.ts'
-import type { ReleaseCommand, ReleaseRequest } from './decide/request.ts'
-import { finishApproved } from './finish.ts'
-import type { ByJob, Decision } from './job.ts'
+import type { ReleaseRequest } from './decide/request.ts'
+import { excuseRefusals, finishEarlier, planEarlier } from './earlier.ts'
+import { finish } from './finish.ts'
+import { advance, failuresOf, type Job } from './job.ts'
 import { emptyParcel, writeParcel } from './parcel/folder.ts'
-import { didNotPublish, didPack, dryRun, outcomeOf, type Pass } from './report/documents.ts'
+import { didNotPublish, didPack, dryRun, outcomeOf } from './report/documents.ts'
 import { reportToActions } from './report/step-outputs.ts'
-import { announce } from './steps/announce/announce.ts'
+import type { Decision, ReleaseCommand, Run } from './run.ts'
 import { holdStaged } from './steps/announce/draft.ts'
-import { commentOnShipped } from './steps/announce/shipped.ts'
-import { claim, withdraw } from './steps/claim.ts'
+import { claim } from './steps/claim.ts'
 import { pack } from './steps/pack.ts'
-import { point } from './steps/point/point.ts'
 import { publish } from './steps/publish/publish.ts'
 import { runPublishScripts } from './steps/publish/scripts.ts'
-import { waitUntilInstallable, warnOfHidden } from './steps/publish/wait.ts'
+import { waitUntilInstallable } from './steps/publish/wait.ts'
+import { withdraw } from './steps/withdraw.ts'
 
 /** A run plans again for each claim that it loses. Each loss is another run's win, so this many can race. */
 const MOST_PLANS = 10
@@ -34,7 +35,11 @@ const MOST_PLANS = 10
 type Outcome = Promise<ReleaseDocument | Exception>
 
 export function release(command: ReleaseCommand, options: PreviewOrPrOptions): Outcome {
-  return carryOut(options, async () => ({ command, options }))
+  return carryOut(options, async ({ cwd }) =>
+    options.pack
+      ? { command, options, mode: 'pack', folder: resolve(cwd, options.pack) }
+      : { command, options, mode: 'release' },
+  )
 }
 
 export async function carryOut(options: Options, readRequest: (context: Context) => Promise<ReleaseRequest>): Outcome {
@@ -52,66 +57,113 @@ export async function carryOut(options: Options, readRequest: (context: Context)
 /** The one way through, for every kind of release and any number of packages. */
 async function planAndRelease(services: Services, request: ReleaseRequest, scratch: string): Outcome {
   const { context } = services
-  const { options } = request
-  const finished: Pass[] = []
-  for (let attempt = 1; attempt <= MOST_PLANS; attempt++) {
-    const decision = await showing(context, 'Plan', () => decide(services, request))
-    const { run, jobs, checks, stops, warnings, leftovers, approved = [] } = decision
-    warn(context, ...warnings)
-    if (options.dryRun) return dryRun(context, decision, await finishApproved(services, { ...options, approved }))
-    failOn(checks.flatMap(({ found }) => found))
-    if (options.pack) return packOnly(services, request, decision, scratch, resolve(context.cwd, options.pack))
-    // Trusted publishing cannot deprecate, and that must not fail the job of every closed pull request.
-    if (leftovers) warn(context, ...(await retire(services, leftovers)))
-    if (attempt === 1) finished.push(...(await finishApproved(services, { ...options, approved })))
-    if (!run || jobs.length === 0) return outcomeOf(context, finished, undefined, stops)
+  const decision = await plan(services, request)
+  const work = findEarlierWork(decision)
+  const planned = decision.run ? await planEarlier({ ...decision.run, ledger: decision.run.facts }, work) : []
+  if (request.options.dryRun) return dryRun(context, decision, planned)
 
-    const packed = decision.delivered ?? (await pack(run, jobs, join(scratch, String(attempt))))
-    const claimed = await claim(run, jobs)
-    if (claimed.outcome === 'superseded') return outcomeOf(context, finished, undefined, [claimed.stop])
-    if (claimed.outcome === 'won')
-      return outcomeOf(
-        context,
-        finished,
-        await afterClaim({ run, jobs, packed }, claimed.tags, request, scratch),
-        stops,
-      )
-    context.report({ type: 'note', text: 'Another run claimed that version first. Planning again.' })
+  const failures = decision.checks.flatMap(({ found }) => found)
+  // The job that packs has no token, so it learns of a blocked or a rejected version only from the records.
+  if (failures[0]?.code === 'invalid_parcel') await keepBooks({ decision }, [], [])
+  failOn(failures)
+  if (request.mode === 'pack') return packOnly(services, request, decision, scratch)
+  // Trusted publishing cannot deprecate, and that must not fail the job of every closed pull request.
+  if (decision.leftovers) warn(context, ...(await retire(services, decision.leftovers)))
+
+  const finished = await finishEarlier(planned)
+  const own = await releaseOwn(services, request, decision, scratch).catch(async (error: unknown) => {
+    await keepBooks(
+      { decision },
+      finished.flatMap(({ jobs }) => jobs),
+      work,
+    )
+    throw error
+  })
+  // Where this run's own release is refused too, the credentials are at fault, and the earlier one must stay open.
+  const earlier = own.jobs?.some((job) => failuresOf(job).length > 0) ? finished : finished.map(excuseRefusals)
+  await keepBooks(
+    own,
+    earlier.flatMap(({ jobs }) => jobs),
+    work,
+  )
+  const { run, stops } = own.decision
+  return outcomeOf(context, earlier, run && own.jobs && { run, jobs: own.jobs }, stops)
+}
+
+async function plan(services: Services, request: ReleaseRequest): Promise<Decision> {
+  const decision = await showing(services.context, 'Plan', () => decide(services, request))
+  warn(services.context, ...decision.warnings)
+  return decision
+}
+
+/** What earlier runs have left, less the releases that this run's own plan covers. */
+function findEarlierWork({ run, releases }: Decision): Unfinished[] {
+  if (!run || run.mode === 'pack' || run.facts.target.kind === 'pr') return []
+  const own = new Set(releases.map(({ gitTag }) => gitTag))
+  return workLeft(run.facts, run.snapshot.tagsOf).filter(({ tag }) => !own.has(tag.name))
+}
+
+/** How the run's own release ended. It has no jobs if it came to a stop. */
+interface Released {
+  decision: Decision
+  jobs?: Job[]
+  /** The records, after the claim has added its own. */
+  stored?: Stored
+}
+
+async function releaseOwn(
+  services: Services,
+  request: ReleaseRequest,
+  first: Decision,
+  scratch: string,
+): Promise<Released> {
+  for (let attempt = 1; attempt <= MOST_PLANS; attempt++) {
+    const decision = attempt === 1 ? first : await plan(services, request)
+    const { run, jobs, checks } = decision
+    failOn(checks.flatMap(({ found }) => found))
+    if (!run || jobs.length === 0) return { decision }
+
+    const packed = advance(jobs, 'pack', await pack(run, jobs, join(scratch, String(attempt))))
+    const claimed = await claim(run, packed)
+    if (claimed.outcome === 'superseded') return { decision: { ...decision, stops: [claimed.stop] } }
+    if (claimed.outcome === 'won') {
+      const ended = await afterClaim(run, advance(packed, 'claim', claimed.results), scratch)
+      return { decision, jobs: ended, stored: claimed.stored }
+    }
+    services.context.report({ type: 'note', text: 'Another run claimed that version first. Planning again.' })
   }
   fail('claim_contested', `Other runs claimed the version first, ${MOST_PLANS} times in a row.`, 'Run this again.')
 }
 
-/** Steps 3 to 5. None of them throws: each records its failures in the jobs that they stop, and the others go on. */
-async function afterClaim(
-  pass: Pass & { packed: ByJob<Packed> },
-  claims: ByJob<RefUpdate>,
-  { parcel }: ReleaseRequest,
-  scratch: string,
-): Promise<Pass> {
-  const { run, jobs, packed } = pass
-  const uploads = await publish(run, jobs, packed, join(scratch, 'unpacked'))
-  await withdraw(run, claims, uploads)
-  const drafts = await holdStaged(run, jobs, packed, uploads)
-  const mayGoOn = await waitUntilInstallable(run, jobs)
-  if (!parcel) await runPublishScripts(run, jobs, uploads)
-  const posts = mayGoOn
-    ? await point(run, jobs, uploads, (ready, pointers) => announce(run, ready, packed, pointers))
-    : []
-  await commentOnShipped(run, jobs, new Map(posts))
-  warnOfHidden(run, jobs)
-  return { ...pass, uploads, announcements: new Map([...drafts, ...posts]) }
+/** Steps 3 to 5. None of them throws: each gives its failures to the jobs that they stop, and the others go on. */
+async function afterClaim(run: Run, claimed: Job[], scratch: string): Promise<Job[]> {
+  let jobs = advance(claimed, 'publish', await publish(run, claimed, join(scratch, 'unpacked')))
+  jobs = advance(jobs, 'claim', await withdraw(await despiteSignal(run.services), jobs))
+  jobs = advance(jobs, 'announce', await holdStaged(run, jobs))
+  const waited = await waitUntilInstallable(run, jobs)
+  jobs = advance(jobs, 'publish', waited)
+  if (run.mode === 'release') jobs = advance(jobs, 'publish', await runPublishScripts(run, jobs))
+  return [...waited.values()].some(({ failures }) => failures) ? jobs : finish(run, jobs)
+}
+
+async function keepBooks({ decision, jobs = [], stored }: Released, earlier: Job[], work: Unfinished[]): Promise<void> {
+  const { run, complete = [], liftedYanks } = decision
+  if (!run || run.facts.target.kind === 'pr') return
+  const doings = { stored: stored ?? run.facts, jobs: [...earlier, ...complete, ...jobs], work, liftedYanks }
+  await updateRecords(await despiteSignal(run.services), run.facts, run.snapshot, doings)
 }
 
 /** A stop makes a parcel too, so that the job that delivers it comes to the same stop. */
 async function packOnly(
   services: Services,
-  request: ReleaseRequest,
+  request: ReleaseRequest & { mode: 'pack' },
   { run, jobs, stops }: Decision,
   scratch: string,
-  folder: string,
 ): Outcome {
-  await emptyParcel(folder)
-  const packed = run ? await pack(run, jobs, scratch) : new Map()
-  await writeParcel(services, request, jobs, packed, folder)
-  return run && jobs.length > 0 ? didPack({ run, jobs, packed }, folder) : didNotPublish(services.context, stops)
+  await emptyParcel(request.folder)
+  const packed = run ? advance(jobs, 'pack', await pack(run, jobs, scratch)) : []
+  await writeParcel(services, request, packed, run?.facts)
+  return run && jobs.length > 0
+    ? didPack({ run, jobs: packed }, request.folder)
+    : didNotPublish(services.context, stops)
 }

@@ -8,7 +8,7 @@ import { setDistTag } from '../npm/dist-tags.ts'
 import type { Npm } from '../npm/npm.ts'
 import { PROCESSES_AT_ONCE } from '../npm/npm.ts'
 import { deprecate } from '../npm/writes.ts'
-import { isDeprecated } from '../plan/facts.ts'
+import { isDeprecated } from '../plan/state/state.ts'
 import { prDistTag, prVersionsIn } from '../plan/versions/pr-version.ts'
 import { type Package, selectedPackages } from '../project/project.ts'
 import type { Problem } from '../public/problem.ts'
@@ -67,7 +67,7 @@ async function retireOne({ context, npm, registries }: Services, pkg: Package, l
   /** A write can be stored and still be answered with an error, so only another look can call it failed. */
   const finish = (
     isDone: (now: Retirement) => boolean,
-    write: (now: Retirement) => Promise<void>,
+    write: (now: Retirement) => Promise<unknown>,
   ): Promise<Problem[]> =>
     retrying(context, async (attempt) => {
       const now = attempt === 1 ? left : await look()

@@ -129,8 +129,13 @@ scenario('a claim that may not be deleted stays, and dripip says what will work'
   const { warnings } = (await expectType(project, ['stable'], 'registry_refused')).context
   expect(warnings.at(-1)).toMatchObject({
     summary: expect.stringContaining('Cannot delete this tag'),
-    fix: expect.stringContaining('--release-as patch'),
+    fix: expect.stringContaining('A new commit gets the next number'),
   })
   await land(project, 'chore: mend it')
-  expect((await expectType(project, ['stable', '--release-as', 'patch', '-d'], 'dry_run')).report.errors).toEqual([])
+  const { report, releases } = await expectType(project, ['stable', '-d'], 'dry_run')
+  expect([report.errors, releases[0].version, releases[0].notes]).toEqual([
+    [],
+    '1.1.1',
+    expect.stringContaining('add retries'),
+  ])
 })

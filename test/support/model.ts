@@ -12,6 +12,7 @@ import { inDependencyOrder } from '../../src/plan/history/order.ts'
 import { toPackageHistory } from '../../src/plan/history/package-history.ts'
 import { sortTags } from '../../src/plan/history/tags.ts'
 import { makePlan, type Plan } from '../../src/plan/plan.ts'
+import { NO_EVIDENCE } from '../../src/plan/state/state.ts'
 import { heldBy } from '../../src/plan/versions/pointers.ts'
 import type { Release } from '../../src/plan/versions/releases.ts'
 import { resolveGroups } from '../../src/project/groups.ts'
@@ -145,6 +146,7 @@ export class Model {
     })
     const role = roleOf(this.branch, 'main', this.packages[0]?.settings ?? {})
     return {
+      ...NO_EVIDENCE,
       history: { head, graph, commits, pkgHistories, tags: this.tags, formerNames: new Map() },
       target: kind === 'pr' ? { kind, number: 45, head } : { ...role, kind },
       flags,
@@ -155,6 +157,8 @@ export class Model {
         isTip: graph.has(this.head),
         later: this.#ancestry(this.head).flatMap(({ sha }) => (graph.has(sha) ? [] : sha)),
         replacing: [],
+        beyond: new Set(),
+        isOnMainline: true,
       },
     }
   }

@@ -19,6 +19,21 @@ export const status = defineCommand({
   },
 })
 
+const STATE_WORDS: Record<Exclude<dripip.VersionState, 'published'>, string> = {
+  claimed: 'it has its tag, and nobody can install it',
+  staged: 'it waits for approval',
+  scanning: 'the registry does not show it yet',
+  yanked: 'it was taken back',
+  blocked: "the registry's scan refused it",
+}
+
+/** A row for each version that is not simply published. */
+function showStates({ versions }: PackageStatus, prefix: string, paint: Paint): string[][] {
+  return versions.flatMap(({ version, state }) =>
+    state && state !== 'published' ? [[prefix + version, `${paint.yellow(state)}: ${STATE_WORDS[state]}`]] : [],
+  )
+}
+
 function showOne(pkg: PackageStatus, line: string | null, paint: Paint): string {
   const { name, lastStable, lastPreview, nextStable, nextPreview, bumpType, why, decidedBy, counts, tree } = pkg
   const total = Object.values(counts).reduce((sum, amount) => sum + amount, 0)
@@ -36,6 +51,7 @@ function showOne(pkg: PackageStatus, line: string | null, paint: Paint): string 
     [`${paint.bold(name)}${line ? ` on the line ${line}` : ''}, ${since}`],
     showTree(tree, paint, noteOf),
     table([
+      ...showStates(pkg, '', paint),
       ['Next preview', nextPreview ? paint.bold(nextPreview) : paint.dim(noPreview)],
       ['Next stable', nextStable ? `${paint.bold(nextStable)}  ${bumpType}: ${paint.plain(why)}` : paint.dim('none')],
     ]),
@@ -49,6 +65,7 @@ function showMany(packages: readonly PackageStatus[], paint: Paint): string {
   return paragraphs(
     [`${waiting.length} of ${count(packages.length, 'package')} would get a stable.`],
     waiting.length > 0 ? showVersions(waiting, paint) : [],
+    table(packages.flatMap((pkg) => showStates(pkg, `${pkg.name}@`, paint))),
     ["See one package's commits:  dripip status --package <name>"],
   )
 }

@@ -15,7 +15,7 @@ export const yank = defineCommand({
     const list = actions.map((action) => `  ${paint.plain(action)}`)
     if (dryRun)
       return { text: paragraphs([`Would yank ${what}`, ...list], ['This was a dry run, and nothing was changed.']) }
-    const isOut = versions.some(({ state }) => state === 'published')
+    const isOut = versions.some(({ state }) => state === 'published' || state === 'hidden')
     const outlook = isOut
       ? 'It stays on the registry for those who pin it. The next fix gets the next number.'
       : 'It was never published. The next release from this branch has its commits.'

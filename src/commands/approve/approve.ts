@@ -1,7 +1,6 @@
 import { showing, warn } from '../../base/context.ts'
 import { retrying } from '../../base/network.ts'
 import { fail, failOn, PassingFailure, problem, problemsOf } from '../../base/problem.ts'
-import type { RegistryMetadata } from '../../base/registry-metadata.ts'
 import { exception, ok, respond } from '../../base/respond.ts'
 import { mapLimited } from '../../base/tasks.ts'
 import { count, listSome } from '../../base/text.ts'
@@ -10,14 +9,16 @@ import { checkOptions } from '../../gather/options.ts'
 import { connect, deepen, type Services } from '../../gather/services.ts'
 import { approveStaged } from '../../npm/staging.ts'
 import { neededNames } from '../../plan/history/order.ts'
+import type { Evidence } from '../../plan/state/state.ts'
+import { workLeft } from '../../plan/state/work-left.ts'
 import type { Exception } from '../../public/documents.ts'
 import type { ApproveOptions } from '../../public/options.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Approval, StagedVersion } from '../../public/upkeep.ts'
-import { finishApproved } from '../../release/finish.ts'
-import type { Approved } from '../../release/job.ts'
-import { failuresOf, itemsOf } from '../../release/report/documents.ts'
+import { isUnfinished } from '../../release/job.ts'
+import { collectFailures, hasNews, itemsOf } from '../../release/report/documents.ts'
 import { findWaiting } from './find.ts'
+import { finishApproved } from './finish.ts'
 import { type Candidate, review } from './review.ts'
 
 export function approve(options: ApproveOptions): Promise<Approval | Exception> {
@@ -25,23 +26,23 @@ export function approve(options: ApproveOptions): Promise<Approval | Exception> 
     checkOptions(options)
     const dryRun = options.dryRun === true
     const services = await deepen(await connect(await openCheckout(context, options.package, 'write'), options.otp))
-    const { candidates, strangers, unfinished, metadataByName } = await showing(context, 'Find what is staged', () =>
+    const { candidates, strangers, standing } = await showing(context, 'Find what is staged', () =>
       findWaiting(services),
     )
-    const { sound, refusals } = await reviewAll(services, candidates, metadataByName)
+    const { sound, refusals } = await reviewAll(services, candidates, standing.ledger)
+    const hasNothingOwn = candidates.length === 0 && workLeft(standing.ledger, standing.snapshot.tagsOf).length === 0
     // A stranger's version must not keep the project's own from being approved.
-    if (candidates.length + unfinished.length > 0) warn(context, ...strangers)
-    else refusals.push(...strangers)
+    if (hasNothingOwn) refusals.push(...strangers)
+    else warn(context, ...strangers)
     const staged = [...sound.values()]
     if (!dryRun && staged.length > 0) await confirm(staged, options, refusals)
 
     const { approved, failures } = dryRun
       ? { approved: [], failures: [] }
       : await approveInOrder(services, candidates, sound)
-    const stillStaged = candidates.map(({ tag }) => tag.name)
-    const passes = await finishApproved(services, { approved: [...unfinished, ...approved], stillStaged, dryRun })
-    const releases = itemsOf(passes)
-    const [first, ...rest] = [...refusals, ...failures, ...failuresOf(passes)]
+    const passes = await finishApproved(standing, candidates, approved, dryRun)
+    const releases = itemsOf(passes.filter(({ jobs }) => jobs.some(dryRun ? isUnfinished : hasNews)))
+    const [first, ...rest] = [...refusals, ...failures, ...collectFailures(passes)]
     return first
       ? exception([first, ...rest], context.warnings, releases)
       : ok(context, 'approve', { staged, releases, dryRun })
@@ -51,12 +52,12 @@ export function approve(options: ApproveOptions): Promise<Approval | Exception> 
 async function reviewAll(
   services: Services,
   candidates: readonly Candidate[],
-  metadataByName: ReadonlyMap<string, RegistryMetadata>,
+  evidence: Evidence,
 ): Promise<{ sound: Map<Candidate, StagedVersion>; refusals: Problem[] }> {
   const [sound, refusals] = [new Map<Candidate, StagedVersion>(), [] as Problem[]]
   if (candidates.length === 0) return { sound, refusals }
   const reviews = await showing(services.context, `Download and compare ${count(candidates.length, 'version')}`, () =>
-    mapLimited(candidates, 4, (one) => review(services, one, metadataByName.get(one.pkg.name))),
+    mapLimited(candidates, 4, (one) => review(services, one, evidence)),
   )
   for (const [index, result] of reviews.entries()) {
     if ('code' in result) refusals.push(result)
@@ -91,12 +92,12 @@ async function approveInOrder(
   services: Services,
   candidates: readonly Candidate[],
   sound: ReadonlyMap<Candidate, unknown>,
-): Promise<{ approved: Approved[]; failures: Problem[] }> {
+): Promise<{ approved: Candidate[]; failures: Problem[] }> {
   const needsOf = neededNames(services.project.packages)
   const left = candidates.filter((candidate) => !sound.has(candidate))
-  const [approved, failures] = [[] as Approved[], [] as Problem[]]
+  const [approved, failures] = [[] as Candidate[], [] as Problem[]]
   for (const candidate of sound.keys()) {
-    const { pkg, item, tag } = candidate
+    const { pkg, item } = candidate
     const label = `${item.name}@${item.version}`
     const blocker = left.find((other) => other.pkg !== pkg && needsOf(pkg).has(other.pkg.name))
     try {
@@ -107,7 +108,7 @@ async function approveInOrder(
           'Mend that, then run this again.',
         )
       await showing(services.context, `Approve ${label}`, () => approveOne(services, candidate))
-      approved.push({ pkg, tag, distTag: item.distTag })
+      approved.push(candidate)
     } catch (error) {
       left.push(candidate)
       failures.push(...problemsOf(error))

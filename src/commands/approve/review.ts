@@ -3,13 +3,13 @@
 import { hashOf, withScratchFolder } from '../../base/files.ts'
 import { retrying } from '../../base/network.ts'
 import { problem } from '../../base/problem.ts'
-import type { RegistryMetadata } from '../../base/registry-metadata.ts'
 import { shortSha } from '../../base/text.ts'
 import type { Services } from '../../gather/services.ts'
 import type { Hashes } from '../../notes/stage-record.ts'
-import { downloadStaged, type StagedItem } from '../../npm/staging.ts'
+import { downloadStaged, type StagedItem, stillBeingScanned } from '../../npm/staging.ts'
 import { baselineOf, readPublished } from '../../pack/last-stable.ts'
 import type { VersionTag } from '../../plan/history/tags.ts'
+import type { Evidence } from '../../plan/state/state.ts'
 import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { StagedVersion } from '../../public/upkeep.ts'
@@ -34,21 +34,22 @@ export function notOurs({ id, name, version }: StagedItem, why: string): Problem
 }
 
 /** Downloads the staged tarball. Gives what a person should see of it, or else why it is refused. */
-export function review(
+export async function review(
   services: Services,
   candidate: Candidate,
-  metadata: RegistryMetadata | undefined,
+  evidence: Evidence,
 ): Promise<StagedVersion | Problem> {
   const { context, npm, registries } = services
   const { pkg, item, tag, record } = candidate
   const { name, version, distTag } = item
+  if (item.isBeingScanned) return stillBeingScanned(item)
   return withScratchFolder(async (folder) => {
     const registry = await registries.of(pkg)
     const file = await retrying(context, () => downloadStaged(npm, registry, item, folder))
     const tarball = await readTarball(file, `${name}@${version}`)
     const mismatch = mismatchOf(candidate, tarball, await hashOf(file))
     if (mismatch) return notOurs(item, mismatch)
-    const baseline = baselineOf({ lastStable: tag, floor: tag.version }, metadata) ?? null
+    const baseline = baselineOf(evidence, { pkg, lastStable: tag, floor: tag.version }) ?? null
     const difference = baseline ? differenceBetween(await readPublished(services, pkg, baseline), tarball) : null
     const { files, size } = tarball
     const facts = { name, version, distTag, registry: registry.url, commit: tag.commit, hasRecord: !!record?.sha256 }

@@ -2,10 +2,11 @@ import { warn } from '../../base/context.ts'
 import { retrying } from '../../base/network.ts'
 import { problem } from '../../base/problem.ts'
 import type { Forge, Page } from '../../forge/forge.ts'
+import type { Standing } from '../../gather/standing.ts'
 import { withYankNotice, yankNoticesIn } from '../../notes/yank-notice.ts'
 import { previewPointer } from '../../plan/history/channel.ts'
 import { identifierOf, type VersionTag } from '../../plan/history/tags.ts'
-import type { Action, Subject, YankFacts } from './subject.ts'
+import type { Action, Subject } from './subject.ts'
 
 export interface Notice {
   /** The version, or one member's. */
@@ -20,8 +21,8 @@ export interface Notice {
 }
 
 /** The next latest is marked first, since the notice is what tells a later run that this is done. */
-export async function pageEdits(facts: YankFacts, subject: Subject, notice: Notice): Promise<Action[]> {
-  const { context, forge } = facts.services
+export async function pageEdits(standing: Standing, subject: Subject, notice: Notice): Promise<Action[]> {
+  const { context, forge } = standing.services
   if (!forge) return []
   if (!(await forge.token())) {
     const summary = `There is no ${forge.name} token, so the page of ${subject.tag.name} will not say that it is yanked.`
@@ -29,7 +30,7 @@ export async function pageEdits(facts: YankFacts, subject: Subject, notice: Noti
     return []
   }
   const { what, message, isGiven, isWholeTag, nextLatest } = notice
-  const page = await retrying(context, () => pageOf(forge, facts, subject))
+  const page = await retrying(context, () => pageOf(forge, standing, subject))
   const hasNotice = yankNoticesIn(page?.body ?? '').some((line) => line.includes(`\`${what}\``))
   const body = withYankNotice(page?.body ?? '', what, message)
   if (!page || (hasNotice && (!isGiven || body === page.body.trimEnd()))) return []
@@ -49,13 +50,15 @@ export async function pageEdits(facts: YankFacts, subject: Subject, notice: Noti
     {
       description: `Mark the release page of ${page.tag} as yanked${next ? `, and make ${next.tag} the latest` : ''}`,
       apply,
+      // The page that previews share is written anew by the next one.
+      mark: page.tag === subject.tag.name && !page.isDraft ? 'notice' : undefined,
     },
   ]
 }
 
 /** Its own, or the shared one while that is about it. */
-async function pageOf({ pages }: Forge, { drafts }: YankFacts, { pkg, tag }: Subject): Promise<Page | undefined> {
-  const own = (await pages.published(tag.name)) ?? drafts.get(tag.name)?.page
+async function pageOf({ pages }: Forge, { waitingPages }: Standing, { pkg, tag }: Subject): Promise<Page | undefined> {
+  const own = (await pages.published(tag.name)) ?? waitingPages.get(tag.name)?.page
   const identifier = identifierOf(tag.version)
   if (own || !identifier) return own
   const { major, minor } = tag.version

@@ -3,32 +3,60 @@
 import { warn } from '../../base/context.ts'
 import { writing } from '../../base/network.ts'
 import { fail, messageOf, problem } from '../../base/problem.ts'
+import { cached } from '../../base/tasks.ts'
 import { listSome } from '../../base/text.ts'
+import type { Standing } from '../../gather/standing.ts'
 import { isRefusedByRule } from '../../git/refusals.ts'
 import { tagRef } from '../../git/tags.ts'
+import { hasYankNotice } from '../../notes/yank-notice.ts'
 import { setDistTag } from '../../npm/dist-tags.ts'
 import { readDistTags } from '../../npm/metadata.ts'
 import { deprecate } from '../../npm/writes.ts'
-import { isDeprecated } from '../../plan/facts.ts'
 import { previewPointer } from '../../plan/history/channel.ts'
 import type { Graph } from '../../plan/history/graph.ts'
-import { identifierOf, keepTags, type VersionTag } from '../../plan/history/tags.ts'
+import { identifierOf, keepTags, type PackageTags, type VersionTag } from '../../plan/history/tags.ts'
+import { isCurrent, isOnRegistry, stateOf } from '../../plan/state/state.ts'
 import { successorOf } from '../../plan/versions/successors.ts'
-import type { Action, Subject, YankFacts } from './subject.ts'
+import type { Action, Subject } from './subject.ts'
 
-export type Successor = (pointer: string) => VersionTag | undefined
+export type Successor = (pointer: string) => Promise<VersionTag | undefined>
 
-export function successorsOf({ tagsOf }: YankFacts, subject: Subject, graph: Graph): Successor {
+export function successorsOf({ services, snapshot, ledger }: Standing, subject: Subject, graph: Graph): Successor {
   const { pkg, tag, metadata } = subject
-  const isSound = ({ version }: VersionTag): boolean =>
-    version.compare(tag.version) !== 0 &&
-    (!metadata || (metadata.versions.has(version.version) && !isDeprecated(metadata, version.version)))
-  const sound = keepTags(tagsOf(pkg), isSound)
-  return (pointer) => successorOf(pointer, tag, sound, pkg.settings, graph)
+  const isSound = ({ version: { version } }: VersionTag): boolean =>
+    version !== tag.version.version &&
+    isCurrent(stateOf(ledger, pkg, version)) &&
+    (!metadata || isOnRegistry(ledger, pkg, version))
+  const notices = new Map<VersionTag, Promise<boolean>>()
+  // An older dripip left no record of a yank. For a version that is not deprecated, the notice is then all that says so.
+  const saysYanked = async (other: VersionTag): Promise<boolean> =>
+    hasYankNotice(
+      (await services.forge?.pages.published(other.name).catch(() => undefined))?.body ?? '',
+      pkg.name,
+      other,
+    )
+  const find = async (pointer: string, tags: PackageTags): Promise<VersionTag | undefined> => {
+    const found = successorOf(pointer, tag, tags, pkg.settings, graph)
+    const isYanked = found && (await cached(notices, found, () => saysYanked(found)))
+    return isYanked
+      ? find(
+          pointer,
+          keepTags(tags, (other) => other !== found),
+        )
+      : found
+  }
+  return (pointer) => find(pointer, keepTags(snapshot.tagsOf(pkg), isSound))
+}
+
+async function findSuccessors(
+  names: readonly string[],
+  successor: Successor,
+): Promise<Map<string, VersionTag | undefined>> {
+  return new Map(await Promise.all(names.map(async (name) => [name, await successor(name)] as const)))
 }
 
 /** `message` replaces an earlier one only if a person gave it. */
-export function deprecation({ services }: YankFacts, subject: Subject, message: string, isGiven: boolean): Action[] {
+export function deprecation({ services }: Standing, subject: Subject, message: string, isGiven: boolean): Action[] {
   const { context, npm, registries } = services
   const { pkg, label, state, metadata, tag } = subject
   const { version } = tag.version
@@ -36,8 +64,8 @@ export function deprecation({ services }: YankFacts, subject: Subject, message: 
     const said = now?.versions.get(version)?.deprecation?.trim()
     return !!said && (!isGiven || said === message)
   }
-  if (!metadata || isDone()) return []
-  const apply = async (): Promise<void> => {
+  if (!metadata || isDone() || (state !== 'hidden' && !metadata.versions.has(version))) return []
+  const apply = async (): Promise<boolean> => {
     const registry = await registries.of(pkg)
     if (!registry.hasToken) {
       const summary = `There is no npm token to deprecate ${label} with${npm.hasOidc ? ', and trusted publishing cannot do that' : ''}.`
@@ -50,28 +78,29 @@ export function deprecation({ services }: YankFacts, subject: Subject, message: 
       })
     }
     const isStored = async (): Promise<boolean> => isDone(await registries.metadataOf(pkg))
-    await writing(context, () => deprecate(npm, registry, [version], message), isStored)
+    return (await writing(context, () => deprecate(npm, registry, [version], message), isStored)) !== false
   }
-  return [{ description: `Deprecate ${label}`, apply }]
+  return [{ description: `Deprecate ${label}`, apply, mark: 'deprecation' }]
 }
 
-function warnOfStuck({ services }: YankFacts, { pkg, label }: Subject, names: readonly string[]): void {
+function warnOfStuck({ services }: Standing, { pkg, label }: Subject, names: readonly string[]): void {
   const summary = `${listSome(names)} stays on ${label}, since there is no other version that it could hold.`
   const stuck = problem('pointer_not_moved', summary, 'The next release takes it.', { name: pkg.name })
   if (names.length > 0) warn(services.context, stuck)
 }
 
-export function distTagMoves(facts: YankFacts, subject: Subject, successor: Successor): Action[] {
-  const { context, npm, registries } = facts.services
+export async function distTagMoves(standing: Standing, subject: Subject, successor: Successor): Promise<Action[]> {
+  const { context, npm, registries } = standing.services
   const { pkg, tag, distTags } = subject
   const names = [...distTags].flatMap(([name, version]) => (version === tag.version.version ? name : []))
+  const successors = await findSuccessors(names, successor)
   warnOfStuck(
-    facts,
+    standing,
     subject,
-    names.filter((name) => !successor(name)),
+    names.filter((name) => !successors.get(name)),
   )
   return names.flatMap((name) => {
-    const version = successor(name)?.version.version
+    const version = successors.get(name)?.version.version
     const apply = async (): Promise<void> => {
       const registry = await registries.of(pkg)
       const isStored = async (): Promise<boolean> => (await readDistTags(npm, registry)).get(name) === version
@@ -82,22 +111,26 @@ export function distTagMoves(facts: YankFacts, subject: Subject, successor: Succ
 }
 
 /** The git tags that dripip moves, of those that are on the version's commit. */
-export function gitTagMoves(facts: YankFacts, subject: Subject, successor: Successor): Action[] {
-  const { context, remote } = facts.services
+export async function gitTagMoves(standing: Standing, subject: Subject, successor: Successor): Promise<Action[]> {
+  const { context, remote } = standing.services
   const { pkg, tag, metadata } = subject
   const { namespace, settings } = pkg
   const lined = settings.pointerTags?.some((kind) => kind === 'major' || kind === 'minor')
   const bases = ['latest', previewPointer({}, settings), ...(lined ? [''] : [])]
   const isPointer = (name: string): boolean =>
     bases.includes(name.replace(/(^|-)v\d+(\.\d+)?$/, '')) || name === identifierOf(tag.version)
-  const held = [...facts.remoteTags].filter(
+  const held = [...standing.snapshot.refs.tags].filter(
     ([name, { commit }]) =>
       commit === tag.commit && name.startsWith(namespace) && isPointer(name.slice(namespace.length)),
   )
-  const targetOf = (name: string): VersionTag | undefined => successor(name.slice(namespace.length))
+  const successors = await findSuccessors(
+    held.map(([name]) => name.slice(namespace.length)),
+    successor,
+  )
+  const targetOf = (name: string): VersionTag | undefined => successors.get(name.slice(namespace.length))
   if (!metadata)
     warnOfStuck(
-      facts,
+      standing,
       subject,
       held.flatMap(([name]) => (targetOf(name) ? [] : name)),
     )

@@ -1,23 +1,14 @@
 // What the registry, the remote and the forge have of the version to yank.
 
-import { retrying } from '../../base/network.ts'
 import type { RegistryMetadata } from '../../base/registry-metadata.ts'
-import type { Services } from '../../gather/services.ts'
-import type { WaitingPage } from '../../gather/waiting-pages.ts'
-import type { Tags } from '../../git/tags.ts'
-import { readDistTags } from '../../npm/metadata.ts'
+import type { Standing } from '../../gather/standing.ts'
 import type { StagedItem } from '../../npm/staging.ts'
-import type { PackageTags, VersionTag } from '../../plan/history/tags.ts'
+import type { VersionTag } from '../../plan/history/tags.ts'
+import type { YankRecord } from '../../plan/state/record.ts'
+import { isOverADayOld, type OpenRelease, specOf, stateOf } from '../../plan/state/state.ts'
+import { inferEntry } from '../../plan/state/unrecorded.ts'
 import type { Package } from '../../project/project.ts'
 import type { YankState } from '../../public/upkeep.ts'
-
-/** All that was read once, for every version that the command looks at. */
-export interface YankFacts {
-  services: Services
-  remoteTags: Tags
-  tagsOf: (pkg: Package) => PackageTags
-  drafts: ReadonlyMap<string, WaitingPage>
-}
 
 /** One package's version. */
 export interface Subject {
@@ -26,6 +17,8 @@ export interface Subject {
   /** `name@version` */
   label: string
   state: YankState
+  /** For a claimed version: no run has said that it gave up, so its upload may still arrive or show. */
+  mayBeUnderWay?: boolean
   /** Nothing for a private package. */
   metadata: RegistryMetadata | undefined
   distTags: ReadonlyMap<string, string>
@@ -37,29 +30,49 @@ export interface Action {
   description: string
   /** Gives false if it only warned. */
   apply: () => Promise<unknown>
+  /** What it leaves for a person to undo. */
+  mark?: YankRecord['marks'][number] | undefined
+  /** The tag that it deletes. */
+  deletes?: string
 }
 
-export async function readSubject({ services, drafts }: YankFacts, pkg: Package, tag: VersionTag): Promise<Subject> {
-  const { context, npm, registries } = services
+export async function readSubject(standing: Standing, pkg: Package, tag: VersionTag): Promise<Subject> {
+  const { services, ledger, waitingPages } = standing
   const { version } = tag.version
-  const metadata = (await registries.metadataOfAll([pkg])).get(pkg.name)
-  const known = { pkg, tag, label: `${pkg.name}@${version}`, metadata, distTags: metadata?.distTags ?? new Map() }
+  const [label, metadata] = [specOf(pkg, version), ledger.metadataByName.get(pkg.name)]
+  const known = { pkg, tag, label, metadata, distTags: metadata?.distTags ?? new Map() }
   if (!metadata || metadata.versions.has(version)) return { ...known, state: 'published' }
 
-  const registry = await registries.of(pkg)
-  const canList = registry.hasToken && (await npm.can('staging'))
-  const hasDraft = drafts.has(tag.name)
-  // With a draft the list decides whether a tag goes, so then a failure to read it must not pass for an empty one.
-  const items = canList ? await registries.stagedOf(pkg).catch((error) => (hasDraft ? Promise.reject(error) : [])) : []
-  const item = items.find((one) => one.version === version)
-  if (item) return { ...known, state: 'staged', item }
-  const distTags = await retrying(context, () => readDistTags(npm, registry))
-  const isRejected =
-    canList && hasDraft && (await registries.showsStaged(pkg)) && ![...distTags.values()].includes(version)
-  return { ...known, distTags, state: isRejected ? 'rejected' : 'hidden' }
+  // The registry may hide a version whose release is closed, and a draft may have outlived its tag.
+  const lookAnyway = async (): Promise<OpenRelease> => {
+    const entry = inferEntry(pkg, tag, waitingPages.has(tag.name) ? 'staged' : 'pending', ledger.now)
+    return {
+      pkg,
+      tag,
+      entry,
+      record: undefined,
+      sighting: await services.registries.lookFor(pkg, version, metadata, entry),
+    }
+  }
+  const open = ledger.open.get(label) ?? (await lookAnyway())
+  const { upload, since } = open.entry
+  const found = { ...known, distTags: open.sighting.distTags ?? known.distTags }
+  const state = stateOf({ ...ledger, open: new Map([[label, open]]), yanks: new Set() }, pkg, version)
+  if (state === 'staged') return { ...found, state, item: await services.registries.findStaged(pkg, version) }
+  if (state === 'scanning') return { ...found, state: 'hidden' }
+  if (state === 'blocked') return { ...found, state }
+  if (state !== 'claimed' || (upload === 'pending' && !ledger.open.has(label))) return { ...found, state: 'published' }
+  if (upload === 'staged' || waitingPages.has(tag.name)) return { ...found, state: 'rejected' }
+  return { ...found, state, mayBeUnderWay: upload === 'pending' && !isOverADayOld(since, ledger.now) }
 }
 
-/** Whether it is on the registry, or may be. */
+/** Whether the registry has taken its number, which then keeps its tag too. */
 export function isOut({ state }: Subject): boolean {
-  return state === 'published' || state === 'hidden'
+  return state === 'published' || state === 'hidden' || state === 'blocked'
+}
+
+/** A shared tag is also that of members that never had the version. */
+export function isOnRegistry(subject: Subject): boolean {
+  const { state, metadata, tag } = subject
+  return state === 'published' ? !!metadata?.versions.has(tag.version.version) : isOut(subject)
 }

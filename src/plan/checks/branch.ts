@@ -30,6 +30,8 @@ export interface CurrentBranch {
   branch: string | undefined
   /** The branch's commit on the remote. */
   tip: string | undefined
+  /** In CI or on a detached HEAD, this very commit is meant. A local branch may just not have been pulled. */
+  isCommitChosen?: boolean
 }
 
 export function checkBranch({ target }: Facts, { branch, trunk }: CurrentBranch): Problem[] {
@@ -46,31 +48,41 @@ export function checkBranch({ target }: Facts, { branch, trunk }: CurrentBranch)
   return [problem('must_be_on_trunk', summary, fix, { branch, trunk })]
 }
 
-export function checkSynced(
-  { target, history, position: { later } }: Facts,
-  currentBranch: CurrentBranch,
+/** Why HEAD, which is behind its branch, may get no new stable. Nothing if it may. */
+export function whyNotBehind(
+  { position }: Facts,
+  { remote, branch, isCommitChosen }: CurrentBranch,
   releases: readonly Release[],
-): Problem[] {
+): [summary: string, fix: string] | undefined {
+  const behind = `HEAD is ${count(position.later.length, 'commit')} behind ${remote}/${branch}`
+  if (!isCommitChosen)
+    return [`${behind}, and a local branch releases its tip.`, 'Catch up, then run this again:  git pull']
+  const fix = `Release a later commit, such as the tip of ${branch}.`
+  if (!position.isOnMainline) return [`${behind}, and came in by a merge, so it was never that branch's tip.`, fix]
+  const [higher] = releases.flatMap(({ pkgHistory: { tags, floor } }) =>
+    tags.stables.filter(({ commit, version }) => position.beyond.has(commit) && version.compare(floor) > 0),
+  )
+  return higher && [`${behind}, and lacks its stable ${higher.name}.`, fix]
+}
+
+export function checkSynced(facts: Facts, currentBranch: CurrentBranch, releases: readonly Release[]): Problem[] {
+  const { target, history, position } = facts
   const { remote, branch, tip } = currentBranch
   if (!remote) return [NO_REMOTE]
-  const isBehind = later.length > 0
+  const isBehind = position.later.length > 0
   const isOnlyFinishing =
     releases.length > 0 && releases.every(({ origin }) => origin === 'claimed' || (origin === 'adopted' && isBehind))
   if (branch === undefined || tip === history.head || isOnlyFinishing) return []
-  if (isBehind && target.kind === 'preview') return []
+  const whyNot = isBehind && target.kind === 'stable' ? whyNotBehind(facts, currentBranch, releases) : undefined
+  if (isBehind && !whyNot) return []
 
   const upstream = `${remote}/${branch}`
-  const [summary, fix] = isBehind
-    ? [
-        `HEAD is ${count(later.length, 'commit')} behind ${upstream}, and a stable is made of its tip.`,
-        'Catch up, then run this again:  git pull',
-      ]
-    : [
-        tip
-          ? `HEAD (${shortSha(history.head)}) is not pushed to ${upstream}, which is at ${shortSha(tip)}.`
-          : `The remote has no branch ${branch}.`,
-        `Push it, then run this again:  git push ${shellWord(remote)} ${shellWord(`HEAD:refs/heads/${branch}`)}`,
-      ]
+  const [summary, fix] = whyNot ?? [
+    tip
+      ? `HEAD (${shortSha(history.head)}) is not pushed to ${upstream}, which is at ${shortSha(tip)}.`
+      : `The remote has no branch ${branch}.`,
+    `Push it, then run this again:  git push ${shellWord(remote)} ${shellWord(`HEAD:refs/heads/${branch}`)}`,
+  ]
   return [problem('branch_not_synced_with_remote', summary, fix, { branch, head: history.head, remoteHead: tip })]
 }
 

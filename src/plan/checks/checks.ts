@@ -4,10 +4,12 @@ import type { Code } from '../../public/codes.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Facts } from '../facts.ts'
 import type { PackageHistory } from '../history/package-history.ts'
+import { stateOf } from '../state/state.ts'
 import type { Release } from '../versions/releases.ts'
 import { type CurrentBranch, checkBranch, checkClean, checkSynced } from './branch.ts'
 import { checkFixedVersion } from './footers.ts'
 import { checkNotGoingBack } from './going-back.ts'
+import { explainBlocked } from './unsettled.ts'
 import { checkBumpAllowed, checkRegistryNotAhead, checkSiblingsPublished, checkVersionFree } from './version.ts'
 
 /** A check that was made. It passed if it found nothing. */
@@ -70,6 +72,8 @@ function versionChecks({ facts, releases, currentBranch: { remote = 'origin' } }
     overLimit[index]?.length ? [] : checkVersionFree(facts, release, remote),
   )
   const checks: Check[] = [{ code: 'version_taken', passText: 'No other commit has the version', found: taken }]
+  const blocked = releases.filter(({ pkg, version }) => stateOf(facts, pkg, version) === 'blocked').map(explainBlocked)
+  if (blocked.length > 0) checks.push({ code: 'registry_refused', passText: '', found: blocked })
   if (
     facts.target.line ||
     facts.flags.maxBump ||

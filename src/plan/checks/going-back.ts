@@ -6,10 +6,11 @@ import { problem } from '../../base/problem.ts'
 import { listSome, shellWord } from '../../base/text.ts'
 import type { Problem } from '../../public/problem.ts'
 import { baseOf, highest, NO_VERSION } from '../commits/bump.ts'
-import { type Facts, isDeprecated, isUsed } from '../facts.ts'
+import { type Facts, isUsed } from '../facts.ts'
 import { onChannel, previewPointer } from '../history/channel.ts'
 import { tagNameFor } from '../history/package-history.ts'
 import type { VersionTag } from '../history/tags.ts'
+import { stateOf } from '../state/state.ts'
 import { heldBy } from '../versions/pointers.ts'
 import { labelOf, type Release } from '../versions/releases.ts'
 import { untaggedLatest } from './version.ts'
@@ -33,8 +34,7 @@ function distTagOf({ metadataByName }: Facts, { pkg }: Release, name: string): S
 
 /** The first cause that applies to a new release. An untagged stable on the registry is another check's. */
 export function checkNotGoingBack(facts: Facts, release: Release, remote: string): Problem[] {
-  if (release.origin !== 'new' || untaggedLatest(facts.metadataByName.get(release.pkg.name), release.pkgHistory))
-    return []
+  if (release.origin !== 'new' || untaggedLatest(facts, release.pkgHistory)) return []
   return [
     ...strandedTags(facts, release, remote),
     ...strangersTag(facts, release),
@@ -83,7 +83,7 @@ function strangersTag({ metadataByName, claimedTags }: Facts, release: Release):
 function fallingLatest(facts: Facts, release: Release): Problem[] {
   const latest = distTagOf(facts, release, 'latest')
   const upcoming = upcomingOf(release)
-  if (isDeprecated(facts.metadataByName.get(release.pkg.name), String(latest))) return []
+  if (stateOf(facts, release.pkg, String(latest)) === 'yanked') return []
   if (!latest?.prerelease.length || latest.compare(upcoming) <= 0 || facts.target.line) return []
   const back = release.pkgHistory.lastStable
     ? `, or move it back:  npm dist-tag add ${release.pkg.name}@${release.pkgHistory.floor} latest`

@@ -1,10 +1,12 @@
 import { problem } from '../../base/problem.ts'
 import { count, listSome, shortSha } from '../../base/text.ts'
 import type { Problem } from '../../public/problem.ts'
-import { awaitsApproval, type Facts, releasedCommit } from '../facts.ts'
+import { type Facts, releasedCommit } from '../facts.ts'
 import { onChannel } from '../history/channel.ts'
 import { lineName } from '../history/line.ts'
-import type { PackageHistory } from '../history/package-history.ts'
+import { lastStableState, type PackageHistory } from '../history/package-history.ts'
+import { keepTags } from '../history/tags.ts'
+import { isReleased, stateOf } from '../state/state.ts'
 import { newerOnChannel } from '../versions/pointers.ts'
 import { releasesOn } from '../versions/proposal.ts'
 import { labelOf, packageSnapshotOf, type Release } from '../versions/releases.ts'
@@ -26,7 +28,8 @@ export function alreadyReleased(facts: Facts, versions: readonly string[], isSta
 /** The release of a later commit that makes this new one pointless. */
 export function supersededBy(facts: Facts, { pkgHistory, origin }: Release): string | undefined {
   if (origin !== 'new') return undefined
-  const newer = newerOnChannel(pkgHistory.pkg, facts.target, packageSnapshotOf(facts, pkgHistory))
+  const tags = keepTags(pkgHistory.tags, ({ version }) => isReleased(stateOf(facts, pkgHistory.pkg, version.version)))
+  const newer = newerOnChannel(pkgHistory.pkg, facts.target, { ...packageSnapshotOf(facts, pkgHistory), tags })
   const version = newer.find((other) => facts.target.kind !== 'stable' || !other.includes('-'))
   return version && labelOf({ pkg: pkgHistory.pkg, version })
 }
@@ -44,9 +47,7 @@ export function superseded(versions: readonly string[]): Problem {
 export function nothingToRelease(facts: Facts, pkgHistories: readonly PackageHistory[]): Problem {
   const { history, target } = facts
   const stables = pkgHistories.flatMap(({ lastStable }) => (lastStable?.commit === history.head ? lastStable.name : []))
-  const isStaged = pkgHistories.some(
-    ({ pkg, lastStable }) => lastStable && awaitsApproval(facts, facts.metadataByName.get(pkg.name), lastStable),
-  )
+  const isStaged = pkgHistories.some((pkgHistory) => lastStableState(pkgHistory) === 'staged')
   if (stables.length > 0 && target.kind === 'preview') return alreadyReleased(facts, stables, isStaged)
   const eligible = pkgHistories.filter((pkgHistory) => releasesOn(target.line, pkgHistory, history.pkgHistories))
   if (target.line && eligible.length === 0) {

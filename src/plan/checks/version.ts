@@ -1,20 +1,21 @@
 import SemVer from 'semver/classes/semver.js'
 import satisfies from 'semver/functions/satisfies.js'
 import { problem } from '../../base/problem.ts'
-import type { RegistryMetadata } from '../../base/registry-metadata.ts'
 import { listSome, shellWord, shortSha } from '../../base/text.ts'
 import type { Problem, TreeRow } from '../../public/problem.ts'
 import { baseOf, exceeds } from '../commits/bump.ts'
 import { bumpFrom } from '../commits/commit.ts'
-import { awaitsApproval, type Facts } from '../facts.ts'
+import type { Facts } from '../facts.ts'
 import { amendCommand } from '../history/amendments.ts'
 import { firstAbove, isInside, lineName } from '../history/line.ts'
 import { describe, type PackageHistory, tagNameFor } from '../history/package-history.ts'
 import { parseVersion, tagWith } from '../history/tags.ts'
 import { drawTree, labelsOf } from '../history/tree.ts'
+import { isOnRegistry, stateOf } from '../state/state.ts'
 import { bindingMarkers } from '../versions/proposal.ts'
 import type { Link } from '../versions/ranges.ts'
 import { labelOf, type Release } from '../versions/releases.ts'
+import { finishingCommand } from './unsettled.ts'
 
 const TREE_HEIGHT = 6
 
@@ -27,16 +28,18 @@ function treeAround({ history }: Facts, pkgHistory: PackageHistory, sha: string 
 }
 
 /** The registry's latest, if it is a stable above the last one and has no tag. */
-export function untaggedLatest(metadata: RegistryMetadata | undefined, pkgHistory: PackageHistory): string | undefined {
-  const latest = parseVersion(metadata?.distTags.get('latest') ?? '')
+export function untaggedLatest(facts: Facts, pkgHistory: PackageHistory): string | undefined {
+  const latest = parseVersion(facts.metadataByName.get(pkgHistory.pkg.name)?.distTags.get('latest') ?? '')
   if (!latest || latest.prerelease.length > 0 || latest.compare(pkgHistory.floor) <= 0) return undefined
+  // Deleting a yanked version's tag and naming a lower one is the way back from a mistaken major.
+  if (facts.flags.releaseAs && stateOf(facts, pkgHistory.pkg, latest.version) === 'yanked') return undefined
   return tagWith(pkgHistory.tags, latest.version) ? undefined : latest.version
 }
 
 export function checkRegistryNotAhead(facts: Facts, pkgHistory: PackageHistory, remote: string): Problem[] {
   const { name } = pkgHistory.pkg
   const metadata = facts.metadataByName.get(name)
-  const version = untaggedLatest(metadata, pkgHistory)
+  const version = untaggedLatest(facts, pkgHistory)
   const gitHead = metadata?.versions.get(version ?? '')?.gitHead
   // A version that was published from HEAD is adopted, so it needs no tag yet.
   if (!version || gitHead === facts.history.head) return []
@@ -95,9 +98,17 @@ export function checkVersionFree(facts: Facts, release: Release, remote: string)
   }
   if (published) return taken(`${label} is already on the registry.`, another, published.gitHead)
   if (release.gitTag && baseOf(new SemVer(version)).compare(pkgHistory.floor) <= 0) {
-    return taken(`${label} is not above the last stable, ${pkgHistory.floor}.`, another)
+    const { lastStable, floor } = pkgHistory
+    const isYanked = lastStable && stateOf(facts, pkg, floor.version) === 'yanked'
+    const fix = isYanked ? `${another}\n  ${explainGoingBelow(lastStable.name, remote)}` : another
+    return taken(`${label} is not above the last stable, ${floor}.`, fix)
   }
   return []
+}
+
+export function explainGoingBelow(yankedTag: string, remote: string): string {
+  const command = `git push ${shellWord(remote)} ${shellWord(`:refs/tags/${yankedTag}`)}`
+  return `${yankedTag} is yanked, and deleting its tag allows a lower version:  ${command}`
 }
 
 export function checkBumpAllowed({ target, flags }: Facts, release: Release): Problem[] {
@@ -149,17 +160,26 @@ export function checkSiblingsPublished(
   if (!facts.metadataByName.has(release.pkg.name)) return []
   return release.links.flatMap((link) => {
     const { name, field } = link.sibling
-    const inRun = releases.get(name)?.version
-    const metadata = facts.metadataByName.get(name)
-    const versions = metadata ? [...metadata.versions.keys(), ...(inRun ? [inRun] : [])] : []
-    const fits = (version: string): boolean =>
-      link.version ? version === link.version : !!link.range && satisfies(version, link.range)
-    if (field === 'devDependencies' || versions.some(fits)) return []
+    if (field === 'devDependencies' || fittingVersions(facts, link, releases).length > 0) return []
     const [state, fix] = explainMissing(facts, link)
     const wanted = link.version ?? link.range
     const summary = `${release.pkg.name} needs ${name}${wanted ? `@${wanted}` : ''}, which ${state}.`
     return [problem('sibling_not_published', summary, fix, { name: release.pkg.name, sibling: name, version: wanted })]
   })
+}
+
+/** The sibling's versions that the link allows, of those that are in this run or on the registry. */
+export function fittingVersions(facts: Facts, link: Link, releases: ReadonlyMap<string, Release>): string[] {
+  const { sibling } = link
+  const metadata = facts.metadataByName.get(sibling.name)
+  if (!metadata) return []
+  const hidden = [...facts.open.values()].flatMap(({ pkg, tag }) =>
+    pkg.name === sibling.name ? tag.version.version : [],
+  )
+  const out = [...metadata.versions.keys(), ...hidden.filter((version) => isOnRegistry(facts, sibling, version))]
+  const fits = (version: string): boolean =>
+    link.version ? version === link.version : !!link.range && satisfies(version, link.range)
+  return [...out, releases.get(sibling.name)?.version ?? []].flat().filter(fits)
 }
 
 function explainMissing(facts: Facts, { sibling: { name }, version, range }: Link): [string, string] {
@@ -170,15 +190,13 @@ function explainMissing(facts: Facts, { sibling: { name }, version, range }: Lin
   if (!range)
     return ['has never been released', `Release it first:  dripip stable --package ${name} --release-as 0.1.0`]
   if (!version) return ['no published version fits', 'Mend the range, or use "workspace:^" to follow the sibling.']
-  const tag = tagWith(pkgHistory.tags, version)
-  if (tag && awaitsApproval(facts, metadataByName.get(name), tag))
-    return ['waits for approval', 'Approve it first:  dripip approve']
+  const state = stateOf(facts, pkgHistory.pkg, version)
+  if (state === 'staged') return ['waits for approval', 'Approve it first:  dripip approve']
+  if (state === 'blocked')
+    return ["the registry's scan has blocked", 'Release a new commit, which releases both again.']
   const lag = 'The registry may lag by some minutes. If that release is unfinished, finish it'
-  return ['is neither in this run nor on the registry', `${lag}:  ${finishingCommand(pkgHistory, version)}`]
-}
-
-export function finishingCommand(pkgHistory: PackageHistory, version: string): string {
-  const narrow = pkgHistory.pkg.isMember ? ` --package ${pkgHistory.pkg.name}` : ''
-  const tag = tagWith(pkgHistory.tags, version)?.name ?? version
-  return `git checkout ${tag} && dripip ${version.includes('-') ? 'preview' : 'stable'}${narrow}`
+  return [
+    'is neither in this run nor on the registry',
+    `${lag}:  ${finishingCommand(pkgHistory.pkg, tagWith(pkgHistory.tags, version)?.name ?? version, version)}`,
+  ]
 }

@@ -10,25 +10,31 @@ import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
 import { baseOf } from '../commits/bump.ts'
 import { unheardEntries } from '../commits/commit.ts'
-import { awaitsApproval, type Facts } from '../facts.ts'
+import type { Facts } from '../facts.ts'
 import { amendCommand } from '../history/amendments.ts'
 import { describe, type History, type PackageHistory, untypedWarnings } from '../history/package-history.ts'
-import { sharesTags } from '../history/product.ts'
+import { stateOf } from '../state/state.ts'
 import { labelOf, type Release } from '../versions/releases.ts'
 import { checkClean } from './branch.ts'
 import type { Draft } from './checks.ts'
 import { ignoredVersions, strayAmendments } from './footers.ts'
 import { goingBackWarnings, neighboursTags } from './going-back.ts'
 import { belowLatest, higherVersionWarnings } from './higher-versions.ts'
-import { finishingCommand } from './version.ts'
+import { warnOfMissingStable, warnOfUnsettled } from './unsettled.ts'
+import { fittingVersions } from './version.ts'
 
-export function historyWarnings({ facts, changedFiles = [], pkgHistories }: Draft): Problem[] {
+export function historyWarnings({ facts, changedFiles = [], pkgHistories, releases }: Draft): Problem[] {
   return facts.target.kind === 'pr'
     ? checkClean(changedFiles).map((cause) => ({ ...cause, fix: 'A pull-request release goes ahead with them.' }))
     : [
         ...untypedWarnings(pkgHistories),
         ...messageWarnings(facts.history, pkgHistories),
-        ...pkgHistories.flatMap((one) => unpublishedStable(facts, one)),
+        ...warnOfUnsettled(
+          facts,
+          pkgHistories.map(({ pkg }) => pkg),
+          releases,
+        ),
+        ...pkgHistories.flatMap((one) => warnOfMissingStable(facts, one)),
       ]
 }
 
@@ -90,32 +96,20 @@ export function leftToTip(wanted: readonly Release[]): Problem[] {
   return names.length > 0 ? [problem('branch_not_synced_with_remote', summary, fix, { names })] : []
 }
 
-function unpublishedStable(facts: Facts, pkgHistory: PackageHistory): Problem[] {
-  const { lastStable, pkg, floor } = pkgHistory
-  const metadata = facts.metadataByName.get(pkg.name)
-  if (!lastStable || !metadata || metadata.versions.has(floor.version) || metadata.unpublished.has(floor.version))
-    return []
-  // A member may have joined its product since, and other tools leave out the members that have not changed.
-  const wasLeftOut = !facts.claimedTags?.has(lastStable.name) || metadata.versions.size === 0
-  const isOut = (name: string): boolean => !!facts.metadataByName.get(name)?.versions.has(floor.version)
-  if (sharesTags(pkg) && wasLeftOut && !facts.stagedTags?.has(lastStable.name) && pkg.product.some(isOut)) return []
-  if (awaitsApproval(facts, metadata, lastStable)) {
-    const fix = `Approve it:  dripip approve\n  If it was rejected, clear it away:  dripip yank ${lastStable.name}`
-    return [
-      problem('awaiting_approval', `${lastStable.name} is staged, and waits for approval.`, fix, { name: pkg.name }),
-    ]
-  }
-  const fix = `A registry can lag by some minutes. If that release is unfinished, finish it:  ${finishingCommand(pkgHistory, floor.version)}`
-  return [
-    problem(
-      'last_stable_not_published',
-      `${sharesTags(pkg) ? labelOf({ pkg, version: floor.version }) : lastStable.name} is tagged, but is not on the registry.`,
-      fix,
-      {
-        name: pkg.name,
-      },
-    ),
-  ]
+export function yankedSiblings(facts: Facts, releases: readonly Release[]): Problem[] {
+  const byName = new Map(releases.map((release) => [release.pkg.name, release]))
+  return releases.flatMap(({ pkg, links, origin }) =>
+    links.flatMap((link) => {
+      const { name, field } = link.sibling
+      const isYanked = (version: string): boolean => stateOf(facts, link.sibling, version) === 'yanked'
+      if (origin !== 'new' || field === 'devDependencies' || (link.version && !isYanked(link.version))) return []
+      const fitting = fittingVersions(facts, { ...link, version: undefined }, byName)
+      if (fitting.length === 0 || !fitting.every(isYanked)) return []
+      const summary = `${pkg.name} can only be installed with ${name}@${fitting.at(-1)}, which is yanked.`
+      const fix = `Release a fix of ${name}, which releases its dependents too.`
+      return [problem('dependent_pinned', summary, fix, { name: pkg.name, sibling: name })]
+    }),
+  )
 }
 
 /** Where `latest` will not do what the command's name suggests. */

@@ -4,7 +4,7 @@ import { count, listSome, shortSha, truncate } from '../../base/text.ts'
 import type { Package } from '../../project/project.ts'
 import { VERSION_SLOT } from '../../project/tag-shapes.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Effect } from '../../public/readings.ts'
+import type { Effect, VersionState } from '../../public/readings.ts'
 import { NO_VERSION } from '../commits/bump.ts'
 import { bumpFrom, type Change, type Commit, isUntyped, toChange } from '../commits/commit.ts'
 import { amendCommand } from './amendments.ts'
@@ -30,6 +30,10 @@ export interface PackageHistory extends Start {
   previews: VersionTag[]
   /** The markers that HEAD reaches. */
   markers: Marker[]
+  /** The state that planning takes each of its tagged versions to have. */
+  stateOf: (version: string) => VersionState
+  /** Where users never got the last stable: the same, from the last one that they did get. */
+  sinceRelease?: PackageHistory | undefined
 }
 
 export interface History {
@@ -45,7 +49,13 @@ export interface History {
   formerNames: ReadonlyMap<Package, string[]>
 }
 
-export function toPackageHistory(pkg: Package, start: Start, commits: Commit[], graph: Graph): PackageHistory {
+export function toPackageHistory(
+  pkg: Package,
+  start: Start,
+  commits: Commit[],
+  graph: Graph,
+  stateOf: PackageHistory['stateOf'] = () => 'published',
+): PackageHistory {
   const { tags, lastStable } = start
   const isInSeries = (sha: string): boolean => graph.isAfter(lastStable?.commit, sha)
   const floor = lastStable?.version ?? NO_VERSION
@@ -59,9 +69,21 @@ export function toPackageHistory(pkg: Package, start: Start, commits: Commit[], 
     changes,
     asking: changes.filter(({ body }) => body.releaseAs),
     breaks: commits.filter(({ isBreaking }) => isBreaking),
-    previews: tags.previews.filter(({ commit }) => isInSeries(commit)),
+    // A stable of an older commit leaves previews behind that are in the new series, and below it.
+    previews: tags.previews.filter(({ commit, version }) => isInSeries(commit) && version.compare(floor) > 0),
     markers: tags.markers.filter(({ commit }) => graph.has(commit)),
+    stateOf,
   }
+}
+
+/** The history that notes are made of: all that users have not had in a stable. */
+export function sinceRelease(pkgHistory: PackageHistory): PackageHistory {
+  return pkgHistory.sinceRelease ?? pkgHistory
+}
+
+/** Nothing for a package that has no stable. */
+export function lastStableState({ lastStable, stateOf }: PackageHistory): VersionState | undefined {
+  return lastStable && stateOf(lastStable.version.version)
 }
 
 export function tagNameFor({ shape }: Pick<PackageHistory, 'shape'>, version: string): string {

@@ -2,7 +2,7 @@
 
 import type { Package } from '../../project/project.ts'
 import type { Change } from '../commits/commit.ts'
-import type { History, PackageHistory } from './package-history.ts'
+import { type History, type PackageHistory, sinceRelease } from './package-history.ts'
 
 export function sharesTags({ product }: Package): boolean {
   return product.length > 1
@@ -12,9 +12,15 @@ export function sharesTags({ product }: Package): boolean {
 export function productHistory({ graph, pkgHistories }: History, own: PackageHistory): PackageHistory {
   if (!sharesTags(own.pkg)) return own
   const members = pkgHistories.filter(({ pkg }) => pkg.product === own.pkg.product)
-  const merged = (key: 'series' | 'changes'): Change[] => {
-    const bySha = new Map(members.flatMap((member) => member[key].map((change) => [change.sha, change] as const)))
-    return graph.inOrder(bySha.keys()).map((sha) => bySha.get(sha) as Change)
+  const merge = (base: PackageHistory, all: PackageHistory[]): PackageHistory => {
+    const merged = (key: 'series' | 'changes'): Change[] => {
+      const bySha = new Map(all.flatMap((member) => member[key].map((change) => [change.sha, change] as const)))
+      return graph.inOrder(bySha.keys()).map((sha) => bySha.get(sha) as Change)
+    }
+    return { ...base, series: merged('series'), changes: merged('changes') }
   }
-  return { ...own, series: merged('series'), changes: merged('changes') }
+  return {
+    ...merge(own, members),
+    sinceRelease: own.sinceRelease && merge(own.sinceRelease, members.map(sinceRelease)),
+  }
 }

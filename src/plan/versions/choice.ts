@@ -47,8 +47,8 @@ export function versionOfHead(
 ): { version: SemVer; origin: Origin } | undefined {
   const tag = tags.find(({ commit, source }) => commit === history.head && source !== 'lent')
   if (tag) return { version: tag.version, origin: 'claimed' }
-  for (const [text, { gitHead }] of metadataByName.get(pkgHistory.pkg.name)?.versions ?? []) {
-    const version = gitHead === history.head ? parseVersion(text) : undefined
+  for (const [text, { gitHead, deprecation }] of metadataByName.get(pkgHistory.pkg.name)?.versions ?? []) {
+    const version = gitHead === history.head && deprecation === undefined ? parseVersion(text) : undefined
     if (version && fits(version) && version.compare(pkgHistory.floor) > 0 && !tagWith(pkgHistory.tags, text)) {
       return { version, origin: 'adopted' }
     }

@@ -3,10 +3,11 @@ import parse from 'semver/functions/parse.js'
 import type { RegistryMetadata } from '../../base/registry-metadata.ts'
 import type { Package } from '../../project/project.ts'
 import { movesTag } from '../../project/settings.ts'
-import { awaitsApproval, type BranchPosition, type Facts, isDeprecated } from '../facts.ts'
+import type { BranchPosition, Facts } from '../facts.ts'
 import { onChannel, onLine, previewPointer, type Target } from '../history/channel.ts'
 import { isInside, type Line, lineName } from '../history/line.ts'
-import { keepTags, type PackageTags, type VersionTag } from '../history/tags.ts'
+import { keepTags, type PackageTags } from '../history/tags.ts'
+import { type Evidence, isCurrent, isDeprecated, stateOf } from '../state/state.ts'
 import { prDistTag, prVersionsIn } from './pr-version.ts'
 
 /** The dist-tag of a version that a later one overtook before it was uploaded. */
@@ -49,16 +50,13 @@ export function isOvertaken(pointerTargets: PointerTargets): boolean {
 export function pointerTargetsOf(
   pkg: Package,
   version: string,
-  facts: Pick<Facts, 'target' | 'stagedTags'>,
+  facts: Evidence & Pick<Facts, 'target'>,
   seen: PackageSnapshot,
 ): PointerTargets {
   const { target } = facts
-  // A version that may never be approved has no right to a pointer yet, and a deprecated one has none any more.
-  const isOut = (tag: VersionTag): boolean =>
-    !awaitsApproval(facts, seen.metadata, tag) && !isDeprecated(seen.metadata, tag.version.version)
-  const snapshot = { ...seen, tags: keepTags(seen.tags, isOut) }
+  const snapshot = { ...seen, tags: keepTags(seen.tags, (tag) => isCurrent(stateOf(facts, pkg, tag.version.version))) }
   const targets = distTagTargetsOf(pkg, version, target, snapshot)
-  if (isDeprecated(seen.metadata, version)) return { ...targets, pointers: [], gitTags: [] }
+  if (stateOf(facts, pkg, version) === 'yanked') return { ...targets, pointers: [], gitTags: [] }
   const held = heldBy(targets).filter((name) => movesTag(pkg.settings, /^latest(-|$)/.test(name) ? 'latest' : 'next'))
   const names = target.kind === 'pr' ? [] : [...held, ...lineTagsOf(pkg, new SemVer(version), snapshot.tags)]
   return { ...targets, gitTags: names.map((name) => pkg.namespace + name) }
@@ -167,8 +165,7 @@ export function distTagMoves(
       return isSet ? [] : [{ name, version }]
     }
     // The dist-tag belongs to a rival. It is only put back from where a late write, ours or another loser's, left it.
-    const sound = rivals.filter((rival) => !isDeprecated(metadata, rival))
-    const best = sound.find((rival) => metadata.versions.has(rival)) ?? (ours === version ? sound[0] : undefined)
+    const best = rivals.find((rival) => metadata.versions.has(rival)) ?? (ours === version ? rivals[0] : undefined)
     const current = ours === version && !metadata.versions.has(version) ? ours : shown
     const isBehind = current === version || (ours !== undefined && rivals.includes(current ?? ''))
     return best && best !== current && isBehind ? [{ name, version: best }] : []

@@ -3,11 +3,20 @@ import { baseOf, highest, raised } from '../commits/bump.ts'
 import { bumpFrom, type Commit } from '../commits/commit.ts'
 import { type Facts, isUsed } from '../facts.ts'
 import { identifierFor, onChannel } from '../history/channel.ts'
+import { firstAbove } from '../history/line.ts'
 import { runtimeSiblings } from '../history/order.ts'
-import { describe, type PackageHistory } from '../history/package-history.ts'
+import { describe, type PackageHistory, sinceRelease } from '../history/package-history.ts'
 import { buildNumberOf, identifierOf, tagWith, type VersionTag } from '../history/tags.ts'
+import { hasFailed } from '../state/state.ts'
 import { type Choice, type Choices, forcedPackage, versionOfHead } from './choice.ts'
-import { type Proposal, proposeStables, releasesOn } from './proposal.ts'
+import {
+  explainReleasingAgain,
+  highestMarker,
+  needsLastStable,
+  type Proposal,
+  proposeStables,
+  releasesOn,
+} from './proposal.ts'
 
 /** One package's previews on this channel. */
 interface Stream {
@@ -15,7 +24,7 @@ interface Stream {
   proposal: Proposal
   /** In this series, highest first. */
   earlier: VersionTag[]
-  /** The last release that users of the channel got: a preview, else the stable. */
+  /** The last release on the channel that has not failed: a preview, else the stable. */
   last: VersionTag | undefined
   given: ReturnType<typeof versionOfHead>
 }
@@ -40,19 +49,29 @@ function toStream(facts: Facts, proposal: Proposal): Stream {
   const { settings } = pkgHistory.pkg
   const earlier = onChannel(pkgHistory.previews, facts.target, settings)
   const identifier = identifierFor(earlier, facts.target, settings)
-  const own = onChannel(pkgHistory.tags.previews, facts.target, settings)
+  const { lastStable, floor, stateOf } = pkgHistory
+  // Once an older commit has become the stable, HEAD needs a preview above that.
+  const own = onChannel(pkgHistory.tags.previews, facts.target, settings).filter(
+    ({ version }) => version.compare(floor) > 0 || lastStable?.commit === facts.history.head,
+  )
   const given = versionOfHead(facts, pkgHistory, own, (version) => identifierOf(version) === identifier)
-  return { pkgHistory, proposal, earlier, last: earlier[0] ?? pkgHistory.lastStable, given }
+  const before = sinceRelease(pkgHistory)
+  const releases = [...earlier, lastStable, ...onChannel(before.previews, facts.target, settings), before.lastStable]
+  const last = releases.find((tag) => tag && !hasFailed(stateOf(tag.version.version)))
+  return { pkgHistory, proposal, earlier, last, given }
+}
+
+function isStaged({ pkgHistory, last }: Stream): boolean {
+  return !!last && pkgHistory.stateOf(last.version.version) === 'staged'
 }
 
 /** The packages that need a preview, each with its reason. */
 function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, string> {
   const { history, target } = facts
+  const isEligible = ({ pkgHistory }: Stream): boolean => releasesOn(target.line, pkgHistory, history.pkgHistories)
   // A commit that has a stable gets no new preview.
   const open = [...streams.values()].filter(
-    ({ pkgHistory, given }) =>
-      given ||
-      (releasesOn(target.line, pkgHistory, history.pkgHistories) && pkgHistory.lastStable?.commit !== history.head),
+    (one) => one.given || (isEligible(one) && one.last?.commit !== history.head),
   )
   const due = new Map<Stream, string>()
   for (let before = -1; before !== due.size; ) {
@@ -60,6 +79,14 @@ function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, string
     for (const stream of open) {
       const why = due.get(stream) ?? ownReason(facts, stream) ?? borrowedReason(facts, stream, streams, due)
       if (why !== undefined) due.set(stream, why)
+    }
+    for (const { pkgHistory, given } of due.keys()) {
+      for (const sibling of given ? [] : runtimeSiblings(pkgHistory.pkg)) {
+        const needed = streams.get(sibling.name)
+        if (!needed || due.has(needed) || !isEligible(needed) || !isStaged(needed)) continue
+        if (needed.last?.version.prerelease.length || needsLastStable(sibling, needed.pkgHistory))
+          due.set(needed, explainReleasingAgain(needed.last?.version, 'staged'))
+      }
     }
   }
   return due
@@ -70,9 +97,10 @@ function ownReason(facts: Facts, { pkgHistory, proposal, earlier, last, given }:
   if (given || isForced) return proposal.why
   const isNew = ({ sha, amendment }: Commit): boolean => facts.history.graph.isAfter(last?.commit, amendment?.by ?? sha)
   if (proposal.fixedBy && isNew(proposal.fixedBy.commit)) return proposal.why
-  const bumping = pkgHistory.series.findLast((change) => isNew(change) && bumpFrom(pkgHistory.floor, change) !== 'none')
+  const { series, floor } = sinceRelease(pkgHistory)
+  const bumping = series.findLast((change) => isNew(change) && bumpFrom(floor, change) !== 'none')
   // A commit and its revert leave no next stable. They need a preview only if an earlier one is out.
-  if (!bumping || !(proposal.version || earlier.length > 0)) return undefined
+  if (!bumping || !(proposal.version || earlier.length > 0 || pkgHistory.sinceRelease)) return undefined
   return proposal.why || describe(bumping)
 }
 
@@ -84,9 +112,9 @@ function borrowedReason(
 ): string | undefined {
   const { pkg } = stream.pkgHistory
   const isDue = (name: string): boolean => due.has(streams.get(name) as Stream)
-  const isNewer = (tag: VersionTag | undefined): boolean =>
-    !!tag && history.graph.isAfter(stream.last?.commit, tag.commit)
-  const sibling = runtimeSiblings(pkg).find(({ name }) => isDue(name) || isNewer(streams.get(name)?.last))
+  const hasNewer = (other: Stream | undefined): boolean =>
+    !!other?.last && !isStaged(other) && history.graph.isAfter(stream.last?.commit, other.last.commit)
+  const sibling = runtimeSiblings(pkg).find(({ name }) => isDue(name) || hasNewer(streams.get(name)))
   if (sibling) return `depends on ${sibling.name}`
   const mate = pkg.group.find(isDue)
   return mate && `grouped with ${mate}`
@@ -95,7 +123,11 @@ function borrowedReason(
 /** The preview that the members of a group share. Most groups are one package. */
 function nextPreview({ target, flags, metadataByName }: Facts, group: Stream[]): string {
   const earlier = group.flatMap((stream) => stream.earlier).sort((a, b) => b.version.compare(a.version))
-  const bases = group.map(({ pkgHistory, proposal }) => proposal.version ?? raised(pkgHistory.floor, 'patch'))
+  const marker = highestMarker(group, target.line)
+  const bases = group.map(
+    ({ pkgHistory, proposal }) =>
+      proposal.version ?? highest(raised(pkgHistory.floor, 'patch'), marker && firstAbove(marker.line)),
+  )
   const base = highest(...(bases as [SemVer]), earlier[0] && baseOf(earlier[0].version))
   const identifier = identifierFor(earlier, target, group[0]?.pkgHistory.pkg.settings ?? {})
   const numbered = (number: number): string => `${base}-${identifier}.${number}`

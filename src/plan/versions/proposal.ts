@@ -1,12 +1,22 @@
 import SemVer from 'semver/classes/semver.js'
+import satisfies from 'semver/functions/satisfies.js'
+import type { Sibling } from '../../project/siblings.ts'
+import type { VersionState } from '../../public/readings.ts'
 import { type Bump, exceeds, highest, raised } from '../commits/bump.ts'
 import { bumpFrom, type Change } from '../commits/commit.ts'
 import type { Graph } from '../history/graph.ts'
 import { firstAbove, isInside, type Line, lineName } from '../history/line.ts'
 import { runtimeSiblings } from '../history/order.ts'
-import { describe, type History, type PackageHistory } from '../history/package-history.ts'
+import {
+  describe,
+  type History,
+  lastStableState,
+  type PackageHistory,
+  sinceRelease,
+} from '../history/package-history.ts'
 import { sharesTags } from '../history/product.ts'
 import type { Marker } from '../history/tags.ts'
+import { hasFailed, isReleased } from '../state/state.ts'
 import { type FixedVersion, fixedVersionOf } from './release-as.ts'
 
 /** A sibling that has a newer release than the one that the package was last released with. */
@@ -60,6 +70,15 @@ export function bindingMarkers({ markers }: PackageHistory, line: Line | undefin
   return markers.filter((marker) => !line || !isInside(line, marker.line))
 }
 
+/** Of a group's binding markers, the one that leaves it the fewest versions. */
+export function highestMarker(
+  group: readonly Pick<Proposal, 'pkgHistory'>[],
+  line: Line | undefined,
+): Marker | undefined {
+  const markers = group.flatMap(({ pkgHistory }) => bindingMarkers(pkgHistory, line))
+  return markers.sort((a, b) => firstAbove(b.line).compare(firstAbove(a.line)))[0]
+}
+
 /** Whether the series says that it breaks something, so that the version will say so too. */
 export function declaresBreak({ changes, floor }: PackageHistory, updates: readonly Update[]): boolean {
   const isBreaking = (change: Change): boolean => change.bump === 'major' || bumpFrom(floor, change) === 'major'
@@ -68,12 +87,17 @@ export function declaresBreak({ changes, floor }: PackageHistory, updates: reado
 
 /** The next stable of every package, by name. */
 export function proposeStables(
-  { graph, pkgHistories }: History,
+  { graph, head, pkgHistories }: History,
   overrides: VersionOverrides = {},
 ): Map<string, Proposal> {
   const drafts = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, fromCommits(pkgHistory)]))
   const active = [...drafts.values()].filter(({ pkgHistory }) => releasesOn(overrides.line, pkgHistory, pkgHistories))
-  const snapshot = (): string => active.map(({ version, isBreaking }) => `${version}${isBreaking}`).join()
+  for (const draft of active) {
+    const { lastStable } = draft.pkgHistory
+    // `stable` finishes one that is on HEAD, and makes no other.
+    if (hasFailed(lastStableState(draft.pkgHistory) ?? 'published') && lastStable?.commit !== head) releaseAgain(draft)
+  }
+  const snapshot = (): string => active.map(({ version, bump, isBreaking }) => `${version}${bump}${isBreaking}`).join()
   // The loop ends, since bumps only grow. In dependency order one pass does it, unless there are cycles or groups.
   for (let before = ''; before !== snapshot(); ) {
     before = snapshot()
@@ -82,6 +106,11 @@ export function proposeStables(
       const group = draft.pkgHistory.pkg.group.flatMap((name) => drafts.get(name) ?? [])
       settleVersion(draft, group, overrides, graph)
       if (!draft.version) catchUp(draft, group, graph)
+      if (!draft.version || overrides.settled?.has(draft.pkgHistory.pkg.name)) continue
+      for (const sibling of runtimeSiblings(draft.pkgHistory.pkg)) {
+        const needed = drafts.get(sibling.name)
+        if (needed && needsLastStable(sibling, needed.pkgHistory) && active.includes(needed)) releaseAgain(needed)
+      }
     }
   }
   return drafts
@@ -106,8 +135,30 @@ function fromCommits(pkgHistory: PackageHistory): Draft {
   return draft
 }
 
+/** Users do not have the last stable, so its commits need another version. */
+function releaseAgain(draft: Draft): void {
+  if (draft.bump === 'none') draft.bump = 'patch'
+}
+
+/** Whether a dependent could be installed only with a last stable that users do not have. */
+export function needsLastStable({ follows, range }: Sibling, pkgHistory: PackageHistory): boolean {
+  if (isReleased(lastStableState(pkgHistory) ?? 'published')) return false
+  const released = sinceRelease(pkgHistory).lastStable
+  return follows !== undefined || !released || !satisfies(released.version, range)
+}
+
 function followSiblings(draft: Draft, drafts: Map<string, Draft>, graph: Graph): void {
   const { pkgHistory } = draft
+  const updates = findUpdates(pkgHistory, drafts, graph)
+  draft.updates = pkgHistory.sinceRelease ? findUpdates(pkgHistory.sinceRelease, drafts, graph) : updates
+  for (const { isBreaking } of updates) {
+    const bump = !isBreaking ? 'patch' : pkgHistory.floor.major > 0 ? 'major' : 'minor'
+    draft.isBreaking ||= isBreaking
+    if (exceeds(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: undefined })
+  }
+}
+
+function findUpdates(pkgHistory: PackageHistory, drafts: Map<string, Draft>, graph: Graph): Update[] {
   const updates = new Map<string, Update>()
   for (const { name, field, follows } of runtimeSiblings(pkgHistory.pkg)) {
     const sibling = drafts.get(name)
@@ -115,7 +166,8 @@ function followSiblings(draft: Draft, drafts: Map<string, Draft>, graph: Graph):
     const isNewer = (commit: string): boolean => graph.isAfter(pkgHistory.lastStable?.commit, commit)
     const { lastStable, floor, tags, breaks } = sibling.pkgHistory
     const wasReleasedSince = lastStable !== undefined && isNewer(lastStable.commit)
-    if (!sibling.version && !wasReleasedSince) continue
+    const isOut = wasReleasedSince && isReleased(lastStableState(sibling.pkgHistory) ?? 'published')
+    if (!sibling.version && !isOut) continue
     const seen = wasReleasedSince
       ? tags.stables.find(({ version, commit }) => version.compare(floor) < 0 && !isNewer(commit))?.version
       : lastStable?.version
@@ -130,12 +182,7 @@ function followSiblings(draft: Draft, drafts: Map<string, Draft>, graph: Graph):
       field === 'peerDependencies' && follows !== undefined && hasBroken && pkgHistory.lastStable !== undefined
     updates.set(name, { name, version: version.version, isBreaking: isBreaking || !!updates.get(name)?.isBreaking })
   }
-  draft.updates = [...updates.values()]
-  for (const { isBreaking } of draft.updates) {
-    const bump = !isBreaking ? 'patch' : pkgHistory.floor.major > 0 ? 'major' : 'minor'
-    draft.isBreaking ||= isBreaking
-    if (exceeds(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: undefined })
-  }
+  return [...updates.values()]
 }
 
 function settleVersion(
@@ -176,8 +223,7 @@ function settleVersion(
   const bump = (forced as Bump | undefined) ?? leader.bump
   if (bump === 'none') return
   draft.version = raised(floor, bump)
-  const markers = group.flatMap(({ pkgHistory }) => bindingMarkers(pkgHistory, line))
-  const [past] = markers.toSorted((a, b) => firstAbove(b.line).compare(firstAbove(a.line)))
+  const past = highestMarker(group, line)
   if (past && firstAbove(past.line).compare(draft.version) > 0) {
     draft.version = firstAbove(past.line)
     draft.why += `, raised because ${past.name} leaves that line to the branch ${lineName(past.line)}`
@@ -194,8 +240,14 @@ function catchUp(draft: Draft, group: Draft[], graph: Graph): void {
   draft.why = `grouped with ${ahead.pkg.name}`
 }
 
-function reasonOf({ decidedBy, updates }: Draft): string {
+export function explainReleasingAgain(version: SemVer | undefined, state: VersionState): string {
+  return `${version} ${state === 'claimed' ? 'was never published' : `is ${state}`}`
+}
+
+function reasonOf({ pkgHistory, decidedBy, updates, bump }: Draft): string {
   if (decidedBy) return describe(decidedBy)
+  const state = lastStableState(pkgHistory) ?? 'published'
+  if (bump === 'patch' && !isReleased(state)) return explainReleasingAgain(pkgHistory.floor, state)
   const breaking = updates.find(({ isBreaking }) => isBreaking)
   if (breaking) return `its peer ${breaking.name} has a breaking release`
   return updates[0] ? `depends on ${updates[0].name}` : ''

@@ -2,6 +2,8 @@ import { closure } from '../../base/tasks.ts'
 import type { Facts } from '../facts.ts'
 import type { Target } from '../history/channel.ts'
 import { runtimeSiblings } from '../history/order.ts'
+import { lastStableState } from '../history/package-history.ts'
+import { isReleased } from '../state/state.ts'
 import type { Choice, Choices } from './choice.ts'
 import { formatPrVersion, prVersionsIn } from './pr-version.ts'
 import { type Proposal, proposeStables } from './proposal.ts'
@@ -39,7 +41,8 @@ function findAffected(facts: Facts, proposals: Map<string, Proposal>, why: strin
   }
   const isUnreleased = (name: string): boolean => {
     const proposal = proposals.get(name)
-    return proposal !== undefined && (proposal.version !== undefined || !proposal.pkgHistory.lastStable)
+    if (!proposal) return false
+    return proposal.version !== undefined || !isReleased(lastStableState(proposal.pkgHistory) ?? 'claimed')
   }
   for (const name of closure(affected.keys(), (name) => needs(name).filter(isUnreleased))) {
     if (!affected.has(name)) affected.set(name, 'needed, and has unreleased changes')

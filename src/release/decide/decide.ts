@@ -5,19 +5,23 @@ import { askForAccess, type ForgeAccess } from '../../gather/forge-access.ts'
 import { namedPullRequest } from '../../gather/pull-request.ts'
 import type { Services } from '../../gather/services.ts'
 import { alreadyReleased, withoutCredentials } from '../../plan/checks/stops.ts'
-import { isDeprecated } from '../../plan/facts.ts'
+import { explainGoingBelow } from '../../plan/checks/version.ts'
 import { makePlan } from '../../plan/plan.ts'
+import { isDeprecated, stateOf } from '../../plan/state/state.ts'
 import { labelOf } from '../../plan/versions/releases.ts'
 import type { Problem } from '../../public/problem.ts'
+import type { VersionState } from '../../public/readings.ts'
 import { findLeftovers } from '../../retire/pull-requests.ts'
-import { type Decision, isApiGuarded, type Job, type Run } from '../job.ts'
+import { hasStatus, isUnfinished, type Job } from '../job.ts'
+import { findAssumedStates } from '../parcel/assumed.ts'
 import { adoptParcel } from '../parcel/vet.ts'
-import { findApproved } from './approved.ts'
+import type { Decision, Run } from '../run.ts'
+import { isApiGuarded } from '../steps/pack.ts'
 import { gather } from './gather.ts'
 import { checkCredentials, checkTools } from './preflight.ts'
 import { checkProvenance } from './provenance.ts'
 import type { ReleaseRequest } from './request.ts'
-import { isUnfinished, survey } from './survey.ts'
+import { survey } from './survey.ts'
 
 const NOTHING: Decision = { run: undefined, releases: [], jobs: [], checks: [], stops: [], warnings: [] }
 
@@ -27,7 +31,11 @@ export async function decide(services: Services, request: ReleaseRequest): Promi
   if (decision.checks.some(({ code, found }) => code === 'registry_ahead_of_tags' && found.length > 0)) {
     decision = await decideByPlan(services, request)
   }
-  if (request.parcel) decision = await adoptParcel(services, request.parcel, decision)
+  if (request.mode === 'deliver') {
+    const assumed = findAssumedStates(request.parcel, decision)
+    if (assumed.size > 0) decision = await decideByPlan(services, request, assumed)
+    decision = await adoptParcel(services, request.parcel, decision)
+  }
   return { ...decision, checks: [...decision.checks, ...(await checkProvenance(decision))] }
 }
 
@@ -45,10 +53,14 @@ async function decideByEvent(services: Services, { command, options }: ReleaseRe
   return { ...NOTHING, leftovers, stops: [problem('pr_closed', summary, undefined, { number, releases: leftovers })] }
 }
 
-async function decideByPlan(services: Services, request: ReleaseRequest): Promise<Decision> {
-  const { options, parcel } = request
+async function decideByPlan(
+  services: Services,
+  request: ReleaseRequest,
+  assumed?: ReadonlyMap<string, VersionState>,
+): Promise<Decision> {
+  const { options, mode } = request
   const [gathered, access] = await Promise.all([
-    gather(services, request).catch(lackOfCredentials),
+    gather(services, request, assumed).catch(lackOfCredentials),
     askForAccess(options.skipGithub ? undefined : services.forge),
   ])
   if ('code' in gathered) {
@@ -56,33 +68,31 @@ async function decideByPlan(services: Services, request: ReleaseRequest): Promis
     if (named?.isOutside) return withoutSecrets(named.number)
     return { ...NOTHING, checks: [{ code: gathered.code, passText: 'A plan can be made', found: [gathered] }] }
   }
-  const { facts, currentBranch, changedFiles, pullRequest } = gathered
+  const { facts, currentBranch, changedFiles, pullRequest, liftedYanks } = gathered
   const plan = makePlan(facts, currentBranch, changedFiles)
   const isTokenRefused = access.state === 'refused'
   const forge = options.skipGithub || access.state === 'forgone' ? undefined : (pullRequest?.forge ?? services.forge)
-  const run: Run = { ...gathered, services, options, forge, versions: plan.versions }
-  const [jobs, approved] = await Promise.all([
-    survey(run, plan.releases, isTokenRefused),
-    findApproved(run, plan.releases),
-  ])
+  const run: Run = {
+    ...gathered,
+    services,
+    mode,
+    options,
+    forge,
+    branch: currentBranch.branch,
+    versions: plan.versions,
+  }
+  const jobs = await survey(run, plan.releases, isTokenRefused)
   // A parcel always has the whole release, since more may be missing by the time that it is delivered.
-  if (jobs.length === 0 || !(options.pack || jobs.some(isUnfinished))) {
+  if (jobs.length === 0 || !(mode === 'pack' || jobs.some(isUnfinished))) {
     const stops = jobs.length > 0 ? [nothingLeft(run, jobs)] : plan.stops
-    return { ...plan, run, jobs: [], stops, approved }
+    return { ...plan, run, jobs: [], complete: jobs, stops, liftedYanks }
   }
 
-  const credentials = options.pack ? [] : await checkCredentials(run, jobs, isTokenRefused)
+  const credentials = mode === 'pack' ? [] : await checkCredentials(run, jobs, isTokenRefused)
   if (pullRequest?.isOutside && credentials.some(({ found }) => found.length > 0))
     return withoutSecrets(pullRequest.number)
-  const checks = [...plan.checks, ...(await checkTools(run, jobs, !parcel)), ...credentials]
-  return {
-    ...plan,
-    run,
-    jobs,
-    approved,
-    checks,
-    warnings: [...plan.warnings, ...omissions(run, jobs, access, !parcel)],
-  }
+  const checks = [...plan.checks, ...(await checkTools(run, jobs)), ...credentials]
+  return { ...plan, run, jobs, checks, warnings: [...plan.warnings, ...omissions(run, jobs, access)], liftedYanks }
 }
 
 /** A private registry cannot even be read without credentials. That is a failed check like any other. */
@@ -95,37 +105,41 @@ function withoutSecrets(number: number): Decision {
   return { ...NOTHING, stops: [withoutCredentials(number)] }
 }
 
-function nothingLeft({ facts }: Run, jobs: readonly Job[]): Problem {
+function nothingLeft({ facts, services }: Run, jobs: readonly Job[]): Problem {
   if (!jobs.some(({ release, metadata }) => release.gitTag || metadata))
     return problem('series_empty', 'Nothing here goes to npm, and a pull request is released nowhere else.')
   const stop = alreadyReleased(
     facts,
     jobs.map(({ release }) => labelOf(release)),
   )
-  const isYanked = jobs.every(({ release, metadata }) => isDeprecated(metadata, release.version))
-  return isYanked ? { ...stop, fix: stop.fix ?? 'That is deprecated. Commit a fix, and release that.' } : stop
+  const [{ release, metadata }] = jobs as [Job]
+  if (!jobs.every(({ release: { pkg, version } }) => stateOf(facts, pkg, version) === 'yanked')) return stop
+  const advice = `That is ${isDeprecated(metadata, release.version) ? 'deprecated' : 'yanked'}. Commit a fix, and release that.`
+  const below =
+    facts.flags.releaseAs && release.gitTag && explainGoingBelow(release.gitTag, services.remote?.name ?? 'origin')
+  return { ...stop, fix: below ? `${advice}\n  ${below}` : (stop.fix ?? advice) }
 }
 
 /** What a user might expect of this run, and will not get. */
-function omissions(run: Run, jobs: readonly Job[], access: ForgeAccess, packs: boolean): Problem[] {
-  const { services, options, facts } = run
+function omissions(run: Run, jobs: readonly Job[], access: ForgeAccess): Problem[] {
+  const { services, options, facts, mode } = run
   const warnings: Problem[] = []
   if (!services.forge && services.remote && !options.skipGithub && facts.target.kind !== 'pr') {
     const fix = `${NO_FORGE.fix} To keep a changelog use dripip log --write.`
     warnings.push(problem('notes_not_posted', `${capitalised(NO_FORGE.summary)}, so notes are not posted.`, fix))
   }
-  if (access.state === 'forgone' && !options.pack) warnings.push(access.warning)
+  if (access.state === 'forgone' && mode !== 'pack') warnings.push(access.warning)
   const scripted = jobs.filter(
-    ({ release, steps }) =>
-      steps.publish === 'pending' && (release.pkg.scripts.publish || release.pkg.scripts.postpublish),
+    (job) =>
+      hasStatus(job, 'publish', 'pending') && (job.release.pkg.scripts.publish || job.release.pkg.scripts.postpublish),
   )
-  if ((options.pack || !packs) && scripted.length > 0) {
+  if (mode !== 'release' && scripted.length > 0) {
     const summary = `deliver runs no script, so the publish or postpublish script of ${listSome(scripted.map(({ release }) => release.pkg.name))} is not run.`
     warnings.push(
       problem('script_not_run', summary, 'Run it in a later job, when deliver\'s output "released" is true.'),
     )
   }
-  if (options.dryRun && packs && jobs.some((job) => isApiGuarded(run, job))) {
+  if (options.dryRun && mode !== 'deliver' && jobs.some((job) => isApiGuarded(run, job))) {
     warnings.push(
       problem('api_not_compared', 'A dry run packs nothing, so it compares no API.', 'Compare it:  dripip check'),
     )

@@ -6,7 +6,8 @@ import { NO_FORGE } from '../../forge/find.ts'
 import { findCurrentBranch } from '../../gather/branch.ts'
 import { branchSettings, isMonorepo } from '../../gather/checkout.ts'
 import { readDoubtfulTags } from '../../gather/doubtful-tags.ts'
-import { readHistory } from '../../gather/history.ts'
+import { readEvidence } from '../../gather/evidence.ts'
+import { applyEvidence, lastStablesIn, readHistory } from '../../gather/history.ts'
 import {
   askForPullRequest,
   type FoundPullRequest,
@@ -25,11 +26,25 @@ import { isReleaseBranch, roleOf, type Target } from '../../plan/history/channel
 import { packagesInScope } from '../../plan/versions/releases.ts'
 import type { PreviewOrPrOptions } from '../../public/options.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Gathered } from '../job.ts'
+import type { VersionState } from '../../public/readings.ts'
+import { liftUndoneYanks } from '../../records/yanks.ts'
+import type { Run } from '../run.ts'
 import type { ReleaseRequest } from './request.ts'
 
+/** All that was read to plan one release command. */
+export interface Gathered extends Pick<Run, 'facts' | 'pullRequest' | 'watcher' | 'snapshot' | 'waitingPages'> {
+  currentBranch: CurrentBranch
+  /** Nothing under --allow-dirty. */
+  changedFiles: string[] | undefined
+  liftedYanks: string[]
+}
+
 /** Reads git, the remote, the registry and CI, side by side. Gives a problem when `pr` has no pull request. */
-export async function gather(services: Services, { command, options }: ReleaseRequest): Promise<Gathered | Problem> {
+export async function gather(
+  services: Services,
+  { command, options, mode }: ReleaseRequest,
+  assumed?: ReadonlyMap<string, VersionState>,
+): Promise<Gathered | Problem> {
   const { context, project, repository } = services
   const mayBePr = command !== 'stable' && options.pr !== false
   const named = mayBePr ? namedPullRequest(services, options.number) : undefined
@@ -80,8 +95,9 @@ export async function gather(services: Services, { command, options }: ReleaseRe
   ]
   const watcher = new RemoteWatcher(services, { commit, refs: watched })
 
-  const [history, { snapshot, pullRequestCommits }] = await Promise.all([
-    readHistory(services, refs.tags, target.kind === 'stable' ? 'before-head' : 'last-stable'),
+  const since = target.kind === 'stable' ? 'before-head' : 'last-stable'
+  const [byTags, { snapshot, pullRequestCommits }] = await Promise.all([
+    readHistory(services, refs.tags, since),
     // These fetches go one after the other, since two at once fight over git's locks.
     retrying(context, async () => {
       const snapshot = await watcher.snapshotOf(refs)
@@ -90,7 +106,7 @@ export async function gather(services: Services, { command, options }: ReleaseRe
       return { snapshot, pullRequestCommits: base === undefined ? undefined : await commitsNotOn(services, refs, base) }
     }),
   ])
-  if (commit !== repository.head && !history.graph.has(commit)) {
+  if (commit !== repository.head && !byTags.graph.has(commit)) {
     const summary = `This checkout does not hold the pull request's head, ${shortSha(commit)}, so other code goes out under its version.`
     warn(
       context,
@@ -103,18 +119,32 @@ export async function gather(services: Services, { command, options }: ReleaseRe
     buildNum: options.buildNum,
   }
   const waitingPages = await waiting
+  const mayReadPages = mode !== 'pack' && !pullRequest && !options.skipGithub && (await services.forge?.token())
+  const forge = mayReadPages ? services.forge : undefined
+  const evidence = await readEvidence(services, {
+    ...snapshot,
+    packages: project.packages,
+    metadataByName: await metadataByName,
+    lastStablesOf: lastStablesIn(byTags),
+    line: role.line,
+    drafts: waitingPages,
+    forge,
+  })
+  warn(context, ...evidence.records.flatMap(({ fault }) => fault ?? []))
+  const { ledger, lifted } = await liftUndoneYanks(services, evidence, snapshot, forge)
+  const history = await applyEvidence(services, byTags, since, { evidence: ledger, assumed })
   const facts = {
-    ...(await readDoubtfulTags(services, history, await metadataByName)),
-    stagedTags: new Set(waitingPages.keys()),
+    ...(await readDoubtfulTags(services, refs, history, ledger.metadataByName)),
+    ...ledger,
     history,
     target,
     flags,
     chosen: project.chosen,
-    metadataByName: await metadataByName,
     position: snapshot.position,
     pullRequestCommits,
   }
-  return { facts, currentBranch, changedFiles: await changes, pullRequest, watcher, snapshot, waitingPages }
+  const rest = { pullRequest, watcher, snapshot, waitingPages }
+  return { facts, currentBranch, changedFiles: await changes, liftedYanks: lifted, ...rest }
 }
 
 /** HEAD, unless that is the forge's test merge of the pull request. */

@@ -8,25 +8,29 @@ import { tooOldToStage } from '../../npm/staging.ts'
 import type { Check } from '../../plan/checks/checks.ts'
 import { distTagMoves } from '../../plan/versions/pointers.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Job, Run } from '../job.ts'
+import { hasStatus, type Job } from '../job.ts'
+import type { Run } from '../run.ts'
 
 /** Whether the programs that the remaining steps start are installed. */
-export async function checkTools({ services, options }: Run, jobs: readonly Job[], packs: boolean): Promise<Check[]> {
+export async function checkTools({ services, options, mode }: Run, jobs: readonly Job[]): Promise<Check[]> {
   const commands = new Set([
-    ...(!options.pack && jobs.some(writesToNpm) ? ['npm'] : []),
-    ...(packs && jobs.some(({ steps }) => steps.pack === 'pending') ? [managerOf(services.project.root).command] : []),
+    ...(mode !== 'pack' && jobs.some(writesToNpm) ? ['npm'] : []),
+    ...(mode !== 'deliver' && jobs.some((job) => hasStatus(job, 'pack', 'pending'))
+      ? [managerOf(services.project.root).command]
+      : []),
   ])
   const found = [...commands].filter((command) => !findExecutable(command, services.context.env)).map(notInstalled)
-  if (options.stage && commands.has('npm') && !options.pack && found.length === 0)
+  if (options.stage && commands.has('npm') && mode !== 'pack' && found.length === 0)
     found.push(...(await tooOldToStage(services.npm)))
   return commands.size > 0
     ? [{ code: 'npm_not_found', passText: `${[...commands].join(' and ')} can be run`, found }]
     : []
 }
 
-function writesToNpm({ steps, metadata, release, pointerTargets }: Job): boolean {
+function writesToNpm(job: Job): boolean {
+  const { metadata, release, pointerTargets } = job
   return (
-    steps.publish === 'pending' ||
+    hasStatus(job, 'publish', 'pending') ||
     (!!metadata && distTagMoves(release.version, pointerTargets, metadata, new Map()).length > 0)
   )
 }
@@ -43,7 +47,7 @@ export async function checkCredentials(run: Run, jobs: readonly Job[], isTokenRe
     })
   // A comment that cannot be written is only a warning.
   const { forge, facts } = run
-  if (forge && facts.target.kind !== 'pr' && jobs.some(({ steps }) => steps.announce === 'pending')) {
+  if (forge && facts.target.kind !== 'pr' && jobs.some((job) => hasStatus(job, 'announce', 'pending'))) {
     const summary = isTokenRefused
       ? `${forge.name} does not accept the token.`
       : `There is no ${forge.name} token to post the notes with.`

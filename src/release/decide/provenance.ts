@@ -7,21 +7,22 @@ import type { CiRepository } from '../../ci/environment.ts'
 import { canSign, provenanceSetting, turnsProvenanceOn } from '../../npm/provenance.ts'
 import type { Check } from '../../plan/checks/checks.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Decision, Job, Run } from '../job.ts'
+import { hasStatus, type Job } from '../job.ts'
+import type { Decision, Run } from '../run.ts'
 
 const SHORTHAND_HOSTS: Record<string, string> = { '': 'github.com', github: 'github.com', gitlab: 'gitlab.com' }
 
-export async function checkProvenance({ run, jobs, delivered }: Decision): Promise<Check[]> {
-  if (!run || run.options.pack) return []
+export async function checkProvenance({ run, jobs }: Decision): Promise<Check[]> {
+  if (!run || run.mode === 'pack') return []
   const { npm } = run.services
   const uploading = jobs.filter(
-    ({ steps, release }) => steps.publish === 'pending' && (provenanceSetting(npm, release.pkg) ?? npm.hasOidc),
+    (job) => hasStatus(job, 'publish', 'pending') && (provenanceSetting(npm, job.release.pkg) ?? npm.hasOidc),
   )
   const found: Problem[] = []
   for (const job of uploading) {
-    const { repository } = delivered?.get(job)?.tarball?.manifest ?? job.release.pkg.json
+    const { repository } = job.packed?.tarball?.manifest ?? job.release.pkg.json
     // Packing stamps a missing one.
-    const willBeStamped = !delivered && !repository && run.services.ci.repository?.isPublic
+    const willBeStamped = run.mode !== 'deliver' && !repository && run.services.ci.repository?.isPublic
     found.push(...(cannotSign(run, job) ?? (willBeStamped ? [] : await checkRepository(run, job, repository))))
   }
   const passText = 'Nothing stands in the way of provenance'

@@ -1,82 +1,117 @@
+// Looks at each step's own target to learn what is left to do for a release.
+
 import { retrying } from '../../base/network.ts'
 import { cached, mapLimited } from '../../base/tasks.ts'
-import { yankNoticesIn } from '../../notes/yank-notice.ts'
+import { hasYankNotice } from '../../notes/yank-notice.ts'
+import { tagWith } from '../../plan/history/tags.ts'
+import { specOf, stateOf } from '../../plan/state/state.ts'
+import type { Unfinished } from '../../plan/state/work-left.ts'
 import { distTagMoves } from '../../plan/versions/pointers.ts'
 import type { Release } from '../../plan/versions/releases.ts'
-import type { StepStatus } from '../../public/documents.ts'
-import type { Job, Run } from '../job.ts'
+import type { Job, Outcome } from '../job.ts'
+import { placePointers } from '../look.ts'
+import type { Run } from '../run.ts'
 import { isAnnounced } from '../steps/announce/announce.ts'
 import { areAssetsWaiting } from '../steps/announce/shelf.ts'
 import { lackingComments } from '../steps/announce/shipped.ts'
 import { tagPushes } from '../steps/point/git-tags.ts'
 
-/** Looks at each step's own target to learn what is left to do. Nothing else records that. */
+type Subject = Pick<Job, 'release' | 'metadata' | 'pointerTargets'>
+
+function outcome(applies: unknown, isDone: boolean): Outcome {
+  return { status: !applies ? 'skipped' : isDone ? 'already_done' : 'pending' }
+}
+
 export async function survey(run: Run, releases: readonly Release[], isTokenRefused: boolean): Promise<Job[]> {
-  const claimed = releases.filter(({ origin }) => origin === 'claimed' && !isTokenRefused && !run.options.pack)
-  const uncommented = await lackingComments(run, claimed)
-  const yanks = new Map<string | undefined, Promise<boolean>>()
-  const looks = new Map<string, Promise<boolean>>()
+  const { facts, forge, services, waitingPages } = run
+  const mayAskForge = ({ origin }: Release): boolean => origin === 'claimed' && !isTokenRefused
+  const uncommented = await lackingComments(run, run.mode === 'pack' ? [] : releases.filter(mayAskForge))
+  const [hasPage, saysYanked] = [pageFinder(run), noticeFinder(run)]
   return mapLimited(releases, 4, async (release) => {
     const { pkg, version, gitTag, origin, pointerTargets } = release
-    const { target, metadataByName } = run.facts
-    const metadata = metadataByName.get(pkg.name)
-    const status = (applies: unknown, isDone: boolean): StepStatus =>
-      !applies ? 'skipped' : isDone ? 'already_done' : 'pending'
-    const isPublished = !metadata || metadata.versions.has(version)
-    const hasTagsToMove = tagPushes(release, pointerTargets, run.snapshot).length > 0
-    const isPointed =
-      origin === 'claimed' &&
-      isPublished &&
-      !hasTagsToMove &&
-      (!metadata || distTagMoves(version, pointerTargets, metadata, new Map()).length === 0)
+    const subject = { release, pointerTargets, metadata: facts.metadataByName.get(pkg.name) }
+    const { metadata } = subject
+    const isClaimed = origin === 'claimed'
+    const isListed = !metadata || metadata.versions.has(version)
+    const isPointed = isClaimed && isListed && !hasPointersToMove(run, subject)
     const isYanked =
-      origin === 'claimed' &&
-      !isPointed &&
-      !isTokenRefused &&
-      (await cached(yanks, gitTag, () => saysYanked(run, gitTag)))
-    const announces = !isYanked && run.forge && (target.kind !== 'pr' || (metadata && pkg.settings.prComment !== false))
-    // The previews' page follows its pointer tag.
-    const mayMovePage = target.kind === 'preview' && hasTagsToMove
-    const mayBeAnnounced = !!announces && origin === 'claimed' && !isTokenRefused && !mayMovePage
-    // Trouble with the forge must not hold up the other steps. The announce step looks again, and reports it.
-    const look = (): Promise<boolean> =>
-      retrying(run.services.context, () => isAnnounced(run, release)).catch(() => false)
-    const waiting = run.waitingPages.get(gitTag ?? '')
-    const wasAnnounced = mayBeAnnounced && !waiting && (await cached(looks, gitTag ?? pkg.name, look))
-    const isStaged =
-      origin === 'claimed' &&
-      !isPublished &&
-      !run.options.pack &&
-      !!(await run.services.registries.findStaged(pkg, version))
+      stateOf(facts, pkg, version) === 'yanked' || (!isPointed && mayAskForge(release) && (await saysYanked(release)))
+
+    const announces = forge && !isYanked && (gitTag || (metadata && pkg.settings.prComment !== false))
+    const wasAnnounced = !!announces && mayAskForge(release) && (await hasPage(subject))
+    const isStaged = isClaimed && !isListed && run.mode !== 'pack' && (await isSeenStaged(run, release))
     // A draft that lacks its record needs the tarball's hash.
-    const needsTarball = !isPublished && !(isStaged && (waiting || !announces || !run.forge?.traits.hasDrafts))
-    const hasAssets = announces && target.kind === 'stable' && pkg.settings.assets?.length
-    const needsAssets = hasAssets && !wasAnnounced && !(origin === 'claimed' && (await areAssetsWaiting(run, release)))
-    const steps: Job['steps'] = {
-      pack: status(metadata || hasAssets, !needsTarball && !needsAssets),
-      claim: status(gitTag, origin === 'claimed'),
-      publish: isStaged ? 'staged' : status(metadata, isPublished),
-      point: status(gitTag || metadata, isPointed || isYanked),
-      announce: status(announces, wasAnnounced && !uncommented.has(release)),
+    const needsHash = announces && forge.traits.hasDrafts && !waitingPages.has(gitTag ?? '')
+    const needsTarball = !isListed && (!isStaged || needsHash)
+    const hasAssets = announces && facts.target.kind === 'stable' && pkg.settings.assets?.length
+    const needsAssets = hasAssets && !wasAnnounced && !(isClaimed && (await areAssetsWaiting(run, release)))
+    const outcomes: Job['outcomes'] = {
+      pack: outcome(metadata || hasAssets, !needsTarball && !needsAssets),
+      claim: outcome(gitTag, isClaimed),
+      publish: isStaged ? { status: 'staged' } : outcome(metadata, isListed),
+      point: outcome(gitTag || metadata, isPointed || isYanked),
+      announce: outcome(announces, wasAnnounced && !uncommented.has(release)),
     }
-    const registry = metadata && (await run.services.registries.of(pkg))
-    return {
-      release,
-      steps,
-      metadata,
-      registry,
-      pointerTargets,
-      failures: [],
-    }
+    return { ...subject, outcomes, registry: metadata && (await services.registries.of(pkg)) }
   })
 }
 
-/** A private package has no deprecation to say so, and nor has a version that could not be deprecated. */
-async function saysYanked({ forge }: Run, tag: string | undefined): Promise<boolean> {
-  const page = tag && (await forge?.pages.published(tag).catch(() => undefined))
-  return !!page && yankNoticesIn(page.body).length > 0
+/** These are uploaded, and no step that their record calls done is looked at again. */
+export async function surveyEarlier(run: Run, work: ReadonlyMap<Release, Unfinished>): Promise<Job[]> {
+  const { facts, forge, services } = run
+  const owed = [...work].flatMap(([release, { left }]) => (left.includes('announce') ? release : []))
+  const [uncommented, hasPage] = [await lackingComments(run, owed), pageFinder(run)]
+  return mapLimited([...work], 4, async ([release, earlier]) => {
+    const { pkg, version } = release
+    const { left, distTag, needsNewNotes, isJustApproved } = earlier
+    const isOnNpm = facts.open.get(specOf(pkg, version))?.entry.upload !== 'skipped'
+    const metadata = isOnNpm ? facts.metadataByName.get(pkg.name) : undefined
+    const { pointerTargets } = await placePointers(run, { release, metadata, earlier }, run.snapshot)
+    const subject = { release, metadata, pointerTargets }
+    const isHidden = metadata?.versions.has(version) === false
+    const isPointed = !left.includes('point') || (!isHidden && !hasPointersToMove(run, subject))
+    const isAnnounced = !owed.includes(release) || (!!forge && (await hasPage(subject)) && !uncommented.has(release))
+    const outcomes: Job['outcomes'] = {
+      pack: outcome(metadata, true),
+      claim: outcome(true, true),
+      publish: isJustApproved ? { status: 'done' } : outcome(metadata, true),
+      point: outcome(true, isPointed),
+      announce: outcome(forge, isAnnounced && !needsNewNotes),
+    }
+    const upload = metadata && distTag ? ({ outcome: 'uploaded', distTag } as const) : undefined
+    return { ...subject, earlier, outcomes, upload, registry: metadata && (await services.registries.of(pkg)) }
+  })
 }
 
-export function isUnfinished({ steps }: Job): boolean {
-  return Object.values(steps).includes('pending')
+function hasPointersToMove({ snapshot }: Run, { release, metadata, pointerTargets }: Subject): boolean {
+  const moves = metadata ? distTagMoves(release.version, pointerTargets, metadata, new Map()) : []
+  return moves.length > 0 || tagPushes(release, pointerTargets, snapshot).length > 0
+}
+
+/** What a record alone says is not enough here: a version that has been rejected since must be staged again. */
+async function isSeenStaged({ facts, services }: Run, { pkg, version }: Release): Promise<boolean> {
+  const { status } = facts.open.get(specOf(pkg, version))?.sighting ?? {}
+  return status === 'staged' || !!(await services.registries.findStaged(pkg, version))
+}
+
+/** Trouble with the forge must not hold up the other steps. The announce step looks again, and reports it. */
+function pageFinder(run: Run): (subject: Subject) => Promise<boolean> {
+  const looks = new Map<string, Promise<boolean>>()
+  return async ({ release, pointerTargets }) => {
+    // The previews' page follows its pointer tag.
+    const mayMove = run.facts.target.kind === 'preview' && tagPushes(release, pointerTargets, run.snapshot).length > 0
+    if (mayMove || run.waitingPages.has(release.gitTag ?? '')) return false
+    const look = (): Promise<boolean> => retrying(run.services.context, () => isAnnounced(run, release, pointerTargets))
+    return cached(looks, release.gitTag ?? release.pkg.name, () => look().catch(() => false))
+  }
+}
+
+/** An older dripip left no record of a yank. For a version that is not deprecated, the notice is then all that says so. */
+function noticeFinder({ forge }: Run): (release: Release) => Promise<boolean> {
+  const bodies = new Map<string, Promise<string | undefined>>()
+  return async ({ pkg, version, pkgHistory }) => {
+    const tag = tagWith(pkgHistory.tags, version)
+    const read = async (name: string) => (await forge?.pages.published(name).catch(() => undefined))?.body
+    return !!tag && hasYankNotice((await cached(bodies, tag.name, () => read(tag.name))) ?? '', pkg.name, tag)
+  }
 }

@@ -6,9 +6,10 @@ import { fail } from '../../base/problem.ts'
 import { listSome } from '../../base/text.ts'
 import { OWN_VERSION } from '../../base/version.ts'
 import type { Services } from '../../gather/services.ts'
-import type { Packed } from '../../pack/pack.ts'
+import type { Evidence } from '../../plan/state/state.ts'
 import type { PreviewOrPrOptions } from '../../public/options.ts'
-import type { ByJob, Job } from '../job.ts'
+import type { Job } from '../job.ts'
+import { listStates } from './assumed.ts'
 import {
   FORMAT_VERSION,
   filesOf,
@@ -51,10 +52,9 @@ export async function emptyParcel(folder: string): Promise<void> {
 
 export async function writeParcel(
   services: Services,
-  { command, options }: { command: ParcelRecord['command']; options: PreviewOrPrOptions },
+  { command, options, folder }: { command: ParcelRecord['command']; options: PreviewOrPrOptions; folder: string },
   jobs: readonly Job[],
-  packedBy: ByJob<Packed>,
-  folder: string,
+  evidence: Evidence | undefined,
 ): Promise<void> {
   const sources = new Map<string, string>()
   const add = async (source: string, path: string): Promise<ParcelFile> => {
@@ -62,8 +62,7 @@ export async function writeParcel(
     return { path, sha256: await hashOf(source) }
   }
   const packages: ParcelRecord['packages'] = []
-  for (const job of jobs) {
-    const [{ release, registry }, packed] = [job, packedBy.get(job)]
+  for (const { release, registry, packed } of jobs) {
     const { pkg, version } = release
     const stem = `${pkg.name.replace('@', '').replace('/', '+')}-${version}`
     packages.push({
@@ -82,6 +81,7 @@ export async function writeParcel(
     command,
     options: v.parse(RecordedOptions, { ...options, package: services.project.chosen?.name }),
     packages,
+    states: evidence && listStates(evidence),
   }
   writeWithFolders(join(folder, RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`)
   for (const [path, source] of sources) {

@@ -4,7 +4,7 @@ import { baseOf } from '../../plan/commits/bump.ts'
 import { buildNumberOf, identifierOf, parseVersion, tagWith } from '../../plan/history/tags.ts'
 import { prVersionsIn } from '../../plan/versions/pr-version.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Decision, Run } from '../job.ts'
+import type { Decision, Run } from '../run.ts'
 import type { Parcel } from './record.ts'
 
 /**

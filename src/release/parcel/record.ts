@@ -1,4 +1,4 @@
-// release.json: what `--pack` built, for `deliver`. It is stored data, so a change here needs a new formatVersion.
+// release.json: what `--pack` built, for `deliver`. It is stored data, so only optional fields may be added without a new formatVersion.
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
@@ -46,6 +46,16 @@ const RecordSchema = v.object({
       tarball: v.nullable(File),
       assets: v.array(File),
     }),
+  ),
+  /** The tagged versions that were not published when it was packed. */
+  states: v.optional(
+    v.array(
+      v.object({
+        name: v.string(),
+        version: v.string(),
+        state: v.picklist(['claimed', 'staged', 'scanning', 'blocked']),
+      }),
+    ),
   ),
 })
 

@@ -7,14 +7,15 @@ import { problem, problemsOf } from '../../base/problem.ts'
 import { listSome, shortSha } from '../../base/text.ts'
 import { askForPullRequest } from '../../gather/pull-request.ts'
 import type { Services } from '../../gather/services.ts'
-import { baselineOf, lastStableReader } from '../../pack/last-stable.ts'
+import { baselineToKeep, lastStableReader } from '../../pack/last-stable.ts'
 import { type Packed, packedAt } from '../../pack/pack.ts'
 import type { Check } from '../../plan/checks/checks.ts'
-import { isBreaking, type Release } from '../../plan/versions/releases.ts'
+import type { Release } from '../../plan/versions/releases.ts'
 import { publishFolderOf, type StampedRange } from '../../project/stamp.ts'
 import type { Problem } from '../../public/problem.ts'
 import { checkTarball } from '../../tarball/check.ts'
-import type { Decision, Job, Run } from '../job.ts'
+import { advance, hasStatus, type StepResult } from '../job.ts'
+import type { Decision, Run } from '../run.ts'
 import { parcelCommit } from './folder.ts'
 import { overtakenBetweenJobs } from './overtaken.ts'
 import { PACK_AGAIN, type Parcel } from './record.ts'
@@ -26,7 +27,7 @@ const refusal = (summary: string, fix = PACK_AGAIN): Problem => problem('invalid
 /** When nothing is wrong with the parcel, its files stand in for step 1 of the decision's jobs. */
 export async function adoptParcel(services: Services, parcel: Parcel, decision: Decision): Promise<Decision> {
   const { run, releases, jobs, checks } = decision
-  const delivered = new Map<Job, Packed>()
+  const delivered = new Map<Release, StepResult>()
   const misfits = await misfitsOf(services, parcel, decision)
   const stale = run && misfits.length === 0 ? stalenessOf(parcel, releases) : []
   const stop = run && stale.length > 0 ? overtakenBetweenJobs(run, parcel, decision) : undefined
@@ -37,12 +38,11 @@ export async function adoptParcel(services: Services, parcel: Parcel, decision: 
     const { packed, faults } = await openEntry(run as Run, parcel, release)
     found.push(...faults)
     const job = jobs.find((one) => one.release === release)
-    if (job?.steps.pack !== 'pending' || faults.length > 0) continue
-    delivered.set(job, packed)
-    job.steps.pack = 'already_done'
+    if (job && hasStatus(job, 'pack', 'pending') && faults.length === 0)
+      delivered.set(release, { status: 'already_done', packed })
   }
   const vetted: Check = { code: 'invalid_parcel', passText: 'The folder holds just what this plan releases', found }
-  return { ...decision, checks: [vetted, ...checks], delivered }
+  return { ...decision, checks: [vetted, ...checks], jobs: advance(jobs, 'pack', delivered) }
 }
 
 /** Why this job may not deliver the parcel at all. */
@@ -113,7 +113,7 @@ async function openEntry(
   parcel: Parcel,
   release: Release,
 ): Promise<{ packed: Packed; faults: Problem[] }> {
-  const { pkg, version, pkgHistory, origin, pointerTargets } = release
+  const { pkg, version, origin, pointerTargets } = release
   const { registry, distTag, tarball, assets } = entryOf(parcel, release)
   const differs = (what: string, packed: unknown, planned: unknown): Problem[] =>
     packed === planned
@@ -139,7 +139,7 @@ async function openEntry(
   if (!tarball) return { packed, faults: [...faults, refusal(`The folder has no tarball for ${pkg.name}.`)] }
 
   const path = join(parcel.folder, tarball.path)
-  const baseline = isBreaking(release) ? undefined : baselineOf(pkgHistory, facts.metadataByName.get(pkg.name))
+  const baseline = baselineToKeep(facts, release)
   const expected = { name: pkg.name, version, folder: undefined, lastStable: lastStableReader(services, pkg, baseline) }
   const inTarball = await checkTarball(services.context, path, expected).then(({ tarball, refusals }) => {
     packed.tarball = packedAt(path, tarball)

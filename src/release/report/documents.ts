@@ -6,7 +6,6 @@ import { renderMarkdown } from '../../notes/markdown.ts'
 import { NOTES_LIMIT } from '../../notes/merge.ts'
 import { previewNotes, stableNotes } from '../../notes/series.ts'
 import { isOfCredentials } from '../../npm/errors.ts'
-import type { Packed } from '../../pack/pack.ts'
 import { alreadyReleased, withoutCredentials } from '../../plan/checks/stops.ts'
 import { asOnPage, labelOf } from '../../plan/versions/releases.ts'
 import type {
@@ -19,33 +18,24 @@ import type {
   StepName,
 } from '../../public/documents.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Announcement, ByJob, Decision, Job, Run, Upload } from '../job.ts'
+import { failuresOf, hasStatus, isUnfinished, type Job } from '../job.ts'
+import type { Decision, Pass } from '../run.ts'
 import { legacyFields } from './legacy.ts'
-
-/** One trip through the steps, with what those that have run returned. A run makes more to finish earlier releases. */
-export interface Pass {
-  run: Run
-  jobs: readonly Job[]
-  packed?: ByJob<Packed> | undefined
-  uploads?: ByJob<Upload>
-  announcements?: ByJob<Announcement>
-}
 
 export function itemsOf(passes: readonly Pass[]): ReleaseItem[] {
   return passes.flatMap((pass) => pass.jobs.map((job) => toItem(pass, job)))
 }
 
 /** Each cause once, however many packages it stopped. */
-export function failuresOf(passes: readonly Pass[]): Problem[] {
-  const all = passes.flatMap(({ jobs }) => jobs.flatMap(({ failures }) => failures))
+export function collectFailures(passes: readonly Pass[]): Problem[] {
+  const all = passes.flatMap(({ jobs }) => jobs.flatMap(failuresOf))
   return [...new Map(all.map((one) => [one.summary, one])).values()]
 }
 
 function toItem(pass: Pass, job: Job, release = job.release): ReleaseItem {
-  const { run, packed, uploads, announcements } = pass
-  const { facts, services } = run
-  const { steps, registry } = job
-  const [tarball, upload, announcement] = [packed?.get(job)?.tarball, uploads?.get(job), announcements?.get(job)]
+  const { facts, services } = pass.run
+  const { outcomes, registry, packed, upload, announcement } = job
+  const tarball = packed?.tarball
   const { pkg, version, pkgHistory, updates, gitTag, bumpType, why } = release
   const to = gitTag ?? release.commit
   const { target, history } = facts
@@ -64,7 +54,7 @@ function toItem(pass: Pass, job: Job, release = job.release): ReleaseItem {
     isPrivate: pkg.isPrivate,
     tarball: tarball ? { files: tarball.files, size: tarball.size } : null,
     notes: renderMarkdown(notes, { links: services.forge?.links, thanks: announcement?.thanks }, NOTES_LIMIT),
-    steps: Object.entries(steps).map(([step, status]) => ({ step: step as StepName, status })),
+    steps: Object.entries(outcomes).map(([step, { status }]) => ({ step: step as StepName, status })),
     why,
     url: announcement?.url ?? null,
   }
@@ -87,11 +77,9 @@ export function didPack(pass: Pass, folder: string): DidPack {
 }
 
 /** Sometimes all that is left cannot be done, such as a dist-tag that these credentials may not move. */
-function hasNews({ steps, failures }: Job): boolean {
-  return (
-    failures.length > 0 ||
-    Object.entries(steps).some(([step, status]) => step !== 'pack' && ['done', 'staged'].includes(status))
-  )
+export function hasNews(job: Job): boolean {
+  const steps = ['claim', 'publish', 'point', 'announce'] as const
+  return failuresOf(job).length > 0 || steps.some((step) => hasStatus(job, step, 'done', 'staged'))
 }
 
 /** How a command ends once it has been through its steps. `stops` are for a command that had no pass of its `own`. */
@@ -118,37 +106,33 @@ export function outcomeOf(
   if (own && isOutsiderRefused(own))
     return didNotPublish(context, [withoutCredentials(own.run.pullRequest?.number as number)])
   const releases = itemsOf(passes)
-  const [first, ...rest] = failuresOf(passes)
+  const [first, ...rest] = collectFailures(passes)
   if (first) return exception([first, ...rest], context.warnings, releases)
   const { version, distTag, notes } = mainItem(last) as ReleaseItem
-  const type = last.jobs.some(({ steps }) => steps.publish === 'staged') ? 'did_stage' : 'did_publish'
+  const type = last.jobs.some((job) => hasStatus(job, 'publish', 'staged')) ? 'did_stage' : 'did_publish'
   return ok(context, type, { releases, release: { version, distTag, notes } })
 }
 
 /** A fork's or a bot's pull request can have an identity and no secret. Only the registry can say if that is enough. */
-function isOutsiderRefused({ run, jobs, uploads }: Pass): boolean {
-  const isTurnedAway = ({ registry, failures }: Job): boolean =>
-    !registry?.hasToken && failures.every(({ details }) => isOfCredentials(details.npmCode))
-  const outcomes = [...(uploads ?? [])]
+function isOutsiderRefused({ run, jobs }: Pass): boolean {
+  const isTurnedAway = (job: Job): boolean =>
+    !job.registry?.hasToken && failuresOf(job).every(({ details }) => isOfCredentials(details.npmCode))
+  const outcomes = jobs.flatMap(({ upload }) => upload?.outcome ?? [])
   return (
     run.pullRequest?.isOutside === true &&
     outcomes.length > 0 &&
-    outcomes.every(([, { outcome }]) => outcome === 'refused') &&
+    outcomes.every((outcome) => outcome === 'refused') &&
     jobs.every(isTurnedAway)
   )
 }
 
-export function dryRun(
-  context: Context,
-  { run, jobs, checks, stops, delivered }: Decision,
-  finished: readonly Pass[],
-): DryRun {
-  const own = run ? itemsOf([{ run, jobs, packed: delivered }]) : []
+export function dryRun(context: Context, { run, jobs, checks, stops }: Decision, finished: readonly Pass[]): DryRun {
+  const own = run ? itemsOf([{ run, jobs }]) : []
   const passes = checks.filter(({ found }) => found.length === 0).map(({ code, passText }) => problem(code, passText))
   const report = { errors: mergeAlike(checks.flatMap(({ found }) => found)), stops, passes }
   return ok(context, 'dry_run', {
-    releases: [...itemsOf(finished), ...own],
+    releases: [...itemsOf(finished.filter(({ jobs }) => jobs.some(isUnfinished))), ...own],
     report,
-    ...legacyFields(run?.facts, run && mainItem({ run, jobs, packed: delivered }), stops[0]),
+    ...legacyFields(run?.facts, run && mainItem({ run, jobs }), stops[0]),
   })
 }

@@ -1,60 +1,163 @@
 import { showing, warn } from '../../base/context.ts'
 import { retrying } from '../../base/network.ts'
 import { fail, messageOf, problem } from '../../base/problem.ts'
-import { mapLimited } from '../../base/tasks.ts'
 import { listSome, shortSha } from '../../base/text.ts'
+import { type OpenRecord, readClaims } from '../../gather/records.ts'
+import { newRecordRef, writeRecordObjects } from '../../git/records.ts'
 import { pushRefusalOf } from '../../git/refusals.ts'
+import type { Remote } from '../../git/remote.ts'
 import { mirrorRefs, type RefUpdate, writeTagObjects } from '../../git/tags.ts'
+import { type Entry, formatRecord } from '../../plan/state/record.ts'
+import { specOf, stateOf } from '../../plan/state/state.ts'
 import { tagOf } from '../../plan/versions/releases.ts'
 import type { Problem } from '../../public/problem.ts'
-import { type ByJob, byTag, isDue, type Job, type Run, recording, type Upload } from '../job.ts'
+import { explainRefusedRecords, type Stored, saveRecords } from '../../records/save.ts'
+import { findStaleYanks } from '../../records/yanks.ts'
+import {
+  assetsOf,
+  failed,
+  groupByTag,
+  hasStatus,
+  isDue,
+  type Job,
+  type JobsWithSameTag,
+  type StepResults,
+  sameResult,
+} from '../job.ts'
+import type { Run } from '../run.ts'
 
-/** `won` has the tags of the new versions, which this run may withdraw. After `lost`, another run has one of them. */
+/** After `lost`, another run has one of the versions. A push that failed is `won` too, and its jobs say so. */
 export type Claim =
-  { outcome: 'won'; tags: ByJob<RefUpdate> } | { outcome: 'lost' } | { outcome: 'superseded'; stop: Problem }
+  | { outcome: 'won'; results: StepResults; stored: Stored }
+  | { outcome: 'lost' }
+  | { outcome: 'superseded'; stop: Problem }
 
-/** Step 2. Pushes all the version tags at once. */
+/** Step 2. Pushes all the version tags at once, with the record that says that their release is open. */
 export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
-  const { services } = run
-  const { context, git, remote } = services
+  const { context, remote } = run.services
+  const stored = await reopenRecords(run, jobs)
   const due = jobs.filter((job) => isDue(job, 'claim'))
-  const claims = new Map<Job, RefUpdate>()
-  if (due.length === 0 || !remote) return { outcome: 'won', tags: claims }
-  const groups = byTag(due)
-  const tags = groups.map(([{ release }]) => ({ name: tagOf(release), commit: release.commit, isClaim: true }))
-  const updates = await writeTagObjects(git, tags)
+  if (due.length === 0 || !remote) return { outcome: 'won', results: new Map(), stored }
+  const groups = groupByTag(due)
+  const names = groups.map(([{ release }]) => tagOf(release))
+  const record = { ref: newRecordRef(), branch: run.branch, releases: groups.flatMap((group) => entriesOf(run, group)) }
 
-  const push = async (): Promise<boolean> => {
+  const pushWithRecordOrWithout = (): Promise<Pushed | undefined> =>
+    pushClaim(run, remote, groups, record).catch(async (error: unknown) => {
+      if (!pushRefusalOf(error) || pushRefusalOf(error) === 'workflow_files') throw error
+      const pushed = await pushClaim(run, remote, groups, undefined)
+      if (pushed) warn(context, explainRefusedRecords(remote.name, error))
+      return pushed
+    })
+  try {
+    const pushed = await showing(
+      context,
+      `Claim ${listSome(names, 3)} on ${remote.name}`,
+      pushWithRecordOrWithout,
+      Boolean,
+    )
+    if (!pushed) return { outcome: 'lost' }
+    const results = groups.flatMap((sharers, index) => {
+      const newTag = sharers.every(({ release }) => release.origin === 'new') ? pushed.tags[index] : undefined
+      return [...sameResult(sharers, { status: 'done', newTag })]
+    })
+    return { outcome: 'won', results: new Map(results), stored: withRecord(stored, pushed.record) }
+  } catch (error) {
+    return giveWayToLaterCommit(run, error).catch(
+      (cause: unknown): Claim => ({ outcome: 'won', results: sameResult(due, failed(cause)), stored }),
+    )
+  }
+}
+
+function entriesOf({ services, options, forge }: Run, sharers: readonly Job[]): Entry[] {
+  return sharers.map((job) => ({
+    name: job.release.pkg.name,
+    tag: tagOf(job.release),
+    distTag: job.pointerTargets.distTag,
+    upload: !job.metadata ? 'skipped' : hasStatus(job, 'publish', 'already_done') ? 'uploaded' : 'pending',
+    since: services.context.now().toISOString(),
+    left: forge ? ['point', 'announce'] : ['point'],
+    assets: assetsOf(sharers).length,
+    waits: options.wait !== undefined,
+  }))
+}
+
+function withRecord({ records, recordRefs }: Stored, record: OpenRecord | undefined): Stored {
+  if (!record?.object) return { records, recordRefs }
+  return { records: [...records, record], recordRefs: new Map([...recordRefs, [record.ref, record.object]]) }
+}
+
+interface Pushed {
+  tags: RefUpdate[]
+  record: OpenRecord | undefined
+}
+
+/** Nothing when another run has one of the tags. */
+async function pushClaim(
+  { services }: Run,
+  remote: Remote,
+  groups: readonly JobsWithSameTag[],
+  record: Omit<OpenRecord, 'object'> | undefined,
+): Promise<Pushed | undefined> {
+  const { context, git, repository } = services
+  const claim = { recordRef: record?.ref }
+  const wanted = groups.map(([{ release }]) => ({ name: tagOf(release), commit: release.commit, claim }))
+  const texts = record ? [formatRecord({ branch: record.branch, releases: record.releases })] : []
+  const [tags, [object]] = await Promise.all([
+    writeTagObjects(git, wanted),
+    writeRecordObjects(git, repository.head, texts),
+  ])
+  const pushed = { tags, record: record && { ...record, object } }
+  return retrying(context, async () => {
     try {
-      await remote.push(updates)
-      return true
+      await remote.push(record ? [...tags, { ref: record.ref, object }] : tags)
+      return pushed
     } catch (error) {
       // A push can be stored and still be answered with an error, so only the remote can tell.
       const refs = await remote.list().catch(() => Promise.reject(error))
-      const held = tags.map(({ name }) => refs.tags.get(name)?.object)
-      if (held.some((object, index) => object && object !== updates[index]?.object)) return false
+      const held = wanted.map(({ name }) => refs.tags.get(name)?.object)
+      if (held.some((one, index) => one && one !== tags[index]?.object)) return undefined
       if (!held.every(Boolean)) throw error
-      await mirrorRefs(git, updates)
-      return true
-    }
-  }
-  let result: Claim = { outcome: 'won', tags: claims }
-  await recording(due, 'claim', async () => {
-    const text = `Claim ${listSome(
-      tags.map(({ name }) => name),
-      3,
-    )} on ${remote.name}`
-    const isWon = await showing(context, text, () => retrying(context, push), Boolean).catch(async (error: unknown) => {
-      result = await giveWayToLaterCommit(run, error)
-    })
-    if (isWon === false) result = { outcome: 'lost' }
-    for (const [index, sharers] of isWon ? groups.entries() : []) {
-      for (const job of sharers) job.steps.claim = 'done'
-      if (sharers.every(({ release }) => release.origin === 'new'))
-        for (const job of sharers) claims.set(job, updates[index] as RefUpdate)
+      await mirrorRefs(git, tags)
+      return pushed
     }
   })
-  return result
+}
+
+/**
+ * A run that uploads for a tag that exists says so first, or `yank` could take the version for given up.
+ * The yank of a tag that was deleted goes first too, since it would pass for that of a new tag of the same name.
+ */
+async function reopenRecords(run: Run, jobs: readonly Job[]): Promise<Stored> {
+  const { services, facts, snapshot } = run
+  const again = jobs.filter((job) => {
+    const { pkg, version, origin } = job.release
+    const entry = facts.open.get(specOf(pkg, version))?.entry
+    const isUploaded = entry && entry.upload !== 'skipped' && stateOf(facts, pkg, version) !== 'claimed'
+    return origin === 'claimed' && hasStatus(job, 'publish', 'pending') && !isUploaded
+  })
+  const entries = groupByTag(again.filter(({ release }) => release.gitTag)).flatMap((sharers) =>
+    entriesOf(run, sharers),
+  )
+  const claims = await readClaims(
+    services,
+    snapshot.refs,
+    entries.map(({ tag }) => tag),
+  )
+  const refs = new Set([...claims.values()].flatMap(({ recordRef }) => recordRef ?? []))
+  const removals = facts.target.kind === 'pr' ? [] : findStaleYanks(services, snapshot)
+  if (refs.size + removals.length === 0) return facts
+
+  const closed = [...refs].filter((ref) => !facts.records.some((record) => record.ref === ref))
+  const records = [
+    ...facts.records,
+    ...closed.map((ref) => ({ ref, object: undefined, branch: run.branch, releases: [] })),
+  ]
+  const revise = ({ ref, releases }: OpenRecord): Entry[] => {
+    const own = entries.filter(({ tag }) => claims.get(tag)?.recordRef === ref)
+    return [...releases.filter(({ name, tag }) => !own.some((one) => one.name === name && one.tag === tag)), ...own]
+  }
+  return saveRecords(services, { ...facts, records }, { revise, removals })
 }
 
 /** When a later commit has changed a workflow file, ours may not be tagged. That commit's own run makes the preview. */
@@ -66,50 +169,4 @@ async function giveWayToLaterCommit({ facts, watcher }: Run, error: unknown): Pr
   if (facts.target.kind !== 'preview')
     fail('push_refused', `${cause}. ${messageOf(error)}`, 'Release the tip of the branch instead.')
   return { outcome: 'superseded', stop: problem('superseded', `${cause}. That commit's preview has all of this one.`) }
-}
-
-/** Gives up the versions that the registry has certainly not stored, so that a later commit can have them. */
-export async function withdraw({ services }: Run, claims: ByJob<RefUpdate>, uploads: ByJob<Upload>): Promise<void> {
-  const { context, git, remote } = services
-  const hasStoredNothing = async (job: Job): Promise<boolean> => {
-    if (!job.metadata) return true
-    // Another run on this commit may have had better credentials.
-    const metadata = await services.registries.metadataOf(job.release.pkg).catch(() => undefined)
-    const listed = metadata?.versions.get(job.release.version)
-    return !listed || (listed.gitHead ?? job.release.commit) !== job.release.commit
-  }
-  const refused: (RefUpdate & { jobs: Job[]; tag: string })[] = []
-  for (const jobs of byTag([...claims.keys()])) {
-    const isRefused = (job: Job): boolean => uploads.get(job)?.outcome === 'refused'
-    if (!jobs.some(isRefused) || jobs.some((job) => job.metadata && !isRefused(job))) continue
-    if ((await mapLimited(jobs, 8, hasStoredNothing)).every(Boolean))
-      refused.push({ ...(claims.get(jobs[0]) as RefUpdate), jobs, tag: tagOf(jobs[0].release) })
-  }
-  if (refused.length === 0 || !remote) return
-
-  const remove = async (): Promise<void> => {
-    const { tags } = await remote.list()
-    const ours = refused.filter(({ tag, object }) => tags.get(tag)?.object === object)
-    await remote.push(ours.map(({ ref, object }) => ({ ref, object: undefined, replacing: object })))
-    await mirrorRefs(
-      git,
-      refused.map(({ ref }) => ({ ref, object: undefined })),
-    )
-  }
-  const names = refused.map(({ tag }) => tag)
-  try {
-    await showing(context, `Withdraw ${listSome(names, 3)}`, () => retrying(context, remove))
-    for (const job of refused.flatMap(({ jobs }) => jobs)) job.steps.claim = 'withdrawn'
-  } catch (error) {
-    const fix =
-      'Running this again on this commit finishes the release. If the mend needs a new commit, release that with --release-as patch.'
-    warn(
-      context,
-      problem(
-        'push_refused',
-        `The tag ${listSome(names)} could not be withdrawn, so it stays. ${messageOf(error)}`,
-        fix,
-      ),
-    )
-  }
 }

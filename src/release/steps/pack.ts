@@ -1,54 +1,58 @@
 import { failOn } from '../../base/problem.ts'
 import { checkAssetNames } from '../../pack/assets.ts'
-import { baselineOf, lastStableReader } from '../../pack/last-stable.ts'
-import { type Packed, packAll } from '../../pack/pack.ts'
-import { isBreaking, type Release } from '../../plan/versions/releases.ts'
+import { baselineToKeep, lastStableReader } from '../../pack/last-stable.ts'
+import { packAll } from '../../pack/pack.ts'
+import { isBreaking } from '../../plan/versions/releases.ts'
 import type { Stamp } from '../../project/stamp.ts'
+import type { StepName } from '../../public/documents.ts'
 import type { Problem } from '../../public/problem.ts'
-import { assetsOf, type ByJob, byTag, isApiGuarded, type Job, type Run } from '../job.ts'
+import { advance, assetsOf, groupByTag, hasStatus, type Job, type StepResults } from '../job.ts'
+import type { Run } from '../run.ts'
 
 /** Step 1. Nothing has been written yet, so a failure here simply ends the run. */
-export async function pack(run: Run, jobs: readonly Job[], folder: string): Promise<ByJob<Packed>> {
-  const { services, facts, options, versions } = run
-  const needs = (status: Job['steps']['pack']): boolean => (options.pack ? status !== 'skipped' : status === 'pending')
-  const due = jobs.filter(({ steps }) => needs(steps.pack))
+export async function pack(run: Run, jobs: readonly Job[], folder: string): Promise<StepResults> {
+  const { services, facts, mode, versions } = run
+  const needs = (job: Job, step: StepName): boolean =>
+    mode === 'pack' ? !hasStatus(job, step, 'skipped') : hasStatus(job, step, 'pending')
+  const due = jobs.filter((job) => needs(job, 'pack'))
   const { repository } = services.ci
-  const stampOf = (release: Release): Stamp => ({
+  const stampOf = ({ release }: Job): Stamp => ({
     ...release,
     repositoryUrl: repository?.isPublic ? repository.url : undefined,
   })
-  const orders = due.map(({ release, steps, metadata }) => ({
-    stamp: stampOf(release),
-    isPublished: steps.publish === 'staged' || needs(steps.publish),
-    hasAssets: facts.target.kind === 'stable' && needs(steps.announce),
-    lastStable: lastStableReader(
-      services,
-      release.pkg,
-      isBreaking(release) ? undefined : baselineOf(release.pkgHistory, metadata),
-    ),
+  const orders = due.map((job) => ({
+    stamp: stampOf(job),
+    isPublished: hasStatus(job, 'publish', 'staged') || needs(job, 'publish'),
+    hasAssets: facts.target.kind === 'stable' && needs(job, 'announce'),
+    lastStable: lastStableReader(services, job.release.pkg, baselineToKeep(facts, job.release)),
   }))
-  const results = await packAll(
-    services,
-    { stamps: jobs.map(({ release }) => stampOf(release)), versions },
-    orders,
-    folder,
+  const made = await packAll(services, { stamps: jobs.map(stampOf), versions }, orders, folder)
+  const results: StepResults = new Map(
+    due.map(({ release }, index) => [release, { status: 'done', packed: made[index] }]),
   )
-  const packed = new Map(due.map((job, index) => [job, results[index] as Packed]))
-  for (const sharers of byTag(due)) checkAssetNames(assetsOf(sharers, packed))
-  for (const job of due) job.steps.pack = 'done'
+  const packed = advance(due, 'pack', results)
+  for (const sharers of groupByTag(packed)) checkAssetNames(assetsOf(sharers))
 
-  const guarded = [...packed].filter(([job]) => isApiGuarded(run, job))
-  if (guarded.length > 0) await guardApis(run, new Map(guarded))
-  return packed
+  const guarded = packed.filter((job) => isApiGuarded(run, job))
+  if (guarded.length > 0) await guardApis(run, guarded)
+  return results
 }
 
-async function guardApis({ services }: Run, packed: ByJob<Packed>): Promise<void> {
+/** Whether `apiCheck` applies. It is too late for a claimed version, and needless for one that declares a break. */
+export function isApiGuarded({ facts }: Run, { release, metadata }: Job): boolean {
+  const { pkg, origin } = release
+  return (
+    facts.target.kind === 'stable' && origin === 'new' && !!metadata && !!pkg.settings.apiCheck && !isBreaking(release)
+  )
+}
+
+async function guardApis({ services, facts }: Run, jobs: readonly Job[]): Promise<void> {
   const { compareWithRegistry, undeclaredChanges } = await import('../../pack/api-guard.ts')
   const failures: Problem[] = []
-  for (const [{ release, metadata }, { tarball }] of packed) {
-    const baseline = baselineOf(release.pkgHistory, metadata)
-    if (!baseline || !tarball) continue
-    const { api } = await compareWithRegistry(services, release.pkg, baseline, tarball.path)
+  for (const { release, packed } of jobs) {
+    const baseline = baselineToKeep(facts, release)
+    if (!baseline || !packed?.tarball) continue
+    const { api } = await compareWithRegistry(services, release.pkg, baseline, packed.tarball.path)
     failures.push(...undeclaredChanges(api, "a commit's subject"))
   }
   failOn(failures)

@@ -6,69 +6,63 @@ import { retrying } from '../../../base/network.ts'
 import { mapLimited } from '../../../base/tasks.ts'
 import { previewNotes, stableNotes } from '../../../notes/series.ts'
 import { type Hashes, type StageRecord, withStageRecord } from '../../../notes/stage-record.ts'
-import type { Packed } from '../../../pack/pack.ts'
-import { tagOf, titleOf } from '../../../plan/versions/releases.ts'
-import { type Announcement, assetsOf, type ByJob, byTag, type Job, type Run, type Upload } from '../../job.ts'
-import { announcing } from './announcing.ts'
+import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
+import { assetsOf, groupByTag, hasStatus, type Job, type StepResult, type StepResults } from '../../job.ts'
+import type { Run } from '../../run.ts'
+import { failedOrExcused } from './excuse.ts'
 import { ReleasePages } from './pages.ts'
 import { shelve } from './shelf.ts'
 import { previewsPageOf } from './stable.ts'
 
 /** Where there are no drafts, only its assets are kept. */
-export async function holdStaged(
-  run: Run,
-  jobs: readonly Job[],
-  packed: ByJob<Packed>,
-  uploads: ByJob<Upload>,
-): Promise<ByJob<Announcement>> {
-  const { forge, services, waitingPages } = run
-  const drafts = new Map<Job, Announcement>()
-  if (!forge) return drafts
-  const pages = new ReleasePages(run, forge)
-  for (const sharers of byTag(jobs)) {
-    const staged = sharers.filter(({ steps }) => steps.publish === 'staged' && steps.announce === 'pending')
-    const job = pages.jobFor(sharers)
-    if (staged.length === 0 || !job.release.gitTag) continue
-    const assets = assetsOf(sharers, packed)
-    const waiting = waitingPages.get(job.release.gitTag)
-    const isNew = (one: Job): boolean => {
-      const upload = uploads.get(one)
-      return upload?.outcome === 'staged' && upload.isOurs
-    }
-    const write = async (): Promise<string> => {
-      const hashes = await mapLimited(staged, 4, (one) =>
-        hashesOf(run, one, packed.get(one)?.tarball?.path, isNew(one)),
-      )
-      const record = { assets: assets.length, hashes: new Map(hashes.flat()) }
-      return retrying(services.context, (attempt) => {
-        if (attempt > 1) pages.forgetDrafts()
-        return writeDraft(pages, job, record, assets)
-      })
-    }
-    await announcing(services.context, staged, async () => {
-      if (forge.pages.shelf) return shelve(run, forge.pages.shelf, job.release, assets)
-      const text = `Draft the notes of ${titleOf(job.release)} on ${forge.name}`
-      const isCurrent = waiting?.isComplete && !staged.some(isNew)
-      const url = isCurrent ? waiting.page.url : await showing(services.context, text, write)
-      for (const one of staged) drafts.set(one, { url })
-    })
+export async function holdStaged(run: Run, jobs: readonly Job[]): Promise<StepResults> {
+  const results = new Map<Release, StepResult>()
+  if (!run.forge) return results
+  const pages = new ReleasePages(run, run.forge)
+  for (const sharers of groupByTag(jobs)) {
+    const staged = sharers.filter((job) => hasStatus(job, 'publish', 'staged') && hasStatus(job, 'announce', 'pending'))
+    if (staged.length === 0 || !sharers[0].release.gitTag) continue
+    const result = await hold(pages, pages.jobFor(sharers), staged, assetsOf(sharers)).catch((error: unknown) => ({
+      ...failedOrExcused(run.services.context, error),
+      // Whoever approves it may have a better token.
+      isRefusedForGood: false,
+    }))
+    for (const { release } of staged) results.set(release, result)
   }
-  return drafts
+  return results
+}
+
+async function hold(pages: ReleasePages, job: Job, staged: readonly Job[], assets: string[]): Promise<StepResult> {
+  const { run, forge } = pages
+  const { context } = run.services
+  if (forge.pages.shelf) return shelve(run, forge.pages.shelf, job.release, assets).then(() => ({}))
+  const waiting = run.waitingPages.get(tagOf(job.release))
+  if (waiting?.isComplete && !staged.some(isStagedByThisRun)) return { announcement: { url: waiting.page.url } }
+  const url = await showing(context, `Draft the notes of ${titleOf(job.release)} on ${forge.name}`, async () => {
+    const hashes = await mapLimited(staged, 4, (one) => hashesOf(run, one))
+    const record = { assets: assets.length, hashes: new Map(hashes.flat()) }
+    return retrying(context, (attempt) => {
+      if (attempt > 1) pages.forgetDrafts()
+      return writeDraft(pages, job, record, assets)
+    })
+  })
+  return { announcement: { url } }
+}
+
+function isStagedByThisRun({ upload }: Job): boolean {
+  return upload?.outcome === 'staged' && upload.isOurs
 }
 
 /**
  * An earlier run's tarball need not be the same as ours. Its hash is then recorded only if the registry's list
  * agrees.
  */
-async function hashesOf(
-  { services }: Run,
-  { release }: Job,
-  tarball: string | undefined,
-  isOurs: boolean,
-): Promise<[name: string, Hashes][]> {
+async function hashesOf({ services }: Run, job: Job): Promise<[name: string, Hashes][]> {
+  const [{ release }, tarball] = [job, job.packed?.tarball?.path]
   if (!tarball) return []
   const shasum = await hashOf(tarball, 'sha1')
-  const isSure = isOurs || (await services.registries.findStaged(release.pkg, release.version))?.shasum === shasum
+  const isSure =
+    isStagedByThisRun(job) || (await services.registries.findStaged(release.pkg, release.version))?.shasum === shasum
   return isSure ? [[release.pkg.name, { shasum, sha256: await hashOf(tarball) }]] : []
 }
 

@@ -9,11 +9,14 @@ import { composeBody, handwritingIn, missingFrom } from '../../../notes/merge.ts
 import { openingLines } from '../../../notes/opening.ts'
 import { previewNotes } from '../../../notes/series.ts'
 import { onChannel, previewPointer } from '../../../plan/history/channel.ts'
+import { sinceRelease, tagNameFor } from '../../../plan/history/package-history.ts'
 import { parseVersion, tagWith } from '../../../plan/history/tags.ts'
+import { isReleased, stateOf } from '../../../plan/state/state.ts'
 import { heldBy, type PointerTargets } from '../../../plan/versions/pointers.ts'
 import { asOnPage, type Release } from '../../../plan/versions/releases.ts'
 import { readCodeOwners } from '../../../project/codeowners.ts'
-import type { Job, PointerCommits, Run, Sharers } from '../../job.ts'
+import type { Job, JobsWithSameTag, PointerCommits } from '../../job.ts'
+import type { Run } from '../../run.ts'
 
 /** Some previews have no page of their own, and looking for each costs a call. */
 const MOST_PREVIEWS_SEARCHED = 10
@@ -43,7 +46,7 @@ export class ReleasePages {
   }
 
   /** Stands for all the jobs that share a page. */
-  jobFor([job]: Sharers): Job {
+  jobFor([job]: JobsWithSameTag): Job {
     return { ...job, release: asOnPage(this.run.facts.history, job.release) }
   }
 
@@ -123,7 +126,9 @@ export class ReleasePages {
     const formerTag = pkg.namespace + formerName
     const former = isFormerFree && formerTag !== sharedTag ? await this.published(formerTag) : undefined
     if (former && !former.isImmutable) return former
-    const earlier = onChannel(pkgHistory.previews, target, pkg.settings).filter(({ name }) => name !== gitTag)
+    const earlier = onChannel(sinceRelease(pkgHistory).previews, target, pkg.settings).filter(
+      ({ name }) => name !== gitTag,
+    )
     for (const { name } of earlier.slice(0, MOST_PREVIEWS_SEARCHED)) {
       const own = await this.published(name)
       if (own && hasMarkers(own.body)) return own
@@ -131,10 +136,16 @@ export class ReleasePages {
     return this.draft(sharedTag)
   }
 
-  /** Whether the page is titled by a higher version that came out after this run last looked. */
+  /** Whether the page is titled by the release of a later commit. Of a tag that this run has not seen, the number tells. */
   showsLaterRelease(page: Page, { pkg, pkgHistory, version }: Release): boolean {
     const shown = parseVersion(page.title.slice(pkg.namespace.length))
-    return shown !== undefined && shown.compare(version) > 0 && !tagWith(pkgHistory.tags, shown.version)
+    if (!shown) return false
+    const commit =
+      this.#pointers.get(tagNameFor(pkgHistory, shown.version))?.commit ??
+      tagWith(pkgHistory.tags, shown.version)?.commit
+    if (!commit) return shown.compare(version) > 0
+    // A yanked release keeps no page from an older one.
+    return this.run.watcher.position.later.includes(commit) && stateOf(this.run.facts, pkg, shown.version) !== 'yanked'
   }
 
   /** The hand-written text in a page of previews' notes. */
@@ -165,7 +176,7 @@ export class ReleasePages {
   }
 
   styleOf(release: Release): Promise<Style> {
-    const { pkgHistory, commit } = release
+    const [pkgHistory, { commit }] = [sinceRelease(release.pkgHistory), release]
     return cached(this.#styles, release, async () => {
       if (pkgHistory.pkg.settings.notes?.thanks === false) return { links: this.forge.links }
       const listed = pkgHistory.changes.filter(({ section, bump }) => section || bump === 'major')
@@ -185,7 +196,9 @@ export class ReleasePages {
     const { facts, services } = this.run
     const dates = await this.#dates()
     const date = dates.get(gitTag ?? '') ?? services.context.now()
-    const earlier = pkgHistory.tags.stables.filter((tag) => tag.version.compare(pkgHistory.floor) <= 0)
+    const earlier = pkgHistory.tags.stables.filter(
+      ({ version }) => version.compare(pkgHistory.floor) <= 0 && isReleased(pkgHistory.stateOf(version.version)),
+    )
     const stableDates = earlier.flatMap(({ name }) => dates.get(name) ?? [])
     return openingLines(version, date, facts.target.kind === 'stable' ? [...stableDates, date] : stableDates)
   }

@@ -2,17 +2,28 @@
 
 import { showing } from '../../../base/context.ts'
 import { retrying } from '../../../base/network.ts'
-import type { Forge, Shelf } from '../../../forge/forge.ts'
+import type { Forge, Page, Shelf } from '../../../forge/forge.ts'
 import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
-import type { Run } from '../../job.ts'
+import type { Run } from '../../run.ts'
 
 export async function shelvedAssets(forge: Forge | undefined, release: Release): Promise<string[] | undefined> {
   return release.pageHasAssets ? forge?.pages.shelf?.names(tagOf(release), release.commit) : undefined
 }
 
-/** Whether an earlier run has left all of a stable's assets, in a draft or on the shelf. */
-export async function areAssetsWaiting({ forge, waitingPages, services }: Run, release: Release): Promise<boolean> {
+/** Whether an earlier run has left all of a stable's assets, in a draft or on the shelf. `recorded` is their number. */
+export async function areAssetsWaiting(
+  { forge, waitingPages, services }: Run,
+  release: Release,
+  recorded = 0,
+): Promise<boolean> {
   if (waitingPages.get(tagOf(release))?.isComplete) return true
+  if (recorded > 0 && forge?.traits.hasDrafts) {
+    const look = async (): Promise<Page | undefined> =>
+      (await forge.pages.published(tagOf(release))) ??
+      (await forge.pages.drafts()).find(({ tag }) => tag === release.gitTag)
+    const page = await retrying(services.context, look).catch(() => undefined)
+    return (page?.assetCount ?? 0) >= recorded
+  }
   return !!(await retrying(services.context, () => shelvedAssets(forge, release)).catch(() => undefined))
 }
 

@@ -9,7 +9,8 @@ import { listSome } from '../../../base/text.ts'
 import type { Comment, Forge, Threads } from '../../../forge/forge.ts'
 import { isShippedComment, type Shipment, withShipments } from '../../../notes/shipped.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
-import type { Announcement, ByJob, Job, Run } from '../../job.ts'
+import { hasStatus, type Job, type StepResults, sameResult } from '../../job.ts'
+import type { Run } from '../../run.ts'
 import { findShipped, type Shipped, type Thread } from './threads.ts'
 
 /** With more threads than this, a look at the whole repository's comments takes fewer calls. */
@@ -49,18 +50,21 @@ export async function lackingComments(run: Run, releases: readonly Release[]): P
 }
 
 /** A failure is only a warning, and running again goes on from there. */
-export async function commentOnShipped(run: Run, jobs: readonly Job[], pages: ByJob<Announcement>): Promise<void> {
+export async function commentOnShipped(run: Run, jobs: readonly Job[]): Promise<StepResults> {
   const {
     forge,
     services: { context },
   } = run
   const due = jobs.filter(
-    ({ release, steps }) => wantsComments(run, release) && ['done', 'already_done'].includes(steps.announce),
+    (job) =>
+      wantsComments(run, job.release) &&
+      hasStatus(job, 'announce', 'done', 'already_done') &&
+      job.earlier?.left.includes('announce') !== false,
   )
-  if (!forge || due.length === 0) return
-  const urls = new Map(due.map((job) => [job.release, pages.get(job)?.url]))
+  if (!forge || due.length === 0) return new Map()
+  const urls = new Map(due.map((job) => [job.release, job.announcement?.url]))
   const shipped = await findShipped(run, forge, [...urls.keys()])
-  if (shipped.all.length === 0) return
+  if (shipped.all.length === 0) return new Map()
   const text = `Comment on ${listSome(shipped.all.map(nameOf), 3)}`
   const { hasWritten, left, cause } = await showing(
     context,
@@ -68,9 +72,8 @@ export async function commentOnShipped(run: Run, jobs: readonly Job[], pages: By
     () => writeAll(run, shipped, urls),
     ({ left }) => left.length === 0,
   )
-  for (const { steps } of due)
-    steps.announce = hasWritten ? 'done' : left.length > 0 && steps.announce !== 'done' ? 'deferred' : steps.announce
-  if (left.length === 0) return
+  const written = sameResult(hasWritten ? due : [], { status: 'done' })
+  if (left.length === 0) return written
   const summary = `No comment was left on ${listSome(left.map(nameOf))}. ${messageOf(cause)}`
   warn(
     context,
@@ -80,6 +83,8 @@ export async function commentOnShipped(run: Run, jobs: readonly Job[], pages: By
       `If that is for lack of rights, ${forge.advice.issues}. Running this again writes the rest.`,
     ),
   )
+  const silent = hasWritten ? [] : due.filter((job) => hasStatus(job, 'announce', 'already_done'))
+  return new Map([...written, ...sameResult(silent, { status: 'deferred', isRefusedForGood: true })])
 }
 
 async function writeAll(

@@ -1,12 +1,16 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { Page } from '../../../forge/forge.ts'
-import { type Custom, hasMarkers } from '../../../notes/layout.ts'
+import { type Custom, hasMarkers, hasSameNotes } from '../../../notes/layout.ts'
 import { missingFrom } from '../../../notes/merge.ts'
 import { NOTHING_SINCE_STABLE } from '../../../notes/opening.ts'
 import { stableNotes } from '../../../notes/series.ts'
+import { sinceRelease } from '../../../plan/history/package-history.ts'
+import { hasFailed } from '../../../plan/state/state.ts'
 import type { PointerTargets } from '../../../plan/versions/pointers.ts'
 import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
-import type { Job } from '../../job.ts'
+import { hasStatus, type Job } from '../../job.ts'
 import type { Posted, ReleasePages } from './pages.ts'
+import { repostStable } from './repost.ts'
 import { shelvedAssets } from './shelf.ts'
 
 export async function isStablePosted(
@@ -53,10 +57,15 @@ export async function postStable(
   const { forge } = pages
   const { release } = job
   const tag = tagOf(release)
+  if (job.earlier?.needsNewNotes) {
+    const page = await pages.published(tag)
+    const url = page && hasMarkers(page.body) ? (await repostStable(pages, release)).url : undefined
+    if (!job.earlier.left.includes('announce')) return { url, hasWritten: !!url }
+  }
   const sharedTag = pages.sharedTag(release, job.pointerTargets)
   // A tag that this run has made seldom has a page, and then the forge refuses a second one. It would not refuse
   // a draft.
-  const isSurelyNew = isFirstTry && job.steps.claim === 'done' && assets.length === 0
+  const isSurelyNew = isFirstTry && hasStatus(job, 'claim', 'done') && assets.length === 0
   const [published, draft, { shared, previews }, style] = await Promise.all([
     isSurelyNew ? undefined : pages.published(tag),
     pages.draft(tag),
@@ -97,7 +106,7 @@ async function emptyPreviews(
   await pages.move(page, { title: titleOf(release), body, tag, isPrerelease: true })
 }
 
-/** Assets go on before the page is public, since publishing may freeze it. A draft's body is left as it is. */
+/** Assets go on before the page is public, since publishing may freeze it. */
 async function publishPage(
   pages: ReleasePages,
   job: Job,
@@ -109,11 +118,7 @@ async function publishPage(
   const { release, pointerTargets } = job
   const tag = tagOf(release)
   const isLatest = pages.isLatest(release, pointerTargets)
-  const body = pages.bodyOf(
-    stableNotes(release.pkgHistory, release.updates, tag),
-    await pages.styleOf(release),
-    customs,
-  )
+  const body = await composeStable(pages, release, draft, customs)
   const isDraft = forge.traits.hasDrafts && assets.length > 0
   if (assets.length > 0) await forge.pages.shelf?.put(tag, release.commit, assets)
   const shelved = await shelvedAssets(forge, release)
@@ -129,5 +134,37 @@ async function publishPage(
       assets: shelved,
     }))
   if (!shelved) await forge.pages.attach(page, assets)
-  return page.isDraft ? forge.pages.update(page, { isDraft: false, isPrerelease: false, isLatest }) : page
+  return page.isDraft ? forge.pages.update(page, { body, isDraft: false, isPrerelease: false, isLatest }) : page
+}
+
+/**
+ * The notes are made now, since the stables below may have come out or failed since a draft was written. What people
+ * wrote is kept: in this stable's draft, else on the previews' page, and in the drafts of stables that never came out.
+ */
+async function composeStable(
+  pages: ReleasePages,
+  release: Release,
+  draft: Page | undefined,
+  ofPreviews: Custom[],
+): Promise<string> {
+  const { pkgHistory, updates } = release
+  const [notes, style] = [stableNotes(pkgHistory, updates, tagOf(release)), await pages.styleOf(release)]
+  const { floor } = sinceRelease(pkgHistory)
+  const failed = pkgHistory.tags.stables.filter(
+    ({ version }) =>
+      version.compare(floor) > 0 &&
+      version.compare(release.version) < 0 &&
+      hasFailed(pkgHistory.stateOf(version.version)),
+  )
+  const drafts = await Promise.all(failed.map(({ name }) => pages.draft(name)))
+  const inherited = drafts.flatMap((page) => pages.handwritingIn(page, notes, style))
+  const isCurrent = draft && hasSameNotes(draft.body, pages.bodyOf(notes, style, []))
+  if (draft && (!hasMarkers(draft.body) || (isCurrent && missingFrom(draft.body, inherited).length === 0)))
+    return draft.body
+  const customs = [...(draft ? pages.handwritingIn(draft, notes, style) : ofPreviews), ...inherited]
+  return pages.bodyOf(
+    notes,
+    style,
+    customs.filter((custom, index) => customs.findIndex((one) => isDeepStrictEqual(one, custom)) === index),
+  )
 }

@@ -7,8 +7,10 @@ import { readTagDates } from '../../../git/tags.ts'
 import { closedIssues } from '../../../notes/shipped.ts'
 import type { Change } from '../../../plan/commits/commit.ts'
 import { onChannel } from '../../../plan/history/channel.ts'
+import { sinceRelease } from '../../../plan/history/package-history.ts'
+import { isReleased } from '../../../plan/state/state.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
-import type { Run } from '../../job.ts'
+import type { Run } from '../../run.ts'
 
 export interface Thread {
   threads: Threads
@@ -29,7 +31,9 @@ export async function findShipped(run: Run, forge: Forge, releases: readonly Rel
   const { context, git } = run.services
   const dates = await readTagDates(git)
   const since = new Date(
-    Math.min(...releases.map(({ pkgHistory }) => Number(dates.get(pkgHistory.lastStable?.name ?? '') ?? 0))),
+    Math.min(
+      ...releases.map(({ pkgHistory }) => Number(dates.get(sinceRelease(pkgHistory).lastStable?.name ?? '') ?? 0)),
+    ),
   )
   const merged = await retrying(context, () => forge.pullRequests.mergedSince(since)).catch(() => [])
   const byCommit = new Map(merged.map((pull) => [pull.commit, pull]))
@@ -58,7 +62,8 @@ export async function findShipped(run: Run, forge: Forge, releases: readonly Rel
 
 /** A preview has only what the one before it lacked, so that no run goes back over older releases. */
 function newIn({ facts: { target, history } }: Run, { pkg, pkgHistory, commit }: Release): Change[] {
-  const earlier = target.kind === 'preview' ? onChannel(pkgHistory.previews, target, pkg.settings) : []
-  const last = earlier.find((tag) => tag.commit !== commit)
-  return pkgHistory.changes.filter(({ sha }) => history.graph.isAfter(last?.commit, sha))
+  const { previews, changes, stateOf } = sinceRelease(pkgHistory)
+  const earlier = target.kind === 'preview' ? onChannel(previews, target, pkg.settings) : []
+  const last = earlier.find((tag) => tag.commit !== commit && isReleased(stateOf(tag.version.version)))
+  return changes.filter(({ sha }) => history.graph.isAfter(last?.commit, sha))
 }

@@ -1,60 +1,78 @@
 import { warn } from '../../../base/context.ts'
 import { retrying } from '../../../base/network.ts'
 import { Failure, PassingFailure, problem } from '../../../base/problem.ts'
+import { mapLimited } from '../../../base/tasks.ts'
 import { setDistTag } from '../../../npm/dist-tags.ts'
 import { type DistTagMove, distTagMoves } from '../../../plan/versions/pointers.ts'
-import { defer, type Job, pointerTargetsFrom, type Run, type Upload } from '../../job.ts'
+import type { Release } from '../../../plan/versions/releases.ts'
+import { failed, type Job, type StepResult, type StepResults } from '../../job.ts'
+import { placePointers } from '../../look.ts'
+import type { Run } from '../../run.ts'
 
 /** A round of moves is only undone when yet another release lands during it. */
 const MOST_ROUNDS = 5
+/** They share their looks at the remote. More would let too long pass between a look and its move. */
+const POINTED_AT_ONCE = 100
+
+/** The registry's half of step 4. */
+export async function moveDistTags(run: Run, jobs: readonly Job[]): Promise<StepResults> {
+  const onNpm = jobs.filter(({ metadata }) => metadata)
+  return new Map(
+    await mapLimited(onNpm, POINTED_AT_ONCE, async (job) => [job.release, await moveAll(run, job)] as const),
+  )
+}
 
 /** The registry has no compare-and-swap, so each move is followed by another look. */
-export async function moveDistTags(run: Run, job: Job, upload: Upload | undefined): Promise<void> {
+async function moveAll(run: Run, job: Job): Promise<StepResult> {
   const { services, watcher } = run
-  if (!job.metadata) return
-  const written = new Map(upload?.outcome === 'uploaded' ? [[upload.distTag, job.release.version]] : [])
+  const { release, upload } = job
+  const written = new Map(upload?.outcome === 'uploaded' ? [[upload.distTag, release.version]] : [])
   // A registry may go on showing the old value, and a move that was refused will be refused again.
-  const tried = new Set<string>()
+  const answers = new Map<string, MoveAnswer>()
+  let seen: StepResult = {}
   const round = async (): Promise<boolean> => {
-    const [snapshot, metadata] = await Promise.all([watcher.look(), services.registries.metadataOf(job.release.pkg)])
-    job.metadata = metadata
-    job.pointerTargets = pointerTargetsFrom(run, job, snapshot)
-    const wanted = distTagMoves(job.release.version, job.pointerTargets, metadata, written)
-    const moves = wanted.filter(({ name, version }) => !tried.has(`${name} ${version}`))
+    const [snapshot, metadata] = await Promise.all([watcher.look(), services.registries.metadataOf(release.pkg)])
+    const placement = await placePointers(run, { ...job, metadata }, snapshot)
+    seen = { metadata, ...placement }
+    const wanted = distTagMoves(release.version, placement.pointerTargets, metadata, written)
+    const moves = wanted.filter(({ name, version }) => !answers.has(`${name} ${version}`))
     for (const move of moves) {
-      if (await moveDistTag(run, job, move)) written.set(move.name, move.version)
-      tried.add(`${move.name} ${move.version}`)
+      const answer = await moveOne(run, release, move, !metadata.versions.has(move.version))
+      if (answer === 'moved') written.set(move.name, move.version)
+      answers.set(`${move.name} ${move.version}`, answer)
     }
     return moves.length > 0
   }
-  for (let rounds = 1; (await retrying(services.context, round)) && rounds < MOST_ROUNDS; rounds++);
+  try {
+    for (let rounds = 1; (await retrying(services.context, round)) && rounds < MOST_ROUNDS; rounds++);
+  } catch (error) {
+    return { ...seen, ...failed(error) }
+  }
+  const all = new Set(answers.values())
+  if (all.has('hidden')) return { ...seen, status: 'deferred', isRefusedForGood: false }
+  return all.has('refused') ? { ...seen, status: 'deferred', isRefusedForGood: true } : { ...seen, status: 'done' }
 }
 
-/** Gives false for a move that cannot be made now, and is no failure. */
-async function moveDistTag({ services }: Run, job: Job, { name, version }: DistTagMove): Promise<boolean> {
-  const { context, npm } = services
-  const { pkg } = job.release
+/** `hidden` is a refusal during the scan, which may pass. `left` is a move that another release will make. */
+type MoveAnswer = 'moved' | 'hidden' | 'refused' | 'left'
+
+async function moveOne({ services }: Run, release: Release, move: DistTagMove, isHidden: boolean): Promise<MoveAnswer> {
+  const { context, npm, registries } = services
+  const [{ pkg }, { name, version }] = [release, move]
   try {
-    await setDistTag(npm, await services.registries.of(pkg), name, version)
-    return true
+    await setDistTag(npm, await registries.of(pkg), name, version)
+    return 'moved'
   } catch (error) {
     if (!(error instanceof Failure) || error instanceof PassingFailure || error.code === 'interrupted') throw error
-    const isHidden = !job.metadata?.versions.has(version)
     if (!isHidden && !(npm.hasOidc && error.code === 'registry_refused')) throw error
     // A later release that is not up yet sets the dist-tag with its own upload.
-    if (isHidden && version !== job.release.version) return false
-    const why = isHidden
-      ? `The registry does not show ${version} yet`
-      : 'Trusted publishing may not move dist-tags here'
-    const fix = `${isHidden ? 'Run this again in some minutes' : 'Allow that for the trusted publisher'}, or move it by hand:  npm dist-tag add ${pkg.name}@${version} ${name}`
-    warn(
-      context,
-      problem('pointer_not_moved', `${why}, so ${name} of ${pkg.name} has not moved.`, fix, {
-        name: pkg.name,
-        distTag: name,
-      }),
-    )
-    defer(job, 'point')
-    return false
+    if (isHidden && version !== release.version) return 'left'
+    const [why, advice] = isHidden
+      ? [`The registry does not show ${version} yet`, 'The next release command tries again']
+      : ['Trusted publishing may not move dist-tags here', 'Allow that for the trusted publisher']
+    const fix = `${advice}, or move it by hand:  npm dist-tag add ${pkg.name}@${version} ${name}`
+    const details = { name: pkg.name, distTag: name }
+    warn(context, problem('pointer_not_moved', `${why}, so ${name} of ${pkg.name} has not moved.`, fix, details))
+    return isHidden ? 'hidden' : 'refused'
   }
 }

@@ -1,6 +1,7 @@
 import { warn } from '../../../base/context.ts'
+import { retrying } from '../../../base/network.ts'
 import { messageOf, problem } from '../../../base/problem.ts'
-import { cached } from '../../../base/tasks.ts'
+import { cached, mapLimited } from '../../../base/tasks.ts'
 import { listSome } from '../../../base/text.ts'
 import type { RemoteSnapshot } from '../../../gather/remote.ts'
 import { branchRef } from '../../../git/refs.ts'
@@ -9,10 +10,23 @@ import type { Push, Remote } from '../../../git/remote.ts'
 import { tagRef, writeTagObjects } from '../../../git/tags.ts'
 import type { PointerTargets } from '../../../plan/versions/pointers.ts'
 import { type Release, tagOf } from '../../../plan/versions/releases.ts'
-import { byTag, defer, type Job, type PointerCommits, pointerTargetsFrom, type Run, type Sharers } from '../../job.ts'
+import {
+  failed,
+  groupByTag,
+  type Job,
+  type JobsWithSameTag,
+  type PointerCommits,
+  type StepResult,
+  type StepResults,
+  sameResult,
+} from '../../job.ts'
+import { placePointers } from '../../look.ts'
+import type { Run } from '../../run.ts'
 
 type TagPush = Push & { name: string; object: string }
-type Move = TagPush & { jobs: Sharers }
+type Move = TagPush & { jobs: JobsWithSameTag }
+/** `stuck` are the moves that a rule of the remote has refused. */
+type Moved = { pointers: PointerCommits; stuck: Move[] }
 
 /** With a branch and a tag of one name, `git switch` and `git push` fail for everyone. */
 function isLeftToBranch({ refs }: RemoteSnapshot, name: string): boolean {
@@ -28,12 +42,33 @@ export function tagPushes({ commit }: Release, { gitTags }: PointerTargets, snap
   })
 }
 
-/** Gives where the remote's tags are afterwards. */
-export async function moveGitTags(run: Run, jobs: readonly Job[]): Promise<PointerCommits> {
+/** Git's half of step 4. `pointers` are where the remote's tags are afterwards. */
+export async function moveGitTags(
+  run: Run,
+  jobs: readonly Job[],
+): Promise<{ results: StepResults; pointers: PointerCommits }> {
+  const pointers = run.snapshot.refs.tags
+  if (run.facts.target.kind === 'pr' || jobs.length === 0)
+    return { results: sameResult(jobs, { status: 'done' }), pointers }
+  const lookAndMove = async (): Promise<{ results: StepResults; pointers: PointerCommits }> => {
+    const snapshot = await run.watcher.look()
+    const placed = await mapLimited(jobs, 16, async (job) => ({ ...job, ...(await placePointers(run, job, snapshot)) }))
+    const { pointers, stuck } = await pushPointers(run, placed, snapshot)
+    const resultOf = ({ release, pointerTargets }: Job): StepResult =>
+      stuck.some((move) => move.jobs.some((job) => job.release === release))
+        ? { pointerTargets, status: 'deferred', isRefusedForGood: true }
+        : { pointerTargets, status: 'done' }
+    return { results: new Map(placed.map((job) => [job.release, resultOf(job)])), pointers }
+  }
+  return retrying(run.services.context, lookAndMove).catch((error: unknown) => ({
+    results: sameResult(jobs, failed(error)),
+    pointers,
+  }))
+}
+
+async function pushPointers(run: Run, jobs: readonly Job[], snapshot: RemoteSnapshot): Promise<Moved> {
   const { context, git, remote } = run.services
-  const snapshot = await run.watcher.look()
-  if (!remote) return snapshot.refs.tags
-  for (const job of jobs) job.pointerTargets = pointerTargetsFrom(run, job, snapshot)
+  if (!remote) return { pointers: snapshot.refs.tags, stuck: [] }
   const asked = jobs.flatMap(({ release, pointerTargets }) =>
     release.pkg.settings.pointerTags ? pointerTargets.gitTags : [],
   )
@@ -48,9 +83,10 @@ export async function moveGitTags(run: Run, jobs: readonly Job[]): Promise<Point
     )
 
   // A run on the same commit that the registry refused may have withdrawn a tag that we have published since.
-  const groups = byTag(jobs)
+  const groups = groupByTag(jobs)
   const gone = groups
-    .map(([{ release }]) => ({ name: tagOf(release), commit: release.commit, isClaim: true }))
+    .filter(([{ earlier }]) => !earlier)
+    .map(([{ release }]) => ({ name: tagOf(release), commit: release.commit, claim: { recordRef: undefined } }))
     .filter(({ name }) => !snapshot.refs.tags.has(name))
   await remote.push(await writeTagObjects(git, gone))
   const moves = groups.flatMap((jobs) => {
@@ -59,7 +95,8 @@ export async function moveGitTags(run: Run, jobs: readonly Job[]): Promise<Point
   })
   const refusal = await refusalOf(remote.push(moves))
   if (refusal) return moveWhatMay(run, remote, moves, refusal)
-  return new Map([...snapshot.refs.tags, ...moves.map(({ name, object }) => [name, { commit: object }] as const)])
+  const moved = moves.map(({ name, object }) => [name, { commit: object }] as const)
+  return { pointers: new Map([...snapshot.refs.tags, ...moved]), stuck: [] }
 }
 
 /** What a rule of the remote said against a push, if one did. Any other failure is thrown. */
@@ -76,7 +113,7 @@ async function moveWhatMay(
   remote: Remote,
   moves: Move[],
   firstRefusal: string,
-): Promise<PointerCommits> {
+): Promise<Moved> {
   const kinds = new Map<string, Move[]>()
   for (const move of moves)
     cached(kinds, `${move.name.slice(move.jobs[0].release.pkg.namespace.length)} ${!move.replacing}`, () => []).push(
@@ -88,7 +125,6 @@ async function moveWhatMay(
 
   const { tags } = (await watcher.look()).refs
   const stuck = moves.filter(({ name, object }) => tags.get(name)?.commit !== object)
-  for (const job of stuck.flatMap(({ jobs }) => jobs)) defer(job, 'point')
   const names = stuck.map(({ name }) => name)
   const fix = 'The release is complete without that. To stop trying, leave it out of "pointerTags", as with [].'
   if (names.length > 0)
@@ -96,5 +132,5 @@ async function moveWhatMay(
       services.context,
       problem('pointer_not_moved', `The git tag ${listSome(names)} has not moved. ${refusal}`, fix, { tags: names }),
     )
-  return tags
+  return { pointers: tags, stuck }
 }

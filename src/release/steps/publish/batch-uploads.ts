@@ -5,15 +5,15 @@ import type { Tally } from '../../../base/tally.ts'
 import { cached, once } from '../../../base/tasks.ts'
 import { count } from '../../../base/text.ts'
 import { makeWorkspace, uploadTogether } from '../../../npm/upload-together.ts'
-import type { Packed } from '../../../pack/pack.ts'
-import { type ByJob, type Job, pointerTargetsFrom, type Run } from '../../job.ts'
+import type { Job } from '../../job.ts'
+import { placePointers } from '../../look.ts'
+import type { Run } from '../../run.ts'
 import { batchesOf, batchKeyOf } from './batches.ts'
 import { type Unpackable, unpackAndVerify } from './unpacked.ts'
 import type { Attempt } from './upload.ts'
 
 export interface BatchSetting {
-  packed: ByJob<Packed>
-  needs: ByJob<Job[]>
+  needs: ReadonlyMap<Job, Job[]>
   /** Ends when the job's upload has, and says whether it is published. */
   isPublished: (job: Job) => Promise<boolean>
   /** A path that is free, to unpack the tarballs under. */
@@ -27,19 +27,19 @@ export class BatchUploads {
   readonly #setting: BatchSetting
   readonly #batchOf = new Map<Job, Job[]>()
   readonly #members = new Map<Job, Unpackable>()
-  readonly #sent = new Map<Job[], Promise<ByJob<Attempt>>>()
+  readonly #sent = new Map<Job[], Promise<Map<Job, Attempt>>>()
   /** What stopped one batch, such as a need for a password, is likely to stop the next. */
   #hasFailed = false
 
   constructor(run: Run, setting: BatchSetting) {
-    const { packed, needs, scratch } = setting
+    const { needs, scratch } = setting
     this.#run = run
     this.#setting = setting
-    for (const [number, batch] of batchesOf(needs, (job) => batchKeyOf(run, job, packed.get(job))).entries()) {
+    for (const [number, batch] of batchesOf(needs, (job) => batchKeyOf(run, job)).entries()) {
       for (const [index, job] of batch.entries()) {
         const { pkg, version } = job.release
         const folder = join(scratch, String(number), String(index).padStart(3, '0'))
-        this.#members.set(job, { name: pkg.name, version, tarball: packed.get(job)?.tarball?.path as string, folder })
+        this.#members.set(job, { name: pkg.name, version, tarball: job.packed?.tarball?.path as string, folder })
         this.#batchOf.set(job, batch)
       }
     }
@@ -57,7 +57,7 @@ export class BatchUploads {
     return batch && (await cached(this.#sent, batch, () => this.#send(batch))).get(job)
   }
 
-  async #send(batch: Job[]): Promise<ByJob<Attempt>> {
+  async #send(batch: Job[]): Promise<Map<Job, Attempt>> {
     const { services, options } = this.#run
     const { distTag } = (batch[0] as Job).pointerTargets
     const jobs = await this.#readyOf(batch, distTag).catch(() => [])
@@ -85,7 +85,7 @@ export class BatchUploads {
     for (const job of batch) {
       const { pkg, gitTag, commit } = job.release
       const isStillOurs = (snapshot.refs.tags.get(gitTag ?? '')?.commit ?? commit) === commit
-      const isAsPlanned = isStillOurs && pointerTargetsFrom(run, job, snapshot).distTag === distTag
+      const isAsPlanned = isStillOurs && (await placePointers(run, job, snapshot)).pointerTargets.distTag === distTag
       if (verified.has(pkg.name) && isAsPlanned && needs.get(job)?.every((one) => met.has(one))) met.add(job)
       else rmSync(this.#members.get(job)?.folder as string, { recursive: true, force: true })
     }

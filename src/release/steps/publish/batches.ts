@@ -2,8 +2,8 @@
 
 import { stringsOf } from '../../../base/json.ts'
 import { PROCESSES_AT_ONCE } from '../../../npm/npm.ts'
-import type { Packed } from '../../../pack/pack.ts'
-import { isDue, type Job, type Run } from '../../job.ts'
+import { isDue, type Job } from '../../job.ts'
+import type { Run } from '../../run.ts'
 
 /** Batches cost one more start of npm, which checks them all. */
 const LEAST_BATCHED = 4
@@ -11,11 +11,8 @@ const LEAST_BATCHED = 4
 const [LEAST_PER_BATCH, MOST_PER_BATCH] = [8, 50]
 
 /** All that npm is told once for a whole batch. Nothing for an upload that must go alone. */
-export function batchKeyOf(
-  { services: { npm }, options }: Run,
-  job: Job,
-  packed: Packed | undefined,
-): string | undefined {
+export function batchKeyOf({ services: { npm }, options }: Run, job: Job): string | undefined {
+  const { packed } = job
   // npm would keep one member's token and provenance for the next. A staged version is known by its tarball's hash.
   if (npm.hasOidc || npm.needsOwnClient || options.stage) return undefined
   if (!isDue(job, 'publish') || !packed?.tarball || job.metadata?.isBorrowed) return undefined

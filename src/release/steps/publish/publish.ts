@@ -1,53 +1,40 @@
 import { Tally } from '../../../base/tally.ts'
 import { limiter } from '../../../base/tasks.ts'
 import { PROCESSES_AT_ONCE } from '../../../npm/npm.ts'
-import type { Packed } from '../../../pack/pack.ts'
-import { type ByJob, isDue, isSettled, type Job, type Run, type Upload } from '../../job.ts'
+import { advance, hasStatus, isDue, isSettled, type Job, type StepResult, type StepResults } from '../../job.ts'
+import type { Run } from '../../run.ts'
 import { BatchUploads } from './batch-uploads.ts'
 import { uploadOne } from './upload.ts'
 
 /** Step 3. Each package waits for those that it needs. It is held back if one fails, and staged if one is. */
-export async function publish(
-  run: Run,
-  jobs: readonly Job[],
-  packed: ByJob<Packed>,
-  scratch: string,
-): Promise<ByJob<Upload>> {
+export async function publish(run: Run, jobs: readonly Job[], scratch: string): Promise<StepResults> {
   const limit = limiter(PROCESSES_AT_ONCE)
-  const uploads = new Map<Job, Upload>()
-  const ends = new Map<Job, Promise<void>>()
+  const results = new Map<Job, Promise<StepResult>>()
   const mayStage = run.options.stage || run.facts.target.kind === 'stable'
   const needs = needsOf(jobs)
   const tally = new Tally(run.services.context, jobs.filter((job) => isDue(job, 'publish')).length)
-  const isPublished = async (job: Job): Promise<boolean> => {
-    await ends.get(job)
-    return isSettled(job, 'publish')
-  }
-  const batches = new BatchUploads(run, { packed, needs, isPublished, scratch, tally })
+  const afterUpload = async (job: Job): Promise<Job> =>
+    advance([job], 'publish', new Map([[job.release, (await results.get(job)) ?? {}]]))[0] as Job
+  const isPublished = async (job: Job): Promise<boolean> => isSettled(await afterUpload(job), 'publish')
+  const batches = new BatchUploads(run, { needs, isPublished, scratch, tally })
 
-  const start = async (job: Job, needed: readonly Job[]): Promise<void> => {
+  const start = async (job: Job, waitsFor: readonly Job[]): Promise<StepResult> => {
     const first = await batches.firstAttemptOf(job)
-    await Promise.all(needed.map((other) => ends.get(other)))
-    if (['already_done', 'staged'].includes(job.steps.publish)) return
-    const blockers = needed.filter(({ steps }) => steps.publish === 'failed')
-    const needsStaged = isDue(job, 'publish') && needed.some(({ steps }) => steps.publish === 'staged')
+    const needed = await Promise.all(waitsFor.map(afterUpload))
+    if (hasStatus(job, 'publish', 'already_done', 'staged')) return {}
+    const blockers = needed.filter((other) => hasStatus(other, 'publish', 'failed'))
+    const needsStaged = isDue(job, 'publish') && needed.some((other) => hasStatus(other, 'publish', 'staged'))
     if (blockers.length > 0 || (needsStaged && !mayStage)) {
-      job.steps.publish = 'held_back'
-      if (!first && blockers.some((other) => uploads.get(other)?.outcome === 'refused'))
-        uploads.set(job, { outcome: 'refused' })
-    } else if (isDue(job, 'publish')) {
-      const order = {
-        tarball: packed.get(job)?.tarball?.path as string,
-        isStaged: run.options.stage || needsStaged,
-        first,
-      }
-      const upload = (): Promise<Upload> => uploadOne(run, job, order, tally)
-      uploads.set(job, await (first ? upload() : limit(upload)))
+      const isRefused = !first && blockers.some(({ upload }) => upload?.outcome === 'refused')
+      return { status: 'held_back', upload: isRefused ? { outcome: 'refused' } : undefined }
     }
+    if (!isDue(job, 'publish')) return {}
+    const upload = (): Promise<StepResult> =>
+      uploadOne(run, job, { isStaged: run.options.stage || needsStaged, first }, tally)
+    return first ? upload() : limit(upload)
   }
-  for (const [job, needed] of needs) ends.set(job, start(job, needed))
-  await Promise.all(ends.values())
-  return uploads
+  for (const [job, needed] of needs) results.set(job, start(job, needed))
+  return new Map(await Promise.all([...results].map(async ([job, result]) => [job.release, await result] as const)))
 }
 
 /** Only earlier jobs count, or the wait in a dependency cycle would never end. */

@@ -5,23 +5,26 @@ import { problem, problemsOf } from '../../../base/problem.ts'
 import { managerOf } from '../../../npm/managers.ts'
 import { runScripts } from '../../../npm/scripts.ts'
 import { editsWhilePacking } from '../../../pack/stamping.ts'
-import { labelOf } from '../../../plan/versions/releases.ts'
+import { labelOf, type Release } from '../../../plan/versions/releases.ts'
 import { withEdits } from '../../../project/backup.ts'
 import { jsonEdits, withoutScripts } from '../../../project/stamp.ts'
-import type { ByJob, Job, Run, Upload } from '../../job.ts'
+import { hasStatus, type Job, type StepResult, type StepResults } from '../../job.ts'
+import type { Run } from '../../run.ts'
 
 const AFTER_UPLOAD = ['publish', 'postpublish']
 
 /** Runs the scripts that follow an upload. They cannot take it back, so their failure holds up no other step. */
-export async function runPublishScripts(run: Run, jobs: readonly Job[], uploads: ByJob<Upload>): Promise<void> {
+export async function runPublishScripts(run: Run, jobs: readonly Job[]): Promise<StepResults> {
   const { context, project, repository } = run.services
   const stamping = { stamps: jobs.map(({ release }) => release), versions: run.versions }
-  for (const [job, upload] of uploads) {
+  const results = new Map<Release, StepResult>()
+  for (const job of jobs) {
+    const { upload } = job
     const { pkg, version } = job.release
     const scripts = AFTER_UPLOAD.filter((script) => pkg.scripts[script])
-    const isByThisRun = upload.outcome === 'uploaded' || (upload.outcome === 'staged' && upload.isOurs)
+    const isByThisRun = upload?.outcome === 'uploaded' || (upload?.outcome === 'staged' && upload.isOurs)
     if (scripts.length === 0 || !isByThisRun) continue
-    if (job.steps.publish === 'staged') {
+    if (hasStatus(job, 'publish', 'staged')) {
       const summary = `${labelOf(job.release)} is only staged, so its ${scripts.join(' and ')} script is not run.`
       warn(context, problem('script_not_run', summary, 'Run it by hand after the approval, or release with --wait.'))
       continue
@@ -37,7 +40,8 @@ export async function runPublishScripts(run: Run, jobs: readonly Job[], uploads:
       }
     }).catch((error: unknown) => {
       const fix = `${labelOf(job.release)} is published, so running this again does not repeat the script. Run it by hand.`
-      job.failures.push(...problemsOf(error).map((cause) => ({ ...cause, fix })))
+      results.set(job.release, { failures: problemsOf(error).map((cause) => ({ ...cause, fix })) })
     })
   }
+  return results
 }

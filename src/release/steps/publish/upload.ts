@@ -9,8 +9,11 @@ import type { Rejection } from '../../../npm/errors.ts'
 import { turnsProvenanceOn } from '../../../npm/provenance.ts'
 import { tooOldToStage } from '../../../npm/staging.ts'
 import { type UploadAnswer, upload } from '../../../npm/writes.ts'
+import { stateOf } from '../../../plan/state/state.ts'
 import { labelOf } from '../../../plan/versions/releases.ts'
-import { type Job, pointerTargetsFrom, type Run, recording, type Upload } from '../../job.ts'
+import { failed, type Job, type StepResult, type Upload } from '../../job.ts'
+import { placePointers } from '../../look.ts'
+import type { Run } from '../../run.ts'
 
 type Refusal = Rejection & { kind: 'refused' }
 
@@ -21,29 +24,29 @@ export interface Attempt {
 }
 
 export interface UploadOrder {
-  tarball: string
   isStaged: boolean
   /** The first attempt, if a batch has made it. */
   first: Attempt | undefined
 }
 
-export async function uploadOne(run: Run, job: Job, order: UploadOrder, tally: Tally): Promise<Upload> {
-  const { context } = run.services
+export async function uploadOne(run: Run, job: Job, order: UploadOrder, tally: Tally): Promise<StepResult> {
   const { pkg, version } = job.release
   const attempts = new Attempts(run, job, order)
-  let result: Upload | undefined
-  await recording([job], 'publish', async () => {
-    const text = (): string => `${attempts.isStaging ? 'Stage' : 'Publish'} ${pkg.name}@${version}`
-    result = await tally
-      .showing(text, () => retrying(context, (number) => attempts.make(number)))
+  const text = (): string => `${attempts.isStaging ? 'Stage' : 'Publish'} ${pkg.name}@${version}`
+  try {
+    const upload = await tally
+      .showing(text, () => retrying(run.services.context, (number) => attempts.make(number)))
       .catch(attempts.explain)
-    job.steps.publish = result.outcome === 'staged' ? 'staged' : 'done'
-  })
-  return result ?? attempts.afterFailure()
+    return { ...attempts.seen, upload, status: upload.outcome === 'staged' ? 'staged' : 'done' }
+  } catch (error) {
+    return { ...attempts.seen, upload: attempts.afterFailure(), ...failed(error) }
+  }
 }
 
 class Attempts {
   isStaging: boolean
+  /** As of the last look. */
+  readonly seen: { metadata: Job['metadata']; pointerTargets: Job['pointerTargets'] }
   readonly #run: Run
   readonly #job: Job
   readonly #order: UploadOrder
@@ -59,6 +62,7 @@ class Attempts {
     this.#job = job
     this.#order = order
     this.isStaging = order.isStaged
+    this.seen = { metadata: job.metadata, pointerTargets: job.pointerTargets }
   }
 
   async make(number: number): Promise<Upload> {
@@ -85,15 +89,15 @@ class Attempts {
       run.watcher.look(),
       number === 1 ? job.metadata : registries.metadataOf(pkg),
     ])
-    job.metadata = metadata
+    this.seen.metadata = metadata
     this.#refuseIfAnothers(snapshot.refs.tags.get(gitTag ?? '')?.commit)
     if (metadata?.versions.has(version)) return undefined
 
-    job.pointerTargets = pointerTargetsFrom(run, job, snapshot)
-    const { distTag } = job.pointerTargets
+    this.seen.pointerTargets = (await placePointers(run, { ...job, metadata }, snapshot)).pointerTargets
+    const { distTag } = this.seen.pointerTargets
     const registry = await registries.of(pkg)
     const request = {
-      tarball: this.#order.tarball,
+      tarball: job.packed?.tarball?.path as string,
       distTag,
       access: run.options.access,
       needsProvenance: await turnsProvenanceOn(npm, registry, pkg),
@@ -116,7 +120,7 @@ class Attempts {
   }
 
   get #distTag(): string {
-    return this.#sentWith ?? this.#job.pointerTargets.distTag
+    return this.#sentWith ?? this.seen.pointerTargets.distTag
   }
 
   #published(): Upload {
@@ -154,20 +158,21 @@ class Attempts {
 
   /** A version that the registry hides is ours only if something of ours may have put it there. */
   async #whenItExists(isPending: boolean): Promise<Upload> {
-    const [{ services, waitingPages }, job] = [this.#run, this.#job]
+    const [{ services, facts }, job] = [this.#run, this.#job]
     const { pkg, version, gitTag, origin } = job.release
-    job.metadata = await services.registries.metadataOf(pkg)
+    this.seen.metadata = await services.registries.metadataOf(pkg)
     this.#refuseIfAnothers(undefined)
-    if (job.metadata.versions.has(version)) return this.#published()
+    if (this.seen.metadata.versions.has(version)) return this.#published()
     if (!this.#sentWith && origin !== 'claimed' && gitTag) {
       const summary = `${labelOf(job.release)} was ${isPending ? 'staged or uploaded' : 'uploaded'} by someone else first.`
       const fix = `${isPending ? `If it is staged, see by whom:  npm stage list ${pkg.name}\n  Reject it there, or c` : 'C'}hoose a higher version with --release-as.`
       this.#refuseAsTaken(summary, fix)
     }
+    const state = stateOf(facts, pkg, version)
     const isStaged =
       isPending &&
-      (this.isStaging ||
-        waitingPages.has(gitTag ?? '') ||
+      ((this.isStaging && state !== 'scanning') ||
+        state === 'staged' ||
         !!(await services.registries.findStaged(pkg, version, { fresh: true })))
     // Under a claim of this run's, only its own attempts can have staged the version.
     return isStaged
@@ -176,7 +181,7 @@ class Attempts {
   }
 
   #refuseIfAnothers(taggedCommit: string | undefined): void {
-    const { release, metadata } = this.#job
+    const [{ release }, { metadata }] = [this.#job, this.seen]
     const { version, commit, gitTag } = release
     const holder =
       gitTag && [metadata?.versions.get(version)?.gitHead, taggedCommit].find((other) => other && other !== commit)

@@ -1,16 +1,20 @@
 import { showing, stopIfInterrupted, warn } from '../../../base/context.ts'
 import { firstDelayMs, sleep } from '../../../base/network.ts'
-import { fail, problem, problemsOf } from '../../../base/problem.ts'
+import { fail, failOn, problem, problemsOf } from '../../../base/problem.ts'
 import { mapLimited } from '../../../base/tasks.ts'
 import { listSome } from '../../../base/text.ts'
-import type { Job, Run } from '../../job.ts'
+import { readStatus } from '../../../npm/status.ts'
+import { explainBlocked } from '../../../plan/checks/unsettled.ts'
+import type { Release } from '../../../plan/versions/releases.ts'
+import { hasStatus, type Job, type StepResult, type StepResults, sameResult } from '../../job.ts'
+import type { Run } from '../../run.ts'
 
 const MINUTE_MS = 60_000
 /** As multiples of the first delay before a retry: from 5 s up to 30 s, and 3 s for each package that is asked for. */
 const PAUSE = { first: 5, longest: 30, perPackage: 3 }
 
-function isHidden({ steps, metadata, release }: Job): boolean {
-  return ['done', 'staged'].includes(steps.publish) && !metadata?.versions.has(release.version)
+function isHidden(job: Job): boolean {
+  return hasStatus(job, 'publish', 'done', 'staged') && !job.metadata?.versions.has(job.release.version)
 }
 
 function namesOf(jobs: readonly Job[]): string {
@@ -20,40 +24,46 @@ function namesOf(jobs: readonly Job[]): string {
   )
 }
 
-/** Under --wait, polls until every version of the run can be installed. Gives false when that has not come about. */
-export async function waitUntilInstallable(run: Run, jobs: readonly Job[]): Promise<boolean> {
+/** Under --wait, polls until every version of the run can be installed. Those that cannot by then get a failure. */
+export async function waitUntilInstallable(run: Run, jobs: readonly Job[]): Promise<StepResults> {
   const { options, services } = run
   const due = jobs.filter(isHidden)
-  if (options.wait === undefined || due.length === 0) return true
-  const event = due.some(({ steps }) => steps.publish === 'staged') ? 'be approved' : 'show on the registry'
+  if (options.wait === undefined || due.length === 0) return new Map()
+  const event = due.some((job) => hasStatus(job, 'publish', 'staged')) ? 'be approved' : 'show on the registry'
   const minutes = options.wait
+  const shown = new Map<Release, StepResult>()
   try {
     await showing(services.context, `Wait up to ${minutes} min for ${namesOf(due)} to ${event}`, () =>
-      poll(run, due, minutes, event),
+      poll(run, due, shown, minutes, event),
     )
-    return true
+    return shown
   } catch (error) {
-    for (const job of due) job.failures.push(...problemsOf(error))
-    return false
+    return new Map([...sameResult(due, { failures: problemsOf(error) }), ...shown])
   }
 }
 
+/** Adds each version to `shown` as it appears. */
 async function poll(
-  { services: { context, registries } }: Run,
+  { services: { context, npm, registries } }: Run,
   jobs: readonly Job[],
+  shown: Map<Release, StepResult>,
   minutes: number,
   event: string,
 ): Promise<void> {
   const start = context.now().getTime()
   let minutesTold = 0
   for (let round = 0; ; round++) {
-    await mapLimited(jobs.filter(isHidden), 4, async (job) => {
+    const stillHidden = (): Job[] => jobs.filter(({ release }) => !shown.has(release))
+    const blocked = await mapLimited(stillHidden(), 4, async ({ release }) => {
       // A look that fails is made again in the next round.
-      job.metadata = await registries.metadataOf(job.release.pkg).catch(() => job.metadata)
-      if (!isHidden(job)) job.steps.publish = 'done'
+      const metadata = await registries.metadataOf(release.pkg).catch(() => undefined)
+      if (metadata?.versions.has(release.version)) return void shown.set(release, { status: 'done', metadata })
+      const status = await readStatus(npm, await registries.of(release.pkg), release.version).catch(() => undefined)
+      return status === 'blocked' ? explainBlocked(release) : undefined
     })
     stopIfInterrupted(context)
-    const hidden = jobs.filter(isHidden)
+    failOn(blocked.filter((cause) => cause !== undefined))
+    const hidden = stillHidden()
     if (hidden.length === 0) return
     const waitedMs = context.now().getTime() - start
     const leftMs = minutes * MINUTE_MS - waitedMs
@@ -75,7 +85,9 @@ async function poll(
 
 /** For after the point step, whose look at the registry is the last. */
 export function warnOfHidden({ services }: Run, jobs: readonly Job[]): void {
-  const hidden = jobs.filter((job) => isHidden(job) && job.steps.publish === 'done' && job.steps.point !== 'pending')
+  const hidden = jobs.filter(
+    (job) => isHidden(job) && hasStatus(job, 'publish', 'done') && !hasStatus(job, 'point', 'pending'),
+  )
   const summary = `${namesOf(hidden)} is not visible on the registry yet, so it cannot be installed for some minutes.`
   const fix = 'Registries scan new versions first. To wait for that, pass --wait 30.'
   if (hidden.length > 0) warn(services.context, problem('not_visible_yet', summary, fix))

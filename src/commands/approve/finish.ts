@@ -1,0 +1,55 @@
+import { warn } from '../../base/context.ts'
+import type { Ledger } from '../../gather/evidence.ts'
+import { despiteSignal } from '../../gather/services.ts'
+import type { Standing } from '../../gather/standing.ts'
+import { warnOfUnsettled } from '../../plan/checks/unsettled.ts'
+import { specOf } from '../../plan/state/state.ts'
+import { inferEntry } from '../../plan/state/unrecorded.ts'
+import { workLeft } from '../../plan/state/work-left.ts'
+import { updateRecords } from '../../release/bookkeeping.ts'
+import { finishEarlier, planEarlier } from '../../release/earlier.ts'
+import type { Pass } from '../../release/run.ts'
+import type { Candidate } from './review.ts'
+
+/** Finishes what this run has approved, and whatever earlier runs have left. */
+export async function finishApproved(
+  standing: Standing,
+  candidates: readonly Candidate[],
+  approved: readonly Candidate[],
+  dryRun: boolean,
+): Promise<Pass[]> {
+  const { services, snapshot } = standing
+  const ledger = withApprovals(standing.ledger, candidates, approved)
+  const unsettled = warnOfUnsettled(ledger, services.project.packages)
+  warn(services.context, ...unsettled.filter(({ code }) => code !== 'awaiting_approval'))
+  warn(services.context, ...ledger.records.flatMap(({ fault }) => fault ?? []))
+  const work = workLeft(ledger, snapshot.tagsOf).map((one) => {
+    const approval = approved.find(({ pkg, tag }) => pkg === one.pkg && tag.name === one.tag.name)
+    return approval ? { ...one, distTag: approval.item.distTag, isJustApproved: true } : one
+  })
+  const planned = await planEarlier({ ...standing, ledger, options: {} }, work)
+  if (dryRun) return planned
+  const passes = await finishEarlier(planned)
+  const jobs = passes.flatMap((pass) => pass.jobs)
+  await updateRecords(await despiteSignal(services), ledger, snapshot, { stored: ledger, jobs, work })
+  return passes
+}
+
+/** The evidence was read before the approvals, and a staged version with no record may be missing from it. */
+function withApprovals(ledger: Ledger, candidates: readonly Candidate[], approved: readonly Candidate[]): Ledger {
+  const open = new Map(ledger.open)
+  for (const candidate of candidates) {
+    const { pkg, tag } = candidate
+    const known = open.get(specOf(pkg, tag.version))
+    const entry = known?.record ? known.entry : inferEntry(pkg, tag, 'staged', ledger.now)
+    const isApproved = approved.includes(candidate)
+    open.set(specOf(pkg, tag.version), {
+      pkg,
+      tag,
+      record: known?.record,
+      entry: isApproved && entry.waits ? { ...entry, waits: false } : entry,
+      sighting: { status: isApproved ? 'published' : 'staged' },
+    })
+  }
+  return { ...ledger, open }
+}

@@ -1,0 +1,82 @@
+// Gathers all that tells the state of a version: tags, records, the registry and the forge.
+
+import type { RegistryMetadata } from '../base/registry-metadata.ts'
+import { mapLimited } from '../base/tasks.ts'
+import type { Forge } from '../forge/forge.ts'
+import { listRecords, type RecordRefs, YANK_RECORDS } from '../git/records.ts'
+import type { RemoteRefs } from '../git/remote.ts'
+import type { Line } from '../plan/history/line.ts'
+import type { PackageTags, VersionTag } from '../plan/history/tags.ts'
+import { type Evidence, type OpenRelease, specOf } from '../plan/state/state.ts'
+import type { Package } from '../project/project.ts'
+import { type OpenRecord, readOpenRecords } from './records.ts'
+import type { Services } from './services.ts'
+import { readUnrecorded } from './unrecorded.ts'
+import type { WaitingPage } from './waiting-pages.ts'
+
+/** What a command has read already. */
+export interface Sources {
+  refs: RemoteRefs
+  packages: readonly Package[]
+  tagsOf: (pkg: Package) => PackageTags
+  metadataByName: ReadonlyMap<string, RegistryMetadata>
+  /** The stables that the command goes on from, where those may not be the highest. */
+  lastStablesOf?: (pkg: Package) => (VersionTag | undefined)[]
+  line?: Line | undefined
+  drafts?: ReadonlyMap<string, WaitingPage>
+  /** Nothing when no page is to be read. */
+  forge?: Forge | undefined
+  /** Narrows the versions that the registry is asked about. */
+  isWanted?: (tag: VersionTag) => boolean
+}
+
+/** The evidence, with the records that it came from, for a command that goes on to change them. */
+export interface Ledger extends Evidence {
+  records: readonly OpenRecord[]
+  recordRefs: RecordRefs
+}
+
+export async function readEvidence(services: Services, sources: Sources): Promise<Ledger> {
+  const { refs, packages, tagsOf, metadataByName, isWanted = () => true } = sources
+  const records = await readOpenRecords(services, refs)
+  const known = { now: services.context.now(), metadataByName, yanks: findYanks(refs.records, packages, tagsOf) }
+  const recorded = findRecorded(records, sources)
+  const { inferred, noticed } = await readUnrecorded(services, sources, { ...known, open: new Map() }, recorded)
+  const wanted = [...recorded, ...inferred].filter(({ tag }) => isWanted(tag))
+  const open = await mapLimited(wanted, 16, async (release) => {
+    const { pkg, tag, entry } = release
+    const metadata = metadataByName.get(pkg.name)
+    const isInDoubt = metadata && entry.upload !== 'skipped' && !metadata.versions.has(tag.version.version)
+    const sighting = isInDoubt ? await services.registries.lookFor(pkg, tag.version.version, metadata, entry) : {}
+    return [specOf(pkg, tag.version), { ...release, sighting }] as const
+  })
+  const yanks = new Set([...known.yanks, ...noticed])
+  return { ...known, open: new Map(open), yanks, records, recordRefs: refs.records }
+}
+
+function findRecorded(records: readonly OpenRecord[], { packages, tagsOf }: Sources): OpenRelease[] {
+  const byName = new Map(packages.map((pkg) => [pkg.name, pkg]))
+  return records.flatMap(({ ref, branch, releases, isReadOnly }) =>
+    releases.flatMap((entry) => {
+      const pkg = byName.get(entry.name)
+      const tag = pkg && [...tagsOf(pkg).stables, ...tagsOf(pkg).previews].find(({ name }) => name === entry.tag)
+      const own = isReadOnly ? { ...entry, left: [] } : entry
+      return pkg && tag ? [{ pkg, tag, entry: own, record: { ref, branch }, sighting: {} }] : []
+    }),
+  )
+}
+
+/** The refs that would record a yank of this version: its whole tag's, and this one member's. */
+export function yankRefsOf(pkg: Package, tag: Pick<VersionTag, 'name'>, version: string): [string, string] {
+  return [YANK_RECORDS + tag.name, YANK_RECORDS + specOf(pkg, version)]
+}
+
+/** A yank's record says all that planning needs in its name, so it is never fetched for this. */
+function findYanks(refs: RecordRefs, packages: readonly Package[], tagsOf: Sources['tagsOf']): Set<string> {
+  const live = new Map(listRecords(refs, YANK_RECORDS))
+  const yankedOf = (pkg: Package): string[] =>
+    [...tagsOf(pkg).stables, ...tagsOf(pkg).previews].flatMap((tag) =>
+      yankRefsOf(pkg, tag, tag.version.version).some((ref) => live.has(ref)) ? specOf(pkg, tag.version) : [],
+    )
+  return new Set(live.size > 0 ? packages.flatMap(yankedOf) : [])
+}

@@ -1,0 +1,34 @@
+import { retrying } from '../base/network.ts'
+import type { RegistryMetadata } from '../base/registry-metadata.ts'
+import { sortTags } from '../plan/history/tags.ts'
+import { type Ledger, readEvidence } from './evidence.ts'
+import { fetchTags, listRefs, type RemoteSnapshot } from './remote.ts'
+import type { Services } from './services.ts'
+import type { WaitingPage } from './waiting-pages.ts'
+
+/** Where every release stands, for a command that is about a version and not about HEAD. */
+export interface Standing {
+  services: Services
+  snapshot: Pick<RemoteSnapshot, 'refs' | 'tagsOf'>
+  ledger: Ledger
+  waitingPages: ReadonlyMap<string, WaitingPage>
+}
+
+/** The caller starts the other two reads, since it knows which of their failures it can do without. */
+export async function readStanding(
+  services: Services,
+  readingMetadata: Promise<ReadonlyMap<string, RegistryMetadata>>,
+  readingDrafts: Promise<ReadonlyMap<string, WaitingPage>>,
+): Promise<Standing> {
+  const { context, project } = services
+  const [refs, metadataByName, drafts] = await Promise.all([
+    retrying(context, () => listRefs(services)),
+    readingMetadata,
+    readingDrafts,
+  ])
+  const snapshot = { refs, tagsOf: sortTags(refs.tags, project.packages) }
+  await fetchTags(services, snapshot)
+  const forge = (await services.forge?.token()) ? services.forge : undefined
+  const sources = { ...snapshot, packages: project.packages, metadataByName, drafts, forge }
+  return { services, snapshot, ledger: await readEvidence(services, sources), waitingPages: drafts }
+}

@@ -1,0 +1,38 @@
+// The refs under refs/dripip/. Each leads to a commit with no parent and no files, whose message is the record.
+
+import { createHash, randomBytes } from 'node:crypto'
+import type { Git } from './git.ts'
+import { readSignature, writeObjects } from './objects.ts'
+
+export const RECORDS = 'refs/dripip/'
+export const OPEN_RECORDS = `${RECORDS}open/`
+export const YANK_RECORDS = `${RECORDS}yanked/`
+/** A remote that forbids deletions gets `closed/<object>` in place of one. */
+export const CLOSED_RECORDS = `${RECORDS}closed/`
+
+/** The object that each ref under refs/dripip/ holds, by the ref's full name. */
+export type RecordRefs = ReadonlyMap<string, string>
+
+export function newRecordRef(): string {
+  return OPEN_RECORDS + randomBytes(8).toString('hex')
+}
+
+/** The refs of one kind, less those that are closed. */
+export function listRecords(refs: RecordRefs, kind: string): [ref: string, object: string][] {
+  return [...refs].filter(([ref, object]) => ref.startsWith(kind) && !refs.has(CLOSED_RECORDS + object))
+}
+
+/** Stores a commit for each message, and gives their ids. `head` shows which hash the repository uses. */
+export async function writeRecordObjects(git: Git, head: string, messages: readonly string[]): Promise<string[]> {
+  if (messages.length === 0) return []
+  const emptyTree = createHash(head.length === 40 ? 'sha1' : 'sha256')
+    .update('tree 0\0')
+    .digest('hex')
+  const signature = await readSignature(git)
+  const header = `tree ${emptyTree}\nauthor ${signature}\ncommitter ${signature}`
+  return writeObjects(
+    git,
+    'commit',
+    messages.map((message) => `${header}\n\n${message}\n`),
+  )
+}

@@ -1,0 +1,71 @@
+// What is said of a version that has its tag, and that users do not have.
+
+import { problem } from '../../base/problem.ts'
+import { shellWord } from '../../base/text.ts'
+import type { Package } from '../../project/project.ts'
+import type { Problem } from '../../public/problem.ts'
+import { type Facts, isUsed } from '../facts.ts'
+import type { PackageHistory } from '../history/package-history.ts'
+import { sharesTags } from '../history/product.ts'
+import { type Evidence, type OpenRelease, specOf, stateOf } from '../state/state.ts'
+import { labelOf, type Release } from '../versions/releases.ts'
+
+export function finishingCommand(pkg: Package, tag: string, version: string): string {
+  const narrow = pkg.isMember ? ` --package ${pkg.name}` : ''
+  return `git checkout ${shellWord(tag)} && dripip ${version.includes('-') ? 'preview' : 'stable'}${narrow}`
+}
+
+/** Each stable that is claimed, blocked or staged, unless this run is about to finish it. */
+export function warnOfUnsettled(
+  evidence: Evidence,
+  packages: readonly Package[],
+  own: readonly Release[] = [],
+): Problem[] {
+  const finishing = new Set(own.map(({ pkg, version }) => specOf(pkg, version)))
+  return [...evidence.open].flatMap(([spec, open]) => {
+    const isSettled = finishing.has(spec) || evidence.yanks.has(spec)
+    return !isSettled && open.tag.version.prerelease.length === 0 && packages.includes(open.pkg)
+      ? explain(evidence, open)
+      : []
+  })
+}
+
+function explain(evidence: Evidence, { pkg, tag, entry }: OpenRelease): Problem[] {
+  const { version } = tag.version
+  const state = stateOf(evidence, pkg, version)
+  const label = sharesTags(pkg) ? labelOf({ pkg, version }) : tag.name
+  const details = { name: pkg.name, version, state }
+  const yank = `dripip yank ${shellWord(tag.name)}`
+  if (state === 'staged') {
+    const fix = `Approve it:  dripip approve\n  Or reject it:  ${yank}`
+    return [problem('awaiting_approval', `${tag.name} is staged, and waits for approval.`, fix, details)]
+  }
+  if (state === 'blocked') {
+    const fix = `Commit a fix for what the scan found, then release that:  dripip stable\n  Or take it back:  ${yank}`
+    return [problem('last_stable_not_published', `${label} is blocked: the registry's scan refused it.`, fix, details)]
+  }
+  if (state !== 'claimed') return []
+  const fix = `Give it up:  ${yank}\n  Or finish it:  ${finishingCommand(pkg, tag.name, version)}`
+  const why =
+    entry.upload === 'staged' ? 'it was staged, and has been rejected' : 'it is tagged, but is not on the registry'
+  return [problem('last_stable_not_published', `${label} is claimed: ${why}.`, fix, details)]
+}
+
+/** A last stable that nothing shows to be unfinished, such as another tool's, and that the registry lacks all the same. */
+export function warnOfMissingStable(facts: Facts, { pkg, lastStable, floor }: PackageHistory): Problem[] {
+  const { version } = floor
+  const metadata = facts.metadataByName.get(pkg.name)
+  if (!lastStable || !metadata || isUsed(metadata, version) || facts.open.has(specOf(pkg, version))) return []
+  // A member may have joined its product since, and other tools leave out the members that have not changed.
+  if (pkg.product.some((name) => facts.metadataByName.get(name)?.versions.has(version))) return []
+  const summary = `${sharesTags(pkg) ? labelOf({ pkg, version }) : lastStable.name} is tagged, but is not on the registry.`
+  const fix = `A registry can lag by some minutes. If that release is unfinished, finish it:  ${finishingCommand(pkg, lastStable.name, version)}`
+  return [problem('last_stable_not_published', summary, fix, { name: pkg.name })]
+}
+
+export function explainBlocked(release: Pick<Release, 'pkg' | 'version'>): Problem {
+  const { pkg, version } = release
+  const summary = `${labelOf(release)} is blocked: the registry's scan refused it, so nobody can install it.`
+  const fix = 'Commit a fix for what the scan found, and release that. It gets the next number, and these notes.'
+  return problem('registry_refused', summary, fix, { name: pkg.name, version, state: 'blocked' })
+}

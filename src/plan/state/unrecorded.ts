@@ -1,0 +1,63 @@
+// A tag from an older dripip, or from a remote that refused the record, has no entry. These rules infer one.
+
+import type { RegistryMetadata } from '../../base/registry-metadata.ts'
+import type { Package } from '../../project/project.ts'
+import { movesTag } from '../../project/settings.ts'
+import { onLine, previewPointer } from '../history/channel.ts'
+import { isInside, type Line } from '../history/line.ts'
+import { parseVersion, type TagCommits, type VersionTag } from '../history/tags.ts'
+import { type Entry, LATE_STEPS } from './record.ts'
+
+export function inferEntry(pkg: Package, tag: VersionTag, upload: Entry['upload'], since: Date): Entry {
+  const distTag = tag.version.prerelease.length === 0 ? 'latest' : ''
+  const rest = { since: since.toISOString(), left: [...LATE_STEPS], assets: 0, waits: false }
+  return { name: pkg.name, tag: tag.name, distTag, upload, ...rest }
+}
+
+/** The stables from `top` downwards, for as long as the registry lacks them. */
+export function unlistedFrom(
+  top: VersionTag,
+  stables: readonly VersionTag[],
+  metadata: RegistryMetadata,
+): VersionTag[] {
+  const lower = stables.filter(({ version }) => version.compare(top.version) <= 0)
+  const end = lower.findIndex(({ version }) => metadata.versions.has(version.version))
+  return end < 0 ? lower : lower.slice(0, end)
+}
+
+/**
+ * Whether another tool's tag was meant to come with an upload. The package may have come to this registry since, and
+ * other tools leave out the members of a product that have not changed.
+ */
+export function expectsUpload(
+  pkg: Package,
+  { version, source }: VersionTag,
+  metadataByName: ReadonlyMap<string, RegistryMetadata>,
+): boolean {
+  const listed = [...(metadataByName.get(pkg.name)?.versions.keys() ?? [])]
+  const hasLowerStable = listed.some((text) => !text.includes('-') && parseVersion(text)?.compare(version) === -1)
+  const hasMateOut = pkg.product.some((name) => metadataByName.get(name)?.versions.has(version.version))
+  return source === 'own' && hasLowerStable && !hasMateOut
+}
+
+/**
+ * The highest stable if its pointers are elsewhere, and a lower one that has `latest`. Such a stable's page tells
+ * whether it was yanked, or was never finished. `stables` are those that are out, highest first.
+ */
+export function findOddlyPointed(
+  pkg: Package,
+  stables: readonly VersionTag[],
+  line: Line | undefined,
+  tags: TagCommits,
+  metadata: RegistryMetadata | undefined,
+): VersionTag[] {
+  const [highest, ...lower] = stables.filter(({ version }) => !line || isInside(version, line))
+  if (!highest) return []
+  const latest = onLine('latest', line)
+  const next = parseVersion(metadata?.distTags.get(previewPointer({ line }, pkg.settings)) ?? '')
+  const isPointed = movesTag(pkg.settings, 'latest')
+    ? tags.get(pkg.namespace + latest)?.commit === highest.commit
+    : !metadata || (next !== undefined && next.compare(highest.version) >= 0)
+  const holder = lower.filter(({ version }) => version.version === metadata?.distTags.get(latest))
+  return isPointed ? holder : [highest, ...holder]
+}

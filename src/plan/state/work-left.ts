@@ -1,0 +1,101 @@
+// What any run must still do for earlier releases.
+
+import parse from 'semver/functions/parse.js'
+import type { Package } from '../../project/project.ts'
+import type { PackageTags, VersionTag } from '../history/tags.ts'
+import type { LateStep } from './record.ts'
+import { type Evidence, hasFailed, isCurrent, isReleased, type OpenRelease, specOf, stateOf } from './state.ts'
+
+/** An earlier release, and what is left of it. */
+export interface Unfinished {
+  pkg: Package
+  tag: VersionTag
+  isRecorded: boolean
+  branch: string | undefined
+  left: LateStep[]
+  /** The dist-tag that its upload set. It is empty when that is unknown. */
+  distTag: string
+  assets: number
+  /** A person has moved that dist-tag back to an older release, so no pointer may move. */
+  isRolledBack: boolean
+  /** Its page lacks the commits of a lower stable, which was uploaded and never came out. */
+  needsNewNotes: boolean
+  isJustApproved?: boolean
+}
+
+type TagsOf = (pkg: Package) => PackageTags
+
+/** Lowest versions first. */
+export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
+  const work = new Map<string, Unfinished>()
+  for (const [spec, open] of evidence.open) {
+    const { pkg, tag, entry, record } = open
+    if (entry.left.length === 0 || !canBeFinished(evidence, open)) continue
+    const isRolledBack = hasLostItsDistTag(evidence, open)
+    // During a scan the registry may only be slow to show the dist-tag. With no record, `yank` may have moved it.
+    if (isRolledBack && (!record || stateOf(evidence, pkg, tag.version.version) === 'scanning')) continue
+    const { left, distTag, assets } = entry
+    work.set(spec, {
+      pkg,
+      tag,
+      isRecorded: !!record,
+      branch: record?.branch,
+      left,
+      distTag,
+      assets,
+      isRolledBack,
+      needsNewNotes: false,
+    })
+  }
+  for (const open of evidence.open.values()) {
+    const { pkg, record } = open
+    const tag = wasLostAfterUpload(evidence, open) && findHeir(evidence, open, tagsOf)
+    if (!tag) continue
+    const closed = {
+      pkg,
+      tag,
+      isRecorded: true,
+      branch: record?.branch,
+      left: [],
+      distTag: '',
+      assets: 0,
+      isRolledBack: false,
+    }
+    work.set(specOf(pkg, tag.version), { ...closed, ...work.get(specOf(pkg, tag.version)), needsNewNotes: true })
+  }
+  return [...work.values()].sort((a, b) => a.tag.version.compare(b.tag.version))
+}
+
+/** The members of a product share their pointer tags and their page, which wait for the last of them. */
+function canBeFinished(evidence: Evidence, { pkg, tag: { version }, entry }: OpenRelease): boolean {
+  const state = stateOf(evidence, pkg, version.version)
+  const wasAsked = entry.upload === 'skipped' || evidence.metadataByName.has(pkg.name)
+  const isWhole = pkg.product.every((name) => isReleased(stateOf(evidence, { name }, version.version)))
+  return wasAsked && isWhole && (entry.waits ? state === 'published' : isCurrent(state))
+}
+
+/** An upload or an approval sets its own dist-tag. So does that of an older release which is itself unfinished. */
+function hasLostItsDistTag(evidence: Evidence, { pkg, tag, entry, sighting }: OpenRelease): boolean {
+  if (entry.upload === 'skipped') return false
+  const metadata = evidence.metadataByName.get(pkg.name)
+  const distTags = metadata?.versions.has(tag.version.version) ? metadata.distTags : sighting.distTags
+  const name = entry.distTag || 'latest'
+  const holder = parse(distTags?.get(name))
+  if (!holder || holder.compare(tag.version) >= 0) return false
+  const other = evidence.open.get(specOf(pkg, holder))?.entry
+  return !(other?.distTag === name && other.left.includes('point'))
+}
+
+/** Later notes have left out this stable's commits, since it was being scanned when they were posted. */
+export function wasLostAfterUpload(evidence: Evidence, { pkg, tag: { version }, entry }: OpenRelease): boolean {
+  return (
+    version.prerelease.length === 0 && entry.upload === 'uploaded' && hasFailed(stateOf(evidence, pkg, version.version))
+  )
+}
+
+/** The next stable above this one that has come out. */
+export function findHeir(evidence: Evidence, { pkg, tag }: OpenRelease, tagsOf: TagsOf): VersionTag | undefined {
+  return tagsOf(pkg).stables.findLast(
+    ({ version }) => version.compare(tag.version) > 0 && isReleased(stateOf(evidence, pkg, version.version)),
+  )
+}

@@ -1,0 +1,40 @@
+// A run that finishes an earlier release goes by its record, which may be old or forged. So it lowers no pointer.
+
+import parse from 'semver/functions/parse.js'
+import type { Graph } from '../history/graph.ts'
+import type { TagCommits, VersionTag } from '../history/tags.ts'
+import { isDeprecated } from '../state/state.ts'
+import type { Unfinished } from '../state/work-left.ts'
+import type { PackageSnapshot, PointerTargets } from './pointers.ts'
+
+/** `graph` is the history of that release, and `remoteTags` say where the pointer tags are. */
+export function limitLatePointers(
+  targets: PointerTargets,
+  { tag, distTag, isRolledBack }: Unfinished,
+  { tags, metadata }: PackageSnapshot,
+  remoteTags: TagCommits,
+  graph: Graph,
+): PointerTargets {
+  if (isRolledBack) return { ...targets, pointers: [], gitTags: [] }
+  const all = [...tags.stables, ...tags.previews]
+  // A stable takes `next` from the previews that led to it, even from those that had a higher base.
+  const ledToIt = (other: VersionTag | undefined): boolean =>
+    !!other && other.version.prerelease.length > 0 && graph.has(other.commit)
+  const outranks = (version: string | undefined): boolean =>
+    parse(version)?.compare(tag.version) === 1 &&
+    !isDeprecated(metadata, String(version)) &&
+    !ledToIt(all.find((other) => other.version.version === version))
+
+  const holds = (name: string): boolean =>
+    !metadata?.versions.has(tag.version.version) || metadata.distTags.get(name) === tag.version.version
+  const pointers = targets.pointers.filter(({ name, rivals }) =>
+    rivals.length === 0
+      ? !outranks(metadata?.distTags.get(name))
+      : // Unless its own upload took `latest` from a higher version, a person put it on this one.
+        !name.startsWith('latest') || (name === distTag && holds(name)),
+  )
+  const gitTags = targets.gitTags.filter(
+    (name) => !all.some(({ commit, version }) => commit === remoteTags.get(name)?.commit && outranks(version.version)),
+  )
+  return { ...targets, pointers, gitTags }
+}

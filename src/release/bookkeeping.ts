@@ -1,0 +1,91 @@
+// The last thing that a run does: one push says what has become of every open release.
+
+import { isDeepStrictEqual } from 'node:util'
+import type { Ledger } from '../gather/evidence.ts'
+import type { OpenRecord } from '../gather/records.ts'
+import type { RemoteSnapshot } from '../gather/remote.ts'
+import type { Services } from '../gather/services.ts'
+import { catchUpEntry } from '../plan/state/catch-up.ts'
+import type { Entry, LateStep } from '../plan/state/record.ts'
+import { specOf } from '../plan/state/state.ts'
+import type { Unfinished } from '../plan/state/work-left.ts'
+import type { Package } from '../project/project.ts'
+import { type Stored, saveRecords } from '../records/save.ts'
+import { findStaleYanks } from '../records/yanks.ts'
+import { hasStatus, type Job } from './job.ts'
+
+export interface Doings {
+  /** The records as the run last saw them, its own included. */
+  stored: Stored
+  jobs: readonly Job[]
+  /** The work that the run set out to do. What got no job has nothing to do. */
+  work?: readonly Unfinished[]
+  liftedYanks?: readonly string[] | undefined
+  deletedTags?: readonly string[]
+}
+
+export async function updateRecords(
+  services: Services,
+  ledger: Ledger,
+  snapshot: Pick<RemoteSnapshot, 'refs' | 'tagsOf'>,
+  { stored, jobs, work = [], liftedYanks = [], deletedTags = [] }: Doings,
+): Promise<void> {
+  const keyOf = (name: string, tag: string | undefined): string => `${name} ${tag}`
+  const jobAt = new Map(jobs.map((job) => [keyOf(job.release.pkg.name, job.release.gitTag), job]))
+  const openAt = new Map([...ledger.open.values()].map((open) => [keyOf(open.pkg.name, open.tag.name), open]))
+  const attempted = new Set(work.map(({ pkg, tag }) => keyOf(pkg.name, tag.name)))
+  const since = services.context.now().toISOString()
+
+  const postedBy = (pkg: Package): string[] =>
+    jobs.flatMap((job) => {
+      const isOut = hasStatus(job, 'publish', 'done', 'already_done', 'skipped')
+      const isPosted = isOver(job, 'announce') || hasStatus(job, 'announce', 'skipped')
+      return job.release.pkg === pkg && isOut && isPosted ? job.release.version : []
+    })
+  const reviseEntry = (stale: Entry): Entry | undefined => {
+    if (deletedTags.includes(stale.tag)) return undefined
+    const key = keyOf(stale.name, stale.tag)
+    const [job, open] = [jobAt.get(key), openAt.get(key)]
+    const left = stale.left.filter((step) => (job || !attempted.has(key)) && (step !== 'announce' || services.forge))
+    const entry = { ...stale, left }
+    if (job)
+      return applyJob(
+        entry,
+        job,
+        since,
+        !!ledger.open.get(specOf(job.release.pkg, job.release.version))?.sighting.isUnreadable,
+      )
+    // Another run knows more of an entry that has changed since the evidence was read.
+    if (!open || !isDeepStrictEqual(open.entry, stale)) return stale
+    return catchUpEntry(ledger, { ...open, entry }, snapshot.tagsOf, postedBy(open.pkg))
+  }
+  const revise = ({ releases }: OpenRecord): Entry[] => releases.flatMap((entry) => reviseEntry(entry) ?? [])
+  await saveRecords(services, stored, { revise, removals: [...liftedYanks, ...findStaleYanks(services, snapshot)] })
+}
+
+function isOver(job: Job, step: LateStep): boolean {
+  const isRefused = hasStatus(job, step, 'deferred') && !!job.outcomes[step].isRefusedForGood
+  return isRefused || hasStatus(job, step, 'done', 'already_done')
+}
+
+/** Nothing once the release is complete, and the registry lists it. */
+function applyJob(entry: Entry, job: Job, now: string, isUnreadable: boolean): Entry | undefined {
+  if (hasStatus(job, 'claim', 'withdrawn')) return undefined
+  const upload = uploadAfter(entry, job)
+  const isListed = upload === 'skipped' || isUnreadable || !!job.metadata?.versions.has(job.release.version)
+  // Under --skip-npm no dist-tag has moved. An upload that may have been crossed needs another look once it shows.
+  const isUnsure = upload !== 'skipped' && (!job.metadata || (!isListed && !!job.mayBeCrossed))
+  const left = entry.left.filter((step) => !isOver(job, step) || (step === 'point' && isUnsure))
+  if (isListed && left.length === 0) return undefined
+  const isOwnUpload = !job.earlier && job.upload?.outcome !== 'exists' && job.upload?.outcome !== 'refused'
+  const distTag = isOwnUpload && job.upload && 'distTag' in job.upload ? job.upload.distTag : entry.distTag
+  return { ...entry, upload, distTag, left, since: upload === entry.upload ? entry.since : now }
+}
+
+function uploadAfter({ upload }: Entry, job: Job): Entry['upload'] {
+  if (hasStatus(job, 'publish', 'skipped')) return upload
+  if (hasStatus(job, 'publish', 'staged')) return 'staged'
+  if (hasStatus(job, 'publish', 'done', 'already_done')) return 'uploaded'
+  // Another run on this commit may have had better luck.
+  return upload === 'pending' ? 'failed' : upload
+}

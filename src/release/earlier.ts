@@ -1,0 +1,122 @@
+// Turns the work that earlier runs have left into jobs, like those of a new release.
+
+import { warn } from '../base/context.ts'
+import { retrying } from '../base/network.ts'
+import { problem } from '../base/problem.ts'
+import { cached, mapLimited } from '../base/tasks.ts'
+import { listSome } from '../base/text.ts'
+import { findBranchWith, findTrunk } from '../gather/branch.ts'
+import { branchSettings } from '../gather/checkout.ts'
+import { askForAccess } from '../gather/forge-access.ts'
+import { readHistory } from '../gather/history.ts'
+import { RemoteWatcher } from '../gather/remote.ts'
+import type { Standing } from '../gather/standing.ts'
+import { branchRef } from '../git/refs.ts'
+import { finishingCommand } from '../plan/checks/unsettled.ts'
+import { isReleaseBranch, roleOf } from '../plan/history/channel.ts'
+import { sharesTags } from '../plan/history/product.ts'
+import type { VersionTag } from '../plan/history/tags.ts'
+import { LATE_STEPS } from '../plan/state/record.ts'
+import type { Unfinished } from '../plan/state/work-left.ts'
+import { labelOf, planReleases, type Release, tagOf } from '../plan/versions/releases.ts'
+import { surveyEarlier } from './decide/survey.ts'
+import { finish } from './finish.ts'
+import { advance, hasStatus, isUnfinished, type Job, type StepResult } from './job.ts'
+import type { Pass, Run } from './run.ts'
+import { areAssetsWaiting } from './steps/announce/shelf.ts'
+
+type Surroundings = Standing & Pick<Run, 'options'>
+
+/** One pass for each commit's stables, and one for its previews, in the order of `work`. */
+export async function planEarlier(surroundings: Surroundings, work: readonly Unfinished[]): Promise<Pass[]> {
+  const groups = new Map<string, Unfinished[]>()
+  for (const one of work) cached(groups, `${one.tag.commit} ${one.tag.version.prerelease[0]}`, () => []).push(one)
+  const passes: Pass[] = []
+  if (work.length === 0) return passes
+  const canPost = await checkForge(surroundings, work)
+  for (const group of groups.values()) {
+    const { tag, branch } = group[0] as Unfinished
+    const { run, releases } = await planAtTag(surroundings, tag, branch, canPost)
+    const pairs = releases.flatMap((release) => {
+      const earlier = group.find((one) => one.pkg === release.pkg && one.tag.name === release.gitTag)
+      return earlier ? [[release, earlier] as const] : []
+    })
+    const jobs = await surveyEarlier(run, new Map(pairs))
+    const waiting = await mapLimited(
+      jobs,
+      4,
+      async (job) => [job.release, await holdPageWithoutAssets(run, job)] as const,
+    )
+    passes.push({ run, jobs: advance(jobs, 'announce', new Map(waiting)) })
+  }
+  return passes
+}
+
+export async function finishEarlier(passes: readonly Pass[]): Promise<Pass[]> {
+  const finished: Pass[] = []
+  for (const { run, jobs } of passes)
+    finished.push({ run, jobs: jobs.some(isUnfinished) ? await finish(run, jobs) : jobs })
+  return finished
+}
+
+/** The plan as it is for the commit of a tag. That takes its history, and nothing checked out. */
+export async function planAtTag(
+  { services, options, waitingPages, ledger, snapshot: { refs } }: Surroundings,
+  { commit, version }: VersionTag,
+  recordedBranch: string | undefined,
+  canPost: boolean,
+): Promise<{ run: Run; releases: Release[] }> {
+  const kind = version.prerelease.length > 0 ? 'preview' : 'stable'
+  const [trunk, settings] = [options.trunk ?? findTrunk(services, refs), branchSettings(services)]
+  const isKnown = recordedBranch !== undefined && isReleaseBranch(recordedBranch, trunk, settings)
+  const branch = isKnown ? recordedBranch : await findBranchWith(services, refs, commit, trunk, kind === 'stable')
+  const watcher = new RemoteWatcher(services, { commit, refs: branch ? [branchRef(branch)] : [] })
+  const since = kind === 'stable' ? 'before-head' : 'last-stable'
+  const [history, snapshot] = await Promise.all([
+    readHistory(services, refs.tags, since, { head: commit, evidence: ledger }),
+    retrying(services.context, () => watcher.snapshotOf(refs)),
+  ])
+  const target = { ...roleOf(branch, trunk, settings), kind } as const
+  const facts = { ...ledger, history, target, flags: {}, chosen: undefined, position: snapshot.position }
+  const forge = canPost ? services.forge : undefined
+  const { releases, versions } = planReleases(facts)
+  const rest = { branch, pullRequest: undefined, watcher, snapshot, waitingPages, versions }
+  return { run: { services, mode: 'release', options, forge, facts, ...rest }, releases }
+}
+
+/** Without a token the pages stay open, for a run that has one. */
+async function checkForge({ services, options }: Surroundings, work: readonly Unfinished[]): Promise<boolean> {
+  const { context, forge } = services
+  const owed = work.filter(({ left, needsNewNotes }) => needsNewNotes || left.includes('announce'))
+  if (!forge || options.skipGithub || owed.length === 0) return false
+  const hasToken = !!(await forge.token()) && (await askForAccess(forge)).state !== 'refused'
+  const summary = `There is no valid ${forge.name} token, so the notes of ${listSome([...new Set(owed.map(({ tag }) => tag.name))])} are not posted yet.`
+  if (!hasToken) warn(context, problem('notes_not_posted', summary, `${forge.advice.token}, then run this again.`))
+  return hasToken
+}
+
+/** Publishing a page may freeze it, so one whose assets never reached the forge waits for a run that can build them. */
+async function holdPageWithoutAssets(run: Run, job: Job): Promise<StepResult> {
+  const { release, earlier } = job
+  const isOwed = hasStatus(job, 'announce', 'pending') && earlier?.left.includes('announce')
+  if (!isOwed || !release.pageHasAssets || (await areAssetsWaiting(run, release, earlier?.assets))) return {}
+  const summary = `The assets of ${sharesTags(release.pkg) ? release.gitTag : labelOf(release)} were never attached, so its page is not posted.`
+  const fix = `Build and attach them:  ${finishingCommand(release.pkg, tagOf(release), release.version)}`
+  warn(run.services.context, problem('notes_not_posted', summary, fix))
+  return { status: 'deferred' }
+}
+
+/** An old release that a rule or a permission will never let finish must not fail every later run. */
+export function excuseRefusals({ run, jobs }: Pass): Pass {
+  const excuse = (job: Job): Job => {
+    const refused = LATE_STEPS.filter((step) => hasStatus(job, step, 'failed') && job.outcomes[step].isRefusedForGood)
+    if (!job.earlier?.isRecorded || refused.length === 0) return job
+    const { pkg, version } = job.release
+    const fix = `No later run tries that again. Once it is allowed:  ${finishingCommand(pkg, tagOf(job.release), version)}`
+    const causes = refused.flatMap((step) => job.outcomes[step].failures ?? [])
+    warn(run.services.context, ...causes.map((cause) => ({ ...cause, fix })))
+    const excused = refused.map((step) => [step, { status: 'deferred', isRefusedForGood: true }])
+    return { ...job, outcomes: { ...job.outcomes, ...Object.fromEntries(excused) } }
+  }
+  return { run, jobs: jobs.map(excuse) }
+}

@@ -1,0 +1,64 @@
+// Other runs release meanwhile, so each write is preceded by a fresh look at where the pointers belong.
+
+import { readEvidence } from '../gather/evidence.ts'
+import type { RemoteSnapshot } from '../gather/remote.ts'
+import { onLine, previewPointer } from '../plan/history/channel.ts'
+import { hasShape } from '../plan/history/last-stable.ts'
+import { keepTags, type VersionTag } from '../plan/history/tags.ts'
+import { type Evidence, type OpenRelease, stateOf } from '../plan/state/state.ts'
+import { limitLatePointers } from '../plan/versions/late-pointers.ts'
+import { pointerTargetsOf } from '../plan/versions/pointers.ts'
+import type { Job } from './job.ts'
+import type { Run } from './run.ts'
+
+type Subject = Pick<Job, 'release' | 'metadata' | 'earlier'>
+type Placement = Pick<Job, 'pointerTargets' | 'mayBeCrossed'>
+
+export async function placePointers(run: Run, job: Subject, snapshot: RemoteSnapshot): Promise<Placement> {
+  const { pkg, version, commit, pkgHistory } = job.release
+  const { later, replacing } = snapshot.position
+  const tags = keepTags(snapshot.tagsOf(pkg), (tag) => hasShape(tag, pkgHistory.shape))
+  const newer = new Set([commit, ...later, ...replacing])
+  const mayOutrank = (tag: VersionTag): boolean =>
+    tag.version.version !== version &&
+    (newer.has(tag.commit) || (tag.version.prerelease.length === 0 && tag.version.compare(version) > 0))
+  const isInDoubt = (tag: VersionTag): boolean =>
+    job.metadata?.versions.has(tag.version.version) === false && mayOutrank(tag)
+
+  const hasDoubt = run.facts.target.kind !== 'pr' && [...tags.stables, ...tags.previews].some(isInDoubt)
+  const evidence = hasDoubt
+    ? await readRivals(run, job, snapshot, mayOutrank)
+    : { ...run.facts, metadataByName: new Map(job.metadata ? [[pkg.name, job.metadata]] : []) }
+  const seen = { tags, metadata: evidence.metadataByName.get(pkg.name), commit, ...snapshot.position }
+  const targets = pointerTargetsOf(pkg, version, { ...evidence, target: run.facts.target }, seen)
+  const isUnderWay = ({ tag, entry }: OpenRelease): boolean =>
+    entry.upload === 'pending' && stateOf(evidence, pkg, tag.version.version) === 'claimed'
+  return {
+    pointerTargets: job.earlier
+      ? limitLatePointers(targets, job.earlier, seen, snapshot.refs.tags, run.facts.history.graph)
+      : targets,
+    mayBeCrossed: hasDoubt && [...evidence.open.values()].some(isUnderWay),
+  }
+}
+
+async function readRivals(
+  { services, facts, waitingPages }: Run,
+  { release: { pkg } }: Subject,
+  { refs, tagsOf }: RemoteSnapshot,
+  isWanted: (tag: VersionTag) => boolean,
+): Promise<Evidence> {
+  const metadataByName = await services.registries.metadataOfAll([pkg])
+  const sources = { refs, packages: [pkg], tagsOf, metadataByName, drafts: waitingPages, isWanted }
+  const evidence = await readEvidence(services, sources)
+  const open = new Map(evidence.open)
+  // With no record, only the list of staged versions knows of some. The run has read that already.
+  for (const [spec, one] of facts.open) if (one.pkg === pkg && !one.record && !open.has(spec)) open.set(spec, one)
+  for (const [spec, one] of open) {
+    const isStable = one.tag.version.prerelease.length === 0
+    const pointer = isStable ? onLine('latest', facts.target.line) : previewPointer(facts.target, pkg.settings)
+    // A run moves its pointer tag only after its upload, and updates its record later still.
+    if (one.entry.upload === 'pending' && refs.tags.get(pkg.namespace + pointer)?.commit === one.tag.commit)
+      open.set(spec, { ...one, entry: { ...one.entry, upload: 'uploaded' } })
+  }
+  return { ...evidence, open, yanks: new Set([...facts.yanks, ...evidence.yanks]) }
+}

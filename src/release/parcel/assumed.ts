@@ -1,0 +1,29 @@
+// The job that packs has no token, and time passes before the delivery. So a parcel records the states that it assumed.
+
+import { type Evidence, isReleased, specOf, stateOf } from '../../plan/state/state.ts'
+import type { VersionState } from '../../public/readings.ts'
+import type { Decision } from '../run.ts'
+import type { Parcel, ParcelRecord } from './record.ts'
+
+export function listStates(evidence: Evidence): ParcelRecord['states'] {
+  const states = [...evidence.open.values()].flatMap(({ pkg, tag: { version } }) => {
+    const state = stateOf(evidence, pkg, version.version)
+    return state === 'published' || state === 'yanked' ? [] : [{ name: pkg.name, version: version.version, state }]
+  })
+  return states.length > 0 ? states : undefined
+}
+
+/**
+ * Those of the parcel's states that have changed since, and that `deliver` plans with all the same. A build can forge
+ * them, so each must be of a release that is still open, or of a package that the true plan depends on.
+ */
+export function findAssumedStates({ states = [] }: Parcel, { run, releases }: Decision): Map<string, VersionState> {
+  const needed = new Set(releases.flatMap(({ pkg, needs }) => [...needs, ...pkg.group]))
+  const assumed = new Map<string, VersionState>()
+  for (const { name, version, state } of run ? states : []) {
+    const [spec, actual] = [specOf({ name }, version), run && stateOf(run.facts, { name }, version)]
+    const isSame = actual === state || (!!actual && isReleased(actual) && isReleased(state))
+    if (!isSame && (run?.facts.open.has(spec) || needed.has(name))) assumed.set(spec, state)
+  }
+  return assumed
+}

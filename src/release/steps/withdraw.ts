@@ -1,0 +1,54 @@
+import { showing, warn } from '../../base/context.ts'
+import { retrying } from '../../base/network.ts'
+import { messageOf, problem } from '../../base/problem.ts'
+import { mapLimited } from '../../base/tasks.ts'
+import { listSome } from '../../base/text.ts'
+import type { Services } from '../../gather/services.ts'
+import { mirrorRefs, type RefUpdate } from '../../git/tags.ts'
+import { tagOf } from '../../plan/versions/releases.ts'
+import { groupByTag, type Job, type StepResults, sameResult } from '../job.ts'
+
+/** Gives up the versions that the registry has certainly not stored, so that a later commit can have them. */
+export async function withdraw(
+  { context, git, remote, registries }: Services,
+  all: readonly Job[],
+): Promise<StepResults> {
+  const isRefused = ({ upload }: Job): boolean => upload?.outcome === 'refused'
+  const hasStoredNothing = async ({ metadata, release: { pkg, version, commit } }: Job): Promise<boolean> => {
+    // Another run on this commit may have had better credentials.
+    const listed = metadata && (await registries.metadataOf(pkg).catch(() => undefined))?.versions.get(version)
+    return !listed || (listed.gitHead ?? commit) !== commit
+  }
+  const refused: (RefUpdate & { jobs: Job[]; tag: string })[] = []
+  for (const jobs of groupByTag(all)) {
+    const [{ newTag, release }] = jobs
+    if (!newTag || !jobs.some(isRefused) || jobs.some((job) => job.metadata && !isRefused(job))) continue
+    if ((await mapLimited(jobs, 8, hasStoredNothing)).every(Boolean))
+      refused.push({ ...newTag, jobs, tag: tagOf(release) })
+  }
+  if (refused.length === 0 || !remote) return new Map()
+
+  const remove = async (): Promise<void> => {
+    const { tags } = await remote.list()
+    const ours = refused.filter(({ tag, object }) => tags.get(tag)?.object === object)
+    await remote.push(ours.map(({ ref, object }) => ({ ref, object: undefined, replacing: object })))
+    await mirrorRefs(
+      git,
+      refused.map(({ ref }) => ({ ref, object: undefined })),
+    )
+  }
+  const names = refused.map(({ tag }) => tag)
+  try {
+    await showing(context, `Withdraw ${listSome(names, 3)}`, () => retrying(context, remove))
+    return sameResult(
+      refused.flatMap(({ jobs }) => jobs),
+      { status: 'withdrawn' },
+    )
+  } catch (error) {
+    const summary = `The tag ${listSome(names)} could not be withdrawn, so it stays. ${messageOf(error)}`
+    const fix =
+      'Running this again on this commit finishes the release. A new commit gets the next number, and these notes.'
+    warn(context, problem('push_refused', summary, fix))
+    return new Map()
+  }
+}
