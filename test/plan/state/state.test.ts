@@ -1,0 +1,156 @@
+import { describe, expect, test } from 'bun:test'
+import { readFileSync } from 'node:fs'
+import fc from 'fast-check'
+import { parseClaim } from '../../../src/git/tags.ts'
+import { positionBelow } from '../../../src/plan/facts.ts'
+import { sortTags } from '../../../src/plan/history/tags.ts'
+import { catchUpEntry } from '../../../src/plan/state/catch-up.ts'
+import { formatRecord, parseRecord, parseYankMarks } from '../../../src/plan/state/record.ts'
+import { stateOf } from '../../../src/plan/state/state.ts'
+import { inferEntry } from '../../../src/plan/state/unrecorded.ts'
+import { workLeft } from '../../../src/plan/state/work-left.ts'
+import { Model } from '../../support/model.ts'
+import { SEED } from '../../support/property.ts'
+
+const NOW = new Date('2026-12-24T12:00:00Z')
+const LAST_WEEK = '2026-12-17T12:00:00Z'
+const [pkg] = new Model().packages
+const tagsOf = sortTags(new Map(['1.0.0', '1.1.0', '1.2.0'].map((name) => [name, { commit: name }])), [pkg])
+
+/** 1.0.0 is published, and 1.1.0 has an entry unless `upload` is left out. */
+function evidenceOf({
+  upload,
+  listed = ['1.0.0'],
+  deprecation,
+  latest,
+  isYanked,
+  sighting = {},
+  isAsked = true,
+  ...rest
+}) {
+  const tag = tagsOf(pkg).stables[1]
+  const versions = new Map(
+    listed.map((version) => [version, { deprecation: version === '1.1.0' ? deprecation : undefined }]),
+  )
+  const metadata = { versions, unpublished: new Set(), distTags: new Map([['latest', latest ?? listed.at(-1)]]) }
+  const entry = { ...inferEntry(pkg, tag, upload, NOW), ...rest }
+  return {
+    now: NOW,
+    metadataByName: new Map(isAsked ? [['widget', metadata]] : []),
+    open: new Map(upload ? [['widget@1.1.0', { pkg, tag, entry, record: { branch: 'main' }, sighting }]] : []),
+    yanks: new Set(isYanked ? ['widget@1.1.0'] : []),
+  }
+}
+
+const BOTH = ['1.0.0', '1.1.0']
+const ON_LATEST = new Map([['latest', '1.1.0']])
+
+test.each([
+  ['published', {}],
+  ['published', { upload: 'skipped' }],
+  ['published', { upload: 'failed', listed: BOTH }],
+  ['published', { upload: 'uploaded', since: LAST_WEEK, sighting: { isUnreadable: true } }],
+  ['claimed', { upload: 'pending' }],
+  ['claimed', { upload: 'failed', isAsked: false }],
+  ['claimed', { upload: 'failed', isYanked: true }],
+  ['claimed', { upload: 'staged', sighting: { isStaged: false } }],
+  ['claimed', { upload: 'staged', sighting: { status: 'deleted' } }],
+  ['claimed', { upload: 'uploaded', since: LAST_WEEK }],
+  ['claimed', { upload: 'uploaded', since: '2030-01-01T00:00:00Z' }],
+  ['scanning', { upload: 'uploaded' }],
+  ['scanning', { upload: 'uploaded', since: LAST_WEEK, isAsked: false }],
+  ['scanning', { upload: 'pending', sighting: { status: 'validating' } }],
+  ['scanning', { upload: 'failed', sighting: { distTags: ON_LATEST } }],
+  ['scanning', { upload: 'staged', since: LAST_WEEK, sighting: { distTags: ON_LATEST } }],
+  ['scanning', { upload: 'staged', sighting: { status: 'validating', isStaged: false } }],
+  ['staged', { upload: 'staged', since: LAST_WEEK }],
+  ['staged', { upload: 'staged', sighting: { status: 'validating' } }],
+  ['staged', { upload: 'pending', sighting: { status: 'validating', isStaged: true } }],
+  ['blocked', { upload: 'uploaded', sighting: { status: 'blocked', distTags: ON_LATEST } }],
+  ['blocked', { upload: 'blocked', isYanked: true }],
+  ['yanked', { listed: BOTH, deprecation: 'Bad.' }],
+  ['yanked', { isYanked: true }],
+  ['yanked', { upload: 'uploaded', isYanked: true }],
+])('a version is %s with %j', (state, facts) => {
+  expect(stateOf(evidenceOf(facts), pkg, '1.1.0')).toBe(state)
+})
+
+test.each([
+  [[{ left: ['point', 'announce'], isRolledBack: false }], { upload: 'pending', listed: BOTH }],
+  [
+    [{ left: ['announce'], isRolledBack: true }],
+    { upload: 'uploaded', left: ['announce'], listed: BOTH, latest: '1.0.0' },
+  ],
+  [[{ isRolledBack: false }], { upload: 'uploaded' }],
+  [[{ tag: { name: '1.2.0' }, needsNewNotes: true }], { upload: 'uploaded', sighting: { status: 'blocked' } }],
+  [[], { upload: 'uploaded', waits: true }],
+  [[], { upload: 'uploaded', isAsked: false }],
+  [[], { upload: 'uploaded', listed: BOTH, left: [] }],
+  [[], { upload: 'uploaded', listed: BOTH, isYanked: true }],
+  [[], { upload: 'failed' }],
+  [[], { upload: 'staged' }],
+])('the work that is left is %j with %j', (work, facts) => {
+  expect(workLeft(evidenceOf(facts), tagsOf)).toMatchObject(work)
+})
+
+test.each([
+  [undefined, { upload: 'uploaded', listed: BOTH, left: [] }],
+  [undefined, { upload: 'uploaded', listed: BOTH, isYanked: true }],
+  ['uploaded', { upload: 'uploaded', left: [] }],
+  ['uploaded', { upload: 'pending', sighting: { status: 'validating' } }],
+  ['uploaded', { upload: 'uploaded', sighting: { status: 'blocked' } }],
+  ['blocked', { upload: 'pending', sighting: { status: 'blocked' } }],
+  ['failed', { upload: 'staged', sighting: { isStaged: false } }],
+  ['pending', { upload: 'pending' }],
+])('an entry becomes %p with %j', (upload, facts) => {
+  const evidence = evidenceOf(facts)
+  expect(catchUpEntry(evidence, evidence.open.get('widget@1.1.0'), tagsOf, [])?.upload).toBe(upload)
+})
+
+describe('stored formats', () => {
+  const sample = (name) => readFileSync(new URL(`../../samples/${name}`, import.meta.url), 'utf8').trim()
+
+  test('the samples open whole', () => {
+    expect(formatRecord(parseRecord(sample('record-v1.json')))).toBe(sample('record-v1.json'))
+    expect(parseYankMarks(sample('yank-v1.json'))).toEqual(['deprecation', 'notice'])
+  })
+
+  test('a record with any value in any field is read or called damaged, and a later format is told apart', () => {
+    const record = JSON.parse(sample('record-v1.json'))
+    const field = fc.constantFrom(...Object.keys(record.releases[0]))
+    const staysWellFormed = (key, value) => {
+      const parsed = parseRecord(JSON.stringify({ ...record, releases: [{ ...record.releases[0], [key]: value }] }))
+      if (parsed !== 'damaged') expect(typeof parsed.releases[0][key]).toBe(typeof record.releases[0][key])
+    }
+    fc.assert(fc.property(field, fc.jsonValue(), staysWellFormed), { seed: SEED })
+    expect(['', '[]', '{"formatVersion":1}', '{"formatVersion":2}'].map(parseRecord)).toEqual([
+      'damaged',
+      'damaged',
+      'damaged',
+      'newer',
+    ])
+  })
+
+  test.each([
+    ['1.0.0\n', undefined],
+    ['1.0.0\n\nClaimed by dripip.\n', { recordRef: undefined }],
+    ['1.0.0\n\nClaimed by dripip.\nRecord: refs/dripip/open/ab12\n', { recordRef: 'refs/dripip/open/ab12' }],
+    ['1.0.0\n\nClaimed by dripip.\nRecord: refs/heads/main\n', { recordRef: undefined }],
+  ])('a tag with the message %j claims %j', (message, claim) => {
+    const object = `object a\ntype commit\ntag 1.0.0\ntagger A <a@example.com> 86400 +0000\n\n${message}`
+    expect(parseClaim(object)).toEqual(claim && { ...claim, date: new Date(86_400_000) })
+  })
+})
+
+test('a commit that came in by a merge is behind the tip, and not on its first-parent line', () => {
+  const merged = [
+    ['merge', 'trunk', 'ours'],
+    ['trunk', 'root'],
+  ]
+  expect(positionBelow('ours', merged)).toMatchObject({ later: ['merge'], isOnMainline: false })
+  const side = [
+    ['merge', 'ours', 'hotfix'],
+    ['hotfix', 'root'],
+  ]
+  expect(positionBelow('ours', side)).toMatchObject({ isOnMainline: true, beyond: new Set(['merge', 'hotfix']) })
+})
