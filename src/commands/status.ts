@@ -7,7 +7,13 @@ import { warnOfUnsettled } from '../plan/checks/unsettled.ts'
 import { bumpBetween } from '../plan/commits/bump.ts'
 import type { Facts } from '../plan/facts.ts'
 import { lineName } from '../plan/history/line.ts'
-import { effectsOf, type History, type PackageHistory, untypedWarnings } from '../plan/history/package-history.ts'
+import {
+  effectsOf,
+  type History,
+  type PackageHistory,
+  sinceRelease,
+  untypedWarnings,
+} from '../plan/history/package-history.ts'
 import { highestFirst, tagWith } from '../plan/history/tags.ts'
 import { drawTree, labelsOf } from '../plan/history/tree.ts'
 import { stateOf } from '../plan/state/state.ts'
@@ -38,9 +44,14 @@ export function status(options: Options): Promise<Status | Exception> {
       const preview = choices.get(pkgHistory.pkg.name)
       const current = currentVersion(pkgHistory)
       const versions = listVersions(facts, pkgHistory, current, hasStates)
+      const { lastStable, floor } = pkgHistory
+      const state = versions.find(({ tag }) => tag === lastStable?.name)?.state ?? null
+      const isToFinish = state === 'claimed' && lastStable?.commit === facts.history.head
+      const bumpType = bumpBetween(sinceRelease(pkgHistory).floor, floor)
       return {
         ...describeSeries(facts.history, proposals.get(pkgHistory.pkg.name) as Proposal),
-        state: versions.find(({ tag }) => tag === pkgHistory.lastStable?.name)?.state ?? null,
+        ...(isToFinish && { nextStable: floor.version, bumpType, why: 'its release is unfinished' }),
+        state,
         versions,
         lastPreview: current?.includes('-') ? current : null,
         nextPreview: preview?.origin === 'new' ? preview.version : null,

@@ -8,7 +8,7 @@ import { hasYankNotice } from '../notes/yank-notice.ts'
 import { sharesTags } from '../plan/history/product.ts'
 import type { VersionTag } from '../plan/history/tags.ts'
 import type { Entry } from '../plan/state/record.ts'
-import { type Evidence, type OpenRelease, specOf, stateOf } from '../plan/state/state.ts'
+import { type Evidence, isOverADayOld, type OpenRelease, specOf, stateOf } from '../plan/state/state.ts'
 import { expectsUpload, findOddlyPointed, inferEntry, unlistedFrom } from '../plan/state/unrecorded.ts'
 import type { Package } from '../project/project.ts'
 import type { Sources } from './evidence.ts'
@@ -53,8 +53,12 @@ export async function readUnrecorded(
     }
     for (const tag of drafted.filter(isUnrecorded)) add(tag, 'staged')
     for (const tag of unlisted.flatMap((stables) => stables.find(isUnrecorded) ?? [])) {
-      const isOurs = claims.has(tag.name) && !(await services.registries.isUnreadable(pkg, metadataByName))
-      if (isOurs || expectsUpload(pkg, tag, metadataByName)) add(tag, 'pending', { left: [] })
+      const claim = claims.get(tag.name)
+      const isOurs = claim && !(await services.registries.isUnreadable(pkg, metadataByName))
+      if (!isOurs && !expectsUpload(pkg, tag, metadataByName)) continue
+      // Pointers move after the upload. So this one is being scanned, or its release skipped npm.
+      if (refs.tags.get(`${pkg.namespace}latest`)?.commit !== tag.commit) add(tag, 'pending', { left: [] })
+      else if (claim && !isOverADayOld(claim.date.toISOString(), evidence.now)) add(tag, 'uploaded', { left: [] })
     }
     for (const tag of oddlyPointed.filter((one) => claims.has(one.name) && isUnrecorded(one))) {
       const page = await cached(pages, tag.name, () => forge?.pages.published(tag.name).catch(() => 'unknown' as const))

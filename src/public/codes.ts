@@ -69,7 +69,8 @@ export const CODES = {
     last_stable_not_published:
       'A stable is tagged, and is claimed, blocked or not on the registry. For a tag of a guessed shape this is a failure.',
     registry_nearly_full: 'A package has so many versions that a registry may soon take no more.',
-    not_visible_yet: 'The version is uploaded, and the registry does not show it yet. In yank and approve this is a failure.',
+    not_visible_yet:
+      'The version is uploaded, and the registry does not show it yet. In yank and approve this is a failure.',
     awaiting_approval: 'A staged version waits for approval, or something about one is unknown.',
     script_not_run: 'A publish or postpublish script was not run.',
     not_highest_stable: 'A higher stable exists, so this one does not become latest.',

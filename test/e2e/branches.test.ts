@@ -86,7 +86,7 @@ scenario('status stays a screenful, and shows the commit that decides', async (w
     /5,001 commits since 1\.0\.0: 1 major, 1 minor, 2500 patch, 2499 no bump.*no bump.*more commits.*the big one +major ◀.*chore: start +1\.0\.0.*Next stable +2\.0\.0/s,
   )
   const gitCalls = (await project.dripip(['status', '--verbose'])).stderr.match(/^\$ git/gm)
-  expect(gitCalls).toHaveLength(3)
+  expect(gitCalls).toHaveLength(5)
 })
 
 scenario("one comment is kept among many, and cleanup retires exactly its pull request's versions", async (world) => {

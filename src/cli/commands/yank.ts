@@ -18,7 +18,7 @@ export const yank = defineCommand({
     const isOut = versions.some(({ state }) => state === 'published' || state === 'hidden')
     const outlook = isOut
       ? 'It stays on the registry for those who pin it. The next fix gets the next number.'
-      : 'It was never published. The next release from this branch has its commits.'
+      : 'It was never published. Its commits belong to the first stable that comes out with them.'
     return { text: paragraphs([`${paint.green('✔')} Yanked ${what}`, ...list], [`  ${outlook}`]) }
   },
 })

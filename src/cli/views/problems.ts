@@ -43,5 +43,8 @@ function showUnfinished(releases: readonly ReleaseItem[], paint: Paint): string[
     ...table(rows),
     ...withdrawn,
     '  Run the same command again, here or in a new checkout of this commit, to finish.',
+    ...(releases.some(({ gitTag }) => gitTag)
+      ? ['  Or push the next commit: its release finishes this one, or carries its changes.']
+      : []),
   ]
 }

@@ -1,8 +1,11 @@
 // What the registry, the remote and the forge have of the version to yank.
 
+import { retrying } from '../../base/network.ts'
 import type { RegistryMetadata } from '../../base/registry-metadata.ts'
+import { readClaims } from '../../gather/records.ts'
 import type { Standing } from '../../gather/standing.ts'
 import type { StagedItem } from '../../npm/staging.ts'
+import { sharesTags } from '../../plan/history/product.ts'
 import type { VersionTag } from '../../plan/history/tags.ts'
 import type { YankRecord } from '../../plan/state/record.ts'
 import { isOverADayOld, type OpenRelease, specOf, stateOf } from '../../plan/state/state.ts'
@@ -61,9 +64,17 @@ export async function readSubject(standing: Standing, pkg: Package, tag: Version
   if (state === 'staged') return { ...found, state, item: await services.registries.findStaged(pkg, version) }
   if (state === 'scanning') return { ...found, state: 'hidden' }
   if (state === 'blocked') return { ...found, state }
-  if (state !== 'claimed' || (upload === 'pending' && !ledger.open.has(label))) return { ...found, state: 'published' }
+  if (state !== 'claimed') return { ...found, state: 'published' }
   if (upload === 'staged' || waitingPages.has(tag.name)) return { ...found, state: 'rejected' }
+  if (!open.record && (await hasSkippedNpm(standing, open))) return { ...found, state: 'published' }
   return { ...found, state, mayBeUnderWay: upload === 'pending' && !isOverADayOld(since, ledger.now) }
+}
+
+/** For a version that the registry lacks, and that has no open record. Its tag must stay if it was released all the same. */
+async function hasSkippedNpm({ services, snapshot, ledger }: Standing, { pkg, tag }: OpenRelease): Promise<boolean> {
+  const claim = (await readClaims(services, snapshot.refs, [tag.name])).get(tag.name)
+  if (claim?.recordRef || (sharesTags(pkg) && !ledger.open.has(specOf(pkg, tag.version)))) return true
+  return !!(await retrying(services.context, async () => services.forge?.pages.published(tag.name)))
 }
 
 /** Whether the registry has taken its number, which then keeps its tag too. */
