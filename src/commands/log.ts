@@ -9,7 +9,7 @@ import { findForge } from '../forge/find.ts'
 import { type Checkout, isMonorepo } from '../gather/checkout.ts'
 import { glanceAtRemote } from '../gather/glance.ts'
 import { readHistory } from '../gather/history.ts'
-import { readLocal } from '../gather/local.ts'
+import { type Local, readLocal } from '../gather/local.ts'
 import { readTagDates } from '../git/tags.ts'
 import { type Changelog, updateChangelog } from '../notes/changelog.ts'
 import { type Notes, renderMarkdown, type Style } from '../notes/markdown.ts'
@@ -26,7 +26,8 @@ import type { Log, LogItem } from '../public/readings.ts'
 export function log(options: LogOptions): Promise<Log | Exception> {
   return respond(options, async (context) => {
     if (options.post !== undefined) return (await import('./post.ts')).post(context, options, options.post)
-    const { checkout, facts, pkgHistories } = await glanceAtRemote(await readLocal(context, options))
+    const local = await readLocal(context, options)
+    const { checkout, facts, pkgHistories } = mayHaveClaims(local) ? await glanceAtRemote(local) : local
     warn(
       context,
       ...warnOfUnsettled(
@@ -74,6 +75,13 @@ export function log(options: LogOptions): Promise<Log | Exception> {
     }
     return ok(context, 'log', { isMonorepo: isMonorepo(checkout), releases, files })
   })
+}
+
+/** dripip's tags are annotated. Without one that the notes start from, there is nothing to ask the remote. */
+function mayHaveClaims({ checkout, pkgHistories }: Local): boolean {
+  return pkgHistories.some(
+    ({ lastStable }) => lastStable && checkout.localTags.get(lastStable.name)?.object !== lastStable.commit,
+  )
 }
 
 async function readStables(checkout: Checkout, facts: Facts): Promise<(pkg: Package) => Changelog['stables']> {

@@ -45,7 +45,8 @@ scenario('what actions/checkout leaves is deepened, and the job gets outputs and
   const env = world.actionsEnv('push', {}, { GITHUB_REF: 'refs/heads/main' })
   const checkout = () => world.actionsCheckout({ sha, branch: 'main', token: world.github.token })
   expect((await (await checkout()).dripip(['get-next-version'], env)).stdout).toBe('1.1.0\n')
-  expect(await planned(await checkout(), ['stable'], world.actionsEnv('push'))).toBe('branch_not_synced_with_remote')
+  expect(await planned(await checkout(), ['stable'], world.actionsEnv('push'))).toBe('1.1.0')
+  expect(await planned(await checkout(), ['stable'])).toBe('branch_not_synced_with_remote')
 
   await expectType(await checkout(), ['preview-or-pr'], 'did_publish', env)
   expect(readFileSync(env.GITHUB_OUTPUT, 'utf8')).toMatch(

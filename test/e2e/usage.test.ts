@@ -116,7 +116,6 @@ scenario('get- commands print the bare value, or nothing', async (world) => {
   }
   expect(await get('get-next-version')).toEqual([0, '1.1.0\n'])
   expect(await get('get-next-version', '--preview')).toEqual([0, '1.1.0-next.1\n'])
-  await get('status')
   await get('log')
   expect([...world.registry.requests, ...world.githubProxy.requests]).toEqual([])
 

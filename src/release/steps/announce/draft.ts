@@ -6,6 +6,7 @@ import { retrying } from '../../../base/network.ts'
 import { mapLimited } from '../../../base/tasks.ts'
 import { previewNotes, stableNotes } from '../../../notes/series.ts'
 import { type Hashes, type StageRecord, withStageRecord } from '../../../notes/stage-record.ts'
+import { lastStableState } from '../../../plan/history/package-history.ts'
 import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
 import { assetsOf, groupByTag, hasStatus, type Job, type StepResult, type StepResults } from '../../job.ts'
 import type { Run } from '../../run.ts'
@@ -93,5 +94,7 @@ async function bodyFor(pages: ReleasePages, job: Job): Promise<string> {
   if (target.kind !== 'stable')
     return pages.bodyOf(previewNotes(pkgHistory, updates, tagOf(release), version, target, history.graph), style, [])
   const customs = pages.customsOf((await previewsPageOf(pages, job)).previews, release, style)
-  return pages.bodyOf(stableNotes(pkgHistory, updates, tagOf(release)), style, customs)
+  // A staged stable below this one is most often approved first, and then has its own notes.
+  const own = lastStableState(pkgHistory) === 'staged' ? { ...pkgHistory, sinceRelease: undefined } : pkgHistory
+  return pages.bodyOf(stableNotes(own, updates, tagOf(release)), style, customs)
 }
