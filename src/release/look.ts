@@ -18,10 +18,11 @@ export async function placePointers(run: Run, job: Subject, snapshot: RemoteSnap
   const { pkg, version, commit, pkgHistory } = job.release
   const { later, replacing } = snapshot.position
   const tags = keepTags(snapshot.tagsOf(pkg), (tag) => hasShape(tag, pkgHistory.shape))
-  const newer = new Set([commit, ...later, ...replacing])
+  const newer = new Set([...later, ...replacing])
   const mayOutrank = (tag: VersionTag): boolean =>
     tag.version.version !== version &&
-    (newer.has(tag.commit) || (tag.version.prerelease.length === 0 && tag.version.compare(version) > 0))
+    (newer.has(tag.commit) ||
+      (tag.version.prerelease.length === 0 && (tag.commit === commit || tag.version.compare(version) > 0)))
   const isInDoubt = (tag: VersionTag): boolean =>
     job.metadata?.versions.has(tag.version.version) === false && mayOutrank(tag)
 
