@@ -75,11 +75,12 @@ scenario('a damaged record and a forged one each give a warning, and stop no rel
 
 scenario('offline, status says that it could not ask, and the get- commands never ask', async (world) => {
   const project = await projectAt(world)
+  const released = await world.clone({ ref: '1.0.0' })
   for (const proxy of [world.forgeProxy, world.registry]) proxy.add({ when: () => true, act: drop() })
   const cost = await costOf(world, async () => {
     expect((await project.dripip(['get-next-version'])).stdout).toBe('1.1.0\n')
     expect((await project.dripip(['get-next-version', '--preview'])).stdout).toBe('1.1.0-next.1\n')
-    expect((await project.dripip(['get-current-commit-version', '--optional'])).code).toBe(0)
+    expect((await released.dripip(['get-current-commit-version'])).stdout).toBe('1.0.0\n')
   })
   expect(cost).toEqual({ pushes: 0, git: 0, api: 0, registry: 0 })
   const { packages, warnings } = await expectType(project, ['status'], 'status')

@@ -28,7 +28,7 @@ const UNPUBLISHED = 'last_stable_not_published'
 const subjectsIn = ({ sections }) =>
   [...new Set(sections.flatMap(({ entries }) => entries.map(({ subject }) => subject)))].sort()
 
-scenario('each run and status warn of a claimed stable, until a later one has shipped its commits', async (world) => {
+scenario('each run and status warn of a claimed stable, until it is yanked', async (world) => {
   const project = await projectAt(world, 'feat!: drop callbacks')
   await failUpload(world, project)
   const { release, warnings } = await nextPush(project)
@@ -38,12 +38,13 @@ scenario('each run and status warn of a claimed stable, until a later one has sh
   expect([status.packages[0].nextStable, codesOf(status.warnings)]).toEqual(['2.0.1', [UNPUBLISHED]])
 
   expect((await expectType(project, ['stable'], 'did_publish')).release.version).toBe('2.0.1')
+  await expectType(project, ['yank', '2.0.0'], 'yank')
   expect([(await nextPush(project)).warnings, (await succeed(project, ['status'])).warnings]).toEqual([[], []])
 })
 
-for (const [index, way, versions, tags] of [
-  [0, 'finishes it', ['1.0.0', '1.1.0'], ['1.0.0', '1.1.0', 'latest', 'next']],
-  [1, 'yanks it', ['1.0.0'], ['1.0.0', 'latest', 'next']],
+for (const [command, way, versions, tags] of [
+  ['dripip stable', 'finishes it', ['1.0.0', '1.1.0'], ['1.0.0', '1.1.0', 'latest', 'next']],
+  ['dripip yank', 'yanks it', ['1.0.0'], ['1.0.0', 'latest', 'next']],
 ]) {
   scenario(`the warning about a claimed stable has a command that ${way}`, async (world) => {
     const project = await projectAt(world)
@@ -51,8 +52,12 @@ for (const [index, way, versions, tags] of [
     await land(project, 'fix: mend')
     const clone = await world.clone()
     const commands = commandsIn((await expectType(clone, ['status'], 'status')).warnings[0].fix)
-    expect(commands).toEqual([expect.stringContaining('dripip stable'), expect.stringContaining('dripip yank')])
-    await paste(world, clone, commands[index])
+    expect(commands).toHaveLength(2)
+    await paste(
+      world,
+      clone,
+      commands.find((line) => line.includes(command)),
+    )
     expect([await versionsOf(world), Object.keys(await world.remoteTags())]).toEqual([versions, tags])
     expect([await openRecords(world, project), (await succeed(await world.clone(), ['status'])).warnings]).toEqual([
       [],

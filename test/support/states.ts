@@ -124,7 +124,7 @@ export function notesAt(world: World, tag: string): string {
 
 /** The commands in a fix: each line that ends in one, less the words that lead to it. */
 export function commandsIn(fix: string): string[] {
-  return fix.split('\n').flatMap((line) => /(?:^\s*|: )((?:git|dripip) .*)$/.exec(line)?.[1] ?? [])
+  return fix.split('\n').flatMap((line) => /(?:^\s*|: +)((?:git|dripip) .*)$/.exec(line)?.[1] ?? [])
 }
 
 /** Runs a line in a shell, as someone who pasted it would. It has to succeed. */

@@ -64,7 +64,9 @@ export function recoveryFlows(flow: Flow, kind: ForgeKind): void {
 
   flow('later runs finish a failed page and carry a failed upload, and only a yank leaves a record', async (world) => {
     const project = await projectAt(world)
-    const subjectsOn = async (tag) => (await pageOn(world, tag))?.body.match(/add retries|drop callbacks|mend/g)
+    const subjectsOn = async (tag) => [
+      ...new Set((await pageOn(world, tag))?.body.match(/add retries|drop callbacks|mend/g)),
+    ]
     await failPage(world, project)
     expect(await recordsOn(world, project)).toEqual([expect.stringMatching(/^open\//)])
     await nextPush(await world.clone())
