@@ -48,7 +48,9 @@ async function pointAndAnnounce(run: Run, uploaded: readonly Job[]): Promise<Job
 
 /** Those whose tag has all its packages published. A shared tag's pointers and page wait for the last of them. */
 function withWholeTags(jobs: readonly Job[]): Job[] {
-  return groupByTag(jobs).flatMap((sharers) => (sharers.every((job) => isSettled(job, 'publish')) ? sharers : []))
+  return groupByTag(jobs).flatMap((sharers) =>
+    sharers.every((job) => isSettled(job, 'publish') && !job.earlier?.waitsForProduct) ? sharers : [],
+  )
 }
 
 function needsPageFirst({ facts, forge }: Run, job: Job): boolean {

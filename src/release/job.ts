@@ -3,6 +3,7 @@
 import { Failure, PassingFailure, problemsOf } from '../base/problem.ts'
 import type { RegistryMetadata } from '../base/registry-metadata.ts'
 import { cached } from '../base/tasks.ts'
+import type { RecordRefs } from '../git/records.ts'
 import type { RefUpdate } from '../git/tags.ts'
 import type { Registry } from '../npm/npm.ts'
 import type { Packed } from '../pack/pack.ts'
@@ -31,6 +32,8 @@ interface Products {
   packed?: Packed
   /** The tag of a new version that this run pushed, and so may withdraw. */
   newTag?: RefUpdate
+  /** The record that went with it. */
+  newRecord?: RefUpdate
   upload?: Upload
   announcement?: Announcement
 }
@@ -131,6 +134,11 @@ export function groupByTag(jobs: readonly Job[]): JobsWithSameTag[] {
   const groups = new Map<string, Job[]>()
   for (const job of jobs) cached(groups, job.release.gitTag ?? job.release.pkg.name, () => []).push(job)
   return [...groups.values()] as JobsWithSameTag[]
+}
+
+/** Another run on the same commit writes in the record before it uploads. */
+export function isClaimShared({ newRecord }: Job, refs: RecordRefs): boolean {
+  return !!newRecord && refs.get(newRecord.ref) !== newRecord.object
 }
 
 export function assetsOf(jobs: readonly Job[]): string[] {

@@ -132,7 +132,7 @@ onNpm('credentials that cannot deprecate still move the pointers, and stable lea
   world.npm.state.publisher = ['publish', 'dist-tag']
   world.registry.add({ when: faults.isDeprecation, act: faults.refuse(400) })
   await expectType(project, YANK, 'npm_auth_not_setup', trustedJob(world))
-  await expectType(project, YANK, 'registry_refused')
+  expect(codesOf((await expectType(project, YANK, 'yank')).warnings)).toEqual(['registry_refused'])
   await expectType(project, ['stable'], 'did_not_publish')
   expect((await distTagsOf(world)).latest).toBe('1.0.0')
 })

@@ -20,6 +20,8 @@ export interface Unfinished {
   isRolledBack: boolean
   /** Its page lacks the commits of a lower stable, which was uploaded and never came out. */
   needsNewNotes: boolean
+  /** A member of its product is not out. The pointer tags and the page wait for that, and the dist-tags do not. */
+  waitsForProduct?: boolean
   isJustApproved?: boolean
 }
 
@@ -34,7 +36,10 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
     const isRolledBack = hasLostItsDistTag(evidence, open)
     // During a scan the registry may only be slow to show the dist-tag. With no record, `yank` may have moved it.
     if (isRolledBack && (!record || stateOf(evidence, pkg, tag.version.version) === 'scanning')) continue
-    const { left, distTag, assets } = entry
+    const waitsForProduct = !pkg.product.every((name) => isReleased(stateOf(evidence, { name }, tag.version.version)))
+    const { distTag, assets } = entry
+    const left = entry.left.filter((step) => step === 'point' || !waitsForProduct)
+    if (left.length === 0) continue
     work.set(spec, {
       pkg,
       tag,
@@ -44,6 +49,7 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
       distTag,
       assets,
       isRolledBack,
+      waitsForProduct,
       needsNewNotes: false,
     })
   }
@@ -66,12 +72,10 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
   return [...work.values()].sort((a, b) => a.tag.version.compare(b.tag.version))
 }
 
-/** The members of a product share their pointer tags and their page, which wait for the last of them. */
 function canBeFinished(evidence: Evidence, { pkg, tag: { version }, entry }: OpenRelease): boolean {
   const state = stateOf(evidence, pkg, version.version)
   const wasAsked = entry.upload === 'skipped' || evidence.metadataByName.has(pkg.name)
-  const isWhole = pkg.product.every((name) => isReleased(stateOf(evidence, { name }, version.version)))
-  return wasAsked && isWhole && (entry.waits ? state === 'published' : isCurrent(state))
+  return wasAsked && (entry.waits ? state === 'published' : isCurrent(state))
 }
 
 /** An upload or an approval sets its own dist-tag. So does that of an older release which is itself unfinished. */

@@ -63,10 +63,11 @@ export async function surveyEarlier(run: Run, work: ReadonlyMap<Release, Unfinis
   const [uncommented, hasPage] = [await lackingComments(run, owed), pageFinder(run)]
   return mapLimited([...work], 4, async ([release, earlier]) => {
     const { pkg, version } = release
-    const { left, distTag, needsNewNotes, isJustApproved } = earlier
+    const { left, distTag, needsNewNotes, isJustApproved, waitsForProduct } = earlier
     const isOnNpm = facts.open.get(specOf(pkg, version))?.entry.upload !== 'skipped'
     const metadata = isOnNpm ? facts.metadataByName.get(pkg.name) : undefined
-    const { pointerTargets } = await placePointers(run, { release, metadata, earlier }, run.snapshot)
+    const placed = (await placePointers(run, { release, metadata, earlier }, run.snapshot)).pointerTargets
+    const pointerTargets = waitsForProduct ? { ...placed, gitTags: [] } : placed
     const subject = { release, metadata, pointerTargets }
     const isHidden = metadata?.versions.has(version) === false
     const isPointed = !left.includes('point') || (!isHidden && !hasPointersToMove(run, subject))
@@ -75,8 +76,8 @@ export async function surveyEarlier(run: Run, work: ReadonlyMap<Release, Unfinis
       pack: outcome(metadata, true),
       claim: outcome(true, true),
       publish: isJustApproved ? { status: 'done' } : outcome(metadata, true),
-      point: outcome(true, isPointed),
-      announce: outcome(forge, isAnnounced && !needsNewNotes),
+      point: waitsForProduct && isPointed ? { status: 'deferred' } : outcome(true, isPointed),
+      announce: waitsForProduct ? { status: 'deferred' } : outcome(forge, isAnnounced && !needsNewNotes),
     }
     const upload = metadata && distTag ? ({ outcome: 'uploaded', distTag } as const) : undefined
     return { ...subject, earlier, outcomes, upload, registry: metadata && (await services.registries.of(pkg)) }

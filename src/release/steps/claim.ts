@@ -59,7 +59,7 @@ export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
     if (!pushed) return { outcome: 'lost' }
     const results = groups.flatMap((sharers, index) => {
       const newTag = sharers.every(({ release }) => release.origin === 'new') ? pushed.tags[index] : undefined
-      return [...sameResult(sharers, { status: 'done', newTag })]
+      return [...sameResult(sharers, { status: 'done', newTag, newRecord: pushed.record })]
     })
     return { outcome: 'won', results: new Map(results), stored: withRecord(stored, pushed.record) }
   } catch (error) {

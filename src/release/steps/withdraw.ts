@@ -1,12 +1,12 @@
 import { showing, warn } from '../../base/context.ts'
 import { retrying } from '../../base/network.ts'
-import { messageOf, problem } from '../../base/problem.ts'
+import { fail, messageOf, problem } from '../../base/problem.ts'
 import { mapLimited } from '../../base/tasks.ts'
 import { listSome } from '../../base/text.ts'
 import type { Services } from '../../gather/services.ts'
 import { mirrorRefs, type RefUpdate } from '../../git/tags.ts'
 import { tagOf } from '../../plan/versions/releases.ts'
-import { groupByTag, type Job, type StepResults, sameResult } from '../job.ts'
+import { groupByTag, isClaimShared, type Job, type JobsWithSameTag, type StepResults, sameResult } from '../job.ts'
 
 /** Gives up the versions that the registry has certainly not stored, so that a later commit can have them. */
 export async function withdraw(
@@ -19,7 +19,7 @@ export async function withdraw(
     const listed = metadata && (await registries.metadataOf(pkg).catch(() => undefined))?.versions.get(version)
     return !listed || (listed.gitHead ?? commit) !== commit
   }
-  const refused: (RefUpdate & { jobs: Job[]; tag: string })[] = []
+  const refused: (RefUpdate & { jobs: JobsWithSameTag; tag: string })[] = []
   for (const jobs of groupByTag(all)) {
     const [{ newTag, release }] = jobs
     if (!newTag || !jobs.some(isRefused) || jobs.some((job) => job.metadata && !isRefused(job))) continue
@@ -29,7 +29,9 @@ export async function withdraw(
   if (refused.length === 0 || !remote) return new Map()
 
   const remove = async (): Promise<void> => {
-    const { tags } = await remote.list()
+    const { tags, records } = await remote.list()
+    if (refused.some(({ jobs: [job] }) => isClaimShared(job, records)))
+      fail('claim_contested', 'Another run is releasing this commit too.')
     const ours = refused.filter(({ tag, object }) => tags.get(tag)?.object === object)
     await remote.push(ours.map(({ ref, object }) => ({ ref, object: undefined, replacing: object })))
     await mirrorRefs(

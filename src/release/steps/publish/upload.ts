@@ -11,7 +11,7 @@ import { tooOldToStage } from '../../../npm/staging.ts'
 import { type UploadAnswer, upload } from '../../../npm/writes.ts'
 import { stateOf } from '../../../plan/state/state.ts'
 import { labelOf } from '../../../plan/versions/releases.ts'
-import { failed, type Job, type StepResult, type Upload } from '../../job.ts'
+import { failed, isClaimShared, type Job, type StepResult, type Upload } from '../../job.ts'
 import { placePointers } from '../../look.ts'
 import type { Run } from '../../run.ts'
 
@@ -163,7 +163,8 @@ class Attempts {
     this.seen.metadata = await services.registries.metadataOf(pkg)
     this.#refuseIfAnothers(undefined)
     if (this.seen.metadata.versions.has(version)) return this.#published()
-    if (!this.#sentWith && origin !== 'claimed' && gitTag) {
+    const isShared = async (): Promise<boolean> => isClaimShared(job, (await this.#run.watcher.look()).refs.records)
+    if (!this.#sentWith && origin !== 'claimed' && gitTag && !(await isShared())) {
       const summary = `${labelOf(job.release)} was ${isPending ? 'staged or uploaded' : 'uploaded'} by someone else first.`
       const fix = `${isPending ? `If it is staged, see by whom:  npm stage list ${pkg.name}\n  Reject it there, or c` : 'C'}hoose a higher version with --release-as.`
       this.#refuseAsTaken(summary, fix)
