@@ -73,12 +73,16 @@ scenario('a release that is yanked while its record is open gets no pointer from
   await expectType(project, ['yank', '1.1.0'], 'yank')
   await nextPush(project)
   const tags = await world.remoteTags()
-  expect([tags.latest, tags.next, await recordsOn(world, project)]).toEqual([
-    tags['1.0.0'],
-    tags['1.0.0'],
+  expect([tags.latest, tags.next]).toEqual([tags['1.0.0'], tags['1.0.0']])
+  expect(await world.forge.latest()).not.toBe('1.1.0')
+
+  // It never had a page, so the next stable's has its commits.
+  await land(project, 'fix: mend')
+  const { release } = await expectType(project, ['stable'], 'did_publish')
+  expect([release.notes, await recordsOn(world, project)]).toEqual([
+    expect.stringContaining('add retries'),
     ['yanked/1.1.0'],
   ])
-  expect(await world.forge.latest()).not.toBe('1.1.0')
 })
 
 scenario('a yank passes over a claimed version on the way down', async (world) => {
