@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process'
 import { readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { once } from '../src/base/tasks.ts'
-import { PLACEHOLDER } from '../src/base/version.ts'
+import { once } from '../src/primitives/tasks.ts'
+import { PLACEHOLDER } from '../src/public/own-version.ts'
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url))
 

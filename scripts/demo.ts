@@ -2,7 +2,7 @@
 
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { shellWord } from '../src/base/text.ts'
+import { shellWord } from '../src/primitives/text.ts'
 import { startRegistry } from '../test/support/registry.ts'
 import { outputOf } from '../test/support/run.ts'
 import { createWorld } from '../test/support/world.ts'

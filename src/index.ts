@@ -1,9 +1,9 @@
 // Each operation loads its own code, so that a quick command does not pay for the others' libraries.
 
-import { checkKinds } from './base/option-kinds.ts'
-import { problemsOf } from './base/problem.ts'
-import { exception } from './base/respond.ts'
+import { checkKinds } from './commands/check-options.ts'
 import { OPTIONS, type Operation, REQUIRED } from './commands/options.ts'
+import { exception } from './problems/documents.ts'
+import { problemsOf } from './problems/problem.ts'
 import type { Exception, ReleaseDocument } from './public/documents.ts'
 import type {
   ApproveOptions,
@@ -89,7 +89,9 @@ export function log(options: LogOptions = {}): Promise<Log | Exception> {
 }
 
 export function getNextVersion(options: NextVersionOptions = {}): Promise<ValueDocument<'get_next_version'>> {
-  return call('getNextVersion', options, async () => (await import('./commands/values.ts')).getNextVersion(options))
+  return call('getNextVersion', options, async () =>
+    (await import('./commands/get-commands.ts')).getNextVersion(options),
+  )
 }
 
 /** HEAD's version: its stable, else its preview, else its pull-request release. */
@@ -97,17 +99,19 @@ export function getCurrentCommitVersion(
   options: ValueOptions = {},
 ): Promise<ValueDocument<'get_current_commit_version'>> {
   return call('getCurrentCommitVersion', options, async () =>
-    (await import('./commands/values.ts')).getCurrentCommitVersion(options),
+    (await import('./commands/get-commands.ts')).getCurrentCommitVersion(options),
   )
 }
 
 export function getCurrentPrNum(options: ValueOptions = {}): Promise<ValueDocument<'get_current_pr_num', number>> {
-  return call('getCurrentPrNum', options, async () => (await import('./commands/values.ts')).getCurrentPrNum(options))
+  return call('getCurrentPrNum', options, async () =>
+    (await import('./commands/get-commands.ts')).getCurrentPrNum(options),
+  )
 }
 
 /** Sets a project up. */
 export function init(options: InitOptions = {}): Promise<Init | Exception> {
-  return call('init', options, async () => (await import('./commands/init/init.ts')).init(options))
+  return call('init', options, async () => (await import('./setup/init.ts')).init(options))
 }
 
 /** Starts a maintenance line. */

@@ -8,14 +8,19 @@ const LAYERS = {
   '': [
     ['cli'],
     ['index.ts'],
-    ['commands'],
+    ['commands', 'setup'],
     ['release'],
-    ['pack', 'retire', 'records'],
+    ['pack'],
     ['gather'],
+    ['connect'],
     ['notes'],
     ['plan', 'tarball'],
-    ['git', 'npm', 'forge', 'ci', 'project', 'api'],
-    ['base'],
+    ['git', 'npm', 'forge', 'project', 'api'],
+    ['ci'],
+    ['http', 'system'],
+    ['context'],
+    ['problems'],
+    ['primitives'],
     ['public'],
   ],
   release: [
@@ -24,7 +29,7 @@ const LAYERS = {
     ['finish.ts'],
     ['decide', 'report'],
     ['steps', 'parcel'],
-    ['look.ts'],
+    ['look.ts', 'save-records.ts', 'retire-pr-builds.ts'],
     ['run.ts'],
     ['job.ts'],
   ],
@@ -35,14 +40,17 @@ const LAYERS = {
     ['github', 'gitlab', 'gitea'],
     ['rest.ts', 'outsiders.ts'],
     ['forge.ts', 'address.ts', 'failure.ts', 'asset-name.ts'],
+    ['links.ts', 'ssh-alias.ts'],
   ],
 }
 
+const IMPORT = /(?:(import type [^']+)? from |import\()'([^']+)'/g
 const imports = readdirSync(SRC, { recursive: true, encoding: 'utf8' })
   .filter((file) => file.endsWith('.ts'))
   .flatMap((file) =>
-    [...readFileSync(join(SRC, file), 'utf8').matchAll(/(?: from |import\()'([^']+)'/g)].map(([, target]) => ({
+    [...readFileSync(join(SRC, file), 'utf8').matchAll(IMPORT)].map(([, type, target]) => ({
       from: file,
+      isType: type !== undefined,
       to: target.startsWith('.') ? join(dirname(file), target) : target,
       isOwn: target.startsWith('.'),
     })),
@@ -57,8 +65,10 @@ test.each(Object.entries(LAYERS))('imports point down in src/%s', (folder, layer
 })
 
 test('planning and notes reach no file, process or network', () => {
-  const outside = /^node:(?!path$|crypto$)|^(git|npm|forge|ci)\/|^base\/(process|network|files|context)\./
-  expect(imports.filter(({ from, to }) => /^(plan|notes)\//.test(from) && outside.test(to))).toEqual([])
+  const outside = /^node:(?!path$|crypto$)|^(git|npm|forge|ci|http|system|context)\//
+  expect(imports.filter(({ from, to, isType }) => /^(plan|notes)\//.test(from) && !isType && outside.test(to))).toEqual(
+    [],
+  )
 })
 
 test('no step, nor anything else outside forge/, imports one forge', () => {

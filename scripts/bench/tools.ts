@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import { shellWord } from '../../src/base/text.ts'
+import { shellWord } from '../../src/primitives/text.ts'
 import type { Files } from '../../test/support/files.ts'
 import { installTools } from '../../test/support/tools.ts'
 import type { World } from '../../test/support/world.ts'

@@ -1,4 +1,4 @@
-import type { Context } from '../base/context.ts'
+import type { Context } from '../context/context.ts'
 import { acrossPaths, type Shipment, type Verdict } from './comparison.ts'
 import { compareEntries, publicSubpaths } from './entries.ts'
 import { compareManifests } from './manifests.ts'

@@ -1,5 +1,5 @@
-import type { JsonObject } from '../base/json.ts'
-import { count } from '../base/text.ts'
+import type { JsonObject } from '../primitives/objects.ts'
+import { count } from '../primitives/text.ts'
 
 const MOST_PATHS_SHOWN = 3
 

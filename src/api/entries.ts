@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
-import { isObject } from '../base/json.ts'
-import { count } from '../base/text.ts'
+import { isObject } from '../primitives/objects.ts'
+import { count } from '../primitives/text.ts'
 import { doubt, finding, type Shipment, specifierOf, type Verdict } from './comparison.ts'
 import { exportsOf, formatOf, keyFor, resolveEntry, starIn } from './resolve.ts'
 

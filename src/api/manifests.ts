@@ -1,6 +1,7 @@
 import Range from 'semver/classes/range.js'
 import validRange from 'semver/ranges/valid.js'
-import { type JsonObject, stringsOf } from '../base/json.ts'
+import type { JsonObject } from '../primitives/objects.ts'
+import { stringsOf } from '../system/json.ts'
 import { doubt, finding, type Verdict } from './comparison.ts'
 
 export function compareManifests(old: JsonObject, current: JsonObject): Verdict[] {

@@ -3,7 +3,7 @@
 import { posix } from 'node:path'
 import { initSync, parse as lexCommonJs } from 'cjs-module-lexer'
 import { parse as lexModule } from 'es-module-lexer/js'
-import { closure } from '../base/tasks.ts'
+import { closure } from '../primitives/tasks.ts'
 import { doubt, finding, isKept, type Shipment, specifierOf, type Verdict } from './comparison.ts'
 import { LOADERS } from './entries.ts'
 import { isTypeScript, resolveEntry, scriptAt, typesAt } from './resolve.ts'

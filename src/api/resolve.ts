@@ -1,7 +1,7 @@
 // Which file an import of a package leads to, by the rules of Node and of TypeScript.
 
 import { posix } from 'node:path'
-import { isObject, type JsonObject, objectIn } from '../base/json.ts'
+import { isObject, type JsonObject, objectIn } from '../primitives/objects.ts'
 import type { Shipment } from './comparison.ts'
 
 const SCRIPT_ENDINGS = ['', '.js', '.json', '/index.js']

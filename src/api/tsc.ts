@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import type { Context } from '../base/context.ts'
-import { findExecutable } from '../base/executable.ts'
-import { foldersUpFrom, writeWithFolders } from '../base/files.ts'
-import { timeLimitMs } from '../base/network.ts'
-import { run } from '../base/process.ts'
+import type { Context } from '../context/context.ts'
+import { timeLimitMs } from '../context/retry.ts'
+import { findExecutable } from '../system/executable.ts'
+import { foldersUpFrom, writeWithFolders } from '../system/files.ts'
+import { run } from '../system/process.ts'
 
 const PROBE = 'probe.ts'
 

@@ -1,9 +1,9 @@
 #!/usr/bin/env node
 import { constants } from 'node:os'
 import process from 'node:process'
-import { problemsOf } from '../base/problem.ts'
-import { exception, warningsOf } from '../base/respond.ts'
 import type { Exception } from '../index.ts'
+import { exception, warningsOf } from '../problems/documents.ts'
+import { problemsOf } from '../problems/problem.ts'
 import type { OkDocument, Shown } from './command.ts'
 import { COMMANDS } from './commands/index.ts'
 import { type Outlet, openOutlet } from './outlet.ts'

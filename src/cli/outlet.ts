@@ -1,6 +1,6 @@
 import { fstatSync, writeSync } from 'node:fs'
 import process from 'node:process'
-import { errnoOf } from '../base/problem.ts'
+import { errnoOf } from '../problems/problem.ts'
 
 const FULL_PIPE_WAIT_MS = 5
 

@@ -1,7 +1,7 @@
 import { parseArgs as tokenize } from 'node:util'
 import { parseArgs } from 'citty'
-import { fail } from '../base/problem.ts'
-import { didYouMean } from '../base/text.ts'
+import { didYouMean } from '../primitives/text.ts'
+import { fail } from '../problems/problem.ts'
 import type { Command } from './command.ts'
 import { COMMON_FLAGS, FLAGS, type Flag, type FlagName, type Given } from './flags.ts'
 

@@ -1,6 +1,6 @@
 import { createConsola, LogLevels } from 'consola/core'
-import { truncate } from '../base/text.ts'
 import type { Progress } from '../index.ts'
+import { truncate } from '../primitives/text.ts'
 import type { Env } from '../public/options.ts'
 import type { Outlet } from './outlet.ts'
 import { type Paint, withoutCiCommands } from './terminal.ts'

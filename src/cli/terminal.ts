@@ -1,4 +1,4 @@
-import { withoutControls } from '../base/text.ts'
+import { withoutControls } from '../primitives/text.ts'
 import type { Env } from '../public/options.ts'
 import type { Outlet } from './outlet.ts'
 

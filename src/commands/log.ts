@@ -1,15 +1,11 @@
 import { isUtf8 } from 'node:buffer'
 import { basename, relative, resolve } from 'node:path'
-import { type Context, warn } from '../base/context.ts'
-import { readIfPresent, writeWithFolders } from '../base/files.ts'
-import { fail, problem } from '../base/problem.ts'
-import { ok, respond } from '../base/respond.ts'
-import { isoDate } from '../base/text.ts'
+import { type Checkout, isMonorepo } from '../connect/checkout.ts'
+import { type Context, respond, warn } from '../context/context.ts'
 import { findForge } from '../forge/find.ts'
-import { type Checkout, isMonorepo } from '../gather/checkout.ts'
-import { glanceAtRemote } from '../gather/glance.ts'
 import { readHistory } from '../gather/history.ts'
-import { type Local, readLocal } from '../gather/local.ts'
+import { type Local, readLocal } from '../gather/local-facts.ts'
+import { glanceAtRemote } from '../gather/states-for-reading.ts'
 import { readTagDates } from '../git/tags.ts'
 import { type Changelog, updateChangelog } from '../notes/changelog.ts'
 import { type Notes, renderMarkdown, type Style } from '../notes/markdown.ts'
@@ -17,15 +13,19 @@ import { pastNotes, stableNotes } from '../notes/series.ts'
 import { warnOfUnsettled } from '../plan/checks/unsettled.ts'
 import type { Facts } from '../plan/facts.ts'
 import { productHistory, sharesTags } from '../plan/history/product.ts'
-import { proposeStables } from '../plan/versions/proposal.ts'
+import { proposeStables } from '../plan/versions/next-stable.ts'
+import { isoDate } from '../primitives/text.ts'
+import { ok } from '../problems/documents.ts'
+import { fail, problem } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
 import type { LogOptions } from '../public/options.ts'
 import type { Log, LogItem } from '../public/readings.ts'
+import { readIfPresent, writeWithFolders } from '../system/files.ts'
 
 export function log(options: LogOptions): Promise<Log | Exception> {
   return respond(options, async (context) => {
-    if (options.post !== undefined) return (await import('./post.ts')).post(context, options, options.post)
+    if (options.post !== undefined) return (await import('./log-post.ts')).post(context, options, options.post)
     const local = await readLocal(context, options)
     const { checkout, facts, pkgHistories } = mayHaveClaims(local) ? await glanceAtRemote(local) : local
     warn(

@@ -1,7 +1,7 @@
 // The options that each function of the library takes.
 
-import { ANY_TEXT, CALLBACK, FLAG, type Kinds, NUMBER, SIGNAL, TEXT, VARIABLES } from '../base/option-kinds.ts'
 import type * as Public from '../public/options.ts'
+import { ANY_TEXT, CALLBACK, FLAG, type Kinds, NUMBER, SIGNAL, TEXT, VARIABLES } from './check-options.ts'
 
 const COMMON = {
   cwd: ANY_TEXT,

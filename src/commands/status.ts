@@ -1,12 +1,11 @@
-import { warn } from '../base/context.ts'
-import { ok, respond } from '../base/respond.ts'
-import { isMonorepo } from '../gather/checkout.ts'
-import { glanceAtRemote } from '../gather/glance.ts'
-import { readLocal } from '../gather/local.ts'
+import { isMonorepo } from '../connect/checkout.ts'
+import { respond, warn } from '../context/context.ts'
+import { readLocal } from '../gather/local-facts.ts'
+import { glanceAtRemote } from '../gather/states-for-reading.ts'
 import { warnOfUnsettled } from '../plan/checks/unsettled.ts'
 import { bumpBetween } from '../plan/commits/bump.ts'
 import type { Facts } from '../plan/facts.ts'
-import { lineName } from '../plan/history/line.ts'
+import { drawTree, labelsOf } from '../plan/history/commit-tree.ts'
 import {
   effectsOf,
   type History,
@@ -14,15 +13,16 @@ import {
   sinceRelease,
   untypedWarnings,
 } from '../plan/history/package-history.ts'
-import { highestFirst, tagWith } from '../plan/history/tags.ts'
-import { drawTree, labelsOf } from '../plan/history/tree.ts'
+import { lineName } from '../plan/history/version-branches.ts'
+import { highestFirst, tagWith } from '../plan/history/version-tags.ts'
 import { stateOf } from '../plan/state/state.ts'
-import { choosePreviews } from '../plan/versions/previews.ts'
-import type { Proposal } from '../plan/versions/proposal.ts'
+import { choosePreviews } from '../plan/versions/next-preview.ts'
+import type { Proposal } from '../plan/versions/next-stable.ts'
+import { ok } from '../problems/documents.ts'
 import type { Exception } from '../public/documents.ts'
 import type { Options } from '../public/options.ts'
 import type { PackageStatus, Status } from '../public/readings.ts'
-import { doubtsAbout } from './doubts.ts'
+import { doubtsAbout } from './offline-warnings.ts'
 
 /** With the lines around it, the tree fits a screen of 24. */
 const TREE_HEIGHT = 10

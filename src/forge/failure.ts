@@ -1,7 +1,7 @@
-import type { Context } from '../base/context.ts'
-import { requestedWait } from '../base/network.ts'
-import { Failure, PassingFailure, problem } from '../base/problem.ts'
-import { truncate } from '../base/text.ts'
+import type { Context } from '../context/context.ts'
+import { requestedWait } from '../http/request.ts'
+import { truncate } from '../primitives/text.ts'
+import { Failure, PassingFailure, problem } from '../problems/problem.ts'
 
 /** The pause after a rate limit that names none. */
 const MINUTE_MS = 60_000

@@ -1,11 +1,11 @@
 // The list of forges. To add one, implement `Forge` in a folder beside github/, and add it here.
 
-import { isGiteaActions } from '../base/actions.ts'
-import type { Context } from '../base/context.ts'
+import { isGiteaActions } from '../ci/gitea-actions.ts'
+import type { Context } from '../context/context.ts'
 import type { Forge } from './forge.ts'
-import { locateOnGitea } from './gitea/location.ts'
+import { locateOnGitea } from './gitea/server-and-token.ts'
 import { findGitHub } from './github/github.ts'
-import { locateOnGitLab } from './gitlab/location.ts'
+import { locateOnGitLab } from './gitlab/server-and-token.ts'
 
 /** No call is made to learn this. GitHub comes last, since in its Actions it takes any remote for its own. */
 async function forgeAt(context: Context, remoteUrl: string | undefined): Promise<Forge | undefined> {
@@ -27,7 +27,7 @@ export async function findForge(
 ): Promise<Forge | undefined> {
   const forge = await forgeAt({ ...context, spareNetwork }, remoteUrl)
   if (forge || !remoteUrl) return forge
-  const { resolveSshAlias } = await import('../base/ssh-alias.ts')
+  const { resolveSshAlias } = await import('./ssh-alias.ts')
   return forgeAt({ ...context, spareNetwork }, await resolveSshAlias(context, remoteUrl))
 }
 

@@ -2,7 +2,7 @@
 // an error may be stored: the caller looks again first. A failure has the code `notes_not_posted` when the token
 // that was refused is one that CI brought by itself, so that a release goes on without the forge.
 
-import type { Links } from '../base/links.ts'
+import type { Links } from './links.ts'
 
 export interface Forge {
   /** For messages. */

@@ -1,4 +1,4 @@
-import { cached, mapLimited } from '../base/tasks.ts'
+import { cached, mapLimited } from '../primitives/tasks.ts'
 import type { AuthoredCommit, Authors } from './forge.ts'
 
 /** Thanks are not worth a run's share of the rate limit. */

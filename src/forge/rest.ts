@@ -1,9 +1,9 @@
 import * as v from 'valibot'
-import { type Context, stopIfInterrupted, warn } from '../base/context.ts'
-import { requesterWithFallback } from '../base/fallback-routes.ts'
-import { objectIn } from '../base/json.ts'
-import { Failure, messageOf } from '../base/problem.ts'
-import { OWN_VERSION } from '../base/version.ts'
+import { type Context, stopIfInterrupted, warn } from '../context/context.ts'
+import { requesterWithFallback } from '../http/fallback-routes.ts'
+import { objectIn } from '../primitives/objects.ts'
+import { Failure, messageOf } from '../problems/problem.ts'
+import { OWN_VERSION } from '../public/own-version.ts'
 import { failureOf, type Refusal, unlessMissing } from './failure.ts'
 
 export interface RestServer {

@@ -1,13 +1,13 @@
-import { retrying } from '../base/network.ts'
+import { branchSettings, declaredTrunk } from '../connect/checkout.ts'
+import type { Services } from '../connect/services.ts'
+import { retrying } from '../context/retry.ts'
+import { branchOf, branchRef } from '../git/git.ts'
 import { readDescendants } from '../git/history.ts'
-import { branchOf, branchRef } from '../git/refs.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import type { CurrentBranch } from '../plan/checks/branch.ts'
-import { likeliestFirst, onChannel, type Role, roleOf, USUAL_TRUNKS } from '../plan/history/channel.ts'
-import { sortTags } from '../plan/history/tags.ts'
-import { branchSettings, declaredTrunk } from './checkout.ts'
+import { likeliestFirst, onChannel, type Role, roleOf, USUAL_TRUNKS } from '../plan/history/branch-roles.ts'
+import { sortTags } from '../plan/history/version-tags.ts'
 import { fetchTip } from './remote.ts'
-import type { Services } from './services.ts'
 
 export function findTrunk(services: Services, refs: RemoteRefs): string | undefined {
   const { repository, remote } = services

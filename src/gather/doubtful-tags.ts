@@ -1,13 +1,13 @@
-import type { RegistryMetadata } from '../base/registry-metadata.ts'
-import { PLACEHOLDER } from '../base/version.ts'
+import type { Services } from '../connect/services.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { filesWith } from '../git/repository.ts'
+import type { RegistryMetadata } from '../npm/metadata.ts'
 import type { Facts } from '../plan/facts.ts'
 import type { History } from '../plan/history/package-history.ts'
 import { sharesTags } from '../plan/history/product.ts'
 import { PLAIN_SHAPES } from '../project/tag-shapes.ts'
+import { PLACEHOLDER } from '../public/own-version.ts'
 import { readClaims } from './records.ts'
-import type { Services } from './services.ts'
 
 /** What tells whose a tag is, when the registry lacks its version. Otherwise this asks git nothing. */
 export async function readDoubtfulTags(

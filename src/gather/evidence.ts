@@ -1,18 +1,19 @@
 // Gathers all that tells the state of a version: tags, records, the registry and the forge.
 
-import type { RegistryMetadata } from '../base/registry-metadata.ts'
-import { mapLimited } from '../base/tasks.ts'
+import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
-import { listRecords, type RecordRefs, YANK_RECORDS } from '../git/records.ts'
+import type { RecordRefs } from '../git/records.ts'
 import type { RemoteRefs } from '../git/remote.ts'
-import type { Line } from '../plan/history/line.ts'
-import type { PackageTags, VersionTag } from '../plan/history/tags.ts'
+import type { RegistryMetadata } from '../npm/metadata.ts'
+import type { Line } from '../plan/history/version-branches.ts'
+import type { PackageTags, VersionTag } from '../plan/history/version-tags.ts'
 import { type Evidence, type OpenRelease, specOf } from '../plan/state/state.ts'
+import { mapLimited } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 import { type OpenRecord, readOpenRecords } from './records.ts'
-import type { Services } from './services.ts'
+import type { WaitingPage } from './staged-drafts.ts'
 import { readUnrecorded } from './unrecorded.ts'
-import type { WaitingPage } from './waiting-pages.ts'
+import { findYanks } from './yanks.ts'
 
 /** What a command has read already. */
 export interface Sources {
@@ -64,19 +65,4 @@ function findRecorded(records: readonly OpenRecord[], { packages, tagsOf }: Sour
       return pkg && tag ? [{ pkg, tag, entry: own, record: { ref, branch }, sighting: {} }] : []
     }),
   )
-}
-
-/** The refs that would record a yank of this version: its whole tag's, and this one member's. */
-export function yankRefsOf(pkg: Package, tag: Pick<VersionTag, 'name'>, version: string): [string, string] {
-  return [YANK_RECORDS + tag.name, YANK_RECORDS + specOf(pkg, version)]
-}
-
-/** A yank's record says all that planning needs in its name, so it is never fetched for this. */
-function findYanks(refs: RecordRefs, packages: readonly Package[], tagsOf: Sources['tagsOf']): Set<string> {
-  const live = new Map(listRecords(refs, YANK_RECORDS))
-  const yankedOf = (pkg: Package): string[] =>
-    [...tagsOf(pkg).stables, ...tagsOf(pkg).previews].flatMap((tag) =>
-      yankRefsOf(pkg, tag, tag.version.version).some((ref) => live.has(ref)) ? specOf(pkg, tag.version) : [],
-    )
-  return new Set(live.size > 0 ? packages.flatMap(yankedOf) : [])
 }

@@ -1,6 +1,5 @@
-import { warn } from '../base/context.ts'
-import { problem } from '../base/problem.ts'
-import { listSome, shortSha } from '../base/text.ts'
+import { type Checkout, isMonorepo } from '../connect/checkout.ts'
+import { warn } from '../context/context.ts'
 import type { Git } from '../git/git.ts'
 import {
   findCommits,
@@ -13,18 +12,19 @@ import {
 import { type Commit, parseCommit } from '../plan/commits/commit.ts'
 import { parseHeader } from '../plan/commits/header.ts'
 import { withAmendments } from '../plan/history/amendments.ts'
+import { hasReleasedCopy, PICK_NOTE, picksIn } from '../plan/history/cherry-picks.ts'
+import { inDependencyOrder } from '../plan/history/dependency-order.ts'
 import { Graph } from '../plan/history/graph.ts'
 import { type Since, type Start, startOf, startsSeries } from '../plan/history/last-stable.ts'
-import { withPullRequests } from '../plan/history/merges.ts'
-import { inDependencyOrder } from '../plan/history/order.ts'
 import { type History, type PackageHistory, toPackageHistory } from '../plan/history/package-history.ts'
-import { hasReleasedCopy, PICK_NOTE, picksIn } from '../plan/history/picks.ts'
+import { withPullRequests } from '../plan/history/pull-request-numbers.ts'
 import { namedTargets } from '../plan/history/reverts.ts'
-import type { PackageTags, TagCommits, VersionTag } from '../plan/history/tags.ts'
+import type { PackageTags, TagCommits, VersionTag } from '../plan/history/version-tags.ts'
 import { type Evidence, hasOwnNotes, isReleased, specOf, stateOf } from '../plan/state/state.ts'
+import { listSome, shortSha } from '../primitives/text.ts'
+import { problem } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
 import type { VersionState } from '../public/readings.ts'
-import { type Checkout, isMonorepo } from './checkout.ts'
 import { readPackageTags } from './package-tags.ts'
 
 export interface HistoryOptions {

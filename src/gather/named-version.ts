@@ -1,7 +1,7 @@
-import { fail } from '../base/problem.ts'
-import { listSome } from '../base/text.ts'
 import { sharesTags } from '../plan/history/product.ts'
-import { type PackageTags, tagWith, type VersionTag } from '../plan/history/tags.ts'
+import { type PackageTags, tagWith, type VersionTag } from '../plan/history/version-tags.ts'
+import { listSome } from '../primitives/text.ts'
+import { fail } from '../problems/problem.ts'
 import type { Package, Project } from '../project/project.ts'
 
 /** A version that a person named, and the packages that have it under one tag. */

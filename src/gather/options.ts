@@ -1,6 +1,6 @@
-import { fail } from '../base/problem.ts'
-import { didYouMean } from '../base/text.ts'
-import { parseVersion } from '../plan/history/tags.ts'
+import { parseVersion } from '../plan/history/version-tags.ts'
+import { didYouMean } from '../primitives/text.ts'
+import { fail } from '../problems/problem.ts'
 import type { DeliverOptions, PreviewOrPrOptions } from '../public/options.ts'
 
 const BUMPS = ['major', 'minor', 'patch']

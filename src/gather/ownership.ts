@@ -1,13 +1,14 @@
 import { posix } from 'node:path'
 import picomatch from 'picomatch'
-import { type JsonObject, objectIn, stringsOf } from '../base/json.ts'
-import { cached } from '../base/tasks.ts'
+import type { Checkout } from '../connect/checkout.ts'
 import { type FileChange, readBlobs, readChanges } from '../git/history.ts'
 import type { Graph } from '../plan/history/graph.ts'
 import { assignCommits, type Footprint, type GlobMatcher } from '../plan/history/ownership.ts'
+import { type JsonObject, objectIn } from '../primitives/objects.ts'
+import { cached } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 import { CATALOG_FILES, type Catalog, catalogIn } from '../project/workspace.ts'
-import type { Checkout } from './checkout.ts'
+import { stringsOf } from '../system/json.ts'
 
 export interface Ownership {
   /** Each package's commits. An empty one goes by its scope. */

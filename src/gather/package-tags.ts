@@ -1,9 +1,9 @@
-import { objectIn } from '../base/json.ts'
+import type { Checkout } from '../connect/checkout.ts'
 import { readBlobs } from '../git/history.ts'
-import { type PackageTags, sortTags, stablesShaped, type TagCommits } from '../plan/history/tags.ts'
+import { type PackageTags, sortTags, stablesShaped, type TagCommits } from '../plan/history/version-tags.ts'
+import { objectIn } from '../primitives/objects.ts'
 import type { Package } from '../project/project.ts'
 import { PLAIN_SHAPES } from '../project/tag-shapes.ts'
-import type { Checkout } from './checkout.ts'
 
 /** Each package's tags. A member with no stable of its own has the plain tags from when it was the root. */
 export async function readPackageTags(

@@ -1,10 +1,10 @@
-import { retrying } from '../base/network.ts'
 import type { PullRequest } from '../ci/environment.ts'
+import { branchSettings, localTrunk } from '../connect/checkout.ts'
+import type { Services } from '../connect/services.ts'
+import { retrying } from '../context/retry.ts'
 import type { Forge, OpenPullRequest } from '../forge/forge.ts'
 import { readDescendants } from '../git/history.ts'
-import { isReleaseBranch } from '../plan/history/channel.ts'
-import { branchSettings, localTrunk } from './checkout.ts'
-import type { Services } from './services.ts'
+import { isReleaseBranch } from '../plan/history/branch-roles.ts'
 
 export interface FoundPullRequest extends PullRequest {
   /** The repository that it is in, where the remote is a fork of that. */

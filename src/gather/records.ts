@@ -1,18 +1,18 @@
 // Reads the open records, and the claims in tags' messages. It takes git alone, and with nothing open no call.
 
-import { retrying } from '../base/network.ts'
-import { fail, problem } from '../base/problem.ts'
-import { listSome, shellWord, truncate } from '../base/text.ts'
+import type { Services } from '../connect/services.ts'
+import { retrying } from '../context/retry.ts'
 import { readBlobs } from '../git/history.ts'
 import { messageIn } from '../git/objects.ts'
 import { listRecords, OPEN_RECORDS } from '../git/records.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { type Claim, parseClaim } from '../git/tags.ts'
-import { sortTags } from '../plan/history/tags.ts'
+import { sortTags } from '../plan/history/version-tags.ts'
 import { type Entry, parseRecord, type ReleaseRecord } from '../plan/state/record.ts'
 import { inferEntry } from '../plan/state/unrecorded.ts'
+import { listSome, shellWord, truncate } from '../primitives/text.ts'
+import { fail, problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
-import type { Services } from './services.ts'
 
 /** A record, with only the entries that their tags vouch for. */
 export interface OpenRecord extends ReleaseRecord {

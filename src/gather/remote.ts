@@ -1,12 +1,12 @@
-import { limiter, once } from '../base/tasks.ts'
+import type { Services } from '../connect/services.ts'
+import { branchOf } from '../git/git.ts'
 import { readAncestry } from '../git/history.ts'
-import { branchOf } from '../git/refs.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { tagRef } from '../git/tags.ts'
 import { type BranchPosition, positionBelow, UNKNOWN_POSITION } from '../plan/facts.ts'
-import { type PackageTags, sortTags } from '../plan/history/tags.ts'
+import { type PackageTags, sortTags } from '../plan/history/version-tags.ts'
+import { limiter, once } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
-import type { Services } from './services.ts'
 
 /** The remote at one moment. */
 export interface RemoteSnapshot {

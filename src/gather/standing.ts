@@ -1,10 +1,10 @@
-import { retrying } from '../base/network.ts'
-import type { RegistryMetadata } from '../base/registry-metadata.ts'
-import { sortTags } from '../plan/history/tags.ts'
+import type { Services } from '../connect/services.ts'
+import { retrying } from '../context/retry.ts'
+import type { RegistryMetadata } from '../npm/metadata.ts'
+import { sortTags } from '../plan/history/version-tags.ts'
 import { type Ledger, readEvidence } from './evidence.ts'
 import { fetchTags, listRefs, type RemoteSnapshot } from './remote.ts'
-import type { Services } from './services.ts'
-import type { WaitingPage } from './waiting-pages.ts'
+import type { WaitingPage } from './staged-drafts.ts'
 
 /** Where every release stands, for a command that is about a version and not about HEAD. */
 export interface Standing {

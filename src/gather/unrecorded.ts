@@ -1,19 +1,19 @@
 // Finds the open releases among tags that have no record, by the rules of plan/state/unrecorded.ts.
 
-import { objectIn } from '../base/json.ts'
-import { cached } from '../base/tasks.ts'
+import type { Services } from '../connect/services.ts'
 import type { Page } from '../forge/forge.ts'
 import { readBlobs } from '../git/history.ts'
 import { hasYankNotice } from '../notes/yank-notice.ts'
 import { sharesTags } from '../plan/history/product.ts'
-import type { VersionTag } from '../plan/history/tags.ts'
+import type { VersionTag } from '../plan/history/version-tags.ts'
 import type { Entry } from '../plan/state/record.ts'
 import { type Evidence, isOverADayOld, type OpenRelease, specOf, stateOf } from '../plan/state/state.ts'
 import { expectsUpload, findOddlyPointed, inferEntry, unlistedFrom } from '../plan/state/unrecorded.ts'
+import { objectIn } from '../primitives/objects.ts'
+import { cached } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 import type { Sources } from './evidence.ts'
 import { readClaims } from './records.ts'
-import type { Services } from './services.ts'
 
 interface Suspects {
   pkg: Package

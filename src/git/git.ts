@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs'
 import { devNull } from 'node:os'
 import { join } from 'node:path'
-import type { Context } from '../base/context.ts'
-import { foldersUpFrom } from '../base/files.ts'
-import { fail } from '../base/problem.ts'
-import { type Ran, type RunOptions, run } from '../base/process.ts'
+import type { Context } from '../context/context.ts'
+import { fail } from '../problems/problem.ts'
+import { foldersUpFrom } from '../system/files.ts'
+import { type Ran, type RunOptions, run } from '../system/process.ts'
 
 export interface GitOptions extends Omit<RunOptions, 'cwd'> {
   /** `key=value` settings for this call alone. */
@@ -80,4 +80,13 @@ export function complaintOf(ran: Ran): string {
       .replace(/\.$/, ''),
   )
   return `${said.join('; ')}.`
+}
+
+export function branchRef(branch: string): string {
+  return `refs/heads/${branch}`
+}
+
+/** Nothing for a ref that is no branch. */
+export function branchOf(ref: string): string | undefined {
+  return ref.match(/^refs\/heads\/(.+)/)?.[1]
 }

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { cached } from '../base/tasks.ts'
+import { cached } from '../primitives/tasks.ts'
 import { asInput, type Git, linesOf } from './git.ts'
 
 const MESSAGE_LIMIT = 1024 * 1024

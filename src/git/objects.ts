@@ -2,7 +2,7 @@
 
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { withScratchFolder } from '../base/files.ts'
+import { withScratchFolder } from '../system/files.ts'
 import { asInput, type Git } from './git.ts'
 
 const identities = new WeakMap<Git, Promise<string | undefined>>()

@@ -1,8 +1,8 @@
 // What git's words say about a call to a remote that failed.
 
-import { Failure, PassingFailure, problem } from '../base/problem.ts'
-import type { Ran } from '../base/process.ts'
-import { truncate } from '../base/text.ts'
+import { truncate } from '../primitives/text.ts'
+import { Failure, PassingFailure, problem } from '../problems/problem.ts'
+import type { Ran } from '../system/process.ts'
 import { complaintOf, linesOf } from './git.ts'
 
 const OF_CREDENTIALS =

@@ -1,7 +1,6 @@
 import { resolve } from 'node:path'
-import { fail } from '../base/problem.ts'
-import { complaintOf, type Git, linesOf } from './git.ts'
-import { branchOf } from './refs.ts'
+import { fail } from '../problems/problem.ts'
+import { branchOf, complaintOf, type Git, linesOf } from './git.ts'
 
 export interface Repository {
   root: string

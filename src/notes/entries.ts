@@ -1,6 +1,7 @@
-import { cached } from '../base/tasks.ts'
-import { type Change, SECTIONS } from '../plan/commits/commit.ts'
-import type { Update } from '../plan/versions/proposal.ts'
+import type { Change } from '../plan/commits/commit-types.ts'
+import { SECTIONS } from '../plan/commits/section-titles.ts'
+import type { Update } from '../plan/versions/next-stable.ts'
+import { cached } from '../primitives/tasks.ts'
 import type { Entry, Section } from '../public/readings.ts'
 import { cleanBody } from './cleaning/clean.ts'
 

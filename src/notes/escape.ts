@@ -1,5 +1,5 @@
-import { withoutControls } from '../base/text.ts'
 import { closesFence, FENCE } from '../plan/commits/body.ts'
+import { withoutControls } from '../primitives/text.ts'
 
 /** A login, a team or a scoped package. GitHub would notify all three. */
 const MENTION = /(?<![A-Za-z0-9])@[A-Za-z0-9][\w-]*(?:\/[\w-]+(?:\.[\w-]+)*)?(?:@[\w-]+(?:\.[\w-]+)*)*/

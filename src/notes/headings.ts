@@ -2,7 +2,7 @@
 
 import type SemVer from 'semver/classes/semver.js'
 import { closesFence, FENCE } from '../plan/commits/body.ts'
-import { parseVersion } from '../plan/history/tags.ts'
+import { parseVersion } from '../plan/history/version-tags.ts'
 import { isEndMarker } from './layout.ts'
 
 export interface Heading {

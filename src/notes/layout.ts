@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { OWN_VERSION } from '../base/version.ts'
+import { OWN_VERSION } from '../public/own-version.ts'
 import type { Parts } from './markdown.ts'
 import { isYankNotice } from './yank-notice.ts'
 

@@ -1,7 +1,7 @@
 // How entries become the lines that people read, on a page or on a terminal.
 
-import { cached } from '../base/tasks.ts'
-import { SECTIONS } from '../plan/commits/commit.ts'
+import { SECTIONS } from '../plan/commits/section-titles.ts'
+import { cached } from '../primitives/tasks.ts'
 import type { Entry, Section } from '../public/readings.ts'
 import { splitBody } from './cleaning/blocks.ts'
 

@@ -1,4 +1,4 @@
-import { isoDate } from '../base/text.ts'
+import { isoDate } from '../primitives/text.ts'
 
 const DAY_MS = 86_400_000
 

@@ -1,6 +1,6 @@
 // What a staged version's draft remembers in @META, for `approve` to hold the registry's copy against.
 
-import { objectIn } from '../base/json.ts'
+import { objectIn } from '../primitives/objects.ts'
 import { META_MARKER } from './layout.ts'
 
 export interface Hashes {

@@ -1,6 +1,6 @@
 // The line at the top of a yanked version's page.
 
-import type { VersionTag } from '../plan/history/tags.ts'
+import type { VersionTag } from '../plan/history/version-tags.ts'
 import { escapeLine } from './escape.ts'
 
 const MARKER = '<!-- dripip:yanked -->'

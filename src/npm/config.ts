@@ -2,12 +2,13 @@ import { realpathSync } from 'node:fs'
 import { homedir } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
 import { parse } from 'ini'
-import type { Context } from '../base/context.ts'
-import { findExecutable } from '../base/executable.ts'
-import { readIfPresent } from '../base/files.ts'
-import { objectIn, stringsOf } from '../base/json.ts'
-import { isOn, maskProxyPassword } from '../base/network-settings.ts'
+import type { Context } from '../context/context.ts'
+import { isOn, maskProxyPassword } from '../context/network-settings.ts'
+import { objectIn } from '../primitives/objects.ts'
 import type { Env } from '../public/options.ts'
+import { findExecutable } from '../system/executable.ts'
+import { readIfPresent } from '../system/files.ts'
+import { stringsOf } from '../system/json.ts'
 
 /** npm's settings, with `${VARIABLES}` filled in. */
 export type NpmConfig = ReadonlyMap<string, string>

@@ -1,9 +1,9 @@
-import type { Context } from '../base/context.ts'
-import { requestedWait } from '../base/network.ts'
-import { Failure, PassingFailure, problem } from '../base/problem.ts'
-import type { Ran } from '../base/process.ts'
-import { truncate } from '../base/text.ts'
+import type { Context } from '../context/context.ts'
+import { requestedWait } from '../http/request.ts'
+import { truncate } from '../primitives/text.ts'
+import { Failure, PassingFailure, problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
+import type { Ran } from '../system/process.ts'
 
 /** npm's own check gives no code, and servers give several, so only the words tell. */
 const VERSION_EXISTS =

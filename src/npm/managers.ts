@@ -2,8 +2,8 @@
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { readIfPresent } from '../base/files.ts'
-import type { JsonObject } from '../base/json.ts'
+import type { JsonObject } from '../primitives/objects.ts'
+import { readIfPresent } from '../system/files.ts'
 
 export interface Manager {
   command: string

@@ -1,6 +1,6 @@
-import { isObject, type JsonObject, objectIn, stringsOf } from '../base/json.ts'
-import { fail } from '../base/problem.ts'
-import type { RegistryMetadata } from '../base/registry-metadata.ts'
+import { isObject, type JsonObject, objectIn } from '../primitives/objects.ts'
+import { fail } from '../problems/problem.ts'
+import { stringsOf } from '../system/json.ts'
 import { failIfBusy, npmErrorOf, npmFailure } from './errors.ts'
 import { type Npm, nameInUrl, type Registry } from './npm.ts'
 
@@ -140,4 +140,17 @@ async function viewPackument(
   )
   const described = Object.fromEntries(versions.map((version) => [version, manifests.get(version)]))
   return { packument: { ...packument, versions: described }, isBorrowed }
+}
+
+/** What a registry shows of one package. */
+export interface RegistryMetadata {
+  /** Each version, with the commit that it says it came from, and its message if it is deprecated. */
+  versions: ReadonlyMap<string, { gitHead: string | undefined; deprecation?: string | undefined }>
+  /** Versions that were published once, and so can never be used again. */
+  unpublished: ReadonlySet<string>
+  distTags: ReadonlyMap<string, string>
+  /** The size of the document, where that is known. */
+  bytes?: number | undefined
+  /** Whether the registry sent the reader on to another one, as some do for a name that they lack. */
+  isBorrowed?: boolean | undefined
 }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
-import type { Context } from '../base/context.ts'
-import { firstVariable, isOn, type NetworkSettings, type Setting } from '../base/network-settings.ts'
+import type { Context } from '../context/context.ts'
+import { firstVariable, isOn, type NetworkSettings, type Setting } from '../context/network-settings.ts'
 import { homeOf, type NpmConfig } from './config.ts'
 
 /** The way that npm itself takes: its settings, then the variables that it reads, which ALL_PROXY is not among. */

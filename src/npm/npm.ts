@@ -1,13 +1,14 @@
 import gte from 'semver/functions/gte.js'
 import valid from 'semver/functions/valid.js'
-import { isGiteaActions } from '../base/actions.ts'
-import type { Context } from '../base/context.ts'
-import { request, TRANSFER_FACTOR, timeLimitMs } from '../base/network.ts'
-import type { NetworkSettings } from '../base/network-settings.ts'
-import { Failure, fail, problem } from '../base/problem.ts'
-import { type Ran, type RunOptions, run } from '../base/process.ts'
-import { limiter, once } from '../base/tasks.ts'
+import { isGiteaActions } from '../ci/gitea-actions.ts'
+import type { Context } from '../context/context.ts'
+import type { NetworkSettings } from '../context/network-settings.ts'
+import { TRANSFER_FACTOR, timeLimitMs } from '../context/retry.ts'
+import { request } from '../http/request.ts'
+import { limiter, once } from '../primitives/tasks.ts'
+import { Failure, fail, problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
+import { type Ran, type RunOptions, run } from '../system/process.ts'
 import {
   builtInRegistry,
   credentialKey,

@@ -2,9 +2,9 @@
 
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
-import type { Context } from '../base/context.ts'
-import { textOf } from '../base/files.ts'
-import { fail } from '../base/problem.ts'
+import type { Context } from '../context/context.ts'
+import { fail } from '../problems/problem.ts'
+import { textOf } from '../system/files.ts'
 import { homeOf } from './config.ts'
 import { npmErrorOf } from './errors.ts'
 import type { Manager } from './managers.ts'

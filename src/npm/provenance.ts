@@ -1,10 +1,10 @@
 // Under trusted publishing npm turns provenance on by itself when the repository and the package are public, and
 // leaves it off when any look-up fails. These make the same look-ups, and report a failure.
 
-import { isGiteaActions } from '../base/actions.ts'
-import { type JsonObject, objectIn } from '../base/json.ts'
-import { request, requestedWait } from '../base/network.ts'
-import { Failure, messageOf, PassingFailure, problem } from '../base/problem.ts'
+import { isGiteaActions } from '../ci/gitea-actions.ts'
+import { request, requestedWait } from '../http/request.ts'
+import { type JsonObject, objectIn } from '../primitives/objects.ts'
+import { Failure, messageOf, PassingFailure, problem } from '../problems/problem.ts'
 import { type Npm, nameInUrl, type Registry } from './npm.ts'
 
 interface Configured {

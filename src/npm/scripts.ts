@@ -1,6 +1,6 @@
-import type { Context } from '../base/context.ts'
-import { Failure, fail } from '../base/problem.ts'
-import { run } from '../base/process.ts'
+import type { Context } from '../context/context.ts'
+import { Failure, fail } from '../problems/problem.ts'
+import { run } from '../system/process.ts'
 import type { Manager } from './managers.ts'
 import { notInstalled, WITHOUT_INHERITED } from './npm.ts'
 

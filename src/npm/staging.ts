@@ -2,9 +2,10 @@
 
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
-import { objectIn, stringsOf } from '../base/json.ts'
-import { Failure, problem } from '../base/problem.ts'
+import { objectIn } from '../primitives/objects.ts'
+import { Failure, problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
+import { stringsOf } from '../system/json.ts'
 import { npmErrorOf, npmFailure, rejectionOf } from './errors.ts'
 import { NPM_FOR, type Npm, type Registry, UPGRADE_NPM } from './npm.ts'
 import { write } from './writes.ts'

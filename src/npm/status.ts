@@ -1,6 +1,7 @@
 // What a registry can say of a version that it does not list. Many registries have neither route, so a refusal is no answer.
 
-import { objectIn, stringsOf } from '../base/json.ts'
+import { objectIn } from '../primitives/objects.ts'
+import { stringsOf } from '../system/json.ts'
 import { failIfBusy } from './errors.ts'
 import { type Npm, nameInUrl, type Registry } from './npm.ts'
 

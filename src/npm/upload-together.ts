@@ -1,6 +1,6 @@
 import { symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { PassingFailure, problem } from '../base/problem.ts'
+import { PassingFailure, problem } from '../problems/problem.ts'
 import { hasOwnError, uploadRejectionOf } from './errors.ts'
 import type { Npm, Registry } from './npm.ts'
 import type { Versioned } from './pack-together.ts'

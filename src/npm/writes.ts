@@ -1,7 +1,7 @@
-import { warn } from '../base/context.ts'
-import { problem } from '../base/problem.ts'
-import type { Ran } from '../base/process.ts'
-import { chunksOf, limiter } from '../base/tasks.ts'
+import { warn } from '../context/context.ts'
+import { chunksOf, limiter } from '../primitives/tasks.ts'
+import { problem } from '../problems/problem.ts'
+import type { Ran } from '../system/process.ts'
 import { npmErrorOf, type Rejection, rejectionOf, uploadRejectionOf } from './errors.ts'
 import type { CallOptions, Npm, Registry } from './npm.ts'
 

@@ -1,8 +1,8 @@
 import { copyFileSync, mkdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { fail } from '../base/problem.ts'
 import { assetName } from '../forge/asset-name.ts'
 import { sharesTags } from '../plan/history/product.ts'
+import { fail } from '../problems/problem.ts'
 import { filesMatching, requireFiles } from '../project/patterns.ts'
 import type { Package, Project } from '../project/project.ts'
 

@@ -1,16 +1,16 @@
-import { warn } from '../base/context.ts'
-import { withScratchFolder } from '../base/files.ts'
-import { retrying } from '../base/network.ts'
-import { Failure, problem } from '../base/problem.ts'
-import type { Services } from '../gather/services.ts'
+import type { Services } from '../connect/services.ts'
+import { warn } from '../context/context.ts'
+import { retrying } from '../context/retry.ts'
 import { download } from '../npm/download.ts'
 import type { PackageHistory } from '../plan/history/package-history.ts'
-import { parseVersion } from '../plan/history/tags.ts'
+import { parseVersion } from '../plan/history/version-tags.ts'
 import { type Evidence, stateOf } from '../plan/state/state.ts'
 import { isBreaking, type Release } from '../plan/versions/releases.ts'
+import { Failure, problem } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
+import { withScratchFolder } from '../system/files.ts'
 import { type ReadOptions, readTarball, type Tarball } from '../tarball/read.ts'
-import type { Evidence as TarballEvidence } from '../tarball/rules.ts'
+import type { PackedPackage } from '../tarball/rules.ts'
 
 /** The registry's highest stable that is not yanked, and not above the last one. With no tag yet, its highest of all. */
 export function baselineOf(
@@ -53,7 +53,7 @@ export function lastStableReader(
   services: Services,
   pkg: Package,
   baseline: string | undefined,
-): TarballEvidence['lastStable'] {
+): PackedPackage['lastStable'] {
   const giveUp = (error: unknown): undefined => {
     if (!(error instanceof Failure) || error.code === 'interrupted') throw error
     const summary = `The tarball of ${pkg.name} has no entry point, and ${baseline} could not be read to see if it had one.`

@@ -1,33 +1,33 @@
 import { mkdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { showing } from '../base/context.ts'
-import type { JsonObject } from '../base/json.ts'
-import { failOn } from '../base/problem.ts'
-import { Tally } from '../base/tally.ts'
-import { mapToEnd } from '../base/tasks.ts'
-import type { Services } from '../gather/services.ts'
+import type { Services } from '../connect/services.ts'
+import { showing } from '../context/context.ts'
+import { Tally } from '../context/tally.ts'
 import { trackedFiles } from '../git/repository.ts'
 import { managerOf } from '../npm/managers.ts'
 import { PROCESSES_AT_ONCE } from '../npm/npm.ts'
 import { makeTarball } from '../npm/pack.ts'
 import { runScripts } from '../npm/scripts.ts'
 import { labelOf } from '../plan/versions/releases.ts'
-import { type ApplyEdits, withEdits } from '../project/backup.ts'
+import type { JsonObject } from '../primitives/objects.ts'
+import { mapToEnd } from '../primitives/tasks.ts'
+import { failOn } from '../problems/problem.ts'
 import { buildsFor } from '../project/builds.ts'
+import { type ApplyEdits, withEdits } from '../project/checkout-lock.ts'
 import { checkStampSetting, publishFolderOf, type Stamp } from '../project/stamp.ts'
 import type { TarballSize } from '../public/documents.ts'
 import type { Problem } from '../public/problem.ts'
 import { type BuildFolder, buildFolders } from '../tarball/build-folder.ts'
-import { checkTarball } from '../tarball/check.ts'
 import type { Tarball } from '../tarball/read.ts'
-import type { Evidence } from '../tarball/rules.ts'
+import type { PackedPackage } from '../tarball/rules.ts'
+import { checkTarball } from '../tarball/rules.ts'
 import { copyAssets, findAssets } from './assets.ts'
 import { readyPublishFolder } from './publish-folder.ts'
 import { editsWhileBuilding, editsWhilePacking, type Stamping } from './stamping.ts'
 import { packTurn, turnsOf } from './together.ts'
 
 /** One package to pack. */
-export interface PackOrder extends Pick<Evidence, 'lastStable'> {
+export interface PackOrder extends Pick<PackedPackage, 'lastStable'> {
   stamp: Stamp
   /** Whether the tarball goes to npm. A package that is only packed for its assets need not make a sound one. */
   isPublished: boolean

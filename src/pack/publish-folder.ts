@@ -2,9 +2,9 @@
 
 import { existsSync } from 'node:fs'
 import { join, resolve, sep } from 'node:path'
-import { type Context, warn } from '../base/context.ts'
-import { fail, problem } from '../base/problem.ts'
-import type { ApplyEdits } from '../project/backup.ts'
+import { type Context, warn } from '../context/context.ts'
+import { fail, problem } from '../problems/problem.ts'
+import type { ApplyEdits } from '../project/checkout-lock.ts'
 import type { Package } from '../project/project.ts'
 import { publishFolderEdits, publishFolderOf, type Stamp } from '../project/stamp.ts'
 import { targetsOf } from '../tarball/entry-points.ts'

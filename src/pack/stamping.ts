@@ -1,10 +1,10 @@
-import { PLACEHOLDER } from '../base/version.ts'
 import { managerOf } from '../npm/managers.ts'
-import type { Edit } from '../project/backup.ts'
 import type { Build } from '../project/builds.ts'
 import { bystanderEdits } from '../project/bystanders.ts'
+import type { Edit } from '../project/checkout-lock.ts'
 import type { Project } from '../project/project.ts'
 import { editsFor, type Stamp, type StampedRange } from '../project/stamp.ts'
+import { PLACEHOLDER } from '../public/own-version.ts'
 
 /** The versions that the checkout says while a release is made. */
 export interface Stamping {

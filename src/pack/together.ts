@@ -2,12 +2,12 @@
 
 import { availableParallelism } from 'node:os'
 import { join } from 'node:path'
-import { showing } from '../base/context.ts'
-import { chunksOf } from '../base/tasks.ts'
-import { count } from '../base/text.ts'
-import type { Services } from '../gather/services.ts'
+import type { Services } from '../connect/services.ts'
+import { showing } from '../context/context.ts'
 import { managerOf } from '../npm/managers.ts'
 import { packTogether } from '../npm/pack-together.ts'
+import { chunksOf } from '../primitives/tasks.ts'
+import { count } from '../primitives/text.ts'
 import { publishFolderOf, type Stamp } from '../project/stamp.ts'
 
 const PACK_SCRIPTS = ['prepublishOnly', 'prepublish', 'prepack', 'prepare', 'postpack']

@@ -1,6 +1,6 @@
-import type { RegistryMetadata } from '../base/registry-metadata.ts'
+import type { RegistryMetadata } from '../npm/metadata.ts'
 import type { Package } from '../project/project.ts'
-import type { Target } from './history/channel.ts'
+import type { Target } from './history/branch-roles.ts'
 import type { History } from './history/package-history.ts'
 import type { Evidence } from './state/state.ts'
 

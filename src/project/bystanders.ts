@@ -1,6 +1,6 @@
 import { join } from 'node:path'
-import { PLACEHOLDER } from '../base/version.ts'
-import type { Edit } from './backup.ts'
+import { PLACEHOLDER } from '../public/own-version.ts'
+import type { Edit } from './checkout-lock.ts'
 import type { Project } from './project.ts'
 import { jsonEdits, placeholderEdits, type Stamp, withRanges } from './stamp.ts'
 

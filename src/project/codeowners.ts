@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { textOf } from '../base/files.ts'
+import { textOf } from '../system/files.ts'
 
 /** A forge uses the first of these that exists. */
 const PLACES = [

@@ -1,6 +1,6 @@
-import { isGlob, matchesGlob } from '../base/glob.ts'
-import { failOn, invalidSetting } from '../base/problem.ts'
-import { didYouMean, listSome } from '../base/text.ts'
+import { isGlob, matchesGlob } from '../primitives/glob.ts'
+import { didYouMean, listSome } from '../primitives/text.ts'
+import { failOn, invalidSetting } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
 /** The group of each name that is in one. The members of a group get the very same list. */

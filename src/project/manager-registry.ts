@@ -1,6 +1,6 @@
 // The registry that Yarn, Bun or pnpm would publish to, by its own settings file.
 
-import { isObject, type JsonObject } from '../base/json.ts'
+import { isObject, type JsonObject } from '../primitives/objects.ts'
 import type { Env } from '../public/options.ts'
 import { PNPM_WORKSPACE, readConfig } from './workspace.ts'
 

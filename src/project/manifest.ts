@@ -1,7 +1,8 @@
 import { join } from 'node:path'
-import { slashedPath } from '../base/files.ts'
-import { type JsonObject, readJsonObject, stringsOf } from '../base/json.ts'
-import { fail } from '../base/problem.ts'
+import type { JsonObject } from '../primitives/objects.ts'
+import { fail } from '../problems/problem.ts'
+import { slashedPath } from '../system/files.ts'
+import { readJsonObject, stringsOf } from '../system/json.ts'
 import { readSettings, type Settings } from './settings.ts'
 
 const DEPENDENCY_FIELDS = ['dependencies', 'optionalDependencies', 'peerDependencies', 'devDependencies'] as const

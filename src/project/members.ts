@@ -1,9 +1,9 @@
 // Which of a workspace's folders are packages to release. Many are fixtures, examples and templates.
 
-import { problem } from '../base/problem.ts'
-import { once } from '../base/tasks.ts'
-import { listSome } from '../base/text.ts'
-import { PLACEHOLDER } from '../base/version.ts'
+import { once } from '../primitives/tasks.ts'
+import { listSome } from '../primitives/text.ts'
+import { problem } from '../problems/problem.ts'
+import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Manifest } from './manifest.ts'
 import { namedShapes, PLAIN_SHAPES, shortNames, VERSION_SLOT } from './tag-shapes.ts'

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { Failure, invalidSetting } from '../base/problem.ts'
+import { Failure, invalidSetting } from '../problems/problem.ts'
 import type { Package } from './project.ts'
 
 export async function filesMatching(dir: string, patterns: readonly string[]): Promise<Map<string, string[]>> {

@@ -1,8 +1,8 @@
 import validRange from 'semver/ranges/valid.js'
 import * as v from 'valibot'
-import { isObject } from '../base/json.ts'
-import { failOn, invalidSetting } from '../base/problem.ts'
-import { didYouMean, truncate } from '../base/text.ts'
+import { isObject } from '../primitives/objects.ts'
+import { didYouMean, truncate } from '../primitives/text.ts'
+import { failOn, invalidSetting } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
 const described = <S extends v.GenericSchema>(schema: S, text: string) =>

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import satisfies from 'semver/functions/satisfies.js'
 import validRange from 'semver/ranges/valid.js'
-import { PLACEHOLDER } from '../base/version.ts'
+import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Dependency, Manifest } from './manifest.ts'
 
 /** A dependency on another member of the workspace. */

@@ -1,9 +1,9 @@
 // How each package's git tags are spelled. A shape is a tag with `{version}` in place of its version.
 
 import { posix } from 'node:path'
-import { failOn, invalidSetting } from '../base/problem.ts'
-import { cached } from '../base/tasks.ts'
-import { listSome } from '../base/text.ts'
+import { cached } from '../primitives/tasks.ts'
+import { listSome } from '../primitives/text.ts'
+import { failOn, invalidSetting } from '../problems/problem.ts'
 import type { Settings } from './settings.ts'
 
 export const VERSION_SLOT = '{version}'

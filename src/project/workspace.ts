@@ -1,7 +1,8 @@
 import { dirname, join } from 'node:path'
-import { textOf } from '../base/files.ts'
-import { isObject, type JsonObject, objectIn, stringsOf } from '../base/json.ts'
-import { fail, messageOf } from '../base/problem.ts'
+import { isObject, type JsonObject, objectIn } from '../primitives/objects.ts'
+import { fail, messageOf } from '../problems/problem.ts'
+import { textOf } from '../system/files.ts'
+import { stringsOf } from '../system/json.ts'
 
 export const PNPM_WORKSPACE = 'pnpm-workspace.yaml'
 /** pnpm, Yarn and Bun each keep their catalogs in one of these, at the workspace's root. */

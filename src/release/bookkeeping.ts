@@ -1,18 +1,18 @@
 // The last thing that a run does: one push says what has become of every open release.
 
 import { isDeepStrictEqual } from 'node:util'
+import type { Services } from '../connect/services.ts'
 import type { Ledger } from '../gather/evidence.ts'
 import type { OpenRecord } from '../gather/records.ts'
 import type { RemoteSnapshot } from '../gather/remote.ts'
-import type { Services } from '../gather/services.ts'
+import { findStaleYanks } from '../gather/yanks.ts'
 import { catchUpEntry } from '../plan/state/catch-up.ts'
 import type { Entry, LateStep } from '../plan/state/record.ts'
 import { specOf } from '../plan/state/state.ts'
 import type { Unfinished } from '../plan/state/work-left.ts'
 import type { Package } from '../project/project.ts'
-import { type Stored, saveRecords } from '../records/save.ts'
-import { findStaleYanks } from '../records/yanks.ts'
 import { hasStatus, type Job } from './job.ts'
+import { type Stored, saveRecords } from './save-records.ts'
 
 export interface Doings {
   /** The records as the run last saw them, its own included. */

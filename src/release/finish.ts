@@ -1,13 +1,13 @@
 // Steps 4 and 5, for a run's own release and for earlier ones alike. They need git's history, and no files.
 
-import { showing } from '../base/context.ts'
-import { count } from '../base/text.ts'
-import { isPageFirst } from '../gather/waiting-pages.ts'
+import { showing } from '../context/context.ts'
+import { isPageFirst } from '../gather/staged-drafts.ts'
 import { heldBy } from '../plan/versions/pointers.ts'
+import { count } from '../primitives/text.ts'
 import { advance, groupByTag, hasStatus, isDue, isSettled, type Job, type StepResult, type StepResults } from './job.ts'
 import type { Run } from './run.ts'
 import { announce } from './steps/announce/announce.ts'
-import { commentOnShipped } from './steps/announce/shipped.ts'
+import { commentOnShipped } from './steps/announce/released-comments.ts'
 import { moveDistTags } from './steps/point/dist-tags.ts'
 import { moveGitTags } from './steps/point/git-tags.ts'
 import { warnOfHidden } from './steps/publish/wait.ts'

@@ -1,15 +1,15 @@
 // A job is one package's release on its way through the steps. A step changes no job: it returns results.
 
-import { Failure, PassingFailure, problemsOf } from '../base/problem.ts'
-import type { RegistryMetadata } from '../base/registry-metadata.ts'
-import { cached } from '../base/tasks.ts'
 import type { RecordRefs } from '../git/records.ts'
 import type { RefUpdate } from '../git/tags.ts'
+import type { RegistryMetadata } from '../npm/metadata.ts'
 import type { Registry } from '../npm/npm.ts'
 import type { Packed } from '../pack/pack.ts'
 import type { Unfinished } from '../plan/state/work-left.ts'
 import type { PointerTargets } from '../plan/versions/pointers.ts'
 import type { Release } from '../plan/versions/releases.ts'
+import { cached } from '../primitives/tasks.ts'
+import { Failure, PassingFailure, problemsOf } from '../problems/problem.ts'
 import type { StepName, StepStatus } from '../public/documents.ts'
 import type { Problem } from '../public/problem.ts'
 

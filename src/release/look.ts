@@ -2,9 +2,9 @@
 
 import { readEvidence } from '../gather/evidence.ts'
 import type { RemoteSnapshot } from '../gather/remote.ts'
-import { onLine, previewPointer } from '../plan/history/channel.ts'
+import { onLine, previewPointer } from '../plan/history/branch-roles.ts'
 import { hasShape } from '../plan/history/last-stable.ts'
-import { keepTags, type VersionTag } from '../plan/history/tags.ts'
+import { keepTags, type VersionTag } from '../plan/history/version-tags.ts'
 import { type Evidence, type OpenRelease, stateOf } from '../plan/state/state.ts'
 import { limitLatePointers } from '../plan/versions/late-pointers.ts'
 import { pointerTargetsOf } from '../plan/versions/pointers.ts'

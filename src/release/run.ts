@@ -1,39 +1,24 @@
 // What a release command works with, from its request to its decision.
 
+import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
-import type { Ledger } from '../gather/evidence.ts'
-import type { FoundPullRequest } from '../gather/pull-request.ts'
-import type { RemoteSnapshot, RemoteWatcher } from '../gather/remote.ts'
-import type { Services } from '../gather/services.ts'
-import type { WaitingPage } from '../gather/waiting-pages.ts'
+import type { Gathered, Mode } from '../gather/release-facts.ts'
 import type { Check } from '../plan/checks/checks.ts'
-import type { Facts } from '../plan/facts.ts'
 import type { Release } from '../plan/versions/releases.ts'
 import type { PreviewOrPrOptions } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Retirement } from '../public/upkeep.ts'
 import type { Job } from './job.ts'
 
-export type ReleaseCommand = 'stable' | 'preview' | 'pr' | 'preview-or-pr'
-
-/** `pack` ends after step 1, and `deliver` takes a parcel in place of that step. */
-export type Mode = 'release' | 'pack' | 'deliver'
-
 /** What every step works with. */
-export interface Run {
+export interface Run extends Pick<Gathered, 'facts' | 'pullRequest' | 'watcher' | 'snapshot' | 'waitingPages'> {
   services: Services
   mode: Mode
   options: PreviewOrPrOptions
   /** Nothing when no notes or comments are to be posted. */
   forge: Forge | undefined
-  facts: Facts & Ledger
   /** The branch that is released, where that is known. */
   branch: string | undefined
-  pullRequest: FoundPullRequest | undefined
-  watcher: RemoteWatcher
-  snapshot: RemoteSnapshot
-  /** The drafts of staged versions, by tag. */
-  waitingPages: ReadonlyMap<string, WaitingPage>
   /** Every package's version during this release, new or current, by name. */
   versions: ReadonlyMap<string, string>
 }

@@ -1,8 +1,8 @@
 import { existsSync, lstatSync, readdirSync } from 'node:fs'
 import { join, posix } from 'node:path'
-import { hashOf, slashedPath, textOf } from '../base/files.ts'
-import { objectIn } from '../base/json.ts'
-import { once } from '../base/tasks.ts'
+import { objectIn } from '../primitives/objects.ts'
+import { once } from '../primitives/tasks.ts'
+import { hashOf, slashedPath, textOf } from '../system/files.ts'
 import type { TarballFile } from './read.ts'
 
 /** Where a packed file came from. A copy of a tracked file counts as tracked. */

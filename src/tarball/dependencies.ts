@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
-import { PLACEHOLDER } from '../base/version.ts'
 import { bundledNames, type Dependency, dependenciesOf } from '../project/manifest.ts'
+import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Tarball } from './read.ts'
 
 type Shipped = Pick<Tarball, 'manifest' | 'paths'>

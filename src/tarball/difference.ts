@@ -1,6 +1,7 @@
-import { type JsonObject, stringsOf } from '../base/json.ts'
+import type { JsonObject } from '../primitives/objects.ts'
 import { dependenciesOf } from '../project/manifest.ts'
 import type { TarballDifference, ValueChange } from '../public/upkeep.ts'
+import { stringsOf } from '../system/json.ts'
 import type { Tarball } from './read.ts'
 
 /** The scripts that run on a user's machine. */

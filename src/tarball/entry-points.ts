@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import { isObject } from '../base/json.ts'
+import { isObject } from '../primitives/objects.ts'
 import type { Tarball } from './read.ts'
 
 type Shipped = Pick<Tarball, 'manifest' | 'paths'>

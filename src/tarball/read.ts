@@ -2,8 +2,9 @@ import { createReadStream, statSync } from 'node:fs'
 import { posix } from 'node:path'
 import { createGunzip } from 'node:zlib'
 import { extract } from 'tar-stream'
-import { JSON_LIMIT, type JsonObject, objectIn } from '../base/json.ts'
-import { Failure, fail, messageOf } from '../base/problem.ts'
+import { type JsonObject, objectIn } from '../primitives/objects.ts'
+import { Failure, fail, messageOf } from '../problems/problem.ts'
+import { JSON_LIMIT } from '../system/json.ts'
 import { type Needle, type Scanned, Scanner } from './scan.ts'
 
 const UNPACKED_LIMIT = 2 * 1024 ** 3

@@ -1,14 +1,18 @@
 // What a tarball is refused for, or warned of. To add a rule, add a row to RULES.
 
-import { PLACEHOLDER } from '../base/version.ts'
+import { type Context, warn } from '../context/context.ts'
+import { listSome } from '../primitives/text.ts'
+import { problem } from '../problems/problem.ts'
+import { PLACEHOLDER } from '../public/own-version.ts'
+import type { Problem } from '../public/problem.ts'
 import type { BuildFolder, Origin } from './build-folder.ts'
 import { missingBundles, rangesOutside, unstampedRanges } from './dependencies.ts'
 import { entryPointsOf, missingTargets } from './entry-points.ts'
-import type { Tarball, TarballFile } from './read.ts'
+import { readTarball, type Tarball, type TarballFile } from './read.ts'
 import { looksSecret } from './secret-files.ts'
 
 /** All that a rule may look at. */
-export interface Evidence {
+export interface PackedPackage {
   tarball: Tarball
   /** What the tarball is meant to be. */
   name: string
@@ -22,7 +26,7 @@ export interface Evidence {
 export interface Rule {
   verdict: 'refuse' | 'warn'
   /** The files or names that break the rule. */
-  find: (evidence: Evidence) => string[] | Promise<string[]>
+  find: (evidence: PackedPackage) => string[] | Promise<string[]>
   /** Completes "The tarball of widget …". */
   says: (found: string) => string
   fix: string
@@ -135,20 +139,20 @@ export const RULES: readonly Rule[] = [
 ]
 
 /** Bundled dependencies are as their authors published them, test keys and all. */
-function ownFiles({ tarball }: Evidence): TarballFile[] {
+function ownFiles({ tarball }: PackedPackage): TarballFile[] {
   return tarball.files.filter(({ path }) => !path.startsWith('node_modules/'))
 }
 
-function withPlaceholder(evidence: Evidence): TarballFile[] {
+function withPlaceholder(evidence: PackedPackage): TarballFile[] {
   return ownFiles(evidence).filter(({ path, found }) => found.includes(PLACEHOLDER) && path !== 'package.json')
 }
 
-async function pathsFrom({ folder }: Evidence, origins: Origin[], files: TarballFile[]): Promise<string[]> {
+async function pathsFrom({ folder }: PackedPackage, origins: Origin[], files: TarballFile[]): Promise<string[]> {
   const found = await Promise.all(files.map((file) => folder?.originOf(file)))
   return files.filter((_, index) => origins.some((origin) => origin === found[index])).map(({ path }) => path)
 }
 
-function builtUnstamped(evidence: Evidence): Promise<string[]> {
+function builtUnstamped(evidence: PackedPackage): Promise<string[]> {
   const files = withPlaceholder(evidence).filter(({ path }) => !SOURCE_MAP.test(path) && !CHANGELOG.test(path))
   return pathsFrom(evidence, ['earlier build'], files)
 }
@@ -158,11 +162,31 @@ function lackedBy(tarball: Tarball, { isOptional }: { isOptional: boolean }): st
   return missing.map(({ field, path }) => `${path} ("${field}")`)
 }
 
-async function lostEntryPoints({ tarball, lastStable }: Evidence): Promise<string[]> {
+async function lostEntryPoints({ tarball, lastStable }: PackedPackage): Promise<string[]> {
   const { code, types } = entryPointsOf(tarball)
   // A promised file that is missing has a rule of its own.
   const old =
     code.length > 0 || missingTargets(tarball).some(({ isOptional }) => !isOptional) ? undefined : await lastStable()
   const had = old && entryPointsOf(old)
   return had ? [...had.code, ...(types.length > 0 ? [] : had.types)] : []
+}
+
+/** Reads a tarball and holds it to every rule. Gives the refusals, and leaves the warnings in the context. */
+export async function checkTarball(
+  context: Context,
+  file: string,
+  expected: Omit<PackedPackage, 'tarball'>,
+): Promise<{ tarball: Tarball; refusals: Problem[] }> {
+  const { name } = expected
+  const needles = [...context.secrets.credentials, [Buffer.from(PLACEHOLDER), PLACEHOLDER] as const]
+  const tarball = await readTarball(file, name, { needles })
+  const refusals: Problem[] = []
+  for (const { verdict, find, says, fix } of RULES) {
+    const found = [...new Set(await find({ ...expected, tarball }))]
+    if (found.length === 0) continue
+    const summary = `The tarball of ${name} ${says(listSome(found))}.`
+    if (verdict === 'refuse') refusals.push(problem('invalid_tarball', summary, fix, { name, found }))
+    else warn(context, problem('suspect_tarball', summary, fix, { name, found }))
+  }
+  return { tarball, refusals }
 }

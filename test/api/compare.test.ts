@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import { tmpdir } from 'node:os'
 import { compareApi } from '../../src/api/compare.ts'
-import { createContext } from '../../src/base/context.ts'
+import { createContext } from '../../src/context/context.ts'
 import { comparesTypes, shipment } from '../support/api-cases.ts'
 
 /** Outside this project, so that there is no tsc. */

@@ -1,8 +1,8 @@
 import { expect } from 'bun:test'
 import { mkdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { findExecutable } from '../../src/base/executable.ts'
 import * as dripip from '../../src/index.ts'
+import { findExecutable } from '../../src/system/executable.ts'
 import { expectType, land, manifest, readyProject, scenario, writesIn } from '../support/scenario.ts'
 
 scenario('a wrong command line exits 2 before anything runs', async (world) => {

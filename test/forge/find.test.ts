@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, test } from 'bun:test'
-import { createContext } from '../../src/base/context.ts'
-import { findExecutable } from '../../src/base/executable.ts'
+import { createContext } from '../../src/context/context.ts'
 import { findForge } from '../../src/forge/find.ts'
+import { findExecutable } from '../../src/system/executable.ts'
 import { makeTempDir, removeDir, writeFiles } from '../support/files.ts'
 
 const HOME = makeTempDir('dripip-ssh')

@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { createContext } from '../../src/base/context.ts'
+import { createContext } from '../../src/context/context.ts'
 import { findForge } from '../../src/forge/find.ts'
 
 const GITLAB_CI = { GITLAB_CI: 'true', CI_API_V4_URL: 'https://git.example.com/api/v4', CI_JOB_TOKEN: 'job' }

@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import SemVer from 'semver/classes/semver.js'
-import { linksAt } from '../../src/base/links.ts'
+import { linksAt } from '../../src/forge/links.ts'
 import { updateChangelog } from '../../src/notes/changelog.ts'
 
 const notes = (description) => ({

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'bun:test'
 import fc from 'fast-check'
-import { linksAt } from '../../src/base/links.ts'
+import { linksAt } from '../../src/forge/links.ts'
 import { layOut, parseStored } from '../../src/notes/layout.ts'
 import { formerLines, renderMarkdown } from '../../src/notes/markdown.ts'
 import { composeBody, handwritingIn, NOTES_LIMIT } from '../../src/notes/merge.ts'

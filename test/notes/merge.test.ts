@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
-import { linksAt } from '../../src/base/links.ts'
+import { linksAt } from '../../src/forge/links.ts'
 import { parseStored } from '../../src/notes/layout.ts'
 import { composeBody, handwritingIn } from '../../src/notes/merge.ts'
 import { forAll } from '../support/property.ts'

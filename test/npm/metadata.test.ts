@@ -1,5 +1,5 @@
 import { expect } from 'bun:test'
-import { createContext } from '../../src/base/context.ts'
+import { createContext } from '../../src/context/context.ts'
 import { readMetadata } from '../../src/npm/metadata.ts'
 import { Npm } from '../../src/npm/npm.ts'
 import * as faults from '../support/faults.ts'

@@ -1,9 +1,9 @@
 import { expect, test } from 'bun:test'
 import { compareApi } from '../../src/api/compare.ts'
 import { findCompiler } from '../../src/api/tsc.ts'
-import { createContext } from '../../src/base/context.ts'
-import { withScratchFolder } from '../../src/base/files.ts'
-import { run } from '../../src/base/process.ts'
+import { createContext } from '../../src/context/context.ts'
+import { withScratchFolder } from '../../src/system/files.ts'
+import { run } from '../../src/system/process.ts'
 import { CAUGHT, HARMLESS, LISTED, type Pair } from './api-pairs.ts'
 import { writeFiles } from './files.ts'
 

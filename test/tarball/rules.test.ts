@@ -1,9 +1,9 @@
 import { afterAll, expect, test } from 'bun:test'
 import { join } from 'node:path'
-import { createContext } from '../../src/base/context.ts'
-import { checkTarball } from '../../src/tarball/check.ts'
+import { createContext } from '../../src/context/context.ts'
 import { differenceBetween } from '../../src/tarball/difference.ts'
 import { readTarball } from '../../src/tarball/read.ts'
+import { checkTarball } from '../../src/tarball/rules.ts'
 import { makeTempDir, removeDir, writeFiles } from '../support/files.ts'
 import { tarballOf } from '../support/tarballs.ts'
 

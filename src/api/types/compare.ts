@@ -1,9 +1,9 @@
 // The old and the new declarations are walked side by side from each export, keeping track of which way values go. What
 // differs is judged by that way, and tsc is asked only whether one small type fits another.
 
-import type { Context } from '../../base/context.ts'
-import { withScratchFolder } from '../../base/files.ts'
-import { objectIn } from '../../base/json.ts'
+import type { Context } from '../../context/context.ts'
+import { objectIn } from '../../primitives/objects.ts'
+import { withScratchFolder } from '../../system/files.ts'
 import { doubt, isKept, type Shipment, specifierOf, type Verdict } from '../comparison.ts'
 import { LOADERS } from '../entries.ts'
 import { isTypeScript, resolveEntry } from '../resolve.ts'

@@ -1,10 +1,10 @@
 // GitHub Actions, and Gitea's and Forgejo's, whose events have the same shape.
 
 import * as v from 'valibot'
-import { isGiteaActions } from '../../base/actions.ts'
-import { readIfPresent } from '../../base/files.ts'
-import { objectIn } from '../../base/json.ts'
+import { objectIn } from '../../primitives/objects.ts'
 import type { Env } from '../../public/options.ts'
+import { readIfPresent } from '../../system/files.ts'
+import { isGiteaActions } from '../gitea-actions.ts'
 import type { CiEnvironment, PullRequest } from '../run.ts'
 import { branchIn } from '../variables.ts'
 

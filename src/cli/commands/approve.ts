@@ -1,6 +1,6 @@
 import process from 'node:process'
-import { count, shortSha } from '../../base/text.ts'
 import * as dripip from '../../index.ts'
+import { count, shortSha } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
 import { openOutlet } from '../outlet.ts'
 import { askForLine } from '../questions.ts'

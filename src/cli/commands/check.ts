@@ -1,5 +1,5 @@
-import { count, shortSha, truncate } from '../../base/text.ts'
 import * as dripip from '../../index.ts'
+import { count, shortSha, truncate } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
 import { paragraphs, table } from '../views/table.ts'
 import { showDifference, showSize } from '../views/tarball.ts'

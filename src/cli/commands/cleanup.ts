@@ -1,5 +1,5 @@
-import { count } from '../../base/text.ts'
 import * as dripip from '../../index.ts'
+import { count } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
 import { table } from '../views/table.ts'
 

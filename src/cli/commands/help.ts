@@ -1,4 +1,4 @@
-import { OWN_VERSION } from '../../base/version.ts'
+import { OWN_VERSION } from '../../public/own-version.ts'
 import { type Command, defineCommand } from '../command.ts'
 import { COMMON_FLAGS, FLAGS, type Flag, type FlagName } from '../flags.ts'
 import { findCommand } from '../parse.ts'

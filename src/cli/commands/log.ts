@@ -1,6 +1,6 @@
-import { count, shortSha } from '../../base/text.ts'
 import * as dripip from '../../index.ts'
 import { linesOf } from '../../notes/lines.ts'
+import { count, shortSha } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
 import type { Paint } from '../terminal.ts'
 import { paragraphs } from '../views/table.ts'

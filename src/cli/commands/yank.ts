@@ -1,5 +1,5 @@
-import { listSome } from '../../base/text.ts'
 import * as dripip from '../../index.ts'
+import { listSome } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
 import { paragraphs } from '../views/table.ts'
 

@@ -1,5 +1,5 @@
-import { count, listSome, shellWord } from '../../base/text.ts'
 import type { ReleaseDocument, ReleaseItem, StepStatus, TarballSize } from '../../index.ts'
+import { count, listSome, shellWord } from '../../primitives/text.ts'
 import type { Given } from '../flags.ts'
 import type { Paint } from '../terminal.ts'
 import { showProblem } from './problems.ts'

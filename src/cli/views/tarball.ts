@@ -1,5 +1,5 @@
-import { byteSize, count, listSome } from '../../base/text.ts'
 import type { TarballDifference, TarballSize, ValueChange } from '../../index.ts'
+import { byteSize, count, listSome } from '../../primitives/text.ts'
 import type { Paint } from '../terminal.ts'
 import { table } from './table.ts'
 

@@ -1,4 +1,4 @@
-import { count, shortSha, truncate } from '../../base/text.ts'
+import { count, shortSha, truncate } from '../../primitives/text.ts'
 import type { TreeRow } from '../../public/problem.ts'
 import type { Paint } from '../terminal.ts'
 import { table } from './table.ts'

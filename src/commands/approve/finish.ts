@@ -1,6 +1,6 @@
-import { warn } from '../../base/context.ts'
+import { despiteSignal } from '../../connect/services.ts'
+import { warn } from '../../context/context.ts'
 import type { Ledger } from '../../gather/evidence.ts'
-import { despiteSignal } from '../../gather/services.ts'
 import type { Standing } from '../../gather/standing.ts'
 import { warnOfUnsettled } from '../../plan/checks/unsettled.ts'
 import { specOf } from '../../plan/state/state.ts'

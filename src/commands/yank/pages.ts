@@ -1,11 +1,11 @@
-import { warn } from '../../base/context.ts'
-import { retrying } from '../../base/network.ts'
-import { problem } from '../../base/problem.ts'
+import { warn } from '../../context/context.ts'
+import { retrying } from '../../context/retry.ts'
 import type { Forge, Page } from '../../forge/forge.ts'
 import type { Standing } from '../../gather/standing.ts'
 import { withYankNotice, yankNoticesIn } from '../../notes/yank-notice.ts'
-import { previewPointer } from '../../plan/history/channel.ts'
-import { identifierOf, type VersionTag } from '../../plan/history/tags.ts'
+import { previewPointer } from '../../plan/history/branch-roles.ts'
+import { identifierOf, type VersionTag } from '../../plan/history/version-tags.ts'
+import { problem } from '../../problems/problem.ts'
 import type { Action, Subject } from './subject.ts'
 
 export interface Notice {

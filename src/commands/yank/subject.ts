@@ -1,12 +1,12 @@
 // What the registry, the remote and the forge have of the version to yank.
 
-import { retrying } from '../../base/network.ts'
-import type { RegistryMetadata } from '../../base/registry-metadata.ts'
+import { retrying } from '../../context/retry.ts'
 import { readClaims } from '../../gather/records.ts'
 import type { Standing } from '../../gather/standing.ts'
+import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { StagedItem } from '../../npm/staging.ts'
 import { sharesTags } from '../../plan/history/product.ts'
-import type { VersionTag } from '../../plan/history/tags.ts'
+import type { VersionTag } from '../../plan/history/version-tags.ts'
 import type { YankRecord } from '../../plan/state/record.ts'
 import { isOverADayOld, type OpenRelease, specOf, stateOf } from '../../plan/state/state.ts'
 import { inferEntry } from '../../plan/state/unrecorded.ts'

@@ -1,13 +1,13 @@
 // A version that was never published leaves no trace, so that its number is free again. A staged one is rejected first.
 
-import { writing } from '../../base/network.ts'
-import { fail } from '../../base/problem.ts'
-import { mapLimited } from '../../base/tasks.ts'
-import { shellWord } from '../../base/text.ts'
+import { writing } from '../../context/retry.ts'
 import type { Forge } from '../../forge/forge.ts'
 import type { Standing } from '../../gather/standing.ts'
 import { tagRef } from '../../git/tags.ts'
 import { rejectStaged } from '../../npm/staging.ts'
+import { mapLimited } from '../../primitives/tasks.ts'
+import { shellWord } from '../../primitives/text.ts'
+import { fail } from '../../problems/problem.ts'
 import { type Action, isOnRegistry, readSubject, type Subject } from './subject.ts'
 
 /** In an order that can be broken off anywhere: the draft goes last, since it tells a later run what is left. */

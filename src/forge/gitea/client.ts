@@ -1,7 +1,7 @@
 import * as v from 'valibot'
-import type { Context } from '../../base/context.ts'
+import type { Context } from '../../context/context.ts'
 import { RestClient } from '../rest.ts'
-import type { Location } from './location.ts'
+import type { Location } from './server-and-token.ts'
 
 export const Named = v.object({ full_name: v.string() })
 const Repository = v.object({ ...Named.entries, parent: v.nullish(Named) })

@@ -1,7 +1,7 @@
 // The server acts on a pushed tag up to some seconds later, and then publishes any draft that it finds at that tag.
 
-import { firstDelayMs, sleep } from '../../base/network.ts'
-import { once } from '../../base/tasks.ts'
+import { firstDelayMs, sleep } from '../../context/retry.ts'
+import { once } from '../../primitives/tasks.ts'
 import type { Page } from '../forge.ts'
 import type { Call } from '../rest.ts'
 import type { GiteaClient } from './client.ts'

@@ -1,14 +1,14 @@
-import type { Context } from '../../base/context.ts'
-import { linksAt } from '../../base/links.ts'
+import type { Context } from '../../context/context.ts'
 import { webUrl } from '../address.ts'
 import { statusOf } from '../failure.ts'
 import type { Forge } from '../forge.ts'
+import { linksAt } from '../links.ts'
 import { outsidersAmong } from '../outsiders.ts'
 import { GiteaClient } from './client.ts'
-import type { Location } from './location.ts'
 import { pagesOn } from './pages.ts'
 import { peopleOn } from './people.ts'
 import { pullRequestsOn } from './pull-requests.ts'
+import type { Location } from './server-and-token.ts'
 
 export function giteaAt(context: Context, location: Location): Forge {
   const client = new GiteaClient(context, location)

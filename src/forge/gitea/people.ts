@@ -1,5 +1,5 @@
 import * as v from 'valibot'
-import { once } from '../../base/tasks.ts'
+import { once } from '../../primitives/tasks.ts'
 import type { People } from '../outsiders.ts'
 import { text } from '../rest.ts'
 import type { GiteaClient } from './client.ts'

@@ -3,7 +3,7 @@ import { statusOf } from '../failure.ts'
 import type { Forge, OpenPullRequest, PullRequests } from '../forge.ts'
 import { text } from '../rest.ts'
 import { GiteaClient, Named } from './client.ts'
-import type { Location } from './location.ts'
+import type { Location } from './server-and-token.ts'
 
 const MOST_CLOSED = 1000
 

@@ -1,13 +1,14 @@
 import type { Octokit } from '@octokit/rest'
-import { type Context, stopIfInterrupted, warn } from '../../base/context.ts'
-import { requesterWithFallback } from '../../base/fallback-routes.ts'
-import { isObject, stringsOf } from '../../base/json.ts'
-import { sleep } from '../../base/network.ts'
-import { Failure, messageOf } from '../../base/problem.ts'
-import { once } from '../../base/tasks.ts'
-import { OWN_VERSION } from '../../base/version.ts'
+import { type Context, stopIfInterrupted, warn } from '../../context/context.ts'
+import { sleep } from '../../context/retry.ts'
+import { requesterWithFallback } from '../../http/fallback-routes.ts'
+import { isObject } from '../../primitives/objects.ts'
+import { once } from '../../primitives/tasks.ts'
+import { Failure, messageOf } from '../../problems/problem.ts'
+import { OWN_VERSION } from '../../public/own-version.ts'
+import { stringsOf } from '../../system/json.ts'
 import { failureOf, type Refusal, unlessMissing } from '../failure.ts'
-import { findToken, type Location } from './location.ts'
+import { findToken, type Location } from './server-and-token.ts'
 
 const MINUTE_MS = 60_000
 /** GitHub allows about 80. */

@@ -1,13 +1,13 @@
-import type { Context } from '../../base/context.ts'
-import { linksAt } from '../../base/links.ts'
+import type { Context } from '../../context/context.ts'
 import { statusOf } from '../failure.ts'
 import type { Forge } from '../forge.ts'
+import { linksAt } from '../links.ts'
 import { outsidersAmong } from '../outsiders.ts'
 import { GitHubClient } from './client.ts'
-import { gitUrlFor, type Location, locateRepository, webUrl } from './location.ts'
 import { pagesOn } from './pages.ts'
 import { peopleOn } from './people.ts'
 import { pullRequestsOn } from './pull-requests.ts'
+import { gitUrlFor, type Location, locateRepository, webUrl } from './server-and-token.ts'
 
 export function findGitHub(context: Context, remoteUrl: string | undefined): Forge | undefined {
   const location = locateRepository(context.env, remoteUrl)

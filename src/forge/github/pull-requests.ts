@@ -1,6 +1,6 @@
 import type { Forge, MergedPullRequest, OpenPullRequest, PullRequests } from '../forge.ts'
 import { GitHubClient } from './client.ts'
-import type { Location } from './location.ts'
+import type { Location } from './server-and-token.ts'
 import { threadsOn } from './threads.ts'
 
 export function pullRequestsOn(client: GitHubClient, forgeAt: (location: Location) => Forge): PullRequests {

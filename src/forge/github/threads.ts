@@ -1,4 +1,4 @@
-import { cached } from '../../base/tasks.ts'
+import { cached } from '../../primitives/tasks.ts'
 import type { Comment, Threads } from '../forge.ts'
 import type { GitHubClient } from './client.ts'
 

@@ -1,10 +1,10 @@
 import * as v from 'valibot'
-import type { Context } from '../../base/context.ts'
-import { Failure, PassingFailure, problem } from '../../base/problem.ts'
+import type { Context } from '../../context/context.ts'
+import { Failure, PassingFailure, problem } from '../../problems/problem.ts'
 import { webUrl } from '../address.ts'
 import { statusOf } from '../failure.ts'
 import { RestClient } from '../rest.ts'
-import type { Location } from './location.ts'
+import type { Location } from './server-and-token.ts'
 
 export const SET_TOKEN = 'Set GITLAB_TOKEN to a token with the api scope'
 

@@ -1,15 +1,15 @@
-import type { Context } from '../../base/context.ts'
-import { linksAt } from '../../base/links.ts'
+import type { Context } from '../../context/context.ts'
 import { webUrl } from '../address.ts'
 import { statusOf } from '../failure.ts'
 import type { Forge } from '../forge.ts'
+import { linksAt } from '../links.ts'
 import { outsidersAmong } from '../outsiders.ts'
 import { GitLabClient, SET_TOKEN } from './client.ts'
-import type { Location } from './location.ts'
 import { mergeRequestsOn } from './merge-requests.ts'
 import { notesOn } from './notes.ts'
 import { pagesOn } from './pages.ts'
 import { peopleOn } from './people.ts'
+import type { Location } from './server-and-token.ts'
 
 export function gitLabAt(context: Context, location: Location): Forge {
   const client = new GitLabClient(context, location)

@@ -2,8 +2,8 @@ import * as v from 'valibot'
 import type { Forge, OpenPullRequest, PullRequests } from '../forge.ts'
 import { text } from '../rest.ts'
 import { GitLabClient } from './client.ts'
-import type { Location } from './location.ts'
 import { notesOn } from './notes.ts'
+import type { Location } from './server-and-token.ts'
 
 const MOST_MERGED = 1000
 

@@ -1,5 +1,5 @@
 import * as v from 'valibot'
-import { mapLimited } from '../../base/tasks.ts'
+import { mapLimited } from '../../primitives/tasks.ts'
 import { MOST_PEOPLE, type People } from '../outsiders.ts'
 import type { GitLabClient } from './client.ts'
 import { isFromFork, MergeRequest } from './merge-requests.ts'

@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
-import { problem } from '../../base/problem.ts'
-import { count, listSome, shellWord, shortSha } from '../../base/text.ts'
+import { count, listSome, shellWord, shortSha } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Facts } from '../facts.ts'
 import type { Release } from '../versions/releases.ts'

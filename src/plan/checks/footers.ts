@@ -1,10 +1,11 @@
 // What can be wrong with `Amends:` and `Release-As:`.
 
-import { problem } from '../../base/problem.ts'
-import { listSome } from '../../base/text.ts'
+import { listSome } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import { raised } from '../commits/bump.ts'
-import { bumpFrom, type Commit } from '../commits/commit.ts'
+import type { Commit } from '../commits/commit.ts'
+import { bumpFrom } from '../commits/commit-types.ts'
 import { amendCommand, findNamed } from '../history/amendments.ts'
 import { describe, type History, type PackageHistory } from '../history/package-history.ts'
 import { type FixedVersion, versionAskedBy } from '../versions/release-as.ts'

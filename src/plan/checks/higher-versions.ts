@@ -2,14 +2,14 @@
 
 import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
-import { problem } from '../../base/problem.ts'
-import { cached } from '../../base/tasks.ts'
+import { cached } from '../../primitives/tasks.ts'
+import { problem } from '../../problems/problem.ts'
 import { DEFAULT_PREVIEW_TAG } from '../../project/settings.ts'
 import { namedShapes, shortNames, VERSION_SLOT } from '../../project/tag-shapes.ts'
 import type { Problem } from '../../public/problem.ts'
 import { baseOf } from '../commits/bump.ts'
 import { type History, type PackageHistory, tagNameFor } from '../history/package-history.ts'
-import { identifierOf, stablesShaped } from '../history/tags.ts'
+import { identifierOf, stablesShaped } from '../history/version-tags.ts'
 
 /** A package, and the stable that it is heading for. */
 export interface Heading {

@@ -1,7 +1,7 @@
 // What is said of a version that has its tag, and that users do not have.
 
-import { problem } from '../../base/problem.ts'
-import { shellWord } from '../../base/text.ts'
+import { shellWord } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
 import { type Facts, isUsed } from '../facts.ts'

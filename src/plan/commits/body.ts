@@ -1,4 +1,4 @@
-import { withoutControls } from '../../base/text.ts'
+import { withoutControls } from '../../primitives/text.ts'
 
 export interface Footer {
   type: string

@@ -1,6 +1,6 @@
 // The footer `Amends: <sha>`, with which a commit lends its message to an earlier one.
 
-import { shellWord, shortSha, truncate, withoutControls } from '../../base/text.ts'
+import { shellWord, shortSha, truncate, withoutControls } from '../../primitives/text.ts'
 import { AMENDS, parseBody } from '../commits/body.ts'
 import { type Commit, parseCommit } from '../commits/commit.ts'
 

@@ -1,4 +1,4 @@
-import { cached } from '../../base/tasks.ts'
+import { cached } from '../../primitives/tasks.ts'
 
 /**
  * HEAD's history, or enough of its newer end. A commit that the graph lacks is taken to be older than all

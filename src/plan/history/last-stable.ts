@@ -1,6 +1,6 @@
 import type { Package } from '../../project/project.ts'
 import type { Graph } from './graph.ts'
-import { keepTags, type PackageTags, type VersionTag } from './tags.ts'
+import { keepTags, type PackageTags, type VersionTag } from './version-tags.ts'
 
 /** Where a package's series starts, and how its tags are spelled from there on. */
 export interface Start {

@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import { cached } from '../../base/tasks.ts'
+import { cached } from '../../primitives/tasks.ts'
 import type { Package, Project } from '../../project/project.ts'
 import { shortNames } from '../../project/tag-shapes.ts'
 import { catalogKey } from '../../project/workspace.ts'

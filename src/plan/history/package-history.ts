@@ -1,17 +1,18 @@
 import type SemVer from 'semver/classes/semver.js'
-import { problem } from '../../base/problem.ts'
-import { count, listSome, shortSha, truncate } from '../../base/text.ts'
+import { count, listSome, shortSha, truncate } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
 import { VERSION_SLOT } from '../../project/tag-shapes.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Effect, VersionState } from '../../public/readings.ts'
 import { NO_VERSION } from '../commits/bump.ts'
-import { bumpFrom, type Change, type Commit, isUntyped, toChange } from '../commits/commit.ts'
+import { type Commit, isUntyped } from '../commits/commit.ts'
+import { bumpFrom, type Change, toChange } from '../commits/commit-types.ts'
 import { amendCommand } from './amendments.ts'
 import type { Graph } from './graph.ts'
 import type { Start } from './last-stable.ts'
 import { withoutReverted } from './reverts.ts'
-import type { Marker, TagCommits, VersionTag } from './tags.ts'
+import type { Marker, TagCommits, VersionTag } from './version-tags.ts'
 
 /** Where one package stands in history. */
 export interface PackageHistory extends Start {

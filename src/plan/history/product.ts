@@ -1,7 +1,7 @@
 // Members that share their tags are one product, and have one page of notes.
 
 import type { Package } from '../../project/project.ts'
-import type { Change } from '../commits/commit.ts'
+import type { Change } from '../commits/commit-types.ts'
 import { type History, type PackageHistory, sinceRelease } from './package-history.ts'
 
 export function sharesTags({ product }: Package): boolean {

@@ -1,4 +1,4 @@
-import { cached } from '../../base/tasks.ts'
+import { cached } from '../../primitives/tasks.ts'
 import type { Commit } from '../commits/commit.ts'
 import { undecorated } from '../commits/header.ts'
 import type { Graph } from './graph.ts'

@@ -2,8 +2,8 @@
 
 import parse from 'semver/functions/parse.js'
 import type { Package } from '../../project/project.ts'
-import { isInside, parseLine } from '../history/line.ts'
-import type { PackageTags } from '../history/tags.ts'
+import { isInside, parseLine } from '../history/version-branches.ts'
+import type { PackageTags } from '../history/version-tags.ts'
 import { type Entry, LATE_STEPS } from './record.ts'
 import { type Evidence, hasFailed, isReleased, type OpenRelease, specOf, stateOf } from './state.ts'
 import { findHeir, wasLostAfterUpload } from './work-left.ts'

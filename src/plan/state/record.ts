@@ -1,7 +1,7 @@
 // What a record on the remote says. It is stored data, so a change here needs a new formatVersion.
 // Anyone who can push can write one, so nothing in it is used as a version, a commit or a text.
 
-import { isObject, objectIn } from '../../base/json.ts'
+import { isObject, objectIn } from '../../primitives/objects.ts'
 
 const FORMAT_VERSION = 1
 

@@ -1,9 +1,9 @@
 // A tag only says that a number is taken. Whether users have that version is decided here, and nowhere else.
 
-import type { RegistryMetadata } from '../../base/registry-metadata.ts'
+import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { Package } from '../../project/project.ts'
 import type { VersionState } from '../../public/readings.ts'
-import type { VersionTag } from '../history/tags.ts'
+import type { VersionTag } from '../history/version-tags.ts'
 import type { Entry } from './record.ts'
 
 /** No scan takes this long. */

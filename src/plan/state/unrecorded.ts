@@ -1,11 +1,11 @@
 // A tag from an older dripip, or from a remote that refused the record, has no entry. These rules infer one.
 
-import type { RegistryMetadata } from '../../base/registry-metadata.ts'
+import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { Package } from '../../project/project.ts'
 import { movesTag } from '../../project/settings.ts'
-import { onLine, previewPointer } from '../history/channel.ts'
-import { isInside, type Line } from '../history/line.ts'
-import { parseVersion, type TagCommits, type VersionTag } from '../history/tags.ts'
+import { onLine, previewPointer } from '../history/branch-roles.ts'
+import { isInside, type Line } from '../history/version-branches.ts'
+import { parseVersion, type TagCommits, type VersionTag } from '../history/version-tags.ts'
 import { type Entry, LATE_STEPS } from './record.ts'
 
 export function inferEntry(pkg: Package, tag: VersionTag, upload: Entry['upload'], since: Date): Entry {

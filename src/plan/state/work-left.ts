@@ -2,7 +2,7 @@
 
 import parse from 'semver/functions/parse.js'
 import type { Package } from '../../project/project.ts'
-import type { PackageTags, VersionTag } from '../history/tags.ts'
+import type { PackageTags, VersionTag } from '../history/version-tags.ts'
 import type { LateStep } from './record.ts'
 import { type Evidence, hasFailed, isCurrent, isReleased, type OpenRelease, specOf, stateOf } from './state.ts'
 

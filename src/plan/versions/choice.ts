@@ -1,8 +1,8 @@
 import type SemVer from 'semver/classes/semver.js'
 import type { Facts } from '../facts.ts'
 import type { PackageHistory } from '../history/package-history.ts'
-import { parseVersion, tagWith, type VersionTag } from '../history/tags.ts'
-import type { Proposal } from './proposal.ts'
+import { parseVersion, tagWith, type VersionTag } from '../history/version-tags.ts'
+import { type Proposal, proposeStables } from './next-stable.ts'
 
 /**
  * `claimed` is a version that this commit already holds, by its tag or for a pull request by the registry.
@@ -59,4 +59,27 @@ export function versionOfHead(
 /** `--release-as` is for the chosen package, and a project of one package has nothing else to choose. */
 export function forcedPackage({ chosen, history }: Facts): string | undefined {
   return (chosen ?? (history.pkgHistories.length === 1 ? history.pkgHistories[0]?.pkg : undefined))?.name
+}
+
+/** Each package's stable. The history must be as it was before HEAD's own stables, so that those can be finished. */
+export function chooseStables(facts: Facts): Choices {
+  const { history, target, flags } = facts
+  const given = new Map(
+    history.pkgHistories.flatMap((pkgHistory) => {
+      const own = versionOfHead(facts, pkgHistory, pkgHistory.tags.stables, ({ prerelease }) => prerelease.length === 0)
+      return own ? [[pkgHistory.pkg.name, own] as const] : []
+    }),
+  )
+  const settled = new Map([...given].map(([name, { version }]) => [name, version]))
+  const overrides = { line: target.line, settled, releaseAs: flags.releaseAs, chosen: forcedPackage(facts) }
+  const proposals = proposeStables(history, overrides)
+  const choices = new Map<string, Choice>()
+  for (const [name, { version, why }] of proposals) {
+    if (version) choices.set(name, { version: version.version, origin: given.get(name)?.origin ?? 'new', why })
+  }
+  return {
+    proposals,
+    choices,
+    currentVersion: (pkgHistory) => (settled.get(pkgHistory.pkg.name) ?? pkgHistory.lastStable?.version)?.version,
+  }
 }

@@ -2,7 +2,7 @@
 
 import parse from 'semver/functions/parse.js'
 import type { Graph } from '../history/graph.ts'
-import type { TagCommits, VersionTag } from '../history/tags.ts'
+import type { TagCommits, VersionTag } from '../history/version-tags.ts'
 import { isDeprecated } from '../state/state.ts'
 import type { Unfinished } from '../state/work-left.ts'
 import type { PackageSnapshot, PointerTargets } from './pointers.ts'

@@ -1,4 +1,4 @@
-import { shortSha } from '../../base/text.ts'
+import { shortSha } from '../../primitives/text.ts'
 
 export interface PrVersion {
   version: string

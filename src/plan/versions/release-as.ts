@@ -4,7 +4,7 @@ import type SemVer from 'semver/classes/semver.js'
 import type { Commit } from '../commits/commit.ts'
 import type { Graph } from '../history/graph.ts'
 import type { PackageHistory } from '../history/package-history.ts'
-import { parseVersion } from '../history/tags.ts'
+import { parseVersion } from '../history/version-tags.ts'
 
 export interface FixedVersion {
   version: SemVer

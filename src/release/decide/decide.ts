@@ -1,27 +1,28 @@
-import { Failure, problem } from '../../base/problem.ts'
-import { capitalised, listSome } from '../../base/text.ts'
+import { askForAccess, type ForgeAccess } from '../../connect/forge-access.ts'
+import type { Services } from '../../connect/services.ts'
 import { NO_FORGE } from '../../forge/find.ts'
-import { askForAccess, type ForgeAccess } from '../../gather/forge-access.ts'
 import { namedPullRequest } from '../../gather/pull-request.ts'
-import type { Services } from '../../gather/services.ts'
+import { gather, type ReleaseCommand } from '../../gather/release-facts.ts'
 import { alreadyReleased, withoutCredentials } from '../../plan/checks/stops.ts'
 import { explainGoingBelow } from '../../plan/checks/version.ts'
 import { makePlan } from '../../plan/plan.ts'
 import { isDeprecated, stateOf } from '../../plan/state/state.ts'
 import { labelOf } from '../../plan/versions/releases.ts'
+import { capitalised, listSome } from '../../primitives/text.ts'
+import { Failure, problem } from '../../problems/problem.ts'
+import type { PreviewOrPrOptions } from '../../public/options.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { VersionState } from '../../public/readings.ts'
-import { findLeftovers } from '../../retire/pull-requests.ts'
 import { hasStatus, isUnfinished, type Job } from '../job.ts'
 import { findAssumedStates } from '../parcel/assumed.ts'
-import { adoptParcel } from '../parcel/vet.ts'
+import type { Parcel } from '../parcel/release-json.ts'
+import { adoptParcel } from '../parcel/verify.ts'
+import { findLeftovers } from '../retire-pr-builds.ts'
 import type { Decision, Run } from '../run.ts'
 import { isApiGuarded } from '../steps/pack.ts'
-import { gather } from './gather.ts'
-import { checkCredentials, checkTools } from './preflight.ts'
 import { checkProvenance } from './provenance.ts'
-import type { ReleaseRequest } from './request.ts'
 import { survey } from './survey.ts'
+import { checkCredentials, checkTools } from './tools-and-credentials.ts'
 
 const NOTHING: Decision = { run: undefined, releases: [], jobs: [], checks: [], stops: [], warnings: [] }
 
@@ -146,3 +147,10 @@ function omissions(run: Run, jobs: readonly Job[], access: ForgeAccess): Problem
   }
   return warnings
 }
+
+/** A release command, as it was typed or as a parcel records it. */
+export type ReleaseRequest = { command: ReleaseCommand; options: PreviewOrPrOptions } & (
+  | { mode: 'release' }
+  | { mode: 'pack'; folder: string }
+  | { mode: 'deliver'; parcel: Parcel }
+)

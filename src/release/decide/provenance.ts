@@ -1,11 +1,11 @@
 // The registry refuses provenance that does not fit the package, and by then the version would be claimed.
 
-import { isObject } from '../../base/json.ts'
-import { retrying } from '../../base/network.ts'
-import { problem } from '../../base/problem.ts'
 import type { CiRepository } from '../../ci/environment.ts'
+import { retrying } from '../../context/retry.ts'
 import { canSign, provenanceSetting, turnsProvenanceOn } from '../../npm/provenance.ts'
 import type { Check } from '../../plan/checks/checks.ts'
+import { isObject } from '../../primitives/objects.ts'
+import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import { hasStatus, type Job } from '../job.ts'
 import type { Decision, Run } from '../run.ts'

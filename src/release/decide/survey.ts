@@ -1,19 +1,19 @@
 // Looks at each step's own target to learn what is left to do for a release.
 
-import { retrying } from '../../base/network.ts'
-import { cached, mapLimited } from '../../base/tasks.ts'
+import { retrying } from '../../context/retry.ts'
 import { hasYankNotice } from '../../notes/yank-notice.ts'
-import { tagWith } from '../../plan/history/tags.ts'
+import { tagWith } from '../../plan/history/version-tags.ts'
 import { specOf, stateOf } from '../../plan/state/state.ts'
 import type { Unfinished } from '../../plan/state/work-left.ts'
 import { distTagMoves } from '../../plan/versions/pointers.ts'
 import type { Release } from '../../plan/versions/releases.ts'
+import { cached, mapLimited } from '../../primitives/tasks.ts'
 import type { Job, Outcome } from '../job.ts'
 import { placePointers } from '../look.ts'
 import type { Run } from '../run.ts'
 import { isAnnounced } from '../steps/announce/announce.ts'
-import { areAssetsWaiting } from '../steps/announce/shelf.ts'
-import { lackingComments } from '../steps/announce/shipped.ts'
+import { lackingComments } from '../steps/announce/released-comments.ts'
+import { areAssetsWaiting } from '../steps/announce/waiting-assets.ts'
 import { tagPushes } from '../steps/point/git-tags.ts'
 
 type Subject = Pick<Job, 'release' | 'metadata' | 'pointerTargets'>

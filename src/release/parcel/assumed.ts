@@ -3,7 +3,7 @@
 import { type Evidence, isReleased, specOf, stateOf } from '../../plan/state/state.ts'
 import type { VersionState } from '../../public/readings.ts'
 import type { Decision } from '../run.ts'
-import type { Parcel, ParcelRecord } from './record.ts'
+import type { Parcel, ParcelRecord } from './release-json.ts'
 
 export function listStates(evidence: Evidence): ParcelRecord['states'] {
   const states = [...evidence.open.values()].flatMap(({ pkg, tag: { version } }) => {

@@ -1,13 +1,13 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import * as v from 'valibot'
-import { hashOf, writeWithFolders } from '../../base/files.ts'
-import { fail } from '../../base/problem.ts'
-import { listSome } from '../../base/text.ts'
-import { OWN_VERSION } from '../../base/version.ts'
-import type { Services } from '../../gather/services.ts'
+import type { Services } from '../../connect/services.ts'
 import type { Evidence } from '../../plan/state/state.ts'
+import { listSome } from '../../primitives/text.ts'
+import { fail } from '../../problems/problem.ts'
 import type { PreviewOrPrOptions } from '../../public/options.ts'
+import { OWN_VERSION } from '../../public/own-version.ts'
+import { hashOf, writeWithFolders } from '../../system/files.ts'
 import type { Job } from '../job.ts'
 import { listStates } from './assumed.ts'
 import {
@@ -20,7 +20,7 @@ import {
   RECORD_FILE,
   RecordedOptions,
   readRecord,
-} from './record.ts'
+} from './release-json.ts'
 
 /** The commit that a parcel is of. In a pull request's run, HEAD is a test merge that two jobs need not share. */
 export function parcelCommit({ ci, repository }: Services): string {

@@ -1,11 +1,11 @@
-import { problem } from '../../base/problem.ts'
-import { listSome } from '../../base/text.ts'
 import { baseOf } from '../../plan/commits/bump.ts'
-import { buildNumberOf, identifierOf, parseVersion, tagWith } from '../../plan/history/tags.ts'
+import { buildNumberOf, identifierOf, parseVersion, tagWith } from '../../plan/history/version-tags.ts'
 import { prVersionsIn } from '../../plan/versions/pr-version.ts'
+import { listSome } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Decision, Run } from '../run.ts'
-import type { Parcel } from './record.ts'
+import type { Parcel } from './release-json.ts'
 
 /**
  * The stop for a preview or a pull request that another run got ahead of after it was packed. That is nobody's fault,

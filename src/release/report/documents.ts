@@ -1,13 +1,13 @@
-import { mergeAlike } from '../../base/alike.ts'
-import type { Context } from '../../base/context.ts'
-import { problem } from '../../base/problem.ts'
-import { exception, ok } from '../../base/respond.ts'
+import type { Context } from '../../context/context.ts'
 import { renderMarkdown } from '../../notes/markdown.ts'
 import { NOTES_LIMIT } from '../../notes/merge.ts'
 import { previewNotes, stableNotes } from '../../notes/series.ts'
 import { isOfCredentials } from '../../npm/errors.ts'
 import { alreadyReleased, withoutCredentials } from '../../plan/checks/stops.ts'
 import { asOnPage, labelOf } from '../../plan/versions/releases.ts'
+import { exception, ok } from '../../problems/documents.ts'
+import { mergeAlike } from '../../problems/merge-alike.ts'
+import { problem } from '../../problems/problem.ts'
 import type {
   DidNotPublish,
   DidPack,
@@ -20,7 +20,7 @@ import type {
 import type { Problem } from '../../public/problem.ts'
 import { failuresOf, hasStatus, isUnfinished, type Job } from '../job.ts'
 import type { Decision, Pass } from '../run.ts'
-import { legacyFields } from './legacy.ts'
+import { legacyFields } from './legacy-fields.ts'
 
 export function itemsOf(passes: readonly Pass[]): ReleaseItem[] {
   return passes.flatMap((pass) => pass.jobs.map((job) => toItem(pass, job)))

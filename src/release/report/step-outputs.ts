@@ -1,8 +1,8 @@
-import type { Context } from '../../base/context.ts'
-import { problemsOf } from '../../base/problem.ts'
-import { warningsOf } from '../../base/respond.ts'
 import { setStepOutputs, writeJobSummary } from '../../ci/outputs.ts'
+import type { Context } from '../../context/context.ts'
 import { escapeLine } from '../../notes/escape.ts'
+import { warningsOf } from '../../problems/documents.ts'
+import { problemsOf } from '../../problems/problem.ts'
 import type { Exception, ReleaseDocument, ReleaseItem } from '../../public/documents.ts'
 import type { Problem } from '../../public/problem.ts'
 

@@ -1,8 +1,7 @@
-import { showing, warn } from '../../base/context.ts'
-import { retrying } from '../../base/network.ts'
-import { fail, messageOf, problem } from '../../base/problem.ts'
-import { listSome, shortSha } from '../../base/text.ts'
+import { showing, warn } from '../../context/context.ts'
+import { retrying } from '../../context/retry.ts'
 import { type OpenRecord, readClaims } from '../../gather/records.ts'
+import { findStaleYanks } from '../../gather/yanks.ts'
 import { newRecordRef, writeRecordObjects } from '../../git/records.ts'
 import { pushRefusalOf } from '../../git/refusals.ts'
 import type { Remote } from '../../git/remote.ts'
@@ -10,9 +9,9 @@ import { mirrorRefs, type RefUpdate, writeTagObjects } from '../../git/tags.ts'
 import { type Entry, formatRecord } from '../../plan/state/record.ts'
 import { specOf, stateOf } from '../../plan/state/state.ts'
 import { tagOf } from '../../plan/versions/releases.ts'
+import { listSome, shortSha } from '../../primitives/text.ts'
+import { fail, messageOf, problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { explainRefusedRecords, type Stored, saveRecords } from '../../records/save.ts'
-import { findStaleYanks } from '../../records/yanks.ts'
 import {
   assetsOf,
   failed,
@@ -25,6 +24,7 @@ import {
   sameResult,
 } from '../job.ts'
 import type { Run } from '../run.ts'
+import { explainRefusedRecords, type Stored, saveRecords } from '../save-records.ts'
 
 /** After `lost`, another run has one of the versions. A push that failed is `won` too, and its jobs say so. */
 export type Claim =

@@ -1,11 +1,11 @@
-import { showing, warn } from '../../base/context.ts'
-import { retrying } from '../../base/network.ts'
-import { fail, messageOf, problem } from '../../base/problem.ts'
-import { mapLimited } from '../../base/tasks.ts'
-import { listSome } from '../../base/text.ts'
-import type { Services } from '../../gather/services.ts'
+import type { Services } from '../../connect/services.ts'
+import { showing, warn } from '../../context/context.ts'
+import { retrying } from '../../context/retry.ts'
 import { mirrorRefs, type RefUpdate } from '../../git/tags.ts'
 import { tagOf } from '../../plan/versions/releases.ts'
+import { mapLimited } from '../../primitives/tasks.ts'
+import { listSome } from '../../primitives/text.ts'
+import { fail, messageOf, problem } from '../../problems/problem.ts'
 import { groupByTag, isClaimShared, type Job, type JobsWithSameTag, type StepResults, sameResult } from '../job.ts'
 
 /** Gives up the versions that the registry has certainly not stored, so that a later commit can have them. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { isOverHttp, locateRepository } from '../../../src/forge/github/location.ts'
+import { isOverHttp, locateRepository } from '../../../src/forge/github/server-and-token.ts'
 
 const PUBLIC = 'https://api.github.com acme/widget'
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import fc from 'fast-check'
 import semver from 'semver'
-import { parseLine } from '../../../src/plan/history/line.ts'
+import { parseLine } from '../../../src/plan/history/version-branches.ts'
 import { releasedAt } from '../../support/model.ts'
 import { forAll } from '../../support/property.ts'
 

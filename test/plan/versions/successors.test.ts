@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
-import { keepTags } from '../../../src/plan/history/tags.ts'
-import { successorOf } from '../../../src/plan/versions/successors.ts'
+import { keepTags } from '../../../src/plan/history/version-tags.ts'
+import { successorOf } from '../../../src/plan/versions/yank-successors.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 
 const TAGS = [

@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { once } from '../../../src/base/tasks.ts'
+import { once } from '../../../src/primitives/tasks.ts'
 import { removeDir } from '../files.ts'
 import { outputOf, run } from '../run.ts'
 

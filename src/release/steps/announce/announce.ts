@@ -1,10 +1,10 @@
-import { type Context, showing, warn } from '../../../base/context.ts'
-import { retrying } from '../../../base/network.ts'
-import { messageOf, problem } from '../../../base/problem.ts'
-import { Tally } from '../../../base/tally.ts'
+import { type Context, showing, warn } from '../../../context/context.ts'
+import { retrying } from '../../../context/retry.ts'
+import { Tally } from '../../../context/tally.ts'
 import type { Forge } from '../../../forge/forge.ts'
 import { isOvertaken, type PointerTargets } from '../../../plan/versions/pointers.ts'
 import { type Release, titleOf } from '../../../plan/versions/releases.ts'
+import { messageOf, problem } from '../../../problems/problem.ts'
 import {
   assetsOf,
   groupByTag,
@@ -17,11 +17,11 @@ import {
   sameResult,
 } from '../../job.ts'
 import type { Run } from '../../run.ts'
-import { isCommented, postComment } from './comment.ts'
 import { failedOrExcused } from './excuse.ts'
 import { type Posted, ReleasePages } from './pages.ts'
-import { isPreviewPosted, postPreview } from './preview.ts'
-import { isStablePosted, postStable } from './stable.ts'
+import { isCommented, postComment } from './pr-comment.ts'
+import { isPreviewPosted, postPreview } from './preview-page.ts'
+import { isStablePosted, postStable } from './stable-page.ts'
 
 /** How one kind of release gets its page. */
 interface Poster {

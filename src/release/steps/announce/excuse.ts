@@ -1,5 +1,5 @@
-import { type Context, warn } from '../../../base/context.ts'
-import { excuseIn } from '../../../gather/forge-access.ts'
+import { excuseIn } from '../../../connect/forge-access.ts'
+import { type Context, warn } from '../../../context/context.ts'
 import { failed, type StepResult } from '../../job.ts'
 
 /** A failure of step 5 that the release can do without is only a warning. */

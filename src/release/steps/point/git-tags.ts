@@ -1,15 +1,15 @@
-import { warn } from '../../../base/context.ts'
-import { retrying } from '../../../base/network.ts'
-import { messageOf, problem } from '../../../base/problem.ts'
-import { cached, mapLimited } from '../../../base/tasks.ts'
-import { listSome } from '../../../base/text.ts'
+import { warn } from '../../../context/context.ts'
+import { retrying } from '../../../context/retry.ts'
 import type { RemoteSnapshot } from '../../../gather/remote.ts'
-import { branchRef } from '../../../git/refs.ts'
+import { branchRef } from '../../../git/git.ts'
 import { isRefusedByRule } from '../../../git/refusals.ts'
 import type { Push, Remote } from '../../../git/remote.ts'
 import { tagRef, writeTagObjects } from '../../../git/tags.ts'
 import type { PointerTargets } from '../../../plan/versions/pointers.ts'
 import { type Release, tagOf } from '../../../plan/versions/releases.ts'
+import { cached, mapLimited } from '../../../primitives/tasks.ts'
+import { listSome } from '../../../primitives/text.ts'
+import { messageOf, problem } from '../../../problems/problem.ts'
 import {
   failed,
   groupByTag,

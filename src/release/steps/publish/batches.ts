@@ -1,7 +1,7 @@
 // Which uploads may share a process of npm, and in which order.
 
-import { stringsOf } from '../../../base/json.ts'
 import { PROCESSES_AT_ONCE } from '../../../npm/npm.ts'
+import { stringsOf } from '../../../system/json.ts'
 import { isDue, type Job } from '../../job.ts'
 import type { Run } from '../../run.ts'
 

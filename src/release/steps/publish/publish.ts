@@ -1,6 +1,6 @@
-import { Tally } from '../../../base/tally.ts'
-import { limiter } from '../../../base/tasks.ts'
+import { Tally } from '../../../context/tally.ts'
 import { PROCESSES_AT_ONCE } from '../../../npm/npm.ts'
+import { limiter } from '../../../primitives/tasks.ts'
 import { advance, hasStatus, isDue, isSettled, type Job, type StepResult, type StepResults } from '../../job.ts'
 import type { Run } from '../../run.ts'
 import { BatchUploads } from './batch-uploads.ts'

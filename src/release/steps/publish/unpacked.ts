@@ -1,10 +1,10 @@
 // npm publishes one tarball, or many folders. So that it starts less often, checked tarballs are unpacked again.
 
 import { join } from 'node:path'
-import { mapLimited } from '../../../base/tasks.ts'
 import type { Npm } from '../../../npm/npm.ts'
 import { packTogether } from '../../../npm/pack-together.ts'
 import { makeWorkspace } from '../../../npm/upload-together.ts'
+import { mapLimited } from '../../../primitives/tasks.ts'
 import { readTarball } from '../../../tarball/read.ts'
 import { listingOf, unpack } from '../../../tarball/unpack.ts'
 

@@ -1,0 +1,102 @@
+import { type Checkout, isMonorepo, openCheckout } from '../connect/checkout.ts'
+import { type Context, respond, warn } from '../context/context.ts'
+import { openWholeCheckout, readLocal } from '../gather/local-facts.ts'
+import { nothingToRelease } from '../plan/checks/stops.ts'
+import { sortTags } from '../plan/history/version-tags.ts'
+import { choosePreviews } from '../plan/versions/next-preview.ts'
+import { proposeStables } from '../plan/versions/next-stable.ts'
+import { prVersionsIn } from '../plan/versions/pr-version.ts'
+import { shortSha } from '../primitives/text.ts'
+import { ok, warningsOf } from '../problems/documents.ts'
+import { problem } from '../problems/problem.ts'
+import { selectedPackages } from '../project/project.ts'
+import type { NextVersionOptions, ValueOptions } from '../public/options.ts'
+import type { Problem } from '../public/problem.ts'
+import type { Value, ValueDocument } from '../public/readings.ts'
+import { doubtsAbout } from './offline-warnings.ts'
+
+async function respondWithValue<Type extends string, T>(
+  type: Type,
+  options: ValueOptions,
+  find: (context: Context) => Promise<Value<T>>,
+): Promise<ValueDocument<Type, T>> {
+  const document = await respond(options, async (context) => ok(context, type, await find(context)))
+  if (document.kind === 'ok' || !options.optional) return document
+  const [reason = null] = document.data.context.failures
+  return { kind: 'ok', type, data: { value: null, reason, warnings: warningsOf(document) } }
+}
+
+function versionsValue(
+  checkout: Checkout,
+  versions: [string, string | undefined][],
+  reason: () => Problem,
+): Value<string> {
+  const packages = versions.flatMap(([name, value]) => (value ? [{ name, value }] : []))
+  const isBare = !isMonorepo(checkout) || checkout.project.chosen
+  const value = packages.map(({ name, value }) => (isBare ? value : `${name}@${value}`)).join('\n') || null
+  return { value, reason: value ? null : reason(), ...(isMonorepo(checkout) && { packages }) }
+}
+
+export function getNextVersion(options: NextVersionOptions): Promise<ValueDocument<'get_next_version'>> {
+  return respondWithValue('get_next_version', options, async (context) => {
+    const local = await readLocal(context, options)
+    const { checkout, facts, pkgHistories } = local
+    const previews = options.preview ? choosePreviews(facts).choices : undefined
+    const proposals = proposeStables(facts.history, { line: facts.target.line })
+    const stables = previews ? undefined : proposals
+    warn(context, ...(await doubtsAbout(local, proposals)))
+    const next = (name: string): string | undefined => {
+      const preview = previews?.get(name)
+      return preview?.origin === 'new' ? preview.version : stables?.get(name)?.version?.version
+    }
+    const reason = (): Problem =>
+      nothingToRelease({ ...facts, target: { ...facts.target, kind: previews ? 'preview' : 'stable' } }, pkgHistories)
+    return versionsValue(
+      checkout,
+      pkgHistories.map(({ pkg }) => [pkg.name, next(pkg.name)]),
+      reason,
+    )
+  })
+}
+
+export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDocument<'get_current_commit_version'>> {
+  return respondWithValue('get_current_commit_version', options, async (context) => {
+    const checkout = await openWholeCheckout(context, options)
+    const { project, repository, ci, localTags } = checkout
+    const packages = selectedPackages(project)
+    const tagsOf = sortTags(localTags, packages)
+    let versions = packages.map((pkg): [string, string | undefined] => {
+      const { stables, previews } = tagsOf(pkg)
+      return [pkg.name, [...stables, ...previews].find(({ commit }) => commit === repository.head)?.version.version]
+    })
+    if (!versions.some(([, version]) => version)) {
+      // A pull-request release has no tag, so only the registry knows it.
+      const { connect } = await import('../connect/services.ts')
+      const head = ci.pullRequest?.head ?? repository.head
+      versions = [...(await (await connect(checkout)).registries.metadataOfAll(packages))].map(([name, metadata]) => {
+        return [
+          name,
+          prVersionsIn(metadata.versions.keys(), ci.pullRequest?.number).find(({ sha }) => head.startsWith(sha))
+            ?.version,
+        ]
+      })
+    }
+    const fix = 'If it was released elsewhere, fetch its tag:  git fetch --tags --force'
+    return versionsValue(checkout, versions, () =>
+      problem('no_value', `Commit ${shortSha(repository.head)} has no release.`, fix),
+    )
+  })
+}
+
+export function getCurrentPrNum(options: ValueOptions): Promise<ValueDocument<'get_current_pr_num', number>> {
+  return respondWithValue('get_current_pr_num', options, async (context) => {
+    const [{ connect }, { currentPullRequest }] = await Promise.all([
+      import('../connect/services.ts'),
+      import('../gather/pull-request.ts'),
+    ])
+    const pullRequest = await currentPullRequest(await connect(await openCheckout(context, options.package, 'read')))
+    return pullRequest
+      ? { value: pullRequest.number, reason: null }
+      : { value: null, reason: problem('no_value', 'There is no open pull request here.') }
+  })
+}

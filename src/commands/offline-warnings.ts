@@ -1,0 +1,45 @@
+import { localTrunk } from '../connect/checkout.ts'
+import type { Local } from '../gather/local-facts.ts'
+import { checkFixedVersion } from '../plan/checks/footers.ts'
+import { belowLatest, higherVersionWarnings } from '../plan/checks/higher-versions.ts'
+import { messageWarnings } from '../plan/checks/warnings.ts'
+import { USUAL_TRUNKS } from '../plan/history/branch-roles.ts'
+import type { PackageHistory } from '../plan/history/package-history.ts'
+import type { Proposal } from '../plan/versions/next-stable.ts'
+import { problem } from '../problems/problem.ts'
+import type { Problem } from '../public/problem.ts'
+
+/** What local git shows against the next versions, for the commands that ask no registry. */
+export async function doubtsAbout(local: Local, proposals: ReadonlyMap<string, Proposal>): Promise<Problem[]> {
+  const { checkout, branch, facts, pkgHistories } = local
+  const headings = pkgHistories.map((pkgHistory) => ({
+    pkgHistory,
+    upcoming: proposals.get(pkgHistory.pkg.name)?.version ?? pkgHistory.floor,
+  }))
+  const below = headings.filter(({ pkgHistory }) => pkgHistory.lastStable).flatMap((heading) => belowLatest(heading))
+  const trunk = below.length > 0 ? await localTrunk(checkout) : undefined
+  const isOnTrunk = trunk ? branch === trunk : USUAL_TRUNKS.includes(branch ?? '')
+  const outgrown = pkgHistories.flatMap((one) =>
+    checkFixedVersion(facts.history, one, proposals.get(one.pkg.name)?.fixedBy),
+  )
+  return [
+    ...messageWarnings(facts.history, pkgHistories),
+    ...outgrown,
+    ...pkgHistories.flatMap(unreached),
+    ...higherVersionWarnings(facts.history, headings),
+    ...(isOnTrunk ? below : []),
+  ]
+}
+
+function unreached({
+  pkg,
+  lastStable,
+  tags: {
+    stables: [top],
+  },
+}: PackageHistory): Problem[] {
+  if (lastStable || !top) return []
+  const summary = `HEAD reaches neither ${top.name} nor any other stable's tag, so ${pkg.name} would start again.`
+  const fix = "Merge that tag. If history was rewritten, move it to its commit's copy."
+  return [problem('version_goes_back', summary, fix, { name: pkg.name })]
+}

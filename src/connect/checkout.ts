@@ -1,0 +1,92 @@
+import { realpathSync, statSync } from 'node:fs'
+import { type CiEnvironment, readCiEnvironment } from '../ci/environment.ts'
+import { type Context, warn } from '../context/context.ts'
+import { retrying } from '../context/retry.ts'
+import { Git } from '../git/git.ts'
+import { findRemote, type RemoteAddress, type Repository, readRepository, rememberedTrunk } from '../git/repository.ts'
+import { readLocalTags, type Tags } from '../git/tags.ts'
+import { once } from '../primitives/tasks.ts'
+import { fail } from '../problems/problem.ts'
+import { restoreAfterKill, waitForCheckout } from '../project/checkout-lock.ts'
+import { type Project, readProject } from '../project/project.ts'
+import type { Settings } from '../project/settings.ts'
+import { withPullRequestHead } from './test-merge.ts'
+
+/** What can be known without the network. */
+export interface Checkout {
+  context: Context
+  git: Git
+  repository: Repository
+  project: Project
+  ci: CiEnvironment
+  localTags: Tags
+  /** The remote's address and its trunk are read on first use, since the quickest commands need neither. */
+  remoteAddress: () => Promise<RemoteAddress | undefined>
+  rememberedTrunk: () => Promise<string | undefined>
+}
+
+/**
+ * To `write`, it waits for any run that is packing here. To `read` it does not, since that run's build may be
+ * the caller.
+ */
+export async function openCheckout(
+  context: Context,
+  wanted: string | undefined,
+  use: 'read' | 'write',
+): Promise<Checkout> {
+  if (!statSync(context.cwd, { throwIfNoEntry: false })?.isDirectory()) {
+    fail('not_a_git_repo', `${context.cwd} is not a folder.`, "Pass your package's folder to --cwd.")
+  }
+  const folder = realpathSync.native(context.cwd)
+  const git = new Git(context, folder, use === 'read')
+  const tags = readLocalTags(git)
+  // Outside a repository reading the tags fails too, and `readRepository` says why.
+  tags.catch(() => {})
+  const repository = await readRepository(git)
+  if (use === 'write') await waitForCheckout(context, repository)
+  else restoreAfterKill(context, repository)
+  const remoteAddress = once(() => findRemote(git))
+  const readTagNames = async (): Promise<string[]> => {
+    const isRemoteAsked = use === 'write' || repository.isShallow
+    return [...(await tags).keys(), ...(isRemoteAsked ? await remoteTagNames(context, git, await remoteAddress()) : [])]
+  }
+  const project = await readProject(folder, repository.root, wanted, readTagNames)
+  warn(context, ...project.warnings)
+  return {
+    context,
+    git,
+    repository,
+    project,
+    ci: await withPullRequestHead(git, repository.head, readCiEnvironment(context.env)),
+    localTags: await tags,
+    remoteAddress,
+    rememberedTrunk: once(async () => {
+      const remote = await remoteAddress()
+      return remote && rememberedTrunk(git, remote.name)
+    }),
+  }
+}
+
+async function remoteTagNames(context: Context, git: Git, address: RemoteAddress | undefined): Promise<string[]> {
+  const { findHosts } = await import('./hosts.ts')
+  const { remote } = await findHosts(context, git, address)
+  return remote ? [...(await retrying(context, () => remote.list())).tags.keys()] : []
+}
+
+export function isMonorepo({ project }: Checkout): boolean {
+  return project.members.length > 0
+}
+
+/** One run is on one branch, so `trunk` and `branches` are the root's unless one member is chosen. */
+export function branchSettings({ project }: Checkout): Settings {
+  return project.chosen?.settings ?? project.root.ownSettings
+}
+
+export function declaredTrunk(checkout: Checkout): string | undefined {
+  return branchSettings(checkout).trunk ?? checkout.ci.defaultBranch
+}
+
+/** Trunk, for commands that do not read the remote. */
+export async function localTrunk(checkout: Checkout): Promise<string | undefined> {
+  return declaredTrunk(checkout) ?? checkout.rememberedTrunk()
+}

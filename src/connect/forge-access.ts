@@ -1,0 +1,35 @@
+import type { Forge } from '../forge/forge.ts'
+import { Failure, problem } from '../problems/problem.ts'
+import type { Problem } from '../public/problem.ts'
+
+export type ForgeAccess =
+  | { state: 'granted' }
+  /** A token that someone set is not valid. */
+  | { state: 'refused' }
+  /** The release goes out with no notes. */
+  | { state: 'forgone'; warning: Problem }
+
+/** Asking also learns the repository's current name. Any other trouble with the forge can wait for its step. */
+export async function askForAccess(forge: Forge | undefined): Promise<ForgeAccess> {
+  if (!forge) return { state: 'granted' }
+  if (!(await forge.token())) {
+    const summary = `There is no ${forge.name} token, so notes are not posted.`
+    const warning = problem('notes_not_posted', summary, `${forge.advice.token}, or pass --skip-github.`)
+    return forge.traits.needsToken ? { state: 'granted' } : { state: 'forgone', warning }
+  }
+  try {
+    await forge.identify()
+  } catch (error) {
+    const warning = excuseIn(error)
+    if (warning) return { state: 'forgone', warning }
+    if (forge.isTokenRefusal(error)) return { state: 'refused' }
+  }
+  return { state: 'granted' }
+}
+
+/** The warning, if a release can do without what failed. */
+export function excuseIn(error: unknown): Problem | undefined {
+  if (!(error instanceof Failure) || error.code !== 'notes_not_posted') return undefined
+  const { summary, fix, details } = error.problems[0]
+  return problem('notes_not_posted', `Notes are not posted. ${summary}`, fix, details)
+}

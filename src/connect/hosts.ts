@@ -1,0 +1,29 @@
+import type { Context } from '../context/context.ts'
+import type { NetworkSettings } from '../context/network-settings.ts'
+import { findForge } from '../forge/find.ts'
+import type { Forge } from '../forge/forge.ts'
+import type { Git } from '../git/git.ts'
+import { Remote, type TokenAccess } from '../git/remote.ts'
+import type { RemoteAddress } from '../git/repository.ts'
+
+/** Where the repository is kept. */
+export interface Hosts {
+  remote: Remote | undefined
+  /** Nothing when the remote is on no forge that dripip knows. */
+  forge: Forge | undefined
+}
+
+export async function findHosts(
+  context: Context,
+  git: Git,
+  address: RemoteAddress | undefined,
+  spareNetwork?: () => NetworkSettings,
+): Promise<Hosts> {
+  const forge = await findForge(context, address?.url, spareNetwork)
+  const findSpare = async (): Promise<TokenAccess | undefined> => {
+    const url = address && forge?.gitUrlFor(address.url)
+    const token = url && (context.env.DRIPIP_GIT_TOKEN?.trim() || (await forge?.token()))
+    return url && token ? { url, token } : undefined
+  }
+  return { forge, remote: address && new Remote(git, address, { findSpare, pushAdvice: forge?.advice.push }) }
+}

@@ -1,0 +1,140 @@
+import { warn } from '../context/context.ts'
+import { retrying } from '../context/retry.ts'
+import type { Tags } from '../git/tags.ts'
+import type { RegistryMetadata } from '../npm/metadata.ts'
+import { readMetadata } from '../npm/metadata.ts'
+import type { Npm, Registry } from '../npm/npm.ts'
+import { listStaged, type StagedItem } from '../npm/staging.ts'
+import { peekAtDistTags, readStatus } from '../npm/status.ts'
+import { sortTags, type VersionTag } from '../plan/history/version-tags.ts'
+import type { Entry } from '../plan/state/record.ts'
+import type { Sighting } from '../plan/state/state.ts'
+import { cached, once } from '../primitives/tasks.ts'
+import { Failure, problem } from '../problems/problem.ts'
+import { type ManagerRegistry, readManagerRegistries } from '../project/manager-registry.ts'
+import type { Package } from '../project/project.ts'
+import type { Checkout } from './checkout.ts'
+
+/** Which registry each package is on, and what that shows of it. */
+export class Registries {
+  readonly #checkout: Checkout
+  readonly #npm: Npm
+  readonly #readTags: () => Promise<Tags>
+  readonly #chosen = new Map<string, Promise<Registry>>()
+  readonly #staged = new Map<string, Promise<StagedItem[] | undefined>>()
+  readonly #ofManager = once(() => readManagerRegistries(this.#checkout.project.root.dir, this.#npm.context.env))
+  readonly #tagsOf = once(async () => sortTags(await this.#readTags(), this.#checkout.project.packages))
+
+  /** `readTags` gives the remote's, and is called only where a registry is in doubt. */
+  constructor(checkout: Checkout, npm: Npm, readTags: () => Promise<Tags>) {
+    this.#checkout = checkout
+    this.#npm = npm
+    this.#readTags = readTags
+  }
+
+  of(pkg: Package): Promise<Registry> {
+    return cached(this.#chosen, pkg.name, () => this.#choose(pkg))
+  }
+
+  /** One look, with no retry. */
+  async metadataOf(pkg: Package): Promise<RegistryMetadata> {
+    const metadata = await readMetadata(this.#npm, await this.of(pkg))
+    if (!metadata.isBorrowed || (await this.#lastStable(pkg))) return metadata
+    return { versions: new Map(), unpublished: new Set(), distTags: new Map(), isBorrowed: true }
+  }
+
+  /** For those of the packages that go to npm, by name. */
+  async metadataOfAll(packages: readonly Package[]): Promise<Map<string, RegistryMetadata>> {
+    const published = packages.filter(({ isPrivate }) => !isPrivate)
+    const read = async (pkg: Package) =>
+      [pkg.name, await retrying(this.#npm.context, () => this.metadataOf(pkg))] as const
+    return new Map(await Promise.all(published.map(read)))
+  }
+
+  /** The package's staged versions. The members on one registry share one call, unless it must be `fresh`. */
+  async stagedOf(pkg: Package, { fresh = false } = {}): Promise<StagedItem[]> {
+    if (fresh) this.forgetStaged()
+    return (await this.#stageList(pkg))?.filter(({ name }) => name === pkg.name) ?? []
+  }
+
+  async #stageList(pkg: Package): Promise<StagedItem[] | undefined> {
+    const registry = await this.of(pkg)
+    return cached(this.#staged, registry.url, () => retrying(this.#npm.context, () => listStaged(this.#npm, registry)))
+  }
+
+  /** Without a token, a private package looks just like one that has no versions. */
+  async isUnreadable(pkg: Package, metadataByName: ReadonlyMap<string, RegistryMetadata>): Promise<boolean> {
+    const showsNothing = metadataByName.get(pkg.name)?.versions.size === 0
+    return showsNothing && pkg.name.startsWith('@') && !(await this.of(pkg)).hasToken
+  }
+
+  /** Asks the registry's other routes about a version that it does not list. */
+  async lookFor(pkg: Package, version: string, metadata: RegistryMetadata, { upload }: Entry): Promise<Sighting> {
+    const [npm, registry] = [this.#npm, await this.of(pkg)]
+    const ask = <T>(read: () => Promise<T>): Promise<T | undefined> =>
+      retrying(npm.context, read).catch(() => undefined)
+    const status = await ask(() => readStatus(npm, registry, version))
+    const mayBeStaged = !status || (status === 'validating' && upload !== 'uploaded')
+    const list = mayBeStaged ? await this.#stageListIfAny(pkg) : undefined
+    // The dist-tags are read last, so that they show an approval which has just taken the version off the list.
+    const distTags = await ask(() => peekAtDistTags(npm, registry))
+    const isStaged = list?.some((item) => item.name === pkg.name && item.version === version)
+    return { status, isStaged, distTags, isUnreadable: await this.isUnreadable(pkg, new Map([[pkg.name, metadata]])) }
+  }
+
+  /** For when this run has changed what is staged. */
+  forgetStaged(): void {
+    this.#staged.clear()
+  }
+
+  async #stageListIfAny(pkg: Package): Promise<StagedItem[] | undefined> {
+    const canList = (await this.of(pkg)).hasToken && (await this.#npm.can('staging').catch(() => false))
+    return canList ? this.#stageList(pkg).catch(() => undefined) : undefined
+  }
+
+  /** For a release, to which the list is only a help: nothing when it lacks the version, or cannot be had. */
+  async findStaged(pkg: Package, version: string, { fresh = false } = {}): Promise<StagedItem | undefined> {
+    if (fresh) this.forgetStaged()
+    return (await this.#stageListIfAny(pkg))?.find((item) => item.name === pkg.name && item.version === version)
+  }
+
+  /** HEAD's own stable may be claimed and not yet uploaded, so it says nothing of where the package lives. */
+  async #lastStable(pkg: Package): Promise<VersionTag | undefined> {
+    return (await this.#tagsOf())(pkg).stables.find(({ commit }) => commit !== this.#checkout.repository.head)
+  }
+
+  async #choose(pkg: Package): Promise<Registry> {
+    const npm = this.#npm
+    // Every manager obeys publishConfig.
+    const isSettled = Object.keys(pkg.publishConfig).some((key) => key.endsWith('registry'))
+    const own = isSettled ? undefined : (await this.#ofManager())(pkg.name)
+    const npms = await npm.registryOf(pkg)
+    if (!own || own.url === npms.url) return npms
+
+    const conflict = `${own.file} names the registry ${own.url} for ${pkg.name}`
+    const fix = `Say which is right with publishConfig.registry in ${pkg.file}.`
+    const details = { file: own.file, key: 'registry' }
+    if (await this.#holdsLastStable(npms, pkg, own)) {
+      warn(
+        npm.context,
+        problem('setting_ignored', `${conflict}. It stays on ${npms.url}, which has its last stable.`, fix, details),
+      )
+      return npms
+    }
+    if (!npm.namedRegistry(pkg)) return npm.registryOf(pkg, own.url)
+    throw new Failure(problem('invalid_config', `${conflict}, and npm's settings name ${npms.url}.`, fix, details))
+  }
+
+  async #holdsLastStable(registry: Registry, pkg: Package, { isForPublishing }: ManagerRegistry): Promise<boolean> {
+    const tag = await this.#lastStable(pkg)
+    if (!tag) return false
+    const metadata = await retrying(this.#npm.context, () => readMetadata(this.#npm, registry)).catch(
+      (error: unknown) => {
+        // A project that publishes elsewhere may well be unable to reach npm's registry.
+        if (!isForPublishing) throw error
+      },
+    )
+    const published = metadata?.versions.get(tag.version.version)
+    return published !== undefined && (published.gitHead ?? tag.commit) === tag.commit
+  }
+}

@@ -1,0 +1,58 @@
+import type { Context } from '../context/context.ts'
+import { retrying } from '../context/retry.ts'
+import { Git } from '../git/git.ts'
+import { readRepository } from '../git/repository.ts'
+import { readLocalTags, type Tags } from '../git/tags.ts'
+import { Npm } from '../npm/npm.ts'
+import { fail, messageOf } from '../problems/problem.ts'
+import type { Checkout } from './checkout.ts'
+import { findHosts, type Hosts } from './hosts.ts'
+import { Registries } from './registries.ts'
+
+/** A checkout, and the services around it. Making one calls none of them. */
+export interface Services extends Checkout, Hosts {
+  npm: Npm
+  registries: Registries
+}
+
+export async function connect(checkout: Checkout, otp?: string): Promise<Services> {
+  const { context, git, project } = checkout
+  const npm = new Npm(context, project.root, otp)
+  const { remote, forge } = await findHosts(context, git, await checkout.remoteAddress(), npm.network)
+  const readTags = async (): Promise<Tags> =>
+    remote ? (await retrying(context, () => remote.list())).tags : checkout.localTags
+  return { ...checkout, remote, forge, npm, registries: new Registries(checkout, npm, readTags) }
+}
+
+/** The same services under another context, such as one with a time limit of its own. */
+export function reconnect(checkout: Checkout, changes: Partial<Context>): Promise<Services> {
+  const context = { ...checkout.context, ...changes }
+  return connect({ ...checkout, context, git: new Git(context, checkout.repository.root) })
+}
+
+/** For saying on the remote how a run has ended, which is worth doing after a signal too. A second one ends the process. */
+export async function despiteSignal(services: Services): Promise<Services> {
+  return services.context.signal?.aborted ? reconnect(services, { signal: undefined }) : services
+}
+
+/** Fetches the rest of a shallow clone, which would otherwise look like a project with no releases. */
+export async function deepen(services: Services): Promise<Services> {
+  const { context, git, remote, repository } = services
+  if (!repository.isShallow) return services
+  const refuse = (cause: string): never =>
+    fail(
+      'shallow_clone',
+      `This clone is shallow, and the rest could not be fetched. ${cause}`,
+      'Fetch it yourself, or check out with "fetch-depth: 0":  git fetch --unshallow --tags',
+    )
+  if (!remote) return refuse('It has no remote.')
+  const refspecs = [`+refs/heads/*:refs/remotes/${remote.name}/*`, '+refs/tags/*:refs/tags/*']
+  await retrying(context, async (attempt) => {
+    const unshallow = attempt === 1 || (await readRepository(git)).isShallow
+    await remote.fetch(refspecs, { unshallow })
+  }).catch((error: unknown) => refuse(messageOf(error)))
+  const [deepened, localTags] = await Promise.all([readRepository(git), readLocalTags(git)])
+  return deepened.isShallow
+    ? refuse('The remote is shallow too, or lacks this commit.')
+    : { ...services, repository: deepened, localTags }
+}

@@ -1,0 +1,205 @@
+import { branchSettings, isMonorepo } from '../connect/checkout.ts'
+import type { Services } from '../connect/services.ts'
+import { warn } from '../context/context.ts'
+import { retrying } from '../context/retry.ts'
+import { NO_FORGE } from '../forge/find.ts'
+import { branchRef } from '../git/git.ts'
+import { readReached } from '../git/history.ts'
+import type { RemoteRefs } from '../git/remote.ts'
+import { changedFiles, resolveCommit } from '../git/repository.ts'
+import type { CurrentBranch } from '../plan/checks/branch.ts'
+import type { Facts } from '../plan/facts.ts'
+import { isReleaseBranch, roleOf, type Target } from '../plan/history/branch-roles.ts'
+import { packagesInScope } from '../plan/versions/releases.ts'
+import { shortSha } from '../primitives/text.ts'
+import { problem } from '../problems/problem.ts'
+import type { PreviewOrPrOptions } from '../public/options.ts'
+import type { Problem } from '../public/problem.ts'
+import type { VersionState } from '../public/readings.ts'
+import { findCurrentBranch } from './branch.ts'
+import { readDoubtfulTags } from './doubtful-tags.ts'
+import { type Ledger, readEvidence } from './evidence.ts'
+import { applyEvidence, lastStablesIn, readHistory } from './history.ts'
+import { askForPullRequest, type FoundPullRequest, namedPullRequest, pullRequestRef } from './pull-request.ts'
+import { fetchTags, fetchTip, listRefs, type RemoteSnapshot, RemoteWatcher } from './remote.ts'
+import { readWaitingPages, type WaitingPage } from './staged-drafts.ts'
+import { liftUndoneYanks } from './yanks.ts'
+
+/** All that was read to plan one release command. */
+export interface Gathered {
+  facts: Facts & Ledger
+  pullRequest: FoundPullRequest | undefined
+  watcher: RemoteWatcher
+  snapshot: RemoteSnapshot
+  /** The drafts of staged versions, by tag. */
+  waitingPages: ReadonlyMap<string, WaitingPage>
+  currentBranch: CurrentBranch
+  /** Nothing under --allow-dirty. */
+  changedFiles: string[] | undefined
+  liftedYanks: string[]
+}
+
+/** Reads git, the remote, the registry and CI, side by side. Gives a problem when `pr` has no pull request. */
+export async function gather(
+  services: Services,
+  { command, options, mode }: { command: ReleaseCommand; options: PreviewOrPrOptions; mode: Mode },
+  assumed?: ReadonlyMap<string, VersionState>,
+): Promise<Gathered | Problem> {
+  const { context, project, repository } = services
+  const mayBePr = command !== 'stable' && options.pr !== false
+  const named = mayBePr ? namedPullRequest(services, options.number) : undefined
+  const metadataByName = options.skipNpm ? new Map() : services.registries.metadataOfAll(packagesInScope(project))
+  const changes = options.allowDirty ? undefined : changedFiles(services.git)
+  const mayHaveStaged =
+    !named &&
+    command !== 'pr' &&
+    !options.skipNpm &&
+    !options.skipGithub &&
+    project.packages.some(({ isPrivate }) => !isPrivate)
+  // Trouble with the forge must not hold up a release. The next run looks for these again.
+  const waiting = readWaitingPages(mayHaveStaged ? services.forge : undefined).catch(
+    () => new Map<string, WaitingPage>(),
+  )
+  // The registry and `git status` are awaited last. Until then, their failures must not count as unhandled.
+  Promise.allSettled([metadataByName, changes])
+
+  const refs = await retrying(context, () => listRefs(services, named && [pullRequestRef(services, named.number)]))
+  const currentBranch = await findCurrentBranch(services, refs, {
+    isForStable: command === 'stable',
+    isForPullRequest: named !== undefined,
+    trunk: options.trunk,
+  })
+  const mustBePr = command === 'pr' || options.pr === true
+  const pullRequest =
+    named ??
+    (mustBePr || (mayBePr && command === 'preview-or-pr')
+      ? await lookUp(services, currentBranch, mustBePr, options)
+      : undefined)
+  if (pullRequest?.isClosed || (mustBePr && !pullRequest))
+    return noOpenPullRequest(services, currentBranch, pullRequest)
+
+  const role = roleOf(
+    pullRequest ? pullRequest.base : currentBranch.branch,
+    currentBranch.trunk,
+    branchSettings(services),
+  )
+  const commit = pullRequest
+    ? (pullRequest.head ?? (await headOf(services, refs, pullRequest.number)))
+    : repository.head
+  const target: Target = pullRequest
+    ? { ...role, kind: 'pr', number: pullRequest.number, head: commit }
+    : { ...role, kind: command === 'stable' ? 'stable' : 'preview' }
+  const watched = [
+    ...(pullRequest ? [pullRequestRef(services, pullRequest.number)] : []),
+    ...(currentBranch.branch ? [branchRef(currentBranch.branch)] : []),
+  ]
+  const watcher = new RemoteWatcher(services, { commit, refs: watched })
+
+  const since = target.kind === 'stable' ? 'before-head' : 'last-stable'
+  const [byTags, { snapshot, pullRequestCommits }] = await Promise.all([
+    readHistory(services, refs.tags, since),
+    // These fetches go one after the other, since two at once fight over git's locks.
+    retrying(context, async () => {
+      const snapshot = await watcher.snapshotOf(refs)
+      await fetchTags(services, snapshot)
+      const base = pullRequest && isMonorepo(services) ? (pullRequest.base ?? currentBranch.trunk) : undefined
+      return { snapshot, pullRequestCommits: base === undefined ? undefined : await commitsNotOn(services, refs, base) }
+    }),
+  ])
+  if (commit !== repository.head && !byTags.graph.has(commit)) {
+    const summary = `This checkout does not hold the pull request's head, ${shortSha(commit)}, so other code goes out under its version.`
+    warn(
+      context,
+      problem('pr_head_not_checked_out', summary, 'Check out the pull request, or use the pull_request event.'),
+    )
+  }
+  const flags = {
+    releaseAs: options.releaseAs?.replace(/^v/, ''),
+    maxBump: options.maxBump,
+    buildNum: options.buildNum,
+  }
+  const waitingPages = await waiting
+  const mayReadPages = mode !== 'pack' && !pullRequest && !options.skipGithub && (await services.forge?.token())
+  const forge = mayReadPages ? services.forge : undefined
+  const evidence = await readEvidence(services, {
+    ...snapshot,
+    packages: project.packages,
+    metadataByName: await metadataByName,
+    lastStablesOf: lastStablesIn(byTags),
+    line: role.line,
+    drafts: waitingPages,
+    forge,
+  })
+  warn(context, ...evidence.records.flatMap(({ fault }) => fault ?? []))
+  const { ledger, lifted } = await liftUndoneYanks(services, evidence, snapshot, forge)
+  const history = await applyEvidence(services, byTags, since, { evidence: ledger, assumed })
+  const facts = {
+    ...(await readDoubtfulTags(services, refs, history, ledger.metadataByName)),
+    ...ledger,
+    history,
+    target,
+    flags,
+    chosen: project.chosen,
+    position: snapshot.position,
+    pullRequestCommits,
+  }
+  const rest = { pullRequest, watcher, snapshot, waitingPages }
+  return { facts, currentBranch, changedFiles: await changes, liftedYanks: lifted, ...rest }
+}
+
+/** HEAD, unless that is the forge's test merge of the pull request. */
+async function headOf(services: Services, { tips }: RemoteRefs, number: number): Promise<string> {
+  const { git, repository } = services
+  const tip = tips.get(pullRequestRef(services, number))
+  const isTestMerge = tip && !repository.branch && tip === (await resolveCommit(git, `${repository.head}^2`))
+  return isTestMerge ? tip : repository.head
+}
+
+async function lookUp(
+  services: Services,
+  { branch, trunk }: CurrentBranch,
+  mustBePr: boolean,
+  options: PreviewOrPrOptions,
+): Promise<FoundPullRequest | undefined> {
+  const releasesItself = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
+  // A release branch seldom has a pull request, and asking must not make its previews need the forge.
+  const isOptional = releasesItself && !mustBePr
+  if (isOptional && (options.skipGithub || !(await services.forge?.token()))) return undefined
+  const asked = askForPullRequest(services, branch, releasesItself)
+  return isOptional && !services.forge?.traits.needsToken ? asked.catch(() => undefined) : asked
+}
+
+function noOpenPullRequest(
+  { forge }: Services,
+  { branch }: CurrentBranch,
+  closed: FoundPullRequest | undefined,
+): Problem {
+  if (closed) {
+    const fix = 'Use preview-or-pr, which cleans up on this event, or pass --no-pr to preview.'
+    return problem('pr_release_without_open_pr', `Pull request #${closed.number} is closed.`, fix, {
+      number: closed.number,
+    })
+  }
+  const summary = forge
+    ? `${branch ? `The branch ${branch}` : 'This commit'} has no open pull request.`
+    : `CI names no pull request, and ${NO_FORGE.summary} to ask.`
+  return problem('pr_release_without_open_pr', summary, 'Open one, or name it:  dripip pr --number <number>', {
+    branch,
+  })
+}
+
+async function commitsNotOn(
+  services: Services,
+  { tips }: RemoteRefs,
+  branch: string,
+): Promise<Set<string> | undefined> {
+  const tip = tips.get(branchRef(branch))
+  if (!tip) return undefined
+  await fetchTip(services, branchRef(branch))
+  return readReached(services.git, services.repository.head, tip)
+}
+
+export type ReleaseCommand = 'stable' | 'preview' | 'pr' | 'preview-or-pr'
+
+/** `pack` ends after step 1, and `deliver` takes a parcel in place of that step. */
+export type Mode = 'release' | 'pack' | 'deliver'

@@ -1,0 +1,87 @@
+// Reads the records of yanks.
+
+import type { Services } from '../connect/services.ts'
+import type { Forge } from '../forge/forge.ts'
+import { messageIn } from '../git/objects.ts'
+import { listRecords, type RecordRefs, YANK_RECORDS } from '../git/records.ts'
+import { hasYankNotice } from '../notes/yank-notice.ts'
+import type { VersionTag } from '../plan/history/version-tags.ts'
+import { parseYankMarks, type YankRecord } from '../plan/state/record.ts'
+import { specOf, stateOf } from '../plan/state/state.ts'
+import type { Package } from '../project/project.ts'
+import type { Ledger, Sources } from './evidence.ts'
+import { readObjects } from './records.ts'
+import type { RemoteSnapshot } from './remote.ts'
+
+/** The refs that would record a yank of this version: its whole tag's, and this one member's. */
+export function yankRefsOf(pkg: Package, tag: Pick<VersionTag, 'name'>, version: string): [string, string] {
+  return [YANK_RECORDS + tag.name, YANK_RECORDS + specOf(pkg, version)]
+}
+
+/** A yank's record says all that planning needs in its name, so it is never fetched for this. */
+export function findYanks(refs: RecordRefs, packages: readonly Package[], tagsOf: Sources['tagsOf']): Set<string> {
+  const live = new Map(listRecords(refs, YANK_RECORDS))
+  const yankedOf = (pkg: Package): string[] =>
+    [...tagsOf(pkg).stables, ...tagsOf(pkg).previews].flatMap((tag) =>
+      yankRefsOf(pkg, tag, tag.version.version).some((ref) => live.has(ref)) ? specOf(pkg, tag.version) : [],
+    )
+  return new Set(live.size > 0 ? packages.flatMap(yankedOf) : [])
+}
+
+export async function readMarks(
+  services: Services,
+  refs: RecordRefs,
+  ref: string,
+): Promise<YankRecord['marks'] | undefined> {
+  const object = new Map(listRecords(refs, YANK_RECORDS)).get(ref)
+  return object ? parseYankMarks(messageIn((await readObjects(services, [object])).get(object) ?? '')) : undefined
+}
+
+/**
+ * A person undoes a yank by removing the deprecation and the notice that it left, and releasing its commit again.
+ * Gives the evidence without the yanks of HEAD that were undone so, and the refs to remove.
+ */
+export async function liftUndoneYanks(
+  services: Services,
+  ledger: Ledger,
+  { tagsOf }: RemoteSnapshot,
+  forge: Forge | undefined,
+): Promise<{ ledger: Ledger; lifted: string[] }> {
+  const { project, repository } = services
+  const yanks = new Set(ledger.yanks)
+  const [lifted, standing] = [new Set<string>(), new Set<string>()]
+  for (const pkg of yanks.size > 0 ? project.packages : []) {
+    const { stables, previews } = tagsOf(pkg)
+    for (const tag of [...stables, ...previews].filter(({ commit }) => commit === repository.head)) {
+      const { version } = tag.version
+      for (const ref of yankRefsOf(pkg, tag, version)) {
+        const marks = await readMarks(services, ledger.recordRefs, ref)
+        if (!marks) continue
+        const isUndeprecated =
+          pkg.isPrivate ||
+          (ledger.metadataByName.has(pkg.name) && stateOf({ ...ledger, yanks: new Set() }, pkg, version) !== 'yanked')
+        const page = marks.includes('notice')
+          ? await forge?.pages.published(tag.name).catch(() => undefined)
+          : undefined
+        const lacksNotice = !marks.includes('notice') || (!!page && !hasYankNotice(page.body, pkg.name, tag))
+        const isUndone = marks.length > 0 && isUndeprecated && lacksNotice
+        ;(isUndone ? lifted : standing).add(ref)
+        if (isUndone) yanks.delete(specOf(pkg, version))
+        else yanks.add(specOf(pkg, version))
+      }
+    }
+  }
+  return { ledger: { ...ledger, yanks }, lifted: [...lifted].filter((ref) => !standing.has(ref)) }
+}
+
+/** The records of yanks whose tags are gone. A record that is named after one member belongs to any tag of that version. */
+export function findStaleYanks({ project }: Services, { refs, tagsOf }: Omit<RemoteSnapshot, 'position'>): string[] {
+  const names = listRecords(refs.records, YANK_RECORDS).map(([ref]) => ref.slice(YANK_RECORDS.length))
+  const hasTag = (name: string): boolean => {
+    const pkg = project.packages.find((one) => name.startsWith(`${one.name}@`))
+    const tags = pkg ? [...tagsOf(pkg).stables, ...tagsOf(pkg).previews] : []
+    // A member that this branch lacks cannot be judged here.
+    return refs.tags.has(name) || (pkg ? tags.some(({ version }) => specOf(pkg, version) === name) : /.@/.test(name))
+  }
+  return names.filter((name) => !hasTag(name)).map((name) => YANK_RECORDS + name)
+}

@@ -1,0 +1,59 @@
+import type { Context } from '../context/context.ts'
+import { type NetworkSettings, suitsFetch } from '../context/network-settings.ts'
+import { TRANSFER_FACTOR, timeLimitMs } from '../context/retry.ts'
+import { Failure } from '../problems/problem.ts'
+import { reasonOf } from './errors.ts'
+import { followRedirects, type Outgoing, type Received } from './redirects.ts'
+import type { Transport } from './transport.ts'
+
+/** How long a server asked us to wait, in milliseconds. */
+export function requestedWait(context: Context, header: (name: string) => string | null | undefined): number {
+  const now = context.now().getTime()
+  const retryAfter = header('retry-after')
+  if (retryAfter) return (/^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - now) || 0
+  return header('x-ratelimit-remaining') === '0' ? Number(header('x-ratelimit-reset')) * 1000 - now || 0 : 0
+}
+
+/**
+ * `fetch` with a time limit, by way of the proxy and certificates of `settings`. The body is read here, so that a
+ * cut-off answer is an error and not an empty one. Throws a `Failure` only for a setting that the user must mend.
+ */
+export async function request(
+  context: Context,
+  url: string,
+  init: RequestInit = {},
+  settings: NetworkSettings = context.network,
+): Promise<Response> {
+  const { method = 'GET', body: content } = init
+  context.report({ type: 'call', text: `${method} ${url}` })
+  const isTransfer = content instanceof Uint8Array
+  const timeout = AbortSignal.timeout(timeLimitMs(context) * (isTransfer ? TRANSFER_FACTOR : 1))
+  try {
+    const signal = context.signal ? AbortSignal.any([context.signal, timeout]) : timeout
+    const transport = await transportFor(context, settings)
+    const send = (outgoing: Outgoing): Promise<Received> => transport(outgoing, signal)
+    const payload = isTransfer ? content : content?.toString()
+    const first = { url: new URL(url), method, headers: new Headers(init.headers), body: payload }
+    const { status, headers, body } = await (init.redirect === 'manual' ? send(first) : followRedirects(first, send))
+    return new Response(body.byteLength > 0 ? body : null, { status, headers })
+  } catch (error) {
+    if (error instanceof Failure) throw error
+    throw new Error(timeout.aborted ? 'no answer in time' : reasonOf((error instanceof Error && error.cause) || error))
+  }
+}
+
+const transports = new WeakMap<NetworkSettings, Promise<Transport>>()
+
+/** A run with no proxy and no certificates loads none of the code for them. */
+function transportFor({ cwd }: Context, settings: NetworkSettings): Transport | Promise<Transport> {
+  if (suitsFetch(settings)) return viaFetch
+  const transport =
+    transports.get(settings) ?? import('./transport.ts').then(({ createTransport }) => createTransport(settings, cwd))
+  transports.set(settings, transport)
+  return transport
+}
+
+async function viaFetch({ url, ...init }: Outgoing, signal: AbortSignal): Promise<Received> {
+  const response = await fetch(url, { ...init, redirect: 'manual', signal })
+  return { status: response.status, headers: response.headers, body: new Uint8Array(await response.arrayBuffer()) }
+}

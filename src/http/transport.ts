@@ -1,0 +1,152 @@
+// One exchange with a server, by way of a proxy or with certificates of the user's. `fetch` takes those differently
+// on each runtime, and on Node 20 not at all, while node:http is the same on all.
+
+import http from 'node:http'
+import https from 'node:https'
+import { isIP } from 'node:net'
+import { buffer } from 'node:stream/consumers'
+import { checkServerIdentity, type PeerCertificate } from 'node:tls'
+import { gunzipSync } from 'node:zlib'
+import type { NetworkSettings } from '../context/network-settings.ts'
+import { once } from '../primitives/tasks.ts'
+import { Failure, fail } from '../problems/problem.ts'
+import { OWN_VERSION } from '../public/own-version.ts'
+import { type Trust, trustOf } from './certificates.ts'
+import { reasonOf } from './errors.ts'
+import { hostOf, type ProxyServer, proxyFor } from './proxy.ts'
+import type { Outgoing, Received } from './redirects.ts'
+
+export type Transport = (outgoing: Outgoing, signal: AbortSignal) => Promise<Received>
+
+export function createTransport(settings: NetworkSettings, cwd: string): Transport {
+  const trust = once(() => trustOf(settings, cwd))
+  const plainAgent = once(() => new http.Agent({ keepAlive: true }))
+  const secureAgent = once(() => new https.Agent({ keepAlive: true, ...trust() }))
+  const agentFor = (url: URL): http.Agent => (isSecure(url) ? secureAgent() : plainAgent())
+
+  return async (outgoing, signal) => {
+    const { url } = outgoing
+    const proxy = proxyFor(settings, url)
+    if (!proxy) return exchange(url, { agent: agentFor(url) }, outgoing, signal)
+    try {
+      if (!isSecure(url) && !isSocks(proxy)) {
+        // A proxy takes plain HTTP as a request for the whole address. Many allow tunnels to port 443 only.
+        const path = `${url.origin}${url.pathname}${url.search}`
+        const headers = { host: url.host, ...loginHeader(proxy) }
+        const options = { agent: agentFor(proxy.url), path, headers, servername: serverNameOf(proxy.url) }
+        const received = await exchange(proxy.url, options, outgoing, signal)
+        return received.status === 407 ? refuseLogin(proxy) : received
+      }
+      return await throughTunnel(proxy, isSecure(url) ? trust() : {}, outgoing, signal)
+    } catch (error) {
+      if (error instanceof Failure) throw error
+      throw new Error(`${reasonOf(error)}, through the proxy ${proxy.url.host} of ${proxy.name}`)
+    }
+  }
+}
+
+async function throughTunnel(
+  proxy: ProxyServer,
+  trust: Trust,
+  outgoing: Outgoing,
+  signal: AbortSignal,
+): Promise<Received> {
+  const agent = await tunnelAgent(proxy, trust, signal)
+  // Inside a tunnel, the certificate of a server with no name would be held to the proxy's name.
+  const checkIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
+    checkServerIdentity(hostOf(outgoing.url), certificate)
+  const identity = trust.rejectUnauthorized === false ? {} : { checkServerIdentity: checkIdentity }
+  // The agent would pass a proxy's refusal off as the server's answer.
+  const refusal = new Promise<number>((resolve) => {
+    agent.on('proxyConnect', ({ statusCode }: { statusCode: number }) => statusCode === 200 || resolve(statusCode))
+  })
+  const outcome = await Promise.race([
+    refusal,
+    exchange(outgoing.url, { agent, ...trust, ...identity }, outgoing, signal),
+  ])
+  if (typeof outcome !== 'number') return outcome
+  if (outcome === 407) refuseLogin(proxy)
+  throw new Error(`a tunnel was refused with ${outcome}`)
+}
+
+/** One for each call, so that the call's signal also ends a connection that the proxy never answers. */
+async function tunnelAgent(proxy: ProxyServer, trust: Trust, signal: AbortSignal): Promise<http.Agent> {
+  if (!isSocks(proxy)) {
+    const { HttpsProxyAgent } = await import('https-proxy-agent')
+    // The login goes as a header, since the agent prints its address when DEBUG is set.
+    return new HttpsProxyAgent(proxy.url, { ...trust, signal, headers: loginHeader(proxy) })
+  }
+  const { SocksProxyAgent } = await import('socks-proxy-agent')
+  const url = new URL(proxy.url)
+  url.username = encodeURIComponent(proxy.login?.user ?? '')
+  url.password = encodeURIComponent(proxy.login?.password ?? '')
+  return new SocksProxyAgent(url)
+}
+
+async function exchange(
+  server: URL,
+  options: https.RequestOptions,
+  { method, headers, body }: Outgoing,
+  signal: AbortSignal,
+): Promise<Received> {
+  signal.throwIfAborted()
+  const bytes = typeof body === 'string' ? Buffer.from(body) : body
+  const allHeaders = {
+    accept: '*/*',
+    'accept-encoding': 'gzip',
+    'user-agent': `dripip/${OWN_VERSION}`,
+    ...Object.fromEntries(headers),
+    ...(bytes && { 'content-length': String(bytes.length) }),
+    ...options.headers,
+  }
+  const call = (isSecure(server) ? https : http).request(server, { ...options, method, headers: allHeaders })
+  let abort = (): void => {}
+  try {
+    return await new Promise<Received>((resolve, reject) => {
+      abort = () => {
+        // A request that has no socket yet reports nothing when it is destroyed.
+        reject(signal.reason)
+        call.destroy()
+      }
+      signal.addEventListener('abort', abort)
+      call.on('error', reject).on('response', (incoming) => receive(incoming).then(resolve, reject))
+      call.end(bytes)
+    })
+  } finally {
+    signal.removeEventListener('abort', abort)
+  }
+}
+
+async function receive(incoming: http.IncomingMessage): Promise<Received> {
+  const body = await buffer(incoming)
+  const headers = new Headers()
+  for (const [name, values] of Object.entries(incoming.headers)) {
+    for (const value of [values ?? []].flat()) headers.append(name, value)
+  }
+  const isZipped = body.length > 0 && headers.get('content-encoding') === 'gzip'
+  return { status: incoming.statusCode ?? 0, headers, body: isZipped ? gunzipSync(body) : body }
+}
+
+function loginHeader({ login }: ProxyServer): Record<string, string> {
+  if (!login) return {}
+  return { 'proxy-authorization': `Basic ${Buffer.from(`${login.user}:${login.password}`).toString('base64')}` }
+}
+
+function refuseLogin({ name, url, login }: ProxyServer): never {
+  const summary = `The proxy ${url.host} ${login ? 'refused the' : 'wants a'} user and password.`
+  const fix = `In ${name}, write them before the host as user:password@, each percent-encoded.`
+  fail('invalid_config', summary, fix, { key: name })
+}
+
+/** Without it, TLS would take the name from the Host header. */
+function serverNameOf(url: URL): string {
+  return isIP(hostOf(url)) ? '' : url.hostname
+}
+
+function isSecure({ protocol }: URL): boolean {
+  return protocol === 'https:'
+}
+
+function isSocks({ url }: ProxyServer): boolean {
+  return url.protocol.startsWith('socks')
+}

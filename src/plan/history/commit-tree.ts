@@ -1,0 +1,73 @@
+import { cached } from '../../primitives/tasks.ts'
+import { shortSha } from '../../primitives/text.ts'
+import type { TreeRow } from '../../public/problem.ts'
+import type { History, PackageHistory } from './package-history.ts'
+
+export type Labels = ReadonlyMap<string, readonly string[]>
+
+/** HEAD and the version tags of a package's series, by commit, with `extra` labels after them. */
+export function labelsOf(
+  head: string,
+  pkgHistory: PackageHistory,
+  extra: Iterable<readonly [string, string]> = [],
+): Labels {
+  const tags = [
+    ...pkgHistory.tags.stables.filter(({ commit }) => commit === head),
+    ...pkgHistory.previews,
+    ...pkgHistory.markers,
+  ]
+  const pairs = [...tags, ...(pkgHistory.lastStable ? [pkgHistory.lastStable] : [])].map(
+    ({ commit, name }) => [commit, name] as const,
+  )
+  const labels = new Map<string, string[]>()
+  const amended = pkgHistory.series.flatMap(({ sha, amendment }) =>
+    amendment ? [[sha, `amended by ${shortSha(amendment.by)}`] as const] : [],
+  )
+  for (const [sha, label] of [[head, 'HEAD'] as const, ...pairs, ...amended, ...extra]) {
+    const own = cached(labels, sha, () => [])
+    if (!own.includes(label)) own.push(label)
+  }
+  return labels
+}
+
+/**
+ * Draws the series down to its last stable, in at most `height` rows. The ends and the `important` commits come
+ * first, then labelled ones, then the newest.
+ */
+export function drawTree(
+  history: History,
+  pkgHistory: PackageHistory,
+  labels: Labels,
+  important: readonly string[],
+  height: number,
+): TreeRow[] {
+  const { graph, head } = history
+  const base = pkgHistory.lastStable?.commit
+  const labelled = [...labels.keys()].filter((sha) => graph.isAfter(base, sha))
+  const shas = [
+    ...graph.inOrder(new Set([...pkgHistory.series.map(({ sha }) => sha), ...labelled])),
+    ...(base ? [base] : []),
+  ]
+  const byRank = [
+    head,
+    base,
+    ...important,
+    ...shas.slice(0, height / 3),
+    ...shas.filter((sha) => labels.has(sha)),
+    ...shas,
+  ]
+  const listed = new Set(shas)
+  const kept = new Set<string>()
+  for (const sha of byRank) if (sha && listed.has(sha) && kept.size < height) kept.add(sha)
+
+  let skipped = 0
+  return shas.flatMap((sha, index) => {
+    if (!kept.has(sha) && index < shas.length - 1) {
+      skipped++
+      return []
+    }
+    const row = { sha, subject: history.commits.get(sha)?.subject ?? '', labels: [...(labels.get(sha) ?? [])], skipped }
+    skipped = 0
+    return [row]
+  })
+}

@@ -1,0 +1,132 @@
+import SemVer from 'semver/classes/semver.js'
+import type { JsonObject } from '../../primitives/objects.ts'
+import { cached } from '../../primitives/tasks.ts'
+import type { Package } from '../../project/project.ts'
+import { PLAIN_SHAPES, VERSION_SLOT } from '../../project/tag-shapes.ts'
+import { type Line, parseLine } from './version-branches.ts'
+
+const NUMBER = '(?:0|[1-9]\\d{0,14})'
+const VERSION = new RegExp(`^${NUMBER}\\.${NUMBER}\\.${NUMBER}(?:-[a-zA-Z][a-zA-Z0-9-]{0,99}\\.${NUMBER})?$`)
+
+export type TagCommits = ReadonlyMap<string, { commit: string }>
+
+export interface VersionTag {
+  name: string
+  commit: string
+  version: SemVer
+  /** Such as `core-v{version}`. */
+  shape: string
+  /**
+   * Why it is taken for the package's: see `TagShapes`. A `lent` one is a plain tag that was made for the whole
+   * repository.
+   */
+  source: 'own' | 'guessed' | 'lent'
+}
+
+export interface Marker {
+  name: string
+  commit: string
+  line: Line
+}
+
+/** The tags that mean something to one package. Versions are in order, highest first. */
+export interface PackageTags {
+  stables: VersionTag[]
+  previews: VersionTag[]
+  markers: Marker[]
+}
+
+/** A stable such as `1.2.0` or a preview such as `1.2.0-next.4`, and nothing else that semver allows. */
+export function parseVersion(text: string): SemVer | undefined {
+  return VERSION.test(text) ? new SemVer(text) : undefined
+}
+
+/** The stable that a package.json says, as it does until `init` has run. */
+export function checkedInVersion({ version }: JsonObject): string | undefined {
+  return typeof version === 'string' && version !== '0.0.0' && parseVersion(version)?.prerelease.length === 0
+    ? version
+    : undefined
+}
+
+export function identifierOf(version: SemVer): string | undefined {
+  return version.prerelease[0]?.toString()
+}
+
+export function buildNumberOf(version: SemVer): number {
+  return Number(version.prerelease[1] ?? 0)
+}
+
+type Reader = Pick<VersionTag, 'shape' | 'source'> & { tags: PackageTags; ending: string; only?: string | undefined }
+
+/** Sorts all tags to their packages in one pass. Tags that mean nothing are ignored. */
+export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: Package) => PackageTags {
+  const empty = (): PackageTags => ({ stables: [], previews: [], markers: [] })
+  const sorted = new Map(packages.map((pkg) => [pkg.name, empty()]))
+  const [readersByStart, markersByStart] = [new Map<string, Reader[]>(), new Map<string, Marker[][]>()]
+  for (const pkg of packages) {
+    const own = sorted.get(pkg.name) as PackageTags
+    for (const reading of readingsOf(pkg)) {
+      const [start = '', ending = ''] = reading.shape.split(VERSION_SLOT)
+      cached(readersByStart, start, () => []).push({ ...reading, ending, tags: own })
+    }
+    for (const start of new Set([pkg.namespace, pkg.isMember ? `${pkg.name}@` : pkg.namespace]))
+      cached(markersByStart, `${start}vb`, () => []).push(own.markers)
+  }
+
+  for (const [name, { commit }] of tags) {
+    for (const { index } of name.matchAll(/\d[\d.]*/g)) {
+      const [start, rest] = [name.slice(0, index), name.slice(index)]
+      const line = markersByStart.has(start) ? parseLine(rest) : undefined
+      if (line) for (const markers of markersByStart.get(start) ?? []) markers.push({ name, commit, line })
+      const parsed = new Map<string, SemVer | undefined>()
+      for (const { shape, source, ending, only, tags } of readersByStart.get(start) ?? []) {
+        const version = cached(parsed, ending, () => versionBefore(ending, rest))
+        if (!version || (only !== undefined && only !== version.version)) continue
+        tags[version.prerelease.length > 0 ? 'previews' : 'stables'].push({ name, commit, version, shape, source })
+      }
+    }
+  }
+  for (const { stables, previews } of sorted.values()) for (const list of [stables, previews]) list.sort(highestFirst)
+  return (pkg) => sorted.get(pkg.name) ?? empty()
+}
+
+function readingsOf({ tagShapes, json, isMember, settings }: Package): Pick<Reader, 'shape' | 'source' | 'only'>[] {
+  const only = isMember && !settings.tagFormat ? checkedInVersion(json) : undefined
+  return [
+    ...tagShapes.own.map((shape) => ({ shape, source: 'own' as const })),
+    ...tagShapes.guessed.map((shape) => ({ shape, source: 'guessed' as const })),
+    ...(only ? PLAIN_SHAPES.map((shape) => ({ shape, source: 'lent' as const, only })) : []),
+  ]
+}
+
+/** Build metadata is ignored, as npm ignores it. */
+function versionBefore(ending: string, text: string): SemVer | undefined {
+  if (!text.endsWith(ending)) return undefined
+  return parseVersion(text.slice(0, text.length - ending.length).replace(/\+[\w.-]+$/, ''))
+}
+
+const SURENESS = { own: 0, guessed: 1, lent: 2 }
+
+export function highestFirst(a: VersionTag, b: VersionTag): number {
+  return b.version.compare(a.version) || SURENESS[a.source] - SURENESS[b.source]
+}
+
+/** The stables among `tags` that have one of these shapes, highest first. */
+export function stablesShaped(tags: TagCommits, shapes: readonly string[], source: VersionTag['source']): VersionTag[] {
+  const found = [...tags].flatMap(([name, { commit }]) =>
+    shapes.flatMap((shape) => {
+      const [start = '', ending = ''] = shape.split(VERSION_SLOT)
+      const version = name.startsWith(start) ? versionBefore(ending, name.slice(start.length)) : undefined
+      return version?.prerelease.length === 0 ? [{ name, commit, version, shape, source }] : []
+    }),
+  )
+  return found.sort(highestFirst)
+}
+
+export function keepTags(tags: PackageTags, isKept: (tag: VersionTag) => boolean): PackageTags {
+  return { stables: tags.stables.filter(isKept), previews: tags.previews.filter(isKept), markers: tags.markers }
+}
+
+export function tagWith({ stables, previews }: PackageTags, version: string): VersionTag | undefined {
+  return (version.includes('-') ? previews : stables).find((tag) => tag.version.version === version)
+}

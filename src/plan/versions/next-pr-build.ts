@@ -1,0 +1,51 @@
+import { closure } from '../../primitives/tasks.ts'
+import type { Facts } from '../facts.ts'
+import type { Target } from '../history/branch-roles.ts'
+import { runtimeSiblings } from '../history/dependency-order.ts'
+import { lastStableState } from '../history/package-history.ts'
+import { isReleased } from '../state/state.ts'
+import type { Choice, Choices } from './choice.ts'
+import { type Proposal, proposeStables } from './next-stable.ts'
+import { formatPrVersion, prVersionsIn } from './pr-version.ts'
+
+export function choosePrs(facts: Facts, { number, head }: Extract<Target, { kind: 'pr' }>): Choices {
+  const proposals = proposeStables(facts.history)
+  const choices = new Map<string, Choice>()
+  for (const [name, why] of findAffected(facts, proposals, `pull request #${number}`)) {
+    const metadata = facts.metadataByName.get(name)
+    const published = prVersionsIn(metadata?.versions.keys() ?? [], number).find(({ sha }) => head.startsWith(sha))
+    const [top] = prVersionsIn([...(metadata?.versions.keys() ?? []), ...(metadata?.unpublished ?? [])], number)
+    const version = published?.version ?? formatPrVersion(number, (top?.count ?? 0) + 1, head)
+    choices.set(name, { version, origin: published ? 'claimed' : 'new', why })
+  }
+  return { proposals, choices, currentVersion: (pkgHistory) => pkgHistory.lastStable?.version.version }
+}
+
+/** The packages that the pull request touches, their dependents, and the unreleased siblings that those need. */
+function findAffected(facts: Facts, proposals: Map<string, Proposal>, why: string): Map<string, string> {
+  const { history, chosen, pullRequestCommits: own } = facts
+  const needs = (name: string): string[] => {
+    const pkg = proposals.get(name)?.pkgHistory.pkg
+    return pkg ? runtimeSiblings(pkg).map((sibling) => sibling.name) : []
+  }
+  const affected = new Map<string, string>()
+  for (const { pkg, series } of history.pkgHistories) {
+    if (!own || pkg === chosen || series.some(({ sha }) => own.has(sha))) affected.set(pkg.name, why)
+  }
+  for (let before = -1; before !== affected.size; ) {
+    before = affected.size
+    for (const name of proposals.keys()) {
+      const changed = needs(name).find((need) => affected.has(need))
+      if (changed && !affected.has(name)) affected.set(name, `depends on ${changed}`)
+    }
+  }
+  const isUnreleased = (name: string): boolean => {
+    const proposal = proposals.get(name)
+    if (!proposal) return false
+    return proposal.version !== undefined || !isReleased(lastStableState(proposal.pkgHistory) ?? 'claimed')
+  }
+  for (const name of closure(affected.keys(), (name) => needs(name).filter(isUnreleased))) {
+    if (!affected.has(name)) affected.set(name, 'needed, and has unreleased changes')
+  }
+  return affected
+}

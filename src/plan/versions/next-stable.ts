@@ -1,0 +1,254 @@
+import SemVer from 'semver/classes/semver.js'
+import satisfies from 'semver/functions/satisfies.js'
+import type { Sibling } from '../../project/siblings.ts'
+import type { VersionState } from '../../public/readings.ts'
+import { type Bump, exceeds, highest, raised } from '../commits/bump.ts'
+import { bumpFrom, type Change } from '../commits/commit-types.ts'
+import { runtimeSiblings } from '../history/dependency-order.ts'
+import type { Graph } from '../history/graph.ts'
+import {
+  describe,
+  type History,
+  lastStableState,
+  type PackageHistory,
+  sinceRelease,
+} from '../history/package-history.ts'
+import { sharesTags } from '../history/product.ts'
+import { firstAbove, isInside, type Line, lineName } from '../history/version-branches.ts'
+import type { Marker } from '../history/version-tags.ts'
+import { hasFailed, isReleased } from '../state/state.ts'
+import { type FixedVersion, fixedVersionOf } from './release-as.ts'
+
+/** A sibling that has a newer release than the one that the package was last released with. */
+export interface Update {
+  name: string
+  version: string
+  isBreaking: boolean
+}
+
+/** A package's next stable. */
+export interface Proposal {
+  pkgHistory: PackageHistory
+  /** Nothing when there is nothing to release. */
+  version: SemVer | undefined
+  why: string
+  decidedBy: Change | undefined
+  /** The footer that the version comes from. */
+  fixedBy?: FixedVersion | undefined
+  updates: Update[]
+}
+
+export interface VersionOverrides {
+  /** The line of the branch that is being released. */
+  line?: Line | undefined
+  /** Versions that are decided already, by a tag on HEAD or by the registry. */
+  settled?: ReadonlyMap<string, SemVer>
+  /** `major`, `minor`, `patch` or a version. */
+  releaseAs?: string | undefined
+  /** The package that `releaseAs` is for. Without one, it is for each that has something to release. */
+  chosen?: string | undefined
+}
+
+interface Draft extends Proposal {
+  bump: Bump
+  isBreaking: boolean
+}
+
+/** On a version branch of a monorepo, only the members that are marked for its line release. */
+export function releasesOn(
+  line: Line | undefined,
+  { pkg, tags }: PackageHistory,
+  pkgHistories: readonly PackageHistory[],
+): boolean {
+  const isOneProduct = pkg.product.length === pkgHistories.length && (!pkg.isMember || sharesTags(pkg))
+  if (!line || isOneProduct) return true
+  return tags.markers.some((marker) => lineName(marker.line) === lineName(line))
+}
+
+/** The markers whose lines this branch must stay above. */
+export function bindingMarkers({ markers }: PackageHistory, line: Line | undefined): Marker[] {
+  return markers.filter((marker) => !line || !isInside(line, marker.line))
+}
+
+/** Of a group's binding markers, the one that leaves it the fewest versions. */
+export function highestMarker(
+  group: readonly Pick<Proposal, 'pkgHistory'>[],
+  line: Line | undefined,
+): Marker | undefined {
+  const markers = group.flatMap(({ pkgHistory }) => bindingMarkers(pkgHistory, line))
+  return markers.sort((a, b) => firstAbove(b.line).compare(firstAbove(a.line)))[0]
+}
+
+/** Whether the series says that it breaks something, so that the version will say so too. */
+export function declaresBreak({ changes, floor }: PackageHistory, updates: readonly Update[]): boolean {
+  const isBreaking = (change: Change): boolean => change.bump === 'major' || bumpFrom(floor, change) === 'major'
+  return changes.some(isBreaking) || updates.some((update) => update.isBreaking)
+}
+
+/** The next stable of every package, by name. */
+export function proposeStables(
+  { graph, head, pkgHistories }: History,
+  overrides: VersionOverrides = {},
+): Map<string, Proposal> {
+  const drafts = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, fromCommits(pkgHistory)]))
+  const active = [...drafts.values()].filter(({ pkgHistory }) => releasesOn(overrides.line, pkgHistory, pkgHistories))
+  for (const draft of active) {
+    const { lastStable } = draft.pkgHistory
+    // `stable` finishes one that is on HEAD, and makes no other.
+    if (hasFailed(lastStableState(draft.pkgHistory) ?? 'published') && lastStable?.commit !== head) releaseAgain(draft)
+  }
+  const snapshot = (): string => active.map(({ version, bump, isBreaking }) => `${version}${bump}${isBreaking}`).join()
+  // The loop ends, since bumps only grow. In dependency order one pass does it, unless there are cycles or groups.
+  for (let before = ''; before !== snapshot(); ) {
+    before = snapshot()
+    for (const draft of active) {
+      followSiblings(draft, drafts, graph)
+      const group = draft.pkgHistory.pkg.group.flatMap((name) => drafts.get(name) ?? [])
+      settleVersion(draft, group, overrides, graph)
+      if (!draft.version) catchUp(draft, group, graph)
+      if (!draft.version || overrides.settled?.has(draft.pkgHistory.pkg.name)) continue
+      for (const sibling of runtimeSiblings(draft.pkgHistory.pkg)) {
+        const needed = drafts.get(sibling.name)
+        if (needed && needsLastStable(sibling, needed.pkgHistory) && active.includes(needed)) releaseAgain(needed)
+      }
+    }
+  }
+  return drafts
+}
+
+function fromCommits(pkgHistory: PackageHistory): Draft {
+  const draft: Draft = {
+    pkgHistory,
+    version: undefined,
+    why: '',
+    decidedBy: undefined,
+    updates: [],
+    bump: 'none',
+    isBreaking: false,
+  }
+  // Commits are weighed from the oldest, so that the deciding commit stays the same as the series grows.
+  for (const change of pkgHistory.changes.toReversed()) {
+    const bump = bumpFrom(pkgHistory.floor, change)
+    draft.isBreaking ||= change.bump === 'major'
+    if (exceeds(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: change })
+  }
+  return draft
+}
+
+/** Users do not have the last stable, so its commits need another version. */
+function releaseAgain(draft: Draft): void {
+  if (draft.bump === 'none') draft.bump = 'patch'
+}
+
+/** Whether a dependent could be installed only with a last stable that users do not have. */
+export function needsLastStable({ follows, range }: Sibling, pkgHistory: PackageHistory): boolean {
+  if (isReleased(lastStableState(pkgHistory) ?? 'published')) return false
+  const released = sinceRelease(pkgHistory).lastStable
+  return follows !== undefined || !released || !satisfies(released.version, range)
+}
+
+function followSiblings(draft: Draft, drafts: Map<string, Draft>, graph: Graph): void {
+  const { pkgHistory } = draft
+  const updates = findUpdates(pkgHistory, drafts, graph)
+  draft.updates = pkgHistory.sinceRelease ? findUpdates(pkgHistory.sinceRelease, drafts, graph) : updates
+  for (const { isBreaking } of updates) {
+    const bump = !isBreaking ? 'patch' : pkgHistory.floor.major > 0 ? 'major' : 'minor'
+    draft.isBreaking ||= isBreaking
+    if (exceeds(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: undefined })
+  }
+}
+
+function findUpdates(pkgHistory: PackageHistory, drafts: Map<string, Draft>, graph: Graph): Update[] {
+  const updates = new Map<string, Update>()
+  for (const { name, field, follows } of runtimeSiblings(pkgHistory.pkg)) {
+    const sibling = drafts.get(name)
+    if (!sibling) continue
+    const isNewer = (commit: string): boolean => graph.isAfter(pkgHistory.lastStable?.commit, commit)
+    const { lastStable, floor, tags, breaks } = sibling.pkgHistory
+    const wasReleasedSince = lastStable !== undefined && isNewer(lastStable.commit)
+    const isOut = wasReleasedSince && isReleased(lastStableState(sibling.pkgHistory) ?? 'published')
+    if (!sibling.version && !isOut) continue
+    const seen = wasReleasedSince
+      ? tags.stables.find(({ version, commit }) => version.compare(floor) < 0 && !isNewer(commit))?.version
+      : lastStable?.version
+    const version = sibling.version ?? floor
+    // Below 1.0.0 the number does not tell a break from a feature.
+    const hasBroken =
+      seen !== undefined &&
+      (version.major > seen.major ||
+        (floor.major === 0 && floor.minor > seen.minor && breaks.some(({ sha }) => isNewer(sha))) ||
+        (!!sibling.version && sibling.isBreaking))
+    const isBreaking =
+      field === 'peerDependencies' && follows !== undefined && hasBroken && pkgHistory.lastStable !== undefined
+    updates.set(name, { name, version: version.version, isBreaking: isBreaking || !!updates.get(name)?.isBreaking })
+  }
+  return [...updates.values()]
+}
+
+function settleVersion(
+  draft: Draft,
+  group: Draft[],
+  { line, settled, releaseAs, chosen }: VersionOverrides,
+  graph: Graph,
+): void {
+  const leader = group.reduce((best, mate) => (exceeds(mate.bump, best.bump) ? mate : best), draft)
+  const floor = highest(draft.pkgHistory.floor, ...group.map(({ pkgHistory }) => pkgHistory.floor))
+  const asked = fixedVersionOf(
+    group.map(({ pkgHistory }) => pkgHistory),
+    floor,
+    graph,
+  )
+  const isForced = chosen ? draft.pkgHistory.pkg.group.includes(chosen) : leader.bump !== 'none' || !!asked
+  const forced = isForced ? releaseAs : undefined
+  const ofMates = group.map(({ pkgHistory }) => settled?.get(pkgHistory.pkg.name))
+  const fixed =
+    settled?.get(draft.pkgHistory.pkg.name) ?? ofMates.find((version) => version?.compare(draft.pkgHistory.floor) === 1)
+
+  draft.why =
+    forced && !fixed
+      ? `--release-as ${forced}`
+      : leader === draft
+        ? reasonOf(draft)
+        : `grouped with ${leader.pkgHistory.pkg.name}`
+  draft.fixedBy = forced || (fixed && fixed.version !== asked?.version.version) ? undefined : asked
+  if (draft.fixedBy) {
+    draft.why = `Release-As in ${describe(draft.fixedBy.commit)}`
+    draft.version = draft.fixedBy.version
+    return
+  }
+  if (fixed || (forced && /^\d/.test(forced))) {
+    draft.version = fixed ?? new SemVer(forced as string)
+    return
+  }
+  const bump = (forced as Bump | undefined) ?? leader.bump
+  if (bump === 'none') return
+  draft.version = raised(floor, bump)
+  const past = highestMarker(group, line)
+  if (past && firstAbove(past.line).compare(draft.version) > 0) {
+    draft.version = firstAbove(past.line)
+    draft.why += `, raised because ${past.name} leaves that line to the branch ${lineName(past.line)}`
+  }
+}
+
+/** A member that missed its group's last release, as when the registry refused it, still gets that version. */
+function catchUp(draft: Draft, group: Draft[], graph: Graph): void {
+  const { floor, lastStable } = draft.pkgHistory
+  const [ahead] = group.map(({ pkgHistory }) => pkgHistory).sort((a, b) => b.floor.compare(a.floor))
+  if (!ahead?.lastStable || ahead.floor.compare(floor) <= 0) return
+  if (!graph.isAfter(lastStable?.commit, ahead.lastStable.commit)) return
+  draft.version = ahead.floor
+  draft.why = `grouped with ${ahead.pkg.name}`
+}
+
+export function explainReleasingAgain(version: SemVer | undefined, state: VersionState): string {
+  return `${version} ${state === 'claimed' ? 'was never published' : `is ${state}`}`
+}
+
+function reasonOf({ pkgHistory, decidedBy, updates, bump }: Draft): string {
+  if (decidedBy) return describe(decidedBy)
+  const state = lastStableState(pkgHistory) ?? 'published'
+  if (bump === 'patch' && !isReleased(state)) return explainReleasingAgain(pkgHistory.floor, state)
+  const breaking = updates.find(({ isBreaking }) => isBreaking)
+  if (breaking) return `its peer ${breaking.name} has a breaking release`
+  return updates[0] ? `depends on ${updates[0].name}` : ''
+}

@@ -1,0 +1,39 @@
+// Where each pointer goes when the version that it is on is yanked.
+
+import type { Settings } from '../../project/settings.ts'
+import { onChannel, previewPointer } from '../history/branch-roles.ts'
+import type { Graph } from '../history/graph.ts'
+import { isInside, parseLine } from '../history/version-branches.ts'
+import { identifierOf, type PackageTags, type VersionTag } from '../history/version-tags.ts'
+
+/**
+ * The newest version that the pointer could have held. `tags` has only those that may be pointed at, and `graph` is
+ * the history of the yanked one, which keeps other branches' previews out.
+ */
+export function successorOf(
+  pointer: string,
+  yanked: VersionTag,
+  tags: PackageTags,
+  settings: Settings,
+  graph: Graph,
+): VersionTag | undefined {
+  const [, base = pointer, lineText = ''] = pointer.match(/^(|.*-)(v\d+(?:\.\d+)?)$/) ?? []
+  const [name, line] = [base.replace(/-$/, ''), parseLine(lineText)]
+  const stables = tags.stables.filter(({ version }) => !line || isInside(version, line))
+  const reached = tags.previews.filter(({ commit }) => graph.has(commit))
+  const alike = reached.filter(({ version }) => identifierOf(version) === identifierOf(yanked.version))
+  const newest = (previews: VersionTag[]): VersionTag | undefined => {
+    const [commit] = graph.inOrder(previews.map((tag) => tag.commit))
+    return previews.find((tag) => tag.commit === commit)
+  }
+
+  if (name === 'latest' || name === '') return stables[0] ?? (pointer === 'latest' ? newest(alike) : undefined)
+  if (name === previewPointer({}, settings)) {
+    const stable = stables.find(({ commit }) => graph.has(commit))
+    const previews = onChannel(reached, {}, settings).filter(({ version }) => !line || isInside(version, line))
+    return newest(previews.filter(({ commit }) => graph.isAfter(stable?.commit, commit))) ?? stable
+  }
+  // A channel's, or one that a person made, such as `lts`.
+  const isStable = yanked.version.prerelease.length === 0
+  return isStable ? stables.find(({ version }) => version.compare(yanked.version) < 0) : newest(alike)
+}

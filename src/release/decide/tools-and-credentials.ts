@@ -1,0 +1,95 @@
+import { warn } from '../../context/context.ts'
+import { managerOf } from '../../npm/managers.ts'
+import { NPM_FOR, notInstalled, UPGRADE_NPM } from '../../npm/npm.ts'
+import { tooOldToStage } from '../../npm/staging.ts'
+import type { Check } from '../../plan/checks/checks.ts'
+import { distTagMoves } from '../../plan/versions/pointers.ts'
+import { listSome } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
+import type { Problem } from '../../public/problem.ts'
+import { findExecutable } from '../../system/executable.ts'
+import { hasStatus, type Job } from '../job.ts'
+import type { Run } from '../run.ts'
+
+/** Whether the programs that the remaining steps start are installed. */
+export async function checkTools({ services, options, mode }: Run, jobs: readonly Job[]): Promise<Check[]> {
+  const commands = new Set([
+    ...(mode !== 'pack' && jobs.some(writesToNpm) ? ['npm'] : []),
+    ...(mode !== 'deliver' && jobs.some((job) => hasStatus(job, 'pack', 'pending'))
+      ? [managerOf(services.project.root).command]
+      : []),
+  ])
+  const found = [...commands].filter((command) => !findExecutable(command, services.context.env)).map(notInstalled)
+  if (options.stage && commands.has('npm') && mode !== 'pack' && found.length === 0)
+    found.push(...(await tooOldToStage(services.npm)))
+  return commands.size > 0
+    ? [{ code: 'npm_not_found', passText: `${[...commands].join(' and ')} can be run`, found }]
+    : []
+}
+
+function writesToNpm(job: Job): boolean {
+  const { metadata, release, pointerTargets } = job
+  return (
+    hasStatus(job, 'publish', 'pending') ||
+    (!!metadata && distTagMoves(release.version, pointerTargets, metadata, new Map()).length > 0)
+  )
+}
+
+/** Whether the remaining steps have credentials. */
+export async function checkCredentials(run: Run, jobs: readonly Job[], isTokenRefused: boolean): Promise<Check[]> {
+  const checks: Check[] = []
+  const uploading = jobs.filter(writesToNpm)
+  if (uploading.length > 0)
+    checks.push({
+      code: 'npm_auth_not_setup',
+      passText: 'npm has credentials',
+      found: await lackOfNpmCredentials(run, uploading),
+    })
+  // A comment that cannot be written is only a warning.
+  const { forge, facts } = run
+  if (forge && facts.target.kind !== 'pr' && jobs.some((job) => hasStatus(job, 'announce', 'pending'))) {
+    const summary = isTokenRefused
+      ? `${forge.name} does not accept the token.`
+      : `There is no ${forge.name} token to post the notes with.`
+    const cause = problem('github_auth_not_setup', summary, `${forge.advice.token}, or pass --skip-github.`)
+    const found = isTokenRefused || !(await forge.token()) ? [cause] : []
+    checks.push({ code: cause.code, passText: `${forge.name} has a token`, found })
+  }
+  return checks
+}
+
+async function lackOfNpmCredentials(run: Run, jobs: readonly Job[]): Promise<Problem[]> {
+  const { npm } = run.services
+  const tokenless = jobs.filter(({ registry }) => !registry?.hasToken)
+  if (tokenless.length === 0) return []
+  const urls = [...new Set(tokenless.flatMap(({ registry }) => registry?.url ?? []))]
+  const lack = (summary: string, fix: string): Problem[] => [
+    problem('npm_auth_not_setup', summary, fix, { registries: urls }),
+  ]
+  if (!npm.hasOidc) {
+    const fix =
+      'Run npm login, set NPM_TOKEN, or use trusted publishing ("permissions: id-token: write" on GitHub, "id_tokens" on GitLab).'
+    return lack(`npm has no credentials for ${listSome(urls)}`, fix)
+  }
+  if (!(await npm.can('trustedPublishing'))) {
+    const summary = `npm ${await npm.version()} is too old for trusted publishing, which needs ${NPM_FOR.trustedPublishing}, and there is no token.`
+    return lack(summary, UPGRADE_NPM)
+  }
+  return unreadablePackages(run, tokenless)
+}
+
+/** An identity cannot read, so a private package looks just like one that was never published. */
+function unreadablePackages({ services }: Run, jobs: readonly Job[]): Problem[] {
+  const unseen = jobs.filter(
+    ({ release, metadata }) => release.pkg.name.startsWith('@') && metadata?.versions.size === 0,
+  )
+  const named = (isTagged: boolean): string[] =>
+    unseen.flatMap(({ release }) => (release.pkgHistory.tags.stables.length > 0 === isTagged ? release.pkg.name : []))
+  const causeFor = (names: string[], result: string): Problem[] => {
+    const summary = `The registry shows nothing of ${listSome(names)}, and trusted publishing cannot read a private package, ${result}.`
+    const fix = 'Set NPM_TOKEN. A private package needs one that can read, and a first version one that can publish.'
+    return names.length > 0 ? [problem('npm_auth_not_setup', summary, fix, { names })] : []
+  }
+  warn(services.context, ...causeFor(named(true), 'so only the tags say what is released'))
+  return causeFor(named(false), 'so latest could move to a lower version')
+}

@@ -1,0 +1,171 @@
+// A build can write anything into its parcel, so all of it is held against the delivering job's own plan.
+
+import { join } from 'node:path'
+import { isDeepStrictEqual } from 'node:util'
+import type { Services } from '../../connect/services.ts'
+import { askForPullRequest } from '../../gather/pull-request.ts'
+import { baselineToKeep, lastStableReader } from '../../pack/last-stable.ts'
+import { type Packed, packedAt } from '../../pack/pack.ts'
+import type { Check } from '../../plan/checks/checks.ts'
+import type { Release } from '../../plan/versions/releases.ts'
+import { isObject, type JsonObject } from '../../primitives/objects.ts'
+import { listSome, shortSha } from '../../primitives/text.ts'
+import { problem, problemsOf } from '../../problems/problem.ts'
+import { publishFolderOf, type StampedRange } from '../../project/stamp.ts'
+import type { Problem } from '../../public/problem.ts'
+import { stringsOf } from '../../system/json.ts'
+import { checkTarball } from '../../tarball/rules.ts'
+import { advance, hasStatus, type StepResult } from '../job.ts'
+import type { Decision, Run } from '../run.ts'
+import { parcelCommit } from './folder.ts'
+import { overtakenBetweenJobs } from './overtaken.ts'
+import { PACK_AGAIN, type Parcel } from './release-json.ts'
+
+type Entry = Parcel['packages'][number]
+
+const refusal = (summary: string, fix = PACK_AGAIN): Problem => problem('invalid_parcel', summary, fix)
+
+/** When nothing is wrong with the parcel, its files stand in for step 1 of the decision's jobs. */
+export async function adoptParcel(services: Services, parcel: Parcel, decision: Decision): Promise<Decision> {
+  const { run, releases, jobs, checks } = decision
+  const delivered = new Map<Release, StepResult>()
+  const misfits = await misfitsOf(services, parcel, decision)
+  const stale = run && misfits.length === 0 ? stalenessOf(parcel, releases) : []
+  const stop = run && stale.length > 0 ? overtakenBetweenJobs(run, parcel, decision) : undefined
+  // The plan's own checks are about versions that are then not released.
+  if (stop) return { ...decision, releases: [], jobs: [], checks: [], stops: [stop] }
+  const found = [...misfits, ...stale]
+  for (const release of run && found.length === 0 ? releases : []) {
+    const { packed, faults } = await openEntry(run as Run, parcel, release)
+    found.push(...faults)
+    const job = jobs.find((one) => one.release === release)
+    if (job && hasStatus(job, 'pack', 'pending') && faults.length === 0)
+      delivered.set(release, { status: 'already_done', packed })
+  }
+  const vetted: Check = { code: 'invalid_parcel', passText: 'The folder holds just what this plan releases', found }
+  return { ...decision, checks: [vetted, ...checks], jobs: advance(jobs, 'pack', delivered) }
+}
+
+/** Why this job may not deliver the parcel at all. */
+async function misfitsOf(services: Services, parcel: Parcel, { run, checks }: Decision): Promise<Problem[]> {
+  const commit = parcelCommit(services)
+  if (parcel.commit !== commit) {
+    return [refusal(`The folder was packed from ${shortSha(parcel.commit)}, and this checkout is ${shortSha(commit)}.`)]
+  }
+  const { expected, command, options } = parcel
+  const kind = run?.facts.target.kind ?? (command === 'preview-or-pr' ? expected : command)
+  if (expected && kind !== expected)
+    return [
+      refusal(
+        `The folder holds a ${kind} release, and this job expects a ${expected} release.`,
+        'Check what the packing job ran.',
+      ),
+    ]
+  if (expected && options.releaseAs !== undefined) {
+    const fix = 'Its build could have written that. Put the version in a commit, as the footer "Release-As: X.Y.Z".'
+    return [refusal('The folder was packed with --release-as, which --expect does not allow.', fix)]
+  }
+  if (!run) return []
+  const isOffBranch = checks.some(({ code, found }) => code === 'must_be_on_trunk' && found.length > 0)
+  if (isOffBranch || !(await fitsEvent(run))) {
+    const what = kind === 'pr' ? `a release of pull request #${run.pullRequest?.number}` : `a ${kind}`
+    return [
+      refusal(
+        `The folder holds ${what}, which this job's event and branch may not deliver.`,
+        'Deliver it in the run that packed it.',
+      ),
+    ]
+  }
+  return []
+}
+
+function stalenessOf(parcel: Parcel, releases: readonly Release[]): Problem[] {
+  const packed = parcel.packages.map(({ name, version }) => `${name}@${version}`).sort()
+  const planned = releases.map(({ pkg, version }) => `${pkg.name}@${version}`).sort()
+  if (!isDeepStrictEqual(packed, planned)) {
+    const differing = (list: string[], other: string[]): string =>
+      listSome(list.filter((one) => !other.includes(one))) || listSome(list) || 'nothing'
+    return [
+      refusal(
+        `The folder holds ${differing(packed, planned)}, and the plan is now to release ${differing(planned, packed)}.`,
+        'The plan has gone stale, or the folder was changed: pack again.',
+      ),
+    ]
+  }
+  return []
+}
+
+/** Whether this job's event may deliver this kind of release. Where CI names no event, the branch alone decides. */
+async function fitsEvent({ services, pullRequest }: Run): Promise<boolean> {
+  const { ci } = services
+  if (ci.pullRequest) return pullRequest?.number === ci.pullRequest.number
+  if (!pullRequest || ci.branch === undefined) return true
+  // With no forge to ask, --number is all that a branch's pipeline has.
+  if (ci.isBranchAHint && !services.forge) return true
+  return (await askForPullRequest(services, ci.branch, true))?.number === pullRequest.number
+}
+
+function entryOf({ packages }: Parcel, { pkg }: Release): Entry {
+  return packages.find(({ name }) => name === pkg.name) as Entry
+}
+
+async function openEntry(
+  { services, facts, forge }: Run,
+  parcel: Parcel,
+  release: Release,
+): Promise<{ packed: Packed; faults: Problem[] }> {
+  const { pkg, version, origin, pointerTargets } = release
+  const { registry, distTag, tarball, assets } = entryOf(parcel, release)
+  const differs = (what: string, packed: unknown, planned: unknown): Problem[] =>
+    packed === planned
+      ? []
+      : [refusal(`${pkg.name} was packed for the ${what} ${packed ?? 'none'}, and the plan says ${planned ?? 'none'}.`)]
+  const isOnNpm = facts.metadataByName.has(pkg.name)
+  const faults = [
+    ...differs('registry', registry, isOnNpm ? (await services.registries.of(pkg)).url : null),
+    // A claimed version is finished wherever it belongs by now.
+    ...(origin === 'new' ? differs('dist-tag', distTag, pointerTargets.distTag) : []),
+    ...(pkg.publishConfig.access === 'restricted'
+      ? differs('access', parcel.options.access ?? 'restricted', 'restricted')
+      : []),
+  ]
+  if (forge && facts.target.kind === 'stable' && pkg.ownSettings.assets?.length && assets.length === 0) {
+    faults.push(refusal(`The folder has no assets for ${pkg.name}.`))
+  }
+  const packed: Packed = {
+    tarball: undefined,
+    assets: pkg.settings.assets?.length ? assets.map(({ path }) => join(parcel.folder, path)) : [],
+  }
+  if (!isOnNpm) return { packed, faults }
+  if (!tarball) return { packed, faults: [...faults, refusal(`The folder has no tarball for ${pkg.name}.`)] }
+
+  const path = join(parcel.folder, tarball.path)
+  const baseline = baselineToKeep(facts, release)
+  const expected = { name: pkg.name, version, folder: undefined, lastStable: lastStableReader(services, pkg, baseline) }
+  const inTarball = await checkTarball(services.context, path, expected).then(({ tarball, refusals }) => {
+    packed.tarball = packedAt(path, tarball)
+    const keys = strayKeys(tarball.manifest, release)
+    const stray = refusal(`The tarball of ${pkg.name} differs from the plan in ${listSome(keys)}.`)
+    return keys.length > 0 ? [...refusals, stray] : refusals
+  }, problemsOf)
+  return { packed, faults: [...faults, ...inTarball.map(({ summary, fix }) => refusal(summary, fix))] }
+}
+
+/** npm takes "tag", and all of publishConfig, for its own settings: a registry, a proxy, who may install. */
+function strayKeys(manifest: JsonObject, { pkg, commit, ranges }: Release): string[] {
+  const configOf = (json: JsonObject): JsonObject => (isObject(json.publishConfig) ? json.publishConfig : {})
+  const allowed: JsonObject = { ...configOf(pkg.json), tag: undefined }
+  const config = Object.entries(configOf(manifest)).filter(([key, value]) => !isDeepStrictEqual(value, allowed[key]))
+  // A build that writes its own manifest may leave out a sibling that it has bundled.
+  const mayLack = ({ field, key }: StampedRange): boolean => !!publishFolderOf(pkg) && !stringsOf(manifest[field])[key]
+  const installed = ranges.filter((range) => range.field !== 'devDependencies' && !mayLack(range))
+  return [
+    ...(manifest.tag ? ['tag'] : []),
+    ...(manifest.gitHead === commit ? [] : ['gitHead']),
+    ...(manifest.publishConfig && !isObject(manifest.publishConfig) ? ['publishConfig'] : []),
+    ...config.map(([key]) => `publishConfig.${key}`),
+    ...installed
+      .filter(({ field, key, range }) => stringsOf(manifest[field])[key] !== range)
+      .map(({ field, key }) => `${field}.${key}`),
+  ]
+}

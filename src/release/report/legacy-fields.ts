@@ -1,0 +1,65 @@
+import SemVer from 'semver/classes/semver.js'
+import type { Change } from '../../plan/commits/commit-types.ts'
+import type { Facts } from '../../plan/facts.ts'
+import { onChannel } from '../../plan/history/branch-roles.ts'
+import { buildNumberOf, identifierOf } from '../../plan/history/version-tags.ts'
+import type { CommitMessage, LegacyFields, ParsedCommit, ReleaseItem, VersionParts } from '../../public/documents.ts'
+import type { Problem } from '../../public/problem.ts'
+
+const TYPE_KINDS = new Map<string, ParsedCommit['typeKind']>([
+  ['feat', 'feat'],
+  ['feature', 'feat'],
+  ['fix', 'fix'],
+  ['chore', 'chore'],
+])
+
+/** dripip 0.10 knew one package, so in a monorepo these describe the main one of the run. */
+export function legacyFields(
+  facts: Facts | undefined,
+  item: ReleaseItem | undefined,
+  stop: Problem | undefined,
+): LegacyFields {
+  const nothing = stop?.code === 'series_only_has_meaningless_commits' ? 'no_meaningful_change' : 'empty_series'
+  const name = item?.name ?? facts?.chosen?.name
+  const pkgHistory = facts?.history.pkgHistories.find(({ pkg }) => name === undefined || pkg.name === name)
+  if (!facts || !pkgHistory) return { release: nothing, changelog: '', commits: [] }
+
+  const { target, history } = facts
+  const [lastPreview] = target.kind === 'preview' ? onChannel(pkgHistory.previews, target, pkgHistory.pkg.settings) : []
+  const isReleased = !item && nothing === 'empty_series'
+  const changes = isReleased
+    ? []
+    : pkgHistory.series.filter(({ sha }) => history.graph.isAfter(lastPreview?.commit, sha)).reverse()
+  return {
+    release: item ? { bumpType: item.bumpType, version: partsOf(item) } : nothing,
+    changelog: item?.notes ?? '',
+    commits:
+      target.kind === 'stable'
+        ? changes.map((change) => ({ sha: change.sha, message: messageOf(change) }))
+        : changes.map(messageOf),
+    ...(item && target.kind === 'pr' && { publishPlan: { release: { version: item.version, distTag: item.distTag } } }),
+  }
+}
+
+function partsOf({ version, gitTag }: ReleaseItem): VersionParts {
+  const parsed = new SemVer(version)
+  const { major, minor, patch } = parsed
+  const identifier = identifierOf(parsed)
+  const preRelease = identifier && { preRelease: { identifier, buildNum: buildNumberOf(parsed) } }
+  return { version, major, minor, patch, vprefix: gitTag?.endsWith(`v${version}`) ?? false, ...preRelease }
+}
+
+function messageOf({ message, header, body }: Change): CommitMessage {
+  const parsed = header && {
+    type: header.type,
+    typeKind: TYPE_KINDS.get(header.type) ?? 'other',
+    scope: header.scope ?? null,
+    description: header.description,
+    body: body.text || null,
+    footers: body.footers,
+    breakingChange:
+      body.breakingChange || (header.isBreaking || body.breakingChange === '' ? header.description : null),
+    completesInitialDevelopment: body.completesInitialDevelopment,
+  }
+  return { raw: message.trimEnd(), parsed: parsed ?? null }
+}

@@ -1,0 +1,99 @@
+import type { Services } from '../connect/services.ts'
+import { showing } from '../context/context.ts'
+import { retrying } from '../context/retry.ts'
+import { setDistTag } from '../npm/dist-tags.ts'
+import type { RegistryMetadata } from '../npm/metadata.ts'
+import type { Npm } from '../npm/npm.ts'
+import { PROCESSES_AT_ONCE } from '../npm/npm.ts'
+import { deprecate } from '../npm/writes.ts'
+import { isDeprecated } from '../plan/state/state.ts'
+import { prDistTag, prVersionsIn } from '../plan/versions/pr-version.ts'
+import { mapLimited } from '../primitives/tasks.ts'
+import { Failure, problem, problemsOf } from '../problems/problem.ts'
+import { type Package, selectedPackages } from '../project/project.ts'
+import type { Problem } from '../public/problem.ts'
+import type { Retirement } from '../public/upkeep.ts'
+
+/** What the registry still has of each pull request: versions that are not deprecated, or a dist-tag. */
+export async function findLeftovers(services: Services): Promise<Retirement[]> {
+  const metadataByName = await services.registries.metadataOfAll(selectedPackages(services.project))
+  return [...metadataByName].flatMap(([name, metadata]) => {
+    const numbers = new Set(prVersionsIn(metadata.versions.keys()).map(({ number }) => number))
+    const all = [...numbers].sort((a, b) => a - b).map((number) => leftOf(name, number, metadata))
+    return all.filter(({ versions, distTag }) => versions.length > 0 || distTag)
+  })
+}
+
+function leftOf(name: string, number: number, metadata: RegistryMetadata): Retirement {
+  const versions = prVersionsIn(metadata.versions.keys(), number).map(({ version }) => version)
+  const distTag = metadata.distTags.has(prDistTag(number)) ? prDistTag(number) : null
+  return {
+    name,
+    number,
+    versions: versions.filter((version) => !isDeprecated(metadata, version)),
+    distTag,
+  }
+}
+
+/**
+ * Retires the leftovers, and gives the failures. One package's failure does not stop another, and running again
+ * does what is left.
+ */
+export async function retire(services: Services, leftovers: readonly Retirement[]): Promise<Problem[]> {
+  const failures = await mapLimited(services.project.packages, PROCESSES_AT_ONCE, async (pkg) => {
+    const own: Problem[] = []
+    for (const left of leftovers.filter(({ name }) => name === pkg.name)) {
+      const text = `Retire #${left.number} of ${pkg.name}`
+      own.push(
+        ...(await showing(
+          services.context,
+          text,
+          () => retireOne(services, pkg, left),
+          (found) => !found[0],
+        )),
+      )
+    }
+    return own
+  })
+  return failures.flat()
+}
+
+/** The dist-tag goes whatever becomes of the deprecation, which some registries cannot do at all. */
+async function retireOne({ context, npm, registries }: Services, pkg: Package, left: Retirement): Promise<Problem[]> {
+  const { number } = left
+  const registry = await registries.of(pkg)
+  const message = `This was a build of pull request #${number}. Install a stable or a preview instead.`
+  const look = async (): Promise<Retirement> => leftOf(pkg.name, number, await registries.metadataOf(pkg))
+  /** A write can be stored and still be answered with an error, so only another look can call it failed. */
+  const finish = (
+    isDone: (now: Retirement) => boolean,
+    write: (now: Retirement) => Promise<unknown>,
+  ): Promise<Problem[]> =>
+    retrying(context, async (attempt) => {
+      const now = attempt === 1 ? left : await look()
+      if (!isDone(now)) await write(now)
+    }).then(
+      () => [],
+      async (error: unknown) => (isDone(await look().catch(() => left)) ? [] : problemsOf(error)),
+    )
+
+  const ofVersions = await finish(
+    ({ versions }) => versions.length === 0,
+    ({ versions }) =>
+      registry.hasToken ? deprecate(npm, registry, versions, message) : Promise.reject(noToken(npm, left)),
+  )
+  const ofDistTag = await finish(
+    ({ distTag }) => !distTag,
+    () =>
+      registry.hasToken || npm.hasOidc
+        ? setDistTag(npm, registry, prDistTag(number), undefined)
+        : Promise.reject(noToken(npm, left)),
+  )
+  return registry.hasToken ? [...ofVersions, ...ofDistTag] : [...ofVersions, ...ofDistTag].slice(0, 1)
+}
+
+function noToken({ hasOidc }: Npm, { name, number }: Retirement): Failure {
+  const summary = `There is no npm token to deprecate versions of ${name} with${hasOidc ? ', and trusted publishing cannot do that' : ''}.`
+  const fix = `Set NPM_TOKEN or run npm login, then:  dripip cleanup --number ${number}`
+  return new Failure(problem('npm_auth_not_setup', summary, fix))
+}

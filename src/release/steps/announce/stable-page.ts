@@ -1,0 +1,170 @@
+import { isDeepStrictEqual } from 'node:util'
+import type { Page } from '../../../forge/forge.ts'
+import { type Custom, hasMarkers, hasSameNotes } from '../../../notes/layout.ts'
+import { missingFrom } from '../../../notes/merge.ts'
+import { NOTHING_SINCE_STABLE } from '../../../notes/opening.ts'
+import { stableNotes } from '../../../notes/series.ts'
+import { sinceRelease } from '../../../plan/history/package-history.ts'
+import { hasFailed } from '../../../plan/state/state.ts'
+import type { PointerTargets } from '../../../plan/versions/pointers.ts'
+import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
+import { hasStatus, type Job } from '../../job.ts'
+import type { Posted, ReleasePages } from './pages.ts'
+import { repostStable } from './repost.ts'
+import { shelvedAssets } from './waiting-assets.ts'
+
+export async function isStablePosted(
+  pages: ReleasePages,
+  release: Release,
+  pointerTargets: PointerTargets,
+): Promise<boolean> {
+  const sharedTag = pages.sharedTag(release, pointerTargets)
+  const [own, shared] = await Promise.all([pages.published(tagOf(release)), sharedTag && pages.published(sharedTag)])
+  // Our own page is published only once its assets are on. Someone else's says nothing about them.
+  const mayLackAssets = own && release.pageHasAssets && !own.isImmutable && !hasMarkers(own.body)
+  if (!own || mayLackAssets) return false
+  const previews = shared || (sharedTag && (await pages.originalOf(own, release, sharedTag)))
+  return !(previews && needsReset(pages, previews, release))
+}
+
+function needsReset(pages: ReleasePages, shared: Page, release: Release): boolean {
+  return (
+    !shared.isImmutable &&
+    !shared.isDraft &&
+    shared.title !== titleOf(release) &&
+    !pages.showsLaterRelease(shared, release)
+  )
+}
+
+/** The page at the shared tag, and the one that has the previews' notes. Most often they are the same. */
+export async function previewsPageOf(
+  pages: ReleasePages,
+  { release, pointerTargets }: Job,
+): Promise<{ shared?: Page | undefined; previews?: Page | undefined }> {
+  const sharedTag = pages.sharedTag(release, pointerTargets)
+  if (!sharedTag) return {}
+  const shared = await pages.asReadAhead(sharedTag)
+  return { shared, previews: await pages.previewsPage(release, sharedTag, shared) }
+}
+
+/** Posts the stable's page, then empties the previews'. In that order, hand-written text is always on one of them. */
+export async function postStable(
+  pages: ReleasePages,
+  job: Job,
+  assets: readonly string[],
+  isFirstTry: boolean,
+): Promise<Posted> {
+  const { forge } = pages
+  const { release } = job
+  const tag = tagOf(release)
+  if (job.earlier?.needsNewNotes) {
+    const page = await pages.published(tag)
+    const url = page && hasMarkers(page.body) ? (await repostStable(pages, release)).url : undefined
+    if (!job.earlier.left.includes('announce')) return { url, hasWritten: !!url }
+  }
+  const sharedTag = pages.sharedTag(release, job.pointerTargets)
+  // A tag that this run has made seldom has a page, and then the forge refuses a second one. It would not refuse
+  // a draft.
+  const isSurelyNew = isFirstTry && hasStatus(job, 'claim', 'done') && assets.length === 0
+  const [published, draft, { shared, previews }, style] = await Promise.all([
+    isSurelyNew ? undefined : pages.published(tag),
+    pages.draft(tag),
+    previewsPageOf(pages, job),
+    pages.styleOf(release),
+  ])
+  const customs = pages.customsOf(previews, release, style)
+
+  const hasAttached = published ? await forge.pages.attach(published, assets) : false
+  const page = published ?? (await publishPage(pages, job, draft, customs, assets))
+  // Two runs on one commit can each have begun a draft.
+  if (published && draft && hasMarkers(draft.body) && draft.body === published.body) await forge.pages.delete(draft)
+
+  // Attaching assets can take minutes, in which a person or a preview may have written on the previews' page.
+  const current = previews && ((await pages.published(previews.tag)) ?? previews)
+  const isReset = current !== undefined && needsReset(pages, current, release)
+  if (isReset) {
+    const left = missingFrom(page.body, pages.customsOf(current, release, style))
+    const home = shared ? current.tag : sharedTag && pages.isOn(sharedTag, release) ? sharedTag : undefined
+    if (home) await emptyPreviews(pages, release, current, home, left)
+    // Without a pointer, the page is about one preview of a series that is now over.
+    else if (left.length === 0 && hasMarkers(current.body)) await forge.pages.delete(current)
+  }
+  return { url: page.url, hasWritten: !published || hasAttached || isReset }
+}
+
+/** `left` is the hand-written text that the stable's page lacks. */
+async function emptyPreviews(
+  pages: ReleasePages,
+  release: Release,
+  page: Page,
+  tag: string,
+  left: Custom[],
+): Promise<void> {
+  const opening = [...(await pages.openingOf(release)), NOTHING_SINCE_STABLE]
+  const notes = { opening, sections: [], from: tagOf(release), to: tagOf(release) }
+  const body = pages.bodyOf(notes, await pages.styleOf(release), left)
+  await pages.move(page, { title: titleOf(release), body, tag, isPrerelease: true })
+}
+
+/** Assets go on before the page is public, since publishing may freeze it. */
+async function publishPage(
+  pages: ReleasePages,
+  job: Job,
+  draft: Page | undefined,
+  customs: Custom[],
+  assets: readonly string[],
+): Promise<Page> {
+  const { forge } = pages
+  const { release, pointerTargets } = job
+  const tag = tagOf(release)
+  const isLatest = pages.isLatest(release, pointerTargets)
+  const body = await composeStable(pages, release, draft, customs)
+  const isDraft = forge.traits.hasDrafts && assets.length > 0
+  if (assets.length > 0) await forge.pages.shelf?.put(tag, release.commit, assets)
+  const shelved = await shelvedAssets(forge, release)
+  const page =
+    draft ??
+    (await forge.pages.create({
+      tag,
+      title: titleOf(release),
+      body,
+      isDraft,
+      isPrerelease: false,
+      isLatest: isLatest && !isDraft,
+      assets: shelved,
+    }))
+  if (!shelved) await forge.pages.attach(page, assets)
+  return page.isDraft ? forge.pages.update(page, { body, isDraft: false, isPrerelease: false, isLatest }) : page
+}
+
+/**
+ * The notes are made now, since the stables below may have come out or failed since a draft was written. What people
+ * wrote is kept: in this stable's draft, else on the previews' page, and in the drafts of stables that never came out.
+ */
+async function composeStable(
+  pages: ReleasePages,
+  release: Release,
+  draft: Page | undefined,
+  ofPreviews: Custom[],
+): Promise<string> {
+  const { pkgHistory, updates } = release
+  const [notes, style] = [stableNotes(pkgHistory, updates, tagOf(release)), await pages.styleOf(release)]
+  const { floor } = sinceRelease(pkgHistory)
+  const failed = pkgHistory.tags.stables.filter(
+    ({ version }) =>
+      version.compare(floor) > 0 &&
+      version.compare(release.version) < 0 &&
+      hasFailed(pkgHistory.stateOf(version.version)),
+  )
+  const drafts = await Promise.all(failed.map(({ name }) => pages.draft(name)))
+  const inherited = drafts.flatMap((page) => pages.handwritingIn(page, notes, style))
+  const isCurrent = draft && hasSameNotes(draft.body, pages.bodyOf(notes, style, []))
+  if (draft && (!hasMarkers(draft.body) || (isCurrent && missingFrom(draft.body, inherited).length === 0)))
+    return draft.body
+  const customs = [...(draft ? pages.handwritingIn(draft, notes, style) : ofPreviews), ...inherited]
+  return pages.bodyOf(
+    notes,
+    style,
+    customs.filter((custom, index) => customs.findIndex((one) => isDeepStrictEqual(one, custom)) === index),
+  )
+}

@@ -1,0 +1,100 @@
+// A staged version's page waits as a draft, which is also the record of what was staged.
+
+import { showing } from '../../../context/context.ts'
+import { retrying } from '../../../context/retry.ts'
+import { previewNotes, stableNotes } from '../../../notes/series.ts'
+import { type Hashes, type StageRecord, withStageRecord } from '../../../notes/stage-record.ts'
+import { lastStableState } from '../../../plan/history/package-history.ts'
+import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
+import { mapLimited } from '../../../primitives/tasks.ts'
+import { hashOf } from '../../../system/files.ts'
+import { assetsOf, groupByTag, hasStatus, type Job, type StepResult, type StepResults } from '../../job.ts'
+import type { Run } from '../../run.ts'
+import { failedOrExcused } from './excuse.ts'
+import { ReleasePages } from './pages.ts'
+import { previewsPageOf } from './stable-page.ts'
+import { shelve } from './waiting-assets.ts'
+
+/** Where there are no drafts, only its assets are kept. */
+export async function holdStaged(run: Run, jobs: readonly Job[]): Promise<StepResults> {
+  const results = new Map<Release, StepResult>()
+  if (!run.forge) return results
+  const pages = new ReleasePages(run, run.forge)
+  for (const sharers of groupByTag(jobs)) {
+    const staged = sharers.filter((job) => hasStatus(job, 'publish', 'staged') && hasStatus(job, 'announce', 'pending'))
+    if (staged.length === 0 || !sharers[0].release.gitTag) continue
+    const result = await hold(pages, pages.jobFor(sharers), staged, assetsOf(sharers)).catch((error: unknown) => ({
+      ...failedOrExcused(run.services.context, error),
+      // Whoever approves it may have a better token.
+      isRefusedForGood: false,
+    }))
+    for (const { release } of staged) results.set(release, result)
+  }
+  return results
+}
+
+async function hold(pages: ReleasePages, job: Job, staged: readonly Job[], assets: string[]): Promise<StepResult> {
+  const { run, forge } = pages
+  const { context } = run.services
+  if (forge.pages.shelf) return shelve(run, forge.pages.shelf, job.release, assets).then(() => ({}))
+  const waiting = run.waitingPages.get(tagOf(job.release))
+  if (waiting?.isComplete && !staged.some(isStagedByThisRun)) return { announcement: { url: waiting.page.url } }
+  const url = await showing(context, `Draft the notes of ${titleOf(job.release)} on ${forge.name}`, async () => {
+    const hashes = await mapLimited(staged, 4, (one) => hashesOf(run, one))
+    const record = { assets: assets.length, hashes: new Map(hashes.flat()) }
+    return retrying(context, (attempt) => {
+      if (attempt > 1) pages.forgetDrafts()
+      return writeDraft(pages, job, record, assets)
+    })
+  })
+  return { announcement: { url } }
+}
+
+function isStagedByThisRun({ upload }: Job): boolean {
+  return upload?.outcome === 'staged' && upload.isOurs
+}
+
+/**
+ * An earlier run's tarball need not be the same as ours. Its hash is then recorded only if the registry's list
+ * agrees.
+ */
+async function hashesOf({ services }: Run, job: Job): Promise<[name: string, Hashes][]> {
+  const [{ release }, tarball] = [job, job.packed?.tarball?.path]
+  if (!tarball) return []
+  const shasum = await hashOf(tarball, 'sha1')
+  const isSure =
+    isStagedByThisRun(job) || (await services.registries.findStaged(release.pkg, release.version))?.shasum === shasum
+  return isSure ? [[release.pkg.name, { shasum, sha256: await hashOf(tarball) }]] : []
+}
+
+async function writeDraft(
+  pages: ReleasePages,
+  job: Job,
+  record: StageRecord,
+  assets: readonly string[],
+): Promise<string> {
+  const { forge, run } = pages
+  const tag = tagOf(job.release)
+  const [published, old] = await Promise.all([pages.published(tag), pages.draft(tag)])
+  if (published) return published.url
+  const body = withStageRecord(old?.body ?? (await bodyFor(pages, job)), record)
+  const fields = { tag, body, isDraft: true, isPrerelease: run.facts.target.kind === 'preview' }
+  const page = await (old
+    ? forge.pages.update(old, fields)
+    : forge.pages.create({ ...fields, title: titleOf(job.release) }))
+  await forge.pages.attach(page, assets)
+  return page.url
+}
+
+async function bodyFor(pages: ReleasePages, job: Job): Promise<string> {
+  const { target, history } = pages.run.facts
+  const { release } = job
+  const { pkgHistory, updates, version } = release
+  const style = await pages.styleOf(release)
+  if (target.kind !== 'stable')
+    return pages.bodyOf(previewNotes(pkgHistory, updates, tagOf(release), version, target, history.graph), style, [])
+  const customs = pages.customsOf((await previewsPageOf(pages, job)).previews, release, style)
+  // A staged stable below this one is most often approved first, and then has its own notes.
+  const own = lastStableState(pkgHistory) === 'staged' ? { ...pkgHistory, sinceRelease: undefined } : pkgHistory
+  return pages.bodyOf(stableNotes(own, updates, tagOf(release)), style, customs)
+}

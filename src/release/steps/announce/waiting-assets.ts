@@ -1,0 +1,39 @@
+// Where there are no drafts, a stable's assets wait for its page on the forge's shelf.
+
+import { showing } from '../../../context/context.ts'
+import { retrying } from '../../../context/retry.ts'
+import type { Forge, Page, Shelf } from '../../../forge/forge.ts'
+import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
+import type { Run } from '../../run.ts'
+
+export async function shelvedAssets(forge: Forge | undefined, release: Release): Promise<string[] | undefined> {
+  return release.pageHasAssets ? forge?.pages.shelf?.names(tagOf(release), release.commit) : undefined
+}
+
+/** Whether an earlier run has left all of a stable's assets, in a draft or on the shelf. `recorded` is their number. */
+export async function areAssetsWaiting(
+  { forge, waitingPages, services }: Run,
+  release: Release,
+  recorded = 0,
+): Promise<boolean> {
+  if (waitingPages.get(tagOf(release))?.isComplete) return true
+  if (recorded > 0 && forge?.traits.hasDrafts) {
+    const look = async (): Promise<Page | undefined> =>
+      (await forge.pages.published(tagOf(release))) ??
+      (await forge.pages.drafts()).find(({ tag }) => tag === release.gitTag)
+    const page = await retrying(services.context, look).catch(() => undefined)
+    return (page?.assetCount ?? 0) >= recorded
+  }
+  return !!(await retrying(services.context, () => shelvedAssets(forge, release)).catch(() => undefined))
+}
+
+/** The run that finishes a staged version may have nothing built. */
+export async function shelve(
+  { services: { context } }: Run,
+  shelf: Shelf,
+  release: Release,
+  assets: readonly string[],
+): Promise<void> {
+  const put = (): Promise<void> => retrying(context, () => shelf.put(tagOf(release), release.commit, assets))
+  if (assets.length > 0) await showing(context, `Upload the assets of ${titleOf(release)}`, put)
+}

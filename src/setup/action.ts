@@ -1,0 +1,14 @@
+import type { Problem } from '../public/problem.ts'
+
+/** One thing that `init` would do. Finding it changes nothing. */
+export interface Action {
+  /** Such as "Write .github/workflows/release.yml". */
+  description: string
+  /** The files that it changes, from the repository's root. */
+  files?: string[]
+  /** Asked on a terminal, apart from the plan as a whole. With nobody to ask, the action is left out. */
+  question?: string
+  /** The warning for when it is left out like that. */
+  ifUnasked?: Problem
+  apply: () => void | Promise<void>
+}

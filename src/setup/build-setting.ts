@@ -1,0 +1,31 @@
+import { managerOf } from '../npm/managers.ts'
+import { closure } from '../primitives/tasks.ts'
+import type { Package, Project } from '../project/project.ts'
+import type { Action } from './action.ts'
+import { editing } from './edits.ts'
+
+/** Programs whose arguments name other scripts. */
+const RUNS_SCRIPTS = /\b(npm|pnpm|yarn|bun|nr|turbo|nx|lerna|run-[sp]|npm-run-all2?|concurrently|node --run)\s(.*)/
+
+/** Sets `build` when there is a script of that name which packing would not run. */
+export function buildActions({ root }: Project, packages: readonly Package[]): Action[] {
+  const { beforeTarball } = managerOf(root)
+  const isLeftUnbuilt = (pkg: Package): boolean =>
+    (!pkg.isPrivate || !!pkg.settings.assets) &&
+    !pkg.settings.build &&
+    !!(pkg.scripts.build ?? root.scripts.build) &&
+    !runsBuild(pkg.scripts, beforeTarball)
+  if (!packages.some(isLeftUnbuilt)) return []
+  const edit = { manifest: root, path: ['dripip', 'build'], value: 'build' }
+  return editing([edit], 'Set "build", so that your build sees the real version,')
+}
+
+/** Whether these scripts lead to `build`: by its name, through other scripts, or by doing just what it does. */
+function runsBuild(scripts: Record<string, string>, first: readonly string[]): boolean {
+  const commandsOf = (name: string): string[] => (scripts[name] ?? '').split(/&&|\|\||;/).map((one) => one.trim())
+  const named = (name: string): string[] =>
+    commandsOf(name).flatMap((command) => command.match(RUNS_SCRIPTS)?.[2]?.split(/[\s"']+(?:npm:)?/) ?? [])
+  const reached = closure(first, named)
+  const commands = [...reached].flatMap(commandsOf)
+  return reached.has('build') || (!!scripts.build && commandsOf('build').every((command) => commands.includes(command)))
+}

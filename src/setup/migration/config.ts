@@ -1,0 +1,87 @@
+// Finds another tool's settings, and takes from them only values of the expected kind.
+
+import { statSync } from 'node:fs'
+import { join, posix } from 'node:path'
+import { isObject, type JsonObject } from '../../primitives/objects.ts'
+import type { Manifest } from '../../project/manifest.ts'
+import { textOf } from '../../system/files.ts'
+import { JSON_LIMIT } from '../../system/json.ts'
+import { exportedLiteral } from './js-settings.ts'
+
+export interface Config {
+  /** From the repository's root. */
+  file: string
+  values: JsonObject
+  /** What could not be read. */
+  unread: string[]
+}
+
+type Place = Pick<Manifest, 'dir' | 'folder'>
+
+/** The first of `names` in that folder. */
+export async function configFile({ dir, folder }: Place, names: readonly string[]): Promise<Config | undefined> {
+  const statOf = (name: string) => statSync(join(dir, name), { throwIfNoEntry: false })
+  const name = names.find((one) => statOf(one)?.isFile())
+  if (!name) return undefined
+  const file = posix.join(folder, name)
+  if ((statOf(name)?.size ?? 0) > JSON_LIMIT) return { file, values: {}, unread: ['all of it, as it is over 5 MiB'] }
+  const text = textOf(join(dir, name)).replace(/^\ufeff/, '')
+  if (/\.[cm]?[jt]s$/.test(name)) {
+    const { value = {}, computed = ['...'] } = exportedLiteral(text) ?? {}
+    const parts = computed.map((key) => (key === '...' ? 'its settings' : `"${key}"`)).join(' and ')
+    return { file, values: value, unread: parts ? [`what code computes of ${parts}, as dripip runs none`] : [] }
+  }
+  const values = await parseData(name, text).catch(() => undefined)
+  return isObject(values)
+    ? { file, values, unread: [] }
+    : { file, values: {}, unread: ['all of it, as it is malformed'] }
+}
+
+/** A tool's settings beside a package.json: in a file of `names`, or else under `key`. */
+export async function configOf(manifest: Manifest, key: string, names: readonly string[]): Promise<Config | undefined> {
+  const values = manifest.json[key]
+  return (
+    (await configFile(manifest, names)) ?? (isObject(values) ? { file: manifest.file, values, unread: [] } : undefined)
+  )
+}
+
+async function parseData(name: string, text: string): Promise<unknown> {
+  if (name.endsWith('.toml')) return (await import('smol-toml')).parse(text)
+  if (!name.endsWith('.json')) return (await import('yaml')).parse(text, { logLevel: 'error' })
+  // Lerna allows comments and trailing commas.
+  const errors: [] = []
+  const value: unknown = (await import('jsonc-parser/lib/esm/main.js')).parse(text, errors, {
+    allowTrailingComma: true,
+  })
+  return errors.length === 0 ? value : undefined
+}
+
+export function objectAt(value: unknown): JsonObject {
+  return isObject(value) ? value : {}
+}
+
+export function textAt(value: unknown): string | undefined {
+  return typeof value === 'string' ? value : undefined
+}
+
+/** Most tools take one item in place of a list of one. */
+export function listAt(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : value === undefined || value === null || value === false ? [] : [value]
+}
+
+export function textsAt(value: unknown): string[] {
+  return listAt(value).filter((item) => typeof item === 'string')
+}
+
+/** Those of `keys` that are turned on, in quotes. */
+export function keysInUse(values: JsonObject, keys: readonly string[]): string[] {
+  return keys.filter((key) => listAt(values[key]).length > 0).map((key) => `"${key}"`)
+}
+
+/** Turns a template such as `${name}-v${version}` into a tag format. Nothing if it has any other variable. */
+export function tagFormatOf(template: string, nameVariable: string): string | undefined {
+  const format = template.replace(/\$\{\s*([\w.]+)\s*\}|<%=\s*([\w.]+)\s*%>/g, (whole, dollar, angled) =>
+    (dollar ?? angled) === 'version' ? '{version}' : (dollar ?? angled) === nameVariable ? '{name}' : whole,
+  )
+  return /\$\{|<%/.test(format) || !format.includes('{version}') ? undefined : format
+}

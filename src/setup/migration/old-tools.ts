@@ -1,0 +1,33 @@
+import { listSome } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
+import type { Problem } from '../../public/problem.ts'
+import type { Legacy, Source } from './old-setup.ts'
+import { readChangesets } from './tools/changesets.ts'
+import { readLerna } from './tools/lerna.ts'
+import { readNp } from './tools/np.ts'
+import { readReleaseIt } from './tools/release-it.ts'
+import { readReleasePlease } from './tools/release-please.ts'
+import { readSemanticRelease } from './tools/semantic-release.ts'
+
+const READERS = [readReleasePlease, readChangesets, readSemanticRelease, readReleaseIt, readNp]
+
+/** Where two disagree, the earlier one counts. */
+export async function readLegacies(source: Source): Promise<Legacy[]> {
+  const others = (await Promise.all(READERS.map((read) => read(source)))).flat()
+  // Beside a tool that versions the members, Lerna only runs scripts, and its own version is stale.
+  const isReplaced = others.some(({ packages }) => Object.keys(packages).length > 1)
+  return isReplaced ? others : [...others, ...(await readLerna(source))]
+}
+
+/** One warning for each tool, however many members have settings for it. */
+export function leftBehindWarnings(legacies: readonly Legacy[]): Problem[] {
+  return [...new Set(legacies.map(({ tool }) => tool))].flatMap((tool) => {
+    const partial = legacies.filter((legacy) => legacy.tool === tool && legacy.leftBehind.length > 0)
+    const files = partial.map(({ file }) => file)
+    const items = [...new Set(partial.flatMap(({ leftBehind }) => leftBehind))]
+    if (items.length === 0) return []
+    const summary = `Not carried over from ${tool} (${listSome(files, 3)}): ${items.join('; ')}.`
+    const fix = 'Set what you still need under "dripip" in package.json. docs/migrating.md has the counterparts.'
+    return [problem('setup_incomplete', summary, fix, { tool, files })]
+  })
+}

@@ -1,0 +1,110 @@
+import type { Services } from '../../connect/services.ts'
+import { findTrunk } from '../../gather/branch.ts'
+import { branchOf } from '../../git/git.ts'
+import { truncate } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
+import { type Project, selectedPackages } from '../../project/project.ts'
+import { PLACEHOLDER } from '../../public/own-version.ts'
+import type { Problem } from '../../public/problem.ts'
+import type { Action } from '../action.ts'
+import { editingAlike, type ManifestEdit } from '../edits.ts'
+import { type Past, readStarts, type StartOf } from '../past-releases.ts'
+import type { Workflows } from '../workflow/existing.ts'
+import { textsAt } from './config.ts'
+import { projectAfter } from './edited-project.ts'
+import type { Legacy, PackageLegacy } from './old-setup.ts'
+import { leftBehindWarnings, readLegacies } from './old-tools.ts'
+import { branchEdits, commentEdits, directoryEdits, ignoreEdits, type Said, setting, typeEdits } from './settings.ts'
+import { findFormats } from './tag-formats.ts'
+import { tagEdits } from './tag-settings.ts'
+import { isHistoryUntyped } from './untyped.ts'
+import { planVersionFiles } from './version-files.ts'
+
+export interface Migration {
+  legacies: Legacy[]
+  said: Said
+  /** With the new settings, and still with its checked-in versions. */
+  project: Project
+  /** Where each series started without the new settings. */
+  before: StartOf
+  actions: Action[]
+  warnings: Problem[]
+}
+
+/** Turns what other tools' settings, the tags and the history say into dripip's settings. */
+export async function planMigration(services: Services, past: Past, workflows: Workflows): Promise<Migration> {
+  const { repository } = services
+  const branches = [...past.refs.tips.keys()].flatMap((ref) => branchOf(ref) ?? [])
+  const [legacies, before] = await Promise.all([
+    readLegacies({ project: services.project, repositoryRoot: repository.root, branches, workflows }),
+    readStarts(services, past, services.project.packages),
+  ])
+  const said = new Map<string, PackageLegacy>(legacies.toReversed().flatMap(({ packages }) => Object.entries(packages)))
+  const ignored = ignoreEdits(services.project, said)
+  const project = projectAfter(services.project, ignored)
+  const packages = selectedPackages(project)
+
+  const formats = await findFormats({ ...services, project }, past, said, before)
+  for (const name of formats.outdated) said.set(name, { ...said.get(name), recorded: undefined })
+  const tagging = tagEdits(
+    project,
+    formats,
+    legacies.flatMap(({ groups }) => groups ?? []),
+  )
+  const branching = branchEdits(project.root, legacies, findTrunk(services, past.refs), branches)
+  const stamping = await planVersionFiles(
+    packages.map((pkg) => ({
+      pkg,
+      patterns: said.get(pkg.name)?.versionFiles ?? [],
+      versions: textsAt([
+        pkg.json.version,
+        said.get(pkg.name)?.recorded?.version,
+        before(pkg).lastStable?.version.version,
+      ]),
+    })),
+    repository.root,
+  )
+  const edits = [
+    ...ignored,
+    ...tagging.edits,
+    ...branching.edits,
+    ...typeEdits(project, legacies),
+    ...commentEdits(project.root, legacies),
+    ...(await untypedEdits({ ...services, project }, past, legacies, before)),
+    ...directoryEdits(packages, said),
+    ...stamping.edits,
+  ]
+  const refused = [...tagging.leftBehind, ...branching.leftBehind]
+  const fix = 'Mend "groups" or "branches" under "dripip" in package.json, if you still need that.'
+  return {
+    legacies,
+    said,
+    project: projectAfter(services.project, edits),
+    before,
+    actions: [...editingAlike(edits, (edit) => describe(edit, edits)), ...stamping.actions],
+    warnings: [
+      ...leftBehindWarnings(legacies),
+      ...(refused.length > 0 ? [problem('setup_incomplete', `Not carried over: ${refused.join('; ')}.`, fix)] : []),
+      ...stamping.warnings,
+    ],
+  }
+}
+
+async function untypedEdits(
+  { git, repository, project: { root, packages } }: Services,
+  { metadataByName }: Past,
+  legacies: readonly Legacy[],
+  before: StartOf,
+): Promise<ManifestEdit[]> {
+  const isMoving = legacies.length > 0 || packages.some(({ json }) => json.version !== PLACEHOLDER)
+  const wasReleased = packages.some((pkg) => before(pkg).lastStable || metadataByName.get(pkg.name)?.versions.size)
+  if (!isMoving || !wasReleased || root.ownSettings.untyped || legacies.some(({ readsTypes }) => readsTypes)) return []
+  return (await isHistoryUntyped(git, repository.head)) ? [setting(root, 'untyped', 'patch')] : []
+}
+
+/** A setting that has many values, one for each member, is one line without them. */
+function describe({ path, value }: ManifestEdit, all: readonly ManifestEdit[]): string {
+  const name = path[0] === 'dripip' ? `"${path[1]}"` : path.join('.')
+  const values = new Set(all.filter((edit) => edit.path[1] === path[1]).map((edit) => JSON.stringify(edit.value)))
+  return values.size > 3 ? `Set ${name}` : `Set ${name} to ${truncate(JSON.stringify(value), 80)}`
+}

@@ -1,0 +1,100 @@
+// The settings that follow from another tool's, apart from those of tags.
+
+import { posix } from 'node:path'
+import * as v from 'valibot'
+import { matchesGlob } from '../../primitives/glob.ts'
+import type { Manifest } from '../../project/manifest.ts'
+import type { Package, Project } from '../../project/project.ts'
+import { DEFAULT_PREVIEW_TAG, type Settings } from '../../project/settings.ts'
+import { SettingsSchema } from '../../project/settings-schema.ts'
+import type { ManifestEdit } from '../edits.ts'
+import type { Legacy, PackageLegacy } from './old-setup.ts'
+
+export type Said = ReadonlyMap<string, PackageLegacy>
+
+/** Trunk's previews go here when a branch has `next`. */
+const SPARE_PREVIEW_TAG = 'canary'
+
+export function setting<K extends keyof Settings>(manifest: Manifest, key: K, value: Settings[K]): ManifestEdit {
+  return { manifest, path: ['dripip', key], value }
+}
+
+export function isValid(settings: Settings): boolean {
+  return v.is(SettingsSchema, settings)
+}
+
+/** What the user has chosen, or put in a group, goes on being released. */
+export function ignoreEdits({ packages, members, chosen }: Project, said: Said): ManifestEdit[] {
+  const isIgnored = (pkg: Package): boolean =>
+    !!said.get(pkg.name)?.isIgnored && pkg.ownSettings.release === undefined && pkg.group.length === 1 && pkg !== chosen
+  const ignored = packages.filter(isIgnored)
+  return members.length === 0 || ignored.length === packages.length
+    ? []
+    : ignored.map((pkg) => setting(pkg, 'release', false))
+}
+
+export function directoryEdits(packages: readonly Package[], said: Said): ManifestEdit[] {
+  return packages.flatMap((pkg) => {
+    const value = posix.normalize(said.get(pkg.name)?.directory ?? '.').replace(/\/$/, '')
+    const isNeeded = value !== '.' && value !== '' && !pkg.publishConfig.directory
+    return isNeeded ? [{ manifest: pkg, path: ['publishConfig', 'directory'], value }] : []
+  })
+}
+
+export function commentEdits(root: Manifest, legacies: readonly Legacy[]): ManifestEdit[] {
+  const isWanted = root.ownSettings.releasedComment === undefined && legacies.some((one) => one.releasedComment)
+  return isWanted ? [setting(root, 'releasedComment', true)] : []
+}
+
+/** At the root where all packages agree, and otherwise in each. */
+export function typeEdits({ root, packages }: Project, legacies: readonly Legacy[]): ManifestEdit[] {
+  const rulesOf = ({ name, settings }: Package): Settings => {
+    const { chores = {}, types } = legacies.find((legacy) => name in legacy.packages) ?? legacies[0] ?? {}
+    // A chore would beat the user's own rule for that type.
+    const quiet = chores.types?.filter((type) => !settings.types?.[type]) ?? []
+    return {
+      types,
+      chores: { ...(quiet.length > 0 && { types: quiet }), ...(chores.scopes && { scopes: chores.scopes }) },
+    }
+  }
+  return (['chores', 'types'] as const).flatMap((key) => {
+    const edits = packages
+      .filter(({ settings }) => settings[key] === undefined)
+      .map((pkg) => setting(pkg, key, rulesOf(pkg)[key] ?? {}))
+    const [first] = edits
+    const agree = new Set(edits.map(({ value }) => JSON.stringify(value))).size === 1
+    return (first && agree ? [{ ...first, manifest: root }] : edits).filter(
+      ({ value }) => JSON.stringify(value) !== '{}',
+    )
+  })
+}
+
+/** `trunk` is the one that dripip would take unasked. */
+export function branchEdits(
+  root: Manifest,
+  legacies: readonly Legacy[],
+  trunk: string | undefined,
+  existing: readonly string[],
+): { edits: ManifestEdit[]; leftBehind: string[] } {
+  const own = root.ownSettings
+  const trunks = legacies.find((legacy) => legacy.trunks?.length)?.trunks ?? []
+  const isRight = own.trunk !== undefined || trunks.some((pattern) => matchesGlob(pattern, trunk ?? ''))
+  const newTrunk = isRight ? undefined : trunks.find((name) => existing.includes(name))
+
+  const wanted = new Map(own.branches ? [] : legacies.flatMap(({ branches = {} }) => Object.entries(branches)))
+  wanted.delete(newTrunk ?? trunk ?? '')
+  const takesNext = own.previewTag === undefined && [...wanted.values()].includes(DEFAULT_PREVIEW_TAG)
+  const taken = new Set([takesNext ? SPARE_PREVIEW_TAG : (own.previewTag ?? DEFAULT_PREVIEW_TAG)])
+  const carried = [...wanted].filter(
+    ([name, channel]) => isValid({ branches: { [name]: channel } }) && !taken.has(channel) && taken.add(channel),
+  )
+  const branches = Object.fromEntries(carried)
+  return {
+    edits: [
+      ...(newTrunk ? [setting(root, 'trunk', newTrunk)] : []),
+      ...(carried.length > 0 ? [setting(root, 'branches', branches)] : []),
+      ...(takesNext ? [setting(root, 'previewTag', SPARE_PREVIEW_TAG)] : []),
+    ],
+    leftBehind: [...wanted.keys()].filter((name) => !(name in branches)).map((name) => `the branch ${name}`),
+  }
+}

@@ -1,0 +1,61 @@
+// Where `groups` and `tagFormat` are written, given what the user has set already.
+
+import { listSome } from '../../primitives/text.ts'
+import type { Package, Project } from '../../project/project.ts'
+import type { ManifestEdit } from '../edits.ts'
+import { setting } from './settings.ts'
+import type { Formats } from './tag-formats.ts'
+
+/** `groups` are the other tool's sets of names that shared a version. */
+export function tagEdits(
+  project: Project,
+  formats: Formats,
+  groups: readonly string[][],
+): { edits: ManifestEdit[]; leftBehind: string[] } {
+  const { root, members, packages } = project
+  const names = packages.map(({ name }) => name)
+  const wanted = joined([...formats.products, ...groups].map((group) => names.filter((name) => group.includes(name))))
+  const isGrouped = (group: string[]): boolean =>
+    packages.some((pkg) => group.every((name) => pkg.group.includes(name)))
+  const hasOwnGroups = [root, ...members].some(({ ownSettings }) => ownSettings.groups)
+  // Packages can share a tag only in a group.
+  const apart = hasOwnGroups ? formats.products.filter((product) => !isGrouped(product)).flat() : []
+  const written = wanted.map((group) => (group.length === names.length ? ['*'] : group))
+  return {
+    edits: [
+      ...(hasOwnGroups || written.length === 0 ? [] : [setting(root, 'groups', written)]),
+      ...formatEdits(project, formats, apart),
+    ],
+    leftBehind: (hasOwnGroups ? wanted.filter((group) => !isGrouped(group)) : []).map(
+      (group) => `the shared version of ${listSome(group)}, as "groups" is set`,
+    ),
+  }
+}
+
+function formatEdits({ root, packages }: Project, formats: Formats, apart: readonly string[]): ManifestEdit[] {
+  const isUnset = ({ settings }: Package): boolean =>
+    settings.tagFormat === undefined && settings.tagPrefix === undefined
+  const open = packages.filter((pkg) => isUnset(pkg) && !apart.includes(pkg.name))
+  const needing = open.filter(({ name }) => formats.needed.has(name))
+  const [format, ...others] = new Set(packages.map(({ name }) => formats.proposed.get(name)))
+  if (needing.length === 0) return []
+  if (packages.length > 1 && open.length === packages.length && others.length === 0)
+    return [setting(root, 'tagFormat', format)]
+  // Members would inherit a format that is meant for the root alone.
+  const edited = needing.some(({ isMember }) => !isMember)
+    ? packages.filter(({ settings }) => !settings.tagFormat)
+    : needing
+  return edited.map((pkg) =>
+    setting(pkg, 'tagFormat', (open.includes(pkg) && formats.proposed.get(pkg.name)) || formats.unset(pkg).shape),
+  )
+}
+
+/** Groups that have a member in common become one, and a group of one is none. */
+function joined(groups: readonly string[][]): string[][] {
+  let result: string[][] = []
+  for (const group of groups.filter(({ length }) => length > 1)) {
+    const touching = result.filter((other) => other.some((name) => group.includes(name)))
+    result = [...result.filter((other) => !touching.includes(other)), [...new Set([...touching.flat(), ...group])]]
+  }
+  return result
+}

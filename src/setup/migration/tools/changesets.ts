@@ -1,0 +1,47 @@
+import { readdirSync } from 'node:fs'
+import { join } from 'node:path'
+import picomatch from 'picomatch'
+import { count } from '../../../primitives/text.ts'
+import { configFile, keysInUse, listAt, objectAt, textsAt } from '../config.ts'
+import type { Legacy, PackageLegacy, Source } from '../old-setup.ts'
+
+export async function readChangesets({ project }: Source): Promise<Legacy[]> {
+  const { root, members, packages } = project
+  const config = await configFile(root, ['.changeset/config.json'])
+  if (!config) return []
+  const { file, values, unread } = config
+  const names = packages.map(({ name }) => name)
+  const ignored = matching(names, textsAt(values.ignore))
+  const said = (name: string): PackageLegacy => ({
+    tagFormat: members.length === 0 ? 'v{version}' : undefined,
+    isPublic: values.access === 'public',
+    isIgnored: ignored.includes(name),
+  })
+  const pending = readdirSync(join(root.dir, '.changeset')).filter((name) => /^(?!readme\.).*\.md$/i.test(name))
+  const pre = await configFile(root, ['.changeset/pre.json'])
+  return [
+    {
+      tool: 'changesets',
+      file,
+      readsTypes: false,
+      trunks: textsAt(values.baseBranch).map((branch) => branch.replace(/^origin\//, '')),
+      groups: listAt(values.fixed).map((group) => matching(names, textsAt(group))),
+      packages: Object.fromEntries(names.map((name) => [name, said(name)])),
+      leftBehind: [
+        ...unread,
+        ...keysInUse(values, ['linked']),
+        ...(objectAt(values.privatePackages).tag === true ? ['the tags of private packages'] : []),
+        ...(pre?.values.mode === 'pre' ? ['pre-release mode'] : []),
+        ...(pending.length > 0 ? [`the bumps and notes of ${count(pending.length, 'pending changeset')}`] : []),
+      ],
+    },
+  ]
+}
+
+/** The last pattern that matches a name decides. */
+function matching(names: readonly string[], patterns: readonly string[]): string[] {
+  const rules = patterns
+    .filter((pattern) => pattern.replace(/^!/, ''))
+    .map((pattern) => ({ includes: !pattern.startsWith('!'), matches: picomatch(pattern.replace(/^!/, '')) }))
+  return names.filter((name) => rules.findLast(({ matches }) => matches(name))?.includes)
+}

@@ -1,0 +1,30 @@
+import type { Manifest } from '../../../project/manifest.ts'
+import type { Package } from '../../../project/project.ts'
+import { type Config, configOf } from '../config.ts'
+import type { Source, ToolName } from '../old-setup.ts'
+import { defaultsIfUsed } from '../traces.ts'
+
+/** A folder that a tool was run in. */
+export interface Home extends Config {
+  manifest: Manifest
+  /** The packages that it may have released from there. */
+  packages: Package[]
+}
+
+/** For a tool that releases one folder: the members with settings of their own, and the root for all the others. */
+export async function homesOf(source: Source, tool: ToolName, key: string, names: readonly string[]): Promise<Home[]> {
+  const { root, packages } = source.project
+  const homes: Home[] = []
+  for (const pkg of packages.filter(({ dir }) => dir !== root.dir)) {
+    const config = await configOf(pkg, key, names)
+    if (config) homes.push({ ...config, manifest: pkg, packages: [pkg] })
+  }
+  const atRoot = (await configOf(root, key, names)) ?? (homes.length === 0 ? defaultsIfUsed(tool, source) : undefined)
+  const rest = packages.filter((pkg) => !homes.some(({ manifest }) => manifest === pkg))
+  return atRoot ? [{ ...atRoot, manifest: root, packages: rest }, ...homes] : homes
+}
+
+/** The package that is the home's own folder. The private root of a monorepo has none. */
+export function ownPackage({ manifest, packages }: Home): Package[] {
+  return packages.filter(({ dir }) => dir === manifest.dir)
+}

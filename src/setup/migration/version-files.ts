@@ -1,0 +1,77 @@
+// Files other than package.json that another tool wrote the version to.
+
+import { readFileSync, writeFileSync } from 'node:fs'
+import { basename, relative } from 'node:path'
+import { listSome } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
+import { filesMatching } from '../../project/patterns.ts'
+import type { Package } from '../../project/project.ts'
+import { PLACEHOLDER } from '../../public/own-version.ts'
+import type { Problem } from '../../public/problem.ts'
+import { slashedPath } from '../../system/files.ts'
+import type { Action } from '../action.ts'
+import type { ManifestEdit } from '../edits.ts'
+
+const OF_THE_MANAGER = ['package.json', 'package-lock.json', 'npm-shrinkwrap.json']
+/** People read these in the repository, where nothing would replace the placeholder. */
+const PROSE = /\.(mdx?|rst|adoc)$/i
+
+export interface VersionFiles {
+  pkg: Package
+  patterns: readonly string[]
+  /** What the files may say now, likeliest first. */
+  versions: readonly string[]
+}
+
+/** Nothing when the text does not have the version, or has it in several places and marks none as its own. */
+export function withPlaceholder(text: string, version: string): string | undefined {
+  const mention = new RegExp(`(?<![\\d.])${version.replace(/[^\w-]/g, '\\$&')}(?![\\w-]|\\.\\d)`, 'g')
+  const lines = text.split('\n')
+  const mentions: { index: number; isMarked: boolean; isNamed: boolean }[] = []
+  let isInBlock = false
+  for (const [index, line] of lines.entries()) {
+    if (/x-release-please-(start-version|end)/.test(line)) isInBlock = line.includes('start-version')
+    const isMarked = isInBlock || line.includes('x-release-please-version')
+    if (line.match(mention)) mentions.push({ index, isMarked, isNamed: /version/i.test(line) })
+  }
+  const marked = mentions.filter(({ isMarked }) => isMarked)
+  const only = [mentions, mentions.filter(({ isNamed }) => isNamed)].find(({ length }) => length === 1)
+  const chosen = (marked.length > 0 ? marked : only)?.map(({ index }) => index)
+  return chosen && lines.map((line, at) => (chosen.includes(at) ? line.replace(mention, PLACEHOLDER) : line)).join('\n')
+}
+
+export async function planVersionFiles(
+  all: readonly VersionFiles[],
+  repositoryRoot: string,
+): Promise<{ edits: ManifestEdit[]; actions: Action[]; warnings: Problem[] }> {
+  const edits: ManifestEdit[] = []
+  const texts = new Map<string, string>()
+  const skipped = new Set<string>()
+  for (const { pkg, patterns, versions } of all) {
+    const stamped: string[] = []
+    for (const path of new Set([...(await filesMatching(pkg.dir, patterns)).values()].flat())) {
+      if (OF_THE_MANAGER.includes(basename(path))) continue
+      // Latin-1 keeps every other byte as it is.
+      const text = readFileSync(path, 'latin1')
+      const mayChange = !pkg.settings.stamp && !PROSE.test(path) && !relative(repositoryRoot, path).startsWith('..')
+      const changed = mayChange && versions.map((version) => withPlaceholder(text, version)).find(Boolean)
+      if (changed && !text.includes(PLACEHOLDER)) texts.set(path, changed)
+      if (texts.has(path) || text.includes(PLACEHOLDER)) stamped.push(slashedPath(pkg.dir, path))
+      else skipped.add(slashedPath(repositoryRoot, path))
+    }
+    if (stamped.length > 0 && !pkg.settings.stamp)
+      edits.push({ manifest: pkg, path: ['dripip', 'stamp'], value: stamped })
+  }
+  const files = [...texts.keys()].map((path) => slashedPath(repositoryRoot, path))
+  const apply = (): void => {
+    for (const [path, text] of texts) writeFileSync(path, text, 'latin1')
+  }
+  const description = `Replace the version with ${PLACEHOLDER} in ${listSome(files, 3)}`
+  const summary = `The version in ${listSome([...skipped])} will no longer be kept up to date.`
+  const fix = `To have it in the package, write ${PLACEHOLDER} in its place, and list the file under "stamp".`
+  return {
+    edits,
+    actions: files.length > 0 ? [{ description, files, apply }] : [],
+    warnings: skipped.size > 0 ? [problem('setup_incomplete', summary, fix, { files: [...skipped] })] : [],
+  }
+}

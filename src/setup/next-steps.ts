@@ -1,0 +1,48 @@
+import type { Services } from '../connect/services.ts'
+import { managerOf } from '../npm/managers.ts'
+import type { RegistryMetadata } from '../npm/metadata.ts'
+import { listSome } from '../primitives/text.ts'
+import type { NextStep } from '../public/upkeep.ts'
+import { secretSteps, trustOn } from './workflow/credentials.ts'
+import { INCLUDE_STEP, INCLUDED_FILE } from './workflow/gitlab-include.ts'
+import type { WorkflowPlan } from './workflow/workflow.ts'
+
+/** What is left for a person to do, in order. `files` are those that init changes. */
+export function nextSteps(
+  { project, forge }: Services,
+  metadataByName: ReadonlyMap<string, RegistryMetadata>,
+  workflow: WorkflowPlan,
+  files: readonly string[],
+  firstVersion: string | undefined,
+): NextStep[] {
+  const { file } = workflow
+  const isNewWorkflow = file !== undefined && files.includes(file)
+  const trusting = isNewWorkflow ? trustOn(workflow, forge?.repository) : undefined
+  const trusted = trusting ? [...metadataByName.keys()] : []
+  const unpublished = trusted.filter((name) => metadataByName.get(name)?.versions.size === 0)
+  const published = trusted.filter((name) => !unpublished.includes(name))
+  const trust = (names: string[]): string[] => names.flatMap((name) => trusting?.command(name) ?? [])
+  const when = (applies: unknown, text: string, ...commands: string[]): NextStep[] =>
+    applies ? [{ text, commands }] : []
+  const stable = `dripip stable${firstVersion ? ` --release-as ${firstVersion}` : ''}`
+  const orToken = trusting?.orToken
+  return [
+    ...when(
+      project.members.length > 0 && files.some((one) => one.endsWith('package.json')),
+      'Install again, to bring the lockfile up to date.',
+      `${managerOf(project.root).command} install`,
+    ),
+    ...when(isNewWorkflow && file === INCLUDED_FILE, INCLUDE_STEP.text, INCLUDE_STEP.line),
+    ...(isNewWorkflow ? secretSteps(workflow) : []),
+    ...when(published.length > 0, `Let the workflow publish. ${orToken}`, ...trust(published)),
+    ...when(files.length > 0, 'Commit the changes, as "chore: set up dripip", and push.'),
+    ...when(true, 'See what it would release.', `${stable} --dry-run`),
+    ...when(
+      unpublished.length > 0,
+      `Release the first version of ${listSome(unpublished)} yourself, since npm trusts a workflow only with a package that exists.`,
+      'npm login',
+      stable,
+    ),
+    ...when(unpublished.length > 0, `Then let the workflow publish. ${orToken}`, ...trust(unpublished)),
+  ]
+}

@@ -1,0 +1,154 @@
+import type { Services } from '../connect/services.ts'
+import { retrying } from '../context/retry.ts'
+import type { Remote } from '../git/remote.ts'
+import { tagRef, writeTagObjects } from '../git/tags.ts'
+import { NO_VERSION, raised } from '../plan/commits/bump.ts'
+import { tagNameFor } from '../plan/history/package-history.ts'
+import { sortTags, tagWith } from '../plan/history/version-tags.ts'
+import { listSome, shellWord, shortSha } from '../primitives/text.ts'
+import { problem } from '../problems/problem.ts'
+import { type Package, selectedPackages } from '../project/project.ts'
+import { DEFAULT_PREVIEW_TAG } from '../project/settings.ts'
+import type { Problem } from '../public/problem.ts'
+import type { Action } from './action.ts'
+import { unversioned } from './migration/edited-project.ts'
+import type { RecordedVersion } from './migration/old-setup.ts'
+import type { Migration } from './migration/plan.ts'
+import { type Evidence, lostVersions, type MissingTag, missingTags } from './missing-tags.ts'
+import { type Past, readStarts } from './past-releases.ts'
+import { readVersionCommits } from './version-commits.ts'
+import { startedByTags } from './workflow/conflicts.ts'
+import type { Workflows } from './workflow/existing.ts'
+
+interface PlacedTag extends MissingTag {
+  commit: string | undefined
+  /** Of a tag that the checkout has, and the remote lacks. */
+  object?: string | undefined
+}
+
+export interface TagPlan {
+  /** The checked-in version of a single package that was never published. */
+  firstVersion?: string | undefined
+  actions: Action[]
+  warnings: Problem[]
+  /** Names such as releases will push. */
+  examples: string[]
+}
+
+/** Tags each package's last release that the remote has no tag for, in the shape that its new settings give. */
+export async function planTags(
+  services: Services,
+  past: Past,
+  { said, before }: Migration,
+  workflows: Workflows,
+): Promise<TagPlan> {
+  const { project, remote } = services
+  const after = await readStarts(services, past, unversioned(project.packages))
+  const evidence = selectedPackages(project).map((pkg) => ({
+    pkg,
+    start: after(pkg),
+    formerTag: before(pkg).lastStable,
+    metadata: past.metadataByName.get(pkg.name),
+    recorded: said.get(pkg.name)?.recorded,
+  }))
+  const missing = missingTags(evidence).filter(({ name }) => !past.refs.tags.has(name))
+  const tags = await placed(services, past, missing)
+  const pushable = remote ? tags.filter(({ commit }) => commit) : []
+  const lost = lostVersions(evidence, missing)
+  return {
+    firstVersion: project.packages.length === 1 ? lost[0]?.[1] : undefined,
+    actions: remote && pushable.length > 0 ? [pushing(services, remote, pushable, workflows)] : [],
+    warnings: [
+      ...unplacedWarnings(
+        tags.filter(({ commit }) => !commit),
+        'no commit here has that version',
+        remote,
+      ),
+      ...unplacedWarnings(remote ? [] : tags.filter(({ commit }) => commit), 'there is no remote to tag it on', remote),
+      ...lostWarnings(lost),
+    ],
+    examples: evidence.flatMap(examplesOf),
+  }
+}
+
+async function placed(services: Services, past: Past, missing: readonly MissingTag[]): Promise<PlacedTag[]> {
+  const { git, localTags, project } = services
+  const localTagsOf = sortTags(localTags, unversioned(project.packages))
+  const oldest = (commits: (string | undefined)[]): string | undefined =>
+    past.ancestry.findLast(([sha]) => commits.includes(sha))?.[0]
+  const tags = missing.map((tag): PlacedTag => {
+    const { version, evidence } = tag
+    const unpushed = evidence.map(({ pkg }) => tagWith(localTagsOf(pkg), version)).find(Boolean)
+    if (unpushed && !past.refs.tags.has(unpushed.name))
+      return { ...tag, name: unpushed.name, commit: unpushed.commit, object: localTags.get(unpushed.name)?.object }
+    const former = evidence.find(({ formerTag }) => formerTag?.version.version === version)?.formerTag
+    // A gitHead that was squashed away would make a tag that HEAD never reaches.
+    const gitHead = oldest(evidence.map(({ metadata }) => metadata?.versions.get(version)?.gitHead))
+    return { ...tag, commit: former?.commit ?? gitHead }
+  })
+  const filesOf = ({ version, evidence }: MissingTag): RecordedVersion[] =>
+    evidence.flatMap(({ pkg, recorded }) => [
+      { file: pkg.file, key: 'version', version },
+      ...(recorded ? [{ ...recorded, version }] : []),
+    ])
+  const files = tags.flatMap((tag) => (tag.commit ? [] : filesOf(tag).map(({ file }) => file)))
+  const commitThatSet = await readVersionCommits(git, past.ancestry, files)
+  return tags.map((tag) => ({ ...tag, commit: tag.commit ?? oldest(filesOf(tag).map(commitThatSet)) }))
+}
+
+function pushing({ context, git }: Services, remote: Remote, tags: PlacedTag[], workflows: Workflows): Action {
+  const apply = async (): Promise<void> => {
+    const fresh = tags.flatMap(({ name, commit, object }) => (commit && !object ? [{ name, commit }] : []))
+    const unpushed = tags.flatMap(({ name, object }) => (object ? [{ ref: tagRef(name), object }] : []))
+    const updates = [...unpushed, ...(await writeTagObjects(git, fresh))]
+    await retrying(context, () => remote.push(updates))
+  }
+  const list = listSome(
+    tags.map(({ name, commit = '' }) => `${shortSha(commit)} as ${name}`),
+    3,
+  )
+  // This push has a person's credentials, and comes before any workflow can be removed.
+  const started = startedByTags(
+    workflows,
+    tags.map(({ name }) => name),
+  )
+  const pushed = tags.length > 1 ? 'those tags of past releases' : 'that tag of a past release'
+  const effect = started.length > 0 ? `, which starts ${started.join(', ')}` : ''
+  return { description: `Tag ${list}, and push ${pushed}${effect}`, apply }
+}
+
+function unplacedWarnings(tags: readonly PlacedTag[], cause: string, remote: Remote | undefined): Problem[] {
+  if (!tags[0]) return []
+  const { name, commit } = tags[0]
+  const labels = tags.map(({ version, evidence }) => `${evidence[0]?.pkg.name}@${version}`)
+  const push = `git push ${shellWord(remote?.name ?? 'origin')} ${name}`
+  const command = `git tag ${name} ${commit ? shortSha(commit) : '<commit>'} && ${push}`
+  const summary = `${subjectOf(labels)} released, and ${cause}.`
+  const fix = `If the package is yours, tag the commit that it came from${forTheRest(labels)}:  ${command}`
+  return [problem('setup_incomplete', summary, fix, { tags: tags.map((tag) => tag.name) })]
+}
+
+function lostWarnings(lost: readonly [Package, string][]): Problem[] {
+  if (!lost[0]) return []
+  const [pkg, version] = lost[0]
+  const labels = lost.map(([{ name }, one]) => `${name}@${one}`)
+  const summary = `${subjectOf(labels)} never published, and from now on versions come from commits and tags.`
+  const narrow = pkg.isMember ? ` --package ${pkg.name}` : ''
+  const fix = `To start at ${version}${forTheRest(labels)}:  dripip stable --release-as ${version}${narrow}`
+  return [problem('setup_incomplete', summary, fix, { versions: labels })]
+}
+
+function subjectOf(labels: readonly string[]): string {
+  return `${listSome(labels)} ${labels.length > 1 ? 'were' : 'was'}`
+}
+
+function forTheRest(labels: readonly string[]): string {
+  return labels.length > 1 ? ', and likewise for the others' : ''
+}
+
+function examplesOf({ pkg, start }: Evidence): string[] {
+  const { version } = raised(start.lastStable?.version ?? NO_VERSION, 'minor')
+  const preview = pkg.settings.previewTag ?? DEFAULT_PREVIEW_TAG
+  const pointers = ['latest', preview].map((name) => pkg.namespace + name)
+  return [tagNameFor(start, version), tagNameFor(start, `${version}-${preview}.1`), ...pointers]
+}

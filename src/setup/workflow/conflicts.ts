@@ -1,0 +1,73 @@
+// The workflows that would release beside dripip, or because of it.
+
+import { parse } from 'yaml'
+import { isObject, type JsonObject } from '../../primitives/objects.ts'
+import { problem } from '../../problems/problem.ts'
+import type { Problem } from '../../public/problem.ts'
+import { objectAt, textsAt } from '../migration/config.ts'
+import type { Legacy } from '../migration/old-setup.ts'
+import { commandsIn, releasesWith, TOOLS } from '../migration/traces.ts'
+import { RELEASES_WITH_DRIPIP, type Workflows } from './existing.ts'
+
+/** `tags` are examples of those that dripip will push. */
+export function conflictWarnings(
+  workflows: Workflows,
+  scripts: Record<string, string>,
+  legacies: readonly Legacy[],
+  tags: readonly string[],
+): Problem[] {
+  const remind = (files: string[], summary: string, fix: string): Problem[] =>
+    files.length === 0 ? [] : [problem('setup_incomplete', summary, fix, { files })]
+  const having = (test: (text: string) => boolean): string[] =>
+    [...workflows].flatMap(([file, text]) => (test(text) ? file : []))
+  const rivals = TOOLS.map((tool) => ({ tool, files: having((text) => releasesWith(tool, commandsIn(text, scripts))) }))
+  const toRemove = rivals.flatMap(({ tool, files }) => {
+    const summary = `${files.join(', ')} still ${files.length > 1 ? 'have' : 'has'} ${tool}, which would release too.`
+    const home = legacies.find((legacy) => legacy.tool === tool)?.file
+    return files.length > 0 || !home
+      ? remind(files, summary, 'Remove the workflow, or that step of it, in the same commit.')
+      : remind([home], `${home} still has ${tool}.`, 'Stop releasing with it, in any CI, as of the same commit.')
+  })
+  const isOther = (file: string): boolean =>
+    !rivals.some(({ files }) => files.includes(file)) && !RELEASES_WITH_DRIPIP.test(workflows.get(file) ?? '')
+  const byTags = startedByTags(workflows, tags).filter(isOther)
+  const byPages = having((text) => 'release' in triggersOf(text)).filter(isOther)
+  const fix = "Remove any step that publishes. Runs start for a person's or an app's token, and not for a job's own."
+  return [
+    ...toRemove,
+    ...remind(byTags, `dripip's tags would start ${byTags.join(', ')}.`, fix),
+    ...remind(byPages, `dripip's release pages would start ${byPages.join(', ')}.`, fix),
+  ]
+}
+
+/** Those that ask for tags. One that runs on every push is a test, and is left out. */
+export function startedByTags(workflows: Workflows, tags: readonly string[]): string[] {
+  return [...workflows].flatMap(([file, text]) => {
+    const filters = textsAt(objectAt(triggersOf(text).push).tags)
+    const starts = (tag: string): boolean =>
+      filters.findLast((filter) => matches(filter.replace(/^!/, ''), tag))?.startsWith('!') === false
+    return tags.some(starts) ? file : []
+  })
+}
+
+function triggersOf(text: string): JsonObject {
+  try {
+    const { on } = objectAt(parse(text, { schema: 'failsafe', logLevel: 'error' }))
+    return isObject(on) ? on : Object.fromEntries(textsAt(on).map((event) => [event, {}]))
+  } catch {
+    return {}
+  }
+}
+
+/** In GitHub's filters `+`, `?` and `[…]` mean what they do in a regular expression. */
+function matches(filter: string, tag: string): boolean {
+  const source = filter.replace(/\\.|\*+|[.(){}|^$]/g, (part) =>
+    part.startsWith('\\') ? part : part === '*' ? '[^/]*' : part.startsWith('*') ? '.*' : `\\${part}`,
+  )
+  try {
+    return new RegExp(`^${source}$`).test(tag)
+  } catch {
+    // A filter that cannot be read may match.
+    return true
+  }
+}

@@ -1,0 +1,26 @@
+import { existsSync, readdirSync } from 'node:fs'
+import { join } from 'node:path'
+import { textOf } from '../../system/files.ts'
+import { type CiService, GITHUB_ACTIONS } from './ci-service.ts'
+import { GITLAB_FILE } from './gitlab-include.ts'
+
+export const RELEASES_WITH_DRIPIP: RegExp =
+  /\/dripip@|dripip\S*\s+(stable|preview|canary|pr\b|deliver|\$\{\{)|release:(stable|preview)/
+
+/** The text of each, by its path from the repository's root. */
+export type Workflows = ReadonlyMap<string, string>
+
+/** Those that the service runs. GitLab's can be included from anywhere, so only its usual places are read. */
+export function readWorkflows(repositoryRoot: string, { name, folders }: CiService = GITHUB_ACTIONS): Workflows {
+  const exists = (path: string): boolean => existsSync(join(repositoryRoot, path))
+  const filesIn = (folder: string): string[] =>
+    readdirSync(join(repositoryRoot, folder))
+      .filter((file) => /\.ya?ml$/.test(file))
+      .sort()
+      .map((file) => `${folder}/${file}`)
+  const files =
+    name === 'GitLab'
+      ? [...[GITLAB_FILE].filter(exists), ...['.gitlab', '.gitlab/ci'].filter(exists).flatMap(filesIn)]
+      : folders.filter(exists).slice(0, 1).flatMap(filesIn)
+  return new Map(files.map((file) => [file, textOf(join(repositoryRoot, file))]))
+}

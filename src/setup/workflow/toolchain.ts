@@ -1,0 +1,120 @@
+// The tools that the project's own files ask for: its checkout's extras, its Node, its manager and its dripip.
+
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import satisfies from 'semver/functions/satisfies.js'
+import minVersion from 'semver/ranges/min-version.js'
+import validRange from 'semver/ranges/valid.js'
+import { managerOf } from '../../npm/managers.ts'
+import { isObject, objectIn } from '../../primitives/objects.ts'
+import type { Manifest } from '../../project/manifest.ts'
+import type { Project } from '../../project/project.ts'
+import { PNPM_WORKSPACE } from '../../project/workspace.ts'
+import { OWN_VERSION } from '../../public/own-version.ts'
+import { foldersUpFrom, slashedPath, textOf } from '../../system/files.ts'
+import { stringsOf } from '../../system/json.ts'
+import { installingGlobally, type WorkflowFacts } from './templates/facts.ts'
+
+/** Up to 0.10 the name belonged to an older program. */
+export const OLDER_DRIPIP = /^[~^=]?0\.(\d|10)\.\d+$/
+const NODE_FILES = ['.nvmrc', '.node-version', '.tool-versions']
+/** Later versions of Node come without it. */
+const LAST_NODE_WITH_COREPACK = 24
+
+type Tools = Pick<
+  WorkflowFacts,
+  'hasSubmodules' | 'usesLfs' | 'node' | 'manager' | 'bun' | 'install' | 'test' | 'dripip'
+> & {
+  /** Nothing when the project names none, or names it as `lts/*` does. */
+  nodeMajor: number | undefined
+}
+
+export function toolsOf(project: Project, repositoryRoot: string): Tools {
+  const { root, members } = project
+  const { command, install, installUnlocked, lockfiles, testMembers } = managerOf(root)
+  const folders = foldersUpFrom(root.dir, repositoryRoot)
+  const node = nodeOf(root, folders)
+  const nodeMajor = Number.parseInt(node?.version ?? '', 10) || undefined
+  const hasTests = ({ scripts }: Manifest): boolean => !!scripts.test && !scripts.test.includes('no test specified')
+  const usesLfs = [...folders, ...members.map(({ dir }) => dir)].some((dir) =>
+    /filter=lfs/.test(textOf(join(dir, '.gitattributes'))),
+  )
+  return {
+    hasSubmodules: existsSync(join(repositoryRoot, '.gitmodules')),
+    usesLfs,
+    node: node && { file: slashedPath(repositoryRoot, node.file), version: node.version },
+    nodeMajor,
+    manager: managerCommands(root, !node || (nodeMajor ?? Number.POSITIVE_INFINITY) <= LAST_NODE_WITH_COREPACK),
+    bun: command === 'bun' ? { version: bunVersionOf(root) } : undefined,
+    install: lockfiles.some((file) => existsSync(join(root.dir, file))) ? install : installUnlocked,
+    test: hasTests(root) ? `${command} run test` : members.some(hasTests) ? testMembers : undefined,
+    dripip: dripipOf(root),
+  }
+}
+
+function nodeOf({ dir, json }: Manifest, folders: string[]): WorkflowFacts['node'] {
+  const named = folders.flatMap((folder) =>
+    NODE_FILES.map((name) => ({ file: join(folder, name), text: textOf(join(folder, name)) })),
+  )
+  const versions = named.map(({ file, text }) => ({
+    file,
+    version: file.endsWith('.tool-versions') ? text.match(/^node(?:js)?\s+(\S+)/m)?.[1] : text.trim(),
+  }))
+  const found = [...versions, { file: join(dir, 'package.json'), version: stringsOf(json.volta).node }].find(
+    ({ version }) => version,
+  )
+  return found && { file: found.file, version: found.version?.match(/^v?(\d+(\.\d+){0,2})/)?.[1] }
+}
+
+function pinnedVersionOf({ json }: Manifest): string | undefined {
+  return String(json.packageManager).match(/^\w+@(\d[\w.-]*)/)?.[1]
+}
+
+function bunVersionOf(root: Manifest): string | undefined {
+  return pinnedVersionOf(root) ?? (textOf(join(root.dir, '.bun-version')).trim() || undefined)
+}
+
+function managerCommands(root: Manifest, hasCorepack: boolean): string[] {
+  const { command } = managerOf(root)
+  const pinned = pinnedVersionOf(root)
+  if (command === 'npm') return pinned ? [installingGlobally(`npm@${pinned}`)] : []
+  if (command === 'bun') return [installingGlobally(`bun@${bunVersionOf(root) ?? 'latest'}`)]
+  if (pinned) return [...(hasCorepack ? [] : [installingGlobally('corepack')]), 'corepack enable']
+  return [installingGlobally(command === 'pnpm' ? `pnpm@${pnpmVersionOf(root)}` : yarnOf(root))]
+}
+
+/** The newest pnpm refuses what an older one installed without a word, so the project's own major is worked out. */
+function pnpmVersionOf({ dir, json }: Manifest): string {
+  const installedBy = textOf(join(dir, 'node_modules/.modules.yaml')).match(/packageManager"?: "?pnpm@(\d+)/)?.[1]
+  const declared =
+    stringsOf(isObject(json.devEngines) ? json.devEngines.packageManager : undefined).version ??
+    stringsOf(json.engines).pnpm
+  const lockfile = Number(textOf(join(dir, 'pnpm-lock.yaml')).match(/^lockfileVersion: '?([\d.]+)/m)?.[1] ?? 9)
+  // pnpm 10 writes the same lockfile as 9, and is the first to keep settings in its workspace file.
+  const hasSettings = /^(?!packages|catalogs?)\w+:/m.test(textOf(join(dir, PNPM_WORKSPACE)))
+  const byLockfile = lockfile < 6 ? 7 : lockfile < 9 ? 8 : hasSettings ? 10 : 9
+  const least = declared && validRange(declared) ? minVersion(declared)?.major : undefined
+  return installedBy ?? String(Math.max(byLockfile, least ?? 0))
+}
+
+/** Yarn 1 also starts the release that `yarnPath` names. */
+function yarnOf({ dir }: Manifest): string {
+  const lockfile = Number(textOf(join(dir, 'yarn.lock')).match(/^__metadata:\s+version: (\d+)/m)?.[1])
+  if (!lockfile || /^yarnPath:/m.test(textOf(join(dir, '.yarnrc.yml')))) return 'yarn@1'
+  return `@yarnpkg/cli-dist@${lockfile < 7 ? 3 : 4}`
+}
+
+/** The project's own dependency, made exact, else the dripip that is running. */
+function dripipOf({ dir, dependencies }: Manifest): string {
+  const range = dependencies.find(({ key }) => key === 'dripip')?.range
+  if (!range || OLDER_DRIPIP.test(range)) return `dripip@${OWN_VERSION}`
+  if (/[:/]/.test(range) && !range.startsWith('catalog:')) return `dripip@${range}`
+  const locked = objectIn(textOf(join(dir, 'package-lock.json')))?.packages
+  const known = [
+    objectIn(textOf(join(dir, 'node_modules/dripip/package.json'))),
+    isObject(locked) && locked['node_modules/dripip'],
+  ]
+  const candidates = [...known.flatMap((manifest) => stringsOf(manifest).version ?? []), OWN_VERSION]
+  if (!validRange(range)) return `dripip@${candidates[0]}`
+  return `dripip@${candidates.find((version) => satisfies(version, range)) ?? minVersion(range)}`
+}

@@ -1,0 +1,121 @@
+import { join } from 'node:path'
+import type { Services } from '../../connect/services.ts'
+import { warn } from '../../context/context.ts'
+import { NO_FORGE } from '../../forge/find.ts'
+import type { RegistryMetadata } from '../../npm/metadata.ts'
+import { problem } from '../../problems/problem.ts'
+import { PLACEHOLDER } from '../../public/own-version.ts'
+import { writeWithFolders } from '../../system/files.ts'
+import type { Action } from '../action.ts'
+import type { CiService } from './ci-service.ts'
+import { RELEASES_WITH_DRIPIP, type Workflows } from './existing.ts'
+import { GITLAB_FILE, INCLUDE_STEP, INCLUDED_FILE, isIncluded, lastStage } from './gitlab-include.ts'
+import { accessOf } from './registry-access.ts'
+import { workflowText } from './templates/actions.ts'
+import { gitLabPipelineText } from './templates/gitlab.ts'
+import { OLDER_DRIPIP, toolsOf } from './toolchain.ts'
+
+/** The workflow of earlier versions, which built and published in one job. */
+const OF_EARLIER_INIT = /^ {2}pull-request:\r?\n[\s\S]*dripip preview-or-pr[\s\S]*^ {2}branch:\r?\n/m
+const OLDEST_NODE = 20
+
+export interface WorkflowPlan {
+  service: CiService
+  actions: Action[]
+  /** The workflow that releases with dripip, or is to, from the repository's root. */
+  file: string | undefined
+  needsReadToken: boolean
+  usesJobToken: boolean
+}
+
+export async function planWorkflow(
+  services: Services,
+  service: CiService,
+  workflows: Workflows,
+  trunk: string,
+  metadataByName: ReadonlyMap<string, RegistryMetadata>,
+): Promise<WorkflowPlan> {
+  const { context, project, repository, remote, forge } = services
+  const { root } = project
+  const having = (words: RegExp): string | undefined => [...workflows].find(([, text]) => words.test(text))?.[0]
+  const remind = (summary: string, fix: string): void => warn(context, problem('setup_incomplete', summary, fix))
+  remindOfOlderDripip(services)
+
+  const [earlier, existing] = [having(OF_EARLIER_INIT), having(RELEASES_WITH_DRIPIP)]
+  const {
+    dialect,
+    folders: [folder],
+  } = service
+  const places = dialect ? [`${folder}/release.yml`, `${folder}/dripip.yml`] : [GITLAB_FILE, INCLUDED_FILE]
+  const file = earlier ?? places.find((place) => !workflows.has(place))
+  const none: WorkflowPlan = { service, actions: [], file: existing, needsReadToken: false, usesJobToken: false }
+  if (existing === INCLUDED_FILE && !isIncluded(workflows.values()))
+    remind(`${GITLAB_FILE} does not include ${existing}, so nothing is released.`, `Add:  ${INCLUDE_STEP.line}`)
+  if (existing && !earlier) return none
+  if (remote && !forge) {
+    remind(
+      `No workflow is written, since ${NO_FORGE.summary}.`,
+      `${NO_FORGE.fix} Elsewhere, have CI run:  dripip preview-or-pr`,
+    )
+    return none
+  }
+  if (!file) {
+    remind(
+      `No workflow is written, since ${dialect ? `${folder} has both release.yml and dripip.yml` : `${INCLUDED_FILE} exists`}.`,
+      `Rename ${dialect ? 'one' : 'it'}, then run this again.`,
+    )
+    return none
+  }
+
+  const hidden = dialect && !earlier ? [...workflows.keys()].filter((one) => !one.startsWith(`${folder}/`)) : []
+  if (hidden.length > 0)
+    remind(
+      `${service.name} will no longer run ${hidden.join(', ')} once ${folder} exists.`,
+      `Move what it should still run to ${folder}.`,
+    )
+
+  const { nodeMajor = OLDEST_NODE, ...tools } = toolsOf(project, repository.root)
+  const access = await accessOf(services, metadataByName, service)
+  if (tools.dripip.endsWith(PLACEHOLDER)) {
+    const fix = `Set ${dialect ? 'DRIPIP' : 'the version of dripip'} in ${file} to your own build, such as a git URL or a tarball from npm pack.`
+    remind(`This dripip was built from source, so the workflow's ${tools.dripip} cannot be installed.`, fix)
+  }
+  if (nodeMajor < OLDEST_NODE)
+    remind(
+      `The project asks for Node ${nodeMajor}, and dripip packs on ${OLDEST_NODE} or newer.`,
+      `Raise that, or set ${dialect ? 'node-version' : 'the image'} in ${file}.`,
+    )
+  const branches = [trunk, ...Object.keys(root.ownSettings.branches ?? {})]
+  const facts = {
+    ...tools,
+    ...access,
+    branches,
+    folder: root.folder,
+    commentsOnIssues: project.packages.some(({ settings }) => settings.releasedComment),
+  }
+  const text = dialect ? workflowText(facts, dialect) : gitLabPipelineText(facts, lastStage(workflows.values()))
+  const apply = (): void => writeWithFolders(join(repository.root, file), text)
+  const offer = {
+    question: `${file} gives its tokens to the build. Replace it, and any edits in it, with a workflow that does not?`,
+    ifUnasked: problem(
+      'setup_incomplete',
+      `${file} still works, but gives its tokens to every install script. It is left as it is.`,
+      'For a workflow that does not, run dripip init on a terminal, or delete that file first.',
+    ),
+  }
+  const action = earlier ? { description: `Replace ${file}`, ...offer } : { description: `Write ${file}` }
+  return {
+    service,
+    actions: [{ ...action, files: [file], apply }],
+    file,
+    needsReadToken: access.needsReadToken,
+    usesJobToken: access.usesJobToken,
+  }
+}
+
+function remindOfOlderDripip({ context, project: { root } }: Services): void {
+  const range = root.dependencies.find(({ key }) => key === 'dripip')?.range
+  if (!range || !OLDER_DRIPIP.test(range)) return
+  const summary = `${root.file} depends on dripip ${range}, which its scripts would still run.`
+  warn(context, problem('setup_incomplete', summary, 'Upgrade or remove that dependency.'))
+}

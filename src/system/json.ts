@@ -1,0 +1,46 @@
+import { readFileSync, statSync } from 'node:fs'
+import type { ParseError } from 'jsonc-parser/lib/esm/main.js'
+import { isObject, type JsonObject, objectIn } from '../primitives/objects.ts'
+import { fail } from '../problems/problem.ts'
+import type { Code } from '../public/codes.ts'
+
+export const JSON_LIMIT = 5 * 1024 * 1024
+
+/** The object's entries whose values are strings. Anything that is no object has none. */
+export function stringsOf(value: unknown): Record<string, string> {
+  const entries = Object.entries(isObject(value) ? value : {})
+  return Object.fromEntries(entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string'))
+}
+
+/** Reads a file that must hold a JSON object, or fails with `code` and says where `label` is wrong. */
+export async function readJsonObject(path: string, label: string, code: Code): Promise<JsonObject> {
+  if (statSync(path).size > JSON_LIMIT) {
+    fail(code, `${label} is larger than the limit of 5 MiB.`, 'Move the bulk into a file of its own.', { file: label })
+  }
+  const text = decode(readFileSync(path))
+  if (text === undefined) fail(code, `${label} is not UTF-8 text.`, 'Save it as UTF-8, as npm needs.', { file: label })
+  return objectIn(text) ?? explain(text, label, code)
+}
+
+function decode(bytes: Buffer): string | undefined {
+  try {
+    return bytes.includes(0) ? undefined : new TextDecoder('utf-8', { fatal: true }).decode(bytes)
+  } catch {
+    return undefined
+  }
+}
+
+/** JSON.parse words its errors differently on each runtime, and on some gives no position. */
+async function explain(text: string, file: string, code: Code): Promise<never> {
+  const { parse, printParseErrorCode } = await import('jsonc-parser/lib/esm/main.js')
+  const errors: ParseError[] = []
+  parse(text, errors, { disallowComments: true })
+  const [first] = errors
+  if (!first) fail(code, `${file} does not hold a JSON object.`, 'It must start with { and end with }.', { file })
+  const line = text.slice(0, first.offset).split(/\r\n?|\n/).length
+  const cause = printParseErrorCode(first.error)
+    .replace(/\B[A-Z]/g, ' $&')
+    .toLowerCase()
+  const fix = 'Mend that line. JSON allows no comments, single quotes or trailing commas.'
+  fail(code, `${file} is not valid JSON: ${cause} on line ${line}.`, fix, { file, line })
+}

@@ -1,0 +1,142 @@
+import { type SpawnOptions, spawn, spawnSync } from 'node:child_process'
+import type { Readable } from 'node:stream'
+import { type Context, stopIfInterrupted } from '../context/context.ts'
+import { shellWord } from '../primitives/text.ts'
+import { errnoOf } from '../problems/problem.ts'
+import type { Env } from '../public/options.ts'
+import { findExecutable, type Launch, launchOf } from './executable.ts'
+
+/** For work that is not a network call. It only has to end a hang. */
+const HOUR_MS = 3_600_000
+/** How long a process that has ended may leave its pipes open through a child of its own. */
+const LINGER_MS = 1000
+
+export interface RunOptions {
+  cwd: string
+  /** Added to the run's environment. `undefined` removes a variable. */
+  env?: Env
+  input?: string
+  timeLimitMs?: number
+  /** `shown` reports each line as progress. `terminal` lets the process ask the user. */
+  output?: 'captured' | 'shown' | 'terminal'
+  /** For a launcher whose child does the work, and would go on working if only the launcher were killed. */
+  killsChildren?: boolean
+  /** Holds up all else until it ends, and so needs no streams. Loading those takes longer than a quick git call. */
+  isBlocking?: boolean
+}
+
+export interface Ran {
+  ok: boolean
+  timedOut: boolean
+  stdout: Buffer
+  /** With secrets masked. */
+  stderr: string
+}
+
+/** The one place that starts a process. Gives `undefined` when the command is not installed. */
+export async function run(
+  context: Context,
+  name: string,
+  args: string[],
+  options: RunOptions,
+): Promise<Ran | undefined> {
+  stopIfInterrupted(context)
+  const env = { ...context.env, ...options.env }
+  const executable = findExecutable(name, env)
+  if (!executable) return undefined
+  context.report({ type: 'call', text: [name, ...args].map(shellWord).join(' ') })
+
+  const launch = launchOf(executable, args, env)
+  const settings = {
+    cwd: options.cwd,
+    env: Object.fromEntries(Object.entries(env).filter(([, value]) => value !== undefined)),
+    windowsVerbatimArguments: launch.windowsVerbatimArguments,
+  }
+  const ran = options.isBlocking
+    ? runBlocking(launch, settings, options)
+    : await runBeside(context, launch, settings, options)
+  stopIfInterrupted(context)
+  return { ...ran, stderr: context.secrets.mask(ran.stderr) }
+}
+
+function runBlocking(
+  { file, args }: Launch,
+  settings: SpawnOptions,
+  { input, timeLimitMs = HOUR_MS }: RunOptions,
+): Ran {
+  const limits = { timeout: timeLimitMs, killSignal: 'SIGKILL', maxBuffer: Number.MAX_SAFE_INTEGER } as const
+  const { status, stdout, stderr, error } = spawnSync(file, args, { ...settings, ...limits, input })
+  if (error && !stdout) throw error
+  return { ok: status === 0, timedOut: errnoOf(error) === 'ETIMEDOUT', stdout, stderr: stderr.toString() }
+}
+
+async function runBeside(
+  context: Context,
+  { file, args }: Launch,
+  settings: SpawnOptions,
+  options: RunOptions,
+): Promise<Ran> {
+  const hasOwnGroup = options.killsChildren && process.platform !== 'win32'
+  const child = spawn(file, args, {
+    ...settings,
+    // A question goes to our stderr, since stdout is kept for results.
+    stdio: options.output === 'terminal' ? [0, 2, 'pipe'] : [options.input ? 'pipe' : 'ignore', 'pipe', 'pipe'],
+    detached: hasOwnGroup,
+  })
+  const kill = (signal: NodeJS.Signals): boolean =>
+    hasOwnGroup && child.pid && child.exitCode === null && !child.signalCode
+      ? process.kill(-child.pid, signal)
+      : child.kill(signal)
+  // A process may end without reading its input. Its exit code tells whether that was a fault.
+  child.stdin?.on('error', () => {}).end(options.input)
+  const [stdout, stderr] = [child.stdout, child.stderr].map((stream) =>
+    options.output === 'shown' ? showLines(context, stream) : collect(stream),
+  ) as [Drain, Drain]
+
+  let timedOut = false
+  let timer = setTimeout(() => {
+    timedOut = true
+    kill('SIGKILL')
+  }, options.timeLimitMs ?? HOUR_MS)
+  const interrupt = (): boolean => kill('SIGTERM')
+  context.signal?.addEventListener('abort', interrupt)
+  try {
+    const code = await new Promise<number | null>((resolve, reject) => {
+      child.on('error', reject).on('close', resolve)
+      child.on('exit', (exitCode) => {
+        // Captured output must be read to its end, however long that takes.
+        if (exitCode === 0 && options.output !== 'shown') return
+        clearTimeout(timer)
+        timer = setTimeout(resolve, LINGER_MS, exitCode)
+      })
+    })
+    return { ok: code === 0, timedOut, stdout: stdout(), stderr: stderr().toString() }
+  } finally {
+    clearTimeout(timer)
+    context.signal?.removeEventListener('abort', interrupt)
+    for (const stream of [child.stdout, child.stderr]) stream?.destroy()
+  }
+}
+
+type Drain = () => Buffer
+
+function collect(stream: Readable | null): Drain {
+  const chunks: Buffer[] = []
+  stream?.on('data', (chunk: Buffer) => chunks.push(chunk))
+  return () => Buffer.concat(chunks)
+}
+
+/** Whole lines only, so that no secret is split across two reports and missed by the mask. */
+function showLines(context: Context, stream: Readable | null): Drain {
+  let partial = ''
+  stream?.setEncoding('utf8').on('data', (chunk: string) => {
+    const lines = chunk.split('\n')
+    lines[0] = partial + lines[0]
+    partial = lines.pop() ?? ''
+    for (const text of lines) context.report({ type: 'output', text })
+  })
+  return () => {
+    if (partial) context.report({ type: 'output', text: partial })
+    return Buffer.alloc(0)
+  }
+}
