@@ -1,10 +1,10 @@
 // Each operation loads its own code, so that a quick command does not pay for the others' libraries.
 
-import { checkKinds } from './commands/check-options.ts'
-import { OPTIONS, type Operation, REQUIRED } from './commands/options.ts'
+import { checkOptionTypes, checkOptionValues } from './context/check-options.ts'
 import { exception } from './problems/documents.ts'
 import { problemsOf } from './problems/problem.ts'
 import type { Exception, ReleaseDocument } from './public/documents.ts'
+import type { CommandName } from './public/option-table.ts'
 import type {
   ApproveOptions,
   CheckOptions,
@@ -34,12 +34,13 @@ export type * from './public/upkeep.ts'
 
 /** Checks the options before anything runs, and turns whatever is thrown into a document. */
 async function call<Document>(
-  operation: Operation,
+  command: CommandName,
   options: unknown,
   run: () => Promise<Document>,
 ): Promise<Document | Exception> {
   try {
-    checkKinds(operation, options, OPTIONS[operation], REQUIRED[operation])
+    checkOptionTypes(command, options)
+    checkOptionValues(options)
     return await run()
   } catch (error) {
     return exception(problemsOf(error))

@@ -1,5 +1,5 @@
 import type { Exception, Problem } from '../index.ts'
-import type { FlagName, Given } from './flags.ts'
+import type { AnyOptions } from '../public/option-table.ts'
 import type { Paint } from './terminal.ts'
 
 export interface OkDocument {
@@ -22,12 +22,9 @@ export interface Command<Document extends OkDocument = OkDocument> {
   alias?: string
   summary: string
   argument?: { name: string; isRequired: boolean }
-  flags: FlagName[]
-  /** Says more than a flag's own description, for this command. */
-  flagHelp?: Partial<Record<FlagName, string>>
   /** `argument` is empty when there is none. */
-  run(given: Given, argument: string): Promise<Document | Exception>
-  show(document: Document, paint: Paint, given: Given): Shown
+  run(given: AnyOptions, argument: string): Promise<Document | Exception>
+  show(document: Document, paint: Paint, given: AnyOptions): Shown
 }
 
 /** Lets `show` take its type from `run`. */

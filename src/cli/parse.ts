@@ -2,21 +2,23 @@ import { parseArgs as tokenize } from 'node:util'
 import { parseArgs } from 'citty'
 import { didYouMean } from '../primitives/text.ts'
 import { fail } from '../problems/problem.ts'
+import { NUMBER } from '../public/option-kinds.ts'
+import type { AnyOptions } from '../public/option-table.ts'
 import type { Command } from './command.ts'
-import { COMMON_FLAGS, FLAGS, type Flag, type FlagName, type Given } from './flags.ts'
+import { COMMON_FLAGS, FLAGS, type Flag, listOwnFlags } from './flags.ts'
 
 export interface Invocation {
   command: Command
-  given: Given
+  given: AnyOptions
   argument: string
 }
 
-const ALL_FLAGS: [string, Flag][] = Object.entries(FLAGS)
+const typeOf = ({ takes }: Flag): 'string' | 'boolean' => (takes.hint ? 'string' : 'boolean')
 
 function tokensOf(args: string[]) {
   // Loading the tokenizer takes a tenth of a quick command.
   if (!args.some((arg) => arg.startsWith('-'))) return args.map((value) => ({ kind: 'positional', value }) as const)
-  const options = ALL_FLAGS.map(([name, { type, alias }]) => [name, { type, ...(alias && { short: alias }) }])
+  const options = FLAGS.map((flag) => [flag.name, { type: typeOf(flag), ...(flag.letter && { short: flag.letter }) }])
   return tokenize({ args, options: Object.fromEntries(options), strict: false, tokens: true }).tokens
 }
 
@@ -38,18 +40,20 @@ export function parseLine(args: string[], commands: readonly Command[]): Invocat
   const tokens = tokensOf(args)
   const flags = tokens.filter((token) => token.kind === 'option')
   const [name, argument, ...stray] = tokens.flatMap((token) => (token.kind === 'positional' ? token.value : []))
-  const has = (flag: FlagName): boolean => flags.some((token) => token.name === flag)
+  const has = (flag: string): boolean => flags.some((token) => token.name === flag)
   const command = findCommand(name ?? (has('version') ? 'version' : 'help'), commands)
-  const allowed = [...command.flags, ...COMMON_FLAGS, ...(name ? [] : ['version'])]
+  const allowed = [...listOwnFlags(command.name), ...COMMON_FLAGS].map((flag) => flag.name)
   const seeHelp = `See what it takes:  dripip help ${command.name}`
 
   const values = new Map<string, string | undefined>()
   for (const { name: flag, rawName, value, inlineValue } of flags) {
-    if (!allowed.includes(flag)) {
-      const nearest = flag in FLAGS ? undefined : nearestFlag(rawName, allowed)
+    if (flag === 'version' && !name && value === undefined) continue
+    const known = FLAGS.find((one) => one.name === flag)
+    if (!known || !allowed.includes(flag)) {
+      const nearest = known || flag === 'version' ? undefined : nearestFlag(rawName, allowed)
       fail('invalid_usage', `${command.name} has no flag ${rawName}.`, nearest ?? seeHelp)
     }
-    checkValue(rawName, FLAGS[flag as FlagName], inlineValue || !value?.startsWith('-') ? value : undefined)
+    checkValue(rawName, known, inlineValue || !value?.startsWith('-') ? value : undefined)
     if (values.has(flag) && values.get(flag) !== value)
       fail('invalid_usage', `${rawName} is given twice.`, 'Leave one out.')
     values.set(flag, value)
@@ -79,25 +83,25 @@ function guessAt(argument: string, allowed: readonly string[]): string | undefin
   return isBump ? `Did you mean --release-as ${argument}?` : nearestFlag(`--${argument}`, allowed)
 }
 
-function checkValue(rawName: string, { type, valueHint, isNumber }: Flag, value: string | undefined): void {
-  if (type === 'boolean') {
+function checkValue(rawName: string, { takes }: Flag, value: string | undefined): void {
+  if (!takes.hint) {
     if (value !== undefined)
       fail('invalid_usage', `${rawName} takes no value.`, `Write ${rawName} alone, or leave it out.`)
   } else if (!value) {
-    fail('invalid_usage', `${rawName} needs a value.`, `Write ${rawName} ${valueHint}.`)
-  } else if (isNumber && !/^\d*\.?\d+$/.test(value)) {
-    const wanted = valueHint === 'N' ? 'a whole number above 0' : `a number of ${valueHint?.toLowerCase()}`
-    fail('invalid_usage', `${rawName} cannot be "${value}".`, `Use ${wanted}.`)
+    fail('invalid_usage', `${rawName} needs a value.`, `Write ${rawName} ${takes.hint}.`)
+  } else if (takes.hasType === NUMBER.hasType && !/^\d*\.?\d+$/.test(value)) {
+    fail('invalid_usage', `${rawName} cannot be "${value}".`, `Use ${takes.rule?.advice}.`)
   }
 }
 
 /** citty reads the checked flags: it gives them their camel-case names, and turns --no-pr into `pr: false`. */
-function readValues(values: ReadonlyMap<string, string | undefined>): Given {
+function readValues(values: ReadonlyMap<string, string | undefined>): AnyOptions {
   const line = [...values].map(([flag, value]) => (value === undefined ? `--${flag}` : `--${flag}=${value}`))
-  const parsed = parseArgs(line, Object.fromEntries(ALL_FLAGS.filter(([name]) => !name.startsWith('no-'))))
-  const entries = ALL_FLAGS.flatMap(([name, { isNumber }]) => {
-    const key = name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase())
-    return parsed[key] === undefined ? [] : [[key, isNumber ? Number(parsed[key]) : parsed[key]]]
+  const flags = FLAGS.filter(({ name }) => !name.startsWith('no-'))
+  const parsed = parseArgs(line, Object.fromEntries(flags.map((flag) => [flag.name, { type: typeOf(flag) }])))
+  const entries = flags.flatMap(({ option, takes }) => {
+    const value = parsed[option]
+    return value === undefined ? [] : [[option, takes.hasType === NUMBER.hasType ? Number(value) : value]]
   })
   return Object.fromEntries(entries)
 }

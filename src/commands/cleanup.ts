@@ -3,7 +3,6 @@ import { connect, type Services } from '../connect/services.ts'
 import { respond } from '../context/context.ts'
 import { retrying } from '../context/retry.ts'
 import { NO_FORGE } from '../forge/find.ts'
-import { checkOptions } from '../gather/options.ts'
 import { currentPullRequest } from '../gather/pull-request.ts'
 import { mapLimited } from '../primitives/tasks.ts'
 import { capitalised } from '../primitives/text.ts'
@@ -16,7 +15,6 @@ import { findLeftovers, retire } from '../release/retire-pr-builds.ts'
 
 export function cleanup(options: CleanupOptions): Promise<Cleanup | Exception> {
   return respond(options, async (context) => {
-    checkOptions(options)
     if (options.closed && options.number !== undefined)
       fail('invalid_usage', '--closed and --number contradict each other.', 'Leave one out.')
     const services = await connect(await openCheckout(context, options.package, 'read'), options.otp)

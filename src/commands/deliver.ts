@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { checkOptions } from '../gather/options.ts'
+import { checkOptionValues } from '../context/check-options.ts'
 import type { Exception, ReleaseDocument } from '../public/documents.ts'
 import type { DeliverOptions } from '../public/options.ts'
 import { openParcel } from '../release/parcel/folder.ts'
@@ -8,9 +8,9 @@ import { carryOut } from '../release/release.ts'
 export function deliver(options: DeliverOptions): Promise<ReleaseDocument | Exception> {
   const { dir, dryRun, trunk, otp, wait } = options
   return carryOut(options, async (context) => {
-    checkOptions(options)
     const parcel = await openParcel(resolve(context.cwd, dir))
     const { command, options: recorded } = parcel
+    checkOptionValues(recorded)
     return {
       command,
       mode: 'deliver',

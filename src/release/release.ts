@@ -2,7 +2,6 @@ import { join, resolve } from 'node:path'
 import { openCheckout } from '../connect/checkout.ts'
 import { connect, deepen, despiteSignal, type Services } from '../connect/services.ts'
 import { type Context, respond, showing, warn } from '../context/context.ts'
-import { checkOptions } from '../gather/options.ts'
 import type { ReleaseCommand } from '../gather/release-facts.ts'
 import { type Unfinished, workLeft } from '../plan/state/work-left.ts'
 import { fail, failOn } from '../problems/problem.ts'
@@ -45,7 +44,6 @@ export function release(command: ReleaseCommand, options: PreviewOrPrOptions): O
 export async function carryOut(options: Options, readRequest: (context: Context) => Promise<ReleaseRequest>): Outcome {
   const document = await respond(options, async (context) => {
     const request = await readRequest(context)
-    checkOptions(request.options)
     const checkout = await openCheckout(context, request.options.package, 'write')
     const services = await deepen(await connect(checkout, request.options.otp))
     return withScratchFolder((scratch) => planAndRelease(services, request, scratch))

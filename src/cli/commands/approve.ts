@@ -31,7 +31,6 @@ async function confirm(staged: dripip.StagedVersion[]): Promise<boolean> {
 export const approve = defineCommand({
   name: 'approve',
   summary: 'Review the staged versions, and publish them',
-  flags: ['otp', 'yes', 'dry-run'],
   run(given) {
     const { withTerminal } = given
     return dripip.approve({ ...given, confirm: withTerminal && ((staged) => withTerminal(() => confirm(staged))) })

@@ -10,8 +10,6 @@ const MOST_ROWS = 20
 export const check = defineCommand({
   name: 'check',
   summary: 'Check the commit messages, the tarball and the API',
-  flags: ['title', 'skip-npm'],
-  flagHelp: { 'skip-npm': 'Check the messages alone' },
   run: dripip.check,
   show({ data: { messages, tarballs, apis } }, paint) {
     const pass = (text: string): string => `${paint.green('✔')} ${text}`

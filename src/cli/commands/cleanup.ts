@@ -6,7 +6,6 @@ import { table } from '../views/table.ts'
 export const cleanup = defineCommand({
   name: 'cleanup',
   summary: "Deprecate a pull request's releases",
-  flags: ['number', 'closed', 'otp', 'dry-run'],
   run: dripip.cleanup,
   show({ data: { retired, dryRun } }, paint) {
     if (retired.length === 0) return { text: 'There is nothing to retire.' }

@@ -14,20 +14,17 @@ const valueCommand = (command: Omit<Command<Answer>, 'show'>): Command =>
 export const getNextVersion = valueCommand({
   name: 'get-next-version',
   summary: 'Print the next stable version',
-  flags: ['preview', 'optional'],
   run: dripip.getNextVersion,
 })
 
 export const getCurrentCommitVersion = valueCommand({
   name: 'get-current-commit-version',
   summary: 'Print the version that HEAD was released as',
-  flags: ['optional'],
   run: dripip.getCurrentCommitVersion,
 })
 
 export const getCurrentPrNum = valueCommand({
   name: 'get-current-pr-num',
   summary: "Print the pull request's number",
-  flags: ['optional'],
   run: dripip.getCurrentPrNum,
 })

@@ -1,13 +1,12 @@
 import { OWN_VERSION } from '../../public/own-version.ts'
 import { type Command, defineCommand } from '../command.ts'
-import { COMMON_FLAGS, FLAGS, type Flag, type FlagName } from '../flags.ts'
+import { COMMON_FLAGS, type Flag, listOwnFlags } from '../flags.ts'
 import { findCommand } from '../parse.ts'
 import { paragraphs, table } from '../views/table.ts'
 
 export const version = defineCommand({
   name: 'version',
   summary: "Print dripip's version",
-  flags: [],
   run: async () => ({ kind: 'ok' as const, type: 'version', data: { version: OWN_VERSION, warnings: [] } }),
   show: ({ data }) => ({ text: data.version }),
 })
@@ -20,8 +19,6 @@ export function helpFor(groups: () => CommandGroups): Command {
     name: 'help',
     summary: 'Show the commands, or the flags of one',
     argument: { name: 'COMMAND', isRequired: false },
-    flags: ['all'],
-    flagHelp: { all: 'Show every command with its flags' },
     async run({ all }, argument) {
       const commands = Object.values(groups()).flat()
       const pages = argument ? [findCommand(argument, commands)] : all ? commands : []
@@ -62,13 +59,11 @@ function overview(groups: CommandGroups): string[][] {
 
 function pageOf(command: Command): string[] {
   const alias = command.alias ? ` (also: ${command.alias})` : ''
-  return [`dripip ${usageOf(command)}${alias}`, `${command.summary}.`, ...flagLines(command.flags, command.flagHelp)]
+  return [`dripip ${usageOf(command)}${alias}`, `${command.summary}.`, ...flagLines(listOwnFlags(command.name))]
 }
 
-function flagLines(names: readonly FlagName[], own: Command['flagHelp'] = {}): string[] {
-  const rows = names.map((name) => {
-    const { alias, valueHint, description }: Flag = FLAGS[name]
-    return [`${alias ? `-${alias},` : '   '} --${name}${valueHint ? ` ${valueHint}` : ''}`, own[name] ?? description]
-  })
-  return table(rows)
+function flagLines(flags: readonly Flag[]): string[] {
+  const spell = ({ letter, name, takes: { hint } }: Flag): string =>
+    `${letter ? `-${letter},` : '   '} --${name}${hint ? ` ${hint}` : ''}`
+  return table(flags.map((flag) => [spell(flag), flag.help]))
 }

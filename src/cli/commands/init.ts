@@ -15,7 +15,6 @@ async function confirm(question: string, details: string[]): Promise<boolean> {
 export const init = defineCommand({
   name: 'init',
   summary: 'Set a project up',
-  flags: ['yes', 'dry-run'],
   run(given) {
     const { withTerminal } = given
     // The questions go to stdout, which --json keeps for its document.

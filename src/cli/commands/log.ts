@@ -10,8 +10,6 @@ type LogItem = dripip.Log['data']['releases'][number]
 export const log = defineCommand({
   name: 'log',
   summary: 'Print the notes of what is not yet stable',
-  flags: ['markdown', 'all', 'write', 'post'],
-  flagHelp: { all: 'Also print the notes of every stable' },
   run: dripip.log,
   show({ data: { releases, files, isMonorepo, url } }, paint, { markdown, all, write }) {
     if (url) return { text: `${paint.green('✔')} Posted the notes of ${releases[0]?.version}\n  ${paint.cyan(url)}` }

@@ -11,7 +11,6 @@ type PackageStatus = dripip.Status['data']['packages'][number]
 export const status = defineCommand({
   name: 'status',
   summary: 'Show what is waiting, and the next versions',
-  flags: [],
   run: dripip.status,
   show({ data: { packages, line } }, paint) {
     const [only] = packages.length === 1 ? packages : []

@@ -7,7 +7,6 @@ export const versionBranch = defineCommand({
   name: 'version-branch',
   summary: 'Start a maintenance line, such as 2 or 3.3',
   argument: { name: 'LINE', isRequired: true },
-  flags: ['from', 'dry-run'],
   run: (given, line) => dripip.versionBranch({ ...given, line }),
   show({ data: { branch, commit, markers, created, above, dryRun } }, paint) {
     const what = `the branch ${paint.bold(branch)}, marked by ${markers.join(', ')} at ${shortSha(commit)}`

@@ -7,7 +7,6 @@ export const yank = defineCommand({
   name: 'yank',
   summary: 'Take a bad release back',
   argument: { name: 'VERSION', isRequired: true },
-  flags: ['message', 'otp', 'dry-run'],
   run: (given, version) => dripip.yank({ ...given, version }),
   show({ data: { versions, actions, dryRun } }, paint) {
     const what = paint.bold(listSome(versions.map(({ name, version }) => `${name}@${version}`)))

@@ -1,6 +1,6 @@
 import type { ReleaseDocument, ReleaseItem, StepStatus, TarballSize } from '../../index.ts'
 import { count, listSome, shellWord } from '../../primitives/text.ts'
-import type { Given } from '../flags.ts'
+import type { AnyOptions } from '../../public/option-table.ts'
 import type { Paint } from '../terminal.ts'
 import { showProblem } from './problems.ts'
 import { paragraphs, table } from './table.ts'
@@ -8,7 +8,7 @@ import { showSize } from './tarball.ts'
 
 type Of<Type> = Extract<ReleaseDocument, { type: Type }>['data']
 
-export function showRelease(document: ReleaseDocument, paint: Paint, given: Given): string {
+export function showRelease(document: ReleaseDocument, paint: Paint, given: AnyOptions): string {
   if (document.type === 'dry_run') return showDryRun(document.data, paint, given)
   if (document.type === 'did_stage') return showStaged(document.data.releases, paint)
   if (document.type === 'did_publish') return showPublished(document.data.releases, paint)
@@ -101,7 +101,7 @@ function showPacked({ releases, folder }: Of<'did_pack'>, paint: Paint): string 
   )
 }
 
-function showDryRun({ releases, report }: Of<'dry_run'>, paint: Paint, { pack, stage }: Given): string {
+function showDryRun({ releases, report }: Of<'dry_run'>, paint: Paint, { pack, stage }: AnyOptions): string {
   const onlyPacks = pack !== undefined
   const [only] = releases.length === 1 ? releases : []
   const bump = only?.bumpType ? `${only.bumpType} from ${only.previousVersion ?? '0.0.0'}: ` : ''

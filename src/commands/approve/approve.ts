@@ -2,7 +2,6 @@ import { openCheckout } from '../../connect/checkout.ts'
 import { connect, deepen, type Services } from '../../connect/services.ts'
 import { respond, showing, warn } from '../../context/context.ts'
 import { retrying } from '../../context/retry.ts'
-import { checkOptions } from '../../gather/options.ts'
 import { approveStaged } from '../../npm/staging.ts'
 import { neededNames } from '../../plan/history/dependency-order.ts'
 import type { Evidence } from '../../plan/state/state.ts'
@@ -23,7 +22,6 @@ import { type Candidate, review } from './review.ts'
 
 export function approve(options: ApproveOptions): Promise<Approval | Exception> {
   return respond(options, async (context) => {
-    checkOptions(options)
     const dryRun = options.dryRun === true
     const services = await deepen(await connect(await openCheckout(context, options.package, 'write'), options.otp))
     const { candidates, strangers, standing } = await showing(context, 'Find what is staged', () =>

@@ -2,7 +2,6 @@ import { openCheckout } from '../../connect/checkout.ts'
 import { connect, deepen } from '../../connect/services.ts'
 import { respond, showing, warn } from '../../context/context.ts'
 import { findNamedVersion } from '../../gather/named-version.ts'
-import { checkOptions } from '../../gather/options.ts'
 import { readWaitingPages, type WaitingPage } from '../../gather/staged-drafts.ts'
 import { readStanding, type Standing } from '../../gather/standing.ts'
 import { yankRefsOf } from '../../gather/yanks.ts'
@@ -29,7 +28,6 @@ import { rejections } from './unpublished.ts'
 
 export function yank(options: YankOptions): Promise<Yank | Exception> {
   return respond(options, async (context) => {
-    checkOptions(options)
     const services = await deepen(await connect(await openCheckout(context, options.package, 'write'), options.otp))
     const { project, registries, forge } = services
     // Trouble with the forge must not keep a bad version installable. Its page reports that trouble.

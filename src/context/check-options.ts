@@ -1,0 +1,43 @@
+// Holds a caller's options to their table, before anything runs.
+
+import { isObject } from '../primitives/objects.ts'
+import { didYouMean, toKebabCase } from '../primitives/text.ts'
+import { fail } from '../problems/problem.ts'
+import { type AnyOptions, type CommandName, OPTION_ROWS } from '../public/option-table.ts'
+
+/** Refuses what a caller in JavaScript can get wrong. No value is quoted, since it may be a secret. */
+export function checkOptionTypes(command: CommandName, options: unknown): asserts options is AnyOptions {
+  if (!isObject(options))
+    fail('invalid_usage', `${command}() takes an object of options.`, `Call it as ${command}({ … }).`)
+  const rows = new Map(OPTION_ROWS.filter(([, row]) => row.for.includes(command)))
+  for (const [option, value] of Object.entries(options)) {
+    const kind = rows.get(option)?.takes
+    if (!kind) {
+      const fix = didYouMean(option, [...rows.keys()]) ?? `It takes: ${[...rows.keys()].join(', ')}.`
+      fail('invalid_usage', `${command}() has no option ${option}.`, fix, { option })
+    }
+    if (value !== undefined && !kind.hasType(value)) {
+      const summary = `The option ${option} of ${command}() must be ${kind.typeName}.`
+      fail('invalid_usage', summary, 'Fix it, or leave it out.', { option })
+    }
+  }
+  for (const [option, { isArgument }] of rows) {
+    if (isArgument && options[option] === undefined)
+      fail('invalid_usage', `${command}() needs the option ${option}.`, `Call it as ${command}({ ${option}: … }).`, {
+        option,
+      })
+  }
+}
+
+export function checkOptionValues(options: AnyOptions): void {
+  const values: Record<string, unknown> = options
+  for (const [option, { takes }] of OPTION_ROWS) {
+    const value = values[option]
+    if (value === undefined || !takes.rule || takes.rule.allows(String(value))) continue
+    const { advice, choices = [], isSecret } = takes.rule
+    const summary = `--${toKebabCase(option)} cannot be ${isSecret ? 'that' : JSON.stringify(value)}.`
+    fail('invalid_usage', summary, didYouMean(String(value), choices) ?? `Use ${advice}.`)
+  }
+  if (options.pr === false && options.number !== undefined)
+    fail('invalid_usage', '--number and --no-pr contradict each other.', 'Leave one out.')
+}

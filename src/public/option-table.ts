@@ -1,0 +1,140 @@
+// Every option, once. A row gives the flag, its help, the library's type and the check of its value.
+
+import * as kinds from './option-kinds.ts'
+import type { StagedVersion } from './upkeep.ts'
+
+const BUMPING = ['stable', 'preview', 'previewOrPr'] as const
+const PREVIEWING = ['preview', 'previewOrPr'] as const
+const PACKING = [...BUMPING, 'pr'] as const
+const UPLOADING = [...PACKING, 'deliver'] as const
+const CHANGING_NPM = [...UPLOADING, 'approve', 'yank', 'cleanup'] as const
+const WRITING = [...CHANGING_NPM, 'init', 'versionBranch'] as const
+const GETTING = ['getNextVersion', 'getCurrentCommitVersion', 'getCurrentPrNum'] as const
+export const EVERY_COMMAND = [...WRITING, ...GETTING, 'status', 'log', 'check', 'help', 'version'] as const
+
+/** A command, as the library spells it. */
+export type CommandName = (typeof EVERY_COMMAND)[number]
+
+export interface OptionRow {
+  for: readonly CommandName[]
+  takes: kinds.Kind
+  /** A row with help is also a flag: `dryRun` is `--dry-run`. */
+  help?: string
+  helpFor?: Partial<Record<CommandName, string>>
+  /** Adds the flag `--no-…`, which gives `false`. */
+  helpForNo?: string
+  letter?: string
+  /** The command's one argument, which must be given. */
+  isArgument?: true
+  /** It only steers what the command line prints, so the library's types leave it out. */
+  isForPrinting?: true
+}
+
+/**
+ * `start`, then `done` or `failed`, bracket a step and share its `id`. `note` is a remark such as a retry,
+ * `output` is a line from a package script, and `call` is a git, npm or HTTP call.
+ */
+export type Progress =
+  { type: 'start' | 'done' | 'failed'; id: number; text: string } | { type: 'note' | 'output' | 'call'; text: string }
+
+const { SWITCH, callback, oneOf, text } = kinds
+
+/** Help lists the flags in this order. */
+export const OPTIONS = {
+  releaseAs: { for: BUMPING, takes: kinds.BUMP_OR_VERSION, help: 'Force major, minor, patch or X.Y.Z' },
+  maxBump: { for: BUMPING, takes: oneOf(['minor', 'patch']), help: 'Refuse a larger bump' },
+  buildNum: { for: PREVIEWING, takes: kinds.COUNT, letter: 'n', help: "Force the preview's number" },
+  pr: {
+    for: PREVIEWING,
+    takes: SWITCH,
+    help: 'Act as pr, also outside CI',
+    helpForNo: "Do not act as pr in a pull request's CI run",
+  },
+  number: { for: ['pr', 'previewOrPr', 'cleanup'], takes: kinds.COUNT, help: "The pull request's number" },
+  closed: { for: ['cleanup'], takes: SWITCH, help: 'Do so for every closed pull request' },
+  /** It also refuses a folder that was packed with `releaseAs`. */
+  expect: {
+    for: ['deliver'],
+    takes: oneOf(['preview', 'stable', 'pr'], 'KIND'),
+    help: 'Refuse anything but a preview, stable or pr',
+  },
+  title: { for: ['check'], takes: kinds.textOrEmpty('TEXT'), help: 'Check this title in place of the commits' },
+  message: { for: ['yank'], takes: text('TEXT'), help: 'Tell those who install it why' },
+  from: { for: ['versionBranch'], takes: text('REF'), help: "Start here, and not at the line's newest stable" },
+  yes: { for: ['approve', 'init'], takes: SWITCH, letter: 'y', help: 'Go ahead without asking' },
+  dryRun: { for: WRITING, takes: SWITCH, letter: 'd', help: 'Show what would happen, and change nothing' },
+  trunk: { for: UPLOADING, takes: text('BRANCH'), help: "Trunk, if not the remote's default branch" },
+  skipNpm: {
+    for: [...PACKING, 'check'],
+    takes: SWITCH,
+    help: 'Publish nothing to npm',
+    helpFor: { check: 'Check the messages alone' },
+  },
+  skipGithub: { for: PACKING, takes: SWITCH, help: 'Post no notes or comments, on any forge' },
+  allowDirty: { for: PACKING, takes: SWITCH, help: 'Release although tracked files have changes' },
+  access: { for: PACKING, takes: oneOf(['public', 'restricted']), help: 'Who may install a scoped package' },
+  otp: { for: CHANGING_NPM, takes: kinds.ONE_TIME_PASSWORD, help: 'A one-time password for npm' },
+  stage: { for: UPLOADING, takes: SWITCH, help: 'Upload for a maintainer to approve' },
+  wait: { for: UPLOADING, takes: kinds.MINUTES, help: 'Wait until the version can be installed' },
+  pack: { for: PACKING, takes: text('DIR'), help: 'Only pack, into DIR, for dripip deliver' },
+  markdown: { for: ['log'], takes: SWITCH, letter: 'm', help: 'Print Markdown', isForPrinting: true },
+  all: {
+    for: ['log', 'help'],
+    takes: SWITCH,
+    help: 'Also print the notes of every stable',
+    helpFor: { help: 'Show every command with its flags' },
+  },
+  write: { for: ['log'], takes: text('FILE'), help: 'Keep a changelog, or a README, up to date' },
+  post: { for: ['log'], takes: text('VERSION'), help: "Write that stable's page anew" },
+  preview: { for: ['getNextVersion'], takes: SWITCH, help: 'Print the next preview instead' },
+  /** Reports a failed look-up as no value. */
+  optional: { for: GETTING, takes: SWITCH, letter: 'r', help: 'Exit 0 when there is no value' },
+
+  json: { for: EVERY_COMMAND, takes: SWITCH, letter: 'j', help: 'Print one JSON document', isForPrinting: true },
+  cwd: { for: EVERY_COMMAND, takes: kinds.textOrEmpty('DIR'), help: 'Run in this folder' },
+  /** The unreleased siblings that the member needs go out with it. */
+  package: { for: EVERY_COMMAND, takes: text('NAME'), help: 'In a monorepo: this member only' },
+  verbose: { for: EVERY_COMMAND, takes: SWITCH, help: 'Show each git, npm and HTTP call', isForPrinting: true },
+  help: { for: EVERY_COMMAND, takes: SWITCH, letter: 'h', help: 'Show help', isForPrinting: true },
+
+  /** The folder that `pack` named. */
+  dir: { for: ['deliver'], takes: text('DIR'), isArgument: true },
+  /** Such as `1.2.0`, or its tag. */
+  version: { for: ['yank'], takes: text('VERSION'), isArgument: true },
+  /** Such as `2` or `3.3`. */
+  line: { for: ['versionBranch'], takes: kinds.TEXT_OR_NUMBER, isArgument: true },
+
+  /** The whole environment, for dripip and for all that it starts. Defaults to the process's. */
+  env: { for: EVERY_COMMAND, takes: kinds.VARIABLES },
+  /** Stops the run. Stamped files are restored first. */
+  signal: { for: EVERY_COMMAND, takes: kinds.SIGNAL },
+  onProgress: { for: EVERY_COMMAND, takes: callback<(event: Progress) => void>() },
+  /** Runs `task` while it has the terminal to itself. Given this, npm may ask for a one-time password. */
+  withTerminal: { for: EVERY_COMMAND, takes: callback<<T>(task: () => Promise<T>) => Promise<T>>() },
+  /** Asks for a one-time password, which then serves every write until it expires. Nothing gives up. */
+  askOtp: { for: EVERY_COMMAND, takes: callback<() => Promise<string | undefined>>() },
+  /** Shows what would be approved, and asks whether to. Without this, `yes` is needed. */
+  confirm: { for: ['approve'], takes: callback<(staged: StagedVersion[]) => Promise<boolean>>() },
+  /** Puts a yes-or-no question, about the plan in `details` if there is one. Without this, `yes` is needed. */
+  ask: { for: ['init'], takes: callback<(question: string, details: string[]) => Promise<boolean>>() },
+} as const satisfies Record<string, OptionRow>
+
+export const OPTION_ROWS: [name: string, row: OptionRow][] = Object.entries(OPTIONS)
+
+type Table = typeof OPTIONS
+type ValueOf<Name extends keyof Table> = Table[Name]['takes'] extends kinds.Kind<infer Value> ? Value : never
+type NameIfTaken<Name extends keyof Table, Commands> = Table[Name] extends { isForPrinting: true }
+  ? never
+  : [Commands] extends [Table[Name]['for'][number]]
+    ? Name
+    : never
+
+export type AnyOptions = { -readonly [Name in keyof Table]?: ValueOf<Name> }
+
+/** The options that each of these commands takes. */
+export type OptionsOf<Commands extends CommandName> = {
+  -readonly [Name in keyof Table as NameIfTaken<Name, Commands>]?: ValueOf<Name>
+}
+
+export type WithArgument<Command extends CommandName, Name extends keyof Table> = OptionsOf<Command> &
+  Required<Pick<AnyOptions, Name>>
