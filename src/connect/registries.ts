@@ -10,6 +10,7 @@ import { sortTags, type VersionTag } from '../plan/history/version-tags.ts'
 import type { Entry } from '../plan/state/record.ts'
 import type { Sighting } from '../plan/state/state.ts'
 import { cached, once } from '../primitives/tasks.ts'
+import { phrase } from '../problems/phrase.ts'
 import { Failure, problem } from '../problems/problem.ts'
 import { type ManagerRegistry, readManagerRegistries } from '../project/manager-registry.ts'
 import type { Package } from '../project/project.ts'
@@ -117,7 +118,12 @@ export class Registries {
     if (await this.#holdsLastStable(npms, pkg, own)) {
       warn(
         npm.context,
-        problem('setting_ignored', `${conflict}. It stays on ${npms.url}, which has its last stable.`, fix, details),
+        problem(
+          'setting_ignored',
+          phrase`${conflict}. It stays on ${npms.url}, which has its last stable.`,
+          fix,
+          details,
+        ),
       )
       return npms
     }

@@ -1,6 +1,7 @@
 import type { Context } from '../context/context.ts'
 import { requestedWait } from '../http/request.ts'
 import { truncate } from '../primitives/text.ts'
+import { phrase } from '../problems/phrase.ts'
 import { Failure, PassingFailure, problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Ran } from '../system/process.ts'
@@ -62,7 +63,7 @@ export function isOfCredentials(code: unknown): boolean {
 }
 
 function causeOf(kind: Problem['code'], action: string, { code, message }: NpmError, fix: string): Problem {
-  return problem(kind, `npm could not ${action}: ${message}.`, fix, { npmCode: code })
+  return problem(kind, phrase`npm could not ${action}: ${message}.`, fix, { npmCode: code })
 }
 
 /** `action` completes "npm could not …". */
@@ -78,7 +79,7 @@ export function npmFailure(action: string, error: NpmError): Failure {
 /** For an answer to a call of dripip's own. `wish` completes "when asked …". */
 export function failIfBusy(context: Context, { status, headers }: Response, wish: string): void {
   if (status !== 429 && status < 500) return
-  const summary = `The registry answered ${status} when asked ${wish}.`
+  const summary = phrase`The registry answered ${status} when asked ${wish}.`
   const cause = problem('registry_failed', summary, 'Run this again when the registry is back.', { status })
   throw new PassingFailure(
     cause,

@@ -1,4 +1,5 @@
 import type { Context } from '../context/context.ts'
+import { phrase } from '../problems/phrase.ts'
 import { Failure, fail } from '../problems/problem.ts'
 import { run } from '../system/process.ts'
 import type { Manager } from './managers.ts'
@@ -35,7 +36,9 @@ export async function runManager(
   if (!ran) throw new Failure(notInstalled(command))
   if (ran.ok) return
   const { name = pkg.file } = pkg
-  fail('script_failed', `${what} failed in ${name}.`, 'Its output is above. Mend that, then run this again.', { name })
+  fail('script_failed', phrase`${what} failed in ${name}.`, 'Its output is above. Mend that, then run this again.', {
+    name,
+  })
 }
 
 /** Runs those of the scripts that the package has, in order. */

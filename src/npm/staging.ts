@@ -3,6 +3,7 @@
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { objectIn } from '../primitives/objects.ts'
+import { phrase } from '../problems/phrase.ts'
 import { Failure, problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 import { stringsOf } from '../system/json.ts'
@@ -53,7 +54,7 @@ export async function downloadStaged(npm: Npm, registry: Registry, item: StagedI
 }
 
 export function stillBeingScanned({ name, version }: StagedItem): Problem {
-  const summary = `The registry's scan of ${name}@${version} is still running, so it cannot be approved yet.`
+  const summary = phrase`The registry's scan of ${name}@${version} is still running, so it cannot be approved yet.`
   return problem('not_visible_yet', summary, 'A scan takes 5 to 15 minutes, at times an hour. Run this again then.', {
     name,
     version,

@@ -1,5 +1,6 @@
 import { symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { phrase } from '../problems/phrase.ts'
 import { PassingFailure, problem } from '../problems/problem.ts'
 import { hasOwnError, uploadRejectionOf } from './errors.ts'
 import type { Npm, Registry } from './npm.ts'
@@ -43,6 +44,10 @@ export async function uploadTogether(
 }
 
 function inDoubt(name: string): UploadAnswer {
-  const cause = problem('registry_failed', `npm ended without saying whether it published ${name}.`, 'Run this again.')
+  const cause = problem(
+    'registry_failed',
+    phrase`npm ended without saying whether it published ${name}.`,
+    'Run this again.',
+  )
   return { kind: 'failed', failure: new PassingFailure(cause), mayBeStored: true }
 }

@@ -1,5 +1,6 @@
 import { warn } from '../context/context.ts'
 import { chunksOf, limiter } from '../primitives/tasks.ts'
+import { phrase } from '../problems/phrase.ts'
 import { problem } from '../problems/problem.ts'
 import type { Ran } from '../system/process.ts'
 import { npmErrorOf, type Rejection, rejectionOf, uploadRejectionOf } from './errors.ts'
@@ -86,7 +87,7 @@ export async function deprecate(
     if (ran.ok) continue
     const { code, message: said } = npmErrorOf(ran)
     if (!CANNOT_DEPRECATE.includes(code)) throw rejectionOf(`deprecate versions of ${registry.name}`, ran).failure
-    const summary = `${registry.url} cannot deprecate, so those who install ${registry.name} get no warning: ${said}.`
+    const summary = phrase`${registry.url} cannot deprecate, so those who install ${registry.name} get no warning: ${said}.`
     warn(npm.context, problem('registry_refused', summary, undefined, { name: registry.name, npmCode: code }))
     return false
   }

@@ -2,6 +2,7 @@ import { compareApi, sourcePicker } from '../api/compare.ts'
 import type { Services } from '../connect/services.ts'
 import { showing, warn } from '../context/context.ts'
 import { count } from '../primitives/text.ts'
+import { phrase } from '../problems/phrase.ts'
 import { problem } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
 import type { Problem } from '../public/problem.ts'
@@ -28,7 +29,10 @@ export function compareWithRegistry(
     const [first, ...rest] = notCompared
     const more = rest.length > 0 ? `See the other ${count(rest.length, 'item')} with --json.` : undefined
     if (first)
-      warn(context, problem('api_not_compared', `Not compared in ${name}: ${first}.`, more, { name, notCompared }))
+      warn(
+        context,
+        problem('api_not_compared', phrase`Not compared in ${name}: ${first}.`, more, { name, notCompared }),
+      )
     return { api: { name, baseline, findings, notCompared }, difference: differenceBetween(old, current) }
   })
 }

@@ -6,6 +6,7 @@ import type { PackageHistory } from '../plan/history/package-history.ts'
 import { parseVersion } from '../plan/history/version-tags.ts'
 import { type Evidence, stateOf } from '../plan/state/state.ts'
 import { isBreaking, type Release } from '../plan/versions/releases.ts'
+import { phrase } from '../problems/phrase.ts'
 import { Failure, problem } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
 import { withScratchFolder } from '../system/files.ts'
@@ -56,7 +57,7 @@ export function lastStableReader(
 ): PackedPackage['lastStable'] {
   const giveUp = (error: unknown): undefined => {
     if (!(error instanceof Failure) || error.code === 'interrupted') throw error
-    const summary = `The tarball of ${pkg.name} has no entry point, and ${baseline} could not be read to see if it had one.`
+    const summary = phrase`The tarball of ${pkg.name} has no entry point, and ${baseline} could not be read to see if it had one.`
     warn(services.context, problem('suspect_tarball', summary, error.message, { name: pkg.name }))
   }
   return async () => (baseline ? readPublished(services, pkg, baseline).catch(giveUp) : undefined)

@@ -3,6 +3,7 @@
 import { existsSync } from 'node:fs'
 import { join, resolve, sep } from 'node:path'
 import { type Context, warn } from '../context/context.ts'
+import { phrase } from '../problems/phrase.ts'
 import { fail, problem } from '../problems/problem.ts'
 import type { ApplyEdits } from '../project/checkout-lock.ts'
 import type { Package } from '../project/project.ts'
@@ -27,6 +28,9 @@ export function readyPublishFolder(context: Context, stamp: Stamp, apply: ApplyE
   const summary = `${pkg.file} sets publishConfig.directory to ${pkg.publishConfig.directory}, which has no package.json`
   const fix = 'Let the script of the "build" setting write one there, or remove publishConfig.directory.'
   if (!leadsInto(pkg, folder)) fail('invalid_tarball', `${summary}.`, fix, { name: pkg.name })
-  warn(context, problem('setting_ignored', `${summary}, so the whole package is packed.`, fix, { name: pkg.name }))
+  warn(
+    context,
+    problem('setting_ignored', phrase`${summary}, so the whole package is packed.`, fix, { name: pkg.name }),
+  )
   return pkg.dir
 }

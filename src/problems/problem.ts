@@ -1,8 +1,14 @@
 import type { Code } from '../public/codes.ts'
 import type { Problem } from '../public/problem.ts'
+import type { Phrase } from './phrase.ts'
 
-export function problem(code: Code, summary: string, fix?: string, details: Problem['details'] = {}): Problem {
-  return { code, summary, details, ...(fix && { fix }) }
+/** A problem is public JSON, so its phrase is kept here. The key is its `details`, which a copy of the problem shares. */
+export const PHRASES = new WeakMap<Problem['details'], Phrase>()
+
+export function problem(code: Code, summary: string | Phrase, fix?: string, facts?: Problem['details']): Problem {
+  const details = { ...facts }
+  if (typeof summary !== 'string') PHRASES.set(details, summary)
+  return { code, summary: typeof summary === 'string' ? summary : summary.text, details, ...(fix && { fix }) }
 }
 
 export function invalidSetting(file: string, key: string, complaint: string, fix: string): Problem {
@@ -33,7 +39,7 @@ export class PassingFailure extends Failure {
   }
 }
 
-export function fail(code: Code, summary: string, fix?: string, details?: Problem['details']): never {
+export function fail(code: Code, summary: string | Phrase, fix?: string, details?: Problem['details']): never {
   throw new Failure(problem(code, summary, fix, details))
 }
 

@@ -18,6 +18,7 @@ import type { Unfinished } from '../plan/state/work-left.ts'
 import { labelOf, planReleases, type Release, tagOf } from '../plan/versions/releases.ts'
 import { cached, mapLimited } from '../primitives/tasks.ts'
 import { listSome } from '../primitives/text.ts'
+import { phrase } from '../problems/phrase.ts'
 import { problem } from '../problems/problem.ts'
 import { surveyEarlier } from './decide/survey.ts'
 import { finish } from './finish.ts'
@@ -100,7 +101,7 @@ async function holdPageWithoutAssets(run: Run, job: Job): Promise<StepResult> {
   const { release, earlier } = job
   const isOwed = hasStatus(job, 'announce', 'pending') && earlier?.left.includes('announce')
   if (!isOwed || !release.pageHasAssets || (await areAssetsWaiting(run, release, earlier?.assets))) return {}
-  const summary = `The assets of ${sharesTags(release.pkg) ? release.gitTag : labelOf(release)} were never attached, so its page is not posted.`
+  const summary = phrase`The assets of ${sharesTags(release.pkg) ? release.gitTag : labelOf(release)} were never attached, so its page is not posted.`
   const fix = `Build and attach them:  ${finishingCommand(release.pkg, tagOf(release), release.version)}`
   warn(run.services.context, problem('notes_not_posted', summary, fix))
   return { status: 'deferred' }

@@ -9,6 +9,7 @@ import { deprecate } from '../npm/writes.ts'
 import { isDeprecated } from '../plan/state/state.ts'
 import { prDistTag, prVersionsIn } from '../plan/versions/pr-version.ts'
 import { mapLimited } from '../primitives/tasks.ts'
+import { phrase } from '../problems/phrase.ts'
 import { Failure, problem, problemsOf } from '../problems/problem.ts'
 import { type Package, selectedPackages } from '../project/project.ts'
 import type { Problem } from '../public/problem.ts'
@@ -93,7 +94,7 @@ async function retireOne({ context, npm, registries }: Services, pkg: Package, l
 }
 
 function noToken({ hasOidc }: Npm, { name, number }: Retirement): Failure {
-  const summary = `There is no npm token to deprecate versions of ${name} with${hasOidc ? ', and trusted publishing cannot do that' : ''}.`
+  const summary = phrase`There is no npm token to deprecate versions of ${name} with${hasOidc ? ', and trusted publishing cannot do that' : ''}.`
   const fix = `Set NPM_TOKEN or run npm login, then:  dripip cleanup --number ${number}`
   return new Failure(problem('npm_auth_not_setup', summary, fix))
 }

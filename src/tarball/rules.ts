@@ -2,6 +2,7 @@
 
 import { type Context, warn } from '../context/context.ts'
 import { listSome } from '../primitives/text.ts'
+import { type Phrase, phrase } from '../problems/phrase.ts'
 import { problem } from '../problems/problem.ts'
 import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Problem } from '../public/problem.ts'
@@ -28,7 +29,7 @@ export interface Rule {
   /** The files or names that break the rule. */
   find: (evidence: PackedPackage) => string[] | Promise<string[]>
   /** Completes "The tarball of widget …". */
-  says: (found: string) => string
+  says: (found: string) => Phrase
   fix: string
 }
 
@@ -48,13 +49,13 @@ export const RULES: readonly Rule[] = [
       manifest.name === name && manifest.version === version
         ? []
         : [`${manifest.name}@${manifest.version}, and should be ${name}@${version}`],
-    says: (found) => `is ${found}`,
+    says: (found) => phrase`is ${found}`,
     fix: 'Stop the script or setting that rewrites package.json.',
   },
   {
     verdict: 'refuse',
     find: ({ tarball: { manifest } }) => (manifest.private ? ['package.json'] : []),
-    says: (file) => `says "private" in its ${file}, so npm would not publish it`,
+    says: (file) => phrase`says "private" in its ${file}, so npm would not publish it`,
     fix: 'Stop the script that writes that.',
   },
   {
@@ -63,19 +64,19 @@ export const RULES: readonly Rule[] = [
       tarball.files.flatMap(({ path, found }) =>
         found.filter((name) => name !== PLACEHOLDER).map((source) => `${source} in ${path}`),
       ),
-    says: (found) => `holds ${found}`,
+    says: (found) => phrase`holds ${found}`,
     fix: `Take the credential out of that file, or the file out of the package, with "files" in package.json.`,
   },
   {
     verdict: 'refuse',
     find: (evidence) => pathsFrom(evidence, ['earlier build', 'this build'], ownFiles(evidence).filter(looksSecret)),
-    says: (files) => `holds what looks like a secret, and git does not track it: ${files}`,
+    says: (files) => phrase`holds what looks like a secret, and git does not track it: ${files}`,
     fix: `${LEAVE_OUT} If it is meant to be public, commit it.`,
   },
   {
     verdict: 'refuse',
     find: builtUnstamped,
-    says: (files) => `says ${PLACEHOLDER} in ${files}, built before the version was stamped`,
+    says: (files) => phrase`says ${PLACEHOLDER} in ${files}, built before the version was stamped`,
     fix: `${BUILD_STAMPED} Or delete what is stale.`,
   },
   {
@@ -85,55 +86,55 @@ export const RULES: readonly Rule[] = [
       const code = withPlaceholder(evidence).filter(({ path, head }) => CODE.test(path) || head.startsWith('#!'))
       return code.map(({ path }) => path).filter((path) => !refused.includes(path))
     },
-    says: (files) => `says ${PLACEHOLDER} in ${files}`,
+    says: (files) => phrase`says ${PLACEHOLDER} in ${files}`,
     fix: 'If the version belongs there, list its source file in the "stamp" setting, and build with "build".',
   },
   {
     verdict: 'refuse',
     find: ({ tarball }) => lackedBy(tarball, { isOptional: false }),
-    says: (files) => `lacks ${files}`,
+    says: (files) => phrase`lacks ${files}`,
     fix: `${BUILD_STAMPED} If it is built, check "files" and .npmignore.`,
   },
   {
     verdict: 'warn',
     find: ({ tarball }) => lackedBy(tarball, { isOptional: true }),
-    says: (files) => `lacks ${files}, which most users will never ask for`,
+    says: (files) => phrase`lacks ${files}, which most users will never ask for`,
     fix: 'If some need it, mend that path or add the file to "files".',
   },
   {
     verdict: 'refuse',
     find: lostEntryPoints,
-    says: (files) => `has no entry point, and the last stable had ${files}`,
+    says: (files) => phrase`has no entry point, and the last stable had ${files}`,
     fix: 'Set "main" or "exports", or publishConfig.directory if the build writes the package there. If this is meant, declare it: "feat!: …".',
   },
   {
     verdict: 'refuse',
     find: ({ tarball }) => unstampedRanges(tarball),
-    says: (ranges) => `depends on ${ranges}, which nobody can install`,
+    says: (ranges) => phrase`depends on ${ranges}, which nobody can install`,
     fix: 'Make that a member of the workspace, or give a published range.',
   },
   {
     verdict: 'refuse',
     find: ({ tarball }) => rangesOutside(tarball),
-    says: (ranges) => `depends on a path that it does not hold: ${ranges}`,
+    says: (ranges) => phrase`depends on a path that it does not hold: ${ranges}`,
     fix: 'Give a published range, or make that a member of the workspace.',
   },
   {
     verdict: 'refuse',
     find: ({ tarball }) => missingBundles(tarball),
-    says: (names) => `lacks ${names}, which "bundleDependencies" promises`,
+    says: (names) => phrase`lacks ${names}, which "bundleDependencies" promises`,
     fix: "Install it in this package's own node_modules, not hoisted to the root, or take it off that list.",
   },
   {
     verdict: 'refuse',
     find: (evidence) => ownFiles(evidence).flatMap(({ path, head }) => (LFS_POINTER.test(head) ? path : [])),
-    says: (files) => `has a Git LFS pointer in place of ${files}`,
+    says: (files) => phrase`has a Git LFS pointer in place of ${files}`,
     fix: 'Check out with "lfs: true", or fetch the files:  git lfs pull',
   },
   {
     verdict: 'warn',
     find: ({ folder }) => folder?.emptySubmodules() ?? [],
-    says: (paths) => `may lack the submodule ${paths}, which is not checked out`,
+    says: (paths) => phrase`may lack the submodule ${paths}, which is not checked out`,
     fix: 'Check out with "submodules: recursive", or fetch it:  git submodule update --init --recursive',
   },
 ]
@@ -184,7 +185,7 @@ export async function checkTarball(
   for (const { verdict, find, says, fix } of RULES) {
     const found = [...new Set(await find({ ...expected, tarball }))]
     if (found.length === 0) continue
-    const summary = `The tarball of ${name} ${says(listSome(found))}.`
+    const summary = phrase`The tarball of ${name} ${says(listSome(found))}.`
     if (verdict === 'refuse') refusals.push(problem('invalid_tarball', summary, fix, { name, found }))
     else warn(context, problem('suspect_tarball', summary, fix, { name, found }))
   }

@@ -8,6 +8,7 @@ import { baselineOf, readPublished } from '../../pack/last-stable.ts'
 import type { VersionTag } from '../../plan/history/version-tags.ts'
 import type { Evidence } from '../../plan/state/state.ts'
 import { shortSha } from '../../primitives/text.ts'
+import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
@@ -26,7 +27,7 @@ export interface Candidate {
 
 export function notOurs({ id, name, version }: StagedItem, why: string): Problem {
   const fix = `If you did not stage it, reject it and replace the token that did:  npm stage reject ${id}`
-  return problem('invalid_stage', `The staged ${name}@${version} ${why}, so it is not approved.`, fix, {
+  return problem('invalid_stage', phrase`The staged ${name}@${version} ${why}, so it is not approved.`, fix, {
     name,
     version,
     id,

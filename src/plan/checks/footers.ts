@@ -1,6 +1,7 @@
 // What can be wrong with `Amends:` and `Release-As:`.
 
 import { listSome } from '../../primitives/text.ts'
+import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import { raised } from '../commits/bump.ts'
@@ -33,7 +34,7 @@ export function strayAmendments(history: History): Problem[] {
   return amending.flatMap((commit) =>
     commit.body.amends.flatMap((named) => {
       if (findNamed(known, named) || withdrawn.has(commit.sha)) return []
-      const summary = `${describe(commit)} amends ${named}, which is no commit since the last stable.`
+      const summary = phrase`${describe(commit)} amends ${named}, which is no commit since the last stable.`
       const fix = `A stable's commits cannot be amended. If the sha is wrong, name the right one in a new commit. To withdraw it:  ${amendCommand(commit, 'chore')}`
       return [problem('footer_ignored', summary, fix, { commits: [commit.sha], amends: named })]
     }),
@@ -42,7 +43,7 @@ export function strayAmendments(history: History): Problem[] {
 
 export function ignoredVersions(history: History, pkgHistories: readonly PackageHistory[]): Problem[] {
   const ignored = (commit: Commit, why: string, fix: string): Problem =>
-    problem('footer_ignored', `"Release-As: ${commit.body.releaseAs}" in ${describe(commit)} ${why}.`, fix, {
+    problem('footer_ignored', phrase`"Release-As: ${commit.body.releaseAs}" in ${describe(commit)} ${why}.`, fix, {
       commits: [commit.sha],
     })
   const tooLow = pkgHistories.flatMap(({ asking, floor }) =>
@@ -76,7 +77,7 @@ export function checkFixedVersion(
   )
   const [first] = causes
   if (!first) return []
-  const summary = `${describe(commit)} fixes ${pkg.name} at ${version}, and later commits need more: ${listSome(causes.map(describe))}.`
+  const summary = phrase`${describe(commit)} fixes ${pkg.name} at ${version}, and later commits need more: ${listSome(causes.map(describe))}.`
   const fix = `Name a version again in a new "Release-As:" footer. If the type is wrong:  ${amendCommand(first)}`
   const details = { name: pkg.name, version: version.version, commits: causes.map(({ sha }) => sha) }
   return [problem('bump_exceeds_limit', summary, fix, details)]

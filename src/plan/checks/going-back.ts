@@ -3,6 +3,7 @@
 import type SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
 import { listSome, shellWord } from '../../primitives/text.ts'
+import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import { baseOf, highest, NO_VERSION } from '../commits/bump.ts'
@@ -71,7 +72,7 @@ function strangersTag({ metadataByName, claimedTags }: Facts, release: Release):
   if (!lastStable || lastStable.source === 'own' || !metadata || claimedTags?.has(lastStable.name)) return []
   const isOnlyTag = lastStable.source === 'lent' && tags.stables.length === 1
   if (isOnlyTag || isUsed(metadata, lastStable.version.version)) return []
-  const summary = `${lastStable.name} looks like the last stable of ${pkg.name}, but the registry has no such version of it.`
+  const summary = phrase`${lastStable.name} looks like the last stable of ${pkg.name}, but the registry has no such version of it.`
   const fix = `Set "tagFormat" in ${pkg.file}: to "${lastStable.shape}" if the tag is this package's, and else to "{name}@{version}".`
   return [problem('last_stable_not_published', summary, fix, { name: pkg.name, tag: lastStable.name })]
 }
@@ -139,7 +140,7 @@ function belowPublished(facts: Facts, release: Release): Problem[] {
 export function neighboursTags({ neighbours = [], history }: Facts, release: Release): Problem[] {
   const tag = release.pkgHistory.tags.stables.find(({ commit }) => history.graph.has(commit))
   if (neighbours.length === 0 || !tag) return []
-  const summary = `${release.pkg.name} was never published, and goes by the tag ${tag.name}, which may be that of ${listSome(neighbours)}.`
+  const summary = phrase`${release.pkg.name} was never published, and goes by the tag ${tag.name}, which may be that of ${listSome(neighbours)}.`
   const fix = `To give it tags of its own, set "tagFormat": "{short}-v{version}" in ${release.pkg.file}.`
   return [problem('setup_incomplete', summary, fix, { name: release.pkg.name, tag: tag.name })]
 }

@@ -3,6 +3,7 @@
 import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
 import { cached } from '../../primitives/tasks.ts'
+import { type Phrase, phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import { DEFAULT_PREVIEW_TAG } from '../../project/settings.ts'
 import { namedShapes, shortNames, VERSION_SLOT } from '../../project/tag-shapes.ts'
@@ -26,7 +27,7 @@ interface Lookalike {
 /** What stands before the version in tags that name no package. */
 const NAMELESS = ['', 'release', 'releases', 'rel', 'version']
 
-function higher({ pkg }: PackageHistory, summary: string, fix: string): Problem[] {
+function higher({ pkg }: PackageHistory, summary: Phrase, fix: string): Problem[] {
   return [problem('version_goes_back', summary, fix, { name: pkg.name })]
 }
 
@@ -44,7 +45,7 @@ function checkedIn(pkgHistory: PackageHistory): Problem[] {
   const { pkg, floor, lastStable } = pkgHistory
   const version = parse(String(pkg.json.version))
   if (!version || version.compare(floor) <= 0) return []
-  const summary = `${pkg.file} says ${pkg.name}@${version}, but versions come from tags, and ${lastStable ? `the last is ${lastStable.name}` : 'there is none'}.`
+  const summary = phrase`${pkg.file} says ${pkg.name}@${version}, but versions come from tags, and ${lastStable ? `the last is ${lastStable.name}` : 'there is none'}.`
   const fix = 'Set the project up, which tags what is published:  dripip init'
   return [problem('setup_incomplete', summary, fix, { name: pkg.name })]
 }
@@ -78,7 +79,7 @@ function lookalike({ graph }: History, pkgHistory: PackageHistory, byStem: Map<s
     .filter(({ commit, version }) => isRecent(commit) && version.compare(floor) > 0)
     .sort((a, b) => b.version.compare(a.version))
   if (!tag) return []
-  const summary = `The tag ${tag.name} is not read as a stable of ${pkg.name}, which goes on from ${floor}.`
+  const summary = phrase`The tag ${tag.name} is not read as a stable of ${pkg.name}, which goes on from ${floor}.`
   const fix = `If it was one, run dripip init, or tag it as dripip would:  git tag ${tagNameFor(pkgHistory, tag.version.version)} ${tag.name}^{}`
   return higher(pkgHistory, summary, fix)
 }
@@ -89,7 +90,7 @@ function foreignPreview({ pkgHistory, upcoming }: Heading): Problem[] {
   const channels = [DEFAULT_PREVIEW_TAG, previewTag, ...Object.values(branches)]
   const tag = pkgHistory.previews.find(({ version }) => !channels.includes(identifierOf(version)))
   if (!tag || tag.version.compare(upcoming) <= 0) return []
-  const summary = `The tag ${tag.name} is above ${upcoming}, the next stable of ${pkgHistory.pkg.name}.`
+  const summary = phrase`The tag ${tag.name} is above ${upcoming}, the next stable of ${pkgHistory.pkg.name}.`
   return higher(pkgHistory, summary, `To go on from there, use --release-as ${baseOf(tag.version)}.`)
 }
 
@@ -99,7 +100,7 @@ function formerName({ tags, formerNames }: History, pkgHistory: PackageHistory):
   const shapes = names.flatMap((name) => namedShapes(name, shortNames({ name, folder: '' })))
   const [tag] = shapes.length > 0 ? stablesShaped(tags, shapes, 'guessed') : []
   if (!tag) return []
-  const summary = `${pkg.name} has no tag, so it starts again, though its folder was released as ${tag.name}.`
+  const summary = phrase`${pkg.name} has no tag, so it starts again, though its folder was released as ${tag.name}.`
   const name = tagNameFor(pkgHistory, tag.version.version)
   return higher(pkgHistory, summary, `To go on from there, push a tag in the new name:  git tag ${name} ${tag.name}^{}`)
 }
@@ -110,6 +111,6 @@ export function belowLatest({ pkgHistory, upcoming }: Heading, latest?: string):
   const top = latest === undefined ? tags.stables[0]?.version : parse(latest)
   if (!top || top.prerelease.length > 0 || top.compare(floor) <= 0 || top.compare(upcoming) < 0) return []
   const tag = tags.stables.find(({ version }) => version.compare(top) === 0)?.name ?? top.version
-  const summary = `Previews of ${pkg.name} lead to ${upcoming}, so they are below ${top}, which HEAD does not reach.`
+  const summary = phrase`Previews of ${pkg.name} lead to ${upcoming}, so they are below ${top}, which HEAD does not reach.`
   return higher(pkgHistory, summary, `Merge that release. If trunk has its changes already:  git merge -s ours ${tag}`)
 }

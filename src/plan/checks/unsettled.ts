@@ -1,6 +1,7 @@
 // What is said of a version that has its tag, and that users do not have.
 
 import { shellWord } from '../../primitives/text.ts'
+import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
@@ -38,17 +39,19 @@ function explain(evidence: Evidence, { pkg, tag, entry }: OpenRelease): Problem[
   const yank = `dripip yank ${shellWord(tag.name)}`
   if (state === 'staged') {
     const fix = `Approve it:  dripip approve\n  Or reject it:  ${yank}`
-    return [problem('awaiting_approval', `${tag.name} is staged, and waits for approval.`, fix, details)]
+    return [problem('awaiting_approval', phrase`${tag.name} is staged, and waits for approval.`, fix, details)]
   }
   if (state === 'blocked') {
     const fix = `Commit a fix for what the scan found, then release that:  dripip stable\n  Or take it back:  ${yank}`
-    return [problem('last_stable_not_published', `${label} is blocked: the registry's scan refused it.`, fix, details)]
+    return [
+      problem('last_stable_not_published', phrase`${label} is blocked: the registry's scan refused it.`, fix, details),
+    ]
   }
   if (state !== 'claimed') return []
   const fix = `Give it up:  ${yank}\n  Or finish it:  ${finishingCommand(pkg, tag.name, version)}`
   const why =
     entry.upload === 'staged' ? 'it was staged, and has been rejected' : 'it is tagged, but is not on the registry'
-  return [problem('last_stable_not_published', `${label} is claimed: ${why}.`, fix, details)]
+  return [problem('last_stable_not_published', phrase`${label} is claimed: ${why}.`, fix, details)]
 }
 
 /** A last stable that nothing shows to be unfinished, such as another tool's, and that the registry lacks all the same. */
@@ -58,14 +61,14 @@ export function warnOfMissingStable(facts: Facts, { pkg, lastStable, floor }: Pa
   if (!lastStable || !metadata || isUsed(metadata, version) || facts.open.has(specOf(pkg, version))) return []
   // A member may have joined its product since, and other tools leave out the members that have not changed.
   if (pkg.product.some((name) => facts.metadataByName.get(name)?.versions.has(version))) return []
-  const summary = `${sharesTags(pkg) ? labelOf({ pkg, version }) : lastStable.name} is tagged, but is not on the registry.`
+  const summary = phrase`${sharesTags(pkg) ? labelOf({ pkg, version }) : lastStable.name} is tagged, but is not on the registry.`
   const fix = `A registry can lag by some minutes. If that release is unfinished, finish it:  ${finishingCommand(pkg, lastStable.name, version)}`
   return [problem('last_stable_not_published', summary, fix, { name: pkg.name })]
 }
 
 export function explainBlocked(release: Pick<Release, 'pkg' | 'version'>): Problem {
   const { pkg, version } = release
-  const summary = `${labelOf(release)} is blocked: the registry's scan refused it, so nobody can install it.`
+  const summary = phrase`${labelOf(release)} is blocked: the registry's scan refused it, so nobody can install it.`
   const fix = 'Commit a fix for what the scan found, and release that. It gets the next number, and these notes.'
   return problem('registry_refused', summary, fix, { name: pkg.name, version, state: 'blocked' })
 }

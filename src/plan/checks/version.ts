@@ -1,6 +1,7 @@
 import SemVer from 'semver/classes/semver.js'
 import satisfies from 'semver/functions/satisfies.js'
 import { listSome, shellWord, shortSha } from '../../primitives/text.ts'
+import { type Phrase, phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Problem, TreeRow } from '../../public/problem.ts'
 import { baseOf, exceeds } from '../commits/bump.ts'
@@ -44,7 +45,7 @@ export function checkRegistryNotAhead(facts: Facts, pkgHistory: PackageHistory, 
   // A version that was published from HEAD is adopted, so it needs no tag yet.
   if (!version || gitHead === facts.history.head) return []
   const tag = tagNameFor(pkgHistory, version)
-  const summary = `${labelOf({ pkg: pkgHistory.pkg, version })} is on the registry, but no tag says which commit it came from.`
+  const summary = phrase`${labelOf({ pkg: pkgHistory.pkg, version })} is on the registry, but no tag says which commit it came from.`
   const command = `git tag ${tag} ${gitHead ? shortSha(gitHead) : '<commit>'} && git push ${shellWord(remote)} ${tag}`
   const fix = `Let dripip init find and tag the commit, or tag it yourself:  ${command}`
   const tree = treeAround(facts, pkgHistory, gitHead, `published as ${version}`)
@@ -65,7 +66,7 @@ export function checkVersionFree(facts: Facts, release: Release, remote: string)
     version.includes('-') && facts.flags.buildNum !== undefined
       ? 'Leave out --build-num.'
       : 'Choose a higher version with --release-as.'
-  const taken = (summary: string, fix: string, holder?: string): Problem[] => {
+  const taken = (summary: Phrase, fix: string, holder?: string): Problem[] => {
     const cause = problem('version_taken', summary, fix, { name: pkg.name, version, commit: holder })
     return [
       holder
@@ -77,7 +78,7 @@ export function checkVersionFree(facts: Facts, release: Release, remote: string)
 
   if (metadata?.unpublished.has(version)) {
     return taken(
-      `${label} was published and then unpublished, and cannot be used again.`,
+      phrase`${label} was published and then unpublished, and cannot be used again.`,
       origin === 'new' ? another : retag,
     )
   }
@@ -85,23 +86,23 @@ export function checkVersionFree(facts: Facts, release: Release, remote: string)
     // A commit that history lacks was rewritten, and the tag moved along with it.
     const holder = published?.gitHead
     if (!holder || holder === commit || !release.gitTag || !isInHistory(facts, holder)) return []
-    return taken(`${label} is tagged here, but the registry has it from ${shortSha(holder)}.`, retag, holder)
+    return taken(phrase`${label} is tagged here, but the registry has it from ${shortSha(holder)}.`, retag, holder)
   }
   if (tag) {
     const isRebased = !version.includes('-') && tag.version.compare(pkgHistory.floor) > 0
     const move = ` If that commit was rebased, move the tag to its copy:  git push --force ${shellWord(remote)} <commit>:refs/tags/${tag.name}`
     return taken(
-      `${label} already belongs to commit ${shortSha(tag.commit)}.`,
+      phrase`${label} already belongs to commit ${shortSha(tag.commit)}.`,
       another + (isRebased ? move : ''),
       tag.commit,
     )
   }
-  if (published) return taken(`${label} is already on the registry.`, another, published.gitHead)
+  if (published) return taken(phrase`${label} is already on the registry.`, another, published.gitHead)
   if (release.gitTag && baseOf(new SemVer(version)).compare(pkgHistory.floor) <= 0) {
     const { lastStable, floor } = pkgHistory
     const isYanked = lastStable && stateOf(facts, pkg, floor.version) === 'yanked'
     const fix = isYanked ? `${another}\n  ${explainGoingBelow(lastStable.name, remote)}` : another
-    return taken(`${label} is not above the last stable, ${floor}.`, fix)
+    return taken(phrase`${label} is not above the last stable, ${floor}.`, fix)
   }
   return []
 }
@@ -119,7 +120,7 @@ export function checkBumpAllowed({ target, flags }: Facts, release: Release): Pr
   const label = labelOf(release)
   const refusal = (rule: string, limit: 'major' | 'minor' | 'patch', fix: string): Problem[] => {
     const causes = pkgHistory.changes.filter((change) => exceeds(bumpFrom(pkgHistory.floor, change), limit))
-    const summary = `${label} ${rule}. Cause: ${listSome(causes.map(describe)) || why}.`
+    const summary = phrase`${label} ${rule}. Cause: ${listSome(causes.map(describe)) || why}.`
     return [
       problem(
         'bump_exceeds_limit',
@@ -163,7 +164,7 @@ export function checkSiblingsPublished(
     if (field === 'devDependencies' || fittingVersions(facts, link, releases).length > 0) return []
     const [state, fix] = explainMissing(facts, link)
     const wanted = link.version ?? link.range
-    const summary = `${release.pkg.name} needs ${name}${wanted ? `@${wanted}` : ''}, which ${state}.`
+    const summary = phrase`${release.pkg.name} needs ${name}${wanted ? `@${wanted}` : ''}, which ${state}.`
     return [problem('sibling_not_published', summary, fix, { name: release.pkg.name, sibling: name, version: wanted })]
   })
 }

@@ -5,6 +5,7 @@ import parse from 'semver/functions/parse.js'
 import gtr from 'semver/ranges/gtr.js'
 import validRange from 'semver/ranges/valid.js'
 import { byteSize, count, listSome, truncate } from '../../primitives/text.ts'
+import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
@@ -82,7 +83,7 @@ export function outgrownRanges(releases: readonly Release[], versions: ReadonlyM
       const current = parse(versions.get(name))
       if (!current || follows !== undefined || field === 'devDependencies' || !validRange(range)) return []
       if (!gtr(baseOf(current), range)) return []
-      const summary = `${pkg.name} needs ${name}@${range}, which leaves out ${baseOf(current)}.`
+      const summary = phrase`${pkg.name} needs ${name}@${range}, which leaves out ${baseOf(current)}.`
       const fix = `Raise that range in ${pkg.file}, or use "workspace:^" or "*" to follow the sibling.`
       return [problem('range_outgrown', summary, fix, { name: pkg.name, sibling: name, range })]
     }),
@@ -105,7 +106,7 @@ export function yankedSiblings(facts: Facts, releases: readonly Release[]): Prob
       if (origin !== 'new' || field === 'devDependencies' || (link.version && !isYanked(link.version))) return []
       const fitting = fittingVersions(facts, { ...link, version: undefined }, byName)
       if (fitting.length === 0 || !fitting.every(isYanked)) return []
-      const summary = `${pkg.name} can only be installed with ${name}@${fitting.at(-1)}, which is yanked.`
+      const summary = phrase`${pkg.name} can only be installed with ${name}@${fitting.at(-1)}, which is yanked.`
       const fix = `Release a fix of ${name}, which releases its dependents too.`
       return [problem('dependent_pinned', summary, fix, { name: pkg.name, sibling: name })]
     }),
@@ -118,7 +119,7 @@ export function surprises({ target, metadataByName }: Facts, releases: readonly 
   if (target.kind === 'stable') {
     const outranked = fresh.filter(({ pointerTargets }) => !target.line && pointerTargets.distTag !== 'latest')
     return outranked.map((release) => {
-      const summary = `${labelOf(release)} goes to ${release.pointerTargets.distTag}, since ${release.pointerTargets.pointers[0]?.rivals[0]} is higher.`
+      const summary = phrase`${labelOf(release)} goes to ${release.pointerTargets.distTag}, since ${release.pointerTargets.pointers[0]?.rivals[0]} is higher.`
       return problem('not_highest_stable', summary, 'To become latest, go above that with --release-as.')
     })
   }
@@ -143,7 +144,7 @@ export function crowdedPackages({ metadataByName }: Facts, releases: readonly Re
     const { versions, bytes = 0 } = metadataByName.get(name) ?? {}
     if (!versions || (versions.size <= CROWDED.versions && bytes <= CROWDED.bytes)) return []
     const has = count(versions.size, 'version') + (bytes > CROWDED.bytes ? ` in ${byteSize(bytes)} of metadata` : '')
-    const summary = `${name} has ${has}. Some registries take no more past 5,000 versions or 100 MB.`
+    const summary = phrase`${name} has ${has}. Some registries take no more past 5,000 versions or 100 MB.`
     return [problem('registry_nearly_full', summary, 'Release fewer pull requests and previews.', { name })]
   })
 }

@@ -5,6 +5,7 @@ import { retrying } from '../../context/retry.ts'
 import { canSign, provenanceSetting, turnsProvenanceOn } from '../../npm/provenance.ts'
 import type { Check } from '../../plan/checks/checks.ts'
 import { isObject } from '../../primitives/objects.ts'
+import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import { hasStatus, type Job } from '../job.ts'
@@ -37,7 +38,7 @@ function cannotSign(
   if (!provenanceSetting(npm, pkg)) return undefined
   const access = options.access ?? pkg.publishConfig.access ?? npm.setting('access')
   const refuse = (why: string, fix: string): Problem[] => {
-    const summary = `${pkg.name} is set to be published with provenance, ${why}.`
+    const summary = phrase`${pkg.name} is set to be published with provenance, ${why}.`
     return [
       problem('invalid_config', summary, `${fix}, or remove "provenance" from publishConfig or .npmrc.`, {
         name: pkg.name,
@@ -64,7 +65,7 @@ async function checkRepository(
   const isSigned = provenanceSetting(npm, pkg) ?? (await retrying(context, () => turnsProvenanceOn(npm, registry, pkg)))
   if (!isSigned) return []
   const says = address ? `gives the repository as ${address}` : 'has no "repository"'
-  const summary = `${pkg.file} ${says}, and the registry refuses provenance unless that is ${ci.repository.url}.`
+  const summary = phrase`${pkg.file} ${says}, and the registry refuses provenance unless that is ${ci.repository.url}.`
   const fix = `Letter case counts. Write:  "repository": { "type": "git", "url": "git+${ci.repository.url}.git" }`
   return [problem('invalid_package_json', summary, fix, { file: pkg.file, key: 'repository' })]
 }

@@ -13,6 +13,7 @@ import { isReleased, stateOf } from '../../../plan/state/state.ts'
 import { heldBy, type PointerTargets } from '../../../plan/versions/pointers.ts'
 import { asOnPage, type Release } from '../../../plan/versions/releases.ts'
 import { cached, once } from '../../../primitives/tasks.ts'
+import { phrase } from '../../../problems/phrase.ts'
 import { problem } from '../../../problems/problem.ts'
 import { readCodeOwners } from '../../../project/codeowners.ts'
 import type { Job, JobsWithSameTag, PointerCommits } from '../../job.ts'
@@ -160,7 +161,7 @@ export class ReleasePages {
   handwritingIn(page: Page | undefined, notes: Notes, style: Style): Custom[] {
     const { customs, wasOutside } = handwritingIn(page?.body, notes, style)
     if (wasOutside) {
-      const summary = `The notes at ${page?.tag} were edited outside the @CUSTOM pairs. That text is kept, folded, in the last pair.`
+      const summary = phrase`The notes at ${page?.tag} were edited outside the @CUSTOM pairs. That text is kept, folded, in the last pair.`
       warn(
         this.run.services.context,
         problem('notes_edited', summary, 'Write between the two markers of a pair to keep text in place.'),

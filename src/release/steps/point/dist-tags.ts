@@ -4,6 +4,7 @@ import { setDistTag } from '../../../npm/dist-tags.ts'
 import { type DistTagMove, distTagMoves } from '../../../plan/versions/pointers.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
 import { mapLimited } from '../../../primitives/tasks.ts'
+import { phrase } from '../../../problems/phrase.ts'
 import { Failure, PassingFailure, problem } from '../../../problems/problem.ts'
 import { failed, type Job, type StepResult, type StepResults } from '../../job.ts'
 import { placePointers } from '../../look.ts'
@@ -72,7 +73,7 @@ async function moveOne({ services }: Run, release: Release, move: DistTagMove, i
       : ['Trusted publishing may not move dist-tags here', 'Allow that for the trusted publisher']
     const fix = `${advice}, or move it by hand:  npm dist-tag add ${pkg.name}@${version} ${name}`
     const details = { name: pkg.name, distTag: name }
-    warn(context, problem('pointer_not_moved', `${why}, so ${name} of ${pkg.name} has not moved.`, fix, details))
+    warn(context, problem('pointer_not_moved', phrase`${why}, so ${name} of ${pkg.name} has not moved.`, fix, details))
     return isHidden ? 'hidden' : 'refused'
   }
 }

@@ -5,6 +5,7 @@ import { runScripts } from '../../../npm/scripts.ts'
 import { editsWhilePacking } from '../../../pack/stamping.ts'
 import { labelOf, type Release } from '../../../plan/versions/releases.ts'
 import type { JsonObject } from '../../../primitives/objects.ts'
+import { phrase } from '../../../problems/phrase.ts'
 import { problem, problemsOf } from '../../../problems/problem.ts'
 import { withEdits } from '../../../project/checkout-lock.ts'
 import { jsonEdits, withoutScripts } from '../../../project/stamp.ts'
@@ -25,7 +26,7 @@ export async function runPublishScripts(run: Run, jobs: readonly Job[]): Promise
     const isByThisRun = upload?.outcome === 'uploaded' || (upload?.outcome === 'staged' && upload.isOurs)
     if (scripts.length === 0 || !isByThisRun) continue
     if (hasStatus(job, 'publish', 'staged')) {
-      const summary = `${labelOf(job.release)} is only staged, so its ${scripts.join(' and ')} script is not run.`
+      const summary = phrase`${labelOf(job.release)} is only staged, so its ${scripts.join(' and ')} script is not run.`
       warn(context, problem('script_not_run', summary, 'Run it by hand after the approval, or release with --wait.'))
       continue
     }

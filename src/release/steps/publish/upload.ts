@@ -10,6 +10,7 @@ import { type UploadAnswer, upload } from '../../../npm/writes.ts'
 import { stateOf } from '../../../plan/state/state.ts'
 import { labelOf } from '../../../plan/versions/releases.ts'
 import { shortSha } from '../../../primitives/text.ts'
+import { type Phrase, phrase } from '../../../problems/phrase.ts'
 import { Failure, problem, problemsOf } from '../../../problems/problem.ts'
 import { failed, isClaimShared, type Job, type StepResult, type Upload } from '../../job.ts'
 import { placePointers } from '../../look.ts'
@@ -165,7 +166,7 @@ class Attempts {
     if (this.seen.metadata.versions.has(version)) return this.#published()
     const isShared = async (): Promise<boolean> => isClaimShared(job, (await this.#run.watcher.look()).refs.records)
     if (!this.#sentWith && origin !== 'claimed' && gitTag && !(await isShared())) {
-      const summary = `${labelOf(job.release)} was ${isPending ? 'staged or uploaded' : 'uploaded'} by someone else first.`
+      const summary = phrase`${labelOf(job.release)} was ${isPending ? 'staged or uploaded' : 'uploaded'} by someone else first.`
       const fix = `${isPending ? `If it is staged, see by whom:  npm stage list ${pkg.name}\n  Reject it there, or c` : 'C'}hoose a higher version with --release-as.`
       this.#refuseAsTaken(summary, fix)
     }
@@ -191,7 +192,7 @@ class Attempts {
     if (metadata?.unpublished.has(version)) this.#refuseAsTaken(`${labelOf(release)} was once unpublished.`, fix)
   }
 
-  #refuseAsTaken(summary: string, fix: string, commit?: string): never {
+  #refuseAsTaken(summary: string | Phrase, fix: string, commit?: string): never {
     const { pkg, version } = this.#job.release
     this.#isRefused = true
     throw new Failure(problem('version_taken', summary, fix, { name: pkg.name, version, commit }))
