@@ -54,7 +54,7 @@ export function parseBody(lines: readonly string[]): Body {
     const own = typed[index] ?? ''
     const isDirective = KEEP_OUT.test(own) || AMENDS.test(own) || RELEASE_AS.test(own)
     const endsExplanation = isDirective || (index >= firstTrailer && (!explanation || SURE_TRAILER.test(own)))
-    const [, type, body] = (endsExplanation && (own.match(TRAILER) ?? own.match(/^(.+):(\S+)\s*$/))) || []
+    const [, type, body] = (endsExplanation && (own.match(TRAILER) ?? own.match(/^([^:]+):(\S+)\s*$/))) || []
     if (BREAKING.test(own)) {
       explanation = [own.replace(BREAKING, '').trim()]
       explanations.push(explanation)
