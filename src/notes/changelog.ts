@@ -1,5 +1,5 @@
 import type SemVer from 'semver/classes/semver.js'
-import { type Heading, headingsOf, isUnreleased, versionOf } from './headings.ts'
+import { type Heading, headingsOf, isUnreleased, openFenceOf, versionOf } from './headings.ts'
 import { type Custom, hasMarkers, isEndMarker, layOut } from './layout.ts'
 import { type Notes, renderParts, type Style } from './markdown.ts'
 import { composeBody, handwritingIn } from './merge.ts'
@@ -31,17 +31,23 @@ export function updateChangelog(
   const lineEnd = file.includes('\r\n') ? '\r\n' : (file.match(/\r|\n/)?.[0] ?? '\n')
   // Each line keeps its own end, so that a file with mixed ones is left so.
   const toLines = (text: string): string[] => text.match(/[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n/g) ?? []
-  const lines = toLines(file.slice(bom.length))
+  let lines = toLines(file.slice(bom.length))
   const insert = (at: number, block: string): void => {
     if (at > 0 && !/[\r\n]$/.test(lines[at - 1] ?? '')) lines[at - 1] += lineEnd
-    const padded = `${lines[at - 1]?.trim() ? '\n' : ''}${block}\n${lines[at]?.trim() ? '\n' : ''}`
+    // A code block that is never closed would swallow what is added after it.
+    const fence = at === lines.length && openFenceOf(lines)
+    const gap = fence ? `${fence}\n\n` : lines[at - 1]?.trim() ? '\n' : ''
+    const padded = `${gap}${block}\n${lines[at]?.trim() ? '\n' : ''}`
     lines.splice(at, 0, padded.replaceAll('\n', lineEnd))
   }
   if (isReadme ? !scopeOf(lines, true) : !file.trim()) insert(lines.length, isReadme ? '## Changelog' : '# Changelog')
-  lines.splice(0, lines.length, ...toLines(lines.join('')))
+  lines = toLines(lines.join(''))
 
-  const previous = cutUnreleased(lines, scopeOf(lines, isReadme) as Scope)
-  const { start, end, level } = scopeOf(lines, isReadme) as Scope
+  const scope = scopeOf(lines, isReadme) as Scope
+  const linesAfter = lines.length - scope.end
+  const previous = cutUnreleased(lines, scope)
+  const { start, level } = scope
+  const end = lines.length - linesAfter
   const inner: Style = { ...style, linkIssues: true, headingLevel: Math.min(6, level + 1) }
   const present = headingsOf(lines).flatMap((heading) => {
     const version = heading.line >= start && heading.line < end ? versionOf(heading, level) : undefined

@@ -36,6 +36,15 @@ export function versionOf(heading: Heading, versionsLevel: number): SemVer | und
 
 /** The headings outside code blocks and outside whole @CUSTOM pairs. */
 export function headingsOf(lines: readonly string[]): Heading[] {
+  return outlineOf(lines).headings
+}
+
+/** The fence of a code block that the last line leaves open. */
+export function openFenceOf(lines: readonly string[]): string | undefined {
+  return outlineOf(lines).fence
+}
+
+function outlineOf(lines: readonly string[]): { headings: Heading[]; fence: string | undefined } {
   const headings: Heading[] = []
   let fence: string | undefined
   let beforePair: number | undefined
@@ -52,7 +61,7 @@ export function headingsOf(lines: readonly string[]): Heading[] {
       if (heading) headings.push({ line, ...heading })
     }
   }
-  return headings
+  return { headings, fence }
 }
 
 /** Two spaces in front are a list item's, such as an entry's body. */
