@@ -2,7 +2,9 @@
 
 import type { JsonObject } from '../../primitives/objects.ts'
 
-const TOKEN = /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[\s\S]|[^`\\])*`|[\w$]+|\S/g
+/** An escape is one token outside a string too, or each escaped quote would start a new search for a string's end. */
+const TOKEN =
+  /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[\s\S]|[^`\\])*`|[\w$]+|\\.|\S/g
 const WORDS = new Map(Object.entries({ true: true, false: false, null: null }))
 const OPENERS = ['{', '[', '(']
 const CLOSERS = ['}', ']', ')']
@@ -33,7 +35,7 @@ function startOfExport(tokens: string[]): number | undefined {
   if (exported === undefined) return undefined
   const name = tokens[exported] ?? ''
   const declared = ['const', 'let', 'var'].map((word) => after(word, name)).find((index) => index > 1)
-  const start = declared === undefined ? exported : tokens.indexOf('=', declared) + 1
+  const start = declared === undefined || name === '{' ? exported : tokens.indexOf('=', declared) + 1
   const unwrapped = tokens[start] === 'defineConfig' ? start + 2 : start
   return tokens[unwrapped] === '{' ? unwrapped : undefined
 }
@@ -49,6 +51,8 @@ function split(tokens: string[]): { items: string[][]; end: number } {
     if (depth === 0) return { items, end: index }
     start = index + 1
   }
+  // A bracket that never closes still has a last item, whose key must not go unmentioned.
+  if (start < tokens.length) items.push(tokens.slice(start))
   return { items, end: tokens.length }
 }
 
