@@ -6,6 +6,7 @@ import { entrant, type Job, letGitPush, type NewWorld } from './job.ts'
 import { type Entrant, type Figures, race } from './measure.ts'
 import { forgeCalls, largeWorkspace, manyMembers, monorepoReleasers } from './monorepos.ts'
 import { behindProxy, delayed, type Network, withCertificate, withoutRegistry } from './networks.ts'
+import { parserGrowth } from './parsers.ts'
 import { DRIPIP, gitCliff, releaseTools, type Tool } from './tools.ts'
 
 async function packageOf(world: World, size: Size, files?: Tool['files']): Promise<Checkout> {
@@ -102,4 +103,5 @@ export const JOBS: Record<string, Job> = {
   'long series': { run: longSeries },
   '200 members': { run: largeWorkspace },
   'a tarball of 200 MB': { run: largeTarball },
+  'parsers, at one size and at four times that': { run: parserGrowth },
 }

@@ -61,9 +61,10 @@ test.each([
   expect(await successorIn(published(versions), yanked, pointer)).toBe(successor)
 })
 
-test('next goes to no preview or stable of another branch', async () => {
+test('a pointer goes to no preview or stable of another branch', async () => {
   const model = published('1.0.0')
-  published('1.0.1 1.0.2-next.1', model.switchTo('other'))
-  published('1.1.0-next.1', model.switchTo('main'))
+  published('1.0.1 1.0.2-next.1 1.0.2-beta.1', model.switchTo('other'))
+  published('1.1.0-next.1 1.1.0-beta.1', model.switchTo('main'))
   expect(await successorIn(model, '1.1.0-next.1', 'next')).toBe('1.0.0')
+  expect(await successorIn(model, '1.1.0-beta.1', 'beta')).toBeUndefined()
 })

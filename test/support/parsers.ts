@@ -1,0 +1,144 @@
+// The parsers that dripip keeps itself, each with the tokens of its grammar. Tests and the benchmark share them.
+
+import SemVer from 'semver/classes/semver.js'
+import { updateChangelog } from '../../src/notes/changelog.ts'
+import { hasSameNotes, parseStored } from '../../src/notes/layout.ts'
+import type { Notes } from '../../src/notes/markdown.ts'
+import { handwritingIn } from '../../src/notes/merge.ts'
+import { stageRecordIn } from '../../src/notes/stage-record.ts'
+import { parseBody } from '../../src/plan/commits/body.ts'
+import { exportedLiteral } from '../../src/setup/migration/js-settings.ts'
+
+export const START = '<!-- @CUSTOM { "side": "start" } -->'
+export const END = '<!-- @CUSTOM { "side": "end" } -->'
+const NO_NOTES: Notes = { opening: [], sections: [], from: undefined, to: 'HEAD' }
+const CHANGELOG = {
+  unreleased: NO_NOTES,
+  stables: [{ version: new SemVer('9.0.0'), date: '2026-01-02', notes: NO_NOTES }],
+}
+const SPACES = ['\n', '\r', '\r\n', ' ', '\u00a0', '\u2028']
+
+export const PARSERS = {
+  body: {
+    openers: ['', 'a: ', 'Amends:', 'BREAKING CHANGE:', '```'],
+    read: (text: string) => parseBody(text.split(/\r\n?|\n/)),
+    tokens: [
+      ...SPACES,
+      'a',
+      ':',
+      ': ',
+      '#1',
+      '-',
+      '* ',
+      '`',
+      '```',
+      '~~~',
+      '<!--',
+      '-->',
+      '<details>',
+      '</details>',
+      '\x1b[',
+      'BREAKING CHANGE:',
+      'Amends:',
+      'Release-As:',
+      'Changelog:',
+      'Refs: ',
+      'COMPLETES INITIAL DEVELOPMENT',
+    ],
+  },
+  markers: {
+    openers: ['', '<!--', '<!-- @META {', `${START}\n`],
+    read: (text: string) => ({
+      ...parseStored(text),
+      handwriting: handwritingIn(text, NO_NOTES, {}),
+      record: stageRecordIn(text),
+      isSame: hasSameNotes(text, ''),
+    }),
+    tokens: [
+      ...SPACES,
+      'a',
+      START,
+      END,
+      '<!--',
+      '-->',
+      '<!-- @META',
+      '<!-- @CUSTOM',
+      '<!-- @META {"staged":true,"tarballs":[',
+      ']} -->',
+      '{',
+      '}',
+      '[',
+      '"checksum"',
+      ':',
+      '"',
+      '# ',
+      '> ',
+      ' ty [@a](',
+      ')!',
+    ],
+  },
+  changelog: {
+    openers: ['', '# ', '<h2', `## Unreleased\n${START}\n`],
+    read: (text: string) => [false, true].map((isReadme) => updateChangelog(text, CHANGELOG, {}, isReadme).text),
+    tokens: [
+      ...SPACES,
+      'a',
+      '#',
+      '## ',
+      '# Changelog\n',
+      '## Unreleased\n',
+      '## 1.0.0\n',
+      '1',
+      '.',
+      'v',
+      '[',
+      '](',
+      '<',
+      '<h2',
+      '>',
+      '*',
+      '===',
+      '---',
+      '```',
+      START,
+      END,
+      '<!--',
+      '<!-- @META',
+    ],
+  },
+  settings: {
+    openers: ['export default {', 'export default {a:"', 'export default {a:`'],
+    read: (text: string) => exportedLiteral(text),
+    tokens: [
+      ...SPACES,
+      'a',
+      '1',
+      'export default ',
+      'exports=',
+      'const ',
+      'defineConfig',
+      '{',
+      '{a:',
+      '}',
+      '[',
+      ']',
+      '(',
+      ')',
+      ',',
+      ':',
+      '...',
+      '"',
+      "'",
+      '`',
+      '\\',
+      '\\"',
+      "\\'",
+      '\\`',
+      '$',
+      '//',
+      '/*',
+      '*/',
+      '__proto__',
+    ],
+  },
+}
