@@ -64,8 +64,12 @@ describe.each(RELEASED)('since %s', (commit) => {
 
   test('every type of the library is still there, and options of the old types fit the new', async () => {
     const [old, now] = [folderOf(commit), ROOT].map((root) => join(root, 'src/index.ts'))
-    const exported = readFileSync(old, 'utf8').matchAll(/^export type \{([^}]+)\}/gm)
-    const names = [...exported].flatMap(([, list]) => list.match(/\w+/g))
+    const index = readFileSync(old, 'utf8')
+    const listed = [...index.matchAll(/^export type \{([^}]+)\}/gm)].flatMap(([, list]) => list.match(/\w+/g))
+    const starred = [...index.matchAll(/^export type \* from '(.+)'/gm)].flatMap(([, file]) =>
+      readFileSync(join(old, '..', file), 'utf8').match(/(?<=^export (type|interface) )\w+/gm),
+    )
+    const names = [...listed, ...starred]
     const options = names.filter((name) => name.endsWith('Options'))
     expect(options).toContain('StableOptions')
 
