@@ -7,9 +7,9 @@ import { baselineOf, hasBrokenSince, lastStableReader } from '../pack/last-stabl
 import { packAll } from '../pack/pack.ts'
 import { ignoredDistTags, messageWarnings } from '../plan/checks/warnings.ts'
 import { exceeds } from '../plan/commits/bump.ts'
-import { isUntyped, parseCommit } from '../plan/commits/commit.ts'
-import { bumpFrom, type Change, toChange } from '../plan/commits/commit-types.ts'
-import { effectsOf, type PackageHistory, untypedWarnings } from '../plan/history/package-history.ts'
+import { type Commit, isUntyped, parseCommit } from '../plan/commits/commit.ts'
+import { bumpFrom, toChange } from '../plan/commits/commit-types.ts'
+import { effectsOf, untypedWarnings } from '../plan/history/package-history.ts'
 import { chooseStables, versionsOf } from '../plan/versions/choice.ts'
 import { declaresBreak } from '../plan/versions/next-stable.ts'
 import { linksOf, stampedRanges } from '../plan/versions/sibling-ranges.ts'
@@ -34,12 +34,7 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
     const local = await readLocal(context, options)
     const title = options.title ?? local.checkout.ci.pullRequest?.title
     const titled = title === undefined ? undefined : parseCommit({ message: title })
-    const { messages, failures } = titled
-      ? checkTitle(
-          local.pkgHistories,
-          local.pkgHistories.map(({ pkg }) => toChange(titled, pkg.settings)),
-        )
-      : checkCommits(local)
+    const { messages, failures } = titled ? checkTitle(local, titled) : checkCommits(local)
 
     const remarks = messageWarnings(local.facts.history, local.pkgHistories)
     // A title says nothing of the commits, which a squash may be about to replace.
@@ -71,10 +66,10 @@ function larger(one: Effect, other: Effect): Effect {
   return one === 'reverted' || (other !== 'reverted' && exceeds(other, one)) ? other : one
 }
 
-/** A squashed pull request becomes one commit with its title. `changes` is what that means to each package. */
-function checkTitle(pkgHistories: readonly PackageHistory[], changes: readonly Change[]): Checked {
-  const [{ subject }] = changes as [Change]
-  const bumps = pkgHistories.map(({ floor }, index) => bumpFrom(floor, changes[index] as Change))
+/** A squashed pull request becomes one commit with its title. */
+function checkTitle({ pkgHistories }: Local, titled: Commit): Checked {
+  const { subject } = titled
+  const bumps = pkgHistories.map(({ pkg, floor }) => bumpFrom(floor, toChange(titled, pkg.settings)))
   const effect = bumps.reduce<Effect>(larger, 'none')
   const fix = 'Start it with a type such as "feat:", "fix:" or "chore:".'
   const untyped = problem(
@@ -85,7 +80,7 @@ function checkTitle(pkgHistories: readonly PackageHistory[], changes: readonly C
   )
   return {
     messages: [{ sha: null, subject, effect }],
-    failures: effect === 'none' && changes.every(isUntyped) ? [untyped] : [],
+    failures: effect === 'none' && isUntyped(titled) ? [untyped] : [],
   }
 }
 

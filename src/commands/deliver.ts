@@ -11,19 +11,12 @@ export function deliver(options: DeliverOptions): Promise<ReleaseDocument | Exce
     const parcel = await openParcel(resolve(context.cwd, dir))
     const { command, options: recorded } = parcel
     checkOptionValues(recorded)
+    const own = { dryRun, trunk, otp, wait, package: options.package ?? recorded.package }
     return {
       command,
       mode: 'deliver',
       parcel: { ...parcel, expected: options.expect },
-      options: {
-        ...recorded,
-        package: options.package ?? recorded.package,
-        stage: options.stage || recorded.stage,
-        dryRun,
-        trunk,
-        otp,
-        wait,
-      },
+      options: { ...recorded, ...own, stage: options.stage || recorded.stage },
     }
   })
 }

@@ -2,7 +2,7 @@ import { type Checkout, isMonorepo, openCheckout } from '../connect/checkout.ts'
 import { type Context, respond, warn } from '../context/context.ts'
 import { openWholeCheckout, readLocal } from '../gather/local-facts.ts'
 import { nothingToRelease } from '../plan/checks/stops.ts'
-import { sortTags } from '../plan/history/version-tags.ts'
+import { sortTags, type VersionTag, versionTagsIn } from '../plan/history/version-tags.ts'
 import { choosePreviews } from '../plan/versions/next-preview.ts'
 import { proposeStables } from '../plan/versions/next-stable.ts'
 import { prVersionsIn } from '../plan/versions/pr-version.ts'
@@ -26,11 +26,9 @@ async function respondWithValue<Type extends string, T>(
   return { kind: 'ok', type, data: { value: null, reason, warnings: warningsOf(document) } }
 }
 
-function versionsValue(
-  checkout: Checkout,
-  versions: [string, string | undefined][],
-  reason: () => Problem,
-): Value<string> {
+type NamedVersion = [name: string, version: string | undefined]
+
+function versionsValue(checkout: Checkout, versions: NamedVersion[], reason: () => Problem): Value<string> {
   const packages = versions.flatMap(([name, value]) => (value ? [{ name, value }] : []))
   const isBare = !isMonorepo(checkout) || checkout.project.chosen
   const value = packages.map(({ name, value }) => (isBare ? value : `${name}@${value}`)).join('\n') || null
@@ -51,11 +49,8 @@ export function getNextVersion(options: NextVersionOptions): Promise<ValueDocume
     }
     const reason = (): Problem =>
       nothingToRelease({ ...facts, target: { ...facts.target, kind: previews ? 'preview' : 'stable' } }, pkgHistories)
-    return versionsValue(
-      checkout,
-      pkgHistories.map(({ pkg }) => [pkg.name, next(pkg.name)]),
-      reason,
-    )
+    const versions = pkgHistories.map(({ pkg }): NamedVersion => [pkg.name, next(pkg.name)])
+    return versionsValue(checkout, versions, reason)
   })
 }
 
@@ -65,20 +60,18 @@ export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDoc
     const { project, repository, ci, localTags } = checkout
     const packages = selectedPackages(project)
     const tagsOf = sortTags(localTags, packages)
-    let versions = packages.map((pkg): [string, string | undefined] => {
-      const { stables, previews } = tagsOf(pkg)
-      return [pkg.name, [...stables, ...previews].find(({ commit }) => commit === repository.head)?.version.version]
-    })
+    const isOnHead = ({ commit }: VersionTag): boolean => commit === repository.head
+    let versions = packages.map(
+      (pkg): NamedVersion => [pkg.name, versionTagsIn(tagsOf(pkg)).find(isOnHead)?.version.version],
+    )
     if (!versions.some(([, version]) => version)) {
       // A pull-request release has no tag, so only the registry knows it.
       const { connect } = await import('../connect/services.ts')
       const head = ci.pullRequest?.head ?? repository.head
-      versions = [...(await (await connect(checkout)).registries.metadataOfAll(packages))].map(([name, metadata]) => {
-        return [
-          name,
-          prVersionsIn(metadata.versions.keys(), ci.pullRequest?.number).find(({ sha }) => head.startsWith(sha))
-            ?.version,
-        ]
+      const metadataByName = await (await connect(checkout)).registries.metadataOfAll(packages)
+      versions = [...metadataByName].map(([name, metadata]) => {
+        const builds = prVersionsIn(metadata.versions.keys(), ci.pullRequest?.number)
+        return [name, builds.find(({ sha }) => head.startsWith(sha))?.version]
       })
     }
     const fix = 'If it was released elsewhere, fetch its tag:  git fetch --tags --force'

@@ -1,12 +1,12 @@
 // log --post
 
-import { isMonorepo, openCheckout } from '../connect/checkout.ts'
-import { connect, deepen } from '../connect/services.ts'
+import { isMonorepo } from '../connect/checkout.ts'
+import { connectToWrite } from '../connect/services.ts'
 import { type Context, showing } from '../context/context.ts'
 import { retrying } from '../context/retry.ts'
 import { NO_FORGE } from '../forge/find.ts'
 import { findNamedVersion } from '../gather/named-version.ts'
-import { readWaitingPages } from '../gather/staged-drafts.ts'
+import { readWaitingPagesIfAble } from '../gather/staged-drafts.ts'
 import { readStanding } from '../gather/standing.ts'
 import { readTagDates } from '../git/tags.ts'
 import { renderMarkdown } from '../notes/markdown.ts'
@@ -20,23 +20,19 @@ import type { LogOptions } from '../public/options.ts'
 import type { Log } from '../public/readings.ts'
 import { planAtTag } from '../release/earlier.ts'
 import { ReleasePages } from '../release/steps/announce/pages.ts'
-import { repostStable } from '../release/steps/announce/repost.ts'
+import { repostStable } from '../release/steps/announce/stable-page.ts'
 
 export async function post(context: Context, options: LogOptions, version: string): Promise<Log> {
   if (options.all || options.write)
     fail('invalid_usage', '--post does not go with --all or --write.', 'Run them one at a time.')
-  const services = await deepen(await connect(await openCheckout(context, options.package, 'write')))
+  const services = await connectToWrite(context, options)
   const { forge, project, git } = services
   if (!forge) fail('notes_not_posted', `${capitalised(NO_FORGE.summary)}, so there is no page to write.`, NO_FORGE.fix)
   if (!(await forge.token()))
     fail('github_auth_not_setup', `There is no ${forge.name} token.`, `${forge.advice.token}.`)
   // The page needs no registry, which only says whether the stables below this one came out.
   const metadata = services.registries.metadataOfAll(packagesInScope(project)).catch(() => new Map())
-  const standing = await readStanding(
-    services,
-    metadata,
-    readWaitingPages(forge).catch(() => new Map()),
-  )
+  const standing = await readStanding(services, metadata, readWaitingPagesIfAble(forge))
   const { tag, packages } = findNamedVersion(project, standing.snapshot.tagsOf, version)
 
   const branch = standing.ledger.open.get(specOf(packages[0] as Package, tag.version))?.record?.branch

@@ -18,6 +18,7 @@ import { isoDate } from '../primitives/text.ts'
 import { ok } from '../problems/documents.ts'
 import { fail, problem } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
+import { selectedPackages } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
 import type { LogOptions } from '../public/options.ts'
 import type { Log, LogItem } from '../public/readings.ts'
@@ -28,13 +29,7 @@ export function log(options: LogOptions): Promise<Log | Exception> {
     if (options.post !== undefined) return (await import('./log-post.ts')).post(context, options, options.post)
     const local = await readLocal(context, options)
     const { checkout, facts, pkgHistories } = mayHaveClaims(local) ? await glanceAtRemote(local) : local
-    warn(
-      context,
-      ...warnOfUnsettled(
-        facts,
-        pkgHistories.map(({ pkg }) => pkg),
-      ),
-    )
+    warn(context, ...warnOfUnsettled(facts, selectedPackages(checkout.project)))
     const [remote, stablesOf] = await Promise.all([
       checkout.remoteAddress(),
       options.all || options.write ? readStables(checkout, facts) : undefined,

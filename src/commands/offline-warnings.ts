@@ -31,13 +31,8 @@ export async function doubtsAbout(local: Local, proposals: ReadonlyMap<string, P
   ]
 }
 
-function unreached({
-  pkg,
-  lastStable,
-  tags: {
-    stables: [top],
-  },
-}: PackageHistory): Problem[] {
+function unreached({ pkg, lastStable, tags }: PackageHistory): Problem[] {
+  const [top] = tags.stables
   if (lastStable || !top) return []
   const summary = `HEAD reaches neither ${top.name} nor any other stable's tag, so ${pkg.name} would start again.`
   const fix = "Merge that tag. If history was rewritten, move it to its commit's copy."

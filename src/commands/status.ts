@@ -19,6 +19,7 @@ import { stateOf } from '../plan/state/state.ts'
 import { choosePreviews } from '../plan/versions/next-preview.ts'
 import type { Proposal } from '../plan/versions/next-stable.ts'
 import { ok } from '../problems/documents.ts'
+import { selectedPackages } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
 import type { Options } from '../public/options.ts'
 import type { PackageStatus, Status } from '../public/readings.ts'
@@ -33,13 +34,7 @@ export function status(options: Options): Promise<Status | Exception> {
     const { checkout, branch, facts, pkgHistories, hasStates } = local
     const { proposals, choices, currentVersion } = choosePreviews(facts)
     warn(context, ...untypedWarnings(pkgHistories), ...(await doubtsAbout(local, proposals)))
-    warn(
-      context,
-      ...warnOfUnsettled(
-        facts,
-        pkgHistories.map(({ pkg }) => pkg),
-      ),
-    )
+    warn(context, ...warnOfUnsettled(facts, selectedPackages(checkout.project)))
     const packages = pkgHistories.map((pkgHistory): PackageStatus => {
       const preview = choices.get(pkgHistory.pkg.name)
       const current = currentVersion(pkgHistory)
@@ -78,9 +73,7 @@ function listVersions(
   const open = [...facts.open.values()].flatMap((one) =>
     one.pkg === pkg && stateOf(facts, pkg, one.tag.version.version) !== 'published' ? one.tag : [],
   )
-  const listed = [lastStable, current === undefined ? undefined : tagWith(tags, current), ...open].filter(
-    (tag) => !!tag,
-  )
+  const listed = [lastStable, current && tagWith(tags, current), ...open].flatMap((tag) => tag || [])
   return [...new Map(listed.map((tag) => [tag.name, tag])).values()]
     .sort(highestFirst)
     .map(({ name, version: { version } }) => ({
@@ -97,13 +90,8 @@ function describeSeries(
   const effects = effectsOf(pkgHistory)
   const counts = { major: 0, minor: 0, patch: 0, none: 0, reverted: 0 }
   for (const effect of effects.values()) counts[effect]++
-  const rows = drawTree(
-    history,
-    pkgHistory,
-    labelsOf(history.head, pkgHistory),
-    decidedBy ? [decidedBy.sha] : [],
-    TREE_HEIGHT,
-  )
+  const important = decidedBy ? [decidedBy.sha] : []
+  const rows = drawTree(history, pkgHistory, labelsOf(history.head, pkgHistory), important, TREE_HEIGHT)
   return {
     name: pkgHistory.pkg.name,
     lastStable: pkgHistory.lastStable?.version.version ?? null,

@@ -1,5 +1,4 @@
-import { openCheckout } from '../connect/checkout.ts'
-import { connect, deepen, type Services } from '../connect/services.ts'
+import { connectToWrite, type Services } from '../connect/services.ts'
 import { respond, showing } from '../context/context.ts'
 import { retrying } from '../context/retry.ts'
 import { findTrunk } from '../gather/branch.ts'
@@ -37,7 +36,7 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
         `"${options.line}" is no line of versions.`,
         'Name a major such as 2, or a minor such as 3.3.',
       )
-    const services = await deepen(await connect(await openCheckout(context, options.package, 'write')))
+    const services = await connectToWrite(context, options)
     const { git, remote } = services
     if (!remote) throw new Failure(NO_REMOTE)
     const packages = ownersOfLine(services)
@@ -58,30 +57,19 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
     const commit = marked ?? (await startOf(services, options.from, newest, line))
     if (!marked) await checkStart(services, { line, branch, commit, stables, branches, existing })
 
-    const missing = markers.filter((name) => !refs.tags.has(name))
-    const created = [...(existing ? [] : [branchRef(branch)]), ...missing.map(tagRef)]
+    const missing = markers.flatMap((name) => (refs.tags.has(name) ? [] : { name, commit }))
+    const newBranch = existing ? [] : [{ ref: branchRef(branch), object: commit }]
+    const created = [...newBranch.map(({ ref }) => ref), ...missing.map(({ name }) => tagRef(name))]
     if (!options.dryRun && created.length > 0) {
-      const updates = [
-        ...(existing ? [] : [{ ref: branchRef(branch), object: commit }]),
-        ...(await writeTagObjects(
-          git,
-          missing.map((name) => ({ name, commit })),
-        )),
-      ]
+      const updates = [...newBranch, ...(await writeTagObjects(git, missing))]
       await showing(context, `Push ${[branch, ...markers].join(' and ')} to ${remote.name}`, () =>
         retrying(context, () => remote.push(updates)),
       )
       // As `git push -u` would, so that `git pull` works on the new branch.
       if (!existing) await git.attempt(['branch', `--set-upstream-to=refs/remotes/${remote.name}/${branch}`, branch])
     }
-    return ok(context, 'version_branch', {
-      branch,
-      commit,
-      markers,
-      created,
-      above: firstAbove(line).version,
-      dryRun: options.dryRun === true,
-    })
+    const [above, dryRun] = [firstAbove(line).version, options.dryRun === true]
+    return ok(context, 'version_branch', { branch, commit, markers, created, above, dryRun })
   })
 }
 

@@ -10,7 +10,6 @@ import { fail } from '../problems/problem.ts'
 import { restoreAfterKill, waitForCheckout } from '../project/checkout-lock.ts'
 import { type Project, readProject } from '../project/project.ts'
 import type { Settings } from '../project/settings.ts'
-import { withPullRequestHead } from './test-merge.ts'
 
 /** What can be known without the network. */
 export interface Checkout {
@@ -89,4 +88,23 @@ export function declaredTrunk(checkout: Checkout): string | undefined {
 /** Trunk, for commands that do not read the remote. */
 export async function localTrunk(checkout: Checkout): Promise<string | undefined> {
   return declaredTrunk(checkout) ?? checkout.rememberedTrunk()
+}
+
+/** Fills in the pull request's head where CI gives only a clue to it, and HEAD is a test merge that fits the clue. */
+async function withPullRequestHead(git: Git, head: string, ci: CiEnvironment): Promise<CiEnvironment> {
+  const { pullRequest } = ci
+  const clue = pullRequest?.headClue
+  if (!clue) return ci
+  // The object itself, since other commands hide a commit's parents in a shallow clone.
+  const [header = ''] = (await git.bytes(['cat-file', 'commit', head])).toString().split('\n\n', 1)
+  const parents = header.match(/(?<=^parent )\w+$/gm) ?? []
+  if (parents.length < 2) return ci
+  const committer = header.match(/^committer [^<\n]*<([^>\n]*)>/m)?.[1]
+  const found =
+    'shaPrefix' in clue
+      ? parents.find((parent) => parent.startsWith(clue.shaPrefix))
+      : committer === clue.mergerEmail
+        ? parents[0]
+        : undefined
+  return found ? { ...ci, pullRequest: { ...pullRequest, head: found } } : ci
 }

@@ -1,8 +1,7 @@
 import { warn } from '../context/context.ts'
 import { retrying } from '../context/retry.ts'
 import type { Tags } from '../git/tags.ts'
-import type { RegistryMetadata } from '../npm/metadata.ts'
-import { readMetadata } from '../npm/metadata.ts'
+import { type RegistryMetadata, readMetadata } from '../npm/metadata.ts'
 import type { Npm, Registry } from '../npm/npm.ts'
 import { listStaged, type StagedItem } from '../npm/staging.ts'
 import { peekAtDistTags, readStatus } from '../npm/status.ts'
@@ -15,6 +14,11 @@ import { Failure, problem } from '../problems/problem.ts'
 import { type ManagerRegistry, readManagerRegistries } from '../project/manager-registry.ts'
 import type { Package } from '../project/project.ts'
 import type { Checkout } from './checkout.ts'
+
+/** Without a token, a private package looks just like one that has no versions. */
+export function mayBePrivate({ name }: Package, metadata: RegistryMetadata | undefined): boolean {
+  return name.startsWith('@') && metadata?.versions.size === 0
+}
 
 /** Which registry each package is on, and what that shows of it. */
 export class Registries {
@@ -52,10 +56,15 @@ export class Registries {
     return new Map(await Promise.all(published.map(read)))
   }
 
-  /** The package's staged versions. The members on one registry share one call, unless it must be `fresh`. */
-  async stagedOf(pkg: Package, { fresh = false } = {}): Promise<StagedItem[]> {
-    if (fresh) this.forgetStaged()
+  /** The package's staged versions. The members on one registry share one call. */
+  async stagedOf(pkg: Package): Promise<StagedItem[]> {
     return (await this.#stageList(pkg))?.filter(({ name }) => name === pkg.name) ?? []
+  }
+
+  /** By a new call, for when this run may have changed what is staged. */
+  async isStillStaged(pkg: Package, item: StagedItem): Promise<boolean> {
+    this.#staged.clear()
+    return (await this.stagedOf(pkg)).some(({ id }) => id === item.id)
   }
 
   async #stageList(pkg: Package): Promise<StagedItem[] | undefined> {
@@ -63,10 +72,8 @@ export class Registries {
     return cached(this.#staged, registry.url, () => retrying(this.#npm.context, () => listStaged(this.#npm, registry)))
   }
 
-  /** Without a token, a private package looks just like one that has no versions. */
-  async isUnreadable(pkg: Package, metadataByName: ReadonlyMap<string, RegistryMetadata>): Promise<boolean> {
-    const showsNothing = metadataByName.get(pkg.name)?.versions.size === 0
-    return showsNothing && pkg.name.startsWith('@') && !(await this.of(pkg)).hasToken
+  async isUnreadable(pkg: Package, metadata: RegistryMetadata | undefined): Promise<boolean> {
+    return mayBePrivate(pkg, metadata) && !(await this.of(pkg)).hasToken
   }
 
   /** Asks the registry's other routes about a version that it does not list. */
@@ -80,12 +87,7 @@ export class Registries {
     // The dist-tags are read last, so that they show an approval which has just taken the version off the list.
     const distTags = await ask(() => peekAtDistTags(npm, registry))
     const isStaged = list?.some((item) => item.name === pkg.name && item.version === version)
-    return { status, isStaged, distTags, isUnreadable: await this.isUnreadable(pkg, new Map([[pkg.name, metadata]])) }
-  }
-
-  /** For when this run has changed what is staged. */
-  forgetStaged(): void {
-    this.#staged.clear()
+    return { status, isStaged, distTags, isUnreadable: await this.isUnreadable(pkg, metadata) }
   }
 
   async #stageListIfAny(pkg: Package): Promise<StagedItem[] | undefined> {
@@ -95,7 +97,7 @@ export class Registries {
 
   /** For a release, to which the list is only a help: nothing when it lacks the version, or cannot be had. */
   async findStaged(pkg: Package, version: string, { fresh = false } = {}): Promise<StagedItem | undefined> {
-    if (fresh) this.forgetStaged()
+    if (fresh) this.#staged.clear()
     return (await this.#stageListIfAny(pkg))?.find((item) => item.name === pkg.name && item.version === version)
   }
 

@@ -1,11 +1,12 @@
 import type { Context } from '../context/context.ts'
 import { retrying } from '../context/retry.ts'
+import type { Forge } from '../forge/forge.ts'
 import { Git } from '../git/git.ts'
 import { readRepository } from '../git/repository.ts'
 import { readLocalTags, type Tags } from '../git/tags.ts'
 import { Npm } from '../npm/npm.ts'
 import { fail, messageOf } from '../problems/problem.ts'
-import type { Checkout } from './checkout.ts'
+import { type Checkout, openCheckout } from './checkout.ts'
 import { findHosts, type Hosts } from './hosts.ts'
 import { Registries } from './registries.ts'
 
@@ -22,6 +23,18 @@ export async function connect(checkout: Checkout, otp?: string): Promise<Service
   const readTags = async (): Promise<Tags> =>
     remote ? (await retrying(context, () => remote.list())).tags : checkout.localTags
   return { ...checkout, remote, forge, npm, registries: new Registries(checkout, npm, readTags) }
+}
+
+/** For a command that writes, and so needs the checkout to itself and all of its history. */
+export async function connectToWrite(
+  context: Context,
+  options: { package?: string | undefined; otp?: string | undefined },
+): Promise<Services> {
+  return deepen(await connect(await openCheckout(context, options.package, 'write'), options.otp))
+}
+
+export async function forgeWithToken({ forge }: Services): Promise<Forge | undefined> {
+  return (await forge?.token()) ? forge : undefined
 }
 
 /** The same services under another context, such as one with a time limit of its own. */

@@ -7,6 +7,7 @@ import type { RemoteRefs } from '../git/remote.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import type { Line } from '../plan/history/version-branches.ts'
 import type { PackageTags, VersionTag } from '../plan/history/version-tags.ts'
+import { versionTagsIn } from '../plan/history/version-tags.ts'
 import { type Evidence, type OpenRelease, specOf } from '../plan/state/state.ts'
 import { mapLimited } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
@@ -60,7 +61,7 @@ function findRecorded(records: readonly OpenRecord[], { packages, tagsOf }: Sour
   return records.flatMap(({ ref, branch, releases, isReadOnly }) =>
     releases.flatMap((entry) => {
       const pkg = byName.get(entry.name)
-      const tag = pkg && [...tagsOf(pkg).stables, ...tagsOf(pkg).previews].find(({ name }) => name === entry.tag)
+      const tag = pkg && versionTagsIn(tagsOf(pkg)).find(({ name }) => name === entry.tag)
       const own = isReadOnly ? { ...entry, left: [] } : entry
       return pkg && tag ? [{ pkg, tag, entry: own, record: { ref, branch }, sighting: {} }] : []
     }),

@@ -27,7 +27,7 @@ import type { Package } from '../project/project.ts'
 import type { VersionState } from '../public/readings.ts'
 import { readPackageTags } from './package-tags.ts'
 
-export interface HistoryOptions {
+interface HistoryOptions {
   /** The commit to read from, if not HEAD. */
   head?: string
   /** Without this, every tag is taken for a published version. */
@@ -59,12 +59,11 @@ export async function readHistory(
   const graph = new Graph(recent?.map(({ ancestry }) => ancestry) ?? (await readAncestry(git, head)))
 
   const starts = new Map(packages.map((pkg) => [pkg, startOf(pkg, tagsOf(pkg), graph, mayStart)]))
-  const notesStarts = new Map(
-    [...starts].map(([pkg, start]) => {
-      const isSame = !start.lastStable || startsNotes(pkg, start.lastStable)
-      return [pkg, isSame ? start : startOf(pkg, tagsOf(pkg), graph, (tag) => startsNotes(pkg, tag))]
-    }),
-  )
+  const notesStartOf = (pkg: Package, start: Start): Start =>
+    !start.lastStable || startsNotes(pkg, start.lastStable)
+      ? start
+      : startOf(pkg, tagsOf(pkg), graph, (tag) => startsNotes(pkg, tag))
+  const notesStarts = new Map([...starts].map(([pkg, start]) => [pkg, notesStartOf(pkg, start)]))
   const bases = [...starts.values(), ...notesStarts.values()].map(({ lastStable }) => lastStable?.commit)
   const released = [...new Set(bases.flatMap((base) => base ?? []))]
   const unreleased = graph.after(bases)
@@ -129,10 +128,7 @@ async function amend(
 ): Promise<Map<string, Commit>> {
   const amending = unreleased.filter((sha) => commits.get(sha)?.body.amends.length)
   if (amending.length === 0) return commits
-  const changes = await readChanges(
-    git,
-    amending.map((sha) => [sha, ...graph.parentsOf(sha)]),
-  )
+  const changes = await readChanges(git, graph.ancestryOf(amending))
   return withAmendments(commits, unreleased, new Set(amending.filter((sha) => !changes.get(sha)?.length)))
 }
 

@@ -35,14 +35,8 @@ export async function readLocal(context: Context, options: Options): Promise<Loc
     localRole(checkout, branch),
   ])
   const { chosen } = project
-  const facts: Facts = {
-    ...NO_EVIDENCE,
-    history,
-    target: { ...role, kind: 'preview' },
-    flags: {},
-    chosen,
-    position: UNKNOWN_POSITION,
-  }
+  const target = { ...role, kind: 'preview' } as const
+  const facts: Facts = { ...NO_EVIDENCE, history, target, flags: {}, chosen, position: UNKNOWN_POSITION }
   return { checkout, branch, facts, pkgHistories: history.pkgHistories.filter(({ pkg }) => !chosen || pkg === chosen) }
 }
 

@@ -1,11 +1,11 @@
 import { sharesTags } from '../plan/history/product.ts'
-import { type PackageTags, tagWith, type VersionTag } from '../plan/history/version-tags.ts'
+import { type PackageTags, tagWith, type VersionTag, versionTagsIn } from '../plan/history/version-tags.ts'
 import { listSome } from '../primitives/text.ts'
 import { fail } from '../problems/problem.ts'
-import type { Package, Project } from '../project/project.ts'
+import { type Package, type Project, selectedPackages } from '../project/project.ts'
 
 /** A version that a person named, and the packages that have it under one tag. */
-export interface NamedVersion {
+interface NamedVersion {
   tag: VersionTag
   packages: Package[]
 }
@@ -13,11 +13,11 @@ export interface NamedVersion {
 /** `text` is a version, its tag, or `name@version`. Among members a bare version needs `--package`, unless they share its tag. */
 export function findNamedVersion(project: Project, tagsOf: (pkg: Package) => PackageTags, text: string): NamedVersion {
   const { chosen, packages, members } = project
-  const holders = (chosen ? [chosen] : packages).flatMap((pkg) => {
+  const candidates = selectedPackages(project)
+  const holders = candidates.flatMap((pkg) => {
     const tags = tagsOf(pkg)
     const version = text.startsWith(`${pkg.name}@`) ? text.slice(pkg.name.length + 1) : text
-    const tag =
-      [...tags.stables, ...tags.previews].find(({ name }) => name === text) ?? tagWith(tags, version.replace(/^v/, ''))
+    const tag = versionTagsIn(tags).find(({ name }) => name === text) ?? tagWith(tags, version.replace(/^v/, ''))
     return tag && tag.source !== 'lent' ? [{ pkg, tag }] : []
   })
   const byName = holders.filter(
@@ -26,9 +26,7 @@ export function findNamedVersion(project: Project, tagsOf: (pkg: Package) => Pac
   const found = byName.length > 0 ? byName : holders
   const [first] = found
   if (!first) {
-    const known = [
-      ...new Set((chosen ? [chosen] : packages).flatMap((pkg) => tagsOf(pkg).stables.map(({ name }) => name))),
-    ]
+    const known = [...new Set(candidates.flatMap((pkg) => tagsOf(pkg).stables.map(({ name }) => name)))]
     const fix = known.length > 0 ? `Name one of ${listSome(known)}.` : 'Nothing is released yet.'
     fail('invalid_usage', `The remote has no tag for the version ${text}.`, fix, { version: text })
   }

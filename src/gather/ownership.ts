@@ -1,16 +1,15 @@
 import { posix } from 'node:path'
-import picomatch from 'picomatch'
 import type { Checkout } from '../connect/checkout.ts'
 import { type FileChange, readBlobs, readChanges } from '../git/history.ts'
 import type { Graph } from '../plan/history/graph.ts'
-import { assignCommits, type Footprint, type GlobMatcher } from '../plan/history/ownership.ts'
+import { assignCommits, type Footprint } from '../plan/history/ownership.ts'
 import { type JsonObject, objectIn } from '../primitives/objects.ts'
 import { cached } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 import { CATALOG_FILES, type Catalog, catalogIn } from '../project/workspace.ts'
 import { stringsOf } from '../system/json.ts'
 
-export interface Ownership {
+interface Ownership {
   /** Each package's commits. An empty one goes by its scope. */
   assign: (scopeOf: (sha: string) => string | undefined) => Map<Package, string[]>
   formerNames: Map<Package, string[]>
@@ -23,10 +22,7 @@ export async function readOwnership(
   shas: readonly string[],
   untagged: readonly Package[],
 ): Promise<Ownership> {
-  const changes = await readChanges(
-    git,
-    shas.map((sha) => [sha, ...graph.parentsOf(sha)]),
-  )
+  const changes = await readChanges(git, graph.ancestryOf(shas))
   const usesCatalog = project.packages.some(({ fromCatalog }) => fromCatalog.length > 0)
   const catalogFiles = new Set(usesCatalog ? CATALOG_FILES.map((file) => posix.join(project.root.folder, file)) : [])
   const isCatalog = ({ path }: FileChange): boolean => catalogFiles.has(path)
@@ -76,6 +72,5 @@ export async function readOwnership(
     const [pkg, name] = [untaggedAt.get(path), nameIn(before)]
     if (pkg && name && name !== pkg.name) cached(formerNames, pkg, () => []).push(name)
   }
-  const glob: GlobMatcher = (patterns) => picomatch(patterns, { dot: true })
-  return { assign: (scopeOf) => assignCommits(footprints, project, glob, scopeOf), formerNames }
+  return { assign: (scopeOf) => assignCommits(footprints, project, scopeOf), formerNames }
 }

@@ -1,6 +1,12 @@
 import type { Checkout } from '../connect/checkout.ts'
 import { readBlobs } from '../git/history.ts'
-import { type PackageTags, sortTags, stablesShaped, type TagCommits } from '../plan/history/version-tags.ts'
+import {
+  type PackageTags,
+  sortTags,
+  stablesShaped,
+  type TagCommits,
+  type VersionTag,
+} from '../plan/history/version-tags.ts'
 import { objectIn } from '../primitives/objects.ts'
 import type { Package } from '../project/project.ts'
 import { PLAIN_SHAPES } from '../project/tag-shapes.ts'
@@ -13,13 +19,10 @@ export async function readPackageTags(
   const tagsOf = sortTags(tags, project.packages)
   const untagged = project.packages.filter((pkg) => pkg.isMember && tagsOf(pkg).stables.length === 0)
   const plain = untagged.length > 0 ? stablesShaped(tags, PLAIN_SHAPES, 'lent') : []
-  const rootAt = (commit: string): string => `${commit}:${project.root.file}`
-  const manifests = await readBlobs(
-    git,
-    plain.map(({ commit }) => rootAt(commit)),
-  )
+  const rootAt = ({ commit }: VersionTag): string => `${commit}:${project.root.file}`
+  const manifests = await readBlobs(git, plain.map(rootAt))
   for (const tag of plain) {
-    const root = objectIn(manifests.get(rootAt(tag.commit)) ?? '')
+    const root = objectIn(manifests.get(rootAt(tag)) ?? '')
     // A private root often bears the name of its main member.
     const heir = root?.private ? undefined : untagged.find(({ name }) => name === root?.name)
     if (heir) tagsOf(heir).stables.push(tag)

@@ -59,9 +59,6 @@ export async function currentPullRequest(services: Services, number?: number): P
   const named = namedPullRequest(services, number)
   if (named) return named
   const trunk = await localTrunk(services)
-  return askForPullRequest(
-    services,
-    branch,
-    branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services)),
-  )
+  const releasesItself = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
+  return askForPullRequest(services, branch, releasesItself)
 }

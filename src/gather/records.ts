@@ -7,7 +7,7 @@ import { messageIn } from '../git/objects.ts'
 import { listRecords, OPEN_RECORDS } from '../git/records.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { type Claim, parseClaim } from '../git/tags.ts'
-import { sortTags } from '../plan/history/version-tags.ts'
+import { sortTags, versionTagsIn } from '../plan/history/version-tags.ts'
 import { type Entry, parseRecord, type ReleaseRecord } from '../plan/state/record.ts'
 import { inferEntry } from '../plan/state/unrecorded.ts'
 import { listSome, shellWord, truncate } from '../primitives/text.ts'
@@ -48,43 +48,38 @@ export async function readClaims(
   { tags }: RemoteRefs,
   names: readonly string[],
 ): Promise<Map<string, Claim>> {
-  const annotated = names.flatMap((name) => {
+  const annotated = new Map<string, string>()
+  for (const name of names) {
     const tag = tags.get(name)
-    return tag && tag.object !== tag.commit ? [{ name, object: tag.object }] : []
-  })
-  const texts = await readObjects(
-    services,
-    annotated.map(({ object }) => object),
-  )
-  return new Map(
-    annotated.flatMap(({ name, object }) => {
-      const claim = parseClaim(texts.get(object) ?? '')
-      return claim ? [[name, claim] as const] : []
-    }),
-  )
+    if (tag && tag.object !== tag.commit) annotated.set(name, tag.object)
+  }
+  const texts = await readObjects(services, [...annotated.values()])
+  const claims = new Map<string, Claim>()
+  for (const [name, object] of annotated) {
+    const claim = parseClaim(texts.get(object) ?? '')
+    if (claim) claims.set(name, claim)
+  }
+  return claims
 }
 
 export async function readOpenRecords(services: Services, refs: RemoteRefs): Promise<OpenRecord[]> {
-  const open = listRecords(refs.records, OPEN_RECORDS)
-  const texts = await readObjects(
-    services,
-    open.map(([, object]) => object),
-  )
-  const parsed = open.map(([ref, object]) => ({ ref, object, said: parseRecord(messageIn(texts.get(object) ?? '')) }))
+  const open = new Map(listRecords(refs.records, OPEN_RECORDS))
+  const texts = await readObjects(services, [...open.values()])
+  const parsed = [...open].map(([ref, object]) => ({
+    ref,
+    object,
+    said: parseRecord(messageIn(texts.get(object) ?? '')),
+  }))
   const named = parsed.flatMap(({ said }) => (typeof said === 'string' ? [] : said.releases.map(({ tag }) => tag)))
   const claims = await readClaims(services, refs, named)
   const records: OpenRecord[] = []
   for (const { ref, object, said } of parsed) {
-    const strays = typeof said === 'string' ? [] : said.releases.filter(({ tag }) => claims.get(tag)?.recordRef !== ref)
-    if (typeof said !== 'string' && strays.length === 0) {
-      records.push({ ...said, ref, object })
-      continue
-    }
-    const { branch, releases = [] } = typeof said === 'string' ? { branch: undefined } : said
-    const sound = releases.filter((entry) => !strays.includes(entry))
-    const inferred = sound.length > 0 ? [] : await inferFromTags(services, refs, ref)
-    const fault = explainFault(services, ref, said, strays)
-    records.push({ ref, object, branch, releases: [...sound, ...inferred], fault, isReadOnly: said === 'newer' })
+    const { branch, releases: all = [] } = typeof said === 'string' ? { branch: undefined } : said
+    const sound = all.filter(({ tag }) => claims.get(tag)?.recordRef === ref)
+    const strays = all.filter((entry) => !sound.includes(entry))
+    const fault = typeof said === 'string' || strays.length > 0 ? explainFault(services, ref, said, strays) : undefined
+    const releases = sound.length > 0 ? sound : await inferFromTags(services, refs, ref)
+    records.push({ ref, object, branch, releases, fault, isReadOnly: said === 'newer' })
   }
   return records
 }
@@ -93,12 +88,9 @@ export async function readOpenRecords(services: Services, refs: RemoteRefs): Pro
 async function inferFromTags(services: Services, refs: RemoteRefs, ref: string): Promise<Entry[]> {
   const { packages } = services.project
   const tagsOf = sortTags(refs.tags, packages)
-  const all = packages.flatMap((pkg) => [...tagsOf(pkg).stables, ...tagsOf(pkg).previews].map((tag) => ({ pkg, tag })))
-  const claims = await readClaims(
-    services,
-    refs,
-    all.map(({ tag }) => tag.name),
-  )
+  const all = packages.flatMap((pkg) => versionTagsIn(tagsOf(pkg)).map((tag) => ({ pkg, tag })))
+  const names = all.map(({ tag }) => tag.name)
+  const claims = await readClaims(services, refs, names)
   return all.flatMap(({ pkg, tag }) => {
     const claim = claims.get(tag.name)
     if (claim?.recordRef !== ref) return []

@@ -1,5 +1,6 @@
 import { branchSettings, isMonorepo } from '../connect/checkout.ts'
 import type { Services } from '../connect/services.ts'
+import { forgeWithToken } from '../connect/services.ts'
 import { warn } from '../context/context.ts'
 import { retrying } from '../context/retry.ts'
 import { NO_FORGE } from '../forge/find.ts'
@@ -22,7 +23,7 @@ import { type Ledger, readEvidence } from './evidence.ts'
 import { applyEvidence, lastStablesIn, readHistory } from './history.ts'
 import { askForPullRequest, type FoundPullRequest, namedPullRequest, pullRequestRef } from './pull-request.ts'
 import { fetchTags, fetchTip, listRefs, type RemoteSnapshot, RemoteWatcher } from './remote.ts'
-import { readWaitingPages, type WaitingPage } from './staged-drafts.ts'
+import { readWaitingPagesIfAble, type WaitingPage } from './staged-drafts.ts'
 import { liftUndoneYanks } from './yanks.ts'
 
 /** All that was read to plan one release command. */
@@ -57,9 +58,7 @@ export async function gather(
     !options.skipGithub &&
     project.packages.some(({ isPrivate }) => !isPrivate)
   // Trouble with the forge must not hold up a release. The next run looks for these again.
-  const waiting = readWaitingPages(mayHaveStaged ? services.forge : undefined).catch(
-    () => new Map<string, WaitingPage>(),
-  )
+  const waiting = readWaitingPagesIfAble(mayHaveStaged ? services.forge : undefined)
   // The registry and `git status` are awaited last. Until then, their failures must not count as unhandled.
   Promise.allSettled([metadataByName, changes])
 
@@ -78,11 +77,8 @@ export async function gather(
   if (pullRequest?.isClosed || (mustBePr && !pullRequest))
     return noOpenPullRequest(services, currentBranch, pullRequest)
 
-  const role = roleOf(
-    pullRequest ? pullRequest.base : currentBranch.branch,
-    currentBranch.trunk,
-    branchSettings(services),
-  )
+  const { branch, trunk } = currentBranch
+  const role = roleOf(pullRequest ? pullRequest.base : branch, trunk, branchSettings(services))
   const commit = pullRequest
     ? (pullRequest.head ?? (await headOf(services, refs, pullRequest.number)))
     : repository.head
@@ -91,7 +87,7 @@ export async function gather(
     : { ...role, kind: command === 'stable' ? 'stable' : 'preview' }
   const watched = [
     ...(pullRequest ? [pullRequestRef(services, pullRequest.number)] : []),
-    ...(currentBranch.branch ? [branchRef(currentBranch.branch)] : []),
+    ...(branch ? [branchRef(branch)] : []),
   ]
   const watcher = new RemoteWatcher(services, { commit, refs: watched })
 
@@ -102,7 +98,7 @@ export async function gather(
     retrying(context, async () => {
       const snapshot = await watcher.snapshotOf(refs)
       await fetchTags(services, snapshot)
-      const base = pullRequest && isMonorepo(services) ? (pullRequest.base ?? currentBranch.trunk) : undefined
+      const base = pullRequest && isMonorepo(services) ? (pullRequest.base ?? trunk) : undefined
       return { snapshot, pullRequestCommits: base === undefined ? undefined : await commitsNotOn(services, refs, base) }
     }),
   ])
@@ -119,8 +115,8 @@ export async function gather(
     buildNum: options.buildNum,
   }
   const waitingPages = await waiting
-  const mayReadPages = mode !== 'pack' && !pullRequest && !options.skipGithub && (await services.forge?.token())
-  const forge = mayReadPages ? services.forge : undefined
+  const mayReadPages = mode !== 'pack' && !pullRequest && !options.skipGithub
+  const forge = mayReadPages ? await forgeWithToken(services) : undefined
   const evidence = await readEvidence(services, {
     ...snapshot,
     packages: project.packages,

@@ -4,7 +4,7 @@ import { readAncestry } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { tagRef } from '../git/tags.ts'
 import { type BranchPosition, positionBelow, UNKNOWN_POSITION } from '../plan/facts.ts'
-import { type PackageTags, sortTags } from '../plan/history/version-tags.ts'
+import { type PackageTags, sortTags, versionTagsIn } from '../plan/history/version-tags.ts'
 import { limiter, once } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 
@@ -16,7 +16,7 @@ export interface RemoteSnapshot {
 }
 
 /** What is being released, and the refs that later commits would arrive on. The first that exists counts. */
-export interface Watch {
+interface Watch {
   commit: string
   refs: string[]
 }
@@ -42,13 +42,8 @@ export async function fetchTags(
   { remote, localTags, project }: Services,
   { refs, tagsOf }: Omit<RemoteSnapshot, 'position'>,
 ): Promise<void> {
-  const released = new Set(
-    project.packages.flatMap((pkg) =>
-      Object.values(tagsOf(pkg))
-        .flat()
-        .map(({ commit }) => commit),
-    ),
-  )
+  const ours = project.packages.flatMap((pkg) => [...versionTagsIn(tagsOf(pkg)), ...tagsOf(pkg).markers])
+  const released = new Set(ours.map(({ commit }) => commit))
   const differing = [...refs.tags].filter(([name, { object }]) => localTags.get(name)?.object !== object)
   if (!differing.some(([, { commit }]) => released.has(commit))) return
   // A tag of the user's that has nothing to do with a release is not ours to overwrite.

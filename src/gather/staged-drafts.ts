@@ -1,6 +1,5 @@
 import type { Forge, Page } from '../forge/forge.ts'
 import { type StageRecord, stageRecordIn } from '../notes/stage-record.ts'
-import type { Package } from '../project/project.ts'
 
 /** The draft of a version that was staged. */
 export interface WaitingPage {
@@ -21,11 +20,7 @@ export async function readWaitingPages(forge: Forge | undefined): Promise<Map<st
   )
 }
 
-/**
- * Whether a stable's pointer tags wait for its page. Whoever follows one, as an Action's user does, must find the
- * assets there. And where there are no drafts, those tags are what tells a later run that an approved version
- * lacks its page.
- */
-export function isPageFirst(forge: Forge | undefined, { settings }: Package): boolean {
-  return !!settings.assets?.length || forge?.traits.hasDrafts === false
+/** For a command that trouble with the forge must not hold up. */
+export function readWaitingPagesIfAble(forge: Forge | undefined): Promise<Map<string, WaitingPage>> {
+  return readWaitingPages(forge).catch(() => new Map())
 }

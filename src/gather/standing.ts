@@ -1,4 +1,5 @@
 import type { Services } from '../connect/services.ts'
+import { forgeWithToken } from '../connect/services.ts'
 import { retrying } from '../context/retry.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import { sortTags } from '../plan/history/version-tags.ts'
@@ -28,7 +29,7 @@ export async function readStanding(
   ])
   const snapshot = { refs, tagsOf: sortTags(refs.tags, project.packages) }
   await fetchTags(services, snapshot)
-  const forge = (await services.forge?.token()) ? services.forge : undefined
+  const forge = await forgeWithToken(services)
   const sources = { ...snapshot, packages: project.packages, metadataByName, drafts, forge }
   return { services, snapshot, ledger: await readEvidence(services, sources), waitingPages: drafts }
 }

@@ -1,6 +1,6 @@
 // `status`, `log` and `check` work from local git. They also ask what has become of its tags, and go on if nobody answers.
 
-import { reconnect, type Services } from '../connect/services.ts'
+import { forgeWithToken, reconnect, type Services } from '../connect/services.ts'
 import { stopIfInterrupted, warn } from '../context/context.ts'
 import { timeLimitMs } from '../context/retry.ts'
 import type { RemoteRefs } from '../git/remote.ts'
@@ -13,7 +13,7 @@ import { applyEvidence, lastStablesIn, readHistory } from './history.ts'
 import type { Local } from './local-facts.ts'
 import { readClaims } from './records.ts'
 import { listRefs } from './remote.ts'
-import { readWaitingPages } from './staged-drafts.ts'
+import { readWaitingPagesIfAble } from './staged-drafts.ts'
 
 const PATIENCE_MS = 5000
 
@@ -61,7 +61,7 @@ async function withStates(local: Local): Promise<Local> {
   const tags = await reconcileTags(services, local, refs)
   const isSame = tags.size === checkout.localTags.size && [...tags.keys()].every((name) => checkout.localTags.has(name))
   const byTags = isSame ? facts.history : await readHistory(checkout, tags, 'last-stable')
-  const forge = (await services.forge?.token()) ? services.forge : undefined
+  const forge = await forgeWithToken(services)
   const all = new Map([...tags, ...refs.tags])
   const lacksStable = byTags.pkgHistories.some(
     ({ pkg, lastStable }) =>
@@ -74,7 +74,7 @@ async function withStates(local: Local): Promise<Local> {
     metadataByName,
     lastStablesOf: lastStablesIn(byTags),
     line: facts.target.line,
-    drafts: await readWaitingPages(lacksStable ? forge : undefined).catch(() => undefined),
+    drafts: await readWaitingPagesIfAble(lacksStable ? forge : undefined),
     forge,
   })
   warn(context, ...evidence.records.flatMap(({ fault }) => fault ?? []))

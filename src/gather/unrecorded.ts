@@ -37,11 +37,8 @@ export async function readUnrecorded(
   ])
   const suspects = sources.packages.map((pkg) => findSuspects(pkg, sources, evidence, unposted))
   const tags = suspects.flatMap(({ drafted, unlisted, oddlyPointed }) => [drafted, ...unlisted, oddlyPointed].flat())
-  const claims = await readClaims(
-    services,
-    refs,
-    tags.map(({ name }) => name),
-  )
+  const names = tags.map(({ name }) => name)
+  const claims = await readClaims(services, refs, names)
   const isUnrecorded = ({ name }: VersionTag): boolean => !claims.get(name)?.recordRef
   const [inferred, noticed] = [new Map<string, OpenRelease>(), [] as string[]]
   const pages = new Map<string, Promise<Page | 'unknown' | undefined> | undefined>()
@@ -54,7 +51,7 @@ export async function readUnrecorded(
     for (const tag of drafted.filter(isUnrecorded)) add(tag, 'staged')
     for (const tag of unlisted.flatMap((stables) => stables.find(isUnrecorded) ?? [])) {
       const claim = claims.get(tag.name)
-      const isOurs = claim && !(await services.registries.isUnreadable(pkg, metadataByName))
+      const isOurs = claim && !(await services.registries.isUnreadable(pkg, metadataByName.get(pkg.name)))
       if (!isOurs && !expectsUpload(pkg, tag, metadataByName)) continue
       // Pointers move after the upload. So this one is being scanned, or its release skipped npm.
       if (refs.tags.get(`${pkg.namespace}latest`)?.commit !== tag.commit) add(tag, 'pending', { left: [] })
@@ -62,7 +59,8 @@ export async function readUnrecorded(
     }
     for (const tag of oddlyPointed.filter((one) => claims.has(one.name) && isUnrecorded(one))) {
       const page = await cached(pages, tag.name, () => forge?.pages.published(tag.name).catch(() => 'unknown' as const))
-      const hasLatest = tag !== sources.tagsOf(pkg).stables[0] && isOnLatest(pkg, tag, evidence)
+      const latest = metadataByName.get(pkg.name)?.distTags.get('latest')
+      const hasLatest = tag !== sources.tagsOf(pkg).stables[0] && latest === tag.version.version
       if (page === 'unknown') continue
       if (page && hasYankNotice(page.body, pkg.name, tag)) noticed.push(specOf(pkg, tag.version))
       // A stable that has its page was finished, by a run that was not allowed to move the pointer.
@@ -70,10 +68,6 @@ export async function readUnrecorded(
     }
   }
   return { inferred: await withoutNewcomers(services, [...inferred.values()], evidence), noticed }
-}
-
-function isOnLatest({ name }: Package, { version }: VersionTag, { metadataByName }: Evidence): boolean {
-  return metadataByName.get(name)?.distTags.get('latest') === version.version
 }
 
 function findSuspects(pkg: Package, sources: Sources, evidence: Evidence, unposted: ReadonlySet<string>): Suspects {

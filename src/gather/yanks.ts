@@ -6,26 +6,35 @@ import { messageIn } from '../git/objects.ts'
 import { listRecords, type RecordRefs, YANK_RECORDS } from '../git/records.ts'
 import { hasYankNotice } from '../notes/yank-notice.ts'
 import type { VersionTag } from '../plan/history/version-tags.ts'
+import { versionTagsIn } from '../plan/history/version-tags.ts'
 import { parseYankMarks, type YankRecord } from '../plan/state/record.ts'
 import { specOf, stateOf } from '../plan/state/state.ts'
+import { cached } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 import type { Ledger, Sources } from './evidence.ts'
 import { readObjects } from './records.ts'
 import type { RemoteSnapshot } from './remote.ts'
 
 /** The refs that would record a yank of this version: its whole tag's, and this one member's. */
-export function yankRefsOf(pkg: Package, tag: Pick<VersionTag, 'name'>, version: string): [string, string] {
-  return [YANK_RECORDS + tag.name, YANK_RECORDS + specOf(pkg, version)]
+export function yankRefsOf(pkg: Package, tag: VersionTag): [string, string] {
+  return [YANK_RECORDS + tag.name, YANK_RECORDS + specOf(pkg, tag.version)]
 }
 
 /** A yank's record says all that planning needs in its name, so it is never fetched for this. */
 export function findYanks(refs: RecordRefs, packages: readonly Package[], tagsOf: Sources['tagsOf']): Set<string> {
   const live = new Map(listRecords(refs, YANK_RECORDS))
   const yankedOf = (pkg: Package): string[] =>
-    [...tagsOf(pkg).stables, ...tagsOf(pkg).previews].flatMap((tag) =>
-      yankRefsOf(pkg, tag, tag.version.version).some((ref) => live.has(ref)) ? specOf(pkg, tag.version) : [],
+    versionTagsIn(tagsOf(pkg)).flatMap((tag) =>
+      yankRefsOf(pkg, tag).some((ref) => live.has(ref)) ? specOf(pkg, tag.version) : [],
     )
   return new Set(live.size > 0 ? packages.flatMap(yankedOf) : [])
+}
+
+/** An older dripip left no record of a yank. For a version that is not deprecated, the notice is then all that says so. */
+export function noticeReader(forge: Forge | undefined): (pkg: Package, tag: VersionTag) => Promise<boolean> {
+  const bodies = new Map<string, Promise<string>>()
+  const read = async (name: string) => (await forge?.pages.published(name).catch(() => undefined))?.body ?? ''
+  return async (pkg, tag) => hasYankNotice(await cached(bodies, tag.name, () => read(tag.name)), pkg.name, tag)
 }
 
 export async function readMarks(
@@ -51,10 +60,9 @@ export async function liftUndoneYanks(
   const yanks = new Set(ledger.yanks)
   const [lifted, standing] = [new Set<string>(), new Set<string>()]
   for (const pkg of yanks.size > 0 ? project.packages : []) {
-    const { stables, previews } = tagsOf(pkg)
-    for (const tag of [...stables, ...previews].filter(({ commit }) => commit === repository.head)) {
+    for (const tag of versionTagsIn(tagsOf(pkg)).filter(({ commit }) => commit === repository.head)) {
       const { version } = tag.version
-      for (const ref of yankRefsOf(pkg, tag, version)) {
+      for (const ref of yankRefsOf(pkg, tag)) {
         const marks = await readMarks(services, ledger.recordRefs, ref)
         if (!marks) continue
         const isUndeprecated =
@@ -79,7 +87,7 @@ export function findStaleYanks({ project }: Services, { refs, tagsOf }: Omit<Rem
   const names = listRecords(refs.records, YANK_RECORDS).map(([ref]) => ref.slice(YANK_RECORDS.length))
   const hasTag = (name: string): boolean => {
     const pkg = project.packages.find((one) => name.startsWith(`${one.name}@`))
-    const tags = pkg ? [...tagsOf(pkg).stables, ...tagsOf(pkg).previews] : []
+    const tags = pkg ? versionTagsIn(tagsOf(pkg)) : []
     // A member that this branch lacks cannot be judged here.
     return refs.tags.has(name) || (pkg ? tags.some(({ version }) => specOf(pkg, version) === name) : /.@/.test(name))
   }

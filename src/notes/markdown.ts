@@ -54,18 +54,11 @@ interface Item {
 export function renderParts(notes: Notes, style: Style, limit = Number.POSITIVE_INFINITY): Parts {
   const linking = linkingOf(style.linkIssues ? style.links?.issue : undefined, notes.settings?.links)
   const own = notes.settings?.thanks === false ? { ...style, thanks: undefined } : style
-  const sections = notes.sections.map((section) => ({
-    title: escapeLine(section.title),
-    items: linesOf(section).map(
-      (source): Item => ({
-        isBreaking: section.title === SECTIONS.breaking,
-        source,
-        line: '',
-        body: '',
-        shows: 'nothing',
-      }),
-    ),
-  }))
+  const sections = notes.sections.map((section) => {
+    const isBreaking = section.title === SECTIONS.breaking
+    const items = linesOf(section).map((source): Item => ({ isBreaking, source, line: '', body: '', shows: 'nothing' }))
+    return { title: escapeLine(section.title), items }
+  })
   const link = compareLink(notes, style)
   const fixed = [...notes.opening, ...link, ...sections.map(({ title }) => title)].join('\n\n').length
   const items = sections.flatMap((section) => section.items)
@@ -105,12 +98,9 @@ type Rendered = Pick<Item, 'line' | 'body'>
 function render({ entry, repeats, shown, folded }: Line, { links, thanks }: Style, linking: Linking): Rendered {
   const { sha, label, prefix, scope } = entry
   const commitLink = (sha: string): string => (links ? `[${shortSha(sha)}](${links.commit}/${sha})` : shortSha(sha))
-  const others = repeats
-    .map(
-      ({ sha, description }) =>
-        commitLink(sha ?? '') + escapeLine(description.match(PULL_REQUEST_SUFFIX)?.[0] ?? '', linking),
-    )
-    .join(', ')
+  const suffixOf = (description: string): string =>
+    escapeLine(description.match(PULL_REQUEST_SUFFIX)?.[0] ?? '', linking)
+  const others = repeats.map(({ sha, description }) => commitLink(sha ?? '') + suffixOf(description)).join(', ')
   const logins = new Set([entry, ...repeats].flatMap(({ sha }) => thanks?.get(sha ?? '') ?? []))
   const words = [
     label && `[${label}]`,
@@ -145,14 +135,11 @@ function fit(items: readonly Item[], room: number, rendered: (line: Line) => Ren
   }
   for (const isBreaking of [true, false]) {
     const rank = items.filter((item) => item.isBreaking === isBreaking)
-    let hasOverflowed = false
     for (const item of rank) {
-      if (hasOverflowed) break
       grow(Object.assign(item, rendered(item.source)), 'line', item.line.length)
       // An entry that could never fit is no reason to drop the rest.
-      hasOverflowed ||= item.shows === 'nothing' && item.line.length <= room
+      if (item.shows === 'nothing' && item.line.length <= room) return
     }
-    if (hasOverflowed) return
     for (const item of rank) if (item.shows === 'line') grow(item, 'all', item.body.length)
   }
 }

@@ -5,7 +5,7 @@ import { GENERATED_LINE } from './opening.ts'
 /** The most characters in notes, unless a forge has a limit of its own. */
 export const NOTES_LIMIT = 125_000
 
-export interface Handwriting {
+interface Handwriting {
   customs: Custom[]
   /** Whether some of it was found outside the pairs. */
   wasOutside: boolean

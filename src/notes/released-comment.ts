@@ -24,12 +24,8 @@ export function isShippedComment(body: string): boolean {
 export function closedIssues(text: string): number[] {
   const lines = text.split('\n')
   const isOwn = ownLines(lines)
-  return [
-    ...lines
-      .filter((_, index) => isOwn[index])
-      .join('\n')
-      .matchAll(CLOSES),
-  ].map(([, number]) => Number(number))
+  const own = lines.filter((_, index) => isOwn[index]).join('\n')
+  return [...own.matchAll(CLOSES)].map(([, number]) => Number(number))
 }
 
 /**

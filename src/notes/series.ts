@@ -1,14 +1,15 @@
 import { type Change, toChange } from '../plan/commits/commit-types.ts'
-import { onChannel, type Role } from '../plan/history/branch-roles.ts'
+import type { Facts } from '../plan/facts.ts'
+import { onChannel } from '../plan/history/branch-roles.ts'
 import { picksIn } from '../plan/history/cherry-picks.ts'
 import { runtimeSiblings } from '../plan/history/dependency-order.ts'
-import type { Graph } from '../plan/history/graph.ts'
 import { type History, type PackageHistory, sinceRelease } from '../plan/history/package-history.ts'
 import { productHistory } from '../plan/history/product.ts'
 import { withoutReverted } from '../plan/history/reverts.ts'
 import type { VersionTag } from '../plan/history/version-tags.ts'
 import { isReleased } from '../plan/state/state.ts'
 import type { Update } from '../plan/versions/next-stable.ts'
+import type { Release } from '../plan/versions/releases.ts'
 import { cached } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 import type { Section } from '../public/readings.ts'
@@ -35,20 +36,13 @@ function notesOf(
 }
 
 /** The whole series, with each commit labelled by the preview that first shipped it. */
-export function previewNotes(
-  pkgHistory: PackageHistory,
-  updates: readonly Update[],
-  to: string,
-  version: string,
-  role: Role,
-  graph: Graph,
-): Notes {
+export function previewNotes({ target, history }: Facts, { pkgHistory, updates, version }: Release, to: string): Notes {
   const labelOf = (text: string): string => text.slice(text.indexOf('-') + 1)
   const told = sinceRelease(pkgHistory)
   const shipped = told.previews.filter(
     (tag) => tag.version.version === version || isReleased(told.stateOf(tag.version.version)),
   )
-  const firstShipped = graph.firstReachedBy(onChannel(shipped, role, told.pkg.settings).toReversed())
+  const firstShipped = history.graph.firstReachedBy(onChannel(shipped, target, told.pkg.settings).toReversed())
   return notesOf(told, told.changes, updates, to, (sha) => labelOf(firstShipped.get(sha)?.version.version ?? version))
 }
 

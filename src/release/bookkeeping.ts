@@ -1,10 +1,9 @@
 // The last thing that a run does: one push says what has become of every open release.
 
 import { isDeepStrictEqual } from 'node:util'
-import type { Services } from '../connect/services.ts'
 import type { Ledger } from '../gather/evidence.ts'
 import type { OpenRecord } from '../gather/records.ts'
-import type { RemoteSnapshot } from '../gather/remote.ts'
+import type { Standing } from '../gather/standing.ts'
 import { findStaleYanks } from '../gather/yanks.ts'
 import { catchUpEntry } from '../plan/state/catch-up.ts'
 import type { Entry, LateStep } from '../plan/state/record.ts'
@@ -14,21 +13,19 @@ import type { Package } from '../project/project.ts'
 import { hasStatus, type Job } from './job.ts'
 import { type Stored, saveRecords } from './save-records.ts'
 
-export interface Doings {
-  /** The records as the run last saw them, its own included. */
-  stored: Stored
-  jobs: readonly Job[]
+interface Doings {
+  /** The records, if the run has changed them since it read the ledger. */
+  stored?: Stored | undefined
+  jobs?: readonly Job[]
   /** The work that the run set out to do. What got no job has nothing to do. */
   work?: readonly Unfinished[]
-  liftedYanks?: readonly string[] | undefined
+  liftedYanks?: readonly string[]
   deletedTags?: readonly string[]
 }
 
 export async function updateRecords(
-  services: Services,
-  ledger: Ledger,
-  snapshot: Pick<RemoteSnapshot, 'refs' | 'tagsOf'>,
-  { stored, jobs, work = [], liftedYanks = [], deletedTags = [] }: Doings,
+  { services, ledger, snapshot }: Omit<Standing, 'waitingPages'>,
+  { stored = ledger, jobs = [], work = [], liftedYanks = [], deletedTags = [] }: Doings,
 ): Promise<void> {
   const keyOf = (name: string, tag: string | undefined): string => `${name} ${tag}`
   const jobAt = new Map(jobs.map((job) => [keyOf(job.release.pkg.name, job.release.gitTag), job]))
@@ -48,13 +45,7 @@ export async function updateRecords(
     const [job, open] = [jobAt.get(key), openAt.get(key)]
     const left = stale.left.filter((step) => (job || !attempted.has(key)) && (step !== 'announce' || services.forge))
     const entry = { ...stale, left }
-    if (job)
-      return applyJob(
-        entry,
-        job,
-        since,
-        !!ledger.open.get(specOf(job.release.pkg, job.release.version))?.sighting.isUnreadable,
-      )
+    if (job) return applyJob(entry, job, ledger, since)
     // Another run knows more of an entry that has changed since the evidence was read.
     if (!open || !isDeepStrictEqual(open.entry, stale)) return stale
     return catchUpEntry(ledger, { ...open, entry }, snapshot.tagsOf, postedBy(open.pkg))
@@ -69,10 +60,12 @@ function isOver(job: Job, step: LateStep): boolean {
 }
 
 /** Nothing once the release is complete, and the registry lists it. */
-function applyJob(entry: Entry, job: Job, now: string, isUnreadable: boolean): Entry | undefined {
+function applyJob(entry: Entry, job: Job, { open }: Ledger, now: string): Entry | undefined {
   if (hasStatus(job, 'claim', 'withdrawn')) return undefined
   const upload = uploadAfter(entry, job)
-  const isListed = upload === 'skipped' || isUnreadable || !!job.metadata?.versions.has(job.release.version)
+  const { pkg, version } = job.release
+  const isUnreadable = open.get(specOf(pkg, version))?.sighting.isUnreadable
+  const isListed = upload === 'skipped' || isUnreadable || job.metadata?.versions.has(version)
   // Under --skip-npm no dist-tag has moved. An upload that may have been crossed needs another look once it shows.
   const isUnsure = upload !== 'skipped' && (!job.metadata || (!isListed && !!job.mayBeCrossed))
   const left = entry.left.filter((step) => !isOver(job, step) || (step === 'point' && isUnsure))

@@ -16,13 +16,13 @@ import type { VersionTag } from '../plan/history/version-tags.ts'
 import { LATE_STEPS } from '../plan/state/record.ts'
 import type { Unfinished } from '../plan/state/work-left.ts'
 import { labelOf, planReleases, type Release, tagOf } from '../plan/versions/releases.ts'
-import { cached, mapLimited } from '../primitives/tasks.ts'
+import { cached } from '../primitives/tasks.ts'
 import { listSome } from '../primitives/text.ts'
 import { phrase } from '../problems/phrase.ts'
 import { problem } from '../problems/problem.ts'
 import { surveyEarlier } from './decide/survey.ts'
 import { finish } from './finish.ts'
-import { advance, hasStatus, isUnfinished, type Job, type StepResult } from './job.ts'
+import { advance, hasStatus, isUnfinished, type Job, resultsOf, type StepResult } from './job.ts'
 import type { Pass, Run } from './run.ts'
 import { areAssetsWaiting } from './steps/announce/waiting-assets.ts'
 
@@ -43,12 +43,10 @@ export async function planEarlier(surroundings: Surroundings, work: readonly Unf
       return earlier ? [[release, earlier] as const] : []
     })
     const jobs = await surveyEarlier(run, new Map(pairs))
-    const waiting = await mapLimited(
-      jobs,
-      4,
-      async (job) => [job.release, await holdPageWithoutAssets(run, job)] as const,
-    )
-    passes.push({ run, jobs: advance(jobs, 'announce', new Map(waiting)) })
+    passes.push({
+      run,
+      jobs: advance(jobs, 'announce', await resultsOf(jobs, 4, (job) => holdPageWithoutAssets(run, job))),
+    })
   }
   return passes
 }

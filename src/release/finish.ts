@@ -1,7 +1,6 @@
 // Steps 4 and 5, for a run's own release and for earlier ones alike. They need git's history, and no files.
 
 import { showing } from '../context/context.ts'
-import { isPageFirst } from '../gather/staged-drafts.ts'
 import { heldBy } from '../plan/versions/pointers.ts'
 import { count } from '../primitives/text.ts'
 import { advance, groupByTag, hasStatus, isDue, isSettled, type Job, type StepResult, type StepResults } from './job.ts'
@@ -53,9 +52,14 @@ function withWholeTags(jobs: readonly Job[]): Job[] {
   )
 }
 
+/**
+ * Whether a stable's pointer tags wait for its page. Whoever follows one, as an Action's user does, must find the
+ * assets there. And where there are no drafts, those tags are what tells a later run that an approved version
+ * lacks its page.
+ */
 function needsPageFirst({ facts, forge }: Run, job: Job): boolean {
-  const isDueTwice = isDue(job, 'point') && isDue(job, 'announce')
-  return facts.target.kind === 'stable' && isDueTwice && isPageFirst(forge, job.release.pkg)
+  const isPageFirst = !!job.release.pkg.settings.assets?.length || forge?.traits.hasDrafts === false
+  return facts.target.kind === 'stable' && isPageFirst && isDue(job, 'point') && isDue(job, 'announce')
 }
 
 /** The step is as far as the lesser of its two halves. Git tags that were not due yet keep it pending. */

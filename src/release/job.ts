@@ -8,7 +8,7 @@ import type { Packed } from '../pack/pack.ts'
 import type { Unfinished } from '../plan/state/work-left.ts'
 import type { PointerTargets } from '../plan/versions/pointers.ts'
 import type { Release } from '../plan/versions/releases.ts'
-import { cached } from '../primitives/tasks.ts'
+import { cached, mapLimited } from '../primitives/tasks.ts'
 import { Failure, PassingFailure, problemsOf } from '../problems/problem.ts'
 import type { StepName, StepStatus } from '../public/documents.ts'
 import type { Problem } from '../public/problem.ts'
@@ -58,11 +58,8 @@ export type Upload =
   /** The registry has certainly stored nothing of ours. */
   | { outcome: 'refused' }
 
-/** The commit that each of the remote's tags is on, by name. */
-export type PointerCommits = ReadonlyMap<string, { commit: string }>
-
 /** What step 5 left on the forge. */
-export interface Announcement {
+interface Announcement {
   /** Of the page or the comment. */
   url: string | undefined
   /** The login that was thanked for each commit. */
@@ -85,6 +82,15 @@ export function advance(jobs: readonly Job[], step: StepName, results: StepResul
 
 export function sameResult(jobs: readonly Job[], result: StepResult): Map<Release, StepResult> {
   return new Map(jobs.map(({ release }) => [release, result]))
+}
+
+/** Does a step for each job, at most `slots` at once. */
+export async function resultsOf(
+  jobs: readonly Job[],
+  slots: number,
+  step: (job: Job) => Promise<StepResult>,
+): Promise<StepResults> {
+  return new Map(await mapLimited(jobs, slots, async (job) => [job.release, await step(job)] as const))
 }
 
 /** A step's failure belongs to the jobs that it was for, so that other packages can finish. */

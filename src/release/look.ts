@@ -4,7 +4,7 @@ import { readEvidence } from '../gather/evidence.ts'
 import type { RemoteSnapshot } from '../gather/remote.ts'
 import { onLine, previewPointer } from '../plan/history/branch-roles.ts'
 import { hasShape } from '../plan/history/last-stable.ts'
-import { keepTags, type VersionTag } from '../plan/history/version-tags.ts'
+import { keepTags, type VersionTag, versionTagsIn } from '../plan/history/version-tags.ts'
 import { type Evidence, type OpenRelease, stateOf } from '../plan/state/state.ts'
 import { limitLatePointers } from '../plan/versions/late-pointers.ts'
 import { pointerTargetsOf } from '../plan/versions/pointers.ts'
@@ -26,7 +26,7 @@ export async function placePointers(run: Run, job: Subject, snapshot: RemoteSnap
   const isInDoubt = (tag: VersionTag): boolean =>
     job.metadata?.versions.has(tag.version.version) === false && mayOutrank(tag)
 
-  const hasDoubt = run.facts.target.kind !== 'pr' && [...tags.stables, ...tags.previews].some(isInDoubt)
+  const hasDoubt = run.facts.target.kind !== 'pr' && versionTagsIn(tags).some(isInDoubt)
   const evidence = hasDoubt
     ? await readRivals(run, job, snapshot, mayOutrank)
     : { ...run.facts, metadataByName: new Map(job.metadata ? [[pkg.name, job.metadata]] : []) }

@@ -1,24 +1,23 @@
 import { join, resolve } from 'node:path'
-import { openCheckout } from '../connect/checkout.ts'
-import { connect, deepen, despiteSignal, type Services } from '../connect/services.ts'
+import { connectToWrite, despiteSignal, type Services } from '../connect/services.ts'
 import { type Context, respond, showing, warn } from '../context/context.ts'
 import type { ReleaseCommand } from '../gather/release-facts.ts'
 import { type Unfinished, workLeft } from '../plan/state/work-left.ts'
+import { ok } from '../problems/documents.ts'
 import { fail, failOn } from '../problems/problem.ts'
 import type { Exception, ReleaseDocument } from '../public/documents.ts'
 import type { Options, PreviewOrPrOptions } from '../public/options.ts'
 import { withScratchFolder } from '../system/files.ts'
 import { updateRecords } from './bookkeeping.ts'
-import type { ReleaseRequest } from './decide/decide.ts'
-import { decide } from './decide/decide.ts'
+import { decide, type ReleaseRequest } from './decide/decide.ts'
 import { excuseRefusals, finishEarlier, planEarlier } from './earlier.ts'
 import { finish } from './finish.ts'
 import { advance, failuresOf, type Job } from './job.ts'
 import { emptyParcel, writeParcel } from './parcel/folder.ts'
-import { didNotPublish, didPack, dryRun, outcomeOf } from './report/documents.ts'
+import { didNotPublish, dryRun, itemsOf, outcomeOf } from './report/documents.ts'
 import { reportToActions } from './report/step-outputs.ts'
 import { retire } from './retire-pr-builds.ts'
-import type { Decision, Run } from './run.ts'
+import type { Decision, Pass, Run } from './run.ts'
 import type { Stored } from './save-records.ts'
 import { holdStaged } from './steps/announce/staged-draft.ts'
 import { claim } from './steps/claim.ts'
@@ -44,8 +43,7 @@ export function release(command: ReleaseCommand, options: PreviewOrPrOptions): O
 export async function carryOut(options: Options, readRequest: (context: Context) => Promise<ReleaseRequest>): Outcome {
   const document = await respond(options, async (context) => {
     const request = await readRequest(context)
-    const checkout = await openCheckout(context, request.options.package, 'write')
-    const services = await deepen(await connect(checkout, request.options.otp))
+    const services = await connectToWrite(context, request.options)
     return withScratchFolder((scratch) => planAndRelease(services, request, scratch))
   })
   reportToActions(options.env ?? process.env, document)
@@ -70,20 +68,12 @@ async function planAndRelease(services: Services, request: ReleaseRequest, scrat
 
   const finished = await finishEarlier(planned)
   const own = await releaseOwn(services, request, decision, scratch).catch(async (error: unknown) => {
-    await keepBooks(
-      { decision },
-      finished.flatMap(({ jobs }) => jobs),
-      work,
-    )
+    await keepBooks({ decision }, finished, work)
     throw error
   })
   // Where this run's own release is refused too, the credentials are at fault, and the earlier one must stay open.
   const earlier = own.jobs?.some((job) => failuresOf(job).length > 0) ? finished : finished.map(excuseRefusals)
-  await keepBooks(
-    own,
-    earlier.flatMap(({ jobs }) => jobs),
-    work,
-  )
+  await keepBooks(own, earlier, work)
   const { run, stops } = own.decision
   return outcomeOf(context, earlier, run && own.jobs && { run, jobs: own.jobs }, stops)
 }
@@ -144,11 +134,16 @@ async function afterClaim(run: Run, claimed: Job[], scratch: string): Promise<Jo
   return [...waited.values()].some(({ failures }) => failures) ? jobs : finish(run, jobs)
 }
 
-async function keepBooks({ decision, jobs = [], stored }: Released, earlier: Job[], work: Unfinished[]): Promise<void> {
-  const { run, complete = [], liftedYanks } = decision
+async function keepBooks(
+  { decision, jobs = [], stored }: Released,
+  earlier: Pass[],
+  work: Unfinished[],
+): Promise<void> {
+  const { run, complete = [] } = decision
   if (!run || run.facts.target.kind === 'pr') return
-  const doings = { stored: stored ?? run.facts, jobs: [...earlier, ...complete, ...jobs], work, liftedYanks }
-  await updateRecords(await despiteSignal(run.services), run.facts, run.snapshot, doings)
+  const standing = { services: await despiteSignal(run.services), ledger: run.facts, snapshot: run.snapshot }
+  const all = [...earlier.flatMap((pass) => pass.jobs), ...complete, ...jobs]
+  await updateRecords(standing, { stored, jobs: all, work, liftedYanks: run.liftedYanks })
 }
 
 /** A stop makes a parcel too, so that the job that delivers it comes to the same stop. */
@@ -161,7 +156,6 @@ async function packOnly(
   await emptyParcel(request.folder)
   const packed = run ? advance(jobs, 'pack', await pack(run, jobs, scratch)) : []
   await writeParcel(services, request, packed, run?.facts)
-  return run && jobs.length > 0
-    ? didPack({ run, jobs: packed }, request.folder)
-    : didNotPublish(services.context, stops)
+  if (!run || jobs.length === 0) return didNotPublish(services.context, stops)
+  return ok(services.context, 'did_pack', { releases: itemsOf([{ run, jobs: packed }]), folder: request.folder })
 }

@@ -3,8 +3,7 @@ import { showing } from '../context/context.ts'
 import { retrying } from '../context/retry.ts'
 import { setDistTag } from '../npm/dist-tags.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
-import type { Npm } from '../npm/npm.ts'
-import { PROCESSES_AT_ONCE } from '../npm/npm.ts'
+import { type Npm, PROCESSES_AT_ONCE } from '../npm/npm.ts'
 import { deprecate } from '../npm/writes.ts'
 import { isDeprecated } from '../plan/state/state.ts'
 import { prDistTag, prVersionsIn } from '../plan/versions/pr-version.ts'
@@ -28,12 +27,7 @@ export async function findLeftovers(services: Services): Promise<Retirement[]> {
 function leftOf(name: string, number: number, metadata: RegistryMetadata): Retirement {
   const versions = prVersionsIn(metadata.versions.keys(), number).map(({ version }) => version)
   const distTag = metadata.distTags.has(prDistTag(number)) ? prDistTag(number) : null
-  return {
-    name,
-    number,
-    versions: versions.filter((version) => !isDeprecated(metadata, version)),
-    distTag,
-  }
+  return { name, number, versions: versions.filter((version) => !isDeprecated(metadata, version)), distTag }
 }
 
 /**
@@ -45,14 +39,8 @@ export async function retire(services: Services, leftovers: readonly Retirement[
     const own: Problem[] = []
     for (const left of leftovers.filter(({ name }) => name === pkg.name)) {
       const text = `Retire #${left.number} of ${pkg.name}`
-      own.push(
-        ...(await showing(
-          services.context,
-          text,
-          () => retireOne(services, pkg, left),
-          (found) => !found[0],
-        )),
-      )
+      const task = (): Promise<Problem[]> => retireOne(services, pkg, left)
+      own.push(...(await showing(services.context, text, task, (found) => found.length === 0)))
     }
     return own
   })

@@ -19,6 +19,8 @@ export interface Run extends Pick<Gathered, 'facts' | 'pullRequest' | 'watcher' 
   forge: Forge | undefined
   /** The branch that is released, where that is known. */
   branch: string | undefined
+  /** The records of yanks that a person has undone. */
+  liftedYanks?: string[]
   /** Every package's version during this release, new or current, by name. */
   versions: ReadonlyMap<string, string>
 }
@@ -44,6 +46,4 @@ export interface Decision {
   warnings: Problem[]
   /** What a closed pull request still has on the registry. */
   leftovers?: Retirement[]
-  /** The records of yanks that a person has undone. */
-  liftedYanks?: string[]
 }

@@ -16,7 +16,7 @@ import type { Problem } from '../public/problem.ts'
 
 export type Stored = Pick<Ledger, 'records' | 'recordRefs'>
 
-export interface Revision {
+interface Revision {
   /** The entries that a record should have now. With none it is closed. */
   revise: (record: OpenRecord) => Entry[]
   /** The records of yanks to remove in the same push. */
@@ -74,7 +74,7 @@ async function saveOnce(
 }
 
 /** Each write is leased on what was seen. Where refs may not be deleted, a second ref says that a record is closed. */
-export async function pushRecords(
+async function pushRecords(
   remote: Remote,
   seen: RecordRefs,
   written: readonly Push[],
@@ -96,23 +96,21 @@ export async function pushRecords(
   )
 }
 
-/** Makes the record, or adds these marks to it. Gives false if the remote refuses, which is only a warning. */
-export async function recordYank(services: Services, ref: string, added: YankRecord['marks']): Promise<boolean> {
+/** Makes the record, or adds these marks to it. If the remote refuses, that is only a warning. */
+export async function recordYank(services: Services, ref: string, added: YankRecord['marks']): Promise<void> {
   const { context, git, remote, repository } = services
-  if (!remote) return false
-  const write = async (): Promise<boolean> => {
+  if (!remote) return
+  const write = async (): Promise<void> => {
     const { records } = await remote.list()
     const earlier = await readMarks(services, records, ref)
-    if (earlier && added.every((mark) => earlier.includes(mark))) return true
+    if (earlier && added.every((mark) => earlier.includes(mark))) return
     const marks = [...new Set([...(earlier ?? []), ...added])]
     const text = formatRecord({ yanked: ref.slice(YANK_RECORDS.length), since: context.now().toISOString(), marks })
     const [object] = await writeRecordObjects(git, repository.head, [text])
     await pushRecords(remote, records, [{ ref, object }], [])
-    return true
   }
   return retrying(context, write).catch((error: unknown) => {
     if (!pushRefusalOf(error)) throw error
     warn(context, explainRefusedRecords(remote.name, error))
-    return false
   })
 }

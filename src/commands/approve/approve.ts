@@ -1,5 +1,4 @@
-import { openCheckout } from '../../connect/checkout.ts'
-import { connect, deepen, type Services } from '../../connect/services.ts'
+import { connectToWrite, type Services } from '../../connect/services.ts'
 import { respond, showing, warn } from '../../context/context.ts'
 import { retrying } from '../../context/retry.ts'
 import { approveStaged } from '../../npm/staging.ts'
@@ -23,7 +22,7 @@ import { type Candidate, review } from './review.ts'
 export function approve(options: ApproveOptions): Promise<Approval | Exception> {
   return respond(options, async (context) => {
     const dryRun = options.dryRun === true
-    const services = await deepen(await connect(await openCheckout(context, options.package, 'write'), options.otp))
+    const services = await connectToWrite(context, options)
     const { candidates, strangers, standing } = await showing(context, 'Find what is staged', () =>
       findWaiting(services),
     )
@@ -121,12 +120,10 @@ async function approveOne({ context, npm, registries }: Services, { pkg, item }:
     try {
       await approveStaged(npm, await registries.of(pkg), item)
     } catch (error) {
-      const isGone = async (): Promise<boolean> =>
-        !(await registries.stagedOf(pkg, { fresh: true })).some(({ id }) => id === item.id)
       // After a definite no, a version that has left the list may as well have been rejected.
       const isApproved =
         error instanceof PassingFailure
-          ? isGone()
+          ? registries.isStillStaged(pkg, item).then((isStaged) => !isStaged)
           : registries.metadataOf(pkg).then(({ versions }) => versions.has(item.version))
       if (!(await isApproved.catch(() => false))) throw error
     }

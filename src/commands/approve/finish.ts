@@ -31,7 +31,7 @@ export async function finishApproved(
   if (dryRun) return planned
   const passes = await finishEarlier(planned)
   const jobs = passes.flatMap((pass) => pass.jobs)
-  await updateRecords(await despiteSignal(services), ledger, snapshot, { stored: ledger, jobs, work })
+  await updateRecords({ services: await despiteSignal(services), ledger, snapshot }, { jobs, work })
   return passes
 }
 
@@ -43,13 +43,9 @@ function withApprovals(ledger: Ledger, candidates: readonly Candidate[], approve
     const known = open.get(specOf(pkg, tag.version))
     const entry = known?.record ? known.entry : inferEntry(pkg, tag, 'staged', ledger.now)
     const isApproved = approved.includes(candidate)
-    open.set(specOf(pkg, tag.version), {
-      pkg,
-      tag,
-      record: known?.record,
-      entry: isApproved && entry.waits ? { ...entry, waits: false } : entry,
-      sighting: { status: isApproved ? 'published' : 'staged' },
-    })
+    const sighting = { status: isApproved ? 'published' : 'staged' } as const
+    const updated = isApproved ? { ...entry, waits: false } : entry
+    open.set(specOf(pkg, tag.version), { pkg, tag, record: known?.record, entry: updated, sighting })
   }
   return { ...ledger, open }
 }

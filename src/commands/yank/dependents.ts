@@ -4,7 +4,7 @@ import type { Standing } from '../../gather/standing.ts'
 import { readManifests } from '../../npm/metadata.ts'
 import { downloadStaged } from '../../npm/staging.ts'
 import { runtimeSiblings } from '../../plan/history/dependency-order.ts'
-import { tagWith } from '../../plan/history/version-tags.ts'
+import { tagWith, versionTagsIn } from '../../plan/history/version-tags.ts'
 import { isCurrent, specOf, stateOf } from '../../plan/state/state.ts'
 import type { JsonObject } from '../../primitives/objects.ts'
 import { mapLimited } from '../../primitives/tasks.ts'
@@ -56,7 +56,7 @@ export async function withUnpublishedDependents(standing: Standing, subjects: re
       const items = subject.state === 'claimed' ? [] : await standing.services.registries.stagedOf(pkg)
       const staged = items.flatMap(({ version }) => tagWith(tags, version) ?? [])
       // A dependent of the same release was held back with it, or an earlier run has rejected it already.
-      const alongside = [...tags.stables, ...tags.previews].filter(
+      const alongside = versionTagsIn(tags).filter(
         ({ name, commit, version }) =>
           commit === subject.tag.commit &&
           version.prerelease.length === subject.tag.version.prerelease.length &&

@@ -8,7 +8,7 @@ import { identifierOf, type VersionTag } from '../../plan/history/version-tags.t
 import { problem } from '../../problems/problem.ts'
 import type { Action, Subject } from './subject.ts'
 
-export interface Notice {
+interface Notice {
   /** The version, or one member's. */
   what: string
   message: string
@@ -46,14 +46,9 @@ export async function pageEdits(standing: Standing, subject: Subject, notice: No
     if (next) await retrying(context, () => forge.pages.update(next, { isLatest: true }))
     await retrying(context, () => forge.pages.update(page, { body, ...(isLatest && !next && demotion) }))
   }
-  return [
-    {
-      description: `Mark the release page of ${page.tag} as yanked${next ? `, and make ${next.tag} the latest` : ''}`,
-      apply,
-      // The page that previews share is written anew by the next one.
-      mark: page.tag === subject.tag.name && !page.isDraft ? 'notice' : undefined,
-    },
-  ]
+  const description = `Mark the release page of ${page.tag} as yanked${next ? `, and make ${next.tag} the latest` : ''}`
+  // The page that previews share is written anew by the next one.
+  return [{ description, apply, mark: page.tag === subject.tag.name && !page.isDraft ? 'notice' : undefined }]
 }
 
 /** Its own, or the shared one while that is about it. */

@@ -3,9 +3,9 @@
 import { warn } from '../../context/context.ts'
 import { writing } from '../../context/retry.ts'
 import type { Standing } from '../../gather/standing.ts'
+import { noticeReader } from '../../gather/yanks.ts'
 import { isRefusedByRule } from '../../git/refusals.ts'
 import { tagRef } from '../../git/tags.ts'
-import { hasYankNotice } from '../../notes/yank-notice.ts'
 import { setDistTag } from '../../npm/dist-tags.ts'
 import { readDistTags } from '../../npm/metadata.ts'
 import { deprecate } from '../../npm/writes.ts'
@@ -14,12 +14,11 @@ import type { Graph } from '../../plan/history/graph.ts'
 import { identifierOf, keepTags, type PackageTags, type VersionTag } from '../../plan/history/version-tags.ts'
 import { isCurrent, isOnRegistry, stateOf } from '../../plan/state/state.ts'
 import { successorOf } from '../../plan/versions/yank-successors.ts'
-import { cached } from '../../primitives/tasks.ts'
 import { listSome } from '../../primitives/text.ts'
 import { fail, messageOf, problem } from '../../problems/problem.ts'
 import type { Action, Subject } from './subject.ts'
 
-export type Successor = (pointer: string) => Promise<VersionTag | undefined>
+type Successor = (pointer: string) => Promise<VersionTag | undefined>
 
 export function successorsOf({ services, snapshot, ledger }: Standing, subject: Subject, graph: Graph): Successor {
   const { pkg, tag, metadata } = subject
@@ -27,32 +26,14 @@ export function successorsOf({ services, snapshot, ledger }: Standing, subject: 
     version !== tag.version.version &&
     isCurrent(stateOf(ledger, pkg, version)) &&
     (!metadata || isOnRegistry(ledger, pkg, version))
-  const notices = new Map<VersionTag, Promise<boolean>>()
-  // An older dripip left no record of a yank. For a version that is not deprecated, the notice is then all that says so.
-  const saysYanked = async (other: VersionTag): Promise<boolean> =>
-    hasYankNotice(
-      (await services.forge?.pages.published(other.name).catch(() => undefined))?.body ?? '',
-      pkg.name,
-      other,
-    )
+  const saysYanked = noticeReader(services.forge)
   const find = async (pointer: string, tags: PackageTags): Promise<VersionTag | undefined> => {
     const found = successorOf(pointer, tag, tags, pkg.settings, graph)
-    const isYanked = found && (await cached(notices, found, () => saysYanked(found)))
-    return isYanked
-      ? find(
-          pointer,
-          keepTags(tags, (other) => other !== found),
-        )
-      : found
+    if (!found || !(await saysYanked(pkg, found))) return found
+    const others = keepTags(tags, (other) => other !== found)
+    return find(pointer, others)
   }
   return (pointer) => find(pointer, keepTags(snapshot.tagsOf(pkg), isSound))
-}
-
-async function findSuccessors(
-  names: readonly string[],
-  successor: Successor,
-): Promise<Map<string, VersionTag | undefined>> {
-  return new Map(await Promise.all(names.map(async (name) => [name, await successor(name)] as const)))
 }
 
 /** `message` replaces an earlier one only if a person gave it. */
@@ -93,14 +74,11 @@ export async function distTagMoves(standing: Standing, subject: Subject, success
   const { context, npm, registries } = standing.services
   const { pkg, tag, distTags } = subject
   const names = [...distTags].flatMap(([name, version]) => (version === tag.version.version ? name : []))
-  const successors = await findSuccessors(names, successor)
-  warnOfStuck(
-    standing,
-    subject,
-    names.filter((name) => !successors.get(name)),
-  )
-  return names.flatMap((name) => {
-    const version = successors.get(name)?.version.version
+  const targets = await Promise.all(names.map(successor))
+  const stuck = names.filter((_, index) => !targets[index])
+  warnOfStuck(standing, subject, stuck)
+  return names.flatMap((name, index) => {
+    const version = targets[index]?.version.version
     const apply = async (): Promise<void> => {
       const registry = await registries.of(pkg)
       const isStored = async (): Promise<boolean> => (await readDistTags(npm, registry)).get(name) === version
@@ -123,19 +101,11 @@ export async function gitTagMoves(standing: Standing, subject: Subject, successo
     ([name, { commit }]) =>
       commit === tag.commit && name.startsWith(namespace) && isPointer(name.slice(namespace.length)),
   )
-  const successors = await findSuccessors(
-    held.map(([name]) => name.slice(namespace.length)),
-    successor,
-  )
-  const targetOf = (name: string): VersionTag | undefined => successors.get(name.slice(namespace.length))
-  if (!metadata)
-    warnOfStuck(
-      standing,
-      subject,
-      held.flatMap(([name]) => (targetOf(name) ? [] : name)),
-    )
-  return held.flatMap(([name, { object }]) => {
-    const target = targetOf(name)
+  const targets = await Promise.all(held.map(([name]) => successor(name.slice(namespace.length))))
+  const stuck = held.flatMap(([name], index) => (targets[index] ? [] : name))
+  if (!metadata) warnOfStuck(standing, subject, stuck)
+  return held.flatMap(([name, { object }], index) => {
+    const target = targets[index]
     if (!remote || !target || target.commit === tag.commit) return []
     const push = () => remote.push([{ ref: tagRef(name), object: target.commit, replacing: object }])
     const hasMoved = async (): Promise<boolean> => (await remote.list()).tags.get(name)?.commit !== tag.commit

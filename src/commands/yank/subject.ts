@@ -49,13 +49,8 @@ export async function readSubject(standing: Standing, pkg: Package, tag: Version
   // The registry may hide a version whose release is closed, and a draft may have outlived its tag.
   const lookAnyway = async (): Promise<OpenRelease> => {
     const entry = inferEntry(pkg, tag, waitingPages.has(tag.name) ? 'staged' : 'pending', ledger.now)
-    return {
-      pkg,
-      tag,
-      entry,
-      record: undefined,
-      sighting: await services.registries.lookFor(pkg, version, metadata, entry),
-    }
+    const sighting = await services.registries.lookFor(pkg, version, metadata, entry)
+    return { pkg, tag, entry, record: undefined, sighting }
   }
   const open = ledger.open.get(label) ?? (await lookAnyway())
   const { upload, since } = open.entry

@@ -29,10 +29,9 @@ function rejection({ services }: Standing, { pkg, label, tag, item }: Subject): 
       name: pkg.name,
     })
   }
-  const isRejected = async (): Promise<boolean> => {
-    const isStaged = (await registries.stagedOf(pkg, { fresh: true })).some(({ id }) => id === item.id)
-    return !isStaged && !(await registries.metadataOf(pkg)).versions.has(tag.version.version)
-  }
+  const isRejected = async (): Promise<boolean> =>
+    !(await registries.isStillStaged(pkg, item)) &&
+    !(await registries.metadataOf(pkg)).versions.has(tag.version.version)
   const reject = async (): Promise<void> => rejectStaged(npm, await registries.of(pkg), item)
   return { description: `Reject the staged ${label}`, apply: () => writing(context, reject, isRejected) }
 }
@@ -53,19 +52,14 @@ async function removals(standing: Standing, { pkg, tag }: Subject, rejected: rea
     if (running) refuseWhileUnderWay(standing, running, remote.name)
     const push = () => remote.push([{ ref: tagRef(tag.name), object: undefined, replacing: object }])
     const isGone = async (): Promise<boolean> => !(await remote.list()).tags.has(tag.name)
-    actions.push({
-      description: `Delete the tag ${tag.name}`,
-      deletes: tag.name,
-      apply: () => writing(context, push, isGone),
-    })
+    const apply = () => writing(context, push, isGone)
+    actions.push({ description: `Delete the tag ${tag.name}`, deletes: tag.name, apply })
   }
   if (draft) {
     const { pages } = standing.services.forge as Forge
     const isGone = async (): Promise<boolean> => !(await pages.drafts()).some(({ id }) => id === draft.id)
-    actions.push({
-      description: `Delete the draft of ${tag.name}`,
-      apply: () => writing(context, () => pages.delete(draft), isGone),
-    })
+    const apply = () => writing(context, () => pages.delete(draft), isGone)
+    actions.push({ description: `Delete the draft of ${tag.name}`, apply })
   }
   return actions
 }

@@ -1,8 +1,7 @@
-import { openCheckout } from '../../connect/checkout.ts'
-import { connect, deepen } from '../../connect/services.ts'
+import { connectToWrite } from '../../connect/services.ts'
 import { respond, showing, warn } from '../../context/context.ts'
 import { findNamedVersion } from '../../gather/named-version.ts'
-import { readWaitingPages, type WaitingPage } from '../../gather/staged-drafts.ts'
+import { readWaitingPagesIfAble } from '../../gather/staged-drafts.ts'
 import { readStanding, type Standing } from '../../gather/standing.ts'
 import { yankRefsOf } from '../../gather/yanks.ts'
 import { readAncestry } from '../../git/history.ts'
@@ -28,19 +27,16 @@ import { rejections } from './unpublished.ts'
 
 export function yank(options: YankOptions): Promise<Yank | Exception> {
   return respond(options, async (context) => {
-    const services = await deepen(await connect(await openCheckout(context, options.package, 'write'), options.otp))
+    const services = await connectToWrite(context, options)
     const { project, registries, forge } = services
     // Trouble with the forge must not keep a bad version installable. Its page reports that trouble.
-    const drafts = readWaitingPages(forge).catch(() => new Map<string, WaitingPage>())
+    const drafts = readWaitingPagesIfAble(forge)
     const standing = withOrphanDrafts(await readStanding(services, registries.metadataOfAll(project.packages), drafts))
     const { tag, packages } = findNamedVersion(project, standing.snapshot.tagsOf, options.version)
-    const named = await mapLimited(project.chosen ? [project.chosen] : packages, 4, (pkg) =>
-      readSubject(standing, pkg, tag),
-    )
-    const unpublished = await withUnpublishedDependents(
-      standing,
-      named.filter((subject) => !isOut(subject)),
-    )
+    const chosen = project.chosen ? [project.chosen] : packages
+    const named = await mapLimited(chosen, 4, (pkg) => readSubject(standing, pkg, tag))
+    const notOut = named.filter((subject) => !isOut(subject))
+    const unpublished = await withUnpublishedDependents(standing, notOut)
     const published = withoutAbsent(named.filter(isOut), unpublished)
 
     const isWholeTag = named.length === packages.length
@@ -48,18 +44,14 @@ export function yank(options: YankOptions): Promise<Yank | Exception> {
     const waitingPages = new Map(
       [...standing.waitingPages].filter(([name]) => !unpublished.some((one) => one.tag.name === name)),
     )
-    const marking = await actionsOnPublished(
-      { ...standing, waitingPages },
-      published,
-      isWholeTag,
-      options.message?.trim(),
-    )
+    const message = options.message?.trim()
+    const marking = await actionsOnPublished({ ...standing, waitingPages }, published, isWholeTag, message)
     const dependents = await releasedDependents(standing, published).catch(() => [])
     const summary = `${listSome(dependents)} can be installed with no other version than this one.`
     const fix = 'Release a fix, which releases its dependents too. Or yank those as well.'
     if (dependents.length > 0) warn(context, problem('dependent_pinned', summary, fix, { dependents }))
 
-    const refs = published.map(({ pkg }) => yankRefsOf(pkg, tag, tag.version.version)[isWholeTag ? 0 : 1])
+    const refs = published.map(({ pkg }) => yankRefsOf(pkg, tag)[isWholeTag ? 0 : 1])
     const plan = { undoing, marking, published, refs: [...new Set(refs)] }
     const done = options.dryRun
       ? [...undoing, ...marking]
@@ -138,13 +130,12 @@ interface YankPlan {
 
 /** The yank is recorded first, so that no run moves a pointer back meanwhile. Gives the actions that took effect. */
 async function carryOut(standing: Standing, { undoing, marking, published, refs }: YankPlan): Promise<Action[]> {
-  const { services, ledger, snapshot } = standing
   const [done, failures]: [Action[], Problem[]] = [[], []]
   const noteFailure = (error: unknown): void => void failures.push(...problemsOf(error))
   const apply = (action: Action): Promise<unknown> =>
     action.apply().then((result) => result !== false && done.push(action), noteFailure)
   const record = async (marks: YankRecord['marks']): Promise<void> => {
-    for (const ref of refs) await recordYank(services, ref, marks).catch(noteFailure)
+    for (const ref of refs) await recordYank(standing.services, ref, marks).catch(noteFailure)
   }
   for (const action of undoing) if (failures.length === 0) await apply(action)
   await record([])
@@ -153,16 +144,15 @@ async function carryOut(standing: Standing, { undoing, marking, published, refs 
   const marks = [...done.flatMap(({ mark }) => mark ?? []), ...(wasDeprecated ? (['deprecation'] as const) : [])]
   if (marks.length > 0) await record(marks)
   const deletedTags = done.flatMap(({ deletes }) => deletes ?? [])
-  await updateRecords(services, ledger, snapshot, { stored: ledger, jobs: [], deletedTags })
+  await updateRecords(standing, { deletedTags })
 
   const details = { done: done.map(({ description }) => description) }
   const note = `${done.length > 0 ? `Done so far: ${listSome(details.done, 10)}. ` : ''}Running this again does the rest.`
-  failOn(
-    failures.map((one, index) =>
-      index < failures.length - 1
-        ? one
-        : { ...one, fix: `${one.fix ?? ''}\n  ${note}`.trim(), details: { ...one.details, ...details } },
-    ),
-  )
+  const last = failures.pop()
+  if (last)
+    failOn([
+      ...failures,
+      { ...last, fix: `${last.fix ?? ''}\n  ${note}`.trim(), details: { ...last.details, ...details } },
+    ])
   return done
 }

@@ -15,12 +15,10 @@ export function cleanBody({ subject, message, body }: Commit): { text: string; e
   if (isPlain) return { text, explanation: '' }
   const explanation = blocksOf(body.breakingChange?.split('\n') ?? [])
   const lines = text.split('\n')
+  const sureRules = rules.filter(({ isSure }) => isSure)
   return {
     text: sifted(blocksOf(lines, regionSifter(lines, clues)), rules),
-    explanation: sifted(
-      explanation,
-      rules.filter(({ isSure }) => isSure),
-    ),
+    explanation: sifted(explanation, sureRules),
   }
 }
 

@@ -10,7 +10,7 @@ export interface Clues {
 }
 
 /** From a line that matches `from` through the next that matches `to`. Without such a line, it is no region. */
-export interface Region {
+interface Region {
   from: RegExp
   to: RegExp
 }

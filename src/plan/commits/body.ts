@@ -1,6 +1,6 @@
 import { withoutControls } from '../../primitives/text.ts'
 
-export interface Footer {
+interface Footer {
   type: string
   body: string
 }

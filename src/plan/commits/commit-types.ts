@@ -19,11 +19,8 @@ interface Rule {
 }
 
 const FEATURE: Rule = { bump: 'minor', section: SECTIONS.features }
-
 const FIX: Rule = { bump: 'patch', section: SECTIONS.fixes }
-
 const CHORE: Rule = { bump: 'none', section: undefined }
-
 const IMPROVEMENT: Rule = { bump: 'patch', section: SECTIONS.improvements }
 
 const RULES = new Map(Object.entries({ feat: FEATURE, feature: FEATURE, fix: FIX, 'fix-series': FIX, chore: CHORE }))

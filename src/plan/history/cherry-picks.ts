@@ -2,19 +2,17 @@ import type { Graph } from './graph.ts'
 
 /** What `git cherry-pick -x` leaves in a message, as text for git to search. */
 export const PICK_NOTE = 'cherry picked from'
+const PICKED = /cherry picked from (?:commit )?([0-9a-f]{7,64})\b/g
 
 /** A commit that is a copy of another, which it names in full or in short. */
-export interface CherryPick {
+interface CherryPick {
   sha: string
   original: string
 }
 
 export function picksIn(commits: readonly { sha: string; message: string }[]): CherryPick[] {
   return commits.flatMap(({ sha, message }) =>
-    [...message.matchAll(/cherry picked from (?:commit )?([0-9a-f]{7,64})\b/g)].map(([, original = '']) => ({
-      sha,
-      original,
-    })),
+    [...message.matchAll(PICKED)].map(([, original = '']) => ({ sha, original })),
   )
 }
 

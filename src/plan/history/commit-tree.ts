@@ -3,7 +3,7 @@ import { shortSha } from '../../primitives/text.ts'
 import type { TreeRow } from '../../public/problem.ts'
 import type { History, PackageHistory } from './package-history.ts'
 
-export type Labels = ReadonlyMap<string, readonly string[]>
+type Labels = ReadonlyMap<string, readonly string[]>
 
 /** HEAD and the version tags of a package's series, by commit, with `extra` labels after them. */
 export function labelsOf(
@@ -11,14 +11,10 @@ export function labelsOf(
   pkgHistory: PackageHistory,
   extra: Iterable<readonly [string, string]> = [],
 ): Labels {
-  const tags = [
-    ...pkgHistory.tags.stables.filter(({ commit }) => commit === head),
-    ...pkgHistory.previews,
-    ...pkgHistory.markers,
-  ]
-  const pairs = [...tags, ...(pkgHistory.lastStable ? [pkgHistory.lastStable] : [])].map(
-    ({ commit, name }) => [commit, name] as const,
-  )
+  const { tags, previews, markers, lastStable } = pkgHistory
+  const onHead = tags.stables.filter(({ commit }) => commit === head)
+  const named = [...onHead, ...previews, ...markers, ...(lastStable ? [lastStable] : [])]
+  const pairs = named.map(({ commit, name }) => [commit, name] as const)
   const labels = new Map<string, string[]>()
   const amended = pkgHistory.series.flatMap(({ sha, amendment }) =>
     amendment ? [[sha, `amended by ${shortSha(amendment.by)}`] as const] : [],
@@ -44,18 +40,10 @@ export function drawTree(
   const { graph, head } = history
   const base = pkgHistory.lastStable?.commit
   const labelled = [...labels.keys()].filter((sha) => graph.isAfter(base, sha))
-  const shas = [
-    ...graph.inOrder(new Set([...pkgHistory.series.map(({ sha }) => sha), ...labelled])),
-    ...(base ? [base] : []),
-  ]
-  const byRank = [
-    head,
-    base,
-    ...important,
-    ...shas.slice(0, height / 3),
-    ...shas.filter((sha) => labels.has(sha)),
-    ...shas,
-  ]
+  const series = graph.inOrder(new Set([...pkgHistory.series.map(({ sha }) => sha), ...labelled]))
+  const shas = base ? [...series, base] : series
+  const newest = shas.slice(0, height / 3)
+  const byRank = [head, base, ...important, ...newest, ...shas.filter((sha) => labels.has(sha)), ...shas]
   const listed = new Set(shas)
   const kept = new Set<string>()
   for (const sha of byRank) if (sha && listed.has(sha) && kept.size < height) kept.add(sha)

@@ -33,6 +33,11 @@ export class Graph {
     return this.#ancestry[this.#index.get(sha) ?? -1]?.slice(1) ?? []
   }
 
+  /** Each of these commits, followed by its parents. */
+  ancestryOf(shas: readonly string[]): [string, ...string[]][] {
+    return shas.map((sha) => [sha, ...this.parentsOf(sha)])
+  }
+
   /** Whether `sha` is in the graph and `base` does not reach it. */
   isAfter(base: string | undefined, sha: string): boolean {
     return this.#reachOf(base)[this.#index.get(sha) ?? -1] === 0

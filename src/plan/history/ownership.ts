@@ -1,4 +1,5 @@
 import { posix } from 'node:path'
+import picomatch from 'picomatch'
 import { cached } from '../../primitives/tasks.ts'
 import type { Package, Project } from '../../project/project.ts'
 import { shortNames } from '../../project/tag-shapes.ts'
@@ -14,13 +15,10 @@ export interface Footprint {
   catalogEntries: string[]
 }
 
-export type GlobMatcher = (patterns: string[]) => (path: string) => boolean
-
 /** Each package's commits, from footprints that are in order, newest first. */
 export function assignCommits(
   footprints: readonly Footprint[],
   project: Project,
-  glob: GlobMatcher,
   scopeOf: (sha: string) => string | undefined,
 ): Map<Package, string[]> {
   const { packages, members, root } = project
@@ -30,7 +28,7 @@ export function assignCommits(
   const owners = new Map<string, Package | undefined>([root, ...members].map(({ folder }) => [folder, undefined]))
   for (const pkg of packages) owners.set(pkg.folder, pkg)
   const wholeProduct = packages.length > 1 && packages[0]?.product.length === packages.length ? packages : []
-  const sharersOf = pathSharers(packages, glob)
+  const sharersOf = pathSharers(packages)
   const catalogUsers = new Map<string | undefined, Package[]>()
   for (const pkg of packages) {
     for (const { range, key } of pkg.dependencies) cached(catalogUsers, catalogKey(range, key), () => []).push(pkg)
@@ -72,13 +70,13 @@ function deepestOwner(path: string, owners: Map<string, Package | undefined>): P
 }
 
 /** Finds the packages whose `paths` cover a file. Members that share patterns share one matcher. */
-function pathSharers(packages: readonly Package[], glob: GlobMatcher): (path: string) => Package[] {
+function pathSharers(packages: readonly Package[]): (path: string) => Package[] {
   const sharing = new Map<string, { matches: (path: string) => boolean; users: Package[] }>()
   for (const pkg of packages) {
     for (const pattern of pkg.settings.paths ?? []) {
       const fromRoot = posix.join(pkg.folder, pattern).replace(/\/$/, '')
       const patterns = fromRoot === '.' ? ['**'] : [fromRoot, `${fromRoot}/**`]
-      cached(sharing, fromRoot, () => ({ matches: glob(patterns), users: [] })).users.push(pkg)
+      cached(sharing, fromRoot, () => ({ matches: picomatch(patterns, { dot: true }), users: [] })).users.push(pkg)
     }
   }
   const groups = [...sharing.values()]

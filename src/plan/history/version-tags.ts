@@ -130,3 +130,7 @@ export function keepTags(tags: PackageTags, isKept: (tag: VersionTag) => boolean
 export function tagWith({ stables, previews }: PackageTags, version: string): VersionTag | undefined {
   return (version.includes('-') ? previews : stables).find((tag) => tag.version.version === version)
 }
+
+export function versionTagsIn({ stables, previews }: PackageTags): VersionTag[] {
+  return [...stables, ...previews]
+}

@@ -69,31 +69,24 @@ async function decideByPlan(
     if (named?.isOutside) return withoutSecrets(named.number)
     return { ...NOTHING, checks: [{ code: gathered.code, passText: 'A plan can be made', found: [gathered] }] }
   }
-  const { facts, currentBranch, changedFiles, pullRequest, liftedYanks } = gathered
+  const { facts, currentBranch, changedFiles, pullRequest } = gathered
   const plan = makePlan(facts, currentBranch, changedFiles)
   const isTokenRefused = access.state === 'refused'
   const forge = options.skipGithub || access.state === 'forgone' ? undefined : (pullRequest?.forge ?? services.forge)
-  const run: Run = {
-    ...gathered,
-    services,
-    mode,
-    options,
-    forge,
-    branch: currentBranch.branch,
-    versions: plan.versions,
-  }
+  const { branch } = currentBranch
+  const run: Run = { ...gathered, services, mode, options, forge, branch, versions: plan.versions }
   const jobs = await survey(run, plan.releases, isTokenRefused)
   // A parcel always has the whole release, since more may be missing by the time that it is delivered.
   if (jobs.length === 0 || !(mode === 'pack' || jobs.some(isUnfinished))) {
     const stops = jobs.length > 0 ? [nothingLeft(run, jobs)] : plan.stops
-    return { ...plan, run, jobs: [], complete: jobs, stops, liftedYanks }
+    return { ...plan, run, jobs: [], complete: jobs, stops }
   }
 
   const credentials = mode === 'pack' ? [] : await checkCredentials(run, jobs, isTokenRefused)
   if (pullRequest?.isOutside && credentials.some(({ found }) => found.length > 0))
     return withoutSecrets(pullRequest.number)
   const checks = [...plan.checks, ...(await checkTools(run, jobs)), ...credentials]
-  return { ...plan, run, jobs, checks, warnings: [...plan.warnings, ...omissions(run, jobs, access)], liftedYanks }
+  return { ...plan, run, jobs, checks, warnings: [...plan.warnings, ...omissions(run, jobs, access)] }
 }
 
 /** A private registry cannot even be read without credentials. That is a failed check like any other. */
@@ -109,10 +102,8 @@ function withoutSecrets(number: number): Decision {
 function nothingLeft({ facts, services }: Run, jobs: readonly Job[]): Problem {
   if (!jobs.some(({ release, metadata }) => release.gitTag || metadata))
     return problem('series_empty', 'Nothing here goes to npm, and a pull request is released nowhere else.')
-  const stop = alreadyReleased(
-    facts,
-    jobs.map(({ release }) => labelOf(release)),
-  )
+  const labels = jobs.map(({ release }) => labelOf(release))
+  const stop = alreadyReleased(facts, labels)
   const [{ release, metadata }] = jobs as [Job]
   if (!jobs.every(({ release: { pkg, version } }) => stateOf(facts, pkg, version) === 'yanked')) return stop
   const advice = `That is ${isDeprecated(metadata, release.version) ? 'deprecated' : 'yanked'}. Commit a fix, and release that.`

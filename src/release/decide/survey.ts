@@ -1,7 +1,7 @@
 // Looks at each step's own target to learn what is left to do for a release.
 
 import { retrying } from '../../context/retry.ts'
-import { hasYankNotice } from '../../notes/yank-notice.ts'
+import { noticeReader } from '../../gather/yanks.ts'
 import { tagWith } from '../../plan/history/version-tags.ts'
 import { specOf, stateOf } from '../../plan/state/state.ts'
 import type { Unfinished } from '../../plan/state/work-left.ts'
@@ -26,7 +26,7 @@ export async function survey(run: Run, releases: readonly Release[], isTokenRefu
   const { facts, forge, services, waitingPages } = run
   const mayAskForge = ({ origin }: Release): boolean => origin === 'claimed' && !isTokenRefused
   const uncommented = await lackingComments(run, run.mode === 'pack' ? [] : releases.filter(mayAskForge))
-  const [hasPage, saysYanked] = [pageFinder(run), noticeFinder(run)]
+  const [hasPage, saysYanked] = [pageFinder(run), noticeReader(forge)]
   return mapLimited(releases, 4, async (release) => {
     const { pkg, version, gitTag, origin, pointerTargets } = release
     const subject = { release, pointerTargets, metadata: facts.metadataByName.get(pkg.name) }
@@ -34,8 +34,8 @@ export async function survey(run: Run, releases: readonly Release[], isTokenRefu
     const isClaimed = origin === 'claimed'
     const isListed = !metadata || metadata.versions.has(version)
     const isPointed = isClaimed && isListed && !hasPointersToMove(run, subject)
-    const isYanked =
-      stateOf(facts, pkg, version) === 'yanked' || (!isPointed && mayAskForge(release) && (await saysYanked(release)))
+    const tag = !isPointed && mayAskForge(release) ? tagWith(release.pkgHistory.tags, version) : undefined
+    const isYanked = stateOf(facts, pkg, version) === 'yanked' || (!!tag && (await saysYanked(pkg, tag)))
 
     const announces = forge && !isYanked && (gitTag || (metadata && pkg.settings.prComment !== false))
     const wasAnnounced = !!announces && mayAskForge(release) && (await hasPage(subject))
@@ -84,9 +84,12 @@ export async function surveyEarlier(run: Run, work: ReadonlyMap<Release, Unfinis
   })
 }
 
-function hasPointersToMove({ snapshot }: Run, { release, metadata, pointerTargets }: Subject): boolean {
-  const moves = metadata ? distTagMoves(release.version, pointerTargets, metadata, new Map()) : []
-  return moves.length > 0 || tagPushes(release, pointerTargets, snapshot).length > 0
+export function hasDistTagsToMove({ release, metadata, pointerTargets }: Subject): boolean {
+  return !!metadata && distTagMoves(release.version, pointerTargets, metadata, new Map()).length > 0
+}
+
+function hasPointersToMove({ snapshot }: Run, subject: Subject): boolean {
+  return hasDistTagsToMove(subject) || tagPushes(subject.release, subject.pointerTargets, snapshot).length > 0
 }
 
 /** What a record alone says is not enough here: a version that has been rejected since must be staged again. */
@@ -104,15 +107,5 @@ function pageFinder(run: Run): (subject: Subject) => Promise<boolean> {
     if (mayMove || run.waitingPages.has(release.gitTag ?? '')) return false
     const look = (): Promise<boolean> => retrying(run.services.context, () => isAnnounced(run, release, pointerTargets))
     return cached(looks, release.gitTag ?? release.pkg.name, () => look().catch(() => false))
-  }
-}
-
-/** An older dripip left no record of a yank. For a version that is not deprecated, the notice is then all that says so. */
-function noticeFinder({ forge }: Run): (release: Release) => Promise<boolean> {
-  const bodies = new Map<string, Promise<string | undefined>>()
-  return async ({ pkg, version, pkgHistory }) => {
-    const tag = tagWith(pkgHistory.tags, version)
-    const read = async (name: string) => (await forge?.pages.published(name).catch(() => undefined))?.body
-    return !!tag && hasYankNotice((await cached(bodies, tag.name, () => read(tag.name))) ?? '', pkg.name, tag)
   }
 }

@@ -1,24 +1,23 @@
+import { mayBePrivate } from '../../connect/registries.ts'
 import { warn } from '../../context/context.ts'
 import { managerOf } from '../../npm/managers.ts'
 import { NPM_FOR, notInstalled, UPGRADE_NPM } from '../../npm/npm.ts'
 import { tooOldToStage } from '../../npm/staging.ts'
 import type { Check } from '../../plan/checks/checks.ts'
-import { distTagMoves } from '../../plan/versions/pointers.ts'
 import { listSome } from '../../primitives/text.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import { findExecutable } from '../../system/executable.ts'
 import { hasStatus, type Job } from '../job.ts'
 import type { Run } from '../run.ts'
+import { hasDistTagsToMove } from './survey.ts'
 
 /** Whether the programs that the remaining steps start are installed. */
 export async function checkTools({ services, options, mode }: Run, jobs: readonly Job[]): Promise<Check[]> {
-  const commands = new Set([
-    ...(mode !== 'pack' && jobs.some(writesToNpm) ? ['npm'] : []),
-    ...(mode !== 'deliver' && jobs.some((job) => hasStatus(job, 'pack', 'pending'))
-      ? [managerOf(services.project.root).command]
-      : []),
-  ])
+  const commands = new Set<string>()
+  if (mode !== 'pack' && jobs.some(writesToNpm)) commands.add('npm')
+  if (mode !== 'deliver' && jobs.some((job) => hasStatus(job, 'pack', 'pending')))
+    commands.add(managerOf(services.project.root).command)
   const found = [...commands].filter((command) => !findExecutable(command, services.context.env)).map(notInstalled)
   if (options.stage && commands.has('npm') && mode !== 'pack' && found.length === 0)
     found.push(...(await tooOldToStage(services.npm)))
@@ -28,11 +27,7 @@ export async function checkTools({ services, options, mode }: Run, jobs: readonl
 }
 
 function writesToNpm(job: Job): boolean {
-  const { metadata, release, pointerTargets } = job
-  return (
-    hasStatus(job, 'publish', 'pending') ||
-    (!!metadata && distTagMoves(release.version, pointerTargets, metadata, new Map()).length > 0)
-  )
+  return hasStatus(job, 'publish', 'pending') || hasDistTagsToMove(job)
 }
 
 /** Whether the remaining steps have credentials. */
@@ -80,9 +75,7 @@ async function lackOfNpmCredentials(run: Run, jobs: readonly Job[]): Promise<Pro
 
 /** An identity cannot read, so a private package looks just like one that was never published. */
 function unreadablePackages({ services }: Run, jobs: readonly Job[]): Problem[] {
-  const unseen = jobs.filter(
-    ({ release, metadata }) => release.pkg.name.startsWith('@') && metadata?.versions.size === 0,
-  )
+  const unseen = jobs.filter(({ release, metadata }) => mayBePrivate(release.pkg, metadata))
   const named = (isTagged: boolean): string[] =>
     unseen.flatMap(({ release }) => (release.pkgHistory.tags.stables.length > 0 === isTagged ? release.pkg.name : []))
   const causeFor = (names: string[], result: string): Problem[] => {

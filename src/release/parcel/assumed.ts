@@ -20,10 +20,11 @@ export function listStates(evidence: Evidence): ParcelRecord['states'] {
 export function findAssumedStates({ states = [] }: Parcel, { run, releases }: Decision): Map<string, VersionState> {
   const needed = new Set(releases.flatMap(({ pkg, needs }) => [...needs, ...pkg.group]))
   const assumed = new Map<string, VersionState>()
-  for (const { name, version, state } of run ? states : []) {
-    const [spec, actual] = [specOf({ name }, version), run && stateOf(run.facts, { name }, version)]
-    const isSame = actual === state || (!!actual && isReleased(actual) && isReleased(state))
-    if (!isSame && (run?.facts.open.has(spec) || needed.has(name))) assumed.set(spec, state)
+  if (!run) return assumed
+  for (const { name, version, state } of states) {
+    const [spec, actual] = [specOf({ name }, version), stateOf(run.facts, { name }, version)]
+    const isSame = actual === state || (isReleased(actual) && isReleased(state))
+    if (!isSame && (run.facts.open.has(spec) || needed.has(name))) assumed.set(spec, state)
   }
   return assumed
 }

@@ -29,12 +29,12 @@ const refusal = (summary: string, fix = PACK_AGAIN): Problem => problem('invalid
 export async function adoptParcel(services: Services, parcel: Parcel, decision: Decision): Promise<Decision> {
   const { run, releases, jobs, checks } = decision
   const delivered = new Map<Release, StepResult>()
-  const misfits = await misfitsOf(services, parcel, decision)
-  const stale = run && misfits.length === 0 ? stalenessOf(parcel, releases) : []
-  const stop = run && stale.length > 0 ? overtakenBetweenJobs(run, parcel, decision) : undefined
+  const misfit = await misfitOf(services, parcel, decision)
+  const stale = run && !misfit ? stalenessOf(parcel, releases) : undefined
+  const stop = run && stale ? overtakenBetweenJobs(run, parcel, decision) : undefined
   // The plan's own checks are about versions that are then not released.
   if (stop) return { ...decision, releases: [], jobs: [], checks: [], stops: [stop] }
-  const found = [...misfits, ...stale]
+  const found = [misfit ?? stale ?? []].flat()
   for (const release of run && found.length === 0 ? releases : []) {
     const { packed, faults } = await openEntry(run as Run, parcel, release)
     found.push(...faults)
@@ -47,52 +47,46 @@ export async function adoptParcel(services: Services, parcel: Parcel, decision: 
 }
 
 /** Why this job may not deliver the parcel at all. */
-async function misfitsOf(services: Services, parcel: Parcel, { run, checks }: Decision): Promise<Problem[]> {
+async function misfitOf(services: Services, parcel: Parcel, { run, checks }: Decision): Promise<Problem | undefined> {
   const commit = parcelCommit(services)
   if (parcel.commit !== commit) {
-    return [refusal(`The folder was packed from ${shortSha(parcel.commit)}, and this checkout is ${shortSha(commit)}.`)]
+    return refusal(`The folder was packed from ${shortSha(parcel.commit)}, and this checkout is ${shortSha(commit)}.`)
   }
   const { expected, command, options } = parcel
   const kind = run?.facts.target.kind ?? (command === 'preview-or-pr' ? expected : command)
   if (expected && kind !== expected)
-    return [
-      refusal(
-        `The folder holds a ${kind} release, and this job expects a ${expected} release.`,
-        'Check what the packing job ran.',
-      ),
-    ]
+    return refusal(
+      `The folder holds a ${kind} release, and this job expects a ${expected} release.`,
+      'Check what the packing job ran.',
+    )
   if (expected && options.releaseAs !== undefined) {
     const fix = 'Its build could have written that. Put the version in a commit, as the footer "Release-As: X.Y.Z".'
-    return [refusal('The folder was packed with --release-as, which --expect does not allow.', fix)]
+    return refusal('The folder was packed with --release-as, which --expect does not allow.', fix)
   }
-  if (!run) return []
+  if (!run) return undefined
   const isOffBranch = checks.some(({ code, found }) => code === 'must_be_on_trunk' && found.length > 0)
   if (isOffBranch || !(await fitsEvent(run))) {
     const what = kind === 'pr' ? `a release of pull request #${run.pullRequest?.number}` : `a ${kind}`
-    return [
-      refusal(
-        `The folder holds ${what}, which this job's event and branch may not deliver.`,
-        'Deliver it in the run that packed it.',
-      ),
-    ]
+    return refusal(
+      `The folder holds ${what}, which this job's event and branch may not deliver.`,
+      'Deliver it in the run that packed it.',
+    )
   }
-  return []
+  return undefined
 }
 
-function stalenessOf(parcel: Parcel, releases: readonly Release[]): Problem[] {
+function stalenessOf(parcel: Parcel, releases: readonly Release[]): Problem | undefined {
   const packed = parcel.packages.map(({ name, version }) => `${name}@${version}`).sort()
   const planned = releases.map(({ pkg, version }) => `${pkg.name}@${version}`).sort()
   if (!isDeepStrictEqual(packed, planned)) {
     const differing = (list: string[], other: string[]): string =>
       listSome(list.filter((one) => !other.includes(one))) || listSome(list) || 'nothing'
-    return [
-      refusal(
-        `The folder holds ${differing(packed, planned)}, and the plan is now to release ${differing(planned, packed)}.`,
-        'The plan has gone stale, or the folder was changed: pack again.',
-      ),
-    ]
+    return refusal(
+      `The folder holds ${differing(packed, planned)}, and the plan is now to release ${differing(planned, packed)}.`,
+      'The plan has gone stale, or the folder was changed: pack again.',
+    )
   }
-  return []
+  return undefined
 }
 
 /** Whether this job's event may deliver this kind of release. Where CI names no event, the branch alone decides. */
@@ -105,17 +99,13 @@ async function fitsEvent({ services, pullRequest }: Run): Promise<boolean> {
   return (await askForPullRequest(services, ci.branch, true))?.number === pullRequest.number
 }
 
-function entryOf({ packages }: Parcel, { pkg }: Release): Entry {
-  return packages.find(({ name }) => name === pkg.name) as Entry
-}
-
 async function openEntry(
   { services, facts, forge }: Run,
   parcel: Parcel,
   release: Release,
 ): Promise<{ packed: Packed; faults: Problem[] }> {
   const { pkg, version, origin, pointerTargets } = release
-  const { registry, distTag, tarball, assets } = entryOf(parcel, release)
+  const { registry, distTag, tarball, assets } = parcel.packages.find(({ name }) => name === pkg.name) as Entry
   const differs = (what: string, packed: unknown, planned: unknown): Problem[] =>
     packed === planned
       ? []

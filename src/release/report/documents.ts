@@ -10,7 +10,6 @@ import { mergeAlike } from '../../problems/merge-alike.ts'
 import { problem } from '../../problems/problem.ts'
 import type {
   DidNotPublish,
-  DidPack,
   DryRun,
   Exception,
   ReleaseDocument,
@@ -38,11 +37,8 @@ function toItem(pass: Pass, job: Job, release = job.release): ReleaseItem {
   const tarball = packed?.tarball
   const { pkg, version, pkgHistory, updates, gitTag, bumpType, why } = release
   const to = gitTag ?? release.commit
-  const { target, history } = facts
   const notes =
-    target.kind === 'preview'
-      ? previewNotes(pkgHistory, updates, to, version, target, history.graph)
-      : stableNotes(pkgHistory, updates, to)
+    facts.target.kind === 'preview' ? previewNotes(facts, release, to) : stableNotes(pkgHistory, updates, to)
   return {
     name: pkg.name,
     version,
@@ -72,10 +68,6 @@ export function didNotPublish(context: Context, reasons: Problem[]): DidNotPubli
   return ok(context, 'did_not_publish', { releases: [] as [], reasons })
 }
 
-export function didPack(pass: Pass, folder: string): DidPack {
-  return ok(pass.run.services.context, 'did_pack', { releases: itemsOf([pass]), folder })
-}
-
 /** Sometimes all that is left cannot be done, such as a dist-tag that these credentials may not move. */
 export function hasNews(job: Job): boolean {
   const steps = ['claim', 'publish', 'point', 'announce'] as const
@@ -91,18 +83,10 @@ export function outcomeOf(
 ): ReleaseDocument | Exception {
   const passes = [...finished, ...(own ? [own] : [])].filter(({ jobs }) => jobs.some(hasNews))
   const last = passes.at(-1)
-  if (!last)
-    return didNotPublish(
-      context,
-      own
-        ? [
-            alreadyReleased(
-              own.run.facts,
-              own.jobs.map(({ release }) => labelOf(release)),
-            ),
-          ]
-        : stops,
-    )
+  if (!last) {
+    const labels = own?.jobs.map(({ release }) => labelOf(release)) ?? []
+    return didNotPublish(context, own ? [alreadyReleased(own.run.facts, labels)] : stops)
+  }
   if (own && isOutsiderRefused(own))
     return didNotPublish(context, [withoutCredentials(own.run.pullRequest?.number as number)])
   const releases = itemsOf(passes)

@@ -50,12 +50,8 @@ export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
       return pushed
     })
   try {
-    const pushed = await showing(
-      context,
-      `Claim ${listSome(names, 3)} on ${remote.name}`,
-      pushWithRecordOrWithout,
-      Boolean,
-    )
+    const text = `Claim ${listSome(names, 3)} on ${remote.name}`
+    const pushed = await showing(context, text, pushWithRecordOrWithout, Boolean)
     if (!pushed) return { outcome: 'lost' }
     const results = groups.flatMap((sharers, index) => {
       const newTag = sharers.every(({ release }) => release.origin === 'new') ? pushed.tags[index] : undefined
@@ -136,14 +132,10 @@ async function reopenRecords(run: Run, jobs: readonly Job[]): Promise<Stored> {
     const isUploaded = entry && entry.upload !== 'skipped' && stateOf(facts, pkg, version) !== 'claimed'
     return origin === 'claimed' && hasStatus(job, 'publish', 'pending') && !isUploaded
   })
-  const entries = groupByTag(again.filter(({ release }) => release.gitTag)).flatMap((sharers) =>
-    entriesOf(run, sharers),
-  )
-  const claims = await readClaims(
-    services,
-    snapshot.refs,
-    entries.map(({ tag }) => tag),
-  )
+  const tagged = again.filter(({ release }) => release.gitTag)
+  const entries = groupByTag(tagged).flatMap((sharers) => entriesOf(run, sharers))
+  const names = entries.map(({ tag }) => tag)
+  const claims = await readClaims(services, snapshot.refs, names)
   const refs = new Set([...claims.values()].flatMap(({ recordRef }) => recordRef ?? []))
   const removals = facts.target.kind === 'pr' ? [] : findStaleYanks(services, snapshot)
   if (refs.size + removals.length === 0) return facts

@@ -34,18 +34,14 @@ export async function withdraw(
       fail('claim_contested', 'Another run is releasing this commit too.')
     const ours = refused.filter(({ tag, object }) => tags.get(tag)?.object === object)
     await remote.push(ours.map(({ ref, object }) => ({ ref, object: undefined, replacing: object })))
-    await mirrorRefs(
-      git,
-      refused.map(({ ref }) => ({ ref, object: undefined })),
-    )
+    const deletions = refused.map(({ ref }) => ({ ref, object: undefined }))
+    await mirrorRefs(git, deletions)
   }
   const names = refused.map(({ tag }) => tag)
   try {
     await showing(context, `Withdraw ${listSome(names, 3)}`, () => retrying(context, remove))
-    return sameResult(
-      refused.flatMap(({ jobs }) => jobs),
-      { status: 'withdrawn' },
-    )
+    const jobs = refused.flatMap(({ jobs }) => jobs)
+    return sameResult(jobs, { status: 'withdrawn' })
   } catch (error) {
     const summary = `The tag ${listSome(names)} could not be withdrawn, so it stays. ${messageOf(error)}`
     const fix =

@@ -1,49 +1,39 @@
+import { excuseIn } from '../../../connect/forge-access.ts'
 import { type Context, showing, warn } from '../../../context/context.ts'
 import { retrying } from '../../../context/retry.ts'
 import { Tally } from '../../../context/tally.ts'
 import type { Forge } from '../../../forge/forge.ts'
+import type { TagCommits } from '../../../plan/history/version-tags.ts'
 import { isOvertaken, type PointerTargets } from '../../../plan/versions/pointers.ts'
 import { type Release, titleOf } from '../../../plan/versions/releases.ts'
 import { messageOf, problem } from '../../../problems/problem.ts'
 import {
   assetsOf,
+  failed,
   groupByTag,
   hasStatus,
   isDue,
   type Job,
-  type PointerCommits,
   type StepResult,
   type StepResults,
   sameResult,
 } from '../../job.ts'
 import type { Run } from '../../run.ts'
-import { failedOrExcused } from './excuse.ts'
 import { type Posted, ReleasePages } from './pages.ts'
 import { isCommented, postComment } from './pr-comment.ts'
 import { isPreviewPosted, postPreview } from './preview-page.ts'
 import { isStablePosted, postStable } from './stable-page.ts'
 
-/** How one kind of release gets its page. */
-interface Poster {
-  isPosted: (pages: ReleasePages, release: Release, pointerTargets: PointerTargets) => Promise<boolean>
-  prepare?: (pages: ReleasePages, jobs: readonly Job[]) => Promise<void>
-  post: (pages: ReleasePages, job: Job, assets: readonly string[], isFirstTry: boolean) => Promise<Posted>
-}
-
-const POSTERS: Record<'stable' | 'preview', Poster> = {
-  stable: { isPosted: isStablePosted, prepare: (pages, jobs) => pages.readAhead(jobs), post: postStable },
-  preview: { isPosted: isPreviewPosted, post: postPreview },
-}
-
 export async function isAnnounced(run: Run, release: Release, pointerTargets: PointerTargets): Promise<boolean> {
   const { forge, facts } = run
   if (!forge) return true
   if (facts.target.kind === 'pr') return isCommented(forge, facts.target.number, release)
-  return POSTERS[facts.target.kind].isPosted(new ReleasePages(run, forge), release, pointerTargets)
+  const isPosted = facts.target.kind === 'stable' ? isStablePosted : isPreviewPosted
+  return isPosted(new ReleasePages(run, forge), release, pointerTargets)
 }
 
 /** Step 5. One page at a time, since forges limit writes that come side by side. */
-export async function announce(run: Run, jobs: readonly Job[], pointers: PointerCommits): Promise<StepResults> {
+export async function announce(run: Run, jobs: readonly Job[], pointers: TagCommits): Promise<StepResults> {
   const { forge, facts, services } = run
   const { context } = services
   const due = jobs.filter((job) => isDue(job, 'announce'))
@@ -51,14 +41,14 @@ export async function announce(run: Run, jobs: readonly Job[], pointers: Pointer
   if (!forge || due.length === 0) return results
   if (facts.target.kind === 'pr') return sameResult(due, await comment(context, forge, facts.target.number, due, jobs))
 
-  const [pages, poster] = [new ReleasePages(run, forge, pointers), POSTERS[facts.target.kind]]
-  await poster.prepare?.(pages, due)
+  const [pages, isStable] = [new ReleasePages(run, forge, pointers), facts.target.kind === 'stable']
+  if (isStable) await pages.readAhead(due)
   const tally = new Tally(context, groupByTag(due).length)
   for (const sharers of groupByTag(due)) {
     const job = pages.jobFor(sharers)
     const post = (attempt: number): Promise<Posted> => {
       if (attempt > 1) pages.forgetDrafts()
-      return poster.post(pages, job, assetsOf(sharers), attempt === 1)
+      return isStable ? postStable(pages, job, assetsOf(sharers), attempt === 1) : postPreview(pages, job)
     }
     const postAndThank = async (): Promise<StepResult> => {
       const text = `Announce ${titleOf(job.release)} on ${forge.name}`
@@ -97,4 +87,12 @@ async function comment(
     warn(context, problem('comment_not_posted', `No comment was left on ${name}. ${messageOf(error)}`, fix))
     return { status: 'deferred' }
   }
+}
+
+/** A failure of step 5 that the release can do without is only a warning. */
+export function failedOrExcused(context: Context, error: unknown): StepResult {
+  const warning = excuseIn(error)
+  if (!warning) return failed(error)
+  warn(context, warning)
+  return { status: 'deferred', isRefusedForGood: true }
 }

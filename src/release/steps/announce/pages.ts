@@ -8,6 +8,7 @@ import { openingLines } from '../../../notes/opening.ts'
 import { previewNotes } from '../../../notes/series.ts'
 import { onChannel, previewPointer } from '../../../plan/history/branch-roles.ts'
 import { sinceRelease, tagNameFor } from '../../../plan/history/package-history.ts'
+import type { TagCommits } from '../../../plan/history/version-tags.ts'
 import { parseVersion, tagWith } from '../../../plan/history/version-tags.ts'
 import { isReleased, stateOf } from '../../../plan/state/state.ts'
 import { heldBy, type PointerTargets } from '../../../plan/versions/pointers.ts'
@@ -16,7 +17,7 @@ import { cached, once } from '../../../primitives/tasks.ts'
 import { phrase } from '../../../problems/phrase.ts'
 import { problem } from '../../../problems/problem.ts'
 import { readCodeOwners } from '../../../project/codeowners.ts'
-import type { Job, JobsWithSameTag, PointerCommits } from '../../job.ts'
+import type { Job, JobsWithSameTag } from '../../job.ts'
 import type { Run } from '../../run.ts'
 
 /** Some previews have no page of their own, and looking for each costs a call. */
@@ -33,14 +34,14 @@ export interface Posted {
 export class ReleasePages {
   readonly run: Run
   readonly forge: Forge
-  readonly #pointers: PointerCommits
+  readonly #pointers: TagCommits
   #drafts: Promise<Page[]> | undefined
   #readAhead: ReadonlyMap<string, Page> = new Map()
   readonly #styles = new Map<Release, Promise<Style>>()
   readonly #dates = once(() => readTagDates(this.run.services.git))
   readonly #authors = once(() => this.forge.authors(readCodeOwners(this.run.services.repository.root)))
 
-  constructor(run: Run, forge: Forge, pointers: PointerCommits = run.snapshot.refs.tags) {
+  constructor(run: Run, forge: Forge, pointers: TagCommits = run.snapshot.refs.tags) {
     this.#pointers = pointers
     this.run = run
     this.forge = forge
@@ -150,11 +151,8 @@ export class ReleasePages {
   }
 
   /** The hand-written text in a page of previews' notes. */
-  customsOf(page: Page | undefined, { pkgHistory, updates, version }: Release, style: Style): Custom[] {
-    const { target, history } = this.run.facts
-    return page
-      ? this.handwritingIn(page, previewNotes(pkgHistory, updates, version, version, target, history.graph), style)
-      : []
+  customsOf(page: Page | undefined, release: Release, style: Style): Custom[] {
+    return page ? this.handwritingIn(page, previewNotes(this.run.facts, release, release.version), style) : []
   }
 
   /** `notes` are what the page would hold, had nobody written in it. */

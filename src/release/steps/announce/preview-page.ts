@@ -40,17 +40,7 @@ export async function postPreview(pages: ReleasePages, job: Job): Promise<Posted
   const hasClosedDraft = await closeDraft(pages, release)
   if (!sharedTag) return { url: undefined, hasWritten: hasClosedDraft }
   const [style, opening] = await Promise.all([pages.styleOf(release), pages.openingOf(release)])
-  const notes = {
-    ...previewNotes(
-      release.pkgHistory,
-      release.updates,
-      tag,
-      release.version,
-      run.facts.target,
-      run.facts.history.graph,
-    ),
-    opening,
-  }
+  const notes = { ...previewNotes(run.facts, release, tag), opening }
   const fields = (source: Page | undefined) => ({
     title: titleOf(release),
     body: pages.bodyOf(notes, style, pages.customsOf(source, release, style)),

@@ -51,10 +51,8 @@ export async function lackingComments(run: Run, releases: readonly Release[]): P
 
 /** A failure is only a warning, and running again goes on from there. */
 export async function commentOnShipped(run: Run, jobs: readonly Job[]): Promise<StepResults> {
-  const {
-    forge,
-    services: { context },
-  } = run
+  const { forge } = run
+  const { context } = run.services
   const due = jobs.filter(
     (job) =>
       wantsComments(run, job.release) &&
@@ -66,12 +64,8 @@ export async function commentOnShipped(run: Run, jobs: readonly Job[]): Promise<
   const shipped = await findShipped(run, forge, [...urls.keys()])
   if (shipped.all.length === 0) return new Map()
   const text = `Comment on ${listSome(shipped.all.map(nameOf), 3)}`
-  const { hasWritten, left, cause } = await showing(
-    context,
-    text,
-    () => writeAll(run, shipped, urls),
-    ({ left }) => left.length === 0,
-  )
+  const write = () => writeAll(run, shipped, urls)
+  const { hasWritten, left, cause } = await showing(context, text, write, ({ left }) => left.length === 0)
   const written = sameResult(hasWritten ? due : [], { status: 'done' })
   if (left.length === 0) return written
   const summary = `No comment was left on ${listSome(left.map(nameOf))}. ${messageOf(cause)}`
@@ -106,10 +100,8 @@ async function writeAll(
       await retrying(context, async (attempt) => {
         // A write that failed may have been stored.
         const comment = await look(thread, attempt > 1)
-        const body = withShipments(
-          comment?.body,
-          thread.releases.map((release) => shipmentOf(release, urls.get(release))),
-        )
+        const shipments = thread.releases.map((release) => shipmentOf(release, urls.get(release)))
+        const body = withShipments(comment?.body, shipments)
         if (body) await thread.threads.writeComment(thread.number, body, comment)
         result.hasWritten ||= body !== undefined || attempt > 1
       })

@@ -30,11 +30,8 @@ export interface Shipped {
 export async function findShipped(run: Run, forge: Forge, releases: readonly Release[]): Promise<Shipped> {
   const { context, git } = run.services
   const dates = await readTagDates(git)
-  const since = new Date(
-    Math.min(
-      ...releases.map(({ pkgHistory }) => Number(dates.get(sinceRelease(pkgHistory).lastStable?.name ?? '') ?? 0)),
-    ),
-  )
+  const starts = releases.map(({ pkgHistory }) => dates.get(sinceRelease(pkgHistory).lastStable?.name ?? '') ?? 0)
+  const since = new Date(Math.min(...starts.map(Number)))
   const merged = await retrying(context, () => forge.pullRequests.mergedSince(since)).catch(() => [])
   const byCommit = new Map(merged.map((pull) => [pull.commit, pull]))
   const byNumber = new Map(merged.map((pull) => [pull.number, pull]))
@@ -54,10 +51,8 @@ export async function findShipped(run: Run, forge: Forge, releases: readonly Rel
         for (const issue of closedIssues(text)) add(release, issue, true)
     }
   }
-  return {
-    all: [...found.values()].sort((a, b) => Number(a.isIssue) - Number(b.isIssue) || a.number - b.number),
-    since,
-  }
+  const all = [...found.values()].sort((a, b) => Number(a.isIssue) - Number(b.isIssue) || a.number - b.number)
+  return { all, since }
 }
 
 /** A preview has only what the one before it lacked, so that no run goes back over older releases. */

@@ -1,16 +1,18 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Page } from '../../../forge/forge.ts'
-import { type Custom, hasMarkers, hasSameNotes } from '../../../notes/layout.ts'
+import { type Custom, hasMarkers, hasSameNotes, trimBlankLines } from '../../../notes/layout.ts'
+import type { Notes } from '../../../notes/markdown.ts'
 import { missingFrom } from '../../../notes/merge.ts'
 import { NOTHING_SINCE_STABLE } from '../../../notes/opening.ts'
 import { stableNotes } from '../../../notes/series.ts'
+import { stageRecordIn, withStageRecord } from '../../../notes/stage-record.ts'
+import { isYankNotice, yankNoticesIn } from '../../../notes/yank-notice.ts'
 import { sinceRelease } from '../../../plan/history/package-history.ts'
 import { hasFailed } from '../../../plan/state/state.ts'
 import type { PointerTargets } from '../../../plan/versions/pointers.ts'
 import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
 import { hasStatus, type Job } from '../../job.ts'
 import type { Posted, ReleasePages } from './pages.ts'
-import { repostStable } from './repost.ts'
 import { shelvedAssets } from './waiting-assets.ts'
 
 export async function isStablePosted(
@@ -122,17 +124,8 @@ async function publishPage(
   const isDraft = forge.traits.hasDrafts && assets.length > 0
   if (assets.length > 0) await forge.pages.shelf?.put(tag, release.commit, assets)
   const shelved = await shelvedAssets(forge, release)
-  const page =
-    draft ??
-    (await forge.pages.create({
-      tag,
-      title: titleOf(release),
-      body,
-      isDraft,
-      isPrerelease: false,
-      isLatest: isLatest && !isDraft,
-      assets: shelved,
-    }))
+  const fields = { tag, title: titleOf(release), body, isDraft, isPrerelease: false, assets: shelved }
+  const page = draft ?? (await forge.pages.create({ ...fields, isLatest: isLatest && !isDraft }))
   if (!shelved) await forge.pages.attach(page, assets)
   return page.isDraft ? forge.pages.update(page, { body, isDraft: false, isPrerelease: false, isLatest }) : page
 }
@@ -162,9 +155,27 @@ async function composeStable(
   if (draft && (!hasMarkers(draft.body) || (isCurrent && missingFrom(draft.body, inherited).length === 0)))
     return draft.body
   const customs = [...(draft ? pages.handwritingIn(draft, notes, style) : ofPreviews), ...inherited]
-  return pages.bodyOf(
-    notes,
-    style,
-    customs.filter((custom, index) => customs.findIndex((one) => isDeepStrictEqual(one, custom)) === index),
-  )
+  const unique = customs.filter((custom, index) => customs.findIndex((one) => isDeepStrictEqual(one, custom)) === index)
+  return pages.bodyOf(notes, style, unique)
+}
+
+/** Writes a stable's page anew, or makes it. A draft stays one, with its record of what was staged. */
+export async function repostStable(pages: ReleasePages, release: Release): Promise<{ url: string; notes: Notes }> {
+  const tag = tagOf(release)
+  pages.forgetDrafts()
+  const [published, draft, style] = await Promise.all([pages.published(tag), pages.draft(tag), pages.styleOf(release)])
+  const old = published ?? draft
+  const notes = stableNotes(release.pkgHistory, release.updates, tag)
+  // All of a page that dripip did not make may be hand-written.
+  const foreign =
+    old && !hasMarkers(old.body) ? trimBlankLines(old.body.split(/\r?\n/).filter((line) => !isYankNotice(line))) : ''
+  const customs: Custom[] = foreign
+    ? [{ section: undefined, side: 'start', text: foreign }]
+    : pages.handwritingIn(old, notes, style)
+  const [text, record] = [pages.bodyOf(notes, style, customs), stageRecordIn(old?.body ?? '')]
+  const body = [...yankNoticesIn(old?.body ?? ''), record ? withStageRecord(text, record) : text].join('\n\n')
+  const isLatest = pages.isLatest(release, release.pointerTargets)
+  const fields = { tag, title: titleOf(release), body, isPrerelease: false, isLatest }
+  const page = await (old ? pages.forge.pages.update(old, { body }) : pages.forge.pages.create(fields))
+  return { url: page.url, notes }
 }

@@ -10,10 +10,9 @@ import { mapLimited } from '../../../primitives/tasks.ts'
 import { hashOf } from '../../../system/files.ts'
 import { assetsOf, groupByTag, hasStatus, type Job, type StepResult, type StepResults } from '../../job.ts'
 import type { Run } from '../../run.ts'
-import { failedOrExcused } from './excuse.ts'
+import { failedOrExcused } from './announce.ts'
 import { ReleasePages } from './pages.ts'
 import { previewsPageOf } from './stable-page.ts'
-import { shelve } from './waiting-assets.ts'
 
 /** Where there are no drafts, only its assets are kept. */
 export async function holdStaged(run: Run, jobs: readonly Job[]): Promise<StepResults> {
@@ -36,7 +35,13 @@ export async function holdStaged(run: Run, jobs: readonly Job[]): Promise<StepRe
 async function hold(pages: ReleasePages, job: Job, staged: readonly Job[], assets: string[]): Promise<StepResult> {
   const { run, forge } = pages
   const { context } = run.services
-  if (forge.pages.shelf) return shelve(run, forge.pages.shelf, job.release, assets).then(() => ({}))
+  const { shelf } = forge.pages
+  if (shelf) {
+    // The run that finishes a staged version may have nothing built.
+    const put = (): Promise<void> => retrying(context, () => shelf.put(tagOf(job.release), job.release.commit, assets))
+    if (assets.length > 0) await showing(context, `Upload the assets of ${titleOf(job.release)}`, put)
+    return {}
+  }
   const waiting = run.waitingPages.get(tagOf(job.release))
   if (waiting?.isComplete && !staged.some(isStagedByThisRun)) return { announcement: { url: waiting.page.url } }
   const url = await showing(context, `Draft the notes of ${titleOf(job.release)} on ${forge.name}`, async () => {
@@ -87,12 +92,11 @@ async function writeDraft(
 }
 
 async function bodyFor(pages: ReleasePages, job: Job): Promise<string> {
-  const { target, history } = pages.run.facts
+  const { facts } = pages.run
   const { release } = job
-  const { pkgHistory, updates, version } = release
+  const { pkgHistory, updates } = release
   const style = await pages.styleOf(release)
-  if (target.kind !== 'stable')
-    return pages.bodyOf(previewNotes(pkgHistory, updates, tagOf(release), version, target, history.graph), style, [])
+  if (facts.target.kind !== 'stable') return pages.bodyOf(previewNotes(facts, release, tagOf(release)), style, [])
   const customs = pages.customsOf((await previewsPageOf(pages, job)).previews, release, style)
   // A staged stable below this one is most often approved first, and then has its own notes.
   const own = lastStableState(pkgHistory) === 'staged' ? { ...pkgHistory, sinceRelease: undefined } : pkgHistory

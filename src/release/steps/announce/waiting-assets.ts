@@ -1,9 +1,8 @@
 // Where there are no drafts, a stable's assets wait for its page on the forge's shelf.
 
-import { showing } from '../../../context/context.ts'
 import { retrying } from '../../../context/retry.ts'
-import type { Forge, Page, Shelf } from '../../../forge/forge.ts'
-import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
+import type { Forge, Page } from '../../../forge/forge.ts'
+import { type Release, tagOf } from '../../../plan/versions/releases.ts'
 import type { Run } from '../../run.ts'
 
 export async function shelvedAssets(forge: Forge | undefined, release: Release): Promise<string[] | undefined> {
@@ -25,15 +24,4 @@ export async function areAssetsWaiting(
     return (page?.assetCount ?? 0) >= recorded
   }
   return !!(await retrying(services.context, () => shelvedAssets(forge, release)).catch(() => undefined))
-}
-
-/** The run that finishes a staged version may have nothing built. */
-export async function shelve(
-  { services: { context } }: Run,
-  shelf: Shelf,
-  release: Release,
-  assets: readonly string[],
-): Promise<void> {
-  const put = (): Promise<void> => retrying(context, () => shelf.put(tagOf(release), release.commit, assets))
-  if (assets.length > 0) await showing(context, `Upload the assets of ${titleOf(release)}`, put)
 }

@@ -3,10 +3,9 @@ import { retrying } from '../../../context/retry.ts'
 import { setDistTag } from '../../../npm/dist-tags.ts'
 import { type DistTagMove, distTagMoves } from '../../../plan/versions/pointers.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
-import { mapLimited } from '../../../primitives/tasks.ts'
 import { phrase } from '../../../problems/phrase.ts'
 import { Failure, PassingFailure, problem } from '../../../problems/problem.ts'
-import { failed, type Job, type StepResult, type StepResults } from '../../job.ts'
+import { failed, type Job, resultsOf, type StepResult, type StepResults } from '../../job.ts'
 import { placePointers } from '../../look.ts'
 import type { Run } from '../../run.ts'
 
@@ -18,9 +17,7 @@ const POINTED_AT_ONCE = 100
 /** The registry's half of step 4. */
 export async function moveDistTags(run: Run, jobs: readonly Job[]): Promise<StepResults> {
   const onNpm = jobs.filter(({ metadata }) => metadata)
-  return new Map(
-    await mapLimited(onNpm, POINTED_AT_ONCE, async (job) => [job.release, await moveAll(run, job)] as const),
-  )
+  return resultsOf(onNpm, POINTED_AT_ONCE, (job) => moveAll(run, job))
 }
 
 /** The registry has no compare-and-swap, so each move is followed by another look. */

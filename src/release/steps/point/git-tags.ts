@@ -5,6 +5,7 @@ import { branchRef } from '../../../git/git.ts'
 import { isRefusedByRule } from '../../../git/refusals.ts'
 import type { Push, Remote } from '../../../git/remote.ts'
 import { tagRef, writeTagObjects } from '../../../git/tags.ts'
+import type { TagCommits } from '../../../plan/history/version-tags.ts'
 import type { PointerTargets } from '../../../plan/versions/pointers.ts'
 import { type Release, tagOf } from '../../../plan/versions/releases.ts'
 import { cached, mapLimited } from '../../../primitives/tasks.ts'
@@ -15,7 +16,6 @@ import {
   groupByTag,
   type Job,
   type JobsWithSameTag,
-  type PointerCommits,
   type StepResult,
   type StepResults,
   sameResult,
@@ -26,7 +26,9 @@ import type { Run } from '../../run.ts'
 type TagPush = Push & { name: string; object: string }
 type Move = TagPush & { jobs: JobsWithSameTag }
 /** `stuck` are the moves that a rule of the remote has refused. */
-type Moved = { pointers: PointerCommits; stuck: Move[] }
+type Moved = { pointers: TagCommits; stuck: Move[] }
+/** `pointers` are where the remote's tags are afterwards. */
+type Pointed = { results: StepResults; pointers: TagCommits }
 
 /** With a branch and a tag of one name, `git switch` and `git push` fail for everyone. */
 function isLeftToBranch({ refs }: RemoteSnapshot, name: string): boolean {
@@ -42,15 +44,12 @@ export function tagPushes({ commit }: Release, { gitTags }: PointerTargets, snap
   })
 }
 
-/** Git's half of step 4. `pointers` are where the remote's tags are afterwards. */
-export async function moveGitTags(
-  run: Run,
-  jobs: readonly Job[],
-): Promise<{ results: StepResults; pointers: PointerCommits }> {
+/** Git's half of step 4. */
+export async function moveGitTags(run: Run, jobs: readonly Job[]): Promise<Pointed> {
   const pointers = run.snapshot.refs.tags
   if (run.facts.target.kind === 'pr' || jobs.length === 0)
     return { results: sameResult(jobs, { status: 'done' }), pointers }
-  const lookAndMove = async (): Promise<{ results: StepResults; pointers: PointerCommits }> => {
+  const lookAndMove = async (): Promise<Pointed> => {
     const snapshot = await run.watcher.look()
     const placed = await mapLimited(jobs, 16, async (job) => ({ ...job, ...(await placePointers(run, job, snapshot)) }))
     const { pointers, stuck } = await pushPointers(run, placed, snapshot)
@@ -115,10 +114,10 @@ async function moveWhatMay(
   firstRefusal: string,
 ): Promise<Moved> {
   const kinds = new Map<string, Move[]>()
-  for (const move of moves)
-    cached(kinds, `${move.name.slice(move.jobs[0].release.pkg.namespace.length)} ${!move.replacing}`, () => []).push(
-      move,
-    )
+  for (const move of moves) {
+    const pointer = move.name.slice(move.jobs[0].release.pkg.namespace.length)
+    cached(kinds, `${pointer} ${!move.replacing}`, () => []).push(move)
+  }
   let refusal = firstRefusal
   for (const kind of moves.length > 1 ? kinds.values() : [])
     refusal = (await refusalOf(remote.push(kind, { isAtomic: false }))) ?? refusal

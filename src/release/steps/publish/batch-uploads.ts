@@ -1,18 +1,23 @@
+// npm publishes one tarball, or many folders. So that it starts less often, checked tarballs are unpacked again.
+
 import { rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { showing } from '../../../context/context.ts'
 import type { Tally } from '../../../context/tally.ts'
+import type { Npm } from '../../../npm/npm.ts'
+import { packTogether } from '../../../npm/pack-together.ts'
 import { makeWorkspace, uploadTogether } from '../../../npm/upload-together.ts'
-import { cached, once } from '../../../primitives/tasks.ts'
+import { cached, mapLimited, once } from '../../../primitives/tasks.ts'
 import { count } from '../../../primitives/text.ts'
+import { readTarball } from '../../../tarball/read.ts'
+import { listingOf, unpack } from '../../../tarball/unpack.ts'
 import type { Job } from '../../job.ts'
 import { placePointers } from '../../look.ts'
 import type { Run } from '../../run.ts'
 import { batchesOf, batchKeyOf } from './batches.ts'
-import { type Unpackable, unpackAndVerify } from './unpacked.ts'
 import type { Attempt } from './upload.ts'
 
-export interface BatchSetting {
+interface BatchSetting {
   needs: ReadonlyMap<Job, Job[]>
   /** Ends when the job's upload has, and says whether it is published. */
   isPublished: (job: Job) => Promise<boolean>
@@ -92,4 +97,24 @@ export class BatchUploads {
     makeWorkspace(run.services.npm, join(this.#members.get(batch[0] as Job)?.folder as string, '..'), '*')
     return batch.filter((job) => met.has(job))
   }
+}
+
+interface Unpackable {
+  name: string
+  version: string
+  tarball: string
+  /** Two levels below the root that they share. */
+  folder: string
+}
+
+/** Unpacks them, and gives the names of those that npm packs to exactly the same files again. */
+async function unpackAndVerify(npm: Npm, root: string, members: readonly Unpackable[]): Promise<Set<string>> {
+  const listings = await mapLimited(members, 4, ({ tarball, name, folder }) => unpack(tarball, name, folder))
+  makeWorkspace(npm, root, '*/*')
+  const repacked = await packTogether(npm, members, join(root, '.again'), { workspace: root, isAll: true })
+  const verified = await mapLimited([...members.entries()], 4, async ([index, { name }]) => {
+    const again = repacked.get(name)
+    return again && listingOf(await readTarball(again, name)) === listings[index] ? [name] : []
+  })
+  return new Set(verified.flat())
 }

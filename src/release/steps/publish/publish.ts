@@ -42,10 +42,8 @@ function needsOf(jobs: readonly Job[]): Map<Job, Job[]> {
   const earlier = new Map<string, Job>()
   const needs = new Map<Job, Job[]>()
   for (const job of jobs) {
-    needs.set(
-      job,
-      [...job.release.needs].flatMap((name) => earlier.get(name) ?? []),
-    )
+    const needed = [...job.release.needs].flatMap((name) => earlier.get(name) ?? [])
+    needs.set(job, needed)
     earlier.set(job.release.pkg.name, job)
   }
   return needs

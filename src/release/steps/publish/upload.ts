@@ -24,7 +24,7 @@ export interface Attempt {
   distTag: string
 }
 
-export interface UploadOrder {
+interface UploadOrder {
   isStaged: boolean
   /** The first attempt, if a batch has made it. */
   first: Attempt | undefined
@@ -50,7 +50,7 @@ class Attempts {
   readonly seen: { metadata: Job['metadata']; pointerTargets: Job['pointerTargets'] }
   readonly #run: Run
   readonly #job: Job
-  readonly #order: UploadOrder
+  readonly #first: Attempt | undefined
   /** The dist-tag of the last attempt that was stored, or may have been. */
   #sentWith: string | undefined
   /** Whether the last answer was a definite no. */
@@ -61,13 +61,13 @@ class Attempts {
   constructor(run: Run, job: Job, order: UploadOrder) {
     this.#run = run
     this.#job = job
-    this.#order = order
+    this.#first = order.first
     this.isStaging = order.isStaged
     this.seen = { metadata: job.metadata, pointerTargets: job.pointerTargets }
   }
 
   async make(number: number): Promise<Upload> {
-    const first = number === 1 ? this.#order.first : undefined
+    const first = number === 1 ? this.#first : undefined
     // A refusal in a batch may be for lack of a password, or of this project's own folder, so that one is tried alone.
     const isAnswered = first && first.answer.kind !== 'refused'
     const attempt = isAnswered ? first : await this.#send(number)

@@ -2,6 +2,7 @@ import { showing, stopIfInterrupted, warn } from '../../../context/context.ts'
 import { firstDelayMs, sleep } from '../../../context/retry.ts'
 import { readStatus } from '../../../npm/status.ts'
 import { explainBlocked } from '../../../plan/checks/unsettled.ts'
+import { specOf } from '../../../plan/state/state.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
 import { mapLimited } from '../../../primitives/tasks.ts'
 import { listSome } from '../../../primitives/text.ts'
@@ -18,10 +19,8 @@ function isHidden(job: Job): boolean {
 }
 
 function namesOf(jobs: readonly Job[]): string {
-  return listSome(
-    jobs.map(({ release }) => `${release.pkg.name}@${release.version}`),
-    3,
-  )
+  const specs = jobs.map(({ release }) => specOf(release.pkg, release.version))
+  return listSome(specs, 3)
 }
 
 /** Under --wait, polls until every version of the run can be installed. Those that cannot by then get a failure. */
