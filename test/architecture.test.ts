@@ -25,11 +25,11 @@ const LAYERS = {
   ],
   release: [
     ['release.ts'],
-    ['earlier.ts', 'bookkeeping.ts'],
+    ['earlier-releases.ts', 'update-records.ts'],
     ['finish.ts'],
     ['decide', 'report'],
     ['steps', 'parcel'],
-    ['look.ts', 'save-records.ts', 'retire-pr-builds.ts'],
+    ['place-pointers.ts', 'save-records.ts', 'retire-pr-builds.ts'],
     ['run.ts'],
     ['job.ts'],
   ],

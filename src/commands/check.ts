@@ -1,7 +1,7 @@
 import { connect } from '../connect/services.ts'
 import { respond, warn } from '../context/context.ts'
+import { glanceAtRemote } from '../gather/glance-at-remote.ts'
 import { type Local, readLocal } from '../gather/local-facts.ts'
-import { glanceAtRemote } from '../gather/states-for-reading.ts'
 import { compareWithRegistry, undeclaredChanges } from '../pack/api-guard.ts'
 import { baselineOf, hasBrokenSince, lastStableReader } from '../pack/last-stable.ts'
 import { packAll } from '../pack/pack.ts'

@@ -1,7 +1,7 @@
 import { isMonorepo } from '../connect/checkout.ts'
 import { respond, warn } from '../context/context.ts'
+import { glanceAtRemote } from '../gather/glance-at-remote.ts'
 import { readLocal } from '../gather/local-facts.ts'
-import { glanceAtRemote } from '../gather/states-for-reading.ts'
 import { warnOfUnsettled } from '../plan/checks/unsettled.ts'
 import { bumpBetween } from '../plan/commits/bump.ts'
 import type { Facts } from '../plan/facts.ts'

@@ -12,8 +12,8 @@ import { type Evidence, type OpenRelease, specOf } from '../plan/state/state.ts'
 import { mapLimited } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 import { type OpenRecord, readOpenRecords } from './records.ts'
-import type { WaitingPage } from './staged-drafts.ts'
 import { readUnrecorded } from './unrecorded.ts'
+import type { WaitingPage } from './waiting-pages.ts'
 import { findYanks } from './yanks.ts'
 
 /** What a command has read already. */

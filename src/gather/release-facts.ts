@@ -23,7 +23,7 @@ import { type Ledger, readEvidence } from './evidence.ts'
 import { applyEvidence, lastStablesIn, readHistory } from './history.ts'
 import { askForPullRequest, type FoundPullRequest, namedPullRequest, pullRequestRef } from './pull-request.ts'
 import { fetchTags, fetchTip, listRefs, type RemoteSnapshot, RemoteWatcher } from './remote.ts'
-import { readWaitingPagesIfAble, type WaitingPage } from './staged-drafts.ts'
+import { readWaitingPagesIfAble, type WaitingPage } from './waiting-pages.ts'
 import { liftUndoneYanks } from './yanks.ts'
 
 /** All that was read to plan one release command. */

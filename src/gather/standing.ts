@@ -5,7 +5,7 @@ import type { RegistryMetadata } from '../npm/metadata.ts'
 import { sortTags } from '../plan/history/version-tags.ts'
 import { type Ledger, readEvidence } from './evidence.ts'
 import { fetchTags, listRefs, type RemoteSnapshot } from './remote.ts'
-import type { WaitingPage } from './staged-drafts.ts'
+import type { WaitingPage } from './waiting-pages.ts'
 
 /** Where every release stands, for a command that is about a version and not about HEAD. */
 export interface Standing {

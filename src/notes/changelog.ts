@@ -1,8 +1,8 @@
 import type SemVer from 'semver/classes/semver.js'
+import { composeBody, handwritingIn } from './handwriting.ts'
 import { type Heading, headingsOf, isUnreleased, openFenceOf, versionOf } from './headings.ts'
 import { type Custom, hasMarkers, isEndMarker, layOut } from './layout.ts'
 import { type Notes, renderParts, type Style } from './markdown.ts'
-import { composeBody, handwritingIn } from './merge.ts'
 
 export interface Changelog {
   unreleased: Notes

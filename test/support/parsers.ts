@@ -2,9 +2,9 @@
 
 import SemVer from 'semver/classes/semver.js'
 import { updateChangelog } from '../../src/notes/changelog.ts'
+import { handwritingIn } from '../../src/notes/handwriting.ts'
 import { hasSameNotes, parseStored } from '../../src/notes/layout.ts'
 import type { Notes } from '../../src/notes/markdown.ts'
-import { handwritingIn } from '../../src/notes/merge.ts'
 import { stageRecordIn } from '../../src/notes/stage-record.ts'
 import { parseBody } from '../../src/plan/commits/body.ts'
 import { exportedLiteral } from '../../src/setup/migration/js-settings.ts'

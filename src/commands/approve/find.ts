@@ -1,7 +1,7 @@
 import type { Services } from '../../connect/services.ts'
 import { retrying } from '../../context/retry.ts'
-import { readWaitingPages } from '../../gather/staged-drafts.ts'
 import { readStanding, type Standing } from '../../gather/standing.ts'
+import { readWaitingPages } from '../../gather/waiting-pages.ts'
 import { tooOldToStage } from '../../npm/staging.ts'
 import { inDependencyOrder } from '../../plan/history/dependency-order.ts'
 import { tagWith } from '../../plan/history/version-tags.ts'

@@ -6,9 +6,9 @@ import { warnOfUnsettled } from '../../plan/checks/unsettled.ts'
 import { specOf } from '../../plan/state/state.ts'
 import { inferEntry } from '../../plan/state/unrecorded.ts'
 import { workLeft } from '../../plan/state/work-left.ts'
-import { updateRecords } from '../../release/bookkeeping.ts'
-import { finishEarlier, planEarlier } from '../../release/earlier.ts'
+import { finishEarlier, planEarlier } from '../../release/earlier-releases.ts'
 import type { Pass } from '../../release/run.ts'
+import { updateRecords } from '../../release/update-records.ts'
 import type { Candidate } from './review.ts'
 
 /** Finishes what this run has approved, and whatever earlier runs have left. */

@@ -1,6 +1,6 @@
 import type { Context } from '../../context/context.ts'
+import { NOTES_LIMIT } from '../../notes/handwriting.ts'
 import { renderMarkdown } from '../../notes/markdown.ts'
-import { NOTES_LIMIT } from '../../notes/merge.ts'
 import { previewNotes, stableNotes } from '../../notes/series.ts'
 import { isOfCredentials } from '../../npm/errors.ts'
 import { alreadyReleased, withoutCredentials } from '../../plan/checks/stops.ts'

@@ -6,7 +6,7 @@ import type { Release } from '../../../plan/versions/releases.ts'
 import { phrase } from '../../../problems/phrase.ts'
 import { Failure, PassingFailure, problem } from '../../../problems/problem.ts'
 import { failed, type Job, resultsOf, type StepResult, type StepResults } from '../../job.ts'
-import { placePointers } from '../../look.ts'
+import { placePointers } from '../../place-pointers.ts'
 import type { Run } from '../../run.ts'
 
 /** A round of moves is only undone when yet another release lands during it. */

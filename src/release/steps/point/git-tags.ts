@@ -20,7 +20,7 @@ import {
   type StepResults,
   sameResult,
 } from '../../job.ts'
-import { placePointers } from '../../look.ts'
+import { placePointers } from '../../place-pointers.ts'
 import type { Run } from '../../run.ts'
 
 type TagPush = Push & { name: string; object: string }

@@ -13,7 +13,7 @@ import { shortSha } from '../../../primitives/text.ts'
 import { type Phrase, phrase } from '../../../problems/phrase.ts'
 import { Failure, problem, problemsOf } from '../../../problems/problem.ts'
 import { failed, isClaimShared, type Job, type StepResult, type Upload } from '../../job.ts'
-import { placePointers } from '../../look.ts'
+import { placePointers } from '../../place-pointers.ts'
 import type { Run } from '../../run.ts'
 
 type Refusal = Rejection & { kind: 'refused' }

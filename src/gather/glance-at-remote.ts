@@ -13,7 +13,7 @@ import { applyEvidence, lastStablesIn, readHistory } from './history.ts'
 import type { Local } from './local-facts.ts'
 import { readClaims } from './records.ts'
 import { listRefs } from './remote.ts'
-import { readWaitingPagesIfAble } from './staged-drafts.ts'
+import { readWaitingPagesIfAble } from './waiting-pages.ts'
 
 const PATIENCE_MS = 5000
 

@@ -1,6 +1,6 @@
 import { type Custom, hasMarkers, layOut, parseStored, trimBlankLines } from './layout.ts'
 import { formerLines, type Notes, renderMarkdown, renderParts, type Style } from './markdown.ts'
-import { GENERATED_LINE } from './opening.ts'
+import { GENERATED_LINE } from './preview-opening.ts'
 
 /** The most characters in notes, unless a forge has a limit of its own. */
 export const NOTES_LIMIT = 125_000

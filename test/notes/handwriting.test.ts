@@ -2,8 +2,8 @@ import { expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { linksAt } from '../../src/forge/links.ts'
+import { composeBody, handwritingIn } from '../../src/notes/handwriting.ts'
 import { parseStored } from '../../src/notes/layout.ts'
-import { composeBody, handwritingIn } from '../../src/notes/merge.ts'
 import { forAll } from '../support/property.ts'
 
 const entry = (description) => ({ sha: 'a'.repeat(40), label: null, prefix: null, scope: null, description, body: '' })
