@@ -10,7 +10,7 @@ import { fromCircle } from './services/circle.ts'
 import { fromGitLab } from './services/gitlab.ts'
 import { fromJenkins } from './services/jenkins.ts'
 
-export type { CiEnvironment, CiRepository, HeadClue, PullRequest } from './run.ts'
+export type { CiEnvironment, CiRepository, PullRequest } from './run.ts'
 
 /** Each gives nothing off its own service, and starts no process. */
 const READERS: ((env: Env) => CiEnvironment | undefined)[] = [
@@ -26,7 +26,9 @@ const READERS: ((env: Env) => CiEnvironment | undefined)[] = [
 /** Other services see GitHub's merge queue as a push to such a branch. */
 const QUEUE_BRANCH = 'gh-readonly-queue/'
 
-export function readCiEnvironment(env: Env): CiEnvironment {
+export function readCiEnvironment(given: Env): CiEnvironment {
+  // A service may leave a variable that does not apply empty, so the readers see only those with a value.
+  const env = Object.fromEntries(Object.entries(given).filter(([, value]) => value))
   for (const read of READERS) {
     const run = read(env)
     if (run)

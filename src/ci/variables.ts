@@ -1,4 +1,4 @@
-// A service may leave a variable that does not apply unset, empty, or at a word such as "false".
+// A service may leave a variable that does not apply unset, or at a word such as "false".
 
 import type { HeadClue } from './run.ts'
 

@@ -56,7 +56,7 @@ export function fromActions(given: Env): CiEnvironment | undefined {
 
 /** Newer Forgejo runners have a FORGEJO_ name for each variable, and keep GitHub's only as an alias. */
 function underGitHubNames(env: Env): Env {
-  const own = Object.entries(env).filter(([name, value]) => name.startsWith('FORGEJO_') && value)
+  const own = Object.entries(env).filter(([name]) => name.startsWith('FORGEJO_'))
   return { ...env, ...Object.fromEntries(own.map(([name, value]) => [name.replace('FORGEJO_', 'GITHUB_'), value])) }
 }
 

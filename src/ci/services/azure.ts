@@ -25,7 +25,7 @@ function pullRequestOf(env: Env): PullRequest | undefined {
 
 /** Azure Repos gives a whole ref, and GitHub a name. */
 function nameIn(branch: string | undefined): string | undefined {
-  return branchIn(branch) ?? (branch || undefined)
+  return branchIn(branch) ?? branch
 }
 
 /** Azure writes "True". */

@@ -7,7 +7,7 @@ export function fromBitbucket(env: Env): CiEnvironment | undefined {
   const pullRequest = pullRequestOf(env)
   return {
     // A tag's pipeline has no BITBUCKET_BRANCH.
-    branch: pullRequest ? undefined : env.BITBUCKET_BRANCH || undefined,
+    branch: pullRequest ? undefined : env.BITBUCKET_BRANCH,
     isBranchAHint: true,
     pullRequest,
     isMergeQueue: Boolean(env.BITBUCKET_MERGE_QUEUE_PR_IDS),
@@ -23,6 +23,6 @@ function pullRequestOf(env: Env): PullRequest | undefined {
     // The runner merges the base into the branch, and may name the commit before that by 12 characters.
     headClue: shaClueIn(env.BITBUCKET_COMMIT),
     headRef: sourceRef(env.BITBUCKET_BRANCH, false),
-    base: env.BITBUCKET_PR_DESTINATION_BRANCH || undefined,
+    base: env.BITBUCKET_PR_DESTINATION_BRANCH,
   }
 }

@@ -8,7 +8,7 @@ export function fromBuildkite(env: Env): CiEnvironment | undefined {
   const pullRequest = pullRequestOf(env)
   return {
     // A tag's build has the tag's name for its branch.
-    branch: pullRequest || env.BUILDKITE_TAG ? undefined : env.BUILDKITE_BRANCH || undefined,
+    branch: pullRequest || env.BUILDKITE_TAG ? undefined : env.BUILDKITE_BRANCH,
     isBranchAHint: true,
     pullRequest,
     isMergeQueue: Boolean(env.BUILDKITE_MERGE_QUEUE_BASE_BRANCH),
@@ -24,7 +24,7 @@ function pullRequestOf(env: Env): PullRequest | undefined {
     // The agent checks out the head, unless the pipeline asks for GitHub's test merge or a hook makes its own.
     headClue: shaClueIn(env.BUILDKITE_PULL_REQUEST_HEAD_COMMIT) ?? shaClueIn(env.BUILDKITE_COMMIT),
     headRef: sourceRef(env.BUILDKITE_BRANCH, isFork),
-    base: env.BUILDKITE_PULL_REQUEST_BASE_BRANCH || undefined,
+    base: env.BUILDKITE_PULL_REQUEST_BASE_BRANCH,
     isOutside: isFork,
   }
 }

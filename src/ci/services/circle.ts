@@ -7,7 +7,7 @@ export function fromCircle(env: Env): CiEnvironment | undefined {
   // CIRCLE_PR_NUMBER is set for forks alone.
   const number = numberIn(env.CIRCLE_PR_NUMBER || env.CIRCLE_PULL_REQUEST?.match(/\/(\d+)\/?$/)?.[1])
   return {
-    branch: env.CIRCLE_BRANCH || undefined,
+    branch: env.CIRCLE_BRANCH,
     pullRequest: number ? { number, isOutside: Boolean(env.CIRCLE_PR_NUMBER) } : undefined,
   }
 }

@@ -7,16 +7,16 @@ export function fromGitLab(env: Env): CiEnvironment | undefined {
   const { CI_PROJECT_URL: url, CI_PROJECT_PATH: path, CI_PROJECT_VISIBILITY: visibility } = env
   return {
     // Unlike CI_COMMIT_REF_NAME, this is unset for a tag and for a merge request.
-    branch: env.CI_COMMIT_BRANCH || undefined,
+    branch: env.CI_COMMIT_BRANCH,
     isBranchAHint: true,
-    defaultBranch: env.CI_DEFAULT_BRANCH || undefined,
+    defaultBranch: env.CI_DEFAULT_BRANCH,
     pullRequest: mergeRequestOf(env) ?? externalPullRequestOf(env),
     isMergeQueue: env.CI_MERGE_REQUEST_EVENT_TYPE === 'merge_train',
     repository:
       url && path && URL.canParse(url)
         ? { url, path, isPublic: visibility ? visibility === 'public' : undefined }
         : undefined,
-    workflowFile: env.CI_CONFIG_PATH || undefined,
+    workflowFile: env.CI_CONFIG_PATH,
     publisher: 'gitlab',
   }
 }
@@ -30,8 +30,8 @@ function mergeRequestOf(env: Env): PullRequest | undefined {
     // Empty unless the checkout is a test merge.
     head: shaIn(env.CI_MERGE_REQUEST_SOURCE_BRANCH_SHA),
     headRef: `refs/merge-requests/${number}/head`,
-    title: env.CI_MERGE_REQUEST_TITLE || undefined,
-    base: env.CI_MERGE_REQUEST_TARGET_BRANCH_NAME || undefined,
+    title: env.CI_MERGE_REQUEST_TITLE,
+    base: env.CI_MERGE_REQUEST_TARGET_BRANCH_NAME,
     isOutside: differ(env.CI_MERGE_REQUEST_SOURCE_PROJECT_ID, env.CI_MERGE_REQUEST_PROJECT_ID),
   }
 }
@@ -43,7 +43,7 @@ function externalPullRequestOf(env: Env): PullRequest | undefined {
   return {
     number,
     head: shaIn(env.CI_EXTERNAL_PULL_REQUEST_SOURCE_BRANCH_SHA),
-    base: env.CI_EXTERNAL_PULL_REQUEST_TARGET_BRANCH_NAME || undefined,
+    base: env.CI_EXTERNAL_PULL_REQUEST_TARGET_BRANCH_NAME,
     isOutside: differ(env.CI_EXTERNAL_PULL_REQUEST_SOURCE_REPOSITORY, env.CI_EXTERNAL_PULL_REQUEST_TARGET_REPOSITORY),
   }
 }

@@ -9,7 +9,7 @@ export function fromJenkins(env: Env): CiEnvironment | undefined {
   // People set JENKINS_URL in their own shells, and a server that has not been told its address leaves it out.
   if (!(env.JENKINS_URL && env.BUILD_NUMBER) && !env.BUILD_TAG?.startsWith('jenkins-')) return undefined
   // BRANCH_NAME also holds a tag's name, or PR-45. GIT_BRANCH is not read, since it can be any revision.
-  const branch = env.CHANGE_ID || env.TAG_NAME ? undefined : env.BRANCH_NAME || undefined
+  const branch = env.CHANGE_ID || env.TAG_NAME ? undefined : env.BRANCH_NAME
   return {
     branch,
     isBranchAHint: true,
@@ -28,8 +28,8 @@ function changeOf(env: Env): PullRequest | undefined {
     // No variable is sure to name the head: GIT_COMMIT may be the test merge.
     headClue: { mergerEmail: MERGER_EMAIL },
     headRef: sourceRef(env.CHANGE_BRANCH, isFork),
-    title: env.CHANGE_TITLE || undefined,
-    base: env.CHANGE_TARGET || undefined,
+    title: env.CHANGE_TITLE,
+    base: env.CHANGE_TARGET,
     isOutside: isFork,
   }
 }
@@ -41,7 +41,7 @@ function builderPullRequestOf(env: Env): PullRequest | undefined {
   return {
     number,
     head: shaIn(env.ghprbActualCommit),
-    title: env.ghprbPullTitle || undefined,
-    base: env.ghprbTargetBranch || undefined,
+    title: env.ghprbPullTitle,
+    base: env.ghprbTargetBranch,
   }
 }
