@@ -1,3 +1,4 @@
+import { statusOf } from '../forge/failure.ts'
 import type { Forge } from '../forge/forge.ts'
 import { Failure, problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
@@ -22,7 +23,7 @@ export async function askForAccess(forge: Forge | undefined): Promise<ForgeAcces
   } catch (error) {
     const warning = excuseIn(error)
     if (warning) return { state: 'forgone', warning }
-    if (forge.isTokenRefusal(error)) return { state: 'refused' }
+    if (statusOf(error) === 401) return { state: 'refused' }
   }
   return { state: 'granted' }
 }

@@ -4,7 +4,8 @@ import { isGiteaActions } from '../ci/gitea-actions.ts'
 import type { Context } from '../context/context.ts'
 import type { Forge } from './forge.ts'
 import { locateOnGitea } from './gitea/server-and-token.ts'
-import { findGitHub } from './github/github.ts'
+import { gitHubAt } from './github/github.ts'
+import { locateRepository } from './github/server-and-token.ts'
 import { locateOnGitLab } from './gitlab/server-and-token.ts'
 
 /** No call is made to learn this. GitHub comes last, since in its Actions it takes any remote for its own. */
@@ -14,10 +15,11 @@ async function forgeAt(context: Context, remoteUrl: string | undefined): Promise
   if (onGitLab) return (await import('./gitlab/gitlab.ts')).gitLabAt(context, onGitLab)
   const onGitea = locateOnGitea(env, remoteUrl)
   if (onGitea) return (await import('./gitea/gitea.ts')).giteaAt(context, onGitea)
-  if (!isGiteaActions(env)) return findGitHub(context, remoteUrl)
-  // There GitHub's variables name their own server, and hold its token.
+  // In Gitea's Actions, GitHub's variables name that server, and hold its token.
   const others = Object.entries(env).filter(([name]) => !name.startsWith('GITHUB_'))
-  return findGitHub({ ...context, env: Object.fromEntries(others) }, remoteUrl)
+  const own = isGiteaActions(env) ? Object.fromEntries(others) : env
+  const onGitHub = locateRepository(own, remoteUrl)
+  return onGitHub && gitHubAt({ ...context, env: own }, onGitHub)
 }
 
 export async function findForge(

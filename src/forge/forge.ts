@@ -22,14 +22,12 @@ export interface Forge {
   gitUrlFor(remoteUrl: string): string | undefined
   /** Learns the repository's current name. Fails when it cannot be read. */
   identify(): Promise<void>
-  /** Whether a failure of this forge's says that the token is not valid. */
-  isTokenRefusal(error: unknown): boolean
   /** `owners` are logins and emails, in lower case, that are never thanked. */
   authors(owners: ReadonlySet<string>): Authors
 }
 
 /** How forges differ, as far as a step has to know. */
-export interface Traits {
+interface Traits {
   /** Whether a release fails for lack of a token. Otherwise it goes out with no notes, and a warning. */
   needsToken: boolean
   hasDrafts: boolean
@@ -44,7 +42,7 @@ export interface Traits {
 }
 
 /** What mends a failure on this forge. */
-export interface Advice {
+interface Advice {
   /** Completes "…, or pass --skip-github." */
   token: string
   /** Follows "Let these credentials push tags." */

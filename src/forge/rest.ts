@@ -1,12 +1,12 @@
 import * as v from 'valibot'
-import { type Context, stopIfInterrupted, warn } from '../context/context.ts'
+import type { Context } from '../context/context.ts'
 import { requesterWithFallback } from '../http/fallback-routes.ts'
 import { objectIn } from '../primitives/objects.ts'
-import { Failure, messageOf } from '../problems/problem.ts'
+import type { Failure } from '../problems/problem.ts'
 import { OWN_VERSION } from '../public/own-version.ts'
-import { failureOf, type Refusal, unlessMissing } from './failure.ts'
+import { failureOf, type Refusal, silenceOf, unlessMissing } from './failure.ts'
 
-export interface RestServer {
+interface RestServer {
   name: string
   /** The repository's own route, which changes if it has moved. */
   baseUrl: () => string
@@ -16,22 +16,23 @@ export interface RestServer {
   /** The mend for a token that is not allowed something. */
   access: string
   /** May give a failure another meaning, such as one that a release can do without. */
-  reword?: (failure: Failure, method: string) => Failure
+  reword?: (failure: Failure, refusal: Refusal, route: Route) => Failure
 }
 
-/** `route` is a method and a path below the repository. `action` completes "GitLab could not …". */
-export interface Call {
-  action: string
-  route: `${'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'} ${string}`
-  json?: object
-  bytes?: Uint8Array
-  contentType?: string
-}
+/** A method, and a path below the repository. */
+export type Route = `${'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'} ${string}`
+
+/** Bytes and forms go as they are, and anything else as JSON. */
+type Body = Uint8Array | FormData | object
+type Schema<T> = v.GenericSchema<unknown, T>
 
 /** A field that a server may leave out, or send as null. */
 export const text = v.nullish(v.string(), '')
 
-/** One repository's JSON API. It is all that GitLab and Gitea need, so neither has a client library. */
+/**
+ * One repository's JSON API. It is all that GitLab and Gitea need, so neither has a client library. Each `action`
+ * completes "GitLab could not …".
+ */
 export class RestClient {
   readonly #context: Context
   readonly #server: RestServer
@@ -43,26 +44,22 @@ export class RestClient {
     this.#request = requesterWithFallback(context)
   }
 
-  async ask<S extends v.GenericSchema>(schema: S, call: Call): Promise<v.InferOutput<S>> {
-    return this.#parse(schema, call, await this.send(call))
+  async ask<T>(schema: Schema<T>, action: string, route: Route, body?: Body): Promise<T> {
+    return this.#parse(schema, action, await this.send(action, route, body))
   }
 
   /** Like `ask`, but "not found" is an answer. */
-  find<S extends v.GenericSchema>(schema: S, call: Call): Promise<v.InferOutput<S> | undefined> {
-    return this.ask(schema, call).catch(unlessMissing)
+  find<T>(schema: Schema<T>, action: string, route: Route): Promise<T | undefined> {
+    return this.ask(schema, action, route).catch(unlessMissing)
   }
 
   /** Reads page after page, until the last or until `isEnough`. A server may give smaller pages than were asked for. */
-  async list<S extends v.GenericSchema>(
-    schema: S,
-    call: Call,
-    isEnough?: (all: v.InferOutput<S>[]) => boolean,
-  ): Promise<v.InferOutput<S>[]> {
-    const all: v.InferOutput<S>[] = []
+  async list<T>(schema: Schema<T>, action: string, route: Route, isEnough?: (all: T[]) => boolean): Promise<T[]> {
+    const all: T[] = []
     for (let page = 1; ; page++) {
-      const paging = `${call.route.includes('?') ? '&' : '?'}${this.#server.pageSize}&page=${page}`
-      const response = await this.send({ ...call, route: `${call.route}${paging}` })
-      const items = await this.#parse(v.array(schema), call, response)
+      const paging = `${route.includes('?') ? '&' : '?'}${this.#server.pageSize}&page=${page}`
+      const response = await this.send(action, `${route}${paging}`)
+      const items = await this.#parse(v.array(schema), action, response)
       all.push(...items)
       const header = (name: string): string => response.headers.get(name) ?? ''
       const hasMore =
@@ -71,41 +68,42 @@ export class RestClient {
     }
   }
 
-  async send(call: Call): Promise<Response> {
-    const { route, json, bytes, contentType = json ? 'application/json' : 'application/octet-stream' } = call
+  async send(action: string, route: Route, content?: Body): Promise<Response> {
+    const { baseUrl, credentials, reword } = this.#server
     const [method, path = ''] = route.split(' ')
-    const body = json ? JSON.stringify(json) : bytes
-    const headers = {
-      accept: 'application/json',
-      'user-agent': `dripip/${OWN_VERSION}`,
-      ...(body && { 'content-type': contentType }),
-      ...this.#server.credentials,
-    }
-    const init = { method, headers, body } as RequestInit
-    const response = await this.#request(this.#server.baseUrl() + path, init).catch((error: unknown) => {
-      stopIfInterrupted(this.#context)
-      if (!(error instanceof Failure)) throw this.#failure(call, { status: 0, said: messageOf(error) })
-      // A plan goes on without the forge, and a dry run should still show what to mend.
-      warn(this.#context, ...error.problems)
-      throw error
-    })
-    if (response.ok) return response
-    const { message, error } = objectIn(await response.text()) ?? {}
-    const reason = message || error || 'with no reason given'
-    const said = typeof reason === 'string' ? reason : JSON.stringify(reason)
-    throw this.#failure(call, { status: response.status, said }, response.headers)
+    const [body, type] = content ? await encode(content) : []
+    const own = { accept: 'application/json', 'user-agent': `dripip/${OWN_VERSION}` }
+    const init = { method, body, headers: { ...own, ...(type && { 'content-type': type }), ...credentials } }
+    const answer = await this.#request(baseUrl() + path, init).catch((error) => silenceOf(this.#context, error))
+    if (answer instanceof Response && answer.ok) return answer
+    const refusal = answer instanceof Response ? await refusalIn(answer) : answer
+    const failure = this.#failure(action, refusal)
+    throw reword?.(failure, refusal, route) ?? failure
   }
 
-  async #parse<S extends v.GenericSchema>(schema: S, call: Call, response: Response): Promise<v.InferOutput<S>> {
+  async #parse<T>(schema: Schema<T>, action: string, response: Response): Promise<T> {
     const parsed = v.safeParse(schema, await response.json().catch(() => undefined))
     if (parsed.success) return parsed.output
-    throw this.#failure(call, { status: 0, said: 'the answer is not that of its API' })
+    throw this.#failure(action, { status: 0, said: 'the answer is not that of its API' })
   }
 
-  #failure({ action, route }: Call, answer: Pick<Refusal, 'status' | 'said'>, headers?: Headers): Failure {
-    const { name, access, reword } = this.#server
-    const refusal = { ...answer, header: (key: string) => headers?.get(key), isDuplicate: answer.status === 409 }
-    const failure = failureOf(this.#context, name, action, refusal, access)
-    return reword?.(failure, route.split(' ')[0] ?? '') ?? failure
+  #failure(action: string, refusal: Refusal): Failure {
+    return failureOf(this.#context, this.#server.name, action, refusal, this.#server.access)
   }
+}
+
+async function encode(body: Body): Promise<[content: string | Uint8Array, type: string | null]> {
+  if (body instanceof Uint8Array) return [body, 'application/octet-stream']
+  if (!(body instanceof FormData)) return [JSON.stringify(body), 'application/json']
+  const encoded = new Response(body)
+  const type = encoded.headers.get('content-type')
+  return [new Uint8Array(await encoded.arrayBuffer()), type]
+}
+
+async function refusalIn(response: Response): Promise<Refusal> {
+  const { status, headers } = response
+  const { message, error } = objectIn(await response.text()) ?? {}
+  const reason = message || error || 'with no reason given'
+  const said = typeof reason === 'string' ? reason : JSON.stringify(reason)
+  return { status, said, headers, isDuplicate: status === 409 }
 }

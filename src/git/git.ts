@@ -6,7 +6,7 @@ import { fail } from '../problems/problem.ts'
 import { foldersUpFrom } from '../system/files.ts'
 import { type Ran, type RunOptions, run } from '../system/process.ts'
 
-export interface GitOptions extends Omit<RunOptions, 'cwd'> {
+interface GitOptions extends Omit<RunOptions, 'cwd'> {
   /** `key=value` settings for this call alone. */
   config?: string[]
 }

@@ -30,9 +30,6 @@ export async function writeRecordObjects(git: Git, head: string, messages: reado
     .digest('hex')
   const signature = await readSignature(git)
   const header = `tree ${emptyTree}\nauthor ${signature}\ncommitter ${signature}`
-  return writeObjects(
-    git,
-    'commit',
-    messages.map((message) => `${header}\n\n${message}\n`),
-  )
+  const texts = messages.map((message) => `${header}\n\n${message}\n`)
+  return writeObjects(git, 'commit', texts)
 }

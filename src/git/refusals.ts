@@ -16,7 +16,7 @@ const REF_LIMIT = /(?:more than|at most|up to|maximum(?: of)?|limit(?:ed to| of|
 const TOO_MANY_REFS = /too many (?:branch|tag|ref)/i
 
 /** Why a remote that could be reached said no to a push. */
-export type PushRefusal = 'credentials' | 'rule' | 'workflow_files'
+type PushRefusal = 'credentials' | 'rule' | 'workflow_files'
 
 export function pushRefusalOf(error: unknown): PushRefusal | undefined {
   const isRefusal = error instanceof Failure && error.code === 'push_refused'

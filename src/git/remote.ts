@@ -32,7 +32,7 @@ export interface TokenAccess {
 }
 
 /** What the remote's forge adds. */
-export interface RemoteHelp {
+interface RemoteHelp {
   /** Asked once the checkout's own credentials have been refused. */
   findSpare: () => Promise<TokenAccess | undefined>
   /** How credentials come to be allowed to push. */
@@ -145,15 +145,13 @@ export class Remote {
     const limit = timeLimitMs(context)
     const stall = ['http.lowSpeedLimit=1', `http.lowSpeedTime=${Math.ceil(limit / 1000)}`]
     const noSshPrompt = context.withTerminal ? {} : { SSH_ASKPASS_REQUIRE: 'force', SSH_ASKPASS: 'false' }
-    return this.#git.attempt(
-      args.map((arg) => (arg === REMOTE ? url : arg)),
-      {
-        isBlocking: false,
-        input,
-        config: [...stall, ...config],
-        env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never', DRIPIP_GIT_TOKEN: token, ...login, ...noSshPrompt },
-        timeLimitMs: limit * (args[0] === 'fetch' ? TRANSFER_FACTOR : 2),
-      },
-    )
+    const addressed = args.map((arg) => (arg === REMOTE ? url : arg))
+    return this.#git.attempt(addressed, {
+      isBlocking: false,
+      input,
+      config: [...stall, ...config],
+      env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never', DRIPIP_GIT_TOKEN: token, ...login, ...noSshPrompt },
+      timeLimitMs: limit * (args[0] === 'fetch' ? TRANSFER_FACTOR : 2),
+    })
   }
 }

@@ -5,7 +5,7 @@ import { RECORDS } from './records.ts'
 /** Tells dripip's own releases from those that another tool made, and that are none of its business to finish. */
 const CLAIM_NOTE = 'Claimed by dripip.'
 
-export interface TagTarget {
+interface TagTarget {
   /** What the ref holds: a tag object, or for a lightweight tag the commit. */
   object: string
   commit: string
@@ -54,7 +54,7 @@ export interface Claim {
   date: Date
 }
 
-export interface NewTag {
+interface NewTag {
   name: string
   commit: string
   claim?: Pick<Claim, 'recordRef'>

@@ -7,11 +7,11 @@ import { followRedirects, type Outgoing, type Received } from './redirects.ts'
 import type { Transport } from './transport.ts'
 
 /** How long a server asked us to wait, in milliseconds. */
-export function requestedWait(context: Context, header: (name: string) => string | null | undefined): number {
+export function requestedWait(context: Context, headers: Headers): number {
   const now = context.now().getTime()
-  const retryAfter = header('retry-after')
+  const retryAfter = headers.get('retry-after')
   if (retryAfter) return (/^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - now) || 0
-  return header('x-ratelimit-remaining') === '0' ? Number(header('x-ratelimit-reset')) * 1000 - now || 0 : 0
+  return headers.get('x-ratelimit-remaining') === '0' ? Number(headers.get('x-ratelimit-reset')) * 1000 - now || 0 : 0
 }
 
 /**

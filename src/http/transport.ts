@@ -12,7 +12,7 @@ import { once } from '../primitives/tasks.ts'
 import { Failure, fail } from '../problems/problem.ts'
 import { OWN_VERSION } from '../public/own-version.ts'
 import { type Trust, trustOf } from './certificates.ts'
-import { reasonOf } from './errors.ts'
+import { ProxyError } from './errors.ts'
 import { hostOf, type ProxyServer, proxyFor } from './proxy.ts'
 import type { Outgoing, Received } from './redirects.ts'
 
@@ -20,9 +20,9 @@ export type Transport = (outgoing: Outgoing, signal: AbortSignal) => Promise<Rec
 
 export function createTransport(settings: NetworkSettings, cwd: string): Transport {
   const trust = once(() => trustOf(settings, cwd))
-  const plainAgent = once(() => new http.Agent({ keepAlive: true }))
+  const plainAgent = new http.Agent({ keepAlive: true })
   const secureAgent = once(() => new https.Agent({ keepAlive: true, ...trust() }))
-  const agentFor = (url: URL): http.Agent => (isSecure(url) ? secureAgent() : plainAgent())
+  const agentFor = (url: URL): http.Agent => (isSecure(url) ? secureAgent() : plainAgent)
 
   return async (outgoing, signal) => {
     const { url } = outgoing
@@ -39,8 +39,7 @@ export function createTransport(settings: NetworkSettings, cwd: string): Transpo
       }
       return await throughTunnel(proxy, isSecure(url) ? trust() : {}, outgoing, signal)
     } catch (error) {
-      if (error instanceof Failure) throw error
-      throw new Error(`${reasonOf(error)}, through the proxy ${proxy.url.host} of ${proxy.name}`)
+      throw error instanceof Failure ? error : new ProxyError(proxy, error)
     }
   }
 }

@@ -21,14 +21,13 @@ const NO_SECRET = /^$|\$\{.*\}|^X{5}(-X{5})+$/
 /** Reads what npm reads, weakest first: its built-in, global, user and project files, then the environment. */
 export function readNpmConfig(context: Context, projectRoot: string): NpmConfig {
   const { env } = context
-  const home = homeOf(env)
   const layers = [fromEnv(env), fromFile(join(projectRoot, '.npmrc'), env)]
   const pathOf = (key: string): string | undefined => {
     const path = layers.find((layer) => layer.has(key))?.get(key)
-    return path && resolve(projectRoot, path.replace(/^~(?=[/\\])/, home))
+    return path && resolveSetting(path, projectRoot, env)
   }
   const builtIn = fromFile(ownFile('npmrc', env), env)
-  layers.push(fromFile(pathOf('userconfig') ?? join(home, '.npmrc'), env), builtIn)
+  layers.push(fromFile(pathOf('userconfig') ?? join(homeOf(env), '.npmrc'), env), builtIn)
   const prefix = pathOf('prefix') ?? env.PREFIX ?? nodePrefix(env)
   layers.splice(-1, 0, fromFile(pathOf('globalconfig') ?? (prefix && join(prefix, 'etc', 'npmrc')), env))
 
@@ -43,6 +42,11 @@ export function readNpmConfig(context: Context, projectRoot: string): NpmConfig 
     if (/^(https-)?proxy$/.test(key)) maskProxyPassword(context.secrets, value)
   }
   return new Map(layers.toReversed().flatMap((layer) => [...layer]))
+}
+
+/** A path from npm's settings, which may start at `~`. */
+export function resolveSetting(path: string, projectRoot: string, env: Env): string {
+  return resolve(projectRoot, path.replace(/^~(?=[/\\])/, homeOf(env)))
 }
 
 export function homeOf(env: Env): string {
@@ -114,21 +118,16 @@ export function credentialKey(registry: string): string {
 /** npm's own credentials for a registry. A client certificate counts, and needs no header. */
 export function credentialsFor(config: NpmConfig, registry: string): { authorization: string | undefined } | undefined {
   for (let key = credentialKey(registry); key.length > 2; key = key.replace(/([^/]+|\/)$/, '')) {
-    const [token, basic, user, password, certificate] = [
-      '_authToken',
-      '_auth',
-      'username',
-      '_password',
-      'certfile',
-    ].map((name) => {
+    const secret = (name: string): string | undefined => {
       const value = config.get(`${key}:${name}`) ?? ''
       return NO_SECRET.test(value) ? undefined : value
-    })
+    }
+    const [token, basic, user, password] = ['_authToken', '_auth', 'username', '_password'].map(secret)
     if (token) return { authorization: `Bearer ${token}` }
     if (basic) return { authorization: `Basic ${basic}` }
     if (user && password)
       return { authorization: `Basic ${btoa(`${user}:${Buffer.from(password, 'base64').toString('latin1')}`)}` }
-    if (certificate) return { authorization: undefined }
+    if (secret('certfile')) return { authorization: undefined }
   }
   return undefined
 }

@@ -29,9 +29,9 @@ const CREDENTIAL_FIXES: Record<string, string> = {
 }
 const PAYMENT_FIX =
   'A scoped package is private unless you say otherwise. Pass --access public, or set publishConfig.access.'
-const MEND = 'Mend what npm names, then run this again.'
+export const MEND = 'Mend what npm names, then run this again.'
 
-export interface NpmError {
+interface NpmError {
   code: string
   message: string
 }
@@ -81,10 +81,7 @@ export function failIfBusy(context: Context, { status, headers }: Response, wish
   if (status !== 429 && status < 500) return
   const summary = phrase`The registry answered ${status} when asked ${wish}.`
   const cause = problem('registry_failed', summary, 'Run this again when the registry is back.', { status })
-  throw new PassingFailure(
-    cause,
-    requestedWait(context, (name) => headers.get(name)),
-  )
+  throw new PassingFailure(cause, requestedWait(context, headers))
 }
 
 /** Why a write did not go through. `isPending` is a version that is taken, and is being scanned or awaits approval. */

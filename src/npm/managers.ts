@@ -28,6 +28,8 @@ export interface Manager {
   linksByProtocolOnly?: boolean
 }
 
+const QUIET_NPM = ['--loglevel=error', '--update-notifier=false', '--logs-max=0']
+
 const MANAGERS = {
   pnpm: {
     command: 'pnpm',
@@ -85,14 +87,7 @@ const MANAGERS = {
     install: 'npm ci',
     installUnlocked: 'npm install',
     testMembers: 'npm run test --workspaces --if-present',
-    pack: (folder) => [
-      'pack',
-      '--loglevel=error',
-      '--update-notifier=false',
-      '--logs-max=0',
-      '--pack-destination',
-      folder,
-    ],
+    pack: (folder) => ['pack', ...QUIET_NPM, '--pack-destination', folder],
     beforeTarball: ['prepublishOnly', 'prepack', 'prepare'],
     runByPack: ['prepack', 'prepare'],
     withScripts: ['--ignore-scripts=false'],

@@ -1,6 +1,7 @@
 import { isObject, type JsonObject, objectIn } from '../primitives/objects.ts'
 import { fail } from '../problems/problem.ts'
 import { stringsOf } from '../system/json.ts'
+import type { Ran } from '../system/process.ts'
 import { failIfBusy, npmErrorOf, npmFailure } from './errors.ts'
 import { type Npm, nameInUrl, type Registry } from './npm.ts'
 
@@ -13,18 +14,18 @@ interface Answer extends Pick<RegistryMetadata, 'bytes' | 'isBorrowed'> {
   packument: JsonObject
 }
 
-/** Asks the registry itself, which saves starting npm. Wherever that might give another answer, npm is asked. */
 export async function readMetadata(npm: Npm, registry: Registry): Promise<RegistryMetadata> {
   const { packument, ...rest } = await readPackument(npm, registry)
   return { ...toMetadata(packument), ...rest }
 }
 
-/** `fields` are those of each version that are wanted besides the usual. */
+/**
+ * Asks the registry itself, which saves starting npm. Wherever that might give another answer, npm is asked.
+ * `fields` are those of each version that are wanted besides the usual.
+ */
 async function readPackument(npm: Npm, registry: Registry, fields: readonly string[] = []): Promise<Answer> {
-  return (
-    (npm.needsOwnClient ? undefined : await fetchPackument(npm, registry)) ??
-    (await viewPackument(npm, registry, fields))
-  )
+  const fetched = npm.needsOwnClient ? undefined : await fetchPackument(npm, registry)
+  return fetched ?? viewPackument(npm, registry, fields)
 }
 
 /** Each version's manifest, with at least these fields. */
@@ -33,26 +34,29 @@ export async function readManifests(
   registry: Registry,
   fields: readonly string[],
 ): Promise<Map<string, JsonObject>> {
-  const { versions } = (await readPackument(npm, registry, fields)).packument
-  return new Map(
-    Object.entries(isObject(versions) ? versions : {}).map(([key, one]) => [key, isObject(one) ? one : {}]),
-  )
+  return new Map(manifestsIn((await readPackument(npm, registry, fields)).packument))
+}
+
+function manifestsIn({ versions }: JsonObject): [version: string, manifest: JsonObject][] {
+  return Object.entries(isObject(versions) ? versions : {}).map(([key, one]) => [key, isObject(one) ? one : {}])
 }
 
 /** These have a route of their own, which also knows a version that is still being scanned. */
 export async function readDistTags(npm: Npm, { name, flags }: Registry): Promise<Map<string, string>> {
   const ran = await npm.call(['dist-tag', 'ls', name, ...flags])
-  const error = ran.ok ? undefined : npmErrorOf(ran)
-  if (error && error.code !== 'E404' && !/No dist-tags found/.test(error.message))
-    throw npmFailure(`list the dist-tags of ${name}`, error)
-  return new Map(
-    [...ran.stdout.toString().matchAll(/^(\S+): (\S+)/gm)].map(([, tag = '', version = '']) => [tag, version]),
-  )
+  if (!ran.ok && !isNothingThere(ran)) throw npmFailure(`list the dist-tags of ${name}`, npmErrorOf(ran))
+  const lines = [...ran.stdout.toString().matchAll(/^(\S+): (\S+)/gm)]
+  return new Map(lines.map(([, tag = '', version = '']) => [tag, version]))
 }
 
-function toMetadata({ versions, time, 'dist-tags': distTags }: JsonObject): RegistryMetadata {
-  const entries = Object.entries(isObject(versions) ? versions : {}).map(([version, manifest]) => {
-    const { gitHead, deprecated } = isObject(manifest) ? manifest : {}
+function isNothingThere(ran: Ran): boolean {
+  const { code, message } = npmErrorOf(ran)
+  return code === 'E404' || /No dist-tags found/.test(message)
+}
+
+function toMetadata(packument: JsonObject): RegistryMetadata {
+  const { time, 'dist-tags': distTags } = packument
+  const entries = manifestsIn(packument).map(([version, { gitHead, deprecated }]) => {
     const commit = typeof gitHead === 'string' && /^[0-9a-f]{40,64}$/.test(gitHead) ? gitHead : undefined
     return [version, { gitHead: commit, deprecation: deprecated ? String(deprecated) : undefined }] as const
   })
@@ -109,9 +113,8 @@ async function viewPackument(
     const answered = ran.stderr.match(/^npm http fetch GET 200 (http\S+)/m)?.[1] ?? url
     isBorrowed ||= URL.canParse(answered) && new URL(answered).origin !== new URL(url).origin
     if (ran.ok) return ran.stdout.toString().trim()
-    const error = npmErrorOf(ran)
-    if (error.code === 'E404' || /No dist-tags found/.test(error.message)) return undefined
-    const failure = npmFailure(`read ${name}`, error)
+    if (isNothingThere(ran)) return undefined
+    const failure = npmFailure(`read ${name}`, npmErrorOf(ran))
     if (hasToken || failure.code !== 'registry_refused') throw failure
     const summary = `npm has no credentials for ${url} and needs them even to read ${name}.`
     fail('npm_auth_not_setup', summary, 'Run npm login, or set NPM_TOKEN.', { registries: [url] })

@@ -1,7 +1,6 @@
-import { resolve } from 'node:path'
 import type { Context } from '../context/context.ts'
 import { firstVariable, isOn, type NetworkSettings, type Setting } from '../context/network-settings.ts'
-import { homeOf, type NpmConfig } from './config.ts'
+import { type NpmConfig, resolveSetting } from './config.ts'
 
 /** The way that npm itself takes: its settings, then the variables that it reads, which ALL_PROXY is not among. */
 export function npmNetworkSettings({ env, network }: Context, config: NpmConfig, projectRoot: string): NetworkSettings {
@@ -12,7 +11,7 @@ export function npmNetworkSettings({ env, network }: Context, config: NpmConfig,
   const proxy = setting('https-proxy') ?? setting('proxy')
   const [file, inline] = [setting('cafile'), setting('ca')]
   const authority = file
-    ? { ...file, value: resolve(projectRoot, file.value.replace(/^~(?=[/\\])/, homeOf(env))) }
+    ? { ...file, value: resolveSetting(file.value, projectRoot, env) }
     : inline && { ...inline, value: inline.value.replaceAll('\\n', '\n'), isInline: true }
   return {
     proxies: {

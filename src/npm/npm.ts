@@ -21,7 +21,7 @@ import {
 import { npmErrorOf, npmFailure } from './errors.ts'
 import { npmNetworkSettings } from './network.ts'
 
-export interface Published {
+interface Published {
   name: string
   file: string
   publishConfig: Record<string, string>
@@ -150,10 +150,8 @@ export class Npm {
     const address = chosen || this.namedRegistry(pkg) || (await this.#defaultRegistry())
     if (!/^https?:\/\/[^@/]+(\/|$)/.test(address) || !URL.canParse(address)) {
       const fix = `Set an http(s) address with no password in it, in .npmrc or under publishConfig in ${file}.`
-      fail('invalid_config', `The registry of ${name} is "${address}", which cannot be used.`, fix, {
-        file,
-        key: 'registry',
-      })
+      const summary = `The registry of ${name} is "${address}", which cannot be used.`
+      fail('invalid_config', summary, fix, { file, key: 'registry' })
     }
     const url = new URL(address).href.replace(/\/*$/, '/')
     const flags = [`--registry=${url}`, ...(scopeKey ? [`--${scopeKey}=${url}`] : [])]

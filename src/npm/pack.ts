@@ -6,12 +6,12 @@ import type { Context } from '../context/context.ts'
 import { fail } from '../problems/problem.ts'
 import { textOf } from '../system/files.ts'
 import { homeOf } from './config.ts'
-import { npmErrorOf } from './errors.ts'
+import { MEND, npmErrorOf } from './errors.ts'
 import type { Manager } from './managers.ts'
 import type { Npm } from './npm.ts'
 import { runManager, runScripts, type ScriptOwner } from './scripts.ts'
 
-export interface PackRequest {
+interface PackRequest {
   manager: Manager
   pkg: ScriptOwner
   /** An empty folder for the tarball. */
@@ -27,12 +27,8 @@ export async function makeTarball(npm: Npm, request: PackRequest): Promise<{ pat
   const { beforeTarball, runByPack, withScripts, withoutScripts } = manager
   let folder = pkg.dir
   if (!readyFolder && (withScripts || !mayIgnoreScripts(npm))) {
-    await runScripts(
-      context,
-      manager,
-      pkg,
-      beforeTarball.filter((script) => !runByPack.includes(script)),
-    )
+    const notRunByPack = beforeTarball.filter((script) => !runByPack.includes(script))
+    await runScripts(context, manager, pkg, notRunByPack)
     const unblocking = manager.command === 'npm' ? npm.overriding('allow-directory') : []
     await packWithManager(context, request, [...(withScripts ?? []), ...unblocking])
   } else {
@@ -45,11 +41,8 @@ export async function makeTarball(npm: Npm, request: PackRequest): Promise<{ pat
   // Managers print the file's name in too many ways to read that.
   const tarball = readdirSync(destination).find((file) => file.endsWith('.tgz'))
   if (tarball) return { path: join(destination, tarball), folder }
-  fail(
-    'script_failed',
-    `${manager.command} pack wrote no tarball for ${pkg.name}.`,
-    'Turn off dry-run in its settings.',
-  )
+  const summary = `${manager.command} pack wrote no tarball for ${pkg.name}.`
+  fail('script_failed', summary, 'Turn off dry-run in its settings.')
 }
 
 /** A wrong yes does no harm: the scripts then run one by one. */
@@ -75,5 +68,5 @@ async function packWithNpm(npm: Npm, { pkg, destination }: PackRequest, folder: 
   const ran = await npm.call(['pack', folder, `--pack-destination=${destination}`], { isTransfer: true })
   if (ran.ok) return
   const summary = `npm could not pack ${folder}: ${npmErrorOf(ran).message}.`
-  fail('script_failed', summary, 'Mend what npm names, then run this again.', { name: pkg.name })
+  fail('script_failed', summary, MEND, { name: pkg.name })
 }

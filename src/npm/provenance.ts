@@ -68,9 +68,6 @@ async function ask(npm: Npm, url: string, token?: string, method = 'GET'): Promi
     if (!npm.needsOwnClient) throw trouble(messageOf(error))
   })
   if (response && (response.status >= 500 || [408, 429].includes(response.status)))
-    throw trouble(
-      `it answered ${response.status}`,
-      requestedWait(context, (header) => response.headers.get(header)),
-    )
+    throw trouble(`it answered ${response.status}`, requestedWait(context, response.headers))
   return response?.ok ? objectIn(await response.text()) : undefined
 }

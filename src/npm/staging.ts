@@ -1,12 +1,11 @@
 // Versions that wait on the registry for a maintainer's approval. An identity can stage, and can do none of this.
 
-import { readdirSync } from 'node:fs'
-import { join } from 'node:path'
 import { objectIn } from '../primitives/objects.ts'
 import { phrase } from '../problems/phrase.ts'
 import { Failure, problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 import { stringsOf } from '../system/json.ts'
+import { downloaded } from './download.ts'
 import { npmErrorOf, npmFailure, rejectionOf } from './errors.ts'
 import { NPM_FOR, type Npm, type Registry, UPGRADE_NPM } from './npm.ts'
 import { write } from './writes.ts'
@@ -48,17 +47,13 @@ export async function listStaged(npm: Npm, { url, flags }: Registry): Promise<St
 /** Fetches the tarball into an empty folder, and gives its path. */
 export async function downloadStaged(npm: Npm, registry: Registry, item: StagedItem, folder: string): Promise<string> {
   const ran = await npm.call(['stage', 'download', item.id, ...registry.flags], { isTransfer: true, cwd: folder })
-  const [file] = readdirSync(folder)
-  if (!ran.ok || !file) throw npmFailure(`download the staged ${item.name}@${item.version}`, npmErrorOf(ran))
-  return join(folder, file)
+  return downloaded(`the staged ${item.name}@${item.version}`, ran, folder)
 }
 
 export function stillBeingScanned({ name, version }: StagedItem): Problem {
   const summary = phrase`The registry's scan of ${name}@${version} is still running, so it cannot be approved yet.`
-  return problem('not_visible_yet', summary, 'A scan takes 5 to 15 minutes, at times an hour. Run this again then.', {
-    name,
-    version,
-  })
+  const fix = 'A scan takes 5 to 15 minutes, at times an hour. Run this again then.'
+  return problem('not_visible_yet', summary, fix, { name, version })
 }
 
 export async function approveStaged(npm: Npm, registry: Registry, item: StagedItem): Promise<void> {

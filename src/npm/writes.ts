@@ -33,7 +33,7 @@ export async function write(npm: Npm, registry: Registry, args: string[], option
   }
 }
 
-export interface UploadRequest {
+interface UploadRequest {
   tarball: string
   distTag: string
   access: string | undefined
@@ -60,9 +60,8 @@ export async function upload(npm: Npm, registry: Registry, request: UploadReques
     ...(needsProvenance ? ['--provenance'] : []),
     ...(isNameBorrowed ? ['--force'] : []),
   ]
-  const ran = await write(npm, registry, [...(isStaged ? ['stage'] : []), 'publish', tarball, ...flags], {
-    isTransfer: true,
-  })
+  const command = isStaged ? ['stage', 'publish'] : ['publish']
+  const ran = await write(npm, registry, [...command, tarball, ...flags], { isTransfer: true })
   if (ran.ok) return { kind: 'stored' }
   // Staging has no other reason for a 409.
   if (isStaged && npmErrorOf(ran).code === 'E409') return { kind: 'exists', isPending: true }
@@ -72,7 +71,10 @@ export async function upload(npm: Npm, registry: Registry, request: UploadReques
 /** How registries that keep no deprecations answer one: GitHub Packages and Gitea say 400. */
 const CANNOT_DEPRECATE = ['E400', 'E405', 'E501']
 
-/** Gives false, with a warning, on a registry that cannot deprecate. Exact versions only. With a range, npm would also hit older stables and other pull requests. */
+/**
+ * Gives false, with a warning, on a registry that cannot deprecate. It takes exact versions, since with a range npm
+ * would also hit older stables and other pull requests.
+ */
 export async function deprecate(
   npm: Npm,
   registry: Registry,

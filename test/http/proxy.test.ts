@@ -1,7 +1,8 @@
 import { expect, test } from 'bun:test'
 import { createContext } from '../../src/context/context.ts'
-import { proxyFor } from '../../src/http/proxy.ts'
 import { networkSettingsOf } from '../../src/context/network-settings.ts'
+import { ProxyError, reasonOf } from '../../src/http/errors.ts'
+import { proxyFor } from '../../src/http/proxy.ts'
 import { npmNetworkSettings } from '../../src/npm/network.ts'
 
 const chosen = (env, url) => proxyFor(networkSettingsOf(env), new URL(url))?.url.host
@@ -52,4 +53,11 @@ test.each([
 ])("npm's %j with %j gives the registry to %s", (config, env, expected) => {
   const settings = npmNetworkSettings(createContext({ env }), new Map(Object.entries(config)), '.')
   expect(proxyFor(settings, new URL('https://example.com'))?.url.host).toBe(expected)
+})
+
+test('the advice on an untrusted certificate is given once, also behind a proxy', () => {
+  const proxy = proxyFor(networkSettingsOf({ HTTPS_PROXY: 'a:1' }), new URL('https://example.com'))
+  expect(reasonOf(new ProxyError(proxy, new Error('self-signed certificate')))).toBe(
+    'self-signed certificate (to trust its issuer, set NODE_EXTRA_CA_CERTS or npm\'s "cafile"), through the proxy a:1 of HTTPS_PROXY',
+  )
 })

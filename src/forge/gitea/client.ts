@@ -29,7 +29,7 @@ export class GiteaClient {
 
   /** Follows a repository that has moved. */
   async identify(): Promise<void> {
-    const { full_name, parent } = await this.rest.ask(Repository, { action: 'find the repository', route: 'GET ' })
+    const { full_name, parent } = await this.rest.ask(Repository, 'find the repository', 'GET ')
     this.location = { ...this.location, path: full_name }
     this.parent = parent ? { ...this.location, path: parent.full_name } : undefined
   }

@@ -1,6 +1,5 @@
 import type { Context } from '../../context/context.ts'
 import { webUrl } from '../address.ts'
-import { statusOf } from '../failure.ts'
 import type { Forge } from '../forge.ts'
 import { linksAt } from '../links.ts'
 import { outsidersAmong } from '../outsiders.ts'
@@ -44,7 +43,6 @@ export function giteaAt(context: Context, location: Location): Forge {
     token: async () => token,
     gitUrlFor: () => `${webUrl(location)}.git`,
     identify: () => client.identify(),
-    isTokenRefusal: (error) => statusOf(error) === 401,
     authors: (owners) => outsidersAmong(peopleOn(client), owners),
   }
 }

@@ -1,7 +1,7 @@
 import * as v from 'valibot'
 import { statusOf } from '../failure.ts'
 import type { Forge, OpenPullRequest, PullRequests } from '../forge.ts'
-import { text } from '../rest.ts'
+import { type Route, text } from '../rest.ts'
 import { GiteaClient, Named } from './client.ts'
 import type { Location } from './server-and-token.ts'
 
@@ -41,38 +41,36 @@ export function pullRequestsOn(client: GiteaClient, forgeAt: (location: Location
     },
     allOpen: async () => (await listOpen(client)).map(toOpen),
     async isClosed(number) {
-      const pull = await rest.find(Pull, { action: `read pull request #${number}`, route: `GET /pulls/${number}` })
-      return pull?.state === 'closed'
+      return (await rest.find(Pull, `read pull request #${number}`, `GET /pulls/${number}`))?.state === 'closed'
     },
     async mergedSince(date) {
-      const call = { action: 'list merged pull requests', route: 'GET /pulls?state=closed&sort=recentupdate' } as const
       const isEnough = (all: Pull[]): boolean =>
         all.length >= MOST_CLOSED || new Date(all.at(-1)?.updated_at ?? 0) < date
-      return (await rest.list(Pull, call, isEnough)).flatMap(({ number, merge_commit_sha, body }) =>
+      const route = 'GET /pulls?state=closed&sort=recentupdate'
+      const closed = await rest.list(Pull, 'list merged pull requests', route, isEnough)
+      return closed.flatMap(({ number, merge_commit_sha, body }) =>
         merge_commit_sha ? { number, commit: merge_commit_sha, description: body } : [],
       )
     },
     async comments(number) {
       // This list has no pages.
-      const call = { action: `list the comments on #${number}`, route: `GET /issues/${number}/comments` } as const
-      const notes = await rest.ask(v.array(Note), call).catch(async (error: unknown) => {
+      const action = `list the comments on #${number}`
+      const notes = await rest.ask(v.array(Note), action, `GET /issues/${number}/comments`).catch(async (error) => {
         // A number that no issue has gives a bare 500 here, and a 404 there, which is not tried again.
-        if (statusOf(error) === 500) await rest.send({ ...call, route: `GET /issues/${number}` })
+        if (statusOf(error) === 500) await rest.send(action, `GET /issues/${number}`)
         throw error
       })
       return notes.map(({ id, body, html_url }) => ({ id, body, url: html_url }))
     },
     async writeComment(number, body, existing) {
-      const route = existing
-        ? (`PATCH /issues/comments/${existing.id}` as const)
-        : (`POST /issues/${number}/comments` as const)
-      return (await rest.ask(Note, { action: `comment on #${number}`, route, json: { body } })).html_url
+      const route: Route = existing ? `PATCH /issues/comments/${existing.id}` : `POST /issues/${number}/comments`
+      return (await rest.ask(Note, `comment on #${number}`, route, { body })).html_url
     },
   }
 }
 
 function listOpen({ rest }: GiteaClient): Promise<Pull[]> {
-  return rest.list(Pull, { action: 'list pull requests', route: 'GET /pulls?state=open' })
+  return rest.list(Pull, 'list pull requests', 'GET /pulls?state=open')
 }
 
 function toOpen({ number, head, base, title }: Pull): OpenPullRequest {

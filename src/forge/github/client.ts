@@ -1,5 +1,5 @@
 import type { Octokit } from '@octokit/rest'
-import { type Context, stopIfInterrupted, warn } from '../../context/context.ts'
+import { type Context, stopIfInterrupted } from '../../context/context.ts'
 import { sleep } from '../../context/retry.ts'
 import { requesterWithFallback } from '../../http/fallback-routes.ts'
 import { isObject } from '../../primitives/objects.ts'
@@ -7,14 +7,19 @@ import { once } from '../../primitives/tasks.ts'
 import { Failure, messageOf } from '../../problems/problem.ts'
 import { OWN_VERSION } from '../../public/own-version.ts'
 import { stringsOf } from '../../system/json.ts'
-import { failureOf, type Refusal, unlessMissing } from '../failure.ts'
+import { failureOf, type Refusal, silenceOf, unlessMissing } from '../failure.ts'
 import { findToken, type Location } from './server-and-token.ts'
 
 const MINUTE_MS = 60_000
 /** GitHub allows about 80. */
 const WRITES_PER_MINUTE = 75
 
-type Call<T> = (octokit: Octokit, repository: { owner: string; repo: string }) => Promise<T>
+export const PAGE_SIZE = 100
+
+type Repository = Pick<Location, 'owner' | 'repo'>
+type Call<T, Query = Repository> = (octokit: Octokit, query: Query) => Promise<{ data: T }>
+type ListCall<T> = (octokit: Octokit, query: Repository & { per_page: number }) => Promise<T[]>
+type PageCall<T> = Call<T[], Repository & { per_page: number; page: number }>
 
 /** One repository's API. Octokit is loaded on the first call, since most commands make none. */
 export class GitHubClient {
@@ -48,10 +53,11 @@ export class GitHubClient {
     const { owner, repo } = this.location
     const octokit = await this.#octokit()
     try {
-      return await call(octokit, { owner, repo })
+      return (await call(octokit, { owner, repo })).data
     } catch (error) {
       stopIfInterrupted(this.context)
-      throw this.#failure(action, error)
+      const access = `Check that the token is valid and may write to ${owner}/${repo}. GitHub answers 404 when it may not.`
+      throw failureOf(this.context, 'GitHub', action, refusalIn(this.context, error), access)
     }
   }
 
@@ -60,17 +66,26 @@ export class GitHubClient {
     return this.read(action, call).catch(unlessMissing)
   }
 
+  /** A whole list, by the links that lead from each page to the next. */
+  list<T>(action: string, call: ListCall<T>): Promise<T[]> {
+    return this.read(action, async (octokit, at) => ({ data: await call(octokit, { ...at, per_page: PAGE_SIZE }) }))
+  }
+
+  /** Gives a list a page at a time, up to its end or to `mostCalls`. */
+  async *pages<T>(action: string, mostCalls: number, call: PageCall<T>): AsyncGenerator<T[]> {
+    for (let page = 1; page <= mostCalls; page++) {
+      const items = await this.read(action, (octokit, at) => call(octokit, { ...at, per_page: PAGE_SIZE, page }))
+      yield items
+      if (items.length < PAGE_SIZE) return
+    }
+  }
+
   async write<T>(action: string, call: Call<T>): Promise<T> {
     const now = (): number => this.context.now().getTime()
     const wait = (this.#writeTimes.at(-WRITES_PER_MINUTE) ?? 0) + MINUTE_MS - now()
-    if (wait > 0) {
-      if (wait > 2000)
-        this.context.report({
-          type: 'note',
-          text: `Waiting ${Math.ceil(wait / 1000)} s to stay inside GitHub's rate limit.`,
-        })
-      await sleep(this.context, wait)
-    }
+    const text = `Waiting ${Math.ceil(wait / 1000)} s to stay inside GitHub's rate limit.`
+    if (wait > 2000) this.context.report({ type: 'note', text })
+    if (wait > 0) await sleep(this.context, wait)
     try {
       return await this.read(action, call)
     } finally {
@@ -80,7 +95,7 @@ export class GitHubClient {
 
   /** Follows a repository that has moved. */
   async identify(): Promise<void> {
-    const { data } = await this.read('find the repository', (octokit, repository) => octokit.repos.get(repository))
+    const data = await this.read('find the repository', (octokit, repository) => octokit.repos.get(repository))
     const at = (fullName: string | undefined): Location | undefined => {
       const [owner, repo] = fullName?.split('/') ?? []
       return owner && repo ? { ...this.location, owner, repo } : undefined
@@ -88,25 +103,13 @@ export class GitHubClient {
     this.location = at(data.full_name) ?? this.location
     this.parent = at(data.parent?.full_name)
   }
+}
 
-  #failure(action: string, error: unknown): Failure {
-    // Octokit wraps whatever a request throws, a bad proxy or certificate setting included.
-    if (error instanceof Error && error.cause instanceof Failure) {
-      // A plan goes on without the forge, and a dry run should still show what to mend.
-      warn(this.context, ...error.cause.problems)
-      return error.cause
-    }
-    const response = isObject(error) && isObject(error.response) ? error.response : undefined
-    const headers = stringsOf(response?.headers)
-    const said = messageOf(error).replace(/ - https?:\S+$/, '')
-    const refusal: Refusal = {
-      status: Number(response?.status ?? 0),
-      header: (name) => headers[name],
-      said,
-      isDuplicate: said.includes('already_exists'),
-    }
-    const { owner, repo } = this.location
-    const access = `Check that the token is valid and may write to ${owner}/${repo}. GitHub answers 404 when it may not.`
-    return failureOf(this.context, 'GitHub', action, refusal, access)
-  }
+function refusalIn(context: Context, error: unknown): Refusal {
+  // Octokit wraps whatever a request throws, a bad proxy or certificate setting included.
+  if (error instanceof Error && error.cause instanceof Failure) return silenceOf(context, error.cause)
+  const { status = 0, headers } = isObject(error) && isObject(error.response) ? error.response : {}
+  const said = messageOf(error).replace(/ - https?:\S+$/, '')
+  const isDuplicate = said.includes('already_exists')
+  return { status: Number(status), said, headers: new Headers(stringsOf(headers)), isDuplicate }
 }

@@ -1,5 +1,4 @@
 import type { Context } from '../../context/context.ts'
-import { statusOf } from '../failure.ts'
 import type { Forge } from '../forge.ts'
 import { linksAt } from '../links.ts'
 import { outsidersAmong } from '../outsiders.ts'
@@ -7,14 +6,9 @@ import { GitHubClient } from './client.ts'
 import { pagesOn } from './pages.ts'
 import { peopleOn } from './people.ts'
 import { pullRequestsOn } from './pull-requests.ts'
-import { gitUrlFor, type Location, locateRepository, webUrl } from './server-and-token.ts'
+import { gitUrlFor, type Location, webUrl } from './server-and-token.ts'
 
-export function findGitHub(context: Context, remoteUrl: string | undefined): Forge | undefined {
-  const location = locateRepository(context.env, remoteUrl)
-  return location && gitHubAt(context, location)
-}
-
-function gitHubAt(context: Context, location: Location): Forge {
+export function gitHubAt(context: Context, location: Location): Forge {
   const client = new GitHubClient(context, location)
   const pullRequests = pullRequestsOn(client, (parent) => gitHubAt(context, parent))
   return {
@@ -45,7 +39,6 @@ function gitHubAt(context: Context, location: Location): Forge {
     token: client.token,
     gitUrlFor: (remoteUrl) => gitUrlFor(location, remoteUrl),
     identify: () => client.identify(),
-    isTokenRefusal: (error) => statusOf(error) === 401,
     authors: (owners) => outsidersAmong(peopleOn(client), owners),
   }
 }

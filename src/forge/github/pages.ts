@@ -2,27 +2,64 @@ import { createHash } from 'node:crypto'
 import { readFile } from 'node:fs/promises'
 import type { RestEndpointMethodTypes } from '@octokit/rest'
 import { assetName } from '../asset-name.ts'
-import type { NewPage, Page, PageFields, Pages } from '../forge.ts'
+import type { Page, PageFields, Pages } from '../forge.ts'
 import type { GitHubClient } from './client.ts'
 
 type Answer = RestEndpointMethodTypes['repos']['getRelease']['response']['data']
 
-const PAGE_SIZE = 100
-
 export function pagesOn(client: GitHubClient): Pages {
+  const listed = (mostCalls = Number.POSITIVE_INFINITY): AsyncGenerator<Answer[]> =>
+    client.pages('list releases', mostCalls, (octokit, query) => octokit.repos.listReleases(query))
   return {
-    published: (tag) => publishedPage(client, tag),
-    drafts: () => draftPages(client),
-    findAmongAll: (tags, mostCalls) => findAmongAll(client, tags, mostCalls),
-    async latest() {
-      const found = await client.find('read the latest release', (octokit, repository) =>
-        octokit.repos.getLatestRelease(repository),
+    async published(tag) {
+      const found = await client.find(`read the release at ${tag}`, (octokit, repository) =>
+        octokit.repos.getReleaseByTag({ ...repository, tag }),
       )
-      return found && toPage(found.data)
+      return found && toPage(found)
     },
-    create: (fields) => createPage(client, fields),
-    update: (page, fields) => updatePage(client, page, fields),
-    delete: (page) => deletePage(client, page),
+    // Drafts are among the newest releases, so the list is read only for as long as it has them.
+    async drafts() {
+      const drafts: Page[] = []
+      for await (const releases of listed()) {
+        const found = releases.filter(({ draft }) => draft)
+        if (found.length === 0) break
+        drafts.push(...found.map(toPage))
+      }
+      return drafts
+    },
+    async findAmongAll(tags, mostCalls) {
+      const found = new Map<string, Page>()
+      for await (const releases of listed(tags.size > 0 ? mostCalls : 0)) {
+        for (const page of releases.map(toPage)) if (!page.isDraft && tags.has(page.tag)) found.set(page.tag, page)
+        if (found.size === tags.size) break
+      }
+      return found
+    },
+    async latest() {
+      const found = await client.find('read the latest release', (octokit, at) => octokit.repos.getLatestRelease(at))
+      return found && toPage(found)
+    },
+    async create(fields) {
+      const made = await client.write(`create the release at ${fields.tag}`, (octokit, repository) =>
+        octokit.repos.createRelease({ ...repository, ...toRequest(fields), tag_name: fields.tag }),
+      )
+      return toPage(made)
+    },
+    async update({ id, tag }, fields) {
+      // A draft forgets its tag when an update leaves it out.
+      const request = { release_id: Number(id), ...toRequest({ tag, ...fields }) }
+      // An edit of the text alone must not change which page is the latest.
+      const isEdit = fields.isLatest === undefined && fields.isPrerelease === undefined
+      const updated = await client.write(`update the release at ${tag}`, (octokit, repository) =>
+        octokit.repos.updateRelease({ ...repository, ...request, ...(isEdit && { make_latest: undefined }) }),
+      )
+      return toPage(updated)
+    },
+    async delete({ id, tag }) {
+      await client.write(`delete the release at ${tag}`, (octokit, repository) =>
+        octokit.repos.deleteRelease({ ...repository, release_id: Number(id) }),
+      )
+    },
     attach: (page, paths) => attachAssets(client, page, paths),
   }
 }
@@ -55,76 +92,10 @@ function toRequest({ tag, title, body, isDraft, isPrerelease, isLatest }: PageFi
   } as const
 }
 
-async function publishedPage(client: GitHubClient, tag: string): Promise<Page | undefined> {
-  const found = await client.find(`read the release at ${tag}`, (octokit, repository) =>
-    octokit.repos.getReleaseByTag({ ...repository, tag }),
-  )
-  return found && toPage(found.data)
-}
-
-async function listPages(client: GitHubClient, page: number): Promise<Page[]> {
-  const { data } = await client.read('list releases', (octokit, repository) =>
-    octokit.repos.listReleases({ ...repository, per_page: PAGE_SIZE, page }),
-  )
-  return data.map(toPage)
-}
-
-/** Drafts are among the newest releases, so the list is read only for as long as it has them. */
-async function draftPages(client: GitHubClient): Promise<Page[]> {
-  const drafts: Page[] = []
-  for (let number = 1; ; number++) {
-    const listed = await listPages(client, number)
-    const found = listed.filter(({ isDraft }) => isDraft)
-    drafts.push(...found)
-    if (listed.length < PAGE_SIZE || found.length === 0) return drafts
-  }
-}
-
-async function findAmongAll(
-  client: GitHubClient,
-  tags: ReadonlySet<string>,
-  mostCalls: number,
-): Promise<Map<string, Page>> {
-  const found = new Map<string, Page>()
-  for (let number = 1; number <= mostCalls && found.size < tags.size; number++) {
-    const listed = await listPages(client, number)
-    for (const page of listed) if (!page.isDraft && tags.has(page.tag)) found.set(page.tag, page)
-    if (listed.length < PAGE_SIZE) break
-  }
-  return found
-}
-
-async function createPage(client: GitHubClient, fields: NewPage): Promise<Page> {
-  const { data } = await client.write(`create the release at ${fields.tag}`, (octokit, repository) =>
-    octokit.repos.createRelease({ ...repository, ...toRequest(fields), tag_name: fields.tag }),
-  )
-  return toPage(data)
-}
-
-async function updatePage(client: GitHubClient, page: Page, fields: PageFields): Promise<Page> {
-  const { data } = await client.write(`update the release at ${page.tag}`, (octokit, repository) =>
-    // A draft forgets its tag when an update leaves it out.
-    octokit.repos.updateRelease({
-      ...repository,
-      release_id: Number(page.id),
-      ...toRequest({ tag: page.tag, ...fields }),
-      // An edit of the text alone must not change which page is the latest.
-      ...(fields.isLatest === undefined && fields.isPrerelease === undefined && { make_latest: undefined }),
-    }),
-  )
-  return toPage(data)
-}
-
-async function deletePage(client: GitHubClient, page: Page): Promise<void> {
-  await client.write(`delete the release at ${page.tag}`, (octokit, repository) =>
-    octokit.repos.deleteRelease({ ...repository, release_id: Number(page.id) }),
-  )
-}
-
 async function attachAssets(client: GitHubClient, page: Page, paths: readonly string[]): Promise<boolean> {
   if (paths.length === 0 || page.isImmutable) return false
-  const attached = await client.read(`list the assets of ${page.tag}`, (octokit, repository) =>
-    octokit.paginate(octokit.repos.listReleaseAssets, { ...repository, release_id: Number(page.id), per_page: 100 }),
+  const attached = await client.list(`list the assets of ${page.tag}`, (octokit, query) =>
+    octokit.paginate(octokit.repos.listReleaseAssets, { ...query, release_id: Number(page.id) }),
   )
   let hasUploaded = false
   for (const path of paths) {

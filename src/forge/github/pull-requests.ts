@@ -3,6 +3,8 @@ import { GitHubClient } from './client.ts'
 import type { Location } from './server-and-token.ts'
 import { threadsOn } from './threads.ts'
 
+const MOST_PAGES = 10
+
 export function pullRequestsOn(client: GitHubClient, forgeAt: (location: Location) => Forge): PullRequests {
   // The filter needs the owner's current name, and GitHub ignores one that it cannot use.
   const fromBranch = async (base: GitHubClient, branch: string): Promise<OpenPullRequest | undefined> =>
@@ -18,15 +20,31 @@ export function pullRequestsOn(client: GitHubClient, forgeAt: (location: Locatio
       return parent && sent && { ...sent, forge: forgeAt(parent) }
     },
     allOpen: () => listOpen(client),
-    isClosed: (number) => isClosed(client, number),
-    mergedSince: (date) => listMerged(client, date),
+    async isClosed(number) {
+      const found = await client.find(`read pull request #${number}`, (octokit, repository) =>
+        octokit.pulls.get({ ...repository, pull_number: number }),
+      )
+      return found?.state === 'closed'
+    },
+    async mergedSince(date) {
+      const merged: MergedPullRequest[] = []
+      const pages = client.pages('list merged pull requests', MOST_PAGES, (octokit, query) =>
+        octokit.pulls.list({ ...query, state: 'closed', sort: 'updated', direction: 'desc' }),
+      )
+      for await (const pulls of pages) {
+        for (const { number, merged_at, merge_commit_sha, body } of pulls)
+          if (merged_at && merge_commit_sha) merged.push({ number, commit: merge_commit_sha, description: body ?? '' })
+        if (new Date(pulls.at(-1)?.updated_at ?? 0) < date) break
+      }
+      return merged
+    },
   }
 }
 
 /** With `head`, as `owner:branch`, only the pull requests from that branch. */
 async function listOpen(client: GitHubClient, head?: string): Promise<OpenPullRequest[]> {
-  const pulls = await client.read('list pull requests', (octokit, repository) =>
-    octokit.paginate(octokit.pulls.list, { ...repository, state: 'open', per_page: 100, ...(head && { head }) }),
+  const pulls = await client.list('list pull requests', (octokit, query) =>
+    octokit.paginate(octokit.pulls.list, { ...query, state: 'open', ...(head && { head }) }),
   )
   return pulls.map(({ number, head, base, title }) => ({
     number,
@@ -35,24 +53,4 @@ async function listOpen(client: GitHubClient, head?: string): Promise<OpenPullRe
     base: base?.ref,
     title,
   }))
-}
-
-async function isClosed(client: GitHubClient, number: number): Promise<boolean> {
-  const found = await client.find(`read pull request #${number}`, (octokit, repository) =>
-    octokit.pulls.get({ ...repository, pull_number: number }),
-  )
-  return found?.data.state === 'closed'
-}
-
-async function listMerged(client: GitHubClient, since: Date): Promise<MergedPullRequest[]> {
-  const merged: MergedPullRequest[] = []
-  for (let page = 1; page <= 10; page++) {
-    const { data } = await client.read('list merged pull requests', (octokit, repository) =>
-      octokit.pulls.list({ ...repository, state: 'closed', sort: 'updated', direction: 'desc', per_page: 100, page }),
-    )
-    for (const { number, merged_at, merge_commit_sha, body } of data)
-      if (merged_at && merge_commit_sha) merged.push({ number, commit: merge_commit_sha, description: body ?? '' })
-    if (data.length < 100 || new Date(data.at(-1)?.updated_at ?? 0) < since) break
-  }
-  return merged
 }

@@ -2,11 +2,13 @@ import * as v from 'valibot'
 import type { Context } from '../../context/context.ts'
 import { Failure, PassingFailure, problem } from '../../problems/problem.ts'
 import { webUrl } from '../address.ts'
-import { statusOf } from '../failure.ts'
-import { RestClient } from '../rest.ts'
+import { DENIED, type Refusal } from '../failure.ts'
+import { RestClient, type Route } from '../rest.ts'
 import type { Location } from './server-and-token.ts'
 
 export const SET_TOKEN = 'Set GITLAB_TOKEN to a token with the api scope'
+/** A job token may not read the project, so it tries what it will need. */
+const PROBE = 'GET /releases?per_page=1'
 
 const Named = v.object({ id: v.number(), path_with_namespace: v.string() })
 const Project = v.object({ ...Named.entries, forked_from_project: v.nullish(Named) })
@@ -29,8 +31,7 @@ export class GitLabClient {
       credentials: !token ? {} : isJobToken ? { 'job-token': token } : { authorization: `Bearer ${token}` },
       pageSize: 'per_page=100',
       access: `${SET_TOKEN} and the Developer role in ${path}, or Maintainer where tags are protected.`,
-      // To a read, 404 most often means just that there is no such thing.
-      reword: (failure, method) => (method === 'GET' && statusOf(failure) === 404 ? failure : this.#excused(failure)),
+      reword: (failure, refusal, route) => this.#excused(failure, refusal, route),
     })
   }
 
@@ -43,23 +44,19 @@ export class GitLabClient {
     return `${webUrl(this.location)}/-`
   }
 
-  /** Follows a project that has moved. A job token may not read the project, so it tries what it will need. */
+  /** Follows a project that has moved. */
   async identify(): Promise<void> {
-    const action = 'find the project'
-    if (this.location.isJobToken) {
-      await this.rest.send({ action, route: 'GET /releases?per_page=1' }).catch((error: unknown) => {
-        throw error instanceof Failure ? this.#excused(error) : error
-      })
-      return
-    }
-    this.project = await this.rest.ask(Project, { action, route: 'GET ' })
-    this.location = { ...this.location, path: this.project.path_with_namespace }
+    if (this.location.isJobToken) await this.rest.send('find the project', PROBE)
+    else this.project = await this.rest.ask(Project, 'find the project', 'GET ')
+    if (this.project) this.location = { ...this.location, path: this.project.path_with_namespace }
   }
 
   /** A job token, or one that was made for pushing alone, was never meant for notes. */
-  #excused(failure: Failure): Failure {
-    const isRefusal = [401, 403, 404].includes(Number(statusOf(failure))) && !(failure instanceof PassingFailure)
-    if (!isRefusal || !(this.location.isJobToken || failure.message.includes('insufficient_scope'))) return failure
+  #excused(failure: Failure, { status, said }: Refusal, route: Route): Failure {
+    // To a read, 404 most often means just that there is no such thing.
+    const isMissing = status === 404 && route.startsWith('GET') && route !== PROBE
+    const isDenied = DENIED.includes(status) && !isMissing && !(failure instanceof PassingFailure)
+    if (!isDenied || !(this.location.isJobToken || said.includes('insufficient_scope'))) return failure
     const { summary, details } = failure.problems[0]
     const fix = `${SET_TOKEN}${this.location.isJobToken ? ', since CI_JOB_TOKEN may not do this' : ''}.`
     return new Failure(problem('notes_not_posted', summary, fix, details))

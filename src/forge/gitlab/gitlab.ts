@@ -1,6 +1,5 @@
 import type { Context } from '../../context/context.ts'
 import { webUrl } from '../address.ts'
-import { statusOf } from '../failure.ts'
 import type { Forge } from '../forge.ts'
 import { linksAt } from '../links.ts'
 import { outsidersAmong } from '../outsiders.ts'
@@ -46,7 +45,6 @@ export function gitLabAt(context: Context, location: Location): Forge {
     // With a user in it, the address also escapes the runner's rule that puts the job token into every plain one.
     gitUrlFor: () => `${webUrl(location)}.git`.replace('://', `://${isJobToken ? 'gitlab-ci-token' : 'oauth2'}@`),
     identify: () => client.identify(),
-    isTokenRefusal: (error) => statusOf(error) === 401,
     authors: (owners) => outsidersAmong(peopleOn(client), owners),
   }
 }

@@ -43,15 +43,16 @@ export function mergeRequestsOn(client: GitLabClient, forgeAt: (location: Locati
     },
     allOpen: async () => (await list(client, 'state=opened')).map(toOpen),
     async isClosed(number) {
-      const call = { action: `read merge request !${number}`, route: `GET /merge_requests/${number}` } as const
-      return ['closed', 'merged'].includes((await client.rest.find(MergeRequest, call))?.state ?? '')
+      const request = await client.rest.find(
+        MergeRequest,
+        `read merge request !${number}`,
+        `GET /merge_requests/${number}`,
+      )
+      return request?.state === 'closed' || request?.state === 'merged'
     },
     async mergedSince(date) {
-      const merged = await list(
-        client,
-        `state=merged&order_by=updated_at&updated_after=${date.toISOString()}`,
-        MOST_MERGED,
-      )
+      const query = `state=merged&order_by=updated_at&updated_after=${date.toISOString()}`
+      const merged = await list(client, query, MOST_MERGED)
       // A fast-forward leaves no merge commit.
       return merged.map(({ iid, merge_commit_sha, squash_commit_sha, sha, description }) => ({
         number: iid,
@@ -63,8 +64,7 @@ export function mergeRequestsOn(client: GitLabClient, forgeAt: (location: Locati
 }
 
 function list({ rest }: GitLabClient, query: string, most = Number.POSITIVE_INFINITY): Promise<MergeRequest[]> {
-  const call = { action: 'list merge requests', route: `GET /merge_requests?${query}` } as const
-  return rest.list(MergeRequest, call, (all) => all.length >= most)
+  return rest.list(MergeRequest, 'list merge requests', `GET /merge_requests?${query}`, (all) => all.length >= most)
 }
 
 function openFrom(client: GitLabClient, branch: string): Promise<MergeRequest[]> {

@@ -13,13 +13,13 @@ export function notesOn(client: GitLabClient, kind: 'issues' | 'merge_requests')
     sign,
     async comments(number) {
       const route = `GET /${kind}/${number}/notes?order_by=created_at&sort=asc` as const
-      const notes = await client.rest.list(Note, { action: `list the comments on ${sign}${number}`, route })
+      const notes = await client.rest.list(Note, `list the comments on ${sign}${number}`, route)
       return notes.map(({ id, body }) => ({ id, body, url: urlOf(number, id) }))
     },
     async writeComment(number, body, existing) {
       const path = `/${kind}/${number}/notes`
       const route = existing ? (`PUT ${path}/${existing.id}` as const) : (`POST ${path}` as const)
-      const { id } = await client.rest.ask(Note, { action: `comment on ${sign}${number}`, route, json: { body } })
+      const { id } = await client.rest.ask(Note, `comment on ${sign}${number}`, route, { body })
       return urlOf(number, id)
     },
   }

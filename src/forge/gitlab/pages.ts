@@ -34,7 +34,7 @@ export function pagesOn(client: GitLabClient): Pages {
     assetCount: assets?.links?.length ?? 0,
   })
   const read = (tag: string): Promise<Release | undefined> =>
-    rest.find(Release, { action: `read the release at ${tag}`, route: `GET ${pathOf(tag)}` })
+    rest.find(Release, `read the release at ${tag}`, `GET ${pathOf(tag)}`)
   const linkTo = (tag: string, name: string): object => ({
     name,
     url: assetUrl(client, tag, name),
@@ -54,27 +54,21 @@ export function pagesOn(client: GitLabClient): Pages {
         released_at: isLatest ? undefined : await dateFor(client, { isPrerelease, isLatest: false }),
         assets: { links: assets.map((name) => linkTo(tag, name)) },
       }
-      return toPage(await rest.ask(Release, { action: `create the release at ${tag}`, route: 'POST /releases', json }))
+      return toPage(await rest.ask(Release, `create the release at ${tag}`, 'POST /releases', json))
     },
     async update({ tag }, fields) {
       const json = { name: fields.title, description: fields.body, released_at: await dateFor(client, fields) }
-      return toPage(
-        await rest.ask(Release, { action: `update the release at ${tag}`, route: `PUT ${pathOf(tag)}`, json }),
-      )
+      return toPage(await rest.ask(Release, `update the release at ${tag}`, `PUT ${pathOf(tag)}`, json))
     },
     async delete({ tag }) {
-      await rest.send({ action: `delete the release at ${tag}`, route: `DELETE ${pathOf(tag)}` })
+      await rest.send(`delete the release at ${tag}`, `DELETE ${pathOf(tag)}`)
     },
     async attach({ tag }, paths) {
       const linked = paths.length > 0 ? ((await read(tag))?.assets?.links ?? []) : []
       const missing = paths.filter((path) => !linked.some(({ name }) => name === assetName(path)))
       for (const path of missing) {
         const name = await upload(client, tag, path)
-        await rest.send({
-          action: `attach ${name}`,
-          route: `POST ${pathOf(tag)}/assets/links`,
-          json: linkTo(tag, name),
-        })
+        await rest.send(`attach ${name}`, `POST ${pathOf(tag)}/assets/links`, linkTo(tag, name))
       }
       return missing.length > 0
     },
@@ -83,7 +77,7 @@ export function pagesOn(client: GitLabClient): Pages {
 
 async function latestRelease({ rest }: GitLabClient): Promise<Release | undefined> {
   const route = 'GET /releases?order_by=released_at&sort=desc&per_page=1'
-  return (await rest.ask(v.array(Release), { action: 'read the latest release', route }))[0]
+  return (await rest.ask(v.array(Release), 'read the latest release', route))[0]
 }
 
 /** A date just after the latest stable's, or just before it. Nothing leaves the page's own, or gives it today's. */

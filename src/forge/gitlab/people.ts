@@ -16,7 +16,7 @@ export function peopleOn({ rest, location }: GitLabClient): People {
       const samples = [...new Map(commits.map(({ sha, email }) => [email, sha]))].slice(0, MOST_PEOPLE)
       const found = await mapLimited(samples, 4, async ([email, sha]): Promise<[string, string][]> => {
         const route = `GET /repository/commits/${sha}/merge_requests` as const
-        const all = (await rest.find(v.array(MergeRequest), { action: 'list authors', route })) ?? []
+        const all = (await rest.find(v.array(MergeRequest), 'list authors', route)) ?? []
         const request = all.find(({ state }) => state === 'merged')
         if (!request?.author || BOT.test(request.author.username)) return []
         requests.set(request.author.username, request)
@@ -28,8 +28,7 @@ export function peopleOn({ rest, location }: GitLabClient): People {
       const request = requests.get(login) as MergeRequest
       // A job token may not list members.
       if (location.isJobToken) return isFromFork(request)
-      const route = `GET /members/all/${request.author?.id}` as const
-      const member = await rest.find(Member, { action: `read the access of ${login}`, route })
+      const member = await rest.find(Member, `read the access of ${login}`, `GET /members/all/${request.author?.id}`)
       return (member?.access_level ?? 0) < DEVELOPER
     },
   }

@@ -10,6 +10,7 @@ import type { GitLabClient } from './client.ts'
 const ASSETS = 'release-assets'
 /** A list is uploaded after its assets, and so says that they are all there. */
 const LISTS = 'release-asset-lists'
+const Names = v.array(v.string())
 
 export function shelfOn(client: GitLabClient): Shelf {
   const listOf = (tag: string, commit: string): string => pathOf(LISTS, tag, `${commit}.json`)
@@ -19,11 +20,7 @@ export function shelfOn(client: GitLabClient): Shelf {
       for (const path of paths) names.push(await upload(client, tag, path))
       await store(client, `list the assets of ${tag}`, listOf(tag, commit), Buffer.from(JSON.stringify(names)))
     },
-    names: (tag, commit) =>
-      client.rest.find(v.array(v.string()), {
-        action: `find the assets of ${tag}`,
-        route: `GET ${listOf(tag, commit)}`,
-      }),
+    names: (tag, commit) => client.rest.find(Names, `find the assets of ${tag}`, `GET ${listOf(tag, commit)}`),
   }
 }
 
@@ -47,9 +44,9 @@ export async function upload(client: GitLabClient, tag: string, path: string): P
 /** Of two files with one name the newer is served. A group may refuse the second, which is fine if it is the same. */
 async function store({ rest }: GitLabClient, action: string, path: string, bytes: Buffer): Promise<void> {
   try {
-    await rest.send({ action, route: `PUT ${path}`, bytes })
+    await rest.send(action, `PUT ${path}`, bytes)
   } catch (error) {
-    const old = statusOf(error) === 400 && (await rest.send({ action, route: `GET ${path}` }).catch(() => undefined))
+    const old = statusOf(error) === 400 && (await rest.send(action, `GET ${path}`).catch(() => undefined))
     if (!old || !bytes.equals(Buffer.from(await old.arrayBuffer()))) throw error
   }
 }
