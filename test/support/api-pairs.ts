@@ -27,9 +27,41 @@ const SPLIT = {
 }
 const NARROW: Pair[1] = ['string | number', 'string']
 const NO_NUMBER = 'number is no longer accepted'
+/** Each has a bracket or a backtick that is only text. A # stands for a $. */
+const TEMPLATES = ['`a#{`{`}`', '`#{`#{`(`}[`}`', '`#{"`"}{`', '`#{{ a: `{` }["a"] /* ` */}`', '`\\#{\\``'].map(
+  (text) => text.replaceAll('#', '$'),
+)
+/** Each has one line break, which ends nothing. */
+const BROKEN_LINES = [
+  'export class C { m\n(a: 1): void }',
+  'export class C { m\n<T>(a: T): void }',
+  'export class C { m<T>\n(a: T): void }',
+  'export class C { constructor\n(a: 1) }',
+  'export class C { static\nm(a: 1): void }',
+  'export class C { get\na(): 1 }',
+  'export class C { protected m\n(a: 1): void }',
+  'export const a: { m\n(a: 1): void }',
+  'export const a: { new\n(a: 1): {} }',
+  'export const a: { <T>\n(a: T): void }',
+  'export const a: { m: <T>\n(a: T) => void }',
+  'export const a: { m: new\n() => {} }',
+  'export const a: { m: readonly\nstring[] }',
+  'export const b: 1; export const a: typeof\nimport("./index").b',
+]
 
 /** The consumer breaks, and there is one finding. */
 export const CAUGHT: Pair[] = [
+  ...TEMPLATES.map(
+    (type): Pair => [
+      `export type T = ${type}\nexport function f(a: string | number): void`,
+      NARROW,
+      'w.f(1)',
+      NO_NUMBER,
+    ],
+  ),
+  ['export class C { m\n(a: string | number): void }', NARROW, 'new w.C().m(1)', `at m > a, ${NO_NUMBER}`],
+  ['export class C { protected a: "{"; m(a: string | number): void }', NARROW, 'new w.C().m(1)', NO_NUMBER],
+  ['export const a: { b: Array<1>\n(c: string | number): void }', NARROW, 'w.a(1)', `at c, ${NO_NUMBER}`],
   ['export function f(a: string): void', ['a: string', 'a: string, b: number'], "w.f('')", 'new required parameter'],
   ['export function f(a?: string): void', ['a?', 'a'], 'w.f()', 'new required parameter'],
   ['export function f(a: string | number): void', NARROW, 'w.f(1)', `at a, ${NO_NUMBER}`],
@@ -183,6 +215,7 @@ export const LISTED: Pair[] = [
 
 /** The consumer still compiles, and nothing is said. With `words`, the change is listed as not compared. */
 export const HARMLESS: Pair[] = [
+  ...BROKEN_LINES.map((text): Pair => [text.replace('\n', ' '), [text.replace('\n', ' '), text], 'w']),
   ['export function f(a: string): void', ['a: string', 'renamed: string | number, b?: number'], "w.f('')"],
   [
     "export function f(a: 'x' | 'y'): string | null",

@@ -7,7 +7,9 @@ export const CALL = '()'
 export const CONSTRUCT = 'new()'
 
 const MODIFIER = /^(public|private|protected|static|readonly|abstract|declare|override|accessor|async|get|set)$/
-const AWAITS_MORE = /^([|&:?=.]|=>|extends|keyof|typeof|is)$/
+/** No statement ends on one of these. A type also goes on after a few words that can be names elsewhere. */
+export const OPERATOR = /^([|&:?=.]|=>|extends|keyof|typeof)$/
+const TYPE_PREFIX = /^(is|new|abstract|readonly|unique|infer|import)$/
 const CONTINUES = /^([|&:?=.{]|=>)$/
 
 export interface MemberSyntax {
@@ -40,13 +42,23 @@ export interface Signature {
   returns: Tokens
 }
 
+const awaitsType = (text: string): boolean => OPERATOR.test(text) || TYPE_PREFIX.test(text)
+
+/** A line break ends a member only if the member is whole, and what follows cannot be more of it. */
+function endsMember(next: Token, part: Tokens): boolean {
+  if (!next.startsLine || CONTINUES.test(next.text)) return false
+  const last = part.findLast(({ text }) => text !== '<')?.text ?? ''
+  const isPastName = part.some(({ text }) => /^[(:=]$/.test(text))
+  return isPastName ? !awaitsType(last) : !/^[(<]$/.test(next.text) && !/^(static|get|set)$/.test(last)
+}
+
+export const splitMembers = (body: Tokens): Tokens[] => split(body, ';,', endsMember)
+
 /** A base is read again for each of its heirs. */
 const known = new WeakMap<Tokens, readonly MemberSyntax[]>()
 
 export function membersIn(body: Tokens): readonly MemberSyntax[] {
-  const endsLine = (next: Token, part: Tokens): boolean =>
-    !!next.startsLine && !CONTINUES.test(next.text) && !AWAITS_MORE.test(part.at(-1)?.text ?? '')
-  const members = known.get(body) ?? split(body, ';,', endsLine).flatMap((line) => memberOf(line) ?? [])
+  const members = known.get(body) ?? splitMembers(body).flatMap((line) => memberOf(line) ?? [])
   known.set(body, members)
   return members
 }
@@ -102,7 +114,7 @@ export function signatureOf(tokens: Tokens): Signature {
   })
   const returns = tokens.slice(at + 2)
   // A .ts file has the function's body here.
-  const hasBody = returns.at(-1)?.text === '{' && !AWAITS_MORE.test(returns.at(-2)?.text ?? ':')
+  const hasBody = returns.at(-1)?.text === '{' && !awaitsType(returns.at(-2)?.text ?? ':')
   return {
     typeParameters: typeParametersOf(tokens[0]),
     self: all.find(({ name }) => name === 'this')?.type,

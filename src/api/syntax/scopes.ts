@@ -1,6 +1,6 @@
 // What a file or a namespace declares, imports and exports.
 
-import { annotationOf, type TypeParameter, typeParametersOf } from './members.ts'
+import { annotationOf, OPERATOR, type TypeParameter, typeParametersOf } from './members.ts'
 import { cut, indexOf, isWord, split, type Token, type Tokens, unquoted } from './tokens.ts'
 
 /** The name under which `export =` counts as an export. */
@@ -64,6 +64,7 @@ export function readInto(scope: Scope, tokens: Tokens): Scope {
   const startsStatement = (next: Token, part: Tokens): boolean =>
     KEYWORD.test(next.text) &&
     (!!next.startsLine || part.at(-1)?.text === '{') &&
+    !OPERATOR.test(part.at(-1)?.text ?? '') &&
     !part.every(({ text }) => MODIFIER.test(text))
   const statements = split(tokens, ';', startsStatement)
   // A namespace exports all that it declares, unless it has a list of exports.

@@ -1,10 +1,13 @@
-// TypeScript 7 has no parser to import, so declarations are read here, as words and nested brackets.
+// Declarations are read as words and nested brackets, and a type is taken apart only when the walk reaches it.
 
 export interface Token {
   id: number
   /** For a pair of brackets, the opening one. */
   text: string
   inside?: Token[]
+  /** Where it is in the file, with all that is inside it. */
+  start?: number
+  end?: number
   startsLine?: boolean
   /** Its comment says `@internal` or `@private`. */
   isInternal?: boolean
@@ -13,7 +16,8 @@ export interface Token {
 export type Tokens = readonly Token[]
 
 const TOKEN =
-  /\s+|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|`(?:[^`\\]|\\[\s\S])*`|-?\d[\w.]*|#?[\p{ID_Continue}$]+|=>|\.\.\.|<<(?=\s*\d)|[\s\S]/gu
+  /\s+|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|-?\d[\w.]*|#?[\p{ID_Continue}$]+|=>|\.\.\.|<<(?=\s*\d)|[\s\S]/uy
+const TEMPLATE_TEXT = /[`}](?:[^`\\$]|\\[\s\S]|\$(?!\{))*(?:`|\$\{)/y
 const CLOSERS = new Map(['()', '[]', '{}', '<>'].map(([open, close]) => [open, close]))
 
 let lastId = 0
@@ -22,11 +26,32 @@ export function token(text: string, inside?: Tokens): Token {
   return { id: ++lastId, text, ...(inside && { inside: [...inside] }) }
 }
 
+function matchAt(pattern: RegExp, source: string, at: number): string {
+  pattern.lastIndex = at
+  return pattern.exec(source)?.[0] ?? ''
+}
+
+/** A template is one token, whatever it nests. */
+const textAt = (source: string, at: number): string =>
+  (source[at] === '`' && templateParts(source, at).join('')) || matchAt(TOKEN, source, at)
+
+/** A template's text and the code in its placeholders, by turns. */
+export function templateParts(source: string, start = 0): string[] {
+  const text = matchAt(TEMPLATE_TEXT, source, start)
+  if (!text.endsWith('{')) return [text]
+  let end = start + text.length
+  for (let depth = 0; end < source.length && (depth > 0 || source[end] !== '}'); end += textAt(source, end).length)
+    depth += Number(source[end] === '{') - Number(source[end] === '}')
+  return [text, source.slice(start + text.length, end), ...templateParts(source, end)]
+}
+
 export function tokenize(source: string): Token[] {
   const root = token('', [])
   const open = [root]
-  let [startsLine, isInternal] = [true, false]
-  for (const [text] of source.matchAll(TOKEN)) {
+  let [startsLine, isInternal, end] = [true, false, 0]
+  while (end < source.length) {
+    const [start, text] = [end, textAt(source, end)]
+    end += text.length
     if (/^(\s|\/[/*])/.test(text)) {
       startsLine ||= text.includes('\n')
       if (text.startsWith('/**')) isInternal = /(^|\*)\s*@(internal|private)\b/m.test(text)
@@ -35,10 +60,12 @@ export function tokenize(source: string): Token[] {
     // A "<" that is still open here was a comparison.
     while (/^[)\]}]$/.test(text) && open.at(-1)?.text === '<') open.pop()
     const group = open.at(-1) ?? root
-    if (text === CLOSERS.get(group.text)) open.pop()
-    else {
+    if (text === CLOSERS.get(group.text)) {
+      group.end = end
+      open.pop()
+    } else {
       const spelt = /^'[^"\\]*'$/.test(text) ? `"${text.slice(1, -1)}"` : text
-      const next = { ...token(spelt, CLOSERS.has(text) ? [] : undefined), startsLine, isInternal }
+      const next = { ...token(spelt, CLOSERS.has(text) ? [] : undefined), start, end, startsLine, isInternal }
       group.inside?.push(next)
       if (next.inside) open.push(next)
     }

@@ -1,6 +1,6 @@
 // A type that cannot be taken apart can still be seen to be written as it was.
 
-import { isWord, spell, type Tokens, tokenize } from '../syntax/tokens.ts'
+import { isWord, spell, type Tokens, templateParts, tokenize } from '../syntax/tokens.ts'
 import { lengthOfName, shapeOf, type Type, typeAt } from './shapes.ts'
 
 const MOST_CHARACTERS = 80
@@ -34,7 +34,7 @@ export function outlineOf({ tokens, place }: Type): Outline {
         index += length - 1
       } else if (inside) words.push(`${text}${visit(inside, text)})`)
       else if (text.startsWith('`'))
-        words.push(text.replace(/\$\{([^}]*)\}/g, (_, code: string) => `{${visit(tokenize(code), '')}}`))
+        words.push(...templateParts(text).map((part, at) => (at % 2 ? visit(tokenize(part), '') : part)))
       else if (!/^[,;|]$/.test(text) && !(isParameter && isWord(list[index]))) words.push(text)
     }
     return words.join(' ')

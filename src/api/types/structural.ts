@@ -1,28 +1,29 @@
 // TypeScript compares some things by where they were declared, so two copies of one package would never match.
 
-const HIDDEN_MEMBER = /(?<=^|[;{}])[ \t]*(?:(?:private|protected) (?!constructor\b)|#private\b)/gm
+import { splitMembers } from '../syntax/members.ts'
+import { type Tokens, tokenize } from '../syntax/tokens.ts'
 
 /** Declarations that are compared by their shape alone. */
 export function structural(text: string): string {
   let kept = ''
   let end = 0
-  for (const { index } of text.matchAll(HIDDEN_MEMBER)) {
-    if (index < end) continue
-    kept += text.slice(end, index)
-    end = endOfMember(text, index)
+  for (const member of /private|protected/.test(text) ? hiddenIn(tokenize(text)) : []) {
+    kept += text.slice(end, member[0]?.start)
+    end = member.at(-1)?.end ?? text.length
   }
   return (kept + text.slice(end))
     .replace(/(?<![\w$])([\w$]+)\s*:\s*unique symbol\b/g, '$1: "_$1"')
     .replace(/\bconst enum\b/g, 'enum')
 }
 
-function endOfMember(text: string, start: number): number {
-  let depth = 0
-  for (let index = start; index < text.length; index++) {
-    const character = text.charAt(index)
-    if ('({['.includes(character)) depth++
-    if (')}]'.includes(character)) depth--
-    if (depth < 0 || (depth === 0 && ';\n'.includes(character))) return character === ';' ? index + 1 : index
-  }
-  return text.length
+function hiddenIn(tokens: Tokens): Tokens[] {
+  return tokens.flatMap(({ text, inside = [] }) =>
+    text === '{'
+      ? splitMembers(inside).flatMap((member) => (isHidden(member) ? [member] : hiddenIn(member)))
+      : hiddenIn(inside),
+  )
 }
+
+const isHidden = ([first, second]: Tokens): boolean =>
+  first?.text === '#private' ||
+  (/^(private|protected)$/.test(first?.text ?? '') && !/^(constructor|[(<?:=]?)$/.test(second?.text ?? ''))
