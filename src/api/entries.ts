@@ -1,6 +1,5 @@
 import { posix } from 'node:path'
 import { isObject } from '../primitives/objects.ts'
-import { count } from '../primitives/text.ts'
 import { doubt, finding, type Shipment, specifierOf, type Verdict } from './comparison.ts'
 import { exportsOf, formatOf, keyFor, resolveEntry, starIn } from './resolve.ts'
 
@@ -9,6 +8,8 @@ export const LOADERS = [
   ['node', 'import'],
   ['node', 'require'],
 ]
+
+const without = (way: readonly string[], condition: string): string[] => way.filter((one) => one !== condition)
 
 /** Each target inside a value of `exports`, with the conditions that lead to it. */
 function routesIn(value: unknown, conditions: string[] = []): { target: string; conditions: string[] }[] {
@@ -48,9 +49,7 @@ export function compareEntries(old: Shipment, current: Shipment): Verdict[] {
   return [
     ...publicSubpaths(old).flatMap((subpath) => compareEntry(old, current, subpath)),
     ...catchAlls.flatMap((key) => compareCatchAll(old, current, key)),
-    ...(!exports && exportsOf(current)
-      ? [doubt('Files that "exports" now hides may have been imported by their paths')]
-      : []),
+    ...(!exports && exportsOf(current) ? [doubt({ code: 'filesHidden' })] : []),
   ]
 }
 
@@ -60,10 +59,9 @@ function compareCatchAll(old: Shipment, current: Shipment, key: string): Verdict
   const subpaths = subpathsFor(old, key).filter((subpath) => isOpen(old, subpath))
   const gone = subpaths.filter((subpath) => !isOpen(current, subpath))
   const isClosed = gone.length > 0 && !Object.hasOwn(exportsOf(current) ?? {}, key)
-  if (isClosed) return [finding(`The path ${specifierOf(old, key)} is gone from "exports"`)]
-  return gone.length > 0
-    ? [doubt(`${specifierOf(old, key)} opens whole folders, and has lost ${count(gone.length, 'file')}`)]
-    : []
+  const entry = specifierOf(old, key)
+  if (isClosed) return [finding({ code: 'catchAllGone', path: entry })]
+  return gone.length > 0 ? [doubt({ code: 'catchAllShrunk', entry, lost: gone.length })] : []
 }
 
 function compareEntry(old: Shipment, current: Shipment, subpath: string): Verdict[] {
@@ -83,43 +81,28 @@ function compareEntry(old: Shipment, current: Shipment, subpath: string): Verdic
   )
   const open = ways.filter((way) => resolveEntry(old, subpath, way) && !isRequireOfEsm(old, subpath, way))
   const lost = open.filter((way) => !resolveEntry(current, subpath, way))
-  if (lost.length > 0 && lost.length === open.length) return [finding(`The path ${entry} is gone`)]
+  if (lost.length > 0 && lost.length === open.length) return [finding({ code: 'pathGone', path: entry })]
   const kept = new Set(open.filter((way) => !lost.includes(way)).flat())
   const [first] = lost
   if (first) {
-    const condition = first.find((one) => !kept.has(one)) ?? (first.includes('types') ? 'types' : first.at(-1))
-    return [finding(`${entry} has lost the condition "${condition}"`)]
+    const condition = first.find((one) => !kept.has(one)) ?? (first.includes('types') ? 'types' : String(first.at(-1)))
+    return [finding({ code: 'conditionLost', entry, condition })]
   }
 
   const known = new Set([...routesOf(current).flat(), 'types', 'import', 'require', 'default'])
   // A condition that led to the same file as its fallback is no loss.
   const mattered = (way: string[], condition: string): boolean =>
-    resolveEntry(old, subpath, way) !==
-    resolveEntry(
-      old,
-      subpath,
-      way.filter((one) => one !== condition),
-    )
+    resolveEntry(old, subpath, way) !== resolveEntry(old, subpath, without(way, condition))
   const dropped = open.flatMap((way) => way.filter((condition) => !known.has(condition) && mattered(way, condition)))
   return [
     ...compareFormats(old, current, subpath),
-    ...dropped.map((condition) => finding(`${entry} has lost the condition "${condition}"`)),
+    ...dropped.map((condition) => finding({ code: 'conditionLost', entry, condition })),
   ]
 }
 
 /** Only recent Node can do that, so a package that leaves it open has not promised it. */
 function isRequireOfEsm(shipment: Shipment, subpath: string, way: readonly string[]): boolean {
-  return (
-    way.includes('require') &&
-    formatOf(
-      shipment,
-      resolveEntry(
-        shipment,
-        subpath,
-        way.filter((one) => one !== 'types'),
-      ),
-    ) === 'ESM'
-  )
+  return way.includes('require') && formatOf(shipment, resolveEntry(shipment, subpath, without(way, 'types'))) === 'ESM'
 }
 
 function compareFormats(old: Shipment, current: Shipment, subpath: string): Verdict[] {
@@ -127,7 +110,7 @@ function compareFormats(old: Shipment, current: Shipment, subpath: string): Verd
     LOADERS.map((loader) => formatOf(shipment, resolveEntry(shipment, subpath, loader)))
   const [[wasImported, wasRequired], [imported, required]] = [formatsOf(old), formatsOf(current)]
   const change = (from: string, to: string): Verdict[] => [
-    finding(`The module type of ${specifierOf(old, subpath)} has changed from ${from} to ${to}`),
+    finding({ code: 'formatChanged', entry: specifierOf(old, subpath), from, to }),
   ]
   // ESM in a plain .js file was only ever for bundlers.
   const text = String(old.contents.get(resolveEntry(old, subpath, ['node', 'require']) ?? ''))

@@ -7,7 +7,7 @@ import { doubt, finding, type Verdict } from './comparison.ts'
 export function compareManifests(old: JsonObject, current: JsonObject): Verdict[] {
   const commands = commandsOf(current)
   const gone = commandsOf(old).filter((command) => !commands.includes(command))
-  return [...gone.map((command) => finding(`The bin "${command}" is gone`)), ...compareEngines(old, current)]
+  return [...gone.map((command) => finding({ code: 'binGone', command })), ...compareEngines(old, current)]
 }
 
 function commandsOf({ bin, name }: JsonObject): string[] {
@@ -16,16 +16,15 @@ function commandsOf({ bin, name }: JsonObject): string[] {
 }
 
 function compareEngines(old: JsonObject, current: JsonObject): Verdict[] {
-  const [before, after] = [old, current].map(({ engines }) => stringsOf(engines).node ?? '*') as [string, string]
-  if (before === after) return []
-  const change = `"engines.node" has gone from "${before}" to "${after}"`
-  if (validRange(before) === null || validRange(after) === null) return [doubt(change)]
+  const [from, to] = [old, current].map(({ engines }) => stringsOf(engines).node ?? '*') as [string, string]
+  if (from === to) return []
+  if (validRange(from) === null || validRange(to) === null) return [doubt({ code: 'enginesChanged', from, to })]
   // semver's own subset test fails on a range that is only split differently. Two ranges can only part at a bound.
-  const [allowed, allows] = [new Range(before), new Range(after)]
+  const [allowed, allows] = [new Range(from), new Range(to)]
   const bounds = [allowed, allows].flatMap(({ set }) => set.flat()).filter(({ value }) => value)
   const candidates = bounds.flatMap(({ semver: { major, minor, patch } }) =>
     [patch, patch + 1].map((last) => `${major}.${minor}.${last}`),
   )
   const isNarrower = ['0.0.0', ...candidates].some((version) => allowed.test(version) && !allows.test(version))
-  return isNarrower ? [finding(`${change}, which is narrower`)] : []
+  return isNarrower ? [finding({ code: 'enginesNarrower', from, to })] : []
 }

@@ -59,16 +59,9 @@ function namesOf(shipment: Shipment, entry: string): { names: Set<string>; gap: 
   const lexed: Exported[] = []
   const files = closure([entry], (path) => {
     const own = lex(shipment, path)
-    lexed.push(
-      path === entry
-        ? own
-        : {
-            ...own,
-            names: own.names.filter(
-              (name) => name !== 'default' || !/\bexport\s/.test(String(shipment.contents.get(path))),
-            ),
-          },
-    )
+    // `export *` passes on no default.
+    const hidesDefault = path !== entry && /\bexport\s/.test(String(shipment.contents.get(path)))
+    lexed.push({ ...own, names: own.names.filter((name) => name !== 'default' || !hidesDefault) })
     const find = isTypeScript(path) ? typesAt : scriptAt
     const next = own.stars.map((from) =>
       from.startsWith('.') ? find(shipment, posix.join(posix.dirname(path), from)) : undefined,
@@ -95,22 +88,20 @@ export function compareNames(old: Shipment, current: Shipment, subpath: string):
   return [...new Map(pairs.map((pair) => [pair.join(), pair])).values()].flatMap(([from, to]) => {
     if (!from || !to || !/\.[cm]?[jt]s$/.test(from)) return []
     if (hasExportAssignment(current, to) && !hasExportAssignment(old, from))
-      return [doubt(`The types of ${entry} are declared in another style now`)]
+      return [doubt({ code: 'styleChanged', entry })]
     const [before, after] = [namesOf(old, from), namesOf(current, to)]
     const isUnread = before.gap && !isTypeScript(from) && before.names.size === 0
     if (isUnread) {
       // A package with declarations lists its names there.
       const isKnown = isDeclared || (from === to && [...before.files].every((path) => isKept(old, current, path)))
-      return isKnown ? [] : [doubt(`The names that ${entry} exports in ${from} cannot be read without running it`)]
+      return isKnown ? [] : [doubt({ code: 'namesUnread', entry, file: from })]
     }
     return [...before.names]
       .filter((name) => !after.names.has(name))
       .map((name) => {
         // An import of CommonJS always has a default.
         const isGone = !after.gap || (after.gap === 'computed' && name !== 'default' && !isMentioned(current, name))
-        return isGone
-          ? finding(`The export "${name}" of ${entry} is gone`)
-          : doubt(`The export "${name}" of ${entry} was not found, and may be passed on from elsewhere`)
+        return isGone ? finding({ code: 'exportGone', entry, name }) : doubt({ code: 'exportNotFound', entry, name })
       })
   })
 }

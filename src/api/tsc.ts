@@ -15,10 +15,8 @@ export interface Compiler {
   moduleFolders: string[]
 }
 
-export interface Complaint {
-  /** The message, then its explanation from the outside in. */
-  chain: string[]
-}
+/** Whether a line compiles. `missing` is a no that tsc explains by a missing property or element. */
+export type Answer = 'yes' | 'no' | 'missing'
 
 export function findCompiler(dir: string): Compiler | undefined {
   const moduleFolders = foldersUpFrom(dir)
@@ -29,7 +27,7 @@ export function findCompiler(dir: string): Compiler | undefined {
 }
 
 /**
- * Type-checks `lines` beside `files`, in an empty scratch folder, and gives the complaint about each line. Of the
+ * Type-checks `lines` beside `files`, in an empty scratch folder, and gives the answer for each line. Of the
  * files, tsc reads `roots` and what they import.
  */
 export async function typeCheck(
@@ -38,7 +36,7 @@ export async function typeCheck(
   scratch: string,
   { files, roots }: { files: ReadonlyMap<string, string>; roots: readonly string[] },
   lines: readonly string[],
-): Promise<(Complaint | undefined)[] | 'late' | 'unreadable'> {
+): Promise<Answer[] | 'late' | 'unreadable'> {
   // Nested as the originals are, so that an import finds what it would find in the project.
   let cwd = scratch
   for (const folder of moduleFolders.toReversed()) {
@@ -65,10 +63,11 @@ export async function typeCheck(
   const limits = { timeLimitMs: timeLimitMs(context), killsChildren: true }
   const ran = await run(context, path, ['--project', '.', '--pretty', 'false'], { cwd, ...limits })
   if (ran?.timedOut) return 'late'
-  const complaints: (Complaint | undefined)[] = []
+  const answers: Answer[] = []
   for (const message of ran?.stdout.toString().split(/\r?\n(?! )/) ?? []) {
     const [, line, text] = message.match(/^probe\.ts\((\d+),\d+\): error TS\d+: (.*)/s) ?? []
-    if (text) complaints[Number(line) - 1] ??= { chain: text.split('\n').map((one) => one.trim()) }
+    // The last line of an explanation is its innermost cause.
+    if (text) answers[Number(line) - 1] ??= /( is missing | element\(s\)).*$/.test(text) ? 'missing' : 'no'
   }
-  return complaints[lines.length] ? complaints : 'unreadable'
+  return answers[lines.length] ? lines.map((_, index) => answers[index] ?? 'yes') : 'unreadable'
 }

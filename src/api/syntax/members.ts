@@ -123,6 +123,8 @@ export function signatureOf(tokens: Tokens): Signature {
   }
 }
 
+export const hasRest = ({ parameters }: Signature): boolean => !!parameters.at(-1)?.isRest
+
 /** A signature as a function type, whose parameters tsc compares strictly, unlike those of a method. */
 export function asFunctionType(tokens: Tokens): Tokens {
   const { returns } = signatureOf(tokens)

@@ -1,6 +1,7 @@
 // Follows a name through imports, exports and namespaces, to what declares it.
 
 import { posix } from 'node:path'
+import { cached } from '../../primitives/tasks.ts'
 import type { Shipment } from '../comparison.ts'
 import { resolveEntry, typesAt } from '../resolve.ts'
 import { ASSIGNED, type Entity, emptyScope, type Link, readInto, type Scope } from './scopes.ts'
@@ -10,7 +11,7 @@ import { token, tokenize } from './tokens.ts'
 const MOST_HOPS = 40
 
 /** A string names what is declared outside the package, such as `Promise` or `stream:Readable`. */
-export type Target = Entity | string
+type Target = Entity | string
 
 export const hasKind = ({ declarations }: Entity, ...kinds: string[]): boolean =>
   declarations.some(({ kind }) => kinds.includes(kind))
@@ -32,12 +33,10 @@ export class Modules {
   }
 
   file(path: string): Entity {
-    const known = this.files.get(path)
-    if (known) return known
-    const scope = readInto(emptyScope(path), tokenize(this.shipment.contents.get(path)?.toString() ?? ''))
-    const entity = { name: 'module', token: token(path), scope, declarations: [], namespace: scope }
-    this.files.set(path, entity)
-    return entity
+    return cached(this.files, path, () => {
+      const scope = readInto(emptyScope(path), tokenize(this.shipment.contents.get(path)?.toString() ?? ''))
+      return { name: 'module', token: token(path), scope, declarations: [], namespace: scope }
+    })
   }
 
   /** `fits` tells a type from a value of the same name in an outer scope. */

@@ -1,5 +1,6 @@
 // What a file or a namespace declares, imports and exports.
 
+import { cached } from '../../primitives/tasks.ts'
 import { annotationOf, OPERATOR, type TypeParameter, typeParametersOf } from './members.ts'
 import { cut, indexOf, isWord, split, type Token, type Tokens, unquoted } from './tokens.ts'
 
@@ -124,9 +125,7 @@ function readExport(scope: Scope, tokens: Tokens, isDefault: boolean): void {
 }
 
 function entityIn(scope: Scope, token: Token, name = token.text): Entity {
-  const entity = scope.entities.get(name) ?? { name, token, scope, declarations: [] }
-  scope.entities.set(name, entity)
-  return entity
+  return cached(scope.entities, name, () => ({ name, token, scope, declarations: [] }))
 }
 
 /** Gives the names that the statement declares, or nothing when it is no declaration. */

@@ -13,7 +13,6 @@ import { withoutAmbientModule } from './ambient.ts'
 import { compareAugmentations, compareEntry } from './exports.ts'
 import { Questionnaire } from './questions.ts'
 import { structural } from './structural.ts'
-import { compareUnions } from './unions.ts'
 import { judge, tellingChanges } from './verdicts.ts'
 import { Walk } from './walk.ts'
 
@@ -46,12 +45,12 @@ export async function compareTypes(
   const isSame = [...old.paths].every((path) => !isTypeScript(path) || isKept(old, current, path))
   if (entries.every(({ from, to }) => isSame && from === to)) return []
   const compiler = findCompiler(dir)
-  if (!compiler) return [doubt('Types were skipped, since the project has no tsc in node_modules')]
+  if (!compiler) return [doubt({ code: 'noCompiler' })]
 
   const versions = [new Modules(withoutAmbientModule(old)), new Modules(withoutAmbientModule(current))] as const
-  const walk = new Walk(compareUnions)
+  const walk = new Walk()
   const verdicts = entries.flatMap(({ entry, from, to }) => compareEntry(walk, versions, entry, from, to))
-  if (!walk.run()) verdicts.push(doubt('Some types were skipped, since there are too many'))
+  if (!walk.run()) verdicts.push(doubt({ code: 'tooManyTypes' }))
   const changes = tellingChanges(walk)
   const questionnaire = new Questionnaire()
   for (const { question, route } of changes)
@@ -63,14 +62,14 @@ export async function compareTypes(
     filesOf(folder, modules.shipment, questionnaire.appendices(modules)),
   )
   const roots = copies.flatMap(({ modules, folder }) => [...modules.files.keys()].map((path) => `${folder}/${path}`))
-  const complaints = await withScratchFolder((scratch) =>
+  const answers = await withScratchFolder((scratch) =>
     typeCheck(context, compiler, scratch, { files: new Map(files), roots }, questionnaire.lines),
   )
-  if (complaints === 'unreadable') return [doubt('Types were skipped, since tsc could not read the declarations')]
-  if (complaints === 'late') verdicts.push(doubt('Some types were skipped, since tsc did not finish in time'))
+  if (answers === 'unreadable') return [doubt({ code: 'compilerFailed' })]
+  if (answers === 'late') verdicts.push(doubt({ code: 'compilerLate' }))
   const judged = judge(changes, (question) => {
     const line = questionnaire.ask(question)
-    return complaints === 'late' || line === undefined ? 'unanswered' : (complaints[line] ?? 'fits')
+    return answers === 'late' || line === undefined ? undefined : answers[line]
   })
   return [...verdicts, ...judged, ...compareAugmentations(versions)]
 }

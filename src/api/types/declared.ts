@@ -7,22 +7,9 @@ import { spell } from '../syntax/tokens.ts'
 import { layersOf, membersOf, unwrapped } from './expand.ts'
 import { compareMembers } from './objects.ts'
 import { opposite, type Route, weakened } from './route.ts'
-import { instantiate, placeOf, type Type, typeAt, typeOfEntity, typeParametersIn } from './shapes.ts'
+import { instantiate, placeOf, type Type, typeAt, typeOfEntity, typeParametersIn, wordAt } from './shapes.ts'
 import { pairTypeParameters } from './signatures.ts'
 import type { Walk } from './walk.ts'
-
-export function compareClasses(
-  walk: Walk,
-  [old, before]: [Type, Entity],
-  [current, after]: [Type, Entity],
-  route: Route,
-): void {
-  if (!hasKind(before, 'class') || !hasKind(after, 'class')) return
-  const isAbstract = ({ declarations }: Entity): boolean => declarations.some((one) => one.isAbstract)
-  if (isAbstract(after) && !isAbstract(before))
-    walk.changes.push({ route, cause: before.token.id, text: 'the class is now abstract', isSure: true })
-  compareDeclared(walk, [old, before, []], [current, after, []], route)
-}
 
 type Use = [type: Type, entity: Entity, parts: Type[]]
 
@@ -72,7 +59,7 @@ export function compareDeclared(walk: Walk, old: Use, current: Use, route: Route
   if (!isNew) return
   const [one, other] = [before, after].map((entity, side): Type => {
     const place = generic.places[side] ?? from
-    const parts = typeParametersIn(entity).map(({ name }) => typeAt(place, [{ id: entity.token.id, text: name }]))
+    const parts = typeParametersIn(entity).map(({ name }) => wordAt(place, entity.token.id, name))
     const alias = entity.declarations.find(({ kind }) => kind === 'type')
     return alias
       ? { tokens: alias.body, place, name: entity.name }

@@ -3,7 +3,7 @@
 import { CALL, CONSTRUCT, type MemberSyntax, membersIn } from '../syntax/members.ts'
 import { hasKind, isInternal, isValue } from '../syntax/modules.ts'
 import type { Entity } from '../syntax/scopes.ts'
-import { type Token, token, unquoted } from '../syntax/tokens.ts'
+import { token, unquoted } from '../syntax/tokens.ts'
 import { declaredIn, intersected, type Member, type Members, merged, methodOf } from './member-lists.ts'
 import {
   instantiate,
@@ -15,6 +15,7 @@ import {
   typeOfEntity,
   typeParametersIn,
   withVariables,
+  wordAt,
 } from './shapes.ts'
 
 /** Declarations may refer to each other in a circle. */
@@ -40,8 +41,6 @@ export function alternativesOf(type: Type, keeps?: (entity: Entity) => boolean, 
   return inner ? [inner].flat().flatMap((part) => alternativesOf(part, keeps, depth + 1)) : [type]
 }
 
-const plainAt = (place: Place, from: Token, text: string): Type => typeAt(place, [{ id: from.id, text }])
-
 /** The meaning of `keyof A`, `A['b']` and `A[number]`. */
 function lookedUp(type: Type, depth: number): Type[] | undefined {
   const shape = shapeOf(type)
@@ -54,11 +53,11 @@ function lookedUp(type: Type, depth: number): Type[] | undefined {
   const { members, bases } = membersOf(of, depth)
   if (bases.length > 0 || [...members.keys()].some((name) => name.startsWith('['))) return undefined
   if (shape.kind === 'keyof')
-    return [...members.values()].map((one) => plainAt(type.place, one.token, JSON.stringify(one.name)))
+    return [...members.values()].map((one) => wordAt(type.place, one.token.id, JSON.stringify(one.name)))
   const picked = keysIn(shape.key, depth)?.map((key) => members.get(key))
   if (!picked?.every((one) => one && !one.isMethod)) return undefined
   return picked.flatMap((one) =>
-    one?.isOptional ? [...one.types, plainAt(type.place, one.token, 'undefined')] : (one?.types ?? []),
+    one?.isOptional ? [...one.types, wordAt(type.place, one.token.id, 'undefined')] : (one?.types ?? []),
   )
 }
 

@@ -9,7 +9,7 @@ import { placeOf, typeOfEntity, typeParametersIn } from './shapes.ts'
 import { compareConstraints, pairTypeParameters } from './signatures.ts'
 import type { Walk } from './walk.ts'
 
-export type Versions = readonly [old: Modules, current: Modules]
+type Versions = readonly [old: Modules, current: Modules]
 
 /** Sets the walk going on one entry's declarations, and gives what is plain without it. */
 export function compareEntry(walk: Walk, versions: Versions, entry: string, from: string, to: string): Verdict[] {
@@ -19,24 +19,23 @@ export function compareEntry(walk: Walk, versions: Versions, entry: string, from
   const verdicts: Verdict[] = []
 
   const visit = (one: Entity, other: Entity, names: readonly string[], owners?: [Entity, Entity]): void => {
-    const label = names.length > 0 ? `The export "${names.join('.')}" of ${entry}` : `The export of ${entry}`
     const name = names.at(-1) ?? ''
     const hadValue = isValue(one) && !(owners && old.isTypeOnly(owners[0], name))
     const hasValue = isValue(other) && !(owners && current.isTypeOnly(owners[1], name))
     if (!walk.isFirst(`export ${one.token.id} ${other.token.id} ${hadValue} ${hasValue}`)) return
-    const route: Route = { label, path: [], way: 'out', trust: 'sure' }
+    const route: Route = { start: { entry, name: names.join('.') }, path: [], way: 'out', trust: 'sure' }
     if (one !== files[0] && hadValue && hasValue)
       walk.compare(typeOfEntity(old, one, 'value'), typeOfEntity(current, other, 'value'), { ...route, role: 'made' })
     // Often the scripts never had that value. If they have lost it, the lexer says so.
     else if (hadValue && one.declarations.length > 0)
-      walk.changes.push({ route, cause: one.token.id, text: 'it is no longer a value', isSure: false })
+      walk.report(route, one.token.id, { code: 'notValue' }, { isSure: false })
     if (isType(one)) compareAsType(walk, versions, one, other, route)
     for (const name of one.namespace ? old.exportsOf(one.namespace).keys() : []) {
       const [inner, counterpart] = [old.exported(one, name), current.exported(other, name)]
       if (name.startsWith('_') || typeof inner !== 'object' || isInternal(inner)) continue
-      const whole = `The export "${[...names, name].join('.')}" of ${entry}`
+      const args = { entry, name: [...names, name].join('.') }
       if (typeof counterpart === 'object') visit(inner, counterpart, [...names, name], [one, other])
-      else if (counterpart) verdicts.push(doubt(`${whole} is now declared outside the package's files`))
+      else if (counterpart) verdicts.push(doubt({ code: 'typeMovedOut', ...args }))
       // The lexer says which of a file's own names are gone, and the walk which values.
       else if (
         one !== files[0] &&
@@ -45,23 +44,21 @@ export function compareEntry(walk: Walk, versions: Versions, entry: string, from
       )
         verdicts.push(
           other.namespace?.stars.some((star) => !star.startsWith('.'))
-            ? doubt(`${whole} was not found`)
-            : finding(`${whole} is gone`),
+            ? doubt({ code: 'typeNotFound', ...args })
+            : finding({ code: 'exportGone', ...args }),
         )
     }
   }
   if (typeof before === 'object' && typeof after === 'object') visit(before, after, [])
   else if (!before && !after) visit(...files, [])
-  else if (before !== after) verdicts.push(doubt(`The types of ${entry} are declared in another style now`))
+  else if (before !== after) verdicts.push(doubt({ code: 'styleChanged', entry }))
   return verdicts
 }
 
 function compareAsType(walk: Walk, [old, current]: Versions, before: Entity, after: Entity, route: Route): void {
-  const report = (text: string): void => {
-    walk.changes.push({ route, cause: before.token.id, text, isSure: true })
-  }
+  const cause = before.token.id
   if (!isType(after)) {
-    report('it is no longer a type')
+    walk.report(route, cause, { code: 'notType' })
     return
   }
   const pair = [typeOfEntity(old, before, 'declared'), typeOfEntity(current, after, 'declared')] as const
@@ -69,13 +66,10 @@ function compareAsType(walk: Walk, [old, current]: Versions, before: Entity, aft
   else walk.compareBothWays(...pair, route, 'named')
   const [had, has] = [typeParametersIn(before), typeParametersIn(after)]
   const required = (list: typeof had): number => list.filter(({ fallback }) => fallback.length === 0).length
-  if (required(has) > required(had)) report('it has a new required type parameter')
-  else if (has.length < had.length) report(`it no longer takes the type parameter ${had[has.length]?.name}`)
-  const generic = pairTypeParameters(
-    `export ${before.token.id}`,
-    [placeOf(old, before), had],
-    [placeOf(current, after), has],
-  )
+  const lost = had[has.length]
+  if (required(has) > required(had)) walk.report(route, cause, { code: 'typeParameterRequired' })
+  else if (lost) walk.report(route, cause, { code: 'typeParameterLost', name: lost.name })
+  const generic = pairTypeParameters(`export ${cause}`, [placeOf(old, before), had], [placeOf(current, after), has])
   compareConstraints(walk, generic, route)
 }
 
@@ -87,6 +81,6 @@ export function compareAugmentations([old, current]: Versions): Verdict[] {
     if (before.length === 0) return []
     const candidates = current.shipment.paths.has(path) ? [current.file(path)] : [...current.files.values()]
     const kept = candidates.flatMap(wordsOf).reduce((count, word) => count + Number(word === before[count]), 0)
-    return kept < before.length ? doubt(`A "declare global" or "declare module" block in ${path} has changed`) : []
+    return kept < before.length ? doubt({ code: 'augmentationChanged', file: path }) : []
   })
 }

@@ -1,18 +1,15 @@
+import type { Difference } from '../messages.ts'
 import { CALL, CONSTRUCT } from '../syntax/members.ts'
 import { spell, token, tokenize } from '../syntax/tokens.ts'
 import { alternativesOf, membersOf } from './expand.ts'
 import type { Member, Members } from './member-lists.ts'
 import { isOpen, shown } from './outline.ts'
 import { compareOverloads } from './overloads.ts'
-import { opposite, type Question, type Route, step, weakened } from './route.ts'
+import { opposite, type Route, step, weakened } from './route.ts'
 import { shapeOf, type Type, typeAt } from './shapes.ts'
 import { orUndefined } from './signatures.ts'
 import type { Walk } from './walk.ts'
 
-const SIGNATURES = new Map([
-  [CALL, 'its call signature'],
-  [CONSTRUCT, 'its constructor'],
-])
 const ON_EVERY_OBJECT = /^(toString|toLocaleString|valueOf)$/
 
 const publicIn = ({ members }: Members): Member[] =>
@@ -30,10 +27,8 @@ const literalAt = ({ place }: Type, text: string): Type => typeAt(place, [token(
 
 export function compareMembers(walk: Walk, old: Members, current: Members, route: Route): void {
   const [before, after] = [publicIn(old), publicIn(current)]
-  walk.examine(
-    route,
-    [...before, ...after].map((one) => one.token.id),
-  )
+  const tokens = [...before, ...after].map((one) => one.token)
+  walk.examine(route, tokens)
   const gone = before.filter(({ name }) => !current.members.has(name) && !ON_EVERY_OBJECT.test(name))
   for (const member of gone) reportGone(walk, member, current, route)
   for (const member of before) {
@@ -50,17 +45,9 @@ export function compareMembers(walk: Walk, old: Members, current: Members, route
   for (const member of gone.length === 1 && added.length === 1 ? [] : added) {
     const isOwed = route.way === 'out' && member.modifiers.has('abstract')
     if (!isOwed && (route.way === 'out' || member.home === 'class')) continue
-    const subject = SIGNATURES.get(member.name) ?? member.name
-    const report = (next: Route): void => {
-      const text = isOwed ? 'must now be implemented' : 'must now be given'
-      walk.changes.push({
-        route: next,
-        cause: member.token.id,
-        subject,
-        text,
-        isSure: old.bases.length === 0 || isOwed,
-      })
-    }
+    const code = isOwed ? 'memberAbstract' : 'memberRequired'
+    const report = (next: Route): void =>
+      walk.report(next, member.token.id, { code }, { member: member.name, isSure: old.bases.length === 0 || isOwed })
     const sibling = before.at(-1)
     if (sibling) walk.contest({ ...sibling, isMethod: member.isMethod }, route, report)
     else report(route)
@@ -79,16 +66,12 @@ function reportGone(walk: Walk, member: Member, { members, bases }: Members, rou
     !/^\[|\(\)$/.test(name)
   const question = isAskable && types[0] ? { source: literalAt(types[0], name), targets: bases.map(keysOf) } : undefined
   const isSure = (bases.length === 0 || isAskable) && !members.has('[string]')
-  const text = isIn ? 'is no longer accepted' : 'can no longer be found'
-  walk.changes.push({
+  walk.report(
     route,
-    cause: token.id,
-    subject: SIGNATURES.get(name) ?? name,
-    text,
-    isSure,
-    isLoss: true,
-    question,
-  })
+    token.id,
+    { code: isIn ? 'memberRefused' : 'memberLost' },
+    { member: name, isSure, isLoss: true, question },
+  )
 }
 
 /** A method's overloads, or those of a property that holds a function. */
@@ -112,12 +95,11 @@ function compareMember(walk: Walk, old: Member, current: Member, from: Route): v
   const way = isSlot ? 'in' : from.way
   const isInOptions = way === 'in' && home === 'options'
   const route = step(from, name === CALL ? undefined : name === CONSTRUCT ? 'constructor' : name, { way, isInOptions })
-  const report = (text: string, isSure: boolean): void => {
-    walk.changes.push({ route: from, cause: token.id, subject: name, text, isSure })
-  }
+  const report = (difference: Difference, isSure: boolean): void =>
+    walk.report(from, token.id, difference, { member: name, isSure })
   const isTightened = from.way === 'in' && old.isOptional && !current.isOptional
   const isLoosened = from.way === 'out' && !old.isOptional && current.isOptional
-  if (isTightened || isLoosened) report(isTightened ? 'must now be given' : 'may now be missing', true)
+  if (isTightened || isLoosened) report({ code: isTightened ? 'memberRequired' : 'memberOptional' }, true)
 
   if (old.isMethod || current.isMethod) {
     const [before, after] = [signaturesOf(old), signaturesOf(current)]
@@ -127,7 +109,7 @@ function compareMember(walk: Walk, old: Member, current: Member, from: Route): v
       const isData = held.every(
         (one) => shapeOf(one).kind === 'plain' && !/^(any|unknown|object|)$/.test(spell(one.tokens)),
       )
-      report(old.isMethod ? 'is no longer a method' : 'is now a method', isData)
+      report({ code: old.isMethod ? 'notMethod' : 'nowMethod' }, isData)
     }
     return
   }
@@ -137,7 +119,7 @@ function compareMember(walk: Walk, old: Member, current: Member, from: Route): v
   if (!before || !after) return
   walk.compare(before, after, route)
   if (from.way === 'in' || isSlot || !old.isWritable || (home !== 'class' && !old.setter)) return
-  if (!current.isWritable) report('can no longer be set', !!old.setter)
+  if (!current.isWritable) report({ code: 'memberReadonly' }, !!old.setter)
   else if (old.setter) walk.compare(old.setter, current.setter ?? after, { ...route, way: opposite(way) })
   else if (route.trust === 'sure')
     walk.compare(before, current.setter ?? after, { ...weakened(route, 'contested'), way: 'in', role: 'assigned' })
@@ -149,13 +131,8 @@ function compareBases(walk: Walk, old: Members, current: Members, route: Route):
     return shape.kind === 'outside' ? shape.name : shape.kind
   }
   const added = [...current.bases]
-  walk.examine(
-    route,
-    [...old.bases, ...added].map(({ tokens }) => tokens.at(-1)?.id),
-  )
-  const report = (base: Type, text: string, isSure: boolean, question: Question | undefined): void => {
-    walk.changes.push({ route, cause: base.tokens.at(-1)?.id ?? 0, text, isSure, question })
-  }
+  const ends = [...old.bases, ...added].map(({ tokens }) => tokens.at(-1))
+  walk.examine(route, ends)
   const lost = old.bases.filter((base) => {
     const index = added.findIndex((other) => headOf(other) === headOf(base))
     const [other] = index < 0 ? [] : added.splice(index, 1)
@@ -167,12 +144,17 @@ function compareBases(walk: Walk, old: Members, current: Members, route: Route):
     const targets = [...current.bases.map(keysOf), ...[...current.members.keys()].map((name) => literalAt(base, name))]
     const question = isOpen(base) ? undefined : { source: knownKeysOf(base), targets }
     const isSure = !!question && !current.bases.some(isOpen) && route.way === 'out'
-    report(base, `it no longer has all the members of ${shown([base])}`, isSure, question)
+    walk.report(route, base.tokens.at(-1)?.id, { code: 'baseLost', type: shown([base]) }, { isSure, question })
   }
   for (const base of route.way === 'in' ? added : []) {
     const question = isOpen(base)
       ? undefined
       : { source: lost[0] ?? typeAt(base.place, [token('{', [])]), targets: [base] }
-    report(base, `it must now fit ${shown([base])}`, false, question)
+    walk.report(
+      route,
+      base.tokens.at(-1)?.id,
+      { code: 'baseRequired', type: shown([base]) },
+      { isSure: false, question },
+    )
   }
 }

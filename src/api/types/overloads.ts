@@ -1,4 +1,4 @@
-import { asFunctionType, signatureOf } from '../syntax/members.ts'
+import { asFunctionType, hasRest, signatureOf } from '../syntax/members.ts'
 import { spell, split, token } from '../syntax/tokens.ts'
 import { flow, type Route, weakened } from './route.ts'
 import { type Type, typeAt } from './shapes.ts'
@@ -55,7 +55,7 @@ function countsOf({ tokens }: Type): number[] {
 
 function takes(type: Type, count: number): boolean {
   const counts = countsOf(type)
-  return counts.includes(count) || (count > (counts[0] ?? 0) && !!signatureOf(type.tokens).parameters.at(-1)?.isRest)
+  return counts.includes(count) || (count > (counts[0] ?? 0) && hasRest(signatureOf(type.tokens)))
 }
 
 /** The signature with only its first parameters, none of them optional. */

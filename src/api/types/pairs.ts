@@ -2,7 +2,7 @@
 
 import { hasKind } from '../syntax/modules.ts'
 import type { Entity } from '../syntax/scopes.ts'
-import { compareClasses, compareDeclared } from './declared.ts'
+import { compareDeclared } from './declared.ts'
 import { membersOf, UTILITY } from './expand.ts'
 import { compareMembers } from './objects.ts'
 import { isOpen, outlineOf } from './outline.ts'
@@ -16,6 +16,9 @@ const CONTAINER =
 
 /** Less the number that a bundler adds to tell two declarations apart. */
 export const nameOf = ({ name }: Entity): string => name.replace(/[$_]\d+$/, '')
+
+const isClass = (entity: Entity): boolean => hasKind(entity, 'class')
+const isAbstract = ({ declarations }: Entity): boolean => declarations.some((one) => one.isAbstract)
 
 /** Types of one family can be compared part by part. */
 export function familyOf(type: Type): string {
@@ -43,10 +46,12 @@ export function comparePair(walk: Walk, old: Type, current: Type, route: Route):
     compareDeclared(walk, [old, before.entity, before.parts], [current, after.entity, after.parts], route)
   else if (isObjectLike(old) && isObjectLike(current)) {
     // A class is the package's own, wherever it is passed.
-    const way = before.kind === 'value' && route.way === 'in' ? 'out' : route.way
-    compareMembers(walk, membersOf(old), membersOf(current), { ...route, way })
-    if (before.kind === 'value' && after.kind === 'value')
-      compareClasses(walk, [old, before.entity], [current, after.entity], { ...route, way })
+    const next: Route = before.kind === 'value' ? { ...route, way: 'out' } : route
+    compareMembers(walk, membersOf(old), membersOf(current), next)
+    if (before.kind !== 'value' || after.kind !== 'value' || !isClass(before.entity) || !isClass(after.entity)) return
+    if (isAbstract(after.entity) && !isAbstract(before.entity))
+      walk.report(next, before.entity.token.id, { code: 'nowAbstract' })
+    compareDeclared(walk, [old, before.entity, []], [current, after.entity, []], next)
   } else if ('parts' in before && 'parts' in after && before.parts.length === after.parts.length) {
     const isKnown = before.kind !== 'outside' || CONTAINER.test(before.name)
     for (const [index, part] of before.parts.entries()) {
@@ -56,12 +61,7 @@ export function comparePair(walk: Walk, old: Type, current: Type, route: Route):
     }
     const [source, target] = flow(route, before, after)
     if ('name' in source && 'name' in target && source.name === 'ReadonlyArray' && target.name === 'Array')
-      walk.changes.push({
-        route,
-        cause: old.tokens[0]?.id ?? 0,
-        isSure: true,
-        text: route.way === 'in' ? 'a readonly array is no longer accepted' : 'the array is now readonly',
-      })
+      walk.report(route, old.tokens[0]?.id, { code: route.way === 'in' ? 'readonlyRefused' : 'nowReadonly' })
   } else compareOutlines(walk, old, current, route)
 }
 
@@ -74,6 +74,5 @@ function compareOutlines(walk: Walk, old: Type, current: Type, route: Route): vo
   }
   const [source, target] = flow(route, old, current)
   const question = isOpen(old) || isOpen(current) ? undefined : { source, targets: [target] }
-  const text = `${old.name ?? 'its type'} is computed in another way`
-  walk.changes.push({ route, cause: old.tokens[0]?.id ?? 0, text, isSure: false, question })
+  walk.report(route, old.tokens[0]?.id, { code: 'recomputed', name: old.name }, { isSure: false, question })
 }

@@ -1,5 +1,6 @@
 // A type means something only in the file where it is written, so it is given a global name there, for tsc to compare.
 
+import { cached } from '../../primitives/tasks.ts'
 import type { Modules } from '../syntax/modules.ts'
 import type { Scope } from '../syntax/scopes.ts'
 import { closerOf, isWord, type Tokens } from '../syntax/tokens.ts'
@@ -22,9 +23,7 @@ export class Questionnaire {
     if (usesGenerics(source) && targets.some(usesGenerics)) return undefined
     const target = targets.map((type) => this.#name(type)).join(' | ') || 'never'
     const line = `{ const _: ${target} = undefined as unknown as ${this.#name(source)} }`
-    const index = this.#indexes.get(line) ?? this.lines.push(line) - 1
-    this.#indexes.set(line, index)
-    return index
+    return cached(this.#indexes, line, () => this.lines.push(line) - 1)
   }
 
   /** What to add to the end of each file of a version. */
@@ -44,11 +43,9 @@ export class Questionnaire {
       return `(${shape.parts.map((part) => this.#name(part, open)).join(shape.kind === 'union' ? ' | ' : ' & ')})`
     const { modules, scope } = type.place
     const text = this.#write(type.tokens, type.place, open)
-    const files = this.#names.get(modules) ?? new Map<string, Map<string, string>>()
-    const names = files.get(scope.path) ?? new Map<string, string>()
-    this.#names.set(modules, files.set(scope.path, names))
-    if (!names.has(text)) names.set(text, `t${this.#count++}`)
-    return `${REGISTER}["${names.get(text)}"]`
+    const files = cached(this.#names, modules, () => new Map())
+    const names = cached(files, scope.path, () => new Map())
+    return `${REGISTER}["${cached(names, text, () => `t${this.#count++}`)}"]`
   }
 
   /** A type parameter is written as its constraint. `open` has those whose constraint is being written. */

@@ -1,3 +1,4 @@
+import type { Difference, Export } from '../messages.ts'
 import type { Type } from './shapes.ts'
 
 /** `out`: the package gives the value to its user, as it does a result. `in`: the user gives it, as an argument. */
@@ -19,7 +20,7 @@ export interface Question {
 
 /** How a type was reached from an export. */
 export interface Route {
-  label: string
+  start: Export
   path: readonly string[]
   way: Way
   trust: Trust
@@ -37,9 +38,9 @@ export interface Change {
   route: Route
   /** The token that was lost or gained. Routes that meet at one token have found the same change. */
   cause: number
-  /** The member that `text` is about. */
-  subject?: string
-  text: string
+  difference: Difference
+  /** The member that it is about. */
+  member?: string
   /** `missing`: only if tsc explains its no by a missing property or element. */
   isSure: boolean | 'missing'
   /** It breaks code that names it, whichever way the value goes. */

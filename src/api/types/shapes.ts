@@ -1,7 +1,7 @@
 // What kind of type a run of tokens is, once its names are looked up.
 
 import type { TypeParameter } from '../syntax/members.ts'
-import { isType, isValue, type Modules, type Target } from '../syntax/modules.ts'
+import { isType, isValue, type Modules } from '../syntax/modules.ts'
 import type { Entity, Scope } from '../syntax/scopes.ts'
 import { indexOf, isWord, split, type Token, type Tokens, token, unquoted } from '../syntax/tokens.ts'
 
@@ -44,6 +44,8 @@ export type Shape =
   | { kind: 'indexed'; of: Type; key: Type }
 
 export const typeAt = (place: Place, tokens: Tokens): Type => ({ tokens, place })
+/** A type of one word that nobody has written. `id` is the token to blame for it. */
+export const wordAt = (place: Place, id: number, text: string): Type => typeAt(place, [{ id, text }])
 export const placeOf = (modules: Modules, { scope }: Entity): Place => ({ modules, scope, bindings: new Map() })
 
 /** The entity as a type (`declared`), or the type of its value. */
@@ -138,7 +140,7 @@ function named(tokens: Tokens, { modules, scope, bindings }: Place, parts: Type[
   if (path[0]?.text === 'this') return { kind: 'variable', variable: { key: 'this', constraint: undefined } }
   const from = path[0]?.text === 'import' ? unquoted(path[1]?.inside?.[0]?.text ?? '') : undefined
   const names = path.slice(from === undefined ? 0 : 2).flatMap((one) => (isWord(one) ? one.text : []))
-  const target: Target = modules.resolve(scope, { from, names }, isTypeof ? isValue : isType)
+  const target = modules.resolve(scope, { from, names }, isTypeof ? isValue : isType)
   if (typeof target === 'string') return { kind: 'outside', name: isTypeof ? `typeof ${target}` : target, parts }
   return { kind: isTypeof ? 'value' : 'declared', entity: target, parts }
 }

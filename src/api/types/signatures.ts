@@ -1,7 +1,8 @@
-import { type Parameter, signatureOf, type TypeParameter } from '../syntax/members.ts'
+import type { Difference } from '../messages.ts'
+import { hasRest, type Parameter, type Signature, signatureOf, type TypeParameter } from '../syntax/members.ts'
 import { indexOf, spell, type Tokens } from '../syntax/tokens.ts'
 import { flow, opposite, type Route, step, weakened } from './route.ts'
-import { type Place, shapeOf, type Type, typeAt, withVariables } from './shapes.ts'
+import { type Place, shapeOf, type Type, typeAt, withVariables, wordAt } from './shapes.ts'
 import type { Walk } from './walk.ts'
 
 type Generic = [place: Place, parameters: readonly TypeParameter[]]
@@ -36,21 +37,24 @@ export function pairTypeParameters(
 
 /** Type arguments come from the user, so a constraint goes the way of a parameter. */
 export function compareConstraints(walk: Walk, { pairs, places }: Paired, route: Route): void {
-  const unknown = (cause: Tokens): Tokens => [{ id: cause[0]?.id ?? 0, text: 'unknown' }]
   for (const [, { name, constraint: old }, { name: newName, constraint: current }] of pairs) {
     if (!current[0]) continue
     const next = step(name === newName ? route : weakened(route, 'guessed'), name, {
       way: opposite(route.way),
       role: 'constraint',
     })
-    walk.compare(typeAt(places[0], old[0] ? old : unknown(current)), typeAt(places[1], current), next)
+    walk.compare(
+      old[0] ? typeAt(places[0], old) : wordAt(places[0], current[0].id, 'unknown'),
+      typeAt(places[1], current),
+      next,
+    )
   }
 }
 
 export function compareSignatures(walk: Walk, old: Type, current: Type, route: Route, isConstructor: boolean): void {
   const [before, after] = [signatureOf(old.tokens), signatureOf(current.tokens)]
   const cause = old.tokens[0]?.id ?? 0
-  walk.examine(route, [cause])
+  walk.examine(route, [old.tokens[0]])
   const generic = pairTypeParameters(
     String(cause),
     [old.place, before.typeParameters],
@@ -61,59 +65,41 @@ export function compareSignatures(walk: Walk, old: Type, current: Type, route: R
   const isCalledByUser = route.way === 'out'
   const compare = (one: Tokens, other: Tokens, next: Route): void =>
     walk.compare(typeAt(from, one), typeAt(to, other), next)
-  const report = (text: string, isSure = true): void => {
-    walk.changes.push({ route, cause, text, isSure })
-  }
+  const report = (difference: Difference, isSure = true): void => walk.report(route, cause, difference, { isSure })
   const role = isCalledByUser ? (isConstructor ? 'setup' : undefined) : 'made'
   const inward = (name: string): Route => step(route, name, { way: opposite(route.way), role, isInOptions: false })
   compareConstraints(walk, generic, route)
   if (before.self && after.self) compare(before.self, after.self, inward('this'))
   const [callee, caller] = flow(route, before, after)
   if (callee.self && !caller.self && !/^(void|any|unknown|this)$/.test(spell(callee.self)))
-    report(isCalledByUser ? 'it now asks for a type of this' : 'a callback is no longer given its this', false)
+    report({ code: isCalledByUser ? 'thisRequired' : 'thisLost' }, false)
   const isGuard = indexOf(callee.returns, 'is') >= 0 && spell(caller.returns) === 'boolean'
-  if (!isGuard)
-    compare(
-      before.returns,
-      after.returns,
-      step(route, isConstructor ? undefined : 'the result', {
-        role: isCalledByUser ? 'made' : undefined,
-        isInOptions: false,
-      }),
-    )
+  const result = step(route, isConstructor ? undefined : 'the result', { role: isCalledByUser ? 'made' : undefined })
+  if (!isGuard) compare(before.returns, after.returns, { ...result, isInOptions: false })
 
-  const required = ({ parameters }: typeof before): number =>
+  const required = ({ parameters }: Signature): number =>
     parameters.findLastIndex((one) => !one.isOptional && spell(one.type) !== 'void') + 1
-  const isSpread = ({ parameters }: typeof before, place: Place): boolean => {
+  const isSpread = ({ parameters }: Signature, place: Place): boolean => {
     const last = parameters.at(-1)
     return !!last?.isRest && !elementOf(last, place)
   }
   if (isSpread(before, from) || isSpread(after, to)) {
-    const isAligned =
-      before.parameters.length === after.parameters.length &&
-      before.parameters.at(-1)?.isRest &&
-      after.parameters.at(-1)?.isRest
-    if (!isAligned) report('its rest parameter has changed', false)
+    const isAligned = before.parameters.length === after.parameters.length && hasRest(before) && hasRest(after)
+    if (!isAligned) report({ code: 'restChanged' }, false)
     else
       for (const [index, { name, type }] of before.parameters.entries())
         compare(type, after.parameters[index]?.type ?? [], inward(name))
     return
   }
-  const hasRest = ({ parameters }: typeof before): boolean => !!parameters.at(-1)?.isRest
   // A callback that is given an optional argument is told so by its type, below.
-  const given = isCalledByUser
-    ? required(caller)
-    : hasRest(caller)
-      ? Number.POSITIVE_INFINITY
-      : caller.parameters.length
+  const most = hasRest(caller) ? Number.POSITIVE_INFINITY : caller.parameters.length
+  const given = isCalledByUser ? required(caller) : most
   const surplus =
     isCalledByUser &&
     !hasRest(callee) &&
     (caller.parameters[callee.parameters.length] ?? (hasRest(caller) && caller.parameters.at(-1)))
-  if (required(callee) > given)
-    report(isCalledByUser ? 'it has a new required parameter' : 'a callback is given fewer arguments')
-  else if (surplus)
-    report(surplus.isRest ? 'it no longer takes any number of arguments' : `it no longer takes ${surplus.name}`)
+  if (required(callee) > given) report({ code: isCalledByUser ? 'parameterRequired' : 'argumentLost' })
+  else if (surplus) report(surplus.isRest ? { code: 'restLost' } : { code: 'parameterLost', name: surplus.name })
   else
     for (let index = 0; index < Math.max(before.parameters.length, after.parameters.length); index++) {
       const [one, other] = [parameterAt(before.parameters, index, from), parameterAt(after.parameters, index, to)]
@@ -141,6 +127,6 @@ function parameterAt(
 
 /** The type of what is optional. `id` is the token to blame for that. */
 export function orUndefined(type: Type, id: number): Type {
-  const parts = [type, typeAt(type.place, [{ id: -id, text: 'undefined' }])]
+  const parts = [type, wordAt(type.place, -id, 'undefined')]
   return { place: type.place, tokens: [{ id: -id, text: '?' }], shape: { kind: 'union', parts } }
 }

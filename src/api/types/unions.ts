@@ -1,5 +1,6 @@
 // Every type is compared as a union, if only of one member: its members are paired, and the rest is what changed.
 
+import type { Difference } from '../messages.ts'
 import { hasKind } from '../syntax/modules.ts'
 import type { Entity } from '../syntax/scopes.ts'
 import { spell } from '../syntax/tokens.ts'
@@ -7,7 +8,7 @@ import { alternativesOf, membersOf } from './expand.ts'
 import { isOpen, outlineOf, shown } from './outline.ts'
 import { comparePair, familyOf, isObjectLike, nameOf } from './pairs.ts'
 import { type Change, flow, type Route, weakened } from './route.ts'
-import { LITERAL, shapeOf, type Type } from './shapes.ts'
+import { LITERAL, shapeOf, type Type, typeParametersIn } from './shapes.ts'
 import type { Walk } from './walk.ts'
 
 const plainOf = (type: Type): string | undefined => {
@@ -20,7 +21,7 @@ const isConcrete = (type: Type): boolean =>
 
 /** A generic alias that both versions use is compared once, by its declaration. Any other alias is written out. */
 function sidesOf(old: Type, current: Type): [Type[], Type[]] {
-  const isGeneric = ({ declarations }: Entity): boolean => declarations.some((one) => one.typeParameters.length > 0)
+  const isGeneric = (entity: Entity): boolean => typeParametersIn(entity).length > 0
   const [before, after] = [old, current].map((type) => new Set(alternativesOf(type, isGeneric).map(familyOf)))
   const isShared = (entity: Entity): boolean =>
     isGeneric(entity) && !!before?.has(nameOf(entity)) && !!after?.has(nameOf(entity))
@@ -34,11 +35,9 @@ function takePairs(old: Type[], current: Type[], keyOf: (type: Type) => unknown,
   for (const side of [0, 1] as const)
     for (const type of side ? current : old) {
       const key = keyOf(type)
-      if (key)
-        groups
-          .set(key, groups.get(key) ?? [[], []])
-          .get(key)
-          ?.[side].push(type)
+      const group = groups.get(key) ?? [[], []]
+      group[side].push(type)
+      if (key) groups.set(key, group)
     }
   const pairs = [...groups.values()].flatMap(([before, after]) =>
     mustBeAlone && before.length + after.length > 2
@@ -59,10 +58,8 @@ const tagOf = ({ tokens }: Type): string | undefined => tokens[0]?.inside?.find(
 export function compareUnions(walk: Walk, old: Type, current: Type, route: Route): void {
   const [before, after] = sidesOf(old, current)
   const [lost, gained] = [[...before], [...after]]
-  walk.examine(
-    route,
-    [...before, ...after].map(({ tokens }) => tokens[0]?.id),
-  )
+  const starts = [...before, ...after].map(({ tokens }) => tokens[0])
+  walk.examine(route, starts)
   const isOutAlone = route.way === 'out' && before.length === 1 && after.length === 1
   const isClass = (type: Type): boolean => {
     const shape = shapeOf(type)
@@ -95,16 +92,19 @@ export function compareUnions(walk: Walk, old: Type, current: Type, route: Route
     after.length === 1 &&
     [...lost, ...gained].every(isLiteral) &&
     (isVersion || (isOutAlone && route.path.length === 0))
-  const cause = (lost[0] ?? gained[0])?.tokens[0]?.id ?? 0
+  const cause = (lost[0] ?? gained[0])?.tokens[0]?.id
   if (isOutAlone && [...lost, ...gained].map(plainOf).join() === 'any,unknown')
-    walk.changes.push({ route, cause, text: 'any is now unknown', isSure: false })
+    walk.report(route, cause, { code: 'nowUnknown' }, { isSure: false })
   if (takesAll || isConstant) return
   for (const stray of strays.filter((type) => route.way === 'in' || plainOf(type) !== 'any')) {
     const isOut = route.way === 'out'
-    const text = isOut ? `${shown(before)} may now be ${shown([stray])}` : `${shown([stray])} is no longer accepted`
+    const type = shown([stray])
+    const difference: Difference = isOut
+      ? { code: 'typeWidened', from: shown(before), to: type }
+      : { code: 'typeRefused', type }
     const growth = isOut && { growth: { keys: keysOf(stray), isLiteral: isLiteral(stray) && targets.some(isLiteral) } }
     const isLoss = !isOut && isLiteral(stray) && route.path.length === 0
-    walk.changes.push({ route, cause, text, isLoss, ...growth, ...weigh(stray, spares, targets, route) })
+    walk.report(route, cause, difference, { isLoss, ...growth, ...weigh(stray, spares, targets, route) })
   }
 }
 

@@ -1,14 +1,11 @@
 // Turns the changes that a walk has met into one verdict for each cause.
 
-import { doubt, finding, type Verdict } from '../comparison.ts'
-import type { Complaint } from '../tsc.ts'
+import { alikeButFor, type Verdict } from '../comparison.ts'
+import type { Answer } from '../tsc.ts'
 import type { Change, Question } from './route.ts'
 import type { Walk } from './walk.ts'
 
 const MOST_STEPS_SHOWN = 6
-
-/** tsc's complaint, or `fits`, or `unanswered` if it was not asked or did not finish. */
-export type Answer = Complaint | 'fits' | 'unanswered'
 
 /** Less those that a route of known way has already judged, or that only pass on what the package now accepts. */
 export function tellingChanges({ changes, examined, accepted }: Walk): Change[] {
@@ -21,37 +18,38 @@ export function tellingChanges({ changes, examined, accepted }: Walk): Change[] 
   })
 }
 
-export function judge(changes: readonly Change[], answerTo: (question: Question) => Answer): Verdict[] {
+/** `answerTo` gives nothing for a question that tsc was not asked, or did not finish. */
+export function judge(changes: readonly Change[], answerTo: (question: Question) => Answer | undefined): Verdict[] {
   const byCause = new Map<number, { change: Change; isFinding: boolean }>()
   for (const change of changes) {
     const { route, isSure, isLoss, question } = change
     const { cause } = route.overload ?? change
-    const [excuse, answer] = [route.overload?.question, question].map((one) => one && answerTo(one))
-    if (excuse === 'fits' || answer === 'fits') continue
-    const isMissing = typeof answer === 'object' && / is missing | element\(s\)/.test(answer.chain.at(-1) ?? '')
+    const answers = [route.overload?.question, question].filter((one) => !!one).map(answerTo)
+    if (answers.includes('yes')) continue
     const isFinding =
-      (isSure === 'missing' ? isMissing : isSure) &&
-      ![excuse, answer].includes('unanswered') &&
+      (isSure === 'missing' ? answers.at(-1) === 'missing' : isSure) &&
+      !answers.includes(undefined) &&
       (route.trust === 'sure' ||
         (!!isLoss && (route.trust === 'contested' || route.trust === 'named') && route.role !== 'assigned'))
     const known = byCause.get(cause)
     if (!known || (isFinding && !known.isFinding)) byCause.set(cause, { change, isFinding })
   }
 
-  // Members that met one fate in one place, as when a base class goes, share a sentence.
-  const sentences = new Map<string, { isFinding: boolean; start: string; subjects: Set<string>; text: string }>()
-  for (const { change, isFinding } of byCause.values()) {
-    const { route, subject, text } = change
-    const path =
-      route.path.length > MOST_STEPS_SHOWN ? [...route.path.slice(0, 2), '…', ...route.path.slice(-3)] : route.path
-    const verb = isFinding ? 'no longer fits its old type' : 'has changed in a way that may be harmless'
-    const start = `${route.label} ${verb}: ${path.length > 0 ? `at ${path.join(' > ')}, ` : ''}`
-    const sentence = sentences.get(start + text) ?? { isFinding, start, subjects: new Set(), text }
-    if (subject) sentence.subjects.add(subject)
-    sentences.set(start + text, sentence)
-  }
-  return [...sentences.values()].map(({ isFinding, start, subjects, text }) => {
-    const predicate = subjects.size > 1 ? text.replace(/^is /, 'are ') : text
-    return (isFinding ? finding : doubt)(start + `${[...subjects].join(', ')} ${predicate}`.trim())
+  const verdicts = [...byCause.values()].map(({ change: { route, difference, member }, isFinding }) => {
+    const { start, path } = route
+    const shortened = path.length > MOST_STEPS_SHOWN ? [...path.slice(0, 2), '…', ...path.slice(-3)] : path
+    return {
+      code: 'typeChanged' as const,
+      ...start,
+      isFinding,
+      path: shortened,
+      difference,
+      members: member ? [member] : [],
+    }
   })
+  // Members that met one fate in one place, as when a base class goes, share a verdict.
+  return alikeButFor('members', verdicts).map((group) => ({
+    ...group[0],
+    members: [...new Set(group.flatMap(({ members }) => members))],
+  }))
 }

@@ -1,7 +1,10 @@
-import { spell } from '../syntax/tokens.ts'
+import { cached } from '../../primitives/tasks.ts'
+import type { Difference } from '../messages.ts'
+import { spell, type Token } from '../syntax/tokens.ts'
 import type { Member } from './member-lists.ts'
 import { type Change, opposite, type Route, TRUSTS, type Trust, type Way, weakened } from './route.ts'
 import { shapeOf, type Type } from './shapes.ts'
+import { compareUnions } from './unions.ts'
 
 /** A bound on time and memory. No package of the study reaches it. */
 const MOST_STEPS = 500_000
@@ -17,11 +20,6 @@ export class Walk {
   readonly #visits = new Map<string, (Pick<Route, 'way' | 'trust' | 'role'> & { key: string })[]>()
   readonly #queues = [...TRUSTS, ...TRUSTS].map(() => ({ tasks: [] as (() => void)[], done: 0 }))
   readonly #parameters = new Map<string, { routes: Map<string, Route>; listeners: ((route: Route) => void)[] }>()
-  readonly #compare: (walk: Walk, old: Type, current: Type, route: Route) => void
-
-  constructor(compare: (walk: Walk, old: Type, current: Type, route: Route) => void) {
-    this.#compare = compare
-  }
 
   compare(old: Type, current: Type, route: Route): void {
     const text = spell(old.tokens)
@@ -32,7 +30,12 @@ export class Walk {
     )
     const { way, trust, role, overload, isInOptions } = route
     if (this.isFirst([...keys, way, trust, role, overload?.cause, trust === 'blind' && isInOptions].join()))
-      this.later(trust, false, () => this.#compare(this, old, current, route))
+      this.later(trust, false, () => compareUnions(this, old, current, route))
+  }
+
+  /** A change is sure unless `details` say otherwise. */
+  report(route: Route, cause: number | undefined, difference: Difference, details: Partial<Change> = {}): void {
+    this.changes.push({ route, cause: cause ?? 0, difference, isSure: true, ...details })
   }
 
   /** For types of which it is not known who makes their values. */
@@ -44,7 +47,7 @@ export class Walk {
 
   /** The visit to a pair of declarations that serves a route. A better known one makes another needless. */
   visit(pair: string, { way, trust, role, isInOptions }: Route): { key: string; way: Way; isNew: boolean } {
-    const visits = this.#visits.get(pair) ?? []
+    const visits = cached(this.#visits, pair, () => [])
     const isEitherWay = trust === 'named' || (trust === 'blind' && !isInOptions)
     const known = visits.find((one) => {
       if (one.trust === 'sure' && trust === 'sure') return one.way === way && one.role === role
@@ -52,7 +55,7 @@ export class Walk {
       return isBetter && (one.way === way || (isEitherWay && one.trust === 'sure'))
     })
     const visit = known ?? { key: `${pair} ${visits.length}`, way, trust, role }
-    if (!known) this.#visits.set(pair, [...visits, visit])
+    if (!known) visits.push(visit)
     return { key: visit.key, way: visit.way, isNew: !known }
   }
 
@@ -64,8 +67,8 @@ export class Walk {
     this.#queues[2 * TRUSTS.indexOf(trust) + Number(isLast)]?.tasks.push(task)
   }
 
-  examine({ trust }: Route, ids: readonly (number | undefined)[]): void {
-    if (trust !== 'named' && trust !== 'blind') for (const id of ids) this.examined.add(id ?? 0)
+  examine({ trust }: Route, tokens: readonly (Token | undefined)[]): void {
+    if (trust !== 'named' && trust !== 'blind') for (const one of tokens) this.examined.add(one?.id ?? 0)
   }
 
   /** Notes that a route has led to a type parameter, which tells the way that its arguments go. */
@@ -79,11 +82,7 @@ export class Walk {
 
   /** Calls `listener` for each kind of route to a type parameter, past or future, or else `otherwise`. */
   whenMet(key: string, listener: (route: Route) => void, otherwise: () => void): void {
-    const parameter = this.#parameters.get(key) ?? {
-      routes: new Map<string, Route>(),
-      listeners: [] as (typeof listener)[],
-    }
-    this.#parameters.set(key, parameter)
+    const parameter = cached(this.#parameters, key, () => ({ routes: new Map(), listeners: [] }))
     parameter.listeners.push(listener)
     for (const route of parameter.routes.values()) listener(route)
     this.later('blind', true, () => parameter.routes.size === 0 && otherwise())
@@ -129,11 +128,8 @@ const positionOf = ({ tokens }: Type): string => `${tokens[tokens[0]?.text === '
 function argumentsOf({ place }: Type): string {
   const origin = (type: Type): unknown => {
     const inner = shapeOf(type)
-    return inner.kind === 'bound'
-      ? origin(inner.type)
-      : inner.kind === 'variable'
-        ? inner.variable.key
-        : type.tokens[0]?.id
+    if (inner.kind === 'bound') return origin(inner.type)
+    return inner.kind === 'variable' ? inner.variable.key : type.tokens[0]?.id
   }
   return [...place.bindings.values()].map((one) => ('key' in one ? one.key : origin(one))).join(' ')
 }
