@@ -14,6 +14,8 @@ export interface Shown {
   text: string
   /** For stderr. */
   remark?: Problem | undefined
+  /** The warnings that `text` has already. */
+  shownWarnings?: Problem[]
   exitCode?: number
 }
 

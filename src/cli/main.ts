@@ -52,7 +52,9 @@ async function print({ terminal, write }: Outlet, text: string): Promise<void> {
 }
 
 const { document, shown } = await runCommand()
-const remarks = warningsOf(document).map((warning) => showProblem(warning, 'warning', paint))
+const remarks = warningsOf(document)
+  .filter(({ summary }) => wantsJson(args) || !shown?.shownWarnings?.some((one) => one.summary === summary))
+  .map((warning) => showProblem(warning, 'warning', paint))
 if (shown?.remark) remarks.push(showProblem(shown.remark, 'stop', paint))
 if (document.kind === 'exception') remarks.push(showException(document, paint))
 await print(stderr, withoutCiCommands(remarks.join('\n')))

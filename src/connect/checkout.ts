@@ -8,6 +8,7 @@ import { readLocalTags, type Tags } from '../git/tags.ts'
 import { once } from '../primitives/tasks.ts'
 import { fail } from '../problems/problem.ts'
 import { restoreAfterKill, waitForCheckout } from '../project/checkout-lock.ts'
+import type { Amend } from '../project/manifest.ts'
 import { type Project, readProject } from '../project/project.ts'
 import type { Settings } from '../project/settings.ts'
 
@@ -17,6 +18,7 @@ export interface Checkout {
   git: Git
   repository: Repository
   project: Project
+  rereadProject: (amend: Amend) => Promise<Project>
   ci: CiEnvironment
   localTags: Tags
   /** The remote's address and its trunk are read on first use, since the quickest commands need neither. */
@@ -32,6 +34,7 @@ export async function openCheckout(
   context: Context,
   wanted: string | undefined,
   use: 'read' | 'write',
+  amend?: Amend,
 ): Promise<Checkout> {
   if (!statSync(context.cwd, { throwIfNoEntry: false })?.isDirectory()) {
     fail('not_a_git_repo', `${context.cwd} is not a folder.`, "Pass your package's folder to --cwd.")
@@ -45,17 +48,20 @@ export async function openCheckout(
   if (use === 'write') await waitForCheckout(context, repository)
   else restoreAfterKill(context, repository)
   const remoteAddress = once(() => findRemote(git))
-  const readTagNames = async (): Promise<string[]> => {
+  const readTagNames = once(async (): Promise<string[]> => {
     const isRemoteAsked = use === 'write' || repository.isShallow
     return [...(await tags).keys(), ...(isRemoteAsked ? await remoteTagNames(context, git, await remoteAddress()) : [])]
-  }
-  const project = await readProject(folder, repository.root, wanted, readTagNames)
+  })
+  const rereadProject = (change?: Amend): Promise<Project> =>
+    readProject(folder, repository.root, wanted, readTagNames, change)
+  const project = await rereadProject(amend)
   warn(context, ...project.warnings)
   return {
     context,
     git,
     repository,
     project,
+    rereadProject,
     ci: await withPullRequestHead(git, repository.head, readCiEnvironment(context.env)),
     localTags: await tags,
     remoteAddress,

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import { fail } from '../problems/problem.ts'
-import { branchOf, complaintOf, type Git, linesOf } from './git.ts'
+import { asInput, branchOf, complaintOf, type Git, linesOf } from './git.ts'
 
 export interface Repository {
   root: string
@@ -84,4 +84,15 @@ export async function rememberedTrunk(git: Git, remote: string): Promise<string 
 export async function filesWith(git: Git, text: string, name: string): Promise<string[]> {
   const found = await git.ask(['grep', '--full-name', '-lzF', '-e', text, '--', `:(top,glob)**/${name}`])
   return found?.split('\0').filter(Boolean) ?? []
+}
+
+/** The lines of tracked text files that hold any of these texts. */
+export async function findLines(git: Git, texts: string[]): Promise<{ file: string; line: number; text: string }[]> {
+  if (texts.length === 0) return []
+  const { stdout } = await git.attempt(['grep', '--full-name', '-InzF', '--no-column', '--no-color', '-f', '-'], {
+    input: asInput(texts),
+  })
+  return linesOf(stdout)
+    .map((found) => found.split('\0'))
+    .map(([file = '', line, text = '']) => ({ file, line: Number(line), text }))
 }

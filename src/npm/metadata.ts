@@ -61,11 +61,13 @@ function toMetadata(packument: JsonObject): RegistryMetadata {
     return [version, { gitHead: commit, deprecation: deprecated ? String(deprecated) : undefined }] as const
   })
   const published = new Map(entries)
+  const latest = manifestsIn(packument).find(([version]) => version === stringsOf(distTags).latest)?.[1]
   // `time` keeps a version after it is gone. When a whole package is, it lists them under `unpublished`.
   const gone = isObject(time) && isObject(time.unpublished) ? time.unpublished.versions : []
   const everSeen = [...Object.keys(stringsOf(time)), ...(Array.isArray(gone) ? gone.map(String) : [])]
   return {
     versions: published,
+    repository: latest?.repository,
     unpublished: new Set(everSeen.filter((version) => /^\d/.test(version) && !published.has(version))),
     distTags: new Map(Object.entries(stringsOf(distTags))),
   }
@@ -152,6 +154,8 @@ export interface RegistryMetadata {
   /** Versions that were published once, and so can never be used again. */
   unpublished: ReadonlySet<string>
   distTags: ReadonlyMap<string, string>
+  /** What the latest version gives as its "repository". */
+  repository?: unknown
   /** The size of the document, where that is known. */
   bytes?: number | undefined
   /** Whether the registry sent the reader on to another one, as some do for a name that they lack. */

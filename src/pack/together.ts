@@ -35,7 +35,8 @@ export async function packTurn(
   stamps: readonly Stamp[],
   folder: string,
 ): Promise<Map<string, string>> {
-  if (stamps.length < 2 || managerOf(project.root).command !== 'npm') return new Map()
+  const isNpmWorkspace = managerOf(project.root).command === 'npm' && !project.root.ownSettings.packages
+  if (stamps.length < 2 || !isNpmWorkspace) return new Map()
   const members = stamps.map(({ pkg, version }) => ({ name: pkg.name, version }))
   // npm holds each name that it is given against every member, which for hundreds takes longer than packing them.
   const isAll = members.length > MOST_PER_CALL && members.length === project.members.length

@@ -1,7 +1,8 @@
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
 import type { JsonObject } from '../primitives/objects.ts'
+import { objectIn } from '../primitives/objects.ts'
 import { fail } from '../problems/problem.ts'
-import { slashedPath } from '../system/files.ts'
+import { slashedPath, textOf } from '../system/files.ts'
 import { readJsonObject, stringsOf } from '../system/json.ts'
 import { readSettings, type Settings } from './settings.ts'
 
@@ -32,23 +33,34 @@ export interface Manifest {
   ownSettings: Settings
 }
 
-export async function readManifest(dir: string, repositoryRoot: string): Promise<Manifest> {
+/** Changes a package.json as it is read, so that init can see what its edits would do. */
+export type Amend = (dir: string, json: JsonObject) => Promise<JsonObject>
+
+export async function readManifest(dir: string, repositoryRoot: string, amend?: Amend): Promise<Manifest> {
   const path = join(dir, 'package.json')
   const file = slashedPath(repositoryRoot, path)
-  const json = await readJsonObject(path, file, 'invalid_package_json')
+  const saved = await readJsonObject(path, file, 'invalid_package_json')
+  const json = amend ? await amend(dir, saved) : saved
   return {
     dir,
     folder: slashedPath(repositoryRoot, dir),
     file,
     json,
     name: typeof json.name === 'string' ? json.name : undefined,
-    // npm refuses to publish on any truthy value, the string "false" included.
-    isPrivate: Boolean(json.private),
+    isPrivate: isKeptOffRegistry(dir, json),
     scripts: stringsOf(json.scripts),
     publishConfig: stringsOf(json.publishConfig),
     dependencies: dependenciesOf(json),
     ownSettings: await readSettings(json.dripip, file),
   }
+}
+
+/** A private package.json may only guard the source, while a build writes the one to publish into a folder. */
+function isKeptOffRegistry(dir: string, json: JsonObject): boolean {
+  // npm refuses to publish on any truthy value, the string "false" included.
+  if (!json.private) return false
+  const { directory } = stringsOf(json.publishConfig)
+  return !directory || Boolean(objectIn(textOf(resolve(dir, directory, 'package.json')))?.private)
 }
 
 export function dependenciesOf(json: JsonObject): Dependency[] {

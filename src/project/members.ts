@@ -29,7 +29,8 @@ export async function sortMembers(
     const { name, folder, json, ownSettings, isPrivate } = manifest
     if (ownSettings.release !== undefined) return ownSettings.release
     if (isPrivate || name === undefined) return false
-    if (nested.includes(manifest) ? json.version === PLACEHOLDER : json.version !== undefined) return true
+    const mayBeFixture = nested.includes(manifest) || json.private
+    if (mayBeFixture ? json.version === PLACEHOLDER : json.version !== undefined) return true
     if (grouped.includes(name)) return true
     const shapes = manifest === root ? PLAIN_SHAPES : namedShapes(name, shortNames({ name, folder }))
     const prefix = ownSettings.tagPrefix ?? root.ownSettings.tagPrefix ?? ''
@@ -42,7 +43,7 @@ export async function sortMembers(
 
   const counted = nested.filter((one) => released.includes(one))
   const skipped = nested.filter(
-    (one) => !counted.includes(one) && one.name && !one.isPrivate && one.ownSettings.release === undefined,
+    (one) => !counted.includes(one) && one.name && !one.json.private && one.ownSettings.release === undefined,
   )
   return { members: [...direct, ...counted], released, warnings: skippedWarnings(skipped) }
 }

@@ -5,12 +5,21 @@ import { fail, failOn, invalidSetting } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 import { foldersUpFrom } from '../system/files.ts'
 import { resolveGroups } from './groups.ts'
+import type { Amend } from './manifest.ts'
 import { bundledNames, type Dependency, type Manifest, readManifest, requireName } from './manifest.ts'
 import { type Membership, sortMembers } from './members.ts'
 import { DEFAULT_PREVIEW_TAG, type Settings } from './settings.ts'
 import { isLinked, type Sibling, siblingOf } from './siblings.ts'
 import { type Tagging, withTagging } from './tag-shapes.ts'
-import { type Catalog, catalogKey, findMembers, findNestedMembers, PNPM_WORKSPACE, readCatalog } from './workspace.ts'
+import {
+  type Catalog,
+  catalogKey,
+  findMembers,
+  findNestedMembers,
+  PNPM_WORKSPACE,
+  readCatalog,
+  readConfig,
+} from './workspace.ts'
 
 /** A package that dripip releases. */
 export interface Package extends Manifest, Tagging {
@@ -41,20 +50,21 @@ export async function readProject(
   repositoryRoot: string,
   wanted: string | undefined,
   readTagNames: () => Promise<string[]>,
+  amend?: Amend,
 ): Promise<Project> {
   const hasFile = (dir: string, file: string): boolean => existsSync(join(dir, file))
   const candidates = foldersUpFrom(cwd, repositoryRoot).filter((dir) => hasFile(dir, 'package.json'))
   const [nearest] = candidates
   if (!nearest) {
-    const fix = hasFile(cwd, PNPM_WORKSPACE)
+    const fix = [PNPM_WORKSPACE, 'lerna.json', 'release-please-config.json'].some((file) => hasFile(cwd, file))
       ? 'Add one that says { "private": true }.'
       : "Run dripip in your package's folder, pass --cwd, or make one:  npm init"
     fail('invalid_package_json', `There is no package.json in ${cwd}.`, fix, { file: 'package.json' })
   }
-  const workspace = await findWorkspace(nearest, candidates)
-  const root = await readManifest(workspace.root, repositoryRoot)
+  const workspace = await findWorkspace(nearest, candidates, amend)
+  const root = await readManifest(workspace.root, repositoryRoot, amend)
   const read = (dirs: string[]): Promise<Manifest[]> =>
-    Promise.all(dirs.map((dir) => readManifest(dir, repositoryRoot)))
+    Promise.all(dirs.map((dir) => readManifest(dir, repositoryRoot, amend)))
   const membership = await sortMembers(root, await read(workspace.members), await read(workspace.nested), readTagNames)
   const { members, warnings } = membership
   const packages = await toPackages(root, membership)
@@ -70,9 +80,11 @@ export function selectedPackages({ chosen, packages }: Project): Package[] {
 async function findWorkspace(
   nearest: string,
   candidates: string[],
+  amend: Amend | undefined,
 ): Promise<{ root: string; members: string[]; nested: string[] }> {
   for (const root of candidates.toReversed()) {
-    const members = await findMembers(root)
+    const saved = await readConfig(root, 'package.json')
+    const members = await findMembers(root, amend ? await amend(root, saved) : saved)
     const nested = await findNestedMembers(root, members)
     if ([root, ...members, ...nested].includes(nearest)) return { root, members, nested }
   }

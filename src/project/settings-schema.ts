@@ -88,6 +88,7 @@ const SETTINGS = {
     words,
     'More files and folders whose commits count for this member. For a single package in a sub-folder, the only others that do.',
   ),
+  packages: described(words, 'The folders of the members, for a monorepo that has no workspaces.'),
   groups: described(v.array(words), 'Sets of members that share one version, by name or glob.'),
   release: described(v.boolean(), 'Whether this member is released. Defaults to true unless it is private.'),
 }

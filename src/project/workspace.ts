@@ -17,10 +17,11 @@ export function catalogKey(range: string, dependency: string): string | undefine
     : undefined
 }
 
-/** The folders of the workspace that is rooted at `dir`. None when `dir` is no such root. */
-export async function findMembers(dir: string): Promise<string[]> {
+/** The members that the package.json in `dir` has, by its workspaces and by the "packages" setting. */
+export async function findMembers(dir: string, json: JsonObject): Promise<string[]> {
   const pnpm = (await readConfig(dir, PNPM_WORKSPACE)).packages
-  return foldersMatching(dir, pnpm ?? (await workspacesOf(dir)))
+  const listed = await foldersMatching(dir, isObject(json.dripip) && json.dripip.packages)
+  return [...new Set([...(await foldersMatching(dir, pnpm ?? (await workspacesOf(dir)))), ...listed])]
 }
 
 /** The members of members that have `workspaces` of their own, at any depth. */
@@ -37,7 +38,7 @@ async function workspacesOf(dir: string): Promise<unknown> {
   return isObject(workspaces) ? workspaces.packages : workspaces
 }
 
-async function foldersMatching(dir: string, listed: unknown): Promise<string[]> {
+export async function foldersMatching(dir: string, listed: unknown): Promise<string[]> {
   const patterns = Array.isArray(listed) ? listed.filter((pattern) => typeof pattern === 'string') : []
   if (patterns.length === 0) return []
   const { globSync } = await import('tinyglobby')

@@ -1,6 +1,7 @@
 // The documents of the commands that set a project up and look after it.
 
 import type { Ok, ReleaseItem, TarballSize } from './documents.ts'
+import type { Problem } from './problem.ts'
 import type { Effect } from './readings.ts'
 
 /** Something that `init` leaves for a person to do. */
@@ -12,7 +13,19 @@ export interface NextStep {
 /** `workflow` is the file that releases with dripip, whether or not this run wrote it. */
 export type Init = Ok<
   'init',
-  { actions: string[]; files: string[]; workflow: string | null; next: NextStep[]; dryRun: boolean }
+  {
+    actions: string[]
+    files: string[]
+    workflow: string | null
+    next: NextStep[]
+    dryRun: boolean
+    /** Whether nothing stands in the way of the first release. */
+    isReady: boolean
+    /** What does. Each is among the warnings too. */
+    obstacles: Problem[]
+    /** The stable that the commits so far would give. */
+    firstRelease: { name: string; version: string; previousVersion: string | null }[]
+  }
 >
 
 export type VersionBranch = Ok<

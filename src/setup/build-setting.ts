@@ -16,8 +16,13 @@ export function buildActions({ root }: Project, packages: readonly Package[]): A
     !!(pkg.scripts.build ?? root.scripts.build) &&
     !runsBuild(pkg.scripts, beforeTarball)
   if (!packages.some(isLeftUnbuilt)) return []
-  const edit = { manifest: root, path: ['dripip', 'build'], value: 'build' }
-  return editing([edit], 'Set "build", so that your build sees the real version,')
+  const edit = {
+    manifest: root,
+    path: ['dripip', 'build'],
+    value: 'build',
+    reason: 'Packing would not run your build, and it must see the real version.',
+  }
+  return editing([edit], 'Set "build" to "build"')
 }
 
 /** Whether these scripts lead to `build`: by its name, through other scripts, or by doing just what it does. */

@@ -1,16 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { cached } from '../primitives/tasks.ts'
 import { listSome } from '../primitives/text.ts'
 import { withValue } from '../project/edit-json.ts'
-import type { Manifest } from '../project/manifest.ts'
-import type { Action } from './action.ts'
+import type { Action, ManifestEdit } from './action.ts'
 
-/** One value in one package.json. */
-export interface ManifestEdit {
-  manifest: Manifest
-  path: string[]
-  value: unknown
-}
+export type { ManifestEdit }
 
 /** One action for all of these edits, so that the plan for many members stays short. */
 export function editing(edits: readonly ManifestEdit[], description: string): Action[] {
@@ -21,15 +16,14 @@ export function editing(edits: readonly ManifestEdit[], description: string): Ac
       writeFileSync(target, withValue(readFileSync(target, 'utf8'), path, value))
     }
   }
-  return edits.length === 0 ? [] : [{ description: `${description} in ${listSome(files, 3)}`, files, apply }]
+  return edits.length === 0
+    ? []
+    : [{ description: `${description} in ${listSome(files, 3)}`, files, edits, reason: edits[0]?.reason, apply }]
 }
 
-/** One action for each description. */
+/** One action for each description and reason. */
 export function editingAlike(edits: readonly ManifestEdit[], describe: (edit: ManifestEdit) => string): Action[] {
-  return [...new Set(edits.map(describe))].flatMap((description) =>
-    editing(
-      edits.filter((edit) => describe(edit) === description),
-      description,
-    ),
-  )
+  const alike = new Map<string, ManifestEdit[]>()
+  for (const edit of edits) cached(alike, `${describe(edit)} ${edit.reason}`, () => []).push(edit)
+  return [...alike.values()].flatMap((some) => editing(some, describe(some[0] as ManifestEdit)))
 }

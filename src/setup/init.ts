@@ -1,75 +1,115 @@
 import { openCheckout } from '../connect/checkout.ts'
+import type { Services } from '../connect/services.ts'
 import { connect, deepen } from '../connect/services.ts'
 import { type Context, respond, showing, warn } from '../context/context.ts'
-import { retrying } from '../context/retry.ts'
 import { findTrunk } from '../gather/branch.ts'
-import { listRefs } from '../gather/remote.ts'
-import { readAncestry } from '../git/history.ts'
-import { Graph } from '../plan/history/graph.ts'
 import { ok } from '../problems/documents.ts'
+import { mergeAlike } from '../problems/merge-alike.ts'
 import { fail } from '../problems/problem.ts'
+import type { Package } from '../project/project.ts'
 import { selectedPackages } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
 import type { InitOptions } from '../public/options.ts'
+import type { Problem } from '../public/problem.ts'
 import type { Init } from '../public/upkeep.ts'
 import type { Action } from './action.ts'
 import { buildActions } from './build-setting.ts'
 import { accessActions, manifestActions } from './manifests.ts'
+import { withListedPackages } from './migration/listed-packages.ts'
+import { checkReadable } from './migration/old-tools.ts'
 import { planMigration } from './migration/plan.ts'
 import { nextSteps } from './next-steps.ts'
+import type { Past } from './past-releases.ts'
+import { readPast } from './past-releases.ts'
 import { planTags } from './tags.ts'
+import { judgeSetup } from './verdict/verdict.ts'
 import { ciServiceOf } from './workflow/ci-service.ts'
-import { conflictWarnings } from './workflow/conflicts.ts'
 import { readWorkflows } from './workflow/existing.ts'
 import { planWorkflow } from './workflow/workflow.ts'
 
 export function init(options: InitOptions): Promise<Init | Exception> {
   return respond(options, async (context) => {
-    const opened = await deepen(await connect(await openCheckout(context, options.package, 'write')))
+    const opened = await deepen(
+      await connect(await openCheckout(context, options.package, 'write', withListedPackages)),
+    )
     const { repository } = opened
-    const [refs, published, ancestry] = await Promise.all([
-      retrying(context, () => listRefs(opened)),
-      opened.registries.metadataOfAll(selectedPackages(opened.project)),
-      readAncestry(opened.git, repository.head),
-    ])
     const ciService = ciServiceOf(opened.forge?.name, repository.root)
     const workflows = readWorkflows(repository.root, ciService)
-    const past = { refs, ancestry, graph: new Graph(ancestry), metadataByName: published }
-    const migration = await planMigration(opened, past, workflows)
+    const before = await readPast(opened)
+    const migration = await planMigration(opened, before, workflows)
+    const dryRun = options.dryRun === true
+    const unreadable = checkReadable(migration.legacies)
+    if (unreadable.length > 0) {
+      const nothing = { actions: [], files: [], workflow: null, next: [], firstRelease: [], dryRun }
+      return ok(context, 'init', { ...nothing, ...toVerdict(context, unreadable) })
+    }
 
     // From here on, the project is as it will be once its settings are written.
     const { project } = migration
     const services = { ...opened, project }
     const packages = selectedPackages(project)
-    const metadataByName = new Map([...published].filter(([name]) => packages.some((pkg) => pkg.name === name)))
-    const trunk = findTrunk(services, refs) ?? repository.branch ?? 'main'
+    const past = await withMetadataOf(services, before, packages)
+    const { metadataByName } = past
+    const trunk = findTrunk(services, past.refs) ?? repository.branch ?? 'main'
     const tags = await planTags(services, past, migration, workflows)
-    warn(context, ...conflictWarnings(workflows, project.root.scripts, migration.legacies, tags.examples))
     const workflow = await planWorkflow(services, ciService, workflows, trunk, metadataByName)
-    const found = [
-      // First, since a failed push must leave the checked-in versions for the next run to read.
-      ...tags.actions,
-      ...manifestActions(project, packages),
-      ...migration.actions,
-      ...buildActions(project, packages),
-      ...accessActions(packages, metadataByName, ({ name }) => migration.said.get(name)?.isPublic === true),
-      ...workflow.actions,
-    ]
-    warn(context, ...migration.warnings, ...tags.warnings)
-    const actions = await withAnswers(context, found, options)
-    if (!options.dryRun && actions.length > 0) {
-      await confirm(actions, options)
-      for (const { description, apply } of actions) await showing(context, description, async () => apply())
-    }
+    const actions = await withAnswers(
+      context,
+      [
+        // First, since a failed push must leave the checked-in versions for the next run to read.
+        ...tags.actions,
+        ...manifestActions(project, packages),
+        ...migration.actions,
+        ...buildActions(project, packages),
+        ...accessActions(packages, metadataByName, ({ name }) => migration.said.get(name)?.isPublic === true),
+        ...workflow.actions,
+      ],
+      options,
+    )
     const files = [...new Set(actions.flatMap((action) => action.files ?? []))]
+    const { obstacles, releases } = await judgeSetup(services, {
+      past,
+      migration,
+      tags,
+      workflows,
+      workflow,
+      trunk,
+      actions,
+    })
+    warn(context, ...migration.warnings, ...tags.warnings)
+    if (!dryRun && actions.length > 0) {
+      await confirm(actions, options)
+      for (const action of actions) await showing(context, explain(action), async () => action.apply())
+    }
     return ok(context, 'init', {
-      actions: actions.map(({ description }) => description),
+      actions: actions.map(explain),
       files,
       workflow: workflow.file ?? null,
       next: nextSteps(services, metadataByName, workflow, files, tags.firstVersion),
-      dryRun: options.dryRun === true,
+      firstRelease: releases,
+      dryRun,
+      ...toVerdict(context, obstacles),
     })
   })
+}
+
+/** The settings change which packages go to the registry, such as a private one that publishes a folder. */
+async function withMetadataOf({ registries }: Services, past: Past, packages: readonly Package[]): Promise<Past> {
+  const known = [...past.metadataByName].filter(([name]) => packages.some((pkg) => pkg.name === name))
+  const added = await registries.metadataOfAll(packages.filter(({ name }) => !past.metadataByName.has(name)))
+  return { ...past, metadataByName: new Map([...known, ...added]) }
+}
+
+/** Programs that were written before there was a verdict look for its obstacles among the warnings. */
+function toVerdict(context: Context, obstacles: Problem[]): Pick<Init['data'], 'isReady' | 'obstacles'> {
+  context.warnings.unshift(
+    ...obstacles.filter(({ summary }) => !context.warnings.some((one) => one.summary === summary)),
+  )
+  return { isReady: obstacles.length === 0, obstacles: mergeAlike(obstacles) }
+}
+
+function explain({ description, reason }: Action): string {
+  return reason ? `${description}. ${reason}` : description
 }
 
 async function withAnswers(
@@ -87,7 +127,7 @@ async function withAnswers(
 }
 
 async function confirm(actions: readonly Action[], { ask, yes }: InitOptions): Promise<void> {
-  const plan = actions.map(({ description }) => description)
+  const plan = actions.map(explain)
   if (yes || (await ask?.('Go ahead?', plan))) return
   if (ask) fail('not_confirmed', 'Nothing was changed.')
   const fix = `It would do this:\n${plan.map((line) => `    ${line}\n`).join('')}  To go ahead:  dripip init --yes`

@@ -12,7 +12,12 @@ import { editing, editingAlike, type ManifestEdit } from './edits.ts'
 function placeholderEdits(packages: readonly Package[]): ManifestEdit[] {
   return packages
     .filter(({ json }) => json.version !== PLACEHOLDER)
-    .map((manifest) => ({ manifest, path: ['version'], value: PLACEHOLDER }))
+    .map((manifest) => ({
+      manifest,
+      path: ['version'],
+      value: PLACEHOLDER,
+      reason: 'Each release puts its own version there while it packs.',
+    }))
 }
 
 export function manifestActions(project: Project, packages: readonly Package[]): Action[] {
@@ -67,7 +72,12 @@ export function accessActions(
   )
   const opening = (opened: Package[]): Action[] =>
     editing(
-      opened.map((manifest) => ({ manifest, path: ['publishConfig', 'access'], value: 'public' })),
+      opened.map((manifest) => ({
+        manifest,
+        path: ['publishConfig', 'access'],
+        value: 'public',
+        reason: 'npm keeps a new scoped package private otherwise.',
+      })),
       'Set publishConfig.access to public',
     )
   const unknown = undecided.filter((pkg) => !isKnownPublic(pkg))

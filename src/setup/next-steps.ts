@@ -1,11 +1,35 @@
+import { readdirSync } from 'node:fs'
 import type { Services } from '../connect/services.ts'
 import { managerOf } from '../npm/managers.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
-import { listSome } from '../primitives/text.ts'
+import { listSome, shellWord } from '../primitives/text.ts'
+import type { Manifest } from '../project/manifest.ts'
+import { movesTag } from '../project/settings.ts'
 import type { NextStep } from '../public/upkeep.ts'
 import { secretSteps, trustOn } from './workflow/credentials.ts'
 import { INCLUDE_STEP, INCLUDED_FILE } from './workflow/gitlab-include.ts'
 import type { WorkflowPlan } from './workflow/workflow.ts'
+
+const MOVING_TAGS =
+  'Tell your team that releases move the git tags latest and next, which makes "git pull --tags" fail in an older clone. To do without those tags, remove them from "pointerTags", or set that to []. Otherwise, this updates them:'
+
+/** Each formatter's command, by its package. */
+const FORMATTERS = {
+  prettier: 'prettier --write',
+  '@biomejs/biome': 'biome format --write',
+  dprint: 'dprint fmt',
+  oxfmt: 'oxfmt',
+}
+
+function findFormatter({ dir, json, dependencies, scripts }: Manifest): string | undefined {
+  const words = [
+    ...dependencies.map(({ key }) => key),
+    ...Object.keys(json),
+    ...Object.values(scripts),
+    ...readdirSync(dir),
+  ].join(' ')
+  return Object.entries(FORMATTERS).find(([name]) => words.includes(name))?.[1]
+}
 
 /** What is left for a person to do, in order. `files` are those that init changes. */
 export function nextSteps(
@@ -25,12 +49,21 @@ export function nextSteps(
   const when = (applies: unknown, text: string, ...commands: string[]): NextStep[] =>
     applies ? [{ text, commands }] : []
   const stable = `dripip stable${firstVersion ? ` --release-as ${firstVersion}` : ''}`
+  const formatter = findFormatter(project.root)
+  const hasMovingTags = project.packages.some(
+    ({ settings }) => movesTag(settings, 'latest') || movesTag(settings, 'next'),
+  )
   const orToken = trusting?.orToken
   return [
     ...when(
       project.members.length > 0 && files.some((one) => one.endsWith('package.json')),
       'Install again, to bring the lockfile up to date.',
       `${managerOf(project.root).command} install`,
+    ),
+    ...when(
+      formatter && files.length > 0,
+      'Format the changed files, so that your checks accept them.',
+      `npx ${formatter} ${files.map(shellWord).join(' ')}`,
     ),
     ...when(isNewWorkflow && file === INCLUDED_FILE, INCLUDE_STEP.text, INCLUDE_STEP.line),
     ...(isNewWorkflow ? secretSteps(workflow) : []),
@@ -44,5 +77,6 @@ export function nextSteps(
       stable,
     ),
     ...when(unpublished.length > 0, `Then let the workflow publish. ${orToken}`, ...trust(unpublished)),
+    ...when(files.length > 0 && hasMovingTags, MOVING_TAGS, 'git fetch --tags --force'),
   ]
 }

@@ -4,6 +4,7 @@ import type { Remote } from '../git/remote.ts'
 import { tagRef, writeTagObjects } from '../git/tags.ts'
 import { NO_VERSION, raised } from '../plan/commits/bump.ts'
 import { tagNameFor } from '../plan/history/package-history.ts'
+import type { TagCommits } from '../plan/history/version-tags.ts'
 import { sortTags, tagWith } from '../plan/history/version-tags.ts'
 import { listSome, shellWord, shortSha } from '../primitives/text.ts'
 import { problem } from '../problems/problem.ts'
@@ -11,7 +12,7 @@ import { type Package, selectedPackages } from '../project/project.ts'
 import { DEFAULT_PREVIEW_TAG } from '../project/settings.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Action } from './action.ts'
-import { unversioned } from './migration/edited-project.ts'
+import { unversioned } from './edited-project.ts'
 import type { RecordedVersion } from './migration/old-setup.ts'
 import type { Migration } from './migration/plan.ts'
 import { type Evidence, lostVersions, type MissingTag, missingTags } from './missing-tags.ts'
@@ -30,6 +31,9 @@ export interface TagPlan {
   /** The checked-in version of a single package that was never published. */
   firstVersion?: string | undefined
   actions: Action[]
+  /** The remote's tags, with those that the actions push. */
+  tagsAfter: TagCommits
+  obstacles: Problem[]
   warnings: Problem[]
   /** Names such as releases will push. */
   examples: string[]
@@ -53,20 +57,28 @@ export async function planTags(
   }))
   const missing = missingTags(evidence).filter(({ name }) => !past.refs.tags.has(name))
   const tags = await placed(services, past, missing)
-  const pushable = remote ? tags.filter(({ commit }) => commit) : []
+  const isPublished = ({ version, evidence }: MissingTag): boolean =>
+    evidence.some(({ metadata }) => metadata?.versions.has(version) ?? true)
+  const found = tags.filter(({ commit }) => commit)
+  const pushable = remote ? found.filter(isPublished) : []
   const lost = lostVersions(evidence, missing)
   return {
     firstVersion: project.packages.length === 1 ? lost[0]?.[1] : undefined,
     actions: remote && pushable.length > 0 ? [pushing(services, remote, pushable, workflows)] : [],
-    warnings: [
+    tagsAfter: new Map([...past.refs.tags, ...pushable.map(({ name, commit = '' }) => [name, { commit }] as const)]),
+    obstacles: [
       ...unplacedWarnings(
         tags.filter(({ commit }) => !commit),
         'no commit here has that version',
         remote,
       ),
-      ...unplacedWarnings(remote ? [] : tags.filter(({ commit }) => commit), 'there is no remote to tag it on', remote),
-      ...lostWarnings(lost),
+      ...unplacedWarnings(
+        found.filter((tag) => !pushable.includes(tag)),
+        remote ? 'the registry does not show that' : 'there is no remote to tag it on',
+        remote,
+      ),
     ],
+    warnings: lostWarnings(lost),
     examples: evidence.flatMap(examplesOf),
   }
 }
@@ -114,7 +126,11 @@ function pushing({ context, git }: Services, remote: Remote, tags: PlacedTag[], 
   )
   const pushed = tags.length > 1 ? 'those tags of past releases' : 'that tag of a past release'
   const effect = started.length > 0 ? `, which starts ${started.join(', ')}` : ''
-  return { description: `Tag ${list}, and push ${pushed}${effect}`, apply }
+  return {
+    description: `Tag ${list}, and push ${pushed}${effect}`,
+    reason: 'Versions come from tags from now on.',
+    apply,
+  }
 }
 
 function unplacedWarnings(tags: readonly PlacedTag[], cause: string, remote: Remote | undefined): Problem[] {
@@ -125,7 +141,12 @@ function unplacedWarnings(tags: readonly PlacedTag[], cause: string, remote: Rem
   const command = `git tag ${name} ${commit ? shortSha(commit) : '<commit>'} && ${push}`
   const summary = `${subjectOf(labels)} released, and ${cause}.`
   const fix = `If the package is yours, tag the commit that it came from${forTheRest(labels)}:  ${command}`
-  return [problem('setup_incomplete', summary, fix, { tags: tags.map((tag) => tag.name) })]
+  return [
+    problem('setup_incomplete', summary, fix, {
+      tags: tags.map((tag) => tag.name),
+      names: tags.flatMap(({ evidence }) => evidence.map(({ pkg }) => pkg.name)),
+    }),
+  ]
 }
 
 function lostWarnings(lost: readonly [Package, string][]): Problem[] {

@@ -1,15 +1,10 @@
 import { expect } from 'bun:test'
 import * as faults from '../support/faults.ts'
-import { migrate, pushesIn, settingsIn, tagsAfter } from '../support/migration.ts'
+import { listOnRegistry, migrate, pushesIn, settingsIn, tag, tagsAfter } from '../support/migration.ts'
 import { expectType, land, manifest, scenario } from '../support/scenario.ts'
 import { touching, workspace } from '../support/workspace.ts'
 
 const at = (version: string) => ({ version })
-
-async function tag(project, ...names: string[]) {
-  for (const name of names) await project.git('tag', name)
-  await project.push(...names)
-}
 
 /** Makes the registry show this as every package's latest, with no upload. */
 function showPublished(world, version: string) {
@@ -34,6 +29,7 @@ scenario('one member keeps the plain tags, and one at an older plain tag gets it
   await tag(project, 'v1.0.0', 'c-v0.3.0')
   await land(project, 'feat!: a', workspace(world, { a: at('2.0.0') }))
   await tag(project, 'v2.0.0')
+  listOnRegistry(world, { '@/a': ['1.0.0', '2.0.0'], '@/b': ['1.0.0'], '@/c': ['0.3.0'] })
   await migrate(project)
   const settings = ['.', 'packages/a', 'packages/b', 'packages/c'].map((folder) => settingsIn(project, folder))
   expect(settings).toEqual([undefined, { tagFormat: 'v{version}' }, undefined, undefined])
@@ -44,6 +40,7 @@ scenario("Lerna's fixed version gets one tag, and a refused push changes no file
   const project = await world.project(workspace(world, { a: at('1.0.0'), b: at('1.1.0') }))
   const bump = await land(project, 'v1.2.0', { ...workspace(world, { a: at('1.2.0') }), 'lerna.json': at('1.2.0') })
   await land(project, 'chore: tidy', { '.github/workflows/publish.yml': 'on:\n  push:\n    tags: [v*]' })
+  listOnRegistry(world, { '@/a': ['1.0.0', '1.2.0'], '@/b': ['1.1.0'] })
   await project.git('remote', 'set-url', '--push', 'origin', `${world.dir}/missing.git`)
   expect([(await project.dripip(['init', '--yes'])).code, await project.git('status', '--porcelain')]).toEqual([1, ''])
   await project.git('config', '--unset', 'remote.origin.pushurl')

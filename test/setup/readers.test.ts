@@ -87,6 +87,32 @@ const CASES: Record<string, [string, Files, object][]> = {
     ],
     ['a broken file', { '.releaserc.json': '{ "a": ' }, { leftBehind: [expect.stringContaining('malformed')] }],
   ],
+  Nx: [
+    [
+      'its default, one version for all',
+      { ...monorepo(), 'nx.json': { release: {} } },
+      { groups: [['@x/a', '@x/b', '@x/c']], packages: each({ tagFormat: 'v{version}' }) },
+    ],
+    [
+      'chosen projects, with their own tags and a built folder',
+      {
+        ...monorepo(),
+        'packages/a/project.json': { name: 'a' },
+        'nx.json': {
+          release: { projects: ['packages/*', '!c'], projectsRelationship: 'independent' },
+          targetDefaults: { 'nx-release-publish': { options: { packageRoot: 'dist/{projectRoot}' } } },
+        },
+      },
+      {
+        groups: [],
+        packages: {
+          '@x/a': { tagFormat: '{short}@{version}', directory: '../../dist/packages/a' },
+          '@x/b': { tagFormat: '{name}@{version}' },
+          '@x/c': { isIgnored: true },
+        },
+      },
+    ],
+  ],
   'release-please': [
     [
       'the Action alone',
@@ -165,11 +191,6 @@ const CASES: Record<string, [string, Files, object][]> = {
       'a version that no member has',
       { ...monorepo(), 'lerna.json': { version: '7.0.0' } },
       { packages: each(expect.not.objectContaining({ tagFormat: 'v{version}' })) },
-    ],
-    [
-      'no workspaces',
-      { 'lerna.json': { version: '1.0.0', packages: ['packages/*'] } },
-      { leftBehind: [expect.stringContaining('"workspaces"')] },
     ],
   ],
   'release-it': [

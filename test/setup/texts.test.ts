@@ -1,8 +1,11 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are the texts of scripts
+
 import { expect, test } from 'bun:test'
 import { COMPUTED, exportedLiteral } from '../../src/setup/migration/js-settings.ts'
+import { commandsIn } from '../../src/setup/migration/traces.ts'
 import { withPlaceholder } from '../../src/setup/migration/version-files.ts'
-import { conflictWarnings } from '../../src/setup/workflow/conflicts.ts'
+import { findConflicts } from '../../src/setup/workflow/conflicts.ts'
+import { publishesByHand } from '../../src/setup/workflow/publishers.ts'
 
 test.each([
   ["module.exports = { a: 'x', /* b: 1, */ 'c-d': [true, 2,], }", { a: 'x', 'c-d': [true, 2] }, []],
@@ -52,8 +55,25 @@ test.each([
   ['on: {', undefined],
 ])('the workflow %j: %s', (text, words) => {
   const scripts = { ship: 'npm run cut', cut: 'release-it --ci' }
-  const warnings = conflictWarnings(new Map([['w.yml', text]]), scripts, [], ['v1.2.0'])
-  expect(warnings).toMatchObject(
+  const pipelines = new Map([['w.yml', commandsIn(text, scripts)]])
+  const { obstacles, warnings } = findConflicts(new Map([['w.yml', text]]), pipelines, [], ['v1.2.0'])
+  expect([...obstacles, ...warnings]).toMatchObject(
     words ? [{ summary: expect.stringContaining(words), details: { files: ['w.yml'] } }] : [],
   )
+})
+
+test.each([
+  ['npm publish --access public', true],
+  ['pnpm -r --filter ./packages/** publish', true],
+  ['yarn workspaces foreach --all npm publish', true],
+  ['npm stage publish', true],
+  ["execa('npm', ['publish'])", true],
+  ['uses: JS-DevTools/npm-publish@v3', true],
+  ['npm publish --dry-run', false],
+  ['npx pkg-pr-new publish', false],
+  ['npx jsr publish', false],
+  ['yarn publish:docs', false],
+  ['npm ci && echo publish', false],
+])('%j publishes to npm: %p', (commands, expected) => {
+  expect(publishesByHand(commands)).toBe(expected)
 })

@@ -3,7 +3,7 @@
 import { expect } from 'bun:test'
 import { join } from 'node:path'
 import { ROOT } from '../../scripts/bundle.ts'
-import { migrate, pushesIn, settingsIn, tagsAfter } from '../support/migration.ts'
+import { listOnRegistry, migrate, pushesIn, settingsIn, tagsAfter } from '../support/migration.ts'
 import { outputOf } from '../support/run.ts'
 import { expectType, land, manifest, scenario } from '../support/scenario.ts'
 import { installTools, NEWER_NODE } from '../support/tools.ts'
@@ -189,7 +189,9 @@ scenario('35 members with no tags take one push, and as many git processes as 3'
       '.release-please-manifest.json': byFolder((index) => `1.${index}.0`),
     }
   }
-  const project = await world.project(files(3))
+  const project = await world.project(files(2))
+  await land(project, 'feat: a third', files(3))
+  listOnRegistry(world, Object.fromEntries(Array.from({ length: 35 }, (_, index) => [`@/m${index}`, [`1.${index}.0`]])))
   const gitRuns = async () => (await project.dripip(['init', '-d', '--verbose'])).stderr.match(/^\$ git /gm).length
   const few = await gitRuns()
   await land(project, 'feat: many', files(35))

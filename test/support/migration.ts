@@ -1,4 +1,5 @@
 import { expect } from 'bun:test'
+import * as faults from './faults.ts'
 import type { Files } from './files.ts'
 import { expectType, land } from './scenario.ts'
 import type { Checkout, World } from './world.ts'
@@ -26,4 +27,29 @@ export async function tagsAfter(project: Checkout, message: string, files: Files
 export function pushesIn(world: World): number {
   return world.githubProxy.requests.filter(({ method, path }) => method === 'POST' && path.endsWith('receive-pack'))
     .length
+}
+
+export async function tag(project: Checkout, ...names: string[]): Promise<void> {
+  for (const name of names) await project.git('tag', name)
+  await project.push(...names)
+}
+
+/** Makes the registry list these versions, with no upload. The last is the latest, and `@/a` is the member `a`. */
+export function listOnRegistry(world: World, versionsByName: Record<string, string[]>, fields = {}): void {
+  for (const [spelt, versions] of Object.entries(versionsByName)) {
+    const name = spelt.replace('@/', `${world.scope}/`)
+    const body = {
+      name,
+      'dist-tags': { latest: versions.at(-1) },
+      versions: Object.fromEntries(versions.map((version) => [version, { name, version, ...fields }])),
+    }
+    world.registry.add({
+      when: (request) => faults.isPackumentRead(request) && decodeURIComponent(request.path) === `/${name}`,
+      act: async () => ({ status: 200, body }),
+    })
+  }
+}
+
+export function obstaclesIn({ obstacles }): string[] {
+  return obstacles.map(({ summary, fix }) => `${summary} ${fix}`)
 }

@@ -1,5 +1,8 @@
 import * as dripip from '../../index.ts'
+import { listSome } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
+import type { Paint } from '../terminal.ts'
+import { showProblem } from '../views/problems.ts'
 import { paragraphs } from '../views/table.ts'
 
 async function confirm(question: string, details: string[]): Promise<boolean> {
@@ -24,19 +27,36 @@ export const init = defineCommand({
       ask: mayAsk ? (question, details) => withTerminal(() => confirm(question, details)) : undefined,
     })
   },
-  show({ data: { actions, files, workflow, next, dryRun } }, paint) {
+  show({ data }, paint) {
+    const { actions, files, workflow, next, dryRun, obstacles } = data
     const kept =
       workflow && !files.includes(workflow) ? [`${workflow} already runs dripip, so no workflow is written.`] : []
-    if (actions.length === 0)
-      return { text: paragraphs(kept, ['This project is set up. See what it would release:  dripip stable --dry-run']) }
-    if (dryRun) {
-      const plan = ['dripip would:', ...actions.map((action) => `  ${paint.plain(action)}`)]
-      return { text: paragraphs(plan, kept, ['This was a dry run, and nothing was changed.']) }
-    }
+    const plan =
+      dryRun && actions.length > 0 ? ['dripip would:', ...actions.map((action) => `  ${paint.plain(action)}`)] : []
     const steps = next.flatMap(({ text, commands }, index) => [
       `  ${index + 1}. ${paint.plain(text)}`,
       ...commands.map((command) => `       ${paint.cyan(command)}`),
     ])
-    return { text: paragraphs(kept, [`${paint.green('✔')} dripip is set up. Next:`], steps) }
+    const ending =
+      actions.length === 0
+        ? obstacles.length === 0
+          ? ['This project is set up. See what it would release:  dripip stable --dry-run']
+          : []
+        : dryRun
+          ? ['This was a dry run, and nothing was changed.']
+          : ['Next:', ...steps]
+    const verdict = showVerdict(data, paint)
+    const blocks = dryRun ? [plan, ...verdict, ending] : [ending, ...verdict]
+    return { text: paragraphs(kept, ...blocks), shownWarnings: obstacles }
   },
 })
+
+function showVerdict({ obstacles, firstRelease, dryRun }: dripip.Init['data'], paint: Paint): string[][] {
+  if (obstacles.length > 0) {
+    const headline = `${paint.red('✖')} dripip cannot release this project yet. First fix ${obstacles.length > 1 ? `these ${obstacles.length}` : 'this'}:`
+    return [[headline], ...obstacles.map((obstacle) => [showProblem(obstacle, 'warning', paint)])]
+  }
+  const versions = listSome(firstRelease.map(({ name, version }) => `${name}@${version}`))
+  const outlook = versions ? `The commits so far give ${versions}.` : 'The next feat or fix gives the first release.'
+  return [[`${paint.green('✔')} dripip ${dryRun ? 'would be' : 'is set up, and'} ready. ${outlook}`]]
+}

@@ -14,6 +14,8 @@ export interface Config {
   values: JsonObject
   /** What could not be read. */
   unread: string[]
+  /** Whether nothing at all could be read, because the file is broken. */
+  isUnreadable?: boolean
 }
 
 type Place = Pick<Manifest, 'dir' | 'folder'>
@@ -24,7 +26,8 @@ export async function configFile({ dir, folder }: Place, names: readonly string[
   const name = names.find((one) => statOf(one)?.isFile())
   if (!name) return undefined
   const file = posix.join(folder, name)
-  if ((statOf(name)?.size ?? 0) > JSON_LIMIT) return { file, values: {}, unread: ['all of it, as it is over 5 MiB'] }
+  if ((statOf(name)?.size ?? 0) > JSON_LIMIT)
+    return { file, values: {}, unread: ['all of it, as it is over 5 MiB'], isUnreadable: true }
   const text = textOf(join(dir, name)).replace(/^\ufeff/, '')
   if (/\.[cm]?[jt]s$/.test(name)) {
     const { value = {}, computed = ['...'] } = exportedLiteral(text) ?? {}
@@ -33,8 +36,8 @@ export async function configFile({ dir, folder }: Place, names: readonly string[
   }
   const values = await parseData(name, text).catch(() => undefined)
   return isObject(values)
-    ? { file, values, unread: [] }
-    : { file, values: {}, unread: ['all of it, as it is malformed'] }
+    ? { file, values, unread: [], isUnreadable: false }
+    : { file, values: {}, unread: ['all of it, as it is malformed'], isUnreadable: true }
 }
 
 /** A tool's settings beside a package.json: in a file of `names`, or else under `key`. */
@@ -84,4 +87,9 @@ export function tagFormatOf(template: string, nameVariable: string): string | un
     (dollar ?? angled) === 'version' ? '{version}' : (dollar ?? angled) === nameVariable ? '{name}' : whole,
   )
   return /\$\{|<%/.test(format) || !format.includes('{version}') ? undefined : format
+}
+
+/** A preset is named by a string, or by an object's "name". */
+export function readPreset(value: unknown): string | undefined {
+  return textAt(value) ?? textAt(objectAt(value).name)
 }

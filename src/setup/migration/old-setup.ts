@@ -1,7 +1,7 @@
 import type { Project } from '../../project/project.ts'
 import type { Settings } from '../../project/settings.ts'
 
-export type ToolName = 'semantic-release' | 'release-please' | 'changesets' | 'Lerna' | 'release-it' | 'np'
+export type ToolName = 'semantic-release' | 'release-please' | 'changesets' | 'Lerna' | 'Nx' | 'release-it' | 'np'
 
 /** What a reader may look at, besides the files. */
 export interface Source {
@@ -22,6 +22,10 @@ export interface Legacy extends Pick<Settings, 'branches' | 'chores' | 'types' |
   trunks?: string[]
   /** Whether it chose versions by the types of commits. */
   readsTypes: boolean
+  /** The style of commits that it was told to read. */
+  preset?: string | undefined
+  /** Whether its settings file is broken, so that all of this is only its defaults. */
+  isUnreadable?: boolean | undefined
   /** By name. */
   packages: Record<string, PackageLegacy>
   /** What has no counterpart, or could not be read. */

@@ -5,11 +5,12 @@ import type { Legacy, Source } from './old-setup.ts'
 import { readChangesets } from './tools/changesets.ts'
 import { readLerna } from './tools/lerna.ts'
 import { readNp } from './tools/np.ts'
+import { readNx } from './tools/nx.ts'
 import { readReleaseIt } from './tools/release-it.ts'
 import { readReleasePlease } from './tools/release-please.ts'
 import { readSemanticRelease } from './tools/semantic-release.ts'
 
-const READERS = [readReleasePlease, readChangesets, readSemanticRelease, readReleaseIt, readNp]
+const READERS = [readReleasePlease, readChangesets, readNx, readSemanticRelease, readReleaseIt, readNp]
 
 /** Where two disagree, the earlier one counts. */
 export async function readLegacies(source: Source): Promise<Legacy[]> {
@@ -30,4 +31,15 @@ export function leftBehindWarnings(legacies: readonly Legacy[]): Problem[] {
     const fix = 'Set what you still need under "dripip" in package.json. docs/migrating.md has the counterparts.'
     return [problem('setup_incomplete', summary, fix, { tool, files })]
   })
+}
+
+/** Members, tags and branches all depend on those settings, so init changes nothing while one file is broken. */
+export function checkReadable(legacies: readonly Legacy[]): Problem[] {
+  return legacies
+    .filter(({ isUnreadable }) => isUnreadable)
+    .map(({ tool, file }) => {
+      const summary = `${file} is malformed or too large, so the settings of ${tool} cannot be read, and nothing was changed.`
+      const fix = 'Fix that file, or delete it if it is no longer used. Then run this again:  dripip init'
+      return problem('setup_incomplete', summary, fix, { tool, files: [file] })
+    })
 }

@@ -7,11 +7,14 @@ import { type Project, selectedPackages } from '../../project/project.ts'
 import { PLACEHOLDER } from '../../public/own-version.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Action } from '../action.ts'
+import { readEditedProject } from '../edited-project.ts'
 import { editingAlike, type ManifestEdit } from '../edits.ts'
+import { findHeldBack } from '../held-back.ts'
+import { movingTagEdits } from '../moving-tags.ts'
 import { type Past, readStarts, type StartOf } from '../past-releases.ts'
 import type { Workflows } from '../workflow/existing.ts'
 import { textsAt } from './config.ts'
-import { projectAfter } from './edited-project.ts'
+import { packagesEdits } from './listed-packages.ts'
 import type { Legacy, PackageLegacy } from './old-setup.ts'
 import { leftBehindWarnings, readLegacies } from './old-tools.ts'
 import { branchEdits, commentEdits, directoryEdits, ignoreEdits, type Said, setting, typeEdits } from './settings.ts'
@@ -40,8 +43,11 @@ export async function planMigration(services: Services, past: Past, workflows: W
     readStarts(services, past, services.project.packages),
   ])
   const said = new Map<string, PackageLegacy>(legacies.toReversed().flatMap(({ packages }) => Object.entries(packages)))
-  const ignored = ignoreEdits(services.project, said)
-  const project = projectAfter(services.project, ignored)
+  const membership = [
+    ...(await packagesEdits(services.project)),
+    ...ignoreEdits(services.project, said, findHeldBack(services, past, before)),
+  ]
+  const project = await readEditedProject(services, membership)
   const packages = selectedPackages(project)
 
   const formats = await findFormats({ ...services, project }, past, said, before)
@@ -65,7 +71,7 @@ export async function planMigration(services: Services, past: Past, workflows: W
     repository.root,
   )
   const edits = [
-    ...ignored,
+    ...membership,
     ...tagging.edits,
     ...branching.edits,
     ...typeEdits(project, legacies),
@@ -74,12 +80,14 @@ export async function planMigration(services: Services, past: Past, workflows: W
     ...directoryEdits(packages, said),
     ...stamping.edits,
   ]
+  const tagged = await readEditedProject(services, edits)
+  edits.push(...movingTagEdits(tagged, past, await readStarts(services, past, tagged.packages)))
   const refused = [...tagging.leftBehind, ...branching.leftBehind]
   const fix = 'Mend "groups" or "branches" under "dripip" in package.json, if you still need that.'
   return {
     legacies,
     said,
-    project: projectAfter(services.project, edits),
+    project: await readEditedProject(services, edits),
     before,
     actions: [...editingAlike(edits, (edit) => describe(edit, edits)), ...stamping.actions],
     warnings: [

@@ -15,29 +15,52 @@ export type Said = ReadonlyMap<string, PackageLegacy>
 /** Trunk's previews go here when a branch has `next`. */
 const SPARE_PREVIEW_TAG = 'canary'
 
+/** Why init writes each setting. */
+const REASONS: Partial<Record<keyof Settings, string>> = {
+  packages: 'The old tool lists these folders, and there are no workspaces.',
+  tagFormat: 'Past releases have tags of this shape.',
+  groups: 'These packages have shared one version.',
+  trunk: 'The old tool released from this branch, which is not the default one.',
+  branches: 'The old tool made pre-releases from these branches.',
+  previewTag: 'A branch has the dist-tag next already.',
+  chores: 'Such commits released nothing with the old tool.',
+  types: 'The old tool gave these types these bumps.',
+  untyped: 'Most recent commits have no type, and would release nothing.',
+  releasedComment: 'The old tool commented on the issues and pull requests that it released.',
+  pointerTags: 'The last release has a tag such as v1, which users expect to move.',
+  stamp: 'The old tool wrote the version into these files.',
+}
+
 export function setting<K extends keyof Settings>(manifest: Manifest, key: K, value: Settings[K]): ManifestEdit {
-  return { manifest, path: ['dripip', key], value }
+  return { manifest, path: ['dripip', key], value, reason: REASONS[key] }
 }
 
 export function isValid(settings: Settings): boolean {
   return v.is(SettingsSchema, settings)
 }
 
-/** What the user has chosen, or put in a group, goes on being released. */
-export function ignoreEdits({ packages, members, chosen }: Project, said: Said): ManifestEdit[] {
-  const isIgnored = (pkg: Package): boolean =>
-    !!said.get(pkg.name)?.isIgnored && pkg.ownSettings.release === undefined && pkg.group.length === 1 && pkg !== chosen
-  const ignored = packages.filter(isIgnored)
-  return members.length === 0 || ignored.length === packages.length
-    ? []
-    : ignored.map((pkg) => setting(pkg, 'release', false))
+/** Leaves out what the old tool did. What the user has chosen, or put in a group, goes on being released. */
+export function ignoreEdits(
+  { packages, members, chosen }: Project,
+  said: Said,
+  heldBack: ReadonlyMap<string, string>,
+): ManifestEdit[] {
+  const edits = packages.flatMap((pkg) => {
+    const why = said.get(pkg.name)?.isIgnored ? 'the old tool did not release it' : heldBack.get(pkg.name)
+    const isOpen = pkg.ownSettings.release === undefined && pkg.group.length === 1 && pkg !== chosen
+    const reason = `A package is left out when ${why}. To release it, remove this setting.`
+    return why && isOpen ? [{ ...setting(pkg, 'release', false), reason }] : []
+  })
+  return members.length === 0 || edits.length === packages.length ? [] : edits
 }
 
 export function directoryEdits(packages: readonly Package[], said: Said): ManifestEdit[] {
   return packages.flatMap((pkg) => {
     const value = posix.normalize(said.get(pkg.name)?.directory ?? '.').replace(/\/$/, '')
     const isNeeded = value !== '.' && value !== '' && !pkg.publishConfig.directory
-    return isNeeded ? [{ manifest: pkg, path: ['publishConfig', 'directory'], value }] : []
+    return isNeeded
+      ? [{ manifest: pkg, path: ['publishConfig', 'directory'], value, reason: 'The old tool published this folder.' }]
+      : []
   })
 }
 

@@ -5,8 +5,8 @@ import { NO_VERSION } from '../../plan/commits/bump.ts'
 import { checkedInVersion, stablesShaped } from '../../plan/history/version-tags.ts'
 import type { Package } from '../../project/project.ts'
 import { PLAIN_SHAPES, withTagging } from '../../project/tag-shapes.ts'
+import { unversioned } from '../edited-project.ts'
 import { type Past, readStarts, type StartOf } from '../past-releases.ts'
-import { unversioned } from './edited-project.ts'
 import { isValid, type Said } from './settings.ts'
 
 export interface Formats {
@@ -24,7 +24,7 @@ export interface Formats {
 
 export async function findFormats(checkout: Checkout, past: Past, said: Said, before: StartOf): Promise<Formats> {
   const { packages } = checkout.project
-  const lent = lentFormats(packages, past, before)
+  const lent = await lentFormats(packages, past, before)
   const formatOf = ({ name }: Package): string | undefined =>
     [said.get(name)?.tagFormat, lent.get(name)].find((tagFormat) => tagFormat && isValid({ tagFormat }))
   // One group for all, so that packages which share a tag show as a product, and not as a mistake.
@@ -72,7 +72,7 @@ export async function findFormats(checkout: Checkout, past: Past, said: Said, be
 }
 
 /** The members that are at the newest plain tag, by their checked-in version or the registry's, take its shape. */
-function lentFormats(packages: readonly Package[], past: Past, before: StartOf): Map<string, string> {
+async function lentFormats(packages: readonly Package[], past: Past, before: StartOf): Promise<Map<string, string>> {
   const newest = stablesShaped(past.refs.tags, PLAIN_SHAPES, 'lent').find(({ commit }) => past.graph.has(commit))
   if (!newest) return new Map()
   const isAtNewest = (pkg: Package): boolean => {
@@ -81,5 +81,7 @@ function lentFormats(packages: readonly Package[], past: Past, before: StartOf):
     const known = checkedInVersion(pkg.json) ?? past.metadataByName.get(pkg.name)?.distTags.get('latest')
     return pkg.isMember && known === newest.version.version
   }
-  return new Map(packages.filter(isAtNewest).map(({ name }) => [name, newest.shape]))
+  const formats = new Map<string, string>()
+  for (const pkg of packages.filter(isAtNewest)) if (await past.wasAt(pkg, newest)) formats.set(pkg.name, newest.shape)
+  return formats
 }

@@ -10,6 +10,7 @@ const RELEASES: Record<ToolName, RegExp> = {
   'release-please': /release-please/,
   changesets: /changesets\/action|\bchangeset(s\/cli\S*)? +(publish|version|tag)\b/,
   Lerna: /\blerna(@\S+)? +(publish|version)\b/,
+  Nx: /\bnx +release\b/,
   'release-it': /\brelease-it\b/,
   np: /(^|[;&|] *|\b(npx|bunx|yarn|pnpm|exec|dlx) +(-\S+ +)*)np(@\S+)?( |$)/m,
 }

@@ -11,6 +11,7 @@ import type { Problem } from '../../public/problem.ts'
 import { slashedPath } from '../../system/files.ts'
 import type { Action } from '../action.ts'
 import type { ManifestEdit } from '../edits.ts'
+import { setting } from './settings.ts'
 
 const OF_THE_MANAGER = ['package.json', 'package-lock.json', 'npm-shrinkwrap.json']
 /** People read these in the repository, where nothing would replace the placeholder. */
@@ -59,8 +60,7 @@ export async function planVersionFiles(
       if (texts.has(path) || text.includes(PLACEHOLDER)) stamped.push(slashedPath(pkg.dir, path))
       else skipped.add(slashedPath(repositoryRoot, path))
     }
-    if (stamped.length > 0 && !pkg.settings.stamp)
-      edits.push({ manifest: pkg, path: ['dripip', 'stamp'], value: stamped })
+    if (stamped.length > 0 && !pkg.settings.stamp) edits.push(setting(pkg, 'stamp', stamped))
   }
   const files = [...texts.keys()].map((path) => slashedPath(repositoryRoot, path))
   const apply = (): void => {

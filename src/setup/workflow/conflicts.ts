@@ -6,38 +6,49 @@ import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import { objectAt, textsAt } from '../migration/config.ts'
 import type { Legacy } from '../migration/old-setup.ts'
-import { commandsIn, releasesWith, TOOLS } from '../migration/traces.ts'
+import { releasesWith, TOOLS } from '../migration/traces.ts'
 import { RELEASES_WITH_DRIPIP, type Workflows } from './existing.ts'
+import { publishesByHand } from './publishers.ts'
 
-/** `tags` are examples of those that dripip will push. */
-export function conflictWarnings(
+/** `pipelines` has the commands of each CI file. `tags` are examples of those that dripip will push. */
+export function findConflicts(
   workflows: Workflows,
-  scripts: Record<string, string>,
+  pipelines: ReadonlyMap<string, string>,
   legacies: readonly Legacy[],
   tags: readonly string[],
-): Problem[] {
+): { obstacles: Problem[]; warnings: Problem[] } {
   const remind = (files: string[], summary: string, fix: string): Problem[] =>
     files.length === 0 ? [] : [problem('setup_incomplete', summary, fix, { files })]
   const having = (test: (text: string) => boolean): string[] =>
     [...workflows].flatMap(([file, text]) => (test(text) ? file : []))
-  const rivals = TOOLS.map((tool) => ({ tool, files: having((text) => releasesWith(tool, commandsIn(text, scripts))) }))
-  const toRemove = rivals.flatMap(({ tool, files }) => {
+  const running = (test: (commands: string) => boolean): string[] =>
+    [...pipelines].flatMap(([file, commands]) => (test(commands) ? file : []))
+  const rivals = TOOLS.map((tool) => ({ tool, files: running((commands) => releasesWith(tool, commands)) }))
+  const isKnown = (file: string): boolean =>
+    rivals.some(({ files }) => files.includes(file)) || RELEASES_WITH_DRIPIP.test(workflows.get(file) ?? '')
+  const byHand = running(publishesByHand).filter((file) => !isKnown(file))
+  const obstacles = [...rivals, { tool: 'a step that publishes', files: byHand }].flatMap(({ tool, files }) => {
     const summary = `${files.join(', ')} still ${files.length > 1 ? 'have' : 'has'} ${tool}, which would release too.`
-    const home = legacies.find((legacy) => legacy.tool === tool)?.file
-    return files.length > 0 || !home
-      ? remind(files, summary, 'Remove the workflow, or that step of it, in the same commit.')
-      : remind([home], `${home} still has ${tool}.`, 'Stop releasing with it, in any CI, as of the same commit.')
+    return remind(files, summary, 'Remove the workflow, or that step of it, in the same commit.')
   })
-  const isOther = (file: string): boolean =>
-    !rivals.some(({ files }) => files.includes(file)) && !RELEASES_WITH_DRIPIP.test(workflows.get(file) ?? '')
+  const unseen = rivals.flatMap(({ tool, files }) => {
+    const home = files.length === 0 ? legacies.find((legacy) => legacy.tool === tool)?.file : undefined
+    return remind(
+      home ? [home] : [],
+      `${home} still has ${tool}.`,
+      'Stop releasing with it, in any CI, as of the same commit.',
+    )
+  })
+  const isOther = (file: string): boolean => !isKnown(file) && !byHand.includes(file)
   const byTags = startedByTags(workflows, tags).filter(isOther)
   const byPages = having((text) => 'release' in triggersOf(text)).filter(isOther)
   const fix = "Remove any step that publishes. Runs start for a person's or an app's token, and not for a job's own."
-  return [
-    ...toRemove,
+  const warnings = [
+    ...unseen,
     ...remind(byTags, `dripip's tags would start ${byTags.join(', ')}.`, fix),
     ...remind(byPages, `dripip's release pages would start ${byPages.join(', ')}.`, fix),
   ]
+  return { obstacles, warnings }
 }
 
 /** Those that ask for tags. One that runs on every push is a test, and is left out. */

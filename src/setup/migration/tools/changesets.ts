@@ -23,6 +23,7 @@ export async function readChangesets({ project }: Source): Promise<Legacy[]> {
     {
       tool: 'changesets',
       file,
+      isUnreadable: config.isUnreadable,
       readsTypes: false,
       trunks: textsAt(values.baseBranch).map((branch) => branch.replace(/^origin\//, '')),
       groups: listAt(values.fixed).map((group) => matching(names, textsAt(group))),

@@ -1,7 +1,7 @@
 import picomatch from 'picomatch'
 import { checkedInVersion } from '../../../plan/history/version-tags.ts'
 import { slashedPath } from '../../../system/files.ts'
-import { configFile, keysInUse, objectAt, textAt, textsAt } from '../config.ts'
+import { configFile, keysInUse, objectAt, readPreset, textAt, textsAt } from '../config.ts'
 import type { Legacy, PackageLegacy, Source } from '../old-setup.ts'
 
 export async function readLerna({ project }: Source): Promise<Legacy[]> {
@@ -30,22 +30,19 @@ export async function readLerna({ project }: Source): Promise<Legacy[]> {
   const [included, excluded] = [globs.filter((one) => one[0] !== '!'), globs.filter((one) => /^!./.test(one))]
   const matches = picomatch(included, { ignore: excluded.map((glob) => glob.slice(1)) })
   const isOutside = (dir: string): boolean =>
-    members.length > 0 && included.length > 0 && !matches(slashedPath(root.dir, dir) || '.')
-  const lacksWorkspaces = members.length === 0 && included.some((glob) => glob !== '.')
+    members.length > 0 && (included.length > 0 ? !matches(slashedPath(root.dir, dir) || '.') : dir === root.dir)
   const said = (dir: string): PackageLegacy =>
     isOutside(dir) ? { isIgnored: true } : { ...versioning, directory: textAt(options.contents) }
   return [
     {
       tool: 'Lerna',
       file,
+      isUnreadable: config.isUnreadable,
+      preset: readPreset(options.conventionalCommits && options.changelogPreset),
       readsTypes: options.conventionalCommits === true,
       trunks: textsAt(options.allowBranch),
-      packages: lacksWorkspaces ? {} : Object.fromEntries(packages.map(({ name, dir }) => [name, said(dir)])),
-      leftBehind: [
-        ...unread,
-        ...(lacksWorkspaces ? [`"packages", until ${root.file} lists them as "workspaces"`] : []),
-        ...keysInUse(options, ['ignoreChanges', 'registry', 'distTag']),
-      ],
+      packages: Object.fromEntries(packages.map(({ name, dir }) => [name, said(dir)])),
+      leftBehind: [...unread, ...keysInUse(options, ['ignoreChanges', 'registry', 'distTag'])],
     },
   ]
 }

@@ -16,6 +16,7 @@ export async function readNp(source: Source): Promise<Legacy[]> {
     return {
       tool: 'np',
       file,
+      isUnreadable: home.isUnreadable,
       readsTypes: false,
       trunks: textsAt(values.branch),
       packages: saidOfEach(ownPackage(home), { tagFormat, directory: textAt(values.contents) }),

@@ -1,5 +1,5 @@
 import { isObject } from '../../../primitives/objects.ts'
-import { listAt, objectAt, tagFormatOf, textAt, textsAt } from '../config.ts'
+import { listAt, objectAt, readPreset, tagFormatOf, textAt, textsAt } from '../config.ts'
 import { type Legacy, type Source, saidOfEach } from '../old-setup.ts'
 import { homesOf, ownPackage } from './homes.ts'
 
@@ -24,6 +24,8 @@ export async function readReleaseIt(source: Source): Promise<Legacy[]> {
     return {
       tool: 'release-it',
       file,
+      isUnreadable: home.isUnreadable,
+      preset: readPreset(objectAt(plugins[CONVENTIONAL]).preset),
       readsTypes: CONVENTIONAL in plugins && !objectAt(plugins[CONVENTIONAL]).ignoreRecommendedBump,
       trunks: textsAt(git.requireBranch),
       groups: releasesMembers ? [home.packages.map(({ name }) => name)] : [],

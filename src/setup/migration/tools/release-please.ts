@@ -5,7 +5,8 @@ import { configFile, keysInUse, listAt, objectAt, textAt, textsAt } from '../con
 import { type Legacy, type PackageLegacy, QUIET_TYPES, type Source } from '../old-setup.ts'
 import { defaultsIfUsed } from '../traces.ts'
 
-const CONFIGS = ['release-please-config.json', '.release-please-config.json']
+const anywhere = (names: string[]): string[] => names.flatMap((name) => [name, `.github/${name}`])
+export const RELEASE_PLEASE_CONFIGS = anywhere(['release-please-config.json', '.release-please-config.json'])
 const MANIFESTS = ['.release-please-manifest.json', 'release-please-manifest.json']
 const UNMATCHED = ['release-as', 'prerelease', 'versioning', 'exclude-paths', 'bump-patch-for-minor-pre-major']
 const RELEASING_TYPES = ['feat', 'fix', 'perf', 'revert']
@@ -26,8 +27,7 @@ export async function readReleasePlease(source: Source): Promise<Legacy[]> {
   const runs = [...workflows.values()].filter((text) => /uses:.*release-please/.test(text)).join('\n')
   const input = (key: string): string[] => textsAt(runs.match(new RegExp(`^ +${key}: *['"]?([\\w./-]+)`, 'm'))?.[1])
   const top = { dir: repositoryRoot, folder: '' }
-  const anywhere = (names: string[]): string[] => names.flatMap((name) => [name, `.github/${name}`])
-  const config = await configFile(top, [...input('config-file'), ...anywhere(CONFIGS)])
+  const config = await configFile(top, [...input('config-file'), ...RELEASE_PLEASE_CONFIGS])
   const manifest = await configFile(top, [...input('manifest-file'), ...anywhere(MANIFESTS)])
   const app = await configFile(top, ['.github/release-please.yml'])
   const found = config ?? app ?? defaultsIfUsed('release-please', source)
@@ -57,7 +57,8 @@ export async function readReleasePlease(source: Source): Promise<Legacy[]> {
   return [
     {
       tool: 'release-please',
-      file: found.file,
+      file: manifest?.isUnreadable ? manifest.file : found.file,
+      isUnreadable: found.isUnreadable || manifest?.isUnreadable,
       readsTypes: true,
       trunks: [...input('target-branch'), ...input('default-branch'), ...textsAt(app?.values.primaryBranch)],
       chores: quiet.length > 0 ? { types: quiet } : {},

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import { parseLine } from '../../../plan/history/version-branches.ts'
 import { isObject, type JsonObject } from '../../../primitives/objects.ts'
-import { listAt, objectAt, tagFormatOf, textAt, textsAt } from '../config.ts'
+import { listAt, objectAt, readPreset, tagFormatOf, textAt, textsAt } from '../config.ts'
 import { type Legacy, QUIET_TYPES, type Source, saidOfEach } from '../old-setup.ts'
 import { type Home, homesOf, ownPackage } from './homes.ts'
 
@@ -40,6 +40,8 @@ export async function readSemanticRelease(source: Source): Promise<Legacy[]> {
     return {
       tool: 'semantic-release',
       file,
+      isUnreadable: home.isUnreadable,
+      preset: findPreset(analyzer, [...shared, ...plugins.map(({ name }) => name)]),
       readsTypes: true,
       releasedComment,
       ...parts[0],
@@ -48,6 +50,11 @@ export async function readSemanticRelease(source: Source): Promise<Legacy[]> {
       leftBehind,
     }
   })
+}
+
+function findPreset({ preset, config, parserOpts }: JsonObject, packageNames: string[]): string | undefined {
+  if (objectAt(parserOpts).headerPattern) return 'a pattern of its own'
+  return readPreset(preset ?? config) ?? packageNames.find((name) => name.includes('gitmoji'))
 }
 
 function comments({ successComment, successCommentCondition }: JsonObject): boolean {
@@ -127,7 +134,13 @@ function packagesOf(home: Home, plugins: Plugin[], source: Source): Pick<Legacy,
   // Paths start where it ran, which is a package's folder unless it released members from the root.
   const ranInEach = named.length === 0 && (own.length > 0 || usual !== 'v{version}')
   return {
-    packages: saidOfEach(released, { tagFormat, ...(ranInEach && { directory: folders[0], versionFiles }) }),
+    packages: {
+      // Where each publisher names a member's folder, the root itself was not published.
+      ...saidOfEach(named.length > 0 && publishers.every(({ options }) => options.pkgRoot) ? own : [], {
+        isIgnored: true,
+      }),
+      ...saidOfEach(released, { tagFormat, ...(ranInEach && { directory: folders[0], versionFiles }) }),
+    },
     leftBehind: [
       ...(template && !tagFormat ? ['"tagFormat"'] : []),
       ...(ranInEach ? [] : versionFiles.map((file) => `the version in ${file}`)),

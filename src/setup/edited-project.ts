@@ -1,0 +1,27 @@
+// The project as it will be read once init has made its edits. Nothing is written to find that out.
+
+import type { Checkout } from '../connect/checkout.ts'
+import type { JsonObject } from '../primitives/objects.ts'
+import { isObject } from '../primitives/objects.ts'
+import type { Package, Project } from '../project/project.ts'
+import { PLACEHOLDER } from '../public/own-version.ts'
+import type { ManifestEdit } from './action.ts'
+
+/** Reads the project again, with these edits applied to its package.json files. */
+export function readEditedProject({ rereadProject }: Checkout, edits: readonly ManifestEdit[]): Promise<Project> {
+  return rereadProject(async (dir, json) =>
+    edits
+      .filter(({ manifest }) => manifest.dir === dir)
+      .reduce((before, { path, value }) => withPath(before, path, value), json),
+  )
+}
+
+/** With the placeholder, a package has only its tags to go by. */
+export function unversioned(packages: readonly Package[]): Package[] {
+  return packages.map((pkg) => ({ ...pkg, json: { ...pkg.json, version: PLACEHOLDER } }))
+}
+
+export function withPath(json: JsonObject, [key = '', ...rest]: string[], value: unknown): JsonObject {
+  const inner = json[key]
+  return { ...json, [key]: rest.length === 0 ? value : withPath(isObject(inner) ? inner : {}, rest, value) }
+}

@@ -1,0 +1,44 @@
+// The members of a monorepo that has no workspaces, as the old tool lists them.
+
+import { posix } from 'node:path'
+import type { JsonObject } from '../../primitives/objects.ts'
+import type { Amend } from '../../project/manifest.ts'
+import type { Project } from '../../project/project.ts'
+import { findMembers, foldersMatching, readConfig } from '../../project/workspace.ts'
+import type { ManifestEdit } from '../action.ts'
+import { withPath } from '../edited-project.ts'
+import { configFile, objectAt, textsAt } from './config.ts'
+import { setting } from './settings.ts'
+import { findNxFolders } from './tools/nx.ts'
+import { RELEASE_PLEASE_CONFIGS } from './tools/release-please.ts'
+
+/** The "packages" that this folder's package.json needs. Nothing if it has members already, or no tool lists any. */
+export async function findListedPackages(dir: string, json: JsonObject): Promise<string[] | undefined> {
+  if ((await findMembers(dir, json)).length > 0) return undefined
+  const place = { dir, folder: '' }
+  const [lerna, releasePlease, nx] = await Promise.all(
+    [['lerna.json'], RELEASE_PLEASE_CONFIGS, ['nx.json']].map((names) => configFile(place, names)),
+  )
+  const lists = [
+    Object.keys(objectAt(releasePlease?.values.packages)),
+    lerna?.isUnreadable === false ? textsAt(lerna.values.packages ?? 'packages/*') : [],
+    nx?.values.release ? await findNxFolders(dir) : [],
+  ]
+  for (const list of lists) {
+    const patterns = list.filter((pattern) => posix.normalize(pattern).replace(/\/$/, '') !== '.')
+    if ((await foldersMatching(dir, patterns)).length > 0) return patterns
+  }
+  return undefined
+}
+
+/** Has the project read as if "packages" were set, so that a root is never set up in place of its members. */
+export const withListedPackages: Amend = async (dir, json) => {
+  const patterns = await findListedPackages(dir, json)
+  return patterns ? withPath(json, ['dripip', 'packages'], patterns) : json
+}
+
+export async function packagesEdits({ root }: Project): Promise<ManifestEdit[]> {
+  const saved = await readConfig(root.dir, 'package.json')
+  const patterns = await findListedPackages(root.dir, saved)
+  return patterns ? [setting(root, 'packages', patterns)] : []
+}

@@ -1,0 +1,88 @@
+// Plans the first release with the planner that will make it, on the project as init leaves it.
+
+import type { Services } from '../../connect/services.ts'
+import { readHistory } from '../../gather/history.ts'
+import { parseCommit } from '../../plan/commits/commit.ts'
+import { toChange } from '../../plan/commits/commit-types.ts'
+import type { Facts } from '../../plan/facts.ts'
+import { UNKNOWN_POSITION } from '../../plan/facts.ts'
+import type { PackageHistory } from '../../plan/history/package-history.ts'
+import type { TagCommits } from '../../plan/history/version-tags.ts'
+import { tagWith } from '../../plan/history/version-tags.ts'
+import type { Plan } from '../../plan/plan.ts'
+import { makePlan } from '../../plan/plan.ts'
+import { NO_EVIDENCE } from '../../plan/state/state.ts'
+import type { Release } from '../../plan/versions/releases.ts'
+import { shellWord } from '../../primitives/text.ts'
+import { phrase } from '../../problems/phrase.ts'
+import { problem } from '../../problems/problem.ts'
+import type { Problem } from '../../public/problem.ts'
+import type { Init } from '../../public/upkeep.ts'
+import type { Past } from '../past-releases.ts'
+
+export interface FirstRelease {
+  releases: Init['data']['firstRelease']
+  obstacles: Problem[]
+  warnings: Problem[]
+}
+
+/** `tags` are the remote's, with those that init pushes. */
+export async function planFirstRelease(
+  services: Services,
+  past: Past,
+  tags: TagCommits,
+  trunk: string,
+): Promise<FirstRelease> {
+  const { context, project, remote, repository } = services
+  const history = await readHistory(services, tags, 'last-stable')
+  const names = new Set(project.packages.map(({ name }) => name))
+  const facts: Facts = {
+    ...NO_EVIDENCE,
+    now: context.now(),
+    metadataByName: new Map([...past.metadataByName].filter(([name]) => names.has(name))),
+    // The commit that sets dripip up comes first, so HEAD's own tags are past releases.
+    history: { ...history, head: '' },
+    target: { kind: 'stable' },
+    flags: {},
+    chosen: project.chosen,
+    position: UNKNOWN_POSITION,
+  }
+  const plan = (changed: Partial<Facts>): Plan =>
+    makePlan({ ...facts, ...changed }, { remote: remote?.name, trunk, branch: trunk, tip: '' }, undefined)
+  // Most checks look at what is released, so each package gets a fix to release.
+  const pkgHistories = history.pkgHistories.map((one) => withFix(one, repository.head))
+  const trial = plan({ history: { ...facts.history, pkgHistories } })
+  const preview = plan({ history: { ...facts.history, pkgHistories }, target: { kind: 'preview' } })
+  const unreached = trial.releases.flatMap((release) => checkLastTagReached(services, facts, release))
+  const isBlocking = ({ code }: Problem): boolean => code === 'version_goes_back'
+  const found = [...trial.checks.flatMap((check) => check.found), ...trial.warnings.filter(isBlocking)]
+  const isExplained = ({ details }: Problem): boolean => unreached.some((one) => one.details.name === details.name)
+  return {
+    releases: plan({}).releases.map(({ pkg, version, pkgHistory }) => ({
+      name: pkg.name,
+      version,
+      previousVersion: pkgHistory.lastStable?.version.version ?? null,
+    })),
+    obstacles: [...unreached, ...found.filter((one) => !isExplained(one))],
+    warnings: [...trial.warnings, ...preview.warnings.filter(isBlocking)].filter((one) => !isExplained(one)),
+  }
+}
+
+function withFix(pkgHistory: PackageHistory, sha: string): PackageHistory {
+  const fix = toChange(parseCommit({ sha, message: 'fix: the next change' }), {})
+  return { ...pkgHistory, series: [fix, ...pkgHistory.series], changes: [fix, ...pkgHistory.changes] }
+}
+
+/** A squashed or rebased release commit leaves its tag behind, and the planner would start from an older one. */
+function checkLastTagReached({ remote }: Services, { metadataByName }: Facts, release: Release): Problem[] {
+  const { pkg, pkgHistory, version } = release
+  const latest = metadataByName.get(pkg.name)?.distTags.get('latest')
+  const tag = latest ? tagWith(pkgHistory.tags, latest) : pkgHistory.tags.stables[0]
+  const isPassed =
+    !tag || tag.version.compare(pkgHistory.floor) <= 0 || tag.version.major < Number.parseInt(version, 10)
+  if (isPassed || tag.version.prerelease.length > 0) return []
+  const summary = phrase`Trunk does not reach ${tag.name}, the last release of ${pkg.name}, so versions would go on from ${pkgHistory.floor}.`
+  const move = `git push --force ${shellWord(remote?.name ?? 'origin')} <commit>:refs/tags/${tag.name}`
+  const fix = `If trunk has that release's changes, record that:  git merge -s ours ${shellWord(tag.name)}\n  Or move the tag to trunk's copy of its commit:  ${move}`
+  return [problem('setup_incomplete', summary, fix, { name: pkg.name, tag: tag.name })]
+}

@@ -1,0 +1,79 @@
+// Packages that the registry has from this repository, and that dripip would not publish.
+
+import { join, posix } from 'node:path'
+import type { Services } from '../../connect/services.ts'
+import { warn } from '../../context/context.ts'
+import { retrying } from '../../context/retry.ts'
+import { trackedFiles } from '../../git/repository.ts'
+import type { RegistryMetadata } from '../../npm/metadata.ts'
+import { readMetadata } from '../../npm/metadata.ts'
+import { listSome } from '../../primitives/text.ts'
+import { phrase } from '../../problems/phrase.ts'
+import { Failure, problem } from '../../problems/problem.ts'
+import type { Manifest } from '../../project/manifest.ts'
+import { readManifest, requireName } from '../../project/manifest.ts'
+import type { Problem } from '../../public/problem.ts'
+import { slashedPath } from '../../system/files.ts'
+import { isPublishedFromHere } from '../held-back.ts'
+import type { Past } from '../past-releases.ts'
+
+/** Bounds the calls to the registry in a repository that is full of examples. */
+const MOST_ASKED = 60
+const NOT_FOR_RELEASE = /(^|\/)(node_modules|vendor|_*(tests?|fixtures?|mocks?)_*)\//
+
+export async function findMissedPackages(services: Services, past: Past): Promise<Problem[]> {
+  const { project, npm, context } = services
+  const { root, packages } = project
+  if (!root.isPrivate) return []
+  const isPublishedByDripip = ({ name }: Manifest): boolean =>
+    packages.some((pkg) => pkg.name === name && !pkg.isPrivate)
+  const isOnRegistry = async (manifest: Manifest): Promise<boolean> => {
+    const { name } = manifest
+    if (!name || isPublishedByDripip(manifest)) return false
+    const read = async (): Promise<RegistryMetadata> =>
+      readMetadata(npm, await npm.registryOf({ ...manifest, name: requireName(manifest) }))
+    const metadata = await retrying(context, read).catch((error: unknown): undefined => {
+      if (!(error instanceof Failure) || error.code === 'interrupted') throw error
+      const summary = phrase`Could not learn whether ${name} (${manifest.file}) is on the registry. ${error.message}`
+      if (error.code !== 'invalid_package_json') warn(context, problem('setup_incomplete', summary))
+    })
+    return isPublishedFromHere(services, past, manifest, metadata)
+  }
+  const candidates = [root, ...(await readOutsiders(services))]
+  const answers = await Promise.all(candidates.map(isOnRegistry))
+  const missed = candidates.filter((_, index) => answers[index])
+  const below = missed.filter((manifest) => manifest !== root)
+  const folders = below.map(({ dir }) => slashedPath(root.dir, dir))
+  const [namesake] = below.filter(({ name }) => name === root.name)
+  return [
+    ...(missed.includes(root) && !namesake ? [explainPrivateRoot(root)] : []),
+    ...(below.length > 0 ? [explainOutsiders(root, below, folders)] : []),
+  ]
+}
+
+/** The tracked package.json files below the root that are no members, and are not private. */
+async function readOutsiders({ git, project: { root, members }, repository }: Services): Promise<Manifest[]> {
+  const known = new Set([root, ...members].map(({ file }) => file))
+  const files = (await trackedFiles(git))
+    .filter((file) => posix.basename(file) === 'package.json' && !known.has(file) && !NOT_FOR_RELEASE.test(file))
+    .filter((file) => !posix.relative(root.folder, file).startsWith('..'))
+    .sort((a, b) => a.split('/').length - b.split('/').length)
+  const read = (file: string): Promise<Manifest | undefined> =>
+    readManifest(join(repository.root, posix.dirname(file)), repository.root).catch(() => undefined)
+  const manifests = await Promise.all(files.map(read))
+  return manifests.flatMap((one) => (one?.name && !one.isPrivate ? one : [])).slice(0, MOST_ASKED)
+}
+
+function explainPrivateRoot({ name, file }: Manifest): Problem {
+  const summary = `${name} is on the registry, but ${file} is private, so dripip would not publish it.`
+  const fix = `If a build writes the package into a folder, name that folder in ${file}:  "publishConfig": { "directory": "dist" }\n  Otherwise remove "private".`
+  return problem('setup_incomplete', summary, fix, { name })
+}
+
+function explainOutsiders(root: Manifest, outsiders: readonly Manifest[], folders: readonly string[]): Problem {
+  const named = listSome(outsiders.map(({ name, folder }) => `${name} (${folder})`))
+  const summary = `dripip would not release ${named}, though the registry has ${outsiders.length > 1 ? 'them' : 'it'} from this repository.`
+  const packages = JSON.stringify([...(root.ownSettings.packages ?? []), ...folders])
+  const fix = `Add this under "dripip" in ${root.file}, then run dripip init again:  "packages": ${packages}\n  To leave one of them out, also set "release": false in its own package.json.`
+  return problem('setup_incomplete', summary, fix, { files: outsiders.map(({ file }) => file) })
+}

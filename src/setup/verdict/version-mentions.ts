@@ -1,0 +1,46 @@
+// Source files that hold the version which the placeholder replaces. Only a person can tell what each means by it.
+
+import { posix } from 'node:path'
+import type { Checkout } from '../../connect/checkout.ts'
+import { findLines } from '../../git/repository.ts'
+import { listSome } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
+import { selectedPackages } from '../../project/project.ts'
+import { PLACEHOLDER } from '../../public/own-version.ts'
+import type { Problem } from '../../public/problem.ts'
+
+const NOT_SOURCE =
+  /(^|\/)(package(-lock)?\.json|npm-shrinkwrap\.json|lerna\.json|(?:[^/]*[.-])?lock(\.\w+)?|\.[^/]*|change(s|log)[^/]*)$|\.(mdx?|rst|adoc|txt|snap|map|svg)$|(^|\/)(\.[^/]+|node_modules|vendor|_*(fixtures?|snapshots?)_*)\//i
+const LONGEST_LINE = 400
+
+/** `handled` are the files that init changes, or has named already. */
+export async function findVersionMentions({ git, project }: Checkout, handled: readonly string[]): Promise<Problem[]> {
+  const versionsByDir = new Map(
+    selectedPackages(project).flatMap(({ dir, json: { version } }) =>
+      typeof version === 'string' && ![PLACEHOLDER, '0.0.0', ''].includes(version) ? [[dir, version] as const] : [],
+    ),
+  )
+  const innermostFirst = [project.root, ...project.members].sort((a, b) => b.folder.length - a.folder.length)
+  const mentions = (await findLines(git, [...new Set(versionsByDir.values())])).flatMap(({ file, line, text }) => {
+    if (NOT_SOURCE.test(file) || handled.includes(file) || text.length > LONGEST_LINE) return []
+    const owner = innermostFirst.find(({ folder }) => folder === '' || file.startsWith(`${folder}/`))
+    const version = owner && versionsByDir.get(owner.dir)
+    return version && holdsVersion(file, text, version) ? [{ file, line, owner }] : []
+  })
+  const firsts = mentions.filter(({ file }, index) => file !== mentions[index - 1]?.file)
+  const [example] = firsts
+  if (!example) return []
+  const places = listSome(firsts.map(({ file, line }) => `${file}:${line}`))
+  const summary = `The old version is written in ${places}, where nothing will keep it up to date.`
+  const stamp = JSON.stringify([posix.relative(example.owner.folder, example.file)])
+  const fix = `If that is the package's version, write ${PLACEHOLDER} in its place, and list the file under "dripip" in ${example.owner.file}:  "stamp": ${stamp}`
+  return [problem('setup_incomplete', summary, fix, { files: firsts.map(({ file }) => file) })]
+}
+
+/** A placeholder such as 0.0.0-development is unmistakable. A plain 1.0.0 counts only where it is called a version. */
+function holdsVersion(file: string, text: string, version: string): boolean {
+  const exact = `(?<![\\d.^~@/<>-])${version.replace(/[^\w-]/g, '\\$&')}(?![\\w-]|\\.\\d)`
+  const isNamed = version.startsWith('0.0.0-') || /version[^/]*$/i.test(file)
+  if (!isNamed && /(^|[/._-])(tests?|specs?)[/._-]/i.test(file)) return false
+  return new RegExp(isNamed ? exact : `version\\b.{0,20}${exact}`, 'i').test(text)
+}
