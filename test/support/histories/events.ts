@@ -86,7 +86,7 @@ async function yank(history: History): Promise<void> {
   const { random, truth, yankedWhileHidden, unwitnessed, world } = history
   const { tag } = random.pick(yankable(history).slice(-3))
   const args = ['yank', tag, ...OTP]
-  const hidden = inState(truth, 'scanning').filter((one) => one.tag === tag)
+  const hidden = inState(truth, 'scanning', 'blocked').filter((one) => one.tag === tag)
   const { wasFaulted } = await runChecked(history, { args, fault: maybeFault(history, YANK_WRITES, 0.25) })
   if (wasFaulted && history.truth.tags[tag]) await runChecked(history, { args })
 

@@ -5,13 +5,13 @@ import type { Outcome } from './runs.ts'
 import { labelOf, type State, type Version, versionsOf } from './truth.ts'
 
 /** The true state, and those that the evidence cannot tell from it. */
-export function likeStates({ world, unwitnessed, truth }: History, { id, state, tag }: Version): State[] {
+export function likeStates({ world, unwitnessed }: History, { id, state }: Version): State[] {
+  // Both are true of a blocked version that was yanked.
+  if (state === 'yanked' && world.npm.state.blocked.has(id)) return [state, 'blocked']
   if (world.npm.state.hasStatusRoute) return [state]
   const isUnwitnessed = unwitnessed.has(id)
   // With no status route, the registry says nothing of a version that it hides.
   if (state === 'scanning') return isUnwitnessed ? [state, 'claimed'] : [state]
-  if (state === 'blocked' && truth.records.some(({ ref }) => ref === `refs/dripip/yanked/${tag}`))
-    return [state, 'yanked']
   if (state === 'blocked') return isUnwitnessed ? [state, 'scanning', 'claimed'] : [state, 'scanning']
   return [state]
 }
