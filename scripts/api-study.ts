@@ -1,18 +1,15 @@
 // Runs the API comparison on real releases of well-known packages, to count its false alarms.
 // Usage: bun scripts/api-study.ts typescript@5 [tuned | unseen | package…].
-// It only downloads, from the registry that npm is set to.
 
 import { existsSync } from 'node:fs'
-import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import semver from 'semver'
 import { compareApi, sourcePicker } from '../src/api/compare.ts'
 import { createContext, stopIfInterrupted } from '../src/context/context.ts'
 import type { JsonObject } from '../src/primitives/objects.ts'
 import { stringsOf } from '../src/system/json.ts'
 import { readTarball } from '../src/tarball/read.ts'
 import { writeFiles } from '../test/support/files.ts'
-import { outputOf } from '../test/support/run.ts'
+import { downloadPairs, npm, STUDY, tarballOf } from './published.ts'
 
 /** A package moves to `tuned` once a rule has been changed for it. */
 const SETS: Record<string, string> = {
@@ -22,8 +19,7 @@ const SETS: Record<string, string> = {
   unseen: 'cheerio chokidar got helmet keyv listr2 marked mqtt quick-lru redux socket.io vue-router',
 }
 /** How many of the newest releases of each kind are compared with the release before them. */
-const SAMPLE = { patch: 2, minor: 2, major: 1 }
-const STUDY = join(tmpdir(), 'dripip-api-study')
+const SAMPLE = { itself: 1, patch: 2, minor: 2, major: 1 }
 
 const [compiler = 'typescript', ...chosen] = process.argv.slice(2)
 
@@ -31,18 +27,6 @@ const [compiler = 'typescript', ...chosen] = process.argv.slice(2)
 const interruption = new AbortController()
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interruption.abort())
 const context = createContext({ signal: interruption.signal })
-
-function npm(cwd: string, ...args: string[]): Promise<string> {
-  return outputOf('npm', [...args, '--ignore-scripts', '--no-audit', '--no-fund', '--force'], { cwd, env: process.env })
-}
-
-const tarballOf = (name: string, version: string): string =>
-  join(STUDY, `${name.replace(/^@(.*)\//, '$1-')}-${version}.tgz`)
-
-async function download(name: string, versions: readonly string[]): Promise<void> {
-  const missing = [...new Set(versions)].filter((version) => !existsSync(tarballOf(name, version)))
-  if (missing.length > 0) await npm(STUDY, 'pack', ...missing.map((version) => `${name}@${version}`))
-}
 
 /** A folder with the version's dependencies installed, as its own project would have them. */
 async function projectOf(name: string, version: string, manifest: JsonObject): Promise<string> {
@@ -55,33 +39,13 @@ async function projectOf(name: string, version: string, manifest: JsonObject): P
   return dir
 }
 
-async function pairsOf(name: string): Promise<[kind: string, from: string, to: string][]> {
-  const all: string[] = JSON.parse(await npm(STUDY, 'view', name, 'versions', '--json'))
-  const stables = semver.rsort(all.filter((version) => semver.satisfies(version, '>=1')))
-  const steps = stables.slice(1).map((from, index): [string, string, string] => {
-    const to = stables[index] as string
-    return [semver.diff(from, to) ?? '', from, to]
-  })
-  const newest = stables[0] as string
-  const sampled = Object.entries(SAMPLE).flatMap(([kind, most]) =>
-    steps.filter((step) => step[0] === kind).slice(0, most),
-  )
-  return [['itself', newest, newest], ...sampled]
-}
-
-writeFiles(STUDY, { 'package.json': { private: true } })
 await npm(STUDY, 'install', compiler, '@types/node@20')
 const totals: Record<
   string,
   { pairs: number; flagged: number; findings: number; warned: number; notCompared: number }
 > = {}
 for (const name of (chosen.length > 0 ? chosen : ['tuned']).flatMap((one) => (SETS[one] ?? one).split(/\s+/))) {
-  const pairs = await pairsOf(name)
-  await download(
-    name,
-    pairs.flatMap(([, ...versions]) => versions),
-  )
-  for (const [kind, from, to] of pairs) {
+  for (const [kind, from, to] of await downloadPairs(name, SAMPLE)) {
     stopIfInterrupted(context)
     const read = (version: string) => readTarball(tarballOf(name, version), name, { keeps: sourcePicker() })
     const [before, after] = [await read(from), await read(to)]
