@@ -4,6 +4,8 @@ import { RECORDS } from './records.ts'
 
 /** Tells dripip's own releases from those that another tool made, and that are none of its business to finish. */
 const CLAIM_NOTE = 'Claimed by dripip.'
+/** Keeps a tag that `init` adds for another tool's release from looking like a claim of the first dripip, which had no note. */
+const OTHER_NOTE = 'Added by dripip.'
 
 interface TagTarget {
   /** What the ref holds: a tag object, or for a lightweight tag the commit. */
@@ -65,7 +67,9 @@ export async function writeTagObjects(git: Git, tags: readonly NewTag[]): Promis
   if (tags.length === 0) return []
   const tagger = await readSignature(git)
   const texts = tags.map(({ name, commit, claim }) => {
-    const body = claim ? `\n${CLAIM_NOTE}\n${claim.recordRef ? `Record: ${claim.recordRef}\n` : ''}` : ''
+    const body = claim
+      ? `\n${CLAIM_NOTE}\n${claim.recordRef ? `Record: ${claim.recordRef}\n` : ''}`
+      : `\n${OTHER_NOTE}\n`
     return `object ${commit}\ntype commit\ntag ${name}\ntagger ${tagger}\n\n${name}\n${body}`
   })
   const objects = await writeObjects(git, 'tag', texts)

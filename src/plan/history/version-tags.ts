@@ -8,7 +8,7 @@ import { type Line, parseLine } from './version-branches.ts'
 const NUMBER = '(?:0|[1-9]\\d{0,14})'
 const VERSION = new RegExp(`^${NUMBER}\\.${NUMBER}\\.${NUMBER}(?:-[a-zA-Z][a-zA-Z0-9-]{0,99}\\.${NUMBER})?$`)
 
-export type TagCommits = ReadonlyMap<string, { commit: string }>
+export type TagCommits = ReadonlyMap<string, { commit: string; object?: string }>
 
 export interface VersionTag {
   name: string
@@ -21,6 +21,13 @@ export interface VersionTag {
    * repository.
    */
   source: 'own' | 'guessed' | 'lent'
+}
+
+/** Where the release at a tag came from. */
+export interface TagOrigin {
+  isByDripip: boolean
+  /** Whether another tool made it, and package.json at the tag has its version. */
+  isCheckedIn: boolean
 }
 
 export interface Marker {
