@@ -1,11 +1,10 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are the texts of scripts
 
 import { expect, test } from 'bun:test'
+import { commandsIn, publishesByHand } from '../../src/project/release-commands.ts'
 import { COMPUTED, exportedLiteral } from '../../src/setup/migration/js-settings.ts'
-import { commandsIn } from '../../src/setup/migration/traces.ts'
 import { withPlaceholder } from '../../src/setup/migration/version-files.ts'
 import { findConflicts } from '../../src/setup/workflow/conflicts.ts'
-import { publishesByHand } from '../../src/setup/workflow/publishers.ts'
 
 test.each([
   ["module.exports = { a: 'x', /* b: 1, */ 'c-d': [true, 2,], }", { a: 'x', 'c-d': [true, 2] }, []],

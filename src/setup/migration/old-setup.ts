@@ -1,7 +1,6 @@
 import type { Project } from '../../project/project.ts'
+import type { ToolName } from '../../project/release-commands.ts'
 import type { Settings } from '../../project/settings.ts'
-
-export type ToolName = 'semantic-release' | 'release-please' | 'changesets' | 'Lerna' | 'Nx' | 'release-it' | 'np'
 
 /** What a reader may look at, besides the files. */
 export interface Source {

@@ -7,10 +7,10 @@ import { listSome } from '../../primitives/text.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import type { Package, Project } from '../../project/project.ts'
+import { releasesWith, TOOLS } from '../../project/release-commands.ts'
 import type { Problem } from '../../public/problem.ts'
 import { isAtPreRelease } from '../held-back.ts'
 import type { Legacy } from '../migration/old-setup.ts'
-import { releasesWith, TOOLS } from '../migration/traces.ts'
 
 const obstacle = (found: readonly string[], summary: string, fix: string): Problem[] =>
   found.length > 0 ? [problem('setup_incomplete', summary, fix, { files: found })] : []

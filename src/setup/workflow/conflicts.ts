@@ -3,12 +3,11 @@
 import { parse } from 'yaml'
 import { isObject, type JsonObject } from '../../primitives/objects.ts'
 import { problem } from '../../problems/problem.ts'
+import { publishesByHand, releasesWith, TOOLS } from '../../project/release-commands.ts'
 import type { Problem } from '../../public/problem.ts'
 import { objectAt, textsAt } from '../migration/config.ts'
 import type { Legacy } from '../migration/old-setup.ts'
-import { releasesWith, TOOLS } from '../migration/traces.ts'
 import { RELEASES_WITH_DRIPIP, type Workflows } from './existing.ts'
-import { publishesByHand } from './publishers.ts'
 
 /** `pipelines` has the commands of each CI file. `tags` are examples of those that dripip will push. */
 export function findConflicts(

@@ -1,7 +1,8 @@
 import type { Manifest } from '../../../project/manifest.ts'
 import type { Package } from '../../../project/project.ts'
+import type { ToolName } from '../../../project/release-commands.ts'
 import { type Config, configOf } from '../config.ts'
-import type { Source, ToolName } from '../old-setup.ts'
+import type { Source } from '../old-setup.ts'
 import { defaultsIfUsed } from '../traces.ts'
 
 /** A folder that a tool was run in. */

@@ -1,0 +1,46 @@
+// Recognises the commands that publish or release, in a package's scripts and in CI files.
+
+export type ToolName = 'semantic-release' | 'release-please' | 'changesets' | 'Lerna' | 'Nx' | 'release-it' | 'np'
+
+/** The word "publish" after a package manager and its flags, or an Action or a tool that does the same. */
+const PUBLISHES =
+  /\b(npm|pnpm|yarn|bun|rush|beachball)\b["', [\]]+((-\S+( +[^\s-]\S*)?|npm|stage|workspaces?|foreach|recursive)["', ]+)*publish(?![\w:-])(?!.*--dry-run)|npm-publish@|\b(clean-publish|auto shipit)\b|^provider: *npm$/m
+const SCRIPT_FILE = /[\w./-]+\.(?:sh|[cm]?[jt]s)\b/g
+/** A command or an Action that releases. `lerna run` and `changeset status` do not, and may stay. */
+const RELEASES: Record<ToolName, RegExp> = {
+  'semantic-release': /semantic-release/,
+  'release-please': /release-please/,
+  changesets: /changesets\/action|\bchangeset(s\/cli\S*)? +(publish|version|tag)\b/,
+  Lerna: /\blerna(@\S+)? +(publish|version)\b/,
+  Nx: /\bnx +release\b/,
+  'release-it': /\brelease-it\b/,
+  np: /(^|[;&|] *|\b(npx|bunx|yarn|pnpm|exec|dlx) +(-\S+ +)*)np(@\S+)?( |$)/m,
+}
+
+export const TOOLS = Object.keys(RELEASES) as ToolName[]
+
+export function releasesWith(tool: ToolName, commands: string): boolean {
+  return RELEASES[tool].test(commands)
+}
+
+/** The commands and Actions of a workflow, with the scripts of package.json that those run. */
+export function commandsIn(workflow: string, scripts: Record<string, string>): string {
+  const lines = workflow.split(/\r?\n/).filter((line) => !/^[\s-]*(#|(name|if|id|group|needs):)/.test(line))
+  let commands = lines.map((line) => line.replace(/^[\s-]*(run: *)?| #.*/g, '')).join('\n')
+  const left = new Map(Object.entries(scripts))
+  for (let added = commands; added; commands += `\n${added}`) {
+    const runs = added.match(/\b(npm +run(-script)?|pnpm|yarn|bun|nr|run-[sp]|npm-run-all|node --run) [^\n;&|]*/g) ?? []
+    const named = new Set(runs.flatMap((run) => run.split(/[\s"']+/)))
+    added = [...left].flatMap(([name, script]) => (named.has(name) && left.delete(name) ? script : [])).join('\n')
+  }
+  return commands
+}
+
+export function publishesByHand(commands: string): boolean {
+  return PUBLISHES.test(commands)
+}
+
+/** The paths of the shell and JavaScript files that these commands name. */
+export function findScriptFiles(commands: string): string[] {
+  return commands.match(SCRIPT_FILE) ?? []
+}
