@@ -14,6 +14,8 @@ export interface Manager {
   installUnlocked: string
   /** Runs the test script of each member that has one. Yarn 1 would insist that all do, so npm stands in. */
   testMembers: string
+  /** Runs the build script of each member that has one, dependencies first. Nothing where it knows no such order. */
+  buildMembers?: string
   pack: (folder: string) => string[]
   /** The scripts that its own `publish` runs before the tarball is made, in order, and `prepublishOnly`. */
   beforeTarball: string[]
@@ -37,6 +39,7 @@ const MANAGERS = {
     install: 'pnpm install --frozen-lockfile',
     installUnlocked: 'pnpm install',
     testMembers: 'pnpm --recursive --if-present run test',
+    buildMembers: 'pnpm --recursive --if-present run build',
     pack: (folder) => ['pack', '--pack-destination', folder],
     beforeTarball: ['prepublishOnly', 'prepublish', 'prepack', 'prepare'],
     runByPack: ['prepack', 'prepare'],
@@ -51,6 +54,7 @@ const MANAGERS = {
     install: 'yarn install --immutable',
     installUnlocked: 'yarn install --no-immutable',
     testMembers: 'yarn workspaces foreach --all run test',
+    buildMembers: 'yarn workspaces foreach --all --topological-dev run build',
     pack: (folder) => ['pack', '--out', join(folder, 'package.tgz')],
     beforeTarball: ['prepublish', 'prepublishOnly', 'prepack'],
     runByPack: ['prepack'],
@@ -75,6 +79,7 @@ const MANAGERS = {
     install: 'bun install --frozen-lockfile',
     installUnlocked: 'bun install',
     testMembers: 'bun run --workspaces --if-present test',
+    buildMembers: 'bun run --workspaces --if-present build',
     pack: (folder) => ['pm', 'pack', '--quiet', '--destination', folder],
     beforeTarball: ['prepublishOnly', 'prepack', 'prepare'],
     runByPack: ['prepack', 'prepare'],

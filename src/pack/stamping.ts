@@ -3,8 +3,8 @@ import type { Build } from '../project/builds.ts'
 import { bystanderEdits } from '../project/bystanders.ts'
 import type { Edit } from '../project/checkout-lock.ts'
 import type { Project } from '../project/project.ts'
+import { linkingStamped, ownRangeIn } from '../project/siblings.ts'
 import { editsFor, type Stamp, type StampedRange } from '../project/stamp.ts'
-import { PLACEHOLDER } from '../public/own-version.ts'
 
 /** The versions that the checkout says while a release is made. */
 export interface Stamping {
@@ -27,12 +27,14 @@ export function editsWhileBuilding(project: Project, stamping: Stamping, builds:
   const stamps = stamping.stamps.map((stamp) => {
     const linked = ({ field, key, range }: StampedRange): StampedRange => {
       const checkedIn = stamp.pkg.dependencies.find((one) => one.field === field && one.key === key)?.range ?? ''
+      // The author's own range may leave out the sibling's new version.
+      const isOwn = ownRangeIn(checkedIn) !== undefined
       // A development dependency on a private member is only removed from what is packed.
-      const isKept = !range || (keepsProtocols && /^(workspace|link|file):/.test(checkedIn))
+      const isKept = !range || isOwn || (keepsProtocols && /^(workspace|link|file):/.test(checkedIn))
       return {
         field,
         key,
-        range: isKept ? checkedIn.replace(PLACEHOLDER, stamping.versions.get(key) ?? PLACEHOLDER) : range,
+        range: isKept ? linkingStamped(key, checkedIn, stamping.versions) : range,
       }
     }
     return { ...stamp, ranges: stamp.ranges.map(linked) }

@@ -36,7 +36,7 @@ function noSuchScript({ root, members }: Project, script: string): Failure {
 }
 
 /** Dependencies first. A build also needs private members, and those in devDependencies. */
-function withNeededMembers(packages: readonly Package[], members: readonly Manifest[]): Manifest[] {
+export function withNeededMembers(packages: readonly Manifest[], members: readonly Manifest[]): Manifest[] {
   const byName = new Map(members.map((member) => [member.name ?? member.dir, member]))
   const needed = (from: Manifest, isForDevelopment: boolean): Manifest[] =>
     from.dependencies

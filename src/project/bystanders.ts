@@ -1,7 +1,7 @@
 import { join } from 'node:path'
-import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Edit } from './checkout-lock.ts'
 import type { Project } from './project.ts'
+import { linkingStamped } from './siblings.ts'
 import { jsonEdits, placeholderEdits, type Stamp, withRanges } from './stamp.ts'
 
 /**
@@ -19,10 +19,9 @@ export async function bystanderEdits(
   for (const manifest of bystanders) {
     const pkg = packages.find(({ dir }) => dir === manifest.dir)
     const version = pkg ? versions.get(pkg.name) : manifest === root && others.length === 0 ? shared : undefined
-    // A range that names the placeholder would stop linking the sibling that is stamped.
     const ranges = manifest.dependencies.flatMap(({ field, key, range }) => {
-      const sibling = range.includes(PLACEHOLDER) && versions.get(key)
-      return sibling ? [{ field, key, range: range.replace(PLACEHOLDER, sibling) }] : []
+      const linking = linkingStamped(key, range, versions)
+      return linking === range ? [] : [{ field, key, range: linking }]
     })
     if (version)
       edits.push(...(await placeholderEdits(manifest.dir, (pkg?.settings ?? root.ownSettings).stamp, version)))

@@ -13,6 +13,8 @@ export interface Sibling extends Dependency {
 }
 
 const WORKSPACE = 'workspace:'
+/** Stands for `*`, since semver drops every alternative beside a `*`, and the placeholder with them. */
+const ANY_VERSION = '>=0.0.0-0'
 
 export function siblingOf(dependency: Dependency, from: Manifest, members: Map<string, Manifest>): Sibling | undefined {
   const { key, range } = dependency
@@ -23,16 +25,42 @@ export function siblingOf(dependency: Dependency, from: Manifest, members: Map<s
     const name = [...members.values()].find(isThere)?.name
     return name === undefined ? undefined : { ...dependency, name, follows: '' }
   }
-  if (!range.startsWith(WORKSPACE)) {
-    // A URL or an `npm:` alias means some other copy of the package.
-    if (!members.has(key) || validRange(range) === null) return undefined
-    return { ...dependency, name: key, follows: range === '*' || range === '' ? '^' : operatorOf(range) }
-  }
-  const target = range.slice(WORKSPACE.length)
-  const [, name = key, wanted = ''] = target.match(/^(?:(.+)@)?(.*)$/) ?? []
+  const { protocol, alias: name = key, wanted } = partsOf(range)
   if (!members.has(name)) return undefined
-  const follows = wanted === '*' || wanted === '' ? '' : wanted === '^' || wanted === '~' ? wanted : operatorOf(wanted)
+  // A URL or an `npm:` alias means some other copy of the package, unless it names the placeholder.
+  const isOtherCopy = validRange(wanted) === null || (protocol === 'npm:' && !wanted.includes(PLACEHOLDER))
+  if (protocol !== WORKSPACE && isOtherCopy) return undefined
+  const own = ownRangeIn(wanted)
+  if (own !== undefined) return { ...dependency, name, range: own, follows: undefined }
+  const ofAny = protocol === WORKSPACE ? '' : '^'
+  const follows =
+    wanted === '*' || wanted === '' ? ofAny : wanted === '^' || wanted === '~' ? wanted : operatorOf(wanted)
   return { ...dependency, name, range: wanted, follows }
+}
+
+/** Takes a range such as `workspace:core@^1.2.0` apart. */
+export function partsOf(range: string): { protocol: string; alias: string | undefined; wanted: string } {
+  const [, protocol = '', alias, wanted = range] = range.match(/^(workspace:|npm:)(?:(.+)@)?(.*)$/) ?? []
+  return { protocol, alias, wanted }
+}
+
+/** The author's range, in a form that links a sibling at the placeholder. */
+export function withPlaceholder(range: string): string {
+  return `${validRange(range) === '*' ? ANY_VERSION : range} || ${PLACEHOLDER}`
+}
+
+/** Undoes `withPlaceholder`. Nothing for any other range. */
+export function ownRangeIn(range: string): string | undefined {
+  const alternatives = range.split('||')
+  const others = alternatives.filter((one) => one.trim() !== PLACEHOLDER)
+  if (others.length === 0 || others.length === alternatives.length) return undefined
+  const own = others.join('||').trim()
+  return own === ANY_VERSION ? '*' : own
+}
+
+/** A range that names the placeholder would stop linking a sibling that is stamped. This one links it still. */
+export function linkingStamped(key: string, range: string, versions: ReadonlyMap<string, string>): string {
+  return range.replace(PLACEHOLDER, versions.get(partsOf(range).alias ?? key) ?? PLACEHOLDER)
 }
 
 /** Whether a package manager would link the member, and not fetch its namesake from the registry. */

@@ -26,7 +26,7 @@ export function buildActions({ root }: Project, packages: readonly Package[]): A
 }
 
 /** Whether these scripts lead to `build`: by its name, through other scripts, or by doing just what it does. */
-function runsBuild(scripts: Record<string, string>, first: readonly string[]): boolean {
+export function runsBuild(scripts: Record<string, string>, first: readonly string[]): boolean {
   const commandsOf = (name: string): string[] => (scripts[name] ?? '').split(/&&|\|\||;/).map((one) => one.trim())
   const named = (name: string): string[] =>
     commandsOf(name).flatMap((command) => command.match(RUNS_SCRIPTS)?.[2]?.split(/[\s"']+(?:npm:)?/) ?? [])

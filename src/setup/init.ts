@@ -21,6 +21,7 @@ import { planMigration } from './migration/plan.ts'
 import { nextSteps } from './next-steps.ts'
 import type { Past } from './past-releases.ts'
 import { readPast } from './past-releases.ts'
+import { linkActions } from './sibling-links.ts'
 import { planTags } from './tags.ts'
 import { judgeSetup } from './verdict/verdict.ts'
 import { ciServiceOf } from './workflow/ci-service.ts'
@@ -59,6 +60,7 @@ export function init(options: InitOptions): Promise<Init | Exception> {
         // First, since a failed push must leave the checked-in versions for the next run to read.
         ...tags.actions,
         ...manifestActions(project, packages),
+        ...(await linkActions(project, packages)),
         ...migration.actions,
         ...buildActions(project, packages),
         ...accessActions(packages, metadataByName, ({ name }) => migration.said.get(name)?.isPublic === true),

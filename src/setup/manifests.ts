@@ -1,9 +1,6 @@
-import satisfies from 'semver/functions/satisfies.js'
-import valid from 'semver/functions/valid.js'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import { listSome } from '../primitives/text.ts'
 import { problem } from '../problems/problem.ts'
-import type { Manifest } from '../project/manifest.ts'
 import type { Package, Project } from '../project/project.ts'
 import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Action } from './action.ts'
@@ -21,43 +18,18 @@ function placeholderEdits(packages: readonly Package[]): ManifestEdit[] {
 }
 
 export function manifestActions(project: Project, packages: readonly Package[]): Action[] {
-  const { root, members } = project
+  const { root } = project
   const versions = placeholderEdits(packages)
-  const versioned = versions.map(({ manifest }) => manifest)
-  const links = (members.length > 0 ? [root, ...members] : []).flatMap((manifest) => relinks(manifest, versioned))
-  const siblingsAs = (range: unknown): string =>
-    listSome([...new Set(links.flatMap(({ path, value }) => (value === range ? path.slice(1) : [])))], 3)
   const kinds = ['stable', 'preview', 'pr'].filter((kind) => root.scripts[`release:${kind}`] === undefined)
   const scripts = kinds.map((kind) => ({
     manifest: root,
     path: ['scripts', `release:${kind}`],
     value: `dripip ${kind}`,
   }))
-  const ranges = new Map([...new Set(links.map(({ value }) => value))].map((range) => [range, siblingsAs(range)]))
   return [
     ...editing(versions, `Set the version to ${PLACEHOLDER}`),
-    ...editingAlike(links, ({ value }) => `Depend on ${ranges.get(value)} as "${value}"`),
     ...editingAlike(scripts, ({ path }) => `Add the script ${path[1]}`),
   ]
-}
-
-/** How to link a sibling at the placeholder, so that a stable gets a range of the same kind as before. */
-const FOLLOWING = {
-  '=': { plain: `=${PLACEHOLDER}`, workspace: 'workspace:*' },
-  '~': { plain: `~${PLACEHOLDER}`, workspace: 'workspace:~' },
-  '^': { plain: '*', workspace: 'workspace:^' },
-}
-
-/** A range that links a sibling by its checked-in version would stop doing so at the placeholder. */
-function relinks(manifest: Manifest, versioned: readonly Manifest[]): ManifestEdit[] {
-  return manifest.dependencies.flatMap(({ field, key, range }) => {
-    const version = versioned.find(({ name }) => name === key)?.json.version
-    const bare = range.replace(/^workspace:/, '')
-    if (typeof version !== 'string' || !satisfies(version, bare) || satisfies(PLACEHOLDER, bare) || bare === '*')
-      return []
-    const operator = valid(bare.replace(/^=/, '')) ? '=' : bare.startsWith('~') ? '~' : '^'
-    return [{ manifest, path: [field, key], value: FOLLOWING[operator][bare === range ? 'plain' : 'workspace'] }]
-  })
 }
 
 /** npm takes a new scoped package for a private one. Only a person may say otherwise, here or to another tool. */

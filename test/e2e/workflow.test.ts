@@ -25,7 +25,9 @@ scenario('a push and a manual stable ship the built version, and no script sees 
   const run = await play(PUSH)
   expectGreen(run, 'pack', 'deliver')
   const { pack, deliver } = run.jobs
-  expect(pack.log.match(/^ran \w+/gm)).toEqual(Object.keys(watching).map((hook) => `ran ${hook}`))
+  expect(pack.log.match(/^ran \w+/gm)).toEqual(
+    ['postinstall', 'prebuild', 'test', 'prebuild', 'prepack'].map((hook) => `ran ${hook}`),
+  )
   expect(pack.log).not.toMatch(new RegExp(`${world.npmToken}|_TOKEN=.|ACTIONS_ID_TOKEN|extraheader`))
   expect(deliver.log).not.toMatch(/^ran /m)
   expect(deliver.log).toContain('postpublish script')

@@ -84,7 +84,7 @@ export function outgrownRanges(releases: readonly Release[], versions: ReadonlyM
       if (!current || follows !== undefined || field === 'devDependencies' || !validRange(range)) return []
       if (!gtr(baseOf(current), range)) return []
       const summary = phrase`${pkg.name} needs ${name}@${range}, which leaves out ${baseOf(current)}.`
-      const fix = `Raise that range in ${pkg.file}, or use "workspace:^" or "*" to follow the sibling.`
+      const fix = `Raise that range in ${pkg.file}, or use "workspace:^" or "^0.0.0-dripip" to follow the sibling.`
       return [problem('range_outgrown', summary, fix, { name: pkg.name, sibling: name, range })]
     }),
   )

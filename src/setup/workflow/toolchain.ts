@@ -7,12 +7,15 @@ import minVersion from 'semver/ranges/min-version.js'
 import validRange from 'semver/ranges/valid.js'
 import { managerOf } from '../../npm/managers.ts'
 import { isObject, objectIn } from '../../primitives/objects.ts'
+import { shellWord } from '../../primitives/text.ts'
+import { withNeededMembers } from '../../project/builds.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import type { Project } from '../../project/project.ts'
 import { PNPM_WORKSPACE } from '../../project/workspace.ts'
 import { OWN_VERSION } from '../../public/own-version.ts'
 import { foldersUpFrom, slashedPath, textOf } from '../../system/files.ts'
 import { stringsOf } from '../../system/json.ts'
+import { runsBuild } from '../build-setting.ts'
 import { installingGlobally, type WorkflowFacts } from './templates/facts.ts'
 
 /** Up to 0.10 the name belonged to an older program. */
@@ -23,7 +26,7 @@ const LAST_NODE_WITH_COREPACK = 24
 
 type Tools = Pick<
   WorkflowFacts,
-  'hasSubmodules' | 'usesLfs' | 'node' | 'manager' | 'bun' | 'install' | 'test' | 'dripip'
+  'hasSubmodules' | 'usesLfs' | 'node' | 'manager' | 'bun' | 'install' | 'build' | 'test' | 'dripip'
 > & {
   /** Nothing when the project names none, or names it as `lts/*` does. */
   nodeMajor: number | undefined
@@ -36,6 +39,8 @@ export function toolsOf(project: Project, repositoryRoot: string): Tools {
   const node = nodeOf(root, folders)
   const nodeMajor = Number.parseInt(node?.version ?? '', 10) || undefined
   const hasTests = ({ scripts }: Manifest): boolean => !!scripts.test && !scripts.test.includes('no test specified')
+  const test = hasTests(root) ? `${command} run test` : members.some(hasTests) ? testMembers : undefined
+  const isBuiltByTest = hasTests(root) && runsBuild(root.scripts, ['pretest', 'test'])
   const usesLfs = [...folders, ...members.map(({ dir }) => dir)].some((dir) =>
     /filter=lfs/.test(textOf(join(dir, '.gitattributes'))),
   )
@@ -47,9 +52,23 @@ export function toolsOf(project: Project, repositoryRoot: string): Tools {
     manager: managerCommands(root, !node || (nodeMajor ?? Number.POSITIVE_INFINITY) <= LAST_NODE_WITH_COREPACK),
     bun: command === 'bun' ? { version: bunVersionOf(root) } : undefined,
     install: lockfiles.some((file) => existsSync(join(root.dir, file))) ? install : installUnlocked,
-    test: hasTests(root) ? `${command} run test` : members.some(hasTests) ? testMembers : undefined,
+    build: test && !isBuiltByTest ? buildCommand(project) : undefined,
+    test,
     dripip: dripipOf(root),
   }
+}
+
+/** Runs the root's build script, or else those of the members, dependencies first. */
+function buildCommand({ root, members }: Project): string | undefined {
+  const { command, buildMembers } = managerOf(root)
+  if (root.scripts.build) return `${command} run build`
+  const built = members.filter(({ scripts }) => scripts.build)
+  if (built.length === 0) return undefined
+  if (buildMembers) return buildMembers
+  // npm keeps the order that it is given, and stands in for Yarn 1.
+  const ordered = withNeededMembers(members, members).filter((member) => built.includes(member))
+  const flags = ordered.map(({ dir }) => `--workspace ${shellWord(slashedPath(root.dir, dir))}`)
+  return `npm run build ${flags.join(' ')}`
 }
 
 function nodeOf({ dir, json }: Manifest, folders: string[]): WorkflowFacts['node'] {
@@ -81,6 +100,10 @@ function managerCommands(root: Manifest, hasCorepack: boolean): string[] {
   if (command === 'bun') return [installingGlobally(`bun@${bunVersionOf(root) ?? 'latest'}`)]
   if (pinned) return [...(hasCorepack ? [] : [installingGlobally('corepack')]), 'corepack enable']
   return [installingGlobally(command === 'pnpm' ? `pnpm@${pnpmVersionOf(root)}` : yarnOf(root))]
+}
+
+export function pnpmMajorOf(root: Manifest): number {
+  return Number.parseInt(pinnedVersionOf(root) ?? pnpmVersionOf(root), 10)
 }
 
 /** The newest pnpm refuses what an older one installed without a word, so the project's own major is worked out. */

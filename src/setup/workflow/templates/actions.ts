@@ -1,7 +1,7 @@
 // The workflow that `init` writes for the Actions of GitHub, Gitea and Forgejo.
 
 import type { Dialect } from './actions-dialects.ts'
-import { installingDripip, literalParts, quoted, USUAL_NODE, type WorkflowFacts } from './facts.ts'
+import { installingDripip, literalParts, quoted, scalar, USUAL_NODE, type WorkflowFacts } from './facts.ts'
 
 /** One step, as its YAML lines without the leading dash. */
 type Step = string[]
@@ -56,7 +56,7 @@ function managerSteps({ manager, bun }: WorkflowFacts, { isGitHub }: Dialect): S
 
 export function workflowText(facts: WorkflowFacts, dialect: Dialect): string {
   const { isGitHub, hasPermissions, versions } = dialect
-  const { branches, folder, dripip, usesJobToken, isPrivate, test } = facts
+  const { branches, folder, dripip, usesJobToken, isPrivate, build, test } = facts
   const jobToken = expression('github.token')
   const readToken = usesJobToken ? jobToken : expression('secrets.NPM_READ_TOKEN')
   const reading = Object.fromEntries(facts.readTokenVariables.map((name) => [name, readToken]))
@@ -116,6 +116,7 @@ ${stepsText([
   getDripip,
   ...managerSteps(facts, dialect),
   [`run: ${facts.install}`, ...block('env', reading)],
+  ...(build ? [[`run: ${scalar(build)}`, ...block('env', reading)]] : []),
   ...(test ? [[`run: ${test}`, ...block('env', reading)]] : []),
   [
     'run: dripip "$KIND" --pack "$RUNNER_TEMP/parcel"',

@@ -1,5 +1,6 @@
 // What `init` knows of a project, in no CI service's syntax.
 
+import { stringify } from 'yaml'
 import { shellWord } from '../../../primitives/text.ts'
 
 export interface WorkflowFacts {
@@ -18,6 +19,8 @@ export interface WorkflowFacts {
   /** The manager, where it is Bun, for which an Action can stand in for those commands. */
   bun: { version: string | undefined } | undefined
   install: string
+  /** Runs before the tests, which may load built files. Nothing when they build for themselves. */
+  build: string | undefined
   test: string | undefined
   /** The variables in which installing needs a token that can read. */
   readTokenVariables: string[]
@@ -40,6 +43,11 @@ export const USUAL_NODE = 24
 /** Text from the project goes in quotes, so that it stays text. */
 export function quoted(text: string): string {
   return JSON.stringify(text)
+}
+
+/** A command as YAML, in quotes only where it needs them. */
+export function scalar(text: string): string {
+  return stringify(text, { lineWidth: 0, blockQuote: false }).trimEnd()
 }
 
 export function installingGlobally(spec: string): string {

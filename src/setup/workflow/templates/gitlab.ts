@@ -1,19 +1,17 @@
 // The GitLab pipeline that `init` writes. It sets nothing global, so that any other pipeline can include it.
 
-import { stringify } from 'yaml'
 import { shellWord } from '../../../primitives/text.ts'
-import { installingDripip, quoted, USUAL_NODE, type WorkflowFacts } from './facts.ts'
+import { installingDripip, quoted, scalar, USUAL_NODE, type WorkflowFacts } from './facts.ts'
 import { rulesText, SCHEDULE } from './gitlab-rules.ts'
 
 /** The environments whose jobs get the tokens that can write. */
 export const TOKEN_SCOPE = 'release/*'
 
-const scalar = (text: string): string => stringify(text, { lineWidth: 0, blockQuote: false }).trimEnd()
 const items = (commands: string[]): string => commands.map((command) => `\n    - ${scalar(command)}`).join('')
 const when = (applies: unknown, ...commands: string[]): string[] => (applies ? commands : [])
 
 function packCommands(facts: WorkflowFacts): string[] {
-  const { folder, privateScope, test } = facts
+  const { folder, privateScope, build, test } = facts
   const token = facts.usesJobToken ? 'CI_JOB_TOKEN' : 'NPM_READ_TOKEN'
   // GitLab's own variables are already set.
   const names = facts.readTokenVariables.filter((name) => !name.startsWith('CI_'))
@@ -29,6 +27,7 @@ function packCommands(facts: WorkflowFacts): string[] {
     ...when(folder, `cd ${shellWord(`./${folder}`)}`),
     ...facts.manager,
     reading(facts.install),
+    ...(build ? [reading(build)] : []),
     ...(test ? [reading(test)] : []),
     // An artifact has to be inside the checkout, where it could end up in a tarball.
     'packed="$(mktemp -d)/parcel"',

@@ -1,0 +1,112 @@
+// Keeps each member loading the same copy of its siblings once their versions are the placeholder.
+
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join, posix } from 'node:path'
+import { managerOf } from '../npm/managers.ts'
+import { isObject } from '../primitives/objects.ts'
+import { listSome } from '../primitives/text.ts'
+import type { Dependency, Manifest } from '../project/manifest.ts'
+import type { Package, Project } from '../project/project.ts'
+import { partsOf } from '../project/siblings.ts'
+import { catalogKey, PNPM_WORKSPACE, readCatalog, readConfig } from '../project/workspace.ts'
+import { PLACEHOLDER } from '../public/own-version.ts'
+import { textOf } from '../system/files.ts'
+import { stringsOf } from '../system/json.ts'
+import type { Action } from './action.ts'
+import { editing, type ManifestEdit } from './edits.ts'
+import { type Linking, type Relink, relink } from './link-ranges.ts'
+import { pnpmMajorOf } from './workflow/toolchain.ts'
+
+interface Change extends Relink {
+  name: string
+  path: string[]
+}
+
+const REASONS: Record<Relink['effect'], string> = {
+  follows: 'That links the folder, and each release gets a range on the version that the sibling then has.',
+  kept: `That links the folder, whose version is ${PLACEHOLDER}. Releases get your own range.`,
+  unlinked: 'It comes from the registry today, and dripip would take "*" for a link that follows the sibling.',
+}
+
+export async function linkActions({ root, members }: Project, packages: readonly Package[]): Promise<Action[]> {
+  if (members.length === 0) return []
+  const [linking, catalog] = await Promise.all([linkingOf(root), readCatalog(root.dir)])
+  const versions = new Map(packages.map(({ name, json }) => [name, String(json.version ?? '0.0.0')]))
+
+  const changeOf = (from: Manifest, { field, key, range: written }: Dependency, path: string[]): Change[] => {
+    // The member gets a range of its own, since one entry of a catalog may serve both a peer and a dependency.
+    const range = catalog.get(catalogKey(written, key) ?? '') ?? written
+    const name = partsOf(range).alias ?? key
+    const version = versions.get(name)
+    const isPublished = !from.isPrivate && field !== 'devDependencies'
+    const changed = version && relink({ range, version, isPeer: field === 'peerDependencies', isPublished }, linking)
+    return changed ? [{ ...changed, name, path }] : []
+  }
+  const overridesIn = (value: unknown, path: string[]): Change[] => {
+    if (isObject(value)) return Object.entries(value).flatMap(([key, inner]) => overridesIn(inner, [...path, key]))
+    const key = overriddenName(path)
+    // npm insists that an override agrees with the root's own dependency.
+    const field = root.dependencies.find((one) => one.key === key)?.field ?? 'devDependencies'
+    return typeof value === 'string' ? changeOf(root, { field, key, range: value }, path) : []
+  }
+
+  const { overrides, resolutions, pnpm } = root.json
+  const forced = { overrides, resolutions, pnpm: isObject(pnpm) && { overrides: pnpm.overrides } }
+  const edits = [root, ...members].flatMap((manifest) =>
+    [
+      ...manifest.dependencies.flatMap((one) => changeOf(manifest, one, [one.field, one.key])),
+      ...(manifest === root ? overridesIn(forced, []) : []),
+    ].map((change): Change & ManifestEdit => ({ ...change, manifest, value: change.range })),
+  )
+  const inYaml = overridesIn(stringsOf((await readConfig(root.dir, PNPM_WORKSPACE)).overrides), ['overrides'])
+  return [...byRange(edits, editing), ...byRange(inYaml, (alike, text) => [editingPnpmWorkspace(root, alike, text)])]
+}
+
+/** One action for each new range, so that the plan for many members stays short. */
+function byRange<C extends Change>(changes: C[], act: (alike: C[], description: string) => Action[]): Action[] {
+  return [...new Map(changes.map(({ range, effect }) => [range, effect]))].flatMap(([range, effect]) => {
+    const alike = changes.filter((change) => change.range === range)
+    const names = listSome([...new Set(alike.map(({ name }) => name))], 3)
+    return act(alike, `Depend on ${names} as "${range}"`).map((action) => ({ ...action, reason: REASONS[effect] }))
+  })
+}
+
+function editingPnpmWorkspace(root: Manifest, changes: readonly Change[], description: string): Action {
+  const file = posix.join(root.folder, PNPM_WORKSPACE)
+  const apply = async (): Promise<void> => {
+    const target = join(root.dir, PNPM_WORKSPACE)
+    const document = (await import('yaml')).parseDocument(readFileSync(target, 'utf8'))
+    for (const { path, range } of changes) document.setIn(path, range)
+    writeFileSync(target, document.toString({ lineWidth: 0, flowCollectionPadding: false }))
+  }
+  return { description: `${description} in ${file}`, files: [file], apply }
+}
+
+/** The package that an override is for, from keys such as `kit>core`, `kit/core`, `core@1`, or `.` inside `core`. */
+function overriddenName(path: readonly string[]): string {
+  const selector = path.findLast((key) => key !== '.') ?? ''
+  const last = selector.split(/(?<![ |@])>/).at(-1) ?? ''
+  return last.match(/(?:^|\/)((?:@[^/@]+\/)?[^/@]+)(?:@[^/]*)?$/)?.[1] ?? ''
+}
+
+async function linkingOf(root: Manifest): Promise<Linking> {
+  const { command } = managerOf(root)
+  if (command === 'yarn') {
+    const plain = (await readConfig(root.dir, '.yarnrc.yml')).enableTransparentWorkspaces !== 'false'
+    return { plain, alias: false, starTakesAll: false, prefersHigher: false }
+  }
+  if (command === 'bun') {
+    const { install } = await readConfig(root.dir, 'bunfig.toml')
+    const plain = !isObject(install) || install.linkWorkspacePackages !== false
+    return { plain, alias: plain, starTakesAll: true, prefersHigher: false }
+  }
+  if (command !== 'pnpm') return { plain: true, alias: false, starTakesAll: true, prefersHigher: false }
+  const major = pnpmMajorOf(root)
+  // pnpm 9 stopped linking plain ranges by default, and 11 stopped reading such settings from .npmrc.
+  const npmrc = major < 11 ? textOf(join(root.dir, '.npmrc')) : ''
+  const setting =
+    (await readConfig(root.dir, PNPM_WORKSPACE)).linkWorkspacePackages ??
+    npmrc.match(/^[ \t]*link-workspace-packages[ \t]*=[ \t]*["']?(\w+)/m)?.[1]
+  const plain = setting === undefined ? major < 9 : setting !== 'false'
+  return { plain, alias: plain, starTakesAll: true, prefersHigher: true }
+}
