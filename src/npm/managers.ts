@@ -28,6 +28,8 @@ export interface Manager {
   followsDirectory?: boolean
   /** Whether a plain range on a member makes no link, so that the tools that build in order would not see it. */
   linksByProtocolOnly?: boolean
+  /** Whether an `npm:` alias links a member wherever a plain range would. */
+  linksAliases?: boolean
 }
 
 const QUIET_NPM = ['--loglevel=error', '--update-notifier=false', '--logs-max=0']
@@ -47,6 +49,7 @@ const MANAGERS = {
     withoutScripts: ['--config.ignore-scripts=true'],
     followsDirectory: true,
     linksByProtocolOnly: true,
+    linksAliases: true,
   },
   yarn: {
     command: 'yarn',
@@ -60,6 +63,7 @@ const MANAGERS = {
     runByPack: ['prepack'],
     withScripts: [],
     withoutScripts: [],
+    linksAliases: true,
   },
   yarn1: {
     command: 'yarn',
@@ -85,6 +89,7 @@ const MANAGERS = {
     runByPack: ['prepack', 'prepare'],
     withScripts: undefined,
     withoutScripts: ['--ignore-scripts'],
+    linksAliases: true,
   },
   npm: {
     command: 'npm',

@@ -44,7 +44,7 @@ export function relink({ range, version, isPeer, isPublished }: Use, linking: Li
   const isByProtocol = protocol === 'workspace:'
   if (validRange(wanted) === null || wanted.includes(PLACEHOLDER) || (isAny && isByProtocol)) return undefined
 
-  const canLink = isByProtocol || (protocol ? linking.alias && !!alias : linking.plain)
+  const canLink = isByProtocol || (protocol ? linking.alias : linking.plain)
   const prefix = `${linking.prefersHigher ? 'workspace:' : protocol}${alias ? `${alias}@` : ''}`
   const following = (operator: string): Relink => ({
     range: prefix + (prefix.startsWith('workspace:') ? operator || '*' : (operator || '=') + PLACEHOLDER),

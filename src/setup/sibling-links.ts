@@ -90,23 +90,23 @@ function overriddenName(path: readonly string[]): string {
 }
 
 async function linkingOf(root: Manifest): Promise<Linking> {
-  const { command } = managerOf(root)
-  if (command === 'yarn') {
-    const plain = (await readConfig(root.dir, '.yarnrc.yml')).enableTransparentWorkspaces !== 'false'
-    return { plain, alias: false, starTakesAll: false, prefersHigher: false }
-  }
+  const { command, linksAliases = false } = managerOf(root)
+  const plain = await linksPlainRanges(root, command)
+  return { plain, alias: plain && linksAliases, starTakesAll: command !== 'yarn', prefersHigher: command === 'pnpm' }
+}
+
+async function linksPlainRanges(root: Manifest, command: string): Promise<boolean> {
+  if (command === 'npm') return true
+  if (command === 'yarn') return (await readConfig(root.dir, '.yarnrc.yml')).enableTransparentWorkspaces !== 'false'
   if (command === 'bun') {
     const { install } = await readConfig(root.dir, 'bunfig.toml')
-    const plain = !isObject(install) || install.linkWorkspacePackages !== false
-    return { plain, alias: plain, starTakesAll: true, prefersHigher: false }
+    return !isObject(install) || install.linkWorkspacePackages !== false
   }
-  if (command !== 'pnpm') return { plain: true, alias: false, starTakesAll: true, prefersHigher: false }
   const major = pnpmMajorOf(root)
   // pnpm 9 stopped linking plain ranges by default, and 11 stopped reading such settings from .npmrc.
   const npmrc = major < 11 ? textOf(join(root.dir, '.npmrc')) : ''
   const setting =
     (await readConfig(root.dir, PNPM_WORKSPACE)).linkWorkspacePackages ??
     npmrc.match(/^[ \t]*link-workspace-packages[ \t]*=[ \t]*["']?(\w+)/m)?.[1]
-  const plain = setting === undefined ? major < 9 : setting !== 'false'
-  return { plain, alias: plain, starTakesAll: true, prefersHigher: true }
+  return setting === undefined ? major < 9 : setting !== 'false'
 }

@@ -1,6 +1,7 @@
 // Each package manager loads the same copy of a sibling after init as before it, and no published range gets narrower.
 
 import { expect } from 'bun:test'
+import { WORKFLOW } from '../support/generated-workflow.ts'
 import { CORE_FOLDER, copiesLoaded, publishCore } from '../support/links.ts'
 import { installedWith, MANAGERS } from '../support/managers.ts'
 import { migrate } from '../support/migration.ts'
@@ -23,6 +24,11 @@ const SETUPS = {
 }
 
 const on = (range: string, fields: object = {}) => ({ version: '1.0.0', dependencies: { '@/core': range }, ...fields })
+
+async function tag(project, names: string[]) {
+  for (const name of names) await project.git('tag', name)
+  await project.push(...names)
+}
 
 for (const [label, { manager, hasProtocol, plain, files }] of Object.entries(SETUPS)) {
   const install = (world, project) => outputOf(manager.command, ['install'], { cwd: project.dir, env: world.env })
@@ -55,8 +61,7 @@ for (const [label, { manager, hasProtocol, plain, files }] of Object.entries(SET
     })
     await land(project, 'chore: lock')
     const tags = [`${core}@1.6.0`, ...Object.keys(published).map((short) => `${world.scope}/${short}@1.0.0`)]
-    for (const tag of tags) await project.git('tag', tag)
-    await project.push(...tags)
+    await tag(project, tags)
 
     const names = { kit: core, current: core, any: core, plugin: core, app: core, old: core, aliased: 'other' }
     const before = await copiesLoaded(world, project, names)
@@ -72,6 +77,32 @@ for (const [label, { manager, hasProtocol, plain, files }] of Object.entries(SET
     const ranges = [rangeOf('kit'), rangeOf('current'), rangeOf('any'), rangeOf('plugin', 'peerDependencies')]
     expect(await Promise.all(ranges)).toEqual(['^1.2.0', '^1.6.1', plain === 'folder' ? '*' : '>=0.0.0', '>=1.1.0'])
     expect(await project.git('status', '--porcelain')).toBe('')
+  })
+
+  scenario(`${label}: members build in order, also when one outgrows a range`, async (world) => {
+    await publishCore(world, '1.6.0')
+    const members = {
+      app: on(`${hasProtocol ? 'workspace:' : ''}^1.2.0`, { scripts: { build: 'node build.js', test: 'node .' } }),
+      core: { version: '1.6.0', scripts: { build: 'node build.js' } },
+      plain: { private: true },
+    }
+    const project = await installedWith(world, manager, {
+      ...workspace(world, members),
+      ...files,
+      'packages/core/build.js': `setTimeout(() => require('fs').writeFileSync('built.log', require('./package.json').version), 500)`,
+      'packages/app/build.js': `require('fs').copyFileSync(require.resolve('${world.scope}/core/built.log'), 'saw.log')`,
+    })
+    await land(project, 'chore: lock')
+    await tag(project, [`${world.scope}/core@1.6.0`, `${world.scope}/app@1.0.0`])
+    await migrate(project)
+    await install(world, project)
+    const [, build] = project.read(WORKFLOW).match(/run: (.* build.*)/)
+    await outputOf('sh', ['-c', build], { cwd: project.dir, env: world.env })
+    expect(project.read('packages/app/saw.log')).toBe('0.0.0-dripip')
+
+    await land(project, 'feat!: break', touching('core', 'app'))
+    await expectType(project, ['stable', '--skip-github'], 'did_publish')
+    expect(project.read('packages/app/saw.log')).toBe('2.0.0')
   })
 
   if (plain !== 'folder') continue
