@@ -19,12 +19,17 @@ function compareEngines(old: JsonObject, current: JsonObject): Verdict[] {
   const [from, to] = [old, current].map(({ engines }) => stringsOf(engines).node ?? '*') as [string, string]
   if (from === to) return []
   if (validRange(from) === null || validRange(to) === null) return [doubt({ code: 'enginesChanged', from, to })]
+  return isNarrower(from, to) ? [finding({ code: 'enginesNarrower', from, to })] : []
+}
+
+/** Whether `from` allows a version that `to` does not. False unless both are ranges. */
+export function isNarrower(from: string, to: string): boolean {
+  if (validRange(from) === null || validRange(to) === null) return false
   // semver's own subset test fails on a range that is only split differently. Two ranges can only part at a bound.
   const [allowed, allows] = [new Range(from), new Range(to)]
   const bounds = [allowed, allows].flatMap(({ set }) => set.flat()).filter(({ value }) => value)
   const candidates = bounds.flatMap(({ semver: { major, minor, patch } }) =>
     [patch, patch + 1].map((last) => `${major}.${minor}.${last}`),
   )
-  const isNarrower = ['0.0.0', ...candidates].some((version) => allowed.test(version) && !allows.test(version))
-  return isNarrower ? [finding({ code: 'enginesNarrower', from, to })] : []
+  return ['0.0.0', ...candidates].some((version) => allowed.test(version) && !allows.test(version))
 }

@@ -3,7 +3,8 @@ import { respond, warn } from '../context/context.ts'
 import { glanceAtRemote } from '../gather/glance-at-remote.ts'
 import { type Local, readLocal } from '../gather/local-facts.ts'
 import { compareWithRegistry, undeclaredChanges } from '../pack/api-guard.ts'
-import { baselineOf, hasBrokenSince, lastStableReader } from '../pack/last-stable.ts'
+import { type Baseline, withBaselines } from '../pack/baselines.ts'
+import { baselineOf, hasBrokenSince } from '../pack/last-stable.ts'
 import { packAll } from '../pack/pack.ts'
 import { ignoredDistTags, messageWarnings } from '../plan/checks/warnings.ts'
 import { exceeds } from '../plan/commits/bump.ts'
@@ -131,19 +132,27 @@ async function packAndCompare(local: Local, isTitleBreaking: boolean): Promise<C
     const ranges = stampedRanges(pkg, linksOf(pkg, 'stable', decided))
     const version = versions.get(pkg.name) ?? baseline ?? pkgHistory.floor.version
     const stamp = { pkg, version, commit: facts.history.head, ranges }
-    const lastStable = lastStableReader(services, pkg, mayBreak ? undefined : baseline)
-    return { stamp, isPublished: true, hasAssets: false, lastStable, baseline, mayBreak }
+    return { stamp, isPublished: true, hasAssets: false, baseline, mayBreak }
   })
-  return withScratchFolder(async (scratch) => {
-    const packed = await packAll(services, { stamps: orders.map(({ stamp }) => stamp), versions }, orders, scratch)
-    const results: Compared[] = []
-    for (const [index, { stamp, baseline = null, mayBreak }] of orders.entries()) {
-      const tarball = packed[index]?.tarball
-      if (!tarball) continue
-      const { path, files, size } = tarball
-      const { api, difference = null } = baseline ? await compareWithRegistry(services, stamp.pkg, baseline, path) : {}
-      results.push({ tarball: { name: stamp.pkg.name, files, size, baseline, difference }, api, mayBreak })
-    }
-    return results
+  const baselines = orders.flatMap(({ stamp: { pkg }, baseline: version, mayBreak }): Baseline[] => {
+    const dist = metadataByName.get(pkg.name)?.versions.get(version ?? '')?.dist
+    return version ? [{ pkg, version, dist, occasion: 'check', mayBreak, isAdopted: false, isSettled: false }] : []
   })
+  return withBaselines(services, baselines, (lastStables) =>
+    withScratchFolder(async (scratch) => {
+      const compared = orders.map((order) => ({ ...order, lastStable: lastStables.get(order.stamp.pkg.name) }))
+      const packed = await packAll(services, { stamps: orders.map(({ stamp }) => stamp), versions }, compared, scratch)
+      const results: Compared[] = []
+      for (const [index, { stamp, baseline = null, mayBreak, lastStable }] of compared.entries()) {
+        const tarball = packed[index]?.tarball
+        if (!tarball) continue
+        const { path, files, size } = tarball
+        const { api, difference = null } = baseline
+          ? await compareWithRegistry(services, stamp.pkg, baseline, path, await lastStable?.file())
+          : {}
+        results.push({ tarball: { name: stamp.pkg.name, files, size, baseline, difference }, api, mayBreak })
+      }
+      return results
+    }),
+  )
 }

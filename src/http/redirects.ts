@@ -3,6 +3,8 @@ export interface Outgoing {
   method: string
   headers: Headers
   body: string | Uint8Array | undefined
+  /** Takes the body of a 200 as it comes, which is then not kept. */
+  sink?: ((chunks: AsyncIterable<Uint8Array>) => Promise<void>) | undefined
 }
 
 export interface Received {
@@ -35,5 +37,5 @@ function redirected(from: Outgoing, status: number, url: URL): Outgoing {
   const becomesGet = status === 303 ? from.method !== 'HEAD' : status < 303 && from.method === 'POST'
   if (!becomesGet) return { ...from, url, headers }
   for (const name of ['content-type', 'content-length']) headers.delete(name)
-  return { url, method: 'GET', headers, body: undefined }
+  return { ...from, url, method: 'GET', headers, body: undefined }
 }

@@ -6,6 +6,8 @@ import { reasonOf } from './errors.ts'
 import { followRedirects, type Outgoing, type Received } from './redirects.ts'
 import type { Transport } from './transport.ts'
 
+export type CallInit = RequestInit & Pick<Outgoing, 'sink'>
+
 /** How long a server asked us to wait, in milliseconds. */
 export function requestedWait(context: Context, headers: Headers): number {
   const now = context.now().getTime()
@@ -21,19 +23,19 @@ export function requestedWait(context: Context, headers: Headers): number {
 export async function request(
   context: Context,
   url: string,
-  init: RequestInit = {},
+  init: CallInit = {},
   settings: NetworkSettings = context.network,
 ): Promise<Response> {
-  const { method = 'GET', body: content } = init
+  const { method = 'GET', body: content, sink } = init
   context.report({ type: 'call', text: `${method} ${url}` })
   const isTransfer = content instanceof Uint8Array
-  const timeout = AbortSignal.timeout(timeLimitMs(context) * (isTransfer ? TRANSFER_FACTOR : 1))
+  const timeout = AbortSignal.timeout(timeLimitMs(context) * (isTransfer || sink ? TRANSFER_FACTOR : 1))
   try {
     const signal = context.signal ? AbortSignal.any([context.signal, timeout]) : timeout
     const transport = await transportFor(context, settings)
     const send = (outgoing: Outgoing): Promise<Received> => transport(outgoing, signal)
     const payload = isTransfer ? content : content?.toString()
-    const first = { url: new URL(url), method, headers: new Headers(init.headers), body: payload }
+    const first = { url: new URL(url), method, headers: new Headers(init.headers), body: payload, sink }
     const { status, headers, body } = await (init.redirect === 'manual' ? send(first) : followRedirects(first, send))
     return new Response(body.byteLength > 0 ? body : null, { status, headers })
   } catch (error) {
@@ -53,7 +55,10 @@ function transportFor({ cwd }: Context, settings: NetworkSettings): Transport | 
   return transport
 }
 
-async function viaFetch({ url, ...init }: Outgoing, signal: AbortSignal): Promise<Received> {
+async function viaFetch({ url, sink, ...init }: Outgoing, signal: AbortSignal): Promise<Received> {
   const response = await fetch(url, { ...init, redirect: 'manual', signal })
-  return { status: response.status, headers: response.headers, body: new Uint8Array(await response.arrayBuffer()) }
+  const { status, headers, body } = response
+  if (!sink || status !== 200 || !body) return { status, headers, body: new Uint8Array(await response.arrayBuffer()) }
+  await sink(body)
+  return { status, headers, body: new Uint8Array() }
 }

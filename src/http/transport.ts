@@ -85,7 +85,7 @@ async function tunnelAgent(proxy: ProxyServer, trust: Trust, signal: AbortSignal
 async function exchange(
   server: URL,
   options: https.RequestOptions,
-  { method, headers, body }: Outgoing,
+  { method, headers, body, sink }: Outgoing,
   signal: AbortSignal,
 ): Promise<Received> {
   signal.throwIfAborted()
@@ -108,7 +108,7 @@ async function exchange(
         call.destroy()
       }
       signal.addEventListener('abort', abort)
-      call.on('error', reject).on('response', (incoming) => receive(incoming).then(resolve, reject))
+      call.on('error', reject).on('response', (incoming) => receive(incoming, sink).then(resolve, reject))
       call.end(bytes)
     })
   } finally {
@@ -116,8 +116,10 @@ async function exchange(
   }
 }
 
-async function receive(incoming: http.IncomingMessage): Promise<Received> {
-  const body = await buffer(incoming)
+async function receive(incoming: http.IncomingMessage, sink: Outgoing['sink']): Promise<Received> {
+  const body = await (sink && incoming.statusCode === 200
+    ? sink(incoming).then(() => Buffer.alloc(0))
+    : buffer(incoming))
   const headers = new Headers()
   for (const [name, values] of Object.entries(incoming.headers)) {
     for (const value of [values ?? []].flat()) headers.append(name, value)

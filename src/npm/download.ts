@@ -1,13 +1,69 @@
-import { readdirSync } from 'node:fs'
+import { createHash } from 'node:crypto'
+import { readdirSync, rmSync } from 'node:fs'
+import { open } from 'node:fs/promises'
 import { join } from 'node:path'
+import { stopIfInterrupted } from '../context/context.ts'
+import { Failure, fail } from '../problems/problem.ts'
 import type { Ran } from '../system/process.ts'
-import { npmErrorOf, npmFailure } from './errors.ts'
+import { failIfBusy, npmErrorOf, npmFailure } from './errors.ts'
+import type { Dist } from './metadata.ts'
 import type { Npm, Registry } from './npm.ts'
 
-/** Fetches a version's tarball into an empty folder, and gives its path. npm checks it against the registry's hash. */
-export async function download(npm: Npm, { name, flags }: Registry, version: string, folder: string): Promise<string> {
+/** No archive may unpack to more. */
+const MOST_BYTES = 2 * 1024 ** 3
+
+/**
+ * Fetches a version's tarball into an empty folder, checked against the registry's hash, and gives its path. With
+ * `dist` it asks the registry itself, which saves starting npm.
+ */
+export async function download(
+  npm: Npm,
+  registry: Registry,
+  version: string,
+  folder: string,
+  dist?: Dist,
+): Promise<string> {
+  const { name, flags } = registry
+  const file = join(folder, 'package.tgz')
+  if (dist && !npm.needsOwnClient && (await fetchTarball(npm, registry, dist, file))) return file
+  rmSync(file, { force: true })
   const args = ['pack', `${name}@${version}`, `--pack-destination=${folder}`, ...flags]
   return downloaded(`${name}@${version}`, await npm.call(args, { isTransfer: true }), folder)
+}
+
+/** False when npm may get another answer. */
+async function fetchTarball(
+  npm: Npm,
+  registry: Registry,
+  { url, algorithm, digest }: Dist,
+  file: string,
+): Promise<boolean> {
+  // Only npm knows whether its settings replace another host, and which credential belongs there.
+  if (!URL.canParse(url) || new URL(url).origin !== new URL(registry.url).origin) return false
+  const hash = createHash(algorithm)
+  const sink = async (chunks: AsyncIterable<Uint8Array>): Promise<void> => {
+    const handle = await open(file, 'w')
+    let size = 0
+    try {
+      for await (const chunk of chunks) {
+        size += chunk.length
+        if (size > MOST_BYTES) fail('invalid_tarball', `A tarball of ${registry.name} is over the limit of 2 GiB.`)
+        hash.update(chunk)
+        await handle.appendFile(chunk)
+      }
+    } finally {
+      await handle.close()
+    }
+  }
+  const { authorization } = registry
+  const headers = { 'accept-encoding': 'identity', ...(authorization && { authorization }) }
+  const response = await npm.fetch(url, { headers, sink }).catch((error: unknown) => {
+    if (error instanceof Failure) throw error
+    stopIfInterrupted(npm.context)
+  })
+  if (!response) return false
+  failIfBusy(npm.context, response, `for a tarball of ${registry.name}`)
+  return response.status === 200 && hash.digest('hex') === digest
 }
 
 /** The path of what a download has left in its folder. */

@@ -56,9 +56,10 @@ function isNothingThere(ran: Ran): boolean {
 
 function toMetadata(packument: JsonObject): RegistryMetadata {
   const { time, 'dist-tags': distTags } = packument
-  const entries = manifestsIn(packument).map(([version, { gitHead, deprecated }]) => {
+  const entries = manifestsIn(packument).map(([version, { gitHead, deprecated, dist }]) => {
     const commit = typeof gitHead === 'string' && /^[0-9a-f]{40,64}$/.test(gitHead) ? gitHead : undefined
-    return [version, { gitHead: commit, deprecation: deprecated ? String(deprecated) : undefined }] as const
+    const deprecation = deprecated ? String(deprecated) : undefined
+    return [version, { gitHead: commit, deprecation, dist: distIn(dist) }] as const
   })
   const published = new Map(entries)
   const latest = manifestsIn(packument).find(([version]) => version === stringsOf(distTags).latest)?.[1]
@@ -71,6 +72,13 @@ function toMetadata(packument: JsonObject): RegistryMetadata {
     unpublished: new Set(everSeen.filter((version) => /^\d/.test(version) && !published.has(version))),
     distTags: new Map(Object.entries(stringsOf(distTags))),
   }
+}
+
+function distIn(dist: unknown): Dist | undefined {
+  const { tarball: url, integrity, shasum } = stringsOf(dist)
+  const sha512 = integrity?.match(/(?:^|\s)sha512-([\w+/=]+)/)?.[1]
+  if (url && sha512) return { url, algorithm: 'sha512', digest: Buffer.from(sha512, 'base64').toString('hex') }
+  return url && shasum ? { url, algorithm: 'sha1', digest: shasum } : undefined
 }
 
 /** Follows redirects by hand, to see whether a temporary one leads to another origin. */
@@ -147,10 +155,20 @@ async function viewPackument(
   return { packument: { ...packument, versions: described }, isBorrowed }
 }
 
+/** Where a version's tarball is, and its hash in hex. */
+export interface Dist {
+  url: string
+  algorithm: 'sha512' | 'sha1'
+  digest: string
+}
+
 /** What a registry shows of one package. */
 export interface RegistryMetadata {
   /** Each version, with the commit that it says it came from, and its message if it is deprecated. */
-  versions: ReadonlyMap<string, { gitHead: string | undefined; deprecation?: string | undefined }>
+  versions: ReadonlyMap<
+    string,
+    { gitHead: string | undefined; deprecation?: string | undefined; dist?: Dist | undefined }
+  >
   /** Versions that were published once, and so can never be used again. */
   unpublished: ReadonlySet<string>
   distTags: ReadonlyMap<string, string>

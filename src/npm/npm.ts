@@ -4,7 +4,7 @@ import { isGiteaActions } from '../ci/gitea-actions.ts'
 import type { Context } from '../context/context.ts'
 import type { NetworkSettings } from '../context/network-settings.ts'
 import { TRANSFER_FACTOR, timeLimitMs } from '../context/retry.ts'
-import { request } from '../http/request.ts'
+import { type CallInit, request } from '../http/request.ts'
 import { limiter, once } from '../primitives/tasks.ts'
 import { Failure, fail, problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
@@ -116,6 +116,11 @@ export class Npm {
   /** A call of dripip's own, by npm's route. It follows no redirect. */
   request(url: string, init: RequestInit): Promise<Response> {
     return this.#requests(() => request(this.context, url, { ...init, redirect: 'manual' }, this.network()))
+  }
+
+  /** As `request`, but it follows redirects, on which `authorization` stays with its own origin. */
+  fetch(url: string, init: CallInit): Promise<Response> {
+    return this.#requests(() => request(this.context, url, init, this.network()))
   }
 
   /** Whether CI offers an identity for trusted publishing. npm tries it by itself. */

@@ -19,11 +19,14 @@ export function compareWithRegistry(
   pkg: Package,
   baseline: string,
   tarball: string,
+  downloaded?: string,
 ): Promise<{ api: CheckedApi; difference: TarballDifference }> {
   const { context } = services
   const { name } = pkg
   return showing(context, `Compare ${name} with ${baseline}`, async () => {
-    const old = await readPublished(services, pkg, baseline, { keeps: sourcePicker() })
+    const old = downloaded
+      ? await readTarball(downloaded, `${name}@${baseline}`, { keeps: sourcePicker() })
+      : await readPublished(services, pkg, baseline, { keeps: sourcePicker() })
     const current = await readTarball(tarball, name, { keeps: sourcePicker() })
     const { findings, notCompared } = await compareApi(context, pkg, old, current)
     const [first, ...rest] = notCompared

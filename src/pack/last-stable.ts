@@ -1,17 +1,13 @@
 import type { Services } from '../connect/services.ts'
-import { warn } from '../context/context.ts'
 import { retrying } from '../context/retry.ts'
 import { download } from '../npm/download.ts'
 import type { PackageHistory } from '../plan/history/package-history.ts'
 import { parseVersion } from '../plan/history/version-tags.ts'
 import { type Evidence, stateOf } from '../plan/state/state.ts'
 import { isBreaking, type Release } from '../plan/versions/releases.ts'
-import { phrase } from '../problems/phrase.ts'
-import { Failure, problem } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
 import { withScratchFolder } from '../system/files.ts'
 import { type ReadOptions, readTarball, type Tarball } from '../tarball/read.ts'
-import type { PackedPackage } from '../tarball/rules.ts'
 
 /** The registry's highest stable that is not yanked, and not above the last one. With no tag yet, its highest of all. */
 export function baselineOf(
@@ -47,18 +43,4 @@ export function readPublished(
     const file = await retrying(context, async () => download(npm, await registries.of(pkg), version, folder))
     return readTarball(file, `${pkg.name}@${version}`, options)
   })
-}
-
-/** For the tarball's rules. A release does not depend on this download, so its failure is a warning. */
-export function lastStableReader(
-  services: Services,
-  pkg: Package,
-  baseline: string | undefined,
-): PackedPackage['lastStable'] {
-  const giveUp = (error: unknown): undefined => {
-    if (!(error instanceof Failure) || error.code === 'interrupted') throw error
-    const summary = phrase`The tarball of ${pkg.name} has no entry point, and ${baseline} could not be read to see if it had one.`
-    warn(services.context, problem('suspect_tarball', summary, error.message, { name: pkg.name }))
-  }
-  return async () => (baseline ? readPublished(services, pkg, baseline).catch(giveUp) : undefined)
 }

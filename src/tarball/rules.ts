@@ -8,7 +8,8 @@ import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Problem } from '../public/problem.ts'
 import type { BuildFolder, Origin } from './build-folder.ts'
 import { missingBundles, rangesOutside, unstampedRanges } from './dependencies.ts'
-import { entryPointsOf, missingTargets } from './entry-points.ts'
+import { missingTargets } from './entry-points.ts'
+import { judgeLosses, type LastStable } from './loss-policy.ts'
 import { readTarball, type Tarball, type TarballFile } from './read.ts'
 import { looksSecret } from './secret-files.ts'
 
@@ -20,8 +21,8 @@ export interface PackedPackage {
   version: string
   /** Where it was packed. `deliver` has no such folder. */
   folder: BuildFolder | undefined
-  /** The last stable's tarball, unless there is none or a break is declared. Asking downloads it. */
-  lastStable: () => Promise<Tarball | undefined>
+  /** Nothing for a package that has none on the registry. */
+  lastStable: LastStable | undefined
 }
 
 export interface Rule {
@@ -103,12 +104,6 @@ export const RULES: readonly Rule[] = [
   },
   {
     verdict: 'refuse',
-    find: lostEntryPoints,
-    says: (files) => phrase`has no entry point, and the last stable had ${files}`,
-    fix: 'Set "main" or "exports", or publishConfig.directory if the build writes the package there. If this is meant, declare it: "feat!: …".',
-  },
-  {
-    verdict: 'refuse',
     find: ({ tarball }) => unstampedRanges(tarball),
     says: (ranges) => phrase`depends on ${ranges}, which nobody can install`,
     fix: 'Make that a member of the workspace, or give a published range.',
@@ -163,22 +158,13 @@ function lackedBy(tarball: Tarball, { isOptional }: { isOptional: boolean }): st
   return missing.map(({ field, path }) => `${path} ("${field}")`)
 }
 
-async function lostEntryPoints({ tarball, lastStable }: PackedPackage): Promise<string[]> {
-  const { code, types } = entryPointsOf(tarball)
-  // A promised file that is missing has a rule of its own.
-  const old =
-    code.length > 0 || missingTargets(tarball).some(({ isOptional }) => !isOptional) ? undefined : await lastStable()
-  const had = old && entryPointsOf(old)
-  return had ? [...had.code, ...(types.length > 0 ? [] : had.types)] : []
-}
-
 /** Reads a tarball and holds it to every rule. Gives the refusals, and leaves the warnings in the context. */
 export async function checkTarball(
   context: Context,
   file: string,
   expected: Omit<PackedPackage, 'tarball'>,
 ): Promise<{ tarball: Tarball; refusals: Problem[] }> {
-  const { name } = expected
+  const { name, lastStable } = expected
   const needles = [...context.secrets.credentials, [Buffer.from(PLACEHOLDER), PLACEHOLDER] as const]
   const tarball = await readTarball(file, name, { needles })
   const refusals: Problem[] = []
@@ -189,5 +175,6 @@ export async function checkTarball(
     if (verdict === 'refuse') refusals.push(problem('invalid_tarball', summary, fix, { name, found }))
     else warn(context, problem('suspect_tarball', summary, fix, { name, found }))
   }
+  if (lastStable) refusals.push(...(await judgeLosses(context, name, tarball, lastStable)))
   return { tarball, refusals }
 }

@@ -19,7 +19,7 @@ const folder = {
 
 async function problemsIn(file, { name, version }) {
   const context = createContext({ env })
-  const { refusals } = await checkTarball(context, file, { name, version, folder, lastStable: async () => undefined })
+  const { refusals } = await checkTarball(context, file, { name, version, folder, lastStable: undefined })
   return [refusals, context.warnings].map((problems) => problems.map(({ summary }) => summary))
 }
 

@@ -17,7 +17,7 @@ async function refusalsOf(exports): Promise<string[]> {
     [{ name: 'package/here.js' }],
   ])
   writeFiles(dir, { [file]: tarball })
-  const subject = { ...pkg, folder: undefined, lastStable: async () => undefined }
+  const subject = { ...pkg, folder: undefined, lastStable: undefined }
   const { refusals } = await checkTarball(createContext({ env: {} }), join(dir, file), subject)
   return refusals.map(({ summary }) => summary)
 }

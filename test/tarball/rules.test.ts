@@ -31,7 +31,12 @@ async function verdictOf({ files = {}, fields = {}, origin = 'earlier build', la
     name: 'a',
     version: '1.0.0',
     folder: origin ? { originOf: async () => origin, emptySubmodules: () => [] } : undefined,
-    lastStable: async () => last && readTarball(await packed(...last), 'a'),
+    lastStable: last && {
+      version: '0.9.0',
+      occasion: 'pr',
+      following: [],
+      read: async () => readTarball(await packed(...last), 'a'),
+    },
   })
   const said = [
     ...refusals.map(({ summary }) => `refused: ${summary}`),

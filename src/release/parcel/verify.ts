@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import type { Services } from '../../connect/services.ts'
 import { askForPullRequest } from '../../gather/pull-request.ts'
-import { baselineToKeep, lastStableReader } from '../../pack/last-stable.ts'
+import { baselinesOf, withBaselines } from '../../pack/baselines.ts'
 import { type Packed, packedAt } from '../../pack/pack.ts'
 import type { Check } from '../../plan/checks/checks.ts'
 import type { Release } from '../../plan/versions/releases.ts'
@@ -14,6 +14,7 @@ import { problem, problemsOf } from '../../problems/problem.ts'
 import { publishFolderOf, type StampedRange } from '../../project/stamp.ts'
 import type { Problem } from '../../public/problem.ts'
 import { stringsOf } from '../../system/json.ts'
+import type { LastStable } from '../../tarball/loss-policy.ts'
 import { checkTarball } from '../../tarball/rules.ts'
 import { advance, hasStatus, type StepResult } from '../job.ts'
 import type { Decision, Run } from '../run.ts'
@@ -35,12 +36,16 @@ export async function adoptParcel(services: Services, parcel: Parcel, decision: 
   // The plan's own checks are about versions that are then not released.
   if (stop) return { ...decision, releases: [], jobs: [], checks: [], stops: [stop] }
   const found = [misfit ?? stale ?? []].flat()
-  for (const release of run && found.length === 0 ? releases : []) {
-    const { packed, faults } = await openEntry(run as Run, parcel, release)
-    found.push(...faults)
-    const job = jobs.find((one) => one.release === release)
-    if (job && hasStatus(job, 'pack', 'pending') && faults.length === 0)
-      delivered.set(release, { status: 'already_done', packed })
+  if (run && found.length === 0) {
+    await withBaselines(services, await baselinesOf(services, run.facts, releases), async (lastStables) => {
+      for (const release of releases) {
+        const { packed, faults } = await openEntry(run, parcel, release, lastStables.get(release.pkg.name))
+        found.push(...faults)
+        const job = jobs.find((one) => one.release === release)
+        if (job && hasStatus(job, 'pack', 'pending') && faults.length === 0)
+          delivered.set(release, { status: 'already_done', packed })
+      }
+    })
   }
   const vetted: Check = { code: 'invalid_parcel', passText: 'The folder holds just what this plan releases', found }
   return { ...decision, checks: [vetted, ...checks], jobs: advance(jobs, 'pack', delivered) }
@@ -103,6 +108,7 @@ async function openEntry(
   { services, facts, forge }: Run,
   parcel: Parcel,
   release: Release,
+  lastStable: LastStable | undefined,
 ): Promise<{ packed: Packed; faults: Problem[] }> {
   const { pkg, version, origin, pointerTargets } = release
   const { registry, distTag, tarball, assets } = parcel.packages.find(({ name }) => name === pkg.name) as Entry
@@ -130,8 +136,7 @@ async function openEntry(
   if (!tarball) return { packed, faults: [...faults, refusal(`The folder has no tarball for ${pkg.name}.`)] }
 
   const path = join(parcel.folder, tarball.path)
-  const baseline = baselineToKeep(facts, release)
-  const expected = { name: pkg.name, version, folder: undefined, lastStable: lastStableReader(services, pkg, baseline) }
+  const expected = { name: pkg.name, version, folder: undefined, lastStable }
   const inTarball = await checkTarball(services.context, path, expected).then(({ tarball, refusals }) => {
     packed.tarball = packedAt(path, tarball)
     const keys = strayKeys(tarball.manifest, release)

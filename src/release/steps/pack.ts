@@ -1,5 +1,6 @@
 import { checkAssetNames } from '../../pack/assets.ts'
-import { baselineToKeep, lastStableReader } from '../../pack/last-stable.ts'
+import { baselinesOf, withBaselines } from '../../pack/baselines.ts'
+import { baselineToKeep } from '../../pack/last-stable.ts'
 import { packAll } from '../../pack/pack.ts'
 import { isBreaking } from '../../plan/versions/releases.ts'
 import { failOn } from '../../problems/problem.ts'
@@ -20,13 +21,17 @@ export async function pack(run: Run, jobs: readonly Job[], folder: string): Prom
     ...release,
     repositoryUrl: repository?.isPublic ? repository.url : undefined,
   })
-  const orders = due.map((job) => ({
-    stamp: stampOf(job),
-    isPublished: hasStatus(job, 'publish', 'staged') || needs(job, 'publish'),
-    hasAssets: facts.target.kind === 'stable' && needs(job, 'announce'),
-    lastStable: lastStableReader(services, job.release.pkg, baselineToKeep(facts, job.release)),
-  }))
-  const made = await packAll(services, { stamps: jobs.map(stampOf), versions }, orders, folder)
+  const isPublished = (job: Job): boolean => hasStatus(job, 'publish', 'staged') || needs(job, 'publish')
+  const published = due.filter(isPublished).map(({ release }) => release)
+  const made = await withBaselines(services, await baselinesOf(services, facts, published), (lastStables) => {
+    const orders = due.map((job) => ({
+      stamp: stampOf(job),
+      isPublished: isPublished(job),
+      hasAssets: facts.target.kind === 'stable' && needs(job, 'announce'),
+      lastStable: lastStables.get(job.release.pkg.name),
+    }))
+    return packAll(services, { stamps: jobs.map(stampOf), versions }, orders, folder)
+  })
   const results: StepResults = new Map(
     due.map(({ release }, index) => [release, { status: 'done', packed: made[index] }]),
   )
