@@ -1,13 +1,13 @@
 #!/usr/bin/env node
 import { constants } from 'node:os'
 import process from 'node:process'
-import type { Exception } from '../index.ts'
+import type { Exception, Problem } from '../index.ts'
 import { exception, warningsOf } from '../problems/documents.ts'
 import { problemsOf } from '../problems/problem.ts'
 import type { OkDocument, Shown } from './command.ts'
 import { COMMANDS } from './commands/index.ts'
 import { type Outlet, openOutlet } from './outlet.ts'
-import { parseLine, wantsJson } from './parse.ts'
+import { commandIn, parseLine, wantsJson } from './parse.ts'
 import { ProgressDisplay } from './progress.ts'
 import { askForOtp } from './questions.ts'
 import { paintFor, toJson, withoutCiCommands } from './terminal.ts'
@@ -28,8 +28,16 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   })
 }
 
+/** The other managers pass every flag on to a script. */
+async function checkWhatNpmKept(): Promise<Problem[]> {
+  if (!env.npm_execpath?.endsWith('npm-cli.js')) return []
+  const { checkSwallowedFlags } = await import('./swallowed-flags.ts')
+  return checkSwallowedFlags(commandIn(args, COMMANDS).name, args, env)
+}
+
 async function runCommand(): Promise<{ document: OkDocument | Exception; shown?: Shown }> {
   try {
+    const doubts = await checkWhatNpmKept()
     const { command, given, argument } = parseLine(args, COMMANDS)
     const progress = new ProgressDisplay(stderr, env, paint, given.verbose === true)
     const withTerminal = stderr.terminal && !env.CI && process.stdin.isTTY ? progress.withTerminal : undefined
@@ -37,6 +45,7 @@ async function runCommand(): Promise<{ document: OkDocument | Exception; shown?:
     const options = { ...given, env, signal: interruption.signal, onProgress: progress.show, withTerminal, askOtp }
     const document = await command.run(options, argument)
     progress.stop()
+    warningsOf(document).push(...doubts)
     return {
       document,
       shown: document.kind === 'ok' ? command.show(document, paintFor(stdout, env), given) : undefined,

@@ -35,13 +35,21 @@ export function findCommand(name: string, commands: readonly Command[]): Command
   fail('invalid_usage', `There is no command ${name}.`, nearest ?? 'See them all:  dripip help')
 }
 
+/** The command that a line names, before the rest of the line is checked. */
+export function commandIn(args: string[], commands: readonly Command[]): Command {
+  const tokens = tokensOf(args)
+  const name = tokens.find((token) => token.kind === 'positional')?.value
+  const wantsVersion = tokens.some((token) => token.kind === 'option' && token.name === 'version')
+  return findCommand(name ?? (wantsVersion ? 'version' : 'help'), commands)
+}
+
 /** citty accepts anything, so the line is checked first: a misspelt --dry-run must never publish. */
 export function parseLine(args: string[], commands: readonly Command[]): Invocation {
   const tokens = tokensOf(args)
   const flags = tokens.filter((token) => token.kind === 'option')
   const [name, argument, ...stray] = tokens.flatMap((token) => (token.kind === 'positional' ? token.value : []))
   const has = (flag: string): boolean => flags.some((token) => token.name === flag)
-  const command = findCommand(name ?? (has('version') ? 'version' : 'help'), commands)
+  const command = commandIn(args, commands)
   const allowed = [...listOwnFlags(command.name), ...COMMON_FLAGS].map((flag) => flag.name)
   const seeHelp = `See what it takes:  dripip help ${command.name}`
 

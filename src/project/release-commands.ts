@@ -23,6 +23,14 @@ export function releasesWith(tool: ToolName, commands: string): boolean {
   return RELEASES[tool].test(commands)
 }
 
+/** Commands that choose a version, of tools that `init` has no reader for, and dripip's own. */
+const OTHER_RELEASES =
+  /\b(standard-version|commit-and-tag-version|bumpp|release-plan +publish|changelogen .*--release|(npm|pnpm|yarn) +version +(--)?(major|minor|patch|pre\w+)|dripip +(stable|preview|canary|pr|deliver))\b/
+
+export function startsRelease(commands: string): boolean {
+  return OTHER_RELEASES.test(commands) || TOOLS.some((tool) => releasesWith(tool, commands))
+}
+
 /** The commands and Actions of a workflow, with the scripts of package.json that those run. */
 export function commandsIn(workflow: string, scripts: Record<string, string>): string {
   const lines = workflow.split(/\r?\n/).filter((line) => !/^[\s-]*(#|(name|if|id|group|needs):)/.test(line))

@@ -72,6 +72,7 @@ export const CODES = {
     not_visible_yet:
       'The version is uploaded, and the registry does not show it yet. In yank and approve this is a failure.',
     awaiting_approval: 'A staged version waits for approval, or something about one is unknown.',
+    npm_dry_run: "npm's own --dry-run made this a dry run.",
     script_not_run: 'A publish or postpublish script was not run.',
     not_highest_stable: 'A higher stable exists, so this one does not become latest.',
     first_version_is_prerelease: "A package's first version may also become latest.",

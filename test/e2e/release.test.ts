@@ -89,7 +89,7 @@ scenario('scripts see the real version, and the checkout is left as it was', asy
   const project = await readyProject(world, { 'package.json': text, 'version.txt': 'v0.0.0-dripip' })
   const [head, config] = [await project.head(), project.read('.git/config')]
 
-  const { releases } = await expectType(project, ['stable'], 'did_publish', { npm_config_dry_run: 'true' })
+  const { releases } = await expectType(project, ['stable'], 'did_publish')
   expect(releases).toMatchObject([
     {
       name: world.name,

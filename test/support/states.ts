@@ -8,7 +8,7 @@ import { isReleaseCreate, isUpload, refuse } from './faults.ts'
 import { type Files, makeTempDir } from './files.ts'
 import { send } from './http.ts'
 import { runUnderFault } from './matrix.ts'
-import { run } from './run.ts'
+import { type RunResult, run } from './run.ts'
 import { expectType, land, manifest, pageAt } from './scenario.ts'
 import { tarballOf } from './tarballs.ts'
 import { workspace } from './workspace.ts'
@@ -124,17 +124,22 @@ export function notesAt(world: World, tag: string): string {
 
 /** The commands in a fix: each line that ends in one, less the words that lead to it. */
 export function commandsIn(fix: string): string[] {
-  return fix.split('\n').flatMap((line) => /(?:^\s*|: +)((?:git|dripip) .*)$/.exec(line)?.[1] ?? [])
+  return fix.split('\n').flatMap((line) => /(?:^\s*|: +)((?:git|dripip|npm) .*)$/.exec(line)?.[1] ?? [])
 }
 
-/** Runs a line in a shell, as someone who pasted it would. It has to succeed. */
-export async function paste(world: World, checkout: Checkout, line: string): Promise<void> {
+/** Runs a line in a person's shell, which has dripip, and a git that can commit and push. */
+export function typeIn(world: World, checkout: Checkout, line: string): Promise<RunResult> {
   const bin = makeTempDir('bin', world.dir)
   const script = `#!/bin/sh\nexec ${world.cli.map((word) => `'${word}'`).join(' ')} "$@"\n`
   writeFileSync(join(bin, 'dripip'), script, { mode: 0o755 })
-  // A person's own git can push. The address is changed for git alone, so dripip still finds the forge.
-  const withGit = `git() { command git -c 'remote.origin.pushurl=${world.forge.gitDir}' "$@"; }; ${line}`
+  // The address is changed for git alone, so dripip still finds the forge.
+  const own = `-c 'remote.origin.pushurl=${world.forge.gitDir}' -c user.name=Ada -c user.email=ada@example.com`
   const env = { ...world.env, PATH: `${bin}:${world.env.PATH}` }
-  const { code, stdout, stderr } = await run('sh', ['-c', withGit], { cwd: checkout.dir, env })
+  return run('sh', ['-c', `git() { command git ${own} "$@"; }; ${line}`], { cwd: checkout.dir, env })
+}
+
+/** Runs a line as someone who pasted it would. It has to succeed. */
+export async function paste(world: World, checkout: Checkout, line: string): Promise<void> {
+  const { code, stdout, stderr } = await typeIn(world, checkout, line)
   expect(code, `${line}\n${stdout}${stderr}`).toBe(0)
 }

@@ -11,9 +11,9 @@ export const log = defineCommand({
   name: 'log',
   summary: 'Print the notes of what is not yet stable',
   run: dripip.log,
-  show({ data: { releases, files, isMonorepo, url } }, paint, { markdown, all, write }) {
+  show({ data: { releases, files, isMonorepo, url } }, paint, { markdown, all }) {
     if (url) return { text: `${paint.green('✔')} Posted the notes of ${releases[0]?.version}\n  ${paint.cyan(url)}` }
-    if (write)
+    if (files.length > 0)
       return {
         text: files.map(({ path, changed }) => (changed ? `Wrote ${path}` : `${path} is up to date`)).join('\n'),
       }

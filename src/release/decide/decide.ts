@@ -8,21 +8,22 @@ import { explainGoingBelow } from '../../plan/checks/version.ts'
 import { makePlan } from '../../plan/plan.ts'
 import { isDeprecated, stateOf } from '../../plan/state/state.ts'
 import { labelOf } from '../../plan/versions/releases.ts'
-import { capitalised, listSome } from '../../primitives/text.ts'
+import { capitalised } from '../../primitives/text.ts'
 import { Failure, problem } from '../../problems/problem.ts'
 import type { PreviewOrPrOptions } from '../../public/options.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { VersionState } from '../../public/readings.ts'
-import { hasStatus, isUnfinished, type Job } from '../job.ts'
+import { isUnfinished, type Job } from '../job.ts'
 import { findAssumedStates } from '../parcel/assumed.ts'
 import type { Parcel } from '../parcel/release-json.ts'
 import { adoptParcel } from '../parcel/verify.ts'
 import { findLeftovers } from '../retire-pr-builds.ts'
 import type { Decision, Run } from '../run.ts'
 import { isApiGuarded } from '../steps/pack.ts'
+import { warnOfScriptsNotRun } from '../steps/publish/scripts.ts'
 import { checkProvenance } from './provenance.ts'
 import { survey } from './survey.ts'
-import { checkCredentials, checkTools } from './tools-and-credentials.ts'
+import { checkBuilds, checkCredentials, checkTools } from './tools-and-credentials.ts'
 
 const NOTHING: Decision = { run: undefined, releases: [], jobs: [], checks: [], stops: [], warnings: [] }
 
@@ -85,7 +86,7 @@ async function decideByPlan(
   const credentials = mode === 'pack' ? [] : await checkCredentials(run, jobs, isTokenRefused)
   if (pullRequest?.isOutside && credentials.some(({ found }) => found.length > 0))
     return withoutSecrets(pullRequest.number)
-  const checks = [...plan.checks, ...(await checkTools(run, jobs)), ...credentials]
+  const checks = [...plan.checks, ...(await checkTools(run, jobs)), ...checkBuilds(run, jobs), ...credentials]
   return { ...plan, run, jobs, checks, warnings: [...plan.warnings, ...omissions(run, jobs, access)] }
 }
 
@@ -121,16 +122,7 @@ function omissions(run: Run, jobs: readonly Job[], access: ForgeAccess): Problem
     warnings.push(problem('notes_not_posted', `${capitalised(NO_FORGE.summary)}, so notes are not posted.`, fix))
   }
   if (access.state === 'forgone' && mode !== 'pack') warnings.push(access.warning)
-  const scripted = jobs.filter(
-    (job) =>
-      hasStatus(job, 'publish', 'pending') && (job.release.pkg.scripts.publish || job.release.pkg.scripts.postpublish),
-  )
-  if (mode !== 'release' && scripted.length > 0) {
-    const summary = `deliver runs no script, so the publish or postpublish script of ${listSome(scripted.map(({ release }) => release.pkg.name))} is not run.`
-    warnings.push(
-      problem('script_not_run', summary, 'Run it in a later job, when deliver\'s output "released" is true.'),
-    )
-  }
+  warnings.push(...warnOfScriptsNotRun(run, jobs))
   if (options.dryRun && mode !== 'deliver' && jobs.some((job) => isApiGuarded(run, job))) {
     warnings.push(
       problem('api_not_compared', 'A dry run packs nothing, so it compares no API.', 'Compare it:  dripip check'),

@@ -5,7 +5,8 @@ import { NPM_FOR, notInstalled, UPGRADE_NPM } from '../../npm/npm.ts'
 import { tooOldToStage } from '../../npm/staging.ts'
 import type { Check } from '../../plan/checks/checks.ts'
 import { listSome } from '../../primitives/text.ts'
-import { problem } from '../../problems/problem.ts'
+import { problem, problemsOf } from '../../problems/problem.ts'
+import { buildsFor } from '../../project/builds.ts'
 import type { Problem } from '../../public/problem.ts'
 import { findExecutable } from '../../system/executable.ts'
 import { hasStatus, type Job } from '../job.ts'
@@ -24,6 +25,17 @@ export async function checkTools({ services, options, mode }: Run, jobs: readonl
   return commands.size > 0
     ? [{ code: 'npm_not_found', passText: `${[...commands].join(' and ')} can be run`, found }]
     : []
+}
+
+/** Whether the `build` setting names a script. Packing would find that out too, but a dry run does not pack. */
+export function checkBuilds({ services, mode }: Run, jobs: readonly Job[]): Check[] {
+  const toPack = jobs.filter((job) => hasStatus(job, 'pack', 'pending')).map(({ release }) => release.pkg)
+  try {
+    if (mode !== 'deliver') buildsFor(services.project, toPack)
+    return []
+  } catch (error) {
+    return [{ code: 'invalid_config', passText: 'The build script exists', found: problemsOf(error) }]
+  }
 }
 
 function writesToNpm(job: Job): boolean {

@@ -5,14 +5,39 @@ import { runScripts } from '../../../npm/scripts.ts'
 import { editsWhilePacking } from '../../../pack/stamping.ts'
 import { labelOf, type Release } from '../../../plan/versions/releases.ts'
 import type { JsonObject } from '../../../primitives/objects.ts'
+import { listSome, truncate } from '../../../primitives/text.ts'
 import { phrase } from '../../../problems/phrase.ts'
 import { problem, problemsOf } from '../../../problems/problem.ts'
 import { withEdits } from '../../../project/checkout-lock.ts'
+import { AFTER_UPLOAD, listPublishScripts, type PublishScript } from '../../../project/publish-scripts.ts'
 import { jsonEdits, withoutScripts } from '../../../project/stamp.ts'
+import type { Problem } from '../../../public/problem.ts'
 import { hasStatus, type Job, type StepResult, type StepResults } from '../../job.ts'
 import type { Run } from '../../run.ts'
 
-const AFTER_UPLOAD = ['publish', 'postpublish']
+function scriptsOf({ services }: Run, { release, registry }: Job): PublishScript[] {
+  return registry ? listPublishScripts(release.pkg, registry.url, services.context.env) : []
+}
+
+/** For the plan: the scripts that will not follow these uploads. */
+export function warnOfScriptsNotRun(run: Run, jobs: readonly Job[]): Problem[] {
+  const warnings: Problem[] = []
+  const leftToLaterJob = new Set<string>()
+  for (const job of jobs.filter((one) => hasStatus(one, 'publish', 'pending'))) {
+    const { pkg } = job.release
+    for (const { name, republishes } of scriptsOf(run, job)) {
+      if (republishes) {
+        const summary = phrase`The ${name} script of ${pkg.name} is not run, since it would release again: ${truncate(republishes, 80)}`
+        const fix = 'dripip publishes the package, so take that command out of the script.'
+        warnings.push(problem('script_not_run', summary, fix, { name: pkg.name, script: name }))
+      } else if (run.mode !== 'release') leftToLaterJob.add(pkg.name)
+    }
+  }
+  if (leftToLaterJob.size === 0) return warnings
+  const summary = `deliver runs no script, so the publish or postpublish script of ${listSome([...leftToLaterJob])} is not run.`
+  const fix = 'Run it in a later job, when deliver\'s output "released" is true.'
+  return [...warnings, problem('script_not_run', summary, fix)]
+}
 
 /** Runs the scripts that follow an upload. They cannot take it back, so their failure holds up no other step. */
 export async function runPublishScripts(run: Run, jobs: readonly Job[]): Promise<StepResults> {
@@ -22,7 +47,7 @@ export async function runPublishScripts(run: Run, jobs: readonly Job[]): Promise
   for (const job of jobs) {
     const { upload } = job
     const { pkg, version } = job.release
-    const scripts = AFTER_UPLOAD.filter((script) => pkg.scripts[script])
+    const scripts = scriptsOf(run, job).flatMap(({ name, republishes }) => (republishes ? [] : name))
     const isByThisRun = upload?.outcome === 'uploaded' || (upload?.outcome === 'staged' && upload.isOurs)
     if (scripts.length === 0 || !isByThisRun) continue
     if (hasStatus(job, 'publish', 'staged')) {
@@ -40,7 +65,7 @@ export async function runPublishScripts(run: Run, jobs: readonly Job[]): Promise
         await runScripts(context, managerOf(project.root), pkg, [script])
       }
     }).catch((error: unknown) => {
-      const fix = `${labelOf(job.release)} is published, so running this again does not repeat the script. Run it by hand.`
+      const fix = `${labelOf(job.release)} is published, so running this again does not repeat the script. If the script publishes, remove it. Otherwise do its work by hand.`
       results.set(job.release, { failures: problemsOf(error).map((cause) => ({ ...cause, fix })) })
     })
   }

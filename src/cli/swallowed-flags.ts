@@ -1,0 +1,109 @@
+// `npm run release --skip-npm` gives the flag to npm, and not to the script. Only a variable shows that it was typed.
+
+import { distance } from 'fastest-levenshtein'
+import { createContext } from '../context/context.ts'
+import { isNpmDryRun } from '../context/npm-dry-run.ts'
+import { readNpmConfig } from '../npm/config.ts'
+import { shellWord } from '../primitives/text.ts'
+import { fail, problem } from '../problems/problem.ts'
+import type { Env } from '../public/options.ts'
+import type { Problem } from '../public/problem.ts'
+import { FLAGS, type Flag, listOwnFlags } from './flags.ts'
+
+/** dripip or npm follows these where they are, and npx sets `yes` for itself. */
+const FOLLOWED = ['access', 'otp', 'yes']
+/** Other release tools take these, so a person who types one expects another version or dist-tag. */
+const BUMPS = ['major', 'minor', 'patch']
+const CHANNELS = ['tag', 'preid', 'prerelease', 'channel']
+
+interface Swallowed {
+  typed: string
+  /** The words that say it to dripip. Nothing when the command has no such flag. */
+  meant: string[] | undefined
+}
+
+/** Refuses a command that writes if npm kept a flag that would have changed it. Returns what is only in doubt. */
+export function checkSwallowedFlags(commandName: string, args: readonly string[], env: Env): Problem[] {
+  const flags = listOwnFlags(commandName)
+  if (!flags.some(({ option }) => option === 'dryRun')) return []
+  const settings = readTypedSettings(env)
+  const swallowed = [...settings].flatMap(([name, value]) => recognise(name, value, flags, args) ?? [])
+
+  const script = env.npm_command === 'exec' ? undefined : env.npm_lifecycle_event
+  // npm reads -d as --loglevel=info, which a CI job may well mean.
+  const mayMeanDryRun = script && settings.get('loglevel') === 'info' && !isDryRun(args, env)
+  if (mayMeanDryRun && !env.CI) swallowed.push({ typed: '-d', meant: ['--dry-run'] })
+  if (swallowed.length > 0) refuse(swallowed, commandName, args, env, script)
+  const summary = 'npm took -d or --loglevel for itself, so this was no dry run.'
+  return mayMeanDryRun ? [problem('setting_ignored', summary, `For one:  npm run ${shellWord(script)} -- -d`)] : []
+}
+
+function isDryRun(args: readonly string[], env: Env): boolean {
+  return isNpmDryRun(env) || args.includes('--dry-run') || args.includes('-d')
+}
+
+/** What npm hands down, less what its files say and what the script reads for itself. */
+function readTypedSettings(env: Env): Map<string, string> {
+  const handedDown = Object.entries(env).filter(([variable]) => variable.startsWith('npm_config_'))
+  const others = handedDown.filter(([variable]) => !/_(userconfig|globalconfig|prefix)$/.test(variable))
+  const without = { ...env, ...Object.fromEntries(others.map(([variable]) => [variable, undefined])) }
+  const inFiles = readNpmConfig(createContext({ env: without }), env.npm_config_local_prefix ?? '.')
+  const typed = others.flatMap(([variable, value = '']): [string, string][] => {
+    const name = variable.slice('npm_config_'.length).replaceAll('_', '-')
+    const isExplained = inFiles.get(name) === (value || 'false') || env.npm_lifecycle_script?.includes(variable)
+    return isExplained ? [] : [[name, value]]
+  })
+  return new Map(typed)
+}
+
+function recognise(name: string, value: string, flags: Flag[], args: readonly string[]): Swallowed | undefined {
+  const bare = (word: string): string => word.replaceAll('-', '')
+  // npm turns --no-pr into an empty `pr`.
+  const typed = value === '' ? `--no-${name}` : `--${name}`
+  const isGiven = (flag: string): boolean => args.some((arg) => arg.split('=')[0] === flag)
+  if (name === 'dry-run' || FOLLOWED.includes(name)) return undefined
+
+  const flag = flags.find((one) => bare(one.name) === bare(typed))
+  if (flag) {
+    if (isGiven(`--${flag.name}`)) return undefined
+    // After `--release-as major`, npm has `true`, and the script gets `major`.
+    const ownValue = value === 'true' ? findStrayValue(flag, args) : value
+    return { typed, meant: [`--${flag.name}`, ...(flag.takes.hint ? [ownValue ?? flag.takes.hint] : [])] }
+  }
+  if (value !== 'true' && !CHANNELS.includes(name)) return undefined
+  if (distance(bare(name), 'dryrun') <= 2) return isGiven('--dry-run') ? undefined : { typed, meant: ['--dry-run'] }
+  const isRelease = flags.some(({ option }) => option === 'pack')
+  if (!isRelease || value === '' || isGiven('--release-as')) return undefined
+  if (BUMPS.includes(name)) return { typed, meant: ['--release-as', name] }
+  return CHANNELS.includes(name) ? { typed, meant: undefined } : undefined
+}
+
+function findStrayValue({ takes }: Flag, args: readonly string[]): string | undefined {
+  const isValueOfFlag = (index: number): boolean =>
+    FLAGS.some((flag) => flag.takes.hint && args[index - 1] === `--${flag.name}`)
+  const [, ...words] = args.filter((arg, index) => !arg.startsWith('-') && !isValueOfFlag(index))
+  return words.findLast((word) => takes.rule?.allows(word) ?? true)
+}
+
+function refuse(
+  swallowed: readonly Swallowed[],
+  commandName: string,
+  args: readonly string[],
+  env: Env,
+  script: string | undefined,
+): never {
+  const flags = swallowed.map(({ typed }) => typed)
+  const summary = `npm kept ${flags.join(' and ')} for itself, so dripip has done nothing.`
+  const foreign = swallowed.find(({ meant }) => !meant)
+  if (foreign) {
+    const fix = `${commandName} has no flag ${foreign.typed}. See what it takes:  dripip help ${commandName}`
+    fail('invalid_usage', summary, fix, { flags })
+  }
+  const meant = swallowed.flatMap((one) => one.meant ?? [])
+  const inScript = script ? (env.npm_lifecycle_script ?? '').split(/\s+/) : []
+  const passedOn = args.filter((arg) => !inScript.includes(arg) && !meant.includes(arg))
+  // The advice must not turn a dry run into a release.
+  const words = [...passedOn, ...meant, ...(isNpmDryRun(env) && !meant.includes('--dry-run') ? ['--dry-run'] : [])]
+  const line = [...(script ? ['npm', 'run', script, '--'] : ['npm', 'exec', '--', 'dripip']), ...words]
+  fail('invalid_usage', summary, `Put -- before the flags:  ${line.map(shellWord).join(' ')}`, { flags })
+}

@@ -1,0 +1,24 @@
+import { problem } from '../problems/problem.ts'
+import { type AnyOptions, type CommandName, OPTIONS } from '../public/option-table.ts'
+import type { Env } from '../public/options.ts'
+import type { Problem } from '../public/problem.ts'
+
+/** `npm run release --dry-run` keeps the flag, and sets this variable. npm reads its name in any letter case. */
+export function isNpmDryRun(env: Env): boolean {
+  return Object.entries(env).some(
+    ([name, value]) => /^npm_config_dry[_-]run$/i.test(name) && /^(true|1)$/i.test(value ?? ''),
+  )
+}
+
+export const NPM_DRY_RUN: Problem = problem(
+  'npm_dry_run',
+  "npm's setting dry-run is on, so this is a dry run and changes nothing.",
+  'For a real run, leave out --dry-run, and unset npm_config_dry_run or dry-run in .npmrc.',
+)
+
+/** The options that keep this command from writing. Nothing when it would not write anyway. */
+export function asDryRun(command: CommandName, { dryRun, write, post }: AnyOptions): AnyOptions | undefined {
+  // `log` has no dry run. Without these two it prints the notes.
+  if (command === 'log') return write || post ? { write: undefined, post: undefined } : undefined
+  return !dryRun && OPTIONS.dryRun.for.some((name) => name === command) ? { dryRun: true } : undefined
+}
