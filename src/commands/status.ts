@@ -18,6 +18,7 @@ import { highestFirst, tagWith } from '../plan/history/version-tags.ts'
 import { stateOf } from '../plan/state/state.ts'
 import { choosePreviews } from '../plan/versions/next-preview.ts'
 import type { Proposal } from '../plan/versions/next-stable.ts'
+import { noteGroupLeader } from '../plan/versions/reasons.ts'
 import { ok } from '../problems/documents.ts'
 import { selectedPackages } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
@@ -43,14 +44,16 @@ export function status(options: Options): Promise<Status | Exception> {
       const state = versions.find(({ tag }) => tag === lastStable?.name)?.state ?? null
       const isToFinish = state === 'claimed' && lastStable?.commit === facts.history.head
       const bumpType = bumpBetween(sinceRelease(pkgHistory).floor, floor)
-      return {
-        ...describeSeries(facts.history, proposals.get(pkgHistory.pkg.name) as Proposal),
+      const proposal = proposals.get(pkgHistory.pkg.name) as Proposal
+      const item: PackageStatus = {
+        ...describeSeries(facts.history, proposal),
         ...(isToFinish && { nextStable: floor.version, bumpType, why: 'its release is unfinished' }),
         state,
         versions,
         lastPreview: current?.includes('-') ? current : null,
         nextPreview: preview?.origin === 'new' ? preview.version : null,
       }
+      return noteGroupLeader(item, proposal)
     })
     const { line } = facts.target
     return ok(context, 'status', {
@@ -97,7 +100,7 @@ function describeSeries(
     lastStable: pkgHistory.lastStable?.version.version ?? null,
     nextStable: version?.version ?? null,
     bumpType: bumpBetween(pkgHistory.floor, version ?? pkgHistory.floor),
-    why: version ? why : '',
+    why,
     decidedBy: decidedBy?.sha ?? null,
     counts,
     tree: rows.map((row) => ({ ...row, effect: effects.get(row.sha) ?? null })),

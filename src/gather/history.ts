@@ -21,11 +21,13 @@ import { withPullRequests } from '../plan/history/pull-request-numbers.ts'
 import { namedTargets } from '../plan/history/reverts.ts'
 import type { PackageTags, TagCommits, VersionTag } from '../plan/history/version-tags.ts'
 import { type Evidence, hasOwnNotes, isReleased, specOf, stateOf } from '../plan/state/state.ts'
+import { findDoubtedTags } from '../plan/versions/doubted-tags.ts'
 import { listSome, shortSha } from '../primitives/text.ts'
 import { problem } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
 import type { VersionState } from '../public/readings.ts'
 import { readPackageTags } from './package-tags.ts'
+import { readTagOrigins } from './tag-origins.ts'
 
 interface HistoryOptions {
   /** The commit to read from, if not HEAD. */
@@ -34,6 +36,8 @@ interface HistoryOptions {
   evidence?: Evidence | undefined
   /** States to plan with in place of the true ones, by `name@version`. */
   assumed?: ReadonlyMap<string, VersionState> | undefined
+  /** Settles once the checkout has fetched the tags. */
+  fetching?: Promise<unknown>
 }
 
 /** Reads every package's series, with a number of git processes that no size of project changes. */
@@ -97,7 +101,12 @@ export async function readHistory(
     const notesStart = notesStarts.get(pkg) as Start
     return { ...historyFrom(pkg, start), sinceRelease: notesStart === start ? undefined : historyFrom(pkg, notesStart) }
   })
-  return { head, graph, commits, pkgHistories, tags, formerNames: ownership?.formerNames ?? new Map() }
+  const formerNames = ownership?.formerNames ?? new Map()
+  const history: History = { head, graph, commits, pkgHistories, tags, formerNames, origins: new Map() }
+  const doubted = findDoubtedTags(history)
+  if (doubted.length === 0) return history
+  await options.fetching
+  return { ...history, origins: await readTagOrigins(checkout, tags, doubted) }
 }
 
 /** The stables that each package goes on from, HEAD's own included. */

@@ -92,15 +92,16 @@ export async function gather(
   const watcher = new RemoteWatcher(services, { commit, refs: watched })
 
   const since = target.kind === 'stable' ? 'before-head' : 'last-stable'
+  // These fetches go one after the other, since two at once fight over git's locks.
+  const fetching = retrying(context, async () => {
+    const snapshot = await watcher.snapshotOf(refs)
+    await fetchTags(services, snapshot)
+    const base = pullRequest && isMonorepo(services) ? (pullRequest.base ?? trunk) : undefined
+    return { snapshot, pullRequestCommits: base === undefined ? undefined : await commitsNotOn(services, refs, base) }
+  })
   const [byTags, { snapshot, pullRequestCommits }] = await Promise.all([
-    readHistory(services, refs.tags, since),
-    // These fetches go one after the other, since two at once fight over git's locks.
-    retrying(context, async () => {
-      const snapshot = await watcher.snapshotOf(refs)
-      await fetchTags(services, snapshot)
-      const base = pullRequest && isMonorepo(services) ? (pullRequest.base ?? trunk) : undefined
-      return { snapshot, pullRequestCommits: base === undefined ? undefined : await commitsNotOn(services, refs, base) }
-    }),
+    readHistory(services, refs.tags, since, { fetching }),
+    fetching,
   ])
   if (commit !== repository.head && !byTags.graph.has(commit)) {
     const summary = `This checkout does not hold the pull request's head, ${shortSha(commit)}, so other code goes out under its version.`

@@ -4,9 +4,10 @@ import type { Checkout } from '../connect/checkout.ts'
 import { readBlobs } from '../git/history.ts'
 import { messageIn } from '../git/objects.ts'
 import { parseClaim } from '../git/tags.ts'
-import type { TagCommits, TagOrigin, VersionTag } from '../plan/history/version-tags.ts'
+import { identifierOf, type TagCommits, type TagOrigin, type VersionTag } from '../plan/history/version-tags.ts'
 import { objectIn } from '../primitives/objects.ts'
 import type { Package } from '../project/project.ts'
+import { DEFAULT_PREVIEW_TAG } from '../project/settings.ts'
 import { PLACEHOLDER } from '../public/own-version.ts'
 
 /** Who made each of these releases. It takes one git process, and none for an empty list. */
@@ -16,6 +17,7 @@ export async function readTagOrigins(
   releases: readonly { pkg: Package; tag: VersionTag }[],
 ): Promise<Map<VersionTag, TagOrigin>> {
   const sources = releases.map(({ pkg, tag }) => ({
+    pkg,
     tag,
     object: tags.get(tag.name)?.object ?? tag.commit,
     // A member may have been the root then.
@@ -23,21 +25,23 @@ export async function readTagOrigins(
   }))
   const texts = await readBlobs(git, [...new Set(sources.flatMap(({ object, files }) => [object, ...files]))])
   return new Map(
-    sources.map(({ tag, object, files }) => {
+    sources.map(({ pkg, tag, object, files }) => {
       const [own, root] = files.map((file) => objectIn(texts.get(file) ?? ''))
-      const checkedIn = (own ?? root)?.version
-      const isByDripip = object !== tag.commit && isMadeByDripip(tag.name, texts.get(object), checkedIn)
-      const saysVersion = String(own?.version).replace(/^v|\+.*/g, '') === tag.version.version
-      return [tag, { isByDripip, isCheckedIn: saysVersion && !isByDripip }]
+      const checkedIn = String((own ?? root)?.version).replace(/^v|\+.*/g, '')
+      const isByDripip = object !== tag.commit && isMadeByDripip(pkg, tag, texts.get(object), checkedIn)
+      return [tag, { isByDripip, isCheckedIn: !isByDripip && !!own && checkedIn === tag.version.version }]
     }),
   )
 }
 
 /**
  * For an annotated tag, whose `text` is missing if it was not fetched. The first dripip wrote only the name there,
- * as Lerna and Changesets do, but no other tool releases a package.json that has the placeholder.
+ * as Lerna and Changesets do. But those tools check the version in, and dripip never does.
  */
-function isMadeByDripip(name: string, text: string | undefined, checkedIn: unknown): boolean {
+function isMadeByDripip({ settings }: Package, tag: VersionTag, text: string | undefined, checkedIn: string): boolean {
   if (text !== undefined && parseClaim(text)) return true
-  return checkedIn === PLACEHOLDER && (text === undefined || messageIn(text) === `${name}\n`)
+  if ((text !== undefined && messageIn(text) !== `${tag.name}\n`) || checkedIn === tag.version.version) return false
+  const channels = [DEFAULT_PREVIEW_TAG, settings.previewTag, ...Object.values(settings.branches ?? {})]
+  const isOwnForm = tag.version.prerelease.length === 0 || channels.includes(identifierOf(tag.version))
+  return isOwnForm || checkedIn === PLACEHOLDER
 }

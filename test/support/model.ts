@@ -9,10 +9,11 @@ import { roleOf, type Target } from '../../src/plan/history/branch-roles.ts'
 import { inDependencyOrder } from '../../src/plan/history/dependency-order.ts'
 import { Graph } from '../../src/plan/history/graph.ts'
 import { startOf, startsSeries } from '../../src/plan/history/last-stable.ts'
-import { toPackageHistory } from '../../src/plan/history/package-history.ts'
-import { sortTags } from '../../src/plan/history/version-tags.ts'
+import { type History, toPackageHistory } from '../../src/plan/history/package-history.ts'
+import { sortTags, type TagOrigin } from '../../src/plan/history/version-tags.ts'
 import { makePlan, type Plan } from '../../src/plan/plan.ts'
 import { NO_EVIDENCE } from '../../src/plan/state/state.ts'
+import { findDoubtedTags } from '../../src/plan/versions/doubted-tags.ts'
 import { heldBy } from '../../src/plan/versions/pointers.ts'
 import type { Release } from '../../src/plan/versions/releases.ts'
 import { resolveGroups } from '../../src/project/groups.ts'
@@ -46,6 +47,7 @@ export class Model {
   readonly tags = new Map<string, { commit: string }>()
   readonly metadataByName = new Map<string, RegistryMetadata & MutableMetadata>()
   readonly claimedTags = new Set<string>()
+  readonly #origins = new Map<string, TagOrigin>()
   readonly packages: Package[]
   readonly #nodes: Node[] = []
   readonly #tips = new Map<string, string>()
@@ -112,8 +114,10 @@ export class Model {
     return this
   }
 
-  tag(name: string, commit = this.head): this {
+  /** By default as another tool would, and with no version in package.json. */
+  tag(name: string, commit = this.head, origin: Partial<TagOrigin> = {}): this {
     this.tags.set(name, { commit })
+    this.#origins.set(name, { isByDripip: false, isCheckedIn: false, ...origin })
     return this
   }
 
@@ -145,9 +149,19 @@ export class Model {
       return toPackageHistory(pkg, start, own, graph)
     })
     const role = roleOf(this.branch, 'main', this.packages[0]?.settings ?? {})
+    const history: History = {
+      head,
+      graph,
+      commits,
+      pkgHistories,
+      tags: this.tags,
+      formerNames: new Map(),
+      origins: new Map(),
+    }
+    const origins = new Map(findDoubtedTags(history).map(({ tag }) => [tag, this.#origins.get(tag.name) as TagOrigin]))
     return {
       ...NO_EVIDENCE,
-      history: { head, graph, commits, pkgHistories, tags: this.tags, formerNames: new Map() },
+      history: { ...history, origins },
       target: kind === 'pr' ? { kind, number: 45, head } : { ...role, kind },
       flags,
       claimedTags: this.claimedTags,
@@ -183,7 +197,7 @@ export class Model {
     const { errors, releases } = this.plan(kind, options)
     const fresh = errors.length > 0 ? [] : releases.filter(({ origin }) => origin !== 'claimed')
     for (const { pkg, version, gitTag, commit, pointerTargets } of fresh) {
-      if (gitTag) this.tag(gitTag, commit)
+      if (gitTag) this.tag(gitTag, commit, { isByDripip: true })
       const metadata = this.metadataByName.get(pkg.name) as MutableMetadata
       metadata.versions.set(version, { gitHead: commit })
       for (const distTag of [pointerTargets.distTag, ...heldBy(pointerTargets)]) metadata.distTags.set(distTag, version)

@@ -1,4 +1,5 @@
 import * as dripip from '../../index.ts'
+import { GROUP_LEADERS } from '../../plan/versions/reasons.ts'
 import { count } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
 import type { Paint } from '../terminal.ts'
@@ -58,9 +59,11 @@ function showOne(pkg: PackageStatus, line: string | null, paint: Paint): string 
 }
 
 function showMany(packages: readonly PackageStatus[], paint: Paint): string {
-  const waiting = packages.flatMap(({ name, lastStable, nextStable, why }) =>
-    nextStable ? [{ name, previousVersion: lastStable, version: nextStable, why }] : [],
-  )
+  const waiting = packages.flatMap((pkg) => {
+    const { name, lastStable, nextStable, why } = pkg
+    const groupLeader = GROUP_LEADERS.get(pkg)
+    return nextStable ? [{ name, previousVersion: lastStable, version: nextStable, why, groupLeader }] : []
+  })
   return paragraphs(
     [`${waiting.length} of ${count(packages.length, 'package')} would get a stable.`],
     waiting.length > 0 ? showVersions(waiting, paint) : [],

@@ -1,4 +1,5 @@
 import type { ReleaseDocument, ReleaseItem, StepStatus, TarballSize } from '../../index.ts'
+import { GROUP_LEADERS, type Reason } from '../../plan/versions/reasons.ts'
 import { count, listSome, shellWord } from '../../primitives/text.ts'
 import type { AnyOptions } from '../../public/option-table.ts'
 import type { Paint } from '../terminal.ts'
@@ -18,18 +19,30 @@ export function showRelease(document: ReleaseDocument, paint: Paint, given: AnyO
   )
 }
 
-/** Package, old version, new version and why. */
-export function showVersions(
-  releases: readonly Pick<ReleaseItem, 'name' | 'previousVersion' | 'version' | 'why'>[],
-  paint: Paint,
-): string[] {
-  const rows = releases.map(({ name, previousVersion, version, why }) => [
-    name,
-    previousVersion ?? '-',
-    paint.bold(version),
-    paint.plain(why),
+type Row = Pick<ReleaseItem, 'name' | 'previousVersion' | 'version'> & Reason
+
+/** Package, old version, new version and why. Members that only follow their group are counted below its cause. */
+export function showVersions(releases: readonly Row[], paint: Paint): string[] {
+  const leaders = new Map(releases.map((row) => [`${row.name}@${row.version}`, row]))
+  const leaderOf = (row: Row): Row | undefined => {
+    const name = row.groupLeader ?? GROUP_LEADERS.get(row)
+    return name ? leaders.get(`${name}@${row.version}`) : undefined
+  }
+  const followers = new Map<Row, number>()
+  for (const leader of releases.flatMap((row) => leaderOf(row) ?? []))
+    followers.set(leader, (followers.get(leader) ?? 0) + 1)
+  const shown = [...followers.keys(), ...releases.filter((row) => !followers.has(row) && !leaderOf(row))]
+  const [heading = '', ...lines] = table([
+    ['Package', 'Old', 'New', 'Why'].map(paint.dim),
+    ...shown.map(({ name, previousVersion, version, why }) => [
+      name,
+      previousVersion ?? '-',
+      paint.bold(version),
+      paint.plain(why),
+    ]),
   ])
-  return table([['Package', 'Old', 'New', 'Why'].map(paint.dim), ...rows])
+  const counted = shown.map((row) => (followers.has(row) ? [`    and ${followers.get(row)} more in its group`] : []))
+  return [heading, ...lines.flatMap((line, index) => [line, ...(counted[index] ?? [])])]
 }
 
 function isOnNpm({ steps }: ReleaseItem): boolean {

@@ -10,10 +10,12 @@ import { baseOf, highest, NO_VERSION } from '../commits/bump.ts'
 import { type Facts, isUsed } from '../facts.ts'
 import { onChannel, previewPointer } from '../history/branch-roles.ts'
 import { tagNameFor } from '../history/package-history.ts'
-import type { VersionTag } from '../history/version-tags.ts'
+import { isInside } from '../history/version-branches.ts'
+import { parsePreRelease, type VersionTag } from '../history/version-tags.ts'
 import { stateOf } from '../state/state.ts'
 import { heldBy } from '../versions/pointers.ts'
 import { labelOf, type Release } from '../versions/releases.ts'
+import { adviseFooter } from './higher-versions.ts'
 import { untaggedLatest } from './version.ts'
 
 function goesBack({ pkg, version }: Release, summary: string, fix: string): Problem[] {
@@ -92,14 +94,35 @@ function fallingLatest(facts: Facts, release: Release): Problem[] {
   return goesBack(
     release,
     `The registry's latest of ${release.pkg.name} is ${latest}, and would fall to ${upcoming}.`,
-    `Go above it with ${releaseAs(release, baseOf(latest))}${back}`,
+    `Go above it with ${releaseAs(release, baseOf(latest))} or the footer "Release-As: ${baseOf(latest)}"${back}`,
   )
 }
 
 /** What only the registry shows of a new release. */
 export function goingBackWarnings(facts: Facts, release: Release): Problem[] {
   if (release.origin !== 'new' || facts.target.kind === 'pr') return []
-  return [...fallingPreviews(facts, release), ...belowPublished(facts, release)]
+  const found = [...fallingPreviews(facts, release), ...belowPublished(facts, release)]
+  return found.length > 0 ? found : untaggedPreRelease(facts, release)
+}
+
+/** dripip tags each preview before its upload, so one with no tag is another tool's, and may have come from trunk. */
+function untaggedPreRelease(facts: Facts, release: Release): Problem[] {
+  const { pkg, pkgHistory, version, fixedBy } = release
+  const { kind, line } = facts.target
+  const metadata = facts.metadataByName.get(pkg.name)
+  if (kind !== 'stable' || !metadata || fixedBy || facts.flags.releaseAs) return []
+  const tagged = new Set([...pkgHistory.tags.previews, ...pkgHistory.tags.others].map((tag) => tag.version.version))
+  const [top] = [...metadata.versions]
+    .flatMap(([text, { deprecation }]) => (deprecation || tagged.has(text) ? [] : (parsePreRelease(text) ?? [])))
+    .filter(
+      (one) =>
+        one.compare(version) > 0 && !isUsed(metadata, baseOf(one).version) && (!line || isInside(baseOf(one), line)),
+    )
+    .sort((a, b) => b.compare(a))
+  // One that is latest fails the plan already.
+  if (!top || top.version === metadata.distTags.get('latest')) return []
+  const summary = `${labelOf(release)} is below ${top}, which is on the registry and has no tag.`
+  return goesBack(release, summary, `If it was given up, deprecate it. ${adviseFooter(pkg, top)}`)
 }
 
 function fallingPreviews(facts: Facts, release: Release): Problem[] {
@@ -109,11 +132,12 @@ function fallingPreviews(facts: Facts, release: Release): Problem[] {
   if (!current || current.compare(release.version) <= 0 || !heldBy(pointerTargets).includes(name)) return []
   const own = onChannel(pkgHistory.previews, facts.target, pkg.settings)
   if (own.some(({ version }) => version.compare(current) === 0)) return []
-  const higher = current.prerelease.length > 0 ? releaseAs(release, baseOf(current)) : '--release-as'
+  const isAhead = current.compare(upcomingOf(release)) > 0
+  const higher = current.prerelease.length > 0 ? adviseFooter(pkg, current) : 'To go on from there, use --release-as.'
   return goesBack(
     release,
     `The dist-tag ${name} of ${pkg.name} falls from ${current} to ${release.version}.`,
-    `To leave it there, give these previews another "previewTag". To go on from there, use ${higher}.`,
+    `To leave it there, give these previews another "previewTag".${isAhead ? ` ${higher}` : ''}`,
   )
 }
 
@@ -127,13 +151,9 @@ function belowPublished(facts: Facts, release: Release): Problem[] {
   if (top.compare(upcomingOf(release)) <= 0) return []
   const mend =
     top.prerelease.length > 0
-      ? `use ${releaseAs(release, baseOf(top))}`
-      : `tag its commit as ${tagNameFor(pkgHistory, top.version)}`
-  return goesBack(
-    release,
-    `${labelOf(release)} comes from no tag, and is below ${top} on the registry.`,
-    `To go on from there, ${mend}.`,
-  )
+      ? adviseFooter(pkg, top)
+      : `To go on from there, tag its commit as ${tagNameFor(pkgHistory, top.version)}.`
+  return goesBack(release, `${labelOf(release)} comes from no tag, and is below ${top} on the registry.`, mend)
 }
 
 /** One repository can hold packages that are in no workspace, and plain tags do not say whose they are. */

@@ -3,14 +3,15 @@
 import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
 import { cached } from '../../primitives/tasks.ts'
+import { shellWord } from '../../primitives/text.ts'
 import { type Phrase, phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
-import { DEFAULT_PREVIEW_TAG } from '../../project/settings.ts'
+import type { Package } from '../../project/project.ts'
 import { namedShapes, shortNames, VERSION_SLOT } from '../../project/tag-shapes.ts'
 import type { Problem } from '../../public/problem.ts'
 import { baseOf } from '../commits/bump.ts'
 import { type History, type PackageHistory, tagNameFor } from '../history/package-history.ts'
-import { identifierOf, stablesShaped } from '../history/version-tags.ts'
+import { stablesShaped } from '../history/version-tags.ts'
 
 /** A package, and the stable that it is heading for. */
 export interface Heading {
@@ -36,7 +37,7 @@ export function higherVersionWarnings(history: History, headings: readonly Headi
   return headings.flatMap((heading) => [
     ...checkedIn(heading.pkgHistory),
     ...lookalike(history, heading.pkgHistory, lookalikes),
-    ...foreignPreview(heading),
+    ...unheededPreRelease(history, heading),
     ...formerName(history, heading.pkgHistory),
   ])
 }
@@ -56,7 +57,9 @@ function stemOf(start: string): string {
 
 /** The tags in HEAD's history that have a version in them, and are no package's. */
 function lookalikesByStem({ tags, graph, pkgHistories }: History): Map<string, Lookalike[]> {
-  const owned = new Set(pkgHistories.flatMap(({ tags }) => [...tags.stables, ...tags.previews].map(({ name }) => name)))
+  const owned = new Set(
+    pkgHistories.flatMap(({ tags }) => [...tags.stables, ...tags.previews, ...tags.others].map(({ name }) => name)),
+  )
   const found = new Map<string, Lookalike[]>()
   for (const [name, { commit }] of tags) {
     const numbers = graph.has(commit) && !owned.has(name) && name.match(/(?<!\d)(\d{1,9})\.(\d{1,9})(?:\.(\d{1,9}))?/)
@@ -84,14 +87,22 @@ function lookalike({ graph }: History, pkgHistory: PackageHistory, byStem: Map<s
   return higher(pkgHistory, summary, fix)
 }
 
-/** Such as another tool's 2.0.0-rc.1, in a series whose commits add up to less. */
-function foreignPreview({ pkgHistory, upcoming }: Heading): Problem[] {
-  const { previewTag, branches = {} } = pkgHistory.pkg.settings
-  const channels = [DEFAULT_PREVIEW_TAG, previewTag, ...Object.values(branches)]
-  const tag = pkgHistory.previews.find(({ version }) => !channels.includes(identifierOf(version)))
+/** Another tool's pre-release that raised no version: package.json did not say it, or --release-as went below it. */
+function unheededPreRelease({ origins }: History, { pkgHistory, upcoming }: Heading): Problem[] {
+  const isRaising = upcoming.compare(pkgHistory.floor) > 0
+  const tag = pkgHistory.preReleases.find((one) => {
+    const origin = origins.get(one)
+    return origin && !origin.isByDripip && (isRaising || !origin.isCheckedIn)
+  })
   if (!tag || tag.version.compare(upcoming) <= 0) return []
   const summary = phrase`The tag ${tag.name} is above ${upcoming}, the next stable of ${pkgHistory.pkg.name}.`
-  return higher(pkgHistory, summary, `To go on from there, use --release-as ${baseOf(tag.version)}.`)
+  return higher(pkgHistory, summary, adviseFooter(pkgHistory.pkg, tag.version))
+}
+
+/** How to make a pre-release's X.Y.Z the next stable. An empty commit belongs to the member that is its scope. */
+export function adviseFooter({ name, isMember }: Package, preRelease: SemVer): string {
+  const subject = shellWord(`chore${isMember ? `(${name})` : ''}: go on from ${preRelease}`)
+  return `To go on from there, add a footer:  git commit --allow-empty -m ${subject} -m 'Release-As: ${baseOf(preRelease)}'`
 }
 
 function formerName({ tags, formerNames }: History, pkgHistory: PackageHistory): Problem[] {

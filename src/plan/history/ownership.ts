@@ -4,6 +4,7 @@ import { cached } from '../../primitives/tasks.ts'
 import type { Package, Project } from '../../project/project.ts'
 import { shortNames } from '../../project/tag-shapes.ts'
 import { catalogKey } from '../../project/workspace.ts'
+import { isUpkeepFile } from './upkeep-files.ts'
 
 /** What one commit did to the files of a monorepo. */
 export interface Footprint {
@@ -37,8 +38,13 @@ export function assignCommits(
   for (const { sha, paths, departures, catalogEntries } of footprints) {
     const touched = new Set(catalogEntries.flatMap((entry) => catalogUsers.get(entry) ?? []))
     const touch = (): void => {
-      for (const path of paths) {
-        const owner = deepestOwner(path, owners)
+      const folders = paths.map((path) => deepestFolder(path, owners))
+      const touchesMember = folders.some((folder) => folder !== root.folder && owners.has(folder))
+      for (const [index, path] of paths.entries()) {
+        const folder = folders[index] as string
+        const isUpkeep =
+          touchesMember && folder === root.folder && isUpkeepFile(folder ? path.slice(folder.length + 1) : path)
+        const owner = isUpkeep ? undefined : owners.get(folder)
         for (const pkg of owner ? [owner, ...sharersOf(path)] : sharersOf(path)) touched.add(pkg)
       }
     }
@@ -63,10 +69,10 @@ function namedByScope(scope: string | undefined, packages: readonly Package[]): 
   })
 }
 
-function deepestOwner(path: string, owners: Map<string, Package | undefined>): Package | undefined {
+function deepestFolder(path: string, owners: ReadonlyMap<string, unknown>): string {
   let folder = path
   while (folder && !owners.has(folder)) folder = folder.slice(0, Math.max(0, folder.lastIndexOf('/')))
-  return owners.get(folder)
+  return folder
 }
 
 /** Finds the packages whose `paths` cover a file. Members that share patterns share one matcher. */

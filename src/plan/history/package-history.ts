@@ -12,7 +12,7 @@ import { amendCommand } from './amendments.ts'
 import type { Graph } from './graph.ts'
 import type { Start } from './last-stable.ts'
 import { withoutReverted } from './reverts.ts'
-import type { Marker, TagCommits, VersionTag } from './version-tags.ts'
+import { highestFirst, type Marker, type TagCommits, type TagOrigin, type VersionTag } from './version-tags.ts'
 
 /** Where one package stands in history. */
 export interface PackageHistory extends Start {
@@ -29,6 +29,8 @@ export interface PackageHistory extends Start {
   breaks: Commit[]
   /** The previews since the last stable, highest first. */
   previews: VersionTag[]
+  /** Those, and the series' pre-releases in any other form, highest first. */
+  preReleases: VersionTag[]
   /** The markers that HEAD reaches. */
   markers: Marker[]
   /** The state that planning takes each of its tagged versions to have. */
@@ -46,6 +48,8 @@ export interface History {
   pkgHistories: PackageHistory[]
   /** Whether or not they mean something to a package. */
   tags: TagCommits
+  /** Of the tags where that could change a version. Any other is taken for dripip's. */
+  origins: ReadonlyMap<VersionTag, TagOrigin>
   /** For each member that has no stable: what its package.json was named before. */
   formerNames: ReadonlyMap<Package, string[]>
 }
@@ -62,6 +66,9 @@ export function toPackageHistory(
   const floor = lastStable?.version ?? NO_VERSION
   const series = commits.filter(({ sha }) => isInSeries(sha)).map((commit) => toChange(commit, pkg.settings))
   const changes = withoutReverted(series, graph)
+  // A stable of an older commit leaves previews behind that are in the new series, and below it.
+  const isAhead = ({ commit, version }: VersionTag): boolean => isInSeries(commit) && version.compare(floor) > 0
+  const previews = tags.previews.filter(isAhead)
   return {
     ...start,
     pkg,
@@ -70,8 +77,8 @@ export function toPackageHistory(
     changes,
     asking: changes.filter(({ body }) => body.releaseAs),
     breaks: commits.filter(({ isBreaking }) => isBreaking),
-    // A stable of an older commit leaves previews behind that are in the new series, and below it.
-    previews: tags.previews.filter(({ commit, version }) => isInSeries(commit) && version.compare(floor) > 0),
+    previews,
+    preReleases: [...previews, ...tags.others.filter(isAhead)].sort(highestFirst),
     markers: tags.markers.filter(({ commit }) => graph.has(commit)),
     stateOf,
   }
@@ -80,6 +87,21 @@ export function toPackageHistory(
 /** The history that notes are made of: all that users have not had in a stable. */
 export function sinceRelease(pkgHistory: PackageHistory): PackageHistory {
   return pkgHistory.sinceRelease ?? pkgHistory
+}
+
+/** The package's stables that came after another's release, up to its last. */
+export function stablesAfter(
+  { tags, lastStable, floor }: PackageHistory,
+  since: VersionTag | undefined,
+  graph: Graph,
+): VersionTag[] {
+  const isNewer = ({ commit }: VersionTag): boolean => graph.isAfter(since?.commit, commit)
+  if (!lastStable || !isNewer(lastStable)) return []
+  return tags.stables.filter((tag) => isNewer(tag) && tag.version.compare(floor) <= 0)
+}
+
+export function isForeign({ origins }: History, tag: VersionTag): boolean {
+  return origins.get(tag)?.isByDripip === false
 }
 
 /** Nothing for a package that has no stable. */

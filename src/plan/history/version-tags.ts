@@ -1,4 +1,5 @@
 import SemVer from 'semver/classes/semver.js'
+import parse from 'semver/functions/parse.js'
 import type { JsonObject } from '../../primitives/objects.ts'
 import { cached } from '../../primitives/tasks.ts'
 import type { Package } from '../../project/project.ts'
@@ -40,12 +41,19 @@ export interface Marker {
 export interface PackageTags {
   stables: VersionTag[]
   previews: VersionTag[]
+  /** Pre-releases in a form that no preview has, such as `2.0.0-rc1`. */
+  others: VersionTag[]
   markers: Marker[]
 }
 
 /** A stable such as `1.2.0` or a preview such as `1.2.0-next.4`, and nothing else that semver allows. */
 export function parseVersion(text: string): SemVer | undefined {
   return VERSION.test(text) ? new SemVer(text) : undefined
+}
+
+/** A pre-release in any form that semver allows. */
+export function parsePreRelease(text: string): SemVer | undefined {
+  return (text.includes('-') && parse(text)) || undefined
 }
 
 /** The stable that a package.json says, as it does until `init` has run. */
@@ -67,7 +75,7 @@ type Reader = Pick<VersionTag, 'shape' | 'source'> & { tags: PackageTags; ending
 
 /** Sorts all tags to their packages in one pass. Tags that mean nothing are ignored. */
 export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: Package) => PackageTags {
-  const empty = (): PackageTags => ({ stables: [], previews: [], markers: [] })
+  const empty = (): PackageTags => ({ stables: [], previews: [], others: [], markers: [] })
   const sorted = new Map(packages.map((pkg) => [pkg.name, empty()]))
   const [readersByStart, markersByStart] = [new Map<string, Reader[]>(), new Map<string, Marker[][]>()]
   for (const pkg of packages) {
@@ -81,6 +89,8 @@ export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: 
   }
 
   for (const [name, { commit }] of tags) {
+    const others: [PackageTags, VersionTag][] = []
+    let isRead = false
     for (const { index } of name.matchAll(/\d[\d.]*/g)) {
       const [start, rest] = [name.slice(0, index), name.slice(index)]
       const line = markersByStart.has(start) ? parseLine(rest) : undefined
@@ -88,10 +98,15 @@ export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: 
       const parsed = new Map<string, SemVer | undefined>()
       for (const { shape, source, ending, only, tags } of readersByStart.get(start) ?? []) {
         const version = cached(parsed, ending, () => versionBefore(ending, rest))
+        const other = !version && only === undefined && versionBefore(ending, rest, parsePreRelease)
+        if (other) others.push([tags, { name, commit, version: other, shape, source }])
         if (!version || (only !== undefined && only !== version.version)) continue
+        isRead = true
         tags[version.prerelease.length > 0 ? 'previews' : 'stables'].push({ name, commit, version, shape, source })
       }
     }
+    // `v2.0.0-core` may be the stable of a package whose tags end in its name.
+    if (!isRead) for (const [tags, tag] of others) tags.others.push(tag)
   }
   for (const { stables, previews } of sorted.values()) for (const list of [stables, previews]) list.sort(highestFirst)
   return (pkg) => sorted.get(pkg.name) ?? empty()
@@ -107,9 +122,9 @@ function readingsOf({ tagShapes, json, isMember, settings }: Package): Pick<Read
 }
 
 /** Build metadata is ignored, as npm ignores it. */
-function versionBefore(ending: string, text: string): SemVer | undefined {
+function versionBefore(ending: string, text: string, read = parseVersion): SemVer | undefined {
   if (!text.endsWith(ending)) return undefined
-  return parseVersion(text.slice(0, text.length - ending.length).replace(/\+[\w.-]+$/, ''))
+  return read(text.slice(0, text.length - ending.length).replace(/\+[\w.-]+$/, ''))
 }
 
 const SURENESS = { own: 0, guessed: 1, lent: 2 }
@@ -131,7 +146,8 @@ export function stablesShaped(tags: TagCommits, shapes: readonly string[], sourc
 }
 
 export function keepTags(tags: PackageTags, isKept: (tag: VersionTag) => boolean): PackageTags {
-  return { stables: tags.stables.filter(isKept), previews: tags.previews.filter(isKept), markers: tags.markers }
+  const { stables, previews, others, markers } = tags
+  return { stables: stables.filter(isKept), previews: previews.filter(isKept), others: others.filter(isKept), markers }
 }
 
 export function tagWith({ stables, previews }: PackageTags, version: string): VersionTag | undefined {

@@ -3,6 +3,7 @@ import type { Facts } from '../facts.ts'
 import type { PackageHistory } from '../history/package-history.ts'
 import { parseVersion, tagWith, type VersionTag } from '../history/version-tags.ts'
 import { type Proposal, proposeStables } from './next-stable.ts'
+import type { Reason } from './reasons.ts'
 
 /**
  * `claimed` is a version that this commit already holds, by its tag or for a pull request by the registry.
@@ -11,10 +12,9 @@ import { type Proposal, proposeStables } from './next-stable.ts'
 export type Origin = 'new' | 'claimed' | 'adopted'
 
 /** The version that one package gets in this run. */
-export interface Choice {
+export interface Choice extends Reason {
   version: string
   origin: Origin
-  why: string
 }
 
 /** What one kind of release decides. All else is the same for the three. */
@@ -74,8 +74,9 @@ export function chooseStables(facts: Facts): Choices {
   const overrides = { line: target.line, settled, releaseAs: flags.releaseAs, chosen: forcedPackage(facts) }
   const proposals = proposeStables(history, overrides)
   const choices = new Map<string, Choice>()
-  for (const [name, { version, why }] of proposals) {
-    if (version) choices.set(name, { version: version.version, origin: given.get(name)?.origin ?? 'new', why })
+  for (const [name, { version, why, groupLeader }] of proposals) {
+    const origin = given.get(name)?.origin ?? 'new'
+    if (version) choices.set(name, { version: version.version, origin, why, groupLeader })
   }
   return {
     proposals,

@@ -32,11 +32,14 @@ function findAffected(facts: Facts, proposals: Map<string, Proposal>, why: strin
   for (const { pkg, series } of history.pkgHistories) {
     if (!own || pkg === chosen || series.some(({ sha }) => own.has(sha))) affected.set(pkg.name, why)
   }
+  const sources = new Map<string, string>()
   for (let before = -1; before !== affected.size; ) {
     before = affected.size
     for (const name of proposals.keys()) {
       const changed = needs(name).find((need) => affected.has(need))
-      if (changed && !affected.has(name)) affected.set(name, `depends on ${changed}`)
+      if (!changed || affected.has(name)) continue
+      sources.set(name, sources.get(changed) ?? changed)
+      affected.set(name, `depends on ${sources.get(name)}`)
     }
   }
   const isUnreleased = (name: string): boolean => {

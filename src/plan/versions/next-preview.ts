@@ -5,7 +5,7 @@ import { bumpFrom } from '../commits/commit-types.ts'
 import { type Facts, isUsed } from '../facts.ts'
 import { identifierFor, onChannel } from '../history/branch-roles.ts'
 import { runtimeSiblings } from '../history/dependency-order.ts'
-import { describe, type PackageHistory, sinceRelease } from '../history/package-history.ts'
+import { describe, isForeign, type PackageHistory, sinceRelease } from '../history/package-history.ts'
 import { firstAbove } from '../history/version-branches.ts'
 import { buildNumberOf, identifierOf, tagWith, type VersionTag } from '../history/version-tags.ts'
 import { hasFailed } from '../state/state.ts'
@@ -18,6 +18,7 @@ import {
   proposeStables,
   releasesOn,
 } from './next-stable.ts'
+import { type Cause, dependingOn, explainAll } from './reasons.ts'
 
 /** One package's previews on this channel. */
 interface Stream {
@@ -27,6 +28,8 @@ interface Stream {
   earlier: VersionTag[]
   /** The last release on the channel that has not failed: a preview, else the stable. */
   last: VersionTag | undefined
+  /** The last of those that dripip made. Only such a release is followed by dependents. */
+  lastOwn: VersionTag | undefined
   given: ReturnType<typeof versionOfHead>
 }
 
@@ -36,11 +39,14 @@ export function choosePreviews(facts: Facts): Choices {
   const proposals = proposeStables(history, { line: target.line, releaseAs: flags.releaseAs, chosen })
   const streams = new Map([...proposals].map(([name, proposal]) => [name, toStream(facts, proposal)]))
   const choices = new Map<string, Choice>()
-  for (const [stream, why] of findDue(facts, streams)) {
+  const due = findDue(facts, streams)
+  const reasons = explainAll([...due].map(([{ pkgHistory }, cause]) => ({ pkg: pkgHistory.pkg, cause })))
+  for (const stream of due.keys()) {
+    const { why = '', groupLeader } = reasons.get(stream.pkgHistory.pkg.name) ?? {}
     const group = stream.pkgHistory.pkg.group.flatMap((name) => streams.get(name) ?? [])
     const given = stream.given ?? group.find((mate) => mate.given)?.given
     const version = given?.version.version ?? nextPreview(facts, group)
-    choices.set(stream.pkgHistory.pkg.name, { version, origin: stream.given?.origin ?? 'new', why })
+    choices.set(stream.pkgHistory.pkg.name, { version, origin: stream.given?.origin ?? 'new', why, groupLeader })
   }
   return { proposals, choices, currentVersion: (pkgHistory) => streams.get(pkgHistory.pkg.name)?.last?.version.version }
 }
@@ -58,67 +64,67 @@ function toStream(facts: Facts, proposal: Proposal): Stream {
   const given = versionOfHead(facts, pkgHistory, own, (version) => identifierOf(version) === identifier)
   const before = sinceRelease(pkgHistory)
   const releases = [...earlier, lastStable, ...onChannel(before.previews, facts.target, settings), before.lastStable]
-  const last = releases.find((tag) => tag && !hasFailed(stateOf(tag.version.version)))
-  return { pkgHistory, proposal, earlier, last, given }
+  const stands = (tag: VersionTag | undefined): tag is VersionTag => !!tag && !hasFailed(stateOf(tag.version.version))
+  const isOwn = (tag: VersionTag | undefined): boolean => stands(tag) && !isForeign(facts.history, tag)
+  const lastOwn =
+    releases.find(isOwn) ?? pkgHistory.tags.stables.find((tag) => tag.version.compare(floor) < 0 && isOwn(tag))
+  return { pkgHistory, proposal, earlier, last: releases.find(stands), lastOwn, given }
 }
 
 function isStaged({ pkgHistory, last }: Stream): boolean {
   return !!last && pkgHistory.stateOf(last.version.version) === 'staged'
 }
 
-/** The packages that need a preview, each with its reason. */
-function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, string> {
+/** The packages that need a preview, each with its cause if it has one of its own. */
+function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, Cause | undefined> {
   const { history, target } = facts
   const isEligible = ({ pkgHistory }: Stream): boolean => releasesOn(target.line, pkgHistory, history.pkgHistories)
   // A commit that has a stable gets no new preview.
   const open = [...streams.values()].filter(
     (one) => one.given || (isEligible(one) && one.last?.commit !== history.head),
   )
-  const due = new Map<Stream, string>()
+  const due = new Map<Stream, Cause | undefined>()
+  const isDue = (name: string): boolean => due.has(streams.get(name) as Stream)
+  for (const stream of open) {
+    const cause = ownCause(facts, stream) ?? missedRelease(facts, stream, streams)
+    if (cause) due.set(stream, cause)
+  }
   for (let before = -1; before !== due.size; ) {
     before = due.size
     for (const stream of open) {
-      const why = due.get(stream) ?? ownReason(facts, stream) ?? borrowedReason(facts, stream, streams, due)
-      if (why !== undefined) due.set(stream, why)
+      const { pkg } = stream.pkgHistory
+      if (!due.has(stream) && (pkg.group.some(isDue) || runtimeSiblings(pkg).some(({ name }) => isDue(name))))
+        due.set(stream, undefined)
     }
     for (const { pkgHistory, given } of due.keys()) {
       for (const sibling of given ? [] : runtimeSiblings(pkgHistory.pkg)) {
         const needed = streams.get(sibling.name)
         if (!needed || due.has(needed) || !isEligible(needed) || !isStaged(needed)) continue
         if (needed.last?.version.prerelease.length || needsLastStable(sibling, needed.pkgHistory))
-          due.set(needed, explainReleasingAgain(needed.last?.version, 'staged'))
+          due.set(needed, { why: explainReleasingAgain(needed.last?.version, 'staged'), source: sibling.name })
       }
     }
   }
   return due
 }
 
-function ownReason(facts: Facts, { pkgHistory, proposal, earlier, last, given }: Stream): string | undefined {
+function ownCause(facts: Facts, { pkgHistory, proposal, earlier, last, given }: Stream): Cause | undefined {
   const isForced = facts.flags.releaseAs !== undefined && pkgHistory.pkg.group.includes(forcedPackage(facts) ?? '')
-  if (given || isForced) return proposal.why
+  if (given || isForced) return proposal
   const isNew = ({ sha, amendment }: Commit): boolean => facts.history.graph.isAfter(last?.commit, amendment?.by ?? sha)
-  if (proposal.fixedBy && isNew(proposal.fixedBy.commit)) return proposal.why
+  if (proposal.fixedBy && isNew(proposal.fixedBy.commit)) return proposal
   const { series, floor } = sinceRelease(pkgHistory)
   const bumping = series.findLast((change) => isNew(change) && bumpFrom(floor, change) !== 'none')
   // A commit and its revert leave no next stable. They need a preview only if an earlier one is out.
   if (!bumping || !(proposal.version || earlier.length > 0 || pkgHistory.sinceRelease)) return undefined
-  return proposal.why || describe(bumping)
+  return { why: (!proposal.groupLeader && proposal.why) || describe(bumping), source: pkgHistory.pkg.name }
 }
 
-function borrowedReason(
-  { history }: Facts,
-  stream: Stream,
-  streams: Map<string, Stream>,
-  due: Map<Stream, string>,
-): string | undefined {
-  const { pkg } = stream.pkgHistory
-  const isDue = (name: string): boolean => due.has(streams.get(name) as Stream)
+function missedRelease({ history }: Facts, stream: Stream, streams: Map<string, Stream>): Cause | undefined {
   const hasNewer = (other: Stream | undefined): boolean =>
-    !!other?.last && !isStaged(other) && history.graph.isAfter(stream.last?.commit, other.last.commit)
-  const sibling = runtimeSiblings(pkg).find(({ name }) => isDue(name) || hasNewer(streams.get(name)))
-  if (sibling) return `depends on ${sibling.name}`
-  const mate = pkg.group.find(isDue)
-  return mate && `grouped with ${mate}`
+    !!other?.lastOwn && !isStaged(other) && history.graph.isAfter(stream.last?.commit, other.lastOwn.commit)
+  const sibling = runtimeSiblings(stream.pkgHistory.pkg).find(({ name }) => hasNewer(streams.get(name)))
+  return sibling && dependingOn(sibling.name)
 }
 
 /** The preview that the members of a group share. Most groups are one package. */

@@ -2,21 +2,24 @@ import SemVer from 'semver/classes/semver.js'
 import satisfies from 'semver/functions/satisfies.js'
 import type { Sibling } from '../../project/siblings.ts'
 import type { VersionState } from '../../public/readings.ts'
-import { type Bump, exceeds, highest, raised } from '../commits/bump.ts'
+import { type Bump, baseOf, exceeds, highest, raised } from '../commits/bump.ts'
 import { bumpFrom, type Change } from '../commits/commit-types.ts'
 import { runtimeSiblings } from '../history/dependency-order.ts'
 import type { Graph } from '../history/graph.ts'
 import {
   describe,
   type History,
+  isForeign,
   lastStableState,
   type PackageHistory,
   sinceRelease,
+  stablesAfter,
 } from '../history/package-history.ts'
 import { sharesTags } from '../history/product.ts'
 import { firstAbove, isInside, type Line, lineName } from '../history/version-branches.ts'
-import type { Marker } from '../history/version-tags.ts'
+import type { Marker, VersionTag } from '../history/version-tags.ts'
 import { hasFailed, isReleased } from '../state/state.ts'
+import { type Cause, dependingOn, explainAll } from './reasons.ts'
 import { type FixedVersion, fixedVersionOf } from './release-as.ts'
 
 /** A sibling that has a newer release than the one that the package was last released with. */
@@ -27,11 +30,10 @@ export interface Update {
 }
 
 /** A package's next stable. */
-export interface Proposal {
+export interface Proposal extends Cause {
   pkgHistory: PackageHistory
   /** Nothing when there is nothing to release. */
   version: SemVer | undefined
-  why: string
   decidedBy: Change | undefined
   /** The footer that the version comes from. */
   fixedBy?: FixedVersion | undefined
@@ -52,6 +54,14 @@ export interface VersionOverrides {
 interface Draft extends Proposal {
   bump: Bump
   isBreaking: boolean
+  /** What its own commits ask for, whatever its siblings add. */
+  own: { bump: Bump; change: Change } | undefined
+  /** The updates that bear on its version. */
+  followed: Update[]
+  /** Why it has this version, where no bump decides that. */
+  cause?: Cause | undefined
+  /** What raised the version above its bump. */
+  remark?: string | undefined
 }
 
 /** On a version branch of a monorepo, only the members that are marked for its line release. */
@@ -86,10 +96,8 @@ export function declaresBreak({ changes, floor }: PackageHistory, updates: reado
 }
 
 /** The next stable of every package, by name. */
-export function proposeStables(
-  { graph, head, pkgHistories }: History,
-  overrides: VersionOverrides = {},
-): Map<string, Proposal> {
+export function proposeStables(history: History, overrides: VersionOverrides = {}): Map<string, Proposal> {
+  const { graph, head, pkgHistories } = history
   const drafts = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, fromCommits(pkgHistory)]))
   const active = [...drafts.values()].filter(({ pkgHistory }) => releasesOn(overrides.line, pkgHistory, pkgHistories))
   for (const draft of active) {
@@ -102,9 +110,9 @@ export function proposeStables(
   for (let before = ''; before !== snapshot(); ) {
     before = snapshot()
     for (const draft of active) {
-      followSiblings(draft, drafts, graph)
+      followSiblings(draft, drafts, history)
       const group = draft.pkgHistory.pkg.group.flatMap((name) => drafts.get(name) ?? [])
-      settleVersion(draft, group, overrides, graph)
+      settleVersion(draft, group, overrides, history)
       if (!draft.version) catchUp(draft, group, graph)
       if (!draft.version || overrides.settled?.has(draft.pkgHistory.pkg.name)) continue
       for (const sibling of runtimeSiblings(draft.pkgHistory.pkg)) {
@@ -113,6 +121,7 @@ export function proposeStables(
       }
     }
   }
+  explain(drafts)
   return drafts
 }
 
@@ -121,16 +130,19 @@ function fromCommits(pkgHistory: PackageHistory): Draft {
     pkgHistory,
     version: undefined,
     why: '',
+    source: pkgHistory.pkg.name,
     decidedBy: undefined,
     updates: [],
     bump: 'none',
     isBreaking: false,
+    own: undefined,
+    followed: [],
   }
   // Commits are weighed from the oldest, so that the deciding commit stays the same as the series grows.
   for (const change of pkgHistory.changes.toReversed()) {
     const bump = bumpFrom(pkgHistory.floor, change)
     draft.isBreaking ||= change.bump === 'major'
-    if (exceeds(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: change })
+    if (exceeds(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: change, own: { bump, change } })
   }
   return draft
 }
@@ -147,11 +159,19 @@ export function needsLastStable({ follows, range }: Sibling, pkgHistory: Package
   return follows !== undefined || !released || !satisfies(released.version, range)
 }
 
-function followSiblings(draft: Draft, drafts: Map<string, Draft>, graph: Graph): void {
+function followSiblings(draft: Draft, drafts: Map<string, Draft>, history: History): void {
   const { pkgHistory } = draft
+  const { graph } = history
   const updates = findUpdates(pkgHistory, drafts, graph)
   draft.updates = pkgHistory.sinceRelease ? findUpdates(pkgHistory.sinceRelease, drafts, graph) : updates
-  for (const { isBreaking } of updates) {
+  const isByDripip = ({ name }: Update): boolean => {
+    const sibling = drafts.get(name) as Draft
+    const missed = sibling.version ? undefined : stablesAfter(sibling.pkgHistory, pkgHistory.lastStable, graph)
+    return !missed || missed.some((tag) => !isForeign(history, tag))
+  }
+  // Another tool's release starts none here. One that goes out anyway takes the new range along, and so a peer's break.
+  draft.followed = updates.filter((update) => isByDripip(update) || (update.isBreaking && !!draft.version))
+  for (const { isBreaking } of draft.followed) {
     const bump = !isBreaking ? 'patch' : pkgHistory.floor.major > 0 ? 'major' : 'minor'
     draft.isBreaking ||= isBreaking
     if (exceeds(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: undefined })
@@ -189,8 +209,9 @@ function settleVersion(
   draft: Draft,
   group: Draft[],
   { line, settled, releaseAs, chosen }: VersionOverrides,
-  graph: Graph,
+  { graph, origins }: History,
 ): void {
+  const { name } = draft.pkgHistory.pkg
   const leader = group.reduce((best, mate) => (exceeds(mate.bump, best.bump) ? mate : best), draft)
   const floor = highest(draft.pkgHistory.floor, ...group.map(({ pkgHistory }) => pkgHistory.floor))
   const asked = fixedVersionOf(
@@ -204,30 +225,36 @@ function settleVersion(
   const fixed =
     settled?.get(draft.pkgHistory.pkg.name) ?? ofMates.find((version) => version?.compare(draft.pkgHistory.floor) === 1)
 
-  draft.why =
-    forced && !fixed
-      ? `--release-as ${forced}`
-      : leader === draft
-        ? reasonOf(draft)
-        : `grouped with ${leader.pkgHistory.pkg.name}`
   draft.fixedBy = forced || (fixed && fixed.version !== asked?.version.version) ? undefined : asked
   if (draft.fixedBy) {
-    draft.why = `Release-As in ${describe(draft.fixedBy.commit)}`
-    draft.version = draft.fixedBy.version
+    const { commit, version } = draft.fixedBy
+    const isOwn = draft.pkgHistory.asking.some(({ sha }) => sha === commit.sha)
+    draft.cause = isOwn ? { why: `Release-As in ${describe(commit)}`, source: name } : undefined
+    draft.version = version
     return
   }
+  if (!fixed && !forced && leader.bump === 'none') return
+  const isNamed = chosen ? chosen === name : !!draft.own || draft.pkgHistory.asking.length > 0
+  draft.cause = forced && !fixed && isNamed ? { why: `--release-as ${forced}`, source: name } : undefined
+  draft.remark = undefined
   if (fixed || (forced && /^\d/.test(forced))) {
     draft.version = fixed ?? new SemVer(forced as string)
     return
   }
-  const bump = (forced as Bump | undefined) ?? leader.bump
-  if (bump === 'none') return
-  draft.version = raised(floor, bump)
+  draft.version = raised(floor, (forced as Bump | undefined) ?? leader.bump)
   const past = highestMarker(group, line)
-  if (past && firstAbove(past.line).compare(draft.version) > 0) {
-    draft.version = firstAbove(past.line)
-    draft.why += `, raised because ${past.name} leaves that line to the branch ${lineName(past.line)}`
-  }
+  if (past) raiseTo(draft, firstAbove(past.line), `${past.name} leaves that line to the branch ${lineName(past.line)}`)
+  if (forced || origins.size === 0) return
+  // Another tool's pre-release shows which version the code is heading for. A version branch keeps to its line.
+  const isHeeded = (tag: VersionTag): boolean =>
+    !!origins.get(tag)?.isCheckedIn && (!line || isInside(baseOf(tag.version), line))
+  for (const { version } of group.flatMap(({ pkgHistory }) => pkgHistory.preReleases.find(isHeeded) ?? []))
+    raiseTo(draft, baseOf(version), `HEAD has the pre-release ${version}`)
+}
+
+function raiseTo(draft: Draft, least: SemVer, reason: string): void {
+  if (least.compare(draft.version as SemVer) > 0)
+    Object.assign(draft, { version: least, remark: `, raised because ${reason}` })
 }
 
 /** A member that missed its group's last release, as when the registry refused it, still gets that version. */
@@ -237,18 +264,40 @@ function catchUp(draft: Draft, group: Draft[], graph: Graph): void {
   if (!ahead?.lastStable || ahead.floor.compare(floor) <= 0) return
   if (!graph.isAfter(lastStable?.commit, ahead.lastStable.commit)) return
   draft.version = ahead.floor
-  draft.why = `grouped with ${ahead.pkg.name}`
+  draft.cause = { why: `its group is at ${ahead.floor}`, source: draft.pkgHistory.pkg.name }
 }
 
 export function explainReleasingAgain(version: SemVer | undefined, state: VersionState): string {
   return `${version} ${state === 'claimed' ? 'was never published' : `is ${state}`}`
 }
 
-function reasonOf({ pkgHistory, decidedBy, updates, bump }: Draft): string {
-  if (decidedBy) return describe(decidedBy)
+function explain(drafts: Map<string, Draft>): void {
+  const due = [...drafts.values()].filter(({ version }) => version)
+  // A group follows the member whose own commits ask for most.
+  const ownBump = ({ own }: Draft): Bump => own?.bump ?? 'none'
+  due.sort((a, b) => Number(exceeds(ownBump(b), ownBump(a))) - Number(exceeds(ownBump(a), ownBump(b))))
+  const reasons = explainAll(
+    due.map((draft) => ({ pkg: draft.pkgHistory.pkg, cause: causeOf(draft, drafts), remark: draft.remark })),
+  )
+  for (const draft of due) Object.assign(draft, reasons.get(draft.pkgHistory.pkg.name))
+}
+
+/** Nothing for a package that only goes along with others of this run. */
+function causeOf(
+  { pkgHistory, cause, own, decidedBy, followed, bump }: Draft,
+  drafts: Map<string, Draft>,
+): Cause | undefined {
+  const { name, group } = pkgHistory.pkg
+  if (cause) return cause
+  const isOut = (update: Update): boolean => !drafts.get(update.name)?.version
+  const peer = decidedBy ? undefined : followed.find((update) => update.isBreaking && !group.includes(update.name))
+  if (peer && (isOut(peer) || drafts.get(peer.name)?.own))
+    return { why: `its peer ${peer.name} has a breaking release`, source: own ? name : peer.name }
+  if (peer) return { why: 'a peer has a breaking release', source: own ? name : 'a member whose peer breaks' }
+  if (own) return { why: describe(own.change), source: name }
   const state = lastStableState(pkgHistory) ?? 'published'
-  if (bump === 'patch' && !isReleased(state)) return explainReleasingAgain(pkgHistory.floor, state)
-  const breaking = updates.find(({ isBreaking }) => isBreaking)
-  if (breaking) return `its peer ${breaking.name} has a breaking release`
-  return updates[0] ? `depends on ${updates[0].name}` : ''
+  if (bump === 'patch' && !isReleased(state))
+    return { why: explainReleasingAgain(pkgHistory.floor, state), source: name }
+  const missed = followed.find(isOut)
+  return missed && dependingOn(missed.name)
 }

@@ -4,6 +4,7 @@ import { renderMarkdown } from '../../notes/markdown.ts'
 import { previewNotes, stableNotes } from '../../notes/series.ts'
 import { isOfCredentials } from '../../npm/errors.ts'
 import { alreadyReleased, withoutCredentials } from '../../plan/checks/stops.ts'
+import { noteGroupLeader } from '../../plan/versions/reasons.ts'
 import { asOnPage, labelOf } from '../../plan/versions/releases.ts'
 import { exception, ok } from '../../problems/documents.ts'
 import { mergeAlike } from '../../problems/merge-alike.ts'
@@ -22,7 +23,7 @@ import type { Decision, Pass } from '../run.ts'
 import { legacyFields } from './legacy-fields.ts'
 
 export function itemsOf(passes: readonly Pass[]): ReleaseItem[] {
-  return passes.flatMap((pass) => pass.jobs.map((job) => toItem(pass, job)))
+  return passes.flatMap((pass) => pass.jobs.map((job) => noteGroupLeader(toItem(pass, job), job.release)))
 }
 
 /** Each cause once, however many packages it stopped. */

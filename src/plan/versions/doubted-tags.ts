@@ -1,0 +1,46 @@
+import type { Package } from '../../project/project.ts'
+import { baseOf } from '../commits/bump.ts'
+import { runtimeSiblings } from '../history/dependency-order.ts'
+import { type History, type PackageHistory, stablesAfter } from '../history/package-history.ts'
+import type { TagOrigin, VersionTag } from '../history/version-tags.ts'
+import { proposeStables } from './next-stable.ts'
+
+type Doubts = Map<VersionTag, Package>
+
+/** The tags whose origin could change a version. Where dripip has made every release, there are seldom any. */
+export function findDoubtedTags(history: History): { pkg: Package; tag: VersionTag }[] {
+  const unfollowed = findUnfollowed(history)
+  return [...new Map([...unfollowed, ...findAhead(history, unfollowed)])].map(([tag, pkg]) => ({ pkg, tag }))
+}
+
+/** The releases that a dependent did not go out with. */
+function findUnfollowed({ graph, pkgHistories }: History): Doubts {
+  const byName = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, pkgHistory]))
+  const found: Doubts = new Map()
+  for (const { pkg, lastStable, previews } of pkgHistories) {
+    const previewed = new Set(previews.map(({ commit }) => commit))
+    const isMissed = ({ commit }: VersionTag): boolean =>
+      !previewed.has(commit) && graph.isAfter(lastStable?.commit, commit)
+    for (const sibling of runtimeSiblings(pkg).flatMap(({ name }) => byName.get(name) ?? []))
+      for (const tag of [...stablesAfter(sibling, lastStable, graph), ...sibling.previews.filter(isMissed)])
+        found.set(tag, sibling.pkg)
+  }
+  return found
+}
+
+/** The pre-releases above the least that the next stable can be. */
+function findAhead(history: History, unfollowed: Doubts): Doubts {
+  if (history.pkgHistories.every(({ preReleases }) => preReleases.length === 0)) return new Map()
+  const foreign: TagOrigin = { isByDripip: false, isCheckedIn: false }
+  const least = proposeStables({
+    ...history,
+    origins: new Map([...unfollowed.keys()].map((tag) => [tag, foreign])),
+    // Whether a marker raises the version depends on the branch.
+    pkgHistories: history.pkgHistories.map((pkgHistory): PackageHistory => ({ ...pkgHistory, markers: [] })),
+  })
+  return new Map(
+    [...least.values()].flatMap(({ pkgHistory: { pkg, floor, preReleases }, version = floor, fixedBy }) =>
+      preReleases.flatMap((tag) => (!fixedBy && baseOf(tag.version).compare(version) > 0 ? [[tag, pkg] as const] : [])),
+    ),
+  )
+}
