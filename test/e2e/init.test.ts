@@ -103,7 +103,11 @@ scenario("the workflow follows the project's manager, its version, and its own d
   const pnpm = (version, more = {}) => ({ 'pnpm-lock.yaml': `lockfileVersion: '${version}'\n`, ...more })
   const FROZEN = 'pnpm install --frozen-lockfile'
   for (const [files, fields, steps, dripip = 'dripip@1.0.0'] of [
-    [{ 'package-lock.json': '{}' }, { scripts: { build: 'tsc', test: 'tap' } }, ['npm ci', 'npm run test']],
+    [
+      { 'package-lock.json': '{}' },
+      { scripts: { build: 'tsc', test: 'tap' } },
+      ['npm ci', 'npm run build', 'npm run test'],
+    ],
     [
       {},
       { packageManager: 'npm@10.9.0+sha512.abc', scripts: { test: 'echo "Error: no test specified"' } },

@@ -176,7 +176,7 @@ scenario('init sets every member up, and keeps the siblings linked', async (worl
   await expectType(project, ['init', '--yes'], 'init')
   expect(JSON.parse(project.read('packages/b/package.json'))).toMatchObject({
     version: '0.0.0-dripip',
-    dependencies: { [`${world.scope}/a`]: '*' },
+    dependencies: { [`${world.scope}/a`]: '^0.0.0-dripip' },
   })
   await land(project, 'feat: adopt dripip')
   expect((await expectType(project, ['stable', '-d'], 'dry_run')).report.errors).toEqual([])
