@@ -22,6 +22,7 @@ import type { Tarball } from '../tarball/read.ts'
 import type { PackedPackage } from '../tarball/rules.ts'
 import { checkTarball } from '../tarball/rules.ts'
 import { copyAssets, findAssets } from './assets.ts'
+import { evenOut } from './even-out.ts'
 import { readyPublishFolder } from './publish-folder.ts'
 import { editsWhileBuilding, editsWhilePacking, type Stamping } from './stamping.ts'
 import { packTurn, turnsOf } from './together.ts'
@@ -121,6 +122,6 @@ async function packOne(
   const assets = hasAssets ? copyAssets(await findAssets(pkg, project), join(destination, 'assets')) : []
   if (!isPublished) return { tarball: undefined, assets, refusals: [] }
   const expected = { name: pkg.name, version, folder: folderAt(folder), lastStable }
-  const { tarball, refusals } = await checkTarball(context, path, expected)
+  const { tarball, refusals } = await checkTarball(context, path, expected, (read) => evenOut(path, read, folder))
   return { tarball: packedAt(path, tarball), assets, refusals }
 }

@@ -146,6 +146,7 @@ function resolveCatalog(dependency: Dependency, { file }: Manifest, catalog: Cat
   if (!key) return dependency
   const range = catalog.get(key)
   if (range !== undefined) return { ...dependency, range }
+  if (dependency.field === 'devDependencies') return dependency
   const summary = `${file} takes ${dependency.key} from "${dependency.range}", which has no such entry.`
   fail('invalid_package_json', summary, 'Add it to the catalog, or give a range.', { file, key: dependency.key })
 }

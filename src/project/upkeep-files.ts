@@ -1,4 +1,4 @@
-// Files at the root that serve the whole repository, and change along with any member.
+// Files that serve the whole repository: they change along with any member, and no build writes them.
 
 const CI_FOLDERS =
   /^\.(github|gitlab|gitlab-ci|gitea|forgejo|circleci|buildkite|azure-pipelines|azuredevops|pipelines|jenkins|woodpecker|semaphore|teamcity|tekton|harness|builds|ci)\//

@@ -3,7 +3,8 @@ import { join, posix } from 'node:path'
 import { objectIn } from '../primitives/objects.ts'
 import { once } from '../primitives/tasks.ts'
 import { hashOf, slashedPath, textOf } from '../system/files.ts'
-import type { TarballFile } from './read.ts'
+import { findDroppedFiles } from './dropped-files.ts'
+import type { Tarball, TarballFile } from './read.ts'
 
 /** Where a packed file came from. A copy of a tracked file counts as tracked. */
 export type Origin = 'tracked' | 'earlier build' | 'this build'
@@ -13,6 +14,7 @@ export interface BuildFolder {
   originOf: (file: TarballFile) => Promise<Origin>
   /** The submodules that are not checked out, and that the package does not leave out. */
   emptySubmodules: () => string[]
+  droppedFiles: (tarball: Tarball) => string[]
 }
 
 export interface Workplace {
@@ -43,6 +45,7 @@ export function buildFolders({ root, trackedFiles, stampedAtMs }: Workplace): (d
       return changedAtMs < stampedAtMs ? 'earlier build' : 'this build'
     },
     emptySubmodules: () => emptySubmodules(root, dir),
+    droppedFiles: (tarball) => findDroppedFiles(dir, tarball),
   })
 }
 

@@ -32,6 +32,11 @@ export interface ReadOptions {
   needles?: readonly Needle[]
 }
 
+/** npm drops the first folder of an entry's name, whatever that is called. */
+export function pathInPackage(name: string): string {
+  return posix.normalize(`./${name.replaceAll('\\', '/').replace(/^[^/]*\/?/, '')}`)
+}
+
 /** Reads a package tarball once, as a stream and as outside data. Links are ignored, as npm ignores them. */
 export async function readTarball(
   file: string,
@@ -65,8 +70,7 @@ export async function readTarball(
       declared += size
       if (declared > UNPACKED_LIMIT) tooLarge()
       if (/^[/\\]|^[a-z]:|(^|[/\\])\.\.([/\\]|$)/i.test(name)) refuse(`has a path that leaves the package: ${name}`)
-      // npm drops the first folder, whatever its name.
-      const path = posix.normalize(`./${name.replaceAll('\\', '/').replace(/^[^/]*\/?/, '')}`)
+      const path = pathInPackage(name)
       const isFile = type === 'file' || type === 'contiguous-file'
       // With two, npm could go by another manifest than the one that we checked.
       if (/^package\.json$/i.test(path) && ++manifests > 1) refuse('has more than one package.json')

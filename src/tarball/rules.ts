@@ -4,12 +4,14 @@ import { type Context, warn } from '../context/context.ts'
 import { listSome } from '../primitives/text.ts'
 import { type Phrase, phrase } from '../problems/phrase.ts'
 import { problem } from '../problems/problem.ts'
+import { isUpkeepFile } from '../project/upkeep-files.ts'
 import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Problem } from '../public/problem.ts'
 import type { BuildFolder, Origin } from './build-folder.ts'
-import { missingBundles, rangesOutside, unstampedRanges } from './dependencies.ts'
+import { missingBundles, rangesOfOneManager, rangesOutside, unstampedRanges } from './dependencies.ts'
 import { missingTargets } from './entry-points.ts'
 import { judgeLosses, type LastStable } from './loss-policy.ts'
+import { sortOverrides } from './overrides.ts'
 import { readTarball, type Tarball, type TarballFile } from './read.ts'
 import { looksSecret } from './secret-files.ts'
 
@@ -103,10 +105,28 @@ export const RULES: readonly Rule[] = [
     fix: 'If some need it, mend that path or add the file to "files".',
   },
   {
+    verdict: 'warn',
+    find: ({ tarball }) => sortOverrides(tarball).unshipped.map((key) => `publishConfig.${key}`),
+    says: (keys) => phrase`lacks a file of ${keys}, so that is not applied`,
+    fix: 'Build that file and list it in "files", or remove the override.',
+  },
+  {
+    verdict: 'warn',
+    find: ({ tarball, folder }) => folder?.droppedFiles(tarball) ?? [],
+    says: (paths) => phrase`lacks ${paths}, which "files" names`,
+    fix: 'Packing leaves out symbolic links, and some names such as .npmrc. Let the build copy it there, or rename it.',
+  },
+  {
     verdict: 'refuse',
     find: ({ tarball }) => unstampedRanges(tarball),
     says: (ranges) => phrase`depends on ${ranges}, which nobody can install`,
     fix: 'Make that a member of the workspace, or give a published range.',
+  },
+  {
+    verdict: 'refuse',
+    find: ({ tarball }) => rangesOfOneManager(tarball),
+    says: (ranges) => phrase`depends on ${ranges}, which npm cannot install`,
+    fix: 'Give a published range, or bundle it. To patch it for this repository alone, use "resolutions".',
   },
   {
     verdict: 'refuse',
@@ -140,7 +160,9 @@ function ownFiles({ tarball }: PackedPackage): TarballFile[] {
 }
 
 function withPlaceholder(evidence: PackedPackage): TarballFile[] {
-  return ownFiles(evidence).filter(({ path, found }) => found.includes(PLACEHOLDER) && path !== 'package.json')
+  // No build writes a lockfile or a CI file, and those may name a development build of dripip itself.
+  const mayBeBuilt = (path: string): boolean => path !== 'package.json' && !isUpkeepFile(path)
+  return ownFiles(evidence).filter(({ path, found }) => found.includes(PLACEHOLDER) && mayBeBuilt(path))
 }
 
 async function pathsFrom({ folder }: PackedPackage, origins: Origin[], files: TarballFile[]): Promise<string[]> {
@@ -158,15 +180,20 @@ function lackedBy(tarball: Tarball, { isOptional }: { isOptional: boolean }): st
   return missing.map(({ field, path }) => `${path} ("${field}")`)
 }
 
-/** Reads a tarball and holds it to every rule. Gives the refusals, and leaves the warnings in the context. */
+/**
+ * Reads a tarball and holds it to every rule. Gives the refusals, and leaves the warnings in the context. `mend` may
+ * rewrite the file first, and says whether it did.
+ */
 export async function checkTarball(
   context: Context,
   file: string,
   expected: Omit<PackedPackage, 'tarball'>,
+  mend?: (tarball: Tarball) => Promise<boolean>,
 ): Promise<{ tarball: Tarball; refusals: Problem[] }> {
   const { name, lastStable } = expected
   const needles = [...context.secrets.credentials, [Buffer.from(PLACEHOLDER), PLACEHOLDER] as const]
-  const tarball = await readTarball(file, name, { needles })
+  const packed = await readTarball(file, name, { needles })
+  const tarball = (await mend?.(packed)) ? await readTarball(file, name, { needles }) : packed
   const refusals: Problem[] = []
   for (const { verdict, find, says, fix } of RULES) {
     const found = [...new Set(await find({ ...expected, tarball }))]

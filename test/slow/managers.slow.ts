@@ -7,6 +7,7 @@ import { startProxy } from '../support/proxy.ts'
 import { outputOf } from '../support/run.ts'
 import { distTagsOf, expectType, land, manifest, readyProject, scenario } from '../support/scenario.ts'
 import { useTools } from '../support/tools.ts'
+import { expectEvenRelease, unevenPackage } from '../support/uneven-package.ts'
 import { installed, touching, versionsIn, workspace } from '../support/workspace.ts'
 
 for (const [label, manager] of Object.entries(MANAGERS)) {
@@ -29,6 +30,14 @@ for (const [label, manager] of Object.entries(MANAGERS)) {
       '',
     ])
     await world.install(world.name)
+  })
+
+  scenario(`${label}: overrides apply, executable bits stay, and a dropped link is named`, async (world) => {
+    const files = unevenPackage(world)
+    // The install script can only run once it is executable.
+    const project = await installedWith(world, manager, manifest(world))
+    project.write(files)
+    await expectEvenRelease(world, project)
   })
 
   scenario(`${label}: a workspace installs with the siblings of the same release`, async (world) => {

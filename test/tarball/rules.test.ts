@@ -30,7 +30,7 @@ async function verdictOf({ files = {}, fields = {}, origin = 'earlier build', la
   const { refusals } = await checkTarball(context, await packed(files, fields), {
     name: 'a',
     version: '1.0.0',
-    folder: origin ? { originOf: async () => origin, emptySubmodules: () => [] } : undefined,
+    folder: origin ? { originOf: async () => origin, emptySubmodules: () => [], droppedFiles: () => [] } : undefined,
     lastStable: last && {
       version: '0.9.0',
       occasion: 'pr',

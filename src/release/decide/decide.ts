@@ -22,6 +22,7 @@ import type { Decision, Run } from '../run.ts'
 import { isApiGuarded } from '../steps/pack.ts'
 import { warnOfScriptsNotRun } from '../steps/publish/scripts.ts'
 import { checkProvenance } from './provenance.ts'
+import { warnOfSiblingsElsewhere } from './sibling-registries.ts'
 import { survey } from './survey.ts'
 import { checkBuilds, checkCredentials, checkTools } from './tools-and-credentials.ts'
 
@@ -87,7 +88,8 @@ async function decideByPlan(
   if (pullRequest?.isOutside && credentials.some(({ found }) => found.length > 0))
     return withoutSecrets(pullRequest.number)
   const checks = [...plan.checks, ...(await checkTools(run, jobs)), ...checkBuilds(run, jobs), ...credentials]
-  return { ...plan, run, jobs, checks, warnings: [...plan.warnings, ...omissions(run, jobs, access)] }
+  const warnings = [...plan.warnings, ...omissions(run, jobs, access), ...(await warnOfSiblingsElsewhere(run, jobs))]
+  return { ...plan, run, jobs, checks, warnings }
 }
 
 /** A private registry cannot even be read without credentials. That is a failed check like any other. */

@@ -1,0 +1,52 @@
+// Package managers pack one folder differently. This mends the tarball afterwards, so that it is the same under each.
+
+import { createReadStream, createWriteStream, lstatSync, renameSync } from 'node:fs'
+import { join, posix } from 'node:path'
+import { pipeline } from 'node:stream/promises'
+import { createGunzip, createGzip } from 'node:zlib'
+import { extract, pack } from 'tar-stream'
+import { isObject, type JsonObject } from '../primitives/objects.ts'
+import { targetsOf } from '../tarball/entry-points.ts'
+import { applyOverrides, sortOverrides } from '../tarball/overrides.ts'
+import { pathInPackage, type Tarball } from '../tarball/read.ts'
+
+/** Applies the overrides of `publishConfig`, and gives back the executable bits. Says whether that changed the file. */
+export async function evenOut(file: string, tarball: Tarball, folder: string): Promise<boolean> {
+  const { applicable } = sortOverrides(tarball)
+  const manifest = Object.keys(applicable).length > 0 ? applyOverrides(tarball.manifest, applicable) : undefined
+  const { executableFiles } = isObject(tarball.manifest.publishConfig)
+    ? tarball.manifest.publishConfig
+    : { executableFiles: [] }
+  const named = targetsOf({ bin: [applicable.bin, executableFiles] }).map(({ path }) => posix.normalize(path))
+  const shouldRun = (path: string): boolean =>
+    named.includes(path) || ((lstatSync(join(folder, path), { throwIfNoEntry: false })?.mode ?? 0) & 0o100) !== 0
+  const executables = tarball.files.flatMap(({ path, isExecutable }) => (!isExecutable && shouldRun(path) ? path : []))
+  if (!manifest && executables.length === 0) return false
+  await rewrite(file, manifest, new Set(executables))
+  return true
+}
+
+async function rewrite(file: string, manifest: JsonObject | undefined, executables: Set<string>): Promise<void> {
+  const [reader, writer] = [extract(), pack()]
+  const copyEntries = async (): Promise<void> => {
+    for await (const entry of reader) {
+      const path = pathInPackage(entry.header.name)
+      const header = { ...entry.header, ...(executables.has(path) && { mode: 0o755 }) }
+      if (manifest && path === 'package.json') {
+        entry.resume()
+        writer.entry(header, `${JSON.stringify(manifest, null, 2)}\n`)
+      } else if (header.type === 'file') await pipeline(entry, writer.entry(header))
+      else {
+        entry.resume()
+        writer.entry(header)
+      }
+    }
+    writer.finalize()
+  }
+  await Promise.all([
+    pipeline(createReadStream(file), createGunzip(), reader),
+    copyEntries(),
+    pipeline(writer, createGzip({ level: 9 }), createWriteStream(`${file}.new`)),
+  ])
+  renameSync(`${file}.new`, file)
+}
