@@ -16,8 +16,8 @@ import { hasReleasedCopy, PICK_NOTE, picksIn } from '../plan/history/cherry-pick
 import { inDependencyOrder } from '../plan/history/dependency-order.ts'
 import { Graph } from '../plan/history/graph.ts'
 import { type Since, type Start, startOf, startsSeries } from '../plan/history/last-stable.ts'
+import { withMerges } from '../plan/history/merges.ts'
 import { type History, type PackageHistory, toPackageHistory } from '../plan/history/package-history.ts'
-import { withPullRequests } from '../plan/history/pull-request-numbers.ts'
 import { namedTargets } from '../plan/history/reverts.ts'
 import type { PackageTags, TagCommits, VersionTag } from '../plan/history/version-tags.ts'
 import { type Evidence, hasOwnNotes, isReleased, specOf, stateOf } from '../plan/state/state.ts'
@@ -82,7 +82,7 @@ export async function readHistory(
     mayHaveCopies ? findCommits(git, released, PICK_NOTE) : [],
   ])
   const parsed = new Map(raws.map((raw) => [raw.sha, parseCommit(raw, raw.ancestry.length > 2)]))
-  const commits = await amend(checkout, withPullRequests(parsed, graph, head), graph, unreleased)
+  const commits = withMerges(await amend(checkout, parsed, graph, unreleased), graph, head)
   const cut = raws.filter(({ isTruncated }) => isTruncated).map(({ sha }) => shortSha(sha))
   if (cut.length > 0)
     warn(
@@ -102,7 +102,16 @@ export async function readHistory(
     return { ...historyFrom(pkg, start), sinceRelease: notesStart === start ? undefined : historyFrom(pkg, notesStart) }
   })
   const formerNames = ownership?.formerNames ?? new Map()
-  const history: History = { head, graph, commits, pkgHistories, tags, formerNames, origins: new Map() }
+  const history: History = {
+    head,
+    graph,
+    commits,
+    pkgHistories,
+    tags,
+    formerNames,
+    origins: new Map(),
+    findBundled: ownership?.findBundled,
+  }
   const doubted = findDoubtedTags(history)
   if (doubted.length === 0) return history
   await options.fetching

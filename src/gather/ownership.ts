@@ -2,7 +2,7 @@ import { posix } from 'node:path'
 import type { Checkout } from '../connect/checkout.ts'
 import { type FileChange, readBlobs, readChanges } from '../git/history.ts'
 import type { Graph } from '../plan/history/graph.ts'
-import { assignCommits, type Footprint } from '../plan/history/ownership.ts'
+import { assignCommits, type Bundled, type Footprint, findBundled } from '../plan/history/ownership.ts'
 import { type JsonObject, objectIn } from '../primitives/objects.ts'
 import { cached } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
@@ -13,6 +13,7 @@ interface Ownership {
   /** Each package's commits. An empty one goes by its scope. */
   assign: (scopeOf: (sha: string) => string | undefined) => Map<Package, string[]>
   formerNames: Map<Package, string[]>
+  findBundled: () => Bundled[]
 }
 
 /** Which of these commits belong to which package, and what the `untagged` members were named in them. */
@@ -72,5 +73,9 @@ export async function readOwnership(
     const [pkg, name] = [untaggedAt.get(path), nameIn(before)]
     if (pkg && name && name !== pkg.name) cached(formerNames, pkg, () => []).push(name)
   }
-  return { assign: (scopeOf) => assignCommits(footprints, project, scopeOf), formerNames }
+  return {
+    assign: (scopeOf) => assignCommits(footprints, project, scopeOf),
+    formerNames,
+    findBundled: () => findBundled(footprints, project),
+  }
 }

@@ -3,6 +3,7 @@ import { SECTIONS } from '../plan/commits/section-titles.ts'
 import type { Update } from '../plan/versions/next-stable.ts'
 import { cached } from '../primitives/tasks.ts'
 import type { Entry, Section } from '../public/readings.ts'
+import { onlyAnnouncesVersion } from './cleaning/announcements.ts'
 import { cleanBody } from './cleaning/clean.ts'
 
 const FIRST: string[] = [SECTIONS.breaking, SECTIONS.features, SECTIONS.fixes]
@@ -12,16 +13,8 @@ export function isInStableNotes({ body, header }: Change): boolean {
   return !body.isKeptOutOfStableNotes && header?.type !== 'fix-series'
 }
 
-const ONLY_A_VERSION =
-  /^((release[sd]?|version|publish|bump|prepare|to|for):? ){0,4}v?\d+\.\d+\.\d+(-[\w.]+)?( \(#\d+\))?( \[(skip ci|ci skip)\])?$/i
-
-function namesOnlyAVersion({ header, subject, isBreaking }: Change): boolean {
-  return (
-    !isBreaking && (header?.scope ?? 'release') === 'release' && ONLY_A_VERSION.test(header?.description ?? subject)
-  )
-}
-
 export interface Listing {
+  packageName: string
   /** Names the preview that first shipped a commit. */
   labelOf?: ((sha: string) => string) | undefined
   /** With `none`, only breaking explanations are given. `typed` is how notes were written before they were cleaned. */
@@ -34,13 +27,13 @@ const NO_COMMIT = { sha: null, label: null, prefix: null, type: null, breaking: 
 export function toSections(
   changes: readonly Change[],
   updates: readonly Update[],
-  { labelOf, bodies }: Listing,
+  { labelOf, bodies, packageName }: Listing,
 ): Section[] {
   const sections = new Map<string, Entry[]>()
   const add = (title: string, entry: Entry): void => void cached(sections, title, () => []).push(entry)
   for (const change of changes) {
     const { sha, header, section, bump, author, email, pullRequest = null } = change
-    if ((!section && bump !== 'major') || (bodies !== 'typed' && namesOnlyAVersion(change))) continue
+    if ((!section && bump !== 'major') || (bodies !== 'typed' && onlyAnnouncesVersion(change, packageName))) continue
     const { text, explanation } =
       bodies === 'typed' ? { text: change.body.text, explanation: change.body.breakingChange } : cleanBody(change)
     const description = header?.description ?? change.subject

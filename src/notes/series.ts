@@ -30,8 +30,10 @@ function notesOf(
   labelOf?: Listing['labelOf'],
 ): Notes {
   const settings = pkg.settings.notes
-  const sections = toSections(changes, updates, { labelOf, bodies: settings?.bodies === false ? 'none' : 'clean' })
-  const asTyped = (): Section[] => toSections(changes, [], { bodies: 'typed' })
+  const packageName = pkg.name
+  const bodies = settings?.bodies === false ? 'none' : 'clean'
+  const sections = toSections(changes, updates, { packageName, labelOf, bodies })
+  const asTyped = (): Section[] => toSections(changes, [], { packageName, bodies: 'typed' })
   return { opening: [], sections, from: lastStable?.name, to, settings, asTyped }
 }
 

@@ -22,8 +22,10 @@ export const CODES = {
     version_goes_back:
       'A version or a dist-tag would be lower than an earlier one. Where that is in doubt, it is a warning.',
     version_taken: 'The version belongs to another commit, or was unpublished.',
-    sibling_not_published: "A sibling's version is neither in this run nor on the registry.",
-    bump_exceeds_limit: '--max-bump, a version branch or a Release-As: footer forbids the version.',
+    sibling_not_published:
+      "A sibling's version is neither in this run nor on the registry. For a sibling on another registry this is a warning.",
+    bump_exceeds_limit:
+      '--max-bump, a version branch or a Release-As: footer forbids the version. For a version that is forced below its commits this is a warning.',
     script_failed: 'A package script, or packing, failed.',
     invalid_tarball: 'The packed package holds a secret, or is incomplete, unstamped or too large.',
     invalid_assets: 'An assets pattern matches nothing, or two assets share a name.',

@@ -121,3 +121,17 @@ test.each(['## [Unreleased]', '## Unreleased', '## [Unreleased](https://example.
     expect(released).toEqual([...theirs, '## 1.1.0 (2026-01-02)', '### Fixes', '* of 1.1.0', '## 1.0.0'])
   },
 )
+
+test.each([
+  ['other list markers', (text) => text.replace(/^\* /gm, '- ')],
+  ['wide markers', (text) => text.replace(/^\* /gm, '+   ')],
+  ['other escapes', (text) => text.replaceAll('\\*', '*').replaceAll('snake_case', 'snake\\_case')],
+  ['wrapped lines', (text) => text.replace(' and ', '\n  and ')],
+  ['angle brackets', (text) => text.replace(/https:\S+/, '<$&>')],
+])('entries that a formatter gave %s are still ours, and an edit is kept', (_, format) => {
+  const changelog = log('mend 2 * 3 and snake_case at https://example.com/a')
+  const written = write('', changelog)
+  expect(format(written)).not.toBe(written)
+  expect(write(format(written), changelog)).toBe(written)
+  expect(write(format(written).replace('mend', 'repair'), changelog)).toContain('repair')
+})

@@ -1,5 +1,6 @@
 import { expect, test } from 'bun:test'
 import fc from 'fast-check'
+import { onlyAnnouncesVersion } from '../../src/notes/cleaning/announcements.ts'
 import { cleanBody } from '../../src/notes/cleaning/clean.ts'
 import { parseCommit } from '../../src/plan/commits/commit.ts'
 import * as messy from '../support/messy-commits.ts'
@@ -55,4 +56,53 @@ test("a person's sentence survives before or after whatever tools wrote", () => 
     const sentence = 'The default port is now 8080.'
     expect(cleaned(['fix: a (#1)', ...noise.toSpliced(place, 0, sentence)].join('\n\n')).text).toContain(sentence)
   })
+})
+
+test.each([
+  [
+    '* feat: grow\n\nWhy it grew.\n\n* fix: mend\n\nWhy it broke.',
+    '* feat: grow\nWhy it grew.\n\n* fix: mend\nWhy it broke.',
+  ],
+  ['* feat: grow\n\n* fix lint\n\n* Mend it\n\nWhy it broke.', '* Mend it\nWhy it broke.'],
+  ['* feat: grow\n* fix: mend\nWhy it broke.', '* fix: mend\nWhy it broke.'],
+  ['* feat: grow\n\n* fix: mend\n\nSigned-off-by: Ada <a@b>', ''],
+])('in the squash %j, each paragraph stays with its heading', (body, text) => {
+  expect(cleaned(`feat: grow (#1)\n\n${body}`).text).toBe(text)
+})
+
+test("a later commit's paragraph keeps its heading in a breaking explanation too", () => {
+  const message = 'feat: a (#1)\n\n* feat: a\n\nBREAKING CHANGE: No more b.\n\n* fix: c\n\nWhy c.'
+  expect(cleaned(message).explanation).toBe('No more b.\n\n* fix: c\nWhy c.')
+})
+
+const announces = (message) => onlyAnnouncesVersion(parseCommit({ message }), '@acme/widget')
+
+test.each([
+  '1.0.1',
+  'Bumped v1.0.1',
+  'Bump version from 1.0.0 to 1.0.1 (#12)',
+  '1.0.1 released',
+  ':bookmark: Releasing 2.0.0-rc.1 [skip ci]',
+  'Release @acme/widget@1.0.1',
+  'Preparing for the 1.0.1 release',
+  'Update package.json version to 1.0.1',
+  'Build: changelog update for 1.0.1',
+  'release: v1.0.1',
+  'fix(release): 1.0.1',
+  'Version Packages (#40)',
+])('%j only announces a version', (message) => {
+  expect(announces(message)).toBe(true)
+})
+
+test.each([
+  'Bump lodash to 4.17.21',
+  'fix(deps): bump to 4.17.21',
+  'feat: update to 2.0.0',
+  'fix: crash in 1.0.1',
+  'fix: publish',
+  'feat!: release 2.0.0',
+  'Update',
+  'Release the lock',
+])('%j says more than a version', (message) => {
+  expect(announces(message)).toBe(false)
 })

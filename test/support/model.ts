@@ -9,6 +9,7 @@ import { roleOf, type Target } from '../../src/plan/history/branch-roles.ts'
 import { inDependencyOrder } from '../../src/plan/history/dependency-order.ts'
 import { Graph } from '../../src/plan/history/graph.ts'
 import { startOf, startsSeries } from '../../src/plan/history/last-stable.ts'
+import { withMerges } from '../../src/plan/history/merges.ts'
 import { type History, toPackageHistory } from '../../src/plan/history/package-history.ts'
 import { sortTags, type TagOrigin } from '../../src/plan/history/version-tags.ts'
 import { makePlan, type Plan } from '../../src/plan/plan.ts'
@@ -134,7 +135,7 @@ export class Model {
       nodes.map((node) => [node.sha, parseCommit({ ...node, email: '' }, node.parents.length > 1)]),
     )
     const empty = nodes.filter(({ sha, touches }) => touches?.length === 0 && written.get(sha)?.body.amends.length)
-    const commits = withAmendments(written, graph.shas, new Set(empty.map(({ sha }) => sha)))
+    const commits = withMerges(withAmendments(written, graph.shas, new Set(empty.map(({ sha }) => sha))), graph, head)
     const tagsOf = sortTags(this.tags, this.packages)
     const pkgHistories = inDependencyOrder(this.packages).map((pkg) => {
       const start = startOf(

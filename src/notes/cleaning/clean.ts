@@ -17,28 +17,47 @@ export function cleanBody({ subject, message, body }: Commit): { text: string; e
   const lines = text.split('\n')
   const sureRules = rules.filter(({ isSure }) => isSure)
   return {
-    text: sifted(blocksOf(lines, regionSifter(lines, clues)), rules),
-    explanation: sifted(explanation, sureRules),
+    text: sifted(blocksOf(lines, regionSifter(lines, clues)), rules, clues),
+    explanation: sifted(explanation, sureRules, clues),
   }
 }
 
-function sifted(blocks: readonly Block[], rules: readonly Rule[]): string {
+/** A squash's list of commits goes, but for the items that have text under them, which would seem to explain another. */
+function sifted(blocks: readonly Block[], rules: readonly Rule[], { isSquash }: Clues): string {
+  const kept: (Block & { heading?: string | undefined })[] = []
+  let heading: string | undefined
+  let firstItem: string | undefined
+  for (const block of blocks) {
+    const left = siftBlock(block, rules)
+    const item = block.isCode || !isSquash ? undefined : block.lines.findLast((line) => /^(\* |-{9}$)/.test(line))
+    if (item) heading = item.startsWith('*') && !left.some(({ lines }) => lines.includes(item)) ? item : undefined
+    if (block === blocks[0]) firstItem = block.lines[0]
+    for (const one of left) {
+      kept.push({ ...one, heading })
+      heading = undefined
+    }
+  }
+  // A squash takes its subject from its first commit, so text that only that one has needs no heading.
+  if (kept.every((block) => !block.heading || block.heading === firstItem)) return joinBlocks(kept)
+  // The two are one block, so that a fold never comes between them.
+  return joinBlocks(kept.map((block) => (block.heading ? { ...block, lines: [block.heading, ...block.lines] } : block)))
+}
+
+/** What the rules leave of one block. */
+function siftBlock(block: Block, rules: readonly Rule[]): Block[] {
   const drops = (unit: Rule['unit'], text: string): boolean =>
     rules.some((rule) => rule.unit === unit && rule.pattern.test(text))
-  const kept = blocks.flatMap((block) => {
-    if (block.isCode) return block
-    if (drops('paragraph', block.lines.join('\n'))) return []
-    let isInDroppedItem = false
-    const paragraphs = blocksOf(block.lines, (line, index) => {
-      const isUnderlined = /^(={3,}|-{3,8})$/.test(block.lines[index + 1] ?? '') && /^\w+( \w+){0,3}$/.test(line)
-      // The wrapped end of a checklist's item goes with it.
-      const goes = isUnderlined || drops('line', line) || (isInDroppedItem && /^(\s+[^\s*-]|[a-z[(`])/.test(line))
-      isInDroppedItem = goes && (isInDroppedItem || /^\s*\S+ \[.?\] /.test(line))
-      return goes ? undefined : line
-    })
-    return paragraphs.filter(({ lines }) => !drops('paragraph', lines.join('\n')))
+  if (block.isCode) return [block]
+  if (drops('paragraph', block.lines.join('\n'))) return []
+  let isInDroppedItem = false
+  const paragraphs = blocksOf(block.lines, (line, index) => {
+    const isUnderlined = /^(={3,}|-{3,8})$/.test(block.lines[index + 1] ?? '') && /^\w+( \w+){0,3}$/.test(line)
+    // The wrapped end of a checklist's item goes with it.
+    const goes = isUnderlined || drops('line', line) || (isInDroppedItem && /^(\s+[^\s*-]|[a-z[(`])/.test(line))
+    isInDroppedItem = goes && (isInDroppedItem || /^\s*\S+ \[.?\] /.test(line))
+    return goes ? undefined : line
   })
-  return joinBlocks(kept)
+  return paragraphs.filter(({ lines }) => !drops('paragraph', lines.join('\n')))
 }
 
 /** Takes out the regions, HTML comments and, from a bot, all that is in `<details>`. */

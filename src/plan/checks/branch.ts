@@ -19,7 +19,7 @@ const LOCKFILES = [
 export const NO_REMOTE = problem(
   'no_remote',
   'This repository has no remote, and releases are recorded there.',
-  'Add one, and push to it:  git remote add origin <url>',
+  'Add one, and push to it:  git remote add origin <url> && git push -u origin HEAD',
 )
 
 /** Where HEAD stands among the branches. */
@@ -77,11 +77,14 @@ export function checkSynced(facts: Facts, currentBranch: CurrentBranch, releases
   if (isBehind && !whyNot) return []
 
   const upstream = `${remote}/${branch}`
+  const push = `git push ${shellWord(remote)} ${shellWord(`HEAD:refs/heads/${branch}`)}`
   const [summary, fix] = whyNot ?? [
     tip
       ? `HEAD (${shortSha(history.head)}) is not pushed to ${upstream}, which is at ${shortSha(tip)}.`
       : `The remote has no branch ${branch}.`,
-    `Push it, then run this again:  git push ${shellWord(remote)} ${shellWord(`HEAD:refs/heads/${branch}`)}`,
+    position.replacing.length > 0
+      ? `Each has commits that the other lacks. Put yours on top, then run this again:  git pull --rebase ${shellWord(remote)} ${shellWord(branch)} && ${push}`
+      : `Push it, then run this again:  ${push}`,
   ]
   return [problem('branch_not_synced_with_remote', summary, fix, { branch, head: history.head, remoteHead: tip })]
 }

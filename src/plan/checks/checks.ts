@@ -83,7 +83,7 @@ function versionChecks({ facts, releases, currentBranch: { remote = 'origin' } }
   }
   if (releases.some(({ links }) => links.length > 0)) {
     const found = releases.flatMap((release) => checkSiblingsPublished(facts, release, byName))
-    checks.push({ code: 'sibling_not_published', passText: 'Every sibling can be installed', found })
+    checks.push({ code: 'sibling_not_published', passText: 'Every sibling that it needs is published', found })
   }
   return checks
 }

@@ -1,15 +1,17 @@
-// What can be wrong with `Amends:` and `Release-As:`.
+// What can be wrong with `Amends:`, and with a version that `Release-As:` or --release-as forces.
 
+import SemVer from 'semver/classes/semver.js'
 import { listSome } from '../../primitives/text.ts'
 import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { raised } from '../commits/bump.ts'
+import { baseOf, bumpBetween, highest, raised } from '../commits/bump.ts'
 import type { Commit } from '../commits/commit.ts'
-import { bumpFrom } from '../commits/commit-types.ts'
-import { amendCommand, findNamed } from '../history/amendments.ts'
+import { bumpFrom, type Change } from '../commits/commit-types.ts'
+import { amendCommand, findNamed, lowerCommand } from '../history/amendments.ts'
 import { describe, type History, type PackageHistory } from '../history/package-history.ts'
 import { type FixedVersion, versionAskedBy } from '../versions/release-as.ts'
+import { labelOf, type Release } from '../versions/releases.ts'
 
 /**
  * Those with a footer that no stable has yet. In a monorepo an empty commit is in no series, so this asks the
@@ -35,7 +37,7 @@ export function strayAmendments(history: History): Problem[] {
     commit.body.amends.flatMap((named) => {
       if (findNamed(known, named) || withdrawn.has(commit.sha)) return []
       const summary = phrase`${describe(commit)} amends ${named}, which is no commit since the last stable.`
-      const fix = `A stable's commits cannot be amended. If the sha is wrong, name the right one in a new commit. To withdraw it:  ${amendCommand(commit, 'chore')}`
+      const fix = `A stable's commits cannot be amended. If the sha is wrong, name the right one in a new commit. To withdraw it:  ${amendCommand(commit, { type: 'chore', isBreaking: false })}`
       return [problem('footer_ignored', summary, fix, { commits: [commit.sha], amends: named })]
     }),
   )
@@ -78,7 +80,23 @@ export function checkFixedVersion(
   const [first] = causes
   if (!first) return []
   const summary = phrase`${describe(commit)} fixes ${pkg.name} at ${version}, and later commits need more: ${listSome(causes.map(describe))}.`
-  const fix = `Name a version again in a new "Release-As:" footer. If the type is wrong:  ${amendCommand(first)}`
+  const fix = `Name a version again in a new "Release-As:" footer. If the type is wrong:  ${lowerCommand(first, bumpBetween(floor, version), pkg.settings)}`
   const details = { name: pkg.name, version: version.version, commits: causes.map(({ sha }) => sha) }
+  return [problem('bump_exceeds_limit', summary, fix, details)]
+}
+
+/** Only a forced version can be below what its commits declare. */
+export function warnIfForcedTooLow(release: Release): Problem[] {
+  const { pkg, changes, floor } = release.pkgHistory
+  const upcoming = baseOf(new SemVer(release.version))
+  const needs = (change: Change): SemVer => raised(floor, bumpFrom(floor, change))
+  const causes = changes.filter((change) => needs(change).compare(highest(upcoming, floor)) > 0)
+  if (release.origin !== 'new' || causes.length === 0) return []
+  const needed = highest(floor, ...causes.map(needs))
+  const breaking = causes.filter(({ isBreaking }) => isBreaking)
+  const named = breaking.length > 0 ? breaking : causes
+  const summary = phrase`${labelOf(release)} is forced below ${needed}, though it has ${breaking.length > 0 ? 'breaking' : 'larger'} changes: ${listSome(named.map(describe))}.`
+  const fix = `Users get it by the ranges that they have. If that is not meant, release ${needed}, or revert those commits.`
+  const details = { name: pkg.name, version: release.version, commits: named.map(({ sha }) => sha) }
   return [problem('bump_exceeds_limit', summary, fix, details)]
 }

@@ -32,6 +32,12 @@ function higher({ pkg }: PackageHistory, summary: Phrase, fix: string): Problem[
   return [problem('version_goes_back', summary, fix, { name: pkg.name })]
 }
 
+/** Releases go by the remote's tags, so the new one has to be pushed. */
+function retagCommand(pkgHistory: PackageHistory, { name, version }: Lookalike): string {
+  const own = shellWord(tagNameFor(pkgHistory, version.version))
+  return `git tag ${own} ${shellWord(name)}^{} && git push origin ${own}`
+}
+
 export function higherVersionWarnings(history: History, headings: readonly Heading[]): Problem[] {
   const lookalikes = headings.length > 0 ? lookalikesByStem(history) : new Map()
   return headings.flatMap((heading) => [
@@ -83,7 +89,7 @@ function lookalike({ graph }: History, pkgHistory: PackageHistory, byStem: Map<s
     .sort((a, b) => b.version.compare(a.version))
   if (!tag) return []
   const summary = phrase`The tag ${tag.name} is not read as a stable of ${pkg.name}, which goes on from ${floor}.`
-  const fix = `If it was one, run dripip init, or tag it as dripip would:  git tag ${tagNameFor(pkgHistory, tag.version.version)} ${tag.name}^{}`
+  const fix = `If it was one, run dripip init, or tag it as dripip would:  ${retagCommand(pkgHistory, tag)}`
   return higher(pkgHistory, summary, fix)
 }
 
@@ -102,7 +108,7 @@ function unheededPreRelease({ origins }: History, { pkgHistory, upcoming }: Head
 /** How to make a pre-release's X.Y.Z the next stable. An empty commit belongs to the member that is its scope. */
 export function adviseFooter({ name, isMember }: Package, preRelease: SemVer): string {
   const subject = shellWord(`chore${isMember ? `(${name})` : ''}: go on from ${preRelease}`)
-  return `To go on from there, add a footer:  git commit --allow-empty -m ${subject} -m 'Release-As: ${baseOf(preRelease)}'`
+  return `To go on from there, add a footer:  git commit --allow-empty -m ${subject} -m 'Release-As: ${baseOf(preRelease)}' && git push`
 }
 
 function formerName({ tags, formerNames }: History, pkgHistory: PackageHistory): Problem[] {
@@ -112,8 +118,11 @@ function formerName({ tags, formerNames }: History, pkgHistory: PackageHistory):
   const [tag] = shapes.length > 0 ? stablesShaped(tags, shapes, 'guessed') : []
   if (!tag) return []
   const summary = phrase`${pkg.name} has no tag, so it starts again, though its folder was released as ${tag.name}.`
-  const name = tagNameFor(pkgHistory, tag.version.version)
-  return higher(pkgHistory, summary, `To go on from there, push a tag in the new name:  git tag ${name} ${tag.name}^{}`)
+  return higher(
+    pkgHistory,
+    summary,
+    `To go on from there, push a tag in the new name:  ${retagCommand(pkgHistory, tag)}`,
+  )
 }
 
 /** HEAD lacks a release, such as a hotfix from a branch of its own. `latest` is the registry's, where that is known. */
@@ -123,5 +132,9 @@ export function belowLatest({ pkgHistory, upcoming }: Heading, latest?: string):
   if (!top || top.prerelease.length > 0 || top.compare(floor) <= 0 || top.compare(upcoming) < 0) return []
   const tag = tags.stables.find(({ version }) => version.compare(top) === 0)?.name ?? top.version
   const summary = phrase`Previews of ${pkg.name} lead to ${upcoming}, so they are below ${top}, which HEAD does not reach.`
-  return higher(pkgHistory, summary, `Merge that release. If trunk has its changes already:  git merge -s ours ${tag}`)
+  return higher(
+    pkgHistory,
+    summary,
+    `Merge that release. If trunk has its changes already:  git merge -s ours ${tag} && git push`,
+  )
 }

@@ -1,9 +1,12 @@
+import { posix } from 'node:path'
 import { count, listSome, shortSha } from '../../primitives/text.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
+import type { Commit } from '../commits/commit.ts'
+import { toChange } from '../commits/commit-types.ts'
 import { type Facts, releasedCommit } from '../facts.ts'
 import { onChannel } from '../history/branch-roles.ts'
-import { lastStableState, type PackageHistory } from '../history/package-history.ts'
+import { describe, type History, lastStableState, type PackageHistory } from '../history/package-history.ts'
 import { lineName } from '../history/version-branches.ts'
 import { keepTags } from '../history/version-tags.ts'
 import { isReleased, stateOf } from '../state/state.ts'
@@ -64,9 +67,35 @@ export function nothingToRelease(facts: Facts, pkgHistories: readonly PackageHis
   const commits = [...new Set(unreleased.map(({ sha }) => sha))]
   const [only] = eligible.length === 1 ? eligible : []
   const since = only ? (lastOf(only)?.name ?? 'the start') : 'the last releases'
-  if (commits.length === 0) return problem('series_empty', `No package has changed since ${since}.`)
+  const bundled = explainBundled(history, eligible)
+  if (commits.length === 0) {
+    const summary = `No ${bundled ? 'published ' : ''}package has changed since ${since}.`
+    return problem('series_empty', summary, bundled)
+  }
   const summary = `Nothing in the ${count(commits.length, 'commit')} since ${since} bumps the version.`
   const fix =
     'Commit a "feat:" or a "fix:", or force a version with --release-as. To mend a wrong type, commit the right one with the footer "Amends: <sha>".'
-  return problem('series_only_has_meaningless_commits', summary, fix, { commits })
+  return problem('series_only_has_meaningless_commits', summary, bundled ?? fix, { commits })
+}
+
+/** The advice for a change in a private member, which users may be waiting for inside a published one. */
+function explainBundled(
+  { findBundled, commits, graph }: History,
+  pkgHistories: readonly PackageHistory[],
+): string | undefined {
+  for (const { member, user, shas } of findBundled?.() ?? []) {
+    const pkgHistory = pkgHistories.find(({ pkg }) => pkg === user)
+    const isMissed = (commit: Commit): boolean =>
+      graph.isAfter(pkgHistory?.lastStable?.commit, commit.sha) &&
+      toChange(commit, user.settings).bump !== 'none' &&
+      !pkgHistory?.series.some(({ sha }) => sha === commit.sha)
+    const missed = pkgHistory && shas.flatMap((sha) => commits.get(sha) ?? []).find(isMissed)
+    if (!missed) continue
+    const paths = JSON.stringify([
+      ...(user.settings.paths ?? []),
+      posix.relative(`/${user.folder}`, `/${member.folder}`),
+    ])
+    return `${describe(missed)} changed ${member.name}, which is not released. If ${user.name} bundles it, add this to ${user.file}:  "dripip": { "paths": ${paths} }`
+  }
+  return undefined
 }

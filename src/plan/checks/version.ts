@@ -7,7 +7,7 @@ import type { Problem, TreeRow } from '../../public/problem.ts'
 import { baseOf, exceeds } from '../commits/bump.ts'
 import { bumpFrom } from '../commits/commit-types.ts'
 import type { Facts } from '../facts.ts'
-import { amendCommand } from '../history/amendments.ts'
+import { lowerCommand } from '../history/amendments.ts'
 import { drawTree, labelsOf } from '../history/commit-tree.ts'
 import { describe, type PackageHistory, tagNameFor } from '../history/package-history.ts'
 import { firstAbove, isInside, lineName } from '../history/version-branches.ts'
@@ -46,7 +46,7 @@ export function checkRegistryNotAhead(facts: Facts, pkgHistory: PackageHistory, 
   if (!version || gitHead === facts.history.head) return []
   const tag = tagNameFor(pkgHistory, version)
   const summary = phrase`${labelOf({ pkg: pkgHistory.pkg, version })} is on the registry, but no tag says which commit it came from.`
-  const command = `git tag ${tag} ${gitHead ? shortSha(gitHead) : '<commit>'} && git push ${shellWord(remote)} ${tag}`
+  const command = `git tag ${tag} ${gitHead ? shortSha(gitHead) : '<commit>'} --force && git push ${shellWord(remote)} ${tag}`
   const fix = `Let dripip init find and tag the commit, or tag it yourself:  ${command}`
   const tree = treeAround(facts, pkgHistory, gitHead, `published as ${version}`)
   return [{ ...problem('registry_ahead_of_tags', summary, fix, { name, version, gitHead }), tree }]
@@ -125,7 +125,7 @@ export function checkBumpAllowed({ target, flags }: Facts, release: Release): Pr
       problem(
         'bump_exceeds_limit',
         summary,
-        causes[0] ? `${fix}\n  If its type is wrong:  ${amendCommand(causes[0])}` : fix,
+        causes[0] ? `${fix}\n  If its type is wrong:  ${lowerCommand(causes[0], limit, pkgHistory.pkg.settings)}` : fix,
         {
           name: pkgHistory.pkg.name,
           version: release.version,

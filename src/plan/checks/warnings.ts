@@ -10,7 +10,7 @@ import { problem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
 import { baseOf } from '../commits/bump.ts'
-import { unheardEntries } from '../commits/commit-types.ts'
+import { findUnheardEntry } from '../commits/commit-types.ts'
 import type { Facts } from '../facts.ts'
 import { amendCommand } from '../history/amendments.ts'
 import { describe, type History, type PackageHistory, untypedWarnings } from '../history/package-history.ts'
@@ -18,7 +18,7 @@ import { stateOf } from '../state/state.ts'
 import { labelOf, type Release } from '../versions/releases.ts'
 import { checkClean } from './branch.ts'
 import type { Draft } from './checks.ts'
-import { ignoredVersions, strayAmendments } from './footers.ts'
+import { ignoredVersions, strayAmendments, warnIfForcedTooLow } from './footers.ts'
 import { goingBackWarnings, neighboursTags } from './going-back.ts'
 import { belowLatest, higherVersionWarnings } from './higher-versions.ts'
 import { warnOfMissingStable, warnOfUnsettled } from './unsettled.ts'
@@ -46,17 +46,16 @@ export function messageWarnings(history: History, pkgHistories: readonly Package
 
 function squashWarnings(pkgHistories: readonly PackageHistory[]): Problem[] {
   const found = pkgHistories.flatMap(({ pkg, changes }) =>
-    changes.flatMap((change) =>
-      unheardEntries(change, pkg.settings)
-        .slice(0, 1)
-        .map((entry) => ({ change, entry })),
-    ),
+    changes.flatMap((change) => {
+      const entry = findUnheardEntry(change, pkg.settings)
+      return entry ? [{ change, entry }] : []
+    }),
   )
   const texts = new Map(
-    found.map(({ change, entry }) => [change.sha, `${describe(change)} lists "${truncate(entry, 60)}"`]),
+    found.map(({ change, entry }) => [change.sha, `${describe(change)} lists "${truncate(entry.subject, 60)}"`]),
   )
   const summary = `Only a commit's header counts, and ${listSome([...texts.values()], 3)}, which would bump more.`
-  const fix = `If the entry is right, make it the header:  ${amendCommand(found[0]?.change, 'feat')}`
+  const fix = `If the entry is right, make it the header:  ${amendCommand(found[0]?.change, found[0]?.entry.header)}`
   return texts.size > 0 ? [problem('bump_in_body', summary, fix, { commits: [...texts.keys()] })] : []
 }
 
@@ -70,6 +69,7 @@ export function versionWarnings(facts: Facts, releases: readonly Release[]): Pro
   const isTrunksPreview = target.kind === 'preview' && !target.line && !target.channel
   const latestOf = ({ pkg }: PackageHistory): string | undefined => metadataByName.get(pkg.name)?.distTags.get('latest')
   return [
+    ...releases.flatMap(warnIfForcedTooLow),
     ...higherVersionWarnings(history, headings),
     ...(isTrunksPreview ? headings.flatMap((heading) => belowLatest(heading, latestOf(heading.pkgHistory))) : []),
     ...releases.flatMap((release) => [...goingBackWarnings(facts, release), ...neighboursTags(facts, release)]),

@@ -52,16 +52,22 @@ export function bumpFrom(version: SemVer, change: Change): Bump {
   return exceeds(change.bump, 'minor') ? 'minor' : change.bump
 }
 
-/**
- * The entries of a squash commit's body that would bump more than it does. Any `word:` can start an item, so
- * they need a known type.
- */
-export function unheardEntries(change: Change, settings: Settings): string[] {
-  if (change.skipsRelease) return []
-  return change.body.listed.filter((message) => {
-    const entry = toChange(parseCommit({ message }), settings)
-    const type = entry.header?.type ?? ''
-    const isKnown = entry.isBreaking || RULES.has(type) || Object.hasOwn(settings.types ?? {}, type)
-    return isKnown && exceeds(entry.bump, change.bump)
-  })
+/** Any `Word:` can start a line of a body, so such a line counts only with a type that is known. */
+export function hasKnownType({ header, isBreaking }: Commit, { types = {} }: Settings): boolean {
+  return header !== undefined && (isBreaking || RULES.has(header.type) || Object.hasOwn(types, header.type))
+}
+
+/** Of the entries in a squash commit's body, the one that would bump the most, if that is more than the commit does. */
+export function findUnheardEntry(change: Change, settings: Settings): Change | undefined {
+  const top = change.body.listed
+    .map((message) => toChange(parseCommit({ message }), settings))
+    .filter((entry) => hasKnownType(entry, settings))
+    .reduce((best, entry) => (exceeds(entry.bump, best.bump) ? entry : best), change)
+  return top === change || change.skipsRelease ? undefined : top
+}
+
+/** The change's own type, without a `!`, if that bumps no more than `limit`. Otherwise the highest type that does. */
+export function typeWithin(change: Change, limit: Bump, settings: Settings): string {
+  const isWithin = change.header && !exceeds(ruleFor(change, settings).bump, limit)
+  return (isWithin && change.header?.type) || (limit === 'none' ? 'chore' : 'fix')
 }

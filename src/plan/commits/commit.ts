@@ -16,13 +16,15 @@ export interface Commit {
   skipsRelease: boolean
   /** The later commit whose message this has, and this commit as it was until then. */
   amendment?: { by: string; before: Commit }
+  /** The merge that brought it in, if that has a typed title: as a commit with that title, and all that it merged. */
+  mergedUnder?: { title: Commit; merged: Commit[] }
 }
 
 const SKIPS_RELEASE = /\[(skip release|release skip)\]/i
 
 export function parseCommit(raw: Pick<Commit, 'message'> & Partial<Commit>, isMerge = false): Commit {
   const { sha = '', author = '', email = '', message } = raw
-  const [first = '', ...rest] = message.trimStart().split(/\r\n?|\n/)
+  const [first = '', ...rest] = withoutSquashLine(message.trimStart(), isMerge).split(/\r\n?|\n/)
   const subject = first.trimEnd()
   const header = parseHeader(subject)
   // A subject that is itself a breaking footer still declares one.
@@ -41,6 +43,12 @@ export function parseCommit(raw: Pick<Commit, 'message'> & Partial<Commit>, isMe
     skipsRelease: SKIPS_RELEASE.test(subject),
     pullRequest: pullRequestIn(subject, message),
   }
+}
+
+/** Bitbucket heads a squash as it does a merge, with the title on the next line. */
+function withoutSquashLine(message: string, isMerge: boolean): string {
+  const rest = isMerge ? message : message.replace(/^Merged in \S+ \(pull request #\d+\)\s+/, '')
+  return rest !== message && parseHeader(rest.split(/[\r\n]/, 1)[0] ?? '') ? rest : message
 }
 
 /** As a squash or a merge names it on GitHub, Gitea and GitLab. */

@@ -11,6 +11,12 @@ export interface Header {
 /** A byte-order mark, spaces, emoji and `:shortcodes:` in front of the type. */
 const DECORATION = /^(?:[\s\u200b\u2190-\u2bff\ud800-\udfff]|\u200d|\ufe0f|:[a-z0-9_+-]{1,40}:){1,64}/
 
+/** What a forge puts before a title: Azure's `Merged PR 12:`, and Bitbucket's `Pull request #12:`. */
+const FORGE_PREFIX = /(?:Merged PR |Pull request #)\d{1,9}:/
+/** A ticket: `ABC-12`, `sc-12`, `#12`, `AB#12`, or brackets with a number in them, such as `[ABC-12, ABC-13]`. */
+const TICKET = /[[(](?=[^\])]{0,60}\d)[^\])]{1,60}[\])]|(?:[A-Z]\w{0,20}-|[A-Z]{0,2}#)\d{1,9}(?=[\s:,|])/
+const PREFIXES = new RegExp(`^(?:(?:${FORGE_PREFIX.source}|${TICKET.source})[\\s:,|-]{0,8}){1,6}`, 'i')
+
 /** The parser's time grows with the square of a line's length, so it sees no more than this, and no long scope. */
 const PARSED_LENGTH = 300
 const LONG_SCOPE = /^([^(（:]{1,60}[(（])(.{200,}?)(?=[)）]!? ?[:：])/s
@@ -26,13 +32,26 @@ const parser = new CommitParser({
   fieldPattern: undefined,
 })
 
+/** The subject from its type on. A prefix stays unless a type follows it. */
 export function undecorated(subject: string): string {
-  return asTyped(subject).replace(DECORATION, '')
+  const whole = asTyped(subject).replace(DECORATION, '')
+  const rest = whole.replace(PREFIXES, '').replace(DECORATION, '')
+  return rest !== whole && parseBareHeader(rest) ? rest : whole
 }
 
 /** Nothing when the subject has no type. */
 export function parseHeader(subject: string): Header | undefined {
-  const whole = undecorated(subject)
+  return parseBareHeader(undecorated(subject))
+}
+
+/** What the author of a subject with no type may have meant, as in `WIP feat!: x` or `Feat/login`. It is only for advice. */
+export function guessHeader(subject: string): Header | undefined {
+  const text = undecorated(subject).slice(0, PARSED_LENGTH)
+  const misplaced = text.match(/\b(?:feat|feature|fix|chore|docs|perf|refactor)(?:\([^()]*\))?!?: .*/i)?.[0]
+  return parseBareHeader(misplaced ?? text.replace(/^\[?(feat|feature|chore)\b\]?(\([^()]*\))?(!?)\W+/i, '$1$2$3: '))
+}
+
+function parseBareHeader(whole: string): Header | undefined {
   const [, start, longScope] = /[)）]!? ?[:：]/.test(whole.slice(0, 200)) ? [] : (whole.match(LONG_SCOPE) ?? [])
   const text = start && longScope ? start + whole.slice(start.length + longScope.length) : whole
   if (!text.slice(0, PARSED_LENGTH).trim()) return undefined

@@ -1,8 +1,12 @@
 // The footer `Amends: <sha>`, with which a commit lends its message to an earlier one.
 
 import { shellWord, shortSha, truncate, withoutControls } from '../../primitives/text.ts'
+import type { Settings } from '../../project/settings.ts'
 import { AMENDS, parseBody } from '../commits/body.ts'
+import type { Bump } from '../commits/bump.ts'
 import { type Commit, parseCommit } from '../commits/commit.ts'
+import { type Change, typeWithin } from '../commits/commit-types.ts'
+import { guessHeader, type Header } from '../commits/header.ts'
 
 /** The one commit that a sha, which may be short, names among these. */
 export function findNamed(shas: Iterable<string>, named: string): string | undefined {
@@ -40,9 +44,22 @@ export function withAmendments(
   return amended
 }
 
-/** The way out for a commit that is on trunk with the wrong message. */
-export function amendCommand(commit: Commit | undefined, type = 'fix'): string {
-  const words = commit ? truncate(withoutControls(commit.header?.description ?? commit.subject), 72) : '<subject>'
+/** The way out for a commit that is on trunk with the wrong message. It keeps what the header says, but for `changes`. */
+export function amendCommand(commit: Commit | undefined, changes: Partial<Header> = {}): string {
+  const usual: Header = {
+    type: 'fix',
+    scope: undefined,
+    description: commit?.subject ?? '<subject>',
+    isBreaking: false,
+  }
+  const own = commit?.header ?? guessHeader(commit?.subject ?? '')
+  const { type, scope, description, isBreaking } = { ...usual, ...own, ...changes }
+  const subject = `${type}${scope ? `(${scope})` : ''}${isBreaking ? '!' : ''}: ${truncate(description, 72)}`
   const footer = `Amends: ${commit ? shortSha(commit.sha) : '<sha>'}`
-  return `git commit --allow-empty -m ${shellWord(`${type}: ${words}`)} -m ${shellWord(footer)}`
+  return `git commit --allow-empty -m ${shellWord(withoutControls(subject))} -m ${shellWord(footer)} && git push`
+}
+
+/** Amends a commit that bumps more than `limit`, and lowers it no further than it must. */
+export function lowerCommand(change: Change, limit: Bump, settings: Settings): string {
+  return amendCommand(change, { type: typeWithin(change, limit, settings), isBreaking: false })
 }

@@ -1,10 +1,11 @@
 import { posix } from 'node:path'
 import picomatch from 'picomatch'
 import { cached } from '../../primitives/tasks.ts'
+import type { Manifest } from '../../project/manifest.ts'
 import type { Package, Project } from '../../project/project.ts'
 import { shortNames } from '../../project/tag-shapes.ts'
+import { isUpkeepFile } from '../../project/upkeep-files.ts'
 import { catalogKey } from '../../project/workspace.ts'
-import { isUpkeepFile } from './upkeep-files.ts'
 
 /** What one commit did to the files of a monorepo. */
 export interface Footprint {
@@ -59,6 +60,25 @@ export function assignCommits(
     for (const pkg of touched) commits.get(pkg)?.push(sha)
   }
   return commits
+}
+
+/** A member that is not released, and a package that has it as a development dependency, and so may bundle it. */
+export interface Bundled {
+  member: Manifest
+  user: Package
+  /** The member's commits, newest first. */
+  shas: string[]
+}
+
+export function findBundled(footprints: readonly Footprint[], { packages, members }: Project): Bundled[] {
+  const released = new Set(packages.map(({ name }) => name))
+  return members.flatMap((member) => {
+    if (released.has(member.name ?? '')) return []
+    const users = packages.filter(({ siblings }) => siblings.some(({ name }) => name === member.name))
+    const touches = ({ paths }: Footprint): boolean => paths.some((path) => path.startsWith(`${member.folder}/`))
+    const shas = users.length > 0 ? footprints.filter(touches).map(({ sha }) => sha) : []
+    return users.map((user) => ({ member, user, shas }))
+  })
 }
 
 /** A scope may list several, each by its name, else by its unscoped name or its folder's. */

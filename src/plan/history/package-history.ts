@@ -11,6 +11,8 @@ import { bumpFrom, type Change, toChange } from '../commits/commit-types.ts'
 import { amendCommand } from './amendments.ts'
 import type { Graph } from './graph.ts'
 import type { Start } from './last-stable.ts'
+import { withMergeTitles } from './merges.ts'
+import type { Bundled } from './ownership.ts'
 import { withoutReverted } from './reverts.ts'
 import { highestFirst, type Marker, type TagCommits, type TagOrigin, type VersionTag } from './version-tags.ts'
 
@@ -52,6 +54,8 @@ export interface History {
   origins: ReadonlyMap<VersionTag, TagOrigin>
   /** For each member that has no stable: what its package.json was named before. */
   formerNames: ReadonlyMap<Package, string[]>
+  /** Only a run with nothing to release asks. */
+  findBundled?: (() => Bundled[]) | undefined
 }
 
 export function toPackageHistory(
@@ -64,7 +68,8 @@ export function toPackageHistory(
   const { tags, lastStable } = start
   const isInSeries = (sha: string): boolean => graph.isAfter(lastStable?.commit, sha)
   const floor = lastStable?.version ?? NO_VERSION
-  const series = commits.filter(({ sha }) => isInSeries(sha)).map((commit) => toChange(commit, pkg.settings))
+  const own = commits.filter(({ sha }) => isInSeries(sha)).map((commit) => toChange(commit, pkg.settings))
+  const series = withMergeTitles(own, pkg.settings)
   const changes = withoutReverted(series, graph)
   // A stable of an older commit leaves previews behind that are in the new series, and below it.
   const isAhead = ({ commit, version }: VersionTag): boolean => isInSeries(commit) && version.compare(floor) > 0
@@ -76,7 +81,7 @@ export function toPackageHistory(
     series,
     changes,
     asking: changes.filter(({ body }) => body.releaseAs),
-    breaks: commits.filter(({ isBreaking }) => isBreaking),
+    breaks: [...series.filter(({ isMerge }) => isMerge), ...commits].filter(({ isBreaking }) => isBreaking),
     previews,
     preReleases: [...previews, ...tags.others.filter(isAhead)].sort(highestFirst),
     markers: tags.markers.filter(({ commit }) => graph.has(commit)),

@@ -180,7 +180,7 @@ describe('the registry', () => {
     const [cause] = model.plan('preview').checks.flatMap(({ found }) => found)
     expect(cause).toMatchObject({
       code: 'registry_ahead_of_tags',
-      fix: expect.stringContaining('git tag 1.4.0 eeeeeee && git push origin 1.4.0'),
+      fix: expect.stringContaining('git tag 1.4.0 eeeeeee --force && git push origin 1.4.0'),
     })
     expect(cause.tree.map(({ labels }) => labels.join())).toEqual(['published as 1.4.0', 'HEAD', '1.0.0'])
   })

@@ -1,0 +1,59 @@
+// What a merge commit says about the commits that it brings in: their pull request, and its title.
+
+import type { Settings } from '../../project/settings.ts'
+import { exceeds } from '../commits/bump.ts'
+import { type Commit, parseCommit } from '../commits/commit.ts'
+import { type Change, hasKnownType, toChange } from '../commits/commit-types.ts'
+import type { Graph } from './graph.ts'
+
+/** Types that are common enough to be meant as such in a merge's body, besides those that have a rule. */
+const USUAL_TYPES = /^(build|ci|docs|perf|refactor|revert|style|test)$/
+
+/** Tells each commit of the merge that brought it onto HEAD's own line of parents. */
+export function withMerges(commits: Map<string, Commit>, graph: Graph, head: string): Map<string, Commit> {
+  const merges = [...commits.values()].filter(({ isMerge }) => isMerge)
+  const titles = new Map(merges.map((merge) => [merge.sha, readTitle(merge)]))
+  if (!merges.some(({ sha, pullRequest }) => pullRequest || titles.get(sha))) return commits
+  const mainline: { commit: string }[] = []
+  for (let sha: string | undefined = head; sha; sha = graph.parentsOf(sha)[0]) mainline.push({ commit: sha })
+  const broughtBy = graph.firstReachedBy(mainline.reverse())
+  return new Map(
+    [...commits].map(([sha, commit]) => {
+      const merge = commits.get(broughtBy.get(sha)?.commit ?? '')
+      if (!merge?.isMerge || merge === commit) return [sha, commit]
+      const mergedUnder = titles.get(merge.sha)
+      mergedUnder?.merged.push(commit)
+      const pullRequest = commit.pullRequest ?? merge.pullRequest
+      return [sha, { ...commit, pullRequest, ...(mergedUnder && { mergedUnder }) }]
+    }),
+  )
+}
+
+/** GitHub, GitLab and Bitbucket start a merge's body with the pull request's title. Gitea quotes it in the subject. */
+function readTitle(merge: Commit): Commit['mergedUnder'] {
+  if (merge.header || merge.skipsRelease) return undefined
+  const body = merge.message.trimStart().slice(merge.subject.length)
+  const quoted = merge.subject.match(/^Merge pull request '(.*)' \([#!]\d+\) from \S+ into \S+$/)?.[1]
+  const title = parseCommit({ ...merge, message: quoted ? quoted + body : body }, true)
+  return title.header && { title: { ...title, pullRequest: merge.pullRequest }, merged: [] }
+}
+
+/** The series, in which a merge goes by its title wherever that bumps more than every commit that it merged. */
+export function withMergeTitles(series: Change[], settings: Settings): Change[] {
+  const counted = new Map<string, Change>()
+  for (const { title, merged } of new Set(series.flatMap(({ mergedUnder }) => mergedUnder ?? []))) {
+    const change = toChange(title, settings)
+    const isTyped = hasKnownType(title, settings) || USUAL_TYPES.test(title.header?.type ?? '')
+    // Whoever amended one of the commits has said what it is, and later than the title did.
+    const isLower = (commit: Commit): boolean =>
+      !commit.amendment && exceeds(change.bump, toChange(commit, settings).bump)
+    if (isTyped && merged.every(isLower)) counted.set(title.sha, change)
+  }
+  if (counted.size === 0) return series
+  // A member may own a merged commit and not the merge, so the title goes in before the first of those.
+  const withTitle = (change: Change): Change[] => {
+    const title = counted.get(change.mergedUnder?.title.sha ?? '')
+    return counted.has(change.sha) ? [] : title ? [title, change] : [change]
+  }
+  return [...new Set(series.flatMap(withTitle))]
+}
