@@ -25,5 +25,6 @@ export async function findHosts(
     const token = url && (context.env.DRIPIP_GIT_TOKEN?.trim() || (await forge?.token()))
     return url && token ? { url, token } : undefined
   }
-  return { forge, remote: address && new Remote(git, address, { findSpare, pushAdvice: forge?.advice.push }) }
+  const help = { findSpare, pushAdvice: forge?.advice.push, quietPushOption: forge?.traits.quietPushOption }
+  return { forge, remote: address && new Remote(git, address, help) }
 }

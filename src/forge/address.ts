@@ -34,6 +34,12 @@ export function addressOn(server: URL | undefined, remoteUrl: string | undefined
   return path.includes('/') ? { serverUrl: server.origin + root, path } : undefined
 }
 
+/** The same repository as people reach it, by the page that the API names. A runner may know only an inner address. */
+export function publicAddress({ serverUrl, path }: Address, page: string): Address {
+  const isUsable = /^https?:\/\/[^\s()<>]+$/.test(page) && page.endsWith(`/${path}`)
+  return { serverUrl: isUsable ? page.slice(0, -path.length - 1) : serverUrl, path }
+}
+
 export function webUrl({ serverUrl, path }: Address): string {
   return `${serverUrl}/${path}`
 }

@@ -9,7 +9,7 @@ export interface Forge {
   readonly name: string
   readonly traits: Traits
   readonly advice: Advice
-  /** These follow a repository that has moved, once `identify` has run. */
+  /** These follow a repository that has moved, and go to the server's public address, once `identify` has run. */
   readonly links: Links
   /** Such as `acme/widget`. */
   readonly repository: string
@@ -22,6 +22,8 @@ export interface Forge {
   gitUrlFor(remoteUrl: string): string | undefined
   /** Learns the repository's current name. Fails when it cannot be read. */
   identify(): Promise<void>
+  /** Runs `identify` if it has not, on a forge that may be known by an inner address. */
+  learnPublicAddress?(): Promise<void>
   /** `owners` are logins and emails, in lower case, that are never thanked. */
   authors(owners: ReadonlySet<string>): Authors
 }
@@ -37,6 +39,8 @@ interface Traits {
   pagesFollowTags: boolean
   /** Whether dripip can choose the latest page. Otherwise that is the newest one that is no pre-release. */
   marksLatest: boolean
+  /** The push option with which a tag starts no pipeline. */
+  quietPushOption?: string
   /** The most characters in a page's body. */
   pageLimit: number
 }

@@ -37,6 +37,14 @@ interface RemoteHelp {
   findSpare: () => Promise<TokenAccess | undefined>
   /** How credentials come to be allowed to push. */
   pushAdvice: string | undefined
+  /** With this, a push starts no pipeline. */
+  quietPushOption: string | undefined
+}
+
+interface PushOptions {
+  isAtomic?: boolean
+  /** Only for a new stable's tag, since a project may deploy on any tag. */
+  startsPipelines?: boolean
 }
 
 /** Stands for the remote among a call's arguments. */
@@ -50,6 +58,7 @@ export class Remote {
   readonly #help: RemoteHelp
   #spare: (TokenAccess & { config: string[] }) | undefined
   #mostRefs = Number.POSITIVE_INFINITY
+  #takesPushOptions = true
 
   constructor(git: Git, address: RemoteAddress, help: RemoteHelp) {
     this.name = address.name
@@ -83,13 +92,15 @@ export class Remote {
    * Pushes exactly these refs, all or none wherever the server can promise that. Where it limits the refs in one push
    * they go in several, by name, so that racing runs still collide on the first.
    */
-  async push(updates: readonly Push[], { isAtomic = true } = {}): Promise<void> {
+  async push(updates: readonly Push[], { isAtomic = true, startsPipelines = false }: PushOptions = {}): Promise<void> {
     const left = updates.toSorted((a, b) => (a.ref < b.ref ? -1 : 1))
     while (left.length > 0) {
       const batch = left.slice(0, this.#mostRefs)
-      const ran = await this.#pushOnce(batch, isAtomic)
+      const option = this.#takesPushOptions && !startsPipelines ? this.#help.quietPushOption : undefined
+      const ran = await this.#pushOnce(batch, isAtomic, option)
       const limit = ran.ok ? undefined : refLimitIn(ran, batch.length)
       if (limit) this.#mostRefs = limit
+      else if (option && /does not support push options/.test(ran.stderr)) this.#takesPushOptions = false
       else if (ran.ok) await mirrorRefs(this.#git, this.#withTracking(left.splice(0, batch.length)))
       else throw failureOf(this.name, true, ran, this.#help.pushAdvice)
     }
@@ -103,8 +114,9 @@ export class Remote {
     })
   }
 
-  async #pushOnce(updates: readonly Push[], isAtomic: boolean): Promise<Ran> {
+  async #pushOnce(updates: readonly Push[], isAtomic: boolean, option: string | undefined): Promise<Ran> {
     const flags = ['--porcelain', '--no-follow-tags', '--no-signed', '--recurse-submodules=no']
+    if (option) flags.push(`--push-option=${option}`)
     const leases = updates.flatMap(({ ref, replacing }) =>
       replacing !== undefined ? [`--force-with-lease=${ref}:${replacing}`] : [],
     )
@@ -114,8 +126,8 @@ export class Remote {
     // A tag says that it has a record, so it must not get through without it.
     const records = updates.filter(({ ref }) => ref.startsWith(RECORDS))
     const others = updates.filter((update) => !records.includes(update))
-    const first = records.length > 0 && others.length > 0 ? await this.#pushOnce(records, false) : undefined
-    return first?.ok === false ? first : this.#pushOnce(first ? others : updates, false)
+    const first = records.length > 0 && others.length > 0 ? await this.#pushOnce(records, false, option) : undefined
+    return first?.ok === false ? first : this.#pushOnce(first ? others : updates, false, option)
   }
 
   async #read(args: Args, input?: string): Promise<Buffer> {

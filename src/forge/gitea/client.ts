@@ -1,10 +1,11 @@
 import * as v from 'valibot'
 import type { Context } from '../../context/context.ts'
-import { RestClient } from '../rest.ts'
+import { type Address, publicAddress } from '../address.ts'
+import { RestClient, text } from '../rest.ts'
 import type { Location } from './server-and-token.ts'
 
 export const Named = v.object({ full_name: v.string() })
-const Repository = v.object({ ...Named.entries, parent: v.nullish(Named) })
+const Repository = v.object({ ...Named.entries, html_url: text, parent: v.nullish(Named) })
 
 /** One repository's API. */
 export class GiteaClient {
@@ -13,6 +14,8 @@ export class GiteaClient {
   location: Location
   /** The repository that this one is a fork of, once `identify` has run. */
   parent: Location | undefined
+  /** Once `identify` has run. */
+  publicAddress: Address | undefined
 
   constructor(context: Context, location: Location) {
     const { name, serverUrl, path, token } = location
@@ -29,8 +32,9 @@ export class GiteaClient {
 
   /** Follows a repository that has moved. */
   async identify(): Promise<void> {
-    const { full_name, parent } = await this.rest.ask(Repository, 'find the repository', 'GET ')
+    const { full_name, html_url, parent } = await this.rest.ask(Repository, 'find the repository', 'GET ')
     this.location = { ...this.location, path: full_name }
+    this.publicAddress = publicAddress(this.location, html_url)
     this.parent = parent ? { ...this.location, path: parent.full_name } : undefined
   }
 }

@@ -12,7 +12,7 @@ import type { Location } from './server-and-token.ts'
 export function giteaAt(context: Context, location: Location): Forge {
   const client = new GiteaClient(context, location)
   const pullRequests = pullRequestsOn(client, (parent) => giteaAt(context, parent))
-  const { name, serverUrl, token } = location
+  const { name, token } = location
   const withScope = `${name.toUpperCase()}_TOKEN to a token with the scope`
   return {
     name,
@@ -32,7 +32,8 @@ export function giteaAt(context: Context, location: Location): Forge {
       issues: `set ${withScope} write:issue`,
     },
     get links() {
-      return linksAt(serverUrl, webUrl(client.location))
+      const address = client.publicAddress ?? location
+      return linksAt(address.serverUrl, webUrl(address))
     },
     get repository() {
       return client.location.path
@@ -43,6 +44,7 @@ export function giteaAt(context: Context, location: Location): Forge {
     token: async () => token,
     gitUrlFor: () => `${webUrl(location)}.git`,
     identify: () => client.identify(),
+    learnPublicAddress: async () => (client.publicAddress ? undefined : client.identify()),
     authors: (owners) => outsidersAmong(peopleOn(client), owners),
   }
 }

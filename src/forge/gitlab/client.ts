@@ -1,9 +1,9 @@
 import * as v from 'valibot'
 import type { Context } from '../../context/context.ts'
 import { Failure, PassingFailure, problem } from '../../problems/problem.ts'
-import { webUrl } from '../address.ts'
+import { type Address, publicAddress, webUrl } from '../address.ts'
 import { DENIED, type Refusal } from '../failure.ts'
-import { RestClient, type Route } from '../rest.ts'
+import { RestClient, type Route, text } from '../rest.ts'
 import type { Location } from './server-and-token.ts'
 
 export const SET_TOKEN = 'Set GITLAB_TOKEN to a token with the api scope'
@@ -11,7 +11,11 @@ export const SET_TOKEN = 'Set GITLAB_TOKEN to a token with the api scope'
 const PROBE = 'GET /releases?per_page=1'
 
 const Named = v.object({ id: v.number(), path_with_namespace: v.string() })
-const Project = v.object({ ...Named.entries, forked_from_project: v.nullish(Named) })
+const Project = v.object({ ...Named.entries, web_url: text, forked_from_project: v.nullish(Named) })
+
+export function apiUrlOf({ serverUrl, path }: Address): string {
+  return `${serverUrl}/api/v4/projects/${encodeURIComponent(path)}`
+}
 
 /** One project's API. */
 export class GitLabClient {
@@ -27,7 +31,7 @@ export class GitLabClient {
     this.location = location
     this.rest = new RestClient(context, {
       name: 'GitLab',
-      baseUrl: () => this.apiUrl,
+      baseUrl: () => apiUrlOf(this.location),
       credentials: !token ? {} : isJobToken ? { 'job-token': token } : { authorization: `Bearer ${token}` },
       pageSize: 'per_page=100',
       access: `${SET_TOKEN} and the Developer role in ${path}, or Maintainer where tags are protected.`,
@@ -35,13 +39,13 @@ export class GitLabClient {
     })
   }
 
-  get apiUrl(): string {
-    return `${this.location.serverUrl}/api/v4/projects/${encodeURIComponent(this.location.path)}`
+  get publicAddress(): Address {
+    return publicAddress(this.location, this.project?.web_url ?? '')
   }
 
   /** What the project's own pages are under. */
   get pagesUrl(): string {
-    return `${webUrl(this.location)}/-`
+    return `${webUrl(this.publicAddress)}/-`
   }
 
   /** Follows a project that has moved. */

@@ -22,6 +22,7 @@ export function gitLabAt(context: Context, location: Location): Forge {
       canMovePages: false,
       pagesFollowTags: false,
       marksLatest: true,
+      quietPushOption: 'ci.skip',
       pageLimit: 125_000,
     },
     advice: {
@@ -33,7 +34,7 @@ export function gitLabAt(context: Context, location: Location): Forge {
       issues: comments,
     },
     get links() {
-      return linksAt(location.serverUrl, client.pagesUrl)
+      return linksAt(client.publicAddress.serverUrl, client.pagesUrl)
     },
     get repository() {
       return client.location.path
@@ -45,6 +46,8 @@ export function gitLabAt(context: Context, location: Location): Forge {
     // With a user in it, the address also escapes the runner's rule that puts the job token into every plain one.
     gitUrlFor: () => `${webUrl(location)}.git`.replace('://', `://${isJobToken ? 'gitlab-ci-token' : 'oauth2'}@`),
     identify: () => client.identify(),
+    // A job's own variables have the public address.
+    learnPublicAddress: async () => (client.project || isJobToken ? undefined : client.identify()),
     authors: (owners) => outsidersAmong(peopleOn(client), owners),
   }
 }

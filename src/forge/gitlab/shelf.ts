@@ -5,7 +5,7 @@ import * as v from 'valibot'
 import { assetName } from '../asset-name.ts'
 import { statusOf } from '../failure.ts'
 import type { Shelf } from '../forge.ts'
-import type { GitLabClient } from './client.ts'
+import { apiUrlOf, type GitLabClient } from './client.ts'
 
 const ASSETS = 'release-assets'
 /** A list is uploaded after its assets, and so says that they are all there. */
@@ -31,7 +31,7 @@ function pathOf(packageName: string, tag: string, file: string): string {
 }
 
 export function assetUrl(client: GitLabClient, tag: string, name: string): string {
-  return client.apiUrl + pathOf(ASSETS, tag, name)
+  return apiUrlOf(client.publicAddress) + pathOf(ASSETS, tag, name)
 }
 
 /** Gives the asset's name. */

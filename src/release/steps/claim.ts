@@ -90,7 +90,7 @@ interface Pushed {
 
 /** Nothing when another run has one of the tags. */
 async function pushClaim(
-  { services }: Run,
+  { services, facts }: Run,
   remote: Remote,
   groups: readonly JobsWithSameTag[],
   record: Omit<OpenRecord, 'object'> | undefined,
@@ -104,9 +104,10 @@ async function pushClaim(
     writeRecordObjects(git, repository.head, texts),
   ])
   const pushed = { tags, record: record && { ...record, object } }
+  const startsPipelines = facts.target.kind === 'stable'
   return retrying(context, async () => {
     try {
-      await remote.push(record ? [...tags, { ref: record.ref, object }] : tags)
+      await remote.push(record ? [...tags, { ref: record.ref, object }] : tags, { startsPipelines })
       return pushed
     } catch (error) {
       // A push can be stored and still be answered with an error, so only the remote can tell.

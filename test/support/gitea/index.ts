@@ -14,7 +14,6 @@ import { PATH, type Route, type State } from './state.ts'
 const API = `/api/v1/repos/${PATH}`
 
 const routes: Route[] = [
-  ['GET', /^$/, () => ok({ full_name: PATH, default_branch: DEFAULT_BRANCH, private: true, parent: null })],
   ['GET', /^\/attachments\/(\d+)$/, download],
   ...releaseRoutes,
   ...assetRoutes,
@@ -36,6 +35,9 @@ export async function startGitea(): Promise<TestForge & { state: State }> {
       if (found(sent) !== token) throw new Refusal(401, 'invalid username, password or token')
       // The tests' own pushes go past the server.
       await followTags(state, repository)
+      const html_url = `${server.url}/${PATH}`
+      if (url.pathname === API)
+        return ok({ full_name: PATH, html_url, default_branch: DEFAULT_BRANCH, private: true, parent: null })
       const path = url.pathname.startsWith('/attachments/') ? url.pathname : found(url.pathname.split(API)[1])
       return dispatch(routes, request.method, path, { request, url, state, repository })
     },

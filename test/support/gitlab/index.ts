@@ -30,6 +30,7 @@ const routes: Route[] = [
 export async function startGitLab(): Promise<GitLabStandIn> {
   const state = initialState()
   const repository = await createRepository()
+  await repository.git('config', 'receive.advertisePushOptions', 'true')
   const server = await serveForge(PATH, repository, {
     refuseGit: (request, isPush) => refuseGit(request, isPush, state),
     async answer(request, url) {

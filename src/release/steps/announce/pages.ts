@@ -39,6 +39,8 @@ export class ReleasePages {
   #readAhead: ReadonlyMap<string, Page> = new Map()
   readonly #styles = new Map<Release, Promise<Style>>()
   readonly #dates = once(() => readTagDates(this.run.services.git))
+  /** If this fails, the links go to the address that we call. */
+  readonly #learnAddress = once(() => this.forge.learnPublicAddress?.().catch(() => undefined))
   readonly #authors = once(() => this.forge.authors(readCodeOwners(this.run.services.repository.root)))
 
   constructor(run: Run, forge: Forge, pointers: TagCommits = run.snapshot.refs.tags) {
@@ -177,6 +179,7 @@ export class ReleasePages {
   styleOf(release: Release): Promise<Style> {
     const [pkgHistory, { commit }] = [sinceRelease(release.pkgHistory), release]
     return cached(this.#styles, release, async () => {
+      await this.#learnAddress()
       if (pkgHistory.pkg.settings.notes?.thanks === false) return { links: this.forge.links }
       const listed = pkgHistory.changes.filter(({ section, bump }) => section || bump === 'major')
       // A failed look-up only drops the thanks.

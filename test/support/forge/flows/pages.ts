@@ -41,7 +41,9 @@ export function pageFlows(flow: Flow): void {
       expect(await world.forge.latest()).toBe('1.1.0')
     }
     const { body } = await pageOn(world, previewTag(world, '1.1.1-next.2'))
-    const commits = `${world.forgeProxy.url}/${world.forge.path}${world.forge.kind === 'gitlab' ? '/-' : ''}/commit/`
+    // Gitea names its own address, whatever it is reached by.
+    const server = world.forge.kind === 'gitea' ? world.forge.url : world.forgeProxy.url
+    const commits = `${server}/${world.forge.path}${world.forge.kind === 'gitlab' ? '/-' : ''}/commit/`
     expect([body.match(/mend for/g).length, body]).toEqual([2, expect.stringContaining(commits)])
     await expectType(project, ['preview'], 'did_not_publish')
     await release(project, 'stable')
