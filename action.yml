@@ -42,7 +42,7 @@ runs:
       run: if [ ! -e .git ]; then echo "empty=true" >> "$GITHUB_OUTPUT"; fi
 
     - if: steps.workspace.outputs.empty == 'true'
-      uses: actions/checkout@v6
+      uses: actions/checkout@d23441a48e516b6c34aea4fa41551a30e30af803 # v6.1.0
       with:
         token: ${{ inputs.githubToken }}
         persist-credentials: false

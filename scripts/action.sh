@@ -3,7 +3,12 @@
 set -eu
 
 bin=$RUNNER_TEMP/dripip
-home=$GITHUB_SERVER_URL/${ACTION_REPOSITORY:-$GITHUB_REPOSITORY}
+repository=$GITHUB_SERVER_URL/${ACTION_REPOSITORY:-}
+
+die() {
+  echo "$*" >&2
+  exit 1
+}
 
 # The stable at the ref that the workflow names: that tag itself, or one on the same commit as a sha or a moving tag.
 matching_version() {
@@ -11,19 +16,32 @@ matching_version() {
     echo "$ACTION_REF"
     return
   fi
-  GIT_TERMINAL_PROMPT=0 git ls-remote "$home" 2>/dev/null | awk '
-    { sub(/^refs\/(tags|heads)\//, "", $2); sub(/\^\{\}$/, "", $2); commit[$2] = $1 }
+  GIT_TERMINAL_PROMPT=0 git ls-remote -- "$1" | awk '
+    { sub(/\^\{\}$/, "", $2); commit[$2] = $1 }
     END {
       ref = ENVIRON["ACTION_REF"]
-      wanted = (ref in commit) ? commit[ref] : ref
-      for (name in commit) if (commit[name] == wanted && name ~ /^v?[0-9]+\.[0-9]+\.[0-9]+$/) { print name; exit }
+      wanted = ref
+      if (("refs/heads/" ref) in commit) wanted = commit["refs/heads/" ref]
+      if (("refs/tags/" ref) in commit) wanted = commit["refs/tags/" ref]
+      for (name in commit)
+        if (commit[name] == wanted && name ~ /^refs\/tags\/v?[0-9]+\.[0-9]+\.[0-9]+$/) { print substr(name, 11); exit }
     }'
 }
 
 install_dripip() {
-  version=${DRIPIP_VERSION:-$(matching_version)}
-  [ -n "$version" ] || echo "The Action's ref is no stable of dripip, so the latest is installed." >&2
-  PATH=$bin:$PATH DRIPIP_INSTALL_DIR=$bin DRIPIP_VERSION=$version DRIPIP_BASE_URL=${DRIPIP_BASE_URL:-$home/releases} \
+  if [ -z "${DRIPIP_BASE_URL:-}" ]; then
+    # Any other server may have fetched the Action from elsewhere, and there the same name can be a stranger's.
+    if [ "$GITHUB_SERVER_URL" != https://github.com ] || [ -z "${ACTION_REPOSITORY:-}" ]; then
+      die "The Action cannot tell where it came from. Set DRIPIP_BASE_URL to dripip's releases page, or to a mirror of it."
+    fi
+    DRIPIP_BASE_URL=$repository/releases
+  fi
+  case $DRIPIP_BASE_URL in */releases | */releases/) repository=${DRIPIP_BASE_URL%/releases*} ;; esac
+  version=${DRIPIP_VERSION:-$(matching_version "$repository")}
+  [ -n "$version" ] ||
+    die "No stable of dripip was found at \"${ACTION_REF:-}\". Use the Action at a stable's tag or sha, or set DRIPIP_VERSION."
+  # It refuses a download that does not match the release's checksum.
+  PATH=$bin:$PATH DRIPIP_INSTALL_DIR=$bin DRIPIP_VERSION=$version DRIPIP_BASE_URL=$DRIPIP_BASE_URL \
     sh "$GITHUB_ACTION_PATH/install.sh"
 }
 
@@ -43,10 +61,10 @@ install_dependencies() {
   if [ "$manager" = npm ] && [ -f package-lock.json ]; then npm ci; else "$manager" install; fi
 }
 
-# Trusted publishing needs npm 11.5.1, and staging 11.15. The job's own npm is left as it is.
+# Moving a dist-tag by trusted publishing needs npm 11.21 or 12.2. The job's own npm is left as it is.
 bring_npm() {
-  if npm --version | awk -F. '{ exit !($1 > 11 || ($1 == 11 && $2 >= 15)) }'; then return; fi
-  (cd "$RUNNER_TEMP" && npm install --prefix "$bin/npm" --ignore-scripts --no-audit --no-fund --engine-strict npm@11) ||
+  if npm --version | awk -F. '{ exit !($1 > 12 || ($1 == 12 && $2 >= 2) || ($1 == 11 && $2 >= 21)) }'; then return; fi
+  (cd "$RUNNER_TEMP" && npm install --prefix "$bin/npm" --ignore-scripts --no-audit --no-fund --engine-strict 'npm@^11.21.0') ||
     echo "A newer npm could not be installed, so trusted publishing may fail. It needs Node 20.17 or newer." >&2
 }
 

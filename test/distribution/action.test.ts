@@ -13,8 +13,9 @@ const ROOT = join(import.meta.dir, '../..')
 const action = readAction(readFileSync(join(ROOT, 'action.yml'), 'utf8'))
 
 /** Runs the Action's own `run` steps as a runner would, until one fails. */
-async function runAction(world, cwd, inputs, ref = '1.2.0') {
+async function runAction(world, cwd, inputs, ref = '1.2.0', { env = {}, archive = (bytes: Buffer) => bytes } = {}) {
   const releases = await serveReleases(() => `exec ${world.cli.join(' ')} "$@"`)
+  releases.tamper.archive = archive
   const values = {
     'github.action_repository': 'acme/widget',
     'github.action_ref': ref,
@@ -27,6 +28,7 @@ async function runAction(world, cwd, inputs, ref = '1.2.0') {
     GITHUB_REF: 'refs/heads/main',
     GITHUB_TOKEN: undefined,
     DRIPIP_BASE_URL: releases.url,
+    ...env,
   }
   const shared = { ...world.env, ...world.actionsEnv('push', {}, job) }
   let last = { code: 0, stdout: '', stderr: '' }
@@ -87,8 +89,8 @@ scenario('flags stay text, a pinned sha finds its release, and what is installed
     await project.git('rev-parse', '1.0.0'),
   )
   expect([pinned.code, pinned.downloaded]).toEqual([2, '/download/1.0.0/SHA256SUMS'])
-  const unbalanced = await runAction(world, project.dir, { extraFlags: '"--dry-run' }, 'main')
-  expect([unbalanced.code, unbalanced.downloaded]).toEqual([1, '/latest/download/SHA256SUMS'])
+  const unbalanced = await runAction(world, project.dir, { extraFlags: '"--dry-run' })
+  expect([unbalanced.code, unbalanced.stderr]).toEqual([1, expect.stringContaining('quote')])
   expect([['a', 'b', 'c'].some((file) => existsSync(join(project.dir, file))), await distTagsOf(world)]).toEqual([
     false,
     undefined,
@@ -96,7 +98,24 @@ scenario('flags stay text, a pinned sha finds its release, and what is installed
   expect((await runAction(world, makeTempDir('empty', world.dir), {})).outputs).toStartWith('empty=true\n')
 })
 
-scenario('the Action releases with a newer npm when the job has an old one', async (world) => {
+scenario('the Action runs no binary that it cannot tie to its own ref and server', async (world) => {
+  const project = await readyProject(world)
+  const atBranch = await runAction(world, project.dir, {}, 'main')
+  expect([atBranch.code, atBranch.downloaded]).toEqual([1, undefined])
+  expect(atBranch.stderr).toContain('No stable of dripip was found at "main"')
+
+  const before = world.githubProxy.requests.length
+  const elsewhere = await runAction(world, project.dir, {}, '1.0.0', { env: { DRIPIP_BASE_URL: undefined } })
+  expect([elsewhere.code, world.githubProxy.requests.length]).toEqual([1, before])
+  expect(elsewhere.stderr).toContain('Set DRIPIP_BASE_URL')
+
+  const archive = (bytes: Buffer): Buffer => Buffer.concat([bytes, Buffer.alloc(1)])
+  const changed = await runAction(world, project.dir, {}, '1.0.0', { archive })
+  expect([changed.code, changed.stderr]).toEqual([1, expect.stringContaining('does not match its checksum')])
+  expect(await distTagsOf(world)).toBeUndefined()
+})
+
+scenario("the Action releases with a newer npm when the job's cannot move dist-tags by identity", async (world) => {
   const project = await readyProject(world, { '.gitignore': 'node_modules\n' })
   project.write({ 'node_modules/.keep': '' })
   const cwd = makeTempDir('npm', world.dir)
@@ -105,7 +124,7 @@ scenario('the Action releases with a newer npm when the job has an old one', asy
     'npm.sh': `#!/bin/sh\necho "$1" >> "$HOME/newer-npm"\nPATH=${world.env.PATH} exec npm "$@"\n`,
   })
   await outputOf('npm', ['publish'], { cwd, env: world.env })
-  const old = { ...world, env: { ...world.env, ...npmSaying(world, '10.9.0') } }
+  const old = { ...world, env: { ...world.env, ...npmSaying(world, '11.19.1') } }
   const { code, stderr } = await runAction(old, project.dir, {})
   expect([code, readFileSync(join(world.home, 'newer-npm'), 'utf8')], stderr).toEqual([
     0,
