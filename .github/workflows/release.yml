@@ -26,10 +26,10 @@ jobs:
     permissions:
       contents: read
     steps:
-      - uses: actions/checkout@v6
+      - uses: actions/checkout@d23441a48e516b6c34aea4fa41551a30e30af803 # v6.1.0
         with:
           persist-credentials: false
-      - uses: actions/setup-node@v6
+      - uses: actions/setup-node@249970729cb0ef3589644e2896645e5dc5ba9c38 # v6.5.0
         with:
           node-version: 20
           package-manager-cache: false
@@ -40,7 +40,7 @@ jobs:
       - run: dist/dripip "$KIND" --pack "$RUNNER_TEMP/parcel"
         env:
           DRIPIP_GIT_TOKEN: ${{ github.token }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@b7c566a772e6b6bfb58ed0dc250532a479d7789f # v6.0.0
         with:
           name: parcel
           path: ${{ runner.temp }}/parcel
@@ -60,17 +60,18 @@ jobs:
       id-token: write
       pull-requests: write
     steps:
-      - uses: actions/checkout@v6
+      - uses: actions/checkout@d23441a48e516b6c34aea4fa41551a30e30af803 # v6.1.0
         with:
           persist-credentials: false
-      - uses: actions/setup-node@v6
+      - uses: actions/setup-node@249970729cb0ef3589644e2896645e5dc5ba9c38 # v6.5.0
         with:
           node-version: 24
           package-manager-cache: false
+      - run: npm install --global 'npm@^11.21.0' # Moves dist-tags by trusted publishing
       - run: npm ci --ignore-scripts
       - run: echo "$PWD/node_modules/@oven/bun-linux-x64/bin" >> "$GITHUB_PATH"
       - if: github.event.action != 'closed'
-        uses: actions/download-artifact@v5
+        uses: actions/download-artifact@37930b1c2abaa49bbe596cd826c3c89aef350131 # v7.0.0
         with:
           name: parcel
           path: ${{ runner.temp }}/parcel

@@ -34,7 +34,7 @@ export function init(options: InitOptions): Promise<Init | Exception> {
       await connect(await openCheckout(context, options.package, 'write', withListedPackages)),
     )
     const { repository } = opened
-    const ciService = ciServiceOf(opened.forge?.name, repository.root)
+    const ciService = ciServiceOf(opened.forge, repository.root)
     const workflows = readWorkflows(repository.root, ciService)
     const before = await readPast(opened)
     const migration = await planMigration(opened, before, workflows)

@@ -7,11 +7,14 @@ import type { Manifest } from '../project/manifest.ts'
 import { movesTag } from '../project/settings.ts'
 import type { NextStep } from '../public/upkeep.ts'
 import { secretSteps, trustOn } from './workflow/credentials.ts'
-import { INCLUDE_STEP, INCLUDED_FILE } from './workflow/gitlab-include.ts'
+import { INCLUDE_STEP } from './workflow/gitlab-include.ts'
 import type { WorkflowPlan } from './workflow/workflow.ts'
 
 const MOVING_TAGS =
   'Tell your team that releases move the git tags latest and next, which makes "git pull --tags" fail in an older clone. To do without those tags, remove them from "pointerTags", or set that to []. Otherwise, this updates them:'
+
+const ON_THE_WEBSITE =
+  'After that, turn on "Allow npm dist-tag" for the publisher on npm\'s website, or next stays behind at a stable. A publisher that has not published within 48 hours expires.'
 
 /** Each formatter's command, by its package. */
 const FORMATTERS = {
@@ -53,7 +56,7 @@ export function nextSteps(
   const hasMovingTags = project.packages.some(
     ({ settings }) => movesTag(settings, 'latest') || movesTag(settings, 'next'),
   )
-  const orToken = trusting?.orToken
+  const aboutTrust = `${ON_THE_WEBSITE} ${trusting?.orToken}`
   return [
     ...when(
       project.members.length > 0 && files.some((one) => one.endsWith('package.json')),
@@ -65,9 +68,9 @@ export function nextSteps(
       'Format the changed files, so that your checks accept them.',
       `npx ${formatter} ${files.map(shellWord).join(' ')}`,
     ),
-    ...when(isNewWorkflow && file === INCLUDED_FILE, INCLUDE_STEP.text, INCLUDE_STEP.line),
+    ...when(isNewWorkflow && workflow.needsInclude, INCLUDE_STEP.text, INCLUDE_STEP.line),
     ...(isNewWorkflow ? secretSteps(workflow) : []),
-    ...when(published.length > 0, `Let the workflow publish. ${orToken}`, ...trust(published)),
+    ...when(published.length > 0, `Let the workflow publish. ${aboutTrust}`, ...trust(published)),
     ...when(files.length > 0, 'Commit the changes, as "chore: set up dripip", and push.'),
     ...when(true, 'See what it would release.', `${stable} --dry-run`),
     ...when(
@@ -76,7 +79,7 @@ export function nextSteps(
       'npm login',
       stable,
     ),
-    ...when(unpublished.length > 0, `Then let the workflow publish. ${orToken}`, ...trust(unpublished)),
+    ...when(unpublished.length > 0, `Then let the workflow publish. ${aboutTrust}`, ...trust(unpublished)),
     ...when(files.length > 0 && hasMovingTags, MOVING_TAGS, 'git fetch --tags --force'),
   ]
 }

@@ -1,6 +1,7 @@
 // The workflow that init writes, run as GitHub would run it.
 
 import { expect } from 'bun:test'
+import { refuse } from '../support/faults.ts'
 import {
   adoptWorkflow,
   BUILD_FILES,
@@ -31,6 +32,13 @@ scenario('a push and a manual stable ship the built version, and no script sees 
   expect(pack.log).not.toMatch(new RegExp(`${world.npmToken}|_TOKEN=.|ACTIONS_ID_TOKEN|extraheader`))
   expect(deliver.log).not.toMatch(/^ran /m)
   expect(deliver.log).toContain('postpublish script')
+  expect(deliver.installs).toContain('npm@^11.21.0')
+  expect(deliver.outputs).toMatchObject({
+    released: 'true',
+    staged: 'false',
+    version: '0.1.0-next.1',
+    'dist-tag': 'next',
+  })
   expect(await imported(world, `${world.name}@next`)).toEqual({ version: '0.1.0-next.1' })
 
   expectGreen(await play(BY_HAND), 'pack', 'deliver')
@@ -77,6 +85,14 @@ scenario('either job can run again, and a preview that another run overtook ends
   expectGreen(await play(PUSH, { beforeJob }), 'pack', 'deliver')
   const { versions } = await world.packument()
   expect([Object.keys(versions).length, versions['0.1.0-next.2'].gitHead]).toEqual([2, await project.head()])
+})
+
+scenario('a new package is released on a registry that needs a token to read', async (world) => {
+  world.registry.add({ when: ({ headers }) => !headers.authorization?.includes(world.npmToken), act: refuse(401) })
+  const project = await world.project({ '.gitignore': 'package-lock.json\n' })
+  const play = await adoptWorkflow(world, project, [], { NPM_TOKEN: world.npmToken, NPM_READ_TOKEN: world.npmToken })
+  expectGreen(await play(PUSH), 'pack', 'deliver')
+  expect(await versionsOf(world)).toEqual(['0.1.0-next.1'])
 })
 
 scenario('the workflow of an earlier init is replaced only when a person says so', async (world) => {

@@ -2,6 +2,7 @@
 
 import { expect, test } from 'bun:test'
 import { parse } from 'yaml'
+import { checkOwnJobs } from '../../src/setup/workflow/gitlab-checks.ts'
 import { lastStage } from '../../src/setup/workflow/gitlab-include.ts'
 import { expectGreen, PUSH } from '../support/generated-workflow.ts'
 import { runWorkflow } from '../support/runner/index.ts'
@@ -19,6 +20,7 @@ scenario('on GitLab init writes a pipeline, and says how to keep the tokens from
   const data = await init(world, project, 'GITLAB_HOST')
   expect(data.files).toEqual(['package.json', '.gitlab-ci.yml'])
   expect(said(data)).toContain('GITLAB_TOKEN: masked, not protected, and with the environment scope release/*')
+  expect(said(data)).toContain("Add a bot account's token")
   expect(said(data)).toContain(`npm trust gitlab ${world.name} --file .gitlab-ci.yml --project acme/widget`)
 
   const text = project.read('.gitlab-ci.yml')
@@ -36,7 +38,12 @@ scenario('init leaves a .gitlab-ci.yml alone, and asks for an include until ther
   const data = await init(world, project, 'GITLAB_HOST')
   expect(project.read('.gitlab-ci.yml')).toBe(own)
   expect(project.read('.gitlab/dripip.yml')).toContain('stage: ship\n')
-  for (const words of [include, '--file .gitlab-ci.yml', '.gitlab-ci.yml still has semantic-release'])
+  for (const words of [
+    include,
+    '--file .gitlab-ci.yml',
+    '.gitlab-ci.yml still has semantic-release',
+    'no longer wait for ship',
+  ])
     expect(said(data)).toContain(words)
 
   const edited = `${project.read('.gitlab/dripip.yml')}# Mine\n`
@@ -61,7 +68,7 @@ scenario("GitLab's pipeline follows the project's tools", async (world) => {
     variables: { GIT_SUBMODULE_STRATEGY: 'recursive' },
     script: expect.arrayContaining([
       'git lfs pull',
-      'npm install --global corepack',
+      'npm install --global --force corepack',
       'corepack enable',
       'MY_TOKEN="$NPM_READ_TOKEN" pnpm install',
       'MY_TOKEN="$NPM_READ_TOKEN" pnpm run test',
@@ -74,7 +81,41 @@ test.each([
   ['stages: [a, b, .post]', 'b'],
   ['spec:\n  inputs: {}\n---\nstages: [a]\njob:\n  script: !reference [.x, script]', 'a'],
   ['stages: [', 'deploy'],
-])("beside %j, dripip's stage is %s", (text, stage) => expect(lastStage([text])).toBe(stage))
+])('beside %j, the stage of dripip:start is %s', (text, stage) => expect(lastStage([text])).toBe(stage))
+
+const ANY_PIPELINE = 'workflow: { rules: [{ when: always }] }\n'
+const FOR_MERGE_REQUESTS = '{ rules: [{ if: $CI_PIPELINE_SOURCE == "merge_request_event" }] }'
+
+test.each([
+  ['lint: { script: x }\nunit: { script: x }\nvariables: { A: b }\n.base: {}', 'merges no longer wait for lint'],
+  [`${ANY_PIPELINE}unit: { script: x }`, undefined],
+  [`${ANY_PIPELINE}unit: { except: [tags] }`, 'merges no longer wait for unit.'],
+  [`unit: ${FOR_MERGE_REQUESTS}`, undefined],
+  [`.base: ${FOR_MERGE_REQUESTS}\nunit: { extends: .base }`, undefined],
+  [`.base: &base ${FOR_MERGE_REQUESTS}\nunit: { <<: *base }`, undefined],
+  ['unit: { extends: unit }', 'merges no longer wait for unit.'],
+  ['unit: { rules: [{ if: $CI_COMMIT_BRANCH }] }', 'merges no longer wait for unit.'],
+  ['unit: { rules: [{ changes: [src/*] }] }', undefined],
+  ['unit: { only: [branches] }', 'merges no longer wait for unit.'],
+  ['unit: { only: { refs: [branches, merge_requests] } }', undefined],
+  ['ship: { rules: [{ if: $CI_COMMIT_TAG }, { if: $CI_COMMIT_BRANCH == "main" }] }\nsite: { only: [main] }', undefined],
+  ['include: [{ template: Jobs/SAST.gitlab-ci.yml }]', 'wait for any included job'],
+  ['include: [{ local: .gitlab/dripip.yml }]', undefined],
+  [`${ANY_PIPELINE}smoke: { stage: .post }`, 'a release does not wait for smoke.'],
+])('beside %j, init says: %s', (text, words) => {
+  expect(checkOwnJobs([text]).map(({ summary }) => summary)).toEqual(words ? [expect.stringContaining(words)] : [])
+})
+
+scenario("dripip's jobs wait for every stage, and its own file gives init nothing to say", async (world) => {
+  const project = await world.project({ '.gitlab-ci.yml': `${ANY_PIPELINE}stages: [test]\nunit: { script: x }\n` })
+  await init(world, project, 'GITLAB_HOST')
+  const pipeline = parse(project.read('.gitlab/dripip.yml'), { merge: true })
+  const staged = Object.entries<{ stage?: string }>(pipeline).flatMap(([key, { stage }]) =>
+    stage ? [[key, stage]] : [],
+  )
+  expect(Object.fromEntries(staged)).toEqual({ '.dripip': '.post', 'dripip:start': 'test' })
+  expect(said(await init(world, project, 'GITLAB_HOST'))).not.toMatch(/wait for|still works/)
+})
 
 for (const [name, files, file] of [
   ['Gitea', {}, '.gitea/workflows/release.yml'],
@@ -90,7 +131,7 @@ for (const [name, files, file] of [
     const text = project.read(file)
     const { jobs } = await readWorkflow(text)
     expect((await lintWorkflow(text)).filter((finding) => !OF_GITHUB_ALONE.test(finding))).toEqual([])
-    expect(text).not.toMatch(/id-token|artifact@v[^3]|overwrite|oven-sh/)
+    expect(text).not.toMatch(/id-token|artifact@\w+ # v[^3]|overwrite|oven-sh|npm@/)
     expect(jobs.pack.steps).toContainEqual({ run: 'npm install --global bun@1.3.0' })
     expect(jobs.pack.permissions).toEqual(name === 'Gitea' ? { contents: 'read' } : undefined)
     expect(await init(world, project, 'GITEA_HOST')).toMatchObject({ actions: [], workflow: file })

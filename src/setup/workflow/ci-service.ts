@@ -2,7 +2,8 @@
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { type Dialect, FORGEJO, GITEA, GITHUB } from './templates/actions-dialects.ts'
+import type { Forge } from '../../forge/forge.ts'
+import { type Dialect, ENTERPRISE_SERVER, FORGEJO, GITEA, GITHUB } from './templates/actions-dialects.ts'
 
 export interface CiService {
   name: 'GitHub' | 'GitLab' | 'Gitea' | 'Forgejo'
@@ -29,8 +30,13 @@ const OTHERS: CiService[] = [
   { name: 'Forgejo', folders: ['.forgejo/workflows', '.gitea/workflows', '.github/workflows'], dialect: FORGEJO },
 ]
 
-export function ciServiceOf(forgeName: string | undefined, repositoryRoot: string): CiService {
+/** To the artifact Actions, any other is an Enterprise Server. */
+const GITHUBS_OWN_HOST = /^github\.com$|\.ghe\.com$|\.localhost$/
+
+export function ciServiceOf(forge: Forge | undefined, repositoryRoot: string): CiService {
+  if (forge?.name === 'GitHub' && !GITHUBS_OWN_HOST.test(new URL(forge.links.user).hostname))
+    return { ...GITHUB_ACTIONS, dialect: ENTERPRISE_SERVER }
   // GITEA_HOST names a server of either kind.
-  const name = forgeName === 'Gitea' && existsSync(join(repositoryRoot, '.forgejo')) ? 'Forgejo' : forgeName
+  const name = forge?.name === 'Gitea' && existsSync(join(repositoryRoot, '.forgejo')) ? 'Forgejo' : forge?.name
   return OTHERS.find((service) => service.name === name) ?? GITHUB_ACTIONS
 }

@@ -9,6 +9,8 @@ import type { WorkflowPlan } from './workflow.ts'
 
 const SCOPED = `masked, not protected, and with the environment scope ${TOKEN_SCOPE}, so that the build does not get it`
 
+const NOT_YOURS = "A person's token would open all of their projects to whoever can edit this pipeline."
+
 export function secretSteps({ service: { name, dialect }, needsReadToken }: WorkflowPlan): NextStep[] {
   const step = (applies: boolean, text: string, ...commands: string[]): NextStep[] =>
     applies ? [{ text, commands }] : []
@@ -18,7 +20,10 @@ export function secretSteps({ service: { name, dialect }, needsReadToken }: Work
   if (name === 'GitLab')
     return [
       ...step(needsReadToken, `Add the CI/CD variable NPM_READ_TOKEN, masked and not protected, ${canRead}`),
-      ...step(true, `Add an access token with the scope api as the CI/CD variable GITLAB_TOKEN: ${SCOPED}.`),
+      ...step(
+        true,
+        `Add a bot account's token with the scope api as the CI/CD variable GITLAB_TOKEN: ${SCOPED}. ${NOT_YOURS}`,
+      ),
     ]
   return [
     ...step(
@@ -39,7 +44,8 @@ export function trustOn(
   if (service.name === 'GitHub')
     return {
       command: (name) => trustCommand(name, repository, posix.basename(file)),
-      orToken: 'On a registry without trusted publishing, give the repository an NPM_TOKEN secret instead.',
+      orToken:
+        "Off GitHub's own runners, or on a registry without trusted publishing, give the repository an NPM_TOKEN secret instead.",
     }
   if (service.name !== 'GitLab') return undefined
   return {

@@ -1,6 +1,7 @@
 // Fitting dripip's jobs beside a pipeline that the project already has.
 
 import { parse } from 'yaml'
+import type { JsonObject } from '../../primitives/objects.ts'
 import { objectAt, textsAt } from '../migration/config.ts'
 
 export const GITLAB_FILE = '.gitlab-ci.yml'
@@ -16,22 +17,20 @@ export function isIncluded(pipelines: Iterable<string>): boolean {
   return [...pipelines].some((text) => /^[^#\n]*\.gitlab\/(dripip|\*+)\.yml/m.test(text))
 }
 
-/**
- * So that a release waits for the project's earlier stages. A pipeline with jobs in `.post` alone would never
- * start.
- */
+/** A stage that the project has, for the one job of dripip's that is not in `.post`. */
 export function lastStage(pipelines: Iterable<string>): string {
+  const stagesOf = (text: string): string[] =>
+    textsAt(parsePipeline(text).stages).filter((name) => !['.pre', '.post'].includes(name))
   const stages = [...pipelines].map(stagesOf).find((names) => names.length > 0)
   return stages?.at(-1) ?? 'deploy'
 }
 
-function stagesOf(text: string): string[] {
+export function parsePipeline(text: string): JsonObject {
   try {
     // A `spec` header is a document of its own.
     const body = text.split(/^---\s*$/m).at(-1) ?? ''
-    const { stages } = objectAt(parse(body, { schema: 'failsafe', logLevel: 'error' }))
-    return textsAt(stages).filter((name) => !['.pre', '.post'].includes(name))
+    return objectAt(parse(body, { schema: 'failsafe', logLevel: 'error', merge: true, uniqueKeys: false }))
   } catch {
-    return []
+    return {}
   }
 }

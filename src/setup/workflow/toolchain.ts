@@ -16,11 +16,13 @@ import { OWN_VERSION } from '../../public/own-version.ts'
 import { foldersUpFrom, slashedPath, textOf } from '../../system/files.ts'
 import { stringsOf } from '../../system/json.ts'
 import { runsBuild } from '../build-setting.ts'
+import { devEngineRange, nodeOf, versionsIn } from './engines.ts'
 import { installingGlobally, type WorkflowFacts } from './templates/facts.ts'
 
 /** Up to 0.10 the name belonged to an older program. */
 export const OLDER_DRIPIP = /^[~^=]?0\.(\d|10)\.\d+$/
-const NODE_FILES = ['.nvmrc', '.node-version', '.tool-versions']
+/** Best first. npm 12 changes what an install does. */
+const NPM_MAJORS = ['11', '10', '12']
 /** Later versions of Node come without it. */
 const LAST_NODE_WITH_COREPACK = 24
 
@@ -47,7 +49,7 @@ export function toolsOf(project: Project, repositoryRoot: string): Tools {
   return {
     hasSubmodules: existsSync(join(repositoryRoot, '.gitmodules')),
     usesLfs,
-    node: node && { file: slashedPath(repositoryRoot, node.file), version: node.version },
+    node: node && { ...node, file: slashedPath(repositoryRoot, node.file) },
     nodeMajor,
     manager: managerCommands(root, !node || (nodeMajor ?? Number.POSITIVE_INFINITY) <= LAST_NODE_WITH_COREPACK),
     bun: command === 'bun' ? { version: bunVersionOf(root) } : undefined,
@@ -71,32 +73,23 @@ function buildCommand({ root, members }: Project): string | undefined {
   return `npm run build ${flags.join(' ')}`
 }
 
-function nodeOf({ dir, json }: Manifest, folders: string[]): WorkflowFacts['node'] {
-  const named = folders.flatMap((folder) =>
-    NODE_FILES.map((name) => ({ file: join(folder, name), text: textOf(join(folder, name)) })),
-  )
-  const versions = named.map(({ file, text }) => ({
-    file,
-    version: file.endsWith('.tool-versions') ? text.match(/^node(?:js)?\s+(\S+)/m)?.[1] : text.trim(),
-  }))
-  const found = [...versions, { file: join(dir, 'package.json'), version: stringsOf(json.volta).node }].find(
-    ({ version }) => version,
-  )
-  return found && { file: found.file, version: found.version?.match(/^v?(\d+(\.\d+){0,2})/)?.[1] }
-}
-
 function pinnedVersionOf({ json }: Manifest): string | undefined {
   return String(json.packageManager).match(/^\w+@(\d[\w.-]*)/)?.[1]
 }
 
 function bunVersionOf(root: Manifest): string | undefined {
-  return pinnedVersionOf(root) ?? (textOf(join(root.dir, '.bun-version')).trim() || undefined)
+  return (
+    pinnedVersionOf(root) ??
+    (textOf(join(root.dir, '.bun-version')).trim() || devEngineRange(root, 'packageManager', 'bun'))
+  )
 }
 
 function managerCommands(root: Manifest, hasCorepack: boolean): string[] {
   const { command } = managerOf(root)
   const pinned = pinnedVersionOf(root)
-  if (command === 'npm') return pinned ? [installingGlobally(`npm@${pinned}`)] : []
+  const range = devEngineRange(root, 'packageManager', 'npm')
+  const npm = pinned ?? (range && versionsIn(range, NPM_MAJORS)[0])
+  if (command === 'npm') return npm ? [installingGlobally(`npm@${npm}`)] : []
   if (command === 'bun') return [installingGlobally(`bun@${bunVersionOf(root) ?? 'latest'}`)]
   if (pinned) return [...(hasCorepack ? [] : [installingGlobally('corepack')]), 'corepack enable']
   return [installingGlobally(command === 'pnpm' ? `pnpm@${pnpmVersionOf(root)}` : yarnOf(root))]
@@ -107,11 +100,10 @@ export function pnpmMajorOf(root: Manifest): number {
 }
 
 /** The newest pnpm refuses what an older one installed without a word, so the project's own major is worked out. */
-function pnpmVersionOf({ dir, json }: Manifest): string {
+function pnpmVersionOf(root: Manifest): string {
+  const { dir, json } = root
   const installedBy = textOf(join(dir, 'node_modules/.modules.yaml')).match(/packageManager"?: "?pnpm@(\d+)/)?.[1]
-  const declared =
-    stringsOf(isObject(json.devEngines) ? json.devEngines.packageManager : undefined).version ??
-    stringsOf(json.engines).pnpm
+  const declared = devEngineRange(root, 'packageManager', 'pnpm') ?? stringsOf(json.engines).pnpm
   const lockfile = Number(textOf(join(dir, 'pnpm-lock.yaml')).match(/^lockfileVersion: '?([\d.]+)/m)?.[1] ?? 9)
   // pnpm 10 writes the same lockfile as 9, and is the first to keep settings in its workspace file.
   const hasSettings = /^(?!packages|catalogs?)\w+:/m.test(textOf(join(dir, PNPM_WORKSPACE)))

@@ -8,15 +8,15 @@ import { PLACEHOLDER } from '../../public/own-version.ts'
 import { writeWithFolders } from '../../system/files.ts'
 import type { Action } from '../action.ts'
 import type { CiService } from './ci-service.ts'
+import { findEarlier } from './earlier.ts'
 import { RELEASES_WITH_DRIPIP, type Workflows } from './existing.ts'
+import { checkOwnJobs } from './gitlab-checks.ts'
 import { GITLAB_FILE, INCLUDE_STEP, INCLUDED_FILE, isIncluded, lastStage } from './gitlab-include.ts'
 import { accessOf } from './registry-access.ts'
 import { workflowText } from './templates/actions.ts'
 import { gitLabPipelineText } from './templates/gitlab.ts'
 import { OLDER_DRIPIP, toolsOf } from './toolchain.ts'
 
-/** The workflow of earlier versions, which built and published in one job. */
-const OF_EARLIER_INIT = /^ {2}pull-request:\r?\n[\s\S]*dripip preview-or-pr[\s\S]*^ {2}branch:\r?\n/m
 const OLDEST_NODE = 20
 
 export interface WorkflowPlan {
@@ -26,6 +26,8 @@ export interface WorkflowPlan {
   file: string | undefined
   needsReadToken: boolean
   usesJobToken: boolean
+  /** Whether GitLab's pipeline has yet to name `file`. */
+  needsInclude?: boolean
 }
 
 export async function planWorkflow(
@@ -37,20 +39,22 @@ export async function planWorkflow(
 ): Promise<WorkflowPlan> {
   const { context, project, repository, remote, forge } = services
   const { root } = project
-  const having = (words: RegExp): string | undefined => [...workflows].find(([, text]) => words.test(text))?.[0]
   const remind = (summary: string, fix: string): void => warn(context, problem('setup_incomplete', summary, fix))
   remindOfOlderDripip(services)
 
-  const [earlier, existing] = [having(OF_EARLIER_INIT), having(RELEASES_WITH_DRIPIP)]
+  const earlier = findEarlier(workflows)
+  const existing = [...workflows].find(([, text]) => RELEASES_WITH_DRIPIP.test(text))?.[0]
   const {
     dialect,
     folders: [folder],
   } = service
   const places = dialect ? [`${folder}/release.yml`, `${folder}/dripip.yml`] : [GITLAB_FILE, INCLUDED_FILE]
-  const file = earlier ?? places.find((place) => !workflows.has(place))
+  const file = earlier?.file ?? places.find((place) => !workflows.has(place))
   const none: WorkflowPlan = { service, actions: [], file: existing, needsReadToken: false, usesJobToken: false }
   if (existing === INCLUDED_FILE && !isIncluded(workflows.values()))
     remind(`${GITLAB_FILE} does not include ${existing}, so nothing is released.`, `Add:  ${INCLUDE_STEP.line}`)
+  if (!dialect && (!existing || workflows.get(existing)?.includes('dripip:deliver-mr')))
+    warn(context, ...checkOwnJobs(workflows.values()))
   if (existing && !earlier) return none
   if (remote && !forge) {
     remind(
@@ -93,23 +97,29 @@ export async function planWorkflow(
     folder: root.folder,
     commentsOnIssues: project.packages.some(({ settings }) => settings.releasedComment),
   }
-  const text = dialect ? workflowText(facts, dialect) : gitLabPipelineText(facts, lastStage(workflows.values()))
+  const others = [...workflows].flatMap(([name, text]) => (name === file ? [] : text))
+  const text = dialect ? workflowText(facts, dialect) : gitLabPipelineText(facts, lastStage(others))
   const apply = (): void => writeWithFolders(join(repository.root, file), text)
-  const offer = {
-    question: `${file} gives its tokens to the build. Replace it, and any edits in it, with a workflow that does not?`,
-    ifUnasked: problem(
-      'setup_incomplete',
-      `${file} still works, but gives its tokens to every install script. It is left as it is.`,
-      'For a workflow that does not, run dripip init on a terminal, or delete that file first.',
-    ),
-  }
-  const action = earlier ? { description: `Replace ${file}`, ...offer } : { description: `Write ${file}` }
+  const action = earlier ? offerToReplace(file, earlier.fault) : { description: `Write ${file}` }
   return {
     service,
     actions: [{ ...action, files: [file], apply }],
     file,
     needsReadToken: access.needsReadToken,
     usesJobToken: access.usesJobToken,
+    needsInclude: file === INCLUDED_FILE && !isIncluded(others),
+  }
+}
+
+function offerToReplace(file: string, fault: string): Omit<Action, 'apply'> {
+  return {
+    description: `Replace ${file}`,
+    question: `${file} ${fault}. Replace it, and any edits in it, with a workflow that does not?`,
+    ifUnasked: problem(
+      'setup_incomplete',
+      `${file} still works, but ${fault}. It is left as it is.`,
+      'For a workflow that does not, run dripip init on a terminal, or delete that file first.',
+    ),
   }
 }
 

@@ -19,6 +19,8 @@ export async function provideGlobalInstalls(world: World, machine: Machine, inst
   async function provide(spec: string): Promise<void> {
     if (DRIPIP.test(spec))
       return writeFiles(machine.globalBin, { dripip: `#!/bin/sh\nexec ${quoted(...world.cli)} "$@"\n` }, 0o755)
+    // Only an identity needs it, and the quick tests download nothing.
+    if (spec.startsWith('npm@^') && !world.npm) return
     const bin = join(await installTools(spec), 'node_modules/.bin')
     for (const name of readdirSync(bin)) link(machine.globalBin, name, join(bin, name))
   }

@@ -1,11 +1,12 @@
 // How the Actions of GitHub, Gitea and Forgejo differ.
 
+import { OLDER_ARTIFACTS, OLDER_SET_UP, PINS } from './pins.ts'
+
 export interface Dialect {
   /** The comment on what the workflow cannot guard against, after the words on pull requests. */
   caveats: string
   runner: string
-  /** The major version of each Action. */
-  versions: { checkout: number; node: number; upload: number; download: number }
+  pins: typeof PINS
   /** Whether npm takes a job's identity, and Actions outside the `actions` owner are at hand. */
   isGitHub: boolean
   hasPermissions: boolean
@@ -19,7 +20,7 @@ export interface Dialect {
 export const GITHUB: Dialect = {
   caveats: ", or let npm's trusted publisher only stage.",
   runner: 'ubuntu-latest',
-  versions: { checkout: 6, node: 6, upload: 4, download: 5 },
+  pins: PINS,
   isGitHub: true,
   hasPermissions: true,
   packRights: 'can write nothing',
@@ -27,12 +28,13 @@ export const GITHUB: Dialect = {
   botSuffix: '[bot]',
 }
 
+export const ENTERPRISE_SERVER: Dialect = { ...GITHUB, pins: { ...PINS, ...OLDER_ARTIFACTS } }
+
 export const GITEA: Dialect = {
   caveats: `.
 # Before 1.26 Gitea ignores "permissions" and "concurrency": the job "pack" can then push, and runs can overlap.`,
   runner: 'ubuntu-latest',
-  // From 4 on, the artifact Actions refuse any server but GitHub's. From 5 on, the others need a runner with Node 24.
-  versions: { checkout: 4, node: 4, upload: 3, download: 3 },
+  pins: { ...PINS, ...OLDER_ARTIFACTS, ...OLDER_SET_UP },
   isGitHub: false,
   hasPermissions: true,
   packRights: 'gets no npm token that can publish',

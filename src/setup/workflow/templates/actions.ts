@@ -1,14 +1,27 @@
 // The workflow that `init` writes for the Actions of GitHub, Gitea and Forgejo.
 
 import type { Dialect } from './actions-dialects.ts'
-import { installingDripip, literalParts, quoted, scalar, USUAL_NODE, type WorkflowFacts } from './facts.ts'
+import {
+  GET_NEWER_NPM,
+  installingDripip,
+  literalParts,
+  quoted,
+  scalar,
+  USUAL_NODE,
+  type WorkflowFacts,
+} from './facts.ts'
 
 /** One step, as its YAML lines without the leading dash. */
 type Step = string[]
 
 const VERSION_BRANCHES = ['v?[0-9]+', 'v?[0-9]+.x', 'v?[0-9]+.x.x', 'v?[0-9]+.[0-9]+', 'v?[0-9]+.[0-9]+.x']
 
+const OUTPUTS = ['released', 'staged', 'version', 'dist-tag', 'releases']
+
 const expression = (text: string): string => `\${{ ${text} }}`
+
+const IS_STABLE = "github.event_name != 'pull_request' && github.event_name != 'push'"
+const ENVIRONMENT = `# environment: ${expression(`${IS_STABLE} && 'stable' || ''`)} # Stables wait for its reviewers`
 
 function isOwnPullRequest({ botSuffix }: Dialect): string {
   return `github.event.pull_request.head.repo.full_name == github.repository
@@ -29,8 +42,14 @@ function stepsText(steps: Step[]): string {
   return steps.flatMap((lines) => lines.map((line, index) => `      ${index === 0 ? '- ' : '  '}${line}`)).join('\n')
 }
 
+function nodeInput(node: WorkflowFacts['node']): Record<string, string | number> {
+  if (!node) return { 'node-version': USUAL_NODE }
+  if (!node.isRange) return { 'node-version-file': quoted(node.file) }
+  return { 'node-version': `${quoted(node.version ?? '')} # Keep in step with package.json` }
+}
+
 /** A checkout that keeps no token, and Node with no cache, since a pull request could have filled one. */
-function setUp({ versions }: Dialect, project: Partial<WorkflowFacts> = {}): Step[] {
+function setUp({ pins, isGitHub }: Dialect, project: Partial<WorkflowFacts> = {}): Step[] {
   const { hasSubmodules, usesLfs, node, privateScope } = project
   const forCheckout = {
     'persist-credentials': false,
@@ -38,24 +57,29 @@ function setUp({ versions }: Dialect, project: Partial<WorkflowFacts> = {}): Ste
     ...(usesLfs && { lfs: true }),
   }
   const forNode = {
-    ...(node ? { 'node-version-file': quoted(node.file) } : { 'node-version': USUAL_NODE }),
-    ...(privateScope && { 'registry-url': quoted(privateScope.url), scope: quoted(privateScope.scope) }),
-    // Earlier versions cache only when asked to.
-    ...(versions.node >= 5 && { 'package-manager-cache': false }),
+    ...nodeInput(node),
+    ...(privateScope && {
+      'registry-url': quoted(privateScope.url),
+      scope: privateScope.scope ? quoted(privateScope.scope) : undefined,
+    }),
+    // The older version caches only when asked to.
+    ...(isGitHub && { 'package-manager-cache': false }),
   }
   return [
-    [`uses: actions/checkout@v${versions.checkout}`, ...block('with', forCheckout)],
-    [`uses: actions/setup-node@v${versions.node}`, ...block('with', forNode)],
+    [`uses: ${pins.checkout}`, ...block('with', forCheckout)],
+    [`uses: ${pins.node}`, ...block('with', forNode)],
   ]
 }
 
-function managerSteps({ manager, bun }: WorkflowFacts, { isGitHub }: Dialect): Step[] {
-  if (!bun || !isGitHub) return manager.map((command) => [`run: ${command}`])
-  return [['uses: oven-sh/setup-bun@v2', ...block('with', { 'bun-version': bun.version && quoted(bun.version) })]]
+function managerSteps({ manager, bun }: WorkflowFacts, { isGitHub, pins }: Dialect, env: string[]): Step[] {
+  if (!bun || !isGitHub) return manager.map((command) => [`run: ${scalar(command)}`, ...env])
+  return [
+    [`uses: ${pins.bun}`, ...block('with', { 'bun-version': bun.version && quoted(bun.version), 'no-cache': true })],
+  ]
 }
 
 export function workflowText(facts: WorkflowFacts, dialect: Dialect): string {
-  const { isGitHub, hasPermissions, versions } = dialect
+  const { isGitHub, hasPermissions, pins } = dialect
   const { branches, folder, dripip, usesJobToken, isPrivate, build, test } = facts
   const jobToken = expression('github.token')
   const readToken = usesJobToken ? jobToken : expression('secrets.NPM_READ_TOKEN')
@@ -77,8 +101,17 @@ export function workflowText(facts: WorkflowFacts, dialect: Dialect): string {
     issues: facts.commentsOnIssues || !isGitHub ? 'write' : undefined,
     packages: packages('write'),
   }
-  const getDripip = [`run: ${installingDripip(dripip, '"$DRIPIP"')}`]
-  const parcel = { name: 'parcel', path: `${expression('runner.temp')}/parcel` }
+  const getDripip = [`run: ${installingDripip('"$DRIPIP"')}`]
+  // With no scope, the tools come from that registry too.
+  const forTools = facts.privateScope?.scope === '' ? block('env', reading) : []
+  const setUpToWrite = [
+    ...setUp(dialect),
+    getDripip,
+    ...(isGitHub ? [[`run: ${GET_NEWER_NPM} # Moves dist-tags by trusted publishing`]] : []),
+  ]
+  // The older artifact Actions would mix the files of two attempts.
+  const parcel = { name: `parcel-${expression('github.run_attempt')}`, path: `${expression('runner.temp')}/parcel` }
+  const outputs = Object.fromEntries(OUTPUTS.map((name) => [name, expression(`steps.deliver.outputs.${name}`)]))
   const patterns = [...branches.map(branchFilter), ...VERSION_BRANCHES]
 
   return `# Each pull request and each push becomes installable. "Run workflow" releases a stable.
@@ -110,11 +143,13 @@ jobs:
       github.event_name != 'pull_request' || (github.event.action != 'closed'
       && ${isOwnPullRequest(dialect)})
     ${machine({ contents: 'read', packages: packages('read') })}
+    outputs:
+      parcel: ${parcel.name}
     steps:
 ${stepsText([
   ...setUp(dialect, facts),
-  getDripip,
-  ...managerSteps(facts, dialect),
+  [...getDripip, ...forTools],
+  ...managerSteps(facts, dialect, forTools),
   [`run: ${facts.install}`, ...block('env', reading)],
   ...(build ? [[`run: ${scalar(build)}`, ...block('env', reading)]] : []),
   ...(test ? [[`run: ${test}`, ...block('env', reading)]] : []),
@@ -127,22 +162,19 @@ ${stepsText([
       ...registry,
     }),
   ],
-  [
-    `uses: actions/upload-artifact@v${versions.upload}`,
-    ...block('with', { ...parcel, ...(versions.upload >= 4 && { overwrite: true }) }),
-  ],
+  [`uses: ${pins.upload}`, ...block('with', parcel)],
 ])}
 
   # Can write, and runs none of the project's code.${isGitHub ? ' With trusted publishing, NPM_TOKEN may be unset.' : ''}
   deliver:
-    needs: pack
+    needs: pack${isGitHub ? `\n    ${ENVIRONMENT}` : ''}
     ${machine(delivering)}
+    ${block('outputs', outputs).join('\n    ')}
     steps:
 ${stepsText([
-  ...setUp(dialect),
-  getDripip,
-  [`uses: actions/download-artifact@v${versions.download}`, ...block('with', parcel)],
-  ['run: dripip deliver "$RUNNER_TEMP/parcel" --expect "$KIND"', ...writing],
+  ...setUpToWrite,
+  [`uses: ${pins.download}`, ...block('with', { ...parcel, name: expression('needs.pack.outputs.parcel') })],
+  ['id: deliver', 'run: dripip deliver "$RUNNER_TEMP/parcel" --expect "$KIND"', ...writing],
 ])}
 
   # Deprecates a closed pull request's versions.
@@ -152,6 +184,6 @@ ${stepsText([
       && ${isOwnPullRequest(dialect)}
     ${machine({ contents: 'read', ...identity, packages: packages('write') })}
     steps:
-${stepsText([...setUp(dialect), getDripip, ['run: dripip preview-or-pr', ...writing]])}
+${stepsText([...setUpToWrite, ['run: dripip preview-or-pr', ...writing]])}
 `
 }

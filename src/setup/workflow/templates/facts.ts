@@ -12,8 +12,11 @@ export interface WorkflowFacts {
   dripip: string
   hasSubmodules: boolean
   usesLfs: boolean
-  /** The file that names the project's Node. It has no `version` where it says such as `lts/*`. */
-  node: { file: string; version: string | undefined } | undefined
+  /**
+   * The file that names the project's Node. It has no `version` where it says such as `lts/*`. Where it gives a range,
+   * `version` is our choice in that.
+   */
+  node: { file: string; version: string | undefined; isRange: boolean } | undefined
   /** Commands that put the project's manager on PATH. */
   manager: string[]
   /** The manager, where it is Bun, for which an Action can stand in for those commands. */
@@ -24,7 +27,7 @@ export interface WorkflowFacts {
   test: string | undefined
   /** The variables in which installing needs a token that can read. */
   readTokenVariables: string[]
-  /** Where a private dependency is, when the project's own files hand no token to its registry. */
+  /** Where a private dependency is, when the project's own files hand no token to its registry. It may have no scope. */
   privateScope: { scope: string; url: string } | undefined
   /** Whether the registry hides the project's own packages from those without a token. */
   isPrivate: boolean
@@ -51,12 +54,20 @@ export function scalar(text: string): string {
 }
 
 export function installingGlobally(spec: string): string {
-  return `npm install --global ${shellWord(spec)}`
+  // Node's images have a `yarn` where these put theirs.
+  const force = /^(yarn|@yarnpkg|corepack)/.test(spec) ? ' --force' : ''
+  return `npm install --global${force} ${shellWord(spec)}`
 }
 
-/** `word` is how the shell gets at `dripip`. A source has to build itself. */
-export function installingDripip(dripip: string, word: string): string {
-  return `npm install --global ${/^dripip@\d/.test(dripip) ? '--ignore-scripts' : '--install-links'} ${word}`
+/** No Node comes with an npm that moves a dist-tag by identity. */
+export const GET_NEWER_NPM: string = installingGlobally('npm@^11.21.0')
+
+/**
+ * One line for every source, since people change the source and not the line. `word` is how the shell gets at it.
+ * A git repository has to build itself, and is otherwise linked from a folder that npm then deletes.
+ */
+export function installingDripip(word: string): string {
+  return `npm install --global --install-links --allow-git=all --allow-remote=all ${word}`
 }
 
 /** A branch's glob as the text between its wildcards, since no service reads globs as dripip does. */

@@ -1,7 +1,7 @@
 // The GitLab pipeline that `init` writes. It sets nothing global, so that any other pipeline can include it.
 
 import { shellWord } from '../../../primitives/text.ts'
-import { installingDripip, quoted, scalar, USUAL_NODE, type WorkflowFacts } from './facts.ts'
+import { GET_NEWER_NPM, installingDripip, quoted, scalar, USUAL_NODE, type WorkflowFacts } from './facts.ts'
 import { rulesText, SCHEDULE } from './gitlab-rules.ts'
 
 /** The environments whose jobs get the tokens that can write. */
@@ -10,22 +10,35 @@ export const TOKEN_SCOPE = 'release/*'
 const items = (commands: string[]): string => commands.map((command) => `\n    - ${scalar(command)}`).join('')
 const when = (applies: unknown, ...commands: string[]): string[] => (applies ? commands : [])
 
+/** The runner names the server's authority in a file that neither git nor Node reads. git takes one file for all. */
+const TRUST_SERVER = `| # For a private certificate authority
+      if [ -f "\${CI_SERVER_TLS_CA_FILE:-}" ]; then
+        trusted="$(mktemp)"
+        for file in "$CI_SERVER_TLS_CA_FILE" "\${NODE_EXTRA_CA_CERTS:-}" "\${GIT_SSL_CAINFO:-/etc/ssl/certs/ca-certificates.crt}"; do
+          if [ -f "$file" ]; then cat "$file" && echo; fi
+        done > "$trusted"
+        export GIT_SSL_CAINFO="$trusted" NODE_EXTRA_CA_CERTS="$trusted"
+      fi`
+
+function enterFolder({ folder }: WorkflowFacts): string[] {
+  return when(folder, `cd ${shellWord(`./${folder}`)}`)
+}
+
 function packCommands(facts: WorkflowFacts): string[] {
-  const { folder, privateScope, build, test } = facts
+  const { privateScope, build, test } = facts
   const token = facts.usesJobToken ? 'CI_JOB_TOKEN' : 'NPM_READ_TOKEN'
   // GitLab's own variables are already set.
   const names = facts.readTokenVariables.filter((name) => !name.startsWith('CI_'))
   const reading = (command: string, ...more: string[]): string =>
     [...[...new Set([...names, ...more])].map((name) => `${name}="$${token}"`), command].join(' ')
   const scopeSettings = privateScope && [
-    `${privateScope.scope}:registry=${privateScope.url}`,
+    `${privateScope.scope && `${privateScope.scope}:`}registry=${privateScope.url}`,
     `${privateScope.url.replace(/^\w+:/, '')}:_authToken=\${NODE_AUTH_TOKEN}`,
   ]
   return [
     ...when(facts.usesLfs, 'apt-get update && apt-get install --yes git-lfs && git lfs install', 'git lfs pull'),
-    ...when(scopeSettings, `printf '%s\\n' ${scopeSettings?.map(shellWord).join(' ')} >> ~/.npmrc`),
-    ...when(folder, `cd ${shellWord(`./${folder}`)}`),
     ...facts.manager,
+    ...when(scopeSettings, `printf '%s\\n' ${scopeSettings?.map(shellWord).join(' ')} >> ~/.npmrc`),
     reading(facts.install),
     ...(build ? [reading(build)] : []),
     ...(test ? [reading(test)] : []),
@@ -41,13 +54,21 @@ function registryCommands({ registry }: WorkflowFacts): string[] {
   return registry ? [`export NPM_CONFIG_REGISTRY=${shellWord(registry)}`] : []
 }
 
+const CHECK_OUT = [
+  'cd "$(mktemp -d)"',
+  'git init --quiet && git remote add origin "$CI_REPOSITORY_URL"',
+  'git fetch --quiet --depth 1 origin "$CI_COMMIT_SHA"',
+  'GIT_LFS_SKIP_SMUDGE=1 git checkout --quiet FETCH_HEAD',
+]
+
+function hasIdentity({ registryHost, usesJobToken }: WorkflowFacts): boolean {
+  return !!registryHost && !usesJobToken
+}
+
 function writerCommands(facts: WorkflowFacts): string[] {
-  const { folder, isPrivate, usesJobToken } = facts
+  const { isPrivate, usesJobToken } = facts
   return [
-    'git init --quiet && git remote add origin "$CI_REPOSITORY_URL"',
-    'git fetch --quiet --depth 1 origin "$CI_COMMIT_SHA"',
-    'GIT_LFS_SKIP_SMUDGE=1 git checkout --quiet FETCH_HEAD',
-    ...when(folder, `cd ${shellWord(`./${folder}`)}`),
+    ...when(hasIdentity(facts), GET_NEWER_NPM),
     ...registryCommands(facts),
     ...when(isPrivate, `export NPM_TOKEN="\${NPM_TOKEN:-$${usesJobToken ? 'CI_JOB_TOKEN' : 'NPM_READ_TOKEN'}}"`),
   ]
@@ -58,11 +79,11 @@ function packSettings({ node, hasSubmodules }: WorkflowFacts): string {
   return `image: ${image}${hasSubmodules ? '\n  variables: { GIT_SUBMODULE_STRATEGY: recursive }' : ''}`
 }
 
-function identities({ registryHost, usesJobToken }: WorkflowFacts): string {
-  if (!registryHost || usesJobToken) return ''
+function identities(facts: WorkflowFacts): string {
+  if (!hasIdentity(facts)) return ''
   return `
   id_tokens: # With trusted publishing, NPM_TOKEN may be unset
-    NPM_ID_TOKEN: { aud: ${quoted(`npm:${registryHost}`)} }
+    NPM_ID_TOKEN: { aud: ${quoted(`npm:${facts.registryHost}`)} }
     SIGSTORE_ID_TOKEN: { aud: sigstore }`
 }
 
@@ -74,23 +95,35 @@ export function gitLabPipelineText(facts: WorkflowFacts, stage: string): string 
 # role only to those who may release, or let npm's trusted publisher only stage.
 # GitLab cannot narrow CI_JOB_TOKEN for one job. With it a hostile build can write release pages and this project's
 # GitLab packages, and attach a dotenv report, which sets variables in the job that delivers. Do not let it push.
+# A merge waits only for its merge request's pipeline. A job of yours joins that by its rules, or by "workflow: rules".
 
 ${rulesText(facts.branches)}
 
 .dripip:
-  stage: ${scalar(stage)}
   inherit: { default: [tags], variables: false } # No cache, since a merge request could have filled one
+  stage: .post # After every job of yours
   # Unless this group's process mode is oldest_first, a pipeline may pack before the last one has delivered, in vain.
   resource_group: dripip-$CI_COMMIT_REF_SLUG
   before_script:
     - &name-parcel parcel="$PWD/dripip-parcel"
-    - &get-dripip ${scalar(installingDripip(facts.dripip, shellWord(facts.dripip)))}
+    - &trust-server ${TRUST_SERVER}${items(enterFolder(facts))}
+    - &get-dripip ${scalar(installingDripip(shellWord(facts.dripip)))}
+
+# GitLab makes no pipeline that has jobs in .post alone.
+dripip:start:
+  inherit: { default: [tags], variables: false }
+  stage: ${scalar(stage)}
+  image: node:${USUAL_NODE}
+  variables: { GIT_STRATEGY: none }
+  rules: &rules [*merge-request, *no-other-branch, *push, *by-hand, *schedule]
+  dependencies: []
+  script: ["true"]
 
 # Runs the project's code, and gets neither token.
 dripip:pack:
   extends: .dripip
   ${packSettings(facts)}
-  rules: [*merge-request, *no-other-branch, *push, *by-hand, *schedule]
+  rules: *rules
   dependencies: []
   script:${items([
     `if [ -n "\${NPM_TOKEN:+1}\${GITLAB_TOKEN:+1}" ]; then echo "Scope NPM_TOKEN and GITLAB_TOKEN to ${TOKEN_SCOPE}"; exit 1; fi`,
@@ -105,7 +138,7 @@ dripip:pack:
   variables: { GIT_STRATEGY: none }
   before_script:
     - *name-parcel
-    - cd "$(mktemp -d)"
+    - *trust-server${items([...CHECK_OUT, ...enterFolder(facts)])}
     - *get-dripip${items(writerCommands(facts))}
 
 .dripip-deliver:

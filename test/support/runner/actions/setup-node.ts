@@ -8,7 +8,7 @@ const PLACEHOLDER_TOKEN = 'XXXXX-XXXXX-XXXXX-XXXXX'
 
 /** Installs nothing, and fails where version 6 does. */
 export const setupNode: Action = {
-  inputs: ['node-version', 'node-version-file', 'check-latest', 'package-manager-cache', 'registry-url'],
+  inputs: ['node-version', 'node-version-file', 'check-latest', 'package-manager-cache', 'registry-url', 'scope'],
   play(inputs, { world, machine: { workspace, temp } }, env) {
     const versionFile = !inputs['node-version'] && inputs['node-version-file']
     if (versionFile && !existsSync(resolve(workspace, versionFile)))

@@ -1,0 +1,25 @@
+// The workflows that earlier versions of `init` wrote. Each still works, and `init` offers to replace it.
+
+import type { Workflows } from './existing.ts'
+
+/** Each fault completes "It still works, but …". */
+const EARLIER = [
+  {
+    mark: /^ {2}pull-request:\r?\n[\s\S]*dripip preview-or-pr[\s\S]*^ {2}branch:\r?\n/m,
+    fault: 'gives its tokens to every install script',
+  },
+  {
+    mark: /^# Each pull request and each push becomes installable[\s\S]*^ {6}- run: dripip deliver /m,
+    fault: 'takes its Actions by tags that can move, and under trusted publishing leaves next behind',
+  },
+  {
+    mark: /^# Each merge request and each push becomes installable[\s\S]*^\.dripip:\r?\n {2}stage: /m,
+    fault: 'can publish although a job of your last stage fails',
+  },
+]
+
+export function findEarlier(workflows: Workflows): { file: string; fault: string } | undefined {
+  return EARLIER.flatMap(({ mark, fault }) =>
+    [...workflows].flatMap(([file, text]) => (mark.test(text) ? { file, fault } : [])),
+  )[0]
+}

@@ -1,0 +1,65 @@
+// The workflows that init can write for Actions, with none of the optional parts and with all of them.
+
+import { workflowText } from '../../src/setup/workflow/templates/actions.ts'
+import { ENTERPRISE_SERVER, FORGEJO, GITEA, GITHUB } from '../../src/setup/workflow/templates/actions-dialects.ts'
+import { installingGlobally, type WorkflowFacts } from '../../src/setup/workflow/templates/facts.ts'
+
+const plain: WorkflowFacts = {
+  branches: ['main'],
+  folder: '',
+  dripip: 'dripip@1.0.0',
+  hasSubmodules: false,
+  usesLfs: false,
+  node: undefined,
+  manager: [],
+  bun: undefined,
+  install: 'npm ci',
+  build: undefined,
+  test: undefined,
+  readTokenVariables: [],
+  privateScope: undefined,
+  isPrivate: false,
+  registry: undefined,
+  registryHost: 'registry.example.com',
+  usesJobToken: false,
+  commentsOnIssues: false,
+}
+
+const full: WorkflowFacts = {
+  ...plain,
+  branches: ['main', 'beta/*'],
+  folder: 'my js',
+  hasSubmodules: true,
+  usesLfs: true,
+  node: { file: '.nvmrc', version: '22', isRange: false },
+  manager: [installingGlobally('bun@1.3.0')],
+  bun: { version: '1.3.0' },
+  install: 'bun install --frozen-lockfile',
+  build: 'bun run build',
+  test: 'bun run test',
+  readTokenVariables: ['NODE_AUTH_TOKEN'],
+  privateScope: { scope: '@acme', url: 'https://registry.example.com/' },
+  isPrivate: true,
+  registry: 'https://registry.example.com/',
+  commentsOnIssues: true,
+}
+
+const packages: WorkflowFacts = {
+  ...full,
+  node: { file: 'package.json', version: '22', isRange: true },
+  manager: [installingGlobally('yarn@1')],
+  bun: undefined,
+  privateScope: { scope: '', url: 'https://registry.example.com/' },
+  usesJobToken: true,
+}
+
+/** By names such as `gitea-full`. */
+export function generatedWorkflows(): Record<string, string> {
+  const dialects = Object.entries({ github: GITHUB, enterprise: ENTERPRISE_SERVER, gitea: GITEA, forgejo: FORGEJO })
+  const shapes = Object.entries({ plain, full, packages })
+  return Object.fromEntries(
+    dialects.flatMap(([server, dialect]) =>
+      shapes.map(([shape, facts]) => [`${server}-${shape}`, workflowText(facts, dialect)]),
+    ),
+  )
+}
