@@ -2,9 +2,9 @@
 
 export type ToolName = 'semantic-release' | 'release-please' | 'changesets' | 'Lerna' | 'Nx' | 'release-it' | 'np'
 
-/** The word "publish" after a package manager and its flags, or an Action or a tool that does the same. */
+/** The word "publish" after a package manager and its flags, or an Action, a shared workflow or a tool that does the same. */
 const PUBLISHES =
-  /\b(npm|pnpm|yarn|bun|rush|beachball)\b["', [\]]+((-\S+( +[^\s-]\S*)?|npm|stage|workspaces?|foreach|recursive)["', ]+)*publish(?![\w:-])(?!.*--dry-run)|npm-publish@|\b(clean-publish|auto shipit)\b|^provider: *npm$/m
+  /\b(npm|pnpm|yarn|bun|rush|beachball)\b["', [\]]+((-\S+( +[^\s-]\S*)?|npm|stage|workspaces?|foreach|recursive)["', ]+)*publish(?![\w:-])(?!.*--dry-run)|npm-publish@|\/workflows\/[\w-]*(publish|release)[\w-]*\.ya?ml@|\b(clean-publish|auto shipit)\b|^provider: *npm$/m
 const SCRIPT_FILE = /[\w./-]+\.(?:sh|[cm]?[jt]s)\b/g
 /** A command or an Action that releases. `lerna run` and `changeset status` do not, and may stay. */
 const RELEASES: Record<ToolName, RegExp> = {

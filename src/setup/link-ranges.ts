@@ -32,7 +32,7 @@ export interface Relink {
 }
 
 /** A version that only stands in for the real one, so that a range which names it never meant it. */
-const STAND_IN = /^0\.0\.0($|-)|-(development|semantic|placeholder)/
+export const STAND_IN: RegExp = /^0\.0\.0($|-)|-(development|semantic|placeholder)/
 
 /**
  * The placeholder satisfies the new range under strict semver if the sibling was linked, so every manager links it

@@ -54,12 +54,11 @@ function releasesAboveTags({ pkg, start, formerTag, metadata, recorded }: Eviden
     .filter((one) => one.prerelease.length === 0 && one.compare(floor) > 0 && !tagWith(start.tags, one.version))
 }
 
-/** Checked-in versions that were never released, and that the placeholder is about to replace. */
+/** The checked-in versions of packages that were never released, which the placeholder is about to replace. */
 export function lostVersions(all: readonly Evidence[], missing: readonly MissingTag[]): [Package, string][] {
   return all.flatMap(({ pkg, start, metadata }): [Package, string][] => {
-    const version = parseVersion(checkedInVersion(pkg.json) ?? '')
-    const coming = missing.find(({ evidence }) => evidence[0]?.pkg.product === pkg.product)?.version
-    const isAhead = version && version.compare(coming ?? start.lastStable?.version ?? NO_VERSION) > 0
-    return isAhead && metadata && !metadata.versions.has(version.version) ? [[pkg, version.version]] : []
+    const version = checkedInVersion(pkg.json)
+    const wasReleased = start.lastStable || missing.some(({ evidence }) => evidence[0]?.pkg.product === pkg.product)
+    return version && !wasReleased && metadata && !metadata.versions.has(version) ? [[pkg, version]] : []
   })
 }

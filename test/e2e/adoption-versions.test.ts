@@ -1,7 +1,7 @@
 // The first versions after init, in repositories that other tools have released.
 
 import { expect } from 'bun:test'
-import { listOnRegistry, migrate, obstaclesIn, tag, tagsAfter } from '../support/migration.ts'
+import { followAdvice, listOnRegistry, migrate, obstaclesIn, tag, tagsAfter } from '../support/migration.ts'
 import { codesOf, expectType, land, manifest, scenario } from '../support/scenario.ts'
 import { touching, versionsIn, workspace } from '../support/workspace.ts'
 
@@ -61,13 +61,7 @@ scenario('a pre-release that only the registry lists is warned of, and the foote
   const { releases, warnings } = await dryRun(project, 'stable')
   expect([releases[0].version, codesOf(warnings)]).toEqual(['1.0.1', expect.arrayContaining(['version_goes_back'])])
 
-  await project.git(
-    ...obstacle
-      .match(/ {2}git (commit .*)/)[1]
-      .match(/'.*?'|\S+/g)
-      .map((word) => word.replaceAll("'", '')),
-  )
-  await project.push()
+  await followAdvice(project, obstacle)
   const after = await dryRun(project, 'stable')
   expect([after.releases[0].version, codesOf(after.warnings).includes('version_goes_back')]).toEqual(['2.0.0', false])
 })

@@ -38,6 +38,8 @@ scenario('each habit that dripip does not take over is an obstacle, printed once
     'uses.js': "// Needs left-pad@1.0.0, or version ^1.0.0\nexports.ip = '1.0.0.1'\n",
     '.github/workflows/ship.yml': 'jobs:\n  a:\n    steps:\n      - run: npm publish',
     '.github/workflows/nx.yml': 'jobs:\n  a:\n    steps:\n      - run: npx nx release',
+    '.github/workflows/shared.yml': 'jobs:\n  a:\n    uses: org/ci/.github/workflows/publish.yml@main',
+    '.github/workflows/lint.yml': 'jobs:\n  a:\n    uses: org/ci/.github/workflows/lint.yml@main',
     '.github/workflows/try.yml': 'jobs:\n  a:\n    steps:\n      - run: npm publish --dry-run',
     '.circleci/config.yml': 'jobs:\n  a:\n    steps:\n      - run: ./release.sh',
     'release.sh': 'pnpm -r publish',
@@ -47,7 +49,7 @@ scenario('each habit that dripip does not take over is an obstacle, printed once
     false,
     [
       '.github/workflows/nx.yml still has Nx',
-      '.github/workflows/ship.yml, .circleci/config.yml still have a step that publishes',
+      '.github/workflows/shared.yml, .github/workflows/ship.yml, .circleci/config.yml still have a step that publishes',
       'reads commits by eslint',
       'the "version" script of package.json',
       'is written in about.js:1, where',
@@ -168,7 +170,10 @@ scenario(
     const project = await world.project({ ...workspace(world, members), 'lerna.json': at('4.2.0') })
     await tag(project, 'v4.2.0')
     listOnRegistry(world, { '@/a': ['4.2.0'], '@/alpha': ['4.2.0-alpha'], '@/back': ['4.2.0'] })
-    expect(obstaclesIn(await migrate(project))).toEqual([expect.stringContaining('back, now at 5.0.0-beta.1')])
+    expect(obstaclesIn(await migrate(project))).toEqual([
+      expect.stringContaining('Release-As: 5.0.0'),
+      expect.stringContaining('back, now at 5.0.0-beta.1'),
+    ])
     const left = Object.keys(members).filter((short) => settingsIn(project, `packages/${short}`)?.release === false)
     expect(left).toEqual(['alpha', 'example'])
   },

@@ -23,6 +23,8 @@ export interface Legacy extends Pick<Settings, 'branches' | 'chores' | 'types' |
   readsTypes: boolean
   /** The style of commits that it was told to read. */
   preset?: string | undefined
+  /** The files that ask for more than a patch, and are not released yet. */
+  pendingBumps?: string[]
   /** Whether its settings file is broken, so that all of this is only its defaults. */
   isUnreadable?: boolean | undefined
   /** By name. */

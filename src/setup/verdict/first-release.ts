@@ -16,9 +16,11 @@ import type { Release } from '../../plan/versions/releases.ts'
 import { shellWord } from '../../primitives/text.ts'
 import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
+import type { Project } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Init } from '../../public/upkeep.ts'
 import type { Past } from '../past-releases.ts'
+import { checkCheckedIn } from './checked-in.ts'
 
 export interface FirstRelease {
   releases: Init['data']['firstRelease']
@@ -26,9 +28,10 @@ export interface FirstRelease {
   warnings: Problem[]
 }
 
-/** `tags` are the remote's, with those that init pushes. */
+/** `tags` are the remote's, with those that init pushes. `before` still has the checked-in versions. */
 export async function planFirstRelease(
   services: Services,
+  before: Project,
   past: Past,
   tags: TagCommits,
   trunk: string,
@@ -57,13 +60,18 @@ export async function planFirstRelease(
   const isBlocking = ({ code }: Problem): boolean => code === 'version_goes_back'
   const found = [...trial.checks.flatMap((check) => check.found), ...trial.warnings.filter(isBlocking)]
   const isExplained = ({ details }: Problem): boolean => unreached.some((one) => one.details.name === details.name)
+  const obstacles = [...unreached, ...found.filter((one) => !isExplained(one))]
+  const unexplained = trial.releases.flatMap((release) => {
+    const pkg = before.packages.find(({ name }) => name === release.pkg.name)
+    return pkg && !obstacles.some(({ details }) => details.name === pkg.name) ? checkCheckedIn(pkg, release, past) : []
+  })
   return {
     releases: plan({}).releases.map(({ pkg, version, pkgHistory }) => ({
       name: pkg.name,
       version,
       previousVersion: pkgHistory.lastStable?.version.version ?? null,
     })),
-    obstacles: [...unreached, ...found.filter((one) => !isExplained(one))],
+    obstacles: [...obstacles, ...unexplained],
     warnings: [...trial.warnings, ...preview.warnings.filter(isBlocking)].filter((one) => !isExplained(one)),
   }
 }

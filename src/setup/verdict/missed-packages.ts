@@ -24,12 +24,11 @@ const NOT_FOR_RELEASE = /(^|\/)(node_modules|vendor|_*(tests?|fixtures?|mocks?)_
 export async function findMissedPackages(services: Services, past: Past): Promise<Problem[]> {
   const { project, npm, context } = services
   const { root, packages } = project
-  if (!root.isPrivate) return []
   const isPublishedByDripip = ({ name }: Manifest): boolean =>
     packages.some((pkg) => pkg.name === name && !pkg.isPrivate)
   const isOnRegistry = async (manifest: Manifest): Promise<boolean> => {
-    const { name } = manifest
-    if (!name || isPublishedByDripip(manifest)) return false
+    const { name, ownSettings } = manifest
+    if (!name || ownSettings.release === false || isPublishedByDripip(manifest)) return false
     const read = async (): Promise<RegistryMetadata> =>
       readMetadata(npm, await npm.registryOf({ ...manifest, name: requireName(manifest) }))
     const metadata = await retrying(context, read).catch((error: unknown): undefined => {
@@ -66,7 +65,7 @@ async function readOutsiders({ git, project: { root, members }, repository }: Se
 
 function explainPrivateRoot({ name, file }: Manifest): Problem {
   const summary = `${name} is on the registry, but ${file} is private, so dripip would not publish it.`
-  const fix = `If a build writes the package into a folder, name that folder in ${file}:  "publishConfig": { "directory": "dist" }\n  Otherwise remove "private".`
+  const fix = `If a build writes the package into a folder, name that folder in ${file}:  "publishConfig": { "directory": "dist" }\n  Otherwise remove "private". If it is no longer released, set "release": false under "dripip".`
   return problem('setup_incomplete', summary, fix, { name })
 }
 
@@ -74,6 +73,6 @@ function explainOutsiders(root: Manifest, outsiders: readonly Manifest[], folder
   const named = listSome(outsiders.map(({ name, folder }) => `${name} (${folder})`))
   const summary = `dripip would not release ${named}, though the registry has ${outsiders.length > 1 ? 'them' : 'it'} from this repository.`
   const packages = JSON.stringify([...(root.ownSettings.packages ?? []), ...folders])
-  const fix = `Add this under "dripip" in ${root.file}, then run dripip init again:  "packages": ${packages}\n  To leave one of them out, also set "release": false in its own package.json.`
+  const fix = `Add this under "dripip" in ${root.file}, then run dripip init again:  "packages": ${packages}\n  For one that is no longer released, set "release": false under "dripip" in its own package.json instead.`
   return problem('setup_incomplete', summary, fix, { files: outsiders.map(({ file }) => file) })
 }

@@ -36,6 +36,15 @@ export function checkPresets(legacies: readonly Legacy[]): Problem[] {
   )
 }
 
+export function checkPendingBumps(legacies: readonly Legacy[]): Problem[] {
+  const files = legacies.flatMap(({ pendingBumps = [] }) => pendingBumps)
+  return obstacle(
+    files,
+    `A minor or a major is waiting in ${listSome(files)}, and dripip takes bumps from commits only.`,
+    'Release those with the old tool first. Or delete each in a commit with its bump, such as "feat(<member>): …" or "feat(<member>)!: …".',
+  )
+}
+
 /** Beside members at stable versions, such a member is not meant to become one. */
 export function checkPreReleases(before: Project, after: Project): Problem[] {
   const released = before.packages.filter(({ name }) => after.packages.some((pkg) => pkg.name === name))
@@ -57,7 +66,7 @@ export function checkNewWorkflow({ root, packages }: Project, workflow: string):
   return [
     ...obstacle(
       native.map(({ file }) => file),
-      `${listSome(native.map(({ name }) => name))} has a native build (binding.gyp or napi), and ${workflow} builds on one machine only.`,
+      `${listSome(native.map(({ name }) => name))} ${native.length > 1 ? 'each have' : 'has'} a native build (binding.gyp or napi), and ${workflow} builds on one machine only.`,
       'If you ship binaries for several platforms, collect them before --pack. "Native binaries" in docs/building.md shows how.',
     ),
     ...obstacle(

@@ -13,10 +13,17 @@ import { findConflicts } from '../workflow/conflicts.ts'
 import type { Workflows } from '../workflow/existing.ts'
 import { readPipelines } from '../workflow/publishers.ts'
 import type { WorkflowPlan } from '../workflow/workflow.ts'
+import { checkActionBuild } from './action-build.ts'
 import type { FirstRelease } from './first-release.ts'
 import { planFirstRelease } from './first-release.ts'
 import { findMissedPackages } from './missed-packages.ts'
-import { checkNewWorkflow, checkPreReleases, checkPresets, checkVersionScripts } from './old-habits.ts'
+import {
+  checkNewWorkflow,
+  checkPendingBumps,
+  checkPreReleases,
+  checkPresets,
+  checkVersionScripts,
+} from './old-habits.ts'
 import { findVersionMentions } from './version-mentions.ts'
 
 /** All that init has found, and what it will do. */
@@ -40,11 +47,12 @@ export async function judgeSetup(services: Services, setup: Setup): Promise<Omit
   )
   const after = { ...services, project }
   const named = migration.warnings.flatMap(({ details }) => textsAt(details.files))
-  const [first, pipelines, missed, mentions] = await Promise.all([
-    planFirstRelease(after, past, tags.tagsAfter, trunk),
+  const [first, pipelines, missed, mentions, unbuilt] = await Promise.all([
+    planFirstRelease(after, services.project, past, tags.tagsAfter, trunk),
     readPipelines(services, workflows),
     findMissedPackages(after, past),
     findVersionMentions(services, [...changed, ...named]),
+    checkActionBuild(services),
   ])
   const conflicts = findConflicts(workflows, pipelines, migration.legacies, tags.examples)
   // A tag that is missing upsets the plan in several ways, which its own message covers.
@@ -56,9 +64,11 @@ export async function judgeSetup(services: Services, setup: Setup): Promise<Omit
     ...first.obstacles.filter(isOwnCause),
     ...checkPreReleases(services.project, project),
     ...conflicts.obstacles,
+    ...checkPendingBumps(migration.legacies),
     ...checkPresets(migration.legacies),
     ...checkVersionScripts(project),
     ...mentions,
+    ...unbuilt,
     ...(workflow.file && changed.includes(workflow.file) ? checkNewWorkflow(project, workflow.file) : []),
   ]
   warn(services.context, ...conflicts.warnings, ...first.warnings.filter(isOwnCause))

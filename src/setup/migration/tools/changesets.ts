@@ -1,7 +1,8 @@
 import { readdirSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, posix } from 'node:path'
 import picomatch from 'picomatch'
 import { count } from '../../../primitives/text.ts'
+import { textOf } from '../../../system/files.ts'
 import { configFile, keysInUse, listAt, objectAt, textsAt } from '../config.ts'
 import type { Legacy, PackageLegacy, Source } from '../old-setup.ts'
 
@@ -18,6 +19,8 @@ export async function readChangesets({ project }: Source): Promise<Legacy[]> {
     isIgnored: ignored.includes(name),
   })
   const pending = readdirSync(join(root.dir, '.changeset')).filter((name) => /^(?!readme\.).*\.md$/i.test(name))
+  const raises = (name: string): boolean =>
+    /:\s*["']?(minor|major)["']?\s*$/m.test(textOf(join(root.dir, '.changeset', name)).split('---')[1] ?? '')
   const pre = await configFile(root, ['.changeset/pre.json'])
   return [
     {
@@ -25,6 +28,7 @@ export async function readChangesets({ project }: Source): Promise<Legacy[]> {
       file,
       isUnreadable: config.isUnreadable,
       readsTypes: false,
+      pendingBumps: pending.filter(raises).map((name) => posix.join(root.folder, '.changeset', name)),
       trunks: textsAt(values.baseBranch).map((branch) => branch.replace(/^origin\//, '')),
       groups: listAt(values.fixed).map((group) => matching(names, textsAt(group))),
       packages: Object.fromEntries(names.map((name) => [name, said(name)])),

@@ -1,0 +1,37 @@
+// What the version in package.json shows, in the one run that replaces it.
+
+import { adviseFooter } from '../../plan/checks/higher-versions.ts'
+import { baseOf } from '../../plan/commits/bump.ts'
+import { parsePreRelease, parseVersion } from '../../plan/history/version-tags.ts'
+import type { Release } from '../../plan/versions/releases.ts'
+import { phrase } from '../../problems/phrase.ts'
+import { problem } from '../../problems/problem.ts'
+import type { Package } from '../../project/project.ts'
+import { PLACEHOLDER } from '../../public/own-version.ts'
+import type { Problem } from '../../public/problem.ts'
+import { STAND_IN } from '../link-ranges.ts'
+import type { Past } from '../past-releases.ts'
+
+/** `before` is the package with its checked-in version, and `release` is what a fix would give. */
+export function checkCheckedIn(before: Package, release: Release, past: Past): Problem[] {
+  if (before.json.version === PLACEHOLDER || !release.pkgHistory.lastStable) return []
+  return [...checkNeverPublished(before, release, past), ...checkAhead(before, release)]
+}
+
+/** An Action or an app often has tags and no "private". The registry is new to it, and an upload is for good. */
+function checkNeverPublished({ name, file, isMember }: Package, { pkgHistory }: Release, past: Past): Problem[] {
+  if (isMember || past.metadataByName.get(name)?.versions.size !== 0) return []
+  const summary = `The registry shows no version of ${name}, though ${pkgHistory.lastStable?.name} was released, so dripip would publish it for the first time.`
+  const fix = `If it does not belong there, set "private": true in ${file}. If the registry hides it, log in.\n  If it is to be published from now on, there is nothing to do.`
+  return [problem('setup_incomplete', summary, fix, { name })]
+}
+
+/** Whatever the tags say, trunk then holds the code of a higher version. */
+function checkAhead({ json, file }: Package, { pkg, version }: Release): Problem[] {
+  const written = String(json.version)
+  const checkedIn = parsePreRelease(written) ?? parseVersion(written)
+  if (!checkedIn || STAND_IN.test(written) || baseOf(checkedIn).compare(version) <= 0) return []
+  const summary = phrase`${file} says ${written}, but a fix would release that code as ${version}.`
+  const fix = `If that number means nothing, there is nothing to do. ${adviseFooter(pkg, checkedIn)}`
+  return [problem('setup_incomplete', summary, fix, { name: pkg.name })]
+}

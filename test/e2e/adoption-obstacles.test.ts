@@ -1,0 +1,77 @@
+// Set-ups whose first release would do harm, though no check of its plan fails.
+
+import { expect } from 'bun:test'
+import { followAdvice, listOnRegistry, migrate, obstaclesIn, tag, tagsAfter } from '../support/migration.ts'
+import { expectType, land, manifest, scenario } from '../support/scenario.ts'
+import { touching, workspace } from '../support/workspace.ts'
+
+const obstaclesOf = async (project) => obstaclesIn(await expectType(project, ['init', '-d'], 'init'))
+
+scenario("a stable's tag that was put on the next major's code is named, and the footer works", async (world) => {
+  const project = await world.project(manifest(world, { version: '2.0.0-alpha.3' }))
+  await tag(project, 'v2.0.0-alpha.3')
+  await land(project, 'chore: update')
+  await tag(project, 'v1.5.1')
+  listOnRegistry(world, { [world.name]: ['2.0.0-alpha.3', '1.5.1'] })
+  const obstacles = obstaclesIn(await migrate(project))
+  expect(obstacles).toEqual([expect.stringContaining('says 2.0.0-alpha.3, but a fix would release that code as 1.5.2')])
+  await followAdvice(project, obstacles[0])
+  expect(await tagsAfter(project, 'fix: mend', {})).toEqual(['v2.0.0'])
+})
+
+scenario('a checked-in version that was never released is named only if a fix would stay below it', async (world) => {
+  const project = await world.project(manifest(world, { version: '0.4.0' }))
+  await tag(project, 'v0.4.0')
+  listOnRegistry(world, { [world.name]: ['0.4.0'] })
+  const named = []
+  for (const version of ['0.4.1-dev', '1.0.0-semantically-released', '1.0.0']) {
+    await land(project, 'chore: set the version', manifest(world, { version }))
+    if ((await obstaclesOf(project)).length > 0) named.push(version)
+  }
+  expect(named).toEqual(['1.0.0'])
+})
+
+scenario('a root that was tagged and never published is named, and so is the package below it', async (world) => {
+  const lib = `${world.scope}/lib`
+  const project = await world.project({
+    ...manifest(world, { version: '0.0.0-development' }),
+    'packages/lib/package.json': { name: lib, version: '0.0.0-development' },
+    'old/package.json': { name: `${world.scope}/old`, version: '0.1.0', dripip: { release: false } },
+  })
+  await tag(project, 'v1.0.0')
+  listOnRegistry(world, { '@/lib': ['1.0.0'], '@/old': ['0.1.0'] })
+  expect(obstaclesIn(await migrate(project))).toEqual([
+    expect.stringContaining('"packages": ["packages/lib"]'),
+    expect.stringMatching(/for the first time.*"private": true/s),
+  ])
+
+  const root = { ...JSON.parse(project.read('package.json')), private: true, dripip: { packages: ['packages/lib'] } }
+  await land(project, 'chore: follow init', { 'package.json': root })
+  expect(obstaclesIn(await migrate(project))).toEqual([])
+  await land(project, 'fix: mend', touching('lib'))
+  expect((await expectType(project, ['stable', '-d'], 'dry_run')).releases).toMatchObject([
+    { name: lib, gitTag: 'v1.0.1' },
+  ])
+})
+
+scenario('an Action whose build is not on trunk is named', async (world) => {
+  const project = await world.project({
+    ...manifest(world, { version: '1.0.0', private: true }),
+    'action.yml': 'runs:\n  using: node24\n  main: ./lib/main.js\n  post: clean.js',
+    'clean.js': '',
+  })
+  await tag(project, 'v1.0.0')
+  expect(await obstaclesOf(project)).toEqual([expect.stringContaining('runs lib/main.js, which is not committed')])
+})
+
+scenario('a pending changeset is named if it asks for more than a patch', async (world) => {
+  const changeset = (bump) => `---\n"${world.scope}/a": ${bump}\n---\n\nImportance: major\n`
+  const project = await world.project({
+    ...workspace(world, { a: { version: '1.0.0' } }),
+    '.changeset/config.json': {},
+    '.changeset/big.md': changeset('major'),
+    '.changeset/small.md': changeset('patch'),
+  })
+  listOnRegistry(world, { '@/a': ['1.0.0'] })
+  expect(await obstaclesOf(project)).toEqual([expect.stringContaining('waiting in .changeset/big.md, and')])
+})
