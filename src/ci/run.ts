@@ -40,5 +40,5 @@ export interface CiEnvironment {
   /** The name of the running workflow's file, which a trusted publisher is tied to. */
   workflowFile?: string | undefined
   /** What `npm trust` calls the service, where that is not github. */
-  publisher?: 'gitlab'
+  publisher?: 'gitlab' | 'circleci'
 }

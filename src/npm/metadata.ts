@@ -56,10 +56,11 @@ function isNothingThere(ran: Ran): boolean {
 
 function toMetadata(packument: JsonObject): RegistryMetadata {
   const { time, 'dist-tags': distTags } = packument
-  const entries = manifestsIn(packument).map(([version, { gitHead, deprecated, dist }]) => {
+  const entries = manifestsIn(packument).map(([version, manifest]) => {
+    const { gitHead, deprecated, dist } = manifest
     const commit = typeof gitHead === 'string' && /^[0-9a-f]{40,64}$/.test(gitHead) ? gitHead : undefined
     const deprecation = deprecated ? String(deprecated) : undefined
-    return [version, { gitHead: commit, deprecation, dist: distIn(dist) }] as const
+    return [version, { gitHead: commit, deprecation, dist: distIn(dist), proof: readProof(manifest) }] as const
   })
   const published = new Map(entries)
   const latest = manifestsIn(packument).find(([version]) => version === stringsOf(distTags).latest)?.[1]
@@ -72,6 +73,12 @@ function toMetadata(packument: JsonObject): RegistryMetadata {
     unpublished: new Set(everSeen.filter((version) => /^\d/.test(version) && !published.has(version))),
     distTags: new Map(Object.entries(stringsOf(distTags))),
   }
+}
+
+function readProof({ _npmUser: user, dist }: JsonObject): Proof | undefined {
+  if (isObject(user) && user.approver) return 'approval'
+  if (!isObject(dist) || !isObject(dist.attestations) || !dist.attestations.provenance) return undefined
+  return isObject(user) && user.trustedPublisher ? 'trusted publisher' : 'provenance'
 }
 
 function distIn(dist: unknown): Dist | undefined {
@@ -155,6 +162,10 @@ async function viewPackument(
   return { packument: { ...packument, versions: described }, isBorrowed }
 }
 
+/** What vouches for a version's origin, weakest first, as pnpm ranks it. */
+export const PROOFS = ['provenance', 'trusted publisher', 'approval'] as const
+export type Proof = (typeof PROOFS)[number]
+
 /** Where a version's tarball is, and its hash in hex. */
 export interface Dist {
   url: string
@@ -167,7 +178,12 @@ export interface RegistryMetadata {
   /** Each version, with the commit that it says it came from, and its message if it is deprecated. */
   versions: ReadonlyMap<
     string,
-    { gitHead: string | undefined; deprecation?: string | undefined; dist?: Dist | undefined }
+    {
+      gitHead: string | undefined
+      deprecation?: string | undefined
+      dist?: Dist | undefined
+      proof?: Proof | undefined
+    }
   >
   /** Versions that were published once, and so can never be used again. */
   unpublished: ReadonlySet<string>

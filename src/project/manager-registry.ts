@@ -38,7 +38,11 @@ export async function readManagerRegistries(
   env: Env,
 ): Promise<(name: string) => ManagerRegistry | undefined> {
   const configs = await Promise.all(
-    Object.entries(PLACES).map(async ([file, keysFor]) => ({ file, keysFor, config: await readConfig(dir, file) })),
+    Object.entries(PLACES).map(async ([file, keysFor]) => ({
+      file,
+      keysFor,
+      config: keyByScope(await readConfig(dir, file)),
+    })),
   )
   return (name) => {
     const found = configs.flatMap(({ file, keysFor, config }) =>
@@ -50,6 +54,17 @@ export async function readManagerRegistries(
     // Yarn's own host only passes npm's default on.
     return found[0] && !/\byarnpkg\b/.test(found[0].url) ? found[0] : undefined
   }
+}
+
+/** Since pnpm 11.23, `registries` may be keyed by address, with the scopes under each. `@` is the default. */
+function keyByScope(config: JsonObject): JsonObject {
+  if (!isObject(config.registries)) return config
+  const routes = Object.entries(config.registries).flatMap(([key, value]): [string, unknown][] =>
+    isObject(value) && Array.isArray(value.scopes)
+      ? value.scopes.map((scope) => [scope === '@' ? 'default' : String(scope), key])
+      : [[key, value]],
+  )
+  return { ...config, registries: Object.fromEntries(routes) }
 }
 
 function addressAt(config: JsonObject, keys: string[], env: Env): string | undefined {

@@ -15,7 +15,8 @@ export const CODES = {
     must_be_on_trunk: 'The branch is not trunk, a version branch or a channel branch.',
     branch_not_synced_with_remote: 'HEAD is not on the remote branch, or is behind it and may get no stable.',
     working_tree_dirty: 'Tracked files other than lockfiles have changes. In pr this is a warning.',
-    npm_auth_not_setup: 'A step needs npm credentials, and there are none that can work. It can also be a warning.',
+    npm_auth_not_setup:
+      'A step needs npm credentials, and there are none that can work. For credentials that prove less than earlier ones this is a warning.',
     github_auth_not_setup: 'A step needs a token for GitHub or another forge, and there is no valid one.',
     pr_release_without_open_pr: 'No open pull request was found.',
     registry_ahead_of_tags: "The registry's latest is above the last stable and has no tag.",

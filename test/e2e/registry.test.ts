@@ -38,9 +38,7 @@ onNpm(
         }),
       ),
     )
-    // Five attempts are not enough for all five faults, so a second run finishes.
     writeFileSync(env.SIGSTORE_FAULT, '')
-    await expectType(project, PREVIEW, 'registry_failed', env)
     await expectType(project, PREVIEW, 'did_publish', env)
     expect([rules.map(({ hits }) => hits), [...world.npm.state.signed]]).toEqual([
       [1, 1, 1, 1],

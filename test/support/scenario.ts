@@ -67,10 +67,10 @@ export function pageAt(world: World, tag: string) {
   return world.github.state.releases.find(({ tag_name }) => tag_name === tag)
 }
 
-/** Every request that could have changed something. A fetch is a POST too, and is left out. */
+/** Every request that could have changed something. A fetch and an identity's exchange are POSTs too, and are left out. */
 export function writesIn(world: World): string[] {
   const requests = [...world.registry.requests, ...world.githubProxy.requests]
   return requests
-    .filter(({ method, path }) => method !== 'GET' && !path.endsWith('git-upload-pack'))
+    .filter(({ method, path }) => method !== 'GET' && !/git-upload-pack$|\/oidc\/token\//.test(path))
     .map(({ method, path }) => `${method} ${path}`)
 }

@@ -8,6 +8,7 @@ export function fromCircle(env: Env): CiEnvironment | undefined {
   const number = numberIn(env.CIRCLE_PR_NUMBER || env.CIRCLE_PULL_REQUEST?.match(/\/(\d+)\/?$/)?.[1])
   return {
     branch: env.CIRCLE_BRANCH,
+    publisher: 'circleci',
     pullRequest: number ? { number, isOutside: Boolean(env.CIRCLE_PR_NUMBER) } : undefined,
   }
 }

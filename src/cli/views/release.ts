@@ -1,4 +1,5 @@
 import type { ReleaseDocument, ReleaseItem, StepStatus, TarballSize } from '../../index.ts'
+import { installCommand } from '../../npm/install-command.ts'
 import { GROUP_LEADERS, type Reason } from '../../plan/versions/reasons.ts'
 import { count, listSome, shellWord } from '../../primitives/text.ts'
 import type { AnyOptions } from '../../public/option-table.ts'
@@ -70,7 +71,7 @@ function showDestinations(releases: readonly ReleaseItem[]): string[] {
 }
 
 export function showPublished(releases: readonly ReleaseItem[], paint: Paint): string {
-  const installable = releases.filter(isOnNpm).map(({ name, version }) => `${name}@${version}`)
+  const installable = releases.filter(isOnNpm)
   const urls = [...new Set(releases.flatMap(({ url }) => url ?? []))]
   const link = urls.length > 1 ? urls[0]?.replace(/\/tag\/.*/, '') : urls[0]
   return paragraphs(
@@ -78,7 +79,7 @@ export function showPublished(releases: readonly ReleaseItem[], paint: Paint): s
     releases.length > 1 ? showVersions(releases, paint) : [],
     [
       ...(installable.length > 0
-        ? [`  npm install ${installable.length > 3 ? installable.at(-1) : installable.join(' ')}`]
+        ? [`  ${installCommand(installable.length > 3 ? installable.slice(-1) : installable)}`]
         : []),
       ...(link ? [`  ${paint.cyan(link)}`] : []),
     ],

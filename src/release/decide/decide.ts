@@ -25,6 +25,7 @@ import { checkProvenance } from './provenance.ts'
 import { warnOfSiblingsElsewhere } from './sibling-registries.ts'
 import { survey } from './survey.ts'
 import { checkBuilds, checkCredentials, checkTools } from './tools-and-credentials.ts'
+import { warnOfWeakerProof } from './weaker-proof.ts'
 
 const NOTHING: Decision = { run: undefined, releases: [], jobs: [], checks: [], stops: [], warnings: [] }
 
@@ -39,7 +40,8 @@ export async function decide(services: Services, request: ReleaseRequest): Promi
     if (assumed.size > 0) decision = await decideByPlan(services, request, assumed)
     decision = await adoptParcel(services, request.parcel, decision)
   }
-  return { ...decision, checks: [...decision.checks, ...(await checkProvenance(decision))] }
+  const [checks, warnings] = await Promise.all([checkProvenance(decision), warnOfWeakerProof(decision)])
+  return { ...decision, checks: [...decision.checks, ...checks], warnings: [...decision.warnings, ...warnings] }
 }
 
 /** A merge queue's run and a closed pull request's need no plan. */

@@ -11,6 +11,7 @@ import type { Problem } from '../../public/problem.ts'
 import { findExecutable } from '../../system/executable.ts'
 import { hasStatus, type Job } from '../job.ts'
 import type { Run } from '../run.ts'
+import { checkPublishers } from './publishers.ts'
 import { hasDistTagsToMove } from './survey.ts'
 
 /** Whether the programs that the remaining steps start are installed. */
@@ -82,7 +83,9 @@ async function lackOfNpmCredentials(run: Run, jobs: readonly Job[]): Promise<Pro
     const summary = `npm ${await npm.version()} is too old for trusted publishing, which needs ${NPM_FOR.trustedPublishing}, and there is no token.`
     return lack(summary, UPGRADE_NPM)
   }
-  return unreadablePackages(run, tokenless)
+  const unreadable = unreadablePackages(run, tokenless)
+  const uploads = tokenless.filter((job) => hasStatus(job, 'publish', 'pending'))
+  return unreadable.length > 0 ? unreadable : checkPublishers(run, uploads)
 }
 
 /** An identity cannot read, so a private package looks just like one that was never published. */

@@ -175,7 +175,7 @@ export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> 
       }
     }
     if (path.startsWith('/-/npm/v1/oidc/token/exchange/'))
-      return state.publisher
+      return state.publisher && !state.untrusted.has(path.replace(/.*?\/package\//, ''))
         ? { status: 201, body: { token: exchanged } }
         : refusal(404, 'OIDC token exchange error - package not found')
     const [, asked, version] = path.match(/^\/-\/package\/(.+)\/version\/([^/]+)\/status$/) ?? []

@@ -25,6 +25,8 @@ export interface State {
   token: Permission[]
   /** What the workflow's trusted publisher may do. Without one, an identity is refused. */
   publisher?: Permission[]
+  /** The packages that lack that publisher. */
+  untrusted: Set<string>
   /** Approving and rejecting always need this one-time password. Direct uploads do too under `needsOtp`. */
   otp: string
   needsOtp: boolean
@@ -50,6 +52,7 @@ export interface State {
 export function initialState(): State {
   return {
     token: ['publish', 'stage', 'dist-tag'],
+    untrusted: new Set(),
     otp: '123456',
     needsOtp: false,
     isPrivate: false,

@@ -1,4 +1,5 @@
 import type { Comment, Forge } from '../../../forge/forge.ts'
+import { installCommand } from '../../../npm/install-command.ts'
 import { isOvertaken } from '../../../plan/versions/pointers.ts'
 import { prDistTag, prVersionsIn } from '../../../plan/versions/pr-version.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
@@ -6,7 +7,7 @@ import { shortSha } from '../../../primitives/text.ts'
 import type { Job } from '../../job.ts'
 
 const MARKER = '<!-- dripip:pull-request -->'
-const INSTALL = /^npm install (\S+)@(\S+?)\r?$/gm
+const INSTALL = /^npm install (\S+)@(\S+)( --save-exact)?\r?$/gm
 /** Keeps the comment under a forge's limit of 65,536 characters, whatever the names. */
 const MOST_PACKAGES = 200
 
@@ -49,11 +50,11 @@ export async function postComment(forge: Forge, number: number, jobs: readonly J
   const sha = shortSha(releases[0]?.commit ?? '')
   const sameCommit = [...shown].filter(([, version]) => version.endsWith(sha))
   const versions = new Map([...sameCommit, ...releases.map(({ pkg, version }) => [pkg.name, version] as const)])
-  const commands = [...versions].slice(0, MOST_PACKAGES).map(([name, version]) => `npm install ${name}@${version}`)
+  const commands = [...versions].slice(0, MOST_PACKAGES).map(([name, version]) => installCommand([{ name, version }]))
   const body = [
     `${MARKER}\nThis ${forge.pullRequests.noun} can be installed, as of ${sha}:`,
     ['```sh', ...commands, '```'].join('\n'),
-    `The dist-tag \`${prDistTag(number)}\` follows its newest build.`,
+    `The dist-tag \`${prDistTag(number)}\` follows its newest build. pnpm and Yarn avoid versions under a day old, so give them the exact version: by the dist-tag, pnpm may pick another build.`,
   ].join('\n\n')
   return comment?.body === body ? comment.url : forge.pullRequests.writeComment(number, body, comment)
 }

@@ -1,0 +1,66 @@
+// A missing trusted publisher would otherwise show at that package's upload, when its siblings are out already.
+
+import { retrying } from '../../context/retry.ts'
+import { type Exchange, exchangeIdentity, fetchIdentity } from '../../npm/identity.ts'
+import type { Npm, Registry } from '../../npm/npm.ts'
+import { trustCommand } from '../../npm/trust-command.ts'
+import { cached } from '../../primitives/tasks.ts'
+import { listSome, truncate } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
+import type { Problem } from '../../public/problem.ts'
+import type { Job } from '../job.ts'
+import type { Run } from '../run.ts'
+
+type Exchanged = Exchange & { job: Job; hasIdentity: boolean }
+
+/** Exchanges the run's identity for each of these packages, as npm will. */
+export async function tryPublishers(npm: Npm, jobs: readonly Job[]): Promise<Exchanged[]> {
+  const identities = new Map<string, Promise<string | undefined>>()
+  const exchange = async (job: Job, registry: Registry): Promise<Exchanged> => {
+    const identity = await cached(identities, registry.url, () =>
+      retrying(npm.context, () => fetchIdentity(npm, registry)),
+    )
+    if (!identity) return { job, hasIdentity: false }
+    return { job, hasIdentity: true, ...(await retrying(npm.context, () => exchangeIdentity(npm, registry, identity))) }
+  }
+  return Promise.all(jobs.flatMap((job) => (job.registry ? exchange(job, job.registry) : [])))
+}
+
+/** For uploads that have no token to fall back on. */
+export async function checkPublishers({ services: { npm, ci } }: Run, jobs: readonly Job[]): Promise<Problem[]> {
+  const tried = await tryPublishers(npm, jobs)
+  const lack = (found: Exchanged[], explain: (list: string, names: string[]) => [string, string]): Problem[] => {
+    const names = found.map(({ job }) => job.release.pkg.name)
+    return names.length > 0 ? [problem('npm_auth_not_setup', ...explain(listSome(names), names), { names })] : []
+  }
+  const commands = (names: string[]): string =>
+    names.map((name) => `\n  ${trustCommand(name, ci.repository?.path, ci.workflowFile, ci.publisher)}`).join('')
+  const unmatched = tried.filter(({ refusal }) => refusal?.status === 404)
+  const isNew = ({ job }: Exchanged): boolean => job.metadata?.versions.size === 0
+  const refused = tried.filter(({ refusal }) => refusal && refusal.status !== 404)
+  const { status, message = '' } = refused[0]?.refusal ?? {}
+  return [
+    ...lack(
+      tried.filter(({ hasIdentity }) => !hasIdentity && !npm.needsOwnClient),
+      () => [
+        'CI refused to give this job an identity, and npm has no token.',
+        'Give the job "id-token: write", or set NPM_TOKEN.',
+      ],
+    ),
+    ...lack(
+      unmatched.filter((one) => !isNew(one)),
+      (list, names) => [
+        `No trusted publisher of ${list} matches this job, and npm has no token.`,
+        `A publisher expires unless it is used within 48 hours. Add one:${commands(names)}`,
+      ],
+    ),
+    ...lack(unmatched.filter(isNew), (list, names) => [
+      `The registry does not have ${list} yet, so there is no trusted publisher, and npm has no token.`,
+      `Release the first version from your terminal, or with NPM_TOKEN. Then add a publisher:${commands(names)}`,
+    ]),
+    ...lack(refused, (list) => [
+      `The registry refused this job's identity for ${list}: ${truncate(`${status} ${message}`.trim(), 200)}.`,
+      'npm takes identities only from the hosted runners of GitHub, gitlab.com and CircleCI. Elsewhere, set NPM_TOKEN.',
+    ]),
+  ]
+}
