@@ -1,14 +1,16 @@
 // A released init writes a workflow, which then runs the new build.
 
-import { beforeAll, expect } from 'bun:test'
+import { beforeAll, describe, expect } from 'bun:test'
 import type { Files } from '../support/files.ts'
 import { BUILD_FILES, BUILT, BY_HAND, expectGreen, PUSH, WORKFLOW } from '../support/generated-workflow.ts'
+import { RSYNC, runPipeline } from '../support/gitlab-runner.ts'
 import { runWorkflow } from '../support/runner/index.ts'
 import { distTagsOf, expectType, land, manifest, versionsOf } from '../support/scenario.ts'
+import { onTerminal } from '../support/terminal.ts'
 import { buildReleased, FIRST, WITHOUT_RECORDS } from '../support/upgrade/released.ts'
 import { upgrading } from '../support/upgrade/worlds.ts'
 import { imported } from '../support/workspace.ts'
-import type { World } from '../support/world.ts'
+import type { Checkout, World } from '../support/world.ts'
 
 beforeAll(buildReleased)
 
@@ -69,3 +71,48 @@ upgrading(
   },
   { from: [FIRST] },
 )
+
+/** init leaves the file until a person says so, and has nothing to offer after that. */
+async function expectOffer(world: World, project: Checkout, file: string): Promise<void> {
+  const text = project.read(file)
+  const said = async (): Promise<string> =>
+    JSON.stringify((await expectType(project, ['init', '--yes'], 'init')).warnings)
+  expect([await said(), project.read(file)]).toEqual([expect.stringContaining(`${file} still works`), text])
+  const dialogue = [
+    ['Replace it', 'y'],
+    ['Go ahead?', '\r'],
+  ]
+  const { code, screen } = await onTerminal(world, project, ['init'], dialogue)
+  expect([code, project.read(file)], screen).toEqual([0, expect.stringContaining('--allow-git')])
+  expect(await said()).not.toContain('still works')
+  await land(project, 'fix: replace the workflow')
+}
+
+upgrading(
+  'init offers to replace that workflow, and the new one goes on from its preview',
+  async (world, upgrade, commit) => {
+    const { project } = await withOldWorkflow(world, commit, BUILD_FILES)
+    upgrade()
+    await expectOffer(world, project, WORKFLOW)
+    const secrets = { NPM_TOKEN: world.npmToken }
+    expectGreen(await runWorkflow(world, project.read(WORKFLOW), PUSH, { secrets }), 'pack', 'deliver')
+    expect(await imported(world, `${world.name}@next`)).toEqual({ version: '0.1.0-next.2' })
+  },
+)
+
+describe.skipIf(!RSYNC)('on GitLab', () => {
+  upgrading(
+    'the pipeline that init wrote releases with the new build, and so does the one that replaces it',
+    async (world, upgrade) => {
+      const project = await world.project({ '.gitignore': 'package-lock.json\n' })
+      await expectType(project, ['init', '--yes'], 'init')
+      await land(project, 'feat: release with dripip')
+      upgrade()
+      const old = await runPipeline(world)
+      await expectOffer(world, project, '.gitlab-ci.yml')
+      const replaced = await runPipeline(world)
+      expect(await versionsOf(world), old.log + replaced.log).toEqual(['0.1.0-next.1', '0.1.0-next.2'])
+    },
+    { from: [WITHOUT_RECORDS], forge: 'gitlab' },
+  )
+})

@@ -1,12 +1,13 @@
-// Runs a GitLab pipeline with gitlab-ci-local, which first holds it to GitLab's schema. It needs rsync.
+// Runs a GitLab pipeline with gitlab-ci-local, which first holds it to GitLab's schema. It calls a server only for
+// an include from elsewhere, which no test has.
 
 import { join } from 'node:path'
 import { writeFiles } from './files.ts'
 import type { GitLabStandIn } from './gitlab/index.ts'
 import { run } from './run.ts'
 import { provideGlobalInstalls } from './runner/global-installs.ts'
-import { createMachine } from './runner/machine.ts'
-import { installTools } from './tools.ts'
+import { createMachine, link } from './runner/machine.ts'
+import { findProgram, installTools } from './tools.ts'
 import type { World } from './world.ts'
 
 export interface PipelineOptions {
@@ -15,12 +16,19 @@ export interface PipelineOptions {
   /** The environment scope of NPM_TOKEN and GITLAB_TOKEN. */
   scope?: string
   args?: string[]
+  /** Where the jobs reach GitLab. */
+  serverUrl?: string
+  /** Puts a `yarn` where Node's image has one, and lets the real npm install `yarn@1` over it. */
+  hasYarn?: boolean
 }
+
+/** The shell executor copies the checkout with it. */
+export const RSYNC = findProgram('rsync')
 
 const FLAGS = ['--force-shell-executor', '--shell-isolation', '--no-artifacts-to-source', '--no-color']
 
 export async function runPipeline(world: World, options: PipelineOptions = {}) {
-  const { variables = {}, scope = 'release/*', args = [] } = options
+  const { variables = {}, scope = 'release/*', args = [], serverUrl = world.forgeProxy.url, hasYarn } = options
   const tool = join(await installTools('gitlab-ci-local@4.75.1'), 'node_modules/gitlab-ci-local/dist/index.js')
   const checkout = await world.clone()
   if (variables.CI_MERGE_REQUEST_IID) {
@@ -29,16 +37,18 @@ export async function runPipeline(world: World, options: PipelineOptions = {}) {
   }
   const machine = createMachine(world)
   const installs: string[] = []
-  const installer = await provideGlobalInstalls(world, machine, installs)
+  const installer = await provideGlobalInstalls(world, machine, installs, hasYarn ? ['yarn@1'] : [])
+  if (hasYarn) link(machine.globalBin, 'yarn', '/bin/false')
+  link(machine.tools, 'rsync', RSYNC ?? 'rsync')
 
-  const remote = new URL(await checkout.git('remote', 'get-url', 'origin'))
+  const remote = new URL(`${serverUrl}/${world.forge.path}.git`)
   const { CI_JOB_TOKEN = '' } = (world.forge as GitLabStandIn).jobEnv(world.forgeProxy.url)
   Object.assign(remote, { username: 'gitlab-ci-token', password: CI_JOB_TOKEN })
   await checkout.git('remote', 'set-url', 'origin', remote.href)
   const predefined = {
     GITLAB_CI: 'true',
     CI_REPOSITORY_URL: remote.href,
-    CI_API_V4_URL: `${world.forgeProxy.url}/api/v4`,
+    CI_API_V4_URL: `${serverUrl}/api/v4`,
     CI_JOB_TOKEN,
     ...variables,
   }

@@ -1,7 +1,7 @@
 // Programs that only the slow tests and the benchmark need, so that `npm install` does not fetch them.
 
 import { existsSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { delimiter, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { writeFiles } from './files.ts'
 import { outputOf } from './run.ts'
@@ -24,6 +24,17 @@ export function installTools(...specs: string[]): Promise<string> {
   }
   if (!installs.has(cwd)) installs.set(cwd, install())
   return installs.get(cwd) as Promise<string>
+}
+
+/** A program that npm does not have, from PATH. Without it, this says how to get it, and its tests are skipped. */
+export function findProgram(name: 'act' | 'actionlint' | 'zizmor' | 'rsync'): string | undefined {
+  const path = (process.env.PATH ?? '')
+    .split(delimiter)
+    .map((folder) => resolve(folder, name))
+    .find(existsSync)
+  const how = `micromamba create -p DIR -c conda-forge ${name}, and put DIR/bin on PATH`
+  if (!path) console.warn(`The tests that need ${name} are skipped. To get it, run ${how}.`)
+  return path
 }
 
 /** Puts a program on the world's PATH, in place of any of that name. */

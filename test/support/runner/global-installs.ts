@@ -14,8 +14,16 @@ const DRIPIP = /^dripip(@|$)|^(?!@)(?=.*dripip).*([:/]|\.tgz$)/
 const quoted = (...words: string[]): string => words.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(' ')
 const failWith = (message: string): string => `echo ${quoted(message)} >&2; exit 1`
 
-/** Takes over `npm install --global` and `corepack` on the machine, and adds each spec to `installs`. */
-export async function provideGlobalInstalls(world: World, machine: Machine, installs: string[]): Promise<Server> {
+/**
+ * Takes over `npm install --global` and `corepack` on the machine, and adds each spec to `installs`. Those in
+ * `leftToNpm` are really installed, from the world's registry.
+ */
+export async function provideGlobalInstalls(
+  world: World,
+  machine: Machine,
+  installs: string[],
+  leftToNpm: string[] = [],
+): Promise<Server> {
   async function provide(spec: string): Promise<void> {
     if (DRIPIP.test(spec))
       return writeFiles(machine.globalBin, { dripip: `#!/bin/sh\nexec ${quoted(...world.cli)} "$@"\n` }, 0o755)
@@ -30,7 +38,7 @@ export async function provideGlobalInstalls(world: World, machine: Machine, inst
     const [verb = '', ...specs] = args.filter((arg) => !arg.startsWith('-'))
     if (!['install', 'i', 'add'].includes(verb)) return ''
     installs.push(...specs)
-    const served = specs.filter((spec) => MANAGER.test(spec) || DRIPIP.test(spec))
+    const served = specs.filter((spec) => !leftToNpm.includes(spec) && (MANAGER.test(spec) || DRIPIP.test(spec)))
     for (const spec of served) await provide(spec)
     if (served.length > 0 && served.length === specs.length) return 'exit 0'
     return `set -- ${quoted(...args.filter((arg) => !served.includes(arg)))}`

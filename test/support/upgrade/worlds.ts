@@ -29,7 +29,11 @@ export async function onReleased<Result>(commit: string, body: Body<Result>, opt
 }
 
 /** One test for each released commit, or for each that `from` names. */
-export function upgrading(name: string, body: Body<void>, { from = RELEASED, playsNpm = false } = {}): void {
+export function upgrading(
+  name: string,
+  body: Body<void>,
+  { from = RELEASED, ...options }: WorldOptions & { from?: string[] } = {},
+): void {
   for (const commit of from)
-    test.concurrent(`from ${commit.slice(0, 7)}: ${name}`, () => onReleased(commit, body, { playsNpm }))
+    test.concurrent(`from ${commit.slice(0, 7)}: ${name}`, () => onReleased(commit, body, options))
 }
