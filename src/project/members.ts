@@ -40,6 +40,11 @@ export async function sortMembers(
   }
   const released: Manifest[] = []
   for (const manifest of [root, ...direct, ...nested]) if (await isReleased(manifest)) released.push(manifest)
+  // Beside nothing but a website or examples, the root is what the plain tags were for, even if it is private.
+  if (released.length === 0 && root.name && root.json.version && root.ownSettings.release !== false) {
+    const inUse = await shapesInUse()
+    if (PLAIN_SHAPES.some((shape) => inUse.has(shape))) released.push(root)
+  }
 
   const counted = nested.filter((one) => released.includes(one))
   const skipped = nested.filter(

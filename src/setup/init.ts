@@ -23,6 +23,7 @@ import type { Past } from './past-releases.ts'
 import { readPast } from './past-releases.ts'
 import { linkActions } from './sibling-links.ts'
 import { planTags } from './tags.ts'
+import { findMissedPackages } from './verdict/missed-packages.ts'
 import { judgeSetup } from './verdict/verdict.ts'
 import { ciServiceOf } from './workflow/ci-service.ts'
 import { readWorkflows } from './workflow/existing.ts'
@@ -39,11 +40,10 @@ export function init(options: InitOptions): Promise<Init | Exception> {
     const before = await readPast(opened)
     const migration = await planMigration(opened, before, workflows)
     const dryRun = options.dryRun === true
+    const nothing = { actions: [], files: [], workflow: null, next: [], firstRelease: [], dryRun }
+    const stop = (obstacles: Problem[]): Init => ok(context, 'init', { ...nothing, ...toVerdict(context, obstacles) })
     const unreadable = checkReadable(migration.legacies)
-    if (unreadable.length > 0) {
-      const nothing = { actions: [], files: [], workflow: null, next: [], firstRelease: [], dryRun }
-      return ok(context, 'init', { ...nothing, ...toVerdict(context, unreadable) })
-    }
+    if (unreadable.length > 0) return stop(unreadable)
 
     // From here on, the project is as it will be once its settings are written.
     const { project } = migration
@@ -51,6 +51,10 @@ export function init(options: InitOptions): Promise<Init | Exception> {
     const packages = selectedPackages(project)
     const past = await withMetadataOf(services, before, packages)
     const { metadataByName } = past
+    const missed = await findMissedPackages(services, past)
+    // It would set up only the wrong packages, and lose the versions that the next run needs.
+    if (missed.length > 0 && ![...metadataByName.values()].some(({ versions }) => versions.size > 0))
+      return stop(missed)
     const trunk = findTrunk(services, past.refs) ?? repository.branch ?? 'main'
     const tags = await planTags(services, past, migration, workflows)
     const workflow = await planWorkflow(services, ciService, workflows, trunk, metadataByName)
@@ -90,7 +94,7 @@ export function init(options: InitOptions): Promise<Init | Exception> {
       next: nextSteps(services, metadataByName, workflow, files, tags.firstVersion),
       firstRelease: releases,
       dryRun,
-      ...toVerdict(context, obstacles),
+      ...toVerdict(context, [...missed, ...obstacles]),
     })
   })
 }

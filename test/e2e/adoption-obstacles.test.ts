@@ -31,28 +31,56 @@ scenario('a checked-in version that was never released is named only if a fix wo
   expect(named).toEqual(['1.0.0'])
 })
 
-scenario('a root that was tagged and never published is named, and so is the package below it', async (world) => {
-  const lib = `${world.scope}/lib`
-  const project = await world.project({
-    ...manifest(world, { version: '0.0.0-development' }),
-    'packages/lib/package.json': { name: lib, version: '0.0.0-development' },
-    'old/package.json': { name: `${world.scope}/old`, version: '0.1.0', dripip: { release: false } },
-  })
+scenario('a root that was tagged and never published is named', async (world) => {
+  const project = await world.project(manifest(world, { version: '1.0.0' }))
   await tag(project, 'v1.0.0')
-  listOnRegistry(world, { '@/lib': ['1.0.0'], '@/old': ['0.1.0'] })
-  expect(obstaclesIn(await migrate(project))).toEqual([
-    expect.stringContaining('"packages": ["packages/lib"]'),
-    expect.stringMatching(/for the first time.*"private": true/s),
-  ])
-
-  const root = { ...JSON.parse(project.read('package.json')), private: true, dripip: { packages: ['packages/lib'] } }
-  await land(project, 'chore: follow init', { 'package.json': root })
-  expect(obstaclesIn(await migrate(project))).toEqual([])
-  await land(project, 'fix: mend', touching('lib'))
-  expect((await expectType(project, ['stable', '-d'], 'dry_run')).releases).toMatchObject([
-    { name: lib, gitTag: 'v1.0.1' },
-  ])
+  expect(await obstaclesOf(project)).toEqual([expect.stringMatching(/for the first time.*"private": true/s)])
 })
+
+scenario(
+  'nothing changes while the only published package is no member, and a retired one is passed over',
+  async (world) => {
+    const lib = `${world.scope}/lib`
+    const version = '0.0.0-development'
+    const project = await world.project({
+      ...manifest(world, { version }),
+      'packages/lib/package.json': { name: lib, version },
+      'old/package.json': { name: `${world.scope}/old`, version: '0.1.0', dripip: { release: false } },
+    })
+    await tag(project, 'v1.0.0')
+    listOnRegistry(world, { '@/lib': ['1.0.0'], '@/old': ['0.1.0'] })
+    const data = await expectType(project, ['init', '--yes'], 'init')
+    expect(obstaclesIn(data)).toEqual([expect.stringContaining('"packages": ["packages/lib"]')])
+    expect(await project.git('status', '--porcelain')).toBe('')
+
+    await land(project, 'chore: follow init', manifest(world, { version, dripip: { packages: ['packages/lib'] } }))
+    expect(obstaclesIn(await migrate(project))).toEqual([])
+    await land(project, 'fix: mend', { ...touching('lib'), 'root.js': '' })
+    expect((await expectType(project, ['stable', '-d'], 'dry_run')).releases).toMatchObject([
+      { name: lib, gitTag: 'v1.0.1' },
+    ])
+  },
+)
+
+for (const [kind, isPrivate] of Object.entries({ private: true, unpublished: false })) {
+  scenario(`a private root that publishes a folder is released, and its ${kind} website is not`, async (world) => {
+    const members = { website: { version: '0.1.0', private: isPrivate } }
+    const root = { name: world.name, version: '1.0.0', private: true }
+    const project = await world.project(workspace(world, members, root))
+    await tag(project, 'v1.0.0')
+    listOnRegistry(world, { [world.name]: ['1.0.0'] })
+    const data = await expectType(project, ['init', '--yes'], 'init')
+    expect([data.actions, obstaclesIn(data)]).toEqual([[], [expect.stringMatching(/is private.*"directory"/s)]])
+
+    await land(
+      project,
+      'chore: follow init',
+      workspace(world, members, { ...root, publishConfig: { directory: 'out' } }),
+    )
+    expect(obstaclesIn(await migrate(project))).toEqual([])
+    expect(await tagsAfter(project, 'fix: mend', { ...touching('website'), 'root.js': '' })).toEqual(['v1.0.1'])
+  })
+}
 
 scenario('an Action whose build is not on trunk is named', async (world) => {
   const project = await world.project({

@@ -52,7 +52,7 @@ export function listOnRegistry(world: World, versionsByName: Record<string, stri
 
 /** Runs the git command that a fix prints first. */
 export async function followAdvice(project: Checkout, advice: string): Promise<void> {
-  const words = advice.match(/ {2}git (.*)/)[1].match(/'.*?'|\S+/g)
+  const words = advice.match(/ {2}git (.*?)( && git push)?$/m)[1].match(/'.*?'|\S+/g)
   await project.git(...words.map((word) => word.replaceAll("'", '')))
   await project.push()
 }

@@ -65,7 +65,7 @@ async function readOutsiders({ git, project: { root, members }, repository }: Se
 
 function explainPrivateRoot({ name, file }: Manifest): Problem {
   const summary = `${name} is on the registry, but ${file} is private, so dripip would not publish it.`
-  const fix = `If a build writes the package into a folder, name that folder in ${file}:  "publishConfig": { "directory": "dist" }\n  Otherwise remove "private". If it is no longer released, set "release": false under "dripip".`
+  const fix = `If a build writes the package into a folder, name that folder in ${file}:  "publishConfig": { "directory": "dist" }\n  Otherwise remove "private". If it is no longer released, set "release": false under "dripip". Then run dripip init again.`
   return problem('setup_incomplete', summary, fix, { name })
 }
 

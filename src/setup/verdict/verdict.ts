@@ -16,7 +16,6 @@ import type { WorkflowPlan } from '../workflow/workflow.ts'
 import { checkActionBuild } from './action-build.ts'
 import type { FirstRelease } from './first-release.ts'
 import { planFirstRelease } from './first-release.ts'
-import { findMissedPackages } from './missed-packages.ts'
 import {
   checkNewWorkflow,
   checkPendingBumps,
@@ -47,10 +46,9 @@ export async function judgeSetup(services: Services, setup: Setup): Promise<Omit
   )
   const after = { ...services, project }
   const named = migration.warnings.flatMap(({ details }) => textsAt(details.files))
-  const [first, pipelines, missed, mentions, unbuilt] = await Promise.all([
+  const [first, pipelines, mentions, unbuilt] = await Promise.all([
     planFirstRelease(after, services.project, past, tags.tagsAfter, trunk),
     readPipelines(services, workflows),
-    findMissedPackages(after, past),
     findVersionMentions(services, [...changed, ...named]),
     checkActionBuild(services),
   ])
@@ -59,7 +57,6 @@ export async function judgeSetup(services: Services, setup: Setup): Promise<Omit
   const untagged = tags.obstacles.flatMap(({ details }) => textsAt(details.names))
   const isOwnCause = ({ details }: Problem): boolean => !untagged.includes(String(details.name))
   const obstacles = [
-    ...missed,
     ...tags.obstacles,
     ...first.obstacles.filter(isOwnCause),
     ...checkPreReleases(services.project, project),
