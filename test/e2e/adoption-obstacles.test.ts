@@ -34,7 +34,10 @@ scenario('a checked-in version that was never released is named only if a fix wo
 scenario('a root that was tagged and never published is named', async (world) => {
   const project = await world.project(manifest(world, { version: '1.0.0' }))
   await tag(project, 'v1.0.0')
-  expect(await obstaclesOf(project)).toEqual([expect.stringMatching(/for the first time.*"private": true/s)])
+  await land(project, 'fix: mend')
+  const data = await expectType(project, ['init', '-d'], 'init')
+  expect(obstaclesIn(data)).toEqual([expect.stringMatching(/for the first time.*"private": true/s)])
+  expect(JSON.stringify(data.warnings)).not.toContain('finish it')
 })
 
 scenario(

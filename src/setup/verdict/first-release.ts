@@ -59,20 +59,27 @@ export async function planFirstRelease(
   const unreached = trial.releases.flatMap((release) => checkLastTagReached(services, facts, release))
   const isBlocking = ({ code }: Problem): boolean => code === 'version_goes_back'
   const found = [...trial.checks.flatMap((check) => check.found), ...trial.warnings.filter(isBlocking)]
-  const isExplained = ({ details }: Problem): boolean => unreached.some((one) => one.details.name === details.name)
-  const obstacles = [...unreached, ...found.filter((one) => !isExplained(one))]
-  const unexplained = trial.releases.flatMap((release) => {
-    const pkg = before.packages.find(({ name }) => name === release.pkg.name)
-    return pkg && !obstacles.some(({ details }) => details.name === pkg.name) ? checkCheckedIn(pkg, release, past) : []
-  })
+  const isNewsAfter =
+    (told: readonly Problem[]) =>
+    ({ details }: Problem): boolean =>
+      !told.some((one) => one.details.name === details.name)
+  const obstacles = [...unreached, ...found.filter(isNewsAfter(unreached))]
+  const checkedIn = trial.releases
+    .flatMap((release) => {
+      const pkg = before.packages.find(({ name }) => name === release.pkg.name)
+      return pkg ? checkCheckedIn(pkg, release, past) : []
+    })
+    .filter(isNewsAfter(obstacles))
+  // A root that was never published would be told to finish its last release.
+  const isNews = isNewsAfter([...unreached, ...checkedIn])
   return {
     releases: plan({}).releases.map(({ pkg, version, pkgHistory }) => ({
       name: pkg.name,
       version,
       previousVersion: pkgHistory.lastStable?.version.version ?? null,
     })),
-    obstacles: [...obstacles, ...unexplained],
-    warnings: [...trial.warnings, ...preview.warnings.filter(isBlocking)].filter((one) => !isExplained(one)),
+    obstacles: [...obstacles, ...checkedIn],
+    warnings: [...trial.warnings, ...preview.warnings.filter(isBlocking)].filter(isNews),
   }
 }
 
