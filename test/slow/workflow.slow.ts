@@ -4,7 +4,8 @@ import { expect } from 'bun:test'
 import { adoptWorkflow, BUILD_FILES, BUILT, BY_HAND, expectGreen, PUSH } from '../support/generated-workflow.ts'
 import { installedWith, MANAGERS } from '../support/managers.ts'
 import { onNpm } from '../support/npm/scenarios.ts'
-import { expectType, land, manifest, scenario, versionsOf } from '../support/scenario.ts'
+import { distTagsOf, expectType, land, manifest, scenario, versionsOf } from '../support/scenario.ts'
+import { NEWER_NODE, useTools } from '../support/tools.ts'
 import { imported, installed, workspace } from '../support/workspace.ts'
 
 const scripts = { build: 'node build.js', test: 'node --version' }
@@ -33,6 +34,14 @@ scenario('the workflow installs a project that pins npm and has no lockfile', as
   const project = await world.project({ ...manifest(world, { packageManager: 'npm@11.21.3' }), ...BUILD_FILES })
   expectGreen(await (await adoptWorkflow(world, project))(PUSH), 'pack', 'deliver')
   expect(await versionsOf(world)).toEqual(['0.1.0-next.1'])
+})
+
+scenario('the delivering job may have a Node that devEngines does not allow', async (world) => {
+  const devEngines = { runtime: { name: 'node', version: '<26' } }
+  const project = await world.project({ ...manifest(world, { devEngines }), ...BUILD_FILES })
+  const beforeJob = (id: string) => (id === 'deliver' ? useTools(world, NEWER_NODE) : undefined)
+  expectGreen(await (await adoptWorkflow(world, project))(BY_HAND, { beforeJob }), 'pack', 'deliver')
+  expect(await distTagsOf(world)).toEqual({ latest: '0.1.0', next: '0.1.0' })
 })
 
 scenario('the workflow releases a monorepo in which only members have a build', async (world) => {
