@@ -26,14 +26,14 @@ const LAYERS = {
   release: [
     ['release.ts'],
     ['earlier-releases.ts', 'update-records.ts'],
-    ['finish.ts'],
+    ['finish.ts', 'destination.ts'],
     ['decide', 'report'],
     ['steps', 'parcel'],
     ['place-pointers.ts', 'save-records.ts', 'retire-pr-builds.ts'],
     ['run.ts'],
     ['job.ts'],
   ],
-  'release/steps': [['pack.ts', 'claim.ts', 'withdraw.ts', 'publish', 'point', 'announce']],
+  'release/steps': [['pack.ts', 'claim.ts', 'withdraw.ts', 'publish', 'point', 'announce'], ['keep-in-git.ts']],
   plan: [['plan.ts'], ['checks'], ['versions'], ['facts.ts'], ['state'], ['history'], ['commits']],
   forge: [
     ['find.ts'],

@@ -34,6 +34,8 @@ export interface CiEnvironment {
   isBranchAHint?: boolean
   defaultBranch?: string | undefined
   pullRequest?: PullRequest | undefined
+  /** The pull request's run whose end started this one. GitHub names no pull request there for a fork. */
+  startedBy?: { repository: string; branch: string; head: string } | undefined
   isMergeQueue?: boolean
   isCi?: boolean
   repository?: CiRepository | undefined

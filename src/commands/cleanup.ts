@@ -11,7 +11,7 @@ import { fail, failOn } from '../problems/problem.ts'
 import type { Exception } from '../public/documents.ts'
 import type { CleanupOptions } from '../public/options.ts'
 import type { Cleanup } from '../public/upkeep.ts'
-import { findLeftovers, retire } from '../release/retire-pr-builds.ts'
+import { findLeftovers, retire, toRetirement } from '../release/retire-pr-builds.ts'
 
 export function cleanup(options: CleanupOptions): Promise<Cleanup | Exception> {
   return respond(options, async (context) => {
@@ -24,7 +24,7 @@ export function cleanup(options: CleanupOptions): Promise<Cleanup | Exception> {
       : [await numberOf(services, options)]
     const retired = leftovers.filter(({ number }) => numbers.includes(number))
     if (!options.dryRun) failOn(await retire(services, retired))
-    return ok(context, 'cleanup', { retired, dryRun: options.dryRun === true })
+    return ok(context, 'cleanup', { retired: retired.map(toRetirement), dryRun: options.dryRun === true })
   })
 }
 

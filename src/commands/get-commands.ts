@@ -1,8 +1,10 @@
 import { type Checkout, isMonorepo, openCheckout } from '../connect/checkout.ts'
 import { type Context, respond, warn } from '../context/context.ts'
 import { openWholeCheckout, readLocal } from '../gather/local-facts.ts'
+import { listBuilds } from '../git/builds.ts'
 import { nothingToRelease } from '../plan/checks/stops.ts'
 import { sortTags, type VersionTag, versionTagsIn } from '../plan/history/version-tags.ts'
+import { listVersions } from '../plan/state/state.ts'
 import { choosePreviews } from '../plan/versions/next-preview.ts'
 import { proposeStables } from '../plan/versions/next-stable.ts'
 import { prVersionsIn } from '../plan/versions/pr-version.ts'
@@ -65,12 +67,17 @@ export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDoc
       (pkg): NamedVersion => [pkg.name, versionTagsIn(tagsOf(pkg)).find(isOnHead)?.version.version],
     )
     if (!versions.some(([, version]) => version)) {
-      // A pull-request release has no tag, so only the registry knows it.
+      // A pull-request release has no tag, so only the place that it went to knows it.
       const { connect } = await import('../connect/services.ts')
       const head = ci.pullRequest?.head ?? repository.head
-      const metadataByName = await (await connect(checkout)).registries.metadataOfAll(packages)
-      versions = [...metadataByName].map(([name, metadata]) => {
-        const builds = prVersionsIn(metadata.versions.keys(), ci.pullRequest?.number)
+      const { registries, remote } = await connect(checkout)
+      const refs = project.root.ownSettings.publishTo?.pr === 'git' ? await remote?.list() : undefined
+      const known = {
+        metadataByName: await registries.metadataOfAll(refs ? [] : packages),
+        builds: listBuilds(refs?.records ?? new Map()),
+      }
+      versions = packages.map(({ name }) => {
+        const builds = prVersionsIn(listVersions(known, name), ci.pullRequest?.number)
         return [name, builds.find(({ sha }) => head.startsWith(sha))?.version]
       })
     }

@@ -20,6 +20,15 @@ export function mayBePrivate({ name }: Package, metadata: RegistryMetadata | und
   return name.startsWith('@') && metadata?.versions.size === 0
 }
 
+/** Builds in git need no npm credentials, so they do without a registry that wants some even to be read. */
+export function unlessUnreadable(
+  reading: Promise<Map<string, RegistryMetadata>>,
+): Promise<Map<string, RegistryMetadata>> {
+  return reading.catch((error: unknown) =>
+    error instanceof Failure && error.code === 'npm_auth_not_setup' ? new Map() : Promise.reject(error),
+  )
+}
+
 /** Which registry each package is on, and what that shows of it. */
 export class Registries {
   readonly #checkout: Checkout

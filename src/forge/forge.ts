@@ -123,6 +123,8 @@ export interface OpenPullRequest {
   head: string
   base: string
   title: string
+  /** The repository that its branch is in, such as `ada/widget`. Only GitHub's adapter says. */
+  source?: string | undefined
 }
 
 export interface Comment {

@@ -7,15 +7,18 @@ export interface Links {
   /** The commits that lead to a ref. */
   history: string
   user: string
+  /** Takes `<sha>/<file>`, and serves that file as it is. */
+  raw: string
 }
 
 /** `url` is what the repository's own pages are under. */
-export function linksAt(serverUrl: string, url: string): Links {
+export function linksAt(serverUrl: string, url: string, raw = 'raw'): Links {
   return {
     commit: `${url}/commit`,
     issue: `${url}/issues`,
     comparison: `${url}/compare`,
     history: `${url}/commits`,
     user: serverUrl,
+    raw: `${url}/${raw}`,
   }
 }

@@ -2,6 +2,7 @@
 
 import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
+import { listBuilds } from '../git/builds.ts'
 import type { RecordRefs } from '../git/records.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
@@ -53,7 +54,7 @@ export async function readEvidence(services: Services, sources: Sources): Promis
     return [specOf(pkg, tag.version), { ...release, sighting }] as const
   })
   const yanks = new Set([...known.yanks, ...noticed])
-  return { ...known, open: new Map(open), yanks, records, recordRefs: refs.records }
+  return { ...known, open: new Map(open), yanks, builds: listBuilds(refs.records), records, recordRefs: refs.records }
 }
 
 function findRecorded(records: readonly OpenRecord[], { packages, tagsOf }: Sources): OpenRelease[] {

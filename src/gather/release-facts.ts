@@ -1,4 +1,5 @@
 import { branchSettings, isMonorepo } from '../connect/checkout.ts'
+import { unlessUnreadable } from '../connect/registries.ts'
 import type { Services } from '../connect/services.ts'
 import { forgeWithToken } from '../connect/services.ts'
 import { warn } from '../context/context.ts'
@@ -40,16 +41,22 @@ export interface Gathered {
   liftedYanks: string[]
 }
 
+interface Request extends Pick<Facts, 'packedNames'> {
+  command: ReleaseCommand
+  options: PreviewOrPrOptions
+  mode: Mode
+}
+
 /** Reads git, the remote, the registry and CI, side by side. Gives a problem when `pr` has no pull request. */
 export async function gather(
   services: Services,
-  { command, options, mode }: { command: ReleaseCommand; options: PreviewOrPrOptions; mode: Mode },
+  { command, options, mode, packedNames }: Request,
   assumed?: ReadonlyMap<string, VersionState>,
 ): Promise<Gathered | Problem> {
   const { context, project, repository } = services
   const mayBePr = command !== 'stable' && options.pr !== false
   const named = mayBePr ? namedPullRequest(services, options.number) : undefined
-  const metadataByName = options.skipNpm ? new Map() : services.registries.metadataOfAll(packagesInScope(project))
+  const metadataByName = services.registries.metadataOfAll(options.skipNpm ? [] : packagesInScope(project))
   const changes = options.allowDirty ? undefined : changedFiles(services.git)
   const mayHaveStaged =
     !named &&
@@ -96,14 +103,14 @@ export async function gather(
   const fetching = retrying(context, async () => {
     const snapshot = await watcher.snapshotOf(refs)
     await fetchTags(services, snapshot)
-    const base = pullRequest && isMonorepo(services) ? (pullRequest.base ?? trunk) : undefined
+    const base = pullRequest && isMonorepo(services) && !packedNames ? (pullRequest.base ?? trunk) : undefined
     return { snapshot, pullRequestCommits: base === undefined ? undefined : await commitsNotOn(services, refs, base) }
   })
   const [byTags, { snapshot, pullRequestCommits }] = await Promise.all([
     readHistory(services, refs.tags, since, { fetching }),
     fetching,
   ])
-  if (commit !== repository.head && !byTags.graph.has(commit)) {
+  if (commit !== repository.head && !packedNames && !byTags.graph.has(commit)) {
     const summary = `This checkout does not hold the pull request's head, ${shortSha(commit)}, so other code goes out under its version.`
     warn(
       context,
@@ -118,10 +125,11 @@ export async function gather(
   const waitingPages = await waiting
   const mayReadPages = mode !== 'pack' && !pullRequest && !options.skipGithub
   const forge = mayReadPages ? await forgeWithToken(services) : undefined
+  const goesToGit = target.kind !== 'stable' && project.root.ownSettings.publishTo?.[target.kind] === 'git'
   const evidence = await readEvidence(services, {
     ...snapshot,
     packages: project.packages,
-    metadataByName: await metadataByName,
+    metadataByName: await (goesToGit ? unlessUnreadable(metadataByName) : metadataByName),
     lastStablesOf: lastStablesIn(byTags),
     line: role.line,
     drafts: waitingPages,
@@ -139,6 +147,8 @@ export async function gather(
     chosen: project.chosen,
     position: snapshot.position,
     pullRequestCommits,
+    packedNames,
+    goesToGit,
   }
   const rest = { pullRequest, watcher, snapshot, waitingPages }
   return { facts, currentBranch, changedFiles: await changes, liftedYanks: lifted, ...rest }

@@ -1,4 +1,5 @@
 import type { Services } from '../connect/services.ts'
+import { type Builds, listBuilds } from '../git/builds.ts'
 import { branchOf } from '../git/git.ts'
 import { readAncestry } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
@@ -12,6 +13,7 @@ import type { Package } from '../project/project.ts'
 export interface RemoteSnapshot {
   refs: RemoteRefs
   tagsOf: (pkg: Package) => PackageTags
+  builds: Builds
   position: BranchPosition
 }
 
@@ -40,7 +42,7 @@ export async function fetchTip({ remote }: Services, ref: string): Promise<void>
  */
 export async function fetchTags(
   { remote, localTags, project }: Services,
-  { refs, tagsOf }: Omit<RemoteSnapshot, 'position'>,
+  { refs, tagsOf }: Pick<RemoteSnapshot, 'refs' | 'tagsOf'>,
 ): Promise<void> {
   const ours = project.packages.flatMap((pkg) => [...versionTagsIn(tagsOf(pkg)), ...tagsOf(pkg).markers])
   const released = new Set(ours.map(({ commit }) => commit))
@@ -85,7 +87,7 @@ export class RemoteWatcher {
     const tip = ref && refs.tips.get(ref)
     if (ref && tip && tip !== this.#known.tip) this.#known = { tip, position: await this.#positionTo(ref, tip) }
     const sorted = once(() => sortTags(refs.tags, services.project.packages))
-    return { refs, tagsOf: (pkg) => sorted()(pkg), position: this.#known.position }
+    return { refs, tagsOf: (pkg) => sorted()(pkg), builds: listBuilds(refs.records), position: this.#known.position }
   }
 
   async #positionTo(ref: string, tip: string): Promise<BranchPosition> {

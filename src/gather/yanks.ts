@@ -83,7 +83,10 @@ export async function liftUndoneYanks(
 }
 
 /** The records of yanks whose tags are gone. A record that is named after one member belongs to any tag of that version. */
-export function findStaleYanks({ project }: Services, { refs, tagsOf }: Omit<RemoteSnapshot, 'position'>): string[] {
+export function findStaleYanks(
+  { project }: Services,
+  { refs, tagsOf }: Pick<RemoteSnapshot, 'refs' | 'tagsOf'>,
+): string[] {
   const names = listRecords(refs.records, YANK_RECORDS).map(([ref]) => ref.slice(YANK_RECORDS.length))
   const hasTag = (name: string): boolean => {
     const pkg = project.packages.find((one) => name.startsWith(`${one.name}@`))

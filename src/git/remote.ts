@@ -1,7 +1,7 @@
 import { TRANSFER_FACTOR, timeLimitMs } from '../context/retry.ts'
 import type { Ran } from '../system/process.ts'
 import { asInput, branchOf, type Git, linesOf } from './git.ts'
-import { RECORDS, type RecordRefs } from './records.ts'
+import { BUILD_REFS, RECORDS, type RecordRefs } from './records.ts'
 import { failureOf, mayBeOfCredentials, refLimitIn } from './refusals.ts'
 import type { RemoteAddress } from './repository.ts'
 import { mirrorRefs, parseTags, type RefUpdate, type Tags } from './tags.ts'
@@ -158,12 +158,13 @@ export class Remote {
     const stall = ['http.lowSpeedLimit=1', `http.lowSpeedTime=${Math.ceil(limit / 1000)}`]
     const noSshPrompt = context.withTerminal ? {} : { SSH_ASKPASS_REQUIRE: 'force', SSH_ASKPASS: 'false' }
     const addressed = args.map((arg) => (arg === REMOTE ? url : arg))
+    const isTransfer = args[0] === 'fetch' || addressed.some((arg) => arg.includes(BUILD_REFS))
     return this.#git.attempt(addressed, {
       isBlocking: false,
       input,
       config: [...stall, ...config],
       env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never', DRIPIP_GIT_TOKEN: token, ...login, ...noSshPrompt },
-      timeLimitMs: limit * (args[0] === 'fetch' ? TRANSFER_FACTOR : 2),
+      timeLimitMs: limit * (isTransfer ? TRANSFER_FACTOR : 2),
     })
   }
 }

@@ -53,13 +53,15 @@ export async function readTagDates(git: Git): Promise<Map<string, Date>> {
 export interface Claim {
   /** Nothing for a tag from an older dripip, or from a remote that refused the record. */
   recordRef: string | undefined
+  /** The commit that holds its tarball, for a preview that is kept in git. */
+  build?: string | undefined
   date: Date
 }
 
 interface NewTag {
   name: string
   commit: string
-  claim?: Pick<Claim, 'recordRef'>
+  claim?: Omit<Claim, 'date'>
 }
 
 /** Stores annotated tags without giving them refs, so that a push that fails leaves no local tag behind. */
@@ -67,10 +69,9 @@ export async function writeTagObjects(git: Git, tags: readonly NewTag[]): Promis
   if (tags.length === 0) return []
   const tagger = await readSignature(git)
   const texts = tags.map(({ name, commit, claim }) => {
-    const body = claim
-      ? `\n${CLAIM_NOTE}\n${claim.recordRef ? `Record: ${claim.recordRef}\n` : ''}`
-      : `\n${OTHER_NOTE}\n`
-    return `object ${commit}\ntype commit\ntag ${name}\ntagger ${tagger}\n\n${name}\n${body}`
+    const { recordRef, build } = claim ?? {}
+    const body = [claim ? CLAIM_NOTE : OTHER_NOTE, recordRef && `Record: ${recordRef}`, build && `Build: ${build}`]
+    return `object ${commit}\ntype commit\ntag ${name}\ntagger ${tagger}\n\n${name}\n\n${body.filter(Boolean).join('\n')}\n`
   })
   const objects = await writeObjects(git, 'tag', texts)
   return tags.map(({ name }, index) => ({ ref: tagRef(name), object: objects[index] }))
@@ -81,7 +82,8 @@ export function parseClaim(object: string): Claim | undefined {
   const [, , note, record] = messageIn(object).split('\n', 4)
   const seconds = Number(object.match(/^tagger .*> (\d{1,12}) /m)?.[1] ?? 0)
   if (note !== CLAIM_NOTE) return undefined
-  return { recordRef: record?.match(/^Record: (refs\/dripip\/open\/\w+)$/)?.[1], date: new Date(seconds * 1000) }
+  const recordRef = record?.match(/^Record: (refs\/dripip\/open\/\w+)$/)?.[1]
+  return { recordRef, build: object.match(/^Build: ([0-9a-f]{40,64})$/m)?.[1], date: new Date(seconds * 1000) }
 }
 
 /** Copies pushed tags and branches into the checkout. The remote has them, so a failure here loses nothing. */

@@ -1,3 +1,4 @@
+import { withoutInstallBlock } from './install-from-git.ts'
 import { type Custom, hasMarkers, layOut, parseStored, trimBlankLines } from './layout.ts'
 import { formerLines, type Notes, renderMarkdown, renderParts, type Style } from './markdown.ts'
 import { GENERATED_LINE } from './preview-opening.ts'
@@ -28,7 +29,9 @@ export function handwritingIn(stored: string | undefined, notes: Notes, style: S
   const isByHand = (text: string): boolean =>
     !text.trim() || !(generated.has(comparable(text)) || GENERATED_LINE.test(text.trim()))
   // A formatter may have wrapped the lines, so a whole paragraph is tried first.
-  const byHand = splitParagraphs(editedLines).flatMap((one) => (isByHand(one.join(' ')) ? one.filter(isByHand) : []))
+  const byHand = splitParagraphs(withoutInstallBlock(editedLines)).flatMap((one) =>
+    isByHand(one.join(' ')) ? one.filter(isByHand) : [],
+  )
   const text = trimBlankLines(byHand).replace(/\n{3,}/g, '\n\n')
   if (!text) return { customs, wasOutside: false }
   const folded = `<details>\n<summary>Edits from outside the custom sections</summary>\n\n${text}\n\n</details>`

@@ -53,12 +53,16 @@ export interface Facts extends Evidence {
   flags: VersionFlags
   chosen: Package | undefined
   position: BranchPosition
+  /** Whether this run's tarballs are kept in git, and not sent to npm. */
+  goesToGit?: boolean
   /** Of the last stables that the registry lacks, the tags that dripip itself pushed. */
   claimedTags?: ReadonlySet<string>
   /** For a single package that has tags and was never published: other package.json files that dripip releases. */
   neighbours?: readonly string[]
   /** In a monorepo's pull request: the commits that its base branch lacks. */
   pullRequestCommits?: ReadonlySet<string> | undefined
+  /** For a pull request that is not checked out: the packages that its own run packed. */
+  packedNames?: ReadonlySet<string> | undefined
 }
 
 /** The commit that a release is of. For a pull request that is its head, and not the forge's test merge. */

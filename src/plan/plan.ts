@@ -53,6 +53,7 @@ export function makePlan(
   const checks = checksOf(draft)
   // What a failed check has planned will not be released, so remarks on it would only distract.
   const isSound = checks.every(({ found }) => found.length === 0)
+  const toNpm = facts.goesToGit ? [] : releases
   const stop = (): Problem => (isOvertaken ? superseded(overtakenBy) : nothingToRelease(facts, pkgHistories))
   return {
     releases,
@@ -62,11 +63,11 @@ export function makePlan(
     warnings: [
       ...historyWarnings(draft),
       ...(isFinishingBehind ? leftToTip(wanted) : []),
-      ...(isSound ? [...surprises(facts, releases), ...versionWarnings(facts, releases)] : []),
+      ...(isSound ? [...surprises(facts, toNpm), ...versionWarnings(facts, releases)] : []),
       ...yankedSiblings(facts, releases),
       ...outgrownRanges(releases, versions),
-      ...crowdedPackages(facts, releases),
-      ...ignoredDistTags([...released].filter(({ name }) => facts.metadataByName.has(name))),
+      ...crowdedPackages(facts, toNpm),
+      ...ignoredDistTags(toNpm.map(({ pkg }) => pkg).filter(({ name }) => facts.metadataByName.has(name))),
     ],
   }
 }

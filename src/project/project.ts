@@ -137,7 +137,7 @@ async function toPackages(root: Manifest, membership: Membership): Promise<Packa
       group: groups.get(name) ?? [name],
     }
   })
-  failOn(packages.flatMap(checkChannels).slice(0, 1))
+  failOn([...packages.flatMap(checkChannels), ...members.flatMap(checkPublishTo)].slice(0, 1))
   return withTagging(packages)
 }
 
@@ -149,6 +149,12 @@ function resolveCatalog(dependency: Dependency, { file }: Manifest, catalog: Cat
   if (dependency.field === 'devDependencies') return dependency
   const summary = `${file} takes ${dependency.key} from "${dependency.range}", which has no such entry.`
   fail('invalid_package_json', summary, 'Add it to the catalog, or give a range.', { file, key: dependency.key })
+}
+
+/** Members pin each other's builds, so all of them must go to one place. */
+function checkPublishTo({ ownSettings, file }: Manifest): Problem[] {
+  const fix = "Move it to the root's package.json."
+  return ownSettings.publishTo ? [invalidSetting(file, 'dripip.publishTo', 'holds for all members at once', fix)] : []
 }
 
 /** Two branches on one channel would keep moving its pointers back and forth. */

@@ -45,6 +45,8 @@ const NOTES = {
     ),
   ),
 }
+const destination = v.optional(v.picklist(['npm', 'git']))
+const PUBLISH_TO = { pr: destination, preview: destination }
 const SETTINGS = {
   $schema: v.optional(v.string()),
   trunk: described(word, "The branch that stables come from. Defaults to the remote's default branch."),
@@ -74,6 +76,7 @@ const SETTINGS = {
     table(word, channel),
     'Branches, by name or glob, that release previews on a channel of their own.',
   ),
+  publishTo: described(fields(PUBLISH_TO), 'Where pull requests and previews go: "npm", the default, or "git".'),
   build: described(word, 'A script to run once, after stamping and before packing.'),
   stamp: described(words, 'More files in which the placeholder becomes the version while packing.'),
   assets: described(words, "Files to attach to a stable's release page."),
@@ -127,7 +130,7 @@ function explain(issue: v.BaseIssue<unknown>, file: string): Problem {
   )
 }
 
-const FIELDS: Record<string, object> = { chores: CHORES, notes: NOTES }
+const FIELDS: Record<string, object> = { chores: CHORES, notes: NOTES, publishTo: PUBLISH_TO }
 
 const KINDS: Record<string, string> = {
   string: 'text in quotes',

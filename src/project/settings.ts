@@ -16,3 +16,8 @@ export function movesTag({ pointerTags = ['latest', 'next'] }: Settings, kind: P
 export async function readSettings(value: unknown, file: string): Promise<Settings> {
   return value === undefined ? {} : (await import('./settings-schema.ts')).parseSettings(value, file)
 }
+
+/** Whether only stables ever reach npm, as after `init --staged`. */
+export function keepsAllBuildsInGit({ publishTo }: Settings): boolean {
+  return publishTo?.pr === 'git' && publishTo.preview === 'git'
+}

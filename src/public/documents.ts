@@ -45,6 +45,8 @@ export interface ReleaseItem {
   isPrivate: boolean
   /** Null unless this run packed or delivered one. */
   tarball: TarballSize | null
+  /** The lasting address of a build that is kept in git. Null for any other, and until it is there. */
+  tarballUrl: string | null
   /** Markdown. */
   notes: string
   steps: { step: StepName; status: StepStatus }[]

@@ -61,6 +61,7 @@ export const OPTIONS = {
   title: { for: ['check'], takes: kinds.textOrEmpty('TEXT'), help: 'Check this title in place of the commits' },
   message: { for: ['yank'], takes: text('TEXT'), help: 'Tell those who install it why' },
   from: { for: ['versionBranch'], takes: text('REF'), help: "Start here, and not at the line's newest stable" },
+  staged: { for: ['init'], takes: SWITCH, help: 'Keep other builds in git, and only stage stables' },
   yes: { for: ['approve', 'init'], takes: SWITCH, letter: 'y', help: 'Go ahead without asking' },
   dryRun: { for: WRITING, takes: SWITCH, letter: 'd', help: 'Show what would happen, and change nothing' },
   trunk: { for: UPLOADING, takes: text('BRANCH'), help: "Trunk, if not the remote's default branch" },

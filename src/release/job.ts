@@ -1,7 +1,9 @@
 // A job is one package's release on its way through the steps. A step changes no job: it returns results.
 
 import type { RecordRefs } from '../git/records.ts'
+import type { Push } from '../git/remote.ts'
 import type { RefUpdate } from '../git/tags.ts'
+import type { Build } from '../notes/install-from-git.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import type { Registry } from '../npm/npm.ts'
 import type { Packed } from '../pack/pack.ts'
@@ -35,12 +37,18 @@ interface Products {
   /** The record that went with it. */
   newRecord?: RefUpdate
   upload?: Upload
+  /** The ref of its tarball in git, once this run has made the commit for it. */
+  newBuild?: Push
+  /** Its address, once it is kept in git. */
+  build?: Build | undefined
   announcement?: Announcement
 }
 
 export interface Job extends Readonly<Products> {
   readonly release: Release
   readonly registry: Registry | undefined
+  /** Whether its tarball is kept in git. It then has no registry and no metadata. */
+  readonly goesToGit?: boolean
   readonly outcomes: Readonly<Record<StepName, Outcome>>
   /** For a release that an earlier run began. */
   readonly earlier?: Unfinished | undefined

@@ -5,7 +5,7 @@ import type { RemoteSnapshot } from '../gather/remote.ts'
 import { onLine, previewPointer } from '../plan/history/branch-roles.ts'
 import { hasShape } from '../plan/history/last-stable.ts'
 import { keepTags, type VersionTag, versionTagsIn } from '../plan/history/version-tags.ts'
-import { type Evidence, type OpenRelease, stateOf } from '../plan/state/state.ts'
+import { type Evidence, listVersions, type OpenRelease, stateOf } from '../plan/state/state.ts'
 import { limitLatePointers } from '../plan/versions/late-pointers.ts'
 import { pointerTargetsOf } from '../plan/versions/pointers.ts'
 import type { Job } from './job.ts'
@@ -30,7 +30,8 @@ export async function placePointers(run: Run, job: Subject, snapshot: RemoteSnap
   const evidence = hasDoubt
     ? await readRivals(run, job, snapshot, mayOutrank)
     : { ...run.facts, metadataByName: new Map(job.metadata ? [[pkg.name, job.metadata]] : []) }
-  const seen = { tags, metadata: evidence.metadataByName.get(pkg.name), commit, ...snapshot.position }
+  const versions = listVersions({ ...evidence, builds: snapshot.builds }, pkg.name)
+  const seen = { tags, metadata: evidence.metadataByName.get(pkg.name), versions, commit, ...snapshot.position }
   const targets = pointerTargetsOf(pkg, version, { ...evidence, target: run.facts.target }, seen)
   const isUnderWay = ({ tag, entry }: OpenRelease): boolean =>
     entry.upload === 'pending' && stateOf(evidence, pkg, tag.version.version) === 'claimed'

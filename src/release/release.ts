@@ -9,19 +9,20 @@ import type { Exception, ReleaseDocument } from '../public/documents.ts'
 import type { Options, PreviewOrPrOptions } from '../public/options.ts'
 import { withScratchFolder } from '../system/files.ts'
 import { decide, type ReleaseRequest } from './decide/decide.ts'
+import { relayPullRequest } from './decide/relay.ts'
+import { destinationOf } from './destination.ts'
 import { excuseRefusals, finishEarlier, planEarlier } from './earlier-releases.ts'
 import { finish } from './finish.ts'
 import { advance, failuresOf, type Job } from './job.ts'
 import { emptyParcel, writeParcel } from './parcel/folder.ts'
 import { didNotPublish, dryRun, itemsOf, outcomeOf } from './report/documents.ts'
 import { reportToActions } from './report/job-outputs.ts'
-import { retire } from './retire-pr-builds.ts'
+import { deleteClosedBuilds, retire } from './retire-pr-builds.ts'
 import type { Decision, Pass, Run } from './run.ts'
 import type { Stored } from './save-records.ts'
 import { holdStaged } from './steps/announce/staged-draft.ts'
 import { claim } from './steps/claim.ts'
 import { pack } from './steps/pack.ts'
-import { publish } from './steps/publish/publish.ts'
 import { runPublishScripts } from './steps/publish/scripts.ts'
 import { waitUntilInstallable } from './steps/publish/wait.ts'
 import { withdraw } from './steps/withdraw.ts'
@@ -42,8 +43,9 @@ export function release(command: ReleaseCommand, options: PreviewOrPrOptions): O
 
 export async function carryOut(options: Options, readRequest: (context: Context) => Promise<ReleaseRequest>): Outcome {
   const document = await respond(options, async (context) => {
-    const request = await readRequest(context)
-    const services = await connectToWrite(context, request.options)
+    const given = await readRequest(context)
+    const connected = await connectToWrite(context, given.options)
+    const { services, request } = await relayPullRequest(connected, given)
     return withScratchFolder((scratch) => planAndRelease(services, request, scratch))
   })
   reportToActions(options.env ?? process.env, document)
@@ -75,6 +77,7 @@ async function planAndRelease(services: Services, request: ReleaseRequest, scrat
   const earlier = own.jobs?.some((job) => failuresOf(job).length > 0) ? finished : finished.map(excuseRefusals)
   await keepBooks(own, earlier, work)
   const { run, stops } = own.decision
+  if (run && run.facts.target.kind !== 'pr') await deleteClosedBuilds(run)
   return outcomeOf(context, earlier, run && own.jobs && { run, jobs: own.jobs }, stops)
 }
 
@@ -111,7 +114,8 @@ async function releaseOwn(
     failOn(checks.flatMap(({ found }) => found))
     if (!run || jobs.length === 0) return { decision }
 
-    const packed = advance(jobs, 'pack', await pack(run, jobs, join(scratch, String(attempt))))
+    const made = advance(jobs, 'pack', await pack(run, jobs, join(scratch, String(attempt))))
+    const packed = advance(made, 'pack', await destinationOf(run).prepare(run, made))
     const claimed = await claim(run, packed)
     if (claimed.outcome === 'superseded') return { decision: { ...decision, stops: [claimed.stop] } }
     if (claimed.outcome === 'won') {
@@ -125,7 +129,7 @@ async function releaseOwn(
 
 /** Steps 3 to 5. None of them throws: each gives its failures to the jobs that they stop, and the others go on. */
 async function afterClaim(run: Run, claimed: Job[], scratch: string): Promise<Job[]> {
-  let jobs = advance(claimed, 'publish', await publish(run, claimed, join(scratch, 'unpacked')))
+  let jobs = advance(claimed, 'publish', await destinationOf(run).upload(run, claimed, join(scratch, 'unpacked')))
   jobs = advance(jobs, 'claim', await withdraw(await despiteSignal(run.services), jobs))
   jobs = advance(jobs, 'announce', await holdStaged(run, jobs))
   const waited = await waitUntilInstallable(run, jobs)

@@ -44,6 +44,11 @@ export interface Decision {
   checks: Check[]
   stops: Problem[]
   warnings: Problem[]
-  /** What a closed pull request still has on the registry. */
-  leftovers?: Retirement[]
+  /** What a closed pull request still has. */
+  leftovers?: Leftover[]
+}
+
+/** One package's builds of one pull request, on the registry or in git. */
+export interface Leftover extends Retirement {
+  isInGit?: boolean
 }

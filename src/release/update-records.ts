@@ -76,7 +76,7 @@ function applyJob(entry: Entry, job: Job, { open }: Ledger, now: string): Entry 
 }
 
 function uploadAfter({ upload }: Entry, job: Job): Entry['upload'] {
-  if (hasStatus(job, 'publish', 'skipped')) return upload
+  if (job.goesToGit || hasStatus(job, 'publish', 'skipped')) return upload
   if (hasStatus(job, 'publish', 'staged')) return 'staged'
   if (hasStatus(job, 'publish', 'done', 'already_done')) return 'uploaded'
   // Another run on this commit may have had better luck.

@@ -3,6 +3,7 @@ import type { Services } from '../connect/services.ts'
 import { connect, deepen } from '../connect/services.ts'
 import { type Context, respond, showing, warn } from '../context/context.ts'
 import { findTrunk } from '../gather/branch.ts'
+import { branchRef } from '../git/git.ts'
 import { ok } from '../problems/documents.ts'
 import { mergeAlike } from '../problems/merge-alike.ts'
 import { fail } from '../problems/problem.ts'
@@ -22,6 +23,7 @@ import { nextSteps } from './next-steps.ts'
 import type { Past } from './past-releases.ts'
 import { readPast } from './past-releases.ts'
 import { linkActions } from './sibling-links.ts'
+import { chooseStaged, stagedActions } from './staged.ts'
 import { planTags } from './tags.ts'
 import { findMissedPackages } from './verdict/missed-packages.ts'
 import { judgeSetup } from './verdict/verdict.ts'
@@ -57,7 +59,8 @@ export function init(options: InitOptions): Promise<Init | Exception> {
       return stop(missed)
     const trunk = findTrunk(services, past.refs) ?? repository.branch ?? 'main'
     const tags = await planTags(services, past, migration, workflows)
-    const workflow = await planWorkflow(services, ciService, workflows, trunk, metadataByName)
+    const isStaged = await chooseStaged(services, workflows, past.refs.tips.get(branchRef(trunk)), options)
+    const workflow = await planWorkflow(services, ciService, workflows, { trunk, isStaged }, metadataByName)
     const actions = await withAnswers(
       context,
       [
@@ -68,6 +71,7 @@ export function init(options: InitOptions): Promise<Init | Exception> {
         ...migration.actions,
         ...buildActions(project, packages),
         ...accessActions(packages, metadataByName, ({ name }) => migration.said.get(name)?.isPublic === true),
+        ...(isStaged ? stagedActions(project) : []),
         ...workflow.actions,
       ],
       options,

@@ -6,7 +6,7 @@ import { listSome, shellWord } from '../primitives/text.ts'
 import type { Manifest } from '../project/manifest.ts'
 import { movesTag } from '../project/settings.ts'
 import type { NextStep } from '../public/upkeep.ts'
-import { secretSteps, trustOn } from './workflow/credentials.ts'
+import { environmentSteps, secretSteps, trustOn } from './workflow/credentials.ts'
 import { INCLUDE_STEP } from './workflow/gitlab-include.ts'
 import type { WorkflowPlan } from './workflow/workflow.ts'
 
@@ -56,6 +56,7 @@ export function nextSteps(
   const hasMovingTags = project.packages.some(
     ({ settings }) => movesTag(settings, 'latest') || movesTag(settings, 'next'),
   )
+  const verb = workflow.stagingBranch ? 'stage' : 'publish'
   const aboutTrust = `${ON_THE_WEBSITE} ${trusting?.orToken}`
   return [
     ...when(
@@ -69,8 +70,8 @@ export function nextSteps(
       `npx ${formatter} ${files.map(shellWord).join(' ')}`,
     ),
     ...when(isNewWorkflow && workflow.needsInclude, INCLUDE_STEP.text, INCLUDE_STEP.line),
-    ...(isNewWorkflow ? secretSteps(workflow) : []),
-    ...when(published.length > 0, `Let the workflow publish. ${aboutTrust}`, ...trust(published)),
+    ...(isNewWorkflow ? [...secretSteps(workflow), ...environmentSteps(workflow, forge?.repository)] : []),
+    ...when(published.length > 0, `Let the workflow ${verb}. ${aboutTrust}`, ...trust(published)),
     ...when(files.length > 0, 'Commit the changes, as "chore: set up dripip", and push.'),
     ...when(true, 'See what it would release.', `${stable} --dry-run`),
     ...when(
@@ -79,7 +80,7 @@ export function nextSteps(
       'npm login',
       stable,
     ),
-    ...when(unpublished.length > 0, `Then let the workflow publish. ${aboutTrust}`, ...trust(unpublished)),
+    ...when(unpublished.length > 0, `Then let the workflow ${verb}. ${aboutTrust}`, ...trust(unpublished)),
     ...when(files.length > 0 && hasMovingTags, MOVING_TAGS, 'git fetch --tags --force'),
   ]
 }

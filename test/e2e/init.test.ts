@@ -52,6 +52,7 @@ scenario('on a terminal it asks about a new scoped package, and shows its plan f
     project,
     ['init'],
     [
+      ['npm recommends', 'n'],
       ['Should anyone', 'y'],
       ['Go ahead?', '\r'],
     ],

@@ -10,6 +10,7 @@ import type { World } from './world.ts'
 
 export const WRITES: Record<string, { on: 'registry' | 'forgeProxy'; when: Matcher }> = {
   'tag push': { on: 'forgeProxy', when: faults.isPush(/\d+\.\d+\.\d+/) },
+  'build push': { on: 'forgeProxy', when: faults.isPush(/^refs\/dripip\/builds\//) },
   upload: { on: 'registry', when: faults.isUpload },
   'dist-tag': { on: 'registry', when: faults.isDistTagWrite },
   'pointer push': { on: 'forgeProxy', when: faults.isPush(/(latest|next)$/) },

@@ -2,6 +2,7 @@
 
 import { workflowText } from '../../src/setup/workflow/templates/actions.ts'
 import { ENTERPRISE_SERVER, FORGEJO, GITEA, GITHUB } from '../../src/setup/workflow/templates/actions-dialects.ts'
+import { forksWorkflowText } from '../../src/setup/workflow/templates/actions-writers.ts'
 import { installingGlobally, type WorkflowFacts } from '../../src/setup/workflow/templates/facts.ts'
 
 const plain: WorkflowFacts = {
@@ -53,13 +54,18 @@ const packages: WorkflowFacts = {
   usesJobToken: true,
 }
 
+const inGit: WorkflowFacts = { ...plain, keepsPrBuildsInGit: true }
+const staged: WorkflowFacts = { ...full, keepsPrBuildsInGit: true, isStaged: true }
+
 /** By names such as `gitea-full`. */
 export function generatedWorkflows(): Record<string, string> {
   const dialects = Object.entries({ github: GITHUB, enterprise: ENTERPRISE_SERVER, gitea: GITEA, forgejo: FORGEJO })
-  const shapes = Object.entries({ plain, full, packages })
-  return Object.fromEntries(
-    dialects.flatMap(([server, dialect]) =>
+  const shapes = Object.entries({ plain, full, packages, inGit, staged })
+  return Object.fromEntries([
+    ...dialects.flatMap(([server, dialect]) =>
       shapes.map(([shape, facts]) => [`${server}-${shape}`, workflowText(facts, dialect)]),
     ),
-  )
+    ['github-forks', forksWorkflowText(inGit, GITHUB)],
+    ['enterprise-forks', forksWorkflowText(staged, ENTERPRISE_SERVER)],
+  ])
 }

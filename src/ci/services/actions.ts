@@ -21,6 +21,9 @@ const ActionsEvent = v.object({
   action: text,
   number: maybe(v.number()),
   repository: maybe(v.object({ default_branch: text, full_name: text, private: maybe(v.boolean()), visibility: text })),
+  workflow_run: maybe(
+    v.object({ event: text, head_sha: text, head_branch: text, head_repository: maybe(v.object({ full_name: text })) }),
+  ),
   pull_request: maybe(
     v.object({
       number: maybe(v.number()),
@@ -50,6 +53,7 @@ export function fromActions(given: Env): CiEnvironment | undefined {
     defaultBranch: event.repository?.default_branch,
     // By name, since pull_request_target and a merged pull request's closed event carry trunk's ref.
     pullRequest: env.GITHUB_EVENT_NAME?.startsWith('pull_request') ? pullRequestOf(event, env) : undefined,
+    startedBy: env.GITHUB_EVENT_NAME === 'workflow_run' ? startingRunOf(event) : undefined,
     isMergeQueue: env.GITHUB_EVENT_NAME === 'merge_group',
   }
 }
@@ -58,6 +62,11 @@ export function fromActions(given: Env): CiEnvironment | undefined {
 function underGitHubNames(env: Env): Env {
   const own = Object.entries(env).filter(([name]) => name.startsWith('FORGEJO_'))
   return { ...env, ...Object.fromEntries(own.map(([name, value]) => [name.replace('FORGEJO_', 'GITHUB_'), value])) }
+}
+
+function startingRunOf({ workflow_run: run }: v.InferOutput<typeof ActionsEvent>): CiEnvironment['startedBy'] {
+  if (!run?.event?.startsWith('pull_request')) return undefined
+  return { repository: run.head_repository?.full_name ?? '', branch: run.head_branch ?? '', head: run.head_sha ?? '' }
 }
 
 function pullRequestOf(event: v.InferOutput<typeof ActionsEvent>, env: Env): PullRequest | undefined {

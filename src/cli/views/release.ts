@@ -1,4 +1,5 @@
 import type { ReleaseDocument, ReleaseItem, StepStatus, TarballSize } from '../../index.ts'
+import { BUILDS_OF_ITEMS, npmCommand, otherCommands } from '../../notes/install-from-git.ts'
 import { installCommand } from '../../npm/install-command.ts'
 import { GROUP_LEADERS, type Reason } from '../../plan/versions/reasons.ts'
 import { count, listSome, shellWord } from '../../primitives/text.ts'
@@ -7,6 +8,8 @@ import type { Paint } from '../terminal.ts'
 import { showProblem } from './problems.ts'
 import { paragraphs, table } from './table.ts'
 import { showSize } from './tarball.ts'
+
+const MOST_IN_ONE_COMMAND = 3
 
 type Of<Type> = Extract<ReleaseDocument, { type: Type }>['data']
 
@@ -46,9 +49,12 @@ export function showVersions(releases: readonly Row[], paint: Paint): string[] {
   return [heading, ...lines.flatMap((line, index) => [line, ...(counted[index] ?? [])])]
 }
 
-function isOnNpm({ steps }: ReleaseItem): boolean {
+function isUploaded({ steps }: ReleaseItem): boolean {
   return steps.some(({ step, status }) => step === 'publish' && status !== 'skipped')
 }
+
+const isOnNpm = (item: ReleaseItem): boolean => isUploaded(item) && item.registry !== null
+const isInGit = (item: ReleaseItem): boolean => isUploaded(item) && item.registry === null
 
 function headline(verb: string, releases: readonly ReleaseItem[], paint: Paint, preposition = 'on'): string {
   const [only] = releases.length === 1 ? releases : []
@@ -67,7 +73,8 @@ function showDestinations(releases: readonly ReleaseItem[]): string[] {
   })
   const kept = releases.filter(({ isPrivate, gitTag }) => isPrivate && gitTag).map(({ name }) => name)
   const are = kept.length > 1 ? 'are private, so they get' : 'is private, so it gets'
-  return [...uploads, ...(kept.length > 0 ? [`  ${listSome(kept)} ${are} tags and notes alone.`] : [])]
+  const inGit = releases.some(isInGit) ? ['  It is kept in git, and nothing goes to npm.'] : []
+  return [...uploads, ...inGit, ...(kept.length > 0 ? [`  ${listSome(kept)} ${are} tags and notes alone.`] : [])]
 }
 
 export function showPublished(releases: readonly ReleaseItem[], paint: Paint): string {
@@ -77,13 +84,40 @@ export function showPublished(releases: readonly ReleaseItem[], paint: Paint): s
   return paragraphs(
     [`${paint.green('✔')} ${headline('Released', releases, paint)}`, ...showDestinations(releases)],
     releases.length > 1 ? showVersions(releases, paint) : [],
+    showAddresses(releases, paint),
     [
-      ...(installable.length > 0
-        ? [`  ${installCommand(installable.length > 3 ? installable.slice(-1) : installable)}`]
-        : []),
+      ...showBuildCommands(releases, paint, !!link),
+      ...(installable.length > 0 ? [`  ${installCommand(fitOneCommand(installable))}`] : []),
       ...(link ? [`  ${paint.cyan(link)}`] : []),
     ],
   )
+}
+
+/** For the builds that the command below does not install. */
+function showAddresses(releases: readonly ReleaseItem[], paint: Paint): string[] {
+  const urls = releases.flatMap(({ tarballUrl }) => tarballUrl ?? [])
+  return urls.length > MOST_IN_ONE_COMMAND ? urls.map((url) => `  ${paint.dim(url)}`) : []
+}
+
+/** The page or the comment has the forms for other managers. With neither, they are shown here. */
+function showBuildCommands(releases: readonly ReleaseItem[], paint: Paint, hasLink: boolean): string[] {
+  const all = releases.flatMap((item) => BUILDS_OF_ITEMS.get(item) ?? [])
+  // An earlier release that this run finished comes first, and is not the one to install.
+  const builds = fitOneCommand([...new Map(all.map((build) => [build.name, build])).values()])
+  if (builds.length === 0) return []
+  const others = Object.entries(otherCommands(builds)).flatMap(([manager, lines]) => [
+    `  With ${manager}:`,
+    ...lines.map((line) => `    ${line}`),
+  ])
+  return [
+    `  ${npmCommand(builds)}`,
+    ...(hasLink ? ['  The commands for npm 12, pnpm, Yarn and Bun are at:'] : others).map(paint.dim),
+  ]
+}
+
+/** Of many packages the last is shown, since it needs the others if any does. */
+function fitOneCommand<T>(packages: readonly T[]): readonly T[] {
+  return packages.length > MOST_IN_ONE_COMMAND ? packages.slice(-1) : packages
 }
 
 function showStaged(releases: readonly ReleaseItem[], paint: Paint): string {
@@ -146,8 +180,14 @@ function showSteps(releases: readonly ReleaseItem[], paint: Paint, upload: strin
   const tasks = {
     pack: 'stamp the version, build, make the tarball and check it',
     claim: isOne ? `push the tag ${first.gitTag}` : 'push the version tags, all at once',
-    publish: isOne ? `${upload} npm on ${first.distTag}` : `${upload} npm, dependencies first`,
-    point: first.gitTag ? 'move the dist-tags and the pointer tags' : 'check the dist-tag',
+    publish: releases.some(isInGit)
+      ? 'keep the tarballs in git, under refs/dripip/builds/'
+      : isOne
+        ? `${upload} npm on ${first.distTag}`
+        : `${upload} npm, dependencies first`,
+    point: first.gitTag
+      ? `move ${releases.some(isOnNpm) ? 'the dist-tags and ' : ''}the pointer tags`
+      : 'check the dist-tag',
     announce: first.gitTag ? 'post the notes' : 'comment on the pull request',
   }
   const rows = first.steps.map(({ step }, index) => {

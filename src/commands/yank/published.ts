@@ -12,20 +12,21 @@ import { deprecate } from '../../npm/writes.ts'
 import { previewPointer } from '../../plan/history/branch-roles.ts'
 import type { Graph } from '../../plan/history/graph.ts'
 import { identifierOf, keepTags, type PackageTags, type VersionTag } from '../../plan/history/version-tags.ts'
-import { isCurrent, isOnRegistry, stateOf } from '../../plan/state/state.ts'
+import { isCurrent, isInGit, isOnRegistry, stateOf } from '../../plan/state/state.ts'
 import { successorOf } from '../../plan/versions/yank-successors.ts'
 import { listSome } from '../../primitives/text.ts'
 import { fail, messageOf, problem } from '../../problems/problem.ts'
 import type { Action, Subject } from './subject.ts'
 
-type Successor = (pointer: string) => Promise<VersionTag | undefined>
+/** A git tag can also go to a preview that is kept in git. */
+type Successor = (pointer: string, isGitTag?: boolean) => Promise<VersionTag | undefined>
 
 export function successorsOf({ services, snapshot, ledger }: Standing, subject: Subject, graph: Graph): Successor {
   const { pkg, tag, metadata } = subject
-  const isSound = ({ version: { version } }: VersionTag): boolean =>
+  const isSound = ({ version: { version } }: VersionTag, isGitTag = false): boolean =>
     version !== tag.version.version &&
     isCurrent(stateOf(ledger, pkg, version)) &&
-    (!metadata || isOnRegistry(ledger, pkg, version))
+    (!metadata || isOnRegistry(ledger, pkg, version) || (isGitTag && isInGit(ledger, pkg, version)))
   const saysYanked = noticeReader(services.forge)
   const find = async (pointer: string, tags: PackageTags): Promise<VersionTag | undefined> => {
     const found = successorOf(pointer, tag, tags, pkg.settings, graph)
@@ -33,7 +34,11 @@ export function successorsOf({ services, snapshot, ledger }: Standing, subject: 
     const others = keepTags(tags, (other) => other !== found)
     return find(pointer, others)
   }
-  return (pointer) => find(pointer, keepTags(snapshot.tagsOf(pkg), isSound))
+  return (pointer, isGitTag) =>
+    find(
+      pointer,
+      keepTags(snapshot.tagsOf(pkg), (one) => isSound(one, isGitTag)),
+    )
 }
 
 /** `message` replaces an earlier one only if a person gave it. */
@@ -74,7 +79,7 @@ export async function distTagMoves(standing: Standing, subject: Subject, success
   const { context, npm, registries } = standing.services
   const { pkg, tag, distTags } = subject
   const names = [...distTags].flatMap(([name, version]) => (version === tag.version.version ? name : []))
-  const targets = await Promise.all(names.map(successor))
+  const targets = await Promise.all(names.map((name) => successor(name)))
   const stuck = names.filter((_, index) => !targets[index])
   warnOfStuck(standing, subject, stuck)
   return names.flatMap((name, index) => {
@@ -101,7 +106,7 @@ export async function gitTagMoves(standing: Standing, subject: Subject, successo
     ([name, { commit }]) =>
       commit === tag.commit && name.startsWith(namespace) && isPointer(name.slice(namespace.length)),
   )
-  const targets = await Promise.all(held.map(([name]) => successor(name.slice(namespace.length))))
+  const targets = await Promise.all(held.map(([name]) => successor(name.slice(namespace.length), true)))
   const stuck = held.flatMap(([name], index) => (targets[index] ? [] : name))
   if (!metadata) warnOfStuck(standing, subject, stuck)
   return held.flatMap(([name, { object }], index) => {

@@ -33,7 +33,7 @@ export function giteaAt(context: Context, location: Location): Forge {
     },
     get links() {
       const address = client.publicAddress ?? location
-      return linksAt(address.serverUrl, webUrl(address))
+      return linksAt(address.serverUrl, webUrl(address), 'raw/commit')
     },
     get repository() {
       return client.location.path

@@ -51,6 +51,7 @@ async function listOpen(client: GitHubClient, head?: string): Promise<OpenPullRe
     branch: head.ref,
     head: head.sha,
     base: base?.ref,
+    source: head.repo?.full_name,
     title,
   }))
 }

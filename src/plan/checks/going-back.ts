@@ -101,7 +101,7 @@ function fallingLatest(facts: Facts, release: Release): Problem[] {
 /** What only the registry shows of a new release. */
 export function goingBackWarnings(facts: Facts, release: Release): Problem[] {
   if (release.origin !== 'new' || facts.target.kind === 'pr') return []
-  const found = [...fallingPreviews(facts, release), ...belowPublished(facts, release)]
+  const found = [...(facts.goesToGit ? [] : fallingPreviews(facts, release)), ...belowPublished(facts, release)]
   return found.length > 0 ? found : untaggedPreRelease(facts, release)
 }
 

@@ -169,7 +169,7 @@ export function checkSiblingsPublished(
   })
 }
 
-/** The sibling's versions that the link allows, of those that are in this run or on the registry. */
+/** The sibling's versions that the link allows, of those that are in this run or can be installed with it. */
 export function fittingVersions(facts: Facts, link: Link, releases: ReadonlyMap<string, Release>): string[] {
   const { sibling } = link
   const metadata = facts.metadataByName.get(sibling.name)
@@ -177,7 +177,12 @@ export function fittingVersions(facts: Facts, link: Link, releases: ReadonlyMap<
   const hidden = [...facts.open.values()].flatMap(({ pkg, tag }) =>
     pkg.name === sibling.name ? tag.version.version : [],
   )
-  const out = [...metadata.versions.keys(), ...hidden.filter((version) => isOnRegistry(facts, sibling, version))]
+  const inGit = facts.goesToGit ? (facts.builds?.get(sibling.name)?.keys() ?? []) : []
+  const out = [
+    ...metadata.versions.keys(),
+    ...inGit,
+    ...hidden.filter((version) => isOnRegistry(facts, sibling, version)),
+  ]
   const fits = (version: string): boolean =>
     link.version ? version === link.version : !!link.range && satisfies(version, link.range)
   return [...out, releases.get(sibling.name)?.version ?? []].flat().filter(fits)

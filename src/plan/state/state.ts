@@ -1,5 +1,6 @@
 // A tag only says that a number is taken. Whether users have that version is decided here, and nowhere else.
 
+import type { Builds } from '../../git/builds.ts'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { Package } from '../../project/project.ts'
 import type { VersionState } from '../../public/readings.ts'
@@ -30,7 +31,7 @@ export interface OpenRelease {
   sighting: Sighting
 }
 
-/** All that was read about the state of versions. The last two are keyed by `name@version`. */
+/** All that was read about the state of versions. `open` and `yanks` are keyed by `name@version`. */
 export interface Evidence {
   now: Date
   /** A package has none if it does not go to npm, or if its registry was not asked. */
@@ -38,6 +39,8 @@ export interface Evidence {
   open: ReadonlyMap<string, OpenRelease>
   /** The versions that a yank's record or its notice names. */
   yanks: ReadonlySet<string>
+  /** The versions that are kept in git. */
+  builds?: Builds
 }
 
 export const NO_EVIDENCE: Evidence = { now: new Date(0), metadataByName: new Map(), open: new Map(), yanks: new Set() }
@@ -110,6 +113,18 @@ export function isOnRegistry(evidence: Evidence, pkg: Named, version: string): b
   const open = evidence.open.get(specOf(pkg, version))
   if (evidence.metadataByName.get(pkg.name)?.versions.has(version)) return true
   return !!open && open.entry.upload !== 'skipped' && isReleased(stateOf(evidence, pkg, version))
+}
+
+export function isInGit({ builds }: Evidence, { name }: Named, version: string): boolean {
+  return builds?.get(name)?.has(version) === true
+}
+
+/** Those on the registry, and those in git. */
+export function listVersions(
+  { metadataByName, builds }: Pick<Evidence, 'metadataByName' | 'builds'>,
+  name: string,
+): string[] {
+  return [...new Set([...(metadataByName.get(name)?.versions.keys() ?? []), ...(builds?.get(name)?.keys() ?? [])])]
 }
 
 /**

@@ -3,7 +3,7 @@ import type { Facts } from '../facts.ts'
 import type { Target } from '../history/branch-roles.ts'
 import { runtimeSiblings } from '../history/dependency-order.ts'
 import { lastStableState } from '../history/package-history.ts'
-import { isReleased } from '../state/state.ts'
+import { isReleased, listVersions } from '../state/state.ts'
 import type { Choice, Choices } from './choice.ts'
 import { type Proposal, proposeStables } from './next-stable.ts'
 import { formatPrVersion, prVersionsIn } from './pr-version.ts'
@@ -12,9 +12,9 @@ export function choosePrs(facts: Facts, { number, head }: Extract<Target, { kind
   const proposals = proposeStables(facts.history)
   const choices = new Map<string, Choice>()
   for (const [name, why] of findAffected(facts, proposals, `pull request #${number}`)) {
-    const metadata = facts.metadataByName.get(name)
-    const published = prVersionsIn(metadata?.versions.keys() ?? [], number).find(({ sha }) => head.startsWith(sha))
-    const [top] = prVersionsIn([...(metadata?.versions.keys() ?? []), ...(metadata?.unpublished ?? [])], number)
+    const versions = listVersions(facts, name)
+    const published = prVersionsIn(versions, number).find(({ sha }) => head.startsWith(sha))
+    const [top] = prVersionsIn([...versions, ...(facts.metadataByName.get(name)?.unpublished ?? [])], number)
     const version = published?.version ?? formatPrVersion(number, (top?.count ?? 0) + 1, head)
     choices.set(name, { version, origin: published ? 'claimed' : 'new', why })
   }
@@ -23,7 +23,8 @@ export function choosePrs(facts: Facts, { number, head }: Extract<Target, { kind
 
 /** The packages that the pull request touches, their dependents, and the unreleased siblings that those need. */
 function findAffected(facts: Facts, proposals: Map<string, Proposal>, why: string): Map<string, string> {
-  const { history, chosen, pullRequestCommits: own } = facts
+  const { history, chosen, packedNames, pullRequestCommits: own } = facts
+  if (packedNames) return new Map([...packedNames].map((name) => [name, why]))
   const needs = (name: string): string[] => {
     const pkg = proposals.get(name)?.pkgHistory.pkg
     return pkg ? runtimeSiblings(pkg).map((sibling) => sibling.name) : []

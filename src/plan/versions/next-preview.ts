@@ -8,7 +8,7 @@ import { runtimeSiblings } from '../history/dependency-order.ts'
 import { describe, isForeign, type PackageHistory, sinceRelease } from '../history/package-history.ts'
 import { firstAbove } from '../history/version-branches.ts'
 import { buildNumberOf, identifierOf, tagWith, type VersionTag } from '../history/version-tags.ts'
-import { hasFailed } from '../state/state.ts'
+import { hasFailed, isInGit, isOnRegistry } from '../state/state.ts'
 import { type Choice, type Choices, forcedPackage, versionOfHead } from './choice.ts'
 import {
   explainReleasingAgain,
@@ -75,6 +75,13 @@ function isStaged({ pkgHistory, last }: Stream): boolean {
   return !!last && pkgHistory.stateOf(last.version.version) === 'staged'
 }
 
+/** A preview on npm cannot pin one that is only in git, nor can one in git pin a build that was deleted. */
+function isOutOfReach(facts: Facts, { pkgHistory: { pkg }, last }: Stream): boolean {
+  const version = last?.version.version ?? ''
+  if (!version.includes('-') || !facts.metadataByName.has(pkg.name) || isOnRegistry(facts, pkg, version)) return false
+  return facts.goesToGit ? !isInGit(facts, pkg, version) : isInGit(facts, pkg, version)
+}
+
 /** The packages that need a preview, each with its cause if it has one of its own. */
 function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, Cause | undefined> {
   const { history, target } = facts
@@ -99,9 +106,12 @@ function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, Cause 
     for (const { pkgHistory, given } of due.keys()) {
       for (const sibling of given ? [] : runtimeSiblings(pkgHistory.pkg)) {
         const needed = streams.get(sibling.name)
-        if (!needed || due.has(needed) || !isEligible(needed) || !isStaged(needed)) continue
-        if (needed.last?.version.prerelease.length || needsLastStable(sibling, needed.pkgHistory))
-          due.set(needed, { why: explainReleasingAgain(needed.last?.version, 'staged'), source: sibling.name })
+        if (!needed || due.has(needed) || !isEligible(needed)) continue
+        const version = needed.last?.version
+        if (isStaged(needed) && (version?.prerelease.length || needsLastStable(sibling, needed.pkgHistory)))
+          due.set(needed, { why: explainReleasingAgain(version, 'staged'), source: sibling.name })
+        else if (isOutOfReach(facts, needed))
+          due.set(needed, { why: `${version} is not ${facts.goesToGit ? 'in git' : 'on npm'}`, source: sibling.name })
       }
     }
   }

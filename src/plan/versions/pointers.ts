@@ -17,6 +17,8 @@ const SUPERSEDED = 'superseded'
 export interface PackageSnapshot extends BranchPosition {
   tags: PackageTags
   metadata: RegistryMetadata | undefined
+  /** On the registry or in git. */
+  versions: readonly string[]
   commit: string
 }
 
@@ -114,11 +116,11 @@ function distTagTargetsOfStable(
 }
 
 /** This channel's releases of later commits, newest first. */
-export function newerOnChannel(pkg: Package, target: Target, { tags, metadata, later }: PackageSnapshot): string[] {
+export function newerOnChannel(pkg: Package, target: Target, { tags, versions, later }: PackageSnapshot): string[] {
   if (later.length === 0) return []
   if (target.kind === 'pr') {
-    const versions = prVersionsIn(metadata?.versions.keys() ?? [], target.number)
-    return later.flatMap((commit) => versions.find(({ sha }) => commit.startsWith(sha))?.version ?? [])
+    const builds = prVersionsIn(versions, target.number)
+    return later.flatMap((commit) => builds.find(({ sha }) => commit.startsWith(sha))?.version ?? [])
   }
   const age = new Map(later.map((commit, index) => [commit, index]))
   // Trunk's stables take `next` along, and leave a channel branch's pointer where it is.
@@ -131,13 +133,13 @@ export function newerOnChannel(pkg: Package, target: Target, { tags, metadata, l
  * Versions that win without being of a descendant: this commit's own stable, or a push that rewrote the pull
  * request.
  */
-function outranking(version: string, target: Target, { tags, metadata, commit, isTip }: PackageSnapshot): string[] {
+function outranking(version: string, target: Target, { tags, versions, commit, isTip }: PackageSnapshot): string[] {
   if (target.kind !== 'pr') {
     return tags.stables.filter((tag) => !target.channel && tag.commit === commit).map((tag) => tag.version.version)
   }
   if (isTip) return []
   const [own] = prVersionsIn([version])
-  const others = prVersionsIn(metadata?.versions.keys() ?? [], target.number)
+  const others = prVersionsIn(versions, target.number)
   return others.filter(({ count }) => count > (own?.count ?? 0)).map((other) => other.version)
 }
 

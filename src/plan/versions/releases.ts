@@ -8,13 +8,14 @@ import { neededNames, runtimeSiblings } from '../history/dependency-order.ts'
 import { type History, type PackageHistory, tagNameFor } from '../history/package-history.ts'
 import { productHistory } from '../history/product.ts'
 import { tagWith } from '../history/version-tags.ts'
+import { listVersions } from '../state/state.ts'
 import { type Choice, type Choices, chooseStables, versionsOf } from './choice.ts'
 import { choosePrs } from './next-pr-build.ts'
 import { choosePreviews } from './next-preview.ts'
 import { declaresBreak, type Update } from './next-stable.ts'
 import { type PackageSnapshot, type PointerTargets, pointerTargetsOf } from './pointers.ts'
 import type { FixedVersion } from './release-as.ts'
-import { type Link, linksOf, stampedRanges } from './sibling-ranges.ts'
+import { type Link, linksOf, type Pin, pinFinder, stampedRanges } from './sibling-ranges.ts'
 
 /** One version of one package. */
 export interface Release extends Choice, Stamp {
@@ -25,6 +26,8 @@ export interface Release extends Choice, Stamp {
   gitTag: string | undefined
   pointerTargets: PointerTargets
   links: Link[]
+  /** The siblings that installing it brings along at an exact version, however indirectly. */
+  findPins: () => Pin[]
   updates: Update[]
   /** The names of all the siblings that installing it brings along. */
   needs: ReadonlySet<string>
@@ -33,7 +36,8 @@ export interface Release extends Choice, Stamp {
 }
 
 export function packageSnapshotOf(facts: Facts, { pkg, tags }: PackageHistory): PackageSnapshot {
-  return { tags, metadata: facts.metadataByName.get(pkg.name), commit: releasedCommit(facts), ...facts.position }
+  const [metadata, versions] = [facts.metadataByName.get(pkg.name), listVersions(facts, pkg.name)]
+  return { tags, metadata, versions, commit: releasedCommit(facts), ...facts.position }
 }
 
 /** What this command releases, dependencies first, and each package's version meanwhile. */
@@ -41,6 +45,7 @@ export function planReleases(facts: Facts): { releases: Release[]; versions: Map
   const { history, target } = facts
   const decided = narrowed(choose(facts), facts.chosen)
   const needsOf = neededNames(history.pkgHistories.map(({ pkg }) => pkg))
+  const findPins = pinFinder(target.kind, decided)
   const withAssets = history.pkgHistories.flatMap(({ pkg }) => (pkg.settings.assets?.length ? pkg.name : []))
   const releases = history.pkgHistories.flatMap((pkgHistory): Release[] => {
     const { pkg } = pkgHistory
@@ -67,6 +72,7 @@ export function planReleases(facts: Facts): { releases: Release[]; versions: Map
         gitTag: isTagged ? (ownTag ?? tagNameFor(pkgHistory, version)) : undefined,
         pointerTargets: pointerTargetsOf(pkg, version, facts, packageSnapshotOf(facts, pkgHistory)),
         links,
+        findPins: () => findPins(pkg),
         ranges: stampedRanges(pkg, links),
         updates,
         needs: needsOf(pkg),

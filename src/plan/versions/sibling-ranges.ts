@@ -1,4 +1,5 @@
 import satisfies from 'semver/functions/satisfies.js'
+import { cached, closure } from '../../primitives/tasks.ts'
 import type { Package } from '../../project/project.ts'
 import type { Sibling } from '../../project/siblings.ts'
 import type { StampedRange } from '../../project/stamp.ts'
@@ -26,6 +27,28 @@ export function linksOf(pkg: Package, kind: Kind, { proposals, choices, currentV
     const isPinned = version?.includes('-') && upcoming && satisfies(upcoming, sibling.range)
     return isPinned ? { sibling, version, range: version } : { sibling, version: undefined, range: sibling.range }
   })
+}
+
+/** `key` is the name that it is installed under, which differs for an alias. */
+export interface Pin {
+  key: string
+  name: string
+  version: string
+}
+
+export function pinFinder(kind: Kind, decided: Choices): (pkg: Package) => Pin[] {
+  const known = new Map<string, Pin[]>()
+  const ownPins = (name: string): Pin[] =>
+    cached(known, name, () => {
+      const pkg = decided.proposals.get(name)?.pkgHistory.pkg
+      return (pkg ? linksOf(pkg, kind, decided) : []).flatMap(({ sibling: { field, key, name }, version }) =>
+        version && field !== 'devDependencies' ? [{ key, name, version }] : [],
+      )
+    })
+  return (pkg) => {
+    const pins = [...closure([pkg.name], (name) => ownPins(name).map((pin) => pin.name))].flatMap(ownPins)
+    return [...new Map(pins.map((pin) => [pin.key, pin])).values()]
+  }
 }
 
 /** A development dependency on a sibling with no release is removed. For any other kind, a check fails. */

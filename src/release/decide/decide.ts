@@ -17,19 +17,20 @@ import { isUnfinished, type Job } from '../job.ts'
 import { findAssumedStates } from '../parcel/assumed.ts'
 import type { Parcel } from '../parcel/release-json.ts'
 import { adoptParcel } from '../parcel/verify.ts'
-import { findLeftovers } from '../retire-pr-builds.ts'
+import { findLeftovers, toRetirement } from '../retire-pr-builds.ts'
 import type { Decision, Run } from '../run.ts'
 import { isApiGuarded } from '../steps/pack.ts'
 import { warnOfScriptsNotRun } from '../steps/publish/scripts.ts'
 import { checkProvenance } from './provenance.ts'
 import { warnOfSiblingsElsewhere } from './sibling-registries.ts'
 import { survey } from './survey.ts'
-import { checkBuilds, checkCredentials, checkTools } from './tools-and-credentials.ts'
+import { checkBuilds, checkCredentials, checkForgeKnown, checkTools } from './tools-and-credentials.ts'
 import { warnOfWeakerProof } from './weaker-proof.ts'
 
 const NOTHING: Decision = { run: undefined, releases: [], jobs: [], checks: [], stops: [], warnings: [] }
 
 export async function decide(services: Services, request: ReleaseRequest): Promise<Decision> {
+  if (request.mode === 'deliver' && request.stop) return { ...NOTHING, stops: [request.stop] }
   let decision = (await decideByEvent(services, request)) ?? (await decideByPlan(services, request))
   // The registry and the remote were read side by side, so a release that landed in between shows in only one.
   if (decision.checks.some(({ code, found }) => code === 'registry_ahead_of_tags' && found.length > 0)) {
@@ -55,7 +56,11 @@ async function decideByEvent(services: Services, { command, options }: ReleaseRe
   const { number } = pullRequest
   const leftovers = options.skipNpm ? [] : (await findLeftovers(services)).filter((left) => left.number === number)
   const summary = `Pull request #${number} is closed, so all there is to do is retire its releases.`
-  return { ...NOTHING, leftovers, stops: [problem('pr_closed', summary, undefined, { number, releases: leftovers })] }
+  return {
+    ...NOTHING,
+    leftovers,
+    stops: [problem('pr_closed', summary, undefined, { number, releases: leftovers.map(toRetirement) })],
+  }
 }
 
 async function decideByPlan(
@@ -89,7 +94,13 @@ async function decideByPlan(
   const credentials = mode === 'pack' ? [] : await checkCredentials(run, jobs, isTokenRefused)
   if (pullRequest?.isOutside && credentials.some(({ found }) => found.length > 0))
     return withoutSecrets(pullRequest.number)
-  const checks = [...plan.checks, ...(await checkTools(run, jobs)), ...checkBuilds(run, jobs), ...credentials]
+  const checks = [
+    ...plan.checks,
+    ...(await checkTools(run, jobs)),
+    ...checkBuilds(run, jobs),
+    ...checkForgeKnown(run, jobs),
+    ...credentials,
+  ]
   const warnings = [...plan.warnings, ...omissions(run, jobs, access), ...(await warnOfSiblingsElsewhere(run, jobs))]
   return { ...plan, run, jobs, checks, warnings }
 }
@@ -105,7 +116,7 @@ function withoutSecrets(number: number): Decision {
 }
 
 function nothingLeft({ facts, services }: Run, jobs: readonly Job[]): Problem {
-  if (!jobs.some(({ release, metadata }) => release.gitTag || metadata))
+  if (!jobs.some(({ release, metadata, goesToGit }) => release.gitTag || metadata || goesToGit))
     return problem('series_empty', 'Nothing here goes to npm, and a pull request is released nowhere else.')
   const labels = jobs.map(({ release }) => labelOf(release))
   const stop = alreadyReleased(facts, labels)
@@ -139,5 +150,5 @@ function omissions(run: Run, jobs: readonly Job[], access: ForgeAccess): Problem
 export type ReleaseRequest = { command: ReleaseCommand; options: PreviewOrPrOptions } & (
   | { mode: 'release' }
   | { mode: 'pack'; folder: string }
-  | { mode: 'deliver'; parcel: Parcel }
+  | { mode: 'deliver'; parcel: Parcel; packedNames?: ReadonlySet<string>; stop?: Problem }
 )

@@ -14,7 +14,7 @@ import type { Decision, Run } from '../run.ts'
 const SHORTHAND_HOSTS: Record<string, string> = { '': 'github.com', github: 'github.com', gitlab: 'gitlab.com' }
 
 export async function checkProvenance({ run, jobs }: Decision): Promise<Check[]> {
-  if (!run || run.mode === 'pack') return []
+  if (!run || run.mode === 'pack' || run.facts.goesToGit) return []
   const { npm } = run.services
   const uploading = jobs.filter(
     (job) => hasStatus(job, 'publish', 'pending') && (provenanceSetting(npm, job.release.pkg) ?? npm.hasOidc),

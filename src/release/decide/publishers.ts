@@ -7,6 +7,7 @@ import { trustCommand } from '../../npm/trust-command.ts'
 import { cached } from '../../primitives/tasks.ts'
 import { listSome, truncate } from '../../primitives/text.ts'
 import { problem } from '../../problems/problem.ts'
+import { keepsAllBuildsInGit } from '../../project/settings.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Job } from '../job.ts'
 import type { Run } from '../run.ts'
@@ -27,14 +28,18 @@ export async function tryPublishers(npm: Npm, jobs: readonly Job[]): Promise<Exc
 }
 
 /** For uploads that have no token to fall back on. */
-export async function checkPublishers({ services: { npm, ci } }: Run, jobs: readonly Job[]): Promise<Problem[]> {
+export async function checkPublishers({ services, options }: Run, jobs: readonly Job[]): Promise<Problem[]> {
+  const { npm, ci, project } = services
+  const onlyStages = options.stage && keepsAllBuildsInGit(project.root.ownSettings)
   const tried = await tryPublishers(npm, jobs)
   const lack = (found: Exchanged[], explain: (list: string, names: string[]) => [string, string]): Problem[] => {
     const names = found.map(({ job }) => job.release.pkg.name)
     return names.length > 0 ? [problem('npm_auth_not_setup', ...explain(listSome(names), names), { names })] : []
   }
   const commands = (names: string[]): string =>
-    names.map((name) => `\n  ${trustCommand(name, ci.repository?.path, ci.workflowFile, ci.publisher)}`).join('')
+    names
+      .map((name) => `\n  ${trustCommand(name, ci.repository?.path, ci.workflowFile, ci.publisher, onlyStages)}`)
+      .join('')
   const unmatched = tried.filter(({ refusal }) => refusal?.status === 404)
   const isNew = ({ job }: Exchanged): boolean => job.metadata?.versions.size === 0
   const refused = tried.filter(({ refusal }) => refusal && refusal.status !== 404)

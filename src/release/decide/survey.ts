@@ -1,6 +1,7 @@
 // Looks at each step's own target to learn what is left to do for a release.
 
 import { retrying } from '../../context/retry.ts'
+import { locateBuilds } from '../../gather/build-addresses.ts'
 import { noticeReader } from '../../gather/yanks.ts'
 import { tagWith } from '../../plan/history/version-tags.ts'
 import { specOf, stateOf } from '../../plan/state/state.ts'
@@ -16,7 +17,7 @@ import { lackingComments } from '../steps/announce/released-comments.ts'
 import { areAssetsWaiting } from '../steps/announce/waiting-assets.ts'
 import { tagPushes } from '../steps/point/git-tags.ts'
 
-type Subject = Pick<Job, 'release' | 'metadata' | 'pointerTargets'>
+type Subject = Pick<Job, 'release' | 'metadata' | 'pointerTargets' | 'build'>
 
 function outcome(applies: unknown, isDone: boolean): Outcome {
   return { status: !applies ? 'skipped' : isDone ? 'already_done' : 'pending' }
@@ -27,28 +28,35 @@ export async function survey(run: Run, releases: readonly Release[], isTokenRefu
   const mayAskForge = ({ origin }: Release): boolean => origin === 'claimed' && !isTokenRefused
   const uncommented = await lackingComments(run, run.mode === 'pack' ? [] : releases.filter(mayAskForge))
   const [hasPage, saysYanked] = [pageFinder(run), noticeReader(forge)]
+  const builds = await locateBuilds(
+    services,
+    run.snapshot,
+    facts.goesToGit ? releases.filter(({ origin }) => origin !== 'new') : [],
+  )
   return mapLimited(releases, 4, async (release) => {
     const { pkg, version, gitTag, origin, pointerTargets } = release
-    const subject = { release, pointerTargets, metadata: facts.metadataByName.get(pkg.name) }
-    const { metadata } = subject
+    const goesToGit = !!facts.goesToGit && !pkg.isPrivate && !run.options.skipNpm
+    const metadata = goesToGit ? undefined : facts.metadataByName.get(pkg.name)
+    const subject = { release, pointerTargets, metadata, goesToGit, build: builds.get(release) }
+    const isUploaded = goesToGit || !!metadata
     const isClaimed = origin === 'claimed'
-    const isListed = !metadata || metadata.versions.has(version)
+    const isListed = goesToGit ? builds.has(release) : !metadata || metadata.versions.has(version)
     const isPointed = isClaimed && isListed && !hasPointersToMove(run, subject)
     const tag = !isPointed && mayAskForge(release) ? tagWith(release.pkgHistory.tags, version) : undefined
     const isYanked = stateOf(facts, pkg, version) === 'yanked' || (!!tag && (await saysYanked(pkg, tag)))
 
-    const announces = forge && !isYanked && (gitTag || (metadata && pkg.settings.prComment !== false))
+    const announces = forge && !isYanked && (gitTag || (isUploaded && pkg.settings.prComment !== false))
     const wasAnnounced = !!announces && mayAskForge(release) && (await hasPage(subject))
-    const isStaged = isClaimed && !isListed && run.mode !== 'pack' && (await isSeenStaged(run, release))
+    const isStaged = isClaimed && !isListed && !goesToGit && run.mode !== 'pack' && (await isSeenStaged(run, release))
     // A draft that lacks its record needs the tarball's hash.
     const needsHash = announces && forge.traits.hasDrafts && !waitingPages.has(gitTag ?? '')
     const needsTarball = !isListed && (!isStaged || needsHash)
     const hasAssets = announces && facts.target.kind === 'stable' && pkg.settings.assets?.length
     const needsAssets = hasAssets && !wasAnnounced && !(isClaimed && (await areAssetsWaiting(run, release)))
     const outcomes: Job['outcomes'] = {
-      pack: outcome(metadata || hasAssets, !needsTarball && !needsAssets),
+      pack: outcome(isUploaded || hasAssets, !needsTarball && !needsAssets),
       claim: outcome(gitTag, isClaimed),
-      publish: isStaged ? { status: 'staged' } : outcome(metadata, isListed),
+      publish: isStaged ? { status: 'staged' } : outcome(isUploaded, isListed),
       point: outcome(gitTag || metadata, isPointed || isYanked),
       announce: outcome(announces, wasAnnounced && !uncommented.has(release)),
     }
@@ -61,6 +69,7 @@ export async function surveyEarlier(run: Run, work: ReadonlyMap<Release, Unfinis
   const { facts, forge, services } = run
   const owed = [...work].flatMap(([release, { left }]) => (left.includes('announce') ? release : []))
   const [uncommented, hasPage] = [await lackingComments(run, owed), pageFinder(run)]
+  const builds = await locateBuilds(services, run.snapshot, [...work.keys()])
   return mapLimited([...work], 4, async ([release, earlier]) => {
     const { pkg, version } = release
     const { left, distTag, needsNewNotes, isJustApproved, waitsForProduct } = earlier
@@ -68,7 +77,7 @@ export async function surveyEarlier(run: Run, work: ReadonlyMap<Release, Unfinis
     const metadata = isOnNpm ? facts.metadataByName.get(pkg.name) : undefined
     const placed = (await placePointers(run, { release, metadata, earlier }, run.snapshot)).pointerTargets
     const pointerTargets = waitsForProduct ? { ...placed, gitTags: [] } : placed
-    const subject = { release, metadata, pointerTargets }
+    const subject = { release, metadata, pointerTargets, build: builds.get(release) }
     const isHidden = metadata?.versions.has(version) === false
     const isPointed = !left.includes('point') || (!isHidden && !hasPointersToMove(run, subject))
     const isAnnounced = !owed.includes(release) || (!!forge && (await hasPage(subject)) && !uncommented.has(release))
@@ -101,11 +110,12 @@ async function isSeenStaged({ facts, services }: Run, { pkg, version }: Release)
 /** Trouble with the forge must not hold up the other steps. The announce step looks again, and reports it. */
 function pageFinder(run: Run): (subject: Subject) => Promise<boolean> {
   const looks = new Map<string, Promise<boolean>>()
-  return async ({ release, pointerTargets }) => {
+  return async (subject) => {
+    const { release, pointerTargets } = subject
     // The previews' page follows its pointer tag.
     const mayMove = run.facts.target.kind === 'preview' && tagPushes(release, pointerTargets, run.snapshot).length > 0
     if (mayMove || run.waitingPages.has(release.gitTag ?? '')) return false
-    const look = (): Promise<boolean> => retrying(run.services.context, () => isAnnounced(run, release, pointerTargets))
+    const look = (): Promise<boolean> => retrying(run.services.context, () => isAnnounced(run, subject))
     return cached(looks, release.gitTag ?? release.pkg.name, () => look().catch(() => false))
   }
 }

@@ -1,5 +1,6 @@
 import { mayBePrivate } from '../../connect/registries.ts'
 import { warn } from '../../context/context.ts'
+import { NO_FORGE } from '../../forge/find.ts'
 import { managerOf } from '../../npm/managers.ts'
 import { NPM_FOR, notInstalled, UPGRADE_NPM } from '../../npm/npm.ts'
 import { tooOldToStage } from '../../npm/staging.ts'
@@ -39,8 +40,18 @@ export function checkBuilds({ services, mode }: Run, jobs: readonly Job[]): Chec
   }
 }
 
+/** A build in git is downloaded from the forge, so dripip must know which one that is. */
+export function checkForgeKnown({ services }: Run, jobs: readonly Job[]): Check[] {
+  if (!jobs.some(({ goesToGit }) => goesToGit) || !services.remote) return []
+  const summary = `"publishTo" keeps this build in git, but ${NO_FORGE.summary}, so it would have no address.`
+  const cause = problem('invalid_config', summary, `${NO_FORGE.fix} Or set "publishTo" to "npm".`, {
+    key: 'dripip.publishTo',
+  })
+  return [{ code: cause.code, passText: 'The forge can serve builds', found: services.forge ? [] : [cause] }]
+}
+
 function writesToNpm(job: Job): boolean {
-  return hasStatus(job, 'publish', 'pending') || hasDistTagsToMove(job)
+  return (hasStatus(job, 'publish', 'pending') && !job.goesToGit) || hasDistTagsToMove(job)
 }
 
 /** Whether the remaining steps have credentials. */

@@ -1,5 +1,6 @@
 import { baseOf } from '../../plan/commits/bump.ts'
 import { buildNumberOf, identifierOf, parseVersion, tagWith } from '../../plan/history/version-tags.ts'
+import { listVersions } from '../../plan/state/state.ts'
 import { prVersionsIn } from '../../plan/versions/pr-version.ts'
 import { listSome } from '../../primitives/text.ts'
 import { problem } from '../../problems/problem.ts'
@@ -19,12 +20,13 @@ export function overtakenBetweenJobs(run: Run, { packages }: Parcel, { stops }: 
   return stops[0] ?? (taken.length > 0 ? problem('superseded', summary, fix) : undefined)
 }
 
-function isTaken({ facts: { history, target, metadataByName } }: Run, name: string, version: string): boolean {
+function isTaken({ facts }: Run, name: string, version: string): boolean {
+  const { history, target } = facts
   const pkgHistory = history.pkgHistories.find(({ pkg }) => pkg.name === name)
   if (!pkgHistory) return false
   if (target.kind === 'pr') {
     const [packed] = prVersionsIn([version], target.number)
-    const [newest] = prVersionsIn(metadataByName.get(name)?.versions.keys() ?? [], target.number)
+    const [newest] = prVersionsIn(listVersions(facts, name), target.number)
     return !!packed && !!newest && newest.count >= packed.count && newest.version !== version
   }
   const parsed = parseVersion(version)

@@ -105,7 +105,7 @@ async function fitsEvent({ services, pullRequest }: Run): Promise<boolean> {
 }
 
 async function openEntry(
-  { services, facts, forge }: Run,
+  { services, facts, forge, options }: Run,
   parcel: Parcel,
   release: Release,
   lastStable: LastStable | undefined,
@@ -116,7 +116,8 @@ async function openEntry(
     packed === planned
       ? []
       : [refusal(`${pkg.name} was packed for the ${what} ${packed ?? 'none'}, and the plan says ${planned ?? 'none'}.`)]
-  const isOnNpm = facts.metadataByName.has(pkg.name)
+  const isOnNpm = !facts.goesToGit && facts.metadataByName.has(pkg.name)
+  const hasTarball = facts.goesToGit ? !pkg.isPrivate && !options.skipNpm : isOnNpm
   const faults = [
     ...differs('registry', registry, isOnNpm ? (await services.registries.of(pkg)).url : null),
     // A claimed version is finished wherever it belongs by now.
@@ -132,14 +133,15 @@ async function openEntry(
     tarball: undefined,
     assets: pkg.settings.assets?.length ? assets.map(({ path }) => join(parcel.folder, path)) : [],
   }
-  if (!isOnNpm) return { packed, faults }
+  if (!hasTarball) return { packed, faults }
   if (!tarball) return { packed, faults: [...faults, refusal(`The folder has no tarball for ${pkg.name}.`)] }
 
   const path = join(parcel.folder, tarball.path)
   const expected = { name: pkg.name, version, folder: undefined, lastStable }
   const inTarball = await checkTarball(services.context, path, expected).then(({ tarball, refusals }) => {
     packed.tarball = packedAt(path, tarball)
-    const keys = strayKeys(tarball.manifest, release)
+    // A pull request that is not checked out may have changed all but its commit, and its tarball never reaches npm.
+    const keys = strayKeys(tarball.manifest, release).filter((key) => !facts.packedNames || key === 'gitHead')
     const stray = refusal(`The tarball of ${pkg.name} differs from the plan in ${listSome(keys)}.`)
     return keys.length > 0 ? [...refusals, stray] : refusals
   }, problemsOf)

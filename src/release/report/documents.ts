@@ -1,5 +1,6 @@
 import type { Context } from '../../context/context.ts'
 import { NOTES_LIMIT } from '../../notes/handwriting.ts'
+import { BUILDS_OF_ITEMS } from '../../notes/install-from-git.ts'
 import { renderMarkdown } from '../../notes/markdown.ts'
 import { previewNotes, stableNotes } from '../../notes/series.ts'
 import { isOfCredentials } from '../../npm/errors.ts'
@@ -23,7 +24,13 @@ import type { Decision, Pass } from '../run.ts'
 import { legacyFields } from './legacy-fields.ts'
 
 export function itemsOf(passes: readonly Pass[]): ReleaseItem[] {
-  return passes.flatMap((pass) => pass.jobs.map((job) => noteGroupLeader(toItem(pass, job), job.release)))
+  return passes.flatMap((pass) =>
+    pass.jobs.map((job) => {
+      const item = noteGroupLeader(toItem(pass, job), job.release)
+      if (job.build) BUILDS_OF_ITEMS.set(item, job.build)
+      return item
+    }),
+  )
 }
 
 /** Each cause once, however many packages it stopped. */
@@ -50,6 +57,7 @@ function toItem(pass: Pass, job: Job, release = job.release): ReleaseItem {
     registry: registry?.url ?? null,
     isPrivate: pkg.isPrivate,
     tarball: tarball ? { files: tarball.files, size: tarball.size } : null,
+    tarballUrl: job.build?.url ?? null,
     notes: renderMarkdown(notes, { links: services.forge?.links, thanks: announcement?.thanks }, NOTES_LIMIT),
     steps: Object.entries(outcomes).map(([step, { status }]) => ({ step: step as StepName, status })),
     why,
@@ -100,6 +108,14 @@ export function outcomeOf(
 
 /** A fork's or a bot's pull request can have an identity and no secret. Only the registry can say if that is enough. */
 function isOutsiderRefused({ run, jobs }: Pass): boolean {
+  const causes = jobs.flatMap(failuresOf)
+  if (run.facts.goesToGit)
+    return (
+      !!run.pullRequest?.isOutside &&
+      !run.facts.packedNames &&
+      causes.length > 0 &&
+      causes.every(({ details }) => details.reason === 'credentials')
+    )
   const isTurnedAway = (job: Job): boolean =>
     !job.registry?.hasToken && failuresOf(job).every(({ details }) => isOfCredentials(details.npmCode))
   const outcomes = jobs.flatMap(({ upload }) => upload?.outcome ?? [])

@@ -37,8 +37,8 @@ function summaryOf(document: ReleaseDocument | Exception): string[] {
   const list = (problems: readonly Problem[]): string[] =>
     problems.map(({ summary, code }) => `* ${escapeLine(summary)} (\`${code}\`)`)
   const shown = (verb: string): string[] =>
-    releasesOf(document).flatMap(({ name, version, distTag, notes }) => [
-      `### ${verb} \`${name}@${version}\` on \`${distTag}\``,
+    releasesOf(document).flatMap(({ name, version, distTag, tarballUrl, notes }) => [
+      `### ${verb} \`${name}@${version}\` ${tarballUrl ? `[in git](${tarballUrl})` : `on \`${distTag}\``}`,
       notes,
     ])
   if (document.kind === 'exception') return ['### The release failed', ...list(document.data.context.failures)]

@@ -25,6 +25,7 @@ import {
 } from '../job.ts'
 import type { Run } from '../run.ts'
 import { explainRefusedRecords, type Stored, saveRecords } from '../save-records.ts'
+import { explainRefusedBuilds } from './keep-in-git.ts'
 
 /** After `lost`, another run has one of the versions. A push that failed is `won` too, and its jobs say so. */
 export type Claim =
@@ -45,6 +46,7 @@ export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
   const pushWithRecordOrWithout = (): Promise<Pushed | undefined> =>
     pushClaim(run, remote, groups, record).catch(async (error: unknown) => {
       if (!pushRefusalOf(error) || pushRefusalOf(error) === 'workflow_files') throw error
+      if (due.some(({ newBuild }) => newBuild)) throw explainRefusedBuilds(error)
       const pushed = await pushClaim(run, remote, groups, undefined)
       if (pushed) warn(context, explainRefusedRecords(remote.name, error))
       return pushed
@@ -96,8 +98,12 @@ async function pushClaim(
   record: Omit<OpenRecord, 'object'> | undefined,
 ): Promise<Pushed | undefined> {
   const { context, git, repository } = services
-  const claim = { recordRef: record?.ref }
-  const wanted = groups.map(([{ release }]) => ({ name: tagOf(release), commit: release.commit, claim }))
+  const builds = groups.flat().flatMap(({ newBuild }) => newBuild ?? [])
+  const wanted = groups.map((sharers) => {
+    const [{ release }] = sharers
+    const claim = { recordRef: record?.ref, build: sharers.find(({ newBuild }) => newBuild)?.newBuild?.object }
+    return { name: tagOf(release), commit: release.commit, claim }
+  })
   const texts = record ? [formatRecord({ branch: record.branch, releases: record.releases })] : []
   const [tags, [object]] = await Promise.all([
     writeTagObjects(git, wanted),
@@ -107,7 +113,7 @@ async function pushClaim(
   const startsPipelines = facts.target.kind === 'stable'
   return retrying(context, async () => {
     try {
-      await remote.push(record ? [...tags, { ref: record.ref, object }] : tags, { startsPipelines })
+      await remote.push([...tags, ...builds, ...(record ? [{ ref: record.ref, object }] : [])], { startsPipelines })
       return pushed
     } catch (error) {
       // A push can be stored and still be answered with an error, so only the remote can tell.

@@ -1,7 +1,8 @@
 // The next steps that give a new workflow its credentials, on each service.
 
 import { posix } from 'node:path'
-import { trustCommand } from '../../npm/trust-command.ts'
+import { STAGING_ENVIRONMENTS, trustCommand } from '../../npm/trust-command.ts'
+import { shellWord } from '../../primitives/text.ts'
 import type { NextStep } from '../../public/upkeep.ts'
 import { GITLAB_FILE } from './gitlab-include.ts'
 import { TOKEN_SCOPE } from './templates/gitlab.ts'
@@ -35,22 +36,38 @@ export function secretSteps({ service: { name, dialect }, needsReadToken }: Work
   ]
 }
 
+/** A pull request can edit the workflow, so only the environment keeps it from staging. */
+export function environmentSteps({ service, stagingBranch }: WorkflowPlan, repository = '<owner>/<repo>'): NextStep[] {
+  if (!stagingBranch) return []
+  const { github, gitlab } = STAGING_ENVIRONMENTS
+  const api = `repos/${repository}/environments/${github}`
+  if (service.name === 'GitLab')
+    return [{ text: `Protect the environment ${gitlab}, so that only those who may release can use it.`, commands: [] }]
+  if (service.name !== 'GitHub') return [{ text: 'Let the token in NPM_TOKEN only stage.', commands: [] }]
+  const commands = [
+    `gh api -X PUT ${api} -F 'deployment_branch_policy[protected_branches]=false' -F 'deployment_branch_policy[custom_branch_policies]=true'`,
+    `gh api ${api}/deployment-branch-policies -f ${shellWord(`name=${stagingBranch}`)}`,
+  ]
+  const text = `Limit the environment ${github} to ${stagingBranch}, so that no pull request can stage. Add each version branch in the same way.`
+  return [{ text, commands }]
+}
+
 /** Nothing where npm cannot trust the service, or need not. */
 export function trustOn(
-  { service, file = '', usesJobToken }: WorkflowPlan,
+  { service, file = '', usesJobToken, stagingBranch }: WorkflowPlan,
   repository: string | undefined,
 ): { command: (name: string) => string; orToken: string } | undefined {
   if (usesJobToken) return undefined
   if (service.name === 'GitHub')
     return {
-      command: (name) => trustCommand(name, repository, posix.basename(file)),
+      command: (name) => trustCommand(name, repository, posix.basename(file), 'github', !!stagingBranch),
       orToken:
         "Off GitHub's own runners, or on a registry without trusted publishing, give the repository an NPM_TOKEN secret instead.",
     }
   if (service.name !== 'GitLab') return undefined
   return {
     // npm goes by the pipeline's top file, whichever one has the job.
-    command: (name) => trustCommand(name, repository, GITLAB_FILE, 'gitlab'),
+    command: (name) => trustCommand(name, repository, GITLAB_FILE, 'gitlab', !!stagingBranch),
     orToken: `Off gitlab.com's own runners, or on a registry without trusted publishing, add NPM_TOKEN instead, scoped to ${TOKEN_SCOPE} too.`,
   }
 }

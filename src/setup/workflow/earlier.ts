@@ -18,8 +18,13 @@ const EARLIER = [
   },
 ]
 
-export function findEarlier(workflows: Workflows): { file: string; fault: string } | undefined {
-  return EARLIER.flatMap(({ mark, fault }) =>
+const PUBLISHES_DIRECTLY = {
+  mark: /^# Each (pull|merge) request and each push becomes installable(?![\s\S]* --stage\b)/,
+  fault: 'publishes stables without an approval',
+}
+
+export function findEarlier(workflows: Workflows, isStaged = false): { file: string; fault: string } | undefined {
+  return [...(isStaged ? [PUBLISHES_DIRECTLY] : []), ...EARLIER].flatMap(({ mark, fault }) =>
     [...workflows].flatMap(([file, text]) => (mark.test(text) ? { file, fault } : [])),
   )[0]
 }

@@ -14,10 +14,12 @@ import { checkOwnJobs } from './gitlab-checks.ts'
 import { GITLAB_FILE, INCLUDE_STEP, INCLUDED_FILE, isIncluded, lastStage } from './gitlab-include.ts'
 import { accessOf } from './registry-access.ts'
 import { workflowText } from './templates/actions.ts'
+import { buildsForks, forksWorkflowText } from './templates/actions-writers.ts'
 import { gitLabPipelineText } from './templates/gitlab.ts'
 import { OLDER_DRIPIP, toolsOf } from './toolchain.ts'
 
 const OLDEST_NODE = 20
+const IS_FOR_FORKS = /^name: Release for forks\r?$/m
 
 export interface WorkflowPlan {
   service: CiService
@@ -28,13 +30,15 @@ export interface WorkflowPlan {
   usesJobToken: boolean
   /** Whether GitLab's pipeline has yet to name `file`. */
   needsInclude?: boolean
+  /** Under --staged: the branch that may use the environment of the job that stages. */
+  stagingBranch?: string | undefined
 }
 
 export async function planWorkflow(
   services: Services,
   service: CiService,
   workflows: Workflows,
-  trunk: string,
+  { trunk, isStaged }: { trunk: string; isStaged: boolean },
   metadataByName: ReadonlyMap<string, RegistryMetadata>,
 ): Promise<WorkflowPlan> {
   const { context, project, repository, remote, forge } = services
@@ -42,8 +46,8 @@ export async function planWorkflow(
   const remind = (summary: string, fix: string): void => warn(context, problem('setup_incomplete', summary, fix))
   remindOfOlderDripip(services)
 
-  const earlier = findEarlier(workflows)
-  const existing = [...workflows].find(([, text]) => RELEASES_WITH_DRIPIP.test(text))?.[0]
+  const earlier = findEarlier(workflows, isStaged)
+  const existing = [...workflows].find(([, text]) => RELEASES_WITH_DRIPIP.test(text) && !IS_FOR_FORKS.test(text))?.[0]
   const {
     dialect,
     folders: [folder],
@@ -95,18 +99,29 @@ export async function planWorkflow(
     ...access,
     branches,
     folder: root.folder,
+    isStaged,
+    keepsPrBuildsInGit: isStaged || root.ownSettings.publishTo?.pr === 'git',
     commentsOnIssues: project.packages.some(({ settings }) => settings.releasedComment),
   }
   const others = [...workflows].flatMap(([name, text]) => (name === file ? [] : text))
   const text = dialect ? workflowText(facts, dialect) : gitLabPipelineText(facts, lastStage(others))
-  const apply = (): void => writeWithFolders(join(repository.root, file), text)
-  const action = earlier ? offerToReplace(file, earlier.fault) : { description: `Write ${file}` }
+  const texts = new Map([[file, text]])
+  const forksFile = file.replace(/(?=\.ya?ml$)/, '-forks')
+  if (dialect && buildsForks(facts, dialect) && !workflows.has(forksFile))
+    texts.set(forksFile, forksWorkflowText(facts, dialect))
+  const apply = (): void => {
+    for (const [path, content] of texts) writeWithFolders(join(repository.root, path), content)
+  }
+  const action = earlier
+    ? offerToReplace(file, earlier.fault)
+    : { description: `Write ${[...texts.keys()].join(' and ')}` }
   return {
     service,
-    actions: [{ ...action, files: [file], apply }],
+    actions: [{ ...action, files: [...texts.keys()], apply }],
     file,
     needsReadToken: access.needsReadToken,
     usesJobToken: access.usesJobToken,
+    stagingBranch: isStaged ? trunk : undefined,
     needsInclude: file === INCLUDED_FILE && !isIncluded(others),
   }
 }

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
+import { buildFileName, listBuilds } from '../../../src/git/builds.ts'
 import { parseClaim } from '../../../src/git/tags.ts'
 import { positionBelow } from '../../../src/plan/facts.ts'
 import { sortTags } from '../../../src/plan/history/version-tags.ts'
@@ -113,6 +114,12 @@ describe('stored formats', () => {
   test('the samples open whole', () => {
     expect(formatRecord(parseRecord(sample('record-v1.json')))).toBe(sample('record-v1.json'))
     expect(parseYankMarks(sample('yank-v1.json'))).toEqual(['deprecation', 'notice'])
+  })
+
+  test("a build's sample is found by its ref and by its tag, under the same file name", () => {
+    const { ref, commit, file, tag } = JSON.parse(sample('build-v1.json'))
+    expect(listBuilds(new Map([[ref, commit]])).get('@acme/kit')).toEqual(new Map([['1.1.0-next.2', commit]]))
+    expect([parseClaim(tag)?.build, buildFileName('@acme/kit', '1.1.0-next.2')]).toEqual([commit, file])
   })
 
   test('a record with any value in any field is read or called damaged, and a later format is told apart', () => {

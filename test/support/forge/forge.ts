@@ -43,6 +43,8 @@ export interface TestForge {
   openPullRequest(checkout: Checkout, author?: string): Promise<number>
   /** Merging is a fast-forward of trunk. */
   endPullRequest(number: number, how: 'merge' | 'close'): Promise<void>
+  /** For a forge whose repository starts out private. */
+  makePublic?(): Promise<unknown>
   /** Waits until the forge no longer takes the repository for empty. */
   afterFirstPush?(): Promise<void>
   stop(): Promise<void>

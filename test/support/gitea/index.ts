@@ -27,6 +27,7 @@ export async function startGitea(): Promise<TestForge & { state: State }> {
   const state: State = { releases: [], tags: {}, issues: [], comments: [], lastId: 1000 }
   const repository = await createRepository()
   const server = await serveForge(PATH, repository, {
+    rawPath: `/${PATH}/raw/commit/`,
     refuseGit: ({ headers }) =>
       credentialsIn(headers.authorization).password === token ? undefined : gitRefusal(401, 'Unauthorized'),
     afterPush: () => followTags(state, repository),

@@ -59,7 +59,8 @@ export async function startOnRealGitea(): Promise<TestForge> {
   const hasNoticedPush = async () => !(await admin.ask<{ empty: boolean }>(`GET /repos/${path}`)).empty
   // The pause before a draft is counted in retry delays, and a real server needs all of it.
   const env: TestForge['env'] = (url) => ({ ...forge.env(url), DRIPIP_RETRY_DELAY_MS: '1000' })
-  return { ...forge, env, afterFirstPush: () => until('Gitea to notice the first push', hasNoticedPush) }
+  const makePublic = () => admin.ask(`PATCH /repos/${path}`, { private: false })
+  return { ...forge, env, makePublic, afterFirstPush: () => until('Gitea to notice the first push', hasNoticedPush) }
 }
 
 export async function stopRealGitea(): Promise<void> {

@@ -1,5 +1,6 @@
 // The addresses that a browser or an install script fetches assets from. As on GitHub, each is a redirect.
 
+import { serveRawFile } from '../forge/raw-files.ts'
 import type { Answer } from '../http.ts'
 import { draftReleasesWithoutTags } from './repository.ts'
 import { type Call, found, Refusal, webUrl } from './route.ts'
@@ -9,6 +10,8 @@ import { latestRelease, publishedRelease } from './state.ts'
 export async function serveDownload(call: Call, path: string): Promise<Answer> {
   const { state } = call
   if (state.private) throw new Refusal(404, 'Not Found')
+  if (path.startsWith('/raw/')) return redirect(webUrl(call, path.replace('/raw/', '/content/')))
+  if (path.startsWith('/content/')) return serveRawFile(call.repository, path.slice('/content/'.length))
   await draftReleasesWithoutTags(state, call.repository)
 
   const nameInLatest = /^\/releases\/latest\/download\/([^/]+)$/.exec(path)?.[1]

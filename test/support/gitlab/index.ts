@@ -32,6 +32,7 @@ export async function startGitLab(): Promise<GitLabStandIn> {
   const repository = await createRepository()
   await repository.git('config', 'receive.advertisePushOptions', 'true')
   const server = await serveForge(PATH, repository, {
+    rawPath: `/${PATH}/-/raw/`,
     refuseGit: (request, isPush) => refuseGit(request, isPush, state),
     async answer(request, url) {
       const [, project = '', path = ''] = /^\/api\/v4\/projects\/([^/]+)(.*)$/.exec(url.pathname) ?? []

@@ -4,6 +4,7 @@ import { rmSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { writeFiles } from '../files.ts'
 import type { NpmStandIn } from '../npm/index.ts'
+import { manifest } from '../scenario.ts'
 import { touching, workspace } from '../workspace.ts'
 import type { Checkout, World } from '../world.ts'
 import { type Random, seeded } from './random.ts'
@@ -41,6 +42,7 @@ export interface History {
   world: World & { npm: NpmStandIn }
   random: Random
   shape: 'package' | 'monorepo' | 'product'
+  keepsPreviewsInGit: boolean
   /** Dependencies first. */
   packages: Package[]
   /** Where people commit. dripip always runs in a new clone, as in CI. */
@@ -69,15 +71,22 @@ export async function startHistory(world: History['world'], seed: number): Promi
   const random = seeded(seed)
   const shape = (['package', 'monorepo', 'package', 'monorepo', 'product'] as const)[seed % 5]
   const range = random.pick(['*', 'workspace:*'])
-  const settings = shape === 'product' ? { dripip: { groups: [['*']], tagFormat: 'v{version}' } } : {}
+  const keepsPreviewsInGit = seed % 4 === 3
+  const dripip = {
+    ...(shape === 'product' && { groups: [['*']], tagFormat: 'v{version}' }),
+    ...(keepsPreviewsInGit && { publishTo: { preview: 'git' } }),
+  }
   const members = { kit: {}, app: { dependencies: { '@/kit': range } } }
-  const desk = await world.project(shape === 'package' ? {} : workspace(world, members, settings))
+  const desk = await world.project(
+    shape === 'package' ? manifest(world, { dripip }) : workspace(world, members, { dripip }),
+  )
   const sha = await desk.head()
   const first = { sha, subject: 'start', ancestry: [sha] }
   return {
     world,
     random,
     shape,
+    keepsPreviewsInGit,
     packages: packagesOf(world, shape),
     desk,
     commits: new Map([[sha, first]]),
@@ -88,7 +97,10 @@ export async function startHistory(world: History['world'], seed: number): Promi
     unwitnessed: new Set(),
     blockedBefore: new Map(),
     truth: { versions: [], distTags: new Map(), tags: {}, records: [], pages: [] },
-    story: [shape === 'package' ? 'one package' : `a ${shape}, in which app needs kit at ${range}`],
+    story: [
+      shape === 'package' ? 'one package' : `a ${shape}, in which app needs kit at ${range}`,
+      `previews go to ${keepsPreviewsInGit ? 'git' : 'npm'}`,
+    ],
     breaches: new Map(),
   }
 }

@@ -36,9 +36,26 @@ function siblingsCanBeInstalled({ truth, blockedBefore }: History): string[] {
   return inState(truth, 'scanning', 'published')
     .filter((one) => Object.keys(one.needs).length > 0)
     .filter(
-      (one) => !fitting(truth, one).some(({ id, isStored }) => isStored && !blockedBefore.get(one.id).includes(id)),
+      (one) =>
+        !fitting(truth, one).some(
+          ({ id, isStored, isInGit }) =>
+            (isStored || (isInGit && one.isInGit)) && !blockedBefore.get(one.id).includes(id),
+        ),
     )
     .map((one) => `${labelOf(one)} is out, and the registry has no kit at ${Object.values(one.needs)}`)
+}
+
+/** A tag and its build go in one push, so there is never one without the other. */
+function previewsAreInGit({ truth, keepsPreviewsInGit }: History): string[] {
+  const previews = truth.versions.filter(({ isStable }) => keepsPreviewsInGit && !isStable)
+  const builds = truth.records.filter(({ ref }) => ref.startsWith('refs/dripip/builds/'))
+  const isSound = ({ isInGit, isStored, commit, tag }: Version) => isInGit && !isStored && commit === truth.tags[tag]
+  return [
+    ...previews
+      .filter((one) => !isSound(one))
+      .map((one) => `${labelOf(one)} is not in git alone, from its tag's commit`),
+    ...(builds.length > previews.length ? ['a build has no tag'] : []),
+  ]
 }
 
 function finishedRecordsAreClosed(history: History): string[] {
@@ -72,6 +89,7 @@ export function checkRun(history: History, outcome: Outcome, { isAlone = true } 
   followRollbacks(history, outcome)
   check(history, runsWithNoFaultSucceed, outcome)
   check(history, siblingsCanBeInstalled)
+  check(history, previewsAreInGit)
   const finishesOthers = ['stable', 'preview', 'deliver', 'approve'].includes(args[0]) && !args.includes('--pack')
   const isCalm = isAlone && !wasFaulted && !wasOvertaken && history.world.npm.state.scanning.size === 0
   if (!finishesOthers || code !== 0 || !isCalm) return

@@ -69,6 +69,9 @@ function wrongDistTags(history: History, pkg: Package): string[] {
       ({ state }) => state === 'published',
       ({ state }) => state === 'blocked',
     )
+    // npm's next cannot hold a preview that is in git, and then stays on whichever stable it had.
+    if (right[0]?.isInGit || (name === 'next' && versions.some((one) => one.isInGit && one.state === 'yanked')))
+      return []
     const [label, actual] = [`the dist-tag ${name} of ${pkg.short}`, truth.distTags.get(pkg)[name]]
     const allowed = right.map(({ version }) => version)
     if (rollback && name === 'latest') {

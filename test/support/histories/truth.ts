@@ -1,6 +1,7 @@
 // What is so, read from the servers' own state and never through dripip.
 
 import { latestRelease, type Release } from '../github/state.ts'
+import { outputOf } from '../run.ts'
 import type { History, Package } from './history.ts'
 
 export type State = 'claimed' | 'staged' | 'scanning' | 'published' | 'yanked' | 'blocked'
@@ -16,6 +17,7 @@ export interface Version {
   isStable: boolean
   /** The registry has taken it, whether or not it shows it. */
   isStored: boolean
+  isInGit?: boolean
   /** Ranges by name, once it is stored or staged. */
   needs: Record<string, string>
 }
@@ -92,13 +94,26 @@ function versionsIn(history: History, pkg: Package, tags: Truth['tags'], stored 
   })
 }
 
+/** A preview that is kept in git is out once its tarball is there, which says what it needs. */
+async function withBuild({ world }: History, { records }: Pick<Truth, 'records'>, one: Version): Promise<Version> {
+  const has = (name: string): boolean => records.some(({ ref }) => ref === `refs/dripip/${name}`)
+  if (!has(`builds/${one.id}`)) return one
+  const file = `refs/dripip/builds/${one.id}:${one.pkg.name.replace('@', '').replace('/', '~')}-${one.version}.tgz`
+  const script = 'git cat-file blob "$0" | tar -xzO package/package.json'
+  const json = await outputOf('sh', ['-c', script, file], { cwd: world.github.gitDir, env: { PATH: process.env.PATH } })
+  const { gitHead, dependencies = {} } = JSON.parse(json)
+  const state = has(`yanked/${one.tag}`) ? 'yanked' : 'published'
+  return { ...one, commit: gitHead, state, isInGit: true, needs: dependencies }
+}
+
 async function readTruth(history: History): Promise<Truth> {
   const { world, packages } = history
   const [refs, ...packuments] = await Promise.all([
     readRefs(history),
     ...packages.map(({ name }) => world.packument(name)),
   ])
-  const versions = packages.flatMap((pkg, index) => versionsIn(history, pkg, refs.tags, packuments[index]?.versions))
+  const listed = packages.flatMap((pkg, index) => versionsIn(history, pkg, refs.tags, packuments[index]?.versions))
+  const versions = await Promise.all(listed.map((one) => withBuild(history, refs, one)))
   return {
     ...refs,
     versions: versions.sort((one, other) => Bun.semver.order(one.version, other.version)),
@@ -119,7 +134,7 @@ export async function observe(history: History, { isWitnessed }: { isWitnessed: 
     if (isWitnessed) unwitnessed.delete(one.id)
     else unwitnessed.add(one.id)
     if (one.state === 'staged') history.everStaged.add(one.id)
-    if (one.isStored && !was(one)?.isStored)
+    if ((one.isStored && !was(one)?.isStored) || (one.isInGit && !was(one)))
       blockedBefore.set(one.id, world.npm.state.hasStatusRoute ? [...world.npm.state.blocked] : [])
   }
   const gone = before.versions.filter(({ id }) => !truth.versions.some((one) => one.id === id))

@@ -1,6 +1,6 @@
 // Runs a GitHub Actions workflow against a world, one job at a time.
 
-import { nextId } from '../github/state.ts'
+import { FULL_NAME, nextId } from '../github/state.ts'
 import type { World } from '../world.ts'
 import { runJob } from './job.ts'
 import { occasionOf } from './occasion.ts'
@@ -32,7 +32,21 @@ export async function runWorkflow(
     const jobs = { ...latest }
     for (const id of ids) jobs[id] = await runJob({ ...shared, number: attempts }, id, jobs)
     latest = jobs
-    return { isTriggered: true, jobs, rerun }
+    const results = Object.values(jobs).map(({ result }) => result)
+    const head = occasion.payload.pull_request?.head
+    const payload = {
+      id: shared.runId,
+      name: workflow.name,
+      run_attempt: attempts,
+      event: occasion.name,
+      conclusion: ['failure', 'success', 'skipped'].find((result) => results.includes(result)),
+      actor: { login: occasion.actor },
+      head_sha: head?.sha ?? occasion.sha,
+      head_branch: head?.ref ?? occasion.branch,
+      head_repository: head?.repo ?? { full_name: FULL_NAME },
+      pull_requests: [],
+    }
+    return { isTriggered: true, jobs, rerun, ending: { payload, artifacts: shared.artifacts } }
   }
 
   async function rerun(jobId: string): Promise<WorkflowRun> {

@@ -1,7 +1,7 @@
 import type { EventPayload } from '../actions.ts'
 import { DEFAULT_BRANCH, FULL_NAME, OWNER } from '../github/state.ts'
 import type { World } from '../world.ts'
-import type { BranchEvent, PullRequestEvent, WorkflowEvent } from './types.ts'
+import type { BranchEvent, EndOfRunEvent, PullRequestEvent, WorkflowEvent, WorkflowRun } from './types.ts'
 import type { Values, Workflow } from './workflow.ts'
 
 /** An event as GitHub records it. Every attempt of a run sees the same one, wherever the branch has gone since. */
@@ -16,12 +16,22 @@ export interface Occasion {
   isFork?: boolean
   inputs?: Values
   payload: EventPayload
+  earlierRun?: WorkflowRun['ending']
 }
 
 const MAINTAINER = 'ada'
 
 export function occasionOf(world: World, workflow: Workflow, event: WorkflowEvent): Promise<Occasion> {
+  if (event.name === 'workflow_run') return afterRun(world, event)
   return event.name === 'pull_request' ? onPullRequest(world, event) : onBranch(world, workflow, event)
+}
+
+/** It runs on the default branch, with the repository's own rights, whoever started the first run. */
+async function afterRun({ github }: World, { name, run: { ending } }: EndOfRunEvent): Promise<Occasion> {
+  const ref = `refs/heads/${DEFAULT_BRANCH}`
+  const sha = await github.git('rev-parse', '--verify', ref)
+  const payload = { action: 'completed', workflow_run: ending.payload }
+  return { name, branch: DEFAULT_BRANCH, ref, sha, actor: MAINTAINER, payload, earlierRun: ending }
 }
 
 async function onBranch({ github }: World, workflow: Workflow, event: BranchEvent): Promise<Occasion> {

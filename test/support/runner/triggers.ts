@@ -9,6 +9,7 @@ export function isTriggered({ on }: Workflow, { name, branch, payload }: Occasio
   const trigger = on[name] ?? {}
   if ('paths' in trigger || 'paths-ignore' in trigger) throw new Error('The runner does not play path filters.')
   if (name === 'pull_request' && !listOf(trigger.types ?? DEFAULT_TYPES).includes(String(payload.action))) return false
+  if (name === 'workflow_run') return listOf(trigger.workflows).includes(payload.workflow_run.name)
   if (trigger.branches) return matchesFilter(listOf(trigger.branches), branch)
   if (trigger['branches-ignore']) return !matchesFilter(listOf(trigger['branches-ignore']), branch)
   return !('tags' in trigger || 'tags-ignore' in trigger)

@@ -1,3 +1,4 @@
+import type { Files } from '../files.ts'
 import type { Env } from '../run.ts'
 
 export type Strings = Record<string, string>
@@ -19,7 +20,12 @@ export interface PullRequestEvent {
   merged?: boolean
 }
 
-export type WorkflowEvent = BranchEvent | PullRequestEvent
+export interface EndOfRunEvent {
+  name: 'workflow_run'
+  run: WorkflowRun
+}
+
+export type WorkflowEvent = BranchEvent | PullRequestEvent | EndOfRunEvent
 
 export interface RunnerOptions {
   secrets?: Strings
@@ -46,6 +52,8 @@ export interface JobResult {
 export interface WorkflowRun {
   isTriggered: boolean
   jobs: Record<string, JobResult>
+  /** What GitHub tells the workflows that this run's end starts, and the artifacts that they can take. */
+  ending?: { payload: Record<string, unknown>; artifacts: Map<string, Files> }
   /** Runs this job and those that need it, as the next attempt. */
   rerun(jobId: string): Promise<WorkflowRun>
 }

@@ -4,7 +4,7 @@ import { retrying } from '../../../context/retry.ts'
 import { Tally } from '../../../context/tally.ts'
 import type { Forge } from '../../../forge/forge.ts'
 import type { TagCommits } from '../../../plan/history/version-tags.ts'
-import { isOvertaken, type PointerTargets } from '../../../plan/versions/pointers.ts'
+import { isOvertaken } from '../../../plan/versions/pointers.ts'
 import { type Release, titleOf } from '../../../plan/versions/releases.ts'
 import { messageOf, problem } from '../../../problems/problem.ts'
 import {
@@ -24,10 +24,13 @@ import { isCommented, postComment } from './pr-comment.ts'
 import { isPreviewPosted, postPreview } from './preview-page.ts'
 import { isStablePosted, postStable } from './stable-page.ts'
 
-export async function isAnnounced(run: Run, release: Release, pointerTargets: PointerTargets): Promise<boolean> {
+export async function isAnnounced(
+  run: Run,
+  { release, pointerTargets, build }: Pick<Job, 'release' | 'pointerTargets' | 'build'>,
+): Promise<boolean> {
   const { forge, facts } = run
   if (!forge) return true
-  if (facts.target.kind === 'pr') return isCommented(forge, facts.target.number, release)
+  if (facts.target.kind === 'pr') return isCommented(forge, facts.target.number, release, build)
   const isPosted = facts.target.kind === 'stable' ? isStablePosted : isPreviewPosted
   return isPosted(new ReleasePages(run, forge), release, pointerTargets)
 }
@@ -39,7 +42,7 @@ export async function announce(run: Run, jobs: readonly Job[], pointers: TagComm
   const due = jobs.filter((job) => isDue(job, 'announce'))
   const results = new Map<Release, StepResult>()
   if (!forge || due.length === 0) return results
-  if (facts.target.kind === 'pr') return sameResult(due, await comment(context, forge, facts.target.number, due, jobs))
+  if (facts.target.kind === 'pr') return sameResult(due, await comment(run, forge, facts.target.number, due, jobs))
 
   const [pages, isStable] = [new ReleasePages(run, forge, pointers), facts.target.kind === 'stable']
   if (isStable) await pages.readAhead(due)
@@ -48,7 +51,13 @@ export async function announce(run: Run, jobs: readonly Job[], pointers: TagComm
     const job = pages.jobFor(sharers)
     const post = (attempt: number): Promise<Posted> => {
       if (attempt > 1) pages.forgetDrafts()
-      return isStable ? postStable(pages, job, assetsOf(sharers), attempt === 1) : postPreview(pages, job)
+      return isStable
+        ? postStable(pages, job, assetsOf(sharers), attempt === 1)
+        : postPreview(
+            pages,
+            job,
+            sharers.flatMap(({ build }) => build ?? []),
+          )
     }
     const postAndThank = async (): Promise<StepResult> => {
       const text = `Announce ${titleOf(job.release)} on ${forge.name}`
@@ -67,19 +76,20 @@ export async function announce(run: Run, jobs: readonly Job[], pointers: TagComm
 
 /** A comment that cannot be written is only a warning. */
 async function comment(
-  context: Context,
+  run: Run,
   forge: Forge,
   number: number,
   due: readonly Job[],
   jobs: readonly Job[],
 ): Promise<StepResult> {
+  const { context } = run.services
   if (due.some(({ pointerTargets }) => isOvertaken(pointerTargets))) return { status: 'skipped' }
   const listed = jobs.filter((job) => due.includes(job) || hasStatus(job, 'announce', 'already_done'))
   const name = forge.pullRequests.sign + number
   try {
     if (!(await forge.token())) throw new Error(`There is no ${forge.name} token.`)
     const url = await showing(context, `Comment on ${name}`, () =>
-      retrying(context, () => postComment(forge, number, listed)),
+      retrying(context, () => postComment(run, forge, number, listed)),
     )
     return { status: 'done', announcement: { url } }
   } catch (error) {

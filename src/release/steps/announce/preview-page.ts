@@ -1,4 +1,5 @@
 import type { Page } from '../../../forge/forge.ts'
+import { type Build, showBuild, showInstallBlock } from '../../../notes/install-from-git.ts'
 import { hasMarkers } from '../../../notes/layout.ts'
 import { previewNotes } from '../../../notes/series.ts'
 import type { PointerTargets } from '../../../plan/versions/pointers.ts'
@@ -32,7 +33,7 @@ function mayMove({ forge }: ReleasePages, own: Page, shared: Page | undefined): 
  * Updates the shared pre-release. Where pages can move, the first is made at the version's own tag, and moved once that
  * is known to be safe. Without its pointer, the page goes from each preview's own tag to the next.
  */
-export async function postPreview(pages: ReleasePages, job: Job): Promise<Posted> {
+export async function postPreview(pages: ReleasePages, job: Job, builds: readonly Build[]): Promise<Posted> {
   const { forge, run } = pages
   const { release } = job
   const tag = tagOf(release)
@@ -40,7 +41,8 @@ export async function postPreview(pages: ReleasePages, job: Job): Promise<Posted
   const hasClosedDraft = await closeDraft(pages, release)
   if (!sharedTag) return { url: undefined, hasWritten: hasClosedDraft }
   const [style, opening] = await Promise.all([pages.styleOf(release), pages.openingOf(release)])
-  const notes = { ...previewNotes(run.facts, release, tag), opening }
+  const install = builds.length > 0 ? [showInstallBlock(builds.map(showBuild), forge.traits.pageLimit / 4)] : []
+  const notes = { ...previewNotes(run.facts, release, tag), opening: [...opening, ...install] }
   const fields = (source: Page | undefined) => ({
     title: titleOf(release),
     body: pages.bodyOf(notes, style, pages.customsOf(source, release, style)),

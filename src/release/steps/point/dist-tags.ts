@@ -55,10 +55,19 @@ async function moveAll(run: Run, job: Job): Promise<StepResult> {
 type MoveAnswer = 'moved' | 'hidden' | 'refused' | 'left'
 
 async function moveOne({ services }: Run, release: Release, move: DistTagMove, isHidden: boolean): Promise<MoveAnswer> {
-  const { context, npm, registries } = services
+  const { context, npm, project, registries } = services
   const [{ pkg }, { name, version }] = [release, move]
+  const details = { name: pkg.name, distTag: name }
+  const byHand = `npm dist-tag add ${pkg.name}@${version} ${name}`
+  const registry = await registries.of(pkg)
+  // A preview's job may finish a stable that was approved on the website, and is meant to have no npm credentials.
+  if (project.root.ownSettings.publishTo?.preview === 'git' && !registry.hasToken && !npm.hasOidc) {
+    const summary = phrase`This job has no npm credentials, so ${name} of ${pkg.name} has not moved.`
+    warn(context, problem('pointer_not_moved', summary, `Move it by hand:  ${byHand}`, details))
+    return 'refused'
+  }
   try {
-    await setDistTag(npm, await registries.of(pkg), name, version)
+    await setDistTag(npm, registry, name, version)
     return 'moved'
   } catch (error) {
     if (!(error instanceof Failure) || error instanceof PassingFailure || error.code === 'interrupted') throw error
@@ -68,8 +77,7 @@ async function moveOne({ services }: Run, release: Release, move: DistTagMove, i
     const [why, advice] = isHidden
       ? [`The registry does not show ${version} yet`, 'The next release command tries again']
       : ['Trusted publishing may not move dist-tags here', 'Allow that for the trusted publisher']
-    const fix = `${advice}, or move it by hand:  npm dist-tag add ${pkg.name}@${version} ${name}`
-    const details = { name: pkg.name, distTag: name }
+    const fix = `${advice}, or move it by hand:  ${byHand}`
     warn(context, problem('pointer_not_moved', phrase`${why}, so ${name} of ${pkg.name} has not moved.`, fix, details))
     return isHidden ? 'hidden' : 'refused'
   }

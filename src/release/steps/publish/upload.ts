@@ -154,7 +154,9 @@ class Attempts {
     const cause = this.isStaging
       ? 'No trusted publisher lets this workflow stage. Add one'
       : 'These credentials may at most stage. To let a workflow publish directly'
-    return withFix(failure, `${cause}:  ${command}`)
+    const orGit =
+      this.#run.facts.target.kind === 'stable' ? '' : 'To keep such builds off npm, run dripip init --staged.\n  '
+    return withFix(failure, `${orGit}${cause}:  ${command}`)
   }
 
   /** A version that the registry hides is ours only if something of ours may have put it there. */

@@ -15,7 +15,7 @@ const MINUTE_MS = 60_000
 const PAUSE = { first: 5, longest: 30, perPackage: 3 }
 
 function isHidden(job: Job): boolean {
-  return hasStatus(job, 'publish', 'done', 'staged') && !job.metadata?.versions.has(job.release.version)
+  return hasStatus(job, 'publish', 'done', 'staged') && job.metadata?.versions.has(job.release.version) === false
 }
 
 function namesOf(jobs: readonly Job[]): string {

@@ -9,6 +9,8 @@ export interface Dialect {
   pins: typeof PINS
   /** Whether npm takes a job's identity, and Actions outside the `actions` owner are at hand. */
   isGitHub: boolean
+  /** How a second workflow takes a fork's parcel from the run that packed it. The older Action cannot. */
+  relaysBy?: 'action' | 'gh'
   hasPermissions: boolean
   /** What the packing job can do, completing "Runs the project's code, and …". */
   packRights: string
@@ -22,13 +24,14 @@ export const GITHUB: Dialect = {
   runner: 'ubuntu-latest',
   pins: PINS,
   isGitHub: true,
+  relaysBy: 'action',
   hasPermissions: true,
   packRights: 'can write nothing',
   gitTokenNote: ' # Read-only, and kept from scripts',
   botSuffix: '[bot]',
 }
 
-export const ENTERPRISE_SERVER: Dialect = { ...GITHUB, pins: { ...PINS, ...OLDER_ARTIFACTS } }
+export const ENTERPRISE_SERVER: Dialect = { ...GITHUB, relaysBy: 'gh', pins: { ...PINS, ...OLDER_ARTIFACTS } }
 
 export const GITEA: Dialect = {
   caveats: `.

@@ -38,6 +38,9 @@ export interface WorkflowFacts {
   /** Whether the job's own token serves the registry, as it does the forge's own. */
   usesJobToken: boolean
   commentsOnIssues: boolean
+  /** Whether only stables go to npm, and those only to be approved. */
+  isStaged?: boolean
+  keepsPrBuildsInGit?: boolean
 }
 
 /** For jobs that run none of the project's code, and projects that name no Node. */

@@ -1,5 +1,6 @@
 // The GitLab pipeline that `init` writes. It sets nothing global, so that any other pipeline can include it.
 
+import { STAGING_ENVIRONMENTS } from '../../../npm/trust-command.ts'
 import { shellWord } from '../../../primitives/text.ts'
 import { GET_NEWER_NPM, installingDripip, quoted, scalar, USUAL_NODE, type WorkflowFacts } from './facts.ts'
 import { rulesText, SCHEDULE } from './gitlab-rules.ts'
@@ -143,21 +144,21 @@ dripip:pack:
 
 .dripip-deliver:
   extends: .dripip-writer
-  needs: ["dripip:pack"]${identities(facts)}
+  needs: ["dripip:pack"]${facts.isStaged ? '' : identities(facts)}
   script:
-    - dripip deliver "$parcel" --expect "$DRIPIP_KIND"
+    - dripip deliver "$parcel" --expect "$DRIPIP_KIND"${facts.isStaged ? ' --stage # Only a stable goes to npm' : ''}
 
 dripip:deliver:
   extends: .dripip-deliver
   rules: [*no-other-branch, *push, { <<: *by-hand, when: manual, allow_failure: true }, *schedule]
-  environment: { name: release/branches, action: access }
+  environment: { name: ${STAGING_ENVIRONMENTS.gitlab}, action: access }${facts.isStaged ? identities(facts) : ''}
 
 dripip:deliver-mr:
   extends: .dripip-deliver
   rules: [*merge-request]
   environment: { name: release/mr-$CI_MERGE_REQUEST_IID, on_stop: "dripip:clean-up" }
 
-# GitLab starts this when the merge request is merged or closed. It deprecates its versions, which takes NPM_TOKEN.
+# GitLab starts this when the merge request is merged or closed. ${facts.keepsPrBuildsInGit ? 'It deletes its builds.' : 'It deprecates its versions, which takes NPM_TOKEN.'}
 dripip:clean-up:
   extends: .dripip-writer
   needs: []

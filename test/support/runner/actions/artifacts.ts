@@ -23,8 +23,10 @@ export const uploadArtifact: Action = {
 }
 
 export const downloadArtifact: Action = {
-  inputs: ['name', 'path'],
-  play({ name, path = '' }, { machine, artifacts }) {
+  inputs: ['name', 'path', 'run-id', 'github-token'],
+  play({ name, path = '', 'run-id': runId, 'github-token': token }, { machine, artifacts: own, occasion }) {
+    const { earlierRun } = occasion
+    const artifacts = token && runId === String(earlierRun?.payload.id) ? earlierRun.artifacts : own
     const dir = resolve(machine.workspace, path)
     if (name && !artifacts.has(name)) return failure(`Artifact not found for name: ${name}`)
     const wanted = [...artifacts].filter(([one]) => !name || one === name)

@@ -1,0 +1,54 @@
+// Where the builds that are kept in git can be downloaded.
+
+import type { Services } from '../connect/services.ts'
+import { buildFileName } from '../git/builds.ts'
+import type { Build } from '../notes/install-from-git.ts'
+import { tagWith } from '../plan/history/version-tags.ts'
+import type { Release } from '../plan/versions/releases.ts'
+import type { Pin } from '../plan/versions/sibling-ranges.ts'
+import { readClaims } from './records.ts'
+import type { RemoteSnapshot } from './remote.ts'
+
+/** For those of the releases that the snapshot has in git. */
+export async function locateBuilds(
+  services: Services,
+  { refs, tagsOf, builds }: RemoteSnapshot,
+  releases: readonly Release[],
+): Promise<Map<Release, Build>> {
+  const { forge, project } = services
+  const isKept = ({ name, version }: Pin): boolean => builds.get(name)?.has(version) === true
+  const wanted = releases.flatMap((release) => {
+    const own = { key: release.pkg.name, name: release.pkg.name, version: release.version }
+    const pins = isKept(own) && release.findPins().filter((pin) => pin.key !== own.key && isKept(pin))
+    return pins ? [{ release, own, pins }] : []
+  })
+  if (!forge || wanted.length === 0) return new Map()
+
+  const byName = new Map(project.packages.map((pkg) => [pkg.name, pkg]))
+  const tagOf = ({ name, version }: Pin): string => {
+    const pkg = byName.get(name)
+    return (pkg && tagWith(tagsOf(pkg), version)?.name) ?? ''
+  }
+  const tags = new Set(wanted.flatMap(({ own, pins }) => [own, ...pins].map(tagOf)))
+  // Without the public address, the one that dripip knows is the best there is.
+  const [claims] = await Promise.all([
+    readClaims(services, refs, [...tags]),
+    forge.learnPublicAddress?.().catch(() => {}),
+  ])
+  const urlOf = (pin: Pin): string => {
+    // Rules protect a tag, and not the ref, so the tag's word counts first.
+    const commit = claims.get(tagOf(pin))?.build ?? builds.get(pin.name)?.get(pin.version)
+    return `${forge.links.raw}/${commit}/${buildFileName(pin.name, pin.version)}`
+  }
+  return new Map(
+    wanted.map(({ release, own, pins }) => [
+      release,
+      {
+        name: own.name,
+        version: own.version,
+        url: urlOf(own),
+        siblings: pins.map((pin) => ({ ...pin, url: urlOf(pin) })),
+      },
+    ]),
+  )
+}

@@ -1,0 +1,65 @@
+// A fork's or a bot's pull request can only pack. A second workflow, which its run starts, delivers that parcel. This
+// one has the default branch checked out, and believes GitHub alone about which pull request and commit it is for.
+
+import type { Services } from '../../connect/services.ts'
+import { retrying } from '../../context/retry.ts'
+import { prVersionsIn } from '../../plan/versions/pr-version.ts'
+import { listSome, shortSha, truncate } from '../../primitives/text.ts'
+import { fail, problem } from '../../problems/problem.ts'
+import type { Parcel } from '../parcel/release-json.ts'
+import type { ReleaseRequest } from './decide.ts'
+
+interface Relayed {
+  services: Services
+  request: ReleaseRequest
+}
+
+function refuse(summary: string): never {
+  fail('invalid_parcel', summary, 'Nothing was written. Check what the pull request changes in how it is packed.')
+}
+
+/** In such a run, makes it look like the pull request's own. Any other run is given back as it is. */
+export async function relayPullRequest(services: Services, request: ReleaseRequest): Promise<Relayed> {
+  const { context, ci, forge, project } = services
+  const { startedBy } = ci
+  if (request.mode !== 'deliver' || !startedBy) return { services, request }
+  if (project.root.ownSettings.publishTo?.pr !== 'git' || !forge) {
+    const fix = `Set "dripip": { "publishTo": { "pr": "git" } } on the default branch, or remove this workflow.`
+    fail('invalid_config', "A parcel from another workflow's pull request is only ever kept in git, on GitHub.", fix)
+  }
+  const { parcel } = request
+  const open = await retrying(context, () => forge.pullRequests.allOpen())
+  const matching = open.filter(
+    ({ source, branch, head }) =>
+      source === startedBy.repository && branch === startedBy.branch && head === startedBy.head,
+  )
+  // One branch can have a pull request into each of several bases.
+  const named = prVersionsIn(parcel.packages.map(({ version }) => version))[0]?.number
+  const pull = matching.find(({ number }) => number === named) ?? matching[0]
+  if (!pull) {
+    const summary = `No open pull request has ${shortSha(startedBy.head)} as its head any more.`
+    return { services, request: { ...request, stop: problem('superseded', summary) } }
+  }
+  checkParcel(services, parcel, pull.number)
+  const { number, head, base } = pull
+  const packedNames = new Set(parcel.packages.map(({ name }) => name))
+  return {
+    services: {
+      ...services,
+      project: { ...project, chosen: undefined },
+      ci: { ...ci, pullRequest: { number, head, base, isOutside: true } },
+    },
+    // The parcel's own options are the fork's word.
+    request: { mode: 'deliver', command: 'pr', options: { dryRun: request.options.dryRun }, parcel, packedNames },
+  }
+}
+
+/** What `deliver` cannot leave to its plan, since that plan follows the parcel's list of packages. */
+function checkParcel({ project }: Services, { command, options, packages }: Parcel, number: number): void {
+  const isOwn = ({ version }: { version: string }): boolean => prVersionsIn([version], number).length > 0
+  if (command === 'stable' || options.pr === false || (options.number ?? number) !== number || !packages.every(isOwn))
+    refuse(`The folder holds something other than a build of pull request #${number}.`)
+  const known = new Set(project.packages.map(({ name }) => name))
+  const unknown = packages.flatMap(({ name }) => (known.has(name) ? [] : JSON.stringify(truncate(name, 60))))
+  if (unknown.length > 0) refuse(`The folder holds ${listSome(unknown)}, which the default branch does not release.`)
+}

@@ -1,0 +1,114 @@
+// Step 3 for builds that are kept in the repository. A preview's goes in the push of its tag, and is only checked here.
+
+import type { Services } from '../../connect/services.ts'
+import { showing, warn } from '../../context/context.ts'
+import { retrying } from '../../context/retry.ts'
+import { locateBuilds } from '../../gather/build-addresses.ts'
+import { buildRef, writeBuildCommit } from '../../git/builds.ts'
+import { BUILD_REFS } from '../../git/records.ts'
+import { pushRefusalOf } from '../../git/refusals.ts'
+import { request } from '../../http/request.ts'
+import { labelOf, type Release } from '../../plan/versions/releases.ts'
+import { byteSize, listSome } from '../../primitives/text.ts'
+import { Failure, failOn, messageOf, problem } from '../../problems/problem.ts'
+import { failed, hasStatus, isDue, type Job, type StepResult, type StepResults, sameResult } from '../job.ts'
+import type { Run } from '../run.ts'
+
+/** GitHub and gitlab.com take no larger file. */
+const MOST_BYTES = 100 * 1024 ** 2
+
+/** Puts the tarballs into one commit, and gives each job the ref that is to lead there. */
+export async function prepareBuilds({ services, snapshot }: Run, jobs: readonly Job[]): Promise<StepResults> {
+  const due = jobs.flatMap((job) => {
+    const { release, packed } = job
+    const { pkg, version } = release
+    return hasStatus(job, 'publish', 'pending') && packed?.tarball
+      ? [{ ...packed.tarball, release, name: pkg.name, version }]
+      : []
+  })
+  const fix = 'Leave large files out with "files" in package.json, or set "publishTo" to "npm".'
+  failOn(
+    due
+      .filter(({ size }) => size > MOST_BYTES)
+      .map(({ name, size }) =>
+        problem(
+          'invalid_tarball',
+          `The tarball of ${name} is ${byteSize(size)}, and a build in git may be at most 100 MiB.`,
+          fix,
+          { name, size },
+        ),
+      ),
+  )
+  if (!due[0]) return new Map()
+  const object = await writeBuildCommit(services.git, due[0].release.commit, due)
+  return new Map(
+    due.map(({ release, name, version }) => {
+      const ref = buildRef(name, version)
+      // A server that cannot push atomically may have kept the ref of a run whose tag never followed.
+      return [release, { newBuild: { ref, object, replacing: snapshot.refs.records.get(ref) ?? '' } }]
+    }),
+  )
+}
+
+export async function pushBuilds(run: Run, jobs: readonly Job[]): Promise<StepResults> {
+  const { services, watcher } = run
+  const due = jobs.filter((job) => isDue(job, 'publish'))
+  if (due.length === 0) return new Map()
+  // A push can be stored and still be answered with an error, and another run on this commit may have been first.
+  const pushWhatLacks = async (): Promise<StepResults> => {
+    let snapshot = await watcher.look()
+    const lacking = due.flatMap(({ newBuild }) =>
+      newBuild && !snapshot.refs.records.has(newBuild.ref) ? newBuild : [],
+    )
+    if (lacking.length > 0) {
+      await services.remote?.push(lacking)
+      snapshot = await watcher.look()
+    }
+    const builds = await locateBuilds(
+      services,
+      snapshot,
+      jobs.map(({ release }) => release),
+    )
+    const resultOf = (job: Job): StepResult => ({
+      build: builds.get(job.release),
+      ...(due.includes(job) && { status: 'done' }),
+    })
+    return new Map(jobs.map((job): [Release, StepResult] => [job.release, resultOf(job)]))
+  }
+  try {
+    const text = `Keep ${listSome(
+      due.map(({ release }) => labelOf(release)),
+      3,
+    )} in git`
+    const results = await showing(services.context, text, () => retrying(services.context, pushWhatLacks))
+    const [smallest] = due.toSorted((a, b) => (a.packed?.tarball?.size ?? 0) - (b.packed?.tarball?.size ?? 0))
+    await warnIfUnreadable(services, smallest && results.get(smallest.release)?.build?.url)
+    return results
+  } catch (error) {
+    return sameResult(due, failed(explainRefusedBuilds(error)))
+  }
+}
+
+/** Any other error is given back as it is. */
+export function explainRefusedBuilds(error: unknown): unknown {
+  const reason = pushRefusalOf(error)
+  if (!reason) return error
+  const summary = `The build could not be kept in git, so nothing was released. ${messageOf(error)}`
+  const fix = `Let these credentials push tags, and refs under ${BUILD_REFS}. Or set "publishTo" to "npm".`
+  return new Failure(problem('push_refused', summary, fix, { reason }))
+}
+
+/** Asks as a user's package manager would, with no token. An outage or a rate limit proves nothing. */
+async function warnIfUnreadable({ context }: Services, url: string | undefined): Promise<void> {
+  const response = url && (await request(context, url, { headers: { range: 'bytes=0-1' } }).catch(() => undefined))
+  if (!response) return
+  const { ok, status, headers } = response
+  const isLimited = headers.has('retry-after') || headers.get('x-ratelimit-remaining') === '0'
+  if (status >= 500 || [408, 429].includes(status) || isLimited) return
+  // A private project may answer with its page for signing in.
+  const [first, second] = new Uint8Array(await response.arrayBuffer())
+  if (ok && first === 0x1f && second === 0x8b) return
+  const summary = `The build is kept, but it cannot be downloaded without signing in, so nobody can install it: ${url}`
+  const fix = 'Builds in git need a public repository. For a private one, set "publishTo" to "npm".'
+  warn(context, problem('not_visible_yet', summary, fix, { url, status }))
+}

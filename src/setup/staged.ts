@@ -1,0 +1,48 @@
+// `init --staged`: the arrangement that npm recommends. Builds stay in git, and CI may only stage a stable.
+
+import { posix } from 'node:path'
+import type { Services } from '../connect/services.ts'
+import { request } from '../http/request.ts'
+import { objectIn } from '../primitives/objects.ts'
+import type { Project } from '../project/project.ts'
+import { keepsAllBuildsInGit } from '../project/settings.ts'
+import type { InitOptions } from '../public/options.ts'
+import type { Action } from './action.ts'
+import { editing } from './edits.ts'
+import { RELEASES_WITH_DRIPIP, type Workflows } from './workflow/existing.ts'
+
+const OFFER =
+  'Keep pull requests and previews in git, and let CI only stage stables for your approval? npm recommends that.'
+
+/** By the flag, else by a person's answer. Only a new set-up of a public repository is asked. */
+export async function chooseStaged(
+  services: Services,
+  workflows: Workflows,
+  tip: string | undefined,
+  { staged, ask, yes, dryRun, withTerminal }: InitOptions,
+): Promise<boolean> {
+  if (staged !== undefined) return staged
+  const { root, packages } = services.project
+  const isNew = !root.ownSettings.publishTo && ![...workflows.values()].some((text) => RELEASES_WITH_DRIPIP.test(text))
+  if (!ask || !withTerminal || yes || dryRun || !isNew || packages.every(({ isPrivate }) => isPrivate)) return false
+  return !!tip && (await servesFilesToAnyone(services, tip)) && ask(OFFER, [])
+}
+
+/** That is all that builds in git need of a repository, and it is asked in the same way on every forge. */
+async function servesFilesToAnyone({ context, forge, project }: Services, commit: string): Promise<boolean> {
+  if (!forge) return false
+  const url = `${forge.links.raw}/${commit}/${encodeURI(posix.join(project.root.folder, 'package.json'))}`
+  const response = await request(context, url).catch(() => undefined)
+  return !!response?.ok && objectIn(await response.text()) !== undefined
+}
+
+export function stagedActions({ root }: Project): Action[] {
+  if (keepsAllBuildsInGit(root.ownSettings)) return []
+  const edit = {
+    manifest: root,
+    path: ['dripip', 'publishTo'],
+    value: { pr: 'git', preview: 'git' },
+    reason: 'Pull requests and previews then need no npm credentials.',
+  }
+  return editing([edit], 'Set "publishTo" to "git"')
+}
