@@ -5,7 +5,7 @@ import { table } from '../views/table.ts'
 
 export const cleanup = defineCommand({
   name: 'cleanup',
-  summary: "Deprecate a pull request's releases, or delete its builds in git",
+  summary: "Deprecate or delete a pull request's builds",
   run: dripip.cleanup,
   show({ data: { retired, dryRun } }, paint) {
     if (retired.length === 0) return { text: 'There is nothing to retire.' }
