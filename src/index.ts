@@ -18,13 +18,14 @@ import type {
   PreviewOptions,
   PreviewOrPrOptions,
   PrOptions,
+  PromoteOptions,
   StableOptions,
   ValueOptions,
   VersionBranchOptions,
   YankOptions,
 } from './public/options.ts'
 import type { Log, Status, ValueDocument } from './public/readings.ts'
-import type { Approval, CheckDocument, Cleanup, Init, VersionBranch, Yank } from './public/upkeep.ts'
+import type { Approval, CheckDocument, Cleanup, Init, Promotion, VersionBranch, Yank } from './public/upkeep.ts'
 
 export type { Code } from './public/codes.ts'
 export type * from './public/documents.ts'
@@ -82,6 +83,11 @@ export function approve(options: ApproveOptions = {}): Promise<Approval | Except
 /** Deprecates a version and takes every pointer off it, or rejects one that is only staged. It never unpublishes. */
 export function yank(options: YankOptions): Promise<Yank | Exception> {
   return call('yank', options, async (options) => (await import('./commands/yank/yank.ts')).yank(options))
+}
+
+/** Makes a published stable the latest, and lifts its yank. It never moves `latest` down. */
+export function promote(options: PromoteOptions): Promise<Promotion | Exception> {
+  return call('promote', options, async (options) => (await import('./commands/promote/promote.ts')).promote(options))
 }
 
 /** The commits since the last stable, and the next versions. */

@@ -38,6 +38,8 @@ export function checkOptionValues(options: AnyOptions): void {
     const summary = `--${toKebabCase(option)} cannot be ${isSecret ? 'that' : JSON.stringify(value)}.`
     fail('invalid_usage', summary, didYouMean(String(value), choices) ?? `Use ${advice}.`)
   }
+  if (options.channel !== undefined && options.pr)
+    fail('invalid_usage', '--channel and --pr contradict each other.', 'Leave one out.')
   if (options.pr === false && options.number !== undefined)
     fail('invalid_usage', '--number and --no-pr contradict each other.', 'Leave one out.')
 }

@@ -64,6 +64,8 @@ export interface Page {
   title: string
   body: string
   isDraft: boolean
+  /** Nothing on a forge that has no such mark. */
+  isPrerelease?: boolean | undefined
   /** Its tag and assets can never change. */
   isImmutable: boolean
   url: string

@@ -3,6 +3,7 @@
 import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
 import { listBuilds } from '../git/builds.ts'
+import { listHolds } from '../git/holds.ts'
 import type { RecordRefs } from '../git/records.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
@@ -54,7 +55,8 @@ export async function readEvidence(services: Services, sources: Sources): Promis
     return [specOf(pkg, tag.version), { ...release, sighting }] as const
   })
   const yanks = new Set([...known.yanks, ...noticed])
-  return { ...known, open: new Map(open), yanks, builds: listBuilds(refs.records), records, recordRefs: refs.records }
+  const [builds, holds] = [listBuilds(refs.records), listHolds(refs.records)]
+  return { ...known, open: new Map(open), yanks, builds, holds, records, recordRefs: refs.records }
 }
 
 function findRecorded(records: readonly OpenRecord[], { packages, tagsOf }: Sources): OpenRelease[] {

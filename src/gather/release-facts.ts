@@ -11,11 +11,11 @@ import type { RemoteRefs } from '../git/remote.ts'
 import { changedFiles, resolveCommit } from '../git/repository.ts'
 import type { CurrentBranch } from '../plan/checks/branch.ts'
 import type { Facts } from '../plan/facts.ts'
-import { isReleaseBranch, roleOf, type Target } from '../plan/history/branch-roles.ts'
+import { isReleaseBranch, roleOf, type Target, withChannel } from '../plan/history/branch-roles.ts'
 import { packagesInScope } from '../plan/versions/releases.ts'
 import { shortSha } from '../primitives/text.ts'
 import { problem } from '../problems/problem.ts'
-import type { PreviewOrPrOptions } from '../public/options.ts'
+import type { AnyReleaseOptions } from '../public/option-table.ts'
 import type { Problem } from '../public/problem.ts'
 import type { VersionState } from '../public/readings.ts'
 import { findCurrentBranch } from './branch.ts'
@@ -43,7 +43,7 @@ export interface Gathered {
 
 interface Request extends Pick<Facts, 'packedNames'> {
   command: ReleaseCommand
-  options: PreviewOrPrOptions
+  options: AnyReleaseOptions
   mode: Mode
 }
 
@@ -89,9 +89,12 @@ export async function gather(
   const commit = pullRequest
     ? (pullRequest.head ?? (await headOf(services, refs, pullRequest.number)))
     : repository.head
+  const settings = project.packages.map((pkg) => pkg.settings)
   const target: Target = pullRequest
     ? { ...role, kind: 'pr', number: pullRequest.number, head: commit }
-    : { ...role, kind: command === 'stable' ? 'stable' : 'preview' }
+    : command === 'stable'
+      ? { ...role, kind: 'stable' }
+      : { ...withChannel(role, options.channel, settings), kind: 'preview' }
   const watched = [
     ...(pullRequest ? [pullRequestRef(services, pullRequest.number)] : []),
     ...(branch ? [branchRef(branch)] : []),
@@ -121,6 +124,7 @@ export async function gather(
     releaseAs: options.releaseAs?.replace(/^v/, ''),
     maxBump: options.maxBump,
     buildNum: options.buildNum,
+    channel: options.channel,
   }
   const waitingPages = await waiting
   const mayReadPages = mode !== 'pack' && !pullRequest && !options.skipGithub
@@ -166,7 +170,7 @@ async function lookUp(
   services: Services,
   { branch, trunk }: CurrentBranch,
   mustBePr: boolean,
-  options: PreviewOrPrOptions,
+  options: AnyReleaseOptions,
 ): Promise<FoundPullRequest | undefined> {
   const releasesItself = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
   // A release branch seldom has a pull request, and asking must not make its previews need the forge.

@@ -2,6 +2,7 @@ import type { Services } from '../connect/services.ts'
 import { type Builds, listBuilds } from '../git/builds.ts'
 import { branchOf } from '../git/git.ts'
 import { readAncestry } from '../git/history.ts'
+import { type Holds, listHolds } from '../git/holds.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { tagRef } from '../git/tags.ts'
 import { type BranchPosition, positionBelow, UNKNOWN_POSITION } from '../plan/facts.ts'
@@ -14,6 +15,7 @@ export interface RemoteSnapshot {
   refs: RemoteRefs
   tagsOf: (pkg: Package) => PackageTags
   builds: Builds
+  holds: Holds
   position: BranchPosition
 }
 
@@ -87,7 +89,8 @@ export class RemoteWatcher {
     const tip = ref && refs.tips.get(ref)
     if (ref && tip && tip !== this.#known.tip) this.#known = { tip, position: await this.#positionTo(ref, tip) }
     const sorted = once(() => sortTags(refs.tags, services.project.packages))
-    return { refs, tagsOf: (pkg) => sorted()(pkg), builds: listBuilds(refs.records), position: this.#known.position }
+    const [builds, holds] = [listBuilds(refs.records), listHolds(refs.records)]
+    return { refs, tagsOf: (pkg) => sorted()(pkg), builds, holds, position: this.#known.position }
   }
 
   async #positionTo(ref: string, tip: string): Promise<BranchPosition> {

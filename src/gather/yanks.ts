@@ -2,6 +2,7 @@
 
 import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
+import { findHoldRefs } from '../git/holds.ts'
 import { messageIn } from '../git/objects.ts'
 import { listRecords, type RecordRefs, YANK_RECORDS } from '../git/records.ts'
 import { hasYankNotice } from '../notes/yank-notice.ts'
@@ -82,8 +83,8 @@ export async function liftUndoneYanks(
   return { ledger: { ...ledger, yanks }, lifted: [...lifted].filter((ref) => !standing.has(ref)) }
 }
 
-/** The records of yanks whose tags are gone. A record that is named after one member belongs to any tag of that version. */
-export function findStaleYanks(
+/** The yanks and the holds whose tags are gone. A yank that is named after one member belongs to any tag of that version. */
+export function findStaleRecords(
   { project }: Services,
   { refs, tagsOf }: Pick<RemoteSnapshot, 'refs' | 'tagsOf'>,
 ): string[] {
@@ -94,5 +95,6 @@ export function findStaleYanks(
     // A member that this branch lacks cannot be judged here.
     return refs.tags.has(name) || (pkg ? tags.some(({ version }) => specOf(pkg, version) === name) : /.@/.test(name))
   }
-  return names.filter((name) => !hasTag(name)).map((name) => YANK_RECORDS + name)
+  const yanks = names.filter((name) => !hasTag(name)).map((name) => YANK_RECORDS + name)
+  return [...yanks, ...findHoldRefs(refs.records, (tag) => !refs.tags.has(tag))]
 }

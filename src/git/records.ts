@@ -7,6 +7,8 @@ import { readSignature, writeObjects } from './objects.ts'
 export const RECORDS = 'refs/dripip/'
 export const OPEN_RECORDS = `${RECORDS}open/`
 export const YANK_RECORDS = `${RECORDS}yanked/`
+/** `held/<channel>/<tag>` keeps a stable on that channel. */
+export const HOLD_RECORDS = `${RECORDS}held/`
 /** These lead to tarballs, and to no record. */
 export const BUILD_REFS = `${RECORDS}builds/`
 /** A remote that forbids deletions gets `closed/<object>` in place of one. */

@@ -25,3 +25,8 @@ export function withYankNotice(body: string, what: string, message: string): str
   const rest = body.split('\n').filter((line) => !(isYankNotice(line) && line.startsWith(start)))
   return `${start}${escapeLine(message)} ${MARKER}\n\n${rest.join('\n').trimStart()}`.trimEnd()
 }
+
+export function withoutYankNotices(body: string): string {
+  const rest = body.split('\n').filter((line) => !isYankNotice(line))
+  return yankNoticesIn(body).length > 0 ? rest.join('\n').trimStart() : body
+}

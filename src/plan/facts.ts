@@ -9,6 +9,7 @@ export interface VersionFlags {
   releaseAs?: string | undefined
   maxBump?: 'minor' | 'patch' | undefined
   buildNum?: number | undefined
+  channel?: string | undefined
 }
 
 /** How the commit being released stands to its branch on the remote. Lists are newest first. */

@@ -1,8 +1,8 @@
-import validRange from 'semver/ranges/valid.js'
 import * as v from 'valibot'
 import { isObject } from '../primitives/objects.ts'
 import { didYouMean, truncate } from '../primitives/text.ts'
 import { failOn, invalidSetting } from '../problems/problem.ts'
+import { CHANNEL_PATTERN, CHANNEL_RULE, isChannelName } from '../public/channel-name.ts'
 import type { Problem } from '../public/problem.ts'
 
 const described = <S extends v.GenericSchema>(schema: S, text: string) =>
@@ -16,11 +16,10 @@ const fields = <E extends v.ObjectEntries>(entries: E) => v.pipe(notArray, v.str
 const word = v.pipe(v.string(), v.nonEmpty('text that is not empty'))
 const words = v.array(word)
 const bump = v.picklist(['major', 'minor', 'patch', 'none'])
-const CHANNEL_RULE = 'a name such as "beta" that is not latest, pr, superseded or a version range'
 const channel = v.pipe(
   v.string(),
-  v.regex(/^[a-zA-Z][a-zA-Z0-9-]*$/, CHANNEL_RULE),
-  v.check((name) => !/^(latest(-.*)?|pr|superseded)$/.test(name) && !validRange(name), CHANNEL_RULE),
+  v.regex(CHANNEL_PATTERN, CHANNEL_RULE),
+  v.check((name) => !CHANNEL_PATTERN.test(name) || isChannelName(name), CHANNEL_RULE),
 )
 
 function isTagFormat(format: string): boolean {

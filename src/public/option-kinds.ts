@@ -1,5 +1,7 @@
 // What an option may hold.
 
+import { CHANNEL_RULE, isChannelName } from './channel-name.ts'
+
 export interface Kind<Value = unknown> {
   hasType: (value: unknown) => value is Value
   /** Completes "The option must be …". */
@@ -66,6 +68,11 @@ export const BUMP_OR_VERSION: Kind<string> = text('BUMP', {
   allows: (value) => /^(major|minor|patch|v?(0|[1-9]\d{0,14})(\.(0|[1-9]\d{0,14})){2})$/.test(value),
   advice: 'major, minor, patch or a version such as 2.0.0',
   choices: ['major', 'minor', 'patch'],
+})
+/** A longer one would give a version that is not read back. */
+export const CHANNEL: Kind<string> = text('NAME', {
+  allows: (value) => isChannelName(value) && value.length <= 100,
+  advice: CHANNEL_RULE,
 })
 export const ONE_TIME_PASSWORD: Kind<string> = text('CODE', {
   allows: (value) => /^\w+$/.test(value),

@@ -7,7 +7,7 @@ const BUMPING = ['stable', 'preview', 'previewOrPr'] as const
 const PREVIEWING = ['preview', 'previewOrPr'] as const
 const PACKING = [...BUMPING, 'pr'] as const
 const UPLOADING = [...PACKING, 'deliver'] as const
-const CHANGING_NPM = [...UPLOADING, 'approve', 'yank', 'cleanup'] as const
+const CHANGING_NPM = [...UPLOADING, 'approve', 'yank', 'promote', 'cleanup'] as const
 const WRITING = [...CHANGING_NPM, 'init', 'versionBranch'] as const
 const GETTING = ['getNextVersion', 'getCurrentCommitVersion', 'getCurrentPrNum'] as const
 export const EVERY_COMMAND = [...WRITING, ...GETTING, 'status', 'log', 'check', 'help', 'version'] as const
@@ -43,6 +43,12 @@ const { SWITCH, callback, oneOf, text } = kinds
 export const OPTIONS = {
   releaseAs: { for: BUMPING, takes: kinds.BUMP_OR_VERSION, help: 'Force major, minor, patch or X.Y.Z' },
   maxBump: { for: BUMPING, takes: oneOf(['minor', 'patch']), help: 'Refuse a larger bump' },
+  channel: {
+    for: ['stable', 'preview'],
+    takes: kinds.CHANNEL,
+    help: 'Make one preview on this channel, such as rc',
+    helpFor: { stable: 'Release on this dist-tag alone, until promoted' },
+  },
   buildNum: { for: PREVIEWING, takes: kinds.COUNT, letter: 'n', help: "Force the preview's number" },
   pr: {
     for: PREVIEWING,
@@ -52,7 +58,7 @@ export const OPTIONS = {
   },
   number: { for: ['pr', 'previewOrPr', 'cleanup'], takes: kinds.COUNT, help: "The pull request's number" },
   closed: { for: ['cleanup'], takes: SWITCH, help: 'Do so for every closed pull request' },
-  /** It also refuses a folder that was packed with `releaseAs`. */
+  /** It also refuses a folder that was packed with `releaseAs` or `channel`. */
   expect: {
     for: ['deliver'],
     takes: oneOf(['preview', 'stable', 'pr'], 'KIND'),
@@ -101,7 +107,7 @@ export const OPTIONS = {
   /** The folder that `pack` named. */
   dir: { for: ['deliver'], takes: text('DIR'), isArgument: true },
   /** Such as `1.2.0`, or its tag. */
-  version: { for: ['yank'], takes: text('VERSION'), isArgument: true },
+  version: { for: ['yank', 'promote'], takes: text('VERSION'), isArgument: true },
   /** Such as `2` or `3.3`. */
   line: { for: ['versionBranch'], takes: kinds.TEXT_OR_NUMBER, isArgument: true },
 
@@ -139,3 +145,6 @@ export type OptionsOf<Commands extends CommandName> = {
 
 export type WithArgument<Command extends CommandName, Name extends keyof Table> = OptionsOf<Command> &
   Required<Pick<AnyOptions, Name>>
+
+/** What a release works with, whichever command it came from. */
+export type AnyReleaseOptions = OptionsOf<'previewOrPr'> & OptionsOf<'preview'>

@@ -14,6 +14,7 @@ export type PreviewOrPrOptions = OptionsOf<'previewOrPr'>
 export type DeliverOptions = WithArgument<'deliver', 'dir'>
 export type ApproveOptions = OptionsOf<'approve'>
 export type YankOptions = WithArgument<'yank', 'version'>
+export type PromoteOptions = WithArgument<'promote', 'version'>
 export type CheckOptions = OptionsOf<'check'>
 export type CleanupOptions = OptionsOf<'cleanup'>
 export type LogOptions = OptionsOf<'log'>

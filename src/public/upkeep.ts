@@ -125,3 +125,13 @@ export type Yank = Ok<
     dryRun: boolean
   }
 >
+
+export type Promotion = Ok<
+  'promote',
+  {
+    versions: { name: string; version: string }[]
+    /** What was done, or in a dry run would be. Empty when nothing was left. */
+    actions: string[]
+    dryRun: boolean
+  }
+>

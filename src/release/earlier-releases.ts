@@ -10,9 +10,9 @@ import { RemoteWatcher } from '../gather/remote.ts'
 import type { Standing } from '../gather/standing.ts'
 import { branchRef } from '../git/git.ts'
 import { finishingCommand } from '../plan/checks/unsettled.ts'
-import { isReleaseBranch, roleOf } from '../plan/history/branch-roles.ts'
+import { isReleaseBranch, roleOf, withChannel } from '../plan/history/branch-roles.ts'
 import { sharesTags } from '../plan/history/product.ts'
-import type { VersionTag } from '../plan/history/version-tags.ts'
+import { identifierOf, type VersionTag } from '../plan/history/version-tags.ts'
 import { LATE_STEPS } from '../plan/state/record.ts'
 import type { Unfinished } from '../plan/state/work-left.ts'
 import { labelOf, planReleases, type Release, tagOf } from '../plan/versions/releases.ts'
@@ -75,7 +75,8 @@ export async function planAtTag(
     readHistory(services, refs.tags, since, { head: commit, evidence: ledger }),
     retrying(services.context, () => watcher.snapshotOf(refs)),
   ])
-  const target = { ...roleOf(branch, trunk, settings), kind } as const
+  const ofPackages = services.project.packages.map((pkg) => pkg.settings)
+  const target = { ...withChannel(roleOf(branch, trunk, settings), identifierOf(version), ofPackages), kind } as const
   const facts = { ...ledger, history, target, flags: {}, chosen: undefined, position: snapshot.position }
   const forge = canPost ? services.forge : undefined
   const { releases, versions } = planReleases(facts)
@@ -99,6 +100,8 @@ async function holdPageWithoutAssets(run: Run, job: Job): Promise<StepResult> {
   const { release, earlier } = job
   const isOwed = hasStatus(job, 'announce', 'pending') && earlier?.left.includes('announce')
   if (!isOwed || !release.pageHasAssets || (await areAssetsWaiting(run, release, earlier?.assets))) return {}
+  const findPage = async (): Promise<unknown> => run.forge?.pages.published(tagOf(release))
+  if (earlier?.isPromotion && (await retrying(run.services.context, findPage).catch(() => undefined))) return {}
   const summary = phrase`The assets of ${sharesTags(release.pkg) ? release.gitTag : labelOf(release)} were never attached, so its page is not posted.`
   const fix = `Build and attach them:  ${finishingCommand(release.pkg, tagOf(release), release.version)}`
   warn(run.services.context, problem('notes_not_posted', summary, fix))

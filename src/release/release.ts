@@ -6,7 +6,8 @@ import { type Unfinished, workLeft } from '../plan/state/work-left.ts'
 import { ok } from '../problems/documents.ts'
 import { fail, failOn } from '../problems/problem.ts'
 import type { Exception, ReleaseDocument } from '../public/documents.ts'
-import type { Options, PreviewOrPrOptions } from '../public/options.ts'
+import type { AnyReleaseOptions } from '../public/option-table.ts'
+import type { Options } from '../public/options.ts'
 import { withScratchFolder } from '../system/files.ts'
 import { decide, type ReleaseRequest } from './decide/decide.ts'
 import { relayPullRequest } from './decide/relay.ts'
@@ -33,7 +34,7 @@ const MOST_PLANS = 10
 
 type Outcome = Promise<ReleaseDocument | Exception>
 
-export function release(command: ReleaseCommand, options: PreviewOrPrOptions): Outcome {
+export function release(command: ReleaseCommand, options: AnyReleaseOptions): Outcome {
   return carryOut(options, async ({ cwd }) =>
     options.pack
       ? { command, options, mode: 'pack', folder: resolve(cwd, options.pack) }

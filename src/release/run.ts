@@ -5,7 +5,7 @@ import type { Forge } from '../forge/forge.ts'
 import type { Gathered, Mode } from '../gather/release-facts.ts'
 import type { Check } from '../plan/checks/checks.ts'
 import type { Release } from '../plan/versions/releases.ts'
-import type { PreviewOrPrOptions } from '../public/options.ts'
+import type { AnyReleaseOptions } from '../public/option-table.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Retirement } from '../public/upkeep.ts'
 import type { Job } from './job.ts'
@@ -14,7 +14,7 @@ import type { Job } from './job.ts'
 export interface Run extends Pick<Gathered, 'facts' | 'pullRequest' | 'watcher' | 'snapshot' | 'waitingPages'> {
   services: Services
   mode: Mode
-  options: PreviewOrPrOptions
+  options: AnyReleaseOptions
   /** Nothing when no notes or comments are to be posted. */
   forge: Forge | undefined
   /** The branch that is released, where that is known. */

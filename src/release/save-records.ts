@@ -19,7 +19,7 @@ export type Stored = Pick<Ledger, 'records' | 'recordRefs'>
 interface Revision {
   /** The entries that a record should have now. With none it is closed. */
   revise: (record: OpenRecord) => Entry[]
-  /** The records of yanks to remove in the same push. */
+  /** The records of yanks and holds to remove in the same push. */
   removals?: readonly string[]
 }
 

@@ -4,7 +4,8 @@ import { isDeepStrictEqual } from 'node:util'
 import type { Ledger } from '../gather/evidence.ts'
 import type { OpenRecord } from '../gather/records.ts'
 import type { Standing } from '../gather/standing.ts'
-import { findStaleYanks } from '../gather/yanks.ts'
+import { findStaleRecords } from '../gather/yanks.ts'
+import { findHoldRefs } from '../git/holds.ts'
 import { catchUpEntry } from '../plan/state/catch-up.ts'
 import type { Entry, LateStep } from '../plan/state/record.ts'
 import { specOf } from '../plan/state/state.ts'
@@ -51,7 +52,13 @@ export async function updateRecords(
     return catchUpEntry(ledger, { ...open, entry }, snapshot.tagsOf, postedBy(open.pkg))
   }
   const revise = ({ releases }: OpenRecord): Entry[] => releases.flatMap((entry) => reviseEntry(entry) ?? [])
-  await saveRecords(services, stored, { revise, removals: [...liftedYanks, ...findStaleYanks(services, snapshot)] })
+  const withdrawn = jobs.flatMap((job) => (hasStatus(job, 'claim', 'withdrawn') ? job.release.gitTag : []))
+  const holds = findHoldRefs(stored.recordRefs, (tag) => deletedTags.includes(tag) || withdrawn.includes(tag))
+  // This run may have claimed a tag since, whose own records are not stale.
+  const stale = findStaleRecords(services, snapshot).filter(
+    (ref) => stored.recordRefs.get(ref) === snapshot.refs.records.get(ref),
+  )
+  await saveRecords(services, stored, { revise, removals: [...liftedYanks, ...holds, ...stale] })
 }
 
 function isOver(job: Job, step: LateStep): boolean {

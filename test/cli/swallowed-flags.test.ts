@@ -82,6 +82,7 @@ test("npm's dry run holds every command that writes", () => {
     'deliver',
     'approve',
     'yank',
+    'promote',
     'cleanup',
     'init',
     'versionBranch',

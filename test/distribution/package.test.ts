@@ -23,7 +23,7 @@ scenario('the npm package brings nothing along, and has its command, types and a
     await outputOf('node', ['--input-type=module', '--eval', script], { cwd, env: world.env })
   ).split(' ')
   expect([names, existsSync(new URL(schema))]).toEqual([
-    'approve,check,cleanup,deliver,getCurrentCommitVersion,getCurrentPrNum,getNextVersion,init,log,pr,preview,previewOrPr,stable,status,versionBranch,yank',
+    'approve,check,cleanup,deliver,getCurrentCommitVersion,getCurrentPrNum,getNextVersion,init,log,pr,preview,previewOrPr,promote,stable,status,versionBranch,yank',
     true,
   ])
   writeFiles(cwd, {

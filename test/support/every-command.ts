@@ -43,6 +43,7 @@ export function runsEveryCommand(runtime: Runtime): void {
     ])
 
     expect((await dripip(`yank ${a}@0.1.0`)).versions).toEqual([{ name: a, version: '0.1.0', state: 'published' }])
+    expect((await dripip(`promote ${a}@0.1.0`)).actions).toContain(`Remove the deprecation of ${a}@0.1.0`)
 
     project.write({ 'package.json': '{\n  "name": "a",\n}' })
     expect((await dripip('status', 'invalid_package_json')).summary).toContain('on line 3')

@@ -5,7 +5,7 @@ import type { RegistryMetadata } from '../../src/npm/metadata.ts'
 import { parseCommit } from '../../src/plan/commits/commit.ts'
 import type { Facts, VersionFlags } from '../../src/plan/facts.ts'
 import { withAmendments } from '../../src/plan/history/amendments.ts'
-import { roleOf, type Target } from '../../src/plan/history/branch-roles.ts'
+import { roleOf, type Target, withChannel } from '../../src/plan/history/branch-roles.ts'
 import { inDependencyOrder } from '../../src/plan/history/dependency-order.ts'
 import { Graph } from '../../src/plan/history/graph.ts'
 import { startOf, startsSeries } from '../../src/plan/history/last-stable.ts'
@@ -47,6 +47,7 @@ type MutableMetadata = {
 export class Model {
   readonly tags = new Map<string, { commit: string }>()
   readonly metadataByName = new Map<string, RegistryMetadata & MutableMetadata>()
+  readonly holds = new Map<string, string>()
   readonly claimedTags = new Set<string>()
   readonly #origins = new Map<string, TagOrigin>()
   readonly packages: Package[]
@@ -149,7 +150,10 @@ export class Model {
         .flatMap(({ sha }) => commits.get(sha) ?? [])
       return toPackageHistory(pkg, start, own, graph)
     })
-    const role = roleOf(this.branch, 'main', this.packages[0]?.settings ?? {})
+    const settings = this.packages[0]?.settings ?? {}
+    const role = withChannel(roleOf(this.branch, 'main', settings), kind === 'preview' ? flags.channel : undefined, [
+      settings,
+    ])
     const history: History = {
       head,
       graph,
@@ -163,6 +167,7 @@ export class Model {
     return {
       ...NO_EVIDENCE,
       history: { ...history, origins },
+      holds: this.holds,
       target: kind === 'pr' ? { kind, number: 45, head } : { ...role, kind },
       flags,
       claimedTags: this.claimedTags,
@@ -199,6 +204,7 @@ export class Model {
     const fresh = errors.length > 0 ? [] : releases.filter(({ origin }) => origin !== 'claimed')
     for (const { pkg, version, gitTag, commit, pointerTargets } of fresh) {
       if (gitTag) this.tag(gitTag, commit, { isByDripip: true })
+      if (gitTag && pointerTargets.hold) this.holds.set(gitTag, pointerTargets.hold.channel)
       const metadata = this.metadataByName.get(pkg.name) as MutableMetadata
       metadata.versions.set(version, { gitHead: commit })
       for (const distTag of [pointerTargets.distTag, ...heldBy(pointerTargets)]) metadata.distTags.set(distTag, version)

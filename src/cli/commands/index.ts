@@ -6,6 +6,7 @@ import { getCurrentCommitVersion, getCurrentPrNum, getNextVersion } from './get-
 import { type CommandGroups, helpFor, version } from './help.ts'
 import { init } from './init.ts'
 import { log } from './log.ts'
+import { promote } from './promote.ts'
 import { deliver, pr, preview, previewOrPr, stable } from './release.ts'
 import { status } from './status.ts'
 import { versionBranch } from './version-branch.ts'
@@ -14,7 +15,7 @@ import { yank } from './yank.ts'
 /** As help lists them. */
 const GROUPS: CommandGroups = {
   'Every day': [status, stable, preview, pr, log],
-  'Now and then': [init, approve, yank, versionBranch],
+  'Now and then': [init, approve, promote, yank, versionBranch],
   'In CI': [previewOrPr, check, deliver, cleanup],
   'In scripts': [getNextVersion, getCurrentCommitVersion, getCurrentPrNum],
   'About dripip': [helpFor(() => GROUPS), version],

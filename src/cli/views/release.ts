@@ -3,6 +3,7 @@ import { BUILDS_OF_ITEMS, npmCommand, otherCommands } from '../../notes/install-
 import { installCommand } from '../../npm/install-command.ts'
 import { GROUP_LEADERS, type Reason } from '../../plan/versions/reasons.ts'
 import { count, listSome, shellWord } from '../../primitives/text.ts'
+import { isChannelName } from '../../public/channel-name.ts'
 import type { AnyOptions } from '../../public/option-table.ts'
 import type { Paint } from '../terminal.ts'
 import { showProblem } from './problems.ts'
@@ -90,7 +91,15 @@ export function showPublished(releases: readonly ReleaseItem[], paint: Paint): s
       ...(installable.length > 0 ? [`  ${installCommand(fitOneCommand(installable))}`] : []),
       ...(link ? [`  ${paint.cyan(link)}`] : []),
     ],
+    showHeld(releases),
   )
+}
+
+/** Only --channel gives a stable a dist-tag that is not dripip's own. */
+function showHeld(releases: readonly ReleaseItem[]): string[] {
+  const held = releases.filter(({ version, distTag }) => !version.includes('-') && isChannelName(distTag))
+  const commands = [...new Set(held.map(({ gitTag }) => `dripip promote ${shellWord(gitTag ?? '')}`))]
+  return commands.map((command) => `  To make it the latest:  ${command}`)
 }
 
 /** For the builds that the command below does not install. */

@@ -27,6 +27,7 @@ export function successorsOf({ services, snapshot, ledger }: Standing, subject: 
     version !== tag.version.version &&
     isCurrent(stateOf(ledger, pkg, version)) &&
     (!metadata || isOnRegistry(ledger, pkg, version) || (isGitTag && isInGit(ledger, pkg, version)))
+  const mayHave = ({ name }: VersionTag, pointer: string): boolean => (ledger.holds?.get(name) ?? pointer) === pointer
   const saysYanked = noticeReader(services.forge)
   const find = async (pointer: string, tags: PackageTags): Promise<VersionTag | undefined> => {
     const found = successorOf(pointer, tag, tags, pkg.settings, graph)
@@ -37,7 +38,7 @@ export function successorsOf({ services, snapshot, ledger }: Standing, subject: 
   return (pointer, isGitTag) =>
     find(
       pointer,
-      keepTags(snapshot.tagsOf(pkg), (one) => isSound(one, isGitTag)),
+      keepTags(snapshot.tagsOf(pkg), (one) => isSound(one, isGitTag) && mayHave(one, pointer)),
     )
 }
 

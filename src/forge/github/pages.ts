@@ -64,7 +64,18 @@ export function pagesOn(client: GitHubClient): Pages {
   }
 }
 
-function toPage({ id, tag_name, name, body, draft, immutable, html_url, upload_url, assets }: Answer): Page {
+function toPage({
+  id,
+  tag_name,
+  name,
+  body,
+  draft,
+  prerelease,
+  immutable,
+  html_url,
+  upload_url,
+  assets,
+}: Answer): Page {
   const uploadUrl = upload_url?.replace(/\{.*/, '')
   return {
     id,
@@ -72,6 +83,7 @@ function toPage({ id, tag_name, name, body, draft, immutable, html_url, upload_u
     title: name ?? '',
     body: body ?? '',
     isDraft: draft,
+    isPrerelease: prerelease,
     isImmutable: !!immutable,
     url: html_url,
     uploadUrl,

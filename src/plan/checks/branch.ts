@@ -34,16 +34,24 @@ export interface CurrentBranch {
   isCommitChosen?: boolean
 }
 
-export function checkBranch({ target }: Facts, { branch, trunk }: CurrentBranch): Problem[] {
-  const mayRelease =
-    (branch !== undefined && branch === trunk) || target.line || (target.channel && target.kind === 'preview')
+export function checkBranch({ target, history }: Facts, { branch, trunk }: CurrentBranch): Problem[] {
+  // --channel works on any branch. With no branch, only a preview's tag shows that the commit is pushed.
+  const isPushed = (): boolean =>
+    history.pkgHistories.some(({ previews }) => previews.some(({ commit }) => commit === history.head))
+  const isOnChannel = target.channel && target.kind === 'preview' && (branch !== undefined || isPushed())
+  const mayRelease = (branch !== undefined && branch === trunk) || target.line || isOnChannel
   if (mayRelease) return []
   const where = branch === undefined ? 'HEAD is detached, off every release branch' : `This is the branch ${branch}`
-  const summary = target.channel
-    ? `${branch} is a channel branch, which makes no stables.`
-    : `${where}, and ${target.kind}s come from ${trunk ? `trunk (${trunk})` : 'trunk'} or a version branch.`
+  const summary =
+    target.channel && target.kind === 'stable'
+      ? `${branch} is a channel branch, which makes no stables.`
+      : `${where}, and ${target.kind}s come from ${trunk ? `trunk (${trunk})` : 'trunk'} or a version branch.`
+  const channels =
+    target.kind === 'preview' && branch !== undefined
+      ? 'For previews of this branch, give it a channel in the "branches" setting, or pass --channel NAME.\n  '
+      : ''
   const fix = trunk
-    ? `For a pull request use dripip pr. If trunk is another branch pass --trunk. Otherwise:  git switch ${shellWord(trunk)}`
+    ? `${channels}For a pull request use dripip pr. If trunk is another branch pass --trunk. Otherwise:  git switch ${shellWord(trunk)}`
     : 'The remote has no default branch yet. Push yours (git push -u origin HEAD), or name trunk with --trunk.'
   return [problem('must_be_on_trunk', summary, fix, { branch, trunk })]
 }

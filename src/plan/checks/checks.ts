@@ -7,6 +7,7 @@ import type { PackageHistory } from '../history/package-history.ts'
 import { stateOf } from '../state/state.ts'
 import type { Release } from '../versions/releases.ts'
 import { type CurrentBranch, checkBranch, checkClean, checkSynced } from './branch.ts'
+import { checkChannel } from './channel.ts'
 import { checkFixedVersion } from './footers.ts'
 import { checkNotGoingBack } from './going-back.ts'
 import { explainBlocked } from './unsettled.ts'
@@ -56,8 +57,9 @@ function branchChecks({ facts, currentBranch, changedFiles, releases, pkgHistori
   const ahead = unsettled.flatMap((one) => checkRegistryNotAhead(facts, one, currentBranch.remote ?? 'origin'))
   if (metadataByName.size > 0) check('registry_ahead_of_tags', 'The registry is not ahead of the tags', ahead)
   const back = releases.flatMap((release) => checkNotGoingBack(facts, release, currentBranch.remote ?? 'origin'))
+  const misplaced = offBranch.length > 0 ? [] : checkChannel(facts, releases)
   // No line says that these passed, since few projects are ever in doubt.
-  for (const cause of back) check(cause.code, '', [cause])
+  for (const cause of [...back, ...misplaced]) check(cause.code, '', [cause])
   return checks
 }
 

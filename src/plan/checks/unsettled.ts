@@ -6,6 +6,7 @@ import { problem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
 import { type Facts, isUsed } from '../facts.ts'
+import { isUsualChannel } from '../history/branch-roles.ts'
 import type { PackageHistory } from '../history/package-history.ts'
 import { sharesTags } from '../history/product.ts'
 import { type Evidence, type OpenRelease, specOf, stateOf } from '../state/state.ts'
@@ -13,7 +14,11 @@ import { labelOf, type Release } from '../versions/releases.ts'
 
 export function finishingCommand(pkg: Package, tag: string, version: string): string {
   const narrow = pkg.isMember ? ` --package ${pkg.name}` : ''
-  return `git checkout ${shellWord(tag)} && dripip ${version.includes('-') ? 'preview' : 'stable'}${narrow}`
+  const channel = version.match(/-([^.]+)/)?.[1]
+  const isOfBranch =
+    !channel || isUsualChannel(channel, pkg.settings) || Object.values(pkg.settings.branches ?? {}).includes(channel)
+  const command = channel ? `preview${isOfBranch ? '' : ` --channel ${channel}`}` : 'stable'
+  return `git checkout ${shellWord(tag)} && dripip ${command}${narrow}`
 }
 
 /** Each stable that is claimed, blocked or staged, unless this run is about to finish it. */

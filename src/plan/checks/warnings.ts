@@ -116,16 +116,21 @@ export function yankedSiblings(facts: Facts, releases: readonly Release[]): Prob
 /** Where `latest` will not do what the command's name suggests. */
 export function surprises({ target, metadataByName }: Facts, releases: readonly Release[]): Problem[] {
   const fresh = releases.filter(({ origin }) => origin === 'new')
-  if (target.kind === 'stable') {
-    const outranked = fresh.filter(({ pointerTargets }) => !target.line && pointerTargets.distTag !== 'latest')
-    return outranked.map((release) => {
-      const summary = phrase`${labelOf(release)} goes to ${release.pointerTargets.distTag}, since ${release.pointerTargets.pointers[0]?.rivals[0]} is higher.`
-      return problem('not_highest_stable', summary, 'To become latest, go above that with --release-as.')
-    })
-  }
-  const firsts = fresh.filter(({ pkg }) => metadataByName.get(pkg.name)?.versions.size === 0).map(({ pkg }) => pkg.name)
-  const summary = `This is the first version of ${listSome(firsts)}, so the registry may also make it latest until there is a stable.`
-  return firsts.length > 0 ? [problem('first_version_is_prerelease', summary, undefined, { names: firsts })] : []
+  const outranked = fresh.flatMap((release) => {
+    const { distTag, pointers, hold } = release.pointerTargets
+    const wanted = hold?.channel ?? 'latest'
+    if (target.kind !== 'stable' || distTag === wanted || (target.line && !hold)) return []
+    const summary = phrase`${labelOf(release)} goes to ${distTag}, since ${pointers[0]?.rivals[0]} is higher.`
+    return problem('not_highest_stable', summary, `To become ${wanted}, go above that with --release-as.`)
+  })
+  const firsts = fresh.flatMap(({ pkg, pointerTargets }) =>
+    (target.kind !== 'stable' || pointerTargets.hold) && metadataByName.get(pkg.name)?.versions.size === 0
+      ? pkg.name
+      : [],
+  )
+  const summary = `This is the first version of ${listSome(firsts)}, so the registry may also make it latest${target.kind === 'stable' ? '' : ' until there is a stable'}.`
+  const early = problem('first_version_is_prerelease', summary, undefined, { names: firsts })
+  return firsts.length > 0 ? [...outranked, early] : outranked
 }
 
 /** `npm publish` would upload on the dist-tag that `publishConfig.tag` names. */

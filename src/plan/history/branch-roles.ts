@@ -60,6 +60,16 @@ function identifiersOf({ channel }: Role, { previewTag = DEFAULT_PREVIEW_TAG, br
   return Object.values(branches).includes(DEFAULT_PREVIEW_TAG) ? [previewTag] : [DEFAULT_PREVIEW_TAG, previewTag]
 }
 
+/** Whether previews have this name with no --channel, on trunk or on a version branch. */
+export function isUsualChannel(name: string, settings: Settings): boolean {
+  return identifiersOf({}, settings).some((usual) => name === usual || name.replace(/-v\d+$/, '') === usual)
+}
+
+/** The role of a branch while it makes a preview on this channel. */
+export function withChannel(role: Role, channel: string | undefined, settings: readonly Settings[]): Role {
+  return channel === undefined || settings.some((one) => isUsualChannel(channel, one)) ? role : { ...role, channel }
+}
+
 export function onChannel(previews: readonly VersionTag[], role: Role, settings: Settings): VersionTag[] {
   const identifiers = identifiersOf(role, settings)
   return previews.filter(({ version }) => identifiers.includes(identifierOf(version) ?? ''))

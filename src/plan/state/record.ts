@@ -1,4 +1,4 @@
-// What a record on the remote says. It is stored data, so a change here needs a new formatVersion.
+// What a record on the remote says. It is stored data, so only optional fields may be added without a new formatVersion.
 // Anyone who can push can write one, so nothing in it is used as a version, a commit or a text.
 
 import { isObject, objectIn } from '../../primitives/objects.ts'
@@ -25,6 +25,8 @@ export interface Entry {
   assets: number
   /** Under --wait, those steps wait until the version can be installed. */
   waits: boolean
+  /** `promote` opened it again, so a page that is posted already has to become the latest. */
+  isPromotion?: true
 }
 
 export interface ReleaseRecord {
@@ -33,7 +35,7 @@ export interface ReleaseRecord {
   releases: Entry[]
 }
 
-export function formatRecord(record: ReleaseRecord | YankRecord): string {
+export function formatRecord(record: ReleaseRecord | YankRecord | HoldRecord): string {
   return JSON.stringify({ formatVersion: FORMAT_VERSION, ...record })
 }
 
@@ -48,12 +50,13 @@ export function parseRecord(text: string): ReleaseRecord | 'damaged' | 'newer' {
 }
 
 function parseEntry(value: unknown): Entry | undefined {
-  const { name, tag, distTag, since, left, assets, waits, upload: said } = isObject(value) ? value : {}
+  const { name, tag, distTag, since, left, assets, waits, isPromotion, upload: said } = isObject(value) ? value : {}
   const upload = UPLOADS.find((one) => one === said)
   if (typeof name !== 'string' || typeof tag !== 'string' || typeof distTag !== 'string') return undefined
   if (!upload || typeof since !== 'string' || Number.isNaN(Date.parse(since)) || !Array.isArray(left)) return undefined
   const steps = LATE_STEPS.filter((step) => left.includes(step))
-  return { name, tag, distTag, upload, since, left: steps, assets: Number(assets) || 0, waits: waits === true }
+  const entry = { name, tag, distTag, upload, since, left: steps, assets: Number(assets) || 0, waits: waits === true }
+  return isPromotion === true ? { ...entry, isPromotion } : entry
 }
 
 /** The ref's name says what is yanked. This says what `yank` left for people to see, and so for them to undo. */
@@ -61,6 +64,13 @@ export interface YankRecord {
   yanked: string
   since: string
   marks: ('deprecation' | 'notice')[]
+}
+
+/** For a person who reads the ref. Its name says the same. */
+export interface HoldRecord {
+  held: string
+  channel: string
+  since: string
 }
 
 export function parseYankMarks(text: string): YankRecord['marks'] {

@@ -1,6 +1,7 @@
 // A tag only says that a number is taken. Whether users have that version is decided here, and nowhere else.
 
 import type { Builds } from '../../git/builds.ts'
+import type { Holds } from '../../git/holds.ts'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { Package } from '../../project/project.ts'
 import type { VersionState } from '../../public/readings.ts'
@@ -41,6 +42,7 @@ export interface Evidence {
   yanks: ReadonlySet<string>
   /** The versions that are kept in git. */
   builds?: Builds
+  holds?: Holds
 }
 
 export const NO_EVIDENCE: Evidence = { now: new Date(0), metadataByName: new Map(), open: new Map(), yanks: new Set() }
@@ -135,6 +137,7 @@ export function hasOwnNotes(evidence: Evidence, pkg: Package, version: string): 
   return [pkg.name, ...pkg.product].every((name) => {
     const open = evidence.open.get(specOf({ name }, version))
     const state = open ? stateOf(evidence, open.pkg, version) : 'published'
-    return state === 'yanked' ? !open?.entry.left.includes('announce') : isReleased(state)
+    const lacksPage = open?.entry.left.includes('announce') && !open.entry.isPromotion
+    return state === 'yanked' ? !lacksPage : isReleased(state)
   })
 }

@@ -23,6 +23,7 @@ export interface Unfinished {
   /** A member of its product is not out. The pointer tags and the page wait for that, and the dist-tags do not. */
   waitsForProduct?: boolean
   isJustApproved?: boolean
+  isPromotion?: boolean | undefined
 }
 
 type TagsOf = (pkg: Package) => PackageTags
@@ -37,7 +38,7 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
     // During a scan the registry may only be slow to show the dist-tag. With no record, `yank` may have moved it.
     if (isRolledBack && (!record || stateOf(evidence, pkg, tag.version.version) === 'scanning')) continue
     const waitsForProduct = !pkg.product.every((name) => isReleased(stateOf(evidence, { name }, tag.version.version)))
-    const { distTag, assets } = entry
+    const { distTag, assets, isPromotion } = entry
     const left = entry.left.filter((step) => step === 'point' || !waitsForProduct)
     if (left.length === 0) continue
     work.set(spec, {
@@ -50,6 +51,7 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
       assets,
       isRolledBack,
       waitsForProduct,
+      isPromotion,
       needsNewNotes: false,
     })
   }

@@ -1,12 +1,13 @@
 import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
+import type { Holds } from '../../git/holds.ts'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { Package } from '../../project/project.ts'
 import { movesTag } from '../../project/settings.ts'
 import type { BranchPosition, Facts } from '../facts.ts'
 import { onChannel, onLine, previewPointer, type Target } from '../history/branch-roles.ts'
 import { isInside, type Line, lineName } from '../history/version-branches.ts'
-import { keepTags, type PackageTags } from '../history/version-tags.ts'
+import { keepTags, type PackageTags, tagWith, type VersionTag } from '../history/version-tags.ts'
 import { type Evidence, isCurrent, isDeprecated, stateOf } from '../state/state.ts'
 import { prDistTag, prVersionsIn } from './pr-version.ts'
 
@@ -20,6 +21,7 @@ export interface PackageSnapshot extends BranchPosition {
   /** On the registry or in git. */
   versions: readonly string[]
   commit: string
+  holds: Holds | undefined
 }
 
 /** A name that is a dist-tag and, as the `pointerTags` setting has it, also a git tag. */
@@ -35,6 +37,8 @@ export interface PointerTargets {
   pointers: Pointer[]
   /** The full names of the git tags that belong on the release. */
   gitTags: string[]
+  /** For a stable that waits on a channel. `withheld` are the names of the pointers that it would have had. */
+  hold?: { channel: string; withheld: string[] }
 }
 
 type DistTagTargets = Omit<PointerTargets, 'gitTags'>
@@ -52,13 +56,24 @@ export function isOvertaken(pointerTargets: PointerTargets): boolean {
 export function pointerTargetsOf(
   pkg: Package,
   version: string,
-  facts: Evidence & Pick<Facts, 'target'>,
+  facts: Evidence & Pick<Facts, 'target' | 'flags'>,
   seen: PackageSnapshot,
 ): PointerTargets {
-  const { target } = facts
-  const snapshot = { ...seen, tags: keepTags(seen.tags, (tag) => isCurrent(stateOf(facts, pkg, tag.version.version))) }
-  const targets = distTagTargetsOf(pkg, version, target, snapshot)
+  const { target, flags } = facts
+  // A stable that is held on a channel takes no other pointer, and so keeps none from another version.
+  const rivalsOn = (channel: string | undefined): PackageSnapshot => {
+    const isRival = (tag: VersionTag): boolean =>
+      isCurrent(stateOf(facts, pkg, tag.version.version)) &&
+      (tag.version.prerelease.length > 0 || seen.holds?.get(tag.name) === channel)
+    return { ...seen, tags: keepTags(seen.tags, isRival) }
+  }
+  const snapshot = rivalsOn(undefined)
+  const usual = distTagTargetsOf(pkg, version, target, snapshot)
+  const tag = tagWith(seen.tags, version)
+  const channel = target.kind !== 'stable' ? undefined : tag ? seen.holds?.get(tag.name) : flags.channel
+  const targets = channel ? distTagTargetsOnHold(pkg, version, channel, rivalsOn(channel), heldBy(usual)) : usual
   if (stateOf(facts, pkg, version) === 'yanked') return { ...targets, pointers: [], gitTags: [] }
+  if (channel) return { ...targets, gitTags: [] }
   const held = heldBy(targets).filter((name) => movesTag(pkg.settings, /^latest(-|$)/.test(name) ? 'latest' : 'next'))
   const names = target.kind === 'pr' ? [] : [...held, ...lineTagsOf(pkg, new SemVer(version), snapshot.tags)]
   return { ...targets, gitTags: names.map((name) => pkg.namespace + name) }
@@ -113,6 +128,23 @@ function distTagTargetsOfStable(
     distTag: higher.map(String).includes(metadata?.distTags.get(distTag) ?? '') ? SUPERSEDED : distTag,
     pointers,
   }
+}
+
+function distTagTargetsOnHold(
+  pkg: Package,
+  version: string,
+  channel: string,
+  snapshot: PackageSnapshot,
+  withheld: string[],
+): DistTagTargets {
+  const { tags, metadata } = snapshot
+  const holder = parse(metadata?.distTags.get(channel))
+  const isHolderRival = holder?.prerelease.length === 0 && !isDeprecated(metadata, holder.version)
+  const stables = [...tags.stables.map((tag) => tag.version), ...(isHolderRival ? [holder] : [])]
+  const higher = stables.filter((other) => other.compare(version) > 0).sort((a, b) => b.compare(a))
+  const rivals = [...newerOnChannel(pkg, { kind: 'stable', channel }, snapshot), ...higher.map(String)]
+  const distTag = rivals.length > 0 ? SUPERSEDED : channel
+  return { distTag, pointers: [{ name: channel, rivals }], hold: { channel, withheld } }
 }
 
 /** This channel's releases of later commits, newest first. */

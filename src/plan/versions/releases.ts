@@ -37,7 +37,7 @@ export interface Release extends Choice, Stamp {
 
 export function packageSnapshotOf(facts: Facts, { pkg, tags }: PackageHistory): PackageSnapshot {
   const [metadata, versions] = [facts.metadataByName.get(pkg.name), listVersions(facts, pkg.name)]
-  return { tags, metadata, versions, commit: releasedCommit(facts), ...facts.position }
+  return { tags, metadata, versions, commit: releasedCommit(facts), holds: facts.holds, ...facts.position }
 }
 
 /** What this command releases, dependencies first, and each package's version meanwhile. */

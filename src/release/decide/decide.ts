@@ -10,7 +10,7 @@ import { isDeprecated, stateOf } from '../../plan/state/state.ts'
 import { labelOf } from '../../plan/versions/releases.ts'
 import { capitalised } from '../../primitives/text.ts'
 import { Failure, problem } from '../../problems/problem.ts'
-import type { PreviewOrPrOptions } from '../../public/options.ts'
+import type { AnyReleaseOptions } from '../../public/option-table.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { VersionState } from '../../public/readings.ts'
 import { isUnfinished, type Job } from '../job.ts'
@@ -147,7 +147,7 @@ function omissions(run: Run, jobs: readonly Job[], access: ForgeAccess): Problem
 }
 
 /** A release command, as it was typed or as a parcel records it. */
-export type ReleaseRequest = { command: ReleaseCommand; options: PreviewOrPrOptions } & (
+export type ReleaseRequest = { command: ReleaseCommand; options: AnyReleaseOptions } & (
   | { mode: 'release' }
   | { mode: 'pack'; folder: string }
   | { mode: 'deliver'; parcel: Parcel; packedNames?: ReadonlySet<string>; stop?: Problem }

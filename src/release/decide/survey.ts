@@ -17,7 +17,7 @@ import { lackingComments } from '../steps/announce/released-comments.ts'
 import { areAssetsWaiting } from '../steps/announce/waiting-assets.ts'
 import { tagPushes } from '../steps/point/git-tags.ts'
 
-type Subject = Pick<Job, 'release' | 'metadata' | 'pointerTargets' | 'build'>
+type Subject = Pick<Job, 'release' | 'metadata' | 'pointerTargets' | 'build' | 'earlier'>
 
 function outcome(applies: unknown, isDone: boolean): Outcome {
   return { status: !applies ? 'skipped' : isDone ? 'already_done' : 'pending' }
@@ -77,7 +77,7 @@ export async function surveyEarlier(run: Run, work: ReadonlyMap<Release, Unfinis
     const metadata = isOnNpm ? facts.metadataByName.get(pkg.name) : undefined
     const placed = (await placePointers(run, { release, metadata, earlier }, run.snapshot)).pointerTargets
     const pointerTargets = waitsForProduct ? { ...placed, gitTags: [] } : placed
-    const subject = { release, metadata, pointerTargets, build: builds.get(release) }
+    const subject = { release, metadata, pointerTargets, earlier, build: builds.get(release) }
     const isHidden = metadata?.versions.has(version) === false
     const isPointed = !left.includes('point') || (!isHidden && !hasPointersToMove(run, subject))
     const isAnnounced = !owed.includes(release) || (!!forge && (await hasPage(subject)) && !uncommented.has(release))
@@ -89,7 +89,7 @@ export async function surveyEarlier(run: Run, work: ReadonlyMap<Release, Unfinis
       announce: waitsForProduct ? { status: 'deferred' } : outcome(forge, isAnnounced && !needsNewNotes),
     }
     const upload = metadata && distTag ? ({ outcome: 'uploaded', distTag } as const) : undefined
-    return { ...subject, earlier, outcomes, upload, registry: metadata && (await services.registries.of(pkg)) }
+    return { ...subject, outcomes, upload, registry: metadata && (await services.registries.of(pkg)) }
   })
 }
 

@@ -5,7 +5,7 @@ import type { Services } from '../../connect/services.ts'
 import type { Evidence } from '../../plan/state/state.ts'
 import { listSome } from '../../primitives/text.ts'
 import { fail } from '../../problems/problem.ts'
-import type { PreviewOrPrOptions } from '../../public/options.ts'
+import type { AnyReleaseOptions } from '../../public/option-table.ts'
 import { OWN_VERSION } from '../../public/own-version.ts'
 import { hashOf, writeWithFolders } from '../../system/files.ts'
 import type { Job } from '../job.ts'
@@ -52,7 +52,7 @@ export async function emptyParcel(folder: string): Promise<void> {
 
 export async function writeParcel(
   services: Services,
-  { command, options, folder }: { command: ParcelRecord['command']; options: PreviewOrPrOptions; folder: string },
+  { command, options, folder }: { command: ParcelRecord['command']; options: AnyReleaseOptions; folder: string },
   jobs: readonly Job[],
   evidence: Evidence | undefined,
 ): Promise<void> {

@@ -21,6 +21,7 @@ export const RecordedOptions = v.object({
   package: v.optional(v.string()),
   releaseAs: v.optional(v.string()),
   maxBump: v.optional(v.picklist(['minor', 'patch'])),
+  channel: v.optional(v.string()),
   buildNum: v.optional(v.number()),
   pr: flag,
   number: v.optional(v.number()),

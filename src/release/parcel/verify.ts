@@ -68,6 +68,10 @@ async function misfitOf(services: Services, parcel: Parcel, { run, checks }: Dec
     const fix = 'Its build could have written that. Put the version in a commit, as the footer "Release-As: X.Y.Z".'
     return refusal('The folder was packed with --release-as, which --expect does not allow.', fix)
   }
+  if (expected && options.channel !== undefined && kind !== 'pr') {
+    const fix = 'Its build could have written that. To release on a channel, deliver without --expect.'
+    return refusal('The folder was packed with --channel, which --expect does not allow.', fix)
+  }
   if (!run) return undefined
   const isOffBranch = checks.some(({ code, found }) => code === 'must_be_on_trunk' && found.length > 0)
   if (isOffBranch || !(await fitsEvent(run))) {

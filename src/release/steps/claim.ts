@@ -1,10 +1,11 @@
 import { showing, warn } from '../../context/context.ts'
 import { retrying } from '../../context/retry.ts'
 import { type OpenRecord, readClaims } from '../../gather/records.ts'
-import { findStaleYanks } from '../../gather/yanks.ts'
-import { newRecordRef, writeRecordObjects } from '../../git/records.ts'
+import { findStaleRecords } from '../../gather/yanks.ts'
+import { holdRef } from '../../git/holds.ts'
+import { newRecordRef, RECORDS, writeRecordObjects } from '../../git/records.ts'
 import { pushRefusalOf } from '../../git/refusals.ts'
-import type { Remote } from '../../git/remote.ts'
+import type { Push, Remote } from '../../git/remote.ts'
 import { mirrorRefs, type RefUpdate, writeTagObjects } from '../../git/tags.ts'
 import { type Entry, formatRecord } from '../../plan/state/record.ts'
 import { specOf, stateOf } from '../../plan/state/state.ts'
@@ -43,11 +44,14 @@ export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
   const names = groups.map(([{ release }]) => tagOf(release))
   const record = { ref: newRecordRef(), branch: run.branch, releases: groups.flatMap((group) => entriesOf(run, group)) }
 
+  const holds = await prepareHolds(run, groups, stored)
+
   const pushWithRecordOrWithout = (): Promise<Pushed | undefined> =>
-    pushClaim(run, remote, groups, record).catch(async (error: unknown) => {
+    pushClaim(run, remote, groups, record, holds).catch(async (error: unknown) => {
       if (!pushRefusalOf(error) || pushRefusalOf(error) === 'workflow_files') throw error
       if (due.some(({ newBuild }) => newBuild)) throw explainRefusedBuilds(error)
-      const pushed = await pushClaim(run, remote, groups, undefined)
+      if (holds.length > 0) refuseToReleaseUnheld(error)
+      const pushed = await pushClaim(run, remote, groups, undefined, [])
       if (pushed) warn(context, explainRefusedRecords(remote.name, error))
       return pushed
     })
@@ -59,7 +63,7 @@ export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
       const newTag = sharers.every(({ release }) => release.origin === 'new') ? pushed.tags[index] : undefined
       return [...sameResult(sharers, { status: 'done', newTag, newRecord: pushed.record })]
     })
-    return { outcome: 'won', results: new Map(results), stored: withRecord(stored, pushed.record) }
+    return { outcome: 'won', results: new Map(results), stored: withRecord(stored, pushed.record, holds) }
   } catch (error) {
     return giveWayToLaterCommit(run, error).catch(
       (cause: unknown): Claim => ({ outcome: 'won', results: sameResult(due, failed(cause)), stored }),
@@ -80,9 +84,30 @@ function entriesOf({ services, options, forge }: Run, sharers: readonly Job[]): 
   }))
 }
 
-function withRecord({ records, recordRefs }: Stored, record: OpenRecord | undefined): Stored {
+type Hold = Push & { object: string }
+
+/** The refs that keep these stables on their channel. They go with the tags, so that no run sees one without the other. */
+async function prepareHolds({ services }: Run, groups: readonly JobsWithSameTag[], stored: Stored): Promise<Hold[]> {
+  const since = services.context.now().toISOString()
+  const records = groups.flatMap(([{ release, pointerTargets }]) =>
+    pointerTargets.hold ? [{ held: tagOf(release), channel: pointerTargets.hold.channel, since }] : [],
+  )
+  const objects = await writeRecordObjects(services.git, services.repository.head, records.map(formatRecord))
+  return records.map(({ held, channel }, index) => {
+    const ref = holdRef(channel, held)
+    return { ref, object: objects[index] as string, replacing: stored.recordRefs.get(ref) ?? '' }
+  })
+}
+
+function refuseToReleaseUnheld(error: unknown): never {
+  const summary = `The stable could not be held on its channel, so nothing was released. ${messageOf(error)}`
+  fail('push_refused', summary, `Let these credentials push tags, and refs under ${RECORDS}. Or leave out --channel.`)
+}
+
+function withRecord({ records, recordRefs }: Stored, record: OpenRecord | undefined, holds: readonly Hold[]): Stored {
   if (!record?.object) return { records, recordRefs }
-  return { records: [...records, record], recordRefs: new Map([...recordRefs, [record.ref, record.object]]) }
+  const added = [{ ref: record.ref, object: record.object }, ...holds].map(({ ref, object }) => [ref, object] as const)
+  return { records: [...records, record], recordRefs: new Map([...recordRefs, ...added]) }
 }
 
 interface Pushed {
@@ -96,6 +121,7 @@ async function pushClaim(
   remote: Remote,
   groups: readonly JobsWithSameTag[],
   record: Omit<OpenRecord, 'object'> | undefined,
+  holds: readonly Hold[],
 ): Promise<Pushed | undefined> {
   const { context, git, repository } = services
   const builds = groups.flat().flatMap(({ newBuild }) => newBuild ?? [])
@@ -113,7 +139,9 @@ async function pushClaim(
   const startsPipelines = facts.target.kind === 'stable'
   return retrying(context, async () => {
     try {
-      await remote.push([...tags, ...builds, ...(record ? [{ ref: record.ref, object }] : [])], { startsPipelines })
+      await remote.push([...tags, ...builds, ...holds, ...(record ? [{ ref: record.ref, object }] : [])], {
+        startsPipelines,
+      })
       return pushed
     } catch (error) {
       // A push can be stored and still be answered with an error, so only the remote can tell.
@@ -129,7 +157,7 @@ async function pushClaim(
 
 /**
  * A run that uploads for a tag that exists says so first, or `yank` could take the version for given up.
- * The yank of a tag that was deleted goes first too, since it would pass for that of a new tag of the same name.
+ * The yank or the hold of a tag that was deleted goes first too, since it would pass for that of a new tag of the same name.
  */
 async function reopenRecords(run: Run, jobs: readonly Job[]): Promise<Stored> {
   const { services, facts, snapshot } = run
@@ -144,7 +172,7 @@ async function reopenRecords(run: Run, jobs: readonly Job[]): Promise<Stored> {
   const names = entries.map(({ tag }) => tag)
   const claims = await readClaims(services, snapshot.refs, names)
   const refs = new Set([...claims.values()].flatMap(({ recordRef }) => recordRef ?? []))
-  const removals = facts.target.kind === 'pr' ? [] : findStaleYanks(services, snapshot)
+  const removals = facts.target.kind === 'pr' ? [] : findStaleRecords(services, snapshot)
   if (refs.size + removals.length === 0) return facts
 
   const closed = [...refs].filter((ref) => !facts.records.some((record) => record.ref === ref))

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { buildFileName, listBuilds } from '../../../src/git/builds.ts'
+import { holdRef, listHolds } from '../../../src/git/holds.ts'
 import { parseClaim } from '../../../src/git/tags.ts'
 import { positionBelow } from '../../../src/plan/facts.ts'
 import { sortTags } from '../../../src/plan/history/version-tags.ts'
@@ -113,7 +114,15 @@ describe('stored formats', () => {
 
   test('the samples open whole', () => {
     expect(formatRecord(parseRecord(sample('record-v1.json')))).toBe(sample('record-v1.json'))
+    expect(formatRecord(parseRecord(sample('promotion-v1.json')))).toBe(sample('promotion-v1.json'))
     expect(parseYankMarks(sample('yank-v1.json'))).toEqual(['deprecation', 'notice'])
+  })
+
+  test("a hold's sample is found by its ref, and a forged one names no dist-tag that --channel could not", () => {
+    const { ref, message } = JSON.parse(sample('hold-v1.json'))
+    const refs = [ref, holdRef('latest', '1.0.0'), holdRef('v1', '1.0.1'), holdRef('--x', '1.0.2')]
+    expect(listHolds(new Map(refs.map((one) => [one, 'object'])))).toEqual(new Map([[message.held, message.channel]]))
+    expect(holdRef(message.channel, message.held)).toBe(ref)
   })
 
   test("a build's sample is found by its ref and by its tag, under the same file name", () => {

@@ -5,7 +5,7 @@ import { Tally } from '../../../context/tally.ts'
 import type { Forge } from '../../../forge/forge.ts'
 import type { TagCommits } from '../../../plan/history/version-tags.ts'
 import { isOvertaken } from '../../../plan/versions/pointers.ts'
-import { type Release, titleOf } from '../../../plan/versions/releases.ts'
+import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
 import { messageOf, problem } from '../../../problems/problem.ts'
 import {
   assetsOf,
@@ -22,17 +22,21 @@ import type { Run } from '../../run.ts'
 import { type Posted, ReleasePages } from './pages.ts'
 import { isCommented, postComment } from './pr-comment.ts'
 import { isPreviewPosted, postPreview } from './preview-page.ts'
+import { findPromotionEdit } from './promoted-page.ts'
 import { isStablePosted, postStable } from './stable-page.ts'
 
 export async function isAnnounced(
   run: Run,
-  { release, pointerTargets, build }: Pick<Job, 'release' | 'pointerTargets' | 'build'>,
+  { release, pointerTargets, build, earlier }: Pick<Job, 'release' | 'pointerTargets' | 'build' | 'earlier'>,
 ): Promise<boolean> {
   const { forge, facts } = run
   if (!forge) return true
   if (facts.target.kind === 'pr') return isCommented(forge, facts.target.number, release, build)
   const isPosted = facts.target.kind === 'stable' ? isStablePosted : isPreviewPosted
-  return isPosted(new ReleasePages(run, forge), release, pointerTargets)
+  const pages = new ReleasePages(run, forge)
+  const promoted = earlier?.isPromotion && (await pages.published(tagOf(release)))
+  if (promoted && (await findPromotionEdit(pages, { release, pointerTargets }, promoted))) return false
+  return isPosted(pages, release, pointerTargets)
 }
 
 /** Step 5. One page at a time, since forges limit writes that come side by side. */

@@ -86,7 +86,8 @@ export class ReleasePages {
   /** The tag of the package's shared pre-release, unless a later release has the better right to it. */
   sharedTag({ pkg }: Release, pointerTargets: PointerTargets): string | undefined {
     const name = previewPointer(this.run.facts.target, pkg.settings)
-    return heldBy(pointerTargets).includes(name) ? pkg.namespace + name : undefined
+    // A stable that is held ends its series all the same, and takes what people wrote on that page.
+    return (pointerTargets.hold?.withheld ?? heldBy(pointerTargets)).includes(name) ? pkg.namespace + name : undefined
   }
 
   /**
@@ -174,6 +175,11 @@ export class ReleasePages {
   isLatest({ pkg }: Release, pointerTargets: PointerTargets): boolean {
     const isHighest = this.forge.traits.marksLatest && heldBy(pointerTargets).includes('latest')
     return isHighest && (!pkg.namespace || this.run.services.project.packages.every(({ namespace }) => namespace))
+  }
+
+  /** Where the newest page is the latest, only being a pre-release keeps a held stable's from that. */
+  isKeptFromLatest({ hold }: PointerTargets): boolean {
+    return !!hold && !this.forge.traits.marksLatest
   }
 
   styleOf(release: Release): Promise<Style> {

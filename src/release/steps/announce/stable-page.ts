@@ -13,6 +13,7 @@ import type { PointerTargets } from '../../../plan/versions/pointers.ts'
 import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
 import { hasStatus, type Job } from '../../job.ts'
 import type { Posted, ReleasePages } from './pages.ts'
+import { findPromotionEdit } from './promoted-page.ts'
 import { shelvedAssets } from './waiting-assets.ts'
 
 export async function isStablePosted(
@@ -78,6 +79,8 @@ export async function postStable(
 
   const hasAttached = published ? await forge.pages.attach(published, assets) : false
   const page = published ?? (await publishPage(pages, job, draft, customs, assets))
+  const promotion = published && job.earlier?.isPromotion ? await findPromotionEdit(pages, job, published) : undefined
+  if (promotion) await forge.pages.update(page, promotion)
   // Two runs on one commit can each have begun a draft.
   if (published && draft && hasMarkers(draft.body) && draft.body === published.body) await forge.pages.delete(draft)
 
@@ -91,7 +94,7 @@ export async function postStable(
     // Without a pointer, the page is about one preview of a series that is now over.
     else if (left.length === 0 && hasMarkers(current.body)) await forge.pages.delete(current)
   }
-  return { url: page.url, hasWritten: !published || hasAttached || isReset }
+  return { url: page.url, hasWritten: !published || hasAttached || !!promotion || isReset }
 }
 
 /** `left` is the hand-written text that the stable's page lacks. */
@@ -120,14 +123,15 @@ async function publishPage(
   const { release, pointerTargets } = job
   const tag = tagOf(release)
   const isLatest = pages.isLatest(release, pointerTargets)
+  const isPrerelease = pages.isKeptFromLatest(pointerTargets)
   const body = await composeStable(pages, release, draft, customs)
   const isDraft = forge.traits.hasDrafts && assets.length > 0
   if (assets.length > 0) await forge.pages.shelf?.put(tag, release.commit, assets)
   const shelved = await shelvedAssets(forge, release)
-  const fields = { tag, title: titleOf(release), body, isDraft, isPrerelease: false, assets: shelved }
+  const fields = { tag, title: titleOf(release), body, isDraft, isPrerelease, assets: shelved }
   const page = draft ?? (await forge.pages.create({ ...fields, isLatest: isLatest && !isDraft }))
   if (!shelved) await forge.pages.attach(page, assets)
-  return page.isDraft ? forge.pages.update(page, { body, isDraft: false, isPrerelease: false, isLatest }) : page
+  return page.isDraft ? forge.pages.update(page, { body, isDraft: false, isPrerelease, isLatest }) : page
 }
 
 /**
@@ -175,7 +179,8 @@ export async function repostStable(pages: ReleasePages, release: Release): Promi
   const [text, record] = [pages.bodyOf(notes, style, customs), stageRecordIn(old?.body ?? '')]
   const body = [...yankNoticesIn(old?.body ?? ''), record ? withStageRecord(text, record) : text].join('\n\n')
   const isLatest = pages.isLatest(release, release.pointerTargets)
-  const fields = { tag, title: titleOf(release), body, isPrerelease: false, isLatest }
+  const isPrerelease = pages.isKeptFromLatest(release.pointerTargets)
+  const fields = { tag, title: titleOf(release), body, isPrerelease, isLatest }
   const page = await (old ? pages.forge.pages.update(old, { body }) : pages.forge.pages.create(fields))
   return { url: page.url, notes }
 }

@@ -1,0 +1,18 @@
+import * as dripip from '../../index.ts'
+import { listSome } from '../../primitives/text.ts'
+import { defineCommand } from '../command.ts'
+import { paragraphs } from '../views/table.ts'
+
+export const promote = defineCommand({
+  name: 'promote',
+  summary: 'Make a published stable the latest, or undo a yank',
+  argument: { name: 'VERSION', isRequired: true },
+  run: (given, version) => dripip.promote({ ...given, version }),
+  show({ data: { versions, actions, dryRun } }, paint) {
+    const what = paint.bold(listSome(versions.map(({ name, version }) => `${name}@${version}`)))
+    if (actions.length === 0) return { text: `Nothing is left to do for ${what}, so nothing was changed.` }
+    const list = actions.map((action) => `  ${paint.plain(action)}`)
+    if (!dryRun) return { text: paragraphs([`${paint.green('✔')} Promoted ${what}`, ...list]) }
+    return { text: paragraphs([`Would promote ${what}`, ...list], ['This was a dry run, and nothing was changed.']) }
+  },
+})

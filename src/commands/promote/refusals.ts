@@ -1,0 +1,45 @@
+// What cannot be promoted.
+
+import { finishingCommand } from '../../plan/checks/unsettled.ts'
+import type { VersionTag } from '../../plan/history/version-tags.ts'
+import { heldBy, type PointerTargets } from '../../plan/versions/pointers.ts'
+import { shellWord } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
+import type { Problem } from '../../public/problem.ts'
+import type { Subject } from '../yank/subject.ts'
+
+/** Nothing for a stable that users can install. */
+export function explainUnpublished({ pkg, tag, label, state, metadata }: Subject): Problem[] {
+  const { version } = tag.version
+  const refuse = (code: Problem['code'], why: string, fix: string): Problem[] => [
+    problem(code, `${label} ${why}, so it cannot be promoted.`, fix, { name: pkg.name, version }),
+  ]
+  if (metadata?.unpublished.has(version)) return refuse('invalid_usage', 'was unpublished', 'Release a new version.')
+  if (state === 'published') return []
+  if (state === 'staged') return refuse('awaiting_approval', 'waits for approval', 'Approve it first:  dripip approve')
+  if (state === 'blocked')
+    return refuse('registry_refused', "is blocked by the registry's scan", 'Commit a fix, and release that.')
+  if (state === 'hidden')
+    return refuse('not_visible_yet', 'is still being scanned', 'Run this again once the registry shows it.')
+  const fix = `Finish it first:  ${finishingCommand(pkg, tag.name, version)}`
+  return refuse('last_stable_not_published', 'is tagged, and is not on the registry', fix)
+}
+
+/** The dist-tag that promoting gives: `latest`, else that of the stable's line. */
+export function findLatestPointer(pointerTargets: PointerTargets): string | undefined {
+  return heldBy(pointerTargets).find((name) => name.startsWith('latest'))
+}
+
+/** Nothing if `latest` belongs on the stable. With `liftsSomething` this is a warning, since there is other work to do. */
+export function explainOutranked(
+  { name }: VersionTag,
+  { pointers }: PointerTargets,
+  nameOf: (version: string) => string,
+  liftsSomething: boolean,
+): Problem | undefined {
+  const higher = pointers.find((pointer) => pointer.name === 'latest')?.rivals[0]
+  if (!higher) return undefined
+  const summary = `${name} does not become latest, since ${higher} is higher.`
+  const fix = `promote never moves latest down. To take that one back:  dripip yank ${shellWord(nameOf(higher))}`
+  return problem(liftsSomething ? 'not_highest_stable' : 'version_goes_back', summary, fix, { higher })
+}

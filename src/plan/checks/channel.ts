@@ -1,0 +1,33 @@
+// What --channel cannot do.
+
+import { shellWord } from '../../primitives/text.ts'
+import { problem } from '../../problems/problem.ts'
+import type { Problem } from '../../public/problem.ts'
+import type { Facts } from '../facts.ts'
+import { previewPointer } from '../history/branch-roles.ts'
+import { isReleased, stateOf } from '../state/state.ts'
+import { type Release, tagOf } from '../versions/releases.ts'
+
+/** A flag that went unheeded would put the release where nobody asked for it. */
+export function checkChannel(facts: Facts, releases: readonly Release[]): Problem[] {
+  const { channel } = facts.flags
+  if (channel === undefined) return []
+  const explain = facts.target.kind === 'stable' ? explainClaimedElsewhere : explainTaken
+  return releases.flatMap((release) => explain(facts, release, channel)).slice(0, 1)
+}
+
+function explainTaken({ target }: Facts, { pkg }: Release, channel: string): Problem[] {
+  const own = previewPointer(target, pkg.settings)
+  if (own === channel) return []
+  const summary = `The channel ${channel} is kept for the previews of trunk or of a version branch.`
+  return [problem('invalid_usage', summary, `Choose another name, or leave out --channel to release on ${own}.`)]
+}
+
+function explainClaimedElsewhere(facts: Facts, release: Release, channel: string): Problem[] {
+  const { pkg, version, pointerTargets } = release
+  if (pointerTargets.hold?.channel === channel || isReleased(stateOf(facts, pkg, version))) return []
+  const claimed = pointerTargets.hold?.channel ?? pointerTargets.distTag
+  const summary = `${tagOf(release)} was begun for ${claimed}, so it cannot go to ${channel}.`
+  const fix = `Leave out --channel to finish it there. Or give it up, then run this again:  dripip yank ${shellWord(tagOf(release))}`
+  return [problem('invalid_usage', summary, fix)]
+}
