@@ -10,6 +10,7 @@ import { ignoredDistTags, messageWarnings } from '../plan/checks/warnings.ts'
 import { exceeds } from '../plan/commits/bump.ts'
 import { type Commit, isUntyped, parseCommit } from '../plan/commits/commit.ts'
 import { bumpFrom, toChange } from '../plan/commits/commit-types.ts'
+import { suggestTypes } from '../plan/commits/presets.ts'
 import { effectsOf, untypedWarnings } from '../plan/history/package-history.ts'
 import { chooseStables, versionsOf } from '../plan/versions/choice.ts'
 import { declaresBreak } from '../plan/versions/next-stable.ts'
@@ -45,7 +46,7 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
 
     const packed = options.skipNpm
       ? []
-      : await packAndCompare(local, titled?.isBreaking === true).catch((error: unknown) => {
+      : await packAndCompare(local, titled).catch((error: unknown) => {
           failures.push(...problemsOf(error))
           return []
         })
@@ -72,7 +73,7 @@ function checkTitle({ pkgHistories }: Local, titled: Commit): Checked {
   const { subject } = titled
   const bumps = pkgHistories.map(({ pkg, floor }) => bumpFrom(floor, toChange(titled, pkg.settings)))
   const effect = bumps.reduce<Effect>(larger, 'none')
-  const fix = 'Start it with a type such as "feat:", "fix:" or "chore:".'
+  const fix = `Start it with a type such as ${suggestTypes(pkgHistories[0]?.pkg.settings.preset)}, or "chore:" to release nothing.`
   const untyped = problem(
     'commit_without_type',
     `The title "${subject}" has no type, so it would release nothing.`,
@@ -81,7 +82,8 @@ function checkTitle({ pkgHistories }: Local, titled: Commit): Checked {
   )
   return {
     messages: [{ sha: null, subject, effect }],
-    failures: effect === 'none' && isUntyped(titled) ? [untyped] : [],
+    failures:
+      effect === 'none' && pkgHistories.every(({ pkg }) => isUntyped(toChange(titled, pkg.settings))) ? [untyped] : [],
   }
 }
 
@@ -115,7 +117,7 @@ interface Compared {
 }
 
 /** Packs each package as `stable` would, and compares it with its last stable. */
-async function packAndCompare(local: Local, isTitleBreaking: boolean): Promise<Compared[]> {
+async function packAndCompare(local: Local, titled: Commit | undefined): Promise<Compared[]> {
   const { checkout, facts, pkgHistories } = await glanceAtRemote(local)
   const services = await connect(checkout)
   const published = pkgHistories.filter(({ pkg }) => !pkg.isPrivate)
@@ -128,6 +130,7 @@ async function packAndCompare(local: Local, isTitleBreaking: boolean): Promise<C
     const { pkg } = pkgHistory
     const baseline = baselineOf({ ...facts, metadataByName }, pkgHistory)
     const updates = decided.proposals.get(pkg.name)?.updates ?? []
+    const isTitleBreaking = !!titled && toChange(titled, pkg.settings).isBreaking
     const mayBreak = isTitleBreaking || declaresBreak(pkgHistory, updates) || hasBrokenSince(baseline, pkgHistory)
     const ranges = stampedRanges(pkg, linksOf(pkg, 'stable', decided))
     const version = versions.get(pkg.name) ?? baseline ?? pkgHistory.floor.version

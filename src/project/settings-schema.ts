@@ -65,6 +65,10 @@ const SETTINGS = {
     v.array(v.picklist(['latest', 'next', 'major', 'minor'])),
     'The git tags that move. Defaults to latest and next. major and minor add v1 and v1.2.',
   ),
+  preset: described(
+    v.picklist(['conventional', 'eslint', 'gitmoji', 'scipy']),
+    'The style of your commits: conventional, the default, eslint, gitmoji or scipy.',
+  ),
   chores: described(fields(CHORES), 'More commit types, and scopes, that release nothing.'),
   types: described(
     table(word, fields(TYPE_RULE)),

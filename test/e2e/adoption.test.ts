@@ -29,7 +29,7 @@ scenario('each habit that dripip does not take over is an obstacle, printed once
     version: '1.0.0',
     scripts: { version: 'node write-version.js', test: 'prettier --check .' },
     devDependencies: { prettier: '3' },
-    release: { preset: 'eslint' },
+    release: { preset: 'ember' },
     napi: { targets: [] },
   }
   const project = await world.project({
@@ -50,7 +50,7 @@ scenario('each habit that dripip does not take over is an obstacle, printed once
     [
       '.github/workflows/nx.yml still has Nx',
       '.github/workflows/shared.yml, .github/workflows/ship.yml, .circleci/config.yml still have a step that publishes',
-      'reads commits by eslint',
+      'reads commits by ember',
       'the "version" script of package.json',
       'is written in about.js:1, where',
       'has a native build',

@@ -93,3 +93,14 @@ scenario('twelve members with the same trouble give one warning, and one line of
   expect(lists.map(({ details }) => (details.versions ?? details.names).length)).toEqual([12, 12])
   expect(actions.filter((action) => action.includes('packages/'))).toEqual([expect.stringContaining('and 9 more')])
 })
+
+scenario("semantic-release's ESLint preset is carried over, so that Breaking: makes a major", async (world) => {
+  const release = { preset: 'eslint', releaseRules: [{ tag: 'Update', release: 'patch' }], successComment: false }
+  const project = await world.project(manifest(world, { version: '1.0.0', release }))
+  await tag(project, 'v1.0.0')
+  showPublished(world, '1.0.0')
+  expect((await migrate(project)).obstacles).toEqual([])
+  const chores = { types: ['build', 'docs', 'upgrade'] }
+  expect(settingsIn(project)).toEqual({ preset: 'eslint', chores, types: { update: { bump: 'patch' } } })
+  expect(await tagsAfter(project, 'Breaking: drop Node 18', {})).toEqual(['v2.0.0'])
+})

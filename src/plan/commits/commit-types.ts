@@ -4,6 +4,7 @@ import type SemVer from 'semver/classes/semver.js'
 import type { Settings } from '../../project/settings.ts'
 import { type Bump, exceeds } from './bump.ts'
 import { type Commit, parseCommit } from './commit.ts'
+import { applyPreset } from './presets.ts'
 import { SECTIONS } from './section-titles.ts'
 
 /** A commit, and what it means under one package's settings. */
@@ -18,6 +19,7 @@ interface Rule {
   section: string | undefined
 }
 
+const BREAK: Rule = { bump: 'major', section: undefined }
 const FEATURE: Rule = { bump: 'minor', section: SECTIONS.features }
 const FIX: Rule = { bump: 'patch', section: SECTIONS.fixes }
 const CHORE: Rule = { bump: 'none', section: undefined }
@@ -25,21 +27,29 @@ const IMPROVEMENT: Rule = { bump: 'patch', section: SECTIONS.improvements }
 
 const RULES = new Map(Object.entries({ feat: FEATURE, feature: FEATURE, fix: FIX, 'fix-series': FIX, chore: CHORE }))
 
-export function toChange(commit: Commit, settings: Settings): Change {
+export function toChange(written: Commit, settings: Settings): Change {
+  const commit = applyPreset(written, settings.preset)
   const { bump, section } = ruleFor(commit, settings)
-  return { ...commit, bump: commit.isBreaking ? 'major' : bump, section }
+  const isBreaking = commit.isBreaking || (bump === 'major' && !!commit.header?.mark?.breaks)
+  return { ...commit, isBreaking, bump: isBreaking ? 'major' : bump, section }
 }
 
-function ruleFor({ header, isMerge, skipsRelease }: Commit, { chores, types = {}, untyped = 'none' }: Settings): Rule {
+/** A preset's mark gets the rule of the type that it stands for, and then what the settings say of the mark itself. */
+function ruleFor({ header, isMerge, skipsRelease }: Commit, settings: Settings): Rule {
   if (skipsRelease) return CHORE
-  if (!header) return isMerge ? CHORE : { bump: untyped, section: SECTIONS.other }
+  if (!header) return isMerge ? CHORE : { bump: settings.untyped ?? 'none', section: SECTIONS.other }
+  const { type, scope, mark } = header
+  const usual = mark?.breaks ? BREAK : (RULES.get(type) ?? IMPROVEMENT)
+  return [type, ...(mark?.spellings ?? [])].reduce((rule, name) => overrideRule(rule, name, scope, settings), usual)
+}
+
+function overrideRule(usual: Rule, type: string, scope: string | undefined, { chores, types = {} }: Settings): Rule {
   const isAmong = (names: string[] | undefined, name = ''): boolean =>
     names?.some((candidate) => candidate.toLowerCase() === name.toLowerCase()) ?? false
-  const ruleAt = (key: string) => Object.entries(types).find(([type]) => isAmong([type], key))?.[1]
-  const scoped = header.scope ? ruleAt(`${header.type}(${header.scope})`) : undefined
-  if (!scoped && (isAmong(chores?.types, header.type) || isAmong(chores?.scopes, header.scope))) return CHORE
-  const usual = RULES.get(header.type) ?? IMPROVEMENT
-  const own = scoped ? { ...ruleAt(header.type), ...scoped } : ruleAt(header.type)
+  const ruleAt = (key: string) => Object.entries(types).find(([name]) => isAmong([name], key))?.[1]
+  const scoped = scope ? ruleAt(`${type}(${scope})`) : undefined
+  if (!scoped && (isAmong(chores?.types, type) || isAmong(chores?.scopes, scope))) return CHORE
+  const own = scoped ? { ...ruleAt(type), ...scoped } : ruleAt(type)
   if (!own) return usual
   const bump = own.bump ?? usual.bump
   return { bump, section: own.section ?? usual.section ?? (bump === 'none' ? undefined : SECTIONS.improvements) }
@@ -54,7 +64,9 @@ export function bumpFrom(version: SemVer, change: Change): Bump {
 
 /** Any `Word:` can start a line of a body, so such a line counts only with a type that is known. */
 export function hasKnownType({ header, isBreaking }: Commit, { types = {} }: Settings): boolean {
-  return header !== undefined && (isBreaking || RULES.has(header.type) || Object.hasOwn(types, header.type))
+  return (
+    header !== undefined && (isBreaking || !!header.mark || RULES.has(header.type) || Object.hasOwn(types, header.type))
+  )
 }
 
 /** Of the entries in a squash commit's body, the one that would bump the most, if that is more than the commit does. */

@@ -6,7 +6,19 @@ export interface Header {
   scope: string | undefined
   description: string
   isBreaking: boolean
+  /** What was written in place of the type, under a preset. */
+  mark?: Mark
 }
+
+export interface Mark {
+  /** The names that settings may call it by. */
+  spellings: string[]
+  /** Unlike a `!`, this gives way to the setting `types`. */
+  breaks: boolean
+}
+
+/** Types that are common enough to be meant as such wherever they stand. */
+export const USUAL_TYPES = /^(build|chore|ci|docs|feat|fix|perf|refactor|revert|style|test)$/
 
 /** A byte-order mark, spaces, emoji and `:shortcodes:` in front of the type. */
 const DECORATION = /^(?:[\s\u200b\u2190-\u2bff\ud800-\udfff]|\u200d|\ufe0f|:[a-z0-9_+-]{1,40}:){1,64}/
@@ -37,6 +49,13 @@ export function undecorated(subject: string): string {
   const whole = asTyped(subject).replace(DECORATION, '')
   const rest = whole.replace(PREFIXES, '').replace(DECORATION, '')
   return rest !== whole && parseBareHeader(rest) ? rest : whole
+}
+
+/** The emoji that a subject starts with, behind any prefix, and the text after them. */
+export function splitDecoration(subject: string): { decoration: string; rest: string } {
+  const text = asTyped(subject).trimStart().replace(PREFIXES, '')
+  const [decoration = ''] = text.match(DECORATION) ?? []
+  return { decoration, rest: text.slice(decoration.length) }
 }
 
 /** Nothing when the subject has no type. */

@@ -4,10 +4,9 @@ import type { Settings } from '../../project/settings.ts'
 import { exceeds } from '../commits/bump.ts'
 import { type Commit, parseCommit } from '../commits/commit.ts'
 import { type Change, hasKnownType, toChange } from '../commits/commit-types.ts'
+import { USUAL_TYPES } from '../commits/header.ts'
+import { readGitmoji } from '../commits/presets.ts'
 import type { Graph } from './graph.ts'
-
-/** Types that are common enough to be meant as such in a merge's body, besides those that have a rule. */
-const USUAL_TYPES = /^(build|ci|docs|perf|refactor|revert|style|test)$/
 
 /** Tells each commit of the merge that brought it onto HEAD's own line of parents. */
 export function withMerges(commits: Map<string, Commit>, graph: Graph, head: string): Map<string, Commit> {
@@ -35,7 +34,9 @@ function readTitle(merge: Commit): Commit['mergedUnder'] {
   const body = merge.message.trimStart().slice(merge.subject.length)
   const quoted = merge.subject.match(/^Merge pull request '(.*)' \([#!]\d+\) from \S+ into \S+$/)?.[1]
   const title = parseCommit({ ...merge, message: quoted ? quoted + body : body }, true)
-  return title.header && { title: { ...title, pullRequest: merge.pullRequest }, merged: [] }
+  return (
+    (title.header ?? readGitmoji(title.subject)) && { title: { ...title, pullRequest: merge.pullRequest }, merged: [] }
+  )
 }
 
 /** The series, in which a merge goes by its title wherever that bumps more than every commit that it merged. */
@@ -43,7 +44,7 @@ export function withMergeTitles(series: Change[], settings: Settings): Change[] 
   const counted = new Map<string, Change>()
   for (const { title, merged } of new Set(series.flatMap(({ mergedUnder }) => mergedUnder ?? []))) {
     const change = toChange(title, settings)
-    const isTyped = hasKnownType(title, settings) || USUAL_TYPES.test(title.header?.type ?? '')
+    const isTyped = hasKnownType(change, settings) || USUAL_TYPES.test(change.header?.type ?? '')
     // Whoever amended one of the commits has said what it is, and later than the title did.
     const isLower = (commit: Commit): boolean =>
       !commit.amendment && exceeds(change.bump, toChange(commit, settings).bump)

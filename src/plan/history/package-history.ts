@@ -8,6 +8,7 @@ import type { Effect, VersionState } from '../../public/readings.ts'
 import { NO_VERSION } from '../commits/bump.ts'
 import { type Commit, isUntyped } from '../commits/commit.ts'
 import { bumpFrom, type Change, toChange } from '../commits/commit-types.ts'
+import { suggestTypes } from '../commits/presets.ts'
 import { amendCommand } from './amendments.ts'
 import type { Graph } from './graph.ts'
 import type { Start } from './last-stable.ts'
@@ -71,6 +72,8 @@ export function toPackageHistory(
   const own = commits.filter(({ sha }) => isInSeries(sha)).map((commit) => toChange(commit, pkg.settings))
   const series = withMergeTitles(own, pkg.settings)
   const changes = withoutReverted(series, graph)
+  const older = commits.filter(({ sha }) => !isInSeries(sha))
+  const released = pkg.settings.preset ? older.map((commit) => toChange(commit, pkg.settings)) : older
   // A stable of an older commit leaves previews behind that are in the new series, and below it.
   const isAhead = ({ commit, version }: VersionTag): boolean => isInSeries(commit) && version.compare(floor) > 0
   const previews = tags.previews.filter(isAhead)
@@ -81,7 +84,7 @@ export function toPackageHistory(
     series,
     changes,
     asking: changes.filter(({ body }) => body.releaseAs),
-    breaks: [...series.filter(({ isMerge }) => isMerge), ...commits].filter(({ isBreaking }) => isBreaking),
+    breaks: [...series, ...released].filter(({ isBreaking }) => isBreaking),
     previews,
     preReleases: [...previews, ...tags.others.filter(isAhead)].sort(highestFirst),
     markers: tags.markers.filter(({ commit }) => graph.has(commit)),
@@ -135,6 +138,6 @@ export function untypedWarnings(pkgHistories: readonly PackageHistory[]): Proble
   const commits = [...new Map(found.map((commit) => [commit.sha, commit])).values()]
   if (commits.length === 0) return []
   const summary = `No bump for ${count(commits.length, 'commit')} with no type: ${listSome(commits.map(describe), 3)}.`
-  const fix = `Start subjects with a type such as "feat:" or "fix:", or set "untyped": "patch".\n  To give one a type now:  ${amendCommand(commits[0])}`
+  const fix = `Start subjects with a type such as ${suggestTypes(pkgHistories[0]?.pkg.settings.preset)}, or set "untyped": "patch".\n  To give one a type now:  ${amendCommand(commits[0])}`
   return [problem('commit_without_type', summary, fix, { commits: commits.map(({ sha }) => sha) })]
 }

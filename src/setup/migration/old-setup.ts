@@ -59,3 +59,8 @@ export function saidOfEach(packages: readonly { name: string }[], said: PackageL
 
 /** The usual types that are patches to dripip, and nothing to the tools that follow Angular's convention. */
 export const QUIET_TYPES = ['build', 'ci', 'docs', 'refactor', 'style', 'test']
+
+/** dripip's name for another tool's preset, such as `conventional-changelog-eslint`, unless it needs or has none. */
+export function toOwnPreset(name: string | undefined): Settings['preset'] {
+  return (['eslint', 'gitmoji', 'scipy'] as const).find((preset) => name?.toLowerCase().includes(preset))
+}

@@ -107,6 +107,7 @@ async function untypedEdits(
   const isMoving = legacies.length > 0 || packages.some(({ json }) => json.version !== PLACEHOLDER)
   const wasReleased = packages.some((pkg) => before(pkg).lastStable || metadataByName.get(pkg.name)?.versions.size)
   if (!isMoving || !wasReleased || root.ownSettings.untyped || legacies.some(({ readsTypes }) => readsTypes)) return []
+  if (packages.some(({ settings }) => settings.preset)) return []
   return (await isHistoryUntyped(git, repository.head)) ? [setting(root, 'untyped', 'patch')] : []
 }
 

@@ -8,7 +8,7 @@ import type { Package, Project } from '../../project/project.ts'
 import { DEFAULT_PREVIEW_TAG, type Settings } from '../../project/settings.ts'
 import { SettingsSchema } from '../../project/settings-schema.ts'
 import type { ManifestEdit } from '../edits.ts'
-import type { Legacy, PackageLegacy } from './old-setup.ts'
+import { type Legacy, type PackageLegacy, toOwnPreset } from './old-setup.ts'
 
 export type Said = ReadonlyMap<string, PackageLegacy>
 
@@ -23,6 +23,7 @@ const REASONS: Partial<Record<keyof Settings, string>> = {
   trunk: 'The old tool released from this branch, which is not the default one.',
   branches: 'The old tool made pre-releases from these branches.',
   previewTag: 'A branch has the dist-tag next already.',
+  preset: 'The old tool read commits in this style.',
   chores: 'Such commits released nothing with the old tool.',
   types: 'The old tool gave these types these bumps.',
   untyped: 'Most recent commits have no type, and would release nothing.',
@@ -72,15 +73,16 @@ export function commentEdits(root: Manifest, legacies: readonly Legacy[]): Manif
 /** At the root where all packages agree, and otherwise in each. */
 export function typeEdits({ root, packages }: Project, legacies: readonly Legacy[]): ManifestEdit[] {
   const rulesOf = ({ name, settings }: Package): Settings => {
-    const { chores = {}, types } = legacies.find((legacy) => name in legacy.packages) ?? legacies[0] ?? {}
+    const { chores = {}, types, preset } = legacies.find((legacy) => name in legacy.packages) ?? legacies[0] ?? {}
     // A chore would beat the user's own rule for that type.
     const quiet = chores.types?.filter((type) => !settings.types?.[type]) ?? []
     return {
+      preset: toOwnPreset(preset),
       types,
       chores: { ...(quiet.length > 0 && { types: quiet }), ...(chores.scopes && { scopes: chores.scopes }) },
     }
   }
-  return (['chores', 'types'] as const).flatMap((key) => {
+  return (['preset', 'chores', 'types'] as const).flatMap((key) => {
     const edits = packages
       .filter(({ settings }) => settings[key] === undefined)
       .map((pkg) => setting(pkg, key, rulesOf(pkg)[key] ?? {}))

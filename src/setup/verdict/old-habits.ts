@@ -10,7 +10,7 @@ import type { Package, Project } from '../../project/project.ts'
 import { releasesWith, TOOLS } from '../../project/release-commands.ts'
 import type { Problem } from '../../public/problem.ts'
 import { isAtPreRelease } from '../held-back.ts'
-import type { Legacy } from '../migration/old-setup.ts'
+import { type Legacy, toOwnPreset } from '../migration/old-setup.ts'
 
 const obstacle = (found: readonly string[], summary: string, fix: string): Problem[] =>
   found.length > 0 ? [problem('setup_incomplete', summary, fix, { files: found })] : []
@@ -29,8 +29,8 @@ export function checkVersionScripts({ root, packages }: Project): Problem[] {
 export function checkPresets(legacies: readonly Legacy[]): Problem[] {
   return legacies.flatMap(({ file, preset }) =>
     obstacle(
-      preset && !/angular|conventional-?commits/i.test(preset) ? [file] : [],
-      `${file} reads commits by ${preset}, and dripip reads Conventional Commits, so versions could be wrong.`,
+      preset && !toOwnPreset(preset) && !/angular|conventional-?commits/i.test(preset) ? [file] : [],
+      `${file} reads commits by ${preset}, which dripip has no preset for, so versions could be wrong.`,
       'Start subjects with "feat:" or "fix:" from now on, or give your own types their bump with the "types" setting.',
     ),
   )

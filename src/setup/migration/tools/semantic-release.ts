@@ -1,8 +1,11 @@
 import { resolve } from 'node:path'
+import { parseCommit } from '../../../plan/commits/commit.ts'
+import { toChange } from '../../../plan/commits/commit-types.ts'
 import { parseLine } from '../../../plan/history/version-branches.ts'
 import { isObject, type JsonObject } from '../../../primitives/objects.ts'
+import type { Settings } from '../../../project/settings.ts'
 import { listAt, objectAt, readPreset, tagFormatOf, textAt, textsAt } from '../config.ts'
-import { type Legacy, QUIET_TYPES, type Source, saidOfEach } from '../old-setup.ts'
+import { type Legacy, QUIET_TYPES, type Source, saidOfEach, toOwnPreset } from '../old-setup.ts'
 import { type Home, homesOf, ownPackage } from './homes.ts'
 
 const FILES = ['', '.config/'].flatMap((folder) => [
@@ -12,6 +15,7 @@ const FILES = ['', '.config/'].flatMap((folder) => [
 const DEFAULT_BRANCHES = ['master', 'main', { name: 'beta', prerelease: true }, { name: 'alpha', prerelease: true }]
 const REPLACED_PLUGINS = /^@semantic-release\/(commit-analyzer|release-notes-generator|npm|github|gitlab|git)$|replace/
 const PER_MEMBER = 'semantic-release-monorepo'
+const GITMOJI = 'semantic-release-gitmoji'
 const BUMPS = ['major', 'minor', 'patch'] as const
 
 interface Plugin {
@@ -25,11 +29,18 @@ export async function readSemanticRelease(source: Source): Promise<Legacy[]> {
     const plugins = listAt(values.plugins).flatMap(toPlugin)
     const shared = textsAt(values.extends).filter((name) => name !== PER_MEMBER)
     const analyzer = { ...values, ...plugins.find(({ name }) => name.endsWith('commit-analyzer'))?.options }
-    const parts = [branchesOf(values, source), rulesOf(analyzer), packagesOf(home, plugins, source)] as const
+    const preset = findPreset(analyzer, [...shared, ...plugins.map(({ name }) => name)])
+    const rules = rulesOf(analyzer, toOwnPreset(preset))
+    const parts = [branchesOf(values, source), rules, packagesOf(home, plugins, source)] as const
     const leftBehind = [
       ...unread,
       ...shared.map((name) => `the settings of ${name}`),
-      ...plugins.filter(({ name }) => !REPLACED_PLUGINS.test(name)).map(({ name }) => `the plugin ${name}`),
+      ...plugins
+        .filter(({ name }) => !REPLACED_PLUGINS.test(name) && name !== GITMOJI)
+        .map(({ name }) => `the plugin ${name}`),
+      ...plugins.flatMap(({ name, options }) =>
+        name === GITMOJI && options.releaseRules ? `the release rules of ${name}` : [],
+      ),
       ...plugins.flatMap(({ name, options }) => (/git(hub|lab)$/.test(name) && options.assets ? '"assets"' : [])),
       ...parts.flatMap((part) => part.leftBehind),
     ]
@@ -41,7 +52,7 @@ export async function readSemanticRelease(source: Source): Promise<Legacy[]> {
       tool: 'semantic-release',
       file,
       isUnreadable: home.isUnreadable,
-      preset: findPreset(analyzer, [...shared, ...plugins.map(({ name }) => name)]),
+      preset,
       readsTypes: true,
       releasedComment,
       ...parts[0],
@@ -90,12 +101,17 @@ function branchesOf(values: JsonObject, source: Source): Pick<Legacy, 'trunks' |
   }
 }
 
-function rulesOf({ releaseRules }: JsonObject): Pick<Legacy, 'chores' | 'types' | 'leftBehind'> {
-  const bumps = new Map<string, 'none' | (typeof BUMPS)[number]>(QUIET_TYPES.map((type) => [type, 'none']))
+function rulesOf(
+  { releaseRules }: JsonObject,
+  preset: Settings['preset'],
+): Pick<Legacy, 'chores' | 'types' | 'leftBehind'> {
+  const quietTypes = preset === 'eslint' ? ['build', 'docs', 'upgrade'] : preset ? [] : QUIET_TYPES
+  const bumps = new Map<string, 'none' | (typeof BUMPS)[number]>(quietTypes.map((type) => [type, 'none']))
   const scopes: string[] = []
   const leftBehind: string[] = []
   for (const rule of listAt(releaseRules)) {
-    const { type, scope, release, ...conditions } = objectAt(rule)
+    // ESLint's preset calls the type a tag.
+    const { tag, type = textAt(tag)?.toLowerCase(), scope, release, ...conditions } = objectAt(rule)
     const bump = release === false || release === null ? 'none' : BUMPS.find((one) => one === release)
     if ((conditions.breaking && bump === 'major') || (conditions.revert && bump === 'patch')) continue
     const isPlain = Object.keys(conditions).length === 0 && /^[\w-]+$/.test(textsAt([type, scope]).join(''))
@@ -103,7 +119,7 @@ function rulesOf({ releaseRules }: JsonObject): Pick<Legacy, 'chores' | 'types' 
     else if (isPlain && bump === 'none' && typeof scope === 'string') scopes.push(scope)
     else leftBehind.push(`the release rule ${JSON.stringify(rule) ?? 'that is computed'}`)
   }
-  const usual = (key: string): string => (key === 'feat' ? 'minor' : key === 'chore' ? 'none' : 'patch')
+  const usual = (key: string): string => toChange(parseCommit({ message: `${key}: any` }), { preset }).bump
   const unusual = [...bumps].filter(([key, bump]) => key.includes('(') || bump !== usual(key))
   const quiet = unusual.flatMap(([key, bump]) => (bump === 'none' && !key.includes('(') ? key : []))
   return {

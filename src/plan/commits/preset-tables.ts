@@ -1,0 +1,39 @@
+// What each mark of another style of commits stands for. Where a subject has several, the first in its table decides.
+
+/** A type of Conventional Commits, or `!` for a mark that only declares a break. Then the marks, apart by spaces. */
+export type PresetTable = Record<string, string>
+
+/** The tags of ESLint's guide to pull requests, as of ESLint 7. `Fix`, `Docs`, `Build` and `Chore` are types already. */
+export const ESLINT: PresetTable = { '!': 'breaking', feat: 'new update' }
+
+/** The acronyms of SciPy's development workflow. Semver makes a deprecation a minor. */
+export const SCIPY: PresetTable = {
+  '!': 'api',
+  feat: 'enh dep',
+  fix: 'bug',
+  revert: 'rev',
+  refactor: 'maint',
+  build: 'bld',
+  docs: 'doc',
+  style: 'sty',
+  test: 'tst bench',
+  chore: 'dev rel',
+}
+
+/** Each gitmoji with its code, sorted by the field `semver` of gitmoji's own list. */
+export const GITMOJI: PresetTable = {
+  '!': '💥boom',
+  feat: '✨sparkles',
+  fix: '🐛bug 🚑ambulance 🔒lock 🩹adhesive_bandage',
+  perf: '⚡zap',
+  revert: '⏪rewind',
+  improve: `💄lipstick ⬇arrow_down ⬆arrow_up 📌pushpin 📈chart_with_upwards_trend ➕heavy_plus_sign ➖heavy_minus_sign
+    🔧wrench 🌐globe_with_meridians ✏pencil2 📦package 👽alien 🍱bento ♿wheelchair 💬speech_balloon 🗃card_file_box
+    🚸children_crossing 📱iphone 🥚egg ⚗alembic 🔍mag 🏷label 🚩triangular_flag_on_post 🥅goal_net 💫dizzy 🗑wastebasket
+    🛂passport_control 👔necktie`,
+  chore: `🎨art 🔥fire 📝memo 🚀rocket 🎉tada ✅white_check_mark 🔐closed_lock_with_key 🔖bookmark 🚨rotating_light
+    🚧construction 💚green_heart 👷construction_worker ♻recycle 🔨hammer 💩poop 🔀twisted_rightwards_arrows 🚚truck
+    📄page_facing_up 💡bulb 🍻beers 🔊loud_sound 🔇mute 👥busts_in_silhouette 🏗building_construction 🤡clown_face
+    🙈see_no_evil 📸camera_flash 🌱seedling 🧐monocle_face ⚰coffin 🧪test_tube 🩺stethoscope 🧱bricks 🧑‍💻technologist
+    💸money_with_wings 🧵thread 🦺safety_vest ✈airplane 🦖t-rex`,
+}

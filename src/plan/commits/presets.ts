@@ -1,0 +1,60 @@
+// Reads a subject in the style that the setting `preset` names. A Conventional Commit stays what it is under each.
+
+import type { Settings } from '../../project/settings.ts'
+import type { Commit } from './commit.ts'
+import { type Header, type Mark, parseHeader, splitDecoration, USUAL_TYPES, undecorated } from './header.ts'
+import { ESLINT, GITMOJI, type PresetTable, SCIPY } from './preset-tables.ts'
+
+type Preset = Settings['preset']
+type Meaning = Mark & { type: string }
+
+function listMeanings(table: PresetTable): Meaning[] {
+  return Object.entries(table).flatMap(([type, marks]) =>
+    marks.split(/\s+/).map((mark) => {
+      const name = mark.replace(/^\W+/, '')
+      const emoji = mark.slice(0, -name.length)
+      const spellings = emoji ? [emoji, `${emoji}\ufe0f`, `:${name}:`, name] : [name]
+      return { type: type === '!' ? name : type, spellings, breaks: type === '!' }
+    }),
+  )
+}
+
+const MEANINGS = { eslint: listMeanings(ESLINT), scipy: listMeanings(SCIPY), gitmoji: listMeanings(GITMOJI) }
+
+/** The commit with the header that it has under the preset. */
+export function applyPreset(commit: Commit, preset: Preset): Commit {
+  if (preset === undefined || preset === 'conventional' || commit.header?.mark) return commit
+  const header = preset === 'gitmoji' ? readGitmoji(commit.subject) : readWords(commit, MEANINGS[preset])
+  return header ? { ...commit, header, isBreaking: commit.isBreaking || header.isBreaking } : commit
+}
+
+/** `ENH: …`, and several at once, as in `BUG/TST: …`. */
+function readWords({ subject, header: plain }: Commit, meanings: readonly Meaning[]): Header | undefined {
+  const [, several, rest] = plain ? [] : (undecorated(subject).match(/^(\w{1,9}(?: ?[/,+&] ?\w{1,9})+)(.*)/s) ?? [])
+  const words = several?.toLowerCase().split(/\W+/) ?? [plain?.type]
+  const meaning = meanings.find(({ spellings }) => words.includes(spellings[0]))
+  const header = meaning && (plain ?? parseHeader(`${meaning.type}${rest}`))
+  return header && { ...header, type: meaning.type, mark: meaning }
+}
+
+/** `✨ (scope): …`, where the scope and the colon may be left out. */
+export function readGitmoji(subject: string): Header | undefined {
+  const { decoration, rest } = splitDecoration(subject)
+  const mark = MEANINGS.gitmoji.find(({ spellings }) => spellings.slice(0, 3).some((one) => decoration.includes(one)))
+  if (!mark) return undefined
+  const typed = parseHeader(rest)
+  const [, scope, description = ''] = rest.match(/^(?:\(([^()]{1,200})\))?:?\s*(.*)/s) ?? []
+  const own = typed && (typed.isBreaking || USUAL_TYPES.test(typed.type)) ? typed : undefined
+  return { scope, description: description || subject, isBreaking: false, ...own, type: mark.type, mark }
+}
+
+const EXAMPLES: Record<string, string> = {
+  eslint: '"New:" or "Fix:"',
+  scipy: '"ENH:" or "BUG:"',
+  gitmoji: '"✨" or "🐛"',
+}
+
+/** How a feature and a fix start, for advice. */
+export function suggestTypes(preset: Preset): string {
+  return EXAMPLES[preset ?? ''] ?? '"feat:" or "fix:"'
+}
