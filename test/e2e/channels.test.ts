@@ -60,3 +60,15 @@ scenario('yank gives latest to no held stable, and promote lifts a yank', async 
   ])
   expect(pageAt(world, '1.1.1').body).not.toContain('yanked')
 })
+
+scenario('a remote that refuses records gets no held stable, and keeps one from being promoted', async (world) => {
+  const { rules } = world.github.state
+  const project = await privateAt(world)
+  rules.noRecords = true
+  await expectType(project, ['stable', '--channel', 'edge'], 'push_refused')
+  expect((await world.remoteTags())['1.1.0']).toBeUndefined()
+  rules.noRecords = false
+  await expectType(project, ['stable', '--channel', 'edge'], 'did_publish')
+  rules.noRecords = true
+  await expectType(project, ['promote', '1.1.0'], 'push_refused')
+})
