@@ -31,8 +31,18 @@ export async function placePointers(run: Run, job: Subject, snapshot: RemoteSnap
     ? await readRivals(run, job, snapshot, mayOutrank)
     : { ...run.facts, metadataByName: new Map(job.metadata ? [[pkg.name, job.metadata]] : []) }
   const versions = listVersions({ ...evidence, builds: snapshot.builds }, pkg.name)
-  const [{ holds }, { target, flags }] = [snapshot, run.facts]
-  const seen = { tags, metadata: evidence.metadataByName.get(pkg.name), versions, commit, holds, ...snapshot.position }
+  const [{ holds, refs }, { target, flags }] = [snapshot, run.facts]
+  const metadata = evidence.metadataByName.get(pkg.name)
+  const seen = {
+    tags,
+    shape: pkgHistory.shape,
+    allTags: refs.tags,
+    metadata,
+    versions,
+    commit,
+    holds,
+    ...snapshot.position,
+  }
   const targets = pointerTargetsOf(pkg, version, { ...evidence, target, flags }, seen)
   const isUnderWay = ({ tag, entry }: OpenRelease): boolean =>
     entry.upload === 'pending' && stateOf(evidence, pkg, tag.version.version) === 'claimed'

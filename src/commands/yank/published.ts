@@ -11,8 +11,10 @@ import { readDistTags } from '../../npm/metadata.ts'
 import { deprecate } from '../../npm/writes.ts'
 import { previewPointer } from '../../plan/history/branch-roles.ts'
 import type { Graph } from '../../plan/history/graph.ts'
+import { lineName } from '../../plan/history/version-branches.ts'
 import { identifierOf, keepTags, type PackageTags, type VersionTag } from '../../plan/history/version-tags.ts'
 import { isCurrent, isInGit, isOnRegistry, stateOf } from '../../plan/state/state.ts'
+import { listLineTags } from '../../plan/versions/line-tags.ts'
 import { successorOf } from '../../plan/versions/yank-successors.ts'
 import { listSome } from '../../primitives/text.ts'
 import { fail, messageOf, problem } from '../../problems/problem.ts'
@@ -103,11 +105,14 @@ export async function gitTagMoves(standing: Standing, subject: Subject, successo
   const bases = ['latest', previewPointer({}, settings), ...(lined ? [''] : [])]
   const isPointer = (name: string): boolean =>
     bases.includes(name.replace(/(^|-)v\d+(\.\d+)?$/, '')) || name === identifierOf(tag.version)
-  const held = [...standing.snapshot.refs.tags].filter(
-    ([name, { commit }]) =>
-      commit === tag.commit && name.startsWith(namespace) && isPointer(name.slice(namespace.length)),
-  )
-  const targets = await Promise.all(held.map(([name]) => successor(name.slice(namespace.length), true)))
+  const { tags } = standing.snapshot.refs
+  const lineTags = pkg.tagShapes.written.flatMap((shape) => listLineTags(pkg, shape, tag.version, tags))
+  const pointerAt = (name: string): string | undefined => {
+    const [line, rest] = [lineTags.find((one) => one.name === name)?.line, name.slice(namespace.length)]
+    return line ? lineName(line) : name.startsWith(namespace) && isPointer(rest) ? rest : undefined
+  }
+  const held = [...tags].filter(([name, { commit }]) => commit === tag.commit && pointerAt(name))
+  const targets = await Promise.all(held.map(([name]) => successor(pointerAt(name) as string, true)))
   const stuck = held.flatMap(([name], index) => (targets[index] ? [] : name))
   if (!metadata) warnOfStuck(standing, subject, stuck)
   return held.flatMap(([name, { object }], index) => {

@@ -6,9 +6,10 @@ import type { Package } from '../../project/project.ts'
 import { movesTag } from '../../project/settings.ts'
 import type { BranchPosition, Facts } from '../facts.ts'
 import { onChannel, onLine, previewPointer, type Target } from '../history/branch-roles.ts'
-import { isInside, type Line, lineName } from '../history/version-branches.ts'
-import { keepTags, type PackageTags, tagWith, type VersionTag } from '../history/version-tags.ts'
+import { isInside, type Line } from '../history/version-branches.ts'
+import { keepTags, type PackageTags, type TagCommits, tagWith, type VersionTag } from '../history/version-tags.ts'
 import { type Evidence, isCurrent, isDeprecated, stateOf } from '../state/state.ts'
+import { listLineTags } from './line-tags.ts'
 import { prDistTag, prVersionsIn } from './pr-version.ts'
 
 /** The dist-tag of a version that a later one overtook before it was uploaded. */
@@ -17,6 +18,10 @@ const SUPERSEDED = 'superseded'
 /** The remote and the registry at one moment, as they bear on one package. */
 export interface PackageSnapshot extends BranchPosition {
   tags: PackageTags
+  /** Of its new tags. */
+  shape: string
+  /** Whether or not they mean something to a package. */
+  allTags: TagCommits
   metadata: RegistryMetadata | undefined
   /** On the registry or in git. */
   versions: readonly string[]
@@ -75,21 +80,15 @@ export function pointerTargetsOf(
   if (stateOf(facts, pkg, version) === 'yanked') return { ...targets, pointers: [], gitTags: [] }
   if (channel) return { ...targets, gitTags: [] }
   const held = heldBy(targets).filter((name) => movesTag(pkg.settings, /^latest(-|$)/.test(name) ? 'latest' : 'next'))
-  const names = target.kind === 'pr' ? [] : [...held, ...lineTagsOf(pkg, new SemVer(version), snapshot.tags)]
-  return { ...targets, gitTags: names.map((name) => pkg.namespace + name) }
+  const lineTags = target.kind === 'stable' ? findOwnLineTags(pkg, new SemVer(version), snapshot) : []
+  return { ...targets, gitTags: target.kind === 'pr' ? [] : [...held.map((name) => pkg.namespace + name), ...lineTags] }
 }
 
 /** `v1` and `v1.2`, where they are wanted and no higher stable has them. */
-function lineTagsOf({ settings }: Package, version: SemVer, { stables }: PackageTags): string[] {
-  const lines = {
-    major: { major: version.major, minor: undefined },
-    minor: { major: version.major, minor: version.minor },
-  }
+function findOwnLineTags(pkg: Package, version: SemVer, { tags, shape, allTags }: PackageSnapshot): string[] {
   const isHighestIn = (line: Line): boolean =>
-    !stables.some((tag) => isInside(tag.version, line) && tag.version.compare(version) > 0)
-  return (['major', 'minor'] as const)
-    .filter((kind) => version.prerelease.length === 0 && movesTag(settings, kind) && isHighestIn(lines[kind]))
-    .map((kind) => lineName(lines[kind]))
+    !tags.stables.some((tag) => isInside(tag.version, line) && tag.version.compare(version) > 0)
+  return listLineTags(pkg, shape, version, allTags).flatMap(({ name, line }) => (isHighestIn(line) ? name : []))
 }
 
 function distTagTargetsOf(pkg: Package, version: string, target: Target, snapshot: PackageSnapshot): DistTagTargets {

@@ -35,9 +35,19 @@ export interface Release extends Choice, Stamp {
   pageHasAssets: boolean
 }
 
-export function packageSnapshotOf(facts: Facts, { pkg, tags }: PackageHistory): PackageSnapshot {
+export function packageSnapshotOf(facts: Facts, { pkg, tags, shape }: PackageHistory): PackageSnapshot {
   const [metadata, versions] = [facts.metadataByName.get(pkg.name), listVersions(facts, pkg.name)]
-  return { tags, metadata, versions, commit: releasedCommit(facts), holds: facts.holds, ...facts.position }
+  const { holds, history } = facts
+  return {
+    tags,
+    shape,
+    allTags: history.tags,
+    metadata,
+    versions,
+    commit: releasedCommit(facts),
+    holds,
+    ...facts.position,
+  }
 }
 
 /** What this command releases, dependencies first, and each package's version meanwhile. */

@@ -2,7 +2,7 @@ import { expect, test } from 'bun:test'
 import fc from 'fast-check'
 import semver from 'semver'
 import { parseLine } from '../../../src/plan/history/version-branches.ts'
-import { releasedAt } from '../../support/model.ts'
+import { Model, releasedAt } from '../../support/model.ts'
 import { forAll } from '../../support/property.ts'
 
 test.each([
@@ -122,4 +122,18 @@ test('whatever happens on trunk, v2 and v2.3, each version is made once and in i
     400,
   )
   expect(backportsReleased).toBeGreaterThan(0)
+})
+
+test.each([
+  [undefined, [], ['gear@v1', 'gear@v1.2']],
+  ['{short}/v{version}', [], ['gear/v1', 'gear/v1.2']],
+  ['{short}/v{version}', ['gear@v1', 'gear@v1.1'], ['gear/v1', 'gear@v1', 'gear/v1.2']],
+  ['{name}@v{version}', ['gear@v1'], ['gear@v1', 'gear@v1.2']],
+  ['v{version}-{short}', [], ['v1-gear', 'v1.2-gear']],
+])('with the format %p and the tags %j, the major and minor pointers are %j', (tagFormat, existing, expected) => {
+  const model = new Model({ tagFormat, pointerTags: ['major', 'minor'] }, { gear: {} })
+  for (const name of existing) model.tag(name)
+  model.commit('feat: a', ['gear'])
+  expect(model.plan('preview').releases[0].pointerTargets.gitTags).toEqual([])
+  expect(model.plan('stable', { releaseAs: '1.2.0' }).releases[0].pointerTargets.gitTags).toEqual(expected)
 })

@@ -1,0 +1,28 @@
+// The names of the `major` and `minor` pointer tags.
+
+import type SemVer from 'semver/classes/semver.js'
+import type { Package } from '../../project/project.ts'
+import { movesTag } from '../../project/settings.ts'
+import { tagNameFor } from '../history/package-history.ts'
+import { type Line, lineName } from '../history/version-branches.ts'
+import type { TagCommits } from '../history/version-tags.ts'
+
+export interface LineTag {
+  name: string
+  line: Line
+}
+
+/**
+ * Those that the settings ask for, of the lines that this stable is in. They take the `shape` that "tagFormat" gives
+ * the package's tags. People may follow one that was made before it did, so that one keeps moving too.
+ */
+export function listLineTags(pkg: Package, shape: string, { major, minor }: SemVer, existing: TagCommits): LineTag[] {
+  const lines = { major: { major, minor: undefined }, minor: { major, minor } }
+  return (['major', 'minor'] as const).flatMap((kind) => {
+    const line = lines[kind]
+    const plain = pkg.namespace + lineName(line)
+    const shaped = pkg.settings.tagFormat ? tagNameFor({ shape }, lineName(line).slice(1)) : plain
+    const names = shaped !== plain && existing.has(plain) ? [shaped, plain] : [shaped]
+    return movesTag(pkg.settings, kind) ? names.map((name) => ({ name, line })) : []
+  })
+}
