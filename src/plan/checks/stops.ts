@@ -6,6 +6,7 @@ import type { Commit } from '../commits/commit.ts'
 import { toChange } from '../commits/commit-types.ts'
 import { type Facts, releasedCommit } from '../facts.ts'
 import { onChannel } from '../history/branch-roles.ts'
+import { drawTreeAround } from '../history/commit-tree.ts'
 import { describe, type History, lastStableState, type PackageHistory } from '../history/package-history.ts'
 import { lineName } from '../history/version-branches.ts'
 import { keepTags } from '../history/version-tags.ts'
@@ -20,12 +21,29 @@ const ALREADY_RELEASED = {
   pr: 'pr_already_released',
 } as const
 
-export function alreadyReleased(facts: Facts, versions: readonly string[], isStaged = false): Problem {
-  const commit = releasedCommit(facts)
+/** A version that the commit has. `label` is how the message names it. */
+interface Released {
+  pkgHistory: PackageHistory
+  label: string
+  tag: string | undefined
+}
+
+export function explainAlreadyReleased(facts: Facts, releases: readonly Release[]): Problem {
+  return alreadyReleased(
+    facts,
+    releases.map((release) => ({ pkgHistory: release.pkgHistory, label: labelOf(release), tag: release.gitTag })),
+  )
+}
+
+/** The tree is that of the chosen package, or else of the first. */
+function alreadyReleased(facts: Facts, released: readonly Released[], isStaged = false): Problem {
+  const [commit, versions] = [releasedCommit(facts), released.map(({ label }) => label)]
   const summary = `Commit ${shortSha(commit)} is already ${isStaged ? 'staged' : 'released'} as ${listSome(versions)}.`
   const { length } = facts.position.later
   const fix = length > 0 ? `The remote branch is ${count(length, 'commit')} ahead. To catch up:  git pull` : undefined
-  return problem(ALREADY_RELEASED[facts.target.kind], summary, fix, { commit, versions })
+  const shown = released.find(({ pkgHistory }) => pkgHistory.pkg === facts.chosen) ?? released[0]
+  const tree = shown && drawTreeAround(facts.history, shown.pkgHistory, commit, shown.tag ?? shown.label)
+  return { ...problem(ALREADY_RELEASED[facts.target.kind], summary, fix, { commit, versions }), tree }
 }
 
 /** The release of a later commit that makes this new one pointless. */
@@ -49,7 +67,10 @@ export function superseded(versions: readonly string[]): Problem {
 /** Why there is nothing to release from these packages. */
 export function nothingToRelease(facts: Facts, pkgHistories: readonly PackageHistory[]): Problem {
   const { history, target } = facts
-  const stables = pkgHistories.flatMap(({ lastStable }) => (lastStable?.commit === history.head ? lastStable.name : []))
+  const stables = pkgHistories.flatMap((pkgHistory) => {
+    const { commit, name = '' } = pkgHistory.lastStable ?? {}
+    return commit === history.head ? { pkgHistory, label: name, tag: name } : []
+  })
   const isStaged = pkgHistories.some((pkgHistory) => lastStableState(pkgHistory) === 'staged')
   if (stables.length > 0 && target.kind === 'preview') return alreadyReleased(facts, stables, isStaged)
   const eligible = pkgHistories.filter((pkgHistory) => releasesOn(target.line, pkgHistory, history.pkgHistories))

@@ -3,12 +3,12 @@ import satisfies from 'semver/functions/satisfies.js'
 import { listSome, shellWord, shortSha } from '../../primitives/text.ts'
 import { type Phrase, phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
-import type { Problem, TreeRow } from '../../public/problem.ts'
+import type { Problem } from '../../public/problem.ts'
 import { baseOf, exceeds } from '../commits/bump.ts'
 import { bumpFrom } from '../commits/commit-types.ts'
 import type { Facts } from '../facts.ts'
 import { lowerCommand } from '../history/amendments.ts'
-import { drawTree, labelsOf } from '../history/commit-tree.ts'
+import { drawTreeAround } from '../history/commit-tree.ts'
 import { describe, type PackageHistory, tagNameFor } from '../history/package-history.ts'
 import { firstAbove, isInside, lineName } from '../history/version-branches.ts'
 import { parseVersion, tagWith } from '../history/version-tags.ts'
@@ -17,16 +17,6 @@ import { bindingMarkers } from '../versions/next-stable.ts'
 import { labelOf, type Release } from '../versions/releases.ts'
 import type { Link } from '../versions/sibling-ranges.ts'
 import { finishingCommand } from './unsettled.ts'
-
-const TREE_HEIGHT = 6
-
-/** The package's last commits, with one of them marked. A commit from outside the series is drawn apart. */
-function treeAround({ history }: Facts, pkgHistory: PackageHistory, sha: string | undefined, label: string): TreeRow[] {
-  const labels = labelsOf(history.head, pkgHistory, sha ? [[sha, label]] : [])
-  const rows = drawTree(history, pkgHistory, labels, sha ? [sha] : [], TREE_HEIGHT)
-  if (!sha || rows.some((row) => row.sha === sha)) return rows
-  return [{ sha, subject: '(not in this series)', labels: [label], skipped: 0 }, ...rows]
-}
 
 /** The registry's latest, if it is a stable above the last one and has no tag. */
 export function untaggedLatest(facts: Facts, pkgHistory: PackageHistory): string | undefined {
@@ -48,7 +38,7 @@ export function checkRegistryNotAhead(facts: Facts, pkgHistory: PackageHistory, 
   const summary = phrase`${labelOf({ pkg: pkgHistory.pkg, version })} is on the registry, but no tag says which commit it came from.`
   const command = `git tag ${tag} ${gitHead ? shortSha(gitHead) : '<commit>'} --force && git push ${shellWord(remote)} ${tag}`
   const fix = `Let dripip init find and tag the commit, or tag it yourself:  ${command}`
-  const tree = treeAround(facts, pkgHistory, gitHead, `published as ${version}`)
+  const tree = drawTreeAround(facts.history, pkgHistory, gitHead, `published as ${version}`)
   return [{ ...problem('registry_ahead_of_tags', summary, fix, { name, version, gitHead }), tree }]
 }
 
@@ -70,7 +60,7 @@ export function checkVersionFree(facts: Facts, release: Release, remote: string)
     const cause = problem('version_taken', summary, fix, { name: pkg.name, version, commit: holder })
     return [
       holder
-        ? { ...cause, tree: treeAround(facts, pkgHistory, holder, tag?.name ?? `published as ${version}`) }
+        ? { ...cause, tree: drawTreeAround(facts.history, pkgHistory, holder, tag?.name ?? `published as ${version}`) }
         : cause,
     ]
   }

@@ -59,3 +59,18 @@ export function drawTree(
     return [row]
   })
 }
+
+const HEIGHT_IN_MESSAGE = 6
+
+/** The package's last commits, with one of them marked. A commit from outside the series is drawn apart. */
+export function drawTreeAround(
+  history: History,
+  pkgHistory: PackageHistory,
+  sha: string | undefined,
+  label: string,
+): TreeRow[] {
+  const labels = labelsOf(history.head, pkgHistory, sha ? [[sha, label]] : [])
+  const rows = drawTree(history, pkgHistory, labels, sha ? [sha] : [], HEIGHT_IN_MESSAGE)
+  if (!sha || rows.some((row) => row.sha === sha)) return rows
+  return [{ sha, subject: '(not in this series)', labels: [label], skipped: 0 }, ...rows]
+}

@@ -3,11 +3,10 @@ import type { Services } from '../../connect/services.ts'
 import { NO_FORGE } from '../../forge/find.ts'
 import { namedPullRequest } from '../../gather/pull-request.ts'
 import { gather, type ReleaseCommand } from '../../gather/release-facts.ts'
-import { alreadyReleased, withoutCredentials } from '../../plan/checks/stops.ts'
+import { explainAlreadyReleased, withoutCredentials } from '../../plan/checks/stops.ts'
 import { explainGoingBelow } from '../../plan/checks/version.ts'
 import { makePlan } from '../../plan/plan.ts'
 import { isDeprecated, stateOf } from '../../plan/state/state.ts'
-import { labelOf } from '../../plan/versions/releases.ts'
 import { capitalised } from '../../primitives/text.ts'
 import { Failure, problem } from '../../problems/problem.ts'
 import type { AnyReleaseOptions } from '../../public/option-table.ts'
@@ -118,8 +117,10 @@ function withoutSecrets(number: number): Decision {
 function nothingLeft({ facts, services }: Run, jobs: readonly Job[]): Problem {
   if (!jobs.some(({ release, metadata, goesToGit }) => release.gitTag || metadata || goesToGit))
     return problem('series_empty', 'Nothing here goes to npm, and a pull request is released nowhere else.')
-  const labels = jobs.map(({ release }) => labelOf(release))
-  const stop = alreadyReleased(facts, labels)
+  const stop = explainAlreadyReleased(
+    facts,
+    jobs.map(({ release }) => release),
+  )
   const [{ release, metadata }] = jobs as [Job]
   if (!jobs.every(({ release: { pkg, version } }) => stateOf(facts, pkg, version) === 'yanked')) return stop
   const advice = `That is ${isDeprecated(metadata, release.version) ? 'deprecated' : 'yanked'}. Commit a fix, and release that.`

@@ -4,9 +4,9 @@ import { BUILDS_OF_ITEMS } from '../../notes/install-from-git.ts'
 import { renderMarkdown } from '../../notes/markdown.ts'
 import { previewNotes, stableNotes } from '../../notes/series.ts'
 import { isOfCredentials } from '../../npm/errors.ts'
-import { alreadyReleased, withoutCredentials } from '../../plan/checks/stops.ts'
+import { explainAlreadyReleased, withoutCredentials } from '../../plan/checks/stops.ts'
 import { noteGroupLeader } from '../../plan/versions/reasons.ts'
-import { asOnPage, labelOf } from '../../plan/versions/releases.ts'
+import { asOnPage } from '../../plan/versions/releases.ts'
 import { exception, ok } from '../../problems/documents.ts'
 import { mergeAlike } from '../../problems/merge-alike.ts'
 import { problem } from '../../problems/problem.ts'
@@ -93,8 +93,8 @@ export function outcomeOf(
   const passes = [...finished, ...(own ? [own] : [])].filter(({ jobs }) => jobs.some(hasNews))
   const last = passes.at(-1)
   if (!last) {
-    const labels = own?.jobs.map(({ release }) => labelOf(release)) ?? []
-    return didNotPublish(context, own ? [alreadyReleased(own.run.facts, labels)] : stops)
+    const releases = own?.jobs.map(({ release }) => release) ?? []
+    return didNotPublish(context, own ? [explainAlreadyReleased(own.run.facts, releases)] : stops)
   }
   if (own && isOutsiderRefused(own))
     return didNotPublish(context, [withoutCredentials(own.run.pullRequest?.number as number)])
