@@ -1,3 +1,4 @@
+import { setStepOutputs } from '../ci/outputs.ts'
 import { connect } from '../connect/services.ts'
 import { respond, warn } from '../context/context.ts'
 import { glanceAtRemote } from '../gather/glance-at-remote.ts'
@@ -17,6 +18,7 @@ import { declaresBreak } from '../plan/versions/next-stable.ts'
 import { linksOf, stampedRanges } from '../plan/versions/sibling-ranges.ts'
 import { ok } from '../problems/documents.ts'
 import { failOn, problem, problemsOf } from '../problems/problem.ts'
+import type { Settings } from '../project/settings.ts'
 import type { Exception } from '../public/documents.ts'
 import type { CheckOptions } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
@@ -36,7 +38,9 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
     const local = await readLocal(context, options)
     const title = options.title ?? local.checkout.ci.pullRequest?.title
     const titled = title === undefined ? undefined : parseCommit({ message: title })
-    const { messages, failures } = titled ? checkTitle(local, titled) : checkCommits(local)
+    // A title decides nothing where a changelog does.
+    const byTitle = titled && local.pkgHistories.some(({ changelog }) => !changelog)
+    const { messages, failures } = byTitle ? checkTitle(local, titled) : checkCommits(local)
 
     const remarks = messageWarnings(local.facts.history, local.pkgHistories)
     // A title says nothing of the commits, which a squash may be about to replace.
@@ -53,8 +57,11 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
     const place = titled ? 'the title' : "a commit's subject"
     failOn([
       ...failures,
-      ...packed.flatMap(({ api, mayBreak }) => (api && !mayBreak ? undeclaredChanges(api, place) : [])),
+      ...packed.flatMap(({ api, mayBreak, settings }) =>
+        api && !mayBreak ? undeclaredChanges(api, place, settings) : [],
+      ),
     ])
+    setStepOutputs(context.env, { bump: findBump(local, messages) })
     return ok(context, 'check', {
       messages,
       tarballs: packed.map(({ tarball }) => tarball),
@@ -66,6 +73,17 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
 /** One commit can mean more to one member than to another. */
 function larger(one: Effect, other: Effect): Effect {
   return one === 'reverted' || (other !== 'reverted' && exceeds(other, one)) ? other : one
+}
+
+/** The most that the title or the commits would release. Of a changelog, a pull request answers only for its own lines. */
+function findBump({ checkout, facts, pkgHistories }: Local, messages: readonly CheckedMessage[]): Effect {
+  const { graph, head } = facts.history
+  const [base, merged] = graph.parentsOf(head)
+  const isTestMerge = merged !== undefined && merged === checkout.ci.pullRequest?.head
+  const kept = pkgHistories.flatMap((one) => (one.changelog ? [...effectsOf(one)] : []))
+  const all = [...messages.map(({ sha, effect }) => [sha, effect] as const), ...kept]
+  const own = all.filter(([sha]) => !sha || !isTestMerge || graph.isAfter(base, sha))
+  return own.map(([, effect]) => effect).reduce(larger, 'none')
 }
 
 /** A squashed pull request becomes one commit with its title. */
@@ -114,6 +132,7 @@ interface Compared {
   api: CheckedApi | undefined
   /** Whether a break is declared. */
   mayBreak: boolean
+  settings: Settings
 }
 
 /** Packs each package as `stable` would, and compares it with its last stable. */
@@ -153,7 +172,12 @@ async function packAndCompare(local: Local, titled: Commit | undefined): Promise
         const { api, difference = null } = baseline
           ? await compareWithRegistry(services, stamp.pkg, baseline, path, await lastStable?.file())
           : {}
-        results.push({ tarball: { name: stamp.pkg.name, files, size, baseline, difference }, api, mayBreak })
+        results.push({
+          tarball: { name: stamp.pkg.name, files, size, baseline, difference },
+          api,
+          mayBreak,
+          settings: stamp.pkg.settings,
+        })
       }
       return results
     }),

@@ -23,8 +23,8 @@ import { ReleasePages } from '../release/steps/announce/pages.ts'
 import { repostStable } from '../release/steps/announce/stable-page.ts'
 
 export async function post(context: Context, options: LogOptions, version: string): Promise<Log> {
-  if (options.all || options.write)
-    fail('invalid_usage', '--post does not go with --all or --write.', 'Run them one at a time.')
+  if (options.all || options.write || options.next)
+    fail('invalid_usage', '--post does not go with --all, --next or --write.', 'Run them one at a time.')
   const services = await connectToWrite(context, options)
   const { forge, project, git } = services
   if (!forge) fail('notes_not_posted', `${capitalised(NO_FORGE.summary)}, so there is no page to write.`, NO_FORGE.fix)

@@ -12,6 +12,7 @@ import { type Notes, renderMarkdown, type Style } from '../notes/markdown.ts'
 import { pastNotes, stableNotes } from '../notes/series.ts'
 import { warnOfUnsettled } from '../plan/checks/unsettled.ts'
 import type { Facts } from '../plan/facts.ts'
+import { tagNameFor } from '../plan/history/package-history.ts'
 import { productHistory, sharesTags } from '../plan/history/product.ts'
 import { proposeStables } from '../plan/versions/next-stable.ts'
 import { isoDate } from '../primitives/text.ts'
@@ -45,8 +46,10 @@ export function log(options: LogOptions): Promise<Log | Exception> {
       const { pkg } = pkgHistory
       const proposal = proposals.get(pkg.name)
       const updates = (proposal?.updates ?? []).filter(({ name }) => !pkg.product.includes(name))
+      const upcoming = proposal?.version ?? (pkgHistory.sinceRelease && pkgHistory.floor)
+      const next = options.next ? upcoming : undefined
       // A file names HEAD and not its sha, so that committing the file does not outdate it.
-      const to = options.write ? 'HEAD' : facts.history.head
+      const to = next ? tagNameFor(pkgHistory, next.version) : options.write ? 'HEAD' : facts.history.head
       const unreleased = stableNotes(productHistory(facts.history, pkgHistory), updates, to)
       const stables = stablesOf?.(pkg) ?? []
       const add = (notes: Notes, version: string | undefined, date: string | null): void =>
@@ -57,15 +60,20 @@ export function log(options: LogOptions): Promise<Log | Exception> {
           sections: notes.sections,
           notes: renderMarkdown(notes, style),
         })
-      const upcoming = proposal?.version ?? (pkgHistory.sinceRelease && pkgHistory.floor)
       if (unreleased.sections.length > 0) add(unreleased, upcoming?.version, null)
       for (const { notes, version, date } of options.all ? stables : []) add(notes, version.version, date)
       if (!options.write) continue
       const home = sharesTags(pkg) && !pkg.namespace ? checkout.project.root.dir : pkg.dir
       const path = resolve(isMonorepo(checkout) && !checkout.project.chosen ? home : context.cwd, options.write)
+      refuseKeptChangelog(checkout, facts, path)
       files.push({
         path: relative(context.cwd, path),
-        changed: writeChangelog(context, path, { unreleased, stables }, style),
+        changed: writeChangelog(
+          context,
+          path,
+          { unreleased, stables, ...(options.next && { next: next?.version ?? 'Unreleased' }) },
+          style,
+        ),
       })
     }
     return ok(context, 'log', { isMonorepo: isMonorepo(checkout), releases, files })
@@ -90,6 +98,15 @@ async function readStables(checkout: Checkout, facts: Facts): Promise<(pkg: Pack
       date: isoDate(dates.get(tag.name) ?? checkout.context.now()),
       notes,
     }))
+}
+
+/** dripip would read its own lines back as new ones. */
+function refuseKeptChangelog({ repository }: Checkout, { history }: Facts, path: string): void {
+  for (const { file } of history.pkgHistories.flatMap(({ changelog }) => changelog ?? [])) {
+    if (resolve(repository.root, file) !== path) continue
+    const fix = 'Write another file, or move the released lines under their version yourself.'
+    fail('invalid_usage', `${file} is kept by hand and decides the version, so --write leaves it alone.`, fix)
+  }
 }
 
 function writeChangelog(context: Context, path: string, changelog: Changelog, style: Style): boolean {

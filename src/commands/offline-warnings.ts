@@ -1,5 +1,6 @@
 import { localTrunk } from '../connect/checkout.ts'
 import type { Local } from '../gather/local-facts.ts'
+import { checkNoWorkInProgress, warnOfOtherVersion } from '../plan/checks/changelog.ts'
 import { checkFixedVersion } from '../plan/checks/footers.ts'
 import { belowLatest, higherVersionWarnings } from '../plan/checks/higher-versions.ts'
 import { messageWarnings } from '../plan/checks/warnings.ts'
@@ -24,6 +25,8 @@ export async function doubtsAbout(local: Local, proposals: ReadonlyMap<string, P
   )
   return [
     ...messageWarnings(facts.history, pkgHistories),
+    ...checkNoWorkInProgress(pkgHistories),
+    ...headings.flatMap(({ pkgHistory, upcoming }) => warnOfOtherVersion(pkgHistory, upcoming)),
     ...outgrown,
     ...pkgHistories.flatMap(unreached),
     ...higherVersionWarnings(facts.history, headings),

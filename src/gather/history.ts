@@ -15,6 +15,7 @@ import { withAmendments } from '../plan/history/amendments.ts'
 import { hasReleasedCopy, PICK_NOTE, picksIn } from '../plan/history/cherry-picks.ts'
 import { inDependencyOrder } from '../plan/history/dependency-order.ts'
 import { Graph } from '../plan/history/graph.ts'
+import { withKeptChangelog } from '../plan/history/kept-changelog.ts'
 import { type Since, type Start, startOf, startsSeries } from '../plan/history/last-stable.ts'
 import { withMerges } from '../plan/history/merges.ts'
 import { type History, type PackageHistory, toPackageHistory } from '../plan/history/package-history.ts'
@@ -92,10 +93,25 @@ export async function readHistory(
 
   const picks = picksIn(copies)
   const owned = ownership?.assign((sha) => commits.get(sha)?.header?.scope)
+  const stretches = [...starts, ...notesStarts].flatMap(([pkg, start], index) => {
+    if (pkg.settings.preset !== 'changelog' || (index >= starts.size && start === starts.get(pkg))) return []
+    const isOut = ({ commit, version }: VersionTag): boolean =>
+      since === 'beginning' && graph.has(commit) && isReleased(plannedState(pkg, version.version))
+    return [{ pkg, start, stables: start.tags.stables.filter(isOut).reverse() }]
+  })
+  const changelogs =
+    stretches.length > 0
+      ? await (await import('./changelogs.ts')).readChangelogs(checkout, { graph, head, commits }, stretches)
+      : undefined
   const historyFrom = (pkg: Package, start: Start): PackageHistory => {
     const hasCopy = hasReleasedCopy(picks, graph, start.lastStable?.commit)
-    const own = (owned?.get(pkg) ?? unreleased).flatMap((sha) => (hasCopy(sha) ? [] : (commits.get(sha) as Commit)))
-    return toPackageHistory(pkg, start, own, graph, (version) => plannedState(pkg, version))
+    const changelog = changelogs?.get(start)
+    const touching = owned?.get(pkg) ?? unreleased
+    // A product's changelog is at the root, where a commit touches no member.
+    const shas = changelog ? graph.inOrder(new Set([...touching, ...changelog.lines.map(({ sha }) => sha)])) : touching
+    const own = shas.flatMap((sha) => (hasCopy(sha) ? [] : (commits.get(sha) as Commit)))
+    const pkgHistory = toPackageHistory(pkg, start, own, graph, (version) => plannedState(pkg, version))
+    return changelog ? withKeptChangelog(pkgHistory, changelog) : pkgHistory
   }
   const pkgHistories = [...starts].map(([pkg, start]) => {
     const notesStart = notesStarts.get(pkg) as Start

@@ -1,10 +1,12 @@
 import { branchSettings, type Checkout, declaredTrunk, localTrunk, openCheckout } from '../connect/checkout.ts'
 import type { Context } from '../context/context.ts'
 import { branchesWith } from '../git/repository.ts'
+import { checkChangelogsReadable } from '../plan/checks/changelog.ts'
 import { type Facts, UNKNOWN_POSITION } from '../plan/facts.ts'
 import { likeliestFirst, type Role, roleOf, USUAL_TRUNKS } from '../plan/history/branch-roles.ts'
 import type { PackageHistory } from '../plan/history/package-history.ts'
 import { NO_EVIDENCE } from '../plan/state/state.ts'
+import { failOn } from '../problems/problem.ts'
 import type { Options } from '../public/options.ts'
 import { readHistory } from './history.ts'
 
@@ -37,7 +39,9 @@ export async function readLocal(context: Context, options: Options): Promise<Loc
   const { chosen } = project
   const target = { ...role, kind: 'preview' } as const
   const facts: Facts = { ...NO_EVIDENCE, history, target, flags: {}, chosen, position: UNKNOWN_POSITION }
-  return { checkout, branch, facts, pkgHistories: history.pkgHistories.filter(({ pkg }) => !chosen || pkg === chosen) }
+  const pkgHistories = history.pkgHistories.filter(({ pkg }) => !chosen || pkg === chosen)
+  failOn(checkChangelogsReadable(pkgHistories))
+  return { checkout, branch, facts, pkgHistories }
 }
 
 /** For a detached HEAD: the branch that a release command would take it to be on, as far as the checkout knows. */

@@ -110,7 +110,11 @@ export async function readChanges(git: Git, commits: readonly Ancestry[]): Promi
 }
 
 /** The text of each blob that exists, named by id or as `<commit>:<path>`. */
-export async function readBlobs(git: Git, names: readonly string[]): Promise<Map<string, string>> {
+export async function readBlobs(
+  git: Git,
+  names: readonly string[],
+  decode = (bytes: Buffer): string => bytes.toString(),
+): Promise<Map<string, string>> {
   const texts = new Map<string, string>()
   if (names.length === 0) return texts
   const output = await git.bytes(['cat-file', '--batch=%(objectsize)'], { input: asInput(names) })
@@ -119,7 +123,7 @@ export async function readBlobs(git: Git, names: readonly string[]): Promise<Map
     const start = output.indexOf('\n', offset) + 1
     const size = Number(output.toString('utf8', offset, start))
     offset = Number.isNaN(size) ? start : start + size + 1
-    if (!Number.isNaN(size)) texts.set(name, output.toString('utf8', start, start + size))
+    if (!Number.isNaN(size)) texts.set(name, decode(output.subarray(start, start + size)))
   }
   return texts
 }

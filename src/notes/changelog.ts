@@ -6,6 +6,8 @@ import { type Notes, renderParts, type Style } from './markdown.ts'
 
 export interface Changelog {
   unreleased: Notes
+  /** The heading of those notes under --next, which also rewrites the block that an earlier --next wrote. */
+  next?: string
   /** Highest first. */
   stables: { version: SemVer; date: string; notes: Notes }[]
 }
@@ -45,7 +47,9 @@ export function updateChangelog(
 
   const scope = scopeOf(lines, isReadme) as Scope
   const linesAfter = lines.length - scope.end
-  const previous = cutUnreleased(lines, scope)
+  const drafts = [cutOwnBlock(lines, unreleasedIn(lines, scope), 'Unreleased')]
+  if (changelog.next) drafts.push(cutNext(lines, { ...scope, end: lines.length - linesAfter }))
+  const previous = drafts.filter(Boolean).join('')
   const { start, level } = scope
   const end = lines.length - linesAfter
   const inner: Style = { ...style, linkIssues: true, headingLevel: Math.min(6, level + 1) }
@@ -65,10 +69,11 @@ export function updateChangelog(
     blocks.set(at, [...(blocks.get(at) ?? []), (heading + body).trimEnd()])
   }
   const kept: Custom[] = heir ? [] : customs
-  if (changelog.unreleased.sections.length > 0 || kept.length > 0) {
-    const own = unreleasedIn(lines, { start, end, level })
+  if ((changelog.unreleased.sections.length > 0 && !known.has(changelog.next ?? '')) || kept.length > 0) {
+    const title = changelog.next ?? 'Unreleased'
+    const own = title === 'Unreleased' ? unreleasedIn(lines, { start, end, level }) : undefined
     const body = composeBody(changelog.unreleased, inner, kept, Number.POSITIVE_INFINITY)
-    add(own?.end ?? present[0]?.line ?? end, own ? undefined : 'Unreleased', body)
+    add(own?.end ?? present[0]?.line ?? end, own ? undefined : title, body)
   }
   for (const stable of missing) {
     const at = present.find(({ version }) => version.compare(stable.version) < 0)?.line ?? end
@@ -98,14 +103,22 @@ function unreleasedIn(lines: readonly string[], { start, end, level }: Scope): (
   return own && { ...own, end: headings.find((heading) => heading.line > own.line && isNext(heading))?.line ?? end }
 }
 
-/** Removes the block that dripip wrote under Unreleased, and gives its text. A heading with more under it stays. */
-function cutUnreleased(lines: string[], scope: Scope): string | undefined {
-  const own = unreleasedIn(lines, scope)
+/** Only --next writes a version with no date. Once that version is out, it is written anew like any that the file lacks. */
+function cutNext(lines: string[], { start, end, level }: Scope): string | undefined {
+  const headings = headingsOf(lines).filter((one) => one.line >= start && one.line < end && one.level <= level)
+  const index = headings.findIndex((heading) => versionOf(heading, level))
+  const own = headings[index]
+  if (!own || own.text !== versionOf(own, level)?.version) return undefined
+  return cutOwnBlock(lines, { ...own, end: headings[index + 1]?.line ?? end }, own.text)
+}
+
+/** Removes the block that dripip wrote under a heading, and gives its text. A heading with more under it stays. */
+function cutOwnBlock(lines: string[], own: (Heading & { end: number }) | undefined, title: string): string | undefined {
   const section = own ? lines.slice(own.line + 1, own.end) : []
   if (!own || !hasMarkers(section.join(''))) return undefined
   const first = section.findIndex(hasMarkers)
   const last = section.findLastIndex(isEndMarker) + 1 || section.length
-  const isOurHeading = own.text === 'Unreleased' && section.slice(0, first).every((line) => !line.trim())
+  const isOurHeading = own.text === title && section.slice(0, first).every((line) => !line.trim())
   const from = isOurHeading ? own.line : own.line + 1 + first
   lines.splice(from, own.line + 1 + last + (section[last]?.trim() === '' ? 1 : 0) - from)
   return section.slice(first, last).join('')

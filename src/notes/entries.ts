@@ -33,7 +33,12 @@ export function toSections(
   const add = (title: string, entry: Entry): void => void cached(sections, title, () => []).push(entry)
   for (const change of changes) {
     const { sha, header, section, bump, author, email, pullRequest = null } = change
-    if ((!section && bump !== 'major') || (bodies !== 'typed' && onlyAnnouncesVersion(change, packageName))) continue
+    if (!section && bump !== 'major') continue
+    if (change.keptLine) {
+      add((bump !== 'major' && section) || SECTIONS.breaking, toKeptEntry(change, labelOf?.(sha), bodies !== 'none'))
+      continue
+    }
+    if (bodies !== 'typed' && onlyAnnouncesVersion(change, packageName)) continue
     const { text, explanation } =
       bodies === 'typed' ? { text: change.body.text, explanation: change.body.breakingChange } : cleanBody(change)
     const description = header?.description ?? change.subject
@@ -65,4 +70,24 @@ export function toSections(
     const entries = sections.get(title)
     return entries ? [{ title, entries }] : []
   })
+}
+
+/** A person wrote the line for readers, so nothing is cleaned out of it, and no commit is put before it. */
+function toKeptEntry(
+  { header, subject, body, bump, keptLine }: Change,
+  label: string | undefined,
+  hasBody: boolean,
+): Entry {
+  const breaking = bump === 'major' ? body.text : null
+  return {
+    ...NO_COMMIT,
+    label: label ?? null,
+    prefix: keptLine?.prefix ?? null,
+    type: header?.type ?? null,
+    scope: header?.scope ?? null,
+    description: subject,
+    subject,
+    body: breaking ?? (hasBody ? body.text : ''),
+    breaking,
+  }
 }

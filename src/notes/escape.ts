@@ -6,6 +6,8 @@ const MENTION = /(?<![A-Za-z0-9])@[A-Za-z0-9][\w-]*(?:\/[\w-]+(?:\.[\w-]+)*)?(?:
 /** GitHub links an address up to the next space, escapes and backticks included, so only a plain one may be a link. */
 const ADDRESS = /(?<=^|[\s(])https?:\/\/[\w.:/?=%#+~,;&-]*[\w/=](?=[.,;:!?)]*(?:\s|$))/
 const SPECIAL = /[\\`*[\]<&~|$]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])|:(?=\/\/)|(?<=[Ww]{3})\./
+/** In text that was written as Markdown: an escape, a link's words, its target, and an address. */
+const MARKDOWN = /\\.|\[[^[\]<`]{0,200}\](?=\()|(?<=\])\([^\s()<]*\)|<https?:[^\s<>]*>|https?:\/\/[^\s<\\]*/
 const ISSUE = /(?<![\w/])#(\d{1,9})(?![\w@])/
 /** What would make a line a heading, an underline, a rule, a table's ruler or a workflow command. */
 const BLOCK_START = /^([\s>]*(?:(?:[-+*]|\d{1,9}[.)]) [\s>]*){0,8})(#(?=[# ]|$)|=|-(?![ \w]|$)|-(?=[- ]*$)|:(?=[:-]))/
@@ -13,6 +15,8 @@ const BLOCK_START = /^([\s>]*(?:(?:[-+*]|\d{1,9}[.)]) [\s>]*){0,8})(#(?=[# ]|$)|
 /** What becomes a link, besides plain addresses. */
 export interface Linking {
   token: RegExp
+  /** In its place for hand-written Markdown, which keeps its links and emphasis. HTML and mentions are still text. */
+  markdownToken: RegExp
   /** With this, `#45` does, for places where the forge would not make it one. */
   issuesUrl: string | undefined
   /** Addresses with `{id}` in them, by the prefix of their tickets. */
@@ -22,8 +26,9 @@ export interface Linking {
 export function linkingOf(issuesUrl?: string, tickets: Record<string, string> = {}): Linking {
   const prefixes = Object.keys(tickets).map((prefix) => prefix.replace(/\W/g, '\\$&'))
   const ticket = `(?<![\\w/!-])(${prefixes.join('|') || '(?!)'})(\\d{1,12})(?!\\w)`
-  const token = new RegExp(`(${ADDRESS.source})|(${MENTION.source})|${ticket}|${ISSUE.source}|${SPECIAL.source}`, 'g')
-  return { token, issuesUrl, tickets }
+  const toToken = (kept: RegExp, escaped: RegExp): RegExp =>
+    new RegExp(`(${kept.source})|(${MENTION.source})|${ticket}|${ISSUE.source}|${escaped.source}`, 'g')
+  return { token: toToken(ADDRESS, SPECIAL), markdownToken: toToken(MARKDOWN, /</), issuesUrl, tickets }
 }
 
 const NO_LINKS = linkingOf()

@@ -65,7 +65,7 @@ function outlineOf(lines: readonly string[]): { headings: Heading[]; fence: stri
 }
 
 /** Two spaces in front are a list item's, such as an entry's body. */
-function headingAt(content: string, next: string): Omit<Heading, 'line'> | undefined {
+export function headingAt(content: string, next: string): Omit<Heading, 'line'> | undefined {
   const [, hashes, text] = content.match(/^ ?(#{1,6})(?:[^\S\r\n]+|(?=\[|v?\d+\.))(\S.*)/) ?? []
   if (hashes && text) return { level: hashes.length, text: text.trimEnd() }
   const [, digit, inner] = content.match(/^<h([1-6])\b[^>]*>(.*)/i) ?? []

@@ -19,7 +19,9 @@ export interface Line {
 export function linesOf({ title, entries }: Section): Line[] {
   const bySubject = new Map<string, Entry[]>()
   for (const entry of entries) {
-    const key = `${entry.prefix}\n${entry.scope}\n${entry.description.replace(PULL_REQUEST_SUFFIX, '')}`
+    // Only commits are joined, since a repeat is shown as a link to its commit.
+    const subject = entry.sha ? entry.description.replace(PULL_REQUEST_SUFFIX, '') : bySubject.size
+    const key = `${entry.prefix}\n${entry.scope}\n${subject}`
     cached(bySubject, key, () => []).push(entry)
   }
   return [...bySubject.values()].map((alike) => {

@@ -95,8 +95,10 @@ const MOST_REPEATS_SHOWN = 4
 
 type Rendered = Pick<Item, 'line' | 'body'>
 
-function render({ entry, repeats, shown, folded }: Line, { links, thanks }: Style, linking: Linking): Rendered {
+function render({ entry, repeats, shown, folded }: Line, { links, thanks }: Style, usual: Linking): Rendered {
   const { sha, label, prefix, scope } = entry
+  // An entry with no commit was written as Markdown.
+  const linking = sha === null ? { ...usual, token: usual.markdownToken } : usual
   const commitLink = (sha: string): string => (links ? `[${shortSha(sha)}](${links.commit}/${sha})` : shortSha(sha))
   const suffixOf = (description: string): string =>
     escapeLine(description.match(PULL_REQUEST_SUFFIX)?.[0] ?? '', linking)

@@ -74,7 +74,8 @@ export function pastNotes(history: History, pkg: Package): { tag: VersionTag; no
     picks.some(
       (pick) => sha.startsWith(pick.original) && graph.isAfter(shippedIn.get(pick.sha)?.commit ?? history.head, sha),
     )
-  for (const change of pkgHistory.series.filter((one) => !isRepeat(one)))
+  const told = pkgHistory.changelog ? pkgHistory.changes : pkgHistory.series
+  for (const change of told.filter((one) => !isRepeat(one)))
     cached(seriesOf, shippedIn.get(change.sha), () => []).push(asShipped(change))
 
   const updatesIn = (tag: VersionTag): Update[] =>

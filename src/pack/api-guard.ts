@@ -5,6 +5,7 @@ import { count } from '../primitives/text.ts'
 import { phrase } from '../problems/phrase.ts'
 import { problem } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
+import type { Settings } from '../project/settings.ts'
 import type { Problem } from '../public/problem.ts'
 import type { CheckedApi, TarballDifference } from '../public/upkeep.ts'
 import { differenceBetween } from '../tarball/difference.ts'
@@ -41,8 +42,15 @@ export function compareWithRegistry(
 }
 
 /** `place` is where a "!" would declare the change. */
-export function undeclaredChanges({ name, baseline, findings }: CheckedApi, place: string): Problem[] {
-  const fix = `Undo that, or declare it: put ! after the type in ${place} ("feat!: …"), or add a "BREAKING CHANGE:" footer. For a commit that is on trunk, do so in a new one with the footer "Amends: <sha>".`
+export function undeclaredChanges(
+  { name, baseline, findings }: CheckedApi,
+  place: string,
+  { preset }: Settings,
+): Problem[] {
+  const fix =
+    preset === 'changelog'
+      ? 'Undo that, or declare it with a line under "### Breaking" in the changelog.'
+      : `Undo that, or declare it: put ! after the type in ${place} ("feat!: …"), or add a "BREAKING CHANGE:" footer. For a commit that is on trunk, do so in a new one with the footer "Amends: <sha>".`
   const undeclared = (summary: string, shown: string[]): Problem =>
     problem('undeclared_breaking_change', summary, fix, { name, baseline, findings: shown })
   const rest = findings.slice(MOST_FINDINGS_SHOWN)

@@ -66,8 +66,8 @@ const SETTINGS = {
     'The git tags that move. Defaults to latest and next. major and minor add v1 and v1.2.',
   ),
   preset: described(
-    v.picklist(['conventional', 'eslint', 'gitmoji', 'scipy']),
-    'The style of your commits: conventional, the default, eslint, gitmoji or scipy.',
+    v.picklist(['conventional', 'eslint', 'gitmoji', 'scipy', 'changelog']),
+    'The style of your commits: conventional, the default, eslint, gitmoji or scipy. With changelog, CHANGELOG.md decides instead.',
   ),
   chores: described(fields(CHORES), 'More commit types, and scopes, that release nothing.'),
   types: described(

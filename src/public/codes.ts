@@ -9,7 +9,8 @@ export const CODES = {
     git_not_found: 'git is not on PATH.',
     npm_not_found: "npm or the project's own package manager is not on PATH, or npm is too old to stage.",
     invalid_package_json: 'A package.json is missing, unreadable or too large.',
-    invalid_config: 'A setting is unknown or has a bad value.',
+    invalid_config:
+      'A setting is unknown or has a bad value, or a hand-kept changelog is unclear or marks work in progress.',
     unknown_package: 'The chosen package is not one that this project releases.',
     checkout_busy: 'Another run is packing in this checkout.',
     must_be_on_trunk: 'The branch is not trunk, a version branch or a channel branch.',
@@ -61,7 +62,8 @@ export const CODES = {
   warnings: {
     commit_without_type: 'A commit or a title has no Conventional Commit type. In check this is a failure.',
     bump_in_body: "An entry in a squash commit's body would bump more than its header.",
-    footer_ignored: 'An Amends: or Release-As: footer has no effect. In check a stray Amends: is a failure.',
+    footer_ignored:
+      'An Amends: or Release-As: footer has no effect, or a break that a hand-kept changelog lacks. In check a stray Amends: is a failure.',
     dependent_pinned: 'A package can only be installed with a version that was yanked.',
     range_outgrown: "A member's range leaves out its sibling's version.",
     api_not_compared: 'Part of the API could not be compared, and may or may not have broken.',

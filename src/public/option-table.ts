@@ -91,6 +91,7 @@ export const OPTIONS = {
     help: 'Also print the notes of every stable',
     helpFor: { help: 'Show every command with its flags' },
   },
+  next: { for: ['log'], takes: SWITCH, help: 'Head the unreleased notes with the next stable' },
   write: { for: ['log'], takes: text('FILE'), help: 'Keep a changelog, or a README, up to date' },
   post: { for: ['log'], takes: text('VERSION'), help: "Write that stable's page anew" },
   preview: { for: ['getNextVersion'], takes: SWITCH, help: 'Print the next preview instead' },

@@ -51,7 +51,7 @@ export type Status = Ok<
 
 /** One line of the notes, as plain text. */
 export interface Entry {
-  /** A sibling's update has none. */
+  /** A sibling's update has none, nor has a line of a hand-kept changelog. Their text is Markdown. */
   sha: string | null
   /** The preview that first shipped it, such as `next.2`. */
   label: string | null

@@ -135,3 +135,19 @@ test.each([
   expect(write(format(written), changelog)).toBe(written)
   expect(write(format(written).replace('mend', 'repair'), changelog)).toContain('repair')
 })
+
+test('--next heads the notes with their version, and writes them anew until that is out', () => {
+  const headings = (text) => visible(text).filter((line) => /^(## |\*|Hello)/.test(line))
+  const first = write(write('', log('soon', '1.0.0')), { ...log('soon', '1.0.0'), next: '1.0.1' })
+  const edited = first.replace(/"start" } -->\n/, '$&Hello\n')
+  const old = ['## 1.0.0 (2026-01-02)', '* of 1.0.0']
+  const second = write(edited, { ...log('more', '1.0.0'), next: '1.1.0' })
+  expect([headings(first), headings(second)]).toEqual([
+    ['## 1.0.1', '* soon', ...old],
+    ['## 1.1.0', 'Hello', '* more', ...old],
+  ])
+  const released = write(second, { ...log(undefined, '1.1.0', '1.0.0'), next: 'Unreleased' })
+  expect(headings(released)).toEqual(['## 1.1.0 (2026-01-02)', 'Hello', '* of 1.1.0', ...old])
+  const byHand = '# Changelog\n\n## 1.1.0\n\n* Mine\n'
+  expect(write(byHand, { ...log('more'), next: '1.1.0' })).toBe(byHand)
+})

@@ -11,18 +11,22 @@ export const log = defineCommand({
   name: 'log',
   summary: 'Print the notes of what is not yet stable',
   run: dripip.log,
-  show({ data: { releases, files, isMonorepo, url } }, paint, { markdown, all }) {
+  show({ data: { releases, files, isMonorepo, url } }, paint, { markdown, all, next }) {
     if (url) return { text: `${paint.green('✔')} Posted the notes of ${releases[0]?.version}\n  ${paint.cyan(url)}` }
     if (files.length > 0)
       return {
         text: files.map(({ path, changed }) => (changed ? `Wrote ${path}` : `${path} is up to date`)).join('\n'),
       }
     const titleOf = ({ name, version, date }: LogItem): string => {
-      const release = date ? `${version} (${date})` : `Unreleased${version ? ` (${version})` : ''}`
+      const unreleased = next && version ? version : `Unreleased${version ? ` (${version})` : ''}`
+      const release = date ? `${version} (${date})` : unreleased
       return isMonorepo ? `${name} ${release}` : release
     }
     if (markdown) {
-      const blocks = releases.flatMap((release) => [all || isMonorepo ? `## ${titleOf(release)}` : '', release.notes])
+      const blocks = releases.flatMap((release) => [
+        all || next || isMonorepo ? `## ${titleOf(release)}` : '',
+        release.notes,
+      ])
       return { text: blocks.filter(Boolean).join('\n\n') }
     }
     const blocks = releases.flatMap((release) => [[paint.bold(titleOf(release))], ...showSections(release, paint)])

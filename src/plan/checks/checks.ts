@@ -7,6 +7,7 @@ import type { PackageHistory } from '../history/package-history.ts'
 import { stateOf } from '../state/state.ts'
 import type { Release } from '../versions/releases.ts'
 import { type CurrentBranch, checkBranch, checkClean, checkSynced } from './branch.ts'
+import { checkChangelogsReadable, checkNoWorkInProgress } from './changelog.ts'
 import { checkChannel } from './channel.ts'
 import { checkFixedVersion } from './footers.ts'
 import { checkNotGoingBack } from './going-back.ts'
@@ -55,6 +56,11 @@ function branchChecks({ facts, currentBranch, changedFiles, releases, pkgHistori
   const claimed = new Set(releases.flatMap(({ pkg, origin }) => (origin === 'claimed' ? pkg : [])))
   const unsettled = pkgHistories.filter(({ pkg }) => !claimed.has(pkg))
   const ahead = unsettled.flatMap((one) => checkRegistryNotAhead(facts, one, currentBranch.remote ?? 'origin'))
+  const fresh = releases.flatMap(({ origin, pkgHistory }) =>
+    origin === 'new' && target.kind === 'stable' ? pkgHistory : [],
+  )
+  for (const cause of [...checkChangelogsReadable(unsettled), ...checkNoWorkInProgress(fresh)])
+    check(cause.code, '', [cause])
   if (metadataByName.size > 0) check('registry_ahead_of_tags', 'The registry is not ahead of the tags', ahead)
   const back = releases.flatMap((release) => checkNotGoingBack(facts, release, currentBranch.remote ?? 'origin'))
   const misplaced = offBranch.length > 0 ? [] : checkChannel(facts, releases)

@@ -17,6 +17,7 @@ import { describe, type History, type PackageHistory, untypedWarnings } from '..
 import { stateOf } from '../state/state.ts'
 import { labelOf, type Release } from '../versions/releases.ts'
 import { checkClean } from './branch.ts'
+import { warnOfOtherVersion, warnOfUnlistedBreaks } from './changelog.ts'
 import type { Draft } from './checks.ts'
 import { ignoredVersions, strayAmendments, warnIfForcedTooLow } from './footers.ts'
 import { goingBackWarnings, neighboursTags } from './going-back.ts'
@@ -41,7 +42,12 @@ export function historyWarnings({ facts, changedFiles = [], pkgHistories, releas
 
 /** What a commit's body says, and is not heard. */
 export function messageWarnings(history: History, pkgHistories: readonly PackageHistory[]): Problem[] {
-  return [...squashWarnings(pkgHistories), ...strayAmendments(history), ...ignoredVersions(history, pkgHistories)]
+  return [
+    ...squashWarnings(pkgHistories),
+    ...strayAmendments(history),
+    ...ignoredVersions(history, pkgHistories),
+    ...warnOfUnlistedBreaks(history, pkgHistories),
+  ]
 }
 
 function squashWarnings(pkgHistories: readonly PackageHistory[]): Problem[] {
@@ -71,6 +77,7 @@ export function versionWarnings(facts: Facts, releases: readonly Release[]): Pro
   return [
     ...releases.flatMap(warnIfForcedTooLow),
     ...higherVersionWarnings(history, headings),
+    ...headings.flatMap(({ pkgHistory, upcoming }) => warnOfOtherVersion(pkgHistory, upcoming)),
     ...(isTrunksPreview ? headings.flatMap((heading) => belowLatest(heading, latestOf(heading.pkgHistory))) : []),
     ...releases.flatMap((release) => [...goingBackWarnings(facts, release), ...neighboursTags(facts, release)]),
   ]

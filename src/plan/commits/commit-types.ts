@@ -12,6 +12,8 @@ export interface Change extends Commit {
   bump: Bump
   /** Nothing when it is left out of the notes, or listed under BREAKING CHANGES alone. */
   section: string | undefined
+  /** It is a line of a hand-kept changelog. `prefix` is its heading, where the section does not imply that. */
+  keptLine?: { prefix: string | undefined }
 }
 
 interface Rule {

@@ -23,6 +23,8 @@ const MEANINGS = { eslint: listMeanings(ESLINT), scipy: listMeanings(SCIPY), git
 
 /** The commit with the header that it has under the preset. */
 export function applyPreset(commit: Commit, preset: Preset): Commit {
+  // Only the file decides then, so each commit is like one that skips the release.
+  if (preset === 'changelog') return { ...commit, header: undefined, isBreaking: false, skipsRelease: true }
   if (preset === undefined || preset === 'conventional' || commit.header?.mark) return commit
   const header = preset === 'gitmoji' ? readGitmoji(commit.subject) : readWords(commit, MEANINGS[preset])
   return header ? { ...commit, header, isBreaking: commit.isBreaking || header.isBreaking } : commit

@@ -61,5 +61,6 @@ export function amendCommand(commit: Commit | undefined, changes: Partial<Header
 
 /** Amends a commit that bumps more than `limit`, and lowers it no further than it must. */
 export function lowerCommand(change: Change, limit: Bump, settings: Settings): string {
+  if (change.keptLine) return 'move its line under another heading of the changelog'
   return amendCommand(change, { type: typeWithin(change, limit, settings), isBreaking: false })
 }

@@ -11,6 +11,7 @@ import { bumpFrom, type Change, toChange } from '../commits/commit-types.ts'
 import { suggestTypes } from '../commits/presets.ts'
 import { amendCommand } from './amendments.ts'
 import type { Graph } from './graph.ts'
+import type { KeptChangelog } from './kept-changelog.ts'
 import type { Start } from './last-stable.ts'
 import { withMergeTitles } from './merges.ts'
 import type { Bundled } from './ownership.ts'
@@ -38,6 +39,8 @@ export interface PackageHistory extends Start {
   markers: Marker[]
   /** The state that planning takes each of its tagged versions to have. */
   stateOf: (version: string) => VersionState
+  /** Under the preset `changelog`. */
+  changelog?: KeptChangelog
   /** Where users never got the last stable: the same, from the last one that they did get. */
   sinceRelease?: PackageHistory | undefined
 }
@@ -127,13 +130,13 @@ export function describe({ sha, subject }: Commit): string {
 
 /** What each commit of the series does to the next stable. */
 export function effectsOf({ series, changes, floor }: PackageHistory): Map<string, Effect> {
-  const standing = new Set(changes)
-  return new Map(series.map((change) => [change.sha, standing.has(change) ? bumpFrom(floor, change) : 'reverted']))
+  const standing = new Set(changes.map(({ sha }) => sha))
+  return new Map(series.map((change) => [change.sha, standing.has(change.sha) ? bumpFrom(floor, change) : 'reverted']))
 }
 
 export function untypedWarnings(pkgHistories: readonly PackageHistory[]): Problem[] {
   const found = pkgHistories.flatMap(({ changes }) =>
-    changes.filter((change) => isUntyped(change) && change.bump === 'none'),
+    changes.filter((change) => isUntyped(change) && !change.keptLine && change.bump === 'none'),
   )
   const commits = [...new Map(found.map((commit) => [commit.sha, commit])).values()]
   if (commits.length === 0) return []

@@ -14,8 +14,12 @@ export function productHistory({ graph, pkgHistories }: History, own: PackageHis
   const members = pkgHistories.filter(({ pkg }) => pkg.product === own.pkg.product)
   const merge = (base: PackageHistory, all: PackageHistory[]): PackageHistory => {
     const merged = (key: 'series' | 'changes'): Change[] => {
-      const bySha = new Map(all.flatMap((member) => member[key].map((change) => [change.sha, change] as const)))
-      return graph.inOrder(bySha.keys()).map((sha) => bySha.get(sha) as Change)
+      const changes = all.flatMap((member) => member[key])
+      const bySha = new Map(changes.filter(({ keptLine }) => !keptLine).map((change) => [change.sha, change]))
+      const lines = new Map(
+        changes.filter(({ keptLine }) => keptLine).map((line) => [line.sha + line.bump + line.subject, line]),
+      )
+      return [...lines.values(), ...graph.inOrder(bySha.keys()).map((sha) => bySha.get(sha) as Change)]
     }
     return { ...base, series: merged('series'), changes: merged('changes') }
   }

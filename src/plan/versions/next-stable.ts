@@ -184,7 +184,7 @@ function findUpdates(pkgHistory: PackageHistory, drafts: Map<string, Draft>, gra
     const sibling = drafts.get(name)
     if (!sibling) continue
     const isNewer = (commit: string): boolean => graph.isAfter(pkgHistory.lastStable?.commit, commit)
-    const { lastStable, floor, tags, breaks } = sibling.pkgHistory
+    const { lastStable, floor, tags, breaks, changelog } = sibling.pkgHistory
     const wasReleasedSince = lastStable !== undefined && isNewer(lastStable.commit)
     const isOut = wasReleasedSince && isReleased(lastStableState(sibling.pkgHistory) ?? 'published')
     if (!sibling.version && !isOut) continue
@@ -192,11 +192,11 @@ function findUpdates(pkgHistory: PackageHistory, drafts: Map<string, Draft>, gra
       ? tags.stables.find(({ version, commit }) => version.compare(floor) < 0 && !isNewer(commit))?.version
       : lastStable?.version
     const version = sibling.version ?? floor
-    // Below 1.0.0 the number does not tell a break from a feature.
+    // Below 1.0.0 the number does not tell a break from a feature, and a changelog's released lines are not read.
     const hasBroken =
       seen !== undefined &&
       (version.major > seen.major ||
-        (floor.major === 0 && floor.minor > seen.minor && breaks.some(({ sha }) => isNewer(sha))) ||
+        (floor.major === 0 && floor.minor > seen.minor && (!!changelog || breaks.some(({ sha }) => isNewer(sha)))) ||
         (!!sibling.version && sibling.isBreaking))
     const isBreaking =
       field === 'peerDependencies' && follows !== undefined && hasBroken && pkgHistory.lastStable !== undefined

@@ -58,7 +58,7 @@ async function guardApis({ services, facts }: Run, jobs: readonly Job[]): Promis
     const baseline = baselineToKeep(facts, release)
     if (!baseline || !packed?.tarball) continue
     const { api } = await compareWithRegistry(services, release.pkg, baseline, packed.tarball.path)
-    failures.push(...undeclaredChanges(api, "a commit's subject"))
+    failures.push(...undeclaredChanges(api, "a commit's subject", release.pkg.settings))
   }
   failOn(failures)
 }

@@ -1,0 +1,133 @@
+// Reads hand-kept changelogs from git and never from disk, so that a release that is finished later gets its own lines.
+
+import { isUtf8 } from 'node:buffer'
+import { posix } from 'node:path'
+import type SemVer from 'semver/classes/semver.js'
+import type { Checkout } from '../connect/checkout.ts'
+import { type FileChange, readBlobs, readChanges } from '../git/history.ts'
+import { compareChangelogs } from '../notes/hand-kept/changes.ts'
+import { findAdded, type KeptEntry, type KeptFile, readKeptFile } from '../notes/hand-kept/read.ts'
+import type { Commit } from '../plan/commits/commit.ts'
+import type { Graph } from '../plan/history/graph.ts'
+import type { KeptChangelog } from '../plan/history/kept-changelog.ts'
+import type { Start } from '../plan/history/last-stable.ts'
+import { sharesTags } from '../plan/history/product.ts'
+import { cached } from '../primitives/tasks.ts'
+import type { Package } from '../project/project.ts'
+
+const FILE = 'CHANGELOG.md'
+/** Each edit is a whole copy of the file in memory. Lines that are older go to the oldest edit that was read. */
+const MOST_EDITS_READ = 200
+
+/** A stretch of one package's history, whose lines are wanted. */
+export interface Stretch {
+  pkg: Package
+  start: Start
+  /** When all of history is read: the stables that came out, lowest first. Each gets the lines that it shipped. */
+  stables: Start['tags']['stables']
+}
+
+type Edit = FileChange & { sha: string }
+
+/** Takes three git processes, however many packages and commits there are. */
+export async function readChangelogs(
+  { git, project }: Checkout,
+  { graph, head, commits }: { graph: Graph; head: string; commits: ReadonlyMap<string, Commit> },
+  stretches: readonly Stretch[],
+): Promise<Map<Start, KeptChangelog>> {
+  const bases = stretches.map(({ start, stables }) => (stables.at(-1) ?? start.lastStable)?.commit)
+  const [paths, changes] = await Promise.all([
+    git.bytes(['ls-tree', '-r', '-z', '--full-tree', '--name-only', head]),
+    readChanges(git, graph.ancestryOf(graph.after(bases))),
+  ])
+  const isChangelog = (path: string): boolean => /(^|\/)changelog\.md$/i.test(path)
+  const files = new Map(
+    paths
+      .toString()
+      .split('\0')
+      .filter(isChangelog)
+      .map((path) => [folderOf(path), path]),
+  )
+  const allEdits = [...changes].flatMap(([sha, own]) =>
+    own.flatMap((one) => (isChangelog(one.path) ? { ...one, sha } : [])),
+  )
+  const fileOf = (pkg: Package): string | undefined =>
+    files.get(pkg.folder) ?? (sharesTags(pkg) ? files.get(project.root.folder) : undefined)
+
+  const plans = stretches.map((stretch, index) => {
+    const file = fileOf(stretch.pkg) ?? posix.join(stretch.pkg.folder, FILE)
+    const { edits, formerPath } = followFile(
+      file,
+      allEdits.filter(({ sha }) => graph.isAfter(bases[index], sha)),
+    )
+    const ends = [stretch.start.lastStable, ...stretch.stables].map((tag) => ({
+      tag,
+      name: tag ? `${tag.commit}:${formerPath}` : '',
+    }))
+    return { ...stretch, file, edits: edits.slice(0, MOST_EDITS_READ), ends, tip: `${head}:${file}` }
+  })
+  const names = plans.flatMap(({ edits, ends, tip }) => [
+    tip,
+    ...ends.map(({ name }) => name),
+    ...edits.flatMap(({ before, after }) => [before, after]),
+  ])
+  const texts = await readBlobs(git, [...new Set(names.flatMap((name) => name || []))], decode)
+  const parsed = new Map<string, KeptFile>()
+  const read = (name = ''): KeptFile => cached(parsed, name, () => readKeptFile(texts.get(name) ?? ''))
+  const hasAnyFile = project.packages.some((pkg) => pkg.settings.preset === 'changelog' && fileOf(pkg))
+
+  return new Map(
+    plans.map(({ pkg, start, file, edits, ends, tip }) => {
+      const adders = findAdders(edits, graph, read)
+      const steps = ends.map(({ tag, name }, index) => {
+        const next = ends[index + 1]
+        // A version that another branch has released is not this branch's next.
+        const isUpcoming = (version: SemVer): boolean =>
+          version.compare(tag?.version ?? '0.0.0') > 0 &&
+          !start.tags.stables.some((one) => one.version.compare(version) === 0 && !graph.has(one.commit))
+        const findCommit = ({ key }: KeptEntry): Commit =>
+          commits.get(next?.tag?.commit ?? adders.get(key) ?? edits.at(-1)?.sha ?? head) as Commit
+        const [before, after] = [read(name), read(next?.name ?? tip)]
+        return compareChangelogs({ file, before, after, isUpcoming, findCommit }, pkg.settings)
+      })
+      const newest = steps.at(-1) as KeptChangelog
+      const faults = hasAnyFile ? newest.faults : [{ line: 1, is: 'missing' } as const]
+      return [start, { ...newest, faults, lines: steps.toReversed().flatMap(({ lines }) => lines) }]
+    }),
+  )
+}
+
+function folderOf(path: string): string {
+  return path.slice(0, Math.max(0, path.lastIndexOf('/')))
+}
+
+/** The file's edits, newest first. If it moved with its member, its old lines must not seem new. */
+function followFile(file: string, all: readonly Edit[]): { edits: Edit[]; formerPath: string } {
+  const edits: Edit[] = []
+  const paths = [file]
+  for (const edit of all) {
+    if (!paths.includes(edit.path) || !edit.after) continue
+    const gone = edit.before ? [] : all.filter(({ sha, after }) => sha === edit.sha && !after)
+    const source = gone.length === 1 ? gone[0] : gone.find(({ before }) => before === edit.after)
+    if (source && !paths.includes(source.path)) paths.push(source.path)
+    edits.push({ ...edit, before: edit.before ?? source?.before })
+  }
+  return { edits, formerPath: paths.at(-1) ?? file }
+}
+
+/** The newest commit that added each entry. A merge adds again what it brings in, so it counts only if no other did. */
+function findAdders(edits: readonly Edit[], graph: Graph, read: (blob?: string) => KeptFile): Map<string, string> {
+  const isMerge = ({ sha }: Edit): boolean => graph.parentsOf(sha).length > 1
+  const ranked = [...edits.filter((edit) => !isMerge(edit)), ...edits.filter(isMerge)].reverse()
+  return new Map(
+    ranked.flatMap(({ sha, before, after }) =>
+      findAdded(read(before), read(after), () => true).map(({ key }) => [key, sha] as const),
+    ),
+  )
+}
+
+/** Windows also saves text as UTF-16, and in its own code page. */
+function decode(bytes: Buffer): string {
+  const wide = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)]
+  return wide || !isUtf8(bytes) ? new TextDecoder(wide ?? 'windows-1252').decode(bytes) : bytes.toString()
+}

@@ -1,0 +1,89 @@
+// Splits a changelog into headings and entries, as people really type and save them.
+
+import { asTyped, closesFence, FENCE } from '../../plan/commits/body.ts'
+import { headingAt } from '../headings.ts'
+import { isUsualTitle } from './kinds.ts'
+
+/** Lines count from 1. A `fault` is a place from which the file cannot be read with any certainty. */
+export type Block =
+  | { is: 'heading'; line: number; level: number; text: string }
+  | { is: 'entry'; line: number; indent: number; isListed: boolean; text: string; body: string[] }
+  | { is: 'fault'; line: number; fault: 'conflict' | 'unclosed' }
+
+type Entry = Extract<Block, { is: 'entry' }>
+
+/** Below any real heading. */
+const LABEL_LEVEL = 7
+const LIST_MARKER = /^(?:[-*+–—]|\d{1,9}[.)])(?: +|$)|^[•·‣◦] *|^-(?=[^-])/
+const LINK_DEFINITION = /^\[([^\]]{1,200})\]: *<?([^\s>]+)/
+/** A rule, an underline, tags alone, or a link alone, as to the full list of commits. */
+const ORNAMENT = /^(?:[-=*_][-=*_ ]{2,}|(?:<[^<>]*> *)+|<summary>.*|\[[^\]]*\]\(\S*\))$/
+const VERSION_HEADING = /^##? \[?v?\d+\.\d+\.\d+/
+
+export function splitBlocks(file: string): { blocks: Block[]; links: Map<string, string> } {
+  const lines = file
+    .replace(/^\ufeff/, '')
+    .split(/\r*\n|\r/)
+    .map((line) => asTyped(line).replaceAll('\t', '    ').trimEnd())
+  const blocks: Block[] = []
+  const links = new Map<string, string>()
+  let entry: Entry | undefined
+  /** A code block or a comment that has not ended yet. */
+  let open: { line: number; fence: string | undefined } | undefined
+  for (const [index, whole] of lines.entries()) {
+    const line = index + 1
+    const indent = whole.length - whole.trimStart().length
+    const text = whole.includes('`') ? whole.trim() : whole.replace(/<!--.{0,500}?-->/g, '').trim()
+    const addToBody = (): void => void entry?.body.push(whole.slice(Math.min(indent, entry.indent + 2)))
+    if (/^(<{7}|>{7})( |$)/.test(whole)) blocks.push({ is: 'fault', line, fault: 'conflict' })
+    // Some later block's end would close it, and older versions' lines would seem new.
+    if (open?.fence && VERSION_HEADING.test(whole)) {
+      blocks.push({ is: 'fault', line: open.line, fault: 'unclosed' })
+      open = undefined
+    }
+    if (open) {
+      if (open.fence) addToBody()
+      if (open.fence ? closesFence(whole, open.fence) : whole.includes('-->')) open = undefined
+      continue
+    }
+    const fence = text.match(FENCE)?.[1]
+    if (fence || text.startsWith('<!--')) {
+      if (fence || !text.includes('-->')) open = { line, fence }
+      if (fence) addToBody()
+      continue
+    }
+    const isNested = !!entry && indent >= entry.indent + 2
+    const marker = text.match(LIST_MARKER)?.[0]
+    const heading = isNested ? undefined : readHeading(text, marker, lines[index + 1]?.trim() ?? '')
+    const [, label, address] = text.match(LINK_DEFINITION) ?? []
+    if (label && address) links.set(label.toLowerCase(), address)
+    else if (heading) {
+      blocks.push({ is: 'heading', line, ...heading })
+      entry = undefined
+    } else if (!text) entry?.body.push('')
+    else if (ORNAMENT.test(text) && !isNested && !(entry && lines[index - 1] && text.startsWith('['))) continue
+    else if (entry && !marker && entry.body.length === 0) entry.text += ` ${text}`
+    else if (entry && (isNested || (!marker && entry.body.at(-1)))) addToBody()
+    else {
+      entry = { is: 'entry', line, indent, isListed: !!marker, text: text.slice(marker?.length), body: [] }
+      blocks.push(entry)
+    }
+  }
+  if (open) blocks.push({ is: 'fault', line: open.line, fault: 'unclosed' })
+  return { blocks, links }
+}
+
+function readHeading(
+  text: string,
+  marker: string | undefined,
+  next: string,
+): { level: number; text: string } | undefined {
+  const heading = marker ? undefined : headingAt(text.replace(/^(#{1,6})(?=[^#\s\d])/, '$1 '), next)
+  if (heading) return heading
+  const label = text.slice(marker?.length)
+  const isSetOff = !marker || /^[*_]|:$/.test(label) || /^[A-Z ]+$/.test(label)
+  const isBold = !marker && /^(\*\*|__)[^*_]{1,60}\1:?$/.test(label)
+  return isBold || (isSetOff && label.length < 60 && isUsualTitle(label))
+    ? { level: LABEL_LEVEL, text: label }
+    : undefined
+}

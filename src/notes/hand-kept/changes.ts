@@ -1,0 +1,60 @@
+// Turns what a changelog has gained into changes, which the planner weighs like commits.
+
+import type SemVer from 'semver/classes/semver.js'
+import { parseBody } from '../../plan/commits/body.ts'
+import type { Commit } from '../../plan/commits/commit.ts'
+import { type Change, toChange } from '../../plan/commits/commit-types.ts'
+import type { ChangelogFault, KeptChangelog } from '../../plan/history/kept-changelog.ts'
+import type { Settings } from '../../project/settings.ts'
+import { isSaidBySection, toWords } from './kinds.ts'
+import { findAdded, type KeptEntry, type KeptFile, type Place } from './read.ts'
+
+/** A changelog at the two ends of a series. */
+export interface Comparison {
+  file: string
+  before: KeptFile
+  after: KeptFile
+  /** People often rename Unreleased just before they release. This says which versions are still to come. */
+  isUpcoming: (version: SemVer) => boolean
+  findCommit: (entry: KeptEntry) => Commit
+}
+
+export function compareChangelogs(comparison: Comparison, settings: Settings): KeptChangelog {
+  const { file, before, after, isUpcoming, findCommit } = comparison
+  const isPending = (place: Place): boolean => (typeof place === 'string' ? place === 'unreleased' : isUpcoming(place))
+  const added = findAdded(before, after, isPending)
+  const faults: ChangelogFault[] = [
+    ...after.marks.filter(
+      ({ is, place }) => is === 'conflict' || isPending(place) || (is === 'unclosed' && isAbove(place)),
+    ),
+    ...findAdded(before, after, (place) => place === 'stray').map(({ line }) => ({ line, is: 'stray' }) as const),
+    ...added.flatMap(({ line, heading }) => (heading || settings.untyped ? [] : ({ line, is: 'untyped' } as const))),
+  ]
+  const named = added.find(({ place }) => typeof place !== 'string')?.place
+  return {
+    file,
+    lines: added.map((entry) => toLineChange(entry, findCommit(entry), settings)),
+    faults: faults.sort((a, b) => a.line - b.line),
+    namedVersion: typeof named === 'string' ? undefined : named,
+  }
+}
+
+function isAbove(place: Place): boolean {
+  return place === 'intro' || place === 'stray'
+}
+
+function toLineChange({ kind, heading, scope, text, body }: KeptEntry, commit: Commit, settings: Settings): Change {
+  const words = toWords(heading ?? '')
+  const mark = { spellings: [words], breaks: kind === 'breaking' }
+  const { sha, author, email, pullRequest } = commit
+  const written: Commit = {
+    ...{ sha, author, email, pullRequest, isMerge: false, isBreaking: false, skipsRelease: false },
+    message: text,
+    subject: text,
+    header: heading ? { type: kind, scope, description: text, isBreaking: false, mark } : undefined,
+    body: { ...parseBody([]), text: body },
+  }
+  const change = toChange(written, { ...settings, preset: undefined })
+  const isSaid = !heading || isSaidBySection(heading) || toWords(change.section ?? '') === words
+  return { ...change, keptLine: { prefix: isSaid ? undefined : words } }
+}

@@ -1,0 +1,112 @@
+// Gives each entry of a changelog its place, and finds those that one version of the file has added to another.
+
+import type SemVer from 'semver/classes/semver.js'
+import { isUnreleased, versionOf } from '../headings.ts'
+import { type Block, splitBlocks } from './blocks.ts'
+import { findDecidingHeading, isUsualTitle, isWorkInProgress, type Kind, toWords } from './kinds.ts'
+
+/** `old` is under a release that is no semver. `stray` is above the versions, and not under Unreleased. */
+export type Place = 'intro' | 'unreleased' | 'stray' | 'old' | SemVer
+
+export interface KeptEntry {
+  line: number
+  place: Place
+  kind: Kind
+  /** The heading that gives it that kind, and any other that it is under, such as a component's. */
+  heading: string | undefined
+  scope: string | undefined
+  text: string
+  body: string
+  /** It stays the same when a formatter rewrites the entry. */
+  key: string
+}
+
+export interface KeptFile {
+  entries: KeptEntry[]
+  marks: { line: number; place: Place; is: 'conflict' | 'unclosed' | 'wip' }[]
+}
+
+type Heading = Extract<Block, { is: 'heading' }>
+
+const PLACEHOLDER = /^(|n a|none|nil|empty|tb[ad]|todo|nothing( here| new)?( yet)?|no (\w+ )?changes?( yet)?)$/
+const BREAKING_LABEL = /^(?=\W)[^\p{L}\d`]{1,8}breaking(?: changes?)?[*_\]):]+ *|^breaking(?: changes?)?: */iu
+
+export function readKeptFile(text: string): KeptFile {
+  const { blocks, links } = splitBlocks(text)
+  const hasUnreleased = blocks.some((block) => block.is === 'heading' && namesUnreleased(block))
+  const file: KeptFile = { entries: [], marks: [] }
+  let section: { place: Place; level: number } = { place: hasUnreleased ? 'intro' : 'stray', level: 2 }
+  let above: Heading[] = []
+  for (const block of blocks) {
+    const { line } = block
+    if (block.is === 'heading') {
+      const place = findNewPlace(block, section)
+      if (place) section = { place, level: block.level }
+      above = place ? [] : [...above.filter(({ level }) => level < block.level), block]
+      // A bare "WIP" may stand in for Unreleased, so it counts above the versions too.
+      const isAbove = section.place === 'intro' || section.place === 'stray'
+      if (isWorkInProgress(block.text))
+        file.marks.push({ line, place: isAbove ? 'unreleased' : section.place, is: 'wip' })
+    } else if (block.is === 'fault') file.marks.push({ line, place: section.place, is: block.fault })
+    else if (!PLACEHOLDER.test(toWords(block.text)) || block.body.some(Boolean)) {
+      const place = section.place === 'stray' && !block.isListed ? 'intro' : section.place
+      file.entries.push({ line, place, ...describeEntry(block, above, links) })
+    }
+  }
+  return file
+}
+
+function namesUnreleased(heading: Heading): boolean {
+  return isUnreleased(heading) || /^v?\d.*\bunreleased\b/.test(toWords(heading.text))
+}
+
+/** Nothing for a heading inside the section. */
+function findNewPlace(heading: Heading, { place, level }: { place: Place; level: number }): Place | undefined {
+  const isDeeper = heading.level > level
+  if (namesUnreleased(heading)) return place === 'unreleased' && isDeeper ? undefined : 'unreleased'
+  const version = versionOf(heading, level)
+  if (version) return version
+  if (/^\W*(v|version )?\d+[.-]\d/i.test(heading.text)) return 'old'
+  const belongs = isDeeper || isUsualTitle(heading.text)
+  return place === 'unreleased' && !belongs ? 'stray' : undefined
+}
+
+function describeEntry(
+  block: Extract<Block, { is: 'entry' }>,
+  above: readonly Heading[],
+  links: ReadonlyMap<string, string>,
+): Omit<KeptEntry, 'line' | 'place'> {
+  const titles = above.map(({ text }) => text.replace(/^[\s*_]+|[\s*_:#]+$/g, ''))
+  const own = findDecidingHeading(titles)
+  const { heading, kind } = BREAKING_LABEL.test(block.text) ? findDecidingHeading(['Breaking']) : own
+  const [text, body] = [block.text.replace(BREAKING_LABEL, ''), block.body.join('\n').replace(/^\n+/, '').trimEnd()]
+  const plain = `${text}\n${body}`.replace(/\]\([^()\s]*\)|^ *(?:[-*+•]|\d+[.)]) /gm, '').replace(/[\s*_`\\[\]<>]/g, '')
+  return {
+    kind,
+    heading,
+    scope: titles.find((title) => title !== own.heading && !isUsualTitle(title)),
+    text: withInlineLinks(text, links),
+    body: withInlineLinks(body, links),
+    key: `${kind} ${plain.toLowerCase().replace(/\.$/, '')}`,
+  }
+}
+
+/** The notes lack the definitions at the file's end, so `[#12]` gets its address. */
+function withInlineLinks(text: string, links: ReadonlyMap<string, string>): string {
+  return text.replace(/`[^`]*`|\[([^[\]]{1,200})\](?:\[([^[\]]{0,200})\])?(?!\()/g, (whole, words = '', label) => {
+    const address = links.get((label || words).toLowerCase())
+    return address ? `[${words}](${address})` : whole
+  })
+}
+
+/**
+ * The entries of `after` that `before` lacks, among the `wanted`. Whole files are compared, so a line that only moves
+ * is never new, and one that is written a second time is.
+ */
+export function findAdded(before: KeptFile, after: KeptFile, isWanted: (place: Place) => boolean): KeptEntry[] {
+  const surplus = new Map<string, number>()
+  const add = (key: string, amount: number): number => surplus.set(key, (surplus.get(key) ?? 0) + amount).get(key) ?? 0
+  for (const { key } of after.entries) add(key, 1)
+  for (const { key } of before.entries) add(key, -1)
+  return after.entries.filter(({ key, place }) => isWanted(place) && add(key, -1) >= 0)
+}
