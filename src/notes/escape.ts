@@ -7,7 +7,7 @@ const MENTION = /(?<![A-Za-z0-9])@[A-Za-z0-9][\w-]*(?:\/[\w-]+(?:\.[\w-]+)*)?(?:
 const ADDRESS = /(?<=^|[\s(])https?:\/\/[\w.:/?=%#+~,;&-]*[\w/=](?=[.,;:!?)]*(?:\s|$))/
 const SPECIAL = /[\\`*[\]<&~|$]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])|:(?=\/\/)|(?<=[Ww]{3})\./
 /** In text that was written as Markdown: an escape, a link's words, its target, and an address. */
-const MARKDOWN = /\\.|\[[^[\]<`]{0,200}\](?=\()|(?<=\])\([^\s()<]*\)|<https?:[^\s<>]*>|https?:\/\/[^\s<\\]*/
+const MARKDOWN = /\\[^<]|\[[^[\]<`]{0,200}\](?=\()|(?<=\])\([^\s()<]*\)|<https?:[^\s<>]*>|https?:\/\/[^\s<\\]*/
 const ISSUE = /(?<![\w/])#(\d{1,9})(?![\w@])/
 /** What would make a line a heading, an underline, a rule, a table's ruler or a workflow command. */
 const BLOCK_START = /^([\s>]*(?:(?:[-+*]|\d{1,9}[.)]) [\s>]*){0,8})(#(?=[# ]|$)|=|-(?![ \w]|$)|-(?=[- ]*$)|:(?=[:-]))/
@@ -28,13 +28,14 @@ export function linkingOf(issuesUrl?: string, tickets: Record<string, string> = 
   const ticket = `(?<![\\w/!-])(${prefixes.join('|') || '(?!)'})(\\d{1,12})(?!\\w)`
   const toToken = (kept: RegExp, escaped: RegExp): RegExp =>
     new RegExp(`(${kept.source})|(${MENTION.source})|${ticket}|${ISSUE.source}|${escaped.source}`, 'g')
-  return { token: toToken(ADDRESS, SPECIAL), markdownToken: toToken(MARKDOWN, /</), issuesUrl, tickets }
+  return { token: toToken(ADDRESS, SPECIAL), markdownToken: toToken(MARKDOWN, /\\?</), issuesUrl, tickets }
 }
 
 const NO_LINKS = linkingOf()
 
 /** One line of a commit as Markdown that shows it as typed and does nothing else. Code spans stay code spans. */
-export function escapeLine(line: string, { token: pattern, issuesUrl, tickets }: Linking = NO_LINKS): string {
+export function escapeLine(line: string, linking: Linking = NO_LINKS): string {
+  const { token: pattern, markdownToken, issuesUrl, tickets } = linking
   let markdown = ''
   let last: 'text' | 'code' | 'address' = 'text'
   const append = (text: string, kind: typeof last): void => {
@@ -52,6 +53,8 @@ export function escapeLine(line: string, { token: pattern, issuesUrl, tickets }:
       if (mention) append(`\`${mention}\``, 'code')
       else if (prefix) append(`[${token}](${tickets[prefix]?.replaceAll('{id}', id)})`, 'text')
       else if (issue && issuesUrl && text[index - 1] !== '!') append(`[${token}](${issuesUrl}/${issue})`, 'text')
+      // A bare address would swallow a backslash before the tag.
+      else if (pattern === markdownToken && token.endsWith('<')) append('&lt;', 'text')
       else append(address || issue ? token : `\\${token}`, address ? 'address' : 'text')
     }
     append(text.slice(done), isCode ? 'code' : 'text')
