@@ -3,7 +3,14 @@ import { type CiEnvironment, readCiEnvironment } from '../ci/environment.ts'
 import { type Context, warn } from '../context/context.ts'
 import { retrying } from '../context/retry.ts'
 import { Git } from '../git/git.ts'
-import { findRemote, type RemoteAddress, type Repository, readRepository, rememberedTrunk } from '../git/repository.ts'
+import {
+  findRemote,
+  type RemoteAddress,
+  type Repository,
+  readRepository,
+  rememberedTrunk,
+  trackedFiles,
+} from '../git/repository.ts'
 import { readLocalTags, type Tags } from '../git/tags.ts'
 import { once } from '../primitives/tasks.ts'
 import { fail } from '../problems/problem.ts'
@@ -52,8 +59,13 @@ export async function openCheckout(
     const isRemoteAsked = use === 'write' || repository.isShallow
     return [...(await tags).keys(), ...(isRemoteAsked ? await remoteTagNames(context, git, await remoteAddress()) : [])]
   })
-  const rereadProject = (change?: Amend): Promise<Project> =>
-    readProject(folder, repository.root, wanted, readTagNames, change)
+  const reader = {
+    root: repository.root,
+    tagNames: readTagNames,
+    trackedFiles: once(() => trackedFiles(new Git(context, repository.root, use === 'read'))),
+    remoteUrl: async () => (await remoteAddress())?.url,
+  }
+  const rereadProject = (change?: Amend): Promise<Project> => readProject(folder, reader, wanted, change)
   const project = await rereadProject(amend)
   warn(context, ...project.warnings)
   return {

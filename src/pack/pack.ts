@@ -74,7 +74,8 @@ export async function packAll(
   return withEdits(context, repository, async (apply) => {
     // All are stamped at once, since one package's build may read another's files.
     apply(await editsWhileBuilding(project, stamping, builds))
-    const stampedAtMs = Math.min(...orders.map(({ stamp }) => statSync(join(stamp.pkg.dir, 'package.json')).mtimeMs))
+    const manifests = orders.flatMap(({ stamp: { pkg } }) => (pkg.isBare ? [] : join(pkg.dir, 'package.json')))
+    const stampedAtMs = Math.min(...manifests.map((path) => statSync(path).mtimeMs))
     for (const { manifest, script } of builds) {
       const text = `Run ${script}${manifest === project.root ? '' : ` in ${manifest.name ?? manifest.folder}`}`
       await showing(context, text, () => runScripts(context, managerOf(project.root), manifest, [script]))
@@ -114,12 +115,15 @@ async function packOne(
   const manager = managerOf(project.root)
   await checkStampSetting(stamp)
   mkdirSync(destination, { recursive: true })
+  const collectAssets = async (): Promise<string[]> =>
+    hasAssets ? copyAssets(await findAssets(pkg, project), join(destination, 'assets')) : []
+  if (pkg.isBare) return { tarball: undefined, assets: await collectAssets(), refusals: [] }
   const readyFolder = publishFolderOf(pkg) ? () => readyPublishFolder(context, stamp, apply) : undefined
   const ready = made.get(pkg.name)
   const { path, folder } = ready
     ? { path: ready, folder: pkg.dir }
     : await makeTarball(npm, { manager, pkg, destination, readyFolder })
-  const assets = hasAssets ? copyAssets(await findAssets(pkg, project), join(destination, 'assets')) : []
+  const assets = await collectAssets()
   if (!isPublished) return { tarball: undefined, assets, refusals: [] }
   const expected = { name: pkg.name, version, folder: folderAt(folder), lastStable }
   const { tarball, refusals } = await checkTarball(context, path, expected, (read) => evenOut(path, read, folder))

@@ -15,7 +15,7 @@ const PACK_SCRIPTS = ['prepublishOnly', 'prepublish', 'prepack', 'prepare', 'pos
 const [LEAST_PER_CALL, MOST_PER_CALL] = [20, 100]
 
 function mayPackWithOthers({ pkg }: Stamp): boolean {
-  return pkg.isMember && !publishFolderOf(pkg) && !PACK_SCRIPTS.some((script) => pkg.scripts[script])
+  return pkg.isMember && !pkg.isBare && !publishFolderOf(pkg) && !PACK_SCRIPTS.some((script) => pkg.scripts[script])
 }
 
 /** Splits the list, in order. One package's scripts may need or change another's files, so such a package is alone. */

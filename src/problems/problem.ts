@@ -11,7 +11,11 @@ export function problem(code: Code, summary: string | Phrase, fix?: string, fact
   return { code, summary: typeof summary === 'string' ? summary : summary.text, details, ...(fix && { fix }) }
 }
 
-export function invalidSetting(file: string, key: string, complaint: string, fix: string): Problem {
+/** Holds the settings of a folder that has no package.json. They are at its top, and not under "dripip". */
+export const SETTINGS_FILE = 'dripip.json'
+
+export function invalidSetting(file: string, path: string, complaint: string, fix: string): Problem {
+  const key = file.endsWith(SETTINGS_FILE) ? path.replace(/^dripip\./, '') : path
   return problem('invalid_config', `${file}: "${key}" ${complaint}.`, fix, { file, key })
 }
 

@@ -31,7 +31,9 @@ function noSuchScript({ root, members }: Project, script: string): Failure {
     script,
     all.flatMap(({ scripts }) => Object.keys(scripts)),
   )
-  const fix = nearest ?? 'Name one of the "scripts" in package.json, not a command.'
+  const fix = all.every(({ isBare }) => isBare)
+    ? 'Only a package.json has scripts. Remove it, and build before you run dripip.'
+    : (nearest ?? 'Name one of the "scripts" in package.json, not a command.')
   return new Failure(invalidSetting(file, 'dripip.build', `is "${script}", and there is no such script`, fix))
 }
 

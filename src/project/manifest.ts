@@ -1,9 +1,10 @@
-import { join, resolve } from 'node:path'
+import { basename, join, resolve } from 'node:path'
 import type { JsonObject } from '../primitives/objects.ts'
 import { objectIn } from '../primitives/objects.ts'
-import { fail } from '../problems/problem.ts'
+import { fail, SETTINGS_FILE } from '../problems/problem.ts'
 import { slashedPath, textOf } from '../system/files.ts'
 import { readJsonObject, stringsOf } from '../system/json.ts'
+import { isBareFolder, readBareJson } from './bare.ts'
 import { readSettings, type Settings } from './settings.ts'
 
 const DEPENDENCY_FIELDS = ['dependencies', 'optionalDependencies', 'peerDependencies', 'devDependencies'] as const
@@ -18,7 +19,7 @@ export interface Dependency {
   range: string
 }
 
-/** A package.json. */
+/** A package.json, or what stands in for one in a bare folder. */
 export interface Manifest {
   dir: string
   /** From the repository's root, with forward slashes. */
@@ -26,6 +27,9 @@ export interface Manifest {
   file: string
   json: JsonObject
   name: string | undefined
+  /** It has no package.json. Its `file` is its dripip.json, which need not exist. */
+  isBare?: boolean
+  /** Whether it is kept from npm, as a bare one always is. */
   isPrivate: boolean
   scripts: Record<string, string>
   publishConfig: Record<string, string>
@@ -37,17 +41,19 @@ export interface Manifest {
 export type Amend = (dir: string, json: JsonObject) => Promise<JsonObject>
 
 export async function readManifest(dir: string, repositoryRoot: string, amend?: Amend): Promise<Manifest> {
-  const path = join(dir, 'package.json')
+  const isBare = isBareFolder(dir)
+  const path = join(dir, isBare ? SETTINGS_FILE : 'package.json')
   const file = slashedPath(repositoryRoot, path)
-  const saved = await readJsonObject(path, file, 'invalid_package_json')
+  const saved = await (isBare ? readBareJson(dir, repositoryRoot) : readJsonObject(path, file, 'invalid_package_json'))
   const json = amend ? await amend(dir, saved) : saved
   return {
     dir,
     folder: slashedPath(repositoryRoot, dir),
     file,
     json,
-    name: typeof json.name === 'string' ? json.name : undefined,
-    isPrivate: isKeptOffRegistry(dir, json),
+    name: isBare ? basename(dir) : typeof json.name === 'string' ? json.name : undefined,
+    isBare,
+    isPrivate: isBare || isKeptOffRegistry(dir, json),
     scripts: stringsOf(json.scripts),
     publishConfig: stringsOf(json.publishConfig),
     dependencies: dependenciesOf(json),
@@ -69,8 +75,17 @@ export function dependenciesOf(json: JsonObject): Dependency[] {
   )
 }
 
-export function requireName({ name, file }: Manifest): string {
+/** The nearest thing to this text that may be a package's name. */
+export function toName(text: string): string {
+  return text.replace(/[^\w.-]+|\.{2,}/g, '-').replace(/^[.-]+/, '') || 'package'
+}
+
+export function requireName({ name, file, folder, isBare }: Manifest): string {
   if (name && NAME.test(name) && !name.includes('..')) return name
+  if (isBare) {
+    const fix = `Rename it with only letters, digits, dots, _ and -. Or leave it out, with ${JSON.stringify(`!${folder}`)} in "packages".`
+    fail('invalid_config', `The folder ${JSON.stringify(folder)} gives a name that cannot be in a tag.`, fix, { file })
+  }
   const summary = name === undefined ? `${file} has no "name".` : `${file}: ${JSON.stringify(name)} is no package name.`
   fail('invalid_package_json', summary, 'Give it a name such as "widget" or "@acme/widget".', { file, key: 'name' })
 }

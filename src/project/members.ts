@@ -28,6 +28,7 @@ export async function sortMembers(
   const isReleased = async (manifest: Manifest): Promise<boolean> => {
     const { name, folder, json, ownSettings, isPrivate } = manifest
     if (ownSettings.release !== undefined) return ownSettings.release
+    if (manifest.isBare) return manifest !== root
     if (isPrivate || name === undefined) return false
     const mayBeFixture = nested.includes(manifest) || json.private
     if (mayBeFixture ? json.version === PLACEHOLDER : json.version !== undefined) return true

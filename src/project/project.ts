@@ -1,25 +1,17 @@
 import { existsSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, posix } from 'node:path'
 import { didYouMean, listSome } from '../primitives/text.ts'
-import { fail, failOn, invalidSetting } from '../problems/problem.ts'
+import { fail, failOn, invalidSetting, problem, SETTINGS_FILE } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
-import { foldersUpFrom } from '../system/files.ts'
 import { resolveGroups } from './groups.ts'
+import { findLayout, type RepositoryReader } from './layout.ts'
 import type { Amend } from './manifest.ts'
-import { bundledNames, type Dependency, type Manifest, readManifest, requireName } from './manifest.ts'
+import { bundledNames, type Dependency, type Manifest, readManifest, requireName, toName } from './manifest.ts'
 import { type Membership, sortMembers } from './members.ts'
 import { DEFAULT_PREVIEW_TAG, type Settings } from './settings.ts'
 import { isLinked, type Sibling, siblingOf } from './siblings.ts'
 import { type Tagging, withTagging } from './tag-shapes.ts'
-import {
-  type Catalog,
-  catalogKey,
-  findMembers,
-  findNestedMembers,
-  PNPM_WORKSPACE,
-  readCatalog,
-  readConfig,
-} from './workspace.ts'
+import { type Catalog, catalogKey, readCatalog } from './workspace.ts'
 
 /** A package that dripip releases. */
 export interface Package extends Manifest, Tagging {
@@ -47,29 +39,21 @@ export interface Project {
 
 export async function readProject(
   cwd: string,
-  repositoryRoot: string,
+  repository: RepositoryReader,
   wanted: string | undefined,
-  readTagNames: () => Promise<string[]>,
   amend?: Amend,
 ): Promise<Project> {
-  const hasFile = (dir: string, file: string): boolean => existsSync(join(dir, file))
-  const candidates = foldersUpFrom(cwd, repositoryRoot).filter((dir) => hasFile(dir, 'package.json'))
-  const [nearest] = candidates
-  if (!nearest) {
-    const fix = [PNPM_WORKSPACE, 'lerna.json', 'release-please-config.json'].some((file) => hasFile(cwd, file))
-      ? 'Add one that says { "private": true }.'
-      : "Run dripip in your package's folder, pass --cwd, or make one:  npm init"
-    fail('invalid_package_json', `There is no package.json in ${cwd}.`, fix, { file: 'package.json' })
-  }
-  const workspace = await findWorkspace(nearest, candidates, amend)
-  const root = await readManifest(workspace.root, repositoryRoot, amend)
-  const read = (dirs: string[]): Promise<Manifest[]> =>
-    Promise.all(dirs.map((dir) => readManifest(dir, repositoryRoot, amend)))
-  const membership = await sortMembers(root, await read(workspace.members), await read(workspace.nested), readTagNames)
-  const { members, warnings } = membership
+  const layout = await findLayout(cwd, repository, amend)
+  const read = (dir: string): Promise<Manifest> => readManifest(dir, repository.root, amend)
+  const root = await nameAfterRemote(await read(layout.root), repository)
+  const [direct, nested] = [await Promise.all(layout.members.map(read)), await Promise.all(layout.nested.map(read))]
+  failOn(checkListed(root, direct))
+  const membership = await sortMembers(root, direct, nested, repository.tagNames)
+  const { members } = membership
   const packages = await toPackages(root, membership)
-  const here = nearest === root.dir ? undefined : await readManifest(nearest, repositoryRoot)
+  const here = layout.here === root.dir ? undefined : await readManifest(layout.here, repository.root)
   const chosen = choose(packages, wanted ?? (here && (here.name ?? here.folder)))
+  const warnings = [...membership.warnings, ...[root, ...members].flatMap(warnOfUnreadSettings)]
   return { root, members, packages, chosen: members.length > 0 ? chosen : undefined, warnings }
 }
 
@@ -77,18 +61,34 @@ export function selectedPackages({ chosen, packages }: Project): Package[] {
   return chosen ? [chosen] : packages
 }
 
-async function findWorkspace(
-  nearest: string,
-  candidates: string[],
-  amend: Amend | undefined,
-): Promise<{ root: string; members: string[]; nested: string[] }> {
-  for (const root of candidates.toReversed()) {
-    const saved = await readConfig(root, 'package.json')
-    const members = await findMembers(root, amend ? await amend(root, saved) : saved)
-    const nested = await findNestedMembers(root, members)
-    if ([root, ...members, ...nested].includes(nearest)) return { root, members, nested }
+/** Each clone's folder may have another name, and a release that one began is finished by its name in another. */
+async function nameAfterRemote(root: Manifest, { remoteUrl }: RepositoryReader): Promise<Manifest> {
+  if (!root.isBare) return root
+  const url = root.folder ? undefined : await remoteUrl()
+  return {
+    ...root,
+    name: toName(
+      url
+        ?.replace(/(\/?\.git)?\/*$/, '')
+        .split(/[\\/:]/)
+        .at(-1) ??
+        root.name ??
+        '',
+    ),
   }
-  return { root: nearest, members: [], nested: [] }
+}
+
+/** After a slip in "packages", a bare root would be released in place of its members. */
+function checkListed({ isBare, ownSettings, file }: Manifest, members: readonly Manifest[]): Problem[] {
+  if (!isBare || !ownSettings.packages?.length || members.length > 0) return []
+  const fix = 'Name folders from here, such as "crates/*". Or remove it, to release this folder as one package.'
+  return [invalidSetting(file, 'dripip.packages', 'matches no folder that git tracks', fix)]
+}
+
+function warnOfUnreadSettings({ isBare, dir, folder, file }: Manifest): Problem[] {
+  if (isBare || !existsSync(join(dir, SETTINGS_FILE))) return []
+  const summary = `${posix.join(folder, SETTINGS_FILE)} is not read, since there is a package.json beside it.`
+  return [problem('setting_ignored', summary, `Move its settings under "dripip" in ${file}.`)]
 }
 
 /** What a dependency may link to. Only released packages need names of their own. */
@@ -98,12 +98,16 @@ function manifestsByName({ members, released }: Membership): Map<string, Manifes
     const name = requireName(manifest)
     const twin = byName.get(name)
     if (twin) {
-      const fix = 'Rename one. If it is not to be released, mark it private.'
-      fail('invalid_package_json', `${twin.file} and ${manifest.file} are both named ${name}.`, fix)
+      const [first, second] = [twin, manifest].map((one) => (one.isBare && one.folder ? one.folder : one.file))
+      const leaveOut = twin.isBare || manifest.isBare ? 'leave it out of "packages"' : 'mark it private'
+      const fix = `Rename one. If it is not to be released, ${leaveOut}.`
+      fail('invalid_package_json', `${first} and ${second} are both named ${name}.`, fix)
     }
     byName.set(name, manifest)
   }
-  for (const manifest of members) if (manifest.name && !byName.has(manifest.name)) byName.set(manifest.name, manifest)
+  // A crate's folder may bear the name of a package from the registry.
+  for (const [name, { isBare }] of byName) if (isBare) byName.delete(name)
+  for (const one of members) if (one.name && !one.isBare && !byName.has(one.name)) byName.set(one.name, one)
   return byName
 }
 
@@ -153,7 +157,7 @@ function resolveCatalog(dependency: Dependency, { file }: Manifest, catalog: Cat
 
 /** Members pin each other's builds, so all of them must go to one place. */
 function checkPublishTo({ ownSettings, file }: Manifest): Problem[] {
-  const fix = "Move it to the root's package.json."
+  const fix = "Move it to the root's settings."
   return ownSettings.publishTo ? [invalidSetting(file, 'dripip.publishTo', 'holds for all members at once', fix)] : []
 }
 

@@ -94,7 +94,10 @@ const SETTINGS = {
     words,
     'More files and folders whose commits count for this member. For a single package in a sub-folder, the only others that do.',
   ),
-  packages: described(words, 'The folders of the members, for a monorepo that has no workspaces.'),
+  packages: described(
+    words,
+    'The folders of members that are in no workspace. One with no package.json gets tags and notes alone.',
+  ),
   groups: described(v.array(words), 'Sets of members that share one version, by name or glob.'),
   release: described(v.boolean(), 'Whether this member is released. Defaults to true unless it is private.'),
 }

@@ -17,11 +17,20 @@ export function catalogKey(range: string, dependency: string): string | undefine
     : undefined
 }
 
-/** The members that the package.json in `dir` has, by its workspaces and by the "packages" setting. */
+/** The members with a package.json that the project in `dir` has, by its workspaces and by the "packages" setting. */
 export async function findMembers(dir: string, json: JsonObject): Promise<string[]> {
   const pnpm = (await readConfig(dir, PNPM_WORKSPACE)).packages
-  const listed = await foldersMatching(dir, isObject(json.dripip) && json.dripip.packages)
+  const listed = await foldersMatching(dir, listedPatterns(json))
   return [...new Set([...(await foldersMatching(dir, pnpm ?? (await workspacesOf(dir)))), ...listed])]
+}
+
+export function listedPatterns(json: JsonObject): string[] {
+  return toPatterns(isObject(json.dripip) && json.dripip.packages)
+}
+
+export function toPatterns(listed: unknown): string[] {
+  const texts = Array.isArray(listed) ? listed.filter((pattern) => typeof pattern === 'string') : []
+  return texts.map((pattern) => pattern.replace(/^(!?)\.\//, '$1').replace(/\/+$/, ''))
 }
 
 /** The members of members that have `workspaces` of their own, at any depth. */
@@ -39,11 +48,11 @@ async function workspacesOf(dir: string): Promise<unknown> {
 }
 
 export async function foldersMatching(dir: string, listed: unknown): Promise<string[]> {
-  const patterns = Array.isArray(listed) ? listed.filter((pattern) => typeof pattern === 'string') : []
+  const patterns = toPatterns(listed)
   if (patterns.length === 0) return []
   const { globSync } = await import('tinyglobby')
   const manifests = globSync(
-    patterns.map((pattern) => `${pattern.replace(/^(!?)\.\//, '$1').replace(/\/+$/, '')}/package.json`),
+    patterns.map((pattern) => `${pattern}/package.json`),
     { cwd: dir, ignore: ['**/node_modules/**'], expandDirectories: false },
   )
   const members = manifests.sort().map((manifest) => join(dir, dirname(manifest)))

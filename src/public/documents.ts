@@ -41,7 +41,7 @@ export interface ReleaseItem {
   gitTag: string | null
   /** Null for a package that does not go to npm. */
   registry: string | null
-  /** A private package gets tags and notes alone. */
+  /** A private package, and one with no package.json, gets tags and notes alone. */
   isPrivate: boolean
   /** Null unless this run packed or delivered one. */
   tarball: TarballSize | null

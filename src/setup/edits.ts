@@ -1,8 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import { cached } from '../primitives/tasks.ts'
 import { listSome } from '../primitives/text.ts'
 import { withValue } from '../project/edit-json.ts'
+import { textOf } from '../system/files.ts'
 import type { Action, ManifestEdit } from './action.ts'
 
 export type { ManifestEdit }
@@ -12,8 +13,12 @@ export function editing(edits: readonly ManifestEdit[], description: string): Ac
   const files = [...new Set(edits.map(({ manifest }) => manifest.file))]
   const apply = (): void => {
     for (const { manifest, path, value } of edits) {
-      const target = join(manifest.dir, 'package.json')
-      writeFileSync(target, withValue(readFileSync(target, 'utf8'), path, value))
+      const target = join(manifest.dir, basename(manifest.file))
+      // dripip.json is what a package.json has under "dripip".
+      const [text, keys] = manifest.isBare
+        ? [textOf(target) || '{}\n', path.slice(1)]
+        : [readFileSync(target, 'utf8'), path]
+      writeFileSync(target, withValue(text, keys, value))
     }
   }
   return edits.length === 0

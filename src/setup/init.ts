@@ -14,6 +14,7 @@ import type { InitOptions } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Init } from '../public/upkeep.ts'
 import type { Action } from './action.ts'
+import { settingsFileActions } from './bare-packages.ts'
 import { buildActions } from './build-setting.ts'
 import { accessActions, manifestActions } from './manifests.ts'
 import { withListedPackages } from './migration/listed-packages.ts'
@@ -66,6 +67,7 @@ export function init(options: InitOptions): Promise<Init | Exception> {
       [
         // First, since a failed push must leave the checked-in versions for the next run to read.
         ...tags.actions,
+        ...settingsFileActions(project),
         ...manifestActions(project, packages),
         ...(await linkActions(project, packages)),
         ...migration.actions,

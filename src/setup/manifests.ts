@@ -8,7 +8,7 @@ import { editing, editingAlike, type ManifestEdit } from './edits.ts'
 
 function placeholderEdits(packages: readonly Package[]): ManifestEdit[] {
   return packages
-    .filter(({ json }) => json.version !== PLACEHOLDER)
+    .filter(({ json, isBare }) => !isBare && json.version !== PLACEHOLDER)
     .map((manifest) => ({
       manifest,
       path: ['version'],
@@ -20,7 +20,9 @@ function placeholderEdits(packages: readonly Package[]): ManifestEdit[] {
 export function manifestActions(project: Project, packages: readonly Package[]): Action[] {
   const { root } = project
   const versions = placeholderEdits(packages)
-  const kinds = ['stable', 'preview', 'pr'].filter((kind) => root.scripts[`release:${kind}`] === undefined)
+  const kinds = ['stable', 'preview', 'pr'].filter(
+    (kind) => !root.isBare && root.scripts[`release:${kind}`] === undefined,
+  )
   const scripts = kinds.map((kind) => ({
     manifest: root,
     path: ['scripts', `release:${kind}`],

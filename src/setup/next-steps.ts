@@ -6,6 +6,7 @@ import { listSome, shellWord } from '../primitives/text.ts'
 import type { Manifest } from '../project/manifest.ts'
 import { movesTag } from '../project/settings.ts'
 import type { NextStep } from '../public/upkeep.ts'
+import { bareSteps } from './bare-packages.ts'
 import { environmentSteps, secretSteps, trustOn } from './workflow/credentials.ts'
 import { INCLUDE_STEP } from './workflow/gitlab-include.ts'
 import type { WorkflowPlan } from './workflow/workflow.ts'
@@ -70,8 +71,11 @@ export function nextSteps(
       `npx ${formatter} ${files.map(shellWord).join(' ')}`,
     ),
     ...when(isNewWorkflow && workflow.needsInclude, INCLUDE_STEP.text, INCLUDE_STEP.line),
-    ...(isNewWorkflow ? [...secretSteps(workflow), ...environmentSteps(workflow, forge?.repository)] : []),
+    ...(isNewWorkflow
+      ? [...secretSteps(workflow, metadataByName.size > 0), ...environmentSteps(workflow, forge?.repository)]
+      : []),
     ...when(published.length > 0, `Let the workflow ${verb}. ${aboutTrust}`, ...trust(published)),
+    ...(isNewWorkflow ? bareSteps(project) : []),
     ...when(files.length > 0, 'Commit the changes, as "chore: set up dripip", and push.'),
     ...when(true, 'See what it would release.', `${stable} --dry-run`),
     ...when(

@@ -21,7 +21,7 @@ async function read(files: Files) {
   const dir = makeTempDir('dripip-readers')
   try {
     writeFiles(dir, { ...single(), ...files })
-    const project = await readProject(dir, dir, undefined, async () => [])
+    const project = await readProject(dir, { root: dir, tagNames: async () => [] }, undefined)
     const branches = ['main', 'beta', 'stable']
     return await readLegacies({ project, repositoryRoot: dir, branches, workflows: readWorkflows(dir) })
   } finally {

@@ -3,6 +3,7 @@ import { BUILDS_OF_ITEMS, npmCommand, otherCommands } from '../../notes/install-
 import { installCommand } from '../../npm/install-command.ts'
 import { GROUP_LEADERS, type Reason } from '../../plan/versions/reasons.ts'
 import { count, listSome, shellWord } from '../../primitives/text.ts'
+import { BARE_ITEMS } from '../../project/bare.ts'
 import { isChannelName } from '../../public/channel-name.ts'
 import type { AnyOptions } from '../../public/option-table.ts'
 import type { Paint } from '../terminal.ts'
@@ -72,10 +73,18 @@ function showDestinations(releases: readonly ReleaseItem[]): string[] {
     const sum = (key: keyof TarballSize): number => tarballs.reduce((total, tarball) => total + tarball[key], 0)
     return `  ${tarballs.length > 0 ? `${showSize({ files: sum('files'), size: sum('size') })}, for` : 'For'} the registry ${url}`
   })
-  const kept = releases.filter(({ isPrivate, gitTag }) => isPrivate && gitTag).map(({ name }) => name)
-  const are = kept.length > 1 ? 'are private, so they get' : 'is private, so it gets'
   const inGit = releases.some(isInGit) ? ['  It is kept in git, and nothing goes to npm.'] : []
-  return [...uploads, ...inGit, ...(kept.length > 0 ? [`  ${listSome(kept)} ${are} tags and notes alone.`] : [])]
+  const tagged = releases.filter(({ isPrivate, gitTag }) => isPrivate && gitTag)
+  const showKept = (isBare: boolean, one: string, many: string): string[] => {
+    const names = tagged.flatMap((item) => (BARE_ITEMS.has(item) === isBare ? item.name : []))
+    const why = names.length > 1 ? `${many}, so they get` : `${one}, so it gets`
+    return names.length > 0 ? [`  ${listSome(names)} ${why} tags and notes alone.`] : []
+  }
+  const kept = [
+    ...showKept(false, 'is private', 'are private'),
+    ...showKept(true, 'has no package.json', 'have no package.json'),
+  ]
+  return [...uploads, ...inGit, ...kept]
 }
 
 export function showPublished(releases: readonly ReleaseItem[], paint: Paint): string {

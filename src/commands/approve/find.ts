@@ -41,7 +41,7 @@ export async function findWaiting(services: Services): Promise<Waiting> {
 }
 
 async function checkAccess({ npm, registries }: Services, packages: readonly Package[]): Promise<void> {
-  failOn(await tooOldToStage(npm))
+  if (packages.length > 0) failOn(await tooOldToStage(npm))
   for (const pkg of packages) {
     const { hasToken, url } = await registries.of(pkg)
     const fix = 'Run npm login. Trusted publishing can stage, and cannot approve.'

@@ -19,7 +19,9 @@ import { hasDistTagsToMove } from './survey.ts'
 export async function checkTools({ services, options, mode }: Run, jobs: readonly Job[]): Promise<Check[]> {
   const commands = new Set<string>()
   if (mode !== 'pack' && jobs.some(writesToNpm)) commands.add('npm')
-  if (mode !== 'deliver' && jobs.some((job) => hasStatus(job, 'pack', 'pending')))
+  const needsManager = ({ release: { pkg } }: Job): boolean =>
+    !pkg.isBare || (!!pkg.settings.build && !services.project.root.isBare)
+  if (mode !== 'deliver' && jobs.some((job) => hasStatus(job, 'pack', 'pending') && needsManager(job)))
     commands.add(managerOf(services.project.root).command)
   const found = [...commands].filter((command) => !findExecutable(command, services.context.env)).map(notInstalled)
   if (options.stage && commands.has('npm') && mode !== 'pack' && found.length === 0)

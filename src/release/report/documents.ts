@@ -10,6 +10,7 @@ import { asOnPage } from '../../plan/versions/releases.ts'
 import { exception, ok } from '../../problems/documents.ts'
 import { mergeAlike } from '../../problems/merge-alike.ts'
 import { problem } from '../../problems/problem.ts'
+import { BARE_ITEMS } from '../../project/bare.ts'
 import type {
   DidNotPublish,
   DryRun,
@@ -28,6 +29,7 @@ export function itemsOf(passes: readonly Pass[]): ReleaseItem[] {
     pass.jobs.map((job) => {
       const item = noteGroupLeader(toItem(pass, job), job.release)
       if (job.build) BUILDS_OF_ITEMS.set(item, job.build)
+      if (job.release.pkg.isBare) BARE_ITEMS.add(item)
       return item
     }),
   )

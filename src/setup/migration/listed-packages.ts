@@ -2,9 +2,11 @@
 
 import { posix } from 'node:path'
 import type { JsonObject } from '../../primitives/objects.ts'
+import { findBareFolders, readBareJson } from '../../project/bare.ts'
 import type { Amend } from '../../project/manifest.ts'
 import type { Project } from '../../project/project.ts'
-import { findMembers, foldersMatching, readConfig } from '../../project/workspace.ts'
+import { findMembers, foldersMatching, listedPatterns, readConfig, toPatterns } from '../../project/workspace.ts'
+import { slashedPath } from '../../system/files.ts'
 import type { ManifestEdit } from '../action.ts'
 import { withPath } from '../edited-project.ts'
 import { configFile, objectAt, textsAt } from './config.ts'
@@ -14,7 +16,7 @@ import { RELEASE_PLEASE_CONFIGS } from './tools/release-please.ts'
 
 /** The "packages" that this folder's package.json needs. Nothing if it has members already, or no tool lists any. */
 export async function findListedPackages(dir: string, json: JsonObject): Promise<string[] | undefined> {
-  if ((await findMembers(dir, json)).length > 0) return undefined
+  if (listedPatterns(json).length > 0 || (await findMembers(dir, json)).length > 0) return undefined
   const place = { dir, folder: '' }
   const [lerna, releasePlease, nx] = await Promise.all(
     [['lerna.json'], RELEASE_PLEASE_CONFIGS, ['nx.json']].map((names) => configFile(place, names)),
@@ -26,7 +28,11 @@ export async function findListedPackages(dir: string, json: JsonObject): Promise
   ]
   for (const list of lists) {
     const patterns = list.filter((pattern) => posix.normalize(pattern).replace(/\/$/, '') !== '.')
-    if ((await foldersMatching(dir, patterns)).length > 0) return patterns
+    const [ofNpm, named] = [await foldersMatching(dir, patterns), toPatterns(patterns)]
+    // The old tool's wildcards passed over a folder with no package.json, which "packages" would release.
+    const bare = (await findBareFolders(dir, named, ofNpm)).map((one) => slashedPath(dir, one))
+    const skipped = bare.filter((folder) => !named.includes(folder))
+    if (ofNpm.length + bare.length > skipped.length) return [...patterns, ...skipped.map((folder) => `!${folder}`)]
   }
   return undefined
 }
@@ -38,7 +44,7 @@ export const withListedPackages: Amend = async (dir, json) => {
 }
 
 export async function packagesEdits({ root }: Project): Promise<ManifestEdit[]> {
-  const saved = await readConfig(root.dir, 'package.json')
+  const saved = root.isBare ? await readBareJson(root.dir, root.dir) : await readConfig(root.dir, 'package.json')
   const patterns = await findListedPackages(root.dir, saved)
   return patterns ? [setting(root, 'packages', patterns)] : []
 }

@@ -7,6 +7,7 @@ import { type Project, selectedPackages } from '../../project/project.ts'
 import { PLACEHOLDER } from '../../public/own-version.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Action } from '../action.ts'
+import { goTagEdits } from '../bare-packages.ts'
 import { readEditedProject } from '../edited-project.ts'
 import { editingAlike, type ManifestEdit } from '../edits.ts'
 import { findHeldBack } from '../held-back.ts'
@@ -59,20 +60,26 @@ export async function planMigration(services: Services, past: Past, workflows: W
   )
   const branching = branchEdits(project.root, legacies, findTrunk(services, past.refs), branches)
   const stamping = await planVersionFiles(
-    packages.map((pkg) => ({
-      pkg,
-      patterns: said.get(pkg.name)?.versionFiles ?? [],
-      versions: textsAt([
-        pkg.json.version,
-        said.get(pkg.name)?.recorded?.version,
-        before(pkg).lastStable?.version.version,
-      ]),
-    })),
+    // No build of dripip's runs for a bare package, so a placeholder in its files would stay there.
+    packages
+      .filter(({ isBare }) => !isBare)
+      .map((pkg) => ({
+        pkg,
+        patterns: said.get(pkg.name)?.versionFiles ?? [],
+        versions: textsAt([
+          pkg.json.version,
+          said.get(pkg.name)?.recorded?.version,
+          before(pkg).lastStable?.version.version,
+        ]),
+      })),
     repository.root,
   )
   const edits = [
     ...membership,
     ...tagging.edits,
+    ...goTagEdits(packages, ({ dir }) =>
+      tagging.edits.some(({ manifest, path }) => manifest.dir === dir && path[1] === 'tagFormat'),
+    ),
     ...branching.edits,
     ...typeEdits(project, legacies),
     ...commentEdits(project.root, legacies),
@@ -104,7 +111,7 @@ async function untypedEdits(
   legacies: readonly Legacy[],
   before: StartOf,
 ): Promise<ManifestEdit[]> {
-  const isMoving = legacies.length > 0 || packages.some(({ json }) => json.version !== PLACEHOLDER)
+  const isMoving = legacies.length > 0 || packages.some(({ json, isBare }) => !isBare && json.version !== PLACEHOLDER)
   const wasReleased = packages.some((pkg) => before(pkg).lastStable || metadataByName.get(pkg.name)?.versions.size)
   if (!isMoving || !wasReleased || root.ownSettings.untyped || legacies.some(({ readsTypes }) => readsTypes)) return []
   if (packages.some(({ settings }) => settings.preset)) return []

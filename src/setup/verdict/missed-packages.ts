@@ -28,7 +28,7 @@ export async function findMissedPackages(services: Services, past: Past): Promis
     packages.some((pkg) => pkg.name === name && !pkg.isPrivate)
   const isOnRegistry = async (manifest: Manifest): Promise<boolean> => {
     const { name, ownSettings } = manifest
-    if (!name || ownSettings.release === false || isPublishedByDripip(manifest)) return false
+    if (!name || manifest.isBare || ownSettings.release === false || isPublishedByDripip(manifest)) return false
     const read = async (): Promise<RegistryMetadata> =>
       readMetadata(npm, await npm.registryOf({ ...manifest, name: requireName(manifest) }))
     const metadata = await retrying(context, read).catch((error: unknown): undefined => {

@@ -12,7 +12,10 @@ const SCOPED = `masked, not protected, and with the environment scope ${TOKEN_SC
 
 const NOT_YOURS = "A person's token would open all of their projects to whoever can edit this pipeline."
 
-export function secretSteps({ service: { name, dialect }, needsReadToken }: WorkflowPlan): NextStep[] {
+export function secretSteps(
+  { service: { name, dialect }, needsReadToken }: WorkflowPlan,
+  publishes: boolean,
+): NextStep[] {
   const step = (applies: boolean, text: string, ...commands: string[]): NextStep[] =>
     applies ? [{ text, commands }] : []
   const canRead = 'with an npm token that can only read.'
@@ -32,7 +35,7 @@ export function secretSteps({ service: { name, dialect }, needsReadToken }: Work
       `Turn Actions on, with a runner that has the label ${dialect?.runner}, or change "runs-on" to yours.`,
     ),
     ...step(needsReadToken, `Give the repository the secret NPM_READ_TOKEN, ${canRead}`),
-    ...step(true, `Give the repository the secret NPM_TOKEN, since npm has no trusted publishing for ${name}.`),
+    ...step(publishes, `Give the repository the secret NPM_TOKEN, since npm has no trusted publishing for ${name}.`),
   ]
 }
 

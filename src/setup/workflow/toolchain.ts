@@ -53,7 +53,11 @@ export function toolsOf(project: Project, repositoryRoot: string): Tools {
     nodeMajor,
     manager: managerCommands(root, !node || (nodeMajor ?? Number.POSITIVE_INFINITY) <= LAST_NODE_WITH_COREPACK),
     bun: command === 'bun' ? { version: bunVersionOf(root) } : undefined,
-    install: lockfiles.some((file) => existsSync(join(root.dir, file))) ? install : installUnlocked,
+    install: root.isBare
+      ? undefined
+      : lockfiles.some((file) => existsSync(join(root.dir, file)))
+        ? install
+        : installUnlocked,
     build: test && !isBuiltByTest ? buildCommand(project) : undefined,
     test,
     dripip: dripipOf(root),

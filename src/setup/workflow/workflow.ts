@@ -100,6 +100,7 @@ export async function planWorkflow(
     branches,
     folder: root.folder,
     isStaged,
+    isBare: project.packages.every(({ isBare }) => isBare),
     keepsPrBuildsInGit: isStaged || root.ownSettings.publishTo?.pr === 'git',
     commentsOnIssues: project.packages.some(({ settings }) => settings.releasedComment),
   }

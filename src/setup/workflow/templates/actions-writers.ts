@@ -32,9 +32,10 @@ export function isOwnPullRequest(facts: WorkflowFacts, dialect: Dialect): string
       && ${people.map((login) => `!endsWith(${login}, '${dialect.botSuffix}')`).join(' && ')}`
 }
 
-/** What a job is given: its first steps, its permissions and its variables. Only one that `reachesNpm` can publish. */
-function equip(facts: WorkflowFacts, dialect: Dialect, reachesNpm: boolean) {
+/** What a job is given: its first steps, its permissions and its variables. Only one that `mayReachNpm` can publish. */
+function equip(facts: WorkflowFacts, dialect: Dialect, mayReachNpm: boolean) {
   const { usesJobToken, isPrivate, registry } = facts
+  const reachesNpm = mayReachNpm && !facts.isBare
   const hasIdentity = reachesNpm && dialect.isGitHub
   const secrets = [...(reachesNpm ? ['secrets.NPM_TOKEN'] : []), ...(isPrivate ? ['secrets.NPM_READ_TOKEN'] : [])]
   const npmToken = usesJobToken ? JOB_TOKEN : secrets.length > 0 ? expression(secrets.join(' || ')) : undefined
@@ -78,7 +79,7 @@ export function writingJobsText(facts: WorkflowFacts, dialect: Dialect): string 
   const condition = isStaged
     ? `github.event_name == 'push' || ${unlessOutside ?? "github.event_name == 'pull_request'"}`
     : unlessOutside && `github.event_name != 'pull_request' || ${unlessOutside}`
-  const aboutToken = isGitHub ? ' With trusted publishing, NPM_TOKEN may be unset.' : ''
+  const aboutToken = isGitHub && !facts.isBare ? ' With trusted publishing, NPM_TOKEN may be unset.' : ''
   const deliver = `  # Can write, and runs none of the project's code.${isStaged ? ' It keeps builds in git, and cannot reach npm.' : aboutToken}
   deliver:
     needs: pack${condition ? `\n    if: >-\n      ${condition}` : ''}${isGitHub && !isStaged ? `\n    ${ENVIRONMENT}` : ''}
@@ -99,7 +100,7 @@ export function writingJobsText(facts: WorkflowFacts, dialect: Dialect): string 
     ${machineText(dialect, { contents: keepsPrBuildsInGit ? 'write' : 'read', ...identity, ...packages })}
     steps:
 ${stepsText([...steps, ['run: dripip preview-or-pr', ...env]])}`
-  return [deliver, ...(isStaged ? [stage] : []), cleanUp].join('\n\n')
+  return [deliver, ...(isStaged ? [stage] : []), ...(facts.isBare ? [] : [cleanUp])].join('\n\n')
 }
 
 export function forksWorkflowText(facts: WorkflowFacts, dialect: Dialect): string {

@@ -46,14 +46,12 @@ export function workflowText(facts: WorkflowFacts, dialect: Dialect): string {
   const patterns = [...branches.map(branchFilter), ...VERSION_BRANCHES]
   const forForks = buildsForks(facts, dialect)
 
-  return `# Each pull request and each push becomes installable. "Run workflow" releases a stable.
+  return `# ${facts.isBare ? 'Each push gets a preview.' : 'Each pull request and each push becomes installable.'} "Run workflow" releases a stable.
 ${facts.isStaged && dialect.isGitHub ? WHO_MAY_STAGE : WHO_MAY_PUBLISH + dialect.caveats}
 name: Release
 
 on:
-  pull_request:
-    types: [opened, synchronize, reopened, closed]
-  push:
+${facts.isBare ? '' : '  pull_request:\n    types: [opened, synchronize, reopened, closed]\n'}  push:
     branches: [${patterns.map(quoted).join(', ')}]
   workflow_dispatch:
   # schedule: [{ cron: "0 9 * * 1" }] # A stable every Monday
@@ -80,7 +78,7 @@ ${stepsText([
   ...setUp(dialect, facts),
   [...GET_DRIPIP, ...forTools],
   ...managerSteps(facts, dialect, forTools),
-  [`run: ${facts.install}`, ...block('env', reading)],
+  ...(facts.install ? [[`run: ${facts.install}`, ...block('env', reading)]] : []),
   ...(build ? [[`run: ${scalar(build)}`, ...block('env', reading)]] : []),
   ...(test ? [[`run: ${test}`, ...block('env', reading)]] : []),
   [

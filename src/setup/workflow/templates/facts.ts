@@ -21,7 +21,8 @@ export interface WorkflowFacts {
   manager: string[]
   /** The manager, where it is Bun, for which an Action can stand in for those commands. */
   bun: { version: string | undefined } | undefined
-  install: string
+  /** Nothing where the root has no package.json. */
+  install: string | undefined
   /** Runs before the tests, which may load built files. Nothing when they build for themselves. */
   build: string | undefined
   test: string | undefined
@@ -40,6 +41,8 @@ export interface WorkflowFacts {
   commentsOnIssues: boolean
   /** Whether only stables go to npm, and those only to be approved. */
   isStaged?: boolean
+  /** Whether no package has a package.json. No job then gets anything that could publish on npm. */
+  isBare?: boolean
   keepsPrBuildsInGit?: boolean
 }
 

@@ -40,7 +40,7 @@ function packCommands(facts: WorkflowFacts): string[] {
     ...when(facts.usesLfs, 'apt-get update && apt-get install --yes git-lfs && git lfs install', 'git lfs pull'),
     ...facts.manager,
     ...when(scopeSettings, `printf '%s\\n' ${scopeSettings?.map(shellWord).join(' ')} >> ~/.npmrc`),
-    reading(facts.install),
+    ...(facts.install ? [reading(facts.install)] : []),
     ...(build ? [reading(build)] : []),
     ...(test ? [reading(test)] : []),
     // An artifact has to be inside the checkout, where it could end up in a tarball.
