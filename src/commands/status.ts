@@ -6,13 +6,7 @@ import { warnOfUnsettled } from '../plan/checks/unsettled.ts'
 import { bumpBetween } from '../plan/commits/bump.ts'
 import type { Facts } from '../plan/facts.ts'
 import { drawTree, labelsOf } from '../plan/history/commit-tree.ts'
-import {
-  effectsOf,
-  type History,
-  type PackageHistory,
-  sinceRelease,
-  untypedWarnings,
-} from '../plan/history/package-history.ts'
+import { effectsOf, type PackageHistory, sinceRelease, untypedWarnings } from '../plan/history/package-history.ts'
 import { lineName } from '../plan/history/version-branches.ts'
 import { highestFirst, tagWith } from '../plan/history/version-tags.ts'
 import { stateOf } from '../plan/state/state.ts'
@@ -46,7 +40,7 @@ export function status(options: Options): Promise<Status | Exception> {
       const bumpType = bumpBetween(sinceRelease(pkgHistory).floor, floor)
       const proposal = proposals.get(pkgHistory.pkg.name) as Proposal
       const item: PackageStatus = {
-        ...describeSeries(facts.history, proposal),
+        ...describeSeries(facts, proposal),
         ...(isToFinish && { nextStable: floor.version, bumpType, why: 'its release is unfinished' }),
         state,
         versions,
@@ -87,14 +81,16 @@ function listVersions(
 }
 
 function describeSeries(
-  history: History,
+  { history, holds }: Facts,
   { pkgHistory, version, why, decidedBy }: Proposal,
 ): Omit<PackageStatus, 'state' | 'versions' | 'lastPreview' | 'nextPreview'> {
   const effects = effectsOf(pkgHistory)
   const counts = { major: 0, minor: 0, patch: 0, none: 0, reverted: 0 }
   for (const effect of effects.values()) counts[effect]++
   const important = decidedBy ? [decidedBy.sha] : []
-  const rows = drawTree(history, pkgHistory, labelsOf(history.head, pkgHistory), important, TREE_HEIGHT)
+  const { name = '', commit = '' } = pkgHistory.lastStable ?? {}
+  const held = holds?.has(name) ? [[commit, `held on ${holds.get(name)}`] as const] : []
+  const rows = drawTree(history, pkgHistory, labelsOf(history.head, pkgHistory, held), important, TREE_HEIGHT)
   return {
     name: pkgHistory.pkg.name,
     lastStable: pkgHistory.lastStable?.version.version ?? null,

@@ -5,6 +5,7 @@ import { listSome } from '../primitives/text.ts'
 import { withValue } from '../project/edit-json.ts'
 import { textOf } from '../system/files.ts'
 import type { Action, ManifestEdit } from './action.ts'
+import { withPath } from './edited-project.ts'
 
 export type { ManifestEdit }
 
@@ -14,16 +15,20 @@ export function editing(edits: readonly ManifestEdit[], description: string): Ac
   const apply = (): void => {
     for (const { manifest, path, value } of edits) {
       const target = join(manifest.dir, basename(manifest.file))
-      // dripip.json is what a package.json has under "dripip".
-      const [text, keys] = manifest.isBare
-        ? [textOf(target) || '{}\n', path.slice(1)]
-        : [readFileSync(target, 'utf8'), path]
-      writeFileSync(target, withValue(text, keys, value))
+      const text = manifest.isBare
+        ? withBareValue(textOf(target), path, value)
+        : withValue(readFileSync(target, 'utf8'), path, value)
+      writeFileSync(target, text)
     }
   }
   return edits.length === 0
     ? []
     : [{ description: `${description} in ${listSome(files, 3)}`, files, edits, reason: edits[0]?.reason, apply }]
+}
+
+/** dripip.json is what a package.json has under "dripip". An empty one has no indentation to follow. */
+function withBareValue(text: string, [, ...keys]: string[], value: unknown): string {
+  return text.includes('"') ? withValue(text, keys, value) : `${JSON.stringify(withPath({}, keys, value), null, 2)}\n`
 }
 
 /** One action for each description and reason. */

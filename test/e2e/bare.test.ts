@@ -9,7 +9,8 @@ scenario('with no npm, a Go module is set up, and another clone finishes its fai
   const [project, env] = [await bareProject(world, { 'go.mod': 'module example.com/gear\n' }), withoutNpm(world)]
   const { files, isReady } = await expectType(project, ['init', '--yes'], 'init', env)
   expect([files, isReady]).toEqual([['dripip.json', '.github/workflows/release.yml'], true])
-  expect(project.read(files[1])).not.toMatch(/id-token|NPM_TOKEN|npm (ci|install)$/m)
+  expect(project.read(files[0])).toBe('{\n  "tagFormat": "v{version}"\n}\n')
+  expect(project.read(files[1])).not.toMatch(/id-token|NPM_TOKEN|publisher|npm (ci|install)$/m)
   await land(project, 'feat: turn')
   world.forgeProxy.add({ when: isReleaseCreate, act: refuse(503) })
   await expectType(project, ['stable'], 'github_failed', env)

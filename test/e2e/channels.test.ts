@@ -72,3 +72,13 @@ scenario('a remote that refuses records gets no held stable, and keeps one from 
   rules.noRecords = true
   await expectType(project, ['promote', '1.1.0'], 'push_refused')
 })
+
+scenario('a hold whose tag was deleted by hand does not hold the next tag of that name', async (world) => {
+  const project = await privateAt(world)
+  await expectType(project, ['stable', '--channel', 'edge', '--skip-github'], 'did_publish')
+  const [{ tree }] = (await expectType(project, ['status'], 'status')).packages
+  expect(tree[0].labels).toContain('held on edge')
+  await project.push(':refs/tags/1.1.0')
+  await expectType(await world.clone(), ['stable'], 'did_publish')
+  expect([(await world.remoteTags()).latest, await recordsOn(world, project)]).toEqual([await project.head(), []])
+})

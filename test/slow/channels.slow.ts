@@ -15,7 +15,7 @@ import {
 import { APPROVE, onNpm } from '../support/npm/scenarios.ts'
 import { recordsOn } from '../support/records.ts'
 import { codesOf, distTagsOf, expectType, land, pageAt, scenario, writesIn } from '../support/scenario.ts'
-import { failUpload, kitAndApp, nextPush, privateAt, projectAt, statesIn } from '../support/states.ts'
+import { failUpload, kitAndApp, nextPush, projectAt, statesIn } from '../support/states.ts'
 import { installed, productProject, touching } from '../support/workspace.ts'
 import { releasedTwice, YANK } from '../support/yank.ts'
 
@@ -126,14 +126,6 @@ scenario('a hold goes with a tag that is withdrawn or given up', async (world) =
   await failUpload(world, project, EDGE)
   await expectType(project, ['yank', '1.1.0'], 'yank')
   expect(await recordsOn(world, project)).toEqual([])
-})
-
-scenario('a hold whose tag was deleted by hand does not hold the next tag of that name', async (world) => {
-  const project = await privateAt(world)
-  await expectType(project, [...EDGE, '--skip-github'], 'did_publish')
-  await project.push(':refs/tags/1.1.0')
-  await expectType(await world.clone(), ['stable'], 'did_publish')
-  expect([(await world.remoteTags()).latest, await recordsOn(world, project)]).toEqual([await project.head(), []])
 })
 
 onNpm('a staged stable is approved onto its channel', async (world) => {

@@ -108,6 +108,7 @@ export function showPublished(releases: readonly ReleaseItem[], paint: Paint): s
 function showHeld(releases: readonly ReleaseItem[]): string[] {
   const held = releases.filter(({ version, distTag }) => !version.includes('-') && isChannelName(distTag))
   const commands = [...new Set(held.map(({ gitTag }) => `dripip promote ${shellWord(gitTag ?? '')}`))]
+  if (commands.length > MOST_IN_ONE_COMMAND) return [`  To make each the latest, name its tag:  ${commands[0]}`]
   return commands.map((command) => `  To make it the latest:  ${command}`)
 }
 

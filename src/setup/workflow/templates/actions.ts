@@ -35,6 +35,9 @@ const WHO_MAY_PUBLISH = `# A pull request from this repository can change this f
 const WHO_MAY_STAGE = `# A pull request from this repository can change this file, and so push tags and builds. It cannot reach npm, as long
 # as the environment of the job "stage" is limited to your release branches.`
 
+const WHO_MAY_TAG =
+  '# A pull request from this repository can change this file, and so push tags. Give write access only to those who may release.'
+
 export function workflowText(facts: WorkflowFacts, dialect: Dialect): string {
   const { hasPermissions, pins } = dialect
   const { branches, folder, dripip, usesJobToken, isPrivate, build, test } = facts
@@ -47,7 +50,7 @@ export function workflowText(facts: WorkflowFacts, dialect: Dialect): string {
   const forForks = buildsForks(facts, dialect)
 
   return `# ${facts.isBare ? 'Each push gets a preview.' : 'Each pull request and each push becomes installable.'} "Run workflow" releases a stable.
-${facts.isStaged && dialect.isGitHub ? WHO_MAY_STAGE : WHO_MAY_PUBLISH + dialect.caveats}
+${facts.isBare ? WHO_MAY_TAG : facts.isStaged && dialect.isGitHub ? WHO_MAY_STAGE : WHO_MAY_PUBLISH + dialect.caveats}
 name: Release
 
 on:
