@@ -1,4 +1,4 @@
-// actionlint and zizmor, on every workflow that init writes and on dripip's own files.
+// actionlint and zizmor, on every workflow that init writes, on the recipes, and on dripip's own files.
 
 import { afterAll, expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
@@ -6,6 +6,7 @@ import { join } from 'node:path'
 import { makeTempDir, removeDir, writeFiles } from '../support/files.ts'
 import { WORKFLOW } from '../support/generated-workflow.ts'
 import { ROOT } from '../support/installed-package.ts'
+import { readRecipes } from '../support/recipes.ts'
 import { outputOf, run } from '../support/run.ts'
 import { findProgram } from '../support/tools.ts'
 import { generatedWorkflows } from '../support/workflow-shapes.ts'
@@ -32,7 +33,13 @@ jobs:
 /** A repository with all of them, each after `change`. */
 async function repositoryOf(change = (text: string): string => text) {
   const options = { cwd: makeTempDir('repository', dir), env: { PATH: process.env.PATH, HOME: dir } }
-  const workflows = { ...generatedWorkflows(), own: read(WORKFLOW), user: USING_THE_ACTION }
+  const recipes = Object.values(readRecipes(Object.values(generatedWorkflows())[0]))
+  const workflows = {
+    ...generatedWorkflows(),
+    ...Object.fromEntries(recipes.map((text, index) => [`recipe-${index}`, text])),
+    own: read(WORKFLOW),
+    user: USING_THE_ACTION,
+  }
   for (const [name, text] of Object.entries(workflows))
     writeFiles(options.cwd, { [`.github/workflows/${name}.yml`]: change(text) })
   writeFiles(options.cwd, {

@@ -74,6 +74,7 @@ async function onPullRequest({ github }: World, event: PullRequestEvent): Promis
     user: { login: actor },
     head: { ref: head.ref, sha: head.sha, repo: { full_name: FULL_NAME.replace(OWNER, head.owner), fork: isFork } },
     base: { ref: base.ref, sha: tip, repo: { full_name: FULL_NAME, fork: false } },
+    ...event.fields,
   }
   const ref = merged ? baseRef : `refs/pull/${number}/merge`
   const payload = { action, number, pull_request }

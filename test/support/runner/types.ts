@@ -14,7 +14,9 @@ export interface BranchEvent {
 export interface PullRequestEvent {
   name: 'pull_request'
   number: number
-  action?: 'opened' | 'synchronize' | 'reopened' | 'closed'
+  action?: 'opened' | 'synchronize' | 'reopened' | 'closed' | 'edited' | 'labeled'
+  /** More of the event's pull request, such as its labels. */
+  fields?: object
   actor?: string
   /** For a squash or a rebase. Otherwise a closed pull request is merged when its base holds its head. */
   merged?: boolean
