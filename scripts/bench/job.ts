@@ -2,7 +2,7 @@ import type { Checkout, World } from '../../test/support/world.ts'
 import type { Entrant, Figures } from './measure.ts'
 
 /** Makes a world that is removed when the job ends. */
-export type NewWorld = () => Promise<World>
+export type NewWorld = (options?: { playsNpm: boolean }) => Promise<World>
 
 /** With `target`, dripip's time may be at most that many times the fastest peer's. */
 export interface Job {

@@ -4,8 +4,8 @@ import type { Checkout, World } from '../../test/support/world.ts'
 import { packageHistory, type Size, series, TENFOLD, USUAL } from './histories.ts'
 import { entrant, type Job, letGitPush, type NewWorld } from './job.ts'
 import { type Entrant, type Figures, race } from './measure.ts'
-import { forgeCalls, largeWorkspace, manyMembers, monorepoReleasers } from './monorepos.ts'
-import { behindProxy, delayed, type Network, withCertificate, withoutRegistry } from './networks.ts'
+import { forgeCalls, largeWorkspace, manyMembers, releasersByIdentity, releasersByToken } from './monorepos.ts'
+import { behindProxy, delayed, type Network, slowRegistry, withCertificate, withoutRegistry } from './networks.ts'
 import { parserGrowth } from './parsers.ts'
 import { DRIPIP, gitCliff, releaseTools, type Tool } from './tools.ts'
 
@@ -96,8 +96,9 @@ export const JOBS: Record<string, Job> = {
   'whole stable, behind a proxy': stable(0.85, behindProxy),
   'whole stable, with no configured registry': stable(undefined, withoutRegistry),
   'whole stable, with 40 ms of delay': stable(undefined, delayed),
-  '50 members, usual': { target: 1, run: (newWorld) => monorepoReleasers(newWorld) },
-  '50 members, with 40 ms of delay': { run: (newWorld) => monorepoReleasers(newWorld, delayed) },
+  '50 members, by a token': { target: 1, run: releasersByToken },
+  '50 members, by trusted publishing': { target: 1, run: (newWorld) => releasersByIdentity(newWorld) },
+  '50 members, on a slow registry': { target: 0.5, run: (newWorld) => releasersByIdentity(newWorld, slowRegistry) },
   'calls to the forge': { run: forgeCalls },
   'many members released': { run: manyMembers },
   'long series': { run: longSeries },

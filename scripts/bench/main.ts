@@ -3,14 +3,15 @@
 import { table } from '../../src/cli/views/table.ts'
 import { NEWER_NODE, useTools } from '../../test/support/tools.ts'
 import { createWorld, type World } from '../../test/support/world.ts'
+import type { NewWorld } from './job.ts'
 import { JOBS } from './jobs.ts'
 
 const [words = ''] = process.argv.slice(2)
 
 for (const [title, { target, run }] of Object.entries(JOBS).filter(([title]) => title.includes(words))) {
   const worlds: World[] = []
-  const newWorld = async (): Promise<World> => {
-    const world = await createWorld()
+  const newWorld: NewWorld = async (options) => {
+    const world = await createWorld(options)
     worlds.push(world)
     // The peers need it, and so every tool's npm runs on it.
     await useTools(world, NEWER_NODE)

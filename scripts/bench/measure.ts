@@ -23,7 +23,10 @@ export interface Figures {
   megabytes: number | undefined
 }
 
-async function runOnce({ name, command, cwd, env, prepare, isRight }: Entrant, prefix: string[] = []): Promise<number> {
+export async function runOnce(
+  { name, command, cwd, env, prepare, isRight }: Entrant,
+  prefix: string[] = [],
+): Promise<number> {
   await prepare?.()
   const [program = '', ...args] = [...prefix, ...command]
   const start = performance.now()

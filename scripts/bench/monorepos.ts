@@ -1,8 +1,9 @@
+import { trustedJob } from '../../test/support/npm/trusted-job.ts'
 import { workspace } from '../../test/support/workspace.ts'
 import type { Checkout, World } from '../../test/support/world.ts'
 import { TENFOLD, workspaceHistory } from './histories.ts'
 import { entrant, letGitPush, type NewWorld } from './job.ts'
-import { type Entrant, type Figures, race } from './measure.ts'
+import { type Entrant, type Figures, race, runOnce } from './measure.ts'
 import type { Network } from './networks.ts'
 import { DRIPIP, type MonorepoTool, monorepoTools } from './tools.ts'
 
@@ -58,19 +59,31 @@ async function releaser(world: World, tool: MonorepoTool, length: number): Promi
   return { ...own, env: { ...own.env, ...(tool.version && forPeers) }, prepare, isRight }
 }
 
-export async function monorepoReleasers(newWorld: NewWorld, network?: Network): Promise<Figures[]> {
+export async function releasersByToken(newWorld: NewWorld): Promise<Figures[]> {
   const entrants: Entrant[] = []
-  for (const tool of await monorepoTools()) {
-    const world = await newWorld()
-    entrants.push(await releaser(world, tool, 50))
+  for (const tool of await monorepoTools()) entrants.push(await releaser(await newWorld(), tool, 50))
+  return race(entrants, 5)
+}
+
+/** With no token, and no provenance. changesets starts npm for each member on either route, so it is left out. */
+export async function releasersByIdentity(newWorld: NewWorld, network?: Network): Promise<Figures[]> {
+  const entrants: Entrant[] = []
+  for (const tool of (await monorepoTools()).slice(0, 2)) {
+    const world = await newWorld({ playsNpm: true })
+    const own = await releaser(world, tool, 50)
+    // A package must exist before it can have a publisher.
+    await runOnce(own)
+    Object.assign(world.npm?.state ?? {}, { publisher: ['publish', 'dist-tag'] })
+    const { NODE_OPTIONS: _, ...job } = trustedJob(world, { event: 'workflow_dispatch' })
+    entrants.push({ ...own, env: { ...own.env, ...job } })
     await network?.(world)
   }
-  return race(entrants, 3)
+  return race(entrants, network ? 3 : 5)
 }
 
 export async function manyMembers(newWorld: NewWorld): Promise<Figures[]> {
   const entrants: Entrant[] = []
-  for (const length of [50, 500]) {
+  for (const length of [50, 250, 500]) {
     const tool = { name: `${length} members`, stable: [DRIPIP, 'stable', '--skip-github'] }
     entrants.push(await releaser(await newWorld(), tool, length))
   }

@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { rootCertificates } from 'node:tls'
 import { makeIdentity } from '../../test/support/certificates.ts'
+import { isUpload } from '../../test/support/faults.ts'
 import { type Listener, startDeadEnd, startForwardProxy } from '../../test/support/forward-proxy.ts'
 import { outputOf } from '../../test/support/run.ts'
 import { provide } from '../../test/support/tools.ts'
@@ -34,6 +35,14 @@ export const behindProxy: Network = async (world) => {
 export const delayed: Network = async (world) => {
   for (const proxy of [world.registry, world.githubProxy])
     proxy.add({ when: () => true, act: (_, forward) => sleep(40).then(() => forward()) })
+}
+
+/** Each request to the registry takes 40 ms more, and each upload another 500 ms. */
+export const slowRegistry: Network = async ({ registry }) => {
+  registry.add({
+    when: () => true,
+    act: (request, forward) => sleep(isUpload(request) ? 540 : 40).then(() => forward()),
+  })
 }
 
 /** With a copy of npm whose own default is the loopback registry. Any call over HTTPS meets a dead end. */

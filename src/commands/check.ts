@@ -3,6 +3,7 @@ import { connect } from '../connect/services.ts'
 import { respond, warn } from '../context/context.ts'
 import { glanceAtRemote } from '../gather/glance-at-remote.ts'
 import { type Local, readLocal } from '../gather/local-facts.ts'
+import { withWorker } from '../npm/worker.ts'
 import { compareWithRegistry, undeclaredChanges } from '../pack/api-guard.ts'
 import { type Baseline, withBaselines } from '../pack/baselines.ts'
 import { baselineOf, hasBrokenSince } from '../pack/last-stable.ts'
@@ -163,7 +164,8 @@ async function packAndCompare(local: Local, titled: Commit | undefined): Promise
   return withBaselines(services, baselines, (lastStables) =>
     withScratchFolder(async (scratch) => {
       const compared = orders.map((order) => ({ ...order, lastStable: lastStables.get(order.stamp.pkg.name) }))
-      const packed = await packAll(services, { stamps: orders.map(({ stamp }) => stamp), versions }, compared, scratch)
+      const stamping = { stamps: orders.map(({ stamp }) => stamp), versions }
+      const packed = await withWorker(services.npm, (worker) => packAll(services, stamping, compared, scratch, worker))
       const results: Compared[] = []
       for (const [index, { stamp, baseline = null, mayBreak, lastStable }] of compared.entries()) {
         const tarball = packed[index]?.tarball

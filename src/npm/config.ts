@@ -86,16 +86,16 @@ function ownFile(name: string, env: Env): string | undefined {
 }
 
 /** Reading npm's package.json saves starting npm. Behind a shim there is none to read. */
-export function installedVersion(env: Env): string | undefined {
+export function findInstalledNpm(env: Env): { folder: string; version: string } | undefined {
   const path = ownFile('package.json', env)
   const { name, version } = stringsOf(objectIn(String((path && readIfPresent(path)) ?? '')))
-  return name === 'npm' ? version : undefined
+  return path && version && name === 'npm' ? { folder: dirname(path), version } : undefined
 }
 
 /** The registry that npm uses when none is set. Where its own source does not show that, npm has to be asked. */
 export function builtInRegistry(env: Env): string | undefined {
   const path = ownFile('node_modules/@npmcli/config/lib/definitions/definitions.js', env)
-  const source = path && installedVersion(env) ? readIfPresent(path)?.toString() : undefined
+  const source = path && findInstalledNpm(env) ? readIfPresent(path)?.toString() : undefined
   return source?.match(/new Definition\('registry', \{\s*default: '(https?:[^']+)',/)?.[1]
 }
 

@@ -54,7 +54,7 @@ export function npmErrorOf(ran: Ran): NpmError {
 }
 
 /** Whether npm ended by itself and said why. One that was killed, or crashed, may have done more than it logged. */
-export function hasOwnError({ timedOut, stderr }: Ran): boolean {
+function hasOwnError({ timedOut, stderr }: Ran): boolean {
   return !timedOut && /^npm (error|ERR!) /m.test(stderr) && !/handler never called/.test(stderr)
 }
 
@@ -90,9 +90,20 @@ export type Rejection =
   | { kind: 'refused'; failure: Failure; wants: 'staging' | 'otp' | undefined }
   | { kind: 'failed'; failure: Failure; mayBeStored: boolean }
 
-/** Reads a failed write from npm's verbose log, since npm says nothing else of its trouble with an identity. */
-export function rejectionOf(action: string, ran: Ran): Exclude<Rejection, { kind: 'exists' }> {
-  const error = npmErrorOf(ran)
+interface FailedWrite extends NpmError {
+  mayBeSent: boolean
+  /** The refusal may be only because the identity service was down. */
+  hasIdentityFailed?: boolean
+}
+
+/** Reads npm's verbose log, since npm says nothing else of what it sent, or of its trouble with an identity. */
+export function readFailedWrite(ran: Ran): FailedWrite {
+  const hasSent = /^npm http fetch (PUT|POST|DELETE) (?!.*\/oidc\/)/m.test(ran.stderr)
+  const mayBeSent = hasSent || !hasOwnError(ran)
+  return { ...npmErrorOf(ran), mayBeSent, hasIdentityFailed: hasIdentityFailed(ran.stderr) }
+}
+
+export function rejectionOf(action: string, error: FailedWrite): Exclude<Rejection, { kind: 'exists' }> {
   const { code, message } = error
   const passing = (cause: NpmError, service: string): Rejection & { kind: 'failed' } => ({
     kind: 'failed',
@@ -102,23 +113,23 @@ export function rejectionOf(action: string, ran: Ran): Exclude<Rejection, { kind
   if (OF_SIGSTORE.test(code)) return passing(error, 'Sigstore')
   const failure = npmFailure(action, error)
   if (failure.code === 'registry_refused') {
-    if (isOfCredentials(code) && hasIdentityFailed(ran.stderr))
+    if (isOfCredentials(code) && error.hasIdentityFailed)
       return passing({ code, message: 'the identity service did not answer' }, 'that service')
     const wants = MAY_ONLY_STAGE.test(`${code} ${message}`) ? 'staging' : code === 'EOTP' ? 'otp' : undefined
     return { kind: 'refused', failure, wants }
   }
-  const hasSent = /^npm http fetch (PUT|POST|DELETE) (?!.*\/oidc\/)/m.test(ran.stderr)
-  if (failure instanceof PassingFailure || hasSent || !hasOwnError(ran))
-    return { kind: 'failed', failure, mayBeStored: true }
+  if (failure instanceof PassingFailure || error.mayBeSent) return { kind: 'failed', failure, mayBeStored: true }
   return { kind: 'refused', failure: new Failure(causeOf('registry_refused', action, error, MEND)), wants: undefined }
 }
 
 /** As `rejectionOf`, for a write that makes a version. */
-export function uploadRejectionOf(action: string, ran: Ran): Rejection {
-  const { code, message } = npmErrorOf(ran)
+export function rejectionOfUpload(name: string, isStaged: boolean, error: FailedWrite): Rejection {
+  const { code, message } = error
+  // Staging has no other reason for a 409.
+  if (isStaged && code === 'E409') return { kind: 'exists', isPending: true }
   return !OF_SIGSTORE.test(code) && VERSION_EXISTS.test(`${code} ${message}`)
     ? { kind: 'exists', isPending: /staged/i.test(message) }
-    : rejectionOf(action, ran)
+    : rejectionOf(`${isStaged ? 'stage' : 'publish'} ${name}`, error)
 }
 
 /** Whether npm's try at trusted publishing met a fault, as opposed to a "no". */

@@ -3,6 +3,7 @@
 
 import { requestedWait } from '../http/request.ts'
 import { type JsonObject, objectIn } from '../primitives/objects.ts'
+import { cached } from '../primitives/tasks.ts'
 import { Failure, messageOf, PassingFailure, problem } from '../problems/problem.ts'
 import { type Npm, nameInUrl, type Registry } from './npm.ts'
 
@@ -18,8 +19,37 @@ export interface Exchange {
   refusal?: { status: number; message: string }
 }
 
-/** The run's identity for this registry. Nothing if CI refuses to give one. */
-export async function fetchIdentity(npm: Npm, registry: Registry): Promise<string | undefined> {
+/** GitHub's identities last five minutes. */
+const REUSED_FOR_MS = 60_000
+const identities = new WeakMap<Npm, Map<string, Promise<string | undefined>>>()
+
+/** The token with which this run may write to the package, if it has a trusted publisher. */
+export async function exchangeForToken(npm: Npm, registry: Registry): Promise<string | undefined> {
+  if (!npm.hasOidc || !(await npm.can('trustedPublishing'))) return undefined
+  try {
+    const identity = await fetchIdentity(npm, registry)
+    return identity && (await exchangeIdentity(npm, registry, identity)).token
+  } catch (error) {
+    // npm too goes on with the token that it has.
+    if (error instanceof PassingFailure && registry.hasToken) return undefined
+    throw error
+  }
+}
+
+/** The run's identity for this registry, which its packages share. Nothing if CI refuses to give one. */
+export function fetchIdentity(npm: Npm, registry: Registry): Promise<string | undefined> {
+  const known = identities.get(npm) ?? new Map()
+  identities.set(npm, known)
+  const key = `${registry.url} ${Math.floor(performance.now() / REUSED_FOR_MS)}`
+  return cached(known, key, () =>
+    askForIdentity(npm, registry).catch((error: unknown) => {
+      known.delete(key)
+      throw error
+    }),
+  )
+}
+
+async function askForIdentity(npm: Npm, registry: Registry): Promise<string | undefined> {
   const { env, secrets } = npm.context
   if (env.NPM_ID_TOKEN || !URL.canParse(env.ACTIONS_ID_TOKEN_REQUEST_URL ?? '')) return env.NPM_ID_TOKEN
   const url = new URL(env.ACTIONS_ID_TOKEN_REQUEST_URL as string)

@@ -7,13 +7,14 @@ import { TRANSFER_FACTOR, timeLimitMs } from '../context/retry.ts'
 import { type CallInit, request } from '../http/request.ts'
 import { limiter, once } from '../primitives/tasks.ts'
 import { Failure, fail, problem } from '../problems/problem.ts'
+import type { Env } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
 import { type Ran, type RunOptions, run } from '../system/process.ts'
 import {
   builtInRegistry,
   credentialKey,
   credentialsFor,
-  installedVersion,
+  findInstalledNpm,
   type NpmConfig,
   needsNpmsClient,
   readNpmConfig,
@@ -48,10 +49,6 @@ export interface CallOptions {
   isVerbose?: boolean
   /** For a command that writes a file where it runs. */
   cwd?: string
-  /** A workspace to run in, in place of the project. It must have a link to the project's .npmrc. */
-  workspace?: string
-  /** How many packages the call is for, which stretches its time limit. */
-  packages?: number
 }
 
 /** The oldest npm that can do each. */
@@ -131,7 +128,7 @@ export class Npm {
   }
 
   readonly version = once(async (): Promise<string> => {
-    const own = installedVersion(this.context.env)
+    const own = findInstalledNpm(this.context.env)?.version
     return own ?? (await this.call(['--version'])).stdout.toString().trim()
   })
 
@@ -182,13 +179,24 @@ export class Npm {
   }
 
   async call(args: string[], options: CallOptions = {}): Promise<Ran> {
-    const { otp, isTransfer, onTerminal, withoutIdentity, isVerbose, cwd, workspace, packages = 1 } = options
-    const { context } = this
-    const limit = timeLimitMs(context) * (isTransfer ? TRANSFER_FACTOR : 1)
-    const flags = [
+    const settings: RunOptions = {
+      cwd: options.cwd ?? this.rootDir,
+      env: this.envOf(options),
+      output: options.onTerminal ? 'terminal' : 'captured',
+      timeLimitMs: options.onTerminal ? undefined : this.backstopMs(options),
+    }
+    const ran = await this.#processes(() => run(this.context, 'npm', [...args, ...this.flagsOf(options)], settings))
+    if (!ran) throw new Failure(notInstalled('npm'))
+    return ran
+  }
+
+  /** The flags that every call gets. */
+  flagsOf(options: CallOptions): string[] {
+    const { isVerbose, cwd } = options
+    return [
       // dripip does the retrying, since it must know whether any attempt may have been stored.
       '--fetch-retries=0',
-      `--fetch-timeout=${limit}`,
+      `--fetch-timeout=${this.#requestLimitMs(options)}`,
       '--prefer-online',
       '--prefer-offline=false',
       '--offline=false',
@@ -202,24 +210,26 @@ export class Npm {
       // devEngines that names another manager fails every npm command, unless it is forced.
       ...('devEngines' in this.#root.json ? ['--force'] : []),
       ...this.overriding(...(Object.keys(INSTALL_SETTINGS) as (keyof typeof INSTALL_SETTINGS)[])),
-      ...(workspace && this.setting('cafile') ? [`--cafile=${this.network().certificates[0]?.value}`] : []),
       ...(cwd ? [`--prefix=${this.rootDir}`] : []),
     ]
-    const settings: RunOptions = {
-      cwd: cwd ?? workspace ?? this.rootDir,
-      env: {
-        ...WITHOUT_INHERITED,
-        ...((withoutIdentity || !this.hasOidc) && { ACTIONS_ID_TOKEN_REQUEST_URL: undefined, NPM_ID_TOKEN: undefined }),
-        NPM_TOKEN: context.env.NPM_TOKEN?.trim(),
-        ...(otp && { npm_config_otp: otp }),
-      },
-      output: onTerminal ? 'terminal' : 'captured',
-      // A backstop: npm's own limit ends a hung request first, and npm needs time to start.
-      timeLimitMs: onTerminal ? undefined : 3 * limit * packages + 30_000,
+  }
+
+  envOf({ otp, withoutIdentity }: CallOptions): Env {
+    return {
+      ...WITHOUT_INHERITED,
+      ...((withoutIdentity || !this.hasOidc) && { ACTIONS_ID_TOKEN_REQUEST_URL: undefined, NPM_ID_TOKEN: undefined }),
+      NPM_TOKEN: this.context.env.NPM_TOKEN?.trim(),
+      ...(otp && { npm_config_otp: otp }),
     }
-    const ran = await this.#processes(() => run(context, 'npm', [...args, ...flags], settings))
-    if (!ran) throw new Failure(notInstalled('npm'))
-    return ran
+  }
+
+  /** npm's own limit ends a hung request first, and npm needs time to start. */
+  backstopMs(options: CallOptions): number {
+    return 3 * this.#requestLimitMs(options) + 30_000
+  }
+
+  #requestLimitMs({ isTransfer }: CallOptions): number {
+    return timeLimitMs(this.context) * (isTransfer ? TRANSFER_FACTOR : 1)
   }
 }
 

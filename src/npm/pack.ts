@@ -10,6 +10,7 @@ import { MEND, npmErrorOf } from './errors.ts'
 import type { Manager } from './managers.ts'
 import type { Npm } from './npm.ts'
 import { runManager, runScripts, type ScriptOwner } from './scripts.ts'
+import type { NpmWorker } from './worker.ts'
 
 interface PackRequest {
   manager: Manager
@@ -43,6 +44,17 @@ export async function makeTarball(npm: Npm, request: PackRequest): Promise<{ pat
   if (tarball) return { path: join(destination, tarball), folder }
   const summary = `${manager.command} pack wrote no tarball for ${pkg.name}.`
   fail('script_failed', summary, 'Turn off dry-run in its settings.')
+}
+
+/** Packs a member of npm's workspace, and runs no script. After any trouble it gives nothing, for npm to explain. */
+export async function packWithWorker(
+  worker: NpmWorker,
+  { pkg, version }: { pkg: ScriptOwner & { name: string }; version: string },
+  destination: string,
+): Promise<{ path: string; folder: string } | undefined> {
+  const tarball = join(destination, `${pkg.name.replace(/^@/, '').replace('/', '-')}-${version}.tgz`)
+  const { outcome } = await worker.ask({ task: 'pack', folder: pkg.dir, tarball, flags: [] })
+  return outcome === 'done' ? { path: tarball, folder: pkg.dir } : undefined
 }
 
 /** A wrong yes does no harm: the scripts then run one by one. */

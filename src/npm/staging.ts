@@ -6,7 +6,7 @@ import { Failure, problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 import { stringsOf } from '../system/json.ts'
 import { downloaded } from './download.ts'
-import { npmErrorOf, npmFailure, rejectionOf } from './errors.ts'
+import { npmErrorOf, npmFailure, readFailedWrite, rejectionOf } from './errors.ts'
 import { NPM_FOR, type Npm, type Registry, UPGRADE_NPM } from './npm.ts'
 import { write } from './writes.ts'
 
@@ -60,10 +60,10 @@ export async function approveStaged(npm: Npm, registry: Registry, item: StagedIt
   const { id, name, version } = item
   const ran = await write(npm, registry, ['stage', 'approve', id])
   if (!ran.ok && /review hasn.t finished/i.test(npmErrorOf(ran).message)) throw new Failure(stillBeingScanned(item))
-  if (!ran.ok) throw rejectionOf(`approve ${name}@${version}`, ran).failure
+  if (!ran.ok) throw rejectionOf(`approve ${name}@${version}`, readFailedWrite(ran)).failure
 }
 
 export async function rejectStaged(npm: Npm, registry: Registry, { id, name, version }: StagedItem): Promise<void> {
   const ran = await write(npm, registry, ['stage', 'reject', id])
-  if (!ran.ok) throw rejectionOf(`reject ${name}@${version}`, ran).failure
+  if (!ran.ok) throw rejectionOf(`reject ${name}@${version}`, readFailedWrite(ran)).failure
 }

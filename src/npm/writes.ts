@@ -3,7 +3,7 @@ import { chunksOf, limiter } from '../primitives/tasks.ts'
 import { phrase } from '../problems/phrase.ts'
 import { problem } from '../problems/problem.ts'
 import type { Ran } from '../system/process.ts'
-import { npmErrorOf, type Rejection, rejectionOf, uploadRejectionOf } from './errors.ts'
+import { npmErrorOf, readFailedWrite, rejectionOf } from './errors.ts'
 import type { CallOptions, Npm, Registry } from './npm.ts'
 
 /** Keeps a list of versions inside any command line's length. */
@@ -33,41 +33,6 @@ export async function write(npm: Npm, registry: Registry, args: string[], option
   }
 }
 
-interface UploadRequest {
-  tarball: string
-  distTag: string
-  access: string | undefined
-  isStaged: boolean
-  /** Left to itself, npm drops provenance in silence when one of its look-ups fails. */
-  needsProvenance: boolean
-  /** npm's own check for the version would read a stranger's package. */
-  isNameBorrowed: boolean
-}
-
-/** Where an upload goes, and who may read it. A batch has one for all its members. */
-export type Placing = Pick<UploadRequest, 'distTag' | 'access'>
-
-export function placingFlags({ distTag, access }: Placing): string[] {
-  return [`--tag=${distTag}`, ...(access ? [`--access=${access}`] : [])]
-}
-
-export type UploadAnswer = { kind: 'stored' } | Rejection
-
-export async function upload(npm: Npm, registry: Registry, request: UploadRequest): Promise<UploadAnswer> {
-  const { tarball, isStaged, needsProvenance, isNameBorrowed } = request
-  const flags = [
-    ...placingFlags(request),
-    ...(needsProvenance ? ['--provenance'] : []),
-    ...(isNameBorrowed ? ['--force'] : []),
-  ]
-  const command = isStaged ? ['stage', 'publish'] : ['publish']
-  const ran = await write(npm, registry, [...command, tarball, ...flags], { isTransfer: true })
-  if (ran.ok) return { kind: 'stored' }
-  // Staging has no other reason for a 409.
-  if (isStaged && npmErrorOf(ran).code === 'E409') return { kind: 'exists', isPending: true }
-  return uploadRejectionOf(`${isStaged ? 'stage' : 'publish'} ${registry.name}`, ran)
-}
-
 /** How registries that keep no deprecations answer one: GitHub Packages and Gitea say 400. */
 const CANNOT_DEPRECATE = ['E400', 'E405', 'E501']
 
@@ -88,7 +53,8 @@ export async function deprecate(
     const ran = await write(npm, registry, ['deprecate', spec, text])
     if (ran.ok) continue
     const { code, message: said } = npmErrorOf(ran)
-    if (!CANNOT_DEPRECATE.includes(code)) throw rejectionOf(`deprecate versions of ${registry.name}`, ran).failure
+    if (!CANNOT_DEPRECATE.includes(code))
+      throw rejectionOf(`deprecate versions of ${registry.name}`, readFailedWrite(ran)).failure
     const summary = phrase`${registry.url} cannot deprecate, so those who install ${registry.name} get no warning: ${said}.`
     warn(npm.context, problem('registry_refused', summary, undefined, { name: registry.name, npmCode: code }))
     return false

@@ -6,8 +6,9 @@ import { Tally } from '../context/tally.ts'
 import { trackedFiles } from '../git/repository.ts'
 import { managerOf } from '../npm/managers.ts'
 import { PROCESSES_AT_ONCE } from '../npm/npm.ts'
-import { makeTarball } from '../npm/pack.ts'
+import { makeTarball, packWithWorker } from '../npm/pack.ts'
 import { runScripts } from '../npm/scripts.ts'
+import type { NpmWorker } from '../npm/worker.ts'
 import { labelOf } from '../plan/versions/releases.ts'
 import type { JsonObject } from '../primitives/objects.ts'
 import { mapToEnd } from '../primitives/tasks.ts'
@@ -25,7 +26,7 @@ import { copyAssets, findAssets } from './assets.ts'
 import { evenOut } from './even-out.ts'
 import { readyPublishFolder } from './publish-folder.ts'
 import { editsWhileBuilding, editsWhilePacking, type Stamping } from './stamping.ts'
-import { packTurn, turnsOf } from './together.ts'
+import { turnsOf } from './turns.ts'
 
 /** One package to pack. */
 export interface PackOrder extends Pick<PackedPackage, 'lastStable'> {
@@ -51,8 +52,8 @@ interface Packing {
   services: Services
   apply: ApplyEdits
   folderAt: (dir: string) => BuildFolder
-  /** The tarballs that npm has made together, by name. */
-  made: ReadonlyMap<string, string>
+  /** Only for members of npm's own workspace that have no script to run. */
+  worker: NpmWorker | undefined
 }
 
 /**
@@ -64,6 +65,7 @@ export async function packAll(
   stamping: Stamping,
   orders: readonly PackOrder[],
   scratch: string,
+  worker: NpmWorker,
 ): Promise<Packed[]> {
   if (orders.length === 0) return []
   const { context, git, project, repository } = services
@@ -85,18 +87,13 @@ export async function packAll(
     const folderAt = buildFolders({ root: repository.root, trackedFiles: () => trackedFiles(git), stampedAtMs })
     const results: Result[] = []
     const tally = new Tally(context, orders.length)
+    const isNpmWorkspace = managerOf(project.root).command === 'npm' && !project.root.ownSettings.packages
     for (const turn of turnsOf(orders)) {
-      const folderOf = (order: PackOrder | undefined): string =>
-        join(scratch, String(orders.indexOf(order as PackOrder) + 1))
-      const made = await packTurn(
-        services,
-        turn.map(({ stamp }) => stamp),
-        folderOf(turn[0]),
-      )
+      const packing = { services, apply, folderAt, worker: isNpmWorkspace && turn.length > 1 ? worker : undefined }
       const pack = (order: PackOrder): Promise<Result> =>
         tally.showing(
           () => `Pack ${labelOf(order.stamp)}`,
-          () => packOne({ services, apply, folderAt, made }, order, folderOf(order)),
+          () => packOne(packing, order, join(scratch, String(orders.indexOf(order) + 1))),
           ({ refusals }) => !refusals[0],
         )
       results.push(...(await mapToEnd(turn, PROCESSES_AT_ONCE, pack)))
@@ -107,7 +104,7 @@ export async function packAll(
 }
 
 async function packOne(
-  { services: { context, npm, project }, apply, folderAt, made }: Packing,
+  { services: { context, npm, project }, apply, folderAt, worker }: Packing,
   { stamp, isPublished, hasAssets, lastStable }: PackOrder,
   destination: string,
 ): Promise<Result> {
@@ -119,10 +116,8 @@ async function packOne(
     hasAssets ? copyAssets(await findAssets(pkg, project), join(destination, 'assets')) : []
   if (pkg.isBare) return { tarball: undefined, assets: await collectAssets(), refusals: [] }
   const readyFolder = publishFolderOf(pkg) ? () => readyPublishFolder(context, stamp, apply) : undefined
-  const ready = made.get(pkg.name)
-  const { path, folder } = ready
-    ? { path: ready, folder: pkg.dir }
-    : await makeTarball(npm, { manager, pkg, destination, readyFolder })
+  const made = worker && (await packWithWorker(worker, stamp, destination))
+  const { path, folder } = made ?? (await makeTarball(npm, { manager, pkg, destination, readyFolder }))
   const assets = await collectAssets()
   if (!isPublished) return { tarball: undefined, assets, refusals: [] }
   const expected = { name: pkg.name, version, folder: folderAt(folder), lastStable }

@@ -1,20 +1,30 @@
 // Where a release's tarballs go. The flow is the same for each place, and this is all that differs.
 
-import type { Job, StepResults } from './job.ts'
+import { readAhead } from '../npm/upload.ts'
+import type { NpmWorker } from '../npm/worker.ts'
+import { hasStatus, type Job, type StepResults } from './job.ts'
 import type { Run } from './run.ts'
 import { prepareBuilds, pushBuilds } from './steps/keep-in-git.ts'
 import { publish } from './steps/publish/publish.ts'
 
-interface Destination {
-  /** Before the claim. It may refuse the tarballs, and may give the jobs refs to push with their tags. */
-  prepare(run: Run, jobs: readonly Job[]): Promise<StepResults>
+export interface Destination {
+  /** This comes before the claim. It may refuse the tarballs, and may give the jobs refs to push with their tags. */
+  prepare(jobs: readonly Job[]): Promise<StepResults>
   /** Step 3. It never throws. */
-  upload(run: Run, jobs: readonly Job[], scratch: string): Promise<StepResults>
+  upload(jobs: readonly Job[]): Promise<StepResults>
 }
 
-const NPM: Destination = { prepare: async () => new Map(), upload: publish }
-const GIT: Destination = { prepare: prepareBuilds, upload: pushBuilds }
-
-export function destinationOf({ facts }: Run): Destination {
-  return facts.goesToGit ? GIT : NPM
+export function openDestination(run: Run, planned: readonly Job[], worker: NpmWorker): Destination {
+  if (run.facts.goesToGit)
+    return { prepare: (jobs) => prepareBuilds(run, jobs), upload: (jobs) => pushBuilds(run, jobs) }
+  const isToUpload = (job: Job): boolean => hasStatus(job, 'publish', 'pending')
+  if (planned.some(isToUpload)) worker.start()
+  const prepare = async (jobs: readonly Job[]): Promise<StepResults> => {
+    readAhead(
+      worker,
+      jobs.filter(isToUpload).flatMap(({ packed }) => packed?.tarball?.path ?? []),
+    )
+    return new Map()
+  }
+  return { prepare, upload: (jobs) => publish(run, jobs, worker) }
 }

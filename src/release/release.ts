@@ -2,6 +2,7 @@ import { join, resolve } from 'node:path'
 import { connectToWrite, despiteSignal, type Services } from '../connect/services.ts'
 import { type Context, respond, showing, warn } from '../context/context.ts'
 import type { ReleaseCommand } from '../gather/release-facts.ts'
+import { withWorker } from '../npm/worker.ts'
 import { type Unfinished, workLeft } from '../plan/state/work-left.ts'
 import { ok } from '../problems/documents.ts'
 import { fail, failOn } from '../problems/problem.ts'
@@ -11,7 +12,7 @@ import type { Options } from '../public/options.ts'
 import { withScratchFolder } from '../system/files.ts'
 import { decide, type ReleaseRequest } from './decide/decide.ts'
 import { relayPullRequest } from './decide/relay.ts'
-import { destinationOf } from './destination.ts'
+import { type Destination, openDestination } from './destination.ts'
 import { excuseRefusals, finishEarlier, planEarlier } from './earlier-releases.ts'
 import { finish } from './finish.ts'
 import { advance, failuresOf, type Job } from './job.ts'
@@ -115,22 +116,25 @@ async function releaseOwn(
     failOn(checks.flatMap(({ found }) => found))
     if (!run || jobs.length === 0) return { decision }
 
-    const made = advance(jobs, 'pack', await pack(run, jobs, join(scratch, String(attempt))))
-    const packed = advance(made, 'pack', await destinationOf(run).prepare(run, made))
-    const claimed = await claim(run, packed)
-    if (claimed.outcome === 'superseded') return { decision: { ...decision, stops: [claimed.stop] } }
-    if (claimed.outcome === 'won') {
-      const ended = await afterClaim(run, advance(packed, 'claim', claimed.results), scratch)
+    const released = await withWorker(services.npm, async (worker): Promise<Released | undefined> => {
+      const destination = openDestination(run, jobs, worker)
+      const made = advance(jobs, 'pack', await pack(run, jobs, join(scratch, String(attempt)), worker))
+      const packed = advance(made, 'pack', await destination.prepare(made))
+      const claimed = await claim(run, packed)
+      if (claimed.outcome === 'superseded') return { decision: { ...decision, stops: [claimed.stop] } }
+      if (claimed.outcome !== 'won') return undefined
+      const ended = await afterClaim(run, advance(packed, 'claim', claimed.results), destination)
       return { decision, jobs: ended, stored: claimed.stored }
-    }
+    })
+    if (released) return released
     services.context.report({ type: 'note', text: 'Another run claimed that version first. Planning again.' })
   }
   fail('claim_contested', `Other runs claimed the version first, ${MOST_PLANS} times in a row.`, 'Run this again.')
 }
 
 /** Steps 3 to 5. None of them throws: each gives its failures to the jobs that they stop, and the others go on. */
-async function afterClaim(run: Run, claimed: Job[], scratch: string): Promise<Job[]> {
-  let jobs = advance(claimed, 'publish', await destinationOf(run).upload(run, claimed, join(scratch, 'unpacked')))
+async function afterClaim(run: Run, claimed: Job[], destination: Destination): Promise<Job[]> {
+  let jobs = advance(claimed, 'publish', await destination.upload(claimed))
   jobs = advance(jobs, 'claim', await withdraw(await despiteSignal(run.services), jobs))
   jobs = advance(jobs, 'announce', await holdStaged(run, jobs))
   const waited = await waitUntilInstallable(run, jobs)
@@ -159,7 +163,9 @@ async function packOnly(
   scratch: string,
 ): Outcome {
   await emptyParcel(request.folder)
-  const packed = run ? advance(jobs, 'pack', await pack(run, jobs, scratch)) : []
+  const packed = run
+    ? advance(jobs, 'pack', await withWorker(services.npm, (worker) => pack(run, jobs, scratch, worker)))
+    : []
   await writeParcel(services, request, packed, run?.facts)
   if (!run || jobs.length === 0) return didNotPublish(services.context, stops)
   return ok(services.context, 'did_pack', { releases: itemsOf([{ run, jobs: packed }]), folder: request.folder })

@@ -15,7 +15,10 @@ export interface RunOptions {
   cwd: string
   /** Added to the run's environment. `undefined` removes a variable. */
   env?: Env
-  input?: string
+  /** A stream feeds the process for as long as it stays open. */
+  input?: string | Readable
+  /** Gets each line of stdout as it comes, in place of the result. */
+  onLine?: (line: string) => void
   timeLimitMs?: number
   /** `shown` reports each line as progress. `terminal` lets the process ask the user. */
   output?: 'captured' | 'shown' | 'terminal'
@@ -65,7 +68,11 @@ function runBlocking(
   { input, timeLimitMs = HOUR_MS }: RunOptions,
 ): Ran {
   const limits = { timeout: timeLimitMs, killSignal: 'SIGKILL', maxBuffer: Number.MAX_SAFE_INTEGER } as const
-  const { status, stdout, stderr, error } = spawnSync(file, args, { ...settings, ...limits, input })
+  const { status, stdout, stderr, error } = spawnSync(file, args, {
+    ...settings,
+    ...limits,
+    input: input as string | undefined,
+  })
   if (error && !stdout) throw error
   return { ok: status === 0, timedOut: errnoOf(error) === 'ETIMEDOUT', stdout, stderr: stderr.toString() }
 }
@@ -88,10 +95,11 @@ async function runBeside(
       ? process.kill(-child.pid, signal)
       : child.kill(signal)
   // A process may end without reading its input. Its exit code tells whether that was a fault.
-  child.stdin?.on('error', () => {}).end(options.input)
-  const [stdout, stderr] = [child.stdout, child.stderr].map((stream) =>
-    options.output === 'shown' ? showLines(context, stream) : collect(stream),
-  ) as [Drain, Drain]
+  const stdin = child.stdin?.on('error', () => {})
+  if (stdin && typeof options.input === 'object') options.input.pipe(stdin)
+  else stdin?.end(options.input)
+  const show = options.output === 'shown' ? (text: string): void => context.report({ type: 'output', text }) : undefined
+  const [stdout, stderr] = [read(child.stdout, options.onLine ?? show), read(child.stderr, show)]
 
   let timedOut = false
   let timer = setTimeout(() => {
@@ -120,6 +128,10 @@ async function runBeside(
 
 type Drain = () => Buffer
 
+function read(stream: Readable | null, onLine: RunOptions['onLine']): Drain {
+  return onLine ? passLines(stream, onLine) : collect(stream)
+}
+
 function collect(stream: Readable | null): Drain {
   const chunks: Buffer[] = []
   stream?.on('data', (chunk: Buffer) => chunks.push(chunk))
@@ -127,16 +139,16 @@ function collect(stream: Readable | null): Drain {
 }
 
 /** Whole lines only, so that no secret is split across two reports and missed by the mask. */
-function showLines(context: Context, stream: Readable | null): Drain {
+function passLines(stream: Readable | null, onLine: (line: string) => void): Drain {
   let partial = ''
   stream?.setEncoding('utf8').on('data', (chunk: string) => {
     const lines = chunk.split('\n')
     lines[0] = partial + lines[0]
     partial = lines.pop() ?? ''
-    for (const text of lines) context.report({ type: 'output', text })
+    for (const line of lines) onLine(line)
   })
   return () => {
-    if (partial) context.report({ type: 'output', text: partial })
+    if (partial) onLine(partial)
     return Buffer.alloc(0)
   }
 }

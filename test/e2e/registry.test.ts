@@ -23,29 +23,33 @@ scenario('a 422, or a version that someone else got to first, strands no tag', a
   expect((await expectType(project, ['stable'], 'did_publish')).release.version).toBe('1.1.0')
 })
 
-onNpm(
-  'no passing failure of the identity service, the registry or Sigstore costs a version its provenance',
-  async (world) => {
-    world.npm.state.publisher = ['publish']
-    const [project, env] = [await readyProject(world), trustedJob(world, { visibility: 'public' })]
-    const isByNpm = ({ headers }) => headers['user-agent']?.match(/^npm|fetch/)
-    const rules = ['/id-token', '/visibility'].flatMap((path) =>
-      [isByNpm, (request) => !isByNpm(request)].map((isBy) =>
-        world.registry.add({
-          when: (request) => request.path.includes(path) && isBy(request),
-          times: 1,
-          act: faults.refuse(503),
-        }),
-      ),
-    )
-    writeFileSync(env.SIGSTORE_FAULT, '')
-    await expectType(project, PREVIEW, 'did_publish', env)
-    expect([rules.map(({ hits }) => hits), [...world.npm.state.signed]]).toEqual([
-      [1, 1, 1, 1],
-      [`${world.name}@1.1.0-next.1`],
-    ])
-  },
-)
+for (const route of ['the worker', 'npm publish'])
+  onNpm(
+    `through ${route}, no passing failure of the identity service, the registry or Sigstore costs the provenance`,
+    async (world) => {
+      world.npm.state.publisher = ['publish']
+      const [project, env] = [await readyProject(world), trustedJob(world, { visibility: 'public' })]
+      const isByNpm = ({ headers }) => headers['user-agent']?.match(/^npm|fetch/)
+      const rules = ['/id-token', '/visibility'].flatMap((path) =>
+        [isByNpm, (request) => !isByNpm(request)].map((isBy) =>
+          world.registry.add({
+            when: (request) => request.path.includes(path) && isBy(request),
+            times: 1,
+            act: faults.refuse(503),
+          }),
+        ),
+      )
+      writeFileSync(env.SIGSTORE_FAULT, '')
+      await expectType(project, PREVIEW, 'did_publish', {
+        ...env,
+        ...(route === 'npm publish' && npmSaying(world, '11.19.1')),
+      })
+      expect([rules.map(({ hits }) => hits), [...world.npm.state.signed]]).toEqual([
+        [route === 'npm publish' ? 1 : 0, 1, 1, 1],
+        [`${world.name}@1.1.0-next.1`],
+      ])
+    },
+  )
 
 onNpm('provenance that the registry would refuse, or that cannot be made, fails before the claim', async (world) => {
   world.npm.state.publisher = ['publish']

@@ -4,7 +4,6 @@ import { retrying } from '../../context/retry.ts'
 import { type Exchange, exchangeIdentity, fetchIdentity } from '../../npm/identity.ts'
 import type { Npm, Registry } from '../../npm/npm.ts'
 import { trustCommand } from '../../npm/trust-command.ts'
-import { cached } from '../../primitives/tasks.ts'
 import { listSome, truncate } from '../../primitives/text.ts'
 import { problem } from '../../problems/problem.ts'
 import { keepsAllBuildsInGit } from '../../project/settings.ts'
@@ -16,11 +15,8 @@ type Exchanged = Exchange & { job: Job; hasIdentity: boolean }
 
 /** Exchanges the run's identity for each of these packages, as npm will. */
 export async function tryPublishers(npm: Npm, jobs: readonly Job[]): Promise<Exchanged[]> {
-  const identities = new Map<string, Promise<string | undefined>>()
   const exchange = async (job: Job, registry: Registry): Promise<Exchanged> => {
-    const identity = await cached(identities, registry.url, () =>
-      retrying(npm.context, () => fetchIdentity(npm, registry)),
-    )
+    const identity = await retrying(npm.context, () => fetchIdentity(npm, registry))
     if (!identity) return { job, hasIdentity: false }
     return { job, hasIdentity: true, ...(await retrying(npm.context, () => exchangeIdentity(npm, registry, identity))) }
   }

@@ -1,3 +1,4 @@
+import type { NpmWorker } from '../../npm/worker.ts'
 import { checkAssetNames } from '../../pack/assets.ts'
 import { baselinesOf, withBaselines } from '../../pack/baselines.ts'
 import { baselineToKeep } from '../../pack/last-stable.ts'
@@ -11,7 +12,7 @@ import { advance, assetsOf, groupByTag, hasStatus, type Job, type StepResults } 
 import type { Run } from '../run.ts'
 
 /** Step 1. Nothing has been written yet, so a failure here simply ends the run. */
-export async function pack(run: Run, jobs: readonly Job[], folder: string): Promise<StepResults> {
+export async function pack(run: Run, jobs: readonly Job[], folder: string, worker: NpmWorker): Promise<StepResults> {
   const { services, facts, mode, versions } = run
   const needs = (job: Job, step: StepName): boolean =>
     mode === 'pack' ? !hasStatus(job, step, 'skipped') : hasStatus(job, step, 'pending')
@@ -30,7 +31,7 @@ export async function pack(run: Run, jobs: readonly Job[], folder: string): Prom
       hasAssets: facts.target.kind === 'stable' && needs(job, 'announce'),
       lastStable: lastStables.get(job.release.pkg.name),
     }))
-    return packAll(services, { stamps: jobs.map(stampOf), versions }, orders, folder)
+    return packAll(services, { stamps: jobs.map(stampOf), versions }, orders, folder, worker)
   })
   const results: StepResults = new Map(
     due.map(({ release }, index) => [release, { status: 'done', packed: made[index] }]),

@@ -42,17 +42,12 @@ async function call(method: string, path: string, body?: unknown, { mayFail = fa
 /** The packages of a history have no sub-folders, and nothing to ignore but git's own. */
 async function pack(): Promise<void> {
   const destination = flag('pack-destination') ?? args[args.indexOf('--pack-destination') + 1]
-  const members = flagsNamed('workspace').map((name) => join('packages', name.replace(/.*\//, '')))
-  for (const dir of members.length > 0 ? members : ['.']) {
-    const { name, version } = manifestIn(dir)
-    const files = readdirSync(dir, { withFileTypes: true }).filter((entry) => entry.isFile())
-    const contents = Object.fromEntries(
-      files.map((file) => [`package/${file.name}`, readFileSync(join(dir, file.name))]),
-    )
-    const file = `${name.replace('@', '').replace('/', '-')}-${version}.tgz`
-    writeFileSync(resolve(destination, file), await new Bun.Archive(contents, { compress: 'gzip' }).bytes())
-    console.log(file)
-  }
+  const { name, version } = manifestIn('.')
+  const files = readdirSync('.', { withFileTypes: true }).filter((entry) => entry.isFile())
+  const contents = Object.fromEntries(files.map((file) => [`package/${file.name}`, readFileSync(file.name)]))
+  const file = `${name.replace('@', '').replace('/', '-')}-${version}.tgz`
+  writeFileSync(resolve(destination, file), await new Bun.Archive(contents, { compress: 'gzip' }).bytes())
+  console.log(file)
 }
 
 async function publish(path: string, isStaged: boolean): Promise<void> {

@@ -1,7 +1,7 @@
 // Plays what the public registry has and Verdaccio lacks: staging, a scan, and publishers with permissions.
 // The routes and their answers follow npm's API description, in the repository npm/api-documentation.
 
-import { randomUUID } from 'node:crypto'
+import { createHash, randomUUID } from 'node:crypto'
 import { FULL_NAME } from '../github/state.ts'
 import { type Answer, type RawRequest, type Server, send, serve } from '../http.ts'
 import type { Registry } from '../registry.ts'
@@ -21,7 +21,11 @@ const idOf = (item: StagedItem): string => `${item.packageName}@${item.version}`
 
 export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> {
   const state = initialState()
-  const exchanged = `npm_${randomUUID()}`
+  const secret = randomUUID()
+  const exchangedFor = (name = ''): string =>
+    `npm_${createHash('sha1')
+      .update(secret + name)
+      .digest('hex')}`
   const asOwner = (request: Partial<RawRequest> & { target: string }) => {
     const headers = {
       ...request.headers,
@@ -157,6 +161,8 @@ export async function startNpmStandIn(verdaccio: Registry): Promise<NpmStandIn> 
     const url = new URL(request.target, 'http://registry')
     const path = decodeURIComponent(url.pathname)
     const token = headers.authorization?.replace('Bearer ', '')
+    // An exchanged token serves one package alone.
+    const exchanged = exchangedFor(path.match(/^\/(?:-\/.*?package\/)?((?:@[^/]+\/)?[^/]+)/)?.[1])
     const [isOwner, isIdentity] = [token === verdaccio.token, token === exchanged]
     const lacks = (permission: Permission): Answer | undefined => {
       if (isIdentity)

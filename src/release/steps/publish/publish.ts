@@ -1,40 +1,53 @@
 import { Tally } from '../../../context/tally.ts'
-import { PROCESSES_AT_ONCE } from '../../../npm/npm.ts'
+import type { RemoteSnapshot } from '../../../gather/remote.ts'
+import type { NpmWorker } from '../../../npm/worker.ts'
 import { limiter } from '../../../primitives/tasks.ts'
-import { advance, hasStatus, isDue, isSettled, type Job, type StepResult, type StepResults } from '../../job.ts'
+import { advance, hasStatus, isDue, type Job, type StepResult, type StepResults } from '../../job.ts'
 import type { Run } from '../../run.ts'
-import { BatchUploads } from './batch-uploads.ts'
 import { uploadOne } from './upload.ts'
 
+const UPLOADS_AT_ONCE = 8
+/** Step 4 looks again, and moves back a dist-tag that an upload has taken from a racing run. */
+const LOOK_LASTS_MS = 1000
+
 /** Step 3. Each package waits for those that it needs. It is held back if one fails, and staged if one is. */
-export async function publish(run: Run, jobs: readonly Job[], scratch: string): Promise<StepResults> {
-  const limit = limiter(PROCESSES_AT_ONCE)
+export async function publish(run: Run, jobs: readonly Job[], worker: NpmWorker): Promise<StepResults> {
+  const limit = limiter(UPLOADS_AT_ONCE)
   const results = new Map<Job, Promise<StepResult>>()
   const mayStage = run.options.stage || run.facts.target.kind === 'stable'
   const needs = needsOf(jobs)
   const tally = new Tally(run.services.context, jobs.filter((job) => isDue(job, 'publish')).length)
   const afterUpload = async (job: Job): Promise<Job> =>
     advance([job], 'publish', new Map([[job.release, (await results.get(job)) ?? {}]]))[0] as Job
-  const isPublished = async (job: Job): Promise<boolean> => isSettled(await afterUpload(job), 'publish')
-  const batches = new BatchUploads(run, { needs, isPublished, scratch, tally })
+  const shared = { worker, tally, lookAtRemote: shareRecentLooks(run) }
 
   const start = async (job: Job, waitsFor: readonly Job[]): Promise<StepResult> => {
-    const first = await batches.firstAttemptOf(job)
     const needed = await Promise.all(waitsFor.map(afterUpload))
     if (hasStatus(job, 'publish', 'already_done', 'staged')) return {}
     const blockers = needed.filter((other) => hasStatus(other, 'publish', 'failed'))
     const needsStaged = isDue(job, 'publish') && needed.some((other) => hasStatus(other, 'publish', 'staged'))
     if (blockers.length > 0 || (needsStaged && !mayStage)) {
-      const isRefused = !first && blockers.some(({ upload }) => upload?.outcome === 'refused')
+      const isRefused = blockers.some(({ upload }) => upload?.outcome === 'refused')
       return { status: 'held_back', upload: isRefused ? { outcome: 'refused' } : undefined }
     }
     if (!isDue(job, 'publish')) return {}
-    const upload = (): Promise<StepResult> =>
-      uploadOne(run, job, { isStaged: run.options.stage || needsStaged, first }, tally)
-    return first ? upload() : limit(upload)
+    return limit(() => uploadOne(run, job, run.options.stage || needsStaged, shared))
   }
   for (const [job, needed] of needs) results.set(job, start(job, needed))
   return new Map(await Promise.all([...results].map(async ([job, result]) => [job.release, await result] as const)))
+}
+
+/** Listing every ref anew for each of many members would take time that grows with the square of their number. */
+function shareRecentLooks({ watcher }: Run): () => Promise<RemoteSnapshot> {
+  let [last, staleAt]: [Promise<RemoteSnapshot> | undefined, number] = [undefined, 0]
+  return () => {
+    if (last && performance.now() < staleAt) return last
+    staleAt = Number.POSITIVE_INFINITY
+    last = watcher.look().finally(() => {
+      staleAt = performance.now() + LOOK_LASTS_MS
+    })
+    return last
+  }
 }
 
 /** Only earlier jobs count, or the wait in a dependency cycle would never end. */

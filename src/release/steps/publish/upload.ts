@@ -2,11 +2,13 @@
 
 import { retrying } from '../../../context/retry.ts'
 import type { Tally } from '../../../context/tally.ts'
+import type { RemoteSnapshot } from '../../../gather/remote.ts'
 import type { Rejection } from '../../../npm/errors.ts'
 import { turnsProvenanceOn } from '../../../npm/provenance.ts'
 import { tooOldToStage } from '../../../npm/staging.ts'
 import { trustCommand } from '../../../npm/trust-command.ts'
-import { type UploadAnswer, upload } from '../../../npm/writes.ts'
+import { type UploadAnswer, upload } from '../../../npm/upload.ts'
+import type { NpmWorker } from '../../../npm/worker.ts'
 import { stateOf } from '../../../plan/state/state.ts'
 import { labelOf } from '../../../plan/versions/releases.ts'
 import { shortSha } from '../../../primitives/text.ts'
@@ -19,23 +21,24 @@ import type { Run } from '../../run.ts'
 type Refusal = Rejection & { kind: 'refused' }
 
 /** One try at an upload, and the dist-tag that it named. */
-export interface Attempt {
+interface Attempt {
   answer: UploadAnswer
   distTag: string
 }
 
-interface UploadOrder {
-  isStaged: boolean
-  /** The first attempt, if a batch has made it. */
-  first: Attempt | undefined
+/** What the uploads of one run share. */
+interface Shared {
+  worker: NpmWorker
+  tally: Tally
+  lookAtRemote(): Promise<RemoteSnapshot>
 }
 
-export async function uploadOne(run: Run, job: Job, order: UploadOrder, tally: Tally): Promise<StepResult> {
+export async function uploadOne(run: Run, job: Job, isStaged: boolean, shared: Shared): Promise<StepResult> {
   const { pkg, version } = job.release
-  const attempts = new Attempts(run, job, order)
+  const attempts = new Attempts(run, job, isStaged, shared)
   const text = (): string => `${attempts.isStaging ? 'Stage' : 'Publish'} ${pkg.name}@${version}`
   try {
-    const upload = await tally
+    const upload = await shared.tally
       .showing(text, () => retrying(run.services.context, (number) => attempts.make(number)))
       .catch(attempts.explain)
     return { ...attempts.seen, upload, status: upload.outcome === 'staged' ? 'staged' : 'done' }
@@ -50,7 +53,7 @@ class Attempts {
   readonly seen: { metadata: Job['metadata']; pointerTargets: Job['pointerTargets'] }
   readonly #run: Run
   readonly #job: Job
-  readonly #first: Attempt | undefined
+  readonly #shared: Shared
   /** The dist-tag of the last attempt that was stored, or may have been. */
   #sentWith: string | undefined
   /** Whether the last answer was a definite no. */
@@ -58,19 +61,16 @@ class Attempts {
   /** The answer to a direct upload that made this go over to staging. */
   #firstRefusal: Failure | undefined
 
-  constructor(run: Run, job: Job, order: UploadOrder) {
+  constructor(run: Run, job: Job, isStaged: boolean, shared: Shared) {
     this.#run = run
     this.#job = job
-    this.#first = order.first
-    this.isStaging = order.isStaged
+    this.#shared = shared
+    this.isStaging = isStaged
     this.seen = { metadata: job.metadata, pointerTargets: job.pointerTargets }
   }
 
   async make(number: number): Promise<Upload> {
-    const first = number === 1 ? this.#first : undefined
-    // A refusal in a batch may be for lack of a password, or of this project's own folder, so that one is tried alone.
-    const isAnswered = first && first.answer.kind !== 'refused'
-    const attempt = isAnswered ? first : await this.#send(number)
+    const attempt = await this.#send(number)
     if (!attempt) return this.#published()
     const { answer, distTag } = attempt
     this.#isRefused = answer.kind === 'refused'
@@ -85,9 +85,10 @@ class Attempts {
   async #send(number: number): Promise<Attempt | undefined> {
     const [run, job] = [this.#run, this.#job]
     const { npm, registries } = run.services
+    const { worker } = this.#shared
     const { pkg, version, gitTag } = job.release
     const [snapshot, metadata] = await Promise.all([
-      run.watcher.look(),
+      number === 1 ? this.#shared.lookAtRemote() : run.watcher.look(),
       number === 1 ? job.metadata : registries.metadataOf(pkg),
     ])
     this.seen.metadata = metadata
@@ -104,9 +105,12 @@ class Attempts {
       needsProvenance: await turnsProvenanceOn(npm, registry, pkg),
       isNameBorrowed: !!metadata?.isBorrowed,
     }
-    const answer = await upload(npm, registry, { ...request, isStaged: this.isStaging })
+    const answer = await upload(worker, registry, { ...request, isStaged: this.isStaging })
     const isStagedInstead = answer.kind === 'refused' && (await this.#goOverToStaging(answer))
-    return { answer: isStagedInstead ? await upload(npm, registry, { ...request, isStaged: true }) : answer, distTag }
+    return {
+      answer: isStagedInstead ? await upload(worker, registry, { ...request, isStaged: true }) : answer,
+      distTag,
+    }
   }
 
   /** Where staging fails too, the first refusal is the one to mend. */

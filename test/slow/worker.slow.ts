@@ -1,13 +1,12 @@
-// Uploads that share a process of npm keep every promise of those that go alone.
+// Uploads that share a process keep every promise of those that go alone.
 
 import { expect } from 'bun:test'
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { npmStarts, sixMembers, uploadsTo } from '../support/batches.ts'
 import { anonymousNpmrc } from '../support/environment.ts'
 import * as faults from '../support/faults.ts'
-import { writeFiles } from '../support/files.ts'
 import { installedWith, MANAGERS } from '../support/managers.ts'
+import { npmStarts, sixMembers, uploadsTo } from '../support/many-members.ts'
 import { FAULTS, runUnderFault } from '../support/matrix.ts'
 import { onNpm, trustedJob } from '../support/npm/scenarios.ts'
 import { startProxy } from '../support/proxy.ts'
@@ -30,7 +29,7 @@ async function published(world) {
 }
 
 for (const [label, manager] of Object.entries(MANAGERS)) {
-  scenario(`${label}: one upload for all members`, async (world) => {
+  scenario(`${label}: npm is started for no upload`, async (world) => {
     const needing = (short) => ({ dependencies: { [`@/${short}`]: manager.sibling } })
     const files = sixMembers(world, {
       b: needing('a'),
@@ -40,18 +39,22 @@ for (const [label, manager] of Object.entries(MANAGERS)) {
     const project = await installedWith(world, manager, { ...files, ...manager.catalog?.('unused')[0] })
     const head = await land(project, 'feat: start', touching(...ALL))
     const { code, stderr } = await project.dripip(['stable', '--verbose'])
-    // Yarn 1 reads such a list otherwise than npm, so that member must go alone.
-    const starts = label === 'Yarn 1' ? 2 : 1
-    expect([code, npmStarts(stderr).publish, await published(world)], stderr).toEqual([0, starts, 'abcdef'])
+    expect([code, npmStarts(stderr).publish, await published(world)], stderr).toEqual([0, undefined, 'abcdef'])
     expect(await installed(world, 'c')).toEqual({ version: '0.1.0', b: '0.1.0' })
     expect((await world.packument(`${world.scope}/d`)).versions['0.1.0'].gitHead).toBe(head)
   })
 }
 
-for (const fault of Object.keys(FAULTS)) {
-  scenario(`an upload in a batch: ${fault}; then again in a new checkout`, async (world) => {
+for (const [fault, route] of Object.keys(FAULTS).flatMap((one) => [
+  [one, 'token'],
+  [one, 'identity'],
+])) {
+  onNpm(`one upload among many, by ${route}: ${fault}; then again in a new checkout`, async (world) => {
     const project = await ready(world)
-    await runUnderFault(world, (env) => project.dripip(['stable'], env), 'upload', fault, isOf('b'))
+    world.npm.state.publisher = ['publish', 'dist-tag']
+    // The token is there since a package must exist before it can go without one.
+    const job = route === 'identity' ? { ...trustedJob(world), NPM_TOKEN: world.npmToken } : {}
+    await runUnderFault(world, (env) => project.dripip(['stable'], { ...job, ...env }), 'upload', fault, isOf('b'))
     const tags = await world.remoteTags()
     expect(await published(world)).not.toMatch(/^a?c/)
     for (const short of await published(world)) expect(tags).toHaveProperty([`${world.scope}/${short}@0.1.0`])
@@ -73,19 +76,6 @@ for (const label of ['npm 10', 'npm 11', 'npm 12']) {
   })
 }
 
-onNpm('an npm that is killed in a batch loses no claim, though the registry hides what it stored', async (world) => {
-  const project = await ready(world)
-  const pidFile = join(world.dir, 'npm.pid')
-  const shim = `#!/bin/sh\necho $$ > ${pidFile}\nPATH=${world.env.PATH} exec npm "$@"\n`
-  writeFiles(join(world.dir, 'shim'), { npm: shim }, 0o755)
-  world.npm.state.scanning.add(`${world.scope}/b@0.1.0`)
-  const kill = () => process.kill(Number(readFileSync(pidFile, 'utf8')), 'SIGKILL')
-  const rule = world.registry.add({ when: isOf('b'), times: 1, act: faults.during(kill, { stored: true }) })
-  await expectType(project, ['stable'], 'did_publish', { PATH: `${world.dir}/shim:${world.env.PATH}` })
-  expect([rule.hits, await published(world)]).toEqual([1, 'acdef'])
-  expect(await world.remoteTags()).toHaveProperty([`${world.scope}/b@0.1.0`])
-})
-
 scenario("no member gets another's access, registry or token, and the project's .npmrc counts", async (world) => {
   const other = await startProxy(world.registry.url)
   try {
@@ -100,7 +90,7 @@ scenario("no member gets another's access, registry or token, and the project's 
       act: (_, forward) => forward({ headers: { authorization: `Bearer ${world.npmToken}` } }),
     })
     const { code, stderr } = await project.dripip(['stable', '--verbose'])
-    expect([code, npmStarts(stderr).publish], stderr).toEqual([0, 2])
+    expect([code, npmStarts(stderr).publish], stderr).toEqual([0, undefined])
     expect(uploadsTo(other).map(({ short, headers }) => [short, headers.authorization])).toEqual([
       ['e', 'Bearer the-other-token'],
     ])
@@ -112,13 +102,6 @@ scenario("no member gets another's access, registry or token, and the project's 
   }
 })
 
-onNpm('with an identity, each member has a process of its own', async (world) => {
-  const project = await ready(world)
-  const env = { ...trustedJob(world), NPM_TOKEN: world.npmToken }
-  const { code, stderr } = await project.dripip(['stable', '--verbose'], env)
-  expect([code, npmStarts(stderr).publish], stderr).toEqual([0, 6])
-})
-
 scenario('deliver runs no prepare script, also under an npm that would in a folder', async (world) => {
   await useTools(world, ...MANAGERS['npm 10'].tools)
   const mark = join(world.dir, 'prepared')
@@ -126,7 +109,7 @@ scenario('deliver runs no prepare script, also under an npm that would in a fold
   const parcel = join(world.dir, 'parcel')
   await expectType(project, ['stable', '--pack', parcel], 'did_pack')
   const { code, stderr } = await project.dripip(['deliver', parcel, '--verbose'], { DELIVERING: '1' })
-  expect([code, npmStarts(stderr).publish, existsSync(mark)], stderr).toEqual([0, 2, false])
+  expect([code, npmStarts(stderr).publish, existsSync(mark)], stderr).toEqual([0, undefined, false])
 })
 
 scenario(

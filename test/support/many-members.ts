@@ -1,7 +1,7 @@
 import { isUpload } from './faults.ts'
 import { workspace } from './workspace.ts'
 
-/** Enough members to be uploaded together. c needs b, which needs a. */
+/** Of these, c needs b, which needs a. */
 export function sixMembers(world, changes = {}) {
   const members = {
     c: { dependencies: { '@/b': '*' } },

@@ -1,0 +1,86 @@
+// One try at sending a tarball, byte for byte: through the worker where it can, else through `npm publish`.
+
+import { statSync } from 'node:fs'
+import { mapLimited } from '../primitives/tasks.ts'
+import { truncate } from '../primitives/text.ts'
+import { credentialKey } from './config.ts'
+import { type Rejection, readFailedWrite, rejectionOfUpload } from './errors.ts'
+import { exchangeForToken } from './identity.ts'
+import type { Npm, Registry } from './npm.ts'
+import type { NpmWorker } from './worker.ts'
+import { write } from './writes.ts'
+
+/** An upload holds its tarball in memory several times over, and the worker makes many at once. */
+const MOST_BYTES_IN_WORKER = 10 * 1024 ** 2
+
+interface UploadRequest {
+  tarball: string
+  distTag: string
+  access: string | undefined
+  isStaged: boolean
+  /** Left to itself, npm drops provenance in silence when one of its look-ups fails. */
+  needsProvenance: boolean
+  /** npm's own check for the version would read a stranger's package. */
+  isNameBorrowed: boolean
+}
+
+export type UploadAnswer = { kind: 'stored' } | Rejection
+
+export async function upload(worker: NpmWorker, registry: Registry, request: UploadRequest): Promise<UploadAnswer> {
+  return (await uploadWithWorker(worker, registry, request)) ?? uploadWithNpm(worker.npm, registry, request)
+}
+
+/** Has the worker read the manifests, which it can do while the version's tag is being pushed. */
+export function readAhead(worker: NpmWorker, tarballs: readonly string[]): void {
+  const read = (tarball: string): Promise<unknown> => worker.ask({ task: 'read', tarball, flags: [] })
+  // An upload meets any trouble again, and reports it.
+  mapLimited(tarballs.filter(fitsInWorker), 4, read).catch(() => {})
+}
+
+function fitsInWorker(tarball: string): boolean {
+  return statSync(tarball).size <= MOST_BYTES_IN_WORKER
+}
+
+/** Gives nothing if the tarball is certainly not stored, and npm should try. */
+async function uploadWithWorker(
+  worker: NpmWorker,
+  registry: Registry,
+  request: UploadRequest,
+): Promise<UploadAnswer | undefined> {
+  const { npm } = worker
+  const { tarball, isStaged } = request
+  if (npm.needsOwnClient || !fitsInWorker(tarball) || !(await worker.takesOrders())) return undefined
+  // An older library would ignore the wish to stage, and publish.
+  if (isStaged && !(await npm.can('staging'))) return undefined
+  const token = await exchangeForToken(npm, registry)
+  if (!token && !registry.hasToken) return undefined
+
+  // An order goes through a pipe, so its secrets are in no process's arguments.
+  const flags = [...uploadFlags(request), ...registry.flags, ...(npm.otp ? [`--otp=${npm.otp}`] : [])]
+  const options = { stage: isStaged, [`${credentialKey(registry.url)}:_authToken`]: token }
+  const reply = await worker.ask({ task: 'upload', tarball, flags, options })
+  if (reply.outcome !== 'failed') return reply.outcome === 'done' ? { kind: 'stored' } : undefined
+
+  const { code, message, isAnswerToUpload } = reply
+  const error = { code, message: truncate(npm.context.secrets.mask(message), 400), mayBeSent: isAnswerToUpload }
+  const rejection = rejectionOfUpload(registry.name, isStaged, error)
+  // npm can ask for a one-time password, and explains a refusal that did not come from the registry.
+  const isForNpm = !isAnswerToUpload || ['EOTP', 'E401'].includes(code)
+  return rejection.kind === 'refused' && isForNpm ? undefined : rejection
+}
+
+function uploadFlags({ distTag, access, needsProvenance, isNameBorrowed }: UploadRequest): string[] {
+  return [
+    `--tag=${distTag}`,
+    ...(access ? [`--access=${access}`] : []),
+    ...(needsProvenance ? ['--provenance'] : []),
+    ...(isNameBorrowed ? ['--force'] : []),
+  ]
+}
+
+async function uploadWithNpm(npm: Npm, registry: Registry, request: UploadRequest): Promise<UploadAnswer> {
+  const { tarball, isStaged } = request
+  const command = isStaged ? ['stage', 'publish'] : ['publish']
+  const ran = await write(npm, registry, [...command, tarball, ...uploadFlags(request)], { isTransfer: true })
+  return ran.ok ? { kind: 'stored' } : rejectionOfUpload(registry.name, isStaged, readFailedWrite(ran))
+}

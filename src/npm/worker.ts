@@ -1,0 +1,108 @@
+// Starting npm takes longer than most packs and uploads. So one process, the worker, does those of a whole run with
+// the system npm's own libraries. Whatever it cannot do just as npm would, it leaves to npm.
+
+import { join } from 'node:path'
+import { PassThrough } from 'node:stream'
+import { stopIfInterrupted } from '../context/context.ts'
+import { objectIn } from '../primitives/objects.ts'
+import { once } from '../primitives/tasks.ts'
+import { withScratchFolder, writeWithFolders } from '../system/files.ts'
+import { run } from '../system/process.ts'
+import { findInstalledNpm } from './config.ts'
+import type { Npm } from './npm.ts'
+import { type Order, type Reply, serveOrders } from './worker-program.ts'
+
+/** The tests hold the worker to npm's commands under these. A later npm may take a step that it does not know. */
+const KNOWN_NPM = /^1[012]\./
+const NO_REPLY: Reply = {
+  outcome: 'failed',
+  code: 'ECONNRESET',
+  message: 'npm gave no answer',
+  isAnswerToUpload: false,
+}
+
+export async function withWorker<T>(npm: Npm, task: (worker: NpmWorker) => Promise<T>): Promise<T> {
+  const worker = new NpmWorker(npm)
+  try {
+    return await task(worker)
+  } finally {
+    await worker.stop()
+  }
+}
+
+export class NpmWorker {
+  readonly npm: Npm
+  readonly #orders = new PassThrough()
+  readonly #waiting = new Map<number, (reply: Reply) => void>()
+  #ended: Promise<void> | undefined
+  #lastId = 0
+
+  constructor(npm: Npm) {
+    this.npm = npm
+  }
+
+  /** The first order starts it too. Starting it sooner lets it load while other work goes on. */
+  readonly start = once(
+    () =>
+      new Promise<void>((onReady) => {
+        this.#ended = this.#runProcess(onReady)
+          .catch(() => {})
+          .then(() => this.#endOrders())
+          .then(onReady)
+      }),
+  )
+
+  async stop(): Promise<void> {
+    this.#endOrders()
+    await this.#ended
+  }
+
+  async takesOrders(): Promise<boolean> {
+    await this.start()
+    return !this.#orders.writableEnded
+  }
+
+  async ask(order: Order): Promise<Reply> {
+    const { npm } = this
+    if (!(await this.takesOrders())) return { outcome: 'left_to_npm' }
+    npm.context.report({ type: 'call', text: `worker ${order.task} ${order.tarball}` })
+    const id = ++this.#lastId
+    const backstop = setTimeout(() => this.#endOrders(), npm.backstopMs({ isTransfer: true }))
+    const flags = [...order.flags, ...npm.flagsOf({ isTransfer: true })]
+    const reply = await new Promise<Reply>((resolve) => {
+      this.#waiting.set(id, resolve)
+      this.#orders.write(`${JSON.stringify({ ...order, id, flags })}\n`)
+    })
+    clearTimeout(backstop)
+    this.#waiting.delete(id)
+    stopIfInterrupted(npm.context)
+    return reply
+  }
+
+  async #runProcess(onReady: () => void): Promise<void> {
+    const { npm } = this
+    const installed = findInstalledNpm(npm.context.env)
+    if (!installed || !KNOWN_NPM.test(installed.version)) return
+    const onLine = (line: string): void => {
+      if (line === 'ready') onReady()
+      // The program is our own, but a module that NODE_OPTIONS preloads may print too.
+      const reply = objectIn(line)
+      this.#waiting.get(Number(reply?.id))?.(reply as Reply)
+    }
+    await withScratchFolder((folder) => {
+      const [file, load] = [
+        join(folder, 'npm-worker.cjs'),
+        "require('node:module').createRequire(process.argv[2] + '/')",
+      ]
+      writeWithFolders(file, `(${serveOrders})(${load}, process.argv[2])\n`)
+      const settings = { cwd: npm.rootDir, env: npm.envOf({}), input: this.#orders, onLine }
+      return run(npm.context, 'node', [file, installed.folder], settings)
+    })
+  }
+
+  /** The process ends when its input does. An upload that was under way may have been stored. */
+  #endOrders(): void {
+    this.#orders.end()
+    for (const settle of this.#waiting.values()) settle(NO_REPLY)
+  }
+}
