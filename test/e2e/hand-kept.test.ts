@@ -105,3 +105,29 @@ scenario("members that share their tags share the root's changelog", async (worl
   })
   expect(linesAt(world, 'next')).toEqual(['* [next.1] Retries', '* [next.1] Limits'])
 })
+
+scenario("a line belongs to the commit that wrote it, and another branch's release is not news", async (world) => {
+  const project = await projectAt(world, 'Start', { dripip, private: true }, kept())
+  await project.git('tag', '1.0.1', await project.git('commit-tree', 'HEAD^{tree}', '-p', '1.0.0', '-m', 'Backport'))
+  await project.git('switch', '--create', 'topic')
+  const sha = await project.commit('Work', kept('### Added', '- Retries', '## 1.0.1', ...FIRST))
+  await project.git('switch', 'main')
+  await project.git('merge', '--no-ff', '--no-edit', 'topic')
+  expect((await expectType(project, ['status'], 'status')).packages[0]).toMatchObject({
+    nextStable: '1.1.0',
+    decidedBy: sha,
+  })
+})
+
+scenario(
+  "below 1.0.0, a peer's released minor may have been a break, and so is one for its dependent",
+  async (world) => {
+    const members = { kit: {}, app: { peerDependencies: { '@/kit': 'workspace:^' } } }
+    const project = await world.project(workspace(world, members, { dripip }))
+    for (const member of ['kit', 'app']) await project.git('tag', `${world.scope}/${member}@0.1.0`)
+    await project.commit('Work', { 'packages/kit/CHANGELOG.md': log(...FIRST) })
+    await project.git('tag', `${world.scope}/kit@0.2.0`)
+    await project.commit('Mend', { 'packages/app/CHANGELOG.md': log('### Fixed', '- A crash') })
+    expect((await expectType(project, ['get-next-version'], 'get_next_version')).value).toBe(`${world.scope}/app@0.2.0`)
+  },
+)

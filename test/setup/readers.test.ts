@@ -195,6 +195,11 @@ const CASES: Record<string, [string, Files, object][]> = {
   ],
   'release-it': [
     [
+      'a changelog by hand',
+      single({ 'release-it': { plugins: { '@release-it/keep-a-changelog': {} } } }),
+      { preset: 'changelog', leftBehind: [] },
+    ],
+    [
       'TOML',
       { '.release-it.toml': '[git]\ntagName = "${npm.name}@${version}"\nrequireBranch = "stable"' },
       { trunks: ['stable'], packages: { w: { tagFormat: '{name}@{version}' } }, readsTypes: false },

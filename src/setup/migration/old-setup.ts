@@ -62,5 +62,6 @@ export const QUIET_TYPES = ['build', 'ci', 'docs', 'refactor', 'style', 'test']
 
 /** dripip's name for another tool's preset, such as `conventional-changelog-eslint`, unless it needs or has none. */
 export function toOwnPreset(name: string | undefined): Settings['preset'] {
+  if (name === 'changelog') return name
   return (['eslint', 'gitmoji', 'scipy'] as const).find((preset) => name?.toLowerCase().includes(preset))
 }

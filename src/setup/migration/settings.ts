@@ -23,7 +23,7 @@ const REASONS: Partial<Record<keyof Settings, string>> = {
   trunk: 'The old tool released from this branch, which is not the default one.',
   branches: 'The old tool made pre-releases from these branches.',
   previewTag: 'A branch has the dist-tag next already.',
-  preset: 'The old tool read commits in this style.',
+  preset: 'The old tool read your changes in this style.',
   chores: 'Such commits released nothing with the old tool.',
   types: 'The old tool gave these types these bumps.',
   untyped: 'Most recent commits have no type, and would release nothing.',

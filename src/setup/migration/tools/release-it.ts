@@ -6,6 +6,7 @@ import { homesOf, ownPackage } from './homes.ts'
 const FILES = ['json', 'yaml', 'yml', 'toml', 'js', 'cjs', 'mjs', 'ts'].map((end) => `.release-it.${end}`)
 const WORKSPACES = /^(@release-it-plugins\/|release-it-(yarn-)?)workspaces$/
 const BUMPER = '@release-it/bumper'
+const BY_HAND = '@release-it/keep-a-changelog'
 const CONVENTIONAL = '@release-it/conventional-changelog'
 
 export async function readReleaseIt(source: Source): Promise<Legacy[]> {
@@ -19,14 +20,15 @@ export async function readReleaseIt(source: Source): Promise<Legacy[]> {
     const tagFormat = template && tagFormatOf(template, 'npm.name')
     const outputs = listAt(objectAt(plugins[BUMPER]).out)
     const versionFiles = textsAt(outputs.map((output) => (isObject(output) ? output.file : output)))
-    const others = names.filter((name) => name !== BUMPER && name !== CONVENTIONAL && !WORKSPACES.test(name))
+    const others = names.filter((name) => ![BUMPER, BY_HAND, CONVENTIONAL].includes(name) && !WORKSPACES.test(name))
     const hasAssets = [values.github, values.gitlab].some((forge) => listAt(objectAt(forge).assets).length > 0)
     return {
       tool: 'release-it',
       file,
       isUnreadable: home.isUnreadable,
-      preset: readPreset(objectAt(plugins[CONVENTIONAL]).preset),
-      readsTypes: CONVENTIONAL in plugins && !objectAt(plugins[CONVENTIONAL]).ignoreRecommendedBump,
+      preset: BY_HAND in plugins ? 'changelog' : readPreset(objectAt(plugins[CONVENTIONAL]).preset),
+      readsTypes:
+        BY_HAND in plugins || (CONVENTIONAL in plugins && !objectAt(plugins[CONVENTIONAL]).ignoreRecommendedBump),
       trunks: textsAt(git.requireBranch),
       groups: releasesMembers ? [home.packages.map(({ name }) => name)] : [],
       packages: {
