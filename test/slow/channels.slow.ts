@@ -1,6 +1,6 @@
 // --channel and promote on each forge, in a monorepo, and under faults.
 
-import { expect } from 'bun:test'
+import { afterAll, expect } from 'bun:test'
 import { join } from 'node:path'
 import { isDistTagWrite, isPush, isReleaseUpdate, isUpload, refuse } from '../support/faults.ts'
 import {
@@ -12,6 +12,7 @@ import {
   release,
   writeByHand,
 } from '../support/forge/flows/flow.ts'
+import { GITEA_BINARY, stopRealGitea } from '../support/gitea/real.ts'
 import { APPROVE, onNpm } from '../support/npm/scenarios.ts'
 import { recordsOn } from '../support/records.ts'
 import { codesOf, distTagsOf, expectType, land, pageAt, scenario, writesIn } from '../support/scenario.ts'
@@ -23,7 +24,8 @@ const EDGE = ['stable', '--channel', 'edge']
 const ON_EDGE = { latest: '1.0.0', next: '1.0.0', edge: '1.1.0' }
 const PROMOTED = { latest: '1.1.0', next: '1.1.0', edge: '1.1.0' }
 
-for (const forge of ['github', 'gitlab', 'gitea'] as const)
+afterAll(stopRealGitea)
+for (const forge of ['github', 'gitlab', 'gitea', ...(GITEA_BINARY ? (['real gitea'] as const) : [])] as const)
   flowsOn(forge)(
     "a held stable's page has the series' text and its assets, and is the latest once promoted",
     async (world) => {
