@@ -20,8 +20,10 @@ function placeholderEdits(packages: readonly Package[]): ManifestEdit[] {
 export function manifestActions(project: Project, packages: readonly Package[]): Action[] {
   const { root } = project
   const versions = placeholderEdits(packages)
+  // Only a dependency is on a script's PATH in every checkout. One from npx or from this machine's PATH is not.
+  const isDependency = root.dependencies.some(({ key }) => key === 'dripip')
   const kinds = ['stable', 'preview', 'pr'].filter(
-    (kind) => !root.isBare && root.scripts[`release:${kind}`] === undefined,
+    (kind) => isDependency && root.scripts[`release:${kind}`] === undefined,
   )
   const scripts = kinds.map((kind) => ({
     manifest: root,

@@ -22,7 +22,7 @@ async function adopt(project) {
 }
 
 scenario('a new package keeps its formatting, and nothing changes without a yes', async (world) => {
-  const text = `{\r\n\t"name": "${world.name}",\r\n\t"version": "1.0.0",\r\n\t"scripts": {\r\n\t\t"release:pr": "mine"\r\n\t},\r\n\t"files": ["a", "b"]\r\n}`
+  const text = `{\r\n\t"name": "${world.name}",\r\n\t"version": "1.0.0",\r\n\t"devDependencies": { "dripip": "^1.0.0" },\r\n\t"scripts": {\r\n\t\t"release:pr": "mine"\r\n\t},\r\n\t"files": ["a", "b"]\r\n}`
   const project = await world.project({ 'package.json': text })
   expect((await expectType(project, ['init', '-d'], 'init')).files).toEqual(['package.json', WORKFLOW])
   await expectType(project, ['init'], 'not_confirmed')
@@ -43,6 +43,12 @@ scenario('a new package keeps its formatting, and nothing changes without a yes'
     'write',
   ])
   expect(writesIn(world)).toEqual([])
+})
+
+scenario('a project that does not depend on dripip gets no scripts, since they could not run', async (world) => {
+  const project = await world.project(manifest(world, { version: '1.0.0' }))
+  await expectType(project, ['init', '--yes'], 'init')
+  expect(JSON.parse(project.read('package.json'))).toEqual(manifest(world)['package.json'])
 })
 
 scenario('on a terminal it asks about a new scoped package, and shows its plan first', async (world) => {

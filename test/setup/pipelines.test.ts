@@ -18,7 +18,7 @@ const said = (data): string => JSON.stringify([data.next, data.warnings])
 scenario('on GitLab init writes a pipeline, and says how to keep the tokens from the build', async (world) => {
   const project = await world.project()
   const data = await init(world, project, 'GITLAB_HOST')
-  expect(data.files).toEqual(['package.json', '.gitlab-ci.yml'])
+  expect(data.files).toEqual(['.gitlab-ci.yml'])
   expect(said(data)).toContain('GITLAB_TOKEN: masked, not protected, and with the environment scope release/*')
   expect(said(data)).toContain("Add a bot account's token")
   expect(said(data)).toContain(`npm trust gitlab ${world.name} --file .gitlab-ci.yml --project acme/widget`)
