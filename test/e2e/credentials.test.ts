@@ -160,10 +160,7 @@ scenario('one registry serves every call, though npm itself would send some else
     '.npmrc': `registry=${elsewhere}\n${world.scope}:registry=${elsewhere}\n`,
   })
   const { warnings } = await expectType(project, ['stable'], 'did_publish')
-  expect([await distTagsOf(world, name), codesOf(warnings)]).toEqual([
-    { latest: '1.1.0', next: '1.1.0' },
-    ['last_stable_not_published'],
-  ])
+  expect([await distTagsOf(world, name), codesOf(warnings)]).toEqual([{ latest: '1.1.0', next: '1.1.0' }, []])
   expect(world.githubProxy.requests.filter(({ path }) => path.startsWith('/wrong'))).toEqual([])
 })
 

@@ -54,12 +54,14 @@ function explain(evidence: Evidence, { pkg, tag, entry }: OpenRelease): Problem[
   }
   if (state !== 'claimed') return []
   const fix = `Give it up:  ${yank}\n  Or finish it:  ${finishingCommand(pkg, tag.name, version)}`
-  const why =
-    entry.upload === 'staged' ? 'it was staged, and has been rejected' : 'it is tagged, but is not on the registry'
-  return [problem('last_stable_not_published', phrase`${label} is claimed: ${why}.`, fix, details)]
+  const what = entry.upload === 'staged' ? 'was staged, and has been rejected' : 'is tagged, but is not on the registry'
+  return [problem('last_stable_not_published', phrase`${label} ${what}.`, fix, details)]
 }
 
-/** A last stable that nothing shows to be unfinished, such as another tool's, and that the registry lacks all the same. */
+/**
+ * A last stable that nothing shows to be unfinished, such as another tool's, and that the registry lacks all the same.
+ * That only matters to someone who asked for a stable and gets none.
+ */
 export function warnOfMissingStable(facts: Facts, { pkg, lastStable, floor }: PackageHistory): Problem[] {
   const { version } = floor
   const metadata = facts.metadataByName.get(pkg.name)
@@ -67,7 +69,7 @@ export function warnOfMissingStable(facts: Facts, { pkg, lastStable, floor }: Pa
   // A member may have joined its product since, and other tools leave out the members that have not changed.
   if (pkg.product.some((name) => facts.metadataByName.get(name)?.versions.has(version))) return []
   const summary = phrase`${sharesTags(pkg) ? labelOf({ pkg, version }) : lastStable.name} is tagged, but is not on the registry.`
-  const fix = `A registry can lag by some minutes. If that release is unfinished, finish it:  ${finishingCommand(pkg, lastStable.name, version)}`
+  const fix = `A registry can lag by some minutes. If that version should be there, publish it:  ${finishingCommand(pkg, lastStable.name, version)}`
   return [problem('last_stable_not_published', summary, fix, { name: pkg.name })]
 }
 

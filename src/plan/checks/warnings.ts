@@ -26,6 +26,7 @@ import { warnOfMissingStable, warnOfUnsettled } from './unsettled.ts'
 import { fittingVersions } from './version.ts'
 
 export function historyWarnings({ facts, changedFiles = [], pkgHistories, releases }: Draft): Problem[] {
+  const getsNoStable = facts.target.kind === 'stable' && releases.length === 0
   return facts.target.kind === 'pr'
     ? checkClean(changedFiles).map((cause) => ({ ...cause, fix: 'A pull-request release goes ahead with them.' }))
     : [
@@ -36,7 +37,7 @@ export function historyWarnings({ facts, changedFiles = [], pkgHistories, releas
           pkgHistories.map(({ pkg }) => pkg),
           releases,
         ),
-        ...pkgHistories.flatMap((one) => warnOfMissingStable(facts, one)),
+        ...(getsNoStable ? pkgHistories.flatMap((one) => warnOfMissingStable(facts, one)) : []),
       ]
 }
 

@@ -185,12 +185,15 @@ describe('the registry', () => {
     expect(cause.tree.map(({ labels }) => labels.join())).toEqual(['published as 1.4.0', 'HEAD', '1.0.0'])
   })
 
-  test('lacks the last stable', () => {
+  test('lacks the last stable, which only matters when no stable comes of the run', () => {
     const model = new Model().tag('1.0.0')
-    model.commit('fix: a')
+    model.commit('chore: a')
+    expect(model.plan('preview').warnings).toEqual([])
     expect(model.plan('stable').warnings).toMatchObject([
       { code: 'last_stable_not_published', fix: expect.stringContaining('git checkout 1.0.0 && dripip stable') },
     ])
+    model.commit('fix: b')
+    expect(model.plan('stable').warnings).toEqual([])
   })
 })
 
