@@ -27,7 +27,8 @@ export async function post(context: Context, options: LogOptions, version: strin
     fail('invalid_usage', '--post does not go with --all, --next or --write.', 'Run them one at a time.')
   const services = await connectToWrite(context, options)
   const { forge, project, git } = services
-  if (!forge) fail('notes_not_posted', `${capitalised(NO_FORGE.summary)}, so there is no page to write.`, NO_FORGE.fix)
+  if (!forge)
+    fail('notes_not_posted', `${capitalised(NO_FORGE.summary)}, so there is no release page to write.`, NO_FORGE.fix)
   if (!(await forge.token()))
     fail('github_auth_not_setup', `There is no ${forge.name} token.`, `${forge.advice.token}.`)
   // The page needs no registry, which only says whether the stables below this one came out.
@@ -43,7 +44,7 @@ export async function post(context: Context, options: LogOptions, version: strin
     fail(
       'invalid_usage',
       `${tag.name} is no stable of this project.`,
-      'Previews share one page, which the next one writes anew.',
+      'Previews share one release page, which the next one writes anew.',
     )
   const [pages, release] = [new ReleasePages(run, forge), asOnPage(run.facts.history, planned)]
   const write = () => retrying(context, () => repostStable(pages, release))

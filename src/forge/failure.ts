@@ -40,7 +40,7 @@ export function failureOf(context: Context, forge: string, action: string, refus
   if (isLimited) return new PassingFailure(cause('Run this again when the rate limit has passed.'), pause)
   if (status === 0 || status === 408 || status >= 500 || isDuplicate)
     return new PassingFailure(cause(`Run this again when ${forge} is back.`), wait)
-  return new Failure(cause(DENIED.includes(status) ? access : `Mend what ${forge} names, then run this again.`))
+  return new Failure(cause(DENIED.includes(status) ? access : `Fix what ${forge} names, then run this again.`))
 }
 
 /** The HTTP status behind such a failure. */

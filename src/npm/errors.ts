@@ -29,7 +29,7 @@ const CREDENTIAL_FIXES: Record<string, string> = {
 }
 const PAYMENT_FIX =
   'A scoped package is private unless you say otherwise. Pass --access public, or set publishConfig.access.'
-export const MEND = 'Mend what npm names, then run this again.'
+export const FIX_WHAT_NPM_NAMES = 'Fix what npm names, then run this again.'
 
 interface NpmError {
   code: string
@@ -71,7 +71,7 @@ export function npmFailure(action: string, error: NpmError): Failure {
   const { code } = error
   if (PASSING.test(code))
     return new PassingFailure(causeOf('registry_failed', action, error, 'Run this again when the registry is back.'))
-  const fix = code === 'E402' ? PAYMENT_FIX : (CREDENTIAL_FIXES[code] ?? MEND)
+  const fix = code === 'E402' ? PAYMENT_FIX : (CREDENTIAL_FIXES[code] ?? FIX_WHAT_NPM_NAMES)
   const isRefusal = /^E4\d\d$/.test(code) || isOfCredentials(code)
   return new Failure(causeOf(isRefusal ? 'registry_refused' : 'registry_failed', action, error, fix))
 }
@@ -119,7 +119,11 @@ export function rejectionOf(action: string, error: FailedWrite): Exclude<Rejecti
     return { kind: 'refused', failure, wants }
   }
   if (failure instanceof PassingFailure || error.mayBeSent) return { kind: 'failed', failure, mayBeStored: true }
-  return { kind: 'refused', failure: new Failure(causeOf('registry_refused', action, error, MEND)), wants: undefined }
+  return {
+    kind: 'refused',
+    failure: new Failure(causeOf('registry_refused', action, error, FIX_WHAT_NPM_NAMES)),
+    wants: undefined,
+  }
 }
 
 /** As `rejectionOf`, for a write that makes a version. */

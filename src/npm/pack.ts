@@ -6,7 +6,7 @@ import type { Context } from '../context/context.ts'
 import { fail } from '../problems/problem.ts'
 import { textOf } from '../system/files.ts'
 import { homeOf } from './config.ts'
-import { MEND, npmErrorOf } from './errors.ts'
+import { FIX_WHAT_NPM_NAMES, npmErrorOf } from './errors.ts'
 import type { Manager } from './managers.ts'
 import type { Npm } from './npm.ts'
 import { runManager, runScripts, type ScriptOwner } from './scripts.ts'
@@ -80,5 +80,5 @@ async function packWithNpm(npm: Npm, { pkg, destination }: PackRequest, folder: 
   const ran = await npm.call(['pack', folder, `--pack-destination=${destination}`], { isTransfer: true })
   if (ran.ok) return
   const summary = `npm could not pack ${folder}: ${npmErrorOf(ran).message}.`
-  fail('script_failed', summary, MEND, { name: pkg.name })
+  fail('script_failed', summary, FIX_WHAT_NPM_NAMES, { name: pkg.name })
 }

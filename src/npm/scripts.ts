@@ -36,7 +36,7 @@ export async function runManager(
   if (!ran) throw new Failure(notInstalled(command))
   if (ran.ok) return
   const { name = pkg.file } = pkg
-  fail('script_failed', phrase`${what} failed in ${name}.`, 'Its output is above. Mend that, then run this again.', {
+  fail('script_failed', phrase`${what} failed in ${name}.`, 'Its output is above. Fix that, then run this again.', {
     name,
   })
 }

@@ -50,7 +50,7 @@ export function undeclaredChanges(
   const fix =
     preset === 'changelog'
       ? 'Undo that, or declare it with a line under "### Breaking" in the changelog.'
-      : `Undo that, or declare it: put ! after the type in ${place} ("feat!: …"), or add a "BREAKING CHANGE:" footer. For a commit that is on trunk, do so in a new one with the footer "Amends: <sha>".`
+      : `Undo that, or declare it: put ! after the type in ${place} ("feat!: …"), or add a "BREAKING CHANGE:" footer. For a commit that is on the main branch, do so in a new one with the footer "Amends: <sha>".`
   const undeclared = (summary: string, shown: string[]): Problem =>
     problem('undeclared_breaking_change', summary, fix, { name, baseline, findings: shown })
   const rest = findings.slice(MOST_FINDINGS_SHOWN)

@@ -18,7 +18,7 @@ export async function requireFiles(pkg: Package, key: 'stamp' | 'assets'): Promi
   const matches = await filesMatching(pkg.dir, pkg.settings[key] ?? [])
   for (const [pattern, found] of matches) {
     if (found.length > 0 || !pkg.ownSettings[key]) continue
-    const fix = 'Mend the pattern, or let the "build" setting make the files. It is relative to the package\'s folder.'
+    const fix = 'Fix the pattern, or let the "build" setting make the files. It is relative to the package\'s folder.'
     const cause = invalidSetting(pkg.file, `dripip.${key}`, `has ${pattern}, which matches no file`, fix)
     throw new Failure(key === 'assets' ? { ...cause, code: 'invalid_assets' } : cause)
   }

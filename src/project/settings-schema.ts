@@ -60,7 +60,7 @@ const SETTINGS = {
     ),
     "The shape of tags, with {version}, {name} and {short}. Defaults to the last stable's.",
   ),
-  previewTag: described(channel, 'The dist-tag, pointer tag and pre-release of previews. Defaults to next.'),
+  previewTag: described(channel, 'The dist-tag, git tag and pre-release of previews. Defaults to next.'),
   pointerTags: described(
     v.array(v.picklist(['latest', 'next', 'major', 'minor'])),
     'The git tags that move. Defaults to latest and next. major and minor add v1 and v1.2.',

@@ -89,7 +89,7 @@ export async function readConfig(dir: string, file: string): Promise<JsonObject>
     fail(
       'invalid_config',
       `${file} is not valid ${file.endsWith('.toml') ? 'TOML' : 'YAML'}: ${cause}.`,
-      'Mend that line.',
+      'Fix that line.',
       { file },
     )
   }

@@ -102,7 +102,7 @@ async function holdPageWithoutAssets(run: Run, job: Job): Promise<StepResult> {
   if (!isOwed || !release.pageHasAssets || (await areAssetsWaiting(run, release, earlier?.assets))) return {}
   const findPage = async (): Promise<unknown> => run.forge?.pages.published(tagOf(release))
   if (earlier?.isPromotion && (await retrying(run.services.context, findPage).catch(() => undefined))) return {}
-  const summary = phrase`The assets of ${sharesTags(release.pkg) ? release.gitTag : labelOf(release)} were never attached, so its page is not posted.`
+  const summary = phrase`The assets of ${sharesTags(release.pkg) ? release.gitTag : labelOf(release)} were never attached, so its release page is not posted.`
   const fix = `Build and attach them:  ${finishingCommand(release.pkg, tagOf(release), release.version)}`
   warn(run.services.context, problem('notes_not_posted', summary, fix))
   return { status: 'deferred' }

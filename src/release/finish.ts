@@ -78,9 +78,9 @@ function combine(ofGit: StepResult = { status: 'pending' }, ofRegistry: StepResu
 }
 
 function describePointing(jobs: readonly Job[]): string {
-  if (jobs.length > 1) return `Point the tags of ${count(jobs.length, 'package')}`
+  if (jobs.length > 1) return `Move the tags of ${count(jobs.length, 'package')}`
   const names = jobs.flatMap(({ pointerTargets }) => heldBy(pointerTargets))
   return names.length > 0
-    ? `Point ${names.join(names.length > 2 ? ', ' : ' and ')}`
-    : 'Leave the pointers to later releases'
+    ? `Move the tag${names.length > 1 ? 's' : ''} ${names.join(names.length > 2 ? ', ' : ' and ')}`
+    : 'Move no tags, since later releases have them'
 }

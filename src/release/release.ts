@@ -127,9 +127,9 @@ async function releaseOwn(
       return { decision, jobs: ended, stored: claimed.stored }
     })
     if (released) return released
-    services.context.report({ type: 'note', text: 'Another run claimed that version first. Planning again.' })
+    services.context.report({ type: 'note', text: 'Another run took that version first. Planning again.' })
   }
-  fail('claim_contested', `Other runs claimed the version first, ${MOST_PLANS} times in a row.`, 'Run this again.')
+  fail('claim_contested', `Other runs took the version first, ${MOST_PLANS} times in a row.`, 'Run this again.')
 }
 
 /** Steps 3 to 5. None of them throws: each gives its failures to the jobs that they stop, and the others go on. */

@@ -41,6 +41,6 @@ async function explain(text: string, file: string, code: Code): Promise<never> {
   const cause = printParseErrorCode(first.error)
     .replace(/\B[A-Z]/g, ' $&')
     .toLowerCase()
-  const fix = 'Mend that line. JSON allows no comments, single quotes or trailing commas.'
+  const fix = 'Fix that line. JSON allows no comments, single quotes or trailing commas.'
   fail(code, `${file} is not valid JSON: ${cause} on line ${line}.`, fix, { file, line })
 }

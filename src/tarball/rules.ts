@@ -102,7 +102,7 @@ export const RULES: readonly Rule[] = [
     verdict: 'warn',
     find: ({ tarball }) => lackedBy(tarball, { isOptional: true }),
     says: (files) => phrase`lacks ${files}, which most users will never ask for`,
-    fix: 'If some need it, mend that path or add the file to "files".',
+    fix: 'If some need it, fix that path or add the file to "files".',
   },
   {
     verdict: 'warn',

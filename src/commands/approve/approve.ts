@@ -102,7 +102,7 @@ async function approveInOrder(
         fail(
           'sibling_not_published',
           `${label} needs ${blocker.pkg.name}, which was not approved.`,
-          'Mend that, then run this again.',
+          'Fix that, then run this again.',
         )
       await showing(services.context, `Approve ${label}`, () => approveOne(services, candidate))
       approved.push(candidate)

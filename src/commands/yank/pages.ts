@@ -25,7 +25,7 @@ export async function pageEdits(standing: Standing, subject: Subject, notice: No
   const { context, forge } = standing.services
   if (!forge) return []
   if (!(await forge.token())) {
-    const summary = `There is no ${forge.name} token, so the page of ${subject.tag.name} will not say that it is yanked.`
+    const summary = `There is no ${forge.name} token, so the release page of ${subject.tag.name} will not say that it is yanked.`
     warn(context, problem('github_auth_not_setup', summary, `${forge.advice.token}, then run this again.`))
     return []
   }

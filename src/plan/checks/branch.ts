@@ -1,8 +1,10 @@
 import { posix } from 'node:path'
 import { count, listSome, shellWord, shortSha } from '../../primitives/text.ts'
 import { problem } from '../../problems/problem.ts'
+import { isChannelName } from '../../public/channel-name.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Facts } from '../facts.ts'
+import { isUsualChannel } from '../history/branch-roles.ts'
 import type { Release } from '../versions/releases.ts'
 
 /** Installing often rewrites a lockfile, so a change in one does not make the checkout dirty. */
@@ -45,15 +47,19 @@ export function checkBranch({ target, history }: Facts, { branch, trunk }: Curre
   const summary =
     target.channel && target.kind === 'stable'
       ? `${branch} is a channel branch, which makes no stables.`
-      : `${where}, and ${target.kind}s come from ${trunk ? `trunk (${trunk})` : 'trunk'} or a version branch.`
-  const channels =
-    target.kind === 'preview' && branch !== undefined
-      ? 'For previews of this branch, give it a channel in the "branches" setting, or pass --channel NAME.\n  '
-      : ''
+      : `${where}, and ${target.kind}s come from ${trunk ?? 'the main branch'} or a version branch.`
+  const channels = target.kind === 'preview' && branch !== undefined ? adviseOnChannel(branch, history) : ''
   const fix = trunk
-    ? `${channels}For a pull request use dripip pr. If trunk is another branch pass --trunk. Otherwise:  git switch ${shellWord(trunk)}`
-    : 'The remote has no default branch yet. Push yours (git push -u origin HEAD), or name trunk with --trunk.'
+    ? `${channels}For a pull request use dripip pr. If ${trunk} is not your main branch, pass --trunk.\n  Otherwise:  git switch ${shellWord(trunk)}`
+    : 'The remote has no default branch yet. Name your main branch with --trunk, or push it:  git push -u origin HEAD'
   return [problem('must_be_on_trunk', summary, fix, { branch, trunk })]
+}
+
+function adviseOnChannel(branch: string, { pkgHistories }: Facts['history']): string {
+  const isTaken = pkgHistories.some(({ pkg }) => isUsualChannel(branch, pkg.settings))
+  const channel = isChannelName(branch) && !isTaken ? branch : 'beta'
+  const setting = `"branches": { ${JSON.stringify(branch)}: "${channel}" }`
+  return `For one preview of this branch, pass --channel ${channel}. For each of them, add this under "dripip":  ${setting}\n  `
 }
 
 /** Why HEAD, which is behind its branch, may get no new stable. Nothing if it may. */

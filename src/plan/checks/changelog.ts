@@ -69,6 +69,6 @@ export function warnOfOtherVersion({ changelog }: PackageHistory, upcoming: SemV
   const named = changelog?.namedVersion && baseOf(changelog.namedVersion)
   if (!named || named.compare(upcoming) <= 0) return []
   const summary = `${changelog?.file} calls the next version ${named}, and its lines give ${upcoming}.`
-  const fix = `Mend that heading, or commit with the footer "Release-As: ${named}".`
+  const fix = `Fix that heading, or commit with the footer "Release-As: ${named}".`
   return [problem('version_goes_back', summary, fix, { file: changelog?.file })]
 }

@@ -19,7 +19,7 @@ export function checkChannel(facts: Facts, releases: readonly Release[]): Proble
 function explainTaken({ target }: Facts, { pkg }: Release, channel: string): Problem[] {
   const own = previewPointer(target, pkg.settings)
   if (own === channel) return []
-  const summary = `The channel ${channel} is kept for the previews of trunk or of a version branch.`
+  const summary = `The channel ${channel} is kept for the previews of the main branch or of a version branch.`
   return [problem('invalid_usage', summary, `Choose another name, or leave out --channel to release on ${own}.`)]
 }
 

@@ -135,6 +135,6 @@ export function belowLatest({ pkgHistory, upcoming }: Heading, latest?: string):
   return higher(
     pkgHistory,
     summary,
-    `Merge that release. If trunk has its changes already:  git merge -s ours ${tag} && git push`,
+    `Merge that release. If this branch has its changes already:  git merge -s ours ${tag} && git push`,
   )
 }

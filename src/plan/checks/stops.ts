@@ -95,7 +95,7 @@ export function nothingToRelease(facts: Facts, pkgHistories: readonly PackageHis
   }
   const summary = `Nothing in the ${count(commits.length, 'commit')} since ${since} bumps the version.`
   const fix =
-    'Commit a "feat:" or a "fix:", or force a version with --release-as. To mend a wrong type, commit the right one with the footer "Amends: <sha>".'
+    'Commit a "feat:" or a "fix:", or force a version with --release-as. To correct a wrong type, commit the right one with the footer "Amends: <sha>".'
   const files = [...new Set(eligible.flatMap(({ changelog }) => changelog?.file ?? []))]
   const addLine = `Add a line under Unreleased in ${listSome(files, 3)} and commit it, or force a version with --release-as.`
   return problem('series_only_has_meaningless_commits', summary, bundled ?? (files.length > 0 ? addLine : fix), {

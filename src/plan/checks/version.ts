@@ -126,7 +126,7 @@ export function checkBumpAllowed({ target, flags }: Facts, release: Release): Pr
   }
   if (line && !isInside(version, line)) {
     const limit = line.minor === undefined ? 'minor' : 'patch'
-    const fix = `Revert that here and release it from trunk, or pass --release-as with a version in ${lineName(line)}.`
+    const fix = `Revert that here and release it from the main branch, or pass --release-as with a version in ${lineName(line)}.`
     return refusal(`is outside the line of the branch ${lineName(line)}`, limit, fix)
   }
   const marker = bindingMarkers(pkgHistory, line).find((one) => baseOf(version).compare(firstAbove(one.line)) < 0)
@@ -185,7 +185,7 @@ function explainMissing(facts: Facts, { sibling: { name }, version, range }: Lin
     return ['is never published', 'Make it public, or bundle it and move it to devDependencies.']
   if (!range)
     return ['has never been released', `Release it first:  dripip stable --package ${name} --release-as 0.1.0`]
-  if (!version) return ['no published version fits', 'Mend the range, or use "workspace:^" to follow the sibling.']
+  if (!version) return ['no published version fits', 'Fix the range, or use "workspace:^" to follow the sibling.']
   const state = stateOf(facts, pkgHistory.pkg, version)
   if (state === 'staged') return ['waits for approval', 'Approve it first:  dripip approve']
   if (state === 'blocked')

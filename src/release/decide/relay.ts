@@ -25,7 +25,7 @@ export async function relayPullRequest(services: Services, request: ReleaseReque
   if (request.mode !== 'deliver' || !startedBy) return { services, request }
   if (project.root.ownSettings.publishTo?.pr !== 'git' || !forge) {
     const fix = `Set "dripip": { "publishTo": { "pr": "git" } } on the default branch, or remove this workflow.`
-    fail('invalid_config', "A parcel from another workflow's pull request is only ever kept in git, on GitHub.", fix)
+    fail('invalid_config', "A pull request's build from another workflow is only ever kept in git, on GitHub.", fix)
   }
   const { parcel } = request
   const open = await retrying(context, () => forge.pullRequests.allOpen())

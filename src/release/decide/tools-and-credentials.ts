@@ -49,7 +49,7 @@ export function checkForgeKnown({ services }: Run, jobs: readonly Job[]): Check[
   const cause = problem('invalid_config', summary, `${NO_FORGE.fix} Or set "publishTo" to "npm".`, {
     key: 'dripip.publishTo',
   })
-  return [{ code: cause.code, passText: 'The forge can serve builds', found: services.forge ? [] : [cause] }]
+  return [{ code: cause.code, passText: 'The remote can serve builds', found: services.forge ? [] : [cause] }]
 }
 
 function writesToNpm(job: Job): boolean {

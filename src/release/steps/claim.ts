@@ -56,7 +56,7 @@ export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
       return pushed
     })
   try {
-    const text = `Claim ${listSome(names, 3)} on ${remote.name}`
+    const text = `Tag ${listSome(names, 3)} on ${remote.name}`
     const pushed = await showing(context, text, pushWithRecordOrWithout, Boolean)
     if (!pushed) return { outcome: 'lost' }
     const results = groups.flatMap((sharers, index) => {

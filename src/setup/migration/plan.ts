@@ -90,7 +90,7 @@ export async function planMigration(services: Services, past: Past, workflows: W
   const tagged = await readEditedProject(services, edits)
   edits.push(...movingTagEdits(tagged, past, await readStarts(services, past, tagged.packages)))
   const refused = [...tagging.leftBehind, ...branching.leftBehind]
-  const fix = 'Mend "groups" or "branches" under "dripip" in package.json, if you still need that.'
+  const fix = 'Fix "groups" or "branches" under "dripip" in package.json, if you still need that.'
   return {
     legacies,
     said,

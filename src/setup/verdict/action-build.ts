@@ -17,6 +17,6 @@ export async function checkActionBuild({ git, project: { root } }: Checkout): Pr
   const files = [...entries].filter((file) => !tracked.has(file))
   if (files.length === 0) return []
   const summary = `${action.file} runs ${listSome(files)}, which is not committed, so the Action would not start at dripip's tags.`
-  const fix = 'Commit the build on trunk, with all that it loads, and keep it up to date there.'
+  const fix = 'Commit the build on the main branch, with all that it loads, and keep it up to date there.'
   return [problem('setup_incomplete', summary, fix, { files })]
 }

@@ -96,8 +96,8 @@ function checkLastTagReached({ remote }: Services, { metadataByName }: Facts, re
   const isPassed =
     !tag || tag.version.compare(pkgHistory.floor) <= 0 || tag.version.major < Number.parseInt(version, 10)
   if (isPassed || tag.version.prerelease.length > 0) return []
-  const summary = phrase`Trunk does not reach ${tag.name}, the last release of ${pkg.name}, so versions would go on from ${pkgHistory.floor}.`
+  const summary = phrase`The main branch does not reach ${tag.name}, the last release of ${pkg.name}, so versions would go on from ${pkgHistory.floor}.`
   const move = `git push --force ${shellWord(remote?.name ?? 'origin')} <commit>:refs/tags/${tag.name}`
-  const fix = `If trunk has that release's changes, record that:  git merge -s ours ${shellWord(tag.name)}\n  Or move the tag to trunk's copy of its commit:  ${move}`
+  const fix = `If it has that release's changes, record that:  git merge -s ours ${shellWord(tag.name)}\n  Or move the tag to the main branch's copy of its commit:  ${move}`
   return [problem('setup_incomplete', summary, fix, { name: pkg.name, tag: tag.name })]
 }

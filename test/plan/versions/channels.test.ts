@@ -48,6 +48,24 @@ test.each([
   expect(model.next('preview', { channel })).toBe(expected)
 })
 
+test.each([
+  ['beta', 'beta'],
+  ['rc', 'rc'],
+  ['next', 'beta'],
+  ['team/topic', 'beta'],
+])('a preview that is refused on the branch %s names two ways out, and both work', (branch, channel) => {
+  const onBranch = (settings = {}) => {
+    const model = releasedAt('1.0.0', settings).switchTo(branch)
+    model.commit('fix: a')
+    return model
+  }
+  const { checks } = onBranch().plan('preview')
+  const [{ fix }] = checks.flatMap(({ found }) => found)
+  const [, flag, setting] = /--channel (\w+).*("branches": .*)/.exec(fix)
+  expect(onBranch().next('preview', { channel: flag })).toBe(`1.0.1-${channel}.1`)
+  expect(onBranch(JSON.parse(`{${setting}}`)).next('preview')).toBe(`1.0.1-${channel}.1`)
+})
+
 test('--channel makes no stable on an ordinary branch, and no preview of a commit that is on none', () => {
   const model = withFeature().switchTo('topic')
   expect(model.next('stable', { channel: 'edge' })).toBe('must_be_on_trunk')
