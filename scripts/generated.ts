@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { toJsonSchema } from '@valibot/to-json-schema'
 import { helpPages } from '../src/cli/commands/help.ts'
 import { COMMANDS } from '../src/cli/commands/index.ts'
+import { wrapText } from '../src/cli/wrap.ts'
 import { SettingsSchema } from '../src/project/settings-schema.ts'
 import { CODES } from '../src/public/codes.ts'
 import { ROOT } from './bundle.ts'
@@ -17,6 +18,20 @@ const schema = toJsonSchema(SettingsSchema, { typeMode: 'output', ignoreActions:
 function tableOf(titles: string[], rows: [name: string, meaning: string][]): string {
   const lines = [titles, ['---', '---'], ...rows.map(([name, meaning]) => [`\`${name}\``, meaning])]
   return lines.map((cells) => `| ${cells.join(' | ').replaceAll('@CUSTOM', '`$&`')} |`).join('\n')
+}
+
+/** Many commands share flags, which are explained at the first of them and only named at the others. */
+function shortenRepeats(help: string): string {
+  const explained = new Set<string>()
+  const blocks = help.split('\n\n').map((block) => {
+    const flags = block.split('\n').filter((line) => line.startsWith(' '))
+    const repeats = flags.filter((line) => explained.has(line.replace(/ +/g, ' ')))
+    for (const line of flags) explained.add(line.replace(/ +/g, ' '))
+    if (repeats.length < 3) return block
+    const names = `  As above, ${repeats.map((line) => /--[\w-]+/.exec(line)).join(' ')}`
+    return [...block.split('\n').filter((line) => !repeats.includes(line)), wrapText(names, 80)].join('\n')
+  })
+  return blocks.join('\n\n')
 }
 
 function page(path: string, blocks: string[]): [string, string] {
@@ -35,7 +50,7 @@ export function generatedFiles(): [path: string, text: string][] {
   ])
   return [
     ['schema.json', `${JSON.stringify({ title: 'The "dripip" key of package.json', ...schema }, null, 2)}\n`],
-    page('docs/commands.md', [`\`\`\`text\n${helpPages(COMMANDS)}\n\`\`\``]),
+    page('docs/commands.md', [`\`\`\`text\n${shortenRepeats(helpPages(COMMANDS))}\n\`\`\``]),
     page('docs/failures.md', codes),
     page('docs/settings.md', [tableOf(['Key', 'Meaning'], settings)]),
   ]

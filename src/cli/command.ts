@@ -12,10 +12,10 @@ export interface OkDocument {
 export interface Shown {
   /** For stdout. */
   text: string
+  /** `text` is meant for a file or a program, so it is never wrapped. */
+  isVerbatim?: boolean
   /** For stderr. */
   remark?: Problem | undefined
-  /** The warnings that `text` has already. */
-  shownWarnings?: Problem[]
   exitCode?: number
 }
 
@@ -23,7 +23,11 @@ export interface Command<Document extends OkDocument = OkDocument> {
   name: string
   alias?: string
   summary: string
-  argument?: { name: string; isRequired: boolean }
+  argument?: { name: string; isRequired: boolean; choices?: readonly string[] }
+  /** Whole command lines, by what each is for. */
+  examples: Record<string, string>
+  /** Its page in docs/, without `.md`. */
+  page: string
   /** `argument` is empty when there is none. */
   run(given: AnyOptions, argument: string): Promise<Document | Exception>
   show(document: Document, paint: Paint, given: AnyOptions): Shown

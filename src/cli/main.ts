@@ -11,7 +11,8 @@ import { commandIn, parseLine, wantsJson } from './parse.ts'
 import { ProgressDisplay } from './progress.ts'
 import { askForOtp } from './questions.ts'
 import { paintFor, toJson, withoutCiCommands } from './terminal.ts'
-import { showException, showProblem } from './views/problems.ts'
+import { showException, showProblem, showWarnings } from './views/problems.ts'
+import { wrapText } from './wrap.ts'
 
 const { env } = process
 const [stdout, stderr] = [openOutlet('stdout'), openOutlet('stderr')]
@@ -55,19 +56,21 @@ async function runCommand(): Promise<{ document: OkDocument | Exception; shown?:
   }
 }
 
-async function print({ terminal, write }: Outlet, text: string): Promise<void> {
-  if (text) write(`${text}\n`)
+async function print({ terminal, write }: Outlet, text: string, isVerbatim = false): Promise<void> {
+  // Wrapping makes new starts of lines, so commands to CI are looked for after it.
+  if (text) write(`${withoutCiCommands(wrapText(text, isVerbatim ? undefined : terminal?.columns))}\n`)
   if (terminal) await new Promise((resolve) => terminal.write('', resolve))
 }
 
 const { document, shown } = await runCommand()
-const remarks = warningsOf(document)
-  .filter(({ summary }) => wantsJson(args) || !shown?.shownWarnings?.some((one) => one.summary === summary))
-  .map((warning) => showProblem(warning, 'warning', paint))
-if (shown?.remark) remarks.push(showProblem(shown.remark, 'stop', paint))
-if (document.kind === 'exception') remarks.push(showException(document, paint))
-await print(stderr, withoutCiCommands(remarks.join('\n')))
-await print(stdout, wantsJson(args) ? toJson(document) : withoutCiCommands(shown?.text ?? ''))
+const result = wantsJson(args) ? '' : (shown?.text ?? '')
+const ending =
+  document.kind === 'exception'
+    ? showException(document, paint)
+    : shown?.remark && showProblem(shown.remark, 'stop', paint)
+const warnings = showWarnings(warningsOf(document), [ending, result].join('\n'), paint)
+await print(stderr, [...warnings, ...(ending ? [ending] : [])].join('\n'))
+await (wantsJson(args) ? print(stdout, toJson(document), true) : print(stdout, result, shown?.isVerbatim))
 
 const exitCode = document.kind === 'ok' ? (shown?.exitCode ?? 0) : document.type === 'invalid_usage' ? 2 : 1
 process.exit(signalled ? 128 + constants.signals[signalled] : exitCode)

@@ -6,12 +6,17 @@ import { NUMBER } from '../public/option-kinds.ts'
 import type { AnyOptions } from '../public/option-table.ts'
 import type { Command } from './command.ts'
 import { COMMON_FLAGS, FLAGS, type Flag, listOwnFlags } from './flags.ts'
+import { adviseOnHabit } from './guesses.ts'
 
 export interface Invocation {
   command: Command
   given: AnyOptions
   argument: string
 }
+
+/** With no command, these print dripip's version. */
+const VERSION_FLAGS = ['version', 'v', 'V']
+const SEE_COMMANDS = 'See the commands:  dripip help'
 
 const typeOf = ({ takes }: Flag): 'string' | 'boolean' => (takes.hint ? 'string' : 'boolean')
 
@@ -27,20 +32,20 @@ export function wantsJson(args: string[]): boolean {
   return args.includes('--json') || tokensOf(args).some((token) => token.kind === 'option' && token.name === 'json')
 }
 
-export function findCommand(name: string, commands: readonly Command[]): Command {
+export function findCommand(name: string, commands: readonly Command[], args: readonly string[] = []): Command {
   const command = commands.find((candidate) => candidate.name === name || candidate.alias === name)
   if (command) return command
   const names = commands.flatMap((candidate) => [candidate.name, candidate.alias ?? []].flat())
-  const nearest = ['release', 'publish'].includes(name) ? 'Did you mean stable, or preview?' : didYouMean(name, names)
-  fail('invalid_usage', `There is no command ${name}.`, nearest ?? 'See them all:  dripip help')
+  const nearest = adviseOnHabit(name, args) ?? didYouMean(name, names)
+  fail('invalid_usage', `There is no command ${name}.`, nearest ?? SEE_COMMANDS)
 }
 
 /** The command that a line names, before the rest of the line is checked. */
 export function commandIn(args: string[], commands: readonly Command[]): Command {
   const tokens = tokensOf(args)
   const name = tokens.find((token) => token.kind === 'positional')?.value
-  const wantsVersion = tokens.some((token) => token.kind === 'option' && token.name === 'version')
-  return findCommand(name ?? (wantsVersion ? 'version' : 'help'), commands)
+  const wantsVersion = tokens.some((token) => token.kind === 'option' && VERSION_FLAGS.includes(token.name))
+  return findCommand(name ?? (wantsVersion ? 'version' : 'help'), commands, args)
 }
 
 /** citty accepts anything, so the line is checked first: a misspelt --dry-run must never publish. */
@@ -55,10 +60,13 @@ export function parseLine(args: string[], commands: readonly Command[]): Invocat
 
   const values = new Map<string, string | undefined>()
   for (const { name: flag, rawName, value, inlineValue } of flags) {
-    if (flag === 'version' && !name && value === undefined) continue
+    if (VERSION_FLAGS.includes(flag) && !name && value === undefined) continue
     const known = FLAGS.find((one) => one.name === flag)
     if (!known || !allowed.includes(flag)) {
-      const nearest = known || flag === 'version' ? undefined : nearestFlag(rawName, allowed)
+      const isMisspelt = !known && flag !== 'version'
+      const nearest =
+        adviseOnHabit(rawName, args, name && command.name) ?? (isMisspelt ? nearestFlag(rawName, allowed) : undefined)
+      if (!name) fail('invalid_usage', `${rawName} needs a command.`, nearest ?? SEE_COMMANDS)
       fail('invalid_usage', `${command.name} has no flag ${rawName}.`, nearest ?? seeHelp)
     }
     checkValue(rawName, known, inlineValue || !value?.startsWith('-') ? value : undefined)
@@ -71,8 +79,12 @@ export function parseLine(args: string[], commands: readonly Command[]): Invocat
     return { command: findCommand('help', commands), given: {}, argument: command.name }
 
   const extra = command.argument ? stray[0] : argument
-  if (extra !== undefined)
-    fail('invalid_usage', `${command.name} did not expect the argument "${extra}".`, guessAt(extra, allowed) ?? seeHelp)
+  if (extra !== undefined) {
+    const nearest = extra.startsWith('-')
+      ? 'Leave out the -- before it.'
+      : (adviseOnHabit(extra, args, command.name) ?? nearestFlag(`--${extra}`, allowed))
+    fail('invalid_usage', `${command.name} did not expect the argument "${extra}".`, nearest ?? seeHelp)
+  }
   if (command.argument?.isRequired && !argument)
     fail('invalid_usage', `${command.name} needs ${command.argument.name}.`, seeHelp)
   return { command, given: values.size > 0 ? readValues(values) : {}, argument: argument ?? '' }
@@ -83,12 +95,6 @@ function nearestFlag(typed: string, allowed: readonly string[]): string | undefi
     typed,
     allowed.map((known) => `--${known}`),
   )
-}
-
-function guessAt(argument: string, allowed: readonly string[]): string | undefined {
-  if (argument.startsWith('-')) return 'Leave out the -- before it.'
-  const isBump = allowed.includes('release-as') && /^(major|minor|patch|v?\d+\.\d+\.\d+)$/.test(argument)
-  return isBump ? `Did you mean --release-as ${argument}?` : nearestFlag(`--${argument}`, allowed)
 }
 
 function checkValue(rawName: string, { takes }: Flag, value: string | undefined): void {

@@ -4,6 +4,7 @@ import { truncate } from '../primitives/text.ts'
 import type { Env } from '../public/options.ts'
 import type { Outlet } from './outlet.ts'
 import { type Paint, withoutCiCommands } from './terminal.ts'
+import { wrapText } from './wrap.ts'
 
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏'
 const CLEAR_LINE = '\r\x1b[2K'
@@ -38,10 +39,12 @@ export class ProgressDisplay {
     if (event.type === 'start') this.#running.set(event.id, text)
     if (event.type === 'done' || event.type === 'failed') this.#running.delete(event.id)
 
-    if (event.type === 'start' && !this.#isLive) this.#logger.info(`${cyan('›')} ${text}`)
-    else if (event.type === 'done' && this.#isLive) this.#logger.info(`${green('✔')} ${text}`)
-    else if (event.type === 'failed') this.#logger.info(`${red('✖')} ${text}`)
-    else if (event.type === 'note') this.#logger.info(`${yellow('↻')} ${text}`)
+    const say = (mark: string): void =>
+      this.#logger.info(withoutCiCommands(wrapText(`${mark} ${text}`, this.#outlet.terminal?.columns)))
+    if (event.type === 'start' && !this.#isLive) say(cyan('›'))
+    else if (event.type === 'done' && this.#isLive) say(green('✔'))
+    else if (event.type === 'failed') say(red('✖'))
+    else if (event.type === 'note') say(yellow('↻'))
     else if (event.type === 'call') this.#logger.debug(dim(`$ ${text}`))
     // A script's output is the project's own, with its colours and its commands to CI.
     else if (event.type === 'output') this.#logger.info(event.text)

@@ -9,17 +9,19 @@ import { fail, problem } from '../problems/problem.ts'
 import type { Env } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
 import { FLAGS, type Flag, listOwnFlags } from './flags.ts'
+import { adviseOn, findGuesses, type Guess } from './guesses.ts'
 
 /** dripip or npm follows these where they are, and npx sets `yes` for itself. */
 const FOLLOWED = ['access', 'otp', 'yes']
-/** Other release tools take these, so a person who types one expects another version or dist-tag. */
-const BUMPS = ['major', 'minor', 'patch']
-const CHANNELS = ['tag', 'preid', 'prerelease', 'channel']
+/** A person who types another tool's word for one of these expects another release than they would get. */
+const STEERING = ['--release-as', '--channel', '--dry-run', '--skip-npm', '--skip-github']
 
 interface Swallowed {
   typed: string
-  /** The words that say it to dripip. Nothing when the command has no such flag. */
-  meant: string[] | undefined
+  /** The words that say it to dripip. */
+  meant: string[]
+  /** What to run instead, when that is another command. */
+  elsewhere?: Guess[]
 }
 
 /** Refuses a command that writes if npm kept a flag that would have changed it. Returns what is only in doubt. */
@@ -27,7 +29,7 @@ export function checkSwallowedFlags(commandName: string, args: readonly string[]
   const flags = listOwnFlags(commandName)
   if (!flags.some(({ option }) => option === 'dryRun')) return []
   const settings = readTypedSettings(env)
-  const swallowed = [...settings].flatMap(([name, value]) => recognise(name, value, flags, args) ?? [])
+  const swallowed = [...settings].flatMap(([name, value]) => recognise(name, value, commandName, args) ?? [])
 
   const script = env.npm_command === 'exec' ? undefined : env.npm_lifecycle_event
   // npm reads -d as --loglevel=info, which a CI job may well mean.
@@ -56,7 +58,8 @@ function readTypedSettings(env: Env): Map<string, string> {
   return new Map(typed)
 }
 
-function recognise(name: string, value: string, flags: Flag[], args: readonly string[]): Swallowed | undefined {
+function recognise(name: string, value: string, commandName: string, args: readonly string[]): Swallowed | undefined {
+  const flags = listOwnFlags(commandName)
   const bare = (word: string): string => word.replaceAll('-', '')
   // npm turns --no-pr into an empty `pr`.
   const typed = value === '' ? `--no-${name}` : `--${name}`
@@ -70,12 +73,14 @@ function recognise(name: string, value: string, flags: Flag[], args: readonly st
     const ownValue = value === 'true' ? findStrayValue(flag, args) : value
     return { typed, meant: [`--${flag.name}`, ...(flag.takes.hint ? [ownValue ?? flag.takes.hint] : [])] }
   }
-  if (value !== 'true' && !CHANNELS.includes(name)) return undefined
-  if (distance(bare(name), 'dryrun') <= 2) return isGiven('--dry-run') ? undefined : { typed, meant: ['--dry-run'] }
+  if (value === 'true' && distance(bare(name), 'dryrun') <= 2)
+    return isGiven('--dry-run') ? undefined : { typed, meant: ['--dry-run'] }
   const isRelease = flags.some(({ option }) => option === 'pack')
-  if (!isRelease || value === '' || isGiven('--release-as')) return undefined
-  if (BUMPS.includes(name)) return { typed, meant: ['--release-as', name] }
-  return CHANNELS.includes(name) ? { typed, meant: undefined } : undefined
+  const steering = findGuesses(typed, undefined)[0]?.words[0] ?? ''
+  if (!isRelease || !STEERING.includes(steering) || isGiven(steering) || isGiven('--release-as')) return undefined
+  const guesses = findGuesses(typed, value === 'true' ? undefined : value, commandName)
+  const own = guesses.find(({ command }) => command === commandName)
+  return own ? { typed, meant: own.words } : { typed, meant: [], elsewhere: guesses }
 }
 
 function findStrayValue({ takes }: Flag, args: readonly string[]): string | undefined {
@@ -94,12 +99,10 @@ function refuse(
 ): never {
   const flags = swallowed.map(({ typed }) => typed)
   const summary = `npm kept ${flags.join(' and ')} for itself, so dripip has done nothing.`
-  const foreign = swallowed.find(({ meant }) => !meant)
-  if (foreign) {
-    const fix = `${commandName} has no flag ${foreign.typed}. See what it takes:  dripip help ${commandName}`
-    fail('invalid_usage', summary, fix, { flags })
-  }
-  const meant = swallowed.flatMap((one) => one.meant ?? [])
+  const meant = swallowed.flatMap((one) => one.meant)
+  const elsewhere = swallowed.flatMap((one) => one.elsewhere ?? [])
+  const instead = adviseOn(elsewhere, commandName, isDryRun([...args, ...meant], env))
+  if (instead) fail('invalid_usage', summary, instead, { flags })
   const inScript = script ? (env.npm_lifecycle_script ?? '').split(/\s+/) : []
   const passedOn = args.filter((arg) => !inScript.includes(arg) && !meant.includes(arg))
   // The advice must not turn a dry run into a release.

@@ -13,12 +13,12 @@ export const CODES = {
       'A setting is unknown or has a bad value, or a hand-kept changelog is unclear or marks work in progress.',
     unknown_package: 'The chosen package is not one that this project releases.',
     checkout_busy: 'Another run is packing in this checkout.',
-    must_be_on_trunk: 'The branch is not trunk, a version branch or a channel branch.',
+    must_be_on_trunk: 'The branch is not the main branch, a version branch or a channel branch.',
     branch_not_synced_with_remote: 'HEAD is not on the remote branch, or is behind it and may get no stable.',
     working_tree_dirty: 'Tracked files other than lockfiles have changes. In pr this is a warning.',
     npm_auth_not_setup:
       'A step needs npm credentials, and there are none that can work. For credentials that prove less than earlier ones this is a warning.',
-    github_auth_not_setup: 'A step needs a token for GitHub or another forge, and there is no valid one.',
+    github_auth_not_setup: 'A step needs a token for GitHub, GitLab or Gitea, and there is no valid one.',
     pr_release_without_open_pr: 'No open pull request was found.',
     registry_ahead_of_tags: "The registry's latest is above the last stable and has no tag.",
     version_goes_back:
@@ -40,7 +40,7 @@ export const CODES = {
     registry_failed: 'The registry could not be read or written.',
     wait_timed_out: 'A version could not be installed by the end of --wait.',
     invalid_stage: 'A staged version is not the one that this project released.',
-    github_failed: 'GitHub, or another forge, could not be read or written.',
+    github_failed: 'GitHub, GitLab or Gitea could not be read or written.',
     invalid_version_branch: 'A version branch cannot start there.',
     not_confirmed: 'init or approve was not told to go ahead.',
     no_value: 'A get- command has nothing to print.',
@@ -72,7 +72,7 @@ export const CODES = {
     commit_message_too_long: 'Only the first 1 MiB of a commit message was read.',
     files_restored: 'Files that a killed run left stamped were put back.',
     last_stable_not_published:
-      'A stable is tagged, and is claimed, blocked or not on the registry. For a tag of a guessed shape this is a failure.',
+      'A stable is tagged, and is blocked or not on the registry. For a tag of a guessed shape this is a failure.',
     registry_nearly_full: 'A package has so many versions that a registry may soon take no more.',
     not_visible_yet:
       'The version is uploaded, and the registry does not show it yet. In yank and approve this is a failure.',
@@ -82,8 +82,9 @@ export const CODES = {
     not_highest_stable: 'A higher stable exists, so this one does not become latest.',
     first_version_is_prerelease: "A package's first version may also become latest.",
     pr_head_not_checked_out: "The checkout does not hold the pull request's head.",
-    pointer_not_moved: 'A dist-tag or a pointer tag could not be moved.',
-    notes_not_posted: 'The remote is on no known forge, or no token may write there, so notes were not posted.',
+    pointer_not_moved: 'A dist-tag or a git tag could not be moved.',
+    notes_not_posted:
+      'The remote is not on GitHub, GitLab or Gitea, or no token may write there, so notes were not posted.',
     notes_edited: 'Text outside the @CUSTOM pairs was moved into the last pair.',
     setup_incomplete: 'init has not been run, or left something for you to do.',
     comment_not_posted: 'The pull-request comment could not be written.',

@@ -10,7 +10,8 @@ const UPLOADING = [...PACKING, 'deliver'] as const
 const CHANGING_NPM = [...UPLOADING, 'approve', 'yank', 'promote', 'cleanup'] as const
 const WRITING = [...CHANGING_NPM, 'init', 'versionBranch'] as const
 const GETTING = ['getNextVersion', 'getCurrentCommitVersion', 'getCurrentPrNum'] as const
-export const EVERY_COMMAND = [...WRITING, ...GETTING, 'status', 'log', 'check', 'help', 'version'] as const
+const ABOUT_DRIPIP = ['help', 'completion', 'version'] as const
+export const EVERY_COMMAND = [...WRITING, ...GETTING, 'status', 'log', 'check', ...ABOUT_DRIPIP] as const
 
 /** A command, as the library spells it. */
 export type CommandName = (typeof EVERY_COMMAND)[number]
@@ -66,18 +67,18 @@ export const OPTIONS = {
   },
   title: { for: ['check'], takes: kinds.textOrEmpty('TEXT'), help: 'Check this title in place of the commits' },
   message: { for: ['yank'], takes: text('TEXT'), help: 'Tell those who install it why' },
-  from: { for: ['versionBranch'], takes: text('REF'), help: "Start here, and not at the line's newest stable" },
+  from: { for: ['versionBranch'], takes: text('REF'), help: 'Start here, and not at its newest stable' },
   staged: { for: ['init'], takes: SWITCH, help: 'Keep other builds in git, and only stage stables' },
   yes: { for: ['approve', 'init'], takes: SWITCH, letter: 'y', help: 'Go ahead without asking' },
   dryRun: { for: WRITING, takes: SWITCH, letter: 'd', help: 'Show what would happen, and change nothing' },
-  trunk: { for: UPLOADING, takes: text('BRANCH'), help: "Trunk, if not the remote's default branch" },
+  trunk: { for: UPLOADING, takes: text('BRANCH'), help: 'Your main branch, if not the default one' },
   skipNpm: {
     for: [...PACKING, 'check'],
     takes: SWITCH,
     help: 'Publish nothing to npm',
     helpFor: { check: 'Check the messages alone' },
   },
-  skipGithub: { for: PACKING, takes: SWITCH, help: 'Post no notes or comments, on any forge' },
+  skipGithub: { for: PACKING, takes: SWITCH, help: 'Post no release page or comment' },
   allowDirty: { for: PACKING, takes: SWITCH, help: 'Release although tracked files have changes' },
   access: { for: PACKING, takes: oneOf(['public', 'restricted']), help: 'Who may install a scoped package' },
   otp: { for: CHANGING_NPM, takes: kinds.ONE_TIME_PASSWORD, help: 'A one-time password for npm' },
@@ -93,7 +94,7 @@ export const OPTIONS = {
   },
   next: { for: ['log'], takes: SWITCH, help: 'Head the unreleased notes with the next stable' },
   write: { for: ['log'], takes: text('FILE'), help: 'Keep a changelog, or a README, up to date' },
-  post: { for: ['log'], takes: text('VERSION'), help: "Write that stable's page anew" },
+  post: { for: ['log'], takes: text('VERSION'), help: "Rewrite that stable's release page" },
   preview: { for: ['getNextVersion'], takes: SWITCH, help: 'Print the next preview instead' },
   /** Reports a failed look-up as no value. */
   optional: { for: GETTING, takes: SWITCH, letter: 'r', help: 'Exit 0 when there is no value' },

@@ -32,7 +32,11 @@ test.each([
   [{ dryrun: 'true' }, {}, 'npm run release -- --dry-run'],
   [{ loglevel: 'info' }, {}, 'npm run release -- --dry-run'],
   [{ minor: 'true' }, {}, 'npm run release -- --release-as minor'],
-  [{ tag: 'beta' }, {}, 'dripip help stable'],
+  [{ tag: 'beta' }, {}, 'dripip preview --channel beta'],
+  [{ tag: 'edge' }, {}, 'npm run release -- --channel edge'],
+  [{ beta: 'true' }, { command: 'preview' }, 'npm run release -- --channel beta'],
+  [{ preid: 'rc', dry_run: 'true' }, {}, 'dripip preview --channel rc --dry-run'],
+  [{ publish: '' }, {}, 'npm run release -- --skip-npm'],
   [{ pr: '' }, { command: 'preview' }, 'npm run release -- --no-pr'],
   [{ skip_npm: 'true' }, { env: { npm_command: 'exec' } }, 'npm exec -- dripip stable --skip-npm'],
 ])('a release is refused when npm kept %j', async (settings, how, advice) => {
@@ -46,6 +50,7 @@ test.each([
     { command: 'init', env: { npm_command: 'exec' } },
   ],
   ['those that are followed', { otp: '123456', access: 'public', dry_run: 'true' }, {}],
+  ['those that steer no release', { release: 'true', debug: 'true', scope: '@acme', tag: '' }, {}],
   ['one that dripip got as well', { skip_npm: 'true' }, { args: ['--skip-npm'] }],
   ['one from .npmrc', { tag: 'beta', loglevel: 'info' }, { npmrc: 'tag=beta\nloglevel=info\n' }],
   [

@@ -46,7 +46,7 @@ scenario('a stable is delivered with its assets, runs no script, and is finished
   const bare = await world.actionsCheckout()
   const { report, releases } = await expectType(bare, ['deliver', folder, '-d'], 'dry_run')
   expect([report.errors, releases[0].steps[0]]).toEqual([[], { step: 'pack', status: 'already_done' }])
-  expect((await project.dripip(['stable', '--pack', folder, '-d'])).stdout).toMatch(/^Would pack(?!.*2\. claim)/s)
+  expect((await project.dripip(['stable', '--pack', folder, '-d'])).stdout).toMatch(/^Would pack(?!.*2\. tag)/s)
   await runUnderFault(world, (env) => bare.dripip(['deliver', folder], env), 'upload', 'killed after')
   await expectType(await world.actionsCheckout(), ['deliver', folder], 'did_publish')
   await expectType(bare, ['deliver', folder], 'did_not_publish')

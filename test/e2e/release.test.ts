@@ -122,7 +122,7 @@ scenario('a dry run shows the plan, keeps the fields of dripip 0.10, and writes 
   const { stdout } = await project.dripip(['stable', '-d'], env)
   expect(stdout).toMatch(
     new RegExp(
-      `Would release ${world.name}@1.1.0 on latest\n  minor from 1.0.0: ${sha.slice(0, 7)} feat: add retries.*✔ No tracked file has changes.*2. claim +push the tag 1.1.0`,
+      `Would release ${world.name}@1.1.0 on latest\n  minor from 1.0.0: ${sha.slice(0, 7)} feat: add retries.*✔ No tracked file has changes.*2. tag +push the tag 1.1.0`,
       's',
     ),
   )

@@ -55,7 +55,7 @@ scenario('status shows a stable whose upload failed as claimed, and yank deletes
   await expectType(project, ['stable'], 'registry_failed')
 
   const clone = await world.clone()
-  expect((await clone.dripip(['status'])).stdout).toMatch(/1\.1\.0.*claimed/)
+  expect((await clone.dripip(['status'])).stdout).toMatch(/1\.1\.0.*not published/)
   const { packages, warnings } = await expectType(clone, ['status'], 'status')
   expect([packages[0].versions, codesOf(warnings)]).toEqual([
     expect.arrayContaining([expect.objectContaining({ version: '1.1.0', state: 'claimed' })]),

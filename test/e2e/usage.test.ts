@@ -4,13 +4,14 @@ import { join } from 'node:path'
 import * as dripip from '../../src/index.ts'
 import { findExecutable } from '../../src/system/executable.ts'
 import { expectType, land, manifest, readyProject, scenario, writesIn } from '../support/scenario.ts'
+import { onTerminal } from '../support/terminal.ts'
 
 scenario('a wrong command line exits 2 before anything runs', async (world) => {
   const project = await readyProject(world)
   for (const [line, hint] of [
     ['stable --dry-rn', 'Did you mean --dry-run?'],
     ['stabel', 'Did you mean stable?'],
-    ['publish', 'Did you mean stable, or preview?'],
+    ['publish', 'To release a stable:  dripip stable\n  To release a preview:  dripip preview'],
     ['stable minor', 'Did you mean --release-as minor?'],
     ['stable dry-run', 'Did you mean --dry-run?'],
     ['stable -- --dry-run', 'Leave out the --'],
@@ -45,6 +46,7 @@ scenario('help and version need no project', async (world) => {
   expect(await outputOf('stable', '--help')).toBe(await outputOf('help', 'stable'))
   expect(await outputOf('help', '--all')).toMatch(/dripip stable.*--release-as.*dripip log.*--markdown/s)
   expect((await outputOf()) + (await outputOf('help', '--all'))).not.toMatch(/.{81}/)
+  expect(await outputOf('-v')).toBe(await outputOf('--version'))
   expect(await outputOf('--version')).toBe(`${(await expectType(project, ['version'], 'version')).version}\n`)
 })
 
@@ -165,6 +167,23 @@ scenario('huge, legacy-encoded and misdated commits are read rightly', async (wo
   expect((await project.dripip(['get-next-version'])).stdout).toBe('2.0.1\n')
 })
 
+scenario('on a terminal messages wrap at words, and neither commands nor Markdown do', async (world) => {
+  const project = await readyProject(world)
+  const subject = 'retry a request that the server has dropped halfway through its answer, but only once'
+  await project.commit(`fix: ${subject}`)
+  const args = ['stable', '--skip-github']
+  const { screen } = await onTerminal(world, project, args, [], 50)
+  const lines = screen.slice(screen.lastIndexOf('✖')).trim().split('\r\n')
+  const piped = (await project.dripip(args)).stderr.split('✖').at(-1)
+  expect(lines.join(' ').split(/\s+/).slice(1)).toEqual(piped.trim().split(/\s+/))
+  expect([lines.filter((line) => line.length > 50), lines.at(-1)]).toEqual([
+    [],
+    '    git push origin HEAD:refs/heads/main',
+  ])
+  expect(piped).toMatch(/.{81}/)
+  expect((await onTerminal(world, project, ['log', '--markdown'], [], 50)).screen).toContain(subject)
+})
+
 scenario('colour follows FORCE_COLOR and NO_COLOR', async (world) => {
   const project = await readyProject(world)
   const hasColour = async (env) => (await project.dripip(['status'], env)).stdout.includes('\x1b[')
@@ -187,5 +206,5 @@ scenario('the library returns the same documents, failures included', async (wor
   const steps = []
   const onProgress = ({ type, text }) => type === 'done' && steps.push(text.split(' ')[0])
   expect((await dripip.preview({ ...options, onProgress })).data.release.version).toBe('1.1.0-next.1')
-  expect(steps).toEqual(['Plan', 'Pack', 'Claim', 'Publish', 'Point', 'Announce'])
+  expect(steps).toEqual(['Plan', 'Pack', 'Tag', 'Publish', 'Move', 'Announce'])
 })

@@ -19,7 +19,7 @@ export function runsEveryCommand(runtime: Runtime): void {
       return expectType(project, line.split(' '), type, { DENO_NO_UPDATE_CHECK: '1' })
     }
 
-    for (const line of ['help', 'version', 'init --yes']) await dripip(line)
+    for (const line of ['help', 'version', 'completion zsh', 'init --yes']) await dripip(line)
     await land(project, 'feat: start', touching('a'))
     for (const line of ['status', 'log --write CHANGELOG.md', 'get-next-version']) await dripip(line)
     await dripip('preview', 'did_publish')

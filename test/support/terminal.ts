@@ -7,6 +7,7 @@ export async function onTerminal(
   checkout: Checkout,
   args: string[],
   dialogue: [question: string, answer: string][],
+  columns = 120,
 ) {
   const waiting = [...dialogue]
   let screen = ''
@@ -15,7 +16,7 @@ export async function onTerminal(
     cwd: checkout.dir,
     env: { ...world.env, TERM: 'xterm' },
     terminal: {
-      cols: 120,
+      cols: columns,
       rows: 40,
       data(terminal, bytes) {
         screen += stripVTControlCharacters(Buffer.from(bytes).toString())

@@ -27,7 +27,9 @@ export function installTools(...specs: string[]): Promise<string> {
 }
 
 /** A program that npm does not have, from PATH. Without it, this says how to get it, and its tests are skipped. */
-export function findProgram(name: 'act' | 'actionlint' | 'zizmor' | 'rsync' | 'jq'): string | undefined {
+export function findProgram(
+  name: 'act' | 'actionlint' | 'zizmor' | 'rsync' | 'jq' | 'zsh' | 'fish',
+): string | undefined {
   const path = (process.env.PATH ?? '')
     .split(delimiter)
     .map((folder) => resolve(folder, name))

@@ -8,6 +8,7 @@ import { type Paint, paintFor } from '../terminal.ts'
 import { showPublished } from '../views/release.ts'
 import { paragraphs } from '../views/table.ts'
 import { showDifference, showSize } from '../views/tarball.ts'
+import { wrapText } from '../wrap.ts'
 
 function showStaged(staged: readonly dripip.StagedVersion[], paint: Paint): string[][] {
   return staged.map(({ name, version, distTag, commit, hasRecord, baseline, difference, ...size }) => [
@@ -23,7 +24,8 @@ function showStaged(staged: readonly dripip.StagedVersion[], paint: Paint): stri
 
 async function confirm(staged: dripip.StagedVersion[]): Promise<boolean> {
   const stderr = openOutlet('stderr')
-  stderr.write(`\n${paragraphs(...showStaged(staged, paintFor(stderr, process.env)))}\n\n`)
+  const review = paragraphs(...showStaged(staged, paintFor(stderr, process.env)))
+  stderr.write(`\n${wrapText(review, stderr.terminal?.columns)}\n\n`)
   const what = staged.length > 1 ? `these ${count(staged.length, 'version')}` : 'it'
   return /^y(es)?$/i.test((await askForLine(`Approve ${what}? That cannot be undone. (y/N) `))?.trim() ?? '')
 }
@@ -31,6 +33,11 @@ async function confirm(staged: dripip.StagedVersion[]): Promise<boolean> {
 export const approve = defineCommand({
   name: 'approve',
   summary: 'Review the staged versions, and publish them',
+  examples: {
+    'See what waits': 'dripip approve --dry-run',
+    'Review it, and publish': 'dripip approve',
+  },
+  page: 'staging',
   run(given) {
     const { withTerminal } = given
     return dripip.approve({ ...given, confirm: withTerminal && ((staged) => withTerminal(() => confirm(staged))) })

@@ -10,6 +10,11 @@ const MOST_ROWS = 20
 export const check = defineCommand({
   name: 'check',
   summary: 'Check the commit messages, the tarball and the API',
+  examples: {
+    'Check before you merge': 'dripip check',
+    "Check a pull request's title": 'dripip check --title "fix: retry once"',
+  },
+  page: 'check',
   run: dripip.check,
   show({ data: { messages, tarballs, apis } }, paint) {
     const pass = (text: string): string => `${paint.green('✔')} ${text}`

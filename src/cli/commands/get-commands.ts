@@ -14,17 +14,32 @@ const valueCommand = (command: Omit<Command<Answer>, 'show'>): Command =>
 export const getNextVersion = valueCommand({
   name: 'get-next-version',
   summary: 'Print the next stable version',
+  examples: {
+    'The next stable': 'dripip get-next-version',
+    'The next preview': 'dripip get-next-version --preview',
+  },
+  page: 'commands',
   run: dripip.getNextVersion,
 })
 
 export const getCurrentCommitVersion = valueCommand({
   name: 'get-current-commit-version',
   summary: 'Print the version that HEAD was released as',
+  examples: {
+    'Fail if there is none': 'dripip get-current-commit-version',
+    'Print it, or nothing': 'dripip get-current-commit-version --optional',
+  },
+  page: 'commands',
   run: dripip.getCurrentCommitVersion,
 })
 
 export const getCurrentPrNum = valueCommand({
   name: 'get-current-pr-num',
   summary: "Print the pull request's number",
+  examples: {
+    'Fail if there is none': 'dripip get-current-pr-num',
+    'Print it, or nothing': 'dripip get-current-pr-num --optional',
+  },
+  page: 'commands',
   run: dripip.getCurrentPrNum,
 })

@@ -7,6 +7,10 @@ import { paragraphs, table } from '../views/table.ts'
 export const version = defineCommand({
   name: 'version',
   summary: "Print dripip's version",
+  examples: {
+    'See which version this is': 'dripip version',
+  },
+  page: 'install',
   run: async () => ({ kind: 'ok' as const, type: 'version', data: { version: OWN_VERSION, warnings: [] } }),
   show: ({ data }) => ({ text: data.version }),
 })
@@ -19,10 +23,18 @@ export function helpFor(groups: () => CommandGroups): Command {
     name: 'help',
     summary: 'Show the commands, or the flags of one',
     argument: { name: 'COMMAND', isRequired: false },
+    examples: {
+      'See one command': 'dripip help stable',
+      'See every flag': 'dripip help --all',
+    },
+    page: 'commands',
     async run({ all }, argument) {
       const commands = Object.values(groups()).flat()
-      const pages = argument ? [findCommand(argument, commands)] : all ? commands : []
-      const text = pages.length > 0 ? helpPages(pages) : paragraphs(...overview(groups()))
+      const text = argument
+        ? explainCommand(findCommand(argument, commands))
+        : all
+          ? helpPages(commands)
+          : paragraphs(...overview(groups()))
       return { kind: 'ok' as const, type: 'help', data: { text, warnings: [] } }
     },
     show: ({ data }) => ({ text: data.text }),
@@ -31,6 +43,11 @@ export function helpFor(groups: () => CommandGroups): Command {
 
 export function helpPages(commands: readonly Command[]): string {
   return paragraphs(...commands.map(pageOf), ['Every command takes', ...flagLines(COMMON_FLAGS)])
+}
+
+function explainCommand(command: Command): string {
+  const examples = table(Object.entries(command.examples).map(([purpose, line]) => [`${purpose}:`, line]))
+  return paragraphs([helpPages([command])], ['Examples', ...examples], [`In the manual:  docs/${command.page}.md`])
 }
 
 function usageOf({ name, argument }: Command): string {
@@ -50,7 +67,7 @@ function overview(groups: CommandGroups): string[][] {
     table(
       [
         ['Try it safely:', 'dripip stable --dry-run'],
-        ["See a command's flags:", 'dripip help <command>'],
+        ['See flags and examples:', 'dripip help <command>'],
       ],
       '',
     ),

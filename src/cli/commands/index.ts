@@ -2,6 +2,7 @@ import type { Command } from '../command.ts'
 import { approve } from './approve.ts'
 import { check } from './check.ts'
 import { cleanup } from './cleanup.ts'
+import { completionFor } from './completion.ts'
 import { getCurrentCommitVersion, getCurrentPrNum, getNextVersion } from './get-commands.ts'
 import { type CommandGroups, helpFor, version } from './help.ts'
 import { init } from './init.ts'
@@ -18,7 +19,7 @@ const GROUPS: CommandGroups = {
   'Now and then': [init, approve, promote, yank, versionBranch],
   'In CI': [previewOrPr, check, deliver, cleanup],
   'In scripts': [getNextVersion, getCurrentCommitVersion, getCurrentPrNum],
-  'About dripip': [helpFor(() => GROUPS), version],
+  'About dripip': [helpFor(() => GROUPS), completionFor(() => COMMANDS), version],
 }
 
 export const COMMANDS: readonly Command[] = Object.values(GROUPS).flat()

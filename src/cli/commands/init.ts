@@ -4,11 +4,12 @@ import { defineCommand } from '../command.ts'
 import type { Paint } from '../terminal.ts'
 import { showProblem } from '../views/problems.ts'
 import { paragraphs } from '../views/table.ts'
+import { wrapText } from '../wrap.ts'
 
 async function confirm(question: string, details: string[]): Promise<boolean> {
   const { consola } = await import('consola')
-  if (details.length > 0)
-    process.stdout.write(`${paragraphs(['dripip will:', ...details.map((line) => `  ${line}`)])}\n`)
+  const plan = paragraphs(['dripip will:', ...details.map((line) => `  - ${line}`)])
+  if (details.length > 0) process.stdout.write(`${wrapText(plan, process.stdout.columns)}\n`)
   // Enter says yes to the plan, and no to anything else, since that makes code public or replaces a file.
   return (
     (await consola.prompt(question, { type: 'confirm', initial: details.length > 0, cancel: 'undefined' })) === true
@@ -18,6 +19,12 @@ async function confirm(question: string, details: string[]): Promise<boolean> {
 export const init = defineCommand({
   name: 'init',
   summary: 'Set a project up',
+  examples: {
+    'See what it would change': 'dripip init --dry-run',
+    'Set up with no questions': 'dripip init --yes',
+    'Have a person approve each stable': 'dripip init --staged',
+  },
+  page: 'migrating',
   run(given) {
     const { withTerminal } = given
     // The questions go to stdout, which --json keeps for its document.
@@ -32,7 +39,7 @@ export const init = defineCommand({
     const kept =
       workflow && !files.includes(workflow) ? [`${workflow} already runs dripip, so no workflow is written.`] : []
     const plan =
-      dryRun && actions.length > 0 ? ['dripip would:', ...actions.map((action) => `  ${paint.plain(action)}`)] : []
+      dryRun && actions.length > 0 ? ['dripip would:', ...actions.map((action) => `  - ${paint.plain(action)}`)] : []
     const steps = next.flatMap(({ text, commands }, index) => [
       `  ${index + 1}. ${paint.plain(text)}`,
       ...commands.map((command) => `       ${paint.cyan(command)}`),
@@ -47,7 +54,7 @@ export const init = defineCommand({
           : ['Next:', ...steps]
     const verdict = showVerdict(data, paint)
     const blocks = dryRun ? [plan, ...verdict, ending] : [ending, ...verdict]
-    return { text: paragraphs(kept, ...blocks), shownWarnings: obstacles }
+    return { text: paragraphs(kept, ...blocks) }
   },
 })
 

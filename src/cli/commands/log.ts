@@ -10,6 +10,12 @@ type LogItem = dripip.Log['data']['releases'][number]
 export const log = defineCommand({
   name: 'log',
   summary: 'Print the notes of what is not yet stable',
+  examples: {
+    'Read the next notes': 'dripip log',
+    'Keep a changelog': 'dripip log --write CHANGELOG.md',
+    'Print all notes as Markdown': 'dripip log --all --markdown',
+  },
+  page: 'notes',
   run: dripip.log,
   show({ data: { releases, files, isMonorepo, url } }, paint, { markdown, all, next }) {
     if (url) return { text: `${paint.green('✔')} Posted the notes of ${releases[0]?.version}\n  ${paint.cyan(url)}` }
@@ -27,7 +33,7 @@ export const log = defineCommand({
         all || next || isMonorepo ? `## ${titleOf(release)}` : '',
         release.notes,
       ])
-      return { text: blocks.filter(Boolean).join('\n\n') }
+      return { text: blocks.filter(Boolean).join('\n\n'), isVerbatim: true }
     }
     const blocks = releases.flatMap((release) => [[paint.bold(titleOf(release))], ...showSections(release, paint)])
     return { text: paragraphs(...blocks) || 'There are no notes since the last stable.' }

@@ -7,6 +7,11 @@ export const promote = defineCommand({
   name: 'promote',
   summary: 'Make a published stable the latest, or undo a yank',
   argument: { name: 'VERSION', isRequired: true },
+  examples: {
+    'Make 1.2.0 the latest': 'dripip promote 1.2.0',
+    'In a monorepo': 'dripip promote @acme/core@1.2.0',
+  },
+  page: 'branches',
   run: (given, version) => dripip.promote({ ...given, version }),
   show({ data: { versions, actions, dryRun } }, paint) {
     const what = paint.bold(listSome(versions.map(({ name, version }) => `${name}@${version}`)))

@@ -11,6 +11,13 @@ const releaseCommand = (command: Omit<Command<dripip.ReleaseDocument>, 'show'>):
 export const stable = releaseCommand({
   name: 'stable',
   summary: 'Release a stable, such as 1.2.0, on latest',
+  examples: {
+    'See what it would do': 'dripip stable --dry-run',
+    Release: 'dripip stable',
+    'Choose the version': 'dripip stable --release-as 1.0.0',
+    'Release only if all are fixes': 'dripip stable --max-bump patch',
+  },
+  page: 'versions',
   run: dripip.stable,
 })
 
@@ -18,18 +25,34 @@ export const preview = releaseCommand({
   name: 'preview',
   alias: 'canary',
   summary: 'Release a preview, such as 1.2.0-next.4, on next',
+  examples: {
+    'Release this commit on next': 'dripip preview',
+    'Ship a beta': 'dripip preview --channel beta',
+    'Preview the next major': 'dripip preview --release-as major',
+  },
+  page: 'branches',
   run: dripip.preview,
 })
 
 export const pr = releaseCommand({
   name: 'pr',
   summary: 'Release a pull request, on a dist-tag of its own',
+  examples: {
+    "Release this branch's pull request": 'dripip pr',
+    'Name the pull request': 'dripip pr --number 42',
+  },
+  page: 'branches',
   run: dripip.pr,
 })
 
 export const previewOrPr = releaseCommand({
   name: 'preview-or-pr',
   summary: 'Run pr for an open pull request, else preview',
+  examples: {
+    'On every push in CI': 'dripip preview-or-pr',
+    'Only pack, for a later job': 'dripip preview-or-pr --pack ../packed',
+  },
+  page: 'ci',
   run: dripip.previewOrPr,
 })
 
@@ -37,5 +60,10 @@ export const deliver = releaseCommand({
   name: 'deliver',
   summary: 'Publish what --pack built, and run no script',
   argument: { name: 'DIR', isRequired: true },
+  examples: {
+    'Publish a packed folder': 'dripip deliver ../packed',
+    'Refuse anything but a preview': 'dripip deliver ../packed --expect preview',
+  },
+  page: 'ci',
   run: (given, dir) => dripip.deliver({ ...given, dir }),
 })

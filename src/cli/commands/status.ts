@@ -12,6 +12,11 @@ type PackageStatus = dripip.Status['data']['packages'][number]
 export const status = defineCommand({
   name: 'status',
   summary: 'Show what is waiting, and the next versions',
+  examples: {
+    'See what is waiting': 'dripip status',
+    'See one package of a monorepo': 'dripip status --package @acme/core',
+  },
+  page: 'versions',
   run: dripip.status,
   show({ data: { packages, line } }, paint) {
     const [only] = packages.length === 1 ? packages : []
@@ -30,7 +35,9 @@ const STATE_WORDS: Record<Exclude<dripip.VersionState, 'published'>, string> = {
 /** A row for each version that is not simply published. */
 function showStates({ versions }: PackageStatus, prefix: string, paint: Paint): string[][] {
   return versions.flatMap(({ version, state }) =>
-    state && state !== 'published' ? [[prefix + version, `${paint.yellow(state)}: ${STATE_WORDS[state]}`]] : [],
+    state && state !== 'published'
+      ? [[prefix + version, `${paint.yellow(state === 'claimed' ? 'not published' : state)}: ${STATE_WORDS[state]}`]]
+      : [],
   )
 }
 

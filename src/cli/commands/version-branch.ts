@@ -5,8 +5,13 @@ import { paragraphs } from '../views/table.ts'
 
 export const versionBranch = defineCommand({
   name: 'version-branch',
-  summary: 'Start a maintenance line, such as 2 or 3.3',
+  summary: 'Start a branch for old versions: 2 or 3.3',
   argument: { name: 'LINE', isRequired: true },
+  examples: {
+    'Keep releasing 2.x': 'dripip version-branch 2',
+    'Keep releasing 3.3.x': 'dripip version-branch 3.3',
+  },
+  page: 'branches',
   run: (given, line) => dripip.versionBranch({ ...given, line }),
   show({ data: { branch, commit, markers, created, above, dryRun } }, paint) {
     const what = `the branch ${paint.bold(branch)}, marked by ${markers.join(', ')} at ${shortSha(commit)}`
@@ -20,8 +25,8 @@ export const versionBranch = defineCommand({
       text: paragraphs(
         [headline],
         [
-          `  Past the marker, even a fix on trunk releases ${above} or above.`,
-          `  To work on the line:  git switch ${branch}`,
+          `  From there on, even a fix on the main branch releases ${above} or above.`,
+          `  To work on it:  git switch ${branch}`,
         ],
       ),
     }

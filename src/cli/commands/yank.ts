@@ -7,6 +7,12 @@ export const yank = defineCommand({
   name: 'yank',
   summary: 'Take a bad release back',
   argument: { name: 'VERSION', isRequired: true },
+  examples: {
+    'See what it would do': 'dripip yank 1.2.0 --dry-run',
+    'Take it back, and say why': 'dripip yank 1.2.0 --message "It loses data"',
+    'In a monorepo': 'dripip yank @acme/core@1.2.0',
+  },
+  page: 'mistakes',
   run: (given, version) => dripip.yank({ ...given, version }),
   show({ data: { versions, actions, dryRun } }, paint) {
     const what = paint.bold(listSome(versions.map(({ name, version }) => `${name}@${version}`)))

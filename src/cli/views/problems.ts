@@ -3,7 +3,10 @@ import type { Paint } from '../terminal.ts'
 import { paragraphs, table } from './table.ts'
 import { showTree } from './tree.ts'
 
-/** What is wrong, then the commits that show it, then what mends it. */
+/** What people read for each step. JSON keeps the names on the left. */
+export const STEP_WORDS = { pack: 'pack', claim: 'tag', publish: 'publish', point: 'move tags', announce: 'announce' }
+
+/** What is wrong, then the commits that show it, then what fixes it. */
 export function showProblem(
   { code, summary, fix, tree }: Problem,
   kind: 'failure' | 'warning' | 'stop',
@@ -11,22 +14,31 @@ export function showProblem(
 ): string {
   const mark = { failure: paint.red('✖'), warning: paint.yellow('⚠'), stop: paint.cyan('○') }[kind]
   const headline = `${mark} ${paint.plain(summary)}  ${paint.dim(`[${code}]`)}`
-  const mend = fix ? [`  ${paint.plain(fix)}`] : []
-  return tree?.length ? paragraphs([headline], showTree(tree, paint), mend) : [headline, ...mend].join('\n')
+  const advice = fix ? [`  ${paint.plain(fix)}`] : []
+  return tree?.length ? paragraphs([headline], showTree(tree, paint), advice) : [headline, ...advice].join('\n')
+}
+
+/** Problems in a row that have one fix say it once. */
+function showEach(problems: readonly Problem[], kind: 'failure' | 'warning', paint: Paint): string[] {
+  return problems.map((one, index) =>
+    showProblem(one.fix === problems[index + 1]?.fix ? { ...one, fix: undefined } : one, kind, paint),
+  )
+}
+
+/** Leaves out each warning that `rest`, which is all else that the command prints, says already. */
+export function showWarnings(warnings: readonly Problem[], rest: string, paint: Paint): string[] {
+  const unsaid = warnings.filter(({ summary }) => !rest.includes(paint.plain(summary)))
+  return showEach([...new Map(unsaid.map((one) => [one.summary, one])).values()], 'warning', paint)
 }
 
 export function showException({ data: { context } }: Exception, paint: Paint): string {
-  const failures = context.failures.map((failure, index) => {
-    // Failures in a row that have one cure say it once.
-    const isFixRepeated = failure.fix === context.failures[index + 1]?.fix
-    return [showProblem(isFixRepeated ? { ...failure, fix: undefined } : failure, 'failure', paint)]
-  })
+  const failures = showEach(context.failures, 'failure', paint).map((text) => [text])
   return paragraphs(...failures, showUnfinished(context.releases, paint))
 }
 
 function showUnfinished(releases: readonly ReleaseItem[], paint: Paint): string[] {
   const stepsWith = ({ steps }: ReleaseItem, ...statuses: string[]): string =>
-    steps.flatMap(({ step, status }) => (statuses.includes(status) ? step : [])).join(', ')
+    steps.flatMap(({ step, status }) => (statuses.includes(status) ? STEP_WORDS[step] : [])).join(', ')
   const remaining = (release: ReleaseItem): string => stepsWith(release, 'pending', 'failed', 'held_back', 'withdrawn')
   if (!releases.some(remaining)) return []
   const rows = releases.map((release) => [

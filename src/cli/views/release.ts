@@ -7,7 +7,7 @@ import { BARE_ITEMS } from '../../project/bare.ts'
 import { isChannelName } from '../../public/channel-name.ts'
 import type { AnyOptions } from '../../public/option-table.ts'
 import type { Paint } from '../terminal.ts'
-import { showProblem } from './problems.ts'
+import { STEP_WORDS, showProblem } from './problems.ts'
 import { paragraphs, table } from './table.ts'
 import { showSize } from './tarball.ts'
 
@@ -205,9 +205,9 @@ function showSteps(releases: readonly ReleaseItem[], paint: Paint, upload: strin
         ? `${upload} npm on ${first.distTag}`
         : `${upload} npm, dependencies first`,
     point: first.gitTag
-      ? `move ${releases.some(isOnNpm) ? 'the dist-tags and ' : ''}the pointer tags`
+      ? `move ${releases.some(isOnNpm) ? 'the dist-tags and ' : ''}the git tags that follow releases`
       : 'check the dist-tag',
-    announce: first.gitTag ? 'post the notes' : 'comment on the pull request',
+    announce: first.gitTag ? 'post the release notes' : 'comment on the pull request',
   }
   const rows = first.steps.map(({ step }, index) => {
     const statuses = releases.map(({ steps }) => steps[index]?.status)
@@ -216,7 +216,7 @@ function showSteps(releases: readonly ReleaseItem[], paint: Paint, upload: strin
       : statuses.includes('already_done')
         ? 'already done'
         : 'skipped'
-    return [`${index + 1}. ${step}`, statuses.includes('pending') ? tasks[step] : paint.dim(state)]
+    return [`${index + 1}. ${STEP_WORDS[step]}`, statuses.includes('pending') ? tasks[step] : paint.dim(state)]
   })
   return table(rows)
 }

@@ -1,0 +1,36 @@
+import { didYouMean } from '../../primitives/text.ts'
+import { fail } from '../../problems/problem.ts'
+import { type Command, defineCommand } from '../command.ts'
+
+const WRITERS = new Map([
+  ['bash', () => import('../completion/bash.ts')],
+  ['zsh', () => import('../completion/zsh.ts')],
+  ['fish', () => import('../completion/fish.ts')],
+])
+const SHELLS = [...WRITERS.keys()]
+
+/** `commands` is a function, since completion is one of them. */
+export function completionFor(commands: () => readonly Command[]): Command {
+  return defineCommand({
+    name: 'completion',
+    summary: 'Print tab completion for bash, zsh or fish',
+    argument: { name: 'SHELL', isRequired: true, choices: SHELLS },
+    examples: {
+      'In ~/.bashrc': 'eval "$(dripip completion bash)"',
+      'In ~/.zshrc, after compinit': 'eval "$(dripip completion zsh)"',
+      "In fish's config.fish": 'dripip completion fish | source',
+    },
+    page: 'install',
+    async run(_, shell) {
+      const load = WRITERS.get(shell)
+      if (!load) {
+        const fix = didYouMean(shell, SHELLS) ?? `Use ${SHELLS.join(' or ')}.`
+        fail('invalid_usage', `There is no completion for ${shell}.`, fix)
+      }
+      const [{ writeScript }, { describeGrammar }] = await Promise.all([load(), import('../completion/grammar.ts')])
+      const text = writeScript(describeGrammar(commands()))
+      return { kind: 'ok' as const, type: 'completion', data: { text, warnings: [] } }
+    },
+    show: ({ data }) => ({ text: data.text, isVerbatim: true }),
+  })
+}

@@ -1,0 +1,37 @@
+import { shellWord } from '../../primitives/text.ts'
+import { type FlagGrammar, type Grammar, listFlagsWithValues, type Values } from './grammar.ts'
+
+export function writeScript(grammar: Grammar): string {
+  const { commands, commonFlags } = grammar
+  const rules = [
+    '-f',
+    ...commonFlags.map(toRule),
+    ...commands.flatMap(({ name, summary, flags, values }) => [
+      `-n 'not __dripip_words' -a ${name} -d ${shellWord(summary)}`,
+      ...flags.map((flag) => `-n '__dripip_words | string match -qr "^${name}( |\\$)"' ${toRule(flag)}`),
+      ...(values?.length ? [`-n '__dripip_words | string match -q ${name}' ${toOffer(values)}`] : []),
+    ]),
+  ]
+  const withValues = listFlagsWithValues(grammar).flatMap(({ spellings }) => spellings)
+  return `# Prints the command and its argument so far, and fails if there is none.
+function __dripip_words
+  set -l words
+  set -l previous
+  for word in (commandline -opc)[2..-1]
+    string match -q -- '-*' $word; or contains -- "$previous" ${withValues.join(' ')}; or set -a words $word
+    set previous $word
+  end
+  set -q words[1]; and echo $words
+end
+${rules.map((rule) => `complete -c dripip ${rule}`).join('\n')}`
+}
+
+function toRule({ name, letter, help, values }: FlagGrammar): string {
+  const words = [`-l ${name}`, letter && `-s ${letter}`, values && `-r ${toOffer(values)}`, `-d ${shellWord(help)}`]
+  return words.filter(Boolean).join(' ')
+}
+
+function toOffer(values: Values): string {
+  if (values === 'files') return '-F'
+  return `-f -a '${values === 'folders' ? '(__fish_complete_directories)' : values.join(' ')}'`
+}

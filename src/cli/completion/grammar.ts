@@ -1,0 +1,58 @@
+// What may follow what on a command line, in no shell's syntax.
+
+import type { Command } from '../command.ts'
+import { COMMON_FLAGS, type Flag, listOwnFlags } from '../flags.ts'
+
+/** The words that fit, or a kind of path. An empty list is free text. */
+export type Values = readonly string[] | 'folders' | 'files'
+
+export interface FlagGrammar {
+  name: string
+  letter: string | undefined
+  /** Such as `--dry-run` and `-d`. */
+  spellings: string[]
+  help: string
+  /** Nothing for a flag that takes no value. */
+  values: Values | undefined
+}
+
+export interface CommandGrammar {
+  name: string
+  summary: string
+  flags: FlagGrammar[]
+  /** Nothing for a command that takes no argument. */
+  values: Values | undefined
+}
+
+export interface Grammar {
+  commands: CommandGrammar[]
+  /** These may also come before the command. */
+  commonFlags: FlagGrammar[]
+}
+
+export function describeGrammar(commands: readonly Command[]): Grammar {
+  const names = commands.map(({ name }) => name)
+  const chooseValues = (hint: string, choices: readonly string[] = []): Values =>
+    hint === 'DIR' ? 'folders' : hint === 'FILE' ? 'files' : hint === 'COMMAND' ? names : choices
+  const describeFlag = ({ name, letter, help, takes: { hint, rule } }: Flag): FlagGrammar => ({
+    name,
+    letter,
+    spellings: [`--${name}`, ...(letter ? [`-${letter}`] : [])],
+    help,
+    values: hint === undefined ? undefined : chooseValues(hint, rule?.choices),
+  })
+  return {
+    commands: commands.flatMap(({ name, alias, summary, argument }) => {
+      const flags = listOwnFlags(name).map(describeFlag)
+      const values = argument && chooseValues(argument.name, argument.choices)
+      return (alias ? [name, alias] : [name]).map((one) => ({ name: one, summary, flags, values }))
+    }),
+    commonFlags: COMMON_FLAGS.map(describeFlag),
+  }
+}
+
+/** The flags that take a value, each once. A shell skips that value when it looks for the command. */
+export function listFlagsWithValues({ commands, commonFlags }: Grammar): FlagGrammar[] {
+  const all = [...commands.flatMap(({ flags }) => flags), ...commonFlags]
+  return [...new Map(all.filter(({ values }) => values).map((flag) => [flag.name, flag])).values()]
+}

@@ -1,0 +1,96 @@
+// What people type out of habit from other tools, and what to type in its place. A guess is never run, only answered.
+
+import { shellWord } from '../primitives/text.ts'
+import { COMMON_FLAGS, FLAGS, listOwnFlags } from './flags.ts'
+
+/**
+ * `typed` has commands, flags and arguments alike, without their dashes. In `line`, `$&` is the typed word and `<…>` is
+ * the word after it. A line with no command is for the command that was typed, or else for `stable`.
+ */
+export const GUESSES: [typed: string, wish: string, line: string][] = [
+  ['publish, release, ship, deploy, latest, tag latest', 'To release a stable', 'stable'],
+  ['publish, release, ship, deploy, next, tag next, snapshot, nightly', 'To release a preview', 'preview'],
+  ['alpha, beta, rc', 'To release on a channel', 'preview --channel $&'],
+  [
+    'pre, preid, prerelease, pre-release, tag alpha, tag beta, tag rc',
+    'To release on a channel',
+    'preview --channel <name>',
+  ],
+  ['tag, dist-tag, npm-tag, channel', 'To release on a dist-tag of your own', '--channel <name>'],
+  ['major, minor, patch, X.Y.Z', 'To choose the bump yourself', '--release-as $&'],
+  ['premajor', 'To choose the bump of a preview', 'preview --release-as major'],
+  ['preminor', 'To choose the bump of a preview', 'preview --release-as minor'],
+  ['prepatch', 'To choose the bump of a preview', 'preview --release-as patch'],
+  ['bump, increment, new-version, version X.Y.Z', 'To choose the bump yourself', '--release-as <bump>'],
+  ['dry, dry-run, noop, simulate', 'To see what a release would do', '--dry-run'],
+  ['no-npm, no-publish, skip-publish', 'To publish nothing to npm', '--skip-npm'],
+  ['no-github, no-gitlab, skip-gitlab', 'To post no release page', '--skip-github'],
+  ['filter, scope, workspace, projects, w', 'To work on one package', '--package <name>'],
+  ['debug, v', 'To see each call', '--verbose'],
+  ['undo, rollback, revert, unpublish, deprecate', 'To take a release back', 'yank <version>'],
+  ['unyank, undeprecate, graduate', 'To make a version the latest', 'promote <version>'],
+  ['changelog, notes, history', 'To print the release notes', 'log'],
+  ['changelog', 'To keep them in a file', 'log --write CHANGELOG.md'],
+  ['backport, hotfix, lts', 'To fix an old major', 'version-branch <major>'],
+  ['changed, diff, list, ls, plan', 'To see what would be released', 'status'],
+  ['lint, verify, validate', 'To check the commits and the package', 'check'],
+  ['setup, migrate, bootstrap', 'To set a project up', 'init'],
+]
+
+export interface Guess {
+  wish: string
+  command: string
+  /** What follows the command. */
+  words: string[]
+}
+
+/** `value` is the word after the typed one, and `commandName` is the command of the line, if it has one. */
+export function findGuesses(typed: string, value: string | undefined, commandName = 'stable'): Guess[] {
+  const word = typed.replace(/^-+/, '')
+  const rowsFor = (key: string): typeof GUESSES =>
+    GUESSES.filter(([keys]) => keys.split(', ').includes(key.replace(/\bv?\d+\.\d+\.\d+$/, 'X.Y.Z')))
+  const exact = rowsFor(`${word} ${value}`)
+  const rows = exact.length > 0 ? exact : rowsFor(word)
+  return rows.map(([, wish, line]) => {
+    const [first = '', ...rest] = line.split(' ').map((part, index, parts) => {
+      if (!part.startsWith('<')) return part === '$&' ? word : part
+      const rule = FLAGS.find(({ name }) => `--${name}` === parts[index - 1])?.takes.rule
+      return value && rule?.allows(value) !== false ? shellWord(value) : part
+    })
+    if (!first.startsWith('-')) return { wish, command: first, words: rest }
+    return { wish, command: takesFlag(commandName, first) ? commandName : 'stable', words: [first, ...rest] }
+  })
+}
+
+/** What to type in place of one word of a command line, if another tool would take that word. */
+export function adviseOnHabit(typed: string, args: readonly string[], commandName?: string): string | undefined {
+  const words = args.flatMap((arg) => (arg.startsWith('--') ? arg.split(/=(.*)/s, 2) : arg))
+  const guessAt = (word: string): Guess[] => {
+    const next = words[words.indexOf(word) + 1]
+    return findGuesses(word, next?.startsWith('-') ? undefined : next, commandName)
+  }
+  const guesses = guessAt(typed)
+  // In `publish --tag beta` and `release minor`, it is the later word that says which release is meant.
+  const choice = words.map(guessAt).find(([guess]) => ['--channel', '--release-as'].includes(guess?.words[0] ?? ''))
+  const isAnyRelease = guesses.length > 1 && guesses[0]?.command === 'stable'
+  return adviseOn((isAnyRelease && choice) || guesses, commandName, args.includes('--dry-run') || args.includes('-d'))
+}
+
+/** Nothing when there is no guess. The advice must not turn a dry run into a release. */
+export function adviseOn(
+  guesses: readonly Guess[],
+  commandName: string | undefined,
+  isDryRun: boolean,
+): string | undefined {
+  const own = guesses.find(({ command, words }) => command === commandName && words[0]?.startsWith('-'))
+  if (own) return `Did you mean ${own.words.join(' ')}?`
+  const lines = guesses.map(({ wish, command, words }) => {
+    const dryRun = isDryRun && takesFlag(command, '--dry-run') ? ['--dry-run'] : []
+    return `${wish}:  dripip ${[...new Set([command, ...words, ...dryRun])].join(' ')}`
+  })
+  return lines.join('\n  ') || undefined
+}
+
+function takesFlag(commandName: string, flag: string): boolean {
+  return [...listOwnFlags(commandName), ...COMMON_FLAGS].some(({ name }) => `--${name}` === flag)
+}

@@ -1,0 +1,52 @@
+// Fits text to a terminal. A command is never broken, since a line feed in it would spoil it for pasting.
+
+import { withoutControls } from '../primitives/text.ts'
+
+const PROGRAM = '(?:dripip|git|gh|glab|npm|npx|pnpm|yarn|bun)'
+/** What follows a colon and two spaces is there to be copied. So is a line that starts with a program and is no sentence. */
+const TO_COPY = `(?<=: {2,})\\S.*|(?<=^ *)${PROGRAM} .*[^.:?]$`
+const COMMAND_IN_SENTENCE = `\\(?${PROGRAM} (?:auth )?[a-z-]+(?: --?[\\w-]+(?: [A-Z<]\\S*)?)*`
+const FLAG_WITH_VALUE = '--[\\w-]+ [A-Z<]'
+const SHORT_QUOTATION = '\\(?"[^"]{1,38}"'
+/** A line breaks only between these. */
+const PIECE = `${TO_COPY}|(?:${COMMAND_IN_SENTENCE}|${FLAG_WITH_VALUE}|${SHORT_QUOTATION}|\\S)\\S*`
+/** The indent, with a mark such as ✔ or a number such as "1." */
+const LEAD = /^ *(?:(?:[^\w\s]|\d+\.) )?/
+const NARROWEST_COLUMN = 28
+
+/** With no width, as off a terminal, the text stays as it is. */
+export function wrapText(text: string, width: number | undefined): string {
+  return width ? text.replace(/[^\n]+/g, (line) => wrapLine(line, width)) : text
+}
+
+function wrapLine(line: string, width: number): string {
+  const plain = withoutControls(line)
+  if (plain.length <= width) return line
+  const breaks = chooseBreaks(plain, width)
+  // Colour codes have no spaces, so the words of the coloured line are those of the plain one.
+  let at = 0
+  return line.replace(/( *)([^ ]+)/g, (whole, gap: string, word: string) => {
+    const indent = breaks.get(at + gap.length)
+    at += withoutControls(whole).length
+    return indent === undefined ? whole : `\n${' '.repeat(indent)}${word}`
+  })
+}
+
+/** The indent of each further line, by where in `plain` that line starts. */
+function chooseBreaks(plain: string, width: number): Map<number, number> {
+  const lead = LEAD.exec(plain)?.[0].length ?? 0
+  const breaks = new Map<number, number>()
+  let [hang, shift] = [lead, 0]
+  for (const { 0: piece, index } of plain.matchAll(new RegExp(PIECE, 'g'))) {
+    if (index <= lead) continue
+    const isAfterGap = plain.endsWith('  ', index)
+    if (index + piece.length - shift > width) {
+      const indent = isAfterGap && !piece.startsWith('[') ? lead + 2 : hang
+      breaks.set(index, indent)
+      shift = index - indent
+    }
+    // The text of a table's column goes on below that column, where there is room.
+    if (isAfterGap) hang = index - shift <= width - NARROWEST_COLUMN ? index - shift : lead + 2
+  }
+  return breaks
+}

@@ -1,0 +1,20 @@
+import { expect, test } from 'bun:test'
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import { ROOT } from '../../scripts/bundle.ts'
+import { COMMANDS } from '../../src/cli/commands/index.ts'
+import { findCommand, parseLine } from '../../src/cli/parse.ts'
+import { checkOptionValues } from '../../src/context/check-options.ts'
+
+test.each(COMMANDS.map(({ name }) => name))('the help of %s has examples that parse, and a page', async (name) => {
+  const { text } = (await findCommand('help', COMMANDS).run({}, name)).data as never as { text: string }
+  const examples = [...(text.split('\nExamples\n')[1] ?? '').matchAll(/dripip ([^|)\n]+)/g)].map(([, line]) => line)
+  expect(examples).not.toEqual([])
+  for (const line of examples) {
+    const { command, given } = parseLine(line.match(/"[^"]*"|\S+/g), COMMANDS)
+    expect(command.name, line).toBe(name)
+    checkOptionValues(given)
+  }
+  expect(existsSync(join(ROOT, /docs\/\S+$/.exec(text)[0]))).toBe(true)
+  expect(text).not.toMatch(/.{81}/)
+})

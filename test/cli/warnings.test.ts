@@ -1,0 +1,16 @@
+import { expect, test } from 'bun:test'
+import { paintFor } from '../../src/cli/terminal.ts'
+import { showWarnings } from '../../src/cli/views/problems.ts'
+import { problem } from '../../src/problems/problem.ts'
+
+const paint = paintFor({ terminal: undefined, write() {} }, {})
+const [a, b] = ['a is odd.', 'b is odd.'].map((summary) => problem('suspect_tarball', summary, 'Look at it.'))
+
+test.each([
+  ['a warning that comes twice', [a, a], '', 'a is odd. Look at it.'],
+  ['a fix that two warnings share', [a, b], '', 'a is odd. b is odd. Look at it.'],
+  ['a warning that is also a failure', [a, b], '✖ b is odd.', 'a is odd. Look at it.'],
+])('%s is shown once', (_, warnings, rest, expected) => {
+  const shown = showWarnings(warnings, rest, paint).join(' ')
+  expect(shown.replace(/⚠ |\[\w+\]/g, '').replace(/\s+/g, ' ')).toBe(expected)
+})
