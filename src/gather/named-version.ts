@@ -32,7 +32,7 @@ export function findNamedVersion(project: Project, tagsOf: (pkg: Package) => Pac
   }
   const isShared = sharesTags(first.pkg) && found.every(({ tag }) => tag.name === first.tag.name)
   if (members.length > 0 && !chosen && !isShared && byName.length === 0) {
-    const fix = `Pass --package with one of ${listSome(found.map(({ pkg }) => pkg.name))}.`
+    const fix = `Name it in full: ${listSome(found.map(({ pkg, tag }) => `${pkg.name}@${tag.version}`))}. Or pass --package.`
     fail('invalid_usage', `In a monorepo, ${text} does not say which package is meant.`, fix)
   }
   const sharers = packages.filter(

@@ -29,6 +29,7 @@ scenario('a wrong command line exits 2 before anything runs', async (world) => {
     ['preview -n 1.5', 'whole number'],
     ['pr --number 0', 'whole number'],
     ['get-next-version -r --previw', 'Did you mean --preview?'],
+    ['completion tcsh', 'Use one of bash, zsh, fish.'],
     ['help nonsense', 'There is no command'],
   ]) {
     const { code, stdout, stderr } = await project.dripip(line.split(' '))

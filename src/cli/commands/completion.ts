@@ -1,4 +1,3 @@
-import { didYouMean } from '../../primitives/text.ts'
 import { fail } from '../../problems/problem.ts'
 import { type Command, defineCommand } from '../command.ts'
 
@@ -23,10 +22,7 @@ export function completionFor(commands: () => readonly Command[]): Command {
     page: 'install',
     async run(_, shell) {
       const load = WRITERS.get(shell)
-      if (!load) {
-        const fix = didYouMean(shell, SHELLS) ?? `Use ${SHELLS.join(' or ')}.`
-        fail('invalid_usage', `There is no completion for ${shell}.`, fix)
-      }
+      if (!load) fail('invalid_usage', `There is no completion for ${shell}.`, `Use one of ${SHELLS.join(', ')}.`)
       const [{ writeScript }, { describeGrammar }] = await Promise.all([load(), import('../completion/grammar.ts')])
       const text = writeScript(describeGrammar(commands()))
       return { kind: 'ok' as const, type: 'completion', data: { text, warnings: [] } }

@@ -47,7 +47,7 @@ export function yank(options: YankOptions): Promise<Yank | Exception> {
     const message = options.message?.trim()
     const marking = await actionsOnPublished({ ...standing, waitingPages }, published, isWholeTag, message)
     const dependents = await releasedDependents(standing, published).catch(() => [])
-    const summary = `${listSome(dependents)} can be installed with no other version than this one.`
+    const summary = `${listSome(dependents)} can only be installed with the version that is yanked.`
     const fix = 'Release a fix, which releases its dependents too. Or yank those as well.'
     if (dependents.length > 0) warn(context, problem('dependent_pinned', summary, fix, { dependents }))
 
