@@ -3,7 +3,8 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { isUpload, refuse } from '../faults.ts'
-import { land, manifest, readyProject } from '../scenario.ts'
+import { land, manifest } from '../scenario.ts'
+import { projectAt } from '../states.ts'
 import { touching, workspace } from '../workspace.ts'
 import type { Checkout, World } from '../world.ts'
 
@@ -21,7 +22,9 @@ const READINGS = ['status', 'log --all', 'get-next-version', 'get-next-version -
 
 export const LIVES: Record<string, Life> = {
   'a package': async (world, dripip) => {
-    const project = await world.project(manifest(world, { dripip: { assets: ['index.js'] } }))
+    const project = await world.project(
+      manifest(world, { devDependencies: { dripip: '^1.0.0' }, dripip: { assets: ['index.js'] } }),
+    )
     await dripip(project, 'help', 'version', 'init', 'init --dry-run', 'init --yes', ...READINGS)
     await land(project, 'feat(api): start (#3)\n\nWith a body.')
     await dripip(project, ...READINGS, 'canary -d', 'preview', 'preview', 'stable --dry-run')
@@ -32,7 +35,7 @@ export const LIVES: Record<string, Life> = {
   },
 
   'a pull request': async (world, dripip) => {
-    const project = await readyProject(world)
+    const project = await projectAt(world)
     await dripip(project, 'get-current-pr-num', 'get-current-pr-num --optional', 'pr', 'stable --skip-github')
     await project.git('switch', '--create', 'topic')
     await project.commit('feat!: export more', { 'index.js': 'exports.more = 1\n' })
@@ -59,7 +62,7 @@ export const LIVES: Record<string, Life> = {
   },
 
   'a project whose releases fail': async (world, dripip) => {
-    const project = await readyProject(world)
+    const project = await projectAt(world)
     await dripip(
       project,
       'nothing',
