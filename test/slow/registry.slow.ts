@@ -77,9 +77,9 @@ scenario("read through npm, a redirect to a stranger's package is no package eit
   expect((await expectType(project, ['stable', '-d'], 'dry_run').finally(stranger.stop)).report.errors).toEqual([])
 })
 
-for (const [what, act, type] of [
-  ['gets 400', faults.refuse(400), 'registry_refused'],
-  ['is stored and gets 422', faults.storeThenFail(422), 'cleanup'],
+for (const [what, act, codes] of [
+  ['gets 400', faults.refuse(400), ['registry_refused']],
+  ['is stored and gets 422', faults.storeThenFail(422), []],
 ]) {
   scenario(`cleanup removes the dist-tag when the deprecation ${what}, and takes --otp`, async (world) => {
     const project = await readyProject(world)
@@ -89,7 +89,8 @@ for (const [what, act, type] of [
       act: faults.refuse(401, 'OTP', { 'www-authenticate': 'OTP' }),
     })
     world.registry.add({ when: ({ method }) => method === 'PUT', act })
-    await expectType(project, ['cleanup', '--number', '4', '--otp', '123456'], type)
+    const { warnings } = await expectType(project, ['cleanup', '--number', '4', '--otp', '123456'], 'cleanup')
+    expect(warnings.map(({ code }) => code)).toEqual(codes)
     expect(await distTagsOf(world)).not.toHaveProperty(['pr.4'])
   })
 }
