@@ -51,19 +51,19 @@ const SETTINGS = {
   trunk: described(word, "The branch that stables come from. Defaults to the remote's default branch."),
   tagPrefix: described(
     v.pipe(v.string(), v.regex(/^([a-zA-Z][\w-]*\/?)?$/, 'a prefix such as "v" or "release-"')),
-    "Put before the version in new tags. Defaults to the last stable's.",
+    "Text before the version in new git tags, such as v. Defaults to the last stable's prefix.",
   ),
   tagFormat: described(
     v.pipe(
       v.string(),
       v.check(isTagFormat, 'a tag with {version} in it, such as "v{version}" or "{short}-v{version}"'),
     ),
-    "The shape of tags, with {version}, {name} and {short}. Defaults to the last stable's.",
+    "The format of git tags, with {version}, {name} and {short}, the unscoped name. Defaults to the last stable's format.",
   ),
-  previewTag: described(channel, 'The dist-tag, git tag and pre-release of previews. Defaults to next.'),
+  previewTag: described(channel, "The word in previews' versions, dist-tag and git tag. Defaults to next."),
   pointerTags: described(
     v.array(v.picklist(['latest', 'next', 'major', 'minor'])),
-    'The git tags that move. Defaults to latest and next. major and minor add v1 and v1.2.',
+    'The git tags that move to each new release. Defaults to latest and next. List major or minor for tags like v1 or v1.2.',
   ),
   preset: described(
     v.picklist(['conventional', 'eslint', 'gitmoji', 'scipy', 'changelog']),
@@ -72,34 +72,43 @@ const SETTINGS = {
   chores: described(fields(CHORES), 'More commit types, and scopes, that release nothing.'),
   types: described(
     table(word, fields(TYPE_RULE)),
-    'The bump and the section of the notes for a commit type, or for one scope of it: "docs(readme)".',
+    'The version bump and release notes section for a commit type, such as "docs" or "docs(readme)".',
   ),
   untyped: described(bump, 'The bump of a commit with no type. Defaults to none.'),
   branches: described(
     table(word, channel),
-    'Branches, by name or glob, that release previews on a channel of their own.',
+    'More branches, by name or glob, that release previews, each with its dist-tag.',
   ),
   publishTo: described(fields(PUBLISH_TO), 'Where pull requests and previews go: "npm", the default, or "git".'),
-  build: described(word, 'A script to run once, after stamping and before packing.'),
-  stamp: described(words, 'More files in which the placeholder becomes the version while packing.'),
+  build: described(word, 'A package.json script to run after dripip writes the real version, before packing.'),
+  stamp: described(words, 'Files besides package.json in which 0.0.0-dripip becomes the real version while packing.'),
   assets: described(words, "Files to attach to a stable's release page."),
-  prComment: described(v.boolean(), 'Whether pr keeps a comment on the pull request. Defaults to true.'),
-  notes: described(fields(NOTES), 'Whether the notes have bodies and thanks, and the links of your tickets.'),
+  prComment: described(v.boolean(), 'Whether pull requests get a comment with the install command. Defaults to true.'),
+  notes: described(
+    fields(NOTES),
+    'Whether release notes show commit bodies and thank authors, and how they link ticket numbers.',
+  ),
   releasedComment: described(
     v.boolean(),
     'Whether each released pull request and closed issue gets a comment. Defaults to false.',
   ),
-  apiCheck: described(v.boolean(), 'Whether stable refuses an undeclared breaking change. Defaults to false.'),
+  apiCheck: described(
+    v.boolean(),
+    'Whether dripip stable fails on an API break that no commit declares. Defaults to false.',
+  ),
   paths: described(
     words,
-    'More files and folders whose commits count for this member. For a single package in a sub-folder, the only others that do.',
+    'Files and folders outside this package whose commits also release it. If unset outside a monorepo, every commit counts.',
   ),
   packages: described(
     words,
-    'The folders of members that are in no workspace. One with no package.json gets tags and notes alone.',
+    'Folders of packages to release that are not workspaces. Those without a package.json are not published to npm.',
   ),
-  groups: described(v.array(words), 'Sets of members that share one version, by name or glob.'),
-  release: described(v.boolean(), 'Whether this member is released. Defaults to true unless it is private.'),
+  groups: described(v.array(words), 'Sets of packages that share one version, by name or glob.'),
+  release: described(
+    v.boolean(),
+    'Whether this package of a monorepo is released. Defaults to true unless it is private.',
+  ),
 }
 
 export const SettingsSchema = v.strictObject(SETTINGS)
