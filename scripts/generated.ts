@@ -17,7 +17,7 @@ const schema = toJsonSchema(SettingsSchema, { typeMode: 'output', ignoreActions:
 
 function tableOf(titles: string[], rows: [name: string, meaning: string][]): string {
   const lines = [titles, ['---', '---'], ...rows.map(([name, meaning]) => [`\`${name}\``, meaning])]
-  return lines.map((cells) => `| ${cells.join(' | ').replaceAll('@CUSTOM', '`$&`')} |`).join('\n')
+  return lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n')
 }
 
 /** Many commands share flags, which are explained at the first of them and only named at the others. */

@@ -51,7 +51,7 @@ const SETTINGS = {
   trunk: described(word, "The branch that stables come from. Defaults to the remote's default branch."),
   tagPrefix: described(
     v.pipe(v.string(), v.regex(/^([a-zA-Z][\w-]*\/?)?$/, 'a prefix such as "v" or "release-"')),
-    "Text before the version in new git tags, such as v. Defaults to the last stable's prefix.",
+    'Text before the version in new git tags, such as "v". Defaults to the last stable\'s prefix.',
   ),
   tagFormat: described(
     v.pipe(
@@ -60,21 +60,21 @@ const SETTINGS = {
     ),
     "The format of git tags, with {version}, {name} and {short}, the unscoped name. Defaults to the last stable's format.",
   ),
-  previewTag: described(channel, "The word in previews' versions, dist-tag and git tag. Defaults to next."),
+  previewTag: described(channel, 'The word in previews\' versions, dist-tag and git tag. Defaults to "next".'),
   pointerTags: described(
     v.array(v.picklist(['latest', 'next', 'major', 'minor'])),
-    'The git tags that move to each new release. Defaults to latest and next. List major or minor for tags like v1 or v1.2.',
+    'The git tags that move to each new release. Defaults to "latest" and "next". Add "major" or "minor" for tags like v1 or v1.2.',
   ),
   preset: described(
     v.picklist(['conventional', 'eslint', 'gitmoji', 'scipy', 'changelog']),
-    'The style of your commits: conventional, the default, eslint, gitmoji or scipy. With changelog, CHANGELOG.md decides instead.',
+    'The style of your commits: "conventional" (the default), "eslint", "gitmoji" or "scipy". With "changelog", your CHANGELOG.md decides the version.',
   ),
   chores: described(fields(CHORES), 'More commit types, and scopes, that release nothing.'),
   types: described(
     table(word, fields(TYPE_RULE)),
     'The version bump and release notes section for a commit type, such as "docs" or "docs(readme)".',
   ),
-  untyped: described(bump, 'The bump of a commit with no type. Defaults to none.'),
+  untyped: described(bump, 'The bump of a commit with no type. Defaults to "none".'),
   branches: described(
     table(word, channel),
     'More branches, by name or glob, that release previews, each with its dist-tag.',
@@ -98,7 +98,7 @@ const SETTINGS = {
   ),
   paths: described(
     words,
-    'Files and folders outside this package whose commits also release it. If unset outside a monorepo, every commit counts.',
+    'Files and folders outside this package. A commit that changes one of them also releases the package.',
   ),
   packages: described(
     words,

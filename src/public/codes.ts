@@ -1,4 +1,4 @@
-/** Every code that dripip reports, with its meaning. The list in docs/failures.md is generated from this. */
+/** Every code that dripip reports, with its meaning in Markdown. The list in docs/failures.md is generated from this. */
 export const CODES = {
   failures: {
     invalid_usage: 'The command line or the options are wrong.',
@@ -7,45 +7,51 @@ export const CODES = {
     no_remote: 'The repository has no remote to keep its tags on.',
     shallow_clone: 'The clone lacks history, and fetching it failed.',
     git_not_found: 'git is not on PATH.',
-    npm_not_found: "npm or the project's own package manager is not on PATH, or npm is too old for --stage.",
+    npm_not_found: "npm or the project's own package manager is not on PATH, or npm is too old for `--stage`.",
     invalid_package_json: 'A package.json is missing, unreadable or too large.',
     invalid_config:
-      'A setting is unknown or has a bad value, or your hand-written changelog cannot be parsed or has a WIP heading.',
-    unknown_package: 'The package that you chose, as with --package, is not one that this project releases.',
+      'A setting is unknown or has a bad value. With the `changelog` preset, it can also mean that CHANGELOG.md cannot be read or has a heading named WIP.',
+    unknown_package: 'The package that you chose with `--package` is not one that this project releases.',
     checkout_busy: 'Another run is packing in this checkout.',
     must_be_on_trunk:
-      'This branch is not the main branch, one made by version-branch, or one listed in the branches setting.',
-    branch_not_synced_with_remote: 'HEAD is not pushed, or is behind the remote branch and cannot become a stable.',
-    working_tree_dirty: 'Tracked files other than lockfiles have changes. dripip pr only warns.',
+      'You cannot release from this branch. Use the main branch, a branch made by `dripip version-branch`, or one listed in the `branches` setting.',
+    branch_not_synced_with_remote:
+      "Your commit is not pushed, or your branch is behind the remote's. Push or pull first.",
+    working_tree_dirty:
+      'You have uncommitted changes, other than to lockfiles. For `dripip pr` this is only a warning.',
     npm_auth_not_setup:
-      'There are no working npm credentials. As a warning: this version would have less proof of origin, such as provenance, than an earlier one.',
+      'There are no working npm credentials. It is a warning if your credentials give less proof of origin, such as provenance, than an earlier version had.',
     github_auth_not_setup: 'There is no valid token for GitHub, GitLab or Gitea.',
     pr_release_without_open_pr: 'No open pull request was found.',
-    registry_ahead_of_tags: "The registry's latest version has no git tag, and is above the last tagged stable.",
+    registry_ahead_of_tags: "The registry's `latest` version has no git tag, and is above the last tagged stable.",
     version_goes_back:
-      'A version or a dist-tag would be lower than an earlier one. If dripip is unsure, it only warns.',
+      'The new version would be lower than one that is already out. If dripip is unsure of that, it only warns.',
     version_taken: 'The version belongs to another commit, or was unpublished.',
     sibling_not_published:
-      'The needed version of a workspace dependency is neither published nor being released. As a warning: that dependency uses another registry.',
+      'A package needs a version of another package in the monorepo, which is neither published nor being released. It is a warning if the two use different registries.',
     bump_exceeds_limit:
-      'The commits need a larger bump than --max-bump, a version branch or a Release-As: footer allows. As a warning: you forced a version lower than they need.',
+      'The commits need a larger bump than `--max-bump`, a version branch or a `Release-As:` footer allows. It is a warning if you forced the lower version with `--release-as`.',
     script_failed: 'A package script, or packing, failed.',
-    invalid_tarball: 'The tarball holds a secret, is incomplete or too large, or still says 0.0.0-dripip.',
-    invalid_assets: 'A pattern in the assets setting matches nothing, or two matched files share a name.',
-    invalid_parcel: 'The folder from --pack was changed, is outdated, or is not the release that deliver expects.',
+    invalid_tarball:
+      'The tarball holds a secret, is incomplete or too large, or still has `0.0.0-dripip` in place of the real version.',
+    invalid_assets: 'A pattern in the `assets` setting matches nothing, or two matched files share a name.',
+    invalid_parcel:
+      'The folder that `--pack` wrote has been changed, is outdated, or is not the release that `dripip deliver` expects.',
     undeclared_breaking_change: 'The API has broken since the last stable, and no commit says so.',
     claim_contested: 'On every attempt, another run tagged the version first.',
-    push_refused: "The remote refused a push. As a warning: only dripip's record of unfinished steps was refused.",
-    git_failed: "A git command failed. As a warning: dripip's record of unfinished steps is damaged or unreachable.",
+    push_refused:
+      'The remote refused a push. It is a warning if only [the record](#the-record) of unfinished steps was refused.',
+    git_failed:
+      'A git command failed. It is a warning if only [the record](#the-record) of unfinished steps could not be read.',
     registry_refused:
       'The registry, or npm itself, permanently refused a change, or a security scan blocked the version.',
     registry_failed: 'The registry could not be read or written.',
-    wait_timed_out: 'A version could not be installed by the end of --wait.',
+    wait_timed_out: 'The time that you gave with `--wait` ran out before the version could be installed.',
     invalid_stage: 'The version waiting for approval is not the one that this project uploaded.',
     github_failed: 'GitHub, GitLab or Gitea could not be read or written.',
-    invalid_version_branch: 'version-branch cannot start a branch at that commit.',
-    not_confirmed: 'init or approve needs your confirmation, or --yes.',
-    no_value: 'A get- command has nothing to print.',
+    invalid_version_branch: '`dripip version-branch` cannot start a branch at that commit.',
+    not_confirmed: '`dripip init` or `dripip approve` needs your confirmation, or the flag `--yes`.',
+    no_value: 'A command such as `get-next-version` has nothing to print.',
     file_error: 'A file could not be read or written.',
     interrupted: 'A signal stopped the run.',
     unexpected_error: 'A bug in dripip.',
@@ -62,33 +68,38 @@ export const CODES = {
     merge_queue: 'A merge queue is testing this commit.',
   },
   warnings: {
-    commit_without_type: 'A commit or a title has no Conventional Commit type. dripip check fails on this.',
-    bump_in_body: "A squash commit's body lists a larger change than its first line, which alone counts.",
+    commit_without_type:
+      "A commit message or a pull request's title has no type, such as `fix:`. For `dripip check` this is an error.",
+    bump_in_body:
+      "A squash commit's body lists a larger change than its first line, and dripip goes by the first line.",
     footer_ignored:
-      "An Amends: or Release-As: footer has no effect, or your hand-written changelog lacks a commit's breaking change. dripip check fails on an Amends: that has no effect.",
-    dependent_pinned: "A package's range for a workspace dependency matches only a yanked (withdrawn) version.",
+      "An `Amends:` or `Release-As:` footer has no effect, or your hand-written changelog lacks a commit's breaking change. For `dripip check`, an unused `Amends:` footer is an error.",
+    dependent_pinned:
+      'A package can be installed only with a version of another package that you have [yanked](mistakes.md#yank-a-release).',
     range_outgrown: "A package's range for a workspace dependency excludes that dependency's version.",
     api_not_compared: 'Part of the API could not be compared, and may or may not have broken.',
-    suspect_tarball: 'The tarball may be incomplete, or still say 0.0.0-dripip.',
-    setting_ignored: 'dripip ignores one of your settings, such as publishConfig.tag.',
+    suspect_tarball: 'The tarball may be incomplete, or may still have `0.0.0-dripip` in place of the real version.',
+    setting_ignored: 'dripip ignores one of your settings, such as `publishConfig.tag`.',
     commit_message_too_long: 'Only the first 1 MiB of a commit message was read.',
     files_restored: 'A killed run left the real version in your files, so dripip restored them.',
     last_stable_not_published:
-      "A tagged stable is missing from the registry, or blocked there. As a failure: the tag may not be this package's, so set tagFormat.",
+      'A stable has a git tag, but users cannot install it. It is an error if the tag may belong to another package, which the `tagFormat` setting settles.',
     registry_nearly_full: 'A package has so many versions that a registry may soon take no more.',
-    not_visible_yet: 'The version is uploaded, and the registry does not show it yet. yank and approve fail on this.',
-    awaiting_approval: 'An uploaded version waits for approval, or approve could not check its hash.',
-    npm_dry_run: "npm's own --dry-run made this a dry run.",
-    script_not_run: 'A publish or postpublish script was not run.',
-    not_highest_stable: 'A higher stable exists, so this one does not become latest.',
+    not_visible_yet:
+      'The version is uploaded, but the registry does not show it yet. For `dripip yank` and `dripip approve` this is an error, so run them again later.',
+    awaiting_approval: 'An uploaded version waits for approval, or `dripip approve` could not check its hash.',
+    npm_dry_run: 'You passed `--dry-run` to npm, so dripip made a dry run too.',
+    script_not_run: 'A `publish` or `postpublish` script was not run.',
+    not_highest_stable: 'A higher stable exists, so this one does not become `latest`.',
     first_version_is_prerelease:
-      "The registry may make this pre-release latest, since it is the package's first version.",
+      "The registry may give this pre-release the dist-tag `latest`, since it is the package's first version.",
     pr_head_not_checked_out: "The checkout lacks the pull request's newest commit.",
     pointer_not_moved: 'A dist-tag or a git tag could not be moved.',
     notes_not_posted:
       'The remote is not on GitHub, GitLab or Gitea, or no token may write there, so notes were not posted.',
-    notes_edited: 'Text added to the release notes outside the @CUSTOM markers was moved to the end.',
-    setup_incomplete: 'init has not been run, or left something for you to do.',
+    notes_edited:
+      'Someone wrote in the release notes outside [the `@CUSTOM` comments](notes.md#add-your-own-text), and dripip moved that text to the end.',
+    setup_incomplete: '`dripip init` has not been run, or left something for you to do.',
     comment_not_posted: 'The pull-request comment could not be written.',
   },
 } as const
