@@ -8,8 +8,8 @@ const TO_COPY = `(?<=: {2,})\\S.*|(?<=^ *)${PROGRAM} .*[^.:?]$`
 const COMMAND_IN_SENTENCE = `\\(?${PROGRAM} (?:auth )?[a-z-]+(?: --?[\\w-]+(?: [A-Z<]\\S*)?)*`
 const FLAG_WITH_VALUE = '--[\\w-]+ [A-Z<]'
 const SHORT_QUOTATION = '\\(?"[^"]{1,38}"'
-/** A line breaks only between these. */
-const PIECE = `${TO_COPY}|(?:${COMMAND_IN_SENTENCE}|${FLAG_WITH_VALUE}|${SHORT_QUOTATION}|\\S)\\S*`
+/** A line breaks only between these. Looking ahead first keeps a long run of spaces from taking quadratic time. */
+const PIECE = `(?=\\S)(?:${TO_COPY}|(?:${COMMAND_IN_SENTENCE}|${FLAG_WITH_VALUE}|${SHORT_QUOTATION}|\\S)\\S*)`
 /** The indent, with a mark such as ✔ or a number such as "1." */
 const LEAD = /^ *(?:(?:[^\w\s]|\d+\.) )?/
 const NARROWEST_COLUMN = 28
@@ -25,7 +25,7 @@ function wrapLine(line: string, width: number): string {
   const breaks = chooseBreaks(plain, width)
   // Colour codes have no spaces, so the words of the coloured line are those of the plain one.
   let at = 0
-  return line.replace(/( *)([^ ]+)/g, (whole, gap: string, word: string) => {
+  return line.replace(/( *)([^ ]*)/g, (whole, gap: string, word: string) => {
     const indent = breaks.get(at + gap.length)
     at += withoutControls(whole).length
     return indent === undefined ? whole : `\n${' '.repeat(indent)}${word}`

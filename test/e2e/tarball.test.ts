@@ -70,7 +70,7 @@ scenario('an empty submodule, publishConfig.tag and an unshipped source conditio
   })
   for (const path of modules) mkdirSync(join(project.dir, path), { recursive: true })
   const { warnings, releases } = await expectType(project, ['stable', '--skip-github'], 'did_publish')
-  expect(codesOf(warnings).slice(1)).toEqual(['setting_ignored', 'suspect_tarball', 'suspect_tarball'])
+  expect(codesOf(warnings)).toEqual(['setting_ignored', 'suspect_tarball', 'suspect_tarball'])
   expect(summariesOf(warnings)).toMatch(/publishConfig.tag.*src\/index.ts.*the submodule vendor\/lib, which/s)
   expect(releases).toMatchObject([{ registry: `${world.registry.url}/`, tarball: { files: 2 }, distTag: 'latest' }])
 })
