@@ -14,7 +14,7 @@ export const CODES = {
     unknown_package: 'The package that you chose with `--package` is not one that this project releases.',
     checkout_busy: 'Another run is packing in this checkout.',
     must_be_on_trunk:
-      'You cannot release from this branch. Use the main branch, a branch made by `dripip version-branch`, or one listed in the `branches` setting.',
+      'You cannot release from this branch. Use the main branch, a branch made by the `version-branch` command, or one listed in the `branches` setting.',
     branch_not_synced_with_remote:
       "Your commit is not pushed, or your branch is behind the remote's. Push or pull first.",
     working_tree_dirty:
@@ -49,7 +49,7 @@ export const CODES = {
     wait_timed_out: 'The time that you gave with `--wait` ran out before the version could be installed.',
     invalid_stage: 'The version waiting for approval is not the one that this project uploaded.',
     github_failed: 'GitHub, GitLab or Gitea could not be read or written.',
-    invalid_version_branch: '`dripip version-branch` cannot start a branch at that commit.',
+    invalid_version_branch: 'The `version-branch` command cannot start a branch at that commit.',
     not_confirmed: '`dripip init` or `dripip approve` needs your confirmation, or the flag `--yes`.',
     no_value: 'A command such as `get-next-version` has nothing to print.',
     file_error: 'A file could not be read or written.',
