@@ -18,3 +18,8 @@ test.each(COMMANDS.map(({ name }) => name))('the help of %s has examples that pa
   expect(existsSync(join(ROOT, /docs\/\S+$/.exec(text)[0]))).toBe(true)
   expect(text).not.toMatch(/.{81}/)
 })
+
+test('the list of commands names a page too', async () => {
+  const { text } = (await findCommand('help', COMMANDS).run({}, '')).data as never as { text: string }
+  expect(existsSync(join(ROOT, /docs\/\S+$/.exec(text)[0]))).toBe(true)
+})

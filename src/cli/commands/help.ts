@@ -68,6 +68,7 @@ function overview(groups: CommandGroups): string[][] {
       [
         ['Try it safely:', 'dripip stable --dry-run'],
         ['See flags and examples:', 'dripip help <command>'],
+        ['Common tasks, in the manual:', 'docs/how-to.md'],
       ],
       '',
     ),
