@@ -36,7 +36,7 @@ export const CODES = {
       'The tarball holds a secret, is incomplete or too large, or still has `0.0.0-dripip` in place of the real version.',
     invalid_assets: 'A pattern in the `assets` setting matches nothing, or two matched files share a name.',
     invalid_parcel:
-      'The folder that `--pack` wrote has been changed, is outdated, or is not the release that `dripip deliver` expects.',
+      'The folder that `--pack` wrote has been changed, is outdated, or is not the release that the `deliver` command expects.',
     undeclared_breaking_change: 'The API has broken since the last stable, and no commit says so.',
     claim_contested: 'On every attempt, another run tagged the version first.',
     push_refused:
