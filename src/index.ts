@@ -5,7 +5,7 @@ import { asDryRun, isNpmDryRun, NPM_DRY_RUN } from './context/npm-dry-run.ts'
 import { exception, warningsOf } from './problems/documents.ts'
 import { problemsOf } from './problems/problem.ts'
 import type { Exception, Ok, ReleaseDocument } from './public/documents.ts'
-import type { CommandName } from './public/option-table.ts'
+import { type AnyOptions, type CommandName, UPLOADING } from './public/option-table.ts'
 import type {
   ApproveOptions,
   CheckOptions,
@@ -42,7 +42,7 @@ async function call<Given extends Options, Document extends Ok<string, unknown> 
 ): Promise<Document | Exception> {
   try {
     checkOptionTypes(command, options)
-    checkOptionValues(options)
+    await refuseBadValues(command, options)
     const dry = isNpmDryRun(options.env ?? process.env) && asDryRun(command, options)
     if (!dry) return await run(options)
     const document = await run({ ...options, ...dry })
@@ -50,6 +50,19 @@ async function call<Given extends Options, Document extends Ok<string, unknown> 
     return document
   } catch (error) {
     return exception(problemsOf(error))
+  }
+}
+
+/** A later step of the job may read the outputs, so a release sets them even when it cannot start. */
+async function refuseBadValues(command: CommandName, options: AnyOptions): Promise<void> {
+  try {
+    checkOptionValues(options)
+  } catch (error) {
+    if (UPLOADING.some((name) => name === command)) {
+      const { reportToActions } = await import('./release/report/job-outputs.ts')
+      reportToActions(options.env ?? process.env, exception(problemsOf(error)))
+    }
+    throw error
   }
 }
 

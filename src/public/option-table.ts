@@ -6,7 +6,7 @@ import type { StagedVersion } from './upkeep.ts'
 const BUMPING = ['stable', 'preview', 'previewOrPr'] as const
 const PREVIEWING = ['preview', 'previewOrPr'] as const
 const PACKING = [...BUMPING, 'pr'] as const
-const UPLOADING = [...PACKING, 'deliver'] as const
+export const UPLOADING = [...PACKING, 'deliver'] as const
 const CHANGING_NPM = [...UPLOADING, 'approve', 'yank', 'promote', 'cleanup'] as const
 const WRITING = [...CHANGING_NPM, 'init', 'versionBranch'] as const
 const GETTING = ['getNextVersion', 'getCurrentCommitVersion', 'getCurrentPrNum'] as const

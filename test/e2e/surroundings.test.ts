@@ -179,3 +179,9 @@ scenario('with "prComment": false a pull request is released and gets no comment
   const { releases } = await expectType(project, ['pr', '--number', '45'], 'did_publish')
   expect([releases[0].steps.at(-1), world.github.state.comments]).toEqual([{ step: 'announce', status: 'skipped' }, []])
 })
+
+scenario('a release that is refused for a bad value still sets its outputs', async (world) => {
+  const env = world.actionsEnv('push')
+  await expectType(await world.project(), ['stable', '--release-as', 'huge'], 'invalid_usage', env)
+  expect(readFileSync(env.GITHUB_OUTPUT, 'utf8')).toStartWith('released=false\n')
+})
