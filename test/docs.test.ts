@@ -40,7 +40,7 @@ const wordsOf = (line) => line.match(/"[^"]*"|\S+/g)
 test('each dripip command that the docs show is one that the CLI takes', () => {
   const lines = PAGES.flatMap((page) => [...read(page).matchAll(/`(dripip [a-z][^`]*)`/g)].map(([, code]) => code))
   const scripts = PAGES.flatMap((page) =>
-    blocksOf(page, 'sh').flatMap((code) => code.match(/^dripip [^#>\n]+/gm) ?? []),
+    blocksOf(page, 'sh').flatMap((code) => code.match(/^dripip [^#>|\n]+/gm) ?? []),
   )
   expect([lines.length, scripts.length]).not.toContain(0)
   for (const line of [...lines, ...scripts])

@@ -49,7 +49,8 @@ export const CODES = {
     wait_timed_out: 'The time that you gave with `--wait` ran out before the version could be installed.',
     invalid_stage: 'The version waiting for approval is not the one that this project uploaded.',
     github_failed: 'GitHub, GitLab or Gitea could not be read or written.',
-    invalid_version_branch: 'The `version-branch` command cannot start a branch at that commit.',
+    invalid_version_branch:
+      'A version branch must start at a commit whose last stable is of that version, such as 2.x.y for `v2`.',
     not_confirmed: '`dripip init` or `dripip approve` needs your confirmation, or the flag `--yes`.',
     no_value: 'A command such as `get-next-version` has nothing to print.',
     file_error: 'A file could not be read or written.',
@@ -83,10 +84,10 @@ export const CODES = {
     commit_message_too_long: 'Only the first 1 MiB of a commit message was read.',
     files_restored: 'A killed run left the real version in your files, so dripip restored them.',
     last_stable_not_published:
-      'A stable has a git tag, but users cannot install it. It is an error if the tag may belong to another package, which the `tagFormat` setting settles.',
+      'A stable has a git tag, but users cannot install it. If dripip is unsure that the tag belongs to this package, it fails instead, until you set `tagFormat`.',
     registry_nearly_full: 'A package has so many versions that a registry may soon take no more.',
     not_visible_yet:
-      'The version is uploaded, but the registry does not show it yet. For `dripip yank` and `dripip approve` this is an error, so run them again later.',
+      'The version is uploaded, but the registry does not show it yet. For the commands `yank` and `approve` this is an error, so run them again later.',
     awaiting_approval: 'An uploaded version waits for approval, or `dripip approve` could not check its hash.',
     npm_dry_run: 'You passed `--dry-run` to npm, so dripip made a dry run too.',
     script_not_run: 'A `publish` or `postpublish` script was not run.',
