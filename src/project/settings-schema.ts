@@ -58,9 +58,9 @@ const SETTINGS = {
       v.string(),
       v.check(isTagFormat, 'a tag with {version} in it, such as "v{version}" or "{short}-v{version}"'),
     ),
-    "The format of git tags, with {version}, {name} and {short}, the unscoped name. Defaults to the last stable's format.",
+    'A git tag template, such as "{name}@{version}". {short} is the unscoped name. Defaults to the last stable\'s format.',
   ),
-  previewTag: described(channel, 'The word in previews\' versions, dist-tag and git tag. Defaults to "next".'),
+  previewTag: described(channel, 'Replaces "next" in previews\' versions (1.2.0-next.4), dist-tag and git tag.'),
   pointerTags: described(
     v.array(v.picklist(['latest', 'next', 'major', 'minor'])),
     'The git tags that move to each new release. Defaults to "latest" and "next". Add "major" or "minor" for tags like v1 or v1.2.',
@@ -69,7 +69,7 @@ const SETTINGS = {
     v.picklist(['conventional', 'eslint', 'gitmoji', 'scipy', 'changelog']),
     'The style of your commits: "conventional" (the default), "eslint", "gitmoji" or "scipy". With "changelog", your CHANGELOG.md decides the version.',
   ),
-  chores: described(fields(CHORES), 'More commit types, and scopes, that release nothing.'),
+  chores: described(fields(CHORES), 'Commit types and scopes that release nothing, like "chore".'),
   types: described(
     table(word, fields(TYPE_RULE)),
     'The version bump and release notes section for a commit type, such as "docs" or "docs(readme)".',
@@ -77,9 +77,12 @@ const SETTINGS = {
   untyped: described(bump, 'The bump of a commit with no type. Defaults to "none".'),
   branches: described(
     table(word, channel),
-    'More branches, by name or glob, that release previews, each with its dist-tag.',
+    'Maps other branches (names or globs) to dist-tags for their previews: {"develop": "beta"}.',
   ),
-  publishTo: described(fields(PUBLISH_TO), 'Where pull requests and previews go: "npm", the default, or "git".'),
+  publishTo: described(
+    fields(PUBLISH_TO),
+    'Where pull requests and previews are published, as in {"pr": "git", "preview": "npm"}. Defaults to npm.',
+  ),
   build: described(word, 'A package.json script to run after dripip writes the real version, before packing.'),
   stamp: described(words, 'Files besides package.json in which 0.0.0-dripip becomes the real version while packing.'),
   assets: described(words, "Files to attach to a stable's release page."),
@@ -94,7 +97,7 @@ const SETTINGS = {
   ),
   apiCheck: described(
     v.boolean(),
-    'Whether dripip stable fails on an API break that no commit declares. Defaults to false.',
+    'Whether dripip stable fails on an API break that no commit marks as breaking. Defaults to false.',
   ),
   paths: described(
     words,

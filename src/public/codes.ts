@@ -12,7 +12,7 @@ export const CODES = {
     invalid_config:
       'A setting is unknown or has a bad value. With the `changelog` preset, it can also mean that CHANGELOG.md cannot be read or has a heading named WIP.',
     unknown_package: 'The package that you chose with `--package` is not one that this project releases.',
-    checkout_busy: 'Another run is packing in this checkout.',
+    checkout_busy: 'Another dripip process is packing in this checkout.',
     must_be_on_trunk:
       'You cannot release from this branch. Use the main branch, a branch made by the `version-branch` command, or one listed in the `branches` setting.',
     branch_not_synced_with_remote:
@@ -20,37 +20,38 @@ export const CODES = {
     working_tree_dirty:
       'You have uncommitted changes, other than to lockfiles. For `dripip pr` this is only a warning.',
     npm_auth_not_setup:
-      'There are no working npm credentials. It is a warning if your credentials give less proof of origin, such as provenance, than an earlier version had.',
+      'There are no working npm credentials. This code also warns of a [trust downgrade](credentials.md#provenance), such as losing the provenance that an earlier version had.',
     github_auth_not_setup: 'There is no valid token for GitHub, GitLab or Gitea.',
     pr_release_without_open_pr: 'No open pull request was found.',
     registry_ahead_of_tags: "The registry's `latest` version has no git tag, and is above the last tagged stable.",
     version_goes_back:
-      'The new version would be lower than one that is already out. If dripip is unsure of that, it only warns.',
+      'The new version would be lower than one that is already out. Doubtful cases, such as a higher pre-release with no git tag, only warn.',
     version_taken: 'The version belongs to another commit, or was unpublished.',
     sibling_not_published:
-      'A package needs a version of another package in the monorepo, which is neither published nor being released. It is a warning if the two use different registries.',
+      'A package depends on another in the monorepo, at a version that is neither published nor being released. It is a warning if the two use different registries.',
     bump_exceeds_limit:
-      'The commits need a larger bump than `--max-bump`, a version branch or a `Release-As:` footer allows. It is a warning if you forced the lower version with `--release-as`.',
+      'The commits need a larger bump than `--max-bump`, a version branch or a `Release-As:` footer allows. It is a warning if `--release-as` chose too small a bump.',
     script_failed: 'A package script, or packing, failed.',
     invalid_tarball:
       'The tarball holds a secret, is incomplete or too large, or still has `0.0.0-dripip` in place of the real version.',
     invalid_assets: 'A pattern in the `assets` setting matches nothing, or two matched files share a name.',
     invalid_parcel:
-      'The folder that `--pack` wrote has been changed, is outdated, or is not the release that the `deliver` command expects.',
-    undeclared_breaking_change: 'The API has broken since the last stable, and no commit says so.',
+      'The folder passed to [`deliver`](ci.md#pack-and-deliver) has changed since `--pack` wrote it, is outdated, or holds the wrong release.',
+    undeclared_breaking_change:
+      "Your package's API has a breaking change since the last stable, but no commit declares one.",
     claim_contested: 'On every attempt, another run tagged the version first.',
     push_refused:
       'The remote refused a push. It is a warning if only [the record](#the-record) of unfinished steps was refused.',
     git_failed:
       'A git command failed. It is a warning if only [the record](#the-record) of unfinished steps could not be read.',
     registry_refused:
-      'The registry, or npm itself, permanently refused a change, or a security scan blocked the version.',
+      'The registry or npm CLI permanently refused a write, such as an upload, or a security scan blocked the version.',
     registry_failed: 'The registry could not be read or written.',
     wait_timed_out: 'The time that you gave with `--wait` ran out before the version could be installed.',
     invalid_stage: 'The version waiting for approval is not the one that this project uploaded.',
     github_failed: 'GitHub, GitLab or Gitea could not be read or written.',
     invalid_version_branch:
-      'A version branch must start at a commit whose last stable is of that version, such as 2.x.y for `v2`.',
+      '`version-branch` cannot start the branch at that commit. For example, `v2` cannot start after 3.0.0.',
     not_confirmed: '`dripip init` or `dripip approve` needs your confirmation, or the flag `--yes`.',
     no_value: 'A command such as `get-next-version` has nothing to print.',
     file_error: 'A file could not be read or written.',
@@ -65,31 +66,31 @@ export const CODES = {
     pr_already_released: "The pull request's newest commit is already released.",
     superseded: 'A later commit already has a release on this dist-tag.',
     fork_without_credentials: "A fork's or bot's pull request has no secrets to publish with.",
-    pr_closed: 'The pull request is closed, so its builds were deprecated or deleted.',
+    pr_closed: 'The pull request is closed, so dripip deprecated or deleted its releases.',
     merge_queue: 'A merge queue is testing this commit.',
   },
   warnings: {
     commit_without_type:
       "A commit message or a pull request's title has no type, such as `fix:`. For `dripip check` this is an error.",
     bump_in_body:
-      "A squash commit's body lists a larger change than its first line, and dripip goes by the first line.",
+      "A squash commit's body needs a larger bump than its first line, such as `feat:` under `fix:`. Only the first line counts.",
     footer_ignored:
-      "An `Amends:` or `Release-As:` footer has no effect, or your hand-written changelog lacks a commit's breaking change. For `dripip check`, an unused `Amends:` footer is an error.",
+      "An `Amends:` or `Release-As:` footer has no effect, or your hand-written changelog lacks a commit's breaking change. For `dripip check`, an `Amends:` with no effect is an error.",
     dependent_pinned:
-      'A package can be installed only with a version of another package that you have [yanked](mistakes.md#yank-a-release).',
+      'A package depends on a version that you [yanked](mistakes.md#yank-a-release), and no other version fits its range.',
     range_outgrown: "A package's range for a workspace dependency excludes that dependency's version.",
-    api_not_compared: 'Part of the API could not be compared, and may or may not have broken.',
+    api_not_compared: "dripip could not check part of your package's API for breaking changes.",
     suspect_tarball: 'The tarball may be incomplete, or may still have `0.0.0-dripip` in place of the real version.',
     setting_ignored: 'dripip ignores one of your settings, such as `publishConfig.tag`.',
     commit_message_too_long: 'Only the first 1 MiB of a commit message was read.',
     files_restored: 'A killed run left the real version in your files, so dripip restored them.',
     last_stable_not_published:
-      'A stable has a git tag, but users cannot install it. If dripip is unsure that the tag belongs to this package, it fails instead, until you set `tagFormat`.',
+      "A stable has a git tag, but users cannot install it. If the tag, such as `core-v1.2.0`, might not be this package's, dripip fails until you set [`tagFormat`](monorepos.md#tags).",
     registry_nearly_full: 'A package has so many versions that a registry may soon take no more.',
     not_visible_yet:
       'The version is uploaded, but the registry does not show it yet. For the commands `yank` and `approve` this is an error, so run them again later.',
-    awaiting_approval: 'An uploaded version waits for approval, or `dripip approve` could not check its hash.',
-    npm_dry_run: 'You passed `--dry-run` to npm, so dripip made a dry run too.',
+    awaiting_approval: 'An uploaded version waits for approval, or `dripip approve` could not verify its tarball.',
+    npm_dry_run: "npm's own `dry-run` is on, as in `npm run release --dry-run`, so dripip changed nothing.",
     script_not_run: 'A `publish` or `postpublish` script was not run.',
     not_highest_stable: 'A higher stable exists, so this one does not become `latest`.',
     first_version_is_prerelease:
