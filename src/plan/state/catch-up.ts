@@ -6,7 +6,7 @@ import { isInside, parseLine } from '../history/version-branches.ts'
 import type { PackageTags } from '../history/version-tags.ts'
 import { type Entry, LATE_STEPS } from './record.ts'
 import { type Evidence, hasFailed, isReleased, type OpenRelease, specOf, stateOf } from './state.ts'
-import { findHeir, wasLostAfterUpload } from './work-left.ts'
+import { findHeir, lacksMemberOfProduct, wasLostAfterUpload } from './work-left.ts'
 
 const UPLOAD_IN = { staged: 'staged', scanning: 'uploaded', published: 'uploaded', blocked: 'blocked' } as const
 
@@ -25,6 +25,8 @@ export function catchUpEntry(
 
   if (state === 'published' && entry.left.length === 0) return undefined
   if (state === 'yanked') return isPreview || !entry.left.includes('announce') || isPassedOn() ? undefined : entry
+  // Nobody finishes half of a product's preview once a later stable is out.
+  if (isPreview && state === 'published' && lacksMemberOfProduct(evidence, open) && isPassedOn()) return undefined
   // A failed stable stays open, since it can still be finished, unless it was given up.
   if (hasFailed(state) && (isPreview || evidence.yanks.has(specOf(pkg, tag.version))) && isPassedOn()) return undefined
   const heir = wasLostAfterUpload(evidence, open) && findHeir(evidence, open, tagsOf)

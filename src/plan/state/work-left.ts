@@ -37,7 +37,8 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
     const isRolledBack = hasLostItsDistTag(evidence, open)
     // During a scan the registry may only be slow to show the dist-tag. With no record, `yank` may have moved it.
     if (isRolledBack && (!record || stateOf(evidence, pkg, tag.version.version) === 'scanning')) continue
-    const waitsForProduct = !pkg.product.every((name) => isReleased(stateOf(evidence, { name }, tag.version.version)))
+    const waitsForProduct = lacksMemberOfProduct(evidence, open)
+    if (waitsForProduct && tag.version.prerelease.length > 0 && findHeir(evidence, open, tagsOf)) continue
     const { distTag, assets, isPromotion } = entry
     const left = entry.left.filter((step) => step === 'point' || !waitsForProduct)
     if (left.length === 0) continue
@@ -72,6 +73,10 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
     work.set(specOf(pkg, tag.version), { ...closed, ...work.get(specOf(pkg, tag.version)), needsNewNotes: true })
   }
   return [...work.values()].sort((a, b) => a.tag.version.compare(b.tag.version))
+}
+
+export function lacksMemberOfProduct(evidence: Evidence, { pkg, tag }: OpenRelease): boolean {
+  return !pkg.product.every((name) => isReleased(stateOf(evidence, { name }, tag.version.version)))
 }
 
 function canBeFinished(evidence: Evidence, { pkg, tag: { version }, entry }: OpenRelease): boolean {

@@ -109,6 +109,34 @@ test.each([
   expect(catchUpEntry(evidence, evidence.open.get('widget@1.1.0'), tagsOf, [])?.upload).toBe(upload)
 })
 
+test("half of a product's preview waits for the other half, until a later stable is out", () => {
+  const member = { ...pkg, product: ['widget', 'other'] }
+  const [tag] = sortTags(new Map([['1.1.0-next.1', { commit: 'c' }]]), [pkg])(pkg).previews
+  const openOf = (one, upload) => ({
+    pkg: one,
+    tag,
+    entry: inferEntry(one, tag, upload, NOW),
+    record: { branch: 'main' },
+    sighting: {},
+  })
+  const outcomeWith = (stable) => {
+    const open = openOf(member, 'uploaded')
+    const evidence = {
+      ...evidenceOf({ listed: ['1.0.0', '1.1.0-next.1', ...stable] }),
+      open: new Map([
+        ['widget@1.1.0-next.1', open],
+        ['other@1.1.0-next.1', openOf({ ...member, name: 'other' }, 'failed')],
+      ]),
+    }
+    const tags = sortTags(new Map(['1.0.0', ...stable].map((name) => [name, { commit: name }])), [pkg])
+    return [workLeft(evidence, () => tags(pkg)).length, catchUpEntry(evidence, open, () => tags(pkg), []) !== undefined]
+  }
+  expect([outcomeWith([]), outcomeWith(['1.1.0'])]).toEqual([
+    [1, true],
+    [0, false],
+  ])
+})
+
 describe('stored formats', () => {
   const sample = (name) => readFileSync(new URL(`../../samples/${name}`, import.meta.url), 'utf8').trim()
 
