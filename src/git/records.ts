@@ -1,6 +1,6 @@
 // The refs under refs/dripip/. Each leads to a commit with no parent and no files, whose message is the record.
+// The quick commands load this file, so it uses the global `crypto`: importing node:crypto takes milliseconds.
 
-import { createHash, randomBytes } from 'node:crypto'
 import type { Git } from './git.ts'
 import { readSignature, writeObjects } from './objects.ts'
 
@@ -18,7 +18,7 @@ export const CLOSED_RECORDS = `${RECORDS}closed/`
 export type RecordRefs = ReadonlyMap<string, string>
 
 export function newRecordRef(): string {
-  return OPEN_RECORDS + randomBytes(8).toString('hex')
+  return OPEN_RECORDS + Buffer.from(crypto.getRandomValues(new Uint8Array(8))).toString('hex')
 }
 
 /** The refs of one kind, less those that are closed. */
@@ -29,9 +29,8 @@ export function listRecords(refs: RecordRefs, kind: string): [ref: string, objec
 /** Stores a commit for each message, and gives their ids. `head` shows which hash the repository uses. */
 export async function writeRecordObjects(git: Git, head: string, messages: readonly string[]): Promise<string[]> {
   if (messages.length === 0) return []
-  const emptyTree = createHash(head.length === 40 ? 'sha1' : 'sha256')
-    .update('tree 0\0')
-    .digest('hex')
+  const hash = await crypto.subtle.digest(head.length === 40 ? 'SHA-1' : 'SHA-256', Buffer.from('tree 0\0'))
+  const emptyTree = Buffer.from(hash).toString('hex')
   const signature = await readSignature(git)
   const header = `tree ${emptyTree}\nauthor ${signature}\ncommitter ${signature}`
   const texts = messages.map((message) => `${header}\n\n${message}\n`)
