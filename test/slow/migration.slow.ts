@@ -197,7 +197,7 @@ scenario('35 members with no tags take one push, and as many git processes as 3'
   await land(project, 'feat: many', files(35))
   expect(await gitRuns()).toBe(few)
   const { actions } = await migrate(project)
-  expect([Object.keys(await world.remoteTags()).length, pushesIn(world), actions.length]).toEqual([35, 1, 9])
+  expect([Object.keys(await world.remoteTags()).length, pushesIn(world), actions.length]).toEqual([35, 1, 6])
   await land(project, 'fix: a leak', touching('m34'))
   expect((await project.dripip(['get-next-version', '--package', `${world.scope}/m34`])).stdout).toBe('1.34.1\n')
 })

@@ -1,6 +1,7 @@
 // A real Gitea in the stand-in's place: one server for the process, and a repository for each world.
 
 import { randomBytes, randomUUID } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { clientFor, until } from '../forge/client.ts'
 import { MEMBER, OUTSIDER, type TestForge } from '../forge/forge.ts'
 import { DEFAULT_BRANCH } from '../forge/repository.ts'
@@ -60,7 +61,15 @@ export async function startOnRealGitea(): Promise<TestForge> {
   // The pause before a draft is counted in retry delays, and a real server needs all of it.
   const env: TestForge['env'] = (url) => ({ ...forge.env(url), DRIPIP_RETRY_DELAY_MS: '1000' })
   const makePublic = () => admin.ask(`PATCH /repos/${path}`, { private: false })
-  return { ...forge, env, makePublic, afterFirstPush: () => until('Gitea to notice the first push', hasNoticedPush) }
+  // A new release is not the latest until Gitea's queue, which rests for up to two seconds, has come to its tag.
+  const latest = () => sleep(3000).then(forge.latest)
+  return {
+    ...forge,
+    env,
+    makePublic,
+    latest,
+    afterFirstPush: () => until('Gitea to notice the first push', hasNoticedPush),
+  }
 }
 
 export async function stopRealGitea(): Promise<void> {
