@@ -15,6 +15,7 @@ const env = { PATH: process.env.PATH, NPM_TOKEN: `npm_${crypto.randomUUID()}` }
 const folder = {
   originOf: async ({ path }) => (path === 'README.md' ? 'tracked' : 'earlier build'),
   emptySubmodules: () => [],
+  droppedFiles: () => [],
 }
 
 async function problemsIn(file, { name, version }) {
