@@ -103,10 +103,10 @@ function distTagTargetsOfStable(
   pkg: Package,
   version: SemVer,
   target: Target,
-  { tags, metadata }: PackageSnapshot,
+  snapshot: PackageSnapshot,
   newer: string[],
 ): DistTagTargets {
-  const { line } = target
+  const [{ line }, { tags, metadata }] = [target, snapshot]
   const latest = parse(metadata?.distTags.get('latest'))
   const stables = [
     ...tags.stables.map((tag) => tag.version),
@@ -118,7 +118,8 @@ function distTagTargetsOfStable(
     .map(String)
   const pointers = [{ name: 'latest', rivals: higher.map(String) }]
   if (line) pointers.push({ name: onLine('latest', line), rivals: higherOnBranch })
-  if (higherOnBranch.length === 0 || newer.length > 0)
+  const cannotTakeNext = (other: string): boolean => !line && isFromVersionBranch(other, snapshot)
+  if (higherOnBranch.every(cannotTakeNext) || newer.length > 0)
     pointers.push({ name: previewPointer(target, pkg.settings), rivals: newer })
   if (higher.length === 0) return { distTag: 'latest', pointers }
   const distTag = onLine('latest', line && higherOnBranch.length === 0 ? line : version)
@@ -127,6 +128,13 @@ function distTagTargetsOfStable(
     distTag: higher.map(String).includes(metadata?.distTags.get(distTag) ?? '') ? SUPERSEDED : distTag,
     pointers,
   }
+}
+
+/** Whether a version branch made this stable after it left trunk. */
+function isFromVersionBranch(version: string, { tags, commit, later }: PackageSnapshot): boolean {
+  const tag = tagWith(tags, version)
+  if (!tag || [commit, ...later].includes(tag.commit)) return false
+  return tags.markers.some((marker) => isInside(tag.version, marker.line) && marker.commit !== tag.commit)
 }
 
 function distTagTargetsOnHold(
