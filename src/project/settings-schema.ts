@@ -84,7 +84,7 @@ const SETTINGS = {
     'Where pull requests and previews are published, as in {"pr": "git", "preview": "npm"}. Defaults to npm.',
   ),
   build: described(word, 'A package.json script to run after dripip writes the real version, before packing.'),
-  stamp: described(words, 'Files besides package.json in which 0.0.0-dripip becomes the real version while packing.'),
+  stamp: described(words, 'Files besides package.json into which dripip writes the real version while packing.'),
   assets: described(words, "Files to attach to a stable's release page."),
   prComment: described(v.boolean(), 'Whether pull requests get a comment with the install command. Defaults to true.'),
   notes: described(

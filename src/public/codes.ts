@@ -33,7 +33,7 @@ export const CODES = {
       'The commits need a larger bump than `--max-bump`, a version branch or a `Release-As:` footer allows. It is a warning if `--release-as` chose too small a bump.',
     script_failed: 'A package script, or packing, failed.',
     invalid_tarball:
-      'The tarball holds a secret, is incomplete or too large, or still has `0.0.0-dripip` in place of the real version.',
+      'The tarball holds a secret, is incomplete or too large, or was built before dripip wrote the real version.',
     invalid_assets: 'A pattern in the `assets` setting matches nothing, or two matched files share a name.',
     invalid_parcel:
       'The folder passed to [`deliver`](ci.md#pack-and-deliver) has changed since `--pack` wrote it, is outdated, or holds the wrong release.',
@@ -80,7 +80,7 @@ export const CODES = {
       'A package depends on a version that you [yanked](mistakes.md#yank-a-release), and no other version fits its range.',
     range_outgrown: "A package's range for a workspace dependency excludes that dependency's version.",
     api_not_compared: "dripip could not check part of your package's API for breaking changes.",
-    suspect_tarball: 'The tarball may be incomplete, or may still have `0.0.0-dripip` in place of the real version.',
+    suspect_tarball: 'The tarball may be incomplete, or may lack the real version.',
     setting_ignored: 'dripip ignores one of your settings, such as `publishConfig.tag`.',
     commit_message_too_long: 'Only the first 1 MiB of a commit message was read.',
     files_restored: 'A killed run left the real version in your files, so dripip restored them.',

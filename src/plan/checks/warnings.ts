@@ -8,6 +8,7 @@ import { byteSize, count, listSome, truncate } from '../../primitives/text.ts'
 import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
+import { PLACEHOLDER } from '../../public/own-version.ts'
 import type { Problem } from '../../public/problem.ts'
 import { baseOf } from '../commits/bump.ts'
 import { findUnheardEntry } from '../commits/commit-types.ts'
@@ -92,7 +93,7 @@ export function outgrownRanges(releases: readonly Release[], versions: ReadonlyM
       if (!current || follows !== undefined || field === 'devDependencies' || !validRange(range)) return []
       if (!gtr(baseOf(current), range)) return []
       const summary = phrase`${pkg.name} needs ${name}@${range}, which leaves out ${baseOf(current)}.`
-      const fix = `Raise that range in ${pkg.file}, or use "workspace:^" or "^0.0.0-dripip" to follow the sibling.`
+      const fix = `Raise that range in ${pkg.file}, or use "workspace:^" or "^${PLACEHOLDER}" to follow the sibling.`
       return [problem('range_outgrown', summary, fix, { name: pkg.name, sibling: name, range })]
     }),
   )
