@@ -3,6 +3,7 @@ import { isObject } from '../primitives/objects.ts'
 import { didYouMean, truncate } from '../primitives/text.ts'
 import { failOn, invalidSetting } from '../problems/problem.ts'
 import { CHANNEL_PATTERN, CHANNEL_RULE, isChannelName } from '../public/channel-name.ts'
+import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Problem } from '../public/problem.ts'
 
 const described = <S extends v.GenericSchema>(schema: S, text: string) =>
@@ -60,7 +61,10 @@ const SETTINGS = {
     ),
     'A git tag template, such as "{name}@{version}". {short} is the unscoped name. Defaults to the last stable\'s format.',
   ),
-  previewTag: described(channel, 'Replaces "next" in previews\' versions (1.2.0-next.4), dist-tag and git tag.'),
+  previewTag: described(
+    channel,
+    'With "canary", previews look like 1.2.0-canary.4, and their dist-tag and git tag are "canary". Defaults to "next".',
+  ),
   pointerTags: described(
     v.array(v.picklist(['latest', 'next', 'major', 'minor'])),
     'The git tags that move to each new release. Defaults to "latest" and "next". Add "major" or "minor" for tags like v1 or v1.2.',
@@ -69,7 +73,7 @@ const SETTINGS = {
     v.picklist(['conventional', 'eslint', 'gitmoji', 'scipy', 'changelog']),
     'The style of your commits: "conventional" (the default), "eslint", "gitmoji" or "scipy". With "changelog", your CHANGELOG.md decides the version.',
   ),
-  chores: described(fields(CHORES), 'Commit types and scopes that release nothing, like "chore".'),
+  chores: described(fields(CHORES), 'Extra commit types and scopes that release nothing.'),
   types: described(
     table(word, fields(TYPE_RULE)),
     'The version bump and release notes section for a commit type, such as "docs" or "docs(readme)".',
@@ -77,14 +81,14 @@ const SETTINGS = {
   untyped: described(bump, 'The bump of a commit with no type. Defaults to "none".'),
   branches: described(
     table(word, channel),
-    'Maps other branches (names or globs) to dist-tags for their previews: {"develop": "beta"}.',
+    'With {"develop": "beta"}, the branch develop publishes previews under the dist-tag beta. Globs work too.',
   ),
   publishTo: described(
     fields(PUBLISH_TO),
-    'Where pull requests and previews are published, as in {"pr": "git", "preview": "npm"}. Defaults to npm.',
+    'With {"pr": "git", "preview": "git"}, pull request builds and previews are stored in your git repository instead of npm.',
   ),
   build: described(word, 'A package.json script to run after dripip writes the real version, before packing.'),
-  stamp: described(words, 'Files besides package.json into which dripip writes the real version while packing.'),
+  stamp: described(words, `Files besides package.json where the real version replaces ${PLACEHOLDER} while packing.`),
   assets: described(words, "Files to attach to a stable's release page."),
   prComment: described(v.boolean(), 'Whether pull requests get a comment with the install command. Defaults to true.'),
   notes: described(
@@ -93,7 +97,7 @@ const SETTINGS = {
   ),
   releasedComment: described(
     v.boolean(),
-    'Whether each released pull request and closed issue gets a comment. Defaults to false.',
+    'Whether dripip posts the released version as a comment on pull requests and the issues they close. Defaults to false.',
   ),
   apiCheck: described(
     v.boolean(),
@@ -107,7 +111,7 @@ const SETTINGS = {
     words,
     'Folders of packages to release that are not workspaces. Those without a package.json are not published to npm.',
   ),
-  groups: described(v.array(words), 'Sets of packages that share one version, by name or glob.'),
+  groups: described(v.array(words), 'Packages that share one version, as in [["core", "plugin-*"]].'),
   release: described(
     v.boolean(),
     'Whether this package of a monorepo is released. Defaults to true unless it is private.',

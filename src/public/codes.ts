@@ -1,3 +1,5 @@
+import { PLACEHOLDER } from './own-version.ts'
+
 /** Every code that dripip reports, with its meaning in Markdown. The list in docs/failures.md is generated from this. */
 export const CODES = {
   failures: {
@@ -12,7 +14,7 @@ export const CODES = {
     invalid_config:
       'A setting is unknown or has a bad value. With the `changelog` preset, it can also mean that CHANGELOG.md cannot be read or has a heading named WIP.',
     unknown_package: 'The package that you chose with `--package` is not one that this project releases.',
-    checkout_busy: 'Another dripip process is packing in this checkout.',
+    checkout_busy: 'Another dripip process is building a tarball in this checkout.',
     must_be_on_trunk:
       'You cannot release from this branch. Use the main branch, a branch made by the `version-branch` command, or one listed in the `branches` setting.',
     branch_not_synced_with_remote:
@@ -20,26 +22,25 @@ export const CODES = {
     working_tree_dirty:
       'You have uncommitted changes, other than to lockfiles. For `dripip pr` this is only a warning.',
     npm_auth_not_setup:
-      'There are no working npm credentials. This code also warns of a [trust downgrade](credentials.md#provenance), such as losing the provenance that an earlier version had.',
+      'There are no working npm credentials. As a warning, it means a [trust downgrade](credentials.md#provenance): for example, an earlier version had provenance and this one will not.',
     github_auth_not_setup: 'There is no valid token for GitHub, GitLab or Gitea.',
     pr_release_without_open_pr: 'No open pull request was found.',
     registry_ahead_of_tags: "The registry's `latest` version has no git tag, and is above the last tagged stable.",
     version_goes_back:
-      'The new version would be lower than one that is already out. Doubtful cases, such as a higher pre-release with no git tag, only warn.',
-    version_taken: 'The version belongs to another commit, or was unpublished.',
+      'The new version would be lower than one that is already out. It is a warning if dripip is unsure, as when a higher pre-release has no git tag.',
+    version_taken: 'Another commit already has this version, or it was removed with `npm unpublish`.',
     sibling_not_published:
       'A package depends on another in the monorepo, at a version that is neither published nor being released. It is a warning if the two use different registries.',
     bump_exceeds_limit:
       'The commits need a larger bump than `--max-bump`, a version branch or a `Release-As:` footer allows. It is a warning if `--release-as` chose too small a bump.',
     script_failed: 'A package script, or packing, failed.',
-    invalid_tarball:
-      'The tarball holds a secret, is incomplete or too large, or was built before dripip wrote the real version.',
+    invalid_tarball: `The tarball holds a secret, is incomplete or too large, or was built with ${PLACEHOLDER} as its version.`,
     invalid_assets: 'A pattern in the `assets` setting matches nothing, or two matched files share a name.',
     invalid_parcel:
-      'The folder passed to [`deliver`](ci.md#pack-and-deliver) has changed since `--pack` wrote it, is outdated, or holds the wrong release.',
+      'The folder passed to [`deliver`](ci.md#pack-and-deliver) has changed since `--pack` wrote it, or does not match what this job should now release.',
     undeclared_breaking_change:
       "Your package's API has a breaking change since the last stable, but no commit declares one.",
-    claim_contested: 'On every attempt, another run tagged the version first.',
+    claim_contested: 'Each time dripip chose a version, another run tagged it first.',
     push_refused:
       'The remote refused a push. It is a warning if only [the record](#the-record) of unfinished steps was refused.',
     git_failed:
@@ -73,20 +74,20 @@ export const CODES = {
     commit_without_type:
       "A commit message or a pull request's title has no type, such as `fix:`. For `dripip check` this is an error.",
     bump_in_body:
-      "A squash commit's body needs a larger bump than its first line, such as `feat:` under `fix:`. Only the first line counts.",
+      "A squash commit's body implies a larger bump than its first line: say, `feat:` in a `fix:` commit. Only the first line counts.",
     footer_ignored:
-      "An `Amends:` or `Release-As:` footer has no effect, or your hand-written changelog lacks a commit's breaking change. For `dripip check`, an `Amends:` with no effect is an error.",
+      'An `Amends:` or `Release-As:` footer has no effect, or your hand-written changelog omits a breaking change. For `dripip check`, an `Amends:` with no effect is an error.',
     dependent_pinned:
       'A package depends on a version that you [yanked](mistakes.md#yank-a-release), and no other version fits its range.',
-    range_outgrown: "A package's range for a workspace dependency excludes that dependency's version.",
+    range_outgrown: 'A workspace dependency has outgrown your range for it: say, 2.0.0 with `^1.0.0`.',
     api_not_compared: "dripip could not check part of your package's API for breaking changes.",
-    suspect_tarball: 'The tarball may be incomplete, or may lack the real version.',
+    suspect_tarball: `The tarball may be incomplete, or may still say ${PLACEHOLDER}.`,
     setting_ignored: 'dripip ignores one of your settings, such as `publishConfig.tag`.',
     commit_message_too_long: 'Only the first 1 MiB of a commit message was read.',
-    files_restored: 'A killed run left the real version in your files, so dripip restored them.',
+    files_restored: 'dripip undid the temporary version edits that a killed run left in your files.',
     last_stable_not_published:
-      "A stable has a git tag, but users cannot install it. If the tag, such as `core-v1.2.0`, might not be this package's, dripip fails until you set [`tagFormat`](monorepos.md#tags).",
-    registry_nearly_full: 'A package has so many versions that a registry may soon take no more.',
+      "A stable has a git tag, but users cannot install it. If dripip only guessed that a tag like `core-v1.2.0` is this package's, it fails until you set [`tagFormat`](monorepos.md#tags).",
+    registry_nearly_full: 'A package has so many versions that the registry may soon refuse new ones.',
     not_visible_yet:
       'The version is uploaded, but the registry does not show it yet. For the commands `yank` and `approve` this is an error, so run them again later.',
     awaiting_approval: 'An uploaded version waits for approval, or `dripip approve` could not verify its tarball.',
@@ -100,7 +101,7 @@ export const CODES = {
     notes_not_posted:
       'The remote is not on GitHub, GitLab or Gitea, or no token may write there, so notes were not posted.',
     notes_edited:
-      'Someone wrote in the release notes outside [the `@CUSTOM` comments](notes.md#add-your-own-text), and dripip moved that text to the end.',
+      'Someone added text to the release page outside [its `@CUSTOM` markers](notes.md#add-your-own-text), so dripip moved it to the end.',
     setup_incomplete: '`dripip init` has not been run, or left something for you to do.',
     comment_not_posted: 'The pull-request comment could not be written.',
   },
