@@ -93,7 +93,7 @@ const SETTINGS = {
   prComment: described(v.boolean(), 'Whether pull requests get a comment with the install command. Defaults to true.'),
   notes: described(
     fields(NOTES),
-    'Whether release notes show commit bodies and thank authors, and how they link ticket numbers.',
+    'With {"bodies": false, "thanks": false}, release notes omit commit bodies and thank-yous. "links" maps ticket prefixes to URLs containing {id}.',
   ),
   releasedComment: described(
     v.boolean(),

@@ -3,7 +3,7 @@ import { PLACEHOLDER } from './own-version.ts'
 /** Every code that dripip reports, with its meaning in Markdown. The list in docs/failures.md is generated from this. */
 export const CODES = {
   failures: {
-    invalid_usage: 'The command line or the options are wrong.',
+    invalid_usage: "The command line, or a library function's options, are wrong.",
     not_a_git_repo: 'The folder is not inside a git repository.',
     no_commits: 'The repository has no commits.',
     no_remote: 'The repository has no remote to keep its tags on.',
@@ -27,7 +27,7 @@ export const CODES = {
     pr_release_without_open_pr: 'No open pull request was found.',
     registry_ahead_of_tags: "The registry's `latest` version has no git tag, and is above the last tagged stable.",
     version_goes_back:
-      'The new version would be lower than one that is already out. It is a warning if dripip is unsure, as when a higher pre-release has no git tag.',
+      'The new version would be lower than one that is already out. Some cases only warn, as when the higher version is an untagged pre-release that you may have abandoned.',
     version_taken: 'Another commit already has this version, or it was removed with `npm unpublish`.',
     sibling_not_published:
       'A package depends on another in the monorepo, at a version that is neither published nor being released. It is a warning if the two use different registries.',
@@ -37,7 +37,7 @@ export const CODES = {
     invalid_tarball: `The tarball holds a secret, is incomplete or too large, or was built with ${PLACEHOLDER} as its version.`,
     invalid_assets: 'A pattern in the `assets` setting matches nothing, or two matched files share a name.',
     invalid_parcel:
-      'The folder passed to [`deliver`](ci.md#pack-and-deliver) has changed since `--pack` wrote it, or does not match what this job should now release.',
+      'The folder passed to [`deliver`](ci.md#pack-and-deliver) has changed since `--pack` wrote it, or does not match the commit, versions or kind of release that `deliver` expects.',
     undeclared_breaking_change:
       "Your package's API has a breaking change since the last stable, but no commit declares one.",
     claim_contested: 'Each time dripip chose a version, another run tagged it first.',
@@ -49,10 +49,11 @@ export const CODES = {
       'The registry or npm CLI permanently refused a write, such as an upload, or a security scan blocked the version.',
     registry_failed: 'The registry could not be read or written.',
     wait_timed_out: 'The time that you gave with `--wait` ran out before the version could be installed.',
-    invalid_stage: 'The version waiting for approval is not the one that this project uploaded.',
+    invalid_stage:
+      "Someone else may have uploaded the version waiting for approval: for example, it has no git tag, or its tarball's hash is not the one CI recorded.",
     github_failed: 'GitHub, GitLab or Gitea could not be read or written.',
     invalid_version_branch:
-      '`version-branch` cannot start the branch at that commit. For example, `v2` cannot start after 3.0.0.',
+      "The `version-branch` command's starting commit, which `--from` can set, is missing or unsuitable. For example, `v2` cannot start at a commit whose history includes 3.0.0.",
     not_confirmed: '`dripip init` or `dripip approve` needs your confirmation, or the flag `--yes`.',
     no_value: 'A command such as `get-next-version` has nothing to print.',
     file_error: 'A file could not be read or written.',
@@ -86,7 +87,7 @@ export const CODES = {
     commit_message_too_long: 'Only the first 1 MiB of a commit message was read.',
     files_restored: 'dripip undid the temporary version edits that a killed run left in your files.',
     last_stable_not_published:
-      "A stable has a git tag, but users cannot install it. If dripip only guessed that a tag like `core-v1.2.0` is this package's, it fails until you set [`tagFormat`](monorepos.md#tags).",
+      "A stable has a git tag, but users cannot install it. If the last stable's tag has another tool's format, like `core-v1.2.0`, and the registry lacks that version, releases fail until you set [`tagFormat`](monorepos.md#tags).",
     registry_nearly_full: 'A package has so many versions that the registry may soon refuse new ones.',
     not_visible_yet:
       'The version is uploaded, but the registry does not show it yet. For the commands `yank` and `approve` this is an error, so run them again later.',
