@@ -30,6 +30,7 @@ const LAYERS = {
     ['decide', 'report'],
     ['steps', 'parcel'],
     ['place-pointers.ts', 'save-records.ts', 'retire-pr-builds.ts'],
+    ['delete-pr-builds.ts'],
     ['run.ts'],
     ['job.ts'],
   ],

@@ -14,7 +14,7 @@ import { isReleaseBranch, roleOf, withChannel } from '../plan/history/branch-rol
 import { sharesTags } from '../plan/history/product.ts'
 import { identifierOf, type VersionTag } from '../plan/history/version-tags.ts'
 import { LATE_STEPS } from '../plan/state/record.ts'
-import type { Unfinished } from '../plan/state/work-left.ts'
+import { type Unfinished, workLeft } from '../plan/state/work-left.ts'
 import { labelOf, planReleases, type Release, tagOf } from '../plan/versions/releases.ts'
 import { cached } from '../primitives/tasks.ts'
 import { listSome } from '../primitives/text.ts'
@@ -23,17 +23,23 @@ import { problem } from '../problems/problem.ts'
 import { surveyEarlier } from './decide/survey.ts'
 import { finish } from './finish.ts'
 import { advance, hasStatus, isUnfinished, type Job, resultsOf, type StepResult } from './job.ts'
-import type { Pass, Run } from './run.ts'
+import type { Decision, Pass, Run } from './run.ts'
 import { areAssetsWaiting } from './steps/announce/waiting-assets.ts'
 
 type Surroundings = Standing & Pick<Run, 'options'>
+
+/** Lists the releases that earlier runs left unfinished, except those that this run's own plan covers. */
+export function findEarlierWork({ run, releases }: Decision): Unfinished[] {
+  if (!run || run.mode === 'pack' || run.facts.target.kind === 'pr') return []
+  const ownTags = new Set(releases.map(({ gitTag }) => gitTag))
+  return workLeft(run.facts, run.snapshot.tagsOf).filter(({ tag }) => !ownTags.has(tag.name))
+}
 
 /** One pass for each commit's stables, and one for its previews, in the order of `work`. */
 export async function planEarlier(surroundings: Surroundings, work: readonly Unfinished[]): Promise<Pass[]> {
   const groups = new Map<string, Unfinished[]>()
   for (const one of work) cached(groups, `${one.tag.commit} ${one.tag.version.prerelease[0]}`, () => []).push(one)
   const passes: Pass[] = []
-  if (work.length === 0) return passes
   const canPost = await checkForge(surroundings, work)
   for (const group of groups.values()) {
     const { tag, branch } = group[0] as Unfinished

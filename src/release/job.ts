@@ -155,6 +155,10 @@ export function isClaimShared({ newRecord }: Job, refs: RecordRefs): boolean {
   return !!newRecord && refs.get(newRecord.ref) !== newRecord.object
 }
 
+export function isStagedByThisRun({ upload }: Job): boolean {
+  return upload?.outcome === 'staged' && upload.isOurs
+}
+
 export function assetsOf(jobs: readonly Job[]): string[] {
   return jobs.flatMap(({ packed }) => packed?.assets ?? [])
 }

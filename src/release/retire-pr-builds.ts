@@ -1,9 +1,8 @@
 import { unlessUnreadable } from '../connect/registries.ts'
 import type { Services } from '../connect/services.ts'
-import { showing, warn } from '../context/context.ts'
+import { showing } from '../context/context.ts'
 import { retrying } from '../context/retry.ts'
-import { type Builds, buildRef, listBuilds } from '../git/builds.ts'
-import { BUILD_REFS } from '../git/records.ts'
+import { listBuilds } from '../git/builds.ts'
 import { setDistTag } from '../npm/dist-tags.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import { type Npm, PROCESSES_AT_ONCE } from '../npm/npm.ts'
@@ -11,13 +10,13 @@ import { deprecate } from '../npm/writes.ts'
 import { isDeprecated } from '../plan/state/state.ts'
 import { prDistTag, prVersionsIn } from '../plan/versions/pr-version.ts'
 import { mapLimited } from '../primitives/tasks.ts'
-import { listSome } from '../primitives/text.ts'
 import { phrase } from '../problems/phrase.ts'
 import { Failure, problem, problemsOf } from '../problems/problem.ts'
 import { type Package, selectedPackages } from '../project/project.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Retirement } from '../public/upkeep.ts'
-import type { Leftover, Run } from './run.ts'
+import { deleteBuilds, findBuilds } from './delete-pr-builds.ts'
+import type { Leftover } from './run.ts'
 
 /** What is left of each pull request: builds in git, and on the registry a dist-tag or versions that are not deprecated. */
 export async function findLeftovers(services: Services): Promise<Leftover[]> {
@@ -38,64 +37,9 @@ export async function findLeftovers(services: Services): Promise<Leftover[]> {
   return [...onNpm, ...inGit.filter(({ name }) => !project.chosen || name === project.chosen.name)]
 }
 
-/** Also those of a package that only the pull request had. */
-function findBuilds(builds: Builds): Leftover[] {
-  return [...builds].flatMap(([name, commits]) => {
-    const all = prVersionsIn(commits.keys())
-    return [...new Set(all.map(({ number }) => number))].map((number) => {
-      const versions = all.flatMap((one) => (one.number === number ? one.version : []))
-      return { name, number, versions, distTag: null, isInGit: true }
-    })
-  })
-}
-
 /** As documents show it. */
 export function toRetirement({ name, number, versions, distTag }: Leftover): Retirement {
   return { name, number, versions, distTag }
-}
-
-/** A closed pull request's own run may be unable to push, so a release branch's runs do this. Trouble only warns. */
-export async function deleteClosedBuilds({ services, snapshot }: Run): Promise<void> {
-  const { context, forge } = services
-  const builds = findBuilds(snapshot.builds)
-  if (!forge || builds.length === 0) return
-  const findClosed = async (): Promise<number[]> => {
-    const open = new Set((await forge.pullRequests.allOpen()).map(({ number }) => number))
-    const others = [...new Set(builds.map(({ number }) => number))].filter((number) => !open.has(number))
-    return (
-      await mapLimited(others, 4, async (number) => ((await forge.pullRequests.isClosed(number)) ? [number] : []))
-    ).flat()
-  }
-  // The next run asks again.
-  const closed = await findClosed().catch((): number[] => [])
-  warn(
-    context,
-    ...(await deleteBuilds(
-      services,
-      builds.filter(({ number }) => closed.includes(number)),
-    )),
-  )
-}
-
-async function deleteBuilds({ context, remote }: Services, leftovers: readonly Leftover[]): Promise<Problem[]> {
-  if (!remote || leftovers.length === 0) return []
-  const refs = leftovers.flatMap(({ name, versions }) => versions.map((version) => buildRef(name, version)))
-  const remove = async (): Promise<void> => {
-    const { records } = await remote.list()
-    await remote.push(refs.flatMap((ref) => (records.has(ref) ? [{ ref, object: undefined }] : [])))
-  }
-  const names = listSome([...new Set(leftovers.map(({ number }) => `#${number}`))])
-  try {
-    await showing(context, `Delete the builds of ${names}`, () => retrying(context, remove))
-    return []
-  } catch (error) {
-    const fix = `The next preview or stable tries again. That needs credentials that may delete refs under ${BUILD_REFS}.`
-    return problemsOf(error).map((cause) => ({
-      ...cause,
-      summary: `The builds of ${names} stay in git. ${cause.summary}`,
-      fix,
-    }))
-  }
 }
 
 function leftOf(name: string, number: number, metadata: RegistryMetadata): Retirement {
@@ -118,13 +62,8 @@ export async function retire(services: Services, leftovers: readonly Leftover[])
     }
     return own
   })
-  return [
-    ...failures.flat(),
-    ...(await deleteBuilds(
-      services,
-      leftovers.filter(({ isInGit }) => isInGit),
-    )),
-  ]
+  const inGit = leftovers.filter(({ isInGit }) => isInGit)
+  return [...failures.flat(), ...(await deleteBuilds(services, inGit))]
 }
 
 /** The dist-tag goes whatever becomes of the deprecation, which some registries cannot do at all. */

@@ -52,3 +52,11 @@ export interface Decision {
 export interface Leftover extends Retirement {
   isInGit?: boolean
 }
+
+export function listFailedChecks({ checks }: Decision): Problem[] {
+  return checks.flatMap(({ found }) => found)
+}
+
+export function hasFailedCheck({ checks }: Decision, code: Check['code']): boolean {
+  return checks.some((check) => check.code === code && check.found.length > 0)
+}

@@ -1,6 +1,7 @@
 // The last thing that a run does: one push says what has become of every open release.
 
 import { isDeepStrictEqual } from 'node:util'
+import { despiteSignal } from '../connect/services.ts'
 import type { Ledger } from '../gather/evidence.ts'
 import type { OpenRecord } from '../gather/records.ts'
 import type { Standing } from '../gather/standing.ts'
@@ -11,8 +12,33 @@ import type { Entry, LateStep } from '../plan/state/record.ts'
 import { specOf } from '../plan/state/state.ts'
 import type { Unfinished } from '../plan/state/work-left.ts'
 import type { Package } from '../project/project.ts'
-import { hasStatus, type Job } from './job.ts'
+import { hasStatus, isSettled, type Job } from './job.ts'
+import type { Decision, Pass } from './run.ts'
 import { type Stored, saveRecords } from './save-records.ts'
+
+/** How the run's own release ended, as opposed to the earlier releases that it finished. */
+export interface OwnRelease {
+  decision: Decision
+  /** The jobs after their last step, or undefined if there was nothing to release. */
+  jobs?: Job[]
+  /** The records, including the one that the claim added. */
+  stored?: Stored
+}
+
+export async function updateRecordsAfterRun(
+  { decision, jobs = [], stored }: OwnRelease,
+  earlier: readonly Pass[],
+  work: readonly Unfinished[],
+): Promise<void> {
+  const { run, complete = [] } = decision
+  if (!run || run.facts.target.kind === 'pr') return
+  const services = await despiteSignal(run.services)
+  const allJobs = [...earlier.flatMap((pass) => pass.jobs), ...complete, ...jobs]
+  await updateRecords(
+    { services, ledger: run.facts, snapshot: run.snapshot },
+    { stored, jobs: allJobs, work, liftedYanks: run.liftedYanks },
+  )
+}
 
 interface Doings {
   /** The records, if the run has changed them since it read the ledger. */
@@ -36,9 +62,8 @@ export async function updateRecords(
 
   const postedBy = (pkg: Package): string[] =>
     jobs.flatMap((job) => {
-      const isOut = hasStatus(job, 'publish', 'done', 'already_done', 'skipped')
       const isPosted = isOver(job, 'announce') || hasStatus(job, 'announce', 'skipped')
-      return job.release.pkg === pkg && isOut && isPosted ? job.release.version : []
+      return job.release.pkg === pkg && isSettled(job, 'publish') && isPosted ? job.release.version : []
     })
   const reviseEntry = (stale: Entry): Entry | undefined => {
     if (deletedTags.includes(stale.tag)) return undefined
@@ -77,7 +102,7 @@ function applyJob(entry: Entry, job: Job, { open }: Ledger, now: string): Entry 
   const isUnsure = upload !== 'skipped' && (!job.metadata || (!isListed && !!job.mayBeCrossed))
   const left = entry.left.filter((step) => !isOver(job, step) || (step === 'point' && isUnsure))
   if (isListed && left.length === 0) return undefined
-  const isOwnUpload = !job.earlier && job.upload?.outcome !== 'exists' && job.upload?.outcome !== 'refused'
+  const isOwnUpload = !job.earlier && job.upload?.outcome !== 'exists'
   const distTag = isOwnUpload && job.upload && 'distTag' in job.upload ? job.upload.distTag : entry.distTag
   return { ...entry, upload, distTag, left, since: upload === entry.upload ? entry.since : now }
 }

@@ -17,7 +17,7 @@ import { findAssumedStates } from '../parcel/assumed.ts'
 import type { Parcel } from '../parcel/release-json.ts'
 import { adoptParcel } from '../parcel/verify.ts'
 import { findLeftovers, toRetirement } from '../retire-pr-builds.ts'
-import type { Decision, Run } from '../run.ts'
+import { type Decision, hasFailedCheck, type Run } from '../run.ts'
 import { isApiGuarded } from '../steps/pack.ts'
 import { warnOfScriptsNotRun } from '../steps/publish/scripts.ts'
 import { checkProvenance } from './provenance.ts'
@@ -26,13 +26,20 @@ import { survey } from './survey.ts'
 import { checkBuilds, checkCredentials, checkForgeKnown, checkTools } from './tools-and-credentials.ts'
 import { warnOfWeakerProof } from './weaker-proof.ts'
 
+/** A release command, as it was typed or as a parcel records it. */
+export type ReleaseRequest = { command: ReleaseCommand; options: AnyReleaseOptions } & (
+  | { mode: 'release' }
+  | { mode: 'pack'; folder: string }
+  | { mode: 'deliver'; parcel: Parcel; packedNames?: ReadonlySet<string>; stop?: Problem }
+)
+
 const NOTHING: Decision = { run: undefined, releases: [], jobs: [], checks: [], stops: [], warnings: [] }
 
 export async function decide(services: Services, request: ReleaseRequest): Promise<Decision> {
   if (request.mode === 'deliver' && request.stop) return { ...NOTHING, stops: [request.stop] }
   let decision = (await decideByEvent(services, request)) ?? (await decideByPlan(services, request))
   // The registry and the remote were read side by side, so a release that landed in between shows in only one.
-  if (decision.checks.some(({ code, found }) => code === 'registry_ahead_of_tags' && found.length > 0)) {
+  if (hasFailedCheck(decision, 'registry_ahead_of_tags')) {
     decision = await decideByPlan(services, request)
   }
   if (request.mode === 'deliver') {
@@ -146,10 +153,3 @@ function omissions(run: Run, jobs: readonly Job[], access: ForgeAccess): Problem
   }
   return warnings
 }
-
-/** A release command, as it was typed or as a parcel records it. */
-export type ReleaseRequest = { command: ReleaseCommand; options: AnyReleaseOptions } & (
-  | { mode: 'release' }
-  | { mode: 'pack'; folder: string }
-  | { mode: 'deliver'; parcel: Parcel; packedNames?: ReadonlySet<string>; stop?: Problem }
-)

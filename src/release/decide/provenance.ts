@@ -1,12 +1,15 @@
 // The registry refuses provenance that does not fit the package, and by then the version would be claimed.
 
 import type { CiRepository } from '../../ci/environment.ts'
+import type { Services } from '../../connect/services.ts'
 import { retrying } from '../../context/retry.ts'
+import type { Registry } from '../../npm/npm.ts'
 import { canSign, provenanceSetting, turnsProvenanceOn } from '../../npm/provenance.ts'
 import type { Check } from '../../plan/checks/checks.ts'
 import { isObject } from '../../primitives/objects.ts'
 import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
+import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
 import { hasStatus, type Job } from '../job.ts'
 import type { Decision, Run } from '../run.ts'
@@ -28,6 +31,14 @@ export async function checkProvenance({ run, jobs }: Decision): Promise<Check[]>
   }
   const passText = 'Nothing stands in the way of provenance'
   return uploading.length > 0 ? [{ code: found[0]?.code ?? 'invalid_config', passText, found }] : []
+}
+
+export async function willHaveProvenance(
+  { context, npm }: Services,
+  registry: Registry,
+  pkg: Package,
+): Promise<boolean> {
+  return provenanceSetting(npm, pkg) ?? retrying(context, () => turnsProvenanceOn(npm, registry, pkg))
 }
 
 /** For provenance that a setting asks for. */
@@ -58,12 +69,11 @@ async function checkRepository(
   { release: { pkg }, registry }: Job,
   written: unknown,
 ): Promise<Problem[]> {
-  const { context, npm, ci } = services
+  const { ci } = services
   const address = isObject(written) ? written.url : written
   if (!ci.repository || !registry || (typeof address === 'string' && leadsTo(address, ci.repository))) return []
   // Only now is it worth the calls to learn whether it matters.
-  const isSigned = provenanceSetting(npm, pkg) ?? (await retrying(context, () => turnsProvenanceOn(npm, registry, pkg)))
-  if (!isSigned) return []
+  if (!(await willHaveProvenance(services, registry, pkg))) return []
   const says = address ? `gives the repository as ${address}` : 'has no "repository"'
   const summary = phrase`${pkg.file} ${says}, and the registry refuses provenance unless that is ${ci.repository.url}.`
   const fix = `Letter case counts. Write:  "repository": { "type": "git", "url": "git+${ci.repository.url}.git" }`

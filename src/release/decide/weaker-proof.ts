@@ -1,14 +1,13 @@
 // With `trustPolicy: no-downgrade`, pnpm refuses a version that has less proof of its origin than any earlier one.
 
-import { retrying } from '../../context/retry.ts'
 import { PROOFS, type Proof } from '../../npm/metadata.ts'
-import { provenanceSetting, turnsProvenanceOn } from '../../npm/provenance.ts'
 import { labelOf } from '../../plan/versions/releases.ts'
 import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import { hasStatus, type Job } from '../job.ts'
 import type { Decision, Run } from '../run.ts'
+import { willHaveProvenance } from './provenance.ts'
 import { tryPublishers } from './publishers.ts'
 
 const WORDS: Record<Proof, [had: string, fix: string]> = {
@@ -39,13 +38,10 @@ async function compareProof(run: Run, job: Job): Promise<Problem[]> {
   return [problem('npm_auth_not_setup', summary, fix, { name: release.pkg.name, version: release.version })]
 }
 
-async function predictProof({ services: { context, npm } }: Run, job: Job): Promise<Proof | undefined> {
+async function predictProof({ services }: Run, job: Job): Promise<Proof | undefined> {
   const { release, registry } = job
-  if (!registry) return undefined
-  const isSigned =
-    provenanceSetting(npm, release.pkg) ??
-    (await retrying(context, () => turnsProvenanceOn(npm, registry, release.pkg)))
-  if (!isSigned) return undefined
+  const { npm } = services
+  if (!registry || !(await willHaveProvenance(services, registry, release.pkg))) return undefined
   if (!npm.hasOidc || !(await npm.can('trustedPublishing'))) return 'provenance'
   const isTrusted = !registry.hasToken || (await tryPublishers(npm, [job]))[0]?.token !== undefined
   return isTrusted ? 'trusted publisher' : 'provenance'

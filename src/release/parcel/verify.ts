@@ -17,7 +17,7 @@ import { stringsOf } from '../../system/json.ts'
 import type { LastStable } from '../../tarball/loss-policy.ts'
 import { checkTarball } from '../../tarball/rules.ts'
 import { advance, hasStatus, type StepResult } from '../job.ts'
-import type { Decision, Run } from '../run.ts'
+import { type Decision, hasFailedCheck, type Run } from '../run.ts'
 import { parcelCommit } from './folder.ts'
 import { overtakenBetweenJobs } from './overtaken.ts'
 import { PACK_AGAIN, type Parcel } from './release-json.ts'
@@ -52,7 +52,8 @@ export async function adoptParcel(services: Services, parcel: Parcel, decision: 
 }
 
 /** Why this job may not deliver the parcel at all. */
-async function misfitOf(services: Services, parcel: Parcel, { run, checks }: Decision): Promise<Problem | undefined> {
+async function misfitOf(services: Services, parcel: Parcel, decision: Decision): Promise<Problem | undefined> {
+  const { run } = decision
   const commit = parcelCommit(services)
   if (parcel.commit !== commit) {
     return refusal(`The folder was packed from ${shortSha(parcel.commit)}, and this checkout is ${shortSha(commit)}.`)
@@ -73,8 +74,7 @@ async function misfitOf(services: Services, parcel: Parcel, { run, checks }: Dec
     return refusal('The folder was packed with --channel, which --expect does not allow.', fix)
   }
   if (!run) return undefined
-  const isOffBranch = checks.some(({ code, found }) => code === 'must_be_on_trunk' && found.length > 0)
-  if (isOffBranch || !(await fitsEvent(run))) {
+  if (hasFailedCheck(decision, 'must_be_on_trunk') || !(await fitsEvent(run))) {
     const what = kind === 'pr' ? `a release of pull request #${run.pullRequest?.number}` : `a ${kind}`
     return refusal(
       `The folder holds ${what}, which this job's event and branch may not deliver.`,

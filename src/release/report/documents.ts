@@ -21,7 +21,7 @@ import type {
 } from '../../public/documents.ts'
 import type { Problem } from '../../public/problem.ts'
 import { failuresOf, hasStatus, isUnfinished, type Job } from '../job.ts'
-import type { Decision, Pass } from '../run.ts'
+import { type Decision, listFailedChecks, type Pass } from '../run.ts'
 import { legacyFields } from './legacy-fields.ts'
 
 export function itemsOf(passes: readonly Pass[]): ReleaseItem[] {
@@ -129,10 +129,11 @@ function isOutsiderRefused({ run, jobs }: Pass): boolean {
   )
 }
 
-export function dryRun(context: Context, { run, jobs, checks, stops }: Decision, finished: readonly Pass[]): DryRun {
+export function dryRun(context: Context, decision: Decision, finished: readonly Pass[]): DryRun {
+  const { run, jobs, checks, stops } = decision
   const own = run ? itemsOf([{ run, jobs }]) : []
   const passes = checks.filter(({ found }) => found.length === 0).map(({ code, passText }) => problem(code, passText))
-  const report = { errors: mergeAlike(checks.flatMap(({ found }) => found)), stops, passes }
+  const report = { errors: mergeAlike(listFailedChecks(decision)), stops, passes }
   return ok(context, 'dry_run', {
     releases: [...itemsOf(finished.filter(({ jobs }) => jobs.some(isUnfinished))), ...own],
     report,

@@ -22,8 +22,7 @@ import type { Run } from '../../run.ts'
 import { type Posted, ReleasePages } from './pages.ts'
 import { isCommented, postComment } from './pr-comment.ts'
 import { isPreviewPosted, postPreview } from './preview-page.ts'
-import { findPromotionEdit } from './promoted-page.ts'
-import { isStablePosted, postStable } from './stable-page.ts'
+import { findPromotionEdit, isStablePosted, postStable } from './stable-page.ts'
 
 export async function isAnnounced(
   run: Run,
@@ -50,8 +49,9 @@ export async function announce(run: Run, jobs: readonly Job[], pointers: TagComm
 
   const [pages, isStable] = [new ReleasePages(run, forge, pointers), facts.target.kind === 'stable']
   if (isStable) await pages.readAhead(due)
-  const tally = new Tally(context, groupByTag(due).length)
-  for (const sharers of groupByTag(due)) {
+  const jobsByTag = groupByTag(due)
+  const tally = new Tally(context, jobsByTag.length)
+  for (const sharers of jobsByTag) {
     const job = pages.jobFor(sharers)
     const post = (attempt: number): Promise<Posted> => {
       if (attempt > 1) pages.forgetDrafts()

@@ -1,19 +1,18 @@
 import { isDeepStrictEqual } from 'node:util'
-import type { Page } from '../../../forge/forge.ts'
+import type { Page, PageFields } from '../../../forge/forge.ts'
 import { missingFrom } from '../../../notes/handwriting.ts'
 import { type Custom, hasMarkers, hasSameNotes, trimBlankLines } from '../../../notes/layout.ts'
 import type { Notes } from '../../../notes/markdown.ts'
 import { NOTHING_SINCE_STABLE } from '../../../notes/preview-opening.ts'
 import { stableNotes } from '../../../notes/series.ts'
 import { stageRecordIn, withStageRecord } from '../../../notes/stage-record.ts'
-import { isYankNotice, yankNoticesIn } from '../../../notes/yank-notice.ts'
+import { isYankNotice, withoutYankNotices, yankNoticesIn } from '../../../notes/yank-notice.ts'
 import { sinceRelease } from '../../../plan/history/package-history.ts'
 import { hasFailed } from '../../../plan/state/state.ts'
 import type { PointerTargets } from '../../../plan/versions/pointers.ts'
 import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
 import { hasStatus, type Job } from '../../job.ts'
 import type { Posted, ReleasePages } from './pages.ts'
-import { findPromotionEdit } from './promoted-page.ts'
 import { shelvedAssets } from './waiting-assets.ts'
 
 export async function isStablePosted(
@@ -183,4 +182,18 @@ export async function repostStable(pages: ReleasePages, release: Release): Promi
   const fields = { tag, title: titleOf(release), body, isPrerelease, isLatest }
   const page = await (old ? pages.forge.pages.update(old, { body }) : pages.forge.pages.create(fields))
   return { url: page.url, notes }
+}
+
+/** What a promoted stable's page still lacks. Nothing when it is right. */
+export async function findPromotionEdit(
+  pages: ReleasePages,
+  { release, pointerTargets }: Pick<Job, 'release' | 'pointerTargets'>,
+  page: Page,
+): Promise<PageFields | undefined> {
+  const { forge } = pages
+  const body = withoutYankNotices(page.body)
+  const mustBeLatest = pages.isLatest(release, pointerTargets) && (await forge.pages.latest())?.id !== page.id
+  if (mustBeLatest || (page.isPrerelease && !pages.isKeptFromLatest(pointerTargets)))
+    return { body, isPrerelease: false, isLatest: mustBeLatest }
+  return body === page.body ? undefined : { body }
 }

@@ -8,7 +8,15 @@ import { lastStableState } from '../../../plan/history/package-history.ts'
 import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
 import { mapLimited } from '../../../primitives/tasks.ts'
 import { hashOf } from '../../../system/files.ts'
-import { assetsOf, groupByTag, hasStatus, type Job, type StepResult, type StepResults } from '../../job.ts'
+import {
+  assetsOf,
+  groupByTag,
+  hasStatus,
+  isStagedByThisRun,
+  type Job,
+  type StepResult,
+  type StepResults,
+} from '../../job.ts'
 import type { Run } from '../../run.ts'
 import { failedOrExcused } from './announce.ts'
 import { ReleasePages } from './pages.ts'
@@ -53,10 +61,6 @@ async function hold(pages: ReleasePages, job: Job, staged: readonly Job[], asset
     })
   })
   return { announcement: { url } }
-}
-
-function isStagedByThisRun({ upload }: Job): boolean {
-  return upload?.outcome === 'staged' && upload.isOurs
 }
 
 /**

@@ -12,7 +12,7 @@ import { withEdits } from '../../../project/checkout-lock.ts'
 import { AFTER_UPLOAD, listPublishScripts, type PublishScript } from '../../../project/publish-scripts.ts'
 import { jsonEdits, withoutScripts } from '../../../project/stamp.ts'
 import type { Problem } from '../../../public/problem.ts'
-import { hasStatus, type Job, type StepResult, type StepResults } from '../../job.ts'
+import { hasStatus, isStagedByThisRun, type Job, type StepResult, type StepResults } from '../../job.ts'
 import type { Run } from '../../run.ts'
 
 function scriptsOf({ services }: Run, { release, registry }: Job): PublishScript[] {
@@ -45,10 +45,9 @@ export async function runPublishScripts(run: Run, jobs: readonly Job[]): Promise
   const stamping = { stamps: jobs.map(({ release }) => release), versions: run.versions }
   const results = new Map<Release, StepResult>()
   for (const job of jobs) {
-    const { upload } = job
     const { pkg, version } = job.release
     const scripts = scriptsOf(run, job).flatMap(({ name, republishes }) => (republishes ? [] : name))
-    const isByThisRun = upload?.outcome === 'uploaded' || (upload?.outcome === 'staged' && upload.isOurs)
+    const isByThisRun = job.upload?.outcome === 'uploaded' || isStagedByThisRun(job)
     if (scripts.length === 0 || !isByThisRun) continue
     if (hasStatus(job, 'publish', 'staged')) {
       const summary = phrase`${labelOf(job.release)} is only staged, so its ${scripts.join(' and ')} script is not run.`

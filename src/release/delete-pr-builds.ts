@@ -1,0 +1,63 @@
+// Finds and deletes the PR builds that are kept in git.
+
+import type { Services } from '../connect/services.ts'
+import { showing, warn } from '../context/context.ts'
+import { retrying } from '../context/retry.ts'
+import { type Builds, buildRef } from '../git/builds.ts'
+import { BUILD_REFS } from '../git/records.ts'
+import { prVersionsIn } from '../plan/versions/pr-version.ts'
+import { mapLimited } from '../primitives/tasks.ts'
+import { listSome } from '../primitives/text.ts'
+import { problemsOf } from '../problems/problem.ts'
+import type { Problem } from '../public/problem.ts'
+import type { Leftover, Run } from './run.ts'
+
+/** Also those of a package that only the pull request had. */
+export function findBuilds(builds: Builds): Leftover[] {
+  return [...builds].flatMap(([name, commits]) => {
+    const all = prVersionsIn(commits.keys())
+    return [...new Set(all.map(({ number }) => number))].map((number) => {
+      const versions = all.flatMap((one) => (one.number === number ? one.version : []))
+      return { name, number, versions, distTag: null, isInGit: true }
+    })
+  })
+}
+
+/** A closed pull request's own run may be unable to push, so a release branch's runs do this. Trouble only warns. */
+export async function deleteClosedBuilds({ services, snapshot }: Run): Promise<void> {
+  const { context, forge } = services
+  const builds = findBuilds(snapshot.builds)
+  if (!forge || builds.length === 0) return
+  const findClosed = async (): Promise<number[]> => {
+    const open = new Set((await forge.pullRequests.allOpen()).map(({ number }) => number))
+    const others = [...new Set(builds.map(({ number }) => number))].filter((number) => !open.has(number))
+    return (
+      await mapLimited(others, 4, async (number) => ((await forge.pullRequests.isClosed(number)) ? [number] : []))
+    ).flat()
+  }
+  // The next run asks again.
+  const closed = await findClosed().catch((): number[] => [])
+  const closedBuilds = builds.filter(({ number }) => closed.includes(number))
+  warn(context, ...(await deleteBuilds(services, closedBuilds)))
+}
+
+export async function deleteBuilds({ context, remote }: Services, leftovers: readonly Leftover[]): Promise<Problem[]> {
+  if (!remote || leftovers.length === 0) return []
+  const refs = leftovers.flatMap(({ name, versions }) => versions.map((version) => buildRef(name, version)))
+  const remove = async (): Promise<void> => {
+    const { records } = await remote.list()
+    await remote.push(refs.flatMap((ref) => (records.has(ref) ? [{ ref, object: undefined }] : [])))
+  }
+  const names = listSome([...new Set(leftovers.map(({ number }) => `#${number}`))])
+  try {
+    await showing(context, `Delete the builds of ${names}`, () => retrying(context, remove))
+    return []
+  } catch (error) {
+    const fix = `The next preview or stable tries again. That needs credentials that may delete refs under ${BUILD_REFS}.`
+    return problemsOf(error).map((cause) => ({
+      ...cause,
+      summary: `The builds of ${names} stay in git. ${cause.summary}`,
+      fix,
+    }))
+  }
+}
