@@ -1,12 +1,8 @@
-import type { Exception, Problem } from '../index.ts'
+import type { Exception, Ok, Problem } from '../index.ts'
 import type { AnyOptions } from '../public/option-table.ts'
 import type { Paint } from './terminal.ts'
 
-export interface OkDocument {
-  kind: 'ok'
-  type: string
-  data: { warnings: Problem[] }
-}
+export type OkDocument = Ok<string, unknown>
 
 /** How a command ends, for people. */
 export interface Shown {

@@ -28,3 +28,11 @@ export function listOwnFlags(commandName: string): Flag[] {
     help: (command && flag.helpFor?.[command]) ?? flag.help,
   }))
 }
+
+export function listAllowedFlags(commandName: string): Flag[] {
+  return [...listOwnFlags(commandName), ...COMMON_FLAGS]
+}
+
+export function hasDryRunFlag(args: readonly string[]): boolean {
+  return args.includes('--dry-run') || args.includes('-d')
+}

@@ -1,7 +1,7 @@
 // What people type out of habit from other tools, and what to type in its place. A guess is never run, only answered.
 
 import { shellWord } from '../primitives/text.ts'
-import { COMMON_FLAGS, FLAGS, listOwnFlags } from './flags.ts'
+import { FLAGS, hasDryRunFlag, listAllowedFlags } from './flags.ts'
 
 /**
  * `typed` has commands, flags and arguments alike, without their dashes. In `line`, `$&` is the typed word and `<…>` is
@@ -47,10 +47,10 @@ export interface Guess {
 /** `value` is the word after the typed one, and `commandName` is the command of the line, if it has one. */
 export function findGuesses(typed: string, value: string | undefined, commandName = 'stable'): Guess[] {
   const word = typed.replace(/^-+/, '')
-  const rowsFor = (key: string): typeof GUESSES =>
+  const findRows = (key: string): typeof GUESSES =>
     GUESSES.filter(([keys]) => keys.split(', ').includes(key.replace(/\bv?\d+\.\d+\.\d+$/, 'X.Y.Z')))
-  const exact = rowsFor(`${word} ${value}`)
-  const rows = exact.length > 0 ? exact : rowsFor(word)
+  const exact = findRows(`${word} ${value}`)
+  const rows = exact.length > 0 ? exact : findRows(word)
   return rows.map(([, wish, line]) => {
     const [first = '', ...rest] = line.split(' ').map((part, index, parts) => {
       if (!part.startsWith('<')) return part === '$&' ? word : part
@@ -65,15 +65,17 @@ export function findGuesses(typed: string, value: string | undefined, commandNam
 /** What to type in place of one word of a command line, if another tool would take that word. */
 export function adviseOnHabit(typed: string, args: readonly string[], commandName?: string): string | undefined {
   const words = args.flatMap((arg) => (arg.startsWith('--') ? arg.split(/=(.*)/s, 2) : arg))
-  const guessAt = (word: string): Guess[] => {
+  const guessFromWord = (word: string): Guess[] => {
     const next = words[words.indexOf(word) + 1]
     return findGuesses(word, next?.startsWith('-') ? undefined : next, commandName)
   }
-  const guesses = guessAt(typed)
+  const guesses = guessFromWord(typed)
   // In `publish --tag beta` and `release minor`, it is the later word that says which release is meant.
-  const choice = words.map(guessAt).find(([guess]) => ['--channel', '--release-as'].includes(guess?.words[0] ?? ''))
+  const choice = words
+    .map(guessFromWord)
+    .find(([guess]) => ['--channel', '--release-as'].includes(guess?.words[0] ?? ''))
   const isAnyRelease = guesses.length > 1 && guesses[0]?.command === 'stable'
-  return adviseOn((isAnyRelease && choice) || guesses, commandName, args.includes('--dry-run') || args.includes('-d'))
+  return adviseOn((isAnyRelease && choice) || guesses, commandName, hasDryRunFlag(args))
 }
 
 /** Nothing when there is no guess. The advice must not turn a dry run into a release. */
@@ -92,5 +94,5 @@ export function adviseOn(
 }
 
 function takesFlag(commandName: string, flag: string): boolean {
-  return [...listOwnFlags(commandName), ...COMMON_FLAGS].some(({ name }) => `--${name}` === flag)
+  return listAllowedFlags(commandName).some(({ name }) => `--${name}` === flag)
 }

@@ -38,7 +38,7 @@ async function checkWhatNpmKept(): Promise<Problem[]> {
 
 async function runCommand(): Promise<{ document: OkDocument | Exception; shown?: Shown }> {
   try {
-    const doubts = await checkWhatNpmKept()
+    const npmWarnings = await checkWhatNpmKept()
     const { command, given, argument } = parseLine(args, COMMANDS)
     const progress = new ProgressDisplay(stderr, env, paint, given.verbose === true)
     const withTerminal = stderr.terminal && !env.CI && process.stdin.isTTY ? progress.withTerminal : undefined
@@ -46,7 +46,7 @@ async function runCommand(): Promise<{ document: OkDocument | Exception; shown?:
     const options = { ...given, env, signal: interruption.signal, onProgress: progress.show, withTerminal, askOtp }
     const document = await command.run(options, argument)
     progress.stop()
-    warningsOf(document).push(...doubts)
+    warningsOf(document).push(...npmWarnings)
     return {
       document,
       shown: document.kind === 'ok' ? command.show(document, paintFor(stdout, env), given) : undefined,
@@ -63,14 +63,15 @@ async function print({ terminal, write }: Outlet, text: string, isVerbatim = fal
 }
 
 const { document, shown } = await runCommand()
-const result = wantsJson(args) ? '' : (shown?.text ?? '')
+const isJson = wantsJson(args)
+const result = isJson ? '' : (shown?.text ?? '')
 const ending =
   document.kind === 'exception'
     ? showException(document, paint)
     : shown?.remark && showProblem(shown.remark, 'stop', paint)
 const warnings = showWarnings(warningsOf(document), [ending, result].join('\n'), paint)
 await print(stderr, [...warnings, ...(ending ? [ending] : [])].join('\n'))
-await (wantsJson(args) ? print(stdout, toJson(document), true) : print(stdout, result, shown?.isVerbatim))
+await (isJson ? print(stdout, toJson(document), true) : print(stdout, result, shown?.isVerbatim))
 
 const exitCode = document.kind === 'ok' ? (shown?.exitCode ?? 0) : document.type === 'invalid_usage' ? 2 : 1
 process.exit(signalled ? 128 + constants.signals[signalled] : exitCode)

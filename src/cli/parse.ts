@@ -5,10 +5,10 @@ import { fail } from '../problems/problem.ts'
 import { NUMBER } from '../public/option-kinds.ts'
 import type { AnyOptions } from '../public/option-table.ts'
 import type { Command } from './command.ts'
-import { COMMON_FLAGS, FLAGS, type Flag, listOwnFlags } from './flags.ts'
+import { FLAGS, type Flag, listAllowedFlags } from './flags.ts'
 import { adviseOnHabit } from './guesses.ts'
 
-export interface Invocation {
+interface Invocation {
   command: Command
   given: AnyOptions
   argument: string
@@ -53,9 +53,9 @@ export function parseLine(args: string[], commands: readonly Command[]): Invocat
   const tokens = tokensOf(args)
   const flags = tokens.filter((token) => token.kind === 'option')
   const [name, argument, ...stray] = tokens.flatMap((token) => (token.kind === 'positional' ? token.value : []))
-  const has = (flag: string): boolean => flags.some((token) => token.name === flag)
+  const hasFlag = (flag: string): boolean => flags.some((token) => token.name === flag)
   const command = commandIn(args, commands)
-  const allowed = [...listOwnFlags(command.name), ...COMMON_FLAGS].map((flag) => flag.name)
+  const allowed = listAllowedFlags(command.name).map((flag) => flag.name)
   const seeHelp = `See what it takes:  dripip help ${command.name}`
 
   const values = new Map<string, string | undefined>()
@@ -74,8 +74,9 @@ export function parseLine(args: string[], commands: readonly Command[]): Invocat
       fail('invalid_usage', `${rawName} is given twice.`, 'Leave one out.')
     values.set(flag, value)
   }
-  if (has('pr') && has('no-pr')) fail('invalid_usage', '--pr and --no-pr contradict each other.', 'Leave one out.')
-  if (has('help') && name && command.name !== 'help')
+  if (hasFlag('pr') && hasFlag('no-pr'))
+    fail('invalid_usage', '--pr and --no-pr contradict each other.', 'Leave one out.')
+  if (hasFlag('help') && name && command.name !== 'help')
     return { command: findCommand('help', commands), given: {}, argument: command.name }
 
   const extra = command.argument ? stray[0] : argument

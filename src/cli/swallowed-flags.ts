@@ -8,7 +8,7 @@ import { shellWord } from '../primitives/text.ts'
 import { fail, problem } from '../problems/problem.ts'
 import type { Env } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
-import { FLAGS, type Flag, listOwnFlags } from './flags.ts'
+import { FLAGS, type Flag, hasDryRunFlag, listOwnFlags } from './flags.ts'
 import { adviseOn, findGuesses, type Guess } from './guesses.ts'
 
 /** dripip or npm follows these where they are, and npx sets `yes` for itself. */
@@ -41,15 +41,15 @@ export function checkSwallowedFlags(commandName: string, args: readonly string[]
 }
 
 function isDryRun(args: readonly string[], env: Env): boolean {
-  return isNpmDryRun(env) || args.includes('--dry-run') || args.includes('-d')
+  return isNpmDryRun(env) || hasDryRunFlag(args)
 }
 
 /** What npm hands down, less what its files say and what the script reads for itself. */
 function readTypedSettings(env: Env): Map<string, string> {
   const handedDown = Object.entries(env).filter(([variable]) => variable.startsWith('npm_config_'))
   const others = handedDown.filter(([variable]) => !/_(userconfig|globalconfig|prefix)$/.test(variable))
-  const without = { ...env, ...Object.fromEntries(others.map(([variable]) => [variable, undefined])) }
-  const inFiles = readNpmConfig(createContext({ env: without }), env.npm_config_local_prefix ?? '.')
+  const envWithoutSettings = { ...env, ...Object.fromEntries(others.map(([variable]) => [variable, undefined])) }
+  const inFiles = readNpmConfig(createContext({ env: envWithoutSettings }), env.npm_config_local_prefix ?? '.')
   const typed = others.flatMap(([variable, value = '']): [string, string][] => {
     const name = variable.slice('npm_config_'.length).replaceAll('_', '-')
     const isExplained = inFiles.get(name) === (value || 'false') || env.npm_lifecycle_script?.includes(variable)
@@ -60,24 +60,25 @@ function readTypedSettings(env: Env): Map<string, string> {
 
 function recognise(name: string, value: string, commandName: string, args: readonly string[]): Swallowed | undefined {
   const flags = listOwnFlags(commandName)
-  const bare = (word: string): string => word.replaceAll('-', '')
+  const removeDashes = (word: string): string => word.replaceAll('-', '')
   // npm turns --no-pr into an empty `pr`.
   const typed = value === '' ? `--no-${name}` : `--${name}`
   const isGiven = (flag: string): boolean => args.some((arg) => arg.split('=')[0] === flag)
   if (name === 'dry-run' || FOLLOWED.includes(name)) return undefined
 
-  const flag = flags.find((one) => bare(one.name) === bare(typed))
+  const flag = flags.find((one) => removeDashes(one.name) === removeDashes(typed))
   if (flag) {
     if (isGiven(`--${flag.name}`)) return undefined
     // After `--release-as major`, npm has `true`, and the script gets `major`.
     const ownValue = value === 'true' ? findStrayValue(flag, args) : value
     return { typed, meant: [`--${flag.name}`, ...(flag.takes.hint ? [ownValue ?? flag.takes.hint] : [])] }
   }
-  if (value === 'true' && distance(bare(name), 'dryrun') <= 2)
+  if (value === 'true' && distance(removeDashes(name), 'dryrun') <= 2)
     return isGiven('--dry-run') ? undefined : { typed, meant: ['--dry-run'] }
   const isRelease = flags.some(({ option }) => option === 'pack')
-  const steering = findGuesses(typed, undefined)[0]?.words[0] ?? ''
-  if (!isRelease || !STEERING.includes(steering) || isGiven(steering) || isGiven('--release-as')) return undefined
+  const suggestedFlag = findGuesses(typed, undefined)[0]?.words[0] ?? ''
+  if (!isRelease || !STEERING.includes(suggestedFlag) || isGiven(suggestedFlag) || isGiven('--release-as'))
+    return undefined
   const guesses = findGuesses(typed, value === 'true' ? undefined : value, commandName)
   const own = guesses.find(({ command }) => command === commandName)
   return own ? { typed, meant: own.words } : { typed, meant: [], elsewhere: guesses }

@@ -36,17 +36,17 @@ function wrapLine(line: string, width: number): string {
 function chooseBreaks(plain: string, width: number): Map<number, number> {
   const lead = LEAD.exec(plain)?.[0].length ?? 0
   const breaks = new Map<number, number>()
-  let [hang, shift] = [lead, 0]
+  let [hangingIndent, shift] = [lead, 0]
   for (const { 0: piece, index } of plain.matchAll(new RegExp(PIECE, 'g'))) {
     if (index <= lead) continue
     const isAfterGap = plain.endsWith('  ', index)
     if (index + piece.length - shift > width) {
-      const indent = isAfterGap && !piece.startsWith('[') ? lead + 2 : hang
+      const indent = isAfterGap && !piece.startsWith('[') ? lead + 2 : hangingIndent
       breaks.set(index, indent)
       shift = index - indent
     }
     // The text of a table's column goes on below that column, where there is room.
-    if (isAfterGap) hang = index - shift <= width - NARROWEST_COLUMN ? index - shift : lead + 2
+    if (isAfterGap) hangingIndent = index - shift <= width - NARROWEST_COLUMN ? index - shift : lead + 2
   }
   return breaks
 }

@@ -1,3 +1,5 @@
+import type { Env } from '../public/options.ts'
+
 const SECRET_NAME = /(token|_auth|_password)$/i
 /** Masking anything shorter would blot out ordinary words and versions. */
 const SHORTEST_SECRET = 8
@@ -20,7 +22,7 @@ export class Secrets {
   readonly #spellings = new Set<string>()
   readonly #credentials = new Map<string, string>()
 
-  constructor(env: Readonly<Record<string, string | undefined>>) {
+  constructor(env: Env) {
     for (const name of Object.keys(env)) {
       if (CREDENTIAL_NAME.test(name)) this.addCredential(env[name], name)
       else if (SECRET_NAME.test(name)) this.add(env[name])

@@ -11,12 +11,12 @@ type Requester = (url: string, init: RequestInit) => Promise<Response>
  * registry may lead nowhere else.
  */
 export function requesterWithFallback(context: Context): Requester {
-  let proven: NetworkSettings | undefined
+  let workingRoute: NetworkSettings | undefined
   return async (url, init) => {
-    if (proven) return request(context, url, init, proven)
+    if (workingRoute) return request(context, url, init, workingRoute)
     try {
       const response = await request(context, url, init)
-      proven ??= context.network
+      workingRoute ??= context.network
       return response
     } catch (error) {
       // A write that got no answer may have been stored.
@@ -27,7 +27,7 @@ export function requesterWithFallback(context: Context): Requester {
           const response = await request(context, url, init, route)
           // Over plain HTTP, these may be the proxy's own answers.
           if (response.status === 403 || response.status >= 500) continue
-          proven ??= route
+          workingRoute ??= route
           return response
         } catch (next) {
           reasons.add(messageOf(next).replace(/\.$/, ''))

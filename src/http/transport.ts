@@ -22,18 +22,18 @@ export function createTransport(settings: NetworkSettings, cwd: string): Transpo
   const trust = once(() => trustOf(settings, cwd))
   const plainAgent = new http.Agent({ keepAlive: true })
   const secureAgent = once(() => new https.Agent({ keepAlive: true, ...trust() }))
-  const agentFor = (url: URL): http.Agent => (isSecure(url) ? secureAgent() : plainAgent)
+  const chooseAgent = (url: URL): http.Agent => (isSecure(url) ? secureAgent() : plainAgent)
 
   return async (outgoing, signal) => {
     const { url } = outgoing
     const proxy = proxyFor(settings, url)
-    if (!proxy) return exchange(url, { agent: agentFor(url) }, outgoing, signal)
+    if (!proxy) return exchange(url, { agent: chooseAgent(url) }, outgoing, signal)
     try {
       if (!isSecure(url) && !isSocks(proxy)) {
         // A proxy takes plain HTTP as a request for the whole address. Many allow tunnels to port 443 only.
         const path = `${url.origin}${url.pathname}${url.search}`
         const headers = { host: url.host, ...loginHeader(proxy) }
-        const options = { agent: agentFor(proxy.url), path, headers, servername: serverNameOf(proxy.url) }
+        const options = { agent: chooseAgent(proxy.url), path, headers, servername: serverNameOf(proxy.url) }
         const received = await exchange(proxy.url, options, outgoing, signal)
         return received.status === 407 ? refuseLogin(proxy) : received
       }

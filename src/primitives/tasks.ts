@@ -1,4 +1,4 @@
-export type Limiter = <T>(task: () => Promise<T>) => Promise<T>
+type Limiter = <T>(task: () => Promise<T>) => Promise<T>
 
 /** Lets at most `slots` tasks run at once, in the order that they come. */
 export function limiter(slots: number): Limiter {

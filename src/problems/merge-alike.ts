@@ -23,7 +23,7 @@ function merged(alike: Problem[]): Problem {
   const [{ tree: _, ...first }, ...others] = alike as [Problem, ...Problem[]]
   const values = alike.map((problem) => PHRASES.get(problem.details)?.values ?? [])
   const varies = values[0]?.map((value, index) => values.some((other) => other[index] !== value)) ?? []
-  const particulars = values.slice(1).map((own) => {
+  const differences = values.slice(1).map((own) => {
     const [subject, ...more] = new Set(own.filter((_value, index) => varies[index]))
     return more.length > 0 ? `${subject} (${more.join(', ')})` : subject
   })
@@ -31,7 +31,7 @@ function merged(alike: Problem[]): Problem {
   const isOneFix = others.every(({ fix }) => fix === first.fix)
   return {
     ...first,
-    summary: `${first.summary} The same goes for ${others.length} more: ${listSome(particulars.map(String), MOST_LISTED)}.`,
+    summary: `${first.summary} The same goes for ${others.length} more: ${listSome(differences.map(String), MOST_LISTED)}.`,
     ...(!isOneFix && { fix: `${first.fix}\n  Do likewise for the others. --json has each one's own fix.` }),
     details: { ...first.details, alike: alike.map(({ summary, fix, details }) => ({ summary, fix, details })) },
   }

@@ -1,6 +1,21 @@
 // Every option, once. A row gives the flag, its help, the library's type and the check of its value.
 
-import * as kinds from './option-kinds.ts'
+import {
+  BUMP_OR_VERSION,
+  CHANNEL,
+  COUNT,
+  callback,
+  type Kind,
+  MINUTES,
+  ONE_TIME_PASSWORD,
+  oneOf,
+  SIGNAL,
+  SWITCH,
+  TEXT_OR_NUMBER,
+  text,
+  textOrEmpty,
+  VARIABLES,
+} from './option-kinds.ts'
 import type { StagedVersion } from './upkeep.ts'
 
 const BUMPING = ['stable', 'preview', 'previewOrPr'] as const
@@ -18,7 +33,7 @@ export type CommandName = (typeof EVERY_COMMAND)[number]
 
 export interface OptionRow {
   for: readonly CommandName[]
-  takes: kinds.Kind
+  takes: Kind
   /** A row with help is also a flag: `dryRun` is `--dry-run`. */
   help?: string
   helpFor?: Partial<Record<CommandName, string>>
@@ -38,26 +53,24 @@ export interface OptionRow {
 export type Progress =
   { type: 'start' | 'done' | 'failed'; id: number; text: string } | { type: 'note' | 'output' | 'call'; text: string }
 
-const { SWITCH, callback, oneOf, text } = kinds
-
 /** Help lists the flags in this order. */
 export const OPTIONS = {
-  releaseAs: { for: BUMPING, takes: kinds.BUMP_OR_VERSION, help: 'Force major, minor, patch or X.Y.Z' },
+  releaseAs: { for: BUMPING, takes: BUMP_OR_VERSION, help: 'Force major, minor, patch or X.Y.Z' },
   maxBump: { for: BUMPING, takes: oneOf(['minor', 'patch']), help: 'Refuse a larger bump' },
   channel: {
     for: ['stable', 'preview'],
-    takes: kinds.CHANNEL,
+    takes: CHANNEL,
     help: 'Make one preview on this channel, such as rc',
     helpFor: { stable: 'Release on this dist-tag alone, until promoted' },
   },
-  buildNum: { for: PREVIEWING, takes: kinds.COUNT, letter: 'n', help: "Force the preview's number" },
+  buildNum: { for: PREVIEWING, takes: COUNT, letter: 'n', help: "Force the preview's number" },
   pr: {
     for: PREVIEWING,
     takes: SWITCH,
     help: 'Act as pr, also outside CI',
     helpForNo: "Do not act as pr in a pull request's CI run",
   },
-  number: { for: ['pr', 'previewOrPr', 'cleanup'], takes: kinds.COUNT, help: "The pull request's number" },
+  number: { for: ['pr', 'previewOrPr', 'cleanup'], takes: COUNT, help: "The pull request's number" },
   closed: { for: ['cleanup'], takes: SWITCH, help: 'Do so for every closed pull request' },
   /** It also refuses a folder that was packed with `releaseAs` or `channel`. */
   expect: {
@@ -65,7 +78,7 @@ export const OPTIONS = {
     takes: oneOf(['preview', 'stable', 'pr'], 'KIND'),
     help: 'Refuse anything but a preview, stable or pr',
   },
-  title: { for: ['check'], takes: kinds.textOrEmpty('TEXT'), help: 'Check this title in place of the commits' },
+  title: { for: ['check'], takes: textOrEmpty('TEXT'), help: 'Check this title in place of the commits' },
   message: { for: ['yank'], takes: text('TEXT'), help: 'Tell those who install it why' },
   from: { for: ['versionBranch'], takes: text('REF'), help: 'Start here, and not at its newest stable' },
   staged: { for: ['init'], takes: SWITCH, help: 'Keep other builds in git, and only stage stables' },
@@ -81,9 +94,9 @@ export const OPTIONS = {
   skipGithub: { for: PACKING, takes: SWITCH, help: 'Post no release page or comment' },
   allowDirty: { for: PACKING, takes: SWITCH, help: 'Release although tracked files have changes' },
   access: { for: PACKING, takes: oneOf(['public', 'restricted']), help: 'Who may install a scoped package' },
-  otp: { for: CHANGING_NPM, takes: kinds.ONE_TIME_PASSWORD, help: 'A one-time password for npm' },
+  otp: { for: CHANGING_NPM, takes: ONE_TIME_PASSWORD, help: 'A one-time password for npm' },
   stage: { for: UPLOADING, takes: SWITCH, help: 'Upload for a maintainer to approve' },
-  wait: { for: UPLOADING, takes: kinds.MINUTES, help: 'Wait until the version can be installed' },
+  wait: { for: UPLOADING, takes: MINUTES, help: 'Wait until the version can be installed' },
   pack: { for: PACKING, takes: text('DIR'), help: 'Only pack, into DIR, for dripip deliver' },
   markdown: { for: ['log'], takes: SWITCH, letter: 'm', help: 'Print Markdown', isForPrinting: true },
   all: {
@@ -100,7 +113,7 @@ export const OPTIONS = {
   optional: { for: GETTING, takes: SWITCH, letter: 'r', help: 'Exit 0 when there is no value' },
 
   json: { for: EVERY_COMMAND, takes: SWITCH, letter: 'j', help: 'Print one JSON document', isForPrinting: true },
-  cwd: { for: EVERY_COMMAND, takes: kinds.textOrEmpty('DIR'), help: 'Run in this folder' },
+  cwd: { for: EVERY_COMMAND, takes: textOrEmpty('DIR'), help: 'Run in this folder' },
   /** The unreleased siblings that the member needs go out with it. */
   package: { for: EVERY_COMMAND, takes: text('NAME'), help: 'In a monorepo: this member only' },
   verbose: { for: EVERY_COMMAND, takes: SWITCH, help: 'Show each git, npm and HTTP call', isForPrinting: true },
@@ -111,12 +124,12 @@ export const OPTIONS = {
   /** Such as `1.2.0`, or its tag. */
   version: { for: ['yank', 'promote'], takes: text('VERSION'), isArgument: true },
   /** Such as `2` or `3.3`. */
-  line: { for: ['versionBranch'], takes: kinds.TEXT_OR_NUMBER, isArgument: true },
+  line: { for: ['versionBranch'], takes: TEXT_OR_NUMBER, isArgument: true },
 
   /** The whole environment, for dripip and for all that it starts. Defaults to the process's. */
-  env: { for: EVERY_COMMAND, takes: kinds.VARIABLES },
+  env: { for: EVERY_COMMAND, takes: VARIABLES },
   /** Stops the run. Stamped files are restored first. */
-  signal: { for: EVERY_COMMAND, takes: kinds.SIGNAL },
+  signal: { for: EVERY_COMMAND, takes: SIGNAL },
   onProgress: { for: EVERY_COMMAND, takes: callback<(event: Progress) => void>() },
   /** Runs `task` while it has the terminal to itself. Given this, npm may ask for a one-time password. */
   withTerminal: { for: EVERY_COMMAND, takes: callback<<T>(task: () => Promise<T>) => Promise<T>>() },
@@ -131,7 +144,7 @@ export const OPTIONS = {
 export const OPTION_ROWS: [name: string, row: OptionRow][] = Object.entries(OPTIONS)
 
 type Table = typeof OPTIONS
-type ValueOf<Name extends keyof Table> = Table[Name]['takes'] extends kinds.Kind<infer Value> ? Value : never
+type ValueOf<Name extends keyof Table> = Table[Name]['takes'] extends Kind<infer Value> ? Value : never
 type NameIfTaken<Name extends keyof Table, Commands> = Table[Name] extends { isForPrinting: true }
   ? never
   : [Commands] extends [Table[Name]['for'][number]]

@@ -55,11 +55,11 @@ export async function run(
     env: Object.fromEntries(Object.entries(env).filter(([, value]) => value !== undefined)),
     windowsVerbatimArguments: launch.windowsVerbatimArguments,
   }
-  const ran = options.isBlocking
+  const result = options.isBlocking
     ? runBlocking(launch, settings, options)
     : await runBeside(context, launch, settings, options)
   stopIfInterrupted(context)
-  return { ...ran, stderr: context.secrets.mask(ran.stderr) }
+  return { ...result, stderr: context.secrets.mask(result.stderr) }
 }
 
 function runBlocking(
@@ -129,10 +129,7 @@ async function runBeside(
 type Drain = () => Buffer
 
 function read(stream: Readable | null, onLine: RunOptions['onLine']): Drain {
-  return onLine ? passLines(stream, onLine) : collect(stream)
-}
-
-function collect(stream: Readable | null): Drain {
+  if (onLine) return passLines(stream, onLine)
   const chunks: Buffer[] = []
   stream?.on('data', (chunk: Buffer) => chunks.push(chunk))
   return () => Buffer.concat(chunks)

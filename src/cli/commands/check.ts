@@ -18,7 +18,7 @@ export const check = defineCommand({
   run: dripip.check,
   show({ data: { messages, tarballs, apis } }, paint) {
     const pass = (text: string): string => `${paint.green('✔')} ${text}`
-    const some = (lines: string[]): string[] => [
+    const limitRows = (lines: string[]): string[] => [
       ...lines.slice(0, MOST_ROWS),
       ...(lines.length > MOST_ROWS ? [`  and ${lines.length - MOST_ROWS} more`] : []),
     ]
@@ -37,7 +37,7 @@ export const check = defineCommand({
           ? `${name} has breaking changes since ${baseline}, and they are declared:`
           : `No breaking change was found in ${name} since ${baseline}.`,
       ),
-      ...some(findings.map((text) => `  ${paint.plain(text)}`)),
+      ...limitRows(findings.map((text) => `  ${paint.plain(text)}`)),
     ])
     const packed = tarballs.map(({ name, baseline, difference, ...size }) => [
       pass(
@@ -45,6 +45,6 @@ export const check = defineCommand({
       ),
       ...(difference ? showDifference(difference, paint) : []),
     ])
-    return { text: paragraphs([pass(headline), ...some(table(rows))], ...packed, verdicts.flat()) }
+    return { text: paragraphs([pass(headline), ...limitRows(table(rows))], ...packed, verdicts.flat()) }
   },
 })

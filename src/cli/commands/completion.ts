@@ -1,10 +1,11 @@
+import { ok } from '../../problems/documents.ts'
 import { fail } from '../../problems/problem.ts'
 import { type Command, defineCommand } from '../command.ts'
 
 const WRITERS = new Map([
-  ['bash', () => import('../completion/bash.ts')],
-  ['zsh', () => import('../completion/zsh.ts')],
-  ['fish', () => import('../completion/fish.ts')],
+  ['bash', async () => (await import('../completion/bash.ts')).writeBashCompletion],
+  ['zsh', async () => (await import('../completion/zsh.ts')).writeZshCompletion],
+  ['fish', async () => (await import('../completion/fish.ts')).writeFishCompletion],
 ])
 const SHELLS = [...WRITERS.keys()]
 
@@ -23,9 +24,9 @@ export function completionFor(commands: () => readonly Command[]): Command {
     async run(_, shell) {
       const load = WRITERS.get(shell)
       if (!load) fail('invalid_usage', `There is no completion for ${shell}.`, `Use one of ${SHELLS.join(', ')}.`)
-      const [{ writeScript }, { describeGrammar }] = await Promise.all([load(), import('../completion/grammar.ts')])
+      const [writeScript, { describeGrammar }] = await Promise.all([load(), import('../completion/grammar.ts')])
       const text = writeScript(describeGrammar(commands()))
-      return { kind: 'ok' as const, type: 'completion', data: { text, warnings: [] } }
+      return ok({ warnings: [] }, 'completion', { text })
     },
     show: ({ data }) => ({ text: data.text, isVerbatim: true }),
   })

@@ -1,3 +1,4 @@
+import { ok } from '../../problems/documents.ts'
 import { OWN_VERSION } from '../../public/own-version.ts'
 import { type Command, defineCommand } from '../command.ts'
 import { COMMON_FLAGS, type Flag, listOwnFlags } from '../flags.ts'
@@ -11,7 +12,7 @@ export const version = defineCommand({
     'See which version this is': 'dripip version',
   },
   page: 'install',
-  run: async () => ({ kind: 'ok' as const, type: 'version', data: { version: OWN_VERSION, warnings: [] } }),
+  run: async () => ok({ warnings: [] }, 'version', { version: OWN_VERSION }),
   show: ({ data }) => ({ text: data.version }),
 })
 
@@ -35,7 +36,7 @@ export function helpFor(groups: () => CommandGroups): Command {
         : all
           ? helpPages(commands)
           : paragraphs(...overview(groups()))
-      return { kind: 'ok' as const, type: 'help', data: { text, warnings: [] } }
+      return ok({ warnings: [] }, 'help', { text })
     },
     show: ({ data }) => ({ text: data.text }),
   })

@@ -5,8 +5,6 @@ import { defineCommand } from '../command.ts'
 import type { Paint } from '../terminal.ts'
 import { paragraphs } from '../views/table.ts'
 
-type LogItem = dripip.Log['data']['releases'][number]
-
 export const log = defineCommand({
   name: 'log',
   summary: 'Print the notes of what is not yet stable',
@@ -23,24 +21,24 @@ export const log = defineCommand({
       return {
         text: files.map(({ path, changed }) => (changed ? `Wrote ${path}` : `${path} is up to date`)).join('\n'),
       }
-    const titleOf = ({ name, version, date }: LogItem): string => {
+    const formatTitle = ({ name, version, date }: dripip.LogItem): string => {
       const unreleased = next && version ? version : `Unreleased${version ? ` (${version})` : ''}`
       const release = date ? `${version} (${date})` : unreleased
       return isMonorepo ? `${name} ${release}` : release
     }
     if (markdown) {
       const blocks = releases.flatMap((release) => [
-        all || next || isMonorepo ? `## ${titleOf(release)}` : '',
+        all || next || isMonorepo ? `## ${formatTitle(release)}` : '',
         release.notes,
       ])
       return { text: blocks.filter(Boolean).join('\n\n'), isVerbatim: true }
     }
-    const blocks = releases.flatMap((release) => [[paint.bold(titleOf(release))], ...showSections(release, paint)])
+    const blocks = releases.flatMap((release) => [[paint.bold(formatTitle(release))], ...showSections(release, paint)])
     return { text: paragraphs(...blocks) || 'There are no notes since the last stable.' }
   },
 })
 
-function showSections({ sections }: LogItem, paint: Paint): string[][] {
+function showSections({ sections }: dripip.LogItem, paint: Paint): string[][] {
   return sections.map((section) => [
     paint.cyan(section.title),
     ...linesOf(section).flatMap(({ entry: { sha, prefix, scope, description }, repeats, shown, folded }) => {

@@ -7,8 +7,6 @@ import { showVersions } from '../views/release.ts'
 import { paragraphs, table } from '../views/table.ts'
 import { EFFECT_WORDS, showTree } from '../views/tree.ts'
 
-type PackageStatus = dripip.Status['data']['packages'][number]
-
 export const status = defineCommand({
   name: 'status',
   summary: 'Show what is waiting, and the next versions',
@@ -33,7 +31,7 @@ const STATE_WORDS: Record<Exclude<dripip.VersionState, 'published'>, string> = {
 }
 
 /** A row for each version that is not simply published. */
-function showStates({ versions }: PackageStatus, prefix: string, paint: Paint): string[][] {
+function showStates({ versions }: dripip.PackageStatus, prefix: string, paint: Paint): string[][] {
   return versions.flatMap(({ version, state }) =>
     state && state !== 'published'
       ? [[prefix + version, `${paint.yellow(state === 'claimed' ? 'not published' : state)}: ${STATE_WORDS[state]}`]]
@@ -41,14 +39,14 @@ function showStates({ versions }: PackageStatus, prefix: string, paint: Paint): 
   )
 }
 
-function showOne(pkg: PackageStatus, line: string | null, paint: Paint): string {
+function showOne(pkg: dripip.PackageStatus, line: string | null, paint: Paint): string {
   const { name, lastStable, lastPreview, nextStable, nextPreview, bumpType, why, decidedBy, counts, tree } = pkg
   const total = Object.values(counts).reduce((sum, amount) => sum + amount, 0)
-  const tally = Object.entries(counts).flatMap(([effect, amount]) =>
+  const effectCounts = Object.entries(counts).flatMap(([effect, amount]) =>
     amount ? `${amount} ${EFFECT_WORDS[effect as keyof typeof EFFECT_WORDS]}` : [],
   )
-  const since = `${count(total, 'commit')} since ${lastStable ?? 'the start'}${total > 0 ? `: ${tally.join(', ')}` : ''}`
-  const noteOf = ({ sha, effect }: PackageStatus['tree'][number]): string => {
+  const since = `${count(total, 'commit')} since ${lastStable ?? 'the start'}${total > 0 ? `: ${effectCounts.join(', ')}` : ''}`
+  const showEffect = ({ sha, effect }: dripip.PackageStatus['tree'][number]): string => {
     if (!effect) return ''
     if (sha === decidedBy) return paint.bold(`${EFFECT_WORDS[effect]} ◀`)
     return effect === 'none' || effect === 'reverted' ? paint.dim(EFFECT_WORDS[effect]) : EFFECT_WORDS[effect]
@@ -56,7 +54,7 @@ function showOne(pkg: PackageStatus, line: string | null, paint: Paint): string 
   const noPreview = lastPreview ? `none, since ${lastPreview} has every change` : 'none'
   return paragraphs(
     [`${paint.bold(name)}${line ? ` on the line ${line}` : ''}, ${since}`],
-    showTree(tree, paint, noteOf),
+    showTree(tree, paint, showEffect),
     table([
       ...showStates(pkg, '', paint),
       ['Next preview', nextPreview ? paint.bold(nextPreview) : paint.dim(noPreview)],
@@ -65,7 +63,7 @@ function showOne(pkg: PackageStatus, line: string | null, paint: Paint): string 
   )
 }
 
-function showMany(packages: readonly PackageStatus[], paint: Paint): string {
+function showMany(packages: readonly dripip.PackageStatus[], paint: Paint): string {
   const waiting = packages.flatMap((pkg) => {
     const { name, lastStable, nextStable, why } = pkg
     const groupLeader = GROUP_LEADERS.get(pkg)

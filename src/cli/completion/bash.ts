@@ -1,7 +1,7 @@
 import { type FlagGrammar, type Grammar, listFlagsWithValues, type Values } from './grammar.ts'
 
 /** The script needs neither the bash-completion package nor a bash newer than macOS's 3.2. */
-export function writeScript(grammar: Grammar): string {
+export function writeBashCompletion(grammar: Grammar): string {
   const { commands, commonFlags } = grammar
   const withValues = listFlagsWithValues(grammar)
   const listNames = (flags: FlagGrammar[]): string => flags.map(({ name }) => `--${name}`).join(' ')

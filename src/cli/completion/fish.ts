@@ -1,7 +1,7 @@
 import { shellWord } from '../../primitives/text.ts'
 import { type FlagGrammar, type Grammar, listFlagsWithValues, type Values } from './grammar.ts'
 
-export function writeScript(grammar: Grammar): string {
+export function writeFishCompletion(grammar: Grammar): string {
   const { commands, commonFlags } = grammar
   const rules = [
     '-f',

@@ -16,7 +16,7 @@ export interface FlagGrammar {
   values: Values | undefined
 }
 
-export interface CommandGrammar {
+interface CommandGrammar {
   name: string
   summary: string
   flags: FlagGrammar[]

@@ -2,7 +2,7 @@ import { shellWord } from '../../primitives/text.ts'
 import type { FlagGrammar, Grammar, Values } from './grammar.ts'
 
 /** The script works both when it is sourced and as the file _dripip on fpath. */
-export function writeScript({ commands, commonFlags }: Grammar): string {
+export function writeZshCompletion({ commands, commonFlags }: Grammar): string {
   const cases = commands.map(({ name, flags, values }) => {
     const specs = [...flags.flatMap(toSpecs), ...(values ? [shellWord(`1${toAction(values)}`)] : [])]
     return `    ${name}) _arguments $common ${specs.join(' ')} ;;`

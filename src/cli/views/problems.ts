@@ -37,18 +37,21 @@ export function showException({ data: { context } }: Exception, paint: Paint): s
 }
 
 function showUnfinished(releases: readonly ReleaseItem[], paint: Paint): string[] {
-  const stepsWith = ({ steps }: ReleaseItem, ...statuses: string[]): string =>
+  const listStepsByStatus = ({ steps }: ReleaseItem, ...statuses: string[]): string =>
     steps.flatMap(({ step, status }) => (statuses.includes(status) ? STEP_WORDS[step] : [])).join(', ')
-  const remaining = (release: ReleaseItem): string => stepsWith(release, 'pending', 'failed', 'held_back', 'withdrawn')
+  const remaining = (release: ReleaseItem): string =>
+    listStepsByStatus(release, 'pending', 'failed', 'held_back', 'withdrawn')
   if (!releases.some(remaining)) return []
   const rows = releases.map((release) => [
     paint.bold(`${release.name}@${release.version}`),
-    remaining(release) ? `done: ${stepsWith(release, 'done', 'already_done') || 'nothing'}` : paint.green('complete'),
+    remaining(release)
+      ? `done: ${listStepsByStatus(release, 'done', 'already_done') || 'nothing'}`
+      : paint.green('complete'),
     remaining(release) && paint.yellow(`remaining: ${remaining(release)}`),
-    stepsWith(release, 'staged') && '(staged)',
-    stepsWith(release, 'held_back') && '(held back by a sibling)',
+    listStepsByStatus(release, 'staged') && '(staged)',
+    listStepsByStatus(release, 'held_back') && '(held back by a sibling)',
   ])
-  const withdrawn = releases.some((release) => stepsWith(release, 'withdrawn'))
+  const withdrawn = releases.some((release) => listStepsByStatus(release, 'withdrawn'))
     ? ['  The registry stored nothing, so the tag was withdrawn. A later commit can release that version too.']
     : []
   return [

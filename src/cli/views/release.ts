@@ -30,14 +30,14 @@ type Row = Pick<ReleaseItem, 'name' | 'previousVersion' | 'version'> & Reason
 /** Package, old version, new version and why. Members that only follow their group are counted below its cause. */
 export function showVersions(releases: readonly Row[], paint: Paint): string[] {
   const leaders = new Map(releases.map((row) => [`${row.name}@${row.version}`, row]))
-  const leaderOf = (row: Row): Row | undefined => {
+  const findLeader = (row: Row): Row | undefined => {
     const name = row.groupLeader ?? GROUP_LEADERS.get(row)
     return name ? leaders.get(`${name}@${row.version}`) : undefined
   }
   const followers = new Map<Row, number>()
-  for (const leader of releases.flatMap((row) => leaderOf(row) ?? []))
+  for (const leader of releases.flatMap((row) => findLeader(row) ?? []))
     followers.set(leader, (followers.get(leader) ?? 0) + 1)
-  const shown = [...followers.keys(), ...releases.filter((row) => !followers.has(row) && !leaderOf(row))]
+  const shown = [...followers.keys(), ...releases.filter((row) => !followers.has(row) && !findLeader(row))]
   const [heading = '', ...lines] = table([
     ['Package', 'Old', 'New', 'Why'].map(paint.dim),
     ...shown.map(({ name, previousVersion, version, why }) => [
@@ -75,16 +75,16 @@ function showDestinations(releases: readonly ReleaseItem[]): string[] {
   })
   const inGit = releases.some(isInGit) ? ['  It is kept in git, and nothing goes to npm.'] : []
   const tagged = releases.filter(({ isPrivate, gitTag }) => isPrivate && gitTag)
-  const showKept = (isBare: boolean, one: string, many: string): string[] => {
-    const names = tagged.flatMap((item) => (BARE_ITEMS.has(item) === isBare ? item.name : []))
+  const showTagOnly = (lacksManifest: boolean, one: string, many: string): string[] => {
+    const names = tagged.flatMap((item) => (BARE_ITEMS.has(item) === lacksManifest ? item.name : []))
     const why = names.length > 1 ? `${many}, so they get` : `${one}, so it gets`
     return names.length > 0 ? [`  ${listSome(names)} ${why} tags and notes alone.`] : []
   }
-  const kept = [
-    ...showKept(false, 'is private', 'are private'),
-    ...showKept(true, 'has no package.json', 'have no package.json'),
+  const tagOnly = [
+    ...showTagOnly(false, 'is private', 'are private'),
+    ...showTagOnly(true, 'has no package.json', 'have no package.json'),
   ]
-  return [...uploads, ...inGit, ...kept]
+  return [...uploads, ...inGit, ...tagOnly]
 }
 
 export function showPublished(releases: readonly ReleaseItem[], paint: Paint): string {
@@ -140,10 +140,14 @@ function fitOneCommand<T>(packages: readonly T[]): readonly T[] {
 }
 
 function showStaged(releases: readonly ReleaseItem[], paint: Paint): string {
-  const withUpload = (...statuses: StepStatus[]): ReleaseItem[] =>
+  const filterByUploadStatus = (...statuses: StepStatus[]): ReleaseItem[] =>
     releases.filter(({ steps }) => steps.some(({ step, status }) => step === 'publish' && statuses.includes(status)))
-  const labels = (items: ReleaseItem[]): string => listSome(items.map(({ name, version }) => `${name}@${version}`))
-  const [staged, held, out] = [withUpload('staged'), withUpload('held_back'), withUpload('done', 'already_done')]
+  const listLabels = (items: ReleaseItem[]): string => listSome(items.map(({ name, version }) => `${name}@${version}`))
+  const [staged, held, out] = [
+    filterByUploadStatus('staged'),
+    filterByUploadStatus('held_back'),
+    filterByUploadStatus('done', 'already_done'),
+  ]
   const [first] = staged
   // `approve` takes only versions that have a tag.
   const command = first?.gitTag ? 'dripip approve' : `npm stage list ${first?.name}, then npm stage approve <id>`
@@ -151,8 +155,8 @@ function showStaged(releases: readonly ReleaseItem[], paint: Paint): string {
     [`${paint.yellow('◷')} ${headline('Staged', staged, paint, 'for')}`, ...showDestinations(staged)],
     staged.length > 1 ? showVersions(staged, paint) : [],
     [
-      ...(out.length > 0 ? [`  On the registry already: ${labels(out)}`] : []),
-      ...(held.length > 0 ? [`  Held back until then: ${labels(held)}`] : []),
+      ...(out.length > 0 ? [`  On the registry already: ${listLabels(out)}`] : []),
+      ...(held.length > 0 ? [`  Held back until then: ${listLabels(held)}`] : []),
       '  Nobody can install a staged version until a maintainer approves it.',
       `  Do that on the registry's website, or with:  ${command}`,
       ...(first?.url ? [`  The notes wait as a draft: ${paint.cyan(first.url)}`] : []),

@@ -2,11 +2,13 @@ import { stripVTControlCharacters } from 'node:util'
 
 /** Rows of cells, which may have colours, as aligned lines. */
 export function table(rows: readonly (readonly string[])[], indent = '  '): string[] {
-  const widthOf = (cell = ''): number => stripVTControlCharacters(cell).length
+  const measureWidth = (cell = ''): number => stripVTControlCharacters(cell).length
   const columns = Math.max(0, ...rows.map((row) => row.length))
-  const widths = Array.from({ length: columns }, (_, column) => Math.max(...rows.map((row) => widthOf(row[column]))))
+  const widths = Array.from({ length: columns }, (_, column) =>
+    Math.max(...rows.map((row) => measureWidth(row[column]))),
+  )
   const pad = (cell: string, column: number): string =>
-    widths[column] ? cell + ' '.repeat((widths[column] ?? 0) - widthOf(cell) + 2) : ''
+    widths[column] ? cell + ' '.repeat((widths[column] ?? 0) - measureWidth(cell) + 2) : ''
   return rows.map((row) => (indent + row.map(pad).join('')).trimEnd())
 }
 

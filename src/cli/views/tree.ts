@@ -7,16 +7,16 @@ const SUBJECT_WIDTH = 44
 
 export const EFFECT_WORDS = { major: 'major', minor: 'minor', patch: 'patch', none: 'no bump', reverted: 'reverted' }
 
-/** `noteOf` fills a column between the subject and the tags. */
+/** `showNote` fills a column between the subject and the tags. */
 export function showTree<Row extends TreeRow>(
   rows: readonly Row[],
   paint: Paint,
-  noteOf?: (row: Row) => string,
+  showNote?: (row: Row) => string,
 ): string[] {
   const cells = rows.map((row) => [
     `● ${paint.dim(shortSha(row.sha))}`,
     truncate(paint.plain(row.subject).replaceAll('\t', ' '), SUBJECT_WIDTH),
-    noteOf?.(row) ?? '',
+    showNote?.(row) ?? '',
     paint.cyan(row.labels.join(', ')),
   ])
   return table(cells).flatMap((line, index) => {
