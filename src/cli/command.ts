@@ -4,13 +4,13 @@ import type { Paint } from './terminal.ts'
 
 export type OkDocument = Ok<string, unknown>
 
-/** How a command ends, for people. */
+/** What a command prints at its end, when --json is not given. */
 export interface Shown {
-  /** For stdout. */
+  /** This text goes to stdout. */
   text: string
   /** `text` is meant for a file or a program, so it is never wrapped. */
   isVerbatim?: boolean
-  /** For stderr. */
+  /** This problem goes to stderr, and says why there is no result. */
   remark?: Problem | undefined
   exitCode?: number
 }
@@ -20,16 +20,16 @@ export interface Command<Document extends OkDocument = OkDocument> {
   alias?: string
   summary: string
   argument?: { name: string; isRequired: boolean; choices?: readonly string[] }
-  /** Whole command lines, by what each is for. */
+  /** Each key is a purpose, and its value is a whole command line. */
   examples: Record<string, string>
-  /** Its page in docs/, without `.md`. */
+  /** The name of the command's page in docs/, without `.md`. */
   page: string
   /** `argument` is empty when there is none. */
   run(given: AnyOptions, argument: string): Promise<Document | Exception>
   show(document: Document, paint: Paint, given: AnyOptions): Shown
 }
 
-/** Lets `show` take its type from `run`. */
+/** This function exists so that TypeScript infers the document type of `show` from `run`. */
 export function defineCommand<Document extends OkDocument>(command: Command<Document>): Command {
   return command
 }

@@ -1,10 +1,10 @@
-// The command line's spelling of the options.
+// Turns the library's options into command-line flags: `dryRun` becomes `--dry-run`.
 
 import { toKebabCase } from '../primitives/text.ts'
 import { EVERY_COMMAND, OPTION_ROWS, type OptionRow } from '../public/option-table.ts'
 
 export interface Flag extends OptionRow {
-  /** Without its dashes. */
+  /** The flag without its leading dashes, such as `dry-run`. */
   name: string
   option: string
   help: string
@@ -20,7 +20,7 @@ export const FLAGS: Flag[] = OPTION_ROWS.flatMap(([option, row]) => {
 
 export const COMMON_FLAGS: Flag[] = FLAGS.filter((flag) => flag.for === EVERY_COMMAND)
 
-/** The flags of a command, without those that every command takes. */
+/** Lists a command's flags, without those that every command takes. */
 export function listOwnFlags(commandName: string): Flag[] {
   const command = EVERY_COMMAND.find((name) => toKebabCase(name) === commandName)
   return FLAGS.filter((flag) => command && flag.for.includes(command) && !COMMON_FLAGS.includes(flag)).map((flag) => ({

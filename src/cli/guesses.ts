@@ -1,11 +1,13 @@
-// What people type out of habit from other tools, and what to type in its place. A guess is never run, only answered.
+// People type other tools' commands and flags out of habit. dripip suggests its own in their place, and never runs the
+// suggestion.
 
 import { shellWord } from '../primitives/text.ts'
 import { FLAGS, hasDryRunFlag, listAllowedFlags } from './flags.ts'
 
 /**
- * `typed` has commands, flags and arguments alike, without their dashes. In `line`, `$&` is the typed word and `<…>` is
- * the word after it. A line with no command is for the command that was typed, or else for `stable`.
+ * `typed` lists commands, flags and arguments, without their dashes. In `line`, `$&` stands for the typed word and
+ * `<…>` for the word after it. A `line` that starts with a flag is for the command that was typed, or else for
+ * `stable`.
  */
 export const GUESSES: [typed: string, wish: string, line: string][] = [
   ['publish, release, ship, deploy, latest, tag latest', 'To release a stable', 'stable'],
@@ -40,11 +42,11 @@ export const GUESSES: [typed: string, wish: string, line: string][] = [
 export interface Guess {
   wish: string
   command: string
-  /** What follows the command. */
+  /** The flags and arguments that follow the command. */
   words: string[]
 }
 
-/** `value` is the word after the typed one, and `commandName` is the command of the line, if it has one. */
+/** `value` is the word after the typed one, and `commandName` is the command that the user ran, if any. */
 export function findGuesses(typed: string, value: string | undefined, commandName = 'stable'): Guess[] {
   const word = typed.replace(/^-+/, '')
   const findRows = (key: string): typeof GUESSES =>
@@ -58,11 +60,11 @@ export function findGuesses(typed: string, value: string | undefined, commandNam
       return value && rule?.allows(value) !== false ? shellWord(value) : part
     })
     if (!first.startsWith('-')) return { wish, command: first, words: rest }
-    return { wish, command: takesFlag(commandName, first) ? commandName : 'stable', words: [first, ...rest] }
+    return { wish, command: canTakeFlag(commandName, first) ? commandName : 'stable', words: [first, ...rest] }
   })
 }
 
-/** What to type in place of one word of a command line, if another tool would take that word. */
+/** Suggests what to type in place of a word that another tool would take, such as `publish`. */
 export function adviseOnHabit(typed: string, args: readonly string[], commandName?: string): string | undefined {
   const words = args.flatMap((arg) => (arg.startsWith('--') ? arg.split(/=(.*)/s, 2) : arg))
   const guessFromWord = (word: string): Guess[] => {
@@ -78,7 +80,10 @@ export function adviseOnHabit(typed: string, args: readonly string[], commandNam
   return adviseOn((isAnyRelease && choice) || guesses, commandName, hasDryRunFlag(args))
 }
 
-/** Nothing when there is no guess. The advice must not turn a dry run into a release. */
+/**
+ * Returns undefined when there is no guess. The advice keeps --dry-run, so that it cannot turn a dry run into a
+ * release.
+ */
 export function adviseOn(
   guesses: readonly Guess[],
   commandName: string | undefined,
@@ -87,12 +92,12 @@ export function adviseOn(
   const own = guesses.find(({ command, words }) => command === commandName && words[0]?.startsWith('-'))
   if (own) return `Did you mean ${own.words.join(' ')}?`
   const lines = guesses.map(({ wish, command, words }) => {
-    const dryRun = isDryRun && takesFlag(command, '--dry-run') ? ['--dry-run'] : []
+    const dryRun = isDryRun && canTakeFlag(command, '--dry-run') ? ['--dry-run'] : []
     return `${wish}:  dripip ${[...new Set([command, ...words, ...dryRun])].join(' ')}`
   })
   return lines.join('\n  ') || undefined
 }
 
-function takesFlag(commandName: string, flag: string): boolean {
+function canTakeFlag(commandName: string, flag: string): boolean {
   return listAllowedFlags(commandName).some(({ name }) => `--${name}` === flag)
 }

@@ -19,18 +19,19 @@ const [stdout, stderr] = [openOutlet('stdout'), openOutlet('stderr')]
 const args = process.argv.slice(2)
 const interruption = new AbortController()
 const paint = paintFor(stderr, env)
-let signalled: NodeJS.Signals | undefined
+let receivedSignal: NodeJS.Signals | undefined
 
-// The first signal lets the run restore what it has stamped. A second one ends it at once.
+// After the first signal, the run still restores the files that it has stamped with a version. A second signal ends the
+// process at once.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   process.once(signal, () => {
-    signalled = signal
+    receivedSignal = signal
     interruption.abort()
   })
 }
 
-/** The other managers pass every flag on to a script. */
-async function checkWhatNpmKept(): Promise<Problem[]> {
+/** Only npm keeps a script's flags for itself. pnpm, Yarn and Bun pass every flag on. */
+async function checkFlagsKeptByNpm(): Promise<Problem[]> {
   if (!env.npm_execpath?.endsWith('npm-cli.js')) return []
   const { checkSwallowedFlags } = await import('./swallowed-flags.ts')
   return checkSwallowedFlags(commandIn(args, COMMANDS).name, args, env)
@@ -38,7 +39,7 @@ async function checkWhatNpmKept(): Promise<Problem[]> {
 
 async function runCommand(): Promise<{ document: OkDocument | Exception; shown?: Shown }> {
   try {
-    const npmWarnings = await checkWhatNpmKept()
+    const npmWarnings = await checkFlagsKeptByNpm()
     const { command, given, argument } = parseLine(args, COMMANDS)
     const progress = new ProgressDisplay(stderr, env, paint, given.verbose === true)
     const withTerminal = stderr.terminal && !env.CI && process.stdin.isTTY ? progress.withTerminal : undefined
@@ -56,22 +57,22 @@ async function runCommand(): Promise<{ document: OkDocument | Exception; shown?:
   }
 }
 
-async function print({ terminal, write }: Outlet, text: string, isVerbatim = false): Promise<void> {
-  // Wrapping makes new starts of lines, so commands to CI are looked for after it.
+async function printWrapped({ terminal, write }: Outlet, text: string, isVerbatim = false): Promise<void> {
+  // Wrapping can put `::` at the start of a line, so CI commands are escaped after wrapping.
   if (text) write(`${withoutCiCommands(wrapText(text, isVerbatim ? undefined : terminal?.columns))}\n`)
   if (terminal) await new Promise((resolve) => terminal.write('', resolve))
 }
 
 const { document, shown } = await runCommand()
 const isJson = wantsJson(args)
-const result = isJson ? '' : (shown?.text ?? '')
-const ending =
+const resultText = isJson ? '' : (shown?.text ?? '')
+const endingText =
   document.kind === 'exception'
     ? showException(document, paint)
     : shown?.remark && showProblem(shown.remark, 'stop', paint)
-const warnings = showWarnings(warningsOf(document), [ending, result].join('\n'), paint)
-await print(stderr, [...warnings, ...(ending ? [ending] : [])].join('\n'))
-await (isJson ? print(stdout, toJson(document), true) : print(stdout, result, shown?.isVerbatim))
+const warnings = showWarnings(warningsOf(document), [endingText, resultText].join('\n'), paint)
+await printWrapped(stderr, [...warnings, ...(endingText ? [endingText] : [])].join('\n'))
+await (isJson ? printWrapped(stdout, toJson(document), true) : printWrapped(stdout, resultText, shown?.isVerbatim))
 
 const exitCode = document.kind === 'ok' ? (shown?.exitCode ?? 0) : document.type === 'invalid_usage' ? 2 : 1
-process.exit(signalled ? 128 + constants.signals[signalled] : exitCode)
+process.exit(receivedSignal ? 128 + constants.signals[receivedSignal] : exitCode)

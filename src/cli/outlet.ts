@@ -4,7 +4,10 @@ import { errnoOf } from '../problems/problem.ts'
 
 const FULL_PIPE_WAIT_MS = 5
 
-/** stdout or stderr. Only a terminal gets the process's own stream, which takes a third of a quick command to load. */
+/**
+ * Writes to stdout or stderr. `process.stdout` and `process.stderr` are used only for a terminal, since loading them
+ * takes a third of a quick command's time.
+ */
 export interface Outlet {
   terminal: NodeJS.WriteStream | undefined
   write: (text: string) => void
@@ -12,26 +15,26 @@ export interface Outlet {
 
 export function openOutlet(name: 'stdout' | 'stderr'): Outlet {
   const descriptor = name === 'stdout' ? 1 : 2
-  const terminal = mayBeTerminal(descriptor) && process[name].isTTY ? process[name] : undefined
+  const terminal = canBeTerminal(descriptor) && process[name].isTTY ? process[name] : undefined
   terminal?.on('error', () => {})
-  return { terminal, write: (text) => (terminal ? terminal.write(text) : writeAll(descriptor, Buffer.from(text))) }
+  return { terminal, write: (text) => (terminal ? terminal.write(text) : writeAllBytes(descriptor, Buffer.from(text))) }
 }
 
-function mayBeTerminal(descriptor: number): boolean {
+function canBeTerminal(descriptor: number): boolean {
   try {
     return fstatSync(descriptor).isCharacterDevice()
   } catch {
-    // Windows has no file status for a console.
+    // On Windows, fstat fails for a console.
     return true
   }
 }
 
-function writeAll(descriptor: number, bytes: Buffer): void {
+function writeAllBytes(descriptor: number, bytes: Buffer): void {
   for (let written = 0; written < bytes.length; ) {
     try {
       written += writeSync(descriptor, bytes, written)
     } catch (error) {
-      // A reader that has had enough, such as `head`, must not stop a release halfway.
+      // A reader that closes the pipe early, such as `head`, must not stop a release halfway.
       if (errnoOf(error) !== 'EAGAIN') return
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_WAIT_MS)
     }

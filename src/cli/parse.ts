@@ -8,28 +8,31 @@ import type { Command } from './command.ts'
 import { FLAGS, type Flag, listAllowedFlags } from './flags.ts'
 import { adviseOnHabit } from './guesses.ts'
 
-interface Invocation {
+interface ParsedCommandLine {
   command: Command
   given: AnyOptions
   argument: string
 }
 
-/** With no command, these print dripip's version. */
+/** With no command, these flags print dripip's version. */
 const VERSION_FLAGS = ['version', 'v', 'V']
-const SEE_COMMANDS = 'See the commands:  dripip help'
+const SEE_COMMANDS_ADVICE = 'See the commands:  dripip help'
 
-const typeOf = ({ takes }: Flag): 'string' | 'boolean' => (takes.hint ? 'string' : 'boolean')
+const getParserType = ({ takes }: Flag): 'string' | 'boolean' => (takes.hint ? 'string' : 'boolean')
 
-function tokensOf(args: string[]) {
-  // Loading the tokenizer takes a tenth of a quick command.
+function tokenizeArgs(args: string[]) {
+  // Loading Node's tokenizer takes a tenth of a quick command's time, so a line without flags skips it.
   if (!args.some((arg) => arg.startsWith('-'))) return args.map((value) => ({ kind: 'positional', value }) as const)
-  const options = FLAGS.map((flag) => [flag.name, { type: typeOf(flag), ...(flag.letter && { short: flag.letter }) }])
+  const options = FLAGS.map((flag) => [
+    flag.name,
+    { type: getParserType(flag), ...(flag.letter && { short: flag.letter }) },
+  ])
   return tokenize({ args, options: Object.fromEntries(options), strict: false, tokens: true }).tokens
 }
 
-/** Needed before the line is known to be right, since a usage error is a JSON document too. */
+/** This check works on an invalid command line too, since --json also applies to a usage error. */
 export function wantsJson(args: string[]): boolean {
-  return args.includes('--json') || tokensOf(args).some((token) => token.kind === 'option' && token.name === 'json')
+  return args.includes('--json') || tokenizeArgs(args).some((token) => token.kind === 'option' && token.name === 'json')
 }
 
 export function findCommand(name: string, commands: readonly Command[], args: readonly string[] = []): Command {
@@ -37,20 +40,20 @@ export function findCommand(name: string, commands: readonly Command[], args: re
   if (command) return command
   const names = commands.flatMap((candidate) => [candidate.name, candidate.alias ?? []].flat())
   const nearest = adviseOnHabit(name, args) ?? didYouMean(name, names)
-  fail('invalid_usage', `There is no command ${name}.`, nearest ?? SEE_COMMANDS)
+  fail('invalid_usage', `There is no command ${name}.`, nearest ?? SEE_COMMANDS_ADVICE)
 }
 
-/** The command that a line names, before the rest of the line is checked. */
+/** Finds the command that `args` name, without checking the other arguments. */
 export function commandIn(args: string[], commands: readonly Command[]): Command {
-  const tokens = tokensOf(args)
+  const tokens = tokenizeArgs(args)
   const name = tokens.find((token) => token.kind === 'positional')?.value
   const wantsVersion = tokens.some((token) => token.kind === 'option' && VERSION_FLAGS.includes(token.name))
   return findCommand(name ?? (wantsVersion ? 'version' : 'help'), commands, args)
 }
 
-/** citty accepts anything, so the line is checked first: a misspelt --dry-run must never publish. */
-export function parseLine(args: string[], commands: readonly Command[]): Invocation {
-  const tokens = tokensOf(args)
+/** The parser citty accepts any flag, so we check the line first: a misspelt --dry-run must never publish. */
+export function parseLine(args: string[], commands: readonly Command[]): ParsedCommandLine {
+  const tokens = tokenizeArgs(args)
   const flags = tokens.filter((token) => token.kind === 'option')
   const [name, argument, ...stray] = tokens.flatMap((token) => (token.kind === 'positional' ? token.value : []))
   const hasFlag = (flag: string): boolean => flags.some((token) => token.name === flag)
@@ -65,11 +68,12 @@ export function parseLine(args: string[], commands: readonly Command[]): Invocat
     if (!known || !allowed.includes(flag)) {
       const isMisspelt = !known && flag !== 'version'
       const nearest =
-        adviseOnHabit(rawName, args, name && command.name) ?? (isMisspelt ? nearestFlag(rawName, allowed) : undefined)
-      if (!name) fail('invalid_usage', `${rawName} needs a command.`, nearest ?? SEE_COMMANDS)
+        adviseOnHabit(rawName, args, name && command.name) ??
+        (isMisspelt ? suggestNearestFlag(rawName, allowed) : undefined)
+      if (!name) fail('invalid_usage', `${rawName} needs a command.`, nearest ?? SEE_COMMANDS_ADVICE)
       fail('invalid_usage', `${command.name} has no flag ${rawName}.`, nearest ?? seeHelp)
     }
-    checkValue(rawName, known, inlineValue || !value?.startsWith('-') ? value : undefined)
+    checkFlagValue(rawName, known, inlineValue || !value?.startsWith('-') ? value : undefined)
     if (values.has(flag) && values.get(flag) !== value)
       fail('invalid_usage', `${rawName} is given twice.`, 'Leave one out.')
     values.set(flag, value)
@@ -83,22 +87,22 @@ export function parseLine(args: string[], commands: readonly Command[]): Invocat
   if (extra !== undefined) {
     const nearest = extra.startsWith('-')
       ? 'Leave out the -- before it.'
-      : (adviseOnHabit(extra, args, command.name) ?? nearestFlag(`--${extra}`, allowed))
+      : (adviseOnHabit(extra, args, command.name) ?? suggestNearestFlag(`--${extra}`, allowed))
     fail('invalid_usage', `${command.name} did not expect the argument "${extra}".`, nearest ?? seeHelp)
   }
   if (command.argument?.isRequired && !argument)
     fail('invalid_usage', `${command.name} needs ${command.argument.name}.`, seeHelp)
-  return { command, given: values.size > 0 ? readValues(values) : {}, argument: argument ?? '' }
+  return { command, given: values.size > 0 ? convertFlagsToOptions(values) : {}, argument: argument ?? '' }
 }
 
-function nearestFlag(typed: string, allowed: readonly string[]): string | undefined {
+function suggestNearestFlag(typed: string, allowed: readonly string[]): string | undefined {
   return didYouMean(
     typed,
     allowed.map((known) => `--${known}`),
   )
 }
 
-function checkValue(rawName: string, { takes }: Flag, value: string | undefined): void {
+function checkFlagValue(rawName: string, { takes }: Flag, value: string | undefined): void {
   if (!takes.hint) {
     if (value !== undefined)
       fail('invalid_usage', `${rawName} takes no value.`, `Write ${rawName} alone, or leave it out.`)
@@ -109,11 +113,11 @@ function checkValue(rawName: string, { takes }: Flag, value: string | undefined)
   }
 }
 
-/** citty reads the checked flags: it gives them their camel-case names, and turns --no-pr into `pr: false`. */
-function readValues(values: ReadonlyMap<string, string | undefined>): AnyOptions {
+/** The parser citty gives the flags their camel-case names, and turns --no-pr into `pr: false`. */
+function convertFlagsToOptions(values: ReadonlyMap<string, string | undefined>): AnyOptions {
   const line = [...values].map(([flag, value]) => (value === undefined ? `--${flag}` : `--${flag}=${value}`))
   const flags = FLAGS.filter(({ name }) => !name.startsWith('no-'))
-  const parsed = parseArgs(line, Object.fromEntries(flags.map((flag) => [flag.name, { type: typeOf(flag) }])))
+  const parsed = parseArgs(line, Object.fromEntries(flags.map((flag) => [flag.name, { type: getParserType(flag) }])))
   const entries = flags.flatMap(({ option, takes }) => {
     const value = parsed[option]
     return value === undefined ? [] : [[option, takes.hasType === NUMBER.hasType ? Number(value) : value]]

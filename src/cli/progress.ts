@@ -6,7 +6,7 @@ import type { Outlet } from './outlet.ts'
 import { type Paint, withoutCiCommands } from './terminal.ts'
 import { wrapText } from './wrap.ts'
 
-const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏'
+const SPINNER_FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏'
 const CLEAR_LINE = '\r\x1b[2K'
 
 /** Shows steps on stderr as they run: a spinner on a terminal, and plain lines anywhere else. */
@@ -25,7 +25,7 @@ export class ProgressDisplay {
     this.#paint = paint
     this.#isLive = outlet.terminal !== undefined && !env.CI && env.TERM !== 'dumb'
     const reporter = { log: ({ args }: { args: unknown[] }) => this.#print(args.join(' ')) }
-    // Unthrottled, since a script may well print one line many times.
+    // Throttling is off, since a package script may print one line many times.
     this.#logger = createConsola({
       level: isVerbose ? LogLevels.debug : LogLevels.info,
       throttle: 0,
@@ -46,12 +46,12 @@ export class ProgressDisplay {
     else if (event.type === 'failed') say(red('✖'))
     else if (event.type === 'note') say(yellow('↻'))
     else if (event.type === 'call') this.#logger.debug(dim(`$ ${text}`))
-    // A script's output is the project's own, with its colours and its commands to CI.
+    // A package script's output is the user's own, so it keeps its colours and its CI commands.
     else if (event.type === 'output') this.#logger.info(event.text)
     this.#spin()
   }
 
-  /** Keeps quiet while `task` asks the user something. */
+  /** Holds progress lines back while `task` asks the user something. */
   readonly withTerminal = async <T>(task: () => Promise<T>): Promise<T> => {
     this.stop()
     const held: string[] = []
@@ -82,7 +82,9 @@ export class ProgressDisplay {
     }
     const draw = (): void => {
       const text = truncate([...this.#running.values()].join(', '), (this.#outlet.terminal?.columns || 80) - 3)
-      this.#outlet.write(`${CLEAR_LINE}${this.#paint.cyan(FRAMES.charAt(this.#frame % FRAMES.length))} ${text}`)
+      this.#outlet.write(
+        `${CLEAR_LINE}${this.#paint.cyan(SPINNER_FRAMES.charAt(this.#frame % SPINNER_FRAMES.length))} ${text}`,
+      )
     }
     this.#timer ??= setInterval(() => {
       this.#frame++

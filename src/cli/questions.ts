@@ -2,14 +2,15 @@
 
 import process from 'node:process'
 
-/** Nothing when the user ends the input, or presses Ctrl-C. */
+/** Returns undefined when the user ends the input, or presses Ctrl-C. */
 export async function askForLine(question: string): Promise<string | undefined> {
   const { createInterface } = await import('node:readline')
   const lines = createInterface({ input: process.stdin, output: process.stderr })
   return new Promise((resolve) => {
     lines.on('close', () => resolve(undefined))
     lines.on('SIGINT', () => {
-      // A real signal would arrive only after the caller has taken the empty answer for a "no".
+      // We emit the signal directly, since a real one would arrive after the caller has taken the missing answer for a
+      // "no".
       process.emit('SIGINT', 'SIGINT')
       lines.close()
     })

@@ -1,4 +1,5 @@
-// `npm run release --skip-npm` gives the flag to npm, and not to the script. Only a variable shows that it was typed.
+// `npm run release --skip-npm` gives the flag to npm, and not to the script. Only an `npm_config_` variable shows that
+// it was typed.
 
 import { distance } from 'fastest-levenshtein'
 import { createContext } from '../context/context.ts'
@@ -11,31 +12,39 @@ import type { Problem } from '../public/problem.ts'
 import { FLAGS, type Flag, hasDryRunFlag, listOwnFlags } from './flags.ts'
 import { adviseOn, findGuesses, type Guess } from './guesses.ts'
 
-/** dripip or npm follows these where they are, and npx sets `yes` for itself. */
-const FOLLOWED = ['access', 'otp', 'yes']
-/** A person who types another tool's word for one of these expects another release than they would get. */
-const STEERING = ['--release-as', '--channel', '--dry-run', '--skip-npm', '--skip-github']
+/** `access` and `otp` take effect even when npm keeps them, and npx sets `yes` for itself. */
+const HARMLESS_NPM_SETTINGS = ['access', 'otp', 'yes']
+/**
+ * If npm keeps another tool's word for one of these flags, such as `--major`, the user would get a release that they
+ * did not ask for.
+ */
+const RELEASE_CHANGING_FLAGS = ['--release-as', '--channel', '--dry-run', '--skip-npm', '--skip-github']
 
-interface Swallowed {
+interface SwallowedFlag {
   typed: string
-  /** The words that say it to dripip. */
-  meant: string[]
-  /** What to run instead, when that is another command. */
-  elsewhere?: Guess[]
+  /** The dripip flag that the user meant, with its value. */
+  intendedArgs: string[]
+  /** What to run instead, when the flag belongs to another dripip command. */
+  otherCommands?: Guess[]
 }
 
-/** Refuses a command that writes if npm kept a flag that would have changed it. Returns what is only in doubt. */
+/**
+ * Refuses a command that writes, if npm kept a flag that would have changed it. Returns a warning when that is not
+ * certain.
+ */
 export function checkSwallowedFlags(commandName: string, args: readonly string[], env: Env): Problem[] {
   const flags = listOwnFlags(commandName)
   if (!flags.some(({ option }) => option === 'dryRun')) return []
-  const settings = readTypedSettings(env)
-  const swallowed = [...settings].flatMap(([name, value]) => recognise(name, value, commandName, args) ?? [])
+  const settings = readNpmCommandLineSettings(env)
+  const swallowed = [...settings].flatMap(
+    ([name, value]) => recogniseSwallowedFlag(name, value, commandName, args) ?? [],
+  )
 
   const script = env.npm_command === 'exec' ? undefined : env.npm_lifecycle_event
   // npm reads -d as --loglevel=info, which a CI job may well mean.
   const mayMeanDryRun = script && settings.get('loglevel') === 'info' && !isDryRun(args, env)
-  if (mayMeanDryRun && !env.CI) swallowed.push({ typed: '-d', meant: ['--dry-run'] })
-  if (swallowed.length > 0) refuse(swallowed, commandName, args, env, script)
+  if (mayMeanDryRun && !env.CI) swallowed.push({ typed: '-d', intendedArgs: ['--dry-run'] })
+  if (swallowed.length > 0) refuseSwallowedFlags(swallowed, commandName, args, env, script)
   const summary = 'npm took -d or --loglevel for itself, so this was no dry run.'
   return mayMeanDryRun ? [problem('setting_ignored', summary, `For one:  npm run ${shellWord(script)} -- -d`)] : []
 }
@@ -44,8 +53,8 @@ function isDryRun(args: readonly string[], env: Env): boolean {
   return isNpmDryRun(env) || hasDryRunFlag(args)
 }
 
-/** What npm hands down, less what its files say and what the script reads for itself. */
-function readTypedSettings(env: Env): Map<string, string> {
+/** Reads the `npm_config_` variables, except those that an .npmrc explains or that the package script itself reads. */
+function readNpmCommandLineSettings(env: Env): Map<string, string> {
   const handedDown = Object.entries(env).filter(([variable]) => variable.startsWith('npm_config_'))
   const others = handedDown.filter(([variable]) => !/_(userconfig|globalconfig|prefix)$/.test(variable))
   const envWithoutSettings = { ...env, ...Object.fromEntries(others.map(([variable]) => [variable, undefined])) }
@@ -58,30 +67,40 @@ function readTypedSettings(env: Env): Map<string, string> {
   return new Map(typed)
 }
 
-function recognise(name: string, value: string, commandName: string, args: readonly string[]): Swallowed | undefined {
+function recogniseSwallowedFlag(
+  name: string,
+  value: string,
+  commandName: string,
+  args: readonly string[],
+): SwallowedFlag | undefined {
   const flags = listOwnFlags(commandName)
   const removeDashes = (word: string): string => word.replaceAll('-', '')
   // npm turns --no-pr into an empty `pr`.
   const typed = value === '' ? `--no-${name}` : `--${name}`
   const isGiven = (flag: string): boolean => args.some((arg) => arg.split('=')[0] === flag)
-  if (name === 'dry-run' || FOLLOWED.includes(name)) return undefined
+  if (name === 'dry-run' || HARMLESS_NPM_SETTINGS.includes(name)) return undefined
 
   const flag = flags.find((one) => removeDashes(one.name) === removeDashes(typed))
   if (flag) {
     if (isGiven(`--${flag.name}`)) return undefined
     // After `--release-as major`, npm has `true`, and the script gets `major`.
     const ownValue = value === 'true' ? findStrayValue(flag, args) : value
-    return { typed, meant: [`--${flag.name}`, ...(flag.takes.hint ? [ownValue ?? flag.takes.hint] : [])] }
+    return { typed, intendedArgs: [`--${flag.name}`, ...(flag.takes.hint ? [ownValue ?? flag.takes.hint] : [])] }
   }
   if (value === 'true' && distance(removeDashes(name), 'dryrun') <= 2)
-    return isGiven('--dry-run') ? undefined : { typed, meant: ['--dry-run'] }
+    return isGiven('--dry-run') ? undefined : { typed, intendedArgs: ['--dry-run'] }
   const isRelease = flags.some(({ option }) => option === 'pack')
   const suggestedFlag = findGuesses(typed, undefined)[0]?.words[0] ?? ''
-  if (!isRelease || !STEERING.includes(suggestedFlag) || isGiven(suggestedFlag) || isGiven('--release-as'))
+  if (
+    !isRelease ||
+    !RELEASE_CHANGING_FLAGS.includes(suggestedFlag) ||
+    isGiven(suggestedFlag) ||
+    isGiven('--release-as')
+  )
     return undefined
   const guesses = findGuesses(typed, value === 'true' ? undefined : value, commandName)
   const own = guesses.find(({ command }) => command === commandName)
-  return own ? { typed, meant: own.words } : { typed, meant: [], elsewhere: guesses }
+  return own ? { typed, intendedArgs: own.words } : { typed, intendedArgs: [], otherCommands: guesses }
 }
 
 function findStrayValue({ takes }: Flag, args: readonly string[]): string | undefined {
@@ -91,8 +110,8 @@ function findStrayValue({ takes }: Flag, args: readonly string[]): string | unde
   return words.findLast((word) => takes.rule?.allows(word) ?? true)
 }
 
-function refuse(
-  swallowed: readonly Swallowed[],
+function refuseSwallowedFlags(
+  swallowed: readonly SwallowedFlag[],
   commandName: string,
   args: readonly string[],
   env: Env,
@@ -100,8 +119,8 @@ function refuse(
 ): never {
   const flags = swallowed.map(({ typed }) => typed)
   const summary = `npm kept ${flags.join(' and ')} for itself, so dripip has done nothing.`
-  const meant = swallowed.flatMap((one) => one.meant)
-  const elsewhere = swallowed.flatMap((one) => one.elsewhere ?? [])
+  const meant = swallowed.flatMap((one) => one.intendedArgs)
+  const elsewhere = swallowed.flatMap((one) => one.otherCommands ?? [])
   const instead = adviseOn(elsewhere, commandName, isDryRun([...args, ...meant], env))
   if (instead) fail('invalid_usage', summary, instead, { flags })
   const inScript = script ? (env.npm_lifecycle_script ?? '').split(/\s+/) : []

@@ -2,27 +2,34 @@ import { withoutControls } from '../primitives/text.ts'
 import type { Env } from '../public/options.ts'
 import type { Outlet } from './outlet.ts'
 
-const COLOURS = { bold: [1, 22], dim: [2, 22], red: [31, 39], green: [32, 39], yellow: [33, 39], cyan: [36, 39] }
+const ANSI_STYLE_CODES = {
+  bold: [1, 22],
+  dim: [2, 22],
+  red: [31, 39],
+  green: [32, 39],
+  yellow: [33, 39],
+  cyan: [36, 39],
+}
 
-/** `plain` adds no colour. Like the others, it makes text safe to print. */
-export type Paint = Record<keyof typeof COLOURS | 'plain', (text: string) => string>
+/** Functions that colour text and remove its control characters. `plain` only removes them. */
+export type Paint = Record<keyof typeof ANSI_STYLE_CODES | 'plain', (text: string) => string>
 
 export function paintFor({ terminal }: Outlet, env: Env): Paint {
   const isForced = env.FORCE_COLOR !== undefined && !['0', 'false'].includes(env.FORCE_COLOR)
   const isOn = !env.NO_COLOR && (isForced || (terminal !== undefined && env.TERM !== 'dumb'))
-  const painters = Object.entries(COLOURS).map(([name, [on, off]]) => [
+  const painters = Object.entries(ANSI_STYLE_CODES).map(([name, [on, off]]) => [
     name,
     (text: string) => (isOn && text ? `\x1b[${on}m${withoutControls(text)}\x1b[${off}m` : withoutControls(text)),
   ])
   return { ...Object.fromEntries(painters), plain: withoutControls }
 }
 
-/** CI runners obey a line that starts with `::`, and `##[…]` anywhere. */
+/** CI runners take a line that starts with `::`, or `##[…]` anywhere, for a command. */
 export function withoutCiCommands(text: string): string {
   return text.replace(/^([^\S\n]*):(?=:)/gm, '$1: ').replace(/##(?=\w{0,12}\[)/g, '# #')
 }
 
-/** The same values, spelt so that neither a terminal nor a CI runner acts on them. */
+/** Writes JSON with extra escapes, so that neither a terminal nor a CI runner acts on the text in it. */
 export function toJson(document: unknown): string {
   const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
   return JSON.stringify(document).replace(

@@ -2,19 +2,25 @@
 
 import { withoutControls } from '../primitives/text.ts'
 
-const PROGRAM = '(?:dripip|git|gh|glab|npm|npx|pnpm|yarn|bun)'
-/** What follows a colon and two spaces is there to be copied. So is a line that starts with a program and is no sentence. */
-const TO_COPY = `(?<=: {2,})\\S.*|(?<=^ *)${PROGRAM} .*[^.:?]$`
-const COMMAND_IN_SENTENCE = `\\(?${PROGRAM} (?:auth )?[a-z-]+(?: --?[\\w-]+(?: [A-Z<]\\S*)?)*`
+const PROGRAM_NAME = '(?:dripip|git|gh|glab|npm|npx|pnpm|yarn|bun)'
+/**
+ * People copy whatever follows a colon and two spaces, and any line that starts with a program's name and is not a
+ * sentence.
+ */
+const TEXT_TO_COPY = `(?<=: {2,})\\S.*|(?<=^ *)${PROGRAM_NAME} .*[^.:?]$`
+const COMMAND_IN_SENTENCE = `\\(?${PROGRAM_NAME} (?:auth )?[a-z-]+(?: --?[\\w-]+(?: [A-Z<]\\S*)?)*`
 const FLAG_WITH_VALUE = '--[\\w-]+ [A-Z<]'
 const SHORT_QUOTATION = '\\(?"[^"]{1,38}"'
-/** A line breaks only between these. Looking ahead first keeps a long run of spaces from taking quadratic time. */
-const PIECE = `(?=\\S)(?:${TO_COPY}|(?:${COMMAND_IN_SENTENCE}|${FLAG_WITH_VALUE}|${SHORT_QUOTATION}|\\S)\\S*)`
-/** The indent, with a mark such as ✔ or a number such as "1." */
-const LEAD = /^ *(?:(?:[^\w\s]|\d+\.) )?/
+/**
+ * A line breaks only between matches of this pattern. The lookahead keeps a long run of spaces from taking quadratic
+ * time.
+ */
+const UNBREAKABLE_PIECE = `(?=\\S)(?:${TEXT_TO_COPY}|(?:${COMMAND_IN_SENTENCE}|${FLAG_WITH_VALUE}|${SHORT_QUOTATION}|\\S)\\S*)`
+/** Matches a line's indent, with a mark such as ✔ or a number such as "1." */
+const INDENT_AND_MARK = /^ *(?:(?:[^\w\s]|\d+\.) )?/
 const NARROWEST_COLUMN = 28
 
-/** With no width, as off a terminal, the text stays as it is. */
+/** Without a width, as when the output is piped, the text stays as it is. */
 export function wrapText(text: string, width: number | undefined): string {
   return width ? text.replace(/[^\n]+/g, (line) => wrapLine(line, width)) : text
 }
@@ -22,7 +28,7 @@ export function wrapText(text: string, width: number | undefined): string {
 function wrapLine(line: string, width: number): string {
   const plain = withoutControls(line)
   if (plain.length <= width) return line
-  const breaks = chooseBreaks(plain, width)
+  const breaks = chooseLineBreaks(plain, width)
   // Colour codes have no spaces, so the words of the coloured line are those of the plain one.
   let at = 0
   return line.replace(/( *)([^ ]*)/g, (whole, gap: string, word: string) => {
@@ -32,12 +38,12 @@ function wrapLine(line: string, width: number): string {
   })
 }
 
-/** The indent of each further line, by where in `plain` that line starts. */
-function chooseBreaks(plain: string, width: number): Map<number, number> {
-  const lead = LEAD.exec(plain)?.[0].length ?? 0
+/** Maps each offset in `plain` at which a new line starts to that line's indent. */
+function chooseLineBreaks(plain: string, width: number): Map<number, number> {
+  const lead = INDENT_AND_MARK.exec(plain)?.[0].length ?? 0
   const breaks = new Map<number, number>()
   let [hangingIndent, shift] = [lead, 0]
-  for (const { 0: piece, index } of plain.matchAll(new RegExp(PIECE, 'g'))) {
+  for (const { 0: piece, index } of plain.matchAll(new RegExp(UNBREAKABLE_PIECE, 'g'))) {
     if (index <= lead) continue
     const isAfterGap = plain.endsWith('  ', index)
     if (index + piece.length - shift > width) {
@@ -45,7 +51,7 @@ function chooseBreaks(plain: string, width: number): Map<number, number> {
       breaks.set(index, indent)
       shift = index - indent
     }
-    // The text of a table's column goes on below that column, where there is room.
+    // A table cell's text continues below its own column, if there is room.
     if (isAfterGap) hangingIndent = index - shift <= width - NARROWEST_COLUMN ? index - shift : lead + 2
   }
   return breaks

@@ -1,11 +1,14 @@
-// Holds a caller's options to their table, before anything runs.
+// Checks a caller's options against the option table, before anything runs.
 
 import { isObject } from '../primitives/objects.ts'
 import { didYouMean, toKebabCase } from '../primitives/text.ts'
 import { fail } from '../problems/problem.ts'
 import { type AnyOptions, type CommandName, OPTION_ROWS } from '../public/option-table.ts'
 
-/** Refuses what a caller in JavaScript can get wrong. No value is quoted, since it may be a secret. */
+/**
+ * Refuses unknown, missing and mistyped options, which a JavaScript caller can pass. No value is quoted, since it may
+ * be a secret.
+ */
 export function checkOptionTypes(command: CommandName, options: unknown): asserts options is AnyOptions {
   if (!isObject(options))
     fail('invalid_usage', `${command}() takes an object of options.`, `Call it as ${command}({ … }).`)

@@ -7,17 +7,17 @@ import type { Problem } from '../public/problem.ts'
 import { maskProxyVariables, type NetworkSettings, networkSettingsOf } from './network-settings.ts'
 import { Secrets } from './secrets.ts'
 
-/** All that a run takes from the process around it. */
+/** Everything that a command takes from its process, such as the folder and the environment. */
 export interface Context {
   cwd: string
   env: Env
   /** The proxies and certificates that `env` names. */
   network: NetworkSettings
-  /** Others to try, for a server that is out of reach with those. */
+  /** Returns npm's proxies and certificates, which are tried when a server cannot be reached with `network`. */
   spareNetwork?: (() => NetworkSettings) | undefined
   now: () => Date
   signal: AbortSignal | undefined
-  /** For a look that the command can do without: nothing is tried twice. */
+  /** When this is set, failed calls are not retried. It suits a read that the command can do without. */
   isHurried?: boolean
   withTerminal: Options['withTerminal']
   askOtp: Options['askOtp']
@@ -44,13 +44,14 @@ export function createContext(options: Options): Context {
       try {
         options.onProgress?.({ ...event, text: secrets.mask(event.text) })
       } catch {
-        // A listener's fault must not stop a release halfway, or crash the process from a stream's callback.
+        // An error in the caller's `onProgress` must not stop a release halfway, or crash the process from a stream's
+        // callback.
       }
     },
   }
 }
 
-/** Retries and repeated plans meet the same trouble again, and say it once. */
+/** A repeated warning is dropped, since retries and repeated plans meet the same problem again. */
 export function warn({ warnings }: Context, ...problems: Problem[]): void {
   for (const problem of problems) {
     if (!warnings.some(({ summary }) => summary === problem.summary)) warnings.push(problem)
@@ -64,8 +65,8 @@ export function stopIfInterrupted(context: Context): void {
 let lastTaskId = 0
 
 /**
- * Shows a step for as long as `task` runs. It shows as failed if that throws, or if `isGood` says so. A `title` that is
- * a function is asked again at the end, for a step that may turn into another.
+ * Reports a step as running until `task` ends. The step fails if `task` throws, or if `isGood` returns false. A `title`
+ * that is a function is called again at the end, so the title can change.
  */
 export async function showing<T>(
   context: Context,
@@ -86,7 +87,7 @@ export async function showing<T>(
   }
 }
 
-/** Runs a command. Whatever happens, the result is a document, and has no secret in it. */
+/** Runs a command in a new context. An error becomes an exception document, and secrets are masked in the result. */
 export async function respond<Document>(
   options: Options,
   command: (context: Context) => Promise<Document>,

@@ -7,19 +7,19 @@ export interface Setting {
   value: string
 }
 
-/** A file's path, or with `isInline` the certificates themselves. */
+/** The value is a file's path, or with `isInline` the certificates themselves. */
 export interface CertificateSetting extends Setting {
   isInline?: boolean
 }
 
-/** How calls reach their servers. Nothing here is checked until a call needs it. */
+/** The proxies and certificates for HTTP calls. A setting is not checked until a call needs it. */
 export interface NetworkSettings {
-  /** The proxy for each kind of address. */
+  /** The proxy for http: URLs, and the one for https: URLs. */
   proxies: { http: Setting | undefined; https: Setting | undefined }
   /** The hosts that are called directly. */
   noProxy: string
   certificates: CertificateSetting[]
-  /** Whether `certificates` stand in place of the runtime's roots, and not beside them. */
+  /** Whether `certificates` replace the runtime's root certificates, instead of adding to them. */
   replacesRoots?: boolean
   trustsAnyCertificate?: boolean
 }
@@ -38,7 +38,7 @@ export function networkSettingsOf(env: Env): NetworkSettings {
   }
 }
 
-/** The first that is set. Lower case wins over upper case, as it does for git. */
+/** Returns the first of these variables that is set. Lower case wins over upper case, as it does for git. */
 export function firstVariable(env: Env, ...names: string[]): Setting | undefined {
   return names
     .flatMap((name) => [name, name.toUpperCase()])
@@ -50,7 +50,10 @@ export function isOn(value: string | undefined): value is string {
   return !!value && value !== 'false' && value !== 'null'
 }
 
-/** Whether the runtime's `fetch` does as `settings` say. On Bun and Deno it obeys the process's proxy, unasked. */
+/**
+ * `fetch` can be used only when no proxy or certificate is set. The process's own variables count too, since on Bun and
+ * Deno `fetch` always uses their proxy.
+ */
 export function suitsFetch({ proxies, certificates, trustsAnyCertificate }: NetworkSettings): boolean {
   const isUnset = !proxies.http && !proxies.https && certificates.length === 0 && !trustsAnyCertificate
   return isUnset && !firstVariable(process.env, ...PROXY_VARIABLES)
@@ -62,7 +65,7 @@ export function maskProxyVariables(secrets: Secrets, env: Env): void {
   }
 }
 
-/** Also in an address that is malformed, which another program may quote. */
+/** The password is masked even in a malformed address, since another program may quote that. */
 export function maskProxyPassword(secrets: Secrets, address: string | undefined): void {
   const password = address?.replace(/^\w+:\/\//, '').match(/^[^:]*:(.+)@/)?.[1]
   if (!password) return

@@ -3,7 +3,10 @@ import { type AnyOptions, type CommandName, OPTIONS } from '../public/option-tab
 import type { Env } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
 
-/** `npm run release --dry-run` keeps the flag, and sets this variable. npm reads its name in any letter case. */
+/**
+ * In `npm run release --dry-run`, npm keeps the flag and sets npm_config_dry_run. npm reads that name in any letter
+ * case.
+ */
 export function isNpmDryRun(env: Env): boolean {
   return Object.entries(env).some(
     ([name, value]) => /^npm_config_dry[_-]run$/i.test(name) && /^(true|1)$/i.test(value ?? ''),
@@ -16,9 +19,9 @@ export const NPM_DRY_RUN: Problem = problem(
   'For a real run, leave out --dry-run, and unset npm_config_dry_run or dry-run in .npmrc.',
 )
 
-/** The options that keep this command from writing. Nothing when it would not write anyway. */
+/** Returns the options that keep this command from writing, or undefined if it would not write anyway. */
 export function asDryRun(command: CommandName, { dryRun, write, post }: AnyOptions): AnyOptions | undefined {
-  // `log` has no dry run. Without these two it prints the notes.
+  // `log` has no dry run. Without `write` and `post`, it only prints the notes.
   if (command === 'log') return write || post ? { write: undefined, post: undefined } : undefined
   return !dryRun && OPTIONS.dryRun.for.some((name) => name === command) ? { dryRun: true } : undefined
 }

@@ -4,24 +4,24 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { PassingFailure } from '../problems/problem.ts'
 import { type Context, stopIfInterrupted } from './context.ts'
 
-const ATTEMPTS = 5
+const MAX_ATTEMPTS = 5
 
-/** A longer wait is better spent outside the job, since running again finishes the release. */
+/** If a server asks for a longer wait, the command fails instead. Running it again later finishes the release. */
 const LONGEST_WAIT_MS = 5 * 60_000
 
 /** Uploads and clones may take this many times as long as other calls. */
 export const TRANSFER_FACTOR = 10
 
-function milliseconds(value: string | undefined, fallback: number): number {
+function parseMilliseconds(value: string | undefined, fallback: number): number {
   return value && /^\d{1,8}$/.test(value) ? Number(value) : fallback
 }
 
 export function timeLimitMs({ env }: Context): number {
-  return milliseconds(env.DRIPIP_TIMEOUT_MS, 60_000)
+  return parseMilliseconds(env.DRIPIP_TIMEOUT_MS, 60_000)
 }
 
 export function firstDelayMs({ env }: Context): number {
-  return milliseconds(env.DRIPIP_RETRY_DELAY_MS, 1000)
+  return parseMilliseconds(env.DRIPIP_RETRY_DELAY_MS, 1000)
 }
 
 export async function sleep(context: Context, ms: number): Promise<void> {
@@ -29,8 +29,8 @@ export async function sleep(context: Context, ms: number): Promise<void> {
 }
 
 /**
- * Repeats `task` after each passing failure. Adapters never retry: a write that was answered with an error may
- * still have been stored, so a task looks at its target again before it writes again.
+ * Repeats `task` after each `PassingFailure`. The git, npm and git host clients never retry by themselves: a write that
+ * was answered with an error may still have been stored, so `task` must check before it writes again.
  */
 export async function retrying<T>(context: Context, task: (attempt: number) => Promise<T>): Promise<T> {
   for (let attempt = 1; ; attempt++) {
@@ -38,7 +38,7 @@ export async function retrying<T>(context: Context, task: (attempt: number) => P
       return await task(attempt)
     } catch (error) {
       stopIfInterrupted(context)
-      const isLast = attempt === ATTEMPTS || context.isHurried
+      const isLast = attempt === MAX_ATTEMPTS || context.isHurried
       if (!(error instanceof PassingFailure) || isLast || error.retryAfterMs > LONGEST_WAIT_MS) throw error
       const backoff = firstDelayMs(context) * 2 ** (attempt - 1)
       const wait = Math.max(error.retryAfterMs, backoff * (0.75 + Math.random() / 2))
@@ -48,7 +48,9 @@ export async function retrying<T>(context: Context, task: (attempt: number) => P
   }
 }
 
-/** A write can be stored and still be answered with an error, so only `isStored` can call it failed. */
+/**
+ * A write can be stored and still be answered with an error, so it counts as failed only if `isStored` returns false.
+ */
 export function writing<T>(
   context: Context,
   write: () => Promise<T>,

@@ -1,12 +1,12 @@
 import type { Env } from '../public/options.ts'
 
-const SECRET_NAME = /(token|_auth|_password)$/i
-/** Masking anything shorter would blot out ordinary words and versions. */
-const SHORTEST_SECRET = 8
+const SECRET_VARIABLE_NAME = /(token|_auth|_password)$/i
+/** Masking a shorter secret would also hide ordinary words and versions. */
+const MIN_SECRET_LENGTH = 8
 const URL_PASSWORD = /(:\/\/[^\s/:@]{0,200}:)[^\s/@]{1,500}@/g
 
-/** The variables that hold a registry's, a forge's or a CI service's credential. */
-const CREDENTIAL_NAME = new RegExp(
+/** Matches the variables that hold a credential for a registry, a git host or a CI service. */
+const CREDENTIAL_VARIABLE_NAME = new RegExp(
   `^(${[
     '(NPM|NODE|YARN_NPM|BUN)(_AUTH|_CONFIG|_ID|_READ)?_TOKEN',
     '(GITHUB|GH|GITLAB|GL|GITEA|FORGEJO)(_ENTERPRISE)?_TOKEN',
@@ -17,28 +17,30 @@ const CREDENTIAL_NAME = new RegExp(
   ].join('|')})$`,
 )
 
-/** Knows the run's secrets, and keeps them out of everything that dripip says. */
+/** Collects the run's secrets, and masks them in everything that dripip prints or returns. */
 export class Secrets {
   readonly #spellings = new Set<string>()
   readonly #credentials = new Map<string, string>()
 
   constructor(env: Env) {
     for (const name of Object.keys(env)) {
-      if (CREDENTIAL_NAME.test(name)) this.addCredential(env[name], name)
-      else if (SECRET_NAME.test(name)) this.add(env[name])
+      if (CREDENTIAL_VARIABLE_NAME.test(name)) this.addCredential(env[name], name)
+      else if (SECRET_VARIABLE_NAME.test(name)) this.add(env[name])
     }
   }
 
   add(value: string | undefined): void {
     const secret = value?.trim() ?? ''
-    if (secret.length >= SHORTEST_SECRET) for (const spelling of spellingsOf(secret)) this.#spellings.add(spelling)
+    if (secret.length >= MIN_SECRET_LENGTH)
+      for (const spelling of listSecretSpellings(secret)) this.#spellings.add(spelling)
   }
 
-  /** A secret that must not be in a tarball either. `source` names it in messages. */
+  /** Adds a secret that must not appear in a tarball either. `source` names the secret in messages. */
   addCredential(value: string | undefined, source: string): void {
     this.add(value)
     const secret = value?.trim() ?? ''
-    // A dummy such as "undefined" or "XXXXX-XXXXX" may well stand in sound code.
+    // A dummy value such as "undefined" or "XXXXX-XXXXX" can appear in harmless code, so tarballs are not searched for
+    // it.
     const isDistinctive = secret.length >= 12 && new Set(secret).size >= 6
     if (isDistinctive && !this.#credentials.has(secret)) this.#credentials.set(secret, source)
   }
@@ -46,13 +48,13 @@ export class Secrets {
   /** Each way in which a file could spell a credential, with that credential's source. */
   get credentials(): [spelling: Buffer, source: string][] {
     return [...this.#credentials].flatMap(([secret, source]) => {
-      const spellings = [...new Set(spellingsOf(secret))].map((spelling) => Buffer.from(spelling))
+      const spellings = [...new Set(listSecretSpellings(secret))].map((spelling) => Buffer.from(spelling))
       return [...spellings, Buffer.from(secret, 'utf16le')].map((bytes): [Buffer, string] => [bytes, source])
     })
   }
 
   mask(text: string): string {
-    if (text.length < SHORTEST_SECRET) return text
+    if (text.length < MIN_SECRET_LENGTH) return text
     let masked = text.includes('://') ? text.replace(URL_PASSWORD, '$1***@') : text
     for (const spelling of this.#spellings) masked = masked.replaceAll(spelling, '***')
     return masked
@@ -70,12 +72,12 @@ export class Secrets {
   }
 }
 
-function spellingsOf(secret: string): string[] {
-  return [secret, encodeURIComponent(secret), Buffer.from(secret).toString('hex'), ...base64Spellings(secret)]
+function listSecretSpellings(secret: string): string[] {
+  return [secret, encodeURIComponent(secret), Buffer.from(secret).toString('hex'), ...listBase64Spellings(secret)]
 }
 
 /** Inside a longer text, such as `user:token`, base64 spells a secret in one of three ways. */
-function base64Spellings(secret: string): string[] {
+function listBase64Spellings(secret: string): string[] {
   return [0, 1, 2].map((offset) => {
     const bytes = Buffer.from(secret).subarray(offset)
     return bytes.subarray(0, bytes.length - (bytes.length % 3)).toString('base64')

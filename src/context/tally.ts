@@ -1,7 +1,7 @@
 import { type Context, showing } from './context.ts'
 
-/** With fewer, the lines themselves show how far a release has come. */
-const LEAST_COUNTED = 10
+/** With fewer packages, the progress lines alone show how far a release has come. */
+const MIN_PACKAGES_TO_COUNT = 10
 
 /** Shows a step that many packages go through, with how many of them are done. */
 export class Tally {
@@ -15,7 +15,7 @@ export class Tally {
   }
 
   get text(): string {
-    return this.#total < LEAST_COUNTED ? '' : ` (${this.#done} of ${this.#total} done)`
+    return this.#total < MIN_PACKAGES_TO_COUNT ? '' : ` (${this.#done} of ${this.#total} done)`
   }
 
   showing<T>(title: () => string, task: () => Promise<T>, isGood?: (result: T) => boolean): Promise<T> {

@@ -5,24 +5,26 @@ import tls from 'node:tls'
 import type { CertificateSetting, NetworkSettings } from '../context/network-settings.ts'
 import { errnoOf, fail, messageOf } from '../problems/problem.ts'
 
-const PEM = /-----BEGIN (TRUSTED )?CERTIFICATE-----[^-]+-----END (TRUSTED )?CERTIFICATE-----/g
+const PEM_CERTIFICATE = /-----BEGIN (TRUSTED )?CERTIFICATE-----[^-]+-----END (TRUSTED )?CERTIFICATE-----/g
 
 export type Trust = Pick<tls.ConnectionOptions, 'ca' | 'rejectUnauthorized'>
 
-/** The TLS options that say which servers to believe. */
+/** Returns the TLS options that say which server certificates to trust. */
 export function trustOf({ certificates, replacesRoots, trustsAnyCertificate }: NetworkSettings, cwd: string): Trust {
   if (trustsAnyCertificate) return { rejectUnauthorized: false }
   if (certificates.length === 0) return {}
-  const named = certificates.flatMap((setting) => certificatesIn(setting, cwd))
-  return { ca: [...new Set([...(replacesRoots ? [] : runtimeRoots()), ...named])] }
+  const named = certificates.flatMap((setting) => readCertificates(setting, cwd))
+  return { ca: [...new Set([...(replacesRoots ? [] : listRuntimeRootCertificates()), ...named])] }
 }
 
-/** Where the runtime can tell, these include the system's roots that it was told to use. */
-function runtimeRoots(): readonly string[] {
+/**
+ * `getCACertificates` includes the system's roots if the runtime was told to use them, but not every runtime has it.
+ */
+function listRuntimeRootCertificates(): readonly string[] {
   return (tls as { getCACertificates?: () => string[] }).getCACertificates?.() ?? tls.rootCertificates
 }
 
-function certificatesIn({ name, value, isInline }: CertificateSetting, cwd: string): string[] {
+function readCertificates({ name, value, isInline }: CertificateSetting, cwd: string): string[] {
   const refuse = (complaint: string): never => {
     const subject = isInline ? name : `${name} names ${value}, which`
     const fix = `Set it to ${isInline ? '' : 'a file of '}certificates in PEM format, or unset it.`
@@ -34,12 +36,12 @@ function certificatesIn({ name, value, isInline }: CertificateSetting, cwd: stri
   } catch (error) {
     refuse(errnoOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read: ${messageOf(error)}`)
   }
-  // Given a damaged one, some runtimes skip it and others trust nothing.
-  const found = (text.match(PEM) ?? []).filter(isSound)
+  // Damaged certificates are dropped here, since some runtimes skip one and others then trust nothing.
+  const found = (text.match(PEM_CERTIFICATE) ?? []).filter(isValidCertificate)
   return found.length > 0 ? found : refuse('holds no certificate')
 }
 
-function isSound(pem: string): boolean {
+function isValidCertificate(pem: string): boolean {
   try {
     return new X509Certificate(pem).raw.length > 0
   } catch {

@@ -6,9 +6,9 @@ import { request } from './request.ts'
 type Requester = (url: string, init: RequestInit) => Promise<Response>
 
 /**
- * Calls a server as the environment says. If it has never answered that way, a read is tried with the proxy and the
- * certificates of `spareNetwork`, and the way that answers is kept. They cannot come first: a proxy that was set for a
- * registry may lead nowhere else.
+ * Returns a function that sends requests with the environment's proxies and certificates. If the server has never
+ * answered that way, a GET is tried again with npm's, and the route that works is kept. npm's settings cannot come
+ * first, since a proxy that was set for a registry may reach nothing else.
  */
 export function requesterWithFallback(context: Context): Requester {
   let workingRoute: NetworkSettings | undefined
@@ -19,13 +19,13 @@ export function requesterWithFallback(context: Context): Requester {
       workingRoute ??= context.network
       return response
     } catch (error) {
-      // A write that got no answer may have been stored.
+      // Only a GET is sent again, since a write that got no response may have been stored.
       if (error instanceof Failure || context.signal?.aborted || (init.method ?? 'GET') !== 'GET') throw error
       const reasons = new Set([messageOf(error)])
-      for (const route of fallbackRoutes(context.network, context.spareNetwork?.() ?? context.network)) {
+      for (const route of listFallbackRoutes(context.network, context.spareNetwork?.() ?? context.network)) {
         try {
           const response = await request(context, url, init, route)
-          // Over plain HTTP, these may be the proxy's own answers.
+          // Over plain HTTP, a 403 or a 5xx may come from the proxy and not from the server.
           if (response.status === 403 || response.status >= 500) continue
           workingRoute ??= route
           return response
@@ -38,8 +38,8 @@ export function requesterWithFallback(context: Context): Requester {
   }
 }
 
-/** Certificates are only ever added, and are always checked. */
-function fallbackRoutes(own: NetworkSettings, spare: NetworkSettings): NetworkSettings[] {
+/** A fallback route only adds trusted certificates. It never removes one, or turns their check off. */
+function listFallbackRoutes(own: NetworkSettings, spare: NetworkSettings): NetworkSettings[] {
   const added = spare.certificates.filter((one) => !own.certificates.some(({ value }) => value === one.value))
   const trusting = { ...own, certificates: [...own.certificates, ...added] }
   const proxied = { ...trusting, proxies: spare.proxies, noProxy: `${own.noProxy},${spare.noProxy}` }

@@ -3,20 +3,22 @@ import { type NetworkSettings, percentDecoded, type Setting } from '../context/n
 import { fail } from '../problems/problem.ts'
 
 export interface ProxyServer {
-  /** The setting that names it. */
+  /** The name of the variable or npm setting that gave this proxy. */
   name: string
-  /** With no user or password, so that it may be shown. */
+  /** The URL has no user or password, so messages may show it. */
   url: URL
   login: { user: string; password: string } | undefined
 }
 
-/** Nothing when `target` is called directly. */
+/** Returns undefined when `target` is called without a proxy. */
 export function proxyFor({ proxies, noProxy }: NetworkSettings, target: URL): ProxyServer | undefined {
   const setting = target.protocol === 'https:' ? proxies.https : proxies.http
-  return setting && !noProxy.split(/[\s,]+/).some((entry) => exempts(entry, target)) ? parseProxy(setting) : undefined
+  return setting && !noProxy.split(/[\s,]+/).some((entry) => isExemptFromProxy(entry, target))
+    ? parseProxy(setting)
+    : undefined
 }
 
-/** Without the brackets of an IPv6 address. */
+/** Returns the host name, without the brackets of an IPv6 address. */
 export function hostOf({ hostname }: URL): string {
   return hostname.replace(/^\[|\]$/g, '')
 }
@@ -24,7 +26,7 @@ export function hostOf({ hostname }: URL): string {
 function parseProxy({ name, value }: Setting): ProxyServer {
   const address = value.includes('://') ? value : `http://${value}`
   const url = URL.canParse(address) ? new URL(address) : undefined
-  // A bare "/", "?" or "#" in a password would make the user pass for the host.
+  // An unescaped "/", "?" or "#" in a password would make the user's name parse as the host.
   const isWhole = url?.hostname && !`${url.pathname}${url.search}${url.hash}`.includes('@')
   if (!url || !isWhole || !/^(https?|socks(4a?|5h?)?):$/.test(url.protocol)) {
     // The value is not quoted, since a password in a malformed address cannot be told from the rest.
@@ -35,19 +37,19 @@ function parseProxy({ name, value }: Setting): ProxyServer {
   return { name, url: new URL(`${url.protocol}//${url.host}`), login: login.user || login.password ? login : undefined }
 }
 
-/** An entry is `*`, a range of addresses, or a domain or address that may have a port. */
-function exempts(entry: string, target: URL): boolean {
+/** `entry` comes from no_proxy. It is `*`, a subnet, or a domain or address that may have a port. */
+function isExemptFromProxy(entry: string, target: URL): boolean {
   if (entry === '*') return true
   const host = hostOf(target).replace(/\.$/, '')
   const [, network, bits] = entry.match(/^(.+)\/(\d+)$/) ?? []
-  if (network) return isInRange(host, network, Number(bits))
+  if (network) return isInSubnet(host, network, Number(bits))
   const [, name = entry, port] = entry.match(/^\[(.+)\](?::(\d+))?$/) ?? entry.match(/^([^:]+):(\d+)$/) ?? []
   if (port && port !== (target.port || (target.protocol === 'https:' ? '443' : '80'))) return false
   const domain = name.toLowerCase().replace(/^\*?\.|\.$/g, '')
   return host === domain || (!isIP(host) && host.endsWith(`.${domain}`))
 }
 
-function isInRange(host: string, network: string, bits: number): boolean {
+function isInSubnet(host: string, network: string, bits: number): boolean {
   const version = isIP(network)
   if (!version || version !== isIP(host) || bits > (version === 4 ? 32 : 128)) return false
   const [range, family] = [new BlockList(), version === 4 ? 'ipv4' : 'ipv6'] as const

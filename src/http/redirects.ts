@@ -3,7 +3,7 @@ export interface Outgoing {
   method: string
   headers: Headers
   body: string | Uint8Array | undefined
-  /** Takes the body of a 200 as it comes, which is then not kept. */
+  /** This callback streams the body of a 200 response, and the returned body is then empty. */
   sink?: ((chunks: AsyncIterable<Uint8Array>) => Promise<void>) | undefined
 }
 
@@ -13,7 +13,7 @@ export interface Received {
   body: Uint8Array
 }
 
-const MOST_REDIRECTS = 20
+const MAX_REDIRECTS = 20
 
 /** Follows redirects by the rules of `fetch`. Each hop is sent anew, since each may need another proxy. */
 export async function followRedirects(
@@ -21,16 +21,16 @@ export async function followRedirects(
   send: (outgoing: Outgoing) => Promise<Received>,
 ): Promise<Received> {
   let outgoing = first
-  for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+  for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     const received = await send(outgoing)
     const location = [301, 302, 303, 307, 308].includes(received.status) && received.headers.get('location')
     if (!location) return received
-    outgoing = redirected(outgoing, received.status, new URL(location, outgoing.url))
+    outgoing = buildRedirectedRequest(outgoing, received.status, new URL(location, outgoing.url))
   }
   throw new Error('too many redirects')
 }
 
-function redirected(from: Outgoing, status: number, url: URL): Outgoing {
+function buildRedirectedRequest(from: Outgoing, status: number, url: URL): Outgoing {
   if (!/^https?:$/.test(url.protocol)) throw new Error('a redirect to an address that is not HTTP')
   const headers = new Headers(from.headers)
   if (url.origin !== from.url.origin) for (const name of ['authorization', 'cookie', 'job-token']) headers.delete(name)

@@ -8,7 +8,7 @@ import type { Transport } from './transport.ts'
 
 export type CallInit = RequestInit & Pick<Outgoing, 'sink'>
 
-/** How long a server asked us to wait, in milliseconds. */
+/** Returns how long the response's headers ask us to wait before a retry, in milliseconds. */
 export function requestedWait(context: Context, headers: Headers): number {
   const now = context.now().getTime()
   const retryAfter = headers.get('retry-after')
@@ -17,8 +17,9 @@ export function requestedWait(context: Context, headers: Headers): number {
 }
 
 /**
- * `fetch` with a time limit, by way of the proxy and certificates of `settings`. The body is read here, so that a
- * cut-off answer is an error and not an empty one. Throws a `Failure` only for a setting that the user must mend.
+ * Works like `fetch`, with a time limit and with the proxy and certificates of `settings`. The body is read here, so
+ * that a cut-off response is an error and not an empty one. A `Failure` is thrown only for a setting that the user must
+ * fix.
  */
 export async function request(
   context: Context,
@@ -32,7 +33,7 @@ export async function request(
   const timeout = AbortSignal.timeout(timeLimitMs(context) * (isTransfer || sink ? TRANSFER_FACTOR : 1))
   try {
     const signal = context.signal ? AbortSignal.any([context.signal, timeout]) : timeout
-    const transport = await transportFor(context, settings)
+    const transport = await chooseTransport(context, settings)
     const send = (outgoing: Outgoing): Promise<Received> => transport(outgoing, signal)
     const payload = isTransfer ? content : content?.toString()
     const first = { url: new URL(url), method, headers: new Headers(init.headers), body: payload, sink }
@@ -44,18 +45,19 @@ export async function request(
   }
 }
 
-const transports = new WeakMap<NetworkSettings, Promise<Transport>>()
+const transportsBySettings = new WeakMap<NetworkSettings, Promise<Transport>>()
 
 /** A run with no proxy and no certificates loads none of the code for them. */
-function transportFor({ cwd }: Context, settings: NetworkSettings): Transport | Promise<Transport> {
-  if (suitsFetch(settings)) return viaFetch
+function chooseTransport({ cwd }: Context, settings: NetworkSettings): Transport | Promise<Transport> {
+  if (suitsFetch(settings)) return sendThroughFetch
   const transport =
-    transports.get(settings) ?? import('./transport.ts').then(({ createTransport }) => createTransport(settings, cwd))
-  transports.set(settings, transport)
+    transportsBySettings.get(settings) ??
+    import('./transport.ts').then(({ createTransport }) => createTransport(settings, cwd))
+  transportsBySettings.set(settings, transport)
   return transport
 }
 
-async function viaFetch({ url, sink, ...init }: Outgoing, signal: AbortSignal): Promise<Received> {
+async function sendThroughFetch({ url, sink, ...init }: Outgoing, signal: AbortSignal): Promise<Received> {
   const response = await fetch(url, { ...init, redirect: 'manual', signal })
   const { status, headers, body } = response
   if (!sink || status !== 200 || !body) return { status, headers, body: new Uint8Array(await response.arrayBuffer()) }

@@ -1,5 +1,5 @@
-// One exchange with a server, by way of a proxy or with certificates of the user's. `fetch` takes those differently
-// on each runtime, and on Node 20 not at all, while node:http is the same on all.
+// Sends a request through a proxy, or with the user's certificates. `fetch` takes those differently on each runtime,
+// and on Node 20 not at all, while node:http is the same on all.
 
 import http from 'node:http'
 import https from 'node:https'
@@ -27,53 +27,55 @@ export function createTransport(settings: NetworkSettings, cwd: string): Transpo
   return async (outgoing, signal) => {
     const { url } = outgoing
     const proxy = proxyFor(settings, url)
-    if (!proxy) return exchange(url, { agent: chooseAgent(url) }, outgoing, signal)
+    if (!proxy) return sendThroughNodeHttp(url, { agent: chooseAgent(url) }, outgoing, signal)
     try {
       if (!isSecure(url) && !isSocks(proxy)) {
         // A proxy takes plain HTTP as a request for the whole address. Many allow tunnels to port 443 only.
         const path = `${url.origin}${url.pathname}${url.search}`
-        const headers = { host: url.host, ...loginHeader(proxy) }
-        const options = { agent: chooseAgent(proxy.url), path, headers, servername: serverNameOf(proxy.url) }
-        const received = await exchange(proxy.url, options, outgoing, signal)
-        return received.status === 407 ? refuseLogin(proxy) : received
+        const headers = { host: url.host, ...buildProxyLoginHeader(proxy) }
+        const options = { agent: chooseAgent(proxy.url), path, headers, servername: getTlsServerName(proxy.url) }
+        const received = await sendThroughNodeHttp(proxy.url, options, outgoing, signal)
+        return received.status === 407 ? failProxyLogin(proxy) : received
       }
-      return await throughTunnel(proxy, isSecure(url) ? trust() : {}, outgoing, signal)
+      return await sendThroughTunnel(proxy, isSecure(url) ? trust() : {}, outgoing, signal)
     } catch (error) {
       throw error instanceof Failure ? error : new ProxyError(proxy, error)
     }
   }
 }
 
-async function throughTunnel(
+async function sendThroughTunnel(
   proxy: ProxyServer,
   trust: Trust,
   outgoing: Outgoing,
   signal: AbortSignal,
 ): Promise<Received> {
-  const agent = await tunnelAgent(proxy, trust, signal)
-  // Inside a tunnel, the certificate of a server with no name would be held to the proxy's name.
+  const agent = await createTunnelAgent(proxy, trust, signal)
+  // Without this check, a server that is addressed by IP would have its certificate compared with the proxy's name.
   const checkIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
     checkServerIdentity(hostOf(outgoing.url), certificate)
   const identity = trust.rejectUnauthorized === false ? {} : { checkServerIdentity: checkIdentity }
-  // The agent would pass a proxy's refusal off as the server's answer.
+  // The agent would report a proxy's refusal as if it were the server's response.
   const refusal = new Promise<number>((resolve) => {
     agent.on('proxyConnect', ({ statusCode }: { statusCode: number }) => statusCode === 200 || resolve(statusCode))
   })
   const outcome = await Promise.race([
     refusal,
-    exchange(outgoing.url, { agent, ...trust, ...identity }, outgoing, signal),
+    sendThroughNodeHttp(outgoing.url, { agent, ...trust, ...identity }, outgoing, signal),
   ])
   if (typeof outcome !== 'number') return outcome
-  if (outcome === 407) refuseLogin(proxy)
+  if (outcome === 407) failProxyLogin(proxy)
   throw new Error(`a tunnel was refused with ${outcome}`)
 }
 
-/** One for each call, so that the call's signal also ends a connection that the proxy never answers. */
-async function tunnelAgent(proxy: ProxyServer, trust: Trust, signal: AbortSignal): Promise<http.Agent> {
+/**
+ * Each request gets its own agent, so that the request's signal also ends a connection that the proxy never answers.
+ */
+async function createTunnelAgent(proxy: ProxyServer, trust: Trust, signal: AbortSignal): Promise<http.Agent> {
   if (!isSocks(proxy)) {
     const { HttpsProxyAgent } = await import('https-proxy-agent')
     // The login goes as a header, since the agent prints its address when DEBUG is set.
-    return new HttpsProxyAgent(proxy.url, { ...trust, signal, headers: loginHeader(proxy) })
+    return new HttpsProxyAgent(proxy.url, { ...trust, signal, headers: buildProxyLoginHeader(proxy) })
   }
   const { SocksProxyAgent } = await import('socks-proxy-agent')
   const url = new URL(proxy.url)
@@ -82,7 +84,7 @@ async function tunnelAgent(proxy: ProxyServer, trust: Trust, signal: AbortSignal
   return new SocksProxyAgent(url)
 }
 
-async function exchange(
+async function sendThroughNodeHttp(
   server: URL,
   options: https.RequestOptions,
   { method, headers, body, sink }: Outgoing,
@@ -108,7 +110,7 @@ async function exchange(
         call.destroy()
       }
       signal.addEventListener('abort', abort)
-      call.on('error', reject).on('response', (incoming) => receive(incoming, sink).then(resolve, reject))
+      call.on('error', reject).on('response', (incoming) => readResponse(incoming, sink).then(resolve, reject))
       call.end(bytes)
     })
   } finally {
@@ -116,7 +118,7 @@ async function exchange(
   }
 }
 
-async function receive(incoming: http.IncomingMessage, sink: Outgoing['sink']): Promise<Received> {
+async function readResponse(incoming: http.IncomingMessage, sink: Outgoing['sink']): Promise<Received> {
   const body = await (sink && incoming.statusCode === 200
     ? sink(incoming).then(() => Buffer.alloc(0))
     : buffer(incoming))
@@ -128,19 +130,21 @@ async function receive(incoming: http.IncomingMessage, sink: Outgoing['sink']): 
   return { status: incoming.statusCode ?? 0, headers, body: isZipped ? gunzipSync(body) : body }
 }
 
-function loginHeader({ login }: ProxyServer): Record<string, string> {
+function buildProxyLoginHeader({ login }: ProxyServer): Record<string, string> {
   if (!login) return {}
   return { 'proxy-authorization': `Basic ${Buffer.from(`${login.user}:${login.password}`).toString('base64')}` }
 }
 
-function refuseLogin({ name, url, login }: ProxyServer): never {
+function failProxyLogin({ name, url, login }: ProxyServer): never {
   const summary = `The proxy ${url.host} ${login ? 'refused the' : 'wants a'} user and password.`
   const fix = `In ${name}, write them before the host as user:password@, each percent-encoded.`
   fail('invalid_config', summary, fix, { key: name })
 }
 
-/** Without it, TLS would take the name from the Host header. */
-function serverNameOf(url: URL): string {
+/**
+ * Without an explicit server name, TLS would take one from the Host header, which names the target and not the proxy.
+ */
+function getTlsServerName(url: URL): string {
   return isIP(hostOf(url)) ? '' : url.hostname
 }
 

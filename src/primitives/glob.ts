@@ -1,4 +1,4 @@
-/** For names of packages and branches, in which `*` matches `/` too. `?` and `{a,b}` work as usual. */
+/** Matches the name of a package or a branch, so `*` matches `/` too. `?` and `{a,b}` work as usual. */
 export function matchesGlob(pattern: string, name: string): boolean {
   if (!isGlob(pattern)) return pattern === name
   const source = pattern

@@ -22,7 +22,10 @@ export function mapLimited<T, R>(items: readonly T[], slots: number, task: (item
   return Promise.all(items.map((item) => limit(() => task(item))))
 }
 
-/** As `mapLimited`, but after a failure it starts no more tasks, and waits for those that run. */
+/**
+ * Works like `mapLimited`, but after a failure it starts no more tasks, and waits for the running ones before it
+ * throws.
+ */
 export async function mapToEnd<T, R>(items: readonly T[], slots: number, task: (item: T) => Promise<R>): Promise<R[]> {
   const errors: unknown[] = []
   const results = await mapLimited(items, slots, async (item) =>
@@ -32,7 +35,7 @@ export async function mapToEnd<T, R>(items: readonly T[], slots: number, task: (
   return results as R[]
 }
 
-/** Does the work on first use, and at most once. */
+/** Returns a function that does `work` on its first call, and then reuses the result. */
 export function once<T>(work: () => T): () => T {
   let result: { value: T } | undefined
   return () => {
@@ -41,13 +44,12 @@ export function once<T>(work: () => T): () => T {
   }
 }
 
-/** The map's value for `key`, made on first use. */
 export function cached<K, V>(map: Map<K, V>, key: K, make: () => V): V {
   if (!map.has(key)) map.set(key, make())
   return map.get(key) as V
 }
 
-/** `start`, and all that `next` leads to from there. */
+/** Returns the items of `start`, and every item that repeated calls of `next` reach from them. */
 export function closure<T>(start: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
   const found = new Set(start)
   for (const item of found) for (const other of next(item)) found.add(other)

@@ -8,13 +8,13 @@ export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`
 }
 
-/** In the decimal units that npm uses. */
+/** The units are decimal, as npm's are: 1 kB is 1000 bytes. */
 export function byteSize(bytes: number): string {
   if (bytes < 1000) return `${bytes} B`
   return bytes < 999_950 ? `${(bytes / 1000).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`
 }
 
-/** The first few items, and how many more there are. */
+/** Lists the first items and counts the rest, as in "a, b and 3 more". */
 export function listSome(items: readonly string[], most = 5): string {
   const rest = items.length - most
   return items.slice(0, most).join(', ') + (rest > 0 ? ` and ${rest} more` : '')
@@ -32,7 +32,7 @@ export function isoDate(date: Date): string {
   return date.toISOString().slice(0, 10)
 }
 
-/** "Did you mean …?" for the nearest spelling, unless none is near. */
+/** Returns "Did you mean …?" with the nearest known word, or undefined if none is near. */
 export function didYouMean(word: string, known: readonly string[]): string | undefined {
   const gap = (candidate: string): number => distance(word.toLowerCase(), candidate.toLowerCase())
   const [nearest] = known.toSorted((a, b) => gap(a) - gap(b))
@@ -46,7 +46,7 @@ export function withoutControls(text: string): string {
   return text.replace(/\x1b\[[\d;]{0,32}[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, '')
 }
 
-/** A word that a POSIX shell reads back as typed, for the commands that messages suggest. */
+/** Quotes a word for a POSIX shell where needed, so that users can paste the commands that messages suggest. */
 export function shellWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`
 }

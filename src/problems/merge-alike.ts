@@ -1,25 +1,30 @@
-// One cause gives one message, however many members of a monorepo it strikes.
+// When many packages of a monorepo have the same problem, the user gets one message.
 
 import { cached } from '../primitives/tasks.ts'
 import { listSome } from '../primitives/text.ts'
 import type { Problem } from '../public/problem.ts'
 import { PHRASES } from './problem.ts'
 
-/** Two read well side by side. */
-const FEWEST_MERGED = 3
-const MOST_LISTED = 40
+/** Two similar problems are still easy to read separately. */
+const MIN_PROBLEMS_TO_MERGE = 3
+const MAX_LISTED_PROBLEMS = 40
 
-/** Problems that differ only in their particulars become the first of them, with a list of the others' particulars. */
+/**
+ * Merges problems that differ only in values such as a package's name. The first problem is kept, and lists the others'
+ * values.
+ */
 export function mergeAlike(problems: readonly Problem[]): Problem[] {
   const byCause = new Map<string, Problem[]>()
   for (const problem of problems) {
     const cause = `${problem.code} ${PHRASES.get(problem.details)?.wording ?? problem.summary}`
     cached(byCause, cause, () => []).push(problem)
   }
-  return [...byCause.values()].flatMap((alike) => (alike.length < FEWEST_MERGED ? alike : merged(alike)))
+  return [...byCause.values()].flatMap((alike) =>
+    alike.length < MIN_PROBLEMS_TO_MERGE ? alike : mergeIntoOneProblem(alike),
+  )
 }
 
-function merged(alike: Problem[]): Problem {
+function mergeIntoOneProblem(alike: Problem[]): Problem {
   const [{ tree: _, ...first }, ...others] = alike as [Problem, ...Problem[]]
   const values = alike.map((problem) => PHRASES.get(problem.details)?.values ?? [])
   const varies = values[0]?.map((value, index) => values.some((other) => other[index] !== value)) ?? []
@@ -31,7 +36,7 @@ function merged(alike: Problem[]): Problem {
   const isOneFix = others.every(({ fix }) => fix === first.fix)
   return {
     ...first,
-    summary: `${first.summary} The same goes for ${others.length} more: ${listSome(differences.map(String), MOST_LISTED)}.`,
+    summary: `${first.summary} The same goes for ${others.length} more: ${listSome(differences.map(String), MAX_LISTED_PROBLEMS)}.`,
     ...(!isOneFix && { fix: `${first.fix}\n  Do likewise for the others. --json has each one's own fix.` }),
     details: { ...first.details, alike: alike.map(({ summary, fix, details }) => ({ summary, fix, details })) },
   }

@@ -1,12 +1,12 @@
-/** A message as data: its fixed wording, and the values that single one case out. */
+/** A message whose fixed wording is kept apart from its values, such as a package's name. */
 export interface Phrase {
-  /** The same for each message of one cause. */
+  /** The message with "…" in place of each value. Messages with the same wording can be merged. */
   wording: string
   values: string[]
   text: string
 }
 
-/** Tags the template of a message that many members can get, so that their messages can be merged into one. */
+/** Use this template tag for a message that many packages can get, so that their messages can be merged into one. */
 export function phrase(words: TemplateStringsArray, ...parts: unknown[]): Phrase {
   const filled = parts.map((part) =>
     isPhrase(part) ? part : { wording: '…', values: [String(part)], text: String(part) },

@@ -2,7 +2,10 @@ import type { Code } from '../public/codes.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Phrase } from './phrase.ts'
 
-/** A problem is public JSON, so its phrase is kept here. The key is its `details`, which a copy of the problem shares. */
+/**
+ * A problem is printed as JSON, so its wording and values are kept in this map instead. The key is the problem's
+ * `details`, which its copies share.
+ */
 export const PHRASES = new WeakMap<Problem['details'], Phrase>()
 
 export function problem(code: Code, summary: string | Phrase, fix?: string, facts?: Problem['details']): Problem {
@@ -11,7 +14,10 @@ export function problem(code: Code, summary: string | Phrase, fix?: string, fact
   return { code, summary: typeof summary === 'string' ? summary : summary.text, details, ...(fix && { fix }) }
 }
 
-/** Holds the settings of a folder that has no package.json. They are at its top, and not under "dripip". */
+/**
+ * This file holds the settings of a folder that has no package.json. The settings are at its top level, and not under
+ * "dripip".
+ */
 export const SETTINGS_FILE = 'dripip.json'
 
 export function invalidSetting(file: string, path: string, complaint: string, fix: string): Problem {
@@ -33,7 +39,7 @@ export class Failure extends Error {
   }
 }
 
-/** A failure that may pass by itself: a server error, a rate limit, a dropped connection, a lost race. */
+/** A failure that a retry may cure: a server error, a rate limit, a dropped connection or a lost race. */
 export class PassingFailure extends Failure {
   readonly retryAfterMs: number
 
@@ -55,7 +61,7 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
 
-/** The `code` of a system error, such as ENOENT. */
+/** Returns the `code` of a system error, such as ENOENT. */
 export function errnoOf(error: unknown): string | undefined {
   return error instanceof Error && 'syscall' in error && 'code' in error ? String(error.code) : undefined
 }

@@ -1,11 +1,11 @@
-// A channel's name becomes a dist-tag, a git tag and part of a version, so it is held to what all three allow.
+// A channel's name becomes a dist-tag, a git tag and part of a version, so it must be valid as all three.
 
 /** npm would read `x` and `v2` as version ranges. The others are dripip's own dist-tags. */
-const RESERVED = /^(latest(-.*)?|pr|superseded|v*([xX]|0|[1-9]\d*))$/
+const RESERVED_NAMES = /^(latest(-.*)?|pr|superseded|v*([xX]|0|[1-9]\d*))$/
 
 export const CHANNEL_PATTERN: RegExp = /^[a-zA-Z][a-zA-Z0-9-]*$/
 export const CHANNEL_RULE = 'a name such as "beta" that is not latest, pr, superseded or a version range'
 
 export function isChannelName(name: string): boolean {
-  return CHANNEL_PATTERN.test(name) && !RESERVED.test(name)
+  return CHANNEL_PATTERN.test(name) && !RESERVED_NAMES.test(name)
 }

@@ -1,7 +1,7 @@
 import type { Code } from './codes.ts'
 import type { Problem } from './problem.ts'
 
-/** What a command gives: the library returns it, and `--json` prints it. */
+/** The result of a command that succeeded. The library returns it, and `--json` prints it. */
 export interface Ok<Type extends string, Data> {
   kind: 'ok'
   type: Type
@@ -18,8 +18,8 @@ export interface Exception {
 export type StepName = 'pack' | 'claim' | 'publish' | 'point' | 'announce'
 
 /**
- * `deferred` is a step that gave a warning instead of finishing. `held_back` waits for a sibling that failed,
- * and `withdrawn` is a claim that was given up after the registry's refusal. `staged` is an upload that waits for
+ * A `deferred` step gave a warning instead of finishing. A `held_back` step waits for another package that failed.
+ * `withdrawn` means that the version tag was deleted after the registry refused the upload. A `staged` upload waits for
  * approval.
  */
 export type StepStatus =
@@ -27,32 +27,35 @@ export type StepStatus =
 
 export interface TarballSize {
   files: number
-  /** Of the archive, in bytes. */
+  /** The size of the archive, in bytes. */
   size: number
 }
 
 export interface ReleaseItem {
   name: string
   version: string
-  /** The last stable. */
+  /** The version of the last stable. */
   previousVersion: string | null
   bumpType: 'major' | 'minor' | 'patch' | null
   distTag: string
   gitTag: string | null
-  /** Null for a package that does not go to npm. */
+  /** The registry's URL, or null for a package that does not go to npm. */
   registry: string | null
   /** A private package, and one with no package.json, gets tags and notes alone. */
   isPrivate: boolean
-  /** Null unless this run packed or delivered one. */
+  /** The tarball's size, or null if this run neither packed nor delivered it. */
   tarball: TarballSize | null
-  /** The lasting address of a build that is kept in git. Null for any other, and until it is there. */
+  /**
+   * The permanent URL of a build that is kept in git. The URL is null for other releases, and until the build is
+   * pushed.
+   */
   tarballUrl: string | null
-  /** Markdown. */
+  /** The release notes, in Markdown. */
   notes: string
   steps: { step: StepName; status: StepStatus }[]
   /** What decided the version, in words. */
   why: string
-  /** Its page on the forge, or the pull request's comment. */
+  /** The URL of the release page, or of the comment on the pull request. */
   url: string | null
 }
 

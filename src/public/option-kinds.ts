@@ -1,52 +1,59 @@
-// What an option may hold.
+// The kinds of value that an option can take, each with its check.
 
 import { CHANNEL_RULE, isChannelName } from './channel-name.ts'
 
 export interface Kind<Value = unknown> {
   hasType: (value: unknown) => value is Value
-  /** Completes "The option must be …". */
+  /** This text completes the message "The option must be …". */
   typeName: string
-  /** Stands for the value in help. A flag without one takes no value. */
+  /** The value's placeholder in help, such as `DIR`. A flag without a hint takes no value. */
   hint?: string
-  /** Narrows the type. `advice` completes "Use …", and `choices` are offered for a near miss. */
+  /**
+   * A further check of the value. `advice` completes the message "Use …", and the nearest of `choices` is suggested for
+   * a typo.
+   */
   rule?: { allows: (value: string) => boolean; advice: string; choices?: readonly string[]; isSecret?: boolean }
 }
 
 export type Env = Readonly<Record<string, string | undefined>>
 
-function kind<Value>(typeName: string, hasType: (value: unknown) => boolean): Kind<Value> {
+function defineKind<Value>(typeName: string, hasType: (value: unknown) => boolean): Kind<Value> {
   return { typeName, hasType: (value): value is Value => hasType(value) }
 }
 
-const isRecord = (value: unknown): value is Record<string, unknown> =>
+const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
-export const SWITCH: Kind<boolean> = kind('true or false', (value) => typeof value === 'boolean')
-export const NUMBER: Kind<number> = kind('a number', (value) => typeof value === 'number')
-export const SIGNAL: Kind<AbortSignal> = kind(
+export const SWITCH: Kind<boolean> = defineKind('true or false', (value) => typeof value === 'boolean')
+export const NUMBER: Kind<number> = defineKind('a number', (value) => typeof value === 'number')
+export const SIGNAL: Kind<AbortSignal> = defineKind(
   'an AbortSignal',
-  (value) => isRecord(value) && typeof value.addEventListener === 'function' && typeof value.aborted === 'boolean',
+  (value) => isObject(value) && typeof value.addEventListener === 'function' && typeof value.aborted === 'boolean',
 )
-export const VARIABLES: Kind<Env> = kind(
+export const VARIABLES: Kind<Env> = defineKind(
   'an object whose values are strings',
-  (value) => isRecord(value) && Object.values(value).every((one) => one === undefined || typeof one === 'string'),
+  (value) => isObject(value) && Object.values(value).every((one) => one === undefined || typeof one === 'string'),
 )
-export const TEXT_OR_NUMBER: Kind<string> = kind(
+export const TEXT_OR_NUMBER: Kind<string> = defineKind(
   'a string that is not empty',
   (value) => text('').hasType(value) || NUMBER.hasType(value),
 )
 
 export function callback<Signature>(): Kind<Signature> {
-  return kind('a function', (value) => typeof value === 'function')
+  return defineKind('a function', (value) => typeof value === 'function')
 }
 
 export function textOrEmpty(hint: string): Kind<string> {
-  return { ...kind('a string', (value) => typeof value === 'string'), hint }
+  return { ...defineKind('a string', (value) => typeof value === 'string'), hint }
 }
 
 /** Empty text is refused, since an empty `pack` would otherwise mean "publish". */
 export function text<Value extends string = string>(hint: string, rule?: Kind['rule']): Kind<Value> {
-  return { ...kind('a string that is not empty', (value) => typeof value === 'string' && value !== ''), hint, rule }
+  return {
+    ...defineKind('a string that is not empty', (value) => typeof value === 'string' && value !== ''),
+    hint,
+    rule,
+  }
 }
 
 export function oneOf<const Value extends string>(choices: Value[], hint = choices.join('|')): Kind<Value> {
@@ -69,7 +76,7 @@ export const BUMP_OR_VERSION: Kind<string> = text('BUMP', {
   advice: 'major, minor, patch or a version such as 2.0.0',
   choices: ['major', 'minor', 'patch'],
 })
-/** A longer one would give a version that is not read back. */
+/** The length is limited, since dripip could not parse a version with a longer channel name back from its tag. */
 export const CHANNEL: Kind<string> = text('NAME', {
   allows: (value) => isChannelName(value) && value.length <= 100,
   advice: CHANNEL_RULE,

@@ -1,4 +1,4 @@
-// Every option, once. A row gives the flag, its help, the library's type and the check of its value.
+// Every option is declared here. Its row gives the flag, its help, its type in the library and the check of its value.
 
 import {
   BUMP_OR_VERSION,
@@ -18,17 +18,17 @@ import {
 } from './option-kinds.ts'
 import type { StagedVersion } from './upkeep.ts'
 
-const BUMPING = ['stable', 'preview', 'previewOrPr'] as const
-const PREVIEWING = ['preview', 'previewOrPr'] as const
-const PACKING = [...BUMPING, 'pr'] as const
-export const UPLOADING = [...PACKING, 'deliver'] as const
-const CHANGING_NPM = [...UPLOADING, 'approve', 'yank', 'promote', 'cleanup'] as const
-const WRITING = [...CHANGING_NPM, 'init', 'versionBranch'] as const
-const GETTING = ['getNextVersion', 'getCurrentCommitVersion', 'getCurrentPrNum'] as const
-const ABOUT_DRIPIP = ['help', 'completion', 'version'] as const
-export const EVERY_COMMAND = [...WRITING, ...GETTING, 'status', 'log', 'check', ...ABOUT_DRIPIP] as const
+const BUMPING_COMMANDS = ['stable', 'preview', 'previewOrPr'] as const
+const PREVIEW_COMMANDS = ['preview', 'previewOrPr'] as const
+const PACKING_COMMANDS = [...BUMPING_COMMANDS, 'pr'] as const
+export const UPLOADING = [...PACKING_COMMANDS, 'deliver'] as const
+const NPM_WRITE_COMMANDS = [...UPLOADING, 'approve', 'yank', 'promote', 'cleanup'] as const
+const WRITING_COMMANDS = [...NPM_WRITE_COMMANDS, 'init', 'versionBranch'] as const
+const GET_COMMANDS = ['getNextVersion', 'getCurrentCommitVersion', 'getCurrentPrNum'] as const
+const HELP_COMMANDS = ['help', 'completion', 'version'] as const
+export const EVERY_COMMAND = [...WRITING_COMMANDS, ...GET_COMMANDS, 'status', 'log', 'check', ...HELP_COMMANDS] as const
 
-/** A command, as the library spells it. */
+/** A command's name in the library, such as `previewOrPr`. */
 export type CommandName = (typeof EVERY_COMMAND)[number]
 
 export interface OptionRow {
@@ -37,42 +37,42 @@ export interface OptionRow {
   /** A row with help is also a flag: `dryRun` is `--dry-run`. */
   help?: string
   helpFor?: Partial<Record<CommandName, string>>
-  /** Adds the flag `--no-…`, which gives `false`. */
+  /** A row with this help also has a flag such as `--no-pr`, which sets the option to `false`. */
   helpForNo?: string
   letter?: string
-  /** The command's one argument, which must be given. */
+  /** The option is the command's only argument, and is required. */
   isArgument?: true
-  /** It only steers what the command line prints, so the library's types leave it out. */
+  /** The option only changes what the command line prints, so the library's types leave it out. */
   isForPrinting?: true
 }
 
 /**
- * `start`, then `done` or `failed`, bracket a step and share its `id`. `note` is a remark such as a retry,
- * `output` is a line from a package script, and `call` is a git, npm or HTTP call.
+ * A step reports `start`, then `done` or `failed` with the same `id`. `note` is a remark such as a retry, `output` is a
+ * line from a package script, and `call` is a git, npm or HTTP call.
  */
 export type Progress =
   { type: 'start' | 'done' | 'failed'; id: number; text: string } | { type: 'note' | 'output' | 'call'; text: string }
 
 /** Help lists the flags in this order. */
 export const OPTIONS = {
-  releaseAs: { for: BUMPING, takes: BUMP_OR_VERSION, help: 'Force major, minor, patch or X.Y.Z' },
-  maxBump: { for: BUMPING, takes: oneOf(['minor', 'patch']), help: 'Refuse a larger bump' },
+  releaseAs: { for: BUMPING_COMMANDS, takes: BUMP_OR_VERSION, help: 'Force major, minor, patch or X.Y.Z' },
+  maxBump: { for: BUMPING_COMMANDS, takes: oneOf(['minor', 'patch']), help: 'Refuse a larger bump' },
   channel: {
     for: ['stable', 'preview'],
     takes: CHANNEL,
     help: 'Make one preview on this channel, such as rc',
     helpFor: { stable: 'Release on this dist-tag alone, until promoted' },
   },
-  buildNum: { for: PREVIEWING, takes: COUNT, letter: 'n', help: "Force the preview's number" },
+  buildNum: { for: PREVIEW_COMMANDS, takes: COUNT, letter: 'n', help: "Force the preview's number" },
   pr: {
-    for: PREVIEWING,
+    for: PREVIEW_COMMANDS,
     takes: SWITCH,
     help: 'Act as pr, also outside CI',
     helpForNo: "Do not act as pr in a pull request's CI run",
   },
   number: { for: ['pr', 'previewOrPr', 'cleanup'], takes: COUNT, help: "The pull request's number" },
   closed: { for: ['cleanup'], takes: SWITCH, help: 'Do so for every closed pull request' },
-  /** It also refuses a folder that was packed with `releaseAs` or `channel`. */
+  /** With this option, `deliver` also refuses a folder that was packed with `releaseAs` or `channel`. */
   expect: {
     for: ['deliver'],
     takes: oneOf(['preview', 'stable', 'pr'], 'KIND'),
@@ -83,21 +83,21 @@ export const OPTIONS = {
   from: { for: ['versionBranch'], takes: text('REF'), help: 'Start here, and not at its newest stable' },
   staged: { for: ['init'], takes: SWITCH, help: 'Keep other builds in git, and only stage stables' },
   yes: { for: ['approve', 'init'], takes: SWITCH, letter: 'y', help: 'Go ahead without asking' },
-  dryRun: { for: WRITING, takes: SWITCH, letter: 'd', help: 'Show what would happen, and change nothing' },
+  dryRun: { for: WRITING_COMMANDS, takes: SWITCH, letter: 'd', help: 'Show what would happen, and change nothing' },
   trunk: { for: UPLOADING, takes: text('BRANCH'), help: 'Your main branch, if not the default one' },
   skipNpm: {
-    for: [...PACKING, 'check'],
+    for: [...PACKING_COMMANDS, 'check'],
     takes: SWITCH,
     help: 'Publish nothing to npm',
     helpFor: { check: 'Check the messages alone' },
   },
-  skipGithub: { for: PACKING, takes: SWITCH, help: 'Post no release page or comment' },
-  allowDirty: { for: PACKING, takes: SWITCH, help: 'Release although tracked files have changes' },
-  access: { for: PACKING, takes: oneOf(['public', 'restricted']), help: 'Who may install a scoped package' },
-  otp: { for: CHANGING_NPM, takes: ONE_TIME_PASSWORD, help: 'A one-time password for npm' },
+  skipGithub: { for: PACKING_COMMANDS, takes: SWITCH, help: 'Post no release page or comment' },
+  allowDirty: { for: PACKING_COMMANDS, takes: SWITCH, help: 'Release although tracked files have changes' },
+  access: { for: PACKING_COMMANDS, takes: oneOf(['public', 'restricted']), help: 'Who may install a scoped package' },
+  otp: { for: NPM_WRITE_COMMANDS, takes: ONE_TIME_PASSWORD, help: 'A one-time password for npm' },
   stage: { for: UPLOADING, takes: SWITCH, help: 'Upload for a maintainer to approve' },
   wait: { for: UPLOADING, takes: MINUTES, help: 'Wait until the version can be installed' },
-  pack: { for: PACKING, takes: text('DIR'), help: 'Only pack, into DIR, for dripip deliver' },
+  pack: { for: PACKING_COMMANDS, takes: text('DIR'), help: 'Only pack, into DIR, for dripip deliver' },
   markdown: { for: ['log'], takes: SWITCH, letter: 'm', help: 'Print Markdown', isForPrinting: true },
   all: {
     for: ['log', 'help'],
@@ -109,57 +109,63 @@ export const OPTIONS = {
   write: { for: ['log'], takes: text('FILE'), help: 'Keep a changelog, or a README, up to date' },
   post: { for: ['log'], takes: text('VERSION'), help: "Rewrite that stable's release page" },
   preview: { for: ['getNextVersion'], takes: SWITCH, help: 'Print the next preview instead' },
-  /** Reports a failed look-up as no value. */
-  optional: { for: GETTING, takes: SWITCH, letter: 'r', help: 'Exit 0 when there is no value' },
+  /** With this option, a failed look-up is reported as having no value. */
+  optional: { for: GET_COMMANDS, takes: SWITCH, letter: 'r', help: 'Exit 0 when there is no value' },
 
   json: { for: EVERY_COMMAND, takes: SWITCH, letter: 'j', help: 'Print one JSON document', isForPrinting: true },
   cwd: { for: EVERY_COMMAND, takes: textOrEmpty('DIR'), help: 'Run in this folder' },
-  /** The unreleased siblings that the member needs go out with it. */
+  /** The package's unreleased workspace dependencies are released with it. */
   package: { for: EVERY_COMMAND, takes: text('NAME'), help: 'In a monorepo: this member only' },
   verbose: { for: EVERY_COMMAND, takes: SWITCH, help: 'Show each git, npm and HTTP call', isForPrinting: true },
   help: { for: EVERY_COMMAND, takes: SWITCH, letter: 'h', help: 'Show help', isForPrinting: true },
 
-  /** The folder that `pack` named. */
+  /** The folder that a release command's `pack` option wrote. */
   dir: { for: ['deliver'], takes: text('DIR'), isArgument: true },
-  /** Such as `1.2.0`, or its tag. */
+  /** A version such as `1.2.0`, or its git tag. */
   version: { for: ['yank', 'promote'], takes: text('VERSION'), isArgument: true },
-  /** Such as `2` or `3.3`. */
+  /** The versions that the branch will release: `2` for 2.x, or `3.3` for 3.3.x. */
   line: { for: ['versionBranch'], takes: TEXT_OR_NUMBER, isArgument: true },
 
-  /** The whole environment, for dripip and for all that it starts. Defaults to the process's. */
+  /** The whole environment of dripip and of the programs that it starts. The default is `process.env`. */
   env: { for: EVERY_COMMAND, takes: VARIABLES },
-  /** Stops the run. Stamped files are restored first. */
+  /** Aborting this signal stops the run. Files that dripip has stamped with a version are restored first. */
   signal: { for: EVERY_COMMAND, takes: SIGNAL },
   onProgress: { for: EVERY_COMMAND, takes: callback<(event: Progress) => void>() },
-  /** Runs `task` while it has the terminal to itself. Given this, npm may ask for a one-time password. */
+  /**
+   * This callback must run `task` while nothing else uses the terminal. If it is given, npm may ask for a one-time
+   * password.
+   */
   withTerminal: { for: EVERY_COMMAND, takes: callback<<T>(task: () => Promise<T>) => Promise<T>>() },
-  /** Asks for a one-time password, which then serves every write until it expires. Nothing gives up. */
+  /** Asks for a one-time password, which is used for every write until it expires. Return undefined to give up. */
   askOtp: { for: EVERY_COMMAND, takes: callback<() => Promise<string | undefined>>() },
-  /** Shows what would be approved, and asks whether to. Without this, `yes` is needed. */
+  /** Shows the staged versions, and asks whether to approve them. Without this callback, `yes` is needed. */
   confirm: { for: ['approve'], takes: callback<(staged: StagedVersion[]) => Promise<boolean>>() },
-  /** Puts a yes-or-no question, about the plan in `details` if there is one. Without this, `yes` is needed. */
+  /**
+   * Asks a yes-or-no question. `details` holds the plan, if the question is about one. Without this callback, `yes` is
+   * needed.
+   */
   ask: { for: ['init'], takes: callback<(question: string, details: string[]) => Promise<boolean>>() },
 } as const satisfies Record<string, OptionRow>
 
 export const OPTION_ROWS: [name: string, row: OptionRow][] = Object.entries(OPTIONS)
 
-type Table = typeof OPTIONS
-type ValueOf<Name extends keyof Table> = Table[Name]['takes'] extends Kind<infer Value> ? Value : never
-type NameIfTaken<Name extends keyof Table, Commands> = Table[Name] extends { isForPrinting: true }
+type OptionTable = typeof OPTIONS
+type OptionValue<Name extends keyof OptionTable> = OptionTable[Name]['takes'] extends Kind<infer Value> ? Value : never
+type NameIfCommandsTakeIt<Name extends keyof OptionTable, Commands> = OptionTable[Name] extends { isForPrinting: true }
   ? never
-  : [Commands] extends [Table[Name]['for'][number]]
+  : [Commands] extends [OptionTable[Name]['for'][number]]
     ? Name
     : never
 
-export type AnyOptions = { -readonly [Name in keyof Table]?: ValueOf<Name> }
+export type AnyOptions = { -readonly [Name in keyof OptionTable]?: OptionValue<Name> }
 
-/** The options that each of these commands takes. */
+/** The options that are common to all of `Commands`. */
 export type OptionsOf<Commands extends CommandName> = {
-  -readonly [Name in keyof Table as NameIfTaken<Name, Commands>]?: ValueOf<Name>
+  -readonly [Name in keyof OptionTable as NameIfCommandsTakeIt<Name, Commands>]?: OptionValue<Name>
 }
 
-export type WithArgument<Command extends CommandName, Name extends keyof Table> = OptionsOf<Command> &
+export type WithArgument<Command extends CommandName, Name extends keyof OptionTable> = OptionsOf<Command> &
   Required<Pick<AnyOptions, Name>>
 
-/** What a release works with, whichever command it came from. */
+/** The options that a release reads, whichever command started it. */
 export type AnyReleaseOptions = OptionsOf<'previewOrPr'> & OptionsOf<'preview'>

@@ -1,4 +1,4 @@
-// What the library's functions take. Each option is declared in option-table.ts.
+// The option types of the library's functions. Each option is declared in option-table.ts.
 
 import type { CommandName, OptionsOf, WithArgument } from './option-table.ts'
 

@@ -1,10 +1,10 @@
 /**
- * The version that is checked in. Real versions live in tags, and are stamped in while packing.
- * It is joined from parts, so that dripip's own tarball does not look unstamped.
+ * The version that stays in package.json. Real versions live in git tags, and are written in while packing. The string
+ * is joined from parts, since dripip's own tarball would otherwise fail the check for a leftover placeholder.
  */
 export const PLACEHOLDER: string = ['0.0.0', 'dripip'].join('-')
 
-/** Defined by scripts/bundle.ts from package.json. */
+/** scripts/bundle.ts defines this constant from package.json. */
 declare const BUILT_VERSION: string | undefined
 
 export const OWN_VERSION: string = typeof BUILT_VERSION === 'string' ? BUILT_VERSION : PLACEHOLDER

@@ -1,6 +1,6 @@
 import type { Code } from './codes.ts'
 
-/** One line of a small picture of history. */
+/** One commit in a short listing of git history. */
 export interface TreeRow {
   sha: string
   subject: string
@@ -9,12 +9,12 @@ export interface TreeRow {
   skipped: number
 }
 
-/** A failure, a stop or a warning: what is wrong, then what mends it. */
+/** A failure, a warning, or a reason why nothing was released. `summary` says what is wrong, and `fix` what to do. */
 export interface Problem {
   code: Code
   summary: string
   details: Record<string, unknown>
   fix?: string
-  /** The commits around the tags that are the cause. */
+  /** The commits around the tags that cause the problem. */
   tree?: TreeRow[]
 }

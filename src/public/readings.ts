@@ -1,4 +1,4 @@
-// The documents of the commands that only read.
+// The results of `status`, `log` and the `get-…` commands.
 
 import type { Exception, Ok } from './documents.ts'
 import type { Problem, TreeRow } from './problem.ts'
@@ -6,11 +6,11 @@ import type { Problem, TreeRow } from './problem.ts'
 type Bump = 'major' | 'minor' | 'patch' | 'none'
 
 export interface Value<T> {
-  /** In a monorepo with no package chosen, one `name@version` a line. */
+  /** In a monorepo with no package chosen, the value has one `name@version` on each line. */
   value: T | null
   /** Why there is no value. */
   reason: Problem | null
-  /** In a monorepo: each package that has a value. */
+  /** In a monorepo, this lists each package that has a value. */
   packages?: { name: string; value: string }[]
 }
 
@@ -20,17 +20,17 @@ export type ValueDocument<Type extends string, T = string> = Ok<Type, Value<T>> 
 export type Effect = Bump | 'reverted'
 
 /**
- * `claimed` has its tag, and no upload is known to have succeeded. `staged` waits for approval, and `scanning` for the
- * registry to show it. `blocked` was refused by that scan.
+ * A `claimed` version has its git tag, but no upload is known to have succeeded. A `staged` one waits for approval. A
+ * `scanning` one waits for the registry's security scan, and a `blocked` one was refused by that scan.
  */
 export type VersionState = 'claimed' | 'staged' | 'scanning' | 'published' | 'yanked' | 'blocked'
 
 export interface PackageStatus {
   name: string
   lastStable: string | null
-  /** The last stable's state. Null when there is none, or the remote could not be asked. */
+  /** The last stable's state, or null if there is no stable or the remote could not be read. */
   state: VersionState | null
-  /** The last stable, the last preview and each version that is not out, highest first. */
+  /** The last stable, the last preview and each version that users cannot install, highest first. */
   versions: { version: string; tag: string; state: VersionState | null }[]
   lastPreview: string | null
   nextStable: string | null
@@ -51,20 +51,23 @@ export type Status = Ok<
 
 /** One line of the notes, as plain text. */
 export interface Entry {
-  /** A sibling's update has none, nor has a line of a hand-kept changelog. Their text is Markdown. */
+  /**
+   * The sha is null for a workspace dependency's update, and for a line of a hand-written changelog. The text of those
+   * entries is Markdown.
+   */
   sha: string | null
-  /** The preview that first shipped it, such as `next.2`. */
+  /** The preview that first shipped the change, such as `next.2`. */
   label: string | null
   /** The commit's type, where the section does not imply it. */
   prefix: string | null
   scope: string | null
   description: string
-  /** The commit's body without what tools wrote, or under BREAKING CHANGES its explanation. */
+  /** The commit's body, without text that tools added. Under BREAKING CHANGES, this is the explanation of the break. */
   body: string
   type: string | null
-  /** The same as `description`: the header less its type and scope. */
+  /** The subject equals `description`: the commit's first line without its type and scope. */
   subject: string
-  /** The explanation of a breaking change, which may be empty. Null for any other change. */
+  /** The explanation of a breaking change, which may be empty, or null for any other change. */
   breaking: string | null
   author: { name: string; email: string } | null
   pullRequest: number | null
@@ -77,12 +80,12 @@ export interface Section {
 
 export interface LogItem {
   name: string
-  /** For what is not yet stable, the version that it would get. */
+  /** For unreleased commits, this is the version that they would get. */
   version: string | null
-  /** Null for what is not yet stable. */
+  /** The date is null for unreleased commits. */
   date: string | null
   sections: Section[]
-  /** Markdown. */
+  /** The release notes, in Markdown. */
   notes: string
 }
 
@@ -92,7 +95,7 @@ export type Log = Ok<
     isMonorepo: boolean
     releases: LogItem[]
     files: { path: string; changed: boolean }[]
-    /** The address of the page that `post` wrote. */
+    /** The URL of the release page that the `post` option wrote. */
     url?: string
   }
 >

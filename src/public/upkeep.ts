@@ -1,4 +1,4 @@
-// The documents of the commands that set a project up and look after it.
+// The results of `init`, `version-branch`, `cleanup`, `check`, `approve`, `yank` and `promote`.
 
 import type { Ok, ReleaseItem, TarballSize } from './documents.ts'
 import type { Problem } from './problem.ts'
@@ -21,7 +21,7 @@ export type Init = Ok<
     dryRun: boolean
     /** Whether nothing stands in the way of the first release. */
     isReady: boolean
-    /** What does. Each is among the warnings too. */
+    /** The problems that block the first release. Each is among the warnings too. */
     obstacles: Problem[]
     /** The stable that the commits so far would give. */
     firstRelease: { name: string; version: string; previousVersion: string | null }[]
@@ -34,15 +34,15 @@ export type VersionBranch = Ok<
     branch: string
     commit: string
     markers: string[]
-    /** The refs that were missing. */
+    /** The branch and tags that the remote did not have yet. */
     created: string[]
-    /** The lowest version that is left to the branches past the markers. */
+    /** The lowest version that the main branch can release from now on. */
     above: string
     dryRun: boolean
   }
 >
 
-/** What one package had of one pull request. */
+/** The builds of one pull request that `cleanup` deprecates or deletes for one package. */
 export interface Retirement {
   name: string
   number: number
@@ -54,13 +54,13 @@ export type Cleanup = Ok<'cleanup', { retired: Retirement[]; dryRun: boolean }>
 
 /** What one commit, or a pull request's title, would release. */
 export interface CheckedMessage {
-  /** A title has none. */
+  /** The sha is null for a pull request's title. */
   sha: string | null
   subject: string
   effect: Effect
 }
 
-/** Null stands for "not there". */
+/** `from` is null for something that was added, and `to` is null for something that was removed. */
 export interface ValueChange {
   name: string
   from: string | null
@@ -69,10 +69,10 @@ export interface ValueChange {
 
 /** How a tarball differs from the last stable's. */
 export interface TarballDifference {
-  /** Paths of files. */
+  /** The paths of the added files. */
   added: string[]
   removed: string[]
-  /** Of the archives, in bytes. */
+  /** The sizes of the two archives, in bytes. */
   size: { from: number; to: number }
   dependencies: ValueChange[]
   installScripts: ValueChange[]
@@ -81,44 +81,47 @@ export interface TarballDifference {
 /** A tarball that has passed the checks. */
 export interface CheckedTarball extends TarballSize {
   name: string
-  /** The stable that it was compared with. A package that has none has no difference either. */
+  /** The stable that the tarball was compared with. If the package has no stable, this and `difference` are null. */
   baseline: string | null
   difference: TarballDifference | null
 }
 
 export interface CheckedApi {
   name: string
-  /** The stable that it was compared with. */
+  /** The stable that the API was compared with. */
   baseline: string
-  /** The breaking changes. In a check that passes, the series declares them. */
+  /** The breaking changes. If the check passes, a commit since the last stable declares them. */
   findings: string[]
   notCompared: string[]
 }
 
 export type CheckDocument = Ok<'check', { messages: CheckedMessage[]; tarballs: CheckedTarball[]; apis: CheckedApi[] }>
 
-/** A version that waits for approval, and is what this project staged. */
+/** A version that this project staged, and that waits for approval. */
 export interface StagedVersion extends CheckedTarball {
   version: string
   distTag: string
   registry: string
   commit: string
-  /** Whether its hash was recorded when it was staged, and so could be checked. */
+  /** Whether the tarball's hash was recorded when it was staged, and so could be checked. */
   hasRecord: boolean
 }
 
-/** `releases` are those that were then pointed and announced. */
+/** `releases` are the approved releases, whose tags are moved and whose notes are posted. */
 export type Approval = Ok<'approve', { staged: StagedVersion[]; releases: ReleaseItem[]; dryRun: boolean }>
 
-/** `hidden` is being scanned. `rejected` was staged, and `claimed` was never uploaded. */
+/**
+ * A `hidden` version is being scanned by the registry. A `rejected` one was staged, and a `claimed` one has a git tag
+ * but was never uploaded.
+ */
 export type YankState = 'published' | 'hidden' | 'staged' | 'rejected' | 'claimed' | 'blocked'
 
 export type Yank = Ok<
   'yank',
   {
-    /** Each as it was found. Staged dependents that had to go too are among them. */
+    /** Each version with its state before the yank. The list includes staged dependents that had to be rejected too. */
     versions: { name: string; version: string; state: YankState }[]
-    /** What was done, or in a dry run would be. Empty when nothing was left. */
+    /** What was done, or in a dry run would be done. The list is empty when nothing was left to do. */
     actions: string[]
     /** Released versions, as `name@version`, that can be installed only with a yanked one. */
     dependents: string[]
@@ -130,7 +133,7 @@ export type Promotion = Ok<
   'promote',
   {
     versions: { name: string; version: string }[]
-    /** What was done, or in a dry run would be. Empty when nothing was left. */
+    /** What was done, or in a dry run would be done. The list is empty when nothing was left to do. */
     actions: string[]
     dryRun: boolean
   }

@@ -9,7 +9,7 @@ export interface Launch {
 }
 
 /** Windows spells variable names in any case: `Path`, `PATH`. */
-function variable(env: Env, name: string): string | undefined {
+function readVariableIgnoringCase(env: Env, name: string): string | undefined {
   return env[name] ?? Object.entries(env).find(([key]) => key.toUpperCase() === name)?.[1]
 }
 
@@ -23,11 +23,11 @@ function isExecutable(path: string): boolean {
   }
 }
 
-/** Searches PATH alone. Windows would try the working folder first, and so run a checkout's own `git.exe`. */
+/** Searches only PATH. Windows would try the working folder first, and so run a `git.exe` that is in the checkout. */
 export function findExecutable(name: string, env: Env, platform: string = process.platform): string | undefined {
   if (isAbsolute(name)) return isExecutable(name) ? name : undefined
   const extensions = platform === 'win32' ? ['.exe', '.com', '.cmd', '.bat'] : ['']
-  const folders = (variable(env, 'PATH') ?? '').split(delimiter).filter((folder) => isAbsolute(folder))
+  const folders = (readVariableIgnoringCase(env, 'PATH') ?? '').split(delimiter).filter((folder) => isAbsolute(folder))
   return folders.flatMap((folder) => extensions.map((extension) => join(folder, name + extension))).find(isExecutable)
 }
 
@@ -35,13 +35,13 @@ export function findExecutable(name: string, env: Env, platform: string = proces
 export function launchOf(file: string, args: string[], env: Env): Launch {
   if (!/\.(cmd|bat)$/i.test(file)) return { file, args, windowsVerbatimArguments: false }
   // cmd.exe reads each argument twice: on this line, and again where the batch file passes it on.
-  const line = [escapeForCmd(file), ...args.map((arg) => escapeForCmd(escapeForCmd(quote(arg))))].join(' ')
-  const shell = variable(env, 'COMSPEC') ?? 'cmd.exe'
+  const line = [escapeForCmd(file), ...args.map((arg) => escapeForCmd(escapeForCmd(quoteForWindows(arg))))].join(' ')
+  const shell = readVariableIgnoringCase(env, 'COMSPEC') ?? 'cmd.exe'
   return { file: shell, args: ['/d', '/s', '/c', `"${line}"`], windowsVerbatimArguments: true }
 }
 
 /** Windows programs take backslashes literally, except before a quote. */
-function quote(arg: string): string {
+function quoteForWindows(arg: string): string {
   return `"${arg.replace(/(\\*)("|$)/g, (_, slashes: string, end: string) => slashes + slashes + (end && '\\"'))}"`
 }
 

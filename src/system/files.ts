@@ -12,22 +12,22 @@ export function readIfPresent(path: string): Buffer | undefined {
   }
 }
 
-/** For reading, with line feeds, however it was saved. Empty for a file that is missing. */
+/** Reads a text file without its byte order mark, and with "\n" line ends. A missing file gives an empty string. */
 export function textOf(path: string): string {
-  return decoded(readIfPresent(path) ?? Buffer.alloc(0))
+  return decodeUtf8OrUtf16(readIfPresent(path) ?? Buffer.alloc(0))
     .replace(/^\ufeff/, '')
     .replace(/\r\n?/g, '\n')
 }
 
-/** UTF-16, as PowerShell writes, shows by its mark or by the zero bytes of its first character. */
-function decoded(bytes: Buffer): string {
+/** PowerShell writes UTF-16, which we recognise by its byte order mark or by a zero byte in its first character. */
+function decodeUtf8OrUtf16(bytes: Buffer): string {
   if (bytes.length < 2 || bytes.length % 2 > 0) return bytes.toString()
   if (bytes[1] === 0 || bytes.readUInt16LE() === 0xfeff) return bytes.toString('utf16le')
   return bytes[0] === 0 || bytes.readUInt16BE() === 0xfeff ? bytes.swap16().toString('utf16le') : bytes.toString()
 }
 
 export async function hashOf(path: string, algorithm: 'sha256' | 'sha1' = 'sha256'): Promise<string> {
-  // Loaded here, since the quickest commands hash nothing.
+  // node:crypto is loaded only here, since the quickest commands hash nothing.
   const hash = (await import('node:crypto')).createHash(algorithm)
   for await (const chunk of createReadStream(path)) hash.update(chunk)
   return hash.digest('hex')
@@ -38,13 +38,13 @@ export function writeWithFolders(path: string, content: string | Uint8Array): vo
   writeFileSync(path, content)
 }
 
-/** `folder`, then each folder above it, up to `top` or the file system's root. */
+/** Lists `folder`, then each folder above it, up to `top` or the file system's root. */
 export function foldersUpFrom(folder: string, top?: string): string[] {
   const parent = dirname(folder)
   return folder === top || parent === folder ? [folder] : [folder, ...foldersUpFrom(parent, top)]
 }
 
-/** A relative path as git writes it: with forward slashes, and empty for `from` itself. */
+/** Returns a relative path as git writes it: with forward slashes, and empty for `from` itself. */
 export function slashedPath(from: string, to: string): string {
   return relative(from, to).split(sep).join('/')
 }

@@ -6,23 +6,23 @@ import type { Code } from '../public/codes.ts'
 
 export const JSON_LIMIT = 5 * 1024 * 1024
 
-/** The object's entries whose values are strings. Anything that is no object has none. */
+/** Keeps an object's entries whose values are strings. Any other value gives an empty object. */
 export function stringsOf(value: unknown): Record<string, string> {
   const entries = Object.entries(isObject(value) ? value : {})
   return Object.fromEntries(entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string'))
 }
 
-/** Reads a file that must hold a JSON object, or fails with `code` and says where `label` is wrong. */
+/** Reads a file that must hold a JSON object, or else fails with `code`. Messages call the file `label`. */
 export async function readJsonObject(path: string, label: string, code: Code): Promise<JsonObject> {
   if (statSync(path).size > JSON_LIMIT) {
     fail(code, `${label} is larger than the limit of 5 MiB.`, 'Move the bulk into a file of its own.', { file: label })
   }
-  const text = decode(readFileSync(path))
+  const text = decodeStrictUtf8(readFileSync(path))
   if (text === undefined) fail(code, `${label} is not UTF-8 text.`, 'Save it as UTF-8, as npm needs.', { file: label })
-  return objectIn(text) ?? explain(text, label, code)
+  return objectIn(text) ?? failWithSyntaxError(text, label, code)
 }
 
-function decode(bytes: Buffer): string | undefined {
+function decodeStrictUtf8(bytes: Buffer): string | undefined {
   try {
     return bytes.includes(0) ? undefined : new TextDecoder('utf-8', { fatal: true }).decode(bytes)
   } catch {
@@ -30,8 +30,11 @@ function decode(bytes: Buffer): string | undefined {
   }
 }
 
-/** JSON.parse words its errors differently on each runtime, and on some gives no position. */
-async function explain(text: string, file: string, code: Code): Promise<never> {
+/**
+ * A second parser finds the error, since JSON.parse words its errors differently on each runtime, and on some gives no
+ * position.
+ */
+async function failWithSyntaxError(text: string, file: string, code: Code): Promise<never> {
   const { parse, printParseErrorCode } = await import('jsonc-parser/lib/esm/main.js')
   const errors: ParseError[] = []
   parse(text, errors, { disallowComments: true })

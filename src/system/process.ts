@@ -6,25 +6,27 @@ import { errnoOf } from '../problems/problem.ts'
 import type { Env } from '../public/options.ts'
 import { findExecutable, type Launch, launchOf } from './executable.ts'
 
-/** For work that is not a network call. It only has to end a hang. */
-const HOUR_MS = 3_600_000
-/** How long a process that has ended may leave its pipes open through a child of its own. */
-const LINGER_MS = 1000
+/** This limit is for work that is not a network call, so it only has to end a hang. */
+const DEFAULT_TIME_LIMIT_MS = 3_600_000
+/** How long we wait for an ended process's pipes to close. A child of that process can keep them open. */
+const PIPE_CLOSE_WAIT_MS = 1000
 
 export interface RunOptions {
   cwd: string
-  /** Added to the run's environment. `undefined` removes a variable. */
+  /** These variables are added to the context's environment. `undefined` removes a variable. */
   env?: Env
   /** A stream feeds the process for as long as it stays open. */
   input?: string | Readable
-  /** Gets each line of stdout as it comes, in place of the result. */
+  /** This callback gets each line of stdout as it comes, and the result's `stdout` is then empty. */
   onLine?: (line: string) => void
   timeLimitMs?: number
   /** `shown` reports each line as progress. `terminal` lets the process ask the user. */
   output?: 'captured' | 'shown' | 'terminal'
-  /** For a launcher whose child does the work, and would go on working if only the launcher were killed. */
+  /**
+   * Set this for a launcher whose child does the work, since that child would go on if only the launcher were killed.
+   */
   killsChildren?: boolean
-  /** Holds up all else until it ends, and so needs no streams. Loading those takes longer than a quick git call. */
+  /** Runs the process synchronously. That needs no streams, which take longer to load than a quick git call takes. */
   isBlocking?: boolean
 }
 
@@ -32,11 +34,11 @@ export interface Ran {
   ok: boolean
   timedOut: boolean
   stdout: Buffer
-  /** With secrets masked. */
+  /** Secrets are masked in stderr, but not in stdout. */
   stderr: string
 }
 
-/** The one place that starts a process. Gives `undefined` when the command is not installed. */
+/** Every process that dripip starts goes through this function. Returns undefined when the program is not installed. */
 export async function run(
   context: Context,
   name: string,
@@ -57,7 +59,7 @@ export async function run(
   }
   const result = options.isBlocking
     ? runBlocking(launch, settings, options)
-    : await runBeside(context, launch, settings, options)
+    : await runAsync(context, launch, settings, options)
   stopIfInterrupted(context)
   return { ...result, stderr: context.secrets.mask(result.stderr) }
 }
@@ -65,7 +67,7 @@ export async function run(
 function runBlocking(
   { file, args }: Launch,
   settings: SpawnOptions,
-  { input, timeLimitMs = HOUR_MS }: RunOptions,
+  { input, timeLimitMs = DEFAULT_TIME_LIMIT_MS }: RunOptions,
 ): Ran {
   const limits = { timeout: timeLimitMs, killSignal: 'SIGKILL', maxBuffer: Number.MAX_SAFE_INTEGER } as const
   const { status, stdout, stderr, error } = spawnSync(file, args, {
@@ -77,7 +79,7 @@ function runBlocking(
   return { ok: status === 0, timedOut: errnoOf(error) === 'ETIMEDOUT', stdout, stderr: stderr.toString() }
 }
 
-async function runBeside(
+async function runAsync(
   context: Context,
   { file, args }: Launch,
   settings: SpawnOptions,
@@ -86,7 +88,7 @@ async function runBeside(
   const hasOwnGroup = options.killsChildren && process.platform !== 'win32'
   const child = spawn(file, args, {
     ...settings,
-    // A question goes to our stderr, since stdout is kept for results.
+    // The process's prompts go to our stderr, since stdout is kept for results.
     stdio: options.output === 'terminal' ? [0, 2, 'pipe'] : [options.input ? 'pipe' : 'ignore', 'pipe', 'pipe'],
     detached: hasOwnGroup,
   })
@@ -99,13 +101,13 @@ async function runBeside(
   if (stdin && typeof options.input === 'object') options.input.pipe(stdin)
   else stdin?.end(options.input)
   const show = options.output === 'shown' ? (text: string): void => context.report({ type: 'output', text }) : undefined
-  const [stdout, stderr] = [read(child.stdout, options.onLine ?? show), read(child.stderr, show)]
+  const [stdout, stderr] = [readOutput(child.stdout, options.onLine ?? show), readOutput(child.stderr, show)]
 
   let timedOut = false
   let timer = setTimeout(() => {
     timedOut = true
     kill('SIGKILL')
-  }, options.timeLimitMs ?? HOUR_MS)
+  }, options.timeLimitMs ?? DEFAULT_TIME_LIMIT_MS)
   const interrupt = (): boolean => kill('SIGTERM')
   context.signal?.addEventListener('abort', interrupt)
   try {
@@ -115,7 +117,7 @@ async function runBeside(
         // Captured output must be read to its end, however long that takes.
         if (exitCode === 0 && options.output !== 'shown') return
         clearTimeout(timer)
-        timer = setTimeout(resolve, LINGER_MS, exitCode)
+        timer = setTimeout(resolve, PIPE_CLOSE_WAIT_MS, exitCode)
       })
     })
     return { ok: code === 0, timedOut, stdout: stdout(), stderr: stderr().toString() }
@@ -126,17 +128,17 @@ async function runBeside(
   }
 }
 
-type Drain = () => Buffer
+type FinishReading = () => Buffer
 
-function read(stream: Readable | null, onLine: RunOptions['onLine']): Drain {
-  if (onLine) return passLines(stream, onLine)
+function readOutput(stream: Readable | null, onLine: RunOptions['onLine']): FinishReading {
+  if (onLine) return forwardLines(stream, onLine)
   const chunks: Buffer[] = []
   stream?.on('data', (chunk: Buffer) => chunks.push(chunk))
   return () => Buffer.concat(chunks)
 }
 
-/** Whole lines only, so that no secret is split across two reports and missed by the mask. */
-function passLines(stream: Readable | null, onLine: (line: string) => void): Drain {
+/** Only whole lines are forwarded, since a secret that is split across two pieces would not be masked. */
+function forwardLines(stream: Readable | null, onLine: (line: string) => void): FinishReading {
   let partial = ''
   stream?.setEncoding('utf8').on('data', (chunk: string) => {
     const lines = chunk.split('\n')

@@ -10,7 +10,7 @@ import { paragraphs } from '../views/table.ts'
 import { showDifference, showSize } from '../views/tarball.ts'
 import { wrapText } from '../wrap.ts'
 
-function showStaged(staged: readonly dripip.StagedVersion[], paint: Paint): string[][] {
+function showStagedVersions(staged: readonly dripip.StagedVersion[], paint: Paint): string[][] {
   return staged.map(({ name, version, distTag, commit, hasRecord, baseline, difference, ...size }) => [
     `${paint.bold(`${name}@${version}`)} for ${paint.plain(distTag)}, from ${shortSha(commit)}: ${showSize(size)}`,
     hasRecord
@@ -22,9 +22,9 @@ function showStaged(staged: readonly dripip.StagedVersion[], paint: Paint): stri
   ])
 }
 
-async function confirm(staged: dripip.StagedVersion[]): Promise<boolean> {
+async function confirmApproval(staged: dripip.StagedVersion[]): Promise<boolean> {
   const stderr = openOutlet('stderr')
-  const review = paragraphs(...showStaged(staged, paintFor(stderr, process.env)))
+  const review = paragraphs(...showStagedVersions(staged, paintFor(stderr, process.env)))
   stderr.write(`\n${wrapText(review, stderr.terminal?.columns)}\n\n`)
   const what = staged.length > 1 ? `these ${count(staged.length, 'version')}` : 'it'
   return /^y(es)?$/i.test((await askForLine(`Approve ${what}? That cannot be undone. (y/N) `))?.trim() ?? '')
@@ -40,7 +40,10 @@ export const approve = defineCommand({
   page: 'staging',
   run(given) {
     const { withTerminal } = given
-    return dripip.approve({ ...given, confirm: withTerminal && ((staged) => withTerminal(() => confirm(staged))) })
+    return dripip.approve({
+      ...given,
+      confirm: withTerminal && ((staged) => withTerminal(() => confirmApproval(staged))),
+    })
   },
   show({ data: { staged, releases, dryRun } }, paint, { yes }) {
     if (staged.length + releases.length === 0) return { text: 'Nothing waits for approval.' }
@@ -48,6 +51,6 @@ export const approve = defineCommand({
     const ending = dryRun
       ? [...unfinished, 'This was a dry run, and nothing was approved.']
       : [showPublished(releases, paint)]
-    return { text: paragraphs(...(yes || dryRun ? showStaged(staged, paint) : []), ending) }
+    return { text: paragraphs(...(yes || dryRun ? showStagedVersions(staged, paint) : []), ending) }
   },
 })

@@ -5,7 +5,7 @@ import { paragraphs, table } from '../views/table.ts'
 import { showDifference, showSize } from '../views/tarball.ts'
 import { EFFECT_WORDS } from '../views/tree.ts'
 
-const MOST_ROWS = 20
+const MAX_ROWS = 20
 
 export const check = defineCommand({
   name: 'check',
@@ -19,8 +19,8 @@ export const check = defineCommand({
   show({ data: { messages, tarballs, apis } }, paint) {
     const pass = (text: string): string => `${paint.green('✔')} ${text}`
     const limitRows = (lines: string[]): string[] => [
-      ...lines.slice(0, MOST_ROWS),
-      ...(lines.length > MOST_ROWS ? [`  and ${lines.length - MOST_ROWS} more`] : []),
+      ...lines.slice(0, MAX_ROWS),
+      ...(lines.length > MAX_ROWS ? [`  and ${lines.length - MAX_ROWS} more`] : []),
     ]
     const rows = messages.map(({ sha, subject, effect }) => [
       paint.dim(shortSha(sha ?? '')),

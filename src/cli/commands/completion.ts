@@ -2,14 +2,14 @@ import { ok } from '../../problems/documents.ts'
 import { fail } from '../../problems/problem.ts'
 import { type Command, defineCommand } from '../command.ts'
 
-const WRITERS = new Map([
+const SCRIPT_WRITER_LOADERS = new Map([
   ['bash', async () => (await import('../completion/bash.ts')).writeBashCompletion],
   ['zsh', async () => (await import('../completion/zsh.ts')).writeZshCompletion],
   ['fish', async () => (await import('../completion/fish.ts')).writeFishCompletion],
 ])
-const SHELLS = [...WRITERS.keys()]
+const SHELLS = [...SCRIPT_WRITER_LOADERS.keys()]
 
-/** `commands` is a function, since completion is one of them. */
+/** `commands` is a function, since the list of commands includes this one. */
 export function completionFor(commands: () => readonly Command[]): Command {
   return defineCommand({
     name: 'completion',
@@ -22,7 +22,7 @@ export function completionFor(commands: () => readonly Command[]): Command {
     },
     page: 'install',
     async run(_, shell) {
-      const load = WRITERS.get(shell)
+      const load = SCRIPT_WRITER_LOADERS.get(shell)
       if (!load) fail('invalid_usage', `There is no completion for ${shell}.`, `Use one of ${SHELLS.join(', ')}.`)
       const [writeScript, { describeGrammar }] = await Promise.all([load(), import('../completion/grammar.ts')])
       const text = writeScript(describeGrammar(commands()))

@@ -1,17 +1,17 @@
 import * as dripip from '../../index.ts'
 import { type Command, defineCommand } from '../command.ts'
 
-type Answer = Exclude<dripip.ValueDocument<string, string | number>, dripip.Exception>
+type OkValueDocument = Exclude<dripip.ValueDocument<string, string | number>, dripip.Exception>
 
-/** Prints the bare value, so that a script can capture it. */
-const valueCommand = (command: Omit<Command<Answer>, 'show'>): Command =>
+/** These commands print the value alone, so that a script can capture it. */
+const defineValueCommand = (command: Omit<Command<OkValueDocument>, 'show'>): Command =>
   defineCommand({
     ...command,
     show: ({ data: { value, reason } }, _, { optional }) =>
       value === null ? { text: '', remark: reason ?? undefined, exitCode: optional ? 0 : 1 } : { text: String(value) },
   })
 
-export const getNextVersion = valueCommand({
+export const getNextVersion = defineValueCommand({
   name: 'get-next-version',
   summary: 'Print the next stable version',
   examples: {
@@ -22,7 +22,7 @@ export const getNextVersion = valueCommand({
   run: dripip.getNextVersion,
 })
 
-export const getCurrentCommitVersion = valueCommand({
+export const getCurrentCommitVersion = defineValueCommand({
   name: 'get-current-commit-version',
   summary: 'Print the version that HEAD was released as',
   examples: {
@@ -33,7 +33,7 @@ export const getCurrentCommitVersion = valueCommand({
   run: dripip.getCurrentCommitVersion,
 })
 
-export const getCurrentPrNum = valueCommand({
+export const getCurrentPrNum = defineValueCommand({
   name: 'get-current-pr-num',
   summary: "Print the pull request's number",
   examples: {

@@ -18,7 +18,7 @@ export const version = defineCommand({
 
 export type CommandGroups = Record<string, readonly Command[]>
 
-/** `groups` is a function, since help is one of the commands. */
+/** `groups` is a function, since the list of commands includes this one. */
 export function helpFor(groups: () => CommandGroups): Command {
   return defineCommand({
     name: 'help',
@@ -32,10 +32,10 @@ export function helpFor(groups: () => CommandGroups): Command {
     async run({ all }, argument) {
       const commands = Object.values(groups()).flat()
       const text = argument
-        ? explainCommand(findCommand(argument, commands))
+        ? showCommandHelp(findCommand(argument, commands))
         : all
           ? helpPages(commands)
-          : paragraphs(...overview(groups()))
+          : paragraphs(...showOverview(groups()))
       return ok({ warnings: [] }, 'help', { text })
     },
     show: ({ data }) => ({ text: data.text }),
@@ -43,24 +43,24 @@ export function helpFor(groups: () => CommandGroups): Command {
 }
 
 export function helpPages(commands: readonly Command[]): string {
-  return paragraphs(...commands.map(pageOf), ['Every command takes', ...flagLines(COMMON_FLAGS)])
+  return paragraphs(...commands.map(showCommandFlags), ['Every command takes', ...showFlagTable(COMMON_FLAGS)])
 }
 
-function explainCommand(command: Command): string {
+function showCommandHelp(command: Command): string {
   const examples = table(Object.entries(command.examples).map(([purpose, line]) => [`${purpose}:`, line]))
   return paragraphs([helpPages([command])], ['Examples', ...examples], [`In the manual:  docs/${command.page}.md`])
 }
 
-function usageOf({ name, argument }: Command): string {
+function showUsage({ name, argument }: Command): string {
   return argument ? `${name} ${argument.isRequired ? argument.name : `[${argument.name}]`}` : name
 }
 
-function overview(groups: CommandGroups): string[][] {
-  // One table, so that all groups share its columns.
+function showOverview(groups: CommandGroups): string[][] {
+  // All sections are formatted as one table, so that their columns line up.
   const rows = table(
     Object.values(groups)
       .flat()
-      .map((command) => [usageOf(command), command.summary]),
+      .map((command) => [showUsage(command), command.summary]),
   )
   return [
     ['dripip releases npm packages from Conventional Commits and git tags.'],
@@ -76,12 +76,12 @@ function overview(groups: CommandGroups): string[][] {
   ]
 }
 
-function pageOf(command: Command): string[] {
+function showCommandFlags(command: Command): string[] {
   const alias = command.alias ? ` (also: ${command.alias})` : ''
-  return [`dripip ${usageOf(command)}${alias}`, `${command.summary}.`, ...flagLines(listOwnFlags(command.name))]
+  return [`dripip ${showUsage(command)}${alias}`, `${command.summary}.`, ...showFlagTable(listOwnFlags(command.name))]
 }
 
-function flagLines(flags: readonly Flag[]): string[] {
+function showFlagTable(flags: readonly Flag[]): string[] {
   const spell = ({ letter, name, takes: { hint } }: Flag): string =>
     `${letter ? `-${letter},` : '   '} --${name}${hint ? ` ${hint}` : ''}`
   return table(flags.map((flag) => [spell(flag), flag.help]))

@@ -13,13 +13,13 @@ import { status } from './status.ts'
 import { versionBranch } from './version-branch.ts'
 import { yank } from './yank.ts'
 
-/** As help lists them. */
-const GROUPS: CommandGroups = {
+/** `dripip help` lists the commands under these titles, in this order. */
+const HELP_SECTIONS: CommandGroups = {
   'Every day': [status, stable, preview, pr, log],
   'Now and then': [init, approve, promote, yank, versionBranch],
   'In CI': [previewOrPr, check, deliver, cleanup],
   'In scripts': [getNextVersion, getCurrentCommitVersion, getCurrentPrNum],
-  'About dripip': [helpFor(() => GROUPS), completionFor(() => COMMANDS), version],
+  'About dripip': [helpFor(() => HELP_SECTIONS), completionFor(() => COMMANDS), version],
 }
 
-export const COMMANDS: readonly Command[] = Object.values(GROUPS).flat()
+export const COMMANDS: readonly Command[] = Object.values(HELP_SECTIONS).flat()

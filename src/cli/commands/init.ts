@@ -6,11 +6,11 @@ import { showProblem } from '../views/problems.ts'
 import { paragraphs } from '../views/table.ts'
 import { wrapText } from '../wrap.ts'
 
-async function confirm(question: string, details: string[]): Promise<boolean> {
+async function askYesOrNo(question: string, details: string[]): Promise<boolean> {
   const { consola } = await import('consola')
   const plan = paragraphs(['dripip will:', ...details.map((line) => `  - ${line}`)])
   if (details.length > 0) process.stdout.write(`${wrapText(plan, process.stdout.columns)}\n`)
-  // Enter says yes to the plan, and no to anything else, since that makes code public or replaces a file.
+  // The default answer is yes only for the plan. Any other question is about making code public or replacing a file.
   return (
     (await consola.prompt(question, { type: 'confirm', initial: details.length > 0, cancel: 'undefined' })) === true
   )
@@ -27,11 +27,11 @@ export const init = defineCommand({
   page: 'migrating',
   run(given) {
     const { withTerminal } = given
-    // The questions go to stdout, which --json keeps for its document.
+    // init's questions go to stdout, which --json needs for its document.
     const mayAsk = withTerminal && process.stdout.isTTY && !given.json
     return dripip.init({
       ...given,
-      ask: mayAsk ? (question, details) => withTerminal(() => confirm(question, details)) : undefined,
+      ask: mayAsk ? (question, details) => withTerminal(() => askYesOrNo(question, details)) : undefined,
     })
   },
   show({ data }, paint) {
@@ -52,13 +52,13 @@ export const init = defineCommand({
         : dryRun
           ? ['This was a dry run, and nothing was changed.']
           : ['Next:', ...steps]
-    const verdict = showVerdict(data, paint)
+    const verdict = showReadiness(data, paint)
     const blocks = dryRun ? [plan, ...verdict, ending] : [ending, ...verdict]
     return { text: paragraphs(kept, ...blocks) }
   },
 })
 
-function showVerdict({ obstacles, firstRelease, dryRun }: dripip.Init['data'], paint: Paint): string[][] {
+function showReadiness({ obstacles, firstRelease, dryRun }: dripip.Init['data'], paint: Paint): string[][] {
   if (obstacles.length > 0) {
     const headline = `${paint.red('✖')} dripip cannot release this project yet. First fix ${obstacles.length > 1 ? `these ${obstacles.length}` : 'this'}:`
     return [[headline], ...obstacles.map((obstacle) => [showProblem(obstacle, 'warning', paint)])]

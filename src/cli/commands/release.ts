@@ -2,13 +2,13 @@ import * as dripip from '../../index.ts'
 import { type Command, defineCommand } from '../command.ts'
 import { showRelease } from '../views/release.ts'
 
-const releaseCommand = (command: Omit<Command<dripip.ReleaseDocument>, 'show'>): Command =>
+const defineReleaseCommand = (command: Omit<Command<dripip.ReleaseDocument>, 'show'>): Command =>
   defineCommand({
     ...command,
     show: (document, paint, given) => ({ text: showRelease(document, paint, given) }),
   })
 
-export const stable = releaseCommand({
+export const stable = defineReleaseCommand({
   name: 'stable',
   summary: 'Release a stable, such as 1.2.0, on latest',
   examples: {
@@ -21,7 +21,7 @@ export const stable = releaseCommand({
   run: dripip.stable,
 })
 
-export const preview = releaseCommand({
+export const preview = defineReleaseCommand({
   name: 'preview',
   alias: 'canary',
   summary: 'Release a preview, such as 1.2.0-next.4, on next',
@@ -34,7 +34,7 @@ export const preview = releaseCommand({
   run: dripip.preview,
 })
 
-export const pr = releaseCommand({
+export const pr = defineReleaseCommand({
   name: 'pr',
   summary: 'Release a pull request, on a dist-tag of its own',
   examples: {
@@ -45,7 +45,7 @@ export const pr = releaseCommand({
   run: dripip.pr,
 })
 
-export const previewOrPr = releaseCommand({
+export const previewOrPr = defineReleaseCommand({
   name: 'preview-or-pr',
   summary: 'Run pr for an open pull request, else preview',
   examples: {
@@ -56,7 +56,7 @@ export const previewOrPr = releaseCommand({
   run: dripip.previewOrPr,
 })
 
-export const deliver = releaseCommand({
+export const deliver = defineReleaseCommand({
   name: 'deliver',
   summary: 'Publish what --pack built, and run no script',
   argument: { name: 'DIR', isRequired: true },

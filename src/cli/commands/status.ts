@@ -18,7 +18,7 @@ export const status = defineCommand({
   run: dripip.status,
   show({ data: { packages, line } }, paint) {
     const [only] = packages.length === 1 ? packages : []
-    return { text: only ? showOne(only, line, paint) : showMany(packages, paint) }
+    return { text: only ? showPackageStatus(only, line, paint) : showMonorepoStatus(packages, paint) }
   },
 })
 
@@ -30,8 +30,8 @@ const STATE_WORDS: Record<Exclude<dripip.VersionState, 'published'>, string> = {
   blocked: "the registry's scan refused it",
 }
 
-/** A row for each version that is not simply published. */
-function showStates({ versions }: dripip.PackageStatus, prefix: string, paint: Paint): string[][] {
+/** Returns a table row for each version whose state is not "published". */
+function showVersionStates({ versions }: dripip.PackageStatus, prefix: string, paint: Paint): string[][] {
   return versions.flatMap(({ version, state }) =>
     state && state !== 'published'
       ? [[prefix + version, `${paint.yellow(state === 'claimed' ? 'not published' : state)}: ${STATE_WORDS[state]}`]]
@@ -39,7 +39,7 @@ function showStates({ versions }: dripip.PackageStatus, prefix: string, paint: P
   )
 }
 
-function showOne(pkg: dripip.PackageStatus, line: string | null, paint: Paint): string {
+function showPackageStatus(pkg: dripip.PackageStatus, line: string | null, paint: Paint): string {
   const { name, lastStable, lastPreview, nextStable, nextPreview, bumpType, why, decidedBy, counts, tree } = pkg
   const total = Object.values(counts).reduce((sum, amount) => sum + amount, 0)
   const effectCounts = Object.entries(counts).flatMap(([effect, amount]) =>
@@ -56,14 +56,14 @@ function showOne(pkg: dripip.PackageStatus, line: string | null, paint: Paint): 
     [`${paint.bold(name)}${line ? ` on the line ${line}` : ''}, ${since}`],
     showTree(tree, paint, showEffect),
     table([
-      ...showStates(pkg, '', paint),
+      ...showVersionStates(pkg, '', paint),
       ['Next preview', nextPreview ? paint.bold(nextPreview) : paint.dim(noPreview)],
       ['Next stable', nextStable ? `${paint.bold(nextStable)}  ${bumpType}: ${paint.plain(why)}` : paint.dim('none')],
     ]),
   )
 }
 
-function showMany(packages: readonly dripip.PackageStatus[], paint: Paint): string {
+function showMonorepoStatus(packages: readonly dripip.PackageStatus[], paint: Paint): string {
   const waiting = packages.flatMap((pkg) => {
     const { name, lastStable, nextStable, why } = pkg
     const groupLeader = GROUP_LEADERS.get(pkg)
@@ -72,7 +72,7 @@ function showMany(packages: readonly dripip.PackageStatus[], paint: Paint): stri
   return paragraphs(
     [`${waiting.length} of ${count(packages.length, 'package')} would get a stable.`],
     waiting.length > 0 ? showVersions(waiting, paint) : [],
-    table(packages.flatMap((pkg) => showStates(pkg, `${pkg.name}@`, paint))),
+    table(packages.flatMap((pkg) => showVersionStates(pkg, `${pkg.name}@`, paint))),
     ["See one package's commits:  dripip status --package <name>"],
   )
 }

@@ -6,10 +6,10 @@ export function writeBashCompletion(grammar: Grammar): string {
   const withValues = listFlagsWithValues(grammar)
   const listNames = (flags: FlagGrammar[]): string => flags.map(({ name }) => `--${name}`).join(' ')
   const commandCases = commands.map(
-    ({ name, flags, values }) => `    ${name}) flags='${listNames(flags)}' offer=(${toCompgen(values)}) ;;`,
+    ({ name, flags, values }) => `    ${name}) flags='${listNames(flags)}' offer=(${formatCompgenOptions(values)}) ;;`,
   )
   const flagCases = withValues.map(
-    ({ spellings, values }) => `    ${spellings.join('|')}) offer=(${toCompgen(values)}) ;;`,
+    ({ spellings, values }) => `    ${spellings.join('|')}) offer=(${formatCompgenOptions(values)}) ;;`,
   )
   return `_dripip() {
   local word=$2 command= flag= flags= arguments=0 offer=() at match
@@ -23,7 +23,7 @@ export function writeBashCompletion(grammar: Grammar): string {
     esac
   done
   case $command in
-    '') offer=(${toCompgen(commands.map(({ name }) => name))}) ;;
+    '') offer=(${formatCompgenOptions(commands.map(({ name }) => name))}) ;;
 ${commandCases.join('\n')}
   esac
   ((arguments < 2)) || offer=()
@@ -39,7 +39,7 @@ ${flagCases.join('\n')}
 complete -F _dripip dripip`
 }
 
-function toCompgen(values: Values = []): string {
+function formatCompgenOptions(values: Values = []): string {
   if (typeof values === 'string') return values === 'folders' ? '-d' : '-f'
   return values.length > 0 ? `-W '${values.join(' ')}'` : ''
 }

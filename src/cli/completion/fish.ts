@@ -5,11 +5,11 @@ export function writeFishCompletion(grammar: Grammar): string {
   const { commands, commonFlags } = grammar
   const rules = [
     '-f',
-    ...commonFlags.map(toRule),
+    ...commonFlags.map(formatFlagRule),
     ...commands.flatMap(({ name, summary, flags, values }) => [
       `-n 'not __dripip_words' -a ${name} -d ${shellWord(summary)}`,
-      ...flags.map((flag) => `-n '__dripip_words | string match -qr "^${name}( |\\$)"' ${toRule(flag)}`),
-      ...(values?.length ? [`-n '__dripip_words | string match -q ${name}' ${toOffer(values)}`] : []),
+      ...flags.map((flag) => `-n '__dripip_words | string match -qr "^${name}( |\\$)"' ${formatFlagRule(flag)}`),
+      ...(values?.length ? [`-n '__dripip_words | string match -q ${name}' ${formatValueOptions(values)}`] : []),
     ]),
   ]
   const withValues = listFlagsWithValues(grammar).flatMap(({ spellings }) => spellings)
@@ -26,12 +26,17 @@ end
 ${rules.map((rule) => `complete -c dripip ${rule}`).join('\n')}`
 }
 
-function toRule({ name, letter, help, values }: FlagGrammar): string {
-  const words = [`-l ${name}`, letter && `-s ${letter}`, values && `-r ${toOffer(values)}`, `-d ${shellWord(help)}`]
+function formatFlagRule({ name, letter, help, values }: FlagGrammar): string {
+  const words = [
+    `-l ${name}`,
+    letter && `-s ${letter}`,
+    values && `-r ${formatValueOptions(values)}`,
+    `-d ${shellWord(help)}`,
+  ]
   return words.filter(Boolean).join(' ')
 }
 
-function toOffer(values: Values): string {
+function formatValueOptions(values: Values): string {
   if (values === 'files') return '-F'
   return `-f -a '${values === 'folders' ? '(__fish_complete_directories)' : values.join(' ')}'`
 }

@@ -1,18 +1,18 @@
-// What may follow what on a command line, in no shell's syntax.
+// Describes dripip's commands and flags for tab completion, independently of any shell.
 
 import type { Command } from '../command.ts'
 import { COMMON_FLAGS, type Flag, listOwnFlags } from '../flags.ts'
 
-/** The words that fit, or a kind of path. An empty list is free text. */
+/** What a shell offers as a value: a list of words, or a kind of path. An empty list means free text. */
 export type Values = readonly string[] | 'folders' | 'files'
 
 export interface FlagGrammar {
   name: string
   letter: string | undefined
-  /** Such as `--dry-run` and `-d`. */
+  /** The ways to type the flag, such as `--dry-run` and `-d`. */
   spellings: string[]
   help: string
-  /** Nothing for a flag that takes no value. */
+  /** The values are undefined for a flag that takes no value. */
   values: Values | undefined
 }
 
@@ -20,13 +20,13 @@ interface CommandGrammar {
   name: string
   summary: string
   flags: FlagGrammar[]
-  /** Nothing for a command that takes no argument. */
+  /** The values are undefined for a command that takes no argument. */
   values: Values | undefined
 }
 
 export interface Grammar {
   commands: CommandGrammar[]
-  /** These may also come before the command. */
+  /** These flags may also come before the command. */
   commonFlags: FlagGrammar[]
 }
 
@@ -51,7 +51,7 @@ export function describeGrammar(commands: readonly Command[]): Grammar {
   }
 }
 
-/** The flags that take a value, each once. A shell skips that value when it looks for the command. */
+/** A completion script must skip the values of these flags when it looks for the command. */
 export function listFlagsWithValues({ commands, commonFlags }: Grammar): FlagGrammar[] {
   const all = [...commands.flatMap(({ flags }) => flags), ...commonFlags]
   return [...new Map(all.filter(({ values }) => values).map((flag) => [flag.name, flag])).values()]

@@ -4,14 +4,14 @@ import type { FlagGrammar, Grammar, Values } from './grammar.ts'
 /** The script works both when it is sourced and as the file _dripip on fpath. */
 export function writeZshCompletion({ commands, commonFlags }: Grammar): string {
   const cases = commands.map(({ name, flags, values }) => {
-    const specs = [...flags.flatMap(toSpecs), ...(values ? [shellWord(`1${toAction(values)}`)] : [])]
+    const specs = [...flags.flatMap(formatFlagSpecs), ...(values ? [shellWord(`1${formatValueAction(values)}`)] : [])]
     return `    ${name}) _arguments $common ${specs.join(' ')} ;;`
   })
   return `#compdef dripip
 _dripip() {
   local curcontext=$curcontext state state_descr line
   local -A opt_args
-  local -a common=(${commonFlags.flatMap(toSpecs).join(' ')})
+  local -a common=(${commonFlags.flatMap(formatFlagSpecs).join(' ')})
   local -a subcommands=(${commands.map(({ name, summary }) => shellWord(`${name}:${summary}`)).join(' ')})
   _arguments -C $common '(-)1: :->command' '(-)*:: :->rest' && return
   case $state in
@@ -25,15 +25,17 @@ ${cases.join('\n')}
 if [[ $funcstack[1] == _dripip ]]; then _dripip "$@"; else compdef _dripip dripip; fi`
 }
 
-function toSpecs({ spellings, help, values }: FlagGrammar): string[] {
+function formatFlagSpecs({ spellings, help, values }: FlagGrammar): string[] {
   return spellings.map((spelling) => {
     const equals = values && spelling.startsWith('--') ? '=' : ''
     const description = help.replace(/[[\]:]/g, '\\$&')
-    return shellWord(`(${spellings.join(' ')})${spelling}${equals}[${description}]${values ? toAction(values) : ''}`)
+    return shellWord(
+      `(${spellings.join(' ')})${spelling}${equals}[${description}]${values ? formatValueAction(values) : ''}`,
+    )
   })
 }
 
-function toAction(values: Values): string {
+function formatValueAction(values: Values): string {
   if (typeof values === 'string') return values === 'folders' ? ':folder:_files -/' : ':file:_files'
   return `:value:${values.length > 0 ? `(${values.join(' ')})` : ' '}`
 }

@@ -3,10 +3,10 @@ import type { Paint } from '../terminal.ts'
 import { paragraphs, table } from './table.ts'
 import { showTree } from './tree.ts'
 
-/** What people read for each step. JSON keeps the names on the left. */
+/** The name of each release step in text output. JSON output uses the keys. */
 export const STEP_WORDS = { pack: 'pack', claim: 'tag', publish: 'publish', point: 'move tags', announce: 'announce' }
 
-/** What is wrong, then the commits that show it, then what fixes it. */
+/** Shows what is wrong, then the commits that cause it, then the fix. */
 export function showProblem(
   { code, summary, fix, tree }: Problem,
   kind: 'failure' | 'warning' | 'stop',
@@ -18,25 +18,25 @@ export function showProblem(
   return tree?.length ? paragraphs([headline], showTree(tree, paint), advice) : [headline, ...advice].join('\n')
 }
 
-/** Problems in a row that have one fix say it once. */
-function showEach(problems: readonly Problem[], kind: 'failure' | 'warning', paint: Paint): string[] {
+/** When consecutive problems share a fix, only the last of them shows it. */
+function showProblemList(problems: readonly Problem[], kind: 'failure' | 'warning', paint: Paint): string[] {
   return problems.map((one, index) =>
     showProblem(one.fix === problems[index + 1]?.fix ? { ...one, fix: undefined } : one, kind, paint),
   )
 }
 
-/** Leaves out each warning that `rest`, which is all else that the command prints, says already. */
+/** `rest` is everything else that the command prints. A warning that appears there is left out. */
 export function showWarnings(warnings: readonly Problem[], rest: string, paint: Paint): string[] {
   const unsaid = warnings.filter(({ summary }) => !rest.includes(paint.plain(summary)))
-  return showEach([...new Map(unsaid.map((one) => [one.summary, one])).values()], 'warning', paint)
+  return showProblemList([...new Map(unsaid.map((one) => [one.summary, one])).values()], 'warning', paint)
 }
 
 export function showException({ data: { context } }: Exception, paint: Paint): string {
-  const failures = showEach(context.failures, 'failure', paint).map((text) => [text])
-  return paragraphs(...failures, showUnfinished(context.releases, paint))
+  const failures = showProblemList(context.failures, 'failure', paint).map((text) => [text])
+  return paragraphs(...failures, showUnfinishedReleases(context.releases, paint))
 }
 
-function showUnfinished(releases: readonly ReleaseItem[], paint: Paint): string[] {
+function showUnfinishedReleases(releases: readonly ReleaseItem[], paint: Paint): string[] {
   const listStepsByStatus = ({ steps }: ReleaseItem, ...statuses: string[]): string =>
     steps.flatMap(({ step, status }) => (statuses.includes(status) ? STEP_WORDS[step] : [])).join(', ')
   const remaining = (release: ReleaseItem): string =>

@@ -11,30 +11,33 @@ import { STEP_WORDS, showProblem } from './problems.ts'
 import { paragraphs, table } from './table.ts'
 import { showSize } from './tarball.ts'
 
-const MOST_IN_ONE_COMMAND = 3
+const MAX_PACKAGES_PER_COMMAND = 3
 
-type Of<Type> = Extract<ReleaseDocument, { type: Type }>['data']
+type ReleaseData<Type> = Extract<ReleaseDocument, { type: Type }>['data']
 
 export function showRelease(document: ReleaseDocument, paint: Paint, given: AnyOptions): string {
   if (document.type === 'dry_run') return showDryRun(document.data, paint, given)
-  if (document.type === 'did_stage') return showStaged(document.data.releases, paint)
+  if (document.type === 'did_stage') return showStagedReleases(document.data.releases, paint)
   if (document.type === 'did_publish') return showPublished(document.data.releases, paint)
-  if (document.type === 'did_pack') return showPacked(document.data, paint)
+  if (document.type === 'did_pack') return showPackedReleases(document.data, paint)
   return ['Nothing was released.', ...document.data.reasons.map((reason) => showProblem(reason, 'stop', paint))].join(
     '\n',
   )
 }
 
-type Row = Pick<ReleaseItem, 'name' | 'previousVersion' | 'version'> & Reason
+type VersionRow = Pick<ReleaseItem, 'name' | 'previousVersion' | 'version'> & Reason
 
-/** Package, old version, new version and why. Members that only follow their group are counted below its cause. */
-export function showVersions(releases: readonly Row[], paint: Paint): string[] {
+/**
+ * Shows a table of packages and their versions. Packages that are released only because of their group are counted, and
+ * not listed.
+ */
+export function showVersions(releases: readonly VersionRow[], paint: Paint): string[] {
   const leaders = new Map(releases.map((row) => [`${row.name}@${row.version}`, row]))
-  const findLeader = (row: Row): Row | undefined => {
+  const findLeader = (row: VersionRow): VersionRow | undefined => {
     const name = row.groupLeader ?? GROUP_LEADERS.get(row)
     return name ? leaders.get(`${name}@${row.version}`) : undefined
   }
-  const followers = new Map<Row, number>()
+  const followers = new Map<VersionRow, number>()
   for (const leader of releases.flatMap((row) => findLeader(row) ?? []))
     followers.set(leader, (followers.get(leader) ?? 0) + 1)
   const shown = [...followers.keys(), ...releases.filter((row) => !followers.has(row) && !findLeader(row))]
@@ -58,14 +61,14 @@ function isUploaded({ steps }: ReleaseItem): boolean {
 const isOnNpm = (item: ReleaseItem): boolean => isUploaded(item) && item.registry !== null
 const isInGit = (item: ReleaseItem): boolean => isUploaded(item) && item.registry === null
 
-function headline(verb: string, releases: readonly ReleaseItem[], paint: Paint, preposition = 'on'): string {
+function showHeadline(verb: string, releases: readonly ReleaseItem[], paint: Paint, preposition = 'on'): string {
   const [only] = releases.length === 1 ? releases : []
   const what = only ? paint.bold(`${only.name}@${only.version}`) : count(releases.length, 'package')
   const distTags = [...new Set(releases.filter(isOnNpm).map(({ distTag }) => distTag))]
   return `${verb} ${what}${distTags.length > 0 ? ` ${preposition} ${distTags.join(', ')}` : ''}`
 }
 
-/** How much goes to which registry, and what goes to none. */
+/** Shows how much is uploaded to each registry, and which packages go to no registry. */
 function showDestinations(releases: readonly ReleaseItem[]): string[] {
   const registries = [...new Set(releases.flatMap(({ registry }) => registry ?? []))]
   const uploads = registries.map((url) => {
@@ -92,37 +95,40 @@ export function showPublished(releases: readonly ReleaseItem[], paint: Paint): s
   const urls = [...new Set(releases.flatMap(({ url }) => url ?? []))]
   const link = urls.length > 1 ? urls[0]?.replace(/\/tag\/.*/, '') : urls[0]
   return paragraphs(
-    [`${paint.green('✔')} ${headline('Released', releases, paint)}`, ...showDestinations(releases)],
+    [`${paint.green('✔')} ${showHeadline('Released', releases, paint)}`, ...showDestinations(releases)],
     releases.length > 1 ? showVersions(releases, paint) : [],
-    showAddresses(releases, paint),
+    showTarballUrls(releases, paint),
     [
-      ...showBuildCommands(releases, paint, !!link),
-      ...(installable.length > 0 ? [`  ${installCommand(fitOneCommand(installable))}`] : []),
+      ...showGitInstallCommands(releases, paint, !!link),
+      ...(installable.length > 0 ? [`  ${installCommand(choosePackagesToInstall(installable))}`] : []),
       ...(link ? [`  ${paint.cyan(link)}`] : []),
     ],
-    showHeld(releases),
+    showPromoteCommands(releases),
   )
 }
 
-/** Only --channel gives a stable a dist-tag that is not dripip's own. */
-function showHeld(releases: readonly ReleaseItem[]): string[] {
+/** A stable has a channel as its dist-tag only after --channel, and then `promote` makes it the latest. */
+function showPromoteCommands(releases: readonly ReleaseItem[]): string[] {
   const held = releases.filter(({ version, distTag }) => !version.includes('-') && isChannelName(distTag))
   const commands = [...new Set(held.map(({ gitTag }) => `dripip promote ${shellWord(gitTag ?? '')}`))]
-  if (commands.length > MOST_IN_ONE_COMMAND) return [`  To make each the latest, name its tag:  ${commands[0]}`]
+  if (commands.length > MAX_PACKAGES_PER_COMMAND) return [`  To make each the latest, name its tag:  ${commands[0]}`]
   return commands.map((command) => `  To make it the latest:  ${command}`)
 }
 
-/** For the builds that the command below does not install. */
-function showAddresses(releases: readonly ReleaseItem[], paint: Paint): string[] {
+/** With many packages the install command names only one, so each tarball's URL is listed. */
+function showTarballUrls(releases: readonly ReleaseItem[], paint: Paint): string[] {
   const urls = releases.flatMap(({ tarballUrl }) => tarballUrl ?? [])
-  return urls.length > MOST_IN_ONE_COMMAND ? urls.map((url) => `  ${paint.dim(url)}`) : []
+  return urls.length > MAX_PACKAGES_PER_COMMAND ? urls.map((url) => `  ${paint.dim(url)}`) : []
 }
 
-/** The page or the comment has the forms for other managers. With neither, they are shown here. */
-function showBuildCommands(releases: readonly ReleaseItem[], paint: Paint, hasLink: boolean): string[] {
+/**
+ * The release page or the pull request's comment has the commands for other package managers. Without a link to either,
+ * they are printed here.
+ */
+function showGitInstallCommands(releases: readonly ReleaseItem[], paint: Paint, hasLink: boolean): string[] {
   const all = releases.flatMap((item) => BUILDS_OF_ITEMS.get(item) ?? [])
   // An earlier release that this run finished comes first, and is not the one to install.
-  const builds = fitOneCommand([...new Map(all.map((build) => [build.name, build])).values()])
+  const builds = choosePackagesToInstall([...new Map(all.map((build) => [build.name, build])).values()])
   if (builds.length === 0) return []
   const others = Object.entries(otherCommands(builds)).flatMap(([manager, lines]) => [
     `  With ${manager}:`,
@@ -134,12 +140,15 @@ function showBuildCommands(releases: readonly ReleaseItem[], paint: Paint, hasLi
   ]
 }
 
-/** Of many packages the last is shown, since it needs the others if any does. */
-function fitOneCommand<T>(packages: readonly T[]): readonly T[] {
-  return packages.length > MOST_IN_ONE_COMMAND ? packages.slice(-1) : packages
+/**
+ * With many packages only the last is chosen. Dependencies come first, so the last is the likeliest to install the
+ * others.
+ */
+function choosePackagesToInstall<T>(packages: readonly T[]): readonly T[] {
+  return packages.length > MAX_PACKAGES_PER_COMMAND ? packages.slice(-1) : packages
 }
 
-function showStaged(releases: readonly ReleaseItem[], paint: Paint): string {
+function showStagedReleases(releases: readonly ReleaseItem[], paint: Paint): string {
   const filterByUploadStatus = (...statuses: StepStatus[]): ReleaseItem[] =>
     releases.filter(({ steps }) => steps.some(({ step, status }) => step === 'publish' && statuses.includes(status)))
   const listLabels = (items: ReleaseItem[]): string => listSome(items.map(({ name, version }) => `${name}@${version}`))
@@ -149,10 +158,10 @@ function showStaged(releases: readonly ReleaseItem[], paint: Paint): string {
     filterByUploadStatus('done', 'already_done'),
   ]
   const [first] = staged
-  // `approve` takes only versions that have a tag.
+  // `dripip approve` takes only versions that have a git tag.
   const command = first?.gitTag ? 'dripip approve' : `npm stage list ${first?.name}, then npm stage approve <id>`
   return paragraphs(
-    [`${paint.yellow('◷')} ${headline('Staged', staged, paint, 'for')}`, ...showDestinations(staged)],
+    [`${paint.yellow('◷')} ${showHeadline('Staged', staged, paint, 'for')}`, ...showDestinations(staged)],
     staged.length > 1 ? showVersions(staged, paint) : [],
     [
       ...(out.length > 0 ? [`  On the registry already: ${listLabels(out)}`] : []),
@@ -164,15 +173,15 @@ function showStaged(releases: readonly ReleaseItem[], paint: Paint): string {
   )
 }
 
-function showPacked({ releases, folder }: Of<'did_pack'>, paint: Paint): string {
+function showPackedReleases({ releases, folder }: ReleaseData<'did_pack'>, paint: Paint): string {
   return paragraphs(
-    [`${paint.green('✔')} ${headline('Packed', releases, paint)}`, ...showDestinations(releases)],
+    [`${paint.green('✔')} ${showHeadline('Packed', releases, paint)}`, ...showDestinations(releases)],
     releases.length > 1 ? showVersions(releases, paint) : [],
     [`  Nothing is published yet. In a checkout of this commit:  dripip deliver ${shellWord(folder)}`],
   )
 }
 
-function showDryRun({ releases, report }: Of<'dry_run'>, paint: Paint, { pack, stage }: AnyOptions): string {
+function showDryRun({ releases, report }: ReleaseData<'dry_run'>, paint: Paint, { pack, stage }: AnyOptions): string {
   const onlyPacks = pack !== undefined
   const [only] = releases.length === 1 ? releases : []
   const bump = only?.bumpType ? `${only.bumpType} from ${only.previousVersion ?? '0.0.0'}: ` : ''
@@ -180,7 +189,7 @@ function showDryRun({ releases, report }: Of<'dry_run'>, paint: Paint, { pack, s
   return paragraphs(
     releases.length > 0
       ? [
-          headline(onlyPacks ? 'Would pack' : stage ? 'Would stage' : 'Would release', releases, paint),
+          showHeadline(onlyPacks ? 'Would pack' : stage ? 'Would stage' : 'Would release', releases, paint),
           ...(only ? [`  ${bump}${paint.plain(only.why)}`] : []),
           ...showDestinations(releases),
         ]
@@ -191,12 +200,12 @@ function showDryRun({ releases, report }: Of<'dry_run'>, paint: Paint, { pack, s
       ...report.passes.map(({ summary }) => `${paint.green('✔')} ${paint.plain(summary)}`),
       ...report.errors.map((error) => showProblem(error, 'failure', paint)),
     ],
-    showSteps(releases, paint, stage ? 'stage on' : 'upload to').slice(0, onlyPacks ? 1 : undefined),
+    showPlannedSteps(releases, paint, stage ? 'stage on' : 'upload to').slice(0, onlyPacks ? 1 : undefined),
     [`This was a dry run, and nothing was changed.${failed}`],
   )
 }
 
-function showSteps(releases: readonly ReleaseItem[], paint: Paint, upload: string): string[] {
+function showPlannedSteps(releases: readonly ReleaseItem[], paint: Paint, upload: string): string[] {
   const [first] = releases
   if (!first) return []
   const isOne = releases.length === 1

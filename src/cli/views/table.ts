@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util'
 
-/** Rows of cells, which may have colours, as aligned lines. */
+/** Aligns rows of cells in columns. A cell may contain colour codes. */
 export function table(rows: readonly (readonly string[])[], indent = '  '): string[] {
   const measureWidth = (cell = ''): number => stripVTControlCharacters(cell).length
   const columns = Math.max(0, ...rows.map((row) => row.length))
@@ -12,7 +12,7 @@ export function table(rows: readonly (readonly string[])[], indent = '  '): stri
   return rows.map((row) => (indent + row.map(pad).join('')).trimEnd())
 }
 
-/** Blocks of lines, with a blank line between those that have any. */
+/** Joins blocks of lines with a blank line between them, and skips empty blocks. */
 export function paragraphs(...blocks: (readonly string[])[]): string {
   return blocks
     .filter((block) => block.length > 0)

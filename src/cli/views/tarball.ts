@@ -7,7 +7,10 @@ export function showSize({ files, size }: TarballSize): string {
   return `${count(files, 'file')}, ${byteSize(size)}`
 }
 
-/** What differs from the last stable, with what runs on users' machines last and in colour. */
+/**
+ * Shows how a tarball differs from the last stable's. Install scripts come last and in colour, since they run on users'
+ * machines.
+ */
 export function showDifference(difference: TarballDifference, paint: Paint): string[] {
   const { added, removed, size, dependencies, installScripts } = difference
   const described = ({ name, from, to }: ValueChange): string =>

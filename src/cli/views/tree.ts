@@ -7,7 +7,7 @@ const SUBJECT_WIDTH = 44
 
 export const EFFECT_WORDS = { major: 'major', minor: 'minor', patch: 'patch', none: 'no bump', reverted: 'reverted' }
 
-/** `showNote` fills a column between the subject and the tags. */
+/** `showNote` fills a column between a commit's subject and its tags. */
 export function showTree<Row extends TreeRow>(
   rows: readonly Row[],
   paint: Paint,
