@@ -7,6 +7,8 @@ import { SETTINGS_FILE } from '../problems/problem.ts'
 import type { Package, Project } from '../project/project.ts'
 import type { NextStep } from '../public/upkeep.ts'
 import type { Action, ManifestEdit } from './action.ts'
+import { includeStepIf } from './reminders.ts'
+import { setting } from './setting-edit.ts'
 
 /** Without the file, the first package.json that is added anywhere would stop every release. */
 export function settingsFileActions({ root }: Project): Action[] {
@@ -22,12 +24,12 @@ export function goTagEdits(packages: readonly Package[], isFormatted: (pkg: Pack
     const { isBare, dir, folder, settings } = pkg
     if (!isBare || settings.tagFormat || isFormatted(pkg) || !existsSync(join(dir, 'go.mod'))) return []
     const value = `${folder && `${folder}/`}v{version}`
-    return [{ manifest: pkg, path: ['dripip', 'tagFormat'], value, reason: 'Go reads only tags of this shape.' }]
+    return [{ ...setting(pkg, 'tagFormat', value), reason: 'Go reads only tags of this shape.' }]
   })
 }
 
 export function bareSteps({ packages }: Project): NextStep[] {
   const names = packages.flatMap(({ isBare, name }) => (isBare ? name : []))
   const text = `Add your own build and tests for ${listSome(names)} to the workflow. dripip makes tags and release pages there, and changes no version in a file. A later job can publish with the "version" output.`
-  return names.length > 0 ? [{ text, commands: [] }] : []
+  return includeStepIf(names.length > 0, text)
 }

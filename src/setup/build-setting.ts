@@ -3,6 +3,7 @@ import { closure } from '../primitives/tasks.ts'
 import type { Package, Project } from '../project/project.ts'
 import type { Action } from './action.ts'
 import { editing } from './edits.ts'
+import { setting } from './setting-edit.ts'
 
 /** Programs whose arguments name other scripts. */
 const RUNS_SCRIPTS = /\b(npm|pnpm|yarn|bun|nr|turbo|nx|lerna|run-[sp]|npm-run-all2?|concurrently|node --run)\s(.*)/
@@ -16,13 +17,7 @@ export function buildActions({ root }: Project, packages: readonly Package[]): A
     !!(pkg.scripts.build ?? root.scripts.build) &&
     !runsBuild(pkg.scripts, beforeTarball)
   if (!packages.some(isLeftUnbuilt)) return []
-  const edit = {
-    manifest: root,
-    path: ['dripip', 'build'],
-    value: 'build',
-    reason: 'Packing would not run your build, and it must see the real version.',
-  }
-  return editing([edit], 'Set "build" to "build"')
+  return editing([setting(root, 'build', 'build')], 'Set "build" to "build"')
 }
 
 /** Whether these scripts lead to `build`: by its name, through other scripts, or by doing just what it does. */

@@ -7,8 +7,6 @@ import { textOf } from '../system/files.ts'
 import type { Action, ManifestEdit } from './action.ts'
 import { withPath } from './edited-project.ts'
 
-export type { ManifestEdit }
-
 /** One action for all of these edits, so that the plan for many members stays short. */
 export function editing(edits: readonly ManifestEdit[], description: string): Action[] {
   const files = [...new Set(edits.map(({ manifest }) => manifest.file))]

@@ -1,44 +1,20 @@
 // Which of a monorepo's packages were really released. The registry says so, whatever tool was used.
 
 import type { Services } from '../connect/services.ts'
-import type { RegistryMetadata } from '../npm/metadata.ts'
 import type { VersionTag } from '../plan/history/version-tags.ts'
 import { checkedInVersion } from '../plan/history/version-tags.ts'
 import type { Manifest } from '../project/manifest.ts'
 import type { Package } from '../project/project.ts'
 import { PLACEHOLDER } from '../public/own-version.ts'
-import { objectAt, textAt, textsAt } from './migration/config.ts'
+import { textsAt } from './migration/config.ts'
 import type { Past, StartOf } from './past-releases.ts'
+import { isPublishedFromHere } from './published-from-here.ts'
 
 const PRE_RELEASE = /^(?!0\.0\.0-)\d+\.\d+\.\d+-/
 
 /** Whether package.json is at a real pre-release, such as 4.2.0-alpha, and not at some tool's placeholder. */
 export function isAtPreRelease({ json }: Manifest): boolean {
   return PRE_RELEASE.test(String(json.version))
-}
-
-/** Whether the registry's package of this name came from this repository. Names such as "docs" are all taken. */
-export function isPublishedFromHere(
-  { project, forge }: Services,
-  { graph }: Pick<Past, 'graph'>,
-  { json }: Manifest,
-  metadata: RegistryMetadata | undefined,
-): boolean {
-  if (!metadata?.versions.size) return false
-  if ([...metadata.versions.values()].some(({ gitHead }) => gitHead && graph.has(gitHead))) return true
-  const theirs = readRepositoryName(metadata.repository)
-  const ours = [json.repository, project.root.json.repository, forge?.repository].map(readRepositoryName)
-  return theirs ? ours.includes(theirs) : !checkedInVersion(json) || metadata.versions.has(String(json.version))
-}
-
-/** Without its owner, since projects move between owners. */
-function readRepositoryName(repository: unknown): string | undefined {
-  const address = textAt(repository) ?? textAt(objectAt(repository).url)
-  return address
-    ?.replace(/(\/(tree|blob)\/.*|#.*|\.git|\/)$/, '')
-    .split(/[/:]/)
-    .at(-1)
-    ?.toLowerCase()
 }
 
 /** The packages that never had a stable, beside others that did. Each has the reason for leaving it out. */

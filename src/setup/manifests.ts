@@ -1,10 +1,7 @@
-import type { RegistryMetadata } from '../npm/metadata.ts'
-import { listSome } from '../primitives/text.ts'
-import { problem } from '../problems/problem.ts'
 import type { Package, Project } from '../project/project.ts'
 import { PLACEHOLDER } from '../public/own-version.ts'
-import type { Action } from './action.ts'
-import { editing, editingAlike, type ManifestEdit } from './edits.ts'
+import type { Action, ManifestEdit } from './action.ts'
+import { editing, editingAlike } from './edits.ts'
 
 function placeholderEdits(packages: readonly Package[]): ManifestEdit[] {
   return packages
@@ -17,8 +14,7 @@ function placeholderEdits(packages: readonly Package[]): ManifestEdit[] {
     }))
 }
 
-export function manifestActions(project: Project, packages: readonly Package[]): Action[] {
-  const { root } = project
+export function manifestActions({ root }: Project, packages: readonly Package[]): Action[] {
   const versions = placeholderEdits(packages)
   // Only a dependency is on a script's PATH in every checkout. One from npx or from this machine's PATH is not.
   const isDependency = root.dependencies.some(({ key }) => key === 'dripip')
@@ -33,42 +29,5 @@ export function manifestActions(project: Project, packages: readonly Package[]):
   return [
     ...editing(versions, `Set the version to ${PLACEHOLDER}`),
     ...editingAlike(scripts, ({ path }) => `Add the script ${path[1]}`),
-  ]
-}
-
-/** npm takes a new scoped package for a private one. Only a person may say otherwise, here or to another tool. */
-export function accessActions(
-  packages: readonly Package[],
-  metadataByName: ReadonlyMap<string, RegistryMetadata>,
-  isKnownPublic: (pkg: Package) => boolean,
-): Action[] {
-  const undecided = packages.filter(
-    ({ name, publishConfig }) =>
-      name.startsWith('@') && !publishConfig.access && metadataByName.get(name)?.versions.size === 0,
-  )
-  const opening = (opened: Package[]): Action[] =>
-    editing(
-      opened.map((manifest) => ({
-        manifest,
-        path: ['publishConfig', 'access'],
-        value: 'public',
-        reason: 'npm keeps a new scoped package private otherwise.',
-      })),
-      'Set publishConfig.access to public',
-    )
-  const unknown = undecided.filter((pkg) => !isKnownPublic(pkg))
-  const names = unknown.map(({ name }) => name)
-  const where = names.length > 1 ? 'each package.json' : unknown[0]?.file
-  const ifUnasked = problem(
-    'setup_incomplete',
-    `Should anyone be able to install ${listSome(names)}? npm takes ${names.length > 1 ? 'them' : 'it'} to be private.`,
-    `If so, set publishConfig.access to public in ${where}. If not, set it to restricted.`,
-    { names },
-  )
-  // The question leaves out no name, since a yes makes each of them public.
-  const question = `Should anyone be able to install ${names.join(', ')}?`
-  return [
-    ...opening(undecided.filter(isKnownPublic)),
-    ...opening(unknown).map((action) => ({ ...action, question, ifUnasked })),
   ]
 }

@@ -1,7 +1,7 @@
 import type { Project } from '../project/project.ts'
 import type { ManifestEdit } from './action.ts'
-import { setting } from './migration/settings.ts'
 import type { Past, StartOf } from './past-releases.ts'
+import { setting } from './setting-edit.ts'
 
 /** Users of a GitHub Action name a tag such as `v1`, which each release moves. That goes on where it was done. */
 export function movingTagEdits({ root, packages }: Project, { refs }: Past, startOf: StartOf): ManifestEdit[] {

@@ -7,6 +7,7 @@ import type { Manifest } from '../project/manifest.ts'
 import { movesTag } from '../project/settings.ts'
 import type { NextStep } from '../public/upkeep.ts'
 import { bareSteps } from './bare-packages.ts'
+import { includeStepIf } from './reminders.ts'
 import { environmentSteps, secretSteps, trustOn } from './workflow/credentials.ts'
 import { INCLUDE_STEP } from './workflow/gitlab-include.ts'
 import type { WorkflowPlan } from './workflow/workflow.ts'
@@ -50,8 +51,6 @@ export function nextSteps(
   const unpublished = trusted.filter((name) => metadataByName.get(name)?.versions.size === 0)
   const published = trusted.filter((name) => !unpublished.includes(name))
   const trust = (names: string[]): string[] => names.flatMap((name) => trusting?.command(name) ?? [])
-  const when = (applies: unknown, text: string, ...commands: string[]): NextStep[] =>
-    applies ? [{ text, commands }] : []
   const stable = `dripip stable${firstVersion ? ` --release-as ${firstVersion}` : ''}`
   const formatter = findFormatter(project.root)
   const hasMovingTags = project.packages.some(
@@ -60,31 +59,31 @@ export function nextSteps(
   const verb = workflow.stagingBranch ? 'stage' : 'publish'
   const aboutTrust = `${ON_THE_WEBSITE} ${trusting?.orToken}`
   return [
-    ...when(
+    ...includeStepIf(
       project.members.length > 0 && files.some((one) => one.endsWith('package.json')),
       'Install again, to bring the lockfile up to date.',
       `${managerOf(project.root).command} install`,
     ),
-    ...when(
+    ...includeStepIf(
       formatter && files.length > 0,
       'Format the changed files, so that your checks accept them.',
       `npx ${formatter} ${files.map(shellWord).join(' ')}`,
     ),
-    ...when(isNewWorkflow && workflow.needsInclude, INCLUDE_STEP.text, INCLUDE_STEP.line),
+    ...includeStepIf(isNewWorkflow && workflow.needsInclude, INCLUDE_STEP.text, INCLUDE_STEP.line),
     ...(isNewWorkflow
       ? [...secretSteps(workflow, metadataByName.size > 0), ...environmentSteps(workflow, forge?.repository)]
       : []),
-    ...when(published.length > 0, `Let the workflow ${verb}. ${aboutTrust}`, ...trust(published)),
+    ...includeStepIf(published.length > 0, `Let the workflow ${verb}. ${aboutTrust}`, ...trust(published)),
     ...(isNewWorkflow ? bareSteps(project) : []),
-    ...when(files.length > 0, 'Commit the changes, as "chore: set up dripip", and push.'),
-    ...when(true, 'See what it would release.', `${stable} --dry-run`),
-    ...when(
+    ...includeStepIf(files.length > 0, 'Commit the changes, as "chore: set up dripip", and push.'),
+    { text: 'See what it would release.', commands: [`${stable} --dry-run`] },
+    ...includeStepIf(
       unpublished.length > 0,
       `Release the first version of ${listSome(unpublished)} yourself, since npm trusts a workflow only with a package that exists.`,
       'npm login',
       stable,
     ),
-    ...when(unpublished.length > 0, `Then let the workflow ${verb}. ${aboutTrust}`, ...trust(unpublished)),
-    ...when(files.length > 0 && hasMovingTags, MOVING_TAGS, 'git fetch --tags --force'),
+    ...includeStepIf(unpublished.length > 0, `Then let the workflow ${verb}. ${aboutTrust}`, ...trust(unpublished)),
+    ...includeStepIf(files.length > 0 && hasMovingTags, MOVING_TAGS, 'git fetch --tags --force'),
   ]
 }

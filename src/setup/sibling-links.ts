@@ -12,8 +12,8 @@ import { catalogKey, PNPM_WORKSPACE, readCatalog, readConfig } from '../project/
 import { PLACEHOLDER } from '../public/own-version.ts'
 import { textOf } from '../system/files.ts'
 import { stringsOf } from '../system/json.ts'
-import type { Action } from './action.ts'
-import { editing, type ManifestEdit } from './edits.ts'
+import type { Action, ManifestEdit } from './action.ts'
+import { editing } from './edits.ts'
 import { type Linking, type Relink, relink } from './link-ranges.ts'
 import { pnpmMajorOf } from './workflow/toolchain.ts'
 

@@ -9,6 +9,7 @@ import { keepsAllBuildsInGit } from '../project/settings.ts'
 import type { InitOptions } from '../public/options.ts'
 import type { Action } from './action.ts'
 import { editing } from './edits.ts'
+import { setting } from './setting-edit.ts'
 import { RELEASES_WITH_DRIPIP, type Workflows } from './workflow/existing.ts'
 
 const OFFER =
@@ -38,11 +39,5 @@ async function servesFilesToAnyone({ context, forge, project }: Services, commit
 
 export function stagedActions({ root }: Project): Action[] {
   if (keepsAllBuildsInGit(root.ownSettings)) return []
-  const edit = {
-    manifest: root,
-    path: ['dripip', 'publishTo'],
-    value: { pr: 'git', preview: 'git' },
-    reason: 'Pull requests and previews then need no npm credentials.',
-  }
-  return editing([edit], 'Set "publishTo" to "git"')
+  return editing([setting(root, 'publishTo', { pr: 'git', preview: 'git' })], 'Set "publishTo" to "git"')
 }

@@ -5,7 +5,6 @@ import { tagRef, writeTagObjects } from '../git/tags.ts'
 import { NO_VERSION, raised } from '../plan/commits/bump.ts'
 import { tagNameFor } from '../plan/history/package-history.ts'
 import type { TagCommits } from '../plan/history/version-tags.ts'
-import { sortTags, tagWith } from '../plan/history/version-tags.ts'
 import { listSome, shellWord, shortSha } from '../primitives/text.ts'
 import { problem } from '../problems/problem.ts'
 import { type Package, selectedPackages } from '../project/project.ts'
@@ -13,19 +12,12 @@ import { DEFAULT_PREVIEW_TAG } from '../project/settings.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Action } from './action.ts'
 import { unversioned } from './edited-project.ts'
-import type { RecordedVersion } from './migration/old-setup.ts'
 import type { Migration } from './migration/plan.ts'
 import { type Evidence, lostVersions, type MissingTag, missingTags } from './missing-tags.ts'
 import { type Past, readStarts } from './past-releases.ts'
-import { readVersionCommits } from './version-commits.ts'
+import { type PlacedTag, placed } from './version-commits.ts'
 import { startedByTags } from './workflow/conflicts.ts'
 import type { Workflows } from './workflow/existing.ts'
-
-interface PlacedTag extends MissingTag {
-  commit: string | undefined
-  /** Of a tag that the checkout has, and the remote lacks. */
-  object?: string | undefined
-}
 
 export interface TagPlan {
   /** The checked-in version of a single package that was never published. */
@@ -81,31 +73,6 @@ export async function planTags(
     warnings: lostWarnings(lost),
     examples: evidence.flatMap(examplesOf),
   }
-}
-
-async function placed(services: Services, past: Past, missing: readonly MissingTag[]): Promise<PlacedTag[]> {
-  const { git, localTags, project } = services
-  const localTagsOf = sortTags(localTags, unversioned(project.packages))
-  const oldest = (commits: (string | undefined)[]): string | undefined =>
-    past.ancestry.findLast(([sha]) => commits.includes(sha))?.[0]
-  const tags = missing.map((tag): PlacedTag => {
-    const { version, evidence } = tag
-    const unpushed = evidence.map(({ pkg }) => tagWith(localTagsOf(pkg), version)).find(Boolean)
-    if (unpushed && !past.refs.tags.has(unpushed.name))
-      return { ...tag, name: unpushed.name, commit: unpushed.commit, object: localTags.get(unpushed.name)?.object }
-    const former = evidence.find(({ formerTag }) => formerTag?.version.version === version)?.formerTag
-    // A gitHead that was squashed away would make a tag that HEAD never reaches.
-    const gitHead = oldest(evidence.map(({ metadata }) => metadata?.versions.get(version)?.gitHead))
-    return { ...tag, commit: former?.commit ?? gitHead }
-  })
-  const filesOf = ({ version, evidence }: MissingTag): RecordedVersion[] =>
-    evidence.flatMap(({ pkg, recorded }) => [
-      { file: pkg.file, key: 'version', version },
-      ...(recorded ? [{ ...recorded, version }] : []),
-    ])
-  const files = tags.flatMap((tag) => (tag.commit ? [] : filesOf(tag).map(({ file }) => file)))
-  const commitThatSet = await readVersionCommits(git, past.ancestry, files)
-  return tags.map((tag) => ({ ...tag, commit: tag.commit ?? oldest(filesOf(tag).map(commitThatSet)) }))
 }
 
 function pushing({ context, git }: Services, remote: Remote, tags: PlacedTag[], workflows: Workflows): Action {

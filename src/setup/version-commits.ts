@@ -1,10 +1,46 @@
+import type { Services } from '../connect/services.ts'
 import type { Git } from '../git/git.ts'
 import { type Ancestry, readBlobs, readChanges, readFileHistory } from '../git/history.ts'
+import { sortTags, tagWith } from '../plan/history/version-tags.ts'
 import { objectIn } from '../primitives/objects.ts'
+import { unversioned } from './edited-project.ts'
 import type { RecordedVersion } from './migration/old-setup.ts'
+import type { MissingTag } from './missing-tags.ts'
+import type { Past } from './past-releases.ts'
+
+export interface PlacedTag extends MissingTag {
+  commit: string | undefined
+  /** Of a tag that the checkout has, and the remote lacks. */
+  object?: string | undefined
+}
+
+export async function placed(services: Services, past: Past, missing: readonly MissingTag[]): Promise<PlacedTag[]> {
+  const { git, localTags, project } = services
+  const localTagsOf = sortTags(localTags, unversioned(project.packages))
+  const oldest = (commits: (string | undefined)[]): string | undefined =>
+    past.ancestry.findLast(([sha]) => commits.includes(sha))?.[0]
+  const tags = missing.map((tag): PlacedTag => {
+    const { version, evidence } = tag
+    const unpushed = evidence.map(({ pkg }) => tagWith(localTagsOf(pkg), version)).find(Boolean)
+    if (unpushed && !past.refs.tags.has(unpushed.name))
+      return { ...tag, name: unpushed.name, commit: unpushed.commit, object: localTags.get(unpushed.name)?.object }
+    const former = evidence.find(({ formerTag }) => formerTag?.version.version === version)?.formerTag
+    // A gitHead that was squashed away would make a tag that HEAD never reaches.
+    const gitHead = oldest(evidence.map(({ metadata }) => metadata?.versions.get(version)?.gitHead))
+    return { ...tag, commit: former?.commit ?? gitHead }
+  })
+  const filesOf = ({ version, evidence }: MissingTag): RecordedVersion[] =>
+    evidence.flatMap(({ pkg, recorded }) => [
+      { file: pkg.file, key: 'version', version },
+      ...(recorded ? [{ ...recorded, version }] : []),
+    ])
+  const files = tags.flatMap((tag) => (tag.commit ? [] : filesOf(tag).map(({ file }) => file)))
+  const commitThatSet = await readVersionCommits(git, past.ancestry, files)
+  return tags.map((tag) => ({ ...tag, commit: tag.commit ?? oldest(filesOf(tag).map(commitThatSet)) }))
+}
 
 /** Finds the oldest commit in which a JSON file says a version, with three git processes for any number of files. */
-export async function readVersionCommits(
+async function readVersionCommits(
   git: Git,
   ancestry: readonly Ancestry[],
   files: readonly string[],

@@ -1,8 +1,10 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: the other tools' templates are written like that
+
 import { expect, test } from 'bun:test'
 import { readProject } from '../../src/project/project.ts'
 import { QUIET_TYPES } from '../../src/setup/migration/old-setup.ts'
 import { readLegacies } from '../../src/setup/migration/old-tools.ts'
+import { GITHUB_ACTIONS } from '../../src/setup/workflow/ci-service.ts'
 import { readWorkflows } from '../../src/setup/workflow/existing.ts'
 import { type Files, makeTempDir, removeDir, writeFiles } from '../support/files.ts'
 
@@ -23,7 +25,7 @@ async function read(files: Files) {
     writeFiles(dir, { ...single(), ...files })
     const project = await readProject(dir, { root: dir, tagNames: async () => [] }, undefined)
     const branches = ['main', 'beta', 'stable']
-    return await readLegacies({ project, repositoryRoot: dir, branches, workflows: readWorkflows(dir) })
+    return await readLegacies({ project, repositoryRoot: dir, branches, workflows: readWorkflows(dir, GITHUB_ACTIONS) })
   } finally {
     await removeDir(dir)
   }

@@ -13,7 +13,7 @@ const DEEPEST = 20
 /** Stands for a value that only running the code would give. */
 export const COMPUTED: unique symbol = Symbol('computed')
 
-export interface Literal {
+interface Literal {
   value: JsonObject
   /** The top-level keys that have something computed in them. `...` stands for keys that are not known. */
   computed: string[]

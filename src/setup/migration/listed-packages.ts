@@ -9,8 +9,8 @@ import { findMembers, foldersMatching, listedPatterns, readConfig, toPatterns } 
 import { slashedPath } from '../../system/files.ts'
 import type { ManifestEdit } from '../action.ts'
 import { withPath } from '../edited-project.ts'
+import { setting } from '../setting-edit.ts'
 import { configFile, objectAt, textsAt } from './config.ts'
-import { setting } from './settings.ts'
 import { findNxFolders } from './tools/nx.ts'
 import { RELEASE_PLEASE_CONFIGS } from './tools/release-please.ts'
 

@@ -4,12 +4,11 @@ import { branchOf } from '../../git/git.ts'
 import { truncate } from '../../primitives/text.ts'
 import { problem } from '../../problems/problem.ts'
 import { type Project, selectedPackages } from '../../project/project.ts'
-import { PLACEHOLDER } from '../../public/own-version.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Action } from '../action.ts'
+import type { Action, ManifestEdit } from '../action.ts'
 import { goTagEdits } from '../bare-packages.ts'
 import { readEditedProject } from '../edited-project.ts'
-import { editingAlike, type ManifestEdit } from '../edits.ts'
+import { editingAlike } from '../edits.ts'
 import { findHeldBack } from '../held-back.ts'
 import { movingTagEdits } from '../moving-tags.ts'
 import { type Past, readStarts, type StartOf } from '../past-releases.ts'
@@ -18,10 +17,10 @@ import { textsAt } from './config.ts'
 import { packagesEdits } from './listed-packages.ts'
 import type { Legacy, PackageLegacy } from './old-setup.ts'
 import { leftBehindWarnings, readLegacies } from './old-tools.ts'
-import { branchEdits, commentEdits, directoryEdits, ignoreEdits, type Said, setting, typeEdits } from './settings.ts'
+import { branchEdits, commentEdits, directoryEdits, ignoreEdits, type Said, typeEdits } from './settings.ts'
 import { findFormats } from './tag-formats.ts'
 import { tagEdits } from './tag-settings.ts'
-import { isHistoryUntyped } from './untyped.ts'
+import { untypedEdits } from './untyped.ts'
 import { planVersionFiles } from './version-files.ts'
 
 export interface Migration {
@@ -103,19 +102,6 @@ export async function planMigration(services: Services, past: Past, workflows: W
       ...stamping.warnings,
     ],
   }
-}
-
-async function untypedEdits(
-  { git, repository, project: { root, packages } }: Services,
-  { metadataByName }: Past,
-  legacies: readonly Legacy[],
-  before: StartOf,
-): Promise<ManifestEdit[]> {
-  const isMoving = legacies.length > 0 || packages.some(({ json, isBare }) => !isBare && json.version !== PLACEHOLDER)
-  const wasReleased = packages.some((pkg) => before(pkg).lastStable || metadataByName.get(pkg.name)?.versions.size)
-  if (!isMoving || !wasReleased || root.ownSettings.untyped || legacies.some(({ readsTypes }) => readsTypes)) return []
-  if (packages.some(({ settings }) => settings.preset)) return []
-  return (await isHistoryUntyped(git, repository.head)) ? [setting(root, 'untyped', 'patch')] : []
 }
 
 /** A setting that has many values, one for each member, is one line without them. */

@@ -7,34 +7,14 @@ import type { Manifest } from '../../project/manifest.ts'
 import type { Package, Project } from '../../project/project.ts'
 import { DEFAULT_PREVIEW_TAG, type Settings } from '../../project/settings.ts'
 import { SettingsSchema } from '../../project/settings-schema.ts'
-import type { ManifestEdit } from '../edits.ts'
+import type { ManifestEdit } from '../action.ts'
+import { setting } from '../setting-edit.ts'
 import { type Legacy, type PackageLegacy, toOwnPreset } from './old-setup.ts'
 
 export type Said = ReadonlyMap<string, PackageLegacy>
 
 /** Trunk's previews go here when a branch has `next`. */
 const SPARE_PREVIEW_TAG = 'canary'
-
-/** Why init writes each setting. */
-const REASONS: Partial<Record<keyof Settings, string>> = {
-  packages: 'The old tool lists these folders, and there are no workspaces.',
-  tagFormat: 'Past releases have tags of this shape.',
-  groups: 'These packages have shared one version.',
-  trunk: 'The old tool released from this branch, which is not the default one.',
-  branches: 'The old tool made pre-releases from these branches.',
-  previewTag: 'A branch has the dist-tag next already.',
-  preset: 'The old tool read your changes in this style.',
-  chores: 'Such commits released nothing with the old tool.',
-  types: 'The old tool gave these types these bumps.',
-  untyped: 'Most recent commits have no type, and would release nothing.',
-  releasedComment: 'The old tool commented on the issues and pull requests that it released.',
-  pointerTags: 'The last release has a tag such as v1, which users expect to move.',
-  stamp: 'The old tool wrote the version into these files.',
-}
-
-export function setting<K extends keyof Settings>(manifest: Manifest, key: K, value: Settings[K]): ManifestEdit {
-  return { manifest, path: ['dripip', key], value, reason: REASONS[key] }
-}
 
 export function isValid(settings: Settings): boolean {
   return v.is(SettingsSchema, settings)

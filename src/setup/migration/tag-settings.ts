@@ -2,8 +2,8 @@
 
 import { listSome } from '../../primitives/text.ts'
 import type { Package, Project } from '../../project/project.ts'
-import type { ManifestEdit } from '../edits.ts'
-import { setting } from './settings.ts'
+import type { ManifestEdit } from '../action.ts'
+import { setting } from '../setting-edit.ts'
 import type { Formats } from './tag-formats.ts'
 
 /** `groups` are the other tool's sets of names that shared a version. */

@@ -3,21 +3,20 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { basename, relative } from 'node:path'
 import { listSome } from '../../primitives/text.ts'
-import { problem } from '../../problems/problem.ts'
 import { filesMatching } from '../../project/patterns.ts'
 import type { Package } from '../../project/project.ts'
 import { PLACEHOLDER } from '../../public/own-version.ts'
 import type { Problem } from '../../public/problem.ts'
 import { slashedPath } from '../../system/files.ts'
-import type { Action } from '../action.ts'
-import type { ManifestEdit } from '../edits.ts'
-import { setting } from './settings.ts'
+import type { Action, ManifestEdit } from '../action.ts'
+import { describeFilesIfAny } from '../reminders.ts'
+import { setting } from '../setting-edit.ts'
 
 const OF_THE_MANAGER = ['package.json', 'package-lock.json', 'npm-shrinkwrap.json']
 /** People read these in the repository, where nothing would replace the placeholder. */
 const PROSE = /\.(mdx?|rst|adoc)$/i
 
-export interface VersionFiles {
+interface VersionFiles {
   pkg: Package
   patterns: readonly string[]
   /** What the files may say now, likeliest first. */
@@ -72,6 +71,6 @@ export async function planVersionFiles(
   return {
     edits,
     actions: files.length > 0 ? [{ description, files, apply }] : [],
-    warnings: skipped.size > 0 ? [problem('setup_incomplete', summary, fix, { files: [...skipped] })] : [],
+    warnings: describeFilesIfAny([...skipped], summary, fix),
   }
 }

@@ -14,8 +14,8 @@ import type { Manifest } from '../../project/manifest.ts'
 import { readManifest, requireName } from '../../project/manifest.ts'
 import type { Problem } from '../../public/problem.ts'
 import { slashedPath } from '../../system/files.ts'
-import { isPublishedFromHere } from '../held-back.ts'
 import type { Past } from '../past-releases.ts'
+import { isPublishedFromHere } from '../published-from-here.ts'
 
 /** Bounds the calls to the registry in a repository that is full of examples. */
 const MOST_ASKED = 60
@@ -42,11 +42,10 @@ export async function findMissedPackages(services: Services, past: Past): Promis
   const answers = await Promise.all(candidates.map(isOnRegistry))
   const missed = candidates.filter((_, index) => answers[index])
   const below = missed.filter((manifest) => manifest !== root)
-  const folders = below.map(({ dir }) => slashedPath(root.dir, dir))
   const [namesake] = below.filter(({ name }) => name === root.name)
   return [
     ...(missed.includes(root) && !namesake ? [explainPrivateRoot(root)] : []),
-    ...(below.length > 0 ? [explainOutsiders(root, below, folders)] : []),
+    ...(below.length > 0 ? [explainOutsiders(root, below)] : []),
   ]
 }
 
@@ -69,7 +68,8 @@ function explainPrivateRoot({ name, file }: Manifest): Problem {
   return problem('setup_incomplete', summary, fix, { name })
 }
 
-function explainOutsiders(root: Manifest, outsiders: readonly Manifest[], folders: readonly string[]): Problem {
+function explainOutsiders(root: Manifest, outsiders: readonly Manifest[]): Problem {
+  const folders = outsiders.map(({ dir }) => slashedPath(root.dir, dir))
   const named = listSome(outsiders.map(({ name, folder }) => `${name} (${folder})`))
   const summary = `dripip would not release ${named}, though the registry has ${outsiders.length > 1 ? 'them' : 'it'} from this repository.`
   const packages = JSON.stringify([...(root.ownSettings.packages ?? []), ...folders])

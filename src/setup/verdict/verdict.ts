@@ -16,17 +16,12 @@ import type { WorkflowPlan } from '../workflow/workflow.ts'
 import { checkActionBuild } from './action-build.ts'
 import type { FirstRelease } from './first-release.ts'
 import { planFirstRelease } from './first-release.ts'
-import {
-  checkNewWorkflow,
-  checkPendingBumps,
-  checkPreReleases,
-  checkPresets,
-  checkVersionScripts,
-} from './old-habits.ts'
+import { checkPendingBumps, checkPreReleases, checkPresets, checkVersionScripts } from './old-habits.ts'
 import { findVersionMentions } from './version-mentions.ts'
+import { checkNewWorkflow } from './workflow-limits.ts'
 
 /** All that init has found, and what it will do. */
-export interface Setup {
+interface Setup {
   past: Past
   migration: Migration
   tags: TagPlan

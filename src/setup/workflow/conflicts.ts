@@ -2,11 +2,11 @@
 
 import { parse } from 'yaml'
 import { isObject, type JsonObject } from '../../primitives/objects.ts'
-import { problem } from '../../problems/problem.ts'
 import { publishesByHand, releasesWith, TOOLS } from '../../project/release-commands.ts'
 import type { Problem } from '../../public/problem.ts'
 import { objectAt, textsAt } from '../migration/config.ts'
 import type { Legacy } from '../migration/old-setup.ts'
+import { describeFilesIfAny } from '../reminders.ts'
 import { RELEASES_WITH_DRIPIP, type Workflows } from './existing.ts'
 
 /** `pipelines` has the commands of each CI file. `tags` are examples of those that dripip will push. */
@@ -16,8 +16,6 @@ export function findConflicts(
   legacies: readonly Legacy[],
   tags: readonly string[],
 ): { obstacles: Problem[]; warnings: Problem[] } {
-  const remind = (files: string[], summary: string, fix: string): Problem[] =>
-    files.length === 0 ? [] : [problem('setup_incomplete', summary, fix, { files })]
   const having = (test: (text: string) => boolean): string[] =>
     [...workflows].flatMap(([file, text]) => (test(text) ? file : []))
   const running = (test: (commands: string) => boolean): string[] =>
@@ -28,11 +26,11 @@ export function findConflicts(
   const byHand = running(publishesByHand).filter((file) => !isKnown(file))
   const obstacles = [...rivals, { tool: 'a step that publishes', files: byHand }].flatMap(({ tool, files }) => {
     const summary = `${files.join(', ')} still ${files.length > 1 ? 'have' : 'has'} ${tool}, which would release too.`
-    return remind(files, summary, 'Remove the workflow, or that step of it, in the same commit.')
+    return describeFilesIfAny(files, summary, 'Remove the workflow, or that step of it, in the same commit.')
   })
   const unseen = rivals.flatMap(({ tool, files }) => {
     const home = files.length === 0 ? legacies.find((legacy) => legacy.tool === tool)?.file : undefined
-    return remind(
+    return describeFilesIfAny(
       home ? [home] : [],
       `${home} still has ${tool}.`,
       'Stop releasing with it, in any CI, as of the same commit.',
@@ -44,8 +42,8 @@ export function findConflicts(
   const fix = "Remove any step that publishes. Runs start for a person's or an app's token, and not for a job's own."
   const warnings = [
     ...unseen,
-    ...remind(byTags, `dripip's tags would start ${byTags.join(', ')}.`, fix),
-    ...remind(byPages, `dripip's release pages would start ${byPages.join(', ')}.`, fix),
+    ...describeFilesIfAny(byTags, `dripip's tags would start ${byTags.join(', ')}.`, fix),
+    ...describeFilesIfAny(byPages, `dripip's release pages would start ${byPages.join(', ')}.`, fix),
   ]
   return { obstacles, warnings }
 }

@@ -4,6 +4,7 @@ import { posix } from 'node:path'
 import { STAGING_ENVIRONMENTS, trustCommand } from '../../npm/trust-command.ts'
 import { shellWord } from '../../primitives/text.ts'
 import type { NextStep } from '../../public/upkeep.ts'
+import { includeStepIf } from '../reminders.ts'
 import { GITLAB_FILE } from './gitlab-include.ts'
 import { TOKEN_SCOPE } from './templates/gitlab.ts'
 import type { WorkflowPlan } from './workflow.ts'
@@ -16,26 +17,27 @@ export function secretSteps(
   { service: { name, dialect }, needsReadToken }: WorkflowPlan,
   publishes: boolean,
 ): NextStep[] {
-  const step = (applies: boolean, text: string, ...commands: string[]): NextStep[] =>
-    applies ? [{ text, commands }] : []
   const canRead = 'with an npm token that can only read.'
   if (name === 'GitHub')
-    return step(needsReadToken, `Give the repository a secret ${canRead}`, 'gh secret set NPM_READ_TOKEN')
+    return includeStepIf(needsReadToken, `Give the repository a secret ${canRead}`, 'gh secret set NPM_READ_TOKEN')
   if (name === 'GitLab')
     return [
-      ...step(needsReadToken, `Add the CI/CD variable NPM_READ_TOKEN, masked and not protected, ${canRead}`),
-      ...step(
-        true,
-        `Add a bot account's token with the scope api as the CI/CD variable GITLAB_TOKEN: ${SCOPED}. ${NOT_YOURS}`,
-      ),
+      ...includeStepIf(needsReadToken, `Add the CI/CD variable NPM_READ_TOKEN, masked and not protected, ${canRead}`),
+      {
+        text: `Add a bot account's token with the scope api as the CI/CD variable GITLAB_TOKEN: ${SCOPED}. ${NOT_YOURS}`,
+        commands: [],
+      },
     ]
   return [
-    ...step(
-      true,
-      `Turn Actions on, with a runner that has the label ${dialect?.runner}, or change "runs-on" to yours.`,
+    {
+      text: `Turn Actions on, with a runner that has the label ${dialect?.runner}, or change "runs-on" to yours.`,
+      commands: [],
+    },
+    ...includeStepIf(needsReadToken, `Give the repository the secret NPM_READ_TOKEN, ${canRead}`),
+    ...includeStepIf(
+      publishes,
+      `Give the repository the secret NPM_TOKEN, since npm has no trusted publishing for ${name}.`,
     ),
-    ...step(needsReadToken, `Give the repository the secret NPM_READ_TOKEN, ${canRead}`),
-    ...step(publishes, `Give the repository the secret NPM_TOKEN, since npm has no trusted publishing for ${name}.`),
   ]
 }
 

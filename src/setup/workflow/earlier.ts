@@ -23,7 +23,7 @@ const PUBLISHES_DIRECTLY = {
   fault: 'publishes stables without an approval',
 }
 
-export function findEarlier(workflows: Workflows, isStaged = false): { file: string; fault: string } | undefined {
+export function findEarlier(workflows: Workflows, isStaged: boolean): { file: string; fault: string } | undefined {
   return [...(isStaged ? [PUBLISHES_DIRECTLY] : []), ...EARLIER].flatMap(({ mark, fault }) =>
     [...workflows].flatMap(([file, text]) => (mark.test(text) ? { file, fault } : [])),
   )[0]

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { textOf } from '../../system/files.ts'
-import { type CiService, GITHUB_ACTIONS } from './ci-service.ts'
+import type { CiService } from './ci-service.ts'
 import { GITLAB_FILE } from './gitlab-include.ts'
 
 export const RELEASES_WITH_DRIPIP: RegExp =
@@ -11,7 +11,7 @@ export const RELEASES_WITH_DRIPIP: RegExp =
 export type Workflows = ReadonlyMap<string, string>
 
 /** Those that the service runs. GitLab's can be included from anywhere, so only its usual places are read. */
-export function readWorkflows(repositoryRoot: string, { name, folders }: CiService = GITHUB_ACTIONS): Workflows {
+export function readWorkflows(repositoryRoot: string, { name, folders }: CiService): Workflows {
   const exists = (path: string): boolean => existsSync(join(repositoryRoot, path))
   const filesIn = (folder: string): string[] =>
     readdirSync(join(repositoryRoot, folder))

@@ -2,25 +2,21 @@
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import satisfies from 'semver/functions/satisfies.js'
 import minVersion from 'semver/ranges/min-version.js'
 import validRange from 'semver/ranges/valid.js'
 import { managerOf } from '../../npm/managers.ts'
-import { isObject, objectIn } from '../../primitives/objects.ts'
 import { shellWord } from '../../primitives/text.ts'
 import { withNeededMembers } from '../../project/builds.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import type { Project } from '../../project/project.ts'
 import { PNPM_WORKSPACE } from '../../project/workspace.ts'
-import { OWN_VERSION } from '../../public/own-version.ts'
 import { foldersUpFrom, slashedPath, textOf } from '../../system/files.ts'
 import { stringsOf } from '../../system/json.ts'
 import { runsBuild } from '../build-setting.ts'
+import { dripipOf } from './dripip-version.ts'
 import { devEngineRange, nodeOf, versionsIn } from './engines.ts'
 import { installingGlobally, type WorkflowFacts } from './templates/facts.ts'
 
-/** Up to 0.10 the name belonged to an older program. */
-export const OLDER_DRIPIP = /^[~^=]?0\.(\d|10)\.\d+$/
 /** Best first. npm 12 changes what an install does. */
 const NPM_MAJORS = ['11', '10', '12']
 /** Later versions of Node come without it. */
@@ -121,19 +117,4 @@ function yarnOf({ dir }: Manifest): string {
   const lockfile = Number(textOf(join(dir, 'yarn.lock')).match(/^__metadata:\s+version: (\d+)/m)?.[1])
   if (!lockfile || /^yarnPath:/m.test(textOf(join(dir, '.yarnrc.yml')))) return 'yarn@1'
   return `@yarnpkg/cli-dist@${lockfile < 7 ? 3 : 4}`
-}
-
-/** The project's own dependency, made exact, else the dripip that is running. */
-function dripipOf({ dir, dependencies }: Manifest): string {
-  const range = dependencies.find(({ key }) => key === 'dripip')?.range
-  if (!range || OLDER_DRIPIP.test(range)) return `dripip@${OWN_VERSION}`
-  if (/[:/]/.test(range) && !range.startsWith('catalog:')) return `dripip@${range}`
-  const locked = objectIn(textOf(join(dir, 'package-lock.json')))?.packages
-  const known = [
-    objectIn(textOf(join(dir, 'node_modules/dripip/package.json'))),
-    isObject(locked) && locked['node_modules/dripip'],
-  ]
-  const candidates = [...known.flatMap((manifest) => stringsOf(manifest).version ?? []), OWN_VERSION]
-  if (!validRange(range)) return `dripip@${candidates[0]}`
-  return `dripip@${candidates.find((version) => satisfies(version, range)) ?? minVersion(range)}`
 }

@@ -8,6 +8,7 @@ import { PLACEHOLDER } from '../../public/own-version.ts'
 import { writeWithFolders } from '../../system/files.ts'
 import type { Action } from '../action.ts'
 import type { CiService } from './ci-service.ts'
+import { remindOfOlderDripip } from './dripip-version.ts'
 import { findEarlier } from './earlier.ts'
 import { RELEASES_WITH_DRIPIP, type Workflows } from './existing.ts'
 import { checkOwnJobs } from './gitlab-checks.ts'
@@ -16,7 +17,7 @@ import { accessOf } from './registry-access.ts'
 import { workflowText } from './templates/actions.ts'
 import { buildsForks, forksWorkflowText } from './templates/actions-writers.ts'
 import { gitLabPipelineText } from './templates/gitlab.ts'
-import { OLDER_DRIPIP, toolsOf } from './toolchain.ts'
+import { toolsOf } from './toolchain.ts'
 
 const OLDEST_NODE = 20
 const IS_FOR_FORKS = /^name: Release for forks\r?$/m
@@ -137,11 +138,4 @@ function offerToReplace(file: string, fault: string): Omit<Action, 'apply'> {
       'For a workflow that does not, run dripip init on a terminal, or delete that file first.',
     ),
   }
-}
-
-function remindOfOlderDripip({ context, project: { root } }: Services): void {
-  const range = root.dependencies.find(({ key }) => key === 'dripip')?.range
-  if (!range || !OLDER_DRIPIP.test(range)) return
-  const summary = `${root.file} depends on dripip ${range}, which its scripts would still run.`
-  warn(context, problem('setup_incomplete', summary, 'Upgrade or remove that dependency.'))
 }

@@ -1,0 +1,43 @@
+import type { RegistryMetadata } from '../npm/metadata.ts'
+import { listSome } from '../primitives/text.ts'
+import { problem } from '../problems/problem.ts'
+import type { Package } from '../project/project.ts'
+import type { Action } from './action.ts'
+import { editing } from './edits.ts'
+
+/** npm takes a new scoped package for a private one. Only a person may say otherwise, here or to another tool. */
+export function accessActions(
+  packages: readonly Package[],
+  metadataByName: ReadonlyMap<string, RegistryMetadata>,
+  isKnownPublic: (pkg: Package) => boolean,
+): Action[] {
+  const undecided = packages.filter(
+    ({ name, publishConfig }) =>
+      name.startsWith('@') && !publishConfig.access && metadataByName.get(name)?.versions.size === 0,
+  )
+  const opening = (opened: Package[]): Action[] =>
+    editing(
+      opened.map((manifest) => ({
+        manifest,
+        path: ['publishConfig', 'access'],
+        value: 'public',
+        reason: 'npm keeps a new scoped package private otherwise.',
+      })),
+      'Set publishConfig.access to public',
+    )
+  const unknown = undecided.filter((pkg) => !isKnownPublic(pkg))
+  const names = unknown.map(({ name }) => name)
+  const where = names.length > 1 ? 'each package.json' : unknown[0]?.file
+  const ifUnasked = problem(
+    'setup_incomplete',
+    `Should anyone be able to install ${listSome(names)}? npm takes ${names.length > 1 ? 'them' : 'it'} to be private.`,
+    `If so, set publishConfig.access to public in ${where}. If not, set it to restricted.`,
+    { names },
+  )
+  // The question leaves out no name, since a yes makes each of them public.
+  const question = `Should anyone be able to install ${names.join(', ')}?`
+  return [
+    ...opening(undecided.filter(isKnownPublic)),
+    ...opening(unknown).map((action) => ({ ...action, question, ifUnasked })),
+  ]
+}

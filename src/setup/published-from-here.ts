@@ -1,0 +1,30 @@
+import type { Services } from '../connect/services.ts'
+import type { RegistryMetadata } from '../npm/metadata.ts'
+import { checkedInVersion } from '../plan/history/version-tags.ts'
+import type { Manifest } from '../project/manifest.ts'
+import { objectAt, textAt } from './migration/config.ts'
+import type { Past } from './past-releases.ts'
+
+/** Whether the registry's package of this name came from this repository. Names such as "docs" are all taken. */
+export function isPublishedFromHere(
+  { project, forge }: Services,
+  { graph }: Pick<Past, 'graph'>,
+  { json }: Manifest,
+  metadata: RegistryMetadata | undefined,
+): boolean {
+  if (!metadata?.versions.size) return false
+  if ([...metadata.versions.values()].some(({ gitHead }) => gitHead && graph.has(gitHead))) return true
+  const theirs = readRepositoryName(metadata.repository)
+  const ours = [json.repository, project.root.json.repository, forge?.repository].map(readRepositoryName)
+  return theirs ? ours.includes(theirs) : !checkedInVersion(json) || metadata.versions.has(String(json.version))
+}
+
+/** Without its owner, since projects move between owners. */
+function readRepositoryName(repository: unknown): string | undefined {
+  const address = textAt(repository) ?? textAt(objectAt(repository).url)
+  return address
+    ?.replace(/(\/(tree|blob)\/.*|#.*|\.git|\/)$/, '')
+    .split(/[/:]/)
+    .at(-1)
+    ?.toLowerCase()
+}

@@ -1,0 +1,13 @@
+// Builders for what `init` leaves to the user. Each returns an empty list when there is nothing to say.
+
+import { problem } from '../problems/problem.ts'
+import type { Problem } from '../public/problem.ts'
+import type { NextStep } from '../public/upkeep.ts'
+
+export function describeFilesIfAny(files: readonly string[], summary: string, fix: string): Problem[] {
+  return files.length > 0 ? [problem('setup_incomplete', summary, fix, { files })] : []
+}
+
+export function includeStepIf(applies: unknown, text: string, ...commands: string[]): NextStep[] {
+  return applies ? [{ text, commands }] : []
+}

@@ -1,0 +1,42 @@
+import { join } from 'node:path'
+import satisfies from 'semver/functions/satisfies.js'
+import minVersion from 'semver/ranges/min-version.js'
+import validRange from 'semver/ranges/valid.js'
+import type { Services } from '../../connect/services.ts'
+import { warn } from '../../context/context.ts'
+import { isObject, objectIn } from '../../primitives/objects.ts'
+import { problem } from '../../problems/problem.ts'
+import type { Manifest } from '../../project/manifest.ts'
+import { OWN_VERSION } from '../../public/own-version.ts'
+import { textOf } from '../../system/files.ts'
+import { stringsOf } from '../../system/json.ts'
+
+/** Up to 0.10 the name belonged to an older program. */
+const OLDER_DRIPIP = /^[~^=]?0\.(\d|10)\.\d+$/
+
+function findDripipRange({ dependencies }: Manifest): string | undefined {
+  return dependencies.find(({ key }) => key === 'dripip')?.range
+}
+
+/** The project's own dependency, made exact, else the dripip that is running. */
+export function dripipOf(root: Manifest): string {
+  const { dir } = root
+  const range = findDripipRange(root)
+  if (!range || OLDER_DRIPIP.test(range)) return `dripip@${OWN_VERSION}`
+  if (/[:/]/.test(range) && !range.startsWith('catalog:')) return `dripip@${range}`
+  const locked = objectIn(textOf(join(dir, 'package-lock.json')))?.packages
+  const known = [
+    objectIn(textOf(join(dir, 'node_modules/dripip/package.json'))),
+    isObject(locked) && locked['node_modules/dripip'],
+  ]
+  const candidates = [...known.flatMap((manifest) => stringsOf(manifest).version ?? []), OWN_VERSION]
+  if (!validRange(range)) return `dripip@${candidates[0]}`
+  return `dripip@${candidates.find((version) => satisfies(version, range)) ?? minVersion(range)}`
+}
+
+export function remindOfOlderDripip({ context, project: { root } }: Services): void {
+  const range = findDripipRange(root)
+  if (!range || !OLDER_DRIPIP.test(range)) return
+  const summary = `${root.file} depends on dripip ${range}, which its scripts would still run.`
+  warn(context, problem('setup_incomplete', summary, 'Upgrade or remove that dependency.'))
+}
