@@ -5,7 +5,7 @@ import type { Package } from '../project/project.ts'
 import type { Action } from './action.ts'
 import { editing } from './edits.ts'
 
-/** npm takes a new scoped package for a private one. Only a person may say otherwise, here or to another tool. */
+/** npm keeps a new scoped package private. We make it public only if the user says so, or told the old tool so. */
 export function accessActions(
   packages: readonly Package[],
   metadataByName: ReadonlyMap<string, RegistryMetadata>,
@@ -34,7 +34,7 @@ export function accessActions(
     `If so, set publishConfig.access to public in ${where}. If not, set it to restricted.`,
     { names },
   )
-  // The question leaves out no name, since a yes makes each of them public.
+  // The question lists every name, since a yes makes all of them public.
   const question = `Should anyone be able to install ${names.join(', ')}?`
   return [
     ...opening(undecided.filter(isKnownPublic)),

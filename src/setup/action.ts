@@ -1,24 +1,24 @@
 import type { Manifest } from '../project/manifest.ts'
 import type { Problem } from '../public/problem.ts'
 
-/** One thing that `init` would do. Finding it changes nothing. */
+/** One change that `init` would make. Nothing happens until `apply` is called. */
 export interface Action {
-  /** Such as "Write .github/workflows/release.yml". */
+  /** The line in the plan, such as "Write .github/workflows/release.yml". */
   description: string
-  /** Why, as a sentence. */
+  /** A sentence that tells the user why the change is needed. */
   reason?: string
-  /** What it writes into package.json files. */
+  /** The values that `apply` writes into package.json files. */
   edits?: readonly ManifestEdit[]
-  /** The files that it changes, from the repository's root. */
+  /** The files that `apply` changes, from the repository's root. */
   files?: string[]
-  /** Asked on a terminal, apart from the plan as a whole. With nobody to ask, the action is left out. */
+  /** A yes/no question about this action alone. Without a terminal to ask on, the action is skipped. */
   question?: string
-  /** The warning for when it is left out like that. */
+  /** The warning to show when the action is skipped because `question` could not be asked. */
   ifUnasked?: Problem
   apply: () => void | Promise<void>
 }
 
-/** One value in one package.json. */
+/** One value to write into one package.json. */
 export interface ManifestEdit {
   manifest: Manifest
   path: string[]

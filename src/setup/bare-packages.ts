@@ -10,7 +10,7 @@ import type { Action, ManifestEdit } from './action.ts'
 import { includeStepIf } from './reminders.ts'
 import { setting } from './setting-edit.ts'
 
-/** Without the file, the first package.json that is added anywhere would stop every release. */
+/** Plans an empty dripip.json. Without one, the first package.json added anywhere would stop every release. */
 export function settingsFileActions({ root }: Project): Action[] {
   const path = join(root.dir, SETTINGS_FILE)
   if (!root.isBare || existsSync(path)) return []
@@ -18,7 +18,7 @@ export function settingsFileActions({ root }: Project): Action[] {
   return [{ description: `Write ${root.file}`, reason, files: [root.file], apply: () => writeFileSync(path, '{}\n') }]
 }
 
-/** Go finds a module's versions only under tags of this one shape. */
+/** Go finds a module's versions only in tags such as `v1.2.3`, or `folder/v1.2.3` below the root. */
 export function goTagEdits(packages: readonly Package[], isFormatted: (pkg: Package) => boolean): ManifestEdit[] {
   return packages.flatMap((pkg) => {
     const { isBare, dir, folder, settings } = pkg

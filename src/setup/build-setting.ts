@@ -5,8 +5,9 @@ import type { Action } from './action.ts'
 import { editing } from './edits.ts'
 import { setting } from './setting-edit.ts'
 
-/** Programs whose arguments name other scripts. */
-const RUNS_SCRIPTS = /\b(npm|pnpm|yarn|bun|nr|turbo|nx|lerna|run-[sp]|npm-run-all2?|concurrently|node --run)\s(.*)/
+/** Matches a command whose arguments name other scripts, such as `npm run build`. */
+const SCRIPT_RUNNER_COMMAND =
+  /\b(npm|pnpm|yarn|bun|nr|turbo|nx|lerna|run-[sp]|npm-run-all2?|concurrently|node --run)\s(.*)/
 
 /** Sets `build` when there is a script of that name which packing would not run. */
 export function buildActions({ root }: Project, packages: readonly Package[]): Action[] {
@@ -20,11 +21,11 @@ export function buildActions({ root }: Project, packages: readonly Package[]): A
   return editing([setting(root, 'build', 'build')], 'Set "build" to "build"')
 }
 
-/** Whether these scripts lead to `build`: by its name, through other scripts, or by doing just what it does. */
+/** Whether running the `first` scripts builds: by calling `build`, even indirectly, or by repeating its commands. */
 export function runsBuild(scripts: Record<string, string>, first: readonly string[]): boolean {
   const commandsOf = (name: string): string[] => (scripts[name] ?? '').split(/&&|\|\||;/).map((one) => one.trim())
   const named = (name: string): string[] =>
-    commandsOf(name).flatMap((command) => command.match(RUNS_SCRIPTS)?.[2]?.split(/[\s"']+(?:npm:)?/) ?? [])
+    commandsOf(name).flatMap((command) => command.match(SCRIPT_RUNNER_COMMAND)?.[2]?.split(/[\s"']+(?:npm:)?/) ?? [])
   const reached = closure(first, named)
   const commands = [...reached].flatMap(commandsOf)
   return reached.has('build') || (!!scripts.build && commandsOf('build').every((command) => commands.includes(command)))

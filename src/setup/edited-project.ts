@@ -16,7 +16,7 @@ export function readEditedProject({ rereadProject }: Checkout, edits: readonly M
   )
 }
 
-/** With the placeholder, a package has only its tags to go by. */
+/** Gives each package the placeholder version in memory, so that only its tags say what was released. */
 export function unversioned(packages: readonly Package[]): Package[] {
   return packages.map((pkg) => ({ ...pkg, json: { ...pkg.json, version: PLACEHOLDER } }))
 }

@@ -7,14 +7,14 @@ import { textOf } from '../system/files.ts'
 import type { Action, ManifestEdit } from './action.ts'
 import { withPath } from './edited-project.ts'
 
-/** One action for all of these edits, so that the plan for many members stays short. */
+/** Makes one action of all the edits, so that the plan stays short in a large monorepo. */
 export function editing(edits: readonly ManifestEdit[], description: string): Action[] {
   const files = [...new Set(edits.map(({ manifest }) => manifest.file))]
   const apply = (): void => {
     for (const { manifest, path, value } of edits) {
       const target = join(manifest.dir, basename(manifest.file))
       const text = manifest.isBare
-        ? withBareValue(textOf(target), path, value)
+        ? setSettingsFileValue(textOf(target), path, value)
         : withValue(readFileSync(target, 'utf8'), path, value)
       writeFileSync(target, text)
     }
@@ -24,12 +24,14 @@ export function editing(edits: readonly ManifestEdit[], description: string): Ac
     : [{ description: `${description} in ${listSome(files, 3)}`, files, edits, reason: edits[0]?.reason, apply }]
 }
 
-/** dripip.json is what a package.json has under "dripip". An empty one has no indentation to follow. */
-function withBareValue(text: string, [, ...keys]: string[], value: unknown): string {
+/**
+ * dripip.json holds the settings without the "dripip" key. An empty one is rewritten, as it has no indentation to copy.
+ */
+function setSettingsFileValue(text: string, [, ...keys]: string[], value: unknown): string {
   return text.includes('"') ? withValue(text, keys, value) : `${JSON.stringify(withPath({}, keys, value), null, 2)}\n`
 }
 
-/** One action for each description and reason. */
+/** Makes one action of each set of edits that have the same description and reason. */
 export function editingAlike(edits: readonly ManifestEdit[], describe: (edit: ManifestEdit) => string): Action[] {
   const alike = new Map<string, ManifestEdit[]>()
   for (const edit of edits) cached(alike, `${describe(edit)} ${edit.reason}`, () => []).push(edit)

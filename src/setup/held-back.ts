@@ -1,4 +1,4 @@
-// Which of a monorepo's packages were really released. The registry says so, whatever tool was used.
+// Finds the members that never had a stable, which `init` leaves out of releases.
 
 import type { Services } from '../connect/services.ts'
 import type { VersionTag } from '../plan/history/version-tags.ts'
@@ -10,19 +10,20 @@ import { textsAt } from './migration/config.ts'
 import type { Past, StartOf } from './past-releases.ts'
 import { isPublishedFromHere } from './published-from-here.ts'
 
-const PRE_RELEASE = /^(?!0\.0\.0-)\d+\.\d+\.\d+-/
+const REAL_PRE_RELEASE = /^(?!0\.0\.0-)\d+\.\d+\.\d+-/
 
 /** Whether package.json is at a real pre-release, such as 4.2.0-alpha, and not at some tool's placeholder. */
 export function isAtPreRelease({ json }: Manifest): boolean {
-  return PRE_RELEASE.test(String(json.version))
+  return REAL_PRE_RELEASE.test(String(json.version))
 }
 
-/** The packages that never had a stable, beside others that did. Each has the reason for leaving it out. */
+/** Maps each package that never had a stable, while others did, to the reason for leaving it out. */
 export function findHeldBack(services: Services, past: Past, before: StartOf): Map<string, string> {
   const hadStable = (pkg: Package): boolean => {
     const metadata = past.metadataByName.get(pkg.name)
     const stables = [...(metadata?.versions.keys() ?? [])].filter((version) => !version.includes('-'))
-    // A root's plain tags may be the whole repository's, so they count only for versions that it has.
+    // A tag such as v1.2.0 may be the whole repository's, so it counts for the root only if the registry has that
+    // version.
     const isOwnTag = ({ source, version }: VersionTag): boolean =>
       pkg.isMember ? source !== 'lent' : stables.includes(version.version)
     return (
@@ -31,12 +32,12 @@ export function findHeldBack(services: Services, past: Past, before: StartOf): M
     )
   }
   const { packages } = services.project
-  // Where the registry shows none of them, it may be private, and its silence proves nothing.
+  // If the registry shows none of the packages, it may be hiding private ones, so a missing package proves nothing.
   const isRegistryKnown = packages.some((pkg) => hadStable(pkg) && past.metadataByName.get(pkg.name)?.versions.size)
-  const hasStableMates = packages.some(({ json }) => checkedInVersion(json))
+  const hasStableNeighbours = packages.some(({ json }) => checkedInVersion(json))
   const explain = (pkg: Package): string | undefined => {
     if (pkg.json.version === PLACEHOLDER || pkg.isPrivate || hadStable(pkg)) return undefined
-    if (isAtPreRelease(pkg) && (isRegistryKnown || hasStableMates)) return 'it has had only pre-releases'
+    if (isAtPreRelease(pkg) && (isRegistryKnown || hasStableNeighbours)) return 'it has had only pre-releases'
     return isRegistryKnown ? 'the registry has no stable of it from this repository' : undefined
   }
   return new Map(packages.flatMap((pkg) => textsAt(explain(pkg)).map((reason) => [pkg.name, reason] as const)))

@@ -45,7 +45,8 @@ export function init(options: InitOptions): Promise<Init | Exception> {
     const migration = await planMigration(opened, before, workflows)
     const dryRun = options.dryRun === true
     const nothing = { actions: [], files: [], workflow: null, next: [], firstRelease: [], dryRun }
-    const stop = (obstacles: Problem[]): Init => ok(context, 'init', { ...nothing, ...toVerdict(context, obstacles) })
+    const stop = (obstacles: Problem[]): Init =>
+      ok(context, 'init', { ...nothing, ...reportObstacles(context, obstacles) })
     const unreadable = checkReadable(migration.legacies)
     if (unreadable.length > 0) return stop(unreadable)
 
@@ -53,20 +54,20 @@ export function init(options: InitOptions): Promise<Init | Exception> {
     const { project } = migration
     const services = { ...opened, project }
     const packages = selectedPackages(project)
-    const past = await withMetadataOf(services, before, packages)
+    const past = await refreshRegistryMetadata(services, before, packages)
     const { metadataByName } = past
     const missed = await findMissedPackages(services, past)
-    // It would set up only the wrong packages, and lose the versions that the next run needs.
+    // Going on would set up only the wrong packages, and overwrite versions that the next `init` needs.
     if (missed.length > 0 && ![...metadataByName.values()].some(({ versions }) => versions.size > 0))
       return stop(missed)
     const trunk = findTrunk(services, past.refs) ?? repository.branch ?? 'main'
     const tags = await planTags(services, past, migration, workflows)
     const isStaged = await chooseStaged(services, workflows, past.refs.tips.get(branchRef(trunk)), options)
     const workflow = await planWorkflow(services, ciService, workflows, { trunk, isStaged }, metadataByName)
-    const actions = await withAnswers(
+    const actions = await askAboutOptionalActions(
       context,
       [
-        // First, since a failed push must leave the checked-in versions for the next run to read.
+        // Tags go first, so that after a failed push package.json still has its version for the next run.
         ...tags.actions,
         ...settingsFileActions(project),
         ...manifestActions(project, packages),
@@ -91,41 +92,45 @@ export function init(options: InitOptions): Promise<Init | Exception> {
     })
     warn(context, ...migration.warnings, ...tags.warnings)
     if (!dryRun && actions.length > 0) {
-      await confirm(actions, options)
-      for (const action of actions) await showing(context, explain(action), async () => action.apply())
+      await confirmPlan(actions, options)
+      for (const action of actions) await showing(context, describeAction(action), async () => action.apply())
     }
     return ok(context, 'init', {
-      actions: actions.map(explain),
+      actions: actions.map(describeAction),
       files,
       workflow: workflow.file ?? null,
       next: nextSteps(services, metadataByName, workflow, files, tags.firstVersion),
       firstRelease: releases,
       dryRun,
-      ...toVerdict(context, [...missed, ...obstacles]),
+      ...reportObstacles(context, [...missed, ...obstacles]),
     })
   })
 }
 
-/** The settings change which packages go to the registry, such as a private one that publishes a folder. */
-async function withMetadataOf({ registries }: Services, past: Past, packages: readonly Package[]): Promise<Past> {
+/** New settings can change which packages are published, such as a private one that publishes a folder. */
+async function refreshRegistryMetadata(
+  { registries }: Services,
+  past: Past,
+  packages: readonly Package[],
+): Promise<Past> {
   const known = [...past.metadataByName].filter(([name]) => packages.some((pkg) => pkg.name === name))
   const added = await registries.metadataOfAll(packages.filter(({ name }) => !past.metadataByName.has(name)))
   return { ...past, metadataByName: new Map([...known, ...added]) }
 }
 
-/** Programs that were written before there was a verdict look for its obstacles among the warnings. */
-function toVerdict(context: Context, obstacles: Problem[]): Pick<Init['data'], 'isReady' | 'obstacles'> {
+/** Obstacles are repeated as warnings, where scripts written before the `obstacles` field look for them. */
+function reportObstacles(context: Context, obstacles: Problem[]): Pick<Init['data'], 'isReady' | 'obstacles'> {
   context.warnings.unshift(
     ...obstacles.filter(({ summary }) => !context.warnings.some((one) => one.summary === summary)),
   )
   return { isReady: obstacles.length === 0, obstacles: mergeAlike(obstacles) }
 }
 
-function explain({ description, reason }: Action): string {
+function describeAction({ description, reason }: Action): string {
   return reason ? `${description}. ${reason}` : description
 }
 
-async function withAnswers(
+async function askAboutOptionalActions(
   context: Context,
   actions: readonly Action[],
   { ask, yes, dryRun }: InitOptions,
@@ -139,8 +144,8 @@ async function withAnswers(
   return kept
 }
 
-async function confirm(actions: readonly Action[], { ask, yes }: InitOptions): Promise<void> {
-  const plan = actions.map(explain)
+async function confirmPlan(actions: readonly Action[], { ask, yes }: InitOptions): Promise<void> {
+  const plan = actions.map(describeAction)
   if (yes || (await ask?.('Go ahead?', plan))) return
   if (ask) fail('not_confirmed', 'Nothing was changed.')
   const fix = `It would do this:\n${plan.map((line) => `    ${line}\n`).join('')}  To go ahead:  dripip init --yes`

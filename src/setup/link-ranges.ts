@@ -1,28 +1,30 @@
-// What a range on a sibling becomes when that sibling's version turns into the placeholder.
+// Rewrites the range of a workspace dependency for when that dependency's version becomes the placeholder.
 
 import satisfies from 'semver/functions/satisfies.js'
 import validRange from 'semver/ranges/valid.js'
 import { partsOf, withPlaceholder } from '../project/siblings.ts'
 import { PLACEHOLDER } from '../public/own-version.ts'
 
-/** What a package manager links, besides `workspace:` ranges and paths. */
+/** Which ranges a package manager links to a member's folder, besides `workspace:` ranges and paths. */
 export interface Linking {
-  /** A range with no protocol, if the member's version satisfies it. */
+  /** Whether a range with no protocol is linked when the member's version satisfies it. */
   plain: boolean
-  /** The same behind an `npm:` alias. */
+  /** Whether such a range is also linked behind an `npm:` alias. */
   alias: boolean
-  /** Whether `*` takes a pre-release too. Strict semver says no. */
+  /** Whether `*` matches a pre-release too, which it does not in strict semver. */
   starTakesAll: boolean
-  /** Whether the registry's copy wins when it is higher, which it always is than the placeholder. */
+  /**
+   * Whether a higher version on the registry wins over the member. Every real version is higher than the placeholder.
+   */
   prefersHigher: boolean
 }
 
 export interface Use {
   range: string
-  /** The sibling's version before `init`. */
+  /** The workspace dependency's version before `init`. */
   version: string
   isPeer: boolean
-  /** Whether those who install the dependent get this range. */
+  /** Whether the range reaches users who install the dependent package. */
   isPublished: boolean
 }
 
@@ -31,12 +33,12 @@ export interface Relink {
   effect: 'follows' | 'kept' | 'unlinked'
 }
 
-/** A version that only stands in for the real one, so that a range which names it never meant it. */
+/** Matches another tool's placeholder, such as 0.0.0-development. A range that names one never meant that version. */
 export const STAND_IN: RegExp = /^0\.0\.0($|-)|-(development|semantic|placeholder)/
 
 /**
- * The placeholder satisfies the new range under strict semver if the sibling was linked, so every manager links it
- * still. Nothing when the range can stay.
+ * Returns undefined when the range can stay. A dependency that was linked gets a range that the placeholder satisfies
+ * in strict semver, so every package manager still links it.
  */
 export function relink({ range, version, isPeer, isPublished }: Use, linking: Linking): Relink | undefined {
   const { protocol, alias, wanted } = partsOf(range)
@@ -56,7 +58,8 @@ export function relink({ range, version, isPeer, isPublished }: Use, linking: Li
     return isLost ? following('^') : undefined
   }
   if (!canLink || !(satisfies(version, wanted) || (isAny && linking.starTakesAll))) {
-    // dripip reads a bare "*" as a link that follows the sibling. This says the same to a manager.
+    // dripip takes "*" to follow the member's version. ">=0.0.0" means the same as "*" to a package manager, but not to
+    // dripip.
     return isAny && !protocol ? { range: '>=0.0.0', effect: 'unlinked' } : undefined
   }
 

@@ -3,7 +3,7 @@ import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Action, ManifestEdit } from './action.ts'
 import { editing, editingAlike } from './edits.ts'
 
-function placeholderEdits(packages: readonly Package[]): ManifestEdit[] {
+function planPlaceholderVersions(packages: readonly Package[]): ManifestEdit[] {
   return packages
     .filter(({ json, isBare }) => !isBare && json.version !== PLACEHOLDER)
     .map((manifest) => ({
@@ -15,8 +15,8 @@ function placeholderEdits(packages: readonly Package[]): ManifestEdit[] {
 }
 
 export function manifestActions({ root }: Project, packages: readonly Package[]): Action[] {
-  const versions = placeholderEdits(packages)
-  // Only a dependency is on a script's PATH in every checkout. One from npx or from this machine's PATH is not.
+  const versions = planPlaceholderVersions(packages)
+  // Scripts are added only if dripip is a dependency, since a global or npx copy is missing in other checkouts.
   const isDependency = root.dependencies.some(({ key }) => key === 'dripip')
   const kinds = ['stable', 'preview', 'pr'].filter(
     (kind) => isDependency && root.scripts[`release:${kind}`] === undefined,

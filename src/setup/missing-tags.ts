@@ -1,4 +1,4 @@
-// The releases that no tag will show once package.json has the placeholder.
+// Finds past releases that have no tag, and so would be forgotten once package.json has the placeholder.
 
 import type SemVer from 'semver/classes/semver.js'
 import type { RegistryMetadata } from '../npm/metadata.ts'
@@ -12,9 +12,9 @@ import type { RecordedVersion } from './migration/old-setup.ts'
 /** What is known of one package's releases. */
 export interface Evidence {
   pkg: Package
-  /** With the new settings and the placeholder. */
+  /** The package's tags as read with the new settings and the placeholder. */
   start: Start
-  /** Its last stable without those. */
+  /** The package's last stable as read before `init` changes anything. */
   formerTag: VersionTag | undefined
   metadata: RegistryMetadata | undefined
   recorded: RecordedVersion | undefined
@@ -23,24 +23,26 @@ export interface Evidence {
 export interface MissingTag {
   name: string
   version: string
-  /** Of the packages that were released as this version. Several share a product's tag. */
+  /** The packages that were released as this version. There are several when they share a product's tag. */
   evidence: Evidence[]
 }
 
-/** For each package or product, the highest release above its last stable. */
+/** Lists, for each package or product, the highest release that is above its last tagged stable. */
 export function missingTags(all: readonly Evidence[]): MissingTag[] {
   return [...new Set(all.map(({ pkg }) => pkg.product))].flatMap((product) => {
-    const sharers = all.filter(({ pkg }) => pkg.product === product)
-    const [version] = sharers
-      .flatMap(releasesAboveTags)
+    const productMembers = all.filter(({ pkg }) => pkg.product === product)
+    const [version] = productMembers
+      .flatMap(listUntaggedReleases)
       .sort((a, b) => b.compare(a))
       .map(String)
-    const evidence = sharers.filter((one) => releasesAboveTags(one).some((release) => release.version === version))
+    const evidence = productMembers.filter((one) =>
+      listUntaggedReleases(one).some((release) => release.version === version),
+    )
     return version && evidence[0] ? [{ name: tagNameFor(evidence[0].start, version), version, evidence }] : []
   })
 }
 
-function releasesAboveTags({ pkg, start, formerTag, metadata, recorded }: Evidence): SemVer[] {
+function listUntaggedReleases({ pkg, start, formerTag, metadata, recorded }: Evidence): SemVer[] {
   const checkedIn = checkedInVersion(pkg.json) ?? ''
   const known = [
     metadata?.distTags.get('latest'),
@@ -54,7 +56,7 @@ function releasesAboveTags({ pkg, start, formerTag, metadata, recorded }: Eviden
     .filter((one) => one.prerelease.length === 0 && one.compare(floor) > 0 && !tagWith(start.tags, one.version))
 }
 
-/** The checked-in versions of packages that were never released, which the placeholder is about to replace. */
+/** Lists the versions in package.json that were never released, and that the placeholder is about to replace. */
 export function lostVersions(all: readonly Evidence[], missing: readonly MissingTag[]): [Package, string][] {
   return all.flatMap(({ pkg, start, metadata }): [Package, string][] => {
     const version = checkedInVersion(pkg.json)

@@ -3,7 +3,7 @@ import type { ManifestEdit } from './action.ts'
 import type { Past, StartOf } from './past-releases.ts'
 import { setting } from './setting-edit.ts'
 
-/** Users of a GitHub Action name a tag such as `v1`, which each release moves. That goes on where it was done. */
+/** Keeps tags such as `v1` moving if the repository has them, since users of a GitHub Action depend on those. */
 export function movingTagEdits({ root, packages }: Project, { refs }: Past, startOf: StartOf): ManifestEdit[] {
   const stables = packages.flatMap((pkg) => (pkg.namespace ? [] : startOf(pkg).tags.stables))
   const lines = {

@@ -12,31 +12,31 @@ import { environmentSteps, secretSteps, trustOn } from './workflow/credentials.t
 import { INCLUDE_STEP } from './workflow/gitlab-include.ts'
 import type { WorkflowPlan } from './workflow/workflow.ts'
 
-const MOVING_TAGS =
+const MOVING_TAGS_ADVICE =
   'Tell your team that releases move the git tags latest and next, which makes "git pull --tags" fail in an older clone. To do without those tags, remove them from "pointerTags", or set that to []. Otherwise, this updates them:'
 
-const ON_THE_WEBSITE =
+const NPM_WEBSITE_ADVICE =
   'After that, turn on "Allow npm dist-tag" for the publisher on npm\'s website, or next stays behind at a stable. A publisher that has not published within 48 hours expires.'
 
-/** Each formatter's command, by its package. */
-const FORMATTERS = {
+/** Each formatter's command, by the name of its npm package. */
+const FORMATTER_COMMANDS = {
   prettier: 'prettier --write',
   '@biomejs/biome': 'biome format --write',
   dprint: 'dprint fmt',
   oxfmt: 'oxfmt',
 }
 
-function findFormatter({ dir, json, dependencies, scripts }: Manifest): string | undefined {
+function findFormatterCommand({ dir, json, dependencies, scripts }: Manifest): string | undefined {
   const words = [
     ...dependencies.map(({ key }) => key),
     ...Object.keys(json),
     ...Object.values(scripts),
     ...readdirSync(dir),
   ].join(' ')
-  return Object.entries(FORMATTERS).find(([name]) => words.includes(name))?.[1]
+  return Object.entries(FORMATTER_COMMANDS).find(([name]) => words.includes(name))?.[1]
 }
 
-/** What is left for a person to do, in order. `files` are those that init changes. */
+/** Lists what the user must do after `init`, in order. `files` are the files that `init` changes. */
 export function nextSteps(
   { project, forge }: Services,
   metadataByName: ReadonlyMap<string, RegistryMetadata>,
@@ -52,12 +52,12 @@ export function nextSteps(
   const published = trusted.filter((name) => !unpublished.includes(name))
   const trust = (names: string[]): string[] => names.flatMap((name) => trusting?.command(name) ?? [])
   const stable = `dripip stable${firstVersion ? ` --release-as ${firstVersion}` : ''}`
-  const formatter = findFormatter(project.root)
+  const formatter = findFormatterCommand(project.root)
   const hasMovingTags = project.packages.some(
     ({ settings }) => movesTag(settings, 'latest') || movesTag(settings, 'next'),
   )
   const verb = workflow.stagingBranch ? 'stage' : 'publish'
-  const aboutTrust = `${ON_THE_WEBSITE} ${trusting?.orToken}`
+  const aboutTrust = `${NPM_WEBSITE_ADVICE} ${trusting?.orToken}`
   return [
     ...includeStepIf(
       project.members.length > 0 && files.some((one) => one.endsWith('package.json')),
@@ -84,6 +84,6 @@ export function nextSteps(
       stable,
     ),
     ...includeStepIf(unpublished.length > 0, `Then let the workflow ${verb}. ${aboutTrust}`, ...trust(unpublished)),
-    ...includeStepIf(files.length > 0 && hasMovingTags, MOVING_TAGS, 'git fetch --tags --force'),
+    ...includeStepIf(files.length > 0 && hasMovingTags, MOVING_TAGS_ADVICE, 'git fetch --tags --force'),
   ]
 }

@@ -21,34 +21,30 @@ import { selectedPackages } from '../project/project.ts'
 /** What has been released so far, as git and the registry show it. */
 export interface Past {
   refs: RemoteRefs
-  /** Of HEAD, children first. */
+  /** The commits that HEAD reaches, children first. */
   ancestry: Ancestry[]
   graph: Graph
   metadataByName: ReadonlyMap<string, RegistryMetadata>
-  /** Whether the package was in the repository at the tag's commit, with no other version than the tag's. */
+  /** Whether the package existed at the tag's commit, and its package.json named no other version than the tag's. */
   wasAt: (pkg: Pick<Package, 'name'>, tag: Pick<VersionTag, 'commit' | 'version'>) => Promise<boolean>
 }
 
 export type StartOf = (pkg: Pick<Package, 'name'>) => Start
 
-/** Where each series would start if the packages were these, with their versions and settings. */
-export async function readStarts(
-  checkout: Checkout,
-  { refs, graph, wasAt }: Past,
-  packages: Package[],
-): Promise<StartOf> {
-  const tagsOf = await readPackageTags({ ...checkout, project: { ...checkout.project, packages } }, refs.tags)
+/** Finds each package's tags and last stable, as they would be with the versions and settings in `packages`. */
+export async function readStarts(checkout: Checkout, past: Past, packages: Package[]): Promise<StartOf> {
+  const tagsOf = await readPackageTags({ ...checkout, project: { ...checkout.project, packages } }, past.refs.tags)
   const starts = new Map<string, Start>()
   for (const pkg of packages) {
     const lent = checkedInVersion(pkg.json) ? tagsOf(pkg).stables.filter(({ source }) => source === 'lent') : []
-    const strangers = new Set<VersionTag>()
-    for (const tag of lent) if (!(await wasAt(pkg, tag))) strangers.add(tag)
+    const unrelatedTags = new Set<VersionTag>()
+    for (const tag of lent) if (!(await past.wasAt(pkg, tag))) unrelatedTags.add(tag)
     starts.set(
       pkg.name,
       startOf(
         pkg,
-        keepTags(tagsOf(pkg), (tag) => !strangers.has(tag)),
-        graph,
+        keepTags(tagsOf(pkg), (tag) => !unrelatedTags.has(tag)),
+        past.graph,
         () => true,
       ),
     )
@@ -64,17 +60,17 @@ export async function readPast(services: Services): Promise<Past> {
     readAncestry(git, repository.head),
   ])
   const manifestsByCommit = new Map<string, Promise<JsonObject[]>>()
-  const wasAt: Past['wasAt'] = async ({ name }, { commit, version }) => {
-    const manifests = await cached(manifestsByCommit, commit, () => readManifestsAt(git, commit))
+  const wasAtTag: Past['wasAt'] = async ({ name }, { commit, version }) => {
+    const manifests = await cached(manifestsByCommit, commit, () => readCommitManifests(git, commit))
     return manifests.some(
       (json) => json.name === name && (checkedInVersion(json) ?? version.version) === version.version,
     )
   }
-  return { refs, metadataByName, ancestry, graph: new Graph(ancestry), wasAt }
+  return { refs, metadataByName, ancestry, graph: new Graph(ancestry), wasAt: wasAtTag }
 }
 
-/** Every package.json of a commit, since a package may have been in another folder then. */
-async function readManifestsAt(git: Git, commit: string): Promise<JsonObject[]> {
+/** Reads every package.json of a commit, since a package may have been in another folder then. */
+async function readCommitManifests(git: Git, commit: string): Promise<JsonObject[]> {
   const { stdout } = await git.attempt(['ls-tree', '-r', '-z', '--full-tree', commit])
   const entries = stdout.toString().split('\0')
   const blobs = entries.flatMap((entry) => entry.match(/^\d+ blob (\w+)\t(?:.*\/)?package\.json$/)?.[1] ?? [])

@@ -5,7 +5,7 @@ import type { Manifest } from '../project/manifest.ts'
 import { objectAt, textAt } from './migration/config.ts'
 import type { Past } from './past-releases.ts'
 
-/** Whether the registry's package of this name came from this repository. Names such as "docs" are all taken. */
+/** Whether the registry's package of this name came from this repository. Strangers own names such as "docs". */
 export function isPublishedFromHere(
   { project, forge }: Services,
   { graph }: Pick<Past, 'graph'>,
@@ -19,7 +19,7 @@ export function isPublishedFromHere(
   return theirs ? ours.includes(theirs) : !checkedInVersion(json) || metadata.versions.has(String(json.version))
 }
 
-/** Without its owner, since projects move between owners. */
+/** Returns the repository's name without its owner, since projects move between owners. */
 function readRepositoryName(repository: unknown): string | undefined {
   const address = textAt(repository) ?? textAt(objectAt(repository).url)
   return address

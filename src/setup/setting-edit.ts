@@ -2,8 +2,8 @@ import type { Manifest } from '../project/manifest.ts'
 import type { Settings } from '../project/settings.ts'
 import type { ManifestEdit } from './action.ts'
 
-/** Why init writes each setting. */
-const REASONS: Partial<Record<keyof Settings, string>> = {
+/** The reason that the plan shows for each setting that `init` writes. */
+const SETTING_REASONS: Partial<Record<keyof Settings, string>> = {
   packages: 'The old tool lists these folders, and there are no workspaces.',
   tagFormat: 'Past releases have tags of this shape.',
   groups: 'These packages have shared one version.',
@@ -22,5 +22,5 @@ const REASONS: Partial<Record<keyof Settings, string>> = {
 }
 
 export function setting<K extends keyof Settings>(manifest: Manifest, key: K, value: Settings[K]): ManifestEdit {
-  return { manifest, path: ['dripip', key], value, reason: REASONS[key] }
+  return { manifest, path: ['dripip', key], value, reason: SETTING_REASONS[key] }
 }

@@ -1,4 +1,4 @@
-// Keeps each member loading the same copy of its siblings once their versions are the placeholder.
+// Keeps each member loading the same copy of its workspace dependencies once their versions are the placeholder.
 
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join, posix } from 'node:path'
@@ -17,12 +17,12 @@ import { editing } from './edits.ts'
 import { type Linking, type Relink, relink } from './link-ranges.ts'
 import { pnpmMajorOf } from './workflow/toolchain.ts'
 
-interface Change extends Relink {
+interface RangeChange extends Relink {
   name: string
   path: string[]
 }
 
-const REASONS: Record<Relink['effect'], string> = {
+const RANGE_CHANGE_REASONS: Record<Relink['effect'], string> = {
   follows: 'That links the folder, and each release gets a range on the version that the sibling then has.',
   kept: `That links the folder, whose version is ${PLACEHOLDER}. Releases get your own range.`,
   unlinked: 'It comes from the registry today, and dripip would take "*" for a link that follows the sibling.',
@@ -30,11 +30,11 @@ const REASONS: Record<Relink['effect'], string> = {
 
 export async function linkActions({ root, members }: Project, packages: readonly Package[]): Promise<Action[]> {
   if (members.length === 0) return []
-  const [linking, catalog] = await Promise.all([linkingOf(root), readCatalog(root.dir)])
+  const [linking, catalog] = await Promise.all([readLinkingRules(root), readCatalog(root.dir)])
   const versions = new Map(packages.map(({ name, json }) => [name, String(json.version ?? '0.0.0')]))
 
-  const changeOf = (from: Manifest, { field, key, range: written }: Dependency, path: string[]): Change[] => {
-    // The member gets a range of its own, since one entry of a catalog may serve both a peer and a dependency.
+  const changeOf = (from: Manifest, { field, key, range: written }: Dependency, path: string[]): RangeChange[] => {
+    // A catalog entry is replaced in the member itself, since one entry may serve both a peer and a regular dependency.
     const range = catalog.get(catalogKey(written, key) ?? '') ?? written
     const name = partsOf(range).alias ?? key
     const version = versions.get(name)
@@ -42,9 +42,9 @@ export async function linkActions({ root, members }: Project, packages: readonly
     const changed = version && relink({ range, version, isPeer: field === 'peerDependencies', isPublished }, linking)
     return changed ? [{ ...changed, name, path }] : []
   }
-  const overridesIn = (value: unknown, path: string[]): Change[] => {
+  const overridesIn = (value: unknown, path: string[]): RangeChange[] => {
     if (isObject(value)) return Object.entries(value).flatMap(([key, inner]) => overridesIn(inner, [...path, key]))
-    const key = overriddenName(path)
+    const key = parseOverriddenName(path)
     // npm insists that an override agrees with the root's own dependency.
     const field = root.dependencies.find((one) => one.key === key)?.field ?? 'devDependencies'
     return typeof value === 'string' ? changeOf(root, { field, key, range: value }, path) : []
@@ -56,22 +56,31 @@ export async function linkActions({ root, members }: Project, packages: readonly
     [
       ...manifest.dependencies.flatMap((one) => changeOf(manifest, one, [one.field, one.key])),
       ...(manifest === root ? overridesIn(forced, []) : []),
-    ].map((change): Change & ManifestEdit => ({ ...change, manifest, value: change.range })),
+    ].map((change): RangeChange & ManifestEdit => ({ ...change, manifest, value: change.range })),
   )
   const inYaml = overridesIn(stringsOf((await readConfig(root.dir, PNPM_WORKSPACE)).overrides), ['overrides'])
-  return [...byRange(edits, editing), ...byRange(inYaml, (alike, text) => [editingPnpmWorkspace(root, alike, text)])]
+  return [
+    ...groupActionsByRange(edits, editing),
+    ...groupActionsByRange(inYaml, (alike, text) => [planPnpmWorkspaceEdit(root, alike, text)]),
+  ]
 }
 
-/** One action for each new range, so that the plan for many members stays short. */
-function byRange<C extends Change>(changes: C[], act: (alike: C[], description: string) => Action[]): Action[] {
+/** Makes one action for each new range, so that the plan stays short in a large monorepo. */
+function groupActionsByRange<C extends RangeChange>(
+  changes: C[],
+  act: (alike: C[], description: string) => Action[],
+): Action[] {
   return [...new Map(changes.map(({ range, effect }) => [range, effect]))].flatMap(([range, effect]) => {
     const alike = changes.filter((change) => change.range === range)
     const names = listSome([...new Set(alike.map(({ name }) => name))], 3)
-    return act(alike, `Depend on ${names} as "${range}"`).map((action) => ({ ...action, reason: REASONS[effect] }))
+    return act(alike, `Depend on ${names} as "${range}"`).map((action) => ({
+      ...action,
+      reason: RANGE_CHANGE_REASONS[effect],
+    }))
   })
 }
 
-function editingPnpmWorkspace(root: Manifest, changes: readonly Change[], description: string): Action {
+function planPnpmWorkspaceEdit(root: Manifest, changes: readonly RangeChange[], description: string): Action {
   const file = posix.join(root.folder, PNPM_WORKSPACE)
   const apply = async (): Promise<void> => {
     const target = join(root.dir, PNPM_WORKSPACE)
@@ -82,20 +91,22 @@ function editingPnpmWorkspace(root: Manifest, changes: readonly Change[], descri
   return { description: `${description} in ${file}`, files: [file], apply }
 }
 
-/** The package that an override is for, from keys such as `kit>core`, `kit/core`, `core@1`, or `.` inside `core`. */
-function overriddenName(path: readonly string[]): string {
+/**
+ * Finds the package that an override is for, from keys such as `kit>core`, `kit/core`, `core@1`, or `.` inside `core`.
+ */
+function parseOverriddenName(path: readonly string[]): string {
   const selector = path.findLast((key) => key !== '.') ?? ''
   const last = selector.split(/(?<![ |@])>/).at(-1) ?? ''
   return last.match(/(?:^|\/)((?:@[^/@]+\/)?[^/@]+)(?:@[^/]*)?$/)?.[1] ?? ''
 }
 
-async function linkingOf(root: Manifest): Promise<Linking> {
+async function readLinkingRules(root: Manifest): Promise<Linking> {
   const { command, linksAliases = false } = managerOf(root)
-  const plain = await linksPlainRanges(root, command)
+  const plain = await canLinkPlainRanges(root, command)
   return { plain, alias: plain && linksAliases, starTakesAll: command !== 'yarn', prefersHigher: command === 'pnpm' }
 }
 
-async function linksPlainRanges(root: Manifest, command: string): Promise<boolean> {
+async function canLinkPlainRanges(root: Manifest, command: string): Promise<boolean> {
   if (command === 'npm') return true
   if (command === 'yarn') return (await readConfig(root.dir, '.yarnrc.yml')).enableTransparentWorkspaces !== 'false'
   if (command === 'bun') {

@@ -1,4 +1,4 @@
-// `init --staged`: the arrangement that npm recommends. Builds stay in git, and CI may only stage a stable.
+// `init --staged` sets up what npm recommends: PR builds and previews stay in git, and CI may only stage a stable.
 
 import { posix } from 'node:path'
 import type { Services } from '../connect/services.ts'
@@ -12,10 +12,10 @@ import { editing } from './edits.ts'
 import { setting } from './setting-edit.ts'
 import { RELEASES_WITH_DRIPIP, type Workflows } from './workflow/existing.ts'
 
-const OFFER =
+const STAGING_QUESTION =
   'Keep pull requests and previews in git, and let CI only stage stables for your approval? npm recommends that.'
 
-/** By the flag, else by a person's answer. Only a new set-up of a public repository is asked. */
+/** The --staged flag decides. Without it the user is asked, but only when a public repository is first set up. */
 export async function chooseStaged(
   services: Services,
   workflows: Workflows,
@@ -26,11 +26,11 @@ export async function chooseStaged(
   const { root, packages } = services.project
   const isNew = !root.ownSettings.publishTo && ![...workflows.values()].some((text) => RELEASES_WITH_DRIPIP.test(text))
   if (!ask || !withTerminal || yes || dryRun || !isNew || packages.every(({ isPrivate }) => isPrivate)) return false
-  return !!tip && (await servesFilesToAnyone(services, tip)) && ask(OFFER, [])
+  return !!tip && (await isRepositoryPublic(services, tip)) && ask(STAGING_QUESTION, [])
 }
 
-/** That is all that builds in git need of a repository, and it is asked in the same way on every forge. */
-async function servesFilesToAnyone({ context, forge, project }: Services, commit: string): Promise<boolean> {
+/** Builds in git need only that anyone can download a file, and this test works the same on every git host. */
+async function isRepositoryPublic({ context, forge, project }: Services, commit: string): Promise<boolean> {
   if (!forge) return false
   const url = `${forge.links.raw}/${commit}/${encodeURI(posix.join(project.root.folder, 'package.json'))}`
   const response = await request(context, url).catch(() => undefined)

@@ -20,22 +20,22 @@ import { startedByTags } from './workflow/conflicts.ts'
 import type { Workflows } from './workflow/existing.ts'
 
 export interface TagPlan {
-  /** The checked-in version of a single package that was never published. */
+  /** The version in package.json, if the project is a single package that was never published. */
   firstVersion?: string | undefined
   actions: Action[]
-  /** The remote's tags, with those that the actions push. */
+  /** The remote's tags, plus those that the actions will push. */
   tagsAfter: TagCommits
   obstacles: Problem[]
   warnings: Problem[]
-  /** Names such as releases will push. */
+  /** Examples of the tag names that releases will push. */
   examples: string[]
 }
 
-/** Tags each package's last release that the remote has no tag for, in the shape that its new settings give. */
+/** Plans a tag for each package's last release if the remote has none, in the format that the new settings give. */
 export async function planTags(
   services: Services,
   past: Past,
-  { said, before }: Migration,
+  migration: Migration,
   workflows: Workflows,
 ): Promise<TagPlan> {
   const { project, remote } = services
@@ -43,9 +43,9 @@ export async function planTags(
   const evidence = selectedPackages(project).map((pkg) => ({
     pkg,
     start: after(pkg),
-    formerTag: before(pkg).lastStable,
+    formerTag: migration.before(pkg).lastStable,
     metadata: past.metadataByName.get(pkg.name),
-    recorded: said.get(pkg.name)?.recorded,
+    recorded: migration.said.get(pkg.name)?.recorded,
   }))
   const missing = missingTags(evidence).filter(({ name }) => !past.refs.tags.has(name))
   const tags = await placed(services, past, missing)
@@ -56,26 +56,26 @@ export async function planTags(
   const lost = lostVersions(evidence, missing)
   return {
     firstVersion: project.packages.length === 1 ? lost[0]?.[1] : undefined,
-    actions: remote && pushable.length > 0 ? [pushing(services, remote, pushable, workflows)] : [],
+    actions: remote && pushable.length > 0 ? [planTagPush(services, remote, pushable, workflows)] : [],
     tagsAfter: new Map([...past.refs.tags, ...pushable.map(({ name, commit = '' }) => [name, { commit }] as const)]),
     obstacles: [
-      ...unplacedWarnings(
+      ...describeUntaggedReleases(
         tags.filter(({ commit }) => !commit),
         'no commit here has that version',
         remote,
       ),
-      ...unplacedWarnings(
+      ...describeUntaggedReleases(
         found.filter((tag) => !pushable.includes(tag)),
         remote ? 'the registry does not show that' : 'there is no remote to tag it on',
         remote,
       ),
     ],
-    warnings: lostWarnings(lost),
-    examples: evidence.flatMap(examplesOf),
+    warnings: describeNeverPublishedVersions(lost),
+    examples: evidence.flatMap(listExampleTagNames),
   }
 }
 
-function pushing({ context, git }: Services, remote: Remote, tags: PlacedTag[], workflows: Workflows): Action {
+function planTagPush({ context, git }: Services, remote: Remote, tags: PlacedTag[], workflows: Workflows): Action {
   const apply = async (): Promise<void> => {
     const fresh = tags.flatMap(({ name, commit, object }) => (commit && !object ? [{ name, commit }] : []))
     const unpushed = tags.flatMap(({ name, object }) => (object ? [{ ref: tagRef(name), object }] : []))
@@ -86,7 +86,7 @@ function pushing({ context, git }: Services, remote: Remote, tags: PlacedTag[], 
     tags.map(({ name, commit = '' }) => `${shortSha(commit)} as ${name}`),
     3,
   )
-  // This push has a person's credentials, and comes before any workflow can be removed.
+  // This push can start workflows: it uses a person's credentials, and comes before any old workflow is removed.
   const started = startedByTags(
     workflows,
     tags.map(({ name }) => name),
@@ -100,14 +100,14 @@ function pushing({ context, git }: Services, remote: Remote, tags: PlacedTag[], 
   }
 }
 
-function unplacedWarnings(tags: readonly PlacedTag[], cause: string, remote: Remote | undefined): Problem[] {
+function describeUntaggedReleases(tags: readonly PlacedTag[], cause: string, remote: Remote | undefined): Problem[] {
   if (!tags[0]) return []
   const { name, commit } = tags[0]
   const labels = tags.map(({ version, evidence }) => `${evidence[0]?.pkg.name}@${version}`)
   const push = `git push ${shellWord(remote?.name ?? 'origin')} ${name}`
   const command = `git tag ${name} ${commit ? shortSha(commit) : '<commit>'} && ${push}`
-  const summary = `${subjectOf(labels)} released, and ${cause}.`
-  const fix = `If the package is yours, tag the commit that it came from${forTheRest(labels)}:  ${command}`
+  const summary = `${formatListWithVerb(labels)} released, and ${cause}.`
+  const fix = `If the package is yours, tag the commit that it came from${formatLikewiseClause(labels)}:  ${command}`
   return [
     problem('setup_incomplete', summary, fix, {
       tags: tags.map((tag) => tag.name),
@@ -116,25 +116,25 @@ function unplacedWarnings(tags: readonly PlacedTag[], cause: string, remote: Rem
   ]
 }
 
-function lostWarnings(lost: readonly [Package, string][]): Problem[] {
+function describeNeverPublishedVersions(lost: readonly [Package, string][]): Problem[] {
   if (!lost[0]) return []
   const [pkg, version] = lost[0]
   const labels = lost.map(([{ name }, one]) => `${name}@${one}`)
-  const summary = `${subjectOf(labels)} never published, and from now on versions come from commits and tags.`
+  const summary = `${formatListWithVerb(labels)} never published, and from now on versions come from commits and tags.`
   const narrow = pkg.isMember ? ` --package ${pkg.name}` : ''
-  const fix = `To start at ${version}${forTheRest(labels)}:  dripip stable --release-as ${version}${narrow}`
+  const fix = `To start at ${version}${formatLikewiseClause(labels)}:  dripip stable --release-as ${version}${narrow}`
   return [problem('setup_incomplete', summary, fix, { versions: labels })]
 }
 
-function subjectOf(labels: readonly string[]): string {
+function formatListWithVerb(labels: readonly string[]): string {
   return `${listSome(labels)} ${labels.length > 1 ? 'were' : 'was'}`
 }
 
-function forTheRest(labels: readonly string[]): string {
+function formatLikewiseClause(labels: readonly string[]): string {
   return labels.length > 1 ? ', and likewise for the others' : ''
 }
 
-function examplesOf({ pkg, start }: Evidence): string[] {
+function listExampleTagNames({ pkg, start }: Evidence): string[] {
   const { version } = raised(start.lastStable?.version ?? NO_VERSION, 'minor')
   const preview = pkg.settings.previewTag ?? DEFAULT_PREVIEW_TAG
   const pointers = ['latest', preview].map((name) => pkg.namespace + name)

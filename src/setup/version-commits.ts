@@ -10,7 +10,7 @@ import type { Past } from './past-releases.ts'
 
 export interface PlacedTag extends MissingTag {
   commit: string | undefined
-  /** Of a tag that the checkout has, and the remote lacks. */
+  /** The tag's object id, if the tag exists locally but was never pushed. */
   object?: string | undefined
 }
 
@@ -25,7 +25,7 @@ export async function placed(services: Services, past: Past, missing: readonly M
     if (unpushed && !past.refs.tags.has(unpushed.name))
       return { ...tag, name: unpushed.name, commit: unpushed.commit, object: localTags.get(unpushed.name)?.object }
     const former = evidence.find(({ formerTag }) => formerTag?.version.version === version)?.formerTag
-    // A gitHead that was squashed away would make a tag that HEAD never reaches.
+    // A gitHead counts only if HEAD reaches it, since its commit may have been squashed away.
     const gitHead = oldest(evidence.map(({ metadata }) => metadata?.versions.get(version)?.gitHead))
     return { ...tag, commit: former?.commit ?? gitHead }
   })
@@ -39,7 +39,10 @@ export async function placed(services: Services, past: Past, missing: readonly M
   return tags.map((tag) => ({ ...tag, commit: tag.commit ?? oldest(filesOf(tag).map(commitThatSet)) }))
 }
 
-/** Finds the oldest commit in which a JSON file says a version, with three git processes for any number of files. */
+/**
+ * Returns a lookup for the oldest commit in which a JSON file has a version. Any number of files take three git
+ * processes.
+ */
 async function readVersionCommits(
   git: Git,
   ancestry: readonly Ancestry[],

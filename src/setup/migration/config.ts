@@ -9,19 +9,19 @@ import { JSON_LIMIT } from '../../system/json.ts'
 import { exportedLiteral } from './js-settings.ts'
 
 export interface Config {
-  /** From the repository's root. */
+  /** The path of the settings file, from the repository's root. */
   file: string
   values: JsonObject
-  /** What could not be read. */
+  /** Descriptions of the parts that could not be read, for a warning. */
   unread: string[]
   /** Whether nothing at all could be read, because the file is broken. */
   isUnreadable?: boolean
 }
 
-type Place = Pick<Manifest, 'dir' | 'folder'>
+type ConfigFolder = Pick<Manifest, 'dir' | 'folder'>
 
-/** The first of `names` in that folder. */
-export async function configFile({ dir, folder }: Place, names: readonly string[]): Promise<Config | undefined> {
+/** Reads the first file of `names` that exists in the folder. */
+export async function configFile({ dir, folder }: ConfigFolder, names: readonly string[]): Promise<Config | undefined> {
   const statOf = (name: string) => statSync(join(dir, name), { throwIfNoEntry: false })
   const name = names.find((one) => statOf(one)?.isFile())
   if (!name) return undefined
@@ -34,13 +34,13 @@ export async function configFile({ dir, folder }: Place, names: readonly string[
     const parts = computed.map((key) => (key === '...' ? 'its settings' : `"${key}"`)).join(' and ')
     return { file, values: value, unread: parts ? [`what code computes of ${parts}, as dripip runs none`] : [] }
   }
-  const values = await parseData(name, text).catch(() => undefined)
+  const values = await parseConfigText(name, text).catch(() => undefined)
   return isObject(values)
     ? { file, values, unread: [], isUnreadable: false }
     : { file, values: {}, unread: ['all of it, as it is malformed'], isUnreadable: true }
 }
 
-/** A tool's settings beside a package.json: in a file of `names`, or else under `key`. */
+/** Reads a tool's settings from the first file of `names`, or else from `key` in package.json. */
 export async function configOf(manifest: Manifest, key: string, names: readonly string[]): Promise<Config | undefined> {
   const values = manifest.json[key]
   return (
@@ -48,7 +48,7 @@ export async function configOf(manifest: Manifest, key: string, names: readonly 
   )
 }
 
-async function parseData(name: string, text: string): Promise<unknown> {
+async function parseConfigText(name: string, text: string): Promise<unknown> {
   if (name.endsWith('.toml')) return (await import('smol-toml')).parse(text)
   if (!name.endsWith('.json')) return (await import('yaml')).parse(text, { logLevel: 'error' })
   // Lerna allows comments and trailing commas.
@@ -67,7 +67,7 @@ export function textAt(value: unknown): string | undefined {
   return typeof value === 'string' ? value : undefined
 }
 
-/** Most tools take one item in place of a list of one. */
+/** Most tools accept a single item in place of a list. */
 export function listAt(value: unknown): unknown[] {
   return Array.isArray(value) ? value : value === undefined || value === null || value === false ? [] : [value]
 }
@@ -76,12 +76,12 @@ export function textsAt(value: unknown): string[] {
   return listAt(value).filter((item) => typeof item === 'string')
 }
 
-/** Those of `keys` that are turned on, in quotes. */
+/** Lists the `keys` that are turned on, each in quotes for a message. */
 export function keysInUse(values: JsonObject, keys: readonly string[]): string[] {
   return keys.filter((key) => listAt(values[key]).length > 0).map((key) => `"${key}"`)
 }
 
-/** Turns a template such as `${name}-v${version}` into a tag format. Nothing if it has any other variable. */
+/** Turns a template such as `${name}-v${version}` into a tag format. Returns undefined if it has any other variable. */
 export function tagFormatOf(template: string, nameVariable: string): string | undefined {
   const format = template.replace(/\$\{\s*([\w.]+)\s*\}|<%=\s*([\w.]+)\s*%>/g, (whole, dollar, angled) =>
     (dollar ?? angled) === 'version' ? '{version}' : (dollar ?? angled) === nameVariable ? '{name}' : whole,

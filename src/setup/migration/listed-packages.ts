@@ -1,4 +1,4 @@
-// The members of a monorepo that has no workspaces, as the old tool lists them.
+// Finds the members of a monorepo that has no workspaces, from the old tool's list.
 
 import { posix } from 'node:path'
 import type { JsonObject } from '../../primitives/objects.ts'
@@ -14,7 +14,9 @@ import { configFile, objectAt, textsAt } from './config.ts'
 import { findNxFolders } from './tools/nx.ts'
 import { RELEASE_PLEASE_CONFIGS } from './tools/release-please.ts'
 
-/** The "packages" that this folder's package.json needs. Nothing if it has members already, or no tool lists any. */
+/**
+ * Returns the "packages" setting that this folder needs, or undefined if it has members already or no tool lists any.
+ */
 export async function findListedPackages(dir: string, json: JsonObject): Promise<string[] | undefined> {
   if (listedPatterns(json).length > 0 || (await findMembers(dir, json)).length > 0) return undefined
   const place = { dir, folder: '' }
@@ -29,7 +31,7 @@ export async function findListedPackages(dir: string, json: JsonObject): Promise
   for (const list of lists) {
     const patterns = list.filter((pattern) => posix.normalize(pattern).replace(/\/$/, '') !== '.')
     const [ofNpm, named] = [await foldersMatching(dir, patterns), toPatterns(patterns)]
-    // The old tool's wildcards passed over a folder with no package.json, which "packages" would release.
+    // The old tool's wildcards skipped folders with no package.json, but "packages" would release them.
     const bare = (await findBareFolders(dir, named, ofNpm)).map((one) => slashedPath(dir, one))
     const skipped = bare.filter((folder) => !named.includes(folder))
     if (ofNpm.length + bare.length > skipped.length) return [...patterns, ...skipped.map((folder) => `!${folder}`)]
@@ -37,7 +39,7 @@ export async function findListedPackages(dir: string, json: JsonObject): Promise
   return undefined
 }
 
-/** Has the project read as if "packages" were set, so that a root is never set up in place of its members. */
+/** Makes the project load as if "packages" were set, so that `init` never sets up a root in place of its members. */
 export const withListedPackages: Amend = async (dir, json) => {
   const patterns = await findListedPackages(dir, json)
   return patterns ? withPath(json, ['dripip', 'packages'], patterns) : json

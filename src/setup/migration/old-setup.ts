@@ -2,65 +2,73 @@ import type { Project } from '../../project/project.ts'
 import type { ToolName } from '../../project/release-commands.ts'
 import type { Settings } from '../../project/settings.ts'
 
-/** What a reader may look at, besides the files. */
+/** What the reader of an old tool's settings may use, besides the files on disk. */
 export interface Source {
   project: Project
   repositoryRoot: string
-  /** The remote's. */
+  /** The names of the remote's branches. */
   branches: readonly string[]
-  /** The text of each GitHub workflow, by its path from the repository's root. */
+  /** The text of each workflow, by its path from the repository's root. */
   workflows: ReadonlyMap<string, string>
 }
 
-/** What another release tool's settings say, in dripip's words. Whether dripip needs telling is decided later. */
+/** Another release tool's settings, translated into dripip's terms. Later code decides which of them to write. */
 export interface Legacy extends Pick<Settings, 'branches' | 'chores' | 'types' | 'groups' | 'releasedComment'> {
   tool: ToolName
-  /** Where it was found, from the repository's root. */
+  /** The file in which the tool was found, from the repository's root. */
   file: string
   /** The branches that stables came from. */
   trunks?: string[]
-  /** Whether it chose versions by the types of commits. */
+  /** Whether the tool chose versions by the types of commits. */
   readsTypes: boolean
-  /** The style of commits that it was told to read. */
+  /** The style of commits that the tool was set to read. */
   preset?: string | undefined
   /** The files that ask for more than a patch, and are not released yet. */
   pendingBumps?: string[]
-  /** Whether its settings file is broken, so that all of this is only its defaults. */
+  /** Whether the tool's settings file is broken, so that the other fields hold only its defaults. */
   isUnreadable?: boolean | undefined
-  /** By name. */
+  /** The settings of each package, by its name. */
   packages: Record<string, PackageLegacy>
-  /** What has no counterpart, or could not be read. */
+  /** Descriptions of the settings that dripip has no counterpart for, or could not read. */
   leftBehind: string[]
 }
 
 export interface PackageLegacy {
-  /** Packages whose format gives one tag shared their version. */
+  /** Packages whose formats give the same tag name were released with one shared version. */
   tagFormat?: string
-  /** The folder that was published, from the package's own. */
+  /** The folder that was published, relative to the package's folder. */
   directory?: string
   isIgnored?: boolean
   isPublic?: boolean
-  /** Files that the version was written to, from the package's folder. */
+  /** The files that the tool wrote the version to, relative to the package's folder. */
   versionFiles?: string[]
   recorded?: RecordedVersion
 }
 
-/** The last release, as a JSON file of the tool's own has it under `key`. */
+/** The last released version, as the old tool keeps it under `key` in a JSON file of its own. */
 export interface RecordedVersion {
   version: string
-  /** From the repository's root. */
+  /** The path of that JSON file, from the repository's root. */
   file: string
   key: string
 }
 
-export function saidOfEach(packages: readonly { name: string }[], said: PackageLegacy): Record<string, PackageLegacy> {
-  return Object.fromEntries(packages.map(({ name }) => [name, said]))
+export function saidOfEach(
+  packages: readonly { name: string }[],
+  oldSettings: PackageLegacy,
+): Record<string, PackageLegacy> {
+  return Object.fromEntries(packages.map(({ name }) => [name, oldSettings]))
 }
 
-/** The usual types that are patches to dripip, and nothing to the tools that follow Angular's convention. */
+/**
+ * The common commit types that are patches in dripip, but release nothing in tools that follow Angular's convention.
+ */
 export const QUIET_TYPES = ['build', 'ci', 'docs', 'refactor', 'style', 'test']
 
-/** dripip's name for another tool's preset, such as `conventional-changelog-eslint`, unless it needs or has none. */
+/**
+ * Maps a preset such as `conventional-changelog-eslint` to dripip's. Returns undefined if dripip needs none or has
+ * none.
+ */
 export function toOwnPreset(name: string | undefined): Settings['preset'] {
   if (name === 'changelog') return name
   return (['eslint', 'gitmoji', 'scipy'] as const).find((preset) => name?.toLowerCase().includes(preset))

@@ -10,20 +10,20 @@ import { readReleaseIt } from './tools/release-it.ts'
 import { readReleasePlease } from './tools/release-please.ts'
 import { readSemanticRelease } from './tools/semantic-release.ts'
 
-const READERS = [readReleasePlease, readChangesets, readNx, readSemanticRelease, readReleaseIt, readNp]
+const OLD_TOOL_READERS = [readReleasePlease, readChangesets, readNx, readSemanticRelease, readReleaseIt, readNp]
 
-/** Where two disagree, the earlier one counts. */
+/** Reads the settings of every old tool in use. Where two tools disagree, the earlier one in the result wins. */
 export async function readLegacies(source: Source): Promise<Legacy[]> {
-  const others = (await Promise.all(READERS.map((read) => read(source)))).flat()
+  const others = (await Promise.all(OLD_TOOL_READERS.map((read) => read(source)))).flat()
   // Beside a tool that versions the members, Lerna only runs scripts, and its own version is stale.
   const isReplaced = others.some(({ packages }) => Object.keys(packages).length > 1)
   return isReplaced ? others : [...others, ...(await readLerna(source))]
 }
 
-/** One warning for each tool, however many members have settings for it. */
-export function leftBehindWarnings(legacies: readonly Legacy[]): Problem[] {
-  return [...new Set(legacies.map(({ tool }) => tool))].flatMap((tool) => {
-    const partial = legacies.filter((legacy) => legacy.tool === tool && legacy.leftBehind.length > 0)
+/** Makes one warning for each tool, however many members have settings for it. */
+export function leftBehindWarnings(oldTools: readonly Legacy[]): Problem[] {
+  return [...new Set(oldTools.map(({ tool }) => tool))].flatMap((tool) => {
+    const partial = oldTools.filter((oldTool) => oldTool.tool === tool && oldTool.leftBehind.length > 0)
     const files = partial.map(({ file }) => file)
     const items = [...new Set(partial.flatMap(({ leftBehind }) => leftBehind))]
     if (items.length === 0) return []
@@ -33,9 +33,12 @@ export function leftBehindWarnings(legacies: readonly Legacy[]): Problem[] {
   })
 }
 
-/** Members, tags and branches all depend on those settings, so init changes nothing while one file is broken. */
-export function checkReadable(legacies: readonly Legacy[]): Problem[] {
-  return legacies
+/**
+ * Members, tags and branches all depend on the old tool's settings, so `init` changes nothing while a file of them is
+ * broken.
+ */
+export function checkReadable(oldTools: readonly Legacy[]): Problem[] {
+  return oldTools
     .filter(({ isUnreadable }) => isUnreadable)
     .map(({ tool, file }) => {
       const summary = `${file} is malformed or too large, so the settings of ${tool} cannot be read, and nothing was changed.`

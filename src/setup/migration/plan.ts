@@ -26,9 +26,9 @@ import { planVersionFiles } from './version-files.ts'
 export interface Migration {
   legacies: Legacy[]
   said: Said
-  /** With the new settings, and still with its checked-in versions. */
+  /** The project with its new settings, but still with its old versions in package.json. */
   project: Project
-  /** Where each series started without the new settings. */
+  /** Each package's tags and last stable, as read without the new settings. */
   before: StartOf
   actions: Action[]
   warnings: Problem[]
@@ -38,36 +38,38 @@ export interface Migration {
 export async function planMigration(services: Services, past: Past, workflows: Workflows): Promise<Migration> {
   const { repository } = services
   const branches = [...past.refs.tips.keys()].flatMap((ref) => branchOf(ref) ?? [])
-  const [legacies, before] = await Promise.all([
+  const [tools, before] = await Promise.all([
     readLegacies({ project: services.project, repositoryRoot: repository.root, branches, workflows }),
     readStarts(services, past, services.project.packages),
   ])
-  const said = new Map<string, PackageLegacy>(legacies.toReversed().flatMap(({ packages }) => Object.entries(packages)))
+  const oldSettings = new Map<string, PackageLegacy>(
+    tools.toReversed().flatMap(({ packages }) => Object.entries(packages)),
+  )
   const membership = [
     ...(await packagesEdits(services.project)),
-    ...ignoreEdits(services.project, said, findHeldBack(services, past, before)),
+    ...ignoreEdits(services.project, oldSettings, findHeldBack(services, past, before)),
   ]
   const project = await readEditedProject(services, membership)
   const packages = selectedPackages(project)
 
-  const formats = await findFormats({ ...services, project }, past, said, before)
-  for (const name of formats.outdated) said.set(name, { ...said.get(name), recorded: undefined })
+  const formats = await findFormats({ ...services, project }, past, oldSettings, before)
+  for (const name of formats.outdated) oldSettings.set(name, { ...oldSettings.get(name), recorded: undefined })
   const tagging = tagEdits(
     project,
     formats,
-    legacies.flatMap(({ groups }) => groups ?? []),
+    tools.flatMap(({ groups }) => groups ?? []),
   )
-  const branching = branchEdits(project.root, legacies, findTrunk(services, past.refs), branches)
+  const branching = branchEdits(project.root, tools, findTrunk(services, past.refs), branches)
   const stamping = await planVersionFiles(
-    // No build of dripip's runs for a bare package, so a placeholder in its files would stay there.
+    // dripip builds nothing for a package without a manifest, so a placeholder in its files would never be replaced.
     packages
       .filter(({ isBare }) => !isBare)
       .map((pkg) => ({
         pkg,
-        patterns: said.get(pkg.name)?.versionFiles ?? [],
+        patterns: oldSettings.get(pkg.name)?.versionFiles ?? [],
         versions: textsAt([
           pkg.json.version,
-          said.get(pkg.name)?.recorded?.version,
+          oldSettings.get(pkg.name)?.recorded?.version,
           before(pkg).lastStable?.version.version,
         ]),
       })),
@@ -80,10 +82,10 @@ export async function planMigration(services: Services, past: Past, workflows: W
       tagging.edits.some(({ manifest, path }) => manifest.dir === dir && path[1] === 'tagFormat'),
     ),
     ...branching.edits,
-    ...typeEdits(project, legacies),
-    ...commentEdits(project.root, legacies),
-    ...(await untypedEdits({ ...services, project }, past, legacies, before)),
-    ...directoryEdits(packages, said),
+    ...typeEdits(project, tools),
+    ...commentEdits(project.root, tools),
+    ...(await untypedEdits({ ...services, project }, past, tools, before)),
+    ...directoryEdits(packages, oldSettings),
     ...stamping.edits,
   ]
   const tagged = await readEditedProject(services, edits)
@@ -91,21 +93,21 @@ export async function planMigration(services: Services, past: Past, workflows: W
   const refused = [...tagging.leftBehind, ...branching.leftBehind]
   const fix = 'Fix "groups" or "branches" under "dripip" in package.json, if you still need that.'
   return {
-    legacies,
-    said,
+    legacies: tools,
+    said: oldSettings,
     project: await readEditedProject(services, edits),
     before,
-    actions: [...editingAlike(edits, (edit) => describe(edit, edits)), ...stamping.actions],
+    actions: [...editingAlike(edits, (edit) => describeSettingEdit(edit, edits)), ...stamping.actions],
     warnings: [
-      ...leftBehindWarnings(legacies),
+      ...leftBehindWarnings(tools),
       ...(refused.length > 0 ? [problem('setup_incomplete', `Not carried over: ${refused.join('; ')}.`, fix)] : []),
       ...stamping.warnings,
     ],
   }
 }
 
-/** A setting that has many values, one for each member, is one line without them. */
-function describe({ path, value }: ManifestEdit, all: readonly ManifestEdit[]): string {
+/** A setting with many different values across members is described without them, so that it takes one line. */
+function describeSettingEdit({ path, value }: ManifestEdit, all: readonly ManifestEdit[]): string {
   const name = path[0] === 'dripip' ? `"${path[1]}"` : path.join('.')
   const values = new Set(all.filter((edit) => edit.path[1] === path[1]).map((edit) => JSON.stringify(edit.value)))
   return values.size > 3 ? `Set ${name}` : `Set ${name} to ${truncate(JSON.stringify(value), 80)}`

@@ -1,4 +1,4 @@
-// The settings that follow from another tool's, apart from those of tags.
+// Carries another tool's settings over to dripip's. Tag formats and groups are in tag-settings.ts.
 
 import { posix } from 'node:path'
 import * as v from 'valibot'
@@ -13,21 +13,23 @@ import { type Legacy, type PackageLegacy, toOwnPreset } from './old-setup.ts'
 
 export type Said = ReadonlyMap<string, PackageLegacy>
 
-/** Trunk's previews go here when a branch has `next`. */
+/** Trunk's previews use this dist-tag when another branch already has `next`. */
 const SPARE_PREVIEW_TAG = 'canary'
 
 export function isValid(settings: Settings): boolean {
   return v.is(SettingsSchema, settings)
 }
 
-/** Leaves out what the old tool did. What the user has chosen, or put in a group, goes on being released. */
+/**
+ * Sets "release": false on packages that were not released before, unless the user chose them or put them in a group.
+ */
 export function ignoreEdits(
   { packages, members, chosen }: Project,
-  said: Said,
+  oldSettings: Said,
   heldBack: ReadonlyMap<string, string>,
 ): ManifestEdit[] {
   const edits = packages.flatMap((pkg) => {
-    const why = said.get(pkg.name)?.isIgnored ? 'the old tool did not release it' : heldBack.get(pkg.name)
+    const why = oldSettings.get(pkg.name)?.isIgnored ? 'the old tool did not release it' : heldBack.get(pkg.name)
     const isOpen = pkg.ownSettings.release === undefined && pkg.group.length === 1 && pkg !== chosen
     const reason = `A package is left out when ${why}. To release it, remove this setting.`
     return why && isOpen ? [{ ...setting(pkg, 'release', false), reason }] : []
@@ -35,9 +37,9 @@ export function ignoreEdits(
   return members.length === 0 || edits.length === packages.length ? [] : edits
 }
 
-export function directoryEdits(packages: readonly Package[], said: Said): ManifestEdit[] {
+export function directoryEdits(packages: readonly Package[], oldSettings: Said): ManifestEdit[] {
   return packages.flatMap((pkg) => {
-    const value = posix.normalize(said.get(pkg.name)?.directory ?? '.').replace(/\/$/, '')
+    const value = posix.normalize(oldSettings.get(pkg.name)?.directory ?? '.').replace(/\/$/, '')
     const isNeeded = value !== '.' && value !== '' && !pkg.publishConfig.directory
     return isNeeded
       ? [{ manifest: pkg, path: ['publishConfig', 'directory'], value, reason: 'The old tool published this folder.' }]
@@ -45,16 +47,16 @@ export function directoryEdits(packages: readonly Package[], said: Said): Manife
   })
 }
 
-export function commentEdits(root: Manifest, legacies: readonly Legacy[]): ManifestEdit[] {
-  const isWanted = root.ownSettings.releasedComment === undefined && legacies.some((one) => one.releasedComment)
+export function commentEdits(root: Manifest, oldTools: readonly Legacy[]): ManifestEdit[] {
+  const isWanted = root.ownSettings.releasedComment === undefined && oldTools.some((one) => one.releasedComment)
   return isWanted ? [setting(root, 'releasedComment', true)] : []
 }
 
-/** At the root where all packages agree, and otherwise in each. */
-export function typeEdits({ root, packages }: Project, legacies: readonly Legacy[]): ManifestEdit[] {
+/** Each setting goes in the root if all packages agree on it, and otherwise in each package. */
+export function typeEdits({ root, packages }: Project, oldTools: readonly Legacy[]): ManifestEdit[] {
   const rulesOf = ({ name, settings }: Package): Settings => {
-    const { chores = {}, types, preset } = legacies.find((legacy) => name in legacy.packages) ?? legacies[0] ?? {}
-    // A chore would beat the user's own rule for that type.
+    const { chores = {}, types, preset } = oldTools.find((oldTool) => name in oldTool.packages) ?? oldTools[0] ?? {}
+    // Listing a type under "chores" would override the user's own rule for it in "types".
     const quiet = chores.types?.filter((type) => !settings.types?.[type]) ?? []
     return {
       preset: toOwnPreset(preset),
@@ -74,19 +76,19 @@ export function typeEdits({ root, packages }: Project, legacies: readonly Legacy
   })
 }
 
-/** `trunk` is the one that dripip would take unasked. */
+/** `trunk` is the branch that dripip would use without the setting. */
 export function branchEdits(
   root: Manifest,
-  legacies: readonly Legacy[],
+  oldTools: readonly Legacy[],
   trunk: string | undefined,
   existing: readonly string[],
 ): { edits: ManifestEdit[]; leftBehind: string[] } {
   const own = root.ownSettings
-  const trunks = legacies.find((legacy) => legacy.trunks?.length)?.trunks ?? []
+  const trunks = oldTools.find((oldTool) => oldTool.trunks?.length)?.trunks ?? []
   const isRight = own.trunk !== undefined || trunks.some((pattern) => matchesGlob(pattern, trunk ?? ''))
   const newTrunk = isRight ? undefined : trunks.find((name) => existing.includes(name))
 
-  const wanted = new Map(own.branches ? [] : legacies.flatMap(({ branches = {} }) => Object.entries(branches)))
+  const wanted = new Map(own.branches ? [] : oldTools.flatMap(({ branches = {} }) => Object.entries(branches)))
   wanted.delete(newTrunk ?? trunk ?? '')
   const takesNext = own.previewTag === undefined && [...wanted.values()].includes(DEFAULT_PREVIEW_TAG)
   const taken = new Set([takesNext ? SPARE_PREVIEW_TAG : (own.previewTag ?? DEFAULT_PREVIEW_TAG)])

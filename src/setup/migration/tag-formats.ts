@@ -1,4 +1,5 @@
-// Which tag formats to set. A tool's settings propose one, and the tags have the last word, since settings go stale.
+// Chooses the tag formats to set. The old tool's settings propose one, but the real tags decide, since settings go
+// stale.
 
 import type { Checkout } from '../../connect/checkout.ts'
 import { NO_VERSION } from '../../plan/commits/bump.ts'
@@ -10,24 +11,29 @@ import { type Past, readStarts, type StartOf } from '../past-releases.ts'
 import { isValid, type Said } from './settings.ts'
 
 export interface Formats {
-  /** The format that each package's releases have had, by name. */
+  /** The format of each package's past tags, by the package's name. */
   proposed: Map<string, string>
-  /** The names of those that dripip would tag or read differently without it. */
+  /** The names of the packages whose tags dripip would write or read differently without the proposed format. */
   needed: Set<string>
-  /** The names of those whose tags show that the tool's settings are out of date. */
+  /** The names of the packages whose tags show that the old tool's settings are out of date. */
   outdated: Set<string>
-  /** Sets of several packages that have shared their tags. */
+  /** Each list names packages that have shared their tags. */
   products: string[][]
-  /** Where each would start with no format. */
+  /** Each package's tags and last stable, as read without the proposed format. */
   unset: StartOf
 }
 
-export async function findFormats(checkout: Checkout, past: Past, said: Said, before: StartOf): Promise<Formats> {
+export async function findFormats(
+  checkout: Checkout,
+  past: Past,
+  oldSettings: Said,
+  before: StartOf,
+): Promise<Formats> {
   const { packages } = checkout.project
-  const lent = await lentFormats(packages, past, before)
+  const lent = await findRepositoryWideFormats(packages, past, before)
   const formatOf = ({ name }: Package): string | undefined =>
-    [said.get(name)?.tagFormat, lent.get(name)].find((tagFormat) => tagFormat && isValid({ tagFormat }))
-  // One group for all, so that packages which share a tag show as a product, and not as a mistake.
+    [oldSettings.get(name)?.tagFormat, lent.get(name)].find((tagFormat) => tagFormat && isValid({ tagFormat }))
+  // All packages go in one group, so that those which share a tag count as a product, and not as a mistake.
   const group: string[] = []
   const trial = withTagging(
     unversioned(packages).map((pkg) => ({
@@ -52,16 +58,16 @@ export async function findFormats(checkout: Checkout, past: Past, said: Said, be
 
   const formats: Formats = { proposed: new Map(), needed: new Set(), outdated: new Set(), products: [], unset }
   for (const product of new Set(trial.map((pkg) => pkg.product))) {
-    const sharers = trial.filter(({ name }) => product.includes(name))
-    const format = sharers.map(formatOf).find(Boolean)
+    const productMembers = trial.filter(({ name }) => product.includes(name))
+    const format = productMembers.map(formatOf).find(Boolean)
     if (!format) continue
-    const newest = sharers.reduce((best, pkg) => (floorOf(pkg).compare(floorOf(best)) > 0 ? pkg : best))
+    const newest = productMembers.reduce((best, pkg) => (floorOf(pkg).compare(floorOf(best)) > 0 ? pkg : best))
     if (isOutdated(newest)) {
       for (const name of product) formats.outdated.add(name)
       continue
     }
     if (product.length > 1) formats.products.push(product)
-    for (const pkg of sharers) {
+    for (const pkg of productMembers) {
       formats.proposed.set(pkg.name, format)
       const [without, given] = [unset(pkg), set(pkg)]
       if (without.shape !== given.shape || without.lastStable?.name !== given.lastStable?.name)
@@ -71,8 +77,12 @@ export async function findFormats(checkout: Checkout, past: Past, said: Said, be
   return formats
 }
 
-/** The members that are at the newest plain tag, by their checked-in version or the registry's, take its shape. */
-async function lentFormats(packages: readonly Package[], past: Past, before: StartOf): Promise<Map<string, string>> {
+/** A member whose version equals the newest repository-wide tag, such as v1.2.0, takes that tag's format. */
+async function findRepositoryWideFormats(
+  packages: readonly Package[],
+  past: Past,
+  before: StartOf,
+): Promise<Map<string, string>> {
   const newest = stablesShaped(past.refs.tags, PLAIN_SHAPES, 'lent').find(({ commit }) => past.graph.has(commit))
   if (!newest) return new Map()
   const isAtNewest = (pkg: Package): boolean => {

@@ -1,4 +1,4 @@
-// Where `groups` and `tagFormat` are written, given what the user has set already.
+// Decides where `groups` and `tagFormat` are written, given what the user has set already.
 
 import { listSome } from '../../primitives/text.ts'
 import type { Package, Project } from '../../project/project.ts'
@@ -6,7 +6,7 @@ import type { ManifestEdit } from '../action.ts'
 import { setting } from '../setting-edit.ts'
 import type { Formats } from './tag-formats.ts'
 
-/** `groups` are the other tool's sets of names that shared a version. */
+/** `groups` are the lists of packages that shared a version under the old tool. */
 export function tagEdits(
   project: Project,
   formats: Formats,
@@ -14,17 +14,19 @@ export function tagEdits(
 ): { edits: ManifestEdit[]; leftBehind: string[] } {
   const { root, members, packages } = project
   const names = packages.map(({ name }) => name)
-  const wanted = joined([...formats.products, ...groups].map((group) => names.filter((name) => group.includes(name))))
+  const wanted = mergeOverlappingGroups(
+    [...formats.products, ...groups].map((group) => names.filter((name) => group.includes(name))),
+  )
   const isGrouped = (group: string[]): boolean =>
     packages.some((pkg) => group.every((name) => pkg.group.includes(name)))
   const hasOwnGroups = [root, ...members].some(({ ownSettings }) => ownSettings.groups)
   // Packages can share a tag only in a group.
-  const apart = hasOwnGroups ? formats.products.filter((product) => !isGrouped(product)).flat() : []
+  const ungrouped = hasOwnGroups ? formats.products.filter((product) => !isGrouped(product)).flat() : []
   const written = wanted.map((group) => (group.length === names.length ? ['*'] : group))
   return {
     edits: [
       ...(hasOwnGroups || written.length === 0 ? [] : [setting(root, 'groups', written)]),
-      ...formatEdits(project, formats, apart),
+      ...planTagFormatSettings(project, formats, ungrouped),
     ],
     leftBehind: (hasOwnGroups ? wanted.filter((group) => !isGrouped(group)) : []).map(
       (group) => `the shared version of ${listSome(group)}, as "groups" is set`,
@@ -32,10 +34,14 @@ export function tagEdits(
   }
 }
 
-function formatEdits({ root, packages }: Project, formats: Formats, apart: readonly string[]): ManifestEdit[] {
+function planTagFormatSettings(
+  { root, packages }: Project,
+  formats: Formats,
+  ungrouped: readonly string[],
+): ManifestEdit[] {
   const isUnset = ({ settings }: Package): boolean =>
     settings.tagFormat === undefined && settings.tagPrefix === undefined
-  const open = packages.filter((pkg) => isUnset(pkg) && !apart.includes(pkg.name))
+  const open = packages.filter((pkg) => isUnset(pkg) && !ungrouped.includes(pkg.name))
   const needing = open.filter(({ name }) => formats.needed.has(name))
   const [format, ...others] = new Set(packages.map(({ name }) => formats.proposed.get(name)))
   if (needing.length === 0) return []
@@ -50,8 +56,8 @@ function formatEdits({ root, packages }: Project, formats: Formats, apart: reado
   )
 }
 
-/** Groups that have a member in common become one, and a group of one is none. */
-function joined(groups: readonly string[][]): string[][] {
+/** Groups that have a member in common become one, and groups of a single package are dropped. */
+function mergeOverlappingGroups(groups: readonly string[][]): string[][] {
   let result: string[][] = []
   for (const group of groups.filter(({ length }) => length > 1)) {
     const touching = result.filter((other) => other.some((name) => group.includes(name)))

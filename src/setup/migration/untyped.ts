@@ -8,31 +8,31 @@ import type { Past, StartOf } from '../past-releases.ts'
 import { setting } from '../setting-edit.ts'
 import type { Legacy } from './old-setup.ts'
 
-const SAMPLE = 50
-/** Fewer commits than this show no habit. */
-const FEWEST = 3
-/** What git hosts, bots and release tools write says nothing of the authors' habits. */
-const NOT_BY_AUTHORS =
+const COMMITS_TO_SAMPLE = 50
+/** Fewer untyped commits than this do not show a habit. */
+const MIN_UNTYPED_COMMITS = 3
+/** Subjects that git hosts, bots and release tools write say nothing about the authors' habits. */
+const GENERATED_SUBJECT =
   /^(v?\d+\.\d+\.\d+|Release v?\d|Publish$|Version Packages|Bump |Initial commit|chore.{0,40}release)/i
 
 /** Whether most recent commits have no type, so that dripip would find nothing to release in more like them. */
 async function isHistoryUntyped(git: Git, head: string): Promise<boolean> {
-  const shas = await git.lines(['rev-list', '--no-merges', `--max-count=${SAMPLE}`, head, '--'])
+  const shas = await git.lines(['rev-list', '--no-merges', `--max-count=${COMMITS_TO_SAMPLE}`, head, '--'])
   const commits = (await readCommits(git, shas)).map((raw) => parseCommit(raw))
-  const written = commits.filter(({ subject }) => !NOT_BY_AUTHORS.test(subject))
+  const written = commits.filter(({ subject }) => !GENERATED_SUBJECT.test(subject))
   const untyped = written.filter(isUntyped).length
-  return untyped >= FEWEST && untyped > written.length / 2
+  return untyped >= MIN_UNTYPED_COMMITS && untyped > written.length / 2
 }
 
 export async function untypedEdits(
   { git, repository, project: { root, packages } }: Services,
   { metadataByName }: Past,
-  legacies: readonly Legacy[],
+  oldTools: readonly Legacy[],
   before: StartOf,
 ): Promise<ManifestEdit[]> {
-  const isMoving = legacies.length > 0 || packages.some(({ json, isBare }) => !isBare && json.version !== PLACEHOLDER)
+  const isMoving = oldTools.length > 0 || packages.some(({ json, isBare }) => !isBare && json.version !== PLACEHOLDER)
   const wasReleased = packages.some((pkg) => before(pkg).lastStable || metadataByName.get(pkg.name)?.versions.size)
-  if (!isMoving || !wasReleased || root.ownSettings.untyped || legacies.some(({ readsTypes }) => readsTypes)) return []
+  if (!isMoving || !wasReleased || root.ownSettings.untyped || oldTools.some(({ readsTypes }) => readsTypes)) return []
   if (packages.some(({ settings }) => settings.preset)) return []
   return (await isHistoryUntyped(git, repository.head)) ? [setting(root, 'untyped', 'patch')] : []
 }

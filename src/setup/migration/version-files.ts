@@ -1,4 +1,4 @@
-// Files other than package.json that another tool wrote the version to.
+// Puts the placeholder into the files, other than package.json, that the old tool wrote the version to.
 
 import { readFileSync, writeFileSync } from 'node:fs'
 import { basename, relative } from 'node:path'
@@ -12,18 +12,18 @@ import type { Action, ManifestEdit } from '../action.ts'
 import { describeFilesIfAny } from '../reminders.ts'
 import { setting } from '../setting-edit.ts'
 
-const OF_THE_MANAGER = ['package.json', 'package-lock.json', 'npm-shrinkwrap.json']
-/** People read these in the repository, where nothing would replace the placeholder. */
-const PROSE = /\.(mdx?|rst|adoc)$/i
+const PACKAGE_MANAGER_FILES = ['package.json', 'package-lock.json', 'npm-shrinkwrap.json']
+/** People read documentation in the repository, where nothing would replace the placeholder. */
+const DOCUMENTATION_FILE = /\.(mdx?|rst|adoc)$/i
 
-interface VersionFiles {
+interface PackageVersionFiles {
   pkg: Package
   patterns: readonly string[]
-  /** What the files may say now, likeliest first. */
+  /** The versions that the files may contain now, likeliest first. */
   versions: readonly string[]
 }
 
-/** Nothing when the text does not have the version, or has it in several places and marks none as its own. */
+/** Returns undefined if the text lacks the version, or has it on several lines with no sign of which one to replace. */
 export function withPlaceholder(text: string, version: string): string | undefined {
   const mention = new RegExp(`(?<![\\d.])${version.replace(/[^\w-]/g, '\\$&')}(?![\\w-]|\\.\\d)`, 'g')
   const lines = text.split('\n')
@@ -41,7 +41,7 @@ export function withPlaceholder(text: string, version: string): string | undefin
 }
 
 export async function planVersionFiles(
-  all: readonly VersionFiles[],
+  all: readonly PackageVersionFiles[],
   repositoryRoot: string,
 ): Promise<{ edits: ManifestEdit[]; actions: Action[]; warnings: Problem[] }> {
   const edits: ManifestEdit[] = []
@@ -50,10 +50,11 @@ export async function planVersionFiles(
   for (const { pkg, patterns, versions } of all) {
     const stamped: string[] = []
     for (const path of new Set([...(await filesMatching(pkg.dir, patterns)).values()].flat())) {
-      if (OF_THE_MANAGER.includes(basename(path))) continue
-      // Latin-1 keeps every other byte as it is.
+      if (PACKAGE_MANAGER_FILES.includes(basename(path))) continue
+      // Reading and writing as Latin-1 leaves all other bytes unchanged, whatever the real encoding.
       const text = readFileSync(path, 'latin1')
-      const mayChange = !pkg.settings.stamp && !PROSE.test(path) && !relative(repositoryRoot, path).startsWith('..')
+      const mayChange =
+        !pkg.settings.stamp && !DOCUMENTATION_FILE.test(path) && !relative(repositoryRoot, path).startsWith('..')
       const changed = mayChange && versions.map((version) => withPlaceholder(text, version)).find(Boolean)
       if (changed && !text.includes(PLACEHOLDER)) texts.set(path, changed)
       if (texts.has(path) || text.includes(PLACEHOLDER)) stamped.push(slashedPath(pkg.dir, path))

@@ -1,4 +1,4 @@
-// Users of a GitHub Action run the files of its tag, and dripip tags trunk's own commits.
+// A GitHub Action runs the files at its tag. dripip tags trunk's own commits, so the build must be committed there.
 
 import { posix } from 'node:path'
 import type { Checkout } from '../../connect/checkout.ts'

@@ -1,4 +1,4 @@
-// What the version in package.json shows, in the one run that replaces it.
+// Checks that need the version in package.json, and so can only run before `init` replaces it.
 
 import { adviseFooter } from '../../plan/checks/higher-versions.ts'
 import { baseOf } from '../../plan/commits/bump.ts'
@@ -12,22 +12,26 @@ import type { Problem } from '../../public/problem.ts'
 import { STAND_IN } from '../link-ranges.ts'
 import type { Past } from '../past-releases.ts'
 
-/** `before` is the package with its checked-in version, and `release` is what a fix would give. */
+/** `before` still has its version in package.json, and `release` is what a `fix` commit would release. */
 export function checkCheckedIn(before: Package, release: Release, past: Past): Problem[] {
   if (before.json.version === PLACEHOLDER || !release.pkgHistory.lastStable) return []
-  return [...checkNeverPublished(before, release, past), ...checkAhead(before, release)]
+  return [...checkTaggedButNeverPublished(before, release, past), ...checkManifestVersionIsAhead(before, release)]
 }
 
-/** An Action or an app often has tags and no "private". The registry is new to it, and an upload is for good. */
-function checkNeverPublished({ name, file, isMember }: Package, { pkgHistory }: Release, past: Past): Problem[] {
+/** An Action or an app often has tags but lacks "private". Publishing it by accident could not be undone. */
+function checkTaggedButNeverPublished(
+  { name, file, isMember }: Package,
+  { pkgHistory }: Release,
+  past: Past,
+): Problem[] {
   if (isMember || past.metadataByName.get(name)?.versions.size !== 0) return []
   const summary = `The registry shows no version of ${name}, though ${pkgHistory.lastStable?.name} was released, so dripip would publish it for the first time.`
   const fix = `If it does not belong there, set "private": true in ${file}. If the registry hides it, log in.\n  If it is to be published from now on, there is nothing to do.`
   return [problem('setup_incomplete', summary, fix, { name })]
 }
 
-/** Whatever the tags say, trunk then holds the code of a higher version. */
-function checkAhead({ json, file }: Package, { pkg, version }: Release): Problem[] {
+/** If package.json is ahead of the tags, trunk holds the code of a higher version than a fix would release. */
+function checkManifestVersionIsAhead({ json, file }: Package, { pkg, version }: Release): Problem[] {
   const written = String(json.version)
   const checkedIn = parsePreRelease(written) ?? parseVersion(written)
   if (!checkedIn || STAND_IN.test(written) || baseOf(checkedIn).compare(version) <= 0) return []

@@ -1,4 +1,4 @@
-// Plans the first release with the planner that will make it, on the project as init leaves it.
+// Tries the real release planner on the project as `init` will leave it, to find what would block the first release.
 
 import type { Services } from '../../connect/services.ts'
 import { readHistory } from '../../gather/history.ts'
@@ -28,7 +28,7 @@ export interface FirstRelease {
   warnings: Problem[]
 }
 
-/** `tags` are the remote's, with those that init pushes. `before` still has the checked-in versions. */
+/** `tags` are the remote's tags plus those that `init` pushes. `before` still has its versions in package.json. */
 export async function planFirstRelease(
   services: Services,
   before: Project,
@@ -43,7 +43,7 @@ export async function planFirstRelease(
     ...NO_EVIDENCE,
     now: context.now(),
     metadataByName: new Map([...past.metadataByName].filter(([name]) => names.has(name))),
-    // The commit that sets dripip up comes first, so HEAD's own tags are past releases.
+    // The commit that sets dripip up will follow HEAD, so tags on HEAD count as past releases.
     history: { ...history, head: '' },
     target: { kind: 'stable' },
     flags: {},
@@ -52,26 +52,26 @@ export async function planFirstRelease(
   }
   const plan = (changed: Partial<Facts>): Plan =>
     makePlan({ ...facts, ...changed }, { remote: remote?.name, trunk, branch: trunk, tip: '' }, undefined)
-  // Most checks look at what is released, so each package gets a fix to release.
-  const pkgHistories = history.pkgHistories.map((one) => withFix(one, repository.head))
+  // Most checks look only at packages that are being released, so each package gets a pretend `fix` commit.
+  const pkgHistories = history.pkgHistories.map((one) => addPretendFix(one, repository.head))
   const trial = plan({ history: { ...facts.history, pkgHistories } })
   const preview = plan({ history: { ...facts.history, pkgHistories }, target: { kind: 'preview' } })
   const unreached = trial.releases.flatMap((release) => checkLastTagReached(services, facts, release))
   const isBlocking = ({ code }: Problem): boolean => code === 'version_goes_back'
   const found = [...trial.checks.flatMap((check) => check.found), ...trial.warnings.filter(isBlocking)]
-  const isNewsAfter =
-    (told: readonly Problem[]) =>
+  const isAboutOtherPackageThan =
+    (reported: readonly Problem[]) =>
     ({ details }: Problem): boolean =>
-      !told.some((one) => one.details.name === details.name)
-  const obstacles = [...unreached, ...found.filter(isNewsAfter(unreached))]
+      !reported.some((one) => one.details.name === details.name)
+  const obstacles = [...unreached, ...found.filter(isAboutOtherPackageThan(unreached))]
   const checkedIn = trial.releases
     .flatMap((release) => {
       const pkg = before.packages.find(({ name }) => name === release.pkg.name)
       return pkg ? checkCheckedIn(pkg, release, past) : []
     })
-    .filter(isNewsAfter(obstacles))
-  // A root that was never published would be told to finish its last release.
-  const isNews = isNewsAfter([...unreached, ...checkedIn])
+    .filter(isAboutOtherPackageThan(obstacles))
+  // Without this filter, a root that was never published would also be reported to finish its last release.
+  const isAboutOtherPackage = isAboutOtherPackageThan([...unreached, ...checkedIn])
   return {
     releases: plan({}).releases.map(({ pkg, version, pkgHistory }) => ({
       name: pkg.name,
@@ -79,16 +79,16 @@ export async function planFirstRelease(
       previousVersion: pkgHistory.lastStable?.version.version ?? null,
     })),
     obstacles: [...obstacles, ...checkedIn],
-    warnings: [...trial.warnings, ...preview.warnings.filter(isBlocking)].filter(isNews),
+    warnings: [...trial.warnings, ...preview.warnings.filter(isBlocking)].filter(isAboutOtherPackage),
   }
 }
 
-function withFix(pkgHistory: PackageHistory, sha: string): PackageHistory {
+function addPretendFix(pkgHistory: PackageHistory, sha: string): PackageHistory {
   const fix = toChange(parseCommit({ sha, message: 'fix: the next change' }), {})
   return { ...pkgHistory, series: [fix, ...pkgHistory.series], changes: [fix, ...pkgHistory.changes] }
 }
 
-/** A squashed or rebased release commit leaves its tag behind, and the planner would start from an older one. */
+/** Squashing or rebasing a release commit leaves its tag off trunk, and the planner would start from an older tag. */
 function checkLastTagReached({ remote }: Services, { metadataByName }: Facts, release: Release): Problem[] {
   const { pkg, pkgHistory, version } = release
   const latest = metadataByName.get(pkg.name)?.distTags.get('latest')

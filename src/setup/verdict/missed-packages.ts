@@ -1,4 +1,4 @@
-// Packages that the registry has from this repository, and that dripip would not publish.
+// Finds packages that were published from this repository, but that dripip would not publish.
 
 import { join, posix } from 'node:path'
 import type { Services } from '../../connect/services.ts'
@@ -17,9 +17,9 @@ import { slashedPath } from '../../system/files.ts'
 import type { Past } from '../past-releases.ts'
 import { isPublishedFromHere } from '../published-from-here.ts'
 
-/** Bounds the calls to the registry in a repository that is full of examples. */
-const MOST_ASKED = 60
-const NOT_FOR_RELEASE = /(^|\/)(node_modules|vendor|_*(tests?|fixtures?|mocks?)_*)\//
+/** Limits the calls to the registry in a repository that is full of examples. */
+const MAX_REGISTRY_LOOKUPS = 60
+const TEST_OR_VENDOR_FOLDER = /(^|\/)(node_modules|vendor|_*(tests?|fixtures?|mocks?)_*)\//
 
 export async function findMissedPackages(services: Services, past: Past): Promise<Problem[]> {
   const { project, npm, context } = services
@@ -38,37 +38,37 @@ export async function findMissedPackages(services: Services, past: Past): Promis
     })
     return isPublishedFromHere(services, past, manifest, metadata)
   }
-  const candidates = [root, ...(await readOutsiders(services))]
+  const candidates = [root, ...(await readNonMemberManifests(services))]
   const answers = await Promise.all(candidates.map(isOnRegistry))
   const missed = candidates.filter((_, index) => answers[index])
   const below = missed.filter((manifest) => manifest !== root)
   const [namesake] = below.filter(({ name }) => name === root.name)
   return [
-    ...(missed.includes(root) && !namesake ? [explainPrivateRoot(root)] : []),
-    ...(below.length > 0 ? [explainOutsiders(root, below)] : []),
+    ...(missed.includes(root) && !namesake ? [describePrivateRoot(root)] : []),
+    ...(below.length > 0 ? [describePublishedNonMembers(root, below)] : []),
   ]
 }
 
-/** The tracked package.json files below the root that are no members, and are not private. */
-async function readOutsiders({ git, project: { root, members }, repository }: Services): Promise<Manifest[]> {
+/** Reads the tracked package.json files below the root that are neither members nor private. */
+async function readNonMemberManifests({ git, project: { root, members }, repository }: Services): Promise<Manifest[]> {
   const known = new Set([root, ...members].map(({ file }) => file))
   const files = (await trackedFiles(git))
-    .filter((file) => posix.basename(file) === 'package.json' && !known.has(file) && !NOT_FOR_RELEASE.test(file))
+    .filter((file) => posix.basename(file) === 'package.json' && !known.has(file) && !TEST_OR_VENDOR_FOLDER.test(file))
     .filter((file) => !posix.relative(root.folder, file).startsWith('..'))
     .sort((a, b) => a.split('/').length - b.split('/').length)
   const read = (file: string): Promise<Manifest | undefined> =>
     readManifest(join(repository.root, posix.dirname(file)), repository.root).catch(() => undefined)
   const manifests = await Promise.all(files.map(read))
-  return manifests.flatMap((one) => (one?.name && !one.isPrivate ? one : [])).slice(0, MOST_ASKED)
+  return manifests.flatMap((one) => (one?.name && !one.isPrivate ? one : [])).slice(0, MAX_REGISTRY_LOOKUPS)
 }
 
-function explainPrivateRoot({ name, file }: Manifest): Problem {
+function describePrivateRoot({ name, file }: Manifest): Problem {
   const summary = `${name} is on the registry, but ${file} is private, so dripip would not publish it.`
   const fix = `If a build writes the package into a folder, name that folder in ${file}:  "publishConfig": { "directory": "dist" }\n  Otherwise remove "private". If it is no longer released, set "release": false under "dripip". Then run dripip init again.`
   return problem('setup_incomplete', summary, fix, { name })
 }
 
-function explainOutsiders(root: Manifest, outsiders: readonly Manifest[]): Problem {
+function describePublishedNonMembers(root: Manifest, outsiders: readonly Manifest[]): Problem {
   const folders = outsiders.map(({ dir }) => slashedPath(root.dir, dir))
   const named = listSome(outsiders.map(({ name, folder }) => `${name} (${folder})`))
   const summary = `dripip would not release ${named}, though the registry has ${outsiders.length > 1 ? 'them' : 'it'} from this repository.`

@@ -1,4 +1,4 @@
-// What the old way of releasing did, and dripip will not do unasked.
+// Checks for things that the old way of releasing did, and that dripip will not do by itself.
 
 import { checkedInVersion } from '../../plan/history/version-tags.ts'
 import { listSome } from '../../primitives/text.ts'
@@ -21,8 +21,8 @@ export function checkVersionScripts({ root, packages }: Project): Problem[] {
   )
 }
 
-export function checkPresets(legacies: readonly Legacy[]): Problem[] {
-  return legacies.flatMap(({ file, preset }) =>
+export function checkPresets(oldTools: readonly Legacy[]): Problem[] {
+  return oldTools.flatMap(({ file, preset }) =>
     describeFilesIfAny(
       preset && !toOwnPreset(preset) && !/angular|conventional-?commits/i.test(preset) ? [file] : [],
       `${file} reads commits by ${preset}, which dripip has no preset for, so versions could be wrong.`,
@@ -31,8 +31,8 @@ export function checkPresets(legacies: readonly Legacy[]): Problem[] {
   )
 }
 
-export function checkPendingBumps(legacies: readonly Legacy[]): Problem[] {
-  const files = legacies.flatMap(({ pendingBumps = [] }) => pendingBumps)
+export function checkPendingBumps(oldTools: readonly Legacy[]): Problem[] {
+  const files = oldTools.flatMap(({ pendingBumps = [] }) => pendingBumps)
   return describeFilesIfAny(
     files,
     `A minor or a major is waiting in ${listSome(files)}, and dripip takes bumps from commits only.`,
@@ -40,7 +40,7 @@ export function checkPendingBumps(legacies: readonly Legacy[]): Problem[] {
   )
 }
 
-/** Beside members at stable versions, such a member is not meant to become one. */
+/** A member at a pre-release, beside members at stable versions, is probably not ready for a stable. */
 export function checkPreReleases(before: Project, after: Project): Problem[] {
   const released = before.packages.filter(({ name }) => after.packages.some((pkg) => pkg.name === name))
   const early = released.some(({ json }) => checkedInVersion(json)) ? released.filter(isAtPreRelease) : []

@@ -1,4 +1,4 @@
-// Whether anything stands in the way of the first release. To add an obstacle, list its check here.
+// Decides whether `init` says "ready". To add an obstacle to the first release, list its check here.
 
 import type { Services } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
@@ -21,7 +21,7 @@ import { findVersionMentions } from './version-mentions.ts'
 import { checkNewWorkflow } from './workflow-limits.ts'
 
 /** All that init has found, and what it will do. */
-interface Setup {
+interface InitPlan {
   past: Past
   migration: Migration
   tags: TagPlan
@@ -31,8 +31,8 @@ interface Setup {
   actions: readonly Action[]
 }
 
-/** `services` has the project with its new settings, and still with its checked-in versions. */
-export async function judgeSetup(services: Services, setup: Setup): Promise<Omit<FirstRelease, 'warnings'>> {
+/** The project in `services` has its new settings, but still has its old versions in package.json. */
+export async function judgeSetup(services: Services, setup: InitPlan): Promise<Omit<FirstRelease, 'warnings'>> {
   const { past, migration, tags, workflows, workflow, trunk, actions } = setup
   const changed = actions.flatMap(({ files = [] }) => files)
   const project = await readEditedProject(
@@ -48,7 +48,7 @@ export async function judgeSetup(services: Services, setup: Setup): Promise<Omit
     checkActionBuild(services),
   ])
   const conflicts = findConflicts(workflows, pipelines, migration.legacies, tags.examples)
-  // A tag that is missing upsets the plan in several ways, which its own message covers.
+  // A missing tag causes several other problems, which are dropped since the message about the tag covers them.
   const untagged = tags.obstacles.flatMap(({ details }) => textsAt(details.names))
   const isOwnCause = ({ details }: Problem): boolean => !untagged.includes(String(details.name))
   const obstacles = [

@@ -1,4 +1,5 @@
-// Source files that hold the version which the placeholder replaces. Only a person can tell what each means by it.
+// Finds source files that contain the version which the placeholder replaces. Only the user can tell if they should
+// follow it.
 
 import { posix } from 'node:path'
 import type { Checkout } from '../../connect/checkout.ts'
@@ -9,11 +10,11 @@ import { selectedPackages } from '../../project/project.ts'
 import { PLACEHOLDER } from '../../public/own-version.ts'
 import type { Problem } from '../../public/problem.ts'
 
-const NOT_SOURCE =
+const NON_SOURCE_FILE =
   /(^|\/)(package(-lock)?\.json|npm-shrinkwrap\.json|lerna\.json|(?:[^/]*[.-])?lock(\.\w+)?|\.[^/]*|change(s|log)[^/]*)$|\.(mdx?|rst|adoc|txt|snap|map|svg)$|(^|\/)(\.[^/]+|node_modules|vendor|_*(fixtures?|snapshots?)_*)\//i
-const LONGEST_LINE = 400
+const MAX_SOURCE_LINE_LENGTH = 400
 
-/** `handled` are the files that init changes, or has named already. */
+/** `handled` are the files that `init` changes, or has already warned about. */
 export async function findVersionMentions({ git, project }: Checkout, handled: readonly string[]): Promise<Problem[]> {
   const versionsByDir = new Map(
     selectedPackages(project).flatMap(({ dir, json: { version } }) =>
@@ -22,10 +23,10 @@ export async function findVersionMentions({ git, project }: Checkout, handled: r
   )
   const innermostFirst = [project.root, ...project.members].sort((a, b) => b.folder.length - a.folder.length)
   const mentions = (await findLines(git, [...new Set(versionsByDir.values())])).flatMap(({ file, line, text }) => {
-    if (NOT_SOURCE.test(file) || handled.includes(file) || text.length > LONGEST_LINE) return []
+    if (NON_SOURCE_FILE.test(file) || handled.includes(file) || text.length > MAX_SOURCE_LINE_LENGTH) return []
     const owner = innermostFirst.find(({ folder }) => folder === '' || file.startsWith(`${folder}/`))
     const version = owner && versionsByDir.get(owner.dir)
-    return version && holdsVersion(file, text, version) ? [{ file, line, owner }] : []
+    return version && hasVersionMention(file, text, version) ? [{ file, line, owner }] : []
   })
   const firsts = mentions.filter(({ file }, index) => file !== mentions[index - 1]?.file)
   const [example] = firsts
@@ -37,8 +38,11 @@ export async function findVersionMentions({ git, project }: Checkout, handled: r
   return [problem('setup_incomplete', summary, fix, { files: firsts.map(({ file }) => file) })]
 }
 
-/** A placeholder such as 0.0.0-development is unmistakable. A plain 1.0.0 counts only where it is called a version. */
-function holdsVersion(file: string, text: string, version: string): boolean {
+/**
+ * A placeholder such as 0.0.0-development is unmistakable. A plain 1.0.0 counts only after the word "version", or in a
+ * file so named.
+ */
+function hasVersionMention(file: string, text: string, version: string): boolean {
   const exact = `(?<![\\d.^~@/<>-])${version.replace(/[^\w-]/g, '\\$&')}(?![\\w-]|\\.\\d)`
   const isNamed = version.startsWith('0.0.0-') || /version[^/]*$/i.test(file)
   if (!isNamed && /(^|[/._-])(tests?|specs?)[/._-]/i.test(file)) return false

@@ -6,7 +6,7 @@ import type { Package, Project } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
 import { describeFilesIfAny } from '../reminders.ts'
 
-/** What the workflow that init writes cannot do. It installs at the root, and builds on one machine. */
+/** The workflow that `init` writes installs only at the root and builds on one machine, which some projects outgrow. */
 export function checkNewWorkflow({ root, packages }: Project, workflow: string): Problem[] {
   const isNative = ({ dir, json }: Manifest): boolean => !!json.napi || existsSync(join(dir, 'binding.gyp'))
   const native = packages.filter(isNative)

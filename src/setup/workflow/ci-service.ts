@@ -1,4 +1,4 @@
-// The CI service that comes with each forge, and where it keeps its files.
+// The CI service that comes with each git host, and where it keeps its workflows.
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
@@ -7,11 +7,13 @@ import { type Dialect, ENTERPRISE_SERVER, FORGEJO, GITEA, GITHUB } from './templ
 
 export interface CiService {
   name: 'GitHub' | 'GitLab' | 'Gitea' | 'Forgejo'
-  /** A new file goes in the first. The service reads a later one only when those before it are missing. */
+  /**
+   * A new workflow goes in the first folder. The service reads a later folder only when the earlier ones are missing.
+   */
   folders: [string, ...string[]]
-  /** Nothing for GitLab, which has no Actions. */
+  /** The dialect is undefined for GitLab, which has no Actions. */
   dialect?: Dialect
-  /** Matches a registry that takes the job's own token. */
+  /** Matches the URL of the git host's own npm registry, which accepts the job's token. */
   ownRegistry?: RegExp
 }
 
@@ -24,19 +26,19 @@ export const GITHUB_ACTIONS: CiService = {
   ownRegistry: GITHUB_PACKAGES,
 }
 
-const OTHERS: CiService[] = [
+const NON_GITHUB_SERVICES: CiService[] = [
   { name: 'GitLab', folders: ['.gitlab'], ownRegistry: /\/api\/v4\/.*packages\/npm\b/ },
   { name: 'Gitea', folders: ['.gitea/workflows', '.github/workflows'], dialect: GITEA },
   { name: 'Forgejo', folders: ['.forgejo/workflows', '.gitea/workflows', '.github/workflows'], dialect: FORGEJO },
 ]
 
-/** To the artifact Actions, any other is an Enterprise Server. */
-const GITHUBS_OWN_HOST = /^github\.com$|\.ghe\.com$|\.localhost$/
+/** GitHub's artifact Actions treat any other host as an Enterprise Server. */
+const GITHUB_CLOUD_HOST = /^github\.com$|\.ghe\.com$|\.localhost$/
 
 export function ciServiceOf(forge: Forge | undefined, repositoryRoot: string): CiService {
-  if (forge?.name === 'GitHub' && !GITHUBS_OWN_HOST.test(new URL(forge.links.user).hostname))
+  if (forge?.name === 'GitHub' && !GITHUB_CLOUD_HOST.test(new URL(forge.links.user).hostname))
     return { ...GITHUB_ACTIONS, dialect: ENTERPRISE_SERVER }
-  // GITEA_HOST names a server of either kind.
+  // GITEA_HOST is used for both Gitea and Forgejo, so only the .forgejo folder tells them apart.
   const name = forge?.name === 'Gitea' && existsSync(join(repositoryRoot, '.forgejo')) ? 'Forgejo' : forge?.name
-  return OTHERS.find((service) => service.name === name) ?? GITHUB_ACTIONS
+  return NON_GITHUB_SERVICES.find((service) => service.name === name) ?? GITHUB_ACTIONS
 }

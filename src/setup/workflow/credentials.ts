@@ -1,4 +1,4 @@
-// The next steps that give a new workflow its credentials, on each service.
+// The steps that `init` prints for giving a new workflow its credentials, on each CI service.
 
 import { posix } from 'node:path'
 import { STAGING_ENVIRONMENTS, trustCommand } from '../../npm/trust-command.ts'
@@ -9,9 +9,9 @@ import { GITLAB_FILE } from './gitlab-include.ts'
 import { TOKEN_SCOPE } from './templates/gitlab.ts'
 import type { WorkflowPlan } from './workflow.ts'
 
-const SCOPED = `masked, not protected, and with the environment scope ${TOKEN_SCOPE}, so that the build does not get it`
+const GITLAB_VARIABLE_ADVICE = `masked, not protected, and with the environment scope ${TOKEN_SCOPE}, so that the build does not get it`
 
-const NOT_YOURS = "A person's token would open all of their projects to whoever can edit this pipeline."
+const PERSONAL_TOKEN_ADVICE = "A person's token would open all of their projects to whoever can edit this pipeline."
 
 export function secretSteps(
   { service: { name, dialect }, needsReadToken }: WorkflowPlan,
@@ -24,7 +24,7 @@ export function secretSteps(
     return [
       ...includeStepIf(needsReadToken, `Add the CI/CD variable NPM_READ_TOKEN, masked and not protected, ${canRead}`),
       {
-        text: `Add a bot account's token with the scope api as the CI/CD variable GITLAB_TOKEN: ${SCOPED}. ${NOT_YOURS}`,
+        text: `Add a bot account's token with the scope api as the CI/CD variable GITLAB_TOKEN: ${GITLAB_VARIABLE_ADVICE}. ${PERSONAL_TOKEN_ADVICE}`,
         commands: [],
       },
     ]
@@ -57,7 +57,7 @@ export function environmentSteps({ service, stagingBranch }: WorkflowPlan, repos
   return [{ text, commands }]
 }
 
-/** Nothing where npm cannot trust the service, or need not. */
+/** Returns undefined if npm has no trusted publishing for the CI service, or if the job's own token is enough. */
 export function trustOn(
   { service, file = '', usesJobToken, stagingBranch }: WorkflowPlan,
   repository: string | undefined,
@@ -71,7 +71,7 @@ export function trustOn(
     }
   if (service.name !== 'GitLab') return undefined
   return {
-    // npm goes by the pipeline's top file, whichever one has the job.
+    // npm trusts the pipeline's top file, even when the job is in an included one.
     command: (name) => trustCommand(name, repository, GITLAB_FILE, 'gitlab', !!stagingBranch),
     orToken: `Off gitlab.com's own runners, or on a registry without trusted publishing, add NPM_TOKEN instead, scoped to ${TOKEN_SCOPE} too.`,
   }

@@ -11,18 +11,21 @@ import { OWN_VERSION } from '../../public/own-version.ts'
 import { textOf } from '../../system/files.ts'
 import { stringsOf } from '../../system/json.ts'
 
-/** Up to 0.10 the name belonged to an older program. */
-const OLDER_DRIPIP = /^[~^=]?0\.(\d|10)\.\d+$/
+/** Up to version 0.10, `dripip` on npm was an older program. */
+const OLDER_DRIPIP_RANGE = /^[~^=]?0\.(\d|10)\.\d+$/
 
 function findDripipRange({ dependencies }: Manifest): string | undefined {
   return dependencies.find(({ key }) => key === 'dripip')?.range
 }
 
-/** The project's own dependency, made exact, else the dripip that is running. */
+/**
+ * Picks the dripip for CI to install: the project's own dependency at an exact version, or else the one that is
+ * running.
+ */
 export function dripipOf(root: Manifest): string {
   const { dir } = root
   const range = findDripipRange(root)
-  if (!range || OLDER_DRIPIP.test(range)) return `dripip@${OWN_VERSION}`
+  if (!range || OLDER_DRIPIP_RANGE.test(range)) return `dripip@${OWN_VERSION}`
   if (/[:/]/.test(range) && !range.startsWith('catalog:')) return `dripip@${range}`
   const locked = objectIn(textOf(join(dir, 'package-lock.json')))?.packages
   const known = [
@@ -36,7 +39,7 @@ export function dripipOf(root: Manifest): string {
 
 export function remindOfOlderDripip({ context, project: { root } }: Services): void {
   const range = findDripipRange(root)
-  if (!range || !OLDER_DRIPIP.test(range)) return
+  if (!range || !OLDER_DRIPIP_RANGE.test(range)) return
   const summary = `${root.file} depends on dripip ${range}, which its scripts would still run.`
   warn(context, problem('setup_incomplete', summary, 'Upgrade or remove that dependency.'))
 }

@@ -2,8 +2,8 @@
 
 import type { Workflows } from './existing.ts'
 
-/** Each fault completes "It still works, but …". */
-const EARLIER = [
+/** Each `fault` completes the sentence "The workflow still works, but …". */
+const OUTDATED_WORKFLOWS = [
   {
     mark: /^ {2}pull-request:\r?\n[\s\S]*dripip preview-or-pr[\s\S]*^ {2}branch:\r?\n/m,
     fault: 'gives its tokens to every install script',
@@ -18,13 +18,13 @@ const EARLIER = [
   },
 ]
 
-const PUBLISHES_DIRECTLY = {
+const UNSTAGED_WORKFLOW = {
   mark: /^# Each (pull|merge) request and each push becomes installable(?![\s\S]* --stage\b)/,
   fault: 'publishes stables without an approval',
 }
 
 export function findEarlier(workflows: Workflows, isStaged: boolean): { file: string; fault: string } | undefined {
-  return [...(isStaged ? [PUBLISHES_DIRECTLY] : []), ...EARLIER].flatMap(({ mark, fault }) =>
+  return [...(isStaged ? [UNSTAGED_WORKFLOW] : []), ...OUTDATED_WORKFLOWS].flatMap(({ mark, fault }) =>
     [...workflows].flatMap(([file, text]) => (mark.test(text) ? { file, fault } : [])),
   )[0]
 }

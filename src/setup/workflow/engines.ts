@@ -1,4 +1,4 @@
-// The versions of its tools that a project asks for, in `devEngines` and in Node's own files.
+// Reads which versions of Node and npm a project asks for, in `devEngines` and in files such as .nvmrc.
 
 import { join } from 'node:path'
 import satisfies from 'semver/functions/satisfies.js'
@@ -10,15 +10,15 @@ import { textOf } from '../../system/files.ts'
 import { stringsOf } from '../../system/json.ts'
 import { USUAL_NODE, type WorkflowFacts } from './templates/facts.ts'
 
-const NODE_FILES = ['.nvmrc', '.node-version', '.tool-versions']
-/** Those that dripip runs on and that have long support, best first. */
-const MAJORS = [USUAL_NODE, 26, 22, 20].map(String)
+const NODE_VERSION_FILES = ['.nvmrc', '.node-version', '.tool-versions']
+/** The long-term support versions of Node that dripip runs on, best first. */
+const NODE_MAJORS = [USUAL_NODE, 26, 22, 20].map(String)
 
-/** `folders` go up from the project's to the repository's root. */
+/** `folders` lead from the project's folder up to the repository's root. */
 export function nodeOf(root: Manifest, folders: readonly string[]): WorkflowFacts['node'] {
   const manifest = join(root.dir, 'package.json')
   const inFiles = folders.flatMap((folder) =>
-    NODE_FILES.map((name) => {
+    NODE_VERSION_FILES.map((name) => {
       const [file, text] = [join(folder, name), textOf(join(folder, name))]
       return { file, version: name === '.tool-versions' ? text.match(/^node(?:js)?\s+(\S+)/m)?.[1] : text.trim() }
     }),
@@ -27,30 +27,30 @@ export function nodeOf(root: Manifest, folders: readonly string[]): WorkflowFact
     ({ version }) => version,
   )
   if (named) return { file: named.file, version: named.version?.match(/^v?(\d+(\.\d+){0,2})/)?.[1], isRange: false }
-  const version = versionInRanges(root)
-  return version && version !== MAJORS[0] ? { file: manifest, version, isRange: true } : undefined
+  const version = chooseNodeWithinEngines(root)
+  return version && version !== NODE_MAJORS[0] ? { file: manifest, version, isRange: true } : undefined
 }
 
 /** npm refuses a Node outside `devEngines`. Yarn 1 and pnpm also refuse one outside `engines`. */
-function versionInRanges(root: Manifest): string | undefined {
-  const allowed = versionsIn(devEngineRange(root, 'runtime', 'node'), MAJORS)
+function chooseNodeWithinEngines(root: Manifest): string | undefined {
+  const allowed = versionsIn(devEngineRange(root, 'runtime', 'node'), NODE_MAJORS)
   const supported = validRange(stringsOf(root.json.engines).node) ?? '*'
-  return allowed.find((version) => fits(version, supported)) ?? allowed[0]
+  return allowed.find((version) => isNewestMatchInRange(version, supported)) ?? allowed[0]
 }
 
-/** What to ask an installer for, best first: one of these majors, else as little of the range's start as will do. */
+/** Lists versions in the range, best first: the given majors, then the range's minimum as `X`, `X.Y` and `X.Y.Z`. */
 export function versionsIn(range: string | undefined, majors: readonly string[]): string[] {
   const least = range ? minVersion(range) : undefined
   const starts = least ? [`${least.major}`, `${least.major}.${least.minor}`, least.version] : []
-  return [...majors, ...starts].filter((version) => fits(version, range ?? '*'))
+  return [...majors, ...starts].filter((version) => isNewestMatchInRange(version, range ?? '*'))
 }
 
-/** An installer takes the newest version that starts so. */
-function fits(version: string, range: string): boolean {
+/** An installer that is asked for "22" takes the newest 22.x.y, so that is the version to test. */
+function isNewestMatchInRange(version: string, range: string): boolean {
   return satisfies(`${version}.999.999`.split('.', 3).join('.'), range)
 }
 
-/** Each key has one engine, or several of which any will do. */
+/** Each key of `devEngines` has one engine, or a list in which any one will do. */
 export function devEngineRange(
   { json }: Manifest,
   key: 'runtime' | 'packageManager',

@@ -7,10 +7,13 @@ import { GITLAB_FILE } from './gitlab-include.ts'
 export const RELEASES_WITH_DRIPIP: RegExp =
   /\/dripip@|dripip\S*\s+(stable|preview|canary|pr\b|deliver|\$\{\{)|release:(stable|preview)/
 
-/** The text of each, by its path from the repository's root. */
+/** The text of each workflow, by its path from the repository's root. */
 export type Workflows = ReadonlyMap<string, string>
 
-/** Those that the service runs. GitLab's can be included from anywhere, so only its usual places are read. */
+/**
+ * Reads the workflows that the CI service runs. GitLab can include files from anywhere, but we read only its usual
+ * folders.
+ */
 export function readWorkflows(repositoryRoot: string, { name, folders }: CiService): Workflows {
   const exists = (path: string): boolean => existsSync(join(repositoryRoot, path))
   const filesIn = (folder: string): string[] =>

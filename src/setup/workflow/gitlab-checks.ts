@@ -1,4 +1,4 @@
-// What dripip's jobs would do to the checks of the project's own pipeline.
+// Warns when dripip's jobs would let a merge or a release skip the project's own GitLab jobs.
 
 import { isObject, type JsonObject } from '../../primitives/objects.ts'
 import { listSome } from '../../primitives/text.ts'
@@ -7,35 +7,35 @@ import type { Problem } from '../../public/problem.ts'
 import { objectAt, textsAt } from '../migration/config.ts'
 import { GITLAB_FILE, parsePipeline } from './gitlab-include.ts'
 
-const KEYWORDS = /^(default|include|stages|variables|workflow|image|services|cache|before_script|after_script)$/
-const ONE_PIPELINE =
+const NON_JOB_KEYS = /^(default|include|stages|variables|workflow|image|services|cache|before_script|after_script)$/
+const SINGLE_PIPELINE_RULES =
   'workflow: { rules: [{ if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_BRANCH && $CI_OPEN_MERGE_REQUESTS, when: never }, { when: always }] }'
-/** A condition that holds on any branch's push, as opposed to one for a tag or for trunk. */
-const ON_ANY_BRANCH = /\$CI_COMMIT_BRANCH(?!\s*=[=~])|\$CI_PIPELINE_SOURCE\s*==\s*["']push/
+/** Matches a condition that holds for a push to any branch, as opposed to one for a tag or for trunk. */
+const ANY_BRANCH_CONDITION = /\$CI_COMMIT_BRANCH(?!\s*=[=~])|\$CI_PIPELINE_SOURCE\s*==\s*["']push/
 
 export function checkOwnJobs(pipelines: Iterable<string>): Problem[] {
   const parsed = [...pipelines].map(parsePipeline)
   const all: JsonObject = Object.assign({}, ...parsed.toReversed())
   const jobs = Object.keys(all)
-    .filter((name) => isObject(all[name]) && !KEYWORDS.test(name) && !/^(\.|dripip:)/.test(name))
-    .map((name) => ({ name, job: extended(all, name) }))
+    .filter((name) => isObject(all[name]) && !NON_JOB_KEYS.test(name) && !/^(\.|dripip:)/.test(name))
+    .map((name) => ({ name, job: resolveJobExtends(all, name) }))
 
   // With workflow rules, a job that has none of its own joins every pipeline.
   const hasWorkflowRules = 'rules' in objectAt(all.workflow)
-  const includesOthers = parsed.some(({ include }) => [include ?? []].flat().some(isFromElsewhere))
+  const includesOthers = parsed.some(({ include }) => [include ?? []].flat().some(isUnreadInclude))
   const leftOut = [
-    ...jobs.flatMap(({ name, job }) => (isOnBranchesAlone(job, hasWorkflowRules) ? name : [])),
+    ...jobs.flatMap(({ name, job }) => (isBranchOnlyJob(job, hasWorkflowRules) ? name : [])),
     ...(includesOthers && !hasWorkflowRules ? ['any included job with no rules'] : []),
   ]
   const late = jobs.flatMap(({ name, job }) => (job.stage === '.post' ? name : []))
   const rule = 'Give a job that has "rules", "only" or "except" a rule for merge requests.'
   return [
-    ...remind(
+    ...describeJobsIfAny(
       leftOut,
       `dripip gives each merge request a pipeline, and GitLab checks only that one, so merges no longer wait for ${listSome(leftOut)}.`,
-      hasWorkflowRules ? rule : `${rule} For the others, add this to ${GITLAB_FILE}:  ${ONE_PIPELINE}`,
+      hasWorkflowRules ? rule : `${rule} For the others, add this to ${GITLAB_FILE}:  ${SINGLE_PIPELINE_RULES}`,
     ),
-    ...remind(
+    ...describeJobsIfAny(
       late,
       `dripip's jobs are in the stage .post too, so a release does not wait for ${listSome(late)}.`,
       'Move what must pass first to an earlier stage.',
@@ -43,30 +43,30 @@ export function checkOwnJobs(pipelines: Iterable<string>): Problem[] {
   ]
 }
 
-function remind(jobs: readonly string[], summary: string, fix: string): Problem[] {
+function describeJobsIfAny(jobs: readonly string[], summary: string, fix: string): Problem[] {
   return jobs.length > 0 ? [problem('setup_incomplete', summary, fix)] : []
 }
 
-function extended(all: JsonObject, name: string, seen: readonly string[] = []): JsonObject {
+function resolveJobExtends(all: JsonObject, name: string, seen: readonly string[] = []): JsonObject {
   const job = objectAt(all[name])
   const parents = textsAt(job.extends).filter((parent) => !seen.includes(parent))
-  return Object.assign({}, ...parents.map((parent) => extended(all, parent, [...seen, name])), job)
+  return Object.assign({}, ...parents.map((parent) => resolveJobExtends(all, parent, [...seen, name])), job)
 }
 
-function isOnBranchesAlone({ rules, only, except }: JsonObject, hasWorkflowRules: boolean): boolean {
+function isBranchOnlyJob({ rules, only, except }: JsonObject, hasWorkflowRules: boolean): boolean {
   if (/merge_request/i.test(JSON.stringify([rules, only]))) return false
   if (rules) {
     const allowing = [rules]
       .flat(2)
       .filter(isObject)
       .filter(({ when }) => when !== 'never')
-    return allowing.every((rule) => rule.if) && allowing.some((rule) => ON_ANY_BRANCH.test(String(rule.if)))
+    return allowing.every((rule) => rule.if) && allowing.some((rule) => ANY_BRANCH_CONDITION.test(String(rule.if)))
   }
   const refs = textsAt(isObject(only) ? only.refs : only)
   return refs.length > 0 ? refs.some((ref) => /^(branches|pushes)$/.test(ref)) : !hasWorkflowRules || !!(only ?? except)
 }
 
-/** Only the files in GitLab's usual places are read. */
-function isFromElsewhere(entry: unknown): boolean {
+/** Whether an `include` entry is outside .gitlab/, so that we have not read its jobs. */
+function isUnreadInclude(entry: unknown): boolean {
   return !/^\/?\.gitlab\//.test(String(isObject(entry) ? entry.local : entry))
 }

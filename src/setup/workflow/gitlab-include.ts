@@ -1,4 +1,4 @@
-// Fitting dripip's jobs beside a pipeline that the project already has.
+// Fits dripip's jobs beside a GitLab pipeline that the project already has.
 
 import { parse } from 'yaml'
 import type { JsonObject } from '../../primitives/objects.ts'
@@ -17,7 +17,7 @@ export function isIncluded(pipelines: Iterable<string>): boolean {
   return [...pipelines].some((text) => /^[^#\n]*\.gitlab\/(dripip|\*+)\.yml/m.test(text))
 }
 
-/** A stage that the project has, for the one job of dripip's that is not in `.post`. */
+/** Picks an existing stage for dripip:start, the only job of dripip's that is not in `.post`. */
 export function lastStage(pipelines: Iterable<string>): string {
   const stagesOf = (text: string): string[] =>
     textsAt(parsePipeline(text).stages).filter((name) => !['.pre', '.post'].includes(name))
@@ -27,7 +27,7 @@ export function lastStage(pipelines: Iterable<string>): string {
 
 export function parsePipeline(text: string): JsonObject {
   try {
-    // A `spec` header is a document of its own.
+    // A `spec` header is a separate YAML document before the pipeline.
     const body = text.split(/^---\s*$/m).at(-1) ?? ''
     return objectAt(parse(body, { schema: 'failsafe', logLevel: 'error', merge: true, uniqueKeys: false }))
   } catch {

@@ -1,4 +1,4 @@
-// The pipelines that publish by themselves, on any CI service.
+// Reads the commands that CI runs, on any service, so that `init` can find other steps that publish.
 
 import { join, posix } from 'node:path'
 import type { Checkout } from '../../connect/checkout.ts'
@@ -7,17 +7,17 @@ import { commandsIn, findScriptFiles } from '../../project/release-commands.ts'
 import { textOf } from '../../system/files.ts'
 import type { Workflows } from './existing.ts'
 
-const OTHER_CI =
+const ANY_CI_FILE =
   /^(\.circleci\/config|\.travis|\.gitlab-ci|\.?azure-pipelines[^/]*|bitbucket-pipelines|\.buildkite\/[^/]+|\.drone|\.woodpecker(\/[^/]+)?|\.github\/(workflows\/[^/]+|actions\/.+\/action))\.ya?ml$|^Jenkinsfile$/
 
-/** Each CI file with the commands that it runs: its own, those of package scripts, and those of script files. */
+/** Maps each CI file to the commands that it runs, including those in package scripts and script files. */
 export async function readPipelines(
   { git, repository, project: { root } }: Checkout,
   workflows: Workflows,
 ): Promise<Map<string, string>> {
   const tracked = new Set(await trackedFiles(git))
   const read = (file: string): string => textOf(join(repository.root, file))
-  const files = new Set([...workflows.keys(), ...[...tracked].filter((file) => OTHER_CI.test(file))])
+  const files = new Set([...workflows.keys(), ...[...tracked].filter((file) => ANY_CI_FILE.test(file))])
   const commandsOf = (file: string): string => {
     const commands = commandsIn(read(file), root.scripts)
     const named = findScriptFiles(commands).flatMap((path) => [posix.join(path), posix.join(root.folder, path)])

@@ -1,4 +1,4 @@
-// What the workflow's jobs need to know of the registry, and what they need a token to read.
+// Finds out which registry the workflow uses, and whether its jobs need a token to read from it.
 
 import { join } from 'node:path'
 import type { Services } from '../../connect/services.ts'
@@ -12,13 +12,13 @@ import { textOf } from '../../system/files.ts'
 import { type CiService, GITHUB_PACKAGES } from './ci-service.ts'
 import type { WorkflowFacts } from './templates/facts.ts'
 
-const SETTINGS_FILES = ['.npmrc', '.yarnrc.yml', 'bunfig.toml']
+const PACKAGE_MANAGER_CONFIGS = ['.npmrc', '.yarnrc.yml', 'bunfig.toml']
 const TOKEN_VARIABLE = /(?:_auth|token|password)\w*"?\s*[=:]\s*["']?\$\{?([A-Z_][A-Z0-9_]*)/gi
-const NEEDS_TOKEN = [401, 403]
-/** For a package that exists. */
-const HIDDEN = [...NEEDS_TOKEN, 404]
+const TOKEN_NEEDED_STATUSES = [401, 403]
+/** The statuses with which a registry hides a package that is known to exist. */
+const HIDDEN_PACKAGE_STATUSES = [...TOKEN_NEEDED_STATUSES, 404]
 
-type Access = Pick<
+type RegistryAccess = Pick<
   WorkflowFacts,
   'readTokenVariables' | 'isPrivate' | 'registry' | 'registryHost' | 'usesJobToken' | 'privateScope'
 > & {
@@ -30,14 +30,16 @@ export async function accessOf(
   services: Services,
   metadataByName: ReadonlyMap<string, RegistryMetadata>,
   { ownRegistry }: CiService,
-): Promise<Access> {
+): Promise<RegistryAccess> {
   const { project, npm, registries } = services
   const published = project.packages.filter(({ name }) => metadataByName.has(name))
-  const settings = SETTINGS_FILES.map((file) => textOf(join(project.root.dir, file))).join('\n')
+  const settings = PACKAGE_MANAGER_CONFIGS.map((file) => textOf(join(project.root.dir, file))).join('\n')
   const hidden = await mapLimited(published, 8, async (pkg) => {
-    const status = await statusWithoutToken(services, await registries.of(pkg))
+    const status = await fetchStatusWithoutToken(services, await registries.of(pkg))
     const isNew = !metadataByName.get(pkg.name)?.versions.size
-    return isNew ? NEEDS_TOKEN.includes(status) || pkg.publishConfig.access === 'restricted' : HIDDEN.includes(status)
+    return isNew
+      ? TOKEN_NEEDED_STATUSES.includes(status) || pkg.publishConfig.access === 'restricted'
+      : HIDDEN_PACKAGE_STATUSES.includes(status)
   })
   const [first] = published
   const url = first && (await registries.of(first)).url
@@ -47,7 +49,7 @@ export async function accessOf(
   const isPrivate = hidden.includes(true) || usesJobToken || GITHUB_PACKAGES.test(url ?? '')
 
   const named = [...new Set([...settings.matchAll(TOKEN_VARIABLE)].map(([, name = '']) => name))]
-  const dependency = await privateDependency(services, `${url} ${settings}`)
+  const dependency = await findPrivateDependencyRegistry(services, `${url} ${settings}`)
   const lacksSettings = dependency && named.length === 0
   const isModernYarn = managerOf(project.root).install.includes('--immutable')
   return {
@@ -61,42 +63,48 @@ export async function accessOf(
   }
 }
 
-function scopeOf(name: string): string {
+function parsePackageScope(name: string): string {
   return name.match(/^@[^/]+/)?.[0] ?? ''
 }
 
 /**
- * Each look is a call. So it looks in the project's own scopes, in those with a registry of their own, and once at the
- * registry of all others, if `known` has its address: otherwise that is only this machine's mirror.
+ * Each check costs a request, so we try only the project's own scopes, scopes with their own registry, and the default
+ * registry once. The default registry counts only if `known` has its address, since it may be just this machine's
+ * mirror.
  */
-async function privateDependency(services: Services, known: string): Promise<WorkflowFacts['privateScope']> {
+async function findPrivateDependencyRegistry(
+  services: Services,
+  known: string,
+): Promise<WorkflowFacts['privateScope']> {
   const { project, npm } = services
   const manifests = [project.root, ...project.members]
   const own = manifests.flatMap(({ name }) => name ?? [])
-  const scopes = new Set(own.map(scopeOf))
+  const scopes = new Set(own.map(parsePackageScope))
   const keys = new Set(manifests.flatMap(({ dependencies }) => dependencies.map(({ key }) => key)))
   const names = [...keys].filter((name) => !own.includes(name))
   const registryOf = (name: string): Promise<Registry> =>
     npm.registryOf({ name, file: project.root.file, publishConfig: {} })
 
-  const usual = names.find((name) => !npm.setting(`${scopeOf(name)}:registry`))
-  const ofAll = usual && npm.setting('registry') ? await registryOf(usual) : undefined
+  const defaultRegistryDependency = names.find((name) => !npm.setting(`${parsePackageScope(name)}:registry`))
+  const defaultRegistry =
+    defaultRegistryDependency && npm.setting('registry') ? await registryOf(defaultRegistryDependency) : undefined
   if (
-    ofAll &&
-    known.includes(new URL(ofAll.url).host) &&
-    NEEDS_TOKEN.includes(await statusWithoutToken(services, ofAll))
+    defaultRegistry &&
+    known.includes(new URL(defaultRegistry.url).host) &&
+    TOKEN_NEEDED_STATUSES.includes(await fetchStatusWithoutToken(services, defaultRegistry))
   )
-    return { scope: '', url: ofAll.url }
+    return { scope: '', url: defaultRegistry.url }
   for (const name of names) {
-    const scope = scopeOf(name)
+    const scope = parsePackageScope(name)
     if (!scope || !(scopes.has(scope) || npm.setting(`${scope}:registry`))) continue
     const registry = await registryOf(name)
-    if (HIDDEN.includes(await statusWithoutToken(services, registry))) return { scope, url: registry.url }
+    if (HIDDEN_PACKAGE_STATUSES.includes(await fetchStatusWithoutToken(services, registry)))
+      return { scope, url: registry.url }
   }
   return undefined
 }
 
-async function statusWithoutToken({ context, npm }: Services, { url, name }: Registry): Promise<number> {
+async function fetchStatusWithoutToken({ context, npm }: Services, { url, name }: Registry): Promise<number> {
   const init = { headers: { accept: 'application/vnd.npm.install-v1+json, */*' } }
   const answer = await request(context, url + nameInUrl(name), init, npm.network()).catch(() => undefined)
   return answer?.status ?? 0

@@ -1,4 +1,4 @@
-// The tools that the project's own files ask for: its checkout's extras, its Node, its manager and its dripip.
+// Works out what CI must set up for the project: submodules, LFS, Node, the package manager, and the commands to run.
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
@@ -17,20 +17,19 @@ import { dripipOf } from './dripip-version.ts'
 import { devEngineRange, nodeOf, versionsIn } from './engines.ts'
 import { installingGlobally, type WorkflowFacts } from './templates/facts.ts'
 
-/** Best first. npm 12 changes what an install does. */
+/** The majors of npm to choose from, best first. npm 12 is last because it changes what an install does. */
 const NPM_MAJORS = ['11', '10', '12']
-/** Later versions of Node come without it. */
 const LAST_NODE_WITH_COREPACK = 24
 
-type Tools = Pick<
+type Toolchain = Pick<
   WorkflowFacts,
   'hasSubmodules' | 'usesLfs' | 'node' | 'manager' | 'bun' | 'install' | 'build' | 'test' | 'dripip'
 > & {
-  /** Nothing when the project names none, or names it as `lts/*` does. */
+  /** The major is undefined when the project names no Node, or uses an alias such as `lts/*`. */
   nodeMajor: number | undefined
 }
 
-export function toolsOf(project: Project, repositoryRoot: string): Tools {
+export function toolsOf(project: Project, repositoryRoot: string): Toolchain {
   const { root, members } = project
   const { command, install, installUnlocked, lockfiles, testMembers } = managerOf(root)
   const folders = foldersUpFrom(root.dir, repositoryRoot)
@@ -47,60 +46,63 @@ export function toolsOf(project: Project, repositoryRoot: string): Tools {
     usesLfs,
     node: node && { ...node, file: slashedPath(repositoryRoot, node.file) },
     nodeMajor,
-    manager: managerCommands(root, !node || (nodeMajor ?? Number.POSITIVE_INFINITY) <= LAST_NODE_WITH_COREPACK),
-    bun: command === 'bun' ? { version: bunVersionOf(root) } : undefined,
+    manager: listManagerInstallCommands(
+      root,
+      !node || (nodeMajor ?? Number.POSITIVE_INFINITY) <= LAST_NODE_WITH_COREPACK,
+    ),
+    bun: command === 'bun' ? { version: readBunVersion(root) } : undefined,
     install: root.isBare
       ? undefined
       : lockfiles.some((file) => existsSync(join(root.dir, file)))
         ? install
         : installUnlocked,
-    build: test && !isBuiltByTest ? buildCommand(project) : undefined,
+    build: test && !isBuiltByTest ? chooseBuildCommand(project) : undefined,
     test,
     dripip: dripipOf(root),
   }
 }
 
-/** Runs the root's build script, or else those of the members, dependencies first. */
-function buildCommand({ root, members }: Project): string | undefined {
+/** Returns a command that runs the root's build script, or else those of the members, dependencies first. */
+function chooseBuildCommand({ root, members }: Project): string | undefined {
   const { command, buildMembers } = managerOf(root)
   if (root.scripts.build) return `${command} run build`
   const built = members.filter(({ scripts }) => scripts.build)
   if (built.length === 0) return undefined
   if (buildMembers) return buildMembers
-  // npm keeps the order that it is given, and stands in for Yarn 1.
+  // npm builds workspaces in the order given. Projects on Yarn 1 use npm for this too.
   const ordered = withNeededMembers(members, members).filter((member) => built.includes(member))
   const flags = ordered.map(({ dir }) => `--workspace ${shellWord(slashedPath(root.dir, dir))}`)
   return `npm run build ${flags.join(' ')}`
 }
 
-function pinnedVersionOf({ json }: Manifest): string | undefined {
+function readPinnedManagerVersion({ json }: Manifest): string | undefined {
   return String(json.packageManager).match(/^\w+@(\d[\w.-]*)/)?.[1]
 }
 
-function bunVersionOf(root: Manifest): string | undefined {
+function readBunVersion(root: Manifest): string | undefined {
   return (
-    pinnedVersionOf(root) ??
+    readPinnedManagerVersion(root) ??
     (textOf(join(root.dir, '.bun-version')).trim() || devEngineRange(root, 'packageManager', 'bun'))
   )
 }
 
-function managerCommands(root: Manifest, hasCorepack: boolean): string[] {
+function listManagerInstallCommands(root: Manifest, hasCorepack: boolean): string[] {
   const { command } = managerOf(root)
-  const pinned = pinnedVersionOf(root)
+  const pinned = readPinnedManagerVersion(root)
   const range = devEngineRange(root, 'packageManager', 'npm')
   const npm = pinned ?? (range && versionsIn(range, NPM_MAJORS)[0])
   if (command === 'npm') return npm ? [installingGlobally(`npm@${npm}`)] : []
-  if (command === 'bun') return [installingGlobally(`bun@${bunVersionOf(root) ?? 'latest'}`)]
+  if (command === 'bun') return [installingGlobally(`bun@${readBunVersion(root) ?? 'latest'}`)]
   if (pinned) return [...(hasCorepack ? [] : [installingGlobally('corepack')]), 'corepack enable']
-  return [installingGlobally(command === 'pnpm' ? `pnpm@${pnpmVersionOf(root)}` : yarnOf(root))]
+  return [installingGlobally(command === 'pnpm' ? `pnpm@${inferUnpinnedPnpmMajor(root)}` : chooseYarnToInstall(root))]
 }
 
 export function pnpmMajorOf(root: Manifest): number {
-  return Number.parseInt(pinnedVersionOf(root) ?? pnpmVersionOf(root), 10)
+  return Number.parseInt(readPinnedManagerVersion(root) ?? inferUnpinnedPnpmMajor(root), 10)
 }
 
-/** The newest pnpm refuses what an older one installed without a word, so the project's own major is worked out. */
-function pnpmVersionOf(root: Manifest): string {
+/** The newest pnpm refuses some things that older ones installed silently, so we work out the project's own major. */
+function inferUnpinnedPnpmMajor(root: Manifest): string {
   const { dir, json } = root
   const installedBy = textOf(join(dir, 'node_modules/.modules.yaml')).match(/packageManager"?: "?pnpm@(\d+)/)?.[1]
   const declared = devEngineRange(root, 'packageManager', 'pnpm') ?? stringsOf(json.engines).pnpm
@@ -112,8 +114,8 @@ function pnpmVersionOf(root: Manifest): string {
   return installedBy ?? String(Math.max(byLockfile, least ?? 0))
 }
 
-/** Yarn 1 also starts the release that `yarnPath` names. */
-function yarnOf({ dir }: Manifest): string {
+/** Yarn 1 is enough when `yarnPath` is set, since it hands over to the release named there. */
+function chooseYarnToInstall({ dir }: Manifest): string {
   const lockfile = Number(textOf(join(dir, 'yarn.lock')).match(/^__metadata:\s+version: (\d+)/m)?.[1])
   if (!lockfile || /^yarnPath:/m.test(textOf(join(dir, '.yarnrc.yml')))) return 'yarn@1'
   return `@yarnpkg/cli-dist@${lockfile < 7 ? 3 : 4}`

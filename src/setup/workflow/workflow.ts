@@ -19,19 +19,19 @@ import { buildsForks, forksWorkflowText } from './templates/actions-writers.ts'
 import { gitLabPipelineText } from './templates/gitlab.ts'
 import { toolsOf } from './toolchain.ts'
 
-const OLDEST_NODE = 20
-const IS_FOR_FORKS = /^name: Release for forks\r?$/m
+const OLDEST_SUPPORTED_NODE = 20
+const FORKS_WORKFLOW_NAME = /^name: Release for forks\r?$/m
 
 export interface WorkflowPlan {
   service: CiService
   actions: Action[]
-  /** The workflow that releases with dripip, or is to, from the repository's root. */
+  /** The path of the existing or new workflow that releases with dripip, from the repository's root. */
   file: string | undefined
   needsReadToken: boolean
   usesJobToken: boolean
-  /** Whether GitLab's pipeline has yet to name `file`. */
+  /** Whether .gitlab-ci.yml still needs an `include` for `file`. */
   needsInclude?: boolean
-  /** Under --staged: the branch that may use the environment of the job that stages. */
+  /** With --staged, this is the branch that may use the staging job's environment. */
   stagingBranch?: string | undefined
 }
 
@@ -48,7 +48,9 @@ export async function planWorkflow(
   remindOfOlderDripip(services)
 
   const earlier = findEarlier(workflows, isStaged)
-  const existing = [...workflows].find(([, text]) => RELEASES_WITH_DRIPIP.test(text) && !IS_FOR_FORKS.test(text))?.[0]
+  const existing = [...workflows].find(
+    ([, text]) => RELEASES_WITH_DRIPIP.test(text) && !FORKS_WORKFLOW_NAME.test(text),
+  )?.[0]
   const {
     dialect,
     folders: [folder],
@@ -83,15 +85,15 @@ export async function planWorkflow(
       `Move what it should still run to ${folder}.`,
     )
 
-  const { nodeMajor = OLDEST_NODE, ...tools } = toolsOf(project, repository.root)
+  const { nodeMajor = OLDEST_SUPPORTED_NODE, ...tools } = toolsOf(project, repository.root)
   const access = await accessOf(services, metadataByName, service)
   if (tools.dripip.endsWith(PLACEHOLDER)) {
     const fix = `Set ${dialect ? 'DRIPIP' : 'the version of dripip'} in ${file} to your own build, such as a git URL or a tarball from npm pack.`
     remind(`This dripip was built from source, so the workflow's ${tools.dripip} cannot be installed.`, fix)
   }
-  if (nodeMajor < OLDEST_NODE)
+  if (nodeMajor < OLDEST_SUPPORTED_NODE)
     remind(
-      `The project asks for Node ${nodeMajor}, and dripip packs on ${OLDEST_NODE} or newer.`,
+      `The project asks for Node ${nodeMajor}, and dripip packs on ${OLDEST_SUPPORTED_NODE} or newer.`,
       `Raise that, or set ${dialect ? 'node-version' : 'the image'} in ${file}.`,
     )
   const branches = [trunk, ...Object.keys(root.ownSettings.branches ?? {})]
@@ -115,7 +117,7 @@ export async function planWorkflow(
     for (const [path, content] of texts) writeWithFolders(join(repository.root, path), content)
   }
   const action = earlier
-    ? offerToReplace(file, earlier.fault)
+    ? offerToReplaceWorkflow(file, earlier.fault)
     : { description: `Write ${[...texts.keys()].join(' and ')}` }
   return {
     service,
@@ -128,7 +130,7 @@ export async function planWorkflow(
   }
 }
 
-function offerToReplace(file: string, fault: string): Omit<Action, 'apply'> {
+function offerToReplaceWorkflow(file: string, fault: string): Omit<Action, 'apply'> {
   return {
     description: `Replace ${file}`,
     question: `${file} ${fault}. Replace it, and any edits in it, with a workflow that does not?`,

@@ -12,8 +12,8 @@ export async function readChangesets({ project }: Source): Promise<Legacy[]> {
   if (!config) return []
   const { file, values, unread } = config
   const names = packages.map(({ name }) => name)
-  const ignored = matching(names, textsAt(values.ignore))
-  const said = (name: string): PackageLegacy => ({
+  const ignored = filterNamesByPatterns(names, textsAt(values.ignore))
+  const toPackageSettings = (name: string): PackageLegacy => ({
     tagFormat: members.length === 0 ? 'v{version}' : undefined,
     isPublic: values.access === 'public',
     isIgnored: ignored.includes(name),
@@ -30,8 +30,8 @@ export async function readChangesets({ project }: Source): Promise<Legacy[]> {
       readsTypes: false,
       pendingBumps: pending.filter(raises).map((name) => posix.join(root.folder, '.changeset', name)),
       trunks: textsAt(values.baseBranch).map((branch) => branch.replace(/^origin\//, '')),
-      groups: listAt(values.fixed).map((group) => matching(names, textsAt(group))),
-      packages: Object.fromEntries(names.map((name) => [name, said(name)])),
+      groups: listAt(values.fixed).map((group) => filterNamesByPatterns(names, textsAt(group))),
+      packages: Object.fromEntries(names.map((name) => [name, toPackageSettings(name)])),
       leftBehind: [
         ...unread,
         ...keysInUse(values, ['linked']),
@@ -44,7 +44,7 @@ export async function readChangesets({ project }: Source): Promise<Legacy[]> {
 }
 
 /** The last pattern that matches a name decides. */
-function matching(names: readonly string[], patterns: readonly string[]): string[] {
+function filterNamesByPatterns(names: readonly string[], patterns: readonly string[]): string[] {
   const rules = patterns
     .filter((pattern) => pattern.replace(/^!/, ''))
     .map((pattern) => ({ includes: !pattern.startsWith('!'), matches: picomatch(pattern.replace(/^!/, '')) }))

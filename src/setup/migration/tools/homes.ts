@@ -5,14 +5,17 @@ import { type Config, configOf } from '../config.ts'
 import type { Source } from '../old-setup.ts'
 import { defaultsIfUsed } from '../traces.ts'
 
-/** A folder that a tool was run in. */
+/** A folder that the old tool was run in, with its settings there. */
 export interface Home extends Config {
   manifest: Manifest
-  /** The packages that it may have released from there. */
+  /** The packages that the tool may have released from this folder. */
   packages: Package[]
 }
 
-/** For a tool that releases one folder: the members with settings of their own, and the root for all the others. */
+/**
+ * For a tool that releases one folder per run, lists each member with its own settings, and the root for all the
+ * others.
+ */
 export async function homesOf(source: Source, tool: ToolName, key: string, names: readonly string[]): Promise<Home[]> {
   const { root, packages } = source.project
   const homes: Home[] = []
@@ -25,7 +28,7 @@ export async function homesOf(source: Source, tool: ToolName, key: string, names
   return atRoot ? [{ ...atRoot, manifest: root, packages: rest }, ...homes] : homes
 }
 
-/** The package that is the home's own folder. The private root of a monorepo has none. */
+/** Lists the package in the folder itself. The list is empty for the private root of a monorepo. */
 export function ownPackage({ manifest, packages }: Home): Package[] {
   return packages.filter(({ dir }) => dir === manifest.dir)
 }

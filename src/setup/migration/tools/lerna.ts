@@ -12,7 +12,7 @@ export async function readLerna({ project }: Source): Promise<Legacy[]> {
   const command = objectAt(values.command)
   const options = { ...values, ...objectAt(command.version), ...objectAt(command.publish) }
   const checkedIn = packages.flatMap(({ json }) => checkedInVersion(json) ?? [])
-  // Where it only runs scripts, its version is one that no member has.
+  // Where Lerna only runs scripts, lerna.json has a version that no member has.
   const isStale = values.version !== 'independent' && checkedIn.length > 0 && !checkedIn.includes(`${values.version}`)
   const version = isStale ? undefined : textAt(values.version)
   const versioning: PackageLegacy =
@@ -31,7 +31,7 @@ export async function readLerna({ project }: Source): Promise<Legacy[]> {
   const matches = picomatch(included, { ignore: excluded.map((glob) => glob.slice(1)) })
   const isOutside = (dir: string): boolean =>
     members.length > 0 && (included.length > 0 ? !matches(slashedPath(root.dir, dir) || '.') : dir === root.dir)
-  const said = (dir: string): PackageLegacy =>
+  const toPackageSettings = (dir: string): PackageLegacy =>
     isOutside(dir) ? { isIgnored: true } : { ...versioning, directory: textAt(options.contents) }
   return [
     {
@@ -41,7 +41,7 @@ export async function readLerna({ project }: Source): Promise<Legacy[]> {
       preset: readPreset(options.conventionalCommits && options.changelogPreset),
       readsTypes: options.conventionalCommits === true,
       trunks: textsAt(options.allowBranch),
-      packages: Object.fromEntries(packages.map(({ name, dir }) => [name, said(dir)])),
+      packages: Object.fromEntries(packages.map(({ name, dir }) => [name, toPackageSettings(dir)])),
       leftBehind: [...unread, ...keysInUse(options, ['ignoreChanges', 'registry', 'distTag'])],
     },
   ]

@@ -16,31 +16,42 @@ export async function readNx({ project: { root, members, packages } }: Source): 
   const release = objectAt(values.release)
   const projects = await Promise.all(packages.map(readNxProject))
   const declared = Object.entries(objectAt(release.groups))
-  const said: Legacy['packages'] = {}
+  const oldSettings: Legacy['packages'] = {}
   const leftBehind: string[] = []
   const groups = (declared.length > 0 ? declared : [['', {}] as const]).flatMap(([groupName, own]) => {
     const options = { ...release, ...objectAt(own) }
-    const inGroup = selectProjects(projects, textsAt(options.projects))
+    const inGroup = selectNxProjects(projects, textsAt(options.projects))
     const isFixed = options.projectsRelationship !== 'independent'
     const usual = !isFixed ? '{projectName}@{version}' : groupName ? '{releaseGroupName}-v{version}' : 'v{version}'
     const pattern = textAt(objectAt(options.releaseTag).pattern ?? options.releaseTagPattern) ?? usual
     for (const { pkg, name, targets } of inGroup) {
-      const tagFormat = pattern.replace('{releaseGroupName}', groupName).replace('{projectName}', spellName(pkg, name))
+      const tagFormat = pattern
+        .replace('{releaseGroupName}', groupName)
+        .replace('{projectName}', toTagNamePart(pkg, name))
       const directory = findPackageRoot(root, pkg, name, [targets, values.targetDefaults])
-      said[pkg.name] = { tagFormat, directory }
+      oldSettings[pkg.name] = { tagFormat, directory }
     }
     if (options.versionPlans) leftBehind.push('"versionPlans"')
     return isFixed ? [inGroup.map(({ pkg }) => pkg.name)] : []
   })
-  for (const { name } of members.length > 0 ? packages : []) said[name] ??= { isIgnored: true }
+  for (const { name } of members.length > 0 ? packages : []) oldSettings[name] ??= { isIgnored: true }
   const readsTypes = objectAt(release.version).conventionalCommits === true
   const trunks = textsAt(values.defaultBase).map((branch) => branch.replace(/^origin\//, ''))
   return [
-    { tool: 'Nx', file, isUnreadable: config.isUnreadable, readsTypes, trunks, groups, packages: said, leftBehind },
+    {
+      tool: 'Nx',
+      file,
+      isUnreadable: config.isUnreadable,
+      readsTypes,
+      trunks,
+      groups,
+      packages: oldSettings,
+      leftBehind,
+    },
   ]
 }
 
-/** The folders that Nx takes for projects where there are no workspaces. */
+/** Finds the folders that Nx takes for projects where there are no workspaces. */
 export async function findNxFolders(dir: string): Promise<string[]> {
   const found = await filesMatching(dir, ['**/project.json', '!**/node_modules/**', '!dist/**'])
   const folders = [...found.values()].flat().map(dirname)
@@ -60,7 +71,7 @@ async function readNxProject(pkg: Package): Promise<NxProject> {
 }
 
 /** A pattern names projects by name, by folder or by `tag:`. The last one that matches decides. */
-function selectProjects(projects: NxProject[], patterns: string[]): NxProject[] {
+function selectNxProjects(projects: NxProject[], patterns: string[]): NxProject[] {
   const startsWithAll = patterns[0]?.startsWith('!') ?? true
   return projects.filter(({ pkg, name, tags }) => {
     const labels = [name, pkg.folder, ...shortNames(pkg), `directory:${pkg.folder}`, ...tags.map((tag) => `tag:${tag}`)]
@@ -69,11 +80,11 @@ function selectProjects(projects: NxProject[], patterns: string[]): NxProject[] 
   })
 }
 
-function spellName(pkg: Package, projectName: string): string {
+function toTagNamePart(pkg: Package, projectName: string): string {
   return projectName === pkg.name ? '{name}' : projectName === shortNames(pkg)[0] ? '{short}' : projectName
 }
 
-/** The folder that Nx publishes, from the package's own. */
+/** Finds the folder that Nx publishes, relative to the package's folder. */
 function findPackageRoot(root: Manifest, pkg: Package, name: string, targetLists: unknown[]): string | undefined {
   const [template] = textsAt(
     targetLists.map((targets) => objectAt(objectAt(objectAt(targets)['nx-release-publish']).options).packageRoot),

@@ -5,19 +5,28 @@ import { configFile, keysInUse, listAt, objectAt, textAt, textsAt } from '../con
 import { type Legacy, type PackageLegacy, QUIET_TYPES, type Source } from '../old-setup.ts'
 import { defaultsIfUsed } from '../traces.ts'
 
-const anywhere = (names: string[]): string[] => names.flatMap((name) => [name, `.github/${name}`])
-export const RELEASE_PLEASE_CONFIGS = anywhere(['release-please-config.json', '.release-please-config.json'])
-const MANIFESTS = ['.release-please-manifest.json', 'release-please-manifest.json']
-const UNMATCHED = ['release-as', 'prerelease', 'versioning', 'exclude-paths', 'bump-patch-for-minor-pre-major']
+const addGitHubFolderPaths = (names: string[]): string[] => names.flatMap((name) => [name, `.github/${name}`])
+export const RELEASE_PLEASE_CONFIGS = addGitHubFolderPaths([
+  'release-please-config.json',
+  '.release-please-config.json',
+])
+const VERSION_MANIFEST_FILES = ['.release-please-manifest.json', 'release-please-manifest.json']
+const UNSUPPORTED_OPTIONS = [
+  'release-as',
+  'prerelease',
+  'versioning',
+  'exclude-paths',
+  'bump-patch-for-minor-pre-major',
+]
 const RELEASING_TYPES = ['feat', 'fix', 'perf', 'revert']
 
-/** One key of the config's "packages". */
-interface Entry {
+/** One entry under "packages" in release-please's config. */
+interface ConfiguredPackage {
   path: string
-  /** Its own, over those at the top. */
+  /** The entry's own options, merged over the top-level ones. */
   options: JsonObject
   component: string
-  /** From the repository's root. */
+  /** The paths under "extra-files", from the repository's root. */
   extraFiles: string[]
   packages: Package[]
 }
@@ -28,15 +37,15 @@ export async function readReleasePlease(source: Source): Promise<Legacy[]> {
   const input = (key: string): string[] => textsAt(runs.match(new RegExp(`^ +${key}: *['"]?([\\w./-]+)`, 'm'))?.[1])
   const top = { dir: repositoryRoot, folder: '' }
   const config = await configFile(top, [...input('config-file'), ...RELEASE_PLEASE_CONFIGS])
-  const manifest = await configFile(top, [...input('manifest-file'), ...anywhere(MANIFESTS)])
+  const manifest = await configFile(top, [...input('manifest-file'), ...addGitHubFolderPaths(VERSION_MANIFEST_FILES)])
   const app = await configFile(top, ['.github/release-please.yml'])
   const found = config ?? app ?? defaultsIfUsed('release-please', source)
   if (!found) return []
 
-  // With no config it releases one folder, and leaves its name out of the tags.
+  // With no config, release-please releases one folder, and leaves its name out of the tags.
   const values = config?.values ?? { packages: { [input('path')[0] ?? '.']: { 'include-component-in-tag': false } } }
   const entries = Object.entries(objectAt(values.packages))
-    .map(([path, own]) => toEntry(path, { ...values, ...objectAt(own) }, project.packages))
+    .map(([path, own]) => readConfiguredPackage(path, { ...values, ...objectAt(own) }, project.packages))
     .filter(({ packages }) => packages.length > 0)
   const packages: Legacy['packages'] = {}
   // Where the root has an entry, the members that have none may well be published along with it.
@@ -45,7 +54,7 @@ export async function readReleasePlease(source: Source): Promise<Legacy[]> {
   for (const entry of entries) {
     const version = textAt(manifest?.values[entry.path])
     const recorded = manifest && version ? { version, file: manifest.file, key: entry.path } : undefined
-    for (const pkg of entry.packages) packages[pkg.name] = { ...saidOf(pkg, entry), recorded }
+    for (const pkg of entry.packages) packages[pkg.name] = { ...toOldPackageSettings(pkg, entry), recorded }
   }
   const linked = listAt(values.plugins).filter((plugin) => objectAt(plugin).type === 'linked-versions')
   const groups = linked.map((plugin) =>
@@ -53,7 +62,7 @@ export async function readReleasePlease(source: Source): Promise<Legacy[]> {
       .filter(({ component }) => textsAt(objectAt(plugin).components).includes(component))
       .flatMap((entry) => entry.packages.map(({ name }) => name)),
   )
-  const quiet = quietTypes(entries[0]?.options ?? values)
+  const quiet = listNonReleasingTypes(entries[0]?.options ?? values)
   return [
     {
       tool: 'release-please',
@@ -64,12 +73,12 @@ export async function readReleasePlease(source: Source): Promise<Legacy[]> {
       chores: quiet.length > 0 ? { types: quiet } : {},
       groups,
       packages,
-      leftBehind: [...found.unread, ...entries.flatMap(({ options }) => keysInUse(options, UNMATCHED))],
+      leftBehind: [...found.unread, ...entries.flatMap(({ options }) => keysInUse(options, UNSUPPORTED_OPTIONS))],
     },
   ]
 }
 
-function toEntry(path: string, options: JsonObject, all: readonly Package[]): Entry {
+function readConfiguredPackage(path: string, options: JsonObject, all: readonly Package[]): ConfiguredPackage {
   const folder = posix.join(path, '.').replace(/^\.$|\/$/, '')
   const own = all.find((pkg) => pkg.folder === folder)
   const extraFiles = listAt(options['extra-files'])
@@ -86,7 +95,10 @@ function toEntry(path: string, options: JsonObject, all: readonly Package[]): En
   }
 }
 
-function saidOf(pkg: Package, { options, component, extraFiles, packages }: Entry): PackageLegacy {
+function toOldPackageSettings(
+  pkg: Package,
+  { options, component, extraFiles, packages }: ConfiguredPackage,
+): PackageLegacy {
   const isNamed = component !== '' && options['include-component-in-tag'] !== false
   const isShort = packages.length === 1 && component === pkg.name.replace(/^@.*\//, '')
   const start = isNamed ? (isShort ? '{short}' : component) + (textAt(options['tag-separator']) ?? '-') : ''
@@ -100,8 +112,8 @@ function saidOf(pkg: Package, { options, component, extraFiles, packages }: Entr
   }
 }
 
-/** It releases for just those commits that its changelog shows. */
-function quietTypes(options: JsonObject): string[] {
+/** release-please releases only for the commit types that its changelog shows. */
+function listNonReleasingTypes(options: JsonObject): string[] {
   const sections = listAt(options['changelog-sections']).map(objectAt)
   if (sections.length === 0) return QUIET_TYPES
   const shown = textsAt(sections.filter(({ hidden }) => hidden !== true).map(({ type }) => type))

@@ -8,14 +8,14 @@ import { listAt, objectAt, readPreset, tagFormatOf, textAt, textsAt } from '../c
 import { type Legacy, QUIET_TYPES, type Source, saidOfEach, toOwnPreset } from '../old-setup.ts'
 import { type Home, homesOf, ownPackage } from './homes.ts'
 
-const FILES = ['', '.config/'].flatMap((folder) => [
+const CONFIG_FILES = ['', '.config/'].flatMap((folder) => [
   ...['', '.json', '.yaml', '.yml', '.js', '.cjs', '.mjs', '.ts'].map((end) => `${folder || '.'}releaserc${end}`),
   ...(folder ? [] : ['js', 'cjs', 'mjs', 'ts'].map((end) => `release.config.${end}`)),
 ])
 const DEFAULT_BRANCHES = ['master', 'main', { name: 'beta', prerelease: true }, { name: 'alpha', prerelease: true }]
 const REPLACED_PLUGINS = /^@semantic-release\/(commit-analyzer|release-notes-generator|npm|github|gitlab|git)$|replace/
-const PER_MEMBER = 'semantic-release-monorepo'
-const GITMOJI = 'semantic-release-gitmoji'
+const MONOREPO_CONFIG = 'semantic-release-monorepo'
+const GITMOJI_PLUGIN = 'semantic-release-gitmoji'
 const BUMPS = ['major', 'minor', 'patch'] as const
 
 interface Plugin {
@@ -24,30 +24,30 @@ interface Plugin {
 }
 
 export async function readSemanticRelease(source: Source): Promise<Legacy[]> {
-  return (await homesOf(source, 'semantic-release', 'release', FILES)).map((home) => {
+  return (await homesOf(source, 'semantic-release', 'release', CONFIG_FILES)).map((home) => {
     const { file, values, unread } = home
     const plugins = listAt(values.plugins).flatMap(toPlugin)
-    const shared = textsAt(values.extends).filter((name) => name !== PER_MEMBER)
+    const shared = textsAt(values.extends).filter((name) => name !== MONOREPO_CONFIG)
     const analyzer = { ...values, ...plugins.find(({ name }) => name.endsWith('commit-analyzer'))?.options }
     const preset = findPreset(analyzer, [...shared, ...plugins.map(({ name }) => name)])
-    const rules = rulesOf(analyzer, toOwnPreset(preset))
-    const parts = [branchesOf(values, source), rules, packagesOf(home, plugins, source)] as const
+    const rules = convertReleaseRules(analyzer, toOwnPreset(preset))
+    const parts = [convertBranches(values, source), rules, convertPackageSettings(home, plugins, source)] as const
     const leftBehind = [
       ...unread,
       ...shared.map((name) => `the settings of ${name}`),
       ...plugins
-        .filter(({ name }) => !REPLACED_PLUGINS.test(name) && name !== GITMOJI)
+        .filter(({ name }) => !REPLACED_PLUGINS.test(name) && name !== GITMOJI_PLUGIN)
         .map(({ name }) => `the plugin ${name}`),
       ...plugins.flatMap(({ name, options }) =>
-        name === GITMOJI && options.releaseRules ? `the release rules of ${name}` : [],
+        name === GITMOJI_PLUGIN && options.releaseRules ? `the release rules of ${name}` : [],
       ),
       ...plugins.flatMap(({ name, options }) => (/git(hub|lab)$/.test(name) && options.assets ? '"assets"' : [])),
       ...parts.flatMap((part) => part.leftBehind),
     ]
     const releasedComment =
       values.plugins === undefined
-        ? comments(values)
-        : plugins.some(({ name, options }) => /\/git(hub|lab)$/.test(name) && comments(options))
+        ? hasSuccessComments(values)
+        : plugins.some(({ name, options }) => /\/git(hub|lab)$/.test(name) && hasSuccessComments(options))
     return {
       tool: 'semantic-release',
       file,
@@ -68,7 +68,7 @@ function findPreset({ preset, config, parserOpts }: JsonObject, packageNames: st
   return readPreset(preset ?? config) ?? packageNames.find((name) => name.includes('gitmoji'))
 }
 
-function comments({ successComment, successCommentCondition }: JsonObject): boolean {
+function hasSuccessComments({ successComment, successCommentCondition }: JsonObject): boolean {
   return successComment !== false && successCommentCondition !== false
 }
 
@@ -78,11 +78,11 @@ function toPlugin(entry: unknown): Plugin[] {
   return name ? [{ name, options: objectAt(options ?? first) }] : []
 }
 
-function branchesOf(values: JsonObject, source: Source): Pick<Legacy, 'trunks' | 'branches' | 'leftBehind'> {
+function convertBranches(values: JsonObject, source: Source): Pick<Legacy, 'trunks' | 'branches' | 'leftBehind'> {
   const listed = values.branches ?? values.branch
   const entries = listAt(listed ?? DEFAULT_BRANCHES).flatMap((entry) => {
     const { name, prerelease, channel } = isObject(entry) ? entry : { name: entry, prerelease: false, channel: false }
-    // dripip knows a maintenance branch by its name, unasked.
+    // dripip recognises a version branch by its name, so it needs no setting.
     if (typeof name !== 'string' || name.includes('[0-9]') || parseLine(name)) return []
     const identifier = prerelease === true ? name : textAt(prerelease)
     return listed || source.branches.includes(name) ? [{ name, identifier, distTag: textAt(channel) }] : []
@@ -101,7 +101,7 @@ function branchesOf(values: JsonObject, source: Source): Pick<Legacy, 'trunks' |
   }
 }
 
-function rulesOf(
+function convertReleaseRules(
   { releaseRules }: JsonObject,
   preset: Settings['preset'],
 ): Pick<Legacy, 'chores' | 'types' | 'leftBehind'> {
@@ -129,12 +129,16 @@ function rulesOf(
   }
 }
 
-function packagesOf(home: Home, plugins: Plugin[], source: Source): Pick<Legacy, 'packages' | 'leftBehind'> {
+function convertPackageSettings(
+  home: Home,
+  plugins: Plugin[],
+  source: Source,
+): Pick<Legacy, 'packages' | 'leftBehind'> {
   const { values, manifest } = home
   const { dependencies, scripts } = source.project.root
   const words = [...textsAt(values.extends), ...dependencies.map(({ key }) => key), ...Object.values(scripts)].join(' ')
   const perMember = words.includes('multi-semantic-release') ? '{name}@{version}' : undefined
-  const usual = perMember ?? (words.includes(PER_MEMBER) ? '{name}-v{version}' : 'v{version}')
+  const usual = perMember ?? (words.includes(MONOREPO_CONFIG) ? '{name}-v{version}' : 'v{version}')
   const template = textAt(values.tagFormat)
   const tagFormat = values.tagFormat === undefined ? usual : tagFormatOf(template ?? '', 'name')
 
@@ -147,7 +151,7 @@ function packagesOf(home: Home, plugins: Plugin[], source: Source): Pick<Legacy,
     name.includes('replace') ? listAt(options.replacements) : [],
   )
   const versionFiles = replacements.flatMap((replacement) => textsAt(objectAt(replacement).files))
-  // Paths start where it ran, which is a package's folder unless it released members from the root.
+  // Paths are relative to where semantic-release ran: the package's folder, unless it released members from the root.
   const ranInEach = named.length === 0 && (own.length > 0 || usual !== 'v{version}')
   return {
     packages: {

@@ -3,18 +3,21 @@
 import { OLDER_ARTIFACTS, OLDER_SET_UP, PINS } from './pins.ts'
 
 export interface Dialect {
-  /** The comment on what the workflow cannot guard against, after the words on pull requests. */
+  /** The end of the workflow's opening comment, which says what the workflow cannot guard against. */
   caveats: string
   runner: string
   pins: typeof PINS
-  /** Whether npm takes a job's identity, and Actions outside the `actions` owner are at hand. */
+  /** On GitHub, npm offers trusted publishing, and Actions from owners other than `actions` are available. */
   isGitHub: boolean
-  /** How a second workflow takes a fork's parcel from the run that packed it. The older Action cannot. */
+  /**
+   * How the workflow for forks downloads the parcel from the run that packed it. The older download Action cannot do
+   * that.
+   */
   relaysBy?: 'action' | 'gh'
   hasPermissions: boolean
-  /** What the packing job can do, completing "Runs the project's code, and …". */
+  /** What the job "pack" may do. The text completes "Runs the project's code, and …". */
   packRights: string
-  /** Of the token in `DRIPIP_GIT_TOKEN`. */
+  /** The YAML comment that follows `DRIPIP_GIT_TOKEN` in the workflow. */
   gitTokenNote: string
   botSuffix: string
 }

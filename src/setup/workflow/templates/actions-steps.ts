@@ -10,7 +10,7 @@ export const expression = (text: string): string => `\${{ ${text} }}`
 
 export const JOB_TOKEN: string = expression('github.token')
 export const GET_DRIPIP: Step = [`run: ${installingDripip('"$DRIPIP"')}`]
-/** The older artifact Actions would mix the files of two attempts. */
+/** The name includes the attempt, since the older artifact Actions would mix the files of two attempts. */
 export const PARCEL = {
   name: `parcel-${expression('github.run_attempt')}`,
   path: `${expression('runner.temp')}/parcel`,
@@ -21,7 +21,6 @@ export function block(key: string, values: Record<string, string | number | bool
   return lines.length > 0 ? [`${key}:`, ...lines] : []
 }
 
-/** A job's runner and its permissions. */
 export function machineText({ runner, hasPermissions }: Dialect, rights: Record<string, string | undefined>): string {
   return [`runs-on: ${runner}`, ...(hasPermissions ? block('permissions', rights) : [])].join('\n    ')
 }
@@ -34,13 +33,13 @@ export function stepsText(steps: Step[]): string {
   return steps.flatMap((lines) => lines.map((line, index) => `      ${index === 0 ? '- ' : '  '}${line}`)).join('\n')
 }
 
-function nodeInput(node: WorkflowFacts['node']): Record<string, string | number> {
+function chooseNodeVersionInput(node: WorkflowFacts['node']): Record<string, string | number> {
   if (!node) return { 'node-version': USUAL_NODE }
   if (!node.isRange) return { 'node-version-file': quoted(node.file) }
   return { 'node-version': `${quoted(node.version ?? '')} # Keep in step with package.json` }
 }
 
-/** A checkout that keeps no token, and Node with no cache, since a pull request could have filled one. */
+/** The checkout keeps no token, and Node uses no cache, since a pull request could have filled one. */
 export function setUp({ pins, isGitHub }: Dialect, project: Partial<WorkflowFacts> = {}): Step[] {
   const { hasSubmodules, usesLfs, node, privateScope } = project
   const forCheckout = {
@@ -49,12 +48,12 @@ export function setUp({ pins, isGitHub }: Dialect, project: Partial<WorkflowFact
     ...(usesLfs && { lfs: true }),
   }
   const forNode = {
-    ...nodeInput(node),
+    ...chooseNodeVersionInput(node),
     ...(privateScope && {
       'registry-url': quoted(privateScope.url),
       scope: privateScope.scope ? quoted(privateScope.scope) : undefined,
     }),
-    // The older version caches only when asked to.
+    // The older setup-node, used off GitHub, caches only when asked to.
     ...(isGitHub && { 'package-manager-cache': false }),
   }
   return [

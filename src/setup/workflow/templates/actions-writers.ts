@@ -1,4 +1,4 @@
-// The jobs that can write, and so run none of the project's code.
+// The Actions jobs that have write access, and therefore run none of the project's code.
 
 import { STAGING_ENVIRONMENTS } from '../../../npm/trust-command.ts'
 import type { Dialect } from './actions-dialects.ts'
@@ -16,24 +16,27 @@ import {
 } from './actions-steps.ts'
 import { GET_NEWER_NPM, quoted, type WorkflowFacts } from './facts.ts'
 
-const OUTPUTS = ['released', 'staged', 'version', 'dist-tag', 'releases']
+const DELIVER_JOB_OUTPUTS = ['released', 'staged', 'version', 'dist-tag', 'releases']
 
-const IS_STABLE = "github.event_name != 'pull_request' && github.event_name != 'push'"
-const ENVIRONMENT = `# environment: ${expression(`${IS_STABLE} && 'stable' || ''`)} # Stables wait for its reviewers`
+const STABLE_EVENT_CONDITION = "github.event_name != 'pull_request' && github.event_name != 'push'"
+const OPTIONAL_ENVIRONMENT_LINE = `# environment: ${expression(`${STABLE_EVENT_CONDITION} && 'stable' || ''`)} # Stables wait for its reviewers`
 
-export function buildsForks({ keepsPrBuildsInGit }: WorkflowFacts, { relaysBy }: Dialect): boolean {
-  return !!keepsPrBuildsInGit && !!relaysBy
+export function buildsForks({ keepsPrBuildsInGit }: WorkflowFacts, dialect: Dialect): boolean {
+  return !!keepsPrBuildsInGit && !!dialect.relaysBy
 }
 
-/** Where forks get builds, this is the opposite of what the second workflow asks, and that knows no author. */
+/**
+ * When forks get builds, this must be the exact opposite of the condition in their workflow, which cannot see the
+ * author.
+ */
 export function isOwnPullRequest(facts: WorkflowFacts, dialect: Dialect): string {
   const people = [...(buildsForks(facts, dialect) ? [] : ['github.event.pull_request.user.login']), 'github.actor']
   return `github.event.pull_request.head.repo.full_name == github.repository
       && ${people.map((login) => `!endsWith(${login}, '${dialect.botSuffix}')`).join(' && ')}`
 }
 
-/** What a job is given: its first steps, its permissions and its variables. Only one that `mayReachNpm` can publish. */
-function equip(facts: WorkflowFacts, dialect: Dialect, mayReachNpm: boolean) {
+/** Returns a job's first steps, permissions and variables. The job can publish only if `mayReachNpm` is true. */
+function prepareWritingJob(facts: WorkflowFacts, dialect: Dialect, mayReachNpm: boolean) {
   const { usesJobToken, isPrivate, registry } = facts
   const reachesNpm = mayReachNpm && !facts.isBare
   const hasIdentity = reachesNpm && dialect.isGitHub
@@ -52,12 +55,14 @@ function equip(facts: WorkflowFacts, dialect: Dialect, mayReachNpm: boolean) {
   }
 }
 
-/** All of a delivering job that follows its conditions. */
-function deliveryText(facts: WorkflowFacts, dialect: Dialect, reachesNpm: boolean): string {
-  const { steps, identity, packages, env } = equip(facts, dialect, reachesNpm)
+/** Renders the part of a delivering job that comes after its `needs` and `if`. */
+function renderDeliveryJobBody(facts: WorkflowFacts, dialect: Dialect, reachesNpm: boolean): string {
+  const { steps, identity, packages, env } = prepareWritingJob(facts, dialect, reachesNpm)
   // Gitea comments on a pull request through its issue.
   const issues = facts.commentsOnIssues || !dialect.isGitHub ? 'write' : undefined
-  const outputs = Object.fromEntries(OUTPUTS.map((name) => [name, expression(`steps.deliver.outputs.${name}`)]))
+  const outputs = Object.fromEntries(
+    DELIVER_JOB_OUTPUTS.map((name) => [name, expression(`steps.deliver.outputs.${name}`)]),
+  )
   const stage = facts.isStaged && reachesNpm ? ' --stage' : ''
   return `${machineText(dialect, { contents: 'write', ...identity, 'pull-requests': 'write', issues, ...packages })}
     ${block('outputs', outputs).join('\n    ')}
@@ -82,16 +87,16 @@ export function writingJobsText(facts: WorkflowFacts, dialect: Dialect): string 
   const aboutToken = isGitHub && !facts.isBare ? ' With trusted publishing, NPM_TOKEN may be unset.' : ''
   const deliver = `  # Can write, and runs none of the project's code.${isStaged ? ' It keeps builds in git, and cannot reach npm.' : aboutToken}
   deliver:
-    needs: pack${condition ? `\n    if: >-\n      ${condition}` : ''}${isGitHub && !isStaged ? `\n    ${ENVIRONMENT}` : ''}
-    ${deliveryText(facts, dialect, !isStaged)}`
+    needs: pack${condition ? `\n    if: >-\n      ${condition}` : ''}${isGitHub && !isStaged ? `\n    ${OPTIONAL_ENVIRONMENT_LINE}` : ''}
+    ${renderDeliveryJobBody(facts, dialect, !isStaged)}`
 
   const stage = `  # Stages a stable, for a maintainer to approve.${aboutToken}
   stage:
     needs: pack
-    if: ${IS_STABLE}${isGitHub ? `\n    environment: ${STAGING_ENVIRONMENTS.github}` : ''}
-    ${deliveryText(facts, dialect, true)}`
+    if: ${STABLE_EVENT_CONDITION}${isGitHub ? `\n    environment: ${STAGING_ENVIRONMENTS.github}` : ''}
+    ${renderDeliveryJobBody(facts, dialect, true)}`
 
-  const { steps, identity, packages, env } = equip(facts, dialect, !keepsPrBuildsInGit)
+  const { steps, identity, packages, env } = prepareWritingJob(facts, dialect, !keepsPrBuildsInGit)
   const cleanUp = `  # ${keepsPrBuildsInGit ? "Deletes a closed pull request's builds." : "Deprecates a closed pull request's versions."}
   clean-up:
     if: >-
@@ -104,13 +109,13 @@ ${stepsText([...steps, ['run: dripip preview-or-pr', ...env]])}`
 }
 
 export function forksWorkflowText(facts: WorkflowFacts, dialect: Dialect): string {
-  const { steps, packages, env } = equip(facts, dialect, false)
-  const ofRun = (field: string): string => `github.event.workflow_run.${field}`
+  const { steps, packages, env } = prepareWritingJob(facts, dialect, false)
+  const runField = (field: string): string => `github.event.workflow_run.${field}`
   const parcel = {
-    // A run that is tried again packs again, so its last attempt has the parcel.
-    name: `parcel-${expression(ofRun('run_attempt'))}`,
+    // A re-run packs again, so the last attempt has the parcel.
+    name: `parcel-${expression(runField('run_attempt'))}`,
     path: PARCEL.path,
-    'run-id': expression(ofRun('id')),
+    'run-id': expression(runField('id')),
     'github-token': JOB_TOKEN,
   }
   const forGh = {
@@ -140,15 +145,15 @@ env:
   DRIPIP: ${quoted(facts.dripip)}
 
 concurrency:
-  group: release-forks-${expression(ofRun('head_repository.full_name'))}-${expression(ofRun('head_branch'))}
+  group: release-forks-${expression(runField('head_repository.full_name'))}-${expression(runField('head_branch'))}
   cancel-in-progress: false
 ${defaultsText(facts.folder)}
 jobs:
   deliver:
     if: >-
-      ${ofRun('event')} == 'pull_request' && ${ofRun('conclusion')} == 'success'
-      && (${ofRun('head_repository.full_name')} != github.repository
-      || endsWith(${ofRun('actor.login')}, '${dialect.botSuffix}'))
+      ${runField('event')} == 'pull_request' && ${runField('conclusion')} == 'success'
+      && (${runField('head_repository.full_name')} != github.repository
+      || endsWith(${runField('actor.login')}, '${dialect.botSuffix}'))
     ${machineText(dialect, { actions: 'read', contents: 'write', 'pull-requests': 'write', ...packages })}
     steps:
 ${stepsText([...steps, download, ['run: dripip deliver "$RUNNER_TEMP/parcel" --expect pr', ...env]])}

@@ -16,26 +16,30 @@ import {
 import { buildsForks, isOwnPullRequest, writingJobsText } from './actions-writers.ts'
 import { literalParts, quoted, scalar, type WorkflowFacts } from './facts.ts'
 
-const VERSION_BRANCHES = ['v?[0-9]+', 'v?[0-9]+.x', 'v?[0-9]+.x.x', 'v?[0-9]+.[0-9]+', 'v?[0-9]+.[0-9]+.x']
+const VERSION_BRANCH_FILTERS = ['v?[0-9]+', 'v?[0-9]+.x', 'v?[0-9]+.x.x', 'v?[0-9]+.[0-9]+', 'v?[0-9]+.[0-9]+.x']
 
 /** GitHub's filters have no braces, and their `*` stops at a slash. */
-function branchFilter(glob: string): string {
+function toBranchFilter(glob: string): string {
   return literalParts(glob.replace(/[+![\]]/g, '\\$&')).join('**')
 }
 
-function managerSteps({ manager, bun }: WorkflowFacts, { isGitHub, pins }: Dialect, env: string[]): Step[] {
+function renderPackageManagerSteps(
+  { manager, bun }: WorkflowFacts,
+  { isGitHub, pins }: Dialect,
+  env: string[],
+): Step[] {
   if (!bun || !isGitHub) return manager.map((command) => [`run: ${scalar(command)}`, ...env])
   return [
     [`uses: ${pins.bun}`, ...block('with', { 'bun-version': bun.version && quoted(bun.version), 'no-cache': true })],
   ]
 }
 
-const WHO_MAY_PUBLISH = `# A pull request from this repository can change this file, and so do whatever the job "deliver" can: publish any
+const PUBLISH_RIGHTS_COMMENT = `# A pull request from this repository can change this file, and so do whatever the job "deliver" can: publish any
 # version, and push tags. Give write access only to those who may release`
-const WHO_MAY_STAGE = `# A pull request from this repository can change this file, and so push tags and builds. It cannot reach npm, as long
+const STAGE_RIGHTS_COMMENT = `# A pull request from this repository can change this file, and so push tags and builds. It cannot reach npm, as long
 # as the environment of the job "stage" is limited to your release branches.`
 
-const WHO_MAY_TAG =
+const TAG_RIGHTS_COMMENT =
   '# A pull request from this repository can change this file, and so push tags. Give write access only to those who may release.'
 
 export function workflowText(facts: WorkflowFacts, dialect: Dialect): string {
@@ -46,11 +50,11 @@ export function workflowText(facts: WorkflowFacts, dialect: Dialect): string {
   const registry = { NPM_CONFIG_REGISTRY: facts.registry && quoted(facts.registry) }
   // With no scope, the tools come from that registry too.
   const forTools = facts.privateScope?.scope === '' ? block('env', reading) : []
-  const patterns = [...branches.map(branchFilter), ...VERSION_BRANCHES]
+  const patterns = [...branches.map(toBranchFilter), ...VERSION_BRANCH_FILTERS]
   const forForks = buildsForks(facts, dialect)
 
   return `# ${facts.isBare ? 'Each push gets a preview.' : 'Each pull request and each push becomes installable.'} "Run workflow" releases a stable.
-${facts.isBare ? WHO_MAY_TAG : facts.isStaged && dialect.isGitHub ? WHO_MAY_STAGE : WHO_MAY_PUBLISH + dialect.caveats}
+${facts.isBare ? TAG_RIGHTS_COMMENT : facts.isStaged && dialect.isGitHub ? STAGE_RIGHTS_COMMENT : PUBLISH_RIGHTS_COMMENT + dialect.caveats}
 name: Release
 
 on:
@@ -80,7 +84,7 @@ jobs:
 ${stepsText([
   ...setUp(dialect, facts),
   [...GET_DRIPIP, ...forTools],
-  ...managerSteps(facts, dialect, forTools),
+  ...renderPackageManagerSteps(facts, dialect, forTools),
   ...(facts.install ? [[`run: ${facts.install}`, ...block('env', reading)]] : []),
   ...(build ? [[`run: ${scalar(build)}`, ...block('env', reading)]] : []),
   ...(test ? [[`run: ${test}`, ...block('env', reading)]] : []),

@@ -1,52 +1,58 @@
-// What `init` knows of a project, in no CI service's syntax.
+// The facts about a project that all workflow templates use, and helpers that the templates share.
 
 import { stringify } from 'yaml'
 import { shellWord } from '../../../primitives/text.ts'
 
 export interface WorkflowFacts {
-  /** Trunk and the channel branches, as globs. */
+  /** The branches that release, as globs: trunk and the channel branches. */
   branches: string[]
-  /** From the repository's root. */
+  /** The project's folder, from the repository's root. */
   folder: string
-  /** What npm installs to get dripip: an exact version, or a source. */
+  /** What npm installs to get dripip: an exact version, or a source such as a git URL. */
   dripip: string
   hasSubmodules: boolean
   usesLfs: boolean
   /**
-   * The file that names the project's Node. It has no `version` where it says such as `lts/*`. Where it gives a range,
-   * `version` is our choice in that.
+   * The file that names the project's Node. `version` is undefined for an alias such as `lts/*`. If the file gives a
+   * range, `version` is our choice within it.
    */
   node: { file: string; version: string | undefined; isRange: boolean } | undefined
-  /** Commands that put the project's manager on PATH. */
+  /** The commands that put the project's package manager on PATH. */
   manager: string[]
-  /** The manager, where it is Bun, for which an Action can stand in for those commands. */
+  /** This is set when the package manager is Bun, which an Action can install in place of the `manager` commands. */
   bun: { version: string | undefined } | undefined
-  /** Nothing where the root has no package.json. */
+  /** The install command, or undefined if the root has no package.json. */
   install: string | undefined
-  /** Runs before the tests, which may load built files. Nothing when they build for themselves. */
+  /**
+   * The command to run before the tests, which may load built files. It is undefined if the tests run the build
+   * themselves.
+   */
   build: string | undefined
   test: string | undefined
-  /** The variables in which installing needs a token that can read. */
+  /** The environment variables that must hold a read token while installing. */
   readTokenVariables: string[]
-  /** Where a private dependency is, when the project's own files hand no token to its registry. It may have no scope. */
+  /**
+   * The registry of a private dependency, if the project's own files give it no token. `scope` is empty for the default
+   * registry.
+   */
   privateScope: { scope: string; url: string } | undefined
-  /** Whether the registry hides the project's own packages from those without a token. */
+  /** Whether the registry hides the project's own packages from anyone without a token. */
   isPrivate: boolean
-  /** A registry that the project's own files do not name. */
+  /** The URL of the registry to publish to, if the project's own files do not name it. */
   registry: string | undefined
-  /** Of the registry that is published to, if any. */
+  /** The host name of the registry to publish to, if any package is published. */
   registryHost: string | undefined
-  /** Whether the job's own token serves the registry, as it does the forge's own. */
+  /** Whether the registry accepts the CI job's own token, as the git host's own registry does. */
   usesJobToken: boolean
   commentsOnIssues: boolean
-  /** Whether only stables go to npm, and those only to be approved. */
+  /** Whether only stables go to npm, where they wait for approval. */
   isStaged?: boolean
   /** Whether no package has a package.json. No job then gets anything that could publish on npm. */
   isBare?: boolean
   keepsPrBuildsInGit?: boolean
 }
 
-/** For jobs that run none of the project's code, and projects that name no Node. */
+/** The Node for jobs that run none of the project's code, and for projects that name no Node. */
 export const USUAL_NODE = 24
 
 /** Text from the project goes in quotes, so that it stays text. */
@@ -54,29 +60,30 @@ export function quoted(text: string): string {
   return JSON.stringify(text)
 }
 
-/** A command as YAML, in quotes only where it needs them. */
+/** Writes a command as a YAML value, in quotes only where it needs them. */
 export function scalar(text: string): string {
   return stringify(text, { lineWidth: 0, blockQuote: false }).trimEnd()
 }
 
 export function installingGlobally(spec: string): string {
-  // Node's images have a `yarn` where these put theirs.
+  // Node's Docker images already have a `yarn` where these packages install theirs.
   const force = /^(yarn|@yarnpkg|corepack)/.test(spec) ? ' --force' : ''
   return `npm install --global${force} ${shellWord(spec)}`
 }
 
-/** No Node comes with an npm that moves a dist-tag by identity. */
+/** No release of Node comes with an npm that can move a dist-tag through trusted publishing. */
 export const GET_NEWER_NPM: string = installingGlobally('npm@^11.21.0')
 
 /**
- * One line for every source, since people change the source and not the line. `word` is how the shell gets at it.
- * A git repository has to build itself, and is otherwise linked from a folder that npm then deletes.
+ * The same flags work for every source, since users change the source and not the command. Without them, a git URL
+ * would not build itself, and would be linked from a folder that npm then deletes. `word` is the source, quoted for the
+ * shell.
  */
 export function installingDripip(word: string): string {
   return `npm install --global --install-links --allow-git=all --allow-remote=all ${word}`
 }
 
-/** A branch's glob as the text between its wildcards, since no service reads globs as dripip does. */
+/** Splits a glob at its wildcards, since no CI service reads globs as dripip does. */
 export function literalParts(glob: string): string[] {
   return glob.split(/(?:[*?]|\{[^{}]*\})+/)
 }

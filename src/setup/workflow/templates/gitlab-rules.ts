@@ -1,19 +1,19 @@
-// When the jobs of the GitLab pipeline run.
+// The rules that decide when dripip's GitLab jobs run.
 
 import { literalParts } from './facts.ts'
 
 export const SCHEDULE = 'dripip stable'
-const VERSION_BRANCH = String.raw`v?\d+(\.x|\.x\.x|\.\d+|\.\d+\.x)?`
-/** GitLab's names for access tokens and service accounts, and the usual ones for other bots. */
-const BOT = String.raw`/^(project|group)_\d+_bot|^service_account_|[-_]bot$/`
+const VERSION_BRANCH_PATTERN = String.raw`v?\d+(\.x|\.x\.x|\.\d+|\.\d+\.x)?`
+/** Matches the user names of GitLab's access tokens and service accounts, and the usual names of other bots. */
+const BOT_LOGIN_PATTERN = String.raw`/^(project|group)_\d+_bot|^service_account_|[-_]bot$/`
 
-function branchPattern(glob: string): string {
+function toBranchPattern(glob: string): string {
   return literalParts(glob)
     .map((part) => part.replace(/[.+^$|(){}[\]\\/]/g, '\\$&'))
     .join('.*')
 }
 
-/** Each rule has an anchor, for the jobs to list. */
+/** Each rule has a YAML anchor, by which the jobs refer to it. */
 export function rulesText(branches: readonly string[]): string {
   return `.dripip-rules:
   # Forks, bots and merge trains release nothing.
@@ -21,11 +21,11 @@ export function rulesText(branches: readonly string[]): string {
     if: >-
       $CI_MERGE_REQUEST_IID && $CI_MERGE_REQUEST_SOURCE_PROJECT_ID == $CI_MERGE_REQUEST_PROJECT_ID
       && $CI_MERGE_REQUEST_EVENT_TYPE != "merge_train"
-      && $GITLAB_USER_LOGIN !~ ${BOT}
+      && $GITLAB_USER_LOGIN !~ ${BOT_LOGIN_PATTERN}
     variables: { DRIPIP_KIND: pr }
   - &no-other-branch
     if: >-
-      $CI_COMMIT_TAG || $CI_COMMIT_REF_NAME !~ /^(${[...branches.map(branchPattern), VERSION_BRANCH].join('|')})$/
+      $CI_COMMIT_TAG || $CI_COMMIT_REF_NAME !~ /^(${[...branches.map(toBranchPattern), VERSION_BRANCH_PATTERN].join('|')})$/
     when: never
   - &push
     if: $CI_PIPELINE_SOURCE == "push"

@@ -8,11 +8,15 @@ import { rulesText, SCHEDULE } from './gitlab-rules.ts'
 /** The environments whose jobs get the tokens that can write. */
 export const TOKEN_SCOPE = 'release/*'
 
-const items = (commands: string[]): string => commands.map((command) => `\n    - ${scalar(command)}`).join('')
-const when = (applies: unknown, ...commands: string[]): string[] => (applies ? commands : [])
+const renderScriptLines = (commands: string[]): string =>
+  commands.map((command) => `\n    - ${scalar(command)}`).join('')
+const includeCommandsIf = (applies: unknown, ...commands: string[]): string[] => (applies ? commands : [])
 
-/** The runner names the server's authority in a file that neither git nor Node reads. git takes one file for all. */
-const TRUST_SERVER = `| # For a private certificate authority
+/**
+ * The runner puts the server's certificate authority in a file that git and Node ignore. git reads only one file, so we
+ * join them.
+ */
+const TRUST_SERVER_CA_SCRIPT = `| # For a private certificate authority
       if [ -f "\${CI_SERVER_TLS_CA_FILE:-}" ]; then
         trusted="$(mktemp)"
         for file in "$CI_SERVER_TLS_CA_FILE" "\${NODE_EXTRA_CA_CERTS:-}" "\${GIT_SSL_CAINFO:-/etc/ssl/certs/ca-certificates.crt}"; do
@@ -21,11 +25,11 @@ const TRUST_SERVER = `| # For a private certificate authority
         export GIT_SSL_CAINFO="$trusted" NODE_EXTRA_CA_CERTS="$trusted"
       fi`
 
-function enterFolder({ folder }: WorkflowFacts): string[] {
-  return when(folder, `cd ${shellWord(`./${folder}`)}`)
+function listEnterFolderCommands({ folder }: WorkflowFacts): string[] {
+  return includeCommandsIf(folder, `cd ${shellWord(`./${folder}`)}`)
 }
 
-function packCommands(facts: WorkflowFacts): string[] {
+function listPackCommands(facts: WorkflowFacts): string[] {
   const { privateScope, build, test } = facts
   const token = facts.usesJobToken ? 'CI_JOB_TOKEN' : 'NPM_READ_TOKEN'
   // GitLab's own variables are already set.
@@ -37,51 +41,59 @@ function packCommands(facts: WorkflowFacts): string[] {
     `${privateScope.url.replace(/^\w+:/, '')}:_authToken=\${NODE_AUTH_TOKEN}`,
   ]
   return [
-    ...when(facts.usesLfs, 'apt-get update && apt-get install --yes git-lfs && git lfs install', 'git lfs pull'),
+    ...includeCommandsIf(
+      facts.usesLfs,
+      'apt-get update && apt-get install --yes git-lfs && git lfs install',
+      'git lfs pull',
+    ),
     ...facts.manager,
-    ...when(scopeSettings, `printf '%s\\n' ${scopeSettings?.map(shellWord).join(' ')} >> ~/.npmrc`),
+    ...includeCommandsIf(scopeSettings, `printf '%s\\n' ${scopeSettings?.map(shellWord).join(' ')} >> ~/.npmrc`),
     ...(facts.install ? [reading(facts.install)] : []),
     ...(build ? [reading(build)] : []),
     ...(test ? [reading(test)] : []),
-    // An artifact has to be inside the checkout, where it could end up in a tarball.
+    // We pack outside the checkout and move the parcel in afterwards: artifacts must be inside, where they could enter
+    // a tarball.
     'packed="$(mktemp -d)/parcel"',
-    ...registryCommands(facts),
-    reading('dripip "$DRIPIP_KIND" --pack "$packed"', ...when(facts.isPrivate, 'NPM_TOKEN')),
+    ...listRegistryCommands(facts),
+    reading('dripip "$DRIPIP_KIND" --pack "$packed"', ...includeCommandsIf(facts.isPrivate, 'NPM_TOKEN')),
     'mv "$packed" "$parcel"',
   ]
 }
 
-function registryCommands({ registry }: WorkflowFacts): string[] {
+function listRegistryCommands({ registry }: WorkflowFacts): string[] {
   return registry ? [`export NPM_CONFIG_REGISTRY=${shellWord(registry)}`] : []
 }
 
-const CHECK_OUT = [
+const FRESH_CHECKOUT_COMMANDS = [
   'cd "$(mktemp -d)"',
   'git init --quiet && git remote add origin "$CI_REPOSITORY_URL"',
   'git fetch --quiet --depth 1 origin "$CI_COMMIT_SHA"',
   'GIT_LFS_SKIP_SMUDGE=1 git checkout --quiet FETCH_HEAD',
 ]
 
-function hasIdentity({ registryHost, usesJobToken }: WorkflowFacts): boolean {
+function canUseTrustedPublishing({ registryHost, usesJobToken }: WorkflowFacts): boolean {
   return !!registryHost && !usesJobToken
 }
 
-function writerCommands(facts: WorkflowFacts): string[] {
+function listWritingJobCommands(facts: WorkflowFacts): string[] {
   const { isPrivate, usesJobToken } = facts
   return [
-    ...when(hasIdentity(facts), GET_NEWER_NPM),
-    ...registryCommands(facts),
-    ...when(isPrivate, `export NPM_TOKEN="\${NPM_TOKEN:-$${usesJobToken ? 'CI_JOB_TOKEN' : 'NPM_READ_TOKEN'}}"`),
+    ...includeCommandsIf(canUseTrustedPublishing(facts), GET_NEWER_NPM),
+    ...listRegistryCommands(facts),
+    ...includeCommandsIf(
+      isPrivate,
+      `export NPM_TOKEN="\${NPM_TOKEN:-$${usesJobToken ? 'CI_JOB_TOKEN' : 'NPM_READ_TOKEN'}}"`,
+    ),
   ]
 }
 
-function packSettings({ node, hasSubmodules }: WorkflowFacts): string {
+function renderPackJobSettings({ node, hasSubmodules }: WorkflowFacts): string {
   const image = node ? `node:${node.version ?? 'lts'} # Keep in step with ${node.file}` : `node:${USUAL_NODE}`
   return `image: ${image}${hasSubmodules ? '\n  variables: { GIT_SUBMODULE_STRATEGY: recursive }' : ''}`
 }
 
-function identities(facts: WorkflowFacts): string {
-  if (!hasIdentity(facts)) return ''
+function renderIdTokens(facts: WorkflowFacts): string {
+  if (!canUseTrustedPublishing(facts)) return ''
   return `
   id_tokens: # With trusted publishing, NPM_TOKEN may be unset
     NPM_ID_TOKEN: { aud: ${quoted(`npm:${facts.registryHost}`)} }
@@ -107,7 +119,7 @@ ${rulesText(facts.branches)}
   resource_group: dripip-$CI_COMMIT_REF_SLUG
   before_script:
     - &name-parcel parcel="$PWD/dripip-parcel"
-    - &trust-server ${TRUST_SERVER}${items(enterFolder(facts))}
+    - &trust-server ${TRUST_SERVER_CA_SCRIPT}${renderScriptLines(listEnterFolderCommands(facts))}
     - &get-dripip ${scalar(installingDripip(shellWord(facts.dripip)))}
 
 # GitLab makes no pipeline that has jobs in .post alone.
@@ -123,12 +135,12 @@ dripip:start:
 # Runs the project's code, and gets neither token.
 dripip:pack:
   extends: .dripip
-  ${packSettings(facts)}
+  ${renderPackJobSettings(facts)}
   rules: *rules
   dependencies: []
-  script:${items([
+  script:${renderScriptLines([
     `if [ -n "\${NPM_TOKEN:+1}\${GITLAB_TOKEN:+1}" ]; then echo "Scope NPM_TOKEN and GITLAB_TOKEN to ${TOKEN_SCOPE}"; exit 1; fi`,
-    ...packCommands(facts),
+    ...listPackCommands(facts),
   ])}
   artifacts: { paths: [dripip-parcel], expire_in: 1 week }
 
@@ -139,19 +151,19 @@ dripip:pack:
   variables: { GIT_STRATEGY: none }
   before_script:
     - *name-parcel
-    - *trust-server${items([...CHECK_OUT, ...enterFolder(facts)])}
-    - *get-dripip${items(writerCommands(facts))}
+    - *trust-server${renderScriptLines([...FRESH_CHECKOUT_COMMANDS, ...listEnterFolderCommands(facts)])}
+    - *get-dripip${renderScriptLines(listWritingJobCommands(facts))}
 
 .dripip-deliver:
   extends: .dripip-writer
-  needs: ["dripip:pack"]${facts.isStaged ? '' : identities(facts)}
+  needs: ["dripip:pack"]${facts.isStaged ? '' : renderIdTokens(facts)}
   script:
     - dripip deliver "$parcel" --expect "$DRIPIP_KIND"${facts.isStaged ? ' --stage # Only a stable goes to npm' : ''}
 
 dripip:deliver:
   extends: .dripip-deliver
   rules: [*no-other-branch, *push, { <<: *by-hand, when: manual, allow_failure: true }, *schedule]
-  environment: { name: ${STAGING_ENVIRONMENTS.gitlab}, action: access }${facts.isStaged ? identities(facts) : ''}
+  environment: { name: ${STAGING_ENVIRONMENTS.gitlab}, action: access }${facts.isStaged ? renderIdTokens(facts) : ''}
 
 dripip:deliver-mr:
   extends: .dripip-deliver

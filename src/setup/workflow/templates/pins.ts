@@ -9,13 +9,13 @@ export const PINS = {
   download: 'actions/download-artifact@37930b1c2abaa49bbe596cd826c3c89aef350131 # v7.0.0',
 }
 
-/** From 4 on, the artifact Actions refuse any server but GitHub's own, which in turn refuses these. */
+/** From version 4 on, the artifact Actions work only on GitHub's own server, which in turn refuses these older ones. */
 export const OLDER_ARTIFACTS = {
   upload: 'actions/upload-artifact@c24449f33cd45d4826c6702db7e49f7cdb9b551d # v3.2.1-node20',
   download: 'actions/download-artifact@246d7188e736d3686f6d19628d253ede9697bd55 # v3-node20',
 }
 
-/** From 5 on, these need a runner with Node 24. */
+/** From version 5 on, the checkout and setup-node Actions need a runner with Node 24. */
 export const OLDER_SET_UP = {
   checkout: 'actions/checkout@11d5960a326750d5838078e36cf38b85af677262 # v4.4.0',
   node: 'actions/setup-node@49933ea5288caeca8642d1e84afbd3f7d6820020 # v4.4.0',
