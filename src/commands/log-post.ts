@@ -1,5 +1,3 @@
-// log --post
-
 import { isMonorepo } from '../connect/checkout.ts'
 import { connectToWrite } from '../connect/services.ts'
 import { type Context, showing } from '../context/context.ts'

@@ -20,7 +20,7 @@ const FILE = 'CHANGELOG.md'
 const MOST_EDITS_READ = 200
 
 /** A stretch of one package's history, whose lines are wanted. */
-export interface Stretch {
+interface Stretch {
   pkg: Package
   start: Start
   /** When all of history is read: the stables that came out, lowest first. Each gets the lines that it shipped. */

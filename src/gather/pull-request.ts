@@ -2,9 +2,16 @@ import type { PullRequest } from '../ci/environment.ts'
 import { branchSettings, localTrunk } from '../connect/checkout.ts'
 import type { Services } from '../connect/services.ts'
 import { retrying } from '../context/retry.ts'
+import { NO_FORGE } from '../forge/find.ts'
 import type { Forge, OpenPullRequest } from '../forge/forge.ts'
 import { readDescendants } from '../git/history.ts'
+import type { RemoteRefs } from '../git/remote.ts'
+import { resolveCommit } from '../git/repository.ts'
+import type { CurrentBranch } from '../plan/checks/branch.ts'
 import { isReleaseBranch } from '../plan/history/branch-roles.ts'
+import { problem } from '../problems/problem.ts'
+import type { AnyReleaseOptions } from '../public/option-table.ts'
+import type { Problem } from '../public/problem.ts'
 
 export interface FoundPullRequest extends PullRequest {
   /** The repository that it is in, where the remote is a fork of that. */
@@ -61,4 +68,45 @@ export async function currentPullRequest(services: Services, number?: number): P
   const trunk = await localTrunk(services)
   const releasesItself = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
   return askForPullRequest(services, branch, releasesItself)
+}
+
+/** HEAD, unless that is the forge's test merge of the pull request. */
+export async function headOf(services: Services, { tips }: RemoteRefs, number: number): Promise<string> {
+  const { git, repository } = services
+  const tip = tips.get(pullRequestRef(services, number))
+  const isTestMerge = tip && !repository.branch && tip === (await resolveCommit(git, `${repository.head}^2`))
+  return isTestMerge ? tip : repository.head
+}
+
+export async function lookUp(
+  services: Services,
+  { branch, trunk }: CurrentBranch,
+  mustBePr: boolean,
+  options: AnyReleaseOptions,
+): Promise<FoundPullRequest | undefined> {
+  const releasesItself = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
+  // A release branch seldom has a pull request, and asking must not make its previews need the forge.
+  const isOptional = releasesItself && !mustBePr
+  if (isOptional && (options.skipGithub || !(await services.forge?.token()))) return undefined
+  const asked = askForPullRequest(services, branch, releasesItself)
+  return isOptional && !services.forge?.traits.needsToken ? asked.catch(() => undefined) : asked
+}
+
+export function noOpenPullRequest(
+  { forge }: Services,
+  { branch }: CurrentBranch,
+  closed: FoundPullRequest | undefined,
+): Problem {
+  if (closed) {
+    const fix = 'Use preview-or-pr, which cleans up on this event, or pass --no-pr to preview.'
+    return problem('pr_release_without_open_pr', `Pull request #${closed.number} is closed.`, fix, {
+      number: closed.number,
+    })
+  }
+  const summary = forge
+    ? `${branch ? `The branch ${branch}` : 'This commit'} has no open pull request.`
+    : `CI names no pull request, and ${NO_FORGE.summary} to ask.`
+  return problem('pr_release_without_open_pr', summary, 'Open one, or name it:  dripip pr --number <number>', {
+    branch,
+  })
 }

@@ -4,14 +4,13 @@ import type { Services } from '../connect/services.ts'
 import { forgeWithToken } from '../connect/services.ts'
 import { warn } from '../context/context.ts'
 import { retrying } from '../context/retry.ts'
-import { NO_FORGE } from '../forge/find.ts'
 import { branchRef } from '../git/git.ts'
 import { readReached } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
-import { changedFiles, resolveCommit } from '../git/repository.ts'
+import { changedFiles } from '../git/repository.ts'
 import type { CurrentBranch } from '../plan/checks/branch.ts'
 import type { Facts } from '../plan/facts.ts'
-import { isReleaseBranch, roleOf, type Target, withChannel } from '../plan/history/branch-roles.ts'
+import { roleOf, type Target, withChannel } from '../plan/history/branch-roles.ts'
 import { packagesInScope } from '../plan/versions/releases.ts'
 import { shortSha } from '../primitives/text.ts'
 import { problem } from '../problems/problem.ts'
@@ -22,10 +21,22 @@ import { findCurrentBranch } from './branch.ts'
 import { readDoubtfulTags } from './doubtful-tags.ts'
 import { type Ledger, readEvidence } from './evidence.ts'
 import { applyEvidence, lastStablesIn, readHistory } from './history.ts'
-import { askForPullRequest, type FoundPullRequest, namedPullRequest, pullRequestRef } from './pull-request.ts'
+import {
+  type FoundPullRequest,
+  headOf,
+  lookUp,
+  namedPullRequest,
+  noOpenPullRequest,
+  pullRequestRef,
+} from './pull-request.ts'
 import { fetchTags, fetchTip, listRefs, type RemoteSnapshot, RemoteWatcher } from './remote.ts'
 import { readWaitingPagesIfAble, type WaitingPage } from './waiting-pages.ts'
 import { liftUndoneYanks } from './yanks.ts'
+
+export type ReleaseCommand = 'stable' | 'preview' | 'pr' | 'preview-or-pr'
+
+/** `pack` ends after step 1, and `deliver` takes a parcel in place of that step. */
+export type Mode = 'release' | 'pack' | 'deliver'
 
 /** All that was read to plan one release command. */
 export interface Gathered {
@@ -158,47 +169,6 @@ export async function gather(
   return { facts, currentBranch, changedFiles: await changes, liftedYanks: lifted, ...rest }
 }
 
-/** HEAD, unless that is the forge's test merge of the pull request. */
-async function headOf(services: Services, { tips }: RemoteRefs, number: number): Promise<string> {
-  const { git, repository } = services
-  const tip = tips.get(pullRequestRef(services, number))
-  const isTestMerge = tip && !repository.branch && tip === (await resolveCommit(git, `${repository.head}^2`))
-  return isTestMerge ? tip : repository.head
-}
-
-async function lookUp(
-  services: Services,
-  { branch, trunk }: CurrentBranch,
-  mustBePr: boolean,
-  options: AnyReleaseOptions,
-): Promise<FoundPullRequest | undefined> {
-  const releasesItself = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
-  // A release branch seldom has a pull request, and asking must not make its previews need the forge.
-  const isOptional = releasesItself && !mustBePr
-  if (isOptional && (options.skipGithub || !(await services.forge?.token()))) return undefined
-  const asked = askForPullRequest(services, branch, releasesItself)
-  return isOptional && !services.forge?.traits.needsToken ? asked.catch(() => undefined) : asked
-}
-
-function noOpenPullRequest(
-  { forge }: Services,
-  { branch }: CurrentBranch,
-  closed: FoundPullRequest | undefined,
-): Problem {
-  if (closed) {
-    const fix = 'Use preview-or-pr, which cleans up on this event, or pass --no-pr to preview.'
-    return problem('pr_release_without_open_pr', `Pull request #${closed.number} is closed.`, fix, {
-      number: closed.number,
-    })
-  }
-  const summary = forge
-    ? `${branch ? `The branch ${branch}` : 'This commit'} has no open pull request.`
-    : `CI names no pull request, and ${NO_FORGE.summary} to ask.`
-  return problem('pr_release_without_open_pr', summary, 'Open one, or name it:  dripip pr --number <number>', {
-    branch,
-  })
-}
-
 async function commitsNotOn(
   services: Services,
   { tips }: RemoteRefs,
@@ -209,8 +179,3 @@ async function commitsNotOn(
   await fetchTip(services, branchRef(branch))
   return readReached(services.git, services.repository.head, tip)
 }
-
-export type ReleaseCommand = 'stable' | 'preview' | 'pr' | 'preview-or-pr'
-
-/** `pack` ends after step 1, and `deliver` takes a parcel in place of that step. */
-export type Mode = 'release' | 'pack' | 'deliver'

@@ -6,7 +6,7 @@ import { findHoldRefs, listHolds } from '../../git/holds.ts'
 import { listRecords, YANK_RECORDS } from '../../git/records.ts'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
 import { inferEntry } from '../../plan/state/unrecorded.ts'
-import type { Subject } from '../yank/subject.ts'
+import { isListed, type Subject } from '../yank/subject.ts'
 
 /** The holds and the yanks that keep this version from its pointers. */
 export function findRefsToLift({ ledger: { recordRefs } }: Standing, subjects: readonly Subject[]): string[] {
@@ -59,11 +59,6 @@ export function asReopened(
     distTag ? { distTags: new Map([...distTags, [distTag, version]]) } : {},
   )
   return { ...standing, ledger: { ...ledger, open, metadataByName } }
-}
-
-/** A private package has the version by its tag alone, and so has one that skipped npm. */
-export function isListed({ metadata, tag }: Subject): boolean {
-  return !!metadata?.versions.has(tag.version.version)
 }
 
 function changeMetadata(

@@ -40,7 +40,7 @@ export async function releasedDependents(standing: Standing, subjects: readonly 
     return [...manifests].flatMap(([version, manifest]) =>
       stateOf(standing.ledger, pkg, version) !== 'yanked' &&
       subjects.some((subject) => pins(standing, manifest, subject))
-        ? `${pkg.name}@${version}`
+        ? specOf(pkg, version)
         : [],
     )
   })
@@ -63,7 +63,7 @@ export async function withUnpublishedDependents(standing: Standing, subjects: re
           (standing.waitingPages.has(name) || standing.ledger.open.has(specOf(pkg, version))),
       )
       for (const tag of new Set([...staged, ...alongside])) {
-        if (all.has(`${pkg.name}@${tag.version}`)) continue
+        if (all.has(specOf(pkg, tag.version))) continue
         const dependent = await readSubject(standing, pkg, tag)
         if (['rejected', 'claimed'].includes(dependent.state) || (await isStagedPin(standing, dependent, subject)))
           all.set(dependent.label, dependent)

@@ -6,7 +6,8 @@ import { withYankNotice, yankNoticesIn } from '../../notes/yank-notice.ts'
 import { previewPointer } from '../../plan/history/branch-roles.ts'
 import { identifierOf, type VersionTag } from '../../plan/history/version-tags.ts'
 import { problem } from '../../problems/problem.ts'
-import type { Action, Subject } from './subject.ts'
+import type { Action } from '../planned-write.ts'
+import type { Subject } from './subject.ts'
 
 interface Notice {
   /** The version, or one member's. */

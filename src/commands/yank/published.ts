@@ -6,8 +6,6 @@ import type { Standing } from '../../gather/standing.ts'
 import { noticeReader } from '../../gather/yanks.ts'
 import { isRefusedByRule } from '../../git/refusals.ts'
 import { tagRef } from '../../git/tags.ts'
-import { setDistTag } from '../../npm/dist-tags.ts'
-import { readDistTags } from '../../npm/metadata.ts'
 import { deprecate } from '../../npm/writes.ts'
 import { previewPointer } from '../../plan/history/branch-roles.ts'
 import type { Graph } from '../../plan/history/graph.ts'
@@ -18,7 +16,8 @@ import { listLineTags } from '../../plan/versions/line-tags.ts'
 import { successorOf } from '../../plan/versions/yank-successors.ts'
 import { listSome } from '../../primitives/text.ts'
 import { fail, messageOf, problem } from '../../problems/problem.ts'
-import type { Action, Subject } from './subject.ts'
+import { type Action, planDistTagMove } from '../planned-write.ts'
+import type { Subject } from './subject.ts'
 
 /** A git tag can also go to a preview that is kept in git. */
 type Successor = (pointer: string, isGitTag?: boolean) => Promise<VersionTag | undefined>
@@ -54,7 +53,7 @@ export function deprecation({ services }: Standing, subject: Subject, message: s
     return !!said && (!isGiven || said === message)
   }
   if (!metadata || isDone() || (state !== 'hidden' && !metadata.versions.has(version))) return []
-  const apply = async (): Promise<boolean> => {
+  const apply = async (): Promise<boolean | undefined> => {
     const registry = await registries.of(pkg)
     if (!registry.hasToken) {
       const summary = `There is no npm token to deprecate ${label} with${npm.hasOidc ? ', and trusted publishing cannot do that' : ''}.`
@@ -67,7 +66,7 @@ export function deprecation({ services }: Standing, subject: Subject, message: s
       })
     }
     const isStored = async (): Promise<boolean> => isDone(await registries.metadataOf(pkg))
-    return (await writing(context, () => deprecate(npm, registry, [version], message), isStored)) !== false
+    return writing(context, () => deprecate(npm, registry, [version], message), isStored)
   }
   return [{ description: `Deprecate ${label}`, apply, mark: 'deprecation' }]
 }
@@ -79,7 +78,6 @@ function warnOfStuck({ services }: Standing, { pkg, label }: Subject, names: rea
 }
 
 export async function distTagMoves(standing: Standing, subject: Subject, successor: Successor): Promise<Action[]> {
-  const { context, npm, registries } = standing.services
   const { pkg, tag, distTags } = subject
   const names = [...distTags].flatMap(([name, version]) => (version === tag.version.version ? name : []))
   const targets = await Promise.all(names.map((name) => successor(name)))
@@ -87,12 +85,7 @@ export async function distTagMoves(standing: Standing, subject: Subject, success
   warnOfStuck(standing, subject, stuck)
   return names.flatMap((name, index) => {
     const version = targets[index]?.version.version
-    const apply = async (): Promise<void> => {
-      const registry = await registries.of(pkg)
-      const isStored = async (): Promise<boolean> => (await readDistTags(npm, registry)).get(name) === version
-      await writing(context, () => setDistTag(npm, registry, name, version), isStored)
-    }
-    return version ? [{ description: `Point the dist-tag ${name} of ${pkg.name} at ${version}`, apply }] : []
+    return version ? planDistTagMove(standing.services, pkg, name, version) : []
   })
 }
 

@@ -7,7 +7,6 @@ import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { StagedItem } from '../../npm/staging.ts'
 import { sharesTags } from '../../plan/history/product.ts'
 import type { VersionTag } from '../../plan/history/version-tags.ts'
-import type { YankRecord } from '../../plan/state/record.ts'
 import { isOverADayOld, type OpenRelease, specOf, stateOf } from '../../plan/state/state.ts'
 import { inferEntry } from '../../plan/state/unrecorded.ts'
 import type { Package } from '../../project/project.ts'
@@ -26,17 +25,6 @@ export interface Subject {
   metadata: RegistryMetadata | undefined
   distTags: ReadonlyMap<string, string>
   item?: StagedItem | undefined
-}
-
-/** A write that is planned. Planning changes nothing, and leaves out what is done already. */
-export interface Action {
-  description: string
-  /** Gives false if it only warned. */
-  apply: () => Promise<unknown>
-  /** What it leaves for a person to undo. */
-  mark?: YankRecord['marks'][number] | undefined
-  /** The tag that it deletes. */
-  deletes?: string
 }
 
 export async function readSubject(standing: Standing, pkg: Package, tag: VersionTag): Promise<Subject> {
@@ -77,8 +65,12 @@ export function isOut({ state }: Subject): boolean {
   return state === 'published' || state === 'hidden' || state === 'blocked'
 }
 
+/** A private package has the version by its tag alone, and so has one that skipped npm. */
+export function isListed({ metadata, tag }: Subject): boolean {
+  return !!metadata?.versions.has(tag.version.version)
+}
+
 /** A shared tag is also that of members that never had the version. */
 export function isOnRegistry(subject: Subject): boolean {
-  const { state, metadata, tag } = subject
-  return state === 'published' ? !!metadata?.versions.has(tag.version.version) : isOut(subject)
+  return subject.state === 'published' ? isListed(subject) : isOut(subject)
 }

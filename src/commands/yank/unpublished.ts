@@ -8,7 +8,8 @@ import { rejectStaged } from '../../npm/staging.ts'
 import { mapLimited } from '../../primitives/tasks.ts'
 import { shellWord } from '../../primitives/text.ts'
 import { fail } from '../../problems/problem.ts'
-import { type Action, isOnRegistry, readSubject, type Subject } from './subject.ts'
+import type { Action } from '../planned-write.ts'
+import { isOnRegistry, readSubject, type Subject } from './subject.ts'
 
 /** In an order that can be broken off anywhere: the draft goes last, since it tells a later run what is left. */
 export async function rejections(standing: Standing, subjects: readonly Subject[]): Promise<Action[]> {

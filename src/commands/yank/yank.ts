@@ -19,10 +19,11 @@ import type { Problem } from '../../public/problem.ts'
 import type { Yank } from '../../public/upkeep.ts'
 import { recordYank } from '../../release/save-records.ts'
 import { updateRecords } from '../../release/update-records.ts'
+import type { Action } from '../planned-write.ts'
 import { releasedDependents, withUnpublishedDependents } from './dependents.ts'
 import { pageEdits } from './pages.ts'
 import { deprecation, distTagMoves, gitTagMoves, successorsOf } from './published.ts'
-import { type Action, isOnRegistry, isOut, readSubject, type Subject } from './subject.ts'
+import { isOnRegistry, isOut, readSubject, type Subject } from './subject.ts'
 import { rejections } from './unpublished.ts'
 
 export function yank(options: YankOptions): Promise<Yank | Exception> {
