@@ -17,22 +17,25 @@ import type { Settings } from '../project/settings.ts'
 import type { CheckedApi, CheckedTarball } from '../public/upkeep.ts'
 import { withScratchFolder } from '../system/files.ts'
 
-interface Compared {
+interface TarballComparison {
   tarball: CheckedTarball
-  /** Nothing for a package with no stable on the registry. */
+  /** The API comparison is undefined if the package has no stable on the registry. */
   api: CheckedApi | undefined
-  /** Whether a break is declared. */
+  /** True if the title or a commit declares a breaking change, which permits the API to break. */
   mayBreak: boolean
   settings: Settings
 }
 
 /** Packs each package as `stable` would, and compares it with its last stable. */
-export async function packAndCompare(local: Local, titled: Commit | undefined): Promise<Compared[]> {
+export async function packAndCompare(local: Local, titleCommit: Commit | undefined): Promise<TarballComparison[]> {
   const { checkout, facts, pkgHistories } = await glanceAtRemote(local)
   const services = await connect(checkout)
   const published = pkgHistories.filter(({ pkg }) => !pkg.isPrivate)
-  const unasked = published.flatMap(({ pkg }) => (facts.metadataByName.has(pkg.name) ? [] : pkg))
-  const metadataByName = new Map([...facts.metadataByName, ...(await services.registries.metadataOfAll(unasked))])
+  const withoutMetadata = published.flatMap(({ pkg }) => (facts.metadataByName.has(pkg.name) ? [] : pkg))
+  const metadataByName = new Map([
+    ...facts.metadataByName,
+    ...(await services.registries.metadataOfAll(withoutMetadata)),
+  ])
   warn(services.context, ...ignoredDistTags(published.map(({ pkg }) => pkg)))
   const decided = chooseStables({ ...facts, metadataByName: new Map() })
   const versions = versionsOf(facts.history.pkgHistories, decided)
@@ -40,7 +43,7 @@ export async function packAndCompare(local: Local, titled: Commit | undefined): 
     const { pkg } = pkgHistory
     const baseline = baselineOf({ ...facts, metadataByName }, pkgHistory)
     const updates = decided.proposals.get(pkg.name)?.updates ?? []
-    const isTitleBreaking = !!titled && toChange(titled, pkg.settings).isBreaking
+    const isTitleBreaking = !!titleCommit && toChange(titleCommit, pkg.settings).isBreaking
     const mayBreak = isTitleBreaking || declaresBreak(pkgHistory, updates) || hasBrokenSince(baseline, pkgHistory)
     const ranges = stampedRanges(pkg, linksOf(pkg, 'stable', decided))
     const version = versions.get(pkg.name) ?? baseline ?? pkgHistory.floor.version
@@ -56,7 +59,7 @@ export async function packAndCompare(local: Local, titled: Commit | undefined): 
       const compared = orders.map((order) => ({ ...order, lastStable: lastStables.get(order.stamp.pkg.name) }))
       const stamping = { stamps: orders.map(({ stamp }) => stamp), versions }
       const packed = await withWorker(services.npm, (worker) => packAll(services, stamping, compared, scratch, worker))
-      const results: Compared[] = []
+      const results: TarballComparison[] = []
       for (const [index, { stamp, baseline = null, mayBreak, lastStable }] of compared.entries()) {
         const tarball = packed[index]?.tarball
         if (!tarball) continue

@@ -19,7 +19,7 @@ import { packAndCompare } from './check-tarballs.ts'
 
 const MOST_COMMITS_SHOWN = 20
 
-interface Checked {
+interface MessageCheckResult {
   messages: CheckedMessage[]
   failures: Problem[]
 }
@@ -28,31 +28,31 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
   return respond(options, async (context) => {
     const local = await readLocal(context, options)
     const title = options.title ?? local.checkout.ci.pullRequest?.title
-    const titled = title === undefined ? undefined : parseCommit({ message: title })
-    // A title decides nothing where a changelog does.
-    const byTitle = titled && local.pkgHistories.some(({ changelog }) => !changelog)
-    const { messages, failures } = byTitle ? checkTitle(local, titled) : checkCommits(local)
+    const titleCommit = title === undefined ? undefined : parseCommit({ message: title })
+    // The title is not checked if every package takes its bump from a hand-kept changelog.
+    const isTitleChecked = titleCommit && local.pkgHistories.some(({ changelog }) => !changelog)
+    const { messages, failures } = isTitleChecked ? checkTitle(local, titleCommit) : checkCommits(local)
 
-    const remarks = messageWarnings(local.facts.history, local.pkgHistories)
-    // A title says nothing of the commits, which a squash may be about to replace.
-    const isFailure = ({ details }: Problem): boolean => !titled && 'amends' in details
-    failures.push(...remarks.filter(isFailure))
-    warn(context, ...remarks.filter((remark) => !isFailure(remark)))
+    const messageProblems = messageWarnings(local.facts.history, local.pkgHistories)
+    // When a title is checked, a faulty commit is only a warning, since a squash merge may replace that commit.
+    const isFailure = ({ details }: Problem): boolean => !titleCommit && 'amends' in details
+    failures.push(...messageProblems.filter(isFailure))
+    warn(context, ...messageProblems.filter((found) => !isFailure(found)))
 
     const packed = options.skipNpm
       ? []
-      : await packAndCompare(local, titled).catch((error: unknown) => {
+      : await packAndCompare(local, titleCommit).catch((error: unknown) => {
           failures.push(...problemsOf(error))
           return []
         })
-    const place = titled ? 'the title' : "a commit's subject"
+    const place = titleCommit ? 'the title' : "a commit's subject"
     failOn([
       ...failures,
       ...packed.flatMap(({ api, mayBreak, settings }) =>
         api && !mayBreak ? undeclaredChanges(api, place, settings) : [],
       ),
     ])
-    setStepOutputs(context.env, { bump: findBump(local, messages) })
+    setStepOutputs(context.env, { bump: findLargestBump(local, messages) })
     return ok(context, 'check', {
       messages,
       tarballs: packed.map(({ tarball }) => tarball),
@@ -61,27 +61,30 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
   })
 }
 
-/** One commit can mean more to one member than to another. */
-function larger(one: Effect, other: Effect): Effect {
+/** A commit can have a different effect on each member, and the report shows the largest. */
+function pickLargerEffect(one: Effect, other: Effect): Effect {
   return one === 'reverted' || (other !== 'reverted' && exceeds(other, one)) ? other : one
 }
 
-/** The most that the title or the commits would release. Of a changelog, a pull request answers only for its own lines. */
-function findBump({ checkout, facts, pkgHistories }: Local, messages: readonly CheckedMessage[]): Effect {
+/**
+ * Returns the largest bump that the title or the commits would cause. On a pull request's test merge, commits and
+ * changelog lines of the base branch do not count.
+ */
+function findLargestBump({ checkout, facts, pkgHistories }: Local, messages: readonly CheckedMessage[]): Effect {
   const { graph, head } = facts.history
   const [base, merged] = graph.parentsOf(head)
   const isTestMerge = merged !== undefined && merged === checkout.ci.pullRequest?.head
-  const kept = pkgHistories.flatMap((one) => (one.changelog ? [...effectsOf(one)] : []))
-  const all = [...messages.map(({ sha, effect }) => [sha, effect] as const), ...kept]
+  const changelogEffects = pkgHistories.flatMap((one) => (one.changelog ? [...effectsOf(one)] : []))
+  const all = [...messages.map(({ sha, effect }) => [sha, effect] as const), ...changelogEffects]
   const own = all.filter(([sha]) => !sha || !isTestMerge || graph.isAfter(base, sha))
-  return own.map(([, effect]) => effect).reduce(larger, 'none')
+  return own.map(([, effect]) => effect).reduce(pickLargerEffect, 'none')
 }
 
-/** A squashed pull request becomes one commit with its title. */
-function checkTitle({ pkgHistories }: Local, titled: Commit): Checked {
-  const { subject } = titled
-  const bumps = pkgHistories.map(({ pkg, floor }) => bumpFrom(floor, toChange(titled, pkg.settings)))
-  const effect = bumps.reduce<Effect>(larger, 'none')
+/** The title matters because a squash merge makes it the subject of the commit. */
+function checkTitle({ pkgHistories }: Local, titleCommit: Commit): MessageCheckResult {
+  const { subject } = titleCommit
+  const bumps = pkgHistories.map(({ pkg, floor }) => bumpFrom(floor, toChange(titleCommit, pkg.settings)))
+  const effect = bumps.reduce<Effect>(pickLargerEffect, 'none')
   const fix = `Start it with a type such as ${suggestTypes(pkgHistories[0]?.pkg.settings.preset)}, or "chore:" to release nothing.`
   const untyped = problem(
     'commit_without_type',
@@ -92,14 +95,16 @@ function checkTitle({ pkgHistories }: Local, titled: Commit): Checked {
   return {
     messages: [{ sha: null, subject, effect }],
     failures:
-      effect === 'none' && pkgHistories.every(({ pkg }) => isUntyped(toChange(titled, pkg.settings))) ? [untyped] : [],
+      effect === 'none' && pkgHistories.every(({ pkg }) => isUntyped(toChange(titleCommit, pkg.settings)))
+        ? [untyped]
+        : [],
   }
 }
 
-function checkCommits({ pkgHistories, facts: { history } }: Local): Checked {
+function checkCommits({ pkgHistories, facts: { history } }: Local): MessageCheckResult {
   const effects = new Map<string, Effect>()
   for (const [sha, effect] of pkgHistories.flatMap((pkgHistory) => [...effectsOf(pkgHistory)]))
-    effects.set(sha, larger(effects.get(sha) ?? effect, effect))
+    effects.set(sha, pickLargerEffect(effects.get(sha) ?? effect, effect))
   const messages = history.graph.shas.flatMap((sha) => {
     const effect = effects.get(sha)
     return effect ? [{ sha, subject: history.commits.get(sha)?.subject ?? '', effect }] : []

@@ -20,15 +20,15 @@ export function cleanup(options: CleanupOptions): Promise<Cleanup | Exception> {
     const services = await connect(await openCheckout(context, options.package, 'read'), options.otp)
     const leftovers = await findLeftovers(services)
     const numbers = options.closed
-      ? await closedAmong(services, new Set(leftovers.map(({ number }) => number)))
-      : [await numberOf(services, options)]
+      ? await filterClosedPullRequests(services, new Set(leftovers.map(({ number }) => number)))
+      : [await requirePullRequestNumber(services, options)]
     const retired = leftovers.filter(({ number }) => numbers.includes(number))
     if (!options.dryRun) failOn(await retire(services, retired))
     return ok(context, 'cleanup', { retired: retired.map(toRetirement), dryRun: options.dryRun === true })
   })
 }
 
-async function numberOf(services: Services, { number }: CleanupOptions): Promise<number> {
+async function requirePullRequestNumber(services: Services, { number }: CleanupOptions): Promise<number> {
   const pullRequest = await currentPullRequest(services, number)
   return (
     pullRequest?.number ??
@@ -40,14 +40,14 @@ async function numberOf(services: Services, { number }: CleanupOptions): Promise
   )
 }
 
-async function closedAmong({ context, forge }: Services, numbers: ReadonlySet<number>): Promise<number[]> {
+async function filterClosedPullRequests({ context, forge }: Services, numbers: ReadonlySet<number>): Promise<number[]> {
   if (!forge)
     fail(
       'github_failed',
       `${capitalised(NO_FORGE.summary)}, so nothing says which pull requests are closed.`,
       'Name each with --number.',
     )
-  // Without access every pull request would be "not found", and so seem open.
+  // Access is checked first. Without it, every pull request would be "not found", and so would seem open.
   await retrying(context, () => forge.identify())
   const closed = await mapLimited([...numbers], 4, async (number) =>
     (await retrying(context, () => forge.pullRequests.isClosed(number))) ? [number] : [],

@@ -28,12 +28,16 @@ async function respondWithValue<Type extends string, T>(
   return { kind: 'ok', type, data: { value: null, reason, warnings: warningsOf(document) } }
 }
 
-type NamedVersion = [name: string, version: string | undefined]
+type PackageVersionPair = [name: string, version: string | undefined]
 
-function versionsValue(checkout: Checkout, versions: NamedVersion[], reason: () => Problem): Value<string> {
+function formatVersionsAsValue(
+  checkout: Checkout,
+  versions: PackageVersionPair[],
+  reason: () => Problem,
+): Value<string> {
   const packages = versions.flatMap(([name, value]) => (value ? [{ name, value }] : []))
-  const isBare = !isMonorepo(checkout) || checkout.project.chosen
-  const value = packages.map(({ name, value }) => (isBare ? value : `${name}@${value}`)).join('\n') || null
+  const omitsNames = !isMonorepo(checkout) || checkout.project.chosen
+  const value = packages.map(({ name, value }) => (omitsNames ? value : `${name}@${value}`)).join('\n') || null
   return { value, reason: value ? null : reason(), ...(isMonorepo(checkout) && { packages }) }
 }
 
@@ -51,8 +55,8 @@ export function getNextVersion(options: NextVersionOptions): Promise<ValueDocume
     }
     const reason = (): Problem =>
       nothingToRelease({ ...facts, target: { ...facts.target, kind: previews ? 'preview' : 'stable' } }, pkgHistories)
-    const versions = pkgHistories.map(({ pkg }): NamedVersion => [pkg.name, next(pkg.name)])
-    return versionsValue(checkout, versions, reason)
+    const versions = pkgHistories.map(({ pkg }): PackageVersionPair => [pkg.name, next(pkg.name)])
+    return formatVersionsAsValue(checkout, versions, reason)
   })
 }
 
@@ -64,10 +68,10 @@ export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDoc
     const tagsOf = sortTags(localTags, packages)
     const isOnHead = ({ commit }: VersionTag): boolean => commit === repository.head
     let versions = packages.map(
-      (pkg): NamedVersion => [pkg.name, versionTagsIn(tagsOf(pkg)).find(isOnHead)?.version.version],
+      (pkg): PackageVersionPair => [pkg.name, versionTagsIn(tagsOf(pkg)).find(isOnHead)?.version.version],
     )
     if (!versions.some(([, version]) => version)) {
-      // A pull-request release has no tag, so only the place that it went to knows it.
+      // A PR build has no version tag, so we look for it on the registry or among the builds in git.
       const { connect } = await import('../connect/services.ts')
       const head = ci.pullRequest?.head ?? repository.head
       const { registries, remote } = await connect(checkout)
@@ -82,7 +86,7 @@ export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDoc
       })
     }
     const fix = 'If it was released elsewhere, fetch its tag:  git fetch --tags --force'
-    return versionsValue(checkout, versions, () =>
+    return formatVersionsAsValue(checkout, versions, () =>
       problem('no_value', `Commit ${shortSha(repository.head)} has no release.`, fix),
     )
   })

@@ -29,14 +29,14 @@ export async function post(context: Context, options: LogOptions, version: strin
     fail('notes_not_posted', `${capitalised(NO_FORGE.summary)}, so there is no release page to write.`, NO_FORGE.fix)
   if (!(await forge.token()))
     fail('github_auth_not_setup', `There is no ${forge.name} token.`, `${forge.advice.token}.`)
-  // The page needs no registry, which only says whether the stables below this one came out.
+  // A registry failure is ignored, since the registry only tells whether the earlier stables were published.
   const metadata = services.registries.metadataOfAll(packagesInScope(project)).catch(() => new Map())
-  const standing = await readStanding(services, metadata, readWaitingPagesIfAble(forge))
-  const { tag, packages } = findNamedVersion(project, standing.snapshot.tagsOf, version)
+  const overview = await readStanding(services, metadata, readWaitingPagesIfAble(forge))
+  const { tag, packages } = findNamedVersion(project, overview.snapshot.tagsOf, version)
 
-  const branch = standing.ledger.open.get(specOf(packages[0] as Package, tag.version))?.record?.branch
+  const branch = overview.ledger.open.get(specOf(packages[0] as Package, tag.version))?.record?.branch
   const { run, releases = [] } =
-    tag.version.prerelease.length > 0 ? {} : await planAtTag({ ...standing, options: {} }, tag, branch, true)
+    tag.version.prerelease.length > 0 ? {} : await planAtTag({ ...overview, options: {} }, tag, branch, true)
   const planned = releases.find(({ gitTag }) => gitTag === tag.name)
   if (!run || !planned)
     fail(

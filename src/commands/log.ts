@@ -29,11 +29,11 @@ export function log(options: LogOptions): Promise<Log | Exception> {
   return respond(options, async (context) => {
     if (options.post !== undefined) return (await import('./log-post.ts')).post(context, options, options.post)
     const local = await readLocal(context, options)
-    const { checkout, facts, pkgHistories } = mayHaveClaims(local) ? await glanceAtRemote(local) : local
+    const { checkout, facts, pkgHistories } = hasAnnotatedLastStable(local) ? await glanceAtRemote(local) : local
     warn(context, ...warnOfUnsettled(facts, selectedPackages(checkout.project)))
-    const [remote, stablesOf] = await Promise.all([
+    const [remote, getPastStables] = await Promise.all([
       checkout.remoteAddress(),
-      options.all || options.write ? readStables(checkout, facts) : undefined,
+      options.all || options.write ? readPastStableNotes(checkout, facts) : undefined,
     ])
     const style: Style = { links: (await findForge(context, remote?.url))?.links }
     const proposals = proposeStables(facts.history, { line: facts.target.line })
@@ -48,10 +48,10 @@ export function log(options: LogOptions): Promise<Log | Exception> {
       const updates = (proposal?.updates ?? []).filter(({ name }) => !pkg.product.includes(name))
       const upcoming = proposal?.version ?? (pkgHistory.sinceRelease && pkgHistory.floor)
       const next = options.next ? upcoming : undefined
-      // A file names HEAD and not its sha, so that committing the file does not outdate it.
+      // A changelog file links to HEAD and not to a sha, so that committing the file does not outdate it.
       const to = next ? tagNameFor(pkgHistory, next.version) : options.write ? 'HEAD' : facts.history.head
       const unreleased = stableNotes(productHistory(facts.history, pkgHistory), updates, to)
-      const stables = stablesOf?.(pkg) ?? []
+      const stables = getPastStables?.(pkg) ?? []
       const add = (notes: Notes, version: string | undefined, date: string | null): void =>
         void releases.push({
           name: pkg.name,
@@ -63,9 +63,9 @@ export function log(options: LogOptions): Promise<Log | Exception> {
       if (unreleased.sections.length > 0) add(unreleased, upcoming?.version, null)
       for (const { notes, version, date } of options.all ? stables : []) add(notes, version.version, date)
       if (!options.write) continue
-      const home = sharesTags(pkg) && !pkg.namespace ? checkout.project.root.dir : pkg.dir
-      const path = resolve(isMonorepo(checkout) && !checkout.project.chosen ? home : context.cwd, options.write)
-      refuseKeptChangelog(checkout, facts, path)
+      const changelogDir = sharesTags(pkg) && !pkg.namespace ? checkout.project.root.dir : pkg.dir
+      const path = resolve(isMonorepo(checkout) && !checkout.project.chosen ? changelogDir : context.cwd, options.write)
+      refuseHandKeptChangelog(checkout, facts, path)
       files.push({
         path: relative(context.cwd, path),
         changed: writeChangelog(
@@ -80,14 +80,16 @@ export function log(options: LogOptions): Promise<Log | Exception> {
   })
 }
 
-/** dripip's tags are annotated. Without one that the notes start from, there is nothing to ask the remote. */
-function mayHaveClaims({ checkout, pkgHistories }: Local): boolean {
+/**
+ * dripip's version tags are annotated. If no last stable has an annotated tag, the remote has no record to ask about.
+ */
+function hasAnnotatedLastStable({ checkout, pkgHistories }: Local): boolean {
   return pkgHistories.some(
     ({ lastStable }) => lastStable && checkout.localTags.get(lastStable.name)?.object !== lastStable.commit,
   )
 }
 
-async function readStables(checkout: Checkout, facts: Facts): Promise<(pkg: Package) => Changelog['stables']> {
+async function readPastStableNotes(checkout: Checkout, facts: Facts): Promise<(pkg: Package) => Changelog['stables']> {
   const [history, dates] = await Promise.all([
     readHistory(checkout, facts.history.tags, 'beginning', { evidence: facts }),
     readTagDates(checkout.git),
@@ -100,8 +102,8 @@ async function readStables(checkout: Checkout, facts: Facts): Promise<(pkg: Pack
     }))
 }
 
-/** dripip would read its own lines back as new ones. */
-function refuseKeptChangelog({ repository }: Checkout, { history }: Facts, path: string): void {
+/** Writing into a hand-kept changelog is refused, since dripip would read its own lines back as new changes. */
+function refuseHandKeptChangelog({ repository }: Checkout, { history }: Facts, path: string): void {
   for (const { file } of history.pkgHistories.flatMap(({ changelog }) => changelog ?? [])) {
     if (resolve(repository.root, file) !== path) continue
     const fix = 'Write another file, or move the released lines under their version yourself.'

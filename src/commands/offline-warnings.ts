@@ -10,7 +10,7 @@ import type { Proposal } from '../plan/versions/next-stable.ts'
 import { problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
-/** What local git shows against the next versions, for the commands that ask no registry. */
+/** Lists the problems with the next versions that local git alone reveals, for the commands that plan no release. */
 export async function doubtsAbout(local: Local, proposals: ReadonlyMap<string, Proposal>): Promise<Problem[]> {
   const { checkout, branch, facts, pkgHistories } = local
   const headings = pkgHistories.map((pkgHistory) => ({
@@ -20,21 +20,21 @@ export async function doubtsAbout(local: Local, proposals: ReadonlyMap<string, P
   const below = headings.filter(({ pkgHistory }) => pkgHistory.lastStable).flatMap((heading) => belowLatest(heading))
   const trunk = below.length > 0 ? await localTrunk(checkout) : undefined
   const isOnTrunk = trunk ? branch === trunk : USUAL_TRUNKS.includes(branch ?? '')
-  const outgrown = pkgHistories.flatMap((one) =>
+  const fixedVersionProblems = pkgHistories.flatMap((one) =>
     checkFixedVersion(facts.history, one, proposals.get(one.pkg.name)?.fixedBy),
   )
   return [
     ...messageWarnings(facts.history, pkgHistories),
     ...checkNoWorkInProgress(pkgHistories),
     ...headings.flatMap(({ pkgHistory, upcoming }) => warnOfOtherVersion(pkgHistory, upcoming)),
-    ...outgrown,
-    ...pkgHistories.flatMap(unreached),
+    ...fixedVersionProblems,
+    ...pkgHistories.flatMap(unreachableStableWarnings),
     ...higherVersionWarnings(facts.history, headings),
     ...(isOnTrunk ? below : []),
   ]
 }
 
-function unreached({ pkg, lastStable, tags }: PackageHistory): Problem[] {
+function unreachableStableWarnings({ pkg, lastStable, tags }: PackageHistory): Problem[] {
   const [top] = tags.stables
   if (lastStable || !top) return []
   const summary = `HEAD reaches neither ${top.name} nor any other stable's tag, so ${pkg.name} would start again.`

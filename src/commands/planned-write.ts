@@ -5,14 +5,16 @@ import { readDistTags } from '../npm/metadata.ts'
 import type { YankRecord } from '../plan/state/record.ts'
 import type { Package } from '../project/project.ts'
 
-/** A write that is planned. Planning changes nothing, and leaves out what is done already. */
+/**
+ * One change that `yank` or `promote` will make. Planning writes nothing, and leaves out the changes that are already
+ * made.
+ */
 export interface Action {
   description: string
-  /** Gives false if it only warned. */
+  /** Makes the change. Resolves to false if it gave a warning instead. */
   apply: () => Promise<unknown>
-  /** What it leaves for a person to undo. */
+  /** The deprecation or notice that this write leaves, which a person removes to undo the yank. */
   mark?: YankRecord['marks'][number] | undefined
-  /** The tag that it deletes. */
   deletes?: string
 }
 

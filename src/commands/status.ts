@@ -20,8 +20,8 @@ import type { Options } from '../public/options.ts'
 import type { PackageStatus, Status } from '../public/readings.ts'
 import { doubtsAbout } from './offline-warnings.ts'
 
-/** With the lines around it, the tree fits a screen of 24. */
-const TREE_HEIGHT = 10
+/** This many rows let the whole output of `status` fit a terminal of 24 lines. */
+const COMMIT_TREE_ROWS = 10
 
 export function status(options: Options): Promise<Status | Exception> {
   return respond(options, async (context) => {
@@ -33,15 +33,15 @@ export function status(options: Options): Promise<Status | Exception> {
     const packages = pkgHistories.map((pkgHistory): PackageStatus => {
       const preview = choices.get(pkgHistory.pkg.name)
       const current = currentVersion(pkgHistory)
-      const versions = listVersions(facts, pkgHistory, current, hasStates)
+      const versions = listVersionStates(facts, pkgHistory, current, hasStates)
       const { lastStable, floor } = pkgHistory
       const state = versions.find(({ tag }) => tag === lastStable?.name)?.state ?? null
-      const isToFinish = state === 'claimed' && lastStable?.commit === facts.history.head
+      const isUnfinishedAtHead = state === 'claimed' && lastStable?.commit === facts.history.head
       const bumpType = bumpBetween(sinceRelease(pkgHistory).floor, floor)
       const proposal = proposals.get(pkgHistory.pkg.name) as Proposal
       const item: PackageStatus = {
-        ...describeSeries(facts, proposal),
-        ...(isToFinish && { nextStable: floor.version, bumpType, why: 'its release is unfinished' }),
+        ...summarizeUnreleasedCommits(facts, proposal),
+        ...(isUnfinishedAtHead && { nextStable: floor.version, bumpType, why: 'its release is unfinished' }),
         state,
         versions,
         lastPreview: current?.includes('-') ? current : null,
@@ -59,8 +59,8 @@ export function status(options: Options): Promise<Status | Exception> {
   })
 }
 
-/** The last stable, the last preview, and every version whose release is open and that is not published. */
-function listVersions(
+/** Lists the last stable, the last preview, and every version whose release was begun but is not published. */
+function listVersionStates(
   facts: Facts,
   pkgHistory: PackageHistory,
   current: string | undefined,
@@ -80,7 +80,7 @@ function listVersions(
     }))
 }
 
-function describeSeries(
+function summarizeUnreleasedCommits(
   { history, holds }: Facts,
   { pkgHistory, version, why, decidedBy }: Proposal,
 ): Omit<PackageStatus, 'state' | 'versions' | 'lastPreview' | 'nextPreview'> {
@@ -90,7 +90,7 @@ function describeSeries(
   const important = decidedBy ? [decidedBy.sha] : []
   const { name = '', commit = '' } = pkgHistory.lastStable ?? {}
   const held = holds?.has(name) ? [[commit, `held on ${holds.get(name)}`] as const] : []
-  const rows = drawTree(history, pkgHistory, labelsOf(history.head, pkgHistory, held), important, TREE_HEIGHT)
+  const rows = drawTree(history, pkgHistory, labelsOf(history.head, pkgHistory, held), important, COMMIT_TREE_ROWS)
   return {
     name: pkgHistory.pkg.name,
     lastStable: pkgHistory.lastStable?.version.version ?? null,

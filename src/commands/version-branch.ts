@@ -20,8 +20,8 @@ import type { Exception } from '../public/documents.ts'
 import type { VersionBranchOptions } from '../public/options.ts'
 import type { VersionBranch } from '../public/upkeep.ts'
 
-/** Trunk or a version branch, as the remote has it. */
-interface Branch {
+/** The trunk or a version branch, as it is on the remote. */
+interface RemoteReleaseBranch {
   name: string
   line: Line | undefined
   commits: Set<string>
@@ -39,23 +39,24 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
     const services = await connectToWrite(context, options)
     const { git, remote } = services
     if (!remote) throw new Failure(NO_REMOTE)
-    const packages = ownersOfLine(services)
+    const packages = findVersionLinePackages(services)
     const refs = await retrying(context, () => remote.list())
     const tagsOf = sortTags(refs.tags, packages)
     await fetchTags(services, { refs, tagsOf })
-    const branches = await readBranches(services, refs)
+    const branches = await readReleaseBranches(services, refs)
     const existing = branches.find((branch) => branch.line && lineName(branch.line) === lineName(line))
-    const branch = existing?.name ?? branchNameFor(line, packages, refs)
+    const branch = existing?.name ?? chooseBranchName(line, packages, refs)
     const markers = [...new Set(packages.map(({ namespace }) => markerName(namespace, line)))]
 
     const stables = packages.flatMap((pkg) => tagsOf(pkg).stables).sort((a, b) => b.version.compare(a.version))
-    // A branch that was made by hand may have stables of its own. Its marker belongs where it left the others.
+    // A branch that was made by hand may have stables of its own. Its marker tag belongs on the last stable before it
+    // forked.
     const isForkPoint = ({ commit }: VersionTag): boolean =>
-      branches.some((other) => isAbove(other, line) && other.commits.has(commit))
+      branches.some((other) => coversVersionLine(other, line) && other.commits.has(commit))
     const newest = stables.find((tag) => isInside(tag.version, line) && (!existing || isForkPoint(tag)))
-    const marked = existing && refs.tags.get(markers[0] as string)?.commit
-    const commit = marked ?? (await startOf(services, options.from, newest, line))
-    if (!marked) await checkStart(services, { line, branch, commit, stables, branches, existing })
+    const markedCommit = existing && refs.tags.get(markers[0] as string)?.commit
+    const commit = markedCommit ?? (await findStartCommit(services, options.from, newest, line))
+    if (!markedCommit) await checkStartCommit(services, { line, branch, commit, stables, branches, existing })
 
     const missing = markers.flatMap((name) => (refs.tags.has(name) ? [] : { name, commit }))
     const newBranch = existing ? [] : [{ ref: branchRef(branch), object: commit }]
@@ -65,7 +66,7 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
       await showing(context, `Push ${[branch, ...markers].join(' and ')} to ${remote.name}`, () =>
         retrying(context, () => remote.push(updates)),
       )
-      // As `git push -u` would, so that `git pull` works on the new branch.
+      // We set the upstream as `git push -u` would, so that `git pull` works on the new branch.
       if (!existing) await git.attempt(['branch', `--set-upstream-to=refs/remotes/${remote.name}/${branch}`, branch])
     }
     const [above, dryRun] = [firstAbove(line).version, options.dryRun === true]
@@ -73,23 +74,25 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
   })
 }
 
-/** `v1`, or `1.x` where a tag has that name or is going to. */
-function branchNameFor(line: Line, packages: readonly Package[], { tags }: RemoteRefs): string {
+/** The branch is named `v1`, or `1.x` if a git tag is named `v1` or will be. */
+function chooseBranchName(line: Line, packages: readonly Package[], { tags }: RemoteRefs): string {
   const name = lineName(line)
-  const isForTags = packages.some(({ settings }) => movesTag(settings, 'major') || movesTag(settings, 'minor'))
-  return isForTags || tags.has(name) ? `${name.slice(1)}.x` : name
+  const movesVersionLineTags = packages.some(
+    ({ settings }) => movesTag(settings, 'major') || movesTag(settings, 'minor'),
+  )
+  return movesVersionLineTags || tags.has(name) ? `${name.slice(1)}.x` : name
 }
 
-function ownersOfLine({ project }: Services): Package[] {
+function findVersionLinePackages({ project }: Services): Package[] {
   const owner = project.chosen ?? project.packages.find(({ namespace, isMember }) => !namespace || !isMember)
   if (!owner)
     fail('invalid_usage', 'In a monorepo a line belongs to one member, or to its group.', 'Name it with --package.')
   return [owner, ...project.packages.filter((pkg) => pkg !== owner && owner.group.includes(pkg.name))]
 }
 
-async function readBranches(services: Services, refs: RemoteRefs): Promise<Branch[]> {
+async function readReleaseBranches(services: Services, refs: RemoteRefs): Promise<RemoteReleaseBranch[]> {
   const trunk = findTrunk(services, refs)
-  const branches: Branch[] = []
+  const branches: RemoteReleaseBranch[] = []
   for (const [ref, tip] of refs.tips) {
     const name = branchOf(ref)
     if (!name) continue
@@ -101,12 +104,12 @@ async function readBranches(services: Services, refs: RemoteRefs): Promise<Branc
   return branches
 }
 
-/** Whether the branch would go on releasing in the line, were it not for the marker. */
-function isAbove(branch: Branch, line: Line): boolean {
+/** True if the branch's versions include the line's, as the trunk's include v2 and v2's include v2.1. */
+function coversVersionLine(branch: RemoteReleaseBranch, line: Line): boolean {
   return !branch.line || (isInside(line, branch.line) && !isInside(branch.line, line))
 }
 
-async function startOf(
+async function findStartCommit(
   { git }: Services,
   from: string | undefined,
   newest: VersionTag | undefined,
@@ -114,44 +117,52 @@ async function startOf(
 ): Promise<string> {
   const commit = from === undefined ? newest?.commit : await resolveCommit(git, from)
   if (commit) return commit
-  if (from !== undefined) refuse(`--from ${from} is no commit of this repository.`, 'Check the spelling, or fetch it.')
-  refuse(`The line ${lineName(line)} has no stable to start from.`, 'Release one first, or name a commit with --from.')
+  if (from !== undefined)
+    refuseVersionBranch(`--from ${from} is no commit of this repository.`, 'Check the spelling, or fetch it.')
+  refuseVersionBranch(
+    `The line ${lineName(line)} has no stable to start from.`,
+    'Release one first, or name a commit with --from.',
+  )
 }
 
-interface Start {
+interface VersionBranchStart {
   line: Line
   branch: string
   commit: string
   stables: VersionTag[]
-  branches: Branch[]
-  existing: Branch | undefined
+  branches: RemoteReleaseBranch[]
+  existing: RemoteReleaseBranch | undefined
 }
 
-async function checkStart({ git }: Services, start: Start): Promise<void> {
+async function checkStartCommit({ git }: Services, start: VersionBranchStart): Promise<void> {
   const { line, branch: own, commit, stables, branches, existing } = start
   const name = lineName(line)
   const sha = shortSha(commit)
   if (existing && !existing.commits.has(commit)) {
-    refuse(
+    refuseVersionBranch(
       `The branch ${existing.name} exists, and lacks ${sha}.`,
       'Merge that commit into it, or name one that it has with --from.',
     )
   }
   const local = !existing && (await resolveCommit(git, branchRef(own)))
-  if (local && local !== commit) refuse(`Your own branch ${own} is not at ${sha}.`, `Rename it, or pass --from ${own}.`)
+  if (local && local !== commit)
+    refuseVersionBranch(`Your own branch ${own} is not at ${sha}.`, `Rename it, or pass --from ${own}.`)
   const ancestors = await readReached(git, commit)
   const last = stables.find((tag) => ancestors.has(tag.commit))
   if (last && last.version.compare(firstAbove(line)) >= 0)
-    refuse(`${sha} comes after ${last.name}, which is above ${name}.`, 'Name an older commit.')
+    refuseVersionBranch(`${sha} comes after ${last.name}, which is above ${name}.`, 'Name an older commit.')
 
-  for (const branch of branches.filter((other) => isAbove(other, line) && !other.commits.has(commit))) {
-    const its = stables.find((tag) => branch.commits.has(tag.commit))
-    if (!its || its.version.compare(firstAbove(line)) >= 0) continue
+  for (const branch of branches.filter((other) => coversVersionLine(other, line) && !other.commits.has(commit))) {
+    const branchStable = stables.find((tag) => branch.commits.has(tag.commit))
+    if (!branchStable || branchStable.version.compare(firstAbove(line)) >= 0) continue
     const summary = `${branch.name} does not reach ${sha}, so it would go on releasing in ${name} beside the new branch.`
-    refuse(summary, `Start where the two still agree:  dripip version-branch ${name} --from ${its.name}`)
+    refuseVersionBranch(
+      summary,
+      `Start where the two still agree:  dripip version-branch ${name} --from ${branchStable.name}`,
+    )
   }
 }
 
-function refuse(summary: string, fix: string): never {
+function refuseVersionBranch(summary: string, fix: string): never {
   fail('invalid_version_branch', summary, fix)
 }

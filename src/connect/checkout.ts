@@ -19,7 +19,7 @@ import type { Amend } from '../project/manifest.ts'
 import { type Project, readProject } from '../project/project.ts'
 import type { Settings } from '../project/settings.ts'
 
-/** What can be known without the network. */
+/** The local repository, its project and the CI environment: everything that is known without the network. */
 export interface Checkout {
   context: Context
   git: Git
@@ -34,12 +34,12 @@ export interface Checkout {
 }
 
 /**
- * To `write`, it waits for any run that is packing here. To `read` it does not, since that run's build may be
- * the caller.
+ * With `write`, opening waits for any other run that is packing in this checkout. With `read` it does not wait, since
+ * that run's build script may be the caller.
  */
 export async function openCheckout(
   context: Context,
-  wanted: string | undefined,
+  packageName: string | undefined,
   use: 'read' | 'write',
   amend?: Amend,
 ): Promise<Checkout> {
@@ -57,7 +57,10 @@ export async function openCheckout(
   const remoteAddress = once(() => findRemote(git))
   const readTagNames = once(async (): Promise<string[]> => {
     const isRemoteAsked = use === 'write' || repository.isShallow
-    return [...(await tags).keys(), ...(isRemoteAsked ? await remoteTagNames(context, git, await remoteAddress()) : [])]
+    return [
+      ...(await tags).keys(),
+      ...(isRemoteAsked ? await listRemoteTagNames(context, git, await remoteAddress()) : []),
+    ]
   })
   const reader = {
     root: repository.root,
@@ -65,7 +68,7 @@ export async function openCheckout(
     trackedFiles: once(() => trackedFiles(new Git(context, repository.root, use === 'read'))),
     remoteUrl: async () => (await remoteAddress())?.url,
   }
-  const rereadProject = (change?: Amend): Promise<Project> => readProject(folder, reader, wanted, change)
+  const rereadProject = (change?: Amend): Promise<Project> => readProject(folder, reader, packageName, change)
   const project = await rereadProject(amend)
   warn(context, ...project.warnings)
   return {
@@ -74,7 +77,7 @@ export async function openCheckout(
     repository,
     project,
     rereadProject,
-    ci: await withPullRequestHead(git, repository.head, readCiEnvironment(context.env)),
+    ci: await fillInPullRequestHead(git, repository.head, readCiEnvironment(context.env)),
     localTags: await tags,
     remoteAddress,
     rememberedTrunk: once(async () => {
@@ -84,7 +87,7 @@ export async function openCheckout(
   }
 }
 
-async function remoteTagNames(context: Context, git: Git, address: RemoteAddress | undefined): Promise<string[]> {
+async function listRemoteTagNames(context: Context, git: Git, address: RemoteAddress | undefined): Promise<string[]> {
   const { findHosts } = await import('./hosts.ts')
   const { remote } = await findHosts(context, git, address)
   return remote ? [...(await retrying(context, () => remote.list())).tags.keys()] : []
@@ -103,25 +106,28 @@ export function declaredTrunk(checkout: Checkout): string | undefined {
   return branchSettings(checkout).trunk ?? checkout.ci.defaultBranch
 }
 
-/** Trunk, for commands that do not read the remote. */
+/** Finds the trunk without a network call, for commands that do not read the remote. */
 export async function localTrunk(checkout: Checkout): Promise<string | undefined> {
   return declaredTrunk(checkout) ?? checkout.rememberedTrunk()
 }
 
-/** Fills in the pull request's head where CI gives only a clue to it, and HEAD is a test merge that fits the clue. */
-async function withPullRequestHead(git: Git, head: string, ci: CiEnvironment): Promise<CiEnvironment> {
+/**
+ * Some CI services give only a sha prefix or a committer's email for the pull request's head. If HEAD is a test merge
+ * that fits that hint, the head is taken from its parents.
+ */
+async function fillInPullRequestHead(git: Git, head: string, ci: CiEnvironment): Promise<CiEnvironment> {
   const { pullRequest } = ci
-  const clue = pullRequest?.headClue
-  if (!clue) return ci
-  // The object itself, since other commands hide a commit's parents in a shallow clone.
+  const hint = pullRequest?.headClue
+  if (!hint) return ci
+  // We read the raw commit object, since other git commands hide a commit's parents in a shallow clone.
   const [header = ''] = (await git.bytes(['cat-file', 'commit', head])).toString().split('\n\n', 1)
   const parents = header.match(/(?<=^parent )\w+$/gm) ?? []
   if (parents.length < 2) return ci
   const committer = header.match(/^committer [^<\n]*<([^>\n]*)>/m)?.[1]
   const found =
-    'shaPrefix' in clue
-      ? parents.find((parent) => parent.startsWith(clue.shaPrefix))
-      : committer === clue.mergerEmail
+    'shaPrefix' in hint
+      ? parents.find((parent) => parent.startsWith(hint.shaPrefix))
+      : committer === hint.mergerEmail
         ? parents[0]
         : undefined
   return found ? { ...ci, pullRequest: { ...pullRequest, head: found } } : ci

@@ -5,12 +5,15 @@ import type { Problem } from '../public/problem.ts'
 
 export type ForgeAccess =
   | { state: 'granted' }
-  /** A token that someone set is not valid. */
+  /** The git host says that the token is not valid. */
   | { state: 'refused' }
-  /** The release goes out with no notes. */
+  /** The release goes ahead without a release page. */
   | { state: 'forgone'; warning: Problem }
 
-/** Asking also learns the repository's current name. Any other trouble with the forge can wait for its step. */
+/**
+ * The request also learns the repository's current name. Any other failure of the git host is left to the step that
+ * needs the host.
+ */
 export async function askForAccess(forge: Forge | undefined): Promise<ForgeAccess> {
   if (!forge) return { state: 'granted' }
   if (!(await forge.token())) {
@@ -28,7 +31,7 @@ export async function askForAccess(forge: Forge | undefined): Promise<ForgeAcces
   return { state: 'granted' }
 }
 
-/** The warning, if a release can do without what failed. */
+/** Returns a warning if the error only keeps the notes from being posted, and undefined for any other error. */
 export function excuseIn(error: unknown): Problem | undefined {
   if (!(error instanceof Failure) || error.code !== 'notes_not_posted') return undefined
   const { summary, fix, details } = error.problems[0]

@@ -6,10 +6,10 @@ import type { Git } from '../git/git.ts'
 import { Remote, type TokenAccess } from '../git/remote.ts'
 import type { RemoteAddress } from '../git/repository.ts'
 
-/** Where the repository is kept. */
+/** The git remote, and the API of the git host that serves it. */
 export interface Hosts {
   remote: Remote | undefined
-  /** Nothing when the remote is on no forge that dripip knows. */
+  /** The forge is undefined unless the remote is on GitHub, GitLab or Gitea. */
   forge: Forge | undefined
 }
 
@@ -20,11 +20,15 @@ export async function findHosts(
   spareNetwork?: () => NetworkSettings,
 ): Promise<Hosts> {
   const forge = await findForge(context, address?.url, spareNetwork)
-  const findSpare = async (): Promise<TokenAccess | undefined> => {
+  const findTokenAccess = async (): Promise<TokenAccess | undefined> => {
     const url = address && forge?.gitUrlFor(address.url)
     const token = url && (context.env.DRIPIP_GIT_TOKEN?.trim() || (await forge?.token()))
     return url && token ? { url, token } : undefined
   }
-  const help = { findSpare, pushAdvice: forge?.advice.push, quietPushOption: forge?.traits.quietPushOption }
+  const help = {
+    findSpare: findTokenAccess,
+    pushAdvice: forge?.advice.push,
+    quietPushOption: forge?.traits.quietPushOption,
+  }
   return { forge, remote: address && new Remote(git, address, help) }
 }

@@ -20,7 +20,7 @@ export function mayBePrivate({ name }: Package, metadata: RegistryMetadata | und
   return name.startsWith('@') && metadata?.versions.size === 0
 }
 
-/** Builds in git need no npm credentials, so they do without a registry that wants some even to be read. */
+/** Builds in git need no npm credentials, so a registry that demands credentials even to be read counts as empty. */
 export function unlessUnreadable(
   reading: Promise<Map<string, RegistryMetadata>>,
 ): Promise<Map<string, RegistryMetadata>> {
@@ -29,17 +29,19 @@ export function unlessUnreadable(
   )
 }
 
-/** Which registry each package is on, and what that shows of it. */
+/** Chooses each package's registry, and reads the package's published and staged versions from it. */
 export class Registries {
   readonly #checkout: Checkout
   readonly #npm: Npm
   readonly #readTags: () => Promise<Tags>
   readonly #chosen = new Map<string, Promise<Registry>>()
   readonly #staged = new Map<string, Promise<StagedItem[] | undefined>>()
-  readonly #ofManager = once(() => readManagerRegistries(this.#checkout.project.root.dir, this.#npm.context.env))
-  readonly #tagsOf = once(async () => sortTags(await this.#readTags(), this.#checkout.project.packages))
+  readonly #readManagerRegistries = once(() =>
+    readManagerRegistries(this.#checkout.project.root.dir, this.#npm.context.env),
+  )
+  readonly #readSortedTags = once(async () => sortTags(await this.#readTags(), this.#checkout.project.packages))
 
-  /** `readTags` gives the remote's, and is called only where a registry is in doubt. */
+  /** `readTags` returns the remote's tags. It is called only if it is unclear which registry has a package. */
   constructor(checkout: Checkout, npm: Npm, readTags: () => Promise<Tags>) {
     this.#checkout = checkout
     this.#npm = npm
@@ -47,17 +49,17 @@ export class Registries {
   }
 
   of(pkg: Package): Promise<Registry> {
-    return cached(this.#chosen, pkg.name, () => this.#choose(pkg))
+    return cached(this.#chosen, pkg.name, () => this.#chooseRegistry(pkg))
   }
 
-  /** One look, with no retry. */
+  /** Reads the metadata once, with no retry. */
   async metadataOf(pkg: Package): Promise<RegistryMetadata> {
     const metadata = await readMetadata(this.#npm, await this.of(pkg))
-    if (!metadata.isBorrowed || (await this.#lastStable(pkg))) return metadata
+    if (!metadata.isBorrowed || (await this.#findLastStable(pkg))) return metadata
     return { versions: new Map(), unpublished: new Set(), distTags: new Map(), isBorrowed: true }
   }
 
-  /** For those of the packages that go to npm, by name. */
+  /** Returns the metadata by package name, and leaves out private packages. */
   async metadataOfAll(packages: readonly Package[]): Promise<Map<string, RegistryMetadata>> {
     const published = packages.filter(({ isPrivate }) => !isPrivate)
     const read = async (pkg: Package) =>
@@ -65,18 +67,18 @@ export class Registries {
     return new Map(await Promise.all(published.map(read)))
   }
 
-  /** The package's staged versions. The members on one registry share one call. */
+  /** Members on the same registry share one request for the list of staged versions. */
   async stagedOf(pkg: Package): Promise<StagedItem[]> {
-    return (await this.#stageList(pkg))?.filter(({ name }) => name === pkg.name) ?? []
+    return (await this.#readStageList(pkg))?.filter(({ name }) => name === pkg.name) ?? []
   }
 
-  /** By a new call, for when this run may have changed what is staged. */
+  /** Drops the cached list first, since this run may have changed what is staged. */
   async isStillStaged(pkg: Package, item: StagedItem): Promise<boolean> {
     this.#staged.clear()
     return (await this.stagedOf(pkg)).some(({ id }) => id === item.id)
   }
 
-  async #stageList(pkg: Package): Promise<StagedItem[] | undefined> {
+  async #readStageList(pkg: Package): Promise<StagedItem[] | undefined> {
     const registry = await this.of(pkg)
     return cached(this.#staged, registry.url, () => retrying(this.#npm.context, () => listStaged(this.#npm, registry)))
   }
@@ -92,58 +94,66 @@ export class Registries {
       retrying(npm.context, read).catch(() => undefined)
     const status = await ask(() => readStatus(npm, registry, version))
     const mayBeStaged = !status || (status === 'validating' && upload !== 'uploaded')
-    const list = mayBeStaged ? await this.#stageListIfAny(pkg) : undefined
+    const list = mayBeStaged ? await this.#tryReadStageList(pkg) : undefined
     // The dist-tags are read last, so that they show an approval which has just taken the version off the list.
     const distTags = await ask(() => peekAtDistTags(npm, registry))
     const isStaged = list?.some((item) => item.name === pkg.name && item.version === version)
     return { status, isStaged, distTags, isUnreadable: await this.isUnreadable(pkg, metadata) }
   }
 
-  async #stageListIfAny(pkg: Package): Promise<StagedItem[] | undefined> {
+  async #tryReadStageList(pkg: Package): Promise<StagedItem[] | undefined> {
     const canList = (await this.of(pkg)).hasToken && (await this.#npm.can('staging').catch(() => false))
-    return canList ? this.#stageList(pkg).catch(() => undefined) : undefined
+    return canList ? this.#readStageList(pkg).catch(() => undefined) : undefined
   }
 
-  /** For a release, to which the list is only a help: nothing when it lacks the version, or cannot be had. */
+  /**
+   * Returns undefined if the version is not staged or the list cannot be read, since a release can go on without the
+   * list.
+   */
   async findStaged(pkg: Package, version: string, { fresh = false } = {}): Promise<StagedItem | undefined> {
     if (fresh) this.#staged.clear()
-    return (await this.#stageListIfAny(pkg))?.find((item) => item.name === pkg.name && item.version === version)
+    return (await this.#tryReadStageList(pkg))?.find((item) => item.name === pkg.name && item.version === version)
   }
 
-  /** HEAD's own stable may be claimed and not yet uploaded, so it says nothing of where the package lives. */
-  async #lastStable(pkg: Package): Promise<VersionTag | undefined> {
-    return (await this.#tagsOf())(pkg).stables.find(({ commit }) => commit !== this.#checkout.repository.head)
+  /**
+   * A stable on HEAD is skipped: it may be tagged and not yet uploaded, so it does not show which registry has the
+   * package.
+   */
+  async #findLastStable(pkg: Package): Promise<VersionTag | undefined> {
+    return (await this.#readSortedTags())(pkg).stables.find(({ commit }) => commit !== this.#checkout.repository.head)
   }
 
-  async #choose(pkg: Package): Promise<Registry> {
+  async #chooseRegistry(pkg: Package): Promise<Registry> {
     const npm = this.#npm
-    // Every manager obeys publishConfig.
+    // Every package manager obeys publishConfig, so a registry that is named there ends the search.
     const isSettled = Object.keys(pkg.publishConfig).some((key) => key.endsWith('registry'))
-    const own = isSettled ? undefined : (await this.#ofManager())(pkg.name)
-    const npms = await npm.registryOf(pkg)
-    if (!own || own.url === npms.url) return npms
+    const managerRegistry = isSettled ? undefined : (await this.#readManagerRegistries())(pkg.name)
+    const npmRegistry = await npm.registryOf(pkg)
+    if (!managerRegistry || managerRegistry.url === npmRegistry.url) return npmRegistry
 
-    const conflict = `${own.file} names the registry ${own.url} for ${pkg.name}`
+    const conflict = `${managerRegistry.file} names the registry ${managerRegistry.url} for ${pkg.name}`
     const fix = `Say which is right with publishConfig.registry in ${pkg.file}.`
-    const details = { file: own.file, key: 'registry' }
-    if (await this.#holdsLastStable(npms, pkg, own)) {
+    const details = { file: managerRegistry.file, key: 'registry' }
+    if (await this.#hasLastStable(npmRegistry, pkg, managerRegistry)) {
       warn(
         npm.context,
         problem(
           'setting_ignored',
-          phrase`${conflict}. It stays on ${npms.url}, which has its last stable.`,
+          phrase`${conflict}. It stays on ${npmRegistry.url}, which has its last stable.`,
           fix,
           details,
         ),
       )
-      return npms
+      return npmRegistry
     }
-    if (!npm.namedRegistry(pkg)) return npm.registryOf(pkg, own.url)
-    throw new Failure(problem('invalid_config', `${conflict}, and npm's settings name ${npms.url}.`, fix, details))
+    if (!npm.namedRegistry(pkg)) return npm.registryOf(pkg, managerRegistry.url)
+    throw new Failure(
+      problem('invalid_config', `${conflict}, and npm's settings name ${npmRegistry.url}.`, fix, details),
+    )
   }
 
-  async #holdsLastStable(registry: Registry, pkg: Package, { isForPublishing }: ManagerRegistry): Promise<boolean> {
-    const tag = await this.#lastStable(pkg)
+  async #hasLastStable(registry: Registry, pkg: Package, { isForPublishing }: ManagerRegistry): Promise<boolean> {
+    const tag = await this.#findLastStable(pkg)
     if (!tag) return false
     const metadata = await retrying(this.#npm.context, () => readMetadata(this.#npm, registry)).catch(
       (error: unknown) => {

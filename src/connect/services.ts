@@ -10,7 +10,7 @@ import { type Checkout, openCheckout } from './checkout.ts'
 import { findHosts, type Hosts } from './hosts.ts'
 import { Registries } from './registries.ts'
 
-/** A checkout, and the services around it. Making one calls none of them. */
+/** A checkout with its remote, git host and registries. Creating this calls none of them. */
 export interface Services extends Checkout, Hosts {
   npm: Npm
   registries: Registries
@@ -25,7 +25,7 @@ export async function connect(checkout: Checkout, otp?: string): Promise<Service
   return { ...checkout, remote, forge, npm, registries: new Registries(checkout, npm, readTags) }
 }
 
-/** For a command that writes, and so needs the checkout to itself and all of its history. */
+/** A command that writes needs all of history, and must wait for any other run that is packing in the checkout. */
 export async function connectToWrite(
   context: Context,
   options: { package?: string | undefined; otp?: string | undefined },
@@ -37,13 +37,16 @@ export async function forgeWithToken({ forge }: Services): Promise<Forge | undef
   return (await forge?.token()) ? forge : undefined
 }
 
-/** The same services under another context, such as one with a time limit of its own. */
+/** Returns the same services under a changed context, such as one with a time limit of its own. */
 export function reconnect(checkout: Checkout, changes: Partial<Context>): Promise<Services> {
   const context = { ...checkout.context, ...changes }
   return connect({ ...checkout, context, git: new Git(context, checkout.repository.root) })
 }
 
-/** For saying on the remote how a run has ended, which is worth doing after a signal too. A second one ends the process. */
+/**
+ * Returns services that still work after Ctrl-C, so that a run can record how it ended. A second signal ends the
+ * process.
+ */
 export async function despiteSignal(services: Services): Promise<Services> {
   return services.context.signal?.aborted ? reconnect(services, { signal: undefined }) : services
 }

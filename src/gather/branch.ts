@@ -15,7 +15,7 @@ export function findTrunk(services: Services, refs: RemoteRefs): string | undefi
   return declaredTrunk(services) ?? refs.defaultBranch ?? usual
 }
 
-interface Purpose {
+interface BranchSearchOptions {
   isForStable: boolean
   isForPullRequest?: boolean
   trunk: string | undefined
@@ -24,19 +24,19 @@ interface Purpose {
 export async function findCurrentBranch(
   services: Services,
   refs: RemoteRefs,
-  { isForStable, isForPullRequest, trunk = findTrunk(services, refs) }: Purpose,
+  { isForStable, isForPullRequest, trunk = findTrunk(services, refs) }: BranchSearchOptions,
 ): Promise<CurrentBranch> {
   const { ci, repository, remote } = services
   const guess = (): Promise<string | undefined> => findBranchWith(services, refs, repository.head, trunk, isForStable)
   const whenDetached = async (): Promise<string | undefined> => {
-    // A pull request's run is on no branch, whatever ref the event carries. But some services take every build of
-    // trunk for one while a pull request from trunk is open.
+    // A pull request's run is on no branch, whatever ref the event carries. But some CI services report every build of
+    // the trunk as a pull request's while a pull request from the trunk is open.
     if (ci.pullRequest) return ci.isBranchAHint && !isForPullRequest ? guess() : undefined
     if (ci.branch === undefined) return guess()
     if (!ci.isBranchAHint) return ci.branch
-    // A branch that makes no stables may be there only to start the stable of another.
+    // CI may name a branch that releases no stables, but was pushed only to start the stable of another branch.
     const fits = !isForStable || ci.branch === trunk || roleOf(ci.branch, trunk, branchSettings(services)).line
-    return fits && (await holdsCommit(services, refs, ci.branch, repository.head))
+    return fits && (await hasCommitOnBranch(services, refs, ci.branch, repository.head))
       ? ci.branch
       : ((await guess()) ?? ci.branch)
   }
@@ -46,12 +46,14 @@ export async function findCurrentBranch(
 }
 
 /** A preview is finished on its own channel, whichever other branches have come to hold its commit. */
-function hasPreviewOf({ project }: Services, { tags }: RemoteRefs, head: string): (role: Role) => boolean {
+function createPreviewChannelTest({ project }: Services, { tags }: RemoteRefs, head: string): (role: Role) => boolean {
   const tagsOf = sortTags(new Map([...tags].filter(([, { commit }]) => commit === head)), project.packages)
   return (role) => project.packages.some((pkg) => onChannel(tagsOf(pkg).previews, role, pkg.settings).length > 0)
 }
 
-/** The likeliest of the release branches that have this commit. */
+/**
+ * Of the release branches on the remote that contain the commit, returns the one that it was most likely released from.
+ */
 export async function findBranchWith(
   services: Services,
   refs: RemoteRefs,
@@ -59,18 +61,23 @@ export async function findBranchWith(
   trunk: string | undefined,
   isForStable: boolean,
 ): Promise<string | undefined> {
-  const fits = isForStable ? ({ channel }: Role): boolean => !channel : hasPreviewOf(services, refs, head)
+  const fits = isForStable ? ({ channel }: Role): boolean => !channel : createPreviewChannelTest(services, refs, head)
   const branches = [...refs.tips].flatMap(([ref, tip]) => {
     const name = branchOf(ref)
     return name ? [{ name, endsAtHead: tip === head }] : []
   })
   for (const { name } of likeliestFirst(branches, trunk, branchSettings(services), fits)) {
-    if (await holdsCommit(services, refs, name, head)) return name
+    if (await hasCommitOnBranch(services, refs, name, head)) return name
   }
   return undefined
 }
 
-async function holdsCommit(services: Services, { tips }: RemoteRefs, branch: string, head: string): Promise<boolean> {
+async function hasCommitOnBranch(
+  services: Services,
+  { tips }: RemoteRefs,
+  branch: string,
+  head: string,
+): Promise<boolean> {
   const tip = tips.get(branchRef(branch))
   if (tip === undefined || tip === head) return tip === head
   await retrying(services.context, () => fetchTip(services, branchRef(branch)))

@@ -1,4 +1,4 @@
-// Where the builds that are kept in git can be downloaded.
+// Finds the download URLs of the builds that are kept in git.
 
 import type { Services } from '../connect/services.ts'
 import { buildFileName } from '../git/builds.ts'
@@ -9,7 +9,7 @@ import type { Pin } from '../plan/versions/sibling-ranges.ts'
 import { readClaims } from './records.ts'
 import type { RemoteSnapshot } from './remote.ts'
 
-/** For those of the releases that the snapshot has in git. */
+/** The result leaves out each release that has no build in git. */
 export async function locateBuilds(
   services: Services,
   { refs, tagsOf, builds }: RemoteSnapshot,
@@ -25,19 +25,20 @@ export async function locateBuilds(
   if (!forge || wanted.length === 0) return new Map()
 
   const byName = new Map(project.packages.map((pkg) => [pkg.name, pkg]))
-  const tagOf = ({ name, version }: Pin): string => {
+  const findTagName = ({ name, version }: Pin): string => {
     const pkg = byName.get(name)
     return (pkg && tagWith(tagsOf(pkg), version)?.name) ?? ''
   }
-  const tags = new Set(wanted.flatMap(({ own, pins }) => [own, ...pins].map(tagOf)))
-  // Without the public address, the one that dripip knows is the best there is.
+  const tags = new Set(wanted.flatMap(({ own, pins }) => [own, ...pins].map(findTagName)))
+  // If the git host's public address cannot be read, the URLs use the address that dripip already knows.
   const [claims] = await Promise.all([
     readClaims(services, refs, [...tags]),
     forge.learnPublicAddress?.().catch(() => {}),
   ])
-  const urlOf = (pin: Pin): string => {
-    // Rules protect a tag, and not the ref, so the tag's word counts first.
-    const commit = claims.get(tagOf(pin))?.build ?? builds.get(pin.name)?.get(pin.version)
+  const toBuildUrl = (pin: Pin): string => {
+    // The commit that the version tag names is preferred, since a git host's rules can protect a tag but not the
+    // build's ref.
+    const commit = claims.get(findTagName(pin))?.build ?? builds.get(pin.name)?.get(pin.version)
     return `${forge.links.raw}/${commit}/${buildFileName(pin.name, pin.version)}`
   }
   return new Map(
@@ -46,8 +47,8 @@ export async function locateBuilds(
       {
         name: own.name,
         version: own.version,
-        url: urlOf(own),
-        siblings: pins.map((pin) => ({ ...pin, url: urlOf(pin) })),
+        url: toBuildUrl(own),
+        siblings: pins.map((pin) => ({ ...pin, url: toBuildUrl(pin) })),
       },
     ]),
   )

@@ -15,27 +15,33 @@ import { sharesTags } from '../plan/history/product.ts'
 import { cached } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 
-const FILE = 'CHANGELOG.md'
-/** Each edit is a whole copy of the file in memory. Lines that are older go to the oldest edit that was read. */
+const DEFAULT_CHANGELOG_FILE = 'CHANGELOG.md'
+/**
+ * Edits are limited because each is a whole copy of the file in memory. Older lines are credited to the oldest edit
+ * that was read.
+ */
 const MOST_EDITS_READ = 200
 
-/** A stretch of one package's history, whose lines are wanted. */
-interface Stretch {
+/** The part of one package's history whose changelog lines are wanted. */
+interface ChangelogRange {
   pkg: Package
   start: Start
-  /** When all of history is read: the stables that came out, lowest first. Each gets the lines that it shipped. */
+  /**
+   * The released stables, lowest first, each of which gets the lines that it shipped. The list is empty unless all of
+   * history is read.
+   */
   stables: Start['tags']['stables']
 }
 
-type Edit = FileChange & { sha: string }
+type ChangelogEdit = FileChange & { sha: string }
 
-/** Takes three git processes, however many packages and commits there are. */
+/** Reading takes three git processes, however many packages and commits there are. */
 export async function readChangelogs(
   { git, project }: Checkout,
   { graph, head, commits }: { graph: Graph; head: string; commits: ReadonlyMap<string, Commit> },
-  stretches: readonly Stretch[],
+  ranges: readonly ChangelogRange[],
 ): Promise<Map<Start, KeptChangelog>> {
-  const bases = stretches.map(({ start, stables }) => (stables.at(-1) ?? start.lastStable)?.commit)
+  const bases = ranges.map(({ start, stables }) => (stables.at(-1) ?? start.lastStable)?.commit)
   const [paths, changes] = await Promise.all([
     git.bytes(['ls-tree', '-r', '-z', '--full-tree', '--name-only', head]),
     readChanges(git, graph.ancestryOf(graph.after(bases))),
@@ -46,39 +52,39 @@ export async function readChangelogs(
       .toString()
       .split('\0')
       .filter(isChangelog)
-      .map((path) => [folderOf(path), path]),
+      .map((path) => [getParentFolder(path), path]),
   )
   const allEdits = [...changes].flatMap(([sha, own]) =>
     own.flatMap((one) => (isChangelog(one.path) ? { ...one, sha } : [])),
   )
-  const fileOf = (pkg: Package): string | undefined =>
+  const findChangelogFile = (pkg: Package): string | undefined =>
     files.get(pkg.folder) ?? (sharesTags(pkg) ? files.get(project.root.folder) : undefined)
 
-  const plans = stretches.map((stretch, index) => {
-    const file = fileOf(stretch.pkg) ?? posix.join(stretch.pkg.folder, FILE)
-    const { edits, formerPath } = followFile(
+  const plans = ranges.map((range, index) => {
+    const file = findChangelogFile(range.pkg) ?? posix.join(range.pkg.folder, DEFAULT_CHANGELOG_FILE)
+    const { edits, formerPath } = listEditsAcrossRenames(
       file,
       allEdits.filter(({ sha }) => graph.isAfter(bases[index], sha)),
     )
-    const ends = [stretch.start.lastStable, ...stretch.stables].map((tag) => ({
+    const ends = [range.start.lastStable, ...range.stables].map((tag) => ({
       tag,
       name: tag ? `${tag.commit}:${formerPath}` : '',
     }))
-    return { ...stretch, file, edits: edits.slice(0, MOST_EDITS_READ), ends, tip: `${head}:${file}` }
+    return { ...range, file, edits: edits.slice(0, MOST_EDITS_READ), ends, tip: `${head}:${file}` }
   })
   const names = plans.flatMap(({ edits, ends, tip }) => [
     tip,
     ...ends.map(({ name }) => name),
     ...edits.flatMap(({ before, after }) => [before, after]),
   ])
-  const texts = await readBlobs(git, [...new Set(names.flatMap((name) => name || []))], decode)
+  const texts = await readBlobs(git, [...new Set(names.flatMap((name) => name || []))], decodeChangelogText)
   const parsed = new Map<string, KeptFile>()
   const read = (name = ''): KeptFile => cached(parsed, name, () => readKeptFile(texts.get(name) ?? ''))
-  const hasAnyFile = project.packages.some((pkg) => pkg.settings.preset === 'changelog' && fileOf(pkg))
+  const hasAnyFile = project.packages.some((pkg) => pkg.settings.preset === 'changelog' && findChangelogFile(pkg))
 
   return new Map(
     plans.map(({ pkg, start, file, edits, ends, tip }) => {
-      const adders = findAdders(edits, graph, read)
+      const addingCommits = findCommitsAddingEntries(edits, graph, read)
       const steps = ends.map(({ tag, name }, index) => {
         const next = ends[index + 1]
         // A version that another branch has released is not this branch's next.
@@ -86,7 +92,7 @@ export async function readChangelogs(
           version.compare(tag?.version ?? '0.0.0') > 0 &&
           !start.tags.stables.some((one) => one.version.compare(version) === 0 && !graph.has(one.commit))
         const findCommit = ({ key }: KeptEntry): Commit =>
-          commits.get(next?.tag?.commit ?? adders.get(key) ?? edits.at(-1)?.sha ?? head) as Commit
+          commits.get(next?.tag?.commit ?? addingCommits.get(key) ?? edits.at(-1)?.sha ?? head) as Commit
         const [before, after] = [read(name), read(next?.name ?? tip)]
         return compareChangelogs({ file, before, after, isUpcoming, findCommit }, pkg.settings)
       })
@@ -97,13 +103,16 @@ export async function readChangelogs(
   )
 }
 
-function folderOf(path: string): string {
+function getParentFolder(path: string): string {
   return path.slice(0, Math.max(0, path.lastIndexOf('/')))
 }
 
-/** The file's edits, newest first. If it moved with its member, its old lines must not seem new. */
-function followFile(file: string, all: readonly Edit[]): { edits: Edit[]; formerPath: string } {
-  const edits: Edit[] = []
+/** Lists the file's edits, newest first. Renames are followed, so that a moved member's old lines do not seem new. */
+function listEditsAcrossRenames(
+  file: string,
+  all: readonly ChangelogEdit[],
+): { edits: ChangelogEdit[]; formerPath: string } {
+  const edits: ChangelogEdit[] = []
   const paths = [file]
   for (const edit of all) {
     if (!paths.includes(edit.path) || !edit.after) continue
@@ -115,9 +124,16 @@ function followFile(file: string, all: readonly Edit[]): { edits: Edit[]; former
   return { edits, formerPath: paths.at(-1) ?? file }
 }
 
-/** The newest commit that added each entry. A merge adds again what it brings in, so it counts only if no other did. */
-function findAdders(edits: readonly Edit[], graph: Graph, read: (blob?: string) => KeptFile): Map<string, string> {
-  const isMerge = ({ sha }: Edit): boolean => graph.parentsOf(sha).length > 1
+/**
+ * Maps each changelog entry to the newest commit that added it. A merge repeats what it brings in, so it counts only if
+ * no other commit added the entry.
+ */
+function findCommitsAddingEntries(
+  edits: readonly ChangelogEdit[],
+  graph: Graph,
+  read: (blob?: string) => KeptFile,
+): Map<string, string> {
+  const isMerge = ({ sha }: ChangelogEdit): boolean => graph.parentsOf(sha).length > 1
   const ranked = [...edits.filter((edit) => !isMerge(edit)), ...edits.filter(isMerge)].reverse()
   return new Map(
     ranked.flatMap(({ sha, before, after }) =>
@@ -126,8 +142,8 @@ function findAdders(edits: readonly Edit[], graph: Graph, read: (blob?: string) 
   )
 }
 
-/** Windows also saves text as UTF-16, and in its own code page. */
-function decode(bytes: Buffer): string {
+/** Editors on Windows may save a changelog as UTF-16 or Windows-1252. */
+function decodeChangelogText(bytes: Buffer): string {
   const wide = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)]
   return wide || !isUtf8(bytes) ? new TextDecoder(wide ?? 'windows-1252').decode(bytes) : bytes.toString()
 }

@@ -9,7 +9,10 @@ import { PLAIN_SHAPES } from '../project/tag-shapes.ts'
 import { PLACEHOLDER } from '../public/own-version.ts'
 import { readClaims } from './records.ts'
 
-/** What tells whose a tag is, when the registry lacks its version. Otherwise this asks git nothing. */
+/**
+ * When the registry lacks the last stable, its tag may belong to another package. This reads what settles that: which
+ * tags dripip pushed, and which other package.json files dripip releases. Otherwise it starts no git process.
+ */
 export async function readDoubtfulTags(
   services: Services,
   refs: RemoteRefs,

@@ -1,4 +1,4 @@
-// Gathers all that tells the state of a version: tags, records, the registry and the forge.
+// Gathers everything that decides the state of a version: tags, records, the registry and the git host.
 
 import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
@@ -18,23 +18,23 @@ import { readUnrecorded } from './unrecorded.ts'
 import type { WaitingPage } from './waiting-pages.ts'
 import { findYanks } from './yanks.ts'
 
-/** What a command has read already. */
+/** What the command has already read, and so is not read again. */
 export interface Sources {
   refs: RemoteRefs
   packages: readonly Package[]
   tagsOf: (pkg: Package) => PackageTags
   metadataByName: ReadonlyMap<string, RegistryMetadata>
-  /** The stables that the command goes on from, where those may not be the highest. */
+  /** Returns the stables that the command's next versions build on, which may not be the highest ones. */
   lastStablesOf?: (pkg: Package) => (VersionTag | undefined)[]
   line?: Line | undefined
   drafts?: ReadonlyMap<string, WaitingPage>
-  /** Nothing when no page is to be read. */
+  /** The forge is undefined if no release page is to be read. */
   forge?: Forge | undefined
   /** Narrows the versions that the registry is asked about. */
   isWanted?: (tag: VersionTag) => boolean
 }
 
-/** The evidence, with the records that it came from, for a command that goes on to change them. */
+/** The records are included for the commands that go on to change them. */
 export interface Ledger extends Evidence {
   records: readonly OpenRecord[]
   recordRefs: RecordRefs
@@ -44,8 +44,8 @@ export async function readEvidence(services: Services, sources: Sources): Promis
   const { refs, packages, tagsOf, metadataByName, isWanted = () => true } = sources
   const records = await readOpenRecords(services, refs)
   const known = { now: services.context.now(), metadataByName, yanks: findYanks(refs.records, packages, tagsOf) }
-  const recorded = findRecorded(records, sources)
-  const { inferred, noticed } = await readUnrecorded(services, sources, { ...known, open: new Map() }, recorded)
+  const recorded = listRecordedReleases(records, sources)
+  const { inferred, yankedByNotice } = await readUnrecorded(services, sources, { ...known, open: new Map() }, recorded)
   const wanted = [...recorded, ...inferred].filter(({ tag }) => isWanted(tag))
   const open = await mapLimited(wanted, 16, async (release) => {
     const { pkg, tag, entry } = release
@@ -54,12 +54,12 @@ export async function readEvidence(services: Services, sources: Sources): Promis
     const sighting = isInDoubt ? await services.registries.lookFor(pkg, tag.version.version, metadata, entry) : {}
     return [specOf(pkg, tag.version), { ...release, sighting }] as const
   })
-  const yanks = new Set([...known.yanks, ...noticed])
+  const yanks = new Set([...known.yanks, ...yankedByNotice])
   const [builds, holds] = [listBuilds(refs.records), listHolds(refs.records)]
   return { ...known, open: new Map(open), yanks, builds, holds, records, recordRefs: refs.records }
 }
 
-function findRecorded(records: readonly OpenRecord[], { packages, tagsOf }: Sources): OpenRelease[] {
+function listRecordedReleases(records: readonly OpenRecord[], { packages, tagsOf }: Sources): OpenRelease[] {
   const byName = new Map(packages.map((pkg) => [pkg.name, pkg]))
   return records.flatMap(({ ref, branch, releases, isReadOnly }) =>
     releases.flatMap((entry) => {

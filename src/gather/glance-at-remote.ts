@@ -1,4 +1,5 @@
-// `status`, `log` and `check` work from local git. They also ask what has become of its tags, and go on if nobody answers.
+// `status`, `log` and `check` work from local git. They also ask the remote and the registry for the state of each
+// version, and go on without it if there is no answer.
 
 import { forgeWithToken, reconnect, type Services } from '../connect/services.ts'
 import { stopIfInterrupted, warn } from '../context/context.ts'
@@ -15,41 +16,41 @@ import { readClaims } from './records.ts'
 import { listRefs } from './remote.ts'
 import { readWaitingPagesIfAble } from './waiting-pages.ts'
 
-const PATIENCE_MS = 5000
+const REMOTE_TIMEOUT_MS = 5000
 
-/** Without `hasStates`, every tag is taken for a published version. */
+/** If the remote cannot be reached, `hasStates` is false and every version tag counts as published. */
 export async function glanceAtRemote(local: Local): Promise<Local & { hasStates: boolean }> {
   const { context } = local.checkout
   try {
-    return { ...(await withStates(local)), hasStates: true }
+    return { ...(await addRemoteStates(local)), hasStates: true }
   } catch (error) {
     stopIfInterrupted(context)
     if (!(error instanceof Failure)) throw error
-    const summary = `Could not ask the remote what has become of the releases, so each tag is taken for a published version. ${causeOf(error)}`
+    const summary = `Could not ask the remote what has become of the releases, so each tag is taken for a published version. ${explainReadFailure(error)}`
     warn(context, problem('git_failed', summary, 'Run this again when it can be reached.'))
     return { ...local, hasStates: false }
   }
 }
 
-function causeOf(error: unknown): string {
+function explainReadFailure(error: unknown): string {
   return error instanceof Failure && error.code === 'interrupted' ? 'It did not answer in time.' : messageOf(error)
 }
 
-/** Services that try once, ask no question, and give up soon. */
-function hurry({ checkout }: Local): Promise<Services> {
+/** The returned services never retry, never prompt, and give up after a few seconds. */
+function connectWithShortTimeout({ checkout }: Local): Promise<Services> {
   const { context } = checkout
-  const deadline = AbortSignal.timeout(Math.min(PATIENCE_MS, timeLimitMs(context)))
+  const deadline = AbortSignal.timeout(Math.min(REMOTE_TIMEOUT_MS, timeLimitMs(context)))
   const signal = context.signal ? AbortSignal.any([context.signal, deadline]) : deadline
   return reconnect(checkout, { signal, isHurried: true, withTerminal: undefined })
 }
 
-async function withStates(local: Local): Promise<Local> {
+async function addRemoteStates(local: Local): Promise<Local> {
   const { checkout, facts } = local
   const { context, project } = checkout
-  const first = await hurry(local)
+  const first = await connectWithShortTimeout(local)
   const [refs, metadata] = await Promise.all([
     listRefs(first),
-    first.registries.metadataOfAll(packagesInScope(project)).catch(causeOf),
+    first.registries.metadataOfAll(packagesInScope(project)).catch(explainReadFailure),
   ])
   if (typeof metadata === 'string') {
     const summary = `Could not ask the registry, so the states are as the last release command left them. ${metadata}`
@@ -57,13 +58,13 @@ async function withStates(local: Local): Promise<Local> {
   }
   const metadataByName = typeof metadata === 'string' ? new Map<string, RegistryMetadata>() : metadata
 
-  const services = await hurry(local)
+  const services = await connectWithShortTimeout(local)
   const tags = await reconcileTags(services, local, refs)
   const isSame = tags.size === checkout.localTags.size && [...tags.keys()].every((name) => checkout.localTags.has(name))
-  const byTags = isSame ? facts.history : await readHistory(checkout, tags, 'last-stable')
+  const historyByTags = isSame ? facts.history : await readHistory(checkout, tags, 'last-stable')
   const forge = await forgeWithToken(services)
   const all = new Map([...tags, ...refs.tags])
-  const lacksStable = byTags.pkgHistories.some(
+  const lacksStable = historyByTags.pkgHistories.some(
     ({ pkg, lastStable }) =>
       lastStable && metadataByName.get(pkg.name)?.versions.has(lastStable.version.version) === false,
   )
@@ -72,18 +73,21 @@ async function withStates(local: Local): Promise<Local> {
     packages: project.packages,
     tagsOf: sortTags(all, project.packages),
     metadataByName,
-    lastStablesOf: lastStablesIn(byTags),
+    lastStablesOf: lastStablesIn(historyByTags),
     line: facts.target.line,
     drafts: await readWaitingPagesIfAble(lacksStable ? forge : undefined),
     forge,
   })
   warn(context, ...evidence.records.flatMap(({ fault }) => fault ?? []))
-  const history = await applyEvidence(checkout, byTags, 'last-stable', { evidence })
+  const history = await applyEvidence(checkout, historyByTags, 'last-stable', { evidence })
   const pkgHistories = history.pkgHistories.filter(({ pkg }) => !project.chosen || pkg === project.chosen)
   return { ...local, facts: { ...facts, ...evidence, history }, pkgHistories }
 }
 
-/** The checkout's tags, with those of its commits that it has not fetched, and less the claims that were given up. */
+/**
+ * Returns the local tags, plus the unfetched tags of local commits, minus dripip's version tags that the remote has
+ * deleted.
+ */
 async function reconcileTags(
   services: Services,
   { checkout, facts }: Local,

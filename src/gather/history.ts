@@ -31,17 +31,17 @@ import { readPackageTags } from './package-tags.ts'
 import { readTagOrigins } from './tag-origins.ts'
 
 interface HistoryOptions {
-  /** The commit to read from, if not HEAD. */
+  /** The commit to read from. The default is HEAD. */
   head?: string
-  /** Without this, every tag is taken for a published version. */
+  /** Without evidence, every version tag counts as published. */
   evidence?: Evidence | undefined
   /** States to plan with in place of the true ones, by `name@version`. */
   assumed?: ReadonlyMap<string, VersionState> | undefined
-  /** Settles once the checkout has fetched the tags. */
+  /** This promise settles once the checkout has fetched the remote's tags. */
   fetching?: Promise<unknown>
 }
 
-/** Reads every package's series, with a number of git processes that no size of project changes. */
+/** Reads every package's unreleased commits. The number of git processes does not grow with the project. */
 export async function readHistory(
   checkout: Checkout,
   tags: TagCommits,
@@ -64,46 +64,46 @@ export async function readHistory(
   const graph = new Graph(recent?.map(({ ancestry }) => ancestry) ?? (await readAncestry(git, head)))
 
   const starts = new Map(packages.map((pkg) => [pkg, startOf(pkg, tagsOf(pkg), graph, mayStart)]))
-  const notesStartOf = (pkg: Package, start: Start): Start =>
+  const findNotesStart = (pkg: Package, start: Start): Start =>
     !start.lastStable || startsNotes(pkg, start.lastStable)
       ? start
       : startOf(pkg, tagsOf(pkg), graph, (tag) => startsNotes(pkg, tag))
-  const notesStarts = new Map([...starts].map(([pkg, start]) => [pkg, notesStartOf(pkg, start)]))
+  const notesStarts = new Map([...starts].map(([pkg, start]) => [pkg, findNotesStart(pkg, start)]))
   const bases = [...starts.values(), ...notesStarts.values()].map(({ lastStable }) => lastStable?.commit)
   const released = [...new Set(bases.flatMap((base) => base ?? []))]
   const unreleased = graph.after(bases)
   const untagged = packages.filter((pkg) => tagsOf(pkg).stables.length === 0)
-  // A commit that is older than its released copy can only have come in by a merge.
+  // A commit whose cherry-picked copy is already released can only have come in by a merge.
   const mayHaveCopies = !recent && unreleased.some((sha) => graph.parentsOf(sha).length > 1)
-  const [raws, ownership, copies] = await Promise.all([
+  const [rawCommits, ownership, copies] = await Promise.all([
     recent ?? readCommits(git, [...new Set([...unreleased, ...released])]),
     isMonorepo(checkout) || (project.root.folder && project.root.ownSettings.paths)
       ? import('./ownership.ts').then((module) => module.readOwnership(checkout, graph, unreleased, untagged))
       : undefined,
     mayHaveCopies ? findCommits(git, released, PICK_NOTE) : [],
   ])
-  const parsed = new Map(raws.map((raw) => [raw.sha, parseCommit(raw, raw.ancestry.length > 2)]))
-  const commits = withMerges(await amend(checkout, parsed, graph, unreleased), graph, head)
-  const cut = raws.filter(({ isTruncated }) => isTruncated).map(({ sha }) => shortSha(sha))
-  if (cut.length > 0)
+  const parsed = new Map(rawCommits.map((raw) => [raw.sha, parseCommit(raw, raw.ancestry.length > 2)]))
+  const commits = withMerges(await applyAmendingCommits(checkout, parsed, graph, unreleased), graph, head)
+  const truncated = rawCommits.filter(({ isTruncated }) => isTruncated).map(({ sha }) => shortSha(sha))
+  if (truncated.length > 0)
     warn(
       context,
-      problem('commit_message_too_long', `Only the first 1 MiB was read of the message of ${listSome(cut)}.`),
+      problem('commit_message_too_long', `Only the first 1 MiB was read of the message of ${listSome(truncated)}.`),
     )
 
   const picks = picksIn(copies)
   const owned = ownership?.assign((sha) => commits.get(sha)?.header?.scope)
-  const stretches = [...starts, ...notesStarts].flatMap(([pkg, start], index) => {
+  const changelogRanges = [...starts, ...notesStarts].flatMap(([pkg, start], index) => {
     if (pkg.settings.preset !== 'changelog' || (index >= starts.size && start === starts.get(pkg))) return []
     const isOut = ({ commit, version }: VersionTag): boolean =>
       since === 'beginning' && graph.has(commit) && isReleased(plannedState(pkg, version.version))
     return [{ pkg, start, stables: start.tags.stables.filter(isOut).reverse() }]
   })
   const changelogs =
-    stretches.length > 0
-      ? await (await import('./changelogs.ts')).readChangelogs(checkout, { graph, head, commits }, stretches)
+    changelogRanges.length > 0
+      ? await (await import('./changelogs.ts')).readChangelogs(checkout, { graph, head, commits }, changelogRanges)
       : undefined
-  const historyFrom = (pkg: Package, start: Start): PackageHistory => {
+  const buildPackageHistory = (pkg: Package, start: Start): PackageHistory => {
     const hasCopy = hasReleasedCopy(picks, graph, start.lastStable?.commit)
     const changelog = changelogs?.get(start)
     const touching = owned?.get(pkg) ?? unreleased
@@ -115,7 +115,10 @@ export async function readHistory(
   }
   const pkgHistories = [...starts].map(([pkg, start]) => {
     const notesStart = notesStarts.get(pkg) as Start
-    return { ...historyFrom(pkg, start), sinceRelease: notesStart === start ? undefined : historyFrom(pkg, notesStart) }
+    return {
+      ...buildPackageHistory(pkg, start),
+      sinceRelease: notesStart === start ? undefined : buildPackageHistory(pkg, notesStart),
+    }
   })
   const formerNames = ownership?.formerNames ?? new Map()
   const history: History = {
@@ -134,7 +137,7 @@ export async function readHistory(
   return { ...history, origins: await readTagOrigins(checkout, tags, doubted) }
 }
 
-/** The stables that each package goes on from, HEAD's own included. */
+/** The returned function gives a package's last stable, and its stable on HEAD if it has one. */
 export function lastStablesIn({ pkgHistories, head }: History): (pkg: Package) => (VersionTag | undefined)[] {
   const byPackage = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg, pkgHistory]))
   return (pkg) => [
@@ -143,18 +146,24 @@ export function lastStablesIn({ pkgHistories, head }: History): (pkg: Package) =
   ]
 }
 
-/** History is first read by its tags alone. It is read again only if users lack a version that has a tag. */
+/**
+ * History is first read as if every version tag were published. It is read again only if the evidence says otherwise.
+ */
 export async function applyEvidence(
   checkout: Checkout,
-  byTags: History,
+  historyByTags: History,
   since: Since,
   { evidence, assumed }: HistoryOptions & { evidence: Evidence },
 ): Promise<History> {
-  const isWhole = [...evidence.open.values()].every(({ pkg, tag }) => hasOwnNotes(evidence, pkg, tag.version.version))
-  return isWhole && !assumed ? byTags : readHistory(checkout, byTags.tags, since, { evidence, assumed })
+  const areAllReleased = [...evidence.open.values()].every(({ pkg, tag }) =>
+    hasOwnNotes(evidence, pkg, tag.version.version),
+  )
+  return areAllReleased && !assumed
+    ? historyByTags
+    : readHistory(checkout, historyByTags.tags, since, { evidence, assumed })
 }
 
-async function amend(
+async function applyAmendingCommits(
   { git }: Checkout,
   commits: Map<string, Commit>,
   graph: Graph,
@@ -167,8 +176,8 @@ async function amend(
 }
 
 /**
- * Usually every path from HEAD ends at the highest stable, and the commits down to it are all that is needed.
- * Otherwise this gives nothing and all of history is read, since git's own `A..B` errs when clocks were wrong.
+ * Usually every path from HEAD ends at the highest stable, so only the commits down to it are needed. Otherwise this
+ * returns undefined and the caller reads all of history, since git's own `A..B` errs when commit dates are wrong.
  */
 async function readRecentCommits(
   git: Git,
@@ -177,7 +186,7 @@ async function readRecentCommits(
   highest: (VersionTag | undefined)[],
 ): Promise<RawCommit[] | undefined> {
   const [floor, ...otherFloors] = new Set(highest.map((tag) => tag?.commit))
-  // Whether a guessed tag counts depends on where the package's own tags are.
+  // A tag in another format counts only depending on where the package's own tags are, which takes all of history.
   if (otherFloors.length > 0 || highest.some((tag) => tag && tag.source !== 'own')) return undefined
   const commits = await readCommitsDownTo(git, head, floor)
   if (!floor) return commits

@@ -10,17 +10,17 @@ import { failOn } from '../problems/problem.ts'
 import type { Options } from '../public/options.ts'
 import { readHistory } from './history.ts'
 
-/** What the commands that read local git alone work from. */
+/** What `status`, `log`, `check` and `get-next-version` know from local git. */
 export interface Local {
   checkout: Checkout
   branch: string | undefined
-  /** The facts as a `preview` would see them, less the registry and the remote. */
+  /** The facts as `dripip preview` would see them, but without the registry and the remote. */
   facts: Facts
-  /** The chosen package's, or else all. */
+  /** The history of the chosen package, or of every package if none is chosen. */
   pkgHistories: PackageHistory[]
 }
 
-/** A checkout with all of its history. Only a shallow clone makes a network call. */
+/** Only a shallow clone causes a network call, which fetches the rest of its history. */
 export async function openWholeCheckout(context: Context, options: Options): Promise<Checkout> {
   const checkout = await openCheckout(context, options.package, 'read')
   if (!checkout.repository.isShallow) return checkout
@@ -31,10 +31,10 @@ export async function openWholeCheckout(context: Context, options: Options): Pro
 export async function readLocal(context: Context, options: Options): Promise<Local> {
   const checkout = await openWholeCheckout(context, options)
   const { ci, repository, project, localTags } = checkout
-  const branch = ci.pullRequest?.base ?? repository.branch ?? ci.branch ?? (await branchAround(checkout))
+  const branch = ci.pullRequest?.base ?? repository.branch ?? ci.branch ?? (await guessDetachedHeadBranch(checkout))
   const [history, role] = await Promise.all([
     readHistory(checkout, localTags, 'last-stable'),
-    localRole(checkout, branch),
+    findLocalBranchRole(checkout, branch),
   ])
   const { chosen } = project
   const target = { ...role, kind: 'preview' } as const
@@ -44,16 +44,19 @@ export async function readLocal(context: Context, options: Options): Promise<Loc
   return { checkout, branch, facts, pkgHistories }
 }
 
-/** For a detached HEAD: the branch that a release command would take it to be on, as far as the checkout knows. */
-async function branchAround(checkout: Checkout): Promise<string | undefined> {
+/** Guesses from local refs which branch a release command would take a detached HEAD to be on. */
+async function guessDetachedHeadBranch(checkout: Checkout): Promise<string | undefined> {
   const { head } = checkout.repository
   const branches = (await branchesWith(checkout.git, head)).map(({ name, tip }) => ({ name, endsAtHead: tip === head }))
   const trunk = (await localTrunk(checkout)) ?? branches.find(({ name }) => USUAL_TRUNKS.includes(name))?.name
   return likeliestFirst(branches, trunk, branchSettings(checkout))[0]?.name
 }
 
-/** Trunk is only looked up when it matters: a trunk that is named like a line is still trunk. */
-async function localRole(checkout: Checkout, branch: string | undefined): Promise<Role> {
+/**
+ * Git is asked for the trunk only if the branch is named like a version branch, since a trunk named `v2` is still the
+ * trunk.
+ */
+async function findLocalBranchRole(checkout: Checkout, branch: string | undefined): Promise<Role> {
   const settings = branchSettings(checkout)
   const role = roleOf(branch, declaredTrunk(checkout), settings)
   return role.line ? roleOf(branch, await localTrunk(checkout), settings) : role

@@ -4,26 +4,29 @@ import { listSome } from '../primitives/text.ts'
 import { fail } from '../problems/problem.ts'
 import { type Package, type Project, selectedPackages } from '../project/project.ts'
 
-/** A version that a person named, and the packages that have it under one tag. */
+/** A version that the user named, and the packages that share its version tag. */
 interface NamedVersion {
   tag: VersionTag
   packages: Package[]
 }
 
-/** `text` is a version, its tag, or `name@version`. Among members a bare version needs `--package`, unless they share its tag. */
+/**
+ * `text` is a version, a version tag or `name@version`. In a monorepo, a version alone needs `--package` unless the
+ * members share its tag.
+ */
 export function findNamedVersion(project: Project, tagsOf: (pkg: Package) => PackageTags, text: string): NamedVersion {
   const { chosen, packages, members } = project
   const candidates = selectedPackages(project)
-  const holders = candidates.flatMap((pkg) => {
+  const matches = candidates.flatMap((pkg) => {
     const tags = tagsOf(pkg)
     const version = text.startsWith(`${pkg.name}@`) ? text.slice(pkg.name.length + 1) : text
     const tag = versionTagsIn(tags).find(({ name }) => name === text) ?? tagWith(tags, version.replace(/^v/, ''))
     return tag && tag.source !== 'lent' ? [{ pkg, tag }] : []
   })
-  const byName = holders.filter(
+  const byName = matches.filter(
     ({ pkg, tag }) => (tag.name === text && !/^\d/.test(text)) || text.startsWith(`${pkg.name}@`),
   )
-  const found = byName.length > 0 ? byName : holders
+  const found = byName.length > 0 ? byName : matches
   const [first] = found
   if (!first) {
     const known = [...new Set(candidates.flatMap((pkg) => tagsOf(pkg).stables.map(({ name }) => name)))]
@@ -35,9 +38,9 @@ export function findNamedVersion(project: Project, tagsOf: (pkg: Package) => Pac
     const fix = `Name it in full: ${listSome(found.map(({ pkg, tag }) => `${pkg.name}@${tag.version}`))}. Or pass --package.`
     fail('invalid_usage', `In a monorepo, ${text} does not say which package is meant.`, fix)
   }
-  const sharers = packages.filter(
+  const packagesWithTag = packages.filter(
     (pkg) =>
       tagWith(tagsOf(pkg), first.tag.version.version)?.name === first.tag.name && first.pkg.product.includes(pkg.name),
   )
-  return { tag: first.tag, packages: sharers.length > 0 ? sharers : [first.pkg] }
+  return { tag: first.tag, packages: packagesWithTag.length > 0 ? packagesWithTag : [first.pkg] }
 }

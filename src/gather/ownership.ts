@@ -9,40 +9,43 @@ import type { Package } from '../project/project.ts'
 import { CATALOG_FILES, type Catalog, catalogIn } from '../project/workspace.ts'
 import { stringsOf } from '../system/json.ts'
 
-interface Ownership {
-  /** Each package's commits. An empty one goes by its scope. */
+interface CommitOwnership {
+  /** Returns each package's commits. A commit that changes no file is assigned by its scope. */
   assign: (scopeOf: (sha: string) => string | undefined) => Map<Package, string[]>
   formerNames: Map<Package, string[]>
   findBundled: () => Bundled[]
 }
 
-/** Which of these commits belong to which package, and what the `untagged` members were named in them. */
+/** Reads which commits belong to which package, and which names the `untagged` members had in those commits. */
 export async function readOwnership(
   { git, project }: Checkout,
   graph: Graph,
   shas: readonly string[],
   untagged: readonly Package[],
-): Promise<Ownership> {
+): Promise<CommitOwnership> {
   const changes = await readChanges(git, graph.ancestryOf(shas))
   const usesCatalog = project.packages.some(({ fromCatalog }) => fromCatalog.length > 0)
   const catalogFiles = new Set(usesCatalog ? CATALOG_FILES.map((file) => posix.join(project.root.folder, file)) : [])
   const isCatalog = ({ path }: FileChange): boolean => catalogFiles.has(path)
   const isDeparture = ({ path, after }: FileChange): boolean => !after && path.endsWith('/package.json')
-  const isOfRoot = ({ path }: FileChange): boolean => path === project.root.file && project.members.length > 0
-  const untaggedAt = new Map(untagged.flatMap((pkg) => (pkg.isMember ? [[pkg.file, pkg] as const] : [])))
+  const isRootManifest = ({ path }: FileChange): boolean => path === project.root.file && project.members.length > 0
+  const untaggedByFile = new Map(untagged.flatMap((pkg) => (pkg.isMember ? [[pkg.file, pkg] as const] : [])))
 
-  const telling = [...changes.values()]
+  const relevantChanges = [...changes.values()]
     .flat()
-    .filter((change) => isCatalog(change) || isDeparture(change) || isOfRoot(change) || untaggedAt.has(change.path))
+    .filter(
+      (change) => isCatalog(change) || isDeparture(change) || isRootManifest(change) || untaggedByFile.has(change.path),
+    )
   const blobs = await readBlobs(git, [
-    ...new Set(telling.flatMap(({ before, after }) => [before ?? [], after ?? []].flat())),
+    ...new Set(relevantChanges.flatMap(({ before, after }) => [before ?? [], after ?? []].flat())),
   ])
   const catalogs = new Map<string, Promise<Catalog>>()
-  const catalogAt = (path: string, blob = ''): Promise<Catalog> =>
+  const readCatalogBlob = (path: string, blob = ''): Promise<Catalog> =>
     cached(catalogs, blob, () => catalogIn(path, blobs.get(blob) ?? ''))
-  const manifestIn = (blob = ''): JsonObject => objectIn(blobs.get(blob) ?? '') ?? {}
-  const nameIn = (blob?: string): string | undefined => stringsOf(manifestIn(blob)).name
-  const publishedIn = (blob?: string): string | undefined => (manifestIn(blob).private ? undefined : nameIn(blob))
+  const parseManifestBlob = (blob = ''): JsonObject => objectIn(blobs.get(blob) ?? '') ?? {}
+  const getName = (blob?: string): string | undefined => stringsOf(parseManifestBlob(blob)).name
+  const getPublicName = (blob?: string): string | undefined =>
+    parseManifestBlob(blob).private ? undefined : getName(blob)
   const names = new Set(project.packages.map(({ name }) => name))
   const isBesideMember = (folder: string): boolean =>
     project.members.some((member) => posix.dirname(member.folder) === posix.dirname(folder))
@@ -52,25 +55,28 @@ export async function readOwnership(
     const files = changes.get(sha) ?? []
     const catalogEntries: string[] = []
     for (const { path, before, after } of files.filter(isCatalog)) {
-      const [old, current] = await Promise.all([catalogAt(path, before), catalogAt(path, after)])
+      const [old, current] = await Promise.all([readCatalogBlob(path, before), readCatalogBlob(path, after)])
       catalogEntries.push(...[...current.keys()].filter((key) => old.get(key) !== current.get(key)))
     }
     const departures = files
       .filter(isDeparture)
-      .map(({ path, before }) => ({ folder: posix.dirname(path), name: nameIn(before) }))
-      // Any other deleted package.json was a fixture or an example, and belongs to the package around it.
+      .map(({ path, before }) => ({ folder: posix.dirname(path), name: getName(before) }))
+      // A deleted package.json that fits neither test was a fixture or an example, and belongs to the package around
+      // it.
       .filter(({ folder, name }) => names.has(name ?? '') || isBesideMember(folder))
-    // The root's package.json stays when its package moves into the workspace.
-    for (const { before, after } of files.filter(isOfRoot)) {
-      const name = publishedIn(before)
-      if (name && names.has(name) && name !== publishedIn(after)) departures.push({ folder: project.root.folder, name })
+    // The root's package.json is not deleted when its package moves into the workspace, so a change of its name counts
+    // as the move.
+    for (const { before, after } of files.filter(isRootManifest)) {
+      const name = getPublicName(before)
+      if (name && names.has(name) && name !== getPublicName(after))
+        departures.push({ folder: project.root.folder, name })
     }
     footprints.push({ sha, paths: files.map(({ path }) => path), departures, catalogEntries })
   }
 
   const formerNames = new Map<Package, string[]>()
-  for (const { path, before } of telling) {
-    const [pkg, name] = [untaggedAt.get(path), nameIn(before)]
+  for (const { path, before } of relevantChanges) {
+    const [pkg, name] = [untaggedByFile.get(path), getName(before)]
     if (pkg && name && name !== pkg.name) cached(formerNames, pkg, () => []).push(name)
   }
   return {

@@ -11,7 +11,7 @@ import { objectIn } from '../primitives/objects.ts'
 import type { Package } from '../project/project.ts'
 import { PLAIN_SHAPES } from '../project/tag-shapes.ts'
 
-/** Each package's tags. A member with no stable of its own has the plain tags from when it was the root. */
+/** A member with no stable of its own inherits the tags such as `v1.2.0` from when it was the root package. */
 export async function readPackageTags(
   { git, project }: Checkout,
   tags: TagCommits,
@@ -19,13 +19,13 @@ export async function readPackageTags(
   const tagsOf = sortTags(tags, project.packages)
   const untagged = project.packages.filter((pkg) => pkg.isMember && tagsOf(pkg).stables.length === 0)
   const plain = untagged.length > 0 ? stablesShaped(tags, PLAIN_SHAPES, 'lent') : []
-  const rootAt = ({ commit }: VersionTag): string => `${commit}:${project.root.file}`
-  const manifests = await readBlobs(git, plain.map(rootAt))
+  const toRootManifestBlob = ({ commit }: VersionTag): string => `${commit}:${project.root.file}`
+  const manifests = await readBlobs(git, plain.map(toRootManifestBlob))
   for (const tag of plain) {
-    const root = objectIn(manifests.get(rootAt(tag)) ?? '')
-    // A private root often bears the name of its main member.
-    const heir = root?.private ? undefined : untagged.find(({ name }) => name === root?.name)
-    if (heir) tagsOf(heir).stables.push(tag)
+    const root = objectIn(manifests.get(toRootManifestBlob(tag)) ?? '')
+    // A private root passes on no tags, since it often has the same name as its main member.
+    const formerRoot = root?.private ? undefined : untagged.find(({ name }) => name === root?.name)
+    if (formerRoot) tagsOf(formerRoot).stables.push(tag)
   }
   return tagsOf
 }

@@ -14,23 +14,23 @@ import type { AnyReleaseOptions } from '../public/option-table.ts'
 import type { Problem } from '../public/problem.ts'
 
 export interface FoundPullRequest extends PullRequest {
-  /** The repository that it is in, where the remote is a fork of that. */
+  /** The upstream repository that has the pull request. It is set only if the remote is a fork. */
   forge?: Forge
 }
 
-/** On a host that dripip does not know, CI may say. Else the commonest place is worth a look. */
+/** On an unknown git host, CI may name the ref. Otherwise we try GitHub's form, which is the most common. */
 export function pullRequestRef({ forge, ci }: Services, number: number): string {
   const named = ci.pullRequest?.number === number ? ci.pullRequest.headRef : undefined
   return forge?.pullRequests.headRef(number) ?? named ?? `refs/pull/${number}/head`
 }
 
-/** The pull request that `--number` or CI names. No call is made. */
+/** Returns the pull request that `--number` or CI names, without a network call. */
 export function namedPullRequest({ ci }: Services, number: number | undefined): PullRequest | undefined {
   return number === undefined || number === ci.pullRequest?.number ? ci.pullRequest : { number }
 }
 
 /**
- * Asks the forge for the open pull request from this branch. With `ownOnly`, forks are not searched: a fork's
+ * Asks the git host for the open pull request from this branch. With `ownOnly`, forks are not searched, since a fork's
  * branch that is named like our trunk says nothing about ours.
  */
 export async function askForPullRequest(
@@ -60,17 +60,20 @@ export async function askForPullRequest(
   })
 }
 
-/** For commands that do not read the remote: the pull request that `number` or CI names, else this branch's. */
+/**
+ * Returns the pull request that `number` or CI names, or else this branch's. It serves commands that do not list the
+ * remote's refs.
+ */
 export async function currentPullRequest(services: Services, number?: number): Promise<FoundPullRequest | undefined> {
   const branch = services.repository.branch ?? services.ci.branch
   const named = namedPullRequest(services, number)
   if (named) return named
   const trunk = await localTrunk(services)
-  const releasesItself = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
-  return askForPullRequest(services, branch, releasesItself)
+  const isOnReleaseBranch = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
+  return askForPullRequest(services, branch, isOnReleaseBranch)
 }
 
-/** HEAD, unless that is the forge's test merge of the pull request. */
+/** Returns HEAD, or its second parent if HEAD is the git host's test merge of the pull request. */
 export async function headOf(services: Services, { tips }: RemoteRefs, number: number): Promise<string> {
   const { git, repository } = services
   const tip = tips.get(pullRequestRef(services, number))
@@ -84,11 +87,11 @@ export async function lookUp(
   mustBePr: boolean,
   options: AnyReleaseOptions,
 ): Promise<FoundPullRequest | undefined> {
-  const releasesItself = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
-  // A release branch seldom has a pull request, and asking must not make its previews need the forge.
-  const isOptional = releasesItself && !mustBePr
+  const isOnReleaseBranch = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
+  // A release branch seldom has a pull request, so its previews must not fail for lack of access to the git host.
+  const isOptional = isOnReleaseBranch && !mustBePr
   if (isOptional && (options.skipGithub || !(await services.forge?.token()))) return undefined
-  const asked = askForPullRequest(services, branch, releasesItself)
+  const asked = askForPullRequest(services, branch, isOnReleaseBranch)
   return isOptional && !services.forge?.traits.needsToken ? asked.catch(() => undefined) : asked
 }
 

@@ -1,4 +1,5 @@
-// Reads the open records, and the claims in tags' messages. It takes git alone, and with nothing open no call.
+// Reads the records of unfinished releases, and what dripip wrote in its version tags. With no open record, the remote
+// is not called.
 
 import type { Services } from '../connect/services.ts'
 import { retrying } from '../context/retry.ts'
@@ -14,23 +15,25 @@ import { listSome, shellWord, truncate } from '../primitives/text.ts'
 import { fail, problem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
-/** A record, with only the entries that their tags vouch for. */
+/** The record of an unfinished release. It keeps only the entries whose version tags name this record. */
 export interface OpenRecord extends ReleaseRecord {
   ref: string
-  /** Nothing for one that the remote does not have yet. */
+  /** The object id is undefined if the record is not yet on the remote. */
   object: string | undefined
-  /** What was wrong with it as it is stored. */
+  /** The warning to give if the stored record is damaged, too new, or names tags that are not its own. */
   fault?: Problem | undefined
-  /** A later dripip wrote it, so this one leaves it alone. */
+  /** True if a newer dripip wrote the record, which this dripip must then leave alone. */
   isReadOnly?: boolean
 }
 
-const knownObjects = new WeakMap<Services['git'], Map<string, string>>()
+const objectTextCache = new WeakMap<Services['git'], Map<string, string>>()
 
-/** The texts of objects that the remote has. Those that the checkout lacks are fetched, and get no ref. */
+/**
+ * Returns the text of each git object by its id. Objects that the checkout lacks are fetched without creating a ref.
+ */
 export async function readObjects({ context, git, remote }: Services, ids: string[]): Promise<Map<string, string>> {
-  const known = knownObjects.get(git) ?? new Map<string, string>()
-  knownObjects.set(git, known)
+  const known = objectTextCache.get(git) ?? new Map<string, string>()
+  objectTextCache.set(git, known)
   const missing = (): string[] => [...new Set(ids)].filter((id) => !known.has(id))
   const read = async (): Promise<void> => {
     for (const [id, text] of await readBlobs(git, missing())) known.set(id, text)
@@ -42,7 +45,7 @@ export async function readObjects({ context, git, remote }: Services, ids: strin
   return known
 }
 
-/** What dripip wrote in those of these tags that it pushed itself, by name. */
+/** Returns what dripip wrote in each version tag's message, by tag name. Tags that dripip did not push are left out. */
 export async function readClaims(
   services: Services,
   { tags }: RemoteRefs,
@@ -70,22 +73,25 @@ export async function readOpenRecords(services: Services, refs: RemoteRefs): Pro
     object,
     said: parseRecord(messageIn(texts.get(object) ?? '')),
   }))
-  const named = parsed.flatMap(({ said }) => (typeof said === 'string' ? [] : said.releases.map(({ tag }) => tag)))
+  const named = parsed.flatMap(({ said: content }) =>
+    typeof content === 'string' ? [] : content.releases.map(({ tag }) => tag),
+  )
   const claims = await readClaims(services, refs, named)
   const records: OpenRecord[] = []
-  for (const { ref, object, said } of parsed) {
-    const { branch, releases: all = [] } = typeof said === 'string' ? { branch: undefined } : said
-    const sound = all.filter(({ tag }) => claims.get(tag)?.recordRef === ref)
-    const strays = all.filter((entry) => !sound.includes(entry))
-    const fault = typeof said === 'string' || strays.length > 0 ? explainFault(services, ref, said, strays) : undefined
-    const releases = sound.length > 0 ? sound : await inferFromTags(services, refs, ref)
-    records.push({ ref, object, branch, releases, fault, isReadOnly: said === 'newer' })
+  for (const { ref, object, said: content } of parsed) {
+    const { branch, releases: all = [] } = typeof content === 'string' ? { branch: undefined } : content
+    const confirmed = all.filter(({ tag }) => claims.get(tag)?.recordRef === ref)
+    const strays = all.filter((entry) => !confirmed.includes(entry))
+    const fault =
+      typeof content === 'string' || strays.length > 0 ? faultyRecordWarning(services, ref, content, strays) : undefined
+    const releases = confirmed.length > 0 ? confirmed : await inferEntriesFromTags(services, refs, ref)
+    records.push({ ref, object, branch, releases, fault, isReadOnly: content === 'newer' })
   }
   return records
 }
 
-/** Each tag names its record, so a record that cannot be read still keeps its releases open. */
-async function inferFromTags(services: Services, refs: RemoteRefs, ref: string): Promise<Entry[]> {
+/** Each version tag names its record, so the entries of an unreadable record can be rebuilt from the tags. */
+async function inferEntriesFromTags(services: Services, refs: RemoteRefs, ref: string): Promise<Entry[]> {
   const { packages } = services.project
   const tagsOf = sortTags(refs.tags, packages)
   const all = packages.flatMap((pkg) => versionTagsIn(tagsOf(pkg)).map((tag) => ({ pkg, tag })))
@@ -98,14 +104,19 @@ async function inferFromTags(services: Services, refs: RemoteRefs, ref: string):
   })
 }
 
-function explainFault({ remote }: Services, ref: string, said: ReleaseRecord | string, strays: Entry[]): Problem {
-  if (said === 'newer') {
+function faultyRecordWarning(
+  { remote }: Services,
+  ref: string,
+  content: ReleaseRecord | string,
+  strays: Entry[],
+): Problem {
+  if (content === 'newer') {
     const summary = `The record ${ref} is from a newer dripip, so its release is not finished here.`
     return problem('git_failed', summary, 'Upgrade dripip.', { ref })
   }
   const tags = listSome([...new Set(strays.map(({ tag }) => shellWord(truncate(tag, 60))))])
   const summary =
-    said === 'damaged'
+    content === 'damaged'
       ? `The record ${ref} on ${remote?.name} is damaged, so only its tags are believed.`
       : `The record ${ref} on ${remote?.name} names ${tags}, but no such tag belongs to it, so that is ignored.`
   return problem('git_failed', summary, 'Nothing is lost. A release command repairs or removes the record.', { ref })

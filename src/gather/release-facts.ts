@@ -35,33 +35,33 @@ import { liftUndoneYanks } from './yanks.ts'
 
 export type ReleaseCommand = 'stable' | 'preview' | 'pr' | 'preview-or-pr'
 
-/** `pack` ends after step 1, and `deliver` takes a parcel in place of that step. */
+/** The mode `pack` stops once the tarballs are made, and `deliver` takes them from a parcel instead of packing. */
 export type Mode = 'release' | 'pack' | 'deliver'
 
-/** All that was read to plan one release command. */
+/** Everything that was read to plan one release command. */
 export interface Gathered {
   facts: Facts & Ledger
   pullRequest: FoundPullRequest | undefined
   watcher: RemoteWatcher
   snapshot: RemoteSnapshot
-  /** The drafts of staged versions, by tag. */
+  /** The draft release pages of staged versions, by tag name. */
   waitingPages: ReadonlyMap<string, WaitingPage>
   currentBranch: CurrentBranch
-  /** Nothing under --allow-dirty. */
+  /** The files with uncommitted changes, or undefined under --allow-dirty. */
   changedFiles: string[] | undefined
   liftedYanks: string[]
 }
 
-interface Request extends Pick<Facts, 'packedNames'> {
+interface GatherRequest extends Pick<Facts, 'packedNames'> {
   command: ReleaseCommand
   options: AnyReleaseOptions
   mode: Mode
 }
 
-/** Reads git, the remote, the registry and CI, side by side. Gives a problem when `pr` has no pull request. */
+/** Reads git, the remote, the registry and CI in parallel. Returns a problem if a PR build has no open pull request. */
 export async function gather(
   services: Services,
-  { command, options, mode, packedNames }: Request,
+  { command, options, mode, packedNames }: GatherRequest,
   assumed?: ReadonlyMap<string, VersionState>,
 ): Promise<Gathered | Problem> {
   const { context, project, repository } = services
@@ -75,8 +75,8 @@ export async function gather(
     !options.skipNpm &&
     !options.skipGithub &&
     project.packages.some(({ isPrivate }) => !isPrivate)
-  // Trouble with the forge must not hold up a release. The next run looks for these again.
-  const waiting = readWaitingPagesIfAble(mayHaveStaged ? services.forge : undefined)
+  // A failure of the git host must not hold up a release. The next run looks for the drafts again.
+  const readingDrafts = readWaitingPagesIfAble(mayHaveStaged ? services.forge : undefined)
   // The registry and `git status` are awaited last. Until then, their failures must not count as unhandled.
   Promise.allSettled([metadataByName, changes])
 
@@ -118,13 +118,16 @@ export async function gather(
     const snapshot = await watcher.snapshotOf(refs)
     await fetchTags(services, snapshot)
     const base = pullRequest && isMonorepo(services) && !packedNames ? (pullRequest.base ?? trunk) : undefined
-    return { snapshot, pullRequestCommits: base === undefined ? undefined : await commitsNotOn(services, refs, base) }
+    return {
+      snapshot,
+      pullRequestCommits: base === undefined ? undefined : await listCommitsNotOnBranch(services, refs, base),
+    }
   })
-  const [byTags, { snapshot, pullRequestCommits }] = await Promise.all([
+  const [historyByTags, { snapshot, pullRequestCommits }] = await Promise.all([
     readHistory(services, refs.tags, since, { fetching }),
     fetching,
   ])
-  if (commit !== repository.head && !packedNames && !byTags.graph.has(commit)) {
+  if (commit !== repository.head && !packedNames && !historyByTags.graph.has(commit)) {
     const summary = `This checkout does not hold the pull request's head, ${shortSha(commit)}, so other code goes out under its version.`
     warn(
       context,
@@ -137,7 +140,7 @@ export async function gather(
     buildNum: options.buildNum,
     channel: options.channel,
   }
-  const waitingPages = await waiting
+  const stagedDrafts = await readingDrafts
   const mayReadPages = mode !== 'pack' && !pullRequest && !options.skipGithub
   const forge = mayReadPages ? await forgeWithToken(services) : undefined
   const goesToGit = target.kind !== 'stable' && project.root.ownSettings.publishTo?.[target.kind] === 'git'
@@ -145,17 +148,17 @@ export async function gather(
     ...snapshot,
     packages: project.packages,
     metadataByName: await (goesToGit ? unlessUnreadable(metadataByName) : metadataByName),
-    lastStablesOf: lastStablesIn(byTags),
+    lastStablesOf: lastStablesIn(historyByTags),
     line: role.line,
-    drafts: waitingPages,
+    drafts: stagedDrafts,
     forge,
   })
   warn(context, ...evidence.records.flatMap(({ fault }) => fault ?? []))
-  const { ledger, lifted } = await liftUndoneYanks(services, evidence, snapshot, forge)
-  const history = await applyEvidence(services, byTags, since, { evidence: ledger, assumed })
+  const { ledger: liftedEvidence, lifted } = await liftUndoneYanks(services, evidence, snapshot, forge)
+  const history = await applyEvidence(services, historyByTags, since, { evidence: liftedEvidence, assumed })
   const facts = {
-    ...(await readDoubtfulTags(services, refs, history, ledger.metadataByName)),
-    ...ledger,
+    ...(await readDoubtfulTags(services, refs, history, liftedEvidence.metadataByName)),
+    ...liftedEvidence,
     history,
     target,
     flags,
@@ -165,11 +168,11 @@ export async function gather(
     packedNames,
     goesToGit,
   }
-  const rest = { pullRequest, watcher, snapshot, waitingPages }
+  const rest = { pullRequest, watcher, snapshot, waitingPages: stagedDrafts }
   return { facts, currentBranch, changedFiles: await changes, liftedYanks: lifted, ...rest }
 }
 
-async function commitsNotOn(
+async function listCommitsNotOnBranch(
   services: Services,
   { tips }: RemoteRefs,
   branch: string,

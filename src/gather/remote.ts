@@ -10,7 +10,6 @@ import { type PackageTags, sortTags, versionTagsIn } from '../plan/history/versi
 import { limiter, once } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 
-/** The remote at one moment. */
 export interface RemoteSnapshot {
   refs: RemoteRefs
   tagsOf: (pkg: Package) => PackageTags
@@ -19,8 +18,11 @@ export interface RemoteSnapshot {
   position: BranchPosition
 }
 
-/** What is being released, and the refs that later commits would arrive on. The first that exists counts. */
-interface Watch {
+/**
+ * The commit that is being released, and the refs on which later commits would arrive. The first ref that exists is
+ * used.
+ */
+interface WatchedCommit {
   commit: string
   refs: string[]
 }
@@ -39,8 +41,8 @@ export async function fetchTip({ remote }: Services, ref: string): Promise<void>
 }
 
 /**
- * Brings the checkout's release tags up to date, for `status` and for the dates in the notes. A release goes by
- * the remote's own list, so no trouble here may stop it.
+ * Updates the local version tags, for `status` and for the dates in the notes. A failed fetch is ignored, since a
+ * release uses the remote's own list of tags.
  */
 export async function fetchTags(
   { remote, localTags, project }: Services,
@@ -50,50 +52,50 @@ export async function fetchTags(
   const released = new Set(ours.map(({ commit }) => commit))
   const differing = [...refs.tags].filter(([name, { object }]) => localTags.get(name)?.object !== object)
   if (!differing.some(([, { commit }]) => released.has(commit))) return
-  // A tag of the user's that has nothing to do with a release is not ours to overwrite.
+  // A local tag that is on no released commit belongs to the user, so we do not overwrite it.
   const spared = differing.filter(([name, { commit }]) => localTags.has(name) && !released.has(commit))
   await remote?.fetch(['+refs/tags/*:refs/tags/*', ...spared.map(([name]) => `^${tagRef(name)}`)]).catch(() => {})
 }
 
-/** Takes snapshots of the remote while a release is made, and places the released commit on its branch. */
+/** Takes snapshots of the remote during a release, and tracks whether the released commit is still its branch's tip. */
 export class RemoteWatcher {
   readonly #services: Services
-  readonly #watch: Watch
+  readonly #watch: WatchedCommit
   readonly #oneAtATime = limiter(1)
-  #waiting: Promise<RemoteSnapshot> | undefined
+  #nextSnapshot: Promise<RemoteSnapshot> | undefined
   #known: { tip: string | undefined; position: BranchPosition } = { tip: undefined, position: UNKNOWN_POSITION }
 
-  constructor(services: Services, watch: Watch) {
+  constructor(services: Services, watch: WatchedCommit) {
     this.#services = services
     this.#watch = watch
   }
 
-  /** As of the last look. */
+  /** The position is that of the most recent snapshot. */
   get position(): BranchPosition {
     return this.#known.position
   }
 
-  /** A snapshot that is no older than this call. Packages that ask at about the same time share one. */
+  /** Returns a snapshot that is no older than this call. Callers that ask at about the same time share one. */
   look(): Promise<RemoteSnapshot> {
-    this.#waiting ??= this.#oneAtATime(async () => {
+    this.#nextSnapshot ??= this.#oneAtATime(async () => {
       await Promise.resolve()
-      this.#waiting = undefined
+      this.#nextSnapshot = undefined
       return this.snapshotOf(await listRefs(this.#services, this.#watch.refs))
     })
-    return this.#waiting
+    return this.#nextSnapshot
   }
 
   async snapshotOf(refs: RemoteRefs): Promise<RemoteSnapshot> {
     const services = this.#services
     const ref = this.#watch.refs.find((candidate) => refs.tips.has(candidate))
     const tip = ref && refs.tips.get(ref)
-    if (ref && tip && tip !== this.#known.tip) this.#known = { tip, position: await this.#positionTo(ref, tip) }
+    if (ref && tip && tip !== this.#known.tip) this.#known = { tip, position: await this.#findPosition(ref, tip) }
     const sorted = once(() => sortTags(refs.tags, services.project.packages))
     const [builds, holds] = [listBuilds(refs.records), listHolds(refs.records)]
     return { refs, tagsOf: (pkg) => sorted()(pkg), builds, holds, position: this.#known.position }
   }
 
-  async #positionTo(ref: string, tip: string): Promise<BranchPosition> {
+  async #findPosition(ref: string, tip: string): Promise<BranchPosition> {
     const { git } = this.#services
     const { commit } = this.#watch
     if (tip === commit) return { ...UNKNOWN_POSITION, isTip: true, isOnMainline: true }

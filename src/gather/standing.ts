@@ -7,7 +7,7 @@ import { type Ledger, readEvidence } from './evidence.ts'
 import { fetchTags, listRefs, type RemoteSnapshot } from './remote.ts'
 import type { WaitingPage } from './waiting-pages.ts'
 
-/** Where every release stands, for a command that is about a version and not about HEAD. */
+/** The state of every release, for commands such as `yank` that are about a named version and not about HEAD. */
 export interface Standing {
   services: Services
   snapshot: Pick<RemoteSnapshot, 'refs' | 'tagsOf'>
@@ -15,7 +15,7 @@ export interface Standing {
   waitingPages: ReadonlyMap<string, WaitingPage>
 }
 
-/** The caller starts the other two reads, since it knows which of their failures it can do without. */
+/** The caller starts reading the metadata and the drafts, since only the caller knows which failures it can ignore. */
 export async function readStanding(
   services: Services,
   readingMetadata: Promise<ReadonlyMap<string, RegistryMetadata>>,

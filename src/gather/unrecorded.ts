@@ -1,4 +1,4 @@
-// Finds the open releases among tags that have no record, by the rules of plan/state/unrecorded.ts.
+// Finds the unfinished releases among the version tags that have no record, such as those of an older dripip.
 
 import type { Services } from '../connect/services.ts'
 import type { Page } from '../forge/forge.ts'
@@ -15,32 +15,32 @@ import type { Package } from '../project/project.ts'
 import type { Sources } from './evidence.ts'
 import { readClaims } from './records.ts'
 
-interface Suspects {
+interface PossiblyUnfinishedTags {
   pkg: Package
   drafted: VersionTag[]
-  /** From each last stable downwards. */
+  /** For each last stable, the stables from it downwards that the registry does not list. */
   unlisted: VersionTag[][]
   oddlyPointed: VersionTag[]
 }
 
-/** `noticed` are the versions whose page says that they are yanked. */
+/** `yankedByNotice` lists the versions whose release page says that they are yanked. */
 export async function readUnrecorded(
   services: Services,
   sources: Sources,
   evidence: Evidence,
   recorded: readonly OpenRelease[],
-): Promise<{ inferred: OpenRelease[]; noticed: string[] }> {
+): Promise<{ inferred: OpenRelease[]; yankedByNotice: string[] }> {
   const { refs, metadataByName, forge } = sources
   const unposted = new Set([
     ...recorded.flatMap(({ tag, entry }) => (entry.left.includes('announce') ? tag.name : [])),
     ...(sources.drafts?.keys() ?? []),
   ])
-  const suspects = sources.packages.map((pkg) => findSuspects(pkg, sources, evidence, unposted))
+  const suspects = sources.packages.map((pkg) => findPossiblyUnfinishedTags(pkg, sources, evidence, unposted))
   const tags = suspects.flatMap(({ drafted, unlisted, oddlyPointed }) => [drafted, ...unlisted, oddlyPointed].flat())
   const names = tags.map(({ name }) => name)
   const claims = await readClaims(services, refs, names)
   const isUnrecorded = ({ name }: VersionTag): boolean => !claims.get(name)?.recordRef
-  const [inferred, noticed] = [new Map<string, OpenRelease>(), [] as string[]]
+  const [inferred, yankedByNotice] = [new Map<string, OpenRelease>(), [] as string[]]
   const pages = new Map<string, Promise<Page | 'unknown' | undefined> | undefined>()
 
   for (const { pkg, drafted, unlisted, oddlyPointed } of suspects) {
@@ -53,7 +53,8 @@ export async function readUnrecorded(
       const claim = claims.get(tag.name)
       const isOurs = claim && !(await services.registries.isUnreadable(pkg, metadataByName.get(pkg.name)))
       if (!isOurs && !expectsUpload(pkg, tag, metadataByName)) continue
-      // Pointers move after the upload. So this one is being scanned, or its release skipped npm.
+      // The git tag `latest` moves after the upload. So a version that has it is being scanned, or its release skipped
+      // npm.
       if (refs.tags.get(`${pkg.namespace}latest`)?.commit !== tag.commit) add(tag, 'pending', { left: [] })
       else if (claim && !isOverADayOld(claim.date.toISOString(), evidence.now)) add(tag, 'uploaded', { left: [] })
     }
@@ -62,19 +63,24 @@ export async function readUnrecorded(
       const latest = metadataByName.get(pkg.name)?.distTags.get('latest')
       const hasLatest = tag !== sources.tagsOf(pkg).stables[0] && latest === tag.version.version
       if (page === 'unknown') continue
-      if (page && hasYankNotice(page.body, pkg.name, tag)) noticed.push(specOf(pkg, tag.version))
-      // A stable that has its page was finished, by a run that was not allowed to move the pointer.
+      if (page && hasYankNotice(page.body, pkg.name, tag)) yankedByNotice.push(specOf(pkg, tag.version))
+      // A stable that has a release page is finished. Its run was only not allowed to move the pointer.
       if (!page && metadataByName.has(pkg.name) && (forge || !hasLatest)) add(tag, 'uploaded')
     }
   }
-  return { inferred: await withoutNewcomers(services, [...inferred.values()], evidence), noticed }
+  return { inferred: await dropMembersThatJoinedLater(services, [...inferred.values()], evidence), yankedByNotice }
 }
 
-function findSuspects(pkg: Package, sources: Sources, evidence: Evidence, unposted: ReadonlySet<string>): Suspects {
+function findPossiblyUnfinishedTags(
+  pkg: Package,
+  sources: Sources,
+  evidence: Evidence,
+  unposted: ReadonlySet<string>,
+): PossiblyUnfinishedTags {
   const { refs, drafts, line, lastStablesOf } = sources
   const { stables, previews } = sources.tagsOf(pkg)
   const metadata = evidence.metadataByName.get(pkg.name)
-  // To a stable whose page is still to come, the last stable is the one below it.
+  // A stable whose release page is not yet posted needs the stable below it, where its notes start.
   const belowUnposted = stables.filter((_, index) => unposted.has(stables[index - 1]?.name ?? ''))
   const tops = [stables[0], ...belowUnposted, ...(lastStablesOf?.(pkg) ?? [])].filter((tag) => tag !== undefined)
   const isOut = ({ version: { version } }: VersionTag): boolean =>
@@ -87,13 +93,20 @@ function findSuspects(pkg: Package, sources: Sources, evidence: Evidence, unpost
   }
 }
 
-/** A product's old tag is read as the tag of all its members, those that have joined since included. */
-async function withoutNewcomers({ git }: Services, all: OpenRelease[], evidence: Evidence): Promise<OpenRelease[]> {
-  const manifestOf = ({ pkg, tag }: OpenRelease): string => `${tag.commit}:${pkg.file}`
+/**
+ * A product's old version tag seems to cover all its members, so those that joined or became public later are dropped
+ * here.
+ */
+async function dropMembersThatJoinedLater(
+  { git }: Services,
+  all: OpenRelease[],
+  evidence: Evidence,
+): Promise<OpenRelease[]> {
+  const toManifestBlob = ({ pkg, tag }: OpenRelease): string => `${tag.commit}:${pkg.file}`
   const doubtful = all.filter(
     ({ pkg, tag }) => sharesTags(pkg) && !evidence.metadataByName.get(pkg.name)?.versions.has(tag.version.version),
   )
-  const manifests = await readBlobs(git, doubtful.map(manifestOf))
+  const manifests = await readBlobs(git, doubtful.map(toManifestBlob))
   const wasPublic = (text: string | undefined): boolean => text !== undefined && !objectIn(text)?.private
-  return all.filter((release) => !doubtful.includes(release) || wasPublic(manifests.get(manifestOf(release))))
+  return all.filter((release) => !doubtful.includes(release) || wasPublic(manifests.get(toManifestBlob(release))))
 }

@@ -1,15 +1,15 @@
 import type { Forge, Page } from '../forge/forge.ts'
 import { type StageRecord, stageRecordIn } from '../notes/stage-record.ts'
 
-/** The draft of a version that was staged. */
+/** The draft release page of a staged version. */
 export interface WaitingPage {
   page: Page
   record: StageRecord
-  /** Whether all its assets are on. */
+  /** True if every asset has been uploaded to the draft. */
   isComplete: boolean
 }
 
-/** By tag. Drafts show only to a token that may write. */
+/** Returns the drafts by tag name. The git host shows drafts only to a token that may write. */
 export async function readWaitingPages(forge: Forge | undefined): Promise<Map<string, WaitingPage>> {
   const drafts = forge?.traits.hasDrafts && (await forge.token()) ? await forge.pages.drafts() : []
   return new Map(
@@ -20,7 +20,7 @@ export async function readWaitingPages(forge: Forge | undefined): Promise<Map<st
   )
 }
 
-/** For a command that trouble with the forge must not hold up. */
+/** Returns an empty map if the git host fails, for commands that such a failure must not hold up. */
 export function readWaitingPagesIfAble(forge: Forge | undefined): Promise<Map<string, WaitingPage>> {
   return readWaitingPages(forge).catch(() => new Map())
 }

@@ -1,5 +1,3 @@
-// Reads the records of yanks.
-
 import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
 import { findHoldRefs } from '../git/holds.ts'
@@ -16,22 +14,28 @@ import type { Ledger, Sources } from './evidence.ts'
 import { readObjects } from './records.ts'
 import type { RemoteSnapshot } from './remote.ts'
 
-/** The refs that would record a yank of this version: its whole tag's, and this one member's. */
+/**
+ * Returns the two refs that can record a yank of this version: one for its whole version tag, and one for this member
+ * alone.
+ */
 export function yankRefsOf(pkg: Package, tag: VersionTag): [string, string] {
   return [YANK_RECORDS + tag.name, YANK_RECORDS + specOf(pkg, tag.version)]
 }
 
-/** A yank's record says all that planning needs in its name, so it is never fetched for this. */
+/** The name of a yank's ref says which version is yanked, so the ref's object is not fetched. */
 export function findYanks(refs: RecordRefs, packages: readonly Package[], tagsOf: Sources['tagsOf']): Set<string> {
   const live = new Map(listRecords(refs, YANK_RECORDS))
-  const yankedOf = (pkg: Package): string[] =>
+  const listYanked = (pkg: Package): string[] =>
     versionTagsIn(tagsOf(pkg)).flatMap((tag) =>
       yankRefsOf(pkg, tag).some((ref) => live.has(ref)) ? specOf(pkg, tag.version) : [],
     )
-  return new Set(live.size > 0 ? packages.flatMap(yankedOf) : [])
+  return new Set(live.size > 0 ? packages.flatMap(listYanked) : [])
 }
 
-/** An older dripip left no record of a yank. For a version that is not deprecated, the notice is then all that says so. */
+/**
+ * An older dripip wrote no ref for a yank. If the version is not deprecated, only the notice on its release page shows
+ * the yank.
+ */
 export function noticeReader(forge: Forge | undefined): (pkg: Package, tag: VersionTag) => Promise<boolean> {
   const bodies = new Map<string, Promise<string>>()
   const read = async (name: string) => (await forge?.pages.published(name).catch(() => undefined))?.body ?? ''
@@ -48,42 +52,46 @@ export async function readMarks(
 }
 
 /**
- * A person undoes a yank by removing the deprecation and the notice that it left, and releasing its commit again.
- * Gives the evidence without the yanks of HEAD that were undone so, and the refs to remove.
+ * A person undoes a yank by removing its deprecation and its notice, and releasing the commit again. This returns the
+ * evidence without the yanks of HEAD that were undone in that way, and the refs to remove.
  */
 export async function liftUndoneYanks(
   services: Services,
-  ledger: Ledger,
+  evidence: Ledger,
   { tagsOf }: RemoteSnapshot,
   forge: Forge | undefined,
 ): Promise<{ ledger: Ledger; lifted: string[] }> {
   const { project, repository } = services
-  const yanks = new Set(ledger.yanks)
-  const [lifted, standing] = [new Set<string>(), new Set<string>()]
+  const yanks = new Set(evidence.yanks)
+  const [lifted, stillYanked] = [new Set<string>(), new Set<string>()]
   for (const pkg of yanks.size > 0 ? project.packages : []) {
     for (const tag of versionTagsIn(tagsOf(pkg)).filter(({ commit }) => commit === repository.head)) {
       const { version } = tag.version
       for (const ref of yankRefsOf(pkg, tag)) {
-        const marks = await readMarks(services, ledger.recordRefs, ref)
+        const marks = await readMarks(services, evidence.recordRefs, ref)
         if (!marks) continue
         const isUndeprecated =
           pkg.isPrivate ||
-          (ledger.metadataByName.has(pkg.name) && stateOf({ ...ledger, yanks: new Set() }, pkg, version) !== 'yanked')
+          (evidence.metadataByName.has(pkg.name) &&
+            stateOf({ ...evidence, yanks: new Set() }, pkg, version) !== 'yanked')
         const page = marks.includes('notice')
           ? await forge?.pages.published(tag.name).catch(() => undefined)
           : undefined
         const lacksNotice = !marks.includes('notice') || (!!page && !hasYankNotice(page.body, pkg.name, tag))
         const isUndone = marks.length > 0 && isUndeprecated && lacksNotice
-        ;(isUndone ? lifted : standing).add(ref)
+        ;(isUndone ? lifted : stillYanked).add(ref)
         if (isUndone) yanks.delete(specOf(pkg, version))
         else yanks.add(specOf(pkg, version))
       }
     }
   }
-  return { ledger: { ...ledger, yanks }, lifted: [...lifted].filter((ref) => !standing.has(ref)) }
+  return { ledger: { ...evidence, yanks }, lifted: [...lifted].filter((ref) => !stillYanked.has(ref)) }
 }
 
-/** The yanks and the holds whose tags are gone. A yank that is named after one member belongs to any tag of that version. */
+/**
+ * Lists the yank and hold refs whose version tags are gone. A yank that is named `member@version` belongs to any tag of
+ * that version.
+ */
 export function findStaleRecords(
   { project }: Services,
   { refs, tagsOf }: Pick<RemoteSnapshot, 'refs' | 'tagsOf'>,
@@ -92,7 +100,7 @@ export function findStaleRecords(
   const hasTag = (name: string): boolean => {
     const pkg = project.packages.find((one) => name.startsWith(`${one.name}@`))
     const tags = pkg ? versionTagsIn(tagsOf(pkg)) : []
-    // A member that this branch lacks cannot be judged here.
+    // The yank of a member that this branch lacks is kept, since that member's tags are unknown here.
     return refs.tags.has(name) || (pkg ? tags.some(({ version }) => specOf(pkg, version) === name) : /.@/.test(name))
   }
   const yanks = names.filter((name) => !hasTag(name)).map((name) => YANK_RECORDS + name)

@@ -23,21 +23,23 @@ export function approve(options: ApproveOptions): Promise<Approval | Exception> 
   return respond(options, async (context) => {
     const dryRun = options.dryRun === true
     const services = await connectToWrite(context, options)
-    const { candidates, strangers, standing } = await showing(context, 'Find what is staged', () =>
-      findWaiting(services),
-    )
-    const { sound, refusals } = await reviewAll(services, candidates, standing.ledger)
-    const hasNothingOwn = candidates.length === 0 && workLeft(standing.ledger, standing.snapshot.tagsOf).length === 0
-    // A stranger's version must not keep the project's own from being approved.
-    if (hasNothingOwn) refusals.push(...strangers)
-    else warn(context, ...strangers)
-    const staged = [...sound.values()]
-    if (!dryRun && staged.length > 0) await confirm(staged, options, refusals)
+    const {
+      candidates,
+      strangers: untaggedProblems,
+      standing: overview,
+    } = await showing(context, 'Find what is staged', () => findWaiting(services))
+    const { sound: accepted, refusals } = await reviewCandidates(services, candidates, overview.ledger)
+    const hasNothingOwn = candidates.length === 0 && workLeft(overview.ledger, overview.snapshot.tagsOf).length === 0
+    // A version that someone else staged must not keep the project's own versions from being approved.
+    if (hasNothingOwn) refusals.push(...untaggedProblems)
+    else warn(context, ...untaggedProblems)
+    const staged = [...accepted.values()]
+    if (!dryRun && staged.length > 0) await confirmApproval(staged, options, refusals)
 
     const { approved, failures } = dryRun
       ? { approved: [], failures: [] }
-      : await approveInOrder(services, candidates, sound)
-    const passes = await finishApproved(standing, candidates, approved, dryRun)
+      : await approveInDependencyOrder(services, candidates, accepted)
+    const passes = await finishApproved(overview, candidates, approved, dryRun)
     const releases = itemsOf(passes.filter(({ jobs }) => jobs.some(dryRun ? isUnfinished : hasNews)))
     const [first, ...rest] = [...refusals, ...failures, ...collectFailures(passes)]
     return first
@@ -46,21 +48,21 @@ export function approve(options: ApproveOptions): Promise<Approval | Exception> 
   })
 }
 
-async function reviewAll(
+async function reviewCandidates(
   services: Services,
   candidates: readonly Candidate[],
   evidence: Evidence,
 ): Promise<{ sound: Map<Candidate, StagedVersion>; refusals: Problem[] }> {
-  const [sound, refusals] = [new Map<Candidate, StagedVersion>(), [] as Problem[]]
-  if (candidates.length === 0) return { sound, refusals }
+  const [accepted, refusals] = [new Map<Candidate, StagedVersion>(), [] as Problem[]]
+  if (candidates.length === 0) return { sound: accepted, refusals }
   const reviews = await showing(services.context, `Download and compare ${count(candidates.length, 'version')}`, () =>
     mapLimited(candidates, 4, (one) => review(services, one, evidence)),
   )
   for (const [index, result] of reviews.entries()) {
     if ('code' in result) refusals.push(result)
-    else sound.set(candidates[index] as Candidate, result)
+    else accepted.set(candidates[index] as Candidate, result)
   }
-  const unrecorded = [...sound.values()].flatMap(({ name, version, hasRecord }) =>
+  const unrecorded = [...accepted.values()].flatMap(({ name, version, hasRecord }) =>
     hasRecord ? [] : `${name}@${version}`,
   )
   if (unrecorded.length > 0) {
@@ -70,10 +72,10 @@ async function reviewAll(
       problem('awaiting_approval', summary, 'The record is in its draft, which only a token that may write can read.'),
     )
   }
-  return { sound, refusals }
+  return { sound: accepted, refusals }
 }
 
-async function confirm(staged: StagedVersion[], options: ApproveOptions, refusals: Problem[]): Promise<void> {
+async function confirmApproval(staged: StagedVersion[], options: ApproveOptions, refusals: Problem[]): Promise<void> {
   if (options.yes || (await options.confirm?.(staged))) return
   const [summary, fix] = options.confirm
     ? ['Nothing was approved.']
@@ -84,19 +86,19 @@ async function confirm(staged: StagedVersion[], options: ApproveOptions, refusal
   failOn([problem('not_confirmed', summary, fix, { staged }), ...refusals])
 }
 
-/** A version is held back when a sibling that it needs is not approved. */
-async function approveInOrder(
+/** A version is held back if one of its workspace dependencies was not approved. */
+async function approveInDependencyOrder(
   services: Services,
   candidates: readonly Candidate[],
-  sound: ReadonlyMap<Candidate, unknown>,
+  accepted: ReadonlyMap<Candidate, unknown>,
 ): Promise<{ approved: Candidate[]; failures: Problem[] }> {
-  const needsOf = neededNames(services.project.packages)
-  const left = candidates.filter((candidate) => !sound.has(candidate))
+  const getDependencyNames = neededNames(services.project.packages)
+  const unapproved = candidates.filter((candidate) => !accepted.has(candidate))
   const [approved, failures] = [[] as Candidate[], [] as Problem[]]
-  for (const candidate of sound.keys()) {
+  for (const candidate of accepted.keys()) {
     const { pkg, item } = candidate
     const label = `${item.name}@${item.version}`
-    const blocker = left.find((other) => other.pkg !== pkg && needsOf(pkg).has(other.pkg.name))
+    const blocker = unapproved.find((other) => other.pkg !== pkg && getDependencyNames(pkg).has(other.pkg.name))
     try {
       if (blocker)
         fail(
@@ -104,23 +106,26 @@ async function approveInOrder(
           `${label} needs ${blocker.pkg.name}, which was not approved.`,
           'Fix that, then run this again.',
         )
-      await showing(services.context, `Approve ${label}`, () => approveOne(services, candidate))
+      await showing(services.context, `Approve ${label}`, () => approveCandidate(services, candidate))
       approved.push(candidate)
     } catch (error) {
-      left.push(candidate)
+      unapproved.push(candidate)
       failures.push(...problemsOf(error))
     }
   }
   return { approved, failures }
 }
 
-/** An approval can be stored and still be answered with an error, or be made on the website meanwhile. */
-async function approveOne({ context, npm, registries }: Services, { pkg, item }: Candidate): Promise<void> {
+/**
+ * After an error we look again, since npm may have stored the approval, or a person may have approved on the website.
+ */
+async function approveCandidate({ context, npm, registries }: Services, { pkg, item }: Candidate): Promise<void> {
   await retrying(context, async () => {
     try {
       await approveStaged(npm, await registries.of(pkg), item)
     } catch (error) {
-      // After a definite no, a version that has left the list may as well have been rejected.
+      // After a definite refusal, a version that is no longer staged may have been rejected, so the registry must list
+      // it.
       const isApproved =
         error instanceof PassingFailure
           ? registries.isStillStaged(pkg, item).then((isStaged) => !isStaged)

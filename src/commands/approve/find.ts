@@ -13,34 +13,34 @@ import { type Candidate, notOurs } from './review.ts'
 
 export interface Waiting {
   standing: Standing
-  /** Dependencies first, and lower versions first. */
+  /** The candidates are sorted with dependencies first, and then with lower versions first. */
   candidates: Candidate[]
-  /** Staged versions of the project's packages that have no tag. */
+  /** One problem for each staged version of the project's packages that has no version tag. */
   strangers: Problem[]
 }
 
 export async function findWaiting(services: Services): Promise<Waiting> {
   const { context, project, registries, forge } = services
   const packages = inDependencyOrder(packagesInScope(project)).filter(({ isPrivate }) => !isPrivate)
-  await checkAccess(services, packages)
-  // Going on without the drafts would skip the check of the hashes.
+  await checkCanApprove(services, packages)
+  // A failure to read the draft release pages must throw, since they hold the hashes that tarballs are checked against.
   const drafts = retrying(context, () => readWaitingPages(forge))
-  const standing = await readStanding(services, registries.metadataOfAll(packages), drafts)
+  const overview = await readStanding(services, registries.metadataOfAll(packages), drafts)
 
-  const waiting: Waiting = { standing, candidates: [], strangers: [] }
+  const found: Waiting = { standing: overview, candidates: [], strangers: [] }
   for (const pkg of packages) {
     const own: Candidate[] = []
     for (const item of await registries.stagedOf(pkg)) {
-      const tag = tagWith(standing.snapshot.tagsOf(pkg), item.version)
-      if (tag) own.push({ pkg, item, tag, record: standing.waitingPages.get(tag.name)?.record.hashes.get(pkg.name) })
-      else waiting.strangers.push(notOurs(item, 'has no tag in this project'))
+      const tag = tagWith(overview.snapshot.tagsOf(pkg), item.version)
+      if (tag) own.push({ pkg, item, tag, record: overview.waitingPages.get(tag.name)?.record.hashes.get(pkg.name) })
+      else found.strangers.push(notOurs(item, 'has no tag in this project'))
     }
-    waiting.candidates.push(...own.sort((a, b) => a.tag.version.compare(b.tag.version)))
+    found.candidates.push(...own.sort((a, b) => a.tag.version.compare(b.tag.version)))
   }
-  return waiting
+  return found
 }
 
-async function checkAccess({ npm, registries }: Services, packages: readonly Package[]): Promise<void> {
+async function checkCanApprove({ npm, registries }: Services, packages: readonly Package[]): Promise<void> {
   if (packages.length > 0) failOn(await tooOldToStage(npm))
   for (const pkg of packages) {
     const { hasToken, url } = await registries.of(pkg)

@@ -1,4 +1,5 @@
-// Anyone with a stage-only token can stage, so each staged version is held against the project's own records.
+// Anyone with a stage-only token can stage, so each staged tarball is checked against its version tag and recorded
+// hashes.
 
 import type { Services } from '../../connect/services.ts'
 import { retrying } from '../../context/retry.ts'
@@ -17,7 +18,7 @@ import { hashOf, withScratchFolder } from '../../system/files.ts'
 import { differenceBetween } from '../../tarball/difference.ts'
 import { readTarball, type Tarball } from '../../tarball/read.ts'
 
-/** A staged version that has one of the project's tags. */
+/** A staged version for which the project has a version tag. */
 export interface Candidate {
   pkg: Package
   item: StagedItem
@@ -34,7 +35,7 @@ export function notOurs({ id, name, version }: StagedItem, why: string): Problem
   })
 }
 
-/** Downloads the staged tarball. Gives what a person should see of it, or else why it is refused. */
+/** Downloads the staged tarball. Returns a summary for the person who approves, or the reason to refuse it. */
 export async function review(
   services: Services,
   candidate: Candidate,
@@ -48,7 +49,7 @@ export async function review(
     const registry = await registries.of(pkg)
     const file = await retrying(context, () => downloadStaged(npm, registry, item, folder))
     const tarball = await readTarball(file, `${name}@${version}`)
-    const mismatch = mismatchOf(candidate, tarball, await hashOf(file))
+    const mismatch = findTarballMismatch(candidate, tarball, await hashOf(file))
     if (mismatch) return notOurs(item, mismatch)
     const baseline = baselineOf(evidence, { pkg, lastStable: tag, floor: tag.version }) ?? null
     const difference = baseline ? differenceBetween(await readPublished(services, pkg, baseline), tarball) : null
@@ -58,7 +59,11 @@ export async function review(
   })
 }
 
-function mismatchOf({ item, tag, record }: Candidate, { manifest }: Tarball, sha256: string): string | undefined {
+function findTarballMismatch(
+  { item, tag, record }: Candidate,
+  { manifest }: Tarball,
+  sha256: string,
+): string | undefined {
   const isOtherTarball =
     record?.sha256 && (record.sha256 !== sha256 || (item.shasum ?? record.shasum) !== record.shasum)
   if (isOtherTarball) return 'has another hash than the tarball that was recorded'

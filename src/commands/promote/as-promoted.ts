@@ -1,4 +1,5 @@
-// A promotion is a release that is opened again, so the steps that finish any release do most of it.
+// `promote` reopens a finished release, so that the usual last steps move its pointers and update its release page.
+// These functions compute that state in memory, and write nothing.
 
 import type { Standing } from '../../gather/standing.ts'
 import { yankRefsOf } from '../../gather/yanks.ts'
@@ -8,46 +9,46 @@ import type { RegistryMetadata } from '../../npm/metadata.ts'
 import { inferEntry } from '../../plan/state/unrecorded.ts'
 import { isListed, type Subject } from '../yank/subject.ts'
 
-/** The holds and the yanks that keep this version from its pointers. */
-export function findRefsToLift({ ledger: { recordRefs } }: Standing, subjects: readonly Subject[]): string[] {
-  const yanks = new Set(subjects.flatMap(({ pkg, tag }) => yankRefsOf(pkg, tag)))
+/** Lists the refs that hold this version on a channel, or that mark it as yanked. */
+export function findRefsToLift({ ledger: { recordRefs } }: Standing, inspectedVersions: readonly Subject[]): string[] {
+  const yanks = new Set(inspectedVersions.flatMap(({ pkg, tag }) => yankRefsOf(pkg, tag)))
   return [
-    ...findHoldRefs(recordRefs, (name) => subjects.some(({ tag }) => tag.name === name)),
+    ...findHoldRefs(recordRefs, (name) => inspectedVersions.some(({ tag }) => tag.name === name)),
     ...listRecords(recordRefs, YANK_RECORDS).flatMap(([ref]) => (yanks.has(ref) ? ref : [])),
   ]
 }
 
-/** The standing once the version is neither held, yanked nor deprecated. Nothing is written to find that out. */
-export function asLifted(standing: Standing, subjects: readonly Subject[]): Standing {
-  const { ledger, snapshot } = standing
-  const lifted = findRefsToLift(standing, subjects)
+/** Returns the overview as it will be once the version is no longer held, yanked or deprecated. */
+export function asLifted(overview: Standing, inspectedVersions: readonly Subject[]): Standing {
+  const { ledger: evidence, snapshot } = overview
+  const lifted = findRefsToLift(overview, inspectedVersions)
   const records = new Map([...snapshot.refs.records].filter(([ref]) => !lifted.includes(ref)))
-  const yanks = new Set([...ledger.yanks].filter((spec) => !subjects.some(({ label }) => label === spec)))
-  const metadataByName = changeMetadata(standing, subjects, ({ versions }, version) => ({
+  const yanks = new Set([...evidence.yanks].filter((spec) => !inspectedVersions.some(({ label }) => label === spec)))
+  const metadataByName = simulateMetadataChange(overview, inspectedVersions, ({ versions }, version) => ({
     versions: new Map(
       [...versions].map(([text, one]) => [text, text === version ? { ...one, deprecation: undefined } : one]),
     ),
   }))
   return {
-    ...standing,
+    ...overview,
     snapshot: { ...snapshot, refs: { ...snapshot.refs, records } },
-    ledger: { ...ledger, yanks, holds: listHolds(records), metadataByName },
+    ledger: { ...evidence, yanks, holds: listHolds(records), metadataByName },
   }
 }
 
-/** The standing once `distTag` is on the version too, with its release as the only one that is left to finish. */
+/** Returns the overview as it will be once `distTag` points at the version and its release is unfinished again. */
 export function asReopened(
-  standing: Standing,
-  subjects: readonly Subject[],
+  overview: Standing,
+  inspectedVersions: readonly Subject[],
   distTag: string | undefined,
   record: { ref: string; branch: string | undefined },
 ): Standing {
-  const { ledger, services } = standing
-  const open = new Map(ledger.open)
-  for (const subject of subjects) {
-    const { pkg, tag, label } = subject
+  const { ledger: evidence, services } = overview
+  const open = new Map(evidence.open)
+  for (const inspected of inspectedVersions) {
+    const { pkg, tag, label } = inspected
     const entry = {
-      ...inferEntry(pkg, tag, isListed(subject) ? 'uploaded' : 'skipped', ledger.now),
+      ...inferEntry(pkg, tag, isListed(inspected) ? 'uploaded' : 'skipped', evidence.now),
       distTag: distTag ?? '',
       assets: open.get(label)?.entry.assets ?? 0,
       isPromotion: true as const,
@@ -55,20 +56,20 @@ export function asReopened(
     const left = entry.left.filter((step) => step === 'point' || services.forge)
     open.set(label, { pkg, tag, entry: { ...entry, left }, record, sighting: {} })
   }
-  const metadataByName = changeMetadata(standing, subjects, ({ distTags }, version) =>
+  const metadataByName = simulateMetadataChange(overview, inspectedVersions, ({ distTags }, version) =>
     distTag ? { distTags: new Map([...distTags, [distTag, version]]) } : {},
   )
-  return { ...standing, ledger: { ...ledger, open, metadataByName } }
+  return { ...overview, ledger: { ...evidence, open, metadataByName } }
 }
 
-function changeMetadata(
-  { ledger }: Standing,
-  subjects: readonly Subject[],
+function simulateMetadataChange(
+  { ledger: evidence }: Standing,
+  inspectedVersions: readonly Subject[],
   change: (metadata: RegistryMetadata, version: string) => Partial<RegistryMetadata>,
 ): Map<string, RegistryMetadata> {
-  const changed = subjects.filter(isListed).map(({ pkg, tag }) => {
-    const metadata = ledger.metadataByName.get(pkg.name) as RegistryMetadata
+  const changed = inspectedVersions.filter(isListed).map(({ pkg, tag }) => {
+    const metadata = evidence.metadataByName.get(pkg.name) as RegistryMetadata
     return [pkg.name, { ...metadata, ...change(metadata, tag.version.version) }] as const
   })
-  return new Map([...ledger.metadataByName, ...changed])
+  return new Map([...evidence.metadataByName, ...changed])
 }

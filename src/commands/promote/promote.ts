@@ -40,80 +40,87 @@ export function promote(options: PromoteOptions): Promise<Promotion | Exception>
       registries.metadataOfAll(project.packages),
       readWaitingPagesIfAble(forge),
     )
-    const { tag, subjects } = await findSubjects(before, options.version)
-    const lifted = asLifted(before, subjects)
+    const { tag, subjects: inspectedVersions } = await findVersionsToPromote(before, options.version)
+    const lifted = asLifted(before, inspectedVersions)
     const recordRef = (await readClaims(services, before.snapshot.refs, [tag.name])).get(tag.name)?.recordRef
     const known = before.ledger.records.find(({ ref }) => ref === recordRef)
-    const { distTag, branch } = await chooseDistTag(before, lifted, subjects, known?.branch)
+    const { distTag, branch } = await chooseDistTag(before, lifted, inspectedVersions, known?.branch)
 
     const record = { ref: recordRef ?? '', branch, object: undefined, releases: [] }
-    const standing = asReopened(lifted, subjects, distTag, record)
-    const work = workLeft(standing.ledger, standing.snapshot.tagsOf).filter((one) => one.tag.name === tag.name)
-    const passes = await planEarlier({ ...standing, options: {} }, work)
-    const writes = await mapLimited(subjects.filter(isListed), 4, (one) => planRegistryWrites(services, one, distTag))
-    const removals = findRefsToLift(before, subjects)
+    const overview = asReopened(lifted, inspectedVersions, distTag, record)
+    const work = workLeft(overview.ledger, overview.snapshot.tagsOf).filter((one) => one.tag.name === tag.name)
+    const passes = await planEarlier({ ...overview, options: {} }, work)
+    const writes = await mapLimited(inspectedVersions.filter(isListed), 4, (one) =>
+      planRegistryWrites(services, one, distTag),
+    )
+    const removals = findRefsToLift(before, inspectedVersions)
     const plan = {
       writes: writes.flat(),
       passes,
       removals,
-      subjects,
+      subjects: inspectedVersions,
       record: recordRef ? (known ?? record) : undefined,
     }
 
     const dryRun = options.dryRun === true
-    const finished = dryRun ? undefined : await carryOut(standing, plan, tag)
+    const finished = dryRun ? undefined : await applyPromotionPlan(overview, plan, tag)
     const hold = before.ledger.holds?.get(tag.name)
     const actions = [
       ...plan.writes.map(({ description }) => description),
       ...(hold ? [`End the hold of ${tag.name} on ${hold}`] : []),
-      ...(subjects.some(({ label }) => before.ledger.yanks.has(label)) ? [`Lift the yank of ${tag.name}`] : []),
-      ...new Set(passes.flatMap((pass) => pass.jobs.flatMap((job) => describe(pass, job, finished)))),
+      ...(inspectedVersions.some(({ label }) => before.ledger.yanks.has(label))
+        ? [`Lift the yank of ${tag.name}`]
+        : []),
+      ...new Set(passes.flatMap((pass) => pass.jobs.flatMap((job) => listPointerAndPageChanges(pass, job, finished)))),
     ]
-    const versions = subjects.map(({ pkg }) => ({ name: pkg.name, version: tag.version.version }))
+    const versions = inspectedVersions.map(({ pkg }) => ({ name: pkg.name, version: tag.version.version }))
     return ok(context, 'promote', { versions, actions, dryRun })
   })
 }
 
-/** The packages that have this stable under one tag. They share its pointers, so they are promoted together. */
-async function findSubjects(standing: Standing, text: string): Promise<{ tag: VersionTag; subjects: Subject[] }> {
-  const { project } = standing.services
-  const { tag, packages } = findNamedVersion(project, standing.snapshot.tagsOf, text)
+/** Packages that share the stable's version tag also share its pointers, so they are promoted together. */
+async function findVersionsToPromote(
+  overview: Standing,
+  text: string,
+): Promise<{ tag: VersionTag; subjects: Subject[] }> {
+  const { project } = overview.services
+  const { tag, packages } = findNamedVersion(project, overview.snapshot.tagsOf, text)
   if (tag.version.prerelease.length > 0) {
     const fix = `Release its commit as a stable:  git checkout ${shellWord(tag.name)} && dripip stable`
     fail('invalid_usage', `${tag.name} is a preview, and only a stable can be promoted.`, fix)
   }
   const yanked = packages.filter(
     (pkg) =>
-      project.chosen && pkg !== project.chosen && stateOf(standing.ledger, pkg, tag.version.version) === 'yanked',
+      project.chosen && pkg !== project.chosen && stateOf(overview.ledger, pkg, tag.version.version) === 'yanked',
   )
   if (yanked.length > 0) {
     const summary = `${tag.name} is also that of ${listSome(yanked.map(({ name }) => name))}, whose yank this would lift.`
     fail('invalid_usage', summary, 'To promote them all, run this at the root and without --package.')
   }
-  const subjects = await mapLimited(packages, 4, (pkg) => readSubject(standing, pkg, tag))
-  failOn(subjects.flatMap(explainUnpublished))
-  return { tag, subjects }
+  const inspectedVersions = await mapLimited(packages, 4, (pkg) => readSubject(overview, pkg, tag))
+  failOn(inspectedVersions.flatMap(explainUnpublished))
+  return { tag, subjects: inspectedVersions }
 }
 
-/** Fails if a higher stable has `latest`, unless there is a yank to lift, or a line's own dist-tag to move. */
+/** Fails if a higher stable has `latest`, unless there is a yank to lift or a version branch's dist-tag to move. */
 async function chooseDistTag(
-  { ledger }: Standing,
+  { ledger: evidence }: Standing,
   lifted: Standing,
-  subjects: readonly Subject[],
+  inspectedVersions: readonly Subject[],
   recordedBranch: string | undefined,
 ): Promise<{ distTag: string | undefined; branch: string | undefined }> {
-  const { tag, label } = subjects[0] as Subject
+  const { tag, label } = inspectedVersions[0] as Subject
   const { run, releases } = await planAtTag({ ...lifted, options: {} }, tag, recordedBranch, false)
   const own = releases.filter(({ gitTag }) => gitTag === tag.name)
   const release = own.find(({ pointerTargets }) => pointerTargets.distTag !== 'latest') ?? own[0]
   if (!release) fail('invalid_usage', `${tag.name} is no stable of this project.`, 'See the versions:  dripip status')
   const distTag = findLatestPointer(release.pointerTargets)
   const liftsSomething =
-    subjects.some(({ pkg }) => stateOf(ledger, pkg, release.version) === 'yanked') ||
-    !!ledger.open.get(label)?.entry.isPromotion ||
-    (!!distTag && !!ledger.holds?.has(tag.name))
-  const nameOf = (version: string): string => tagNameFor(release.pkgHistory, version)
-  const outranked = explainOutranked(tag, release.pointerTargets, nameOf, liftsSomething)
+    inspectedVersions.some(({ pkg }) => stateOf(evidence, pkg, release.version) === 'yanked') ||
+    !!evidence.open.get(label)?.entry.isPromotion ||
+    (!!distTag && !!evidence.holds?.has(tag.name))
+  const toTagName = (version: string): string => tagNameFor(release.pkgHistory, version)
+  const outranked = explainOutranked(tag, release.pointerTargets, toTagName, liftsSomething)
   if (outranked && !liftsSomething) throw new Failure(outranked)
   if (outranked) warn(lifted.services.context, outranked)
   return { distTag, branch: run.branch }
@@ -122,35 +129,41 @@ async function chooseDistTag(
 interface PromotionPlan {
   subjects: readonly Subject[]
   writes: Action[]
-  /** The refs of its hold and its yank. */
+  /** The refs that hold the version on a channel or mark it as yanked. */
   removals: string[]
-  /** The one that its tag names. Another tool's tag names none. */
+  /** The record that the version tag names. It is undefined for a tag that another tool made. */
   record: OpenRecord | undefined
   passes: Pass[]
 }
 
-async function carryOut(standing: Standing, plan: PromotionPlan, tag: VersionTag): Promise<Job[]> {
-  const { services } = standing
+async function applyPromotionPlan(overview: Standing, plan: PromotionPlan, tag: VersionTag): Promise<Job[]> {
+  const { services } = overview
   const stored = await showing(services.context, `Promote ${tag.name}`, async () => {
     for (const { apply } of plan.writes) await apply()
-    return liftAndReopen(standing, plan)
+    return removeRefsAndReopenRecord(overview, plan)
   }).catch(adviseRunningAgain)
   const finished = await finishEarlier(plan.passes)
   const jobs = finished.flatMap((pass) => pass.jobs)
-  await updateRecords({ ...standing, services: await despiteSignal(services) }, { stored, jobs })
+  await updateRecords({ ...overview, services: await despiteSignal(services) }, { stored, jobs })
   const [first, ...rest] = collectFailures(finished)
   return first ? adviseRunningAgain(new Failure(first, ...rest)) : jobs
 }
 
-/** One push, after which any later run can finish the promotion. */
-async function liftAndReopen({ services, ledger }: Standing, plan: PromotionPlan): Promise<Stored> {
-  const { subjects, removals, passes } = plan
+/**
+ * Removes the hold and yank refs and reopens the record in one push, after which any later run can finish the
+ * promotion.
+ */
+async function removeRefsAndReopenRecord(
+  { services, ledger: evidence }: Standing,
+  plan: PromotionPlan,
+): Promise<Stored> {
+  const { subjects: inspectedVersions, removals, passes } = plan
   const record = passes.some(({ jobs }) => jobs.some(isUnfinished)) ? plan.record : undefined
-  const own = subjects.flatMap(({ label }) => ledger.open.get(label)?.entry ?? [])
+  const own = inspectedVersions.flatMap(({ label }) => evidence.open.get(label)?.entry ?? [])
   const revise = ({ ref, releases }: OpenRecord): Entry[] =>
     ref === record?.ref ? [...releases.filter(({ tag }) => tag !== own[0]?.tag), ...own] : releases
-  const records = [...ledger.records.filter(({ ref }) => ref !== record?.ref), ...(record ? [record] : [])]
-  const stored = await saveRecords(services, { ...ledger, records }, { revise, removals })
+  const records = [...evidence.records.filter(({ ref }) => ref !== record?.ref), ...(record ? [record] : [])]
+  const stored = await saveRecords(services, { ...evidence, records }, { revise, removals })
   const [stuck] = listRecords(stored.recordRefs, RECORDS).filter(([ref]) => removals.includes(ref))
   if (stuck)
     fail('push_refused', `${stuck[0]} could not be removed.`, `Let these credentials push refs under ${RECORDS}.`)
@@ -162,11 +175,15 @@ function adviseRunningAgain(error: unknown): never {
   throw new Failure({ ...first, fix: `${first.fix ?? ''}\n  Running this again does the rest.`.trim() }, ...rest)
 }
 
-/** What the last two steps do for one package. Given the `finished` jobs, it leaves out a step that only warned. */
-function describe({ run }: Pass, job: Job, finished: readonly Job[] | undefined): string[] {
+/**
+ * Lists the pointer moves and the release page update of one package. Given the `finished` jobs, it leaves out a step
+ * that only warned.
+ */
+function listPointerAndPageChanges({ run }: Pass, job: Job, finished: readonly Job[] | undefined): string[] {
   const { release, pointerTargets, metadata } = job
   const after = finished?.find((one) => one.release === release)
-  const does = (step: 'point' | 'announce'): boolean => hasStatus(after ?? job, step, after ? 'done' : 'pending')
+  const isStepIncluded = (step: 'point' | 'announce'): boolean =>
+    hasStatus(after ?? job, step, after ? 'done' : 'pending')
   const moves = [
     ...(metadata ? distTagMoves(release.version, pointerTargets, metadata, new Map()) : []).map(
       ({ name, version }) => `Point the dist-tag ${name} of ${release.pkg.name} at ${version}`,
@@ -176,7 +193,7 @@ function describe({ run }: Pass, job: Job, finished: readonly Job[] | undefined)
     ),
   ]
   return [
-    ...(does('point') ? moves : []),
-    ...(does('announce') ? [`Update the release page of ${release.gitTag}`] : []),
+    ...(isStepIncluded('point') ? moves : []),
+    ...(isStepIncluded('announce') ? [`Update the release page of ${release.gitTag}`] : []),
   ]
 }

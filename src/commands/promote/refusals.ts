@@ -1,5 +1,3 @@
-// What cannot be promoted.
-
 import { finishingCommand } from '../../plan/checks/unsettled.ts'
 import type { VersionTag } from '../../plan/history/version-tags.ts'
 import { heldBy, type PointerTargets } from '../../plan/versions/pointers.ts'
@@ -8,7 +6,7 @@ import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Subject } from '../yank/subject.ts'
 
-/** Nothing for a stable that users can install. */
+/** Returns an empty list for a stable that users can install. */
 export function explainUnpublished({ pkg, tag, label, state, metadata }: Subject): Problem[] {
   const { version } = tag.version
   const refuse = (code: Problem['code'], why: string, fix: string): Problem[] => [
@@ -25,21 +23,24 @@ export function explainUnpublished({ pkg, tag, label, state, metadata }: Subject
   return refuse('last_stable_not_published', 'is tagged, and is not on the registry', fix)
 }
 
-/** The dist-tag that promoting gives: `latest`, else that of the stable's line. */
+/** Returns the dist-tag that a promotion sets: `latest`, or a version branch's own, such as `latest-v2`. */
 export function findLatestPointer(pointerTargets: PointerTargets): string | undefined {
   return heldBy(pointerTargets).find((name) => name.startsWith('latest'))
 }
 
-/** Nothing if `latest` belongs on the stable. With `liftsSomething` this is a warning, since there is other work to do. */
+/**
+ * Returns undefined if no higher stable exists. With `liftsSomething` the problem is only a warning, since the
+ * promotion still has a yank or a hold to remove.
+ */
 export function explainOutranked(
   { name }: VersionTag,
   { pointers }: PointerTargets,
-  nameOf: (version: string) => string,
+  toTagName: (version: string) => string,
   liftsSomething: boolean,
 ): Problem | undefined {
   const higher = pointers.find((pointer) => pointer.name === 'latest')?.rivals[0]
   if (!higher) return undefined
   const summary = `${name} does not become latest, since ${higher} is higher.`
-  const fix = `promote never moves latest down. To take that one back:  dripip yank ${shellWord(nameOf(higher))}`
+  const fix = `promote never moves latest down. To take that one back:  dripip yank ${shellWord(toTagName(higher))}`
   return problem(liftsSomething ? 'not_highest_stable' : 'version_goes_back', summary, fix, { higher })
 }

@@ -1,4 +1,4 @@
-// The writes that npm must agree to. They come first, so that a refusal leaves the version as it was.
+// `promote` writes to the registry before anything else, so that a refusal by npm leaves the version as it was.
 
 import type { Services } from '../../connect/services.ts'
 import { writing } from '../../context/retry.ts'

@@ -14,58 +14,74 @@ import { stringsOf } from '../../system/json.ts'
 import { readTarball } from '../../tarball/read.ts'
 import { readSubject, type Subject } from './subject.ts'
 
-const FIELDS = ['dependencies', 'optionalDependencies', 'peerDependencies']
+const RUNTIME_DEPENDENCY_FIELDS = ['dependencies', 'optionalDependencies', 'peerDependencies']
 
-function dependentsOf({ services }: Standing, { pkg }: Subject): Package[] {
+function listPublicDependents({ services }: Standing, { pkg }: Subject): Package[] {
   const needsIt = (other: Package): boolean => runtimeSiblings(other).some(({ name }) => name === pkg.name)
   return services.project.packages.filter((other) => !other.isPrivate && needsIt(other))
 }
 
-/** Whether the manifest has a range that no other sound version fits, as `^1.1.0` has until there is a 1.1.1. */
-function pins({ ledger }: Standing, manifest: JsonObject, { pkg, tag, metadata }: Subject): boolean {
+/** True if the manifest has a range that only the yanked version satisfies, such as `^1.1.0` until there is a 1.1.1. */
+function needsExactlyThisVersion(
+  { ledger: evidence }: Standing,
+  manifest: JsonObject,
+  { pkg, tag, metadata }: Subject,
+): boolean {
   const { version } = tag.version
   const others = [...(metadata?.versions.keys() ?? [])].filter(
-    (one) => one !== version && isCurrent(stateOf(ledger, pkg, one)),
+    (one) => one !== version && isCurrent(stateOf(evidence, pkg, one)),
   )
-  const ranges = FIELDS.flatMap((field) => stringsOf(manifest[field])[pkg.name] ?? [])
+  const ranges = RUNTIME_DEPENDENCY_FIELDS.flatMap((field) => stringsOf(manifest[field])[pkg.name] ?? [])
   return ranges.some((range) => satisfies(version, range) && !others.some((other) => satisfies(other, range)))
 }
 
-/** As `name@version`. Those that are deprecated, or are yanked along, need no word. */
-export async function releasedDependents(standing: Standing, subjects: readonly Subject[]): Promise<string[]> {
-  const { context, npm, registries } = standing.services
-  const dependents = new Set(subjects.flatMap((subject) => dependentsOf(standing, subject)))
+/** Lists as `name@version` the published versions that need a yanked one, except those that are yanked too. */
+export async function releasedDependents(overview: Standing, inspectedVersions: readonly Subject[]): Promise<string[]> {
+  const { context, npm, registries } = overview.services
+  const dependents = new Set(inspectedVersions.flatMap((inspected) => listPublicDependents(overview, inspected)))
   const found = await mapLimited([...dependents], 4, async (pkg) => {
-    const manifests = await retrying(context, async () => readManifests(npm, await registries.of(pkg), FIELDS))
+    const manifests = await retrying(context, async () =>
+      readManifests(npm, await registries.of(pkg), RUNTIME_DEPENDENCY_FIELDS),
+    )
     return [...manifests].flatMap(([version, manifest]) =>
-      stateOf(standing.ledger, pkg, version) !== 'yanked' &&
-      subjects.some((subject) => pins(standing, manifest, subject))
+      stateOf(overview.ledger, pkg, version) !== 'yanked' &&
+      inspectedVersions.some((inspected) => needsExactlyThisVersion(overview, manifest, inspected))
         ? specOf(pkg, version)
         : [],
     )
   })
-  return found.flat().filter((label) => !subjects.some((subject) => subject.label === label))
+  return found.flat().filter((label) => !inspectedVersions.some((inspected) => inspected.label === label))
 }
 
-/** The subjects, and the unpublished versions that could not be installed without them. Dependents come first. */
-export async function withUnpublishedDependents(standing: Standing, subjects: readonly Subject[]): Promise<Subject[]> {
-  const all = new Map(subjects.map((subject) => [subject.label, subject]))
-  for (const subject of all.values()) {
-    for (const pkg of dependentsOf(standing, subject)) {
-      const tags = standing.snapshot.tagsOf(pkg)
-      const items = subject.state === 'claimed' ? [] : await standing.services.registries.stagedOf(pkg)
+/**
+ * Adds the unpublished versions that could not be installed without the given ones. Dependents come first in the
+ * result.
+ */
+export async function withUnpublishedDependents(
+  overview: Standing,
+  inspectedVersions: readonly Subject[],
+): Promise<Subject[]> {
+  const all = new Map(inspectedVersions.map((inspected) => [inspected.label, inspected]))
+  for (const inspected of all.values()) {
+    for (const pkg of listPublicDependents(overview, inspected)) {
+      const tags = overview.snapshot.tagsOf(pkg)
+      const items = inspected.state === 'claimed' ? [] : await overview.services.registries.stagedOf(pkg)
       const staged = items.flatMap(({ version }) => tagWith(tags, version) ?? [])
-      // A dependent of the same release was held back with it, or an earlier run has rejected it already.
-      const alongside = versionTagsIn(tags).filter(
+      // A dependent from the same release may not be staged: it was held back, or an earlier run has already rejected
+      // it.
+      const fromSameRelease = versionTagsIn(tags).filter(
         ({ name, commit, version }) =>
-          commit === subject.tag.commit &&
-          version.prerelease.length === subject.tag.version.prerelease.length &&
-          (standing.waitingPages.has(name) || standing.ledger.open.has(specOf(pkg, version))),
+          commit === inspected.tag.commit &&
+          version.prerelease.length === inspected.tag.version.prerelease.length &&
+          (overview.waitingPages.has(name) || overview.ledger.open.has(specOf(pkg, version))),
       )
-      for (const tag of new Set([...staged, ...alongside])) {
+      for (const tag of new Set([...staged, ...fromSameRelease])) {
         if (all.has(specOf(pkg, tag.version))) continue
-        const dependent = await readSubject(standing, pkg, tag)
-        if (['rejected', 'claimed'].includes(dependent.state) || (await isStagedPin(standing, dependent, subject)))
+        const dependent = await readSubject(overview, pkg, tag)
+        if (
+          ['rejected', 'claimed'].includes(dependent.state) ||
+          (await isStagedAndPinned(overview, dependent, inspected))
+        )
           all.set(dependent.label, dependent)
       }
     }
@@ -73,11 +89,15 @@ export async function withUnpublishedDependents(standing: Standing, subjects: re
   return [...all.values()].reverse()
 }
 
-async function isStagedPin(standing: Standing, { pkg, item, label }: Subject, subject: Subject): Promise<boolean> {
+async function isStagedAndPinned(
+  overview: Standing,
+  { pkg, item, label }: Subject,
+  inspected: Subject,
+): Promise<boolean> {
   if (!item) return false
-  const { context, npm, registries } = standing.services
+  const { context, npm, registries } = overview.services
   return withScratchFolder(async (folder) => {
     const file = await retrying(context, async () => downloadStaged(npm, await registries.of(pkg), item, folder))
-    return pins(standing, (await readTarball(file, label)).manifest, subject)
+    return needsExactlyThisVersion(overview, (await readTarball(file, label)).manifest, inspected)
   })
 }

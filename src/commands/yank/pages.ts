@@ -9,32 +9,35 @@ import { problem } from '../../problems/problem.ts'
 import type { Action } from '../planned-write.ts'
 import type { Subject } from './subject.ts'
 
-interface Notice {
-  /** The version, or one member's. */
-  what: string
+interface YankNoticeRequest {
+  /** The name that the notice gives: `name@version`, or the version tag if several members are yanked. */
+  yankedName: string
   message: string
-  /** Whether a person gave the message, so that it replaces an earlier one. */
-  isGiven: boolean
-  /** False for one member of a product, whose page the others still stand behind. */
+  /** True if the user passed --message, which then replaces the message of an earlier notice. */
+  isUserMessage: boolean
+  /** False if only one member of a product is yanked, since the release page still serves the other members. */
   isWholeTag: boolean
-  /** The stable whose page becomes the latest, if the yanked one's was. */
+  /** The stable whose release page is marked as the latest, if the yanked version's page had that mark. */
   nextLatest: VersionTag | undefined
 }
 
-/** The next latest is marked first, since the notice is what tells a later run that this is done. */
-export async function pageEdits(standing: Standing, subject: Subject, notice: Notice): Promise<Action[]> {
-  const { context, forge } = standing.services
+/**
+ * The new latest release page is marked before the notice is written, since a later run takes the notice to mean that
+ * both are done.
+ */
+export async function pageEdits(overview: Standing, inspected: Subject, notice: YankNoticeRequest): Promise<Action[]> {
+  const { context, forge } = overview.services
   if (!forge) return []
   if (!(await forge.token())) {
-    const summary = `There is no ${forge.name} token, so the release page of ${subject.tag.name} will not say that it is yanked.`
+    const summary = `There is no ${forge.name} token, so the release page of ${inspected.tag.name} will not say that it is yanked.`
     warn(context, problem('github_auth_not_setup', summary, `${forge.advice.token}, then run this again.`))
     return []
   }
-  const { what, message, isGiven, isWholeTag, nextLatest } = notice
-  const page = await retrying(context, () => pageOf(forge, standing, subject))
-  const hasNotice = yankNoticesIn(page?.body ?? '').some((line) => line.includes(`\`${what}\``))
-  const body = withYankNotice(page?.body ?? '', what, message)
-  if (!page || (hasNotice && (!isGiven || body === page.body.trimEnd()))) return []
+  const { yankedName, message, isUserMessage, isWholeTag, nextLatest } = notice
+  const page = await retrying(context, () => findReleasePage(forge, overview, inspected))
+  const hasNotice = yankNoticesIn(page?.body ?? '').some((line) => line.includes(`\`${yankedName}\``))
+  const body = withYankNotice(page?.body ?? '', yankedName, message)
+  if (!page || (hasNotice && (!isUserMessage || body === page.body.trimEnd()))) return []
 
   const { marksLatest } = forge.traits
   const isLatest = isWholeTag && (await retrying(context, () => forge.pages.latest()))?.id === page.id
@@ -48,13 +51,17 @@ export async function pageEdits(standing: Standing, subject: Subject, notice: No
     await retrying(context, () => forge.pages.update(page, { body, ...(isLatest && !next && demotion) }))
   }
   const description = `Mark the release page of ${page.tag} as yanked${next ? `, and make ${next.tag} the latest` : ''}`
-  // The page that previews share is written anew by the next one.
-  return [{ description, apply, mark: page.tag === subject.tag.name && !page.isDraft ? 'notice' : undefined }]
+  // A notice on the release page that previews share is not recorded, since the next preview overwrites that page.
+  return [{ description, apply, mark: page.tag === inspected.tag.name && !page.isDraft ? 'notice' : undefined }]
 }
 
-/** Its own, or the shared one while that is about it. */
-async function pageOf({ pages }: Forge, { waitingPages }: Standing, { pkg, tag }: Subject): Promise<Page | undefined> {
-  const own = (await pages.published(tag.name)) ?? waitingPages.get(tag.name)?.page
+/** Returns the version's own release page, or else the page that previews share if it still shows this version. */
+async function findReleasePage(
+  { pages }: Forge,
+  { waitingPages: stagedDrafts }: Standing,
+  { pkg, tag }: Subject,
+): Promise<Page | undefined> {
+  const own = (await pages.published(tag.name)) ?? stagedDrafts.get(tag.name)?.page
   const identifier = identifierOf(tag.version)
   if (own || !identifier) return own
   const { major, minor } = tag.version

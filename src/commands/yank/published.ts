@@ -1,4 +1,5 @@
-// A published version stays, with its tag and its number. It is deprecated, and nothing points at it any more.
+// Yanking a published version keeps its version tag and its number. The version is deprecated, and every pointer moves
+// off it.
 
 import { warn } from '../../context/context.ts'
 import { writing } from '../../context/retry.ts'
@@ -19,16 +20,24 @@ import { fail, messageOf, problem } from '../../problems/problem.ts'
 import { type Action, planDistTagMove } from '../planned-write.ts'
 import type { Subject } from './subject.ts'
 
-/** A git tag can also go to a preview that is kept in git. */
-type Successor = (pointer: string, isGitTag?: boolean) => Promise<VersionTag | undefined>
+/**
+ * Finds the version that a pointer moves to. A git tag, unlike a dist-tag, can move to a preview that is kept only in
+ * git.
+ */
+type SuccessorFinder = (pointer: string, isGitTag?: boolean) => Promise<VersionTag | undefined>
 
-export function successorsOf({ services, snapshot, ledger }: Standing, subject: Subject, graph: Graph): Successor {
-  const { pkg, tag, metadata } = subject
-  const isSound = ({ version: { version } }: VersionTag, isGitTag = false): boolean =>
+export function successorsOf(
+  { services, snapshot, ledger: evidence }: Standing,
+  inspected: Subject,
+  graph: Graph,
+): SuccessorFinder {
+  const { pkg, tag, metadata } = inspected
+  const isUsable = ({ version: { version } }: VersionTag, isGitTag = false): boolean =>
     version !== tag.version.version &&
-    isCurrent(stateOf(ledger, pkg, version)) &&
-    (!metadata || isOnRegistry(ledger, pkg, version) || (isGitTag && isInGit(ledger, pkg, version)))
-  const mayHave = ({ name }: VersionTag, pointer: string): boolean => (ledger.holds?.get(name) ?? pointer) === pointer
+    isCurrent(stateOf(evidence, pkg, version)) &&
+    (!metadata || isOnRegistry(evidence, pkg, version) || (isGitTag && isInGit(evidence, pkg, version)))
+  const isHoldCompatible = ({ name }: VersionTag, pointer: string): boolean =>
+    (evidence.holds?.get(name) ?? pointer) === pointer
   const saysYanked = noticeReader(services.forge)
   const find = async (pointer: string, tags: PackageTags): Promise<VersionTag | undefined> => {
     const found = successorOf(pointer, tag, tags, pkg.settings, graph)
@@ -39,18 +48,23 @@ export function successorsOf({ services, snapshot, ledger }: Standing, subject: 
   return (pointer, isGitTag) =>
     find(
       pointer,
-      keepTags(snapshot.tagsOf(pkg), (one) => isSound(one, isGitTag) && mayHave(one, pointer)),
+      keepTags(snapshot.tagsOf(pkg), (one) => isUsable(one, isGitTag) && isHoldCompatible(one, pointer)),
     )
 }
 
-/** `message` replaces an earlier one only if a person gave it. */
-export function deprecation({ services }: Standing, subject: Subject, message: string, isGiven: boolean): Action[] {
+/** An existing deprecation message is replaced only if the user passed --message. */
+export function deprecation(
+  { services }: Standing,
+  inspected: Subject,
+  message: string,
+  isUserMessage: boolean,
+): Action[] {
   const { context, npm, registries } = services
-  const { pkg, label, state, metadata, tag } = subject
+  const { pkg, label, state, metadata, tag } = inspected
   const { version } = tag.version
   const isDone = (now = metadata): boolean => {
-    const said = now?.versions.get(version)?.deprecation?.trim()
-    return !!said && (!isGiven || said === message)
+    const currentMessage = now?.versions.get(version)?.deprecation?.trim()
+    return !!currentMessage && (!isUserMessage || currentMessage === message)
   }
   if (!metadata || isDone() || (state !== 'hidden' && !metadata.versions.has(version))) return []
   const apply = async (): Promise<boolean | undefined> => {
@@ -71,44 +85,54 @@ export function deprecation({ services }: Standing, subject: Subject, message: s
   return [{ description: `Deprecate ${label}`, apply, mark: 'deprecation' }]
 }
 
-function warnOfStuck({ services }: Standing, { pkg, label }: Subject, names: readonly string[]): void {
+function warnOfUnmovedPointers({ services }: Standing, { pkg, label }: Subject, names: readonly string[]): void {
   const summary = `${listSome(names)} stays on ${label}, since there is no other version that it could hold.`
   const stuck = problem('pointer_not_moved', summary, 'The next release takes it.', { name: pkg.name })
   if (names.length > 0) warn(services.context, stuck)
 }
 
-export async function distTagMoves(standing: Standing, subject: Subject, successor: Successor): Promise<Action[]> {
-  const { pkg, tag, distTags } = subject
+export async function distTagMoves(
+  overview: Standing,
+  inspected: Subject,
+  findSuccessor: SuccessorFinder,
+): Promise<Action[]> {
+  const { pkg, tag, distTags } = inspected
   const names = [...distTags].flatMap(([name, version]) => (version === tag.version.version ? name : []))
-  const targets = await Promise.all(names.map((name) => successor(name)))
+  const targets = await Promise.all(names.map((name) => findSuccessor(name)))
   const stuck = names.filter((_, index) => !targets[index])
-  warnOfStuck(standing, subject, stuck)
+  warnOfUnmovedPointers(overview, inspected, stuck)
   return names.flatMap((name, index) => {
     const version = targets[index]?.version.version
-    return version ? planDistTagMove(standing.services, pkg, name, version) : []
+    return version ? planDistTagMove(overview.services, pkg, name, version) : []
   })
 }
 
-/** The git tags that dripip moves, of those that are on the version's commit. */
-export async function gitTagMoves(standing: Standing, subject: Subject, successor: Successor): Promise<Action[]> {
-  const { context, remote } = standing.services
-  const { pkg, tag, metadata } = subject
+/** Plans to move the git tags such as `latest`, `next` and `v2` that point at the yanked version's commit. */
+export async function gitTagMoves(
+  overview: Standing,
+  inspected: Subject,
+  findSuccessor: SuccessorFinder,
+): Promise<Action[]> {
+  const { context, remote } = overview.services
+  const { pkg, tag, metadata } = inspected
   const { namespace, settings } = pkg
-  const lined = settings.pointerTags?.some((kind) => kind === 'major' || kind === 'minor')
-  const bases = ['latest', previewPointer({}, settings), ...(lined ? [''] : [])]
+  const movesVersionLineTags = settings.pointerTags?.some((kind) => kind === 'major' || kind === 'minor')
+  const bases = ['latest', previewPointer({}, settings), ...(movesVersionLineTags ? [''] : [])]
   const isPointer = (name: string): boolean =>
     bases.includes(name.replace(/(^|-)v\d+(\.\d+)?$/, '')) || name === identifierOf(tag.version)
-  const { tags } = standing.snapshot.refs
+  const { tags } = overview.snapshot.refs
   const lineTags = pkg.tagShapes.written.flatMap((shape) => listLineTags(pkg, shape, tag.version, tags))
-  const pointerAt = (name: string): string | undefined => {
+  const toPointerName = (name: string): string | undefined => {
     const [line, rest] = [lineTags.find((one) => one.name === name)?.line, name.slice(namespace.length)]
     return line ? lineName(line) : name.startsWith(namespace) && isPointer(rest) ? rest : undefined
   }
-  const held = [...tags].filter(([name, { commit }]) => commit === tag.commit && pointerAt(name))
-  const targets = await Promise.all(held.map(([name]) => successor(pointerAt(name) as string, true)))
-  const stuck = held.flatMap(([name], index) => (targets[index] ? [] : name))
-  if (!metadata) warnOfStuck(standing, subject, stuck)
-  return held.flatMap(([name, { object }], index) => {
+  const pointersOnCommit = [...tags].filter(([name, { commit }]) => commit === tag.commit && toPointerName(name))
+  const targets = await Promise.all(
+    pointersOnCommit.map(([name]) => findSuccessor(toPointerName(name) as string, true)),
+  )
+  const stuck = pointersOnCommit.flatMap(([name], index) => (targets[index] ? [] : name))
+  if (!metadata) warnOfUnmovedPointers(overview, inspected, stuck)
+  return pointersOnCommit.flatMap(([name, { object }], index) => {
     const target = targets[index]
     if (!remote || !target || target.commit === tag.commit) return []
     const push = () => remote.push([{ ref: tagRef(name), object: target.commit, replacing: object }])

@@ -1,4 +1,5 @@
-// A version that was never published leaves no trace, so that its number is free again. A staged one is rejected first.
+// Yanking an unpublished version deletes its tag and its draft, so that its number is free again. A staged version is
+// rejected first.
 
 import { writing } from '../../context/retry.ts'
 import type { Forge } from '../../forge/forge.ts'
@@ -11,18 +12,21 @@ import { fail } from '../../problems/problem.ts'
 import type { Action } from '../planned-write.ts'
 import { isOnRegistry, readSubject, type Subject } from './subject.ts'
 
-/** In an order that can be broken off anywhere: the draft goes last, since it tells a later run what is left. */
-export async function rejections(standing: Standing, subjects: readonly Subject[]): Promise<Action[]> {
+/**
+ * The writes can be interrupted at any point. The draft release page is deleted last, since it tells a later run what
+ * is left.
+ */
+export async function rejections(overview: Standing, inspectedVersions: readonly Subject[]): Promise<Action[]> {
   const actions: Action[] = []
-  for (const subject of subjects) {
-    if (subject.state === 'staged') actions.push(rejection(standing, subject))
-    const isLastOfTag = subjects.findLast(({ tag }) => tag.name === subject.tag.name) === subject
-    if (isLastOfTag) actions.push(...(await removals(standing, subject, subjects)))
+  for (const inspected of inspectedVersions) {
+    if (inspected.state === 'staged') actions.push(planStagedRejection(overview, inspected))
+    const isLastOfTag = inspectedVersions.findLast(({ tag }) => tag.name === inspected.tag.name) === inspected
+    if (isLastOfTag) actions.push(...(await planTagAndDraftDeletion(overview, inspected, inspectedVersions)))
   }
   return actions
 }
 
-function rejection({ services }: Standing, { pkg, label, tag, item }: Subject): Action {
+function planStagedRejection({ services }: Standing, { pkg, label, tag, item }: Subject): Action {
   const { context, npm, registries } = services
   if (!item) {
     const summary = `${label} is staged, and these credentials cannot list it, so it cannot be rejected.`
@@ -37,27 +41,31 @@ function rejection({ services }: Standing, { pkg, label, tag, item }: Subject): 
   return { description: `Reject the staged ${label}`, apply: () => writing(context, reject, isRejected) }
 }
 
-async function removals(standing: Standing, { pkg, tag }: Subject, rejected: readonly Subject[]): Promise<Action[]> {
-  const { context, remote, project } = standing.services
+async function planTagAndDraftDeletion(
+  overview: Standing,
+  { pkg, tag }: Subject,
+  rejected: readonly Subject[],
+): Promise<Action[]> {
+  const { context, remote, project } = overview.services
   const isLeft = (name: string): boolean => !rejected.some((one) => one.pkg.name === name && one.tag.name === tag.name)
-  const mates = project.packages.filter(
+  const otherMembers = project.packages.filter(
     ({ name, isPrivate }) => !isPrivate && pkg.product.includes(name) && isLeft(name),
   )
-  const sharers = await mapLimited(mates, 4, (mate) => readSubject(standing, mate, tag))
-  if (sharers.some(({ state }) => state === 'staged')) return []
+  const otherVersions = await mapLimited(otherMembers, 4, (member) => readSubject(overview, member, tag))
+  if (otherVersions.some(({ state }) => state === 'staged')) return []
 
-  const [object, draft] = [standing.snapshot.refs.tags.get(tag.name)?.object, standing.waitingPages.get(tag.name)?.page]
+  const [object, draft] = [overview.snapshot.refs.tags.get(tag.name)?.object, overview.waitingPages.get(tag.name)?.page]
   const actions: Action[] = []
-  if (object && remote && !sharers.some(isOnRegistry)) {
-    const [running] = [...rejected, ...sharers].filter((one) => one.tag.name === tag.name && one.mayBeUnderWay)
-    if (running) refuseWhileUnderWay(standing, running, remote.name)
+  if (object && remote && !otherVersions.some(isOnRegistry)) {
+    const [running] = [...rejected, ...otherVersions].filter((one) => one.tag.name === tag.name && one.mayBeUnderWay)
+    if (running) refuseWhileUploadMayArrive(overview, running, remote.name)
     const push = () => remote.push([{ ref: tagRef(tag.name), object: undefined, replacing: object }])
     const isGone = async (): Promise<boolean> => !(await remote.list()).tags.has(tag.name)
     const apply = () => writing(context, push, isGone)
     actions.push({ description: `Delete the tag ${tag.name}`, deletes: tag.name, apply })
   }
   if (draft) {
-    const { pages } = standing.services.forge as Forge
+    const { pages } = overview.services.forge as Forge
     const isGone = async (): Promise<boolean> => !(await pages.drafts()).some(({ id }) => id === draft.id)
     const apply = () => writing(context, () => pages.delete(draft), isGone)
     actions.push({ description: `Delete the draft of ${tag.name}`, apply })
@@ -65,8 +73,12 @@ async function removals(standing: Standing, { pkg, tag }: Subject, rejected: rea
   return actions
 }
 
-function refuseWhileUnderWay({ ledger }: Standing, { pkg, tag, label }: Subject, remote: string): never {
-  const record = ledger.records.find(
+function refuseWhileUploadMayArrive(
+  { ledger: evidence }: Standing,
+  { pkg, tag, label }: Subject,
+  remote: string,
+): never {
+  const record = evidence.records.find(
     ({ releases }) => releases.every((entry) => entry.tag === tag.name) && releases.length > 0,
   )
   const refspecs = [tagRef(tag.name), ...(record ? [record.ref] : [])].map((ref) => shellWord(`:${ref}`))

@@ -30,40 +30,50 @@ export function yank(options: YankOptions): Promise<Yank | Exception> {
   return respond(options, async (context) => {
     const services = await connectToWrite(context, options)
     const { project, registries, forge } = services
-    // Trouble with the forge must not keep a bad version installable. Its page reports that trouble.
+    // A failure of the git host must not keep a bad version installable. The edit of the release page reports that
+    // failure later.
     const drafts = readWaitingPagesIfAble(forge)
-    const standing = withOrphanDrafts(await readStanding(services, registries.metadataOfAll(project.packages), drafts))
-    const { tag, packages } = findNamedVersion(project, standing.snapshot.tagsOf, options.version)
+    const overview = addTagsForOrphanDrafts(
+      await readStanding(services, registries.metadataOfAll(project.packages), drafts),
+    )
+    const { tag, packages } = findNamedVersion(project, overview.snapshot.tagsOf, options.version)
     const chosen = project.chosen ? [project.chosen] : packages
-    const named = await mapLimited(chosen, 4, (pkg) => readSubject(standing, pkg, tag))
-    const notOut = named.filter((subject) => !isOut(subject))
-    const unpublished = await withUnpublishedDependents(standing, notOut)
-    const published = withoutAbsent(named.filter(isOut), unpublished)
+    const named = await mapLimited(chosen, 4, (pkg) => readSubject(overview, pkg, tag))
+    const notTaken = named.filter((inspected) => !isOut(inspected))
+    const unpublished = await withUnpublishedDependents(overview, notTaken)
+    const published = dropNeverPublishedMembers(named.filter(isOut), unpublished)
 
     const isWholeTag = named.length === packages.length
-    const undoing = await rejections(standing, unpublished)
-    const waitingPages = new Map(
-      [...standing.waitingPages].filter(([name]) => !unpublished.some((one) => one.tag.name === name)),
+    const removals = await rejections(overview, unpublished)
+    const stagedDrafts = new Map(
+      [...overview.waitingPages].filter(([name]) => !unpublished.some((one) => one.tag.name === name)),
     )
     const message = options.message?.trim()
-    const marking = await actionsOnPublished({ ...standing, waitingPages }, published, isWholeTag, message)
-    const dependents = await releasedDependents(standing, published).catch(() => [])
+    const markings = await planPublishedYank(
+      { ...overview, waitingPages: stagedDrafts },
+      published,
+      isWholeTag,
+      message,
+    )
+    const dependents = await releasedDependents(overview, published).catch(() => [])
     const summary = `${listSome(dependents)} can only be installed with the version that is yanked.`
     const fix = 'Release a fix, which releases its dependents too. Or yank those as well.'
     if (dependents.length > 0) warn(context, problem('dependent_pinned', summary, fix, { dependents }))
 
     const refs = published.map(({ pkg }) => yankRefsOf(pkg, tag)[isWholeTag ? 0 : 1])
-    const plan = { undoing, marking, published, refs: [...new Set(refs)] }
+    const plan = { removals, markings, published, refs: [...new Set(refs)] }
     const done = options.dryRun
-      ? [...undoing, ...marking]
-      : await showing(context, `Yank ${tag.name}`, () => carryOut(standing, plan))
-    const isNews = published.some(
+      ? [...removals, ...markings]
+      : await showing(context, `Yank ${tag.name}`, () => applyYankPlan(overview, plan))
+    const isNewlyYanked = published.some(
       ({ pkg }) =>
-        stateOf(standing.ledger, pkg, tag.version.version) !== 'yanked' &&
-        !standing.ledger.yanks.has(specOf(pkg, tag.version)),
+        stateOf(overview.ledger, pkg, tag.version.version) !== 'yanked' &&
+        !overview.ledger.yanks.has(specOf(pkg, tag.version)),
     )
     const actions =
-      done.length === 0 && isNews ? [`Record that ${tag.name} is yanked`] : done.map(({ description }) => description)
+      done.length === 0 && isNewlyYanked
+        ? [`Record that ${tag.name} is yanked`]
+        : done.map(({ description }) => description)
     return ok(context, 'yank', {
       versions: [...published, ...unpublished].map(({ pkg, tag, state }) => ({
         name: pkg.name,
@@ -77,75 +87,86 @@ export function yank(options: YankOptions): Promise<Yank | Exception> {
   })
 }
 
-/** A draft may have outlived its tag, and still names a version to clear away. */
-function withOrphanDrafts(standing: Standing): Standing {
-  const { services, snapshot, waitingPages } = standing
-  const orphans = [...waitingPages.keys()].map((name) => [name, { commit: '', object: '' }] as const)
+/**
+ * A draft release page whose tag was deleted gets a stand-in tag, so that the user can still name its version to yank.
+ */
+function addTagsForOrphanDrafts(overview: Standing): Standing {
+  const { services, snapshot, waitingPages: stagedDrafts } = overview
+  const orphans = [...stagedDrafts.keys()].map((name) => [name, { commit: '', object: '' }] as const)
   const tagsOf = sortTags(new Map([...orphans, ...snapshot.refs.tags]), services.project.packages)
-  return { ...standing, snapshot: { ...snapshot, tagsOf } }
+  return { ...overview, snapshot: { ...snapshot, tagsOf } }
 }
 
-function withoutAbsent(subjects: Subject[], unpublished: readonly Subject[]): Subject[] {
-  if (subjects.some(isOnRegistry)) return subjects.filter((subject) => isOnRegistry(subject) || !subject.metadata)
-  return unpublished.length > 0 ? [] : subjects
+function dropNeverPublishedMembers(inspectedVersions: Subject[], unpublished: readonly Subject[]): Subject[] {
+  if (inspectedVersions.some(isOnRegistry))
+    return inspectedVersions.filter((inspected) => isOnRegistry(inspected) || !inspected.metadata)
+  return unpublished.length > 0 ? [] : inspectedVersions
 }
 
-async function actionsOnPublished(
-  standing: Standing,
-  subjects: Subject[],
+async function planPublishedYank(
+  overview: Standing,
+  inspectedVersions: Subject[],
   isWholeTag: boolean,
-  given: string | undefined,
+  userMessage: string | undefined,
 ): Promise<Action[]> {
-  const first = subjects.find(({ metadata }) => metadata) ?? subjects[0]
+  const first = inspectedVersions.find(({ metadata }) => metadata) ?? inspectedVersions[0]
   if (!first) return []
-  const graph = new Graph(await readAncestry(standing.services.git, first.tag.commit))
-  const successor = successorsOf(standing, first, graph)
-  const message = given || 'This version was yanked. Please use another.'
-  const nextLatest = await successor('latest')
-  const what = isWholeTag && subjects.length > 1 ? first.tag.name : first.label
-  const onPage = await pageEdits(standing, first, { what, message, isGiven: !!given, nextLatest, isWholeTag }).catch(
-    (error: unknown) => [
-      { description: `Mark the release page of ${first.tag.name} as yanked`, apply: () => Promise.reject(error) },
-    ],
-  )
-  const distTags = await mapLimited(subjects, 4, (subject) =>
-    distTagMoves(standing, subject, subject === first ? successor : successorsOf(standing, subject, graph)),
+  const graph = new Graph(await readAncestry(overview.services.git, first.tag.commit))
+  const findSuccessor = successorsOf(overview, first, graph)
+  const message = userMessage || 'This version was yanked. Please use another.'
+  const nextLatest = await findSuccessor('latest')
+  const yankedName = isWholeTag && inspectedVersions.length > 1 ? first.tag.name : first.label
+  const onPage = await pageEdits(overview, first, {
+    yankedName,
+    message,
+    isUserMessage: !!userMessage,
+    nextLatest,
+    isWholeTag,
+  }).catch((error: unknown) => [
+    { description: `Mark the release page of ${first.tag.name} as yanked`, apply: () => Promise.reject(error) },
+  ])
+  const distTags = await mapLimited(inspectedVersions, 4, (inspected) =>
+    distTagMoves(overview, inspected, inspected === first ? findSuccessor : successorsOf(overview, inspected, graph)),
   )
   return [
-    ...subjects.flatMap((subject) => deprecation(standing, subject, message, !!given)),
+    ...inspectedVersions.flatMap((inspected) => deprecation(overview, inspected, message, !!userMessage)),
     ...distTags.flat(),
-    ...(isWholeTag ? await gitTagMoves(standing, first, successor) : []),
+    ...(isWholeTag ? await gitTagMoves(overview, first, findSuccessor) : []),
     ...onPage,
   ]
 }
 
 interface YankPlan {
-  /** Each of these needs the one before it. */
-  undoing: Action[]
-  /** These are each worth doing alone. */
-  marking: Action[]
+  /**
+   * The writes that remove unpublished versions. They stop at the first failure, since each needs the one before it.
+   */
+  removals: Action[]
+  /** The writes that mark published versions as yanked. Each is tried even if another has failed. */
+  markings: Action[]
   published: Subject[]
-  /** Where the yank of those is recorded. */
+  /** The refs that record the yank of the published versions. */
   refs: string[]
 }
 
-/** The yank is recorded first, so that no run moves a pointer back meanwhile. Gives the actions that took effect. */
-async function carryOut(standing: Standing, { undoing, marking, published, refs }: YankPlan): Promise<Action[]> {
+/**
+ * The yank is recorded before pointers move, so that no other run moves them back. Returns the writes that took effect.
+ */
+async function applyYankPlan(overview: Standing, { removals, markings, published, refs }: YankPlan): Promise<Action[]> {
   const [done, failures]: [Action[], Problem[]] = [[], []]
   const noteFailure = (error: unknown): void => void failures.push(...problemsOf(error))
   const apply = (action: Action): Promise<unknown> =>
     action.apply().then((result) => result !== false && done.push(action), noteFailure)
   const record = async (marks: YankRecord['marks']): Promise<void> => {
-    for (const ref of refs) await recordYank(standing.services, ref, marks).catch(noteFailure)
+    for (const ref of refs) await recordYank(overview.services, ref, marks).catch(noteFailure)
   }
-  for (const action of undoing) if (failures.length === 0) await apply(action)
+  for (const action of removals) if (failures.length === 0) await apply(action)
   await record([])
-  for (const action of marking) await apply(action)
+  for (const action of markings) await apply(action)
   const wasDeprecated = published.some(({ metadata, tag }) => isDeprecated(metadata, tag.version.version))
   const marks = [...done.flatMap(({ mark }) => mark ?? []), ...(wasDeprecated ? (['deprecation'] as const) : [])]
   if (marks.length > 0) await record(marks)
   const deletedTags = done.flatMap(({ deletes }) => deletes ?? [])
-  await updateRecords(standing, { deletedTags })
+  await updateRecords(overview, { deletedTags })
 
   const details = { done: done.map(({ description }) => description) }
   const note = `${done.length > 0 ? `Done so far: ${listSome(details.done, 10)}. ` : ''}Running this again does the rest.`
