@@ -12,7 +12,7 @@ import { problemsOf } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Leftover, Run } from './run.ts'
 
-/** Also those of a package that only the pull request had. */
+/** Groups the builds by package and pull request. Packages that exist only in a pull request are included. */
 export function findBuilds(builds: Builds): Leftover[] {
   return [...builds].flatMap(([name, commits]) => {
     const all = prVersionsIn(commits.keys())
@@ -23,7 +23,7 @@ export function findBuilds(builds: Builds): Leftover[] {
   })
 }
 
-/** A closed pull request's own run may be unable to push, so a release branch's runs do this. Trouble only warns. */
+/** A closed pull request's own run may be unable to push, so previews and stables delete its builds. A failure only warns. */
 export async function deleteClosedBuilds({ services, snapshot }: Run): Promise<void> {
   const { context, forge } = services
   const builds = findBuilds(snapshot.builds)
@@ -35,7 +35,7 @@ export async function deleteClosedBuilds({ services, snapshot }: Run): Promise<v
       await mapLimited(others, 4, async (number) => ((await forge.pullRequests.isClosed(number)) ? [number] : []))
     ).flat()
   }
-  // The next run asks again.
+  // If the git host cannot be asked now, the next run asks again.
   const closed = await findClosed().catch((): number[] => [])
   const closedBuilds = builds.filter(({ number }) => closed.includes(number))
   warn(context, ...(await deleteBuilds(services, closedBuilds)))

@@ -1,4 +1,4 @@
-// Where a release's tarballs go. The flow is the same for each place, and this is all that differs.
+// A release's tarballs go to an npm registry or into git. This file holds all that differs between the two.
 
 import { readAhead } from '../npm/upload.ts'
 import type { NpmWorker } from '../npm/worker.ts'
@@ -8,9 +8,9 @@ import { prepareBuilds, pushBuilds } from './steps/keep-in-git.ts'
 import { publish } from './steps/publish/publish.ts'
 
 export interface Destination {
-  /** This comes before the claim. It may refuse the tarballs, and may give the jobs refs to push with their tags. */
+  /** Runs before the claim. It may refuse the tarballs, or give the jobs refs to push along with their version tags. */
   prepare(jobs: readonly Job[]): Promise<StepResults>
-  /** Step 3. It never throws. */
+  /** Runs the publish step. Failures are returned in the results, and never thrown. */
   upload(jobs: readonly Job[]): Promise<StepResults>
 }
 

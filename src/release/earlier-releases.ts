@@ -26,7 +26,7 @@ import { advance, hasStatus, isUnfinished, type Job, resultsOf, type StepResult 
 import type { Decision, Pass, Run } from './run.ts'
 import { areAssetsWaiting } from './steps/announce/waiting-assets.ts'
 
-type Surroundings = Standing & Pick<Run, 'options'>
+type StateAndOptions = Standing & Pick<Run, 'options'>
 
 /** Lists the releases that earlier runs left unfinished, except those that this run's own plan covers. */
 export function findEarlierWork({ run, releases }: Decision): Unfinished[] {
@@ -35,15 +35,15 @@ export function findEarlierWork({ run, releases }: Decision): Unfinished[] {
   return workLeft(run.facts, run.snapshot.tagsOf).filter(({ tag }) => !ownTags.has(tag.name))
 }
 
-/** One pass for each commit's stables, and one for its previews, in the order of `work`. */
-export async function planEarlier(surroundings: Surroundings, work: readonly Unfinished[]): Promise<Pass[]> {
+/** Groups the work by commit, with stables apart from previews, and plans each group. The order of `work` is kept. */
+export async function planEarlier(state: StateAndOptions, work: readonly Unfinished[]): Promise<Pass[]> {
   const groups = new Map<string, Unfinished[]>()
   for (const one of work) cached(groups, `${one.tag.commit} ${one.tag.version.prerelease[0]}`, () => []).push(one)
   const passes: Pass[] = []
-  const canPost = await checkForge(surroundings, work)
+  const canPost = await checkCanPostPages(state, work)
   for (const group of groups.values()) {
     const { tag, branch } = group[0] as Unfinished
-    const { run, releases } = await planAtTag(surroundings, tag, branch, canPost)
+    const { run, releases } = await planAtTag(state, tag, branch, canPost)
     const pairs = releases.flatMap((release) => {
       const earlier = group.find((one) => one.pkg === release.pkg && one.tag.name === release.gitTag)
       return earlier ? [[release, earlier] as const] : []
@@ -51,7 +51,7 @@ export async function planEarlier(surroundings: Surroundings, work: readonly Unf
     const jobs = await surveyEarlier(run, new Map(pairs))
     passes.push({
       run,
-      jobs: advance(jobs, 'announce', await resultsOf(jobs, 4, (job) => holdPageWithoutAssets(run, job))),
+      jobs: advance(jobs, 'announce', await resultsOf(jobs, 4, (job) => deferPageWithoutAssets(run, job))),
     })
   }
   return passes
@@ -64,9 +64,9 @@ export async function finishEarlier(passes: readonly Pass[]): Promise<Pass[]> {
   return finished
 }
 
-/** The plan as it is for the commit of a tag. That takes its history, and nothing checked out. */
+/** Plans the release that a version tag stands for. This reads git history, so the commit need not be checked out. */
 export async function planAtTag(
-  { services, options, waitingPages, ledger, snapshot: { refs } }: Surroundings,
+  { services, options, waitingPages, ledger, snapshot: { refs } }: StateAndOptions,
   { commit, version }: VersionTag,
   recordedBranch: string | undefined,
   canPost: boolean,
@@ -81,8 +81,11 @@ export async function planAtTag(
     readHistory(services, refs.tags, since, { head: commit, evidence: ledger }),
     retrying(services.context, () => watcher.snapshotOf(refs)),
   ])
-  const ofPackages = services.project.packages.map((pkg) => pkg.settings)
-  const target = { ...withChannel(roleOf(branch, trunk, settings), identifierOf(version), ofPackages), kind } as const
+  const packageSettings = services.project.packages.map((pkg) => pkg.settings)
+  const target = {
+    ...withChannel(roleOf(branch, trunk, settings), identifierOf(version), packageSettings),
+    kind,
+  } as const
   const facts = { ...ledger, history, target, flags: {}, chosen: undefined, position: snapshot.position }
   const forge = canPost ? services.forge : undefined
   const { releases, versions } = planReleases(facts)
@@ -90,8 +93,11 @@ export async function planAtTag(
   return { run: { services, mode: 'release', options, forge, facts, ...rest }, releases }
 }
 
-/** Without a token the pages stay open, for a run that has one. */
-async function checkForge({ services, options }: Surroundings, work: readonly Unfinished[]): Promise<boolean> {
+/** Without a valid token we warn, and leave the release pages for a later run that has one. */
+async function checkCanPostPages(
+  { services, options }: StateAndOptions,
+  work: readonly Unfinished[],
+): Promise<boolean> {
   const { context, forge } = services
   const owed = work.filter(({ left, needsNewNotes }) => needsNewNotes || left.includes('announce'))
   if (!forge || options.skipGithub || owed.length === 0) return false
@@ -101,8 +107,8 @@ async function checkForge({ services, options }: Surroundings, work: readonly Un
   return hasToken
 }
 
-/** Publishing a page may freeze it, so one whose assets never reached the forge waits for a run that can build them. */
-async function holdPageWithoutAssets(run: Run, job: Job): Promise<StepResult> {
+/** A published release page may be immutable, so one whose assets were never uploaded waits for a run that can build them. */
+async function deferPageWithoutAssets(run: Run, job: Job): Promise<StepResult> {
   const { release, earlier } = job
   const isOwed = hasStatus(job, 'announce', 'pending') && earlier?.left.includes('announce')
   if (!isOwed || !release.pageHasAssets || (await areAssetsWaiting(run, release, earlier?.assets))) return {}
@@ -114,7 +120,7 @@ async function holdPageWithoutAssets(run: Run, job: Job): Promise<StepResult> {
   return { status: 'deferred' }
 }
 
-/** An old release that a rule or a permission will never let finish must not fail every later run. */
+/** An earlier release that a rule or a permission will never let finish must not fail every later run, so it only warns. */
 export function excuseRefusals({ run, jobs }: Pass): Pass {
   const excuse = (job: Job): Job => {
     const refused = LATE_STEPS.filter((step) => hasStatus(job, step, 'failed') && job.outcomes[step].isRefusedForGood)

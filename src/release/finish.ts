@@ -1,4 +1,5 @@
-// Steps 4 and 5, for a run's own release and for earlier ones alike. They need git's history, and no files.
+// The point and announce steps, for a run's own release and for earlier ones. Both need git history,
+// but no built files.
 
 import { showing } from '../context/context.ts'
 import { heldBy } from '../plan/versions/pointers.ts'
@@ -18,66 +19,76 @@ export async function finish(run: Run, uploaded: readonly Job[]): Promise<Job[]>
   return jobs
 }
 
-/** A page goes by the git tags, and need not wait for the dist-tags. */
+/** Release pages depend on the git tags, so they are posted while the dist-tags are still moving. */
 async function pointAndAnnounce(run: Run, uploaded: readonly Job[]): Promise<Job[]> {
   const before = run.snapshot.refs.tags
-  const early = groupByTag(withWholeTags(uploaded)).filter((sharers) => sharers.some((job) => needsPageFirst(run, job)))
-  const jobs = advance(uploaded, 'announce', await announce(run, early.flat(), before))
-  const [pointing, whole] = [jobs.filter((job) => isDue(job, 'point')), withWholeTags(jobs)]
-  if (pointing.length === 0) return advance(jobs, 'announce', await announce(run, whole, before))
+  const pageFirst = groupByTag(selectFullyPublishedJobs(uploaded)).filter((sameTagJobs) =>
+    sameTagJobs.some((job) => needsPageBeforePointers(run, job)),
+  )
+  const jobs = advance(uploaded, 'announce', await announce(run, pageFirst.flat(), before))
+  const [pointing, published] = [jobs.filter((job) => isDue(job, 'point')), selectFullyPublishedJobs(jobs)]
+  if (pointing.length === 0) return advance(jobs, 'announce', await announce(run, published, before))
 
-  const due = pointing.filter((job) => whole.includes(job) && !hasStatus(job, 'announce', 'failed'))
+  const due = pointing.filter((job) => published.includes(job) && !hasStatus(job, 'announce', 'failed'))
   const isPr = run.facts.target.kind === 'pr'
   const gitTags = moveGitTags(run, due)
   const moveAll = async (): Promise<StepResults> => {
-    const [ofRegistry, { results: ofGit }] = await Promise.all([moveDistTags(run, pointing), gitTags])
-    return new Map(pointing.map(({ release }) => [release, combine(ofGit.get(release), ofRegistry.get(release))]))
+    const [registryResult, { results: gitResult }] = await Promise.all([moveDistTags(run, pointing), gitTags])
+    return new Map(
+      pointing.map(({ release }) => [
+        release,
+        combinePointerResults(gitResult.get(release), registryResult.get(release)),
+      ]),
+    )
   }
   const isGood = (results: StepResults): boolean => [...results.values()].every(({ status }) => status !== 'failed')
-  const pointed = showing(run.services.context, describePointing(pointing), moveAll, isGood)
+  const pointed = showing(run.services.context, formatPointerProgress(pointing), moveAll, isGood)
 
-  // No trouble with a pointer holds up a page. But a pull request's comment names its dist-tag, and where there is
-  // no record the missing page is what tells a later run that work is left.
+  // A pointer that fails to move normally holds up no release page. There are two exceptions: a pull request's comment
+  // names its dist-tag, and without a record only a missing release page tells a later run that work is left.
   const { results, pointers } = await gitTags
-  const waitsForAll = isPr || whole.some(({ earlier }) => earlier?.isRecorded === false)
+  const waitsForAll = isPr || published.some(({ earlier }) => earlier?.isRecorded === false)
   const known = waitsForAll ? await pointed : results
-  const posts = await announce(run, waitsForAll && !isGood(known) ? [] : advance(whole, 'point', known), pointers)
+  const posts = await announce(run, waitsForAll && !isGood(known) ? [] : advance(published, 'point', known), pointers)
   return advance(advance(jobs, 'point', await pointed), 'announce', posts)
 }
 
-/** Those whose tag has all its packages published. A shared tag's pointers and page wait for the last of them. */
-function withWholeTags(jobs: readonly Job[]): Job[] {
-  return groupByTag(jobs).flatMap((sharers) =>
-    sharers.every((job) => isSettled(job, 'publish') && !job.earlier?.waitsForProduct) ? sharers : [],
+/** A product's pointer tags and release page wait until all the packages that share its version tag are published. */
+function selectFullyPublishedJobs(jobs: readonly Job[]): Job[] {
+  return groupByTag(jobs).flatMap((sameTagJobs) =>
+    sameTagJobs.every((job) => isSettled(job, 'publish') && !job.earlier?.waitsForProduct) ? sameTagJobs : [],
   )
 }
 
 /**
- * Whether a stable's pointer tags wait for its page. Whoever follows one, as an Action's user does, must find the
- * assets there. And where there are no drafts, those tags are what tells a later run that an approved version
- * lacks its page.
+ * A stable with assets posts its release page before its pointer tags move, since whoever follows such a tag, as an
+ * Action's user does, must find the assets. So does any stable on a git host without drafts, where the unmoved tags
+ * tell a later run that an approved version lacks its release page.
  */
-function needsPageFirst({ facts, forge }: Run, job: Job): boolean {
+function needsPageBeforePointers({ facts, forge }: Run, job: Job): boolean {
   const isPageFirst = !!job.release.pkg.settings.assets?.length || forge?.traits.hasDrafts === false
   return facts.target.kind === 'stable' && isPageFirst && isDue(job, 'point') && isDue(job, 'announce')
 }
 
-/** The step is as far as the lesser of its two halves. Git tags that were not due yet keep it pending. */
-function combine(ofGit: StepResult = { status: 'pending' }, ofRegistry: StepResult = { status: 'done' }): StepResult {
-  const halves = [ofGit, ofRegistry]
+/** The point step takes the worse status of its git tags and its dist-tags. Git tags that were not due yet keep it pending. */
+function combinePointerResults(
+  gitResult: StepResult = { status: 'pending' },
+  registryResult: StepResult = { status: 'done' },
+): StepResult {
+  const halves = [gitResult, registryResult]
   const status = (['failed', 'deferred', 'pending', 'done'] as const).find((one) =>
     halves.some((half) => half.status === one),
   )
   return {
-    ...ofGit,
-    ...ofRegistry,
+    ...gitResult,
+    ...registryResult,
     status,
     failures: halves.flatMap(({ failures = [] }) => failures),
     isRefusedForGood: halves.every((half) => half.status === 'done' || half.isRefusedForGood),
   }
 }
 
-function describePointing(jobs: readonly Job[]): string {
+function formatPointerProgress(jobs: readonly Job[]): string {
   if (jobs.length > 1) return `Move the tags of ${count(jobs.length, 'package')}`
   const names = jobs.flatMap(({ pointerTargets }) => heldBy(pointerTargets))
   return names.length > 0

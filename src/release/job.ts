@@ -1,4 +1,5 @@
-// A job is one package's release on its way through the steps. A step changes no job: it returns results.
+// A job is one package's release on its way through the steps: pack, claim, publish, point and announce. A step never
+// changes a job. It returns results, which `advance` applies.
 
 import type { RecordRefs } from '../git/records.ts'
 import type { Push } from '../git/remote.ts'
@@ -15,76 +16,78 @@ import { Failure, PassingFailure, problemsOf } from '../problems/problem.ts'
 import type { StepName, StepStatus } from '../public/documents.ts'
 import type { Problem } from '../public/problem.ts'
 
-/** How far one step has come. */
 export interface Outcome {
   status: StepStatus
   failures?: readonly Problem[]
-  /** A rule or a permission stands in its way, so trying again later is of no use. */
+  /** True if a server's rule or a missing permission blocks the step, so that trying again later is of no use. */
   isRefusedForGood?: boolean
 }
 
 /** What the steps have made and learned so far. */
-interface Products {
-  /** As of the last look at the registry. Nothing for a package that does not go to npm. */
+interface StepOutputs {
+  /** The registry's metadata as last read, or undefined for a package that does not go to npm. */
   metadata: RegistryMetadata | undefined
-  /** As of the last look at the remote. */
+  /** Where this release's pointers belong, judged by the last read of the remote. */
   pointerTargets: PointerTargets
-  /** A later release was under way then, and its upload may have crossed ours unseen. */
-  mayBeCrossed?: boolean
+  /** True if a later release was uploading at the last read, so that our upload may have taken its dist-tag unnoticed. */
+  mayHaveRaced?: boolean
   packed?: Packed
-  /** The tag of a new version that this run pushed, and so may withdraw. */
+  /** The version tag, if this run pushed it for a new version and so may withdraw it. */
   newTag?: RefUpdate
-  /** The record that went with it. */
+  /** The record that this run pushed along with the version tag. */
   newRecord?: RefUpdate
   upload?: Upload
-  /** The ref of its tarball in git, once this run has made the commit for it. */
+  /** The ref to push for a tarball that is kept in git, once this run has committed the tarball. */
   newBuild?: Push
-  /** Its address, once it is kept in git. */
+  /** The download address of a tarball that is kept in git. */
   build?: Build | undefined
   announcement?: Announcement
 }
 
-export interface Job extends Readonly<Products> {
+export interface Job extends Readonly<StepOutputs> {
   readonly release: Release
   readonly registry: Registry | undefined
-  /** Whether its tarball is kept in git. It then has no registry and no metadata. */
+  /** True if the tarball is kept in git. The job then has no registry and no metadata. */
   readonly goesToGit?: boolean
   readonly outcomes: Readonly<Record<StepName, Outcome>>
-  /** For a release that an earlier run began. */
+  /** What is left to do, if an earlier run began this release. */
   readonly earlier?: Unfinished | undefined
 }
 
-export type StepResult = Partial<Outcome & Products>
+export type StepResult = Partial<Outcome & StepOutputs>
 export type StepResults = ReadonlyMap<Release, StepResult>
 
-/** How step 3 ended. `distTag` is the one that the upload named. */
+/** How an upload to the registry ended. `distTag` is the dist-tag that the upload named. */
 export type Upload =
-  /** Stored by this run, or by an earlier one. Or it failed, and may have been stored all the same. */
+  /**
+   * This run stored the version (uploaded), an earlier run did (exists), or the upload failed and may
+   * be stored anyway (unknown).
+   */
   | { outcome: 'uploaded' | 'exists' | 'unknown'; distTag: string }
-  /** It waits for approval. `isOurs` says that it is certainly the tarball which this run has. */
+  /** The version waits for approval. `isOurs` is true if the staged tarball is certainly the one that this run has. */
   | { outcome: 'staged'; distTag: string; isOurs: boolean }
   /** The registry has certainly stored nothing of ours. */
   | { outcome: 'refused' }
 
-/** What step 5 left on the forge. */
+/** What the announce step posted on the git host. */
 interface Announcement {
-  /** Of the page or the comment. */
+  /** The address of the release page, or of the pull request's comment. */
   url: string | undefined
   /** The login that was thanked for each commit. */
   thanks?: ReadonlyMap<string, string> | undefined
 }
 
-/** The one place where a step's results become part of its jobs. Failures add up. */
+/** Returns the jobs with a step's results applied. New failures are added to those that the step already had. */
 export function advance(jobs: readonly Job[], step: StepName, results: StepResults): Job[] {
   return jobs.map((job) => {
     const before = job.outcomes[step]
-    const { status = before.status, failures = [], isRefusedForGood, ...products } = results.get(job.release) ?? {}
+    const { status = before.status, failures = [], isRefusedForGood, ...outputs } = results.get(job.release) ?? {}
     const outcome = {
       status,
       failures: [...(before.failures ?? []), ...failures],
       isRefusedForGood: isRefusedForGood ?? before.isRefusedForGood,
     }
-    return { ...job, ...products, outcomes: { ...job.outcomes, [step]: outcome } }
+    return { ...job, ...outputs, outcomes: { ...job.outcomes, [step]: outcome } }
   })
 }
 
@@ -92,7 +95,7 @@ export function sameResult(jobs: readonly Job[], result: StepResult): Map<Releas
   return new Map(jobs.map(({ release }) => [release, result]))
 }
 
-/** Does a step for each job, at most `slots` at once. */
+/** Runs a step for each job, with at most `slots` running at once. */
 export async function resultsOf(
   jobs: readonly Job[],
   slots: number,
@@ -101,7 +104,7 @@ export async function resultsOf(
   return new Map(await mapLimited(jobs, slots, async (job) => [job.release, await step(job)] as const))
 }
 
-/** A step's failure belongs to the jobs that it was for, so that other packages can finish. */
+/** Turns an error into a result, so that it stops only the jobs that it concerns and other packages can finish. */
 export function failed(error: unknown): StepResult {
   const failures = problemsOf(error)
   const { code, details } = failures[0]
@@ -127,8 +130,8 @@ export function isSettled(job: Job, step: StepName): boolean {
   return hasStatus(job, step, 'done', 'already_done', 'skipped')
 }
 
-/** The steps that each one builds on. finish.ts decides when `announce` may start. */
-const NEEDS: Record<StepName, StepName[]> = {
+/** The announce step may also wait for the point step, as `pointAndAnnounce` decides. */
+const STEP_PREREQUISITES: Record<StepName, StepName[]> = {
   pack: [],
   claim: ['pack'],
   publish: ['claim'],
@@ -136,9 +139,9 @@ const NEEDS: Record<StepName, StepName[]> = {
   announce: ['claim', 'publish'],
 }
 
-/** Whether the step is still to do, with none that it needs failed or held back. */
+/** A step is due if it is pending, and each of its prerequisites is done or skipped. */
 export function isDue(job: Job, step: StepName): boolean {
-  return hasStatus(job, step, 'pending') && NEEDS[step].every((earlier) => isSettled(job, earlier))
+  return hasStatus(job, step, 'pending') && STEP_PREREQUISITES[step].every((earlier) => isSettled(job, earlier))
 }
 
 /** Only the members of a product share a version tag. */
@@ -150,7 +153,7 @@ export function groupByTag(jobs: readonly Job[]): JobsWithSameTag[] {
   return [...groups.values()] as JobsWithSameTag[]
 }
 
-/** Another run on the same commit writes in the record before it uploads. */
+/** A second run on the same commit rewrites our record before it uploads, so a changed record reveals that run. */
 export function isClaimShared({ newRecord }: Job, refs: RecordRefs): boolean {
   return !!newRecord && refs.get(newRecord.ref) !== newRecord.object
 }

@@ -1,4 +1,5 @@
-// Other runs release meanwhile, so each write is preceded by a fresh look at where the pointers belong.
+// Works out where a release's pointers belong right now. Other runs release meanwhile, so steps ask
+// again before each write.
 
 import { readEvidence } from '../gather/evidence.ts'
 import type { RemoteSnapshot } from '../gather/remote.ts'
@@ -11,10 +12,10 @@ import { pointerTargetsOf } from '../plan/versions/pointers.ts'
 import type { Job } from './job.ts'
 import type { Run } from './run.ts'
 
-type Subject = Pick<Job, 'release' | 'metadata' | 'earlier'>
-type Placement = Pick<Job, 'pointerTargets' | 'mayBeCrossed'>
+type JobToPoint = Pick<Job, 'release' | 'metadata' | 'earlier'>
+type FreshPointerTargets = Pick<Job, 'pointerTargets' | 'mayHaveRaced'>
 
-export async function placePointers(run: Run, job: Subject, snapshot: RemoteSnapshot): Promise<Placement> {
+export async function placePointers(run: Run, job: JobToPoint, snapshot: RemoteSnapshot): Promise<FreshPointerTargets> {
   const { pkg, version, commit, pkgHistory } = job.release
   const { later, replacing } = snapshot.position
   const tags = keepTags(snapshot.tagsOf(pkg), (tag) => hasShape(tag, pkgHistory.shape))
@@ -28,7 +29,7 @@ export async function placePointers(run: Run, job: Subject, snapshot: RemoteSnap
 
   const hasDoubt = run.facts.target.kind !== 'pr' && versionTagsIn(tags).some(isInDoubt)
   const evidence = hasDoubt
-    ? await readRivals(run, job, snapshot, mayOutrank)
+    ? await readCompetingReleases(run, job, snapshot, mayOutrank)
     : { ...run.facts, metadataByName: new Map(job.metadata ? [[pkg.name, job.metadata]] : []) }
   const versions = listVersions({ ...evidence, builds: snapshot.builds }, pkg.name)
   const [{ holds, refs }, { target, flags }] = [snapshot, run.facts]
@@ -50,13 +51,13 @@ export async function placePointers(run: Run, job: Subject, snapshot: RemoteSnap
     pointerTargets: job.earlier
       ? limitLatePointers(targets, job.earlier, seen, snapshot.refs.tags, run.facts.history.graph)
       : targets,
-    mayBeCrossed: hasDoubt && [...evidence.open.values()].some(isUnderWay),
+    mayHaveRaced: hasDoubt && [...evidence.open.values()].some(isUnderWay),
   }
 }
 
-async function readRivals(
+async function readCompetingReleases(
   { services, facts, waitingPages }: Run,
-  { release: { pkg } }: Subject,
+  { release: { pkg } }: JobToPoint,
   { refs, tagsOf }: RemoteSnapshot,
   isWanted: (tag: VersionTag) => boolean,
 ): Promise<Evidence> {
@@ -64,12 +65,13 @@ async function readRivals(
   const sources = { refs, packages: [pkg], tagsOf, metadataByName, drafts: waitingPages, isWanted }
   const evidence = await readEvidence(services, sources)
   const open = new Map(evidence.open)
-  // With no record, only the list of staged versions knows of some. The run has read that already.
+  // A staged version without a record shows only in the registry's list of staged versions, which this
+  // run read earlier.
   for (const [spec, one] of facts.open) if (one.pkg === pkg && !one.record && !open.has(spec)) open.set(spec, one)
   for (const [spec, one] of open) {
     const isStable = one.tag.version.prerelease.length === 0
     const pointer = isStable ? onLine('latest', facts.target.line) : previewPointer(facts.target, pkg.settings)
-    // A run moves its pointer tag only after its upload, and updates its record later still.
+    // A run moves its pointer tag after its upload and before it updates its record, so a moved tag proves the upload.
     if (one.entry.upload === 'pending' && refs.tags.get(pkg.namespace + pointer)?.commit === one.tag.commit)
       open.set(spec, { ...one, entry: { ...one.entry, upload: 'uploaded' } })
   }

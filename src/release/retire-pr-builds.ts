@@ -18,46 +18,46 @@ import type { Retirement } from '../public/upkeep.ts'
 import { deleteBuilds, findBuilds } from './delete-pr-builds.ts'
 import type { Leftover } from './run.ts'
 
-/** What is left of each pull request: builds in git, and on the registry a dist-tag or versions that are not deprecated. */
+/** Finds what each pull request has left: builds in git, and on the registry its dist-tag and undeprecated versions. */
 export async function findLeftovers(services: Services): Promise<Leftover[]> {
   const { context, project, registries, remote } = services
   const usesGit = project.root.ownSettings.publishTo?.pr === 'git'
   const reading = registries.metadataOfAll(selectedPackages(project))
   const [metadataByName, refs] = await Promise.all([
     usesGit ? unlessUnreadable(reading) : reading,
-    // A project that has gone back to npm may have builds left, but must not need the remote for that.
+    // A project that has switched back to npm may still have builds in git, but an unreachable remote must not fail it.
     usesGit ? remote && retrying(context, () => remote.list()) : remote?.list().catch(() => undefined),
   ])
   const onNpm = [...metadataByName].flatMap(([name, metadata]) => {
     const numbers = new Set(prVersionsIn(metadata.versions.keys()).map(({ number }) => number))
-    const all = [...numbers].sort((a, b) => a - b).map((number) => leftOf(name, number, metadata))
+    const all = [...numbers].sort((a, b) => a - b).map((number) => findLeftoversOnRegistry(name, number, metadata))
     return all.filter(({ versions, distTag }) => versions.length > 0 || distTag)
   })
   const inGit = findBuilds(listBuilds(refs?.records ?? new Map()))
   return [...onNpm, ...inGit.filter(({ name }) => !project.chosen || name === project.chosen.name)]
 }
 
-/** As documents show it. */
+/** Keeps only the fields that belong in JSON output. */
 export function toRetirement({ name, number, versions, distTag }: Leftover): Retirement {
   return { name, number, versions, distTag }
 }
 
-function leftOf(name: string, number: number, metadata: RegistryMetadata): Retirement {
+function findLeftoversOnRegistry(name: string, number: number, metadata: RegistryMetadata): Retirement {
   const versions = prVersionsIn(metadata.versions.keys(), number).map(({ version }) => version)
   const distTag = metadata.distTags.has(prDistTag(number)) ? prDistTag(number) : null
   return { name, number, versions: versions.filter((version) => !isDeprecated(metadata, version)), distTag }
 }
 
 /**
- * Retires the leftovers, and gives the failures. One package's failure does not stop another, and running again
- * does what is left.
+ * Deprecates the PR builds on npm, deletes those in git, and returns the failures. One package's failure does not stop
+ * another, and running again does what is left.
  */
 export async function retire(services: Services, leftovers: readonly Leftover[]): Promise<Problem[]> {
   const failures = await mapLimited(services.project.packages, PROCESSES_AT_ONCE, async (pkg) => {
     const own: Problem[] = []
     for (const left of leftovers.filter(({ name, isInGit }) => name === pkg.name && !isInGit)) {
       const text = `Retire #${left.number} of ${pkg.name}`
-      const task = (): Promise<Problem[]> => retireOne(services, pkg, left)
+      const task = (): Promise<Problem[]> => deprecatePrBuilds(services, pkg, left)
       own.push(...(await showing(services.context, text, task, (found) => found.length === 0)))
     }
     return own
@@ -66,13 +66,18 @@ export async function retire(services: Services, leftovers: readonly Leftover[])
   return [...failures.flat(), ...(await deleteBuilds(services, inGit))]
 }
 
-/** The dist-tag goes whatever becomes of the deprecation, which some registries cannot do at all. */
-async function retireOne({ context, npm, registries }: Services, pkg: Package, left: Retirement): Promise<Problem[]> {
+/** The dist-tag is removed even if the deprecation fails, since some registries cannot deprecate at all. */
+async function deprecatePrBuilds(
+  { context, npm, registries }: Services,
+  pkg: Package,
+  left: Retirement,
+): Promise<Problem[]> {
   const { number } = left
   const registry = await registries.of(pkg)
   const message = `This was a build of pull request #${number}. Install a stable or a preview instead.`
-  const look = async (): Promise<Retirement> => leftOf(pkg.name, number, await registries.metadataOf(pkg))
-  /** A write can be stored and still be answered with an error, so only another look can call it failed. */
+  const look = async (): Promise<Retirement> =>
+    findLeftoversOnRegistry(pkg.name, number, await registries.metadataOf(pkg))
+  /** A write can be stored and still be answered with an error, so we read the registry again before we call it failed. */
   const finish = (
     isDone: (now: Retirement) => boolean,
     write: (now: Retirement) => Promise<unknown>,
@@ -85,22 +90,24 @@ async function retireOne({ context, npm, registries }: Services, pkg: Package, l
       async (error: unknown) => (isDone(await look().catch(() => left)) ? [] : problemsOf(error)),
     )
 
-  const ofVersions = await finish(
+  const versionFailures = await finish(
     ({ versions }) => versions.length === 0,
     ({ versions }) =>
-      registry.hasToken ? deprecate(npm, registry, versions, message) : Promise.reject(noToken(npm, left)),
+      registry.hasToken ? deprecate(npm, registry, versions, message) : Promise.reject(missingTokenFailure(npm, left)),
   )
-  const ofDistTag = await finish(
+  const distTagFailures = await finish(
     ({ distTag }) => !distTag,
     () =>
       registry.hasToken || npm.hasOidc
         ? setDistTag(npm, registry, prDistTag(number), undefined)
-        : Promise.reject(noToken(npm, left)),
+        : Promise.reject(missingTokenFailure(npm, left)),
   )
-  return registry.hasToken ? [...ofVersions, ...ofDistTag] : [...ofVersions, ...ofDistTag].slice(0, 1)
+  return registry.hasToken
+    ? [...versionFailures, ...distTagFailures]
+    : [...versionFailures, ...distTagFailures].slice(0, 1)
 }
 
-function noToken({ hasOidc }: Npm, { name, number }: Retirement): Failure {
+function missingTokenFailure({ hasOidc }: Npm, { name, number }: Retirement): Failure {
   const summary = phrase`There is no npm token to deprecate versions of ${name} with${hasOidc ? ', and trusted publishing cannot do that' : ''}.`
   const fix = `Set NPM_TOKEN or run npm login, then:  dripip cleanup --number ${number}`
   return new Failure(problem('npm_auth_not_setup', summary, fix))

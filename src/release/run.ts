@@ -1,4 +1,4 @@
-// What a release command works with, from its request to its decision.
+// The state of one release command: what it has gathered, and what it has decided to do.
 
 import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
@@ -10,41 +10,41 @@ import type { Problem } from '../public/problem.ts'
 import type { Retirement } from '../public/upkeep.ts'
 import type { Job } from './job.ts'
 
-/** What every step works with. */
+/** The services, options and gathered facts that every step needs. */
 export interface Run extends Pick<Gathered, 'facts' | 'pullRequest' | 'watcher' | 'snapshot' | 'waitingPages'> {
   services: Services
   mode: Mode
   options: AnyReleaseOptions
-  /** Nothing when no notes or comments are to be posted. */
+  /** The git host, or undefined if this run posts no notes or comments. */
   forge: Forge | undefined
   /** The branch that is released, where that is known. */
   branch: string | undefined
-  /** The records of yanks that a person has undone. */
+  /** The refs that record yanks which a person has since undone. They are deleted at the end of the run. */
   liftedYanks?: string[]
   /** Every package's version during this release, new or current, by name. */
   versions: ReadonlyMap<string, string>
 }
 
-/** The jobs of one commit. A run has one more pass for each earlier release that it finishes. */
+/** The jobs of one commit. A run has one of these for its own release, and one for each earlier release that it finishes. */
 export interface Pass {
   run: Run
   jobs: readonly Job[]
 }
 
-/** What a command would do. A dry run ends with this. */
+/** What a release command has decided to do, before it writes anything. A dry run reports this and ends. */
 export interface Decision {
-  /** Nothing when the command ended before it could plan. */
+  /** The run is undefined if the command ended before it could plan. */
   run: Run | undefined
-  /** All that the plan names, finished or not. */
+  /** Every release that the plan names, whether it is finished or not. */
   releases: Release[]
-  /** Empty when there is a stop. */
+  /** The jobs to run. The list is empty if `stops` gives a reason to release nothing. */
   jobs: Job[]
-  /** The jobs that the survey found to be complete, when that is the stop. */
+  /** The planned jobs, if nothing is released because all of them were complete already. */
   complete?: Job[]
   checks: Check[]
   stops: Problem[]
   warnings: Problem[]
-  /** What a closed pull request still has. */
+  /** The builds to deprecate or delete, if this run is for a closed pull request. */
   leftovers?: Leftover[]
 }
 

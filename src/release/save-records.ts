@@ -1,4 +1,5 @@
-// Writes records to the remote. A release never depends on that, so any trouble here is a warning.
+// Pushes records, the refs that list a release's remaining steps. No release depends on that push, so
+// a failure only warns.
 
 import { isDeepStrictEqual } from 'node:util'
 import type { Services } from '../connect/services.ts'
@@ -16,10 +17,10 @@ import type { Problem } from '../public/problem.ts'
 
 export type Stored = Pick<Ledger, 'records' | 'recordRefs'>
 
-interface Revision {
-  /** The entries that a record should have now. With none it is closed. */
+interface RecordChanges {
+  /** Returns the entries that a record should have now. An empty list closes the record. */
   revise: (record: OpenRecord) => Entry[]
-  /** The records of yanks and holds to remove in the same push. */
+  /** The refs of yanks and channel holds to delete in the same push. */
   removals?: readonly string[]
 }
 
@@ -28,20 +29,20 @@ export function explainRefusedRecords(remote: string, error: unknown): Problem {
   return problem('push_refused', summary, `Let these credentials push refs under ${RECORDS}.`)
 }
 
-/** Makes at most one push, unless another run has changed a record meanwhile. Gives the records as they are then. */
-export async function saveRecords(services: Services, stored: Stored, revision: Revision): Promise<Stored> {
+/** Pushes once, or again if another run has changed a record meanwhile. Returns the records as they are afterwards. */
+export async function saveRecords(services: Services, stored: Stored, revision: RecordChanges): Promise<Stored> {
   const { context, remote } = services
   if (!remote) return stored
   let known = stored
   const saveOrLookAgain = async (): Promise<Stored> => {
     try {
-      return await saveOnce(services, remote, known, revision)
+      return await pushRecordChanges(services, remote, known, revision)
     } catch (error) {
       if (!(error instanceof PassingFailure)) throw error
       const refs = await remote.list()
       if (isDeepStrictEqual(refs.records, known.recordRefs)) throw error
       known = { records: await readOpenRecords(services, refs), recordRefs: refs.records }
-      return saveOnce(services, remote, known, revision)
+      return pushRecordChanges(services, remote, known, revision)
     }
   }
   return retrying(context, saveOrLookAgain).catch((error: unknown) => {
@@ -52,11 +53,11 @@ export async function saveRecords(services: Services, stored: Stored, revision: 
   })
 }
 
-async function saveOnce(
+async function pushRecordChanges(
   { git, repository }: Services,
   remote: Remote,
   { records, recordRefs }: Stored,
-  { revise, removals = [] }: Revision,
+  { revise, removals = [] }: RecordChanges,
 ): Promise<Stored> {
   const changed = records.flatMap((record) => {
     const releases = record.isReadOnly ? undefined : revise(record)
@@ -69,12 +70,15 @@ async function saveOnce(
   const closed = [...changed.flatMap(({ ref, releases }) => (releases.length > 0 ? [] : ref)), ...removals]
   return {
     records: [...records.filter(({ ref }) => !changed.some((one) => one.ref === ref)), ...written],
-    recordRefs: await pushRecords(remote, recordRefs, written, closed),
+    recordRefs: await pushRecordRefs(remote, recordRefs, written, closed),
   }
 }
 
-/** Each write is leased on what was seen. Where refs may not be deleted, a second ref says that a record is closed. */
-async function pushRecords(
+/**
+ * Each ref is pushed only if it still has the value in `seen`. If the remote forbids deleting refs, an
+ * extra ref marks a record as closed.
+ */
+async function pushRecordRefs(
   remote: Remote,
   seen: RecordRefs,
   written: readonly Push[],
@@ -96,7 +100,7 @@ async function pushRecords(
   )
 }
 
-/** Makes the record, or adds these marks to it. If the remote refuses, that is only a warning. */
+/** Creates the record of a yank, or adds these marks to it. If the remote refuses the push, we only warn. */
 export async function recordYank(services: Services, ref: string, added: YankRecord['marks']): Promise<void> {
   const { context, git, remote, repository } = services
   if (!remote) return
@@ -107,7 +111,7 @@ export async function recordYank(services: Services, ref: string, added: YankRec
     const marks = [...new Set([...(earlier ?? []), ...added])]
     const text = formatRecord({ yanked: ref.slice(YANK_RECORDS.length), since: context.now().toISOString(), marks })
     const [object] = await writeRecordObjects(git, repository.head, [text])
-    await pushRecords(remote, records, [{ ref, object }], [])
+    await pushRecordRefs(remote, records, [{ ref, object }], [])
   }
   return retrying(context, write).catch((error: unknown) => {
     if (!pushRefusalOf(error)) throw error

@@ -1,4 +1,4 @@
-// The last thing that a run does: one push says what has become of every open release.
+// At the end of a run, one push updates the records: the refs that list each unfinished release's remaining steps.
 
 import { isDeepStrictEqual } from 'node:util'
 import { despiteSignal } from '../connect/services.ts'
@@ -40,11 +40,11 @@ export async function updateRecordsAfterRun(
   )
 }
 
-interface Doings {
-  /** The records, if the run has changed them since it read the ledger. */
+interface RunActivity {
+  /** The current records, if the run has changed them since it first read them. */
   stored?: Stored | undefined
   jobs?: readonly Job[]
-  /** The work that the run set out to do. What got no job has nothing to do. */
+  /** The earlier releases that the run set out to finish. One that got no job has nothing left to do. */
   work?: readonly Unfinished[]
   liftedYanks?: readonly string[]
   deletedTags?: readonly string[]
@@ -52,65 +52,66 @@ interface Doings {
 
 export async function updateRecords(
   { services, ledger, snapshot }: Omit<Standing, 'waitingPages'>,
-  { stored = ledger, jobs = [], work = [], liftedYanks = [], deletedTags = [] }: Doings,
+  { stored = ledger, jobs = [], work = [], liftedYanks = [], deletedTags = [] }: RunActivity,
 ): Promise<void> {
   const keyOf = (name: string, tag: string | undefined): string => `${name} ${tag}`
-  const jobAt = new Map(jobs.map((job) => [keyOf(job.release.pkg.name, job.release.gitTag), job]))
-  const openAt = new Map([...ledger.open.values()].map((open) => [keyOf(open.pkg.name, open.tag.name), open]))
+  const jobsByKey = new Map(jobs.map((job) => [keyOf(job.release.pkg.name, job.release.gitTag), job]))
+  const openByKey = new Map([...ledger.open.values()].map((open) => [keyOf(open.pkg.name, open.tag.name), open]))
   const attempted = new Set(work.map(({ pkg, tag }) => keyOf(pkg.name, tag.name)))
   const since = services.context.now().toISOString()
 
   const postedBy = (pkg: Package): string[] =>
     jobs.flatMap((job) => {
-      const isPosted = isOver(job, 'announce') || hasStatus(job, 'announce', 'skipped')
+      const isPosted = isStepDoneOrAbandoned(job, 'announce') || hasStatus(job, 'announce', 'skipped')
       return job.release.pkg === pkg && isSettled(job, 'publish') && isPosted ? job.release.version : []
     })
   const reviseEntry = (stale: Entry): Entry | undefined => {
     if (deletedTags.includes(stale.tag)) return undefined
     const key = keyOf(stale.name, stale.tag)
-    const [job, open] = [jobAt.get(key), openAt.get(key)]
+    const [job, open] = [jobsByKey.get(key), openByKey.get(key)]
     const left = stale.left.filter((step) => (job || !attempted.has(key)) && (step !== 'announce' || services.forge))
     const entry = { ...stale, left }
-    if (job) return applyJob(entry, job, ledger, since)
-    // Another run knows more of an entry that has changed since the evidence was read.
+    if (job) return updateRecordEntry(entry, job, ledger, since)
+    // If the entry has changed since we gathered our facts, another run knows more than we do, so we leave it alone.
     if (!open || !isDeepStrictEqual(open.entry, stale)) return stale
     return catchUpEntry(ledger, { ...open, entry }, snapshot.tagsOf, postedBy(open.pkg))
   }
   const revise = ({ releases }: OpenRecord): Entry[] => releases.flatMap((entry) => reviseEntry(entry) ?? [])
   const withdrawn = jobs.flatMap((job) => (hasStatus(job, 'claim', 'withdrawn') ? job.release.gitTag : []))
   const holds = findHoldRefs(stored.recordRefs, (tag) => deletedTags.includes(tag) || withdrawn.includes(tag))
-  // This run may have claimed a tag since, whose own records are not stale.
+  // This run may have claimed the same tag name since the snapshot, and the records of that new tag are not stale.
   const stale = findStaleRecords(services, snapshot).filter(
     (ref) => stored.recordRefs.get(ref) === snapshot.refs.records.get(ref),
   )
   await saveRecords(services, stored, { revise, removals: [...liftedYanks, ...holds, ...stale] })
 }
 
-function isOver(job: Job, step: LateStep): boolean {
+function isStepDoneOrAbandoned(job: Job, step: LateStep): boolean {
   const isRefused = hasStatus(job, step, 'deferred') && !!job.outcomes[step].isRefusedForGood
   return isRefused || hasStatus(job, step, 'done', 'already_done')
 }
 
-/** Nothing once the release is complete, and the registry lists it. */
-function applyJob(entry: Entry, job: Job, { open }: Ledger, now: string): Entry | undefined {
+/** Returns the updated entry, or undefined once the release is withdrawn, or is complete and listed by the registry. */
+function updateRecordEntry(entry: Entry, job: Job, { open }: Ledger, now: string): Entry | undefined {
   if (hasStatus(job, 'claim', 'withdrawn')) return undefined
-  const upload = uploadAfter(entry, job)
+  const upload = decideUploadState(entry, job)
   const { pkg, version } = job.release
   const isUnreadable = open.get(specOf(pkg, version))?.sighting.isUnreadable
   const isListed = upload === 'skipped' || isUnreadable || job.metadata?.versions.has(version)
-  // Under --skip-npm no dist-tag has moved. An upload that may have been crossed needs another look once it shows.
-  const isUnsure = upload !== 'skipped' && (!job.metadata || (!isListed && !!job.mayBeCrossed))
-  const left = entry.left.filter((step) => !isOver(job, step) || (step === 'point' && isUnsure))
+  // The point step stays open under --skip-npm, since no dist-tag has moved. It also stays open after an upload that
+  // may have raced with a later release's, until the registry lists the version.
+  const isUnsure = upload !== 'skipped' && (!job.metadata || (!isListed && !!job.mayHaveRaced))
+  const left = entry.left.filter((step) => !isStepDoneOrAbandoned(job, step) || (step === 'point' && isUnsure))
   if (isListed && left.length === 0) return undefined
   const isOwnUpload = !job.earlier && job.upload?.outcome !== 'exists'
   const distTag = isOwnUpload && job.upload && 'distTag' in job.upload ? job.upload.distTag : entry.distTag
   return { ...entry, upload, distTag, left, since: upload === entry.upload ? entry.since : now }
 }
 
-function uploadAfter({ upload }: Entry, job: Job): Entry['upload'] {
+function decideUploadState({ upload }: Entry, job: Job): Entry['upload'] {
   if (job.goesToGit || hasStatus(job, 'publish', 'skipped')) return upload
   if (hasStatus(job, 'publish', 'staged')) return 'staged'
   if (hasStatus(job, 'publish', 'done', 'already_done')) return 'uploaded'
-  // Another run on this commit may have had better luck.
+  // Another run on this commit may have uploaded the version, so only a pending upload is marked as failed.
   return upload === 'pending' ? 'failed' : upload
 }

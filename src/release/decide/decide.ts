@@ -26,19 +26,20 @@ import { survey } from './survey.ts'
 import { checkBuilds, checkCredentials, checkForgeKnown, checkTools } from './tools-and-credentials.ts'
 import { warnOfWeakerProof } from './weaker-proof.ts'
 
-/** A release command, as it was typed or as a parcel records it. */
+/** A release command, as it was typed or as a parcel's release.json gives it. */
 export type ReleaseRequest = { command: ReleaseCommand; options: AnyReleaseOptions } & (
   | { mode: 'release' }
   | { mode: 'pack'; folder: string }
   | { mode: 'deliver'; parcel: Parcel; packedNames?: ReadonlySet<string>; stop?: Problem }
 )
 
-const NOTHING: Decision = { run: undefined, releases: [], jobs: [], checks: [], stops: [], warnings: [] }
+const EMPTY_DECISION: Decision = { run: undefined, releases: [], jobs: [], checks: [], stops: [], warnings: [] }
 
 export async function decide(services: Services, request: ReleaseRequest): Promise<Decision> {
-  if (request.mode === 'deliver' && request.stop) return { ...NOTHING, stops: [request.stop] }
-  let decision = (await decideByEvent(services, request)) ?? (await decideByPlan(services, request))
-  // The registry and the remote were read side by side, so a release that landed in between shows in only one.
+  if (request.mode === 'deliver' && request.stop) return { ...EMPTY_DECISION, stops: [request.stop] }
+  let decision = (await decideByCiEvent(services, request)) ?? (await decideByPlan(services, request))
+  // The registry and the remote are read in parallel, so a release that lands in between shows in only
+  // one. We read both again.
   if (hasFailedCheck(decision, 'registry_ahead_of_tags')) {
     decision = await decideByPlan(services, request)
   }
@@ -51,11 +52,14 @@ export async function decide(services: Services, request: ReleaseRequest): Promi
   return { ...decision, checks: [...decision.checks, ...checks], warnings: [...decision.warnings, ...warnings] }
 }
 
-/** A merge queue's run and a closed pull request's need no plan. */
-async function decideByEvent(services: Services, { command, options }: ReleaseRequest): Promise<Decision | undefined> {
+/** Decides the runs that need no plan: a merge queue's and a closed pull request's. Returns undefined for any other. */
+async function decideByCiEvent(
+  services: Services,
+  { command, options }: ReleaseRequest,
+): Promise<Decision | undefined> {
   if (services.ci.isMergeQueue) {
     const summary = "This is a merge queue's run. The commit is released once it is on its branch."
-    return { ...NOTHING, stops: [problem('merge_queue', summary)] }
+    return { ...EMPTY_DECISION, stops: [problem('merge_queue', summary)] }
   }
   const pullRequest = namedPullRequest(services, options.number)
   if (command !== 'preview-or-pr' || options.pr === false || !pullRequest?.isClosed) return undefined
@@ -63,7 +67,7 @@ async function decideByEvent(services: Services, { command, options }: ReleaseRe
   const leftovers = options.skipNpm ? [] : (await findLeftovers(services)).filter((left) => left.number === number)
   const summary = `Pull request #${number} is closed, so all there is to do is retire its releases.`
   return {
-    ...NOTHING,
+    ...EMPTY_DECISION,
     leftovers,
     stops: [problem('pr_closed', summary, undefined, { number, releases: leftovers.map(toRetirement) })],
   }
@@ -76,13 +80,13 @@ async function decideByPlan(
 ): Promise<Decision> {
   const { options, mode } = request
   const [gathered, access] = await Promise.all([
-    gather(services, request, assumed).catch(lackOfCredentials),
+    gather(services, request, assumed).catch(catchMissingCredentials),
     askForAccess(options.skipGithub ? undefined : services.forge),
   ])
   if ('code' in gathered) {
     const named = gathered.code === 'npm_auth_not_setup' ? namedPullRequest(services, options.number) : undefined
-    if (named?.isOutside) return withoutSecrets(named.number)
-    return { ...NOTHING, checks: [{ code: gathered.code, passText: 'A plan can be made', found: [gathered] }] }
+    if (named?.isOutside) return stopForMissingSecrets(named.number)
+    return { ...EMPTY_DECISION, checks: [{ code: gathered.code, passText: 'A plan can be made', found: [gathered] }] }
   }
   const { facts, currentBranch, changedFiles, pullRequest } = gathered
   const plan = makePlan(facts, currentBranch, changedFiles)
@@ -91,15 +95,15 @@ async function decideByPlan(
   const { branch } = currentBranch
   const run: Run = { ...gathered, services, mode, options, forge, branch, versions: plan.versions }
   const jobs = await survey(run, plan.releases, isTokenRefused)
-  // A parcel always has the whole release, since more may be missing by the time that it is delivered.
+  // --pack packs even a finished release, since more may be missing by the time that the parcel is delivered.
   if (jobs.length === 0 || !(mode === 'pack' || jobs.some(isUnfinished))) {
-    const stops = jobs.length > 0 ? [nothingLeft(run, jobs)] : plan.stops
+    const stops = jobs.length > 0 ? [describeNothingLeft(run, jobs)] : plan.stops
     return { ...plan, run, jobs: [], complete: jobs, stops }
   }
 
   const credentials = mode === 'pack' ? [] : await checkCredentials(run, jobs, isTokenRefused)
   if (pullRequest?.isOutside && credentials.some(({ found }) => found.length > 0))
-    return withoutSecrets(pullRequest.number)
+    return stopForMissingSecrets(pullRequest.number)
   const checks = [
     ...plan.checks,
     ...(await checkTools(run, jobs)),
@@ -107,21 +111,25 @@ async function decideByPlan(
     ...checkForgeKnown(run, jobs),
     ...credentials,
   ]
-  const warnings = [...plan.warnings, ...omissions(run, jobs, access), ...(await warnOfSiblingsElsewhere(run, jobs))]
+  const warnings = [
+    ...plan.warnings,
+    ...listOmissionWarnings(run, jobs, access),
+    ...(await warnOfSiblingsElsewhere(run, jobs)),
+  ]
   return { ...plan, run, jobs, checks, warnings }
 }
 
-/** A private registry cannot even be read without credentials. That is a failed check like any other. */
-function lackOfCredentials(error: unknown): Problem {
+/** A private registry cannot even be read without credentials. We report that as a failed check, and rethrow other errors. */
+function catchMissingCredentials(error: unknown): Problem {
   if (error instanceof Failure && error.code === 'npm_auth_not_setup') return error.problems[0]
   throw error
 }
 
-function withoutSecrets(number: number): Decision {
-  return { ...NOTHING, stops: [withoutCredentials(number)] }
+function stopForMissingSecrets(number: number): Decision {
+  return { ...EMPTY_DECISION, stops: [withoutCredentials(number)] }
 }
 
-function nothingLeft({ facts, services }: Run, jobs: readonly Job[]): Problem {
+function describeNothingLeft({ facts, services }: Run, jobs: readonly Job[]): Problem {
   if (!jobs.some(({ release, metadata, goesToGit }) => release.gitTag || metadata || goesToGit))
     return problem('series_empty', 'Nothing here goes to npm, and a pull request is released nowhere else.')
   const stop = explainAlreadyReleased(
@@ -136,8 +144,8 @@ function nothingLeft({ facts, services }: Run, jobs: readonly Job[]): Problem {
   return { ...stop, fix: below ? `${advice}\n  ${below}` : (stop.fix ?? advice) }
 }
 
-/** What a user might expect of this run, and will not get. */
-function omissions(run: Run, jobs: readonly Job[], access: ForgeAccess): Problem[] {
+/** Warns of what a user might expect from this run and will not get, such as release notes or publish scripts. */
+function listOmissionWarnings(run: Run, jobs: readonly Job[], access: ForgeAccess): Problem[] {
   const { services, options, facts, mode } = run
   const warnings: Problem[] = []
   if (!services.forge && services.remote && !options.skipGithub && facts.target.kind !== 'pr') {

@@ -1,4 +1,5 @@
-// The registry refuses provenance that does not fit the package, and by then the version would be claimed.
+// The registry refuses provenance that does not fit the package. We check first, since by then the
+// version tag would be pushed.
 
 import type { CiRepository } from '../../ci/environment.ts'
 import type { Services } from '../../connect/services.ts'
@@ -25,9 +26,12 @@ export async function checkProvenance({ run, jobs }: Decision): Promise<Check[]>
   const found: Problem[] = []
   for (const job of uploading) {
     const { repository } = job.packed?.tarball?.manifest ?? job.release.pkg.json
-    // Packing stamps a missing one.
+    // Packing adds a missing "repository" field, if CI says that the repository is public.
     const willBeStamped = run.mode !== 'deliver' && !repository && run.services.ci.repository?.isPublic
-    found.push(...(cannotSign(run, job) ?? (willBeStamped ? [] : await checkRepository(run, job, repository))))
+    found.push(
+      ...(describeImpossibleProvenance(run, job) ??
+        (willBeStamped ? [] : await checkRepositoryField(run, job, repository))),
+    )
   }
   const passText = 'Nothing stands in the way of provenance'
   return uploading.length > 0 ? [{ code: found[0]?.code ?? 'invalid_config', passText, found }] : []
@@ -41,8 +45,8 @@ export async function willHaveProvenance(
   return provenanceSetting(npm, pkg) ?? retrying(context, () => turnsProvenanceOn(npm, registry, pkg))
 }
 
-/** For provenance that a setting asks for. */
-function cannotSign(
+/** Says why the provenance that a setting asks for cannot be made. Returns undefined if it can, or if no setting asks. */
+function describeImpossibleProvenance(
   { services: { npm, ci }, options }: Run,
   { release: { pkg }, metadata }: Job,
 ): Problem[] | undefined {
@@ -64,15 +68,16 @@ function cannotSign(
   return undefined
 }
 
-async function checkRepository(
+async function checkRepositoryField(
   { services }: Run,
   { release: { pkg }, registry }: Job,
   written: unknown,
 ): Promise<Problem[]> {
   const { ci } = services
   const address = isObject(written) ? written.url : written
-  if (!ci.repository || !registry || (typeof address === 'string' && leadsTo(address, ci.repository))) return []
-  // Only now is it worth the calls to learn whether it matters.
+  if (!ci.repository || !registry || (typeof address === 'string' && isAddressOfRepository(address, ci.repository)))
+    return []
+  // Learning whether there will be provenance costs requests, so we ask only once the repository is known to differ.
   if (!(await willHaveProvenance(services, registry, pkg))) return []
   const says = address ? `gives the repository as ${address}` : 'has no "repository"'
   const summary = phrase`${pkg.file} ${says}, and the registry refuses provenance unless that is ${ci.repository.url}.`
@@ -80,8 +85,8 @@ async function checkRepository(
   return [problem('invalid_package_json', summary, fix, { file: pkg.file, key: 'repository' })]
 }
 
-/** Reads the spellings that npm normalises: a URL, `git@host:path`, `github:path` and a bare `owner/repo`. */
-function leadsTo(address: string, { url, path }: CiRepository): boolean {
+/** Accepts each spelling that npm normalises: a URL, `git@host:path`, `github:path` and a plain `owner/repo`. */
+function isAddressOfRepository(address: string, { url, path }: CiRepository): boolean {
   const bare = address
     .trim()
     .replace(/#.*/, '')
@@ -91,7 +96,7 @@ function leadsTo(address: string, { url, path }: CiRepository): boolean {
     bare.match(/^(?:(?:[^/@]+@)?([^/:]+):)?(.+)/) ??
     []
   const realHost = new URL(url).hostname
-  // A server of one's own can go by several names.
+  // A self-hosted server can have several host names, so we compare the host only for github.com and gitlab.com.
   const isOnHost =
     !Object.values(SHORTHAND_HOSTS).includes(realHost) ||
     (SHORTHAND_HOSTS[host] ?? host.replace(/^www\./, '')) === realHost

@@ -1,4 +1,4 @@
-// A missing trusted publisher would otherwise show at that package's upload, when its siblings are out already.
+// Checks trusted publishing up front. A missing publisher would otherwise fail one upload after other packages are out.
 
 import { retrying } from '../../context/retry.ts'
 import { type Exchange, exchangeIdentity, fetchIdentity } from '../../npm/identity.ts'
@@ -11,11 +11,11 @@ import type { Problem } from '../../public/problem.ts'
 import type { Job } from '../job.ts'
 import type { Run } from '../run.ts'
 
-type Exchanged = Exchange & { job: Job; hasIdentity: boolean }
+type JobTokenExchange = Exchange & { job: Job; hasIdentity: boolean }
 
-/** Exchanges the run's identity for each of these packages, as npm will. */
-export async function tryPublishers(npm: Npm, jobs: readonly Job[]): Promise<Exchanged[]> {
-  const exchange = async (job: Job, registry: Registry): Promise<Exchanged> => {
+/** Exchanges the CI job's identity for a token for each of these packages, as npm will when it publishes. */
+export async function tryPublishers(npm: Npm, jobs: readonly Job[]): Promise<JobTokenExchange[]> {
+  const exchange = async (job: Job, registry: Registry): Promise<JobTokenExchange> => {
     const identity = await retrying(npm.context, () => fetchIdentity(npm, registry))
     if (!identity) return { job, hasIdentity: false }
     return { job, hasIdentity: true, ...(await retrying(npm.context, () => exchangeIdentity(npm, registry, identity))) }
@@ -23,12 +23,12 @@ export async function tryPublishers(npm: Npm, jobs: readonly Job[]): Promise<Exc
   return Promise.all(jobs.flatMap((job) => (job.registry ? exchange(job, job.registry) : [])))
 }
 
-/** For uploads that have no token to fall back on. */
+/** Checks the jobs whose upload has no npm token to fall back on. */
 export async function checkPublishers({ services, options }: Run, jobs: readonly Job[]): Promise<Problem[]> {
   const { npm, ci, project } = services
   const onlyStages = options.stage && keepsAllBuildsInGit(project.root.ownSettings)
   const tried = await tryPublishers(npm, jobs)
-  const lack = (found: Exchanged[], explain: (list: string, names: string[]) => [string, string]): Problem[] => {
+  const lack = (found: JobTokenExchange[], explain: (list: string, names: string[]) => [string, string]): Problem[] => {
     const names = found.map(({ job }) => job.release.pkg.name)
     return names.length > 0 ? [problem('npm_auth_not_setup', ...explain(listSome(names), names), { names })] : []
   }
@@ -37,7 +37,7 @@ export async function checkPublishers({ services, options }: Run, jobs: readonly
       .map((name) => `\n  ${trustCommand(name, ci.repository?.path, ci.workflowFile, ci.publisher, onlyStages)}`)
       .join('')
   const unmatched = tried.filter(({ refusal }) => refusal?.status === 404)
-  const isNew = ({ job }: Exchanged): boolean => job.metadata?.versions.size === 0
+  const isNew = ({ job }: JobTokenExchange): boolean => job.metadata?.versions.size === 0
   const refused = tried.filter(({ refusal }) => refusal && refusal.status !== 404)
   const { status, message = '' } = refused[0]?.refusal ?? {}
   return [

@@ -1,5 +1,5 @@
-// A fork's or a bot's pull request can only pack. A second workflow, which its run starts, delivers that parcel. This
-// one has the default branch checked out, and believes GitHub alone about which pull request and commit it is for.
+// A fork's or a bot's pull request can only pack, and a second workflow delivers its parcel. That workflow has the
+// default branch checked out, and trusts only GitHub to say which pull request and commit it is for.
 
 import type { Services } from '../../connect/services.ts'
 import { retrying } from '../../context/retry.ts'
@@ -9,17 +9,17 @@ import { fail, problem } from '../../problems/problem.ts'
 import type { Parcel } from '../parcel/release-json.ts'
 import type { ReleaseRequest } from './decide.ts'
 
-interface Relayed {
+interface ServicesAndRequest {
   services: Services
   request: ReleaseRequest
 }
 
-function refuse(summary: string): never {
+function refuseParcel(summary: string): never {
   fail('invalid_parcel', summary, 'Nothing was written. Check what the pull request changes in how it is packed.')
 }
 
-/** In such a run, makes it look like the pull request's own. Any other run is given back as it is. */
-export async function relayPullRequest(services: Services, request: ReleaseRequest): Promise<Relayed> {
+/** Makes the second workflow's run look like the pull request's own run. Any other run is returned unchanged. */
+export async function relayPullRequest(services: Services, request: ReleaseRequest): Promise<ServicesAndRequest> {
   const { context, ci, forge, project } = services
   const { startedBy } = ci
   if (request.mode !== 'deliver' || !startedBy) return { services, request }
@@ -40,7 +40,7 @@ export async function relayPullRequest(services: Services, request: ReleaseReque
     const summary = `No open pull request has ${shortSha(startedBy.head)} as its head any more.`
     return { services, request: { ...request, stop: problem('superseded', summary) } }
   }
-  checkParcel(services, parcel, pull.number)
+  checkParcelFitsPullRequest(services, parcel, pull.number)
   const { number, head, base } = pull
   const packedNames = new Set(parcel.packages.map(({ name }) => name))
   return {
@@ -49,17 +49,22 @@ export async function relayPullRequest(services: Services, request: ReleaseReque
       project: { ...project, chosen: undefined },
       ci: { ...ci, pullRequest: { number, head, base, isOutside: true } },
     },
-    // The parcel's own options are the fork's word.
+    // The fork wrote the parcel's options, so we ignore them.
     request: { mode: 'deliver', command: 'pr', options: { dryRun: request.options.dryRun }, parcel, packedNames },
   }
 }
 
-/** What `deliver` cannot leave to its plan, since that plan follows the parcel's list of packages. */
-function checkParcel({ project }: Services, { command, options, packages }: Parcel, number: number): void {
+/** The plan follows the parcel's list of packages here, so the plan cannot check that list, and we do. */
+function checkParcelFitsPullRequest(
+  { project }: Services,
+  { command, options, packages }: Parcel,
+  number: number,
+): void {
   const isOwn = ({ version }: { version: string }): boolean => prVersionsIn([version], number).length > 0
   if (command === 'stable' || options.pr === false || (options.number ?? number) !== number || !packages.every(isOwn))
-    refuse(`The folder holds something other than a build of pull request #${number}.`)
+    refuseParcel(`The folder holds something other than a build of pull request #${number}.`)
   const known = new Set(project.packages.map(({ name }) => name))
   const unknown = packages.flatMap(({ name }) => (known.has(name) ? [] : JSON.stringify(truncate(name, 60))))
-  if (unknown.length > 0) refuse(`The folder holds ${listSome(unknown)}, which the default branch does not release.`)
+  if (unknown.length > 0)
+    refuseParcel(`The folder holds ${listSome(unknown)}, which the default branch does not release.`)
 }

@@ -5,7 +5,7 @@ import type { Problem } from '../../public/problem.ts'
 import { hasStatus, type Job } from '../job.ts'
 import type { Run } from '../run.ts'
 
-/** Users may have both registries set up, or one that passes the other on, so this only warns. */
+/** Users may have both registries set up, or one registry that proxies the other, so this only warns. */
 export async function warnOfSiblingsElsewhere({ services }: Run, jobs: readonly Job[]): Promise<Problem[]> {
   const published = new Map(
     services.project.packages.flatMap((pkg) => (pkg.isPrivate ? [] : [[pkg.name, pkg] as const])),

@@ -1,4 +1,4 @@
-// Looks at each step's own target to learn what is left to do for a release.
+// Turns planned releases into jobs, by asking the registry, the remote and the git host which steps are done already.
 
 import { retrying } from '../../context/retry.ts'
 import { locateBuilds } from '../../gather/build-addresses.ts'
@@ -17,9 +17,9 @@ import { lackingComments } from '../steps/announce/released-comments.ts'
 import { areAssetsWaiting } from '../steps/announce/waiting-assets.ts'
 import { tagPushes } from '../steps/point/git-tags.ts'
 
-type Subject = Pick<Job, 'release' | 'metadata' | 'pointerTargets' | 'build' | 'earlier'>
+type JobBeforeSteps = Pick<Job, 'release' | 'metadata' | 'pointerTargets' | 'build' | 'earlier'>
 
-function outcome(applies: unknown, isDone: boolean): Outcome {
+function initialStepOutcome(applies: unknown, isDone: boolean): Outcome {
   return { status: !applies ? 'skipped' : isDone ? 'already_done' : 'pending' }
 }
 
@@ -27,7 +27,7 @@ export async function survey(run: Run, releases: readonly Release[], isTokenRefu
   const { facts, forge, services, waitingPages } = run
   const mayAskForge = ({ origin }: Release): boolean => origin === 'claimed' && !isTokenRefused
   const uncommented = await lackingComments(run, run.mode === 'pack' ? [] : releases.filter(mayAskForge))
-  const [hasPage, saysYanked] = [pageFinder(run), noticeReader(forge)]
+  const [hasPage, saysYanked] = [createAnnouncementChecker(run), noticeReader(forge)]
   const builds = await locateBuilds(
     services,
     run.snapshot,
@@ -47,28 +47,30 @@ export async function survey(run: Run, releases: readonly Release[], isTokenRefu
 
     const announces = forge && !isYanked && (gitTag || (isUploaded && pkg.settings.prComment !== false))
     const wasAnnounced = !!announces && mayAskForge(release) && (await hasPage(subject))
-    const isStaged = isClaimed && !isListed && !goesToGit && run.mode !== 'pack' && (await isSeenStaged(run, release))
-    // A draft that lacks its record needs the tarball's hash.
+    const isStaged =
+      isClaimed && !isListed && !goesToGit && run.mode !== 'pack' && (await isStagedOnRegistry(run, release))
+    // A staged version's draft release page stores the tarball's hash, so a missing draft means that
+    // we must pack again.
     const needsHash = announces && forge.traits.hasDrafts && !waitingPages.has(gitTag ?? '')
     const needsTarball = !isListed && (!isStaged || needsHash)
     const hasAssets = announces && facts.target.kind === 'stable' && pkg.settings.assets?.length
     const needsAssets = hasAssets && !wasAnnounced && !(isClaimed && (await areAssetsWaiting(run, release)))
     const outcomes: Job['outcomes'] = {
-      pack: outcome(isUploaded || hasAssets, !needsTarball && !needsAssets),
-      claim: outcome(gitTag, isClaimed),
-      publish: isStaged ? { status: 'staged' } : outcome(isUploaded, isListed),
-      point: outcome(gitTag || metadata, isPointed || isYanked),
-      announce: outcome(announces, wasAnnounced && !uncommented.has(release)),
+      pack: initialStepOutcome(isUploaded || hasAssets, !needsTarball && !needsAssets),
+      claim: initialStepOutcome(gitTag, isClaimed),
+      publish: isStaged ? { status: 'staged' } : initialStepOutcome(isUploaded, isListed),
+      point: initialStepOutcome(gitTag || metadata, isPointed || isYanked),
+      announce: initialStepOutcome(announces, wasAnnounced && !uncommented.has(release)),
     }
     return { ...subject, outcomes, registry: metadata && (await services.registries.of(pkg)) }
   })
 }
 
-/** These are uploaded, and no step that their record calls done is looked at again. */
+/** Earlier releases are uploaded already, and a step that their record calls done is not checked again. */
 export async function surveyEarlier(run: Run, work: ReadonlyMap<Release, Unfinished>): Promise<Job[]> {
   const { facts, forge, services } = run
   const owed = [...work].flatMap(([release, { left }]) => (left.includes('announce') ? release : []))
-  const [uncommented, hasPage] = [await lackingComments(run, owed), pageFinder(run)]
+  const [uncommented, hasPage] = [await lackingComments(run, owed), createAnnouncementChecker(run)]
   const builds = await locateBuilds(services, run.snapshot, [...work.keys()])
   return mapLimited([...work], 4, async ([release, earlier]) => {
     const { pkg, version } = release
@@ -82,37 +84,37 @@ export async function surveyEarlier(run: Run, work: ReadonlyMap<Release, Unfinis
     const isPointed = !left.includes('point') || (!isHidden && !hasPointersToMove(run, subject))
     const isAnnounced = !owed.includes(release) || (!!forge && (await hasPage(subject)) && !uncommented.has(release))
     const outcomes: Job['outcomes'] = {
-      pack: outcome(metadata, true),
-      claim: outcome(true, true),
-      publish: isJustApproved ? { status: 'done' } : outcome(metadata, true),
-      point: waitsForProduct && isPointed ? { status: 'deferred' } : outcome(true, isPointed),
-      announce: waitsForProduct ? { status: 'deferred' } : outcome(forge, isAnnounced && !needsNewNotes),
+      pack: initialStepOutcome(metadata, true),
+      claim: initialStepOutcome(true, true),
+      publish: isJustApproved ? { status: 'done' } : initialStepOutcome(metadata, true),
+      point: waitsForProduct && isPointed ? { status: 'deferred' } : initialStepOutcome(true, isPointed),
+      announce: waitsForProduct ? { status: 'deferred' } : initialStepOutcome(forge, isAnnounced && !needsNewNotes),
     }
     const upload = metadata && distTag ? ({ outcome: 'uploaded', distTag } as const) : undefined
     return { ...subject, outcomes, upload, registry: metadata && (await services.registries.of(pkg)) }
   })
 }
 
-export function hasDistTagsToMove({ release, metadata, pointerTargets }: Subject): boolean {
+export function hasDistTagsToMove({ release, metadata, pointerTargets }: JobBeforeSteps): boolean {
   return !!metadata && distTagMoves(release.version, pointerTargets, metadata, new Map()).length > 0
 }
 
-function hasPointersToMove({ snapshot }: Run, subject: Subject): boolean {
+function hasPointersToMove({ snapshot }: Run, subject: JobBeforeSteps): boolean {
   return hasDistTagsToMove(subject) || tagPushes(subject.release, subject.pointerTargets, snapshot).length > 0
 }
 
-/** What a record alone says is not enough here: a version that has been rejected since must be staged again. */
-async function isSeenStaged({ facts, services }: Run, { pkg, version }: Release): Promise<boolean> {
+/** We ask the registry and not the record, since a version that has been rejected meanwhile must be staged again. */
+async function isStagedOnRegistry({ facts, services }: Run, { pkg, version }: Release): Promise<boolean> {
   const { status } = facts.open.get(specOf(pkg, version))?.sighting ?? {}
   return status === 'staged' || !!(await services.registries.findStaged(pkg, version))
 }
 
-/** Trouble with the forge must not hold up the other steps. The announce step looks again, and reports it. */
-function pageFinder(run: Run): (subject: Subject) => Promise<boolean> {
+/** A failed read counts as not announced, so that it holds up no other step. The announce step reads again, and reports it. */
+function createAnnouncementChecker(run: Run): (subject: JobBeforeSteps) => Promise<boolean> {
   const looks = new Map<string, Promise<boolean>>()
   return async (subject) => {
     const { release, pointerTargets } = subject
-    // The previews' page follows its pointer tag.
+    // The previews' release page is at their pointer tag, so it cannot be current while that tag has yet to move.
     const mayMove = run.facts.target.kind === 'preview' && tagPushes(release, pointerTargets, run.snapshot).length > 0
     if (mayMove || run.waitingPages.has(release.gitTag ?? '')) return false
     const look = (): Promise<boolean> => retrying(run.services.context, () => isAnnounced(run, subject))

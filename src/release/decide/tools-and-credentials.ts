@@ -15,10 +15,10 @@ import type { Run } from '../run.ts'
 import { checkPublishers } from './publishers.ts'
 import { hasDistTagsToMove } from './survey.ts'
 
-/** Whether the programs that the remaining steps start are installed. */
+/** Checks that the programs which the remaining steps start are installed. */
 export async function checkTools({ services, options, mode }: Run, jobs: readonly Job[]): Promise<Check[]> {
   const commands = new Set<string>()
-  if (mode !== 'pack' && jobs.some(writesToNpm)) commands.add('npm')
+  if (mode !== 'pack' && jobs.some(needsNpmWrite)) commands.add('npm')
   const needsManager = ({ release: { pkg } }: Job): boolean =>
     !pkg.isBare || (!!pkg.settings.build && !services.project.root.isBare)
   if (mode !== 'deliver' && jobs.some((job) => hasStatus(job, 'pack', 'pending') && needsManager(job)))
@@ -31,7 +31,7 @@ export async function checkTools({ services, options, mode }: Run, jobs: readonl
     : []
 }
 
-/** Whether the `build` setting names a script. Packing would find that out too, but a dry run does not pack. */
+/** Checks that the `build` setting names a script. Packing would find that out too, but a dry run does not pack. */
 export function checkBuilds({ services, mode }: Run, jobs: readonly Job[]): Check[] {
   const toPack = jobs.filter((job) => hasStatus(job, 'pack', 'pending')).map(({ release }) => release.pkg)
   try {
@@ -42,7 +42,7 @@ export function checkBuilds({ services, mode }: Run, jobs: readonly Job[]): Chec
   }
 }
 
-/** A build in git is downloaded from the forge, so dripip must know which one that is. */
+/** Users download a build in git from the git host, so dripip must know which host that is. */
 export function checkForgeKnown({ services }: Run, jobs: readonly Job[]): Check[] {
   if (!jobs.some(({ goesToGit }) => goesToGit) || !services.remote) return []
   const summary = `"publishTo" keeps this build in git, but ${NO_FORGE.summary}, so it would have no address.`
@@ -52,21 +52,21 @@ export function checkForgeKnown({ services }: Run, jobs: readonly Job[]): Check[
   return [{ code: cause.code, passText: 'The remote can serve builds', found: services.forge ? [] : [cause] }]
 }
 
-function writesToNpm(job: Job): boolean {
+function needsNpmWrite(job: Job): boolean {
   return (hasStatus(job, 'publish', 'pending') && !job.goesToGit) || hasDistTagsToMove(job)
 }
 
-/** Whether the remaining steps have credentials. */
+/** Checks that the remaining steps have credentials for npm and for the git host. */
 export async function checkCredentials(run: Run, jobs: readonly Job[], isTokenRefused: boolean): Promise<Check[]> {
   const checks: Check[] = []
-  const uploading = jobs.filter(writesToNpm)
+  const uploading = jobs.filter(needsNpmWrite)
   if (uploading.length > 0)
     checks.push({
       code: 'npm_auth_not_setup',
       passText: 'npm has credentials',
-      found: await lackOfNpmCredentials(run, uploading),
+      found: await checkNpmCredentials(run, uploading),
     })
-  // A comment that cannot be written is only a warning.
+  // A PR build needs no token for the git host, since a comment that cannot be written is only a warning.
   const { forge, facts } = run
   if (forge && facts.target.kind !== 'pr' && jobs.some((job) => hasStatus(job, 'announce', 'pending'))) {
     const summary = isTokenRefused
@@ -79,7 +79,7 @@ export async function checkCredentials(run: Run, jobs: readonly Job[], isTokenRe
   return checks
 }
 
-async function lackOfNpmCredentials(run: Run, jobs: readonly Job[]): Promise<Problem[]> {
+async function checkNpmCredentials(run: Run, jobs: readonly Job[]): Promise<Problem[]> {
   const { npm } = run.services
   const tokenless = jobs.filter(({ registry }) => !registry?.hasToken)
   if (tokenless.length === 0) return []
@@ -96,13 +96,13 @@ async function lackOfNpmCredentials(run: Run, jobs: readonly Job[]): Promise<Pro
     const summary = `npm ${await npm.version()} is too old for trusted publishing, which needs ${NPM_FOR.trustedPublishing}, and there is no token.`
     return lack(summary, UPGRADE_NPM)
   }
-  const unreadable = unreadablePackages(run, tokenless)
+  const unreadable = checkUnreadablePackages(run, tokenless)
   const uploads = tokenless.filter((job) => hasStatus(job, 'publish', 'pending'))
   return unreadable.length > 0 ? unreadable : checkPublishers(run, uploads)
 }
 
-/** An identity cannot read, so a private package looks just like one that was never published. */
-function unreadablePackages({ services }: Run, jobs: readonly Job[]): Problem[] {
+/** Trusted publishing cannot read a private package, which then looks just like one that was never published. */
+function checkUnreadablePackages({ services }: Run, jobs: readonly Job[]): Problem[] {
   const unseen = jobs.filter(({ release, metadata }) => mayBePrivate(release.pkg, metadata))
   const named = (isTagged: boolean): string[] =>
     unseen.flatMap(({ release }) => (release.pkgHistory.tags.stables.length > 0 === isTagged ? release.pkg.name : []))

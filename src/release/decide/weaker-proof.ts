@@ -10,30 +10,30 @@ import type { Decision, Run } from '../run.ts'
 import { willHaveProvenance } from './provenance.ts'
 import { tryPublishers } from './publishers.ts'
 
-const WORDS: Record<Proof, [had: string, fix: string]> = {
+const PROOF_WORDING: Record<Proof, [had: string, fix: string]> = {
   provenance: ['has provenance', 'Release from CI, with trusted publishing.'],
   'trusted publisher': ['came from a trusted publisher', 'Release from CI, with trusted publishing and provenance.'],
   approval: ['was staged and approved', 'Stage this one too, with --stage.'],
 }
 
-const rankOf = (proof: Proof | undefined): number => (proof ? PROOFS.indexOf(proof) : -1)
+const rankProof = (proof: Proof | undefined): number => (proof ? PROOFS.indexOf(proof) : -1)
 
 export async function warnOfWeakerProof({ run, jobs }: Decision): Promise<Problem[]> {
   if (!run || run.mode === 'pack' || run.options.stage) return []
   const uploads = jobs.filter((job) => hasStatus(job, 'publish', 'pending'))
-  return (await Promise.all(uploads.map((job) => compareProof(run, job)))).flat()
+  return (await Promise.all(uploads.map((job) => checkTrustDowngrade(run, job)))).flat()
 }
 
-async function compareProof(run: Run, job: Job): Promise<Problem[]> {
+async function checkTrustDowngrade(run: Run, job: Job): Promise<Problem[]> {
   const { release, metadata } = job
-  // Pre-releases do not count against a stable.
+  // pnpm compares a stable only with earlier stables, and ignores pre-releases.
   const earlier = [...(metadata?.versions ?? [])].filter(
     ([version]) => release.version.includes('-') || !version.includes('-'),
   )
   const proof = PROOFS.findLast((one) => earlier.some(([, published]) => published.proof === one))
   const version = earlier.findLast(([, published]) => published.proof === proof)?.[0]
-  if (!proof || (proof !== 'approval' && rankOf(await predictProof(run, job)) >= rankOf(proof))) return []
-  const [had, fix] = WORDS[proof]
+  if (!proof || (proof !== 'approval' && rankProof(await predictProof(run, job)) >= rankProof(proof))) return []
+  const [had, fix] = PROOF_WORDING[proof]
   const summary = phrase`${labelOf(release)} has less proof of its origin than ${version}, which ${had}. pnpm refuses that under "trustPolicy: no-downgrade".`
   return [problem('npm_auth_not_setup', summary, fix, { name: release.pkg.name, version: release.version })]
 }

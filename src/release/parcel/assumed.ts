@@ -1,4 +1,5 @@
-// The job that packs has no token, and time passes before the delivery. So a parcel records the states that it assumed.
+// The CI job that packs has no token, and time passes before `deliver` runs. So a parcel lists the state, such as
+// staged, that its plan assumed for each unpublished version.
 
 import { type Evidence, isReleased, specOf, stateOf } from '../../plan/state/state.ts'
 import type { VersionState } from '../../public/readings.ts'
@@ -14,8 +15,8 @@ export function listStates(evidence: Evidence): ParcelRecord['states'] {
 }
 
 /**
- * Those of the parcel's states that have changed since, and that `deliver` plans with all the same. A build can forge
- * them, so each must be of a release that is still open, or of a package that the true plan depends on.
+ * Finds the parcel's version states that have changed since, and that `deliver` plans with anyway. A build script could
+ * fake them, so each must be of a release that is still unfinished, or of a package that the true plan depends on.
  */
 export function findAssumedStates({ states = [] }: Parcel, { run, releases }: Decision): Map<string, VersionState> {
   const needed = new Set(releases.flatMap(({ pkg, needs }) => [...needs, ...pkg.group]))

@@ -22,30 +22,32 @@ import {
   readRecord,
 } from './release-json.ts'
 
-/** The commit that a parcel is of. In a pull request's run, HEAD is a test merge that two jobs need not share. */
+/** In a pull request's run we use its head commit, since HEAD is a test merge that can differ between two CI jobs. */
 export function parcelCommit({ ci, repository }: Services): string {
   return ci.pullRequest?.head ?? repository.head
 }
 
-/** Whether each path below the folder is a regular file. Links are not followed, and hidden files are passed over. */
-function contentsOf(folder: string, prefix = ''): [path: string, isFile: boolean][] {
+/** Lists each path below the folder, and whether it is a regular file. Links are not followed, and hidden files are skipped. */
+function listFolderContents(folder: string, prefix = ''): [path: string, isFile: boolean][] {
   const entries = existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : []
   return entries.flatMap((entry) => {
     if (entry.name.startsWith('.')) return []
     const path = prefix + entry.name
-    return entry.isDirectory() ? contentsOf(join(folder, entry.name), `${path}/`) : [[path, entry.isFile()] as const]
+    return entry.isDirectory()
+      ? listFolderContents(join(folder, entry.name), `${path}/`)
+      : [[path, entry.isFile()] as const]
   })
 }
 
-/** Removes an earlier parcel, which a package could otherwise pack into itself, and nothing else. */
+/** Removes an earlier parcel, which a package could otherwise pack into its tarball. Fails if the folder holds other files. */
 export async function emptyParcel(folder: string): Promise<void> {
-  const paths = contentsOf(folder).map(([path]) => path)
+  const paths = listFolderContents(folder).map(([path]) => path)
   const earlier = await readRecord(folder).catch(() => undefined)
   const known = new Set(earlier && [RECORD_FILE, ...filesOf(earlier).map(({ path }) => path)])
   const others = paths.filter((path) => !known.has(path))
   if (others.length > 0)
     fail('invalid_parcel', `${folder} already holds ${listSome(others)}.`, 'Give --pack a new or empty folder.')
-  // The record goes last and is written first, so that a killed run leaves only files that it names.
+  // release.json is deleted last and written first, so that a killed run leaves only files that it lists.
   for (const path of paths.sort((a, b) => Number(a === RECORD_FILE) - Number(b === RECORD_FILE)))
     rmSync(join(folder, path))
 }
@@ -93,9 +95,9 @@ export async function writeParcel(
 export async function openParcel(folder: string): Promise<Parcel> {
   const record = await readRecord(folder)
   const refuse = (what: string): never => fail('invalid_parcel', `In ${folder}, ${what}.`, PACK_AGAIN)
-  const contents = new Map(contentsOf(folder))
+  const contents = new Map(listFolderContents(folder))
   const files = filesOf(record)
-  // A path is only ever looked up among those that were found, so none can lead out of the folder.
+  // A path from release.json must be among those that we found in the folder, so that none can lead out of it.
   for (const { path, sha256 } of files) {
     if (!contents.get(path)) refuse(`${path} is missing, or is no regular file`)
     if ((await hashOf(join(folder, path))) !== sha256) refuse(`${path} has changed since it was packed`)

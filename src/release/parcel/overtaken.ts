@@ -9,18 +9,18 @@ import type { Decision, Run } from '../run.ts'
 import type { Parcel } from './release-json.ts'
 
 /**
- * The stop for a preview or a pull request that another run got ahead of after it was packed. That is nobody's fault,
- * and the tarball cannot take another number, since its build may have inlined this one.
+ * Says why nothing is released if another run got ahead of this preview or PR build after it was packed. That is no
+ * failure, and the tarball cannot take another version, since its build may have inlined this one.
  */
 export function overtakenBetweenJobs(run: Run, { packages }: Parcel, { stops }: Decision): Problem | undefined {
   if (run.facts.target.kind === 'stable' || packages.length === 0) return undefined
-  const taken = packages.filter(({ name, version }) => isTaken(run, name, version))
+  const taken = packages.filter(({ name, version }) => isVersionOvertaken(run, name, version))
   const summary = `Another run has released since ${listSome(taken.map(({ name, version }) => `${name}@${version}`))} was packed, so that number is gone.`
   const fix = 'The next release will have this commit. For one of its own, pack and deliver again.'
   return stops[0] ?? (taken.length > 0 ? problem('superseded', summary, fix) : undefined)
 }
 
-function isTaken({ facts }: Run, name: string, version: string): boolean {
+function isVersionOvertaken({ facts }: Run, name: string, version: string): boolean {
   const { history, target } = facts
   const pkgHistory = history.pkgHistories.find(({ pkg }) => pkg.name === name)
   if (!pkgHistory) return false

@@ -1,4 +1,5 @@
-// release.json: what `--pack` built, for `deliver`. It is stored data, so only optional fields may be added without a new formatVersion.
+// release.json tells `deliver` what `--pack` built. Users store it, so any change but a new optional
+// field needs a new formatVersion.
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
@@ -10,29 +11,26 @@ export const RECORD_FILE = 'release.json'
 export const FORMAT_VERSION = 1
 export const PACK_AGAIN = 'Pack again from this commit, and deliver that folder as it is.'
 
-const File = v.object({ path: v.string(), sha256: v.string() })
-const flag = v.optional(v.boolean())
+const ParcelFileSchema = v.object({ path: v.string(), sha256: v.string() })
+const optionalFlag = v.optional(v.boolean())
 
-/**
- * The options that shape a plan. `trunk` and `otp` are the delivering job's own, and are dropped like any other
- * key.
- */
+/** The options that shape a plan. Parsing drops all others, so `trunk` and `otp` come from the CI job that delivers. */
 export const RecordedOptions = v.object({
   package: v.optional(v.string()),
   releaseAs: v.optional(v.string()),
   maxBump: v.optional(v.picklist(['minor', 'patch'])),
   channel: v.optional(v.string()),
   buildNum: v.optional(v.number()),
-  pr: flag,
+  pr: optionalFlag,
   number: v.optional(v.number()),
   access: v.optional(v.picklist(['public', 'restricted'])),
-  skipNpm: flag,
-  skipGithub: flag,
-  allowDirty: flag,
-  stage: flag,
+  skipNpm: optionalFlag,
+  skipGithub: optionalFlag,
+  allowDirty: optionalFlag,
+  stage: optionalFlag,
 })
 
-const RecordSchema = v.object({
+const ReleaseJsonSchema = v.object({
   formatVersion: v.literal(FORMAT_VERSION),
   dripipVersion: v.string(),
   commit: v.string(),
@@ -44,11 +42,11 @@ const RecordSchema = v.object({
       version: v.string(),
       registry: v.nullable(v.string()),
       distTag: v.string(),
-      tarball: v.nullable(File),
-      assets: v.array(File),
+      tarball: v.nullable(ParcelFileSchema),
+      assets: v.array(ParcelFileSchema),
     }),
   ),
-  /** The tagged versions that were not published when it was packed. */
+  /** The versions that were tagged but not published when the parcel was packed. */
   states: v.optional(
     v.array(
       v.object({
@@ -60,13 +58,13 @@ const RecordSchema = v.object({
   ),
 })
 
-export type ParcelRecord = v.InferOutput<typeof RecordSchema>
-export type ParcelFile = v.InferOutput<typeof File>
+export type ParcelRecord = v.InferOutput<typeof ReleaseJsonSchema>
+export type ParcelFile = v.InferOutput<typeof ParcelFileSchema>
 
-/** A folder that `--pack` wrote, whose files are as its record says. The record itself may be forged. */
+/** A folder that `--pack` wrote, whose files match its release.json. A build script may have faked release.json itself. */
 export interface Parcel extends ParcelRecord {
   folder: string
-  /** The kind of release that the delivering job wants it to be. */
+  /** The kind of release that `deliver --expect` demands. */
   expected?: 'preview' | 'stable' | 'pr' | undefined
 }
 
@@ -83,6 +81,6 @@ export async function readRecord(folder: string): Promise<ParcelRecord> {
     const summary = `${RECORD_FILE} has formatVersion ${JSON.stringify(json.formatVersion)}, and this dripip reads ${FORMAT_VERSION}.`
     fail('invalid_parcel', summary, 'Pack and deliver with the same version of dripip.')
   }
-  const { success, output, issues } = v.safeParse(RecordSchema, json)
+  const { success, output, issues } = v.safeParse(ReleaseJsonSchema, json)
   return success ? output : fail('invalid_parcel', `${RECORD_FILE} has a bad "${v.getDotPath(issues[0])}".`, PACK_AGAIN)
 }

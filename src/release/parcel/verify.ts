@@ -1,4 +1,5 @@
-// A build can write anything into its parcel, so all of it is held against the delivering job's own plan.
+// A build script can write anything into its parcel, so `deliver` makes its own plan and checks the
+// whole parcel against it.
 
 import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
@@ -22,24 +23,24 @@ import { parcelCommit } from './folder.ts'
 import { overtakenBetweenJobs } from './overtaken.ts'
 import { PACK_AGAIN, type Parcel } from './release-json.ts'
 
-type Entry = Parcel['packages'][number]
+type ParcelPackage = Parcel['packages'][number]
 
-const refusal = (summary: string, fix = PACK_AGAIN): Problem => problem('invalid_parcel', summary, fix)
+const invalidParcelProblem = (summary: string, fix = PACK_AGAIN): Problem => problem('invalid_parcel', summary, fix)
 
-/** When nothing is wrong with the parcel, its files stand in for step 1 of the decision's jobs. */
+/** Checks the parcel. If it passes, its files take the place of the pack step in the decision's jobs. */
 export async function adoptParcel(services: Services, parcel: Parcel, decision: Decision): Promise<Decision> {
   const { run, releases, jobs, checks } = decision
   const delivered = new Map<Release, StepResult>()
-  const misfit = await misfitOf(services, parcel, decision)
-  const stale = run && !misfit ? stalenessOf(parcel, releases) : undefined
+  const forbidden = await describeForbiddenDelivery(services, parcel, decision)
+  const stale = run && !forbidden ? describeStaleParcel(parcel, releases) : undefined
   const stop = run && stale ? overtakenBetweenJobs(run, parcel, decision) : undefined
-  // The plan's own checks are about versions that are then not released.
+  // We drop the plan's checks, since they are about versions that will not be released.
   if (stop) return { ...decision, releases: [], jobs: [], checks: [], stops: [stop] }
-  const found = [misfit ?? stale ?? []].flat()
+  const found = [forbidden ?? stale ?? []].flat()
   if (run && found.length === 0) {
     await withBaselines(services, await baselinesOf(services, run.facts, releases), async (lastStables) => {
       for (const release of releases) {
-        const { packed, faults } = await openEntry(run, parcel, release, lastStables.get(release.pkg.name))
+        const { packed, faults } = await verifyParcelPackage(run, parcel, release, lastStables.get(release.pkg.name))
         found.push(...faults)
         const job = jobs.find((one) => one.release === release)
         if (job && hasStatus(job, 'pack', 'pending') && faults.length === 0)
@@ -51,32 +52,38 @@ export async function adoptParcel(services: Services, parcel: Parcel, decision: 
   return { ...decision, checks: [vetted, ...checks], jobs: advance(jobs, 'pack', delivered) }
 }
 
-/** Why this job may not deliver the parcel at all. */
-async function misfitOf(services: Services, parcel: Parcel, decision: Decision): Promise<Problem | undefined> {
+/** Says why this CI job may not deliver the parcel at all, as when it was packed from another commit. */
+async function describeForbiddenDelivery(
+  services: Services,
+  parcel: Parcel,
+  decision: Decision,
+): Promise<Problem | undefined> {
   const { run } = decision
   const commit = parcelCommit(services)
   if (parcel.commit !== commit) {
-    return refusal(`The folder was packed from ${shortSha(parcel.commit)}, and this checkout is ${shortSha(commit)}.`)
+    return invalidParcelProblem(
+      `The folder was packed from ${shortSha(parcel.commit)}, and this checkout is ${shortSha(commit)}.`,
+    )
   }
   const { expected, command, options } = parcel
   const kind = run?.facts.target.kind ?? (command === 'preview-or-pr' ? expected : command)
   if (expected && kind !== expected)
-    return refusal(
+    return invalidParcelProblem(
       `The folder holds a ${kind} release, and this job expects a ${expected} release.`,
       'Check what the packing job ran.',
     )
   if (expected && options.releaseAs !== undefined) {
     const fix = 'Its build could have written that. Put the version in a commit, as the footer "Release-As: X.Y.Z".'
-    return refusal('The folder was packed with --release-as, which --expect does not allow.', fix)
+    return invalidParcelProblem('The folder was packed with --release-as, which --expect does not allow.', fix)
   }
   if (expected && options.channel !== undefined && kind !== 'pr') {
     const fix = 'Its build could have written that. To release on a channel, deliver without --expect.'
-    return refusal('The folder was packed with --channel, which --expect does not allow.', fix)
+    return invalidParcelProblem('The folder was packed with --channel, which --expect does not allow.', fix)
   }
   if (!run) return undefined
-  if (hasFailedCheck(decision, 'must_be_on_trunk') || !(await fitsEvent(run))) {
+  if (hasFailedCheck(decision, 'must_be_on_trunk') || !(await canCiEventDeliver(run))) {
     const what = kind === 'pr' ? `a release of pull request #${run.pullRequest?.number}` : `a ${kind}`
-    return refusal(
+    return invalidParcelProblem(
       `The folder holds ${what}, which this job's event and branch may not deliver.`,
       'Deliver it in the run that packed it.',
     )
@@ -84,13 +91,13 @@ async function misfitOf(services: Services, parcel: Parcel, decision: Decision):
   return undefined
 }
 
-function stalenessOf(parcel: Parcel, releases: readonly Release[]): Problem | undefined {
+function describeStaleParcel(parcel: Parcel, releases: readonly Release[]): Problem | undefined {
   const packed = parcel.packages.map(({ name, version }) => `${name}@${version}`).sort()
   const planned = releases.map(({ pkg, version }) => `${pkg.name}@${version}`).sort()
   if (!isDeepStrictEqual(packed, planned)) {
     const differing = (list: string[], other: string[]): string =>
       listSome(list.filter((one) => !other.includes(one))) || listSome(list) || 'nothing'
-    return refusal(
+    return invalidParcelProblem(
       `The folder holds ${differing(packed, planned)}, and the plan is now to release ${differing(planned, packed)}.`,
       'The plan has gone stale, or the folder was changed: pack again.',
     )
@@ -98,66 +105,74 @@ function stalenessOf(parcel: Parcel, releases: readonly Release[]): Problem | un
   return undefined
 }
 
-/** Whether this job's event may deliver this kind of release. Where CI names no event, the branch alone decides. */
-async function fitsEvent({ services, pullRequest }: Run): Promise<boolean> {
+/** A pull request's CI event may deliver only that pull request's build. Where CI names no event, the branch alone decides. */
+async function canCiEventDeliver({ services, pullRequest }: Run): Promise<boolean> {
   const { ci } = services
   if (ci.pullRequest) return pullRequest?.number === ci.pullRequest.number
   if (!pullRequest || ci.branch === undefined) return true
-  // With no forge to ask, --number is all that a branch's pipeline has.
+  // With no git host to ask, --number is the only way for a branch's pipeline to know its pull request.
   if (ci.isBranchAHint && !services.forge) return true
   return (await askForPullRequest(services, ci.branch, true))?.number === pullRequest.number
 }
 
-async function openEntry(
+async function verifyParcelPackage(
   { services, facts, forge, options }: Run,
   parcel: Parcel,
   release: Release,
   lastStable: LastStable | undefined,
 ): Promise<{ packed: Packed; faults: Problem[] }> {
   const { pkg, version, origin, pointerTargets } = release
-  const { registry, distTag, tarball, assets } = parcel.packages.find(({ name }) => name === pkg.name) as Entry
+  const { registry, distTag, tarball, assets } = parcel.packages.find(({ name }) => name === pkg.name) as ParcelPackage
   const differs = (what: string, packed: unknown, planned: unknown): Problem[] =>
     packed === planned
       ? []
-      : [refusal(`${pkg.name} was packed for the ${what} ${packed ?? 'none'}, and the plan says ${planned ?? 'none'}.`)]
+      : [
+          invalidParcelProblem(
+            `${pkg.name} was packed for the ${what} ${packed ?? 'none'}, and the plan says ${planned ?? 'none'}.`,
+          ),
+        ]
   const isOnNpm = !facts.goesToGit && facts.metadataByName.has(pkg.name)
   const hasTarball = facts.goesToGit ? !pkg.isPrivate && !options.skipNpm : isOnNpm
   const faults = [
     ...differs('registry', registry, isOnNpm ? (await services.registries.of(pkg)).url : null),
-    // A claimed version is finished wherever it belongs by now.
+    // We check only a new version's dist-tag. A version that is tagged already gets whichever dist-tag is right by now.
     ...(origin === 'new' ? differs('dist-tag', distTag, pointerTargets.distTag) : []),
     ...(pkg.publishConfig.access === 'restricted'
       ? differs('access', parcel.options.access ?? 'restricted', 'restricted')
       : []),
   ]
   if (forge && facts.target.kind === 'stable' && pkg.ownSettings.assets?.length && assets.length === 0) {
-    faults.push(refusal(`The folder has no assets for ${pkg.name}.`))
+    faults.push(invalidParcelProblem(`The folder has no assets for ${pkg.name}.`))
   }
   const packed: Packed = {
     tarball: undefined,
     assets: pkg.settings.assets?.length ? assets.map(({ path }) => join(parcel.folder, path)) : [],
   }
   if (!hasTarball) return { packed, faults }
-  if (!tarball) return { packed, faults: [...faults, refusal(`The folder has no tarball for ${pkg.name}.`)] }
+  if (!tarball)
+    return { packed, faults: [...faults, invalidParcelProblem(`The folder has no tarball for ${pkg.name}.`)] }
 
   const path = join(parcel.folder, tarball.path)
   const expected = { name: pkg.name, version, folder: undefined, lastStable }
   const inTarball = await checkTarball(services.context, path, expected).then(({ tarball, refusals }) => {
     packed.tarball = packedAt(path, tarball)
-    // A pull request that is not checked out may have changed all but its commit, and its tarball never reaches npm.
-    const keys = strayKeys(tarball.manifest, release).filter((key) => !facts.packedNames || key === 'gitHead')
-    const stray = refusal(`The tarball of ${pkg.name} differs from the plan in ${listSome(keys)}.`)
+    // A pull request that is not checked out may have changed package.json, so we check only its
+    // commit. Its tarball never reaches npm.
+    const keys = listUnplannedManifestKeys(tarball.manifest, release).filter(
+      (key) => !facts.packedNames || key === 'gitHead',
+    )
+    const stray = invalidParcelProblem(`The tarball of ${pkg.name} differs from the plan in ${listSome(keys)}.`)
     return keys.length > 0 ? [...refusals, stray] : refusals
   }, problemsOf)
-  return { packed, faults: [...faults, ...inTarball.map(({ summary, fix }) => refusal(summary, fix))] }
+  return { packed, faults: [...faults, ...inTarball.map(({ summary, fix }) => invalidParcelProblem(summary, fix))] }
 }
 
-/** npm takes "tag", and all of publishConfig, for its own settings: a registry, a proxy, who may install. */
-function strayKeys(manifest: JsonObject, { pkg, commit, ranges }: Release): string[] {
+/** npm obeys "tag" and all of publishConfig in a tarball, which could set the registry, a proxy or who may install. */
+function listUnplannedManifestKeys(manifest: JsonObject, { pkg, commit, ranges }: Release): string[] {
   const configOf = (json: JsonObject): JsonObject => (isObject(json.publishConfig) ? json.publishConfig : {})
   const allowed: JsonObject = { ...configOf(pkg.json), tag: undefined }
   const config = Object.entries(configOf(manifest)).filter(([key, value]) => !isDeepStrictEqual(value, allowed[key]))
-  // A build that writes its own manifest may leave out a sibling that it has bundled.
+  // A build that writes its own package.json may leave out a workspace dependency that it has bundled.
   const mayLack = ({ field, key }: StampedRange): boolean => !!publishFolderOf(pkg) && !stringsOf(manifest[field])[key]
   const installed = ranges.filter((range) => range.field !== 'devDependencies' && !mayLack(range))
   return [

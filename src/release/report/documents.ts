@@ -27,7 +27,7 @@ import { legacyFields } from './legacy-fields.ts'
 export function itemsOf(passes: readonly Pass[]): ReleaseItem[] {
   return passes.flatMap((pass) =>
     pass.jobs.map((job) => {
-      const item = noteGroupLeader(toItem(pass, job), job.release)
+      const item = noteGroupLeader(toReleaseItem(pass, job), job.release)
       if (job.build) BUILDS_OF_ITEMS.set(item, job.build)
       if (job.release.pkg.isBare) BARE_ITEMS.add(item)
       return item
@@ -35,13 +35,13 @@ export function itemsOf(passes: readonly Pass[]): ReleaseItem[] {
   )
 }
 
-/** Each cause once, however many packages it stopped. */
+/** Lists each failure once, however many packages it stopped. */
 export function collectFailures(passes: readonly Pass[]): Problem[] {
   const all = passes.flatMap(({ jobs }) => jobs.flatMap(failuresOf))
   return [...new Map(all.map((one) => [one.summary, one])).values()]
 }
 
-function toItem(pass: Pass, job: Job, release = job.release): ReleaseItem {
+function toReleaseItem(pass: Pass, job: Job, release = job.release): ReleaseItem {
   const { facts, services } = pass.run
   const { outcomes, registry, packed, upload, announcement } = job
   const tarball = packed?.tarball
@@ -67,25 +67,25 @@ function toItem(pass: Pass, job: Job, release = job.release): ReleaseItem {
   }
 }
 
-/** The release that single-valued fields describe: the chosen package's, else the root's, else the first. */
-function mainItem(pass: Pass): ReleaseItem | undefined {
+/** Single-valued fields such as `version` describe the chosen package's release, else the root's, else the first. */
+function findMainReleaseItem(pass: Pass): ReleaseItem | undefined {
   const { services, facts } = pass.run
   const { name } = services.project.chosen ?? services.project.root
   const job = pass.jobs.find(({ release }) => release.pkg.name === name) ?? pass.jobs[0]
-  return job && toItem(pass, job, asOnPage(facts.history, job.release))
+  return job && toReleaseItem(pass, job, asOnPage(facts.history, job.release))
 }
 
 export function didNotPublish(context: Context, reasons: Problem[]): DidNotPublish {
   return ok(context, 'did_not_publish', { releases: [] as [], reasons })
 }
 
-/** Sometimes all that is left cannot be done, such as a dist-tag that these credentials may not move. */
+/** A job can end with nothing done, as when all that was left is a dist-tag that these credentials may not move. */
 export function hasNews(job: Job): boolean {
   const steps = ['claim', 'publish', 'point', 'announce'] as const
   return failuresOf(job).length > 0 || steps.some((step) => hasStatus(job, step, 'done', 'staged'))
 }
 
-/** How a command ends once it has been through its steps. `stops` are for a command that had no pass of its `own`. */
+/** Builds the result of a command that has been through its steps. `stops` say why it had no release of its `own`. */
 export function outcomeOf(
   context: Context,
   finished: readonly Pass[],
@@ -98,18 +98,21 @@ export function outcomeOf(
     const releases = own?.jobs.map(({ release }) => release) ?? []
     return didNotPublish(context, own ? [explainAlreadyReleased(own.run.facts, releases)] : stops)
   }
-  if (own && isOutsiderRefused(own))
+  if (own && isOutsidePrRefused(own))
     return didNotPublish(context, [withoutCredentials(own.run.pullRequest?.number as number)])
   const releases = itemsOf(passes)
   const [first, ...rest] = collectFailures(passes)
   if (first) return exception([first, ...rest], context.warnings, releases)
-  const { version, distTag, notes } = mainItem(last) as ReleaseItem
+  const { version, distTag, notes } = findMainReleaseItem(last) as ReleaseItem
   const type = last.jobs.some((job) => hasStatus(job, 'publish', 'staged')) ? 'did_stage' : 'did_publish'
   return ok(context, type, { releases, release: { version, distTag, notes } })
 }
 
-/** A fork's or a bot's pull request can have an identity and no secret. Only the registry can say if that is enough. */
-function isOutsiderRefused({ run, jobs }: Pass): boolean {
+/**
+ * A fork's or a bot's pull request can have a CI identity and no secrets. Only the attempt to publish
+ * shows whether that is enough.
+ */
+function isOutsidePrRefused({ run, jobs }: Pass): boolean {
   const causes = jobs.flatMap(failuresOf)
   if (run.facts.goesToGit)
     return (
@@ -137,6 +140,6 @@ export function dryRun(context: Context, decision: Decision, finished: readonly 
   return ok(context, 'dry_run', {
     releases: [...itemsOf(finished.filter(({ jobs }) => jobs.some(isUnfinished))), ...own],
     report,
-    ...legacyFields(run?.facts, run && mainItem({ run, jobs }), stops[0]),
+    ...legacyFields(run?.facts, run && findMainReleaseItem({ run, jobs }), stops[0]),
   })
 }

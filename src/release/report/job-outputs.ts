@@ -6,22 +6,22 @@ import { problemsOf } from '../../problems/problem.ts'
 import type { Exception, ReleaseDocument, ReleaseItem } from '../../public/documents.ts'
 import type { Problem } from '../../public/problem.ts'
 
-/** Tells a GitHub Actions job how the command ended. That is decided by now, so trouble here is only a warning. */
+/** Writes a GitHub Actions job's outputs and summary. The release is over by now, so a failure here only warns. */
 export function reportToActions(env: Context['env'], document: ReleaseDocument | Exception): void {
   try {
-    setStepOutputs(env, outputsOf(document))
-    writeJobSummary(env, summaryOf(document))
+    setStepOutputs(env, buildStepOutputs(document))
+    writeJobSummary(env, renderJobSummary(document))
   } catch (error) {
     warningsOf(document).push(...problemsOf(error))
   }
 }
 
-function releasesOf(document: ReleaseDocument | Exception): ReleaseItem[] {
+function listDocumentReleases(document: ReleaseDocument | Exception): ReleaseItem[] {
   return document.kind === 'ok' ? document.data.releases : []
 }
 
-function outputsOf(document: ReleaseDocument | Exception): Record<string, string> {
-  const releases = releasesOf(document)
+function buildStepOutputs(document: ReleaseDocument | Exception): Record<string, string> {
+  const releases = listDocumentReleases(document)
   const main = document.type === 'did_publish' || document.type === 'did_stage' ? document.data.release : releases[0]
   return {
     released: String(document.type === 'did_publish'),
@@ -33,11 +33,11 @@ function outputsOf(document: ReleaseDocument | Exception): Record<string, string
   }
 }
 
-function summaryOf(document: ReleaseDocument | Exception): string[] {
+function renderJobSummary(document: ReleaseDocument | Exception): string[] {
   const list = (problems: readonly Problem[]): string[] =>
     problems.map(({ summary, code }) => `* ${escapeLine(summary)} (\`${code}\`)`)
   const shown = (verb: string): string[] =>
-    releasesOf(document).flatMap(({ name, version, distTag, tarballUrl, notes }) => [
+    listDocumentReleases(document).flatMap(({ name, version, distTag, tarballUrl, notes }) => [
       `### ${verb} \`${name}@${version}\` ${tarballUrl ? `[in git](${tarballUrl})` : `on \`${distTag}\``}`,
       notes,
     ])

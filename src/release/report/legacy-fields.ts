@@ -6,14 +6,14 @@ import { buildNumberOf, identifierOf } from '../../plan/history/version-tags.ts'
 import type { CommitMessage, LegacyFields, ParsedCommit, ReleaseItem, VersionParts } from '../../public/documents.ts'
 import type { Problem } from '../../public/problem.ts'
 
-const TYPE_KINDS = new Map<string, ParsedCommit['typeKind']>([
+const LEGACY_COMMIT_TYPES = new Map<string, ParsedCommit['typeKind']>([
   ['feat', 'feat'],
   ['feature', 'feat'],
   ['fix', 'fix'],
   ['chore', 'chore'],
 ])
 
-/** dripip 0.10 knew one package, so in a monorepo these describe the main one of the run. */
+/** Builds the JSON fields of dripip 0.10. That version knew only one package, so in a monorepo they describe the main release. */
 export function legacyFields(
   facts: Facts | undefined,
   item: ReleaseItem | undefined,
@@ -31,17 +31,17 @@ export function legacyFields(
     ? []
     : pkgHistory.series.filter(({ sha }) => history.graph.isAfter(lastPreview?.commit, sha)).reverse()
   return {
-    release: item ? { bumpType: item.bumpType, version: partsOf(item) } : nothing,
+    release: item ? { bumpType: item.bumpType, version: toVersionParts(item) } : nothing,
     changelog: item?.notes ?? '',
     commits:
       target.kind === 'stable'
-        ? changes.map((change) => ({ sha: change.sha, message: messageOf(change) }))
-        : changes.map(messageOf),
+        ? changes.map((change) => ({ sha: change.sha, message: toLegacyCommitMessage(change) }))
+        : changes.map(toLegacyCommitMessage),
     ...(item && target.kind === 'pr' && { publishPlan: { release: { version: item.version, distTag: item.distTag } } }),
   }
 }
 
-function partsOf({ version, gitTag }: ReleaseItem): VersionParts {
+function toVersionParts({ version, gitTag }: ReleaseItem): VersionParts {
   const parsed = new SemVer(version)
   const { major, minor, patch } = parsed
   const identifier = identifierOf(parsed)
@@ -49,10 +49,10 @@ function partsOf({ version, gitTag }: ReleaseItem): VersionParts {
   return { version, major, minor, patch, vprefix: gitTag?.endsWith(`v${version}`) ?? false, ...preRelease }
 }
 
-function messageOf({ message, header, body }: Change): CommitMessage {
+function toLegacyCommitMessage({ message, header, body }: Change): CommitMessage {
   const parsed = header && {
     type: header.type,
-    typeKind: TYPE_KINDS.get(header.type) ?? 'other',
+    typeKind: LEGACY_COMMIT_TYPES.get(header.type) ?? 'other',
     scope: header.scope ?? null,
     description: header.description,
     body: body.text || null,

@@ -28,13 +28,13 @@ import type { Run } from '../run.ts'
 import { explainRefusedRecords, type Stored, saveRecords } from '../save-records.ts'
 import { explainRefusedBuilds } from './keep-in-git.ts'
 
-/** After `lost`, another run has one of the versions. A push that failed is `won` too, and its jobs say so. */
+/** `lost` means that another run has tagged one of the versions. A failed push counts as `won`, with the failure in `results`. */
 export type Claim =
   | { outcome: 'won'; results: StepResults; stored: Stored }
   | { outcome: 'lost' }
   | { outcome: 'superseded'; stop: Problem }
 
-/** Step 2. Pushes all the version tags at once, with the record that says that their release is open. */
+/** Step 2 pushes all the version tags at once, along with the record that lists the release's remaining steps. */
 export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
   const { context, remote } = run.services
   const stored = await reopenRecords(run, jobs)
@@ -42,15 +42,19 @@ export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
   if (due.length === 0 || !remote) return { outcome: 'won', results: new Map(), stored }
   const groups = groupByTag(due)
   const names = groups.map(([{ release }]) => tagOf(release))
-  const record = { ref: newRecordRef(), branch: run.branch, releases: groups.flatMap((group) => entriesOf(run, group)) }
+  const record = {
+    ref: newRecordRef(),
+    branch: run.branch,
+    releases: groups.flatMap((group) => buildRecordEntries(run, group)),
+  }
 
-  const holds = await prepareHolds(run, groups, stored)
+  const holds = await prepareChannelHolds(run, groups, stored)
 
-  const pushWithRecordOrWithout = (): Promise<Pushed | undefined> =>
+  const pushWithRecordOrWithout = (): Promise<PushedClaim | undefined> =>
     pushClaim(run, remote, groups, record, holds).catch(async (error: unknown) => {
       if (!pushRefusalOf(error) || pushRefusalOf(error) === 'workflow_files') throw error
       if (due.some(({ newBuild }) => newBuild)) throw explainRefusedBuilds(error)
-      if (holds.length > 0) refuseToReleaseUnheld(error)
+      if (holds.length > 0) failOnRefusedHold(error)
       const pushed = await pushClaim(run, remote, groups, undefined, [])
       if (pushed) warn(context, explainRefusedRecords(remote.name, error))
       return pushed
@@ -59,11 +63,11 @@ export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
     const text = `Tag ${listSome(names, 3)} on ${remote.name}`
     const pushed = await showing(context, text, pushWithRecordOrWithout, Boolean)
     if (!pushed) return { outcome: 'lost' }
-    const results = groups.flatMap((sharers, index) => {
-      const newTag = sharers.every(({ release }) => release.origin === 'new') ? pushed.tags[index] : undefined
-      return [...sameResult(sharers, { status: 'done', newTag, newRecord: pushed.record })]
+    const results = groups.flatMap((sameTagJobs, index) => {
+      const newTag = sameTagJobs.every(({ release }) => release.origin === 'new') ? pushed.tags[index] : undefined
+      return [...sameResult(sameTagJobs, { status: 'done', newTag, newRecord: pushed.record })]
     })
-    return { outcome: 'won', results: new Map(results), stored: withRecord(stored, pushed.record, holds) }
+    return { outcome: 'won', results: new Map(results), stored: addPushedRecord(stored, pushed.record, holds) }
   } catch (error) {
     return giveWayToLaterCommit(run, error).catch(
       (cause: unknown): Claim => ({ outcome: 'won', results: sameResult(due, failed(cause)), stored }),
@@ -71,23 +75,27 @@ export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
   }
 }
 
-function entriesOf({ services, options, forge }: Run, sharers: readonly Job[]): Entry[] {
-  return sharers.map((job) => ({
+function buildRecordEntries({ services, options, forge }: Run, sameTagJobs: readonly Job[]): Entry[] {
+  return sameTagJobs.map((job) => ({
     name: job.release.pkg.name,
     tag: tagOf(job.release),
     distTag: job.pointerTargets.distTag,
     upload: !job.metadata ? 'skipped' : hasStatus(job, 'publish', 'already_done') ? 'uploaded' : 'pending',
     since: services.context.now().toISOString(),
     left: forge ? ['point', 'announce'] : ['point'],
-    assets: assetsOf(sharers).length,
+    assets: assetsOf(sameTagJobs).length,
     waits: options.wait !== undefined,
   }))
 }
 
-type Hold = Push & { object: string }
+type ChannelHoldPush = Push & { object: string }
 
-/** The refs that keep these stables on their channel. They go with the tags, so that no run sees one without the other. */
-async function prepareHolds({ services }: Run, groups: readonly JobsWithSameTag[], stored: Stored): Promise<Hold[]> {
+/** A hold is a ref that keeps a stable on its channel until `promote`. It is pushed with the tag, so that no run sees only one. */
+async function prepareChannelHolds(
+  { services }: Run,
+  groups: readonly JobsWithSameTag[],
+  stored: Stored,
+): Promise<ChannelHoldPush[]> {
   const since = services.context.now().toISOString()
   const records = groups.flatMap(([{ release, pointerTargets }]) =>
     pointerTargets.hold ? [{ held: tagOf(release), channel: pointerTargets.hold.channel, since }] : [],
@@ -99,35 +107,39 @@ async function prepareHolds({ services }: Run, groups: readonly JobsWithSameTag[
   })
 }
 
-function refuseToReleaseUnheld(error: unknown): never {
+function failOnRefusedHold(error: unknown): never {
   const summary = `The stable could not be held on its channel, so nothing was released. ${messageOf(error)}`
   fail('push_refused', summary, `Let these credentials push tags, and refs under ${RECORDS}. Or leave out --channel.`)
 }
 
-function withRecord({ records, recordRefs }: Stored, record: OpenRecord | undefined, holds: readonly Hold[]): Stored {
+function addPushedRecord(
+  { records, recordRefs }: Stored,
+  record: OpenRecord | undefined,
+  holds: readonly ChannelHoldPush[],
+): Stored {
   if (!record?.object) return { records, recordRefs }
   const added = [{ ref: record.ref, object: record.object }, ...holds].map(({ ref, object }) => [ref, object] as const)
   return { records: [...records, record], recordRefs: new Map([...recordRefs, ...added]) }
 }
 
-interface Pushed {
+interface PushedClaim {
   tags: RefUpdate[]
   record: OpenRecord | undefined
 }
 
-/** Nothing when another run has one of the tags. */
+/** Returns undefined if another run has pushed one of the version tags. */
 async function pushClaim(
   { services, facts }: Run,
   remote: Remote,
   groups: readonly JobsWithSameTag[],
   record: Omit<OpenRecord, 'object'> | undefined,
-  holds: readonly Hold[],
-): Promise<Pushed | undefined> {
+  holds: readonly ChannelHoldPush[],
+): Promise<PushedClaim | undefined> {
   const { context, git, repository } = services
   const builds = groups.flat().flatMap(({ newBuild }) => newBuild ?? [])
-  const wanted = groups.map((sharers) => {
-    const [{ release }] = sharers
-    const claim = { recordRef: record?.ref, build: sharers.find(({ newBuild }) => newBuild)?.newBuild?.object }
+  const wanted = groups.map((sameTagJobs) => {
+    const [{ release }] = sameTagJobs
+    const claim = { recordRef: record?.ref, build: sameTagJobs.find(({ newBuild }) => newBuild)?.newBuild?.object }
     return { name: tagOf(release), commit: release.commit, claim }
   })
   const texts = record ? [formatRecord({ branch: record.branch, releases: record.releases })] : []
@@ -144,7 +156,7 @@ async function pushClaim(
       })
       return pushed
     } catch (error) {
-      // A push can be stored and still be answered with an error, so only the remote can tell.
+      // A push can be stored and still be answered with an error, so we ask the remote what it has.
       const refs = await remote.list().catch(() => Promise.reject(error))
       const held = wanted.map(({ name }) => refs.tags.get(name)?.object)
       if (held.some((one, index) => one && one !== tags[index]?.object)) return undefined
@@ -156,8 +168,9 @@ async function pushClaim(
 }
 
 /**
- * A run that uploads for a tag that exists says so first, or `yank` could take the version for given up.
- * The yank or the hold of a tag that was deleted goes first too, since it would pass for that of a new tag of the same name.
+ * Before we upload for a version tag that exists already, we reopen its record, or `yank` could take
+ * the version for abandoned. We also delete the yank or hold of a deleted tag, since it would seem to
+ * belong to a new tag of the same name.
  */
 async function reopenRecords(run: Run, jobs: readonly Job[]): Promise<Stored> {
   const { services, facts, snapshot } = run
@@ -168,7 +181,7 @@ async function reopenRecords(run: Run, jobs: readonly Job[]): Promise<Stored> {
     return origin === 'claimed' && hasStatus(job, 'publish', 'pending') && !isUploaded
   })
   const tagged = again.filter(({ release }) => release.gitTag)
-  const entries = groupByTag(tagged).flatMap((sharers) => entriesOf(run, sharers))
+  const entries = groupByTag(tagged).flatMap((sameTagJobs) => buildRecordEntries(run, sameTagJobs))
   const names = entries.map(({ tag }) => tag)
   const claims = await readClaims(services, snapshot.refs, names)
   const refs = new Set([...claims.values()].flatMap(({ recordRef }) => recordRef ?? []))
@@ -187,7 +200,7 @@ async function reopenRecords(run: Run, jobs: readonly Job[]): Promise<Stored> {
   return saveRecords(services, { ...facts, records }, { revise, removals })
 }
 
-/** When a later commit has changed a workflow file, ours may not be tagged. That commit's own run makes the preview. */
+/** GitHub may refuse to tag our commit once a later one has changed a workflow file. That commit's run makes the preview. */
 async function giveWayToLaterCommit({ facts, watcher }: Run, error: unknown): Promise<Claim> {
   if (pushRefusalOf(error) !== 'workflow_files') throw error
   const [tip] = (await watcher.look().catch(() => Promise.reject(error))).position.later

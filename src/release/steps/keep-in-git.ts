@@ -1,4 +1,5 @@
-// Step 3 for builds that are kept in the repository. A preview's goes in the push of its tag, and is only checked here.
+// The publish step for builds that are kept in git. A preview's build is pushed with its version tag,
+// and only checked here.
 
 import type { Services } from '../../connect/services.ts'
 import { showing, warn } from '../../context/context.ts'
@@ -14,10 +15,10 @@ import { Failure, failOn, messageOf, problem } from '../../problems/problem.ts'
 import { failed, hasStatus, isDue, type Job, type StepResult, type StepResults, sameResult } from '../job.ts'
 import type { Run } from '../run.ts'
 
-/** GitHub and gitlab.com take no larger file. */
-const MOST_BYTES = 100 * 1024 ** 2
+/** GitHub and gitlab.com accept no larger file. */
+const MAX_BUILD_BYTES = 100 * 1024 ** 2
 
-/** Puts the tarballs into one commit, and gives each job the ref that is to lead there. */
+/** Puts the tarballs into one commit, and gives each job a ref to push that points at that commit. */
 export async function prepareBuilds({ services, snapshot }: Run, jobs: readonly Job[]): Promise<StepResults> {
   const due = jobs.flatMap((job) => {
     const { release, packed } = job
@@ -29,7 +30,7 @@ export async function prepareBuilds({ services, snapshot }: Run, jobs: readonly 
   const fix = 'Leave large files out with "files" in package.json, or set "publishTo" to "npm".'
   failOn(
     due
-      .filter(({ size }) => size > MOST_BYTES)
+      .filter(({ size }) => size > MAX_BUILD_BYTES)
       .map(({ name, size }) =>
         problem(
           'invalid_tarball',
@@ -82,14 +83,14 @@ export async function pushBuilds(run: Run, jobs: readonly Job[]): Promise<StepRe
     )} in git`
     const results = await showing(services.context, text, () => retrying(services.context, pushWhatLacks))
     const [smallest] = due.toSorted((a, b) => (a.packed?.tarball?.size ?? 0) - (b.packed?.tarball?.size ?? 0))
-    await warnIfUnreadable(services, smallest && results.get(smallest.release)?.build?.url)
+    await warnIfBuildNeedsLogin(services, smallest && results.get(smallest.release)?.build?.url)
     return results
   } catch (error) {
     return sameResult(due, failed(explainRefusedBuilds(error)))
   }
 }
 
-/** Any other error is given back as it is. */
+/** Rewords a push that the remote refused. Any other error is returned unchanged. */
 export function explainRefusedBuilds(error: unknown): unknown {
   const reason = pushRefusalOf(error)
   if (!reason) return error
@@ -98,14 +99,17 @@ export function explainRefusedBuilds(error: unknown): unknown {
   return new Failure(problem('push_refused', summary, fix, { reason }))
 }
 
-/** Asks as a user's package manager would, with no token. An outage or a rate limit proves nothing. */
-async function warnIfUnreadable({ context }: Services, url: string | undefined): Promise<void> {
+/**
+ * Downloads as a user's package manager would, with no token. An outage or a rate limit proves
+ * nothing, so it gives no warning.
+ */
+async function warnIfBuildNeedsLogin({ context }: Services, url: string | undefined): Promise<void> {
   const response = url && (await request(context, url, { headers: { range: 'bytes=0-1' } }).catch(() => undefined))
   if (!response) return
   const { ok, status, headers } = response
   const isLimited = headers.has('retry-after') || headers.get('x-ratelimit-remaining') === '0'
   if (status >= 500 || [408, 429].includes(status) || isLimited) return
-  // A private project may answer with its page for signing in.
+  // A private project may answer with its sign-in page, so we look for the two bytes that start a gzip file.
   const [first, second] = new Uint8Array(await response.arrayBuffer())
   if (ok && first === 0x1f && second === 0x8b) return
   const summary = `The build is kept, but it cannot be downloaded without signing in, so nobody can install it: ${url}`

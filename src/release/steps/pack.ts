@@ -11,7 +11,7 @@ import type { Problem } from '../../public/problem.ts'
 import { advance, assetsOf, groupByTag, hasStatus, type Job, type StepResults } from '../job.ts'
 import type { Run } from '../run.ts'
 
-/** Step 1. Nothing has been written yet, so a failure here simply ends the run. */
+/** Step 1 builds the tarballs and assets. Nothing is tagged or uploaded yet, so a failure here simply ends the run. */
 export async function pack(run: Run, jobs: readonly Job[], folder: string, worker: NpmWorker): Promise<StepResults> {
   const { services, facts, mode, versions } = run
   const needs = (job: Job, step: StepName): boolean =>
@@ -37,14 +37,14 @@ export async function pack(run: Run, jobs: readonly Job[], folder: string, worke
     due.map(({ release }, index) => [release, { status: 'done', packed: made[index] }]),
   )
   const packed = advance(due, 'pack', results)
-  for (const sharers of groupByTag(packed)) checkAssetNames(assetsOf(sharers))
+  for (const sameTagJobs of groupByTag(packed)) checkAssetNames(assetsOf(sameTagJobs))
 
   const guarded = packed.filter((job) => isApiGuarded(run, job))
-  if (guarded.length > 0) await guardApis(run, guarded)
+  if (guarded.length > 0) await failOnUndeclaredApiChanges(run, guarded)
   return results
 }
 
-/** Whether `apiCheck` applies. It is too late for a claimed version, and needless for one that declares a break. */
+/** `apiCheck` comes too late for a version that is tagged already, and is needless for one that declares a breaking change. */
 export function isApiGuarded({ facts }: Run, { release, metadata }: Job): boolean {
   const { pkg, origin } = release
   return (
@@ -52,7 +52,7 @@ export function isApiGuarded({ facts }: Run, { release, metadata }: Job): boolea
   )
 }
 
-async function guardApis({ services, facts }: Run, jobs: readonly Job[]): Promise<void> {
+async function failOnUndeclaredApiChanges({ services, facts }: Run, jobs: readonly Job[]): Promise<void> {
   const { compareWithRegistry, undeclaredChanges } = await import('../../pack/api-guard.ts')
   const failures: Problem[] = []
   for (const { release, packed } of jobs) {

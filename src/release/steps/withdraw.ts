@@ -8,7 +8,7 @@ import { listSome } from '../../primitives/text.ts'
 import { fail, messageOf, problem } from '../../problems/problem.ts'
 import { groupByTag, isClaimShared, type Job, type JobsWithSameTag, type StepResults, sameResult } from '../job.ts'
 
-/** Gives up the versions that the registry has certainly not stored, so that a later commit can have them. */
+/** Deletes the new version tags whose upload the registry certainly refused, so that a later commit can have those versions. */
 export async function withdraw(
   { context, git, remote, registries }: Services,
   all: readonly Job[],

@@ -38,29 +38,30 @@ export async function isAnnounced(
   return isPosted(pages, release, pointerTargets)
 }
 
-/** Step 5. One page at a time, since forges limit writes that come side by side. */
+/** Step 5 posts the release pages, or a pull request's comment. Pages go one at a time, since git hosts limit parallel writes. */
 export async function announce(run: Run, jobs: readonly Job[], pointers: TagCommits): Promise<StepResults> {
   const { forge, facts, services } = run
   const { context } = services
   const due = jobs.filter((job) => isDue(job, 'announce'))
   const results = new Map<Release, StepResult>()
   if (!forge || due.length === 0) return results
-  if (facts.target.kind === 'pr') return sameResult(due, await comment(run, forge, facts.target.number, due, jobs))
+  if (facts.target.kind === 'pr')
+    return sameResult(due, await commentOnPullRequest(run, forge, facts.target.number, due, jobs))
 
   const [pages, isStable] = [new ReleasePages(run, forge, pointers), facts.target.kind === 'stable']
   if (isStable) await pages.readAhead(due)
   const jobsByTag = groupByTag(due)
   const tally = new Tally(context, jobsByTag.length)
-  for (const sharers of jobsByTag) {
-    const job = pages.jobFor(sharers)
+  for (const sameTagJobs of jobsByTag) {
+    const job = pages.jobFor(sameTagJobs)
     const post = (attempt: number): Promise<Posted> => {
       if (attempt > 1) pages.forgetDrafts()
       return isStable
-        ? postStable(pages, job, assetsOf(sharers), attempt === 1)
+        ? postStable(pages, job, assetsOf(sameTagJobs), attempt === 1)
         : postPreview(
             pages,
             job,
-            sharers.flatMap(({ build }) => build ?? []),
+            sameTagJobs.flatMap(({ build }) => build ?? []),
           )
     }
     const postAndThank = async (): Promise<StepResult> => {
@@ -73,13 +74,13 @@ export async function announce(run: Run, jobs: readonly Job[], pointers: TagComm
       return { status: hasWritten ? 'done' : 'already_done', announcement }
     }
     const result = await postAndThank().catch((error: unknown) => failedOrExcused(context, error))
-    for (const { release } of sharers) results.set(release, result)
+    for (const { release } of sameTagJobs) results.set(release, result)
   }
   return results
 }
 
 /** A comment that cannot be written is only a warning. */
-async function comment(
+async function commentOnPullRequest(
   run: Run,
   forge: Forge,
   number: number,
@@ -103,7 +104,7 @@ async function comment(
   }
 }
 
-/** A failure of step 5 that the release can do without is only a warning. */
+/** A failure to announce is only a warning if the release can do without the release page. */
 export function failedOrExcused(context: Context, error: unknown): StepResult {
   const warning = excuseIn(error)
   if (!warning) return failed(error)

@@ -20,26 +20,26 @@ import { readCodeOwners } from '../../../project/codeowners.ts'
 import type { Job, JobsWithSameTag } from '../../job.ts'
 import type { Run } from '../../run.ts'
 
-/** Some previews have no page of their own, and looking for each costs a call. */
-const MOST_PREVIEWS_SEARCHED = 10
-const LEAST_FOUND_PER_CALL = 4
+/** Some previews have no release page of their own, and looking for each costs a request. */
+const MAX_PREVIEWS_SEARCHED = 10
+const MIN_PAGES_PER_REQUEST = 4
 
-/** What posting one release did. `url` is its page's, if it has one. */
+/** `url` is the address of the release page, if the release has one. */
 export interface Posted {
   url: string | undefined
   hasWritten: boolean
 }
 
-/** A repository's release pages, with what the packages of one run can share in reading them. */
+/** Reads a repository's release pages, and caches what the packages of one run can share. */
 export class ReleasePages {
   readonly run: Run
   readonly forge: Forge
   readonly #pointers: TagCommits
   #drafts: Promise<Page[]> | undefined
-  #readAhead: ReadonlyMap<string, Page> = new Map()
+  #prefetched: ReadonlyMap<string, Page> = new Map()
   readonly #styles = new Map<Release, Promise<Style>>()
   readonly #dates = once(() => readTagDates(this.run.services.git))
-  /** If this fails, the links go to the address that we call. */
+  /** If the git host's public address cannot be learned, links use the address that we call it at. */
   readonly #learnAddress = once(() => this.forge.learnPublicAddress?.().catch(() => undefined))
   readonly #authors = once(() => this.forge.authors(readCodeOwners(this.run.services.repository.root)))
 
@@ -49,7 +49,7 @@ export class ReleasePages {
     this.forge = forge
   }
 
-  /** Stands for all the jobs that share a page. */
+  /** Returns one job that stands for all the jobs that share a release page. */
   jobFor([job]: JobsWithSameTag): Job {
     return { ...job, release: asOnPage(this.run.facts.history, job.release) }
   }
@@ -58,19 +58,19 @@ export class ReleasePages {
     return this.forge.pages.published(tag)
   }
 
-  /** Reads many stables' pages of previews from the list of all pages, where that takes fewer calls. */
+  /** Fetches the previews' release pages of many packages from the list of all pages, if that takes fewer requests. */
   async readAhead(jobs: readonly Job[]): Promise<void> {
     const previewed = jobs.filter(({ release }) => release.pkgHistory.previews.length > 0)
     const tags = new Set(
       previewed.flatMap(({ release, pointerTargets }) => this.sharedTag(release, pointerTargets) ?? []),
     )
-    const mostCalls = Math.floor(tags.size / LEAST_FOUND_PER_CALL)
-    this.#readAhead = (await this.forge.pages.findAmongAll?.(tags, mostCalls).catch(() => undefined)) ?? new Map()
+    const mostCalls = Math.floor(tags.size / MIN_PAGES_PER_REQUEST)
+    this.#prefetched = (await this.forge.pages.findAmongAll?.(tags, mostCalls).catch(() => undefined)) ?? new Map()
   }
 
-  /** It may be minutes old, so it is read again before it is written. */
+  /** A prefetched page may be minutes old, so callers read it again before they write it. */
   async asReadAhead(tag: string): Promise<Page | undefined> {
-    return this.#readAhead.get(tag) ?? this.published(tag)
+    return this.#prefetched.get(tag) ?? this.published(tag)
   }
 
   async draft(tag: string): Promise<Page | undefined> {
@@ -78,27 +78,31 @@ export class ReleasePages {
     return (await this.#drafts).find((page) => page.tag === tag)
   }
 
-  /** A write that failed may have left a draft. */
+  /** Call this before a retry, since a write that failed may have left a draft. */
   forgetDrafts(): void {
     this.#drafts = undefined
   }
 
-  /** The tag of the package's shared pre-release, unless a later release has the better right to it. */
+  /**
+   * Returns the pointer tag, such as `next`, of the release page that previews share, or undefined if
+   * a later release has that tag.
+   */
   sharedTag({ pkg }: Release, pointerTargets: PointerTargets): string | undefined {
     const name = previewPointer(this.run.facts.target, pkg.settings)
-    // A stable that is held ends its series all the same, and takes what people wrote on that page.
+    // A stable that is held on a channel still ends its previews, and takes over what people wrote on
+    // their release page.
     return (pointerTargets.hold?.withheld ?? heldBy(pointerTargets)).includes(name) ? pkg.namespace + name : undefined
   }
 
   /**
-   * Whether a page at this pointer tag would be the release's. One that is put at a missing tag would make that
-   * tag.
+   * Tells whether a release page at this pointer tag would be on the release's commit. Posting at a
+   * missing tag would create the tag.
    */
   isOn(tag: string, { commit }: Release): boolean {
     return this.forge.traits.pagesFollowTags && this.#pointers.get(tag)?.commit === commit
   }
 
-  /** Rewrites a page of previews' notes. Where it cannot change its tag, a copy is made before it goes. */
+  /** Rewrites the previews' release page. If the git host cannot change a page's tag, we copy the page and delete the original. */
   async move(page: Page, fields: NewPage): Promise<Page> {
     const { pages, traits } = this.forge
     if (traits.canMovePages || fields.tag === page.tag) return pages.update(page, fields)
@@ -107,24 +111,24 @@ export class ReleasePages {
     return copy
   }
 
-  /** The page that such a copy was made from, if a fault has left it. */
+  /** Finds the release page that `move` copied and then failed to delete, if there is one. */
   async originalOf(copy: Page, release: Release, sharedTag: string): Promise<Page | undefined> {
-    const original = this.forge.traits.canMovePages ? undefined : await this.#strayPage(release, sharedTag)
+    const original = this.forge.traits.canMovePages ? undefined : await this.#findStrayPage(release, sharedTag)
     if (!original || original.tag === copy.tag || !hasMarkers(original.body)) return undefined
     const customs = this.customsOf(original, release, await this.styleOf(release))
     return missingFrom(copy.body, customs).length === 0 ? original : undefined
   }
 
-  /** The page that has the previews' notes. `shared` is the one at the shared tag. */
+  /** Finds the release page that holds the previews' notes. `shared` is the page at their pointer tag, if there is one. */
   async previewsPage(release: Release, sharedTag: string, shared: Page | undefined): Promise<Page | undefined> {
-    return shared && !shared.isImmutable ? shared : this.#strayPage(release, sharedTag)
+    return shared && !shared.isImmutable ? shared : this.#findStrayPage(release, sharedTag)
   }
 
   /**
-   * Where the previews' notes are when no page is at the shared tag: under the name that it had before
-   * `previewTag` was set, at an earlier preview's own tag, or in a draft because the tag was deleted.
+   * With no release page at the pointer tag, the previews' notes may be at the name that the tag had before
+   * `previewTag` was set, at an earlier preview's version tag, or in a draft because the tag was deleted.
    */
-  async #strayPage({ pkg, pkgHistory, gitTag }: Release, sharedTag: string): Promise<Page | undefined> {
+  async #findStrayPage({ pkg, pkgHistory, gitTag }: Release, sharedTag: string): Promise<Page | undefined> {
     const { target } = this.run.facts
     const formerName = previewPointer(target, {})
     const isFormerFree = !Object.values(pkg.settings.branches ?? {}).includes(formerName) || target.channel
@@ -134,14 +138,14 @@ export class ReleasePages {
     const earlier = onChannel(sinceRelease(pkgHistory).previews, target, pkg.settings).filter(
       ({ name }) => name !== gitTag,
     )
-    for (const { name } of earlier.slice(0, MOST_PREVIEWS_SEARCHED)) {
+    for (const { name } of earlier.slice(0, MAX_PREVIEWS_SEARCHED)) {
       const own = await this.published(name)
       if (own && hasMarkers(own.body)) return own
     }
     return this.draft(sharedTag)
   }
 
-  /** Whether the page is titled by the release of a later commit. Of a tag that this run has not seen, the number tells. */
+  /** The page's title gives its version. We compare commits if we know that version's tag, and version numbers otherwise. */
   showsLaterRelease(page: Page, { pkg, pkgHistory, version }: Release): boolean {
     const shown = parseVersion(page.title.slice(pkg.namespace.length))
     if (!shown) return false
@@ -149,16 +153,15 @@ export class ReleasePages {
       this.#pointers.get(tagNameFor(pkgHistory, shown.version))?.commit ??
       tagWith(pkgHistory.tags, shown.version)?.commit
     if (!commit) return shown.compare(version) > 0
-    // A yanked release keeps no page from an older one.
+    // An older release may take the page over from a later one that is yanked.
     return this.run.watcher.position.later.includes(commit) && stateOf(this.run.facts, pkg, shown.version) !== 'yanked'
   }
 
-  /** The hand-written text in a page of previews' notes. */
   customsOf(page: Page | undefined, release: Release, style: Style): Custom[] {
     return page ? this.handwritingIn(page, previewNotes(this.run.facts, release, release.version), style) : []
   }
 
-  /** `notes` are what the page would hold, had nobody written in it. */
+  /** `notes` are what the release page would hold if nobody had edited it. */
   handwritingIn(page: Page | undefined, notes: Notes, style: Style): Custom[] {
     const { customs, wasOutside } = handwritingIn(page?.body, notes, style)
     if (wasOutside) {
@@ -171,13 +174,16 @@ export class ReleasePages {
     return customs
   }
 
-  /** A repository has one latest release. Where its root is released, that is the root's. */
+  /** A repository has only one latest release. If the root package is released, only the root's stables get that mark. */
   isLatest({ pkg }: Release, pointerTargets: PointerTargets): boolean {
     const isHighest = this.forge.traits.marksLatest && heldBy(pointerTargets).includes('latest')
     return isHighest && (!pkg.namespace || this.run.services.project.packages.every(({ namespace }) => namespace))
   }
 
-  /** Where the newest page is the latest, only being a pre-release keeps a held stable's from that. */
+  /**
+   * Some git hosts show the newest release page as the latest. There, a stable held on a channel must
+   * be marked as a pre-release.
+   */
   isKeptFromLatest({ hold }: PointerTargets): boolean {
     return !!hold && !this.forge.traits.marksLatest
   }
@@ -188,7 +194,7 @@ export class ReleasePages {
       await this.#learnAddress()
       if (pkgHistory.pkg.settings.notes?.thanks === false) return { links: this.forge.links }
       const listed = pkgHistory.changes.filter(({ section, bump }) => section || bump === 'major')
-      // A failed look-up only drops the thanks.
+      // If the authors cannot be looked up, the notes go without thanks.
       const thanks = await this.#authors()
         .toThank(listed, pkgHistory.lastStable?.commit, commit)
         .catch(() => undefined)

@@ -9,22 +9,22 @@ import type { Job } from '../../job.ts'
 import { placePointers } from '../../place-pointers.ts'
 import type { Run } from '../../run.ts'
 
-const MARKER = '<!-- dripip:pull-request -->'
-const INSTALL = /^npm install (\S+)@(\S+)( --save-exact)?\r?$/gm
-/** Keeps the comment under a forge's limit of 65,536 characters, whatever the names. */
-const [MOST_PACKAGES, MOST_CHARACTERS] = [200, 60_000]
+const PR_COMMENT_MARKER = '<!-- dripip:pull-request -->'
+const INSTALL_COMMAND_PATTERN = /^npm install (\S+)@(\S+)( --save-exact)?\r?$/gm
+/** These limits keep the comment under a git host's 65,536 characters, however long the package names are. */
+const [MAX_PACKAGES, MAX_CHARACTERS] = [200, 60_000]
 
 /** A reply that quotes our comment has the marker too, but not at its start. */
-async function ownComment({ pullRequests }: Forge, number: number): Promise<Comment | undefined> {
-  return (await pullRequests.comments(number)).find(({ body }) => body.startsWith(MARKER))
+async function findOwnPrComment({ pullRequests }: Forge, number: number): Promise<Comment | undefined> {
+  return (await pullRequests.comments(number)).find(({ body }) => body.startsWith(PR_COMMENT_MARKER))
 }
 
-/** The version that a comment gives for each package. */
-function versionsIn(body = ''): Map<string, string> {
-  return new Map([...body.matchAll(INSTALL)].map(([, name = '', version = '']) => [name, version]))
+/** Maps each package's name to the version in the comment's install commands. */
+function parseCommentVersions(body = ''): Map<string, string> {
+  return new Map([...body.matchAll(INSTALL_COMMAND_PATTERN)].map(([, name = '', version = '']) => [name, version]))
 }
 
-function countOf(version: string): number {
+function parseBuildCount(version: string): number {
   return prVersionsIn([version])[0]?.count ?? 0
 }
 
@@ -35,57 +35,59 @@ export async function isCommented(
   build: Build | undefined,
 ): Promise<boolean> {
   if (isOvertaken(pointerTargets)) return true
-  const comment = await ownComment(forge, number).catch(() => undefined)
-  return build ? !!comment?.body.includes(build.url) : versionsIn(comment?.body).get(pkg.name) === version
+  const comment = await findOwnPrComment(forge, number).catch(() => undefined)
+  return build ? !!comment?.body.includes(build.url) : parseCommentVersions(comment?.body).get(pkg.name) === version
 }
 
-/** Keeps one comment, which also lists what other runs released for this commit. Gives its address. */
+/** Writes or updates our one comment, and returns its address. What other runs released for this commit stays listed. */
 export async function postComment(run: Run, forge: Forge, number: number, jobs: readonly Job[]): Promise<string> {
-  const comment = await ownComment(forge, number)
+  const comment = await findOwnPrComment(forge, number)
   const sha = shortSha(jobs[0]?.release.commit ?? '')
-  const explain = run.facts.goesToGit ? explainBuildsInGit : explainBuildsOnNpm
-  const { isLate, paragraphs } = await explain({ run, number, jobs, sha, earlier: comment?.body ?? '' })
+  const explain = run.facts.goesToGit ? composeGitInstallText : composeNpmInstallText
+  const { isLate, paragraphs } = await explain({ run, number, jobs, sha, currentBody: comment?.body ?? '' })
   if (comment && isLate) return comment.url
-  const body = [`${MARKER}\nThis ${forge.pullRequests.noun} can be installed, as of ${sha}:`, ...paragraphs].join(
-    '\n\n',
-  )
+  const body = [
+    `${PR_COMMENT_MARKER}\nThis ${forge.pullRequests.noun} can be installed, as of ${sha}:`,
+    ...paragraphs,
+  ].join('\n\n')
   return comment?.body === body ? comment.url : forge.pullRequests.writeComment(number, body, comment)
 }
 
-interface Occasion {
+interface PrCommentInput {
   run: Run
   number: number
   jobs: readonly Job[]
   sha: string
-  /** The comment as it is now. */
-  earlier: string
+  /** The body of the comment as it is now. */
+  currentBody: string
 }
 
-/** A late run must not put older versions back. */
-interface Explanation {
+/** `isLate` is true if the comment must stay as it is, since this run would put older versions back. */
+interface PrCommentContent {
   isLate: boolean
   paragraphs: string[]
 }
 
-function explainBuildsOnNpm({ number, jobs, sha, earlier }: Occasion): Explanation {
-  const shown = versionsIn(earlier)
-  // A version that the registry showed to this run was weighed when pointing.
+function composeNpmInstallText({ number, jobs, sha, currentBody }: PrCommentInput): PrCommentContent {
+  const shown = parseCommentVersions(currentBody)
+  // The point step has already compared ours with every version that the registry lists, so only
+  // unlisted ones count here.
   const isLate = jobs.some(({ release, metadata }) => {
     const version = shown.get(release.pkg.name) ?? ''
-    return countOf(version) > countOf(release.version) && !metadata?.versions.has(version)
+    return parseBuildCount(version) > parseBuildCount(release.version) && !metadata?.versions.has(version)
   })
   const sameCommit = [...shown].filter(([, version]) => version.endsWith(sha))
   const versions = new Map([...sameCommit, ...jobs.map(({ release }) => [release.pkg.name, release.version] as const)])
-  const commands = [...versions].slice(0, MOST_PACKAGES).map(([name, version]) => installCommand([{ name, version }]))
+  const commands = [...versions].slice(0, MAX_PACKAGES).map(([name, version]) => installCommand([{ name, version }]))
   const onDistTag = `The dist-tag \`${prDistTag(number)}\` follows its newest build. pnpm and Yarn avoid versions under a day old, so give them the exact version: by the dist-tag, pnpm may pick another build.`
   return { isLate, paragraphs: [['```sh', ...commands, '```'].join('\n'), onDistTag] }
 }
 
-async function explainBuildsInGit({ run, jobs, sha, earlier }: Occasion): Promise<Explanation> {
+async function composeGitInstallText({ run, jobs, sha, currentBody }: PrCommentInput): Promise<PrCommentContent> {
   const snapshot = await run.watcher.look()
   const placed = await Promise.all(jobs.map((job) => placePointers(run, job, snapshot)))
   const sections = new Map([
-    ...readInstallBlock(earlier).flatMap(({ name, version, section }) =>
+    ...readInstallBlock(currentBody).flatMap(({ name, version, section }) =>
       version.endsWith(sha) ? [[name, section] as const] : [],
     ),
     ...jobs.flatMap(({ build }) => (build ? [[build.name, showBuild(build)] as const] : [])),
@@ -96,7 +98,7 @@ async function explainBuildsInGit({ run, jobs, sha, earlier }: Occasion): Promis
     isLate: placed.some(({ pointerTargets }) => isOvertaken(pointerTargets)),
     paragraphs: [
       ...(run.pullRequest?.isOutside ? [caution] : []),
-      showInstallBlock([...sections.values()], MOST_CHARACTERS),
+      showInstallBlock([...sections.values()], MAX_CHARACTERS),
     ],
   }
 }

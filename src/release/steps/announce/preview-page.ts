@@ -21,24 +21,25 @@ export async function isPreviewPosted(
   const shared = await pages.published(sharedTag)
   if (shared && !shared.isImmutable) return shared.title === titleOf(release)
   const own = await pages.published(tagOf(release))
-  return own !== undefined && !mayMove(pages, own, shared)
+  return own !== undefined && !canMoveToPointerTag(pages, own, shared)
 }
 
-/** A page that is moved to the shared tag and then turns out to be immutable would freeze that tag for good. */
-function mayMove({ forge }: ReleasePages, own: Page, shared: Page | undefined): boolean {
+/** An immutable release page must not move to the pointer tag, since it would freeze that tag for good. */
+function canMoveToPointerTag({ forge }: ReleasePages, own: Page, shared: Page | undefined): boolean {
   return forge.traits.canMovePages && !shared && !own.isImmutable && hasMarkers(own.body)
 }
 
 /**
- * Updates the shared pre-release. Where pages can move, the first is made at the version's own tag, and moved once that
- * is known to be safe. Without its pointer, the page goes from each preview's own tag to the next.
+ * Updates the release page that previews share. If pages can move, the first is made at the version
+ * tag, and moved to the pointer tag once we know that it is not immutable. Without a pointer tag, the
+ * page moves from one version tag to the next.
  */
 export async function postPreview(pages: ReleasePages, job: Job, builds: readonly Build[]): Promise<Posted> {
   const { forge, run } = pages
   const { release } = job
   const tag = tagOf(release)
   const sharedTag = pages.sharedTag(release, job.pointerTargets)
-  const hasClosedDraft = await closeDraft(pages, release)
+  const hasClosedDraft = await closeStagedDraft(pages, release)
   if (!sharedTag) return { url: undefined, hasWritten: hasClosedDraft }
   const [style, opening] = await Promise.all([pages.styleOf(release), pages.openingOf(release)])
   const install = builds.length > 0 ? [showInstallBlock(builds.map(showBuild), forge.traits.pageLimit / 4)] : []
@@ -50,13 +51,13 @@ export async function postPreview(pages: ReleasePages, job: Job, builds: readonl
     isPrerelease: true,
   })
 
-  // The pages are read last, so that little time passes between this look and the write.
+  // The release pages are read last, so that little time passes between the read and the write.
   const [shared, own] = await Promise.all([pages.published(sharedTag), pages.published(tag)])
   const hasPointer = pages.isOn(sharedTag, release)
   if (hasPointer && shared && !shared.isImmutable) {
     const isOvertaken = pages.showsLaterRelease(shared, release)
     const url = isOvertaken ? undefined : (await forge.pages.update(shared, fields(shared))).url
-    // A page at the version's own tag was left by an attempt that lost the race for the shared tag.
+    // A release page at the version tag is left over from an attempt that lost the race for the pointer tag.
     const isSpare = own && !own.isImmutable && hasMarkers(own.body) && pages.customsOf(own, release, style).length === 0
     if (isSpare) await forge.pages.delete(own)
     return { url, hasWritten: !isOvertaken }
@@ -68,13 +69,13 @@ export async function postPreview(pages: ReleasePages, job: Job, builds: readonl
   const page = own ?? (await (stray && !stray.isImmutable ? pages.move(stray, content) : forge.pages.create(content)))
   const original = own && (await pages.originalOf(own, release, sharedTag))
   if (original) await forge.pages.delete(original)
-  const isMoved = hasPointer && mayMove(pages, page, shared)
+  const isMoved = hasPointer && canMoveToPointerTag(pages, page, shared)
   const { url } = isMoved ? await forge.pages.update(page, { tag: sharedTag }) : page
   return { url, hasWritten: !own || !!original || isMoved }
 }
 
-/** A preview that was staged has a draft. If a person wrote in that, it is published at the preview's own tag. */
-async function closeDraft(pages: ReleasePages, release: Release): Promise<boolean> {
+/** A staged preview has a draft release page. We delete it, or publish it at the version tag if a person has written in it. */
+async function closeStagedDraft(pages: ReleasePages, release: Release): Promise<boolean> {
   const { forge, run } = pages
   const draft =
     run.options.stage || run.waitingPages.has(tagOf(release)) ? await pages.draft(tagOf(release)) : undefined

@@ -1,5 +1,5 @@
-// "releasedComment": the last part of step 5. Threads are written in one fixed order, so the last tells if all
-// are done.
+// The "releasedComment" setting comments on the pull requests and issues that a release ships. They are written in a
+// fixed order, so the last one tells whether all are done.
 
 import { showing, warn } from '../../../context/context.ts'
 import { retrying } from '../../../context/retry.ts'
@@ -13,49 +13,49 @@ import { hasStatus, type Job, type StepResults, sameResult } from '../../job.ts'
 import type { Run } from '../../run.ts'
 import { findShipped, type Shipped, type Thread } from './released-threads.ts'
 
-/** With more threads than this, a look at the whole repository's comments takes fewer calls. */
-const MOST_READ_ONE_BY_ONE = 20
-/** So many refusals in a row are the token's fault, and not that of a locked thread. */
-const MOST_REFUSALS = 3
+/** With more pull requests and issues than this, reading the whole repository's comments takes fewer requests. */
+const MAX_THREADS_READ_SINGLY = 20
+/** After this many refusals in a row we stop, since the token is at fault and not one locked issue. */
+const MAX_REFUSALS_IN_A_ROW = 3
 
-function wantsComments({ forge, facts }: Run, { pkg }: Release): boolean {
+function needsReleasedComments({ forge, facts }: Run, { pkg }: Release): boolean {
   return forge !== undefined && facts.target.kind !== 'pr' && pkg.settings.releasedComment === true
 }
 
-async function ownComment({ threads, number }: Thread): Promise<Comment | undefined> {
+async function findOwnReleasedComment({ threads, number }: Thread): Promise<Comment | undefined> {
   return (await threads.comments(number)).find(({ body }) => isShippedComment(body))
 }
 
-function nameOf({ threads, number }: Thread): string {
+function formatThreadNumber({ threads, number }: Thread): string {
   return threads.sign + number
 }
 
-function shipmentOf({ pkg, version }: Release, url?: string): Shipment {
+function toCommentedVersion({ pkg, version }: Release, url?: string): Shipment {
   return { name: pkg.name, version, url }
 }
 
-/** Those of the releases whose comments are not all written. One call or so for each. */
+/** Finds the releases whose comments are not all written. This costs about one request for each release. */
 export async function lackingComments(run: Run, releases: readonly Release[]): Promise<Set<Release>> {
-  const wanting = releases.filter((release) => wantsComments(run, release))
+  const wanting = releases.filter((release) => needsReleasedComments(run, release))
   const lacking = new Set<Release>()
   if (wanting.length === 0) return lacking
   const { all } = await findShipped(run, run.forge as Forge, wanting)
   const comments = new Map<Thread, Promise<Comment | undefined>>()
   for (const release of wanting) {
     const last = all.findLast((thread) => thread.releases.includes(release))
-    const comment = last && (await cached(comments, last, () => ownComment(last).catch(() => undefined)))
-    if (last && withShipments(comment?.body, [shipmentOf(release)])) lacking.add(release)
+    const comment = last && (await cached(comments, last, () => findOwnReleasedComment(last).catch(() => undefined)))
+    if (last && withShipments(comment?.body, [toCommentedVersion(release)])) lacking.add(release)
   }
   return lacking
 }
 
-/** A failure is only a warning, and running again goes on from there. */
+/** A comment that cannot be written is only a warning, and running again writes the rest. */
 export async function commentOnShipped(run: Run, jobs: readonly Job[]): Promise<StepResults> {
   const { forge } = run
   const { context } = run.services
   const due = jobs.filter(
     (job) =>
-      wantsComments(run, job.release) &&
+      needsReleasedComments(run, job.release) &&
       hasStatus(job, 'announce', 'done', 'already_done') &&
       job.earlier?.left.includes('announce') !== false,
   )
@@ -63,12 +63,12 @@ export async function commentOnShipped(run: Run, jobs: readonly Job[]): Promise<
   const urls = new Map(due.map((job) => [job.release, job.announcement?.url]))
   const shipped = await findShipped(run, forge, [...urls.keys()])
   if (shipped.all.length === 0) return new Map()
-  const text = `Comment on ${listSome(shipped.all.map(nameOf), 3)}`
-  const write = () => writeAll(run, shipped, urls)
+  const text = `Comment on ${listSome(shipped.all.map(formatThreadNumber), 3)}`
+  const write = () => writeThreadComments(run, shipped, urls)
   const { hasWritten, left, cause } = await showing(context, text, write, ({ left }) => left.length === 0)
   const written = sameResult(hasWritten ? due : [], { status: 'done' })
   if (left.length === 0) return written
-  const summary = `No comment was left on ${listSome(left.map(nameOf))}. ${messageOf(cause)}`
+  const summary = `No comment was left on ${listSome(left.map(formatThreadNumber))}. ${messageOf(cause)}`
   warn(
     context,
     problem(
@@ -81,7 +81,7 @@ export async function commentOnShipped(run: Run, jobs: readonly Job[]): Promise<
   return new Map([...written, ...sameResult(silent, { status: 'deferred', isRefusedForGood: true })])
 }
 
-async function writeAll(
+async function writeThreadComments(
   { services: { context } }: Run,
   { all, since }: Shipped,
   urls: ReadonlyMap<Release, string | undefined>,
@@ -90,17 +90,17 @@ async function writeAll(
   const look = async (thread: Thread, isFresh: boolean): Promise<Comment | undefined> => {
     const { threads, number } = thread
     const readAll = async () => threads.commentsSince?.(since, all.length / 4).catch(() => undefined)
-    const known = isFresh || all.length <= MOST_READ_ONE_BY_ONE ? undefined : await cached(recent, threads, readAll)
-    return known ? known.get(number)?.find(({ body }) => isShippedComment(body)) : ownComment(thread)
+    const known = isFresh || all.length <= MAX_THREADS_READ_SINGLY ? undefined : await cached(recent, threads, readAll)
+    return known ? known.get(number)?.find(({ body }) => isShippedComment(body)) : findOwnReleasedComment(thread)
   }
   const result = { hasWritten: false, left: [] as Thread[], cause: undefined as unknown }
   let refusals = 0
   for (const [index, thread] of all.entries()) {
     try {
       await retrying(context, async (attempt) => {
-        // A write that failed may have been stored.
+        // A retry reads the comments again, since the write that failed may have been stored.
         const comment = await look(thread, attempt > 1)
-        const shipments = thread.releases.map((release) => shipmentOf(release, urls.get(release)))
+        const shipments = thread.releases.map((release) => toCommentedVersion(release, urls.get(release)))
         const body = withShipments(comment?.body, shipments)
         if (body) await thread.threads.writeComment(thread.number, body, comment)
         result.hasWritten ||= body !== undefined || attempt > 1
@@ -108,7 +108,7 @@ async function writeAll(
       refusals = 0
     } catch (cause) {
       if (cause instanceof Failure && cause.code === 'interrupted') throw cause
-      const mustStop = cause instanceof PassingFailure || ++refusals === MOST_REFUSALS
+      const mustStop = cause instanceof PassingFailure || ++refusals === MAX_REFUSALS_IN_A_ROW
       Object.assign(result, { cause, left: [...result.left, ...all.slice(index, mustStop ? undefined : index + 1)] })
       if (mustStop) break
     }

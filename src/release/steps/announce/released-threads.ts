@@ -1,4 +1,4 @@
-// Which pull requests a release ships, and which issues it closes.
+// Finds the pull requests that a release ships and the issues that it closes. "Thread" means either of the two.
 
 import { retrying } from '../../../context/retry.ts'
 import type { Forge, Threads } from '../../../forge/forge.ts'
@@ -20,13 +20,16 @@ export interface Thread {
 }
 
 export interface Shipped {
-  /** Pull requests first, since a token may be allowed those alone. Then by number. */
+  /** Pull requests come first, since a token may be allowed to comment only on those. Each kind is sorted by number. */
   all: Thread[]
-  /** When the earliest of the releases' series began. */
+  /** The date of the oldest stable that any of these releases follows. */
   since: Date
 }
 
-/** Git names most of them. The forge's list adds those that were rebased, and what their descriptions close. */
+/**
+ * Commit messages name most threads. The git host adds pull requests that were rebased, and issues
+ * that their descriptions close.
+ */
 export async function findShipped(run: Run, forge: Forge, releases: readonly Release[]): Promise<Shipped> {
   const { context, git } = run.services
   const dates = await readTagDates(git)
@@ -44,7 +47,7 @@ export async function findShipped(run: Run, forge: Forge, releases: readonly Rel
     if (!releases.includes(release)) releases.push(release)
   }
   for (const release of releases) {
-    for (const { sha, pullRequest, message } of newIn(run, release)) {
+    for (const { sha, pullRequest, message } of listNewlyReleasedChanges(run, release)) {
       const number = byCommit.get(sha)?.number ?? pullRequest
       if (number) add(release, number, false)
       for (const text of [message, byNumber.get(number ?? 0)?.description ?? ''])
@@ -55,8 +58,8 @@ export async function findShipped(run: Run, forge: Forge, releases: readonly Rel
   return { all, since }
 }
 
-/** A preview has only what the one before it lacked, so that no run goes back over older releases. */
-function newIn({ facts: { target, history } }: Run, { pkg, pkgHistory, commit }: Release): Change[] {
+/** A preview counts only the commits since the previous preview, so that no run goes back over older releases. */
+function listNewlyReleasedChanges({ facts: { target, history } }: Run, { pkg, pkgHistory, commit }: Release): Change[] {
   const { previews, changes, stateOf } = sinceRelease(pkgHistory)
   const earlier = target.kind === 'preview' ? onChannel(previews, target, pkg.settings) : []
   const last = earlier.find((tag) => tag.commit !== commit && isReleased(stateOf(tag.version.version)))

@@ -22,14 +22,14 @@ export async function isStablePosted(
 ): Promise<boolean> {
   const sharedTag = pages.sharedTag(release, pointerTargets)
   const [own, shared] = await Promise.all([pages.published(tagOf(release)), sharedTag && pages.published(sharedTag)])
-  // Our own page is published only once its assets are on. Someone else's says nothing about them.
+  // We publish a release page only after its assets are attached. A page that someone else made may still lack them.
   const mayLackAssets = own && release.pageHasAssets && !own.isImmutable && !hasMarkers(own.body)
   if (!own || mayLackAssets) return false
   const previews = shared || (sharedTag && (await pages.originalOf(own, release, sharedTag)))
-  return !(previews && needsReset(pages, previews, release))
+  return !(previews && needsPreviewPageReset(pages, previews, release))
 }
 
-function needsReset(pages: ReleasePages, shared: Page, release: Release): boolean {
+function needsPreviewPageReset(pages: ReleasePages, shared: Page, release: Release): boolean {
   return (
     !shared.isImmutable &&
     !shared.isDraft &&
@@ -38,7 +38,7 @@ function needsReset(pages: ReleasePages, shared: Page, release: Release): boolea
   )
 }
 
-/** The page at the shared tag, and the one that has the previews' notes. Most often they are the same. */
+/** Finds the release page at the previews' pointer tag, and the one that holds their notes. Most often they are the same page. */
 export async function previewsPageOf(
   pages: ReleasePages,
   { release, pointerTargets }: Job,
@@ -49,7 +49,10 @@ export async function previewsPageOf(
   return { shared, previews: await pages.previewsPage(release, sharedTag, shared) }
 }
 
-/** Posts the stable's page, then empties the previews'. In that order, hand-written text is always on one of them. */
+/**
+ * Posts the stable's release page, then empties that of the previews. In this order, hand-written text
+ * is always on one of them.
+ */
 export async function postStable(
   pages: ReleasePages,
   job: Job,
@@ -65,8 +68,8 @@ export async function postStable(
     if (!job.earlier.left.includes('announce')) return { url, hasWritten: !!url }
   }
   const sharedTag = pages.sharedTag(release, job.pointerTargets)
-  // A tag that this run has made seldom has a page, and then the forge refuses a second one. It would not refuse
-  // a draft.
+  // We skip the read for a tag that this run has just pushed: it seldom has a release page, and the git host refuses a
+  // second one. With assets we must read, since we then make a draft, which the host would not refuse.
   const isSurelyNew = isFirstTry && hasStatus(job, 'claim', 'done') && assets.length === 0
   const [published, draft, { shared, previews }, style] = await Promise.all([
     isSurelyNew ? undefined : pages.published(tag),
@@ -77,7 +80,7 @@ export async function postStable(
   const customs = pages.customsOf(previews, release, style)
 
   const hasAttached = published ? await forge.pages.attach(published, assets) : false
-  const page = published ?? (await publishPage(pages, job, draft, customs, assets))
+  const page = published ?? (await publishStablePage(pages, job, draft, customs, assets))
   const promotion = published && job.earlier?.isPromotion ? await findPromotionEdit(pages, job, published) : undefined
   if (promotion) await forge.pages.update(page, promotion)
   // Two runs on one commit can each have begun a draft.
@@ -85,19 +88,19 @@ export async function postStable(
 
   // Attaching assets can take minutes, in which a person or a preview may have written on the previews' page.
   const current = previews && ((await pages.published(previews.tag)) ?? previews)
-  const isReset = current !== undefined && needsReset(pages, current, release)
+  const isReset = current !== undefined && needsPreviewPageReset(pages, current, release)
   if (isReset) {
     const left = missingFrom(page.body, pages.customsOf(current, release, style))
     const home = shared ? current.tag : sharedTag && pages.isOn(sharedTag, release) ? sharedTag : undefined
-    if (home) await emptyPreviews(pages, release, current, home, left)
-    // Without a pointer, the page is about one preview of a series that is now over.
+    if (home) await emptyPreviewPage(pages, release, current, home, left)
+    // With no pointer tag, the page is at the version tag of one preview, which this stable has replaced.
     else if (left.length === 0 && hasMarkers(current.body)) await forge.pages.delete(current)
   }
   return { url: page.url, hasWritten: !published || hasAttached || !!promotion || isReset }
 }
 
-/** `left` is the hand-written text that the stable's page lacks. */
-async function emptyPreviews(
+/** `left` is the hand-written text that the stable's release page lacks, and that therefore stays here. */
+async function emptyPreviewPage(
   pages: ReleasePages,
   release: Release,
   page: Page,
@@ -110,8 +113,8 @@ async function emptyPreviews(
   await pages.move(page, { title: titleOf(release), body, tag, isPrerelease: true })
 }
 
-/** Assets go on before the page is public, since publishing may freeze it. */
-async function publishPage(
+/** Assets are attached before the release page is published, since publishing may make it immutable. */
+async function publishStablePage(
   pages: ReleasePages,
   job: Job,
   draft: Page | undefined,
@@ -123,7 +126,7 @@ async function publishPage(
   const tag = tagOf(release)
   const isLatest = pages.isLatest(release, pointerTargets)
   const isPrerelease = pages.isKeptFromLatest(pointerTargets)
-  const body = await composeStable(pages, release, draft, customs)
+  const body = await composeStableBody(pages, release, draft, customs)
   const isDraft = forge.traits.hasDrafts && assets.length > 0
   if (assets.length > 0) await forge.pages.shelf?.put(tag, release.commit, assets)
   const shelved = await shelvedAssets(forge, release)
@@ -134,14 +137,15 @@ async function publishPage(
 }
 
 /**
- * The notes are made now, since the stables below may have come out or failed since a draft was written. What people
- * wrote is kept: in this stable's draft, else on the previews' page, and in the drafts of stables that never came out.
+ * We build the notes again, since lower stables may have come out or failed after a draft was written.
+ * Hand-written text is kept from this stable's draft, or else from the previews' page, and from the
+ * drafts of stables that never came out.
  */
-async function composeStable(
+async function composeStableBody(
   pages: ReleasePages,
   release: Release,
   draft: Page | undefined,
-  ofPreviews: Custom[],
+  previewEdits: Custom[],
 ): Promise<string> {
   const { pkgHistory, updates } = release
   const [notes, style] = [stableNotes(pkgHistory, updates, tagOf(release)), await pages.styleOf(release)]
@@ -157,12 +161,12 @@ async function composeStable(
   const isCurrent = draft && hasSameNotes(draft.body, pages.bodyOf(notes, style, []))
   if (draft && (!hasMarkers(draft.body) || (isCurrent && missingFrom(draft.body, inherited).length === 0)))
     return draft.body
-  const customs = [...(draft ? pages.handwritingIn(draft, notes, style) : ofPreviews), ...inherited]
+  const customs = [...(draft ? pages.handwritingIn(draft, notes, style) : previewEdits), ...inherited]
   const unique = customs.filter((custom, index) => customs.findIndex((one) => isDeepStrictEqual(one, custom)) === index)
   return pages.bodyOf(notes, style, unique)
 }
 
-/** Writes a stable's page anew, or makes it. A draft stays one, with its record of what was staged. */
+/** Rewrites or creates a stable's release page. A draft stays a draft, and keeps its note of what was staged. */
 export async function repostStable(pages: ReleasePages, release: Release): Promise<{ url: string; notes: Notes }> {
   const tag = tagOf(release)
   pages.forgetDrafts()
@@ -184,7 +188,7 @@ export async function repostStable(pages: ReleasePages, release: Release): Promi
   return { url: page.url, notes }
 }
 
-/** What a promoted stable's page still lacks. Nothing when it is right. */
+/** Returns the changes that a promoted stable's release page still needs, or undefined if it needs none. */
 export async function findPromotionEdit(
   pages: ReleasePages,
   { release, pointerTargets }: Pick<Job, 'release' | 'pointerTargets'>,

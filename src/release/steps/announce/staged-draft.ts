@@ -1,4 +1,4 @@
-// A staged version's page waits as a draft, which is also the record of what was staged.
+// A staged version's release page waits as a draft, which also stores the hashes of what was staged.
 
 import { showing } from '../../../context/context.ts'
 import { retrying } from '../../../context/retry.ts'
@@ -22,25 +22,34 @@ import { failedOrExcused } from './announce.ts'
 import { ReleasePages } from './pages.ts'
 import { previewsPageOf } from './stable-page.ts'
 
-/** Where there are no drafts, only its assets are kept. */
+/** On a git host without drafts, only the assets are uploaded. */
 export async function holdStaged(run: Run, jobs: readonly Job[]): Promise<StepResults> {
   const results = new Map<Release, StepResult>()
   if (!run.forge) return results
   const pages = new ReleasePages(run, run.forge)
-  for (const sharers of groupByTag(jobs)) {
-    const staged = sharers.filter((job) => hasStatus(job, 'publish', 'staged') && hasStatus(job, 'announce', 'pending'))
-    if (staged.length === 0 || !sharers[0].release.gitTag) continue
-    const result = await hold(pages, pages.jobFor(sharers), staged, assetsOf(sharers)).catch((error: unknown) => ({
-      ...failedOrExcused(run.services.context, error),
-      // Whoever approves it may have a better token.
-      isRefusedForGood: false,
-    }))
+  for (const sameTagJobs of groupByTag(jobs)) {
+    const staged = sameTagJobs.filter(
+      (job) => hasStatus(job, 'publish', 'staged') && hasStatus(job, 'announce', 'pending'),
+    )
+    if (staged.length === 0 || !sameTagJobs[0].release.gitTag) continue
+    const result = await saveDraftOrAssets(pages, pages.jobFor(sameTagJobs), staged, assetsOf(sameTagJobs)).catch(
+      (error: unknown) => ({
+        ...failedOrExcused(run.services.context, error),
+        // The run that approves the version may have a better token, so it tries again.
+        isRefusedForGood: false,
+      }),
+    )
     for (const { release } of staged) results.set(release, result)
   }
   return results
 }
 
-async function hold(pages: ReleasePages, job: Job, staged: readonly Job[], assets: string[]): Promise<StepResult> {
+async function saveDraftOrAssets(
+  pages: ReleasePages,
+  job: Job,
+  staged: readonly Job[],
+  assets: string[],
+): Promise<StepResult> {
   const { run, forge } = pages
   const { context } = run.services
   const { shelf } = forge.pages
@@ -53,7 +62,7 @@ async function hold(pages: ReleasePages, job: Job, staged: readonly Job[], asset
   const waiting = run.waitingPages.get(tagOf(job.release))
   if (waiting?.isComplete && !staged.some(isStagedByThisRun)) return { announcement: { url: waiting.page.url } }
   const url = await showing(context, `Draft the notes of ${titleOf(job.release)} on ${forge.name}`, async () => {
-    const hashes = await mapLimited(staged, 4, (one) => hashesOf(run, one))
+    const hashes = await mapLimited(staged, 4, (one) => hashStagedTarball(run, one))
     const record = { assets: assets.length, hashes: new Map(hashes.flat()) }
     return retrying(context, (attempt) => {
       if (attempt > 1) pages.forgetDrafts()
@@ -64,10 +73,10 @@ async function hold(pages: ReleasePages, job: Job, staged: readonly Job[], asset
 }
 
 /**
- * An earlier run's tarball need not be the same as ours. Its hash is then recorded only if the registry's list
- * agrees.
+ * If an earlier run staged the version, its tarball may differ from ours. We then store our hashes
+ * only if the registry's match.
  */
-async function hashesOf({ services }: Run, job: Job): Promise<[name: string, Hashes][]> {
+async function hashStagedTarball({ services }: Run, job: Job): Promise<[name: string, Hashes][]> {
   const [{ release }, tarball] = [job, job.packed?.tarball?.path]
   if (!tarball) return []
   const shasum = await hashOf(tarball, 'sha1')
@@ -86,7 +95,7 @@ async function writeDraft(
   const tag = tagOf(job.release)
   const [published, old] = await Promise.all([pages.published(tag), pages.draft(tag)])
   if (published) return published.url
-  const body = withStageRecord(old?.body ?? (await bodyFor(pages, job)), record)
+  const body = withStageRecord(old?.body ?? (await composeDraftBody(pages, job)), record)
   const fields = { tag, body, isDraft: true, isPrerelease: run.facts.target.kind === 'preview' }
   const page = await (old
     ? forge.pages.update(old, fields)
@@ -95,7 +104,7 @@ async function writeDraft(
   return page.url
 }
 
-async function bodyFor(pages: ReleasePages, job: Job): Promise<string> {
+async function composeDraftBody(pages: ReleasePages, job: Job): Promise<string> {
   const { facts } = pages.run
   const { release } = job
   const { pkgHistory, updates } = release

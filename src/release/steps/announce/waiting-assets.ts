@@ -1,4 +1,4 @@
-// Where there are no drafts, a stable's assets wait for its page on the forge's shelf.
+// A stable's assets wait for its release page in a draft, or on GitLab, which has no drafts, in the package registry.
 
 import { retrying } from '../../../context/retry.ts'
 import type { Forge, Page } from '../../../forge/forge.ts'
@@ -9,7 +9,7 @@ export async function shelvedAssets(forge: Forge | undefined, release: Release):
   return release.pageHasAssets ? forge?.pages.shelf?.names(tagOf(release), release.commit) : undefined
 }
 
-/** Whether an earlier run has left all of a stable's assets, in a draft or on the shelf. `recorded` is their number. */
+/** Tells whether an earlier run has uploaded all of a stable's assets. `recorded` is how many its record says there are. */
 export async function areAssetsWaiting(
   { forge, waitingPages, services }: Run,
   release: Release,

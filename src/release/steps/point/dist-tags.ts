@@ -9,24 +9,24 @@ import { failed, type Job, resultsOf, type StepResult, type StepResults } from '
 import { placePointers } from '../../place-pointers.ts'
 import type { Run } from '../../run.ts'
 
-/** A round of moves is only undone when yet another release lands during it. */
-const MOST_ROUNDS = 5
-/** They share their looks at the remote. More would let too long pass between a look and its move. */
-const POINTED_AT_ONCE = 100
+/** Another round is needed only if yet another release lands during the last, so a few are enough. */
+const MAX_MOVE_ROUNDS = 5
+/** Jobs that run together share their reads of the remote. With more, a read would be too old by the time of its move. */
+const JOBS_AT_ONCE = 100
 
-/** The registry's half of step 4. */
+/** Step 4 moves the pointers. This is its half on the registry. */
 export async function moveDistTags(run: Run, jobs: readonly Job[]): Promise<StepResults> {
   const onNpm = jobs.filter(({ metadata }) => metadata)
-  return resultsOf(onNpm, POINTED_AT_ONCE, (job) => moveAll(run, job))
+  return resultsOf(onNpm, JOBS_AT_ONCE, (job) => movePackageDistTags(run, job))
 }
 
-/** The registry has no compare-and-swap, so each move is followed by another look. */
-async function moveAll(run: Run, job: Job): Promise<StepResult> {
+/** The registry has no compare-and-swap, so after each round of moves we read again and correct what a race has changed. */
+async function movePackageDistTags(run: Run, job: Job): Promise<StepResult> {
   const { services, watcher } = run
   const { release, upload } = job
   const written = new Map(upload?.outcome === 'uploaded' ? [[upload.distTag, release.version]] : [])
-  // A registry may go on showing the old value, and a move that was refused will be refused again.
-  const answers = new Map<string, MoveAnswer>()
+  // We try each move once: a registry may go on showing the old value, and a refused move would be refused again.
+  const answers = new Map<string, DistTagMoveResult>()
   let seen: StepResult = {}
   const round = async (): Promise<boolean> => {
     const [snapshot, metadata] = await Promise.all([watcher.look(), services.registries.metadataOf(release.pkg)])
@@ -35,14 +35,14 @@ async function moveAll(run: Run, job: Job): Promise<StepResult> {
     const wanted = distTagMoves(release.version, placement.pointerTargets, metadata, written)
     const moves = wanted.filter(({ name, version }) => !answers.has(`${name} ${version}`))
     for (const move of moves) {
-      const answer = await moveOne(run, release, move, !metadata.versions.has(move.version))
+      const answer = await moveOneDistTag(run, release, move, !metadata.versions.has(move.version))
       if (answer === 'moved') written.set(move.name, move.version)
       answers.set(`${move.name} ${move.version}`, answer)
     }
     return moves.length > 0
   }
   try {
-    for (let rounds = 1; (await retrying(services.context, round)) && rounds < MOST_ROUNDS; rounds++);
+    for (let rounds = 1; (await retrying(services.context, round)) && rounds < MAX_MOVE_ROUNDS; rounds++);
   } catch (error) {
     return { ...seen, ...failed(error) }
   }
@@ -51,16 +51,22 @@ async function moveAll(run: Run, job: Job): Promise<StepResult> {
   return all.has('refused') ? { ...seen, status: 'deferred', isRefusedForGood: true } : { ...seen, status: 'done' }
 }
 
-/** `hidden` is a refusal during the scan, which may pass. `left` is a move that another release will make. */
-type MoveAnswer = 'moved' | 'hidden' | 'refused' | 'left'
+/** `hidden` is a refusal while the registry scans the version, which may pass. `left` is a move that a later release will make. */
+type DistTagMoveResult = 'moved' | 'hidden' | 'refused' | 'left'
 
-async function moveOne({ services }: Run, release: Release, move: DistTagMove, isHidden: boolean): Promise<MoveAnswer> {
+async function moveOneDistTag(
+  { services }: Run,
+  release: Release,
+  move: DistTagMove,
+  isHidden: boolean,
+): Promise<DistTagMoveResult> {
   const { context, npm, project, registries } = services
   const [{ pkg }, { name, version }] = [release, move]
   const details = { name: pkg.name, distTag: name }
   const byHand = `npm dist-tag add ${pkg.name}@${version} ${name}`
   const registry = await registries.of(pkg)
-  // A preview's job may finish a stable that was approved on the website, and is meant to have no npm credentials.
+  // When previews are kept in git, their CI job has no npm credentials, yet may finish a stable that
+  // was approved on npm's website.
   if (project.root.ownSettings.publishTo?.preview === 'git' && !registry.hasToken && !npm.hasOidc) {
     const summary = phrase`This job has no npm credentials, so ${name} of ${pkg.name} has not moved.`
     warn(context, problem('pointer_not_moved', summary, `Move it by hand:  ${byHand}`, details))
@@ -72,7 +78,7 @@ async function moveOne({ services }: Run, release: Release, move: DistTagMove, i
   } catch (error) {
     if (!(error instanceof Failure) || error instanceof PassingFailure || error.code === 'interrupted') throw error
     if (!isHidden && !(npm.hasOidc && error.code === 'registry_refused')) throw error
-    // A later release that is not up yet sets the dist-tag with its own upload.
+    // A later release that is not uploaded yet will set the dist-tag with its own upload.
     if (isHidden && version !== release.version) return 'left'
     const [why, advice] = isHidden
       ? [`The registry does not show ${version} yet`, 'The next release command tries again']

@@ -24,35 +24,35 @@ import { placePointers } from '../../place-pointers.ts'
 import type { Run } from '../../run.ts'
 
 type TagPush = Push & { name: string; object: string }
-type Move = TagPush & { jobs: JobsWithSameTag }
+type PointerTagMove = TagPush & { jobs: JobsWithSameTag }
 /** `stuck` are the moves that a rule of the remote has refused. */
-type Moved = { pointers: TagCommits; stuck: Move[] }
-/** `pointers` are where the remote's tags are afterwards. */
-type Pointed = { results: StepResults; pointers: TagCommits }
+type PointerPushResult = { pointers: TagCommits; stuck: PointerTagMove[] }
+/** `pointers` gives the commit of each tag on the remote after the moves. */
+type GitTagResults = { results: StepResults; pointers: TagCommits }
 
-/** With a branch and a tag of one name, `git switch` and `git push` fail for everyone. */
-function isLeftToBranch({ refs }: RemoteSnapshot, name: string): boolean {
+/** We make no tag with a branch's name, since `git switch` and `git push` would then fail for everyone. */
+function isNameTakenByBranch({ refs }: RemoteSnapshot, name: string): boolean {
   return refs.tips.has(branchRef(name)) && !refs.tags.has(name)
 }
 
-/** The pointer tags that belong on this release and are elsewhere. Each move is leased on what was seen. */
+/** Lists the pushes that bring pointer tags to this release. Each succeeds only if its tag is still where the snapshot saw it. */
 export function tagPushes({ commit }: Release, { gitTags }: PointerTargets, snapshot: RemoteSnapshot): TagPush[] {
   return gitTags.flatMap((name) => {
     const current = snapshot.refs.tags.get(name)
-    const isDue = current?.commit !== commit && !isLeftToBranch(snapshot, name)
+    const isDue = current?.commit !== commit && !isNameTakenByBranch(snapshot, name)
     return isDue ? [{ name, ref: tagRef(name), object: commit, replacing: current?.object ?? '' }] : []
   })
 }
 
-/** Git's half of step 4. */
-export async function moveGitTags(run: Run, jobs: readonly Job[]): Promise<Pointed> {
+/** Step 4 moves the pointers. This is its half in git. */
+export async function moveGitTags(run: Run, jobs: readonly Job[]): Promise<GitTagResults> {
   const pointers = run.snapshot.refs.tags
   if (run.facts.target.kind === 'pr' || jobs.length === 0)
     return { results: sameResult(jobs, { status: 'done' }), pointers }
-  const lookAndMove = async (): Promise<Pointed> => {
+  const lookAndMove = async (): Promise<GitTagResults> => {
     const snapshot = await run.watcher.look()
     const placed = await mapLimited(jobs, 16, async (job) => ({ ...job, ...(await placePointers(run, job, snapshot)) }))
-    const { pointers, stuck } = await pushPointers(run, placed, snapshot)
+    const { pointers, stuck } = await pushPointerTags(run, placed, snapshot)
     const resultOf = ({ release, pointerTargets }: Job): StepResult =>
       stuck.some((move) => move.jobs.some((job) => job.release === release))
         ? { pointerTargets, status: 'deferred', isRefusedForGood: true }
@@ -65,13 +65,13 @@ export async function moveGitTags(run: Run, jobs: readonly Job[]): Promise<Point
   }))
 }
 
-async function pushPointers(run: Run, jobs: readonly Job[], snapshot: RemoteSnapshot): Promise<Moved> {
+async function pushPointerTags(run: Run, jobs: readonly Job[], snapshot: RemoteSnapshot): Promise<PointerPushResult> {
   const { context, git, remote } = run.services
   if (!remote) return { pointers: snapshot.refs.tags, stuck: [] }
   const asked = jobs.flatMap(({ release, pointerTargets }) =>
     release.pkg.settings.pointerTags ? pointerTargets.gitTags : [],
   )
-  for (const name of asked.filter((one) => isLeftToBranch(snapshot, one)))
+  for (const name of asked.filter((one) => isNameTakenByBranch(snapshot, one)))
     warn(
       context,
       problem(
@@ -81,7 +81,7 @@ async function pushPointers(run: Run, jobs: readonly Job[], snapshot: RemoteSnap
       ),
     )
 
-  // A run on the same commit that the registry refused may have withdrawn a tag that we have published since.
+  // Another run on this commit may have withdrawn the version tag after its own upload was refused. We restore the tag.
   const groups = groupByTag(jobs)
   const gone = groups
     .filter(([{ earlier }]) => !earlier)
@@ -92,35 +92,35 @@ async function pushPointers(run: Run, jobs: readonly Job[], snapshot: RemoteSnap
     const pushes = jobs.flatMap(({ release, pointerTargets }) => tagPushes(release, pointerTargets, snapshot))
     return [...new Map(pushes.map((push) => [push.name, { ...push, jobs }])).values()]
   })
-  const refusal = await refusalOf(remote.push(moves))
-  if (refusal) return moveWhatMay(run, remote, moves, refusal)
+  const refusal = await catchRuleRefusal(remote.push(moves))
+  if (refusal) return pushPointerTagsSeparately(run, remote, moves, refusal)
   const moved = moves.map(({ name, object }) => [name, { commit: object }] as const)
   return { pointers: new Map([...snapshot.refs.tags, ...moved]), stuck: [] }
 }
 
-/** What a rule of the remote said against a push, if one did. Any other failure is thrown. */
-function refusalOf(push: Promise<void>): Promise<string | undefined> {
+/** Returns the remote's message if one of its rules refused the push, or undefined on success. Any other failure is thrown. */
+function catchRuleRefusal(push: Promise<void>): Promise<string | undefined> {
   return push.then(
     () => undefined,
     (error: unknown) => (isRefusedByRule(error) ? messageOf(error) : Promise.reject(error)),
   )
 }
 
-/** A rule may cover only one pointer, or only the moving of a tag that exists, so each kind gets a push of its own. */
-async function moveWhatMay(
+/** A rule may protect only one pointer, or only tags that exist already, so each kind of move gets a push of its own. */
+async function pushPointerTagsSeparately(
   { services, watcher }: Run,
   remote: Remote,
-  moves: Move[],
+  moves: PointerTagMove[],
   firstRefusal: string,
-): Promise<Moved> {
-  const kinds = new Map<string, Move[]>()
+): Promise<PointerPushResult> {
+  const kinds = new Map<string, PointerTagMove[]>()
   for (const move of moves) {
     const pointer = move.name.slice(move.jobs[0].release.pkg.namespace.length)
     cached(kinds, `${pointer} ${!move.replacing}`, () => []).push(move)
   }
   let refusal = firstRefusal
   for (const kind of moves.length > 1 ? kinds.values() : [])
-    refusal = (await refusalOf(remote.push(kind, { isAtomic: false }))) ?? refusal
+    refusal = (await catchRuleRefusal(remote.push(kind, { isAtomic: false }))) ?? refusal
 
   const { tags } = (await watcher.look()).refs
   const stuck = moves.filter(({ name, object }) => tags.get(name)?.commit !== object)

@@ -7,19 +7,25 @@ import type { Run } from '../../run.ts'
 import { uploadOne } from './upload.ts'
 
 const UPLOADS_AT_ONCE = 8
-/** Step 4 looks again, and moves back a dist-tag that an upload has taken from a racing run. */
-const LOOK_LASTS_MS = 1000
+/**
+ * Uploads may share a read of the remote this old, since the point step reads again and corrects any
+ * dist-tag that a race moved.
+ */
+const SNAPSHOT_MAX_AGE_MS = 1000
 
-/** Step 3. Each package waits for those that it needs. It is held back if one fails, and staged if one is. */
+/**
+ * Step 3 uploads each package after its workspace dependencies. It is held back if one of those fails,
+ * and staged if one is staged.
+ */
 export async function publish(run: Run, jobs: readonly Job[], worker: NpmWorker): Promise<StepResults> {
   const limit = limiter(UPLOADS_AT_ONCE)
   const results = new Map<Job, Promise<StepResult>>()
   const mayStage = run.options.stage || run.facts.target.kind === 'stable'
-  const needs = needsOf(jobs)
+  const needs = mapJobDependencies(jobs)
   const tally = new Tally(run.services.context, jobs.filter((job) => isDue(job, 'publish')).length)
   const afterUpload = async (job: Job): Promise<Job> =>
     advance([job], 'publish', new Map([[job.release, (await results.get(job)) ?? {}]]))[0] as Job
-  const shared = { worker, tally, lookAtRemote: shareRecentLooks(run) }
+  const shared = { worker, tally, lookAtRemote: shareRecentSnapshots(run) }
 
   const start = async (job: Job, waitsFor: readonly Job[]): Promise<StepResult> => {
     const needed = await Promise.all(waitsFor.map(afterUpload))
@@ -37,21 +43,21 @@ export async function publish(run: Run, jobs: readonly Job[], worker: NpmWorker)
   return new Map(await Promise.all([...results].map(async ([job, result]) => [job.release, await result] as const)))
 }
 
-/** Listing every ref anew for each of many members would take time that grows with the square of their number. */
-function shareRecentLooks({ watcher }: Run): () => Promise<RemoteSnapshot> {
+/** Uploads share reads of the remote, since listing all refs for each member of a monorepo would take quadratic time. */
+function shareRecentSnapshots({ watcher }: Run): () => Promise<RemoteSnapshot> {
   let [last, staleAt]: [Promise<RemoteSnapshot> | undefined, number] = [undefined, 0]
   return () => {
     if (last && performance.now() < staleAt) return last
     staleAt = Number.POSITIVE_INFINITY
     last = watcher.look().finally(() => {
-      staleAt = performance.now() + LOOK_LASTS_MS
+      staleAt = performance.now() + SNAPSHOT_MAX_AGE_MS
     })
     return last
   }
 }
 
-/** Only earlier jobs count, or the wait in a dependency cycle would never end. */
-function needsOf(jobs: readonly Job[]): Map<Job, Job[]> {
+/** A job waits only for jobs before it in the list, or a dependency cycle would wait forever. */
+function mapJobDependencies(jobs: readonly Job[]): Map<Job, Job[]> {
   const earlier = new Map<string, Job>()
   const needs = new Map<Job, Job[]>()
   for (const job of jobs) {

@@ -15,17 +15,17 @@ import type { Problem } from '../../../public/problem.ts'
 import { hasStatus, isStagedByThisRun, type Job, type StepResult, type StepResults } from '../../job.ts'
 import type { Run } from '../../run.ts'
 
-function scriptsOf({ services }: Run, { release, registry }: Job): PublishScript[] {
+function listJobPublishScripts({ services }: Run, { release, registry }: Job): PublishScript[] {
   return registry ? listPublishScripts(release.pkg, registry.url, services.context.env) : []
 }
 
-/** For the plan: the scripts that will not follow these uploads. */
+/** Lists a warning for each publish or postpublish script that will not run after these uploads. */
 export function warnOfScriptsNotRun(run: Run, jobs: readonly Job[]): Problem[] {
   const warnings: Problem[] = []
   const leftToLaterJob = new Set<string>()
   for (const job of jobs.filter((one) => hasStatus(one, 'publish', 'pending'))) {
     const { pkg } = job.release
-    for (const { name, republishes } of scriptsOf(run, job)) {
+    for (const { name, republishes } of listJobPublishScripts(run, job)) {
       if (republishes) {
         const summary = phrase`The ${name} script of ${pkg.name} is not run, since it would release again: ${truncate(republishes, 80)}`
         const fix = 'dripip publishes the package, so take that command out of the script.'
@@ -39,14 +39,14 @@ export function warnOfScriptsNotRun(run: Run, jobs: readonly Job[]): Problem[] {
   return [...warnings, problem('script_not_run', summary, fix)]
 }
 
-/** Runs the scripts that follow an upload. They cannot take it back, so their failure holds up no other step. */
+/** Runs the publish and postpublish scripts. The upload cannot be undone, so a failed script holds up no other step. */
 export async function runPublishScripts(run: Run, jobs: readonly Job[]): Promise<StepResults> {
   const { context, project, repository } = run.services
   const stamping = { stamps: jobs.map(({ release }) => release), versions: run.versions }
   const results = new Map<Release, StepResult>()
   for (const job of jobs) {
     const { pkg, version } = job.release
-    const scripts = scriptsOf(run, job).flatMap(({ name, republishes }) => (republishes ? [] : name))
+    const scripts = listJobPublishScripts(run, job).flatMap(({ name, republishes }) => (republishes ? [] : name))
     const isByThisRun = job.upload?.outcome === 'uploaded' || isStagedByThisRun(job)
     if (scripts.length === 0 || !isByThisRun) continue
     if (hasStatus(job, 'publish', 'staged')) {
@@ -57,7 +57,8 @@ export async function runPublishScripts(run: Run, jobs: readonly Job[]): Promise
     await withEdits(context, repository, async (apply) => {
       apply(await editsWhilePacking(project, stamping))
       for (const script of scripts) {
-        // `run publish` would also run `prepublish` and `postpublish`, or not, as the manager's settings have it.
+        // We hide the other scripts, since `run publish` also runs `prepublish` and `postpublish`
+        // under some package managers' settings.
         const others = ['prepublish', ...AFTER_UPLOAD].filter((other) => other !== script)
         const alone = (json: JsonObject): JsonObject => withoutScripts({ ...json, scripts: pkg.scripts }, others)
         apply(jsonEdits(join(pkg.dir, 'package.json'), version, alone))

@@ -1,4 +1,4 @@
-// One package's upload, through all its attempts. What they add up to decides whether its claim may be withdrawn.
+// Uploads one package, with retries. Its version tag may be withdrawn only if no attempt can have stored the version.
 
 import { retrying } from '../../../context/retry.ts'
 import type { Tally } from '../../../context/tally.ts'
@@ -18,50 +18,49 @@ import { failed, isClaimShared, type Job, type StepResult, type Upload } from '.
 import { placePointers } from '../../place-pointers.ts'
 import type { Run } from '../../run.ts'
 
-type Refusal = Rejection & { kind: 'refused' }
+type UploadRefusal = Rejection & { kind: 'refused' }
 
-/** One try at an upload, and the dist-tag that it named. */
-interface Attempt {
+/** The registry's answer to one upload, and the dist-tag that the upload named. */
+interface UploadAttempt {
   answer: UploadAnswer
   distTag: string
 }
 
-/** What the uploads of one run share. */
-interface Shared {
+interface SharedUploadTools {
   worker: NpmWorker
   tally: Tally
   lookAtRemote(): Promise<RemoteSnapshot>
 }
 
-export async function uploadOne(run: Run, job: Job, isStaged: boolean, shared: Shared): Promise<StepResult> {
+export async function uploadOne(run: Run, job: Job, isStaged: boolean, shared: SharedUploadTools): Promise<StepResult> {
   const { pkg, version } = job.release
-  const attempts = new Attempts(run, job, isStaged, shared)
+  const attempts = new PackageUploader(run, job, isStaged, shared)
   const text = (): string => `${attempts.isStaging ? 'Stage' : 'Publish'} ${pkg.name}@${version}`
   try {
     const upload = await shared.tally
       .showing(text, () => retrying(run.services.context, (number) => attempts.make(number)))
-      .catch(attempts.explain)
+      .catch(attempts.rethrowBestCause)
     return { ...attempts.seen, upload, status: upload.outcome === 'staged' ? 'staged' : 'done' }
   } catch (error) {
-    return { ...attempts.seen, upload: attempts.afterFailure(), ...failed(error) }
+    return { ...attempts.seen, upload: attempts.outcomeAfterFailure(), ...failed(error) }
   }
 }
 
-class Attempts {
+class PackageUploader {
   isStaging: boolean
-  /** As of the last look. */
+  /** The registry's metadata and the pointers' targets, as they were last read. */
   readonly seen: { metadata: Job['metadata']; pointerTargets: Job['pointerTargets'] }
   readonly #run: Run
   readonly #job: Job
-  readonly #shared: Shared
+  readonly #shared: SharedUploadTools
   /** The dist-tag of the last attempt that was stored, or may have been. */
-  #sentWith: string | undefined
-  /** Whether the last answer was a definite no. */
+  #storedDistTag: string | undefined
+  /** True if the registry's last answer was a definite refusal. */
   #isRefused = false
-  /** The answer to a direct upload that made this go over to staging. */
+  /** The refusal of a direct upload, if that made us try staging. */
   #firstRefusal: Failure | undefined
 
-  constructor(run: Run, job: Job, isStaged: boolean, shared: Shared) {
+  constructor(run: Run, job: Job, isStaged: boolean, shared: SharedUploadTools) {
     this.#run = run
     this.#job = job
     this.#shared = shared
@@ -71,18 +70,18 @@ class Attempts {
 
   async make(number: number): Promise<Upload> {
     const attempt = await this.#send(number)
-    if (!attempt) return this.#published()
+    if (!attempt) return this.#toPublishedOutcome()
     const { answer, distTag } = attempt
     this.#isRefused = answer.kind === 'refused'
-    if (answer.kind === 'stored' || (answer.kind === 'failed' && answer.mayBeStored)) this.#sentWith = distTag
+    if (answer.kind === 'stored' || (answer.kind === 'failed' && answer.mayBeStored)) this.#storedDistTag = distTag
     if (answer.kind === 'stored')
-      return this.isStaging ? { outcome: 'staged', distTag, isOurs: true } : this.#published()
-    if (answer.kind === 'exists') return this.#whenItExists(answer.isPending)
-    throw answer.kind === 'refused' ? this.#advised(answer) : answer.failure
+      return this.isStaging ? { outcome: 'staged', distTag, isOurs: true } : this.#toPublishedOutcome()
+    if (answer.kind === 'exists') return this.#handleExistingVersion(answer.isPending)
+    throw answer.kind === 'refused' ? this.#addStagingAdvice(answer) : answer.failure
   }
 
-  /** Nothing when the registry has the version already. */
-  async #send(number: number): Promise<Attempt | undefined> {
+  /** Returns undefined, and sends nothing, if the registry has the version already. */
+  async #send(number: number): Promise<UploadAttempt | undefined> {
     const [run, job] = [this.#run, this.#job]
     const { npm, registries } = run.services
     const { worker } = this.#shared
@@ -92,7 +91,7 @@ class Attempts {
       number === 1 ? job.metadata : registries.metadataOf(pkg),
     ])
     this.seen.metadata = metadata
-    this.#refuseIfAnothers(snapshot.refs.tags.get(gitTag ?? '')?.commit)
+    this.#refuseIfTakenByAnother(snapshot.refs.tags.get(gitTag ?? '')?.commit)
     if (metadata?.versions.has(version)) return undefined
 
     this.seen.pointerTargets = (await placePointers(run, { ...job, metadata }, snapshot)).pointerTargets
@@ -106,41 +105,46 @@ class Attempts {
       isNameBorrowed: !!metadata?.isBorrowed,
     }
     const answer = await upload(worker, registry, { ...request, isStaged: this.isStaging })
-    const isStagedInstead = answer.kind === 'refused' && (await this.#goOverToStaging(answer))
+    const isStagedInstead = answer.kind === 'refused' && (await this.#trySwitchToStaging(answer))
     return {
       answer: isStagedInstead ? await upload(worker, registry, { ...request, isStaged: true }) : answer,
       distTag,
     }
   }
 
-  /** Where staging fails too, the first refusal is the one to mend. */
-  readonly explain = (error: unknown): never => {
+  /** If staging fails too, we report the refusal of the direct upload, since that is the one to fix. */
+  readonly rethrowBestCause = (error: unknown): never => {
     const isOwnCause = error instanceof Failure && ['version_taken', 'interrupted'].includes(error.code)
     if (!this.#firstRefusal || isOwnCause) throw error
     throw new Failure(this.#firstRefusal.problems[0], ...(this.#isRefused ? [] : problemsOf(error)))
   }
 
-  afterFailure(): Upload {
-    return this.#isRefused && !this.#sentWith ? { outcome: 'refused' } : { outcome: 'unknown', distTag: this.#distTag }
+  outcomeAfterFailure(): Upload {
+    return this.#isRefused && !this.#storedDistTag
+      ? { outcome: 'refused' }
+      : { outcome: 'unknown', distTag: this.#distTag }
   }
 
   get #distTag(): string {
-    return this.#sentWith ?? this.seen.pointerTargets.distTag
+    return this.#storedDistTag ?? this.seen.pointerTargets.distTag
   }
 
-  #published(): Upload {
-    return { outcome: this.#sentWith ? 'uploaded' : 'exists', distTag: this.#distTag }
+  #toPublishedOutcome(): Upload {
+    return { outcome: this.#storedDistTag ? 'uploaded' : 'exists', distTag: this.#distTag }
   }
 
-  /** Only a stable stages unasked, since each preview would need an approval of its own. */
-  async #goOverToStaging(refusal: Refusal): Promise<boolean> {
+  /** Only a stable is staged without --stage, since each preview would need an approval of its own. */
+  async #trySwitchToStaging(refusal: UploadRefusal): Promise<boolean> {
     const { facts, services } = this.#run
     const isWanted = refusal.wants === 'staging' || (refusal.wants === 'otp' && services.ci.isCi)
     if (this.isStaging || !isWanted || facts.target.kind !== 'stable') return false
-    this.#firstRefusal = this.#advised(refusal)
+    this.#firstRefusal = this.#addStagingAdvice(refusal)
     const [tooOld] = await tooOldToStage(services.npm)
     if (tooOld) {
-      this.#firstRefusal = withFix(refusal.failure, `Staging would get past this, but ${tooOld.summary} ${tooOld.fix}`)
+      this.#firstRefusal = replaceFailureFix(
+        refusal.failure,
+        `Staging would get past this, but ${tooOld.summary} ${tooOld.fix}`,
+      )
       return false
     }
     services.context.report({
@@ -151,7 +155,7 @@ class Attempts {
     return true
   }
 
-  #advised({ failure, wants }: Refusal): Failure {
+  #addStagingAdvice({ failure, wants }: UploadRefusal): Failure {
     const { ci } = this.#run.services
     if (wants !== 'staging') return failure
     const command = trustCommand(this.#job.release.pkg.name, ci.repository?.path, ci.workflowFile, ci.publisher)
@@ -160,18 +164,21 @@ class Attempts {
       : 'These credentials may at most stage. To let a workflow publish directly'
     const orGit =
       this.#run.facts.target.kind === 'stable' ? '' : 'To keep such builds off npm, run dripip init --staged.\n  '
-    return withFix(failure, `${orGit}${cause}:  ${command}`)
+    return replaceFailureFix(failure, `${orGit}${cause}:  ${command}`)
   }
 
-  /** A version that the registry hides is ours only if something of ours may have put it there. */
-  async #whenItExists(isPending: boolean): Promise<Upload> {
+  /**
+   * The registry says that the version exists. If it does not list it, we take it for ours only if one
+   * of our runs may have sent it.
+   */
+  async #handleExistingVersion(isPending: boolean): Promise<Upload> {
     const [{ services, facts }, job] = [this.#run, this.#job]
     const { pkg, version, gitTag, origin } = job.release
     this.seen.metadata = await services.registries.metadataOf(pkg)
-    this.#refuseIfAnothers(undefined)
-    if (this.seen.metadata.versions.has(version)) return this.#published()
+    this.#refuseIfTakenByAnother(undefined)
+    if (this.seen.metadata.versions.has(version)) return this.#toPublishedOutcome()
     const isShared = async (): Promise<boolean> => isClaimShared(job, (await this.#run.watcher.look()).refs.records)
-    if (!this.#sentWith && origin !== 'claimed' && gitTag && !(await isShared())) {
+    if (!this.#storedDistTag && origin !== 'claimed' && gitTag && !(await isShared())) {
       const summary = phrase`${labelOf(job.release)} was ${isPending ? 'staged or uploaded' : 'uploaded'} by someone else first.`
       const fix = `${isPending ? `If it is staged, see by whom:  npm stage list ${pkg.name}\n  Reject it there, or c` : 'C'}hoose a higher version with --release-as.`
       this.#refuseAsTaken(summary, fix)
@@ -182,13 +189,13 @@ class Attempts {
       ((this.isStaging && state !== 'scanning') ||
         state === 'staged' ||
         !!(await services.registries.findStaged(pkg, version, { fresh: true })))
-    // Under a claim of this run's, only its own attempts can have staged the version.
+    // If this run pushed the version tag, only its own attempts can have staged the version.
     return isStaged
-      ? { outcome: 'staged', distTag: this.#distTag, isOurs: !!this.#sentWith && origin === 'new' }
-      : this.#published()
+      ? { outcome: 'staged', distTag: this.#distTag, isOurs: !!this.#storedDistTag && origin === 'new' }
+      : this.#toPublishedOutcome()
   }
 
-  #refuseIfAnothers(taggedCommit: string | undefined): void {
+  #refuseIfTakenByAnother(taggedCommit: string | undefined): void {
     const [{ release }, { metadata }] = [this.#job, this.seen]
     const { version, commit, gitTag } = release
     const holder =
@@ -205,6 +212,6 @@ class Attempts {
   }
 }
 
-function withFix({ problems: [cause] }: Failure, fix: string): Failure {
+function replaceFailureFix({ problems: [cause] }: Failure, fix: string): Failure {
   return new Failure({ ...cause, fix })
 }

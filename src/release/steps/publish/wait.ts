@@ -11,29 +11,35 @@ import { hasStatus, type Job, type StepResult, type StepResults, sameResult } fr
 import type { Run } from '../../run.ts'
 
 const MINUTE_MS = 60_000
-/** As multiples of the first delay before a retry: from 5 s up to 30 s, and 3 s for each package that is asked for. */
-const PAUSE = { first: 5, longest: 30, perPackage: 3 }
+/**
+ * The pause between polls, in multiples of the first retry delay (normally 1 s): 5 growing to 30, and
+ * at least 3 for each package.
+ */
+const POLL_PAUSE = { first: 5, longest: 30, perPackage: 3 }
 
-function isHidden(job: Job): boolean {
+function isUploadedButUnlisted(job: Job): boolean {
   return hasStatus(job, 'publish', 'done', 'staged') && job.metadata?.versions.has(job.release.version) === false
 }
 
-function namesOf(jobs: readonly Job[]): string {
+function formatVersionList(jobs: readonly Job[]): string {
   const specs = jobs.map(({ release }) => specOf(release.pkg, release.version))
   return listSome(specs, 3)
 }
 
-/** Under --wait, polls until every version of the run can be installed. Those that cannot by then get a failure. */
+/**
+ * Under --wait, polls until every version of the run can be installed. A version that is still missing
+ * at the limit gets a failure.
+ */
 export async function waitUntilInstallable(run: Run, jobs: readonly Job[]): Promise<StepResults> {
   const { options, services } = run
-  const due = jobs.filter(isHidden)
+  const due = jobs.filter(isUploadedButUnlisted)
   if (options.wait === undefined || due.length === 0) return new Map()
   const event = due.some((job) => hasStatus(job, 'publish', 'staged')) ? 'be approved' : 'show on the registry'
   const minutes = options.wait
   const shown = new Map<Release, StepResult>()
   try {
-    await showing(services.context, `Wait up to ${minutes} min for ${namesOf(due)} to ${event}`, () =>
-      poll(run, due, shown, minutes, event),
+    await showing(services.context, `Wait up to ${minutes} min for ${formatVersionList(due)} to ${event}`, () =>
+      pollRegistry(run, due, shown, minutes, event),
     )
     return shown
   } catch (error) {
@@ -42,7 +48,7 @@ export async function waitUntilInstallable(run: Run, jobs: readonly Job[]): Prom
 }
 
 /** Adds each version to `shown` as it appears. */
-async function poll(
+async function pollRegistry(
   { services: { context, npm, registries } }: Run,
   jobs: readonly Job[],
   shown: Map<Release, StepResult>,
@@ -54,7 +60,7 @@ async function poll(
   for (let round = 0; ; round++) {
     const stillHidden = (): Job[] => jobs.filter(({ release }) => !shown.has(release))
     const blocked = await mapLimited(stillHidden(), 4, async ({ release }) => {
-      // A look that fails is made again in the next round.
+      // A read that fails is repeated in the next round.
       const metadata = await registries.metadataOf(release.pkg).catch(() => undefined)
       if (metadata?.versions.has(release.version)) return void shown.set(release, { status: 'done', metadata })
       const status = await readStatus(npm, await registries.of(release.pkg), release.version).catch(() => undefined)
@@ -67,27 +73,30 @@ async function poll(
     const waitedMs = context.now().getTime() - start
     const leftMs = minutes * MINUTE_MS - waitedMs
     if (leftMs <= 0) {
-      const summary = `Waited ${minutes} min in vain for ${namesOf(hidden)} to ${event}.`
+      const summary = `Waited ${minutes} min in vain for ${formatVersionList(hidden)} to ${event}.`
       fail('wait_timed_out', summary, 'Nothing is lost. Run this again to wait on, or once it is there.')
     }
     if (waitedMs >= (minutesTold + 1) * MINUTE_MS) {
       minutesTold = Math.floor(waitedMs / MINUTE_MS)
       context.report({
         type: 'note',
-        text: `Still waiting for ${namesOf(hidden)}, after ${minutesTold} of ${minutes} min.`,
+        text: `Still waiting for ${formatVersionList(hidden)}, after ${minutesTold} of ${minutes} min.`,
       })
     }
-    const pause = Math.max(Math.min(PAUSE.longest, PAUSE.first * 1.5 ** round), PAUSE.perPackage * hidden.length)
+    const pause = Math.max(
+      Math.min(POLL_PAUSE.longest, POLL_PAUSE.first * 1.5 ** round),
+      POLL_PAUSE.perPackage * hidden.length,
+    )
     await sleep(context, Math.min(leftMs, pause * firstDelayMs(context)))
   }
 }
 
-/** For after the point step, whose look at the registry is the last. */
+/** Call this after the point step, which makes the run's last read of the registry. */
 export function warnOfHidden({ services }: Run, jobs: readonly Job[]): void {
   const hidden = jobs.filter(
-    (job) => isHidden(job) && hasStatus(job, 'publish', 'done') && !hasStatus(job, 'point', 'pending'),
+    (job) => isUploadedButUnlisted(job) && hasStatus(job, 'publish', 'done') && !hasStatus(job, 'point', 'pending'),
   )
-  const summary = `${namesOf(hidden)} is not visible on the registry yet, so it cannot be installed for some minutes.`
+  const summary = `${formatVersionList(hidden)} is not visible on the registry yet, so it cannot be installed for some minutes.`
   const fix = 'Registries scan new versions first. To wait for that, pass --wait 30.'
   if (hidden.length > 0) warn(services.context, problem('not_visible_yet', summary, fix))
 }
