@@ -3,7 +3,8 @@
 import { expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { makeIdentity, serveOverTls } from '../support/certificates.ts'
+import { makeIdentity } from '../support/certificates.ts'
+import { startTlsFront } from '../support/forward-proxy.ts'
 import { BUILD_FILES, BUILT } from '../support/generated-workflow.ts'
 import { jobsOf, RSYNC, runPipeline } from '../support/gitlab-runner.ts'
 import { YARN_1 } from '../support/managers.ts'
@@ -96,13 +97,13 @@ onGitLab("Yarn with no packageManager is installed over that of Node's image", a
 onGitLab('behind a private authority the jobs fetch, push and post', async (world) => {
   await adopt(world, { '.gitignore': 'package-lock.json\n' })
   const identity = await makeIdentity(world.dir)
-  const { url: serverUrl, stop } = await serveOverTls(identity, world.forgeProxy.url)
+  const { url: serverUrl, stop } = await startTlsFront(world.forgeProxy.url, identity)
   try {
     expect((await runPipeline(world, { serverUrl })).log).toContain('certificate')
     expect(await versionsOf(world)).toEqual([])
     await expectGreen(world, { serverUrl, variables: { CI_SERVER_TLS_CA_FILE: identity.caFile } })
   } finally {
-    await stop()
+    stop()
   }
   expect([await versionsOf(world), await world.forge.latest()]).toEqual([['0.1.0-next.1'], '0.1.0-next.1'])
 })
