@@ -63,7 +63,7 @@ interface Entries {
   others?: readonly string[]
 }
 
-export interface TypeChange extends Export {
+interface TypeChange extends Export {
   isFinding: boolean
   path: readonly string[]
   members: readonly string[]

@@ -9,7 +9,7 @@ import { run } from '../system/process.ts'
 const PROBE = 'probe.ts'
 
 /** The project's own compiler, with the dependencies that the package's declarations may import. */
-export interface Compiler {
+interface Compiler {
   path: string
   /** Each `node_modules` at or above the package, nearest first. */
   moduleFolders: string[]

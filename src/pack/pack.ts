@@ -26,10 +26,11 @@ import { copyAssets, findAssets } from './assets.ts'
 import { evenOut } from './even-out.ts'
 import { readyPublishFolder } from './publish-folder.ts'
 import { editsWhileBuilding, editsWhilePacking, type Stamping } from './stamping.ts'
-import { turnsOf } from './turns.ts'
+
+const PACK_SCRIPTS = ['prepublishOnly', 'prepublish', 'prepack', 'prepare', 'postpack']
 
 /** One package to pack. */
-export interface PackOrder extends Pick<PackedPackage, 'lastStable'> {
+interface PackOrder extends Pick<PackedPackage, 'lastStable'> {
   stamp: Stamp
   /** Whether the tarball goes to npm. A package that is only packed for its assets need not make a sound one. */
   isPublished: boolean
@@ -88,19 +89,35 @@ export async function packAll(
     const results: Result[] = []
     const tally = new Tally(context, orders.length)
     const isNpmWorkspace = managerOf(project.root).command === 'npm' && !project.root.ownSettings.packages
-    for (const turn of turnsOf(orders)) {
-      const packing = { services, apply, folderAt, worker: isNpmWorkspace && turn.length > 1 ? worker : undefined }
+    for (const batch of splitIntoBatches(orders)) {
+      const packing = { services, apply, folderAt, worker: isNpmWorkspace && batch.length > 1 ? worker : undefined }
       const pack = (order: PackOrder): Promise<Result> =>
         tally.showing(
           () => `Pack ${labelOf(order.stamp)}`,
           () => packOne(packing, order, join(scratch, String(orders.indexOf(order) + 1))),
           ({ refusals }) => !refusals[0],
         )
-      results.push(...(await mapToEnd(turn, PROCESSES_AT_ONCE, pack)))
+      results.push(...(await mapToEnd(batch, PROCESSES_AT_ONCE, pack)))
     }
     failOn(results.flatMap(({ refusals }) => refusals))
     return results
   })
+}
+
+/** One package's scripts may need or change another's files, so a package with such scripts is packed alone. */
+function canPackInParallel({ stamp: { pkg } }: PackOrder): boolean {
+  return pkg.isMember && !pkg.isBare && !publishFolderOf(pkg) && !PACK_SCRIPTS.some((script) => pkg.scripts[script])
+}
+
+/** The packages of one batch are packed at the same time. Batches keep the order of the list. */
+function splitIntoBatches(orders: readonly PackOrder[]): PackOrder[][] {
+  const batches: PackOrder[][] = []
+  for (const order of orders) {
+    const last = batches.at(-1)
+    if (last?.[0] && canPackInParallel(last[0]) && canPackInParallel(order)) last.push(order)
+    else batches.push([order])
+  }
+  return batches
 }
 
 async function packOne(
@@ -115,7 +132,8 @@ async function packOne(
   const collectAssets = async (): Promise<string[]> =>
     hasAssets ? copyAssets(await findAssets(pkg, project), join(destination, 'assets')) : []
   if (pkg.isBare) return { tarball: undefined, assets: await collectAssets(), refusals: [] }
-  const readyFolder = publishFolderOf(pkg) ? () => readyPublishFolder(context, stamp, apply) : undefined
+  const publishFolder = publishFolderOf(pkg)
+  const readyFolder = publishFolder ? () => readyPublishFolder(context, stamp, publishFolder, apply) : undefined
   const made = worker && (await packWithWorker(worker, stamp, destination))
   const { path, folder } = made ?? (await makeTarball(npm, { manager, pkg, destination, readyFolder }))
   const assets = await collectAssets()

@@ -7,10 +7,8 @@ import { phrase } from '../problems/phrase.ts'
 import { fail, problem } from '../problems/problem.ts'
 import type { ApplyEdits } from '../project/checkout-lock.ts'
 import type { Package } from '../project/project.ts'
-import { publishFolderEdits, publishFolderOf, type Stamp } from '../project/stamp.ts'
+import { publishFolderEdits, type Stamp } from '../project/stamp.ts'
 import { targetsOf } from '../tarball/entry-points.ts'
-
-const hasManifest = (folder: string): boolean => existsSync(join(folder, 'package.json'))
 
 /** npm itself ignores the setting, so a package may have it and still be laid out to be packed whole. */
 function leadsInto({ dir, json }: Package, folder: string): boolean {
@@ -18,10 +16,9 @@ function leadsInto({ dir, json }: Package, folder: string): boolean {
 }
 
 /** Stamps the manifest that the scripts have left in the folder. Gives the folder to pack. */
-export function readyPublishFolder(context: Context, stamp: Stamp, apply: ApplyEdits): string {
+export function readyPublishFolder(context: Context, stamp: Stamp, folder: string, apply: ApplyEdits): string {
   const { pkg } = stamp
-  const folder = publishFolderOf(pkg) ?? pkg.dir
-  if (hasManifest(folder)) {
+  if (existsSync(join(folder, 'package.json'))) {
     apply(publishFolderEdits(stamp))
     return folder
   }

@@ -17,7 +17,7 @@ export interface BuildFolder {
   droppedFiles: (tarball: Tarball) => string[]
 }
 
-export interface Workplace {
+interface Workplace {
   /** The repository's root. */
   root: string
   /** From the root. It is asked only once a file is in doubt. */

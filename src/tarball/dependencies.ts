@@ -1,9 +1,7 @@
 import { posix } from 'node:path'
 import { bundledNames, type Dependency, dependenciesOf } from '../project/manifest.ts'
 import { PLACEHOLDER } from '../public/own-version.ts'
-import type { Tarball } from './read.ts'
-
-type Shipped = Pick<Tarball, 'manifest' | 'paths'>
+import type { TarballListing } from './read.ts'
 
 const spelt = ({ key, range }: Dependency): string => `${key}@${range}`
 
@@ -14,19 +12,19 @@ const OF_WORKSPACE = /^(workspace|catalog):/
 const TO_PATH = /^(?:(?:file|link|portal):|(?=\.\.?(?:[/\\]|$)|~?\/))(.*)/
 
 /** Users never install a package's `devDependencies`. */
-function installedBy({ manifest }: Shipped): Dependency[] {
+export function installedBy({ manifest }: TarballListing): Dependency[] {
   return dependenciesOf(manifest).filter(({ field }) => field !== 'devDependencies')
 }
 
 /** Ranges that only mean something inside the workspace. */
-export function unstampedRanges(shipped: Shipped): string[] {
+export function unstampedRanges(shipped: TarballListing): string[] {
   return installedBy(shipped)
     .filter(({ range }) => OF_WORKSPACE.test(range) || (range.includes(PLACEHOLDER) && !TO_PATH.test(range)))
     .map(spelt)
 }
 
 /** Ranges such as `patch:…` and `jsr:…`. Any protocol that npm does not know is one. */
-export function rangesOfOneManager(shipped: Shipped): string[] {
+export function rangesOfOneManager(shipped: TarballListing): string[] {
   const [bundled, outside] = [bundledNames(shipped.manifest), rangesOutside(shipped)]
   const isUnknown = (range: string): boolean =>
     /^[a-z][a-z+]*:/i.test(range) && !KNOWN_PROTOCOL.test(range) && !OF_WORKSPACE.test(range)
@@ -37,7 +35,7 @@ export function rangesOfOneManager(shipped: Shipped): string[] {
 }
 
 /** Dependencies that an install would look for at a path which the tarball does not hold. */
-export function rangesOutside(shipped: Shipped): string[] {
+export function rangesOutside(shipped: TarballListing): string[] {
   const { manifest, paths } = shipped
   const bundled = bundledNames(manifest)
   const isOutside = ({ key, range }: Dependency): boolean => {
@@ -50,7 +48,7 @@ export function rangesOutside(shipped: Shipped): string[] {
 }
 
 /** npm never fetches a bundled dependency, so one that was left out is simply not there. */
-export function missingBundles({ manifest, paths }: Shipped): string[] {
+export function missingBundles({ manifest, paths }: TarballListing): string[] {
   const bundled = bundledNames(manifest)
   return dependenciesOf(manifest)
     .filter(({ field, key }) => field === 'dependencies' && bundled.includes(key))

@@ -1,7 +1,6 @@
-import type { JsonObject } from '../primitives/objects.ts'
-import { dependenciesOf } from '../project/manifest.ts'
 import type { TarballDifference, ValueChange } from '../public/upkeep.ts'
 import { stringsOf } from '../system/json.ts'
+import { installedBy } from './dependencies.ts'
 import type { Tarball } from './read.ts'
 
 /** The scripts that run on a user's machine. */
@@ -15,15 +14,14 @@ export function differenceBetween(old: Tarball, current: Tarball): TarballDiffer
     added: onlyIn(current, old),
     removed: onlyIn(old, current),
     size: { from: old.size, to: current.size },
-    dependencies: changesBetween(installedBy(old.manifest), installedBy(current.manifest)),
+    dependencies: changesBetween(mapDependencyRanges(old), mapDependencyRanges(current)),
     installScripts: changesBetween(installScriptsOf(old), installScriptsOf(current)),
   }
 }
 
-function installedBy(manifest: JsonObject): Map<string, string> {
-  const installed = dependenciesOf(manifest).filter(({ field }) => field !== 'devDependencies')
+function mapDependencyRanges(tarball: Tarball): Map<string, string> {
   const kindOf = (field: string): string => (field === 'dependencies' ? '' : ` (${field.replace('Dependencies', '')})`)
-  return new Map(installed.map(({ field, key, range }) => [key + kindOf(field), range]))
+  return new Map(installedBy(tarball).map(({ field, key, range }) => [key + kindOf(field), range]))
 }
 
 function installScriptsOf({ manifest, paths }: Tarball): Map<string, string> {

@@ -3,10 +3,10 @@
 import { lstatSync, readdirSync } from 'node:fs'
 import { join, posix } from 'node:path'
 import picomatch from 'picomatch'
-import type { Tarball } from './read.ts'
+import type { TarballListing } from './read.ts'
 
 /** Files that are named one by one, and symbolic links anywhere. Ignore files may leave out the rest on purpose. */
-export function findDroppedFiles(dir: string, { manifest, paths }: Pick<Tarball, 'manifest' | 'paths'>): string[] {
+export function findDroppedFiles(dir: string, { manifest, paths }: TarballListing): string[] {
   const entries = Array.isArray(manifest.files) ? manifest.files.map(String) : []
   const tidy = (entry: string): string => posix.join('.', entry).replace(/\/$/, '')
   const wanted = entries.filter((entry) => !entry.startsWith('!')).map(tidy)

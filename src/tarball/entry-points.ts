@@ -1,8 +1,6 @@
 import { posix } from 'node:path'
-import { isObject } from '../primitives/objects.ts'
-import type { Tarball } from './read.ts'
-
-type Shipped = Pick<Tarball, 'manifest' | 'paths'>
+import { isObject, type JsonObject } from '../primitives/objects.ts'
+import type { TarballListing } from './read.ts'
 
 const INDEXES = ['index.js', 'index.json', 'index.node']
 const TYPE_ENDINGS = ['.d.ts', '.ts', '/index.d.ts']
@@ -39,11 +37,11 @@ function targetsIn(field: string, value: unknown, isOptional = false): Target[] 
   })
 }
 
-export function targetsOf(manifest: Tarball['manifest']): Target[] {
+export function targetsOf(manifest: JsonObject): Target[] {
   return Object.keys(ENDINGS).flatMap((field) => targetsIn(field, manifest[field]))
 }
 
-export function missingTargets({ manifest, paths }: Shipped): Target[] {
+export function missingTargets({ manifest, paths }: TarballListing): Target[] {
   const missing = targetsOf(manifest).filter((target) => !isShipped(target, paths))
   // Some runtimes add the ending in "exports" too, so a subpath that only lacks it has its users.
   const [whole] = [manifest.exports].filter(isObject).filter((all) => Object.keys(all)[0]?.startsWith('.'))
@@ -64,7 +62,7 @@ function isShipped({ field, path: typed }: Target, paths: ReadonlySet<string>): 
 }
 
 /** The files by which the package can be run or imported, and those that only give it types. */
-export function entryPointsOf({ manifest, paths }: Shipped): { code: string[]; types: string[] } {
+export function entryPointsOf({ manifest, paths }: TarballListing): { code: string[]; types: string[] } {
   const forBundlers = ['module', 'browser'].flatMap((field) => targetsIn('main', manifest[field]))
   const implied = manifest.exports ? [] : [...INDEXES, 'index.d.ts'].flatMap((path) => targetsIn('main', path))
   const shipped = [...targetsOf(manifest), ...forBundlers, ...implied].filter(

@@ -2,7 +2,7 @@
 
 import { isObject, type JsonObject } from '../primitives/objects.ts'
 import { missingTargets } from './entry-points.ts'
-import type { Tarball } from './read.ts'
+import type { TarballListing } from './read.ts'
 
 /** pnpm's list, which includes Yarn's. Each field that names files has the field whose rules those paths follow. */
 const OVERRIDES: Record<string, 'main' | 'bin' | 'types' | 'exports' | undefined> = {
@@ -27,7 +27,7 @@ const OVERRIDES: Record<string, 'main' | 'bin' | 'types' | 'exports' | undefined
 }
 
 /** The overrides that the packed manifest still lacks, by whether the files that they name are shipped. */
-export function sortOverrides({ manifest, paths }: Pick<Tarball, 'manifest' | 'paths'>): {
+export function sortOverrides({ manifest, paths }: TarballListing): {
   applicable: JsonObject
   unshipped: string[]
 } {

@@ -26,6 +26,8 @@ export interface Tarball {
   size: number
 }
 
+export type TarballListing = Pick<Tarball, 'manifest' | 'paths'>
+
 export interface ReadOptions {
   /** Chooses the files whose contents are kept in memory. */
   keeps?: ((path: string, size: number) => boolean) | undefined

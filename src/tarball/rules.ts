@@ -27,7 +27,7 @@ export interface PackedPackage {
   lastStable: LastStable | undefined
 }
 
-export interface Rule {
+interface Rule {
   verdict: 'refuse' | 'warn'
   /** The files or names that break the rule. */
   find: (evidence: PackedPackage) => string[] | Promise<string[]>
@@ -45,7 +45,7 @@ const CODE = /\.([cm]?[jt]sx?|map|json|vue|svelte|wasm|node|css|html)$/
 const LFS_POINTER =
   /^version https:\/\/git-lfs\.github\.com\/spec\/v1\r?\n(ext-.*\n)*oid sha256:[0-9a-f]{64}\r?\nsize \d+\s*$/
 
-export const RULES: readonly Rule[] = [
+const RULES: readonly Rule[] = [
   {
     verdict: 'refuse',
     find: ({ tarball: { manifest }, name, version }) =>

@@ -10,7 +10,7 @@ export const ASSIGNED = '='
 const MODIFIER = /^(export|declare|default|abstract|async)$/
 const KEYWORD = /^(export|import|declare|abstract|class|interface|type|function|const|let|var|enum|namespace|module)$/
 
-export interface Declaration {
+interface Declaration {
   kind: 'class' | 'interface' | 'type' | 'function' | 'const' | 'enum'
   isAbstract: boolean
   typeParameters: TypeParameter[]

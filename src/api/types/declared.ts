@@ -4,7 +4,7 @@ import type { TypeParameter } from '../syntax/members.ts'
 import { hasKind } from '../syntax/modules.ts'
 import type { Entity } from '../syntax/scopes.ts'
 import { spell } from '../syntax/tokens.ts'
-import { layersOf, membersOf, unwrapped } from './expand.ts'
+import { type Layers, layersOf, membersOf, unwrapped } from './expand.ts'
 import { compareMembers } from './objects.ts'
 import { opposite, type Route, weakened } from './route.ts'
 import { instantiate, placeOf, type Type, typeAt, typeOfEntity, typeParametersIn, wordAt } from './shapes.ts'
@@ -69,8 +69,6 @@ export function compareDeclared(walk: Walk, old: Use, current: Use, route: Route
   else if (!compareLayers(walk, layersOf(before, one.place), layersOf(after, other.place), inner))
     compareMembers(walk, membersOf(one), membersOf(other), inner)
 }
-
-type Layers = ReturnType<typeof layersOf>
 
 /**
  * Compares a base once for all its heirs, if no member has moved, and says whether it did. An heir may hide a change of

@@ -93,7 +93,12 @@ export function membersOf(type: Type, depth = 0): Members {
 const isStatic = ({ name, modifiers }: MemberSyntax): boolean => name === CONSTRUCT || modifiers.has('static')
 
 /** A class or an interface, as what it declares itself and what it extends. */
-export function layersOf(entity: Entity, place: Place): { own: Members; bases: Type[] } {
+export interface Layers {
+  own: Members
+  bases: Type[]
+}
+
+export function layersOf(entity: Entity, place: Place): Layers {
   const isClass = hasKind(entity, 'class')
   const parts = entity.declarations.filter(({ kind }) => kind === 'class' || kind === 'interface')
   const own = parts.flatMap(({ body }) => membersIn(body)).filter((one) => !isClass || !isStatic(one))

@@ -5,7 +5,7 @@ import { lengthOfName, shapeOf, type Type, typeAt } from './shapes.ts'
 
 const MOST_CHARACTERS = 80
 
-export interface Outline {
+interface Outline {
   /** The spelling, less punctuation that means nothing, with `#` for each name that leads somewhere. */
   text: string
   names: Type[]

@@ -32,7 +32,7 @@ export interface Type {
   shape?: Shape
 }
 
-export type Shape =
+type Shape =
   | { kind: 'plain'; text: string }
   | { kind: 'union' | 'intersection' | 'tuple'; parts: Type[] }
   | { kind: 'object' | 'function' | 'computed' }

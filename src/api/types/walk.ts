@@ -30,7 +30,7 @@ export class Walk {
     )
     const { way, trust, role, overload, isInOptions } = route
     if (this.isFirst([...keys, way, trust, role, overload?.cause, trust === 'blind' && isInOptions].join()))
-      this.later(trust, false, () => compareUnions(this, old, current, route))
+      this.#enqueue(trust, false, () => compareUnions(this, old, current, route))
   }
 
   /** A change is sure unless `details` say otherwise. */
@@ -63,7 +63,7 @@ export class Walk {
     return this.#seen.size < this.#seen.add(key).size
   }
 
-  later(trust: Trust, isLast: boolean, task: () => void): void {
+  #enqueue(trust: Trust, isLast: boolean, task: () => void): void {
     this.#queues[2 * TRUSTS.indexOf(trust) + Number(isLast)]?.tasks.push(task)
   }
 
@@ -85,7 +85,7 @@ export class Walk {
     const parameter = cached(this.#parameters, key, () => ({ routes: new Map(), listeners: [] }))
     parameter.listeners.push(listener)
     for (const route of parameter.routes.values()) listener(route)
-    this.later('blind', true, () => parameter.routes.size === 0 && otherwise())
+    this.#enqueue('blind', true, () => parameter.routes.size === 0 && otherwise())
   }
 
   /**
@@ -101,7 +101,7 @@ export class Walk {
       then(route)
       return
     }
-    this.later(trust, true, () => {
+    this.#enqueue(trust, true, () => {
       if (this.#seen.has(mark('owned', opposite(way)))) {
         if (way === 'in' ? !isMethod : isMethod && role === 'made') then(weakened(route, 'contested'))
       } else if (this.#seen.has(mark('reached', opposite(way))) && role !== 'setup') then(weakened(route, 'contested'))
