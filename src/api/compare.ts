@@ -6,10 +6,10 @@ import { textOf } from './messages.ts'
 import { compareNames } from './names.ts'
 import { compareTypes } from './types/compare.ts'
 
-/** For each package. What is past it is not compared. */
+/** This limit is for each tarball. Files that no longer fit in it are not compared. */
 const MEMORY_LIMIT = 256 * 1024 ** 2
 
-/** Chooses the files of one tarball that a comparison reads. */
+/** The filter picks the scripts, declarations and manifests of one tarball, until they fill the memory limit. */
 export function sourcePicker(): (path: string, size: number) => boolean {
   let room = MEMORY_LIMIT
   return (path, size) => {
@@ -19,7 +19,7 @@ export function sourcePicker(): (path: string, size: number) => boolean {
   }
 }
 
-/** Compares two versions of the package that lives in `dir`, and runs the code of neither. */
+/** The comparison runs no code of either version. `pkg.dir` is where the search for the project's tsc starts. */
 export async function compareApi(
   context: Context,
   pkg: { name: string; dir: string },
@@ -29,11 +29,11 @@ export async function compareApi(
   const subpaths = publicSubpaths(old)
   const names = subpaths.flatMap((subpath) => compareNames(old, current, subpath))
   const types = await compareTypes(context, pkg, [old, current], subpaths)
-  const known = new Set(names.map(lossOf))
+  const known = new Set(names.map(getLostExportKey))
   const verdicts = [
     ...compareManifests(old.manifest, current.manifest),
-    ...acrossPaths([...compareEntries(old, current), ...names]),
-    ...types.filter((one) => !lossOf(one) || !known.has(lossOf(one))),
+    ...mergeAcrossImportPaths([...compareEntries(old, current), ...names]),
+    ...types.filter((one) => !getLostExportKey(one) || !known.has(getLostExportKey(one))),
   ]
   const texts = (isFinding: boolean): string[] => [
     ...new Set(verdicts.filter((one) => one.isFinding === isFinding).map(textOf)),
@@ -41,16 +41,16 @@ export async function compareApi(
   return { findings: texts(true), notCompared: texts(false) }
 }
 
-/** A key for what both the lexer and the walk can find to be lost, so that it is said once. */
-function lossOf(verdict: Verdict): string | undefined {
+/** The comparisons of names and of types can both find that an export is gone. This key lets us report it once. */
+function getLostExportKey(verdict: Verdict): string | undefined {
   if (verdict.code === 'styleChanged') return verdict.entry
   const isGone =
     verdict.code === 'exportGone' || (verdict.code === 'typeChanged' && verdict.difference.code === 'notValue')
   return isGone ? `${verdict.entry} ${verdict.name}` : undefined
 }
 
-/** Makes one verdict of those that say the same of several entries, as when a whole package turns into ESM. */
-function acrossPaths(verdicts: readonly Verdict[]): Verdict[] {
+/** Verdicts that say the same of several import paths become one, as when a whole package turns into ESM. */
+function mergeAcrossImportPaths(verdicts: readonly Verdict[]): Verdict[] {
   return alikeButFor('entry', verdicts).map((group) => {
     const [, ...others] = new Set(group.flatMap((one) => ('entry' in one ? one.entry : [])))
     return { ...group[0], others }

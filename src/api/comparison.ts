@@ -1,32 +1,30 @@
 import type { JsonObject } from '../primitives/objects.ts'
 import type { Message } from './messages.ts'
 
-/** A package's files, as far as they are known. */
 export interface Shipment {
   manifest: JsonObject
   paths: ReadonlySet<string>
-  /** Its scripts, declarations and manifests, less any that were too large to keep. */
+  /** The map holds scripts, declarations and manifests, except any that were too large to keep in memory. */
   contents: ReadonlyMap<string, Buffer>
 }
 
-/** A false alarm is worse than a miss, so whatever is in doubt is not a finding. */
+/** A finding is a certain break. A false alarm is worse than a miss, so a change that is in doubt is no finding. */
 export type Verdict = Message & { isFinding: boolean }
 
 export const finding = (message: Message): Verdict => ({ ...message, isFinding: true })
 export const doubt = (message: Message): Verdict => ({ ...message, isFinding: false })
 
-/** `widget/utils` for the subpath `./utils`. */
+/** For example, the subpath `./utils` of widget gives `widget/utils`. */
 export function specifierOf({ manifest }: Shipment, subpath: string): string {
   return `${manifest.name}${subpath.slice(1)}`
 }
 
-/** Whether a file is the same in both versions, byte for byte. */
 export function isKept(old: Shipment, current: Shipment, path: string): boolean {
   const bytes = old.contents.get(path)
   return !!bytes && !!current.contents.get(path)?.equals(bytes)
 }
 
-/** The verdicts that differ only in `field`, in the order in which each group first appears. */
+/** Groups keep the order in which each first appears. */
 export function alikeButFor<T extends Verdict>(field: string, verdicts: readonly T[]): [T, ...T[]][] {
   const groups = new Map<string, [T, ...T[]]>()
   for (const verdict of verdicts) {

@@ -3,60 +3,65 @@ import { isObject } from '../primitives/objects.ts'
 import { doubt, finding, type Shipment, specifierOf, type Verdict } from './comparison.ts'
 import { exportsOf, formatOf, keyFor, resolveEntry, starIn } from './resolve.ts'
 
-/** The two ways in which Node loads a package. */
+/** Node loads a package with one of these two sets of `exports` conditions. */
 export const LOADERS = [
   ['node', 'import'],
   ['node', 'require'],
 ]
 
-const without = (way: readonly string[], condition: string): string[] => way.filter((one) => one !== condition)
+const omitCondition = (way: readonly string[], condition: string): string[] => way.filter((one) => one !== condition)
 
-/** Each target inside a value of `exports`, with the conditions that lead to it. */
-function routesIn(value: unknown, conditions: string[] = []): { target: string; conditions: string[] }[] {
+/** For example, `{ import: './a.js' }` gives the target `./a.js` with the conditions `['import']`. */
+function listConditionalTargets(value: unknown, conditions: string[] = []): { target: string; conditions: string[] }[] {
   if (typeof value === 'string') return [{ target: value, conditions }]
-  if (Array.isArray(value)) return value.flatMap((choice) => routesIn(choice, conditions))
-  return Object.entries(isObject(value) ? value : {}).flatMap(([key, choice]) => routesIn(choice, [...conditions, key]))
-}
-
-/** `./*`, `./internal/*`, or a pattern that maps a folder to itself, opens every file, and so does not say which are public. */
-function isCatchAll(key: string, value: unknown): boolean {
-  const folderOf = (pattern: string): string | undefined => pattern.split('*')[0]
-  return (
-    key.includes('*') &&
-    (/^\.\/(internal\/)?\*/.test(key) || routesIn(value).some(({ target }) => folderOf(target) === folderOf(key)))
+  if (Array.isArray(value)) return value.flatMap((choice) => listConditionalTargets(choice, conditions))
+  return Object.entries(isObject(value) ? value : {}).flatMap(([key, choice]) =>
+    listConditionalTargets(choice, [...conditions, key]),
   )
 }
 
-function subpathsFor(shipment: Shipment, key: string): string[] {
-  const exports = exportsOf(shipment) ?? {}
+/**
+ * A catch-all is `./*`, `./internal/*`, or a pattern that maps a folder to itself. Such a pattern exposes every file,
+ * and so does not say which are public.
+ */
+function isCatchAllExport(key: string, value: unknown): boolean {
+  const getFolder = (pattern: string): string | undefined => pattern.split('*')[0]
+  return (
+    key.includes('*') &&
+    (/^\.\/(internal\/)?\*/.test(key) ||
+      listConditionalTargets(value).some(({ target }) => getFolder(target) === getFolder(key)))
+  )
+}
+
+function expandExportsKey(packageFiles: Shipment, key: string): string[] {
+  const exports = exportsOf(packageFiles) ?? {}
   if (!key.includes('*')) return [key]
-  const patterns = routesIn(exports[key]).map(({ target }) => posix.normalize(target))
-  const stars = [...shipment.paths].flatMap((path) => patterns.flatMap((pattern) => starIn(pattern, path) ?? []))
+  const patterns = listConditionalTargets(exports[key]).map(({ target }) => posix.normalize(target))
+  const stars = [...packageFiles.paths].flatMap((path) => patterns.flatMap((pattern) => starIn(pattern, path) ?? []))
   const subpaths = new Set(stars.map((star) => key.split('*').join(star)))
   return [...subpaths].filter((subpath) => keyFor(exports, subpath) === key && !/\.(map|d\.[cm]?ts)$/.test(subpath))
 }
 
-/** The subpaths that a package means to be imported. */
-export function publicSubpaths(shipment: Shipment): string[] {
-  const exports = Object.entries(exportsOf(shipment) ?? { '.': null })
-  return exports.flatMap(([key, value]) => (isCatchAll(key, value) ? [] : subpathsFor(shipment, key)))
+export function publicSubpaths(packageFiles: Shipment): string[] {
+  const exports = Object.entries(exportsOf(packageFiles) ?? { '.': null })
+  return exports.flatMap(([key, value]) => (isCatchAllExport(key, value) ? [] : expandExportsKey(packageFiles, key)))
 }
 
-/** Whether all that could be imported still can be, and as the same kind of module. */
+/** Each path that users could import must still resolve, and to the same kind of module. */
 export function compareEntries(old: Shipment, current: Shipment): Verdict[] {
   const exports = exportsOf(old)
-  const catchAlls = Object.keys(exports ?? {}).filter((key) => isCatchAll(key, exports?.[key]))
+  const catchAlls = Object.keys(exports ?? {}).filter((key) => isCatchAllExport(key, exports?.[key]))
   return [
-    ...publicSubpaths(old).flatMap((subpath) => compareEntry(old, current, subpath)),
+    ...publicSubpaths(old).flatMap((subpath) => compareImportPath(old, current, subpath)),
     ...catchAlls.flatMap((key) => compareCatchAll(old, current, key)),
     ...(!exports && exportsOf(current) ? [doubt({ code: 'filesHidden' })] : []),
   ]
 }
 
 function compareCatchAll(old: Shipment, current: Shipment, key: string): Verdict[] {
-  const isOpen = (shipment: Shipment, subpath: string): boolean =>
-    LOADERS.some((loader) => resolveEntry(shipment, subpath, loader))
-  const subpaths = subpathsFor(old, key).filter((subpath) => isOpen(old, subpath))
+  const isOpen = (packageFiles: Shipment, subpath: string): boolean =>
+    LOADERS.some((loader) => resolveEntry(packageFiles, subpath, loader))
+  const subpaths = expandExportsKey(old, key).filter((subpath) => isOpen(old, subpath))
   const gone = subpaths.filter((subpath) => !isOpen(current, subpath))
   const isClosed = gone.length > 0 && !Object.hasOwn(exportsOf(current) ?? {}, key)
   const entry = specifierOf(old, key)
@@ -64,14 +69,14 @@ function compareCatchAll(old: Shipment, current: Shipment, key: string): Verdict
   return gone.length > 0 ? [doubt({ code: 'catchAllShrunk', entry, lost: gone.length })] : []
 }
 
-function compareEntry(old: Shipment, current: Shipment, subpath: string): Verdict[] {
+function compareImportPath(old: Shipment, current: Shipment, subpath: string): Verdict[] {
   const entry = specifierOf(old, subpath)
-  const routesOf = (shipment: Shipment): string[][] => {
-    const exports = exportsOf(shipment) ?? {}
-    return routesIn(exports[keyFor(exports, subpath) ?? '']).map(({ conditions }) => conditions)
+  const listConditionSets = (packageFiles: Shipment): string[][] => {
+    const exports = exportsOf(packageFiles) ?? {}
+    return listConditionalTargets(exports[keyFor(exports, subpath) ?? '']).map(({ conditions }) => conditions)
   }
-  // A consumer always comes by import or by require, whatever its other conditions are.
-  const ways = [['node'], ['node', 'types'], ...routesOf(old)].flatMap((conditions) =>
+  // Users always load a package by import or by require, whatever their other conditions are.
+  const ways = [['node'], ['node', 'types'], ...listConditionSets(old)].flatMap((conditions) =>
     conditions.some((one) => one === 'import' || one === 'require')
       ? [conditions]
       : [
@@ -89,30 +94,33 @@ function compareEntry(old: Shipment, current: Shipment, subpath: string): Verdic
     return [finding({ code: 'conditionLost', entry, condition })]
   }
 
-  const known = new Set([...routesOf(current).flat(), 'types', 'import', 'require', 'default'])
-  // A condition that led to the same file as its fallback is no loss.
-  const mattered = (way: string[], condition: string): boolean =>
-    resolveEntry(old, subpath, way) !== resolveEntry(old, subpath, without(way, condition))
-  const dropped = open.flatMap((way) => way.filter((condition) => !known.has(condition) && mattered(way, condition)))
+  const known = new Set([...listConditionSets(current).flat(), 'types', 'import', 'require', 'default'])
+  // Dropping a condition is harmless if it led to the same file as its fallback.
+  const hasMattered = (way: string[], condition: string): boolean =>
+    resolveEntry(old, subpath, way) !== resolveEntry(old, subpath, omitCondition(way, condition))
+  const dropped = open.flatMap((way) => way.filter((condition) => !known.has(condition) && hasMattered(way, condition)))
   return [
-    ...compareFormats(old, current, subpath),
+    ...compareModuleFormats(old, current, subpath),
     ...dropped.map((condition) => finding({ code: 'conditionLost', entry, condition })),
   ]
 }
 
-/** Only recent Node can do that, so a package that leaves it open has not promised it. */
-function isRequireOfEsm(shipment: Shipment, subpath: string, way: readonly string[]): boolean {
-  return way.includes('require') && formatOf(shipment, resolveEntry(shipment, subpath, without(way, 'types'))) === 'ESM'
+/** Only recent Node can require ESM, so a package that happens to allow it has not promised it. */
+function isRequireOfEsm(packageFiles: Shipment, subpath: string, way: readonly string[]): boolean {
+  return (
+    way.includes('require') &&
+    formatOf(packageFiles, resolveEntry(packageFiles, subpath, omitCondition(way, 'types'))) === 'ESM'
+  )
 }
 
-function compareFormats(old: Shipment, current: Shipment, subpath: string): Verdict[] {
-  const formatsOf = (shipment: Shipment) =>
-    LOADERS.map((loader) => formatOf(shipment, resolveEntry(shipment, subpath, loader)))
-  const [[wasImported, wasRequired], [imported, required]] = [formatsOf(old), formatsOf(current)]
+function compareModuleFormats(old: Shipment, current: Shipment, subpath: string): Verdict[] {
+  const listFormats = (packageFiles: Shipment) =>
+    LOADERS.map((loader) => formatOf(packageFiles, resolveEntry(packageFiles, subpath, loader)))
+  const [[wasImported, wasRequired], [imported, required]] = [listFormats(old), listFormats(current)]
   const change = (from: string, to: string): Verdict[] => [
     finding({ code: 'formatChanged', entry: specifierOf(old, subpath), from, to }),
   ]
-  // ESM in a plain .js file was only ever for bundlers.
+  // ESM syntax in a file that Node takes for CommonJS only ever worked in bundlers.
   const text = String(old.contents.get(resolveEntry(old, subpath, ['node', 'require']) ?? ''))
   if (old.manifest.type === current.manifest.type && wasRequired === 'CommonJS' && /^(import|export) /m.test(text))
     return []

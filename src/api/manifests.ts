@@ -5,12 +5,12 @@ import { stringsOf } from '../system/json.ts'
 import { doubt, finding, type Verdict } from './comparison.ts'
 
 export function compareManifests(old: JsonObject, current: JsonObject): Verdict[] {
-  const commands = commandsOf(current)
-  const gone = commandsOf(old).filter((command) => !commands.includes(command))
+  const commands = listBinNames(current)
+  const gone = listBinNames(old).filter((command) => !commands.includes(command))
   return [...gone.map((command) => finding({ code: 'binGone', command })), ...compareEngines(old, current)]
 }
 
-function commandsOf({ bin, name }: JsonObject): string[] {
+function listBinNames({ bin, name }: JsonObject): string[] {
   const names = typeof bin === 'string' ? [String(name)] : Object.keys(stringsOf(bin))
   return names.map((command) => command.replace(/.*\//, ''))
 }
@@ -22,10 +22,11 @@ function compareEngines(old: JsonObject, current: JsonObject): Verdict[] {
   return isNarrower(from, to) ? [finding({ code: 'enginesNarrower', from, to })] : []
 }
 
-/** Whether `from` allows a version that `to` does not. False unless both are ranges. */
+/** `to` is narrower if it refuses a version that `from` allows. The result is false unless both are valid ranges. */
 export function isNarrower(from: string, to: string): boolean {
   if (validRange(from) === null || validRange(to) === null) return false
-  // semver's own subset test fails on a range that is only split differently. Two ranges can only part at a bound.
+  // semver's own subset test fails on a range that is only split differently. If two ranges differ at all, they differ
+  // next to one of their bounds.
   const [allowed, allows] = [new Range(from), new Range(to)]
   const bounds = [allowed, allows].flatMap(({ set }) => set.flat()).filter(({ value }) => value)
   const candidates = bounds.flatMap(({ semver: { major, minor, patch } }) =>

@@ -1,39 +1,39 @@
-// A verdict is a code with arguments until it is reported. All of its words are here.
+// This file has all the wording of the API comparison. Other files pass around a code with its arguments.
 
 import { count } from '../primitives/text.ts'
 import { CALL, CONSTRUCT } from './syntax/members.ts'
 
 const MOST_PATHS_SHOWN = 3
 
-type Args<Name extends string> = Record<Name, string>
+type StringArgs<Name extends string> = Record<Name, string>
 
-/** A code of the table, with the arguments that its text needs. */
-type CodeOf<Table> = {
+/** This type is a union with a member for each key of the table: the key as `code`, and the arguments of its text. */
+type CodeWithArgs<Table> = {
   [Code in keyof Table]: Table[Code] extends (args: infer Given, is: string) => string ? { code: Code } & Given : never
 }[keyof Table]
 
-const SIGNATURES = new Map([
+const SIGNATURE_LABELS = new Map([
   [CALL, 'its call signature'],
   [CONSTRUCT, 'its constructor'],
 ])
 
-/** How a type has changed. Those that start with a verb follow the members that they are about. */
-const DIFFERENCES = {
+/** Each text says how a type has changed. A text that starts with a verb is put after the names of the members. */
+const TYPE_DIFFERENCE_TEXTS = {
   notValue: () => 'it is no longer a value',
   notType: () => 'it is no longer a type',
   nowAbstract: () => 'the class is now abstract',
   nowUnknown: () => 'any is now unknown',
   nowReadonly: () => 'the array is now readonly',
   readonlyRefused: () => 'a readonly array is no longer accepted',
-  typeRefused: ({ type }: Args<'type'>) => `${type} is no longer accepted`,
-  typeWidened: ({ from, to }: Args<'from' | 'to'>) => `${from} may now be ${to}`,
+  typeRefused: ({ type }: StringArgs<'type'>) => `${type} is no longer accepted`,
+  typeWidened: ({ from, to }: StringArgs<'from' | 'to'>) => `${from} may now be ${to}`,
   recomputed: ({ name }: { name: string | undefined }) => `${name ?? 'its type'} is computed in another way`,
-  baseLost: ({ type }: Args<'type'>) => `it no longer has all the members of ${type}`,
-  baseRequired: ({ type }: Args<'type'>) => `it must now fit ${type}`,
+  baseLost: ({ type }: StringArgs<'type'>) => `it no longer has all the members of ${type}`,
+  baseRequired: ({ type }: StringArgs<'type'>) => `it must now fit ${type}`,
   typeParameterRequired: () => 'it has a new required type parameter',
-  typeParameterLost: ({ name }: Args<'name'>) => `it no longer takes the type parameter ${name}`,
+  typeParameterLost: ({ name }: StringArgs<'name'>) => `it no longer takes the type parameter ${name}`,
   parameterRequired: () => 'it has a new required parameter',
-  parameterLost: ({ name }: Args<'name'>) => `it no longer takes ${name}`,
+  parameterLost: ({ name }: StringArgs<'name'>) => `it no longer takes ${name}`,
   restChanged: () => 'its rest parameter has changed',
   restLost: () => 'it no longer takes any number of arguments',
   thisRequired: () => 'it now asks for a type of this',
@@ -49,67 +49,69 @@ const DIFFERENCES = {
   nowMethod: (_: unknown, is: string) => `${is} now a method`,
 }
 
-export type Difference = CodeOf<typeof DIFFERENCES>
+export type Difference = CodeWithArgs<typeof TYPE_DIFFERENCE_TEXTS>
 
-/** `entry` is what is imported, such as `widget/utils`. An entry with `export =` has an export with no name. */
+/** `entry` is the import path, such as `widget/utils`. `name` is empty for the value of `export =`. */
 export interface Export {
   entry: string
   name: string
 }
 
-/** `others` are the entries of which the same can be said. */
-interface Entries {
+/** `others` lists further import paths that the same message applies to. */
+interface ImportPaths {
   entry: string
   others?: readonly string[]
 }
 
-interface TypeChange extends Export {
+interface TypeChangeArgs extends Export {
   isFinding: boolean
   path: readonly string[]
   members: readonly string[]
   difference: Difference
 }
 
-function listed({ entry, others = [] }: Entries): string {
+function formatImportPaths({ entry, others = [] }: ImportPaths): string {
   const rest =
     others.length > MOST_PATHS_SHOWN ? count(others.length, 'more path') : others.map((one) => `"${one}"`).join(', ')
   return rest ? `"${entry}" (and ${rest})` : `"${entry}"`
 }
 
-const theExport = (args: Export): string => `The export ${args.name && `"${args.name}" `}of ${listed(args)}`
+const formatExport = (args: Export): string =>
+  `The export ${args.name && `"${args.name}" `}of ${formatImportPaths(args)}`
 
-function describeChange(change: TypeChange): string {
+function formatTypeChange(change: TypeChangeArgs): string {
   const { isFinding, path, members, difference } = change
   const verb = isFinding ? 'no longer fits its old type' : 'has changed in a way that may be harmless'
-  const subject = members.map((name) => SIGNATURES.get(name) ?? name).join(', ')
-  const describe = DIFFERENCES[difference.code] as (args: Difference, is: string) => string
+  const subject = members.map((name) => SIGNATURE_LABELS.get(name) ?? name).join(', ')
+  const describe = TYPE_DIFFERENCE_TEXTS[difference.code] as (args: Difference, is: string) => string
   const clause = `${subject} ${describe(difference, members.length > 1 ? 'are' : 'is')}`.trim()
-  return `${theExport(change)} ${verb}: ${path.length > 0 ? `at ${path.join(' > ')}, ` : ''}${clause}`
+  return `${formatExport(change)} ${verb}: ${path.length > 0 ? `at ${path.join(' > ')}, ` : ''}${clause}`
 }
 
-/** Each is a sentence with no full stop. */
-const MESSAGES = {
-  binGone: ({ command }: Args<'command'>) => `The bin "${command}" is gone`,
-  enginesChanged: ({ from, to }: Args<'from' | 'to'>) => `"engines.node" has gone from "${from}" to "${to}"`,
-  enginesNarrower: ({ from, to }: Args<'from' | 'to'>) =>
+/** Each message is a sentence with no full stop. */
+const API_MESSAGE_TEXTS = {
+  binGone: ({ command }: StringArgs<'command'>) => `The bin "${command}" is gone`,
+  enginesChanged: ({ from, to }: StringArgs<'from' | 'to'>) => `"engines.node" has gone from "${from}" to "${to}"`,
+  enginesNarrower: ({ from, to }: StringArgs<'from' | 'to'>) =>
     `"engines.node" has gone from "${from}" to "${to}", which is narrower`,
-  pathGone: ({ path }: Args<'path'>) => `The path "${path}" is gone`,
-  catchAllGone: ({ path }: Args<'path'>) => `The path "${path}" is gone from "exports"`,
-  catchAllShrunk: (args: Entries & { lost: number }) =>
-    `${listed(args)} opens whole folders, and has lost ${count(args.lost, 'file')}`,
+  pathGone: ({ path }: StringArgs<'path'>) => `The path "${path}" is gone`,
+  catchAllGone: ({ path }: StringArgs<'path'>) => `The path "${path}" is gone from "exports"`,
+  catchAllShrunk: (args: ImportPaths & { lost: number }) =>
+    `${formatImportPaths(args)} opens whole folders, and has lost ${count(args.lost, 'file')}`,
   filesHidden: () => 'Files that "exports" now hides may have been imported by their paths',
-  conditionLost: (args: Entries & Args<'condition'>) => `${listed(args)} has lost the condition "${args.condition}"`,
-  formatChanged: (args: Entries & Args<'from' | 'to'>) =>
-    `The module type of ${listed(args)} has changed from ${args.from} to ${args.to}`,
-  namesUnread: (args: Entries & Args<'file'>) =>
-    `The names that ${listed(args)} exports in ${args.file} cannot be read without running it`,
-  exportGone: (args: Export) => `${theExport(args)} is gone`,
-  exportNotFound: (args: Export) => `${theExport(args)} was not found, and may be passed on from elsewhere`,
-  typeNotFound: (args: Export) => `${theExport(args)} was not found`,
-  typeMovedOut: (args: Export) => `${theExport(args)} is now declared outside the package's files`,
-  typeChanged: describeChange,
-  styleChanged: (args: Entries) => `The types of ${listed(args)} are declared in another style now`,
-  augmentationChanged: ({ file }: Args<'file'>) =>
+  conditionLost: (args: ImportPaths & StringArgs<'condition'>) =>
+    `${formatImportPaths(args)} has lost the condition "${args.condition}"`,
+  formatChanged: (args: ImportPaths & StringArgs<'from' | 'to'>) =>
+    `The module type of ${formatImportPaths(args)} has changed from ${args.from} to ${args.to}`,
+  namesUnread: (args: ImportPaths & StringArgs<'file'>) =>
+    `The names that ${formatImportPaths(args)} exports in ${args.file} cannot be read without running it`,
+  exportGone: (args: Export) => `${formatExport(args)} is gone`,
+  exportNotFound: (args: Export) => `${formatExport(args)} was not found, and may be passed on from elsewhere`,
+  typeNotFound: (args: Export) => `${formatExport(args)} was not found`,
+  typeMovedOut: (args: Export) => `${formatExport(args)} is now declared outside the package's files`,
+  typeChanged: formatTypeChange,
+  styleChanged: (args: ImportPaths) => `The types of ${formatImportPaths(args)} are declared in another style now`,
+  augmentationChanged: ({ file }: StringArgs<'file'>) =>
     `A "declare global" or "declare module" block in ${file} has changed`,
   noCompiler: () => 'Types were skipped, since the project has no tsc in node_modules',
   compilerFailed: () => 'Types were skipped, since tsc could not read the declarations',
@@ -117,6 +119,7 @@ const MESSAGES = {
   tooManyTypes: () => 'Some types were skipped, since there are too many',
 }
 
-export type Message = CodeOf<typeof MESSAGES>
+export type Message = CodeWithArgs<typeof API_MESSAGE_TEXTS>
 
-export const textOf = (message: Message): string => (MESSAGES[message.code] as (args: Message) => string)(message)
+export const textOf = (message: Message): string =>
+  (API_MESSAGE_TEXTS[message.code] as (args: Message) => string)(message)

@@ -1,4 +1,4 @@
-// Exported names are lexed, as Node does it, so that no code of the package is run.
+// Exported names are found with lexers, as Node finds them, so that no code of the package is run.
 
 import { posix } from 'node:path'
 import { initSync, parse as lexCommonJs } from 'cjs-module-lexer'
@@ -8,30 +8,35 @@ import { doubt, finding, isKept, type Shipment, specifierOf, type Verdict } from
 import { LOADERS } from './entries.ts'
 import { isTypeScript, resolveEntry, scriptAt, typesAt } from './resolve.ts'
 
-/** Any use of CommonJS's `exports` but for setting one name, or all of them in a flat literal, or passing a module on. */
+/**
+ * This pattern matches any use of CommonJS's `exports` except three that the lexer understands: setting one name,
+ * assigning a flat object literal, and re-exporting a module.
+ */
 const COMPUTED_EXPORTS =
   /\bmodule\.exports\s*=(?!\s*(\{[\w$\s,:]{0,20000}\}|require\([^()]{1,300}\)\s*(;|$)))|\bexports\s*\[|(?<!Object\.defineProperty)\(\s*(module\.)?exports\s*[,)]|=\s*(module\.)?exports\s*[;,]/m
 
-interface Exported {
+interface LexedExports {
   names: string[]
-  /** The modules whose every name it passes on. */
+  /** The file re-exports every name of these modules, as with `export *`. */
   stars: string[]
-  /** `computed`: more names may be made as it runs. `unknown`: more may come from anywhere. */
+  /**
+   * A gap means that `names` may be incomplete: more may be `computed` at run time, or come from an `unknown` source.
+   */
   gap?: 'computed' | 'unknown' | undefined
 }
 
-const UNREADABLE: Exported = { names: [], stars: [], gap: 'unknown' }
+const UNREADABLE_EXPORTS: LexedExports = { names: [], stars: [], gap: 'unknown' }
 
-/** Declarations with `export =` describe one value, and have no names of their own. */
+/** Declarations with `export =` describe one value, and export no names of their own. */
 function hasExportAssignment({ contents }: Shipment, path: string): boolean {
   return /^export\s*=/m.test(contents.get(path)?.toString() ?? '')
 }
 
-function lex(shipment: Shipment, path: string): Exported {
-  const text = shipment.contents.get(path)?.toString()
-  if (text === undefined || hasExportAssignment(shipment, path)) return UNREADABLE
+function lexExports(packageFiles: Shipment, path: string): LexedExports {
+  const text = packageFiles.contents.get(path)?.toString()
+  if (text === undefined || hasExportAssignment(packageFiles, path)) return UNREADABLE_EXPORTS
   try {
-    // The lexer takes the first of these for an export, and misses the second.
+    // The lexer wrongly takes `export as namespace` for an export, and misses `export import a =`.
     const source = text
       .replace(/^export as namespace .*/m, '')
       .replace(/^export import (?=[\w$]+ =)/gm, 'export const ')
@@ -40,46 +45,49 @@ function lex(shipment: Shipment, path: string): Exported {
       const names = exports.flatMap((one) => (one.type === 'reexport-all' ? [] : one.name))
       return { names, stars: exports.flatMap((one) => (one.type === 'reexport-all' ? one.from : [])) }
     }
-    if (isTypeScript(path)) return UNREADABLE
+    if (isTypeScript(path)) return UNREADABLE_EXPORTS
     initSync()
     const { exports: names, reexports: stars } = lexCommonJs(text)
     const isComputed =
       COMPUTED_EXPORTS.test(text.replace(/__exportStar\(.*/g, '')) ||
       (names.length + stars.length === 0 && !/exports/.test(text))
-    // The lexer drops a getter that a minifier has respelt.
+    // The lexer misses an export whose getter a minifier has rewritten.
     const defined = [...text.matchAll(/defineProperty\(exports,\s*["']([\w$]+)/g)].flatMap(([, name]) => name ?? [])
     return { names: [...names, ...defined], stars, gap: isComputed ? 'computed' : undefined }
   } catch {
-    return UNREADABLE
+    return UNREADABLE_EXPORTS
   }
 }
 
-/** A file's exported names, with those that it passes on from the package's other files. */
-function namesOf(shipment: Shipment, entry: string): { names: Set<string>; gap: Exported['gap']; files: Set<string> } {
-  const lexed: Exported[] = []
+/** The result includes the names that the file re-exports from the package's other files. */
+function collectExportedNames(
+  packageFiles: Shipment,
+  entry: string,
+): { names: Set<string>; gap: LexedExports['gap']; files: Set<string> } {
+  const lexed: LexedExports[] = []
   const files = closure([entry], (path) => {
-    const own = lex(shipment, path)
-    // `export *` passes on no default.
-    const hidesDefault = path !== entry && /\bexport\s/.test(String(shipment.contents.get(path)))
+    const own = lexExports(packageFiles, path)
+    // `export *` does not re-export a default.
+    const hidesDefault = path !== entry && /\bexport\s/.test(String(packageFiles.contents.get(path)))
     lexed.push({ ...own, names: own.names.filter((name) => name !== 'default' || !hidesDefault) })
     const find = isTypeScript(path) ? typesAt : scriptAt
     const next = own.stars.map((from) =>
-      from.startsWith('.') ? find(shipment, posix.join(posix.dirname(path), from)) : undefined,
+      from.startsWith('.') ? find(packageFiles, posix.join(posix.dirname(path), from)) : undefined,
     )
-    if (next.includes(undefined)) lexed.push(UNREADABLE)
+    if (next.includes(undefined)) lexed.push(UNREADABLE_EXPORTS)
     return next.filter((found) => found !== undefined)
   })
   const gaps = lexed.map(({ gap }) => gap)
-  // By custom, a name that starts with _ is not public.
+  // By convention, a name that starts with _ is not public.
   const names = new Set(lexed.flatMap((one) => one.names).filter((name) => !name.startsWith('_')))
   return { names, files, gap: gaps.includes('unknown') ? 'unknown' : gaps.find(Boolean) }
 }
 
-function isMentioned({ contents }: Shipment, name: string): boolean {
+function isMentionedInScripts({ contents }: Shipment, name: string): boolean {
   return [...contents].some(([path, bytes]) => /\.[cm]?js$/.test(path) && bytes.includes(name))
 }
 
-/** Whether each name that a subpath exported, as a value or as a type, is still there. */
+/** Each name that the subpath exported, as a value or as a type, must still be exported. */
 export function compareNames(old: Shipment, current: Shipment, subpath: string): Verdict[] {
   const entry = specifierOf(old, subpath)
   const ways = LOADERS.flatMap((loader) => [loader, [...loader, 'types']])
@@ -89,18 +97,19 @@ export function compareNames(old: Shipment, current: Shipment, subpath: string):
     if (!from || !to || !/\.[cm]?[jt]s$/.test(from)) return []
     if (hasExportAssignment(current, to) && !hasExportAssignment(old, from))
       return [doubt({ code: 'styleChanged', entry })]
-    const [before, after] = [namesOf(old, from), namesOf(current, to)]
+    const [before, after] = [collectExportedNames(old, from), collectExportedNames(current, to)]
     const isUnread = before.gap && !isTypeScript(from) && before.names.size === 0
     if (isUnread) {
-      // A package with declarations lists its names there.
+      // Unreadable names need no warning if the package's declarations list them, or if the files are unchanged.
       const isKnown = isDeclared || (from === to && [...before.files].every((path) => isKept(old, current, path)))
       return isKnown ? [] : [doubt({ code: 'namesUnread', entry, file: from })]
     }
     return [...before.names]
       .filter((name) => !after.names.has(name))
       .map((name) => {
-        // An import of CommonJS always has a default.
-        const isGone = !after.gap || (after.gap === 'computed' && name !== 'default' && !isMentioned(current, name))
+        // An import of CommonJS always has a default export.
+        const isGone =
+          !after.gap || (after.gap === 'computed' && name !== 'default' && !isMentionedInScripts(current, name))
         return isGone ? finding({ code: 'exportGone', entry, name }) : doubt({ code: 'exportNotFound', entry, name })
       })
   })

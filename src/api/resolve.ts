@@ -1,4 +1,4 @@
-// Which file an import of a package leads to, by the rules of Node and of TypeScript.
+// This file finds the file that an import of a package leads to, by the rules of Node and of TypeScript.
 
 import { posix } from 'node:path'
 import { isObject, type JsonObject, objectIn } from '../primitives/objects.ts'
@@ -7,13 +7,13 @@ import type { Shipment } from './comparison.ts'
 const SCRIPT_ENDINGS = ['', '.js', '.json', '/index.js']
 const TYPE_ENDINGS = ['', '.d.ts', '/index.d.ts']
 
-/** `exports` by subpath, with its short forms written out. */
+/** The short forms of `exports` are written out: `"./a.js"` becomes `{ ".": "./a.js" }`. */
 export function exportsOf({ manifest: { exports } }: Shipment): JsonObject | undefined {
   if (exports === undefined || exports === null) return undefined
   return isObject(exports) && Object.keys(exports).every((key) => key.startsWith('.')) ? exports : { '.': exports }
 }
 
-/** What the `*` of `pattern` stands for in `text`. */
+/** The result is the part of `text` that the `*` stands for: `./lib/*.js` and `./lib/a.js` give `a`. */
 export function starIn(pattern: string, text: string): string | undefined {
   const [before = '', after] = pattern.split('*')
   if (after === undefined || text.length < pattern.length || !text.startsWith(before) || !text.endsWith(after))
@@ -21,20 +21,20 @@ export function starIn(pattern: string, text: string): string | undefined {
   return text.slice(before.length, text.length - after.length)
 }
 
-/** The key of `exports` that decides a subpath: itself, else the most specific pattern. */
+/** An exact key of `exports` wins, and otherwise the most specific pattern does. */
 export function keyFor(exports: JsonObject, subpath: string): string | undefined {
   if (Object.hasOwn(exports, subpath)) return subpath
   const patterns = Object.keys(exports).filter((key) => starIn(key, subpath) !== undefined)
   return patterns.sort((a, b) => b.indexOf('*') - a.indexOf('*') || b.length - a.length)[0]
 }
 
-/** Null is a target that the author has closed. */
-function targetOf(value: unknown, conditions: readonly string[]): string | null | undefined {
+/** The result is null where the author has blocked the path, and undefined where no condition matches. */
+function pickConditionalTarget(value: unknown, conditions: readonly string[]): string | null | undefined {
   if (typeof value === 'string' || value === null) return value
   const isMet = ([key]: [string, unknown]): boolean =>
     Array.isArray(value) || key === 'default' || conditions.includes(key)
   const choices = Object.entries(value ?? {}).filter(isMet)
-  return choices.map(([, choice]) => targetOf(choice, conditions)).find((target) => target !== undefined)
+  return choices.map(([, choice]) => pickConditionalTarget(choice, conditions)).find((target) => target !== undefined)
 }
 
 export function isTypeScript(path: string): boolean {
@@ -50,9 +50,9 @@ export function typesAt({ paths }: Shipment, path: string): string | undefined {
   return candidates.map(posix.normalize).find((candidate) => isTypeScript(candidate) && paths.has(candidate))
 }
 
-function targetFor(shipment: Shipment, subpath: string, conditions: readonly string[]): string | undefined {
-  const exports = exportsOf(shipment)
-  const { main, types, typings } = shipment.manifest
+function findSubpathTarget(packageFiles: Shipment, subpath: string, conditions: readonly string[]): string | undefined {
+  const exports = exportsOf(packageFiles)
+  const { main, types, typings } = packageFiles.manifest
   if (!exports) {
     const declared = [...(conditions.includes('types') ? [types, typings] : []), main].find(
       (path) => path && typeof path === 'string',
@@ -60,16 +60,20 @@ function targetFor(shipment: Shipment, subpath: string, conditions: readonly str
     return subpath === '.' ? String(declared ?? 'index') : subpath
   }
   const key = keyFor(exports, subpath)
-  return key && targetOf(exports[key], conditions)?.replaceAll('*', starIn(key, subpath) ?? '*')
+  return key && pickConditionalTarget(exports[key], conditions)?.replaceAll('*', starIn(key, subpath) ?? '*')
 }
 
-/** The shipped file that a subpath leads to. With the condition `types`, that is its declarations. */
-export function resolveEntry(shipment: Shipment, subpath: string, conditions: readonly string[]): string | undefined {
-  const target = targetFor(shipment, subpath, conditions)
-  return target && (conditions.includes('types') ? typesAt : scriptAt)(shipment, target)
+/** The result is a file in the tarball. With the condition `types`, it is a file of declarations. */
+export function resolveEntry(
+  packageFiles: Shipment,
+  subpath: string,
+  conditions: readonly string[],
+): string | undefined {
+  const target = findSubpathTarget(packageFiles, subpath, conditions)
+  return target && (conditions.includes('types') ? typesAt : scriptAt)(packageFiles, target)
 }
 
-/** How Node loads a file. Nothing when it is no script. */
+/** The result says how Node loads the file, and is undefined for a file that is no script. */
 export function formatOf({ contents }: Shipment, path: string | undefined): 'ESM' | 'CommonJS' | undefined {
   const extension = path?.match(/\.([cm]?js)$/)?.[1]
   if (!path || !extension) return undefined

@@ -6,19 +6,19 @@ import { findExecutable } from '../system/executable.ts'
 import { foldersUpFrom, writeWithFolders } from '../system/files.ts'
 import { run } from '../system/process.ts'
 
-const PROBE = 'probe.ts'
+const QUESTIONS_FILE = 'probe.ts'
 
-/** The project's own compiler, with the dependencies that the package's declarations may import. */
-interface Compiler {
+/** We run the project's own tsc, with the dependencies that the package's declarations may import. */
+interface ProjectCompiler {
   path: string
-  /** Each `node_modules` at or above the package, nearest first. */
+  /** The list has each `node_modules` at or above the package, nearest first. */
   moduleFolders: string[]
 }
 
-/** Whether a line compiles. `missing` is a no that tsc explains by a missing property or element. */
+/** `yes` means that a line compiles. `missing` is a `no` that tsc explains by a missing property or element. */
 export type Answer = 'yes' | 'no' | 'missing'
 
-export function findCompiler(dir: string): Compiler | undefined {
+export function findCompiler(dir: string): ProjectCompiler | undefined {
   const moduleFolders = foldersUpFrom(dir)
     .map((folder) => join(folder, 'node_modules'))
     .filter(existsSync)
@@ -27,17 +27,17 @@ export function findCompiler(dir: string): Compiler | undefined {
 }
 
 /**
- * Type-checks `lines` beside `files`, in an empty scratch folder, and gives the answer for each line. Of the
- * files, tsc reads `roots` and what they import.
+ * This function type-checks `lines` beside `files`, in an empty scratch folder, and returns an answer for each line.
+ * Among the files, tsc reads only `roots` and what they import.
  */
 export async function typeCheck(
   context: Context,
-  { path, moduleFolders }: Compiler,
+  { path, moduleFolders }: ProjectCompiler,
   scratch: string,
   { files, roots }: { files: ReadonlyMap<string, string>; roots: readonly string[] },
   lines: readonly string[],
 ): Promise<Answer[] | 'late' | 'unreadable'> {
-  // Nested as the originals are, so that an import finds what it would find in the project.
+  // The links are nested like the real node_modules folders, so that an import finds what it would in the project.
   let cwd = scratch
   for (const folder of moduleFolders.toReversed()) {
     mkdirSync(cwd, { recursive: true })
@@ -56,17 +56,17 @@ export async function typeCheck(
   }
   const canary = 'export const canary: string = 0'
   for (const [file, text] of files) writeWithFolders(join(cwd, file), text)
-  writeWithFolders(join(cwd, PROBE), [...lines, canary].join('\n'))
-  writeWithFolders(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: [PROBE, ...roots] }))
+  writeWithFolders(join(cwd, QUESTIONS_FILE), [...lines, canary].join('\n'))
+  writeWithFolders(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: [QUESTIONS_FILE, ...roots] }))
 
-  // On some generic types tsc never ends, and takes all the memory that there is.
+  // On some generic types tsc never ends, and uses up all memory.
   const limits = { timeLimitMs: timeLimitMs(context), killsChildren: true }
   const ran = await run(context, path, ['--project', '.', '--pretty', 'false'], { cwd, ...limits })
   if (ran?.timedOut) return 'late'
   const answers: Answer[] = []
   for (const message of ran?.stdout.toString().split(/\r?\n(?! )/) ?? []) {
     const [, line, text] = message.match(/^probe\.ts\((\d+),\d+\): error TS\d+: (.*)/s) ?? []
-    // The last line of an explanation is its innermost cause.
+    // The last line of a tsc error gives its innermost cause.
     if (text) answers[Number(line) - 1] ??= /( is missing | element\(s\)).*$/.test(text) ? 'missing' : 'no'
   }
   return answers[lines.length] ? lines.map((_, index) => answers[index] ?? 'yes') : 'unreadable'

@@ -14,7 +14,9 @@ import { readPublished } from './last-stable.ts'
 
 const MOST_FINDINGS_SHOWN = 20
 
-/** Compares a packed tarball with a version on the registry. What could not be compared becomes a warning. */
+/**
+ * `downloaded` is the baseline's tarball, if the caller has it already. Whatever cannot be compared becomes a warning.
+ */
 export function compareWithRegistry(
   services: Services,
   pkg: Package,
@@ -41,7 +43,7 @@ export function compareWithRegistry(
   })
 }
 
-/** `place` is where a "!" would declare the change. */
+/** `place` tells the user where a "!" would declare the change, such as "a commit's subject". */
 export function undeclaredChanges(
   { name, baseline, findings }: CheckedApi,
   place: string,

@@ -6,7 +6,7 @@ import { fail } from '../problems/problem.ts'
 import { filesMatching, requireFiles } from '../project/patterns.ts'
 import type { Package, Project } from '../project/project.ts'
 
-/** The files to attach. Patterns that a product inherits from the root also match there, for its first member. */
+/** In a product, the root's own `assets` patterns are also matched in the root folder, once, for the first member. */
 export async function findAssets(pkg: Package, { root, packages }: Project): Promise<string[]> {
   const takesRoots = sharesTags(pkg) && pkg.product[0] === pkg.name && packages.every(({ isMember }) => isMember)
   const ofRoot = takesRoots ? await filesMatching(root.dir, root.ownSettings.assets ?? []) : []
@@ -24,7 +24,7 @@ export function checkAssetNames(paths: readonly string[]): void {
   }
 }
 
-/** Copies, since restoring a stamped file or building the next package may change the originals. */
+/** Assets are copied, since restoring a stamped file or building the next package may change the originals. */
 export function copyAssets(paths: readonly string[], folder: string): string[] {
   checkAssetNames(paths)
   return paths.map((path) => {

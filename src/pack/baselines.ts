@@ -1,4 +1,5 @@
-// Fetches the last stables while their successors are built.
+// A baseline is the last stable on the registry, which a new tarball is compared with. This file downloads baselines
+// while the new versions are built.
 
 import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
@@ -22,30 +23,29 @@ import { baselineOf, baselineToKeep } from './last-stable.ts'
 
 const DOWNLOADS_AT_ONCE = 8
 
-/** A last stable that is still to be fetched. */
 export interface Baseline extends Circumstances {
   pkg: Package
   version: string
   dist: Dist | undefined
 }
 
-interface Fetched extends LastStable {
-  /** Where its tarball is, if it could be read. */
+interface DownloadedBaseline extends LastStable {
+  /** The result is the path of the downloaded tarball, or undefined if it could not be read. */
   file: () => Promise<string | undefined>
 }
 
-/** A folder's own small package.json says whether its scripts can be required. */
-const setsModuleType = (path: string, size: number): boolean => path.endsWith('/package.json') && size < 256
+/** A small package.json in a subfolder usually sets "type", which says whether the scripts there can be required. */
+const isNestedSmallManifest = (path: string, size: number): boolean => path.endsWith('/package.json') && size < 256
 
-/** For those of the releases that have a stable on the registry. */
+/** A release whose package has no stable on the registry gets no baseline. */
 export async function baselinesOf(services: Services, facts: Facts, releases: readonly Release[]): Promise<Baseline[]> {
   const occasion = facts.target.kind
   const found = releases.flatMap((release) => {
     const version = baselineOf(facts, release.pkgHistory)
     return version ? [{ release, pkg: release.pkg, version, tag: tagWith(release.pkgHistory.tags, version) }] : []
   })
-  const asksWho = occasion !== 'pr'
-  const tagged = found.flatMap(({ pkg, tag }) => (asksWho && tag ? { pkg, tag } : []))
+  const needsTagOrigin = occasion !== 'pr'
+  const tagged = found.flatMap(({ pkg, tag }) => (needsTagOrigin && tag ? { pkg, tag } : []))
   const origins = await readTagOrigins(services, facts.history.tags, tagged)
   return found.map(({ release, pkg, version, tag }) => ({
     pkg,
@@ -53,37 +53,37 @@ export async function baselinesOf(services: Services, facts: Facts, releases: re
     dist: facts.metadataByName.get(pkg.name)?.versions.get(version)?.dist,
     occasion,
     mayBreak: !baselineToKeep(facts, release),
-    isAdopted: asksWho && !(tag && origins.get(tag)?.isByDripip),
+    isAdopted: needsTagOrigin && !(tag && origins.get(tag)?.isByDripip),
     isSettled: release.origin !== 'new' || !!release.fixedBy || facts.flags.releaseAs !== undefined,
   }))
 }
 
 /**
- * Gives `task` the last stables by name, with the downloads that are sure to be needed under way. A release can do
- * without them, so once it has waited a whole time limit for one, all that are left are given up.
+ * `task` gets the baselines by package name, and the downloads that it is sure to need have already started. A release
+ * can do without them, so once it has waited a whole time limit for one, all remaining downloads are given up.
  */
 export function withBaselines<T>(
   { context, project, registries }: Services,
   baselines: readonly Baseline[],
-  task: (lastStables: ReadonlyMap<string, Fetched>) => Promise<T>,
+  task: (lastStables: ReadonlyMap<string, DownloadedBaseline>) => Promise<T>,
 ): Promise<T> {
   const stop = new AbortController()
   const signal = context.signal ? AbortSignal.any([context.signal, stop.signal]) : stop.signal
-  // An npm of their own can be stopped, and takes no turn from packing.
+  // The downloads have their own Npm, so that they can be aborted, and use none of the process slots of packing.
   const npm = new Npm({ ...context, signal }, project.root)
   const limit = limiter(DOWNLOADS_AT_ONCE)
   const started: Promise<unknown>[] = []
 
-  const fetchInto = async (folder: string, { pkg, version, dist }: Baseline): Promise<[string, Tarball]> => {
+  const downloadAndRead = async (folder: string, { pkg, version, dist }: Baseline): Promise<[string, Tarball]> => {
     signal.throwIfAborted()
     mkdirSync(folder)
     const file = await retrying(npm.context, async () => download(npm, await registries.of(pkg), version, folder, dist))
-    return [file, await readTarball(file, `${pkg.name}@${version}`, { keeps: setsModuleType })]
+    return [file, await readTarball(file, `${pkg.name}@${version}`, { keeps: isNestedSmallManifest })]
   }
-  const prepare = (baseline: Baseline, folder: string): Fetched => {
+  const prepare = (baseline: Baseline, folder: string): DownloadedBaseline => {
     const { pkg, version } = baseline
     const start = once(() => {
-      const fetching = limit(() => fetchInto(folder, baseline))
+      const fetching = limit(() => downloadAndRead(folder, baseline))
       started.push(fetching.catch(() => undefined))
       return fetching
     })
@@ -94,13 +94,13 @@ export function withBaselines<T>(
       return []
     }
     const finish = once(() => {
-      const patience = setTimeout(() => stop.abort(), timeLimitMs(context))
+      const giveUpTimer = setTimeout(() => stop.abort(), timeLimitMs(context))
       return start()
         .catch(skip)
-        .finally(() => clearTimeout(patience))
+        .finally(() => clearTimeout(giveUpTimer))
     })
     if (comparesAll(baseline)) start()
-    // Another tool may have left alone a range that dripip moves.
+    // If another tool made the baseline, it may not have raised the peer ranges that dripip raises with each release.
     const following = pkg.siblings.flatMap(({ field, key, follows }) =>
       field === 'peerDependencies' && follows !== undefined && !baseline.isAdopted ? key : [],
     )

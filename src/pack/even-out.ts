@@ -1,4 +1,4 @@
-// Package managers pack one folder differently. This mends the tarball afterwards, so that it is the same under each.
+// Package managers pack the same folder differently. This file rewrites the tarball, so that it is the same with each.
 
 import { createReadStream, createWriteStream, lstatSync, renameSync } from 'node:fs'
 import { join, posix } from 'node:path'
@@ -10,7 +10,10 @@ import { targetsOf } from '../tarball/entry-points.ts'
 import { applyOverrides, sortOverrides } from '../tarball/overrides.ts'
 import { pathInPackage, type Tarball } from '../tarball/read.ts'
 
-/** Applies the overrides of `publishConfig`, and gives back the executable bits. Says whether that changed the file. */
+/**
+ * This function applies the overrides in `publishConfig`, restores executable bits, and returns true if the file
+ * changed.
+ */
 export async function evenOut(file: string, tarball: Tarball, folder: string): Promise<boolean> {
   const { applicable } = sortOverrides(tarball)
   const manifest = Object.keys(applicable).length > 0 ? applyOverrides(tarball.manifest, applicable) : undefined
@@ -18,15 +21,17 @@ export async function evenOut(file: string, tarball: Tarball, folder: string): P
     ? tarball.manifest.publishConfig
     : { executableFiles: [] }
   const named = targetsOf({ bin: [applicable.bin, executableFiles] }).map(({ path }) => posix.normalize(path))
-  const shouldRun = (path: string): boolean =>
+  const needsExecutableBit = (path: string): boolean =>
     named.includes(path) || ((lstatSync(join(folder, path), { throwIfNoEntry: false })?.mode ?? 0) & 0o100) !== 0
-  const executables = tarball.files.flatMap(({ path, isExecutable }) => (!isExecutable && shouldRun(path) ? path : []))
+  const executables = tarball.files.flatMap(({ path, isExecutable }) =>
+    !isExecutable && needsExecutableBit(path) ? path : [],
+  )
   if (!manifest && executables.length === 0) return false
-  await rewrite(file, manifest, new Set(executables))
+  await rewriteTarball(file, manifest, new Set(executables))
   return true
 }
 
-async function rewrite(file: string, manifest: JsonObject | undefined, executables: Set<string>): Promise<void> {
+async function rewriteTarball(file: string, manifest: JsonObject | undefined, executables: Set<string>): Promise<void> {
   const [reader, writer] = [extract(), pack()]
   const copyEntries = async (): Promise<void> => {
     for await (const entry of reader) {

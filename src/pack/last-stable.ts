@@ -9,7 +9,10 @@ import type { Package } from '../project/project.ts'
 import { withScratchFolder } from '../system/files.ts'
 import { type ReadOptions, readTarball, type Tarball } from '../tarball/read.ts'
 
-/** The registry's highest stable that is not yanked, and not above the last one. With no tag yet, its highest of all. */
+/**
+ * The baseline is the registry's highest stable that is not yanked, and not above the last tagged stable, if there is
+ * one.
+ */
 export function baselineOf(
   evidence: Evidence,
   { pkg, lastStable, floor }: Pick<PackageHistory, 'pkg' | 'lastStable' | 'floor'>,
@@ -21,13 +24,15 @@ export function baselineOf(
     ?.version
 }
 
-/** Whether a stable between the baseline and the next one, such as a failed 2.0.0, has declared a break already. */
+/**
+ * A stable that was tagged after the baseline, such as a 2.0.0 whose upload failed, may have declared a break already.
+ */
 export function hasBrokenSince(baseline: string | undefined, { floor }: PackageHistory): boolean {
   const old = parseVersion(baseline ?? '')
   return !!old && (floor.major > old.major || (floor.major === 0 && old.major === 0 && floor.minor > old.minor))
 }
 
-/** The stable that a release must not break. Nothing if it may break anything. */
+/** The result is undefined if the release may break anything, or has no baseline. */
 export function baselineToKeep(evidence: Evidence, release: Release): string | undefined {
   const baseline = baselineOf(evidence, release.pkgHistory)
   return isBreaking(release) || hasBrokenSince(baseline, release.pkgHistory) ? undefined : baseline

@@ -29,15 +29,13 @@ import { editsWhileBuilding, editsWhilePacking, type Stamping } from './stamping
 
 const PACK_SCRIPTS = ['prepublishOnly', 'prepublish', 'prepack', 'prepare', 'postpack']
 
-/** One package to pack. */
-interface PackOrder extends Pick<PackedPackage, 'lastStable'> {
+interface PackageToPack extends Pick<PackedPackage, 'lastStable'> {
   stamp: Stamp
-  /** Whether the tarball goes to npm. A package that is only packed for its assets need not make a sound one. */
+  /** A package that is packed only for its assets is not published, and so its tarball is not checked. */
   isPublished: boolean
   hasAssets: boolean
 }
 
-/** What packing one package made. */
 export interface Packed {
   tarball: (TarballSize & { path: string; manifest: JsonObject }) | undefined
   assets: string[]
@@ -47,24 +45,24 @@ export function packedAt(path: string, { files, size, manifest }: Tarball): Pack
   return { path, files: files.length, size, manifest }
 }
 
-type Result = Packed & { refusals: Problem[] }
+type PackResult = Packed & { refusals: Problem[] }
 
-interface Packing {
+interface PackingTools {
   services: Services
   apply: ApplyEdits
-  folderAt: (dir: string) => BuildFolder
-  /** Only for members of npm's own workspace that have no script to run. */
+  getBuildFolder: (dir: string) => BuildFolder
+  /** The worker is used only for members of an npm workspace that have no script to run. */
   worker: NpmWorker | undefined
 }
 
 /**
- * Stamps, builds, packs and checks, and leaves the results in `scratch`. It fails on the faults of all tarballs
- * at once.
+ * This function stamps, builds, packs and checks the packages, and leaves the results in `scratch`. A failure lists the
+ * faults of all tarballs at once.
  */
 export async function packAll(
   services: Services,
   stamping: Stamping,
-  orders: readonly PackOrder[],
+  orders: readonly PackageToPack[],
   scratch: string,
   worker: NpmWorker,
 ): Promise<Packed[]> {
@@ -75,7 +73,7 @@ export async function packAll(
     orders.map(({ stamp }) => stamp.pkg),
   )
   return withEdits(context, repository, async (apply) => {
-    // All are stamped at once, since one package's build may read another's files.
+    // All packages are stamped at once, since one package's build may read another's files.
     apply(await editsWhileBuilding(project, stamping, builds))
     const manifests = orders.flatMap(({ stamp: { pkg } }) => (pkg.isBare ? [] : join(pkg.dir, 'package.json')))
     const stampedAtMs = Math.min(...manifests.map((path) => statSync(path).mtimeMs))
@@ -85,16 +83,21 @@ export async function packAll(
     }
     if (builds.length > 0) apply(await editsWhilePacking(project, stamping))
 
-    const folderAt = buildFolders({ root: repository.root, trackedFiles: () => trackedFiles(git), stampedAtMs })
-    const results: Result[] = []
+    const getBuildFolder = buildFolders({ root: repository.root, trackedFiles: () => trackedFiles(git), stampedAtMs })
+    const results: PackResult[] = []
     const tally = new Tally(context, orders.length)
     const isNpmWorkspace = managerOf(project.root).command === 'npm' && !project.root.ownSettings.packages
     for (const batch of splitIntoBatches(orders)) {
-      const packing = { services, apply, folderAt, worker: isNpmWorkspace && batch.length > 1 ? worker : undefined }
-      const pack = (order: PackOrder): Promise<Result> =>
+      const packing = {
+        services,
+        apply,
+        getBuildFolder,
+        worker: isNpmWorkspace && batch.length > 1 ? worker : undefined,
+      }
+      const pack = (order: PackageToPack): Promise<PackResult> =>
         tally.showing(
           () => `Pack ${labelOf(order.stamp)}`,
-          () => packOne(packing, order, join(scratch, String(orders.indexOf(order) + 1))),
+          () => packPackage(packing, order, join(scratch, String(orders.indexOf(order) + 1))),
           ({ refusals }) => !refusals[0],
         )
       results.push(...(await mapToEnd(batch, PROCESSES_AT_ONCE, pack)))
@@ -105,13 +108,13 @@ export async function packAll(
 }
 
 /** One package's scripts may need or change another's files, so a package with such scripts is packed alone. */
-function canPackInParallel({ stamp: { pkg } }: PackOrder): boolean {
+function canPackInParallel({ stamp: { pkg } }: PackageToPack): boolean {
   return pkg.isMember && !pkg.isBare && !publishFolderOf(pkg) && !PACK_SCRIPTS.some((script) => pkg.scripts[script])
 }
 
 /** The packages of one batch are packed at the same time. Batches keep the order of the list. */
-function splitIntoBatches(orders: readonly PackOrder[]): PackOrder[][] {
-  const batches: PackOrder[][] = []
+function splitIntoBatches(orders: readonly PackageToPack[]): PackageToPack[][] {
+  const batches: PackageToPack[][] = []
   for (const order of orders) {
     const last = batches.at(-1)
     if (last?.[0] && canPackInParallel(last[0]) && canPackInParallel(order)) last.push(order)
@@ -120,11 +123,11 @@ function splitIntoBatches(orders: readonly PackOrder[]): PackOrder[][] {
   return batches
 }
 
-async function packOne(
-  { services: { context, npm, project }, apply, folderAt, worker }: Packing,
-  { stamp, isPublished, hasAssets, lastStable }: PackOrder,
+async function packPackage(
+  { services: { context, npm, project }, apply, getBuildFolder, worker }: PackingTools,
+  { stamp, isPublished, hasAssets, lastStable }: PackageToPack,
   destination: string,
-): Promise<Result> {
+): Promise<PackResult> {
   const { pkg, version } = stamp
   const manager = managerOf(project.root)
   await checkStampSetting(stamp)
@@ -138,7 +141,7 @@ async function packOne(
   const { path, folder } = made ?? (await makeTarball(npm, { manager, pkg, destination, readyFolder }))
   const assets = await collectAssets()
   if (!isPublished) return { tarball: undefined, assets, refusals: [] }
-  const expected = { name: pkg.name, version, folder: folderAt(folder), lastStable }
+  const expected = { name: pkg.name, version, folder: getBuildFolder(folder), lastStable }
   const { tarball, refusals } = await checkTarball(context, path, expected, (read) => evenOut(path, read, folder))
   return { tarball: packedAt(path, tarball), assets, refusals }
 }

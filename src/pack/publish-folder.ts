@@ -1,4 +1,4 @@
-// publishConfig.directory: a folder that is packed in place of the package's own.
+// publishConfig.directory names a folder that is packed in place of the package's own.
 
 import { existsSync } from 'node:fs'
 import { join, resolve, sep } from 'node:path'
@@ -10,12 +10,12 @@ import type { Package } from '../project/project.ts'
 import { publishFolderEdits, type Stamp } from '../project/stamp.ts'
 import { targetsOf } from '../tarball/entry-points.ts'
 
-/** npm itself ignores the setting, so a package may have it and still be laid out to be packed whole. */
-function leadsInto({ dir, json }: Package, folder: string): boolean {
+/** npm ignores publishConfig.directory, so a package may set it and still have entry points like `dist/index.js`. */
+function hasEntryPointInFolder({ dir, json }: Package, folder: string): boolean {
   return targetsOf(json).some(({ path }) => resolve(dir, path).startsWith(folder + sep))
 }
 
-/** Stamps the manifest that the scripts have left in the folder. Gives the folder to pack. */
+/** This function stamps the package.json that the scripts have left in `folder`, and returns the folder to pack. */
 export function readyPublishFolder(context: Context, stamp: Stamp, folder: string, apply: ApplyEdits): string {
   const { pkg } = stamp
   if (existsSync(join(folder, 'package.json'))) {
@@ -24,7 +24,7 @@ export function readyPublishFolder(context: Context, stamp: Stamp, folder: strin
   }
   const summary = `${pkg.file} sets publishConfig.directory to ${pkg.publishConfig.directory}, which has no package.json`
   const fix = 'Let the script of the "build" setting write one there, or remove publishConfig.directory.'
-  if (!leadsInto(pkg, folder)) fail('invalid_tarball', `${summary}.`, fix, { name: pkg.name })
+  if (!hasEntryPointInFolder(pkg, folder)) fail('invalid_tarball', `${summary}.`, fix, { name: pkg.name })
   warn(
     context,
     problem('setting_ignored', phrase`${summary}, so the whole package is packed.`, fix, { name: pkg.name }),

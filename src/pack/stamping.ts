@@ -6,11 +6,11 @@ import type { Project } from '../project/project.ts'
 import { linkingStamped, ownRangeIn } from '../project/siblings.ts'
 import { editsFor, type Stamp, type StampedRange } from '../project/stamp.ts'
 
-/** The versions that the checkout says while a release is made. */
+/** These versions are written into the checkout while a release is made. */
 export interface Stamping {
-  /** The packages of the release. */
+  /** Each package of the release has one stamp. */
   stamps: readonly Stamp[]
-  /** Every package's version, new or current, by name. */
+  /** The map has every package's version by name: the new one if it is being released, and else the current one. */
   versions: ReadonlyMap<string, string>
 }
 
@@ -19,17 +19,17 @@ export async function editsWhilePacking(project: Project, { stamps, versions }: 
   return [...(await bystanderEdits(project, stamps, versions)), ...released.flat()]
 }
 
-/** As for packing, but with the links between members that a build goes by. */
+/** The edits are those for packing, except that ranges between members stay in a form that the build can link. */
 export function editsWhileBuilding(project: Project, stamping: Stamping, builds: readonly Build[]): Promise<Edit[]> {
   if (builds.length === 0) return editsWhilePacking(project, stamping)
   const keepsProtocols =
     managerOf(project.root).linksByProtocolOnly && builds.some(({ manifest }) => manifest === project.root)
   const stamps = stamping.stamps.map((stamp) => {
-    const linked = ({ field, key, range }: StampedRange): StampedRange => {
+    const toLinkableRange = ({ field, key, range }: StampedRange): StampedRange => {
       const checkedIn = stamp.pkg.dependencies.find((one) => one.field === field && one.key === key)?.range ?? ''
-      // The author's own range may leave out the sibling's new version.
+      // The author's own range may exclude the new version of the workspace dependency.
       const isOwn = ownRangeIn(checkedIn) !== undefined
-      // A development dependency on a private member is only removed from what is packed.
+      // A development dependency on a private member is removed only for packing, since the build may need it.
       const isKept = !range || isOwn || (keepsProtocols && /^(workspace|link|file):/.test(checkedIn))
       return {
         field,
@@ -37,7 +37,7 @@ export function editsWhileBuilding(project: Project, stamping: Stamping, builds:
         range: isKept ? linkingStamped(key, checkedIn, stamping.versions) : range,
       }
     }
-    return { ...stamp, ranges: stamp.ranges.map(linked) }
+    return { ...stamp, ranges: stamp.ranges.map(toLinkableRange) }
   })
   return editsWhilePacking(project, { ...stamping, stamps })
 }

@@ -6,30 +6,29 @@ import { hashOf, slashedPath, textOf } from '../system/files.ts'
 import { findDroppedFiles } from './dropped-files.ts'
 import type { Tarball, TarballFile } from './read.ts'
 
-/** Where a packed file came from. A copy of a tracked file counts as tracked. */
+/** A packed file that is a copy of a file in git also counts as `tracked`. */
 export type Origin = 'tracked' | 'earlier build' | 'this build'
 
-/** The folder that a tarball was packed from, while it is still stamped. */
+/** These methods look at the folder that a tarball was packed from, and must be called while it is still stamped. */
 export interface BuildFolder {
   originOf: (file: TarballFile) => Promise<Origin>
-  /** The submodules that are not checked out, and that the package does not leave out. */
+  /** The result lists the submodules that are not checked out, unless the package would leave them out anyway. */
   emptySubmodules: () => string[]
   droppedFiles: (tarball: Tarball) => string[]
 }
 
-interface Workplace {
-  /** The repository's root. */
+interface StampedCheckout {
   root: string
-  /** From the root. It is asked only once a file is in doubt. */
+  /** The paths are relative to the repository's root. git is asked only once a packed file looks suspicious. */
   trackedFiles: () => Promise<string[]>
-  /** By the file system's own clock. */
+  /** This time comes from the file system's own clock, so that it can be compared with the times of files. */
   stampedAtMs: number
 }
 
-/** Gives the `BuildFolder` of any folder in the repository. They share what they learn of tracked files. */
-export function buildFolders({ root, trackedFiles, stampedAtMs }: Workplace): (dir: string) => BuildFolder {
+/** The `BuildFolder`s from one factory share one list of the repository's tracked files. */
+export function buildFolders({ root, trackedFiles, stampedAtMs }: StampedCheckout): (dir: string) => BuildFolder {
   const tracked = once(async () => new Set((await trackedFiles()).map((path) => join(root, path))))
-  const trackedBySize = once(async () => [...(await tracked())].map((path) => ({ path, size: sizeOf(path) })))
+  const trackedBySize = once(async () => [...(await tracked())].map((path) => ({ path, size: readFileSize(path) })))
   const isCopy = async ({ size, sha256 }: TarballFile): Promise<boolean> => {
     for (const other of await trackedBySize()) {
       if (other.size === size && (await hashOf(other.path)) === sha256) return true
@@ -40,42 +39,46 @@ export function buildFolders({ root, trackedFiles, stampedAtMs }: Workplace): (d
     async originOf(file) {
       const path = join(dir, file.path)
       if ((await tracked()).has(path) || (await isCopy(file))) return 'tracked'
-      // A file that is gone was made and removed by the packing scripts.
+      // A packed file that no longer exists was made and removed by the packing scripts.
       const changedAtMs = lstatSync(path, { throwIfNoEntry: false })?.mtimeMs ?? stampedAtMs
       return changedAtMs < stampedAtMs ? 'earlier build' : 'this build'
     },
-    emptySubmodules: () => emptySubmodules(root, dir),
+    emptySubmodules: () => findEmptySubmodules(root, dir),
     droppedFiles: (tarball) => findDroppedFiles(dir, tarball),
   })
 }
 
-function sizeOf(path: string): number | undefined {
+function readFileSize(path: string): number | undefined {
   const status = lstatSync(path, { throwIfNoEntry: false })
   return status?.isFile() ? status.size : undefined
 }
 
-function emptySubmodules(root: string, dir: string): string[] {
+function findEmptySubmodules(root: string, dir: string): string[] {
   const listed = textOf(join(root, '.gitmodules')).matchAll(/^\s*path\s*=\s*"?(.*?)"?\s*$/gm)
   // git leaves an empty folder for a submodule that it has not checked out.
   return [...listed]
     .map(([, path = '']) => join(root, path))
     .filter((path) => existsSync(path) && readdirSync(path).length === 0)
     .map((path) => slashedPath(dir, path))
-    .filter((path) => !path.startsWith('../') && mayBePacked(dir, path))
+    .filter((path) => !path.startsWith('../') && canBePacked(dir, path))
 }
 
-/** Goes by the plain start of each pattern, and so errs towards yes. */
-function mayBePacked(dir: string, path: string): boolean {
+/** Only the part of each pattern before its first wildcard is compared, so the answer errs towards yes. */
+function canBePacked(dir: string, path: string): boolean {
   const read = (file: string): string => textOf(join(dir, file))
-  const plain = (pattern: string): string => posix.join('/', pattern.trim().replace(/[^/]*[*?{[].*/, ''), '/')
-  const covers = (pattern: string): boolean => plain(path).startsWith(plain(pattern))
+  const getFixedPrefix = (pattern: string): string => posix.join('/', pattern.trim().replace(/[^/]*[*?{[].*/, ''), '/')
+  const covers = (pattern: string): boolean => getFixedPrefix(path).startsWith(getFixedPrefix(pattern))
   const files = objectIn(read('package.json'))?.files
   if (!Array.isArray(files))
     return !read('.npmignore')
       .split('\n')
-      .some((line) => plain(line) !== '/' && covers(line))
+      .some((line) => getFixedPrefix(line) !== '/' && covers(line))
   return files.map(String).some((pattern) => {
-    const isAtTopOnly = /^[^/]*$/.test(pattern) && !/^\*+$|^\.$/.test(pattern) && plain(pattern) === '/'
-    return !pattern.startsWith('!') && !isAtTopOnly && (covers(pattern) || plain(pattern).startsWith(plain(path)))
+    const isAtTopOnly = /^[^/]*$/.test(pattern) && !/^\*+$|^\.$/.test(pattern) && getFixedPrefix(pattern) === '/'
+    return (
+      !pattern.startsWith('!') &&
+      !isAtTopOnly &&
+      (covers(pattern) || getFixedPrefix(pattern).startsWith(getFixedPrefix(path)))
+    )
   })
 }

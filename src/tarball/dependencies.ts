@@ -3,51 +3,50 @@ import { bundledNames, type Dependency, dependenciesOf } from '../project/manife
 import { PLACEHOLDER } from '../public/own-version.ts'
 import type { TarballListing } from './read.ts'
 
-const spelt = ({ key, range }: Dependency): string => `${key}@${range}`
+const formatDependency = ({ key, range }: Dependency): string => `${key}@${range}`
 
-/** All that npm's parser of ranges knows. An `npm:` alias needs a name, which Yarn does without. */
-const KNOWN_PROTOCOL =
-  /^((file|https?|git(\+\w+)?|github|gitlab|bitbucket|gist|sourcehut):|npm:(?![\^~<>=*]|\d+(\.|$)))/i
-const OF_WORKSPACE = /^(workspace|catalog):/
-const TO_PATH = /^(?:(?:file|link|portal):|(?=\.\.?(?:[/\\]|$)|~?\/))(.*)/
+/** npm's parser of ranges knows only these protocols. npm needs a name in an `npm:` alias, though Yarn does not. */
+const NPM_PROTOCOL = /^((file|https?|git(\+\w+)?|github|gitlab|bitbucket|gist|sourcehut):|npm:(?![\^~<>=*]|\d+(\.|$)))/i
+const WORKSPACE_PROTOCOL = /^(workspace|catalog):/
+const PATH_RANGE = /^(?:(?:file|link|portal):|(?=\.\.?(?:[/\\]|$)|~?\/))(.*)/
 
 /** Users never install a package's `devDependencies`. */
 export function installedBy({ manifest }: TarballListing): Dependency[] {
   return dependenciesOf(manifest).filter(({ field }) => field !== 'devDependencies')
 }
 
-/** Ranges that only mean something inside the workspace. */
-export function unstampedRanges(shipped: TarballListing): string[] {
-  return installedBy(shipped)
-    .filter(({ range }) => OF_WORKSPACE.test(range) || (range.includes(PLACEHOLDER) && !TO_PATH.test(range)))
-    .map(spelt)
+/** `workspace:`, `catalog:` and the placeholder version mean something only inside the workspace. */
+export function unstampedRanges(tarball: TarballListing): string[] {
+  return installedBy(tarball)
+    .filter(({ range }) => WORKSPACE_PROTOCOL.test(range) || (range.includes(PLACEHOLDER) && !PATH_RANGE.test(range)))
+    .map(formatDependency)
 }
 
-/** Ranges such as `patch:…` and `jsr:…`. Any protocol that npm does not know is one. */
-export function rangesOfOneManager(shipped: TarballListing): string[] {
-  const [bundled, outside] = [bundledNames(shipped.manifest), rangesOutside(shipped)]
+/** The result has each range with a protocol that npm does not know, such as `patch:…` or `jsr:…`. */
+export function rangesOfOneManager(tarball: TarballListing): string[] {
+  const [bundled, outside] = [bundledNames(tarball.manifest), rangesOutside(tarball)]
   const isUnknown = (range: string): boolean =>
-    /^[a-z][a-z+]*:/i.test(range) && !KNOWN_PROTOCOL.test(range) && !OF_WORKSPACE.test(range)
-  return installedBy(shipped)
+    /^[a-z][a-z+]*:/i.test(range) && !NPM_PROTOCOL.test(range) && !WORKSPACE_PROTOCOL.test(range)
+  return installedBy(tarball)
     .filter(({ key, range }) => isUnknown(range) && !bundled.includes(key))
-    .map(spelt)
+    .map(formatDependency)
     .filter((one) => !outside.includes(one))
 }
 
-/** Dependencies that an install would look for at a path which the tarball does not hold. */
-export function rangesOutside(shipped: TarballListing): string[] {
-  const { manifest, paths } = shipped
+/** An install would look for these dependencies at a path that the tarball does not hold, such as `file:../a`. */
+export function rangesOutside(tarball: TarballListing): string[] {
+  const { manifest, paths } = tarball
   const bundled = bundledNames(manifest)
   const isOutside = ({ key, range }: Dependency): boolean => {
-    const path = range.match(TO_PATH)?.[1]
+    const path = range.match(PATH_RANGE)?.[1]
     if (path === undefined || bundled.includes(key)) return false
     const inside = posix.normalize(path.replaceAll('\\', '/'))
     return !paths.has(inside) && !paths.has(posix.join(inside, 'package.json'))
   }
-  return installedBy(shipped).filter(isOutside).map(spelt)
+  return installedBy(tarball).filter(isOutside).map(formatDependency)
 }
 
-/** npm never fetches a bundled dependency, so one that was left out is simply not there. */
+/** npm never downloads a bundled dependency, so users lack any that the tarball leaves out. */
 export function missingBundles({ manifest, paths }: TarballListing): string[] {
   const bundled = bundledNames(manifest)
   return dependenciesOf(manifest)

@@ -1,11 +1,11 @@
-// What "files" asks for, and the packer left out with no word.
+// This file finds what "files" in package.json asks for, but the package manager silently left out of the tarball.
 
 import { lstatSync, readdirSync } from 'node:fs'
 import { join, posix } from 'node:path'
 import picomatch from 'picomatch'
 import type { TarballListing } from './read.ts'
 
-/** Files that are named one by one, and symbolic links anywhere. Ignore files may leave out the rest on purpose. */
+/** Only files that are named one by one, and symbolic links, count. An ignore file may leave out others on purpose. */
 export function findDroppedFiles(dir: string, { manifest, paths }: TarballListing): string[] {
   const entries = Array.isArray(manifest.files) ? manifest.files.map(String) : []
   const tidy = (entry: string): string => posix.join('.', entry).replace(/\/$/, '')
@@ -21,17 +21,17 @@ export function findDroppedFiles(dir: string, { manifest, paths }: TarballListin
     const status = lstatSync(join(dir, base), { throwIfNoEntry: false })
     if (!status || base.startsWith('..')) return []
     if (!status.isDirectory()) return base
-    return findLinks(dir, base).filter((path) => !isGlob || covers([entry], path))
+    return findSymbolicLinks(dir, base).filter((path) => !isGlob || covers([entry], path))
   })
   const isShipped = (path: string): boolean => paths.has(path) || [...paths].some((one) => one.startsWith(`${path}/`))
   const anywhere = unwanted.map((pattern) => (pattern.includes('/') ? pattern : `**/${pattern}`))
   return candidates.filter((path) => !isShipped(path) && !covers(anywhere, path))
 }
 
-function findLinks(dir: string, folder: string): string[] {
+function findSymbolicLinks(dir: string, folder: string): string[] {
   return readdirSync(join(dir, folder), { withFileTypes: true }).flatMap((entry) => {
     const path = posix.join(folder, entry.name)
     if (entry.name === 'node_modules' || entry.name === '.git') return []
-    return entry.isSymbolicLink() ? path : entry.isDirectory() ? findLinks(dir, path) : []
+    return entry.isSymbolicLink() ? path : entry.isDirectory() ? findSymbolicLinks(dir, path) : []
   })
 }

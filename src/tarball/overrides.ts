@@ -1,11 +1,14 @@
-// The fields of `publishConfig` that replace those of package.json in what is published. npm and Bun ignore them.
+// An override is a field of `publishConfig` that replaces the same field in the published package.json. npm and Bun
+// ignore overrides.
 
 import { isObject, type JsonObject } from '../primitives/objects.ts'
 import { missingTargets } from './entry-points.ts'
 import type { TarballListing } from './read.ts'
 
-/** pnpm's list, which includes Yarn's. Each field that names files has the field whose rules those paths follow. */
-const OVERRIDES: Record<string, 'main' | 'bin' | 'types' | 'exports' | undefined> = {
+/**
+ * This list is pnpm's, which includes Yarn's. A field that names files maps to the field whose path rules it follows.
+ */
+const OVERRIDABLE_FIELDS: Record<string, 'main' | 'bin' | 'types' | 'exports' | undefined> = {
   main: 'main',
   module: 'main',
   browser: 'main',
@@ -26,16 +29,19 @@ const OVERRIDES: Record<string, 'main' | 'bin' | 'types' | 'exports' | undefined
   libc: undefined,
 }
 
-/** The overrides that the packed manifest still lacks, by whether the files that they name are shipped. */
+/**
+ * Only overrides that the packed manifest still lacks count. One is `unshipped` if the tarball lacks a file that it
+ * names.
+ */
 export function sortOverrides({ manifest, paths }: TarballListing): {
   applicable: JsonObject
   unshipped: string[]
 } {
   const wanted = Object.entries(isObject(manifest.publishConfig) ? manifest.publishConfig : {}).filter(
-    ([key, value]) => Object.hasOwn(OVERRIDES, key) && JSON.stringify(value) !== JSON.stringify(manifest[key]),
+    ([key, value]) => Object.hasOwn(OVERRIDABLE_FIELDS, key) && JSON.stringify(value) !== JSON.stringify(manifest[key]),
   )
   const lacksTargets = ([key, value]: [string, unknown]): boolean => {
-    const field = OVERRIDES[key]
+    const field = OVERRIDABLE_FIELDS[key]
     if (!field) return false
     // The maps of `imports` and `browser` may also name other packages.
     const isMap = isObject(value) && (key === 'imports' || key === 'browser')
@@ -44,12 +50,14 @@ export function sortOverrides({ manifest, paths }: TarballListing): {
       .some(({ path, isOptional }) => !isOptional && (!isMap || path.startsWith('./')))
   }
   const unshipped = wanted.filter(lacksTargets).map(([key]) => key)
-  // A field such as `type` describes the files of the others, so it waits for all of them.
-  const applicable = wanted.filter(([key]) => (OVERRIDES[key] ? !unshipped.includes(key) : unshipped.length === 0))
+  // A field such as `type` describes the other overrides' files, so it is applied only if all of those are shipped.
+  const applicable = wanted.filter(([key]) =>
+    OVERRIDABLE_FIELDS[key] ? !unshipped.includes(key) : unshipped.length === 0,
+  )
   return { applicable: Object.fromEntries(applicable), unshipped }
 }
 
-/** As pnpm leaves it: an override that has been applied is no longer in `publishConfig`. */
+/** An applied override is removed from `publishConfig`, as pnpm does it. */
 export function applyOverrides(manifest: JsonObject, overrides: JsonObject): JsonObject {
   const left = Object.entries(manifest.publishConfig ?? {}).filter(([key]) => !Object.hasOwn(overrides, key))
   return { ...manifest, ...overrides, publishConfig: left.length > 0 ? Object.fromEntries(left) : undefined }

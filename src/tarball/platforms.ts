@@ -1,9 +1,9 @@
-// Native binaries and optional dependencies, which serve one platform each.
+// This file finds lost native binaries and optional dependencies, which serve one platform each.
 
 import { stringsOf } from '../system/json.ts'
 import type { Tarball, TarballFile } from './read.ts'
 
-const SYSTEMS = {
+const OPERATING_SYSTEMS = {
   linux: /linux(musl)?/,
   darwin: /darwin|mac(os)?|osx|fsevents/,
   windows: /win(32|64|dows)?/,
@@ -26,68 +26,69 @@ const PROCESSORS = {
   loong64: /loong(arch)?64/,
 }
 const BINARY_NAME = /\.(node|dll|dylib|exe|so(\.\d+)*)$/i
-/** How ELF and Mach-O files start. */
-const MACHINE_CODE = ['\x7fELF', '\xcf\xfa\xed\xfe', '\xca\xfe\xba\xbe']
+/** ELF and Mach-O files start with these bytes. */
+const MACHINE_CODE_HEADERS = ['\x7fELF', '\xcf\xfa\xed\xfe', '\xca\xfe\xba\xbe']
 
-/** No user runs what is in these folders as a part of this package. */
-const ASIDE = /(^|\/)(node_modules|tests?|__tests__|(__)?fixtures(__)?|examples?)\//
+/** Users do not run the binaries in these folders as a part of this package. */
+const IGNORED_FOLDER = /(^|\/)(node_modules|tests?|__tests__|(__)?fixtures(__)?|examples?)\//
 
-/** What a path or a name says of its platform. */
+/** A platform is guessed from the words in a file's path or a package's name, such as `linux-x64`. */
 interface Platform {
   name: string
   systems: string[]
   processors: string[]
 }
 
-function platformOf(name: string): Platform {
+function guessPlatform(name: string): Platform {
   const named = (table: Record<string, RegExp>): string[] =>
     Object.entries(table).flatMap(([key, { source }]) =>
       new RegExp(`(?<![a-z0-9])(${source})(?![a-z0-9])`, 'i').test(name) ? key : [],
     )
-  return { name, systems: named(SYSTEMS), processors: named(PROCESSORS) }
+  return { name, systems: named(OPERATING_SYSTEMS), processors: named(PROCESSORS) }
 }
 
-/** A name that is silent about the system or the processor may be for any. */
-function mayServe(one: Platform, other: Platform): boolean {
-  const meet = (a: string[], b: string[]): boolean => !a[0] || !b[0] || a.some((word) => b.includes(word))
-  return meet(one.systems, other.systems) && meet(one.processors, other.processors)
+/** A name that mentions no system, or no processor, may be for any. */
+function canBeSamePlatform(one: Platform, other: Platform): boolean {
+  const canOverlap = (a: string[], b: string[]): boolean => !a[0] || !b[0] || a.some((word) => b.includes(word))
+  return canOverlap(one.systems, other.systems) && canOverlap(one.processors, other.processors)
 }
 
-const namesSystem = ({ systems }: Platform): boolean => systems.length > 0
+const hasOperatingSystem = ({ systems }: Platform): boolean => systems.length > 0
 
 export function isProgram({ path, head }: TarballFile): boolean {
-  return !/\.[a-z]+$/i.test(path) && MACHINE_CODE.some((start) => head.startsWith(start))
+  return !/\.[a-z]+$/i.test(path) && MACHINE_CODE_HEADERS.some((start) => head.startsWith(start))
 }
 
-function binariesOf({ files, paths }: Tarball): TarballFile[] {
-  // An install builds over what node-gyp has left in its folder.
+function listNativeBinaries({ files, paths }: Tarball): TarballFile[] {
+  // An install rebuilds whatever node-gyp has left in build/, so those files do not count.
   const isLeftOver = (path: string): boolean => paths.has('binding.gyp') && /^build\/(Release|Debug)\//.test(path)
   return files.filter(
-    (file) => (BINARY_NAME.test(file.path) || isProgram(file)) && !ASIDE.test(file.path) && !isLeftOver(file.path),
+    (file) =>
+      (BINARY_NAME.test(file.path) || isProgram(file)) && !IGNORED_FOLDER.test(file.path) && !isLeftOver(file.path),
   )
 }
 
-/** The optional dependencies for a platform that `one` has and `other` does not install. */
+/** The result has the platform-specific optional dependencies of `one` that `other` does not install. */
 export function platformPackagesOnlyIn(one: Tarball, other: Tarball): string[] {
   const installed = { ...stringsOf(other.manifest.dependencies), ...stringsOf(other.manifest.optionalDependencies) }
   return Object.keys(stringsOf(one.manifest.optionalDependencies)).filter(
-    (name) => !Object.hasOwn(installed, name) && namesSystem(platformOf(name)),
+    (name) => !Object.hasOwn(installed, name) && hasOperatingSystem(guessPlatform(name)),
   )
 }
 
-/** The binaries that are gone, with no new binary or optional dependency in their place. */
+/** A binary is not lost if a new binary or optional dependency takes its place. */
 export function lostBinaries(old: Tarball, current: Tarball): string[] {
-  const onlyIn = (one: Tarball, other: Tarball): string[] =>
-    binariesOf(one).flatMap(({ path }) => (other.paths.has(path) ? [] : path))
-  const gone = onlyIn(old, current).map(platformOf)
-  const heirs = [...onlyIn(current, old), ...platformPackagesOnlyIn(current, old)].map(platformOf)
-  // One heir can take over from several binaries of its platform, as when a build for each Node gives way to one for all.
-  const takesOver = (heir: Platform, one: Platform): boolean =>
-    namesSystem(one) && namesSystem(heir) && mayServe(heir, one)
-  const spare = heirs.filter((heir) => !gone.some((one) => takesOver(heir, one)))
+  const listExtraBinaries = (one: Tarball, other: Tarball): string[] =>
+    listNativeBinaries(one).flatMap(({ path }) => (other.paths.has(path) ? [] : path))
+  const gone = listExtraBinaries(old, current).map(guessPlatform)
+  const replacements = [...listExtraBinaries(current, old), ...platformPackagesOnlyIn(current, old)].map(guessPlatform)
+  // One new binary can replace several of its platform, as when builds for each Node version give way to one for all.
+  const canReplace = (replacement: Platform, one: Platform): boolean =>
+    hasOperatingSystem(one) && hasOperatingSystem(replacement) && canBeSamePlatform(replacement, one)
+  const spare = replacements.filter((replacement) => !gone.some((one) => canReplace(replacement, one)))
   return gone.flatMap((one) => {
-    if (heirs.some((heir) => takesOver(heir, one))) return []
-    const index = spare.findIndex((heir) => mayServe(heir, one))
+    if (replacements.some((replacement) => canReplace(replacement, one))) return []
+    const index = spare.findIndex((replacement) => canBeSamePlatform(replacement, one))
     if (index >= 0) spare.splice(index, 1)
     return index >= 0 ? [] : one.name
   })

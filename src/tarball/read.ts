@@ -7,29 +7,29 @@ import { Failure, fail, messageOf } from '../problems/problem.ts'
 import { JSON_LIMIT } from '../system/json.ts'
 import { type Needle, type Scanned, Scanner } from './scan.ts'
 
-const UNPACKED_LIMIT = 2 * 1024 ** 3
+const UNPACKED_BYTES_LIMIT = 2 * 1024 ** 3
 
 export interface TarballFile extends Scanned {
-  /** From the package's root. */
+  /** The path is relative to the package's root. */
   path: string
   isExecutable: boolean
 }
 
 export interface Tarball {
   manifest: JsonObject
-  /** Every regular file. */
+  /** The list has only regular files, and no folders or links. */
   files: TarballFile[]
   paths: Set<string>
-  /** The contents of the files that were asked for. */
+  /** The map has package.json, and the files that the option `keeps` chose. */
   contents: Map<string, Buffer>
-  /** Of the archive, in bytes. */
+  /** The size is that of the compressed archive, in bytes. */
   size: number
 }
 
 export type TarballListing = Pick<Tarball, 'manifest' | 'paths'>
 
 export interface ReadOptions {
-  /** Chooses the files whose contents are kept in memory. */
+  /** This filter chooses the files whose contents are kept in memory. */
   keeps?: ((path: string, size: number) => boolean) | undefined
   needles?: readonly Needle[]
 }
@@ -39,7 +39,7 @@ export function pathInPackage(name: string): string {
   return posix.normalize(`./${name.replaceAll('\\', '/').replace(/^[^/]*\/?/, '')}`)
 }
 
-/** Reads a package tarball once, as a stream and as outside data. Links are ignored, as npm ignores them. */
+/** The tarball is read once, as a stream, and is not trusted. Links are ignored, as npm ignores them. */
 export async function readTarball(
   file: string,
   label: string,
@@ -55,10 +55,10 @@ export async function readTarball(
   const bytes = source.pipe(createGunzip())
   let unpacked = 0
   for (const stream of [source, bytes]) stream.on('error', (error: Error) => entries.destroy(error))
-  // Headers give the size at once. Counting as well stops endless padding, which no header declares.
+  // The sizes in the headers are checked below. Counting bytes also stops endless padding, which no header declares.
   bytes.on('data', (chunk: Buffer) => {
     unpacked += chunk.length
-    if (unpacked > UNPACKED_LIMIT) entries.destroy(new RangeError('too large'))
+    if (unpacked > UNPACKED_BYTES_LIMIT) entries.destroy(new RangeError('too large'))
   })
   bytes.pipe(entries)
 
@@ -70,11 +70,11 @@ export async function readTarball(
     for await (const entry of entries) {
       const { name, size = 0, type, mode = 0 } = entry.header
       declared += size
-      if (declared > UNPACKED_LIMIT) tooLarge()
+      if (declared > UNPACKED_BYTES_LIMIT) tooLarge()
       if (/^[/\\]|^[a-z]:|(^|[/\\])\.\.([/\\]|$)/i.test(name)) refuse(`has a path that leaves the package: ${name}`)
       const path = pathInPackage(name)
       const isFile = type === 'file' || type === 'contiguous-file'
-      // With two, npm could go by another manifest than the one that we checked.
+      // With two package.json files, npm could use another than the one that we checked.
       if (/^package\.json$/i.test(path) && ++manifests > 1) refuse('has more than one package.json')
       if (path === 'package.json' && size > JSON_LIMIT) refuse('has a package.json over the limit of 5 MiB')
       const isKept = isFile && (path === 'package.json' || keeps?.(path, size))
@@ -89,7 +89,7 @@ export async function readTarball(
     }
   } catch (error) {
     if (error instanceof Failure) throw error
-    if (unpacked > UNPACKED_LIMIT) tooLarge()
+    if (unpacked > UNPACKED_BYTES_LIMIT) tooLarge()
     refuse(`cannot be read: ${messageOf(error)}`)
   } finally {
     for (const stream of [source, bytes]) stream.destroy()

@@ -1,4 +1,4 @@
-// What a tarball is refused for, or warned of. To add a rule, add a row to RULES.
+// This file lists what a tarball is refused for, or warned of. To add a rule, add a row to `TARBALL_RULES`.
 
 import { type Context, warn } from '../context/context.ts'
 import { listSome } from '../primitives/text.ts'
@@ -15,37 +15,36 @@ import { sortOverrides } from './overrides.ts'
 import { readTarball, type Tarball, type TarballFile } from './read.ts'
 import { looksSecret } from './secret-files.ts'
 
-/** All that a rule may look at. */
 export interface PackedPackage {
   tarball: Tarball
-  /** What the tarball is meant to be. */
+  /** The tarball's package.json must have this name and version. */
   name: string
   version: string
-  /** Where it was packed. `deliver` has no such folder. */
+  /** The folder is undefined for `deliver`, which gets a tarball that was packed elsewhere. */
   folder: BuildFolder | undefined
-  /** Nothing for a package that has none on the registry. */
+  /** The last stable is undefined for a package that has none on the registry. */
   lastStable: LastStable | undefined
 }
 
-interface Rule {
+interface TarballRule {
   verdict: 'refuse' | 'warn'
-  /** The files or names that break the rule. */
-  find: (evidence: PackedPackage) => string[] | Promise<string[]>
-  /** Completes "The tarball of widget …". */
+  /** The result lists the files or names that break the rule. */
+  find: (toCheck: PackedPackage) => string[] | Promise<string[]>
+  /** The text completes the sentence "The tarball of widget …". */
   says: (found: string) => Phrase
   fix: string
 }
 
-const LEAVE_OUT = 'Leave it out with "files" in package.json, or with .npmignore.'
-const BUILD_STAMPED = 'Let dripip build while the version is stamped: set "dripip": { "build": "build" }.'
-const SOURCE_MAP = /\.map$/
-/** A changelog may quote the placeholder, as from the commit that set dripip up. */
-const CHANGELOG = /(^|\/)(change(s|log)|history)[^/]*\.md$/i
-const CODE = /\.([cm]?[jt]sx?|map|json|vue|svelte|wasm|node|css|html)$/
+const LEAVE_OUT_ADVICE = 'Leave it out with "files" in package.json, or with .npmignore.'
+const BUILD_STAMPED_ADVICE = 'Let dripip build while the version is stamped: set "dripip": { "build": "build" }.'
+const SOURCE_MAP_FILE = /\.map$/
+/** A changelog may quote the placeholder version, for example from the commit that set dripip up. */
+const CHANGELOG_FILE = /(^|\/)(change(s|log)|history)[^/]*\.md$/i
+const CODE_FILE = /\.([cm]?[jt]sx?|map|json|vue|svelte|wasm|node|css|html)$/
 const LFS_POINTER =
   /^version https:\/\/git-lfs\.github\.com\/spec\/v1\r?\n(ext-.*\n)*oid sha256:[0-9a-f]{64}\r?\nsize \d+\s*$/
 
-const RULES: readonly Rule[] = [
+const TARBALL_RULES: readonly TarballRule[] = [
   {
     verdict: 'refuse',
     find: ({ tarball: { manifest }, name, version }) =>
@@ -72,21 +71,24 @@ const RULES: readonly Rule[] = [
   },
   {
     verdict: 'refuse',
-    find: (evidence) => pathsFrom(evidence, ['earlier build', 'this build'], ownFiles(evidence).filter(looksSecret)),
+    find: (toCheck) =>
+      filterPathsByOrigin(toCheck, ['earlier build', 'this build'], listOwnFiles(toCheck).filter(looksSecret)),
     says: (files) => phrase`holds what looks like a secret, and git does not track it: ${files}`,
-    fix: `${LEAVE_OUT} If it is meant to be public, commit it.`,
+    fix: `${LEAVE_OUT_ADVICE} If it is meant to be public, commit it.`,
   },
   {
     verdict: 'refuse',
-    find: builtUnstamped,
+    find: findFilesBuiltBeforeStamping,
     says: (files) => phrase`says ${PLACEHOLDER} in ${files}, built before the version was stamped`,
-    fix: `${BUILD_STAMPED} Or delete what is stale.`,
+    fix: `${BUILD_STAMPED_ADVICE} Or delete what is stale.`,
   },
   {
     verdict: 'warn',
-    async find(evidence) {
-      const refused = await builtUnstamped(evidence)
-      const code = withPlaceholder(evidence).filter(({ path, head }) => CODE.test(path) || head.startsWith('#!'))
+    async find(toCheck) {
+      const refused = await findFilesBuiltBeforeStamping(toCheck)
+      const code = findFilesWithPlaceholder(toCheck).filter(
+        ({ path, head }) => CODE_FILE.test(path) || head.startsWith('#!'),
+      )
       return code.map(({ path }) => path).filter((path) => !refused.includes(path))
     },
     says: (files) => phrase`says ${PLACEHOLDER} in ${files}`,
@@ -94,13 +96,13 @@ const RULES: readonly Rule[] = [
   },
   {
     verdict: 'refuse',
-    find: ({ tarball }) => lackedBy(tarball, { isOptional: false }),
+    find: ({ tarball }) => formatMissingFiles(tarball, { isOptional: false }),
     says: (files) => phrase`lacks ${files}`,
-    fix: `${BUILD_STAMPED} If it is built, check "files" and .npmignore.`,
+    fix: `${BUILD_STAMPED_ADVICE} If it is built, check "files" and .npmignore.`,
   },
   {
     verdict: 'warn',
-    find: ({ tarball }) => lackedBy(tarball, { isOptional: true }),
+    find: ({ tarball }) => formatMissingFiles(tarball, { isOptional: true }),
     says: (files) => phrase`lacks ${files}, which most users will never ask for`,
     fix: 'If some need it, fix that path or add the file to "files".',
   },
@@ -142,7 +144,7 @@ const RULES: readonly Rule[] = [
   },
   {
     verdict: 'refuse',
-    find: (evidence) => ownFiles(evidence).flatMap(({ path, head }) => (LFS_POINTER.test(head) ? path : [])),
+    find: (toCheck) => listOwnFiles(toCheck).flatMap(({ path, head }) => (LFS_POINTER.test(head) ? path : [])),
     says: (files) => phrase`has a Git LFS pointer in place of ${files}`,
     fix: 'Check out with "lfs: true", or fetch the files:  git lfs pull',
   },
@@ -154,48 +156,54 @@ const RULES: readonly Rule[] = [
   },
 ]
 
-/** Bundled dependencies are as their authors published them, test keys and all. */
-function ownFiles({ tarball }: PackedPackage): TarballFile[] {
+/** Bundled dependencies are skipped, since they are as their authors published them, test keys and all. */
+function listOwnFiles({ tarball }: PackedPackage): TarballFile[] {
   return tarball.files.filter(({ path }) => !path.startsWith('node_modules/'))
 }
 
-function withPlaceholder(evidence: PackedPackage): TarballFile[] {
+function findFilesWithPlaceholder(toCheck: PackedPackage): TarballFile[] {
   // No build writes a lockfile or a CI file, and those may name a development build of dripip itself.
   const mayBeBuilt = (path: string): boolean => path !== 'package.json' && !isUpkeepFile(path)
-  return ownFiles(evidence).filter(({ path, found }) => found.includes(PLACEHOLDER) && mayBeBuilt(path))
+  return listOwnFiles(toCheck).filter(({ path, found }) => found.includes(PLACEHOLDER) && mayBeBuilt(path))
 }
 
-async function pathsFrom({ folder }: PackedPackage, origins: Origin[], files: TarballFile[]): Promise<string[]> {
+async function filterPathsByOrigin(
+  { folder }: PackedPackage,
+  origins: Origin[],
+  files: TarballFile[],
+): Promise<string[]> {
   const found = await Promise.all(files.map((file) => folder?.originOf(file)))
   return files.filter((_, index) => origins.some((origin) => origin === found[index])).map(({ path }) => path)
 }
 
-function builtUnstamped(evidence: PackedPackage): Promise<string[]> {
-  const files = withPlaceholder(evidence).filter(({ path }) => !SOURCE_MAP.test(path) && !CHANGELOG.test(path))
-  return pathsFrom(evidence, ['earlier build'], files)
+function findFilesBuiltBeforeStamping(toCheck: PackedPackage): Promise<string[]> {
+  const files = findFilesWithPlaceholder(toCheck).filter(
+    ({ path }) => !SOURCE_MAP_FILE.test(path) && !CHANGELOG_FILE.test(path),
+  )
+  return filterPathsByOrigin(toCheck, ['earlier build'], files)
 }
 
-function lackedBy(tarball: Tarball, { isOptional }: { isOptional: boolean }): string[] {
+function formatMissingFiles(tarball: Tarball, { isOptional }: { isOptional: boolean }): string[] {
   const missing = missingTargets(tarball).filter((target) => target.isOptional === isOptional)
   return missing.map(({ field, path }) => `${path} ("${field}")`)
 }
 
 /**
- * Reads a tarball and holds it to every rule. Gives the refusals, and leaves the warnings in the context. `mend` may
- * rewrite the file first, and says whether it did.
+ * Refusals are returned, and warnings are added to the context. `normalize` may rewrite the file before it is checked,
+ * and returns true if it did.
  */
 export async function checkTarball(
   context: Context,
   file: string,
   expected: Omit<PackedPackage, 'tarball'>,
-  mend?: (tarball: Tarball) => Promise<boolean>,
+  normalize?: (tarball: Tarball) => Promise<boolean>,
 ): Promise<{ tarball: Tarball; refusals: Problem[] }> {
   const { name, lastStable } = expected
   const needles = [...context.secrets.credentials, [Buffer.from(PLACEHOLDER), PLACEHOLDER] as const]
   const packed = await readTarball(file, name, { needles })
-  const tarball = (await mend?.(packed)) ? await readTarball(file, name, { needles }) : packed
+  const tarball = (await normalize?.(packed)) ? await readTarball(file, name, { needles }) : packed
   const refusals: Problem[] = []
-  for (const { verdict, find, says, fix } of RULES) {
+  for (const { verdict, find, says, fix } of TARBALL_RULES) {
     const found = [...new Set(await find({ ...expected, tarball }))]
     if (found.length === 0) continue
     const summary = phrase`The tarball of ${name} ${says(listSome(found))}.`

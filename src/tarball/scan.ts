@@ -1,22 +1,21 @@
 import { createHash } from 'node:crypto'
 
-/** Enough for a first line, and for the whole of a Git LFS pointer. */
+/** This many bytes are enough for a file's first line, and for the whole of a Git LFS pointer. */
 const HEAD_BYTES = 512
 
-/** Bytes to look for, and the name under which a find is reported. */
+/** A match is reported by `name`, since the bytes may be a secret. */
 export type Needle = readonly [bytes: Buffer, name: string]
 
-/** What is remembered of a file once its bytes have gone by. */
 export interface Scanned {
   size: number
-  /** Its first bytes, as Latin-1. */
+  /** The head is the file's first bytes, decoded as Latin-1. */
   head: string
   sha256: string
-  /** The names of the needles that it holds. */
+  /** The list names the search terms that the file contains. */
   found: string[]
 }
 
-/** Reads one file's chunks, and keeps none of them. */
+/** A scanner hashes and searches one file chunk by chunk, without keeping the file in memory. */
 export class Scanner {
   readonly #needles: readonly Needle[]
   readonly #overlap: number
@@ -32,7 +31,7 @@ export class Scanner {
   }
 
   add(chunk: Buffer): void {
-    // A needle can lie across two chunks, or across many small ones.
+    // A search term can lie across two chunks, or across many small ones.
     const seam = Buffer.concat([this.#tail, chunk.subarray(0, this.#overlap)])
     for (const [bytes, name] of this.#needles) if (chunk.includes(bytes) || seam.includes(bytes)) this.#found.add(name)
     this.#tail = (chunk.length >= this.#overlap ? chunk : seam).subarray(-this.#overlap)

@@ -1,16 +1,16 @@
-// The members of a class or an object type, and the parts of a signature.
+// This file parses the members of a class or an object type, and the parts of a signature.
 
 import { cut, indexOf, isWord, spell, split, type Token, type Tokens, token, unquoted } from './tokens.ts'
 
-/** The names under which signatures count as members. */
+/** Call and construct signatures are treated as members with these names. */
 export const CALL = '()'
 export const CONSTRUCT = 'new()'
 
-const MODIFIER = /^(public|private|protected|static|readonly|abstract|declare|override|accessor|async|get|set)$/
-/** No statement ends on one of these. A type also goes on after a few words that can be names elsewhere. */
+const MEMBER_MODIFIER = /^(public|private|protected|static|readonly|abstract|declare|override|accessor|async|get|set)$/
+/** No statement ends on one of these operators. A type also continues after the words of `TYPE_PREFIX`. */
 export const OPERATOR = /^([|&:?=.]|=>|extends|keyof|typeof)$/
 const TYPE_PREFIX = /^(is|new|abstract|readonly|unique|infer|import)$/
-const CONTINUES = /^([|&:?=.{]|=>)$/
+const CONTINUATION_TOKEN = /^([|&:?=.{]|=>)$/
 
 export interface MemberSyntax {
   name: string
@@ -18,7 +18,7 @@ export interface MemberSyntax {
   modifiers: ReadonlySet<string>
   isOptional: boolean
   isMethod: boolean
-  /** A method's signature, or else the type. */
+  /** These tokens are a method's signature, or a property's type. */
   tokens: Tokens
 }
 
@@ -42,30 +42,30 @@ export interface Signature {
   returns: Tokens
 }
 
-const awaitsType = (text: string): boolean => OPERATOR.test(text) || TYPE_PREFIX.test(text)
+const needsTypeAfter = (text: string): boolean => OPERATOR.test(text) || TYPE_PREFIX.test(text)
 
-/** A line break ends a member only if the member is whole, and what follows cannot be more of it. */
-function endsMember(next: Token, part: Tokens): boolean {
-  if (!next.startsLine || CONTINUES.test(next.text)) return false
+/** A line break ends a member only if the member is complete, and the next line cannot continue it. */
+function isEndOfMember(next: Token, part: Tokens): boolean {
+  if (!next.startsLine || CONTINUATION_TOKEN.test(next.text)) return false
   const last = part.findLast(({ text }) => text !== '<')?.text ?? ''
   const isPastName = part.some(({ text }) => /^[(:=]$/.test(text))
-  return isPastName ? !awaitsType(last) : !/^[(<]$/.test(next.text) && !/^(static|get|set)$/.test(last)
+  return isPastName ? !needsTypeAfter(last) : !/^[(<]$/.test(next.text) && !/^(static|get|set)$/.test(last)
 }
 
-export const splitMembers = (body: Tokens): Tokens[] => split(body, ';,', endsMember)
+export const splitMembers = (body: Tokens): Tokens[] => split(body, ';,', isEndOfMember)
 
-/** A base is read again for each of its heirs. */
-const known = new WeakMap<Tokens, readonly MemberSyntax[]>()
+/** Without this cache, a base type would be parsed again for each type that extends it. */
+const parsedMembersCache = new WeakMap<Tokens, readonly MemberSyntax[]>()
 
 export function membersIn(body: Tokens): readonly MemberSyntax[] {
-  const members = known.get(body) ?? splitMembers(body).flatMap((line) => memberOf(line) ?? [])
-  known.set(body, members)
+  const members = parsedMembersCache.get(body) ?? splitMembers(body).flatMap((line) => parseMember(line) ?? [])
+  parsedMembersCache.set(body, members)
   return members
 }
 
-function memberOf(line: Tokens): MemberSyntax | undefined {
+function parseMember(line: Tokens): MemberSyntax | undefined {
   const start = line.findIndex(
-    ({ text }, index) => !MODIFIER.test(text) || /^[(<?:=!]?$/.test(line[index + 1]?.text ?? ''),
+    ({ text }, index) => !MEMBER_MODIFIER.test(text) || /^[(<?:=!]?$/.test(line[index + 1]?.text ?? ''),
   )
   const [first, ...rest] = line.slice(start)
   if (!first) return undefined
@@ -73,7 +73,7 @@ function memberOf(line: Tokens): MemberSyntax | undefined {
   if (line[0]?.isInternal) modifiers.add('internal')
   const isOptional = rest[0]?.text === '?'
   const after = rest.slice(isOptional ? 1 : 0)
-  const member = { name: nameOf(first), token: first, modifiers, isOptional, isMethod: false }
+  const member = { name: parseMemberName(first), token: first, modifiers, isOptional, isMethod: false }
   if (/^[(<]$/.test(first.text)) return { ...member, name: CALL, isMethod: true, tokens: [first, ...rest] }
   if (!/^[(<]$/.test(after[0]?.text ?? '')) return { ...member, tokens: annotationOf(after) }
   if (modifiers.has('get')) return { ...member, tokens: signatureOf(after).returns }
@@ -83,11 +83,11 @@ function memberOf(line: Tokens): MemberSyntax | undefined {
 }
 
 /** An index signature is named by the type of its key, as in `[string]`. */
-function nameOf({ text, inside }: Token): string {
+function parseMemberName({ text, inside }: Token): string {
   return inside ? `[${spell(inside.slice(indexOf(inside, ':') + 1))}]` : unquoted(text)
 }
 
-/** The type in `: type`, or the constant in `= 1`. */
+/** The result is the type in `: type`, or the constant in `= 1`. */
 export function annotationOf(tokens: Tokens): Tokens {
   const [declared, value] = cut(tokens, '=')
   if (indexOf(declared, ':') >= 0) return cut(declared, ':')[1]
@@ -102,7 +102,7 @@ export function typeParametersOf(group: Token | undefined): TypeParameter[] {
   })
 }
 
-/** Reads `<T>(a: T): T` and `<T>(a: T) => T` alike. */
+/** The tokens may be a method's, `<T>(a: T): T`, or a function type's, `<T>(a: T) => T`. */
 export function signatureOf(tokens: Tokens): Signature {
   const at = indexOf(tokens, '(')
   const all = split(tokens[at]?.inside ?? [], ',').map((parameter, index): Parameter => {
@@ -113,8 +113,8 @@ export function signatureOf(tokens: Tokens): Signature {
     return { name, isOptional, isRest, type: cut(cut(parameter, '=')[0], ':')[1] }
   })
   const returns = tokens.slice(at + 2)
-  // A .ts file has the function's body here.
-  const hasBody = returns.at(-1)?.text === '{' && !awaitsType(returns.at(-2)?.text ?? ':')
+  // In a .ts file, the function's body follows the return type.
+  const hasBody = returns.at(-1)?.text === '{' && !needsTypeAfter(returns.at(-2)?.text ?? ':')
   return {
     typeParameters: typeParametersOf(tokens[0]),
     self: all.find(({ name }) => name === 'this')?.type,
@@ -125,7 +125,7 @@ export function signatureOf(tokens: Tokens): Signature {
 
 export const hasRest = ({ parameters }: Signature): boolean => !!parameters.at(-1)?.isRest
 
-/** A signature as a function type, whose parameters tsc compares strictly, unlike those of a method. */
+/** tsc compares the parameters of a function type strictly, unlike those of a method. */
 export function asFunctionType(tokens: Tokens): Tokens {
   const { returns } = signatureOf(tokens)
   return [...tokens.slice(0, indexOf(tokens, '(') + 1), token('=>'), ...(returns[0] ? returns : [token('void')])]

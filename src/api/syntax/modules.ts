@@ -1,4 +1,4 @@
-// Follows a name through imports, exports and namespaces, to what declares it.
+// This file follows a name through imports, exports and namespaces, to its declaration.
 
 import { posix } from 'node:path'
 import { cached } from '../../primitives/tasks.ts'
@@ -7,11 +7,11 @@ import { resolveEntry, typesAt } from '../resolve.ts'
 import { ASSIGNED, type Entity, emptyScope, type Link, readInto, type Scope } from './scopes.ts'
 import { token, tokenize } from './tokens.ts'
 
-/** Links may form a circle. */
-const MOST_HOPS = 40
+/** Imports and re-exports may form a cycle, so following them needs a limit. */
+const MOST_IMPORT_HOPS = 40
 
 /** A string names what is declared outside the package, such as `Promise` or `stream:Readable`. */
-type Target = Entity | string
+type ResolvedName = Entity | string
 
 export const hasKind = ({ declarations }: Entity, ...kinds: string[]): boolean =>
   declarations.some(({ kind }) => kinds.includes(kind))
@@ -22,14 +22,14 @@ export const isValue = (entity: Entity): boolean =>
   hasKind(entity, 'class', 'function', 'const', 'enum') ||
   (!!entity.namespace && (!entity.namespace.owner || [...entity.namespace.entities.values()].some(isValue)))
 
-/** The declaration files of one version, each read when it is first needed. */
+/** This class holds the declaration files of one version, and parses each when it is first needed. */
 export class Modules {
   readonly shipment: Shipment
   readonly files = new Map<string, Entity>()
   readonly #exports = new Map<Scope, Map<string, [Scope, Link]>>()
 
-  constructor(shipment: Shipment) {
-    this.shipment = shipment
+  constructor(packageFiles: Shipment) {
+    this.shipment = packageFiles
   }
 
   file(path: string): Entity {
@@ -39,10 +39,10 @@ export class Modules {
     })
   }
 
-  /** `fits` tells a type from a value of the same name in an outer scope. */
-  resolve(scope: Scope, { from, names }: Link, fits?: (entity: Entity) => boolean, hops = 0): Target {
+  /** `fits` lets the search pass over a value when it wants a type of the same name, and the reverse. */
+  resolve(scope: Scope, { from, names }: Link, fits?: (entity: Entity) => boolean, hops = 0): ResolvedName {
     const [first = '', ...rest] = names
-    if (hops > MOST_HOPS) return names.join('.')
+    if (hops > MOST_IMPORT_HOPS) return names.join('.')
     let target =
       from === undefined ? this.#lookUp(scope, first, rest[0] ? undefined : fits, hops) : this.#load(scope, from, hops)
     for (const name of from === undefined ? rest : names)
@@ -53,15 +53,18 @@ export class Modules {
     return target
   }
 
-  exported({ namespace }: Entity, name: string, hops = 0): Target | undefined {
+  exported({ namespace }: Entity, name: string, hops = 0): ResolvedName | undefined {
     const found = namespace && this.exportsOf(namespace).get(name)
     return found && this.resolve(...found, undefined, hops + 1)
   }
 
-  /** Whether `export type` or `import type` keeps the value of an export, such as a class, from its users. */
+  /**
+   * With `export type` or `import type` on the way, users get the type of an export, such as a class, but not its
+   * value.
+   */
   isTypeOnly({ namespace }: Entity, name: string, hops = 0): boolean {
     const [scope, own] = (namespace && this.exportsOf(namespace).get(name)) ?? []
-    if (!scope || !own || hops > MOST_HOPS) return false
+    if (!scope || !own || hops > MOST_IMPORT_HOPS) return false
     const link = (own.from === undefined && scope.imports.get(own.names[0] ?? '')) || own
     const next = link.from && this.#load(scope, link.from, hops)
     return (
@@ -71,13 +74,15 @@ export class Modules {
     )
   }
 
-  /** What a file gives with `export =`, which may be a namespace that does the same. */
-  assigned(file: Entity, hops = 0): Target | undefined {
+  /**
+   * The result is what the file exports with `export =`. If that is a namespace with its own `export =`, we follow it.
+   */
+  assigned(file: Entity, hops = 0): ResolvedName | undefined {
     const target = this.exported(file, ASSIGNED, hops)
     return (typeof target === 'object' && this.exported(target, ASSIGNED, hops)) || target
   }
 
-  /** With those that `export *` passes on from the package's other files. */
+  /** The result includes what `export *` re-exports from the package's other files. */
   exportsOf(scope: Scope): ReadonlyMap<string, [Scope, Link]> {
     const known = this.#exports.get(scope)
     if (known) return known
@@ -91,7 +96,7 @@ export class Modules {
     return all
   }
 
-  #lookUp(start: Scope, name: string, fits: ((entity: Entity) => boolean) | undefined, hops: number): Target {
+  #lookUp(start: Scope, name: string, fits: ((entity: Entity) => boolean) | undefined, hops: number): ResolvedName {
     for (let scope: Scope | undefined = start; scope; scope = scope.owner?.scope) {
       const [entity, link] = [scope.entities.get(name), scope.imports.get(name)]
       if (entity && (!fits || fits(entity))) return entity
@@ -100,13 +105,13 @@ export class Modules {
     return name
   }
 
-  #load({ path }: Scope, from: string, hops: number): Target {
-    const { shipment } = this
-    const own = String(shipment.manifest.name)
+  #load({ path }: Scope, from: string, hops: number): ResolvedName {
+    const { shipment: packageFiles } = this
+    const own = String(packageFiles.manifest.name)
     const found = from.startsWith('.')
-      ? typesAt(shipment, posix.join(posix.dirname(path), from))
+      ? typesAt(packageFiles, posix.join(posix.dirname(path), from))
       : `${from}/`.startsWith(`${own}/`) &&
-        resolveEntry(shipment, `.${from.slice(own.length)}`, ['node', 'import', 'types'])
+        resolveEntry(packageFiles, `.${from.slice(own.length)}`, ['node', 'import', 'types'])
     if (!found) return `${from.replace(/^node:/, '')}:`
     const file = this.file(found)
     return this.assigned(file, hops) ?? file

@@ -1,25 +1,28 @@
-// What a file or a namespace declares, imports and exports.
+// This file parses what a file or a namespace declares, imports and exports.
 
 import { cached } from '../../primitives/tasks.ts'
 import { annotationOf, OPERATOR, type TypeParameter, typeParametersOf } from './members.ts'
 import { cut, indexOf, isWord, split, type Token, type Tokens, unquoted } from './tokens.ts'
 
-/** The name under which `export =` counts as an export. */
+/** `export =` is treated as an export with this name. */
 export const ASSIGNED = '='
 
-const MODIFIER = /^(export|declare|default|abstract|async)$/
-const KEYWORD = /^(export|import|declare|abstract|class|interface|type|function|const|let|var|enum|namespace|module)$/
+const STATEMENT_MODIFIER = /^(export|declare|default|abstract|async)$/
+const STATEMENT_KEYWORD =
+  /^(export|import|declare|abstract|class|interface|type|function|const|let|var|enum|namespace|module)$/
 
 interface Declaration {
   kind: 'class' | 'interface' | 'type' | 'function' | 'const' | 'enum'
   isAbstract: boolean
   typeParameters: TypeParameter[]
   bases: Tokens[]
-  /** The members, the signature or the type. */
+  /** The body is a class's, interface's or enum's members, a function's signature, or an alias's or constant's type. */
   body: Tokens
 }
 
-/** All that one name stands for: overloads, or a class with a namespace. A file is an entity too. */
+/**
+ * One name can have several declarations, such as overloads, or a class and a namespace. A file counts as a namespace.
+ */
 export interface Entity {
   name: string
   token: Token
@@ -28,7 +31,7 @@ export interface Entity {
   namespace?: Scope
 }
 
-/** A dotted name, in the module `from` or else in the same scope. */
+/** A reference is a dotted name such as `a.b`, in the module `from`, or in the same scope if `from` is undefined. */
 export interface Link {
   from?: string | undefined
   names: readonly string[]
@@ -42,9 +45,9 @@ export interface Scope {
   imports: Map<string, Link>
   exports: Map<string, Link>
   stars: string[]
-  /** The names whose comments say that they are not public. */
+  /** These names have a comment that says `@internal` or `@private`. */
   internals: Set<string>
-  /** Its `declare global` and `declare module "x"` blocks. */
+  /** These tokens are the scope's `declare global` and `declare module "x"` blocks. */
   augmentations: Token[]
 }
 
@@ -63,19 +66,20 @@ export function emptyScope(path: string, owner?: Entity): Scope {
 
 export function readInto(scope: Scope, tokens: Tokens): Scope {
   const startsStatement = (next: Token, part: Tokens): boolean =>
-    KEYWORD.test(next.text) &&
+    STATEMENT_KEYWORD.test(next.text) &&
     (!!next.startsLine || part.at(-1)?.text === '{') &&
     !OPERATOR.test(part.at(-1)?.text ?? '') &&
-    !part.every(({ text }) => MODIFIER.test(text))
+    !part.every(({ text }) => STATEMENT_MODIFIER.test(text))
   const statements = split(tokens, ';', startsStatement)
-  // A namespace exports all that it declares, unless it has a list of exports.
+  // A namespace exports all that it declares, unless it has an `export { … }` list.
   const exportsAll = !!scope.owner && !statements.some(([a, b]) => a?.text === 'export' && b?.text === '{')
   for (const statement of statements) {
-    const start = statement.findIndex(({ text }) => !MODIFIER.test(text))
+    const start = statement.findIndex(({ text }) => !STATEMENT_MODIFIER.test(text))
     const modifiers = statement.slice(0, start).map(({ text }) => text)
     const rest = statement.slice(start)
     const isExported = modifiers.includes('export')
-    const names = rest[0]?.text === 'import' ? readImport(scope, rest.slice(1)) : declare(scope, rest, modifiers)
+    const names =
+      rest[0]?.text === 'import' ? readImport(scope, rest.slice(1)) : readDeclaration(scope, rest, modifiers)
     if (!names && isExported) readExport(scope, rest, modifiers.includes('default'))
     for (const name of statement[0]?.isInternal ? (names ?? []) : []) scope.internals.add(name)
     const isPublic = isExported || (exportsAll && rest[0]?.text !== 'import')
@@ -85,15 +89,15 @@ export function readInto(scope: Scope, tokens: Tokens): Scope {
   return scope
 }
 
-const wordsIn = (tokens: Tokens): string[] => tokens.filter(isWord).map(({ text }) => text)
+const listWords = (tokens: Tokens): string[] => tokens.filter(isWord).map(({ text }) => text)
 
-function moduleIn(tokens: Tokens): string | undefined {
+function findModuleSpecifier(tokens: Tokens): string | undefined {
   const quoted = tokens.find(({ text }) => /^["']/.test(text))
   return quoted && unquoted(quoted.text)
 }
 
-/** `{ a, type b as c }`, by the names that it gives. */
-function linksIn(list: Token | undefined, from: string | undefined, areTypes: boolean): [string, Link][] {
+/** For example, `{ a, type b as c }` gives entries for `a` and `c`. */
+function parseNamedBindings(list: Token | undefined, from: string | undefined, areTypes: boolean): [string, Link][] {
   return split(list?.inside ?? [], ',').map((item) => {
     const texts = item.map(({ text }) => unquoted(text))
     const isTypeOnly = areTypes || (texts[0] === 'type' && texts.length % 2 === 0)
@@ -103,12 +107,12 @@ function linksIn(list: Token | undefined, from: string | undefined, areTypes: bo
 
 function readImport(scope: Scope, tokens: Tokens): string[] {
   const [left, right] = cut(tokens, '=')
-  const from = moduleIn(right[1]?.inside ?? tokens)
+  const from = findModuleSpecifier(right[1]?.inside ?? tokens)
   const links = split(cut(left, 'from')[0], ',').flatMap((clause): [string, Link][] => {
     const last = clause.at(-1)
-    if (!last || last.inside) return linksIn(last, from, left[0]?.text === 'type')
+    if (!last || last.inside) return parseNamedBindings(last, from, left[0]?.text === 'type')
     const isWhole = right.length > 0 || indexOf(clause, '*') >= 0
-    return [[last.text, { from, names: from ? (isWhole ? [] : ['default']) : wordsIn(right) }]]
+    return [[last.text, { from, names: from ? (isWhole ? [] : ['default']) : listWords(right) }]]
   })
   for (const [name, link] of links) scope.imports.set(name, link)
   return links.map(([name]) => name)
@@ -116,20 +120,22 @@ function readImport(scope: Scope, tokens: Tokens): string[] {
 
 function readExport(scope: Scope, tokens: Tokens, isDefault: boolean): void {
   const [first, second, third] = tokens.slice(tokens[0]?.text === 'type' ? 1 : 0)
-  const from = moduleIn(tokens)
-  if (isDefault || first?.text === '=') scope.exports.set(isDefault ? 'default' : ASSIGNED, { names: wordsIn(tokens) })
+  const from = findModuleSpecifier(tokens)
+  if (isDefault || first?.text === '=')
+    scope.exports.set(isDefault ? 'default' : ASSIGNED, { names: listWords(tokens) })
   else if (first?.text === '{')
-    for (const [name, link] of linksIn(first, from, tokens[0]?.text === 'type')) scope.exports.set(name, link)
+    for (const [name, link] of parseNamedBindings(first, from, tokens[0]?.text === 'type'))
+      scope.exports.set(name, link)
   else if (from && second?.text === 'as' && third) scope.exports.set(third.text, { from, names: [] })
   else if (from) scope.stars.push(from)
 }
 
-function entityIn(scope: Scope, token: Token, name = token.text): Entity {
+function findOrAddSymbol(scope: Scope, token: Token, name = token.text): Entity {
   return cached(scope.entities, name, () => ({ name, token, scope, declarations: [] }))
 }
 
-/** Gives the names that the statement declares, or nothing when it is no declaration. */
-function declare(scope: Scope, tokens: Tokens, modifiers: readonly string[]): string[] | undefined {
+/** The result lists the declared names, and is undefined if the statement is no declaration. */
+function readDeclaration(scope: Scope, tokens: Tokens, modifiers: readonly string[]): string[] | undefined {
   const [keyword, ...rest] = tokens.slice(tokens[1]?.text === 'enum' ? 1 : 0)
   const [first] = rest
   if (!keyword || !first) return undefined
@@ -143,7 +149,7 @@ function declare(scope: Scope, tokens: Tokens, modifiers: readonly string[]): st
     let inner = scope
     for (const name of rest.filter(isWord)) {
       if (inner !== scope) inner.exports.set(name.text, { names: [name.text] })
-      const entity = entityIn(inner, name)
+      const entity = findOrAddSymbol(inner, name)
       entity.namespace ??= emptyScope(scope.path, entity)
       inner = entity.namespace
     }
@@ -152,7 +158,7 @@ function declare(scope: Scope, tokens: Tokens, modifiers: readonly string[]): st
   }
   if (kind === 'const' || kind === 'let' || kind === 'var')
     return split(rest, ',').flatMap(([name, ...type]) => {
-      if (name) entityIn(scope, name).declarations.push({ ...plain, kind: 'const', body: annotationOf(type) })
+      if (name) findOrAddSymbol(scope, name).declarations.push({ ...plain, kind: 'const', body: annotationOf(type) })
       return name?.text ?? []
     })
 
@@ -166,7 +172,7 @@ function declare(scope: Scope, tokens: Tokens, modifiers: readonly string[]): st
     const bases = split(cut(cut(after.slice(0, -1), 'implements')[0], 'extends')[1], ',')
     declaration = { ...plain, kind, typeParameters, bases, body: after.at(-1)?.inside ?? [] }
   } else return undefined
-  const entity = entityIn(scope, first, isNamed ? first.text : 'default')
+  const entity = findOrAddSymbol(scope, first, isNamed ? first.text : 'default')
   entity.declarations.push(declaration)
   return [entity.name]
 }

@@ -1,46 +1,50 @@
-// Declarations are read as words and nested brackets, and a type is taken apart only when the walk reaches it.
+// Declarations are read as words and nested brackets. A type is parsed further only when the comparison reaches it.
 
 export interface Token {
   id: number
-  /** For a pair of brackets, the opening one. */
+  /** A pair of brackets is one token, whose text is the opening bracket. */
   text: string
   inside?: Token[]
-  /** Where it is in the file, with all that is inside it. */
+  /** `start` and `end` are offsets in the file, and span everything inside the brackets. */
   start?: number
   end?: number
   startsLine?: boolean
-  /** Its comment says `@internal` or `@private`. */
+  /** The comment before the token says `@internal` or `@private`. */
   isInternal?: boolean
 }
 
 export type Tokens = readonly Token[]
 
-const TOKEN =
+const TOKEN_PATTERN =
   /\s+|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|-?\d[\w.]*|#?[\p{ID_Continue}$]+|=>|\.\.\.|<<(?=\s*\d)|[\s\S]/uy
 const TEMPLATE_TEXT = /[`}](?:[^`\\$]|\\[\s\S]|\$(?!\{))*(?:`|\$\{)/y
-const CLOSERS = new Map(['()', '[]', '{}', '<>'].map(([open, close]) => [open, close]))
+const CLOSING_BRACKETS = new Map(['()', '[]', '{}', '<>'].map(([open, close]) => [open, close]))
 
-let lastId = 0
+let lastTokenId = 0
 
 export function token(text: string, inside?: Tokens): Token {
-  return { id: ++lastId, text, ...(inside && { inside: [...inside] }) }
+  return { id: ++lastTokenId, text, ...(inside && { inside: [...inside] }) }
 }
 
-function matchAt(pattern: RegExp, source: string, at: number): string {
+function matchFromOffset(pattern: RegExp, source: string, at: number): string {
   pattern.lastIndex = at
   return pattern.exec(source)?.[0] ?? ''
 }
 
-/** A template is one token, whatever it nests. */
-const textAt = (source: string, at: number): string =>
-  (source[at] === '`' && templateParts(source, at).join('')) || matchAt(TOKEN, source, at)
+/** A template literal is one token, whatever is nested in it. */
+const readTokenText = (source: string, at: number): string =>
+  (source[at] === '`' && templateParts(source, at).join('')) || matchFromOffset(TOKEN_PATTERN, source, at)
 
-/** A template's text and the code in its placeholders, by turns. */
+/** The parts alternate between the template literal's text and the code in its placeholders. */
 export function templateParts(source: string, start = 0): string[] {
-  const text = matchAt(TEMPLATE_TEXT, source, start)
+  const text = matchFromOffset(TEMPLATE_TEXT, source, start)
   if (!text.endsWith('{')) return [text]
   let end = start + text.length
-  for (let depth = 0; end < source.length && (depth > 0 || source[end] !== '}'); end += textAt(source, end).length)
+  for (
+    let depth = 0;
+    end < source.length && (depth > 0 || source[end] !== '}');
+    end += readTokenText(source, end).length
+  )
     depth += Number(source[end] === '{') - Number(source[end] === '}')
   return [text, source.slice(start + text.length, end), ...templateParts(source, end)]
 }
@@ -50,22 +54,22 @@ export function tokenize(source: string): Token[] {
   const open = [root]
   let [startsLine, isInternal, end] = [true, false, 0]
   while (end < source.length) {
-    const [start, text] = [end, textAt(source, end)]
+    const [start, text] = [end, readTokenText(source, end)]
     end += text.length
     if (/^(\s|\/[/*])/.test(text)) {
       startsLine ||= text.includes('\n')
       if (text.startsWith('/**')) isInternal = /(^|\*)\s*@(internal|private)\b/m.test(text)
       continue
     }
-    // A "<" that is still open here was a comparison.
+    // A "<" that is still open at a closing bracket was a less-than sign.
     while (/^[)\]}]$/.test(text) && open.at(-1)?.text === '<') open.pop()
     const group = open.at(-1) ?? root
-    if (text === CLOSERS.get(group.text)) {
+    if (text === CLOSING_BRACKETS.get(group.text)) {
       group.end = end
       open.pop()
     } else {
       const spelt = /^'[^"\\]*'$/.test(text) ? `"${text.slice(1, -1)}"` : text
-      const next = { ...token(spelt, CLOSERS.has(text) ? [] : undefined), start, end, startsLine, isInternal }
+      const next = { ...token(spelt, CLOSING_BRACKETS.has(text) ? [] : undefined), start, end, startsLine, isInternal }
       group.inside?.push(next)
       if (next.inside) open.push(next)
     }
@@ -77,10 +81,10 @@ export function tokenize(source: string): Token[] {
 
 export const isWord = (one: Token | undefined): boolean => /^[\p{ID_Start}$_]/u.test(one?.text ?? '')
 export const unquoted = (text: string): string => text.replace(/^["']|["']$/g, '')
-export const closerOf = ({ text }: Token): string => CLOSERS.get(text) ?? ''
+export const closerOf = ({ text }: Token): string => CLOSING_BRACKETS.get(text) ?? ''
 export const indexOf = (tokens: Tokens, text: string): number => tokens.findIndex((one) => one.text === text)
 
-/** The parts between separators, less empty ones. `breaksBefore` finds the ends that have no separator. */
+/** Empty parts are left out. `breaksBefore` can end a part where there is no separator, as at a line break. */
 export function split(
   tokens: Tokens,
   separators: string,
@@ -99,22 +103,22 @@ export function split(
   return part.length > 0 ? [...parts, part] : parts
 }
 
-/** What comes before the first `text`, and what comes after it. */
+/** The two parts are the tokens before and after the first `text`. Without `text`, the second part is empty. */
 export function cut(tokens: Tokens, text: string): [Tokens, Tokens] {
   const index = indexOf(tokens, text)
   return index < 0 ? [tokens, []] : [tokens.slice(0, index), tokens.slice(index + 1)]
 }
 
-const spellings = new WeakMap<Tokens, string>()
+const printedTokensCache = new WeakMap<Tokens, string>()
 
 export function spell(tokens: Tokens): string {
-  const known = spellings.get(tokens)
+  const known = printedTokensCache.get(tokens)
   if (known !== undefined) return known
   let text = ''
   for (const one of tokens) {
     const isTight = !text || ',;:?.<['.includes(one.text) || text.endsWith('.')
     text += `${isTight ? '' : ' '}${one.text}${one.inside ? spell(one.inside) + closerOf(one) : ''}`
   }
-  spellings.set(tokens, text)
+  printedTokensCache.set(tokens, text)
   return text
 }

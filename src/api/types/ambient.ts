@@ -1,20 +1,28 @@
-// Older packages wrap their declarations in `declare module "name"`, and two versions of that would merge into one.
+// Older packages wrap their declarations in `declare module "name"`, and tsc would merge two versions of that block.
 
 import type { Shipment } from '../comparison.ts'
 import { isTypeScript } from '../resolve.ts'
 
-const BLOCK = /^declare module (["'])(.*?)\1/gm
+const AMBIENT_MODULE_START = /^declare module (["'])(.*?)\1/gm
 
-/** The package with such a block as a namespace that its file exports. Blocks in several files are left as they are. */
-export function withoutAmbientModule(shipment: Shipment): Shipment {
-  const { contents, manifest } = shipment
+/**
+ * The package's own `declare module` block becomes a namespace that its file exports. If several files have such a
+ * block, the package is left as it is.
+ */
+export function withoutAmbientModule(packageFiles: Shipment): Shipment {
+  const { contents, manifest } = packageFiles
   const [only, other] = [...contents].flatMap(([path, bytes]) => {
     if (!isTypeScript(path) || !bytes.includes('declare module')) return []
     const text = bytes.toString()
-    const renamed = text.replace(BLOCK, (all, _, name) => (name === manifest.name ? 'declare namespace Ambient' : all))
+    const renamed = text.replace(AMBIENT_MODULE_START, (all, _, name) =>
+      name === manifest.name ? 'declare namespace Ambient' : all,
+    )
     return renamed === text ? [] : { path, text: renamed }
   })
   if (!only || other || /^(import|export)\b/m.test(only.text.split('declare namespace Ambient')[0] ?? ''))
-    return shipment
-  return { ...shipment, contents: new Map(contents).set(only.path, Buffer.from(`${only.text}\nexport = Ambient\n`)) }
+    return packageFiles
+  return {
+    ...packageFiles,
+    contents: new Map(contents).set(only.path, Buffer.from(`${only.text}\nexport = Ambient\n`)),
+  }
 }

@@ -1,5 +1,6 @@
-// The old and the new declarations are walked side by side from each export, keeping track of which way values go. What
-// differs is judged by that way, and tsc is asked only whether one small type fits another.
+// The old and the new declarations are walked side by side from each export, keeping track of whether the package or
+// its user supplies each value. That direction decides whether a difference is a break. tsc is asked only whether one
+// small type fits another.
 
 import type { Context } from '../../context/context.ts'
 import { objectIn } from '../../primitives/objects.ts'
@@ -16,15 +17,19 @@ import { structural } from './structural.ts'
 import { judge, tellingChanges } from './verdicts.ts'
 import { Walk } from './walk.ts'
 
-function declarationsOf(shipment: Shipment, subpath: string): string | undefined {
-  return LOADERS.map((loader) => resolveEntry(shipment, subpath, [...loader, 'types'])).find(Boolean)
+function findSubpathDeclarations(packageFiles: Shipment, subpath: string): string | undefined {
+  return LOADERS.map((loader) => resolveEntry(packageFiles, subpath, [...loader, 'types'])).find(Boolean)
 }
 
-/** Paths come from `readTarball`, which lets none lead out of its folder. */
-function filesOf(folder: string, { contents }: Shipment, appendices: ReadonlyMap<string, string>): [string, string][] {
+/** These paths are safe to write to, since `readTarball` refuses any that leaves the package's folder. */
+function prepareFilesForTsc(
+  folder: string,
+  { contents }: Shipment,
+  appendices: ReadonlyMap<string, string>,
+): [string, string][] {
   return [...contents].flatMap(([path, bytes]): [string, string][] => {
     const target = `${folder}/${path}`
-    // tsc takes two folders with one name and version for the same package, and would compare nothing.
+    // The version is removed, since tsc takes two folders with one name and version for the same package.
     if (/(^|\/)package\.json$/.test(path))
       return [[target, JSON.stringify({ ...objectIn(bytes.toString()), version: undefined })]]
     if (!isTypeScript(path)) return []
@@ -39,7 +44,7 @@ export async function compareTypes(
   subpaths: readonly string[],
 ): Promise<Verdict[]> {
   const entries = subpaths.flatMap((subpath) => {
-    const [from, to] = [declarationsOf(old, subpath), declarationsOf(current, subpath)]
+    const [from, to] = [findSubpathDeclarations(old, subpath), findSubpathDeclarations(current, subpath)]
     return from && to ? { entry: specifierOf(old, subpath), from, to } : []
   })
   const isSame = [...old.paths].every((path) => !isTypeScript(path) || isKept(old, current, path))
@@ -56,10 +61,10 @@ export async function compareTypes(
   for (const { question, route } of changes)
     for (const one of [question, route.overload?.question]) if (one) questionnaire.ask(one)
 
-  // tsc also reads each file that the walk has read, since the walk takes any text for valid.
+  // tsc must also read each file that we have parsed, since our own parser accepts invalid syntax.
   const copies = versions.map((modules, side) => ({ modules, folder: `${side ? 'new' : 'old'}/node_modules/${name}` }))
   const files = copies.flatMap(({ modules, folder }) =>
-    filesOf(folder, modules.shipment, questionnaire.appendices(modules)),
+    prepareFilesForTsc(folder, modules.shipment, questionnaire.appendices(modules)),
   )
   const roots = copies.flatMap(({ modules, folder }) => [...modules.files.keys()].map((path) => `${folder}/${path}`))
   const answers = await withScratchFolder((scratch) =>

@@ -1,4 +1,4 @@
-// Works a type out as far as that needs no compiler: into the alternatives of a union, or the members of an object.
+// This file expands a type as far as it can without tsc: into the alternatives of a union, or the members of an object.
 
 import { CALL, CONSTRUCT, type MemberSyntax, membersIn } from '../syntax/members.ts'
 import { hasKind, isInternal, isValue } from '../syntax/modules.ts'
@@ -18,11 +18,11 @@ import {
   wordAt,
 } from './shapes.ts'
 
-/** Declarations may refer to each other in a circle. */
-const MOST_DEPTH = 24
+/** Declarations may refer to each other in a cycle, so expanding them needs a limit. */
+const MOST_EXPANSION_DEPTH = 24
 export const UTILITY = /^(Partial|Required|Readonly|Pick|Omit)$/
 
-/** What an alias, a constant or a pair of parentheses stands for. */
+/** The result is the type behind an alias, a constant or a pair of parentheses, and undefined for any other type. */
 export function unwrapped(type: Type): Type | undefined {
   const shape = shapeOf(type)
   if (shape.kind === 'bound') return shape.type
@@ -32,17 +32,17 @@ export function unwrapped(type: Type): Type | undefined {
   return alias && { tokens: alias.body, place: instantiate(type.place.modules, entity, parts), name: entity.name }
 }
 
-/** The members of a union, through every alias that `keeps` does not hold on to. */
+/** Aliases are expanded on the way, except those for which `keeps` returns true. */
 export function alternativesOf(type: Type, keeps?: (entity: Entity) => boolean, depth = 0): Type[] {
   const shape = shapeOf(type)
-  if (depth > MOST_DEPTH || (shape.kind === 'declared' && keeps?.(shape.entity))) return [type]
+  if (depth > MOST_EXPANSION_DEPTH || (shape.kind === 'declared' && keeps?.(shape.entity))) return [type]
   if (shape.kind === 'plain' && shape.text === 'never') return []
-  const inner = shape.kind === 'union' ? shape.parts : (unwrapped(type) ?? lookedUp(type, depth + 1))
+  const inner = shape.kind === 'union' ? shape.parts : (unwrapped(type) ?? evaluateKeyofOrIndex(type, depth + 1))
   return inner ? [inner].flat().flatMap((part) => alternativesOf(part, keeps, depth + 1)) : [type]
 }
 
-/** The meaning of `keyof A`, `A['b']` and `A[number]`. */
-function lookedUp(type: Type, depth: number): Type[] | undefined {
+/** This function evaluates `keyof A`, `A['b']` and `A[number]`, and returns undefined where it cannot. */
+function evaluateKeyofOrIndex(type: Type, depth: number): Type[] | undefined {
   const shape = shapeOf(type)
   if (shape.kind !== 'keyof' && shape.kind !== 'indexed') return undefined
   const [of, other] = alternativesOf(shape.of, undefined, depth)
@@ -54,23 +54,23 @@ function lookedUp(type: Type, depth: number): Type[] | undefined {
   if (bases.length > 0 || [...members.keys()].some((name) => name.startsWith('['))) return undefined
   if (shape.kind === 'keyof')
     return [...members.values()].map((one) => wordAt(type.place, one.token.id, JSON.stringify(one.name)))
-  const picked = keysIn(shape.key, depth)?.map((key) => members.get(key))
+  const picked = listLiteralKeys(shape.key, depth)?.map((key) => members.get(key))
   if (!picked?.every((one) => one && !one.isMethod)) return undefined
   return picked.flatMap((one) =>
     one?.isOptional ? [...one.types, wordAt(type.place, one.token.id, 'undefined')] : (one?.types ?? []),
   )
 }
 
-function keysIn(type: Type | undefined, depth: number): string[] | undefined {
+function listLiteralKeys(type: Type | undefined, depth: number): string[] | undefined {
   const texts = (type ? alternativesOf(type, undefined, depth) : []).map(({ tokens }) => tokens[0]?.text ?? '')
   return texts.every((text) => LITERAL.test(text)) ? texts.map(unquoted) : undefined
 }
 
-/** With those that it inherits. */
+/** The result includes inherited members. */
 export function membersOf(type: Type, depth = 0): Members {
-  const [only, other] = depth > MOST_DEPTH ? [] : alternativesOf(type, undefined, depth)
-  const closed = { members: new Map(), bases: [type] }
-  if (!only || other) return closed
+  const [only, other] = depth > MOST_EXPANSION_DEPTH ? [] : alternativesOf(type, undefined, depth)
+  const unexpanded = { members: new Map(), bases: [type] }
+  if (!only || other) return unexpanded
   const shape = shapeOf(only)
   const { tokens, place, name } = only
   if (shape.kind === 'object') return declaredIn(membersIn(tokens[0]?.inside ?? []), place, name)
@@ -80,11 +80,11 @@ export function membersOf(type: Type, depth = 0): Members {
   }
   if (shape.kind === 'intersection') return intersected(shape.parts.map((part) => membersOf(part, depth + 1)))
   if (shape.kind === 'declared')
-    return instanceMembers(shape.entity, instantiate(place.modules, shape.entity, shape.parts), depth)
-  if (shape.kind === 'value') return valueMembers(shape.entity, only, depth)
-  if (shape.kind !== 'outside' || !UTILITY.test(shape.name) || !shape.parts[0]) return closed
-  const [{ members, bases }, keys] = [membersOf(shape.parts[0], depth + 1), keysIn(shape.parts[1], depth + 1)]
-  if (bases.length > 0 || !keys) return closed
+    return collectInstanceMembers(shape.entity, instantiate(place.modules, shape.entity, shape.parts), depth)
+  if (shape.kind === 'value') return collectValueMembers(shape.entity, only, depth)
+  if (shape.kind !== 'outside' || !UTILITY.test(shape.name) || !shape.parts[0]) return unexpanded
+  const [{ members, bases }, keys] = [membersOf(shape.parts[0], depth + 1), listLiteralKeys(shape.parts[1], depth + 1)]
+  if (bases.length > 0 || !keys) return unexpanded
   const kept = [...members].filter(([key]) => keys.includes(key) === (shape.name === 'Pick'))
   const isOptional = (one: Member): boolean => shape.name === 'Partial' || (shape.name !== 'Required' && one.isOptional)
   return { members: new Map(kept.map(([key, one]) => [key, { ...one, isOptional: isOptional(one) }])), bases }
@@ -92,7 +92,6 @@ export function membersOf(type: Type, depth = 0): Members {
 
 const isStatic = ({ name, modifiers }: MemberSyntax): boolean => name === CONSTRUCT || modifiers.has('static')
 
-/** A class or an interface, as what it declares itself and what it extends. */
 export interface Layers {
   own: Members
   bases: Type[]
@@ -106,13 +105,15 @@ export function layersOf(entity: Entity, place: Place): Layers {
   return { own: declaredIn(own, place, entity.name, isClass), bases }
 }
 
-function instanceMembers(entity: Entity, place: Place, depth: number): Members {
+function collectInstanceMembers(entity: Entity, place: Place, depth: number): Members {
   const { own, bases } = layersOf(entity, place)
   return merged([...bases.map((base) => membersOf(base, depth + 1)), own])
 }
 
-/** A function's signatures, a class's constructor and statics, and the values in an enum or a namespace. */
-function valueMembers(entity: Entity, { place: { modules }, shape }: Type, depth: number): Members {
+/**
+ * A value's members are a function's signatures, a class's constructor and statics, or an enum's or namespace's values.
+ */
+function collectValueMembers(entity: Entity, { place: { modules }, shape }: Type, depth: number): Members {
   const parameters = typeParametersIn(entity)
   const given = shape?.kind === 'value' ? shape.parts : []
   const keys = parameters.map((_, index) => `class ${index}`)

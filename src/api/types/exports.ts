@@ -1,4 +1,4 @@
-// Where the walk starts: at each export, as a value and as a type.
+// The comparison of types starts here, at each export, both as a value and as a type.
 
 import { doubt, finding, type Verdict } from '../comparison.ts'
 import { hasKind, isInternal, isType, isValue, type Modules } from '../syntax/modules.ts'
@@ -9,10 +9,18 @@ import { placeOf, typeOfEntity, typeParametersIn } from './shapes.ts'
 import { compareConstraints, pairTypeParameters } from './signatures.ts'
 import type { Walk } from './walk.ts'
 
-type Versions = readonly [old: Modules, current: Modules]
+type OldAndNewDeclarations = readonly [old: Modules, current: Modules]
 
-/** Sets the walk going on one entry's declarations, and gives what is plain without it. */
-export function compareEntry(walk: Walk, versions: Versions, entry: string, from: string, to: string): Verdict[] {
+/**
+ * This function queues the exports of one import path on `walk`, and returns the verdicts that need no further work.
+ */
+export function compareEntry(
+  walk: Walk,
+  versions: OldAndNewDeclarations,
+  entry: string,
+  from: string,
+  to: string,
+): Verdict[] {
   const [old, current] = versions
   const files = [old.file(from), current.file(to)] as const
   const [before, after] = [old.assigned(files[0]), current.assigned(files[1])]
@@ -26,17 +34,18 @@ export function compareEntry(walk: Walk, versions: Versions, entry: string, from
     const route: Route = { start: { entry, name: names.join('.') }, path: [], way: 'out', trust: 'sure' }
     if (one !== files[0] && hadValue && hasValue)
       walk.compare(typeOfEntity(old, one, 'value'), typeOfEntity(current, other, 'value'), { ...route, role: 'made' })
-    // Often the scripts never had that value. If they have lost it, the lexer says so.
+    // Old declarations often claim a value that the JavaScript never had. The comparison of names finds a real loss.
     else if (hadValue && one.declarations.length > 0)
       walk.report(route, one.token.id, { code: 'notValue' }, { isSure: false })
-    if (isType(one)) compareAsType(walk, versions, one, other, route)
+    if (isType(one)) compareExportAsType(walk, versions, one, other, route)
     for (const name of one.namespace ? old.exportsOf(one.namespace).keys() : []) {
       const [inner, counterpart] = [old.exported(one, name), current.exported(other, name)]
       if (name.startsWith('_') || typeof inner !== 'object' || isInternal(inner)) continue
       const args = { entry, name: [...names, name].join('.') }
       if (typeof counterpart === 'object') visit(inner, counterpart, [...names, name], [one, other])
       else if (counterpart) verdicts.push(doubt({ code: 'typeMovedOut', ...args }))
-      // The lexer says which of a file's own names are gone, and the walk which values.
+      // Only a namespace's lost types are reported here. The comparison of names finds a file's lost exports, and the
+      // comparison of members finds a namespace's lost values.
       else if (
         one !== files[0] &&
         (!isValue(inner) || old.isTypeOnly(one, name)) &&
@@ -55,7 +64,13 @@ export function compareEntry(walk: Walk, versions: Versions, entry: string, from
   return verdicts
 }
 
-function compareAsType(walk: Walk, [old, current]: Versions, before: Entity, after: Entity, route: Route): void {
+function compareExportAsType(
+  walk: Walk,
+  [old, current]: OldAndNewDeclarations,
+  before: Entity,
+  after: Entity,
+  route: Route,
+): void {
   const cause = before.token.id
   if (!isType(after)) {
     walk.report(route, cause, { code: 'notType' })
@@ -65,22 +80,25 @@ function compareAsType(walk: Walk, [old, current]: Versions, before: Entity, aft
   if (hasKind(before, 'class', 'enum')) walk.compare(...pair, { ...route, role: 'made' })
   else walk.compareBothWays(...pair, route, 'named')
   const [had, has] = [typeParametersIn(before), typeParametersIn(after)]
-  const required = (list: typeof had): number => list.filter(({ fallback }) => fallback.length === 0).length
+  const countRequired = (list: typeof had): number => list.filter(({ fallback }) => fallback.length === 0).length
   const lost = had[has.length]
-  if (required(has) > required(had)) walk.report(route, cause, { code: 'typeParameterRequired' })
+  if (countRequired(has) > countRequired(had)) walk.report(route, cause, { code: 'typeParameterRequired' })
   else if (lost) walk.report(route, cause, { code: 'typeParameterLost', name: lost.name })
   const generic = pairTypeParameters(`export ${cause}`, [placeOf(old, before), had], [placeOf(current, after), has])
   compareConstraints(walk, generic, route)
 }
 
-/** Blocks that add to the globals or to another module are not followed. One that has only grown is let pass. */
-export function compareAugmentations([old, current]: Versions): Verdict[] {
-  const wordsOf = ({ scope }: Entity): string[] => spell(scope.augmentations).match(/[\w$]+|[^\s,;]/g) ?? []
+/** `declare global` and `declare module` blocks are compared only as text. A block that has only grown passes. */
+export function compareAugmentations([old, current]: OldAndNewDeclarations): Verdict[] {
+  const listAugmentationWords = ({ scope }: Entity): string[] =>
+    spell(scope.augmentations).match(/[\w$]+|[^\s,;]/g) ?? []
   return [...old.files].flatMap(([path, file]) => {
-    const before = wordsOf(file)
+    const before = listAugmentationWords(file)
     if (before.length === 0) return []
     const candidates = current.shipment.paths.has(path) ? [current.file(path)] : [...current.files.values()]
-    const kept = candidates.flatMap(wordsOf).reduce((count, word) => count + Number(word === before[count]), 0)
+    const kept = candidates
+      .flatMap(listAugmentationWords)
+      .reduce((count, word) => count + Number(word === before[count]), 0)
     return kept < before.length ? doubt({ code: 'augmentationChanged', file: path }) : []
   })
 }

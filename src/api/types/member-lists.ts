@@ -1,24 +1,24 @@
-// The public members of an object type, and how several lists of them make one.
+// This file collects the public members of an object type, and combines them for `extends` and `&`.
 
 import { CALL, type MemberSyntax } from '../syntax/members.ts'
 import { type Tokens, token } from '../syntax/tokens.ts'
 import { type Place, type Type, typeAt } from './shapes.ts'
 
-const OPTIONS = /(Options?|Opts|Config|Configuration|Settings|Params|Props|Init|Args)(\$\d+|_\d+)?$/
+const OPTIONS_TYPE_NAME = /(Options?|Opts|Config|Configuration|Settings|Params|Props|Init|Args)(\$\d+|_\d+)?$/
 
 export interface Member extends Omit<MemberSyntax, 'tokens'> {
-  /** One for each overload of a method. */
+  /** A method has one type for each overload, and a property has a single type. */
   types: Type[]
-  /** The type that its setter takes. */
+  /** This is the type that the property's setter takes. */
   setter?: Type | undefined
   isWritable: boolean
-  /** What declares it: a class, a set of options, or any other type. */
+  /** The member is declared by a class, by an options object such as `FooOptions`, or by any other type. */
   home: 'class' | 'options' | 'other'
 }
 
 export interface Members {
   members: Map<string, Member>
-  /** Types that give it more members, which only tsc can list. */
+  /** These base types add more members, which only tsc can list. */
   bases: Type[]
 }
 
@@ -27,12 +27,12 @@ export function methodOf(name: string, tokens: Tokens, first = tokens[0] ?? toke
 }
 
 export function declaredIn(list: readonly MemberSyntax[], place: Place, owner = '', isClass = false): Members {
-  const isOptions = OPTIONS.test(owner) || list.every(({ name, isOptional }) => isOptional || name === CALL)
+  const isOptions = OPTIONS_TYPE_NAME.test(owner) || list.every(({ name, isOptional }) => isOptional || name === CALL)
   const home = isClass ? 'class' : isOptions ? 'options' : 'other'
   const members = new Map<string, Member>()
   for (const { tokens, ...syntax } of list) {
     const { name, modifiers, isMethod } = syntax
-    // By custom, a name that starts with _ or ~, or ends with _, is not public.
+    // By convention, a name that starts with _ or ~, or ends with _, is not public.
     if (
       /^\[?[_#~]|_$/.test(name) ||
       modifiers.has('private') ||
@@ -48,7 +48,7 @@ export function declaredIn(list: readonly MemberSyntax[], place: Place, owner = 
   return { members, bases: [] }
 }
 
-/** A later part's member replaces an earlier one's. */
+/** A member of a later part replaces an earlier member of the same name. */
 export function merged(parts: readonly Members[]): Members {
   const members = new Map<string, Member>()
   for (const part of parts) for (const [name, member] of part.members) members.set(name, member)

@@ -1,24 +1,24 @@
-// A type that cannot be taken apart can still be seen to be written as it was.
+// We cannot evaluate some types, such as conditional ones, but can still see whether they are written as before.
 
 import { isWord, spell, type Tokens, templateParts, tokenize } from '../syntax/tokens.ts'
 import { lengthOfName, shapeOf, type Type, typeAt } from './shapes.ts'
 
-const MOST_CHARACTERS = 80
+const MOST_CHARACTERS_SHOWN = 80
 
-interface Outline {
-  /** The spelling, less punctuation that means nothing, with `#` for each name that leads somewhere. */
+interface TypeOutline {
+  /** The text leaves out meaningless punctuation, and has `#` in place of each entry of `names`. */
   text: string
   names: Type[]
 }
 
-/** Whether the word at `index` is the name of a member or a parameter, and so of no type. */
+/** A label is the name of a member or a parameter, like `a` in `a: string`, and so names no type. */
 export function isLabel(tokens: Tokens, index: number): boolean {
   const [before, next, second] = [tokens[index - 1], tokens[index + 1]?.text, tokens[index + 2]?.text]
   const isFirst = !before || /^([,;]|\.\.\.|readonly)$/.test(before.text)
   return isFirst && (next === ':' || (next === '?' && second === ':'))
 }
 
-export function outlineOf({ tokens, place }: Type): Outline {
+export function outlineOf({ tokens, place }: Type): TypeOutline {
   const names: Type[] = []
   const visit = (list: Tokens, group: string): string => {
     const words: string[] = []
@@ -42,7 +42,7 @@ export function outlineOf({ tokens, place }: Type): Outline {
   return { text: visit(tokens, ''), names }
 }
 
-/** Whether its meaning depends on a type parameter, so that tsc cannot be asked about it alone. */
+/** tsc cannot be asked about a type on its own if the type depends on a type parameter. */
 export function isOpen(type: Type): boolean {
   return outlineOf(type).names.some((name) => {
     const shape = shapeOf(name)
@@ -50,7 +50,7 @@ export function isOpen(type: Type): boolean {
   })
 }
 
-/** A union, short enough for a message. */
+/** The types are joined as a union, and cut short to fit in a message. */
 export function shown(types: readonly Type[]): string {
   const texts = types.map(
     (type) =>
@@ -59,5 +59,5 @@ export function shown(types: readonly Type[]): string {
       'any',
   )
   const text = texts.join(' | ') || 'never'
-  return text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text
+  return text.length > MOST_CHARACTERS_SHOWN ? `${text.slice(0, MOST_CHARACTERS_SHOWN)}…` : text
 }

@@ -5,17 +5,17 @@ import { type Type, typeAt } from './shapes.ts'
 import { compareSignatures } from './signatures.ts'
 import type { Walk } from './walk.ts'
 
-/** Each overload that is relied on is compared with its unchanged copy, or else with the one that is most like it. */
+/** Each overload that callers rely on is compared with its unchanged copy, or else with the most similar overload. */
 export function compareOverloads(walk: Walk, old: Type[], current: Type[], route: Route, isConstructor: boolean): void {
   const [sources, targets] = flow(route, old, current)
-  const untaken = new Map(sources.map((type) => [type, spell(type.tokens)]))
+  const unmatched = new Map(sources.map((type) => [type, spell(type.tokens)]))
   const compare = (source: Type, target: Type, next: Route): void =>
     compareSignatures(walk, ...flow(route, source, target), next, isConstructor)
   const changed = targets.filter((target) => {
     const text = spell(target.tokens)
-    for (const [source, other] of untaken) {
+    for (const [source, other] of unmatched) {
       if (other !== text) continue
-      untaken.delete(source)
+      unmatched.delete(source)
       compare(source, target, route)
       return false
     }
@@ -27,39 +27,44 @@ export function compareOverloads(walk: Walk, old: Type[], current: Type[], route
       compare(only, target, route)
       continue
     }
-    // Each number of arguments may now be served by another overload.
+    // Calls with different numbers of arguments may now match different overloads.
     const earlier = targets.slice(0, targets.indexOf(target))
-    for (const count of countsOf(target).filter((one) => one > 0 || !earlier.some((type) => takes(type, 0)))) {
-      const call = withArguments(target, count)
-      const able = sources.filter((type) => route.way === 'in' || takes(type, count))
-      const source = mostAlike(call, able.length > 0 ? able : sources, untaken)
-      const all: Type = { ...typeAt(target.place, []), shape: { kind: 'intersection', parts: able.map(asType) } }
-      const question = able.length > 0 ? { source: all, targets: [asType(call)] } : undefined
+    for (const count of listArgumentCounts(target).filter(
+      (one) => one > 0 || !earlier.some((type) => canTakeArgumentCount(type, 0)),
+    )) {
+      const call = keepFirstParameters(target, count)
+      const callable = sources.filter((type) => route.way === 'in' || canTakeArgumentCount(type, count))
+      const source = findMostSimilarOverload(call, callable.length > 0 ? callable : sources, unmatched)
+      const all: Type = {
+        ...typeAt(target.place, []),
+        shape: { kind: 'intersection', parts: callable.map(toFunctionType) },
+      }
+      const question = callable.length > 0 ? { source: all, targets: [toFunctionType(call)] } : undefined
       const next = { ...route, overload: { cause: target.tokens[0]?.id ?? 0, question } }
       const isGeneric = [source, target].some((type) => type?.tokens[0]?.text === '<')
-      // A union may have been split into overloads, which serves most callers.
-      const isSplit = untaken.size > changed.length
+      // A union parameter may have been split into overloads, which still works for most callers.
+      const isSplit = unmatched.size > changed.length
       if (source) compare(source, call, (isGeneric || isSplit) && question ? weakened(next, 'guessed') : next)
     }
   }
 }
 
-const asType = ({ place, tokens }: Type): Type => typeAt(place, [token('(', asFunctionType(tokens))])
+const toFunctionType = ({ place, tokens }: Type): Type => typeAt(place, [token('(', asFunctionType(tokens))])
 
-/** The numbers of arguments that a signature can be called with. A rest parameter counts as one. */
-function countsOf({ tokens }: Type): number[] {
+/** For example, `(a, b?)` gives 1 and 2. A rest parameter counts as one argument. */
+function listArgumentCounts({ tokens }: Type): number[] {
   const { parameters } = signatureOf(tokens)
   const least = parameters.findLastIndex(({ isOptional }) => !isOptional) + 1
   return Array.from({ length: parameters.length - least + 1 }, (_, index) => least + index)
 }
 
-function takes(type: Type, count: number): boolean {
-  const counts = countsOf(type)
+function canTakeArgumentCount(type: Type, count: number): boolean {
+  const counts = listArgumentCounts(type)
   return counts.includes(count) || (count > (counts[0] ?? 0) && hasRest(signatureOf(type.tokens)))
 }
 
-/** The signature with only its first parameters, none of them optional. */
-function withArguments({ tokens, place }: Type, count: number): Type {
+/** The result is the signature with only its first `count` parameters, none of them optional. */
+function keepFirstParameters({ tokens, place }: Type, count: number): Type {
   const list = tokens.find(({ text }) => text === '(')
   const all = split(list?.inside ?? [], ',')
   const kept = all.slice(0, count + Number(all[0]?.[0]?.text === 'this'))
@@ -73,7 +78,11 @@ function withArguments({ tokens, place }: Type, count: number): Type {
   )
 }
 
-function mostAlike(target: Type, sources: readonly Type[], untaken: ReadonlyMap<Type, string>): Type | undefined {
+function findMostSimilarOverload(
+  target: Type,
+  sources: readonly Type[],
+  unmatched: ReadonlyMap<Type, string>,
+): Type | undefined {
   const { parameters, returns } = signatureOf(target.tokens)
   const scores = sources.map((source) => {
     const other = signatureOf(source.tokens)
@@ -81,7 +90,7 @@ function mostAlike(target: Type, sources: readonly Type[], untaken: ReadonlyMap<
       const match = other.parameters[index]
       return match ? Number(match.name === name) + 2 * Number(spell(match.type) === spell(type)) : -2
     })
-    const start = 2 * Number(spell(other.returns) === spell(returns)) + 3 * Number(untaken.has(source))
+    const start = 2 * Number(spell(other.returns) === spell(returns)) + 3 * Number(unmatched.has(source))
     return points.reduce((sum, one) => sum + one, start)
   })
   return sources[scores.indexOf(Math.max(...scores))]

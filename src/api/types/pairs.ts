@@ -1,4 +1,4 @@
-// Compares two types that are taken to be versions of each other.
+// This file compares two types that have been matched as the old and the new version of each other.
 
 import { hasKind } from '../syntax/modules.ts'
 import type { Entity } from '../syntax/scopes.ts'
@@ -10,17 +10,17 @@ import { flow, type Route } from './route.ts'
 import { shapeOf, type Type } from './shapes.ts'
 import type { Walk } from './walk.ts'
 
-/** The built-in types whose arguments go the same way as they do. */
-const CONTAINER =
+/** These built-in types are treated as covariant: whoever supplies an `Array<T>` also supplies each `T`. */
+const COVARIANT_BUILT_IN =
   /^((Readonly)?(Array|Set|Map)|Promise(Like)?|ArrayLike|Record|(Async)?(Iterable|Iterator|IterableIterator|Generator)|NonNullable|Awaited|NoInfer|Readonly|Partial|Required)$/
 
-/** Less the number that a bundler adds to tell two declarations apart. */
+/** A bundler adds a number to tell two declarations apart, as in `Options$1`. */
 export const nameOf = ({ name }: Entity): string => name.replace(/[$_]\d+$/, '')
 
 const isClass = (entity: Entity): boolean => hasKind(entity, 'class')
 const isAbstract = ({ declarations }: Entity): boolean => declarations.some((one) => one.isAbstract)
 
-/** Types of one family can be compared part by part. */
+/** Two types of the same family, such as two tuples of one length, can be compared part by part. */
 export function familyOf(type: Type): string {
   const shape = shapeOf(type)
   if (shape.kind === 'plain') return shape.text
@@ -45,7 +45,7 @@ export function comparePair(walk: Walk, old: Type, current: Type, route: Route):
   else if (before.kind === 'declared' && after.kind === 'declared' && nameOf(before.entity) === nameOf(after.entity))
     compareDeclared(walk, [old, before.entity, before.parts], [current, after.entity, after.parts], route)
   else if (isObjectLike(old) && isObjectLike(current)) {
-    // A class is the package's own, wherever it is passed.
+    // The package supplies its own classes and functions, even where the user passes them back in.
     const next: Route = before.kind === 'value' ? { ...route, way: 'out' } : route
     compareMembers(walk, membersOf(old), membersOf(current), next)
     if (before.kind !== 'value' || after.kind !== 'value' || !isClass(before.entity) || !isClass(after.entity)) return
@@ -53,7 +53,7 @@ export function comparePair(walk: Walk, old: Type, current: Type, route: Route):
       walk.report(next, before.entity.token.id, { code: 'nowAbstract' })
     compareDeclared(walk, [old, before.entity, []], [current, after.entity, []], next)
   } else if ('parts' in before && 'parts' in after && before.parts.length === after.parts.length) {
-    const isKnown = before.kind !== 'outside' || CONTAINER.test(before.name)
+    const isKnown = before.kind !== 'outside' || COVARIANT_BUILT_IN.test(before.name)
     for (const [index, part] of before.parts.entries()) {
       const other = after.parts[index] ?? part
       if (isKnown) walk.compare(part, other, route)

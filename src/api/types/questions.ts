@@ -1,4 +1,5 @@
-// A type means something only in the file where it is written, so it is given a global name there, for tsc to compare.
+// This file writes the TypeScript that asks tsc whether one type fits another. A type has meaning only in the file
+// where it is written, so that file gets an appendix which gives the type a global name.
 
 import { cached } from '../../primitives/tasks.ts'
 import type { Modules } from '../syntax/modules.ts'
@@ -8,30 +9,30 @@ import { isLabel, outlineOf } from './outline.ts'
 import type { Question } from './route.ts'
 import { type Place, shapeOf, type Type, typeParametersIn } from './shapes.ts'
 
-const REGISTER = 'DripipAsked'
+const GLOBAL_INTERFACE_NAME = 'DripipAsked'
 
 export class Questionnaire {
-  /** One line of TypeScript for each question, which has an error if the answer is no. */
+  /** Each question is one line of TypeScript, which fails to compile if the answer is no. */
   readonly lines: string[] = []
   readonly #indexes = new Map<string, number>()
   readonly #names = new Map<Modules, Map<string, Map<string, string>>>()
   #count = 0
 
-  /** Gives the index of the question's line, or nothing if it had better not be asked. */
+  /** The result is the index of the question's line, or undefined if tsc should not be asked. */
   ask({ source, targets }: Question): number | undefined {
-    // On two copies of a generic type, tsc may never end, and its no is often wrong.
-    if (usesGenerics(source) && targets.some(usesGenerics)) return undefined
+    // On two copies of a generic type, tsc may never end, and often refuses types that do fit.
+    if (hasGenericReference(source) && targets.some(hasGenericReference)) return undefined
     const target = targets.map((type) => this.#name(type)).join(' | ') || 'never'
     const line = `{ const _: ${target} = undefined as unknown as ${this.#name(source)} }`
     return cached(this.#indexes, line, () => this.lines.push(line) - 1)
   }
 
-  /** What to add to the end of each file of a version. */
+  /** The result maps each file of one version to the text to add at its end. */
   appendices(modules: Modules): Map<string, string> {
     return new Map(
       [...(this.#names.get(modules) ?? [])].map(([path, names]) => {
         const members = [...names].map(([text, name]) => `${name}: ${text}`)
-        return [path, `\ndeclare global { interface ${REGISTER} {\n${members.join(';\n')}\n} }\n`]
+        return [path, `\ndeclare global { interface ${GLOBAL_INTERFACE_NAME} {\n${members.join(';\n')}\n} }\n`]
       }),
     )
   }
@@ -45,17 +46,17 @@ export class Questionnaire {
     const text = this.#write(type.tokens, type.place, open)
     const files = cached(this.#names, modules, () => new Map())
     const names = cached(files, scope.path, () => new Map())
-    return `${REGISTER}["${cached(names, text, () => `t${this.#count++}`)}"]`
+    return `${GLOBAL_INTERFACE_NAME}["${cached(names, text, () => `t${this.#count++}`)}"]`
   }
 
-  /** A type parameter is written as its constraint. `open` has those whose constraint is being written. */
+  /** A type parameter is written as its constraint. `open` lists those that are being written, to stop a cycle. */
   #write(tokens: Tokens, place: Place, open: readonly string[]): string {
     const words = tokens.map((one, index) => {
       const { text, inside } = one
       if (inside) return text + this.#write(inside, place, open) + closerOf(one)
       if (!isWord(one) || tokens[index - 1]?.text === '.' || isLabel(tokens, index)) return text
       const bound = place.bindings.get(text)
-      if (!bound) return text === 'this' ? 'any' : qualified(place.scope, text)
+      if (!bound) return text === 'this' ? 'any' : qualifyName(place.scope, text)
       if (!('key' in bound)) return this.#name(bound, open)
       return bound.constraint && !open.includes(bound.key) ? this.#name(bound.constraint, [...open, bound.key]) : 'any'
     })
@@ -63,21 +64,21 @@ export class Questionnaire {
   }
 }
 
-function usesGenerics(type: Type): boolean {
+function hasGenericReference(type: Type): boolean {
   const shape = shapeOf(type)
-  if (shape.kind === 'union' || shape.kind === 'intersection') return shape.parts.some(usesGenerics)
+  if (shape.kind === 'union' || shape.kind === 'intersection') return shape.parts.some(hasGenericReference)
   return outlineOf(type).names.some((name) => {
     const inner = shapeOf(name)
     return inner.kind === 'bound'
-      ? usesGenerics(inner.type)
+      ? hasGenericReference(inner.type)
       : inner.kind === 'declared' && typeParametersIn(inner.entity).length > 0
   })
 }
 
-/** The name as it is written from outside any namespace. */
-function qualified({ owner, entities, imports }: Scope, name: string): string {
+/** For example, `B` inside the namespace `A` becomes `A.B`. */
+function qualifyName({ owner, entities, imports }: Scope, name: string): string {
   if (!owner) return name
   return entities.has(name) || imports.has(name)
-    ? `${qualified(owner.scope, owner.name)}.${name}`
-    : qualified(owner.scope, name)
+    ? `${qualifyName(owner.scope, owner.name)}.${name}`
+    : qualifyName(owner.scope, name)
 }

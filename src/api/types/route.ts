@@ -1,53 +1,57 @@
 import type { Difference, Export } from '../messages.ts'
 import type { Type } from './shapes.ts'
 
-/** `out`: the package gives the value to its user, as it does a result. `in`: the user gives it, as an argument. */
+/** With `out` the package gives the value to its user, like a result. With `in` the user gives it, like an argument. */
 export type Way = 'in' | 'out'
 
 /**
- * How far a change can be believed, from best to worst. `contested`: the value goes both ways. `guessed`: another part
- * of the new version may be the true counterpart. `named`: all that is known is that the type is exported. `blind`: the
- * route has passed through a type that cannot be taken apart.
+ * These levels say how far a change can be believed, from best to worst. `contested` means that the value goes both
+ * ways. `guessed` means that another part of the new version may be the true counterpart. `named` means that we know
+ * only that the type is exported. `blind` means that the route has passed through a type that we cannot evaluate.
  */
 export const TRUSTS = ['sure', 'contested', 'guessed', 'named', 'blind'] as const
 export type Trust = (typeof TRUSTS)[number]
 
-/** For tsc: whether `source` is assignable to the union of `targets`. */
+/** The question to tsc is whether `source` is assignable to the union of `targets`. */
 export interface Question {
   source: Type
   targets: readonly Type[]
 }
 
-/** How a type was reached from an export. */
+/** A route records how the comparison got from an export to a type. */
 export interface Route {
   start: Export
   path: readonly string[]
   way: Way
   trust: Trust
   /**
-   * `made`: a result or a callback's argument. `setup`: a constructor's argument. `assigned`: written to a property.
-   * `constraint`: that of a type parameter.
+   * The value is a result or a callback's argument (`made`), a constructor's argument (`setup`), written to a property
+   * (`assigned`), or a type parameter's constraint (`constraint`).
    */
   role?: 'made' | 'setup' | 'assigned' | 'constraint' | undefined
   isInOptions?: boolean
-  /** Within a changed overload, all is one change. If tsc says yes to the question, another overload does its job. */
+  /**
+   * All changes within one overload count as one. If tsc says yes to the question, another overload serves its callers.
+   */
   overload?: { cause: number; question: Question | undefined } | undefined
 }
 
 export interface Change {
   route: Route
-  /** The token that was lost or gained. Routes that meet at one token have found the same change. */
+  /**
+   * The cause is the id of the token that was lost or gained. Routes with the same cause have found the same change.
+   */
   cause: number
   difference: Difference
-  /** The member that it is about. */
+  /** The change is about the member with this name. */
   member?: string
-  /** `missing`: only if tsc explains its no by a missing property or element. */
+  /** With `missing`, the change is a sure break only if tsc blames a missing property or element. */
   isSure: boolean | 'missing'
-  /** It breaks code that names it, whichever way the value goes. */
+  /** A loss breaks any code that names the lost thing, whichever way the value goes. */
   isLoss?: boolean
-  /** If tsc says yes to this, the change is harmless. */
+  /** If tsc says yes to this question, the change is harmless. */
   question?: Question | undefined
-  /** For a union that has grown, keys that match wherever the package now accepts the same. */
+  /** When a union has grown, these keys show whether the package also began to accept the new alternative as input. */
   growth?: { keys: string[]; isLiteral: boolean }
 }
 
@@ -61,7 +65,10 @@ export function weakened(route: Route, trust: Trust): Route {
   return TRUSTS.indexOf(trust) > TRUSTS.indexOf(route.trust) ? { ...route, trust } : route
 }
 
-/** The side that must fit, and then the side that it must fit: what is handed out is new, and what comes in is old. */
+/**
+ * The source must be assignable to the target. For a value that the package gives out, the new type must fit the old
+ * one. For a value that the user passes in, the old type must fit the new one.
+ */
 export function flow<T>({ way }: Route, old: T, current: T): [source: T, target: T] {
   return way === 'out' ? [current, old] : [old, current]
 }

@@ -1,22 +1,22 @@
-// What kind of type a run of tokens is, once its names are looked up.
+// This file finds out what kind of type a list of tokens is, such as a union or a function, and resolves its names.
 
 import type { TypeParameter } from '../syntax/members.ts'
 import { isType, isValue, type Modules } from '../syntax/modules.ts'
 import type { Entity, Scope } from '../syntax/scopes.ts'
 import { indexOf, isWord, split, type Token, type Tokens, token, unquoted } from '../syntax/tokens.ts'
 
-const PRIMITIVE = /^(string|number|bigint|boolean|symbol|object|void|null|undefined|never|unknown|any)$/
+const PRIMITIVE_TYPE = /^(string|number|bigint|boolean|symbol|object|void|null|undefined|never|unknown|any)$/
 export const LITERAL = /^(true$|false$|-?\d|["']|`[^$]*$)/
 
-/** A type parameter that stands for itself. Its counterpart in the other version has the same key. */
+/** A type variable is a type parameter with no argument. Its counterpart in the other version has the same key. */
 export interface Variable {
   key: string
   constraint: Type | undefined
-  /** A function's, which each call fills in to suit its arguments. */
+  /** A function's type parameter is inferred from the arguments of each call. */
   isInferred?: boolean
 }
 
-/** Where a type is written, and what the type parameters mean there. */
+/** A location says where a type is written, and what the type parameters mean there. */
 export interface Place {
   modules: Modules
   scope: Scope
@@ -26,13 +26,13 @@ export interface Place {
 export interface Type {
   tokens: Tokens
   place: Place
-  /** The declaration that it is the body of. */
+  /** The type is the body of the declaration with this name. */
   name?: string | undefined
-  /** For a type that nobody has written out. */
-  shape?: Shape
+  /** The shape is cached here on first use, or set from the start for a type that we made up. */
+  shape?: TypeShape
 }
 
-type Shape =
+type TypeShape =
   | { kind: 'plain'; text: string }
   | { kind: 'union' | 'intersection' | 'tuple'; parts: Type[] }
   | { kind: 'object' | 'function' | 'computed' }
@@ -44,11 +44,11 @@ type Shape =
   | { kind: 'indexed'; of: Type; key: Type }
 
 export const typeAt = (place: Place, tokens: Tokens): Type => ({ tokens, place })
-/** A type of one word that nobody has written. `id` is the token to blame for it. */
+/** We make up such types, like the `undefined` of an optional member. `id` is the token to blame for a change in it. */
 export const wordAt = (place: Place, id: number, text: string): Type => typeAt(place, [{ id, text }])
 export const placeOf = (modules: Modules, { scope }: Entity): Place => ({ modules, scope, bindings: new Map() })
 
-/** The entity as a type (`declared`), or the type of its value. */
+/** For a class `A`, the kind `declared` gives the type `A`, and `value` gives `typeof A`. */
 export function typeOfEntity(modules: Modules, entity: Entity, kind: 'declared' | 'value'): Type {
   const tokens = kind === 'value' ? [token('typeof'), entity.token] : [entity.token]
   return { tokens, place: placeOf(modules, entity), shape: { kind, entity, parts: [] } }
@@ -58,7 +58,7 @@ export function typeParametersIn({ declarations }: Entity): TypeParameter[] {
   return declarations.find(({ typeParameters }) => typeParameters.length > 0)?.typeParameters ?? []
 }
 
-/** The place inside a generic declaration that was given `parts` as its arguments. */
+/** The result is the location inside a generic declaration, with `parts` as its type arguments. */
 export function instantiate(modules: Modules, entity: Entity, parts: readonly (Type | Variable)[]): Place {
   let place = placeOf(modules, entity)
   for (const [index, { name, fallback }] of typeParametersIn(entity).entries())
@@ -66,7 +66,7 @@ export function instantiate(modules: Modules, entity: Entity, parts: readonly (T
   return place
 }
 
-/** The place with type parameters that stand for themselves, under the given keys. */
+/** The result is `outer` with each type parameter bound to a type variable, under the key at the same index. */
 export function withVariables(
   outer: Place,
   parameters: readonly TypeParameter[],
@@ -80,7 +80,7 @@ export function withVariables(
   return place
 }
 
-/** How many tokens at `start` make one name, such as `a.b` or `typeof import("c").d`. */
+/** A name can span several tokens, as `a.b` and `typeof import("c").d` do. */
 export function lengthOfName(tokens: Tokens, start: number): number {
   let end = start + (tokens[start]?.text === 'typeof' ? 1 : 0)
   if (!isWord(tokens[end])) return 0
@@ -89,12 +89,12 @@ export function lengthOfName(tokens: Tokens, start: number): number {
   return end - start
 }
 
-export function shapeOf(type: Type): Shape {
-  type.shape ??= read(type)
+export function shapeOf(type: Type): TypeShape {
+  type.shape ??= parseTypeShape(type)
   return type.shape
 }
 
-function read({ tokens, place, name }: Type): Shape {
+function parseTypeShape({ tokens, place, name }: Type): TypeShape {
   const at = (part: Tokens): Type => typeAt(place, part)
   const [first, last] = [tokens[0], tokens.at(-1)]
   if (!first || !last) return { kind: 'plain', text: 'any' }
@@ -114,25 +114,25 @@ function read({ tokens, place, name }: Type): Shape {
   }
   if (operand.length === 0) {
     if (last.text === '(') return { kind: 'bound', type: { ...at(last.inside ?? []), name } }
-    if (last.text === '[') return tupleOf(last, at)
-    if (last.text === '{') return { kind: isMapped(last) ? 'computed' : 'object' }
-    if (PRIMITIVE.test(last.text) || LITERAL.test(last.text)) return { kind: 'plain', text: last.text }
+    if (last.text === '[') return parseTupleShape(last, at)
+    if (last.text === '{') return { kind: isMappedType(last) ? 'computed' : 'object' }
+    if (PRIMITIVE_TYPE.test(last.text) || LITERAL.test(last.text)) return { kind: 'plain', text: last.text }
   }
   const head = last.text === '<' ? tokens.slice(0, -1) : tokens
   if (lengthOfName(head, 0) !== head.length) return { kind: 'computed' }
-  return named(head, place, split(last.text === '<' ? (last.inside ?? []) : [], ',').map(at))
+  return resolveNamedType(head, place, split(last.text === '<' ? (last.inside ?? []) : [], ',').map(at))
 }
 
-function isMapped({ inside = [] }: Token): boolean {
+function isMappedType({ inside = [] }: Token): boolean {
   return inside.some((one) => one.text === '[' && one.inside?.[1]?.text === 'in')
 }
 
-function tupleOf({ inside = [] }: Token, at: (tokens: Tokens) => Type): Shape {
+function parseTupleShape({ inside = [] }: Token, at: (tokens: Tokens) => Type): TypeShape {
   if (inside.some(({ text }) => text === '...' || text === '?')) return { kind: 'computed' }
   return { kind: 'tuple', parts: split(inside, ',').map((part) => at(part.slice(indexOf(part, ':') + 1))) }
 }
 
-function named(tokens: Tokens, { modules, scope, bindings }: Place, parts: Type[]): Shape {
+function resolveNamedType(tokens: Tokens, { modules, scope, bindings }: Place, parts: Type[]): TypeShape {
   const isTypeof = tokens[0]?.text === 'typeof'
   const path = tokens.slice(isTypeof ? 1 : 0)
   const bound = tokens.length === 1 ? bindings.get(path[0]?.text ?? '') : undefined

@@ -1,13 +1,14 @@
-// TypeScript compares some things by where they were declared, so two copies of one package would never match.
+// TypeScript compares private members, unique symbols and const enums by where they were declared, so two copies of one
+// package would never match.
 
 import { splitMembers } from '../syntax/members.ts'
 import { type Tokens, tokenize } from '../syntax/tokens.ts'
 
-/** Declarations that are compared by their shape alone. */
+/** The declarations are rewritten so that tsc compares them by their shape alone. */
 export function structural(text: string): string {
   let kept = ''
   let end = 0
-  for (const member of /private|protected/.test(text) ? hiddenIn(tokenize(text)) : []) {
+  for (const member of /private|protected/.test(text) ? findNonPublicMembers(tokenize(text)) : []) {
     kept += text.slice(end, member[0]?.start)
     end = member.at(-1)?.end ?? text.length
   }
@@ -16,14 +17,14 @@ export function structural(text: string): string {
     .replace(/\bconst enum\b/g, 'enum')
 }
 
-function hiddenIn(tokens: Tokens): Tokens[] {
+function findNonPublicMembers(tokens: Tokens): Tokens[] {
   return tokens.flatMap(({ text, inside = [] }) =>
     text === '{'
-      ? splitMembers(inside).flatMap((member) => (isHidden(member) ? [member] : hiddenIn(member)))
-      : hiddenIn(inside),
+      ? splitMembers(inside).flatMap((member) => (isNonPublicMember(member) ? [member] : findNonPublicMembers(member)))
+      : findNonPublicMembers(inside),
   )
 }
 
-const isHidden = ([first, second]: Tokens): boolean =>
+const isNonPublicMember = ([first, second]: Tokens): boolean =>
   first?.text === '#private' ||
   (/^(private|protected)$/.test(first?.text ?? '') && !/^(constructor|[(<?:=]?)$/.test(second?.text ?? ''))

@@ -1,4 +1,4 @@
-// Turns the changes that a walk has met into one verdict for each cause.
+// This file turns the changes that the comparison of types has found into one verdict for each cause.
 
 import { alikeButFor, type Verdict } from '../comparison.ts'
 import type { Answer } from '../tsc.ts'
@@ -7,7 +7,10 @@ import type { Walk } from './walk.ts'
 
 const MOST_STEPS_SHOWN = 6
 
-/** Less those that a route of known way has already judged, or that only pass on what the package now accepts. */
+/**
+ * A change is dropped, or made unsure, if a route of known direction has already judged its token, or if a result only
+ * gains a type that the package now also accepts as input.
+ */
 export function tellingChanges({ changes, examined, accepted }: Walk): Change[] {
   return changes.flatMap((change) => {
     const { route, cause, isLoss, growth } = change
@@ -18,7 +21,7 @@ export function tellingChanges({ changes, examined, accepted }: Walk): Change[] 
   })
 }
 
-/** `answerTo` gives nothing for a question that tsc was not asked, or did not finish. */
+/** `answerTo` returns undefined for a question that tsc was not asked, or did not finish. */
 export function judge(changes: readonly Change[], answerTo: (question: Question) => Answer | undefined): Verdict[] {
   const byCause = new Map<number, { change: Change; isFinding: boolean }>()
   for (const change of changes) {
@@ -47,7 +50,7 @@ export function judge(changes: readonly Change[], answerTo: (question: Question)
       members: member ? [member] : [],
     }
   })
-  // Members that met one fate in one place, as when a base class goes, share a verdict.
+  // Members with the same change in the same place share a verdict, as when a base class is removed.
   return alikeButFor('members', verdicts).map((group) => ({
     ...group[0],
     members: [...new Set(group.flatMap(({ members }) => members))],

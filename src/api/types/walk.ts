@@ -6,15 +6,15 @@ import { type Change, opposite, type Route, TRUSTS, type Trust, type Way, weaken
 import { shapeOf, type Type } from './shapes.ts'
 import { compareUnions } from './unions.ts'
 
-/** A bound on time and memory. No package of the study reaches it. */
-const MOST_STEPS = 500_000
+/** This limit bounds time and memory. No package in scripts/api-study.ts reaches it. */
+const MOST_WALK_STEPS = 500_000
 
-/** The state of one walk through two versions side by side. Better known routes go first, and then shorter ones. */
+/** A walk is the queue and the results of one comparison of types. More certain routes go first, then shorter ones. */
 export class Walk {
   readonly changes: Change[] = []
-  /** The tokens that a route of known way has looked at. */
+  /** The set has the id of each token that a route of known direction has looked at. */
   readonly examined = new Set<number>()
-  /** The growth keys of what the package has begun to accept. */
+  /** The set has the `growth` keys of the types that the package has begun to accept as input. */
   readonly accepted = new Set<string>()
   readonly #seen = new Set<string>()
   readonly #visits = new Map<string, (Pick<Route, 'way' | 'trust' | 'role'> & { key: string })[]>()
@@ -23,29 +23,29 @@ export class Walk {
 
   compare(old: Type, current: Type, route: Route): void {
     const text = spell(old.tokens)
-    // A type that is written as it was can have changed only in what it names, so one use in a file stands for all.
-    const isAsItWas = !old.shape && !current.shape && !text.includes('{') && text === spell(current.tokens)
+    // A type whose text is unchanged can differ only in the types that it names, so one use in a file stands for all.
+    const hasSameText = !old.shape && !current.shape && !text.includes('{') && text === spell(current.tokens)
     const keys = [old, current].map(
-      (type) => `${isAsItWas ? scopeOf(type) + text : positionOf(type)} ${argumentsOf(type)}`,
+      (type) => `${hasSameText ? getScopeKey(type) + text : getPositionKey(type)} ${getTypeArgumentsKey(type)}`,
     )
     const { way, trust, role, overload, isInOptions } = route
     if (this.isFirst([...keys, way, trust, role, overload?.cause, trust === 'blind' && isInOptions].join()))
       this.#enqueue(trust, false, () => compareUnions(this, old, current, route))
   }
 
-  /** A change is sure unless `details` say otherwise. */
+  /** A change counts as a sure break unless `details` say otherwise. */
   report(route: Route, cause: number | undefined, difference: Difference, details: Partial<Change> = {}): void {
     this.changes.push({ route, cause: cause ?? 0, difference, isSure: true, ...details })
   }
 
-  /** For types of which it is not known who makes their values. */
+  /** Both directions are compared when we cannot tell whether the package or its user supplies the value. */
   compareBothWays(old: Type, current: Type, route: Route, trust: Trust): void {
     const weak = weakened(route, trust)
     this.compare(old, current, weak)
     this.compare(old, current, { ...weak, way: opposite(route.way), isInOptions: false })
   }
 
-  /** The visit to a pair of declarations that serves a route. A better known one makes another needless. */
+  /** A pair of declarations is not visited again if a route that is at least as certain has already covered it. */
   visit(pair: string, { way, trust, role, isInOptions }: Route): { key: string; way: Way; isNew: boolean } {
     const visits = cached(this.#visits, pair, () => [])
     const isEitherWay = trust === 'named' || (trust === 'blind' && !isInOptions)
@@ -71,7 +71,7 @@ export class Walk {
     if (trust !== 'named' && trust !== 'blind') for (const one of tokens) this.examined.add(one?.id ?? 0)
   }
 
-  /** Notes that a route has led to a type parameter, which tells the way that its arguments go. */
+  /** A route that reaches a type parameter shows in which direction its type arguments must be compared. */
   meet(key: string, route: Route): void {
     const parameter = this.#parameters.get(key)
     const kind = route.way + route.trust
@@ -80,7 +80,10 @@ export class Walk {
     for (const listener of parameter.listeners) listener(route)
   }
 
-  /** Calls `listener` for each kind of route to a type parameter, past or future, or else `otherwise`. */
+  /**
+   * `listener` runs for each kind of route that reaches the type parameter, past or future. If none does, `otherwise`
+   * runs.
+   */
   whenMet(key: string, listener: (route: Route) => void, otherwise: () => void): void {
     const parameter = cached(this.#parameters, key, () => ({ routes: new Map(), listeners: [] }))
     parameter.listeners.push(listener)
@@ -89,15 +92,17 @@ export class Walk {
   }
 
   /**
-   * Hardly any change is safe for a value that goes both ways, so one side is taken to make it: the user makes options
-   * and callbacks, and the package makes what it returns. `then` gets the route to go on with, if the member matters.
+   * Hardly any change is safe for a value that goes both ways, so we assume that one side makes it: the user makes
+   * options and callbacks, and the package makes what it returns. If the member matters, `then` gets the route to go on
+   * with.
    */
   contest({ token, home, isMethod }: Member, route: Route, then: (route: Route) => void): void {
     const { way, role, trust } = route
     const mark = (how: string, which: Way): string => `${how} ${token.id} ${which}`
-    const isMakers = way === 'in' ? home === 'options' : home === 'class' || (home === 'other' && role === 'made')
-    if (trust === 'sure') this.#seen.add(mark(isMakers ? 'owned' : 'reached', way))
-    if (trust === 'named' || trust === 'blind' || isMakers) {
+    const isMadeByThisSide =
+      way === 'in' ? home === 'options' : home === 'class' || (home === 'other' && role === 'made')
+    if (trust === 'sure') this.#seen.add(mark(isMadeByThisSide ? 'owned' : 'reached', way))
+    if (trust === 'named' || trust === 'blind' || isMadeByThisSide) {
       then(route)
       return
     }
@@ -105,14 +110,14 @@ export class Walk {
       if (this.#seen.has(mark('owned', opposite(way)))) {
         if (way === 'in' ? !isMethod : isMethod && role === 'made') then(weakened(route, 'contested'))
       } else if (this.#seen.has(mark('reached', opposite(way))) && role !== 'setup') then(weakened(route, 'contested'))
-      // A constraint does not say who makes the values.
+      // A constraint does not show whether the package or its user makes the values.
       else then(role === 'constraint' ? weakened(route, 'contested') : route)
     })
   }
 
-  /** Says whether it came to an end. */
+  /** The result is false if the walk stopped at its limit of steps. */
   run(): boolean {
-    for (let steps = 0; steps < MOST_STEPS; steps++) {
+    for (let steps = 0; steps < MOST_WALK_STEPS; steps++) {
       const queue = this.#queues.find(({ tasks, done }) => done < tasks.length)
       if (!queue) return true
       queue.tasks[queue.done++]?.()
@@ -121,11 +126,14 @@ export class Walk {
   }
 }
 
-const scopeOf = ({ place: { scope } }: Type): string => `${scope.path} ${scope.owner?.token.id} `
-const positionOf = ({ tokens }: Type): string => `${tokens[tokens[0]?.text === 'typeof' ? 1 : 0]?.id} ${tokens.length}`
+const getScopeKey = ({ place: { scope } }: Type): string => `${scope.path} ${scope.owner?.token.id} `
+const getPositionKey = ({ tokens }: Type): string =>
+  `${tokens[tokens[0]?.text === 'typeof' ? 1 : 0]?.id} ${tokens.length}`
 
-/** Arguments count by where they were written, so that a type that nests itself for ever has only so many keys. */
-function argumentsOf({ place }: Type): string {
+/**
+ * Type arguments are identified by where they were written, so that an endlessly nested type has a finite set of keys.
+ */
+function getTypeArgumentsKey({ place }: Type): string {
   const origin = (type: Type): unknown => {
     const inner = shapeOf(type)
     if (inner.kind === 'bound') return origin(inner.type)
