@@ -84,7 +84,7 @@ function splitCodeSpans(line: string): { text: string; isCode: boolean }[] {
 }
 
 /** A commit's body as Markdown. Lists, quotes and code blocks keep their shape. */
-export function escapeBlock(text: string, linking?: Linking): string[] {
+export function escapeBlock(text: string, linking: Linking): string[] {
   const lines: string[] = []
   let paragraph: string[] = []
   const closeParagraph = (): void => {
@@ -124,7 +124,7 @@ function withWholeSpans(paragraph: readonly string[]): string[] {
     .split('\n')
 }
 
-function escapeProse(line: string, linking: Linking | undefined): string {
+function escapeProse(line: string, linking: Linking): string {
   const [lead = ''] = line.match(/^[\s>]*(?:[-+*] +)?/) ?? []
   // Four spaces could start a code block, where our escapes would show.
   const shape = lead.replace(/\s{4,}|\t/g, '   ')

@@ -26,7 +26,7 @@ export function linesOf({ title, entries }: Section): Line[] {
   }
   return [...bySubject.values()].map((alike) => {
     const [entry, ...repeats] = alike as [Entry, ...Entry[]]
-    const body = repeats.length === 0 ? entry.body : [...new Set(alike.flatMap(({ body }) => body || []))].join('\n\n')
+    const body = [...new Set(alike.flatMap(({ body }) => body || []))].join('\n\n')
     const isWhole = title === SECTIONS.breaking || alike.some(({ breaking, body }) => breaking === body && body)
     const { first, rest } = isWhole || !body.includes('\n') ? { first: body, rest: '' } : splitBody(body)
     return { entry, repeats, shown: first, folded: rest }

@@ -6,13 +6,13 @@ import type { Env } from '../../public/options.ts'
 import { readIfPresent } from '../../system/files.ts'
 import { isGiteaActions } from '../gitea-actions.ts'
 import type { CiEnvironment, PullRequest } from '../run.ts'
-import { branchIn } from '../variables.ts'
+import { branchIn, shaIn } from '../variables.ts'
 
 const maybe = <S extends v.GenericSchema>(schema: S) => v.fallback(v.optional(schema), undefined)
 const text = maybe(v.string())
 const side = maybe(
   v.object({
-    sha: maybe(v.pipe(v.string(), v.regex(/^[0-9a-f]{40,64}$/))),
+    sha: text,
     ref: text,
     repo: v.fallback(v.nullish(v.object({ full_name: text, fork: maybe(v.boolean()) })), undefined),
   }),
@@ -81,7 +81,7 @@ function pullRequestOf(event: v.InferOutput<typeof ActionsEvent>, env: Env): Pul
   const isClosed = event.action === 'closed' || pull?.state === 'closed'
   return {
     number,
-    head: pull?.head?.sha,
+    head: shaIn(pull?.head?.sha),
     title: pull?.title,
     base: pull?.base?.ref,
     isClosed,

@@ -1,10 +1,43 @@
 import { readFile } from 'node:fs/promises'
 import * as v from 'valibot'
+import { firstDelayMs, sleep } from '../../context/retry.ts'
+import { once } from '../../primitives/tasks.ts'
 import { assetName } from '../asset-name.ts'
 import type { Page, PageFields, Pages } from '../forge.ts'
+import { text } from '../rest.ts'
 import type { GiteaClient } from './client.ts'
-import { draftMakerOn } from './drafts.ts'
-import { Asset, Release } from './release.ts'
+
+/** Its queue rests for up to two seconds. */
+const PAUSE_FACTOR = 3
+const LOOK_EVERY_MS = 200
+const MOST_LOOKS = 50
+
+const Asset = v.object({ id: v.number(), name: v.string() })
+const Release = v.pipe(
+  v.object({
+    id: v.number(),
+    tag_name: v.string(),
+    name: text,
+    body: text,
+    draft: v.nullish(v.boolean(), false),
+    prerelease: v.nullish(v.boolean(), false),
+    html_url: text,
+    target_commitish: text,
+    assets: v.nullish(v.array(Asset), []),
+  }),
+  v.transform((release): Page & { target: string } => ({
+    id: release.id,
+    tag: release.tag_name,
+    title: release.name,
+    body: release.body,
+    isDraft: release.draft,
+    isPrerelease: release.prerelease,
+    isImmutable: false,
+    url: release.html_url,
+    assetCount: release.assets.length,
+    target: release.target_commitish,
+  })),
+)
 
 export function pagesOn(client: GiteaClient): Pages {
   const { rest } = client
@@ -32,6 +65,23 @@ export function pagesOn(client: GiteaClient): Pages {
       await rest.send(`delete the release at ${tag}`, `DELETE /releases/${id}`)
     },
     attach: (page, paths) => attachAssets(client, page, paths),
+  }
+}
+
+/** Gives a function that creates a draft, and sees to it that it stays one. */
+function draftMakerOn({ context, rest }: GiteaClient): (action: string, json: object) => Promise<Page> {
+  const pause = once(() => sleep(context, PAUSE_FACTOR * firstDelayMs(context)))
+  return async (action, json) => {
+    await pause()
+    const made = await rest.ask(Release, action, 'POST /releases', json)
+    // The server fills in a target only for a tag that it has not noticed yet.
+    if (!made.target) return made
+    for (let looks = 0; looks < MOST_LOOKS; looks++) {
+      await sleep(context, LOOK_EVERY_MS)
+      if ((await rest.ask(Release, action, `GET /releases/${made.id}`)).isDraft) continue
+      return rest.ask(Release, action, `PATCH /releases/${made.id}`, { draft: true })
+    }
+    return made
   }
 }
 

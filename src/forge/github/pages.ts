@@ -64,30 +64,18 @@ export function pagesOn(client: GitHubClient): Pages {
   }
 }
 
-function toPage({
-  id,
-  tag_name,
-  name,
-  body,
-  draft,
-  prerelease,
-  immutable,
-  html_url,
-  upload_url,
-  assets,
-}: Answer): Page {
-  const uploadUrl = upload_url?.replace(/\{.*/, '')
+function toPage(release: Answer): Page {
   return {
-    id,
-    tag: tag_name,
-    title: name ?? '',
-    body: body ?? '',
-    isDraft: draft,
-    isPrerelease: prerelease,
-    isImmutable: !!immutable,
-    url: html_url,
-    uploadUrl,
-    assetCount: assets?.filter(({ state }) => state === 'uploaded').length ?? 0,
+    id: release.id,
+    tag: release.tag_name,
+    title: release.name ?? '',
+    body: release.body ?? '',
+    isDraft: release.draft,
+    isPrerelease: release.prerelease,
+    isImmutable: !!release.immutable,
+    url: release.html_url,
+    uploadUrl: release.upload_url?.replace(/\{.*/, ''),
+    assetCount: release.assets?.filter(({ state }) => state === 'uploaded').length ?? 0,
   }
 }
 

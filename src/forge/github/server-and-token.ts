@@ -28,14 +28,10 @@ export function webUrl({ serverUrl, owner, repo }: Location): string {
   return `${serverUrl}/${owner}/${repo}`
 }
 
-/** Whether git reaches this remote over HTTP on GitHub's own server, so that the token may go there. */
-export function isOverHttp({ serverUrl }: Location, remoteUrl: string): boolean {
-  return URL.canParse(remoteUrl) && new URL(remoteUrl).origin === serverUrl
-}
-
 /** The remote without its own credentials, or for an SSH remote of this repository, its address over HTTP. */
 export function gitUrlFor(location: Location, remoteUrl: string): string | undefined {
-  if (isOverHttp(location, remoteUrl)) return location.serverUrl + new URL(remoteUrl).pathname
+  const isOverHttp = URL.canParse(remoteUrl) && new URL(remoteUrl).origin === location.serverUrl
+  if (isOverHttp) return location.serverUrl + new URL(remoteUrl).pathname
   const isSsh = !/^(https?|file|git):/.test(remoteUrl)
   const isSame = parseRemote(remoteUrl)?.path.toLowerCase() === `${location.owner}/${location.repo}`.toLowerCase()
   return isSsh && isSame ? `${webUrl(location)}.git` : undefined

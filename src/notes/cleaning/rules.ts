@@ -28,7 +28,6 @@ const SQUASH_RULE = /^-{9}\s*$/m
 const TYPED = /[a-z]+(?:\([^)\n]{0,100}\))?!?: /.source
 
 export function cluesOf(subject: string, message: string, body: string): Clues {
-  const hasSquashRule = SQUASH_RULE.test(message)
   const startsWithCommit = /^\* .*(\n\n|$)/.test(body) && /\([#!]\d+\)$/.test(subject)
   return {
     isOfBot:
@@ -36,7 +35,7 @@ export function cluesOf(subject: string, message: string, body: string): Clues {
         message,
       ),
     isSquash:
-      hasSquashRule ||
+      SQUASH_RULE.test(message) ||
       startsWithCommit ||
       new RegExp(`^\\* ${TYPED}`).test(body) ||
       /^See merge request /m.test(message),

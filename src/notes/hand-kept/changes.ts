@@ -7,10 +7,10 @@ import { type Change, toChange } from '../../plan/commits/commit-types.ts'
 import type { ChangelogFault, KeptChangelog } from '../../plan/history/kept-changelog.ts'
 import type { Settings } from '../../project/settings.ts'
 import { isSaidBySection, toWords } from './kinds.ts'
-import { findAdded, type KeptEntry, type KeptFile, type Place } from './read.ts'
+import { findAdded, isAboveVersions, type KeptEntry, type KeptFile, type Place } from './read.ts'
 
 /** A changelog at the two ends of a series. */
-export interface Comparison {
+interface Comparison {
   file: string
   before: KeptFile
   after: KeptFile
@@ -25,7 +25,7 @@ export function compareChangelogs(comparison: Comparison, settings: Settings): K
   const added = findAdded(before, after, isPending)
   const faults: ChangelogFault[] = [
     ...after.marks.filter(
-      ({ is, place }) => is === 'conflict' || isPending(place) || (is === 'unclosed' && isAbove(place)),
+      ({ is, place }) => is === 'conflict' || isPending(place) || (is === 'unclosed' && isAboveVersions(place)),
     ),
     ...findAdded(before, after, (place) => place === 'stray').map(({ line }) => ({ line, is: 'stray' }) as const),
     ...added.flatMap(({ line, heading }) => (heading || settings.untyped ? [] : ({ line, is: 'untyped' } as const))),
@@ -37,10 +37,6 @@ export function compareChangelogs(comparison: Comparison, settings: Settings): K
     faults: faults.sort((a, b) => a.line - b.line),
     namedVersion: typeof named === 'string' ? undefined : named,
   }
-}
-
-function isAbove(place: Place): boolean {
-  return place === 'intro' || place === 'stray'
 }
 
 function toLineChange({ kind, heading, scope, text, body }: KeptEntry, commit: Commit, settings: Settings): Change {

@@ -44,9 +44,8 @@ export function readKeptFile(text: string): KeptFile {
       if (place) section = { place, level: block.level }
       above = place ? [] : [...above.filter(({ level }) => level < block.level), block]
       // A bare "WIP" may stand in for Unreleased, so it counts above the versions too.
-      const isAbove = section.place === 'intro' || section.place === 'stray'
       if (isWorkInProgress(block.text))
-        file.marks.push({ line, place: isAbove ? 'unreleased' : section.place, is: 'wip' })
+        file.marks.push({ line, place: isAboveVersions(section.place) ? 'unreleased' : section.place, is: 'wip' })
     } else if (block.is === 'fault') file.marks.push({ line, place: section.place, is: block.fault })
     else if (!PLACEHOLDER.test(toWords(block.text)) || block.body.some(Boolean)) {
       const place = section.place === 'stray' && !block.isListed ? 'intro' : section.place
@@ -54,6 +53,10 @@ export function readKeptFile(text: string): KeptFile {
     }
   }
   return file
+}
+
+export function isAboveVersions(place: Place): boolean {
+  return place === 'intro' || place === 'stray'
 }
 
 function namesUnreleased(heading: Heading): boolean {

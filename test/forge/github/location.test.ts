@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { isOverHttp, locateRepository } from '../../../src/forge/github/server-and-token.ts'
+import { gitUrlFor, locateRepository } from '../../../src/forge/github/server-and-token.ts'
 
 const PUBLIC = 'https://api.github.com acme/widget'
 
@@ -30,5 +30,10 @@ test('the token goes to the same server only', () => {
     'https://example.com/acme/widget',
     'git@github.com:acme/widget',
   ]
-  expect(remotes.map((remote) => isOverHttp(location, remote))).toEqual([true, false, false, false])
+  expect(remotes.map((remote) => gitUrlFor(location, remote))).toEqual([
+    'https://github.com/acme/widget',
+    undefined,
+    undefined,
+    'https://github.com/acme/widget.git',
+  ])
 })
