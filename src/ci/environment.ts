@@ -12,8 +12,8 @@ import { fromJenkins } from './services/jenkins.ts'
 
 export type { CiEnvironment, CiRepository, PullRequest } from './run.ts'
 
-/** Each gives nothing off its own service, and starts no process. */
-const READERS: ((env: Env) => CiEnvironment | undefined)[] = [
+/** Each reader returns undefined outside its own CI service, and starts no process. */
+const CI_SERVICE_READERS: ((env: Env) => CiEnvironment | undefined)[] = [
   fromActions,
   fromCircle,
   fromGitLab,
@@ -23,16 +23,20 @@ const READERS: ((env: Env) => CiEnvironment | undefined)[] = [
   fromJenkins,
 ]
 
-/** Other services see GitHub's merge queue as a push to such a branch. */
-const QUEUE_BRANCH = 'gh-readonly-queue/'
+/** CI services other than Actions see GitHub's merge queue as a push to a branch with this prefix. */
+const MERGE_QUEUE_BRANCH_PREFIX = 'gh-readonly-queue/'
 
 export function readCiEnvironment(given: Env): CiEnvironment {
   // A service may leave a variable that does not apply empty, so the readers see only those with a value.
   const env = Object.fromEntries(Object.entries(given).filter(([, value]) => value))
-  for (const read of READERS) {
+  for (const read of CI_SERVICE_READERS) {
     const run = read(env)
     if (run)
-      return { ...run, isCi: true, isMergeQueue: Boolean(run.isMergeQueue || run.branch?.startsWith(QUEUE_BRANCH)) }
+      return {
+        ...run,
+        isCi: true,
+        isMergeQueue: Boolean(run.isMergeQueue || run.branch?.startsWith(MERGE_QUEUE_BRANCH_PREFIX)),
+      }
   }
   return { isCi: !['', '0', 'false'].includes(env.CI ?? '') }
 }

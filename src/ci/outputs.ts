@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto'
 import { appendFileSync } from 'node:fs'
 import type { Env } from '../public/options.ts'
 
-/** GitHub drops a job summary over 1 MiB whole. */
-const SUMMARY_LIMIT = 1_000_000
+/** GitHub drops the whole job summary if it is over 1 MiB. */
+const MAX_JOB_SUMMARY_BYTES = 1_000_000
 
 export function setStepOutputs(env: Env, outputs: Record<string, string>): void {
   if (!env.GITHUB_OUTPUT) return
@@ -18,7 +18,7 @@ export function setStepOutputs(env: Env, outputs: Record<string, string>): void 
 /** Writes as many of the Markdown blocks as fit. */
 export function writeJobSummary(env: Env, blocks: readonly string[]): void {
   if (!env.GITHUB_STEP_SUMMARY) return
-  let room = SUMMARY_LIMIT
+  let room = MAX_JOB_SUMMARY_BYTES
   const fitting = blocks.filter((block) => {
     room -= Buffer.byteLength(block) + 2
     return room >= 0

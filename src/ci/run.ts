@@ -1,46 +1,52 @@
-// What is known of a CI run, whichever service it is on.
+// The types that describe a CI run, on any CI service.
 
-/** The start of the head's sha, or the address under which CI commits a merge of the base into the head. */
+/**
+ * Identifies a pull request's head among the parents of a test merge: by the start of its sha, or by the email that CI
+ * commits the merge with, in which case the head is the first parent.
+ */
 export type HeadClue = { shaPrefix: string } | { mergerEmail: string }
 
 export interface PullRequest {
   number: number
-  /** Its head commit, where that may differ from the checkout's: GitHub checks out a test merge. */
+  /** The pull request's head commit. The checkout may be at another commit, such as GitHub's test merge. */
   head?: string | undefined
-  /** Where CI names no whole head: how to tell it among the parents, should HEAD be a test merge. */
+  /** If CI does not give the head's full sha, this finds the head when HEAD is a test merge. */
   headClue?: HeadClue | undefined
-  /** The remote's ref that later pushes arrive on, for when no forge says. */
+  /** The ref on the remote that gets the pull request's later pushes. We use it when there is no git host to ask. */
   headRef?: string | undefined
   title?: string | undefined
   base?: string | undefined
   isClosed?: boolean
-  /** From a fork or a bot, so that CI gives the run no secrets. */
+  /** Whether the pull request comes from a fork or a bot, in which case CI gives the run no secrets. */
   isOutside?: boolean
 }
 
 /** The repository that the run is in, as provenance would name it. */
 export interface CiRepository {
   url: string
-  /** Such as `acme/widget`. */
+  /** The repository's path, such as `acme/widget`. */
   path: string
-  /** Nothing when CI does not say. */
+  /** This is undefined when CI does not say. */
   isPublic: boolean | undefined
 }
 
-/** What the CI service says about this run. Outside CI it says nothing. */
+/** What the CI service says about this run. Outside CI, only `isCi` is set. */
 export interface CiEnvironment {
   branch?: string | undefined
-  /** The service names what started the run, and a job there may well check out something else. */
+  /** Whether `branch` only names what triggered the run. On such services a job may check out something else. */
   isBranchAHint?: boolean
   defaultBranch?: string | undefined
   pullRequest?: PullRequest | undefined
-  /** The pull request's run whose end started this one. GitHub names no pull request there for a fork. */
+  /**
+   * For a `workflow_run` event, the pull request run that triggered this one. GitHub gives no number there for a fork's
+   * pull request.
+   */
   startedBy?: { repository: string; branch: string; head: string } | undefined
   isMergeQueue?: boolean
   isCi?: boolean
   repository?: CiRepository | undefined
   /** The name of the running workflow's file, which a trusted publisher is tied to. */
   workflowFile?: string | undefined
-  /** What `npm trust` calls the service, where that is not github. */
+  /** The name that `npm trust` has for this CI service. Undefined means github. */
   publisher?: 'gitlab' | 'circleci'
 }

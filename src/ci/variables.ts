@@ -1,32 +1,32 @@
-// A service may leave a variable that does not apply unset, or at a word such as "false".
+// Parsers for CI variables. A service may leave a variable that does not apply unset, or set it to a word such as
+// "false".
 
 import type { HeadClue } from './run.ts'
 
-type Variable = string | undefined
+type VariableValue = string | undefined
 
-export function numberIn(value: Variable): number | undefined {
+export function numberIn(value: VariableValue): number | undefined {
   return /^[1-9]\d{0,14}$/.test(value ?? '') ? Number(value) : undefined
 }
 
-export function shaIn(value: Variable): string | undefined {
+export function shaIn(value: VariableValue): string | undefined {
   return /^[0-9a-f]{40,64}$/.test(value ?? '') ? value : undefined
 }
 
-export function shaClueIn(value: Variable): HeadClue | undefined {
+export function shaClueIn(value: VariableValue): HeadClue | undefined {
   return value && /^[0-9a-f]{7,64}$/.test(value) ? { shaPrefix: value } : undefined
 }
 
-/** Nothing for a ref of another kind, such as a tag's. */
-export function branchIn(ref: Variable): string | undefined {
+/** Returns undefined for a ref that is not a branch, such as a tag. */
+export function branchIn(ref: VariableValue): string | undefined {
   return ref?.match(/^refs\/heads\/(.+)/)?.[1]
 }
 
-/** A fork's branch is not on the remote, which may have another of that name. */
-export function sourceRef(branch: Variable, isFork: boolean): string | undefined {
+/** Returns undefined for a fork: its branch is not on our remote, which may have an unrelated one of that name. */
+export function sourceRef(branch: VariableValue, isFork: boolean): string | undefined {
   return branch && !isFork ? `refs/heads/${branch}` : undefined
 }
 
-/** A side that CI does not name is no evidence. */
-export function differ(one: Variable, other: Variable): boolean {
+export function differ(one: VariableValue, other: VariableValue): boolean {
   return Boolean(one && other && one !== other)
 }

@@ -1,9 +1,9 @@
-// Whether a remote is on a server, and where.
+// Compares a git remote's URL with a server's URL, to find the repository's address on that server.
 
-/** A repository on a server that may have a path of its own, as https://example.com/gitlab has. */
+/** A repository and its server. The server's URL may include a path, such as https://example.com/gitlab. */
 export interface Address {
   serverUrl: string
-  /** Such as `acme/widget`. */
+  /** The repository's path, such as `acme/widget`. */
   path: string
 }
 
@@ -17,13 +17,16 @@ export function parseRemote(url: string): { host: string; path: string } | undef
   return { host: host.toLowerCase().replace(/^(ssh|altssh|www)\./, ''), path: path.replace(/(\.git)?\/*$/, '') }
 }
 
-/** From a variable that has a host's name or a whole address. */
+/** Accepts a host name (`git.example.com`) or a whole URL, since variables such as GITLAB_HOST may hold either. */
 export function serverNamed(value: string | undefined): URL | undefined {
   const url = value?.includes('://') ? value.trim() : `https://${value?.trim() ?? ''}`
   return URL.canParse(url) ? new URL(url) : undefined
 }
 
-/** Over HTTP the port counts too, since one machine may run several servers. */
+/**
+ * Returns undefined if the remote is on another server. Over HTTP the port must match too, since one machine may run
+ * several servers.
+ */
 export function addressOn(server: URL | undefined, remoteUrl: string | undefined = ''): Address | undefined {
   const remote = parseRemote(remoteUrl)
   if (!server || remote?.host !== server.hostname.replace(/^www\./, '')) return undefined
@@ -34,10 +37,13 @@ export function addressOn(server: URL | undefined, remoteUrl: string | undefined
   return path.includes('/') ? { serverUrl: server.origin + root, path } : undefined
 }
 
-/** The same repository as people reach it, by the page that the API names. A runner may know only an inner address. */
-export function publicAddress({ serverUrl, path }: Address, page: string): Address {
-  const isUsable = /^https?:\/\/[^\s()<>]+$/.test(page) && page.endsWith(`/${path}`)
-  return { serverUrl: isUsable ? page.slice(0, -path.length - 1) : serverUrl, path }
+/**
+ * Takes the server's public URL from the repository's web URL, as the API reports it. A CI runner may know only an
+ * internal address, which is useless in links.
+ */
+export function publicAddress({ serverUrl, path }: Address, repositoryUrl: string): Address {
+  const isUsable = /^https?:\/\/[^\s()<>]+$/.test(repositoryUrl) && repositoryUrl.endsWith(`/${path}`)
+  return { serverUrl: isUsable ? repositoryUrl.slice(0, -path.length - 1) : serverUrl, path }
 }
 
 export function webUrl({ serverUrl, path }: Address): string {

@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 
-/** A name that a forge stores as it is. GitHub renames a file that has other characters in its name. */
+/** Replaces the characters that GitHub would replace on upload, so that we can find the asset by name afterwards. */
 export function assetName(path: string): string {
   return basename(path)
     .replace(/[^\w.@+-]+/g, '.')

@@ -1,76 +1,80 @@
-// What dripip needs of the service that hosts a repository. No method retries, since a write that was answered with
-// an error may be stored: the caller looks again first. A failure has the code `notes_not_posted` when the token
-// that was refused is one that CI brought by itself, so that a release goes on without the forge.
+// The interface to a git host: GitHub, GitLab or Gitea. No method retries, because a write that got an error may still
+// have been stored, so the caller must read again first. When the host refuses CI's built-in token, the failure has the
+// code `notes_not_posted`, and the release goes on without the host.
 
 import type { Links } from './links.ts'
 
 export interface Forge {
-  /** For messages. */
+  /** The name to show in messages, such as "GitHub". */
   readonly name: string
-  readonly traits: Traits
-  readonly advice: Advice
-  /** These follow a repository that has moved, and go to the server's public address, once `identify` has run. */
+  readonly traits: ForgeTraits
+  readonly advice: TokenAdvice
+  /** After `identify` has run, the links use the repository's current name and the server's public address. */
   readonly links: Links
-  /** Such as `acme/widget`. */
+  /** The repository's path, such as `acme/widget`. */
   readonly repository: string
   readonly pages: Pages
   readonly pullRequests: PullRequests
-  /** The same object as `pullRequests`, where the two share their numbers. */
+  /**
+   * On GitHub and Gitea this is the same object as `pullRequests`, since issues and pull requests share their numbers.
+   */
   readonly issues: Threads
   token(): Promise<string | undefined>
-  /** Where git reaches this remote over HTTP on the forge's own host, the only place that its token may go. */
+  /** Returns the remote's HTTP URL on this git host, which is the only URL that git may send the token to. */
   gitUrlFor(remoteUrl: string): string | undefined
-  /** Learns the repository's current name. Fails when it cannot be read. */
+  /** Fetches the repository's current name, in case it has moved. Throws if the repository cannot be read. */
   identify(): Promise<void>
-  /** Runs `identify` if it has not, on a forge that may be known by an inner address. */
+  /**
+   * Runs `identify` unless that has run. Only GitLab and Gitea have this, since CI may know them by an internal
+   * address.
+   */
   learnPublicAddress?(): Promise<void>
-  /** `owners` are logins and emails, in lower case, that are never thanked. */
   authors(owners: ReadonlySet<string>): Authors
 }
 
-/** How forges differ, as far as a step has to know. */
-interface Traits {
-  /** Whether a release fails for lack of a token. Otherwise it goes out with no notes, and a warning. */
+/** The differences between git hosts that release steps must know about. */
+interface ForgeTraits {
+  /** Whether a release fails without a token. If false, it goes out with a warning and no release page. */
   needsToken: boolean
   hasDrafts: boolean
-  /** Whether a page can be given another tag. */
+  /** Whether a release page can be moved to another tag. */
   canMovePages: boolean
-  /** Whether a page shows the new commit when its tag is moved. */
+  /** Whether a release page shows the new commit when its tag is moved. */
   pagesFollowTags: boolean
-  /** Whether dripip can choose the latest page. Otherwise that is the newest one that is no pre-release. */
+  /** Whether dripip can choose which release page is the latest. If false, the newest that is not a pre-release is. */
   marksLatest: boolean
-  /** The push option with which a tag starts no pipeline. */
+  /** The git push option that keeps a pushed tag from starting a pipeline. */
   quietPushOption?: string
-  /** The most characters in a page's body. */
+  /** The most characters that a release page's body can hold. */
   pageLimit: number
 }
 
-/** What mends a failure on this forge. */
-interface Advice {
-  /** Completes "…, or pass --skip-github." */
+/** The parts of error messages that tell a user how to fix a token on this git host. */
+interface TokenAdvice {
+  /** This text completes "…, or pass --skip-github." */
   token: string
-  /** Follows "Let these credentials push tags." */
+  /** This text follows "Let these credentials push tags." */
   push: string
-  /** Completes "Check the number, and …". */
+  /** This text completes "Check the number, and …". */
   comments: string
-  /** The same, for comments on issues too. */
+  /** This text is like `comments`, for a token that must also comment on issues. */
   issues: string
 }
 
-/** A release on the forge. "Page" keeps it apart from a release of a package. */
+/** What GitHub calls a release. We say "release page" to tell it from the release of a package. */
 export interface Page {
   id: number | string
   tag: string
   title: string
   body: string
   isDraft: boolean
-  /** Nothing on a forge that has no such mark. */
+  /** This is undefined on GitLab, which has no pre-release flag. */
   isPrerelease?: boolean | undefined
-  /** Its tag and assets can never change. */
+  /** Whether the git host forbids any change to the release page's tag and assets. */
   isImmutable: boolean
   url: string
   uploadUrl?: string
-  /** Of those that were uploaded whole. */
+  /** The count leaves out assets whose upload broke off. */
   assetCount: number
 }
 
@@ -85,36 +89,38 @@ export interface PageFields {
 
 export interface NewPage extends PageFields {
   tag: string
-  /** The names of those on the shelf, which the page has from its first moment. */
+  /** The names of assets that are already uploaded, which the new release page links to. */
   assets?: readonly string[] | undefined
 }
 
 /**
- * Where there are no drafts, assets wait here for their page. A tag that was rejected may come again on another
- * commit.
+ * GitLab has no drafts, so assets wait in this store until their release page exists. They are stored by tag and
+ * commit, since the tag of a rejected version may be used again on another commit.
  */
 export interface Shelf {
   put(tag: string, commit: string, paths: readonly string[]): Promise<void>
-  /** Nothing until all of them are there. */
+  /** Returns undefined until every asset has been uploaded. */
   names(tag: string, commit: string): Promise<string[] | undefined>
 }
 
 export interface Pages {
   readonly shelf?: Shelf
-  /** Does not find drafts. */
   published(tag: string): Promise<Page | undefined>
   drafts(): Promise<Page[]>
-  /** Those of the published pages at these tags that so many calls find, by tag. */
-  findAmongAll?(tags: ReadonlySet<string>, mostCalls: number): Promise<Map<string, Page>>
-  /** The one that the forge shows as the repository's latest release. */
+  /**
+   * Finds published release pages by listing all of them, and may miss some if it reaches `maxRequests`. The keys are
+   * tags.
+   */
+  findAmongAll?(tags: ReadonlySet<string>, maxRequests: number): Promise<Map<string, Page>>
+  /** Returns the release page that the git host shows as the repository's latest. */
   latest(): Promise<Page | undefined>
-  /** The tag must be on the remote already, or the forge makes it at the default branch's tip. */
+  /** The tag must already be on the remote, or the git host creates it at the tip of the default branch. */
   create(fields: NewPage): Promise<Page>
   update(page: Page, fields: PageFields): Promise<Page>
   delete(page: Page): Promise<void>
   /**
-   * Attaches the files that the page lacks, and says whether there were any. On a draft it also replaces those
-   * of an earlier build, so that a list of checksums and the files that it names always come from one build.
+   * Attaches the files that the release page lacks, and returns whether it uploaded any. On a draft it also replaces an
+   * earlier build's files, so that a checksum list and the files that it names come from one build.
    */
   attach(page: Page, paths: readonly string[]): Promise<boolean>
 }
@@ -125,7 +131,7 @@ export interface OpenPullRequest {
   head: string
   base: string
   title: string
-  /** The repository that its branch is in, such as `ada/widget`. Only GitHub's adapter says. */
+  /** The repository that holds the pull request's branch, such as `ada/widget`. Only GitHub's adapter sets this. */
   source?: string | undefined
 }
 
@@ -135,38 +141,41 @@ export interface Comment {
   url: string
 }
 
-/** Pull requests or issues, as places for comments. On some forges the two are numbered apart. */
+/** Reads and writes comments on pull requests or on issues. GitLab numbers those two separately. */
 export interface Threads {
-  /** What stands before a number. */
+  /** The character before a number: `#`, or `!` for a GitLab merge request. */
   readonly sign: string
-  /** Oldest first. */
+  /** Lists the comments, oldest first. */
   comments(number: number): Promise<Comment[]>
-  /** Rewrites `existing`, or else adds a comment. Gives its address. */
+  /** Rewrites `existing`, or else adds a comment. Returns the comment's URL. */
   writeComment(number: number, body: string, existing?: Comment): Promise<string>
-  /** All that were written or edited since then, by number. Nothing if that would take more calls than given. */
-  commentsSince?(date: Date, mostCalls: number): Promise<Map<number, Comment[]> | undefined>
+  /**
+   * Lists the comments written or edited since `date`, by issue or pull request number. Returns undefined if that would
+   * take more than `maxRequests`.
+   */
+  commentsSince?(date: Date, maxRequests: number): Promise<Map<number, Comment[]> | undefined>
 }
 
 export interface MergedPullRequest {
   number: number
-  /** The commit that merging it left at the tip of its base. */
+  /** The commit that the merge left at the tip of the base branch. */
   commit: string
   description: string
 }
 
 export interface PullRequests extends Threads {
-  /** What the forge calls one. */
+  /** The git host's own term: "pull request" or "merge request". */
   readonly noun: string
   /** The ref on the remote that holds a pull request's head. */
   headRef(number: number): string
-  /** The open one from this branch of the repository itself. */
+  /** Finds the open pull request from this branch of the repository itself, not of a fork. */
   fromBranch(branch: string): Promise<OpenPullRequest | undefined>
-  /** Where the repository is a fork: the open one from this branch in its parent, with that parent. */
+  /** In a fork, finds the open pull request from this branch to the parent repository. `forge` is the parent's. */
   sentUpstream(branch: string): Promise<(OpenPullRequest & { forge: Forge }) | undefined>
   allOpen(): Promise<OpenPullRequest[]>
-  /** False for a number that the forge does not know, so that doubt never retires a release. */
+  /** Returns false for an unknown number, so that we never deprecate PR builds when in doubt. */
   isClosed(number: number): Promise<boolean>
-  /** At least those that were merged since then, up to a thousand. */
+  /** Lists up to a thousand pull requests merged since `date`. The list may include older ones. */
   mergedSince(date: Date): Promise<MergedPullRequest[]>
 }
 
@@ -176,6 +185,6 @@ export interface AuthoredCommit {
 }
 
 export interface Authors {
-  /** The login to thank for each commit by an outside contributor, by sha. The commits lie in `base..head`. */
+  /** Returns the login to thank for each commit by an outside contributor, by sha. The commits lie in `base..head`. */
   toThank(commits: readonly AuthoredCommit[], base: string | undefined, head: string): Promise<Map<string, string>>
 }

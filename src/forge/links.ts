@@ -1,17 +1,17 @@
-/** Where a repository's pages are on the web. Each is an address that a sha, a number or a name is put after. */
+/** The base URLs for links to a repository. Append a slash and a sha, a number or a name. */
 export interface Links {
   commit: string
   issue: string
-  /** Takes `<from>...<to>`. */
+  /** Append `/<from>...<to>`. */
   comparison: string
-  /** The commits that lead to a ref. */
+  /** Append `/<ref>`, for the list of commits that lead to that ref. */
   history: string
   user: string
-  /** Takes `<sha>/<file>`, and serves that file as it is. */
+  /** Append `/<sha>/<file>`, to download that file. */
   raw: string
 }
 
-/** `url` is what the repository's own pages are under. */
+/** `url` is the repository's web URL, which on GitLab ends in `/-`. */
 export function linksAt(serverUrl: string, url: string, raw = 'raw'): Links {
   return {
     commit: `${url}/commit`,

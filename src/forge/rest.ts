@@ -8,30 +8,30 @@ import { failureOf, type Refusal, silenceOf, unlessMissing } from './failure.ts'
 
 interface RestServer {
   name: string
-  /** The repository's own route, which changes if it has moved. */
+  /** Returns the repository's API URL, which changes if the repository turns out to have moved. */
   baseUrl: () => string
   credentials: Record<string, string>
-  /** The query that asks for the largest page of a list. */
-  pageSize: string
-  /** The mend for a token that is not allowed something. */
-  access: string
-  /** May give a failure another meaning, such as one that a release can do without. */
-  reword?: (failure: Failure, refusal: Refusal, route: Route) => Failure
+  /** The query parameter that asks for the most items per request, such as `per_page=100`. */
+  pageSizeQuery: string
+  /** The advice to show when the token lacks a permission. */
+  accessFix: string
+  /** This hook may replace a failure, such as with one that does not stop a release. */
+  replaceFailure?: (failure: Failure, refusal: Refusal, route: Route) => Failure
 }
 
-/** A method, and a path below the repository. */
+/** An HTTP method and a path below the repository's API URL, such as `GET /releases`. */
 export type Route = `${'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'} ${string}`
 
-/** Bytes and forms go as they are, and anything else as JSON. */
-type Body = Uint8Array | FormData | object
-type Schema<T> = v.GenericSchema<unknown, T>
+/** Bytes and forms are sent as they are, and anything else as JSON. */
+type RequestBody = Uint8Array | FormData | object
+type ResponseSchema<T> = v.GenericSchema<unknown, T>
 
-/** A field that a server may leave out, or send as null. */
+/** A string field that a server may leave out or send as null. Both become the empty string. */
 export const text = v.nullish(v.string(), '')
 
 /**
- * One repository's JSON API. It is all that GitLab and Gitea need, so neither has a client library. Each `action`
- * completes "GitLab could not …".
+ * A client for one repository's JSON API. GitLab and Gitea need no more than this, so neither has a client library.
+ * Each `action` parameter completes "GitLab could not …".
  */
 export class RestClient {
   readonly #context: Context
@@ -44,20 +44,28 @@ export class RestClient {
     this.#request = requesterWithFallback(context)
   }
 
-  async ask<T>(schema: Schema<T>, action: string, route: Route, body?: Body): Promise<T> {
+  async ask<T>(schema: ResponseSchema<T>, action: string, route: Route, body?: RequestBody): Promise<T> {
     return this.#parse(schema, action, await this.send(action, route, body))
   }
 
-  /** Like `ask`, but "not found" is an answer. */
-  find<T>(schema: Schema<T>, action: string, route: Route): Promise<T | undefined> {
+  /** Returns undefined for a 404, and throws for any other error. */
+  find<T>(schema: ResponseSchema<T>, action: string, route: Route): Promise<T | undefined> {
     return this.ask(schema, action, route).catch(unlessMissing)
   }
 
-  /** Reads page after page, until the last or until `isEnough`. A server may give smaller pages than were asked for. */
-  async list<T>(schema: Schema<T>, action: string, route: Route, isEnough?: (all: T[]) => boolean): Promise<T[]> {
+  /**
+   * Reads a paginated list to its end, or until `isEnough`. A short page is not the end, since a server may give fewer
+   * items than we asked for.
+   */
+  async list<T>(
+    schema: ResponseSchema<T>,
+    action: string,
+    route: Route,
+    isEnough?: (all: T[]) => boolean,
+  ): Promise<T[]> {
     const all: T[] = []
     for (let page = 1; ; page++) {
-      const paging = `${route.includes('?') ? '&' : '?'}${this.#server.pageSize}&page=${page}`
+      const paging = `${route.includes('?') ? '&' : '?'}${this.#server.pageSizeQuery}&page=${page}`
       const response = await this.send(action, `${route}${paging}`)
       const items = await this.#parse(v.array(schema), action, response)
       all.push(...items)
@@ -68,31 +76,31 @@ export class RestClient {
     }
   }
 
-  async send(action: string, route: Route, content?: Body): Promise<Response> {
-    const { baseUrl, credentials, reword } = this.#server
+  async send(action: string, route: Route, content?: RequestBody): Promise<Response> {
+    const { baseUrl, credentials, replaceFailure: reword } = this.#server
     const [method, path = ''] = route.split(' ')
-    const [body, type] = content ? await encode(content) : []
-    const own = { accept: 'application/json', 'user-agent': `dripip/${OWN_VERSION}` }
-    const init = { method, body, headers: { ...own, ...(type && { 'content-type': type }), ...credentials } }
+    const [body, type] = content ? await encodeRequestBody(content) : []
+    const defaultHeaders = { accept: 'application/json', 'user-agent': `dripip/${OWN_VERSION}` }
+    const init = { method, body, headers: { ...defaultHeaders, ...(type && { 'content-type': type }), ...credentials } }
     const answer = await this.#request(baseUrl() + path, init).catch((error) => silenceOf(this.#context, error))
     if (answer instanceof Response && answer.ok) return answer
-    const refusal = answer instanceof Response ? await refusalIn(answer) : answer
+    const refusal = answer instanceof Response ? await readErrorResponse(answer) : answer
     const failure = this.#failure(action, refusal)
     throw reword?.(failure, refusal, route) ?? failure
   }
 
-  async #parse<T>(schema: Schema<T>, action: string, response: Response): Promise<T> {
+  async #parse<T>(schema: ResponseSchema<T>, action: string, response: Response): Promise<T> {
     const parsed = v.safeParse(schema, await response.json().catch(() => undefined))
     if (parsed.success) return parsed.output
     throw this.#failure(action, { status: 0, said: 'the answer is not that of its API' })
   }
 
   #failure(action: string, refusal: Refusal): Failure {
-    return failureOf(this.#context, this.#server.name, action, refusal, this.#server.access)
+    return failureOf(this.#context, this.#server.name, action, refusal, this.#server.accessFix)
   }
 }
 
-async function encode(body: Body): Promise<[content: string | Uint8Array, type: string | null]> {
+async function encodeRequestBody(body: RequestBody): Promise<[content: string | Uint8Array, type: string | null]> {
   if (body instanceof Uint8Array) return [body, 'application/octet-stream']
   if (!(body instanceof FormData)) return [JSON.stringify(body), 'application/json']
   const encoded = new Response(body)
@@ -100,7 +108,7 @@ async function encode(body: Body): Promise<[content: string | Uint8Array, type: 
   return [new Uint8Array(await encoded.arrayBuffer()), type]
 }
 
-async function refusalIn(response: Response): Promise<Refusal> {
+async function readErrorResponse(response: Response): Promise<Refusal> {
   const { status, headers } = response
   const { message, error } = objectIn(await response.text()) ?? {}
   const reason = message || error || 'with no reason given'

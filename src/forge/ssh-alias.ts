@@ -5,32 +5,36 @@ import { readIfPresent } from '../system/files.ts'
 import { run } from '../system/process.ts'
 
 const SSH_URL = /^((?:git\+ssh|ssh\+git|ssh):\/\/(?:([^/]*)@)?)([^/:]+)((?::\d+)?\/.+)$/
-/** As in `git@host:path`. */
-const SCP_LIKE = /^((?:([^/@]+)@)?)([^/:]+)(:(?!\/\/|:|\\).+)$/
-/** Leaves out what ssh would take for an option, or hand to a shell through `Match exec`. */
-const SAFE_NAME = /^\w[\w.+-]*$/
+/** Matches a remote such as `git@host:path`. */
+const SCP_STYLE_URL = /^((?:([^/@]+)@)?)([^/:]+)(:(?!\/\/|:|\\).+)$/
+/** Rejects names that ssh would take for an option, or pass to a shell through `Match exec`. */
+const SAFE_SSH_NAME = /^\w[\w.+-]*$/
 
-/** The remote with its host as ssh's settings name it. Nothing for a remote that is not SSH, or has no alias. */
+/**
+ * Replaces a host alias from ssh's config with the real host. Returns undefined if the remote is not SSH or uses no
+ * alias.
+ */
 export async function resolveSshAlias(context: Context, remoteUrl: string): Promise<string | undefined> {
-  const [, before, user, alias, after] = remoteUrl.match(SSH_URL) ?? remoteUrl.match(SCP_LIKE) ?? []
-  if (!alias || !SAFE_NAME.test(alias) || (user && !SAFE_NAME.test(user))) return undefined
-  const host = await hostOf(context, alias, user)
+  const [, before, user, alias, after] = remoteUrl.match(SSH_URL) ?? remoteUrl.match(SCP_STYLE_URL) ?? []
+  if (!alias || !SAFE_SSH_NAME.test(alias) || (user && !SAFE_SSH_NAME.test(user))) return undefined
+  const host = await resolveSshHost(context, alias, user)
   return host && host.toLowerCase() !== alias.toLowerCase() ? `${before}${host}${after}` : undefined
 }
 
-async function hostOf(context: Context, alias: string, user: string | undefined): Promise<string | undefined> {
+async function resolveSshHost(context: Context, alias: string, user: string | undefined): Promise<string | undefined> {
   const home = context.env.HOME ?? context.env.USERPROFILE
   const path = home && join(home, '.ssh', 'config')
   const config = path && readIfReadable(path)
-  // ssh finds its file through the account and not through HOME. Naming one also hides the system's file.
-  const file = config && home !== accountHome() ? ['-F', path] : []
+  // ssh finds its config through the account and ignores HOME. We pass -F only if the two differ, since -F also hides
+  // the system's config.
+  const file = config && home !== findAccountHome() ? ['-F', path] : []
   // -G prints the settings and makes no connection. Canonical names would take a DNS query.
   const args = ['-G', ...file, '-o', 'CanonicalizeHostname=no', '--', user ? `${user}@${alias}` : alias]
   const ran = await run(context, 'ssh', args, { cwd: context.cwd, timeLimitMs: 10_000 })
-  return ran?.ok ? ran.stdout.toString().match(/^hostname (\S+)/m)?.[1] : hostNameIn(config ?? '', alias)
+  return ran?.ok ? ran.stdout.toString().match(/^hostname (\S+)/m)?.[1] : findHostNameInConfig(config ?? '', alias)
 }
 
-/** A file that cannot be read names no alias, and must not stop a command that can do without a forge. */
+/** An unreadable ssh config must not stop a command that can work without a git host. */
 function readIfReadable(path: string): string | undefined {
   try {
     return readIfPresent(path)?.toString()
@@ -39,7 +43,7 @@ function readIfReadable(path: string): string | undefined {
   }
 }
 
-function accountHome(): string | undefined {
+function findAccountHome(): string | undefined {
   try {
     return userInfo().homedir
   } catch {
@@ -48,15 +52,18 @@ function accountHome(): string | undefined {
   }
 }
 
-/** For a machine with no ssh: reads `Host` and `HostName`, and skips `Match` and `Include`. The first value wins. */
-function hostNameIn(config: string, alias: string): string | undefined {
+/**
+ * This is the fallback for a machine without ssh. It reads `Host` and `HostName`, and skips `Match` and `Include`. The
+ * first value wins.
+ */
+function findHostNameInConfig(config: string, alias: string): string | undefined {
   let applies = true
   for (const line of config.split('\n')) {
     const [, keyword = '', rest = ''] = line.match(/^\s*(\w+)[\s=]+([^#]*)/) ?? []
     const words = rest.replaceAll('"', '').trim().split(/\s+/)
     if (/^match$/i.test(keyword)) applies = false
     if (/^host$/i.test(keyword)) {
-      const matching = words.filter((pattern) => matches(pattern.replace(/^!/, ''), alias))
+      const matching = words.filter((pattern) => matchesHostPattern(pattern.replace(/^!/, ''), alias))
       applies = matching.length > 0 && !matching.some((pattern) => pattern.startsWith('!'))
     }
     if (applies && /^hostname$/i.test(keyword)) return words[0]?.replaceAll('%h', alias)
@@ -64,7 +71,7 @@ function hostNameIn(config: string, alias: string): string | undefined {
   return undefined
 }
 
-function matches(pattern: string, alias: string): boolean {
+function matchesHostPattern(pattern: string, alias: string): boolean {
   const source = pattern.replace(/\W/g, (sign) => (sign === '*' ? '.*' : sign === '?' ? '.' : `\\${sign}`))
   return new RegExp(`^${source}$`).test(alias)
 }

@@ -6,22 +6,27 @@ import { type Notes, renderParts, type Style } from './markdown.ts'
 
 export interface Changelog {
   unreleased: Notes
-  /** The heading of those notes under --next, which also rewrites the block that an earlier --next wrote. */
+  /**
+   * With --next, the heading to use in place of "Unreleased". The block that an earlier --next wrote is then rewritten
+   * too.
+   */
   next?: string
-  /** Highest first. */
+  /** The released stables, highest version first. */
   stables: { version: SemVer; date: string; notes: Notes }[]
 }
 
-/** The lines that hold the changelog, and the level of its versions' headings. */
-interface Scope {
+/**
+ * The range of lines that holds the changelog, which in a README is one section, and the level of its version headings.
+ */
+interface ChangelogRange {
   start: number
   end: number
   level: number
 }
 
 /**
- * Adds the stables that the file lacks, and rewrites its Unreleased block. A stable that it has is never
- * touched, so that edits there, and what other tools wrote, stay as they are.
+ * Adds the stables that the file lacks, and rewrites its Unreleased block. A stable that the file already has is never
+ * touched, so that manual edits and other tools' text stay as they are.
  */
 export function updateChangelog(
   file: string,
@@ -31,7 +36,7 @@ export function updateChangelog(
 ): { text: string; wasOutside: boolean } {
   const bom = file.startsWith('\ufeff') ? '\ufeff' : ''
   const lineEnd = file.includes('\r\n') ? '\r\n' : (file.match(/\r|\n/)?.[0] ?? '\n')
-  // Each line keeps its own end, so that a file with mixed ones is left so.
+  // Each line keeps its own line ending, so that a file with mixed endings is not normalised.
   const toLines = (text: string): string[] => text.match(/[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n/g) ?? []
   let lines = toLines(file.slice(bom.length))
   const insert = (at: number, block: string): void => {
@@ -42,17 +47,18 @@ export function updateChangelog(
     const padded = `${gap}${block}\n${lines[at]?.trim() ? '\n' : ''}`
     lines.splice(at, 0, padded.replaceAll('\n', lineEnd))
   }
-  if (isReadme ? !scopeOf(lines, true) : !file.trim()) insert(lines.length, isReadme ? '## Changelog' : '# Changelog')
+  if (isReadme ? !findChangelogRange(lines, true) : !file.trim())
+    insert(lines.length, isReadme ? '## Changelog' : '# Changelog')
   lines = toLines(lines.join(''))
 
-  const scope = scopeOf(lines, isReadme) as Scope
+  const scope = findChangelogRange(lines, isReadme) as ChangelogRange
   const linesAfter = lines.length - scope.end
-  const drafts = [cutOwnBlock(lines, unreleasedIn(lines, scope), 'Unreleased')]
-  if (changelog.next) drafts.push(cutNext(lines, { ...scope, end: lines.length - linesAfter }))
-  const previous = drafts.filter(Boolean).join('')
+  const removedBlocks = [removeGeneratedBlock(lines, findUnreleasedSection(lines, scope), 'Unreleased')]
+  if (changelog.next) removedBlocks.push(removeNextVersionBlock(lines, { ...scope, end: lines.length - linesAfter }))
+  const previous = removedBlocks.filter(Boolean).join('')
   const { start, level } = scope
   const end = lines.length - linesAfter
-  const inner: Style = { ...style, linkIssues: true, headingLevel: Math.min(6, level + 1) }
+  const blockStyle: Style = { ...style, linkIssues: true, headingLevel: Math.min(6, level + 1) }
   const present = headingsOf(lines).flatMap((heading) => {
     const version = heading.line >= start && heading.line < end ? versionOf(heading, level) : undefined
     return version ? [{ line: heading.line, version }] : []
@@ -60,31 +66,33 @@ export function updateChangelog(
   const known = new Set(present.map(({ version }) => version.version))
   const missing = changelog.stables.filter(({ version }) => !known.has(version.version))
   // What was written under Unreleased belongs to the first stable that has come out since.
-  const heir = missing.findLast(({ version }) => present.every((other) => other.version.compare(version) < 0))
-  const { customs, wasOutside } = handwritingIn(previous, heir?.notes ?? changelog.unreleased, inner)
+  const firstNewStable = missing.findLast(({ version }) => present.every((other) => other.version.compare(version) < 0))
+  const { customs, wasOutside } = handwritingIn(previous, firstNewStable?.notes ?? changelog.unreleased, blockStyle)
 
   const blocks = new Map<number, string[]>()
   const add = (at: number, title: string | undefined, body: string): void => {
     const heading = title ? `${'#'.repeat(level)} ${title}\n\n` : ''
     blocks.set(at, [...(blocks.get(at) ?? []), (heading + body).trimEnd()])
   }
-  const kept: Custom[] = heir ? [] : customs
+  const kept: Custom[] = firstNewStable ? [] : customs
   if ((changelog.unreleased.sections.length > 0 && !known.has(changelog.next ?? '')) || kept.length > 0) {
     const title = changelog.next ?? 'Unreleased'
-    const own = title === 'Unreleased' ? unreleasedIn(lines, { start, end, level }) : undefined
-    const body = composeBody(changelog.unreleased, inner, kept, Number.POSITIVE_INFINITY)
+    const own = title === 'Unreleased' ? findUnreleasedSection(lines, { start, end, level }) : undefined
+    const body = composeBody(changelog.unreleased, blockStyle, kept, Number.POSITIVE_INFINITY)
     add(own?.end ?? present[0]?.line ?? end, own ? undefined : title, body)
   }
   for (const stable of missing) {
     const at = present.find(({ version }) => version.compare(stable.version) < 0)?.line ?? end
-    const body = layOut(renderParts(stable.notes, inner), stable === heir ? customs : [], { markers: false })
+    const body = layOut(renderParts(stable.notes, blockStyle), stable === firstNewStable ? customs : [], {
+      markers: false,
+    })
     add(at, `${stable.version} (${stable.date})`, body)
   }
   for (const [at, texts] of [...blocks].sort(([a], [b]) => b - a)) insert(at, texts.join('\n\n'))
   return { text: bom + lines.join(''), wasOutside }
 }
 
-function scopeOf(lines: readonly string[], isReadme: boolean): Scope | undefined {
+function findChangelogRange(lines: readonly string[], isReadme: boolean): ChangelogRange | undefined {
   if (!isReadme) return { start: 0, end: lines.length, level: 2 }
   const headings = headingsOf(lines)
   const own = headings.find(({ text }) => /^\W*change ?log\W*$/i.test(text))
@@ -93,8 +101,11 @@ function scopeOf(lines: readonly string[], isReadme: boolean): Scope | undefined
   return { start: own.line + 1, end: next?.line ?? lines.length, level: Math.min(6, own.level + 1) }
 }
 
-/** The Unreleased heading, whoever wrote it, and the line at which its text ends. */
-function unreleasedIn(lines: readonly string[], { start, end, level }: Scope): (Heading & { end: number }) | undefined {
+/** Finds the Unreleased heading, whoever wrote it, and the line at which its section ends. */
+function findUnreleasedSection(
+  lines: readonly string[],
+  { start, end, level }: ChangelogRange,
+): (Heading & { end: number }) | undefined {
   const headings = headingsOf(lines).filter(({ line }) => line >= start && line < end)
   const own = headings.find(isUnreleased)
   const isNext = (heading: Heading): boolean =>
@@ -103,17 +114,27 @@ function unreleasedIn(lines: readonly string[], { start, end, level }: Scope): (
   return own && { ...own, end: headings.find((heading) => heading.line > own.line && isNext(heading))?.line ?? end }
 }
 
-/** Only --next writes a version with no date. Once that version is out, it is written anew like any that the file lacks. */
-function cutNext(lines: string[], { start, end, level }: Scope): string | undefined {
+/**
+ * Removes and returns the block that an earlier --next wrote, which is the only kind with a version and no date. Once
+ * that version is released, it is added again like any missing stable.
+ */
+function removeNextVersionBlock(lines: string[], { start, end, level }: ChangelogRange): string | undefined {
   const headings = headingsOf(lines).filter((one) => one.line >= start && one.line < end && one.level <= level)
   const index = headings.findIndex((heading) => versionOf(heading, level))
   const own = headings[index]
   if (!own || own.text !== versionOf(own, level)?.version) return undefined
-  return cutOwnBlock(lines, { ...own, end: headings[index + 1]?.line ?? end }, own.text)
+  return removeGeneratedBlock(lines, { ...own, end: headings[index + 1]?.line ?? end }, own.text)
 }
 
-/** Removes the block that dripip wrote under a heading, and gives its text. A heading with more under it stays. */
-function cutOwnBlock(lines: string[], own: (Heading & { end: number }) | undefined, title: string): string | undefined {
+/**
+ * Removes and returns the block that dripip wrote under a heading. The heading stays if someone else wrote it, or wrote
+ * above the block.
+ */
+function removeGeneratedBlock(
+  lines: string[],
+  own: (Heading & { end: number }) | undefined,
+  title: string,
+): string | undefined {
   const section = own ? lines.slice(own.line + 1, own.end) : []
   if (!own || !hasMarkers(section.join(''))) return undefined
   const first = section.findIndex(hasMarkers)

@@ -6,8 +6,8 @@ import type { Entry, Section } from '../public/readings.ts'
 import { onlyAnnouncesVersion } from './cleaning/announcements.ts'
 import { cleanBody } from './cleaning/clean.ts'
 
-const FIRST: string[] = [SECTIONS.breaking, SECTIONS.features, SECTIONS.fixes]
-const LAST: string[] = [SECTIONS.improvements, SECTIONS.other]
+const LEADING_SECTIONS: string[] = [SECTIONS.breaking, SECTIONS.features, SECTIONS.fixes]
+const TRAILING_SECTIONS: string[] = [SECTIONS.improvements, SECTIONS.other]
 
 export function isInStableNotes({ body, header }: Change): boolean {
   return !body.isKeptOutOfStableNotes && header?.type !== 'fix-series'
@@ -15,15 +15,29 @@ export function isInStableNotes({ body, header }: Change): boolean {
 
 export interface Listing {
   packageName: string
-  /** Names the preview that first shipped a commit. */
+  /** Returns the label of the preview that first released a commit, such as `next.2`. */
   labelOf?: ((sha: string) => string) | undefined
-  /** With `none`, only breaking explanations are given. `typed` is how notes were written before they were cleaned. */
+  /**
+   * `none` keeps only the explanations of breaking changes. `typed` leaves commit bodies uncleaned, as older versions
+   * of dripip did.
+   */
   bodies: 'clean' | 'none' | 'typed'
 }
 
-const NO_COMMIT = { sha: null, label: null, prefix: null, type: null, breaking: null, author: null, pullRequest: null }
+const EMPTY_COMMIT_FIELDS = {
+  sha: null,
+  label: null,
+  prefix: null,
+  type: null,
+  breaking: null,
+  author: null,
+  pullRequest: null,
+}
 
-/** Sorts changes into sections. Those that settings add come after Fixes. Empty ones are left out. */
+/**
+ * Sorts changes into the sections of the notes. Sections from the settings come after Fixes, and empty ones are left
+ * out.
+ */
 export function toSections(
   changes: readonly Change[],
   updates: readonly Update[],
@@ -35,7 +49,10 @@ export function toSections(
     const { sha, header, section, bump, author, email, pullRequest = null } = change
     if (!section && bump !== 'major') continue
     if (change.keptLine) {
-      add((bump !== 'major' && section) || SECTIONS.breaking, toKeptEntry(change, labelOf?.(sha), bodies !== 'none'))
+      add(
+        (bump !== 'major' && section) || SECTIONS.breaking,
+        toHandKeptEntry(change, labelOf?.(sha), bodies !== 'none'),
+      )
       continue
     }
     if (bodies !== 'typed' && onlyAnnouncesVersion(change, packageName)) continue
@@ -61,26 +78,34 @@ export function toSections(
     if (isInSection) add(section, { ...entry, prefix: hasPrefix ? header.type : null, body })
   }
   for (const { name, version, isBreaking } of updates) {
-    const entry = (subject: string): Entry => ({ ...NO_COMMIT, scope: 'deps', body: '', description: subject, subject })
+    const entry = (subject: string): Entry => ({
+      ...EMPTY_COMMIT_FIELDS,
+      scope: 'deps',
+      body: '',
+      description: subject,
+      subject,
+    })
     if (isBreaking) add(SECTIONS.breaking, { ...entry(`require the peer \`${name}\` at ${version}`), breaking: '' })
     add(SECTIONS.improvements, entry(`update \`${name}\` to ${version}`))
   }
-  const custom = [...sections.keys()].filter((title) => !FIRST.includes(title) && !LAST.includes(title)).sort()
-  return [...FIRST, ...custom, ...LAST].flatMap((title) => {
+  const custom = [...sections.keys()]
+    .filter((title) => !LEADING_SECTIONS.includes(title) && !TRAILING_SECTIONS.includes(title))
+    .sort()
+  return [...LEADING_SECTIONS, ...custom, ...TRAILING_SECTIONS].flatMap((title) => {
     const entries = sections.get(title)
     return entries ? [{ title, entries }] : []
   })
 }
 
-/** A person wrote the line for readers, so nothing is cleaned out of it, and no commit is put before it. */
-function toKeptEntry(
+/** A person wrote this changelog line for readers, so we do not clean it or put a commit link before it. */
+function toHandKeptEntry(
   { header, subject, body, bump, keptLine }: Change,
   label: string | undefined,
   hasBody: boolean,
 ): Entry {
   const breaking = bump === 'major' ? body.text : null
   return {
-    ...NO_COMMIT,
+    ...EMPTY_COMMIT_FIELDS,
     label: label ?? null,
     prefix: keptLine?.prefix ?? null,
     type: header?.type ?? null,

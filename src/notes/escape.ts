@@ -1,25 +1,36 @@
 import { closesFence, FENCE } from '../plan/commits/body.ts'
 import { withoutControls } from '../primitives/text.ts'
 
-/** A login, a team or a scoped package. GitHub would notify all three. */
+/** Matches `@login`, `@org/team` and `@scope/package`. GitHub would send a notification for each of them. */
 const MENTION = /(?<![A-Za-z0-9])@[A-Za-z0-9][\w-]*(?:\/[\w-]+(?:\.[\w-]+)*)?(?:@[\w-]+(?:\.[\w-]+)*)*/
-/** GitHub links an address up to the next space, escapes and backticks included, so only a plain one may be a link. */
-const ADDRESS = /(?<=^|[\s(])https?:\/\/[\w.:/?=%#+~,;&-]*[\w/=](?=[.,;:!?)]*(?:\s|$))/
-const SPECIAL = /[\\`*[\]<&~|$]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])|:(?=\/\/)|(?<=[Ww]{3})\./
-/** In text that was written as Markdown: an escape, a link's words, its target, and an address. */
-const MARKDOWN = /\\[^<]|\[[^[\]<`]{0,200}\](?=\()|(?<=\])\([^\s()<]*\)|<https?:[^\s<>]*>|https?:\/\/[^\s<\\]*/
-const ISSUE = /(?<![\w/])#(\d{1,9})(?![\w@])/
-/** What would make a line a heading, an underline, a rule, a table's ruler or a workflow command. */
-const BLOCK_START = /^([\s>]*(?:(?:[-+*]|\d{1,9}[.)]) [\s>]*){0,8})(#(?=[# ]|$)|=|-(?![ \w]|$)|-(?=[- ]*$)|:(?=[:-]))/
+/**
+ * Matches a URL with no special characters. Only such a URL may stay a link, since GitHub links everything up to the
+ * next space, escapes and backticks included.
+ */
+const PLAIN_URL = /(?<=^|[\s(])https?:\/\/[\w.:/?=%#+~,;&-]*[\w/=](?=[.,;:!?)]*(?:\s|$))/
+const MARKDOWN_SPECIAL_CHARACTER = /[\\`*[\]<&~|$]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])|:(?=\/\/)|(?<=[Ww]{3})\./
+/** Matches what hand-written Markdown keeps as it is: an escape, a link's text, a link's target, and a URL. */
+const PRESERVED_MARKDOWN =
+  /\\[^<]|\[[^[\]<`]{0,200}\](?=\()|(?<=\])\([^\s()<]*\)|<https?:[^\s<>]*>|https?:\/\/[^\s<\\]*/
+const ISSUE_REFERENCE = /(?<![\w/])#(\d{1,9})(?![\w@])/
+/**
+ * Matches a line start that would make a heading, an underline, a horizontal rule, a table or an Actions workflow
+ * command.
+ */
+const MARKDOWN_BLOCK_START =
+  /^([\s>]*(?:(?:[-+*]|\d{1,9}[.)]) [\s>]*){0,8})(#(?=[# ]|$)|=|-(?![ \w]|$)|-(?=[- ]*$)|:(?=[:-]))/
 
-/** What becomes a link, besides plain addresses. */
+/** The rules for what becomes a link in the notes, besides plain URLs. */
 export interface Linking {
   token: RegExp
-  /** In its place for hand-written Markdown, which keeps its links and emphasis. HTML and mentions are still text. */
+  /**
+   * This replaces `token` for hand-written Markdown, which keeps its links and emphasis. HTML and mentions are still
+   * escaped.
+   */
   markdownToken: RegExp
-  /** With this, `#45` does, for places where the forge would not make it one. */
+  /** If this is set, `#45` becomes a link. That is needed in files, where the git host does not link it. */
   issuesUrl: string | undefined
-  /** Addresses with `{id}` in them, by the prefix of their tickets. */
+  /** URL templates with `{id}` in them, by ticket prefix, such as `PROJ-`. */
   tickets: Record<string, string>
 }
 
@@ -27,20 +38,28 @@ export function linkingOf(issuesUrl?: string, tickets: Record<string, string> = 
   const prefixes = Object.keys(tickets).map((prefix) => prefix.replace(/\W/g, '\\$&'))
   const ticket = `(?<![\\w/!-])(${prefixes.join('|') || '(?!)'})(\\d{1,12})(?!\\w)`
   const toToken = (kept: RegExp, escaped: RegExp): RegExp =>
-    new RegExp(`(${kept.source})|(${MENTION.source})|${ticket}|${ISSUE.source}|${escaped.source}`, 'g')
-  return { token: toToken(ADDRESS, SPECIAL), markdownToken: toToken(MARKDOWN, /\\?</), issuesUrl, tickets }
+    new RegExp(`(${kept.source})|(${MENTION.source})|${ticket}|${ISSUE_REFERENCE.source}|${escaped.source}`, 'g')
+  return {
+    token: toToken(PLAIN_URL, MARKDOWN_SPECIAL_CHARACTER),
+    markdownToken: toToken(PRESERVED_MARKDOWN, /\\?</),
+    issuesUrl,
+    tickets,
+  }
 }
 
 const NO_LINKS = linkingOf()
 
-/** One line of a commit as Markdown that shows it as typed and does nothing else. Code spans stay code spans. */
+/**
+ * Escapes one line of a commit message, so that Markdown shows it as typed and notifies nobody. Code spans stay code
+ * spans.
+ */
 export function escapeLine(line: string, linking: Linking = NO_LINKS): string {
   const { token: pattern, markdownToken, issuesUrl, tickets } = linking
   let markdown = ''
   let last: 'text' | 'code' | 'address' = 'text'
   const append = (text: string, kind: typeof last): void => {
     if (!text) return
-    // A code span that touches another, or an address, would be read as part of that.
+    // A code span that touches another code span or a URL would be read as part of it, so we add a space.
     markdown += kind === 'code' && last !== 'text' ? ` ${text}` : text
     if (kind !== 'text' || last !== 'address' || /\s/.test(text)) last = kind
   }
@@ -53,7 +72,7 @@ export function escapeLine(line: string, linking: Linking = NO_LINKS): string {
       if (mention) append(`\`${mention}\``, 'code')
       else if (prefix) append(`[${token}](${tickets[prefix]?.replaceAll('{id}', id)})`, 'text')
       else if (issue && issuesUrl && text[index - 1] !== '!') append(`[${token}](${issuesUrl}/${issue})`, 'text')
-      // A bare address would swallow a backslash before the tag.
+      // We write an entity, since a URL just before the `<` would swallow a backslash.
       else if (pattern === markdownToken && token.endsWith('<')) append('&lt;', 'text')
       else append(address || issue ? token : `\\${token}`, address ? 'address' : 'text')
     }
@@ -62,7 +81,7 @@ export function escapeLine(line: string, linking: Linking = NO_LINKS): string {
   return markdown
 }
 
-/** As in CommonMark: a run of backticks is closed by the next run of the same length. */
+/** As in CommonMark, a run of backticks is closed by the next run of the same length. */
 function splitCodeSpans(line: string): { text: string; isCode: boolean }[] {
   const runs = [...line.matchAll(/`+/g)]
   const nextOfLength = new Map<number, RegExpExecArray>()
@@ -83,12 +102,12 @@ function splitCodeSpans(line: string): { text: string; isCode: boolean }[] {
   return [...parts, { text: line.slice(done), isCode: false }]
 }
 
-/** A commit's body as Markdown. Lists, quotes and code blocks keep their shape. */
+/** Escapes a commit's body for Markdown. Lists, quotes and code blocks keep their shape. */
 export function escapeBlock(text: string, linking: Linking): string[] {
   const lines: string[] = []
   let paragraph: string[] = []
   const closeParagraph = (): void => {
-    for (const line of withWholeSpans(paragraph)) lines.push(escapeProse(line, linking))
+    for (const line of joinWrappedCodeSpans(paragraph)) lines.push(escapeProseLine(line, linking))
     paragraph = []
   }
   let fence: { typed: string; code: string[]; language: string } | undefined
@@ -114,8 +133,7 @@ export function escapeBlock(text: string, linking: Linking): string[] {
   return lines
 }
 
-/** Joins the lines that a code span is wrapped over. */
-function withWholeSpans(paragraph: readonly string[]): string[] {
+function joinWrappedCodeSpans(paragraph: readonly string[]): string[] {
   if (paragraph.length < 2) return [...paragraph]
   const parts = splitCodeSpans(paragraph.join('\n'))
   return parts
@@ -124,9 +142,9 @@ function withWholeSpans(paragraph: readonly string[]): string[] {
     .split('\n')
 }
 
-function escapeProse(line: string, linking: Linking): string {
+function escapeProseLine(line: string, linking: Linking): string {
   const [lead = ''] = line.match(/^[\s>]*(?:[-+*] +)?/) ?? []
   // Four spaces could start a code block, where our escapes would show.
   const shape = lead.replace(/\s{4,}|\t/g, '   ')
-  return (shape + escapeLine(line.slice(lead.length), linking)).replace(BLOCK_START, '$1\\$2').trimEnd()
+  return (shape + escapeLine(line.slice(lead.length), linking)).replace(MARKDOWN_BLOCK_START, '$1\\$2').trimEnd()
 }

@@ -3,31 +3,32 @@ import { type Custom, hasMarkers, layOut, parseStored, trimBlankLines } from './
 import { formerLines, type Notes, renderMarkdown, renderParts, type Style } from './markdown.ts'
 import { GENERATED_LINE } from './preview-opening.ts'
 
-/** The most characters in notes, unless a forge has a limit of its own. */
+/** The most characters that notes may have, unless the git host has its own limit. */
 export const NOTES_LIMIT = 125_000
 
 const LIST_MARKER = /^\s{0,20}([-*+]|\d{1,9}[.)]) /
 
-interface Handwriting {
+interface ManualEdits {
   customs: Custom[]
-  /** Whether some of it was found outside the pairs. */
+  /** Whether some hand-written text was found outside the @CUSTOM pairs. */
   wasOutside: boolean
 }
 
 /**
- * All that people wrote in stored notes. Notes with no markers are not ours to read, and have none.
- * A checksum cannot say which lines were edited, so all those are kept that `notes` would not write again.
+ * Returns the text that people added to notes that dripip wrote. Notes without our markers are someone else's, and give
+ * no text. The checksum cannot say which lines were edited, so we keep every line that `notes` would not generate
+ * again.
  */
-export function handwritingIn(stored: string | undefined, notes: Notes, style: Style): Handwriting {
+export function handwritingIn(stored: string | undefined, notes: Notes, style: Style): ManualEdits {
   if (!stored || !hasMarkers(stored)) return { customs: [], wasOutside: false }
   const { customs, editedLines } = parseStored(stored)
   if (editedLines.length === 0) return { customs, wasOutside: false }
   const lines = [...renderMarkdown(notes, style).split('\n'), ...formerLines(notes, style)]
   const generated = new Set(
-    [...lines, ...splitParagraphs(lines).map((paragraph) => paragraph.join(' '))].map(comparable),
+    [...lines, ...splitParagraphs(lines).map((paragraph) => paragraph.join(' '))].map(normalizeForComparison),
   )
   const isByHand = (text: string): boolean =>
-    !text.trim() || !(generated.has(comparable(text)) || GENERATED_LINE.test(text.trim()))
+    !text.trim() || !(generated.has(normalizeForComparison(text)) || GENERATED_LINE.test(text.trim()))
   // A formatter may have wrapped the lines, so a whole paragraph is tried first.
   const byHand = splitParagraphs(withoutInstallBlock(editedLines)).flatMap((one) =>
     isByHand(one.join(' ')) ? one.filter(isByHand) : [],
@@ -38,7 +39,7 @@ export function handwritingIn(stored: string | undefined, notes: Notes, style: S
   return { customs: [...customs, { section: undefined, side: 'end', text: folded }], wasOutside: true }
 }
 
-/** Each item of a list is a paragraph too, and so is each blank line. */
+/** Each list item and each blank line also counts as a paragraph. */
 function splitParagraphs(lines: readonly string[]): string[][] {
   const paragraphs: string[][] = []
   for (const line of lines) {
@@ -49,8 +50,11 @@ function splitParagraphs(lines: readonly string[]): string[][] {
   return paragraphs
 }
 
-/** Leaves out what a formatter may change: markers, escapes and spaces. So too a preview's label, and the thanks. */
-function comparable(text: string): string {
+/**
+ * Strips what a formatter may change (list markers, escapes and spaces), and what differs between runs (a preview's
+ * label and the thanks).
+ */
+function normalizeForComparison(text: string): string {
   const words = text
     .replace(LIST_MARKER, '')
     .replace(/[\s\\*_`~<>]/g, '')
@@ -59,13 +63,15 @@ function comparable(text: string): string {
   return words || text.trim()
 }
 
-/** The body of a release. Generated text gives way to hand-written text when the two do not fit. */
+/**
+ * Builds a release page's body. If it would exceed `limit`, generated text is dropped to make room for hand-written
+ * text.
+ */
 export function composeBody(notes: Notes, style: Style, customs: readonly Custom[], limit = NOTES_LIMIT): string {
   const handwritten = customs.reduce((size, { text }) => size + text.length + 4, 0)
   return layOut(renderParts(notes, style, limit - handwritten), customs)
 }
 
-/** The hand-written text that has not made it into `body`. */
 export function missingFrom(body: string, customs: readonly Custom[]): Custom[] {
   const text = body.replace(/\r\n?/g, '\n')
   return customs.filter((custom) => !text.includes(`\n${custom.text}\n`))

@@ -1,4 +1,4 @@
-// The headings of a changelog, as dripip and other tools write them.
+// Reads the headings of a changelog, as dripip and other tools write them.
 
 import type SemVer from 'semver/classes/semver.js'
 import { closesFence, FENCE } from '../plan/commits/body.ts'
@@ -11,8 +11,8 @@ export interface Heading {
   text: string
 }
 
-/** Without tags, the targets of links, and emphasis. */
-function undecorated(text: string): string {
+/** Strips HTML tags, link targets and emphasis. */
+function stripFormatting(text: string): string {
   return text
     .slice(0, 1000)
     .replace(/<[^<>]*>|(?<=\])\([^()]*\)|[*_`\\]/g, '')
@@ -20,31 +20,31 @@ function undecorated(text: string): string {
 }
 
 export function isUnreleased({ text }: Heading): boolean {
-  return /^\W*(unreleased|not (yet )?released)\b/i.test(undecorated(text))
+  return /^\W*(unreleased|not (yet )?released)\b/i.test(stripFormatting(text))
 }
 
 /**
- * Some tools give a patch a deeper heading. Otherwise a deeper one only mentions a version, as "Goes in 2.0.0"
- * does.
+ * Returns the version that a heading introduces. Some tools give a patch a deeper heading than `versionsLevel`, but a
+ * deeper heading such as "Goes in 2.0.0" only mentions a version.
  */
 export function versionOf(heading: Heading, versionsLevel: number): SemVer | undefined {
   const [, before = '', version = ''] =
-    undecorated(heading.text).match(/^(|.*?[^\d.]|.*?v\.)v?(\d+\.\d+\.\d+(?:-[a-z][\w.]*)?)/i) ?? []
+    stripFormatting(heading.text).match(/^(|.*?[^\d.]|.*?v\.)v?(\d+\.\d+\.\d+(?:-[a-z][\w.]*)?)/i) ?? []
   const isMention = heading.level > versionsLevel && /[a-z]\W* \W*v?$/i.test(before.replace(/version|release/i, ''))
   return isMention || isUnreleased(heading) ? undefined : parseVersion(version)
 }
 
-/** The headings outside code blocks and outside whole @CUSTOM pairs. */
+/** Lists the headings, except those in code blocks and in complete @CUSTOM pairs. */
 export function headingsOf(lines: readonly string[]): Heading[] {
-  return outlineOf(lines).headings
+  return scanHeadingsAndFences(lines).headings
 }
 
-/** The fence of a code block that the last line leaves open. */
+/** Returns the fence of a code block that is still open after the last line. */
 export function openFenceOf(lines: readonly string[]): string | undefined {
-  return outlineOf(lines).fence
+  return scanHeadingsAndFences(lines).fence
 }
 
-function outlineOf(lines: readonly string[]): { headings: Heading[]; fence: string | undefined } {
+function scanHeadingsAndFences(lines: readonly string[]): { headings: Heading[]; fence: string | undefined } {
   const headings: Heading[] = []
   let fence: string | undefined
   let beforePair: number | undefined
@@ -64,7 +64,7 @@ function outlineOf(lines: readonly string[]): { headings: Heading[]; fence: stri
   return { headings, fence }
 }
 
-/** Two spaces in front are a list item's, such as an entry's body. */
+/** A line indented by two spaces is not a heading here, since it belongs to a list item. */
 export function headingAt(content: string, next: string): Omit<Heading, 'line'> | undefined {
   const [, hashes, text] = content.match(/^ ?(#{1,6})(?:[^\S\r\n]+|(?=\[|v?\d+\.))(\S.*)/) ?? []
   if (hashes && text) return { level: hashes.length, text: text.trimEnd() }

@@ -1,4 +1,5 @@
-// How to install a build by its address. No registry has its siblings, so each manager must be told where those are.
+// Writes the commands that install a build stored in git by its URL. Its workspace dependencies are in no registry, so
+// each package manager must be told their URLs too.
 
 import { count, shellWord } from '../primitives/text.ts'
 
@@ -7,69 +8,79 @@ export interface Build {
   name: string
   version: string
   url: string
-  /** Those that it needs, and that are kept there too. `key` is the name to install one under. */
+  /** The build's workspace dependencies that are also stored in git. `key` is the name to install each under. */
   siblings: { key: string; name: string; url: string }[]
 }
 
-/** The build of each item in a document. It stays beside the document, since only the text view needs the siblings. */
+/**
+ * Maps each item of a result document to its build. This is kept out of the JSON, since only the text view needs a
+ * build's dependencies.
+ */
 export const BUILDS_OF_ITEMS = new WeakMap<object, Build>()
 
 const [START, END] = ['<!-- dripip:install -->', '<!-- /dripip:install -->']
-const FOLD = '<details><summary>With npm 12, pnpm, Yarn or Bun</summary>'
-const HEADING = /^\*\*`(\S+)@(\S+)`\*\*$/
-const OWN_LINE = /^(```(sh)?|<\/details>|(npm 12|pnpm|Yarn|Bun):|(npm|pnpm|yarn|bun) .*|And \d+ more packages?\b.*)$/
+const OTHER_MANAGERS_SUMMARY = '<details><summary>With npm 12, pnpm, Yarn or Bun</summary>'
+const PACKAGE_HEADING = /^\*\*`(\S+)@(\S+)`\*\*$/
+const GENERATED_INSTALL_LINE =
+  /^(```(sh)?|<\/details>|(npm 12|pnpm|Yarn|Bun):|(npm|pnpm|yarn|bun) .*|And \d+ more packages?\b.*)$/
 
-function listSpecs(builds: readonly Build[]): string {
+function formatInstallSpecs(builds: readonly Build[]): string {
   const specs = builds.flatMap(({ url, siblings }) => [
     ...siblings.map((one) => (one.key === one.name ? one.url : `${one.key}@${one.url}`)),
     url,
   ])
-  return [...new Set(specs)].map(asWord).join(' ')
+  return [...new Set(specs)].map(quoteForShell).join(' ')
 }
 
-/** A `~` is only special at the start of a word. */
-function asWord(text: string): string {
+/** Quotes text for a shell, but not just for a `~`, which is special only at the start of a word. */
+function quoteForShell(text: string): string {
   return shellWord(text.replaceAll('~', '_')).startsWith("'") ? shellWord(text) : text
 }
 
 export function npmCommand(builds: readonly Build[]): string {
-  return `npm install ${listSpecs(builds)}`
+  return `npm install ${formatInstallSpecs(builds)}`
 }
 
-/** The commands for each other manager, by its name. */
+/** Returns the install commands for npm 12, pnpm, Yarn and Bun, by the package manager's name. */
 export function otherCommands(builds: readonly Build[]): Record<string, string[]> {
   const siblings = Object.fromEntries(builds.flatMap((build) => build.siblings.map(({ key, url }) => [key, url])))
   const ifNeeded = (...commands: string[]): string[] => (Object.keys(siblings).length > 0 ? commands : [])
-  const entriesIn = (field: string): string =>
+  const formatOverrides = (field: string): string =>
     Object.entries(siblings)
       .map(([key, url]) => shellWord(`${field}[${key}]=${url}`))
       .join(' ')
-  const named = builds.map(({ name, url }) => asWord(`${name}@${url}`)).join(' ')
+  const named = builds.map(({ name, url }) => quoteForShell(`${name}@${url}`)).join(' ')
   // pnpm 11 can only set all overrides at once, so those that the project has are read first.
   const merged = `"$(node -p "JSON.stringify(Object.assign({}, ...[$(pnpm config get --json overrides)], JSON.parse(process.argv[1])))" ${shellWord(JSON.stringify(siblings))})"`
   const setInPnpm = 'pnpm config set --location=project --json'
   return {
-    'npm 12': [`npm install --allow-remote=root ${listSpecs(builds)}`],
+    'npm 12': [`npm install --allow-remote=root ${formatInstallSpecs(builds)}`],
     pnpm: [
       ...ifNeeded(`${setInPnpm} blockExoticSubdeps false`, `${setInPnpm} overrides ${merged}`),
       `pnpm add ${named}`,
     ],
-    Yarn: [...ifNeeded(`npm pkg set ${entriesIn('resolutions')}`), `yarn add ${named}`],
-    Bun: [...ifNeeded(`bun pm pkg set ${entriesIn('overrides')}`), `bun add ${named}`],
+    Yarn: [...ifNeeded(`npm pkg set ${formatOverrides('resolutions')}`), `yarn add ${named}`],
+    Bun: [...ifNeeded(`bun pm pkg set ${formatOverrides('overrides')}`), `bun add ${named}`],
   }
 }
 
-const inFence = (commands: readonly string[]): string => ['```sh', ...commands, '```'].join('\n')
+const toShellCodeBlock = (commands: readonly string[]): string => ['```sh', ...commands, '```'].join('\n')
 
-/** One package's commands, as Markdown. */
 export function showBuild(build: Build): string {
-  const others = Object.entries(otherCommands([build])).flatMap(([manager, lines]) => [`${manager}:`, inFence(lines)])
-  return [`**\`${build.name}@${build.version}\`**`, inFence([npmCommand([build])]), FOLD, ...others, '</details>'].join(
-    '\n\n',
-  )
+  const others = Object.entries(otherCommands([build])).flatMap(([manager, lines]) => [
+    `${manager}:`,
+    toShellCodeBlock(lines),
+  ])
+  return [
+    `**\`${build.name}@${build.version}\`**`,
+    toShellCodeBlock([npmCommand([build])]),
+    OTHER_MANAGERS_SUMMARY,
+    ...others,
+    '</details>',
+  ].join('\n\n')
 }
 
-/** Joins what `showBuild` gave, as far as it fits in so many characters. */
+/** Joins the sections that `showBuild` rendered, as many as fit in `room` characters. */
 export function showInstallBlock(sections: readonly string[], room: number): string {
   let used = 0
   const shown = sections.filter((section) => {
@@ -83,20 +94,22 @@ export function showInstallBlock(sections: readonly string[], room: number): str
   return [START, ...shown, ...rest, END].join('\n\n')
 }
 
-/** The sections of a text that `showInstallBlock` is part of. */
+/** Reads back the per-package sections that `showInstallBlock` wrote into a text. */
 export function readInstallBlock(text: string): { name: string; version: string; section: string }[] {
   const block = text.replaceAll('\r', '').split(START)[1]?.split(END)[0] ?? ''
   return block.split(/^(?=\*\*`)/m).flatMap((part) => {
-    const [, name, version] = part.split('\n', 1)[0]?.match(HEADING) ?? []
+    const [, name, version] = part.split('\n', 1)[0]?.match(PACKAGE_HEADING) ?? []
     const section = part.slice(0, part.lastIndexOf('</details>') + '</details>'.length)
     return name && version ? [{ name, version, section }] : []
   })
 }
 
-/** The lines of a page, less those that `showInstallBlock` wrote for an earlier build. */
+/** Removes the lines that `showInstallBlock` wrote for an earlier build, and keeps what a person added between them. */
 export function withoutInstallBlock(lines: readonly string[]): string[] {
   const [start, end] = [lines.indexOf(START), lines.indexOf(END)]
   const isOwn = (line: string): boolean =>
-    [START, END, FOLD].includes(line) || HEADING.test(line) || OWN_LINE.test(line)
+    [START, END, OTHER_MANAGERS_SUMMARY].includes(line) ||
+    PACKAGE_HEADING.test(line) ||
+    GENERATED_INSTALL_LINE.test(line)
   return lines.filter((line, index) => start < 0 || index < start || index > end || !isOwn(line))
 }

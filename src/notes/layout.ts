@@ -3,24 +3,26 @@ import { OWN_VERSION } from '../public/own-version.ts'
 import type { Parts } from './markdown.ts'
 import { isYankNotice } from './yank-notice.ts'
 
-/** Hand-written text, and the pair that it stands in. Without a section, that is a pair of the notes as a whole. */
+/**
+ * Hand-written text, and which pair of @CUSTOM markers it is in. `section` is undefined for the pairs at the very top
+ * and bottom of the notes.
+ */
 export interface Custom {
   section: string | undefined
   side: 'start' | 'end'
   text: string
 }
 
-/** Notes as they were found stored. */
 export interface Stored {
   customs: Custom[]
-  /** The lines outside the pairs, when they are not the ones that the checksum covers. */
+  /** All lines outside the @CUSTOM pairs if their checksum shows an edit, or else an empty list. */
   editedLines: string[]
 }
 
-const START = '<!-- @CUSTOM { "side": "start" } -->'
-const END = '<!-- @CUSTOM { "side": "end" } -->'
+const CUSTOM_START_MARKER = '<!-- @CUSTOM { "side": "start" } -->'
+const CUSTOM_END_MARKER = '<!-- @CUSTOM { "side": "end" } -->'
 // Commit text is never at the start of a line, so it cannot pass for a marker.
-const PAIR_MARKER = /^<!--\s*@CUSTOM\s*\{\s*"side"\s*:\s*"(start|end)"\s*\}\s*-->(.*)$/
+const CUSTOM_MARKER = /^<!--\s*@CUSTOM\s*\{\s*"side"\s*:\s*"(start|end)"\s*\}\s*-->(.*)$/
 export const META_MARKER = /^<!--\s*@META\s*(\{[^{}]*\})\s*-->(.*)$/
 
 /** Whether dripip wrote these notes. */
@@ -29,17 +31,17 @@ export function hasMarkers(body: string): boolean {
 }
 
 export function isEndMarker(line: string): boolean {
-  return line.trimEnd().match(PAIR_MARKER)?.[1] === 'end'
+  return line.trimEnd().match(CUSTOM_MARKER)?.[1] === 'end'
 }
 
-/** Whether the two were generated with the same text, whatever people have written in them since. */
+/** Whether two bodies were generated with the same text, whatever people have written in them since. */
 export function hasSameNotes(body: string, other: string): boolean {
-  const checksumIn = (text: string): string | undefined => text.match(/^<!--\s*@META.*"checksum"\s*:\s*"(\w+)"/m)?.[1]
-  return checksumIn(body) === checksumIn(other)
+  const readChecksum = (text: string): string | undefined => text.match(/^<!--\s*@META.*"checksum"\s*:\s*"(\w+)"/m)?.[1]
+  return readChecksum(body) === readChecksum(other)
 }
 
 /** Blank lines and line ends are left out, since editors change them. */
-function checksumOf(lines: readonly string[]): string {
+function computeChecksum(lines: readonly string[]): string {
   const text = lines
     .map((line) => line.trimEnd())
     .filter(Boolean)
@@ -47,22 +49,24 @@ function checksumOf(lines: readonly string[]): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 16)
 }
 
-/** Puts hand-written text between the generated parts. Text whose section has gone moves to the end. */
+/**
+ * Joins the generated parts, with hand-written text between them. Text whose section no longer exists moves to the end.
+ */
 export function layOut(
   { opening, sections, closing }: Parts,
   customs: readonly Custom[],
   { markers = true } = {},
 ): string {
   const titles = new Set(sections.map(({ title }) => title))
-  const isHome = ({ section }: Custom): boolean => section === undefined || titles.has(section)
-  const homeless = customs.filter((custom) => !isHome(custom))
-  const pair = (section: string | undefined, side: Custom['side'], guests: Custom[] = []): string => {
+  const hasSection = ({ section }: Custom): boolean => section === undefined || titles.has(section)
+  const orphans = customs.filter((custom) => !hasSection(custom))
+  const pair = (section: string | undefined, side: Custom['side'], extraTexts: Custom[] = []): string => {
     const own = customs.filter((custom) => custom.section === section && custom.side === side)
-    const text = [...own, ...guests].map((custom) => custom.text).join('\n\n')
-    return markers ? [START, ...(text ? [`\n${text}\n`] : []), END].join('\n') : text
+    const text = [...own, ...extraTexts].map((custom) => custom.text).join('\n\n')
+    return markers ? [CUSTOM_START_MARKER, ...(text ? [`\n${text}\n`] : []), CUSTOM_END_MARKER].join('\n') : text
   }
   const generated = [...opening, ...sections.flatMap(({ heading, text }) => [heading, text]), ...closing]
-  const checksum = checksumOf(generated.join('\n').split('\n'))
+  const checksum = computeChecksum(generated.join('\n').split('\n'))
   const meta = markers ? `<!-- @META { "checksum": "${checksum}", "dripipVersion": "${OWN_VERSION}" } -->\n` : ''
   const blocks = sections.flatMap(({ title, heading, text }) => [
     heading,
@@ -70,12 +74,15 @@ export function layOut(
     text,
     pair(title, 'end'),
   ])
-  return [meta + pair(undefined, 'start'), ...opening, ...blocks, ...closing, pair(undefined, 'end', homeless)]
+  return [meta + pair(undefined, 'start'), ...opening, ...blocks, ...closing, pair(undefined, 'end', orphans)]
     .filter(Boolean)
     .join('\n\n')
 }
 
-/** Takes stored notes apart. A marker without its partner makes no pair, and its text counts as an edit. */
+/**
+ * Splits stored notes into hand-written and edited text. A @CUSTOM marker without its partner is ignored, and its text
+ * counts as an edit.
+ */
 export function parseStored(body: string): Stored {
   const customs: Custom[] = []
   const outside: string[] = []
@@ -93,7 +100,7 @@ export function parseStored(body: string): Stored {
 
   for (const line of body.replace(/^\ufeff/, '').split(/\r\n?|\n/)) {
     if (isYankNotice(line)) continue
-    const [, side, afterMarker = ''] = line.match(PAIR_MARKER) ?? []
+    const [, side, afterMarker = ''] = line.match(CUSTOM_MARKER) ?? []
     const [, meta, afterMeta = ''] = (checksum === undefined && !open && line.match(META_MARKER)) || []
     if (meta) {
       checksum = meta.match(/"checksum"\s*:\s*"(\w*)"/)?.[1] ?? ''
@@ -111,10 +118,12 @@ export function parseStored(body: string): Stored {
     else putOutside([line])
   }
   putOutside(open ?? [])
-  return { customs, editedLines: checksumOf(outside) === checksum ? [] : outside }
+  return { customs, editedLines: computeChecksum(outside) === checksum ? [] : outside }
 }
 
-/** Also disarms a marker that stands inside the text, which the next reading would otherwise obey. */
+/**
+ * Besides trimming, this escapes any @CUSTOM or @META marker in the text, which the next parse would otherwise obey.
+ */
 export function trimBlankLines(lines: readonly string[]): string {
   const isText = (line: string): boolean => line.trim() !== ''
   const kept = lines.slice(Math.max(0, lines.findIndex(isText)), lines.findLastIndex(isText) + 1)

@@ -1,4 +1,4 @@
-// How entries become the lines that people read, on a page or on a terminal.
+// Turns the entries of the notes into the list items that people read, on a release page or in a terminal.
 
 import { SECTIONS } from '../plan/commits/section-titles.ts'
 import { cached } from '../primitives/tasks.ts'
@@ -9,17 +9,17 @@ export const PULL_REQUEST_SUFFIX = / \([#!]\d+\)$/
 
 export interface Line {
   entry: Entry
-  /** Older entries with the same subject. */
+  /** The older entries with the same subject, which share this list item. */
   repeats: Entry[]
   shown: string
-  /** The rest of the body. A breaking change's explanation has none. */
+  /** The rest of the body, which is shown collapsed. A breaking change's explanation is never collapsed. */
   folded: string
 }
 
 export function linesOf({ title, entries }: Section): Line[] {
   const bySubject = new Map<string, Entry[]>()
   for (const entry of entries) {
-    // Only commits are joined, since a repeat is shown as a link to its commit.
+    // Only entries with a commit are merged, since a repeat is shown as a link to its commit.
     const subject = entry.sha ? entry.description.replace(PULL_REQUEST_SUFFIX, '') : bySubject.size
     const key = `${entry.prefix}\n${entry.scope}\n${subject}`
     cached(bySubject, key, () => []).push(entry)

@@ -6,25 +6,28 @@ import type { Section } from '../public/readings.ts'
 import { escapeBlock, escapeLine, type Linking, linkingOf } from './escape.ts'
 import { type Line, linesOf, PULL_REQUEST_SUFFIX } from './lines.ts'
 
-/** Notes before they are Markdown. */
+/** The content of release notes, before it is rendered as Markdown. */
 export interface Notes {
-  /** Paragraphs of our own that go before the sections. */
+  /** The paragraphs that dripip puts before the sections. */
   opening: string[]
   sections: Section[]
-  /** The tags or commits at the two ends of the series. A first release has no `from`. */
+  /** The tags or commits at the two ends of the range that the notes cover. A first release has no `from`. */
   from: string | undefined
   to: string
   settings?: Settings['notes']
-  /** The sections as dripip wrote them before it cleaned bodies, to know its own lines on an old page. */
+  /**
+   * Returns the sections with uncleaned commit bodies, as older versions of dripip wrote them, so that we do not take
+   * those for manual edits.
+   */
   asTyped?: () => Section[]
 }
 
 export interface Style {
-  /** Without these nothing is linked. */
+  /** If this is undefined, commits and people are not linked. */
   links?: Links | undefined
-  /** The login to thank for each commit. */
+  /** The login to thank for each commit, by sha. */
   thanks?: ReadonlyMap<string, string> | undefined
-  /** A forge links `#45` in a release by itself, and not in a file. */
+  /** Whether to make `#45` a link. A git host does that itself on a release page, but not in a file. */
   linkIssues?: boolean
   headingLevel?: number
 }
@@ -36,15 +39,15 @@ export interface Parts {
   closing: string[]
 }
 
-/** Room for each section's heading and markers. */
+/** We reserve this many characters for each section's heading and markers. */
 const SECTION_OVERHEAD = 180
-/** Room for the outer markers, and for the line that says how much was left out. */
-const OVERHEAD = 450
+/** We reserve this many characters for the outer markers, and for the line that says how much was left out. */
+const NOTES_OVERHEAD = 450
 
-interface Item {
+interface SizedListItem {
   isBreaking: boolean
   source: Line
-  /** Both are empty until there may be room for them. */
+  /** `line` and `body` stay empty until the item may fit, to avoid rendering what would be dropped. */
   line: string
   body: string
   shows: 'nothing' | 'line' | 'all'
@@ -56,53 +59,67 @@ export function renderParts(notes: Notes, style: Style, limit = Number.POSITIVE_
   const own = notes.settings?.thanks === false ? { ...style, thanks: undefined } : style
   const sections = notes.sections.map((section) => {
     const isBreaking = section.title === SECTIONS.breaking
-    const items = linesOf(section).map((source): Item => ({ isBreaking, source, line: '', body: '', shows: 'nothing' }))
+    const items = linesOf(section).map(
+      (source): SizedListItem => ({ isBreaking, source, line: '', body: '', shows: 'nothing' }),
+    )
     return { title: escapeLine(section.title), items }
   })
-  const link = compareLink(notes, style)
+  const link = renderCompareLink(notes, style)
   const fixed = [...notes.opening, ...link, ...sections.map(({ title }) => title)].join('\n\n').length
   const items = sections.flatMap((section) => section.items)
-  fit(items, limit - fixed - OVERHEAD - SECTION_OVERHEAD * sections.length, (line) => render(line, own, linking))
+  fitItemsToLimit(items, limit - fixed - NOTES_OVERHEAD - SECTION_OVERHEAD * sections.length, (line) =>
+    renderListItem(line, own, linking),
+  )
   const hashes = '#'.repeat(style.headingLevel ?? 4)
   return {
     opening: notes.opening,
     sections: sections
-      .map(({ title, items }) => ({ title, heading: `${hashes} ${title}`, text: items.map(textOf).join('').trimEnd() }))
+      .map(({ title, items }) => ({
+        title,
+        heading: `${hashes} ${title}`,
+        text: items.map(getVisibleText).join('').trimEnd(),
+      }))
       .filter(({ text }) => text),
-    closing: [...omissions(items), ...link],
+    closing: [...renderOmissionNotice(items), ...link],
   }
 }
 
-/** The notes as plain Markdown, with no markers. */
+/** Renders the notes as plain Markdown, without @CUSTOM or @META markers. */
 export function renderMarkdown(notes: Notes, style: Style, limit?: number): string {
   const { opening, sections, closing } = renderParts(notes, style, limit)
   return [...opening, ...sections.flatMap(({ heading, text }) => [heading, text]), ...closing].join('\n\n')
 }
 
-/** Each line that the notes would have had before bodies were cleaned and entries joined. */
+/** Renders the lines that older versions of dripip wrote, which did not clean bodies or merge repeated subjects. */
 export function formerLines({ asTyped }: Notes, style: Style): string[] {
   const linking = linkingOf(style.linkIssues ? style.links?.issue : undefined)
   return (asTyped?.() ?? []).flatMap(({ entries }) =>
     entries.flatMap((entry) => [
-      render({ entry, repeats: [], shown: '', folded: '' }, style, linking).line,
+      renderListItem({ entry, repeats: [], shown: '', folded: '' }, style, linking).line,
       ...entry.body.split('\n').flatMap((line) => [line, ...escapeBlock(line, linking)].map((text) => `  ${text}`)),
     ]),
   )
 }
 
-/** More repeats than this are folded. */
-const MOST_REPEATS_SHOWN = 4
+/** If a subject has more repeats than this, their links are collapsed. */
+const MAX_REPEATS_SHOWN = 4
 
-type Rendered = Pick<Item, 'line' | 'body'>
+type RenderedListItem = Pick<SizedListItem, 'line' | 'body'>
 
-function render({ entry, repeats, shown, folded }: Line, { links, thanks }: Style, usual: Linking): Rendered {
+function renderListItem(
+  { entry, repeats, shown, folded }: Line,
+  { links, thanks }: Style,
+  commitLinking: Linking,
+): RenderedListItem {
   const { sha, label, prefix, scope } = entry
-  // An entry with no commit was written as Markdown.
-  const linking = sha === null ? { ...usual, token: usual.markdownToken } : usual
+  // An entry without a commit, such as a line from a changelog, is already Markdown.
+  const linking = sha === null ? { ...commitLinking, token: commitLinking.markdownToken } : commitLinking
   const commitLink = (sha: string): string => (links ? `[${shortSha(sha)}](${links.commit}/${sha})` : shortSha(sha))
-  const suffixOf = (description: string): string =>
+  const renderPullRequestSuffix = (description: string): string =>
     escapeLine(description.match(PULL_REQUEST_SUFFIX)?.[0] ?? '', linking)
-  const others = repeats.map(({ sha, description }) => commitLink(sha ?? '') + suffixOf(description)).join(', ')
+  const others = repeats
+    .map(({ sha, description }) => commitLink(sha ?? '') + renderPullRequestSuffix(description))
+    .join(', ')
   const logins = new Set([entry, ...repeats].flatMap(({ sha }) => thanks?.get(sha ?? '') ?? []))
   const words = [
     label && `[${label}]`,
@@ -110,9 +127,9 @@ function render({ entry, repeats, shown, folded }: Line, { links, thanks }: Styl
     prefix && `${prefix}:`,
     scope && `**${escapeLine(scope, linking)}:**`,
     escapeLine(entry.description, linking),
-    repeats.length > 0 && repeats.length <= MOST_REPEATS_SHOWN && `(also ${others})`,
+    repeats.length > 0 && repeats.length <= MAX_REPEATS_SHOWN && `(also ${others})`,
     ...(links ? [...logins].map((login) => `ty [@${login}](${links.user}/${login})!`) : []),
-    repeats.length > MOST_REPEATS_SHOWN &&
+    repeats.length > MAX_REPEATS_SHOWN &&
       `<details><summary>${count(repeats.length, 'more commit')}</summary>${others}</details>`,
   ]
   const fold = folded
@@ -123,37 +140,44 @@ function render({ entry, repeats, shown, folded }: Line, { links, thanks }: Styl
   return { line: `* ${words.filter(Boolean).join(' ')}\n`, body }
 }
 
-function textOf({ line, body, shows }: Item): string {
+function getVisibleText({ line, body, shows }: SizedListItem): string {
   return shows === 'nothing' ? '' : shows === 'line' ? line : line + body
 }
 
-/** Spends the room in order of worth: breaking entries, their explanations, other entries, their bodies. */
-function fit(items: readonly Item[], room: number, rendered: (line: Line) => Rendered): void {
+/**
+ * Fills `room` characters in order of importance: breaking entries, their explanations, other entries, and their
+ * bodies.
+ */
+function fitItemsToLimit(
+  items: readonly SizedListItem[],
+  room: number,
+  rendered: (line: Line) => RenderedListItem,
+): void {
   let left = room
-  const grow = (item: Item, shows: Item['shows'], size: number): void => {
+  const grow = (item: SizedListItem, shows: SizedListItem['shows'], size: number): void => {
     if (size > left) return
     left -= size
     item.shows = shows
   }
   for (const isBreaking of [true, false]) {
-    const rank = items.filter((item) => item.isBreaking === isBreaking)
-    for (const item of rank) {
+    const group = items.filter((item) => item.isBreaking === isBreaking)
+    for (const item of group) {
       grow(Object.assign(item, rendered(item.source)), 'line', item.line.length)
       // An entry that could never fit is no reason to drop the rest.
       if (item.shows === 'nothing' && item.line.length <= room) return
     }
-    for (const item of rank) if (item.shows === 'line') grow(item, 'all', item.body.length)
+    for (const item of group) if (item.shows === 'line') grow(item, 'all', item.body.length)
   }
 }
 
-function omissions(items: readonly Item[]): string[] {
+function renderOmissionNotice(items: readonly SizedListItem[]): string[] {
   const entries = items.filter(({ shows }) => shows === 'nothing').length
   const bodies = items.filter(({ shows, body }) => shows === 'line' && body).length
   const lost = [entries && count(entries, 'change'), bodies && `the details of ${count(bodies, 'change')}`]
   return entries + bodies > 0 ? [`Left out to fit the size limit: ${lost.filter(Boolean).join(', and ')}.`] : []
 }
 
-function compareLink({ from, to, sections }: Notes, { links }: Style): string[] {
+function renderCompareLink({ from, to, sections }: Notes, { links }: Style): string[] {
   if (!links || (sections.length === 0 && from === to)) return []
   const url = from ? `${links.comparison}/${from}...${to}` : `${links.history}/${to}`
   return [`[${from ? 'Compare with the last stable' : 'All commits'}](${url})`]

@@ -4,16 +4,19 @@ const DAY_MS = 86_400_000
 
 export const NOTHING_SINCE_STABLE = 'No releases since last stable.'
 
-/** Matches each line that this file or the closing lines write, whatever its values. */
+/**
+ * Matches the opening lines from this file and the closing lines from markdown.ts, so that they are not taken for
+ * manual edits.
+ */
 export const GENERATED_LINE =
   /^(Latest is \S+ released on [\d-]+|(Average time between stable releases is [\d.]+ days|There has been one stable release)\. Last one was on [\d-]+\.|No stable releases yet\.|No releases since last stable\.|Left out to fit the size limit: [\w ,]+\.|\[(Compare with the last stable|All commits)\]\(\S+\))$/
 
-/** The first lines of the shared pre-release. */
+/** Returns the first lines of the release page that all previews share. */
 export function openingLines(version: string, date: Date, stableDates: readonly Date[]): string[] {
-  return [`Latest is ${version} released on ${isoDate(date)}`, cadence(stableDates)]
+  return [`Latest is ${version} released on ${isoDate(date)}`, renderReleaseCadence(stableDates)]
 }
 
-function cadence(dates: readonly Date[]): string {
+function renderReleaseCadence(dates: readonly Date[]): string {
   const times = dates.map((date) => date.getTime()).sort((a, b) => a - b)
   const [first, last] = [times[0], times.at(-1)]
   if (first === undefined || last === undefined) return 'No stable releases yet.'

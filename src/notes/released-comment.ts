@@ -1,45 +1,52 @@
-// The comment that tells a pull request, or an issue, which release has it.
+// Builds the comment that tells a pull request or an issue which release contains it.
 
 import { ownLines } from '../plan/commits/body.ts'
 
-const MARKER = '<!-- dripip:released -->'
-const ITEM = /^- \[?`(\S+)@(\S+?)`.*$/gm
-/** Keeps the comment under a forge's limit of 65,536 characters, whatever the names. */
-const MOST_PACKAGES = 100
-const CLOSES = /\b(?:clos(?:e[sd]?|ing)|fix(?:e[sd])?|resolve[sd]?):? #(\d{1,9})\b/gi
+const RELEASED_COMMENT_MARKER = '<!-- dripip:released -->'
+const VERSION_LIST_ITEM = /^- \[?`(\S+)@(\S+?)`.*$/gm
+/** This cap keeps the comment under a git host's limit of 65,536 characters, however long the names are. */
+const MAX_LISTED_PACKAGES = 100
+const CLOSING_REFERENCE = /\b(?:clos(?:e[sd]?|ing)|fix(?:e[sd])?|resolve[sd]?):? #(\d{1,9})\b/gi
 
 export interface Shipment {
   name: string
   version: string
-  /** Of its page. */
+  /** The URL of the version's release page. */
   url?: string | undefined
 }
 
 /** A reply that quotes the comment has the marker too, but not at its start. */
 export function isShippedComment(body: string): boolean {
-  return body.startsWith(MARKER)
+  return body.startsWith(RELEASED_COMMENT_MARKER)
 }
 
-/** Those that a message or a description closes. The notes that bots paste close another project's. */
+/**
+ * Finds the issues that a commit message or a description closes. Release notes that bots paste in are skipped, since
+ * they name another project's issues.
+ */
 export function closedIssues(text: string): number[] {
   const lines = text.split('\n')
   const isOwn = ownLines(lines)
   const own = lines.filter((_, index) => isOwn[index]).join('\n')
-  return [...own.matchAll(CLOSES)].map(([, number]) => Number(number))
+  return [...own.matchAll(CLOSING_REFERENCE)].map(([, number]) => Number(number))
 }
 
 /**
- * The comment with these in it, or nothing if it has no need of them. A package keeps its first preview, then
- * its first stable.
+ * Adds versions to the comment, or returns undefined if it would not change. Each package shows its first preview,
+ * until its first stable replaces that.
  */
 export function withShipments(body: string | undefined, shipments: readonly Shipment[]): string | undefined {
   const items = new Map(
-    [...(body ?? '').matchAll(ITEM)].map(([line, name, version = '']) => [name, { version, line: line.trimEnd() }]),
+    [...(body ?? '').matchAll(VERSION_LIST_ITEM)].map(([line, name, version = '']) => [
+      name,
+      { version, line: line.trimEnd() },
+    ]),
   )
   let isChanged = false
   for (const { name, version, url } of shipments) {
     const shown = items.get(name)?.version
-    const isNews = shown === undefined ? items.size < MOST_PACKAGES : shown.includes('-') && !version.includes('-')
+    const isNews =
+      shown === undefined ? items.size < MAX_LISTED_PACKAGES : shown.includes('-') && !version.includes('-')
     if (!isNews) continue
     const spec = `\`${name}@${version}\``
     items.set(name, {
@@ -49,6 +56,6 @@ export function withShipments(body: string | undefined, shipments: readonly Ship
     isChanged = true
   }
   return isChanged
-    ? [MARKER, 'This is released in:', '', ...[...items.values()].map(({ line }) => line)].join('\n')
+    ? [RELEASED_COMMENT_MARKER, 'This is released in:', '', ...[...items.values()].map(({ line }) => line)].join('\n')
     : undefined
 }

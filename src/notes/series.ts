@@ -16,13 +16,15 @@ import type { Section } from '../public/readings.ts'
 import { isInStableNotes, type Listing, toSections } from './entries.ts'
 import type { Notes } from './markdown.ts'
 
-/** The notes of a stable that would be made of the package's series. `to` is its tag, or else its commit. */
+/**
+ * Builds the notes of a stable made of the package's unreleased commits. `to` is the stable's tag, or else its commit.
+ */
 export function stableNotes(pkgHistory: PackageHistory, updates: readonly Update[], to: string): Notes {
-  const told = sinceRelease(pkgHistory)
-  return notesOf(told, told.changes.filter(isInStableNotes), updates, to)
+  const unreleased = sinceRelease(pkgHistory)
+  return buildNotes(unreleased, unreleased.changes.filter(isInStableNotes), updates, to)
 }
 
-function notesOf(
+function buildNotes(
   { pkg, lastStable }: PackageHistory,
   changes: readonly Change[],
   updates: readonly Update[],
@@ -37,57 +39,59 @@ function notesOf(
   return { opening: [], sections, from: lastStable?.name, to, settings, asTyped }
 }
 
-/** The whole series, with each commit labelled by the preview that first shipped it. */
+/** Lists every commit since the last stable, each labelled with the preview that first released it. */
 export function previewNotes({ target, history }: Facts, { pkgHistory, updates, version }: Release, to: string): Notes {
-  const labelOf = (text: string): string => text.slice(text.indexOf('-') + 1)
-  const told = sinceRelease(pkgHistory)
-  const shipped = told.previews.filter(
-    (tag) => tag.version.version === version || isReleased(told.stateOf(tag.version.version)),
+  const toLabel = (text: string): string => text.slice(text.indexOf('-') + 1)
+  const unreleased = sinceRelease(pkgHistory)
+  const shipped = unreleased.previews.filter(
+    (tag) => tag.version.version === version || isReleased(unreleased.stateOf(tag.version.version)),
   )
-  const firstShipped = history.graph.firstReachedBy(onChannel(shipped, target, told.pkg.settings).toReversed())
-  return notesOf(told, told.changes, updates, to, (sha) => labelOf(firstShipped.get(sha)?.version.version ?? version))
+  const firstShipped = history.graph.firstReachedBy(onChannel(shipped, target, unreleased.pkg.settings).toReversed())
+  return buildNotes(unreleased, unreleased.changes, updates, to, (sha) =>
+    toLabel(firstShipped.get(sha)?.version.version ?? version),
+  )
 }
 
 /**
- * The notes of each released stable that HEAD reaches, highest first. The history must have been read from its beginning.
- * A commit is listed once, under the lowest stable that has it.
+ * Builds the notes of each released stable that HEAD reaches, highest first. `history` must go back to the first
+ * commit. A commit is listed once, under the lowest stable that has it.
  */
 export function pastNotes(history: History, pkg: Package): { tag: VersionTag; notes: Notes }[] {
   const { graph, pkgHistories } = history
-  const historyOf = (name: string): PackageHistory | undefined =>
+  const findPackageHistory = (name: string): PackageHistory | undefined =>
     pkgHistories.find((pkgHistory) => pkgHistory.pkg.name === name)
-  const pkgHistory = productHistory(history, historyOf(pkg.name) as PackageHistory)
+  const pkgHistory = productHistory(history, findPackageHistory(pkg.name) as PackageHistory)
   const reached = pkgHistory.tags.stables.filter(
     ({ commit, version }) => graph.has(commit) && isReleased(pkgHistory.stateOf(version.version)),
   )
   const stables = reached.filter(({ version }, index) => reached[index - 1]?.version.compare(version) !== 0)
   const shippedIn = graph.firstReachedBy(stables.toReversed())
-  const seriesOf = new Map<VersionTag | undefined, Change[]>()
-  // An amendment that came after the stable was too late for it.
-  const asShipped = (change: Change): Change => {
+  const changesByStable = new Map<VersionTag | undefined, Change[]>()
+  // A commit that amends a message does not change the notes of a stable that was released before it.
+  const undoLateAmendments = (change: Change): Change => {
     const { sha, amendment } = change
     const isLate = amendment && shippedIn.get(amendment.by) !== shippedIn.get(sha)
-    return isLate ? asShipped(toChange(amendment.before, pkg.settings)) : change
+    return isLate ? undoLateAmendments(toChange(amendment.before, pkg.settings)) : change
   }
   const picks = picksIn(pkgHistory.series)
   const isRepeat = ({ sha }: Change): boolean =>
     picks.some(
       (pick) => sha.startsWith(pick.original) && graph.isAfter(shippedIn.get(pick.sha)?.commit ?? history.head, sha),
     )
-  const told = pkgHistory.changelog ? pkgHistory.changes : pkgHistory.series
-  for (const change of told.filter((one) => !isRepeat(one)))
-    cached(seriesOf, shippedIn.get(change.sha), () => []).push(asShipped(change))
+  const allChanges = pkgHistory.changelog ? pkgHistory.changes : pkgHistory.series
+  for (const change of allChanges.filter((one) => !isRepeat(one)))
+    cached(changesByStable, shippedIn.get(change.sha), () => []).push(undoLateAmendments(change))
 
-  const updatesIn = (tag: VersionTag): Update[] =>
+  const listDependencyUpdates = (tag: VersionTag): Update[] =>
     [...new Set(runtimeSiblings(pkg).map(({ name }) => name))].flatMap((name) => {
       if (pkg.product.includes(name)) return []
-      const newest = historyOf(name)?.tags.stables.find(({ commit }) => shippedIn.get(commit) === tag)
+      const newest = findPackageHistory(name)?.tags.stables.find(({ commit }) => shippedIn.get(commit) === tag)
       return newest ? [{ name, version: newest.version.version, isBreaking: false }] : []
     })
   return stables.map((tag, index) => {
-    const changes = withoutReverted(seriesOf.get(tag) ?? [], graph)
+    const changes = withoutReverted(changesByStable.get(tag) ?? [], graph)
     // Only today's dependencies are known, so they are named only where nothing else explains a release.
-    const updates = changes.some(({ bump }) => bump !== 'none') ? [] : updatesIn(tag)
+    const updates = changes.some(({ bump }) => bump !== 'none') ? [] : listDependencyUpdates(tag)
     return { tag, notes: stableNotes({ ...pkgHistory, changes, lastStable: stables[index + 1] }, updates, tag.name) }
   })
 }

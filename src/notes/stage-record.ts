@@ -1,4 +1,5 @@
-// What a staged version's draft remembers in @META, for `approve` to hold the registry's copy against.
+// A staged version's draft stores its tarballs' hashes in the @META marker, so that `approve` can check the registry's
+// copy against them.
 
 import { objectIn } from '../primitives/objects.ts'
 import { META_MARKER } from './layout.ts'
@@ -10,15 +11,15 @@ export interface Hashes {
 
 export interface StageRecord {
   /**
-   * Of each package's tarball, by name. One is missing when the run that wrote the draft could not be sure what
-   * was staged.
+   * The hashes of each package's tarball, by package name. A package is missing if the run that wrote the draft could
+   * not be sure what was staged.
    */
   hashes: ReadonlyMap<string, Hashes>
-  /** How many assets belong on the page. */
+  /** How many assets the release page should have. */
   assets: number
 }
 
-function metaOf(body: string): { line: string; meta: Record<string, unknown> } | undefined {
+function findMetaMarker(body: string): { line: string; meta: Record<string, unknown> } | undefined {
   const match = body
     .split(/\r?\n/)
     .map((line) => line.match(META_MARKER))
@@ -26,19 +27,19 @@ function metaOf(body: string): { line: string; meta: Record<string, unknown> } |
   return match?.[1] ? { line: match[1], meta: objectIn(match[1]) ?? {} } : undefined
 }
 
-/** Nothing for notes that are not a staged version's. */
+/** Returns undefined if the notes are not those of a staged version. */
 export function stageRecordIn(body: string): StageRecord | undefined {
-  const { meta } = metaOf(body) ?? {}
+  const { meta } = findMetaMarker(body) ?? {}
   if (meta?.staged !== true) return undefined
-  // @META holds no objects, so each tarball is "<name> <sha1> <sha256>".
+  // @META cannot hold nested objects, so each tarball is the string "<name> <sha1> <sha256>".
   const tarballs = (Array.isArray(meta.tarballs) ? meta.tarballs : []).map((text) => String(text).split(' '))
   const hashes = new Map(tarballs.map(([name = '', shasum = '', sha256 = '']) => [name, { shasum, sha256 }]))
   return { hashes, assets: Number(meta.assets) || 0 }
 }
 
-/** Adds to any earlier record, and leaves the rest of the notes as it is, since a person may have edited them. */
+/** Merges with the hashes already in @META. The rest of the notes stays as it is, since a person may have edited it. */
 export function withStageRecord(body: string, record: StageRecord): string {
-  const [found, earlier] = [metaOf(body), stageRecordIn(body)]
+  const [found, earlier] = [findMetaMarker(body), stageRecordIn(body)]
   const hashes = new Map([...(earlier?.hashes ?? []), ...record.hashes])
   const tarballs = [...hashes].map(([name, { shasum, sha256 }]) => `${name} ${shasum} ${sha256}`)
   const assets = Math.max(record.assets, earlier?.assets ?? 0)

@@ -1,29 +1,32 @@
-// The line at the top of a yanked version's page.
+// Reads and writes the line at the top of a yanked version's release page.
 
 import type { VersionTag } from '../plan/history/version-tags.ts'
 import { escapeLine } from './escape.ts'
 
-const MARKER = '<!-- dripip:yanked -->'
+const YANK_NOTICE_MARKER = '<!-- dripip:yanked -->'
 
 export function isYankNotice(line: string): boolean {
-  return line.startsWith('> ') && line.trimEnd().endsWith(MARKER)
+  return line.startsWith('> ') && line.trimEnd().endsWith(YANK_NOTICE_MARKER)
 }
 
 export function yankNoticesIn(body: string): string[] {
   return body.split(/\r?\n/).filter(isYankNotice)
 }
 
-/** Whether the page says that this package's version is yanked, by itself or with its whole tag. */
+/**
+ * Whether the release page says that this version is yanked. The notice may name the package, or the tag that it shares
+ * with others.
+ */
 export function hasYankNotice(body: string, name: string, tag: VersionTag): boolean {
   const names = [tag.name, `${name}@${tag.version}`]
   return yankNoticesIn(body).some((line) => names.some((what) => line.startsWith(`> **\`${what}\``)))
 }
 
-/** `what` names the version, and a page keeps one notice for each. */
+/** `what` is a tag or `name@version`. An earlier notice for the same one is replaced. */
 export function withYankNotice(body: string, what: string, message: string): string {
   const start = `> **\`${what}\` is yanked.** `
   const rest = body.split('\n').filter((line) => !(isYankNotice(line) && line.startsWith(start)))
-  return `${start}${escapeLine(message)} ${MARKER}\n\n${rest.join('\n').trimStart()}`.trimEnd()
+  return `${start}${escapeLine(message)} ${YANK_NOTICE_MARKER}\n\n${rest.join('\n').trimStart()}`.trimEnd()
 }
 
 export function withoutYankNotices(body: string): string {

@@ -4,27 +4,27 @@ import { branchIn, numberIn, shaIn, sourceRef } from '../variables.ts'
 
 export function fromAzure(env: Env): CiEnvironment | undefined {
   if (!isTrue(env.TF_BUILD)) return undefined
-  // BUILD_SOURCEBRANCHNAME is only the last part of a name with slashes.
-  return { branch: branchIn(env.BUILD_SOURCEBRANCH), isBranchAHint: true, pullRequest: pullRequestOf(env) }
+  // We avoid BUILD_SOURCEBRANCHNAME, which has only the last part of a branch name with slashes.
+  return { branch: branchIn(env.BUILD_SOURCEBRANCH), isBranchAHint: true, pullRequest: readPullRequest(env) }
 }
 
-function pullRequestOf(env: Env): PullRequest | undefined {
-  // For a repository on GitHub the id is an internal one. Azure Repos has only the id.
+function readPullRequest(env: Env): PullRequest | undefined {
+  // For a repository on GitHub, PULLREQUESTID is an internal id and not the number. Azure Repos sets only that id.
   const number = numberIn(env.SYSTEM_PULLREQUEST_PULLREQUESTNUMBER) ?? numberIn(env.SYSTEM_PULLREQUEST_PULLREQUESTID)
   if (!number) return undefined
   const isFork = isTrue(env.SYSTEM_PULLREQUEST_ISFORK)
   return {
     number,
-    // BUILD_SOURCEVERSION is the test merge.
+    // We avoid BUILD_SOURCEVERSION, which is the test merge.
     head: shaIn(env.SYSTEM_PULLREQUEST_SOURCECOMMITID),
-    headRef: sourceRef(nameIn(env.SYSTEM_PULLREQUEST_SOURCEBRANCH), isFork),
-    base: nameIn(env.SYSTEM_PULLREQUEST_TARGETBRANCH),
+    headRef: sourceRef(toBranchName(env.SYSTEM_PULLREQUEST_SOURCEBRANCH), isFork),
+    base: toBranchName(env.SYSTEM_PULLREQUEST_TARGETBRANCH),
     isOutside: isFork,
   }
 }
 
-/** Azure Repos gives a whole ref, and GitHub a name. */
-function nameIn(branch: string | undefined): string | undefined {
+/** The variable holds `refs/heads/main` for a repository on Azure Repos, and `main` for one on GitHub. */
+function toBranchName(branch: string | undefined): string | undefined {
   return branchIn(branch) ?? branch
 }
 

@@ -4,7 +4,7 @@ import { numberIn, shaClueIn, sourceRef } from '../variables.ts'
 
 export function fromBitbucket(env: Env): CiEnvironment | undefined {
   if (!env.BITBUCKET_BUILD_NUMBER) return undefined
-  const pullRequest = pullRequestOf(env)
+  const pullRequest = readPullRequest(env)
   return {
     // A tag's pipeline has no BITBUCKET_BRANCH.
     branch: pullRequest ? undefined : env.BITBUCKET_BRANCH,
@@ -14,13 +14,14 @@ export function fromBitbucket(env: Env): CiEnvironment | undefined {
   }
 }
 
-/** A fork's pull request starts no pipeline. */
-function pullRequestOf(env: Env): PullRequest | undefined {
+/** On Bitbucket a fork's pull request starts no pipeline, so this one is never from a fork. */
+function readPullRequest(env: Env): PullRequest | undefined {
   const number = numberIn(env.BITBUCKET_PR_ID)
   if (!number) return undefined
   return {
     number,
-    // The runner merges the base into the branch, and may name the commit before that by 12 characters.
+    // The runner merges the base into the branch. BITBUCKET_COMMIT is the head before that merge, and may be cut to 12
+    // characters.
     headClue: shaClueIn(env.BITBUCKET_COMMIT),
     headRef: sourceRef(env.BITBUCKET_BRANCH, false),
     base: env.BITBUCKET_PR_DESTINATION_BRANCH,

@@ -5,9 +5,9 @@ import { differ, numberIn, shaClueIn, sourceRef } from '../variables.ts'
 // BUILDKITE_PIPELINE_DEFAULT_BRANCH is not read: it is a setting of the pipeline, which need not be the repository's.
 export function fromBuildkite(env: Env): CiEnvironment | undefined {
   if (env.BUILDKITE !== 'true') return undefined
-  const pullRequest = pullRequestOf(env)
+  const pullRequest = readPullRequest(env)
   return {
-    // A tag's build has the tag's name for its branch.
+    // In a tag's build, BUILDKITE_BRANCH holds the tag's name.
     branch: pullRequest || env.BUILDKITE_TAG ? undefined : env.BUILDKITE_BRANCH,
     isBranchAHint: true,
     pullRequest,
@@ -15,10 +15,10 @@ export function fromBuildkite(env: Env): CiEnvironment | undefined {
   }
 }
 
-function pullRequestOf(env: Env): PullRequest | undefined {
+function readPullRequest(env: Env): PullRequest | undefined {
   const number = numberIn(env.BUILDKITE_PULL_REQUEST)
   if (!number) return undefined
-  const isFork = differ(ownerAndName(env.BUILDKITE_PULL_REQUEST_REPO), ownerAndName(env.BUILDKITE_REPO))
+  const isFork = differ(parseOwnerAndName(env.BUILDKITE_PULL_REQUEST_REPO), parseOwnerAndName(env.BUILDKITE_REPO))
   return {
     number,
     // The agent checks out the head, unless the pipeline asks for GitHub's test merge or a hook makes its own.
@@ -29,8 +29,8 @@ function pullRequestOf(env: Env): PullRequest | undefined {
   }
 }
 
-/** One repository's two addresses often differ in their protocol. */
-function ownerAndName(url: string | undefined): string | undefined {
+/** Two URLs of one repository often differ in their protocol, so we compare only `owner/name`. */
+function parseOwnerAndName(url: string | undefined): string | undefined {
   return url
     ?.toLowerCase()
     .replace(/(\.git)?\/?$/, '')

@@ -4,7 +4,7 @@ import { numberIn } from '../variables.ts'
 
 export function fromCircle(env: Env): CiEnvironment | undefined {
   if (env.CIRCLECI !== 'true') return undefined
-  // CIRCLE_PR_NUMBER is set for forks alone.
+  // CIRCLE_PR_NUMBER is set only for pull requests from forks.
   const number = numberIn(env.CIRCLE_PR_NUMBER || env.CIRCLE_PULL_REQUEST?.match(/\/(\d+)\/?$/)?.[1])
   return {
     branch: env.CIRCLE_BRANCH,

@@ -10,7 +10,7 @@ export function fromGitLab(env: Env): CiEnvironment | undefined {
     branch: env.CI_COMMIT_BRANCH,
     isBranchAHint: true,
     defaultBranch: env.CI_DEFAULT_BRANCH,
-    pullRequest: mergeRequestOf(env) ?? externalPullRequestOf(env),
+    pullRequest: readMergeRequest(env) ?? readExternalPullRequest(env),
     isMergeQueue: env.CI_MERGE_REQUEST_EVENT_TYPE === 'merge_train',
     repository:
       url && path && URL.canParse(url)
@@ -21,13 +21,13 @@ export function fromGitLab(env: Env): CiEnvironment | undefined {
   }
 }
 
-function mergeRequestOf(env: Env): PullRequest | undefined {
+function readMergeRequest(env: Env): PullRequest | undefined {
   // The IID is the number that people see. CI_MERGE_REQUEST_ID counts across the whole server.
   const number = numberIn(env.CI_MERGE_REQUEST_IID)
   if (!number) return undefined
   return {
     number,
-    // Empty unless the checkout is a test merge.
+    // This variable is empty unless the checkout is a test merge.
     head: shaIn(env.CI_MERGE_REQUEST_SOURCE_BRANCH_SHA),
     headRef: `refs/merge-requests/${number}/head`,
     title: env.CI_MERGE_REQUEST_TITLE,
@@ -36,8 +36,8 @@ function mergeRequestOf(env: Env): PullRequest | undefined {
   }
 }
 
-/** A pull request on GitHub, in a project that mirrors it. */
-function externalPullRequestOf(env: Env): PullRequest | undefined {
+/** Reads a GitHub pull request that runs in a GitLab mirror of the repository. */
+function readExternalPullRequest(env: Env): PullRequest | undefined {
   const number = numberIn(env.CI_EXTERNAL_PULL_REQUEST_IID)
   if (!number) return undefined
   return {

@@ -2,11 +2,12 @@ import type { Env } from '../../public/options.ts'
 import type { CiEnvironment, PullRequest } from '../run.ts'
 import { numberIn, shaIn, sourceRef } from '../variables.ts'
 
-/** The git plugin commits its test merges under this address, whatever the job's own identity. */
-const MERGER_EMAIL = 'nobody@nowhere'
+/** Jenkins's git plugin commits its test merges with this email, whatever identity the job has. */
+const TEST_MERGE_EMAIL = 'nobody@nowhere'
 
 export function fromJenkins(env: Env): CiEnvironment | undefined {
-  // People set JENKINS_URL in their own shells, and a server that has not been told its address leaves it out.
+  // JENKINS_URL alone proves nothing: people set it in their own shells, and a server with no configured URL leaves it
+  // out.
   if (!(env.JENKINS_URL && env.BUILD_NUMBER) && !env.BUILD_TAG?.startsWith('jenkins-')) return undefined
   // BRANCH_NAME also holds a tag's name, or PR-45. GIT_BRANCH is not read, since it can be any revision.
   const branch = env.CHANGE_ID || env.TAG_NAME ? undefined : env.BRANCH_NAME
@@ -14,19 +15,18 @@ export function fromJenkins(env: Env): CiEnvironment | undefined {
     branch,
     isBranchAHint: true,
     defaultBranch: env.BRANCH_IS_PRIMARY === 'true' ? branch : undefined,
-    pullRequest: changeOf(env) ?? builderPullRequestOf(env),
+    pullRequest: readMultibranchPullRequest(env) ?? readBuilderPluginPullRequest(env),
   }
 }
 
-/** In a multibranch pipeline. */
-function changeOf(env: Env): PullRequest | undefined {
+function readMultibranchPullRequest(env: Env): PullRequest | undefined {
   const number = numberIn(env.CHANGE_ID)
   if (!number) return undefined
   const isFork = Boolean(env.CHANGE_FORK)
   return {
     number,
     // No variable is sure to name the head: GIT_COMMIT may be the test merge.
-    headClue: { mergerEmail: MERGER_EMAIL },
+    headClue: { mergerEmail: TEST_MERGE_EMAIL },
     headRef: sourceRef(env.CHANGE_BRANCH, isFork),
     title: env.CHANGE_TITLE,
     base: env.CHANGE_TARGET,
@@ -34,8 +34,8 @@ function changeOf(env: Env): PullRequest | undefined {
   }
 }
 
-/** From the GitHub Pull Request Builder plugin. */
-function builderPullRequestOf(env: Env): PullRequest | undefined {
+/** Reads the variables of the GitHub Pull Request Builder plugin. */
+function readBuilderPluginPullRequest(env: Env): PullRequest | undefined {
   const number = numberIn(env.ghprbPullId)
   if (!number) return undefined
   return {

@@ -5,16 +5,15 @@ import { RestClient, text } from '../rest.ts'
 import type { Location } from './server-and-token.ts'
 
 export const Named = v.object({ full_name: v.string() })
-const Repository = v.object({ ...Named.entries, html_url: text, parent: v.nullish(Named) })
+const RepositorySchema = v.object({ ...Named.entries, html_url: text, parent: v.nullish(Named) })
 
-/** One repository's API. */
 export class GiteaClient {
   readonly context: Context
   readonly rest: RestClient
   location: Location
-  /** The repository that this one is a fork of, once `identify` has run. */
+  /** The repository that this one is a fork of. `identify` sets it. */
   parent: Location | undefined
-  /** Once `identify` has run. */
+  /** This is undefined until `identify` has run. */
   publicAddress: Address | undefined
 
   constructor(context: Context, location: Location) {
@@ -25,14 +24,14 @@ export class GiteaClient {
       name,
       baseUrl: () => `${serverUrl}/api/v1/repos/${this.location.path}`,
       credentials: token ? { authorization: `token ${token}` } : {},
-      pageSize: 'limit=50',
-      access: `Check that the token is valid, has the scope write:repository, and may write to ${path}.`,
+      pageSizeQuery: 'limit=50',
+      accessFix: `Check that the token is valid, has the scope write:repository, and may write to ${path}.`,
     })
   }
 
-  /** Follows a repository that has moved. */
+  /** Fetches the repository's current name, in case it has moved, with its public address and its parent. */
   async identify(): Promise<void> {
-    const { full_name, html_url, parent } = await this.rest.ask(Repository, 'find the repository', 'GET ')
+    const { full_name, html_url, parent } = await this.rest.ask(RepositorySchema, 'find the repository', 'GET ')
     this.location = { ...this.location, path: full_name }
     this.publicAddress = publicAddress(this.location, html_url)
     this.parent = parent ? { ...this.location, path: parent.full_name } : undefined

@@ -7,13 +7,15 @@ import type { Page, PageFields, Pages } from '../forge.ts'
 import { text } from '../rest.ts'
 import type { GiteaClient } from './client.ts'
 
-/** Its queue rests for up to two seconds. */
-const PAUSE_FACTOR = 3
-const LOOK_EVERY_MS = 200
-const MOST_LOOKS = 50
+/**
+ * Gitea's queue of pushed tags sleeps for up to two seconds, so we wait this many retry delays before the first draft.
+ */
+const TAG_QUEUE_WAIT_FACTOR = 3
+const DRAFT_POLL_INTERVAL_MS = 200
+const MAX_DRAFT_POLLS = 50
 
-const Asset = v.object({ id: v.number(), name: v.string() })
-const Release = v.pipe(
+const AssetSchema = v.object({ id: v.number(), name: v.string() })
+const ReleaseSchema = v.pipe(
   v.object({
     id: v.number(),
     tag_name: v.string(),
@@ -23,7 +25,7 @@ const Release = v.pipe(
     prerelease: v.nullish(v.boolean(), false),
     html_url: text,
     target_commitish: text,
-    assets: v.nullish(v.array(Asset), []),
+    assets: v.nullish(v.array(AssetSchema), []),
   }),
   v.transform((release): Page & { target: string } => ({
     id: release.id,
@@ -41,26 +43,28 @@ const Release = v.pipe(
 
 export function pagesOn(client: GiteaClient): Pages {
   const { rest } = client
-  const makeDraft = draftMakerOn(client)
+  const makeDraft = createDraftMaker(client)
   return {
     async published(tag) {
       const page = await rest.find(
-        Release,
+        ReleaseSchema,
         `read the release at ${tag}`,
         `GET /releases/tags/${encodeURIComponent(tag)}`,
       )
       return page?.isDraft ? undefined : page
     },
     async drafts() {
-      return (await rest.list(Release, 'list releases', 'GET /releases?draft=true')).filter(({ isDraft }) => isDraft)
+      return (await rest.list(ReleaseSchema, 'list releases', 'GET /releases?draft=true')).filter(
+        ({ isDraft }) => isDraft,
+      )
     },
-    latest: () => rest.find(Release, 'read the latest release', 'GET /releases/latest'),
+    latest: () => rest.find(ReleaseSchema, 'read the latest release', 'GET /releases/latest'),
     async create({ tag, ...fields }) {
-      const [action, json] = [`create the release at ${tag}`, { tag_name: tag, ...toRequest(fields) }]
-      return fields.isDraft ? makeDraft(action, json) : rest.ask(Release, action, 'POST /releases', json)
+      const [action, json] = [`create the release at ${tag}`, { tag_name: tag, ...toReleaseRequest(fields) }]
+      return fields.isDraft ? makeDraft(action, json) : rest.ask(ReleaseSchema, action, 'POST /releases', json)
     },
     update: ({ id, tag }, fields) =>
-      rest.ask(Release, `update the release at ${tag}`, `PATCH /releases/${id}`, toRequest(fields)),
+      rest.ask(ReleaseSchema, `update the release at ${tag}`, `PATCH /releases/${id}`, toReleaseRequest(fields)),
     async delete({ id, tag }) {
       await rest.send(`delete the release at ${tag}`, `DELETE /releases/${id}`)
     },
@@ -68,40 +72,43 @@ export function pagesOn(client: GiteaClient): Pages {
   }
 }
 
-/** Gives a function that creates a draft, and sees to it that it stays one. */
-function draftMakerOn({ context, rest }: GiteaClient): (action: string, json: object) => Promise<Page> {
-  const pause = once(() => sleep(context, PAUSE_FACTOR * firstDelayMs(context)))
+/**
+ * Returns a function that creates a draft and keeps it one. Gitea processes a pushed tag up to some seconds late, and
+ * then publishes any draft at that tag, which we must undo.
+ */
+function createDraftMaker({ context, rest }: GiteaClient): (action: string, json: object) => Promise<Page> {
+  const pause = once(() => sleep(context, TAG_QUEUE_WAIT_FACTOR * firstDelayMs(context)))
   return async (action, json) => {
     await pause()
-    const made = await rest.ask(Release, action, 'POST /releases', json)
-    // The server fills in a target only for a tag that it has not noticed yet.
+    const made = await rest.ask(ReleaseSchema, action, 'POST /releases', json)
+    // Gitea fills in a target only if it has not processed the pushed tag yet.
     if (!made.target) return made
-    for (let looks = 0; looks < MOST_LOOKS; looks++) {
-      await sleep(context, LOOK_EVERY_MS)
-      if ((await rest.ask(Release, action, `GET /releases/${made.id}`)).isDraft) continue
-      return rest.ask(Release, action, `PATCH /releases/${made.id}`, { draft: true })
+    for (let polls = 0; polls < MAX_DRAFT_POLLS; polls++) {
+      await sleep(context, DRAFT_POLL_INTERVAL_MS)
+      if ((await rest.ask(ReleaseSchema, action, `GET /releases/${made.id}`)).isDraft) continue
+      return rest.ask(ReleaseSchema, action, `PATCH /releases/${made.id}`, { draft: true })
     }
     return made
   }
 }
 
-/** The tag is never changed: every pushed tag has a hidden release, and a second one under its name gives 500. */
-function toRequest({ title, body, isDraft, isPrerelease }: PageFields): object {
+/** We never send a new tag. Gitea keeps a hidden release for every pushed tag, and answers 500 to a second one. */
+function toReleaseRequest({ title, body, isDraft, isPrerelease }: PageFields): object {
   return { name: title, body, draft: isDraft, prerelease: isPrerelease }
 }
 
-/** An asset has no hash here, so all of a draft's are replaced. */
+/** Gitea gives no hash of an asset, so on a draft we replace every asset that is already there. */
 async function attachAssets({ rest }: GiteaClient, page: Page, paths: readonly string[]): Promise<boolean> {
   if (paths.length === 0) return false
   const assets = `/releases/${page.id}/assets`
-  const attached = await rest.ask(v.array(Asset), `list the assets of ${page.tag}`, `GET ${assets}`)
+  const attached = await rest.ask(v.array(AssetSchema), `list the assets of ${page.tag}`, `GET ${assets}`)
   let hasUploaded = false
   for (const path of paths) {
     const name = assetName(path)
-    // The server would take a second asset of the same name.
-    const olds = attached.filter((asset) => asset.name === name)
-    if (olds.length > 0 && !page.isDraft) continue
-    for (const { id } of olds) await rest.send(`replace ${name}`, `DELETE ${assets}/${id}`)
+    // Gitea accepts several assets with the same name, so there may be more than one to delete.
+    const duplicates = attached.filter((asset) => asset.name === name)
+    if (duplicates.length > 0 && !page.isDraft) continue
+    for (const { id } of duplicates) await rest.send(`replace ${name}`, `DELETE ${assets}/${id}`)
     const form = new FormData()
     form.set('attachment', new Blob([await readFile(path)]), name)
     await rest.send(`attach ${name}`, `POST ${assets}?name=${encodeURIComponent(name)}`, form)

@@ -4,31 +4,33 @@ import type { People } from '../outsiders.ts'
 import { text } from '../rest.ts'
 import type { GiteaClient } from './client.ts'
 
-const MOST_COMMITS = 1000
+const MAX_COMMITS_TO_LIST = 1000
 
-const User = v.object({ login: text })
-const Commit = v.object({ sha: v.string(), author: v.nullish(User) })
-type Commit = v.InferOutput<typeof Commit>
-const Access = v.object({ permission: v.string() })
+const UserSchema = v.object({ login: text })
+const CommitSchema = v.object({ sha: v.string(), author: v.nullish(UserSchema) })
+type GiteaCommit = v.InferOutput<typeof CommitSchema>
+const PermissionSchema = v.object({ permission: v.string() })
 
 export function peopleOn({ rest }: GiteaClient): People {
-  const writers = once(() => rest.ask(v.array(User), 'list those who may push', 'GET /assignees'))
+  const writers = once(() => rest.ask(v.array(UserSchema), 'list those who may push', 'GET /assignees'))
   return {
     async loginsOf(commits, base, head) {
       const emails = new Map(commits.map(({ sha, email }) => [sha, email]))
       const wanted = new Set(emails.values()).size
-      const loginsIn = (all: Commit[]): Map<string, string> => {
+      const toLoginsByEmail = (all: GiteaCommit[]): Map<string, string> => {
         const known = all.filter(({ sha }) => emails.has(sha))
         return new Map(known.map(({ sha, author }) => [emails.get(sha) ?? '', author?.login ?? '']))
       }
-      const isEnough = (all: Commit[]): boolean => all.length >= MOST_COMMITS || loginsIn(all).size === wanted
+      const isEnough = (all: GiteaCommit[]): boolean =>
+        all.length >= MAX_COMMITS_TO_LIST || toLoginsByEmail(all).size === wanted
       const range = `sha=${head}${base ? `&not=${base}` : ''}`
       const route = `GET /commits?${range}&stat=false&verification=false&files=false` as const
-      return loginsIn(await rest.list(Commit, 'list authors', route, isEnough))
+      return toLoginsByEmail(await rest.list(CommitSchema, 'list authors', route, isEnough))
     },
-    // Only an admin may ask about another person. Anyone may ask who can be assigned.
+    // Only an admin may read another person's permission. Other tokens fall back to the list of assignees, who may all
+    // push.
     lacksAccess: (login) =>
-      rest.ask(Access, `read the access of ${login}`, `GET /collaborators/${login}/permission`).then(
+      rest.ask(PermissionSchema, `read the access of ${login}`, `GET /collaborators/${login}/permission`).then(
         ({ permission }) => ['read', 'none'].includes(permission),
         async () => !(await writers()).some((writer) => writer.login === login),
       ),

@@ -5,30 +5,30 @@ import { type Route, text } from '../rest.ts'
 import { GiteaClient, Named } from './client.ts'
 import type { Location } from './server-and-token.ts'
 
-const MOST_CLOSED = 1000
+const MAX_CLOSED_TO_LIST = 1000
 
-const Note = v.object({ id: v.number(), body: text, html_url: text })
-const Side = v.object({ ref: text, sha: text, repo: v.nullish(Named) })
-const Pull = v.object({
+const CommentSchema = v.object({ id: v.number(), body: text, html_url: text })
+const HeadOrBaseSchema = v.object({ ref: text, sha: text, repo: v.nullish(Named) })
+const PullRequestSchema = v.object({
   number: v.number(),
   state: text,
   title: text,
   body: text,
-  head: Side,
-  base: Side,
+  head: HeadOrBaseSchema,
+  base: HeadOrBaseSchema,
   merge_commit_sha: text,
   updated_at: text,
 })
-type Pull = v.InferOutput<typeof Pull>
+type GiteaPullRequest = v.InferOutput<typeof PullRequestSchema>
 
-/** A pull request is an issue too, so this serves for the comments on both. */
-export function pullRequestsOn(client: GiteaClient, forgeAt: (location: Location) => Forge): PullRequests {
+/** On Gitea a pull request is also an issue, so the comment methods serve both. */
+export function pullRequestsOn(client: GiteaClient, createForge: (location: Location) => Forge): PullRequests {
   const { rest } = client
-  // The list cannot be filtered by head.
+  // Gitea cannot filter pull requests by their branch, so we list them all.
   const fromBranch = async (base: GiteaClient, branch: string): Promise<OpenPullRequest | undefined> =>
-    (await listOpen(base))
+    (await listOpenPullRequests(base))
       .filter(({ head }) => head.ref === branch && head.repo?.full_name === client.location.path)
-      .map(toOpen)[0]
+      .map(toOpenPullRequest)[0]
   return {
     sign: '#',
     noun: 'pull request',
@@ -37,42 +37,47 @@ export function pullRequestsOn(client: GiteaClient, forgeAt: (location: Location
     async sentUpstream(branch) {
       const { context, parent } = client
       const sent = parent && (await fromBranch(new GiteaClient(context, parent), branch))
-      return parent && sent && { ...sent, forge: forgeAt(parent) }
+      return parent && sent && { ...sent, forge: createForge(parent) }
     },
-    allOpen: async () => (await listOpen(client)).map(toOpen),
+    allOpen: async () => (await listOpenPullRequests(client)).map(toOpenPullRequest),
     async isClosed(number) {
-      return (await rest.find(Pull, `read pull request #${number}`, `GET /pulls/${number}`))?.state === 'closed'
+      return (
+        (await rest.find(PullRequestSchema, `read pull request #${number}`, `GET /pulls/${number}`))?.state === 'closed'
+      )
     },
     async mergedSince(date) {
-      const isEnough = (all: Pull[]): boolean =>
-        all.length >= MOST_CLOSED || new Date(all.at(-1)?.updated_at ?? 0) < date
+      const isEnough = (all: GiteaPullRequest[]): boolean =>
+        all.length >= MAX_CLOSED_TO_LIST || new Date(all.at(-1)?.updated_at ?? 0) < date
       const route = 'GET /pulls?state=closed&sort=recentupdate'
-      const closed = await rest.list(Pull, 'list merged pull requests', route, isEnough)
+      const closed = await rest.list(PullRequestSchema, 'list merged pull requests', route, isEnough)
       return closed.flatMap(({ number, merge_commit_sha, body }) =>
         merge_commit_sha ? { number, commit: merge_commit_sha, description: body } : [],
       )
     },
     async comments(number) {
-      // This list has no pages.
+      // Gitea does not paginate comments.
       const action = `list the comments on #${number}`
-      const notes = await rest.ask(v.array(Note), action, `GET /issues/${number}/comments`).catch(async (error) => {
-        // A number that no issue has gives a bare 500 here, and a 404 there, which is not tried again.
-        if (statusOf(error) === 500) await rest.send(action, `GET /issues/${number}`)
-        throw error
-      })
-      return notes.map(({ id, body, html_url }) => ({ id, body, url: html_url }))
+      const comments = await rest
+        .ask(v.array(CommentSchema), action, `GET /issues/${number}/comments`)
+        .catch(async (error) => {
+          // Gitea answers 500 for the comments of an unknown issue. Reading the issue itself gives a 404, which is not
+          // retried.
+          if (statusOf(error) === 500) await rest.send(action, `GET /issues/${number}`)
+          throw error
+        })
+      return comments.map(({ id, body, html_url }) => ({ id, body, url: html_url }))
     },
     async writeComment(number, body, existing) {
       const route: Route = existing ? `PATCH /issues/comments/${existing.id}` : `POST /issues/${number}/comments`
-      return (await rest.ask(Note, `comment on #${number}`, route, { body })).html_url
+      return (await rest.ask(CommentSchema, `comment on #${number}`, route, { body })).html_url
     },
   }
 }
 
-function listOpen({ rest }: GiteaClient): Promise<Pull[]> {
-  return rest.list(Pull, 'list pull requests', 'GET /pulls?state=open')
+function listOpenPullRequests({ rest }: GiteaClient): Promise<GiteaPullRequest[]> {
+  return rest.list(PullRequestSchema, 'list pull requests', 'GET /pulls?state=open')
 }
 
-function toOpen({ number, head, base, title }: Pull): OpenPullRequest {
+function toOpenPullRequest({ number, head, base, title }: GiteaPullRequest): OpenPullRequest {
   return { number, branch: head.ref, head: head.sha, base: base.ref, title }
 }

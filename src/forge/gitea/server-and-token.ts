@@ -8,7 +8,9 @@ export interface Location extends Address {
   token: string | undefined
 }
 
-/** Nothing when the remote is on another host. Each token is given only to the server that it is for. */
+/**
+ * Returns undefined if the remote is not on Gitea or Forgejo. A token is used only for the server that it belongs to.
+ */
 export function locateOnGitea(env: Env, remoteUrl: string | undefined): Location | undefined {
   const ciServer = serverNamed(isGiteaActions(env) ? env.FORGEJO_SERVER_URL || env.GITHUB_SERVER_URL : undefined)
   const namedServer = serverNamed(env.GITEA_HOST)
@@ -16,8 +18,8 @@ export function locateOnGitea(env: Env, remoteUrl: string | undefined): Location
   const onCodeberg = addressOn(serverNamed('codeberg.org'), remoteUrl)
   const address = inCi ?? named ?? onCodeberg
   if (!address) return undefined
-  const isTokensServer = namedServer ? named : inCi || !ciServer
-  const tokens = [...(isTokensServer ? [env.GITEA_TOKEN, env.FORGEJO_TOKEN] : []), inCi && env.GITHUB_TOKEN]
+  const isTokenForThisServer = namedServer ? named : inCi || !ciServer
+  const tokens = [...(isTokenForThisServer ? [env.GITEA_TOKEN, env.FORGEJO_TOKEN] : []), inCi && env.GITHUB_TOKEN]
   const isForgejo = onCodeberg || (inCi ? env.FORGEJO_ACTIONS : env.FORGEJO_TOKEN && !env.GITEA_TOKEN)
   return {
     ...address,

@@ -5,55 +5,56 @@ import { assetName } from '../asset-name.ts'
 import type { Page, PageFields, Pages } from '../forge.ts'
 import type { GitHubClient } from './client.ts'
 
-type Answer = RestEndpointMethodTypes['repos']['getRelease']['response']['data']
+type GitHubRelease = RestEndpointMethodTypes['repos']['getRelease']['response']['data']
 
 export function pagesOn(client: GitHubClient): Pages {
-  const listed = (mostCalls = Number.POSITIVE_INFINITY): AsyncGenerator<Answer[]> =>
-    client.pages('list releases', mostCalls, (octokit, query) => octokit.repos.listReleases(query))
+  const listReleases = (maxRequests = Number.POSITIVE_INFINITY): AsyncGenerator<GitHubRelease[]> =>
+    client.pages('list releases', maxRequests, (octokit, query) => octokit.repos.listReleases(query))
   return {
     async published(tag) {
       const found = await client.find(`read the release at ${tag}`, (octokit, repository) =>
         octokit.repos.getReleaseByTag({ ...repository, tag }),
       )
-      return found && toPage(found)
+      return found && toReleasePage(found)
     },
-    // Drafts are among the newest releases, so the list is read only for as long as it has them.
+    // Drafts are among the newest releases, so we stop at the first response that has none.
     async drafts() {
       const drafts: Page[] = []
-      for await (const releases of listed()) {
+      for await (const releases of listReleases()) {
         const found = releases.filter(({ draft }) => draft)
         if (found.length === 0) break
-        drafts.push(...found.map(toPage))
+        drafts.push(...found.map(toReleasePage))
       }
       return drafts
     },
-    async findAmongAll(tags, mostCalls) {
+    async findAmongAll(tags, maxRequests) {
       const found = new Map<string, Page>()
-      for await (const releases of listed(tags.size > 0 ? mostCalls : 0)) {
-        for (const page of releases.map(toPage)) if (!page.isDraft && tags.has(page.tag)) found.set(page.tag, page)
+      for await (const releases of listReleases(tags.size > 0 ? maxRequests : 0)) {
+        for (const page of releases.map(toReleasePage))
+          if (!page.isDraft && tags.has(page.tag)) found.set(page.tag, page)
         if (found.size === tags.size) break
       }
       return found
     },
     async latest() {
       const found = await client.find('read the latest release', (octokit, at) => octokit.repos.getLatestRelease(at))
-      return found && toPage(found)
+      return found && toReleasePage(found)
     },
     async create(fields) {
       const made = await client.write(`create the release at ${fields.tag}`, (octokit, repository) =>
-        octokit.repos.createRelease({ ...repository, ...toRequest(fields), tag_name: fields.tag }),
+        octokit.repos.createRelease({ ...repository, ...toReleaseRequest(fields), tag_name: fields.tag }),
       )
-      return toPage(made)
+      return toReleasePage(made)
     },
     async update({ id, tag }, fields) {
       // A draft forgets its tag when an update leaves it out.
-      const request = { release_id: Number(id), ...toRequest({ tag, ...fields }) }
-      // An edit of the text alone must not change which page is the latest.
+      const request = { release_id: Number(id), ...toReleaseRequest({ tag, ...fields }) }
+      // An edit of the text alone must not change which release page is the latest.
       const isEdit = fields.isLatest === undefined && fields.isPrerelease === undefined
       const updated = await client.write(`update the release at ${tag}`, (octokit, repository) =>
         octokit.repos.updateRelease({ ...repository, ...request, ...(isEdit && { make_latest: undefined }) }),
       )
-      return toPage(updated)
+      return toReleasePage(updated)
     },
     async delete({ id, tag }) {
       await client.write(`delete the release at ${tag}`, (octokit, repository) =>
@@ -64,7 +65,7 @@ export function pagesOn(client: GitHubClient): Pages {
   }
 }
 
-function toPage(release: Answer): Page {
+function toReleasePage(release: GitHubRelease): Page {
   return {
     id: release.id,
     tag: release.tag_name,
@@ -79,8 +80,8 @@ function toPage(release: Answer): Page {
   }
 }
 
-// No target commit is ever sent: GITHUB_TOKEN may not name one whose workflows differ from the default branch's.
-function toRequest({ tag, title, body, isDraft, isPrerelease, isLatest }: PageFields) {
+// We never send a target commit, since GITHUB_TOKEN may not name one whose workflows differ from the default branch's.
+function toReleaseRequest({ tag, title, body, isDraft, isPrerelease, isLatest }: PageFields) {
   // GitHub takes a missing make_latest for "true".
   return {
     tag_name: tag,

@@ -3,12 +3,13 @@ import { GitHubClient } from './client.ts'
 import type { Location } from './server-and-token.ts'
 import { threadsOn } from './threads.ts'
 
-const MOST_PAGES = 10
+const MAX_LIST_REQUESTS = 10
 
-export function pullRequestsOn(client: GitHubClient, forgeAt: (location: Location) => Forge): PullRequests {
-  // The filter needs the owner's current name, and GitHub ignores one that it cannot use.
+export function pullRequestsOn(client: GitHubClient, createForge: (location: Location) => Forge): PullRequests {
+  // GitHub ignores a `head` filter that it cannot use, such as one with the owner's old name. So we check the branch
+  // too.
   const fromBranch = async (base: GitHubClient, branch: string): Promise<OpenPullRequest | undefined> =>
-    (await listOpen(base, `${client.location.owner}:${branch}`)).find((pull) => pull.branch === branch)
+    (await listOpenPullRequests(base, `${client.location.owner}:${branch}`)).find((pull) => pull.branch === branch)
   return {
     ...threadsOn(client),
     noun: 'pull request',
@@ -17,9 +18,9 @@ export function pullRequestsOn(client: GitHubClient, forgeAt: (location: Locatio
     async sentUpstream(branch) {
       const { context, parent } = client
       const sent = parent && (await fromBranch(new GitHubClient(context, parent), branch))
-      return parent && sent && { ...sent, forge: forgeAt(parent) }
+      return parent && sent && { ...sent, forge: createForge(parent) }
     },
-    allOpen: () => listOpen(client),
+    allOpen: () => listOpenPullRequests(client),
     async isClosed(number) {
       const found = await client.find(`read pull request #${number}`, (octokit, repository) =>
         octokit.pulls.get({ ...repository, pull_number: number }),
@@ -28,7 +29,7 @@ export function pullRequestsOn(client: GitHubClient, forgeAt: (location: Locatio
     },
     async mergedSince(date) {
       const merged: MergedPullRequest[] = []
-      const pages = client.pages('list merged pull requests', MOST_PAGES, (octokit, query) =>
+      const pages = client.pages('list merged pull requests', MAX_LIST_REQUESTS, (octokit, query) =>
         octokit.pulls.list({ ...query, state: 'closed', sort: 'updated', direction: 'desc' }),
       )
       for await (const pulls of pages) {
@@ -41,8 +42,8 @@ export function pullRequestsOn(client: GitHubClient, forgeAt: (location: Locatio
   }
 }
 
-/** With `head`, as `owner:branch`, only the pull requests from that branch. */
-async function listOpen(client: GitHubClient, head?: string): Promise<OpenPullRequest[]> {
+/** If `head` is given, as `owner:branch`, lists only the pull requests from that branch. */
+async function listOpenPullRequests(client: GitHubClient, head?: string): Promise<OpenPullRequest[]> {
   const pulls = await client.list('list pull requests', (octokit, query) =>
     octokit.paginate(octokit.pulls.list, { ...query, state: 'open', ...(head && { head }) }),
   )

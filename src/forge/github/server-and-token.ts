@@ -13,7 +13,7 @@ export interface Location {
   repo: string
 }
 
-/** Nothing when the remote is on another host. */
+/** Returns undefined if the remote is not on GitHub. */
 export function locateRepository(env: Env, remoteUrl: string | undefined): Location | undefined {
   const remote = parseRemote(remoteUrl ?? '')
   const named = serverNamed(env.GITHUB_SERVER_URL || env.GH_HOST)
@@ -21,14 +21,22 @@ export function locateRepository(env: Env, remoteUrl: string | undefined): Locat
   const server = env.GITHUB_REPOSITORY ? servers[0] : servers.find(({ hostname }) => remote?.host === hostname)
   const [owner, repo] = (env.GITHUB_REPOSITORY || remote?.path)?.split('/').slice(-2) ?? []
   if (!server || !owner || !repo) return undefined
-  return { serverUrl: server.origin, apiUrl: env.GITHUB_API_URL?.replace(/\/+$/, '') || apiOf(server), owner, repo }
+  return {
+    serverUrl: server.origin,
+    apiUrl: env.GITHUB_API_URL?.replace(/\/+$/, '') || getDefaultApiUrl(server),
+    owner,
+    repo,
+  }
 }
 
 export function webUrl({ serverUrl, owner, repo }: Location): string {
   return `${serverUrl}/${owner}/${repo}`
 }
 
-/** The remote without its own credentials, or for an SSH remote of this repository, its address over HTTP. */
+/**
+ * Returns the URL that git may send the token to: an HTTP remote on this server without its credentials, or the HTTP
+ * form of this repository's SSH remote. Returns undefined for any other remote.
+ */
 export function gitUrlFor(location: Location, remoteUrl: string): string | undefined {
   const isOverHttp = URL.canParse(remoteUrl) && new URL(remoteUrl).origin === location.serverUrl
   if (isOverHttp) return location.serverUrl + new URL(remoteUrl).pathname
@@ -37,7 +45,7 @@ export function gitUrlFor(location: Location, remoteUrl: string): string | undef
   return isSsh && isSame ? `${webUrl(location)}.git` : undefined
 }
 
-function apiOf({ hostname, origin }: URL): string {
+function getDefaultApiUrl({ hostname, origin }: URL): string {
   return hostname === PUBLIC_HOST || hostname.endsWith('.ghe.com') ? `https://api.${hostname}` : `${origin}/api/v3`
 }
 

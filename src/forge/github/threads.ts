@@ -2,7 +2,7 @@ import { cached } from '../../primitives/tasks.ts'
 import type { Comment, Threads } from '../forge.ts'
 import { type GitHubClient, PAGE_SIZE } from './client.ts'
 
-/** A pull request is an issue too, so one of these serves both. */
+/** On GitHub a pull request is also an issue, so the same calls serve both. */
 export function threadsOn(client: GitHubClient): Threads {
   return {
     sign: '#',
@@ -20,9 +20,9 @@ export function threadsOn(client: GitHubClient): Threads {
       )
       return written.html_url
     },
-    async commentsSince(date, mostCalls) {
+    async commentsSince(date, maxRequests) {
       const byNumber = new Map<number, Comment[]>()
-      const pages = client.pages('list recent comments', mostCalls, (octokit, query) =>
+      const pages = client.pages('list recent comments', maxRequests, (octokit, query) =>
         octokit.issues.listCommentsForRepo({ ...query, sort: 'updated', direction: 'desc' }),
       )
       for await (const comments of pages) {

@@ -7,23 +7,26 @@ import { RestClient, type Route, text } from '../rest.ts'
 import type { Location } from './server-and-token.ts'
 
 export const SET_TOKEN = 'Set GITLAB_TOKEN to a token with the api scope'
-/** A job token may not read the project, so it tries what it will need. */
-const PROBE = 'GET /releases?per_page=1'
+/** A job token may not read the project, so we test its access by listing releases instead. */
+const JOB_TOKEN_TEST_ROUTE = 'GET /releases?per_page=1'
 
-const Named = v.object({ id: v.number(), path_with_namespace: v.string() })
-const Project = v.object({ ...Named.entries, web_url: text, forked_from_project: v.nullish(Named) })
+const ProjectNameSchema = v.object({ id: v.number(), path_with_namespace: v.string() })
+const ProjectSchema = v.object({
+  ...ProjectNameSchema.entries,
+  web_url: text,
+  forked_from_project: v.nullish(ProjectNameSchema),
+})
 
 export function apiUrlOf({ serverUrl, path }: Address): string {
   return `${serverUrl}/api/v4/projects/${encodeURIComponent(path)}`
 }
 
-/** One project's API. */
 export class GitLabClient {
   readonly context: Context
   readonly rest: RestClient
   location: Location
-  /** Once `identify` has run, and never with a job token. */
-  project: v.InferOutput<typeof Project> | undefined
+  /** `identify` sets this, except with a job token, which may not read the project. */
+  project: v.InferOutput<typeof ProjectSchema> | undefined
 
   constructor(context: Context, location: Location) {
     const { token, isJobToken, path } = location
@@ -33,9 +36,9 @@ export class GitLabClient {
       name: 'GitLab',
       baseUrl: () => apiUrlOf(this.location),
       credentials: !token ? {} : isJobToken ? { 'job-token': token } : { authorization: `Bearer ${token}` },
-      pageSize: 'per_page=100',
-      access: `${SET_TOKEN} and the Developer role in ${path}, or Maintainer where tags are protected.`,
-      reword: (failure, refusal, route) => this.#excused(failure, refusal, route),
+      pageSizeQuery: 'per_page=100',
+      accessFix: `${SET_TOKEN} and the Developer role in ${path}, or Maintainer where tags are protected.`,
+      replaceFailure: (failure, refusal, route) => this.#downgradeTokenRefusal(failure, refusal, route),
     })
   }
 
@@ -43,22 +46,25 @@ export class GitLabClient {
     return publicAddress(this.location, this.project?.web_url ?? '')
   }
 
-  /** What the project's own pages are under. */
+  /** The base URL of the project's releases, commits and issues on the web. */
   get pagesUrl(): string {
     return `${webUrl(this.publicAddress)}/-`
   }
 
-  /** Follows a project that has moved. */
+  /** Fetches the project's current path, in case it has moved. */
   async identify(): Promise<void> {
-    if (this.location.isJobToken) await this.rest.send('find the project', PROBE)
-    else this.project = await this.rest.ask(Project, 'find the project', 'GET ')
+    if (this.location.isJobToken) await this.rest.send('find the project', JOB_TOKEN_TEST_ROUTE)
+    else this.project = await this.rest.ask(ProjectSchema, 'find the project', 'GET ')
     if (this.project) this.location = { ...this.location, path: this.project.path_with_namespace }
   }
 
-  /** A job token, or one that was made for pushing alone, was never meant for notes. */
-  #excused(failure: Failure, { status, said }: Refusal, route: Route): Failure {
-    // To a read, 404 most often means just that there is no such thing.
-    const isMissing = status === 404 && route.startsWith('GET') && route !== PROBE
+  /**
+   * A job token, or a token made only for pushing, was never meant to post notes. So its refusal must not stop a
+   * release.
+   */
+  #downgradeTokenRefusal(failure: Failure, { status, said }: Refusal, route: Route): Failure {
+    // On a read, a 404 usually means that the thing does not exist, not that access is denied.
+    const isMissing = status === 404 && route.startsWith('GET') && route !== JOB_TOKEN_TEST_ROUTE
     const isDenied = DENIED.includes(status) && !isMissing && !(failure instanceof PassingFailure)
     if (!isDenied || !(this.location.isJobToken || said.includes('insufficient_scope'))) return failure
     const { summary, details } = failure.problems[0]

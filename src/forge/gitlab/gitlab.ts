@@ -43,10 +43,10 @@ export function gitLabAt(context: Context, location: Location): Forge {
     pullRequests: mergeRequestsOn(client, (parent) => gitLabAt(context, parent)),
     issues: notesOn(client, 'issues'),
     token: async () => token,
-    // With a user in it, the address also escapes the runner's rule that puts the job token into every plain one.
+    // The runner makes git add the job token to every URL that has no user name. Naming a user avoids that rule.
     gitUrlFor: () => `${webUrl(location)}.git`.replace('://', `://${isJobToken ? 'gitlab-ci-token' : 'oauth2'}@`),
     identify: () => client.identify(),
-    // A job's own variables have the public address.
+    // With a job token, CI's variables already give the public address.
     learnPublicAddress: async () => (client.project || isJobToken ? undefined : client.identify()),
     authors: (owners) => outsidersAmong(peopleOn(client), owners),
   }

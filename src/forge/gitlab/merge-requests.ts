@@ -5,7 +5,7 @@ import { GitLabClient } from './client.ts'
 import { notesOn } from './notes.ts'
 import type { Location } from './server-and-token.ts'
 
-const MOST_MERGED = 1000
+const MAX_MERGED_TO_LIST = 1000
 
 export const MergeRequest = v.object({
   iid: v.number(),
@@ -27,21 +27,22 @@ export function isFromFork(request: MergeRequest): boolean {
   return request.source_project_id !== request.target_project_id
 }
 
-export function mergeRequestsOn(client: GitLabClient, forgeAt: (location: Location) => Forge): PullRequests {
+export function mergeRequestsOn(client: GitLabClient, createForge: (location: Location) => Forge): PullRequests {
   return {
     ...notesOn(client, 'merge_requests'),
     noun: 'merge request',
     headRef: (number) => `refs/merge-requests/${number}/head`,
-    fromBranch: async (branch) => (await openFrom(client, branch)).filter((one) => !isFromFork(one)).map(toOpen)[0],
+    fromBranch: async (branch) =>
+      (await listOpenByBranch(client, branch)).filter((one) => !isFromFork(one)).map(toOpenPullRequest)[0],
     async sentUpstream(branch) {
       const { context, project, location } = client
       if (!project?.forked_from_project) return undefined
       const parent = { ...location, path: project.forked_from_project.path_with_namespace }
-      const open = await openFrom(new GitLabClient(context, parent), branch)
+      const open = await listOpenByBranch(new GitLabClient(context, parent), branch)
       const sent = open.find(({ source_project_id }) => source_project_id === project.id)
-      return sent && { ...toOpen(sent), forge: forgeAt(parent) }
+      return sent && { ...toOpenPullRequest(sent), forge: createForge(parent) }
     },
-    allOpen: async () => (await list(client, 'state=opened')).map(toOpen),
+    allOpen: async () => (await listMergeRequests(client, 'state=opened')).map(toOpenPullRequest),
     async isClosed(number) {
       const request = await client.rest.find(
         MergeRequest,
@@ -52,7 +53,7 @@ export function mergeRequestsOn(client: GitLabClient, forgeAt: (location: Locati
     },
     async mergedSince(date) {
       const query = `state=merged&order_by=updated_at&updated_after=${date.toISOString()}`
-      const merged = await list(client, query, MOST_MERGED)
+      const merged = await listMergeRequests(client, query, MAX_MERGED_TO_LIST)
       // A fast-forward leaves no merge commit.
       return merged.map(({ iid, merge_commit_sha, squash_commit_sha, sha, description }) => ({
         number: iid,
@@ -63,14 +64,18 @@ export function mergeRequestsOn(client: GitLabClient, forgeAt: (location: Locati
   }
 }
 
-function list({ rest }: GitLabClient, query: string, most = Number.POSITIVE_INFINITY): Promise<MergeRequest[]> {
+function listMergeRequests(
+  { rest }: GitLabClient,
+  query: string,
+  most = Number.POSITIVE_INFINITY,
+): Promise<MergeRequest[]> {
   return rest.list(MergeRequest, 'list merge requests', `GET /merge_requests?${query}`, (all) => all.length >= most)
 }
 
-function openFrom(client: GitLabClient, branch: string): Promise<MergeRequest[]> {
-  return list(client, `state=opened&source_branch=${encodeURIComponent(branch)}`)
+function listOpenByBranch(client: GitLabClient, branch: string): Promise<MergeRequest[]> {
+  return listMergeRequests(client, `state=opened&source_branch=${encodeURIComponent(branch)}`)
 }
 
-function toOpen({ iid, source_branch, sha, target_branch, title }: MergeRequest): OpenPullRequest {
+function toOpenPullRequest({ iid, source_branch, sha, target_branch, title }: MergeRequest): OpenPullRequest {
   return { number: iid, branch: source_branch, head: sha, base: target_branch, title }
 }

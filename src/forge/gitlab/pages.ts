@@ -1,4 +1,5 @@
-// A release on GitLab has no flags. The latest is the one with the latest `released_at`, so dates stand in for them.
+// GitLab has no "latest" or "pre-release" flag. It shows the release with the newest `released_at` as the latest, so we
+// set that date instead.
 
 import * as v from 'valibot'
 import { assetName } from '../asset-name.ts'
@@ -7,35 +8,35 @@ import { text } from '../rest.ts'
 import type { GitLabClient } from './client.ts'
 import { assetUrl, shelfOn, upload } from './shelf.ts'
 
-/** Before any stable. */
+/** Previews get a date before any stable's, so that they never outrank a stable as the latest. */
 const PREVIEW_DATE = Date.UTC(2000, 0)
 const SECOND_MS = 1000
 
-const Release = v.object({
+const ReleaseSchema = v.object({
   tag_name: v.string(),
   name: text,
   description: text,
   released_at: text,
   assets: v.nullish(v.object({ links: v.nullish(v.array(v.object({ name: v.string() }))) })),
 })
-type Release = v.InferOutput<typeof Release>
+type GitLabRelease = v.InferOutput<typeof ReleaseSchema>
 
 export function pagesOn(client: GitLabClient): Pages {
   const { rest } = client
-  const pathOf = (tag: string): string => `/releases/${encodeURIComponent(tag)}`
-  const toPage = ({ tag_name: tag, name, description, assets }: Release): Page => ({
+  const toReleasePath = (tag: string): string => `/releases/${encodeURIComponent(tag)}`
+  const toPage = ({ tag_name: tag, name, description, assets }: GitLabRelease): Page => ({
     id: tag,
     tag,
     title: name,
     body: description,
     isDraft: false,
     isImmutable: false,
-    url: client.pagesUrl + pathOf(tag),
+    url: client.pagesUrl + toReleasePath(tag),
     assetCount: assets?.links?.length ?? 0,
   })
-  const read = (tag: string): Promise<Release | undefined> =>
-    rest.find(Release, `read the release at ${tag}`, `GET ${pathOf(tag)}`)
-  const linkTo = (tag: string, name: string): object => ({
+  const read = (tag: string): Promise<GitLabRelease | undefined> =>
+    rest.find(ReleaseSchema, `read the release at ${tag}`, `GET ${toReleasePath(tag)}`)
+  const toAssetLink = (tag: string, name: string): object => ({
     name,
     url: assetUrl(client, tag, name),
     direct_asset_path: `/${name.replace(/[^\w.-]/g, '-')}`,
@@ -45,44 +46,54 @@ export function pagesOn(client: GitLabClient): Pages {
     shelf: shelfOn(client),
     published: (tag) => read(tag).then((release) => release && toPage(release)),
     drafts: async () => [],
-    latest: () => latestRelease(client).then((release) => release && toPage(release)),
+    latest: () => fetchLatestRelease(client).then((release) => release && toPage(release)),
     async create({ tag, title, body, assets = [], isPrerelease, isLatest }) {
       const json = {
         tag_name: tag,
         name: title,
         description: body,
-        released_at: isLatest ? undefined : await dateFor(client, { isPrerelease, isLatest: false }),
-        assets: { links: assets.map((name) => linkTo(tag, name)) },
+        released_at: isLatest ? undefined : await chooseReleaseDate(client, { isPrerelease, isLatest: false }),
+        assets: { links: assets.map((name) => toAssetLink(tag, name)) },
       }
-      return toPage(await rest.ask(Release, `create the release at ${tag}`, 'POST /releases', json))
+      return toPage(await rest.ask(ReleaseSchema, `create the release at ${tag}`, 'POST /releases', json))
     },
     async update({ tag }, fields) {
-      const json = { name: fields.title, description: fields.body, released_at: await dateFor(client, fields) }
-      return toPage(await rest.ask(Release, `update the release at ${tag}`, `PUT ${pathOf(tag)}`, json))
+      const json = {
+        name: fields.title,
+        description: fields.body,
+        released_at: await chooseReleaseDate(client, fields),
+      }
+      return toPage(await rest.ask(ReleaseSchema, `update the release at ${tag}`, `PUT ${toReleasePath(tag)}`, json))
     },
     async delete({ tag }) {
-      await rest.send(`delete the release at ${tag}`, `DELETE ${pathOf(tag)}`)
+      await rest.send(`delete the release at ${tag}`, `DELETE ${toReleasePath(tag)}`)
     },
     async attach({ tag }, paths) {
       const linked = paths.length > 0 ? ((await read(tag))?.assets?.links ?? []) : []
       const missing = paths.filter((path) => !linked.some(({ name }) => name === assetName(path)))
       for (const path of missing) {
         const name = await upload(client, tag, path)
-        await rest.send(`attach ${name}`, `POST ${pathOf(tag)}/assets/links`, linkTo(tag, name))
+        await rest.send(`attach ${name}`, `POST ${toReleasePath(tag)}/assets/links`, toAssetLink(tag, name))
       }
       return missing.length > 0
     },
   }
 }
 
-async function latestRelease({ rest }: GitLabClient): Promise<Release | undefined> {
+async function fetchLatestRelease({ rest }: GitLabClient): Promise<GitLabRelease | undefined> {
   const route = 'GET /releases?order_by=released_at&sort=desc&per_page=1'
-  return (await rest.ask(v.array(Release), 'read the latest release', route))[0]
+  return (await rest.ask(v.array(ReleaseSchema), 'read the latest release', route))[0]
 }
 
-/** A date just after the latest stable's, or just before it. Nothing leaves the page's own, or gives it today's. */
-async function dateFor(client: GitLabClient, { isPrerelease, isLatest }: PageFields): Promise<string | undefined> {
+/**
+ * Returns a date just after the latest stable's if `isLatest`, or else just before it. With undefined, GitLab keeps the
+ * release page's date, or gives a new one today's.
+ */
+async function chooseReleaseDate(
+  client: GitLabClient,
+  { isPrerelease, isLatest }: PageFields,
+): Promise<string | undefined> {
   if (isPrerelease) return new Date(PREVIEW_DATE).toISOString()
-  const latest = isLatest === undefined ? 0 : Date.parse((await latestRelease(client))?.released_at ?? '')
+  const latest = isLatest === undefined ? 0 : Date.parse((await fetchLatestRelease(client))?.released_at ?? '')
   return latest > PREVIEW_DATE ? new Date(latest + (isLatest ? SECOND_MS : -SECOND_MS)).toISOString() : undefined
 }

@@ -4,9 +4,9 @@ import { MOST_PEOPLE, type People } from '../outsiders.ts'
 import type { GitLabClient } from './client.ts'
 import { isFromFork, MergeRequest } from './merge-requests.ts'
 
-const DEVELOPER = 30
-const BOT = /^(project|group)_\d+_bot|^service_account_|[-_]bot$/i
-const Member = v.object({ access_level: v.number() })
+const DEVELOPER_ACCESS_LEVEL = 30
+const BOT_USERNAME = /^(project|group)_\d+_bot|^service_account_|[-_]bot$/i
+const ProjectMemberSchema = v.object({ access_level: v.number() })
 
 /** A commit on GitLab names no account, so its author is taken to be that of its merge request. */
 export function peopleOn({ rest, location }: GitLabClient): People {
@@ -18,7 +18,7 @@ export function peopleOn({ rest, location }: GitLabClient): People {
         const route = `GET /repository/commits/${sha}/merge_requests` as const
         const all = (await rest.find(v.array(MergeRequest), 'list authors', route)) ?? []
         const request = all.find(({ state }) => state === 'merged')
-        if (!request?.author || BOT.test(request.author.username)) return []
+        if (!request?.author || BOT_USERNAME.test(request.author.username)) return []
         requests.set(request.author.username, request)
         return [[email, request.author.username]]
       })
@@ -28,8 +28,12 @@ export function peopleOn({ rest, location }: GitLabClient): People {
       const request = requests.get(login) as MergeRequest
       // A job token may not list members.
       if (location.isJobToken) return isFromFork(request)
-      const member = await rest.find(Member, `read the access of ${login}`, `GET /members/all/${request.author?.id}`)
-      return (member?.access_level ?? 0) < DEVELOPER
+      const member = await rest.find(
+        ProjectMemberSchema,
+        `read the access of ${login}`,
+        `GET /members/all/${request.author?.id}`,
+      )
+      return (member?.access_level ?? 0) < DEVELOPER_ACCESS_LEVEL
     },
   }
 }

@@ -3,18 +3,18 @@ import { type Address, addressOn, serverNamed } from '../address.ts'
 
 export interface Location extends Address {
   token: string | undefined
-  /** CI's own token, which may write releases and read merge requests, and little else. */
+  /** Whether the token is CI_JOB_TOKEN, which may write releases and read merge requests, but little else. */
   isJobToken: boolean
 }
 
-/** Nothing when the remote is on another host. Each token is given only to the server that it is for. */
+/** Returns undefined if the remote is not on GitLab. A token is used only for the server that it belongs to. */
 export function locateOnGitLab(env: Env, remoteUrl: string | undefined): Location | undefined {
   const ciServer = serverNamed(env.GITLAB_CI ? env.CI_API_V4_URL?.replace(/\/api\/v4\/?$/, '') : undefined)
   const namedServer = serverNamed(env.GITLAB_HOST)
   const [inCi, named] = [addressOn(ciServer, remoteUrl), addressOn(namedServer, remoteUrl)]
   const address = inCi ?? named ?? addressOn(serverNamed('gitlab.com'), remoteUrl)
-  const isTokensServer = namedServer ? named : inCi || !ciServer
-  const own = isTokensServer ? env.GITLAB_TOKEN?.trim() : undefined
-  const token = own || (inCi && env.CI_JOB_TOKEN?.trim()) || undefined
-  return address && { ...address, token, isJobToken: !own && !!token }
+  const isTokenForThisServer = namedServer ? named : inCi || !ciServer
+  const userToken = isTokenForThisServer ? env.GITLAB_TOKEN?.trim() : undefined
+  const token = userToken || (inCi && env.CI_JOB_TOKEN?.trim()) || undefined
+  return address && { ...address, token, isJobToken: !userToken && !!token }
 }

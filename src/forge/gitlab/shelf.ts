@@ -1,4 +1,4 @@
-// A release's assets are links, to files in the project's generic package registry.
+// On GitLab, a release's assets are only links. We store the files in the project's generic package registry.
 
 import { readFile } from 'node:fs/promises'
 import * as v from 'valibot'
@@ -7,42 +7,52 @@ import { statusOf } from '../failure.ts'
 import type { Shelf } from '../forge.ts'
 import { apiUrlOf, type GitLabClient } from './client.ts'
 
-const ASSETS = 'release-assets'
-/** A list is uploaded after its assets, and so says that they are all there. */
-const LISTS = 'release-asset-lists'
-const Names = v.array(v.string())
+const ASSETS_PACKAGE = 'release-assets'
+/** The list of a release's assets is uploaded last, so its presence means that they are all there. */
+const ASSET_LISTS_PACKAGE = 'release-asset-lists'
+const AssetNamesSchema = v.array(v.string())
 
 export function shelfOn(client: GitLabClient): Shelf {
-  const listOf = (tag: string, commit: string): string => pathOf(LISTS, tag, `${commit}.json`)
+  const toListPath = (tag: string, commit: string): string =>
+    toPackageFilePath(ASSET_LISTS_PACKAGE, tag, `${commit}.json`)
   return {
     async put(tag, commit, paths) {
       const names: string[] = []
       for (const path of paths) names.push(await upload(client, tag, path))
-      await store(client, `list the assets of ${tag}`, listOf(tag, commit), Buffer.from(JSON.stringify(names)))
+      await uploadPackageFile(
+        client,
+        `list the assets of ${tag}`,
+        toListPath(tag, commit),
+        Buffer.from(JSON.stringify(names)),
+      )
     },
-    names: (tag, commit) => client.rest.find(Names, `find the assets of ${tag}`, `GET ${listOf(tag, commit)}`),
+    names: (tag, commit) =>
+      client.rest.find(AssetNamesSchema, `find the assets of ${tag}`, `GET ${toListPath(tag, commit)}`),
   }
 }
 
-/** A package's version may have neither @ nor /, and a file's name may not start or end with @. */
-function pathOf(packageName: string, tag: string, file: string): string {
+/** GitLab forbids @ and / in a generic package's version, and @ at either end of a file name. */
+function toPackageFilePath(packageName: string, tag: string, file: string): string {
   const version = tag.replace(/^@/, '').replace(/[^\w.-]/g, '+')
   return `/packages/generic/${[packageName, version, file.replace(/^@|@$/g, '_')].map(encodeURIComponent).join('/')}`
 }
 
 export function assetUrl(client: GitLabClient, tag: string, name: string): string {
-  return apiUrlOf(client.publicAddress) + pathOf(ASSETS, tag, name)
+  return apiUrlOf(client.publicAddress) + toPackageFilePath(ASSETS_PACKAGE, tag, name)
 }
 
-/** Gives the asset's name. */
+/** Returns the name that the asset was stored under. */
 export async function upload(client: GitLabClient, tag: string, path: string): Promise<string> {
   const name = assetName(path)
-  await store(client, `upload ${name}`, pathOf(ASSETS, tag, name), await readFile(path))
+  await uploadPackageFile(client, `upload ${name}`, toPackageFilePath(ASSETS_PACKAGE, tag, name), await readFile(path))
   return name
 }
 
-/** Of two files with one name the newer is served. A group may refuse the second, which is fine if it is the same. */
-async function store({ rest }: GitLabClient, action: string, path: string, bytes: Buffer): Promise<void> {
+/**
+ * GitLab serves the newer of two files with one name. A GitLab group may forbid duplicates, which is fine if the stored
+ * bytes are the same.
+ */
+async function uploadPackageFile({ rest }: GitLabClient, action: string, path: string, bytes: Buffer): Promise<void> {
   try {
     await rest.send(action, `PUT ${path}`, bytes)
   } catch (error) {

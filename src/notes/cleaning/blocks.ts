@@ -1,4 +1,4 @@
-// Splits a body into paragraphs and code blocks. Each line is looked at a fixed number of times.
+// Splits a commit's body into paragraphs and code blocks, in linear time.
 
 import { closesFence, FENCE } from '../../plan/commits/body.ts'
 
@@ -7,10 +7,10 @@ export interface Block {
   isCode: boolean
 }
 
-/** `sift` is asked of each line outside code, in order, and may rewrite it. Nothing means that it goes. */
+/** `filterLine` is called in order for each line outside code. It returns the line to keep, or undefined to drop it. */
 export function blocksOf(
   lines: readonly string[],
-  sift: (line: string, index: number) => string | undefined = (line) => line,
+  filterLine: (line: string, index: number) => string | undefined = (line) => line,
 ): Block[] {
   const blocks: Block[] = []
   let open: Block | undefined
@@ -23,7 +23,7 @@ export function blocksOf(
     open.lines.push(line)
   }
   for (const [index, typed] of lines.entries()) {
-    const line = fence ? typed : (sift(typed, index) ?? '').trimEnd()
+    const line = fence ? typed : (filterLine(typed, index) ?? '').trimEnd()
     if (fence) {
       add(line, true)
       if (closesFence(line, fence)) [fence, open] = [undefined, undefined]
@@ -40,7 +40,6 @@ export function joinBlocks(blocks: readonly Block[]): string {
   return blocks.map(({ lines }) => lines.join('\n')).join('\n\n')
 }
 
-/** The first paragraph, and all that follows it. */
 export function splitBody(text: string): { first: string; rest: string } {
   const blocks = blocksOf(text.split('\n'))
   return { first: joinBlocks(blocks.slice(0, 1)), rest: joinBlocks(blocks.slice(1)) }

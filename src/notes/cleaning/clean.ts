@@ -2,33 +2,36 @@ import type { Commit } from '../../plan/commits/commit.ts'
 import { type Block, blocksOf, joinBlocks } from './blocks.ts'
 import { type Clues, cluesOf, REGIONS, RULES, type Rule, TRAILER } from './rules.ts'
 
-/** A commit's body and its breaking explanation, without what tools wrote. */
+/** Returns a commit's body and its breaking-change explanation, without the text that tools wrote. */
 export function cleanBody({ subject, message, body }: Commit): { text: string; explanation: string } {
-  // A last line such as "Note: this needs Node 20" was read as a footer, and is a person's sentence.
+  // A last line such as "Note: this needs Node 20" parses as a footer, but is a person's sentence, so we put it back.
   const remarks = body.footerLines.filter((line) => line.split(' ').length > 3 && !TRAILER.test(line))
   const text = [body.text, ...remarks].join('\n\n').trim()
   if (!text && !body.breakingChange) return { text: '', explanation: '' }
-  const clues = cluesOf(subject, message, text)
-  const rules = RULES.filter(({ when }) => !when || clues[when])
+  const traits = cluesOf(subject, message, text)
+  const rules = RULES.filter(({ when }) => !when || traits[when])
   // Most bodies are one plain sentence, which no rule drops.
   const isPlain = !body.breakingChange && /^\w[^\n<`]*$/.test(text) && !rules.some(({ pattern }) => pattern.test(text))
   if (isPlain) return { text, explanation: '' }
   const explanation = blocksOf(body.breakingChange?.split('\n') ?? [])
   const lines = text.split('\n')
-  const sureRules = rules.filter(({ isSure }) => isSure)
+  const breakingTextRules = rules.filter(({ isSure }) => isSure)
   return {
-    text: sifted(blocksOf(lines, regionSifter(lines, clues)), rules, clues),
-    explanation: sifted(explanation, sureRules, clues),
+    text: cleanBlocks(blocksOf(lines, createRegionFilter(lines, traits)), rules, traits),
+    explanation: cleanBlocks(explanation, breakingTextRules, traits),
   }
 }
 
-/** A squash's list of commits goes, but for the items that have text under them, which would seem to explain another. */
-function sifted(blocks: readonly Block[], rules: readonly Rule[], { isSquash }: Clues): string {
+/**
+ * Applies the rules. A squash's list of commits is dropped, except for items with text under them: without its item,
+ * that text would seem to explain another commit.
+ */
+function cleanBlocks(blocks: readonly Block[], rules: readonly Rule[], { isSquash }: Clues): string {
   const kept: (Block & { heading?: string | undefined })[] = []
   let heading: string | undefined
   let firstItem: string | undefined
   for (const block of blocks) {
-    const left = siftBlock(block, rules)
+    const left = applyRulesToBlock(block, rules)
     const item = block.isCode || !isSquash ? undefined : block.lines.findLast((line) => /^(\* |-{9}$)/.test(line))
     if (item) heading = item.startsWith('*') && !left.some(({ lines }) => lines.includes(item)) ? item : undefined
     if (block === blocks[0]) firstItem = block.lines[0]
@@ -39,12 +42,11 @@ function sifted(blocks: readonly Block[], rules: readonly Rule[], { isSquash }: 
   }
   // A squash takes its subject from its first commit, so text that only that one has needs no heading.
   if (kept.every((block) => !block.heading || block.heading === firstItem)) return joinBlocks(kept)
-  // The two are one block, so that a fold never comes between them.
+  // The heading joins its text's block, so that "More" never hides one without the other.
   return joinBlocks(kept.map((block) => (block.heading ? { ...block, lines: [block.heading, ...block.lines] } : block)))
 }
 
-/** What the rules leave of one block. */
-function siftBlock(block: Block, rules: readonly Rule[]): Block[] {
+function applyRulesToBlock(block: Block, rules: readonly Rule[]): Block[] {
   const drops = (unit: Rule['unit'], text: string): boolean =>
     rules.some((rule) => rule.unit === unit && rule.pattern.test(text))
   if (block.isCode) return [block]
@@ -52,16 +54,19 @@ function siftBlock(block: Block, rules: readonly Rule[]): Block[] {
   let isInDroppedItem = false
   const paragraphs = blocksOf(block.lines, (line, index) => {
     const isUnderlined = /^(={3,}|-{3,8})$/.test(block.lines[index + 1] ?? '') && /^\w+( \w+){0,3}$/.test(line)
-    // The wrapped end of a checklist's item goes with it.
-    const goes = isUnderlined || drops('line', line) || (isInDroppedItem && /^(\s+[^\s*-]|[a-z[(`])/.test(line))
-    isInDroppedItem = goes && (isInDroppedItem || /^\s*\S+ \[.?\] /.test(line))
-    return goes ? undefined : line
+    // When a checklist item is dropped, so are the lines that it wraps onto.
+    const isDropped = isUnderlined || drops('line', line) || (isInDroppedItem && /^(\s+[^\s*-]|[a-z[(`])/.test(line))
+    isInDroppedItem = isDropped && (isInDroppedItem || /^\s*\S+ \[.?\] /.test(line))
+    return isDropped ? undefined : line
   })
   return paragraphs.filter(({ lines }) => !drops('paragraph', lines.join('\n')))
 }
 
-/** Takes out the regions, HTML comments and, from a bot, all that is in `<details>`. */
-function regionSifter(lines: readonly string[], clues: Clues): (line: string, index: number) => string | undefined {
+/** Returns a line filter that drops the `REGIONS`, HTML comments and, in a bot's message, everything in `<details>`. */
+function createRegionFilter(
+  lines: readonly string[],
+  traits: Clues,
+): (line: string, index: number) => string | undefined {
   const regions = REGIONS.map((region) => ({ ...region, lastEnd: lines.findLastIndex((line) => region.to.test(line)) }))
   const lastCommentEnd = lines.findLastIndex((line) => line.includes('-->'))
   let end: RegExp | undefined
@@ -72,7 +77,7 @@ function regionSifter(lines: readonly string[], clues: Clues): (line: string, in
     if (end) {
       const isLast = end.test(line)
       if (isLast) end = undefined
-      // The rules get the last line, since its paragraph may be wrapped.
+      // Renovate's closing sentence may wrap onto more lines, so we keep it here for a paragraph rule to drop whole.
       return isLast && /^This/.test(line) ? line : undefined
     }
     let kept = ''
@@ -83,7 +88,7 @@ function regionSifter(lines: readonly string[], clues: Clues): (line: string, in
       if (isInComment) isInComment = part !== '-->'
       else if (part === '<!--' && place < lastClose) isInComment = true
       else if (/^<\/?(details|summary)\b/.test(part) && isMarkup) {
-        if (clues.isOfBot && part.includes('details')) depth = Math.max(0, depth + (part.startsWith('</') ? -1 : 1))
+        if (traits.isOfBot && part.includes('details')) depth = Math.max(0, depth + (part.startsWith('</') ? -1 : 1))
       } else if (depth === 0) kept += part
     }
     return kept

@@ -1,23 +1,25 @@
-// Splits a changelog into headings and entries, as people really type and save them.
+// Splits a hand-kept changelog into headings and entries, and tolerates the loose Markdown that people write.
 
 import { asTyped, closesFence, FENCE } from '../../plan/commits/body.ts'
 import { headingAt } from '../headings.ts'
 import { isUsualTitle } from './kinds.ts'
 
-/** Lines count from 1. A `fault` is a place from which the file cannot be read with any certainty. */
+/**
+ * Lines count from 1. A `fault` is a merge conflict or an unclosed block, after which the file cannot be read reliably.
+ */
 export type Block =
   | { is: 'heading'; line: number; level: number; text: string }
   | { is: 'entry'; line: number; indent: number; isListed: boolean; text: string; body: string[] }
   | { is: 'fault'; line: number; fault: 'conflict' | 'unclosed' }
 
-type Entry = Extract<Block, { is: 'entry' }>
+type EntryBlock = Extract<Block, { is: 'entry' }>
 
-/** Below any real heading. */
-const LABEL_LEVEL = 7
+/** A label such as `**Fixed**` counts as a heading that is deeper than any real one. */
+const LABEL_HEADING_LEVEL = 7
 const LIST_MARKER = /^(?:[-*+–—]|\d{1,9}[.)])(?: +|$)|^[•·‣◦] *|^-(?=[^-])/
 const LINK_DEFINITION = /^\[([^\]]{1,200})\]: *<?([^\s>]+)/
-/** A rule, an underline, tags alone, or a link alone, as to the full list of commits. */
-const ORNAMENT = /^(?:[-=*_][-=*_ ]{2,}|(?:<[^<>]*> *)+|<summary>.*|\[[^\]]*\]\(\S*\))$/
+/** Matches a line that is not an entry: a horizontal rule, an underline, only HTML tags, or only a link. */
+const DECORATION_LINE = /^(?:[-=*_][-=*_ ]{2,}|(?:<[^<>]*> *)+|<summary>.*|\[[^\]]*\]\(\S*\))$/
 const VERSION_HEADING = /^##? \[?v?\d+\.\d+\.\d+/
 
 export function splitBlocks(file: string): { blocks: Block[]; links: Map<string, string> } {
@@ -27,8 +29,8 @@ export function splitBlocks(file: string): { blocks: Block[]; links: Map<string,
     .map((line) => asTyped(line).replaceAll('\t', '    ').trimEnd())
   const blocks: Block[] = []
   const links = new Map<string, string>()
-  let entry: Entry | undefined
-  /** A code block or a comment that has not ended yet. */
+  let entry: EntryBlock | undefined
+  /** The code block or HTML comment that has not ended yet. */
   let open: { line: number; fence: string | undefined } | undefined
   for (const [index, whole] of lines.entries()) {
     const line = index + 1
@@ -36,7 +38,8 @@ export function splitBlocks(file: string): { blocks: Block[]; links: Map<string,
     const text = whole.includes('`') ? whole.trim() : whole.replace(/<!--.{0,500}?-->/g, '').trim()
     const addToBody = (): void => void entry?.body.push(whole.slice(Math.min(indent, entry.indent + 2)))
     if (/^(<{7}|>{7})( |$)/.test(whole)) blocks.push({ is: 'fault', line, fault: 'conflict' })
-    // Some later block's end would close it, and older versions' lines would seem new.
+    // A version heading inside a code block means that the block was never closed. If a later fence closed it, older
+    // versions' lines would seem new.
     if (open?.fence && VERSION_HEADING.test(whole)) {
       blocks.push({ is: 'fault', line: open.line, fault: 'unclosed' })
       open = undefined
@@ -61,7 +64,7 @@ export function splitBlocks(file: string): { blocks: Block[]; links: Map<string,
       blocks.push({ is: 'heading', line, ...heading })
       entry = undefined
     } else if (!text) entry?.body.push('')
-    else if (ORNAMENT.test(text) && !isNested && !(entry && lines[index - 1] && text.startsWith('['))) continue
+    else if (DECORATION_LINE.test(text) && !isNested && !(entry && lines[index - 1] && text.startsWith('['))) continue
     else if (entry && !marker && entry.body.length === 0) entry.text += ` ${text}`
     else if (entry && (isNested || (!marker && entry.body.at(-1)))) addToBody()
     else {
@@ -84,6 +87,6 @@ function readHeading(
   const isSetOff = !marker || /^[*_]|:$/.test(label) || /^[A-Z ]+$/.test(label)
   const isBold = !marker && /^(\*\*|__)[^*_]{1,60}\1:?$/.test(label)
   return isBold || (isSetOff && label.length < 60 && isUsualTitle(label))
-    ? { level: LABEL_LEVEL, text: label }
+    ? { level: LABEL_HEADING_LEVEL, text: label }
     : undefined
 }

@@ -1,4 +1,4 @@
-// Turns what a changelog has gained into changes, which the planner weighs like commits.
+// Turns the entries added to a hand-kept changelog into changes, which decide the bump as commits do.
 
 import type SemVer from 'semver/classes/semver.js'
 import { parseBody } from '../../plan/commits/body.ts'
@@ -9,17 +9,19 @@ import type { Settings } from '../../project/settings.ts'
 import { isSaidBySection, toWords } from './kinds.ts'
 import { findAdded, isAboveVersions, type KeptEntry, type KeptFile, type Place } from './read.ts'
 
-/** A changelog at the two ends of a series. */
-interface Comparison {
+/** A changelog as it was at the last stable, and as it is now. */
+interface ChangelogComparison {
   file: string
   before: KeptFile
   after: KeptFile
-  /** People often rename Unreleased just before they release. This says which versions are still to come. */
+  /**
+   * Whether a version is not released yet. People often rename Unreleased to the new version just before they release.
+   */
   isUpcoming: (version: SemVer) => boolean
   findCommit: (entry: KeptEntry) => Commit
 }
 
-export function compareChangelogs(comparison: Comparison, settings: Settings): KeptChangelog {
+export function compareChangelogs(comparison: ChangelogComparison, settings: Settings): KeptChangelog {
   const { file, before, after, isUpcoming, findCommit } = comparison
   const isPending = (place: Place): boolean => (typeof place === 'string' ? place === 'unreleased' : isUpcoming(place))
   const added = findAdded(before, after, isPending)
@@ -33,13 +35,17 @@ export function compareChangelogs(comparison: Comparison, settings: Settings): K
   const named = added.find(({ place }) => typeof place !== 'string')?.place
   return {
     file,
-    lines: added.map((entry) => toLineChange(entry, findCommit(entry), settings)),
+    lines: added.map((entry) => convertEntryToChange(entry, findCommit(entry), settings)),
     faults: faults.sort((a, b) => a.line - b.line),
     namedVersion: typeof named === 'string' ? undefined : named,
   }
 }
 
-function toLineChange({ kind, heading, scope, text, body }: KeptEntry, commit: Commit, settings: Settings): Change {
+function convertEntryToChange(
+  { kind, heading, scope, text, body }: KeptEntry,
+  commit: Commit,
+  settings: Settings,
+): Change {
   const words = toWords(heading ?? '')
   const mark = { spellings: [words], breaks: kind === 'breaking' }
   const { sha, author, email, pullRequest } = commit
@@ -51,6 +57,6 @@ function toLineChange({ kind, heading, scope, text, body }: KeptEntry, commit: C
     body: { ...parseBody([]), text: body },
   }
   const change = toChange(written, { ...settings, preset: undefined })
-  const isSaid = !heading || isSaidBySection(heading) || toWords(change.section ?? '') === words
-  return { ...change, keptLine: { prefix: isSaid ? undefined : words } }
+  const isImplied = !heading || isSaidBySection(heading) || toWords(change.section ?? '') === words
+  return { ...change, keptLine: { prefix: isImplied ? undefined : words } }
 }

@@ -1,23 +1,27 @@
-// Gives each entry of a changelog its place, and finds those that one version of the file has added to another.
+// Finds the version that each entry of a hand-kept changelog is under, and the entries that were added between two
+// copies of the file.
 
 import type SemVer from 'semver/classes/semver.js'
 import { isUnreleased, versionOf } from '../headings.ts'
 import { type Block, splitBlocks } from './blocks.ts'
 import { findDecidingHeading, isUsualTitle, isWorkInProgress, type Kind, toWords } from './kinds.ts'
 
-/** `old` is under a release that is no semver. `stray` is above the versions, and not under Unreleased. */
+/**
+ * The part of a changelog that a line is in. `old` is under a version that is not semver. `stray` is above the
+ * versions, but not under Unreleased.
+ */
 export type Place = 'intro' | 'unreleased' | 'stray' | 'old' | SemVer
 
 export interface KeptEntry {
   line: number
   place: Place
   kind: Kind
-  /** The heading that gives it that kind, and any other that it is under, such as a component's. */
+  /** The heading that decides `kind`. `scope` is any other heading above the entry, such as a component's name. */
   heading: string | undefined
   scope: string | undefined
   text: string
   body: string
-  /** It stays the same when a formatter rewrites the entry. */
+  /** This key identifies the entry, and stays the same when a formatter rewrites it. */
   key: string
 }
 
@@ -26,30 +30,30 @@ export interface KeptFile {
   marks: { line: number; place: Place; is: 'conflict' | 'unclosed' | 'wip' }[]
 }
 
-type Heading = Extract<Block, { is: 'heading' }>
+type HeadingBlock = Extract<Block, { is: 'heading' }>
 
-const PLACEHOLDER = /^(|n a|none|nil|empty|tb[ad]|todo|nothing( here| new)?( yet)?|no (\w+ )?changes?( yet)?)$/
+const PLACEHOLDER_ENTRY = /^(|n a|none|nil|empty|tb[ad]|todo|nothing( here| new)?( yet)?|no (\w+ )?changes?( yet)?)$/
 const BREAKING_LABEL = /^(?=\W)[^\p{L}\d`]{1,8}breaking(?: changes?)?[*_\]):]+ *|^breaking(?: changes?)?: */iu
 
 export function readKeptFile(text: string): KeptFile {
   const { blocks, links } = splitBlocks(text)
-  const hasUnreleased = blocks.some((block) => block.is === 'heading' && namesUnreleased(block))
+  const hasUnreleased = blocks.some((block) => block.is === 'heading' && isUnreleasedSectionHeading(block))
   const file: KeptFile = { entries: [], marks: [] }
   let section: { place: Place; level: number } = { place: hasUnreleased ? 'intro' : 'stray', level: 2 }
-  let above: Heading[] = []
+  let above: HeadingBlock[] = []
   for (const block of blocks) {
     const { line } = block
     if (block.is === 'heading') {
-      const place = findNewPlace(block, section)
+      const place = findPositionAfterHeading(block, section)
       if (place) section = { place, level: block.level }
       above = place ? [] : [...above.filter(({ level }) => level < block.level), block]
-      // A bare "WIP" may stand in for Unreleased, so it counts above the versions too.
+      // A "WIP" heading may stand in for Unreleased, so it counts above the versions too.
       if (isWorkInProgress(block.text))
         file.marks.push({ line, place: isAboveVersions(section.place) ? 'unreleased' : section.place, is: 'wip' })
     } else if (block.is === 'fault') file.marks.push({ line, place: section.place, is: block.fault })
-    else if (!PLACEHOLDER.test(toWords(block.text)) || block.body.some(Boolean)) {
+    else if (!PLACEHOLDER_ENTRY.test(toWords(block.text)) || block.body.some(Boolean)) {
       const place = section.place === 'stray' && !block.isListed ? 'intro' : section.place
-      file.entries.push({ line, place, ...describeEntry(block, above, links) })
+      file.entries.push({ line, place, ...parseEntry(block, above, links) })
     }
   }
   return file
@@ -59,14 +63,17 @@ export function isAboveVersions(place: Place): boolean {
   return place === 'intro' || place === 'stray'
 }
 
-function namesUnreleased(heading: Heading): boolean {
+function isUnreleasedSectionHeading(heading: HeadingBlock): boolean {
   return isUnreleased(heading) || /^v?\d.*\bunreleased\b/.test(toWords(heading.text))
 }
 
-/** Nothing for a heading inside the section. */
-function findNewPlace(heading: Heading, { place, level }: { place: Place; level: number }): Place | undefined {
+/** Returns undefined for a subheading of the current section. */
+function findPositionAfterHeading(
+  heading: HeadingBlock,
+  { place, level }: { place: Place; level: number },
+): Place | undefined {
   const isDeeper = heading.level > level
-  if (namesUnreleased(heading)) return place === 'unreleased' && isDeeper ? undefined : 'unreleased'
+  if (isUnreleasedSectionHeading(heading)) return place === 'unreleased' && isDeeper ? undefined : 'unreleased'
   const version = versionOf(heading, level)
   if (version) return version
   if (/^\W*(v|version )?\d+[.-]\d/i.test(heading.text)) return 'old'
@@ -74,9 +81,9 @@ function findNewPlace(heading: Heading, { place, level }: { place: Place; level:
   return place === 'unreleased' && !belongs ? 'stray' : undefined
 }
 
-function describeEntry(
+function parseEntry(
   block: Extract<Block, { is: 'entry' }>,
-  above: readonly Heading[],
+  above: readonly HeadingBlock[],
   links: ReadonlyMap<string, string>,
 ): Omit<KeptEntry, 'line' | 'place'> {
   const titles = above.map(({ text }) => text.replace(/^[\s*_]+|[\s*_:#]+$/g, ''))
@@ -88,14 +95,17 @@ function describeEntry(
     kind,
     heading,
     scope: titles.find((title) => title !== own.heading && !isUsualTitle(title)),
-    text: withInlineLinks(text, links),
-    body: withInlineLinks(body, links),
+    text: inlineReferenceLinks(text, links),
+    body: inlineReferenceLinks(body, links),
     key: `${kind} ${plain.toLowerCase().replace(/\.$/, '')}`,
   }
 }
 
-/** The notes lack the definitions at the file's end, so `[#12]` gets its address. */
-function withInlineLinks(text: string, links: ReadonlyMap<string, string>): string {
+/**
+ * Turns a reference link such as `[#12]` into an inline one, since the notes will lack the definitions at the file's
+ * end.
+ */
+function inlineReferenceLinks(text: string, links: ReadonlyMap<string, string>): string {
   return text.replace(/`[^`]*`|\[([^[\]]{1,200})\](?:\[([^[\]]{0,200})\])?(?!\()/g, (whole, words = '', label) => {
     const address = links.get((label || words).toLowerCase())
     return address ? `[${words}](${address})` : whole
@@ -103,8 +113,8 @@ function withInlineLinks(text: string, links: ReadonlyMap<string, string>): stri
 }
 
 /**
- * The entries of `after` that `before` lacks, among the `wanted`. Whole files are compared, so a line that only moves
- * is never new, and one that is written a second time is.
+ * Lists the entries that `after` has and `before` lacks, where `isWanted`. Whole files are compared, so a line that
+ * only moves is not new, and a line that is written a second time is.
  */
 export function findAdded(before: KeptFile, after: KeptFile, isWanted: (place: Place) => boolean): KeptEntry[] {
   const surplus = new Map<string, number>()
