@@ -37,6 +37,7 @@ export function makePlan(
   const { history, target, chosen } = facts
   const { releases: wanted, versions } = planReleases(facts)
   const overtakenBy = wanted.flatMap((release) => supersededBy(facts, release) ?? [])
+  const isOvertaken = overtakenBy.length > 0
   const begun = wanted.filter(({ origin }) => origin !== 'new')
   const isFinishingBehind =
     target.kind === 'stable' &&
@@ -44,10 +45,9 @@ export function makePlan(
     begun.length > 0 &&
     !!whyNotBehind(facts, currentBranch, wanted)
   // What is claimed is always finished. What is new is left whole to the later commit, which has all of it.
-  const releases = overtakenBy.length > 0 || isFinishingBehind ? begun : wanted
+  const releases = isOvertaken || isFinishingBehind ? begun : wanted
   const released = new Set(releases.map(({ pkg }) => pkg))
   const pkgHistories = history.pkgHistories.filter(({ pkg }) => !chosen || pkg === chosen || released.has(pkg))
-  const isOvertaken = overtakenBy.length > 0
   const draft: Draft = { facts, currentBranch, changedFiles, releases, pkgHistories, isOvertaken }
 
   const checks = checksOf(draft)

@@ -44,6 +44,7 @@ export function checksOf(draft: Draft): Check[] {
 
 function branchChecks({ facts, currentBranch, changedFiles, releases, pkgHistories, isOvertaken }: Draft): Check[] {
   const { history, target, metadataByName } = facts
+  const { remote = 'origin' } = currentBranch
   const checks: Check[] = []
   const check = (code: Code, passText: string, found: Problem[]): void => void checks.push({ code, passText, found })
   const offBranch = checkBranch(facts, currentBranch)
@@ -55,14 +56,14 @@ function branchChecks({ facts, currentBranch, changedFiles, releases, pkgHistori
   if (changedFiles) check('working_tree_dirty', 'No tracked file has changes', checkClean(changedFiles))
   const claimed = new Set(releases.flatMap(({ pkg, origin }) => (origin === 'claimed' ? pkg : [])))
   const unsettled = pkgHistories.filter(({ pkg }) => !claimed.has(pkg))
-  const ahead = unsettled.flatMap((one) => checkRegistryNotAhead(facts, one, currentBranch.remote ?? 'origin'))
+  const ahead = unsettled.flatMap((one) => checkRegistryNotAhead(facts, one, remote))
   const fresh = releases.flatMap(({ origin, pkgHistory }) =>
     origin === 'new' && target.kind === 'stable' ? pkgHistory : [],
   )
   for (const cause of [...checkChangelogsReadable(unsettled), ...checkNoWorkInProgress(fresh)])
     check(cause.code, '', [cause])
   if (metadataByName.size > 0) check('registry_ahead_of_tags', 'The registry is not ahead of the tags', ahead)
-  const back = releases.flatMap((release) => checkNotGoingBack(facts, release, currentBranch.remote ?? 'origin'))
+  const back = releases.flatMap((release) => checkNotGoingBack(facts, release, remote))
   const misplaced = offBranch.length > 0 ? [] : checkChannel(facts, releases)
   // No line says that these passed, since few projects are ever in doubt.
   for (const cause of [...back, ...misplaced]) check(cause.code, '', [cause])

@@ -1,17 +1,17 @@
 // What can be wrong with `Amends:`, and with a version that `Release-As:` or --release-as forces.
 
-import SemVer from 'semver/classes/semver.js'
+import type SemVer from 'semver/classes/semver.js'
 import { listSome } from '../../primitives/text.ts'
 import { phrase } from '../../problems/phrase.ts'
 import { problem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { baseOf, bumpBetween, highest, raised } from '../commits/bump.ts'
+import { bumpBetween, highest, raised } from '../commits/bump.ts'
 import type { Commit } from '../commits/commit.ts'
 import { bumpFrom, type Change } from '../commits/commit-types.ts'
 import { amendCommand, findNamed, lowerCommand } from '../history/amendments.ts'
 import { describe, type History, type PackageHistory } from '../history/package-history.ts'
 import { type FixedVersion, versionAskedBy } from '../versions/release-as.ts'
-import { labelOf, type Release } from '../versions/releases.ts'
+import { labelOf, type Release, upcomingOf } from '../versions/releases.ts'
 
 /**
  * Those with a footer that no stable has yet. In a monorepo an empty commit is in no series, so this asks the
@@ -88,7 +88,7 @@ export function checkFixedVersion(
 /** Only a forced version can be below what its commits declare. */
 export function warnIfForcedTooLow(release: Release): Problem[] {
   const { pkg, changes, floor } = release.pkgHistory
-  const upcoming = baseOf(new SemVer(release.version))
+  const upcoming = upcomingOf(release)
   const needs = (change: Change): SemVer => raised(floor, bumpFrom(floor, change))
   const causes = changes.filter((change) => needs(change).compare(highest(upcoming, floor)) > 0)
   if (release.origin !== 'new' || causes.length === 0) return []

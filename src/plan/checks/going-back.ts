@@ -14,7 +14,7 @@ import { isInside } from '../history/version-branches.ts'
 import { parsePreRelease, type VersionTag } from '../history/version-tags.ts'
 import { stateOf } from '../state/state.ts'
 import { heldBy } from '../versions/pointers.ts'
-import { labelOf, type Release } from '../versions/releases.ts'
+import { labelOf, type Release, upcomingOf } from '../versions/releases.ts'
 import { adviseFooter } from './higher-versions.ts'
 import { untaggedLatest } from './version.ts'
 
@@ -24,11 +24,6 @@ function goesBack({ pkg, version }: Release, summary: string, fix: string): Prob
 
 function releaseAs({ pkg }: Release, version: SemVer | string): string {
   return `--release-as ${version}${pkg.isMember ? ` --package ${pkg.name}` : ''}`
-}
-
-/** The stable that the release is, or is a preview of. */
-function upcomingOf({ version }: Release): SemVer {
-  return baseOf(parse(version) as SemVer)
 }
 
 function distTagOf({ metadataByName }: Facts, { pkg }: Release, name: string): SemVer | undefined {

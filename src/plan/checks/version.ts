@@ -14,7 +14,7 @@ import { firstAbove, isInside, lineName } from '../history/version-branches.ts'
 import { parseVersion, tagWith } from '../history/version-tags.ts'
 import { isOnRegistry, stateOf } from '../state/state.ts'
 import { bindingMarkers } from '../versions/next-stable.ts'
-import { labelOf, type Release } from '../versions/releases.ts'
+import { labelOf, type Release, upcomingOf } from '../versions/releases.ts'
 import type { Link } from '../versions/sibling-ranges.ts'
 import { finishingCommand } from './unsettled.ts'
 
@@ -88,7 +88,7 @@ export function checkVersionFree(facts: Facts, release: Release, remote: string)
     )
   }
   if (published) return taken(phrase`${label} is already on the registry.`, another, published.gitHead)
-  if (release.gitTag && baseOf(new SemVer(version)).compare(pkgHistory.floor) <= 0) {
+  if (release.gitTag && upcomingOf(release).compare(pkgHistory.floor) <= 0) {
     const { lastStable, floor } = pkgHistory
     const isYanked = lastStable && stateOf(facts, pkg, floor.version) === 'yanked'
     const fix = isYanked ? `${another}\n  ${explainGoingBelow(lastStable.name, remote)}` : another

@@ -1,6 +1,5 @@
 // What a plan warns of.
 
-import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
 import gtr from 'semver/ranges/gtr.js'
 import validRange from 'semver/ranges/valid.js'
@@ -16,7 +15,7 @@ import type { Facts } from '../facts.ts'
 import { amendCommand } from '../history/amendments.ts'
 import { describe, type History, type PackageHistory, untypedWarnings } from '../history/package-history.ts'
 import { stateOf } from '../state/state.ts'
-import { labelOf, type Release } from '../versions/releases.ts'
+import { labelOf, type Release, upcomingOf } from '../versions/releases.ts'
 import { checkClean } from './branch.ts'
 import { warnOfOtherVersion, warnOfUnlistedBreaks } from './changelog.ts'
 import type { Draft } from './checks.ts'
@@ -71,8 +70,8 @@ function squashWarnings(pkgHistories: readonly PackageHistory[]): Problem[] {
 export function versionWarnings(facts: Facts, releases: readonly Release[]): Problem[] {
   const { history, target, metadataByName } = facts
   if (target.kind === 'pr') return []
-  const headings = releases.flatMap(({ origin, pkgHistory, version }) =>
-    origin === 'new' ? [{ pkgHistory, upcoming: baseOf(new SemVer(version)) }] : [],
+  const headings = releases.flatMap((release) =>
+    release.origin === 'new' ? [{ pkgHistory: release.pkgHistory, upcoming: upcomingOf(release) }] : [],
   )
   const isTrunksPreview = target.kind === 'preview' && !target.line && !target.channel
   const latestOf = ({ pkg }: PackageHistory): string | undefined => metadataByName.get(pkg.name)?.distTags.get('latest')

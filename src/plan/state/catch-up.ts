@@ -1,12 +1,11 @@
 // Brings a record's entry up to what the registry shows, so that a run with no npm token knows it too.
 
 import parse from 'semver/functions/parse.js'
-import type { Package } from '../../project/project.ts'
 import { isInside, parseLine } from '../history/version-branches.ts'
 import type { PackageTags } from '../history/version-tags.ts'
 import { type Entry, LATE_STEPS } from './record.ts'
 import { type Evidence, hasFailed, isReleased, type OpenRelease, specOf, stateOf } from './state.ts'
-import { findHeir, lacksMemberOfProduct, wasLostAfterUpload } from './work-left.ts'
+import { findStableMissingCommits, isPartialProductPreview, isUploadStateKnown, type TagsOf } from './work-left.ts'
 
 const UPLOAD_IN = { staged: 'staged', scanning: 'uploaded', published: 'uploaded', blocked: 'blocked' } as const
 
@@ -14,24 +13,17 @@ const UPLOAD_IN = { staged: 'staged', scanning: 'uploaded', published: 'uploaded
 export function catchUpEntry(
   evidence: Evidence,
   open: OpenRelease,
-  tagsOf: (pkg: Package) => PackageTags,
+  tagsOf: TagsOf,
   posted: readonly string[],
 ): Entry | undefined {
   const { pkg, tag, entry } = open
-  if (entry.upload !== 'skipped' && !evidence.metadataByName.has(pkg.name)) return entry
+  if (!isUploadStateKnown(evidence, open)) return entry
+  if (canCloseEntry(evidence, open, tagsOf(pkg), posted)) return undefined
+  const laterStable = findStableMissingCommits(evidence, open, tagsOf)
+  if (laterStable && !posted.includes(laterStable.version.version)) return entry
+
   const state = stateOf(evidence, pkg, tag.version.version)
-  const isPreview = tag.version.prerelease.length > 0
-  const isPassedOn = (): boolean => hasLaterNotes(evidence, open, tagsOf(pkg), posted)
-
-  if (state === 'published' && entry.left.length === 0) return undefined
-  if (state === 'yanked') return isPreview || !entry.left.includes('announce') || isPassedOn() ? undefined : entry
-  // Nobody finishes half of a product's preview once a later stable is out.
-  if (isPreview && state === 'published' && lacksMemberOfProduct(evidence, open) && isPassedOn()) return undefined
-  // A failed stable stays open, since it can still be finished, unless it was given up.
-  if (hasFailed(state) && (isPreview || evidence.yanks.has(specOf(pkg, tag.version))) && isPassedOn()) return undefined
-  const heir = wasLostAfterUpload(evidence, open) && findHeir(evidence, open, tagsOf)
-  if (heir && !posted.includes(heir.version.version)) return entry
-
+  if (state === 'yanked') return entry
   const upload = state === 'claimed' ? 'failed' : UPLOAD_IN[state]
   if (upload === entry.upload || entry.upload === 'skipped' || (upload === 'failed' && entry.upload === 'pending'))
     return entry
@@ -39,6 +31,17 @@ export function catchUpEntry(
     ? LATE_STEPS.filter((step) => step === 'point' || entry.left.includes(step))
     : entry.left
   return { ...entry, upload, left, since: evidence.now.toISOString() }
+}
+
+function canCloseEntry(evidence: Evidence, open: OpenRelease, tags: PackageTags, posted: readonly string[]): boolean {
+  const { pkg, tag, entry } = open
+  const state = stateOf(evidence, pkg, tag.version.version)
+  const isPreview = tag.version.prerelease.length > 0
+  const isReplaced = (): boolean => hasLaterNotes(evidence, open, tags, posted)
+  if (state === 'published') return entry.left.length === 0 || (isPartialProductPreview(evidence, open) && isReplaced())
+  if (state === 'yanked') return isPreview || !entry.left.includes('announce') || isReplaced()
+  // A failed stable can still be finished, so its entry stays open unless the stable was yanked.
+  return hasFailed(state) && (isPreview || evidence.yanks.has(specOf(pkg, tag.version))) && isReplaced()
 }
 
 /** Whether a higher stable of its line is out, with its notes. */

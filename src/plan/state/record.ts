@@ -67,7 +67,7 @@ export interface YankRecord {
 }
 
 /** For a person who reads the ref. Its name says the same. */
-export interface HoldRecord {
+interface HoldRecord {
   held: string
   channel: string
   since: string

@@ -26,7 +26,7 @@ export interface Unfinished {
   isPromotion?: boolean | undefined
 }
 
-type TagsOf = (pkg: Package) => PackageTags
+export type TagsOf = (pkg: Package) => PackageTags
 
 /** Lowest versions first. */
 export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
@@ -37,8 +37,8 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
     const isRolledBack = hasLostItsDistTag(evidence, open)
     // During a scan the registry may only be slow to show the dist-tag. With no record, `yank` may have moved it.
     if (isRolledBack && (!record || stateOf(evidence, pkg, tag.version.version) === 'scanning')) continue
+    if (isPartialProductPreview(evidence, open) && findNextReleasedStable(evidence, open, tagsOf)) continue
     const waitsForProduct = lacksMemberOfProduct(evidence, open)
-    if (waitsForProduct && tag.version.prerelease.length > 0 && findHeir(evidence, open, tagsOf)) continue
     const { distTag, assets, isPromotion } = entry
     const left = entry.left.filter((step) => step === 'point' || !waitsForProduct)
     if (left.length === 0) continue
@@ -58,7 +58,7 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
   }
   for (const open of evidence.open.values()) {
     const { pkg, record } = open
-    const tag = wasLostAfterUpload(evidence, open) && findHeir(evidence, open, tagsOf)
+    const tag = findStableMissingCommits(evidence, open, tagsOf)
     if (!tag) continue
     const closed = {
       pkg,
@@ -75,14 +75,23 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
   return [...work.values()].sort((a, b) => a.tag.version.compare(b.tag.version))
 }
 
-export function lacksMemberOfProduct(evidence: Evidence, { pkg, tag }: OpenRelease): boolean {
+/** Whether this is a preview that some member of its product lacks. No run finishes one once a later stable is out. */
+export function isPartialProductPreview(evidence: Evidence, open: OpenRelease): boolean {
+  return open.tag.version.prerelease.length > 0 && lacksMemberOfProduct(evidence, open)
+}
+
+function lacksMemberOfProduct(evidence: Evidence, { pkg, tag }: OpenRelease): boolean {
   return !pkg.product.every((name) => isReleased(stateOf(evidence, { name }, tag.version.version)))
 }
 
-function canBeFinished(evidence: Evidence, { pkg, tag: { version }, entry }: OpenRelease): boolean {
-  const state = stateOf(evidence, pkg, version.version)
-  const wasAsked = entry.upload === 'skipped' || evidence.metadataByName.has(pkg.name)
-  return wasAsked && (entry.waits ? state === 'published' : isCurrent(state))
+/** The state of an upload is known only if this run asked the package's registry. */
+export function isUploadStateKnown({ metadataByName }: Evidence, { pkg, entry }: OpenRelease): boolean {
+  return entry.upload === 'skipped' || metadataByName.has(pkg.name)
+}
+
+function canBeFinished(evidence: Evidence, open: OpenRelease): boolean {
+  const state = stateOf(evidence, open.pkg, open.tag.version.version)
+  return isUploadStateKnown(evidence, open) && (open.entry.waits ? state === 'published' : isCurrent(state))
 }
 
 /** An upload or an approval sets its own dist-tag. So does that of an older release which is itself unfinished. */
@@ -97,15 +106,19 @@ function hasLostItsDistTag(evidence: Evidence, { pkg, tag, entry, sighting }: Op
   return !(other?.distTag === name && other.left.includes('point'))
 }
 
-/** Later notes have left out this stable's commits, since it was being scanned when they were posted. */
-export function wasLostAfterUpload(evidence: Evidence, { pkg, tag: { version }, entry }: OpenRelease): boolean {
-  return (
-    version.prerelease.length === 0 && entry.upload === 'uploaded' && hasFailed(stateOf(evidence, pkg, version.version))
-  )
+/** The stable whose notes left out this one's commits, because this one was being scanned then, and later failed. */
+export function findStableMissingCommits(
+  evidence: Evidence,
+  open: OpenRelease,
+  tagsOf: TagsOf,
+): VersionTag | undefined {
+  const { pkg, tag, entry } = open
+  const isUploadedStable = tag.version.prerelease.length === 0 && entry.upload === 'uploaded'
+  const wasLost = isUploadedStable && hasFailed(stateOf(evidence, pkg, tag.version.version))
+  return wasLost ? findNextReleasedStable(evidence, open, tagsOf) : undefined
 }
 
-/** The next stable above this one that has come out. */
-export function findHeir(evidence: Evidence, { pkg, tag }: OpenRelease, tagsOf: TagsOf): VersionTag | undefined {
+function findNextReleasedStable(evidence: Evidence, { pkg, tag }: OpenRelease, tagsOf: TagsOf): VersionTag | undefined {
   return tagsOf(pkg).stables.findLast(
     ({ version }) => version.compare(tag.version) > 0 && isReleased(stateOf(evidence, pkg, version.version)),
   )

@@ -7,7 +7,7 @@ import { tagNameFor } from '../history/package-history.ts'
 import { type Line, lineName } from '../history/version-branches.ts'
 import type { TagCommits } from '../history/version-tags.ts'
 
-export interface LineTag {
+interface LineTag {
   name: string
   line: Line
 }

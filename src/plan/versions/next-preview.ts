@@ -10,15 +10,8 @@ import { firstAbove } from '../history/version-branches.ts'
 import { buildNumberOf, identifierOf, tagWith, type VersionTag } from '../history/version-tags.ts'
 import { hasFailed, isInGit, isOnRegistry } from '../state/state.ts'
 import { type Choice, type Choices, forcedPackage, versionOfHead } from './choice.ts'
-import {
-  explainReleasingAgain,
-  highestMarker,
-  needsLastStable,
-  type Proposal,
-  proposeStables,
-  releasesOn,
-} from './next-stable.ts'
-import { type Cause, dependingOn, explainAll } from './reasons.ts'
+import { highestMarker, needsLastStable, type Proposal, proposeStables, releasesOn } from './next-stable.ts'
+import { type Cause, dependingOn, explainAll, REASONS } from './reasons.ts'
 
 /** One package's previews on this channel. */
 interface Stream {
@@ -109,7 +102,7 @@ function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, Cause 
         if (!needed || due.has(needed) || !isEligible(needed)) continue
         const version = needed.last?.version
         if (isStaged(needed) && (version?.prerelease.length || needsLastStable(sibling, needed.pkgHistory)))
-          due.set(needed, { why: explainReleasingAgain(version, 'staged'), source: sibling.name })
+          due.set(needed, { why: REASONS.notReleased(version, 'staged'), source: sibling.name })
         else if (isOutOfReach(facts, needed))
           due.set(needed, { why: `${version} is not ${facts.goesToGit ? 'in git' : 'on npm'}`, source: sibling.name })
       }

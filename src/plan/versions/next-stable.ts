@@ -1,13 +1,11 @@
 import SemVer from 'semver/classes/semver.js'
 import satisfies from 'semver/functions/satisfies.js'
 import type { Sibling } from '../../project/siblings.ts'
-import type { VersionState } from '../../public/readings.ts'
 import { type Bump, baseOf, exceeds, highest, raised } from '../commits/bump.ts'
 import { bumpFrom, type Change } from '../commits/commit-types.ts'
 import { runtimeSiblings } from '../history/dependency-order.ts'
 import type { Graph } from '../history/graph.ts'
 import {
-  describe,
   type History,
   isForeign,
   lastStableState,
@@ -19,7 +17,7 @@ import { sharesTags } from '../history/product.ts'
 import { firstAbove, isInside, type Line, lineName } from '../history/version-branches.ts'
 import type { Marker, VersionTag } from '../history/version-tags.ts'
 import { hasFailed, isReleased } from '../state/state.ts'
-import { type Cause, dependingOn, explainAll } from './reasons.ts'
+import { type Cause, explain, REASONS } from './reasons.ts'
 import { type FixedVersion, fixedVersionOf } from './release-as.ts'
 
 /** A sibling that has a newer release than the one that the package was last released with. */
@@ -40,7 +38,7 @@ export interface Proposal extends Cause {
   updates: Update[]
 }
 
-export interface VersionOverrides {
+interface VersionOverrides {
   /** The line of the branch that is being released. */
   line?: Line | undefined
   /** Versions that are decided already, by a tag on HEAD or by the registry. */
@@ -51,7 +49,7 @@ export interface VersionOverrides {
   chosen?: string | undefined
 }
 
-interface Draft extends Proposal {
+export interface Draft extends Proposal {
   bump: Bump
   isBreaking: boolean
   /** What its own commits ask for, whatever its siblings add. */
@@ -229,13 +227,13 @@ function settleVersion(
   if (draft.fixedBy) {
     const { commit, version } = draft.fixedBy
     const isOwn = draft.pkgHistory.asking.some(({ sha }) => sha === commit.sha)
-    draft.cause = isOwn ? { why: `Release-As in ${describe(commit)}`, source: name } : undefined
+    draft.cause = isOwn ? { why: REASONS.releaseAsFooter(commit), source: name } : undefined
     draft.version = version
     return
   }
   if (!fixed && !forced && leader.bump === 'none') return
   const isNamed = chosen ? chosen === name : !!draft.own || draft.pkgHistory.asking.length > 0
-  draft.cause = forced && !fixed && isNamed ? { why: `--release-as ${forced}`, source: name } : undefined
+  draft.cause = forced && !fixed && isNamed ? { why: REASONS.releaseAsFlag(forced), source: name } : undefined
   draft.remark = undefined
   if (fixed || (forced && /^\d/.test(forced))) {
     draft.version = fixed ?? new SemVer(forced as string)
@@ -243,18 +241,17 @@ function settleVersion(
   }
   draft.version = raised(floor, (forced as Bump | undefined) ?? leader.bump)
   const past = highestMarker(group, line)
-  if (past) raiseTo(draft, firstAbove(past.line), `${past.name} leaves that line to the branch ${lineName(past.line)}`)
+  if (past) raiseTo(draft, firstAbove(past.line), REASONS.raisedAboveLine(past))
   if (forced || origins.size === 0) return
   // Another tool's pre-release shows which version the code is heading for. A version branch keeps to its line.
   const isHeeded = (tag: VersionTag): boolean =>
     !!origins.get(tag)?.isCheckedIn && (!line || isInside(baseOf(tag.version), line))
   for (const { version } of group.flatMap(({ pkgHistory }) => pkgHistory.preReleases.find(isHeeded) ?? []))
-    raiseTo(draft, baseOf(version), `HEAD has the pre-release ${version}`)
+    raiseTo(draft, baseOf(version), REASONS.raisedToPreRelease(version))
 }
 
-function raiseTo(draft: Draft, least: SemVer, reason: string): void {
-  if (least.compare(draft.version as SemVer) > 0)
-    Object.assign(draft, { version: least, remark: `, raised because ${reason}` })
+function raiseTo(draft: Draft, least: SemVer, remark: string): void {
+  if (least.compare(draft.version as SemVer) > 0) Object.assign(draft, { version: least, remark })
 }
 
 /** A member that missed its group's last release, as when the registry refused it, still gets that version. */
@@ -264,40 +261,5 @@ function catchUp(draft: Draft, group: Draft[], graph: Graph): void {
   if (!ahead?.lastStable || ahead.floor.compare(floor) <= 0) return
   if (!graph.isAfter(lastStable?.commit, ahead.lastStable.commit)) return
   draft.version = ahead.floor
-  draft.cause = { why: `its group is at ${ahead.floor}`, source: draft.pkgHistory.pkg.name }
-}
-
-export function explainReleasingAgain(version: SemVer | undefined, state: VersionState): string {
-  return `${version} ${state === 'claimed' ? 'was never published' : `is ${state}`}`
-}
-
-function explain(drafts: Map<string, Draft>): void {
-  const due = [...drafts.values()].filter(({ version }) => version)
-  // A group follows the member whose own commits ask for most.
-  const ownBump = ({ own }: Draft): Bump => own?.bump ?? 'none'
-  due.sort((a, b) => Number(exceeds(ownBump(b), ownBump(a))) - Number(exceeds(ownBump(a), ownBump(b))))
-  const reasons = explainAll(
-    due.map((draft) => ({ pkg: draft.pkgHistory.pkg, cause: causeOf(draft, drafts), remark: draft.remark })),
-  )
-  for (const draft of due) Object.assign(draft, reasons.get(draft.pkgHistory.pkg.name))
-}
-
-/** Nothing for a package that only goes along with others of this run. */
-function causeOf(
-  { pkgHistory, cause, own, decidedBy, followed, bump }: Draft,
-  drafts: Map<string, Draft>,
-): Cause | undefined {
-  const { name, group } = pkgHistory.pkg
-  if (cause) return cause
-  const isOut = (update: Update): boolean => !drafts.get(update.name)?.version
-  const peer = decidedBy ? undefined : followed.find((update) => update.isBreaking && !group.includes(update.name))
-  if (peer && (isOut(peer) || drafts.get(peer.name)?.own))
-    return { why: `its peer ${peer.name} has a breaking release`, source: own ? name : peer.name }
-  if (peer) return { why: 'a peer has a breaking release', source: own ? name : 'a member whose peer breaks' }
-  if (own) return { why: describe(own.change), source: name }
-  const state = lastStableState(pkgHistory) ?? 'published'
-  if (bump === 'patch' && !isReleased(state))
-    return { why: explainReleasingAgain(pkgHistory.floor, state), source: name }
-  const missed = followed.find(isOut)
-  return missed && dependingOn(missed.name)
+  draft.cause = { why: REASONS.groupIsAhead(ahead.floor), source: draft.pkgHistory.pkg.name }
 }

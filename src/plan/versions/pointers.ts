@@ -30,7 +30,7 @@ export interface PackageSnapshot extends BranchPosition {
 }
 
 /** A name that is a dist-tag and, as the `pointerTags` setting has it, also a git tag. */
-export interface Pointer {
+interface Pointer {
   name: string
   /** The versions with a better right to it, best first. With none, it belongs on this release. */
   rivals: string[]
@@ -106,13 +106,8 @@ function distTagTargetsOfStable(
   snapshot: PackageSnapshot,
   newer: string[],
 ): DistTagTargets {
-  const [{ line }, { tags, metadata }] = [target, snapshot]
-  const latest = parse(metadata?.distTags.get('latest'))
-  const stables = [
-    ...tags.stables.map((tag) => tag.version),
-    ...(latest && !isDeprecated(metadata, latest.version) ? [latest] : []),
-  ]
-  const higher = stables.filter((other) => other.compare(version) > 0).sort((a, b) => b.compare(a))
+  const [{ line }, { metadata }] = [target, snapshot]
+  const higher = listHigherVersions(version, snapshot, parse(metadata?.distTags.get('latest')))
   const higherOnBranch = higher
     .filter((other) => other.prerelease.length === 0 && (!line || isInside(other, line)))
     .map(String)
@@ -130,6 +125,17 @@ function distTagTargetsOfStable(
   }
 }
 
+/** The tagged stables above `version`, highest first. `holder` has the dist-tag now, and counts even with no git tag. */
+function listHigherVersions(
+  version: SemVer | string,
+  { tags, metadata }: PackageSnapshot,
+  holder: SemVer | null,
+): SemVer[] {
+  const versions = tags.stables.map((tag) => tag.version)
+  if (holder && !isDeprecated(metadata, holder.version)) versions.push(holder)
+  return versions.filter((other) => other.compare(version) > 0).sort((a, b) => b.compare(a))
+}
+
 /** Whether a version branch made this stable after it left trunk. */
 function isFromVersionBranch(version: string, { tags, commit, later }: PackageSnapshot): boolean {
   const tag = tagWith(tags, version)
@@ -144,11 +150,8 @@ function distTagTargetsOnHold(
   snapshot: PackageSnapshot,
   withheld: string[],
 ): DistTagTargets {
-  const { tags, metadata } = snapshot
-  const holder = parse(metadata?.distTags.get(channel))
-  const isHolderRival = holder?.prerelease.length === 0 && !isDeprecated(metadata, holder.version)
-  const stables = [...tags.stables.map((tag) => tag.version), ...(isHolderRival ? [holder] : [])]
-  const higher = stables.filter((other) => other.compare(version) > 0).sort((a, b) => b.compare(a))
+  const holder = parse(snapshot.metadata?.distTags.get(channel))
+  const higher = listHigherVersions(version, snapshot, holder?.prerelease.length === 0 ? holder : null)
   const rivals = [...newerOnChannel(pkg, { kind: 'stable', channel }, snapshot), ...higher.map(String)]
   const distTag = rivals.length > 0 ? SUPERSEDED : channel
   return { distTag, pointers: [{ name: channel, rivals }], hold: { channel, withheld } }

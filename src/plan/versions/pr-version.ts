@@ -1,6 +1,6 @@
 import { shortSha } from '../../primitives/text.ts'
 
-export interface PrVersion {
+interface PrVersion {
   version: string
   number: number
   count: number

@@ -1,8 +1,17 @@
 // Why each package is released. A reason leads back to a cause, and names no member that was only pulled along.
 
+import type SemVer from 'semver/classes/semver.js'
 import { cached } from '../../primitives/tasks.ts'
 import type { Package } from '../../project/project.ts'
+import type { VersionState } from '../../public/readings.ts'
+import { type Bump, exceeds } from '../commits/bump.ts'
+import type { Commit } from '../commits/commit.ts'
 import { runtimeSiblings } from '../history/dependency-order.ts'
+import { describe, lastStableState } from '../history/package-history.ts'
+import { lineName } from '../history/version-branches.ts'
+import type { Marker } from '../history/version-tags.ts'
+import { isReleased } from '../state/state.ts'
+import type { Draft, Update } from './next-stable.ts'
 
 export interface Reason {
   why: string
@@ -15,6 +24,18 @@ export interface Cause extends Reason {
   source: string
 }
 
+/** The wording of the reasons that the files beside this one find. A `raised…` text is added to another reason. */
+export const REASONS = {
+  releaseAsFooter: (commit: Commit): string => `Release-As in ${describe(commit)}`,
+  releaseAsFlag: (value: string): string => `--release-as ${value}`,
+  groupIsAhead: (version: SemVer): string => `its group is at ${version}`,
+  notReleased: (version: SemVer | undefined, state: VersionState): string =>
+    `${version} ${state === 'claimed' ? 'was never published' : `is ${state}`}`,
+  raisedAboveLine: ({ name, line }: Marker): string =>
+    `, raised because ${name} leaves that line to the branch ${lineName(line)}`,
+  raisedToPreRelease: (version: SemVer): string => `, raised because HEAD has the pre-release ${version}`,
+}
+
 /** The group leader of each item in a document. It stays beside the document, since only the text view folds a group. */
 export const GROUP_LEADERS = new WeakMap<object, string>()
 
@@ -23,7 +44,7 @@ export function noteGroupLeader<Item extends object>(item: Item, { groupLeader }
   return item
 }
 
-export interface Due {
+interface Due {
   pkg: Package
   /** Nothing for one that only follows its group or a dependency. */
   cause: Cause | undefined
@@ -57,4 +78,34 @@ export function explainAll(all: readonly Due[]): Map<string, Cause> {
 
 export function dependingOn(source: string): Cause {
   return { why: `depends on ${source}`, source }
+}
+
+export function explain(drafts: Map<string, Draft>): void {
+  const due = [...drafts.values()].filter(({ version }) => version)
+  // A group follows the member whose own commits ask for most.
+  const ownBump = ({ own }: Draft): Bump => own?.bump ?? 'none'
+  due.sort((a, b) => Number(exceeds(ownBump(b), ownBump(a))) - Number(exceeds(ownBump(a), ownBump(b))))
+  const reasons = explainAll(
+    due.map((draft) => ({ pkg: draft.pkgHistory.pkg, cause: causeOf(draft, drafts), remark: draft.remark })),
+  )
+  for (const draft of due) Object.assign(draft, reasons.get(draft.pkgHistory.pkg.name))
+}
+
+/** Nothing for a package that only goes along with others of this run. */
+function causeOf(
+  { pkgHistory, cause, own, decidedBy, followed, bump }: Draft,
+  drafts: Map<string, Draft>,
+): Cause | undefined {
+  const { name, group } = pkgHistory.pkg
+  if (cause) return cause
+  const isOut = (update: Update): boolean => !drafts.get(update.name)?.version
+  const peer = decidedBy ? undefined : followed.find((update) => update.isBreaking && !group.includes(update.name))
+  if (peer && (isOut(peer) || drafts.get(peer.name)?.own))
+    return { why: `its peer ${peer.name} has a breaking release`, source: own ? name : peer.name }
+  if (peer) return { why: 'a peer has a breaking release', source: own ? name : 'a member whose peer breaks' }
+  if (own) return { why: describe(own.change), source: name }
+  const state = lastStableState(pkgHistory) ?? 'published'
+  if (bump === 'patch' && !isReleased(state)) return { why: REASONS.notReleased(pkgHistory.floor, state), source: name }
+  const missed = followed.find(isOut)
+  return missed && dependingOn(missed.name)
 }

@@ -2,7 +2,7 @@ import SemVer from 'semver/classes/semver.js'
 import { closure } from '../../primitives/tasks.ts'
 import type { Package, Project } from '../../project/project.ts'
 import type { Stamp } from '../../project/stamp.ts'
-import { type Bump, bumpBetween } from '../commits/bump.ts'
+import { type Bump, baseOf, bumpBetween } from '../commits/bump.ts'
 import { type Facts, releasedCommit } from '../facts.ts'
 import { neededNames, runtimeSiblings } from '../history/dependency-order.ts'
 import { type History, type PackageHistory, tagNameFor } from '../history/package-history.ts'
@@ -143,4 +143,9 @@ export function asOnPage(history: History, release: Release): Release {
 /** For the steps that a pull-request release, which has no tag, never reaches. */
 export function tagOf({ gitTag }: Release): string {
   return gitTag as string
+}
+
+/** The stable that the release is, or is a preview of. */
+export function upcomingOf({ version }: Release): SemVer {
+  return baseOf(new SemVer(version))
 }
