@@ -4,7 +4,7 @@ import type { Target } from './history/branch-roles.ts'
 import type { History } from './history/package-history.ts'
 import type { Evidence } from './state/state.ts'
 
-/** The options of a release command that bear on its plan. */
+/** The options of a release command that affect its plan. */
 export interface VersionFlags {
   releaseAs?: string | undefined
   maxBump?: 'minor' | 'patch' | undefined
@@ -12,20 +12,20 @@ export interface VersionFlags {
   channel?: string | undefined
 }
 
-/** How the commit being released stands to its branch on the remote. Lists are newest first. */
+/** Where the commit being released is, compared with its branch on the remote. Lists are newest first. */
 export interface BranchPosition {
   isTip: boolean
-  /** The commits of the branch that descend from it. */
+  /** The commits of the branch that descend from the released commit. */
   later: readonly string[]
-  /** When the branch does not have it, as after a forced push: the commits that the branch has instead. */
+  /** If the branch lacks the released commit, as after a force-push, these are the commits that it has instead. */
   replacing: readonly string[]
-  /** All that the branch has and it lacks, merged side branches included. */
+  /** Every commit that the branch has and the released commit lacks, including those of merged side branches. */
   beyond: ReadonlySet<string>
-  /** Whether it was once the branch's tip, as far as first parents show. */
+  /** Whether the released commit was once the branch's tip, judging by first parents. */
   isOnMainline: boolean
 }
 
-/** For when the remote has no such branch, or was not asked. */
+/** This position is used when the remote has no such branch, or was not asked. */
 export const UNKNOWN_POSITION: BranchPosition = {
   isTip: false,
   later: [],
@@ -47,7 +47,7 @@ export function positionBelow(commit: string, ancestry: readonly (readonly [stri
   return { isTip: false, later, replacing, beyond: new Set(beyond), isOnMainline: mainline === commit }
 }
 
-/** All that planning needs to know. */
+/** Everything that planning reads, gathered beforehand from git, the registry and CI. */
 export interface Facts extends Evidence {
   history: History
   target: Target
@@ -56,17 +56,19 @@ export interface Facts extends Evidence {
   position: BranchPosition
   /** Whether this run's tarballs are kept in git, and not sent to npm. */
   goesToGit?: boolean
-  /** Of the last stables that the registry lacks, the tags that dripip itself pushed. */
+  /** The tags that dripip itself pushed, among the last stables that the registry lacks. */
   claimedTags?: ReadonlySet<string>
-  /** For a single package that has tags and was never published: other package.json files that dripip releases. */
+  /**
+   * The repository's other package.json files that dripip releases. Only a tagged, never published package has these.
+   */
   neighbours?: readonly string[]
-  /** In a monorepo's pull request: the commits that its base branch lacks. */
+  /** The commits that the base branch lacks. This is set only for a pull request in a monorepo. */
   pullRequestCommits?: ReadonlySet<string> | undefined
-  /** For a pull request that is not checked out: the packages that its own run packed. */
+  /** The packages that a pull request's own run packed. This is set when the pull request is not checked out. */
   packedNames?: ReadonlySet<string> | undefined
 }
 
-/** The commit that a release is of. For a pull request that is its head, and not the forge's test merge. */
+/** For a pull request, the released commit is its head, and not the test merge that the git host makes. */
 export function releasedCommit({ target, history }: Pick<Facts, 'target' | 'history'>): string {
   return target.kind === 'pr' ? target.head : history.head
 }

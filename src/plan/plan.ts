@@ -16,7 +16,7 @@ import type { Facts } from './facts.ts'
 import { planReleases, type Release } from './versions/releases.ts'
 
 export interface Plan {
-  /** Dependencies first. Empty when there is a stop. */
+  /** Dependencies come first. The list is empty when `stops` is not. */
   releases: Release[]
   /** Every package's version, new or current, by name. */
   versions: ReadonlyMap<string, string>
@@ -25,10 +25,7 @@ export interface Plan {
   warnings: Problem[]
 }
 
-/**
- * Decides what to release, and whether it may be released. There are no `changedFiles` to check under
- * --allow-dirty.
- */
+/** Decides what to release, and whether it may be released. `changedFiles` is undefined under --allow-dirty. */
 export function makePlan(
   facts: Facts,
   currentBranch: CurrentBranch,
@@ -44,14 +41,14 @@ export function makePlan(
     facts.position.later.length > 0 &&
     begun.length > 0 &&
     !!whyNotBehind(facts, currentBranch, wanted)
-  // What is claimed is always finished. What is new is left whole to the later commit, which has all of it.
+  // A release that has begun is always finished. A new one is left to the later commit, which contains all its changes.
   const releases = isOvertaken || isFinishingBehind ? begun : wanted
   const released = new Set(releases.map(({ pkg }) => pkg))
   const pkgHistories = history.pkgHistories.filter(({ pkg }) => !chosen || pkg === chosen || released.has(pkg))
   const draft: Draft = { facts, currentBranch, changedFiles, releases, pkgHistories, isOvertaken }
 
   const checks = checksOf(draft)
-  // What a failed check has planned will not be released, so remarks on it would only distract.
+  // After a failed check nothing is released, so warnings about the planned versions would only distract.
   const isSound = checks.every(({ found }) => found.length === 0)
   const toNpm = facts.goesToGit ? [] : releases
   const stop = (): Problem => (isOvertaken ? superseded(overtakenBy) : nothingToRelease(facts, pkgHistories))

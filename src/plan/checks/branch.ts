@@ -24,20 +24,20 @@ export const NO_REMOTE = problem(
   'Add one, and push to it:  git remote add origin <url> && git push -u origin HEAD',
 )
 
-/** Where HEAD stands among the branches. */
+/** The branch that HEAD is on, and what the remote has for that branch. */
 export interface CurrentBranch {
   remote: string | undefined
   trunk: string | undefined
-  /** Nothing when HEAD is detached and on no branch that releases. */
+  /** The branch is undefined when HEAD is detached and no release branch contains it. */
   branch: string | undefined
   /** The branch's commit on the remote. */
   tip: string | undefined
-  /** In CI or on a detached HEAD, this very commit is meant. A local branch may just not have been pulled. */
+  /** In CI or on a detached HEAD, the user means exactly this commit. A local branch may only need a pull. */
   isCommitChosen?: boolean
 }
 
 export function checkBranch({ target, history }: Facts, { branch, trunk }: CurrentBranch): Problem[] {
-  // --channel works on any branch. With no branch, only a preview's tag shows that the commit is pushed.
+  // --channel works on any branch. On a detached HEAD, only a preview's tag proves that the commit is pushed.
   const isPushed = (): boolean =>
     history.pkgHistories.some(({ previews }) => previews.some(({ commit }) => commit === history.head))
   const isOnChannel = target.channel && target.kind === 'preview' && (branch !== undefined || isPushed())
@@ -62,7 +62,7 @@ function adviseOnChannel(branch: string, { pkgHistories }: Facts['history']): st
   return `For one preview of this branch, pass --channel ${channel}. For each of them, add this under "dripip":  ${setting}\n  `
 }
 
-/** Why HEAD, which is behind its branch, may get no new stable. Nothing if it may. */
+/** Says why HEAD, which is behind its remote branch, may not get a new stable. Returns undefined if it may. */
 export function whyNotBehind(
   { position }: Facts,
   { remote, branch, isCommitChosen }: CurrentBranch,

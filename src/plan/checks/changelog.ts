@@ -1,4 +1,4 @@
-// What can be wrong with a hand-kept changelog.
+// Errors and warnings about a changelog that is written by hand.
 
 import type SemVer from 'semver/classes/semver.js'
 import { listSome } from '../../primitives/text.ts'
@@ -29,7 +29,7 @@ const WORDS: Record<ChangelogFault['is'], [says: string, fix: string]> = {
   ],
 }
 
-/** The first fault of each kind in each file. */
+/** Reports only the first fault of each kind in each file. */
 function explainFaults(
   pkgHistories: readonly PackageHistory[],
   isWanted: (fault: ChangelogFault) => boolean,
@@ -53,7 +53,7 @@ export function checkNoWorkInProgress(pkgHistories: readonly PackageHistory[]): 
   return explainFaults(pkgHistories, ({ is }) => is === 'wip')
 }
 
-/** A commit's own `!` counts for nothing here, which must not surprise its author. */
+/** Under the preset `changelog`, a commit's `!` does not affect the version, which could surprise its author. */
 export function warnOfUnlistedBreaks({ commits }: History, pkgHistories: readonly PackageHistory[]): Problem[] {
   return pkgHistories.flatMap(({ changelog, series, breaks }) => {
     const breaking = changelog && breaks.length === 0 ? series.filter(({ sha }) => commits.get(sha)?.isBreaking) : []
@@ -64,7 +64,7 @@ export function warnOfUnlistedBreaks({ commits }: History, pkgHistories: readonl
   })
 }
 
-/** A heading chooses no version. */
+/** A version in a changelog heading does not decide the next version, so the two can disagree. */
 export function warnOfOtherVersion({ changelog }: PackageHistory, upcoming: SemVer): Problem[] {
   const named = changelog?.namedVersion && baseOf(changelog.namedVersion)
   if (!named || named.compare(upcoming) <= 0) return []

@@ -1,4 +1,4 @@
-// What --channel cannot do.
+// Checks that --channel can be obeyed.
 
 import { shellWord } from '../../primitives/text.ts'
 import { problem } from '../../problems/problem.ts'
@@ -8,7 +8,7 @@ import { previewPointer } from '../history/branch-roles.ts'
 import { isReleased, stateOf } from '../state/state.ts'
 import { type Release, tagOf } from '../versions/releases.ts'
 
-/** A flag that went unheeded would put the release where nobody asked for it. */
+/** Ignoring --channel would publish to a dist-tag that the user did not ask for, so the plan fails instead. */
 export function checkChannel(facts: Facts, releases: readonly Release[]): Problem[] {
   const { channel } = facts.flags
   if (channel === undefined) return []

@@ -14,24 +14,23 @@ import { checkNotGoingBack } from './going-back.ts'
 import { explainBlocked } from './unsettled.ts'
 import { checkBumpAllowed, checkRegistryNotAhead, checkSiblingsPublished, checkVersionFree } from './version.ts'
 
-/** A check that was made. It passed if it found nothing. */
+/** The result of one check. The check passed if `found` is empty. */
 export interface Check {
   code: Code
-  /** What holds when it passes. */
+  /** The line that is shown when the check passes. */
   passText: string
   found: Problem[]
 }
 
-/** A plan before it is checked. */
 export interface Draft {
   facts: Facts
   currentBranch: CurrentBranch
-  /** Nothing under --allow-dirty. */
+  /** The list is undefined under --allow-dirty. */
   changedFiles: readonly string[] | undefined
   releases: readonly Release[]
-  /** Those of the packages that the command is about, released or not. */
+  /** The histories of the packages that the command is about, including those with nothing to release. */
   pkgHistories: readonly PackageHistory[]
-  /** Whether a later commit has the release already. */
+  /** Whether a later commit has already been released, which makes a new release of this one pointless. */
   isOvertaken: boolean
 }
 
@@ -65,7 +64,7 @@ function branchChecks({ facts, currentBranch, changedFiles, releases, pkgHistori
   if (metadataByName.size > 0) check('registry_ahead_of_tags', 'The registry is not ahead of the tags', ahead)
   const back = releases.flatMap((release) => checkNotGoingBack(facts, release, remote))
   const misplaced = offBranch.length > 0 ? [] : checkChannel(facts, releases)
-  // No line says that these passed, since few projects are ever in doubt.
+  // These checks are listed only when they fail, since few projects ever meet them.
   for (const cause of [...back, ...misplaced]) check(cause.code, '', [cause])
   return checks
 }
@@ -76,7 +75,7 @@ function versionChecks({ facts, releases, currentBranch: { remote = 'origin' } }
     ...checkBumpAllowed(facts, release),
     ...(release.origin === 'new' ? checkFixedVersion(facts.history, release.pkgHistory, release.fixedBy) : []),
   ])
-  // A version outside its line is often another branch's too, and advice to go higher would mislead.
+  // A version outside its version branch's range is often taken too, and advice to go higher would mislead.
   const taken = releases.flatMap((release, index) =>
     overLimit[index]?.length ? [] : checkVersionFree(facts, release, remote),
   )

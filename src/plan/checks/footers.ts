@@ -1,4 +1,4 @@
-// What can be wrong with `Amends:`, and with a version that `Release-As:` or --release-as forces.
+// Errors and warnings about the footers `Amends:` and `Release-As:`, and about --release-as.
 
 import type SemVer from 'semver/classes/semver.js'
 import { listSome } from '../../primitives/text.ts'
@@ -14,8 +14,8 @@ import { type FixedVersion, versionAskedBy } from '../versions/release-as.ts'
 import { labelOf, type Release, upcomingOf } from '../versions/releases.ts'
 
 /**
- * Those with a footer that no stable has yet. In a monorepo an empty commit is in no series, so this asks the
- * graph.
+ * Lists matching commits that no package's stable contains. This asks the graph, because an empty commit in a monorepo
+ * may belong to no package.
  */
 function recentWith({ commits, graph, pkgHistories }: History, has: (commit: Commit) => unknown): Commit[] {
   const isRecent = (sha: string): boolean =>
@@ -27,7 +27,7 @@ function inAnySeries({ pkgHistories }: History): Set<string> {
   return new Set(pkgHistories.flatMap(({ series }) => series.map(({ sha }) => sha)))
 }
 
-/** A later amendment that names such a commit withdraws it. */
+/** Warns of each `Amends:` footer that names no unreleased commit. Amending the faulty commit ends the warning. */
 export function strayAmendments(history: History): Problem[] {
   const amending = recentWith(history, ({ body }) => body.amends.length)
   if (amending.length === 0) return []
@@ -62,7 +62,9 @@ export function ignoredVersions(history: History, pkgHistories: readonly Package
   ]
 }
 
-/** Whoever wrote the footer knew the commits before it, and not those after. */
+/**
+ * Fails if a commit after a `Release-As:` footer needs a higher version. The footer's author saw only earlier commits.
+ */
 export function checkFixedVersion(
   { graph }: History,
   pkgHistory: PackageHistory,
@@ -85,7 +87,7 @@ export function checkFixedVersion(
   return [problem('bump_exceeds_limit', summary, fix, details)]
 }
 
-/** Only a forced version can be below what its commits declare. */
+/** A version can be lower than its commits require only if --release-as or `Release-As:` forced it. */
 export function warnIfForcedTooLow(release: Release): Problem[] {
   const { pkg, changes, floor } = release.pkgHistory
   const upcoming = upcomingOf(release)

@@ -1,4 +1,4 @@
-// No version goes back in silence: what is certain fails, and what is likely is warned of.
+// Detects a release whose version would go backwards. A certain case fails the plan, and a likely one is a warning.
 
 import type SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
@@ -30,7 +30,7 @@ function distTagOf({ metadataByName }: Facts, { pkg }: Release, name: string): S
   return parse(metadataByName.get(pkg.name)?.distTags.get(name)) ?? undefined
 }
 
-/** The first cause that applies to a new release. An untagged stable on the registry is another check's. */
+/** Reports at most one problem. A stable that is on the registry with no tag is left to `checkRegistryNotAhead`. */
 export function checkNotGoingBack(facts: Facts, release: Release, remote: string): Problem[] {
   if (release.origin !== 'new' || untaggedLatest(facts, release.pkgHistory)) return []
   return [
@@ -61,7 +61,7 @@ function strandedTags(
   )
 }
 
-/** Other things in a repository, such as a crate or an app, are tagged in the shapes that are guessed. */
+/** A tag that was guessed to be the package's may belong to something else in the repository, such as a crate. */
 function strangersTag({ metadataByName, claimedTags }: Facts, release: Release): Problem[] {
   const { pkg, pkgHistory } = release
   const { lastStable, tags } = pkgHistory
@@ -75,8 +75,8 @@ function strangersTag({ metadataByName, claimedTags }: Facts, release: Release):
 }
 
 /**
- * A higher stable keeps `latest`, which is warned of. A pre-release has only got there by accident, or from
- * another tool.
+ * Fails if `latest` would fall from a higher pre-release, which an accident or another tool put there. A higher stable
+ * is different: it keeps `latest`, and gets only a warning.
  */
 function fallingLatest(facts: Facts, release: Release): Problem[] {
   const latest = distTagOf(facts, release, 'latest')
@@ -93,14 +93,14 @@ function fallingLatest(facts: Facts, release: Release): Problem[] {
   )
 }
 
-/** What only the registry shows of a new release. */
+/** Warns when the registry has versions above a new release that the git tags do not show. */
 export function goingBackWarnings(facts: Facts, release: Release): Problem[] {
   if (release.origin !== 'new' || facts.target.kind === 'pr') return []
   const found = [...(facts.goesToGit ? [] : fallingPreviews(facts, release)), ...belowPublished(facts, release)]
   return found.length > 0 ? found : untaggedPreRelease(facts, release)
 }
 
-/** dripip tags each preview before its upload, so one with no tag is another tool's, and may have come from trunk. */
+/** dripip tags each preview before uploading it, so an untagged one is another tool's, and may have come from trunk. */
 function untaggedPreRelease(facts: Facts, release: Release): Problem[] {
   const { pkg, pkgHistory, version, fixedBy } = release
   const { kind, line } = facts.target
@@ -114,7 +114,7 @@ function untaggedPreRelease(facts: Facts, release: Release): Problem[] {
         one.compare(version) > 0 && !isUsed(metadata, baseOf(one).version) && (!line || isInside(baseOf(one), line)),
     )
     .sort((a, b) => b.compare(a))
-  // One that is latest fails the plan already.
+  // A pre-release that has the dist-tag `latest` already fails the plan.
   if (!top || top.version === metadata.distTags.get('latest')) return []
   const summary = `${labelOf(release)} is below ${top}, which is on the registry and has no tag.`
   return goesBack(release, summary, `If it was given up, deprecate it. ${adviseFooter(pkg, top)}`)
@@ -151,7 +151,7 @@ function belowPublished(facts: Facts, release: Release): Problem[] {
   return goesBack(release, `${labelOf(release)} comes from no tag, and is below ${top} on the registry.`, mend)
 }
 
-/** One repository can hold packages that are in no workspace, and plain tags do not say whose they are. */
+/** A repository can hold several packages without a workspace, and a tag such as `v1.2.0` does not say whose it is. */
 export function neighboursTags({ neighbours = [], history }: Facts, release: Release): Problem[] {
   const tag = release.pkgHistory.tags.stables.find(({ commit }) => history.graph.has(commit))
   if (neighbours.length === 0 || !tag) return []

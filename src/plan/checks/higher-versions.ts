@@ -1,4 +1,4 @@
-// Versions that git shows above a package's last stable, and that are not counted. These need no registry.
+// Warns of versions in git that are above a package's last stable and are not counted. No registry is needed.
 
 import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
@@ -13,7 +13,7 @@ import { baseOf } from '../commits/bump.ts'
 import { type History, type PackageHistory, tagNameFor } from '../history/package-history.ts'
 import { stablesShaped } from '../history/version-tags.ts'
 
-/** A package, and the stable that it is heading for. */
+/** A package, and the version that its next stable will have. */
 export interface Heading {
   pkgHistory: PackageHistory
   upcoming: SemVer
@@ -25,14 +25,14 @@ interface Lookalike {
   version: SemVer
 }
 
-/** What stands before the version in tags that name no package. */
+/** The prefixes of version tags that name no package, as in `release-1.2.0`. */
 const NAMELESS = ['', 'release', 'releases', 'rel', 'version']
 
 function higher({ pkg }: PackageHistory, summary: Phrase, fix: string): Problem[] {
   return [problem('version_goes_back', summary, fix, { name: pkg.name })]
 }
 
-/** Releases go by the remote's tags, so the new one has to be pushed. */
+/** dripip reads tags from the remote, so the command also pushes the new tag. */
 function retagCommand(pkgHistory: PackageHistory, { name, version }: Lookalike): string {
   const own = shellWord(tagNameFor(pkgHistory, version.version))
   return `git tag ${own} ${shellWord(name)}^{} && git push origin ${own}`
@@ -61,7 +61,7 @@ function stemOf(start: string): string {
   return start.toLowerCase().replace(/[-_/@.]?(?<![a-z])v?\.?$|[-_/@.]$/, '')
 }
 
-/** The tags in HEAD's history that have a version in them, and are no package's. */
+/** Finds the tags in HEAD's history that contain a version and belong to no package. */
 function lookalikesByStem({ tags, graph, pkgHistories }: History): Map<string, Lookalike[]> {
   const owned = new Set(
     pkgHistories.flatMap(({ tags }) => [...tags.stables, ...tags.previews, ...tags.others].map(({ name }) => name)),
@@ -93,7 +93,10 @@ function lookalike({ graph }: History, pkgHistory: PackageHistory, byStem: Map<s
   return higher(pkgHistory, summary, fix)
 }
 
-/** Another tool's pre-release that raised no version: package.json did not say it, or --release-as went below it. */
+/**
+ * Another tool's pre-release does not raise the next version if package.json at its tag disagrees, or if --release-as
+ * goes below it.
+ */
 function unheededPreRelease({ origins }: History, { pkgHistory, upcoming }: Heading): Problem[] {
   const isRaising = upcoming.compare(pkgHistory.floor) > 0
   const tag = pkgHistory.preReleases.find((one) => {
@@ -105,7 +108,9 @@ function unheededPreRelease({ origins }: History, { pkgHistory, upcoming }: Head
   return higher(pkgHistory, summary, adviseFooter(pkgHistory.pkg, tag.version))
 }
 
-/** How to make a pre-release's X.Y.Z the next stable. An empty commit belongs to the member that is its scope. */
+/**
+ * Says how to make a pre-release's X.Y.Z the next stable. An empty commit belongs to the member that its scope names.
+ */
 export function adviseFooter({ name, isMember }: Package, preRelease: SemVer): string {
   const subject = shellWord(`chore${isMember ? `(${name})` : ''}: go on from ${preRelease}`)
   return `To go on from there, add a footer:  git commit --allow-empty -m ${subject} -m 'Release-As: ${baseOf(preRelease)}' && git push`
@@ -125,7 +130,9 @@ function formerName({ tags, formerNames }: History, pkgHistory: PackageHistory):
   )
 }
 
-/** HEAD lacks a release, such as a hotfix from a branch of its own. `latest` is the registry's, where that is known. */
+/**
+ * Warns when HEAD lacks a higher stable, such as a hotfix from another branch. `latest` is the registry's, if known.
+ */
 export function belowLatest({ pkgHistory, upcoming }: Heading, latest?: string): Problem[] {
   const { pkg, tags, floor } = pkgHistory
   const top = latest === undefined ? tags.stables[0]?.version : parse(latest)

@@ -21,7 +21,7 @@ const ALREADY_RELEASED = {
   pr: 'pr_already_released',
 } as const
 
-/** A version that the commit has. `label` is how the message names it. */
+/** A version that the commit already has. `label` is how the message names the version. */
 interface Released {
   pkgHistory: PackageHistory
   label: string
@@ -35,7 +35,7 @@ export function explainAlreadyReleased(facts: Facts, releases: readonly Release[
   )
 }
 
-/** The tree is that of the chosen package, or else of the first. */
+/** The message draws the commits of the package that --package chose, or else of the first package. */
 function alreadyReleased(facts: Facts, released: readonly Released[], isStaged = false): Problem {
   const [commit, versions] = [releasedCommit(facts), released.map(({ label }) => label)]
   const summary = `Commit ${shortSha(commit)} is already ${isStaged ? 'staged' : 'released'} as ${listSome(versions)}.`
@@ -46,7 +46,7 @@ function alreadyReleased(facts: Facts, released: readonly Released[], isStaged =
   return { ...problem(ALREADY_RELEASED[facts.target.kind], summary, fix, { commit, versions }), tree }
 }
 
-/** The release of a later commit that makes this new one pointless. */
+/** Finds the release of a later commit that makes this new release pointless. */
 export function supersededBy(facts: Facts, { pkgHistory, origin }: Release): string | undefined {
   if (origin !== 'new') return undefined
   const tags = keepTags(pkgHistory.tags, ({ version }) => isReleased(stateOf(facts, pkgHistory.pkg, version.version)))
@@ -64,7 +64,6 @@ export function superseded(versions: readonly string[]): Problem {
   return problem('superseded', `A later commit is already released as ${listSome(versions)}.`, undefined, { versions })
 }
 
-/** Why there is nothing to release from these packages. */
 export function nothingToRelease(facts: Facts, pkgHistories: readonly PackageHistory[]): Problem {
   const { history, target } = facts
   const stables = pkgHistories.flatMap((pkgHistory) => {
@@ -103,7 +102,7 @@ export function nothingToRelease(facts: Facts, pkgHistories: readonly PackageHis
   })
 }
 
-/** The advice for a change in a private member, which users may be waiting for inside a published one. */
+/** Advises on a change in a private member, since a published member may bundle it, and then needs a release. */
 function explainBundled(
   { findBundled, commits, graph }: History,
   pkgHistories: readonly PackageHistory[],

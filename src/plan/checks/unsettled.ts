@@ -1,4 +1,4 @@
-// What is said of a version that has its tag, and that users do not have.
+// Messages about a version that has its git tag, but that users cannot install.
 
 import { shellWord } from '../../primitives/text.ts'
 import { phrase } from '../../problems/phrase.ts'
@@ -21,7 +21,7 @@ export function finishingCommand(pkg: Package, tag: string, version: string): st
   return `git checkout ${shellWord(tag)} && dripip ${command}${narrow}`
 }
 
-/** Each stable that is claimed, blocked or staged, unless this run is about to finish it. */
+/** Warns of each stable that is only tagged, or is blocked or staged, unless this run is about to finish it. */
 export function warnOfUnsettled(
   evidence: Evidence,
   packages: readonly Package[],
@@ -59,8 +59,8 @@ function explain(evidence: Evidence, { pkg, tag, entry }: OpenRelease): Problem[
 }
 
 /**
- * A last stable that nothing shows to be unfinished, such as another tool's, and that the registry lacks all the same.
- * That only matters to someone who asked for a stable and gets none.
+ * Warns of a last stable that has no open record, such as another tool's, and that the registry lacks. This matters
+ * only to a user who asked for a stable and gets none.
  */
 export function warnOfMissingStable(facts: Facts, { pkg, lastStable, floor }: PackageHistory): Problem[] {
   const { version } = floor

@@ -18,11 +18,11 @@ import { labelOf, type Release, upcomingOf } from '../versions/releases.ts'
 import type { Link } from '../versions/sibling-ranges.ts'
 import { finishingCommand } from './unsettled.ts'
 
-/** The registry's latest, if it is a stable above the last one and has no tag. */
+/** Returns the registry's `latest`, if that is a stable above the last stable and has no git tag. */
 export function untaggedLatest(facts: Facts, pkgHistory: PackageHistory): string | undefined {
   const latest = parseVersion(facts.metadataByName.get(pkgHistory.pkg.name)?.distTags.get('latest') ?? '')
   if (!latest || latest.prerelease.length > 0 || latest.compare(pkgHistory.floor) <= 0) return undefined
-  // Deleting a yanked version's tag and naming a lower one is the way back from a mistaken major.
+  // To undo a mistaken major, a user yanks it, deletes its tag, and passes a lower --release-as.
   if (facts.flags.releaseAs && stateOf(facts, pkgHistory.pkg, latest.version) === 'yanked') return undefined
   return tagWith(pkgHistory.tags, latest.version) ? undefined : latest.version
 }
@@ -32,7 +32,7 @@ export function checkRegistryNotAhead(facts: Facts, pkgHistory: PackageHistory, 
   const metadata = facts.metadataByName.get(name)
   const version = untaggedLatest(facts, pkgHistory)
   const gitHead = metadata?.versions.get(version ?? '')?.gitHead
-  // A version that was published from HEAD is adopted, so it needs no tag yet.
+  // If the version was published from HEAD, this run will tag it.
   if (!version || gitHead === facts.history.head) return []
   const tag = tagNameFor(pkgHistory, version)
   const summary = phrase`${labelOf({ pkg: pkgHistory.pkg, version })} is on the registry, but no tag says which commit it came from.`
@@ -73,7 +73,7 @@ export function checkVersionFree(facts: Facts, release: Release, remote: string)
     )
   }
   if (origin !== 'new') {
-    // A commit that history lacks was rewritten, and the tag moved along with it.
+    // If history lacks the published commit, that commit was rewritten, and the tag was moved to its copy.
     const holder = published?.gitHead
     if (!holder || holder === commit || !release.gitTag || !isInHistory(facts, holder)) return []
     return taken(phrase`${label} is tagged here, but the registry has it from ${shortSha(holder)}.`, retag, holder)
@@ -159,7 +159,7 @@ export function checkSiblingsPublished(
   })
 }
 
-/** The sibling's versions that the link allows, of those that are in this run or can be installed with it. */
+/** Lists the versions of a workspace dependency that fit its range, and that are installable or part of this run. */
 export function fittingVersions(facts: Facts, link: Link, releases: ReadonlyMap<string, Release>): string[] {
   const { sibling } = link
   const metadata = facts.metadataByName.get(sibling.name)

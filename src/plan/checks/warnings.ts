@@ -1,4 +1,4 @@
-// What a plan warns of.
+// Collects the warnings of a plan.
 
 import parse from 'semver/functions/parse.js'
 import gtr from 'semver/ranges/gtr.js'
@@ -41,7 +41,7 @@ export function historyWarnings({ facts, changedFiles = [], pkgHistories, releas
       ]
 }
 
-/** What a commit's body says, and is not heard. */
+/** Warns of what a commit message asks for and does not get. */
 export function messageWarnings(history: History, pkgHistories: readonly PackageHistory[]): Problem[] {
   return [
     ...squashWarnings(pkgHistories),
@@ -66,7 +66,7 @@ function squashWarnings(pkgHistories: readonly PackageHistory[]): Problem[] {
   return texts.size > 0 ? [problem('bump_in_body', summary, fix, { commits: [...texts.keys()] })] : []
 }
 
-/** What git and the registry show above the versions that are about to go out. */
+/** Warns when git or the registry has versions above those that are about to be released. */
 export function versionWarnings(facts: Facts, releases: readonly Release[]): Problem[] {
   const { history, target, metadataByName } = facts
   if (target.kind === 'pr') return []
@@ -84,7 +84,7 @@ export function versionWarnings(facts: Facts, releases: readonly Release[]): Pro
   ]
 }
 
-/** The author's own range stands, even when the sibling has left it. */
+/** dripip keeps a range that the author wrote, even when the workspace dependency's version has left that range. */
 export function outgrownRanges(releases: readonly Release[], versions: ReadonlyMap<string, string>): Problem[] {
   return releases.flatMap(({ pkg, links }) =>
     links.flatMap(({ sibling: { name, field, follows, range } }) => {
@@ -121,7 +121,7 @@ export function yankedSiblings(facts: Facts, releases: readonly Release[]): Prob
   )
 }
 
-/** Where `latest` will not do what the command's name suggests. */
+/** Warns when a stable will not become `latest`, or when a pre-release may become `latest`. */
 export function surprises({ target, metadataByName }: Facts, releases: readonly Release[]): Problem[] {
   const fresh = releases.filter(({ origin }) => origin === 'new')
   const outranked = fresh.flatMap((release) => {
@@ -141,7 +141,7 @@ export function surprises({ target, metadataByName }: Facts, releases: readonly 
   return firsts.length > 0 ? [...outranked, early] : outranked
 }
 
-/** `npm publish` would upload on the dist-tag that `publishConfig.tag` names. */
+/** `npm publish` would use the dist-tag in `publishConfig.tag`, so a user may expect dripip to use it too. */
 export function ignoredDistTags(packages: readonly Package[]): Problem[] {
   const files = packages.flatMap(({ file, publishConfig }) => (publishConfig.tag ? file : []))
   const summary = `${listSome(files)} sets publishConfig.tag, which dripip does not follow: stables go to latest.`
@@ -149,7 +149,7 @@ export function ignoredDistTags(packages: readonly Package[]): Problem[] {
   return files.length > 0 ? [problem('setting_ignored', summary, fix, { files })] : []
 }
 
-/** Half of the caps that registries are known to have: 100 MB of metadata, and 5,000 versions. */
+/** These are half of the limits that registries are known to have: 100 MB of metadata, and 5,000 versions. */
 const CROWDED = { bytes: 50e6, versions: 2500 }
 
 export function crowdedPackages({ metadataByName }: Facts, releases: readonly Release[]): Problem[] {

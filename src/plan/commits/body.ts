@@ -9,20 +9,23 @@ export interface Body {
   /** The body without its footers. */
   text: string
   footers: Footer[]
-  /** The same, as they were typed. */
+  /** The footers as they were typed. */
   footerLines: string[]
-  /** The items of a list that could be headers, as a squash lists its commits. */
+  /** The list items that could be commit headers. A squash commit lists its commits this way. */
   listed: string[]
-  /** What the breaking footers say. Empty when there is one that says nothing. */
+  /** The text of the `BREAKING CHANGE:` footers. A footer with no text gives an empty string. */
   breakingChange: string | undefined
-  /** What its `Amends:` footers name, and its last `Release-As:`. Neither is checked yet. */
+  /**
+   * `amends` has the value of each `Amends:` footer, and `releaseAs` that of the last `Release-As:`. Both are
+   * unchecked.
+   */
   amends: string[]
   releaseAs: string | undefined
   completesInitialDevelopment: boolean
   isKeptOutOfStableNotes: boolean
 }
 
-/** Shared, since a history may have 100,000 bodies. */
+/** All bodies share one empty list to save memory, since a history may have 100,000 commits. */
 const NONE: never[] = []
 
 const BREAKING = /^BREAKING[ -]CHANGES?:/
@@ -31,13 +34,13 @@ const KEEP_OUT = /^(changelog:\s*no|series[ -]fix:\s*true)\s*$/i
 export const AMENDS = /^Amends: *(\S+)\s*$/i
 const RELEASE_AS = /^Release-As: *(\S+)\s*$/i
 const TRAILER = /^([A-Za-z][\w-]*|series fix)(?:: +| (?=#\d))(\S.*)/i
-/** Inside a breaking explanation `Before: …` is prose, and only these end it. */
+/** Only these trailers end the text of a `BREAKING CHANGE:` footer. A line such as `Before: …` is part of that text. */
 const SURE_TRAILER = /^([a-z]+-[\w-]+|refs?|closes|fixes|resolves)(: | #\d)/i
 export const FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})/
 
 /** Reads the lines after the header, in time that is linear in their length. */
 export function parseBody(lines: readonly string[]): Body {
-  // Every footer has one of these, and most bodies none.
+  // Most bodies have none of the characters that a footer needs, so they skip the parsing.
   if (!lines.some((line) => /[:#]|COMPLETES|[^ -~]/.test(line))) return bodyOf(joinLines(lines))
   const isOwn = ownLines(lines)
   const typed = lines.map((line, index) => (isOwn[index] ? asTyped(line) : ''))
@@ -120,7 +123,7 @@ export function closesFence(line: string, fence: string): boolean {
   return text.length >= fence.length && text === fence.charAt(0).repeat(text.length)
 }
 
-/** Which lines are the author's own: outside code fences, HTML comments and `<details>`, where bots paste notes. */
+/** Says for each line whether the author wrote it. Bots paste notes in code fences, HTML comments and `<details>`. */
 export function ownLines(lines: readonly string[]): boolean[] {
   if (!lines.some((line) => /```|~~~|</.test(line))) return lines.map(() => true)
   const lastCommentEnd = lines.findLastIndex((line) => line.includes('-->'))
@@ -139,7 +142,7 @@ export function ownLines(lines: readonly string[]): boolean[] {
     if (fence) return false
     const indent = line.length - line.trimStart().length
     for (const { 0: token, index: column } of line.matchAll(/`[^`]{0,200}`|<!--|-->|<\/?details\b/gi)) {
-      // In the middle of a sentence, a tag that is never closed is only being talked about.
+      // An HTML tag in the middle of a sentence that is never closed is only a mention, and opens nothing.
       const opens = (lastEnd: number): boolean => column === indent || lastEnd >= index
       if (token === '-->') isInComment = false
       else if (isInComment || token.startsWith('`')) continue

@@ -19,7 +19,7 @@ export function bumpBetween(from: SemVer, to: SemVer): Bump {
   return to.patch === from.patch ? 'none' : 'patch'
 }
 
-/** `1.2.0` for `1.2.0-next.4`. */
+/** Returns `1.2.0` for `1.2.0-next.4`. */
 export function baseOf({ major, minor, patch }: SemVer): SemVer {
   return new SemVer(`${major}.${minor}.${patch}`)
 }

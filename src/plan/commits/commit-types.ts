@@ -1,4 +1,4 @@
-// The bump and the section that each type of commit gets.
+// Decides the bump, and the section of the release notes, for each type of commit.
 
 import type SemVer from 'semver/classes/semver.js'
 import type { Settings } from '../../project/settings.ts'
@@ -10,9 +10,9 @@ import { SECTIONS } from './section-titles.ts'
 /** A commit, and what it means under one package's settings. */
 export interface Change extends Commit {
   bump: Bump
-  /** Nothing when it is left out of the notes, or listed under BREAKING CHANGES alone. */
+  /** The section is undefined if the notes leave the commit out, or list it only under BREAKING CHANGES. */
   section: string | undefined
-  /** It is a line of a hand-kept changelog. `prefix` is its heading, where the section does not imply that. */
+  /** This is set for a line of a hand-written changelog. `prefix` is its heading, unless the section implies that. */
   keptLine?: { prefix: string | undefined }
 }
 
@@ -36,7 +36,9 @@ export function toChange(written: Commit, settings: Settings): Change {
   return { ...commit, isBreaking, bump: isBreaking ? 'major' : bump, section }
 }
 
-/** A preset's mark gets the rule of the type that it stands for, and then what the settings say of the mark itself. */
+/**
+ * A preset's mark, such as ✨, gets the rule of the type that it stands for. Settings for the mark then override that.
+ */
 function ruleFor({ header, isMerge, skipsRelease }: Commit, settings: Settings): Rule {
   if (skipsRelease) return CHORE
   if (!header) return isMerge ? CHORE : { bump: settings.untyped ?? 'none', section: SECTIONS.other }
@@ -57,21 +59,21 @@ function overrideRule(usual: Rule, type: string, scope: string | undefined, { ch
   return { bump, section: own.section ?? usual.section ?? (bump === 'none' ? undefined : SECTIONS.improvements) }
 }
 
-/** What the change does to `version`. Until 1.0.0 a breaking change is a minor one. */
+/** Returns the bump that the change causes after `version`. Below 1.0.0, a breaking change is a minor. */
 export function bumpFrom(version: SemVer, change: Change): Bump {
   if (version.major > 0) return change.bump
   if (change.body.completesInitialDevelopment) return 'major'
   return exceeds(change.bump, 'minor') ? 'minor' : change.bump
 }
 
-/** Any `Word:` can start a line of a body, so such a line counts only with a type that is known. */
+/** Any `Word:` can start a line of a body, so such a line counts as a header only if its type is known. */
 export function hasKnownType({ header, isBreaking }: Commit, { types = {} }: Settings): boolean {
   return (
     header !== undefined && (isBreaking || !!header.mark || RULES.has(header.type) || Object.hasOwn(types, header.type))
   )
 }
 
-/** Of the entries in a squash commit's body, the one that would bump the most, if that is more than the commit does. */
+/** Finds the commit with the largest bump among those that a squash's body lists, if it exceeds the squash's own. */
 export function findUnheardEntry(change: Change, settings: Settings): Change | undefined {
   const top = change.body.listed
     .map((message) => toChange(parseCommit({ message }), settings))
@@ -80,7 +82,9 @@ export function findUnheardEntry(change: Change, settings: Settings): Change | u
   return top === change || change.skipsRelease ? undefined : top
 }
 
-/** The change's own type, without a `!`, if that bumps no more than `limit`. Otherwise the highest type that does. */
+/**
+ * Returns the change's own type, without a `!`, if that bumps no more than `limit`. Otherwise returns `fix` or `chore`.
+ */
 export function typeWithin(change: Change, limit: Bump, settings: Settings): string {
   const isWithin = change.header && !exceeds(ruleFor(change, settings).bump, limit)
   return (isWithin && change.header?.type) || (limit === 'none' ? 'chore' : 'fix')

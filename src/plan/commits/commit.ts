@@ -5,7 +5,7 @@ export interface Commit {
   sha: string
   author: string
   email: string
-  /** The number of the pull request that it came in by, where git shows that. */
+  /** The number of the pull request that the commit came from, if git shows that. */
   pullRequest: number | undefined
   message: string
   subject: string
@@ -14,9 +14,9 @@ export interface Commit {
   body: Body
   isBreaking: boolean
   skipsRelease: boolean
-  /** The later commit whose message this has, and this commit as it was until then. */
+  /** `by` is the later commit whose `Amends:` footer replaced this message. `before` is this commit until then. */
   amendment?: { by: string; before: Commit }
-  /** The merge that brought it in, if that has a typed title: as a commit with that title, and all that it merged. */
+  /** This is set if the commit was merged under a title with a type. `merged` has all the commits of that merge. */
   mergedUnder?: { title: Commit; merged: Commit[] }
 }
 
@@ -27,7 +27,7 @@ export function parseCommit(raw: Pick<Commit, 'message'> & Partial<Commit>, isMe
   const [first = '', ...rest] = withoutSquashLine(message.trimStart(), isMerge).split(/\r\n?|\n/)
   const subject = first.trimEnd()
   const header = parseHeader(subject)
-  // A subject that is itself a breaking footer still declares one.
+  // A subject that starts with `BREAKING CHANGE:` counts as that footer.
   const body = parseBody(!header && subject.startsWith('BREAKING') ? [subject, ...rest] : rest)
   const isBreaking = Boolean(header?.isBreaking) || body.breakingChange !== undefined
   return {
@@ -45,13 +45,13 @@ export function parseCommit(raw: Pick<Commit, 'message'> & Partial<Commit>, isMe
   }
 }
 
-/** Bitbucket heads a squash as it does a merge, with the title on the next line. */
+/** Bitbucket starts a squash commit with a "Merged in" line, and puts the title on the next line. */
 function withoutSquashLine(message: string, isMerge: boolean): string {
   const rest = isMerge ? message : message.replace(/^Merged in \S+ \(pull request #\d+\)\s+/, '')
   return rest !== message && parseHeader(rest.split(/[\r\n]/, 1)[0] ?? '') ? rest : message
 }
 
-/** As a squash or a merge names it on GitHub, Gitea and GitLab. */
+/** Reads the number from the message that GitHub, Gitea or GitLab writes for a squash or a merge. */
 function pullRequestIn(subject: string, message: string): number | undefined {
   const named =
     subject.match(/^Merge pull request #(\d{1,9}) /) ??

@@ -6,34 +6,34 @@ export interface Header {
   scope: string | undefined
   description: string
   isBreaking: boolean
-  /** What was written in place of the type, under a preset. */
+  /** The emoji or word that a preset accepted in place of the type, such as ✨ or `ENH`. */
   mark?: Mark
 }
 
 export interface Mark {
-  /** The names that settings may call it by. */
+  /** The names by which settings may refer to the mark. */
   spellings: string[]
-  /** Unlike a `!`, this gives way to the setting `types`. */
+  /** Whether the mark declares a breaking change. Unlike a `!`, the setting `types` can override this. */
   breaks: boolean
 }
 
-/** Types that are common enough to be meant as such wherever they stand. */
+/** These words are common enough as commit types to count as one wherever they appear. */
 export const USUAL_TYPES = /^(build|chore|ci|docs|feat|fix|perf|refactor|revert|style|test)$/
 
-/** A byte-order mark, spaces, emoji and `:shortcodes:` in front of the type. */
+/** Matches a byte-order mark, spaces, emoji and `:shortcodes:` in front of the type. */
 const DECORATION = /^(?:[\s\u200b\u2190-\u2bff\ud800-\udfff]|\u200d|\ufe0f|:[a-z0-9_+-]{1,40}:){1,64}/
 
-/** What a forge puts before a title: Azure's `Merged PR 12:`, and Bitbucket's `Pull request #12:`. */
+/** Matches what a git host puts before a title: Azure's `Merged PR 12:`, and Bitbucket's `Pull request #12:`. */
 const FORGE_PREFIX = /(?:Merged PR |Pull request #)\d{1,9}:/
-/** A ticket: `ABC-12`, `sc-12`, `#12`, `AB#12`, or brackets with a number in them, such as `[ABC-12, ABC-13]`. */
+/** Matches `ABC-12`, `sc-12`, `#12`, `AB#12`, or brackets with a number in them, such as `[ABC-12, ABC-13]`. */
 const TICKET = /[[(](?=[^\])]{0,60}\d)[^\])]{1,60}[\])]|(?:[A-Z]\w{0,20}-|[A-Z]{0,2}#)\d{1,9}(?=[\s:,|])/
 const PREFIXES = new RegExp(`^(?:(?:${FORGE_PREFIX.source}|${TICKET.source})[\\s:,|-]{0,8}){1,6}`, 'i')
 
-/** The parser's time grows with the square of a line's length, so it sees no more than this, and no long scope. */
+/** The parser's time grows with the square of a line's length, so we cut each line, and take out a long scope. */
 const PARSED_LENGTH = 300
 const LONG_SCOPE = /^([^(（:]{1,60}[(（])(.{200,}?)(?=[)）]!? ?[:：])/s
 
-// The parser sees the header alone. Its body rules take prose for breaking notes, and are slow on long words.
+// The parser gets only the header. Its rules for bodies mistake prose for breaking notes, and are slow on long words.
 const parser = new CommitParser({
   // The look-ahead keeps `https://…` and `std::vector` from being read as types.
   headerPattern: /^([a-z][a-z0-9-]*)(!?) ?(?:[(（](.*?)[)）])?(!?) ?[:：](?!\/\/|:)\s*(\S.*)$/is,
@@ -44,26 +44,28 @@ const parser = new CommitParser({
   fieldPattern: undefined,
 })
 
-/** The subject from its type on. A prefix stays unless a type follows it. */
+/** Removes the emoji before a subject's type. A prefix such as a ticket number is removed only if a type follows it. */
 export function undecorated(subject: string): string {
   const whole = asTyped(subject).replace(DECORATION, '')
   const rest = whole.replace(PREFIXES, '').replace(DECORATION, '')
   return rest !== whole && parseBareHeader(rest) ? rest : whole
 }
 
-/** The emoji that a subject starts with, behind any prefix, and the text after them. */
+/** Splits a subject into its leading emoji and the text after them. A prefix such as a ticket number is dropped. */
 export function splitDecoration(subject: string): { decoration: string; rest: string } {
   const text = asTyped(subject).trimStart().replace(PREFIXES, '')
   const [decoration = ''] = text.match(DECORATION) ?? []
   return { decoration, rest: text.slice(decoration.length) }
 }
 
-/** Nothing when the subject has no type. */
+/** Returns undefined when the subject has no type. */
 export function parseHeader(subject: string): Header | undefined {
   return parseBareHeader(undecorated(subject))
 }
 
-/** What the author of a subject with no type may have meant, as in `WIP feat!: x` or `Feat/login`. It is only for advice. */
+/**
+ * Guesses the header that was meant by a subject such as `WIP feat!: x` or `Feat/login`. Only advice uses the guess.
+ */
 export function guessHeader(subject: string): Header | undefined {
   const text = undecorated(subject).slice(0, PARSED_LENGTH)
   const misplaced = text.match(/\b(?:feat|feature|fix|chore|docs|perf|refactor)(?:\([^()]*\))?!?: .*/i)?.[0]

@@ -1,6 +1,6 @@
-// What each mark of another style of commits stands for. Where a subject has several, the first in its table decides.
+// Maps the marks of other commit styles to Conventional Commits. If a subject has several, the first in the table wins.
 
-/** A type of Conventional Commits, or `!` for a mark that only declares a break. Then the marks, apart by spaces. */
+/** Each key is a commit type, or `!` for a breaking change. Each value lists marks, separated by spaces. */
 export type PresetTable = Record<string, string>
 
 /** The tags of ESLint's guide to pull requests, as of ESLint 7. `Fix`, `Docs`, `Build` and `Chore` are types already. */

@@ -1,4 +1,4 @@
-// Reads a subject in the style that the setting `preset` names. A Conventional Commit stays what it is under each.
+// Reads a subject in the style that the setting `preset` names. Conventional Commits still work under each style.
 
 import type { Settings } from '../../project/settings.ts'
 import type { Commit } from './commit.ts'
@@ -21,16 +21,16 @@ function listMeanings(table: PresetTable): Meaning[] {
 
 const MEANINGS = { eslint: listMeanings(ESLINT), scipy: listMeanings(SCIPY), gitmoji: listMeanings(GITMOJI) }
 
-/** The commit with the header that it has under the preset. */
+/** Returns the commit with its header as the preset reads it. */
 export function applyPreset(commit: Commit, preset: Preset): Commit {
-  // Only the file decides then, so each commit is like one that skips the release.
+  // Under this preset only the changelog file decides the bump, so every commit is treated as skipping the release.
   if (preset === 'changelog') return { ...commit, header: undefined, isBreaking: false, skipsRelease: true }
   if (preset === undefined || preset === 'conventional' || commit.header?.mark) return commit
   const header = preset === 'gitmoji' ? readGitmoji(commit.subject) : readWords(commit, MEANINGS[preset])
   return header ? { ...commit, header, isBreaking: commit.isBreaking || header.isBreaking } : commit
 }
 
-/** `ENH: …`, and several at once, as in `BUG/TST: …`. */
+/** Reads a subject such as `ENH: …`, or one with several words, such as `BUG/TST: …`. */
 function readWords({ subject, header: plain }: Commit, meanings: readonly Meaning[]): Header | undefined {
   const [, several, rest] = plain ? [] : (undecorated(subject).match(/^(\w{1,9}(?: ?[/,+&] ?\w{1,9})+)(.*)/s) ?? [])
   const words = several?.toLowerCase().split(/\W+/) ?? [plain?.type]
@@ -39,7 +39,7 @@ function readWords({ subject, header: plain }: Commit, meanings: readonly Meanin
   return header && { ...header, type: meaning.type, mark: meaning }
 }
 
-/** `✨ (scope): …`, where the scope and the colon may be left out. */
+/** Reads a subject such as `✨ (scope): …`. The scope and the colon are optional. */
 export function readGitmoji(subject: string): Header | undefined {
   const { decoration, rest } = splitDecoration(subject)
   const mark = MEANINGS.gitmoji.find(({ spellings }) => spellings.slice(0, 3).some((one) => decoration.includes(one)))
@@ -56,7 +56,7 @@ const EXAMPLES: Record<string, string> = {
   gitmoji: '"✨" or "🐛"',
 }
 
-/** How a feature and a fix start, for advice. */
+/** Returns how a feature and a fix start under the preset, for use in advice. */
 export function suggestTypes(preset: Preset): string {
   return EXAMPLES[preset ?? ''] ?? '"feat:" or "fix:"'
 }

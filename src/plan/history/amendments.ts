@@ -1,4 +1,4 @@
-// The footer `Amends: <sha>`, with which a commit lends its message to an earlier one.
+// Handles the footer `Amends: <sha>`, with which a commit replaces the message of an earlier commit.
 
 import { shellWord, shortSha, truncate, withoutControls } from '../../primitives/text.ts'
 import type { Settings } from '../../project/settings.ts'
@@ -8,7 +8,7 @@ import { type Commit, parseCommit } from '../commits/commit.ts'
 import { type Change, typeWithin } from '../commits/commit-types.ts'
 import { guessHeader, type Header } from '../commits/header.ts'
 
-/** The one commit that a sha, which may be short, names among these. */
+/** Expands a sha that may be short. Returns undefined unless exactly one of `shas` matches. */
 export function findNamed(shas: Iterable<string>, named: string): string | undefined {
   const start = named.toLowerCase()
   const found = /^[0-9a-f]{4,64}$/.test(start) ? [...shas].filter((sha) => sha.startsWith(start)) : []
@@ -16,8 +16,8 @@ export function findNamed(shas: Iterable<string>, named: string): string | undef
 }
 
 /**
- * The commits as if each had been written with its newest amendment. `unreleased` is newest first, and an amending
- * commit that is `empty` means nothing by itself. To amend an amendment is to amend what that amends.
+ * Gives each commit the message of its newest amendment. `unreleased` is newest first. An amending commit in `empty`
+ * changed no file, and so bumps nothing itself. Amending an amendment also amends the original commit.
  */
 export function withAmendments(
   commits: ReadonlyMap<string, Commit>,
@@ -44,7 +44,7 @@ export function withAmendments(
   return amended
 }
 
-/** The way out for a commit that is on trunk with the wrong message. It keeps what the header says, but for `changes`. */
+/** Formats the git command that corrects a pushed commit's message. The header stays the same except for `changes`. */
 export function amendCommand(commit: Commit | undefined, changes: Partial<Header> = {}): string {
   const usual: Header = {
     type: 'fix',
@@ -59,7 +59,7 @@ export function amendCommand(commit: Commit | undefined, changes: Partial<Header
   return `git commit --allow-empty -m ${shellWord(withoutControls(subject))} -m ${shellWord(footer)} && git push`
 }
 
-/** Amends a commit that bumps more than `limit`, and lowers it no further than it must. */
+/** Says how to amend a commit that bumps more than `limit`, lowering its bump no further than needed. */
 export function lowerCommand(change: Change, limit: Bump, settings: Settings): string {
   if (change.keptLine) return 'move its line under another heading of the changelog'
   return amendCommand(change, { type: typeWithin(change, limit, settings), isBreaking: false })

@@ -5,16 +5,16 @@ import { identifierOf, type VersionTag } from './version-tags.ts'
 
 export type Kind = 'stable' | 'preview' | 'pr'
 
-/** What a branch is to releases. Trunk has neither a line nor a channel, and nor has any ordinary branch. */
+/** A version branch has a `line`, and a channel branch has a `channel`. Trunk and ordinary branches have neither. */
 export interface Role {
   line?: Line | undefined
   channel?: string | undefined
 }
 
-/** What is being released, and from where. */
+/** The kind of release, and the role of the branch that it comes from. */
 export type Target = (Role & { kind: 'stable' | 'preview' }) | (Role & { kind: 'pr'; number: number; head: string })
 
-/** For a remote that names no default branch. */
+/** These names are tried when the remote names no default branch. */
 export const USUAL_TRUNKS = ['main', 'master']
 
 export function roleOf(branch: string | undefined, trunk: string | undefined, { branches = {} }: Settings): Role {
@@ -30,8 +30,8 @@ export function isReleaseBranch(branch: string, trunk: string | undefined, setti
 }
 
 /**
- * The release branches, with those first that a detached HEAD is likeliest to be released from: one that `fits`
- * what is to be done, then one that ends at HEAD, then trunk.
+ * Lists the release branches by how likely a detached HEAD is to be released from each. A branch that `fits` the
+ * command comes first, then one that ends at HEAD, then trunk.
  */
 export function likeliestFirst<Branch extends { name: string; endsAtHead: boolean }>(
   branches: readonly Branch[],
@@ -44,28 +44,28 @@ export function likeliestFirst<Branch extends { name: string; endsAtHead: boolea
   return branches.filter(({ name }) => isReleaseBranch(name, trunk, settings)).sort((a, b) => rank(b) - rank(a))
 }
 
-/** `latest` on trunk, `latest-v2` on that line. */
+/** Returns `latest` on trunk, and `latest-v2` on the version branch v2. */
 export function onLine(name: string, line: Line | undefined): string {
   return line ? `${name}-${lineName(line)}` : name
 }
 
-/** The name of the previews' dist-tag, pointer tag and shared pre-release. */
+/** The previews' dist-tag, their moving git tag and their shared release page all have this name, such as `next`. */
 export function previewPointer({ line, channel }: Role, settings: Settings): string {
   return channel ?? onLine(settings.previewTag ?? DEFAULT_PREVIEW_TAG, line)
 }
 
-/** The identifiers of this channel's previews. Versions from before `previewTag` was set still say `next`. */
+/** The identifier of `1.2.0-next.4` is `next`. Previews from before `previewTag` was set still have that one. */
 function identifiersOf({ channel }: Role, { previewTag = DEFAULT_PREVIEW_TAG, branches = {} }: Settings): string[] {
   if (channel) return [channel]
   return Object.values(branches).includes(DEFAULT_PREVIEW_TAG) ? [previewTag] : [DEFAULT_PREVIEW_TAG, previewTag]
 }
 
-/** Whether previews have this name with no --channel, on trunk or on a version branch. */
+/** Whether previews get this name without --channel, on trunk or on a version branch. */
 export function isUsualChannel(name: string, settings: Settings): boolean {
   return identifiersOf({}, settings).some((usual) => name === usual || name.replace(/-v\d+$/, '') === usual)
 }
 
-/** The role of a branch while it makes a preview on this channel. */
+/** Returns the role that a branch has while it releases a preview with --channel. */
 export function withChannel(role: Role, channel: string | undefined, settings: readonly Settings[]): Role {
   return channel === undefined || settings.some((one) => isUsualChannel(channel, one)) ? role : { ...role, channel }
 }
@@ -75,7 +75,7 @@ export function onChannel(previews: readonly VersionTag[], role: Role, settings:
   return previews.filter(({ version }) => identifiers.includes(identifierOf(version) ?? ''))
 }
 
-/** A series keeps the identifier that it began with, since `canary` would sort below `next`. */
+/** Previews keep their identifier until the next stable, since a switch from `next` to `canary` would sort lower. */
 export function identifierFor(earlier: readonly VersionTag[], role: Role, settings: Settings): string {
   return (earlier[0] && identifierOf(earlier[0].version)) ?? role.channel ?? settings.previewTag ?? DEFAULT_PREVIEW_TAG
 }

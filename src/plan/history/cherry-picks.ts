@@ -1,10 +1,10 @@
 import type { Graph } from './graph.ts'
 
-/** What `git cherry-pick -x` leaves in a message, as text for git to search. */
+/** `git cherry-pick -x` leaves this text in a message, and we ask git to search for it. */
 export const PICK_NOTE = 'cherry picked from'
 const PICKED = /cherry picked from (?:commit )?([0-9a-f]{7,64})\b/g
 
-/** A commit that is a copy of another, which it names in full or in short. */
+/** A commit that is a copy of another. The sha in `original` may be short. */
 interface CherryPick {
   sha: string
   original: string
@@ -16,7 +16,7 @@ export function picksIn(commits: readonly { sha: string; message: string }[]): C
   )
 }
 
-/** Tells the commits that have a copy in the release at `base`. */
+/** Returns a test of whether a commit was cherry-picked into the release at `base`. */
 export function hasReleasedCopy(
   picks: readonly CherryPick[],
   graph: Graph,

@@ -5,7 +5,7 @@ import type { History, PackageHistory } from './package-history.ts'
 
 type Labels = ReadonlyMap<string, readonly string[]>
 
-/** HEAD and the version tags of a package's series, by commit, with `extra` labels after them. */
+/** Labels commits with HEAD, the package's recent tags and amendments, and then with the `extra` labels. */
 export function labelsOf(
   head: string,
   pkgHistory: PackageHistory,
@@ -27,8 +27,8 @@ export function labelsOf(
 }
 
 /**
- * Draws the series down to its last stable, in at most `height` rows. The ends and the `important` commits come
- * first, then labelled ones, then the newest.
+ * Draws the unreleased commits and the last stable in at most `height` rows. If they do not fit, the two ends and the
+ * `important` commits are kept first, then a few of the newest, then those with labels.
  */
 export function drawTree(
   history: History,
@@ -62,7 +62,7 @@ export function drawTree(
 
 const HEIGHT_IN_MESSAGE = 6
 
-/** The package's last commits, with one of them marked. A commit from outside the series is drawn apart. */
+/** Draws the package's last commits, and labels the commit `sha`. If that is not among them, it gets a row on top. */
 export function drawTreeAround(
   history: History,
   pkgHistory: PackageHistory,

@@ -1,11 +1,11 @@
 import { cached } from '../../primitives/tasks.ts'
 
 /**
- * HEAD's history, or enough of its newer end. A commit that the graph lacks is taken to be older than all
- * that it has. Commits are numbers inside, since a monorepo walks this once for each member.
+ * HEAD's history, or enough of its newest commits. A commit that the graph lacks counts as older than all that it has.
+ * Internally commits are numbers, for speed, since a monorepo walks the graph once for each member.
  */
 export class Graph {
-  /** Children before parents. */
+  /** Children come before their parents. */
   readonly shas: string[]
   readonly #index: Map<string, number>
   readonly #ancestry: readonly (readonly string[])[]
@@ -24,7 +24,7 @@ export class Graph {
     return this.#index.has(sha)
   }
 
-  /** As `has`, for a sha that may be abbreviated. */
+  /** Whether the graph has a commit whose sha starts with `sha`. */
   hasLike(sha: string): boolean {
     return cached(this.#prefixes, sha.length, () => new Set(this.shas.map((one) => one.slice(0, sha.length)))).has(sha)
   }
@@ -33,7 +33,7 @@ export class Graph {
     return this.#ancestry[this.#index.get(sha) ?? -1]?.slice(1) ?? []
   }
 
-  /** Each of these commits, followed by its parents. */
+  /** Returns a row for each commit: its sha, followed by its parents. */
   ancestryOf(shas: readonly string[]): [string, ...string[]][] {
     return shas.map((sha) => [sha, ...this.parentsOf(sha)])
   }
@@ -43,18 +43,18 @@ export class Graph {
     return this.#reachOf(base)[this.#index.get(sha) ?? -1] === 0
   }
 
-  /** The commits that are after at least one of the bases. */
+  /** Lists the commits that at least one of the bases does not reach. */
   after(bases: readonly (string | undefined)[]): string[] {
     const reaches = [...new Set(bases)].map((base) => this.#reachOf(base))
     return this.shas.filter((_, index) => reaches.some((reached) => reached[index] === 0))
   }
 
-  /** Children before parents. */
+  /** Sorts commits so that children come before their parents. */
   inOrder(shas: Iterable<string>): string[] {
     return [...shas].sort((a, b) => (this.#index.get(a) ?? 0) - (this.#index.get(b) ?? 0))
   }
 
-  /** For each commit, the first of `tips` that reaches it. One walk serves all the tips. */
+  /** Maps each commit to the first of `tips` that reaches it, in one walk for all the tips. */
   firstReachedBy<T extends { commit: string }>(tips: readonly T[]): Map<string, T> {
     const seen = new Uint8Array(this.shas.length)
     const firsts = new Map<string, T>()
@@ -62,7 +62,7 @@ export class Graph {
     return firsts
   }
 
-  /** The commits that a merge added to its first parent. */
+  /** Lists the commits that a merge added to its first parent. */
   broughtInBy(merge: string): string[] {
     const seen = new Uint8Array(this.shas.length)
     const [first, ...others] = this.parentsOf(merge)

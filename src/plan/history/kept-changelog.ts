@@ -1,4 +1,4 @@
-// Under the preset `changelog`, a file's new lines take the place of what commits say.
+// Under the preset `changelog`, the new lines of a hand-written changelog decide the bump, in place of commit messages.
 
 import type SemVer from 'semver/classes/semver.js'
 import { exceeds } from '../commits/bump.ts'
@@ -11,17 +11,19 @@ export interface ChangelogFault {
 }
 
 export interface KeptChangelog {
-  /** From the repository's root. */
+  /** The path is relative to the repository's root. */
   file: string
-  /** In the file's order. Each has the sha of the commit that added it. */
+  /** The unreleased lines, in the file's order. Each has the sha of the commit that added it. */
   lines: Change[]
-  /** They are data, so that a faulty file stops no run that only finishes an earlier release. */
+  /** Faults are kept and not thrown, so that a faulty file cannot stop a run that only finishes an earlier release. */
   faults: ChangelogFault[]
-  /** The version that the new lines are under, where Unreleased was renamed. */
+  /** The version in the heading of the new lines, if the author has renamed "Unreleased". */
   namedVersion: SemVer | undefined
 }
 
-/** Each commit of the series bumps as much as the lines that it added, and the lines are the changes. */
+/**
+ * Makes the changelog's lines the package's changes. Each unreleased commit bumps as much as the lines that it added.
+ */
 export function withKeptChangelog(pkgHistory: PackageHistory, changelog: KeptChangelog): PackageHistory {
   const largest = new Map<string, Change>()
   for (const line of changelog.lines)
@@ -30,7 +32,7 @@ export function withKeptChangelog(pkgHistory: PackageHistory, changelog: KeptCha
     ...pkgHistory,
     changelog,
     series: pkgHistory.series.map((commit) => ({ ...commit, bump: largest.get(commit.sha)?.bump ?? 'none' })),
-    // The commits stay for their footers, and are in no section of the notes.
+    // The commits are kept because their footers still count. They appear in no section of the notes.
     changes: [...changelog.lines, ...pkgHistory.changes],
     breaks: changelog.lines.filter(({ isBreaking }) => isBreaking),
   }

@@ -2,25 +2,25 @@ import type { Package } from '../../project/project.ts'
 import type { Graph } from './graph.ts'
 import { keepTags, type PackageTags, type VersionTag } from './version-tags.ts'
 
-/** Where a package's series starts, and how its tags are spelled from there on. */
+/** A package's last stable, and the tags and tag format that go with it. */
 export interface Start {
-  /** Less those that only seemed to be the package's. */
+  /** The package's tags, without those that only looked like its own. */
   tags: PackageTags
   lastStable: VersionTag | undefined
-  /** Of new tags. */
+  /** The format of new tags, such as `core-v{version}`. */
   shape: string
 }
 
 /**
- * `mayStart` says which stables a series may start from. The shape is that of the highest that HEAD reaches,
- * even so.
+ * `mayStart` says which stables may count as the last one. The format of new tags ignores `mayStart`, and follows the
+ * highest stable that HEAD reaches.
  */
 export function startOf(pkg: Package, all: PackageTags, graph: Graph, mayStart: (tag: VersionTag) => boolean): Start {
   const isOwn = ({ source }: VersionTag): boolean => source === 'own'
   const isReached = ({ commit }: VersionTag): boolean => graph.has(commit)
   const hasOwn = all.stables.some(isOwn)
   const own = all.stables.find((tag) => isOwn(tag) && isReached(tag))
-  // Beside a root's plain tags, a tag with a name is something else's.
+  // If a root package has plain tags such as `v1.2.0`, a tag such as `widget-v1.3.0` belongs to something else.
   const mayCount = (tag: VersionTag): boolean => isOwn(tag) || pkg.isMember || !hasOwn
   const isBeaten = (tag: VersionTag): boolean =>
     !!own &&
@@ -47,12 +47,12 @@ export function hasShape(tag: VersionTag, shape: string): boolean {
 }
 
 /**
- * Where each series starts. `before-head` passes over HEAD's own stables, so that they can be finished, and
- * `beginning` takes all of history for one series.
+ * Says where a package's unreleased commits start. `before-head` skips the stables on HEAD, so that a run can finish
+ * them. `beginning` treats all of history as unreleased.
  */
 export type Since = 'last-stable' | 'before-head' | 'beginning'
 
-/** A lent tag is no claim of the package's, so there is nothing to finish at it. */
+/** A `lent` tag was made for the whole repository and not by this package's release, so it has nothing to finish. */
 export function startsSeries(since: Since, head: string): (tag: VersionTag) => boolean {
   return ({ commit, source }) =>
     since !== 'beginning' && (since === 'last-stable' || commit !== head || source === 'lent')

@@ -1,4 +1,4 @@
-// What a merge commit says about the commits that it brings in: their pull request, and its title.
+// Reads what a merge commit says about the commits that it brings in: their pull request, and its title.
 
 import type { Settings } from '../../project/settings.ts'
 import { exceeds } from '../commits/bump.ts'
@@ -8,7 +8,7 @@ import { USUAL_TYPES } from '../commits/header.ts'
 import { readGitmoji } from '../commits/presets.ts'
 import type { Graph } from './graph.ts'
 
-/** Tells each commit of the merge that brought it onto HEAD's own line of parents. */
+/** Gives each commit the pull request and title of the merge that brought it into HEAD's first-parent history. */
 export function withMerges(commits: Map<string, Commit>, graph: Graph, head: string): Map<string, Commit> {
   const merges = [...commits.values()].filter(({ isMerge }) => isMerge)
   const titles = new Map(merges.map((merge) => [merge.sha, readTitle(merge)]))
@@ -39,19 +39,19 @@ function readTitle(merge: Commit): Commit['mergedUnder'] {
   )
 }
 
-/** The series, in which a merge goes by its title wherever that bumps more than every commit that it merged. */
+/** Counts a merge by its title, if the title bumps more than every commit that it merged. */
 export function withMergeTitles(series: Change[], settings: Settings): Change[] {
   const counted = new Map<string, Change>()
   for (const { title, merged } of new Set(series.flatMap(({ mergedUnder }) => mergedUnder ?? []))) {
     const change = toChange(title, settings)
     const isTyped = hasKnownType(change, settings) || USUAL_TYPES.test(change.header?.type ?? '')
-    // Whoever amended one of the commits has said what it is, and later than the title did.
+    // An amendment of a merged commit is newer than the merge's title, so the amendment wins.
     const isLower = (commit: Commit): boolean =>
       !commit.amendment && exceeds(change.bump, toChange(commit, settings).bump)
     if (isTyped && merged.every(isLower)) counted.set(title.sha, change)
   }
   if (counted.size === 0) return series
-  // A member may own a merged commit and not the merge, so the title goes in before the first of those.
+  // A member may own a merged commit and not the merge itself, so the title is inserted before the first such commit.
   const withTitle = (change: Change): Change[] => {
     const title = counted.get(change.mergedUnder?.title.sha ?? '')
     return counted.has(change.sha) ? [] : title ? [title, change] : [change]

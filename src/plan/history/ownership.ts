@@ -11,13 +11,13 @@ import { catalogKey } from '../../project/workspace.ts'
 export interface Footprint {
   sha: string
   paths: string[]
-  /** Packages that left a folder here, by moving or by being deleted. */
+  /** The packages that this commit moved or deleted, each with its old folder. */
   departures: { folder: string; name: string | undefined }[]
   /** The `catalogKey` of each entry that changed. */
   catalogEntries: string[]
 }
 
-/** Each package's commits, from footprints that are in order, newest first. */
+/** Lists each package's commits. `footprints` must be newest first. */
 export function assignCommits(
   footprints: readonly Footprint[],
   project: Project,
@@ -26,7 +26,7 @@ export function assignCommits(
   const { packages, members, root } = project
   const commits = new Map(packages.map((pkg) => [pkg, [] as string[]]))
   const byName = new Map(packages.map((pkg) => [pkg.name, pkg]))
-  // A member that is not released still keeps its files from counting for the package around it.
+  // The files of a member that is never released must not count for the package whose folder contains it.
   const owners = new Map<string, Package | undefined>([root, ...members].map(({ folder }) => [folder, undefined]))
   for (const pkg of packages) owners.set(pkg.folder, pkg)
   const wholeProduct = packages.length > 1 && packages[0]?.product.length === packages.length ? packages : []
@@ -50,7 +50,7 @@ export function assignCommits(
       }
     }
     touch()
-    // In older commits, a folder that was left here belongs to the package that left it.
+    // In older commits, a folder belongs to the package that this commit moved out of it.
     for (const { folder, name } of departures) owners.set(folder, byName.get(name ?? ''))
     if (departures.length > 0) touch()
     if (paths.length === 0) {
@@ -62,7 +62,7 @@ export function assignCommits(
   return commits
 }
 
-/** A member that is not released, and a package that has it as a development dependency, and so may bundle it. */
+/** A member that is never released, and a package that may bundle it, since it has it as a development dependency. */
 export interface Bundled {
   member: Manifest
   user: Package
@@ -81,7 +81,7 @@ export function findBundled(footprints: readonly Footprint[], { packages, member
   })
 }
 
-/** A scope may list several, each by its name, else by its unscoped name or its folder's. */
+/** A scope may list several packages. Each word is matched to full names first, then to unscoped and folder names. */
 function namedByScope(scope: string | undefined, packages: readonly Package[]): Package[] {
   return (scope?.toLowerCase().split(/[\s,]+/) ?? []).flatMap((word) => {
     const isWord = (name: string): boolean => name.toLowerCase() === word
@@ -95,7 +95,7 @@ function deepestFolder(path: string, owners: ReadonlyMap<string, unknown>): stri
   return folder
 }
 
-/** Finds the packages whose `paths` cover a file. Members that share patterns share one matcher. */
+/** Returns a function that finds the packages whose `paths` setting covers a file. Equal patterns share a matcher. */
 function pathSharers(packages: readonly Package[]): (path: string) => Package[] {
   const sharing = new Map<string, { matches: (path: string) => boolean; users: Package[] }>()
   for (const pkg of packages) {

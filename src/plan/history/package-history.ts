@@ -18,47 +18,47 @@ import type { Bundled } from './ownership.ts'
 import { withoutReverted } from './reverts.ts'
 import { highestFirst, type Marker, type TagCommits, type TagOrigin, type VersionTag } from './version-tags.ts'
 
-/** Where one package stands in history. */
+/** One package's last stable, and the commits and previews since then. */
 export interface PackageHistory extends Start {
   pkg: Package
   /** The last stable's version, or 0.0.0. */
   floor: SemVer
   /** The package's commits since the last stable, newest first. */
   series: Change[]
-  /** The series, less what was reverted inside it. */
+  /** The commits since the last stable, without each revert and the commit that it undoes. */
   changes: Change[]
-  /** Those of the changes that have a `Release-As:` footer. */
+  /** The changes that have a `Release-As:` footer. */
   asking: Change[]
-  /** Its breaking commits, released or not, as far back as any package's series goes. */
+  /** The package's breaking commits, released or not, back to the oldest last stable of any package. */
   breaks: Commit[]
   /** The previews since the last stable, highest first. */
   previews: VersionTag[]
-  /** Those, and the series' pre-releases in any other form, highest first. */
+  /** The previews, and the pre-releases in any other form since the last stable, highest first. */
   preReleases: VersionTag[]
-  /** The markers that HEAD reaches. */
+  /** The tags in HEAD's history that mark where a version branch starts. */
   markers: Marker[]
-  /** The state that planning takes each of its tagged versions to have. */
+  /** Returns the state that planning assumes for a tagged version of the package. */
   stateOf: (version: string) => VersionState
-  /** Under the preset `changelog`. */
+  /** This is set only under the preset `changelog`. */
   changelog?: KeptChangelog
-  /** Where users never got the last stable: the same, from the last one that they did get. */
+  /** If users never got the last stable, this is the history since the last stable that they did get. */
   sinceRelease?: PackageHistory | undefined
 }
 
 export interface History {
   head: string
   graph: Graph
-  /** The commits of every series, and those of the last stables. */
+  /** Every package's unreleased commits, and the commits of the last stables. */
   commits: ReadonlyMap<string, Commit>
-  /** Dependencies first. */
+  /** Dependencies come first. */
   pkgHistories: PackageHistory[]
-  /** Whether or not they mean something to a package. */
+  /** All git tags, including those that belong to no package. */
   tags: TagCommits
-  /** Of the tags where that could change a version. Any other is taken for dripip's. */
+  /** Which tool made a tag, for the tags where that could change a version. Any other tag counts as dripip's. */
   origins: ReadonlyMap<VersionTag, TagOrigin>
-  /** For each member that has no stable: what its package.json was named before. */
+  /** The names that a member's package.json had before, for each member that has no stable. */
   formerNames: ReadonlyMap<Package, string[]>
-  /** Only a run with nothing to release asks. */
+  /** This is a function because only a run with nothing to release needs the answer. */
   findBundled?: (() => Bundled[]) | undefined
 }
 
@@ -77,7 +77,7 @@ export function toPackageHistory(
   const changes = withoutReverted(series, graph)
   const older = commits.filter(({ sha }) => !isInSeries(sha))
   const released = pkg.settings.preset ? older.map((commit) => toChange(commit, pkg.settings)) : older
-  // A stable of an older commit leaves previews behind that are in the new series, and below it.
+  // If an older commit became the stable, previews of later commits remain, with versions below it. They do not count.
   const isAhead = ({ commit, version }: VersionTag): boolean => isInSeries(commit) && version.compare(floor) > 0
   const previews = tags.previews.filter(isAhead)
   return {
@@ -95,12 +95,12 @@ export function toPackageHistory(
   }
 }
 
-/** The history that notes are made of: all that users have not had in a stable. */
+/** Returns the history that release notes cover: everything that users have not yet received in a stable. */
 export function sinceRelease(pkgHistory: PackageHistory): PackageHistory {
   return pkgHistory.sinceRelease ?? pkgHistory
 }
 
-/** The package's stables that came after another's release, up to its last. */
+/** Lists the package's stables that came after the tag `since`, up to its last stable. */
 export function stablesAfter(
   { tags, lastStable, floor }: PackageHistory,
   since: VersionTag | undefined,
@@ -115,7 +115,7 @@ export function isForeign({ origins }: History, tag: VersionTag): boolean {
   return origins.get(tag)?.isByDripip === false
 }
 
-/** Nothing for a package that has no stable. */
+/** Returns undefined for a package that has no stable. */
 export function lastStableState({ lastStable, stateOf }: PackageHistory): VersionState | undefined {
   return lastStable && stateOf(lastStable.version.version)
 }
@@ -128,7 +128,7 @@ export function describe({ sha, subject }: Commit): string {
   return `${shortSha(sha)} ${truncate(subject, 60)}`
 }
 
-/** What each commit of the series does to the next stable. */
+/** Maps each unreleased commit to its bump, or to `reverted`. */
 export function effectsOf({ series, changes, floor }: PackageHistory): Map<string, Effect> {
   const standing = new Set(changes.map(({ sha }) => sha))
   return new Map(series.map((change) => [change.sha, standing.has(change.sha) ? bumpFrom(floor, change) : 'reverted']))

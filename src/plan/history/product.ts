@@ -1,4 +1,4 @@
-// Members that share their tags are one product, and have one page of notes.
+// Members that share their version tags are one product, and have one release page.
 
 import type { Package } from '../../project/project.ts'
 import type { Change } from '../commits/commit-types.ts'
@@ -8,7 +8,7 @@ export function sharesTags({ product }: Package): boolean {
   return product.length > 1
 }
 
-/** The package's history with the commits of its whole product, each once. */
+/** Returns the package's history with the commits of every member of its product, each commit once. */
 export function productHistory({ graph, pkgHistories }: History, own: PackageHistory): PackageHistory {
   if (!sharesTags(own.pkg)) return own
   const members = pkgHistories.filter(({ pkg }) => pkg.product === own.pkg.product)

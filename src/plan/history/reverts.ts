@@ -5,20 +5,20 @@ import type { Graph } from './graph.ts'
 
 const REVERTED_SHA = /^(?:This (?:reverts|reapplies) commit|Refs:) ([0-9a-f]{7,64})\b/gim
 
-/** The commits that a revert's message names, in full or in short. */
+/** Lists the shas that a revert's message names. They may be short. */
 export function namedTargets(message: string): string[] {
   return [...message.matchAll(REVERTED_SHA)].map(([, sha = '']) => sha.toLowerCase())
 }
 
 /**
- * The series without each revert whose target is in it, and without those targets. Going from newest to
- * oldest, a revert that has itself been dropped never acts, which brings its target back.
+ * Drops each revert of an unreleased commit, along with that commit. The loop goes from newest to oldest, so a revert
+ * that was itself reverted has no effect, and the original commit stays.
  */
 export function withoutReverted<C extends Commit>(series: readonly C[], graph: Graph): C[] {
   if (!series.some(({ header }) => header?.type === 'revert')) return [...series]
   const dropped = new Set<string>()
   const byKey = new Map<string, C[]>()
-  // The series is indexed oldest first, so that each list has its newest commit at the end.
+  // Commits are indexed oldest first, so that each list ends with its newest commit.
   for (const commit of series.toReversed()) {
     for (const key of [commit.sha.slice(0, 7), titleOf(commit.subject)]) cached(byKey, key, () => []).push(commit)
   }
@@ -35,7 +35,8 @@ export function withoutReverted<C extends Commit>(series: readonly C[], graph: G
     passed.add(commit.sha)
     if (commit.header?.type !== 'revert' || dropped.has(commit.sha)) continue
     const named = namedTargets(commit.message)
-    // A sha that history lacks was rebased or squashed. One that it has is the target, even if that is released.
+    // If history lacks the named sha, it was rebased or squashed, so we match by title. Otherwise the sha decides, even
+    // if that commit is already released.
     const isKnown = named.some((sha) => graph.hasLike(sha))
     const found = isKnown ? named.map(withSha) : [withTitle(targetTitle(commit.header.description))]
     const targets = found.filter((target) => target !== undefined)

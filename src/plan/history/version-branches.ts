@@ -1,7 +1,7 @@
 import SemVer from 'semver/classes/semver.js'
 import { raised } from '../commits/bump.ts'
 
-/** A maintenance line: every 2.x.y, or every 3.3.y. */
+/** The versions that a version branch releases: every 2.x.y, or every 3.3.y. */
 export interface Line {
   major: number
   minor: number | undefined
@@ -17,7 +17,7 @@ export function lineName({ major, minor }: Line): string {
   return minor === undefined ? `v${major}` : `v${major}.${minor}`
 }
 
-/** The tag that says where the line left its parent branch. */
+/** Names the tag that marks where a version branch left its parent branch, such as `vb2`. */
 export function markerName(namespace: string, line: Line): string {
   return `${namespace}vb${lineName(line).slice(1)}`
 }

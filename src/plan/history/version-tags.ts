@@ -15,19 +15,19 @@ export interface VersionTag {
   name: string
   commit: string
   version: SemVer
-  /** Such as `core-v{version}`. */
+  /** The tag's format, such as `core-v{version}`. */
   shape: string
   /**
-   * Why it is taken for the package's: see `TagShapes`. A `lent` one is a plain tag that was made for the whole
-   * repository.
+   * Why the tag counts as the package's. `TagShapes` explains `own` and `guessed`. A `lent` tag is a plain one, such as
+   * `v1.2.0`, that was made for the whole repository.
    */
   source: 'own' | 'guessed' | 'lent'
 }
 
-/** Where the release at a tag came from. */
+/** Which tool made the release at a tag. */
 export interface TagOrigin {
   isByDripip: boolean
-  /** Whether another tool made it, and package.json at the tag has its version. */
+  /** Whether another tool made the tag, and package.json at that commit has the tag's version. */
   isCheckedIn: boolean
 }
 
@@ -37,7 +37,7 @@ export interface Marker {
   line: Line
 }
 
-/** The tags that mean something to one package. Versions are in order, highest first. */
+/** The tags that belong to one package. Stables and previews are sorted highest first. */
 export interface PackageTags {
   stables: VersionTag[]
   previews: VersionTag[]
@@ -46,17 +46,17 @@ export interface PackageTags {
   markers: Marker[]
 }
 
-/** A stable such as `1.2.0` or a preview such as `1.2.0-next.4`, and nothing else that semver allows. */
+/** Accepts a stable such as `1.2.0` or a preview such as `1.2.0-next.4`, and no other form that semver allows. */
 export function parseVersion(text: string): SemVer | undefined {
   return VERSION.test(text) ? new SemVer(text) : undefined
 }
 
-/** A pre-release in any form that semver allows. */
+/** Accepts a pre-release in any form that semver allows. */
 export function parsePreRelease(text: string): SemVer | undefined {
   return (text.includes('-') && parse(text)) || undefined
 }
 
-/** The stable that a package.json says, as it does until `init` has run. */
+/** Returns the stable version in a package.json, which has one only until `init` writes the placeholder. */
 export function checkedInVersion({ version }: JsonObject): string | undefined {
   return typeof version === 'string' && version !== '0.0.0' && parseVersion(version)?.prerelease.length === 0
     ? version
@@ -73,7 +73,7 @@ export function buildNumberOf(version: SemVer): number {
 
 type Reader = Pick<VersionTag, 'shape' | 'source'> & { tags: PackageTags; ending: string; only?: string | undefined }
 
-/** Sorts all tags to their packages in one pass. Tags that mean nothing are ignored. */
+/** Assigns all tags to their packages in one pass. A tag that fits no package is ignored. */
 export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: Package) => PackageTags {
   const empty = (): PackageTags => ({ stables: [], previews: [], others: [], markers: [] })
   const sorted = new Map(packages.map((pkg) => [pkg.name, empty()]))
@@ -133,7 +133,7 @@ export function highestFirst(a: VersionTag, b: VersionTag): number {
   return b.version.compare(a.version) || SURENESS[a.source] - SURENESS[b.source]
 }
 
-/** The stables among `tags` that have one of these shapes, highest first. */
+/** Lists the stables among `tags` that have one of these formats, highest first. */
 export function stablesShaped(tags: TagCommits, shapes: readonly string[], source: VersionTag['source']): VersionTag[] {
   const found = [...tags].flatMap(([name, { commit }]) =>
     shapes.flatMap((shape) => {

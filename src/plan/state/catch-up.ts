@@ -1,4 +1,4 @@
-// Brings a record's entry up to what the registry shows, so that a run with no npm token knows it too.
+// Updates a record's entry to what the registry shows, so that a later run with no npm token knows the state too.
 
 import parse from 'semver/functions/parse.js'
 import { isInside, parseLine } from '../history/version-branches.ts'
@@ -9,7 +9,7 @@ import { findStableMissingCommits, isPartialProductPreview, isUploadStateKnown, 
 
 const UPLOAD_IN = { staged: 'staged', scanning: 'uploaded', published: 'uploaded', blocked: 'blocked' } as const
 
-/** Nothing once the entry can close. `posted` are the package's versions whose notes this run has seen to. */
+/** Returns undefined once the entry can close. `posted` lists the package's versions whose notes this run handled. */
 export function catchUpEntry(
   evidence: Evidence,
   open: OpenRelease,
@@ -44,7 +44,7 @@ function canCloseEntry(evidence: Evidence, open: OpenRelease, tags: PackageTags,
   return hasFailed(state) && (isPreview || evidence.yanks.has(specOf(pkg, tag.version))) && isReplaced()
 }
 
-/** Whether a higher stable of its line is out, with its notes. */
+/** Whether a higher stable is released and has its notes. On a version branch, only that branch's versions count. */
 function hasLaterNotes(
   evidence: Evidence,
   { pkg, tag, record }: OpenRelease,

@@ -1,36 +1,36 @@
-// What a record on the remote says. It is stored data, so only optional fields may be added without a new formatVersion.
-// Anyone who can push can write one, so nothing in it is used as a version, a commit or a text.
+// The format of the records on the remote. They are stored data, so without a new formatVersion only optional fields
+// may be added. Anyone who can push can write a record, so no version, commit or message is ever taken from one.
 
 import { isObject, objectIn } from '../../primitives/objects.ts'
 
 const FORMAT_VERSION = 1
 
-/** `pending` may be under way, or was killed. `failed` is an upload that a run gave up. */
+/** A `pending` upload is under way, or its run was killed. A `failed` upload is one that a run gave up. */
 const UPLOADS = ['pending', 'failed', 'staged', 'uploaded', 'blocked', 'skipped'] as const
 export const LATE_STEPS = ['point', 'announce'] as const
 export type LateStep = (typeof LATE_STEPS)[number]
 
-/** One package's release, for as long as it is open. */
+/** The progress of one package's unfinished release. */
 export interface Entry {
   name: string
   tag: string
-  /** The dist-tag that its upload sets. It is empty when that is unknown. */
+  /** The dist-tag that the upload sets, or an empty string if that is unknown. */
   distTag: string
   upload: (typeof UPLOADS)[number]
   /** When `upload` was last set, as an ISO date. */
   since: string
-  /** The steps after the upload that are still to do. Under --skip-github, `announce` is not among them. */
+  /** The steps after the upload that remain. Under --skip-github, `announce` is not among them. */
   left: LateStep[]
-  /** How many assets its page needs. */
+  /** How many assets the release page needs. */
   assets: number
-  /** Under --wait, those steps wait until the version can be installed. */
+  /** Under --wait, the remaining steps wait until the version can be installed. */
   waits: boolean
-  /** `promote` opened it again, so a page that is posted already has to become the latest. */
+  /** `promote` reopened the entry, so the existing release page must be marked as the latest. */
   isPromotion?: true
 }
 
 export interface ReleaseRecord {
-  /** The branch that it was released from. */
+  /** The branch that the release came from. */
   branch: string | undefined
   releases: Entry[]
 }
@@ -39,7 +39,7 @@ export function formatRecord(record: ReleaseRecord | YankRecord | HoldRecord): s
   return JSON.stringify({ formatVersion: FORMAT_VERSION, ...record })
 }
 
-/** `newer` is a format that a later dripip wrote. */
+/** Returns `newer` for a format that a later version of dripip wrote. */
 export function parseRecord(text: string): ReleaseRecord | 'damaged' | 'newer' {
   const { formatVersion, branch, releases } = objectIn(text) ?? {}
   if (typeof formatVersion === 'number' && formatVersion > FORMAT_VERSION) return 'newer'
@@ -59,14 +59,14 @@ function parseEntry(value: unknown): Entry | undefined {
   return isPromotion === true ? { ...entry, isPromotion } : entry
 }
 
-/** The ref's name says what is yanked. This says what `yank` left for people to see, and so for them to undo. */
+/** The ref's name says which version is yanked. `marks` lists the visible traces of `yank`, which a person can undo. */
 export interface YankRecord {
   yanked: string
   since: string
   marks: ('deprecation' | 'notice')[]
 }
 
-/** For a person who reads the ref. Its name says the same. */
+/** This content is only for a person who reads the ref. dripip gets the same facts from the ref's name. */
 interface HoldRecord {
   held: string
   channel: string

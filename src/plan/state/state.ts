@@ -1,4 +1,4 @@
-// A tag only says that a number is taken. Whether users have that version is decided here, and nowhere else.
+// A version tag only says that a number is taken. This file alone decides whether users have that version.
 
 import type { Builds } from '../../git/builds.ts'
 import type { Holds } from '../../git/holds.ts'
@@ -8,15 +8,15 @@ import type { VersionState } from '../../public/readings.ts'
 import type { VersionTag } from '../history/version-tags.ts'
 import type { Entry } from './record.ts'
 
-/** No scan takes this long. */
+/** No registry takes a day to scan an upload. */
 const DAY_MS = 86_400_000
 
-/** What a registry says, by its other routes, of a version that it does not list. */
+/** What a registry's other endpoints say about a version that the package's metadata does not list. */
 export interface Sighting {
   status?: 'published' | 'validating' | 'staged' | 'blocked' | 'deleted' | undefined
-  /** Nothing when the list of staged versions was not read. */
+  /** This is undefined when the list of staged versions was not read. */
   isStaged?: boolean | undefined
-  /** The route of the dist-tags also knows versions that are being scanned. */
+  /** The dist-tags endpoint also shows versions that are still being scanned. */
   distTags?: ReadonlyMap<string, string> | undefined
   /** Without a token, a private package looks as if it had no versions. */
   isUnreadable?: boolean | undefined
@@ -27,18 +27,18 @@ export interface OpenRelease {
   pkg: Package
   tag: VersionTag
   entry: Entry
-  /** Nothing for a tag that has no record, whose entry was inferred. */
+  /** The record is undefined for a tag that has none. The entry is then inferred. */
   record: { ref: string; branch: string | undefined } | undefined
   sighting: Sighting
 }
 
-/** All that was read about the state of versions. `open` and `yanks` are keyed by `name@version`. */
+/** Everything that was read about the state of versions. `open` and `yanks` are keyed by `name@version`. */
 export interface Evidence {
   now: Date
-  /** A package has none if it does not go to npm, or if its registry was not asked. */
+  /** A package is missing here if it is not published to npm, or if its registry was not asked. */
   metadataByName: ReadonlyMap<string, RegistryMetadata>
   open: ReadonlyMap<string, OpenRelease>
-  /** The versions that a yank's record or its notice names. */
+  /** The versions that are yanked according to a record, or to a notice on their release page. */
   yanks: ReadonlySet<string>
   /** The versions that are kept in git. */
   builds?: Builds
@@ -53,7 +53,7 @@ export function specOf({ name }: Named, version: { toString(): string }): string
   return `${name}@${version}`
 }
 
-/** The state of a version that has a tag, or that the registry lists. */
+/** The version must have a tag, or be listed by the registry. */
 export function stateOf(evidence: Evidence, pkg: Named, version: string): VersionState {
   const metadata = evidence.metadataByName.get(pkg.name)
   const open = evidence.open.get(specOf(pkg, version))
@@ -62,12 +62,12 @@ export function stateOf(evidence: Evidence, pkg: Named, version: string): Versio
   return isReleased(state) && evidence.yanks.has(specOf(pkg, version)) ? 'yanked' : state
 }
 
-/** The registry's own word, which no record can forge. */
+/** Only the registry decides this, so a forged record cannot change the answer. */
 export function isDeprecated(metadata: RegistryMetadata | undefined, version: string): boolean {
   return metadata?.versions.get(version)?.deprecation !== undefined
 }
 
-/** `askedAt` is when the registry was found to lack the version. It is nothing if the registry was not asked. */
+/** `askedAt` is when the registry was found to lack the version, or undefined if the registry was not asked. */
 function stateOfUnlisted({ tag, entry, sighting }: OpenRelease, askedAt: Date | undefined): VersionState {
   const { status, isStaged, distTags, isUnreadable } = sighting
   const { upload, since } = entry
@@ -90,7 +90,7 @@ function stateOfUnlisted({ tag, entry, sighting }: OpenRelease, askedAt: Date | 
   return askedAt && isOverADayOld(since, askedAt) ? 'claimed' : 'scanning'
 }
 
-/** A date that far in the future is no more to be believed. */
+/** A date more than a day in the future also counts, since it cannot be trusted. */
 export function isOverADayOld(since: string, now: Date): boolean {
   return Math.abs(now.getTime() - Date.parse(since)) > DAY_MS
 }
@@ -105,12 +105,15 @@ export function hasFailed(state: VersionState): boolean {
   return state === 'claimed' || state === 'blocked'
 }
 
-/** Whether a pointer belongs on the version, if nothing newer is out. */
+/** Whether a pointer such as `latest` belongs on the version, provided that nothing newer is released. */
 export function isCurrent(state: VersionState): boolean {
   return state === 'published' || state === 'scanning'
 }
 
-/** Whether npm can install the version, or can once it is scanned. One that skipped npm is published, and is not. */
+/**
+ * Whether npm can install the version, now or after its scan. A release that skipped npm is `published`, but is not on
+ * the registry.
+ */
 export function isOnRegistry(evidence: Evidence, pkg: Named, version: string): boolean {
   const open = evidence.open.get(specOf(pkg, version))
   if (evidence.metadataByName.get(pkg.name)?.versions.has(version)) return true
@@ -121,7 +124,7 @@ export function isInGit({ builds }: Evidence, { name }: Named, version: string):
   return builds?.get(name)?.has(version) === true
 }
 
-/** Those on the registry, and those in git. */
+/** Lists the package's versions that are on the registry or stored in git. */
 export function listVersions(
   { metadataByName, builds }: Pick<Evidence, 'metadataByName' | 'builds'>,
   name: string,
@@ -130,8 +133,8 @@ export function listVersions(
 }
 
 /**
- * Whether later notes may leave out the commits of this stable. The members of a product share one page, which waits
- * for all of them. A version that was yanked before it had a page never gets one.
+ * Whether later notes may leave out the commits of this stable. The members of a product share one release page, which
+ * waits for all of them. A version that was yanked before it had a release page never gets one.
  */
 export function hasOwnNotes(evidence: Evidence, pkg: Package, version: string): boolean {
   return [pkg.name, ...pkg.product].every((name) => {

@@ -1,4 +1,4 @@
-// A tag from an older dripip, or from a remote that refused the record, has no entry. These rules infer one.
+// A tag has no record if an older dripip made it, or if the remote refused the record. These rules infer its entry.
 
 import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { Package } from '../../project/project.ts'
@@ -14,7 +14,7 @@ export function inferEntry(pkg: Package, tag: VersionTag, upload: Entry['upload'
   return { name: pkg.name, tag: tag.name, distTag, upload, ...rest }
 }
 
-/** The stables from `top` downwards, for as long as the registry lacks them. */
+/** Lists the stables from `top` downwards, and stops at the first one that the registry has. */
 export function unlistedFrom(
   top: VersionTag,
   stables: readonly VersionTag[],
@@ -26,8 +26,8 @@ export function unlistedFrom(
 }
 
 /**
- * Whether another tool's tag was meant to come with an upload. The package may have come to this registry since, and
- * other tools leave out the members of a product that have not changed.
+ * Whether another tool's tag should have a version on the registry. Not every tag does: the package may have moved to
+ * this registry later, and other tools skip the members of a product that have not changed.
  */
 export function expectsUpload(
   pkg: Package,
@@ -41,8 +41,8 @@ export function expectsUpload(
 }
 
 /**
- * The highest stable if its pointers are elsewhere, and a lower one that has `latest`. Such a stable's page tells
- * whether it was yanked, or was never finished. `stables` are those that are out, highest first.
+ * Finds the highest stable if its pointers are elsewhere, and a lower stable that has `latest`. The release page of
+ * such a stable tells whether it was yanked or never finished. `stables` are the released ones, highest first.
  */
 export function findOddlyPointed(
   pkg: Package,

@@ -1,4 +1,4 @@
-// What any run must still do for earlier releases.
+// Finds the steps of earlier releases that remain, which any later run completes.
 
 import parse from 'semver/functions/parse.js'
 import type { Package } from '../../project/project.ts'
@@ -6,21 +6,23 @@ import type { PackageTags, VersionTag } from '../history/version-tags.ts'
 import type { LateStep } from './record.ts'
 import { type Evidence, hasFailed, isCurrent, isReleased, type OpenRelease, specOf, stateOf } from './state.ts'
 
-/** An earlier release, and what is left of it. */
+/** An earlier release, and its remaining steps. */
 export interface Unfinished {
   pkg: Package
   tag: VersionTag
   isRecorded: boolean
   branch: string | undefined
   left: LateStep[]
-  /** The dist-tag that its upload set. It is empty when that is unknown. */
+  /** The dist-tag that the upload set, or an empty string if that is unknown. */
   distTag: string
   assets: number
   /** A person has moved that dist-tag back to an older release, so no pointer may move. */
   isRolledBack: boolean
-  /** Its page lacks the commits of a lower stable, which was uploaded and never came out. */
+  /** The release page lacks the commits of a lower stable, which was uploaded but never became installable. */
   needsNewNotes: boolean
-  /** A member of its product is not out. The pointer tags and the page wait for that, and the dist-tags do not. */
+  /**
+   * A member of the product is not released yet. Moving git tags and the release page wait for it. Dist-tags do not.
+   */
   waitsForProduct?: boolean
   isJustApproved?: boolean
   isPromotion?: boolean | undefined
@@ -28,14 +30,15 @@ export interface Unfinished {
 
 export type TagsOf = (pkg: Package) => PackageTags
 
-/** Lowest versions first. */
+/** Lists the lowest versions first. */
 export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
   const work = new Map<string, Unfinished>()
   for (const [spec, open] of evidence.open) {
     const { pkg, tag, entry, record } = open
     if (entry.left.length === 0 || !canBeFinished(evidence, open)) continue
     const isRolledBack = hasLostItsDistTag(evidence, open)
-    // During a scan the registry may only be slow to show the dist-tag. With no record, `yank` may have moved it.
+    // During a scan, the registry may only be slow to show the dist-tag. With no record, `yank` may have moved the
+    // dist-tag.
     if (isRolledBack && (!record || stateOf(evidence, pkg, tag.version.version) === 'scanning')) continue
     if (isPartialProductPreview(evidence, open) && findNextReleasedStable(evidence, open, tagsOf)) continue
     const waitsForProduct = lacksMemberOfProduct(evidence, open)
@@ -94,7 +97,10 @@ function canBeFinished(evidence: Evidence, open: OpenRelease): boolean {
   return isUploadStateKnown(evidence, open) && (open.entry.waits ? state === 'published' : isCurrent(state))
 }
 
-/** An upload or an approval sets its own dist-tag. So does that of an older release which is itself unfinished. */
+/**
+ * An upload or an approval sets its dist-tag, so a lower version there means that a person moved it back. The exception
+ * is a lower release that is itself unfinished, whose late upload may have taken the dist-tag.
+ */
 function hasLostItsDistTag(evidence: Evidence, { pkg, tag, entry, sighting }: OpenRelease): boolean {
   if (entry.upload === 'skipped') return false
   const metadata = evidence.metadataByName.get(pkg.name)
@@ -106,7 +112,10 @@ function hasLostItsDistTag(evidence: Evidence, { pkg, tag, entry, sighting }: Op
   return !(other?.distTag === name && other.left.includes('point'))
 }
 
-/** The stable whose notes left out this one's commits, because this one was being scanned then, and later failed. */
+/**
+ * Finds the later stable whose notes left out this stable's commits, because this one was being scanned, and then
+ * failed.
+ */
 export function findStableMissingCommits(
   evidence: Evidence,
   open: OpenRelease,

@@ -6,8 +6,8 @@ import { type Proposal, proposeStables } from './next-stable.ts'
 import type { Reason } from './reasons.ts'
 
 /**
- * `claimed` is a version that this commit already holds, by its tag or for a pull request by the registry.
- * `adopted` is one that the registry has from this commit, with no tag.
+ * A `claimed` version already belongs to this commit, by its git tag or, for a PR build, by the registry. An `adopted`
+ * version is on the registry from this commit, but has no tag.
  */
 export type Origin = 'new' | 'claimed' | 'adopted'
 
@@ -17,15 +17,15 @@ export interface Choice extends Reason {
   origin: Origin
 }
 
-/** What one kind of release decides. All else is the same for the three. */
+/** The versions that a stable, preview or PR build run has chosen. The rest of planning is the same for all three. */
 export interface Choices {
   proposals: Map<string, Proposal>
   choices: Map<string, Choice>
-  /** The version by which a package is depended on when this run does not release it. */
+  /** Returns the version that dependents use for a package that this run does not release. */
   currentVersion: (pkgHistory: PackageHistory) => string | undefined
 }
 
-/** Each package's new version, else its current one. One that has never been released has none. */
+/** Maps each package to its new version, or else its current one. A package that was never released is left out. */
 export function versionsOf(
   pkgHistories: readonly PackageHistory[],
   { choices, currentVersion }: Choices,
@@ -38,7 +38,7 @@ export function versionsOf(
   )
 }
 
-/** The version that HEAD has been given already, by one of `tags` or by an upload whose tag is missing. */
+/** Finds the version that HEAD already has, from one of `tags` or from an upload whose tag is missing. */
 export function versionOfHead(
   { history, metadataByName }: Facts,
   pkgHistory: PackageHistory,
@@ -56,12 +56,12 @@ export function versionOfHead(
   return undefined
 }
 
-/** `--release-as` is for the chosen package, and a project of one package has nothing else to choose. */
+/** --release-as applies to the package that --package chose, or to the only package of the project. */
 export function forcedPackage({ chosen, history }: Facts): string | undefined {
   return (chosen ?? (history.pkgHistories.length === 1 ? history.pkgHistories[0]?.pkg : undefined))?.name
 }
 
-/** Each package's stable. The history must be as it was before HEAD's own stables, so that those can be finished. */
+/** The history must ignore the stables on HEAD, so that this run can finish them. */
 export function chooseStables(facts: Facts): Choices {
   const { history, target, flags } = facts
   const given = new Map(

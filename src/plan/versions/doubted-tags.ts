@@ -7,13 +7,13 @@ import { proposeStables } from './next-stable.ts'
 
 type Doubts = Map<VersionTag, Package>
 
-/** The tags whose origin could change a version. Where dripip has made every release, there are seldom any. */
+/** Finds the tags for which it matters whether dripip or another tool made them. Most projects have none. */
 export function findDoubtedTags(history: History): { pkg: Package; tag: VersionTag }[] {
   const unfollowed = findUnfollowed(history)
   return [...new Map([...unfollowed, ...findAhead(history, unfollowed)])].map(([tag, pkg]) => ({ pkg, tag }))
 }
 
-/** The releases that a dependent did not go out with. */
+/** Finds the releases of a workspace dependency that a dependent was not released with. */
 function findUnfollowed({ graph, pkgHistories }: History): Doubts {
   const byName = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, pkgHistory]))
   const found: Doubts = new Map()
@@ -28,14 +28,14 @@ function findUnfollowed({ graph, pkgHistories }: History): Doubts {
   return found
 }
 
-/** The pre-releases above the least that the next stable can be. */
+/** Finds the pre-releases that are above the lowest version that the next stable can have. */
 function findAhead(history: History, unfollowed: Doubts): Doubts {
   if (history.pkgHistories.every(({ preReleases }) => preReleases.length === 0)) return new Map()
   const foreign: TagOrigin = { isByDripip: false, isCheckedIn: false }
   const least = proposeStables({
     ...history,
     origins: new Map([...unfollowed.keys()].map((tag) => [tag, foreign])),
-    // Whether a marker raises the version depends on the branch.
+    // The tags that start version branches are left out, since their effect on the version depends on the branch.
     pkgHistories: history.pkgHistories.map((pkgHistory): PackageHistory => ({ ...pkgHistory, markers: [] })),
   })
   return new Map(

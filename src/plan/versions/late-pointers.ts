@@ -1,4 +1,4 @@
-// A run that finishes an earlier release goes by its record, which may be old or forged. So it lowers no pointer.
+// A run that finishes an earlier release relies on its record, which may be old or forged. So it lowers no pointer.
 
 import parse from 'semver/functions/parse.js'
 import type { Graph } from '../history/graph.ts'
@@ -7,7 +7,7 @@ import { isDeprecated } from '../state/state.ts'
 import type { Unfinished } from '../state/work-left.ts'
 import type { PackageSnapshot, PointerTargets } from './pointers.ts'
 
-/** `graph` is the history of that release, and `remoteTags` say where the pointer tags are. */
+/** `graph` is the history of the earlier release, and `remoteTags` says where the moving git tags are now. */
 export function limitLatePointers(
   targets: PointerTargets,
   { tag, distTag, isRolledBack }: Unfinished,
@@ -17,7 +17,7 @@ export function limitLatePointers(
 ): PointerTargets {
   if (isRolledBack) return { ...targets, pointers: [], gitTags: [] }
   const all = [...tags.stables, ...tags.previews]
-  // A stable takes `next` from the previews that led to it, even from those that had a higher base.
+  // A stable takes `next` from the previews that led to it, even from one with a higher X.Y.Z.
   const ledToIt = (other: VersionTag | undefined): boolean =>
     !!other && other.version.prerelease.length > 0 && graph.has(other.commit)
   const outranks = (version: string | undefined): boolean =>
@@ -30,7 +30,7 @@ export function limitLatePointers(
   const pointers = targets.pointers.filter(({ name, rivals }) =>
     rivals.length === 0
       ? !outranks(metadata?.distTags.get(name))
-      : // Unless its own upload took `latest` from a higher version, a person put it on this one.
+      : // `latest` goes back to a higher version only if this release's own upload took it. Otherwise a person moved it.
         !name.startsWith('latest') || (name === distTag && holds(name)),
   )
   const gitTags = targets.gitTags.filter(

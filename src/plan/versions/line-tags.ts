@@ -1,4 +1,4 @@
-// The names of the `major` and `minor` pointer tags.
+// Names the git tags, such as `v1` and `v1.2`, that follow the newest stable of a major or a minor.
 
 import type SemVer from 'semver/classes/semver.js'
 import type { Package } from '../../project/project.ts'
@@ -13,8 +13,8 @@ interface LineTag {
 }
 
 /**
- * Those that the settings ask for, of the lines that this stable is in. They take the `shape` that "tagFormat" gives
- * the package's tags. People may follow one that was made before it did, so that one keeps moving too.
+ * Lists the tags that the setting `pointerTags` asks for. They take the `shape` that `tagFormat` gives. A plain tag
+ * from before `tagFormat` was set keeps moving too, since people may rely on it.
  */
 export function listLineTags(pkg: Package, shape: string, { major, minor }: SemVer, existing: TagCommits): LineTag[] {
   const lines = { major: { major, minor: undefined }, minor: { major, minor } }

@@ -21,7 +21,7 @@ export function choosePrs(facts: Facts, { number, head }: Extract<Target, { kind
   return { proposals, choices, currentVersion: (pkgHistory) => pkgHistory.lastStable?.version.version }
 }
 
-/** The packages that the pull request touches, their dependents, and the unreleased siblings that those need. */
+/** Finds the packages that the pull request touches, their dependents, and their unreleased workspace dependencies. */
 function findAffected(facts: Facts, proposals: Map<string, Proposal>, why: string): Map<string, string> {
   const { history, chosen, packedNames, pullRequestCommits: own } = facts
   if (packedNames) return new Map([...packedNames].map((name) => [name, why]))

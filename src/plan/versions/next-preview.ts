@@ -17,11 +17,11 @@ import { type Cause, dependingOn, explainAll, REASONS } from './reasons.ts'
 interface Stream {
   pkgHistory: PackageHistory
   proposal: Proposal
-  /** In this series, highest first. */
+  /** The previews since the last stable, highest first. */
   earlier: VersionTag[]
-  /** The last release on the channel that has not failed: a preview, else the stable. */
+  /** The channel's last release that has not failed: a preview, or else the stable. */
   last: VersionTag | undefined
-  /** The last of those that dripip made. Only such a release is followed by dependents. */
+  /** The last such release that dripip made. Another tool's release does not cause a release of dependents. */
   lastOwn: VersionTag | undefined
   given: ReturnType<typeof versionOfHead>
 }
@@ -68,14 +68,16 @@ function isStaged({ pkgHistory, last }: Stream): boolean {
   return !!last && pkgHistory.stateOf(last.version.version) === 'staged'
 }
 
-/** A preview on npm cannot pin one that is only in git, nor can one in git pin a build that was deleted. */
+/** A preview on npm cannot depend on one that is only in git, and one in git cannot depend on a deleted build. */
 function isOutOfReach(facts: Facts, { pkgHistory: { pkg }, last }: Stream): boolean {
   const version = last?.version.version ?? ''
   if (!version.includes('-') || !facts.metadataByName.has(pkg.name) || isOnRegistry(facts, pkg, version)) return false
   return facts.goesToGit ? !isInGit(facts, pkg, version) : isInGit(facts, pkg, version)
 }
 
-/** The packages that need a preview, each with its cause if it has one of its own. */
+/**
+ * Finds the packages that need a preview. The cause is undefined for one that only follows its group or a dependency.
+ */
 function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, Cause | undefined> {
   const { history, target } = facts
   const isEligible = ({ pkgHistory }: Stream): boolean => releasesOn(target.line, pkgHistory, history.pkgHistories)
@@ -118,7 +120,7 @@ function ownCause(facts: Facts, { pkgHistory, proposal, earlier, last, given }: 
   if (proposal.fixedBy && isNew(proposal.fixedBy.commit)) return proposal
   const { series, floor } = sinceRelease(pkgHistory)
   const bumping = series.findLast((change) => isNew(change) && bumpFrom(floor, change) !== 'none')
-  // A commit and its revert leave no next stable. They need a preview only if an earlier one is out.
+  // A commit and its revert cancel out. They need a preview only if an earlier release may contain the commit.
   if (!bumping || !(proposal.version || earlier.length > 0 || pkgHistory.sinceRelease)) return undefined
   return { why: (!proposal.groupLeader && proposal.why) || describe(bumping), source: pkgHistory.pkg.name }
 }
@@ -130,7 +132,7 @@ function missedRelease({ history }: Facts, stream: Stream, streams: Map<string, 
   return sibling && dependingOn(sibling.name)
 }
 
-/** The preview that the members of a group share. Most groups are one package. */
+/** The members of a group share one preview version. Most groups have only one package. */
 function nextPreview({ target, flags, metadataByName }: Facts, group: Stream[]): string {
   const earlier = group.flatMap((stream) => stream.earlier).sort((a, b) => b.version.compare(a.version))
   const marker = highestMarker(group, target.line)

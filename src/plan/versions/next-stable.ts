@@ -20,7 +20,7 @@ import { hasFailed, isReleased } from '../state/state.ts'
 import { type Cause, explain, REASONS } from './reasons.ts'
 import { type FixedVersion, fixedVersionOf } from './release-as.ts'
 
-/** A sibling that has a newer release than the one that the package was last released with. */
+/** A workspace dependency that has a newer version than the one that the package was last released with. */
 export interface Update {
   name: string
   version: string
@@ -30,39 +30,39 @@ export interface Update {
 /** A package's next stable. */
 export interface Proposal extends Cause {
   pkgHistory: PackageHistory
-  /** Nothing when there is nothing to release. */
+  /** The version is undefined when there is nothing to release. */
   version: SemVer | undefined
   decidedBy: Change | undefined
-  /** The footer that the version comes from. */
+  /** The `Release-As:` footer that decided the version, if any. */
   fixedBy?: FixedVersion | undefined
   updates: Update[]
 }
 
 interface VersionOverrides {
-  /** The line of the branch that is being released. */
+  /** The versions of the version branch that is being released, if any. */
   line?: Line | undefined
   /** Versions that are decided already, by a tag on HEAD or by the registry. */
   settled?: ReadonlyMap<string, SemVer>
-  /** `major`, `minor`, `patch` or a version. */
+  /** The value is `major`, `minor`, `patch` or a version. */
   releaseAs?: string | undefined
-  /** The package that `releaseAs` is for. Without one, it is for each that has something to release. */
+  /** The package that `releaseAs` applies to. If undefined, it applies to each package with something to release. */
   chosen?: string | undefined
 }
 
 export interface Draft extends Proposal {
   bump: Bump
   isBreaking: boolean
-  /** What its own commits ask for, whatever its siblings add. */
+  /** The bump that the package's own commits ask for, before its workspace dependencies are counted. */
   own: { bump: Bump; change: Change } | undefined
-  /** The updates that bear on its version. */
+  /** The updates of workspace dependencies that affect the version. */
   followed: Update[]
-  /** Why it has this version, where no bump decides that. */
+  /** The reason for the version, if no bump decided it. */
   cause?: Cause | undefined
-  /** What raised the version above its bump. */
+  /** The words that say what raised the version above its bump. */
   remark?: string | undefined
 }
 
-/** On a version branch of a monorepo, only the members that are marked for its line release. */
+/** On a version branch of a monorepo, only the members that were marked with `dripip version-branch` are released. */
 export function releasesOn(
   line: Line | undefined,
   { pkg, tags }: PackageHistory,
@@ -73,12 +73,12 @@ export function releasesOn(
   return tags.markers.some((marker) => lineName(marker.line) === lineName(line))
 }
 
-/** The markers whose lines this branch must stay above. */
+/** Lists the starts of the other version branches, whose versions this branch must stay above. */
 export function bindingMarkers({ markers }: PackageHistory, line: Line | undefined): Marker[] {
   return markers.filter((marker) => !line || !isInside(line, marker.line))
 }
 
-/** Of a group's binding markers, the one that leaves it the fewest versions. */
+/** Finds the highest of the version branches that a group must stay above. */
 export function highestMarker(
   group: readonly Pick<Proposal, 'pkgHistory'>[],
   line: Line | undefined,
@@ -87,24 +87,24 @@ export function highestMarker(
   return markers.sort((a, b) => firstAbove(b.line).compare(firstAbove(a.line)))[0]
 }
 
-/** Whether the series says that it breaks something, so that the version will say so too. */
+/** Whether an unreleased commit, or an update of a peer dependency, declares a breaking change. */
 export function declaresBreak({ changes, floor }: PackageHistory, updates: readonly Update[]): boolean {
   const isBreaking = (change: Change): boolean => change.bump === 'major' || bumpFrom(floor, change) === 'major'
   return changes.some(isBreaking) || updates.some((update) => update.isBreaking)
 }
 
-/** The next stable of every package, by name. */
+/** Works out the next stable of every package, by name. */
 export function proposeStables(history: History, overrides: VersionOverrides = {}): Map<string, Proposal> {
   const { graph, head, pkgHistories } = history
   const drafts = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, fromCommits(pkgHistory)]))
   const active = [...drafts.values()].filter(({ pkgHistory }) => releasesOn(overrides.line, pkgHistory, pkgHistories))
   for (const draft of active) {
     const { lastStable } = draft.pkgHistory
-    // `stable` finishes one that is on HEAD, and makes no other.
+    // A failed stable on HEAD needs no new version, since `dripip stable` finishes it.
     if (hasFailed(lastStableState(draft.pkgHistory) ?? 'published') && lastStable?.commit !== head) releaseAgain(draft)
   }
   const snapshot = (): string => active.map(({ version, bump, isBreaking }) => `${version}${bump}${isBreaking}`).join()
-  // The loop ends, since bumps only grow. In dependency order one pass does it, unless there are cycles or groups.
+  // The loop ends, since bumps only grow. Without cycles or groups, one pass in dependency order is enough.
   for (let before = ''; before !== snapshot(); ) {
     before = snapshot()
     for (const draft of active) {
@@ -136,7 +136,7 @@ function fromCommits(pkgHistory: PackageHistory): Draft {
     own: undefined,
     followed: [],
   }
-  // Commits are weighed from the oldest, so that the deciding commit stays the same as the series grows.
+  // The oldest commit with the largest bump decides, so that the reason stays the same as commits are added.
   for (const change of pkgHistory.changes.toReversed()) {
     const bump = bumpFrom(pkgHistory.floor, change)
     draft.isBreaking ||= change.bump === 'major'
@@ -167,7 +167,8 @@ function followSiblings(draft: Draft, drafts: Map<string, Draft>, history: Histo
     const missed = sibling.version ? undefined : stablesAfter(sibling.pkgHistory, pkgHistory.lastStable, graph)
     return !missed || missed.some((tag) => !isForeign(history, tag))
   }
-  // Another tool's release starts none here. One that goes out anyway takes the new range along, and so a peer's break.
+  // Another tool's release of a dependency causes no release here. But a package that is released anyway gets the new
+  // range, so a peer's breaking change counts for it.
   draft.followed = updates.filter((update) => isByDripip(update) || (update.isBreaking && !!draft.version))
   for (const { isBreaking } of draft.followed) {
     const bump = !isBreaking ? 'patch' : pkgHistory.floor.major > 0 ? 'major' : 'minor'
@@ -190,7 +191,8 @@ function findUpdates(pkgHistory: PackageHistory, drafts: Map<string, Draft>, gra
       ? tags.stables.find(({ version, commit }) => version.compare(floor) < 0 && !isNewer(commit))?.version
       : lastStable?.version
     const version = sibling.version ?? floor
-    // Below 1.0.0 the number does not tell a break from a feature, and a changelog's released lines are not read.
+    // Below 1.0.0 a minor may be a break or a feature, so the commits decide. A hand-written changelog's released lines
+    // are not read, so there each minor counts as a break.
     const hasBroken =
       seen !== undefined &&
       (version.major > seen.major ||
@@ -243,7 +245,7 @@ function settleVersion(
   const past = highestMarker(group, line)
   if (past) raiseTo(draft, firstAbove(past.line), REASONS.raisedAboveLine(past))
   if (forced || origins.size === 0) return
-  // Another tool's pre-release shows which version the code is heading for. A version branch keeps to its line.
+  // Another tool's pre-release shows which version comes next. A version branch ignores one outside its versions.
   const isHeeded = (tag: VersionTag): boolean =>
     !!origins.get(tag)?.isCheckedIn && (!line || isInside(baseOf(tag.version), line))
   for (const { version } of group.flatMap(({ pkgHistory }) => pkgHistory.preReleases.find(isHeeded) ?? []))

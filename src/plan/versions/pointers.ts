@@ -12,27 +12,27 @@ import { type Evidence, isCurrent, isDeprecated, stateOf } from '../state/state.
 import { listLineTags } from './line-tags.ts'
 import { prDistTag, prVersionsIn } from './pr-version.ts'
 
-/** The dist-tag of a version that a later one overtook before it was uploaded. */
+/** A version is uploaded under this dist-tag if a later version already has the usual one. */
 const SUPERSEDED = 'superseded'
 
-/** The remote and the registry at one moment, as they bear on one package. */
+/** What the remote and the registry have for one package at one moment. */
 export interface PackageSnapshot extends BranchPosition {
   tags: PackageTags
-  /** Of its new tags. */
+  /** The format of the package's new tags, such as `core-v{version}`. */
   shape: string
-  /** Whether or not they mean something to a package. */
+  /** All git tags, including those that belong to no package. */
   allTags: TagCommits
   metadata: RegistryMetadata | undefined
-  /** On the registry or in git. */
+  /** The package's versions that are on the registry or stored in git. */
   versions: readonly string[]
   commit: string
   holds: Holds | undefined
 }
 
-/** A name that is a dist-tag and, as the `pointerTags` setting has it, also a git tag. */
+/** A dist-tag such as `latest`. If the setting `pointerTags` says so, a git tag of that name moves with it. */
 interface Pointer {
   name: string
-  /** The versions with a better right to it, best first. With none, it belongs on this release. */
+  /** The versions with a better right to the pointer, best first. If there are none, it belongs on this release. */
   rivals: string[]
 }
 
@@ -42,13 +42,15 @@ export interface PointerTargets {
   pointers: Pointer[]
   /** The full names of the git tags that belong on the release. */
   gitTags: string[]
-  /** For a stable that waits on a channel. `withheld` are the names of the pointers that it would have had. */
+  /**
+   * This is set for a stable that waits on a channel for `promote`. `withheld` names the pointers that it waits for.
+   */
   hold?: { channel: string; withheld: string[] }
 }
 
 type DistTagTargets = Omit<PointerTargets, 'gitTags'>
 
-/** The names of the pointers that belong on the release. */
+/** Lists the names of the pointers that belong on the release. */
 export function heldBy({ pointers }: DistTagTargets): string[] {
   return pointers.filter(({ rivals }) => rivals.length === 0).map(({ name }) => name)
 }
@@ -57,7 +59,7 @@ export function isOvertaken(pointerTargets: PointerTargets): boolean {
   return heldBy(pointerTargets).length === 0
 }
 
-/** Where a release's pointers belong. Every run works this out the same way, so that racing runs agree. */
+/** Decides where a release's pointers belong. Every run decides this the same way, so that racing runs agree. */
 export function pointerTargetsOf(
   pkg: Package,
   version: string,
@@ -65,7 +67,7 @@ export function pointerTargetsOf(
   seen: PackageSnapshot,
 ): PointerTargets {
   const { target, flags } = facts
-  // A stable that is held on a channel takes no other pointer, and so keeps none from another version.
+  // A stable that waits on a channel takes no other pointer, so it competes only with stables on that channel.
   const rivalsOn = (channel: string | undefined): PackageSnapshot => {
     const isRival = (tag: VersionTag): boolean =>
       isCurrent(stateOf(facts, pkg, tag.version.version)) &&
@@ -84,7 +86,7 @@ export function pointerTargetsOf(
   return { ...targets, gitTags: target.kind === 'pr' ? [] : [...held.map((name) => pkg.namespace + name), ...lineTags] }
 }
 
-/** `v1` and `v1.2`, where they are wanted and no higher stable has them. */
+/** Lists the tags such as `v1` and `v1.2` that the settings ask for, and that no higher stable should have. */
 function findOwnLineTags(pkg: Package, version: SemVer, { tags, shape, allTags }: PackageSnapshot): string[] {
   const isHighestIn = (line: Line): boolean =>
     !tags.stables.some((tag) => isInside(tag.version, line) && tag.version.compare(version) > 0)
@@ -118,14 +120,14 @@ function distTagTargetsOfStable(
     pointers.push({ name: previewPointer(target, pkg.settings), rivals: newer })
   if (higher.length === 0) return { distTag: 'latest', pointers }
   const distTag = onLine('latest', line && higherOnBranch.length === 0 ? line : version)
-  // The upload itself moves its dist-tag, and that too must never go down.
+  // The upload itself moves its dist-tag, so it must not use one that a higher version has.
   return {
     distTag: higher.map(String).includes(metadata?.distTags.get(distTag) ?? '') ? SUPERSEDED : distTag,
     pointers,
   }
 }
 
-/** The tagged stables above `version`, highest first. `holder` has the dist-tag now, and counts even with no git tag. */
+/** Lists the stables above `version`, highest first. `holder` has the dist-tag now, and counts even with no git tag. */
 function listHigherVersions(
   version: SemVer | string,
   { tags, metadata }: PackageSnapshot,
@@ -157,7 +159,7 @@ function distTagTargetsOnHold(
   return { distTag, pointers: [{ name: channel, rivals }], hold: { channel, withheld } }
 }
 
-/** This channel's releases of later commits, newest first. */
+/** Lists this channel's releases of later commits, newest first. */
 export function newerOnChannel(pkg: Package, target: Target, { tags, versions, later }: PackageSnapshot): string[] {
   if (later.length === 0) return []
   if (target.kind === 'pr') {
@@ -165,15 +167,15 @@ export function newerOnChannel(pkg: Package, target: Target, { tags, versions, l
     return later.flatMap((commit) => builds.find(({ sha }) => commit.startsWith(sha))?.version ?? [])
   }
   const age = new Map(later.map((commit, index) => [commit, index]))
-  // Trunk's stables take `next` along, and leave a channel branch's pointer where it is.
+  // A stable moves `next`, but not the dist-tag of a channel branch.
   const releases = [...(target.channel ? [] : tags.stables), ...onChannel(tags.previews, target, pkg.settings)]
   const newer = releases.filter(({ commit }) => age.has(commit))
   return newer.sort((a, b) => (age.get(a.commit) ?? 0) - (age.get(b.commit) ?? 0)).map((tag) => tag.version.version)
 }
 
 /**
- * Versions that win without being of a descendant: this commit's own stable, or a push that rewrote the pull
- * request.
+ * Lists the versions that win a pointer although they are not of a later commit: this commit's own stable, or a PR
+ * build from a force-push.
  */
 function outranking(version: string, target: Target, { tags, versions, commit, isTip }: PackageSnapshot): string[] {
   if (target.kind !== 'pr') {
@@ -191,8 +193,8 @@ export interface DistTagMove {
 }
 
 /**
- * The dist-tags that are not where they belong. `written` holds those that this run has set, since a registry
- * can hide a write for minutes.
+ * Lists the dist-tags that are not where they belong. `written` has those that this run has set, since a registry can
+ * take minutes to show a write.
  */
 export function distTagMoves(
   version: string,
@@ -208,7 +210,8 @@ export function distTagMoves(
       const isSet = shown === version || (ours === version && !metadata.versions.has(version))
       return isSet ? [] : [{ name, version }]
     }
-    // The dist-tag belongs to a rival. It is only put back from where a late write, ours or another loser's, left it.
+    // The dist-tag belongs to another version. We move it there only if a late write, ours or another run's, displaced
+    // it.
     const best = rivals.find((rival) => metadata.versions.has(rival)) ?? (ours === version ? rivals[0] : undefined)
     const current = ours === version && !metadata.versions.has(version) ? ours : shown
     const isBehind = current === version || (ours !== undefined && rivals.includes(current ?? ''))

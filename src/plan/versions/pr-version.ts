@@ -18,7 +18,7 @@ export function formatPrVersion(number: number, count: number, head: string): st
   return `0.0.0-pr.${number}.${count}.${/^0\d+$/.test(sha) ? 'g' : ''}${sha}`
 }
 
-/** The pull-request versions among `versions`, highest count first. With `number`, that pull request's alone. */
+/** Lists the PR builds among `versions`, highest count first. With `number`, only that pull request's are listed. */
 export function prVersionsIn(versions: Iterable<string>, number?: number): PrVersion[] {
   const found = [...versions].flatMap((version) => {
     const [, pr, count, sha] = version.match(/^0\.0\.0-pr\.(\d+)\.(\d+)\.g?([0-9a-f]+)$/) ?? []

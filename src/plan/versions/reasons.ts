@@ -1,4 +1,4 @@
-// Why each package is released. A reason leads back to a cause, and names no member that was only pulled along.
+// Words why each package is released. A reason names the original cause, and never a member that only followed.
 
 import type SemVer from 'semver/classes/semver.js'
 import { cached } from '../../primitives/tasks.ts'
@@ -15,12 +15,12 @@ import type { Draft, Update } from './next-stable.ts'
 
 export interface Reason {
   why: string
-  /** For a member that is released only because its group is: the one that has the cause. */
+  /** If the member is released only because its group is, this names the member that caused the release. */
   groupLeader?: string | undefined
 }
 
 export interface Cause extends Reason {
-  /** What the reasons of its dependents call it. Usually the name of the member that changed. */
+  /** How the reasons of dependents refer to this cause. Usually this is the name of the member that changed. */
   source: string
 }
 
@@ -36,7 +36,9 @@ export const REASONS = {
   raisedToPreRelease: (version: SemVer): string => `, raised because HEAD has the pre-release ${version}`,
 }
 
-/** The group leader of each item in a document. It stays beside the document, since only the text view folds a group. */
+/**
+ * Maps an item of a command's result to its group leader. Only the text view needs that, so it stays out of the JSON.
+ */
 export const GROUP_LEADERS = new WeakMap<object, string>()
 
 export function noteGroupLeader<Item extends object>(item: Item, { groupLeader }: Reason): Item {
@@ -46,13 +48,13 @@ export function noteGroupLeader<Item extends object>(item: Item, { groupLeader }
 
 interface Due {
   pkg: Package
-  /** Nothing for one that only follows its group or a dependency. */
+  /** The cause is undefined for a package that only follows its group or a dependency. */
   cause: Cause | undefined
-  /** Ends its reason, unless it follows its group. */
+  /** This text is added to the reason, unless the package only follows its group. */
   remark?: string | undefined
 }
 
-/** Each one's reason, by name. A group follows the first of its members that has a cause. */
+/** Maps each package's name to its reason. A group follows the first of its members that has a cause. */
 export function explainAll(all: readonly Due[]): Map<string, Cause> {
   const byName = new Map(all.map((due) => [due.pkg.name, due]))
   const dependents = new Map<string, Due[]>()
@@ -91,7 +93,7 @@ export function explain(drafts: Map<string, Draft>): void {
   for (const draft of due) Object.assign(draft, reasons.get(draft.pkgHistory.pkg.name))
 }
 
-/** Nothing for a package that only goes along with others of this run. */
+/** Returns undefined for a package that is released only because others in this run are. */
 function causeOf(
   { pkgHistory, cause, own, decidedBy, followed, bump }: Draft,
   drafts: Map<string, Draft>,

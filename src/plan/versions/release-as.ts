@@ -1,4 +1,4 @@
-// The footer `Release-As: X.Y.Z`, which fixes the next stable.
+// Reads the footer `Release-As: X.Y.Z`, which sets the version of the next stable.
 
 import type SemVer from 'semver/classes/semver.js'
 import type { Commit } from '../commits/commit.ts'
@@ -11,13 +11,13 @@ export interface FixedVersion {
   commit: Commit
 }
 
-/** Nothing unless it is a stable above `floor`. */
+/** Returns undefined unless the footer names a stable above `floor`. */
 export function versionAskedBy({ body }: Commit, floor: SemVer): SemVer | undefined {
   const version = parseVersion(body.releaseAs?.replace(/^v/, '') ?? '')
   return version?.prerelease.length === 0 && version.compare(floor) > 0 ? version : undefined
 }
 
-/** The newest that counts in the series of a group, whose highest last stable is `floor`. */
+/** Finds the newest valid footer among a group's unreleased commits. `floor` is the group's highest last stable. */
 export function fixedVersionOf(
   group: readonly PackageHistory[],
   floor: SemVer,

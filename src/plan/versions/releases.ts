@@ -22,16 +22,16 @@ export interface Release extends Choice, Stamp {
   pkgHistory: PackageHistory
   bumpType: Bump | undefined
   fixedBy: FixedVersion | undefined
-  /** A pull-request release has none. */
+  /** A PR build has no git tag. */
   gitTag: string | undefined
   pointerTargets: PointerTargets
   links: Link[]
-  /** The siblings that installing it brings along at an exact version, however indirectly. */
+  /** Lists the direct and indirect workspace dependencies that the release needs at an exact version. */
   findPins: () => Pin[]
   updates: Update[]
-  /** The names of all the siblings that installing it brings along. */
+  /** The package's own name, and those of all the workspace dependencies that are installed with it. */
   needs: ReadonlySet<string>
-  /** Whether its page gets assets, which in a product may be another member's. */
+  /** Whether the release page gets assets. In a product, they may come from another member. */
   pageHasAssets: boolean
 }
 
@@ -50,7 +50,7 @@ export function packageSnapshotOf(facts: Facts, { pkg, tags, shape }: PackageHis
   }
 }
 
-/** What this command releases, dependencies first, and each package's version meanwhile. */
+/** Returns what this command releases, dependencies first, and the new or current version of every package. */
 export function planReleases(facts: Facts): { releases: Release[]; versions: Map<string, string> } {
   const { history, target } = facts
   const decided = narrowed(choose(facts), facts.chosen)
@@ -94,7 +94,7 @@ export function planReleases(facts: Facts): { releases: Release[]; versions: Map
   return { releases, versions: versionsOf(history.pkgHistories, decided) }
 }
 
-/** Whether the release says that it breaks something. */
+/** Whether the release is a major, or declares a breaking change. */
 export function isBreaking({ bumpType, pkgHistory, updates }: Release): boolean {
   return bumpType === 'major' || declaresBreak(pkgHistory, updates)
 }
@@ -104,7 +104,9 @@ function choose(facts: Facts): Choices {
   return facts.target.kind === 'stable' ? chooseStables(facts) : choosePreviews(facts)
 }
 
-/** The chosen package, its group, and all the siblings that those need at run time. */
+/**
+ * Returns the names of the chosen package, its group, and all the workspace dependencies that they need at run time.
+ */
 function namesAround(chosen: Package, packageOf: (name: string) => Package | undefined): Set<string> {
   return closure([chosen.name], (name) => {
     const pkg = packageOf(name)
@@ -112,7 +114,7 @@ function namesAround(chosen: Package, packageOf: (name: string) => Package | und
   })
 }
 
-/** The packages that a command may release. */
+/** Lists the packages that a command may release, which --package narrows. */
 export function packagesInScope({ packages, chosen }: Project): Package[] {
   const names = chosen && namesAround(chosen, (name) => packages.find((pkg) => pkg.name === name))
   return packages.filter(({ name }) => !names || names.has(name))
@@ -124,28 +126,30 @@ function narrowed(decided: Choices, chosen: Package | undefined): Choices {
   return { ...decided, choices: new Map([...decided.choices].filter(([name]) => kept.has(name))) }
 }
 
-/** How messages name a release: by its version alone, unless it is one of a monorepo's. */
+/** Messages name a release by its version alone, or as `name@version` in a monorepo. */
 export function labelOf({ pkg, version }: Pick<Release, 'pkg' | 'version'>): string {
   return pkg.isMember ? `${pkg.name}@${version}` : version
 }
 
-/** Of its page. */
 export function titleOf({ pkg, version }: Release): string {
   return pkg.namespace + version
 }
 
-/** The release as its page tells it: where members share a tag, with the commits of all, and no word of each other. */
+/**
+ * Returns the release as its release page shows it. A product's page has the commits of all its members, and leaves out
+ * their updates of each other.
+ */
 export function asOnPage(history: History, release: Release): Release {
   const updates = release.updates.filter(({ name }) => !release.pkg.product.includes(name))
   return { ...release, pkgHistory: productHistory(history, release.pkgHistory), updates }
 }
 
-/** For the steps that a pull-request release, which has no tag, never reaches. */
+/** Only steps that a PR build never reaches may call this, since a PR build has no tag. */
 export function tagOf({ gitTag }: Release): string {
   return gitTag as string
 }
 
-/** The stable that the release is, or is a preview of. */
+/** Returns the stable that the release is, or is a preview of. */
 export function upcomingOf({ version }: Release): SemVer {
   return baseOf(new SemVer(version))
 }

@@ -6,12 +6,12 @@ import type { StampedRange } from '../../project/stamp.ts'
 import type { Kind } from '../history/branch-roles.ts'
 import type { Choices } from './choice.ts'
 
-/** A sibling as a release depends on it. */
+/** A workspace dependency, with the version and range that a release uses for it. */
 export interface Link {
   sibling: Sibling
-  /** The exact version that must exist. Nothing when the range is the author's own, or there is no release. */
+  /** The exact version that must exist. It is undefined if the author wrote the range, or if there is no release. */
   version: string | undefined
-  /** Nothing when the range should follow a sibling that has no release. */
+  /** The range is undefined if it should follow a workspace dependency that has no release. */
   range: string | undefined
 }
 
@@ -22,14 +22,14 @@ export function linksOf(pkg: Package, kind: Kind, { proposals, choices, currentV
     if (sibling.follows !== undefined) {
       return { sibling, version, range: version && (kind === 'stable' ? sibling.follows : '') + version }
     }
-    // The author's own range stands, but would never match the pre-release of a sibling that it is meant for.
+    // The author's own range is kept, unless the dependency is a pre-release, which that range would never match.
     const upcoming = proposal?.version ?? proposal?.pkgHistory.floor
     const isPinned = version?.includes('-') && upcoming && satisfies(upcoming, sibling.range)
     return isPinned ? { sibling, version, range: version } : { sibling, version: undefined, range: sibling.range }
   })
 }
 
-/** `key` is the name that it is installed under, which differs for an alias. */
+/** `key` is the name that the dependency is installed under, which differs from `name` for an alias. */
 export interface Pin {
   key: string
   name: string
@@ -51,7 +51,7 @@ export function pinFinder(kind: Kind, decided: Choices): (pkg: Package) => Pin[]
   }
 }
 
-/** A development dependency on a sibling with no release is removed. For any other kind, a check fails. */
+/** A development dependency on a member with no release is removed. Any other such dependency fails a check. */
 export function stampedRanges(pkg: Package, links: readonly Link[]): StampedRange[] {
   const siblings = links.map(({ sibling: { field, key, name }, range }) => {
     return { field, key, range: range && key !== name ? `npm:${name}@${range}` : range }

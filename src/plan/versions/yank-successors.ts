@@ -1,4 +1,4 @@
-// Where each pointer goes when the version that it is on is yanked.
+// Decides where each pointer moves when its version is yanked.
 
 import type { Settings } from '../../project/settings.ts'
 import { onChannel, previewPointer } from '../history/branch-roles.ts'
@@ -7,8 +7,8 @@ import { isInside, parseLine } from '../history/version-branches.ts'
 import { identifierOf, type PackageTags, type VersionTag } from '../history/version-tags.ts'
 
 /**
- * The newest version that the pointer could have held. `tags` has only those that may be pointed at, and `graph` is
- * the history of the yanked one, which keeps other branches' previews out.
+ * Finds the newest version that the pointer could have been on. `tags` has only the versions that may get a pointer.
+ * `graph` is the yanked version's history, which keeps other branches' previews out.
  */
 export function successorOf(
   pointer: string,
@@ -33,7 +33,7 @@ export function successorOf(
     const previews = onChannel(reached, {}, settings).filter(({ version }) => !line || isInside(version, line))
     return newest(previews.filter(({ commit }) => graph.isAfter(stable?.commit, commit))) ?? stable
   }
-  // A channel's, or one that a person made, such as `lts`.
+  // The pointer is a channel's dist-tag, or one that a person made, such as `lts`.
   const isStable = yanked.version.prerelease.length === 0
   return isStable ? stables.find(({ version }) => version.compare(yanked.version) < 0) : newest(alike)
 }
