@@ -49,7 +49,7 @@ export function makePlan(
 
   const checks = checksOf(draft)
   // After a failed check nothing is released, so warnings about the planned versions would only distract.
-  const isSound = checks.every(({ found }) => found.length === 0)
+  const hasPassedChecks = checks.every(({ found }) => found.length === 0)
   const toNpm = facts.goesToGit ? [] : releases
   const stop = (): Problem => (isOvertaken ? superseded(overtakenBy) : nothingToRelease(facts, pkgHistories))
   return {
@@ -60,7 +60,7 @@ export function makePlan(
     warnings: [
       ...historyWarnings(draft),
       ...(isFinishingBehind ? leftToTip(wanted) : []),
-      ...(isSound ? [...surprises(facts, toNpm), ...versionWarnings(facts, releases)] : []),
+      ...(hasPassedChecks ? [...surprises(facts, toNpm), ...versionWarnings(facts, releases)] : []),
       ...yankedSiblings(facts, releases),
       ...outgrownRanges(releases, versions),
       ...crowdedPackages(facts, toNpm),

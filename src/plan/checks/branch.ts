@@ -48,14 +48,14 @@ export function checkBranch({ target, history }: Facts, { branch, trunk }: Curre
     target.channel && target.kind === 'stable'
       ? `${branch} is a channel branch, which makes no stables.`
       : `${where}, and ${target.kind}s come from ${trunk ?? 'the main branch'} or a version branch.`
-  const channels = target.kind === 'preview' && branch !== undefined ? adviseOnChannel(branch, history) : ''
+  const channels = target.kind === 'preview' && branch !== undefined ? adviseUsingChannel(branch, history) : ''
   const fix = trunk
     ? `${channels}For a pull request use dripip pr. If ${trunk} is not your main branch, pass --trunk.\n  Otherwise:  git switch ${shellWord(trunk)}`
     : 'The remote has no default branch yet. Name your main branch with --trunk, or push it:  git push -u origin HEAD'
   return [problem('must_be_on_trunk', summary, fix, { branch, trunk })]
 }
 
-function adviseOnChannel(branch: string, { pkgHistories }: Facts['history']): string {
+function adviseUsingChannel(branch: string, { pkgHistories }: Facts['history']): string {
   const isTaken = pkgHistories.some(({ pkg }) => isUsualChannel(branch, pkg.settings))
   const channel = isChannelName(branch) && !isTaken ? branch : 'beta'
   const setting = `"branches": { ${JSON.stringify(branch)}: "${channel}" }`

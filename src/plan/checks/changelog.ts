@@ -8,7 +8,7 @@ import { baseOf } from '../commits/bump.ts'
 import type { ChangelogFault } from '../history/kept-changelog.ts'
 import { describe, type History, type PackageHistory } from '../history/package-history.ts'
 
-const WORDS: Record<ChangelogFault['is'], [says: string, fix: string]> = {
+const FAULT_MESSAGES: Record<ChangelogFault['is'], [says: string, fix: string]> = {
   missing: [
     'is not committed, and "preset" says that it decides the version',
     'Commit one with the headings "## Unreleased" and "### Added", and a line for each change.',
@@ -30,14 +30,14 @@ const WORDS: Record<ChangelogFault['is'], [says: string, fix: string]> = {
 }
 
 /** Reports only the first fault of each kind in each file. */
-function explainFaults(
+function describeChangelogFaults(
   pkgHistories: readonly PackageHistory[],
   isWanted: (fault: ChangelogFault) => boolean,
 ): Problem[] {
   const found = new Map<string, Problem>()
   for (const { file, faults } of pkgHistories.flatMap(({ changelog }) => changelog ?? [])) {
     for (const { line, is } of faults.filter(isWanted)) {
-      const [says, fix] = WORDS[is]
+      const [says, fix] = FAULT_MESSAGES[is]
       const [key, place] = is === 'missing' ? [is, file] : [`${file} ${is}`, `${file}:${line}`]
       if (!found.has(key)) found.set(key, problem('invalid_config', `${place} ${says}.`, fix, { file, line }))
     }
@@ -46,11 +46,11 @@ function explainFaults(
 }
 
 export function checkChangelogsReadable(pkgHistories: readonly PackageHistory[]): Problem[] {
-  return explainFaults(pkgHistories, ({ is }) => is !== 'wip')
+  return describeChangelogFaults(pkgHistories, ({ is }) => is !== 'wip')
 }
 
 export function checkNoWorkInProgress(pkgHistories: readonly PackageHistory[]): Problem[] {
-  return explainFaults(pkgHistories, ({ is }) => is === 'wip')
+  return describeChangelogFaults(pkgHistories, ({ is }) => is === 'wip')
 }
 
 /** Under the preset `changelog`, a commit's `!` does not affect the version, which could surprise its author. */

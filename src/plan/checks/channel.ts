@@ -12,18 +12,18 @@ import { type Release, tagOf } from '../versions/releases.ts'
 export function checkChannel(facts: Facts, releases: readonly Release[]): Problem[] {
   const { channel } = facts.flags
   if (channel === undefined) return []
-  const explain = facts.target.kind === 'stable' ? explainClaimedElsewhere : explainTaken
+  const explain = facts.target.kind === 'stable' ? checkNotBegunOnOtherChannel : checkChannelNotReserved
   return releases.flatMap((release) => explain(facts, release, channel)).slice(0, 1)
 }
 
-function explainTaken({ target }: Facts, { pkg }: Release, channel: string): Problem[] {
+function checkChannelNotReserved({ target }: Facts, { pkg }: Release, channel: string): Problem[] {
   const own = previewPointer(target, pkg.settings)
   if (own === channel) return []
   const summary = `The channel ${channel} is kept for the previews of the main branch or of a version branch.`
   return [problem('invalid_usage', summary, `Choose another name, or leave out --channel to release on ${own}.`)]
 }
 
-function explainClaimedElsewhere(facts: Facts, release: Release, channel: string): Problem[] {
+function checkNotBegunOnOtherChannel(facts: Facts, release: Release, channel: string): Problem[] {
   const { pkg, version, pointerTargets } = release
   if (pointerTargets.hold?.channel === channel || isReleased(stateOf(facts, pkg, version))) return []
   const claimed = pointerTargets.hold?.channel ?? pointerTargets.distTag

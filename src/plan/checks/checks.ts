@@ -36,12 +36,12 @@ export interface Draft {
 
 export function checksOf(draft: Draft): Check[] {
   return [
-    ...(draft.facts.target.kind === 'pr' ? [] : branchChecks(draft)),
-    ...(draft.releases.length > 0 ? versionChecks(draft) : []),
+    ...(draft.facts.target.kind === 'pr' ? [] : runBranchChecks(draft)),
+    ...(draft.releases.length > 0 ? runVersionChecks(draft) : []),
   ]
 }
 
-function branchChecks({ facts, currentBranch, changedFiles, releases, pkgHistories, isOvertaken }: Draft): Check[] {
+function runBranchChecks({ facts, currentBranch, changedFiles, releases, pkgHistories, isOvertaken }: Draft): Check[] {
   const { history, target, metadataByName } = facts
   const { remote = 'origin' } = currentBranch
   const checks: Check[] = []
@@ -69,7 +69,7 @@ function branchChecks({ facts, currentBranch, changedFiles, releases, pkgHistori
   return checks
 }
 
-function versionChecks({ facts, releases, currentBranch: { remote = 'origin' } }: Draft): Check[] {
+function runVersionChecks({ facts, releases, currentBranch: { remote = 'origin' } }: Draft): Check[] {
   const byName = new Map(releases.map((release) => [release.pkg.name, release]))
   const overLimit = releases.map((release) => [
     ...checkBumpAllowed(facts, release),

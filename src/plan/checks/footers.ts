@@ -17,21 +17,24 @@ import { labelOf, type Release, upcomingOf } from '../versions/releases.ts'
  * Lists matching commits that no package's stable contains. This asks the graph, because an empty commit in a monorepo
  * may belong to no package.
  */
-function recentWith({ commits, graph, pkgHistories }: History, has: (commit: Commit) => unknown): Commit[] {
+function listCommitsAfterAllStables(
+  { commits, graph, pkgHistories }: History,
+  has: (commit: Commit) => unknown,
+): Commit[] {
   const isRecent = (sha: string): boolean =>
     pkgHistories.every(({ lastStable }) => graph.isAfter(lastStable?.commit, sha))
   return [...commits.values()].filter((commit) => has(commit) && isRecent(commit.sha))
 }
 
-function inAnySeries({ pkgHistories }: History): Set<string> {
+function collectUnreleasedShas({ pkgHistories }: History): Set<string> {
   return new Set(pkgHistories.flatMap(({ series }) => series.map(({ sha }) => sha)))
 }
 
 /** Warns of each `Amends:` footer that names no unreleased commit. Amending the faulty commit ends the warning. */
 export function strayAmendments(history: History): Problem[] {
-  const amending = recentWith(history, ({ body }) => body.amends.length)
+  const amending = listCommitsAfterAllStables(history, ({ body }) => body.amends.length)
   if (amending.length === 0) return []
-  const known = new Set([...inAnySeries(history), ...amending.map(({ sha }) => sha)])
+  const known = new Set([...collectUnreleasedShas(history), ...amending.map(({ sha }) => sha)])
   const withdrawn = new Set(amending.flatMap(({ body }) => body.amends.map((named) => findNamed(known, named))))
   return amending.flatMap((commit) =>
     commit.body.amends.flatMap((named) => {
@@ -53,8 +56,8 @@ export function ignoredVersions(history: History, pkgHistories: readonly Package
       .filter((commit) => !versionAskedBy(commit, floor))
       .map((commit) => ignored(commit, `is no stable above ${floor}`, 'Name a higher X.Y.Z in a new commit.')),
   )
-  const asking = recentWith(history, ({ body }) => body.releaseAs)
-  const owned = asking.length > 0 ? inAnySeries(history) : undefined
+  const asking = listCommitsAfterAllStables(history, ({ body }) => body.releaseAs)
+  const owned = asking.length > 0 ? collectUnreleasedShas(history) : undefined
   const fix = 'Put it in a commit that touches the package, or in an empty one with that package as its scope.'
   return [
     ...tooLow,

@@ -18,15 +18,15 @@ import { labelOf, type Release, upcomingOf } from '../versions/releases.ts'
 import { adviseFooter } from './higher-versions.ts'
 import { untaggedLatest } from './version.ts'
 
-function goesBack({ pkg, version }: Release, summary: string, fix: string): Problem[] {
+function describeVersionGoingBack({ pkg, version }: Release, summary: string, fix: string): Problem[] {
   return [problem('version_goes_back', summary, fix, { name: pkg.name, version })]
 }
 
-function releaseAs({ pkg }: Release, version: SemVer | string): string {
+function formatReleaseAsFlags({ pkg }: Release, version: SemVer | string): string {
   return `--release-as ${version}${pkg.isMember ? ` --package ${pkg.name}` : ''}`
 }
 
-function distTagOf({ metadataByName }: Facts, { pkg }: Release, name: string): SemVer | undefined {
+function getDistTagVersion({ metadataByName }: Facts, { pkg }: Release, name: string): SemVer | undefined {
   return parse(metadataByName.get(pkg.name)?.distTags.get(name)) ?? undefined
 }
 
@@ -34,27 +34,27 @@ function distTagOf({ metadataByName }: Facts, { pkg }: Release, name: string): S
 export function checkNotGoingBack(facts: Facts, release: Release, remote: string): Problem[] {
   if (release.origin !== 'new' || untaggedLatest(facts, release.pkgHistory)) return []
   return [
-    ...strandedTags(facts, release, remote),
-    ...strangersTag(facts, release),
-    ...fallingLatest(facts, release),
+    ...checkStableTagsReachable(facts, release, remote),
+    ...checkGuessedTagIsPublished(facts, release),
+    ...checkLatestWouldNotFall(facts, release),
   ].slice(0, 1)
 }
 
-function strandedTags(
+function checkStableTagsReachable(
   { history, position, metadataByName, flags }: Facts,
   release: Release,
   remote: string,
 ): Problem[] {
   const { pkg, pkgHistory } = release
   const metadata = metadataByName.get(pkg.name)
-  const isSure = (tag: VersionTag): boolean =>
+  const isCertainlyOwn = (tag: VersionTag): boolean =>
     tag.source === 'own' || !metadata || isUsed(metadata, tag.version.version)
-  const stables = pkgHistory.tags.stables.filter((tag) => isSure(tag) && !position.later.includes(tag.commit))
+  const stables = pkgHistory.tags.stables.filter((tag) => isCertainlyOwn(tag) && !position.later.includes(tag.commit))
   const [top] = stables
   if (!top || stables.some(({ commit }) => history.graph.has(commit))) return []
   if ((flags.releaseAs || release.fixedBy) && upcomingOf(release).compare(top.version) > 0) return []
   const move = `git push --force ${shellWord(remote)} <commit>:refs/tags/${top.name}`
-  return goesBack(
+  return describeVersionGoingBack(
     release,
     `${labelOf(release)} would start again: HEAD reaches neither ${top.name} nor any other stable's tag.`,
     `Merge that tag, or go above it with --release-as. If history was rewritten, move it to its commit's copy:  ${move}`,
@@ -62,7 +62,7 @@ function strandedTags(
 }
 
 /** A tag that was guessed to be the package's may belong to something else in the repository, such as a crate. */
-function strangersTag({ metadataByName, claimedTags }: Facts, release: Release): Problem[] {
+function checkGuessedTagIsPublished({ metadataByName, claimedTags }: Facts, release: Release): Problem[] {
   const { pkg, pkgHistory } = release
   const { lastStable, tags } = pkgHistory
   const metadata = metadataByName.get(pkg.name)
@@ -78,30 +78,33 @@ function strangersTag({ metadataByName, claimedTags }: Facts, release: Release):
  * Fails if `latest` would fall from a higher pre-release, which an accident or another tool put there. A higher stable
  * is different: it keeps `latest`, and gets only a warning.
  */
-function fallingLatest(facts: Facts, release: Release): Problem[] {
-  const latest = distTagOf(facts, release, 'latest')
+function checkLatestWouldNotFall(facts: Facts, release: Release): Problem[] {
+  const latest = getDistTagVersion(facts, release, 'latest')
   const upcoming = upcomingOf(release)
   if (stateOf(facts, release.pkg, String(latest)) === 'yanked') return []
   if (!latest?.prerelease.length || latest.compare(upcoming) <= 0 || facts.target.line) return []
   const back = release.pkgHistory.lastStable
     ? `, or move it back:  npm dist-tag add ${release.pkg.name}@${release.pkgHistory.floor} latest`
     : '.'
-  return goesBack(
+  return describeVersionGoingBack(
     release,
     `The registry's latest of ${release.pkg.name} is ${latest}, and would fall to ${upcoming}.`,
-    `Go above it with ${releaseAs(release, baseOf(latest))} or the footer "Release-As: ${baseOf(latest)}"${back}`,
+    `Go above it with ${formatReleaseAsFlags(release, baseOf(latest))} or the footer "Release-As: ${baseOf(latest)}"${back}`,
   )
 }
 
 /** Warns when the registry has versions above a new release that the git tags do not show. */
 export function goingBackWarnings(facts: Facts, release: Release): Problem[] {
   if (release.origin !== 'new' || facts.target.kind === 'pr') return []
-  const found = [...(facts.goesToGit ? [] : fallingPreviews(facts, release)), ...belowPublished(facts, release)]
-  return found.length > 0 ? found : untaggedPreRelease(facts, release)
+  const found = [
+    ...(facts.goesToGit ? [] : warnIfPreviewDistTagFalls(facts, release)),
+    ...warnIfBelowPublishedVersion(facts, release),
+  ]
+  return found.length > 0 ? found : warnOfUntaggedPreRelease(facts, release)
 }
 
 /** dripip tags each preview before uploading it, so an untagged one is another tool's, and may have come from trunk. */
-function untaggedPreRelease(facts: Facts, release: Release): Problem[] {
+function warnOfUntaggedPreRelease(facts: Facts, release: Release): Problem[] {
   const { pkg, pkgHistory, version, fixedBy } = release
   const { kind, line } = facts.target
   const metadata = facts.metadataByName.get(pkg.name)
@@ -117,26 +120,26 @@ function untaggedPreRelease(facts: Facts, release: Release): Problem[] {
   // A pre-release that has the dist-tag `latest` already fails the plan.
   if (!top || top.version === metadata.distTags.get('latest')) return []
   const summary = `${labelOf(release)} is below ${top}, which is on the registry and has no tag.`
-  return goesBack(release, summary, `If it was given up, deprecate it. ${adviseFooter(pkg, top)}`)
+  return describeVersionGoingBack(release, summary, `If it was given up, deprecate it. ${adviseFooter(pkg, top)}`)
 }
 
-function fallingPreviews(facts: Facts, release: Release): Problem[] {
+function warnIfPreviewDistTagFalls(facts: Facts, release: Release): Problem[] {
   const { pkg, pkgHistory, pointerTargets } = release
   const name = previewPointer(facts.target, pkg.settings)
-  const current = distTagOf(facts, release, name)
+  const current = getDistTagVersion(facts, release, name)
   if (!current || current.compare(release.version) <= 0 || !heldBy(pointerTargets).includes(name)) return []
   const own = onChannel(pkgHistory.previews, facts.target, pkg.settings)
   if (own.some(({ version }) => version.compare(current) === 0)) return []
   const isAhead = current.compare(upcomingOf(release)) > 0
   const higher = current.prerelease.length > 0 ? adviseFooter(pkg, current) : 'To go on from there, use --release-as.'
-  return goesBack(
+  return describeVersionGoingBack(
     release,
     `The dist-tag ${name} of ${pkg.name} falls from ${current} to ${release.version}.`,
     `To leave it there, give these previews another "previewTag".${isAhead ? ` ${higher}` : ''}`,
   )
 }
 
-function belowPublished(facts: Facts, release: Release): Problem[] {
+function warnIfBelowPublishedVersion(facts: Facts, release: Release): Problem[] {
   const { pkg, pkgHistory } = release
   const metadata = facts.metadataByName.get(pkg.name)
   if (pkgHistory.lastStable || !metadata) return []
@@ -144,11 +147,15 @@ function belowPublished(facts: Facts, release: Release): Problem[] {
   const others = [...metadata.versions.keys()].filter((text) => !isOurs(text))
   const top = highest(NO_VERSION, ...others.map((text) => parse(text) ?? undefined))
   if (top.compare(upcomingOf(release)) <= 0) return []
-  const mend =
+  const fix =
     top.prerelease.length > 0
       ? adviseFooter(pkg, top)
       : `To go on from there, tag its commit as ${tagNameFor(pkgHistory, top.version)}.`
-  return goesBack(release, `${labelOf(release)} comes from no tag, and is below ${top} on the registry.`, mend)
+  return describeVersionGoingBack(
+    release,
+    `${labelOf(release)} comes from no tag, and is below ${top} on the registry.`,
+    fix,
+  )
 }
 
 /** A repository can hold several packages without a workspace, and a tag such as `v1.2.0` does not say whose it is. */

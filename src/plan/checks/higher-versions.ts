@@ -19,36 +19,36 @@ export interface Heading {
   upcoming: SemVer
 }
 
-interface Lookalike {
+interface UnrecognizedVersionTag {
   name: string
   commit: string
   version: SemVer
 }
 
 /** The prefixes of version tags that name no package, as in `release-1.2.0`. */
-const NAMELESS = ['', 'release', 'releases', 'rel', 'version']
+const GENERIC_TAG_PREFIXES = ['', 'release', 'releases', 'rel', 'version']
 
-function higher({ pkg }: PackageHistory, summary: Phrase, fix: string): Problem[] {
+function describeHigherVersion({ pkg }: PackageHistory, summary: Phrase, fix: string): Problem[] {
   return [problem('version_goes_back', summary, fix, { name: pkg.name })]
 }
 
 /** dripip reads tags from the remote, so the command also pushes the new tag. */
-function retagCommand(pkgHistory: PackageHistory, { name, version }: Lookalike): string {
+function formatRetagCommand(pkgHistory: PackageHistory, { name, version }: UnrecognizedVersionTag): string {
   const own = shellWord(tagNameFor(pkgHistory, version.version))
   return `git tag ${own} ${shellWord(name)}^{} && git push origin ${own}`
 }
 
-export function higherVersionWarnings(history: History, headings: readonly Heading[]): Problem[] {
-  const lookalikes = headings.length > 0 ? lookalikesByStem(history) : new Map()
-  return headings.flatMap((heading) => [
-    ...checkedIn(heading.pkgHistory),
-    ...lookalike(history, heading.pkgHistory, lookalikes),
-    ...unheededPreRelease(history, heading),
-    ...formerName(history, heading.pkgHistory),
+export function higherVersionWarnings(history: History, upcomingStables: readonly Heading[]): Problem[] {
+  const unrecognizedTags = upcomingStables.length > 0 ? groupUnrecognizedTagsByPrefix(history) : new Map()
+  return upcomingStables.flatMap((upcomingStable) => [
+    ...warnIfManifestVersionIsAhead(upcomingStable.pkgHistory),
+    ...warnOfUnrecognizedVersionTag(history, upcomingStable.pkgHistory, unrecognizedTags),
+    ...warnOfIgnoredPreRelease(history, upcomingStable),
+    ...warnOfTagUnderFormerName(history, upcomingStable.pkgHistory),
   ])
 }
 
-function checkedIn(pkgHistory: PackageHistory): Problem[] {
+function warnIfManifestVersionIsAhead(pkgHistory: PackageHistory): Problem[] {
   const { pkg, floor, lastStable } = pkgHistory
   const version = parse(String(pkg.json.version))
   if (!version || version.compare(floor) <= 0) return []
@@ -57,47 +57,53 @@ function checkedIn(pkgHistory: PackageHistory): Problem[] {
   return [problem('setup_incomplete', summary, fix, { name: pkg.name })]
 }
 
-function stemOf(start: string): string {
+function normalizeTagPrefix(start: string): string {
   return start.toLowerCase().replace(/[-_/@.]?(?<![a-z])v?\.?$|[-_/@.]$/, '')
 }
 
 /** Finds the tags in HEAD's history that contain a version and belong to no package. */
-function lookalikesByStem({ tags, graph, pkgHistories }: History): Map<string, Lookalike[]> {
+function groupUnrecognizedTagsByPrefix({ tags, graph, pkgHistories }: History): Map<string, UnrecognizedVersionTag[]> {
   const owned = new Set(
     pkgHistories.flatMap(({ tags }) => [...tags.stables, ...tags.previews, ...tags.others].map(({ name }) => name)),
   )
-  const found = new Map<string, Lookalike[]>()
+  const found = new Map<string, UnrecognizedVersionTag[]>()
   for (const [name, { commit }] of tags) {
     const numbers = graph.has(commit) && !owned.has(name) && name.match(/(?<!\d)(\d{1,9})\.(\d{1,9})(?:\.(\d{1,9}))?/)
     if (!numbers) continue
     const version = new SemVer([1, 2, 3].map((index) => Number(numbers[index] ?? 0)).join('.'))
-    cached(found, stemOf(name.slice(0, numbers.index)), () => []).push({ name, commit, version })
+    cached(found, normalizeTagPrefix(name.slice(0, numbers.index)), () => []).push({ name, commit, version })
   }
   return found
 }
 
-function lookalike({ graph }: History, pkgHistory: PackageHistory, byStem: Map<string, Lookalike[]>): Problem[] {
+function warnOfUnrecognizedVersionTag(
+  { graph }: History,
+  pkgHistory: PackageHistory,
+  tagsByPrefix: Map<string, UnrecognizedVersionTag[]>,
+): Problem[] {
   const { pkg, lastStable, floor } = pkgHistory
   const { own, guessed } = pkg.tagShapes
-  const stems = new Set([...own, ...guessed].map((shape) => stemOf(shape.slice(0, shape.indexOf(VERSION_SLOT)))))
-  const mayBeNameless = stems.has('') || (!lastStable && !pkg.settings.tagFormat)
+  const prefixes = new Set(
+    [...own, ...guessed].map((shape) => normalizeTagPrefix(shape.slice(0, shape.indexOf(VERSION_SLOT)))),
+  )
+  const mayBeNameless = prefixes.has('') || (!lastStable && !pkg.settings.tagFormat)
   const isRecent = (commit: string): boolean =>
     commit === lastStable?.commit || graph.isAfter(lastStable?.commit, commit)
-  const [tag] = [...stems, ...(mayBeNameless ? NAMELESS : [])]
-    .flatMap((stem) => byStem.get(stem) ?? [])
+  const [tag] = [...prefixes, ...(mayBeNameless ? GENERIC_TAG_PREFIXES : [])]
+    .flatMap((prefix) => tagsByPrefix.get(prefix) ?? [])
     .filter(({ commit, version }) => isRecent(commit) && version.compare(floor) > 0)
     .sort((a, b) => b.version.compare(a.version))
   if (!tag) return []
   const summary = phrase`The tag ${tag.name} is not read as a stable of ${pkg.name}, which goes on from ${floor}.`
-  const fix = `If it was one, run dripip init, or tag it as dripip would:  ${retagCommand(pkgHistory, tag)}`
-  return higher(pkgHistory, summary, fix)
+  const fix = `If it was one, run dripip init, or tag it as dripip would:  ${formatRetagCommand(pkgHistory, tag)}`
+  return describeHigherVersion(pkgHistory, summary, fix)
 }
 
 /**
  * Another tool's pre-release does not raise the next version if package.json at its tag disagrees, or if --release-as
  * goes below it.
  */
-function unheededPreRelease({ origins }: History, { pkgHistory, upcoming }: Heading): Problem[] {
+function warnOfIgnoredPreRelease({ origins }: History, { pkgHistory, upcoming }: Heading): Problem[] {
   const isRaising = upcoming.compare(pkgHistory.floor) > 0
   const tag = pkgHistory.preReleases.find((one) => {
     const origin = origins.get(one)
@@ -105,7 +111,7 @@ function unheededPreRelease({ origins }: History, { pkgHistory, upcoming }: Head
   })
   if (!tag || tag.version.compare(upcoming) <= 0) return []
   const summary = phrase`The tag ${tag.name} is above ${upcoming}, the next stable of ${pkgHistory.pkg.name}.`
-  return higher(pkgHistory, summary, adviseFooter(pkgHistory.pkg, tag.version))
+  return describeHigherVersion(pkgHistory, summary, adviseFooter(pkgHistory.pkg, tag.version))
 }
 
 /**
@@ -116,17 +122,17 @@ export function adviseFooter({ name, isMember }: Package, preRelease: SemVer): s
   return `To go on from there, add a footer:  git commit --allow-empty -m ${subject} -m 'Release-As: ${baseOf(preRelease)}' && git push`
 }
 
-function formerName({ tags, formerNames }: History, pkgHistory: PackageHistory): Problem[] {
+function warnOfTagUnderFormerName({ tags, formerNames }: History, pkgHistory: PackageHistory): Problem[] {
   const { pkg } = pkgHistory
   const names = [...new Set(formerNames.get(pkg))]
   const shapes = names.flatMap((name) => namedShapes(name, shortNames({ name, folder: '' })))
   const [tag] = shapes.length > 0 ? stablesShaped(tags, shapes, 'guessed') : []
   if (!tag) return []
   const summary = phrase`${pkg.name} has no tag, so it starts again, though its folder was released as ${tag.name}.`
-  return higher(
+  return describeHigherVersion(
     pkgHistory,
     summary,
-    `To go on from there, push a tag in the new name:  ${retagCommand(pkgHistory, tag)}`,
+    `To go on from there, push a tag in the new name:  ${formatRetagCommand(pkgHistory, tag)}`,
   )
 }
 
@@ -139,7 +145,7 @@ export function belowLatest({ pkgHistory, upcoming }: Heading, latest?: string):
   if (!top || top.prerelease.length > 0 || top.compare(floor) <= 0 || top.compare(upcoming) < 0) return []
   const tag = tags.stables.find(({ version }) => version.compare(top) === 0)?.name ?? top.version
   const summary = phrase`Previews of ${pkg.name} lead to ${upcoming}, so they are below ${top}, which HEAD does not reach.`
-  return higher(
+  return describeHigherVersion(
     pkgHistory,
     summary,
     `Merge that release. If this branch has its changes already:  git merge -s ours ${tag} && git push`,

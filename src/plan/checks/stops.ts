@@ -15,35 +15,35 @@ import { releasesOn } from '../versions/next-stable.ts'
 import { newerOnChannel } from '../versions/pointers.ts'
 import { labelOf, packageSnapshotOf, type Release } from '../versions/releases.ts'
 
-const ALREADY_RELEASED = {
+const ALREADY_RELEASED_CODES = {
   stable: 'commit_already_has_stable_release',
   preview: 'preview_on_commit_with_preview_and_or_stable',
   pr: 'pr_already_released',
 } as const
 
 /** A version that the commit already has. `label` is how the message names the version. */
-interface Released {
+interface ExistingRelease {
   pkgHistory: PackageHistory
   label: string
   tag: string | undefined
 }
 
 export function explainAlreadyReleased(facts: Facts, releases: readonly Release[]): Problem {
-  return alreadyReleased(
+  return describeExistingReleases(
     facts,
     releases.map((release) => ({ pkgHistory: release.pkgHistory, label: labelOf(release), tag: release.gitTag })),
   )
 }
 
 /** The message draws the commits of the package that --package chose, or else of the first package. */
-function alreadyReleased(facts: Facts, released: readonly Released[], isStaged = false): Problem {
+function describeExistingReleases(facts: Facts, released: readonly ExistingRelease[], isStaged = false): Problem {
   const [commit, versions] = [releasedCommit(facts), released.map(({ label }) => label)]
   const summary = `Commit ${shortSha(commit)} is already ${isStaged ? 'staged' : 'released'} as ${listSome(versions)}.`
   const { length } = facts.position.later
   const fix = length > 0 ? `The remote branch is ${count(length, 'commit')} ahead. To catch up:  git pull` : undefined
   const shown = released.find(({ pkgHistory }) => pkgHistory.pkg === facts.chosen) ?? released[0]
   const tree = shown && drawTreeAround(facts.history, shown.pkgHistory, commit, shown.tag ?? shown.label)
-  return { ...problem(ALREADY_RELEASED[facts.target.kind], summary, fix, { commit, versions }), tree }
+  return { ...problem(ALREADY_RELEASED_CODES[facts.target.kind], summary, fix, { commit, versions }), tree }
 }
 
 /** Finds the release of a later commit that makes this new release pointless. */
@@ -71,7 +71,7 @@ export function nothingToRelease(facts: Facts, pkgHistories: readonly PackageHis
     return commit === history.head ? { pkgHistory, label: name, tag: name } : []
   })
   const isStaged = pkgHistories.some((pkgHistory) => lastStableState(pkgHistory) === 'staged')
-  if (stables.length > 0 && target.kind === 'preview') return alreadyReleased(facts, stables, isStaged)
+  if (stables.length > 0 && target.kind === 'preview') return describeExistingReleases(facts, stables, isStaged)
   const eligible = pkgHistories.filter((pkgHistory) => releasesOn(target.line, pkgHistory, history.pkgHistories))
   if (target.line && eligible.length === 0) {
     const fix = `Mark one:  dripip version-branch ${lineName(target.line)} --package <name>`
@@ -87,7 +87,7 @@ export function nothingToRelease(facts: Facts, pkgHistories: readonly PackageHis
   const commits = [...new Set(unreleased.map(({ sha }) => sha))]
   const [only] = eligible.length === 1 ? eligible : []
   const since = only ? (lastOf(only)?.name ?? 'the start') : 'the last releases'
-  const bundled = explainBundled(history, eligible)
+  const bundled = adviseOnBundledMember(history, eligible)
   if (commits.length === 0) {
     const summary = `No ${bundled ? 'published ' : ''}package has changed since ${since}.`
     return problem('series_empty', summary, bundled)
@@ -103,7 +103,7 @@ export function nothingToRelease(facts: Facts, pkgHistories: readonly PackageHis
 }
 
 /** Advises on a change in a private member, since a published member may bundle it, and then needs a release. */
-function explainBundled(
+function adviseOnBundledMember(
   { findBundled, commits, graph }: History,
   pkgHistories: readonly PackageHistory[],
 ): string | undefined {

@@ -31,12 +31,12 @@ export function warnOfUnsettled(
   return [...evidence.open].flatMap(([spec, open]) => {
     const isSettled = finishing.has(spec) || evidence.yanks.has(spec)
     return !isSettled && open.tag.version.prerelease.length === 0 && packages.includes(open.pkg)
-      ? explain(evidence, open)
+      ? describeUnpublishedStable(evidence, open)
       : []
   })
 }
 
-function explain(evidence: Evidence, { pkg, tag, entry }: OpenRelease): Problem[] {
+function describeUnpublishedStable(evidence: Evidence, { pkg, tag, entry }: OpenRelease): Problem[] {
   const { version } = tag.version
   const state = stateOf(evidence, pkg, version)
   const label = sharesTags(pkg) ? labelOf({ pkg, version }) : tag.name

@@ -42,7 +42,7 @@ export function checkRegistryNotAhead(facts: Facts, pkgHistory: PackageHistory, 
   return [{ ...problem('registry_ahead_of_tags', summary, fix, { name, version, gitHead }), tree }]
 }
 
-function isInHistory({ history, position }: Facts, commit: string): boolean {
+function isCommitOnBranch({ history, position }: Facts, commit: string): boolean {
   return history.graph.has(commit) || position.later.includes(commit)
 }
 
@@ -75,7 +75,7 @@ export function checkVersionFree(facts: Facts, release: Release, remote: string)
   if (origin !== 'new') {
     // If history lacks the published commit, that commit was rewritten, and the tag was moved to its copy.
     const holder = published?.gitHead
-    if (!holder || holder === commit || !release.gitTag || !isInHistory(facts, holder)) return []
+    if (!holder || holder === commit || !release.gitTag || !isCommitOnBranch(facts, holder)) return []
     return taken(phrase`${label} is tagged here, but the registry has it from ${shortSha(holder)}.`, retag, holder)
   }
   if (tag) {
@@ -152,7 +152,7 @@ export function checkSiblingsPublished(
   return release.links.flatMap((link) => {
     const { name, field } = link.sibling
     if (field === 'devDependencies' || fittingVersions(facts, link, releases).length > 0) return []
-    const [state, fix] = explainMissing(facts, link)
+    const [state, fix] = explainMissingDependency(facts, link)
     const wanted = link.version ?? link.range
     const summary = phrase`${release.pkg.name} needs ${name}${wanted ? `@${wanted}` : ''}, which ${state}.`
     return [problem('sibling_not_published', summary, fix, { name: release.pkg.name, sibling: name, version: wanted })]
@@ -178,7 +178,7 @@ export function fittingVersions(facts: Facts, link: Link, releases: ReadonlyMap<
   return [...out, releases.get(sibling.name)?.version ?? []].flat().filter(fits)
 }
 
-function explainMissing(facts: Facts, { sibling: { name }, version, range }: Link): [string, string] {
+function explainMissingDependency(facts: Facts, { sibling: { name }, version, range }: Link): [string, string] {
   const { history, metadataByName } = facts
   const pkgHistory = history.pkgHistories.find(({ pkg }) => pkg.name === name)
   if (!pkgHistory || !metadataByName.has(name))

@@ -44,14 +44,14 @@ export function historyWarnings({ facts, changedFiles = [], pkgHistories, releas
 /** Warns of what a commit message asks for and does not get. */
 export function messageWarnings(history: History, pkgHistories: readonly PackageHistory[]): Problem[] {
   return [
-    ...squashWarnings(pkgHistories),
+    ...warnOfBumpInSquashBody(pkgHistories),
     ...strayAmendments(history),
     ...ignoredVersions(history, pkgHistories),
     ...warnOfUnlistedBreaks(history, pkgHistories),
   ]
 }
 
-function squashWarnings(pkgHistories: readonly PackageHistory[]): Problem[] {
+function warnOfBumpInSquashBody(pkgHistories: readonly PackageHistory[]): Problem[] {
   const found = pkgHistories.flatMap(({ pkg, changes }) =>
     changes.flatMap((change) => {
       const entry = findUnheardEntry(change, pkg.settings)
@@ -70,16 +70,18 @@ function squashWarnings(pkgHistories: readonly PackageHistory[]): Problem[] {
 export function versionWarnings(facts: Facts, releases: readonly Release[]): Problem[] {
   const { history, target, metadataByName } = facts
   if (target.kind === 'pr') return []
-  const headings = releases.flatMap((release) =>
+  const upcomingStables = releases.flatMap((release) =>
     release.origin === 'new' ? [{ pkgHistory: release.pkgHistory, upcoming: upcomingOf(release) }] : [],
   )
   const isTrunksPreview = target.kind === 'preview' && !target.line && !target.channel
   const latestOf = ({ pkg }: PackageHistory): string | undefined => metadataByName.get(pkg.name)?.distTags.get('latest')
   return [
     ...releases.flatMap(warnIfForcedTooLow),
-    ...higherVersionWarnings(history, headings),
-    ...headings.flatMap(({ pkgHistory, upcoming }) => warnOfOtherVersion(pkgHistory, upcoming)),
-    ...(isTrunksPreview ? headings.flatMap((heading) => belowLatest(heading, latestOf(heading.pkgHistory))) : []),
+    ...higherVersionWarnings(history, upcomingStables),
+    ...upcomingStables.flatMap(({ pkgHistory, upcoming }) => warnOfOtherVersion(pkgHistory, upcoming)),
+    ...(isTrunksPreview
+      ? upcomingStables.flatMap((upcomingStable) => belowLatest(upcomingStable, latestOf(upcomingStable.pkgHistory)))
+      : []),
     ...releases.flatMap((release) => [...goingBackWarnings(facts, release), ...neighboursTags(facts, release)]),
   ]
 }
@@ -150,13 +152,16 @@ export function ignoredDistTags(packages: readonly Package[]): Problem[] {
 }
 
 /** These are half of the limits that registries are known to have: 100 MB of metadata, and 5,000 versions. */
-const CROWDED = { bytes: 50e6, versions: 2500 }
+const NEARLY_FULL_THRESHOLDS = { bytes: 50e6, versions: 2500 }
 
 export function crowdedPackages({ metadataByName }: Facts, releases: readonly Release[]): Problem[] {
   return releases.flatMap(({ pkg: { name } }) => {
     const { versions, bytes = 0 } = metadataByName.get(name) ?? {}
-    if (!versions || (versions.size <= CROWDED.versions && bytes <= CROWDED.bytes)) return []
-    const has = count(versions.size, 'version') + (bytes > CROWDED.bytes ? ` in ${byteSize(bytes)} of metadata` : '')
+    if (!versions || (versions.size <= NEARLY_FULL_THRESHOLDS.versions && bytes <= NEARLY_FULL_THRESHOLDS.bytes))
+      return []
+    const has =
+      count(versions.size, 'version') +
+      (bytes > NEARLY_FULL_THRESHOLDS.bytes ? ` in ${byteSize(bytes)} of metadata` : '')
     const summary = phrase`${name} has ${has}. Some registries take no more past 5,000 versions or 100 MB.`
     return [problem('registry_nearly_full', summary, 'Release fewer pull requests and previews.', { name })]
   })

@@ -1,6 +1,6 @@
 import { withoutControls } from '../../primitives/text.ts'
 
-interface Footer {
+interface CommitFooter {
   type: string
   body: string
 }
@@ -8,7 +8,7 @@ interface Footer {
 export interface Body {
   /** The body without its footers. */
   text: string
-  footers: Footer[]
+  footers: CommitFooter[]
   /** The footers as they were typed. */
   footerLines: string[]
   /** The list items that could be commit headers. A squash commit lists its commits this way. */
@@ -26,47 +26,47 @@ export interface Body {
 }
 
 /** All bodies share one empty list to save memory, since a history may have 100,000 commits. */
-const NONE: never[] = []
+const EMPTY_LIST: never[] = []
 
-const BREAKING = /^BREAKING[ -]CHANGES?:/
-const COMPLETES = /^COMPLETES[ -]INITIAL[ -]DEVELOPMENT\s*$/
-const KEEP_OUT = /^(changelog:\s*no|series[ -]fix:\s*true)\s*$/i
+const BREAKING_FOOTER = /^BREAKING[ -]CHANGES?:/
+const COMPLETES_DEVELOPMENT_FOOTER = /^COMPLETES[ -]INITIAL[ -]DEVELOPMENT\s*$/
+const OMIT_FROM_NOTES_FOOTER = /^(changelog:\s*no|series[ -]fix:\s*true)\s*$/i
 export const AMENDS = /^Amends: *(\S+)\s*$/i
-const RELEASE_AS = /^Release-As: *(\S+)\s*$/i
+const RELEASE_AS_FOOTER = /^Release-As: *(\S+)\s*$/i
 const TRAILER = /^([A-Za-z][\w-]*|series fix)(?:: +| (?=#\d))(\S.*)/i
 /** Only these trailers end the text of a `BREAKING CHANGE:` footer. A line such as `Before: …` is part of that text. */
-const SURE_TRAILER = /^([a-z]+-[\w-]+|refs?|closes|fixes|resolves)(: | #\d)/i
+const UNAMBIGUOUS_TRAILER = /^([a-z]+-[\w-]+|refs?|closes|fixes|resolves)(: | #\d)/i
 export const FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})/
 
 /** Reads the lines after the header, in time that is linear in their length. */
 export function parseBody(lines: readonly string[]): Body {
   // Most bodies have none of the characters that a footer needs, so they skip the parsing.
-  if (!lines.some((line) => /[:#]|COMPLETES|[^ -~]/.test(line))) return bodyOf(joinLines(lines))
+  if (!lines.some((line) => /[:#]|COMPLETES|[^ -~]/.test(line))) return makeBodyWithoutFooters(joinLines(lines))
   const isOwn = ownLines(lines)
   const typed = lines.map((line, index) => (isOwn[index] ? asTyped(line) : ''))
   const text: string[] = []
-  const footers: Footer[] = []
+  const footers: CommitFooter[] = []
   const footerLines: string[] = []
   const explanations: string[][] = []
-  const firstTrailer = startOfTrailers(lines, typed)
+  const firstTrailer = findFirstTrailerIndex(lines, typed)
   let explanation: string[] | undefined
   let completesInitialDevelopment = false
   let isKeptOutOfStableNotes = false
 
   for (const [index, line] of lines.entries()) {
     const own = typed[index] ?? ''
-    const isDirective = KEEP_OUT.test(own) || AMENDS.test(own) || RELEASE_AS.test(own)
-    const endsExplanation = isDirective || (index >= firstTrailer && (!explanation || SURE_TRAILER.test(own)))
+    const isDirective = OMIT_FROM_NOTES_FOOTER.test(own) || AMENDS.test(own) || RELEASE_AS_FOOTER.test(own)
+    const endsExplanation = isDirective || (index >= firstTrailer && (!explanation || UNAMBIGUOUS_TRAILER.test(own)))
     const [, type, body] = (endsExplanation && (own.match(TRAILER) ?? own.match(/^([^:]+):(\S+)\s*$/))) || []
-    if (BREAKING.test(own)) {
-      explanation = [own.replace(BREAKING, '').trim()]
+    if (BREAKING_FOOTER.test(own)) {
+      explanation = [own.replace(BREAKING_FOOTER, '').trim()]
       explanations.push(explanation)
-    } else if (COMPLETES.test(own)) {
+    } else if (COMPLETES_DEVELOPMENT_FOOTER.test(own)) {
       completesInitialDevelopment = true
     } else if (type && body) {
       footers.push({ type, body: body.trim() })
       footerLines.push(own)
-      isKeptOutOfStableNotes ||= KEEP_OUT.test(own)
+      isKeptOutOfStableNotes ||= OMIT_FROM_NOTES_FOOTER.test(own)
       explanation = undefined
     } else {
       ;(explanation ?? text).push(line)
@@ -82,7 +82,7 @@ export function parseBody(lines: readonly string[]): Body {
     listed,
     breakingChange,
     amends: valuesOf(AMENDS),
-    releaseAs: valuesOf(RELEASE_AS).at(-1),
+    releaseAs: valuesOf(RELEASE_AS_FOOTER).at(-1),
     completesInitialDevelopment,
     isKeptOutOfStableNotes,
   }
@@ -93,14 +93,14 @@ export function asTyped(line: string): string {
   return /^[ -~]*$/.test(line) ? line : withoutControls(line).replace(/\p{Zs}/gu, ' ')
 }
 
-function bodyOf(text: string): Body {
+function makeBodyWithoutFooters(text: string): Body {
   return {
     text,
-    footers: NONE,
-    footerLines: NONE,
-    listed: NONE,
+    footers: EMPTY_LIST,
+    footerLines: EMPTY_LIST,
+    listed: EMPTY_LIST,
     breakingChange: undefined,
-    amends: NONE,
+    amends: EMPTY_LIST,
     releaseAs: undefined,
     completesInitialDevelopment: false,
     isKeptOutOfStableNotes: false,
@@ -113,8 +113,9 @@ function joinLines(lines: readonly string[]): string {
 }
 
 /** Trailers are the run of `Key: value` lines that ends the message. */
-function startOfTrailers(lines: readonly string[], typed: readonly string[]): number {
-  const isFooter = (line = ''): boolean => TRAILER.test(line) || BREAKING.test(line) || COMPLETES.test(line)
+function findFirstTrailerIndex(lines: readonly string[], typed: readonly string[]): number {
+  const isFooter = (line = ''): boolean =>
+    TRAILER.test(line) || BREAKING_FOOTER.test(line) || COMPLETES_DEVELOPMENT_FOOTER.test(line)
   return lines.findLastIndex((line, index) => line.trim() && !isFooter(typed[index])) + 1
 }
 

@@ -1,12 +1,12 @@
 import SemVer from 'semver/classes/semver.js'
 
-const BUMPS = ['none', 'patch', 'minor', 'major'] as const
-export type Bump = (typeof BUMPS)[number]
+const BUMPS_ASCENDING = ['none', 'patch', 'minor', 'major'] as const
+export type Bump = (typeof BUMPS_ASCENDING)[number]
 
 export const NO_VERSION = new SemVer('0.0.0')
 
 export function exceeds(bump: Bump, limit: Bump): boolean {
-  return BUMPS.indexOf(bump) > BUMPS.indexOf(limit)
+  return BUMPS_ASCENDING.indexOf(bump) > BUMPS_ASCENDING.indexOf(limit)
 }
 
 export function raised(version: SemVer, bump: Bump): SemVer {

@@ -16,22 +16,30 @@ export interface Change extends Commit {
   keptLine?: { prefix: string | undefined }
 }
 
-interface Rule {
+interface CommitTypeRule {
   bump: Bump
   section: string | undefined
 }
 
-const BREAK: Rule = { bump: 'major', section: undefined }
-const FEATURE: Rule = { bump: 'minor', section: SECTIONS.features }
-const FIX: Rule = { bump: 'patch', section: SECTIONS.fixes }
-const CHORE: Rule = { bump: 'none', section: undefined }
-const IMPROVEMENT: Rule = { bump: 'patch', section: SECTIONS.improvements }
+const BREAKING_RULE: CommitTypeRule = { bump: 'major', section: undefined }
+const FEATURE_RULE: CommitTypeRule = { bump: 'minor', section: SECTIONS.features }
+const FIX_RULE: CommitTypeRule = { bump: 'patch', section: SECTIONS.fixes }
+const CHORE_RULE: CommitTypeRule = { bump: 'none', section: undefined }
+const IMPROVEMENT_RULE: CommitTypeRule = { bump: 'patch', section: SECTIONS.improvements }
 
-const RULES = new Map(Object.entries({ feat: FEATURE, feature: FEATURE, fix: FIX, 'fix-series': FIX, chore: CHORE }))
+const RULES_BY_TYPE = new Map(
+  Object.entries({
+    feat: FEATURE_RULE,
+    feature: FEATURE_RULE,
+    fix: FIX_RULE,
+    'fix-series': FIX_RULE,
+    chore: CHORE_RULE,
+  }),
+)
 
 export function toChange(written: Commit, settings: Settings): Change {
   const commit = applyPreset(written, settings.preset)
-  const { bump, section } = ruleFor(commit, settings)
+  const { bump, section } = findCommitRule(commit, settings)
   const isBreaking = commit.isBreaking || (bump === 'major' && !!commit.header?.mark?.breaks)
   return { ...commit, isBreaking, bump: isBreaking ? 'major' : bump, section }
 }
@@ -39,20 +47,28 @@ export function toChange(written: Commit, settings: Settings): Change {
 /**
  * A preset's mark, such as ✨, gets the rule of the type that it stands for. Settings for the mark then override that.
  */
-function ruleFor({ header, isMerge, skipsRelease }: Commit, settings: Settings): Rule {
-  if (skipsRelease) return CHORE
-  if (!header) return isMerge ? CHORE : { bump: settings.untyped ?? 'none', section: SECTIONS.other }
+function findCommitRule({ header, isMerge, skipsRelease }: Commit, settings: Settings): CommitTypeRule {
+  if (skipsRelease) return CHORE_RULE
+  if (!header) return isMerge ? CHORE_RULE : { bump: settings.untyped ?? 'none', section: SECTIONS.other }
   const { type, scope, mark } = header
-  const usual = mark?.breaks ? BREAK : (RULES.get(type) ?? IMPROVEMENT)
-  return [type, ...(mark?.spellings ?? [])].reduce((rule, name) => overrideRule(rule, name, scope, settings), usual)
+  const usual = mark?.breaks ? BREAKING_RULE : (RULES_BY_TYPE.get(type) ?? IMPROVEMENT_RULE)
+  return [type, ...(mark?.spellings ?? [])].reduce(
+    (rule, name) => applyTypeSettings(rule, name, scope, settings),
+    usual,
+  )
 }
 
-function overrideRule(usual: Rule, type: string, scope: string | undefined, { chores, types = {} }: Settings): Rule {
+function applyTypeSettings(
+  usual: CommitTypeRule,
+  type: string,
+  scope: string | undefined,
+  { chores, types = {} }: Settings,
+): CommitTypeRule {
   const isAmong = (names: string[] | undefined, name = ''): boolean =>
     names?.some((candidate) => candidate.toLowerCase() === name.toLowerCase()) ?? false
   const ruleAt = (key: string) => Object.entries(types).find(([name]) => isAmong([name], key))?.[1]
   const scoped = scope ? ruleAt(`${type}(${scope})`) : undefined
-  if (!scoped && (isAmong(chores?.types, type) || isAmong(chores?.scopes, scope))) return CHORE
+  if (!scoped && (isAmong(chores?.types, type) || isAmong(chores?.scopes, scope))) return CHORE_RULE
   const own = scoped ? { ...ruleAt(type), ...scoped } : ruleAt(type)
   if (!own) return usual
   const bump = own.bump ?? usual.bump
@@ -69,7 +85,8 @@ export function bumpFrom(version: SemVer, change: Change): Bump {
 /** Any `Word:` can start a line of a body, so such a line counts as a header only if its type is known. */
 export function hasKnownType({ header, isBreaking }: Commit, { types = {} }: Settings): boolean {
   return (
-    header !== undefined && (isBreaking || !!header.mark || RULES.has(header.type) || Object.hasOwn(types, header.type))
+    header !== undefined &&
+    (isBreaking || !!header.mark || RULES_BY_TYPE.has(header.type) || Object.hasOwn(types, header.type))
   )
 }
 
@@ -86,6 +103,6 @@ export function findUnheardEntry(change: Change, settings: Settings): Change | u
  * Returns the change's own type, without a `!`, if that bumps no more than `limit`. Otherwise returns `fix` or `chore`.
  */
 export function typeWithin(change: Change, limit: Bump, settings: Settings): string {
-  const isWithin = change.header && !exceeds(ruleFor(change, settings).bump, limit)
+  const isWithin = change.header && !exceeds(findCommitRule(change, settings).bump, limit)
   return (isWithin && change.header?.type) || (limit === 'none' ? 'chore' : 'fix')
 }

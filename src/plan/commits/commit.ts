@@ -20,11 +20,11 @@ export interface Commit {
   mergedUnder?: { title: Commit; merged: Commit[] }
 }
 
-const SKIPS_RELEASE = /\[(skip release|release skip)\]/i
+const SKIP_RELEASE_MARKER = /\[(skip release|release skip)\]/i
 
 export function parseCommit(raw: Pick<Commit, 'message'> & Partial<Commit>, isMerge = false): Commit {
   const { sha = '', author = '', email = '', message } = raw
-  const [first = '', ...rest] = withoutSquashLine(message.trimStart(), isMerge).split(/\r\n?|\n/)
+  const [first = '', ...rest] = stripBitbucketSquashLine(message.trimStart(), isMerge).split(/\r\n?|\n/)
   const subject = first.trimEnd()
   const header = parseHeader(subject)
   // A subject that starts with `BREAKING CHANGE:` counts as that footer.
@@ -40,19 +40,19 @@ export function parseCommit(raw: Pick<Commit, 'message'> & Partial<Commit>, isMe
     header,
     body,
     isBreaking,
-    skipsRelease: SKIPS_RELEASE.test(subject),
-    pullRequest: pullRequestIn(subject, message),
+    skipsRelease: SKIP_RELEASE_MARKER.test(subject),
+    pullRequest: parsePullRequestNumber(subject, message),
   }
 }
 
 /** Bitbucket starts a squash commit with a "Merged in" line, and puts the title on the next line. */
-function withoutSquashLine(message: string, isMerge: boolean): string {
+function stripBitbucketSquashLine(message: string, isMerge: boolean): string {
   const rest = isMerge ? message : message.replace(/^Merged in \S+ \(pull request #\d+\)\s+/, '')
   return rest !== message && parseHeader(rest.split(/[\r\n]/, 1)[0] ?? '') ? rest : message
 }
 
 /** Reads the number from the message that GitHub, Gitea or GitLab writes for a squash or a merge. */
-function pullRequestIn(subject: string, message: string): number | undefined {
+function parsePullRequestNumber(subject: string, message: string): number | undefined {
   const named =
     subject.match(/^Merge pull request #(\d{1,9}) /) ??
     subject.match(/\([#!](\d{1,9})\)(?: from \S+ into \S+)?$/) ??

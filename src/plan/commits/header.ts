@@ -21,20 +21,23 @@ export interface Mark {
 export const USUAL_TYPES = /^(build|chore|ci|docs|feat|fix|perf|refactor|revert|style|test)$/
 
 /** Matches a byte-order mark, spaces, emoji and `:shortcodes:` in front of the type. */
-const DECORATION = /^(?:[\s\u200b\u2190-\u2bff\ud800-\udfff]|\u200d|\ufe0f|:[a-z0-9_+-]{1,40}:){1,64}/
+const LEADING_EMOJI = /^(?:[\s\u200b\u2190-\u2bff\ud800-\udfff]|\u200d|\ufe0f|:[a-z0-9_+-]{1,40}:){1,64}/
 
 /** Matches what a git host puts before a title: Azure's `Merged PR 12:`, and Bitbucket's `Pull request #12:`. */
 const FORGE_PREFIX = /(?:Merged PR |Pull request #)\d{1,9}:/
 /** Matches `ABC-12`, `sc-12`, `#12`, `AB#12`, or brackets with a number in them, such as `[ABC-12, ABC-13]`. */
-const TICKET = /[[(](?=[^\])]{0,60}\d)[^\])]{1,60}[\])]|(?:[A-Z]\w{0,20}-|[A-Z]{0,2}#)\d{1,9}(?=[\s:,|])/
-const PREFIXES = new RegExp(`^(?:(?:${FORGE_PREFIX.source}|${TICKET.source})[\\s:,|-]{0,8}){1,6}`, 'i')
+const TICKET_REFERENCE = /[[(](?=[^\])]{0,60}\d)[^\])]{1,60}[\])]|(?:[A-Z]\w{0,20}-|[A-Z]{0,2}#)\d{1,9}(?=[\s:,|])/
+const SUBJECT_PREFIXES = new RegExp(
+  `^(?:(?:${FORGE_PREFIX.source}|${TICKET_REFERENCE.source})[\\s:,|-]{0,8}){1,6}`,
+  'i',
+)
 
 /** The parser's time grows with the square of a line's length, so we cut each line, and take out a long scope. */
-const PARSED_LENGTH = 300
+const MAX_PARSED_LENGTH = 300
 const LONG_SCOPE = /^([^(（:]{1,60}[(（])(.{200,}?)(?=[)）]!? ?[:：])/s
 
 // The parser gets only the header. Its rules for bodies mistake prose for breaking notes, and are slow on long words.
-const parser = new CommitParser({
+const headerParser = new CommitParser({
   // The look-ahead keeps `https://…` and `std::vector` from being read as types.
   headerPattern: /^([a-z][a-z0-9-]*)(!?) ?(?:[(（](.*?)[)）])?(!?) ?[:：](?!\/\/|:)\s*(\S.*)$/is,
   headerCorrespondence: ['type', 'bangBeforeScope', 'scope', 'bang', 'subject'],
@@ -46,37 +49,45 @@ const parser = new CommitParser({
 
 /** Removes the emoji before a subject's type. A prefix such as a ticket number is removed only if a type follows it. */
 export function undecorated(subject: string): string {
-  const whole = asTyped(subject).replace(DECORATION, '')
-  const rest = whole.replace(PREFIXES, '').replace(DECORATION, '')
-  return rest !== whole && parseBareHeader(rest) ? rest : whole
+  const whole = asTyped(subject).replace(LEADING_EMOJI, '')
+  const rest = whole.replace(SUBJECT_PREFIXES, '').replace(LEADING_EMOJI, '')
+  return rest !== whole && parseUnprefixedHeader(rest) ? rest : whole
 }
 
 /** Splits a subject into its leading emoji and the text after them. A prefix such as a ticket number is dropped. */
 export function splitDecoration(subject: string): { decoration: string; rest: string } {
-  const text = asTyped(subject).trimStart().replace(PREFIXES, '')
-  const [decoration = ''] = text.match(DECORATION) ?? []
+  const text = asTyped(subject).trimStart().replace(SUBJECT_PREFIXES, '')
+  const [decoration = ''] = text.match(LEADING_EMOJI) ?? []
   return { decoration, rest: text.slice(decoration.length) }
 }
 
 /** Returns undefined when the subject has no type. */
 export function parseHeader(subject: string): Header | undefined {
-  return parseBareHeader(undecorated(subject))
+  return parseUnprefixedHeader(undecorated(subject))
 }
 
 /**
  * Guesses the header that was meant by a subject such as `WIP feat!: x` or `Feat/login`. Only advice uses the guess.
  */
 export function guessHeader(subject: string): Header | undefined {
-  const text = undecorated(subject).slice(0, PARSED_LENGTH)
+  const text = undecorated(subject).slice(0, MAX_PARSED_LENGTH)
   const misplaced = text.match(/\b(?:feat|feature|fix|chore|docs|perf|refactor)(?:\([^()]*\))?!?: .*/i)?.[0]
-  return parseBareHeader(misplaced ?? text.replace(/^\[?(feat|feature|chore)\b\]?(\([^()]*\))?(!?)\W+/i, '$1$2$3: '))
+  return parseUnprefixedHeader(
+    misplaced ?? text.replace(/^\[?(feat|feature|chore)\b\]?(\([^()]*\))?(!?)\W+/i, '$1$2$3: '),
+  )
 }
 
-function parseBareHeader(whole: string): Header | undefined {
+function parseUnprefixedHeader(whole: string): Header | undefined {
   const [, start, longScope] = /[)）]!? ?[:：]/.test(whole.slice(0, 200)) ? [] : (whole.match(LONG_SCOPE) ?? [])
   const text = start && longScope ? start + whole.slice(start.length + longScope.length) : whole
-  if (!text.slice(0, PARSED_LENGTH).trim()) return undefined
-  const { type, scope, subject: description, bang, bangBeforeScope } = parser.parse(text.slice(0, PARSED_LENGTH))
+  if (!text.slice(0, MAX_PARSED_LENGTH).trim()) return undefined
+  const {
+    type,
+    scope,
+    subject: description,
+    bang,
+    bangBeforeScope,
+  } = headerParser.parse(text.slice(0, MAX_PARSED_LENGTH))
   if (!type || !description) {
     const [, verb, quoted] = whole.match(/^(Revert|Reapply) (".*)/is) ?? []
     if (!verb || !quoted) return undefined
@@ -87,7 +98,7 @@ function parseBareHeader(whole: string): Header | undefined {
   return {
     type: type.toLowerCase(),
     scope: (longScope ?? scope)?.trim() || undefined,
-    description: description + text.slice(PARSED_LENGTH),
+    description: description + text.slice(MAX_PARSED_LENGTH),
     isBreaking,
   }
 }

@@ -6,9 +6,9 @@ import { type Header, type Mark, parseHeader, splitDecoration, USUAL_TYPES, unde
 import { ESLINT, GITMOJI, type PresetTable, SCIPY } from './preset-tables.ts'
 
 type Preset = Settings['preset']
-type Meaning = Mark & { type: string }
+type MarkWithType = Mark & { type: string }
 
-function listMeanings(table: PresetTable): Meaning[] {
+function parsePresetTable(table: PresetTable): MarkWithType[] {
   return Object.entries(table).flatMap(([type, marks]) =>
     marks.split(/\s+/).map((mark) => {
       const name = mark.replace(/^\W+/, '')
@@ -19,19 +19,27 @@ function listMeanings(table: PresetTable): Meaning[] {
   )
 }
 
-const MEANINGS = { eslint: listMeanings(ESLINT), scipy: listMeanings(SCIPY), gitmoji: listMeanings(GITMOJI) }
+const MARKS_BY_PRESET = {
+  eslint: parsePresetTable(ESLINT),
+  scipy: parsePresetTable(SCIPY),
+  gitmoji: parsePresetTable(GITMOJI),
+}
 
 /** Returns the commit with its header as the preset reads it. */
 export function applyPreset(commit: Commit, preset: Preset): Commit {
   // Under this preset only the changelog file decides the bump, so every commit is treated as skipping the release.
   if (preset === 'changelog') return { ...commit, header: undefined, isBreaking: false, skipsRelease: true }
   if (preset === undefined || preset === 'conventional' || commit.header?.mark) return commit
-  const header = preset === 'gitmoji' ? readGitmoji(commit.subject) : readWords(commit, MEANINGS[preset])
+  const header =
+    preset === 'gitmoji' ? readGitmoji(commit.subject) : parseWordMarkHeader(commit, MARKS_BY_PRESET[preset])
   return header ? { ...commit, header, isBreaking: commit.isBreaking || header.isBreaking } : commit
 }
 
 /** Reads a subject such as `ENH: …`, or one with several words, such as `BUG/TST: …`. */
-function readWords({ subject, header: plain }: Commit, meanings: readonly Meaning[]): Header | undefined {
+function parseWordMarkHeader(
+  { subject, header: plain }: Commit,
+  meanings: readonly MarkWithType[],
+): Header | undefined {
   const [, several, rest] = plain ? [] : (undecorated(subject).match(/^(\w{1,9}(?: ?[/,+&] ?\w{1,9})+)(.*)/s) ?? [])
   const words = several?.toLowerCase().split(/\W+/) ?? [plain?.type]
   const meaning = meanings.find(({ spellings }) => words.includes(spellings[0]))
@@ -42,7 +50,9 @@ function readWords({ subject, header: plain }: Commit, meanings: readonly Meanin
 /** Reads a subject such as `✨ (scope): …`. The scope and the colon are optional. */
 export function readGitmoji(subject: string): Header | undefined {
   const { decoration, rest } = splitDecoration(subject)
-  const mark = MEANINGS.gitmoji.find(({ spellings }) => spellings.slice(0, 3).some((one) => decoration.includes(one)))
+  const mark = MARKS_BY_PRESET.gitmoji.find(({ spellings }) =>
+    spellings.slice(0, 3).some((one) => decoration.includes(one)),
+  )
   if (!mark) return undefined
   const typed = parseHeader(rest)
   const [, scope, description = ''] = rest.match(/^(?:\(([^()]{1,200})\))?:?\s*(.*)/s) ?? []
@@ -50,7 +60,7 @@ export function readGitmoji(subject: string): Header | undefined {
   return { scope, description: description || subject, isBreaking: false, ...own, type: mark.type, mark }
 }
 
-const EXAMPLES: Record<string, string> = {
+const EXAMPLE_TYPES_BY_PRESET: Record<string, string> = {
   eslint: '"New:" or "Fix:"',
   scipy: '"ENH:" or "BUG:"',
   gitmoji: '"✨" or "🐛"',
@@ -58,5 +68,5 @@ const EXAMPLES: Record<string, string> = {
 
 /** Returns how a feature and a fix start under the preset, for use in advice. */
 export function suggestTypes(preset: Preset): string {
-  return EXAMPLES[preset ?? ''] ?? '"feat:" or "fix:"'
+  return EXAMPLE_TYPES_BY_PRESET[preset ?? ''] ?? '"feat:" or "fix:"'
 }

@@ -55,14 +55,17 @@ export function previewPointer({ line, channel }: Role, settings: Settings): str
 }
 
 /** The identifier of `1.2.0-next.4` is `next`. Previews from before `previewTag` was set still have that one. */
-function identifiersOf({ channel }: Role, { previewTag = DEFAULT_PREVIEW_TAG, branches = {} }: Settings): string[] {
+function listPreviewIdentifiers(
+  { channel }: Role,
+  { previewTag = DEFAULT_PREVIEW_TAG, branches = {} }: Settings,
+): string[] {
   if (channel) return [channel]
   return Object.values(branches).includes(DEFAULT_PREVIEW_TAG) ? [previewTag] : [DEFAULT_PREVIEW_TAG, previewTag]
 }
 
 /** Whether previews get this name without --channel, on trunk or on a version branch. */
 export function isUsualChannel(name: string, settings: Settings): boolean {
-  return identifiersOf({}, settings).some((usual) => name === usual || name.replace(/-v\d+$/, '') === usual)
+  return listPreviewIdentifiers({}, settings).some((usual) => name === usual || name.replace(/-v\d+$/, '') === usual)
 }
 
 /** Returns the role that a branch has while it releases a preview with --channel. */
@@ -71,7 +74,7 @@ export function withChannel(role: Role, channel: string | undefined, settings: r
 }
 
 export function onChannel(previews: readonly VersionTag[], role: Role, settings: Settings): VersionTag[] {
-  const identifiers = identifiersOf(role, settings)
+  const identifiers = listPreviewIdentifiers(role, settings)
   return previews.filter(({ version }) => identifiers.includes(identifierOf(version) ?? ''))
 }
 

@@ -2,7 +2,7 @@ import type { Graph } from './graph.ts'
 
 /** `git cherry-pick -x` leaves this text in a message, and we ask git to search for it. */
 export const PICK_NOTE = 'cherry picked from'
-const PICKED = /cherry picked from (?:commit )?([0-9a-f]{7,64})\b/g
+const CHERRY_PICKED_SHA = /cherry picked from (?:commit )?([0-9a-f]{7,64})\b/g
 
 /** A commit that is a copy of another. The sha in `original` may be short. */
 interface CherryPick {
@@ -12,7 +12,7 @@ interface CherryPick {
 
 export function picksIn(commits: readonly { sha: string; message: string }[]): CherryPick[] {
   return commits.flatMap(({ sha, message }) =>
-    [...message.matchAll(PICKED)].map(([, original = '']) => ({ sha, original })),
+    [...message.matchAll(CHERRY_PICKED_SHA)].map(([, original = '']) => ({ sha, original })),
   )
 }
 

@@ -3,14 +3,14 @@ import { shortSha } from '../../primitives/text.ts'
 import type { TreeRow } from '../../public/problem.ts'
 import type { History, PackageHistory } from './package-history.ts'
 
-type Labels = ReadonlyMap<string, readonly string[]>
+type LabelsByCommit = ReadonlyMap<string, readonly string[]>
 
 /** Labels commits with HEAD, the package's recent tags and amendments, and then with the `extra` labels. */
 export function labelsOf(
   head: string,
   pkgHistory: PackageHistory,
   extra: Iterable<readonly [string, string]> = [],
-): Labels {
+): LabelsByCommit {
   const { tags, previews, markers, lastStable } = pkgHistory
   const onHead = tags.stables.filter(({ commit }) => commit === head)
   const named = [...onHead, ...previews, ...markers, ...(lastStable ? [lastStable] : [])]
@@ -33,7 +33,7 @@ export function labelsOf(
 export function drawTree(
   history: History,
   pkgHistory: PackageHistory,
-  labels: Labels,
+  labels: LabelsByCommit,
   important: readonly string[],
   height: number,
 ): TreeRow[] {
@@ -60,7 +60,7 @@ export function drawTree(
   })
 }
 
-const HEIGHT_IN_MESSAGE = 6
+const TREE_ROWS_IN_MESSAGE = 6
 
 /** Draws the package's last commits, and labels the commit `sha`. If that is not among them, it gets a row on top. */
 export function drawTreeAround(
@@ -70,7 +70,7 @@ export function drawTreeAround(
   label: string,
 ): TreeRow[] {
   const labels = labelsOf(history.head, pkgHistory, sha ? [[sha, label]] : [])
-  const rows = drawTree(history, pkgHistory, labels, sha ? [sha] : [], HEIGHT_IN_MESSAGE)
+  const rows = drawTree(history, pkgHistory, labels, sha ? [sha] : [], TREE_ROWS_IN_MESSAGE)
   if (!sha || rows.some((row) => row.sha === sha)) return rows
   return [{ sha, subject: '(not in this series)', labels: [label], skipped: 0 }, ...rows]
 }

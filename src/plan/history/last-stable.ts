@@ -22,13 +22,13 @@ export function startOf(pkg: Package, all: PackageTags, graph: Graph, mayStart: 
   const own = all.stables.find((tag) => isOwn(tag) && isReached(tag))
   // If a root package has plain tags such as `v1.2.0`, a tag such as `widget-v1.3.0` belongs to something else.
   const mayCount = (tag: VersionTag): boolean => isOwn(tag) || pkg.isMember || !hasOwn
-  const isBeaten = (tag: VersionTag): boolean =>
+  const isSupersededByOwnTag = (tag: VersionTag): boolean =>
     !!own &&
     !isOwn(tag) &&
     tag.version.compare(own.version) > 0 &&
     isReached(tag) &&
     !graph.isAfter(own.commit, tag.commit)
-  const candidates = keepTags(all, (tag) => mayCount(tag) && !isBeaten(tag))
+  const candidates = keepTags(all, (tag) => mayCount(tag) && !isSupersededByOwnTag(tag))
 
   const highest = candidates.stables.find(isReached)
   const { written } = pkg.tagShapes

@@ -11,7 +11,7 @@ import type { Graph } from './graph.ts'
 /** Gives each commit the pull request and title of the merge that brought it into HEAD's first-parent history. */
 export function withMerges(commits: Map<string, Commit>, graph: Graph, head: string): Map<string, Commit> {
   const merges = [...commits.values()].filter(({ isMerge }) => isMerge)
-  const titles = new Map(merges.map((merge) => [merge.sha, readTitle(merge)]))
+  const titles = new Map(merges.map((merge) => [merge.sha, parseMergeTitle(merge)]))
   if (!merges.some(({ sha, pullRequest }) => pullRequest || titles.get(sha))) return commits
   const mainline: { commit: string }[] = []
   for (let sha: string | undefined = head; sha; sha = graph.parentsOf(sha)[0]) mainline.push({ commit: sha })
@@ -29,7 +29,7 @@ export function withMerges(commits: Map<string, Commit>, graph: Graph, head: str
 }
 
 /** GitHub, GitLab and Bitbucket start a merge's body with the pull request's title. Gitea quotes it in the subject. */
-function readTitle(merge: Commit): Commit['mergedUnder'] {
+function parseMergeTitle(merge: Commit): Commit['mergedUnder'] {
   if (merge.header || merge.skipsRelease) return undefined
   const body = merge.message.trimStart().slice(merge.subject.length)
   const quoted = merge.subject.match(/^Merge pull request '(.*)' \([#!]\d+\) from \S+ into \S+$/)?.[1]

@@ -30,7 +30,7 @@ export function assignCommits(
   const owners = new Map<string, Package | undefined>([root, ...members].map(({ folder }) => [folder, undefined]))
   for (const pkg of packages) owners.set(pkg.folder, pkg)
   const wholeProduct = packages.length > 1 && packages[0]?.product.length === packages.length ? packages : []
-  const sharersOf = pathSharers(packages)
+  const sharersOf = makePathsSettingMatcher(packages)
   const catalogUsers = new Map<string | undefined, Package[]>()
   for (const pkg of packages) {
     for (const { range, key } of pkg.dependencies) cached(catalogUsers, catalogKey(range, key), () => []).push(pkg)
@@ -39,13 +39,13 @@ export function assignCommits(
   for (const { sha, paths, departures, catalogEntries } of footprints) {
     const touched = new Set(catalogEntries.flatMap((entry) => catalogUsers.get(entry) ?? []))
     const touch = (): void => {
-      const folders = paths.map((path) => deepestFolder(path, owners))
+      const folders = paths.map((path) => findOwningFolder(path, owners))
       const touchesMember = folders.some((folder) => folder !== root.folder && owners.has(folder))
       for (const [index, path] of paths.entries()) {
         const folder = folders[index] as string
-        const isUpkeep =
+        const isCiOrLockfile =
           touchesMember && folder === root.folder && isUpkeepFile(folder ? path.slice(folder.length + 1) : path)
-        const owner = isUpkeep ? undefined : owners.get(folder)
+        const owner = isCiOrLockfile ? undefined : owners.get(folder)
         for (const pkg of owner ? [owner, ...sharersOf(path)] : sharersOf(path)) touched.add(pkg)
       }
     }
@@ -54,7 +54,7 @@ export function assignCommits(
     for (const { folder, name } of departures) owners.set(folder, byName.get(name ?? ''))
     if (departures.length > 0) touch()
     if (paths.length === 0) {
-      const named = namedByScope(scopeOf(sha), packages)
+      const named = findPackagesNamedByScope(scopeOf(sha), packages)
       for (const pkg of named.length > 0 ? named : [owners.get(root.folder) ?? wholeProduct].flat()) touched.add(pkg)
     }
     for (const pkg of touched) commits.get(pkg)?.push(sha)
@@ -82,21 +82,21 @@ export function findBundled(footprints: readonly Footprint[], { packages, member
 }
 
 /** A scope may list several packages. Each word is matched to full names first, then to unscoped and folder names. */
-function namedByScope(scope: string | undefined, packages: readonly Package[]): Package[] {
+function findPackagesNamedByScope(scope: string | undefined, packages: readonly Package[]): Package[] {
   return (scope?.toLowerCase().split(/[\s,]+/) ?? []).flatMap((word) => {
     const isWord = (name: string): boolean => name.toLowerCase() === word
     return packages.find(({ name }) => isWord(name)) ?? packages.filter((pkg) => shortNames(pkg).some(isWord))
   })
 }
 
-function deepestFolder(path: string, owners: ReadonlyMap<string, unknown>): string {
+function findOwningFolder(path: string, owners: ReadonlyMap<string, unknown>): string {
   let folder = path
   while (folder && !owners.has(folder)) folder = folder.slice(0, Math.max(0, folder.lastIndexOf('/')))
   return folder
 }
 
 /** Returns a function that finds the packages whose `paths` setting covers a file. Equal patterns share a matcher. */
-function pathSharers(packages: readonly Package[]): (path: string) => Package[] {
+function makePathsSettingMatcher(packages: readonly Package[]): (path: string) => Package[] {
   const sharing = new Map<string, { matches: (path: string) => boolean; users: Package[] }>()
   for (const pkg of packages) {
     for (const pattern of pkg.settings.paths ?? []) {

@@ -130,8 +130,10 @@ export function describe({ sha, subject }: Commit): string {
 
 /** Maps each unreleased commit to its bump, or to `reverted`. */
 export function effectsOf({ series, changes, floor }: PackageHistory): Map<string, Effect> {
-  const standing = new Set(changes.map(({ sha }) => sha))
-  return new Map(series.map((change) => [change.sha, standing.has(change.sha) ? bumpFrom(floor, change) : 'reverted']))
+  const unreverted = new Set(changes.map(({ sha }) => sha))
+  return new Map(
+    series.map((change) => [change.sha, unreverted.has(change.sha) ? bumpFrom(floor, change) : 'reverted']),
+  )
 }
 
 export function untypedWarnings(pkgHistories: readonly PackageHistory[]): Problem[] {

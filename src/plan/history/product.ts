@@ -13,15 +13,15 @@ export function productHistory({ graph, pkgHistories }: History, own: PackageHis
   if (!sharesTags(own.pkg)) return own
   const members = pkgHistories.filter(({ pkg }) => pkg.product === own.pkg.product)
   const merge = (base: PackageHistory, all: PackageHistory[]): PackageHistory => {
-    const merged = (key: 'series' | 'changes'): Change[] => {
-      const changes = all.flatMap((member) => member[key])
+    const merged = (listChanges: (member: PackageHistory) => Change[]): Change[] => {
+      const changes = all.flatMap(listChanges)
       const bySha = new Map(changes.filter(({ keptLine }) => !keptLine).map((change) => [change.sha, change]))
       const lines = new Map(
         changes.filter(({ keptLine }) => keptLine).map((line) => [line.sha + line.bump + line.subject, line]),
       )
       return [...lines.values(), ...graph.inOrder(bySha.keys()).map((sha) => bySha.get(sha) as Change)]
     }
-    return { ...base, series: merged('series'), changes: merged('changes') }
+    return { ...base, series: merged((member) => member.series), changes: merged((member) => member.changes) }
   }
   return {
     ...merge(own, members),

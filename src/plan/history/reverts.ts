@@ -20,7 +20,7 @@ export function withoutReverted<C extends Commit>(series: readonly C[], graph: G
   const byKey = new Map<string, C[]>()
   // Commits are indexed oldest first, so that each list ends with its newest commit.
   for (const commit of series.toReversed()) {
-    for (const key of [commit.sha.slice(0, 7), titleOf(commit.subject)]) cached(byKey, key, () => []).push(commit)
+    for (const key of [commit.sha.slice(0, 7), makeTitleKey(commit.subject)]) cached(byKey, key, () => []).push(commit)
   }
   const passed = new Set<string>()
   const withSha = (sha: string): C | undefined => byKey.get(sha.slice(0, 7))?.find((one) => one.sha.startsWith(sha))
@@ -38,7 +38,7 @@ export function withoutReverted<C extends Commit>(series: readonly C[], graph: G
     // If history lacks the named sha, it was rebased or squashed, so we match by title. Otherwise the sha decides, even
     // if that commit is already released.
     const isKnown = named.some((sha) => graph.hasLike(sha))
-    const found = isKnown ? named.map(withSha) : [withTitle(targetTitle(commit.header.description))]
+    const found = isKnown ? named.map(withSha) : [withTitle(makeRevertedTitleKey(commit.header.description))]
     const targets = found.filter((target) => target !== undefined)
     for (const { sha, isMerge } of targets) {
       for (const gone of [sha, ...(isMerge ? graph.broughtInBy(sha) : [])]) dropped.add(gone)
@@ -49,12 +49,12 @@ export function withoutReverted<C extends Commit>(series: readonly C[], graph: G
 }
 
 /** A squash adds `(#45)` to a subject, and GitHub's revert button quotes the title without it. */
-function titleOf(subject: string): string {
+function makeTitleKey(subject: string): string {
   return `title ${undecorated(subject).replace(/ \(#\d+\)/g, '')}`
 }
 
-function targetTitle(description: string): string {
+function makeRevertedTitleKey(description: string): string {
   const text = description.replace(/ \(#\d+\)$/, '')
-  if (/^Reapply "/i.test(text)) return titleOf(`Revert ${text.slice('Reapply '.length)}`)
-  return titleOf(text.replace(/^"(.*)"$/s, '$1'))
+  if (/^Reapply "/i.test(text)) return makeTitleKey(`Revert ${text.slice('Reapply '.length)}`)
+  return makeTitleKey(text.replace(/^"(.*)"$/s, '$1'))
 }

@@ -6,8 +6,10 @@ import type { Package } from '../../project/project.ts'
 import { PLAIN_SHAPES, VERSION_SLOT } from '../../project/tag-shapes.ts'
 import { type Line, parseLine } from './version-branches.ts'
 
-const NUMBER = '(?:0|[1-9]\\d{0,14})'
-const VERSION = new RegExp(`^${NUMBER}\\.${NUMBER}\\.${NUMBER}(?:-[a-zA-Z][a-zA-Z0-9-]{0,99}\\.${NUMBER})?$`)
+const VERSION_NUMBER_PATTERN = '(?:0|[1-9]\\d{0,14})'
+const STABLE_OR_PREVIEW = new RegExp(
+  `^${VERSION_NUMBER_PATTERN}\\.${VERSION_NUMBER_PATTERN}\\.${VERSION_NUMBER_PATTERN}(?:-[a-zA-Z][a-zA-Z0-9-]{0,99}\\.${VERSION_NUMBER_PATTERN})?$`,
+)
 
 export type TagCommits = ReadonlyMap<string, { commit: string; object?: string }>
 
@@ -48,7 +50,7 @@ export interface PackageTags {
 
 /** Accepts a stable such as `1.2.0` or a preview such as `1.2.0-next.4`, and no other form that semver allows. */
 export function parseVersion(text: string): SemVer | undefined {
-  return VERSION.test(text) ? new SemVer(text) : undefined
+  return STABLE_OR_PREVIEW.test(text) ? new SemVer(text) : undefined
 }
 
 /** Accepts a pre-release in any form that semver allows. */
@@ -71,16 +73,20 @@ export function buildNumberOf(version: SemVer): number {
   return Number(version.prerelease[1] ?? 0)
 }
 
-type Reader = Pick<VersionTag, 'shape' | 'source'> & { tags: PackageTags; ending: string; only?: string | undefined }
+type TagFormatMatcher = Pick<VersionTag, 'shape' | 'source'> & {
+  tags: PackageTags
+  ending: string
+  only?: string | undefined
+}
 
 /** Assigns all tags to their packages in one pass. A tag that fits no package is ignored. */
 export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: Package) => PackageTags {
   const empty = (): PackageTags => ({ stables: [], previews: [], others: [], markers: [] })
   const sorted = new Map(packages.map((pkg) => [pkg.name, empty()]))
-  const [readersByStart, markersByStart] = [new Map<string, Reader[]>(), new Map<string, Marker[][]>()]
+  const [readersByStart, markersByStart] = [new Map<string, TagFormatMatcher[]>(), new Map<string, Marker[][]>()]
   for (const pkg of packages) {
     const own = sorted.get(pkg.name) as PackageTags
-    for (const reading of readingsOf(pkg)) {
+    for (const reading of listAcceptedTagFormats(pkg)) {
       const [start = '', ending = ''] = reading.shape.split(VERSION_SLOT)
       cached(readersByStart, start, () => []).push({ ...reading, ending, tags: own })
     }
@@ -97,8 +103,8 @@ export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: 
       if (line) for (const markers of markersByStart.get(start) ?? []) markers.push({ name, commit, line })
       const parsed = new Map<string, SemVer | undefined>()
       for (const { shape, source, ending, only, tags } of readersByStart.get(start) ?? []) {
-        const version = cached(parsed, ending, () => versionBefore(ending, rest))
-        const other = !version && only === undefined && versionBefore(ending, rest, parsePreRelease)
+        const version = cached(parsed, ending, () => parseVersionBeforeSuffix(ending, rest))
+        const other = !version && only === undefined && parseVersionBeforeSuffix(ending, rest, parsePreRelease)
         if (other) others.push([tags, { name, commit, version: other, shape, source }])
         if (!version || (only !== undefined && only !== version.version)) continue
         isRead = true
@@ -112,7 +118,12 @@ export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: 
   return (pkg) => sorted.get(pkg.name) ?? empty()
 }
 
-function readingsOf({ tagShapes, json, isMember, settings }: Package): Pick<Reader, 'shape' | 'source' | 'only'>[] {
+function listAcceptedTagFormats({
+  tagShapes,
+  json,
+  isMember,
+  settings,
+}: Package): Pick<TagFormatMatcher, 'shape' | 'source' | 'only'>[] {
   const only = isMember && !settings.tagFormat ? checkedInVersion(json) : undefined
   return [
     ...tagShapes.own.map((shape) => ({ shape, source: 'own' as const })),
@@ -122,15 +133,15 @@ function readingsOf({ tagShapes, json, isMember, settings }: Package): Pick<Read
 }
 
 /** Build metadata is ignored, as npm ignores it. */
-function versionBefore(ending: string, text: string, read = parseVersion): SemVer | undefined {
+function parseVersionBeforeSuffix(ending: string, text: string, read = parseVersion): SemVer | undefined {
   if (!text.endsWith(ending)) return undefined
   return read(text.slice(0, text.length - ending.length).replace(/\+[\w.-]+$/, ''))
 }
 
-const SURENESS = { own: 0, guessed: 1, lent: 2 }
+const TAG_SOURCE_RANK = { own: 0, guessed: 1, lent: 2 }
 
 export function highestFirst(a: VersionTag, b: VersionTag): number {
-  return b.version.compare(a.version) || SURENESS[a.source] - SURENESS[b.source]
+  return b.version.compare(a.version) || TAG_SOURCE_RANK[a.source] - TAG_SOURCE_RANK[b.source]
 }
 
 /** Lists the stables among `tags` that have one of these formats, highest first. */
@@ -138,7 +149,7 @@ export function stablesShaped(tags: TagCommits, shapes: readonly string[], sourc
   const found = [...tags].flatMap(([name, { commit }]) =>
     shapes.flatMap((shape) => {
       const [start = '', ending = ''] = shape.split(VERSION_SLOT)
-      const version = name.startsWith(start) ? versionBefore(ending, name.slice(start.length)) : undefined
+      const version = name.startsWith(start) ? parseVersionBeforeSuffix(ending, name.slice(start.length)) : undefined
       return version?.prerelease.length === 0 ? [{ name, commit, version, shape, source }] : []
     }),
   )

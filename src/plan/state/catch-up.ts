@@ -7,7 +7,12 @@ import { type Entry, LATE_STEPS } from './record.ts'
 import { type Evidence, hasFailed, isReleased, type OpenRelease, specOf, stateOf } from './state.ts'
 import { findStableMissingCommits, isPartialProductPreview, isUploadStateKnown, type TagsOf } from './work-left.ts'
 
-const UPLOAD_IN = { staged: 'staged', scanning: 'uploaded', published: 'uploaded', blocked: 'blocked' } as const
+const UPLOAD_STATUS_BY_STATE = {
+  staged: 'staged',
+  scanning: 'uploaded',
+  published: 'uploaded',
+  blocked: 'blocked',
+} as const
 
 /** Returns undefined once the entry can close. `posted` lists the package's versions whose notes this run handled. */
 export function catchUpEntry(
@@ -24,7 +29,7 @@ export function catchUpEntry(
 
   const state = stateOf(evidence, pkg, tag.version.version)
   if (state === 'yanked') return entry
-  const upload = state === 'claimed' ? 'failed' : UPLOAD_IN[state]
+  const upload = state === 'claimed' ? 'failed' : UPLOAD_STATUS_BY_STATE[state]
   if (upload === entry.upload || entry.upload === 'skipped' || (upload === 'failed' && entry.upload === 'pending'))
     return entry
   const left = hasFailed(state)
@@ -37,7 +42,7 @@ function canCloseEntry(evidence: Evidence, open: OpenRelease, tags: PackageTags,
   const { pkg, tag, entry } = open
   const state = stateOf(evidence, pkg, tag.version.version)
   const isPreview = tag.version.prerelease.length > 0
-  const isReplaced = (): boolean => hasLaterNotes(evidence, open, tags, posted)
+  const isReplaced = (): boolean => hasLaterStableWithNotes(evidence, open, tags, posted)
   if (state === 'published') return entry.left.length === 0 || (isPartialProductPreview(evidence, open) && isReplaced())
   if (state === 'yanked') return isPreview || !entry.left.includes('announce') || isReplaced()
   // A failed stable can still be finished, so its entry stays open unless the stable was yanked.
@@ -45,7 +50,7 @@ function canCloseEntry(evidence: Evidence, open: OpenRelease, tags: PackageTags,
 }
 
 /** Whether a higher stable is released and has its notes. On a version branch, only that branch's versions count. */
-function hasLaterNotes(
+function hasLaterStableWithNotes(
   evidence: Evidence,
   { pkg, tag, record }: OpenRelease,
   { stables }: PackageTags,

@@ -3,10 +3,10 @@
 
 import { isObject, objectIn } from '../../primitives/objects.ts'
 
-const FORMAT_VERSION = 1
+const RECORD_FORMAT_VERSION = 1
 
 /** A `pending` upload is under way, or its run was killed. A `failed` upload is one that a run gave up. */
-const UPLOADS = ['pending', 'failed', 'staged', 'uploaded', 'blocked', 'skipped'] as const
+const UPLOAD_STATUSES = ['pending', 'failed', 'staged', 'uploaded', 'blocked', 'skipped'] as const
 export const LATE_STEPS = ['point', 'announce'] as const
 export type LateStep = (typeof LATE_STEPS)[number]
 
@@ -16,7 +16,7 @@ export interface Entry {
   tag: string
   /** The dist-tag that the upload sets, or an empty string if that is unknown. */
   distTag: string
-  upload: (typeof UPLOADS)[number]
+  upload: (typeof UPLOAD_STATUSES)[number]
   /** When `upload` was last set, as an ISO date. */
   since: string
   /** The steps after the upload that remain. Under --skip-github, `announce` is not among them. */
@@ -36,22 +36,22 @@ export interface ReleaseRecord {
 }
 
 export function formatRecord(record: ReleaseRecord | YankRecord | HoldRecord): string {
-  return JSON.stringify({ formatVersion: FORMAT_VERSION, ...record })
+  return JSON.stringify({ formatVersion: RECORD_FORMAT_VERSION, ...record })
 }
 
 /** Returns `newer` for a format that a later version of dripip wrote. */
 export function parseRecord(text: string): ReleaseRecord | 'damaged' | 'newer' {
   const { formatVersion, branch, releases } = objectIn(text) ?? {}
-  if (typeof formatVersion === 'number' && formatVersion > FORMAT_VERSION) return 'newer'
-  if (formatVersion !== FORMAT_VERSION || !Array.isArray(releases)) return 'damaged'
-  const entries = releases.flatMap((one) => parseEntry(one) ?? [])
+  if (typeof formatVersion === 'number' && formatVersion > RECORD_FORMAT_VERSION) return 'newer'
+  if (formatVersion !== RECORD_FORMAT_VERSION || !Array.isArray(releases)) return 'damaged'
+  const entries = releases.flatMap((one) => parseRecordEntry(one) ?? [])
   if (entries.length === 0 || entries.length < releases.length) return 'damaged'
   return { branch: typeof branch === 'string' ? branch : undefined, releases: entries }
 }
 
-function parseEntry(value: unknown): Entry | undefined {
+function parseRecordEntry(value: unknown): Entry | undefined {
   const { name, tag, distTag, since, left, assets, waits, isPromotion, upload: said } = isObject(value) ? value : {}
-  const upload = UPLOADS.find((one) => one === said)
+  const upload = UPLOAD_STATUSES.find((one) => one === said)
   if (typeof name !== 'string' || typeof tag !== 'string' || typeof distTag !== 'string') return undefined
   if (!upload || typeof since !== 'string' || Number.isNaN(Date.parse(since)) || !Array.isArray(left)) return undefined
   const steps = LATE_STEPS.filter((step) => left.includes(step))
@@ -75,6 +75,6 @@ interface HoldRecord {
 
 export function parseYankMarks(text: string): YankRecord['marks'] {
   const { formatVersion, marks } = objectIn(text) ?? {}
-  const listed: unknown[] = formatVersion === FORMAT_VERSION && Array.isArray(marks) ? marks : []
+  const listed: unknown[] = formatVersion === RECORD_FORMAT_VERSION && Array.isArray(marks) ? marks : []
   return (['deprecation', 'notice'] as const).filter((mark) => listed.includes(mark))
 }

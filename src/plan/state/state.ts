@@ -47,18 +47,19 @@ export interface Evidence {
 
 export const NO_EVIDENCE: Evidence = { now: new Date(0), metadataByName: new Map(), open: new Map(), yanks: new Set() }
 
-type Named = Pick<Package, 'name'>
+type NamedPackage = Pick<Package, 'name'>
 
-export function specOf({ name }: Named, version: { toString(): string }): string {
+export function specOf({ name }: NamedPackage, version: { toString(): string }): string {
   return `${name}@${version}`
 }
 
 /** The version must have a tag, or be listed by the registry. */
-export function stateOf(evidence: Evidence, pkg: Named, version: string): VersionState {
+export function stateOf(evidence: Evidence, pkg: NamedPackage, version: string): VersionState {
   const metadata = evidence.metadataByName.get(pkg.name)
   const open = evidence.open.get(specOf(pkg, version))
   if (isDeprecated(metadata, version) || metadata?.unpublished.has(version)) return 'yanked'
-  const state = metadata?.versions.has(version) || !open ? 'published' : stateOfUnlisted(open, metadata && evidence.now)
+  const state =
+    metadata?.versions.has(version) || !open ? 'published' : getUnlistedVersionState(open, metadata && evidence.now)
   return isReleased(state) && evidence.yanks.has(specOf(pkg, version)) ? 'yanked' : state
 }
 
@@ -68,7 +69,7 @@ export function isDeprecated(metadata: RegistryMetadata | undefined, version: st
 }
 
 /** `askedAt` is when the registry was found to lack the version, or undefined if the registry was not asked. */
-function stateOfUnlisted({ tag, entry, sighting }: OpenRelease, askedAt: Date | undefined): VersionState {
+function getUnlistedVersionState({ tag, entry, sighting }: OpenRelease, askedAt: Date | undefined): VersionState {
   const { status, isStaged, distTags, isUnreadable } = sighting
   const { upload, since } = entry
   if (upload === 'skipped') return 'published'
@@ -114,13 +115,13 @@ export function isCurrent(state: VersionState): boolean {
  * Whether npm can install the version, now or after its scan. A release that skipped npm is `published`, but is not on
  * the registry.
  */
-export function isOnRegistry(evidence: Evidence, pkg: Named, version: string): boolean {
+export function isOnRegistry(evidence: Evidence, pkg: NamedPackage, version: string): boolean {
   const open = evidence.open.get(specOf(pkg, version))
   if (evidence.metadataByName.get(pkg.name)?.versions.has(version)) return true
   return !!open && open.entry.upload !== 'skipped' && isReleased(stateOf(evidence, pkg, version))
 }
 
-export function isInGit({ builds }: Evidence, { name }: Named, version: string): boolean {
+export function isInGit({ builds }: Evidence, { name }: NamedPackage, version: string): boolean {
   return builds?.get(name)?.has(version) === true
 }
 

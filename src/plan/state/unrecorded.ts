@@ -36,8 +36,8 @@ export function expectsUpload(
 ): boolean {
   const listed = [...(metadataByName.get(pkg.name)?.versions.keys() ?? [])]
   const hasLowerStable = listed.some((text) => !text.includes('-') && parseVersion(text)?.compare(version) === -1)
-  const hasMateOut = pkg.product.some((name) => metadataByName.get(name)?.versions.has(version.version))
-  return source === 'own' && hasLowerStable && !hasMateOut
+  const isOtherMemberPublished = pkg.product.some((name) => metadataByName.get(name)?.versions.has(version.version))
+  return source === 'own' && hasLowerStable && !isOtherMemberPublished
 }
 
 /**

@@ -41,7 +41,7 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
     // dist-tag.
     if (isRolledBack && (!record || stateOf(evidence, pkg, tag.version.version) === 'scanning')) continue
     if (isPartialProductPreview(evidence, open) && findNextReleasedStable(evidence, open, tagsOf)) continue
-    const waitsForProduct = lacksMemberOfProduct(evidence, open)
+    const waitsForProduct = isProductMemberUnreleased(evidence, open)
     const { distTag, assets, isPromotion } = entry
     const left = entry.left.filter((step) => step === 'point' || !waitsForProduct)
     if (left.length === 0) continue
@@ -63,7 +63,7 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
     const { pkg, record } = open
     const tag = findStableMissingCommits(evidence, open, tagsOf)
     if (!tag) continue
-    const closed = {
+    const closed: Omit<Unfinished, 'needsNewNotes'> = {
       pkg,
       tag,
       isRecorded: true,
@@ -80,10 +80,10 @@ export function workLeft(evidence: Evidence, tagsOf: TagsOf): Unfinished[] {
 
 /** Whether this is a preview that some member of its product lacks. No run finishes one once a later stable is out. */
 export function isPartialProductPreview(evidence: Evidence, open: OpenRelease): boolean {
-  return open.tag.version.prerelease.length > 0 && lacksMemberOfProduct(evidence, open)
+  return open.tag.version.prerelease.length > 0 && isProductMemberUnreleased(evidence, open)
 }
 
-function lacksMemberOfProduct(evidence: Evidence, { pkg, tag }: OpenRelease): boolean {
+function isProductMemberUnreleased(evidence: Evidence, { pkg, tag }: OpenRelease): boolean {
   return !pkg.product.every((name) => isReleased(stateOf(evidence, { name }, tag.version.version)))
 }
 

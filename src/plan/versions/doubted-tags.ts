@@ -5,18 +5,21 @@ import { type History, type PackageHistory, stablesAfter } from '../history/pack
 import type { TagOrigin, VersionTag } from '../history/version-tags.ts'
 import { proposeStables } from './next-stable.ts'
 
-type Doubts = Map<VersionTag, Package>
+type PackageByTag = Map<VersionTag, Package>
 
 /** Finds the tags for which it matters whether dripip or another tool made them. Most projects have none. */
 export function findDoubtedTags(history: History): { pkg: Package; tag: VersionTag }[] {
-  const unfollowed = findUnfollowed(history)
-  return [...new Map([...unfollowed, ...findAhead(history, unfollowed)])].map(([tag, pkg]) => ({ pkg, tag }))
+  const unfollowed = findReleasesMissedByDependents(history)
+  return [...new Map([...unfollowed, ...findPreReleasesAboveNextStable(history, unfollowed)])].map(([tag, pkg]) => ({
+    pkg,
+    tag,
+  }))
 }
 
 /** Finds the releases of a workspace dependency that a dependent was not released with. */
-function findUnfollowed({ graph, pkgHistories }: History): Doubts {
+function findReleasesMissedByDependents({ graph, pkgHistories }: History): PackageByTag {
   const byName = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, pkgHistory]))
-  const found: Doubts = new Map()
+  const found: PackageByTag = new Map()
   for (const { pkg, lastStable, previews } of pkgHistories) {
     const previewed = new Set(previews.map(({ commit }) => commit))
     const isMissed = ({ commit }: VersionTag): boolean =>
@@ -29,7 +32,7 @@ function findUnfollowed({ graph, pkgHistories }: History): Doubts {
 }
 
 /** Finds the pre-releases that are above the lowest version that the next stable can have. */
-function findAhead(history: History, unfollowed: Doubts): Doubts {
+function findPreReleasesAboveNextStable(history: History, unfollowed: PackageByTag): PackageByTag {
   if (history.pkgHistories.every(({ preReleases }) => preReleases.length === 0)) return new Map()
   const foreign: TagOrigin = { isByDripip: false, isCheckedIn: false }
   const least = proposeStables({

@@ -7,7 +7,7 @@ import { tagNameFor } from '../history/package-history.ts'
 import { type Line, lineName } from '../history/version-branches.ts'
 import type { TagCommits } from '../history/version-tags.ts'
 
-interface LineTag {
+interface MajorMinorTag {
   name: string
   line: Line
 }
@@ -16,7 +16,12 @@ interface LineTag {
  * Lists the tags that the setting `pointerTags` asks for. They take the `shape` that `tagFormat` gives. A plain tag
  * from before `tagFormat` was set keeps moving too, since people may rely on it.
  */
-export function listLineTags(pkg: Package, shape: string, { major, minor }: SemVer, existing: TagCommits): LineTag[] {
+export function listLineTags(
+  pkg: Package,
+  shape: string,
+  { major, minor }: SemVer,
+  existing: TagCommits,
+): MajorMinorTag[] {
   const lines = { major: { major, minor: undefined }, minor: { major, minor } }
   return (['major', 'minor'] as const).flatMap((kind) => {
     const line = lines[kind]

@@ -11,7 +11,7 @@ import { formatPrVersion, prVersionsIn } from './pr-version.ts'
 export function choosePrs(facts: Facts, { number, head }: Extract<Target, { kind: 'pr' }>): Choices {
   const proposals = proposeStables(facts.history)
   const choices = new Map<string, Choice>()
-  for (const [name, why] of findAffected(facts, proposals, `pull request #${number}`)) {
+  for (const [name, why] of findAffectedPackages(facts, proposals, `pull request #${number}`)) {
     const versions = listVersions(facts, name)
     const published = prVersionsIn(versions, number).find(({ sha }) => head.startsWith(sha))
     const [top] = prVersionsIn([...versions, ...(facts.metadataByName.get(name)?.unpublished ?? [])], number)
@@ -22,7 +22,7 @@ export function choosePrs(facts: Facts, { number, head }: Extract<Target, { kind
 }
 
 /** Finds the packages that the pull request touches, their dependents, and their unreleased workspace dependencies. */
-function findAffected(facts: Facts, proposals: Map<string, Proposal>, why: string): Map<string, string> {
+function findAffectedPackages(facts: Facts, proposals: Map<string, Proposal>, why: string): Map<string, string> {
   const { history, chosen, packedNames, pullRequestCommits: own } = facts
   if (packedNames) return new Map([...packedNames].map((name) => [name, why]))
   const needs = (name: string): string[] => {

@@ -14,7 +14,7 @@ import { highestMarker, needsLastStable, type Proposal, proposeStables, releases
 import { type Cause, dependingOn, explainAll, REASONS } from './reasons.ts'
 
 /** One package's previews on this channel. */
-interface Stream {
+interface ChannelPreviews {
   pkgHistory: PackageHistory
   proposal: Proposal
   /** The previews since the last stable, highest first. */
@@ -22,29 +22,29 @@ interface Stream {
   /** The channel's last release that has not failed: a preview, or else the stable. */
   last: VersionTag | undefined
   /** The last such release that dripip made. Another tool's release does not cause a release of dependents. */
-  lastOwn: VersionTag | undefined
-  given: ReturnType<typeof versionOfHead>
+  lastByDripip: VersionTag | undefined
+  headVersion: ReturnType<typeof versionOfHead>
 }
 
 export function choosePreviews(facts: Facts): Choices {
   const { history, target, flags } = facts
   const chosen = forcedPackage(facts)
   const proposals = proposeStables(history, { line: target.line, releaseAs: flags.releaseAs, chosen })
-  const streams = new Map([...proposals].map(([name, proposal]) => [name, toStream(facts, proposal)]))
+  const streams = new Map([...proposals].map(([name, proposal]) => [name, collectChannelPreviews(facts, proposal)]))
   const choices = new Map<string, Choice>()
-  const due = findDue(facts, streams)
+  const due = findPackagesNeedingPreview(facts, streams)
   const reasons = explainAll([...due].map(([{ pkgHistory }, cause]) => ({ pkg: pkgHistory.pkg, cause })))
   for (const stream of due.keys()) {
     const { why = '', groupLeader } = reasons.get(stream.pkgHistory.pkg.name) ?? {}
     const group = stream.pkgHistory.pkg.group.flatMap((name) => streams.get(name) ?? [])
-    const given = stream.given ?? group.find((mate) => mate.given)?.given
-    const version = given?.version.version ?? nextPreview(facts, group)
-    choices.set(stream.pkgHistory.pkg.name, { version, origin: stream.given?.origin ?? 'new', why, groupLeader })
+    const given = stream.headVersion ?? group.find((member) => member.headVersion)?.headVersion
+    const version = given?.version.version ?? computeNextPreviewVersion(facts, group)
+    choices.set(stream.pkgHistory.pkg.name, { version, origin: stream.headVersion?.origin ?? 'new', why, groupLeader })
   }
   return { proposals, choices, currentVersion: (pkgHistory) => streams.get(pkgHistory.pkg.name)?.last?.version.version }
 }
 
-function toStream(facts: Facts, proposal: Proposal): Stream {
+function collectChannelPreviews(facts: Facts, proposal: Proposal): ChannelPreviews {
   const { pkgHistory } = proposal
   const { settings } = pkgHistory.pkg
   const earlier = onChannel(pkgHistory.previews, facts.target, settings)
@@ -57,19 +57,19 @@ function toStream(facts: Facts, proposal: Proposal): Stream {
   const given = versionOfHead(facts, pkgHistory, own, (version) => identifierOf(version) === identifier)
   const before = sinceRelease(pkgHistory)
   const releases = [...earlier, lastStable, ...onChannel(before.previews, facts.target, settings), before.lastStable]
-  const stands = (tag: VersionTag | undefined): tag is VersionTag => !!tag && !hasFailed(stateOf(tag.version.version))
-  const isOwn = (tag: VersionTag | undefined): boolean => stands(tag) && !isForeign(facts.history, tag)
+  const isUsable = (tag: VersionTag | undefined): tag is VersionTag => !!tag && !hasFailed(stateOf(tag.version.version))
+  const isOwn = (tag: VersionTag | undefined): boolean => isUsable(tag) && !isForeign(facts.history, tag)
   const lastOwn =
     releases.find(isOwn) ?? pkgHistory.tags.stables.find((tag) => tag.version.compare(floor) < 0 && isOwn(tag))
-  return { pkgHistory, proposal, earlier, last: releases.find(stands), lastOwn, given }
+  return { pkgHistory, proposal, earlier, last: releases.find(isUsable), lastByDripip: lastOwn, headVersion: given }
 }
 
-function isStaged({ pkgHistory, last }: Stream): boolean {
+function isLastReleaseStaged({ pkgHistory, last }: ChannelPreviews): boolean {
   return !!last && pkgHistory.stateOf(last.version.version) === 'staged'
 }
 
 /** A preview on npm cannot depend on one that is only in git, and one in git cannot depend on a deleted build. */
-function isOutOfReach(facts: Facts, { pkgHistory: { pkg }, last }: Stream): boolean {
+function isLastPreviewUnavailable(facts: Facts, { pkgHistory: { pkg }, last }: ChannelPreviews): boolean {
   const version = last?.version.version ?? ''
   if (!version.includes('-') || !facts.metadataByName.has(pkg.name) || isOnRegistry(facts, pkg, version)) return false
   return facts.goesToGit ? !isInGit(facts, pkg, version) : isInGit(facts, pkg, version)
@@ -78,17 +78,21 @@ function isOutOfReach(facts: Facts, { pkgHistory: { pkg }, last }: Stream): bool
 /**
  * Finds the packages that need a preview. The cause is undefined for one that only follows its group or a dependency.
  */
-function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, Cause | undefined> {
+function findPackagesNeedingPreview(
+  facts: Facts,
+  streams: Map<string, ChannelPreviews>,
+): Map<ChannelPreviews, Cause | undefined> {
   const { history, target } = facts
-  const isEligible = ({ pkgHistory }: Stream): boolean => releasesOn(target.line, pkgHistory, history.pkgHistories)
+  const isEligible = ({ pkgHistory }: ChannelPreviews): boolean =>
+    releasesOn(target.line, pkgHistory, history.pkgHistories)
   // A commit that has a stable gets no new preview.
   const open = [...streams.values()].filter(
-    (one) => one.given || (isEligible(one) && one.last?.commit !== history.head),
+    (one) => one.headVersion || (isEligible(one) && one.last?.commit !== history.head),
   )
-  const due = new Map<Stream, Cause | undefined>()
-  const isDue = (name: string): boolean => due.has(streams.get(name) as Stream)
+  const due = new Map<ChannelPreviews, Cause | undefined>()
+  const isDue = (name: string): boolean => due.has(streams.get(name) as ChannelPreviews)
   for (const stream of open) {
-    const cause = ownCause(facts, stream) ?? missedRelease(facts, stream, streams)
+    const cause = findOwnPreviewCause(facts, stream) ?? findMissedDependencyRelease(facts, stream, streams)
     if (cause) due.set(stream, cause)
   }
   for (let before = -1; before !== due.size; ) {
@@ -98,14 +102,14 @@ function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, Cause 
       if (!due.has(stream) && (pkg.group.some(isDue) || runtimeSiblings(pkg).some(({ name }) => isDue(name))))
         due.set(stream, undefined)
     }
-    for (const { pkgHistory, given } of due.keys()) {
+    for (const { pkgHistory, headVersion: given } of due.keys()) {
       for (const sibling of given ? [] : runtimeSiblings(pkgHistory.pkg)) {
         const needed = streams.get(sibling.name)
         if (!needed || due.has(needed) || !isEligible(needed)) continue
         const version = needed.last?.version
-        if (isStaged(needed) && (version?.prerelease.length || needsLastStable(sibling, needed.pkgHistory)))
+        if (isLastReleaseStaged(needed) && (version?.prerelease.length || needsLastStable(sibling, needed.pkgHistory)))
           due.set(needed, { why: REASONS.notReleased(version, 'staged'), source: sibling.name })
-        else if (isOutOfReach(facts, needed))
+        else if (isLastPreviewUnavailable(facts, needed))
           due.set(needed, { why: `${version} is not ${facts.goesToGit ? 'in git' : 'on npm'}`, source: sibling.name })
       }
     }
@@ -113,7 +117,10 @@ function findDue(facts: Facts, streams: Map<string, Stream>): Map<Stream, Cause 
   return due
 }
 
-function ownCause(facts: Facts, { pkgHistory, proposal, earlier, last, given }: Stream): Cause | undefined {
+function findOwnPreviewCause(
+  facts: Facts,
+  { pkgHistory, proposal, earlier, last, headVersion: given }: ChannelPreviews,
+): Cause | undefined {
   const isForced = facts.flags.releaseAs !== undefined && pkgHistory.pkg.group.includes(forcedPackage(facts) ?? '')
   if (given || isForced) return proposal
   const isNew = ({ sha, amendment }: Commit): boolean => facts.history.graph.isAfter(last?.commit, amendment?.by ?? sha)
@@ -125,15 +132,21 @@ function ownCause(facts: Facts, { pkgHistory, proposal, earlier, last, given }: 
   return { why: (!proposal.groupLeader && proposal.why) || describe(bumping), source: pkgHistory.pkg.name }
 }
 
-function missedRelease({ history }: Facts, stream: Stream, streams: Map<string, Stream>): Cause | undefined {
-  const hasNewer = (other: Stream | undefined): boolean =>
-    !!other?.lastOwn && !isStaged(other) && history.graph.isAfter(stream.last?.commit, other.lastOwn.commit)
+function findMissedDependencyRelease(
+  { history }: Facts,
+  stream: ChannelPreviews,
+  streams: Map<string, ChannelPreviews>,
+): Cause | undefined {
+  const hasNewer = (other: ChannelPreviews | undefined): boolean =>
+    !!other?.lastByDripip &&
+    !isLastReleaseStaged(other) &&
+    history.graph.isAfter(stream.last?.commit, other.lastByDripip.commit)
   const sibling = runtimeSiblings(stream.pkgHistory.pkg).find(({ name }) => hasNewer(streams.get(name)))
   return sibling && dependingOn(sibling.name)
 }
 
 /** The members of a group share one preview version. Most groups have only one package. */
-function nextPreview({ target, flags, metadataByName }: Facts, group: Stream[]): string {
+function computeNextPreviewVersion({ target, flags, metadataByName }: Facts, group: ChannelPreviews[]): string {
   const earlier = group.flatMap((stream) => stream.earlier).sort((a, b) => b.version.compare(a.version))
   const marker = highestMarker(group, target.line)
   const bases = group.map(

@@ -96,26 +96,28 @@ export function declaresBreak({ changes, floor }: PackageHistory, updates: reado
 /** Works out the next stable of every package, by name. */
 export function proposeStables(history: History, overrides: VersionOverrides = {}): Map<string, Proposal> {
   const { graph, head, pkgHistories } = history
-  const drafts = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, fromCommits(pkgHistory)]))
+  const drafts = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, draftStableFromCommits(pkgHistory)]))
   const active = [...drafts.values()].filter(({ pkgHistory }) => releasesOn(overrides.line, pkgHistory, pkgHistories))
   for (const draft of active) {
     const { lastStable } = draft.pkgHistory
     // A failed stable on HEAD needs no new version, since `dripip stable` finishes it.
-    if (hasFailed(lastStableState(draft.pkgHistory) ?? 'published') && lastStable?.commit !== head) releaseAgain(draft)
+    if (hasFailed(lastStableState(draft.pkgHistory) ?? 'published') && lastStable?.commit !== head)
+      requireAtLeastPatch(draft)
   }
   const snapshot = (): string => active.map(({ version, bump, isBreaking }) => `${version}${bump}${isBreaking}`).join()
   // The loop ends, since bumps only grow. Without cycles or groups, one pass in dependency order is enough.
   for (let before = ''; before !== snapshot(); ) {
     before = snapshot()
     for (const draft of active) {
-      followSiblings(draft, drafts, history)
+      applyDependencyUpdates(draft, drafts, history)
       const group = draft.pkgHistory.pkg.group.flatMap((name) => drafts.get(name) ?? [])
-      settleVersion(draft, group, overrides, history)
-      if (!draft.version) catchUp(draft, group, graph)
+      decideDraftVersion(draft, group, overrides, history)
+      if (!draft.version) catchUpToGroupVersion(draft, group, graph)
       if (!draft.version || overrides.settled?.has(draft.pkgHistory.pkg.name)) continue
       for (const sibling of runtimeSiblings(draft.pkgHistory.pkg)) {
         const needed = drafts.get(sibling.name)
-        if (needed && needsLastStable(sibling, needed.pkgHistory) && active.includes(needed)) releaseAgain(needed)
+        if (needed && needsLastStable(sibling, needed.pkgHistory) && active.includes(needed))
+          requireAtLeastPatch(needed)
       }
     }
   }
@@ -123,7 +125,7 @@ export function proposeStables(history: History, overrides: VersionOverrides = {
   return drafts
 }
 
-function fromCommits(pkgHistory: PackageHistory): Draft {
+function draftStableFromCommits(pkgHistory: PackageHistory): Draft {
   const draft: Draft = {
     pkgHistory,
     version: undefined,
@@ -146,7 +148,7 @@ function fromCommits(pkgHistory: PackageHistory): Draft {
 }
 
 /** Users do not have the last stable, so its commits need another version. */
-function releaseAgain(draft: Draft): void {
+function requireAtLeastPatch(draft: Draft): void {
   if (draft.bump === 'none') draft.bump = 'patch'
 }
 
@@ -157,11 +159,11 @@ export function needsLastStable({ follows, range }: Sibling, pkgHistory: Package
   return follows !== undefined || !released || !satisfies(released.version, range)
 }
 
-function followSiblings(draft: Draft, drafts: Map<string, Draft>, history: History): void {
+function applyDependencyUpdates(draft: Draft, drafts: Map<string, Draft>, history: History): void {
   const { pkgHistory } = draft
   const { graph } = history
-  const updates = findUpdates(pkgHistory, drafts, graph)
-  draft.updates = pkgHistory.sinceRelease ? findUpdates(pkgHistory.sinceRelease, drafts, graph) : updates
+  const updates = findDependencyUpdates(pkgHistory, drafts, graph)
+  draft.updates = pkgHistory.sinceRelease ? findDependencyUpdates(pkgHistory.sinceRelease, drafts, graph) : updates
   const isByDripip = ({ name }: Update): boolean => {
     const sibling = drafts.get(name) as Draft
     const missed = sibling.version ? undefined : stablesAfter(sibling.pkgHistory, pkgHistory.lastStable, graph)
@@ -177,7 +179,7 @@ function followSiblings(draft: Draft, drafts: Map<string, Draft>, history: Histo
   }
 }
 
-function findUpdates(pkgHistory: PackageHistory, drafts: Map<string, Draft>, graph: Graph): Update[] {
+function findDependencyUpdates(pkgHistory: PackageHistory, drafts: Map<string, Draft>, graph: Graph): Update[] {
   const updates = new Map<string, Update>()
   for (const { name, field, follows } of runtimeSiblings(pkgHistory.pkg)) {
     const sibling = drafts.get(name)
@@ -205,14 +207,14 @@ function findUpdates(pkgHistory: PackageHistory, drafts: Map<string, Draft>, gra
   return [...updates.values()]
 }
 
-function settleVersion(
+function decideDraftVersion(
   draft: Draft,
   group: Draft[],
   { line, settled, releaseAs, chosen }: VersionOverrides,
   { graph, origins }: History,
 ): void {
   const { name } = draft.pkgHistory.pkg
-  const leader = group.reduce((best, mate) => (exceeds(mate.bump, best.bump) ? mate : best), draft)
+  const leader = group.reduce((best, member) => (exceeds(member.bump, best.bump) ? member : best), draft)
   const floor = highest(draft.pkgHistory.floor, ...group.map(({ pkgHistory }) => pkgHistory.floor))
   const asked = fixedVersionOf(
     group.map(({ pkgHistory }) => pkgHistory),
@@ -221,9 +223,10 @@ function settleVersion(
   )
   const isForced = chosen ? draft.pkgHistory.pkg.group.includes(chosen) : leader.bump !== 'none' || !!asked
   const forced = isForced ? releaseAs : undefined
-  const ofMates = group.map(({ pkgHistory }) => settled?.get(pkgHistory.pkg.name))
+  const groupVersions = group.map(({ pkgHistory }) => settled?.get(pkgHistory.pkg.name))
   const fixed =
-    settled?.get(draft.pkgHistory.pkg.name) ?? ofMates.find((version) => version?.compare(draft.pkgHistory.floor) === 1)
+    settled?.get(draft.pkgHistory.pkg.name) ??
+    groupVersions.find((version) => version?.compare(draft.pkgHistory.floor) === 1)
 
   draft.fixedBy = forced || (fixed && fixed.version !== asked?.version.version) ? undefined : asked
   if (draft.fixedBy) {
@@ -243,21 +246,21 @@ function settleVersion(
   }
   draft.version = raised(floor, (forced as Bump | undefined) ?? leader.bump)
   const past = highestMarker(group, line)
-  if (past) raiseTo(draft, firstAbove(past.line), REASONS.raisedAboveLine(past))
+  if (past) raiseDraftVersion(draft, firstAbove(past.line), REASONS.raisedAboveLine(past))
   if (forced || origins.size === 0) return
   // Another tool's pre-release shows which version comes next. A version branch ignores one outside its versions.
-  const isHeeded = (tag: VersionTag): boolean =>
+  const isCounted = (tag: VersionTag): boolean =>
     !!origins.get(tag)?.isCheckedIn && (!line || isInside(baseOf(tag.version), line))
-  for (const { version } of group.flatMap(({ pkgHistory }) => pkgHistory.preReleases.find(isHeeded) ?? []))
-    raiseTo(draft, baseOf(version), REASONS.raisedToPreRelease(version))
+  for (const { version } of group.flatMap(({ pkgHistory }) => pkgHistory.preReleases.find(isCounted) ?? []))
+    raiseDraftVersion(draft, baseOf(version), REASONS.raisedToPreRelease(version))
 }
 
-function raiseTo(draft: Draft, least: SemVer, remark: string): void {
+function raiseDraftVersion(draft: Draft, least: SemVer, remark: string): void {
   if (least.compare(draft.version as SemVer) > 0) Object.assign(draft, { version: least, remark })
 }
 
 /** A member that missed its group's last release, as when the registry refused it, still gets that version. */
-function catchUp(draft: Draft, group: Draft[], graph: Graph): void {
+function catchUpToGroupVersion(draft: Draft, group: Draft[], graph: Graph): void {
   const { floor, lastStable } = draft.pkgHistory
   const [ahead] = group.map(({ pkgHistory }) => pkgHistory).sort((a, b) => b.floor.compare(a.floor))
   if (!ahead?.lastStable || ahead.floor.compare(floor) <= 0) return

@@ -13,7 +13,7 @@ import { listLineTags } from './line-tags.ts'
 import { prDistTag, prVersionsIn } from './pr-version.ts'
 
 /** A version is uploaded under this dist-tag if a later version already has the usual one. */
-const SUPERSEDED = 'superseded'
+const SUPERSEDED_DIST_TAG = 'superseded'
 
 /** What the remote and the registry have for one package at one moment. */
 export interface PackageSnapshot extends BranchPosition {
@@ -75,33 +75,33 @@ export function pointerTargetsOf(
     return { ...seen, tags: keepTags(seen.tags, isRival) }
   }
   const snapshot = rivalsOn(undefined)
-  const usual = distTagTargetsOf(pkg, version, target, snapshot)
+  const usual = decideDistTags(pkg, version, target, snapshot)
   const tag = tagWith(seen.tags, version)
   const channel = target.kind !== 'stable' ? undefined : tag ? seen.holds?.get(tag.name) : flags.channel
-  const targets = channel ? distTagTargetsOnHold(pkg, version, channel, rivalsOn(channel), heldBy(usual)) : usual
+  const targets = channel ? decideHeldStableDistTags(pkg, version, channel, rivalsOn(channel), heldBy(usual)) : usual
   if (stateOf(facts, pkg, version) === 'yanked') return { ...targets, pointers: [], gitTags: [] }
   if (channel) return { ...targets, gitTags: [] }
   const held = heldBy(targets).filter((name) => movesTag(pkg.settings, /^latest(-|$)/.test(name) ? 'latest' : 'next'))
-  const lineTags = target.kind === 'stable' ? findOwnLineTags(pkg, new SemVer(version), snapshot) : []
+  const lineTags = target.kind === 'stable' ? findOwnMajorMinorTags(pkg, new SemVer(version), snapshot) : []
   return { ...targets, gitTags: target.kind === 'pr' ? [] : [...held.map((name) => pkg.namespace + name), ...lineTags] }
 }
 
 /** Lists the tags such as `v1` and `v1.2` that the settings ask for, and that no higher stable should have. */
-function findOwnLineTags(pkg: Package, version: SemVer, { tags, shape, allTags }: PackageSnapshot): string[] {
+function findOwnMajorMinorTags(pkg: Package, version: SemVer, { tags, shape, allTags }: PackageSnapshot): string[] {
   const isHighestIn = (line: Line): boolean =>
     !tags.stables.some((tag) => isInside(tag.version, line) && tag.version.compare(version) > 0)
   return listLineTags(pkg, shape, version, allTags).flatMap(({ name, line }) => (isHighestIn(line) ? name : []))
 }
 
-function distTagTargetsOf(pkg: Package, version: string, target: Target, snapshot: PackageSnapshot): DistTagTargets {
+function decideDistTags(pkg: Package, version: string, target: Target, snapshot: PackageSnapshot): DistTagTargets {
   const newer = newerOnChannel(pkg, target, { ...snapshot, later: [...snapshot.later, ...snapshot.replacing] })
-  if (target.kind === 'stable') return distTagTargetsOfStable(pkg, new SemVer(version), target, snapshot, newer)
+  if (target.kind === 'stable') return decideStableDistTags(pkg, new SemVer(version), target, snapshot, newer)
   const name = target.kind === 'pr' ? prDistTag(target.number) : previewPointer(target, pkg.settings)
-  const rivals = [...newer, ...outranking(version, target, snapshot)]
-  return { distTag: rivals.length > 0 ? SUPERSEDED : name, pointers: [{ name, rivals }] }
+  const rivals = [...newer, ...listOtherWinningVersions(version, target, snapshot)]
+  return { distTag: rivals.length > 0 ? SUPERSEDED_DIST_TAG : name, pointers: [{ name, rivals }] }
 }
 
-function distTagTargetsOfStable(
+function decideStableDistTags(
   pkg: Package,
   version: SemVer,
   target: Target,
@@ -122,7 +122,7 @@ function distTagTargetsOfStable(
   const distTag = onLine('latest', line && higherOnBranch.length === 0 ? line : version)
   // The upload itself moves its dist-tag, so it must not use one that a higher version has.
   return {
-    distTag: higher.map(String).includes(metadata?.distTags.get(distTag) ?? '') ? SUPERSEDED : distTag,
+    distTag: higher.map(String).includes(metadata?.distTags.get(distTag) ?? '') ? SUPERSEDED_DIST_TAG : distTag,
     pointers,
   }
 }
@@ -145,7 +145,7 @@ function isFromVersionBranch(version: string, { tags, commit, later }: PackageSn
   return tags.markers.some((marker) => isInside(tag.version, marker.line) && marker.commit !== tag.commit)
 }
 
-function distTagTargetsOnHold(
+function decideHeldStableDistTags(
   pkg: Package,
   version: string,
   channel: string,
@@ -155,7 +155,7 @@ function distTagTargetsOnHold(
   const holder = parse(snapshot.metadata?.distTags.get(channel))
   const higher = listHigherVersions(version, snapshot, holder?.prerelease.length === 0 ? holder : null)
   const rivals = [...newerOnChannel(pkg, { kind: 'stable', channel }, snapshot), ...higher.map(String)]
-  const distTag = rivals.length > 0 ? SUPERSEDED : channel
+  const distTag = rivals.length > 0 ? SUPERSEDED_DIST_TAG : channel
   return { distTag, pointers: [{ name: channel, rivals }], hold: { channel, withheld } }
 }
 
@@ -177,7 +177,11 @@ export function newerOnChannel(pkg: Package, target: Target, { tags, versions, l
  * Lists the versions that win a pointer although they are not of a later commit: this commit's own stable, or a PR
  * build from a force-push.
  */
-function outranking(version: string, target: Target, { tags, versions, commit, isTip }: PackageSnapshot): string[] {
+function listOtherWinningVersions(
+  version: string,
+  target: Target,
+  { tags, versions, commit, isTip }: PackageSnapshot,
+): string[] {
   if (target.kind !== 'pr') {
     return tags.stables.filter((tag) => !target.channel && tag.commit === commit).map((tag) => tag.version.version)
   }

@@ -1,6 +1,6 @@
 import { shortSha } from '../../primitives/text.ts'
 
-interface PrVersion {
+interface PrBuildVersion {
   version: string
   number: number
   count: number
@@ -19,7 +19,7 @@ export function formatPrVersion(number: number, count: number, head: string): st
 }
 
 /** Lists the PR builds among `versions`, highest count first. With `number`, only that pull request's are listed. */
-export function prVersionsIn(versions: Iterable<string>, number?: number): PrVersion[] {
+export function prVersionsIn(versions: Iterable<string>, number?: number): PrBuildVersion[] {
   const found = [...versions].flatMap((version) => {
     const [, pr, count, sha] = version.match(/^0\.0\.0-pr\.(\d+)\.(\d+)\.g?([0-9a-f]+)$/) ?? []
     return sha ? [{ version, number: Number(pr), count: Number(count), sha: sha.padStart(7, '0') }] : []

@@ -46,7 +46,7 @@ export function noteGroupLeader<Item extends object>(item: Item, { groupLeader }
   return item
 }
 
-interface Due {
+interface PackageToExplain {
   pkg: Package
   /** The cause is undefined for a package that only follows its group or a dependency. */
   cause: Cause | undefined
@@ -55,12 +55,12 @@ interface Due {
 }
 
 /** Maps each package's name to its reason. A group follows the first of its members that has a cause. */
-export function explainAll(all: readonly Due[]): Map<string, Cause> {
+export function explainAll(all: readonly PackageToExplain[]): Map<string, Cause> {
   const byName = new Map(all.map((due) => [due.pkg.name, due]))
-  const dependents = new Map<string, Due[]>()
+  const dependents = new Map<string, PackageToExplain[]>()
   for (const due of all) for (const { name } of runtimeSiblings(due.pkg)) cached(dependents, name, () => []).push(due)
   const causes = new Map<string, Cause>()
-  const lead = ({ pkg: { name, group }, remark = '' }: Due, cause: Cause): void => {
+  const lead = ({ pkg: { name, group }, remark = '' }: PackageToExplain, cause: Cause): void => {
     const { source, groupLeader } = cause
     const why = cause.why + remark
     causes.set(name, { why, source, groupLeader })
@@ -68,8 +68,8 @@ export function explainAll(all: readonly Due[]): Map<string, Cause> {
       source === name
         ? { why: `grouped with ${name}`, source: `the group of ${name}`, groupLeader: name }
         : { why: groupLeader ? why : `for its group: ${why}`, source, groupLeader: groupLeader ?? name }
-    for (const mate of group)
-      if (!causes.has(mate) && byName.has(mate) && !byName.get(mate)?.cause) causes.set(mate, following)
+    for (const member of group)
+      if (!causes.has(member) && byName.has(member) && !byName.get(member)?.cause) causes.set(member, following)
   }
   for (const due of all) if (due.cause) lead(due, due.cause)
   // The loop also visits the entries that it adds, so the nearest cause wins.
@@ -88,13 +88,13 @@ export function explain(drafts: Map<string, Draft>): void {
   const ownBump = ({ own }: Draft): Bump => own?.bump ?? 'none'
   due.sort((a, b) => Number(exceeds(ownBump(b), ownBump(a))) - Number(exceeds(ownBump(a), ownBump(b))))
   const reasons = explainAll(
-    due.map((draft) => ({ pkg: draft.pkgHistory.pkg, cause: causeOf(draft, drafts), remark: draft.remark })),
+    due.map((draft) => ({ pkg: draft.pkgHistory.pkg, cause: findDraftCause(draft, drafts), remark: draft.remark })),
   )
   for (const draft of due) Object.assign(draft, reasons.get(draft.pkgHistory.pkg.name))
 }
 
 /** Returns undefined for a package that is released only because others in this run are. */
-function causeOf(
+function findDraftCause(
   { pkgHistory, cause, own, decidedBy, followed, bump }: Draft,
   drafts: Map<string, Draft>,
 ): Cause | undefined {

@@ -53,7 +53,7 @@ export function packageSnapshotOf(facts: Facts, { pkg, tags, shape }: PackageHis
 /** Returns what this command releases, dependencies first, and the new or current version of every package. */
 export function planReleases(facts: Facts): { releases: Release[]; versions: Map<string, string> } {
   const { history, target } = facts
-  const decided = narrowed(choose(facts), facts.chosen)
+  const decided = narrowToChosenPackage(chooseVersions(facts), facts.chosen)
   const needsOf = neededNames(history.pkgHistories.map(({ pkg }) => pkg))
   const findPins = pinFinder(target.kind, decided)
   const withAssets = history.pkgHistories.flatMap(({ pkg }) => (pkg.settings.assets?.length ? pkg.name : []))
@@ -99,7 +99,7 @@ export function isBreaking({ bumpType, pkgHistory, updates }: Release): boolean 
   return bumpType === 'major' || declaresBreak(pkgHistory, updates)
 }
 
-function choose(facts: Facts): Choices {
+function chooseVersions(facts: Facts): Choices {
   if (facts.target.kind === 'pr') return choosePrs(facts, facts.target)
   return facts.target.kind === 'stable' ? chooseStables(facts) : choosePreviews(facts)
 }
@@ -107,7 +107,10 @@ function choose(facts: Facts): Choices {
 /**
  * Returns the names of the chosen package, its group, and all the workspace dependencies that they need at run time.
  */
-function namesAround(chosen: Package, packageOf: (name: string) => Package | undefined): Set<string> {
+function collectGroupAndDependencyNames(
+  chosen: Package,
+  packageOf: (name: string) => Package | undefined,
+): Set<string> {
   return closure([chosen.name], (name) => {
     const pkg = packageOf(name)
     return pkg ? [...pkg.group, ...runtimeSiblings(pkg).map((sibling) => sibling.name)] : []
@@ -116,13 +119,13 @@ function namesAround(chosen: Package, packageOf: (name: string) => Package | und
 
 /** Lists the packages that a command may release, which --package narrows. */
 export function packagesInScope({ packages, chosen }: Project): Package[] {
-  const names = chosen && namesAround(chosen, (name) => packages.find((pkg) => pkg.name === name))
+  const names = chosen && collectGroupAndDependencyNames(chosen, (name) => packages.find((pkg) => pkg.name === name))
   return packages.filter(({ name }) => !names || names.has(name))
 }
 
-function narrowed(decided: Choices, chosen: Package | undefined): Choices {
+function narrowToChosenPackage(decided: Choices, chosen: Package | undefined): Choices {
   if (!chosen) return decided
-  const kept = namesAround(chosen, (name) => decided.proposals.get(name)?.pkgHistory.pkg)
+  const kept = collectGroupAndDependencyNames(chosen, (name) => decided.proposals.get(name)?.pkgHistory.pkg)
   return { ...decided, choices: new Map([...decided.choices].filter(([name]) => kept.has(name))) }
 }
 
