@@ -34,11 +34,12 @@ export async function readManifests(
   registry: Registry,
   fields: readonly string[],
 ): Promise<Map<string, JsonObject>> {
-  return new Map(manifestsIn((await readPackument(npm, registry, fields)).packument))
+  return manifestsIn((await readPackument(npm, registry, fields)).packument)
 }
 
-function manifestsIn({ versions }: JsonObject): [version: string, manifest: JsonObject][] {
-  return Object.entries(isObject(versions) ? versions : {}).map(([key, one]) => [key, isObject(one) ? one : {}])
+function manifestsIn({ versions }: JsonObject): Map<string, JsonObject> {
+  const entries = Object.entries(isObject(versions) ? versions : {})
+  return new Map(entries.map(([version, manifest]) => [version, isObject(manifest) ? manifest : {}]))
 }
 
 /** These have a route of their own, which also knows a version that is still being scanned. */
@@ -55,15 +56,17 @@ function isNothingThere(ran: Ran): boolean {
 }
 
 function toMetadata(packument: JsonObject): RegistryMetadata {
-  const { time, 'dist-tags': distTags } = packument
-  const entries = manifestsIn(packument).map(([version, manifest]) => {
+  const { time } = packument
+  const tags = stringsOf(packument['dist-tags'])
+  const manifests = manifestsIn(packument)
+  const entries = [...manifests].map(([version, manifest]) => {
     const { gitHead, deprecated, dist } = manifest
     const commit = typeof gitHead === 'string' && /^[0-9a-f]{40,64}$/.test(gitHead) ? gitHead : undefined
     const deprecation = deprecated ? String(deprecated) : undefined
     return [version, { gitHead: commit, deprecation, dist: distIn(dist), proof: readProof(manifest) }] as const
   })
   const published = new Map(entries)
-  const latest = manifestsIn(packument).find(([version]) => version === stringsOf(distTags).latest)?.[1]
+  const latest = tags.latest === undefined ? undefined : manifests.get(tags.latest)
   // `time` keeps a version after it is gone. When a whole package is, it lists them under `unpublished`.
   const gone = isObject(time) && isObject(time.unpublished) ? time.unpublished.versions : []
   const everSeen = [...Object.keys(stringsOf(time)), ...(Array.isArray(gone) ? gone.map(String) : [])]
@@ -71,7 +74,7 @@ function toMetadata(packument: JsonObject): RegistryMetadata {
     versions: published,
     repository: latest?.repository,
     unpublished: new Set(everSeen.filter((version) => /^\d/.test(version) && !published.has(version))),
-    distTags: new Map(Object.entries(stringsOf(distTags))),
+    distTags: new Map(Object.entries(tags)),
   }
 }
 

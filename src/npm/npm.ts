@@ -112,7 +112,7 @@ export class Npm {
 
   /** A call of dripip's own, by npm's route. It follows no redirect. */
   request(url: string, init: RequestInit): Promise<Response> {
-    return this.#requests(() => request(this.context, url, { ...init, redirect: 'manual' }, this.network()))
+    return this.fetch(url, { ...init, redirect: 'manual' })
   }
 
   /** As `request`, but it follows redirects, on which `authorization` stays with its own origin. */

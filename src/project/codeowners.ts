@@ -14,9 +14,8 @@ const PLACES = [
 
 /** The logins and email addresses in CODEOWNERS, in lower case. */
 export function readCodeOwners(repositoryRoot: string): Set<string> {
-  const text = textOf(
-    PLACES.map((place) => join(repositoryRoot, place)).find(existsSync) ?? join(repositoryRoot, 'CODEOWNERS'),
-  )
+  const path = PLACES.map((place) => join(repositoryRoot, place)).find(existsSync)
+  const text = path ? textOf(path) : ''
   const owners = text.split('\n').flatMap((line) => line.replace(/#.*/, '').trim().split(/\s+/).slice(1))
   return new Set(owners.map((owner) => owner.replace(/^@/, '').toLowerCase()))
 }

@@ -1,6 +1,5 @@
 import { basename, join, resolve } from 'node:path'
-import type { JsonObject } from '../primitives/objects.ts'
-import { objectIn } from '../primitives/objects.ts'
+import { type JsonObject, objectIn } from '../primitives/objects.ts'
 import { fail, SETTINGS_FILE } from '../problems/problem.ts'
 import { slashedPath, textOf } from '../system/files.ts'
 import { readJsonObject, stringsOf } from '../system/json.ts'

@@ -5,8 +5,15 @@ import { fail, failOn, invalidSetting, problem, SETTINGS_FILE } from '../problem
 import type { Problem } from '../public/problem.ts'
 import { resolveGroups } from './groups.ts'
 import { findLayout, type RepositoryReader } from './layout.ts'
-import type { Amend } from './manifest.ts'
-import { bundledNames, type Dependency, type Manifest, readManifest, requireName, toName } from './manifest.ts'
+import {
+  type Amend,
+  bundledNames,
+  type Dependency,
+  type Manifest,
+  readManifest,
+  requireName,
+  toName,
+} from './manifest.ts'
 import { type Membership, sortMembers } from './members.ts'
 import { DEFAULT_PREVIEW_TAG, type Settings } from './settings.ts'
 import { isLinked, type Sibling, siblingOf } from './siblings.ts'
@@ -65,17 +72,11 @@ export function selectedPackages({ chosen, packages }: Project): Package[] {
 async function nameAfterRemote(root: Manifest, { remoteUrl }: RepositoryReader): Promise<Manifest> {
   if (!root.isBare) return root
   const url = root.folder ? undefined : await remoteUrl()
-  return {
-    ...root,
-    name: toName(
-      url
-        ?.replace(/(\/?\.git)?\/*$/, '')
-        .split(/[\\/:]/)
-        .at(-1) ??
-        root.name ??
-        '',
-    ),
-  }
+  const repositoryName = url
+    ?.replace(/(\/?\.git)?\/*$/, '')
+    .split(/[\\/:]/)
+    .at(-1)
+  return { ...root, name: toName(repositoryName ?? root.name ?? '') }
 }
 
 /** After a slip in "packages", a bare root would be released in place of its members. */

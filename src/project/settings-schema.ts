@@ -5,6 +5,7 @@ import { failOn, invalidSetting } from '../problems/problem.ts'
 import { CHANNEL_PATTERN, CHANNEL_RULE, isChannelName } from '../public/channel-name.ts'
 import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Problem } from '../public/problem.ts'
+import type { Settings } from './settings.ts'
 
 const described = <S extends v.GenericSchema>(schema: S, text: string) =>
   v.optional(v.pipe(schema, v.description(text)))
@@ -119,7 +120,6 @@ const SETTINGS = {
 }
 
 export const SettingsSchema = v.strictObject(SETTINGS)
-type Settings = v.InferOutput<typeof SettingsSchema>
 
 /** Checks the "dripip" key of the package.json that `file` names. */
 export function parseSettings(value: unknown, file: string): Settings {

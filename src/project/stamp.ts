@@ -1,11 +1,12 @@
 // The edits that put a version into a package's files. Each starts from the file as it now is, so a file that a
 // build has rewritten can be stamped again.
 
-import { existsSync, readFileSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { isObject, type JsonObject, objectIn } from '../primitives/objects.ts'
 import { Failure, invalidSetting } from '../problems/problem.ts'
 import { PLACEHOLDER } from '../public/own-version.ts'
+import { readIfPresent } from '../system/files.ts'
 import { stringsOf } from '../system/json.ts'
 import type { Edit } from './checkout-lock.ts'
 import { type DependencyField, dependenciesOf, type Manifest } from './manifest.ts'
@@ -28,17 +29,14 @@ export interface Stamp {
   repositoryUrl?: string | undefined
 }
 
-function edit(path: string, version: string, change: (original: Buffer) => Buffer): Edit {
-  const original = readFileSync(path)
-  return { path, original, stamped: change(original), version }
-}
-
 /** No edit for a file that is missing, or holds no object. */
 export function jsonEdits(path: string, version: string, change: (json: JsonObject) => JsonObject): Edit[] {
-  const text = existsSync(path) ? readFileSync(path, 'utf8') : ''
+  const original = readIfPresent(path)
+  const text = original?.toString() ?? ''
   const json = objectIn(text)
+  if (!original || !json) return []
   const indent = text.match(/^[ \t]+(?=")/m)?.[0] ?? 2
-  return json ? [edit(path, version, () => Buffer.from(`${JSON.stringify(change(json), null, indent)}\n`))] : []
+  return [{ path, original, stamped: Buffer.from(`${JSON.stringify(change(json), null, indent)}\n`), version }]
 }
 
 export function withRanges(json: JsonObject, ranges: readonly StampedRange[]): JsonObject {
@@ -56,12 +54,12 @@ export function withoutScripts(json: JsonObject, names: readonly string[]): Json
 export async function placeholderEdits(dir: string, patterns: string[] | undefined, version: string): Promise<Edit[]> {
   const paths = new Set([...(await filesMatching(dir, patterns ?? [])).values()].flat())
   paths.delete(join(dir, 'package.json'))
-  // Latin-1 maps each byte to itself, so that a file in any ASCII-based encoding is otherwise untouched.
-  const replace = (bytes: Buffer): Buffer =>
-    Buffer.from(bytes.toString('latin1').replaceAll(PLACEHOLDER, version), 'latin1')
-  return [...paths]
-    .map((path) => edit(path, version, replace))
-    .filter(({ original, stamped }) => !original.equals(stamped))
+  return [...paths].flatMap((path) => {
+    const original = readFileSync(path)
+    // Latin-1 maps each byte to itself, so that a file in any ASCII-based encoding is otherwise untouched.
+    const stamped = Buffer.from(original.toString('latin1').replaceAll(PLACEHOLDER, version), 'latin1')
+    return original.equals(stamped) ? [] : [{ path, original, stamped, version }]
+  })
 }
 
 /**
