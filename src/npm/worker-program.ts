@@ -90,7 +90,12 @@ export function serveOrders(
   }
 
   function describeFailure({ code = '', message = '', method = '' }: Record<string, string | undefined>): Reply {
-    return { outcome: 'failed', code: String(code), message, isAnswerToUpload: ['PUT', 'POST'].includes(method) }
+    return {
+      outcome: 'failed',
+      code: String(code),
+      message: String(message),
+      isAnswerToUpload: ['PUT', 'POST'].includes(method),
+    }
   }
 
   load('libnpmpublish')

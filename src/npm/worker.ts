@@ -3,6 +3,7 @@
 
 import { join } from 'node:path'
 import { PassThrough } from 'node:stream'
+import * as v from 'valibot'
 import { stopIfInterrupted } from '../context/context.ts'
 import { objectIn } from '../primitives/objects.ts'
 import { once } from '../primitives/tasks.ts'
@@ -20,6 +21,17 @@ const NO_REPLY: Reply = {
   message: 'npm gave no answer',
   isAnswerToUpload: false,
 }
+
+const ReplyLineSchema: v.GenericSchema<Reply & { id: number }> = v.variant('outcome', [
+  v.object({ id: v.number(), outcome: v.picklist(['done', 'left_to_npm']) }),
+  v.object({
+    id: v.number(),
+    outcome: v.literal('failed'),
+    code: v.string(),
+    message: v.string(),
+    isAnswerToUpload: v.boolean(),
+  }),
+])
 
 export async function withWorker<T>(npm: Npm, task: (worker: NpmWorker) => Promise<T>): Promise<T> {
   const worker = new NpmWorker(npm)
@@ -86,14 +98,12 @@ export class NpmWorker {
     const onLine = (line: string): void => {
       if (line === 'ready') onReady()
       // The program is our own, but a module that NODE_OPTIONS preloads may print too.
-      const reply = objectIn(line)
-      this.#waiting.get(Number(reply?.id))?.(reply as Reply)
+      const parsed = v.safeParse(ReplyLineSchema, objectIn(line))
+      if (parsed.success) this.#waiting.get(parsed.output.id)?.(parsed.output)
     }
     await withScratchFolder((folder) => {
-      const [file, load] = [
-        join(folder, 'npm-worker.cjs'),
-        "require('node:module').createRequire(process.argv[2] + '/')",
-      ]
+      const file = join(folder, 'npm-worker.cjs')
+      const load = "require('node:module').createRequire(process.argv[2] + '/')"
       writeWithFolders(file, `(${serveOrders})(${load}, process.argv[2])\n`)
       const settings = { cwd: npm.rootDir, env: npm.envOf({}), input: this.#orders, onLine }
       return run(npm.context, 'node', [file, installed.folder], settings)
