@@ -1,19 +1,20 @@
-// Builds that are kept in the repository. `refs/dripip/builds/<name>@<version>` leads to a commit with no parent, whose
-// files are one run's tarballs. Fetching that commit would fetch them all, so the ref's name says all that a run needs.
+// Previews and PR builds can be kept in git instead of npm. `refs/dripip/builds/<name>@<version>` points to a
+// parentless commit whose files are one run's tarballs. Fetching it would download them all, so the ref's name holds
+// all that a run needs.
 
 import { cached } from '../primitives/tasks.ts'
 import { asInput, type Git } from './git.ts'
 import { readSignature, writeObjects } from './objects.ts'
 import { BUILD_REFS, type RecordRefs } from './records.ts'
 
-/** For each package, the commit that holds each of its versions. */
+/** Maps a package's name, and then a version, to the commit that holds the tarball. */
 export type Builds = ReadonlyMap<string, ReadonlyMap<string, string>>
 
 export function buildRef(name: string, version: string): string {
   return `${BUILD_REFS}${name}@${version}`
 }
 
-/** No package has a `~` in its name, so no two share a file. */
+/** A scope's `/` becomes `~`, which no package name contains, so two packages never share a file name. */
 export function buildFileName(name: string, version: string): string {
   return `${name.replace(/^@/, '').replace('/', '~')}-${version}.tgz`
 }
@@ -28,7 +29,7 @@ export function listBuilds(refs: RecordRefs): Builds {
   return builds
 }
 
-/** Stores the tarballs unchanged, in a commit that no local ref leads to. Gives its sha. */
+/** Stores the tarballs unchanged in a commit that no local ref points to, and returns its sha. */
 export async function writeBuildCommit(
   git: Git,
   source: string,

@@ -7,24 +7,24 @@ import { foldersUpFrom } from '../system/files.ts'
 import { type Ran, type RunOptions, run } from '../system/process.ts'
 
 interface GitOptions extends Omit<RunOptions, 'cwd'> {
-  /** `key=value` settings for this call alone. */
+  /** `key=value` git settings for this call alone. */
   config?: string[]
 }
 
-/** Runs git in the repository around a folder, unswayed by the user's locale and hooks. */
+/** Runs git in the repository that contains a folder, and ignores the user's locale and hooks. */
 export class Git {
   readonly context: Context
   readonly #root: string
-  readonly #isAlone: boolean
+  readonly #isBlocking: boolean
 
-  /** `isAlone` says that the command has nothing else to do while git reads the repository. */
-  constructor(context: Context, folder: string, isAlone = false) {
-    this.#isAlone = isAlone
+  /** Pass `isBlocking` if the command has nothing else to do while git runs. git is then run synchronously. */
+  constructor(context: Context, folder: string, isBlocking = false) {
+    this.#isBlocking = isBlocking
     this.context = context
     this.#root = foldersUpFrom(folder).find((candidate) => existsSync(join(candidate, '.git'))) ?? folder
   }
 
-  /** For calls whose failure is an answer. */
+  /** Returns the result even if git fails, for callers that expect a failure. */
   async attempt(args: string[], { config = [], env, ...options }: GitOptions = {}): Promise<Ran> {
     const settings = [
       // In a container the checkout often has another owner. Only this one repository is trusted.
@@ -34,7 +34,7 @@ export class Git {
       ...config,
     ]
     const ran = await run(this.context, 'git', [...settings.flatMap((setting) => ['-c', setting]), ...args], {
-      isBlocking: this.#isAlone,
+      isBlocking: this.#isBlocking,
       ...options,
       cwd: this.#root,
       // Without GIT_FLUSH=0 git writes to a pipe once for each commit.
@@ -45,21 +45,21 @@ export class Git {
 
   async bytes(args: string[], options?: GitOptions): Promise<Buffer> {
     const ran = await this.attempt(args, options)
-    return ran.ok ? ran.stdout : fail('git_failed', `git ${args[0]} failed: ${complaintOf(ran)}`, SEE_VERBOSE)
+    return ran.ok ? ran.stdout : fail('git_failed', `git ${args[0]} failed: ${complaintOf(ran)}`, SEE_VERBOSE_FIX)
   }
 
   async lines(args: string[], options?: GitOptions): Promise<string[]> {
     return linesOf(await this.bytes(args, options))
   }
 
-  /** The first line of the answer, or nothing when git has none. */
+  /** Returns the first line of stdout, or undefined if git fails or prints nothing. */
   async ask(args: string[]): Promise<string | undefined> {
     const ran = await this.attempt(args)
     return ran.ok ? linesOf(ran.stdout)[0] : undefined
   }
 }
 
-const SEE_VERBOSE = 'Run this again with --verbose to see the whole command.'
+const SEE_VERBOSE_FIX = 'Run this again with --verbose to see the whole command.'
 
 export function linesOf(output: Buffer): string[] {
   return output.toString().split('\n').filter(Boolean)
@@ -69,24 +69,24 @@ export function asInput(lines: readonly string[]): string {
   return lines.map((line) => `${line}\n`).join('')
 }
 
-/** What git said, on one line and without its advice. */
+/** Returns git's error on one line, without its hints. */
 export function complaintOf(ran: Ran): string {
   if (ran.timedOut) return 'no answer in time.'
   const lines = ran.stderr.split(/[\r\n]+/).filter((line) => line.trim() && !line.startsWith('hint:'))
-  const said = lines.slice(0, 4).map((line) =>
+  const parts = lines.slice(0, 4).map((line) =>
     line
       .replace(/^(fatal|error): /, '')
       .trim()
       .replace(/\.$/, ''),
   )
-  return `${said.join('; ')}.`
+  return `${parts.join('; ')}.`
 }
 
 export function branchRef(branch: string): string {
   return `refs/heads/${branch}`
 }
 
-/** Nothing for a ref that is no branch. */
+/** Returns undefined for a ref that is not a branch. */
 export function branchOf(ref: string): string | undefined {
   return ref.match(/^refs\/heads\/(.+)/)?.[1]
 }

@@ -2,9 +2,8 @@ import { isUtf8 } from 'node:buffer'
 import { cached } from '../primitives/tasks.ts'
 import { asInput, type Git, linesOf } from './git.ts'
 
-const MESSAGE_LIMIT = 1024 * 1024
+const MAX_MESSAGE_BYTES = 1024 * 1024
 
-/** A commit, then its parents. */
 export type Ancestry = [sha: string, ...parents: string[]]
 
 export interface RawCommit {
@@ -18,59 +17,67 @@ export interface RawCommit {
 
 export interface FileChange {
   path: string
-  /** Blob ids. A file that is added has no `before`, and one that is deleted has no `after`. */
+  /** `before` and `after` are blob ids. An added file has no `before`, and a deleted file has no `after`. */
   before: string | undefined
   after: string | undefined
 }
 
-/** The commits that `tip` reaches and `floor` does not, children before parents. */
+/** Lists the commits that `tip` reaches and `floor` does not, children before parents. */
 export async function readAncestry(git: Git, tip: string, floor?: string): Promise<Ancestry[]> {
   const range = floor ? [tip, `^${floor}`] : [tip]
   const lines = await git.lines(['rev-list', '--parents', '--topo-order', '--ignore-missing', ...range, '--'])
   return lines.map((line) => line.split(' ') as Ancestry)
 }
 
-/** As `readAncestry`, without the parents. */
+/** Returns the commits that `tip` reaches and `floor` does not. */
 export async function readReached(git: Git, tip: string, floor?: string): Promise<Set<string>> {
   return new Set((await readAncestry(git, tip, floor)).map(([sha]) => sha))
 }
 
-/** The commits that descend from `commit` and lead to `tip`, newest first. */
+/** Lists the commits that descend from `commit` and lead to `tip`, newest first. */
 export async function readDescendants(git: Git, commit: string, tip: string): Promise<string[]> {
   if (commit === tip) return []
-  // Not through `lines`: a pull request's head that was never fetched simply has no known descendants.
+  // git fails here if a pull request's head was never fetched, and such a commit has no known descendants.
   const ran = await git.attempt(['rev-list', '--ancestry-path', '--topo-order', `${commit}..${tip}`, '--'])
   return ran.ok ? linesOf(ran.stdout) : []
 }
 
-/** The commits' messages, in the order asked. */
+/** Returns the commits in the order of `shas`. */
 export async function readCommits(git: Git, shas: readonly string[]): Promise<RawCommit[]> {
-  return shas.length === 0 ? [] : readMessages(git, ['--no-walk=unsorted', '--stdin'], asInput(shas))
+  return shas.length === 0 ? [] : readSelectedCommits(git, ['--no-walk=unsorted', '--stdin'], asInput(shas))
 }
 
-/** As `readAncestry`, with the messages, and with `floor` itself if `tip` reaches it. */
+/** Reads the commits from `tip` down to `floor`, children first. `floor` itself is included if `tip` reaches it. */
 export function readCommitsDownTo(git: Git, tip: string, floor: string | undefined): Promise<RawCommit[]> {
-  return readMessages(git, ['--topo-order', '--ignore-missing', tip, ...(floor ? ['--not', `${floor}^@`] : []), '--'])
+  return readSelectedCommits(git, [
+    '--topo-order',
+    '--ignore-missing',
+    tip,
+    ...(floor ? ['--not', `${floor}^@`] : []),
+    '--',
+  ])
 }
 
-/** The commits that the tips reach, and whose messages have this text. */
+/** Finds the commits that any of `tips` reaches, and whose message contains `text`. */
 export async function findCommits(git: Git, tips: readonly string[], text: string): Promise<RawCommit[]> {
-  return tips.length === 0 ? [] : readMessages(git, ['--fixed-strings', `--grep=${text}`, '--stdin'], asInput(tips))
+  return tips.length === 0
+    ? []
+    : readSelectedCommits(git, ['--fixed-strings', `--grep=${text}`, '--stdin'], asInput(tips))
 }
 
-async function readMessages(git: Git, selection: string[], input?: string): Promise<RawCommit[]> {
+async function readSelectedCommits(git: Git, selection: string[], input?: string): Promise<RawCommit[]> {
   const format = ['--parents', '--encoding=UTF-8', '--format=%x00%an%n%ae%x00%B%x00']
   const output = await git.bytes(['rev-list', ...format, ...selection], { input })
   const isAllUtf8 = isUtf8(output)
   const commits: RawCommit[] = []
   // A long history has few authors, so their commits share the strings.
   const people = new Map<string, string[]>()
-  // Each is "commit <sha> <parents>\n", then the three fields' ends, then a line feed.
+  // git prints each commit as "commit <sha> <parents>\n\0<author>\n<email>\0<message>\0\n".
   for (let start = 0; start < output.length; ) {
     const authorStart = output.indexOf(0, start) + 1
     const messageStart = output.indexOf(0, authorStart) + 1
     const end = output.indexOf(0, messageStart)
-    // git converts a declared encoding. Undeclared bytes that are not UTF-8 it takes for Latin-1, and so do we.
+    // git converts a message that declares its encoding. Like git, we read any other invalid UTF-8 as Latin-1.
     const encoding = isAllUtf8 || isUtf8(output.subarray(messageStart, end)) ? 'utf8' : 'latin1'
     const ancestry = output.toString('latin1', start + 'commit '.length, authorStart - 2).split(' ') as Ancestry
     const signature = output.toString('utf8', authorStart, messageStart - 1)
@@ -80,15 +87,15 @@ async function readMessages(git: Git, selection: string[], input?: string): Prom
       ancestry,
       author,
       email,
-      message: output.toString(encoding, messageStart, Math.min(end, messageStart + MESSAGE_LIMIT)),
-      isTruncated: end - messageStart > MESSAGE_LIMIT,
+      message: output.toString(encoding, messageStart, Math.min(end, messageStart + MAX_MESSAGE_BYTES)),
+      isTruncated: end - messageStart > MAX_MESSAGE_BYTES,
     })
     start = end + 2
   }
   return commits
 }
 
-/** What each commit changed against its first parent. */
+/** Returns what each commit changed against its first parent, by sha. */
 export async function readChanges(git: Git, commits: readonly Ancestry[]): Promise<Map<string, FileChange[]>> {
   const changes = new Map<string, FileChange[]>()
   if (commits.length === 0) return changes
@@ -109,7 +116,7 @@ export async function readChanges(git: Git, commits: readonly Ancestry[]): Promi
   return changes
 }
 
-/** The text of each blob that exists, named by id or as `<commit>:<path>`. */
+/** Each name is a blob id or `<commit>:<path>`. A blob that does not exist is left out of the result. */
 export async function readBlobs(
   git: Git,
   names: readonly string[],
@@ -128,7 +135,7 @@ export async function readBlobs(
   return texts
 }
 
-/** The commits that changed any of these files, newest first. */
+/** Lists the commits that changed any of these files, newest first. */
 export function readFileHistory(git: Git, paths: readonly string[]): Promise<string[]> {
   return git.lines(['rev-list', '--topo-order', 'HEAD', '--', ...paths.map((path) => `:(top,literal)${path}`)])
 }

@@ -1,21 +1,21 @@
-// Tags and records are written as plain objects. That needs no git identity and no signing key, and makes no local ref.
+// dripip writes tags and records as raw git objects. That needs no git identity or signing key, and makes no local ref.
 
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { withScratchFolder } from '../system/files.ts'
 import { asInput, type Git } from './git.ts'
 
-const identities = new WeakMap<Git, Promise<string | undefined>>()
+const committerCache = new WeakMap<Git, Promise<string | undefined>>()
 
-/** Who makes an object, and when, as git writes that in its header. */
+/** Returns "Name <email> time zone", as git writes it in the header of a commit or tag. */
 export async function readSignature(git: Git): Promise<string> {
-  const asked = identities.get(git) ?? git.ask(['var', 'GIT_COMMITTER_IDENT'])
-  identities.set(git, asked)
+  const asked = committerCache.get(git) ?? git.ask(['var', 'GIT_COMMITTER_IDENT'])
+  committerCache.set(git, asked)
   const identity = (await asked)?.match(/^.*>/)?.[0] ?? 'dripip <dripip@localhost>'
   return `${identity} ${Math.floor(git.context.now().getTime() / 1000)} +0000`
 }
 
-/** Stores the texts as objects, and gives their ids. */
+/** Returns the ids of the new objects. */
 export function writeObjects(git: Git, type: 'tag' | 'commit', texts: readonly string[]): Promise<string[]> {
   return withScratchFolder((folder) => {
     const files = texts.map((text, index) => {
@@ -27,7 +27,7 @@ export function writeObjects(git: Git, type: 'tag' | 'commit', texts: readonly s
   })
 }
 
-/** The message of a tag or a commit, from the object's whole text. */
+/** `object` is the whole text of a tag or commit, with its header. */
 export function messageIn(object: string): string {
   return object.slice(object.indexOf('\n\n') + 2)
 }

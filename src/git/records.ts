@@ -1,5 +1,6 @@
-// The refs under refs/dripip/. Each leads to a commit with no parent and no files, whose message is the record.
-// The quick commands load this file, so it uses the global `crypto`: importing node:crypto takes milliseconds.
+// A record is a ref under refs/dripip/ that points to a commit with no parent and no files. The commit's message holds
+// the data. The fastest commands load this file, so it uses the global `crypto`: importing node:crypto takes
+// milliseconds.
 
 import type { Git } from './git.ts'
 import { readSignature, writeObjects } from './objects.ts'
@@ -7,26 +8,27 @@ import { readSignature, writeObjects } from './objects.ts'
 export const RECORDS = 'refs/dripip/'
 export const OPEN_RECORDS = `${RECORDS}open/`
 export const YANK_RECORDS = `${RECORDS}yanked/`
-/** `held/<channel>/<tag>` keeps a stable on that channel. */
+/** The ref `held/<channel>/<tag>` keeps a stable on that channel until it is promoted. */
 export const HOLD_RECORDS = `${RECORDS}held/`
-/** These lead to tarballs, and to no record. */
+/** The refs under this prefix point to commits that hold tarballs, and are not records. */
 export const BUILD_REFS = `${RECORDS}builds/`
-/** A remote that forbids deletions gets `closed/<object>` in place of one. */
+/** If a remote forbids deleting a record's ref, we push `closed/<object id>` instead. */
 export const CLOSED_RECORDS = `${RECORDS}closed/`
 
-/** The object that each ref under refs/dripip/ holds, by the ref's full name. */
+/** Maps the full name of each ref under refs/dripip/ to its object id. */
 export type RecordRefs = ReadonlyMap<string, string>
 
 export function newRecordRef(): string {
   return OPEN_RECORDS + Buffer.from(crypto.getRandomValues(new Uint8Array(8))).toString('hex')
 }
 
-/** The refs of one kind, less those that are closed. */
-export function listRecords(refs: RecordRefs, kind: string): [ref: string, object: string][] {
-  return [...refs].filter(([ref, object]) => ref.startsWith(kind) && !refs.has(CLOSED_RECORDS + object))
+export function listRecords(refs: RecordRefs, prefix: string): [ref: string, object: string][] {
+  return [...refs].filter(([ref, object]) => ref.startsWith(prefix) && !refs.has(CLOSED_RECORDS + object))
 }
 
-/** Stores a commit for each message, and gives their ids. `head` shows which hash the repository uses. */
+/**
+ * Stores a commit for each message, and returns their ids. The length of `head` shows which hash the repository uses.
+ */
 export async function writeRecordObjects(git: Git, head: string, messages: readonly string[]): Promise<string[]> {
   if (messages.length === 0) return []
   const hash = await crypto.subtle.digest(head.length === 40 ? 'SHA-1' : 'SHA-256', Buffer.from('tree 0\0'))

@@ -6,70 +6,73 @@ import { failureOf, mayBeOfCredentials, refLimitIn } from './refusals.ts'
 import type { RemoteAddress } from './repository.ts'
 import { mirrorRefs, parseTags, type RefUpdate, type Tags } from './tags.ts'
 
-/** Reads the token from the environment, so that it is in no argument, URL or file. */
-const TOKEN_HELPER = '!f() { echo "username=$DRIPIP_GIT_USER"; echo "password=$DRIPIP_GIT_TOKEN"; }; f'
+/** This helper reads the token from the environment, so that the token is in no argument, URL or file. */
+const TOKEN_CREDENTIAL_HELPER = '!f() { echo "username=$DRIPIP_GIT_USER"; echo "password=$DRIPIP_GIT_TOKEN"; }; f'
 
-const FETCH = ['fetch', '--quiet', '--no-tags', '--no-prune', '--no-recurse-submodules', '--no-auto-gc']
+const FETCH_ARGS = ['fetch', '--quiet', '--no-tags', '--no-prune', '--no-recurse-submodules', '--no-auto-gc']
 
 export interface RemoteRefs {
   defaultBranch: string | undefined
-  /** Branches and pull-request heads, by full name. */
+  /** The sha of each branch and pull request head, by the ref's full name. */
   tips: Map<string, string>
   tags: Tags
   records: RecordRefs
 }
 
 export interface Push extends RefUpdate {
-  /** Overwrite the ref, provided that it still holds this. The empty string stands for no ref. */
+  /**
+   * The push overwrites the ref only if it still holds this object id. An empty string means that the ref must not
+   * exist.
+   */
   replacing?: string | undefined
 }
 
-/** Another way to the same repository, over HTTP. */
+/** A URL and token that reach the repository over HTTP, for when the checkout's own credentials are refused. */
 export interface TokenAccess {
-  /** It names the user, where that matters. */
+  /** The URL includes a user name if the git host needs a particular one. */
   url: string
   token: string
 }
 
-/** What the remote's forge adds. */
-interface RemoteHelp {
-  /** Asked once the checkout's own credentials have been refused. */
+/** The parts of pushing that differ between GitHub, GitLab and Gitea. */
+interface GitHostOptions {
+  /** This is called only after the checkout's own credentials have been refused. */
   findSpare: () => Promise<TokenAccess | undefined>
-  /** How credentials come to be allowed to push. */
+  /** The advice on how to give credentials the right to push. */
   pushAdvice: string | undefined
-  /** With this, a push starts no pipeline. */
+  /** The push option that keeps a push from starting a CI pipeline. */
   quietPushOption: string | undefined
 }
 
 interface PushOptions {
   isAtomic?: boolean
-  /** Only for a new stable's tag, since a project may deploy on any tag. */
+  /** Set this only for a new stable's version tag, since a project may deploy on any tag. */
   startsPipelines?: boolean
 }
 
-/** Stands for the remote among a call's arguments. */
-const REMOTE = Symbol('remote')
-type Args = (string | typeof REMOTE)[]
+/** In a call's arguments, this symbol is replaced by the remote's name or URL. */
+const REMOTE_ARG = Symbol('remote')
+type RemoteCallArgs = (string | typeof REMOTE_ARG)[]
 
-/** The repository's remote. Nothing here prompts, and nothing retries. */
+/** Reads from and pushes to the repository's remote. No method prompts or retries. */
 export class Remote {
   readonly name: string
   readonly #git: Git
-  readonly #help: RemoteHelp
-  #spare: (TokenAccess & { config: string[] }) | undefined
-  #mostRefs = Number.POSITIVE_INFINITY
+  readonly #host: GitHostOptions
+  #fallback: (TokenAccess & { config: string[] }) | undefined
+  #maxRefsPerPush = Number.POSITIVE_INFINITY
   #takesPushOptions = true
 
-  constructor(git: Git, address: RemoteAddress, help: RemoteHelp) {
+  constructor(git: Git, address: RemoteAddress, host: GitHostOptions) {
     this.name = address.name
     this.#git = git
-    this.#help = help
+    this.#host = host
   }
 
-  /** Only the remote knows its tips: actions/checkout points `origin/<branch>` at the event's commit. */
+  /** We ask the remote for its branches, since actions/checkout points `origin/<branch>` at the event's commit. */
   async list(otherRefs: readonly string[] = []): Promise<RemoteRefs> {
     const patterns = ['HEAD', 'refs/heads/*', 'refs/tags/*', `${RECORDS}*`, ...otherRefs]
-    const lines = linesOf(await this.#read(['ls-remote', '--symref', REMOTE, ...patterns]))
+    const lines = linesOf(await this.#read(['ls-remote', '--symref', REMOTE_ARG, ...patterns]))
     const defaultBranch = lines[0]?.match(/^ref: refs\/heads\/(.+)\tHEAD$/)?.[1]
     const [tips, records] = [new Map<string, string>(), new Map<string, string>()]
     for (const line of lines) {
@@ -80,34 +83,34 @@ export class Remote {
   }
 
   async fetch(refspecs: readonly string[], { unshallow = false } = {}): Promise<void> {
-    await this.#read([...FETCH, ...(unshallow ? ['--unshallow'] : []), REMOTE, ...refspecs])
+    await this.#read([...FETCH_ARGS, ...(unshallow ? ['--unshallow'] : []), REMOTE_ARG, ...refspecs])
   }
 
   /** Fetches objects by their ids, and changes no ref. */
   async fetchObjects(ids: readonly string[]): Promise<void> {
-    await this.#read([...FETCH, '--no-write-fetch-head', '--stdin', REMOTE], asInput(ids))
+    await this.#read([...FETCH_ARGS, '--no-write-fetch-head', '--stdin', REMOTE_ARG], asInput(ids))
   }
 
   /**
-   * Pushes exactly these refs, all or none wherever the server can promise that. Where it limits the refs in one push
-   * they go in several, by name, so that racing runs still collide on the first.
+   * Pushes exactly these refs, atomically if the server supports that. If the server limits the refs in one push, they
+   * go in batches sorted by name, so that racing runs still collide on the first batch.
    */
   async push(updates: readonly Push[], { isAtomic = true, startsPipelines = false }: PushOptions = {}): Promise<void> {
-    const left = updates.toSorted((a, b) => (a.ref < b.ref ? -1 : 1))
-    while (left.length > 0) {
-      const batch = left.slice(0, this.#mostRefs)
-      const option = this.#takesPushOptions && !startsPipelines ? this.#help.quietPushOption : undefined
+    const unpushed = updates.toSorted((a, b) => (a.ref < b.ref ? -1 : 1))
+    while (unpushed.length > 0) {
+      const batch = unpushed.slice(0, this.#maxRefsPerPush)
+      const option = this.#takesPushOptions && !startsPipelines ? this.#host.quietPushOption : undefined
       const ran = await this.#pushOnce(batch, isAtomic, option)
       const limit = ran.ok ? undefined : refLimitIn(ran, batch.length)
-      if (limit) this.#mostRefs = limit
+      if (limit) this.#maxRefsPerPush = limit
       else if (option && /does not support push options/.test(ran.stderr)) this.#takesPushOptions = false
-      else if (ran.ok) await mirrorRefs(this.#git, this.#withTracking(left.splice(0, batch.length)))
-      else throw failureOf(this.name, true, ran, this.#help.pushAdvice)
+      else if (ran.ok) await mirrorRefs(this.#git, this.#addTrackingRefs(unpushed.splice(0, batch.length)))
+      else throw failureOf(this.name, true, ran, this.#host.pushAdvice)
     }
   }
 
-  /** git updates no tracking branch after a push to an address, as one with the spare token is. */
-  #withTracking(updates: readonly Push[]): Push[] {
+  /** git updates no tracking branch after a push to a URL, which is how we push with the fallback token. */
+  #addTrackingRefs(updates: readonly Push[]): Push[] {
     return updates.flatMap((update) => {
       const branch = branchOf(update.ref)
       return branch ? [update, { ...update, ref: `refs/remotes/${this.name}/${branch}` }] : [update]
@@ -121,43 +124,50 @@ export class Remote {
       replacing !== undefined ? [`--force-with-lease=${ref}:${replacing}`] : [],
     )
     const refspecs = updates.map(({ ref, object }) => `${object ?? ''}:${ref}`)
-    const ran = await this.#call(['push', ...flags, ...(isAtomic ? ['--atomic'] : []), ...leases, REMOTE, ...refspecs])
+    const ran = await this.#call([
+      'push',
+      ...flags,
+      ...(isAtomic ? ['--atomic'] : []),
+      ...leases,
+      REMOTE_ARG,
+      ...refspecs,
+    ])
     if (!isAtomic || !/does not support --atomic/.test(ran.stderr)) return ran
-    // A tag says that it has a record, so it must not get through without it.
+    // A version tag names its record, so the record must reach the remote first.
     const records = updates.filter(({ ref }) => ref.startsWith(RECORDS))
     const others = updates.filter((update) => !records.includes(update))
     const first = records.length > 0 && others.length > 0 ? await this.#pushOnce(records, false, option) : undefined
     return first?.ok === false ? first : this.#pushOnce(first ? others : updates, false, option)
   }
 
-  async #read(args: Args, input?: string): Promise<Buffer> {
+  async #read(args: RemoteCallArgs, input?: string): Promise<Buffer> {
     const ran = await this.#call(args, input)
     if (!ran.ok) throw failureOf(this.name, false, ran)
     return ran.stdout
   }
 
-  async #call(args: Args, input?: string): Promise<Ran> {
-    const hadSpare = this.#spare !== undefined
+  async #call(args: RemoteCallArgs, input?: string): Promise<Ran> {
+    const hadFallback = this.#fallback !== undefined
     const ran = await this.#attempt(args, input)
-    const access = ran.ok || hadSpare || !mayBeOfCredentials(ran) ? undefined : await this.#help.findSpare()
+    const access = ran.ok || hadFallback || !mayBeOfCredentials(ran) ? undefined : await this.#host.findSpare()
     if (!access) return ran
-    // The empty helper turns the user's own off. They would be asked to store our token.
-    const config = ['credential.helper=', `credential.helper=${TOKEN_HELPER}`]
-    // A header that actions/checkout has left would beat any helper.
+    // The empty helper turns off the user's own helpers, which git would ask to store our token.
+    const config = ['credential.helper=', `credential.helper=${TOKEN_CREDENTIAL_HELPER}`]
+    // An authorization header that actions/checkout has left would override any credential helper.
     if (await this.#git.ask(['config', '--name-only', '--get-regexp', '^http\\..*extraheader$', '^[Aa][Uu][Tt][Hh]']))
       config.push(`http.${access.url}.extraheader=`)
-    this.#spare = { ...access, config }
+    this.#fallback = { ...access, config }
     return this.#attempt(args, input)
   }
 
-  #attempt(args: Args, input: string | undefined): Promise<Ran> {
+  #attempt(args: RemoteCallArgs, input: string | undefined): Promise<Ran> {
     const { context } = this.#git
-    const { url = this.name, token, config = [] } = this.#spare ?? {}
+    const { url = this.name, token, config = [] } = this.#fallback ?? {}
     const login = token ? { DRIPIP_GIT_USER: new URL(url).username || 'x-access-token' } : {}
     const limit = timeLimitMs(context)
     const stall = ['http.lowSpeedLimit=1', `http.lowSpeedTime=${Math.ceil(limit / 1000)}`]
     const noSshPrompt = context.withTerminal ? {} : { SSH_ASKPASS_REQUIRE: 'force', SSH_ASKPASS: 'false' }
-    const addressed = args.map((arg) => (arg === REMOTE ? url : arg))
+    const addressed = args.map((arg) => (arg === REMOTE_ARG ? url : arg))
     const isTransfer = args[0] === 'fetch' || addressed.some((arg) => arg.includes(BUILD_REFS))
     return this.#git.attempt(addressed, {
       isBlocking: false,

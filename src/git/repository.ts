@@ -7,7 +7,7 @@ export interface Repository {
   /** This worktree's own git directory. */
   gitDir: string
   head: string
-  /** Nothing when HEAD is detached. */
+  /** The branch is undefined when HEAD is detached. */
   branch: string | undefined
   isShallow: boolean
 }
@@ -28,14 +28,14 @@ export async function readRepository(git: Git): Promise<Repository> {
   return { root: resolve(root), gitDir: resolve(gitDir), head, branch, isShallow: shallow === 'true' }
 }
 
-/** Tracked files that differ from HEAD, staged or not. */
+/** Lists the tracked files that differ from HEAD, whether or not they are in the index. */
 export async function changedFiles(git: Git): Promise<string[]> {
   const output = await git.bytes(['status', '--porcelain', '-z', '--untracked-files=no', '--no-renames'])
   const entries = output.toString().split('\0').filter(Boolean)
   return entries.map((entry) => entry.slice('XY '.length))
 }
 
-/** From the repository's root, with those of its submodules. */
+/** The paths start at the repository's root, and include the files of submodules. */
 export async function trackedFiles(git: Git): Promise<string[]> {
   return (await git.bytes(['ls-files', '-z', '--recurse-submodules'])).toString().split('\0').filter(Boolean)
 }
@@ -44,7 +44,7 @@ export function resolveCommit(git: Git, revision: string): Promise<string | unde
   return git.ask(['rev-parse', '--quiet', '--verify', '--end-of-options', `${revision}^{commit}`])
 }
 
-/** The branches that have `commit`: the checkout's own, and its copies of the remotes'. */
+/** Searches both local and remote-tracking branches. */
 export async function branchesWith(git: Git, commit: string): Promise<{ name: string; tip: string }[]> {
   const format = '--format=%(objectname) %(refname)'
   const lines = await git.lines(['for-each-ref', `--contains=${commit}`, format, 'refs/heads', 'refs/remotes'])
@@ -59,7 +59,7 @@ export interface RemoteAddress {
   url: string
 }
 
-/** `origin`, else the first remote. */
+/** Returns `origin`, or else the first remote. */
 export async function findRemote(git: Git): Promise<RemoteAddress | undefined> {
   const remotes = (await git.lines(['remote', '--verbose'])).flatMap((line) => {
     const [, name, url] = line.match(/^(\S+)\t(.+) \(fetch\)/) ?? []
@@ -74,19 +74,19 @@ export async function findRemote(git: Git): Promise<RemoteAddress | undefined> {
   return remotes.find(({ name }) => name === 'origin') ?? remotes[0]
 }
 
-/** The remote's default branch as of the clone, with no network call. */
+/** Returns the remote's default branch as it was at clone time, with no network call. */
 export async function rememberedTrunk(git: Git, remote: string): Promise<string | undefined> {
   const prefix = `refs/remotes/${remote}/`
   return (await git.ask(['symbolic-ref', '--quiet', `${prefix}HEAD`]))?.slice(prefix.length)
 }
 
-/** The tracked files of this name, in any folder, that have the text. Their paths are from the repository's root. */
+/** Searches the tracked files called `name`, in any folder. The paths start at the repository's root. */
 export async function filesWith(git: Git, text: string, name: string): Promise<string[]> {
   const found = await git.ask(['grep', '--full-name', '-lzF', '-e', text, '--', `:(top,glob)**/${name}`])
   return found?.split('\0').filter(Boolean) ?? []
 }
 
-/** The lines of tracked text files that hold any of these texts. */
+/** Searches the tracked text files for lines that contain any of `texts`. */
 export async function findLines(git: Git, texts: string[]): Promise<{ file: string; line: number; text: string }[]> {
   if (texts.length === 0) return []
   const { stdout } = await git.attempt(['grep', '--full-name', '-InzF', '--no-column', '--no-color', '-f', '-'], {

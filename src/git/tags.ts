@@ -2,22 +2,25 @@ import { asInput, type Git, linesOf } from './git.ts'
 import { messageIn, readSignature, writeObjects } from './objects.ts'
 import { RECORDS } from './records.ts'
 
-/** Tells dripip's own releases from those that another tool made, and that are none of its business to finish. */
+/** This line in a tag's message marks dripip's own releases. dripip never tries to finish another tool's release. */
 const CLAIM_NOTE = 'Claimed by dripip.'
-/** Keeps a tag that `init` adds for another tool's release from looking like a claim of the first dripip, which had no note. */
-const OTHER_NOTE = 'Added by dripip.'
+/**
+ * This line marks a tag that `init` adds for another tool's release. With no note, it would look like a version tag of
+ * the first dripip.
+ */
+const IMPORTED_TAG_NOTE = 'Added by dripip.'
 
-interface TagTarget {
-  /** What the ref holds: a tag object, or for a lightweight tag the commit. */
+interface TagObjectIds {
+  /** The id of the tag object, or of the commit for a lightweight tag. */
   object: string
   commit: string
 }
 
-export type Tags = Map<string, TagTarget>
+export type Tags = Map<string, TagObjectIds>
 
 export interface RefUpdate {
   ref: string
-  /** Nothing deletes the ref. */
+  /** An undefined object deletes the ref. */
   object: string | undefined
 }
 
@@ -38,22 +41,22 @@ export function parseTags(lines: readonly string[]): Tags {
 export async function readLocalTags(git: Git): Promise<Tags> {
   const args = ['show-ref', '--tags', '--dereference']
   const ran = await git.attempt(args)
-  // With no tags, show-ref fails and names no error. Any other failure is asked again so that it is reported.
+  // With no tags, show-ref fails silently. After any other failure we run it again, through a call that throws.
   const isBroken = !ran.ok && /^(fatal|error): /m.test(ran.stderr)
   return parseTags(isBroken ? await git.lines(args) : linesOf(ran.stdout))
 }
 
-/** When each tag was made. A lightweight tag has its commit's date. */
+/** A lightweight tag has the date of its commit. */
 export async function readTagDates(git: Git): Promise<Map<string, Date>> {
   const lines = await git.lines(['for-each-ref', '--format=%(refname:strip=2) %(creatordate:unix)', 'refs/tags'])
   return new Map(lines.map((line) => line.split(' ')).map(([name = '', time]) => [name, new Date(Number(time) * 1000)]))
 }
 
-/** What the message of a tag that dripip pushed for a version says. */
+/** The data in the message of a version tag that dripip pushed. */
 export interface Claim {
-  /** Nothing for a tag from an older dripip, or from a remote that refused the record. */
+  /** The ref is undefined if an older dripip made the tag, or if the remote refused the record. */
   recordRef: string | undefined
-  /** The commit that holds its tarball, for a preview that is kept in git. */
+  /** For a preview that is kept in git, this is the commit that holds its tarball. */
   build?: string | undefined
   date: Date
 }
@@ -70,14 +73,18 @@ export async function writeTagObjects(git: Git, tags: readonly NewTag[]): Promis
   const tagger = await readSignature(git)
   const texts = tags.map(({ name, commit, claim }) => {
     const { recordRef, build } = claim ?? {}
-    const body = [claim ? CLAIM_NOTE : OTHER_NOTE, recordRef && `Record: ${recordRef}`, build && `Build: ${build}`]
+    const body = [
+      claim ? CLAIM_NOTE : IMPORTED_TAG_NOTE,
+      recordRef && `Record: ${recordRef}`,
+      build && `Build: ${build}`,
+    ]
     return `object ${commit}\ntype commit\ntag ${name}\ntagger ${tagger}\n\n${name}\n\n${body.filter(Boolean).join('\n')}\n`
   })
   const objects = await writeObjects(git, 'tag', texts)
   return tags.map(({ name }, index) => ({ ref: tagRef(name), object: objects[index] }))
 }
 
-/** Reads a tag object. Nothing unless dripip pushed it to claim a version. */
+/** Parses the text of a tag object. Returns undefined unless it is a version tag that dripip pushed. */
 export function parseClaim(object: string): Claim | undefined {
   const [, , note, record] = messageIn(object).split('\n', 4)
   const seconds = Number(object.match(/^tagger .*> (\d{1,12}) /m)?.[1] ?? 0)
@@ -86,7 +93,7 @@ export function parseClaim(object: string): Claim | undefined {
   return { recordRef, build: object.match(/^Build: ([0-9a-f]{40,64})$/m)?.[1], date: new Date(seconds * 1000) }
 }
 
-/** Copies pushed tags and branches into the checkout. The remote has them, so a failure here loses nothing. */
+/** The remote already has these tags and branches, so a failure here loses nothing. */
 export async function mirrorRefs(git: Git, updates: readonly RefUpdate[]): Promise<void> {
   const commands = updates
     .filter(({ ref }) => !ref.startsWith(RECORDS))

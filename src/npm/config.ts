@@ -13,23 +13,23 @@ import { stringsOf } from '../system/json.ts'
 /** npm's settings, with `${VARIABLES}` filled in. */
 export type NpmConfig = ReadonlyMap<string, string>
 
-/** Settings that only npm's own HTTP client obeys. */
-const ONLY_FOR_NPM = /^(cert|key|local-address)$|:(certfile|keyfile|cafile)$/
-/** An unset variable stays in the value, and actions/setup-node fills in a dummy token. */
-const NO_SECRET = /^$|\$\{.*\}|^X{5}(-X{5})+$/
+/** dripip's own HTTP calls cannot obey these settings. Only npm's client can. */
+const NPM_CLIENT_ONLY_SETTING = /^(cert|key|local-address)$|:(certfile|keyfile|cafile)$/
+/** Matches an empty value, an unset `${VARIABLE}`, and the dummy token that actions/setup-node fills in. */
+const NOT_A_SECRET = /^$|\$\{.*\}|^X{5}(-X{5})+$/
 
 /** Reads what npm reads, weakest first: its built-in, global, user and project files, then the environment. */
 export function readNpmConfig(context: Context, projectRoot: string): NpmConfig {
   const { env } = context
-  const layers = [fromEnv(env), fromFile(join(projectRoot, '.npmrc'), env)]
+  const layers = [readEnvSettings(env), readNpmrcFile(join(projectRoot, '.npmrc'), env)]
   const pathOf = (key: string): string | undefined => {
     const path = layers.find((layer) => layer.has(key))?.get(key)
     return path && resolveSetting(path, projectRoot, env)
   }
-  const builtIn = fromFile(ownFile('npmrc', env), env)
-  layers.push(fromFile(pathOf('userconfig') ?? join(homeOf(env), '.npmrc'), env), builtIn)
-  const prefix = pathOf('prefix') ?? env.PREFIX ?? nodePrefix(env)
-  layers.splice(-1, 0, fromFile(pathOf('globalconfig') ?? (prefix && join(prefix, 'etc', 'npmrc')), env))
+  const builtIn = readNpmrcFile(findInstalledNpmFile('npmrc', env), env)
+  layers.push(readNpmrcFile(pathOf('userconfig') ?? join(homeOf(env), '.npmrc'), env), builtIn)
+  const prefix = pathOf('prefix') ?? env.PREFIX ?? findNodePrefix(env)
+  layers.splice(-1, 0, readNpmrcFile(pathOf('globalconfig') ?? (prefix && join(prefix, 'etc', 'npmrc')), env))
 
   const [inherited, ...files] = layers
   // Yarn 1 hands its own registry to scripts, where the user's token does not apply.
@@ -37,14 +37,14 @@ export function readNpmConfig(context: Context, projectRoot: string): NpmConfig 
   if (env.npm_config_user_agent?.startsWith('yarn/1.') && isYarnsOwn) inherited?.delete('registry')
 
   for (const [key, value] of layers.flatMap((layer) => [...layer])) {
-    if (/(^|:)_(authToken|auth|password)$/i.test(key) && !NO_SECRET.test(value))
+    if (/(^|:)_(authToken|auth|password)$/i.test(key) && !NOT_A_SECRET.test(value))
       context.secrets.addCredential(value, "a credential from npm's settings")
     if (/^(https-)?proxy$/.test(key)) maskProxyPassword(context.secrets, value)
   }
   return new Map(layers.toReversed().flatMap((layer) => [...layer]))
 }
 
-/** A path from npm's settings, which may start at `~`. */
+/** A path in npm's settings may start with `~`. */
 export function resolveSetting(path: string, projectRoot: string, env: Env): string {
   return resolve(projectRoot, path.replace(/^~(?=[/\\])/, homeOf(env)))
 }
@@ -53,74 +53,79 @@ export function homeOf(env: Env): string {
   return env.HOME ?? env.USERPROFILE ?? homedir()
 }
 
-function fromEnv(env: Env): Map<string, string> {
+function readEnvSettings(env: Env): Map<string, string> {
   const entries = Object.entries(env).flatMap(([name, value]) => {
     const key = name.match(/^npm_config_(.+)/i)?.[1]
     if (!key || !value) return []
-    return [[key.startsWith('//') ? key : key.replace(/(?!^)_/g, '-').toLowerCase(), expand(value, env)] as const]
+    return [
+      [key.startsWith('//') ? key : key.replace(/(?!^)_/g, '-').toLowerCase(), expandVariables(value, env)] as const,
+    ]
   })
   return new Map(entries)
 }
 
-function fromFile(path: string | undefined, env: Env): Map<string, string> {
+function readNpmrcFile(path: string | undefined, env: Env): Map<string, string> {
   const settings = Object.entries(parse((path && readIfPresent(path)?.toString()) ?? ''))
   const plain = settings.filter(([, value]) => typeof value !== 'object' || Array.isArray(value))
-  return new Map(plain.map(([key, value]) => [expand(key, env), expand(String(value), env)]))
+  return new Map(plain.map(([key, value]) => [expandVariables(key, env), expandVariables(String(value), env)]))
 }
 
-function expand(text: string, env: Env): string {
+function expandVariables(text: string, env: Env): string {
   return text.replace(
     /\$\{([^${}?]+)(\?)?\}/g,
     (typed, name: string, optional?: string) => env[name] ?? (optional ? '' : typed),
   )
 }
 
-function realLocation(name: string, env: Env): string | undefined {
+function findExecutableFolder(name: string, env: Env): string | undefined {
   const path = findExecutable(name, env)
   return path && dirname(realpathSync(path))
 }
 
-function ownFile(name: string, env: Env): string | undefined {
-  const folder = realLocation('npm', env)
+function findInstalledNpmFile(name: string, env: Env): string | undefined {
+  const folder = findExecutableFolder('npm', env)
   return folder && join(folder, process.platform === 'win32' ? 'node_modules/npm' : '..', name)
 }
 
-/** Reading npm's package.json saves starting npm. Behind a shim there is none to read. */
+/** Reading npm's package.json saves starting npm. Returns undefined when `npm` is a version manager's shim. */
 export function findInstalledNpm(env: Env): { folder: string; version: string } | undefined {
-  const path = ownFile('package.json', env)
+  const path = findInstalledNpmFile('package.json', env)
   const { name, version } = stringsOf(objectIn(String((path && readIfPresent(path)) ?? '')))
   return path && version && name === 'npm' ? { folder: dirname(path), version } : undefined
 }
 
-/** The registry that npm uses when none is set. Where its own source does not show that, npm has to be asked. */
+/**
+ * Reads the default from npm's source files. Returns undefined if it is not found there, and the caller must then run
+ * npm.
+ */
 export function builtInRegistry(env: Env): string | undefined {
-  const path = ownFile('node_modules/@npmcli/config/lib/definitions/definitions.js', env)
+  const path = findInstalledNpmFile('node_modules/@npmcli/config/lib/definitions/definitions.js', env)
   const source = path && findInstalledNpm(env) ? readIfPresent(path)?.toString() : undefined
   return source?.match(/new Definition\('registry', \{\s*default: '(https?:[^']+)',/)?.[1]
 }
 
-function nodePrefix(env: Env): string | undefined {
-  const folder = realLocation('node', env)
+function findNodePrefix(env: Env): string | undefined {
+  const folder = findExecutableFolder('node', env)
   return folder && (process.platform === 'win32' ? folder : dirname(folder))
 }
 
 /** Whether the registry may be out of reach for dripip's own calls, as when it wants a client certificate. */
 export function needsNpmsClient(config: NpmConfig): boolean {
-  return [...config].some(([key, value]) => ONLY_FOR_NPM.test(key) && isOn(value))
+  return [...config].some(([key, value]) => NPM_CLIENT_ONLY_SETTING.test(key) && isOn(value))
 }
 
-/** The `//host/path/` that npm keys a registry's credentials by. */
+/** Returns the `//host/path/` under which .npmrc keeps a registry's credentials. */
 export function credentialKey(registry: string): string {
   const { host, pathname } = new URL(registry)
   return `//${host}${pathname}`
 }
 
-/** npm's own credentials for a registry. A client certificate counts, and needs no header. */
+/** A client certificate also counts as credentials, and then `authorization` is undefined. */
 export function credentialsFor(config: NpmConfig, registry: string): { authorization: string | undefined } | undefined {
   for (let key = credentialKey(registry); key.length > 2; key = key.replace(/([^/]+|\/)$/, '')) {
     const secret = (name: string): string | undefined => {
       const value = config.get(`${key}:${name}`) ?? ''
-      return NO_SECRET.test(value) ? undefined : value
+      return NOT_A_SECRET.test(value) ? undefined : value
     }
     const [token, basic, user, password] = ['_authToken', '_auth', 'username', '_password'].map(secret)
     if (token) return { authorization: `Bearer ${token}` }

@@ -3,7 +3,7 @@ import { exchangeForToken } from './identity.ts'
 import { type Npm, nameInUrl, type Registry } from './npm.ts'
 import { write } from './writes.ts'
 
-/** With no version, removes the dist-tag. Where the trusted publisher may not do that, a token is tried. */
+/** An undefined version removes the dist-tag. If the trusted publisher is refused, we try again with a token. */
 export async function setDistTag(
   npm: Npm,
   registry: Registry,
@@ -11,7 +11,7 @@ export async function setDistTag(
   version: string | undefined,
 ): Promise<void> {
   const action = `${version ? 'move' : 'remove'} the dist-tag ${tag} of ${registry.name}`
-  if (!npm.needsOwnClient && (await setDirectly(npm, registry, tag, version, action))) return
+  if (!npm.needsOwnClient && (await trySettingDistTagOverHttp(npm, registry, tag, version, action))) return
   const args = version
     ? ['dist-tag', 'add', `${registry.name}@${version}`, tag]
     : ['dist-tag', 'rm', registry.name, tag]
@@ -21,8 +21,11 @@ export async function setDistTag(
   if (!ran.ok) throw rejectionOf(action, readFailedWrite(ran)).failure
 }
 
-/** One request saves starting npm. False leaves it to npm, which can ask for a password, and words a refusal. */
-async function setDirectly(
+/**
+ * One request saves starting npm. False means that npm must try: it can ask for a one-time password and explain a
+ * refusal.
+ */
+async function trySettingDistTagOverHttp(
   npm: Npm,
   registry: Registry,
   tag: string,
@@ -40,9 +43,9 @@ async function setDirectly(
     const response = await npm.request(address, init).catch(() => undefined)
     if (!response) return false
     failIfBusy(npm.context, response, `to ${action}`)
-    // A proxy's sign-in page is no success.
+    // A proxy may answer 200 with its HTML sign-in page, which is not a success.
     if (response.ok) return !(await response.text()).trimStart().startsWith('<')
-    // A publisher lacks this permission by default, and npm would only be told the same.
+    // By default a trusted publisher may not change dist-tags, and npm would get the same 403.
     if (response.status === 403 && !registry.hasToken)
       throw rejectionOf(action, { code: 'E403', message: '403 Forbidden', mayBeSent: true }).failure
   }

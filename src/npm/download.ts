@@ -9,12 +9,11 @@ import { failIfBusy, npmErrorOf, npmFailure } from './errors.ts'
 import type { Dist } from './metadata.ts'
 import type { Npm, Registry } from './npm.ts'
 
-/** No archive may unpack to more. */
-const MOST_BYTES = 2 * 1024 ** 3
+/** dripip refuses to unpack more than this, so a larger download would be useless. */
+const MAX_DOWNLOAD_BYTES = 2 * 1024 ** 3
 
 /**
- * Fetches a version's tarball into an empty folder, checked against the registry's hash, and gives its path. With
- * `dist` it asks the registry itself, which saves starting npm.
+ * Downloads into an empty folder, checks the registry's hash, and returns the path. Passing `dist` saves starting npm.
  */
 export async function download(
   npm: Npm,
@@ -25,20 +24,20 @@ export async function download(
 ): Promise<string> {
   const { name, flags } = registry
   const file = join(folder, 'package.tgz')
-  if (dist && !npm.needsOwnClient && (await fetchTarball(npm, registry, dist, file))) return file
+  if (dist && !npm.needsOwnClient && (await tryDownloadingOverHttp(npm, registry, dist, file))) return file
   rmSync(file, { force: true })
   const args = ['pack', `${name}@${version}`, `--pack-destination=${folder}`, ...flags]
   return downloaded(`${name}@${version}`, await npm.call(args, { isTransfer: true }), folder)
 }
 
-/** False when npm may get another answer. */
-async function fetchTarball(
+/** Returns false if the download failed in a way that npm might not. */
+async function tryDownloadingOverHttp(
   npm: Npm,
   registry: Registry,
   { url, algorithm, digest }: Dist,
   file: string,
 ): Promise<boolean> {
-  // Only npm knows whether its settings replace another host, and which credential belongs there.
+  // Only npm knows whether its settings rewrite a tarball URL on another host, and which credentials belong there.
   if (!URL.canParse(url) || new URL(url).origin !== new URL(registry.url).origin) return false
   const hash = createHash(algorithm)
   const sink = async (chunks: AsyncIterable<Uint8Array>): Promise<void> => {
@@ -47,7 +46,8 @@ async function fetchTarball(
     try {
       for await (const chunk of chunks) {
         size += chunk.length
-        if (size > MOST_BYTES) fail('invalid_tarball', `A tarball of ${registry.name} is over the limit of 2 GiB.`)
+        if (size > MAX_DOWNLOAD_BYTES)
+          fail('invalid_tarball', `A tarball of ${registry.name} is over the limit of 2 GiB.`)
         hash.update(chunk)
         await handle.appendFile(chunk)
       }
@@ -66,7 +66,7 @@ async function fetchTarball(
   return response.status === 200 && hash.digest('hex') === digest
 }
 
-/** The path of what a download has left in its folder. */
+/** Returns the path of the file that npm downloaded into an empty folder. */
 export function downloaded(what: string, ran: Ran, folder: string): string {
   const [file] = readdirSync(folder)
   if (!ran.ok || !file) throw npmFailure(`download ${what}`, npmErrorOf(ran))

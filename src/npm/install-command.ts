@@ -1,4 +1,6 @@
-/** npm would save a `^` range, and for a pre-release that fits every later one, such as another pull request's. */
+/**
+ * A pre-release gets --save-exact, since npm's `^` range would also match later ones, such as another pull request's.
+ */
 export function installCommand(packages: readonly { name: string; version: string }[]): string {
   const specs = packages.map(({ name, version }) => `${name}@${version}`)
   return `npm install ${specs.join(' ')}${packages.some(({ version }) => version.includes('-')) ? ' --save-exact' : ''}`

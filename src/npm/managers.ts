@@ -1,4 +1,4 @@
-// How the package managers differ, as data.
+// This table holds the differences between npm, pnpm, Yarn and Bun.
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
@@ -8,33 +8,35 @@ import { readIfPresent } from '../system/files.ts'
 export interface Manager {
   command: string
   lockfiles: string[]
-  /** Installs exactly what the lockfile says. */
+  /** The command that installs exactly what the lockfile says. */
   install: string
-  /** Installs where there is no lockfile. */
+  /** The command that installs when there is no lockfile. */
   installUnlocked: string
-  /** Runs the test script of each member that has one. Yarn 1 would insist that all do, so npm stands in. */
+  /** The command that runs each member's test script. Yarn 1 fails if a member has none, so it uses npm here. */
   testMembers: string
-  /** Runs the build script of each member that has one, dependencies first. Nothing where it knows no such order. */
+  /**
+   * The command that runs each member's build script, dependencies first. Undefined if the manager cannot order them.
+   */
   buildMembers?: string
   pack: (folder: string) => string[]
-  /** The scripts that its own `publish` runs before the tarball is made, in order, and `prepublishOnly`. */
+  /** The scripts that the manager's `publish` runs before it packs, in order. `prepublishOnly` is always included. */
   beforeTarball: string[]
-  /** Those of them that `pack` runs itself, as it does `postpack`. */
+  /** The scripts that the manager's `pack` runs by itself before it packs. `pack` also runs `postpack`. */
   runByPack: string[]
-  /** Makes `pack` run its scripts whatever the settings say. Nothing when no flag can. */
+  /** These flags make `pack` run its scripts whatever the settings say. Undefined if the manager has no such flag. */
   withScripts: string[] | undefined
   withoutScripts: string[]
   /** Whether `pack` follows `publishConfig.directory`. */
   followsDirectory?: boolean
-  /** Whether a plain range on a member makes no link, so that the tools that build in order would not see it. */
+  /** Whether only a `workspace:` range links a member. Tools that build in dependency order then miss plain ranges. */
   linksByProtocolOnly?: boolean
   /** Whether an `npm:` alias links a member wherever a plain range would. */
   linksAliases?: boolean
 }
 
-const QUIET_NPM = ['--loglevel=error', '--update-notifier=false', '--logs-max=0']
+const QUIET_NPM_FLAGS = ['--loglevel=error', '--update-notifier=false', '--logs-max=0']
 
-const MANAGERS = {
+const PACKAGE_MANAGERS = {
   pnpm: {
     command: 'pnpm',
     lockfiles: ['pnpm-lock.yaml'],
@@ -97,7 +99,7 @@ const MANAGERS = {
     install: 'npm ci',
     installUnlocked: 'npm install',
     testMembers: 'npm run test --workspaces --if-present',
-    pack: (folder) => ['pack', ...QUIET_NPM, '--pack-destination', folder],
+    pack: (folder) => ['pack', ...QUIET_NPM_FLAGS, '--pack-destination', folder],
     beforeTarball: ['prepublishOnly', 'prepack', 'prepare'],
     runByPack: ['prepack', 'prepare'],
     withScripts: ['--ignore-scripts=false'],
@@ -105,13 +107,14 @@ const MANAGERS = {
   },
 } satisfies Record<string, Manager>
 
-/** The project's own package manager: by `packageManager`, else by its lockfile, else npm. */
+/** Goes by the `packageManager` field, then by the lockfile, and defaults to npm. */
 export function managerOf({ dir, json }: { dir: string; json: JsonObject }): Manager {
   const [, name, major] = String(json.packageManager).match(/^(npm|pnpm|yarn|bun)(?:@\D?(\d+)|$)/) ?? []
   const hasLockfile = ({ lockfiles }: Manager): boolean => lockfiles.some((file) => existsSync(join(dir, file)))
-  const all: Manager[] = Object.values(MANAGERS)
-  const manager = all.find((candidate) => (name ? candidate.command === name : hasLockfile(candidate))) ?? MANAGERS.npm
-  if (manager !== MANAGERS.yarn) return manager
+  const all: Manager[] = Object.values(PACKAGE_MANAGERS)
+  const manager =
+    all.find((candidate) => (name ? candidate.command === name : hasLockfile(candidate))) ?? PACKAGE_MANAGERS.npm
+  if (manager !== PACKAGE_MANAGERS.yarn) return manager
   const isModern = major ? major !== '1' : readIfPresent(join(dir, 'yarn.lock'))?.includes('__metadata:')
-  return isModern ? manager : MANAGERS.yarn1
+  return isModern ? manager : PACKAGE_MANAGERS.yarn1
 }

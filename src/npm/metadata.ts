@@ -5,69 +5,73 @@ import type { Ran } from '../system/process.ts'
 import { failIfBusy, npmErrorOf, npmFailure } from './errors.ts'
 import { type Npm, nameInUrl, type Registry } from './npm.ts'
 
-/** Keeps the range that asks npm about pre-releases inside any command line's length. */
-const MOST_PRERELEASE_BASES = 100
+/** This limit keeps the range that we pass to `npm view` short enough for any command line. */
+const MAX_PRERELEASE_BASES = 100
 
-const MOST_REDIRECTS = 5
+const MAX_REDIRECTS = 5
 
-interface Answer extends Pick<RegistryMetadata, 'bytes' | 'isBorrowed'> {
+interface PackumentResponse extends Pick<RegistryMetadata, 'bytes' | 'isBorrowed'> {
   packument: JsonObject
 }
 
 export async function readMetadata(npm: Npm, registry: Registry): Promise<RegistryMetadata> {
   const { packument, ...rest } = await readPackument(npm, registry)
-  return { ...toMetadata(packument), ...rest }
+  return { ...toRegistryMetadata(packument), ...rest }
 }
 
 /**
- * Asks the registry itself, which saves starting npm. Wherever that might give another answer, npm is asked.
- * `fields` are those of each version that are wanted besides the usual.
+ * A packument is the registry's document about a package. We fetch it ourselves to save starting npm, and run npm if it
+ * might get another answer. `fields` names extra fields to read from each version.
  */
-async function readPackument(npm: Npm, registry: Registry, fields: readonly string[] = []): Promise<Answer> {
-  const fetched = npm.needsOwnClient ? undefined : await fetchPackument(npm, registry)
-  return fetched ?? viewPackument(npm, registry, fields)
+async function readPackument(npm: Npm, registry: Registry, fields: readonly string[] = []): Promise<PackumentResponse> {
+  const fetched = npm.needsOwnClient ? undefined : await tryFetchingPackumentOverHttp(npm, registry)
+  return fetched ?? readPackumentWithNpm(npm, registry, fields)
 }
 
-/** Each version's manifest, with at least these fields. */
+/** Returns each version's manifest, with at least these fields. */
 export async function readManifests(
   npm: Npm,
   registry: Registry,
   fields: readonly string[],
 ): Promise<Map<string, JsonObject>> {
-  return manifestsIn((await readPackument(npm, registry, fields)).packument)
+  return listVersionManifests((await readPackument(npm, registry, fields)).packument)
 }
 
-function manifestsIn({ versions }: JsonObject): Map<string, JsonObject> {
+function listVersionManifests({ versions }: JsonObject): Map<string, JsonObject> {
   const entries = Object.entries(isObject(versions) ? versions : {})
   return new Map(entries.map(([version, manifest]) => [version, isObject(manifest) ? manifest : {}]))
 }
 
-/** These have a route of their own, which also knows a version that is still being scanned. */
+/** The registry's dist-tags route, unlike the package's metadata, also shows a version that is still being scanned. */
 export async function readDistTags(npm: Npm, { name, flags }: Registry): Promise<Map<string, string>> {
   const ran = await npm.call(['dist-tag', 'ls', name, ...flags])
-  if (!ran.ok && !isNothingThere(ran)) throw npmFailure(`list the dist-tags of ${name}`, npmErrorOf(ran))
+  if (!ran.ok && !isNotFoundError(ran)) throw npmFailure(`list the dist-tags of ${name}`, npmErrorOf(ran))
   const lines = [...ran.stdout.toString().matchAll(/^(\S+): (\S+)/gm)]
   return new Map(lines.map(([, tag = '', version = '']) => [tag, version]))
 }
 
-function isNothingThere(ran: Ran): boolean {
+function isNotFoundError(ran: Ran): boolean {
   const { code, message } = npmErrorOf(ran)
   return code === 'E404' || /No dist-tags found/.test(message)
 }
 
-function toMetadata(packument: JsonObject): RegistryMetadata {
+function toRegistryMetadata(packument: JsonObject): RegistryMetadata {
   const { time } = packument
   const tags = stringsOf(packument['dist-tags'])
-  const manifests = manifestsIn(packument)
+  const manifests = listVersionManifests(packument)
   const entries = [...manifests].map(([version, manifest]) => {
     const { gitHead, deprecated, dist } = manifest
     const commit = typeof gitHead === 'string' && /^[0-9a-f]{40,64}$/.test(gitHead) ? gitHead : undefined
     const deprecation = deprecated ? String(deprecated) : undefined
-    return [version, { gitHead: commit, deprecation, dist: distIn(dist), proof: readProof(manifest) }] as const
+    return [
+      version,
+      { gitHead: commit, deprecation, dist: parseTarballLocation(dist), proof: readOriginProof(manifest) },
+    ] as const
   })
   const published = new Map(entries)
   const latest = tags.latest === undefined ? undefined : manifests.get(tags.latest)
-  // `time` keeps a version after it is gone. When a whole package is, it lists them under `unpublished`.
+  // `time` still lists an unpublished version. If the whole package was unpublished, its versions are in
+  // `time.unpublished`.
   const gone = isObject(time) && isObject(time.unpublished) ? time.unpublished.versions : []
   const everSeen = [...Object.keys(stringsOf(time)), ...(Array.isArray(gone) ? gone.map(String) : [])]
   return {
@@ -78,13 +82,13 @@ function toMetadata(packument: JsonObject): RegistryMetadata {
   }
 }
 
-function readProof({ _npmUser: user, dist }: JsonObject): Proof | undefined {
+function readOriginProof({ _npmUser: user, dist }: JsonObject): Proof | undefined {
   if (isObject(user) && user.approver) return 'approval'
   if (!isObject(dist) || !isObject(dist.attestations) || !dist.attestations.provenance) return undefined
   return isObject(user) && user.trustedPublisher ? 'trusted publisher' : 'provenance'
 }
 
-function distIn(dist: unknown): Dist | undefined {
+function parseTarballLocation(dist: unknown): Dist | undefined {
   const { tarball: url, integrity, shasum } = stringsOf(dist)
   const sha512 = integrity?.match(/(?:^|\s)sha512-([\w+/=]+)/)?.[1]
   if (url && sha512) return { url, algorithm: 'sha512', digest: Buffer.from(sha512, 'base64').toString('hex') }
@@ -92,7 +96,7 @@ function distIn(dist: unknown): Dist | undefined {
 }
 
 /** Follows redirects by hand, to see whether a temporary one leads to another origin. */
-async function fetchFollowing(
+async function fetchFollowingRedirects(
   npm: Npm,
   { url, name, authorization }: Registry,
 ): Promise<[Response, isBorrowed: boolean]> {
@@ -103,15 +107,15 @@ async function fetchFollowing(
     const headers = { accept: 'application/json', 'cache-control': 'no-cache', ...credentials }
     const response = await npm.request(address.href, { headers })
     const location = response.status >= 300 && response.status < 400 && response.headers.get('location')
-    if (!location || hops === MOST_REDIRECTS) return [response, isBorrowed]
+    if (!location || hops === MAX_REDIRECTS) return [response, isBorrowed]
     const next = new URL(location, address)
     isBorrowed ||= next.origin !== address.origin && ![301, 308].includes(response.status)
     address = next
   }
 }
 
-async function fetchPackument(npm: Npm, registry: Registry): Promise<Answer | undefined> {
-  const [response, isBorrowed] = await fetchFollowing(npm, registry).catch(() => [])
+async function tryFetchingPackumentOverHttp(npm: Npm, registry: Registry): Promise<PackumentResponse | undefined> {
+  const [response, isBorrowed] = await fetchFollowingRedirects(npm, registry).catch(() => [])
   if (!response) return undefined
   if (response.status === 404) return { packument: {} }
   failIfBusy(npm.context, response, `for ${registry.name}`)
@@ -121,11 +125,11 @@ async function fetchPackument(npm: Npm, registry: Registry): Promise<Answer | un
   return isPackument ? { packument, isBorrowed, bytes: text.length } : undefined
 }
 
-async function viewPackument(
+async function readPackumentWithNpm(
   npm: Npm,
   { name, flags, url, hasToken }: Registry,
   more: readonly string[],
-): Promise<Answer> {
+): Promise<PackumentResponse> {
   let isBorrowed = false
   const ask = async (args: string[]): Promise<string | undefined> => {
     const ran = await npm.call([...args, ...flags], { isVerbose: true })
@@ -133,13 +137,13 @@ async function viewPackument(
     const answered = ran.stderr.match(/^npm http fetch GET 200 (http\S+)/m)?.[1] ?? url
     isBorrowed ||= URL.canParse(answered) && new URL(answered).origin !== new URL(url).origin
     if (ran.ok) return ran.stdout.toString().trim()
-    if (isNothingThere(ran)) return undefined
+    if (isNotFoundError(ran)) return undefined
     const failure = npmFailure(`read ${name}`, npmErrorOf(ran))
     if (hasToken || failure.code !== 'registry_refused') throw failure
     const summary = `npm has no credentials for ${url} and needs them even to read ${name}.`
     fail('npm_auth_not_setup', summary, 'Run npm login, or set NPM_TOKEN.', { registries: [url] })
   }
-  // One match is an object before npm 12, and an array of one from then on.
+  // For a single match, `npm view` prints an object before npm 12, and an array from npm 12 on.
   const view = async (spec: string, ...fields: string[]): Promise<JsonObject[] | undefined> => {
     const text = await ask(['view', spec, 'name', ...fields, '--json'])
     return text === undefined ? undefined : [objectIn(`{"found":${text || '[]'}}`)?.found].flat().filter(isObject)
@@ -147,7 +151,7 @@ async function viewPackument(
   const overview = (spec: string): Promise<JsonObject[] | undefined> => view(spec, 'versions', 'dist-tags', 'time')
 
   let found = await overview(name)
-  // Of a package with no `latest`, view says nothing.
+  // `npm view` prints nothing for a package that has no `latest` dist-tag.
   const anyTag = found?.length === 0 && (await ask(['dist-tag', 'ls', name]))?.match(/^(\S+):/)?.[1]
   if (anyTag) found = await overview(`${name}@${anyTag}`)
   const [packument] = found ?? []
@@ -156,7 +160,7 @@ async function viewPackument(
   const versions = [packument.versions].flat().map(String)
   // A range matches the pre-releases of only those versions that it names.
   const bases = [...new Set(versions.flatMap((version) => version.match(/^(.+?)-/)?.[1] ?? []))]
-  const named = new Set(['0.0.0', ...bases.slice(-MOST_PRERELEASE_BASES)])
+  const named = new Set(['0.0.0', ...bases.slice(-MAX_PRERELEASE_BASES)])
   const range = ['>0.0.0', ...[...named].map((base) => `>=${base}-0 <=${base}`)].join('||')
   const manifests = new Map(
     (await view(`${name}@${range}`, 'version', 'gitHead', 'deprecated', ...more))?.map((one) => [one.version, one]),
@@ -165,11 +169,11 @@ async function viewPackument(
   return { packument: { ...packument, versions: described }, isBorrowed }
 }
 
-/** What vouches for a version's origin, weakest first, as pnpm ranks it. */
+/** The kinds of evidence for where a version came from, weakest first, as pnpm ranks them. */
 export const PROOFS = ['provenance', 'trusted publisher', 'approval'] as const
 export type Proof = (typeof PROOFS)[number]
 
-/** Where a version's tarball is, and its hash in hex. */
+/** `digest` is the tarball's hash in hex. */
 export interface Dist {
   url: string
   algorithm: 'sha512' | 'sha1'
@@ -178,7 +182,7 @@ export interface Dist {
 
 /** What a registry shows of one package. */
 export interface RegistryMetadata {
-  /** Each version, with the commit that it says it came from, and its message if it is deprecated. */
+  /** Each published version. `gitHead` is the commit that it names as its source, and `deprecation` is the message. */
   versions: ReadonlyMap<
     string,
     {
@@ -188,13 +192,13 @@ export interface RegistryMetadata {
       proof?: Proof | undefined
     }
   >
-  /** Versions that were published once, and so can never be used again. */
+  /** These versions were published and then removed, so their numbers can never be used again. */
   unpublished: ReadonlySet<string>
   distTags: ReadonlyMap<string, string>
-  /** What the latest version gives as its "repository". */
+  /** The "repository" field of the latest version's package.json. */
   repository?: unknown
-  /** The size of the document, where that is known. */
+  /** The size of the registry's response. Undefined if npm fetched it. */
   bytes?: number | undefined
-  /** Whether the registry sent the reader on to another one, as some do for a name that they lack. */
+  /** Whether the registry redirected us to another registry, as some do for a package that they lack. */
   isBorrowed?: boolean | undefined
 }

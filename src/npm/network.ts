@@ -2,7 +2,10 @@ import type { Context } from '../context/context.ts'
 import { firstVariable, isOn, type NetworkSettings, type Setting } from '../context/network-settings.ts'
 import { type NpmConfig, resolveSetting } from './config.ts'
 
-/** The way that npm itself takes: its settings, then the variables that it reads, which ALL_PROXY is not among. */
+/**
+ * Returns the proxies and certificates that npm would use: its settings first, then its variables. npm ignores
+ * ALL_PROXY.
+ */
 export function npmNetworkSettings({ env, network }: Context, config: NpmConfig, projectRoot: string): NetworkSettings {
   const setting = (key: string): Setting | undefined => {
     const value = config.get(key)

@@ -22,20 +22,20 @@ import {
 import { npmErrorOf, npmFailure } from './errors.ts'
 import { npmNetworkSettings } from './network.ts'
 
-interface Published {
+interface PublishablePackage {
   name: string
   file: string
   publishConfig: Record<string, string>
 }
 
-/** Where one package is published, and as whom. */
+/** The registry that one package is published to, with the credentials for it. */
 export interface Registry {
   name: string
-  /** Ends in a slash. */
+  /** The URL ends in a slash. */
   url: string
   authorization: string | undefined
   hasToken: boolean
-  /** Makes npm use this same registry and token. Several of its commands ignore publishConfig. */
+  /** These flags make npm use this registry and token. Several npm commands ignore publishConfig. */
   flags: string[]
 }
 
@@ -45,21 +45,20 @@ export interface CallOptions {
   onTerminal?: boolean
   /** Keeps npm from trying trusted publishing, which it prefers to a token. */
   withoutIdentity?: boolean
-  /** Logs each request to stderr. */
+  /** Makes npm log each request to stderr. */
   isVerbose?: boolean
-  /** For a command that writes a file where it runs. */
+  /** Set this for a command that writes a file into its working folder. */
   cwd?: string
 }
 
-/** The oldest npm that can do each. */
 export const NPM_FOR = { trustedPublishing: '11.5.1', staging: '11.15.0' }
 export const UPGRADE_NPM = 'Upgrade it:  npm install --global npm@11'
 
 export const PROCESSES_AT_ONCE = 4
-const REQUESTS_AT_ONCE = 16
+const MAX_REGISTRY_REQUESTS = 16
 
-/** Settings that govern installs, and the value with which each lets dripip's own calls through. */
-const INSTALL_SETTINGS = {
+/** These npm settings are meant for installs, and would block dripip's calls. Each value turns its setting off. */
+const INSTALL_SETTING_OVERRIDES = {
   'allow-file': 'all',
   'allow-directory': 'all',
   'allow-remote': 'all',
@@ -78,15 +77,15 @@ export function notInstalled(manager: string): Problem {
   return problem('npm_not_found', `${manager} is not on PATH.`, fix, { command: manager })
 }
 
-/** The system's npm, run at the project's root, which is the only folder whose .npmrc counts. */
+/** Runs the system's npm at the project's root, which is the only folder whose .npmrc counts. */
 export class Npm {
   readonly context: Context
-  /** The one-time password that was given, or last typed. It serves every write until npm wants a new one. */
+  /** The one-time password from --otp or the last prompt. Every write uses it until npm wants a new one. */
   otp: string | undefined
   readonly #root: { dir: string; json: object }
   readonly #config: () => NpmConfig
   readonly #processes = limiter(PROCESSES_AT_ONCE)
-  readonly #requests = limiter(REQUESTS_AT_ONCE)
+  readonly #requests = limiter(MAX_REGISTRY_REQUESTS)
 
   constructor(context: Context, root: { dir: string; json: object }, otp?: string) {
     this.context = context
@@ -107,15 +106,15 @@ export class Npm {
     return needsNpmsClient(this.#config())
   }
 
-  /** The proxies and certificates with which npm calls. */
+  /** The proxies and certificates that npm uses. */
   readonly network = once((): NetworkSettings => npmNetworkSettings(this.context, this.#config(), this.rootDir))
 
-  /** A call of dripip's own, by npm's route. It follows no redirect. */
+  /** Sends an HTTP request with npm's proxies and certificates. */
   request(url: string, init: RequestInit): Promise<Response> {
     return this.fetch(url, { ...init, redirect: 'manual' })
   }
 
-  /** As `request`, but it follows redirects, on which `authorization` stays with its own origin. */
+  /** Sends an HTTP request with npm's proxies and certificates. A redirect to another origin drops `authorization`. */
   fetch(url: string, init: CallInit): Promise<Response> {
     return this.#requests(() => request(this.context, url, init, this.network()))
   }
@@ -132,23 +131,23 @@ export class Npm {
     return own ?? (await this.call(['--version'])).stdout.toString().trim()
   })
 
-  /** True for a version that cannot be read, since npm itself will then say what it lacks. */
+  /** Returns true if npm's version cannot be read, since npm will then report a missing feature itself. */
   async can(feature: keyof typeof NPM_FOR): Promise<boolean> {
     const version = await this.version()
     return !valid(version) || gte(version, NPM_FOR[feature])
   }
 
-  /** The registry that npm's settings or the package name. Nothing when npm would use its default. */
-  namedRegistry({ name, publishConfig }: Published): string | undefined {
-    const key = scopeKeyOf(name)
+  /** Returns the registry from publishConfig or npm's settings, or undefined if npm would use its default. */
+  namedRegistry({ name, publishConfig }: PublishablePackage): string | undefined {
+    const key = toScopeRegistryKey(name)
     return (key && (publishConfig[key] ?? this.setting(key))) || publishConfig.registry || this.setting('registry')
   }
 
-  /** At `chosen`, else where npm would publish the package. */
-  async registryOf(pkg: Published, chosen?: string): Promise<Registry> {
+  /** Uses the URL `chosen` if there is one, and otherwise the registry that npm would publish to. */
+  async registryOf(pkg: PublishablePackage, chosen?: string): Promise<Registry> {
     const { name, file } = pkg
     const config = this.#config()
-    const scopeKey = scopeKeyOf(name)
+    const scopeKey = toScopeRegistryKey(name)
     const address = chosen || this.namedRegistry(pkg) || (await this.#defaultRegistry())
     if (!/^https?:\/\/[^@/]+(\/|$)/.test(address) || !URL.canParse(address)) {
       const fix = `Set an http(s) address with no password in it, in .npmrc or under publishConfig in ${file}.`
@@ -173,9 +172,9 @@ export class Npm {
     return ran.stdout.toString().trim()
   })
 
-  /** Flags that undo those of the settings which are set. An older npm must not be given one that it does not know. */
-  overriding(...keys: (keyof typeof INSTALL_SETTINGS)[]): string[] {
-    return keys.flatMap((key) => (this.setting(key) ? `--${key}=${INSTALL_SETTINGS[key]}` : []))
+  /** Overrides only the settings that are set, since an older npm must not get a flag that it does not know. */
+  overriding(...keys: (keyof typeof INSTALL_SETTING_OVERRIDES)[]): string[] {
+    return keys.flatMap((key) => (this.setting(key) ? `--${key}=${INSTALL_SETTING_OVERRIDES[key]}` : []))
   }
 
   async call(args: string[], options: CallOptions = {}): Promise<Ran> {
@@ -190,7 +189,6 @@ export class Npm {
     return ran
   }
 
-  /** The flags that every call gets. */
   flagsOf(options: CallOptions): string[] {
     const { isVerbose, cwd } = options
     return [
@@ -201,15 +199,15 @@ export class Npm {
       '--prefer-offline=false',
       '--offline=false',
       '--ignore-scripts',
-      // An inherited dry run would fake a success.
+      // An inherited dry-run setting would make a write look successful.
       '--dry-run=false',
       `--loglevel=${isVerbose ? 'verbose' : 'error'}`,
       '--logs-max=0',
       '--color=false',
       '--update-notifier=false',
-      // devEngines that names another manager fails every npm command, unless it is forced.
+      // If devEngines names another package manager, every npm command fails without --force.
       ...('devEngines' in this.#root.json ? ['--force'] : []),
-      ...this.overriding(...(Object.keys(INSTALL_SETTINGS) as (keyof typeof INSTALL_SETTINGS)[])),
+      ...this.overriding(...(Object.keys(INSTALL_SETTING_OVERRIDES) as (keyof typeof INSTALL_SETTING_OVERRIDES)[])),
       ...(cwd ? [`--prefix=${this.rootDir}`] : []),
     ]
   }
@@ -223,7 +221,7 @@ export class Npm {
     }
   }
 
-  /** npm's own limit ends a hung request first, and npm needs time to start. */
+  /** This limit is long enough for npm to start, and for npm's own timeout to end a hung request first. */
   backstopMs(options: CallOptions): number {
     return 3 * this.#requestLimitMs(options) + 30_000
   }
@@ -233,16 +231,16 @@ export class Npm {
   }
 }
 
-/** A package's name as one segment of a registry's address. */
+/** Encodes a scoped name as one segment of a registry URL. */
 export function nameInUrl(name: string): string {
   return name.replace('/', '%2f')
 }
 
-function scopeKeyOf(name: string): string | undefined {
+function toScopeRegistryKey(name: string): string | undefined {
   return name.startsWith('@') ? `${name.split('/')[0]}:registry` : undefined
 }
 
-/** What a package manager hands down to the script that started us, and that must not steer our own calls. */
+/** A package manager passes these variables to the script that started dripip. They must not affect our npm calls. */
 export const WITHOUT_INHERITED = Object.fromEntries(
   ['registry', 'workspace', 'workspaces', 'dry_run', 'json'].map((key) => [`npm_config_${key}`, undefined]),
 )

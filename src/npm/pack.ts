@@ -1,4 +1,4 @@
-// Makes one tarball, with the scripts around it that the manager's own `publish` would run.
+// This file makes one tarball, and runs the scripts that the package manager's own `publish` would run around that.
 
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
@@ -17,21 +17,24 @@ interface PackRequest {
   pkg: ScriptOwner
   /** An empty folder for the tarball. */
   destination: string
-  /** For a package with a `publishConfig.directory`. It is called once the scripts have run, and gives that folder. */
+  /**
+   * Prepares and returns the folder of `publishConfig.directory`, if the package has one. It is called after the
+   * scripts have run.
+   */
   readyFolder?: (() => string) | undefined
 }
 
-/** Gives the tarball's path, and the folder that it was made of. */
+/** Returns the tarball's path, and the folder that was packed. */
 export async function makeTarball(npm: Npm, request: PackRequest): Promise<{ path: string; folder: string }> {
   const { context } = npm
   const { manager, pkg, destination, readyFolder } = request
   const { beforeTarball, runByPack, withScripts, withoutScripts } = manager
   let folder = pkg.dir
-  if (!readyFolder && (withScripts || !mayIgnoreScripts(npm))) {
+  if (!readyFolder && (withScripts || !canSettingsDisableScripts(npm))) {
     const notRunByPack = beforeTarball.filter((script) => !runByPack.includes(script))
     await runScripts(context, manager, pkg, notRunByPack)
-    const unblocking = manager.command === 'npm' ? npm.overriding('allow-directory') : []
-    await packWithManager(context, request, [...(withScripts ?? []), ...unblocking])
+    const overrideFlags = manager.command === 'npm' ? npm.overriding('allow-directory') : []
+    await packWithManager(context, request, [...(withScripts ?? []), ...overrideFlags])
   } else {
     await runScripts(context, manager, pkg, beforeTarball)
     folder = readyFolder?.() ?? folder
@@ -39,14 +42,17 @@ export async function makeTarball(npm: Npm, request: PackRequest): Promise<{ pat
     else await packWithManager(context, request, withoutScripts)
     await runScripts(context, manager, pkg, ['postpack'])
   }
-  // Managers print the file's name in too many ways to read that.
+  // Package managers print the tarball's name in too many ways to parse, so we look in the folder.
   const tarball = readdirSync(destination).find((file) => file.endsWith('.tgz'))
   if (tarball) return { path: join(destination, tarball), folder }
   const summary = `${manager.command} pack wrote no tarball for ${pkg.name}.`
   fail('script_failed', summary, 'Turn off dry-run in its settings.')
 }
 
-/** Packs a member of npm's workspace, and runs no script. After any trouble it gives nothing, for npm to explain. */
+/**
+ * Packs a member of an npm workspace without running scripts. Returns undefined on any error, so that npm retries and
+ * explains it.
+ */
 export async function packWithWorker(
   worker: NpmWorker,
   { pkg, version }: { pkg: ScriptOwner & { name: string }; version: string },
@@ -57,8 +63,8 @@ export async function packWithWorker(
   return outcome === 'done' ? { path: tarball, folder: pkg.dir } : undefined
 }
 
-/** A wrong yes does no harm: the scripts then run one by one. */
-function mayIgnoreScripts(npm: Npm): boolean {
+/** A false positive does no harm: dripip then runs the scripts one by one. */
+function canSettingsDisableScripts(npm: Npm): boolean {
   const { env } = npm.context
   const files = [npm.rootDir, homeOf(env)].flatMap((dir) =>
     ['.yarnrc', 'bunfig.toml', '.bunfig.toml'].map((file) => textOf(join(dir, file))),
@@ -67,7 +73,7 @@ function mayIgnoreScripts(npm: Npm): boolean {
 }
 
 function packWithManager(context: Context, { manager, pkg, destination }: PackRequest, flags: string[]): Promise<void> {
-  // Managers name the file, which is ours alone, on a line of its own.
+  // We hide the line on which the package manager prints the name of our temporary tarball.
   const quiet: Context = {
     ...context,
     report: (event) => (/^\S+\.tgz$/.test(event.text) ? undefined : context.report(event)),
@@ -75,7 +81,7 @@ function packWithManager(context: Context, { manager, pkg, destination }: PackRe
   return runManager(quiet, manager, pkg, [...manager.pack(destination), ...flags], `${manager.command} pack`)
 }
 
-/** Yarn and Bun pack only a folder that is part of the project. */
+/** Yarn and Bun cannot pack a folder that is not a package of the project, so npm packs `publishConfig.directory`. */
 async function packWithNpm(npm: Npm, { pkg, destination }: PackRequest, folder: string): Promise<void> {
   const ran = await npm.call(['pack', folder, `--pack-destination=${destination}`], { isTransfer: true })
   if (ran.ok) return

@@ -1,17 +1,17 @@
-// Under trusted publishing npm turns provenance on by itself when the repository and the package are public, and
-// leaves it off when any look-up fails. These make the same look-ups, and report a failure.
+// Under trusted publishing, npm turns provenance on when the repository and the package are public, and silently leaves
+// it off when a look-up fails. This file makes the same look-ups, and reports a failure.
 
 import { isGiteaActions } from '../ci/gitea-actions.ts'
 import { type JsonObject, objectIn } from '../primitives/objects.ts'
 import { askAboutIdentity, exchangeIdentity, fetchIdentity } from './identity.ts'
 import { type Npm, nameInUrl, type Registry } from './npm.ts'
 
-interface Configured {
+interface PackageWithJson {
   json: JsonObject
 }
 
-/** What `publishConfig` or npm's settings say, if anything. */
-export function provenanceSetting(npm: Npm, { json }: Configured): boolean | undefined {
+/** Returns undefined if neither `publishConfig` nor npm's settings mention provenance. */
+export function provenanceSetting(npm: Npm, { json }: PackageWithJson): boolean | undefined {
   const value = (json.publishConfig as JsonObject | null | undefined)?.provenance ?? npm.setting('provenance')
   return value === undefined ? undefined : String(value) === 'true'
 }
@@ -22,8 +22,8 @@ export function canSign({ context: { env } }: Npm): boolean {
   return Boolean(env.GITHUB_ACTIONS ? env.ACTIONS_ID_TOKEN_REQUEST_URL : env.GITLAB_CI && env.SIGSTORE_ID_TOKEN)
 }
 
-/** Whether npm will attach provenance although nothing has asked it to. */
-export async function turnsProvenanceOn(npm: Npm, registry: Registry, pkg: Configured): Promise<boolean> {
+/** Whether npm will attach provenance although no setting asks for it. */
+export async function turnsProvenanceOn(npm: Npm, registry: Registry, pkg: PackageWithJson): Promise<boolean> {
   if (!npm.hasOidc || !canSign(npm) || provenanceSetting(npm, pkg) !== undefined) return false
   if (!(await npm.can('trustedPublishing'))) return false
   const identity = await fetchIdentity(npm, registry)

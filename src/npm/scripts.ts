@@ -5,7 +5,6 @@ import { run } from '../system/process.ts'
 import type { Manager } from './managers.ts'
 import { notInstalled, WITHOUT_INHERITED } from './npm.ts'
 
-/** A package's folder, and the scripts that it has. */
 export interface ScriptOwner {
   name: string | undefined
   file: string
@@ -13,7 +12,7 @@ export interface ScriptOwner {
   scripts: Record<string, string>
 }
 
-/** Runs the project's manager in a package's folder, and shows its output. `what` names the call in a failure. */
+/** Runs in the package's folder, and shows the output. `what` names the call in an error message. */
 export async function runManager(
   context: Context,
   { command }: Manager,
@@ -41,7 +40,7 @@ export async function runManager(
   })
 }
 
-/** Runs those of the scripts that the package has, in order. */
+/** Runs the scripts in order, and skips any that the package lacks. */
 export async function runScripts(
   context: Context,
   manager: Manager,

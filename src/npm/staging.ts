@@ -1,4 +1,5 @@
-// Versions that wait on the registry for a maintainer's approval. An identity can stage, and can do none of this.
+// A staged version waits on the registry for a maintainer's approval. Trusted publishing can stage a version, but the
+// calls in this file need a token.
 
 import { objectIn } from '../primitives/objects.ts'
 import { phrase } from '../problems/phrase.ts'
@@ -14,10 +15,10 @@ export interface StagedItem {
   id: string
   name: string
   version: string
-  /** It is fixed at staging, and set at approval. */
+  /** The dist-tag is chosen at staging, and the registry sets it at approval. */
   distTag: string
   shasum: string | undefined
-  /** The registry scans it first, and refuses an approval until then. */
+  /** The registry refuses an approval until its scan has ended. */
   isBeingScanned: boolean
 }
 
@@ -28,8 +29,8 @@ export async function tooOldToStage(npm: Npm): Promise<Problem[]> {
 }
 
 /**
- * All that these credentials can see on the registry, of any package. Nothing where it has no staging, or takes
- * the token for bad.
+ * Lists the staged versions of every package that these credentials can see. Returns undefined if the registry has no
+ * staging, or rejects the token.
  */
 export async function listStaged(npm: Npm, { url, flags }: Registry): Promise<StagedItem[] | undefined> {
   const ran = await npm.call(['stage', 'list', '--json', ...flags])
@@ -44,7 +45,7 @@ export async function listStaged(npm: Npm, { url, flags }: Registry): Promise<St
   )
 }
 
-/** Fetches the tarball into an empty folder, and gives its path. */
+/** Downloads into an empty folder, and returns the tarball's path. */
 export async function downloadStaged(npm: Npm, registry: Registry, item: StagedItem, folder: string): Promise<string> {
   const ran = await npm.call(['stage', 'download', item.id, ...registry.flags], { isTransfer: true, cwd: folder })
   return downloaded(`the staged ${item.name}@${item.version}`, ran, folder)

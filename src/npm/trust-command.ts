@@ -1,9 +1,12 @@
 import { shellWord } from '../primitives/text.ts'
 
-/** The environment that `init --staged` gives the job which stages, on each service. */
+/** The name of the CI environment that `init --staged` gives the staging job. */
 export const STAGING_ENVIRONMENTS = { github: 'release', gitlab: 'release/branches' }
 
-/** The command that lets a workflow or a pipeline publish a package, directly or by staging, or `onlyStages`. */
+/**
+ * Returns the command that lets a CI workflow publish and stage a package. With `onlyStages`, the workflow may only
+ * stage.
+ */
 export function trustCommand(
   name: string,
   repository = '<owner>/<repo>',

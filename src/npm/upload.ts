@@ -1,4 +1,5 @@
-// One try at sending a tarball, byte for byte: through the worker where it can, else through `npm publish`.
+// This file makes one attempt to upload a tarball unchanged: through the worker process if possible, and otherwise with
+// `npm publish`.
 
 import { statSync } from 'node:fs'
 import { mapLimited } from '../primitives/tasks.ts'
@@ -11,16 +12,19 @@ import type { NpmWorker } from './worker.ts'
 import { write } from './writes.ts'
 
 /** An upload holds its tarball in memory several times over, and the worker makes many at once. */
-const MOST_BYTES_IN_WORKER = 10 * 1024 ** 2
+const MAX_WORKER_TARBALL_BYTES = 10 * 1024 ** 2
 
 interface UploadRequest {
   tarball: string
   distTag: string
   access: string | undefined
   isStaged: boolean
-  /** Left to itself, npm drops provenance in silence when one of its look-ups fails. */
+  /** Without --provenance, npm silently drops provenance when one of its look-ups fails. */
   needsProvenance: boolean
-  /** npm's own check for the version would read a stranger's package. */
+  /**
+   * True if the registry redirects this name to another registry. npm's check for an existing version would then read a
+   * stranger's package.
+   */
   isNameBorrowed: boolean
 }
 
@@ -30,18 +34,18 @@ export async function upload(worker: NpmWorker, registry: Registry, request: Upl
   return (await uploadWithWorker(worker, registry, request)) ?? uploadWithNpm(worker.npm, registry, request)
 }
 
-/** Has the worker read the manifests, which it can do while the version's tag is being pushed. */
+/** The worker can read the tarballs' manifests while the version tag is being pushed, which saves time later. */
 export function readAhead(worker: NpmWorker, tarballs: readonly string[]): void {
   const read = (tarball: string): Promise<unknown> => worker.ask({ task: 'read', tarball, flags: [] })
-  // An upload meets any trouble again, and reports it.
-  mapLimited(tarballs.filter(fitsInWorker), 4, read).catch(() => {})
+  // We ignore errors here, since the upload will meet and report them.
+  mapLimited(tarballs.filter(isSmallEnoughForWorker), 4, read).catch(() => {})
 }
 
-function fitsInWorker(tarball: string): boolean {
-  return statSync(tarball).size <= MOST_BYTES_IN_WORKER
+function isSmallEnoughForWorker(tarball: string): boolean {
+  return statSync(tarball).size <= MAX_WORKER_TARBALL_BYTES
 }
 
-/** Gives nothing if the tarball is certainly not stored, and npm should try. */
+/** Returns undefined if the tarball is certainly not stored, and `npm publish` should try. */
 async function uploadWithWorker(
   worker: NpmWorker,
   registry: Registry,
@@ -49,14 +53,14 @@ async function uploadWithWorker(
 ): Promise<UploadAnswer | undefined> {
   const { npm } = worker
   const { tarball, isStaged } = request
-  if (npm.needsOwnClient || !fitsInWorker(tarball) || !(await worker.takesOrders())) return undefined
-  // An older library would ignore the wish to stage, and publish.
+  if (npm.needsOwnClient || !isSmallEnoughForWorker(tarball) || !(await worker.takesOrders())) return undefined
+  // An older npm's library would ignore the `stage` option, and publish.
   if (isStaged && !(await npm.can('staging'))) return undefined
   const token = await exchangeForToken(npm, registry)
   if (!token && !registry.hasToken) return undefined
 
-  // An order goes through a pipe, so its secrets are in no process's arguments.
-  const flags = [...uploadFlags(request), ...registry.flags, ...(npm.otp ? [`--otp=${npm.otp}`] : [])]
+  // The worker gets these flags through a pipe, so the secrets appear in no process's arguments.
+  const flags = [...listUploadFlags(request), ...registry.flags, ...(npm.otp ? [`--otp=${npm.otp}`] : [])]
   const options = { stage: isStaged, [`${credentialKey(registry.url)}:_authToken`]: token }
   const reply = await worker.ask({ task: 'upload', tarball, flags, options })
   if (reply.outcome !== 'failed') return reply.outcome === 'done' ? { kind: 'stored' } : undefined
@@ -69,7 +73,7 @@ async function uploadWithWorker(
   return rejection.kind === 'refused' && isForNpm ? undefined : rejection
 }
 
-function uploadFlags({ distTag, access, needsProvenance, isNameBorrowed }: UploadRequest): string[] {
+function listUploadFlags({ distTag, access, needsProvenance, isNameBorrowed }: UploadRequest): string[] {
   return [
     `--tag=${distTag}`,
     ...(access ? [`--access=${access}`] : []),
@@ -81,6 +85,6 @@ function uploadFlags({ distTag, access, needsProvenance, isNameBorrowed }: Uploa
 async function uploadWithNpm(npm: Npm, registry: Registry, request: UploadRequest): Promise<UploadAnswer> {
   const { tarball, isStaged } = request
   const command = isStaged ? ['stage', 'publish'] : ['publish']
-  const ran = await write(npm, registry, [...command, tarball, ...uploadFlags(request)], { isTransfer: true })
+  const ran = await write(npm, registry, [...command, tarball, ...listUploadFlags(request)], { isTransfer: true })
   return ran.ok ? { kind: 'stored' } : rejectionOfUpload(registry.name, isStaged, readFailedWrite(ran))
 }

@@ -1,56 +1,63 @@
-// The program that the worker runs in the system's Node. It takes the steps of `npm pack` and `npm publish <tarball>`
-// with that npm's own libraries. It reads one order from each line of stdin, and writes one reply to a line of stdout.
+// The worker process runs this program in the system's Node. It takes the steps of `npm pack` and `npm publish
+// <tarball>` with the system npm's own libraries. It reads one order from each line of stdin, and writes each reply as
+// a line of stdout.
 
-/** `flags` are the ones that npm would get. An upload's `options` override the settings, for that upload alone. */
+/**
+ * One task for the worker. `flags` are what the npm command would get. `options` override npm's settings for one
+ * upload.
+ */
 export type Order = { tarball: string; flags: string[] } & (
   | { task: 'pack'; folder: string }
   | { task: 'read' }
   | { task: 'upload'; options: Record<string, string | boolean | undefined> }
 )
 
-/** After `left_to_npm`, nothing has been sent. */
+/** The outcome `left_to_npm` means that nothing was sent, and the npm command should do the task. */
 export type Reply =
   { outcome: 'done' | 'left_to_npm' } | { outcome: 'failed'; code: string; message: string; isAnswerToUpload: boolean }
 
-type Options = Record<string, unknown>
-type Manifest = { publishConfig?: Options; packageExtensions?: unknown }
+type NpmOptions = Record<string, unknown>
+type TarballManifest = { publishConfig?: NpmOptions; packageExtensions?: unknown }
 
-interface Config {
-  flat: Options
+interface NpmConfigInstance {
+  flat: NpmOptions
   localPrefix: string
-  data: Map<string, { raw: Options }>
+  data: Map<string, { raw: NpmOptions }>
   load(): Promise<void>
   validate(): void
 }
 
-interface Libraries {
+interface LoadableModules {
   './package.json': { version: string }
-  '@npmcli/config': new (options: Options) => Config
-  '@npmcli/config/lib/definitions': { flatten(settings: Options, into: Options): void }
-  pacote: { manifest(spec: string, options: Options): Promise<Manifest> }
-  libnpmpack(folder: string, options: Options): Promise<Buffer>
-  libnpmpublish: { publish(manifest: Manifest, tarball: Buffer, options: Options): Promise<unknown> }
+  '@npmcli/config': new (options: NpmOptions) => NpmConfigInstance
+  '@npmcli/config/lib/definitions': { flatten(settings: NpmOptions, into: NpmOptions): void }
+  pacote: { manifest(spec: string, options: NpmOptions): Promise<TarballManifest> }
+  libnpmpack(folder: string, options: NpmOptions): Promise<Buffer>
+  libnpmpublish: { publish(manifest: TarballManifest, tarball: Buffer, options: NpmOptions): Promise<unknown> }
   'node:fs': typeof import('node:fs')
   'node:module': { enableCompileCache?(): void }
   'node:readline': typeof import('node:readline')
 }
 
-/** This function is saved as text and run elsewhere, so it may use nothing else of this file. */
+/**
+ * This function's source text is saved to a file and run in another process, so it must use no value from outside
+ * itself.
+ */
 export function serveOrders(
-  load: <Name extends keyof Libraries>(name: Name) => Libraries[Name],
+  load: <Name extends keyof LoadableModules>(name: Name) => LoadableModules[Name],
   npmPath: string,
 ): void {
   load('node:module').enableCompileCache?.()
   const [NpmConfig, definitions] = [load('@npmcli/config'), load('@npmcli/config/lib/definitions')]
   const [pacote, { readFileSync, writeFileSync }] = [load('pacote'), load('node:fs')]
   const versions = { npmVersion: load('./package.json').version, nodeVersion: process.version }
-  const configs = new Map<string, Promise<Config>>()
-  const manifests = new Map<string, Promise<Manifest>>()
+  const configs = new Map<string, Promise<NpmConfigInstance>>()
+  const manifests = new Map<string, Promise<TarballManifest>>()
 
-  function loadConfig(flags: string[]): Promise<Config> {
+  function loadConfig(flags: string[]): Promise<NpmConfigInstance> {
     // npm writes its settings into the environment that it is given, where the next package would inherit them.
     const settings = { ...definitions, npmPath, argv: ['node', 'npm', ...flags], env: { ...process.env } }
-    const loadAnew = async (config: Config): Promise<Config> => {
+    const loadAnew = async (config: NpmConfigInstance): Promise<NpmConfigInstance> => {
       await config.load()
       config.validate()
       return config
@@ -60,13 +67,13 @@ export function serveOrders(
     return loaded
   }
 
-  function readManifest(tarball: string, { flat }: Config): Promise<Manifest> {
+  function readManifest(tarball: string, { flat }: NpmConfigInstance): Promise<TarballManifest> {
     const read = manifests.get(tarball) ?? pacote.manifest(tarball, { ...flat, fullMetadata: true, fullReadJson: true })
     manifests.set(tarball, read)
     return read
   }
 
-  /** It throws only while nothing has been sent. */
+  /** This function throws only before anything has been sent. */
   async function carryOut(order: Order): Promise<Reply> {
     const { tarball } = order
     const config = await loadConfig(order.flags)
@@ -78,7 +85,7 @@ export function serveOrders(
 
     const manifest = await readManifest(tarball, config)
     if (order.task === 'read') return { outcome: 'done' }
-    // npm 12 refuses this field in the command, and not in the library.
+    // npm 12 refuses this field in the `publish` command, but its library would accept it.
     if (manifest.packageExtensions !== undefined) return { outcome: 'left_to_npm' }
     const options = { ...config.flat, ...versions, npmCommand: order.options.stage ? 'stage' : 'publish' }
     const given = config.data.get('cli')?.raw ?? {}

@@ -13,9 +13,11 @@ import { findInstalledNpm } from './config.ts'
 import type { Npm } from './npm.ts'
 import { type Order, type Reply, serveOrders } from './worker-program.ts'
 
-/** The tests hold the worker to npm's commands under these. A later npm may take a step that it does not know. */
-const KNOWN_NPM = /^1[012]\./
-const NO_REPLY: Reply = {
+/**
+ * Tests compare the worker with the commands of these npm versions. A later npm may add a step that the worker lacks.
+ */
+const TESTED_NPM_VERSIONS = /^1[012]\./
+const WORKER_ENDED_REPLY: Reply = {
   outcome: 'failed',
   code: 'ECONNRESET',
   message: 'npm gave no answer',
@@ -53,7 +55,7 @@ export class NpmWorker {
     this.npm = npm
   }
 
-  /** The first order starts it too. Starting it sooner lets it load while other work goes on. */
+  /** The first order also starts the worker. Starting it sooner lets it load while other work goes on. */
   readonly start = once(
     () =>
       new Promise<void>((onReady) => {
@@ -79,13 +81,13 @@ export class NpmWorker {
     if (!(await this.takesOrders())) return { outcome: 'left_to_npm' }
     npm.context.report({ type: 'call', text: `worker ${order.task} ${order.tarball}` })
     const id = ++this.#lastId
-    const backstop = setTimeout(() => this.#endOrders(), npm.backstopMs({ isTransfer: true }))
+    const timer = setTimeout(() => this.#endOrders(), npm.backstopMs({ isTransfer: true }))
     const flags = [...order.flags, ...npm.flagsOf({ isTransfer: true })]
     const reply = await new Promise<Reply>((resolve) => {
       this.#waiting.set(id, resolve)
       this.#orders.write(`${JSON.stringify({ ...order, id, flags })}\n`)
     })
-    clearTimeout(backstop)
+    clearTimeout(timer)
     this.#waiting.delete(id)
     stopIfInterrupted(npm.context)
     return reply
@@ -94,10 +96,10 @@ export class NpmWorker {
   async #runProcess(onReady: () => void): Promise<void> {
     const { npm } = this
     const installed = findInstalledNpm(npm.context.env)
-    if (!installed || !KNOWN_NPM.test(installed.version)) return
+    if (!installed || !TESTED_NPM_VERSIONS.test(installed.version)) return
     const onLine = (line: string): void => {
       if (line === 'ready') onReady()
-      // The program is our own, but a module that NODE_OPTIONS preloads may print too.
+      // We skip lines that are not replies, since a module that NODE_OPTIONS preloads may print too.
       const parsed = v.safeParse(ReplyLineSchema, objectIn(line))
       if (parsed.success) this.#waiting.get(parsed.output.id)?.(parsed.output)
     }
@@ -110,9 +112,9 @@ export class NpmWorker {
     })
   }
 
-  /** The process ends when its input does. An upload that was under way may have been stored. */
+  /** The worker exits when its stdin closes. An upload that was under way may have been stored. */
   #endOrders(): void {
     this.#orders.end()
-    for (const settle of this.#waiting.values()) settle(NO_REPLY)
+    for (const settle of this.#waiting.values()) settle(WORKER_ENDED_REPLY)
   }
 }

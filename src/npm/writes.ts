@@ -6,14 +6,14 @@ import type { Ran } from '../system/process.ts'
 import { npmErrorOf, readFailedWrite, rejectionOf } from './errors.ts'
 import type { CallOptions, Npm, Registry } from './npm.ts'
 
-/** Keeps a list of versions inside any command line's length. */
+/** This limit keeps a list of versions short enough for any command line. */
 const VERSIONS_PER_CALL = 100
-const MOST_PASSWORDS = 3
+const MAX_OTP_PROMPTS = 3
 
 /** There is one terminal, and several packages may want it at once. */
-const oneAtATime = limiter(1)
+const withTerminalLock = limiter(1)
 
-/** Runs a command of npm's that writes, and gets it a one-time password if it turns out to need one. */
+/** Runs an npm command that changes the registry, and prompts for a one-time password if npm needs one. */
 export async function write(npm: Npm, registry: Registry, args: string[], options: CallOptions = {}): Promise<Ran> {
   const { withTerminal, askOtp } = npm.context
   const call = (more: CallOptions): Promise<Ran> =>
@@ -21,24 +21,24 @@ export async function write(npm: Npm, registry: Registry, args: string[], option
   for (let asked = 0; ; asked++) {
     const { otp } = npm
     const ran = await call({ otp })
-    if (ran.ok || npmErrorOf(ran).code !== 'EOTP' || asked === MOST_PASSWORDS) return ran
-    // A sign-in through the browser is npm's own to lead, and npm does so only on a terminal.
+    if (ran.ok || npmErrorOf(ran).code !== 'EOTP' || asked === MAX_OTP_PROMPTS) return ran
+    // Only npm can lead a sign-in through the browser, and it does so only on a terminal.
     if (!askOtp || /Open this URL/.test(ran.stderr))
-      return withTerminal ? oneAtATime(() => withTerminal(() => call({ onTerminal: true }))) : ran
-    await oneAtATime(async () => {
-      // Another package may have asked meanwhile.
+      return withTerminal ? withTerminalLock(() => withTerminal(() => call({ onTerminal: true }))) : ran
+    await withTerminalLock(async () => {
+      // The write of another package may have prompted for a new password meanwhile.
       if (npm.otp === otp) npm.otp = await askOtp()
     })
     if (!npm.otp) return ran
   }
 }
 
-/** How registries that keep no deprecations answer one: GitHub Packages and Gitea say 400. */
-const CANNOT_DEPRECATE = ['E400', 'E405', 'E501']
+/** Registries without deprecations answer with these codes. GitHub Packages and Gitea say 400. */
+const DEPRECATION_UNSUPPORTED_CODES = ['E400', 'E405', 'E501']
 
 /**
- * Gives false, with a warning, on a registry that cannot deprecate. It takes exact versions, since with a range npm
- * would also hit older stables and other pull requests.
+ * Warns and returns false if the registry cannot deprecate. Pass exact versions, since a range would also match older
+ * stables and other pull requests' builds.
  */
 export async function deprecate(
   npm: Npm,
@@ -53,7 +53,7 @@ export async function deprecate(
     const ran = await write(npm, registry, ['deprecate', spec, text])
     if (ran.ok) continue
     const { code, message: said } = npmErrorOf(ran)
-    if (!CANNOT_DEPRECATE.includes(code))
+    if (!DEPRECATION_UNSUPPORTED_CODES.includes(code))
       throw rejectionOf(`deprecate versions of ${registry.name}`, readFailedWrite(ran)).failure
     const summary = phrase`${registry.url} cannot deprecate, so those who install ${registry.name} get no warning: ${said}.`
     warn(npm.context, problem('registry_refused', summary, undefined, { name: registry.name, npmCode: code }))

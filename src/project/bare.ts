@@ -1,4 +1,5 @@
-// A bare package is a folder with no package.json, such as a crate or a Go module. It gets tags, notes and assets.
+// A package without a manifest is a folder with no package.json, such as a crate or a Go module. It gets tags, notes
+// and assets, and is never published to npm.
 
 import { existsSync } from 'node:fs'
 import { basename, join, sep } from 'node:path'
@@ -7,23 +8,26 @@ import { SETTINGS_FILE } from '../problems/problem.ts'
 import { slashedPath } from '../system/files.ts'
 import { readJsonObject } from '../system/json.ts'
 
-/** With none of these and no dripip.json, it is likelier that dripip was run in the wrong place. */
-const OTHER_MANIFESTS = ['Cargo.toml', 'go.mod', 'pyproject.toml', 'setup.py', 'action.yml', 'action.yaml']
+/** If a repository has none of these files and no dripip.json, dripip was probably run in the wrong place. */
+const NON_NPM_PROJECT_FILES = ['Cargo.toml', 'go.mod', 'pyproject.toml', 'setup.py', 'action.yml', 'action.yaml']
 
-/** A result's items are public JSON, so the terminal learns here which of them are bare and not just private. */
+/**
+ * The result items of packages with no package.json. The items are public JSON, so this set tells the terminal view
+ * instead of a field.
+ */
 export const BARE_ITEMS: WeakSet<object> = new WeakSet()
 
 export function isBareFolder(dir: string): boolean {
   return !existsSync(join(dir, 'package.json'))
 }
 
-/** Whether a repository with no dripip.json is one bare package all the same. */
+/** Whether a repository is one package although it has no package.json or dripip.json, as a Rust crate is. */
 export async function isBareRepository(root: string, readTrackedFiles: () => Promise<string[]>): Promise<boolean> {
-  if (!OTHER_MANIFESTS.some((file) => existsSync(join(root, file)))) return false
+  if (!NON_NPM_PROJECT_FILES.some((file) => existsSync(join(root, file)))) return false
   return !(await readTrackedFiles()).some((file) => basename(file) === 'package.json')
 }
 
-/** Its dripip.json, in the shape of a package.json that has only settings. */
+/** Returns a folder's dripip.json in the shape of a package.json that has only the "dripip" key. */
 export async function readBareJson(dir: string, repositoryRoot: string): Promise<JsonObject> {
   const path = join(dir, SETTINGS_FILE)
   return existsSync(path)
@@ -32,8 +36,8 @@ export async function readBareJson(dir: string, repositoryRoot: string): Promise
 }
 
 /**
- * The bare folders that "packages" lists. A wildcard also matches the folders around and inside npm's members, and a
- * `**` every folder below it, so those count only when they are named.
+ * Finds the folders in the "packages" setting that have no package.json. A wildcard also matches folders above and
+ * inside npm's members, and `**` matches every subfolder, so such folders count only if they are named exactly.
  */
 export async function findBareFolders(
   dir: string,
@@ -53,7 +57,7 @@ export async function findBareFolders(
   })
 }
 
-/** A folder that only a build or a deleted member has left behind is no package. */
+/** A folder that a build or a deleted member has left behind is not a package. */
 export async function keepTracked(
   dirs: string[],
   root: string,

@@ -10,13 +10,13 @@ export interface Build {
   script: string
 }
 
-/** What the `build` setting runs for these packages, in order: the root's script, or else the members' own. */
+/** Lists what the `build` setting runs, in order: the root's script if it has one, and otherwise each member's own. */
 export function buildsFor(project: Project, packages: readonly Package[]): Build[] {
   const { root, members } = project
   const scripts = new Set(packages.flatMap(({ settings }) => settings.build ?? []))
   return [...scripts].flatMap((script) => {
     if (root.scripts[script]) return [{ manifest: root, script }]
-    if (!members.some(({ scripts }) => scripts[script])) throw noSuchScript(project, script)
+    if (!members.some(({ scripts }) => scripts[script])) throw describeMissingBuildScript(project, script)
     const wanting = packages.filter(({ settings }) => settings.build === script)
     return withNeededMembers(wanting, members).flatMap((manifest) =>
       manifest.scripts[script] ? [{ manifest, script }] : [],
@@ -24,7 +24,7 @@ export function buildsFor(project: Project, packages: readonly Package[]): Build
   })
 }
 
-function noSuchScript({ root, members }: Project, script: string): Failure {
+function describeMissingBuildScript({ root, members }: Project, script: string): Failure {
   const all = [root, ...members]
   const { file } = all.find(({ ownSettings }) => ownSettings.build === script) ?? root
   const nearest = didYouMean(
@@ -37,7 +37,10 @@ function noSuchScript({ root, members }: Project, script: string): Failure {
   return new Failure(invalidSetting(file, 'dripip.build', `is "${script}", and there is no such script`, fix))
 }
 
-/** Dependencies first. A build also needs private members, and those in devDependencies. */
+/**
+ * Returns `packages` and the members that they depend on, dependencies first. A build also needs private members and
+ * devDependencies.
+ */
 export function withNeededMembers(packages: readonly Manifest[], members: readonly Manifest[]): Manifest[] {
   const byName = new Map(members.map((member) => [member.name ?? member.dir, member]))
   const needed = (from: Manifest, isForDevelopment: boolean): Manifest[] =>
@@ -49,7 +52,7 @@ export function withNeededMembers(packages: readonly Manifest[], members: readon
 
   const waitsFor = new Map(all.map((manifest) => [manifest, needed(manifest, false)]))
   const earlier = (manifest: Manifest): Set<Manifest> => closure([manifest], (one) => waitsFor.get(one) ?? [])
-  // A development dependency that would close a cycle is most often only for tests, and is not waited for.
+  // A devDependency that would close a cycle is usually only for tests, so it does not affect the order.
   for (const [manifest, others] of waitsFor) {
     for (const other of needed(manifest, true)) if (!earlier(other).has(manifest)) others.push(other)
   }

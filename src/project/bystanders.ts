@@ -5,8 +5,8 @@ import { linkingStamped } from './siblings.ts'
 import { jsonEdits, placeholderEdits, type Stamp, withRanges } from './stamp.ts'
 
 /**
- * Stamps the part of a monorepo that is not in the release, since a build may inline any member's version.
- * `versions` has each package's version, new or current, by name.
+ * Returns edits for the root and the members that are not being released, since a build may inline any member's
+ * version. `versions` has each package's new or current version, by name.
  */
 export async function bystanderEdits(
   { root, members, packages }: Project,
@@ -14,14 +14,14 @@ export async function bystanderEdits(
   versions: ReadonlyMap<string, string>,
 ): Promise<Edit[]> {
   const [shared, ...others] = new Set(packages.map(({ name }) => versions.get(name)))
-  const bystanders = [root, ...members].filter(({ dir }) => !released.some(({ pkg }) => pkg.dir === dir))
+  const unreleased = [root, ...members].filter(({ dir }) => !released.some(({ pkg }) => pkg.dir === dir))
   const edits: Edit[] = []
-  for (const manifest of bystanders) {
+  for (const manifest of unreleased) {
     const pkg = packages.find(({ dir }) => dir === manifest.dir)
     const version = pkg ? versions.get(pkg.name) : manifest === root && others.length === 0 ? shared : undefined
     const ranges = manifest.dependencies.flatMap(({ field, key, range }) => {
-      const linking = linkingStamped(key, range, versions)
-      return linking === range ? [] : [{ field, key, range: linking }]
+      const stampedRange = linkingStamped(key, range, versions)
+      return stampedRange === range ? [] : [{ field, key, range: stampedRange }]
     })
     if (version)
       edits.push(...(await placeholderEdits(manifest.dir, (pkg?.settings ?? root.ownSettings).stamp, version)))

@@ -9,8 +9,8 @@ import { fail, problem } from '../problems/problem.ts'
 import { readIfPresent, slashedPath, writeWithFolders } from '../system/files.ts'
 
 const HEARTBEAT_MS = 1000
-/** A process id can be reused, or linger as a zombie, so a live run also keeps touching its backup. */
-const STALE_MS = 5 * HEARTBEAT_MS
+/** A process id can be reused or linger as a zombie, so a live run also keeps touching its backup file. */
+const STALE_LOCK_MS = 5 * HEARTBEAT_MS
 
 export interface Edit {
   path: string
@@ -19,53 +19,56 @@ export interface Edit {
   version: string
 }
 
-interface Place {
+interface CheckoutPaths {
   root: string
   gitDir: string
 }
 
-const Backup = v.object({
+const BackupSchema = v.object({
   pid: v.number(),
   files: v.array(v.object({ file: v.string(), original: v.string(), stamped: v.string(), version: v.string() })),
 })
 
-function backupPath({ gitDir }: Place): string {
+function toBackupPath({ gitDir }: CheckoutPaths): string {
   return join(gitDir, 'dripip', 'backup.json')
 }
 
-/** Writes edits into the checkout. A file may be edited again, and still goes back to how it first was. */
+/** Writes edits into the checkout. A file that is edited twice is still restored to its first content. */
 export type ApplyEdits = (edits: readonly Edit[]) => void
 
-/** Undoes the edits of `task` when it ends. A backup outlives a kill, for `restoreAfterKill`. */
+/**
+ * Locks the checkout, and undoes the edits of `task` when it ends. If the run is killed, a backup file lets the next
+ * run undo them.
+ */
 export async function withEdits<T>(
   context: Context,
-  place: Place,
+  checkout: CheckoutPaths,
   task: (apply: ApplyEdits) => Promise<T>,
 ): Promise<T> {
-  await waitForCheckout(context, place)
+  await waitForCheckout(context, checkout)
   const applied = new Map<string, Edit>()
   const apply: ApplyEdits = (edits) => {
     for (const edit of edits) applied.set(edit.path, { ...edit, original: (applied.get(edit.path) ?? edit).original })
-    writeBackup(place, [...applied.values()])
+    writeBackup(checkout, [...applied.values()])
     for (const { path, stamped } of edits) writeFileSync(path, stamped)
   }
-  // Even an empty backup tells other runs that the checkout is taken.
+  // The backup file is also the lock, so we write it before there are any edits.
   apply([])
-  const heartbeat = setInterval(() => touch(backupPath(place)), HEARTBEAT_MS)
+  const heartbeat = setInterval(() => touchIfPresent(toBackupPath(checkout)), HEARTBEAT_MS)
   try {
     return await task(apply)
   } finally {
     clearInterval(heartbeat)
     // A script may have removed a folder of built files.
     for (const { path, original } of applied.values()) if (existsSync(dirname(path))) writeFileSync(path, original)
-    rmSync(backupPath(place), { force: true })
+    rmSync(toBackupPath(checkout), { force: true })
   }
 }
 
-function writeBackup(place: Place, edits: readonly Edit[]): void {
-  const path = backupPath(place)
+function writeBackup(checkout: CheckoutPaths, edits: readonly Edit[]): void {
+  const path = toBackupPath(checkout)
   const files = edits.map(({ path: file, original, stamped, version }) => ({
-    file: slashedPath(place.root, file),
+    file: slashedPath(checkout.root, file),
     original: original.toString('base64'),
     stamped: stamped.toString('base64'),
     version,
@@ -74,26 +77,27 @@ function writeBackup(place: Place, edits: readonly Edit[]): void {
   renameSync(`${path}.new`, path)
 }
 
-function touch(path: string): void {
+function touchIfPresent(path: string): void {
   if (statSync(path, { throwIfNoEntry: false })) utimesSync(path, new Date(), new Date())
 }
 
-/** Puts back what a killed run left stamped. Gives false when a live run still owns the files. */
-export function restoreAfterKill(context: Context, place: Place): boolean {
-  const path = backupPath(place)
+/** Restores the files that a killed run left stamped. Returns false if a live run still holds the lock. */
+export function restoreAfterKill(context: Context, checkout: CheckoutPaths): boolean {
+  const path = toBackupPath(checkout)
   const text = readIfPresent(path)?.toString()
   if (text === undefined) return true
-  const { pid, files } = v.parse(v.fallback(Backup, { pid: 0, files: [] }), objectIn(text))
+  const { pid, files } = v.parse(v.fallback(BackupSchema, { pid: 0, files: [] }), objectIn(text))
   const age = Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0)
-  if (age < STALE_MS && isRunning(pid)) return false
+  if (age < STALE_LOCK_MS && isProcessRunning(pid)) return false
 
   const restored = files.filter(({ file, original, stamped, version }) => {
-    const target = join(place.root, file)
+    const target = join(checkout.root, file)
     const current = readIfPresent(target)
-    const isAsLeft = current?.length === 0 || current?.toString('base64') === stamped
-    // A file with no stamp in it has been mended, or replaced by a newer commit's.
-    if (!isAsLeft && !stampsIn(original, stamped, version).some((line) => current?.includes(line))) return false
-    if (current && !isAsLeft) keepEditedCopy(context, file, current, dirname(path))
+    const isUnchangedSinceKill = current?.length === 0 || current?.toString('base64') === stamped
+    // A file with no stamped line left has been fixed by hand, or replaced by a newer commit.
+    if (!isUnchangedSinceKill && !listStampedLines(original, stamped, version).some((line) => current?.includes(line)))
+      return false
+    if (current && !isUnchangedSinceKill) keepEditedCopy(context, file, current, dirname(path))
     writeFileSync(target, Buffer.from(original, 'base64'))
     return true
   })
@@ -104,8 +108,8 @@ export function restoreAfterKill(context: Context, place: Place): boolean {
   return true
 }
 
-/** The lines that stamping gave the version. The version alone could be some dependency's. */
-function stampsIn(original: string, stamped: string, version: string): string[] {
+/** We look for whole stamped lines, since the version alone could be some dependency's. */
+function listStampedLines(original: string, stamped: string, version: string): string[] {
   const linesOf = (base64: string): string[] =>
     Buffer.from(base64, 'base64')
       .toString()
@@ -121,7 +125,7 @@ function keepEditedCopy(context: Context, file: string, content: Buffer, folder:
   warn(context, problem('files_restored', `${basename(file)} was edited while stamped. That copy is now ${copy}.`))
 }
 
-function isRunning(pid: number): boolean {
+function isProcessRunning(pid: number): boolean {
   try {
     return pid > 0 && process.kill(pid, 0)
   } catch {
@@ -129,9 +133,9 @@ function isRunning(pid: number): boolean {
   }
 }
 
-export async function waitForCheckout(context: Context, place: Place): Promise<void> {
-  for (let waited = 0; !restoreAfterKill(context, place); waited += 100) {
-    if (waited > 3 * STALE_MS) {
+export async function waitForCheckout(context: Context, checkout: CheckoutPaths): Promise<void> {
+  for (let waited = 0; !restoreAfterKill(context, checkout); waited += 100) {
+    if (waited > 3 * STALE_LOCK_MS) {
       fail('checkout_busy', 'Another run of dripip is packing in this checkout.', 'Let it end, then run this again.')
     }
     await sleep(context, 100)

@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { textOf } from '../system/files.ts'
 
-/** A forge uses the first of these that exists. */
-const PLACES = [
+/** The git host uses the first of these files that exists. */
+const CODEOWNERS_PATHS = [
   '.github/CODEOWNERS',
   'CODEOWNERS',
   'docs/CODEOWNERS',
@@ -12,9 +12,9 @@ const PLACES = [
   '.forgejo/CODEOWNERS',
 ]
 
-/** The logins and email addresses in CODEOWNERS, in lower case. */
+/** Returns the logins and email addresses in CODEOWNERS, in lower case. */
 export function readCodeOwners(repositoryRoot: string): Set<string> {
-  const path = PLACES.map((place) => join(repositoryRoot, place)).find(existsSync)
+  const path = CODEOWNERS_PATHS.map((place) => join(repositoryRoot, place)).find(existsSync)
   const text = path ? textOf(path) : ''
   const owners = text.split('\n').flatMap((line) => line.replace(/#.*/, '').trim().split(/\s+/).slice(1))
   return new Set(owners.map((owner) => owner.replace(/^@/, '').toLowerCase()))

@@ -8,9 +8,9 @@ export function withValue(text: string, path: string[], value: unknown): string 
   const lineEnd = json.includes('\r\n') ? '\r\n' : '\n'
   const indent = json.match(/^[ \t]+(?=")/m)?.[0]
   const tree = parseTree(json)
-  // A new property brings objects of its own, for the part of the path that is missing.
+  // If part of the path is missing, the new property is inserted at the first missing key, which sets its indentation.
   const depth = path.findIndex((_, index) => !tree || !findNodeAtLocation(tree, path.slice(0, index + 1)))
-  // Unformatted, since the library's formatter also rewrites the neighbouring lines.
+  // We format the edit ourselves, since the library's formatter also rewrites the neighbouring lines.
   const edits = modify(json, path, value, {}).map((edit) => {
     const [, comma, property] = edit.content.match(/^(,?)(".*?": .*)$/s) ?? []
     if (!property || edit.length > 0 || !indent) return edit

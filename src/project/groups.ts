@@ -3,9 +3,11 @@ import { didYouMean, listSome } from '../primitives/text.ts'
 import { failOn, invalidSetting } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
-/** The group of each name that is in one. The members of a group get the very same list. */
+/**
+ * Maps each grouped package's name to its group. Members of one group share the same array, so `===` compares groups.
+ */
 export function resolveGroups(groups: readonly string[][], names: string[], file: string): Map<string, string[]> {
-  const homes = new Map<string, string[]>()
+  const groupsByName = new Map<string, string[]>()
   const problems: Problem[] = []
   const complain = (complaint: string, fix: string): void =>
     void problems.push(invalidSetting(file, 'dripip.groups', complaint, fix))
@@ -15,19 +17,19 @@ export function resolveGroups(groups: readonly string[][], names: string[], file
       const fix = didYouMean(pattern, names) ?? `Use names out of: ${listSome(names)}.`
       complain(`names ${pattern}, which ${isGlob(pattern) ? 'matches no' : 'is not a'} released package`, fix)
     }
-    const group = names.filter((name) => isNamedBy(patterns, name))
+    const group = names.filter((name) => isMatchedByPatterns(patterns, name))
     // Several members may each declare the group that they are in.
-    if (homes.get(group[0] ?? '')?.join() === group.join()) continue
+    if (groupsByName.get(group[0] ?? '')?.join() === group.join()) continue
     for (const name of group) {
-      if (homes.has(name)) complain(`has ${name} in two groups`, 'Join them into one.')
-      homes.set(name, group)
+      if (groupsByName.has(name)) complain(`has ${name} in two groups`, 'Join them into one.')
+      groupsByName.set(name, group)
     }
   }
   failOn(problems)
-  return homes
+  return groupsByName
 }
 
-function isNamedBy(patterns: readonly string[], name: string): boolean {
+function isMatchedByPatterns(patterns: readonly string[], name: string): boolean {
   const isExcluded = patterns.some((pattern) => pattern.startsWith('!') && matchesGlob(pattern.slice(1), name))
   return !isExcluded && patterns.some((pattern) => matchesGlob(pattern, name))
 }

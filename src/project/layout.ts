@@ -1,4 +1,4 @@
-// Which folders make up the project that dripip is run in.
+// This file finds the folders that make up the project in which dripip is run.
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
@@ -8,7 +8,7 @@ import { findBareFolders, isBareFolder, isBareRepository, keepTracked, readBareJ
 import type { Amend } from './manifest.ts'
 import { findMembers, findNestedMembers, listedPatterns, PNPM_WORKSPACE, readConfig } from './workspace.ts'
 
-/** What only git knows. Each is asked only where the files leave doubt. */
+/** Each of these functions runs git, so it is called only if the files on disk leave doubt. */
 export interface RepositoryReader {
   root: string
   tagNames: () => Promise<string[]>
@@ -16,30 +16,37 @@ export interface RepositoryReader {
   remoteUrl: () => Promise<string | undefined>
 }
 
-interface Layout {
+interface ProjectLayout {
   root: string
   members: string[]
-  /** The members of members. */
+  /** The members of workspaces that are themselves members. */
   nested: string[]
-  /** The one of all these that dripip is run in. */
+  /** The folder of the root or member in which dripip is run. */
   here: string
 }
 
-/** The outermost project that has the nearest package.json or dripip.json among its own. */
-export async function findLayout(cwd: string, repository: RepositoryReader, amend: Amend | undefined): Promise<Layout> {
+/**
+ * Finds the nearest package.json or dripip.json, and then the outermost project that has that folder as its root or a
+ * member.
+ */
+export async function findLayout(
+  cwd: string,
+  repository: RepositoryReader,
+  amend: Amend | undefined,
+): Promise<ProjectLayout> {
   const folders = foldersUpFrom(cwd, repository.root)
   const candidates = folders.filter((dir) => !isBareFolder(dir) || existsSync(join(dir, SETTINGS_FILE)))
   if (candidates.length === 0 && (await isBareRepository(repository.root, repository.trackedFiles)))
     candidates.push(repository.root)
   const [nearest] = candidates
-  if (!nearest) refuseFolder(cwd)
+  if (!nearest) failOnMissingManifest(cwd)
   for (const root of candidates.toReversed()) {
     const saved = await (isBareFolder(root) ? readBareJson(root, repository.root) : readConfig(root, 'package.json'))
     const json = amend ? await amend(root, saved) : saved
-    const ofNpm = await findMembers(root, json)
-    const nested = await findNestedMembers(root, ofNpm)
-    const bare = await findBareFolders(root, listedPatterns(json), ofNpm)
-    const members = [...ofNpm, ...(await keepTracked(bare, repository.root, repository.trackedFiles))]
+    const npmMembers = await findMembers(root, json)
+    const nested = await findNestedMembers(root, npmMembers)
+    const withoutManifest = await findBareFolders(root, listedPatterns(json), npmMembers)
+    const members = [...npmMembers, ...(await keepTracked(withoutManifest, repository.root, repository.trackedFiles))]
     const all = [root, ...members, ...nested]
     if (all.includes(nearest))
       return { root, members, nested, here: folders.find((dir) => all.includes(dir)) ?? nearest }
@@ -47,13 +54,13 @@ export async function findLayout(cwd: string, repository: RepositoryReader, amen
   return { root: nearest, members: [], nested: [], here: nearest }
 }
 
-function refuseFolder(cwd: string): never {
+function failOnMissingManifest(cwd: string): never {
   const isMonorepo = [PNPM_WORKSPACE, 'lerna.json', 'release-please-config.json'].some((file) =>
     existsSync(join(cwd, file)),
   )
-  const ofNpm = isMonorepo
+  const npmFix = isMonorepo
     ? 'Add one that says { "private": true }.'
     : "Run dripip in your package's folder, pass --cwd, or make one:  npm init"
-  const fix = `${ofNpm}\n  To release this folder without npm:  echo '{}' > ${SETTINGS_FILE}`
+  const fix = `${npmFix}\n  To release this folder without npm:  echo '{}' > ${SETTINGS_FILE}`
   fail('invalid_package_json', `There is no package.json in ${cwd}.`, fix, { file: 'package.json' })
 }

@@ -1,4 +1,4 @@
-// The registry that Yarn, Bun or pnpm would publish to, by its own settings file.
+// This file finds the registry that Yarn, Bun or pnpm would publish to, from that manager's own settings file.
 
 import { isObject, type JsonObject } from '../primitives/objects.ts'
 import type { Env } from '../public/options.ts'
@@ -7,12 +7,12 @@ import { PNPM_WORKSPACE, readConfig } from './workspace.ts'
 export interface ManagerRegistry {
   url: string
   file: string
-  /** False for a setting that installs use too, and that may so name a mirror. */
+  /** This is false for a setting that installs also use, which may therefore name a mirror. */
   isForPublishing: boolean
 }
 
-/** The keys to try, strongest first. `scope` has no @. */
-const PLACES: Record<string, (scope: string) => string[][]> = {
+/** Each file's keys are listed strongest first. `scope` has no @. */
+const REGISTRY_KEYS_BY_FILE: Record<string, (scope: string) => string[][]> = {
   '.yarnrc.yml': (scope) => [
     ['npmScopes', scope, 'npmPublishRegistry'],
     ['npmScopes', scope, 'npmRegistryServer'],
@@ -32,32 +32,32 @@ const PLACES: Record<string, (scope: string) => string[][]> = {
   ],
 }
 
-/** Reads the files at the project's root, and gives what they say for a package's name. */
+/** Reads the settings files at the project's root, and returns a function that looks up a package's registry. */
 export async function readManagerRegistries(
   dir: string,
   env: Env,
 ): Promise<(name: string) => ManagerRegistry | undefined> {
   const configs = await Promise.all(
-    Object.entries(PLACES).map(async ([file, keysFor]) => ({
+    Object.entries(REGISTRY_KEYS_BY_FILE).map(async ([file, keysFor]) => ({
       file,
       keysFor,
-      config: keyByScope(await readConfig(dir, file)),
+      config: keyRegistriesByScope(await readConfig(dir, file)),
     })),
   )
   return (name) => {
     const found = configs.flatMap(({ file, keysFor, config }) =>
       keysFor(name.match(/^@([^/]+)/)?.[1] ?? '').flatMap((keys) => {
-        const url = addressAt(config, keys, env)
+        const url = readRegistryUrl(config, keys, env)
         return url ? [{ url, file, isForPublishing: keys.includes('npmPublishRegistry') }] : []
       }),
     )
-    // Yarn's own host only passes npm's default on.
+    // Yarn's default registry is only a proxy for npm's.
     return found[0] && !/\byarnpkg\b/.test(found[0].url) ? found[0] : undefined
   }
 }
 
 /** Since pnpm 11.23, `registries` may be keyed by address, with the scopes under each. `@` is the default. */
-function keyByScope(config: JsonObject): JsonObject {
+function keyRegistriesByScope(config: JsonObject): JsonObject {
   if (!isObject(config.registries)) return config
   const routes = Object.entries(config.registries).flatMap(([key, value]): [string, unknown][] =>
     isObject(value) && Array.isArray(value.scopes)
@@ -67,7 +67,7 @@ function keyByScope(config: JsonObject): JsonObject {
   return { ...config, registries: Object.fromEntries(routes) }
 }
 
-function addressAt(config: JsonObject, keys: string[], env: Env): string | undefined {
+function readRegistryUrl(config: JsonObject, keys: string[], env: Env): string | undefined {
   const value = keys.reduce<unknown>((inner, key) => (isObject(inner) ? inner[key] : undefined), config)
   const written = isObject(value) ? value.url : value
   const text = String(written).replace(

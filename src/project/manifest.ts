@@ -9,8 +9,8 @@ import { readSettings, type Settings } from './settings.ts'
 const DEPENDENCY_FIELDS = ['dependencies', 'optionalDependencies', 'peerDependencies', 'devDependencies'] as const
 export type DependencyField = (typeof DEPENDENCY_FIELDS)[number]
 
-/** Names become tags, arguments and URLs, so they are held to what is safe in all three. */
-const NAME = /^(@[\w-][\w.-]*\/)?\w[\w.-]*$/
+/** Package names go into tags, arguments and URLs, so they must be safe in all three. */
+const SAFE_PACKAGE_NAME = /^(@[\w-][\w.-]*\/)?\w[\w.-]*$/
 
 export interface Dependency {
   field: DependencyField
@@ -18,17 +18,17 @@ export interface Dependency {
   range: string
 }
 
-/** A package.json, or what stands in for one in a bare folder. */
+/** A parsed package.json. For a folder that has none, the same fields are filled from its name and its dripip.json. */
 export interface Manifest {
   dir: string
-  /** From the repository's root, with forward slashes. */
+  /** The path from the repository's root, with forward slashes. */
   folder: string
   file: string
   json: JsonObject
   name: string | undefined
-  /** It has no package.json. Its `file` is its dripip.json, which need not exist. */
+  /** If this is true, `file` names the folder's dripip.json, which need not exist. */
   isBare?: boolean
-  /** Whether it is kept from npm, as a bare one always is. */
+  /** Whether the package is never published to npm. This is always true without a package.json. */
   isPrivate: boolean
   scripts: Record<string, string>
   publishConfig: Record<string, string>
@@ -36,7 +36,7 @@ export interface Manifest {
   ownSettings: Settings
 }
 
-/** Changes a package.json as it is read, so that init can see what its edits would do. */
+/** Changes a package.json as it is read, so that `init` can see what its edits would do. */
 export type Amend = (dir: string, json: JsonObject) => Promise<JsonObject>
 
 export async function readManifest(dir: string, repositoryRoot: string, amend?: Amend): Promise<Manifest> {
@@ -60,7 +60,9 @@ export async function readManifest(dir: string, repositoryRoot: string, amend?: 
   }
 }
 
-/** A private package.json may only guard the source, while a build writes the one to publish into a folder. */
+/**
+ * A private package.json may only guard the source, while a build writes a public one into `publishConfig.directory`.
+ */
 function isKeptOffRegistry(dir: string, json: JsonObject): boolean {
   // npm refuses to publish on any truthy value, the string "false" included.
   if (!json.private) return false
@@ -74,13 +76,13 @@ export function dependenciesOf(json: JsonObject): Dependency[] {
   )
 }
 
-/** The nearest thing to this text that may be a package's name. */
+/** Replaces the characters that a package name may not have. */
 export function toName(text: string): string {
   return text.replace(/[^\w.-]+|\.{2,}/g, '-').replace(/^[.-]+/, '') || 'package'
 }
 
 export function requireName({ name, file, folder, isBare }: Manifest): string {
-  if (name && NAME.test(name) && !name.includes('..')) return name
+  if (name && SAFE_PACKAGE_NAME.test(name) && !name.includes('..')) return name
   if (isBare) {
     const fix = `Rename it with only letters, digits, dots, _ and -. Or leave it out, with ${JSON.stringify(`!${folder}`)} in "packages".`
     fail('invalid_config', `The folder ${JSON.stringify(folder)} gives a name that cannot be in a tag.`, fix, { file })
@@ -89,7 +91,7 @@ export function requireName({ name, file, folder, isBare }: Manifest): string {
   fail('invalid_package_json', summary, 'Give it a name such as "widget" or "@acme/widget".', { file, key: 'name' })
 }
 
-/** The dependencies that go into the tarball itself, so that nobody installs them. */
+/** Bundled dependencies go into the tarball itself, so users do not install them. */
 export function bundledNames(json: JsonObject): string[] {
   const listed = json.bundleDependencies ?? json.bundledDependencies
   if (listed === true) return Object.keys(stringsOf(json.dependencies))

@@ -1,4 +1,4 @@
-// Which of a workspace's folders are packages to release. Many are fixtures, examples and templates.
+// This file decides which members of a workspace are released. Many members are only fixtures, examples or templates.
 
 import { once } from '../primitives/tasks.ts'
 import { listSome } from '../primitives/text.ts'
@@ -10,12 +10,12 @@ import { namedShapes, PLAIN_SHAPES, shortNames, VERSION_SLOT } from './tag-shape
 
 export interface Membership {
   members: Manifest[]
-  /** These may include the root. */
+  /** The released packages may include the root. */
   released: Manifest[]
   warnings: Problem[]
 }
 
-/** `nested` are members of a member's own workspace. The tags are read only where a manifest leaves doubt. */
+/** `nested` are the members of a member's own workspace. Tags are read only if a package.json leaves doubt. */
 export async function sortMembers(
   root: Manifest,
   direct: Manifest[],
@@ -23,7 +23,7 @@ export async function sortMembers(
   readTagNames: () => Promise<string[]>,
 ): Promise<Membership> {
   if (direct.length === 0) return { members: [], released: [root], warnings: [] }
-  const shapesInUse = once(async () => new Set((await readTagNames()).map(shapeOf)))
+  const shapesInUse = once(async () => new Set((await readTagNames()).map(toTagShape)))
   const grouped = [root, ...direct].flatMap(({ ownSettings }) => ownSettings.groups ?? []).flat()
   const isReleased = async (manifest: Manifest): Promise<boolean> => {
     const { name, folder, json, ownSettings, isPrivate } = manifest
@@ -35,13 +35,14 @@ export async function sortMembers(
     if (grouped.includes(name)) return true
     const shapes = manifest === root ? PLAIN_SHAPES : namedShapes(name, shortNames({ name, folder }))
     const prefix = ownSettings.tagPrefix ?? root.ownSettings.tagPrefix ?? ''
-    const prefixed = shapeOf(`${manifest === root ? '' : `${name}@`}${prefix}0.0.0`)
+    const prefixed = toTagShape(`${manifest === root ? '' : `${name}@`}${prefix}0.0.0`)
     const inUse = await shapesInUse()
     return [...shapes, prefixed].some((shape) => inUse.has(shape))
   }
   const released: Manifest[] = []
   for (const manifest of [root, ...direct, ...nested]) if (await isReleased(manifest)) released.push(manifest)
-  // Beside nothing but a website or examples, the root is what the plain tags were for, even if it is private.
+  // If no member is released, tags like v1.0.0 belong to the root, even a private one. Its members may be just a
+  // website or examples.
   if (released.length === 0 && root.name && root.json.version && root.ownSettings.release !== false) {
     const inUse = await shapesInUse()
     if (PLAIN_SHAPES.some((shape) => inUse.has(shape))) released.push(root)
@@ -51,14 +52,14 @@ export async function sortMembers(
   const skipped = nested.filter(
     (one) => !counted.includes(one) && one.name && !one.json.private && one.ownSettings.release === undefined,
   )
-  return { members: [...direct, ...counted], released, warnings: skippedWarnings(skipped) }
+  return { members: [...direct, ...counted], released, warnings: describeSkippedNestedMembers(skipped) }
 }
 
-function shapeOf(tag: string): string {
+function toTagShape(tag: string): string {
   return tag.replace(/(?<!\d)\d+\.\d+\.\d+([-+].*)?$/, VERSION_SLOT)
 }
 
-function skippedWarnings(skipped: readonly Manifest[]): Problem[] {
+function describeSkippedNestedMembers(skipped: readonly Manifest[]): Problem[] {
   const files = skipped.map(({ file }) => file)
   const summary = `Not released, for being in a nested workspace with no tag and no placeholder: ${listSome(files)}.`
   const fix = `To release one, set its version to ${PLACEHOLDER}. Otherwise mark it private.`

@@ -13,7 +13,7 @@ export async function filesMatching(dir: string, patterns: readonly string[]): P
   return new Map(patterns.filter((pattern) => !pattern.startsWith('!')).map((pattern) => [pattern, find(pattern)]))
 }
 
-/** The files that a setting's patterns match. A pattern that a member only inherits need not match in it. */
+/** Fails if a pattern matches no file, unless the member only inherits the setting from the root. */
 export async function requireFiles(pkg: Package, key: 'stamp' | 'assets'): Promise<string[]> {
   const matches = await filesMatching(pkg.dir, pkg.settings[key] ?? [])
   for (const [pattern, found] of matches) {

@@ -23,20 +23,20 @@ import { type Catalog, catalogKey, readCatalog } from './workspace.ts'
 /** A package that dripip releases. */
 export interface Package extends Manifest, Tagging {
   name: string
-  /** False for the root. */
+  /** This is false for the root package. */
   isMember: boolean
-  /** Its own settings over the root's. */
+  /** The root's settings, overridden by the package's own. */
   settings: Settings
   siblings: Sibling[]
-  /** Its `catalog:` dependencies on other packages, resolved. */
+  /** The package's `catalog:` dependencies, with their ranges from the catalog. */
   fromCatalog: Dependency[]
-  /** The packages that share its version, itself included. */
+  /** The names of the packages that share this package's version, including its own. */
   group: string[]
 }
 
 export interface Project {
   root: Manifest
-  /** Released or not. A single package has none. */
+  /** All members, whether or not they are released. The list is empty outside a monorepo. */
   members: Manifest[]
   packages: Package[]
   /** The package that `--package` or the working folder picks out of a monorepo. */
@@ -52,15 +52,15 @@ export async function readProject(
 ): Promise<Project> {
   const layout = await findLayout(cwd, repository, amend)
   const read = (dir: string): Promise<Manifest> => readManifest(dir, repository.root, amend)
-  const root = await nameAfterRemote(await read(layout.root), repository)
+  const root = await nameRootAfterRemote(await read(layout.root), repository)
   const [direct, nested] = [await Promise.all(layout.members.map(read)), await Promise.all(layout.nested.map(read))]
-  failOn(checkListed(root, direct))
+  failOn(checkPackagesSetting(root, direct))
   const membership = await sortMembers(root, direct, nested, repository.tagNames)
   const { members } = membership
   const packages = await toPackages(root, membership)
   const here = layout.here === root.dir ? undefined : await readManifest(layout.here, repository.root)
-  const chosen = choose(packages, wanted ?? (here && (here.name ?? here.folder)))
-  const warnings = [...membership.warnings, ...[root, ...members].flatMap(warnOfUnreadSettings)]
+  const chosen = choosePackage(packages, wanted ?? (here && (here.name ?? here.folder)))
+  const warnings = [...membership.warnings, ...[root, ...members].flatMap(describeIgnoredSettingsFile)]
   return { root, members, packages, chosen: members.length > 0 ? chosen : undefined, warnings }
 }
 
@@ -68,8 +68,11 @@ export function selectedPackages({ chosen, packages }: Project): Package[] {
   return chosen ? [chosen] : packages
 }
 
-/** Each clone's folder may have another name, and a release that one began is finished by its name in another. */
-async function nameAfterRemote(root: Manifest, { remoteUrl }: RepositoryReader): Promise<Manifest> {
+/**
+ * A root with no package.json is named after the remote. Folder names differ between clones, and another clone must be
+ * able to finish a release by name.
+ */
+async function nameRootAfterRemote(root: Manifest, { remoteUrl }: RepositoryReader): Promise<Manifest> {
   if (!root.isBare) return root
   const url = root.folder ? undefined : await remoteUrl()
   const repositoryName = url
@@ -79,34 +82,34 @@ async function nameAfterRemote(root: Manifest, { remoteUrl }: RepositoryReader):
   return { ...root, name: toName(repositoryName ?? root.name ?? '') }
 }
 
-/** After a slip in "packages", a bare root would be released in place of its members. */
-function checkListed({ isBare, ownSettings, file }: Manifest, members: readonly Manifest[]): Problem[] {
+/** After a typo in "packages", a root with no package.json would be released in place of its members. */
+function checkPackagesSetting({ isBare, ownSettings, file }: Manifest, members: readonly Manifest[]): Problem[] {
   if (!isBare || !ownSettings.packages?.length || members.length > 0) return []
   const fix = 'Name folders from here, such as "crates/*". Or remove it, to release this folder as one package.'
   return [invalidSetting(file, 'dripip.packages', 'matches no folder that git tracks', fix)]
 }
 
-function warnOfUnreadSettings({ isBare, dir, folder, file }: Manifest): Problem[] {
+function describeIgnoredSettingsFile({ isBare, dir, folder, file }: Manifest): Problem[] {
   if (isBare || !existsSync(join(dir, SETTINGS_FILE))) return []
   const summary = `${posix.join(folder, SETTINGS_FILE)} is not read, since there is a package.json beside it.`
   return [problem('setting_ignored', summary, `Move its settings under "dripip" in ${file}.`)]
 }
 
-/** What a dependency may link to. Only released packages need names of their own. */
-function manifestsByName({ members, released }: Membership): Map<string, Manifest> {
+/** Returns the members that a dependency may link to, by name. Only released packages need unique names. */
+function indexLinkableManifests({ members, released }: Membership): Map<string, Manifest> {
   const byName = new Map<string, Manifest>()
   for (const manifest of members.length > 0 ? released : []) {
     const name = requireName(manifest)
-    const twin = byName.get(name)
-    if (twin) {
-      const [first, second] = [twin, manifest].map((one) => (one.isBare && one.folder ? one.folder : one.file))
-      const leaveOut = twin.isBare || manifest.isBare ? 'leave it out of "packages"' : 'mark it private'
+    const namesake = byName.get(name)
+    if (namesake) {
+      const [first, second] = [namesake, manifest].map((one) => (one.isBare && one.folder ? one.folder : one.file))
+      const leaveOut = namesake.isBare || manifest.isBare ? 'leave it out of "packages"' : 'mark it private'
       const fix = `Rename one. If it is not to be released, ${leaveOut}.`
       fail('invalid_package_json', `${first} and ${second} are both named ${name}.`, fix)
     }
     byName.set(name, manifest)
   }
-  // A crate's folder may bear the name of a package from the registry.
+  // A folder with no package.json, such as a crate's, may have the same name as an unrelated npm dependency.
   for (const [name, { isBare }] of byName) if (isBare) byName.delete(name)
   for (const one of members) if (one.name && !one.isBare && !byName.has(one.name)) byName.set(one.name, one)
   return byName
@@ -114,7 +117,7 @@ function manifestsByName({ members, released }: Membership): Map<string, Manifes
 
 async function toPackages(root: Manifest, membership: Membership): Promise<Package[]> {
   const { members, released } = membership
-  const byName = manifestsByName(membership)
+  const byName = indexLinkableManifests(membership)
   const usesCatalog = released.some(({ dependencies }) => dependencies.some(({ range, key }) => catalogKey(range, key)))
   const catalog: Catalog = usesCatalog ? await readCatalog(root.dir) : new Map()
   const declared = [root, ...members].flatMap(({ ownSettings }) => ownSettings.groups ?? [])
@@ -122,12 +125,14 @@ async function toPackages(root: Manifest, membership: Membership): Promise<Packa
 
   const packages = released.map((manifest) => {
     const name = requireName(manifest)
-    const dependencies = manifest.dependencies.map((dependency) => resolveCatalog(dependency, manifest, catalog))
+    const dependencies = manifest.dependencies.map((dependency) =>
+      resolveCatalogDependency(dependency, manifest, catalog),
+    )
     // A member that is bundled from its folder goes inside the tarball, and need not be published.
     const isBundledCopy = ({ key, range }: Dependency): boolean =>
       range.startsWith('file:') && bundledNames(manifest.json).includes(key)
-    // A fixture may bear the name of a package from the registry.
-    const isMeant = (sibling: Sibling): boolean => {
+    // A fixture may have the same name as an unrelated npm dependency.
+    const isRealLink = (sibling: Sibling): boolean => {
       const target = byName.get(sibling.name) as Manifest
       return isLinked(sibling, target) || released.includes(target)
     }
@@ -137,16 +142,16 @@ async function toPackages(root: Manifest, membership: Membership): Promise<Packa
       name,
       isMember: manifest !== root,
       settings: { ...root.ownSettings, ...manifest.ownSettings },
-      siblings: siblings.filter(isMeant),
+      siblings: siblings.filter(isRealLink),
       fromCatalog: dependencies.filter((dependency, index) => dependency !== manifest.dependencies[index]),
       group: groups.get(name) ?? [name],
     }
   })
-  failOn([...packages.flatMap(checkChannels), ...members.flatMap(checkPublishTo)].slice(0, 1))
+  failOn([...packages.flatMap(checkChannelsAreDistinct), ...members.flatMap(checkMemberHasNoPublishTo)].slice(0, 1))
   return withTagging(packages)
 }
 
-function resolveCatalog(dependency: Dependency, { file }: Manifest, catalog: Catalog): Dependency {
+function resolveCatalogDependency(dependency: Dependency, { file }: Manifest, catalog: Catalog): Dependency {
   const key = catalogKey(dependency.range, dependency.key)
   if (!key) return dependency
   const range = catalog.get(key)
@@ -156,21 +161,21 @@ function resolveCatalog(dependency: Dependency, { file }: Manifest, catalog: Cat
   fail('invalid_package_json', summary, 'Add it to the catalog, or give a range.', { file, key: dependency.key })
 }
 
-/** Members pin each other's builds, so all of them must go to one place. */
-function checkPublishTo({ ownSettings, file }: Manifest): Problem[] {
+/** Members depend on exact builds of each other, so all must be published to one place. */
+function checkMemberHasNoPublishTo({ ownSettings, file }: Manifest): Problem[] {
   const fix = "Move it to the root's settings."
   return ownSettings.publishTo ? [invalidSetting(file, 'dripip.publishTo', 'holds for all members at once', fix)] : []
 }
 
 /** Two branches on one channel would keep moving its pointers back and forth. */
-function checkChannels({ settings, file }: Pick<Package, 'settings' | 'file'>): Problem[] {
+function checkChannelsAreDistinct({ settings, file }: Pick<Package, 'settings' | 'file'>): Problem[] {
   const channels = [settings.previewTag ?? DEFAULT_PREVIEW_TAG, ...Object.values(settings.branches ?? {})]
   const twice = channels.find((channel, index) => channels.indexOf(channel) !== index)
   const fix = 'Give each branch a channel of its own.'
   return twice ? [invalidSetting(file, 'dripip.branches', `uses the channel ${twice}, which is taken`, fix)] : []
 }
 
-function choose(packages: Package[], name: string | undefined): Package | undefined {
+function choosePackage(packages: Package[], name: string | undefined): Package | undefined {
   if (packages.length === 0) {
     const fix = 'Set "dripip": { "release": true } in those to release.'
     fail('unknown_package', 'Every package here is private, or has no name or no version.', fix)

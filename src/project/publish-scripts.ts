@@ -1,4 +1,5 @@
-// The scripts that follow an upload. One that was the project's way to release would now release a second time.
+// npm runs the `publish` and `postpublish` scripts after an upload. A script that used to release the project would now
+// release it twice.
 
 import { statSync } from 'node:fs'
 import { resolve } from 'node:path'
@@ -9,14 +10,14 @@ import { commandsIn, findScriptFiles, publishesByHand, startsRelease } from './r
 
 export const AFTER_UPLOAD = ['publish', 'postpublish']
 
-/** A flag, a variable or a line of .npmrc that chooses a registry, or a whole other file of settings. */
-const CHOOSES_REGISTRY = /(?:registry|userconfig)["']?[=:, ]+["']?([^\s"',\]]+)/gi
-const STARTS_PROCESS = /\b(exec|spawn|run|sh)\w*(\.\w+)?\(|\$`|execa`/
-const LONGEST_LINE = 2000
+/** Matches a flag, variable or .npmrc line that chooses a registry or another settings file. */
+const REGISTRY_OPTION = /(?:registry|userconfig)["']?[=:, ]+["']?([^\s"',\]]+)/gi
+const PROCESS_CALL = /\b(exec|spawn|run|sh)\w*(\.\w+)?\(|\$`|execa`/
+const MAX_LINE_LENGTH = 2000
 
 export interface PublishScript {
   name: string
-  /** The command in it that would publish to the same registry, or start a release. */
+  /** The command in the script that would publish to the same registry or start a release, if there is one. */
   republishes: string | undefined
 }
 
@@ -28,38 +29,39 @@ export function listPublishScripts(
   return AFTER_UPLOAD.flatMap((name) => {
     const script = scripts[name]
     if (!script) return []
-    // `npm publish --registry …` in one of these must not count as a call of the other.
+    // `npm publish --registry …` in one of these two scripts must not count as a call of the `publish` script.
     const { publish: _, postpublish: __, ...others } = scripts
     const own = commandsIn(script, others)
-    const inFiles = findScriptFiles(own).map((file) => readCommands(resolve(dir, file)))
-    return { name, republishes: findRepublishing([own, ...inFiles].join('\n'), registry, env) }
+    const inFiles = findScriptFiles(own).map((file) => readScriptFileCommands(resolve(dir, file)))
+    return { name, republishes: findRepublishingCommand([own, ...inFiles].join('\n'), registry, env) }
   })
 }
 
-function readCommands(path: string): string {
+function readScriptFileCommands(path: string): string {
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return ''
   if (path.endsWith('.sh')) return commandsIn(textOf(path), {})
-  // Of JavaScript, only the calls that start a process count: a comment or a message may speak of publishing.
+  // In JavaScript only the calls that start a process count, since a comment or a message may mention publishing.
   const statements = textOf(path)
     .replace(/^\s*(\/\/|\/?\*).*/gm, '')
     .replace(/([([,])[ \t]*\n\s*/g, '$1')
-  const matters = (line: string): boolean => STARTS_PROCESS.test(line) || /registry/i.test(line)
+  const matters = (line: string): boolean => PROCESS_CALL.test(line) || /registry/i.test(line)
   return statements
     .split('\n')
-    .filter((line) => line.length < LONGEST_LINE && matters(line))
+    .filter((line) => line.length < MAX_LINE_LENGTH && matters(line))
     .join('\n')
 }
 
-function findRepublishing(text: string, registry: string, env: Env): string | undefined {
-  const place = (address: string): string => address.replace(/^https?:|\/+$/g, '').toLowerCase()
+function findRepublishingCommand(text: string, registry: string, env: Env): string | undefined {
+  const normalizeUrl = (address: string): string => address.replace(/^https?:|\/+$/g, '').toLowerCase()
   let isRedirected = false
   for (const command of text
     .replaceAll('\\\n', ' ')
     .split(/&&|\|\||[;\n]/)
     .map((one) => one.trim())) {
-    const chosen = [...command.matchAll(CHOOSES_REGISTRY)].at(-1)?.[1]
+    const chosen = [...command.matchAll(REGISTRY_OPTION)].at(-1)?.[1]
     const address = chosen?.replace(/\$\{?(\w+)\}?/g, (typed, variable: string) => env[variable] ?? typed)
-    const goesElsewhere: boolean = address === undefined ? isRedirected : place(address) !== place(registry)
+    const goesElsewhere: boolean =
+      address === undefined ? isRedirected : normalizeUrl(address) !== normalizeUrl(registry)
     const isOnlyText = /^(echo|printf)\s/.test(command)
     if (isOnlyText || !(publishesByHand(command) || startsRelease(command))) isRedirected = goesElsewhere
     else if (startsRelease(command) || !goesElsewhere) return command

@@ -1,13 +1,18 @@
-// Recognises the commands that publish or release, in a package's scripts and in CI files.
+// This file recognises the commands that publish or release, in a package's scripts and in CI files.
 
 export type ToolName = 'semantic-release' | 'release-please' | 'changesets' | 'Lerna' | 'Nx' | 'release-it' | 'np'
 
-/** The word "publish" after a package manager and its flags, or an Action, a shared workflow or a tool that does the same. */
-const PUBLISHES =
+/**
+ * Matches "publish" after a package manager and its flags, and the Actions, shared workflows and tools that publish.
+ */
+const PUBLISH_COMMAND =
   /\b(npm|pnpm|yarn|bun|rush|beachball)\b["', [\]]+((-\S+( +[^\s-]\S*)?|npm|stage|workspaces?|foreach|recursive)["', ]+)*publish(?![\w:-])(?!.*--dry-run)|npm-publish@|\/workflows\/[\w-]*(publish|release)[\w-]*\.ya?ml@|\b(clean-publish|auto shipit)\b|^provider: *npm$/m
-const SCRIPT_FILE = /[\w./-]+\.(?:sh|[cm]?[jt]s)\b/g
-/** A command or an Action that releases. `lerna run` and `changeset status` do not, and may stay. */
-const RELEASES: Record<ToolName, RegExp> = {
+const SCRIPT_FILE_PATH = /[\w./-]+\.(?:sh|[cm]?[jt]s)\b/g
+/**
+ * Each pattern matches only the commands and Actions that release. `lerna run` and `changeset status` do not, and may
+ * stay.
+ */
+const RELEASE_COMMANDS_BY_TOOL: Record<ToolName, RegExp> = {
   'semantic-release': /semantic-release/,
   'release-please': /release-please/,
   changesets: /changesets\/action|\bchangeset(s\/cli\S*)? +(publish|version|tag)\b/,
@@ -17,21 +22,21 @@ const RELEASES: Record<ToolName, RegExp> = {
   np: /(^|[;&|] *|\b(npx|bunx|yarn|pnpm|exec|dlx) +(-\S+ +)*)np(@\S+)?( |$)/m,
 }
 
-export const TOOLS = Object.keys(RELEASES) as ToolName[]
+export const TOOLS = Object.keys(RELEASE_COMMANDS_BY_TOOL) as ToolName[]
 
 export function releasesWith(tool: ToolName, commands: string): boolean {
-  return RELEASES[tool].test(commands)
+  return RELEASE_COMMANDS_BY_TOOL[tool].test(commands)
 }
 
-/** Commands that choose a version, of tools that `init` has no reader for, and dripip's own. */
-const OTHER_RELEASES =
+/** Matches dripip's own release commands, and those of tools that `init` cannot migrate from. */
+const OTHER_RELEASE_COMMAND =
   /\b(standard-version|commit-and-tag-version|bumpp|release-plan +publish|changelogen .*--release|(npm|pnpm|yarn) +version +(--)?(major|minor|patch|pre\w+)|dripip +(stable|preview|canary|pr|deliver))\b/
 
 export function startsRelease(commands: string): boolean {
-  return OTHER_RELEASES.test(commands) || TOOLS.some((tool) => releasesWith(tool, commands))
+  return OTHER_RELEASE_COMMAND.test(commands) || TOOLS.some((tool) => releasesWith(tool, commands))
 }
 
-/** The commands and Actions of a workflow, with the scripts of package.json that those run. */
+/** Returns a workflow's commands and Actions, followed by the package.json scripts that they run. */
 export function commandsIn(workflow: string, scripts: Record<string, string>): string {
   const lines = workflow.split(/\r?\n/).filter((line) => !/^[\s-]*(#|(name|if|id|group|needs):)/.test(line))
   let commands = lines.map((line) => line.replace(/^[\s-]*(run: *)?| #.*/g, '')).join('\n')
@@ -45,10 +50,10 @@ export function commandsIn(workflow: string, scripts: Record<string, string>): s
 }
 
 export function publishesByHand(commands: string): boolean {
-  return PUBLISHES.test(commands)
+  return PUBLISH_COMMAND.test(commands)
 }
 
-/** The paths of the shell and JavaScript files that these commands name. */
+/** Returns the paths of the shell and JavaScript files that these commands name. */
 export function findScriptFiles(commands: string): string[] {
-  return commands.match(SCRIPT_FILE) ?? []
+  return commands.match(SCRIPT_FILE_PATH) ?? []
 }

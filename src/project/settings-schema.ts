@@ -7,18 +7,18 @@ import { PLACEHOLDER } from '../public/own-version.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Settings } from './settings.ts'
 
-const described = <S extends v.GenericSchema>(schema: S, text: string) =>
+const defineSetting = <S extends v.GenericSchema>(schema: S, text: string) =>
   v.optional(v.pipe(schema, v.description(text)))
 /** Valibot would take an array for an object. */
-const notArray = v.custom<unknown>((value) => !Array.isArray(value), 'an object')
-const table = <K extends v.GenericSchema<string>, S extends v.GenericSchema>(key: K, value: S) =>
-  v.pipe(notArray, v.record(key, value))
-const fields = <E extends v.ObjectEntries>(entries: E) => v.pipe(notArray, v.strictObject(entries))
+const NotArraySchema = v.custom<unknown>((value) => !Array.isArray(value), 'an object')
+const defineRecord = <K extends v.GenericSchema<string>, S extends v.GenericSchema>(key: K, value: S) =>
+  v.pipe(NotArraySchema, v.record(key, value))
+const defineStrictObject = <E extends v.ObjectEntries>(entries: E) => v.pipe(NotArraySchema, v.strictObject(entries))
 
-const word = v.pipe(v.string(), v.nonEmpty('text that is not empty'))
-const words = v.array(word)
-const bump = v.picklist(['major', 'minor', 'patch', 'none'])
-const channel = v.pipe(
+const NonEmptyTextSchema = v.pipe(v.string(), v.nonEmpty('text that is not empty'))
+const TextListSchema = v.array(NonEmptyTextSchema)
+const BumpSchema = v.picklist(['major', 'minor', 'patch', 'none'])
+const ChannelSchema = v.pipe(
   v.string(),
   v.regex(CHANNEL_PATTERN, CHANNEL_RULE),
   v.check((name) => !CHANNEL_PATTERN.test(name) || isChannelName(name), CHANNEL_RULE),
@@ -31,108 +31,122 @@ function isTagFormat(format: string): boolean {
   )
 }
 
-const CHORES = { types: v.optional(words), scopes: v.optional(words) }
-const TYPE_RULE = {
-  bump: v.optional(bump),
+const CHORES_FIELDS = { types: v.optional(TextListSchema), scopes: v.optional(TextListSchema) }
+const TYPE_RULE_FIELDS = {
+  bump: v.optional(BumpSchema),
   section: v.optional(v.pipe(v.string(), v.regex(/^\S.*$/, 'one line of text'))),
 }
-const NOTES = {
+const NOTES_FIELDS = {
   bodies: v.optional(v.boolean()),
   thanks: v.optional(v.boolean()),
   links: v.optional(
-    table(
+    defineRecord(
       v.pipe(v.string(), v.regex(/^[A-Za-z#][A-Za-z0-9#-]*$/, 'a prefix such as "PROJ-"')),
       v.pipe(v.string(), v.regex(/^https?:\/\/(?=.*\{id\})[^\s()<>\\]+$/, 'an http(s) address with {id} in it')),
     ),
   ),
 }
-const destination = v.optional(v.picklist(['npm', 'git']))
-const PUBLISH_TO = { pr: destination, preview: destination }
-const SETTINGS = {
+const DestinationSchema = v.optional(v.picklist(['npm', 'git']))
+const PUBLISH_TO_FIELDS = { pr: DestinationSchema, preview: DestinationSchema }
+const SETTING_SCHEMAS = {
   $schema: v.optional(v.string()),
-  trunk: described(word, "The branch that stables come from. Defaults to the remote's default branch."),
-  tagPrefix: described(
+  trunk: defineSetting(
+    NonEmptyTextSchema,
+    "The branch that stables come from. Defaults to the remote's default branch.",
+  ),
+  tagPrefix: defineSetting(
     v.pipe(v.string(), v.regex(/^([a-zA-Z][\w-]*\/?)?$/, 'a prefix such as "v" or "release-"')),
     'Text before the version in new git tags, such as "v". Defaults to the last stable\'s prefix.',
   ),
-  tagFormat: described(
+  tagFormat: defineSetting(
     v.pipe(
       v.string(),
       v.check(isTagFormat, 'a tag with {version} in it, such as "v{version}" or "{short}-v{version}"'),
     ),
     'A git tag template, such as "{name}@{version}". {short} is the unscoped name. Defaults to the last stable\'s format.',
   ),
-  previewTag: described(
-    channel,
+  previewTag: defineSetting(
+    ChannelSchema,
     'With "canary", previews look like 1.2.0-canary.4, and their dist-tag and git tag are "canary". Defaults to "next".',
   ),
-  pointerTags: described(
+  pointerTags: defineSetting(
     v.array(v.picklist(['latest', 'next', 'major', 'minor'])),
     'The git tags that move to each new release. Defaults to "latest" and "next". Add "major" or "minor" for tags like v1 or v1.2.',
   ),
-  preset: described(
+  preset: defineSetting(
     v.picklist(['conventional', 'eslint', 'gitmoji', 'scipy', 'changelog']),
     'The style of your commits: "conventional" (the default), "eslint", "gitmoji" or "scipy". With "changelog", your CHANGELOG.md decides the version.',
   ),
-  chores: described(fields(CHORES), 'Extra commit types and scopes that release nothing.'),
-  types: described(
-    table(word, fields(TYPE_RULE)),
+  chores: defineSetting(defineStrictObject(CHORES_FIELDS), 'Extra commit types and scopes that release nothing.'),
+  types: defineSetting(
+    defineRecord(NonEmptyTextSchema, defineStrictObject(TYPE_RULE_FIELDS)),
     'The version bump and release notes section for a commit type, such as "docs" or "docs(readme)".',
   ),
-  untyped: described(bump, 'The bump of a commit with no type. Defaults to "none".'),
-  branches: described(
-    table(word, channel),
+  untyped: defineSetting(BumpSchema, 'The bump of a commit with no type. Defaults to "none".'),
+  branches: defineSetting(
+    defineRecord(NonEmptyTextSchema, ChannelSchema),
     'With {"develop": "beta"}, the branch develop publishes previews under the dist-tag beta. Globs work too.',
   ),
-  publishTo: described(
-    fields(PUBLISH_TO),
+  publishTo: defineSetting(
+    defineStrictObject(PUBLISH_TO_FIELDS),
     'With {"pr": "git", "preview": "git"}, pull request builds and previews are stored in your git repository instead of npm.',
   ),
-  build: described(word, 'A package.json script to run after dripip writes the real version, before packing.'),
-  stamp: described(words, `Files besides package.json where the real version replaces ${PLACEHOLDER} while packing.`),
-  assets: described(words, "Files to attach to a stable's release page."),
-  prComment: described(v.boolean(), 'Whether pull requests get a comment with the install command. Defaults to true.'),
-  notes: described(
-    fields(NOTES),
+  build: defineSetting(
+    NonEmptyTextSchema,
+    'A package.json script to run after dripip writes the real version, before packing.',
+  ),
+  stamp: defineSetting(
+    TextListSchema,
+    `Files besides package.json where the real version replaces ${PLACEHOLDER} while packing.`,
+  ),
+  assets: defineSetting(TextListSchema, "Files to attach to a stable's release page."),
+  prComment: defineSetting(
+    v.boolean(),
+    'Whether pull requests get a comment with the install command. Defaults to true.',
+  ),
+  notes: defineSetting(
+    defineStrictObject(NOTES_FIELDS),
     'With {"bodies": false, "thanks": false}, release notes omit commit bodies and thank-yous. "links" maps ticket prefixes to URLs containing {id}.',
   ),
-  releasedComment: described(
+  releasedComment: defineSetting(
     v.boolean(),
     'Whether dripip posts the released version as a comment on pull requests and the issues they close. Defaults to false.',
   ),
-  apiCheck: described(
+  apiCheck: defineSetting(
     v.boolean(),
     'Whether dripip stable fails on an API break that no commit marks as breaking. Defaults to false.',
   ),
-  paths: described(
-    words,
+  paths: defineSetting(
+    TextListSchema,
     'Files and folders outside this package. A commit that changes one of them also releases the package.',
   ),
-  packages: described(
-    words,
+  packages: defineSetting(
+    TextListSchema,
     'Folders of packages to release that are not workspaces. Those without a package.json are not published to npm.',
   ),
-  groups: described(v.array(words), 'Packages that share one version, as in [["core", "plugin-*"]].'),
-  release: described(
+  groups: defineSetting(v.array(TextListSchema), 'Packages that share one version, as in [["core", "plugin-*"]].'),
+  release: defineSetting(
     v.boolean(),
     'Whether this package of a monorepo is released. Defaults to true unless it is private.',
   ),
 }
 
-export const SettingsSchema = v.strictObject(SETTINGS)
+export const SettingsSchema = v.strictObject(SETTING_SCHEMAS)
 
-/** Checks the "dripip" key of the package.json that `file` names. */
+/** `value` is the "dripip" key of a package.json, and `file` names that file in errors. */
 export function parseSettings(value: unknown, file: string): Settings {
-  const result = v.safeParse(v.pipe(notArray, SettingsSchema), value)
-  if (!result.success) failOn(result.issues.map((issue) => explain(issue, file)))
+  const result = v.safeParse(v.pipe(NotArraySchema, SettingsSchema), value)
+  if (!result.success) failOn(result.issues.map((issue) => describeSettingIssue(issue, file)))
   return result.output as Settings
 }
 
-function explain(issue: v.BaseIssue<unknown>, file: string): Problem {
+function describeSettingIssue(issue: v.BaseIssue<unknown>, file: string): Problem {
   const path = (issue.path ?? []).map(({ key }) => String(key))
   const key = ['dripip', ...path].join('.')
   if (issue.expected === 'never') {
-    const known = Object.keys(path.length === 1 ? SETTINGS : (FIELDS[path[0] ?? ''] ?? TYPE_RULE))
+    const known = Object.keys(
+      path.length === 1 ? SETTING_SCHEMAS : (FIELDS_BY_SETTING[path[0] ?? ''] ?? TYPE_RULE_FIELDS),
+    )
     const fix = didYouMean(path.at(-1) ?? '', known) ?? `Remove it, or use one of: ${known.join(', ')}.`
     return invalidSetting(file, key, 'is not a setting', fix)
   }
@@ -142,7 +156,7 @@ function explain(issue: v.BaseIssue<unknown>, file: string): Problem {
     ? issue.message
     : choices
       ? `one of ${choices.join(', ')}`
-      : (KINDS[issue.type] ?? 'an object')
+      : (TYPE_DESCRIPTIONS[issue.type] ?? 'an object')
   const nearest = choices && !isObject(issue.input) && didYouMean(String(issue.input), choices)
   return invalidSetting(
     file,
@@ -152,9 +166,13 @@ function explain(issue: v.BaseIssue<unknown>, file: string): Problem {
   )
 }
 
-const FIELDS: Record<string, object> = { chores: CHORES, notes: NOTES, publishTo: PUBLISH_TO }
+const FIELDS_BY_SETTING: Record<string, object> = {
+  chores: CHORES_FIELDS,
+  notes: NOTES_FIELDS,
+  publishTo: PUBLISH_TO_FIELDS,
+}
 
-const KINDS: Record<string, string> = {
+const TYPE_DESCRIPTIONS: Record<string, string> = {
   string: 'text in quotes',
   boolean: 'true or false',
   array: 'a list in [ ]',

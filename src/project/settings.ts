@@ -5,14 +5,14 @@ export type Settings = InferOutput<typeof SettingsSchema>
 
 export const DEFAULT_PREVIEW_TAG = 'next'
 
-type PointerTag = NonNullable<Settings['pointerTags']>[number]
+type PointerTagKind = NonNullable<Settings['pointerTags']>[number]
 
-/** `next` stands for the pointer of any previews, and `latest` for a line's too. */
-export function movesTag({ pointerTags = ['latest', 'next'] }: Settings, kind: PointerTag): boolean {
+/** The kind `next` covers the pointer of every preview channel, and `latest` also covers that of a version branch. */
+export function movesTag({ pointerTags = ['latest', 'next'] }: Settings, kind: PointerTagKind): boolean {
   return pointerTags.includes(kind)
 }
 
-/** Many projects have no settings, and need not wait for the schema to load. */
+/** The schema is loaded lazily, since many projects have no settings. */
 export async function readSettings(value: unknown, file: string): Promise<Settings> {
   return value === undefined ? {} : (await import('./settings-schema.ts')).parseSettings(value, file)
 }

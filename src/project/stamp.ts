@@ -1,5 +1,5 @@
-// The edits that put a version into a package's files. Each starts from the file as it now is, so a file that a
-// build has rewritten can be stamped again.
+// Stamping writes the real version into a package's files. Each edit starts from the file's current content, so a file
+// that a build has rewritten can be stamped again.
 
 import { readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
@@ -16,7 +16,7 @@ import type { Package } from './project.ts'
 export interface StampedRange {
   field: DependencyField
   key: string
-  /** Nothing removes the dependency. */
+  /** An undefined range removes the dependency. */
   range: string | undefined
 }
 
@@ -25,11 +25,11 @@ export interface Stamp {
   version: string
   commit: string
   ranges: StampedRange[]
-  /** The address for a missing `repository`, without which the registry refuses provenance. */
+  /** The URL to fill in if package.json has no `repository`, since the registry refuses provenance without one. */
   repositoryUrl?: string | undefined
 }
 
-/** No edit for a file that is missing, or holds no object. */
+/** Returns no edit if the file is missing or holds no JSON object. */
 export function jsonEdits(path: string, version: string, change: (json: JsonObject) => JsonObject): Edit[] {
   const original = readIfPresent(path)
   const text = original?.toString() ?? ''
@@ -50,7 +50,7 @@ export function withoutScripts(json: JsonObject, names: readonly string[]): Json
   return json.scripts ? { ...json, scripts: Object.fromEntries(kept) } : json
 }
 
-/** Replaces the placeholder in the files of the `stamp` setting. */
+/** The edits replace the placeholder version in the files of the `stamp` setting. */
 export async function placeholderEdits(dir: string, patterns: string[] | undefined, version: string): Promise<Edit[]> {
   const paths = new Set([...(await filesMatching(dir, patterns ?? [])).values()].flat())
   paths.delete(join(dir, 'package.json'))
@@ -62,10 +62,7 @@ export async function placeholderEdits(dir: string, patterns: string[] | undefin
   })
 }
 
-/**
- * Fails when the `stamp` setting has had no effect. A file may only exist once it is built, so this comes after
- * that.
- */
+/** Fails if the `stamp` setting has had no effect. Call this after the build, which may create the files. */
 export async function checkStampSetting({ pkg, version }: Stamp): Promise<void> {
   const paths = (await requireFiles(pkg, 'stamp')).filter((path) => path !== join(pkg.dir, 'package.json'))
   if (!pkg.ownSettings.stamp || paths.length === 0 || paths.some((path) => readFileSync(path).includes(version))) return
@@ -73,39 +70,43 @@ export async function checkStampSetting({ pkg, version }: Stamp): Promise<void> 
   throw new Failure(invalidSetting(pkg.file, 'dripip.stamp', `names no file that holds ${PLACEHOLDER}`, fix))
 }
 
-/** The changes that turn a checked-in package into one release of it. */
+/** Returns all the edits that turn a checked-in package into one release of it. */
 export async function editsFor(stamp: Stamp): Promise<Edit[]> {
   const { pkg, version, ranges } = stamp
   return [
     ...(await placeholderEdits(pkg.dir, pkg.settings.stamp, version)),
-    ...manifestEdits(pkg.dir, stamp, (json) => withRanges(json, ranges)),
+    ...planManifestEdits(pkg.dir, stamp, (json) => withRanges(json, ranges)),
     ...publishFolderEdits(stamp),
   ]
 }
 
-/** The folder that `publishConfig.directory` names, if that is not the package's own. */
+/** Returns the folder that `publishConfig.directory` names, or undefined if that is the package's own. */
 export function publishFolderOf({ dir, publishConfig }: Manifest): string | undefined {
   const folder = resolve(dir, publishConfig.directory ?? '')
   return folder === dir ? undefined : folder
 }
 
-/** A build may have dropped a dependency from that folder's manifest, or moved it to another field. */
+/**
+ * The build may have dropped a dependency from the package.json in `publishConfig.directory`, or moved it to another
+ * field.
+ */
 export function publishFolderEdits(stamp: Stamp): Edit[] {
   const folder = publishFolderOf(stamp.pkg)
   if (!folder) return []
-  return manifestEdits(folder, stamp, (json) => {
+  return planManifestEdits(folder, stamp, (json) => {
     const ranges = dependenciesOf(json).flatMap(({ field, key }) => {
       const named = stamp.ranges.filter((one) => one.key === key)
       const stamped = named.find((one) => one.field === field) ?? named.find(({ range }) => range)
       return stamped ? [{ ...stamped, field }] : []
     })
-    // These have run in the package's own folder. npm 10 would run `prepare` here again, whatever it is told.
+    // These scripts have run in the package's own folder. npm 10 would run `prepare` here again, even with
+    // --ignore-scripts.
     const changed = withoutScripts(withRanges(json, ranges), ['prepack', 'prepare', 'postpack'])
-    return withoutPublishConfig(changed, 'directory')
+    return removePublishConfigKey(changed, 'directory')
   })
 }
 
-function manifestEdits(
+function planManifestEdits(
   dir: string,
   { pkg, version, commit, ranges, repositoryUrl }: Stamp,
   change: (json: JsonObject) => JsonObject,
@@ -116,9 +117,10 @@ function manifestEdits(
     directory: pkg.folder || undefined,
   }
   return [
-    // A "tag" at the top, or in publishConfig with an older npm, would override the dist-tag of every release.
+    // A "tag" field in package.json, or in publishConfig with an older npm, would override the dist-tag of every
+    // release.
     ...jsonEdits(join(dir, 'package.json'), version, (json) =>
-      withoutPublishConfig(
+      removePublishConfigKey(
         { ...change(json), version, gitHead: commit, repository: json.repository || repository, tag: undefined },
         'tag',
       ),
@@ -131,6 +133,6 @@ function manifestEdits(
   ]
 }
 
-function withoutPublishConfig(json: JsonObject, key: string): JsonObject {
+function removePublishConfigKey(json: JsonObject, key: string): JsonObject {
   return isObject(json.publishConfig) ? { ...json, publishConfig: { ...json.publishConfig, [key]: undefined } } : json
 }

@@ -1,4 +1,4 @@
-// How each package's git tags are spelled. A shape is a tag with `{version}` in place of its version.
+// This file decides how each package's git tags are spelled. A shape is a tag with `{version}` in place of its version.
 
 import { posix } from 'node:path'
 import { cached } from '../primitives/tasks.ts'
@@ -10,50 +10,55 @@ export const VERSION_SLOT = '{version}'
 export const PLAIN_SHAPES = [VERSION_SLOT, `v${VERSION_SLOT}`]
 
 export interface TagShapes {
-  /** Tags of these are certainly the package's. */
+  /** A tag with one of these shapes certainly belongs to the package. */
   own: string[]
-  /** Those that other tools write for a package of this name. */
+  /** The shapes that other tools write for a package of this name. */
   guessed: string[]
-  /** Those that a new tag may take: the last stable's if it is here, else the first. */
+  /**
+   * The shapes that a new tag may have. It takes the last stable's shape if that is listed, and otherwise the first.
+   */
   written: string[]
 }
 
 export interface Tagging {
   tagShapes: TagShapes
-  /** What its pointer tags, its markers and its pages' titles start with: `<name>@`, or nothing. */
+  /**
+   * The prefix of the package's pointer tags, notes markers and release page titles, such as `<name>@`. It may be
+   * empty.
+   */
   namespace: string
-  /** The packages that share its tags and pages, itself included. */
+  /** The names of the packages that share this package's tags and release pages, including its own. */
   product: string[]
 }
 
-interface Named {
+interface NameAndFolder {
   name: string
   folder: string
 }
 
-interface Tagged extends Named {
+interface TaggablePackage extends NameAndFolder {
   file: string
   isMember: boolean
   settings: Settings
   group: string[]
 }
 
-/** Its unscoped name, then its folder's name. */
-export function shortNames({ name, folder }: Named): string[] {
+/** Returns the package's unscoped name, then its folder's name. */
+export function shortNames({ name, folder }: NameAndFolder): string[] {
   return [...new Set([name.replace(/^@.*\//, ''), posix.basename(folder)])].filter(Boolean)
 }
 
-/** Every shape that names the package, whoever else has a right to it. */
+/** Lists every tag shape that contains one of the package's names, even if another package could have it too. */
 export function namedShapes(name: string, shorts: readonly string[]): string[] {
   const starts = [`${name}@`, ...shorts.flatMap((short) => [`${short}@`, `${short}-`, `${short}/`])]
   return [...new Set(starts)].flatMap((start) => PLAIN_SHAPES.map((plain) => start + plain))
 }
 
-function withoutV(shape: string): string {
+function removeVPrefix(shape: string): string {
   return shape.replace(/(?<![a-z])v(?=\{version\})/i, '')
 }
 
-function shapesOf({ name, folder, isMember, settings }: Tagged, shorts: string[]): TagShapes {
+function buildTagShapes({ name, folder, isMember, settings }: TaggablePackage, shorts: string[]): TagShapes {
   const { tagFormat, tagPrefix } = settings
   const start = isMember ? `${name}@` : ''
   const prefixed = tagPrefix === undefined ? [] : [start + tagPrefix + VERSION_SLOT]
@@ -66,26 +71,28 @@ function shapesOf({ name, folder, isMember, settings }: Tagged, shorts: string[]
   const spellings = shorts.length > 0 ? shorts : shortNames({ name, folder }).slice(0, 1)
   const written = spellings.map((short) => tagFormat.replaceAll('{name}', name).replaceAll('{short}', short))
   const either = written
-    .map(withoutV)
+    .map(removeVPrefix)
     .flatMap((shape) => PLAIN_SHAPES.map((plain) => shape.replace(VERSION_SLOT, plain)))
   // A root's format may be there to keep it from the plain tags of another package in the repository.
   return { own: [...new Set([...written, ...either, ...prefixed, ...(isMember ? usual : [])])], guessed: [], written }
 }
 
-/** Fails when two packages would have one tag, and no version in common. */
-export function withTagging<P extends Tagged>(packages: readonly P[]): (P & Tagging)[] {
-  const claims = new Map<string, number>()
-  for (const short of packages.flatMap(shortNames)) claims.set(short, (claims.get(short) ?? 0) + 1)
+/** Fails if two packages would get the same tags without being in one group. */
+export function withTagging<P extends TaggablePackage>(packages: readonly P[]): (P & Tagging)[] {
+  const shortNameCounts = new Map<string, number>()
+  for (const short of packages.flatMap(shortNames)) shortNameCounts.set(short, (shortNameCounts.get(short) ?? 0) + 1)
   const products = new Map<string, (P & Pick<Tagging, 'tagShapes'>)[]>()
   const shaped = packages.map((pkg) => {
-    const shorts = shortNames(pkg).filter((short) => claims.get(short) === 1)
-    const one = { ...pkg, tagShapes: shapesOf(pkg, shorts) }
-    cached(products, keyOf(one), () => []).push(one)
+    const shorts = shortNames(pkg).filter((short) => shortNameCounts.get(short) === 1)
+    const one = { ...pkg, tagShapes: buildTagShapes(pkg, shorts) }
+    cached(products, toProductKey(one), () => []).push(one)
     return one
   })
-  const strangers = [...products].filter(([, [first, ...rest]]) => rest.some(({ group }) => group !== first?.group))
+  const ungroupedClashes = [...products].filter(([, [first, ...rest]]) =>
+    rest.some(({ group }) => group !== first?.group),
+  )
   failOn(
-    strangers.map(([shape, sharers]) =>
+    ungroupedClashes.map(([shape, sharers]) =>
       invalidSetting(
         sharers[0]?.file ?? '',
         'dripip.tagFormat',
@@ -98,14 +105,16 @@ export function withTagging<P extends Tagged>(packages: readonly P[]): (P & Tagg
   const unnamed = [...products.values()].filter((sharers) => sharers.length > 1 || !sharers[0]?.isMember)
   const names = new Map([...products].map(([key, sharers]) => [key, sharers.map(({ name }) => name)]))
   return shaped.map((pkg) => {
-    const product = names.get(keyOf(pkg)) as string[]
-    const hasRivals = unnamed.length > 1 || (!pkg.isMember && pkg.folder !== '' && pkg.settings.tagFormat !== undefined)
-    // Only one can have the plain `latest`, so the others' pointers start as their tags do.
-    const start = hasRivals ? (keyOf(pkg).split(VERSION_SLOT)[0] as string) : ''
+    const product = names.get(toProductKey(pkg)) as string[]
+    const needsPointerPrefix =
+      unnamed.length > 1 || (!pkg.isMember && pkg.folder !== '' && pkg.settings.tagFormat !== undefined)
+    // Only one product can have the plain `latest` tag, so with several, each one's pointers start as its version tags
+    // do.
+    const start = needsPointerPrefix ? (toProductKey(pkg).split(VERSION_SLOT)[0] as string) : ''
     return { ...pkg, product, namespace: product.length === 1 && pkg.isMember ? `${pkg.name}@` : start }
   })
 }
 
-function keyOf({ tagShapes, isMember, settings }: Tagged & Pick<Tagging, 'tagShapes'>): string {
-  return isMember || settings.tagFormat ? withoutV(tagShapes.written[0] as string) : VERSION_SLOT
+function toProductKey({ tagShapes, isMember, settings }: TaggablePackage & Pick<Tagging, 'tagShapes'>): string {
+  return isMember || settings.tagFormat ? removeVPrefix(tagShapes.written[0] as string) : VERSION_SLOT
 }

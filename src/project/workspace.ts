@@ -5,10 +5,10 @@ import { textOf } from '../system/files.ts'
 import { stringsOf } from '../system/json.ts'
 
 export const PNPM_WORKSPACE = 'pnpm-workspace.yaml'
-/** pnpm, Yarn and Bun each keep their catalogs in one of these, at the workspace's root. */
+/** pnpm, Yarn and Bun each keep their catalogs in one of these files, at the workspace's root. */
 export const CATALOG_FILES = [PNPM_WORKSPACE, '.yarnrc.yml', 'package.json']
 
-/** Ranges by `catalogKey`. */
+/** Maps "<catalog name> <dependency name>" to a version range. */
 export type Catalog = Map<string, string>
 
 export function catalogKey(range: string, dependency: string): string | undefined {
@@ -17,11 +17,11 @@ export function catalogKey(range: string, dependency: string): string | undefine
     : undefined
 }
 
-/** The members with a package.json that the project in `dir` has, by its workspaces and by the "packages" setting. */
+/** Finds the members that have a package.json, from the project's workspaces and its "packages" setting. */
 export async function findMembers(dir: string, json: JsonObject): Promise<string[]> {
   const pnpm = (await readConfig(dir, PNPM_WORKSPACE)).packages
   const listed = await foldersMatching(dir, listedPatterns(json))
-  return [...new Set([...(await foldersMatching(dir, pnpm ?? (await workspacesOf(dir)))), ...listed])]
+  return [...new Set([...(await foldersMatching(dir, pnpm ?? (await readWorkspacesField(dir)))), ...listed])]
 }
 
 export function listedPatterns(json: JsonObject): string[] {
@@ -33,16 +33,16 @@ export function toPatterns(listed: unknown): string[] {
   return texts.map((pattern) => pattern.replace(/^(!?)\.\//, '$1').replace(/\/+$/, ''))
 }
 
-/** The members of members that have `workspaces` of their own, at any depth. */
+/** Finds the members of members that have `workspaces` of their own, at any depth. */
 export async function findNestedMembers(root: string, members: readonly string[]): Promise<string[]> {
   const found = new Set(members)
   for (const dir of found) {
-    for (const inner of await foldersMatching(dir, await workspacesOf(dir))) if (inner !== root) found.add(inner)
+    for (const inner of await foldersMatching(dir, await readWorkspacesField(dir))) if (inner !== root) found.add(inner)
   }
   return [...found].slice(members.length)
 }
 
-async function workspacesOf(dir: string): Promise<unknown> {
+async function readWorkspacesField(dir: string): Promise<unknown> {
   const { workspaces } = await readConfig(dir, 'package.json')
   return isObject(workspaces) ? workspaces.packages : workspaces
 }
@@ -61,15 +61,15 @@ export async function foldersMatching(dir: string, listed: unknown): Promise<str
 
 export async function readCatalog(dir: string): Promise<Catalog> {
   const configs = await Promise.all(CATALOG_FILES.map((file) => readConfig(dir, file)))
-  return new Map(configs.flatMap((config) => [...catalogOf(config)]))
+  return new Map(configs.flatMap((config) => [...extractCatalog(config)]))
 }
 
-/** The catalog in some past version of one of the `CATALOG_FILES`. A broken one has none. */
+/** Parses the text that a catalog file had at some past commit. A broken file gives an empty catalog. */
 export async function catalogIn(file: string, text: string): Promise<Catalog> {
-  return text.includes('catalog') ? catalogOf(await parseConfig(file, text).catch(() => ({}))) : new Map()
+  return text.includes('catalog') ? extractCatalog(await parseConfigFile(file, text).catch(() => ({}))) : new Map()
 }
 
-function catalogOf(config: JsonObject): Catalog {
+function extractCatalog(config: JsonObject): Catalog {
   const entries = [config, config.workspaces].filter(isObject).flatMap(({ catalog, catalogs }) => {
     const named = [['default', catalog] as const, ...Object.entries(isObject(catalogs) ? catalogs : {})]
     return named.flatMap(([name, ranges]) =>
@@ -79,11 +79,11 @@ function catalogOf(config: JsonObject): Catalog {
   return new Map(entries)
 }
 
-/** A JSON, YAML or TOML file's settings. A file that is missing has none. */
+/** Reads a JSON, YAML or TOML file. A missing file gives an empty object. */
 export async function readConfig(dir: string, file: string): Promise<JsonObject> {
   const text = textOf(join(dir, file))
   try {
-    return text === '' ? {} : await parseConfig(file, text)
+    return text === '' ? {} : await parseConfigFile(file, text)
   } catch (error) {
     const cause = messageOf(error).split('\n')[0]?.replace(/:$/, '')
     fail(
@@ -95,7 +95,7 @@ export async function readConfig(dir: string, file: string): Promise<JsonObject>
   }
 }
 
-async function parseConfig(file: string, text: string): Promise<JsonObject> {
+async function parseConfigFile(file: string, text: string): Promise<JsonObject> {
   if (file.endsWith('.json')) return objectIn(text) ?? {}
   if (file.endsWith('.toml')) return (await import('smol-toml')).parse(text)
   const { parse } = await import('yaml')
