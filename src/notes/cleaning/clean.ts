@@ -88,7 +88,7 @@ function createRegionFilter(
       if (isInComment) isInComment = part !== '-->'
       else if (part === '<!--' && place < lastClose) isInComment = true
       else if (/^<\/?(details|summary)\b/.test(part) && isMarkup) {
-        if (traits.isOfBot && part.includes('details')) depth = Math.max(0, depth + (part.startsWith('</') ? -1 : 1))
+        if (traits.isFromBot && part.includes('details')) depth = Math.max(0, depth + (part.startsWith('</') ? -1 : 1))
       } else if (depth === 0) kept += part
     }
     return kept

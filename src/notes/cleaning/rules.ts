@@ -6,7 +6,7 @@
  * too.
  */
 export interface Clues {
-  isOfBot: boolean
+  isFromBot: boolean
   isSquash: boolean
 }
 
@@ -36,7 +36,7 @@ const COMMIT_TYPE_PREFIX = /[a-z]+(?:\([^)\n]{0,100}\))?!?: /.source
 export function cluesOf(subject: string, message: string, body: string): Clues {
   const startsWithCommit = /^\* .*(\n\n|$)/.test(body) && /\([#!]\d+\)$/.test(subject)
   return {
-    isOfBot:
+    isFromBot:
       /^(updated-dependencies:|Bumps\s\[|This [PM]R contains the following updates)|(dependabot|renovate)(\[bot\]|[ -]bot)|<summary>(Release notes|Changelog|Commits)</im.test(
         message,
       ),
@@ -90,19 +90,19 @@ export const RULES: Rule[] = [
     unit: 'paragraph',
     pattern:
       /^(Bumps\s(\[|the\s\S+\sgroup\s|\S+\sfrom\s)|Updates\s(`\S+`\sfrom\s|the\srequirements\son\s)|Removes `\S+`$)/,
-    when: 'isOfBot',
+    when: 'isFromBot',
   },
   {
     unit: 'paragraph',
     pattern: /^(updated-dependencies:|Dependabot will (resolve|merge)|(- )?\[(Release notes|Changelog|Commits)\]\()/,
-    when: 'isOfBot',
+    when: 'isFromBot',
   },
   // This rule drops Renovate's text, and the tables and badges of both bots.
   {
     unit: 'paragraph',
     pattern:
       /^(\||\[!\[|This [PM]R (contains|was generated|has been generated)|\S{1,3} \*\*(Schedule|Automerge|Rebasing|Ignore|Immortal)\*\*)/,
-    when: 'isOfBot',
+    when: 'isFromBot',
   },
   // These rules drop what a pull request template leaves: headings, checklists, horizontal rules, images and empty
   // answers.
