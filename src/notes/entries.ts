@@ -16,7 +16,7 @@ export function isInStableNotes({ body, header }: Change): boolean {
 export interface Listing {
   packageName: string
   /** Returns the label of the preview that first released a commit, such as `next.2`. */
-  labelOf?: ((sha: string) => string) | undefined
+  getPreviewLabel?: ((sha: string) => string) | undefined
   /**
    * `none` keeps only the explanations of breaking changes. `typed` leaves commit bodies uncleaned, as older versions
    * of dripip did.
@@ -41,7 +41,7 @@ const EMPTY_COMMIT_FIELDS = {
 export function toSections(
   changes: readonly Change[],
   updates: readonly Update[],
-  { labelOf, bodies, packageName }: Listing,
+  { getPreviewLabel, bodies, packageName }: Listing,
 ): Section[] {
   const sections = new Map<string, Entry[]>()
   const add = (title: string, entry: Entry): void => void cached(sections, title, () => []).push(entry)
@@ -51,7 +51,7 @@ export function toSections(
     if (change.keptLine) {
       add(
         (bump !== 'major' && section) || SECTIONS.breaking,
-        toHandKeptEntry(change, labelOf?.(sha), bodies !== 'none'),
+        toHandKeptEntry(change, getPreviewLabel?.(sha), bodies !== 'none'),
       )
       continue
     }
@@ -62,7 +62,7 @@ export function toSections(
     const body = bodies === 'none' ? '' : text
     const entry = {
       sha,
-      label: labelOf?.(sha) ?? null,
+      label: getPreviewLabel?.(sha) ?? null,
       prefix: null,
       type: header?.type ?? null,
       scope: header?.scope ?? null,

@@ -19,7 +19,7 @@ export interface Notes {
    * Returns the sections with uncleaned commit bodies, as older versions of dripip wrote them, so that we do not take
    * those for manual edits.
    */
-  asTyped?: () => Section[]
+  getUncleanedSections?: () => Section[]
 }
 
 export interface Style {
@@ -91,9 +91,9 @@ export function renderMarkdown(notes: Notes, style: Style, limit?: number): stri
 }
 
 /** Renders the lines that older versions of dripip wrote, which did not clean bodies or merge repeated subjects. */
-export function formerLines({ asTyped }: Notes, style: Style): string[] {
+export function formerLines({ getUncleanedSections }: Notes, style: Style): string[] {
   const linking = linkingOf(style.linkIssues ? style.links?.issue : undefined)
-  return (asTyped?.() ?? []).flatMap(({ entries }) =>
+  return (getUncleanedSections?.() ?? []).flatMap(({ entries }) =>
     entries.flatMap((entry) => [
       renderListItem({ entry, repeats: [], shown: '', folded: '' }, style, linking).line,
       ...entry.body.split('\n').flatMap((line) => [line, ...escapeBlock(line, linking)].map((text) => `  ${text}`)),

@@ -29,14 +29,14 @@ function buildNotes(
   changes: readonly Change[],
   updates: readonly Update[],
   to: string,
-  labelOf?: Listing['labelOf'],
+  getPreviewLabel?: Listing['getPreviewLabel'],
 ): Notes {
   const settings = pkg.settings.notes
   const packageName = pkg.name
   const bodies = settings?.bodies === false ? 'none' : 'clean'
-  const sections = toSections(changes, updates, { packageName, labelOf, bodies })
-  const asTyped = (): Section[] => toSections(changes, [], { packageName, bodies: 'typed' })
-  return { opening: [], sections, from: lastStable?.name, to, settings, asTyped }
+  const sections = toSections(changes, updates, { packageName, getPreviewLabel, bodies })
+  const getUncleanedSections = (): Section[] => toSections(changes, [], { packageName, bodies: 'typed' })
+  return { opening: [], sections, from: lastStable?.name, to, settings, getUncleanedSections }
 }
 
 /** Lists every commit since the last stable, each labelled with the preview that first released it. */

@@ -15,7 +15,7 @@ export function cleanBody({ subject, message, body }: Commit): { text: string; e
   if (isPlain) return { text, explanation: '' }
   const explanation = blocksOf(body.breakingChange?.split('\n') ?? [])
   const lines = text.split('\n')
-  const breakingTextRules = rules.filter(({ isSure }) => isSure)
+  const breakingTextRules = rules.filter(({ appliesToBreakingText }) => appliesToBreakingText)
   return {
     text: cleanBlocks(blocksOf(lines, createRegionFilter(lines, traits)), rules, traits),
     explanation: cleanBlocks(explanation, breakingTextRules, traits),

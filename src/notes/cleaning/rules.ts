@@ -27,7 +27,7 @@ export interface Rule {
   pattern: RegExp
   when?: keyof Clues
   /** Whether the text is so surely a tool's that we drop it from a breaking change's explanation too. */
-  isSure?: true
+  appliesToBreakingText?: true
 }
 
 const SQUASH_SEPARATOR = /^-{9}\s*$/m
@@ -62,27 +62,27 @@ export const TRAILER =
 
 export const RULES: Rule[] = [
   // These rules drop trailers anywhere in the body, and the lines that git and GitLab add.
-  { unit: 'line', pattern: TRAILER, isSure: true },
+  { unit: 'line', pattern: TRAILER, appliesToBreakingText: true },
   {
     unit: 'line',
     pattern: /^(\(cherry picked from commit \w+\)|See merge request \S*!\d+|🤖 Generated with .*)$/,
-    isSure: true,
+    appliesToBreakingText: true,
   },
-  { unit: 'paragraph', pattern: /^(# )?Conflicts:(\n#?\t.*)+$/, isSure: true },
+  { unit: 'paragraph', pattern: /^(# )?Conflicts:(\n#?\t.*)+$/, appliesToBreakingText: true },
   // These rules drop a squash's list of commits. An item that ends with a full stop is taken for a person's sentence.
-  { unit: 'line', pattern: SQUASH_SEPARATOR, isSure: true },
+  { unit: 'line', pattern: SQUASH_SEPARATOR, appliesToBreakingText: true },
   {
     unit: 'line',
     pattern: new RegExp(`^\\* (${COMMIT_TYPE_PREFIX}|Merge (remote-tracking )?branch |Apply suggestions? from )`),
     when: 'isSquash',
-    isSure: true,
+    appliesToBreakingText: true,
   },
   { unit: 'paragraph', pattern: /^\* [^\n]*[^.\n]$/, when: 'isSquash' },
   {
     unit: 'line',
     pattern: /^\* (fix(up)?|wip|lint|typos?|format|oops|review|cleanup)\b[^.`]{0,20}$/i,
     when: 'isSquash',
-    isSure: true,
+    appliesToBreakingText: true,
   },
   { unit: 'paragraph', pattern: /^(Squashed commit of the following:$|commit [0-9a-f]{40}\n(Merge|Author): )/ },
   // These rules drop Dependabot's text.
