@@ -3,10 +3,10 @@
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { compareApi, sourcePicker } from '../src/api/compare.ts'
+import { compareApi, createSourceFileFilter } from '../src/api/compare.ts'
 import { createContext, stopIfInterrupted } from '../src/context/context.ts'
 import type { JsonObject } from '../src/primitives/objects.ts'
-import { stringsOf } from '../src/system/json.ts'
+import { pickStringValues } from '../src/system/json.ts'
 import { readTarball } from '../src/tarball/read.ts'
 import { writeFiles } from '../test/support/files.ts'
 import { downloadPairs, npm, STUDY, tarballOf } from './published.ts'
@@ -31,7 +31,7 @@ const context = createContext({ signal: interruption.signal })
 /** A folder with the version's dependencies installed, as its own project would have them. */
 async function projectOf(name: string, version: string, manifest: JsonObject): Promise<string> {
   const dir = join(STUDY, `${name}-${version}`)
-  if (Object.keys(stringsOf(manifest.dependencies)).length === 0) return STUDY
+  if (Object.keys(pickStringValues(manifest.dependencies)).length === 0) return STUDY
   if (!existsSync(join(dir, 'package-lock.json'))) {
     writeFiles(dir, { 'package.json': { private: true } })
     await npm(dir, 'install', `${name}@${version}`)
@@ -47,7 +47,7 @@ const totals: Record<
 for (const name of (chosen.length > 0 ? chosen : ['tuned']).flatMap((one) => (SETS[one] ?? one).split(/\s+/))) {
   for (const [kind, from, to] of await downloadPairs(name, SAMPLE)) {
     stopIfInterrupted(context)
-    const read = (version: string) => readTarball(tarballOf(name, version), name, { keeps: sourcePicker() })
+    const read = (version: string) => readTarball(tarballOf(name, version), name, { keeps: createSourceFileFilter() })
     const [before, after] = [await read(from), await read(to)]
     const dir = await projectOf(name, to, after.manifest)
     // Files that are the same byte for byte would never be read.

@@ -9,11 +9,11 @@ import { gzipSync } from 'node:zlib'
 import { zipSync } from 'fflate'
 import { pack } from 'tar-stream'
 import { createContext } from '../src/context/context.ts'
-import { locateRepository, webUrl } from '../src/forge/github/server-and-token.ts'
+import { locateGitHubRepository, toGitHubWebUrl } from '../src/forge/github/server-and-token.ts'
 import { Git } from '../src/git/git.ts'
 import { findRemote } from '../src/git/repository.ts'
 import { shellWord } from '../src/primitives/text.ts'
-import { withScratchFolder, writeWithFolders } from '../src/system/files.ts'
+import { withScratchFolder, writeFileAndFolders } from '../src/system/files.ts'
 import { compile, ROOT, VERSION } from './bundle.ts'
 
 const PLATFORMS = [
@@ -42,9 +42,9 @@ async function archiveFor(platform: string, scratch: string): Promise<[name: str
 /** install.sh, set to download from the repository that this is built in. */
 async function installScript(): Promise<Uint8Array> {
   const remote = await findRemote(new Git(createContext({}), ROOT)).catch(() => undefined)
-  const location = locateRepository(process.env, remote?.url)
+  const location = locateGitHubRepository(process.env, remote?.url)
   if (!location) console.error('The remote is not on GitHub, so install.sh will need DRIPIP_BASE_URL.')
-  const base = shellWord(location ? `${webUrl(location)}/releases` : '')
+  const base = shellWord(location ? `${toGitHubWebUrl(location)}/releases` : '')
   const script = readFileSync(join(ROOT, 'install.sh'), 'utf8')
   return Buffer.from(script.replace("default_base_url=''", () => `default_base_url=${base}`))
 }
@@ -53,11 +53,11 @@ if (!process.argv.includes('--if-stable') || !VERSION.includes('-')) {
   rmSync(OUT, { recursive: true, force: true })
   const sums: string[] = []
   const add = (name: string, bytes: Uint8Array): void => {
-    writeWithFolders(join(OUT, name), bytes)
+    writeFileAndFolders(join(OUT, name), bytes)
     sums.push(`${createHash('sha256').update(bytes).digest('hex')}  ${name}\n`)
     console.error(`Built dist/release/${name} (${(bytes.length / 1e6).toFixed(1)} MB)`)
   }
   for (const platform of PLATFORMS) add(...(await withScratchFolder((scratch) => archiveFor(platform, scratch))))
   add('install.sh', await installScript())
-  writeWithFolders(join(OUT, 'SHA256SUMS'), sums.join(''))
+  writeFileAndFolders(join(OUT, 'SHA256SUMS'), sums.join(''))
 }

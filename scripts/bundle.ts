@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process'
 import { readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { once } from '../src/primitives/tasks.ts'
-import { PLACEHOLDER } from '../src/public/own-version.ts'
+import { computeOnce } from '../src/primitives/tasks.ts'
+import { PLACEHOLDER_VERSION } from '../src/public/own-version.ts'
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url))
 
@@ -17,7 +17,7 @@ export function bun(...args: string[]): void {
 
 /** Splitting keeps each `import()` in a chunk of its own, which a command that does not need it never loads. */
 export const BUNDLE_FLAGS = ['--format=esm', '--splitting']
-if (VERSION !== PLACEHOLDER) BUNDLE_FLAGS.push(`--define=BUILT_VERSION=${JSON.stringify(VERSION)}`)
+if (VERSION !== PLACEHOLDER_VERSION) BUNDLE_FLAGS.push(`--define=BUILT_VERSION=${JSON.stringify(VERSION)}`)
 
 /** A release tool must not run a checkout's preload scripts, or take variables from its .env. */
 const SEALED = ['--no-compile-autoload-dotenv', '--no-compile-autoload-bunfig']
@@ -33,7 +33,7 @@ export function compile(outfile: string, platform?: string): void {
 }
 
 /** Records which code a quick command runs. Laid out together, that code loads sooner. */
-const startUpOrder = once((): string => {
+const startUpOrder = computeOnce((): string => {
   const folder = join(ROOT, 'dist/profile')
   const [binary, order] = [join(folder, 'dripip.exe'), join(folder, 'order')]
   bun('build', 'src/cli/main.ts', ...COMPILE_FLAGS, `--outfile=${binary}`)

@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { toJsonSchema } from '@valibot/to-json-schema'
-import { helpPages } from '../src/cli/commands/help.ts'
+import { showCommandReference } from '../src/cli/commands/help.ts'
 import { COMMANDS } from '../src/cli/commands/index.ts'
 import { wrapText } from '../src/cli/wrap.ts'
 import { SettingsSchema } from '../src/project/settings-schema.ts'
@@ -50,7 +50,7 @@ export function generatedFiles(): [path: string, text: string][] {
   ])
   return [
     ['schema.json', `${JSON.stringify({ title: 'The "dripip" key of package.json', ...schema }, null, 2)}\n`],
-    page('docs/commands.md', [`\`\`\`text\n${shortenRepeats(helpPages(COMMANDS))}\n\`\`\``]),
+    page('docs/commands.md', [`\`\`\`text\n${shortenRepeats(showCommandReference(COMMANDS))}\n\`\`\``]),
     page('docs/failures.md', codes),
     page('docs/settings.md', [tableOf(['Key', 'Meaning'], settings)]),
   ]

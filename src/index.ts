@@ -2,11 +2,20 @@
 // libraries.
 
 import { checkOptionTypes, checkOptionValues } from './context/check-options.ts'
-import { asDryRun, isNpmDryRun, NPM_DRY_RUN } from './context/npm-dry-run.ts'
-import { exception, warningsOf } from './problems/documents.ts'
-import { problemsOf } from './problems/problem.ts'
+import { getDryRunOptions, isNpmDryRun, NPM_DRY_RUN_WARNING } from './context/npm-dry-run.ts'
+import { createExceptionDocument, getDocumentWarnings } from './problems/documents.ts'
+import { convertErrorToProblems } from './problems/problem.ts'
 import type { Exception, Ok, ReleaseDocument } from './public/documents.ts'
-import { type AnyOptions, type CommandName, UPLOADING } from './public/option-table.ts'
+import type {
+  Approval,
+  CheckDocument,
+  Cleanup,
+  Init,
+  Promotion,
+  VersionBranch,
+  Yank,
+} from './public/maintenance-documents.ts'
+import { type AnyOptions, type CommandName, UPLOADING_COMMANDS } from './public/option-table.ts'
 import type {
   ApproveOptions,
   CheckOptions,
@@ -25,15 +34,14 @@ import type {
   VersionBranchOptions,
   YankOptions,
 } from './public/options.ts'
-import type { Log, Status, ValueDocument } from './public/readings.ts'
-import type { Approval, CheckDocument, Cleanup, Init, Promotion, VersionBranch, Yank } from './public/upkeep.ts'
+import type { Log, Status, ValueDocument } from './public/query-documents.ts'
 
 export type { Code } from './public/codes.ts'
 export type * from './public/documents.ts'
+export type * from './public/maintenance-documents.ts'
 export type * from './public/options.ts'
 export type * from './public/problem.ts'
-export type * from './public/readings.ts'
-export type * from './public/upkeep.ts'
+export type * from './public/query-documents.ts'
 
 /** Checks the options before anything runs, and turns whatever is thrown into a document. */
 async function checkOptionsAndRun<Given extends Options, Document extends Ok<string, unknown> | Exception>(
@@ -44,13 +52,13 @@ async function checkOptionsAndRun<Given extends Options, Document extends Ok<str
   try {
     checkOptionTypes(command, options)
     await refuseBadOptionValues(command, options)
-    const dry = isNpmDryRun(options.env ?? process.env) && asDryRun(command, options)
+    const dry = isNpmDryRun(options.env ?? process.env) && getDryRunOptions(command, options)
     if (!dry) return await run(options)
     const document = await run({ ...options, ...dry })
-    warningsOf(document).unshift(NPM_DRY_RUN)
+    getDocumentWarnings(document).unshift(NPM_DRY_RUN_WARNING)
     return document
   } catch (error) {
-    return exception(problemsOf(error))
+    return createExceptionDocument(convertErrorToProblems(error))
   }
 }
 
@@ -62,9 +70,9 @@ async function refuseBadOptionValues(command: CommandName, options: AnyOptions):
   try {
     checkOptionValues(options)
   } catch (error) {
-    if (UPLOADING.some((name) => name === command)) {
-      const { reportToActions } = await import('./release/report/job-outputs.ts')
-      reportToActions(options.env ?? process.env, exception(problemsOf(error)))
+    if (UPLOADING_COMMANDS.some((name) => name === command)) {
+      const { reportToActions } = await import('./release/report/actions-outputs.ts')
+      reportToActions(options.env ?? process.env, createExceptionDocument(convertErrorToProblems(error)))
     }
     throw error
   }
@@ -174,7 +182,9 @@ export function cleanup(options: CleanupOptions = {}): Promise<Cleanup | Excepti
 
 /** Checks the commit messages, or a pull request's title, and compares the API with the last stable's. */
 export function check(options: CheckOptions = {}): Promise<CheckDocument | Exception> {
-  return checkOptionsAndRun('check', options, async (options) => (await import('./commands/check.ts')).check(options))
+  return checkOptionsAndRun('check', options, async (options) =>
+    (await import('./commands/check/check.ts')).check(options),
+  )
 }
 
 /** Publishes what a release command's `pack` option built, and runs no script. */

@@ -5,7 +5,7 @@ import { parse } from 'yaml'
 import { ROOT } from '../scripts/bundle.ts'
 import { generatedFiles } from '../scripts/generated.ts'
 import { COMMANDS } from '../src/cli/commands/index.ts'
-import { parseLine } from '../src/cli/parse.ts'
+import { parseCommandLine } from '../src/cli/parse.ts'
 import { parseSettings } from '../src/project/settings-schema.ts'
 import { readWorkflow } from './support/workflows.ts'
 
@@ -44,7 +44,7 @@ test('each dripip command that the docs show is one that the CLI takes', () => {
   )
   expect([lines.length, scripts.length]).not.toContain(0)
   for (const line of [...lines, ...scripts])
-    expect(() => parseLine(wordsOf(line).slice(1), COMMANDS), line).not.toThrow()
+    expect(() => parseCommandLine(wordsOf(line).slice(1), COMMANDS), line).not.toThrow()
 })
 
 test('GitHub would accept the workflows', async () => {

@@ -2,9 +2,9 @@
 
 import { describe, expect, test } from 'bun:test'
 import fc from 'fast-check'
-import { headingsOf } from '../src/notes/headings.ts'
-import { layOut, parseStored } from '../src/notes/layout.ts'
-import { COMPUTED } from '../src/setup/migration/js-settings.ts'
+import { listChangelogHeadings } from '../src/notes/headings.ts'
+import { assembleNotes, parseStoredNotes } from '../src/notes/markers.ts'
+import { COMPUTED_VALUE } from '../src/setup/migration/js-config.ts'
 import { END, PARSERS, START } from './support/parsers.ts'
 import { forAll } from './support/property.ts'
 
@@ -54,7 +54,7 @@ describe('the markers of notes', () => {
   test('in any mix give hand-written text that can be stored and read again', () => {
     forAll(mixOf(markers), (text) => {
       const customs = markers.read(text).handwriting.customs.map(({ text }) => ({ side: 'end', text }))
-      const again = parseStored(layOut({ opening: [], sections: [], closing: [] }, customs))
+      const again = parseStoredNotes(assembleNotes({ opening: [], sections: [], closing: [] }, customs))
       expect([again.editedLines, again.customs.map(({ text }) => text).join('\n\n')]).toEqual([
         [],
         customs.map(({ text }) => text).join('\n\n'),
@@ -74,7 +74,8 @@ describe('the markers of notes', () => {
 })
 
 describe('a changelog', () => {
-  const hasStable = (file: string): boolean => headingsOf(linesOf(file)).some(({ text }) => text.startsWith('9.0.0 '))
+  const hasStable = (file: string): boolean =>
+    listChangelogHeadings(linesOf(file)).some(({ text }) => text.startsWith('9.0.0 '))
 
   test('of any tokens gets the stable that it lacks, as a heading', () => {
     forAll(mixOf(changelog), (text) => expect(changelog.read(text).map(hasStable)).toEqual([true, true]), 500)
@@ -133,7 +134,7 @@ describe('JavaScript settings', () => {
   })
 
   test('go on after a regular expression with an escaped quote or bracket', () => {
-    expect(settings.read('export default { a: /\\"\\(/, b: "x" }').value).toEqual({ a: COMPUTED, b: 'x' })
+    expect(settings.read('export default { a: /\\"\\(/, b: "x" }').value).toEqual({ a: COMPUTED_VALUE, b: 'x' })
   })
 
   test.each(['[', '{a:', '/* ', '\\"', "\\'", '\\`'])('keep their first key before a megabyte of %j', (unit) => {

@@ -1,6 +1,6 @@
 // Times dripip beside its peers, against loopback servers. `npm run bench -- "dry run"` runs the jobs with those words.
 
-import { table } from '../../src/cli/views/table.ts'
+import { formatTable } from '../../src/cli/views/table.ts'
 import { NEWER_NODE, useTools } from '../../test/support/tools.ts'
 import { createWorld, type World } from '../../test/support/world.ts'
 import type { NewWorld } from './job.ts'
@@ -28,5 +28,5 @@ for (const [title, { target, run }] of Object.entries(JOBS).filter(([title]) => 
   const verdict = target
     ? `: ${ratio.toFixed(2)} times the fastest peer, for a target of ${target} (${ratio <= target ? 'met' : 'missed'})`
     : ''
-  console.log([title + verdict, ...table(rows), ''].join('\n'))
+  console.log([title + verdict, ...formatTable(rows), ''].join('\n'))
 }

@@ -1,29 +1,29 @@
 import Range from 'semver/classes/range.js'
 import validRange from 'semver/ranges/valid.js'
 import type { JsonObject } from '../primitives/objects.ts'
-import { stringsOf } from '../system/json.ts'
-import { doubt, finding, type Verdict } from './comparison.ts'
+import { pickStringValues } from '../system/json.ts'
+import { type ApiVerdict, makeDoubt, makeFinding } from './verdict.ts'
 
-export function compareManifests(old: JsonObject, current: JsonObject): Verdict[] {
+export function compareManifests(old: JsonObject, current: JsonObject): ApiVerdict[] {
   const commands = listBinNames(current)
   const gone = listBinNames(old).filter((command) => !commands.includes(command))
-  return [...gone.map((command) => finding({ code: 'binGone', command })), ...compareEngines(old, current)]
+  return [...gone.map((command) => makeFinding({ code: 'binGone', command })), ...compareEngines(old, current)]
 }
 
 function listBinNames({ bin, name }: JsonObject): string[] {
-  const names = typeof bin === 'string' ? [String(name)] : Object.keys(stringsOf(bin))
+  const names = typeof bin === 'string' ? [String(name)] : Object.keys(pickStringValues(bin))
   return names.map((command) => command.replace(/.*\//, ''))
 }
 
-function compareEngines(old: JsonObject, current: JsonObject): Verdict[] {
-  const [from, to] = [old, current].map(({ engines }) => stringsOf(engines).node ?? '*') as [string, string]
+function compareEngines(old: JsonObject, current: JsonObject): ApiVerdict[] {
+  const [from, to] = [old, current].map(({ engines }) => pickStringValues(engines).node ?? '*') as [string, string]
   if (from === to) return []
-  if (validRange(from) === null || validRange(to) === null) return [doubt({ code: 'enginesChanged', from, to })]
-  return isNarrower(from, to) ? [finding({ code: 'enginesNarrower', from, to })] : []
+  if (validRange(from) === null || validRange(to) === null) return [makeDoubt({ code: 'enginesChanged', from, to })]
+  return isRangeNarrower(from, to) ? [makeFinding({ code: 'enginesNarrower', from, to })] : []
 }
 
 /** `to` is narrower if it refuses a version that `from` allows. The result is false unless both are valid ranges. */
-export function isNarrower(from: string, to: string): boolean {
+export function isRangeNarrower(from: string, to: string): boolean {
   if (validRange(from) === null || validRange(to) === null) return false
   // semver's own subset test fails on a range that is only split differently. If two ranges differ at all, they differ
   // next to one of their bounds.

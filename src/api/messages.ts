@@ -1,7 +1,7 @@
 // This file has all the wording of the API comparison. Other files pass around a code with its arguments.
 
-import { count } from '../primitives/text.ts'
-import { CALL, CONSTRUCT } from './syntax/members.ts'
+import { formatCount } from '../primitives/text.ts'
+import { CALL_SIGNATURE, CONSTRUCT_SIGNATURE } from './syntax/members.ts'
 
 const MOST_PATHS_SHOWN = 3
 
@@ -13,8 +13,8 @@ type CodeWithArgs<Table> = {
 }[keyof Table]
 
 const SIGNATURE_LABELS = new Map([
-  [CALL, 'its call signature'],
-  [CONSTRUCT, 'its constructor'],
+  [CALL_SIGNATURE, 'its call signature'],
+  [CONSTRUCT_SIGNATURE, 'its constructor'],
 ])
 
 /** Each text says how a type has changed. A text that starts with a verb is put after the names of the members. */
@@ -49,10 +49,10 @@ const TYPE_DIFFERENCE_TEXTS = {
   nowMethod: (_: unknown, is: string) => `${is} now a method`,
 }
 
-export type Difference = CodeWithArgs<typeof TYPE_DIFFERENCE_TEXTS>
+export type TypeDifference = CodeWithArgs<typeof TYPE_DIFFERENCE_TEXTS>
 
 /** `entry` is the import path, such as `widget/utils`. `name` is empty for the value of `export =`. */
-export interface Export {
+export interface ExportLocation {
   entry: string
   name: string
 }
@@ -63,27 +63,29 @@ interface ImportPaths {
   others?: readonly string[]
 }
 
-interface TypeChangeArgs extends Export {
+interface TypeChangeArgs extends ExportLocation {
   isFinding: boolean
   path: readonly string[]
   members: readonly string[]
-  difference: Difference
+  difference: TypeDifference
 }
 
 function formatImportPaths({ entry, others = [] }: ImportPaths): string {
   const rest =
-    others.length > MOST_PATHS_SHOWN ? count(others.length, 'more path') : others.map((one) => `"${one}"`).join(', ')
+    others.length > MOST_PATHS_SHOWN
+      ? formatCount(others.length, 'more path')
+      : others.map((one) => `"${one}"`).join(', ')
   return rest ? `"${entry}" (and ${rest})` : `"${entry}"`
 }
 
-const formatExport = (args: Export): string =>
+const formatExport = (args: ExportLocation): string =>
   `The export ${args.name && `"${args.name}" `}of ${formatImportPaths(args)}`
 
 function formatTypeChange(change: TypeChangeArgs): string {
   const { isFinding, path, members, difference } = change
   const verb = isFinding ? 'no longer fits its old type' : 'has changed in a way that may be harmless'
   const subject = members.map((name) => SIGNATURE_LABELS.get(name) ?? name).join(', ')
-  const describe = TYPE_DIFFERENCE_TEXTS[difference.code] as (args: Difference, is: string) => string
+  const describe = TYPE_DIFFERENCE_TEXTS[difference.code] as (args: TypeDifference, is: string) => string
   const clause = `${subject} ${describe(difference, members.length > 1 ? 'are' : 'is')}`.trim()
   return `${formatExport(change)} ${verb}: ${path.length > 0 ? `at ${path.join(' > ')}, ` : ''}${clause}`
 }
@@ -97,7 +99,7 @@ const API_MESSAGE_TEXTS = {
   pathGone: ({ path }: StringArgs<'path'>) => `The path "${path}" is gone`,
   catchAllGone: ({ path }: StringArgs<'path'>) => `The path "${path}" is gone from "exports"`,
   catchAllShrunk: (args: ImportPaths & { lost: number }) =>
-    `${formatImportPaths(args)} opens whole folders, and has lost ${count(args.lost, 'file')}`,
+    `${formatImportPaths(args)} opens whole folders, and has lost ${formatCount(args.lost, 'file')}`,
   filesHidden: () => 'Files that "exports" now hides may have been imported by their paths',
   conditionLost: (args: ImportPaths & StringArgs<'condition'>) =>
     `${formatImportPaths(args)} has lost the condition "${args.condition}"`,
@@ -105,10 +107,10 @@ const API_MESSAGE_TEXTS = {
     `The module type of ${formatImportPaths(args)} has changed from ${args.from} to ${args.to}`,
   namesUnread: (args: ImportPaths & StringArgs<'file'>) =>
     `The names that ${formatImportPaths(args)} exports in ${args.file} cannot be read without running it`,
-  exportGone: (args: Export) => `${formatExport(args)} is gone`,
-  exportNotFound: (args: Export) => `${formatExport(args)} was not found, and may be passed on from elsewhere`,
-  typeNotFound: (args: Export) => `${formatExport(args)} was not found`,
-  typeMovedOut: (args: Export) => `${formatExport(args)} is now declared outside the package's files`,
+  exportGone: (args: ExportLocation) => `${formatExport(args)} is gone`,
+  exportNotFound: (args: ExportLocation) => `${formatExport(args)} was not found, and may be passed on from elsewhere`,
+  typeNotFound: (args: ExportLocation) => `${formatExport(args)} was not found`,
+  typeMovedOut: (args: ExportLocation) => `${formatExport(args)} is now declared outside the package's files`,
   typeChanged: formatTypeChange,
   styleChanged: (args: ImportPaths) => `The types of ${formatImportPaths(args)} are declared in another style now`,
   augmentationChanged: ({ file }: StringArgs<'file'>) =>
@@ -119,7 +121,7 @@ const API_MESSAGE_TEXTS = {
   tooManyTypes: () => 'Some types were skipped, since there are too many',
 }
 
-export type Message = CodeWithArgs<typeof API_MESSAGE_TEXTS>
+export type ApiMessage = CodeWithArgs<typeof API_MESSAGE_TEXTS>
 
-export const textOf = (message: Message): string =>
-  (API_MESSAGE_TEXTS[message.code] as (args: Message) => string)(message)
+export const formatApiMessage = (message: ApiMessage): string =>
+  (API_MESSAGE_TEXTS[message.code] as (args: ApiMessage) => string)(message)

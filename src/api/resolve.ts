@@ -1,20 +1,20 @@
 // This file finds the file that an import of a package leads to, by the rules of Node and of TypeScript.
 
 import { posix } from 'node:path'
-import { isObject, type JsonObject, objectIn } from '../primitives/objects.ts'
-import type { Shipment } from './comparison.ts'
+import { isObject, type JsonObject, parseJsonObject } from '../primitives/objects.ts'
+import type { PackageFiles } from './verdict.ts'
 
 const SCRIPT_ENDINGS = ['', '.js', '.json', '/index.js']
 const TYPE_ENDINGS = ['', '.d.ts', '/index.d.ts']
 
 /** The short forms of `exports` are written out: `"./a.js"` becomes `{ ".": "./a.js" }`. */
-export function exportsOf({ manifest: { exports } }: Shipment): JsonObject | undefined {
+export function normalizeExportsField({ manifest: { exports } }: PackageFiles): JsonObject | undefined {
   if (exports === undefined || exports === null) return undefined
   return isObject(exports) && Object.keys(exports).every((key) => key.startsWith('.')) ? exports : { '.': exports }
 }
 
 /** The result is the part of `text` that the `*` stands for: `./lib/*.js` and `./lib/a.js` give `a`. */
-export function starIn(pattern: string, text: string): string | undefined {
+export function matchStarPattern(pattern: string, text: string): string | undefined {
   const [before = '', after] = pattern.split('*')
   if (after === undefined || text.length < pattern.length || !text.startsWith(before) || !text.endsWith(after))
     return undefined
@@ -22,9 +22,9 @@ export function starIn(pattern: string, text: string): string | undefined {
 }
 
 /** An exact key of `exports` wins, and otherwise the most specific pattern does. */
-export function keyFor(exports: JsonObject, subpath: string): string | undefined {
+export function findExportsKey(exports: JsonObject, subpath: string): string | undefined {
   if (Object.hasOwn(exports, subpath)) return subpath
-  const patterns = Object.keys(exports).filter((key) => starIn(key, subpath) !== undefined)
+  const patterns = Object.keys(exports).filter((key) => matchStarPattern(key, subpath) !== undefined)
   return patterns.sort((a, b) => b.indexOf('*') - a.indexOf('*') || b.length - a.length)[0]
 }
 
@@ -37,21 +37,25 @@ function pickConditionalTarget(value: unknown, conditions: readonly string[]): s
   return choices.map(([, choice]) => pickConditionalTarget(choice, conditions)).find((target) => target !== undefined)
 }
 
-export function isTypeScript(path: string): boolean {
+export function isTypeScriptFile(path: string): boolean {
   return /\.[cm]?ts$/.test(path)
 }
 
-export function scriptAt({ paths }: Shipment, path: string): string | undefined {
+export function findScriptFile({ paths }: PackageFiles, path: string): string | undefined {
   return SCRIPT_ENDINGS.map((ending) => posix.normalize(path + ending)).find((candidate) => paths.has(candidate))
 }
 
-export function typesAt({ paths }: Shipment, path: string): string | undefined {
+export function findDeclarationFile({ paths }: PackageFiles, path: string): string | undefined {
   const candidates = [path.replace(/\.([cm]?)js$/, '.d.$1ts'), ...TYPE_ENDINGS.map((ending) => path + ending)]
-  return candidates.map(posix.normalize).find((candidate) => isTypeScript(candidate) && paths.has(candidate))
+  return candidates.map(posix.normalize).find((candidate) => isTypeScriptFile(candidate) && paths.has(candidate))
 }
 
-function findSubpathTarget(packageFiles: Shipment, subpath: string, conditions: readonly string[]): string | undefined {
-  const exports = exportsOf(packageFiles)
+function findSubpathTarget(
+  packageFiles: PackageFiles,
+  subpath: string,
+  conditions: readonly string[],
+): string | undefined {
+  const exports = normalizeExportsField(packageFiles)
   const { main, types, typings } = packageFiles.manifest
   if (!exports) {
     const declared = [...(conditions.includes('types') ? [types, typings] : []), main].find(
@@ -59,26 +63,29 @@ function findSubpathTarget(packageFiles: Shipment, subpath: string, conditions: 
     )
     return subpath === '.' ? String(declared ?? 'index') : subpath
   }
-  const key = keyFor(exports, subpath)
-  return key && pickConditionalTarget(exports[key], conditions)?.replaceAll('*', starIn(key, subpath) ?? '*')
+  const key = findExportsKey(exports, subpath)
+  return key && pickConditionalTarget(exports[key], conditions)?.replaceAll('*', matchStarPattern(key, subpath) ?? '*')
 }
 
 /** The result is a file in the tarball. With the condition `types`, it is a file of declarations. */
-export function resolveEntry(
-  packageFiles: Shipment,
+export function resolveSubpath(
+  packageFiles: PackageFiles,
   subpath: string,
   conditions: readonly string[],
 ): string | undefined {
   const target = findSubpathTarget(packageFiles, subpath, conditions)
-  return target && (conditions.includes('types') ? typesAt : scriptAt)(packageFiles, target)
+  return target && (conditions.includes('types') ? findDeclarationFile : findScriptFile)(packageFiles, target)
 }
 
 /** The result says how Node loads the file, and is undefined for a file that is no script. */
-export function formatOf({ contents }: Shipment, path: string | undefined): 'ESM' | 'CommonJS' | undefined {
+export function detectModuleFormat(
+  { contents }: PackageFiles,
+  path: string | undefined,
+): 'ESM' | 'CommonJS' | undefined {
   const extension = path?.match(/\.([cm]?js)$/)?.[1]
   if (!path || !extension) return undefined
   if (extension !== 'js') return extension === 'mjs' ? 'ESM' : 'CommonJS'
   const folders = path.split('/').map((_, depth, parts) => parts.slice(0, depth).join('/'))
   const scope = folders.map((folder) => contents.get(posix.join(folder, 'package.json'))).findLast(Boolean)
-  return objectIn(scope?.toString() ?? '')?.type === 'module' ? 'ESM' : 'CommonJS'
+  return parseJsonObject(scope?.toString() ?? '')?.type === 'module' ? 'ESM' : 'CommonJS'
 }

@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Context } from '../context/context.ts'
-import { timeLimitMs } from '../context/retry.ts'
+import { getTimeLimitMs } from '../context/retry.ts'
 import { findExecutable } from '../system/executable.ts'
-import { foldersUpFrom, writeWithFolders } from '../system/files.ts'
-import { run } from '../system/process.ts'
+import { listFolderAndParents, writeFileAndFolders } from '../system/files.ts'
+import { runProcess } from '../system/process.ts'
 
 const QUESTIONS_FILE = 'probe.ts'
 
@@ -16,10 +16,10 @@ interface ProjectCompiler {
 }
 
 /** `yes` means that a line compiles. `missing` is a `no` that tsc explains by a missing property or element. */
-export type Answer = 'yes' | 'no' | 'missing'
+export type TscAnswer = 'yes' | 'no' | 'missing'
 
-export function findCompiler(dir: string): ProjectCompiler | undefined {
-  const moduleFolders = foldersUpFrom(dir)
+export function findProjectCompiler(dir: string): ProjectCompiler | undefined {
+  const moduleFolders = listFolderAndParents(dir)
     .map((folder) => join(folder, 'node_modules'))
     .filter(existsSync)
   const path = moduleFolders.map((folder) => findExecutable('tsc', { PATH: join(folder, '.bin') })).find(Boolean)
@@ -30,13 +30,13 @@ export function findCompiler(dir: string): ProjectCompiler | undefined {
  * This function type-checks `lines` beside `files`, in an empty scratch folder, and returns an answer for each line.
  * Among the files, tsc reads only `roots` and what they import.
  */
-export async function typeCheck(
+export async function typeCheckLines(
   context: Context,
   { path, moduleFolders }: ProjectCompiler,
   scratch: string,
   { files, roots }: { files: ReadonlyMap<string, string>; roots: readonly string[] },
   lines: readonly string[],
-): Promise<Answer[] | 'late' | 'unreadable'> {
+): Promise<TscAnswer[] | 'late' | 'unreadable'> {
   // The links are nested like the real node_modules folders, so that an import finds what it would in the project.
   let cwd = scratch
   for (const folder of moduleFolders.toReversed()) {
@@ -55,15 +55,18 @@ export async function typeCheck(
     types: hasNodeTypes ? ['node'] : [],
   }
   const canary = 'export const canary: string = 0'
-  for (const [file, text] of files) writeWithFolders(join(cwd, file), text)
-  writeWithFolders(join(cwd, QUESTIONS_FILE), [...lines, canary].join('\n'))
-  writeWithFolders(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: [QUESTIONS_FILE, ...roots] }))
+  for (const [file, text] of files) writeFileAndFolders(join(cwd, file), text)
+  writeFileAndFolders(join(cwd, QUESTIONS_FILE), [...lines, canary].join('\n'))
+  writeFileAndFolders(
+    join(cwd, 'tsconfig.json'),
+    JSON.stringify({ compilerOptions, files: [QUESTIONS_FILE, ...roots] }),
+  )
 
   // On some generic types tsc never ends, and uses up all memory.
-  const limits = { timeLimitMs: timeLimitMs(context), killsChildren: true }
-  const ran = await run(context, path, ['--project', '.', '--pretty', 'false'], { cwd, ...limits })
+  const limits = { timeLimitMs: getTimeLimitMs(context), killsChildren: true }
+  const ran = await runProcess(context, path, ['--project', '.', '--pretty', 'false'], { cwd, ...limits })
   if (ran?.timedOut) return 'late'
-  const answers: Answer[] = []
+  const answers: TscAnswer[] = []
   for (const message of ran?.stdout.toString().split(/\r?\n(?! )/) ?? []) {
     const [, line, text] = message.match(/^probe\.ts\((\d+),\d+\): error TS\d+: (.*)/s) ?? []
     // The last line of a tsc error gives its innermost cause.

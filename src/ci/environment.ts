@@ -1,26 +1,26 @@
 // The list of CI services. To add one, write its reader in services/, and add it here.
 
 import type { Env } from '../public/options.ts'
-import type { CiEnvironment } from './run.ts'
-import { fromActions } from './services/actions.ts'
-import { fromAzure } from './services/azure.ts'
-import { fromBitbucket } from './services/bitbucket.ts'
-import { fromBuildkite } from './services/buildkite.ts'
-import { fromCircle } from './services/circle.ts'
-import { fromGitLab } from './services/gitlab.ts'
-import { fromJenkins } from './services/jenkins.ts'
+import { readActionsEnvironment } from './services/actions.ts'
+import { readAzureEnvironment } from './services/azure.ts'
+import { readBitbucketEnvironment } from './services/bitbucket.ts'
+import { readBuildkiteEnvironment } from './services/buildkite.ts'
+import { readCircleCiEnvironment } from './services/circle.ts'
+import { readGitLabCiEnvironment } from './services/gitlab.ts'
+import { readJenkinsEnvironment } from './services/jenkins.ts'
+import type { CiEnvironment } from './types.ts'
 
-export type { CiEnvironment, CiRepository, PullRequest } from './run.ts'
+export type { CiEnvironment, CiPullRequest as PullRequest, CiRepository } from './types.ts'
 
 /** Each reader returns undefined outside its own CI service, and starts no process. */
 const CI_SERVICE_READERS: ((env: Env) => CiEnvironment | undefined)[] = [
-  fromActions,
-  fromCircle,
-  fromGitLab,
-  fromAzure,
-  fromBitbucket,
-  fromBuildkite,
-  fromJenkins,
+  readActionsEnvironment,
+  readCircleCiEnvironment,
+  readGitLabCiEnvironment,
+  readAzureEnvironment,
+  readBitbucketEnvironment,
+  readBuildkiteEnvironment,
+  readJenkinsEnvironment,
 ]
 
 /** CI services other than Actions see GitHub's merge queue as a push to a branch with this prefix. */

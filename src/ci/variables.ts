@@ -1,32 +1,32 @@
 // Parsers for CI variables. A service may leave a variable that does not apply unset, or set it to a word such as
 // "false".
 
-import type { HeadClue } from './run.ts'
+import type { PullRequestHeadHint } from './types.ts'
 
 type VariableValue = string | undefined
 
-export function numberIn(value: VariableValue): number | undefined {
+export function parsePullRequestNumber(value: VariableValue): number | undefined {
   return /^[1-9]\d{0,14}$/.test(value ?? '') ? Number(value) : undefined
 }
 
-export function shaIn(value: VariableValue): string | undefined {
+export function parseFullSha(value: VariableValue): string | undefined {
   return /^[0-9a-f]{40,64}$/.test(value ?? '') ? value : undefined
 }
 
-export function shaClueIn(value: VariableValue): HeadClue | undefined {
+export function parseShaPrefixHint(value: VariableValue): PullRequestHeadHint | undefined {
   return value && /^[0-9a-f]{7,64}$/.test(value) ? { shaPrefix: value } : undefined
 }
 
 /** Returns undefined for a ref that is not a branch, such as a tag. */
-export function branchIn(ref: VariableValue): string | undefined {
+export function parseBranchRef(ref: VariableValue): string | undefined {
   return ref?.match(/^refs\/heads\/(.+)/)?.[1]
 }
 
 /** Returns undefined for a fork: its branch is not on our remote, which may have an unrelated one of that name. */
-export function sourceRef(branch: VariableValue, isFork: boolean): string | undefined {
+export function toSourceBranchRef(branch: VariableValue, isFork: boolean): string | undefined {
   return branch && !isFork ? `refs/heads/${branch}` : undefined
 }
 
-export function differ(one: VariableValue, other: VariableValue): boolean {
+export function areSetAndDifferent(one: VariableValue, other: VariableValue): boolean {
   return Boolean(one && other && one !== other)
 }

@@ -1,11 +1,11 @@
 import type { Exception, Ok, Problem } from '../index.ts'
 import type { AnyOptions } from '../public/option-table.ts'
-import type { Paint } from './terminal.ts'
+import type { Painter } from './terminal.ts'
 
 export type OkDocument = Ok<string, unknown>
 
 /** What a command prints at its end, when --json is not given. */
-export interface Shown {
+export interface CommandOutput {
   /** This text goes to stdout. */
   text: string
   /** `text` is meant for a file or a program, so it is never wrapped. */
@@ -15,7 +15,7 @@ export interface Shown {
   exitCode?: number
 }
 
-export interface Command<Document extends OkDocument = OkDocument> {
+export interface CliCommand<Document extends OkDocument = OkDocument> {
   name: string
   alias?: string
   summary: string
@@ -23,13 +23,13 @@ export interface Command<Document extends OkDocument = OkDocument> {
   /** Each key is a purpose, and its value is a whole command line. */
   examples: Record<string, string>
   /** The name of the command's page in docs/, without `.md`. */
-  page: string
+  manualPage: string
   /** `argument` is empty when there is none. */
   run(given: AnyOptions, argument: string): Promise<Document | Exception>
-  show(document: Document, paint: Paint, given: AnyOptions): Shown
+  show(document: Document, paint: Painter, given: AnyOptions): CommandOutput
 }
 
 /** This function exists so that TypeScript infers the document type of `show` from `run`. */
-export function defineCommand<Document extends OkDocument>(command: Command<Document>): Command {
+export function defineCommand<Document extends OkDocument>(command: CliCommand<Document>): CliCommand {
   return command
 }

@@ -1,16 +1,16 @@
-// Turns the library's options into command-line flags: `dryRun` becomes `--dry-run`.
+// Turns the library's options into command-line flags: `buildDryRunDocument` becomes `--dry-run`.
 
 import { toKebabCase } from '../primitives/text.ts'
 import { EVERY_COMMAND, OPTION_ROWS, type OptionRow } from '../public/option-table.ts'
 
-export interface Flag extends OptionRow {
+export interface CliFlag extends OptionRow {
   /** The flag without its leading dashes, such as `dry-run`. */
   name: string
   option: string
   help: string
 }
 
-export const FLAGS: Flag[] = OPTION_ROWS.flatMap(([option, row]) => {
+export const FLAGS: CliFlag[] = OPTION_ROWS.flatMap(([option, row]) => {
   const name = toKebabCase(option)
   return [
     ...(row.help ? [{ ...row, name, option, help: row.help }] : []),
@@ -18,10 +18,10 @@ export const FLAGS: Flag[] = OPTION_ROWS.flatMap(([option, row]) => {
   ]
 })
 
-export const COMMON_FLAGS: Flag[] = FLAGS.filter((flag) => flag.for === EVERY_COMMAND)
+export const COMMON_FLAGS: CliFlag[] = FLAGS.filter((flag) => flag.for === EVERY_COMMAND)
 
 /** Lists a command's flags, without those that every command takes. */
-export function listOwnFlags(commandName: string): Flag[] {
+export function listOwnFlags(commandName: string): CliFlag[] {
   const command = EVERY_COMMAND.find((name) => toKebabCase(name) === commandName)
   return FLAGS.filter((flag) => command && flag.for.includes(command) && !COMMON_FLAGS.includes(flag)).map((flag) => ({
     ...flag,
@@ -29,7 +29,7 @@ export function listOwnFlags(commandName: string): Flag[] {
   }))
 }
 
-export function listAllowedFlags(commandName: string): Flag[] {
+export function listAllowedFlags(commandName: string): CliFlag[] {
   return [...listOwnFlags(commandName), ...COMMON_FLAGS]
 }
 

@@ -2,23 +2,23 @@
 import { constants } from 'node:os'
 import process from 'node:process'
 import type { Exception, Problem } from '../index.ts'
-import { exception, warningsOf } from '../problems/documents.ts'
-import { problemsOf } from '../problems/problem.ts'
-import type { OkDocument, Shown } from './command.ts'
+import { createExceptionDocument, getDocumentWarnings } from '../problems/documents.ts'
+import { convertErrorToProblems } from '../problems/problem.ts'
+import type { CommandOutput, OkDocument } from './command.ts'
 import { COMMANDS } from './commands/index.ts'
-import { type Outlet, openOutlet } from './outlet.ts'
-import { commandIn, parseLine, wantsJson } from './parse.ts'
+import { type OutputStream, openOutputStream } from './output-stream.ts'
+import { findCommandInArgs, hasJsonFlag, parseCommandLine } from './parse.ts'
 import { ProgressDisplay } from './progress.ts'
 import { askForOtp } from './questions.ts'
-import { paintFor, toJson, withoutCiCommands } from './terminal.ts'
+import { createPainter, escapeCiCommands, formatSafeJson } from './terminal.ts'
 import { showException, showProblem, showWarnings } from './views/problems.ts'
 import { wrapText } from './wrap.ts'
 
 const { env } = process
-const [stdout, stderr] = [openOutlet('stdout'), openOutlet('stderr')]
+const [stdout, stderr] = [openOutputStream('stdout'), openOutputStream('stderr')]
 const args = process.argv.slice(2)
 const interruption = new AbortController()
-const paint = paintFor(stderr, env)
+const paint = createPainter(stderr, env)
 let receivedSignal: NodeJS.Signals | undefined
 
 // After the first signal, the run still restores the files that it has stamped with a version. A second signal ends the
@@ -34,45 +34,47 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
 async function checkFlagsKeptByNpm(): Promise<Problem[]> {
   if (!env.npm_execpath?.endsWith('npm-cli.js')) return []
   const { checkSwallowedFlags } = await import('./swallowed-flags.ts')
-  return checkSwallowedFlags(commandIn(args, COMMANDS).name, args, env)
+  return checkSwallowedFlags(findCommandInArgs(args, COMMANDS).name, args, env)
 }
 
-async function runCommand(): Promise<{ document: OkDocument | Exception; shown?: Shown }> {
+async function runCommand(): Promise<{ document: OkDocument | Exception; shown?: CommandOutput }> {
   try {
     const npmWarnings = await checkFlagsKeptByNpm()
-    const { command, given, argument } = parseLine(args, COMMANDS)
+    const { command, given, argument } = parseCommandLine(args, COMMANDS)
     const progress = new ProgressDisplay(stderr, env, paint, given.verbose === true)
     const withTerminal = stderr.terminal && !env.CI && process.stdin.isTTY ? progress.withTerminal : undefined
     const askOtp = withTerminal && (() => withTerminal(askForOtp))
     const options = { ...given, env, signal: interruption.signal, onProgress: progress.show, withTerminal, askOtp }
     const document = await command.run(options, argument)
     progress.stop()
-    warningsOf(document).push(...npmWarnings)
+    getDocumentWarnings(document).push(...npmWarnings)
     return {
       document,
-      shown: document.kind === 'ok' ? command.show(document, paintFor(stdout, env), given) : undefined,
+      shown: document.kind === 'ok' ? command.show(document, createPainter(stdout, env), given) : undefined,
     }
   } catch (error) {
-    return { document: exception(problemsOf(error)) }
+    return { document: createExceptionDocument(convertErrorToProblems(error)) }
   }
 }
 
-async function printWrapped({ terminal, write }: Outlet, text: string, isVerbatim = false): Promise<void> {
+async function printWrapped({ terminal, write }: OutputStream, text: string, isVerbatim = false): Promise<void> {
   // Wrapping can put `::` at the start of a line, so CI commands are escaped after wrapping.
-  if (text) write(`${withoutCiCommands(wrapText(text, isVerbatim ? undefined : terminal?.columns))}\n`)
+  if (text) write(`${escapeCiCommands(wrapText(text, isVerbatim ? undefined : terminal?.columns))}\n`)
   if (terminal) await new Promise((resolve) => terminal.write('', resolve))
 }
 
 const { document, shown } = await runCommand()
-const isJson = wantsJson(args)
+const isJson = hasJsonFlag(args)
 const resultText = isJson ? '' : (shown?.text ?? '')
 const endingText =
   document.kind === 'exception'
     ? showException(document, paint)
     : shown?.remark && showProblem(shown.remark, 'stop', paint)
-const warnings = showWarnings(warningsOf(document), [endingText, resultText].join('\n'), paint)
+const warnings = showWarnings(getDocumentWarnings(document), [endingText, resultText].join('\n'), paint)
 await printWrapped(stderr, [...warnings, ...(endingText ? [endingText] : [])].join('\n'))
-await (isJson ? printWrapped(stdout, toJson(document), true) : printWrapped(stdout, resultText, shown?.isVerbatim))
+await (isJson
+  ? printWrapped(stdout, formatSafeJson(document), true)
+  : printWrapped(stdout, resultText, shown?.isVerbatim))
 
 const exitCode = document.kind === 'ok' ? (shown?.exitCode ?? 0) : document.type === 'invalid_usage' ? 2 : 1
 process.exit(receivedSignal ? 128 + constants.signals[receivedSignal] : exitCode)

@@ -1,15 +1,15 @@
 import { parseArgs as tokenize } from 'node:util'
 import { parseArgs } from 'citty'
-import { didYouMean } from '../primitives/text.ts'
+import { suggestSpelling } from '../primitives/text.ts'
 import { fail } from '../problems/problem.ts'
-import { NUMBER } from '../public/option-kinds.ts'
+import { NUMBER_KIND } from '../public/option-kinds.ts'
 import type { AnyOptions } from '../public/option-table.ts'
-import type { Command } from './command.ts'
-import { FLAGS, type Flag, listAllowedFlags } from './flags.ts'
-import { adviseOnHabit } from './guesses.ts'
+import type { CliCommand } from './command.ts'
+import { type CliFlag, FLAGS, listAllowedFlags } from './flags.ts'
+import { suggestForOtherToolWord } from './other-tool-words.ts'
 
 interface ParsedCommandLine {
-  command: Command
+  command: CliCommand
   given: AnyOptions
   argument: string
 }
@@ -18,7 +18,7 @@ interface ParsedCommandLine {
 const VERSION_FLAGS = ['version', 'v', 'V']
 const SEE_COMMANDS_ADVICE = 'See the commands:  dripip help'
 
-const getParserType = ({ takes }: Flag): 'string' | 'boolean' => (takes.hint ? 'string' : 'boolean')
+const getParserType = ({ takes }: CliFlag): 'string' | 'boolean' => (takes.hint ? 'string' : 'boolean')
 
 function tokenizeArgs(args: string[]) {
   // Loading Node's tokenizer takes a tenth of a quick command's time, so a line without flags skips it.
@@ -31,20 +31,20 @@ function tokenizeArgs(args: string[]) {
 }
 
 /** This check works on an invalid command line too, since --json also applies to a usage error. */
-export function wantsJson(args: string[]): boolean {
+export function hasJsonFlag(args: string[]): boolean {
   return args.includes('--json') || tokenizeArgs(args).some((token) => token.kind === 'option' && token.name === 'json')
 }
 
-export function findCommand(name: string, commands: readonly Command[], args: readonly string[] = []): Command {
+export function findCommand(name: string, commands: readonly CliCommand[], args: readonly string[] = []): CliCommand {
   const command = commands.find((candidate) => candidate.name === name || candidate.alias === name)
   if (command) return command
   const names = commands.flatMap((candidate) => [candidate.name, candidate.alias ?? []].flat())
-  const nearest = adviseOnHabit(name, args) ?? didYouMean(name, names)
+  const nearest = suggestForOtherToolWord(name, args) ?? suggestSpelling(name, names)
   fail('invalid_usage', `There is no command ${name}.`, nearest ?? SEE_COMMANDS_ADVICE)
 }
 
 /** Finds the command that `args` name, without checking the other arguments. */
-export function commandIn(args: string[], commands: readonly Command[]): Command {
+export function findCommandInArgs(args: string[], commands: readonly CliCommand[]): CliCommand {
   const tokens = tokenizeArgs(args)
   const name = tokens.find((token) => token.kind === 'positional')?.value
   const wantsVersion = tokens.some((token) => token.kind === 'option' && VERSION_FLAGS.includes(token.name))
@@ -52,12 +52,12 @@ export function commandIn(args: string[], commands: readonly Command[]): Command
 }
 
 /** The parser citty accepts any flag, so we check the line first: a misspelt --dry-run must never publish. */
-export function parseLine(args: string[], commands: readonly Command[]): ParsedCommandLine {
+export function parseCommandLine(args: string[], commands: readonly CliCommand[]): ParsedCommandLine {
   const tokens = tokenizeArgs(args)
   const flags = tokens.filter((token) => token.kind === 'option')
   const [name, argument, ...stray] = tokens.flatMap((token) => (token.kind === 'positional' ? token.value : []))
   const hasFlag = (flag: string): boolean => flags.some((token) => token.name === flag)
-  const command = commandIn(args, commands)
+  const command = findCommandInArgs(args, commands)
   const allowed = listAllowedFlags(command.name).map((flag) => flag.name)
   const seeHelp = `See what it takes:  dripip help ${command.name}`
 
@@ -68,7 +68,7 @@ export function parseLine(args: string[], commands: readonly Command[]): ParsedC
     if (!known || !allowed.includes(flag)) {
       const isMisspelt = !known && flag !== 'version'
       const nearest =
-        adviseOnHabit(rawName, args, name && command.name) ??
+        suggestForOtherToolWord(rawName, args, name && command.name) ??
         (isMisspelt ? suggestNearestFlag(rawName, allowed) : undefined)
       if (!name) fail('invalid_usage', `${rawName} needs a command.`, nearest ?? SEE_COMMANDS_ADVICE)
       fail('invalid_usage', `${command.name} has no flag ${rawName}.`, nearest ?? seeHelp)
@@ -87,7 +87,7 @@ export function parseLine(args: string[], commands: readonly Command[]): ParsedC
   if (extra !== undefined) {
     const nearest = extra.startsWith('-')
       ? 'Leave out the -- before it.'
-      : (adviseOnHabit(extra, args, command.name) ?? suggestNearestFlag(`--${extra}`, allowed))
+      : (suggestForOtherToolWord(extra, args, command.name) ?? suggestNearestFlag(`--${extra}`, allowed))
     fail('invalid_usage', `${command.name} did not expect the argument "${extra}".`, nearest ?? seeHelp)
   }
   if (command.argument?.isRequired && !argument)
@@ -96,19 +96,19 @@ export function parseLine(args: string[], commands: readonly Command[]): ParsedC
 }
 
 function suggestNearestFlag(typed: string, allowed: readonly string[]): string | undefined {
-  return didYouMean(
+  return suggestSpelling(
     typed,
     allowed.map((known) => `--${known}`),
   )
 }
 
-function checkFlagValue(rawName: string, { takes }: Flag, value: string | undefined): void {
+function checkFlagValue(rawName: string, { takes }: CliFlag, value: string | undefined): void {
   if (!takes.hint) {
     if (value !== undefined)
       fail('invalid_usage', `${rawName} takes no value.`, `Write ${rawName} alone, or leave it out.`)
   } else if (!value) {
     fail('invalid_usage', `${rawName} needs a value.`, `Write ${rawName} ${takes.hint}.`)
-  } else if (takes.hasType === NUMBER.hasType && !/^\d*\.?\d+$/.test(value)) {
+  } else if (takes.hasType === NUMBER_KIND.hasType && !/^\d*\.?\d+$/.test(value)) {
     fail('invalid_usage', `${rawName} cannot be "${value}".`, `Use ${takes.rule?.advice}.`)
   }
 }
@@ -120,7 +120,7 @@ function convertFlagsToOptions(values: ReadonlyMap<string, string | undefined>):
   const parsed = parseArgs(line, Object.fromEntries(flags.map((flag) => [flag.name, { type: getParserType(flag) }])))
   const entries = flags.flatMap(({ option, takes }) => {
     const value = parsed[option]
-    return value === undefined ? [] : [[option, takes.hasType === NUMBER.hasType ? Number(value) : value]]
+    return value === undefined ? [] : [[option, takes.hasType === NUMBER_KIND.hasType ? Number(value) : value]]
   })
   return Object.fromEntries(entries)
 }

@@ -2,8 +2,8 @@ import { createConsola, LogLevels } from 'consola/core'
 import type { Progress } from '../index.ts'
 import { truncate } from '../primitives/text.ts'
 import type { Env } from '../public/options.ts'
-import type { Outlet } from './outlet.ts'
-import { type Paint, withoutCiCommands } from './terminal.ts'
+import type { OutputStream } from './output-stream.ts'
+import { escapeCiCommands, type Painter } from './terminal.ts'
 import { wrapText } from './wrap.ts'
 
 const SPINNER_FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏'
@@ -11,8 +11,8 @@ const CLEAR_LINE = '\r\x1b[2K'
 
 /** Shows steps on stderr as they run: a spinner on a terminal, and plain lines anywhere else. */
 export class ProgressDisplay {
-  readonly #outlet: Outlet
-  readonly #paint: Paint
+  readonly #outlet: OutputStream
+  readonly #paint: Painter
   readonly #isLive: boolean
   readonly #running = new Map<number, string>()
   readonly #logger
@@ -20,7 +20,7 @@ export class ProgressDisplay {
   #frame = 0
   #held: string[] | undefined
 
-  constructor(outlet: Outlet, env: Env, paint: Paint, isVerbose: boolean) {
+  constructor(outlet: OutputStream, env: Env, paint: Painter, isVerbose: boolean) {
     this.#outlet = outlet
     this.#paint = paint
     this.#isLive = outlet.terminal !== undefined && !env.CI && env.TERM !== 'dumb'
@@ -35,12 +35,12 @@ export class ProgressDisplay {
 
   readonly show = (event: Progress): void => {
     const { cyan, green, red, yellow, dim, plain } = this.#paint
-    const text = withoutCiCommands(plain(event.text))
+    const text = escapeCiCommands(plain(event.text))
     if (event.type === 'start') this.#running.set(event.id, text)
     if (event.type === 'done' || event.type === 'failed') this.#running.delete(event.id)
 
     const say = (mark: string): void =>
-      this.#logger.info(withoutCiCommands(wrapText(`${mark} ${text}`, this.#outlet.terminal?.columns)))
+      this.#logger.info(escapeCiCommands(wrapText(`${mark} ${text}`, this.#outlet.terminal?.columns)))
     if (event.type === 'start' && !this.#isLive) say(cyan('›'))
     else if (event.type === 'done' && this.#isLive) say(green('✔'))
     else if (event.type === 'failed') say(red('✖'))

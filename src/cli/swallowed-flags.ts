@@ -6,11 +6,11 @@ import { createContext } from '../context/context.ts'
 import { isNpmDryRun } from '../context/npm-dry-run.ts'
 import { readNpmConfig } from '../npm/config.ts'
 import { shellWord } from '../primitives/text.ts'
-import { fail, problem } from '../problems/problem.ts'
+import { createProblem, fail } from '../problems/problem.ts'
 import type { Env } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
-import { FLAGS, type Flag, hasDryRunFlag, listOwnFlags } from './flags.ts'
-import { adviseOn, findGuesses, type Guess } from './guesses.ts'
+import { type CliFlag, FLAGS, hasDryRunFlag, listOwnFlags } from './flags.ts'
+import { type CommandSuggestion, findCommandSuggestions, formatCommandSuggestions } from './other-tool-words.ts'
 
 /** `access` and `otp` take effect even when npm keeps them, and npx sets `yes` for itself. */
 const HARMLESS_NPM_SETTINGS = ['access', 'otp', 'yes']
@@ -25,7 +25,7 @@ interface SwallowedFlag {
   /** The dripip flag that the user meant, with its value. */
   intendedArgs: string[]
   /** What to run instead, when the flag belongs to another dripip command. */
-  otherCommands?: Guess[]
+  otherCommands?: CommandSuggestion[]
 }
 
 /**
@@ -46,7 +46,9 @@ export function checkSwallowedFlags(commandName: string, args: readonly string[]
   if (mayMeanDryRun && !env.CI) swallowed.push({ typed: '-d', intendedArgs: ['--dry-run'] })
   if (swallowed.length > 0) refuseSwallowedFlags(swallowed, commandName, args, env, script)
   const summary = 'npm took -d or --loglevel for itself, so this was no dry run.'
-  return mayMeanDryRun ? [problem('setting_ignored', summary, `For one:  npm run ${shellWord(script)} -- -d`)] : []
+  return mayMeanDryRun
+    ? [createProblem('setting_ignored', summary, `For one:  npm run ${shellWord(script)} -- -d`)]
+    : []
 }
 
 function isDryRun(args: readonly string[], env: Env): boolean {
@@ -90,7 +92,7 @@ function recogniseSwallowedFlag(
   if (value === 'true' && distance(removeDashes(name), 'dryrun') <= 2)
     return isGiven('--dry-run') ? undefined : { typed, intendedArgs: ['--dry-run'] }
   const isRelease = flags.some(({ option }) => option === 'pack')
-  const suggestedFlag = findGuesses(typed, undefined)[0]?.words[0] ?? ''
+  const suggestedFlag = findCommandSuggestions(typed, undefined)[0]?.words[0] ?? ''
   if (
     !isRelease ||
     !RELEASE_CHANGING_FLAGS.includes(suggestedFlag) ||
@@ -98,12 +100,12 @@ function recogniseSwallowedFlag(
     isGiven('--release-as')
   )
     return undefined
-  const guesses = findGuesses(typed, value === 'true' ? undefined : value, commandName)
+  const guesses = findCommandSuggestions(typed, value === 'true' ? undefined : value, commandName)
   const own = guesses.find(({ command }) => command === commandName)
   return own ? { typed, intendedArgs: own.words } : { typed, intendedArgs: [], otherCommands: guesses }
 }
 
-function findStrayValue({ takes }: Flag, args: readonly string[]): string | undefined {
+function findStrayValue({ takes }: CliFlag, args: readonly string[]): string | undefined {
   const isValueOfFlag = (index: number): boolean =>
     FLAGS.some((flag) => flag.takes.hint && args[index - 1] === `--${flag.name}`)
   const [, ...words] = args.filter((arg, index) => !arg.startsWith('-') && !isValueOfFlag(index))
@@ -121,7 +123,7 @@ function refuseSwallowedFlags(
   const summary = `npm kept ${flags.join(' and ')} for itself, so dripip has done nothing.`
   const meant = swallowed.flatMap((one) => one.intendedArgs)
   const elsewhere = swallowed.flatMap((one) => one.otherCommands ?? [])
-  const instead = adviseOn(elsewhere, commandName, isDryRun([...args, ...meant], env))
+  const instead = formatCommandSuggestions(elsewhere, commandName, isDryRun([...args, ...meant], env))
   if (instead) fail('invalid_usage', summary, instead, { flags })
   const inScript = script ? (env.npm_lifecycle_script ?? '').split(/\s+/) : []
   const passedOn = args.filter((arg) => !inScript.includes(arg) && !meant.includes(arg))

@@ -1,6 +1,6 @@
-import { withoutControls } from '../primitives/text.ts'
+import { stripControlCharacters } from '../primitives/text.ts'
 import type { Env } from '../public/options.ts'
-import type { Outlet } from './outlet.ts'
+import type { OutputStream } from './output-stream.ts'
 
 const ANSI_STYLE_CODES = {
   bold: [1, 22],
@@ -12,25 +12,26 @@ const ANSI_STYLE_CODES = {
 }
 
 /** Functions that colour text and remove its control characters. `plain` only removes them. */
-export type Paint = Record<keyof typeof ANSI_STYLE_CODES | 'plain', (text: string) => string>
+export type Painter = Record<keyof typeof ANSI_STYLE_CODES | 'plain', (text: string) => string>
 
-export function paintFor({ terminal }: Outlet, env: Env): Paint {
+export function createPainter({ terminal }: OutputStream, env: Env): Painter {
   const isForced = env.FORCE_COLOR !== undefined && !['0', 'false'].includes(env.FORCE_COLOR)
   const isOn = !env.NO_COLOR && (isForced || (terminal !== undefined && env.TERM !== 'dumb'))
   const painters = Object.entries(ANSI_STYLE_CODES).map(([name, [on, off]]) => [
     name,
-    (text: string) => (isOn && text ? `\x1b[${on}m${withoutControls(text)}\x1b[${off}m` : withoutControls(text)),
+    (text: string) =>
+      isOn && text ? `\x1b[${on}m${stripControlCharacters(text)}\x1b[${off}m` : stripControlCharacters(text),
   ])
-  return { ...Object.fromEntries(painters), plain: withoutControls }
+  return { ...Object.fromEntries(painters), plain: stripControlCharacters }
 }
 
 /** CI runners take a line that starts with `::`, or `##[…]` anywhere, for a command. */
-export function withoutCiCommands(text: string): string {
+export function escapeCiCommands(text: string): string {
   return text.replace(/^([^\S\n]*):(?=:)/gm, '$1: ').replace(/##(?=\w{0,12}\[)/g, '# #')
 }
 
 /** Writes JSON with extra escapes, so that neither a terminal nor a CI runner acts on the text in it. */
-export function toJson(document: unknown): string {
+export function formatSafeJson(document: unknown): string {
   const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
   return JSON.stringify(document).replace(
     /[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]|(?<=#)#(?=\w{0,12}\[)/g,

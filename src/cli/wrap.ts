@@ -1,6 +1,6 @@
 // Fits text to a terminal. A command is never broken, since a line feed in it would spoil it for pasting.
 
-import { withoutControls } from '../primitives/text.ts'
+import { stripControlCharacters } from '../primitives/text.ts'
 
 const PROGRAM_NAME = '(?:dripip|git|gh|glab|npm|npx|pnpm|yarn|bun)'
 /**
@@ -26,14 +26,14 @@ export function wrapText(text: string, width: number | undefined): string {
 }
 
 function wrapLine(line: string, width: number): string {
-  const plain = withoutControls(line)
+  const plain = stripControlCharacters(line)
   if (plain.length <= width) return line
   const breaks = chooseLineBreaks(plain, width)
   // Colour codes have no spaces, so the words of the coloured line are those of the plain one.
   let at = 0
   return line.replace(/( *)([^ ]*)/g, (whole, gap: string, word: string) => {
     const indent = breaks.get(at + gap.length)
-    at += withoutControls(whole).length
+    at += stripControlCharacters(whole).length
     return indent === undefined ? whole : `\n${' '.repeat(indent)}${word}`
   })
 }

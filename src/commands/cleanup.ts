@@ -1,35 +1,38 @@
 import { openCheckout } from '../connect/checkout.ts'
-import { connect, type Services } from '../connect/services.ts'
-import { respond } from '../context/context.ts'
-import { retrying } from '../context/retry.ts'
-import { NO_FORGE } from '../forge/find.ts'
-import { currentPullRequest } from '../gather/pull-request.ts'
-import { mapLimited } from '../primitives/tasks.ts'
-import { capitalised } from '../primitives/text.ts'
-import { ok } from '../problems/documents.ts'
-import { fail, failOn } from '../problems/problem.ts'
+import { connectServices, type Services } from '../connect/services.ts'
+import { runInNewContext } from '../context/context.ts'
+import { runWithRetries } from '../context/retry.ts'
+import { UNKNOWN_FORGE_MESSAGE } from '../forge/find.ts'
+import { findCurrentPullRequest } from '../gather/pull-request.ts'
+import { mapConcurrently } from '../primitives/tasks.ts'
+import { capitalise } from '../primitives/text.ts'
+import { createOkDocument } from '../problems/documents.ts'
+import { fail, failIfAny } from '../problems/problem.ts'
 import type { Exception } from '../public/documents.ts'
+import type { Cleanup } from '../public/maintenance-documents.ts'
 import type { CleanupOptions } from '../public/options.ts'
-import type { Cleanup } from '../public/upkeep.ts'
-import { findLeftovers, retire, toRetirement } from '../release/retire-pr-builds.ts'
+import { cleanUpPrBuilds, findLeftoverPrBuilds, toCleanupItem } from '../release/pr-cleanup/clean-up-pr-builds.ts'
 
 export function cleanup(options: CleanupOptions): Promise<Cleanup | Exception> {
-  return respond(options, async (context) => {
+  return runInNewContext(options, async (context) => {
     if (options.closed && options.number !== undefined)
       fail('invalid_usage', '--closed and --number contradict each other.', 'Leave one out.')
-    const services = await connect(await openCheckout(context, options.package, 'read'), options.otp)
-    const leftovers = await findLeftovers(services)
+    const services = await connectServices(await openCheckout(context, options.package, 'read'), options.otp)
+    const leftovers = await findLeftoverPrBuilds(services)
     const numbers = options.closed
       ? await filterClosedPullRequests(services, new Set(leftovers.map(({ number }) => number)))
       : [await requirePullRequestNumber(services, options)]
     const retired = leftovers.filter(({ number }) => numbers.includes(number))
-    if (!options.dryRun) failOn(await retire(services, retired))
-    return ok(context, 'cleanup', { retired: retired.map(toRetirement), dryRun: options.dryRun === true })
+    if (!options.dryRun) failIfAny(await cleanUpPrBuilds(services, retired))
+    return createOkDocument(context, 'cleanup', {
+      retired: retired.map(toCleanupItem),
+      dryRun: options.dryRun === true,
+    })
   })
 }
 
 async function requirePullRequestNumber(services: Services, { number }: CleanupOptions): Promise<number> {
-  const pullRequest = await currentPullRequest(services, number)
+  const pullRequest = await findCurrentPullRequest(services, number)
   return (
     pullRequest?.number ??
     fail(
@@ -44,13 +47,13 @@ async function filterClosedPullRequests({ context, forge }: Services, numbers: R
   if (!forge)
     fail(
       'github_failed',
-      `${capitalised(NO_FORGE.summary)}, so nothing says which pull requests are closed.`,
+      `${capitalise(UNKNOWN_FORGE_MESSAGE.summary)}, so nothing says which pull requests are closed.`,
       'Name each with --number.',
     )
   // Access is checked first. Without it, every pull request would be "not found", and so would seem open.
-  await retrying(context, () => forge.identify())
-  const closed = await mapLimited([...numbers], 4, async (number) =>
-    (await retrying(context, () => forge.pullRequests.isClosed(number))) ? [number] : [],
+  await runWithRetries(context, () => forge.identify())
+  const closed = await mapConcurrently([...numbers], 4, async (number) =>
+    (await runWithRetries(context, () => forge.pullRequests.isClosed(number))) ? [number] : [],
   )
   return closed.flat()
 }

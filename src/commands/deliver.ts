@@ -3,11 +3,11 @@ import { checkOptionValues } from '../context/check-options.ts'
 import type { Exception, ReleaseDocument } from '../public/documents.ts'
 import type { DeliverOptions } from '../public/options.ts'
 import { openParcel } from '../release/parcel/folder.ts'
-import { carryOut } from '../release/release.ts'
+import { runReleaseRequest } from '../release/release.ts'
 
 export function deliver(options: DeliverOptions): Promise<ReleaseDocument | Exception> {
   const { dir, dryRun, trunk, otp, wait } = options
-  return carryOut(options, async (context) => {
+  return runReleaseRequest(options, async (context) => {
     const parcel = await openParcel(resolve(context.cwd, dir))
     const { command, options: recorded } = parcel
     checkOptionValues(recorded)

@@ -1,31 +1,33 @@
 import { type Checkout, isMonorepo, openCheckout } from '../connect/checkout.ts'
-import { type Context, respond, warn } from '../context/context.ts'
-import { openWholeCheckout, readLocal } from '../gather/local-facts.ts'
-import { listBuilds } from '../git/builds.ts'
-import { nothingToRelease } from '../plan/checks/stops.ts'
-import { sortTags, type VersionTag, versionTagsIn } from '../plan/history/version-tags.ts'
-import { listVersions } from '../plan/state/state.ts'
-import { choosePreviews } from '../plan/versions/next-preview.ts'
+import { type Context, runInNewContext, warn } from '../context/context.ts'
+import { openCheckoutWithFullHistory, readLocalFacts } from '../gather/local-facts.ts'
+import { listBuildsInGit } from '../git/builds.ts'
+import { describeNothingToRelease } from '../plan/checks/nothing-to-release.ts'
+import { groupTagsByPackage, listStableAndPreviewTags, type VersionTag } from '../plan/history/version-tags.ts'
+import { listRegistryAndGitVersions } from '../plan/state/version-state.ts'
+import { choosePreviewVersions } from '../plan/versions/next-preview.ts'
 import { proposeStables } from '../plan/versions/next-stable.ts'
-import { prVersionsIn } from '../plan/versions/pr-version.ts'
-import { shortSha } from '../primitives/text.ts'
-import { ok, warningsOf } from '../problems/documents.ts'
-import { problem } from '../problems/problem.ts'
-import { selectedPackages } from '../project/project.ts'
+import { parsePrVersions } from '../plan/versions/pr-version.ts'
+import { shortenSha } from '../primitives/text.ts'
+import { createOkDocument, getDocumentWarnings } from '../problems/documents.ts'
+import { createProblem } from '../problems/problem.ts'
+import { listSelectedPackages } from '../project/project.ts'
 import type { NextVersionOptions, ValueOptions } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
-import type { Value, ValueDocument } from '../public/readings.ts'
-import { doubtsAbout } from './offline-warnings.ts'
+import type { Value, ValueDocument } from '../public/query-documents.ts'
+import { listNextVersionWarnings } from './next-version-warnings.ts'
 
 async function respondWithValue<Type extends string, T>(
   type: Type,
   options: ValueOptions,
   find: (context: Context) => Promise<Value<T>>,
 ): Promise<ValueDocument<Type, T>> {
-  const document = await respond(options, async (context) => ok(context, type, await find(context)))
+  const document = await runInNewContext(options, async (context) =>
+    createOkDocument(context, type, await find(context)),
+  )
   if (document.kind === 'ok' || !options.optional) return document
   const [reason = null] = document.data.context.failures
-  return { kind: 'ok', type, data: { value: null, reason, warnings: warningsOf(document) } }
+  return { kind: 'ok', type, data: { value: null, reason, warnings: getDocumentWarnings(document) } }
 }
 
 type PackageVersionPair = [name: string, version: string | undefined]
@@ -43,18 +45,21 @@ function formatVersionsAsValue(
 
 export function getNextVersion(options: NextVersionOptions): Promise<ValueDocument<'get_next_version'>> {
   return respondWithValue('get_next_version', options, async (context) => {
-    const local = await readLocal(context, options)
+    const local = await readLocalFacts(context, options)
     const { checkout, facts, pkgHistories } = local
-    const previews = options.preview ? choosePreviews(facts).choices : undefined
+    const previews = options.preview ? choosePreviewVersions(facts).choices : undefined
     const proposals = proposeStables(facts.history, { line: facts.target.line })
     const stables = previews ? undefined : proposals
-    warn(context, ...(await doubtsAbout(local, proposals)))
+    warn(context, ...(await listNextVersionWarnings(local, proposals)))
     const next = (name: string): string | undefined => {
       const preview = previews?.get(name)
       return preview?.origin === 'new' ? preview.version : stables?.get(name)?.version?.version
     }
     const reason = (): Problem =>
-      nothingToRelease({ ...facts, target: { ...facts.target, kind: previews ? 'preview' : 'stable' } }, pkgHistories)
+      describeNothingToRelease(
+        { ...facts, target: { ...facts.target, kind: previews ? 'preview' : 'stable' } },
+        pkgHistories,
+      )
     const versions = pkgHistories.map(({ pkg }): PackageVersionPair => [pkg.name, next(pkg.name)])
     return formatVersionsAsValue(checkout, versions, reason)
   })
@@ -62,45 +67,45 @@ export function getNextVersion(options: NextVersionOptions): Promise<ValueDocume
 
 export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDocument<'get_current_commit_version'>> {
   return respondWithValue('get_current_commit_version', options, async (context) => {
-    const checkout = await openWholeCheckout(context, options)
+    const checkout = await openCheckoutWithFullHistory(context, options)
     const { project, repository, ci, localTags } = checkout
-    const packages = selectedPackages(project)
-    const tagsOf = sortTags(localTags, packages)
+    const packages = listSelectedPackages(project)
+    const tagsOf = groupTagsByPackage(localTags, packages)
     const isOnHead = ({ commit }: VersionTag): boolean => commit === repository.head
     let versions = packages.map(
-      (pkg): PackageVersionPair => [pkg.name, versionTagsIn(tagsOf(pkg)).find(isOnHead)?.version.version],
+      (pkg): PackageVersionPair => [pkg.name, listStableAndPreviewTags(tagsOf(pkg)).find(isOnHead)?.version.version],
     )
     if (!versions.some(([, version]) => version)) {
       // A PR build has no version tag, so we look for it on the registry or among the builds in git.
-      const { connect } = await import('../connect/services.ts')
+      const { connectServices: connect } = await import('../connect/services.ts')
       const head = ci.pullRequest?.head ?? repository.head
       const { registries, remote } = await connect(checkout)
       const refs = project.root.ownSettings.publishTo?.pr === 'git' ? await remote?.list() : undefined
       const known = {
-        metadataByName: await registries.metadataOfAll(refs ? [] : packages),
-        builds: listBuilds(refs?.records ?? new Map()),
+        metadataByName: await registries.readAllMetadata(refs ? [] : packages),
+        builds: listBuildsInGit(refs?.records ?? new Map()),
       }
       versions = packages.map(({ name }) => {
-        const builds = prVersionsIn(listVersions(known, name), ci.pullRequest?.number)
+        const builds = parsePrVersions(listRegistryAndGitVersions(known, name), ci.pullRequest?.number)
         return [name, builds.find(({ sha }) => head.startsWith(sha))?.version]
       })
     }
     const fix = 'If it was released elsewhere, fetch its tag:  git fetch --tags --force'
     return formatVersionsAsValue(checkout, versions, () =>
-      problem('no_value', `Commit ${shortSha(repository.head)} has no release.`, fix),
+      createProblem('no_value', `Commit ${shortenSha(repository.head)} has no release.`, fix),
     )
   })
 }
 
 export function getCurrentPrNum(options: ValueOptions): Promise<ValueDocument<'get_current_pr_num', number>> {
   return respondWithValue('get_current_pr_num', options, async (context) => {
-    const [{ connect }, { currentPullRequest }] = await Promise.all([
+    const [{ connectServices: connect }, { findCurrentPullRequest: currentPullRequest }] = await Promise.all([
       import('../connect/services.ts'),
       import('../gather/pull-request.ts'),
     ])
     const pullRequest = await currentPullRequest(await connect(await openCheckout(context, options.package, 'read')))
     return pullRequest
       ? { value: pullRequest.number, reason: null }
-      : { value: null, reason: problem('no_value', 'There is no open pull request here.') }
+      : { value: null, reason: createProblem('no_value', 'There is no open pull request here.') }
   })
 }

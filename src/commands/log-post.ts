@@ -1,42 +1,46 @@
 import { isMonorepo } from '../connect/checkout.ts'
 import { connectToWrite } from '../connect/services.ts'
-import { type Context, showing } from '../context/context.ts'
-import { retrying } from '../context/retry.ts'
-import { NO_FORGE } from '../forge/find.ts'
+import { type Context, runWithProgress } from '../context/context.ts'
+import { runWithRetries } from '../context/retry.ts'
+import { UNKNOWN_FORGE_MESSAGE } from '../forge/find.ts'
 import { findNamedVersion } from '../gather/named-version.ts'
-import { readStanding } from '../gather/standing.ts'
-import { readWaitingPagesIfAble } from '../gather/waiting-pages.ts'
+import { readReleaseOverview } from '../gather/release-overview.ts'
+import { tryReadStagedDrafts } from '../gather/staged-drafts.ts'
 import { readTagDates } from '../git/tags.ts'
-import { renderMarkdown } from '../notes/markdown.ts'
-import { specOf } from '../plan/state/state.ts'
-import { asOnPage, packagesInScope } from '../plan/versions/releases.ts'
-import { capitalised, isoDate } from '../primitives/text.ts'
-import { ok } from '../problems/documents.ts'
+import { renderNotesMarkdown } from '../notes/markdown.ts'
+import { formatPackageSpec } from '../plan/state/version-state.ts'
+import { adaptForReleasePage, listPackagesInScope } from '../plan/versions/releases.ts'
+import { capitalise, formatIsoDate } from '../primitives/text.ts'
+import { createOkDocument } from '../problems/documents.ts'
 import { fail } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
 import type { LogOptions } from '../public/options.ts'
-import type { Log } from '../public/readings.ts'
-import { planAtTag } from '../release/earlier-releases.ts'
-import { ReleasePages } from '../release/steps/announce/pages.ts'
-import { repostStable } from '../release/steps/announce/stable-page.ts'
+import type { Log } from '../public/query-documents.ts'
+import { planReleaseAtTag } from '../release/earlier-releases.ts'
+import { ReleasePages } from '../release/steps/announce/release-pages.ts'
+import { rewriteStablePage } from '../release/steps/announce/stable-page.ts'
 
-export async function post(context: Context, options: LogOptions, version: string): Promise<Log> {
+export async function postReleaseNotes(context: Context, options: LogOptions, version: string): Promise<Log> {
   if (options.all || options.write || options.next)
     fail('invalid_usage', '--post does not go with --all, --next or --write.', 'Run them one at a time.')
   const services = await connectToWrite(context, options)
   const { forge, project, git } = services
   if (!forge)
-    fail('notes_not_posted', `${capitalised(NO_FORGE.summary)}, so there is no release page to write.`, NO_FORGE.fix)
+    fail(
+      'notes_not_posted',
+      `${capitalise(UNKNOWN_FORGE_MESSAGE.summary)}, so there is no release page to write.`,
+      UNKNOWN_FORGE_MESSAGE.fix,
+    )
   if (!(await forge.token()))
     fail('github_auth_not_setup', `There is no ${forge.name} token.`, `${forge.advice.token}.`)
   // A registry failure is ignored, since the registry only tells whether the earlier stables were published.
-  const metadata = services.registries.metadataOfAll(packagesInScope(project)).catch(() => new Map())
-  const overview = await readStanding(services, metadata, readWaitingPagesIfAble(forge))
+  const metadata = services.registries.readAllMetadata(listPackagesInScope(project)).catch(() => new Map())
+  const overview = await readReleaseOverview(services, metadata, tryReadStagedDrafts(forge))
   const { tag, packages } = findNamedVersion(project, overview.snapshot.tagsOf, version)
 
-  const branch = overview.ledger.open.get(specOf(packages[0] as Package, tag.version))?.record?.branch
+  const branch = overview.evidence.open.get(formatPackageSpec(packages[0] as Package, tag.version))?.record?.branch
   const { run, releases = [] } =
-    tag.version.prerelease.length > 0 ? {} : await planAtTag({ ...overview, options: {} }, tag, branch, true)
+    tag.version.prerelease.length > 0 ? {} : await planReleaseAtTag({ ...overview, options: {} }, tag, branch, true)
   const planned = releases.find(({ gitTag }) => gitTag === tag.name)
   if (!run || !planned)
     fail(
@@ -44,15 +48,15 @@ export async function post(context: Context, options: LogOptions, version: strin
       `${tag.name} is no stable of this project.`,
       'Previews share one release page, which the next one writes anew.',
     )
-  const [pages, release] = [new ReleasePages(run, forge), asOnPage(run.facts.history, planned)]
-  const write = () => retrying(context, () => repostStable(pages, release))
-  const { url, notes } = await showing(context, `Post the notes of ${tag.name} on ${forge.name}`, write)
+  const [pages, release] = [new ReleasePages(run, forge), adaptForReleasePage(run.facts.history, planned)]
+  const write = () => runWithRetries(context, () => rewriteStablePage(pages, release))
+  const { url, notes } = await runWithProgress(context, `Post the notes of ${tag.name} on ${forge.name}`, write)
   const item = {
     name: release.pkg.name,
     version: release.version,
-    date: isoDate((await readTagDates(git)).get(tag.name) ?? context.now()),
+    date: formatIsoDate((await readTagDates(git)).get(tag.name) ?? context.now()),
     sections: notes.sections,
-    notes: renderMarkdown(notes, await pages.styleOf(release)),
+    notes: renderNotesMarkdown(notes, await pages.loadNotesStyle(release)),
   }
-  return ok(context, 'log', { isMonorepo: isMonorepo(services), releases: [item], files: [], url })
+  return createOkDocument(context, 'log', { isMonorepo: isMonorepo(services), releases: [item], files: [], url })
 }

@@ -1,41 +1,44 @@
 import { isUtf8 } from 'node:buffer'
 import { basename, relative, resolve } from 'node:path'
 import { type Checkout, isMonorepo } from '../connect/checkout.ts'
-import { type Context, respond, warn } from '../context/context.ts'
+import { type Context, runInNewContext, warn } from '../context/context.ts'
 import { findForge } from '../forge/find.ts'
-import { glanceAtRemote } from '../gather/glance-at-remote.ts'
 import { readHistory } from '../gather/history.ts'
-import { type Local, readLocal } from '../gather/local-facts.ts'
+import { type LocalFacts, readLocalFacts } from '../gather/local-facts.ts'
+import { addRemoteStatesIfReachable } from '../gather/remote-states.ts'
 import { readTagDates } from '../git/tags.ts'
-import { type Changelog, updateChangelog } from '../notes/changelog.ts'
-import { type Notes, renderMarkdown, type Style } from '../notes/markdown.ts'
-import { pastNotes, stableNotes } from '../notes/series.ts'
-import { warnOfUnsettled } from '../plan/checks/unsettled.ts'
-import type { Facts } from '../plan/facts.ts'
-import { tagNameFor } from '../plan/history/package-history.ts'
-import { productHistory, sharesTags } from '../plan/history/product.ts'
+import { buildPastStableNotes, buildStableNotes } from '../notes/build-notes.ts'
+import { type ChangelogContent, updateChangelog } from '../notes/changelog.ts'
+import { type NotesRenderOptions, type ReleaseNotes, renderNotesMarkdown } from '../notes/markdown.ts'
+import { warnOfUnpublishedStables } from '../plan/checks/unpublished-stables.ts'
+import type { PlanningFacts } from '../plan/facts.ts'
+import { formatVersionTag } from '../plan/history/package-history.ts'
+import { isProductMember, mergeProductHistory } from '../plan/history/product.ts'
 import { proposeStables } from '../plan/versions/next-stable.ts'
-import { isoDate } from '../primitives/text.ts'
-import { ok } from '../problems/documents.ts'
-import { fail, problem } from '../problems/problem.ts'
+import { formatIsoDate } from '../primitives/text.ts'
+import { createOkDocument } from '../problems/documents.ts'
+import { createProblem, fail } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
-import { selectedPackages } from '../project/project.ts'
+import { listSelectedPackages } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
 import type { LogOptions } from '../public/options.ts'
-import type { Log, LogItem } from '../public/readings.ts'
-import { readIfPresent, writeWithFolders } from '../system/files.ts'
+import type { Log, LogItem } from '../public/query-documents.ts'
+import { readFileIfPresent, writeFileAndFolders } from '../system/files.ts'
 
 export function log(options: LogOptions): Promise<Log | Exception> {
-  return respond(options, async (context) => {
-    if (options.post !== undefined) return (await import('./log-post.ts')).post(context, options, options.post)
-    const local = await readLocal(context, options)
-    const { checkout, facts, pkgHistories } = hasAnnotatedLastStable(local) ? await glanceAtRemote(local) : local
-    warn(context, ...warnOfUnsettled(facts, selectedPackages(checkout.project)))
+  return runInNewContext(options, async (context) => {
+    if (options.post !== undefined)
+      return (await import('./log-post.ts')).postReleaseNotes(context, options, options.post)
+    const local = await readLocalFacts(context, options)
+    const { checkout, facts, pkgHistories } = hasAnnotatedLastStable(local)
+      ? await addRemoteStatesIfReachable(local)
+      : local
+    warn(context, ...warnOfUnpublishedStables(facts, listSelectedPackages(checkout.project)))
     const [remote, getPastStables] = await Promise.all([
       checkout.remoteAddress(),
       options.all || options.write ? readPastStableNotes(checkout, facts) : undefined,
     ])
-    const style: Style = { links: (await findForge(context, remote?.url))?.links }
+    const style: NotesRenderOptions = { links: (await findForge(context, remote?.url))?.links }
     const proposals = proposeStables(facts.history, { line: facts.target.line })
     const releases: LogItem[] = []
     const files: Log['data']['files'] = []
@@ -46,24 +49,24 @@ export function log(options: LogOptions): Promise<Log | Exception> {
       const { pkg } = pkgHistory
       const proposal = proposals.get(pkg.name)
       const updates = (proposal?.updates ?? []).filter(({ name }) => !pkg.product.includes(name))
-      const upcoming = proposal?.version ?? (pkgHistory.sinceRelease && pkgHistory.floor)
+      const upcoming = proposal?.version ?? (pkgHistory.sinceRelease && pkgHistory.lastStableVersion)
       const next = options.next ? upcoming : undefined
       // A changelog file links to HEAD and not to a sha, so that committing the file does not outdate it.
-      const to = next ? tagNameFor(pkgHistory, next.version) : options.write ? 'HEAD' : facts.history.head
-      const unreleased = stableNotes(productHistory(facts.history, pkgHistory), updates, to)
+      const to = next ? formatVersionTag(pkgHistory, next.version) : options.write ? 'HEAD' : facts.history.head
+      const unreleased = buildStableNotes(mergeProductHistory(facts.history, pkgHistory), updates, to)
       const stables = getPastStables?.(pkg) ?? []
-      const add = (notes: Notes, version: string | undefined, date: string | null): void =>
+      const add = (notes: ReleaseNotes, version: string | undefined, date: string | null): void =>
         void releases.push({
           name: pkg.name,
           version: version ?? null,
           date,
           sections: notes.sections,
-          notes: renderMarkdown(notes, style),
+          notes: renderNotesMarkdown(notes, style),
         })
       if (unreleased.sections.length > 0) add(unreleased, upcoming?.version, null)
       for (const { notes, version, date } of options.all ? stables : []) add(notes, version.version, date)
       if (!options.write) continue
-      const changelogDir = sharesTags(pkg) && !pkg.namespace ? checkout.project.root.dir : pkg.dir
+      const changelogDir = isProductMember(pkg) && !pkg.namespace ? checkout.project.root.dir : pkg.dir
       const path = resolve(isMonorepo(checkout) && !checkout.project.chosen ? changelogDir : context.cwd, options.write)
       refuseHandKeptChangelog(checkout, facts, path)
       files.push({
@@ -76,34 +79,37 @@ export function log(options: LogOptions): Promise<Log | Exception> {
         ),
       })
     }
-    return ok(context, 'log', { isMonorepo: isMonorepo(checkout), releases, files })
+    return createOkDocument(context, 'log', { isMonorepo: isMonorepo(checkout), releases, files })
   })
 }
 
 /**
  * dripip's version tags are annotated. If no last stable has an annotated tag, the remote has no record to ask about.
  */
-function hasAnnotatedLastStable({ checkout, pkgHistories }: Local): boolean {
+function hasAnnotatedLastStable({ checkout, pkgHistories }: LocalFacts): boolean {
   return pkgHistories.some(
     ({ lastStable }) => lastStable && checkout.localTags.get(lastStable.name)?.object !== lastStable.commit,
   )
 }
 
-async function readPastStableNotes(checkout: Checkout, facts: Facts): Promise<(pkg: Package) => Changelog['stables']> {
+async function readPastStableNotes(
+  checkout: Checkout,
+  facts: PlanningFacts,
+): Promise<(pkg: Package) => ChangelogContent['stables']> {
   const [history, dates] = await Promise.all([
     readHistory(checkout, facts.history.tags, 'beginning', { evidence: facts }),
     readTagDates(checkout.git),
   ])
   return (pkg) =>
-    pastNotes(history, pkg).map(({ tag, notes }) => ({
+    buildPastStableNotes(history, pkg).map(({ tag, notes }) => ({
       version: tag.version,
-      date: isoDate(dates.get(tag.name) ?? checkout.context.now()),
+      date: formatIsoDate(dates.get(tag.name) ?? checkout.context.now()),
       notes,
     }))
 }
 
 /** Writing into a hand-kept changelog is refused, since dripip would read its own lines back as new changes. */
-function refuseHandKeptChangelog({ repository }: Checkout, { history }: Facts, path: string): void {
+function refuseHandKeptChangelog({ repository }: Checkout, { history }: PlanningFacts, path: string): void {
   for (const { file } of history.pkgHistories.flatMap(({ changelog }) => changelog ?? [])) {
     if (resolve(repository.root, file) !== path) continue
     const fix = 'Write another file, or move the released lines under their version yourself.'
@@ -111,21 +117,26 @@ function refuseHandKeptChangelog({ repository }: Checkout, { history }: Facts, p
   }
 }
 
-function writeChangelog(context: Context, path: string, changelog: Changelog, style: Style): boolean {
-  const bytes = readIfPresent(path) ?? Buffer.alloc(0)
+function writeChangelog(
+  context: Context,
+  path: string,
+  changelog: ChangelogContent,
+  style: NotesRenderOptions,
+): boolean {
+  const bytes = readFileIfPresent(path) ?? Buffer.alloc(0)
   if (!isUtf8(bytes) || bytes.includes(0))
     fail('file_error', `${path} is not UTF-8 text.`, 'Save it as UTF-8, then run this again.')
   const { text, wasOutside } = updateChangelog(bytes.toString(), changelog, style, /^readme\b/i.test(basename(path)))
   if (wasOutside) {
     warn(
       context,
-      problem(
+      createProblem(
         'notes_edited',
         `${basename(path)} was edited outside the @CUSTOM pairs under Unreleased. That text is kept, folded.`,
       ),
     )
   }
   if (text === bytes.toString()) return false
-  writeWithFolders(path, text)
+  writeFileAndFolders(path, text)
   return true
 }

@@ -1,7 +1,7 @@
 import type { Services } from '../connect/services.ts'
-import { writing } from '../context/retry.ts'
+import { writeWithRetries } from '../context/retry.ts'
 import { setDistTag } from '../npm/dist-tags.ts'
-import { readDistTags } from '../npm/metadata.ts'
+import { readDistTagsWithNpm } from '../npm/metadata.ts'
 import type { YankRecord } from '../plan/state/record.ts'
 import type { Package } from '../project/project.ts'
 
@@ -9,13 +9,13 @@ import type { Package } from '../project/project.ts'
  * One change that `yank` or `promote` will make. Planning writes nothing, and leaves out the changes that are already
  * made.
  */
-export interface Action {
+export interface PlannedWrite {
   description: string
   /** Makes the change. Resolves to false if it gave a warning instead. */
   apply: () => Promise<unknown>
   /** The deprecation or notice that this write leaves, which a person removes to undo the yank. */
-  mark?: YankRecord['marks'][number] | undefined
-  deletes?: string
+  yankMark?: YankRecord['marks'][number] | undefined
+  deletedTag?: string
 }
 
 export function planDistTagMove(
@@ -23,11 +23,11 @@ export function planDistTagMove(
   pkg: Package,
   name: string,
   version: string,
-): Action {
+): PlannedWrite {
   const apply = async (): Promise<void> => {
-    const registry = await registries.of(pkg)
-    const isStored = async (): Promise<boolean> => (await readDistTags(npm, registry)).get(name) === version
-    await writing(context, () => setDistTag(npm, registry, name, version), isStored)
+    const registry = await registries.resolve(pkg)
+    const isStored = async (): Promise<boolean> => (await readDistTagsWithNpm(npm, registry)).get(name) === version
+    await writeWithRetries(context, () => setDistTag(npm, registry, name, version), isStored)
   }
   return { description: `Point the dist-tag ${name} of ${pkg.name} at ${version}`, apply }
 }

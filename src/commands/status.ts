@@ -1,47 +1,56 @@
 import { isMonorepo } from '../connect/checkout.ts'
-import { respond, warn } from '../context/context.ts'
-import { glanceAtRemote } from '../gather/glance-at-remote.ts'
-import { readLocal } from '../gather/local-facts.ts'
-import { warnOfUnsettled } from '../plan/checks/unsettled.ts'
-import { bumpBetween } from '../plan/commits/bump.ts'
-import type { Facts } from '../plan/facts.ts'
-import { drawTree, labelsOf } from '../plan/history/commit-tree.ts'
-import { effectsOf, type PackageHistory, sinceRelease, untypedWarnings } from '../plan/history/package-history.ts'
-import { lineName } from '../plan/history/version-branches.ts'
-import { highestFirst, tagWith } from '../plan/history/version-tags.ts'
-import { stateOf } from '../plan/state/state.ts'
-import { choosePreviews } from '../plan/versions/next-preview.ts'
-import type { Proposal } from '../plan/versions/next-stable.ts'
+import { runInNewContext, warn } from '../context/context.ts'
+import { readLocalFacts } from '../gather/local-facts.ts'
+import { addRemoteStatesIfReachable } from '../gather/remote-states.ts'
+import { warnOfUnpublishedStables } from '../plan/checks/unpublished-stables.ts'
+import { getBumpBetween } from '../plan/commits/bump.ts'
+import type { PlanningFacts } from '../plan/facts.ts'
+import { collectCommitLabels, drawCommitTree } from '../plan/history/commit-tree.ts'
+import {
+  getHistorySinceReleasedStable,
+  mapCommitsToEffects,
+  type PackageHistory,
+  warnOfUntypedCommits,
+} from '../plan/history/package-history.ts'
+import { formatVersionLine } from '../plan/history/version-branches.ts'
+import { compareTagsHighestFirst, findVersionTag } from '../plan/history/version-tags.ts'
+import { getVersionState } from '../plan/state/version-state.ts'
+import { choosePreviewVersions } from '../plan/versions/next-preview.ts'
+import type { StableProposal } from '../plan/versions/next-stable.ts'
 import { noteGroupLeader } from '../plan/versions/reasons.ts'
-import { ok } from '../problems/documents.ts'
-import { selectedPackages } from '../project/project.ts'
+import { createOkDocument } from '../problems/documents.ts'
+import { listSelectedPackages } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
 import type { Options } from '../public/options.ts'
-import type { PackageStatus, Status } from '../public/readings.ts'
-import { doubtsAbout } from './offline-warnings.ts'
+import type { PackageStatus, Status } from '../public/query-documents.ts'
+import { listNextVersionWarnings } from './next-version-warnings.ts'
 
 /** This many rows let the whole output of `status` fit a terminal of 24 lines. */
 const COMMIT_TREE_ROWS = 10
 
 export function status(options: Options): Promise<Status | Exception> {
-  return respond(options, async (context) => {
-    const local = await glanceAtRemote(await readLocal(context, options))
+  return runInNewContext(options, async (context) => {
+    const local = await addRemoteStatesIfReachable(await readLocalFacts(context, options))
     const { checkout, branch, facts, pkgHistories, hasStates } = local
-    const { proposals, choices, currentVersion } = choosePreviews(facts)
-    warn(context, ...untypedWarnings(pkgHistories), ...(await doubtsAbout(local, proposals)))
-    warn(context, ...warnOfUnsettled(facts, selectedPackages(checkout.project)))
+    const { proposals, choices, currentVersion } = choosePreviewVersions(facts)
+    warn(context, ...warnOfUntypedCommits(pkgHistories), ...(await listNextVersionWarnings(local, proposals)))
+    warn(context, ...warnOfUnpublishedStables(facts, listSelectedPackages(checkout.project)))
     const packages = pkgHistories.map((pkgHistory): PackageStatus => {
       const preview = choices.get(pkgHistory.pkg.name)
       const current = currentVersion(pkgHistory)
       const versions = listVersionStates(facts, pkgHistory, current, hasStates)
-      const { lastStable, floor } = pkgHistory
+      const { lastStable, lastStableVersion } = pkgHistory
       const state = versions.find(({ tag }) => tag === lastStable?.name)?.state ?? null
       const isUnfinishedAtHead = state === 'claimed' && lastStable?.commit === facts.history.head
-      const bumpType = bumpBetween(sinceRelease(pkgHistory).floor, floor)
-      const proposal = proposals.get(pkgHistory.pkg.name) as Proposal
+      const bumpType = getBumpBetween(getHistorySinceReleasedStable(pkgHistory).lastStableVersion, lastStableVersion)
+      const proposal = proposals.get(pkgHistory.pkg.name) as StableProposal
       const item: PackageStatus = {
         ...summarizeUnreleasedCommits(facts, proposal),
-        ...(isUnfinishedAtHead && { nextStable: floor.version, bumpType, why: 'its release is unfinished' }),
+        ...(isUnfinishedAtHead && {
+          nextStable: lastStableVersion.version,
+          bumpType,
+          why: 'its release is unfinished',
+        }),
         state,
         versions,
         lastPreview: current?.includes('-') ? current : null,
@@ -50,9 +59,9 @@ export function status(options: Options): Promise<Status | Exception> {
       return noteGroupLeader(item, proposal)
     })
     const { line } = facts.target
-    return ok(context, 'status', {
+    return createOkDocument(context, 'status', {
       branch: branch ?? null,
-      line: line ? lineName(line) : null,
+      line: line ? formatVersionLine(line) : null,
       isMonorepo: isMonorepo(checkout),
       packages,
     })
@@ -61,41 +70,47 @@ export function status(options: Options): Promise<Status | Exception> {
 
 /** Lists the last stable, the last preview, and every version whose release was begun but is not published. */
 function listVersionStates(
-  facts: Facts,
+  facts: PlanningFacts,
   pkgHistory: PackageHistory,
   current: string | undefined,
   hasStates: boolean,
 ): PackageStatus['versions'] {
   const { pkg, lastStable, tags } = pkgHistory
   const open = [...facts.open.values()].flatMap((one) =>
-    one.pkg === pkg && stateOf(facts, pkg, one.tag.version.version) !== 'published' ? one.tag : [],
+    one.pkg === pkg && getVersionState(facts, pkg, one.tag.version.version) !== 'published' ? one.tag : [],
   )
-  const listed = [lastStable, current && tagWith(tags, current), ...open].flatMap((tag) => tag || [])
+  const listed = [lastStable, current && findVersionTag(tags, current), ...open].flatMap((tag) => tag || [])
   return [...new Map(listed.map((tag) => [tag.name, tag])).values()]
-    .sort(highestFirst)
+    .sort(compareTagsHighestFirst)
     .map(({ name, version: { version } }) => ({
       version,
       tag: name,
-      state: hasStates ? stateOf(facts, pkg, version) : null,
+      state: hasStates ? getVersionState(facts, pkg, version) : null,
     }))
 }
 
 function summarizeUnreleasedCommits(
-  { history, holds }: Facts,
-  { pkgHistory, version, why, decidedBy }: Proposal,
+  { history, holds }: PlanningFacts,
+  { pkgHistory, version, why, decidedBy }: StableProposal,
 ): Omit<PackageStatus, 'state' | 'versions' | 'lastPreview' | 'nextPreview'> {
-  const effects = effectsOf(pkgHistory)
+  const effects = mapCommitsToEffects(pkgHistory)
   const counts = { major: 0, minor: 0, patch: 0, none: 0, reverted: 0 }
   for (const effect of effects.values()) counts[effect]++
   const important = decidedBy ? [decidedBy.sha] : []
   const { name = '', commit = '' } = pkgHistory.lastStable ?? {}
   const held = holds?.has(name) ? [[commit, `held on ${holds.get(name)}`] as const] : []
-  const rows = drawTree(history, pkgHistory, labelsOf(history.head, pkgHistory, held), important, COMMIT_TREE_ROWS)
+  const rows = drawCommitTree(
+    history,
+    pkgHistory,
+    collectCommitLabels(history.head, pkgHistory, held),
+    important,
+    COMMIT_TREE_ROWS,
+  )
   return {
     name: pkgHistory.pkg.name,
     lastStable: pkgHistory.lastStable?.version.version ?? null,
     nextStable: version?.version ?? null,
-    bumpType: bumpBetween(pkgHistory.floor, version ?? pkgHistory.floor),
+    bumpType: getBumpBetween(pkgHistory.lastStableVersion, version ?? pkgHistory.lastStableVersion),
     why,
     decidedBy: decidedBy?.sha ?? null,
     counts,

@@ -1,36 +1,43 @@
 import { connectToWrite, type Services } from '../connect/services.ts'
-import { respond, showing } from '../context/context.ts'
-import { retrying } from '../context/retry.ts'
+import { runInNewContext, runWithProgress } from '../context/context.ts'
+import { runWithRetries } from '../context/retry.ts'
 import { findTrunk } from '../gather/branch.ts'
-import { fetchTags, fetchTip } from '../gather/remote.ts'
-import { branchOf, branchRef } from '../git/git.ts'
-import { readReached } from '../git/history.ts'
+import { fetchRefTip, fetchVersionTags } from '../gather/remote.ts'
+import { parseBranchName, toBranchRef } from '../git/git.ts'
+import { readReachableShas } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { resolveCommit } from '../git/repository.ts'
-import { tagRef, writeTagObjects } from '../git/tags.ts'
-import { NO_REMOTE } from '../plan/checks/branch.ts'
-import { firstAbove, isInside, type Line, lineName, markerName, parseLine } from '../plan/history/version-branches.ts'
-import { sortTags, type VersionTag } from '../plan/history/version-tags.ts'
-import { shortSha } from '../primitives/text.ts'
-import { ok } from '../problems/documents.ts'
+import { toTagRef, writeTagObjects } from '../git/tags.ts'
+import { NO_REMOTE_PROBLEM } from '../plan/checks/branch.ts'
+import {
+  formatBranchMarkerTag,
+  formatVersionLine,
+  getFirstVersionAboveLine,
+  isInVersionLine,
+  parseVersionLine,
+  type VersionLine,
+} from '../plan/history/version-branches.ts'
+import { groupTagsByPackage, type VersionTag } from '../plan/history/version-tags.ts'
+import { shortenSha } from '../primitives/text.ts'
+import { createOkDocument } from '../problems/documents.ts'
 import { Failure, fail } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
-import { movesTag } from '../project/settings.ts'
+import { isPointerTagEnabled } from '../project/settings.ts'
 import type { Exception } from '../public/documents.ts'
+import type { VersionBranch } from '../public/maintenance-documents.ts'
 import type { VersionBranchOptions } from '../public/options.ts'
-import type { VersionBranch } from '../public/upkeep.ts'
 
 /** The trunk or a version branch, as it is on the remote. */
 interface RemoteReleaseBranch {
   name: string
-  line: Line | undefined
+  line: VersionLine | undefined
   commits: Set<string>
 }
 
 export function versionBranch(options: VersionBranchOptions): Promise<VersionBranch | Exception> {
-  return respond(options, async (context) => {
+  return runInNewContext(options, async (context) => {
     const line =
-      parseLine(String(options.line)) ??
+      parseVersionLine(String(options.line)) ??
       fail(
         'invalid_usage',
         `"${options.line}" is no line of versions.`,
@@ -38,47 +45,49 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
       )
     const services = await connectToWrite(context, options)
     const { git, remote } = services
-    if (!remote) throw new Failure(NO_REMOTE)
+    if (!remote) throw new Failure(NO_REMOTE_PROBLEM)
     const packages = findVersionLinePackages(services)
-    const refs = await retrying(context, () => remote.list())
-    const tagsOf = sortTags(refs.tags, packages)
-    await fetchTags(services, { refs, tagsOf })
+    const refs = await runWithRetries(context, () => remote.list())
+    const tagsOf = groupTagsByPackage(refs.tags, packages)
+    await fetchVersionTags(services, { refs, tagsOf })
     const branches = await readReleaseBranches(services, refs)
-    const existing = branches.find((branch) => branch.line && lineName(branch.line) === lineName(line))
+    const existing = branches.find(
+      (branch) => branch.line && formatVersionLine(branch.line) === formatVersionLine(line),
+    )
     const branch = existing?.name ?? chooseBranchName(line, packages, refs)
-    const markers = [...new Set(packages.map(({ namespace }) => markerName(namespace, line)))]
+    const markers = [...new Set(packages.map(({ namespace }) => formatBranchMarkerTag(namespace, line)))]
 
     const stables = packages.flatMap((pkg) => tagsOf(pkg).stables).sort((a, b) => b.version.compare(a.version))
     // A branch that was made by hand may have stables of its own. Its marker tag belongs on the last stable before it
     // forked.
     const isForkPoint = ({ commit }: VersionTag): boolean =>
       branches.some((other) => coversVersionLine(other, line) && other.commits.has(commit))
-    const newest = stables.find((tag) => isInside(tag.version, line) && (!existing || isForkPoint(tag)))
+    const newest = stables.find((tag) => isInVersionLine(tag.version, line) && (!existing || isForkPoint(tag)))
     const markedCommit = existing && refs.tags.get(markers[0] as string)?.commit
     const commit = markedCommit ?? (await findStartCommit(services, options.from, newest, line))
     if (!markedCommit) await checkStartCommit(services, { line, branch, commit, stables, branches, existing })
 
     const missing = markers.flatMap((name) => (refs.tags.has(name) ? [] : { name, commit }))
-    const newBranch = existing ? [] : [{ ref: branchRef(branch), object: commit }]
-    const created = [...newBranch.map(({ ref }) => ref), ...missing.map(({ name }) => tagRef(name))]
+    const newBranch = existing ? [] : [{ ref: toBranchRef(branch), object: commit }]
+    const created = [...newBranch.map(({ ref }) => ref), ...missing.map(({ name }) => toTagRef(name))]
     if (!options.dryRun && created.length > 0) {
       const updates = [...newBranch, ...(await writeTagObjects(git, missing))]
-      await showing(context, `Push ${[branch, ...markers].join(' and ')} to ${remote.name}`, () =>
-        retrying(context, () => remote.push(updates)),
+      await runWithProgress(context, `Push ${[branch, ...markers].join(' and ')} to ${remote.name}`, () =>
+        runWithRetries(context, () => remote.push(updates)),
       )
       // We set the upstream as `git push -u` would, so that `git pull` works on the new branch.
       if (!existing) await git.attempt(['branch', `--set-upstream-to=refs/remotes/${remote.name}/${branch}`, branch])
     }
-    const [above, dryRun] = [firstAbove(line).version, options.dryRun === true]
-    return ok(context, 'version_branch', { branch, commit, markers, created, above, dryRun })
+    const [above, dryRun] = [getFirstVersionAboveLine(line).version, options.dryRun === true]
+    return createOkDocument(context, 'version_branch', { branch, commit, markers, created, above, dryRun })
   })
 }
 
 /** The branch is named `v1`, or `1.x` if a git tag is named `v1` or will be. */
-function chooseBranchName(line: Line, packages: readonly Package[], { tags }: RemoteRefs): string {
-  const name = lineName(line)
+function chooseBranchName(line: VersionLine, packages: readonly Package[], { tags }: RemoteRefs): string {
+  const name = formatVersionLine(line)
   const movesVersionLineTags = packages.some(
-    ({ settings }) => movesTag(settings, 'major') || movesTag(settings, 'minor'),
+    ({ settings }) => isPointerTagEnabled(settings, 'major') || isPointerTagEnabled(settings, 'minor'),
   )
   return movesVersionLineTags || tags.has(name) ? `${name.slice(1)}.x` : name
 }
@@ -94,39 +103,39 @@ async function readReleaseBranches(services: Services, refs: RemoteRefs): Promis
   const trunk = findTrunk(services, refs)
   const branches: RemoteReleaseBranch[] = []
   for (const [ref, tip] of refs.tips) {
-    const name = branchOf(ref)
+    const name = parseBranchName(ref)
     if (!name) continue
-    const line = name === trunk ? undefined : parseLine(name)
+    const line = name === trunk ? undefined : parseVersionLine(name)
     if (!line && name !== trunk) continue
-    await retrying(services.context, () => fetchTip(services, ref))
-    branches.push({ name, line, commits: await readReached(services.git, tip) })
+    await runWithRetries(services.context, () => fetchRefTip(services, ref))
+    branches.push({ name, line, commits: await readReachableShas(services.git, tip) })
   }
   return branches
 }
 
 /** True if the branch's versions include the line's, as the trunk's include v2 and v2's include v2.1. */
-function coversVersionLine(branch: RemoteReleaseBranch, line: Line): boolean {
-  return !branch.line || (isInside(line, branch.line) && !isInside(branch.line, line))
+function coversVersionLine(branch: RemoteReleaseBranch, line: VersionLine): boolean {
+  return !branch.line || (isInVersionLine(line, branch.line) && !isInVersionLine(branch.line, line))
 }
 
 async function findStartCommit(
   { git }: Services,
   from: string | undefined,
   newest: VersionTag | undefined,
-  line: Line,
+  line: VersionLine,
 ): Promise<string> {
   const commit = from === undefined ? newest?.commit : await resolveCommit(git, from)
   if (commit) return commit
   if (from !== undefined)
     refuseVersionBranch(`--from ${from} is no commit of this repository.`, 'Check the spelling, or fetch it.')
   refuseVersionBranch(
-    `The line ${lineName(line)} has no stable to start from.`,
+    `The line ${formatVersionLine(line)} has no stable to start from.`,
     'Release one first, or name a commit with --from.',
   )
 }
 
 interface VersionBranchStart {
-  line: Line
+  line: VersionLine
   branch: string
   commit: string
   stables: VersionTag[]
@@ -136,25 +145,25 @@ interface VersionBranchStart {
 
 async function checkStartCommit({ git }: Services, start: VersionBranchStart): Promise<void> {
   const { line, branch: own, commit, stables, branches, existing } = start
-  const name = lineName(line)
-  const sha = shortSha(commit)
+  const name = formatVersionLine(line)
+  const sha = shortenSha(commit)
   if (existing && !existing.commits.has(commit)) {
     refuseVersionBranch(
       `The branch ${existing.name} exists, and lacks ${sha}.`,
       'Merge that commit into it, or name one that it has with --from.',
     )
   }
-  const local = !existing && (await resolveCommit(git, branchRef(own)))
+  const local = !existing && (await resolveCommit(git, toBranchRef(own)))
   if (local && local !== commit)
     refuseVersionBranch(`Your own branch ${own} is not at ${sha}.`, `Rename it, or pass --from ${own}.`)
-  const ancestors = await readReached(git, commit)
+  const ancestors = await readReachableShas(git, commit)
   const last = stables.find((tag) => ancestors.has(tag.commit))
-  if (last && last.version.compare(firstAbove(line)) >= 0)
+  if (last && last.version.compare(getFirstVersionAboveLine(line)) >= 0)
     refuseVersionBranch(`${sha} comes after ${last.name}, which is above ${name}.`, 'Name an older commit.')
 
   for (const branch of branches.filter((other) => coversVersionLine(other, line) && !other.commits.has(commit))) {
     const branchStable = stables.find((tag) => branch.commits.has(tag.commit))
-    if (!branchStable || branchStable.version.compare(firstAbove(line)) >= 0) continue
+    if (!branchStable || branchStable.version.compare(getFirstVersionAboveLine(line)) >= 0) continue
     const summary = `${branch.name} does not reach ${sha}, so it would go on releasing in ${name} beside the new branch.`
     refuseVersionBranch(
       summary,

@@ -1,21 +1,21 @@
 import { realpathSync, statSync } from 'node:fs'
 import { type CiEnvironment, readCiEnvironment } from '../ci/environment.ts'
 import { type Context, warn } from '../context/context.ts'
-import { retrying } from '../context/retry.ts'
+import { runWithRetries } from '../context/retry.ts'
 import { Git } from '../git/git.ts'
 import {
   findRemote,
+  listTrackedFiles,
   type RemoteAddress,
   type Repository,
+  readClonedDefaultBranch,
   readRepository,
-  rememberedTrunk,
-  trackedFiles,
 } from '../git/repository.ts'
-import { readLocalTags, type Tags } from '../git/tags.ts'
-import { once } from '../primitives/tasks.ts'
+import { readLocalTags, type TagsByName } from '../git/tags.ts'
+import { computeOnce } from '../primitives/tasks.ts'
 import { fail } from '../problems/problem.ts'
-import { restoreAfterKill, waitForCheckout } from '../project/checkout-lock.ts'
-import type { Amend } from '../project/manifest.ts'
+import { restoreAfterKill, waitForCheckoutLock } from '../project/checkout-lock.ts'
+import type { AmendManifest } from '../project/manifest.ts'
 import { type Project, readProject } from '../project/project.ts'
 import type { Settings } from '../project/settings.ts'
 
@@ -25,9 +25,9 @@ export interface Checkout {
   git: Git
   repository: Repository
   project: Project
-  rereadProject: (amend: Amend) => Promise<Project>
+  rereadProject: (amend: AmendManifest) => Promise<Project>
   ci: CiEnvironment
-  localTags: Tags
+  localTags: TagsByName
   /** The remote's address and its trunk are read on first use, since the quickest commands need neither. */
   remoteAddress: () => Promise<RemoteAddress | undefined>
   rememberedTrunk: () => Promise<string | undefined>
@@ -41,7 +41,7 @@ export async function openCheckout(
   context: Context,
   packageName: string | undefined,
   use: 'read' | 'write',
-  amend?: Amend,
+  amend?: AmendManifest,
 ): Promise<Checkout> {
   if (!statSync(context.cwd, { throwIfNoEntry: false })?.isDirectory()) {
     fail('not_a_git_repo', `${context.cwd} is not a folder.`, "Pass your package's folder to --cwd.")
@@ -52,10 +52,10 @@ export async function openCheckout(
   // Outside a repository reading the tags fails too, and `readRepository` says why.
   tags.catch(() => {})
   const repository = await readRepository(git)
-  if (use === 'write') await waitForCheckout(context, repository)
+  if (use === 'write') await waitForCheckoutLock(context, repository)
   else restoreAfterKill(context, repository)
-  const remoteAddress = once(() => findRemote(git))
-  const readTagNames = once(async (): Promise<string[]> => {
+  const remoteAddress = computeOnce(() => findRemote(git))
+  const readTagNames = computeOnce(async (): Promise<string[]> => {
     const isRemoteAsked = use === 'write' || repository.isShallow
     return [
       ...(await tags).keys(),
@@ -65,10 +65,10 @@ export async function openCheckout(
   const reader = {
     root: repository.root,
     tagNames: readTagNames,
-    trackedFiles: once(() => trackedFiles(new Git(context, repository.root, use === 'read'))),
+    trackedFiles: computeOnce(() => listTrackedFiles(new Git(context, repository.root, use === 'read'))),
     remoteUrl: async () => (await remoteAddress())?.url,
   }
-  const rereadProject = (change?: Amend): Promise<Project> => readProject(folder, reader, packageName, change)
+  const rereadProject = (change?: AmendManifest): Promise<Project> => readProject(folder, reader, packageName, change)
   const project = await rereadProject(amend)
   warn(context, ...project.warnings)
   return {
@@ -80,17 +80,17 @@ export async function openCheckout(
     ci: await fillInPullRequestHead(git, repository.head, readCiEnvironment(context.env)),
     localTags: await tags,
     remoteAddress,
-    rememberedTrunk: once(async () => {
+    rememberedTrunk: computeOnce(async () => {
       const remote = await remoteAddress()
-      return remote && rememberedTrunk(git, remote.name)
+      return remote && readClonedDefaultBranch(git, remote.name)
     }),
   }
 }
 
 async function listRemoteTagNames(context: Context, git: Git, address: RemoteAddress | undefined): Promise<string[]> {
-  const { findHosts } = await import('./hosts.ts')
+  const { findRemoteAndForge: findHosts } = await import('./remote-and-forge.ts')
   const { remote } = await findHosts(context, git, address)
-  return remote ? [...(await retrying(context, () => remote.list())).tags.keys()] : []
+  return remote ? [...(await runWithRetries(context, () => remote.list())).tags.keys()] : []
 }
 
 export function isMonorepo({ project }: Checkout): boolean {
@@ -98,17 +98,17 @@ export function isMonorepo({ project }: Checkout): boolean {
 }
 
 /** One run is on one branch, so `trunk` and `branches` are the root's unless one member is chosen. */
-export function branchSettings({ project }: Checkout): Settings {
+export function getBranchSettings({ project }: Checkout): Settings {
   return project.chosen?.settings ?? project.root.ownSettings
 }
 
-export function declaredTrunk(checkout: Checkout): string | undefined {
-  return branchSettings(checkout).trunk ?? checkout.ci.defaultBranch
+export function getDeclaredTrunk(checkout: Checkout): string | undefined {
+  return getBranchSettings(checkout).trunk ?? checkout.ci.defaultBranch
 }
 
 /** Finds the trunk without a network call, for commands that do not read the remote. */
-export async function localTrunk(checkout: Checkout): Promise<string | undefined> {
-  return declaredTrunk(checkout) ?? checkout.rememberedTrunk()
+export async function findTrunkLocally(checkout: Checkout): Promise<string | undefined> {
+  return getDeclaredTrunk(checkout) ?? checkout.rememberedTrunk()
 }
 
 /**

@@ -1,6 +1,6 @@
-import { statusOf } from '../forge/failure.ts'
+import { getForgeFailureStatus } from '../forge/failure.ts'
 import type { Forge } from '../forge/forge.ts'
-import { Failure, problem } from '../problems/problem.ts'
+import { createProblem, Failure } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
 export type ForgeAccess =
@@ -14,26 +14,26 @@ export type ForgeAccess =
  * The request also learns the repository's current name. Any other failure of the git host is left to the step that
  * needs the host.
  */
-export async function askForAccess(forge: Forge | undefined): Promise<ForgeAccess> {
+export async function checkForgeAccess(forge: Forge | undefined): Promise<ForgeAccess> {
   if (!forge) return { state: 'granted' }
   if (!(await forge.token())) {
     const summary = `There is no ${forge.name} token, so notes are not posted.`
-    const warning = problem('notes_not_posted', summary, `${forge.advice.token}, or pass --skip-github.`)
+    const warning = createProblem('notes_not_posted', summary, `${forge.advice.token}, or pass --skip-github.`)
     return forge.traits.needsToken ? { state: 'granted' } : { state: 'forgone', warning }
   }
   try {
     await forge.identify()
   } catch (error) {
-    const warning = excuseIn(error)
+    const warning = notesNotPostedWarning(error)
     if (warning) return { state: 'forgone', warning }
-    if (statusOf(error) === 401) return { state: 'refused' }
+    if (getForgeFailureStatus(error) === 401) return { state: 'refused' }
   }
   return { state: 'granted' }
 }
 
 /** Returns a warning if the error only keeps the notes from being posted, and undefined for any other error. */
-export function excuseIn(error: unknown): Problem | undefined {
+export function notesNotPostedWarning(error: unknown): Problem | undefined {
   if (!(error instanceof Failure) || error.code !== 'notes_not_posted') return undefined
   const { summary, fix, details } = error.problems[0]
-  return problem('notes_not_posted', `Notes are not posted. ${summary}`, fix, details)
+  return createProblem('notes_not_posted', `Notes are not posted. ${summary}`, fix, details)
 }

@@ -1,27 +1,27 @@
 import type { Context } from '../context/context.ts'
-import { retrying } from '../context/retry.ts'
+import { runWithRetries } from '../context/retry.ts'
 import type { Forge } from '../forge/forge.ts'
 import { Git } from '../git/git.ts'
 import { readRepository } from '../git/repository.ts'
-import { readLocalTags, type Tags } from '../git/tags.ts'
+import { readLocalTags, type TagsByName } from '../git/tags.ts'
 import { Npm } from '../npm/npm.ts'
-import { fail, messageOf } from '../problems/problem.ts'
+import { fail, getErrorMessage } from '../problems/problem.ts'
 import { type Checkout, openCheckout } from './checkout.ts'
-import { findHosts, type Hosts } from './hosts.ts'
 import { Registries } from './registries.ts'
+import { findRemoteAndForge, type RemoteAndForge } from './remote-and-forge.ts'
 
 /** A checkout with its remote, git host and registries. Creating this calls none of them. */
-export interface Services extends Checkout, Hosts {
+export interface Services extends Checkout, RemoteAndForge {
   npm: Npm
   registries: Registries
 }
 
-export async function connect(checkout: Checkout, otp?: string): Promise<Services> {
+export async function connectServices(checkout: Checkout, otp?: string): Promise<Services> {
   const { context, git, project } = checkout
   const npm = new Npm(context, project.root, otp)
-  const { remote, forge } = await findHosts(context, git, await checkout.remoteAddress(), npm.network)
-  const readTags = async (): Promise<Tags> =>
-    remote ? (await retrying(context, () => remote.list())).tags : checkout.localTags
+  const { remote, forge } = await findRemoteAndForge(context, git, await checkout.remoteAddress(), npm.network)
+  const readTags = async (): Promise<TagsByName> =>
+    remote ? (await runWithRetries(context, () => remote.list())).tags : checkout.localTags
   return { ...checkout, remote, forge, npm, registries: new Registries(checkout, npm, readTags) }
 }
 
@@ -30,29 +30,29 @@ export async function connectToWrite(
   context: Context,
   options: { package?: string | undefined; otp?: string | undefined },
 ): Promise<Services> {
-  return deepen(await connect(await openCheckout(context, options.package, 'write'), options.otp))
+  return unshallowClone(await connectServices(await openCheckout(context, options.package, 'write'), options.otp))
 }
 
-export async function forgeWithToken({ forge }: Services): Promise<Forge | undefined> {
+export async function getForgeIfAuthenticated({ forge }: Services): Promise<Forge | undefined> {
   return (await forge?.token()) ? forge : undefined
 }
 
 /** Returns the same services under a changed context, such as one with a time limit of its own. */
-export function reconnect(checkout: Checkout, changes: Partial<Context>): Promise<Services> {
+export function reconnectServices(checkout: Checkout, changes: Partial<Context>): Promise<Services> {
   const context = { ...checkout.context, ...changes }
-  return connect({ ...checkout, context, git: new Git(context, checkout.repository.root) })
+  return connectServices({ ...checkout, context, git: new Git(context, checkout.repository.root) })
 }
 
 /**
  * Returns services that still work after Ctrl-C, so that a run can record how it ended. A second signal ends the
  * process.
  */
-export async function despiteSignal(services: Services): Promise<Services> {
-  return services.context.signal?.aborted ? reconnect(services, { signal: undefined }) : services
+export async function reconnectIfInterrupted(services: Services): Promise<Services> {
+  return services.context.signal?.aborted ? reconnectServices(services, { signal: undefined }) : services
 }
 
 /** Fetches the rest of a shallow clone, which would otherwise look like a project with no releases. */
-export async function deepen(services: Services): Promise<Services> {
+export async function unshallowClone(services: Services): Promise<Services> {
   const { context, git, remote, repository } = services
   if (!repository.isShallow) return services
   const refuse = (cause: string): never =>
@@ -63,10 +63,10 @@ export async function deepen(services: Services): Promise<Services> {
     )
   if (!remote) return refuse('It has no remote.')
   const refspecs = [`+refs/heads/*:refs/remotes/${remote.name}/*`, '+refs/tags/*:refs/tags/*']
-  await retrying(context, async (attempt) => {
+  await runWithRetries(context, async (attempt) => {
     const unshallow = attempt === 1 || (await readRepository(git)).isShallow
     await remote.fetch(refspecs, { unshallow })
-  }).catch((error: unknown) => refuse(messageOf(error)))
+  }).catch((error: unknown) => refuse(getErrorMessage(error)))
   const [deepened, localTags] = await Promise.all([readRepository(git), readLocalTags(git)])
   return deepened.isShallow
     ? refuse('The remote is shallow too, or lacks this commit.')

@@ -1,7 +1,7 @@
 // Checks a caller's options against the option table, before anything runs.
 
 import { isObject } from '../primitives/objects.ts'
-import { didYouMean, toKebabCase } from '../primitives/text.ts'
+import { suggestSpelling, toKebabCase } from '../primitives/text.ts'
 import { fail } from '../problems/problem.ts'
 import { type AnyOptions, type CommandName, OPTION_ROWS } from '../public/option-table.ts'
 
@@ -16,7 +16,7 @@ export function checkOptionTypes(command: CommandName, options: unknown): assert
   for (const [option, value] of Object.entries(options)) {
     const kind = rows.get(option)?.takes
     if (!kind) {
-      const fix = didYouMean(option, [...rows.keys()]) ?? `It takes: ${[...rows.keys()].join(', ')}.`
+      const fix = suggestSpelling(option, [...rows.keys()]) ?? `It takes: ${[...rows.keys()].join(', ')}.`
       fail('invalid_usage', `${command}() has no option ${option}.`, fix, { option })
     }
     if (value !== undefined && !kind.hasType(value)) {
@@ -39,7 +39,7 @@ export function checkOptionValues(options: AnyOptions): void {
     if (value === undefined || !takes.rule || takes.rule.allows(String(value))) continue
     const { advice, choices = [], isSecret } = takes.rule
     const summary = `--${toKebabCase(option)} cannot be ${isSecret ? 'that' : JSON.stringify(value)}.`
-    fail('invalid_usage', summary, didYouMean(String(value), choices) ?? `Use ${advice}.`)
+    fail('invalid_usage', summary, suggestSpelling(String(value), choices) ?? `Use ${advice}.`)
   }
   if (options.channel !== undefined && options.pr)
     fail('invalid_usage', '--channel and --pr contradict each other.', 'Leave one out.')

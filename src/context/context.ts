@@ -1,10 +1,10 @@
 import { resolve } from 'node:path'
-import { exception } from '../problems/documents.ts'
-import { fail, problemsOf } from '../problems/problem.ts'
+import { createExceptionDocument } from '../problems/documents.ts'
+import { convertErrorToProblems, fail } from '../problems/problem.ts'
 import type { Exception } from '../public/documents.ts'
 import type { Env, Options, Progress } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
-import { maskProxyVariables, type NetworkSettings, networkSettingsOf } from './network-settings.ts'
+import { maskProxyVariables, type NetworkSettings, readNetworkVariables } from './network-settings.ts'
 import { Secrets } from './secrets.ts'
 
 /** Everything that a command takes from its process, such as the folder and the environment. */
@@ -14,11 +14,11 @@ export interface Context {
   /** The proxies and certificates that `env` names. */
   network: NetworkSettings
   /** Returns npm's proxies and certificates, which are tried when a server cannot be reached with `network`. */
-  spareNetwork?: (() => NetworkSettings) | undefined
+  fallbackNetwork?: (() => NetworkSettings) | undefined
   now: () => Date
   signal: AbortSignal | undefined
   /** When this is set, failed calls are not retried. It suits a read that the command can do without. */
-  isHurried?: boolean
+  skipsRetries?: boolean
   withTerminal: Options['withTerminal']
   askOtp: Options['askOtp']
   secrets: Secrets
@@ -33,7 +33,7 @@ export function createContext(options: Options): Context {
   return {
     cwd: resolve(options.cwd ?? '.'),
     env,
-    network: networkSettingsOf(env),
+    network: readNetworkVariables(env),
     now: () => new Date(),
     signal: options.signal,
     withTerminal: options.withTerminal,
@@ -68,7 +68,7 @@ let lastTaskId = 0
  * Reports a step as running until `task` ends. The step fails if `task` throws, or if `isGood` returns false. A `title`
  * that is a function is called again at the end, so the title can change.
  */
-export async function showing<T>(
+export async function runWithProgress<T>(
   context: Context,
   title: string | (() => string),
   task: () => Promise<T>,
@@ -88,11 +88,13 @@ export async function showing<T>(
 }
 
 /** Runs a command in a new context. An error becomes an exception document, and secrets are masked in the result. */
-export async function respond<Document>(
+export async function runInNewContext<Document>(
   options: Options,
   command: (context: Context) => Promise<Document>,
 ): Promise<Document | Exception> {
   const context = createContext(options)
-  const document = await command(context).catch((error: unknown) => exception(problemsOf(error), context.warnings))
+  const document = await command(context).catch((error: unknown) =>
+    createExceptionDocument(convertErrorToProblems(error), context.warnings),
+  )
   return context.secrets.maskAll(document)
 }

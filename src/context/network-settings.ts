@@ -2,20 +2,20 @@ import type { Env } from '../public/options.ts'
 import type { Secrets } from './secrets.ts'
 
 /** A value, and the name under which the user set it. */
-export interface Setting {
+export interface NamedSetting {
   name: string
   value: string
 }
 
 /** The value is a file's path, or with `isInline` the certificates themselves. */
-export interface CertificateSetting extends Setting {
+export interface CertificateSetting extends NamedSetting {
   isInline?: boolean
 }
 
 /** The proxies and certificates for HTTP calls. A setting is not checked until a call needs it. */
 export interface NetworkSettings {
   /** The proxy for http: URLs, and the one for https: URLs. */
-  proxies: { http: Setting | undefined; https: Setting | undefined }
+  proxies: { http: NamedSetting | undefined; https: NamedSetting | undefined }
   /** The hosts that are called directly. */
   noProxy: string
   certificates: CertificateSetting[]
@@ -27,26 +27,26 @@ export interface NetworkSettings {
 const PROXY_VARIABLES = ['https_proxy', 'http_proxy', 'all_proxy']
 const CERTIFICATE_VARIABLES = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE']
 
-export function networkSettingsOf(env: Env): NetworkSettings {
+export function readNetworkVariables(env: Env): NetworkSettings {
   return {
     proxies: {
-      http: firstVariable(env, 'http_proxy', 'all_proxy'),
-      https: firstVariable(env, 'https_proxy', 'all_proxy', 'http_proxy'),
+      http: findFirstSetVariable(env, 'http_proxy', 'all_proxy'),
+      https: findFirstSetVariable(env, 'https_proxy', 'all_proxy', 'http_proxy'),
     },
-    noProxy: firstVariable(env, 'no_proxy')?.value ?? '',
+    noProxy: findFirstSetVariable(env, 'no_proxy')?.value ?? '',
     certificates: CERTIFICATE_VARIABLES.flatMap((name) => (env[name] ? [{ name, value: env[name] }] : [])),
   }
 }
 
 /** Returns the first of these variables that is set. Lower case wins over upper case, as it does for git. */
-export function firstVariable(env: Env, ...names: string[]): Setting | undefined {
+export function findFirstSetVariable(env: Env, ...names: string[]): NamedSetting | undefined {
   return names
     .flatMap((name) => [name, name.toUpperCase()])
     .map((name) => ({ name, value: env[name]?.trim() ?? '' }))
-    .find(({ value }) => isOn(value))
+    .find(({ value }) => isSettingEnabled(value))
 }
 
-export function isOn(value: string | undefined): value is string {
+export function isSettingEnabled(value: string | undefined): value is string {
   return !!value && value !== 'false' && value !== 'null'
 }
 
@@ -54,9 +54,9 @@ export function isOn(value: string | undefined): value is string {
  * `fetch` can be used only when no proxy or certificate is set. The process's own variables count too, since on Bun and
  * Deno `fetch` always uses their proxy.
  */
-export function suitsFetch({ proxies, certificates, trustsAnyCertificate }: NetworkSettings): boolean {
+export function canUseFetch({ proxies, certificates, trustsAnyCertificate }: NetworkSettings): boolean {
   const isUnset = !proxies.http && !proxies.https && certificates.length === 0 && !trustsAnyCertificate
-  return isUnset && !firstVariable(process.env, ...PROXY_VARIABLES)
+  return isUnset && !findFirstSetVariable(process.env, ...PROXY_VARIABLES)
 }
 
 export function maskProxyVariables(secrets: Secrets, env: Env): void {
@@ -70,10 +70,10 @@ export function maskProxyPassword(secrets: Secrets, address: string | undefined)
   const password = address?.replace(/^\w+:\/\//, '').match(/^[^:]*:(.+)@/)?.[1]
   if (!password) return
   secrets.add(password)
-  secrets.add(percentDecoded(password))
+  secrets.add(decodePercentEscapes(password))
 }
 
 /** A "%" that starts no escape stands for itself. */
-export function percentDecoded(text: string): string {
+export function decodePercentEscapes(text: string): string {
   return text.replace(/(%[0-9a-f]{2})+/gi, (escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString())
 }

@@ -1,5 +1,5 @@
-import { problem } from '../problems/problem.ts'
-import { type AnyOptions, type CommandName, OPTIONS } from '../public/option-table.ts'
+import { createProblem } from '../problems/problem.ts'
+import { type AnyOptions, type CommandName, OPTION_TABLE } from '../public/option-table.ts'
 import type { Env } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
 
@@ -13,15 +13,15 @@ export function isNpmDryRun(env: Env): boolean {
   )
 }
 
-export const NPM_DRY_RUN: Problem = problem(
+export const NPM_DRY_RUN_WARNING: Problem = createProblem(
   'npm_dry_run',
   "npm's setting dry-run is on, so this is a dry run and changes nothing.",
   'For a real run, leave out --dry-run, and unset npm_config_dry_run or dry-run in .npmrc.',
 )
 
 /** Returns the options that keep this command from writing, or undefined if it would not write anyway. */
-export function asDryRun(command: CommandName, { dryRun, write, post }: AnyOptions): AnyOptions | undefined {
+export function getDryRunOptions(command: CommandName, { dryRun, write, post }: AnyOptions): AnyOptions | undefined {
   // `log` has no dry run. Without `write` and `post`, it only prints the notes.
   if (command === 'log') return write || post ? { write: undefined, post: undefined } : undefined
-  return !dryRun && OPTIONS.dryRun.for.some((name) => name === command) ? { dryRun: true } : undefined
+  return !dryRun && OPTION_TABLE.dryRun.for.some((name) => name === command) ? { dryRun: true } : undefined
 }

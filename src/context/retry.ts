@@ -1,7 +1,7 @@
 // How long a call may take, and how often it is tried.
 
 import { setTimeout as delay } from 'node:timers/promises'
-import { PassingFailure } from '../problems/problem.ts'
+import { RetryableFailure } from '../problems/problem.ts'
 import { type Context, stopIfInterrupted } from './context.ts'
 
 const MAX_ATTEMPTS = 5
@@ -10,17 +10,17 @@ const MAX_ATTEMPTS = 5
 const LONGEST_WAIT_MS = 5 * 60_000
 
 /** Uploads and clones may take this many times as long as other calls. */
-export const TRANSFER_FACTOR = 10
+export const TRANSFER_TIME_LIMIT_FACTOR = 10
 
 function parseMilliseconds(value: string | undefined, fallback: number): number {
   return value && /^\d{1,8}$/.test(value) ? Number(value) : fallback
 }
 
-export function timeLimitMs({ env }: Context): number {
+export function getTimeLimitMs({ env }: Context): number {
   return parseMilliseconds(env.DRIPIP_TIMEOUT_MS, 60_000)
 }
 
-export function firstDelayMs({ env }: Context): number {
+export function getFirstRetryDelayMs({ env }: Context): number {
   return parseMilliseconds(env.DRIPIP_RETRY_DELAY_MS, 1000)
 }
 
@@ -29,18 +29,18 @@ export async function sleep(context: Context, ms: number): Promise<void> {
 }
 
 /**
- * Repeats `task` after each `PassingFailure`. The git, npm and git host clients never retry by themselves: a write that
+ * Repeats `task` after each `RetryableFailure`. The git, npm and git host clients never retry by themselves: a write that
  * was answered with an error may still have been stored, so `task` must check before it writes again.
  */
-export async function retrying<T>(context: Context, task: (attempt: number) => Promise<T>): Promise<T> {
+export async function runWithRetries<T>(context: Context, task: (attempt: number) => Promise<T>): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     try {
       return await task(attempt)
     } catch (error) {
       stopIfInterrupted(context)
-      const isLast = attempt === MAX_ATTEMPTS || context.isHurried
-      if (!(error instanceof PassingFailure) || isLast || error.retryAfterMs > LONGEST_WAIT_MS) throw error
-      const backoff = firstDelayMs(context) * 2 ** (attempt - 1)
+      const isLast = attempt === MAX_ATTEMPTS || context.skipsRetries
+      if (!(error instanceof RetryableFailure) || isLast || error.retryAfterMs > LONGEST_WAIT_MS) throw error
+      const backoff = getFirstRetryDelayMs(context) * 2 ** (attempt - 1)
       const wait = Math.max(error.retryAfterMs, backoff * (0.75 + Math.random() / 2))
       context.report({ type: 'note', text: `${error.message} Trying again in ${Math.ceil(wait / 1000)} s.` })
       await sleep(context, wait)
@@ -51,12 +51,12 @@ export async function retrying<T>(context: Context, task: (attempt: number) => P
 /**
  * A write can be stored and still be answered with an error, so it counts as failed only if `isStored` returns false.
  */
-export function writing<T>(
+export function writeWithRetries<T>(
   context: Context,
   write: () => Promise<T>,
   isStored: () => Promise<boolean>,
 ): Promise<T | undefined> {
-  return retrying(context, async () => {
+  return runWithRetries(context, async () => {
     try {
       return await write()
     } catch (error) {

@@ -1,14 +1,14 @@
 // Compares a git remote's URL with a server's URL, to find the repository's address on that server.
 
 /** A repository and its server. The server's URL may include a path, such as https://example.com/gitlab. */
-export interface Address {
+export interface RepositoryAddress {
   serverUrl: string
   /** The repository's path, such as `acme/widget`. */
   path: string
 }
 
 /** Reads `https://host/owner/repo.git`, `ssh://git@host:22/owner/repo` and `git@host:owner/repo.git`. */
-export function parseRemote(url: string): { host: string; path: string } | undefined {
+export function parseRemoteUrl(url: string): { host: string; path: string } | undefined {
   const [, host, path] =
     url.match(/^[\w+]+:\/\/(?:[^/]*@)?([^/:]+)(?::\d+)?\/(.+)$/) ??
     url.match(/^(?:[^/@]+@)?([^/:]+):(?!\/\/)(.+)$/) ??
@@ -18,7 +18,7 @@ export function parseRemote(url: string): { host: string; path: string } | undef
 }
 
 /** Accepts a host name (`git.example.com`) or a whole URL, since variables such as GITLAB_HOST may hold either. */
-export function serverNamed(value: string | undefined): URL | undefined {
+export function parseServerUrl(value: string | undefined): URL | undefined {
   const url = value?.includes('://') ? value.trim() : `https://${value?.trim() ?? ''}`
   return URL.canParse(url) ? new URL(url) : undefined
 }
@@ -27,8 +27,11 @@ export function serverNamed(value: string | undefined): URL | undefined {
  * Returns undefined if the remote is on another server. Over HTTP the port must match too, since one machine may run
  * several servers.
  */
-export function addressOn(server: URL | undefined, remoteUrl: string | undefined = ''): Address | undefined {
-  const remote = parseRemote(remoteUrl)
+export function locateRemoteOnServer(
+  server: URL | undefined,
+  remoteUrl: string | undefined = '',
+): RepositoryAddress | undefined {
+  const remote = parseRemoteUrl(remoteUrl)
   if (!server || remote?.host !== server.hostname.replace(/^www\./, '')) return undefined
   const root = server.pathname.replace(/\/+$/, '')
   const isHttp = /^https?:/.test(remoteUrl) && URL.canParse(remoteUrl)
@@ -41,11 +44,11 @@ export function addressOn(server: URL | undefined, remoteUrl: string | undefined
  * Takes the server's public URL from the repository's web URL, as the API reports it. A CI runner may know only an
  * internal address, which is useless in links.
  */
-export function publicAddress({ serverUrl, path }: Address, repositoryUrl: string): Address {
+export function toPublicAddress({ serverUrl, path }: RepositoryAddress, repositoryUrl: string): RepositoryAddress {
   const isUsable = /^https?:\/\/[^\s()<>]+$/.test(repositoryUrl) && repositoryUrl.endsWith(`/${path}`)
   return { serverUrl: isUsable ? repositoryUrl.slice(0, -path.length - 1) : serverUrl, path }
 }
 
-export function webUrl({ serverUrl, path }: Address): string {
+export function toRepositoryWebUrl({ serverUrl, path }: RepositoryAddress): string {
   return `${serverUrl}/${path}`
 }

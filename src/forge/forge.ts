@@ -2,7 +2,7 @@
 // have been stored, so the caller must read again first. When the host refuses CI's built-in token, the failure has the
 // code `notes_not_posted`, and the release goes on without the host.
 
-import type { Links } from './links.ts'
+import type { RepositoryLinks } from './links.ts'
 
 export interface Forge {
   /** The name to show in messages, such as "GitHub". */
@@ -10,18 +10,18 @@ export interface Forge {
   readonly traits: ForgeTraits
   readonly advice: TokenAdvice
   /** After `identify` has run, the links use the repository's current name and the server's public address. */
-  readonly links: Links
+  readonly links: RepositoryLinks
   /** The repository's path, such as `acme/widget`. */
   readonly repository: string
-  readonly pages: Pages
-  readonly pullRequests: PullRequests
+  readonly pages: ReleasePageApi
+  readonly pullRequests: PullRequestApi
   /**
    * On GitHub and Gitea this is the same object as `pullRequests`, since issues and pull requests share their numbers.
    */
-  readonly issues: Threads
+  readonly issues: CommentApi
   token(): Promise<string | undefined>
   /** Returns the remote's HTTP URL on this git host, which is the only URL that git may send the token to. */
-  gitUrlFor(remoteUrl: string): string | undefined
+  getGitUrlForToken(remoteUrl: string): string | undefined
   /** Fetches the repository's current name, in case it has moved. Throws if the repository cannot be read. */
   identify(): Promise<void>
   /**
@@ -29,7 +29,7 @@ export interface Forge {
    * address.
    */
   learnPublicAddress?(): Promise<void>
-  authors(owners: ReadonlySet<string>): Authors
+  createContributorFinder(owners: ReadonlySet<string>): ContributorFinder
 }
 
 /** The differences between git hosts that release steps must know about. */
@@ -62,7 +62,7 @@ interface TokenAdvice {
 }
 
 /** What GitHub calls a release. We say "release page" to tell it from the release of a package. */
-export interface Page {
+export interface ReleasePage {
   id: number | string
   tag: string
   title: string
@@ -78,7 +78,7 @@ export interface Page {
   assetCount: number
 }
 
-export interface PageFields {
+export interface ReleasePageFields {
   tag?: string
   title?: string
   body?: string
@@ -87,7 +87,7 @@ export interface PageFields {
   isLatest?: boolean
 }
 
-export interface NewPage extends PageFields {
+export interface NewReleasePage extends ReleasePageFields {
   tag: string
   /** The names of assets that are already uploaded, which the new release page links to. */
   assets?: readonly string[] | undefined
@@ -97,32 +97,32 @@ export interface NewPage extends PageFields {
  * GitLab has no drafts, so assets wait in this store until their release page exists. They are stored by tag and
  * commit, since the tag of a rejected version may be used again on another commit.
  */
-export interface Shelf {
+export interface PendingAssetStore {
   put(tag: string, commit: string, paths: readonly string[]): Promise<void>
   /** Returns undefined until every asset has been uploaded. */
-  names(tag: string, commit: string): Promise<string[] | undefined>
+  listNames(tag: string, commit: string): Promise<string[] | undefined>
 }
 
-export interface Pages {
-  readonly shelf?: Shelf
-  published(tag: string): Promise<Page | undefined>
-  drafts(): Promise<Page[]>
+export interface ReleasePageApi {
+  readonly pendingAssets?: PendingAssetStore
+  findPublished(tag: string): Promise<ReleasePage | undefined>
+  drafts(): Promise<ReleasePage[]>
   /**
    * Finds published release pages by listing all of them, and may miss some if it reaches `maxRequests`. The keys are
    * tags.
    */
-  findAmongAll?(tags: ReadonlySet<string>, maxRequests: number): Promise<Map<string, Page>>
+  findAmongAll?(tags: ReadonlySet<string>, maxRequests: number): Promise<Map<string, ReleasePage>>
   /** Returns the release page that the git host shows as the repository's latest. */
-  latest(): Promise<Page | undefined>
+  latest(): Promise<ReleasePage | undefined>
   /** The tag must already be on the remote, or the git host creates it at the tip of the default branch. */
-  create(fields: NewPage): Promise<Page>
-  update(page: Page, fields: PageFields): Promise<Page>
-  delete(page: Page): Promise<void>
+  create(fields: NewReleasePage): Promise<ReleasePage>
+  update(page: ReleasePage, fields: ReleasePageFields): Promise<ReleasePage>
+  delete(page: ReleasePage): Promise<void>
   /**
    * Attaches the files that the release page lacks, and returns whether it uploaded any. On a draft it also replaces an
    * earlier build's files, so that a checksum list and the files that it names come from one build.
    */
-  attach(page: Page, paths: readonly string[]): Promise<boolean>
+  attach(page: ReleasePage, paths: readonly string[]): Promise<boolean>
 }
 
 export interface OpenPullRequest {
@@ -135,25 +135,25 @@ export interface OpenPullRequest {
   source?: string | undefined
 }
 
-export interface Comment {
+export interface ForgeComment {
   id: number
   body: string
   url: string
 }
 
 /** Reads and writes comments on pull requests or on issues. GitLab numbers those two separately. */
-export interface Threads {
+export interface CommentApi {
   /** The character before a number: `#`, or `!` for a GitLab merge request. */
-  readonly sign: string
+  readonly numberPrefix: string
   /** Lists the comments, oldest first. */
-  comments(number: number): Promise<Comment[]>
+  listComments(number: number): Promise<ForgeComment[]>
   /** Rewrites `existing`, or else adds a comment. Returns the comment's URL. */
-  writeComment(number: number, body: string, existing?: Comment): Promise<string>
+  writeComment(number: number, body: string, existing?: ForgeComment): Promise<string>
   /**
    * Lists the comments written or edited since `date`, by issue or pull request number. Returns undefined if that would
    * take more than `maxRequests`.
    */
-  commentsSince?(date: Date, maxRequests: number): Promise<Map<number, Comment[]> | undefined>
+  listCommentsSince?(date: Date, maxRequests: number): Promise<Map<number, ForgeComment[]> | undefined>
 }
 
 export interface MergedPullRequest {
@@ -163,20 +163,20 @@ export interface MergedPullRequest {
   description: string
 }
 
-export interface PullRequests extends Threads {
+export interface PullRequestApi extends CommentApi {
   /** The git host's own term: "pull request" or "merge request". */
   readonly noun: string
   /** The ref on the remote that holds a pull request's head. */
   headRef(number: number): string
   /** Finds the open pull request from this branch of the repository itself, not of a fork. */
-  fromBranch(branch: string): Promise<OpenPullRequest | undefined>
+  findOpenByBranch(branch: string): Promise<OpenPullRequest | undefined>
   /** In a fork, finds the open pull request from this branch to the parent repository. `forge` is the parent's. */
-  sentUpstream(branch: string): Promise<(OpenPullRequest & { forge: Forge }) | undefined>
-  allOpen(): Promise<OpenPullRequest[]>
+  findOpenInParent(branch: string): Promise<(OpenPullRequest & { forge: Forge }) | undefined>
+  listOpen(): Promise<OpenPullRequest[]>
   /** Returns false for an unknown number, so that we never deprecate PR builds when in doubt. */
   isClosed(number: number): Promise<boolean>
   /** Lists up to a thousand pull requests merged since `date`. The list may include older ones. */
-  mergedSince(date: Date): Promise<MergedPullRequest[]>
+  listMergedSince(date: Date): Promise<MergedPullRequest[]>
 }
 
 export interface AuthoredCommit {
@@ -184,7 +184,11 @@ export interface AuthoredCommit {
   email: string
 }
 
-export interface Authors {
+export interface ContributorFinder {
   /** Returns the login to thank for each commit by an outside contributor, by sha. The commits lie in `base..head`. */
-  toThank(commits: readonly AuthoredCommit[], base: string | undefined, head: string): Promise<Map<string, string>>
+  findLoginsToThank(
+    commits: readonly AuthoredCommit[],
+    base: string | undefined,
+    head: string,
+  ): Promise<Map<string, string>>
 }

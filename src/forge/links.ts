@@ -1,5 +1,5 @@
 /** The base URLs for links to a repository. Append a slash and a sha, a number or a name. */
-export interface Links {
+export interface RepositoryLinks {
   commit: string
   issue: string
   /** Append `/<from>...<to>`. */
@@ -12,7 +12,7 @@ export interface Links {
 }
 
 /** `url` is the repository's web URL, which on GitLab ends in `/-`. */
-export function linksAt(serverUrl: string, url: string, raw = 'raw'): Links {
+export function buildRepositoryLinks(serverUrl: string, url: string, raw = 'raw'): RepositoryLinks {
   return {
     commit: `${url}/commit`,
     issue: `${url}/issues`,

@@ -1,10 +1,10 @@
 import * as v from 'valibot'
 import type { Context } from '../context/context.ts'
-import { requesterWithFallback } from '../http/fallback-routes.ts'
-import { objectIn } from '../primitives/objects.ts'
+import { createRequesterWithFallback } from '../http/fallback-routes.ts'
+import { parseJsonObject } from '../primitives/objects.ts'
 import type { Failure } from '../problems/problem.ts'
-import { OWN_VERSION } from '../public/own-version.ts'
-import { failureOf, type Refusal, silenceOf, unlessMissing } from './failure.ts'
+import { DRIPIP_VERSION } from '../public/own-version.ts'
+import { createForgeFailure, type ForgeErrorResponse, ignoreNotFound, toUnansweredRequestError } from './failure.ts'
 
 interface RestServer {
   name: string
@@ -16,18 +16,18 @@ interface RestServer {
   /** The advice to show when the token lacks a permission. */
   accessFix: string
   /** This hook may replace a failure, such as with one that does not stop a release. */
-  replaceFailure?: (failure: Failure, refusal: Refusal, route: Route) => Failure
+  replaceFailure?: (failure: Failure, refusal: ForgeErrorResponse, route: RestRoute) => Failure
 }
 
 /** An HTTP method and a path below the repository's API URL, such as `GET /releases`. */
-export type Route = `${'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'} ${string}`
+export type RestRoute = `${'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'} ${string}`
 
 /** Bytes and forms are sent as they are, and anything else as JSON. */
 type RequestBody = Uint8Array | FormData | object
 type ResponseSchema<T> = v.GenericSchema<unknown, T>
 
 /** A string field that a server may leave out or send as null. Both become the empty string. */
-export const text = v.nullish(v.string(), '')
+export const OptionalText = v.nullish(v.string(), '')
 
 /**
  * A client for one repository's JSON API. GitLab and Gitea need no more than this, so neither has a client library.
@@ -36,21 +36,21 @@ export const text = v.nullish(v.string(), '')
 export class RestClient {
   readonly #context: Context
   readonly #server: RestServer
-  readonly #request: ReturnType<typeof requesterWithFallback>
+  readonly #request: ReturnType<typeof createRequesterWithFallback>
 
   constructor(context: Context, server: RestServer) {
     this.#context = context
     this.#server = server
-    this.#request = requesterWithFallback(context)
+    this.#request = createRequesterWithFallback(context)
   }
 
-  async ask<T>(schema: ResponseSchema<T>, action: string, route: Route, body?: RequestBody): Promise<T> {
+  async requestJson<T>(schema: ResponseSchema<T>, action: string, route: RestRoute, body?: RequestBody): Promise<T> {
     return this.#parse(schema, action, await this.send(action, route, body))
   }
 
   /** Returns undefined for a 404, and throws for any other error. */
-  find<T>(schema: ResponseSchema<T>, action: string, route: Route): Promise<T | undefined> {
-    return this.ask(schema, action, route).catch(unlessMissing)
+  find<T>(schema: ResponseSchema<T>, action: string, route: RestRoute): Promise<T | undefined> {
+    return this.requestJson(schema, action, route).catch(ignoreNotFound)
   }
 
   /**
@@ -60,7 +60,7 @@ export class RestClient {
   async list<T>(
     schema: ResponseSchema<T>,
     action: string,
-    route: Route,
+    route: RestRoute,
     isEnough?: (all: T[]) => boolean,
   ): Promise<T[]> {
     const all: T[] = []
@@ -76,13 +76,15 @@ export class RestClient {
     }
   }
 
-  async send(action: string, route: Route, content?: RequestBody): Promise<Response> {
+  async send(action: string, route: RestRoute, content?: RequestBody): Promise<Response> {
     const { baseUrl, credentials, replaceFailure: reword } = this.#server
     const [method, path = ''] = route.split(' ')
     const [body, type] = content ? await encodeRequestBody(content) : []
-    const defaultHeaders = { accept: 'application/json', 'user-agent': `dripip/${OWN_VERSION}` }
+    const defaultHeaders = { accept: 'application/json', 'user-agent': `dripip/${DRIPIP_VERSION}` }
     const init = { method, body, headers: { ...defaultHeaders, ...(type && { 'content-type': type }), ...credentials } }
-    const answer = await this.#request(baseUrl() + path, init).catch((error) => silenceOf(this.#context, error))
+    const answer = await this.#request(baseUrl() + path, init).catch((error) =>
+      toUnansweredRequestError(this.#context, error),
+    )
     if (answer instanceof Response && answer.ok) return answer
     const refusal = answer instanceof Response ? await readErrorResponse(answer) : answer
     const failure = this.#failure(action, refusal)
@@ -92,11 +94,11 @@ export class RestClient {
   async #parse<T>(schema: ResponseSchema<T>, action: string, response: Response): Promise<T> {
     const parsed = v.safeParse(schema, await response.json().catch(() => undefined))
     if (parsed.success) return parsed.output
-    throw this.#failure(action, { status: 0, said: 'the answer is not that of its API' })
+    throw this.#failure(action, { status: 0, message: 'the answer is not that of its API' })
   }
 
-  #failure(action: string, refusal: Refusal): Failure {
-    return failureOf(this.#context, this.#server.name, action, refusal, this.#server.accessFix)
+  #failure(action: string, refusal: ForgeErrorResponse): Failure {
+    return createForgeFailure(this.#context, this.#server.name, action, refusal, this.#server.accessFix)
   }
 }
 
@@ -108,10 +110,10 @@ async function encodeRequestBody(body: RequestBody): Promise<[content: string | 
   return [new Uint8Array(await encoded.arrayBuffer()), type]
 }
 
-async function readErrorResponse(response: Response): Promise<Refusal> {
+async function readErrorResponse(response: Response): Promise<ForgeErrorResponse> {
   const { status, headers } = response
-  const { message, error } = objectIn(await response.text()) ?? {}
+  const { message, error } = parseJsonObject(await response.text()) ?? {}
   const reason = message || error || 'with no reason given'
   const said = typeof reason === 'string' ? reason : JSON.stringify(reason)
-  return { status, said, headers, isDuplicate: status === 409 }
+  return { status, message: said, headers, isDuplicate: status === 409 }
 }

@@ -1,8 +1,8 @@
 import { userInfo } from 'node:os'
 import { join } from 'node:path'
 import type { Context } from '../context/context.ts'
-import { readIfPresent } from '../system/files.ts'
-import { run } from '../system/process.ts'
+import { readFileIfPresent } from '../system/files.ts'
+import { runProcess } from '../system/process.ts'
 
 const SSH_URL = /^((?:git\+ssh|ssh\+git|ssh):\/\/(?:([^/]*)@)?)([^/:]+)((?::\d+)?\/.+)$/
 /** Matches a remote such as `git@host:path`. */
@@ -30,14 +30,14 @@ async function resolveSshHost(context: Context, alias: string, user: string | un
   const file = config && home !== findAccountHome() ? ['-F', path] : []
   // -G prints the settings and makes no connection. Canonical names would take a DNS query.
   const args = ['-G', ...file, '-o', 'CanonicalizeHostname=no', '--', user ? `${user}@${alias}` : alias]
-  const ran = await run(context, 'ssh', args, { cwd: context.cwd, timeLimitMs: 10_000 })
+  const ran = await runProcess(context, 'ssh', args, { cwd: context.cwd, timeLimitMs: 10_000 })
   return ran?.ok ? ran.stdout.toString().match(/^hostname (\S+)/m)?.[1] : findHostNameInConfig(config ?? '', alias)
 }
 
 /** An unreadable ssh config must not stop a command that can work without a git host. */
 function readIfReadable(path: string): string | undefined {
   try {
-    return readIfPresent(path)?.toString()
+    return readFileIfPresent(path)?.toString()
   } catch {
     return undefined
   }

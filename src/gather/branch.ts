@@ -1,18 +1,26 @@
-import { branchSettings, declaredTrunk } from '../connect/checkout.ts'
+import { getBranchSettings, getDeclaredTrunk } from '../connect/checkout.ts'
 import type { Services } from '../connect/services.ts'
-import { retrying } from '../context/retry.ts'
-import { branchOf, branchRef } from '../git/git.ts'
+import { runWithRetries } from '../context/retry.ts'
+import { parseBranchName, toBranchRef } from '../git/git.ts'
 import { readDescendants } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import type { CurrentBranch } from '../plan/checks/branch.ts'
-import { likeliestFirst, onChannel, type Role, roleOf, USUAL_TRUNKS } from '../plan/history/branch-roles.ts'
-import { sortTags } from '../plan/history/version-tags.ts'
-import { fetchTip } from './remote.ts'
+import {
+  type BranchRole,
+  COMMON_TRUNK_NAMES,
+  filterPreviewsByChannel,
+  getBranchRole,
+  rankReleaseBranches,
+} from '../plan/history/branch-roles.ts'
+import { groupTagsByPackage } from '../plan/history/version-tags.ts'
+import { fetchRefTip } from './remote.ts'
 
 export function findTrunk(services: Services, refs: RemoteRefs): string | undefined {
   const { repository, remote } = services
-  const usual = USUAL_TRUNKS.find((name) => (remote ? refs.tips.has(branchRef(name)) : name === repository.branch))
-  return declaredTrunk(services) ?? refs.defaultBranch ?? usual
+  const usual = COMMON_TRUNK_NAMES.find((name) =>
+    remote ? refs.tips.has(toBranchRef(name)) : name === repository.branch,
+  )
+  return getDeclaredTrunk(services) ?? refs.defaultBranch ?? usual
 }
 
 interface BranchSearchOptions {
@@ -27,7 +35,8 @@ export async function findCurrentBranch(
   { isForStable, isForPullRequest, trunk = findTrunk(services, refs) }: BranchSearchOptions,
 ): Promise<CurrentBranch> {
   const { ci, repository, remote } = services
-  const guess = (): Promise<string | undefined> => findBranchWith(services, refs, repository.head, trunk, isForStable)
+  const guess = (): Promise<string | undefined> =>
+    findBranchContainingCommit(services, refs, repository.head, trunk, isForStable)
   const whenDetached = async (): Promise<string | undefined> => {
     // A pull request's run is on no branch, whatever ref the event carries. But some CI services report every build of
     // the trunk as a pull request's while a pull request from the trunk is open.
@@ -35,38 +44,46 @@ export async function findCurrentBranch(
     if (ci.branch === undefined) return guess()
     if (!ci.isBranchAHint) return ci.branch
     // CI may name a branch that releases no stables, but was pushed only to start the stable of another branch.
-    const fits = !isForStable || ci.branch === trunk || roleOf(ci.branch, trunk, branchSettings(services)).line
+    const fits =
+      !isForStable || ci.branch === trunk || getBranchRole(ci.branch, trunk, getBranchSettings(services)).line
     return fits && (await hasCommitOnBranch(services, refs, ci.branch, repository.head))
       ? ci.branch
       : ((await guess()) ?? ci.branch)
   }
   const branch = repository.branch ?? (await whenDetached())
-  const tip = branch && refs.tips.get(branchRef(branch))
+  const tip = branch && refs.tips.get(toBranchRef(branch))
   return { remote: remote?.name, trunk, branch, tip, isCommitChosen: !!ci.isCi || !repository.branch }
 }
 
 /** A preview is finished on its own channel, whichever other branches have come to hold its commit. */
-function createPreviewChannelTest({ project }: Services, { tags }: RemoteRefs, head: string): (role: Role) => boolean {
-  const tagsOf = sortTags(new Map([...tags].filter(([, { commit }]) => commit === head)), project.packages)
-  return (role) => project.packages.some((pkg) => onChannel(tagsOf(pkg).previews, role, pkg.settings).length > 0)
+function createPreviewChannelTest(
+  { project }: Services,
+  { tags }: RemoteRefs,
+  head: string,
+): (role: BranchRole) => boolean {
+  const tagsOf = groupTagsByPackage(new Map([...tags].filter(([, { commit }]) => commit === head)), project.packages)
+  return (role) =>
+    project.packages.some((pkg) => filterPreviewsByChannel(tagsOf(pkg).previews, role, pkg.settings).length > 0)
 }
 
 /**
  * Of the release branches on the remote that contain the commit, returns the one that it was most likely released from.
  */
-export async function findBranchWith(
+export async function findBranchContainingCommit(
   services: Services,
   refs: RemoteRefs,
   head: string,
   trunk: string | undefined,
   isForStable: boolean,
 ): Promise<string | undefined> {
-  const fits = isForStable ? ({ channel }: Role): boolean => !channel : createPreviewChannelTest(services, refs, head)
+  const fits = isForStable
+    ? ({ channel }: BranchRole): boolean => !channel
+    : createPreviewChannelTest(services, refs, head)
   const branches = [...refs.tips].flatMap(([ref, tip]) => {
-    const name = branchOf(ref)
+    const name = parseBranchName(ref)
     return name ? [{ name, endsAtHead: tip === head }] : []
   })
-  for (const { name } of likeliestFirst(branches, trunk, branchSettings(services), fits)) {
+  for (const { name } of rankReleaseBranches(branches, trunk, getBranchSettings(services), fits)) {
     if (await hasCommitOnBranch(services, refs, name, head)) return name
   }
   return undefined
@@ -78,8 +95,8 @@ async function hasCommitOnBranch(
   branch: string,
   head: string,
 ): Promise<boolean> {
-  const tip = tips.get(branchRef(branch))
+  const tip = tips.get(toBranchRef(branch))
   if (tip === undefined || tip === head) return tip === head
-  await retrying(services.context, () => fetchTip(services, branchRef(branch)))
+  await runWithRetries(services.context, () => fetchRefTip(services, toBranchRef(branch)))
   return (await readDescendants(services.git, head, tip)).length > 0
 }

@@ -4,15 +4,20 @@ import { isUtf8 } from 'node:buffer'
 import { posix } from 'node:path'
 import type SemVer from 'semver/classes/semver.js'
 import type { Checkout } from '../connect/checkout.ts'
-import { type FileChange, readBlobs, readChanges } from '../git/history.ts'
+import { type FileChange, readBlobs, readFileChanges } from '../git/history.ts'
 import { compareChangelogs } from '../notes/hand-kept/changes.ts'
-import { findAdded, type KeptEntry, type KeptFile, readKeptFile } from '../notes/hand-kept/read.ts'
+import {
+  findAddedChangelogEntries,
+  type HandKeptEntry,
+  type ParsedChangelog,
+  parseHandKeptChangelog,
+} from '../notes/hand-kept/read.ts'
 import type { Commit } from '../plan/commits/commit.ts'
-import type { Graph } from '../plan/history/graph.ts'
-import type { KeptChangelog } from '../plan/history/kept-changelog.ts'
-import type { Start } from '../plan/history/last-stable.ts'
-import { sharesTags } from '../plan/history/product.ts'
-import { cached } from '../primitives/tasks.ts'
+import type { CommitGraph } from '../plan/history/graph.ts'
+import type { HandWrittenChangelog } from '../plan/history/hand-written-changelog.ts'
+import type { LastStableAndTags } from '../plan/history/last-stable.ts'
+import { isProductMember } from '../plan/history/product.ts'
+import { getOrCreate } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 
 const DEFAULT_CHANGELOG_FILE = 'CHANGELOG.md'
@@ -25,26 +30,26 @@ const MOST_EDITS_READ = 200
 /** The part of one package's history whose changelog lines are wanted. */
 interface ChangelogRange {
   pkg: Package
-  start: Start
+  start: LastStableAndTags
   /**
    * The released stables, lowest first, each of which gets the lines that it shipped. The list is empty unless all of
    * history is read.
    */
-  stables: Start['tags']['stables']
+  stables: LastStableAndTags['tags']['stables']
 }
 
 type ChangelogEdit = FileChange & { sha: string }
 
 /** Reading takes three git processes, however many packages and commits there are. */
-export async function readChangelogs(
+export async function readHandKeptChangelogs(
   { git, project }: Checkout,
-  { graph, head, commits }: { graph: Graph; head: string; commits: ReadonlyMap<string, Commit> },
+  { graph, head, commits }: { graph: CommitGraph; head: string; commits: ReadonlyMap<string, Commit> },
   ranges: readonly ChangelogRange[],
-): Promise<Map<Start, KeptChangelog>> {
+): Promise<Map<LastStableAndTags, HandWrittenChangelog>> {
   const bases = ranges.map(({ start, stables }) => (stables.at(-1) ?? start.lastStable)?.commit)
   const [paths, changes] = await Promise.all([
     git.bytes(['ls-tree', '-r', '-z', '--full-tree', '--name-only', head]),
-    readChanges(git, graph.ancestryOf(graph.after(bases))),
+    readFileChanges(git, graph.listAncestry(graph.listCommitsAfter(bases))),
   ])
   const isChangelog = (path: string): boolean => /(^|\/)changelog\.md$/i.test(path)
   const files = new Map(
@@ -58,7 +63,7 @@ export async function readChangelogs(
     own.flatMap((one) => (isChangelog(one.path) ? { ...one, sha } : [])),
   )
   const findChangelogFile = (pkg: Package): string | undefined =>
-    files.get(pkg.folder) ?? (sharesTags(pkg) ? files.get(project.root.folder) : undefined)
+    files.get(pkg.folder) ?? (isProductMember(pkg) ? files.get(project.root.folder) : undefined)
 
   const plans = ranges.map((range, index) => {
     const file = findChangelogFile(range.pkg) ?? posix.join(range.pkg.folder, DEFAULT_CHANGELOG_FILE)
@@ -78,8 +83,9 @@ export async function readChangelogs(
     ...edits.flatMap(({ before, after }) => [before, after]),
   ])
   const texts = await readBlobs(git, [...new Set(names.flatMap((name) => name || []))], decodeChangelogText)
-  const parsed = new Map<string, KeptFile>()
-  const read = (name = ''): KeptFile => cached(parsed, name, () => readKeptFile(texts.get(name) ?? ''))
+  const parsed = new Map<string, ParsedChangelog>()
+  const read = (name = ''): ParsedChangelog =>
+    getOrCreate(parsed, name, () => parseHandKeptChangelog(texts.get(name) ?? ''))
   const hasAnyFile = project.packages.some((pkg) => pkg.settings.preset === 'changelog' && findChangelogFile(pkg))
 
   return new Map(
@@ -91,12 +97,12 @@ export async function readChangelogs(
         const isUpcoming = (version: SemVer): boolean =>
           version.compare(tag?.version ?? '0.0.0') > 0 &&
           !start.tags.stables.some((one) => one.version.compare(version) === 0 && !graph.has(one.commit))
-        const findCommit = ({ key }: KeptEntry): Commit =>
+        const findCommit = ({ key }: HandKeptEntry): Commit =>
           commits.get(next?.tag?.commit ?? addingCommits.get(key) ?? edits.at(-1)?.sha ?? head) as Commit
         const [before, after] = [read(name), read(next?.name ?? tip)]
         return compareChangelogs({ file, before, after, isUpcoming, findCommit }, pkg.settings)
       })
-      const newest = steps.at(-1) as KeptChangelog
+      const newest = steps.at(-1) as HandWrittenChangelog
       const faults = hasAnyFile ? newest.faults : [{ line: 1, is: 'missing' } as const]
       return [start, { ...newest, faults, lines: steps.toReversed().flatMap(({ lines }) => lines) }]
     }),
@@ -130,14 +136,14 @@ function listEditsAcrossRenames(
  */
 function findCommitsAddingEntries(
   edits: readonly ChangelogEdit[],
-  graph: Graph,
-  read: (blob?: string) => KeptFile,
+  graph: CommitGraph,
+  read: (blob?: string) => ParsedChangelog,
 ): Map<string, string> {
-  const isMerge = ({ sha }: ChangelogEdit): boolean => graph.parentsOf(sha).length > 1
+  const isMerge = ({ sha }: ChangelogEdit): boolean => graph.listParents(sha).length > 1
   const ranked = [...edits.filter((edit) => !isMerge(edit)), ...edits.filter(isMerge)].reverse()
   return new Map(
     ranked.flatMap(({ sha, before, after }) =>
-      findAdded(read(before), read(after), () => true).map(({ key }) => [key, sha] as const),
+      findAddedChangelogEntries(read(before), read(after), () => true).map(({ key }) => [key, sha] as const),
     ),
   )
 }

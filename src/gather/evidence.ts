@@ -2,32 +2,32 @@
 
 import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
-import { listBuilds } from '../git/builds.ts'
-import { listHolds } from '../git/holds.ts'
+import { listBuildsInGit } from '../git/builds.ts'
+import { listChannelHolds } from '../git/channel-holds.ts'
 import type { RecordRefs } from '../git/records.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
-import type { Line } from '../plan/history/version-branches.ts'
+import type { VersionLine } from '../plan/history/version-branches.ts'
 import type { PackageTags, VersionTag } from '../plan/history/version-tags.ts'
-import { versionTagsIn } from '../plan/history/version-tags.ts'
-import { type Evidence, type OpenRelease, specOf } from '../plan/state/state.ts'
-import { mapLimited } from '../primitives/tasks.ts'
+import { listStableAndPreviewTags } from '../plan/history/version-tags.ts'
+import { formatPackageSpec, type OpenRelease, type VersionEvidence } from '../plan/state/version-state.ts'
+import { mapConcurrently } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 import { type OpenRecord, readOpenRecords } from './records.ts'
-import { readUnrecorded } from './unrecorded.ts'
-import type { WaitingPage } from './waiting-pages.ts'
-import { findYanks } from './yanks.ts'
+import type { StagedDraft } from './staged-drafts.ts'
+import { inferUnrecordedReleases } from './unrecorded-releases.ts'
+import { findYankedVersions } from './yanks.ts'
 
 /** What the command has already read, and so is not read again. */
-export interface Sources {
+export interface EvidenceSources {
   refs: RemoteRefs
   packages: readonly Package[]
   tagsOf: (pkg: Package) => PackageTags
   metadataByName: ReadonlyMap<string, RegistryMetadata>
   /** Returns the stables that the command's next versions build on, which may not be the highest ones. */
-  lastStablesOf?: (pkg: Package) => (VersionTag | undefined)[]
-  line?: Line | undefined
-  drafts?: ReadonlyMap<string, WaitingPage>
+  getLastStables?: (pkg: Package) => (VersionTag | undefined)[]
+  line?: VersionLine | undefined
+  drafts?: ReadonlyMap<string, StagedDraft>
   /** The forge is undefined if no release page is to be read. */
   forge?: Forge | undefined
   /** Narrows the versions that the registry is asked about. */
@@ -35,36 +35,47 @@ export interface Sources {
 }
 
 /** The records are included for the commands that go on to change them. */
-export interface Ledger extends Evidence {
+export interface EvidenceWithRecords extends VersionEvidence {
   records: readonly OpenRecord[]
   recordRefs: RecordRefs
 }
 
-export async function readEvidence(services: Services, sources: Sources): Promise<Ledger> {
+export async function readEvidence(services: Services, sources: EvidenceSources): Promise<EvidenceWithRecords> {
   const { refs, packages, tagsOf, metadataByName, isWanted = () => true } = sources
   const records = await readOpenRecords(services, refs)
-  const known = { now: services.context.now(), metadataByName, yanks: findYanks(refs.records, packages, tagsOf) }
+  const known = {
+    now: services.context.now(),
+    metadataByName,
+    yanks: findYankedVersions(refs.records, packages, tagsOf),
+  }
   const recorded = listRecordedReleases(records, sources)
-  const { inferred, yankedByNotice } = await readUnrecorded(services, sources, { ...known, open: new Map() }, recorded)
+  const { inferred, yankedByNotice } = await inferUnrecordedReleases(
+    services,
+    sources,
+    { ...known, open: new Map() },
+    recorded,
+  )
   const wanted = [...recorded, ...inferred].filter(({ tag }) => isWanted(tag))
-  const open = await mapLimited(wanted, 16, async (release) => {
+  const open = await mapConcurrently(wanted, 16, async (release) => {
     const { pkg, tag, entry } = release
     const metadata = metadataByName.get(pkg.name)
     const isInDoubt = metadata && entry.upload !== 'skipped' && !metadata.versions.has(tag.version.version)
-    const sighting = isInDoubt ? await services.registries.lookFor(pkg, tag.version.version, metadata, entry) : {}
-    return [specOf(pkg, tag.version), { ...release, sighting }] as const
+    const sighting = isInDoubt
+      ? await services.registries.lookUpUnlistedVersion(pkg, tag.version.version, metadata, entry)
+      : {}
+    return [formatPackageSpec(pkg, tag.version), { ...release, sighting }] as const
   })
   const yanks = new Set([...known.yanks, ...yankedByNotice])
-  const [builds, holds] = [listBuilds(refs.records), listHolds(refs.records)]
+  const [builds, holds] = [listBuildsInGit(refs.records), listChannelHolds(refs.records)]
   return { ...known, open: new Map(open), yanks, builds, holds, records, recordRefs: refs.records }
 }
 
-function listRecordedReleases(records: readonly OpenRecord[], { packages, tagsOf }: Sources): OpenRelease[] {
+function listRecordedReleases(records: readonly OpenRecord[], { packages, tagsOf }: EvidenceSources): OpenRelease[] {
   const byName = new Map(packages.map((pkg) => [pkg.name, pkg]))
   return records.flatMap(({ ref, branch, releases, isReadOnly }) =>
     releases.flatMap((entry) => {
       const pkg = byName.get(entry.name)
-      const tag = pkg && versionTagsIn(tagsOf(pkg)).find(({ name }) => name === entry.tag)
+      const tag = pkg && listStableAndPreviewTags(tagsOf(pkg)).find(({ name }) => name === entry.tag)
       const own = isReadOnly ? { ...entry, left: [] } : entry
       return pkg && tag ? [{ pkg, tag, entry: own, record: { ref, branch }, sighting: {} }] : []
     }),

@@ -1,8 +1,13 @@
-import { sharesTags } from '../plan/history/product.ts'
-import { type PackageTags, tagWith, type VersionTag, versionTagsIn } from '../plan/history/version-tags.ts'
-import { listSome } from '../primitives/text.ts'
+import { isProductMember } from '../plan/history/product.ts'
+import {
+  findVersionTag,
+  listStableAndPreviewTags,
+  type PackageTags,
+  type VersionTag,
+} from '../plan/history/version-tags.ts'
+import { formatShortList } from '../primitives/text.ts'
 import { fail } from '../problems/problem.ts'
-import { type Package, type Project, selectedPackages } from '../project/project.ts'
+import { listSelectedPackages, type Package, type Project } from '../project/project.ts'
 
 /** A version that the user named, and the packages that share its version tag. */
 interface NamedVersion {
@@ -16,11 +21,13 @@ interface NamedVersion {
  */
 export function findNamedVersion(project: Project, tagsOf: (pkg: Package) => PackageTags, text: string): NamedVersion {
   const { chosen, packages, members } = project
-  const candidates = selectedPackages(project)
+  const candidates = listSelectedPackages(project)
   const matches = candidates.flatMap((pkg) => {
     const tags = tagsOf(pkg)
     const version = text.startsWith(`${pkg.name}@`) ? text.slice(pkg.name.length + 1) : text
-    const tag = versionTagsIn(tags).find(({ name }) => name === text) ?? tagWith(tags, version.replace(/^v/, ''))
+    const tag =
+      listStableAndPreviewTags(tags).find(({ name }) => name === text) ??
+      findVersionTag(tags, version.replace(/^v/, ''))
     return tag && tag.source !== 'lent' ? [{ pkg, tag }] : []
   })
   const byName = matches.filter(
@@ -30,17 +37,18 @@ export function findNamedVersion(project: Project, tagsOf: (pkg: Package) => Pac
   const [first] = found
   if (!first) {
     const known = [...new Set(candidates.flatMap((pkg) => tagsOf(pkg).stables.map(({ name }) => name)))]
-    const fix = known.length > 0 ? `Name one of ${listSome(known)}.` : 'Nothing is released yet.'
+    const fix = known.length > 0 ? `Name one of ${formatShortList(known)}.` : 'Nothing is released yet.'
     fail('invalid_usage', `The remote has no tag for the version ${text}.`, fix, { version: text })
   }
-  const isShared = sharesTags(first.pkg) && found.every(({ tag }) => tag.name === first.tag.name)
+  const isShared = isProductMember(first.pkg) && found.every(({ tag }) => tag.name === first.tag.name)
   if (members.length > 0 && !chosen && !isShared && byName.length === 0) {
-    const fix = `Name it in full: ${listSome(found.map(({ pkg, tag }) => `${pkg.name}@${tag.version}`))}. Or pass --package.`
+    const fix = `Name it in full: ${formatShortList(found.map(({ pkg, tag }) => `${pkg.name}@${tag.version}`))}. Or pass --package.`
     fail('invalid_usage', `In a monorepo, ${text} does not say which package is meant.`, fix)
   }
   const packagesWithTag = packages.filter(
     (pkg) =>
-      tagWith(tagsOf(pkg), first.tag.version.version)?.name === first.tag.name && first.pkg.product.includes(pkg.name),
+      findVersionTag(tagsOf(pkg), first.tag.version.version)?.name === first.tag.name &&
+      first.pkg.product.includes(pkg.name),
   )
   return { tag: first.tag, packages: packagesWithTag.length > 0 ? packagesWithTag : [first.pkg] }
 }

@@ -1,28 +1,28 @@
 import type { Checkout } from '../connect/checkout.ts'
 import { readBlobs } from '../git/history.ts'
 import {
+  groupTagsByPackage,
+  listStablesWithFormats,
   type PackageTags,
-  sortTags,
-  stablesShaped,
   type TagCommits,
   type VersionTag,
 } from '../plan/history/version-tags.ts'
-import { objectIn } from '../primitives/objects.ts'
+import { parseJsonObject } from '../primitives/objects.ts'
 import type { Package } from '../project/project.ts'
-import { PLAIN_SHAPES } from '../project/tag-shapes.ts'
+import { PLAIN_TAG_SHAPES } from '../project/tag-shapes.ts'
 
 /** A member with no stable of its own inherits the tags such as `v1.2.0` from when it was the root package. */
 export async function readPackageTags(
   { git, project }: Checkout,
   tags: TagCommits,
 ): Promise<(pkg: Package) => PackageTags> {
-  const tagsOf = sortTags(tags, project.packages)
+  const tagsOf = groupTagsByPackage(tags, project.packages)
   const untagged = project.packages.filter((pkg) => pkg.isMember && tagsOf(pkg).stables.length === 0)
-  const plain = untagged.length > 0 ? stablesShaped(tags, PLAIN_SHAPES, 'lent') : []
+  const plain = untagged.length > 0 ? listStablesWithFormats(tags, PLAIN_TAG_SHAPES, 'lent') : []
   const toRootManifestBlob = ({ commit }: VersionTag): string => `${commit}:${project.root.file}`
   const manifests = await readBlobs(git, plain.map(toRootManifestBlob))
   for (const tag of plain) {
-    const root = objectIn(manifests.get(toRootManifestBlob(tag)) ?? '')
+    const root = parseJsonObject(manifests.get(toRootManifestBlob(tag)) ?? '')
     // A private root passes on no tags, since it often has the same name as its main member.
     const formerRoot = root?.private ? undefined : untagged.find(({ name }) => name === root?.name)
     if (formerRoot) tagsOf(formerRoot).stables.push(tag)

@@ -1,15 +1,15 @@
 import type { PullRequest } from '../ci/environment.ts'
-import { branchSettings, localTrunk } from '../connect/checkout.ts'
+import { findTrunkLocally, getBranchSettings } from '../connect/checkout.ts'
 import type { Services } from '../connect/services.ts'
-import { retrying } from '../context/retry.ts'
-import { NO_FORGE } from '../forge/find.ts'
+import { runWithRetries } from '../context/retry.ts'
+import { UNKNOWN_FORGE_MESSAGE } from '../forge/find.ts'
 import type { Forge, OpenPullRequest } from '../forge/forge.ts'
 import { readDescendants } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { resolveCommit } from '../git/repository.ts'
 import type { CurrentBranch } from '../plan/checks/branch.ts'
 import { isReleaseBranch } from '../plan/history/branch-roles.ts'
-import { problem } from '../problems/problem.ts'
+import { createProblem } from '../problems/problem.ts'
 import type { AnyReleaseOptions } from '../public/option-table.ts'
 import type { Problem } from '../public/problem.ts'
 
@@ -19,13 +19,13 @@ export interface FoundPullRequest extends PullRequest {
 }
 
 /** On an unknown git host, CI may name the ref. Otherwise we try GitHub's form, which is the most common. */
-export function pullRequestRef({ forge, ci }: Services, number: number): string {
+export function getPullRequestRef({ forge, ci }: Services, number: number): string {
   const named = ci.pullRequest?.number === number ? ci.pullRequest.headRef : undefined
   return forge?.pullRequests.headRef(number) ?? named ?? `refs/pull/${number}/head`
 }
 
 /** Returns the pull request that `--number` or CI names, without a network call. */
-export function namedPullRequest({ ci }: Services, number: number | undefined): PullRequest | undefined {
+export function getNamedPullRequest({ ci }: Services, number: number | undefined): PullRequest | undefined {
   return number === undefined || number === ci.pullRequest?.number ? ci.pullRequest : { number }
 }
 
@@ -33,7 +33,7 @@ export function namedPullRequest({ ci }: Services, number: number | undefined): 
  * Asks the git host for the open pull request from this branch. With `ownOnly`, forks are not searched, since a fork's
  * branch that is named like our trunk says nothing about ours.
  */
-export async function askForPullRequest(
+export async function fetchOpenPullRequest(
   services: Services,
   branch: string | undefined,
   ownOnly = false,
@@ -42,16 +42,16 @@ export async function askForPullRequest(
   if (!forge) return undefined
   const { pullRequests } = forge
   const found = ({ number, base, title }: OpenPullRequest): FoundPullRequest => ({ number, base, title })
-  return retrying(context, async () => {
+  return runWithRetries(context, async () => {
     await forge.identify()
-    const own = branch === undefined ? undefined : await pullRequests.fromBranch(branch)
+    const own = branch === undefined ? undefined : await pullRequests.findOpenByBranch(branch)
     if (own || ownOnly) return own && found(own)
 
-    const sent = branch === undefined ? undefined : await pullRequests.sentUpstream(branch)
+    const sent = branch === undefined ? undefined : await pullRequests.findOpenInParent(branch)
     if (sent) return { ...found(sent), forge: sent.forge }
     // Names such as patch-1 repeat across forks, so the commits must match too.
     const { head } = services.repository
-    for (const pull of await pullRequests.allOpen()) {
+    for (const pull of await pullRequests.listOpen()) {
       const isFromBranch = pull.branch === branch
       if (pull.head === head && (branch === undefined || isFromBranch)) return found(pull)
       if (isFromBranch && (await readDescendants(services.git, pull.head, head)).length > 0) return found(pull)
@@ -64,52 +64,55 @@ export async function askForPullRequest(
  * Returns the pull request that `number` or CI names, or else this branch's. It serves commands that do not list the
  * remote's refs.
  */
-export async function currentPullRequest(services: Services, number?: number): Promise<FoundPullRequest | undefined> {
+export async function findCurrentPullRequest(
+  services: Services,
+  number?: number,
+): Promise<FoundPullRequest | undefined> {
   const branch = services.repository.branch ?? services.ci.branch
-  const named = namedPullRequest(services, number)
+  const named = getNamedPullRequest(services, number)
   if (named) return named
-  const trunk = await localTrunk(services)
-  const isOnReleaseBranch = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
-  return askForPullRequest(services, branch, isOnReleaseBranch)
+  const trunk = await findTrunkLocally(services)
+  const isOnReleaseBranch = branch !== undefined && isReleaseBranch(branch, trunk, getBranchSettings(services))
+  return fetchOpenPullRequest(services, branch, isOnReleaseBranch)
 }
 
 /** Returns HEAD, or its second parent if HEAD is the git host's test merge of the pull request. */
-export async function headOf(services: Services, { tips }: RemoteRefs, number: number): Promise<string> {
+export async function findPullRequestHead(services: Services, { tips }: RemoteRefs, number: number): Promise<string> {
   const { git, repository } = services
-  const tip = tips.get(pullRequestRef(services, number))
+  const tip = tips.get(getPullRequestRef(services, number))
   const isTestMerge = tip && !repository.branch && tip === (await resolveCommit(git, `${repository.head}^2`))
   return isTestMerge ? tip : repository.head
 }
 
-export async function lookUp(
+export async function findPullRequestToRelease(
   services: Services,
   { branch, trunk }: CurrentBranch,
   mustBePr: boolean,
   options: AnyReleaseOptions,
 ): Promise<FoundPullRequest | undefined> {
-  const isOnReleaseBranch = branch !== undefined && isReleaseBranch(branch, trunk, branchSettings(services))
+  const isOnReleaseBranch = branch !== undefined && isReleaseBranch(branch, trunk, getBranchSettings(services))
   // A release branch seldom has a pull request, so its previews must not fail for lack of access to the git host.
   const isOptional = isOnReleaseBranch && !mustBePr
   if (isOptional && (options.skipGithub || !(await services.forge?.token()))) return undefined
-  const asked = askForPullRequest(services, branch, isOnReleaseBranch)
+  const asked = fetchOpenPullRequest(services, branch, isOnReleaseBranch)
   return isOptional && !services.forge?.traits.needsToken ? asked.catch(() => undefined) : asked
 }
 
-export function noOpenPullRequest(
+export function noOpenPullRequestProblem(
   { forge }: Services,
   { branch }: CurrentBranch,
   closed: FoundPullRequest | undefined,
 ): Problem {
   if (closed) {
     const fix = 'Use preview-or-pr, which cleans up on this event, or pass --no-pr to preview.'
-    return problem('pr_release_without_open_pr', `Pull request #${closed.number} is closed.`, fix, {
+    return createProblem('pr_release_without_open_pr', `Pull request #${closed.number} is closed.`, fix, {
       number: closed.number,
     })
   }
   const summary = forge
     ? `${branch ? `The branch ${branch}` : 'This commit'} has no open pull request.`
-    : `CI names no pull request, and ${NO_FORGE.summary} to ask.`
-  return problem('pr_release_without_open_pr', summary, 'Open one, or name it:  dripip pr --number <number>', {
+    : `CI names no pull request, and ${UNKNOWN_FORGE_MESSAGE.summary} to ask.`
+  return createProblem('pr_release_without_open_pr', summary, 'Open one, or name it:  dripip pr --number <number>', {
     branch,
   })
 }

@@ -2,17 +2,17 @@
 // is not called.
 
 import type { Services } from '../connect/services.ts'
-import { retrying } from '../context/retry.ts'
+import { runWithRetries } from '../context/retry.ts'
 import { readBlobs } from '../git/history.ts'
-import { messageIn } from '../git/objects.ts'
-import { listRecords, OPEN_RECORDS } from '../git/records.ts'
+import { extractObjectMessage } from '../git/objects.ts'
+import { listUnclosedRecordRefs, OPEN_RECORD_PREFIX } from '../git/records.ts'
 import type { RemoteRefs } from '../git/remote.ts'
-import { type Claim, parseClaim } from '../git/tags.ts'
-import { sortTags, versionTagsIn } from '../plan/history/version-tags.ts'
-import { type Entry, parseRecord, type ReleaseRecord } from '../plan/state/record.ts'
-import { inferEntry } from '../plan/state/unrecorded.ts'
-import { listSome, shellWord, truncate } from '../primitives/text.ts'
-import { fail, problem } from '../problems/problem.ts'
+import { parseTagClaim, type TagClaim } from '../git/tags.ts'
+import { groupTagsByPackage, listStableAndPreviewTags } from '../plan/history/version-tags.ts'
+import { parseRecord, type RecordEntry, type ReleaseRecord } from '../plan/state/record.ts'
+import { inferRecordEntry } from '../plan/state/unrecorded.ts'
+import { formatShortList, shellWord, truncate } from '../primitives/text.ts'
+import { createProblem, fail } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
 /** The record of an unfinished release. It keeps only the entries whose version tags name this record. */
@@ -31,7 +31,10 @@ const objectTextCache = new WeakMap<Services['git'], Map<string, string>>()
 /**
  * Returns the text of each git object by its id. Objects that the checkout lacks are fetched without creating a ref.
  */
-export async function readObjects({ context, git, remote }: Services, ids: string[]): Promise<Map<string, string>> {
+export async function readRemoteObjects(
+  { context, git, remote }: Services,
+  ids: string[],
+): Promise<Map<string, string>> {
   const known = objectTextCache.get(git) ?? new Map<string, string>()
   objectTextCache.set(git, known)
   const missing = (): string[] => [...new Set(ids)].filter((id) => !known.has(id))
@@ -39,9 +42,9 @@ export async function readObjects({ context, git, remote }: Services, ids: strin
     for (const [id, text] of await readBlobs(git, missing())) known.set(id, text)
   }
   await read()
-  if (remote && missing().length > 0) await retrying(context, () => remote.fetchObjects(missing())).then(read)
+  if (remote && missing().length > 0) await runWithRetries(context, () => remote.fetchObjects(missing())).then(read)
   if (missing().length > 0)
-    fail('git_failed', `The remote did not send ${listSome(missing(), 2)}, which it lists.`, 'Run this again.')
+    fail('git_failed', `The remote did not send ${formatShortList(missing(), 2)}, which it lists.`, 'Run this again.')
   return known
 }
 
@@ -50,28 +53,28 @@ export async function readClaims(
   services: Services,
   { tags }: RemoteRefs,
   names: readonly string[],
-): Promise<Map<string, Claim>> {
+): Promise<Map<string, TagClaim>> {
   const annotated = new Map<string, string>()
   for (const name of names) {
     const tag = tags.get(name)
     if (tag && tag.object !== tag.commit) annotated.set(name, tag.object)
   }
-  const texts = await readObjects(services, [...annotated.values()])
-  const claims = new Map<string, Claim>()
+  const texts = await readRemoteObjects(services, [...annotated.values()])
+  const claims = new Map<string, TagClaim>()
   for (const [name, object] of annotated) {
-    const claim = parseClaim(texts.get(object) ?? '')
+    const claim = parseTagClaim(texts.get(object) ?? '')
     if (claim) claims.set(name, claim)
   }
   return claims
 }
 
 export async function readOpenRecords(services: Services, refs: RemoteRefs): Promise<OpenRecord[]> {
-  const open = new Map(listRecords(refs.records, OPEN_RECORDS))
-  const texts = await readObjects(services, [...open.values()])
+  const open = new Map(listUnclosedRecordRefs(refs.records, OPEN_RECORD_PREFIX))
+  const texts = await readRemoteObjects(services, [...open.values()])
   const parsed = [...open].map(([ref, object]) => ({
     ref,
     object,
-    said: parseRecord(messageIn(texts.get(object) ?? '')),
+    said: parseRecord(extractObjectMessage(texts.get(object) ?? '')),
   }))
   const named = parsed.flatMap(({ said: content }) =>
     typeof content === 'string' ? [] : content.releases.map(({ tag }) => tag),
@@ -91,16 +94,16 @@ export async function readOpenRecords(services: Services, refs: RemoteRefs): Pro
 }
 
 /** Each version tag names its record, so the entries of an unreadable record can be rebuilt from the tags. */
-async function inferEntriesFromTags(services: Services, refs: RemoteRefs, ref: string): Promise<Entry[]> {
+async function inferEntriesFromTags(services: Services, refs: RemoteRefs, ref: string): Promise<RecordEntry[]> {
   const { packages } = services.project
-  const tagsOf = sortTags(refs.tags, packages)
-  const all = packages.flatMap((pkg) => versionTagsIn(tagsOf(pkg)).map((tag) => ({ pkg, tag })))
+  const tagsOf = groupTagsByPackage(refs.tags, packages)
+  const all = packages.flatMap((pkg) => listStableAndPreviewTags(tagsOf(pkg)).map((tag) => ({ pkg, tag })))
   const names = all.map(({ tag }) => tag.name)
   const claims = await readClaims(services, refs, names)
   return all.flatMap(({ pkg, tag }) => {
     const claim = claims.get(tag.name)
     if (claim?.recordRef !== ref) return []
-    return { ...inferEntry(pkg, tag, pkg.isPrivate ? 'skipped' : 'pending', claim.date), distTag: '' }
+    return { ...inferRecordEntry(pkg, tag, pkg.isPrivate ? 'skipped' : 'pending', claim.date), distTag: '' }
   })
 }
 
@@ -108,16 +111,18 @@ function faultyRecordWarning(
   { remote }: Services,
   ref: string,
   content: ReleaseRecord | string,
-  strays: Entry[],
+  strays: RecordEntry[],
 ): Problem {
   if (content === 'newer') {
     const summary = `The record ${ref} is from a newer dripip, so its release is not finished here.`
-    return problem('git_failed', summary, 'Upgrade dripip.', { ref })
+    return createProblem('git_failed', summary, 'Upgrade dripip.', { ref })
   }
-  const tags = listSome([...new Set(strays.map(({ tag }) => shellWord(truncate(tag, 60))))])
+  const tags = formatShortList([...new Set(strays.map(({ tag }) => shellWord(truncate(tag, 60))))])
   const summary =
     content === 'damaged'
       ? `The record ${ref} on ${remote?.name} is damaged, so only its tags are believed.`
       : `The record ${ref} on ${remote?.name} names ${tags}, but no such tag belongs to it, so that is ignored.`
-  return problem('git_failed', summary, 'Nothing is lost. A release command repairs or removes the record.', { ref })
+  return createProblem('git_failed', summary, 'Nothing is lost. A release command repairs or removes the record.', {
+    ref,
+  })
 }

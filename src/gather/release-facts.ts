@@ -1,74 +1,74 @@
-import { branchSettings, isMonorepo } from '../connect/checkout.ts'
-import { unlessUnreadable } from '../connect/registries.ts'
+import { getBranchSettings, isMonorepo } from '../connect/checkout.ts'
+import { ignoreMissingNpmCredentials } from '../connect/registries.ts'
 import type { Services } from '../connect/services.ts'
-import { forgeWithToken } from '../connect/services.ts'
+import { getForgeIfAuthenticated } from '../connect/services.ts'
 import { warn } from '../context/context.ts'
-import { retrying } from '../context/retry.ts'
-import { branchRef } from '../git/git.ts'
-import { readReached } from '../git/history.ts'
+import { runWithRetries } from '../context/retry.ts'
+import { toBranchRef } from '../git/git.ts'
+import { readReachableShas } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'
-import { changedFiles } from '../git/repository.ts'
+import { listUncommittedFiles } from '../git/repository.ts'
 import type { CurrentBranch } from '../plan/checks/branch.ts'
-import type { Facts } from '../plan/facts.ts'
-import { roleOf, type Target, withChannel } from '../plan/history/branch-roles.ts'
-import { packagesInScope } from '../plan/versions/releases.ts'
-import { shortSha } from '../primitives/text.ts'
-import { problem } from '../problems/problem.ts'
+import type { PlanningFacts } from '../plan/facts.ts'
+import { applyChannelFlag, getBranchRole, type ReleaseTarget } from '../plan/history/branch-roles.ts'
+import { listPackagesInScope } from '../plan/versions/releases.ts'
+import { shortenSha } from '../primitives/text.ts'
+import { createProblem } from '../problems/problem.ts'
 import type { AnyReleaseOptions } from '../public/option-table.ts'
 import type { Problem } from '../public/problem.ts'
-import type { VersionState } from '../public/readings.ts'
+import type { VersionState } from '../public/query-documents.ts'
 import { findCurrentBranch } from './branch.ts'
-import { readDoubtfulTags } from './doubtful-tags.ts'
-import { type Ledger, readEvidence } from './evidence.ts'
-import { applyEvidence, lastStablesIn, readHistory } from './history.ts'
+import { type EvidenceWithRecords, readEvidence } from './evidence.ts'
+import { correctHistoryByEvidence, createLastStablesLookup, readHistory } from './history.ts'
 import {
   type FoundPullRequest,
-  headOf,
-  lookUp,
-  namedPullRequest,
-  noOpenPullRequest,
-  pullRequestRef,
+  findPullRequestHead,
+  findPullRequestToRelease,
+  getNamedPullRequest,
+  getPullRequestRef,
+  noOpenPullRequestProblem,
 } from './pull-request.ts'
-import { fetchTags, fetchTip, listRefs, type RemoteSnapshot, RemoteWatcher } from './remote.ts'
-import { readWaitingPagesIfAble, type WaitingPage } from './waiting-pages.ts'
+import { fetchRefTip, fetchVersionTags, listRemoteRefs, type RemoteSnapshot, RemoteWatcher } from './remote.ts'
+import { type StagedDraft, tryReadStagedDrafts } from './staged-drafts.ts'
+import { readTagOwnershipFacts } from './tag-ownership.ts'
 import { liftUndoneYanks } from './yanks.ts'
 
 export type ReleaseCommand = 'stable' | 'preview' | 'pr' | 'preview-or-pr'
 
 /** The mode `pack` stops once the tarballs are made, and `deliver` takes them from a parcel instead of packing. */
-export type Mode = 'release' | 'pack' | 'deliver'
+export type ReleaseMode = 'release' | 'pack' | 'deliver'
 
 /** Everything that was read to plan one release command. */
-export interface Gathered {
-  facts: Facts & Ledger
+export interface GatheredReleaseFacts {
+  facts: PlanningFacts & EvidenceWithRecords
   pullRequest: FoundPullRequest | undefined
   watcher: RemoteWatcher
   snapshot: RemoteSnapshot
   /** The draft release pages of staged versions, by tag name. */
-  waitingPages: ReadonlyMap<string, WaitingPage>
+  stagedDrafts: ReadonlyMap<string, StagedDraft>
   currentBranch: CurrentBranch
   /** The files with uncommitted changes, or undefined under --allow-dirty. */
   changedFiles: string[] | undefined
   liftedYanks: string[]
 }
 
-interface GatherRequest extends Pick<Facts, 'packedNames'> {
+interface GatherRequest extends Pick<PlanningFacts, 'packedNames'> {
   command: ReleaseCommand
   options: AnyReleaseOptions
-  mode: Mode
+  mode: ReleaseMode
 }
 
 /** Reads git, the remote, the registry and CI in parallel. Returns a problem if a PR build has no open pull request. */
-export async function gather(
+export async function gatherReleaseFacts(
   services: Services,
   { command, options, mode, packedNames }: GatherRequest,
   assumed?: ReadonlyMap<string, VersionState>,
-): Promise<Gathered | Problem> {
+): Promise<GatheredReleaseFacts | Problem> {
   const { context, project, repository } = services
   const mayBePr = command !== 'stable' && options.pr !== false
-  const named = mayBePr ? namedPullRequest(services, options.number) : undefined
-  const metadataByName = services.registries.metadataOfAll(options.skipNpm ? [] : packagesInScope(project))
-  const changes = options.allowDirty ? undefined : changedFiles(services.git)
+  const named = mayBePr ? getNamedPullRequest(services, options.number) : undefined
+  const metadataByName = services.registries.readAllMetadata(options.skipNpm ? [] : listPackagesInScope(project))
+  const changes = options.allowDirty ? undefined : listUncommittedFiles(services.git)
   const mayHaveStaged =
     !named &&
     command !== 'pr' &&
@@ -76,11 +76,13 @@ export async function gather(
     !options.skipGithub &&
     project.packages.some(({ isPrivate }) => !isPrivate)
   // A failure of the git host must not hold up a release. The next run looks for the drafts again.
-  const readingDrafts = readWaitingPagesIfAble(mayHaveStaged ? services.forge : undefined)
+  const readingDrafts = tryReadStagedDrafts(mayHaveStaged ? services.forge : undefined)
   // The registry and `git status` are awaited last. Until then, their failures must not count as unhandled.
   Promise.allSettled([metadataByName, changes])
 
-  const refs = await retrying(context, () => listRefs(services, named && [pullRequestRef(services, named.number)]))
+  const refs = await runWithRetries(context, () =>
+    listRemoteRefs(services, named && [getPullRequestRef(services, named.number)]),
+  )
   const currentBranch = await findCurrentBranch(services, refs, {
     isForStable: command === 'stable',
     isForPullRequest: named !== undefined,
@@ -90,33 +92,33 @@ export async function gather(
   const pullRequest =
     named ??
     (mustBePr || (mayBePr && command === 'preview-or-pr')
-      ? await lookUp(services, currentBranch, mustBePr, options)
+      ? await findPullRequestToRelease(services, currentBranch, mustBePr, options)
       : undefined)
   if (pullRequest?.isClosed || (mustBePr && !pullRequest))
-    return noOpenPullRequest(services, currentBranch, pullRequest)
+    return noOpenPullRequestProblem(services, currentBranch, pullRequest)
 
   const { branch, trunk } = currentBranch
-  const role = roleOf(pullRequest ? pullRequest.base : branch, trunk, branchSettings(services))
+  const role = getBranchRole(pullRequest ? pullRequest.base : branch, trunk, getBranchSettings(services))
   const commit = pullRequest
-    ? (pullRequest.head ?? (await headOf(services, refs, pullRequest.number)))
+    ? (pullRequest.head ?? (await findPullRequestHead(services, refs, pullRequest.number)))
     : repository.head
   const settings = project.packages.map((pkg) => pkg.settings)
-  const target: Target = pullRequest
+  const target: ReleaseTarget = pullRequest
     ? { ...role, kind: 'pr', number: pullRequest.number, head: commit }
     : command === 'stable'
       ? { ...role, kind: 'stable' }
-      : { ...withChannel(role, options.channel, settings), kind: 'preview' }
+      : { ...applyChannelFlag(role, options.channel, settings), kind: 'preview' }
   const watched = [
-    ...(pullRequest ? [pullRequestRef(services, pullRequest.number)] : []),
-    ...(branch ? [branchRef(branch)] : []),
+    ...(pullRequest ? [getPullRequestRef(services, pullRequest.number)] : []),
+    ...(branch ? [toBranchRef(branch)] : []),
   ]
   const watcher = new RemoteWatcher(services, { commit, refs: watched })
 
   const since = target.kind === 'stable' ? 'before-head' : 'last-stable'
   // These fetches go one after the other, since two at once fight over git's locks.
-  const fetching = retrying(context, async () => {
-    const snapshot = await watcher.snapshotOf(refs)
-    await fetchTags(services, snapshot)
+  const fetching = runWithRetries(context, async () => {
+    const snapshot = await watcher.buildSnapshot(refs)
+    await fetchVersionTags(services, snapshot)
     const base = pullRequest && isMonorepo(services) && !packedNames ? (pullRequest.base ?? trunk) : undefined
     return {
       snapshot,
@@ -128,10 +130,10 @@ export async function gather(
     fetching,
   ])
   if (commit !== repository.head && !packedNames && !historyByTags.graph.has(commit)) {
-    const summary = `This checkout does not hold the pull request's head, ${shortSha(commit)}, so other code goes out under its version.`
+    const summary = `This checkout does not hold the pull request's head, ${shortenSha(commit)}, so other code goes out under its version.`
     warn(
       context,
-      problem('pr_head_not_checked_out', summary, 'Check out the pull request, or use the pull_request event.'),
+      createProblem('pr_head_not_checked_out', summary, 'Check out the pull request, or use the pull_request event.'),
     )
   }
   const flags = {
@@ -142,22 +144,22 @@ export async function gather(
   }
   const stagedDrafts = await readingDrafts
   const mayReadPages = mode !== 'pack' && !pullRequest && !options.skipGithub
-  const forge = mayReadPages ? await forgeWithToken(services) : undefined
+  const forge = mayReadPages ? await getForgeIfAuthenticated(services) : undefined
   const goesToGit = target.kind !== 'stable' && project.root.ownSettings.publishTo?.[target.kind] === 'git'
   const evidence = await readEvidence(services, {
     ...snapshot,
     packages: project.packages,
-    metadataByName: await (goesToGit ? unlessUnreadable(metadataByName) : metadataByName),
-    lastStablesOf: lastStablesIn(historyByTags),
+    metadataByName: await (goesToGit ? ignoreMissingNpmCredentials(metadataByName) : metadataByName),
+    getLastStables: createLastStablesLookup(historyByTags),
     line: role.line,
     drafts: stagedDrafts,
     forge,
   })
   warn(context, ...evidence.records.flatMap(({ fault }) => fault ?? []))
-  const { ledger: liftedEvidence, lifted } = await liftUndoneYanks(services, evidence, snapshot, forge)
-  const history = await applyEvidence(services, historyByTags, since, { evidence: liftedEvidence, assumed })
+  const { evidence: liftedEvidence, lifted } = await liftUndoneYanks(services, evidence, snapshot, forge)
+  const history = await correctHistoryByEvidence(services, historyByTags, since, { evidence: liftedEvidence, assumed })
   const facts = {
-    ...(await readDoubtfulTags(services, refs, history, liftedEvidence.metadataByName)),
+    ...(await readTagOwnershipFacts(services, refs, history, liftedEvidence.metadataByName)),
     ...liftedEvidence,
     history,
     target,
@@ -168,7 +170,7 @@ export async function gather(
     packedNames,
     goesToGit,
   }
-  const rest = { pullRequest, watcher, snapshot, waitingPages: stagedDrafts }
+  const rest = { pullRequest, watcher, snapshot, stagedDrafts }
   return { facts, currentBranch, changedFiles: await changes, liftedYanks: lifted, ...rest }
 }
 
@@ -177,8 +179,8 @@ async function listCommitsNotOnBranch(
   { tips }: RemoteRefs,
   branch: string,
 ): Promise<Set<string> | undefined> {
-  const tip = tips.get(branchRef(branch))
+  const tip = tips.get(toBranchRef(branch))
   if (!tip) return undefined
-  await fetchTip(services, branchRef(branch))
-  return readReached(services.git, services.repository.head, tip)
+  await fetchRefTip(services, toBranchRef(branch))
+  return readReachableShas(services.git, services.repository.head, tip)
 }

@@ -1,20 +1,20 @@
 import type { Services } from '../connect/services.ts'
-import { type Builds, listBuilds } from '../git/builds.ts'
-import { branchOf } from '../git/git.ts'
+import { type BuildsInGit, listBuildsInGit } from '../git/builds.ts'
+import { type ChannelHolds, listChannelHolds } from '../git/channel-holds.ts'
+import { parseBranchName } from '../git/git.ts'
 import { readAncestry } from '../git/history.ts'
-import { type Holds, listHolds } from '../git/holds.ts'
 import type { RemoteRefs } from '../git/remote.ts'
-import { tagRef } from '../git/tags.ts'
-import { type BranchPosition, positionBelow, UNKNOWN_POSITION } from '../plan/facts.ts'
-import { type PackageTags, sortTags, versionTagsIn } from '../plan/history/version-tags.ts'
-import { limiter, once } from '../primitives/tasks.ts'
+import { toTagRef } from '../git/tags.ts'
+import { type BranchPosition, computeBranchPosition, UNKNOWN_BRANCH_POSITION } from '../plan/facts.ts'
+import { groupTagsByPackage, listStableAndPreviewTags, type PackageTags } from '../plan/history/version-tags.ts'
+import { computeOnce, createLimiter } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 
 export interface RemoteSnapshot {
   refs: RemoteRefs
   tagsOf: (pkg: Package) => PackageTags
-  builds: Builds
-  holds: Holds
+  builds: BuildsInGit
+  holds: ChannelHolds
   position: BranchPosition
 }
 
@@ -28,15 +28,18 @@ interface WatchedCommit {
 }
 
 /** With no remote, the checkout's own tags stand in, so that a dry run can still show a plan. */
-export async function listRefs({ remote, localTags }: Services, otherRefs?: readonly string[]): Promise<RemoteRefs> {
+export async function listRemoteRefs(
+  { remote, localTags }: Services,
+  otherRefs?: readonly string[],
+): Promise<RemoteRefs> {
   return remote
     ? remote.list(otherRefs)
     : { defaultBranch: undefined, tips: new Map(), tags: localTags, records: new Map() }
 }
 
 /** Makes sure that the checkout has the commit at a ref of the remote. */
-export async function fetchTip({ remote }: Services, ref: string): Promise<void> {
-  const branch = branchOf(ref)
+export async function fetchRefTip({ remote }: Services, ref: string): Promise<void> {
+  const branch = parseBranchName(ref)
   await remote?.fetch([branch ? `+${ref}:refs/remotes/${remote.name}/${branch}` : ref])
 }
 
@@ -44,26 +47,26 @@ export async function fetchTip({ remote }: Services, ref: string): Promise<void>
  * Updates the local version tags, for `status` and for the dates in the notes. A failed fetch is ignored, since a
  * release uses the remote's own list of tags.
  */
-export async function fetchTags(
+export async function fetchVersionTags(
   { remote, localTags, project }: Services,
   { refs, tagsOf }: Pick<RemoteSnapshot, 'refs' | 'tagsOf'>,
 ): Promise<void> {
-  const ours = project.packages.flatMap((pkg) => [...versionTagsIn(tagsOf(pkg)), ...tagsOf(pkg).markers])
+  const ours = project.packages.flatMap((pkg) => [...listStableAndPreviewTags(tagsOf(pkg)), ...tagsOf(pkg).markers])
   const released = new Set(ours.map(({ commit }) => commit))
   const differing = [...refs.tags].filter(([name, { object }]) => localTags.get(name)?.object !== object)
   if (!differing.some(([, { commit }]) => released.has(commit))) return
   // A local tag that is on no released commit belongs to the user, so we do not overwrite it.
   const spared = differing.filter(([name, { commit }]) => localTags.has(name) && !released.has(commit))
-  await remote?.fetch(['+refs/tags/*:refs/tags/*', ...spared.map(([name]) => `^${tagRef(name)}`)]).catch(() => {})
+  await remote?.fetch(['+refs/tags/*:refs/tags/*', ...spared.map(([name]) => `^${toTagRef(name)}`)]).catch(() => {})
 }
 
 /** Takes snapshots of the remote during a release, and tracks whether the released commit is still its branch's tip. */
 export class RemoteWatcher {
   readonly #services: Services
   readonly #watch: WatchedCommit
-  readonly #oneAtATime = limiter(1)
+  readonly #oneAtATime = createLimiter(1)
   #nextSnapshot: Promise<RemoteSnapshot> | undefined
-  #known: { tip: string | undefined; position: BranchPosition } = { tip: undefined, position: UNKNOWN_POSITION }
+  #known: { tip: string | undefined; position: BranchPosition } = { tip: undefined, position: UNKNOWN_BRANCH_POSITION }
 
   constructor(services: Services, watch: WatchedCommit) {
     this.#services = services
@@ -76,30 +79,30 @@ export class RemoteWatcher {
   }
 
   /** Returns a snapshot that is no older than this call. Callers that ask at about the same time share one. */
-  look(): Promise<RemoteSnapshot> {
+  takeSnapshot(): Promise<RemoteSnapshot> {
     this.#nextSnapshot ??= this.#oneAtATime(async () => {
       await Promise.resolve()
       this.#nextSnapshot = undefined
-      return this.snapshotOf(await listRefs(this.#services, this.#watch.refs))
+      return this.buildSnapshot(await listRemoteRefs(this.#services, this.#watch.refs))
     })
     return this.#nextSnapshot
   }
 
-  async snapshotOf(refs: RemoteRefs): Promise<RemoteSnapshot> {
+  async buildSnapshot(refs: RemoteRefs): Promise<RemoteSnapshot> {
     const services = this.#services
     const ref = this.#watch.refs.find((candidate) => refs.tips.has(candidate))
     const tip = ref && refs.tips.get(ref)
     if (ref && tip && tip !== this.#known.tip) this.#known = { tip, position: await this.#findPosition(ref, tip) }
-    const sorted = once(() => sortTags(refs.tags, services.project.packages))
-    const [builds, holds] = [listBuilds(refs.records), listHolds(refs.records)]
+    const sorted = computeOnce(() => groupTagsByPackage(refs.tags, services.project.packages))
+    const [builds, holds] = [listBuildsInGit(refs.records), listChannelHolds(refs.records)]
     return { refs, tagsOf: (pkg) => sorted()(pkg), builds, holds, position: this.#known.position }
   }
 
   async #findPosition(ref: string, tip: string): Promise<BranchPosition> {
     const { git } = this.#services
     const { commit } = this.#watch
-    if (tip === commit) return { ...UNKNOWN_POSITION, isTip: true, isOnMainline: true }
-    await fetchTip(this.#services, ref)
-    return positionBelow(commit, await readAncestry(git, tip, commit))
+    if (tip === commit) return { ...UNKNOWN_BRANCH_POSITION, isTip: true, isOnMainline: true }
+    await fetchRefTip(this.#services, ref)
+    return computeBranchPosition(commit, await readAncestry(git, tip, commit))
   }
 }

@@ -2,13 +2,13 @@
 
 import type { Checkout } from '../connect/checkout.ts'
 import { readBlobs } from '../git/history.ts'
-import { messageIn } from '../git/objects.ts'
-import { parseClaim } from '../git/tags.ts'
-import { identifierOf, type TagCommits, type TagOrigin, type VersionTag } from '../plan/history/version-tags.ts'
-import { objectIn } from '../primitives/objects.ts'
+import { extractObjectMessage } from '../git/objects.ts'
+import { parseTagClaim } from '../git/tags.ts'
+import { getPreviewIdentifier, type TagCommits, type TagOrigin, type VersionTag } from '../plan/history/version-tags.ts'
+import { parseJsonObject } from '../primitives/objects.ts'
 import type { Package } from '../project/project.ts'
 import { DEFAULT_PREVIEW_TAG } from '../project/settings.ts'
-import { PLACEHOLDER } from '../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
 
 /** Reads whether dripip or another tool made each release. This takes one git process, or none for an empty list. */
 export async function readTagOrigins(
@@ -26,7 +26,7 @@ export async function readTagOrigins(
   const texts = await readBlobs(git, [...new Set(sources.flatMap(({ object, files }) => [object, ...files]))])
   return new Map(
     sources.map(({ pkg, tag, object, files }) => {
-      const [own, root] = files.map((file) => objectIn(texts.get(file) ?? ''))
+      const [own, root] = files.map((file) => parseJsonObject(texts.get(file) ?? ''))
       const manifestVersion = String((own ?? root)?.version).replace(/^v|\+.*/g, '')
       const isByDripip = object !== tag.commit && isMadeByDripip(pkg, tag, texts.get(object), manifestVersion)
       return [tag, { isByDripip, isCheckedIn: !isByDripip && !!own && manifestVersion === tag.version.version }]
@@ -44,10 +44,10 @@ function isMadeByDripip(
   text: string | undefined,
   manifestVersion: string,
 ): boolean {
-  if (text !== undefined && parseClaim(text)) return true
-  if ((text !== undefined && messageIn(text) !== `${tag.name}\n`) || manifestVersion === tag.version.version)
+  if (text !== undefined && parseTagClaim(text)) return true
+  if ((text !== undefined && extractObjectMessage(text) !== `${tag.name}\n`) || manifestVersion === tag.version.version)
     return false
   const channels = [DEFAULT_PREVIEW_TAG, settings.previewTag, ...Object.values(settings.branches ?? {})]
-  const isOwnForm = tag.version.prerelease.length === 0 || channels.includes(identifierOf(tag.version))
-  return isOwnForm || manifestVersion === PLACEHOLDER
+  const isOwnForm = tag.version.prerelease.length === 0 || channels.includes(getPreviewIdentifier(tag.version))
+  return isOwnForm || manifestVersion === PLACEHOLDER_VERSION
 }

@@ -3,10 +3,10 @@ import { devNull } from 'node:os'
 import { join } from 'node:path'
 import type { Context } from '../context/context.ts'
 import { fail } from '../problems/problem.ts'
-import { foldersUpFrom } from '../system/files.ts'
-import { type Ran, type RunOptions, run } from '../system/process.ts'
+import { listFolderAndParents } from '../system/files.ts'
+import { type ProcessOptions, type ProcessResult, runProcess } from '../system/process.ts'
 
-interface GitOptions extends Omit<RunOptions, 'cwd'> {
+interface GitOptions extends Omit<ProcessOptions, 'cwd'> {
   /** `key=value` git settings for this call alone. */
   config?: string[]
 }
@@ -21,11 +21,11 @@ export class Git {
   constructor(context: Context, folder: string, isBlocking = false) {
     this.#isBlocking = isBlocking
     this.context = context
-    this.#root = foldersUpFrom(folder).find((candidate) => existsSync(join(candidate, '.git'))) ?? folder
+    this.#root = listFolderAndParents(folder).find((candidate) => existsSync(join(candidate, '.git'))) ?? folder
   }
 
   /** Returns the result even if git fails, for callers that expect a failure. */
-  async attempt(args: string[], { config = [], env, ...options }: GitOptions = {}): Promise<Ran> {
+  async attempt(args: string[], { config = [], env, ...options }: GitOptions = {}): Promise<ProcessResult> {
     const settings = [
       // In a container the checkout often has another owner. Only this one repository is trusted.
       `safe.directory=${process.platform === 'win32' ? this.#root.replaceAll('\\', '/') : this.#root}`,
@@ -33,7 +33,7 @@ export class Git {
       'core.fsmonitor=false',
       ...config,
     ]
-    const ran = await run(this.context, 'git', [...settings.flatMap((setting) => ['-c', setting]), ...args], {
+    const ran = await runProcess(this.context, 'git', [...settings.flatMap((setting) => ['-c', setting]), ...args], {
       isBlocking: this.#isBlocking,
       ...options,
       cwd: this.#root,
@@ -45,32 +45,32 @@ export class Git {
 
   async bytes(args: string[], options?: GitOptions): Promise<Buffer> {
     const ran = await this.attempt(args, options)
-    return ran.ok ? ran.stdout : fail('git_failed', `git ${args[0]} failed: ${complaintOf(ran)}`, SEE_VERBOSE_FIX)
+    return ran.ok ? ran.stdout : fail('git_failed', `git ${args[0]} failed: ${summarizeGitError(ran)}`, SEE_VERBOSE_FIX)
   }
 
   async lines(args: string[], options?: GitOptions): Promise<string[]> {
-    return linesOf(await this.bytes(args, options))
+    return splitOutputLines(await this.bytes(args, options))
   }
 
   /** Returns the first line of stdout, or undefined if git fails or prints nothing. */
-  async ask(args: string[]): Promise<string | undefined> {
+  async firstLine(args: string[]): Promise<string | undefined> {
     const ran = await this.attempt(args)
-    return ran.ok ? linesOf(ran.stdout)[0] : undefined
+    return ran.ok ? splitOutputLines(ran.stdout)[0] : undefined
   }
 }
 
 const SEE_VERBOSE_FIX = 'Run this again with --verbose to see the whole command.'
 
-export function linesOf(output: Buffer): string[] {
+export function splitOutputLines(output: Buffer): string[] {
   return output.toString().split('\n').filter(Boolean)
 }
 
-export function asInput(lines: readonly string[]): string {
+export function joinInputLines(lines: readonly string[]): string {
   return lines.map((line) => `${line}\n`).join('')
 }
 
 /** Returns git's error on one line, without its hints. */
-export function complaintOf(ran: Ran): string {
+export function summarizeGitError(ran: ProcessResult): string {
   if (ran.timedOut) return 'no answer in time.'
   const lines = ran.stderr.split(/[\r\n]+/).filter((line) => line.trim() && !line.startsWith('hint:'))
   const parts = lines.slice(0, 4).map((line) =>
@@ -82,11 +82,11 @@ export function complaintOf(ran: Ran): string {
   return `${parts.join('; ')}.`
 }
 
-export function branchRef(branch: string): string {
+export function toBranchRef(branch: string): string {
   return `refs/heads/${branch}`
 }
 
 /** Returns undefined for a ref that is not a branch. */
-export function branchOf(ref: string): string | undefined {
+export function parseBranchName(ref: string): string | undefined {
   return ref.match(/^refs\/heads\/(.+)/)?.[1]
 }

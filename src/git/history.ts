@@ -1,14 +1,14 @@
 import { isUtf8 } from 'node:buffer'
-import { cached } from '../primitives/tasks.ts'
-import { asInput, type Git, linesOf } from './git.ts'
+import { getOrCreate } from '../primitives/tasks.ts'
+import { type Git, joinInputLines, splitOutputLines } from './git.ts'
 
 const MAX_MESSAGE_BYTES = 1024 * 1024
 
-export type Ancestry = [sha: string, ...parents: string[]]
+export type ShaWithParents = [sha: string, ...parents: string[]]
 
 export interface RawCommit {
   sha: string
-  ancestry: Ancestry
+  ancestry: ShaWithParents
   author: string
   email: string
   message: string
@@ -23,14 +23,14 @@ export interface FileChange {
 }
 
 /** Lists the commits that `tip` reaches and `floor` does not, children before parents. */
-export async function readAncestry(git: Git, tip: string, floor?: string): Promise<Ancestry[]> {
+export async function readAncestry(git: Git, tip: string, floor?: string): Promise<ShaWithParents[]> {
   const range = floor ? [tip, `^${floor}`] : [tip]
   const lines = await git.lines(['rev-list', '--parents', '--topo-order', '--ignore-missing', ...range, '--'])
-  return lines.map((line) => line.split(' ') as Ancestry)
+  return lines.map((line) => line.split(' ') as ShaWithParents)
 }
 
 /** Returns the commits that `tip` reaches and `floor` does not. */
-export async function readReached(git: Git, tip: string, floor?: string): Promise<Set<string>> {
+export async function readReachableShas(git: Git, tip: string, floor?: string): Promise<Set<string>> {
   return new Set((await readAncestry(git, tip, floor)).map(([sha]) => sha))
 }
 
@@ -39,16 +39,16 @@ export async function readDescendants(git: Git, commit: string, tip: string): Pr
   if (commit === tip) return []
   // git fails here if a pull request's head was never fetched, and such a commit has no known descendants.
   const ran = await git.attempt(['rev-list', '--ancestry-path', '--topo-order', `${commit}..${tip}`, '--'])
-  return ran.ok ? linesOf(ran.stdout) : []
+  return ran.ok ? splitOutputLines(ran.stdout) : []
 }
 
 /** Returns the commits in the order of `shas`. */
 export async function readCommits(git: Git, shas: readonly string[]): Promise<RawCommit[]> {
-  return shas.length === 0 ? [] : readSelectedCommits(git, ['--no-walk=unsorted', '--stdin'], asInput(shas))
+  return shas.length === 0 ? [] : readSelectedCommits(git, ['--no-walk=unsorted', '--stdin'], joinInputLines(shas))
 }
 
 /** Reads the commits from `tip` down to `floor`, children first. `floor` itself is included if `tip` reaches it. */
-export function readCommitsDownTo(git: Git, tip: string, floor: string | undefined): Promise<RawCommit[]> {
+export function readCommitsDownToFloor(git: Git, tip: string, floor: string | undefined): Promise<RawCommit[]> {
   return readSelectedCommits(git, [
     '--topo-order',
     '--ignore-missing',
@@ -59,10 +59,10 @@ export function readCommitsDownTo(git: Git, tip: string, floor: string | undefin
 }
 
 /** Finds the commits that any of `tips` reaches, and whose message contains `text`. */
-export async function findCommits(git: Git, tips: readonly string[], text: string): Promise<RawCommit[]> {
+export async function findCommitsByMessage(git: Git, tips: readonly string[], text: string): Promise<RawCommit[]> {
   return tips.length === 0
     ? []
-    : readSelectedCommits(git, ['--fixed-strings', `--grep=${text}`, '--stdin'], asInput(tips))
+    : readSelectedCommits(git, ['--fixed-strings', `--grep=${text}`, '--stdin'], joinInputLines(tips))
 }
 
 async function readSelectedCommits(git: Git, selection: string[], input?: string): Promise<RawCommit[]> {
@@ -79,9 +79,9 @@ async function readSelectedCommits(git: Git, selection: string[], input?: string
     const end = output.indexOf(0, messageStart)
     // git converts a message that declares its encoding. Like git, we read any other invalid UTF-8 as Latin-1.
     const encoding = isAllUtf8 || isUtf8(output.subarray(messageStart, end)) ? 'utf8' : 'latin1'
-    const ancestry = output.toString('latin1', start + 'commit '.length, authorStart - 2).split(' ') as Ancestry
+    const ancestry = output.toString('latin1', start + 'commit '.length, authorStart - 2).split(' ') as ShaWithParents
     const signature = output.toString('utf8', authorStart, messageStart - 1)
-    const [author = '', email = ''] = cached(people, signature, () => signature.split('\n'))
+    const [author = '', email = ''] = getOrCreate(people, signature, () => signature.split('\n'))
     commits.push({
       sha: ancestry[0],
       ancestry,
@@ -96,10 +96,13 @@ async function readSelectedCommits(git: Git, selection: string[], input?: string
 }
 
 /** Returns what each commit changed against its first parent, by sha. */
-export async function readChanges(git: Git, commits: readonly Ancestry[]): Promise<Map<string, FileChange[]>> {
+export async function readFileChanges(
+  git: Git,
+  commits: readonly ShaWithParents[],
+): Promise<Map<string, FileChange[]>> {
   const changes = new Map<string, FileChange[]>()
   if (commits.length === 0) return changes
-  const input = asInput(commits.map((commit) => commit.slice(0, 2).join(' ')))
+  const input = joinInputLines(commits.map((commit) => commit.slice(0, 2).join(' ')))
   const output = await git.bytes(['diff-tree', '--stdin', '-r', '-z', '--root', '--no-renames', '--always'], { input })
   const fields = output.toString().split('\0').values()
   const blob = (id: string | undefined): string | undefined => (id && /[^0]/.test(id) ? id : undefined)
@@ -124,7 +127,7 @@ export async function readBlobs(
 ): Promise<Map<string, string>> {
   const texts = new Map<string, string>()
   if (names.length === 0) return texts
-  const output = await git.bytes(['cat-file', '--batch=%(objectsize)'], { input: asInput(names) })
+  const output = await git.bytes(['cat-file', '--batch=%(objectsize)'], { input: joinInputLines(names) })
   let offset = 0
   for (const name of names) {
     const start = output.indexOf('\n', offset) + 1

@@ -3,31 +3,33 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { withScratchFolder } from '../system/files.ts'
-import { asInput, type Git } from './git.ts'
+import { type Git, joinInputLines } from './git.ts'
 
 const committerCache = new WeakMap<Git, Promise<string | undefined>>()
 
 /** Returns "Name <email> time zone", as git writes it in the header of a commit or tag. */
-export async function readSignature(git: Git): Promise<string> {
-  const asked = committerCache.get(git) ?? git.ask(['var', 'GIT_COMMITTER_IDENT'])
+export async function readCommitterLine(git: Git): Promise<string> {
+  const asked = committerCache.get(git) ?? git.firstLine(['var', 'GIT_COMMITTER_IDENT'])
   committerCache.set(git, asked)
   const identity = (await asked)?.match(/^.*>/)?.[0] ?? 'dripip <dripip@localhost>'
   return `${identity} ${Math.floor(git.context.now().getTime() / 1000)} +0000`
 }
 
 /** Returns the ids of the new objects. */
-export function writeObjects(git: Git, type: 'tag' | 'commit', texts: readonly string[]): Promise<string[]> {
+export function writeGitObjects(git: Git, type: 'tag' | 'commit', texts: readonly string[]): Promise<string[]> {
   return withScratchFolder((folder) => {
     const files = texts.map((text, index) => {
       const file = join(folder, String(index))
       writeFileSync(file, text)
       return file
     })
-    return git.lines(['hash-object', '-t', type, '-w', '--no-filters', '--stdin-paths'], { input: asInput(files) })
+    return git.lines(['hash-object', '-t', type, '-w', '--no-filters', '--stdin-paths'], {
+      input: joinInputLines(files),
+    })
   })
 }
 
 /** `object` is the whole text of a tag or commit, with its header. */
-export function messageIn(object: string): string {
+export function extractObjectMessage(object: string): string {
   return object.slice(object.indexOf('\n\n') + 2)
 }

@@ -1,10 +1,10 @@
-import { TRANSFER_FACTOR, timeLimitMs } from '../context/retry.ts'
-import type { Ran } from '../system/process.ts'
-import { asInput, branchOf, type Git, linesOf } from './git.ts'
-import { BUILD_REFS, RECORDS, type RecordRefs } from './records.ts'
-import { failureOf, mayBeOfCredentials, refLimitIn } from './refusals.ts'
+import { getTimeLimitMs, TRANSFER_TIME_LIMIT_FACTOR } from '../context/retry.ts'
+import type { ProcessResult } from '../system/process.ts'
+import { type Git, joinInputLines, parseBranchName, splitOutputLines } from './git.ts'
+import { BUILD_REF_PREFIX, DRIPIP_REF_PREFIX, type RecordRefs } from './records.ts'
+import { canOtherCredentialsHelp, parseRefsPerPushLimit, toRemoteFailure } from './remote-errors.ts'
 import type { RemoteAddress } from './repository.ts'
-import { mirrorRefs, parseTags, type RefUpdate, type Tags } from './tags.ts'
+import { copyPushedRefsLocally, parseTags, type RefUpdate, type TagsByName } from './tags.ts'
 
 /** This helper reads the token from the environment, so that the token is in no argument, URL or file. */
 const TOKEN_CREDENTIAL_HELPER = '!f() { echo "username=$DRIPIP_GIT_USER"; echo "password=$DRIPIP_GIT_TOKEN"; }; f'
@@ -15,11 +15,11 @@ export interface RemoteRefs {
   defaultBranch: string | undefined
   /** The sha of each branch and pull request head, by the ref's full name. */
   tips: Map<string, string>
-  tags: Tags
+  tags: TagsByName
   records: RecordRefs
 }
 
-export interface Push extends RefUpdate {
+export interface RefPush extends RefUpdate {
   /**
    * The push overwrites the ref only if it still holds this object id. An empty string means that the ref must not
    * exist.
@@ -28,7 +28,7 @@ export interface Push extends RefUpdate {
 }
 
 /** A URL and token that reach the repository over HTTP, for when the checkout's own credentials are refused. */
-export interface TokenAccess {
+export interface GitTokenAccess {
   /** The URL includes a user name if the git host needs a particular one. */
   url: string
   token: string
@@ -37,7 +37,7 @@ export interface TokenAccess {
 /** The parts of pushing that differ between GitHub, GitLab and Gitea. */
 interface GitHostOptions {
   /** This is called only after the checkout's own credentials have been refused. */
-  findSpare: () => Promise<TokenAccess | undefined>
+  findSpare: () => Promise<GitTokenAccess | undefined>
   /** The advice on how to give credentials the right to push. */
   pushAdvice: string | undefined
   /** The push option that keeps a push from starting a CI pipeline. */
@@ -55,11 +55,11 @@ const REMOTE_ARG = Symbol('remote')
 type RemoteCallArgs = (string | typeof REMOTE_ARG)[]
 
 /** Reads from and pushes to the repository's remote. No method prompts or retries. */
-export class Remote {
+export class GitRemote {
   readonly name: string
   readonly #git: Git
   readonly #host: GitHostOptions
-  #fallback: (TokenAccess & { config: string[] }) | undefined
+  #fallback: (GitTokenAccess & { config: string[] }) | undefined
   #maxRefsPerPush = Number.POSITIVE_INFINITY
   #takesPushOptions = true
 
@@ -71,13 +71,13 @@ export class Remote {
 
   /** We ask the remote for its branches, since actions/checkout points `origin/<branch>` at the event's commit. */
   async list(otherRefs: readonly string[] = []): Promise<RemoteRefs> {
-    const patterns = ['HEAD', 'refs/heads/*', 'refs/tags/*', `${RECORDS}*`, ...otherRefs]
-    const lines = linesOf(await this.#read(['ls-remote', '--symref', REMOTE_ARG, ...patterns]))
+    const patterns = ['HEAD', 'refs/heads/*', 'refs/tags/*', `${DRIPIP_REF_PREFIX}*`, ...otherRefs]
+    const lines = splitOutputLines(await this.#read(['ls-remote', '--symref', REMOTE_ARG, ...patterns]))
     const defaultBranch = lines[0]?.match(/^ref: refs\/heads\/(.+)\tHEAD$/)?.[1]
     const [tips, records] = [new Map<string, string>(), new Map<string, string>()]
     for (const line of lines) {
       const [, sha, ref] = line.match(/^(\w+)\t(refs\/(?!tags\/)[^^]+)$/) ?? []
-      if (sha && ref) (ref.startsWith(RECORDS) ? records : tips).set(ref, sha)
+      if (sha && ref) (ref.startsWith(DRIPIP_REF_PREFIX) ? records : tips).set(ref, sha)
     }
     return { defaultBranch, tips, tags: parseTags(lines), records }
   }
@@ -88,36 +88,39 @@ export class Remote {
 
   /** Fetches objects by their ids, and changes no ref. */
   async fetchObjects(ids: readonly string[]): Promise<void> {
-    await this.#read([...FETCH_ARGS, '--no-write-fetch-head', '--stdin', REMOTE_ARG], asInput(ids))
+    await this.#read([...FETCH_ARGS, '--no-write-fetch-head', '--stdin', REMOTE_ARG], joinInputLines(ids))
   }
 
   /**
    * Pushes exactly these refs, atomically if the server supports that. If the server limits the refs in one push, they
    * go in batches sorted by name, so that racing runs still collide on the first batch.
    */
-  async push(updates: readonly Push[], { isAtomic = true, startsPipelines = false }: PushOptions = {}): Promise<void> {
+  async push(
+    updates: readonly RefPush[],
+    { isAtomic = true, startsPipelines = false }: PushOptions = {},
+  ): Promise<void> {
     const unpushed = updates.toSorted((a, b) => (a.ref < b.ref ? -1 : 1))
     while (unpushed.length > 0) {
       const batch = unpushed.slice(0, this.#maxRefsPerPush)
       const option = this.#takesPushOptions && !startsPipelines ? this.#host.quietPushOption : undefined
       const ran = await this.#pushOnce(batch, isAtomic, option)
-      const limit = ran.ok ? undefined : refLimitIn(ran, batch.length)
+      const limit = ran.ok ? undefined : parseRefsPerPushLimit(ran, batch.length)
       if (limit) this.#maxRefsPerPush = limit
       else if (option && /does not support push options/.test(ran.stderr)) this.#takesPushOptions = false
-      else if (ran.ok) await mirrorRefs(this.#git, this.#addTrackingRefs(unpushed.splice(0, batch.length)))
-      else throw failureOf(this.name, true, ran, this.#host.pushAdvice)
+      else if (ran.ok) await copyPushedRefsLocally(this.#git, this.#addTrackingRefs(unpushed.splice(0, batch.length)))
+      else throw toRemoteFailure(this.name, true, ran, this.#host.pushAdvice)
     }
   }
 
   /** git updates no tracking branch after a push to a URL, which is how we push with the fallback token. */
-  #addTrackingRefs(updates: readonly Push[]): Push[] {
+  #addTrackingRefs(updates: readonly RefPush[]): RefPush[] {
     return updates.flatMap((update) => {
-      const branch = branchOf(update.ref)
+      const branch = parseBranchName(update.ref)
       return branch ? [update, { ...update, ref: `refs/remotes/${this.name}/${branch}` }] : [update]
     })
   }
 
-  async #pushOnce(updates: readonly Push[], isAtomic: boolean, option: string | undefined): Promise<Ran> {
+  async #pushOnce(updates: readonly RefPush[], isAtomic: boolean, option: string | undefined): Promise<ProcessResult> {
     const flags = ['--porcelain', '--no-follow-tags', '--no-signed', '--recurse-submodules=no']
     if (option) flags.push(`--push-option=${option}`)
     const leases = updates.flatMap(({ ref, replacing }) =>
@@ -134,7 +137,7 @@ export class Remote {
     ])
     if (!isAtomic || !/does not support --atomic/.test(ran.stderr)) return ran
     // A version tag names its record, so the record must reach the remote first.
-    const records = updates.filter(({ ref }) => ref.startsWith(RECORDS))
+    const records = updates.filter(({ ref }) => ref.startsWith(DRIPIP_REF_PREFIX))
     const others = updates.filter((update) => !records.includes(update))
     const first = records.length > 0 && others.length > 0 ? await this.#pushOnce(records, false, option) : undefined
     return first?.ok === false ? first : this.#pushOnce(first ? others : updates, false, option)
@@ -142,39 +145,47 @@ export class Remote {
 
   async #read(args: RemoteCallArgs, input?: string): Promise<Buffer> {
     const ran = await this.#call(args, input)
-    if (!ran.ok) throw failureOf(this.name, false, ran)
+    if (!ran.ok) throw toRemoteFailure(this.name, false, ran)
     return ran.stdout
   }
 
-  async #call(args: RemoteCallArgs, input?: string): Promise<Ran> {
+  async #call(args: RemoteCallArgs, input?: string): Promise<ProcessResult> {
     const hadFallback = this.#fallback !== undefined
     const ran = await this.#attempt(args, input)
-    const access = ran.ok || hadFallback || !mayBeOfCredentials(ran) ? undefined : await this.#host.findSpare()
+    const access = ran.ok || hadFallback || !canOtherCredentialsHelp(ran) ? undefined : await this.#host.findSpare()
     if (!access) return ran
     // The empty helper turns off the user's own helpers, which git would ask to store our token.
     const config = ['credential.helper=', `credential.helper=${TOKEN_CREDENTIAL_HELPER}`]
     // An authorization header that actions/checkout has left would override any credential helper.
-    if (await this.#git.ask(['config', '--name-only', '--get-regexp', '^http\\..*extraheader$', '^[Aa][Uu][Tt][Hh]']))
+    if (
+      await this.#git.firstLine([
+        'config',
+        '--name-only',
+        '--get-regexp',
+        '^http\\..*extraheader$',
+        '^[Aa][Uu][Tt][Hh]',
+      ])
+    )
       config.push(`http.${access.url}.extraheader=`)
     this.#fallback = { ...access, config }
     return this.#attempt(args, input)
   }
 
-  #attempt(args: RemoteCallArgs, input: string | undefined): Promise<Ran> {
+  #attempt(args: RemoteCallArgs, input: string | undefined): Promise<ProcessResult> {
     const { context } = this.#git
     const { url = this.name, token, config = [] } = this.#fallback ?? {}
     const login = token ? { DRIPIP_GIT_USER: new URL(url).username || 'x-access-token' } : {}
-    const limit = timeLimitMs(context)
+    const limit = getTimeLimitMs(context)
     const stall = ['http.lowSpeedLimit=1', `http.lowSpeedTime=${Math.ceil(limit / 1000)}`]
     const noSshPrompt = context.withTerminal ? {} : { SSH_ASKPASS_REQUIRE: 'force', SSH_ASKPASS: 'false' }
     const addressed = args.map((arg) => (arg === REMOTE_ARG ? url : arg))
-    const isTransfer = args[0] === 'fetch' || addressed.some((arg) => arg.includes(BUILD_REFS))
+    const isTransfer = args[0] === 'fetch' || addressed.some((arg) => arg.includes(BUILD_REF_PREFIX))
     return this.#git.attempt(addressed, {
       isBlocking: false,
       input,
       config: [...stall, ...config],
       env: { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never', DRIPIP_GIT_TOKEN: token, ...login, ...noSshPrompt },
-      timeLimitMs: limit * (isTransfer ? TRANSFER_FACTOR : 2),
+      timeLimitMs: limit * (isTransfer ? TRANSFER_TIME_LIMIT_FACTOR : 2),
     })
   }
 }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import { fail } from '../problems/problem.ts'
-import { asInput, branchOf, complaintOf, type Git, linesOf } from './git.ts'
+import { type Git, joinInputLines, parseBranchName, splitOutputLines, summarizeGitError } from './git.ts'
 
 export interface Repository {
   root: string
@@ -15,37 +15,37 @@ export interface Repository {
 export async function readRepository(git: Git): Promise<Repository> {
   const questions = ['--show-toplevel', '--absolute-git-dir', '--is-shallow-repository', 'HEAD^{commit}']
   const ran = await git.attempt(['rev-parse', ...questions, '--symbolic-full-name', 'HEAD'])
-  const [root, gitDir, shallow, head, ref] = linesOf(ran.stdout)
+  const [root, gitDir, shallow, head, ref] = splitOutputLines(ran.stdout)
   if (!root || !gitDir) {
-    const cause = /not a git repository/.test(ran.stderr) ? '.' : `: ${complaintOf(ran)}`
+    const cause = /not a git repository/.test(ran.stderr) ? '.' : `: ${summarizeGitError(ran)}`
     const fix = "Run dripip in your package's checkout, pass --cwd, or start a repository:  git init"
     fail('not_a_git_repo', `${git.context.cwd} is not in a git repository${cause}`, fix)
   }
   if (!ran.ok || !head) {
     fail('no_commits', 'This repository has no commits yet.', 'Make one:  git add . && git commit -m "feat: start"')
   }
-  const branch = branchOf(ref ?? '')
+  const branch = parseBranchName(ref ?? '')
   return { root: resolve(root), gitDir: resolve(gitDir), head, branch, isShallow: shallow === 'true' }
 }
 
 /** Lists the tracked files that differ from HEAD, whether or not they are in the index. */
-export async function changedFiles(git: Git): Promise<string[]> {
+export async function listUncommittedFiles(git: Git): Promise<string[]> {
   const output = await git.bytes(['status', '--porcelain', '-z', '--untracked-files=no', '--no-renames'])
   const entries = output.toString().split('\0').filter(Boolean)
   return entries.map((entry) => entry.slice('XY '.length))
 }
 
 /** The paths start at the repository's root, and include the files of submodules. */
-export async function trackedFiles(git: Git): Promise<string[]> {
+export async function listTrackedFiles(git: Git): Promise<string[]> {
   return (await git.bytes(['ls-files', '-z', '--recurse-submodules'])).toString().split('\0').filter(Boolean)
 }
 
 export function resolveCommit(git: Git, revision: string): Promise<string | undefined> {
-  return git.ask(['rev-parse', '--quiet', '--verify', '--end-of-options', `${revision}^{commit}`])
+  return git.firstLine(['rev-parse', '--quiet', '--verify', '--end-of-options', `${revision}^{commit}`])
 }
 
 /** Searches both local and remote-tracking branches. */
-export async function branchesWith(git: Git, commit: string): Promise<{ name: string; tip: string }[]> {
+export async function listBranchesContainingCommit(git: Git, commit: string): Promise<{ name: string; tip: string }[]> {
   const format = '--format=%(objectname) %(refname)'
   const lines = await git.lines(['for-each-ref', `--contains=${commit}`, format, 'refs/heads', 'refs/remotes'])
   return lines.flatMap((line) => {
@@ -75,24 +75,27 @@ export async function findRemote(git: Git): Promise<RemoteAddress | undefined> {
 }
 
 /** Returns the remote's default branch as it was at clone time, with no network call. */
-export async function rememberedTrunk(git: Git, remote: string): Promise<string | undefined> {
+export async function readClonedDefaultBranch(git: Git, remote: string): Promise<string | undefined> {
   const prefix = `refs/remotes/${remote}/`
-  return (await git.ask(['symbolic-ref', '--quiet', `${prefix}HEAD`]))?.slice(prefix.length)
+  return (await git.firstLine(['symbolic-ref', '--quiet', `${prefix}HEAD`]))?.slice(prefix.length)
 }
 
 /** Searches the tracked files called `name`, in any folder. The paths start at the repository's root. */
-export async function filesWith(git: Git, text: string, name: string): Promise<string[]> {
-  const found = await git.ask(['grep', '--full-name', '-lzF', '-e', text, '--', `:(top,glob)**/${name}`])
+export async function findFilesContainingText(git: Git, text: string, name: string): Promise<string[]> {
+  const found = await git.firstLine(['grep', '--full-name', '-lzF', '-e', text, '--', `:(top,glob)**/${name}`])
   return found?.split('\0').filter(Boolean) ?? []
 }
 
 /** Searches the tracked text files for lines that contain any of `texts`. */
-export async function findLines(git: Git, texts: string[]): Promise<{ file: string; line: number; text: string }[]> {
+export async function findLinesContainingText(
+  git: Git,
+  texts: string[],
+): Promise<{ file: string; line: number; text: string }[]> {
   if (texts.length === 0) return []
   const { stdout } = await git.attempt(['grep', '--full-name', '-InzF', '--no-column', '--no-color', '-f', '-'], {
-    input: asInput(texts),
+    input: joinInputLines(texts),
   })
-  return linesOf(stdout)
+  return splitOutputLines(stdout)
     .map((found) => found.split('\0'))
     .map(([file = '', line, text = '']) => ({ file, line: Number(line), text }))
 }

@@ -1,6 +1,6 @@
-import { asInput, type Git, linesOf } from './git.ts'
-import { messageIn, readSignature, writeObjects } from './objects.ts'
-import { RECORDS } from './records.ts'
+import { type Git, joinInputLines, splitOutputLines } from './git.ts'
+import { extractObjectMessage, readCommitterLine, writeGitObjects } from './objects.ts'
+import { DRIPIP_REF_PREFIX } from './records.ts'
 
 /** This line in a tag's message marks dripip's own releases. dripip never tries to finish another tool's release. */
 const CLAIM_NOTE = 'Claimed by dripip.'
@@ -16,7 +16,7 @@ interface TagObjectIds {
   commit: string
 }
 
-export type Tags = Map<string, TagObjectIds>
+export type TagsByName = Map<string, TagObjectIds>
 
 export interface RefUpdate {
   ref: string
@@ -24,13 +24,13 @@ export interface RefUpdate {
   object: string | undefined
 }
 
-export function tagRef(name: string): string {
+export function toTagRef(name: string): string {
   return `refs/tags/${name}`
 }
 
 /** Reads the lines of `show-ref --dereference` or `ls-remote`, where `<name>^{}` follows an annotated tag. */
-export function parseTags(lines: readonly string[]): Tags {
-  const tags: Tags = new Map()
+export function parseTags(lines: readonly string[]): TagsByName {
+  const tags: TagsByName = new Map()
   for (const line of lines) {
     const [, id, name, peeled] = line.match(/^(\w+)\srefs\/tags\/([^^]+)(\^\{\})?$/) ?? []
     if (id && name) tags.set(name, { object: (peeled && tags.get(name)?.object) || id, commit: id })
@@ -38,12 +38,12 @@ export function parseTags(lines: readonly string[]): Tags {
   return tags
 }
 
-export async function readLocalTags(git: Git): Promise<Tags> {
+export async function readLocalTags(git: Git): Promise<TagsByName> {
   const args = ['show-ref', '--tags', '--dereference']
   const ran = await git.attempt(args)
   // With no tags, show-ref fails silently. After any other failure we run it again, through a call that throws.
   const isBroken = !ran.ok && /^(fatal|error): /m.test(ran.stderr)
-  return parseTags(isBroken ? await git.lines(args) : linesOf(ran.stdout))
+  return parseTags(isBroken ? await git.lines(args) : splitOutputLines(ran.stdout))
 }
 
 /** A lightweight tag has the date of its commit. */
@@ -53,7 +53,7 @@ export async function readTagDates(git: Git): Promise<Map<string, Date>> {
 }
 
 /** The data in the message of a version tag that dripip pushed. */
-export interface Claim {
+export interface TagClaim {
   /** The ref is undefined if an older dripip made the tag, or if the remote refused the record. */
   recordRef: string | undefined
   /** For a preview that is kept in git, this is the commit that holds its tarball. */
@@ -64,13 +64,13 @@ export interface Claim {
 interface NewTag {
   name: string
   commit: string
-  claim?: Omit<Claim, 'date'>
+  claim?: Omit<TagClaim, 'date'>
 }
 
 /** Stores annotated tags without giving them refs, so that a push that fails leaves no local tag behind. */
 export async function writeTagObjects(git: Git, tags: readonly NewTag[]): Promise<RefUpdate[]> {
   if (tags.length === 0) return []
-  const tagger = await readSignature(git)
+  const tagger = await readCommitterLine(git)
   const texts = tags.map(({ name, commit, claim }) => {
     const { recordRef, build } = claim ?? {}
     const body = [
@@ -80,13 +80,13 @@ export async function writeTagObjects(git: Git, tags: readonly NewTag[]): Promis
     ]
     return `object ${commit}\ntype commit\ntag ${name}\ntagger ${tagger}\n\n${name}\n\n${body.filter(Boolean).join('\n')}\n`
   })
-  const objects = await writeObjects(git, 'tag', texts)
-  return tags.map(({ name }, index) => ({ ref: tagRef(name), object: objects[index] }))
+  const objects = await writeGitObjects(git, 'tag', texts)
+  return tags.map(({ name }, index) => ({ ref: toTagRef(name), object: objects[index] }))
 }
 
 /** Parses the text of a tag object. Returns undefined unless it is a version tag that dripip pushed. */
-export function parseClaim(object: string): Claim | undefined {
-  const [, , note, record] = messageIn(object).split('\n', 4)
+export function parseTagClaim(object: string): TagClaim | undefined {
+  const [, , note, record] = extractObjectMessage(object).split('\n', 4)
   const seconds = Number(object.match(/^tagger .*> (\d{1,12}) /m)?.[1] ?? 0)
   if (note !== CLAIM_NOTE) return undefined
   const recordRef = record?.match(/^Record: (refs\/dripip\/open\/\w+)$/)?.[1]
@@ -94,9 +94,9 @@ export function parseClaim(object: string): Claim | undefined {
 }
 
 /** The remote already has these tags and branches, so a failure here loses nothing. */
-export async function mirrorRefs(git: Git, updates: readonly RefUpdate[]): Promise<void> {
+export async function copyPushedRefsLocally(git: Git, updates: readonly RefUpdate[]): Promise<void> {
   const commands = updates
-    .filter(({ ref }) => !ref.startsWith(RECORDS))
+    .filter(({ ref }) => !ref.startsWith(DRIPIP_REF_PREFIX))
     .map(({ ref, object }) => (object ? `update ${ref} ${object}` : `delete ${ref}`))
-  if (commands.length > 0) await git.attempt(['update-ref', '--stdin'], { input: asInput(commands) })
+  if (commands.length > 0) await git.attempt(['update-ref', '--stdin'], { input: joinInputLines(commands) })
 }

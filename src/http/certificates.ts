@@ -3,14 +3,17 @@ import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import tls from 'node:tls'
 import type { CertificateSetting, NetworkSettings } from '../context/network-settings.ts'
-import { errnoOf, fail, messageOf } from '../problems/problem.ts'
+import { fail, getErrorMessage, getSystemErrorCode } from '../problems/problem.ts'
 
 const PEM_CERTIFICATE = /-----BEGIN (TRUSTED )?CERTIFICATE-----[^-]+-----END (TRUSTED )?CERTIFICATE-----/g
 
-export type Trust = Pick<tls.ConnectionOptions, 'ca' | 'rejectUnauthorized'>
+export type TlsTrustOptions = Pick<tls.ConnectionOptions, 'ca' | 'rejectUnauthorized'>
 
 /** Returns the TLS options that say which server certificates to trust. */
-export function trustOf({ certificates, replacesRoots, trustsAnyCertificate }: NetworkSettings, cwd: string): Trust {
+export function buildTlsTrustOptions(
+  { certificates, replacesRoots, trustsAnyCertificate }: NetworkSettings,
+  cwd: string,
+): TlsTrustOptions {
   if (trustsAnyCertificate) return { rejectUnauthorized: false }
   if (certificates.length === 0) return {}
   const named = certificates.flatMap((setting) => readCertificates(setting, cwd))
@@ -34,7 +37,7 @@ function readCertificates({ name, value, isInline }: CertificateSetting, cwd: st
   try {
     if (!isInline) text = readFileSync(resolve(cwd, value), 'utf8')
   } catch (error) {
-    refuse(errnoOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read: ${messageOf(error)}`)
+    refuse(getSystemErrorCode(error) === 'ENOENT' ? 'does not exist' : `cannot be read: ${getErrorMessage(error)}`)
   }
   // Damaged certificates are dropped here, since some runtimes skip one and others then trust nothing.
   const found = (text.match(PEM_CERTIFICATE) ?? []).filter(isValidCertificate)

@@ -1,4 +1,4 @@
-import { messageOf } from '../problems/problem.ts'
+import { getErrorMessage } from '../problems/problem.ts'
 import type { ProxyServer } from './proxy.ts'
 
 const UNTRUSTED_CERTIFICATE_MESSAGE =
@@ -8,14 +8,14 @@ const UNTRUSTED_CERTIFICATE_ADVICE = '(to trust its issuer, set NODE_EXTRA_CA_CE
 /** The error for a request through a proxy that got no response. */
 export class ProxyError extends Error {
   constructor(proxy: ProxyServer, error: unknown) {
-    super(`${reasonOf(error)}, through the proxy ${proxy.url.host} of ${proxy.name}`)
+    super(`${explainNetworkError(error)}, through the proxy ${proxy.url.host} of ${proxy.name}`)
   }
 }
 
 /** Says why a request got no response. */
-export function reasonOf(error: unknown): string {
+export function explainNetworkError(error: unknown): string {
   if (error instanceof ProxyError) return error.message
   // When every address of a host fails, the error itself has no message.
-  const reason = messageOf(error instanceof AggregateError ? error.errors[0] : error)
+  const reason = getErrorMessage(error instanceof AggregateError ? error.errors[0] : error)
   return UNTRUSTED_CERTIFICATE_MESSAGE.test(reason) ? `${reason} ${UNTRUSTED_CERTIFICATE_ADVICE}` : reason
 }

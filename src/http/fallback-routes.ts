@@ -1,7 +1,7 @@
 import type { Context } from '../context/context.ts'
 import type { NetworkSettings } from '../context/network-settings.ts'
-import { Failure, messageOf } from '../problems/problem.ts'
-import { request } from './request.ts'
+import { Failure, getErrorMessage } from '../problems/problem.ts'
+import { sendRequest } from './request.ts'
 
 type Requester = (url: string, init: RequestInit) => Promise<Response>
 
@@ -10,27 +10,27 @@ type Requester = (url: string, init: RequestInit) => Promise<Response>
  * answered that way, a GET is tried again with npm's, and the route that works is kept. npm's settings cannot come
  * first, since a proxy that was set for a registry may reach nothing else.
  */
-export function requesterWithFallback(context: Context): Requester {
+export function createRequesterWithFallback(context: Context): Requester {
   let workingRoute: NetworkSettings | undefined
   return async (url, init) => {
-    if (workingRoute) return request(context, url, init, workingRoute)
+    if (workingRoute) return sendRequest(context, url, init, workingRoute)
     try {
-      const response = await request(context, url, init)
+      const response = await sendRequest(context, url, init)
       workingRoute ??= context.network
       return response
     } catch (error) {
       // Only a GET is sent again, since a write that got no response may have been stored.
       if (error instanceof Failure || context.signal?.aborted || (init.method ?? 'GET') !== 'GET') throw error
-      const reasons = new Set([messageOf(error)])
-      for (const route of listFallbackRoutes(context.network, context.spareNetwork?.() ?? context.network)) {
+      const reasons = new Set([getErrorMessage(error)])
+      for (const route of listFallbackRoutes(context.network, context.fallbackNetwork?.() ?? context.network)) {
         try {
-          const response = await request(context, url, init, route)
+          const response = await sendRequest(context, url, init, route)
           // Over plain HTTP, a 403 or a 5xx may come from the proxy and not from the server.
           if (response.status === 403 || response.status >= 500) continue
           workingRoute ??= route
           return response
         } catch (next) {
-          reasons.add(messageOf(next).replace(/\.$/, ''))
+          reasons.add(getErrorMessage(next).replace(/\.$/, ''))
         }
       }
       throw new Error([...reasons].join('; then: '))

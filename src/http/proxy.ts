@@ -1,5 +1,5 @@
 import { BlockList, isIP } from 'node:net'
-import { type NetworkSettings, percentDecoded, type Setting } from '../context/network-settings.ts'
+import { decodePercentEscapes, type NamedSetting, type NetworkSettings } from '../context/network-settings.ts'
 import { fail } from '../problems/problem.ts'
 
 export interface ProxyServer {
@@ -11,7 +11,7 @@ export interface ProxyServer {
 }
 
 /** Returns undefined when `target` is called without a proxy. */
-export function proxyFor({ proxies, noProxy }: NetworkSettings, target: URL): ProxyServer | undefined {
+export function chooseProxy({ proxies, noProxy }: NetworkSettings, target: URL): ProxyServer | undefined {
   const setting = target.protocol === 'https:' ? proxies.https : proxies.http
   return setting && !noProxy.split(/[\s,]+/).some((entry) => isExemptFromProxy(entry, target))
     ? parseProxy(setting)
@@ -19,11 +19,11 @@ export function proxyFor({ proxies, noProxy }: NetworkSettings, target: URL): Pr
 }
 
 /** Returns the host name, without the brackets of an IPv6 address. */
-export function hostOf({ hostname }: URL): string {
+export function getUnbracketedHost({ hostname }: URL): string {
   return hostname.replace(/^\[|\]$/g, '')
 }
 
-function parseProxy({ name, value }: Setting): ProxyServer {
+function parseProxy({ name, value }: NamedSetting): ProxyServer {
   const address = value.includes('://') ? value : `http://${value}`
   const url = URL.canParse(address) ? new URL(address) : undefined
   // An unescaped "/", "?" or "#" in a password would make the user's name parse as the host.
@@ -33,14 +33,14 @@ function parseProxy({ name, value }: Setting): ProxyServer {
     const fix = 'Write it as http://host:port, https://… or socks5://…, with any user:password@ percent-encoded.'
     fail('invalid_config', `${name} is not the address of a proxy.`, fix, { key: name })
   }
-  const login = { user: percentDecoded(url.username), password: percentDecoded(url.password) }
+  const login = { user: decodePercentEscapes(url.username), password: decodePercentEscapes(url.password) }
   return { name, url: new URL(`${url.protocol}//${url.host}`), login: login.user || login.password ? login : undefined }
 }
 
 /** `entry` comes from no_proxy. It is `*`, a subnet, or a domain or address that may have a port. */
 function isExemptFromProxy(entry: string, target: URL): boolean {
   if (entry === '*') return true
-  const host = hostOf(target).replace(/\.$/, '')
+  const host = getUnbracketedHost(target).replace(/\.$/, '')
   const [, network, bits] = entry.match(/^(.+)\/(\d+)$/) ?? []
   if (network) return isInSubnet(host, network, Number(bits))
   const [, name = entry, port] = entry.match(/^\[(.+)\](?::(\d+))?$/) ?? entry.match(/^([^:]+):(\d+)$/) ?? []

@@ -1,4 +1,4 @@
-export interface Outgoing {
+export interface HttpRequest {
   url: URL
   method: string
   headers: Headers
@@ -7,7 +7,7 @@ export interface Outgoing {
   sink?: ((chunks: AsyncIterable<Uint8Array>) => Promise<void>) | undefined
 }
 
-export interface Received {
+export interface HttpResponse {
   status: number
   headers: Headers
   body: Uint8Array
@@ -17,9 +17,9 @@ const MAX_REDIRECTS = 20
 
 /** Follows redirects by the rules of `fetch`. Each hop is sent anew, since each may need another proxy. */
 export async function followRedirects(
-  first: Outgoing,
-  send: (outgoing: Outgoing) => Promise<Received>,
-): Promise<Received> {
+  first: HttpRequest,
+  send: (outgoing: HttpRequest) => Promise<HttpResponse>,
+): Promise<HttpResponse> {
   let outgoing = first
   for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     const received = await send(outgoing)
@@ -30,7 +30,7 @@ export async function followRedirects(
   throw new Error('too many redirects')
 }
 
-function buildRedirectedRequest(from: Outgoing, status: number, url: URL): Outgoing {
+function buildRedirectedRequest(from: HttpRequest, status: number, url: URL): HttpRequest {
   if (!/^https?:$/.test(url.protocol)) throw new Error('a redirect to an address that is not HTTP')
   const headers = new Headers(from.headers)
   if (url.origin !== from.url.origin) for (const name of ['authorization', 'cookie', 'job-token']) headers.delete(name)

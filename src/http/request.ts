@@ -1,15 +1,15 @@
 import type { Context } from '../context/context.ts'
-import { type NetworkSettings, suitsFetch } from '../context/network-settings.ts'
-import { TRANSFER_FACTOR, timeLimitMs } from '../context/retry.ts'
+import { canUseFetch, type NetworkSettings } from '../context/network-settings.ts'
+import { getTimeLimitMs, TRANSFER_TIME_LIMIT_FACTOR } from '../context/retry.ts'
 import { Failure } from '../problems/problem.ts'
-import { reasonOf } from './errors.ts'
-import { followRedirects, type Outgoing, type Received } from './redirects.ts'
-import type { Transport } from './transport.ts'
+import { explainNetworkError } from './errors.ts'
+import { followRedirects, type HttpRequest, type HttpResponse } from './redirects.ts'
+import type { HttpTransport } from './transport.ts'
 
-export type CallInit = RequestInit & Pick<Outgoing, 'sink'>
+export type HttpRequestInit = RequestInit & Pick<HttpRequest, 'sink'>
 
 /** Returns how long the response's headers ask us to wait before a retry, in milliseconds. */
-export function requestedWait(context: Context, headers: Headers): number {
+export function readRetryAfterMs(context: Context, headers: Headers): number {
   const now = context.now().getTime()
   const retryAfter = headers.get('retry-after')
   if (retryAfter) return (/^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - now) || 0
@@ -21,35 +21,37 @@ export function requestedWait(context: Context, headers: Headers): number {
  * that a cut-off response is an error and not an empty one. A `Failure` is thrown only for a setting that the user must
  * fix.
  */
-export async function request(
+export async function sendRequest(
   context: Context,
   url: string,
-  init: CallInit = {},
+  init: HttpRequestInit = {},
   settings: NetworkSettings = context.network,
 ): Promise<Response> {
   const { method = 'GET', body: content, sink } = init
   context.report({ type: 'call', text: `${method} ${url}` })
   const isTransfer = content instanceof Uint8Array
-  const timeout = AbortSignal.timeout(timeLimitMs(context) * (isTransfer || sink ? TRANSFER_FACTOR : 1))
+  const timeout = AbortSignal.timeout(getTimeLimitMs(context) * (isTransfer || sink ? TRANSFER_TIME_LIMIT_FACTOR : 1))
   try {
     const signal = context.signal ? AbortSignal.any([context.signal, timeout]) : timeout
     const transport = await chooseTransport(context, settings)
-    const send = (outgoing: Outgoing): Promise<Received> => transport(outgoing, signal)
+    const send = (outgoing: HttpRequest): Promise<HttpResponse> => transport(outgoing, signal)
     const payload = isTransfer ? content : content?.toString()
     const first = { url: new URL(url), method, headers: new Headers(init.headers), body: payload, sink }
     const { status, headers, body } = await (init.redirect === 'manual' ? send(first) : followRedirects(first, send))
     return new Response(body.byteLength > 0 ? body : null, { status, headers })
   } catch (error) {
     if (error instanceof Failure) throw error
-    throw new Error(timeout.aborted ? 'no answer in time' : reasonOf((error instanceof Error && error.cause) || error))
+    throw new Error(
+      timeout.aborted ? 'no answer in time' : explainNetworkError((error instanceof Error && error.cause) || error),
+    )
   }
 }
 
-const transportsBySettings = new WeakMap<NetworkSettings, Promise<Transport>>()
+const transportsBySettings = new WeakMap<NetworkSettings, Promise<HttpTransport>>()
 
 /** A run with no proxy and no certificates loads none of the code for them. */
-function chooseTransport({ cwd }: Context, settings: NetworkSettings): Transport | Promise<Transport> {
-  if (suitsFetch(settings)) return sendThroughFetch
+function chooseTransport({ cwd }: Context, settings: NetworkSettings): HttpTransport | Promise<HttpTransport> {
+  if (canUseFetch(settings)) return sendThroughFetch
   const transport =
     transportsBySettings.get(settings) ??
     import('./transport.ts').then(({ createTransport }) => createTransport(settings, cwd))
@@ -57,7 +59,7 @@ function chooseTransport({ cwd }: Context, settings: NetworkSettings): Transport
   return transport
 }
 
-async function sendThroughFetch({ url, sink, ...init }: Outgoing, signal: AbortSignal): Promise<Received> {
+async function sendThroughFetch({ url, sink, ...init }: HttpRequest, signal: AbortSignal): Promise<HttpResponse> {
   const response = await fetch(url, { ...init, redirect: 'manual', signal })
   const { status, headers, body } = response
   if (!sink || status !== 200 || !body) return { status, headers, body: new Uint8Array(await response.arrayBuffer()) }

@@ -8,25 +8,25 @@ import { buffer } from 'node:stream/consumers'
 import { checkServerIdentity, type PeerCertificate } from 'node:tls'
 import { gunzipSync } from 'node:zlib'
 import type { NetworkSettings } from '../context/network-settings.ts'
-import { once } from '../primitives/tasks.ts'
+import { computeOnce } from '../primitives/tasks.ts'
 import { Failure, fail } from '../problems/problem.ts'
-import { OWN_VERSION } from '../public/own-version.ts'
-import { type Trust, trustOf } from './certificates.ts'
+import { DRIPIP_VERSION } from '../public/own-version.ts'
+import { buildTlsTrustOptions, type TlsTrustOptions } from './certificates.ts'
 import { ProxyError } from './errors.ts'
-import { hostOf, type ProxyServer, proxyFor } from './proxy.ts'
-import type { Outgoing, Received } from './redirects.ts'
+import { chooseProxy, getUnbracketedHost, type ProxyServer } from './proxy.ts'
+import type { HttpRequest, HttpResponse } from './redirects.ts'
 
-export type Transport = (outgoing: Outgoing, signal: AbortSignal) => Promise<Received>
+export type HttpTransport = (outgoing: HttpRequest, signal: AbortSignal) => Promise<HttpResponse>
 
-export function createTransport(settings: NetworkSettings, cwd: string): Transport {
-  const trust = once(() => trustOf(settings, cwd))
+export function createTransport(settings: NetworkSettings, cwd: string): HttpTransport {
+  const trust = computeOnce(() => buildTlsTrustOptions(settings, cwd))
   const plainAgent = new http.Agent({ keepAlive: true })
-  const secureAgent = once(() => new https.Agent({ keepAlive: true, ...trust() }))
+  const secureAgent = computeOnce(() => new https.Agent({ keepAlive: true, ...trust() }))
   const chooseAgent = (url: URL): http.Agent => (isSecure(url) ? secureAgent() : plainAgent)
 
   return async (outgoing, signal) => {
     const { url } = outgoing
-    const proxy = proxyFor(settings, url)
+    const proxy = chooseProxy(settings, url)
     if (!proxy) return sendThroughNodeHttp(url, { agent: chooseAgent(url) }, outgoing, signal)
     try {
       if (!isSecure(url) && !isSocks(proxy)) {
@@ -46,14 +46,14 @@ export function createTransport(settings: NetworkSettings, cwd: string): Transpo
 
 async function sendThroughTunnel(
   proxy: ProxyServer,
-  trust: Trust,
-  outgoing: Outgoing,
+  trust: TlsTrustOptions,
+  outgoing: HttpRequest,
   signal: AbortSignal,
-): Promise<Received> {
+): Promise<HttpResponse> {
   const agent = await createTunnelAgent(proxy, trust, signal)
   // Without this check, a server that is addressed by IP would have its certificate compared with the proxy's name.
   const checkIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
-    checkServerIdentity(hostOf(outgoing.url), certificate)
+    checkServerIdentity(getUnbracketedHost(outgoing.url), certificate)
   const identity = trust.rejectUnauthorized === false ? {} : { checkServerIdentity: checkIdentity }
   // The agent would report a proxy's refusal as if it were the server's response.
   const refusal = new Promise<number>((resolve) => {
@@ -71,7 +71,7 @@ async function sendThroughTunnel(
 /**
  * Each request gets its own agent, so that the request's signal also ends a connection that the proxy never answers.
  */
-async function createTunnelAgent(proxy: ProxyServer, trust: Trust, signal: AbortSignal): Promise<http.Agent> {
+async function createTunnelAgent(proxy: ProxyServer, trust: TlsTrustOptions, signal: AbortSignal): Promise<http.Agent> {
   if (!isSocks(proxy)) {
     const { HttpsProxyAgent } = await import('https-proxy-agent')
     // The login goes as a header, since the agent prints its address when DEBUG is set.
@@ -87,15 +87,15 @@ async function createTunnelAgent(proxy: ProxyServer, trust: Trust, signal: Abort
 async function sendThroughNodeHttp(
   server: URL,
   options: https.RequestOptions,
-  { method, headers, body, sink }: Outgoing,
+  { method, headers, body, sink }: HttpRequest,
   signal: AbortSignal,
-): Promise<Received> {
+): Promise<HttpResponse> {
   signal.throwIfAborted()
   const bytes = typeof body === 'string' ? Buffer.from(body) : body
   const allHeaders = {
     accept: '*/*',
     'accept-encoding': 'gzip',
-    'user-agent': `dripip/${OWN_VERSION}`,
+    'user-agent': `dripip/${DRIPIP_VERSION}`,
     ...Object.fromEntries(headers),
     ...(bytes && { 'content-length': String(bytes.length) }),
     ...options.headers,
@@ -103,7 +103,7 @@ async function sendThroughNodeHttp(
   const call = (isSecure(server) ? https : http).request(server, { ...options, method, headers: allHeaders })
   let abort = (): void => {}
   try {
-    return await new Promise<Received>((resolve, reject) => {
+    return await new Promise<HttpResponse>((resolve, reject) => {
       abort = () => {
         // A request that has no socket yet reports nothing when it is destroyed.
         reject(signal.reason)
@@ -118,7 +118,7 @@ async function sendThroughNodeHttp(
   }
 }
 
-async function readResponse(incoming: http.IncomingMessage, sink: Outgoing['sink']): Promise<Received> {
+async function readResponse(incoming: http.IncomingMessage, sink: HttpRequest['sink']): Promise<HttpResponse> {
   const body = await (sink && incoming.statusCode === 200
     ? sink(incoming).then(() => Buffer.alloc(0))
     : buffer(incoming))
@@ -145,7 +145,7 @@ function failProxyLogin({ name, url, login }: ProxyServer): never {
  * Without an explicit server name, TLS would take one from the Host header, which names the target and not the proxy.
  */
 function getTlsServerName(url: URL): string {
-  return isIP(hostOf(url)) ? '' : url.hostname
+  return isIP(getUnbracketedHost(url)) ? '' : url.hostname
 }
 
 function isSecure({ protocol }: URL): boolean {

@@ -1,18 +1,24 @@
 import type SemVer from 'semver/classes/semver.js'
-import { composeBody, handwritingIn } from './handwriting.ts'
-import { type Heading, headingsOf, isUnreleased, openFenceOf, versionOf } from './headings.ts'
-import { type Custom, hasMarkers, isEndMarker, layOut } from './layout.ts'
-import { type Notes, renderParts, type Style } from './markdown.ts'
+import {
+  type ChangelogHeading,
+  findUnclosedFence,
+  isUnreleasedHeading,
+  listChangelogHeadings,
+  parseHeadingVersion,
+} from './headings.ts'
+import { composeReleasePageBody, extractManualEdits } from './manual-edits.ts'
+import { type NotesRenderOptions, type ReleaseNotes, renderNotesParts } from './markdown.ts'
+import { assembleNotes, type CustomText, hasDripipMarkers, isCustomEndMarker } from './markers.ts'
 
-export interface Changelog {
-  unreleased: Notes
+export interface ChangelogContent {
+  unreleased: ReleaseNotes
   /**
    * With --next, the heading to use in place of "Unreleased". The block that an earlier --next wrote is then rewritten
    * too.
    */
   next?: string
   /** The released stables, highest version first. */
-  stables: { version: SemVer; date: string; notes: Notes }[]
+  stables: { version: SemVer; date: string; notes: ReleaseNotes }[]
 }
 
 /**
@@ -30,8 +36,8 @@ interface ChangelogRange {
  */
 export function updateChangelog(
   file: string,
-  changelog: Changelog,
-  style: Style,
+  changelog: ChangelogContent,
+  style: NotesRenderOptions,
   isReadme: boolean,
 ): { text: string; wasOutside: boolean } {
   const bom = file.startsWith('\ufeff') ? '\ufeff' : ''
@@ -42,7 +48,7 @@ export function updateChangelog(
   const insert = (at: number, block: string): void => {
     if (at > 0 && !/[\r\n]$/.test(lines[at - 1] ?? '')) lines[at - 1] += lineEnd
     // A code block that is never closed would swallow what is added after it.
-    const fence = at === lines.length && openFenceOf(lines)
+    const fence = at === lines.length && findUnclosedFence(lines)
     const gap = fence ? `${fence}\n\n` : lines[at - 1]?.trim() ? '\n' : ''
     const padded = `${gap}${block}\n${lines[at]?.trim() ? '\n' : ''}`
     lines.splice(at, 0, padded.replaceAll('\n', lineEnd))
@@ -58,32 +64,36 @@ export function updateChangelog(
   const previous = removedBlocks.filter(Boolean).join('')
   const { start, level } = scope
   const end = lines.length - linesAfter
-  const blockStyle: Style = { ...style, linkIssues: true, headingLevel: Math.min(6, level + 1) }
-  const present = headingsOf(lines).flatMap((heading) => {
-    const version = heading.line >= start && heading.line < end ? versionOf(heading, level) : undefined
+  const blockStyle: NotesRenderOptions = { ...style, linkIssues: true, headingLevel: Math.min(6, level + 1) }
+  const present = listChangelogHeadings(lines).flatMap((heading) => {
+    const version = heading.line >= start && heading.line < end ? parseHeadingVersion(heading, level) : undefined
     return version ? [{ line: heading.line, version }] : []
   })
   const known = new Set(present.map(({ version }) => version.version))
   const missing = changelog.stables.filter(({ version }) => !known.has(version.version))
   // What was written under Unreleased belongs to the first stable that has come out since.
   const firstNewStable = missing.findLast(({ version }) => present.every((other) => other.version.compare(version) < 0))
-  const { customs, wasOutside } = handwritingIn(previous, firstNewStable?.notes ?? changelog.unreleased, blockStyle)
+  const { customs, wasOutside } = extractManualEdits(
+    previous,
+    firstNewStable?.notes ?? changelog.unreleased,
+    blockStyle,
+  )
 
   const blocks = new Map<number, string[]>()
   const add = (at: number, title: string | undefined, body: string): void => {
     const heading = title ? `${'#'.repeat(level)} ${title}\n\n` : ''
     blocks.set(at, [...(blocks.get(at) ?? []), (heading + body).trimEnd()])
   }
-  const kept: Custom[] = firstNewStable ? [] : customs
+  const kept: CustomText[] = firstNewStable ? [] : customs
   if ((changelog.unreleased.sections.length > 0 && !known.has(changelog.next ?? '')) || kept.length > 0) {
     const title = changelog.next ?? 'Unreleased'
     const own = title === 'Unreleased' ? findUnreleasedSection(lines, { start, end, level }) : undefined
-    const body = composeBody(changelog.unreleased, blockStyle, kept, Number.POSITIVE_INFINITY)
+    const body = composeReleasePageBody(changelog.unreleased, blockStyle, kept, Number.POSITIVE_INFINITY)
     add(own?.end ?? present[0]?.line ?? end, own ? undefined : title, body)
   }
   for (const stable of missing) {
     const at = present.find(({ version }) => version.compare(stable.version) < 0)?.line ?? end
-    const body = layOut(renderParts(stable.notes, blockStyle), stable === firstNewStable ? customs : [], {
+    const body = assembleNotes(renderNotesParts(stable.notes, blockStyle), stable === firstNewStable ? customs : [], {
       markers: false,
     })
     add(at, `${stable.version} (${stable.date})`, body)
@@ -94,7 +104,7 @@ export function updateChangelog(
 
 function findChangelogRange(lines: readonly string[], isReadme: boolean): ChangelogRange | undefined {
   if (!isReadme) return { start: 0, end: lines.length, level: 2 }
-  const headings = headingsOf(lines)
+  const headings = listChangelogHeadings(lines)
   const own = headings.find(({ text }) => /^\W*change ?log\W*$/i.test(text))
   if (!own) return undefined
   const next = headings.find(({ line, level }) => line > own.line && level <= own.level)
@@ -105,12 +115,12 @@ function findChangelogRange(lines: readonly string[], isReadme: boolean): Change
 function findUnreleasedSection(
   lines: readonly string[],
   { start, end, level }: ChangelogRange,
-): (Heading & { end: number }) | undefined {
-  const headings = headingsOf(lines).filter(({ line }) => line >= start && line < end)
-  const own = headings.find(isUnreleased)
-  const isNext = (heading: Heading): boolean =>
+): (ChangelogHeading & { end: number }) | undefined {
+  const headings = listChangelogHeadings(lines).filter(({ line }) => line >= start && line < end)
+  const own = headings.find(isUnreleasedHeading)
+  const isNext = (heading: ChangelogHeading): boolean =>
     heading.level <= Math.min(level, own?.level ?? 0) ||
-    (versionOf(heading, level) !== undefined && heading.level <= level + 1)
+    (parseHeadingVersion(heading, level) !== undefined && heading.level <= level + 1)
   return own && { ...own, end: headings.find((heading) => heading.line > own.line && isNext(heading))?.line ?? end }
 }
 
@@ -119,10 +129,12 @@ function findUnreleasedSection(
  * that version is released, it is added again like any missing stable.
  */
 function removeNextVersionBlock(lines: string[], { start, end, level }: ChangelogRange): string | undefined {
-  const headings = headingsOf(lines).filter((one) => one.line >= start && one.line < end && one.level <= level)
-  const index = headings.findIndex((heading) => versionOf(heading, level))
+  const headings = listChangelogHeadings(lines).filter(
+    (one) => one.line >= start && one.line < end && one.level <= level,
+  )
+  const index = headings.findIndex((heading) => parseHeadingVersion(heading, level))
   const own = headings[index]
-  if (!own || own.text !== versionOf(own, level)?.version) return undefined
+  if (!own || own.text !== parseHeadingVersion(own, level)?.version) return undefined
   return removeGeneratedBlock(lines, { ...own, end: headings[index + 1]?.line ?? end }, own.text)
 }
 
@@ -132,13 +144,13 @@ function removeNextVersionBlock(lines: string[], { start, end, level }: Changelo
  */
 function removeGeneratedBlock(
   lines: string[],
-  own: (Heading & { end: number }) | undefined,
+  own: (ChangelogHeading & { end: number }) | undefined,
   title: string,
 ): string | undefined {
   const section = own ? lines.slice(own.line + 1, own.end) : []
-  if (!own || !hasMarkers(section.join(''))) return undefined
-  const first = section.findIndex(hasMarkers)
-  const last = section.findLastIndex(isEndMarker) + 1 || section.length
+  if (!own || !hasDripipMarkers(section.join(''))) return undefined
+  const first = section.findIndex(hasDripipMarkers)
+  const last = section.findLastIndex(isCustomEndMarker) + 1 || section.length
   const isOurHeading = own.text === title && section.slice(0, first).every((line) => !line.trim())
   const from = isOurHeading ? own.line : own.line + 1 + first
   lines.splice(from, own.line + 1 + last + (section[last]?.trim() === '' ? 1 : 0) - from)

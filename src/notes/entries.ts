@@ -1,19 +1,19 @@
 import type { Change } from '../plan/commits/commit-types.ts'
-import { SECTIONS } from '../plan/commits/section-titles.ts'
-import type { Update } from '../plan/versions/next-stable.ts'
-import { cached } from '../primitives/tasks.ts'
-import type { Entry, Section } from '../public/readings.ts'
-import { onlyAnnouncesVersion } from './cleaning/announcements.ts'
-import { cleanBody } from './cleaning/clean.ts'
+import { SECTION_TITLES } from '../plan/commits/section-titles.ts'
+import type { DependencyUpdate } from '../plan/versions/next-stable.ts'
+import { getOrCreate } from '../primitives/tasks.ts'
+import type { Entry, Section } from '../public/query-documents.ts'
+import { cleanCommitBody } from './cleaning/clean.ts'
+import { isVersionAnnouncement } from './cleaning/version-announcements.ts'
 
-const LEADING_SECTIONS: string[] = [SECTIONS.breaking, SECTIONS.features, SECTIONS.fixes]
-const TRAILING_SECTIONS: string[] = [SECTIONS.improvements, SECTIONS.other]
+const LEADING_SECTIONS: string[] = [SECTION_TITLES.breaking, SECTION_TITLES.features, SECTION_TITLES.fixes]
+const TRAILING_SECTIONS: string[] = [SECTION_TITLES.improvements, SECTION_TITLES.other]
 
 export function isInStableNotes({ body, header }: Change): boolean {
   return !body.isKeptOutOfStableNotes && header?.type !== 'fix-series'
 }
 
-export interface Listing {
+export interface NotesSectionOptions {
   packageName: string
   /** Returns the label of the preview that first released a commit, such as `next.2`. */
   getPreviewLabel?: ((sha: string) => string) | undefined
@@ -38,26 +38,26 @@ const EMPTY_COMMIT_FIELDS = {
  * Sorts changes into the sections of the notes. Sections from the settings come after Fixes, and empty ones are left
  * out.
  */
-export function toSections(
+export function groupChangesIntoSections(
   changes: readonly Change[],
-  updates: readonly Update[],
-  { getPreviewLabel, bodies, packageName }: Listing,
+  updates: readonly DependencyUpdate[],
+  { getPreviewLabel, bodies, packageName }: NotesSectionOptions,
 ): Section[] {
   const sections = new Map<string, Entry[]>()
-  const add = (title: string, entry: Entry): void => void cached(sections, title, () => []).push(entry)
+  const add = (title: string, entry: Entry): void => void getOrCreate(sections, title, () => []).push(entry)
   for (const change of changes) {
     const { sha, header, section, bump, author, email, pullRequest = null } = change
     if (!section && bump !== 'major') continue
-    if (change.keptLine) {
+    if (change.changelogLine) {
       add(
-        (bump !== 'major' && section) || SECTIONS.breaking,
+        (bump !== 'major' && section) || SECTION_TITLES.breaking,
         toHandKeptEntry(change, getPreviewLabel?.(sha), bodies !== 'none'),
       )
       continue
     }
-    if (bodies !== 'typed' && onlyAnnouncesVersion(change, packageName)) continue
+    if (bodies !== 'typed' && isVersionAnnouncement(change, packageName)) continue
     const { text, explanation } =
-      bodies === 'typed' ? { text: change.body.text, explanation: change.body.breakingChange } : cleanBody(change)
+      bodies === 'typed' ? { text: change.body.text, explanation: change.body.breakingChange } : cleanCommitBody(change)
     const description = header?.description ?? change.subject
     const body = bodies === 'none' ? '' : text
     const entry = {
@@ -72,9 +72,10 @@ export function toSections(
       author: { name: author, email },
       pullRequest,
     }
-    const isInSection = section && !(bump === 'major' && section === SECTIONS.breaking)
-    if (bump === 'major') add(SECTIONS.breaking, { ...entry, body: explanation || (isInSection && body ? '' : text) })
-    const hasPrefix = header && section === SECTIONS.improvements && header.type !== 'improve'
+    const isInSection = section && !(bump === 'major' && section === SECTION_TITLES.breaking)
+    if (bump === 'major')
+      add(SECTION_TITLES.breaking, { ...entry, body: explanation || (isInSection && body ? '' : text) })
+    const hasPrefix = header && section === SECTION_TITLES.improvements && header.type !== 'improve'
     if (isInSection) add(section, { ...entry, prefix: hasPrefix ? header.type : null, body })
   }
   for (const { name, version, isBreaking } of updates) {
@@ -85,8 +86,9 @@ export function toSections(
       description: subject,
       subject,
     })
-    if (isBreaking) add(SECTIONS.breaking, { ...entry(`require the peer \`${name}\` at ${version}`), breaking: '' })
-    add(SECTIONS.improvements, entry(`update \`${name}\` to ${version}`))
+    if (isBreaking)
+      add(SECTION_TITLES.breaking, { ...entry(`require the peer \`${name}\` at ${version}`), breaking: '' })
+    add(SECTION_TITLES.improvements, entry(`update \`${name}\` to ${version}`))
   }
   const custom = [...sections.keys()]
     .filter((title) => !LEADING_SECTIONS.includes(title) && !TRAILING_SECTIONS.includes(title))
@@ -99,7 +101,7 @@ export function toSections(
 
 /** A person wrote this changelog line for readers, so we do not clean it or put a commit link before it. */
 function toHandKeptEntry(
-  { header, subject, body, bump, keptLine }: Change,
+  { header, subject, body, bump, changelogLine }: Change,
   label: string | undefined,
   hasBody: boolean,
 ): Entry {
@@ -107,7 +109,7 @@ function toHandKeptEntry(
   return {
     ...EMPTY_COMMIT_FIELDS,
     label: label ?? null,
-    prefix: keptLine?.prefix ?? null,
+    prefix: changelogLine?.prefix ?? null,
     type: header?.type ?? null,
     scope: header?.scope ?? null,
     description: subject,

@@ -1,5 +1,5 @@
-import { closesFence, FENCE } from '../plan/commits/body.ts'
-import { withoutControls } from '../primitives/text.ts'
+import { CODE_FENCE, isClosingFence } from '../plan/commits/body.ts'
+import { stripControlCharacters } from '../primitives/text.ts'
 
 /** Matches `@login`, `@org/team` and `@scope/package`. GitHub would send a notification for each of them. */
 const MENTION = /(?<![A-Za-z0-9])@[A-Za-z0-9][\w-]*(?:\/[\w-]+(?:\.[\w-]+)*)?(?:@[\w-]+(?:\.[\w-]+)*)*/
@@ -21,7 +21,7 @@ const MARKDOWN_BLOCK_START =
   /^([\s>]*(?:(?:[-+*]|\d{1,9}[.)]) [\s>]*){0,8})(#(?=[# ]|$)|=|-(?![ \w]|$)|-(?=[- ]*$)|:(?=[:-]))/
 
 /** The rules for what becomes a link in the notes, besides plain URLs. */
-export interface Linking {
+export interface LinkRules {
   token: RegExp
   /**
    * This replaces `token` for hand-written Markdown, which keeps its links and emphasis. HTML and mentions are still
@@ -34,7 +34,7 @@ export interface Linking {
   tickets: Record<string, string>
 }
 
-export function linkingOf(issuesUrl?: string, tickets: Record<string, string> = {}): Linking {
+export function buildLinkRules(issuesUrl?: string, tickets: Record<string, string> = {}): LinkRules {
   const prefixes = Object.keys(tickets).map((prefix) => prefix.replace(/\W/g, '\\$&'))
   const ticket = `(?<![\\w/!-])(${prefixes.join('|') || '(?!)'})(\\d{1,12})(?!\\w)`
   const toToken = (kept: RegExp, escaped: RegExp): RegExp =>
@@ -47,13 +47,13 @@ export function linkingOf(issuesUrl?: string, tickets: Record<string, string> = 
   }
 }
 
-const NO_LINKS = linkingOf()
+const NO_LINKS = buildLinkRules()
 
 /**
  * Escapes one line of a commit message, so that Markdown shows it as typed and notifies nobody. Code spans stay code
  * spans.
  */
-export function escapeLine(line: string, linking: Linking = NO_LINKS): string {
+export function escapeMarkdownLine(line: string, linking: LinkRules = NO_LINKS): string {
   const { token: pattern, markdownToken, issuesUrl, tickets } = linking
   let markdown = ''
   let last: 'text' | 'code' | 'address' = 'text'
@@ -63,7 +63,7 @@ export function escapeLine(line: string, linking: Linking = NO_LINKS): string {
     markdown += kind === 'code' && last !== 'text' ? ` ${text}` : text
     if (kind !== 'text' || last !== 'address' || /\s/.test(text)) last = kind
   }
-  for (const { text, isCode } of splitCodeSpans(withoutControls(line).replace(/[\n\u2028\u2029]/g, ' '))) {
+  for (const { text, isCode } of splitCodeSpans(stripControlCharacters(line).replace(/[\n\u2028\u2029]/g, ' '))) {
     let done = 0
     for (const match of isCode ? [] : text.matchAll(pattern)) {
       const { 0: token, 1: address, 2: mention, 3: prefix, 4: id = '', 5: issue, index } = match
@@ -103,7 +103,7 @@ function splitCodeSpans(line: string): { text: string; isCode: boolean }[] {
 }
 
 /** Escapes a commit's body for Markdown. Lists, quotes and code blocks keep their shape. */
-export function escapeBlock(text: string, linking: Linking): string[] {
+export function escapeMarkdownBlock(text: string, linking: LinkRules): string[] {
   const lines: string[] = []
   let paragraph: string[] = []
   const closeParagraph = (): void => {
@@ -119,10 +119,10 @@ export function escapeBlock(text: string, linking: Linking): string[] {
     for (const line of [ticks + fence.language, ...fence.code, ticks]) lines.push(line)
     fence = undefined
   }
-  for (const line of withoutControls(text).split('\n')) {
-    const opener = fence ? undefined : line.match(FENCE)
+  for (const line of stripControlCharacters(text).split('\n')) {
+    const opener = fence ? undefined : line.match(CODE_FENCE)
     if (opener || /^\s*($|[-+*] |\d{1,9}[.)] )/.test(line)) closeParagraph()
-    if (fence && closesFence(line, fence.typed)) closeFence()
+    if (fence && isClosingFence(line, fence.typed)) closeFence()
     else if (fence) fence.code.push(line)
     else if (opener?.[1])
       fence = { typed: opener[1], code: [], language: line.slice(opener[0].length).match(/^[\w+-]{1,20}$/)?.[0] ?? '' }
@@ -142,9 +142,11 @@ function joinWrappedCodeSpans(paragraph: readonly string[]): string[] {
     .split('\n')
 }
 
-function escapeProseLine(line: string, linking: Linking): string {
+function escapeProseLine(line: string, linking: LinkRules): string {
   const [lead = ''] = line.match(/^[\s>]*(?:[-+*] +)?/) ?? []
   // Four spaces could start a code block, where our escapes would show.
   const shape = lead.replace(/\s{4,}|\t/g, '   ')
-  return (shape + escapeLine(line.slice(lead.length), linking)).replace(MARKDOWN_BLOCK_START, '$1\\$2').trimEnd()
+  return (shape + escapeMarkdownLine(line.slice(lead.length), linking))
+    .replace(MARKDOWN_BLOCK_START, '$1\\$2')
+    .trimEnd()
 }

@@ -1,11 +1,11 @@
 // Reads the headings of a changelog, as dripip and other tools write them.
 
 import type SemVer from 'semver/classes/semver.js'
-import { closesFence, FENCE } from '../plan/commits/body.ts'
-import { parseVersion } from '../plan/history/version-tags.ts'
-import { isEndMarker } from './layout.ts'
+import { CODE_FENCE, isClosingFence } from '../plan/commits/body.ts'
+import { parseStableOrPreview } from '../plan/history/version-tags.ts'
+import { isCustomEndMarker } from './markers.ts'
 
-export interface Heading {
+export interface ChangelogHeading {
   line: number
   level: number
   text: string
@@ -19,7 +19,7 @@ function stripFormatting(text: string): string {
     .replace(/\s/g, ' ')
 }
 
-export function isUnreleased({ text }: Heading): boolean {
+export function isUnreleasedHeading({ text }: ChangelogHeading): boolean {
   return /^\W*(unreleased|not (yet )?released)\b/i.test(stripFormatting(text))
 }
 
@@ -27,37 +27,37 @@ export function isUnreleased({ text }: Heading): boolean {
  * Returns the version that a heading introduces. Some tools give a patch a deeper heading than `versionsLevel`, but a
  * deeper heading such as "Goes in 2.0.0" only mentions a version.
  */
-export function versionOf(heading: Heading, versionsLevel: number): SemVer | undefined {
+export function parseHeadingVersion(heading: ChangelogHeading, versionsLevel: number): SemVer | undefined {
   const [, before = '', version = ''] =
     stripFormatting(heading.text).match(/^(|.*?[^\d.]|.*?v\.)v?(\d+\.\d+\.\d+(?:-[a-z][\w.]*)?)/i) ?? []
   const isMention = heading.level > versionsLevel && /[a-z]\W* \W*v?$/i.test(before.replace(/version|release/i, ''))
-  return isMention || isUnreleased(heading) ? undefined : parseVersion(version)
+  return isMention || isUnreleasedHeading(heading) ? undefined : parseStableOrPreview(version)
 }
 
 /** Lists the headings, except those in code blocks and in complete @CUSTOM pairs. */
-export function headingsOf(lines: readonly string[]): Heading[] {
+export function listChangelogHeadings(lines: readonly string[]): ChangelogHeading[] {
   return scanHeadingsAndFences(lines).headings
 }
 
 /** Returns the fence of a code block that is still open after the last line. */
-export function openFenceOf(lines: readonly string[]): string | undefined {
+export function findUnclosedFence(lines: readonly string[]): string | undefined {
   return scanHeadingsAndFences(lines).fence
 }
 
-function scanHeadingsAndFences(lines: readonly string[]): { headings: Heading[]; fence: string | undefined } {
-  const headings: Heading[] = []
+function scanHeadingsAndFences(lines: readonly string[]): { headings: ChangelogHeading[]; fence: string | undefined } {
+  const headings: ChangelogHeading[] = []
   let fence: string | undefined
   let beforePair: number | undefined
   for (const [line, content] of lines.entries()) {
     if (/^<!--\s*@CUSTOM/.test(content)) {
-      if (isEndMarker(content) && beforePair !== undefined) headings.length = beforePair
-      beforePair = isEndMarker(content) ? undefined : headings.length
+      if (isCustomEndMarker(content) && beforePair !== undefined) headings.length = beforePair
+      beforePair = isCustomEndMarker(content) ? undefined : headings.length
       fence = undefined
     } else if (fence) {
-      if (closesFence(content, fence)) fence = undefined
+      if (isClosingFence(content, fence)) fence = undefined
     } else {
-      fence = content.match(FENCE)?.[1]
-      const heading = headingAt(content, lines[line + 1] ?? '')
+      fence = content.match(CODE_FENCE)?.[1]
+      const heading = parseMarkdownHeading(content, lines[line + 1] ?? '')
       if (heading) headings.push({ line, ...heading })
     }
   }
@@ -65,7 +65,7 @@ function scanHeadingsAndFences(lines: readonly string[]): { headings: Heading[];
 }
 
 /** A line indented by two spaces is not a heading here, since it belongs to a list item. */
-export function headingAt(content: string, next: string): Omit<Heading, 'line'> | undefined {
+export function parseMarkdownHeading(content: string, next: string): Omit<ChangelogHeading, 'line'> | undefined {
   const [, hashes, text] = content.match(/^ ?(#{1,6})(?:[^\S\r\n]+|(?=\[|v?\d+\.))(\S.*)/) ?? []
   if (hashes && text) return { level: hashes.length, text: text.trimEnd() }
   const [, digit, inner] = content.match(/^<h([1-6])\b[^>]*>(.*)/i) ?? []

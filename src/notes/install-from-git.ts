@@ -1,10 +1,10 @@
 // Writes the commands that install a build stored in git by its URL. Its workspace dependencies are in no registry, so
 // each package manager must be told their URLs too.
 
-import { count, shellWord } from '../primitives/text.ts'
+import { formatCount, shellWord } from '../primitives/text.ts'
 
 /** A version whose tarball is kept in git. */
-export interface Build {
+export interface InstallableGitBuild {
   name: string
   version: string
   url: string
@@ -16,7 +16,7 @@ export interface Build {
  * Maps each item of a result document to its build. This is kept out of the JSON, since only the text view needs a
  * build's dependencies.
  */
-export const BUILDS_OF_ITEMS = new WeakMap<object, Build>()
+export const GIT_BUILDS_BY_DOCUMENT_ITEM = new WeakMap<object, InstallableGitBuild>()
 
 const [START, END] = ['<!-- dripip:install -->', '<!-- /dripip:install -->']
 const OTHER_MANAGERS_SUMMARY = '<details><summary>With npm 12, pnpm, Yarn or Bun</summary>'
@@ -24,7 +24,7 @@ const PACKAGE_HEADING = /^\*\*`(\S+)@(\S+)`\*\*$/
 const GENERATED_INSTALL_LINE =
   /^(```(sh)?|<\/details>|(npm 12|pnpm|Yarn|Bun):|(npm|pnpm|yarn|bun) .*|And \d+ more packages?\b.*)$/
 
-function formatInstallSpecs(builds: readonly Build[]): string {
+function formatInstallSpecs(builds: readonly InstallableGitBuild[]): string {
   const specs = builds.flatMap(({ url, siblings }) => [
     ...siblings.map((one) => (one.key === one.name ? one.url : `${one.key}@${one.url}`)),
     url,
@@ -37,12 +37,12 @@ function quoteForShell(text: string): string {
   return shellWord(text.replaceAll('~', '_')).startsWith("'") ? shellWord(text) : text
 }
 
-export function npmCommand(builds: readonly Build[]): string {
+export function formatNpmInstallCommand(builds: readonly InstallableGitBuild[]): string {
   return `npm install ${formatInstallSpecs(builds)}`
 }
 
 /** Returns the install commands for npm 12, pnpm, Yarn and Bun, by the package manager's name. */
-export function otherCommands(builds: readonly Build[]): Record<string, string[]> {
+export function formatOtherInstallCommands(builds: readonly InstallableGitBuild[]): Record<string, string[]> {
   const siblings = Object.fromEntries(builds.flatMap((build) => build.siblings.map(({ key, url }) => [key, url])))
   const ifNeeded = (...commands: string[]): string[] => (Object.keys(siblings).length > 0 ? commands : [])
   const formatOverrides = (field: string): string =>
@@ -66,22 +66,22 @@ export function otherCommands(builds: readonly Build[]): Record<string, string[]
 
 const toShellCodeBlock = (commands: readonly string[]): string => ['```sh', ...commands, '```'].join('\n')
 
-export function showBuild(build: Build): string {
-  const others = Object.entries(otherCommands([build])).flatMap(([manager, lines]) => [
+export function renderBuildInstallSection(build: InstallableGitBuild): string {
+  const others = Object.entries(formatOtherInstallCommands([build])).flatMap(([manager, lines]) => [
     `${manager}:`,
     toShellCodeBlock(lines),
   ])
   return [
     `**\`${build.name}@${build.version}\`**`,
-    toShellCodeBlock([npmCommand([build])]),
+    toShellCodeBlock([formatNpmInstallCommand([build])]),
     OTHER_MANAGERS_SUMMARY,
     ...others,
     '</details>',
   ].join('\n\n')
 }
 
-/** Joins the sections that `showBuild` rendered, as many as fit in `room` characters. */
-export function showInstallBlock(sections: readonly string[], room: number): string {
+/** Joins the sections that `renderBuildInstallSection` rendered, as many as fit in `room` characters. */
+export function renderInstallBlock(sections: readonly string[], room: number): string {
   let used = 0
   const shown = sections.filter((section) => {
     const fits = used + section.length + 2 <= room
@@ -90,11 +90,13 @@ export function showInstallBlock(sections: readonly string[], room: number): str
   })
   const left = sections.length - shown.length
   const rest =
-    left > 0 ? [`And ${count(left, 'more package')}, which did not fit here. The job's log has each address.`] : []
+    left > 0
+      ? [`And ${formatCount(left, 'more package')}, which did not fit here. The job's log has each address.`]
+      : []
   return [START, ...shown, ...rest, END].join('\n\n')
 }
 
-/** Reads back the per-package sections that `showInstallBlock` wrote into a text. */
+/** Reads back the per-package sections that `renderInstallBlock` wrote into a text. */
 export function readInstallBlock(text: string): { name: string; version: string; section: string }[] {
   const block = text.replaceAll('\r', '').split(START)[1]?.split(END)[0] ?? ''
   return block.split(/^(?=\*\*`)/m).flatMap((part) => {
@@ -104,8 +106,8 @@ export function readInstallBlock(text: string): { name: string; version: string;
   })
 }
 
-/** Removes the lines that `showInstallBlock` wrote for an earlier build, and keeps what a person added between them. */
-export function withoutInstallBlock(lines: readonly string[]): string[] {
+/** Removes the lines that `renderInstallBlock` wrote for an earlier build, and keeps what a person added between them. */
+export function removeInstallBlock(lines: readonly string[]): string[] {
   const [start, end] = [lines.indexOf(START), lines.indexOf(END)]
   const isOwn = (line: string): boolean =>
     [START, END, OTHER_MANAGERS_SUMMARY].includes(line) ||

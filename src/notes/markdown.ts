@@ -1,13 +1,13 @@
-import type { Links } from '../forge/links.ts'
-import { SECTIONS } from '../plan/commits/section-titles.ts'
-import { count, shortSha } from '../primitives/text.ts'
+import type { RepositoryLinks } from '../forge/links.ts'
+import { SECTION_TITLES } from '../plan/commits/section-titles.ts'
+import { formatCount, shortenSha } from '../primitives/text.ts'
 import type { Settings } from '../project/settings.ts'
-import type { Section } from '../public/readings.ts'
-import { escapeBlock, escapeLine, type Linking, linkingOf } from './escape.ts'
-import { type Line, linesOf, PULL_REQUEST_SUFFIX } from './lines.ts'
+import type { Section } from '../public/query-documents.ts'
+import { buildLinkRules, escapeMarkdownBlock, escapeMarkdownLine, type LinkRules } from './escape.ts'
+import { type NotesListItem, PULL_REQUEST_SUFFIX, toNotesListItems } from './list-items.ts'
 
 /** The content of release notes, before it is rendered as Markdown. */
-export interface Notes {
+export interface ReleaseNotes {
   /** The paragraphs that dripip puts before the sections. */
   opening: string[]
   sections: Section[]
@@ -22,9 +22,9 @@ export interface Notes {
   getUncleanedSections?: () => Section[]
 }
 
-export interface Style {
+export interface NotesRenderOptions {
   /** If this is undefined, commits and people are not linked. */
-  links?: Links | undefined
+  links?: RepositoryLinks | undefined
   /** The login to thank for each commit, by sha. */
   thanks?: ReadonlyMap<string, string> | undefined
   /** Whether to make `#45` a link. A git host does that itself on a release page, but not in a file. */
@@ -33,7 +33,7 @@ export interface Style {
 }
 
 /** The generated Markdown, in the parts that hand-written text can go between. */
-export interface Parts {
+export interface RenderedNotesParts {
   opening: string[]
   sections: { title: string; heading: string; text: string }[]
   closing: string[]
@@ -46,7 +46,7 @@ const NOTES_OVERHEAD = 450
 
 interface SizedListItem {
   isBreaking: boolean
-  source: Line
+  source: NotesListItem
   /** `line` and `body` stay empty until the item may fit, to avoid rendering what would be dropped. */
   line: string
   body: string
@@ -54,15 +54,19 @@ interface SizedListItem {
 }
 
 /** Renders notes that take at most `limit` characters once they are laid out. */
-export function renderParts(notes: Notes, style: Style, limit = Number.POSITIVE_INFINITY): Parts {
-  const linking = linkingOf(style.linkIssues ? style.links?.issue : undefined, notes.settings?.links)
+export function renderNotesParts(
+  notes: ReleaseNotes,
+  style: NotesRenderOptions,
+  limit = Number.POSITIVE_INFINITY,
+): RenderedNotesParts {
+  const linking = buildLinkRules(style.linkIssues ? style.links?.issue : undefined, notes.settings?.links)
   const own = notes.settings?.thanks === false ? { ...style, thanks: undefined } : style
   const sections = notes.sections.map((section) => {
-    const isBreaking = section.title === SECTIONS.breaking
-    const items = linesOf(section).map(
+    const isBreaking = section.title === SECTION_TITLES.breaking
+    const items = toNotesListItems(section).map(
       (source): SizedListItem => ({ isBreaking, source, line: '', body: '', shows: 'nothing' }),
     )
-    return { title: escapeLine(section.title), items }
+    return { title: escapeMarkdownLine(section.title), items }
   })
   const link = renderCompareLink(notes, style)
   const fixed = [...notes.opening, ...link, ...sections.map(({ title }) => title)].join('\n\n').length
@@ -85,18 +89,20 @@ export function renderParts(notes: Notes, style: Style, limit = Number.POSITIVE_
 }
 
 /** Renders the notes as plain Markdown, without @CUSTOM or @META markers. */
-export function renderMarkdown(notes: Notes, style: Style, limit?: number): string {
-  const { opening, sections, closing } = renderParts(notes, style, limit)
+export function renderNotesMarkdown(notes: ReleaseNotes, style: NotesRenderOptions, limit?: number): string {
+  const { opening, sections, closing } = renderNotesParts(notes, style, limit)
   return [...opening, ...sections.flatMap(({ heading, text }) => [heading, text]), ...closing].join('\n\n')
 }
 
 /** Renders the lines that older versions of dripip wrote, which did not clean bodies or merge repeated subjects. */
-export function formerLines({ getUncleanedSections }: Notes, style: Style): string[] {
-  const linking = linkingOf(style.linkIssues ? style.links?.issue : undefined)
+export function renderLegacyNotesLines({ getUncleanedSections }: ReleaseNotes, style: NotesRenderOptions): string[] {
+  const linking = buildLinkRules(style.linkIssues ? style.links?.issue : undefined)
   return (getUncleanedSections?.() ?? []).flatMap(({ entries }) =>
     entries.flatMap((entry) => [
       renderListItem({ entry, repeats: [], shown: '', folded: '' }, style, linking).line,
-      ...entry.body.split('\n').flatMap((line) => [line, ...escapeBlock(line, linking)].map((text) => `  ${text}`)),
+      ...entry.body
+        .split('\n')
+        .flatMap((line) => [line, ...escapeMarkdownBlock(line, linking)].map((text) => `  ${text}`)),
     ]),
   )
 }
@@ -107,16 +113,16 @@ const MAX_REPEATS_SHOWN = 4
 type RenderedListItem = Pick<SizedListItem, 'line' | 'body'>
 
 function renderListItem(
-  { entry, repeats, shown, folded }: Line,
-  { links, thanks }: Style,
-  commitLinking: Linking,
+  { entry, repeats, shown, folded }: NotesListItem,
+  { links, thanks }: NotesRenderOptions,
+  commitLinking: LinkRules,
 ): RenderedListItem {
   const { sha, label, prefix, scope } = entry
   // An entry without a commit, such as a line from a changelog, is already Markdown.
   const linking = sha === null ? { ...commitLinking, token: commitLinking.markdownToken } : commitLinking
-  const commitLink = (sha: string): string => (links ? `[${shortSha(sha)}](${links.commit}/${sha})` : shortSha(sha))
+  const commitLink = (sha: string): string => (links ? `[${shortenSha(sha)}](${links.commit}/${sha})` : shortenSha(sha))
   const renderPullRequestSuffix = (description: string): string =>
-    escapeLine(description.match(PULL_REQUEST_SUFFIX)?.[0] ?? '', linking)
+    escapeMarkdownLine(description.match(PULL_REQUEST_SUFFIX)?.[0] ?? '', linking)
   const others = repeats
     .map(({ sha, description }) => commitLink(sha ?? '') + renderPullRequestSuffix(description))
     .join(', ')
@@ -125,18 +131,18 @@ function renderListItem(
     label && `[${label}]`,
     sha && commitLink(sha),
     prefix && `${prefix}:`,
-    scope && `**${escapeLine(scope, linking)}:**`,
-    escapeLine(entry.description, linking),
+    scope && `**${escapeMarkdownLine(scope, linking)}:**`,
+    escapeMarkdownLine(entry.description, linking),
     repeats.length > 0 && repeats.length <= MAX_REPEATS_SHOWN && `(also ${others})`,
     ...(links ? [...logins].map((login) => `ty [@${login}](${links.user}/${login})!`) : []),
     repeats.length > MAX_REPEATS_SHOWN &&
-      `<details><summary>${count(repeats.length, 'more commit')}</summary>${others}</details>`,
+      `<details><summary>${formatCount(repeats.length, 'more commit')}</summary>${others}</details>`,
   ]
   const fold = folded
-    ? ['', '<details><summary>More</summary>', '', ...escapeBlock(folded, linking), '', '</details>']
+    ? ['', '<details><summary>More</summary>', '', ...escapeMarkdownBlock(folded, linking), '', '</details>']
     : []
   const body =
-    shown && `\n${[...escapeBlock(shown, linking), ...fold].map((line) => line && `  ${line}`).join('\n')}\n\n`
+    shown && `\n${[...escapeMarkdownBlock(shown, linking), ...fold].map((line) => line && `  ${line}`).join('\n')}\n\n`
   return { line: `* ${words.filter(Boolean).join(' ')}\n`, body }
 }
 
@@ -151,7 +157,7 @@ function getVisibleText({ line, body, shows }: SizedListItem): string {
 function fitItemsToLimit(
   items: readonly SizedListItem[],
   room: number,
-  rendered: (line: Line) => RenderedListItem,
+  rendered: (line: NotesListItem) => RenderedListItem,
 ): void {
   let left = room
   const grow = (item: SizedListItem, shows: SizedListItem['shows'], size: number): void => {
@@ -173,11 +179,11 @@ function fitItemsToLimit(
 function renderOmissionNotice(items: readonly SizedListItem[]): string[] {
   const entries = items.filter(({ shows }) => shows === 'nothing').length
   const bodies = items.filter(({ shows, body }) => shows === 'line' && body).length
-  const lost = [entries && count(entries, 'change'), bodies && `the details of ${count(bodies, 'change')}`]
+  const lost = [entries && formatCount(entries, 'change'), bodies && `the details of ${formatCount(bodies, 'change')}`]
   return entries + bodies > 0 ? [`Left out to fit the size limit: ${lost.filter(Boolean).join(', and ')}.`] : []
 }
 
-function renderCompareLink({ from, to, sections }: Notes, { links }: Style): string[] {
+function renderCompareLink({ from, to, sections }: ReleaseNotes, { links }: NotesRenderOptions): string[] {
   if (!links || (sections.length === 0 && from === to)) return []
   const url = from ? `${links.comparison}/${from}...${to}` : `${links.history}/${to}`
   return [`[${from ? 'Compare with the last stable' : 'All commits'}](${url})`]

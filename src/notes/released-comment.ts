@@ -1,6 +1,6 @@
 // Builds the comment that tells a pull request or an issue which release contains it.
 
-import { ownLines } from '../plan/commits/body.ts'
+import { markAuthorsOwnLines } from '../plan/commits/body.ts'
 
 const RELEASED_COMMENT_MARKER = '<!-- dripip:released -->'
 const VERSION_LIST_ITEM = /^- \[?`(\S+)@(\S+?)`.*$/gm
@@ -8,7 +8,7 @@ const VERSION_LIST_ITEM = /^- \[?`(\S+)@(\S+?)`.*$/gm
 const MAX_LISTED_PACKAGES = 100
 const CLOSING_REFERENCE = /\b(?:clos(?:e[sd]?|ing)|fix(?:e[sd])?|resolve[sd]?):? #(\d{1,9})\b/gi
 
-export interface Shipment {
+export interface ReleasedCommentItem {
   name: string
   version: string
   /** The URL of the version's release page. */
@@ -16,7 +16,7 @@ export interface Shipment {
 }
 
 /** A reply that quotes the comment has the marker too, but not at its start. */
-export function isShippedComment(body: string): boolean {
+export function isReleasedComment(body: string): boolean {
   return body.startsWith(RELEASED_COMMENT_MARKER)
 }
 
@@ -24,9 +24,9 @@ export function isShippedComment(body: string): boolean {
  * Finds the issues that a commit message or a description closes. Release notes that bots paste in are skipped, since
  * they name another project's issues.
  */
-export function closedIssues(text: string): number[] {
+export function findClosedIssueNumbers(text: string): number[] {
   const lines = text.split('\n')
-  const isOwn = ownLines(lines)
+  const isOwn = markAuthorsOwnLines(lines)
   const own = lines.filter((_, index) => isOwn[index]).join('\n')
   return [...own.matchAll(CLOSING_REFERENCE)].map(([, number]) => Number(number))
 }
@@ -35,7 +35,10 @@ export function closedIssues(text: string): number[] {
  * Adds versions to the comment, or returns undefined if it would not change. Each package shows its first preview,
  * until its first stable replaces that.
  */
-export function withShipments(body: string | undefined, shipments: readonly Shipment[]): string | undefined {
+export function addVersionsToReleasedComment(
+  body: string | undefined,
+  shipments: readonly ReleasedCommentItem[],
+): string | undefined {
   const items = new Map(
     [...(body ?? '').matchAll(VERSION_LIST_ITEM)].map(([line, name, version = '']) => [
       name,

@@ -1,7 +1,7 @@
 // Reads and writes the line at the top of a yanked version's release page.
 
 import type { VersionTag } from '../plan/history/version-tags.ts'
-import { escapeLine } from './escape.ts'
+import { escapeMarkdownLine } from './escape.ts'
 
 const YANK_NOTICE_MARKER = '<!-- dripip:yanked -->'
 
@@ -9,7 +9,7 @@ export function isYankNotice(line: string): boolean {
   return line.startsWith('> ') && line.trimEnd().endsWith(YANK_NOTICE_MARKER)
 }
 
-export function yankNoticesIn(body: string): string[] {
+export function listYankNotices(body: string): string[] {
   return body.split(/\r?\n/).filter(isYankNotice)
 }
 
@@ -19,17 +19,17 @@ export function yankNoticesIn(body: string): string[] {
  */
 export function hasYankNotice(body: string, name: string, tag: VersionTag): boolean {
   const names = [tag.name, `${name}@${tag.version}`]
-  return yankNoticesIn(body).some((line) => names.some((what) => line.startsWith(`> **\`${what}\``)))
+  return listYankNotices(body).some((line) => names.some((what) => line.startsWith(`> **\`${what}\``)))
 }
 
 /** `what` is a tag or `name@version`. An earlier notice for the same one is replaced. */
-export function withYankNotice(body: string, what: string, message: string): string {
+export function addYankNotice(body: string, what: string, message: string): string {
   const start = `> **\`${what}\` is yanked.** `
   const rest = body.split('\n').filter((line) => !(isYankNotice(line) && line.startsWith(start)))
-  return `${start}${escapeLine(message)} ${YANK_NOTICE_MARKER}\n\n${rest.join('\n').trimStart()}`.trimEnd()
+  return `${start}${escapeMarkdownLine(message)} ${YANK_NOTICE_MARKER}\n\n${rest.join('\n').trimStart()}`.trimEnd()
 }
 
-export function withoutYankNotices(body: string): string {
+export function removeYankNotices(body: string): string {
   const rest = body.split('\n').filter((line) => !isYankNotice(line))
-  return yankNoticesIn(body).length > 0 ? rest.join('\n').trimStart() : body
+  return listYankNotices(body).length > 0 ? rest.join('\n').trimStart() : body
 }

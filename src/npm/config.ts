@@ -3,12 +3,12 @@ import { homedir } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
 import { parse } from 'ini'
 import type { Context } from '../context/context.ts'
-import { isOn, maskProxyPassword } from '../context/network-settings.ts'
-import { objectIn } from '../primitives/objects.ts'
+import { isSettingEnabled, maskProxyPassword } from '../context/network-settings.ts'
+import { parseJsonObject } from '../primitives/objects.ts'
 import type { Env } from '../public/options.ts'
 import { findExecutable } from '../system/executable.ts'
-import { readIfPresent } from '../system/files.ts'
-import { stringsOf } from '../system/json.ts'
+import { readFileIfPresent } from '../system/files.ts'
+import { pickStringValues } from '../system/json.ts'
 
 /** npm's settings, with `${VARIABLES}` filled in. */
 export type NpmConfig = ReadonlyMap<string, string>
@@ -24,10 +24,10 @@ export function readNpmConfig(context: Context, projectRoot: string): NpmConfig 
   const layers = [readEnvSettings(env), readNpmrcFile(join(projectRoot, '.npmrc'), env)]
   const pathOf = (key: string): string | undefined => {
     const path = layers.find((layer) => layer.has(key))?.get(key)
-    return path && resolveSetting(path, projectRoot, env)
+    return path && resolveNpmSettingPath(path, projectRoot, env)
   }
   const builtIn = readNpmrcFile(findInstalledNpmFile('npmrc', env), env)
-  layers.push(readNpmrcFile(pathOf('userconfig') ?? join(homeOf(env), '.npmrc'), env), builtIn)
+  layers.push(readNpmrcFile(pathOf('userconfig') ?? join(findHomeFolder(env), '.npmrc'), env), builtIn)
   const prefix = pathOf('prefix') ?? env.PREFIX ?? findNodePrefix(env)
   layers.splice(-1, 0, readNpmrcFile(pathOf('globalconfig') ?? (prefix && join(prefix, 'etc', 'npmrc')), env))
 
@@ -45,11 +45,11 @@ export function readNpmConfig(context: Context, projectRoot: string): NpmConfig 
 }
 
 /** A path in npm's settings may start with `~`. */
-export function resolveSetting(path: string, projectRoot: string, env: Env): string {
-  return resolve(projectRoot, path.replace(/^~(?=[/\\])/, homeOf(env)))
+export function resolveNpmSettingPath(path: string, projectRoot: string, env: Env): string {
+  return resolve(projectRoot, path.replace(/^~(?=[/\\])/, findHomeFolder(env)))
 }
 
-export function homeOf(env: Env): string {
+export function findHomeFolder(env: Env): string {
   return env.HOME ?? env.USERPROFILE ?? homedir()
 }
 
@@ -65,7 +65,7 @@ function readEnvSettings(env: Env): Map<string, string> {
 }
 
 function readNpmrcFile(path: string | undefined, env: Env): Map<string, string> {
-  const settings = Object.entries(parse((path && readIfPresent(path)?.toString()) ?? ''))
+  const settings = Object.entries(parse((path && readFileIfPresent(path)?.toString()) ?? ''))
   const plain = settings.filter(([, value]) => typeof value !== 'object' || Array.isArray(value))
   return new Map(plain.map(([key, value]) => [expandVariables(key, env), expandVariables(String(value), env)]))
 }
@@ -90,7 +90,7 @@ function findInstalledNpmFile(name: string, env: Env): string | undefined {
 /** Reading npm's package.json saves starting npm. Returns undefined when `npm` is a version manager's shim. */
 export function findInstalledNpm(env: Env): { folder: string; version: string } | undefined {
   const path = findInstalledNpmFile('package.json', env)
-  const { name, version } = stringsOf(objectIn(String((path && readIfPresent(path)) ?? '')))
+  const { name, version } = pickStringValues(parseJsonObject(String((path && readFileIfPresent(path)) ?? '')))
   return path && version && name === 'npm' ? { folder: dirname(path), version } : undefined
 }
 
@@ -98,9 +98,9 @@ export function findInstalledNpm(env: Env): { folder: string; version: string } 
  * Reads the default from npm's source files. Returns undefined if it is not found there, and the caller must then run
  * npm.
  */
-export function builtInRegistry(env: Env): string | undefined {
+export function readNpmDefaultRegistry(env: Env): string | undefined {
   const path = findInstalledNpmFile('node_modules/@npmcli/config/lib/definitions/definitions.js', env)
-  const source = path && findInstalledNpm(env) ? readIfPresent(path)?.toString() : undefined
+  const source = path && findInstalledNpm(env) ? readFileIfPresent(path)?.toString() : undefined
   return source?.match(/new Definition\('registry', \{\s*default: '(https?:[^']+)',/)?.[1]
 }
 
@@ -111,18 +111,21 @@ function findNodePrefix(env: Env): string | undefined {
 
 /** Whether the registry may be out of reach for dripip's own calls, as when it wants a client certificate. */
 export function needsNpmsClient(config: NpmConfig): boolean {
-  return [...config].some(([key, value]) => NPM_CLIENT_ONLY_SETTING.test(key) && isOn(value))
+  return [...config].some(([key, value]) => NPM_CLIENT_ONLY_SETTING.test(key) && isSettingEnabled(value))
 }
 
 /** Returns the `//host/path/` under which .npmrc keeps a registry's credentials. */
-export function credentialKey(registry: string): string {
+export function toNpmCredentialKey(registry: string): string {
   const { host, pathname } = new URL(registry)
   return `//${host}${pathname}`
 }
 
 /** A client certificate also counts as credentials, and then `authorization` is undefined. */
-export function credentialsFor(config: NpmConfig, registry: string): { authorization: string | undefined } | undefined {
-  for (let key = credentialKey(registry); key.length > 2; key = key.replace(/([^/]+|\/)$/, '')) {
+export function findNpmCredentials(
+  config: NpmConfig,
+  registry: string,
+): { authorization: string | undefined } | undefined {
+  for (let key = toNpmCredentialKey(registry); key.length > 2; key = key.replace(/([^/]+|\/)$/, '')) {
     const secret = (name: string): string | undefined => {
       const value = config.get(`${key}:${name}`) ?? ''
       return NOT_A_SECRET.test(value) ? undefined : value

@@ -1,12 +1,12 @@
-import { failIfBusy, readFailedWrite, rejectionOf } from './errors.ts'
-import { exchangeForToken } from './identity.ts'
-import { type Npm, nameInUrl, type Registry } from './npm.ts'
-import { write } from './writes.ts'
+import { classifyFailedWrite, failIfRegistryIsBusy, readFailedWrite } from './errors.ts'
+import { encodePackageName, type Npm, type PackageRegistry } from './npm.ts'
+import { fetchTrustedPublishingToken } from './trusted-publishing.ts'
+import { runNpmWrite } from './writes.ts'
 
 /** An undefined version removes the dist-tag. If the trusted publisher is refused, we try again with a token. */
 export async function setDistTag(
   npm: Npm,
-  registry: Registry,
+  registry: PackageRegistry,
   tag: string,
   version: string | undefined,
 ): Promise<void> {
@@ -15,10 +15,15 @@ export async function setDistTag(
   const args = version
     ? ['dist-tag', 'add', `${registry.name}@${version}`, tag]
     : ['dist-tag', 'rm', registry.name, tag]
-  let ran = await write(npm, registry, args)
-  if (!ran.ok && npm.hasOidc && registry.hasToken && rejectionOf(action, readFailedWrite(ran)).kind === 'refused')
-    ran = await write(npm, registry, args, { withoutIdentity: true })
-  if (!ran.ok) throw rejectionOf(action, readFailedWrite(ran)).failure
+  let ran = await runNpmWrite(npm, registry, args)
+  if (
+    !ran.ok &&
+    npm.hasOidc &&
+    registry.hasToken &&
+    classifyFailedWrite(action, readFailedWrite(ran)).kind === 'refused'
+  )
+    ran = await runNpmWrite(npm, registry, args, { withoutIdentity: true })
+  if (!ran.ok) throw classifyFailedWrite(action, readFailedWrite(ran)).failure
 }
 
 /**
@@ -27,27 +32,27 @@ export async function setDistTag(
  */
 async function trySettingDistTagOverHttp(
   npm: Npm,
-  registry: Registry,
+  registry: PackageRegistry,
   tag: string,
   version: string | undefined,
   action: string,
 ): Promise<boolean> {
-  const address = `${registry.url}-/package/${nameInUrl(registry.name)}/dist-tags/${encodeURIComponent(tag)}`
-  const token = await exchangeForToken(npm, registry)
+  const address = `${registry.url}-/package/${encodePackageName(registry.name)}/dist-tags/${encodeURIComponent(tag)}`
+  const token = await fetchTrustedPublishingToken(npm, registry)
   for (const authorization of [token && `Bearer ${token}`, registry.authorization]) {
     if (!authorization) continue
     const headers = { authorization, ...(npm.otp && { 'npm-otp': npm.otp }) }
     const init = version
       ? { method: 'PUT', headers: { ...headers, 'content-type': 'application/json' }, body: JSON.stringify(version) }
       : { method: 'DELETE', headers }
-    const response = await npm.request(address, init).catch(() => undefined)
+    const response = await npm.fetchWithoutRedirects(address, init).catch(() => undefined)
     if (!response) return false
-    failIfBusy(npm.context, response, `to ${action}`)
+    failIfRegistryIsBusy(npm.context, response, `to ${action}`)
     // A proxy may answer 200 with its HTML sign-in page, which is not a success.
     if (response.ok) return !(await response.text()).trimStart().startsWith('<')
     // By default a trusted publisher may not change dist-tags, and npm would get the same 403.
     if (response.status === 403 && !registry.hasToken)
-      throw rejectionOf(action, { code: 'E403', message: '403 Forbidden', mayBeSent: true }).failure
+      throw classifyFailedWrite(action, { code: 'E403', message: '403 Forbidden', mayBeSent: true }).failure
   }
   return false
 }

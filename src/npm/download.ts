@@ -4,10 +4,10 @@ import { open } from 'node:fs/promises'
 import { join } from 'node:path'
 import { stopIfInterrupted } from '../context/context.ts'
 import { Failure, fail } from '../problems/problem.ts'
-import type { Ran } from '../system/process.ts'
-import { failIfBusy, npmErrorOf, npmFailure } from './errors.ts'
-import type { Dist } from './metadata.ts'
-import type { Npm, Registry } from './npm.ts'
+import type { ProcessResult } from '../system/process.ts'
+import { failIfRegistryIsBusy, parseNpmError, toNpmFailure } from './errors.ts'
+import type { TarballLocation } from './metadata.ts'
+import type { Npm, PackageRegistry } from './npm.ts'
 
 /** dripip refuses to unpack more than this, so a larger download would be useless. */
 const MAX_DOWNLOAD_BYTES = 2 * 1024 ** 3
@@ -15,26 +15,26 @@ const MAX_DOWNLOAD_BYTES = 2 * 1024 ** 3
 /**
  * Downloads into an empty folder, checks the registry's hash, and returns the path. Passing `dist` saves starting npm.
  */
-export async function download(
+export async function downloadPublishedTarball(
   npm: Npm,
-  registry: Registry,
+  registry: PackageRegistry,
   version: string,
   folder: string,
-  dist?: Dist,
+  dist?: TarballLocation,
 ): Promise<string> {
   const { name, flags } = registry
   const file = join(folder, 'package.tgz')
   if (dist && !npm.needsOwnClient && (await tryDownloadingOverHttp(npm, registry, dist, file))) return file
   rmSync(file, { force: true })
   const args = ['pack', `${name}@${version}`, `--pack-destination=${folder}`, ...flags]
-  return downloaded(`${name}@${version}`, await npm.call(args, { isTransfer: true }), folder)
+  return requireDownloadedFile(`${name}@${version}`, await npm.call(args, { isTransfer: true }), folder)
 }
 
 /** Returns false if the download failed in a way that npm might not. */
 async function tryDownloadingOverHttp(
   npm: Npm,
-  registry: Registry,
-  { url, algorithm, digest }: Dist,
+  registry: PackageRegistry,
+  { url, algorithm, digest }: TarballLocation,
   file: string,
 ): Promise<boolean> {
   // Only npm knows whether its settings rewrite a tarball URL on another host, and which credentials belong there.
@@ -62,13 +62,13 @@ async function tryDownloadingOverHttp(
     stopIfInterrupted(npm.context)
   })
   if (!response) return false
-  failIfBusy(npm.context, response, `for a tarball of ${registry.name}`)
+  failIfRegistryIsBusy(npm.context, response, `for a tarball of ${registry.name}`)
   return response.status === 200 && hash.digest('hex') === digest
 }
 
 /** Returns the path of the file that npm downloaded into an empty folder. */
-export function downloaded(what: string, ran: Ran, folder: string): string {
+export function requireDownloadedFile(what: string, ran: ProcessResult, folder: string): string {
   const [file] = readdirSync(folder)
-  if (!ran.ok || !file) throw npmFailure(`download ${what}`, npmErrorOf(ran))
+  if (!ran.ok || !file) throw toNpmFailure(`download ${what}`, parseNpmError(ran))
   return join(folder, file)
 }

@@ -1,10 +1,10 @@
 import type { Context } from '../context/context.ts'
-import { requestedWait } from '../http/request.ts'
+import { readRetryAfterMs } from '../http/request.ts'
 import { truncate } from '../primitives/text.ts'
-import { phrase } from '../problems/phrase.ts'
-import { Failure, PassingFailure, problem } from '../problems/problem.ts'
+import { mergeableText } from '../problems/mergeable-text.ts'
+import { createProblem, Failure, RetryableFailure } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
-import type { Ran } from '../system/process.ts'
+import type { ProcessResult } from '../system/process.ts'
 
 /** npm's own check gives no error code and registries give differing ones, so we match the message. */
 const VERSION_EXISTS_MESSAGE =
@@ -35,7 +35,7 @@ const CREDENTIAL_FIXES: Record<string, string> = {
 }
 const PAYMENT_FIX =
   'A scoped package is private unless you say otherwise. Pass --access public, or set publishConfig.access.'
-export const FIX_WHAT_NPM_NAMES = 'Fix what npm names, then run this again.'
+export const GENERIC_NPM_FIX = 'Fix what npm names, then run this again.'
 
 interface NpmError {
   code: string
@@ -43,7 +43,7 @@ interface NpmError {
 }
 
 /** We parse stderr because all npm versions word it alike, and we also have it when npm runs on a terminal. */
-export function npmErrorOf(ran: Ran): NpmError {
+export function parseNpmError(ran: ProcessResult): NpmError {
   if (ran.timedOut) return { code: 'ETIMEDOUT', message: 'no answer in time' }
   const all = ran.stderr.split(/\r?\n/).filter((line) => !/^npm (verb|verbose|info|http|notice) /.test(line))
   const errorLines = all.flatMap((line) => line.match(/^npm (?:error|ERR!) (.*)/)?.[1] ?? [])
@@ -60,43 +60,43 @@ export function npmErrorOf(ran: Ran): NpmError {
 }
 
 /** An npm that was killed or crashed may have sent more than it logged. */
-function hasNpmExitedWithError({ timedOut, stderr }: Ran): boolean {
+function hasNpmExitedWithError({ timedOut, stderr }: ProcessResult): boolean {
   return !timedOut && /^npm (error|ERR!) /m.test(stderr) && !/handler never called/.test(stderr)
 }
 
-export function isOfCredentials(code: unknown): boolean {
+export function isNpmCredentialsError(code: unknown): boolean {
   return Object.hasOwn(CREDENTIAL_FIXES, String(code))
 }
 
 function npmErrorProblem(kind: Problem['code'], action: string, { code, message }: NpmError, fix: string): Problem {
-  return problem(kind, phrase`npm could not ${action}: ${message}.`, fix, { npmCode: code })
+  return createProblem(kind, mergeableText`npm could not ${action}: ${message}.`, fix, { npmCode: code })
 }
 
 /** `action` completes "npm could not …". */
-export function npmFailure(action: string, error: NpmError): Failure {
+export function toNpmFailure(action: string, error: NpmError): Failure {
   const { code } = error
   if (TRANSIENT_ERROR_CODE.test(code))
-    return new PassingFailure(
+    return new RetryableFailure(
       npmErrorProblem('registry_failed', action, error, 'Run this again when the registry is back.'),
     )
-  const fix = code === 'E402' ? PAYMENT_FIX : (CREDENTIAL_FIXES[code] ?? FIX_WHAT_NPM_NAMES)
-  const isRefusal = /^E4\d\d$/.test(code) || isOfCredentials(code)
+  const fix = code === 'E402' ? PAYMENT_FIX : (CREDENTIAL_FIXES[code] ?? GENERIC_NPM_FIX)
+  const isRefusal = /^E4\d\d$/.test(code) || isNpmCredentialsError(code)
   return new Failure(npmErrorProblem(isRefusal ? 'registry_refused' : 'registry_failed', action, error, fix))
 }
 
 /** Throws a retryable failure for a 429 or 5xx response. `request` completes "when asked …". */
-export function failIfBusy(context: Context, { status, headers }: Response, request: string): void {
+export function failIfRegistryIsBusy(context: Context, { status, headers }: Response, request: string): void {
   if (status !== 429 && status < 500) return
-  const summary = phrase`The registry answered ${status} when asked ${request}.`
-  const cause = problem('registry_failed', summary, 'Run this again when the registry is back.', { status })
-  throw new PassingFailure(cause, requestedWait(context, headers))
+  const summary = mergeableText`The registry answered ${status} when asked ${request}.`
+  const cause = createProblem('registry_failed', summary, 'Run this again when the registry is back.', { status })
+  throw new RetryableFailure(cause, readRetryAfterMs(context, headers))
 }
 
 /**
  * Why the registry did not take a write. `isPending` means that the version exists, but is being scanned or awaits
  * approval.
  */
-export type Rejection =
+export type RegistryRejection =
   | { kind: 'exists'; isPending: boolean }
   | { kind: 'refused'; failure: Failure; wants: 'staging' | 'otp' | undefined }
   | { kind: 'failed'; failure: Failure; mayBeStored: boolean }
@@ -108,45 +108,48 @@ interface FailedWrite extends NpmError {
 }
 
 /** Only npm's verbose log shows whether npm sent the write, and whether trusted publishing failed. */
-export function readFailedWrite(ran: Ran): FailedWrite {
+export function readFailedWrite(ran: ProcessResult): FailedWrite {
   const hasSent = /^npm http fetch (PUT|POST|DELETE) (?!.*\/oidc\/)/m.test(ran.stderr)
   const mayBeSent = hasSent || !hasNpmExitedWithError(ran)
-  return { ...npmErrorOf(ran), mayBeSent, hasIdentityFailed: hasIdentityServiceFailed(ran.stderr) }
+  return { ...parseNpmError(ran), mayBeSent, hasIdentityFailed: hasIdentityServiceFailed(ran.stderr) }
 }
 
-export function rejectionOf(action: string, error: FailedWrite): Exclude<Rejection, { kind: 'exists' }> {
+export function classifyFailedWrite(
+  action: string,
+  error: FailedWrite,
+): Exclude<RegistryRejection, { kind: 'exists' }> {
   const { code, message } = error
-  const transient = (cause: NpmError, service: string): Rejection & { kind: 'failed' } => ({
+  const transient = (cause: NpmError, service: string): RegistryRejection & { kind: 'failed' } => ({
     kind: 'failed',
-    failure: new PassingFailure(
+    failure: new RetryableFailure(
       npmErrorProblem('registry_failed', action, cause, `Run this again when ${service} is back.`),
     ),
     mayBeStored: false,
   })
   if (SIGSTORE_ERROR_CODE.test(code)) return transient(error, 'Sigstore')
-  const failure = npmFailure(action, error)
+  const failure = toNpmFailure(action, error)
   if (failure.code === 'registry_refused') {
-    if (isOfCredentials(code) && error.hasIdentityFailed)
+    if (isNpmCredentialsError(code) && error.hasIdentityFailed)
       return transient({ code, message: 'the identity service did not answer' }, 'that service')
     const wants = STAGING_REQUIRED_MESSAGE.test(`${code} ${message}`) ? 'staging' : code === 'EOTP' ? 'otp' : undefined
     return { kind: 'refused', failure, wants }
   }
-  if (failure instanceof PassingFailure || error.mayBeSent) return { kind: 'failed', failure, mayBeStored: true }
+  if (failure instanceof RetryableFailure || error.mayBeSent) return { kind: 'failed', failure, mayBeStored: true }
   return {
     kind: 'refused',
-    failure: new Failure(npmErrorProblem('registry_refused', action, error, FIX_WHAT_NPM_NAMES)),
+    failure: new Failure(npmErrorProblem('registry_refused', action, error, GENERIC_NPM_FIX)),
     wants: undefined,
   }
 }
 
 /** Unlike other writes, an upload can also be rejected because the version exists. */
-export function rejectionOfUpload(name: string, isStaged: boolean, error: FailedWrite): Rejection {
+export function classifyFailedUpload(name: string, isStaged: boolean, error: FailedWrite): RegistryRejection {
   const { code, message } = error
   // When staging, a 409 always means that the version exists.
   if (isStaged && code === 'E409') return { kind: 'exists', isPending: true }
   return !SIGSTORE_ERROR_CODE.test(code) && VERSION_EXISTS_MESSAGE.test(`${code} ${message}`)
     ? { kind: 'exists', isPending: /staged/i.test(message) }
-    : rejectionOf(`${isStaged ? 'stage' : 'publish'} ${name}`, error)
+    : classifyFailedWrite(`${isStaged ? 'stage' : 'publish'} ${name}`, error)
 }
 
 /** Whether npm's attempt at trusted publishing met an outage, as opposed to a refusal. */

@@ -1,9 +1,9 @@
-import { isObject, type JsonObject, objectIn } from '../primitives/objects.ts'
+import { isObject, type JsonObject, parseJsonObject } from '../primitives/objects.ts'
 import { fail } from '../problems/problem.ts'
-import { stringsOf } from '../system/json.ts'
-import type { Ran } from '../system/process.ts'
-import { failIfBusy, npmErrorOf, npmFailure } from './errors.ts'
-import { type Npm, nameInUrl, type Registry } from './npm.ts'
+import { pickStringValues } from '../system/json.ts'
+import type { ProcessResult } from '../system/process.ts'
+import { failIfRegistryIsBusy, parseNpmError, toNpmFailure } from './errors.ts'
+import { encodePackageName, type Npm, type PackageRegistry } from './npm.ts'
 
 /** This limit keeps the range that we pass to `npm view` short enough for any command line. */
 const MAX_PRERELEASE_BASES = 100
@@ -14,7 +14,7 @@ interface PackumentResponse extends Pick<RegistryMetadata, 'bytes' | 'isBorrowed
   packument: JsonObject
 }
 
-export async function readMetadata(npm: Npm, registry: Registry): Promise<RegistryMetadata> {
+export async function readRegistryMetadata(npm: Npm, registry: PackageRegistry): Promise<RegistryMetadata> {
   const { packument, ...rest } = await readPackument(npm, registry)
   return { ...toRegistryMetadata(packument), ...rest }
 }
@@ -23,15 +23,19 @@ export async function readMetadata(npm: Npm, registry: Registry): Promise<Regist
  * A packument is the registry's document about a package. We fetch it ourselves to save starting npm, and run npm if it
  * might get another answer. `fields` names extra fields to read from each version.
  */
-async function readPackument(npm: Npm, registry: Registry, fields: readonly string[] = []): Promise<PackumentResponse> {
+async function readPackument(
+  npm: Npm,
+  registry: PackageRegistry,
+  fields: readonly string[] = [],
+): Promise<PackumentResponse> {
   const fetched = npm.needsOwnClient ? undefined : await tryFetchingPackumentOverHttp(npm, registry)
   return fetched ?? readPackumentWithNpm(npm, registry, fields)
 }
 
 /** Returns each version's manifest, with at least these fields. */
-export async function readManifests(
+export async function readPublishedManifests(
   npm: Npm,
-  registry: Registry,
+  registry: PackageRegistry,
   fields: readonly string[],
 ): Promise<Map<string, JsonObject>> {
   return listVersionManifests((await readPackument(npm, registry, fields)).packument)
@@ -43,21 +47,21 @@ function listVersionManifests({ versions }: JsonObject): Map<string, JsonObject>
 }
 
 /** The registry's dist-tags route, unlike the package's metadata, also shows a version that is still being scanned. */
-export async function readDistTags(npm: Npm, { name, flags }: Registry): Promise<Map<string, string>> {
+export async function readDistTagsWithNpm(npm: Npm, { name, flags }: PackageRegistry): Promise<Map<string, string>> {
   const ran = await npm.call(['dist-tag', 'ls', name, ...flags])
-  if (!ran.ok && !isNotFoundError(ran)) throw npmFailure(`list the dist-tags of ${name}`, npmErrorOf(ran))
+  if (!ran.ok && !isNotFoundError(ran)) throw toNpmFailure(`list the dist-tags of ${name}`, parseNpmError(ran))
   const lines = [...ran.stdout.toString().matchAll(/^(\S+): (\S+)/gm)]
   return new Map(lines.map(([, tag = '', version = '']) => [tag, version]))
 }
 
-function isNotFoundError(ran: Ran): boolean {
-  const { code, message } = npmErrorOf(ran)
+function isNotFoundError(ran: ProcessResult): boolean {
+  const { code, message } = parseNpmError(ran)
   return code === 'E404' || /No dist-tags found/.test(message)
 }
 
 function toRegistryMetadata(packument: JsonObject): RegistryMetadata {
   const { time } = packument
-  const tags = stringsOf(packument['dist-tags'])
+  const tags = pickStringValues(packument['dist-tags'])
   const manifests = listVersionManifests(packument)
   const entries = [...manifests].map(([version, manifest]) => {
     const { gitHead, deprecated, dist } = manifest
@@ -73,7 +77,7 @@ function toRegistryMetadata(packument: JsonObject): RegistryMetadata {
   // `time` still lists an unpublished version. If the whole package was unpublished, its versions are in
   // `time.unpublished`.
   const gone = isObject(time) && isObject(time.unpublished) ? time.unpublished.versions : []
-  const everSeen = [...Object.keys(stringsOf(time)), ...(Array.isArray(gone) ? gone.map(String) : [])]
+  const everSeen = [...Object.keys(pickStringValues(time)), ...(Array.isArray(gone) ? gone.map(String) : [])]
   return {
     versions: published,
     repository: latest?.repository,
@@ -82,14 +86,14 @@ function toRegistryMetadata(packument: JsonObject): RegistryMetadata {
   }
 }
 
-function readOriginProof({ _npmUser: user, dist }: JsonObject): Proof | undefined {
+function readOriginProof({ _npmUser: user, dist }: JsonObject): OriginProof | undefined {
   if (isObject(user) && user.approver) return 'approval'
   if (!isObject(dist) || !isObject(dist.attestations) || !dist.attestations.provenance) return undefined
   return isObject(user) && user.trustedPublisher ? 'trusted publisher' : 'provenance'
 }
 
-function parseTarballLocation(dist: unknown): Dist | undefined {
-  const { tarball: url, integrity, shasum } = stringsOf(dist)
+function parseTarballLocation(dist: unknown): TarballLocation | undefined {
+  const { tarball: url, integrity, shasum } = pickStringValues(dist)
   const sha512 = integrity?.match(/(?:^|\s)sha512-([\w+/=]+)/)?.[1]
   if (url && sha512) return { url, algorithm: 'sha512', digest: Buffer.from(sha512, 'base64').toString('hex') }
   return url && shasum ? { url, algorithm: 'sha1', digest: shasum } : undefined
@@ -98,14 +102,14 @@ function parseTarballLocation(dist: unknown): Dist | undefined {
 /** Follows redirects by hand, to see whether a temporary one leads to another origin. */
 async function fetchFollowingRedirects(
   npm: Npm,
-  { url, name, authorization }: Registry,
+  { url, name, authorization }: PackageRegistry,
 ): Promise<[Response, isBorrowed: boolean]> {
   const home = new URL(url).origin
-  let [address, isBorrowed] = [new URL(url + nameInUrl(name)), false]
+  let [address, isBorrowed] = [new URL(url + encodePackageName(name)), false]
   for (let hops = 0; ; hops++) {
     const credentials = authorization && address.origin === home ? { authorization } : undefined
     const headers = { accept: 'application/json', 'cache-control': 'no-cache', ...credentials }
-    const response = await npm.request(address.href, { headers })
+    const response = await npm.fetchWithoutRedirects(address.href, { headers })
     const location = response.status >= 300 && response.status < 400 && response.headers.get('location')
     if (!location || hops === MAX_REDIRECTS) return [response, isBorrowed]
     const next = new URL(location, address)
@@ -114,20 +118,23 @@ async function fetchFollowingRedirects(
   }
 }
 
-async function tryFetchingPackumentOverHttp(npm: Npm, registry: Registry): Promise<PackumentResponse | undefined> {
+async function tryFetchingPackumentOverHttp(
+  npm: Npm,
+  registry: PackageRegistry,
+): Promise<PackumentResponse | undefined> {
   const [response, isBorrowed] = await fetchFollowingRedirects(npm, registry).catch(() => [])
   if (!response) return undefined
   if (response.status === 404) return { packument: {} }
-  failIfBusy(npm.context, response, `for ${registry.name}`)
+  failIfRegistryIsBusy(npm.context, response, `for ${registry.name}`)
   const text = response.ok ? await response.text() : ''
-  const packument = objectIn(text)
+  const packument = parseJsonObject(text)
   const isPackument = packument && (isObject(packument.versions) || isObject(packument.time))
   return isPackument ? { packument, isBorrowed, bytes: text.length } : undefined
 }
 
 async function readPackumentWithNpm(
   npm: Npm,
-  { name, flags, url, hasToken }: Registry,
+  { name, flags, url, hasToken }: PackageRegistry,
   more: readonly string[],
 ): Promise<PackumentResponse> {
   let isBorrowed = false
@@ -138,7 +145,7 @@ async function readPackumentWithNpm(
     isBorrowed ||= URL.canParse(answered) && new URL(answered).origin !== new URL(url).origin
     if (ran.ok) return ran.stdout.toString().trim()
     if (isNotFoundError(ran)) return undefined
-    const failure = npmFailure(`read ${name}`, npmErrorOf(ran))
+    const failure = toNpmFailure(`read ${name}`, parseNpmError(ran))
     if (hasToken || failure.code !== 'registry_refused') throw failure
     const summary = `npm has no credentials for ${url} and needs them even to read ${name}.`
     fail('npm_auth_not_setup', summary, 'Run npm login, or set NPM_TOKEN.', { registries: [url] })
@@ -146,7 +153,9 @@ async function readPackumentWithNpm(
   // For a single match, `npm view` prints an object before npm 12, and an array from npm 12 on.
   const view = async (spec: string, ...fields: string[]): Promise<JsonObject[] | undefined> => {
     const text = await ask(['view', spec, 'name', ...fields, '--json'])
-    return text === undefined ? undefined : [objectIn(`{"found":${text || '[]'}}`)?.found].flat().filter(isObject)
+    return text === undefined
+      ? undefined
+      : [parseJsonObject(`{"found":${text || '[]'}}`)?.found].flat().filter(isObject)
   }
   const overview = (spec: string): Promise<JsonObject[] | undefined> => view(spec, 'versions', 'dist-tags', 'time')
 
@@ -170,11 +179,11 @@ async function readPackumentWithNpm(
 }
 
 /** The kinds of evidence for where a version came from, weakest first, as pnpm ranks them. */
-export const PROOFS = ['provenance', 'trusted publisher', 'approval'] as const
-export type Proof = (typeof PROOFS)[number]
+export const ORIGIN_PROOFS = ['provenance', 'trusted publisher', 'approval'] as const
+export type OriginProof = (typeof ORIGIN_PROOFS)[number]
 
 /** `digest` is the tarball's hash in hex. */
-export interface Dist {
+export interface TarballLocation {
   url: string
   algorithm: 'sha512' | 'sha1'
   digest: string
@@ -188,8 +197,8 @@ export interface RegistryMetadata {
     {
       gitHead: string | undefined
       deprecation?: string | undefined
-      dist?: Dist | undefined
-      proof?: Proof | undefined
+      dist?: TarballLocation | undefined
+      proof?: OriginProof | undefined
     }
   >
   /** These versions were published and then removed, so their numbers can never be used again. */

@@ -1,25 +1,34 @@
 import type { Context } from '../context/context.ts'
-import { firstVariable, isOn, type NetworkSettings, type Setting } from '../context/network-settings.ts'
-import { type NpmConfig, resolveSetting } from './config.ts'
+import {
+  findFirstSetVariable,
+  isSettingEnabled,
+  type NamedSetting,
+  type NetworkSettings,
+} from '../context/network-settings.ts'
+import { type NpmConfig, resolveNpmSettingPath } from './config.ts'
 
 /**
  * Returns the proxies and certificates that npm would use: its settings first, then its variables. npm ignores
  * ALL_PROXY.
  */
-export function npmNetworkSettings({ env, network }: Context, config: NpmConfig, projectRoot: string): NetworkSettings {
-  const setting = (key: string): Setting | undefined => {
+export function readNpmNetworkSettings(
+  { env, network }: Context,
+  config: NpmConfig,
+  projectRoot: string,
+): NetworkSettings {
+  const setting = (key: string): NamedSetting | undefined => {
     const value = config.get(key)
-    return isOn(value) ? { name: `npm's "${key}"`, value } : undefined
+    return isSettingEnabled(value) ? { name: `npm's "${key}"`, value } : undefined
   }
   const proxy = setting('https-proxy') ?? setting('proxy')
   const [file, inline] = [setting('cafile'), setting('ca')]
   const authority = file
-    ? { ...file, value: resolveSetting(file.value, projectRoot, env) }
+    ? { ...file, value: resolveNpmSettingPath(file.value, projectRoot, env) }
     : inline && { ...inline, value: inline.value.replaceAll('\\n', '\n'), isInline: true }
   return {
     proxies: {
-      http: proxy ?? firstVariable(env, 'https_proxy', 'http_proxy', 'proxy'),
-      https: proxy ?? firstVariable(env, 'https_proxy'),
+      http: proxy ?? findFirstSetVariable(env, 'https_proxy', 'http_proxy', 'proxy'),
+      https: proxy ?? findFirstSetVariable(env, 'https_proxy'),
     },
     noProxy: setting('noproxy')?.value ?? network.noProxy,
     certificates: authority ? [authority] : network.certificates,

@@ -3,24 +3,24 @@ import valid from 'semver/functions/valid.js'
 import { isGiteaActions } from '../ci/gitea-actions.ts'
 import type { Context } from '../context/context.ts'
 import type { NetworkSettings } from '../context/network-settings.ts'
-import { TRANSFER_FACTOR, timeLimitMs } from '../context/retry.ts'
-import { type CallInit, request } from '../http/request.ts'
-import { limiter, once } from '../primitives/tasks.ts'
-import { Failure, fail, problem } from '../problems/problem.ts'
+import { getTimeLimitMs, TRANSFER_TIME_LIMIT_FACTOR } from '../context/retry.ts'
+import { type HttpRequestInit, sendRequest } from '../http/request.ts'
+import { computeOnce, createLimiter } from '../primitives/tasks.ts'
+import { createProblem, Failure, fail } from '../problems/problem.ts'
 import type { Env } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
-import { type Ran, type RunOptions, run } from '../system/process.ts'
+import { type ProcessOptions, type ProcessResult, runProcess } from '../system/process.ts'
 import {
-  builtInRegistry,
-  credentialKey,
-  credentialsFor,
   findInstalledNpm,
+  findNpmCredentials,
   type NpmConfig,
   needsNpmsClient,
   readNpmConfig,
+  readNpmDefaultRegistry,
+  toNpmCredentialKey,
 } from './config.ts'
-import { npmErrorOf, npmFailure } from './errors.ts'
-import { npmNetworkSettings } from './network.ts'
+import { parseNpmError, toNpmFailure } from './errors.ts'
+import { readNpmNetworkSettings } from './network.ts'
 
 interface PublishablePackage {
   name: string
@@ -29,7 +29,7 @@ interface PublishablePackage {
 }
 
 /** The registry that one package is published to, with the credentials for it. */
-export interface Registry {
+export interface PackageRegistry {
   name: string
   /** The URL ends in a slash. */
   url: string
@@ -39,7 +39,7 @@ export interface Registry {
   flags: string[]
 }
 
-export interface CallOptions {
+export interface NpmCallOptions {
   otp?: string | undefined
   isTransfer?: boolean
   onTerminal?: boolean
@@ -51,10 +51,10 @@ export interface CallOptions {
   cwd?: string
 }
 
-export const NPM_FOR = { trustedPublishing: '11.5.1', staging: '11.15.0' }
-export const UPGRADE_NPM = 'Upgrade it:  npm install --global npm@11'
+export const MIN_NPM_VERSIONS = { trustedPublishing: '11.5.1', staging: '11.15.0' }
+export const UPGRADE_NPM_FIX = 'Upgrade it:  npm install --global npm@11'
 
-export const PROCESSES_AT_ONCE = 4
+export const MAX_NPM_PROCESSES = 4
 const MAX_REGISTRY_REQUESTS = 16
 
 /** These npm settings are meant for installs, and would block dripip's calls. Each value turns its setting off. */
@@ -69,12 +69,12 @@ const INSTALL_SETTING_OVERRIDES = {
   global: 'false',
 }
 
-export function notInstalled(manager: string): Problem {
+export function managerNotInstalledProblem(manager: string): Problem {
   const fix =
     manager === 'npm'
       ? 'Install Node.js, which brings npm, then run this again.'
       : `Install it:  npm install --global ${manager}`
-  return problem('npm_not_found', `${manager} is not on PATH.`, fix, { command: manager })
+  return createProblem('npm_not_found', `${manager} is not on PATH.`, fix, { command: manager })
 }
 
 /** Runs the system's npm at the project's root, which is the only folder whose .npmrc counts. */
@@ -84,14 +84,14 @@ export class Npm {
   otp: string | undefined
   readonly #root: { dir: string; json: object }
   readonly #config: () => NpmConfig
-  readonly #processes = limiter(PROCESSES_AT_ONCE)
-  readonly #requests = limiter(MAX_REGISTRY_REQUESTS)
+  readonly #processes = createLimiter(MAX_NPM_PROCESSES)
+  readonly #requests = createLimiter(MAX_REGISTRY_REQUESTS)
 
   constructor(context: Context, root: { dir: string; json: object }, otp?: string) {
     this.context = context
     this.otp = otp
     this.#root = root
-    this.#config = once(() => readNpmConfig(context, root.dir))
+    this.#config = computeOnce(() => readNpmConfig(context, root.dir))
   }
 
   get rootDir(): string {
@@ -107,16 +107,18 @@ export class Npm {
   }
 
   /** The proxies and certificates that npm uses. */
-  readonly network = once((): NetworkSettings => npmNetworkSettings(this.context, this.#config(), this.rootDir))
+  readonly network = computeOnce(
+    (): NetworkSettings => readNpmNetworkSettings(this.context, this.#config(), this.rootDir),
+  )
 
   /** Sends an HTTP request with npm's proxies and certificates. */
-  request(url: string, init: RequestInit): Promise<Response> {
+  fetchWithoutRedirects(url: string, init: RequestInit): Promise<Response> {
     return this.fetch(url, { ...init, redirect: 'manual' })
   }
 
   /** Sends an HTTP request with npm's proxies and certificates. A redirect to another origin drops `authorization`. */
-  fetch(url: string, init: CallInit): Promise<Response> {
-    return this.#requests(() => request(this.context, url, init, this.network()))
+  fetch(url: string, init: HttpRequestInit): Promise<Response> {
+    return this.#requests(() => sendRequest(this.context, url, init, this.network()))
   }
 
   /** Whether CI offers an identity for trusted publishing. npm tries it by itself. */
@@ -126,29 +128,29 @@ export class Npm {
     return Boolean(env.NPM_ID_TOKEN || (env.ACTIONS_ID_TOKEN_REQUEST_URL && !isGiteaActions(env)))
   }
 
-  readonly version = once(async (): Promise<string> => {
+  readonly version = computeOnce(async (): Promise<string> => {
     const own = findInstalledNpm(this.context.env)?.version
     return own ?? (await this.call(['--version'])).stdout.toString().trim()
   })
 
   /** Returns true if npm's version cannot be read, since npm will then report a missing feature itself. */
-  async can(feature: keyof typeof NPM_FOR): Promise<boolean> {
+  async can(feature: keyof typeof MIN_NPM_VERSIONS): Promise<boolean> {
     const version = await this.version()
-    return !valid(version) || gte(version, NPM_FOR[feature])
+    return !valid(version) || gte(version, MIN_NPM_VERSIONS[feature])
   }
 
   /** Returns the registry from publishConfig or npm's settings, or undefined if npm would use its default. */
-  namedRegistry({ name, publishConfig }: PublishablePackage): string | undefined {
+  findConfiguredRegistry({ name, publishConfig }: PublishablePackage): string | undefined {
     const key = toScopeRegistryKey(name)
     return (key && (publishConfig[key] ?? this.setting(key))) || publishConfig.registry || this.setting('registry')
   }
 
   /** Uses the URL `chosen` if there is one, and otherwise the registry that npm would publish to. */
-  async registryOf(pkg: PublishablePackage, chosen?: string): Promise<Registry> {
+  async resolveRegistry(pkg: PublishablePackage, chosen?: string): Promise<PackageRegistry> {
     const { name, file } = pkg
     const config = this.#config()
     const scopeKey = toScopeRegistryKey(name)
-    const address = chosen || this.namedRegistry(pkg) || (await this.#defaultRegistry())
+    const address = chosen || this.findConfiguredRegistry(pkg) || (await this.#defaultRegistry())
     if (!/^https?:\/\/[^@/]+(\/|$)/.test(address) || !URL.canParse(address)) {
       const fix = `Set an http(s) address with no password in it, in .npmrc or under publishConfig in ${file}.`
       const summary = `The registry of ${name} is "${address}", which cannot be used.`
@@ -156,40 +158,42 @@ export class Npm {
     }
     const url = new URL(address).href.replace(/\/*$/, '/')
     const flags = [`--registry=${url}`, ...(scopeKey ? [`--${scopeKey}=${url}`] : [])]
-    const own = credentialsFor(config, url)
+    const own = findNpmCredentials(config, url)
     const token = this.context.env.NPM_TOKEN?.trim()
     if (own || !token) return { name, url, flags, authorization: own?.authorization, hasToken: own !== undefined }
     // npm fills the variable in itself, so the token is in no argument and no file.
-    const reference = `--${credentialKey(url)}:_authToken=\${NPM_TOKEN}`
+    const reference = `--${toNpmCredentialKey(url)}:_authToken=\${NPM_TOKEN}`
     return { name, url, flags: [...flags, reference], authorization: `Bearer ${token}`, hasToken: true }
   }
 
-  readonly #defaultRegistry = once(async (): Promise<string> => {
-    const builtIn = builtInRegistry(this.context.env)
+  readonly #defaultRegistry = computeOnce(async (): Promise<string> => {
+    const builtIn = readNpmDefaultRegistry(this.context.env)
     if (builtIn) return builtIn
     const ran = await this.call(['config', 'get', 'registry'])
-    if (!ran.ok) throw npmFailure('name its registry', npmErrorOf(ran))
+    if (!ran.ok) throw toNpmFailure('name its registry', parseNpmError(ran))
     return ran.stdout.toString().trim()
   })
 
   /** Overrides only the settings that are set, since an older npm must not get a flag that it does not know. */
-  overriding(...keys: (keyof typeof INSTALL_SETTING_OVERRIDES)[]): string[] {
+  listOverrideFlags(...keys: (keyof typeof INSTALL_SETTING_OVERRIDES)[]): string[] {
     return keys.flatMap((key) => (this.setting(key) ? `--${key}=${INSTALL_SETTING_OVERRIDES[key]}` : []))
   }
 
-  async call(args: string[], options: CallOptions = {}): Promise<Ran> {
-    const settings: RunOptions = {
+  async call(args: string[], options: NpmCallOptions = {}): Promise<ProcessResult> {
+    const settings: ProcessOptions = {
       cwd: options.cwd ?? this.rootDir,
-      env: this.envOf(options),
+      env: this.buildEnv(options),
       output: options.onTerminal ? 'terminal' : 'captured',
-      timeLimitMs: options.onTerminal ? undefined : this.backstopMs(options),
+      timeLimitMs: options.onTerminal ? undefined : this.processTimeLimitMs(options),
     }
-    const ran = await this.#processes(() => run(this.context, 'npm', [...args, ...this.flagsOf(options)], settings))
-    if (!ran) throw new Failure(notInstalled('npm'))
+    const ran = await this.#processes(() =>
+      runProcess(this.context, 'npm', [...args, ...this.listCommonFlags(options)], settings),
+    )
+    if (!ran) throw new Failure(managerNotInstalledProblem('npm'))
     return ran
   }
 
-  flagsOf(options: CallOptions): string[] {
+  listCommonFlags(options: NpmCallOptions): string[] {
     const { isVerbose, cwd } = options
     return [
       // dripip does the retrying, since it must know whether any attempt may have been stored.
@@ -207,14 +211,16 @@ export class Npm {
       '--update-notifier=false',
       // If devEngines names another package manager, every npm command fails without --force.
       ...('devEngines' in this.#root.json ? ['--force'] : []),
-      ...this.overriding(...(Object.keys(INSTALL_SETTING_OVERRIDES) as (keyof typeof INSTALL_SETTING_OVERRIDES)[])),
+      ...this.listOverrideFlags(
+        ...(Object.keys(INSTALL_SETTING_OVERRIDES) as (keyof typeof INSTALL_SETTING_OVERRIDES)[]),
+      ),
       ...(cwd ? [`--prefix=${this.rootDir}`] : []),
     ]
   }
 
-  envOf({ otp, withoutIdentity }: CallOptions): Env {
+  buildEnv({ otp, withoutIdentity }: NpmCallOptions): Env {
     return {
-      ...WITHOUT_INHERITED,
+      ...UNSET_INHERITED_NPM_ENV,
       ...((withoutIdentity || !this.hasOidc) && { ACTIONS_ID_TOKEN_REQUEST_URL: undefined, NPM_ID_TOKEN: undefined }),
       NPM_TOKEN: this.context.env.NPM_TOKEN?.trim(),
       ...(otp && { npm_config_otp: otp }),
@@ -222,17 +228,17 @@ export class Npm {
   }
 
   /** This limit is long enough for npm to start, and for npm's own timeout to end a hung request first. */
-  backstopMs(options: CallOptions): number {
+  processTimeLimitMs(options: NpmCallOptions): number {
     return 3 * this.#requestLimitMs(options) + 30_000
   }
 
-  #requestLimitMs({ isTransfer }: CallOptions): number {
-    return timeLimitMs(this.context) * (isTransfer ? TRANSFER_FACTOR : 1)
+  #requestLimitMs({ isTransfer }: NpmCallOptions): number {
+    return getTimeLimitMs(this.context) * (isTransfer ? TRANSFER_TIME_LIMIT_FACTOR : 1)
   }
 }
 
 /** Encodes a scoped name as one segment of a registry URL. */
-export function nameInUrl(name: string): string {
+export function encodePackageName(name: string): string {
   return name.replace('/', '%2f')
 }
 
@@ -241,6 +247,6 @@ function toScopeRegistryKey(name: string): string | undefined {
 }
 
 /** A package manager passes these variables to the script that started dripip. They must not affect our npm calls. */
-export const WITHOUT_INHERITED = Object.fromEntries(
+export const UNSET_INHERITED_NPM_ENV = Object.fromEntries(
   ['registry', 'workspace', 'workspaces', 'dry_run', 'json'].map((key) => [`npm_config_${key}`, undefined]),
 )

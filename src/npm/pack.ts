@@ -4,17 +4,17 @@ import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Context } from '../context/context.ts'
 import { fail } from '../problems/problem.ts'
-import { textOf } from '../system/files.ts'
-import { homeOf } from './config.ts'
-import { FIX_WHAT_NPM_NAMES, npmErrorOf } from './errors.ts'
-import type { Manager } from './managers.ts'
+import { readTextOrEmpty } from '../system/files.ts'
+import { findHomeFolder } from './config.ts'
+import { GENERIC_NPM_FIX, parseNpmError } from './errors.ts'
 import type { Npm } from './npm.ts'
-import { runManager, runScripts, type ScriptOwner } from './scripts.ts'
+import type { PackageManager } from './package-managers.ts'
+import { type PackageWithScripts, runPackageManager, runPackageScripts } from './scripts.ts'
 import type { NpmWorker } from './worker.ts'
 
 interface PackRequest {
-  manager: Manager
-  pkg: ScriptOwner
+  manager: PackageManager
+  pkg: PackageWithScripts
   /** An empty folder for the tarball. */
   destination: string
   /**
@@ -28,19 +28,19 @@ interface PackRequest {
 export async function makeTarball(npm: Npm, request: PackRequest): Promise<{ path: string; folder: string }> {
   const { context } = npm
   const { manager, pkg, destination, readyFolder } = request
-  const { beforeTarball, runByPack, withScripts, withoutScripts } = manager
+  const { scriptsBeforeTarball, scriptsRunByPack, flagsToRunScripts, flagsToSkipScripts } = manager
   let folder = pkg.dir
-  if (!readyFolder && (withScripts || !canSettingsDisableScripts(npm))) {
-    const notRunByPack = beforeTarball.filter((script) => !runByPack.includes(script))
-    await runScripts(context, manager, pkg, notRunByPack)
-    const overrideFlags = manager.command === 'npm' ? npm.overriding('allow-directory') : []
-    await packWithManager(context, request, [...(withScripts ?? []), ...overrideFlags])
+  if (!readyFolder && (flagsToRunScripts || !canSettingsDisableScripts(npm))) {
+    const notRunByPack = scriptsBeforeTarball.filter((script) => !scriptsRunByPack.includes(script))
+    await runPackageScripts(context, manager, pkg, notRunByPack)
+    const overrideFlags = manager.command === 'npm' ? npm.listOverrideFlags('allow-directory') : []
+    await packWithManager(context, request, [...(flagsToRunScripts ?? []), ...overrideFlags])
   } else {
-    await runScripts(context, manager, pkg, beforeTarball)
+    await runPackageScripts(context, manager, pkg, scriptsBeforeTarball)
     folder = readyFolder?.() ?? folder
     if (readyFolder && !manager.followsDirectory) await packWithNpm(npm, request, folder)
-    else await packWithManager(context, request, withoutScripts)
-    await runScripts(context, manager, pkg, ['postpack'])
+    else await packWithManager(context, request, flagsToSkipScripts)
+    await runPackageScripts(context, manager, pkg, ['postpack'])
   }
   // Package managers print the tarball's name in too many ways to parse, so we look in the folder.
   const tarball = readdirSync(destination).find((file) => file.endsWith('.tgz'))
@@ -55,19 +55,19 @@ export async function makeTarball(npm: Npm, request: PackRequest): Promise<{ pat
  */
 export async function packWithWorker(
   worker: NpmWorker,
-  { pkg, version }: { pkg: ScriptOwner & { name: string }; version: string },
+  { pkg, version }: { pkg: PackageWithScripts & { name: string }; version: string },
   destination: string,
 ): Promise<{ path: string; folder: string } | undefined> {
   const tarball = join(destination, `${pkg.name.replace(/^@/, '').replace('/', '-')}-${version}.tgz`)
-  const { outcome } = await worker.ask({ task: 'pack', folder: pkg.dir, tarball, flags: [] })
+  const { outcome } = await worker.sendOrder({ task: 'pack', folder: pkg.dir, tarball, flags: [] })
   return outcome === 'done' ? { path: tarball, folder: pkg.dir } : undefined
 }
 
 /** A false positive does no harm: dripip then runs the scripts one by one. */
 function canSettingsDisableScripts(npm: Npm): boolean {
   const { env } = npm.context
-  const files = [npm.rootDir, homeOf(env)].flatMap((dir) =>
-    ['.yarnrc', 'bunfig.toml', '.bunfig.toml'].map((file) => textOf(join(dir, file))),
+  const files = [npm.rootDir, findHomeFolder(env)].flatMap((dir) =>
+    ['.yarnrc', 'bunfig.toml', '.bunfig.toml'].map((file) => readTextOrEmpty(join(dir, file))),
   )
   return Boolean(npm.setting('ignore-scripts') || env.YARN_IGNORE_SCRIPTS) || /ignore-?scripts/i.test(files.join())
 }
@@ -78,13 +78,13 @@ function packWithManager(context: Context, { manager, pkg, destination }: PackRe
     ...context,
     report: (event) => (/^\S+\.tgz$/.test(event.text) ? undefined : context.report(event)),
   }
-  return runManager(quiet, manager, pkg, [...manager.pack(destination), ...flags], `${manager.command} pack`)
+  return runPackageManager(quiet, manager, pkg, [...manager.packArgs(destination), ...flags], `${manager.command} pack`)
 }
 
 /** Yarn and Bun cannot pack a folder that is not a package of the project, so npm packs `publishConfig.directory`. */
 async function packWithNpm(npm: Npm, { pkg, destination }: PackRequest, folder: string): Promise<void> {
   const ran = await npm.call(['pack', folder, `--pack-destination=${destination}`], { isTransfer: true })
   if (ran.ok) return
-  const summary = `npm could not pack ${folder}: ${npmErrorOf(ran).message}.`
-  fail('script_failed', summary, FIX_WHAT_NPM_NAMES, { name: pkg.name })
+  const summary = `npm could not pack ${folder}: ${parseNpmError(ran).message}.`
+  fail('script_failed', summary, GENERIC_NPM_FIX, { name: pkg.name })
 }

@@ -2,38 +2,42 @@
 // it off when a look-up fails. This file makes the same look-ups, and reports a failure.
 
 import { isGiteaActions } from '../ci/gitea-actions.ts'
-import { type JsonObject, objectIn } from '../primitives/objects.ts'
-import { askAboutIdentity, exchangeIdentity, fetchIdentity } from './identity.ts'
-import { type Npm, nameInUrl, type Registry } from './npm.ts'
+import { type JsonObject, parseJsonObject } from '../primitives/objects.ts'
+import { encodePackageName, type Npm, type PackageRegistry } from './npm.ts'
+import { callOidcEndpoint, exchangeIdentityForToken, getOidcIdentity } from './trusted-publishing.ts'
 
 interface PackageWithJson {
   json: JsonObject
 }
 
 /** Returns undefined if neither `publishConfig` nor npm's settings mention provenance. */
-export function provenanceSetting(npm: Npm, { json }: PackageWithJson): boolean | undefined {
+export function readProvenanceSetting(npm: Npm, { json }: PackageWithJson): boolean | undefined {
   const value = (json.publishConfig as JsonObject | null | undefined)?.provenance ?? npm.setting('provenance')
   return value === undefined ? undefined : String(value) === 'true'
 }
 
 /** npm signs only on GitHub Actions and GitLab CI, and there only with an identity. */
-export function canSign({ context: { env } }: Npm): boolean {
+export function canSignProvenance({ context: { env } }: Npm): boolean {
   if (isGiteaActions(env)) return false
   return Boolean(env.GITHUB_ACTIONS ? env.ACTIONS_ID_TOKEN_REQUEST_URL : env.GITLAB_CI && env.SIGSTORE_ID_TOKEN)
 }
 
 /** Whether npm will attach provenance although no setting asks for it. */
-export async function turnsProvenanceOn(npm: Npm, registry: Registry, pkg: PackageWithJson): Promise<boolean> {
-  if (!npm.hasOidc || !canSign(npm) || provenanceSetting(npm, pkg) !== undefined) return false
+export async function isProvenanceAutomatic(
+  npm: Npm,
+  registry: PackageRegistry,
+  pkg: PackageWithJson,
+): Promise<boolean> {
+  if (!npm.hasOidc || !canSignProvenance(npm) || readProvenanceSetting(npm, pkg) !== undefined) return false
   if (!(await npm.can('trustedPublishing'))) return false
-  const identity = await fetchIdentity(npm, registry)
-  const claims = objectIn(Buffer.from(identity?.split('.')[1] ?? '', 'base64url').toString())
+  const identity = await getOidcIdentity(npm, registry)
+  const claims = parseJsonObject(Buffer.from(identity?.split('.')[1] ?? '', 'base64url').toString())
   if (!identity || (claims?.repository_visibility ?? claims?.project_visibility) !== 'public') return false
 
-  const visibility = `${registry.url}-/package/${nameInUrl(registry.name)}/visibility`
+  const visibility = `${registry.url}-/package/${encodePackageName(registry.name)}/visibility`
   // With no token to fall back on, the upload goes through the trusted publisher or not at all.
-  const open = registry.hasToken ? undefined : await askAboutIdentity(npm, visibility)
+  const open = registry.hasToken ? undefined : await callOidcEndpoint(npm, visibility)
   if (open?.ok) return open.body.public === true
-  const { token } = await exchangeIdentity(npm, registry, identity)
-  return token !== undefined && (await askAboutIdentity(npm, visibility, token))?.body.public === true
+  const { token } = await exchangeIdentityForToken(npm, registry, identity)
+  return token !== undefined && (await callOidcEndpoint(npm, visibility, token))?.body.public === true
 }

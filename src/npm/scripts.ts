@@ -1,11 +1,11 @@
 import type { Context } from '../context/context.ts'
-import { phrase } from '../problems/phrase.ts'
+import { mergeableText } from '../problems/mergeable-text.ts'
 import { Failure, fail } from '../problems/problem.ts'
-import { run } from '../system/process.ts'
-import type { Manager } from './managers.ts'
-import { notInstalled, WITHOUT_INHERITED } from './npm.ts'
+import { runProcess } from '../system/process.ts'
+import { managerNotInstalledProblem, UNSET_INHERITED_NPM_ENV } from './npm.ts'
+import type { PackageManager } from './package-managers.ts'
 
-export interface ScriptOwner {
+export interface PackageWithScripts {
   name: string | undefined
   file: string
   dir: string
@@ -13,40 +13,45 @@ export interface ScriptOwner {
 }
 
 /** Runs in the package's folder, and shows the output. `what` names the call in an error message. */
-export async function runManager(
+export async function runPackageManager(
   context: Context,
-  { command }: Manager,
-  pkg: ScriptOwner,
+  { command }: PackageManager,
+  pkg: PackageWithScripts,
   args: string[],
   what: string,
 ): Promise<void> {
-  const ran = await run(context, command, args, {
+  const ran = await runProcess(context, command, args, {
     cwd: pkg.dir,
     output: 'shown',
     // Stamped ranges differ from the lockfile, and pnpm would install before a script to make the two agree.
     env: {
-      ...WITHOUT_INHERITED,
+      ...UNSET_INHERITED_NPM_ENV,
       npm_config_registry: context.env.npm_config_registry,
       pnpm_config_verify_deps_before_run: 'false',
       // This token exists so that a job can give dripip one that its build does not get.
       DRIPIP_GIT_TOKEN: undefined,
     },
   })
-  if (!ran) throw new Failure(notInstalled(command))
+  if (!ran) throw new Failure(managerNotInstalledProblem(command))
   if (ran.ok) return
   const { name = pkg.file } = pkg
-  fail('script_failed', phrase`${what} failed in ${name}.`, 'Its output is above. Fix that, then run this again.', {
-    name,
-  })
+  fail(
+    'script_failed',
+    mergeableText`${what} failed in ${name}.`,
+    'Its output is above. Fix that, then run this again.',
+    {
+      name,
+    },
+  )
 }
 
 /** Runs the scripts in order, and skips any that the package lacks. */
-export async function runScripts(
+export async function runPackageScripts(
   context: Context,
-  manager: Manager,
-  pkg: ScriptOwner,
+  manager: PackageManager,
+  pkg: PackageWithScripts,
   scripts: readonly string[],
 ): Promise<void> {
   for (const script of scripts.filter((name) => pkg.scripts[name]))
-    await runManager(context, manager, pkg, ['run', script], `The ${script} script`)
+    await runPackageManager(context, manager, pkg, ['run', script], `The ${script} script`)
 }

@@ -1,17 +1,17 @@
 // A staged version waits on the registry for a maintainer's approval. Trusted publishing can stage a version, but the
 // calls in this file need a token.
 
-import { objectIn } from '../primitives/objects.ts'
-import { phrase } from '../problems/phrase.ts'
-import { Failure, problem } from '../problems/problem.ts'
+import { parseJsonObject } from '../primitives/objects.ts'
+import { mergeableText } from '../problems/mergeable-text.ts'
+import { createProblem, Failure } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
-import { stringsOf } from '../system/json.ts'
-import { downloaded } from './download.ts'
-import { npmErrorOf, npmFailure, readFailedWrite, rejectionOf } from './errors.ts'
-import { NPM_FOR, type Npm, type Registry, UPGRADE_NPM } from './npm.ts'
-import { write } from './writes.ts'
+import { pickStringValues } from '../system/json.ts'
+import { requireDownloadedFile } from './download.ts'
+import { classifyFailedWrite, parseNpmError, readFailedWrite, toNpmFailure } from './errors.ts'
+import { MIN_NPM_VERSIONS, type Npm, type PackageRegistry, UPGRADE_NPM_FIX } from './npm.ts'
+import { runNpmWrite } from './writes.ts'
 
-export interface StagedItem {
+export interface StagedRegistryVersion {
   id: string
   name: string
   version: string
@@ -22,22 +22,25 @@ export interface StagedItem {
   isBeingScanned: boolean
 }
 
-export async function tooOldToStage(npm: Npm): Promise<Problem[]> {
+export async function checkNpmCanStage(npm: Npm): Promise<Problem[]> {
   if (await npm.can('staging')) return []
-  const summary = `npm ${await npm.version()} is too old for staged publishing, which needs ${NPM_FOR.staging}.`
-  return [problem('npm_not_found', summary, UPGRADE_NPM, { command: 'npm' })]
+  const summary = `npm ${await npm.version()} is too old for staged publishing, which needs ${MIN_NPM_VERSIONS.staging}.`
+  return [createProblem('npm_not_found', summary, UPGRADE_NPM_FIX, { command: 'npm' })]
 }
 
 /**
  * Lists the staged versions of every package that these credentials can see. Returns undefined if the registry has no
  * staging, or rejects the token.
  */
-export async function listStaged(npm: Npm, { url, flags }: Registry): Promise<StagedItem[] | undefined> {
+export async function listStagedVersions(
+  npm: Npm,
+  { url, flags }: PackageRegistry,
+): Promise<StagedRegistryVersion[] | undefined> {
   const ran = await npm.call(['stage', 'list', '--json', ...flags])
-  const error = ran.ok ? undefined : npmErrorOf(ran)
+  const error = ran.ok ? undefined : parseNpmError(ran)
   if (error?.code === 'E404') return undefined
-  if (error) throw npmFailure(`list what is staged on ${url}`, error)
-  const items = [objectIn(`{"items":${ran.stdout}}`)?.items].flat().map(stringsOf)
+  if (error) throw toNpmFailure(`list what is staged on ${url}`, error)
+  const items = [parseJsonObject(`{"items":${ran.stdout}}`)?.items].flat().map(pickStringValues)
   return items.flatMap(({ id, packageName: name, version, tag = 'latest', shasum, status }) =>
     id && /^[\da-f-]+$/i.test(id) && name && version
       ? [{ id, name, version, distTag: tag, shasum, isBeingScanned: status === 'validating' }]
@@ -46,25 +49,39 @@ export async function listStaged(npm: Npm, { url, flags }: Registry): Promise<St
 }
 
 /** Downloads into an empty folder, and returns the tarball's path. */
-export async function downloadStaged(npm: Npm, registry: Registry, item: StagedItem, folder: string): Promise<string> {
+export async function downloadStagedTarball(
+  npm: Npm,
+  registry: PackageRegistry,
+  item: StagedRegistryVersion,
+  folder: string,
+): Promise<string> {
   const ran = await npm.call(['stage', 'download', item.id, ...registry.flags], { isTransfer: true, cwd: folder })
-  return downloaded(`the staged ${item.name}@${item.version}`, ran, folder)
+  return requireDownloadedFile(`the staged ${item.name}@${item.version}`, ran, folder)
 }
 
-export function stillBeingScanned({ name, version }: StagedItem): Problem {
-  const summary = phrase`The registry's scan of ${name}@${version} is still running, so it cannot be approved yet.`
+export function stillBeingScannedProblem({ name, version }: StagedRegistryVersion): Problem {
+  const summary = mergeableText`The registry's scan of ${name}@${version} is still running, so it cannot be approved yet.`
   const fix = 'A scan takes 5 to 15 minutes, at times an hour. Run this again then.'
-  return problem('not_visible_yet', summary, fix, { name, version })
+  return createProblem('not_visible_yet', summary, fix, { name, version })
 }
 
-export async function approveStaged(npm: Npm, registry: Registry, item: StagedItem): Promise<void> {
+export async function approveStagedVersion(
+  npm: Npm,
+  registry: PackageRegistry,
+  item: StagedRegistryVersion,
+): Promise<void> {
   const { id, name, version } = item
-  const ran = await write(npm, registry, ['stage', 'approve', id])
-  if (!ran.ok && /review hasn.t finished/i.test(npmErrorOf(ran).message)) throw new Failure(stillBeingScanned(item))
-  if (!ran.ok) throw rejectionOf(`approve ${name}@${version}`, readFailedWrite(ran)).failure
+  const ran = await runNpmWrite(npm, registry, ['stage', 'approve', id])
+  if (!ran.ok && /review hasn.t finished/i.test(parseNpmError(ran).message))
+    throw new Failure(stillBeingScannedProblem(item))
+  if (!ran.ok) throw classifyFailedWrite(`approve ${name}@${version}`, readFailedWrite(ran)).failure
 }
 
-export async function rejectStaged(npm: Npm, registry: Registry, { id, name, version }: StagedItem): Promise<void> {
-  const ran = await write(npm, registry, ['stage', 'reject', id])
-  if (!ran.ok) throw rejectionOf(`reject ${name}@${version}`, readFailedWrite(ran)).failure
+export async function rejectStagedVersion(
+  npm: Npm,
+  registry: PackageRegistry,
+  { id, name, version }: StagedRegistryVersion,
+): Promise<void> {
+  const ran = await runNpmWrite(npm, registry, ['stage', 'reject', id])
+  if (!ran.ok) throw classifyFailedWrite(`reject ${name}@${version}`, readFailedWrite(ran)).failure
 }

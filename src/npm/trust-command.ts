@@ -7,7 +7,7 @@ export const STAGING_ENVIRONMENTS = { github: 'release', gitlab: 'release/branch
  * Returns the command that lets a CI workflow publish and stage a package. With `onlyStages`, the workflow may only
  * stage.
  */
-export function trustCommand(
+export function formatNpmTrustCommand(
   name: string,
   repository = '<owner>/<repo>',
   workflowFile = 'release.yml',

@@ -2,14 +2,14 @@
 // `npm publish`.
 
 import { statSync } from 'node:fs'
-import { mapLimited } from '../primitives/tasks.ts'
+import { mapConcurrently } from '../primitives/tasks.ts'
 import { truncate } from '../primitives/text.ts'
-import { credentialKey } from './config.ts'
-import { type Rejection, readFailedWrite, rejectionOfUpload } from './errors.ts'
-import { exchangeForToken } from './identity.ts'
-import type { Npm, Registry } from './npm.ts'
+import { toNpmCredentialKey } from './config.ts'
+import { classifyFailedUpload, type RegistryRejection, readFailedWrite } from './errors.ts'
+import type { Npm, PackageRegistry } from './npm.ts'
+import { fetchTrustedPublishingToken } from './trusted-publishing.ts'
 import type { NpmWorker } from './worker.ts'
-import { write } from './writes.ts'
+import { runNpmWrite } from './writes.ts'
 
 /** An upload holds its tarball in memory several times over, and the worker makes many at once. */
 const MAX_WORKER_TARBALL_BYTES = 10 * 1024 ** 2
@@ -28,17 +28,21 @@ interface UploadRequest {
   isNameBorrowed: boolean
 }
 
-export type UploadAnswer = { kind: 'stored' } | Rejection
+export type UploadOutcome = { kind: 'stored' } | RegistryRejection
 
-export async function upload(worker: NpmWorker, registry: Registry, request: UploadRequest): Promise<UploadAnswer> {
+export async function uploadTarball(
+  worker: NpmWorker,
+  registry: PackageRegistry,
+  request: UploadRequest,
+): Promise<UploadOutcome> {
   return (await uploadWithWorker(worker, registry, request)) ?? uploadWithNpm(worker.npm, registry, request)
 }
 
 /** The worker can read the tarballs' manifests while the version tag is being pushed, which saves time later. */
-export function readAhead(worker: NpmWorker, tarballs: readonly string[]): void {
-  const read = (tarball: string): Promise<unknown> => worker.ask({ task: 'read', tarball, flags: [] })
+export function preloadTarballManifests(worker: NpmWorker, tarballs: readonly string[]): void {
+  const read = (tarball: string): Promise<unknown> => worker.sendOrder({ task: 'read', tarball, flags: [] })
   // We ignore errors here, since the upload will meet and report them.
-  mapLimited(tarballs.filter(isSmallEnoughForWorker), 4, read).catch(() => {})
+  mapConcurrently(tarballs.filter(isSmallEnoughForWorker), 4, read).catch(() => {})
 }
 
 function isSmallEnoughForWorker(tarball: string): boolean {
@@ -48,26 +52,26 @@ function isSmallEnoughForWorker(tarball: string): boolean {
 /** Returns undefined if the tarball is certainly not stored, and `npm publish` should try. */
 async function uploadWithWorker(
   worker: NpmWorker,
-  registry: Registry,
+  registry: PackageRegistry,
   request: UploadRequest,
-): Promise<UploadAnswer | undefined> {
+): Promise<UploadOutcome | undefined> {
   const { npm } = worker
   const { tarball, isStaged } = request
-  if (npm.needsOwnClient || !isSmallEnoughForWorker(tarball) || !(await worker.takesOrders())) return undefined
+  if (npm.needsOwnClient || !isSmallEnoughForWorker(tarball) || !(await worker.canTakeOrders())) return undefined
   // An older npm's library would ignore the `stage` option, and publish.
   if (isStaged && !(await npm.can('staging'))) return undefined
-  const token = await exchangeForToken(npm, registry)
+  const token = await fetchTrustedPublishingToken(npm, registry)
   if (!token && !registry.hasToken) return undefined
 
   // The worker gets these flags through a pipe, so the secrets appear in no process's arguments.
   const flags = [...listUploadFlags(request), ...registry.flags, ...(npm.otp ? [`--otp=${npm.otp}`] : [])]
-  const options = { stage: isStaged, [`${credentialKey(registry.url)}:_authToken`]: token }
-  const reply = await worker.ask({ task: 'upload', tarball, flags, options })
+  const options = { stage: isStaged, [`${toNpmCredentialKey(registry.url)}:_authToken`]: token }
+  const reply = await worker.sendOrder({ task: 'upload', tarball, flags, options })
   if (reply.outcome !== 'failed') return reply.outcome === 'done' ? { kind: 'stored' } : undefined
 
   const { code, message, isAnswerToUpload } = reply
   const error = { code, message: truncate(npm.context.secrets.mask(message), 400), mayBeSent: isAnswerToUpload }
-  const rejection = rejectionOfUpload(registry.name, isStaged, error)
+  const rejection = classifyFailedUpload(registry.name, isStaged, error)
   // npm can ask for a one-time password, and explains a refusal that did not come from the registry.
   const isForNpm = !isAnswerToUpload || ['EOTP', 'E401'].includes(code)
   return rejection.kind === 'refused' && isForNpm ? undefined : rejection
@@ -82,9 +86,9 @@ function listUploadFlags({ distTag, access, needsProvenance, isNameBorrowed }: U
   ]
 }
 
-async function uploadWithNpm(npm: Npm, registry: Registry, request: UploadRequest): Promise<UploadAnswer> {
+async function uploadWithNpm(npm: Npm, registry: PackageRegistry, request: UploadRequest): Promise<UploadOutcome> {
   const { tarball, isStaged } = request
   const command = isStaged ? ['stage', 'publish'] : ['publish']
-  const ran = await write(npm, registry, [...command, tarball, ...listUploadFlags(request)], { isTransfer: true })
-  return ran.ok ? { kind: 'stored' } : rejectionOfUpload(registry.name, isStaged, readFailedWrite(ran))
+  const ran = await runNpmWrite(npm, registry, [...command, tarball, ...listUploadFlags(request)], { isTransfer: true })
+  return ran.ok ? { kind: 'stored' } : classifyFailedUpload(registry.name, isStaged, readFailedWrite(ran))
 }

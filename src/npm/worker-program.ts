@@ -6,14 +6,14 @@
  * One task for the worker. `flags` are what the npm command would get. `options` override npm's settings for one
  * upload.
  */
-export type Order = { tarball: string; flags: string[] } & (
+export type WorkerOrder = { tarball: string; flags: string[] } & (
   | { task: 'pack'; folder: string }
   | { task: 'read' }
   | { task: 'upload'; options: Record<string, string | boolean | undefined> }
 )
 
 /** The outcome `left_to_npm` means that nothing was sent, and the npm command should do the task. */
-export type Reply =
+export type WorkerReply =
   { outcome: 'done' | 'left_to_npm' } | { outcome: 'failed'; code: string; message: string; isAnswerToUpload: boolean }
 
 type NpmOptions = Record<string, unknown>
@@ -43,7 +43,7 @@ interface LoadableModules {
  * This function's source text is saved to a file and run in another process, so it must use no value from outside
  * itself.
  */
-export function serveOrders(
+export function serveWorkerOrders(
   load: <Name extends keyof LoadableModules>(name: Name) => LoadableModules[Name],
   npmPath: string,
 ): void {
@@ -74,7 +74,7 @@ export function serveOrders(
   }
 
   /** This function throws only before anything has been sent. */
-  async function carryOut(order: Order): Promise<Reply> {
+  async function carryOut(order: WorkerOrder): Promise<WorkerReply> {
     const { tarball } = order
     const config = await loadConfig(order.flags)
     if (order.task === 'pack') {
@@ -93,10 +93,10 @@ export function serveOrders(
     definitions.flatten(Object.fromEntries(own), options)
     return load('libnpmpublish')
       .publish(manifest, readFileSync(tarball), { ...options, ...order.options })
-      .then((): Reply => ({ outcome: 'done' }), describeFailure)
+      .then((): WorkerReply => ({ outcome: 'done' }), describeFailure)
   }
 
-  function describeFailure({ code = '', message = '', method = '' }: Record<string, string | undefined>): Reply {
+  function describeFailure({ code = '', message = '', method = '' }: Record<string, string | undefined>): WorkerReply {
     return {
       outcome: 'failed',
       code: String(code),
@@ -109,8 +109,8 @@ export function serveOrders(
   load('node:readline')
     .createInterface({ input: process.stdin })
     .on('line', async (line) => {
-      const { id, ...order } = JSON.parse(line) as Order & { id: number }
-      const reply = await carryOut(order).catch((): Reply => ({ outcome: 'left_to_npm' }))
+      const { id, ...order } = JSON.parse(line) as WorkerOrder & { id: number }
+      const reply = await carryOut(order).catch((): WorkerReply => ({ outcome: 'left_to_npm' }))
       process.stdout.write(`${JSON.stringify({ id, ...reply })}\n`)
     })
     // When dripip is killed, no upload may go on without it.

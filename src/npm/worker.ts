@@ -5,26 +5,26 @@ import { join } from 'node:path'
 import { PassThrough } from 'node:stream'
 import * as v from 'valibot'
 import { stopIfInterrupted } from '../context/context.ts'
-import { objectIn } from '../primitives/objects.ts'
-import { once } from '../primitives/tasks.ts'
-import { withScratchFolder, writeWithFolders } from '../system/files.ts'
-import { run } from '../system/process.ts'
+import { parseJsonObject } from '../primitives/objects.ts'
+import { computeOnce } from '../primitives/tasks.ts'
+import { withScratchFolder, writeFileAndFolders } from '../system/files.ts'
+import { runProcess } from '../system/process.ts'
 import { findInstalledNpm } from './config.ts'
 import type { Npm } from './npm.ts'
-import { type Order, type Reply, serveOrders } from './worker-program.ts'
+import { serveWorkerOrders, type WorkerOrder, type WorkerReply } from './worker-program.ts'
 
 /**
  * Tests compare the worker with the commands of these npm versions. A later npm may add a step that the worker lacks.
  */
 const TESTED_NPM_VERSIONS = /^1[012]\./
-const WORKER_ENDED_REPLY: Reply = {
+const WORKER_ENDED_REPLY: WorkerReply = {
   outcome: 'failed',
   code: 'ECONNRESET',
   message: 'npm gave no answer',
   isAnswerToUpload: false,
 }
 
-const ReplyLineSchema: v.GenericSchema<Reply & { id: number }> = v.variant('outcome', [
+const ReplyLineSchema: v.GenericSchema<WorkerReply & { id: number }> = v.variant('outcome', [
   v.object({ id: v.number(), outcome: v.picklist(['done', 'left_to_npm']) }),
   v.object({
     id: v.number(),
@@ -35,7 +35,7 @@ const ReplyLineSchema: v.GenericSchema<Reply & { id: number }> = v.variant('outc
   }),
 ])
 
-export async function withWorker<T>(npm: Npm, task: (worker: NpmWorker) => Promise<T>): Promise<T> {
+export async function withNpmWorker<T>(npm: Npm, task: (worker: NpmWorker) => Promise<T>): Promise<T> {
   const worker = new NpmWorker(npm)
   try {
     return await task(worker)
@@ -47,7 +47,7 @@ export async function withWorker<T>(npm: Npm, task: (worker: NpmWorker) => Promi
 export class NpmWorker {
   readonly npm: Npm
   readonly #orders = new PassThrough()
-  readonly #waiting = new Map<number, (reply: Reply) => void>()
+  readonly #waiting = new Map<number, (reply: WorkerReply) => void>()
   #ended: Promise<void> | undefined
   #lastId = 0
 
@@ -56,7 +56,7 @@ export class NpmWorker {
   }
 
   /** The first order also starts the worker. Starting it sooner lets it load while other work goes on. */
-  readonly start = once(
+  readonly start = computeOnce(
     () =>
       new Promise<void>((onReady) => {
         this.#ended = this.#runProcess(onReady)
@@ -71,19 +71,19 @@ export class NpmWorker {
     await this.#ended
   }
 
-  async takesOrders(): Promise<boolean> {
+  async canTakeOrders(): Promise<boolean> {
     await this.start()
     return !this.#orders.writableEnded
   }
 
-  async ask(order: Order): Promise<Reply> {
+  async sendOrder(order: WorkerOrder): Promise<WorkerReply> {
     const { npm } = this
-    if (!(await this.takesOrders())) return { outcome: 'left_to_npm' }
+    if (!(await this.canTakeOrders())) return { outcome: 'left_to_npm' }
     npm.context.report({ type: 'call', text: `worker ${order.task} ${order.tarball}` })
     const id = ++this.#lastId
-    const timer = setTimeout(() => this.#endOrders(), npm.backstopMs({ isTransfer: true }))
-    const flags = [...order.flags, ...npm.flagsOf({ isTransfer: true })]
-    const reply = await new Promise<Reply>((resolve) => {
+    const timer = setTimeout(() => this.#endOrders(), npm.processTimeLimitMs({ isTransfer: true }))
+    const flags = [...order.flags, ...npm.listCommonFlags({ isTransfer: true })]
+    const reply = await new Promise<WorkerReply>((resolve) => {
       this.#waiting.set(id, resolve)
       this.#orders.write(`${JSON.stringify({ ...order, id, flags })}\n`)
     })
@@ -100,15 +100,15 @@ export class NpmWorker {
     const onLine = (line: string): void => {
       if (line === 'ready') onReady()
       // We skip lines that are not replies, since a module that NODE_OPTIONS preloads may print too.
-      const parsed = v.safeParse(ReplyLineSchema, objectIn(line))
+      const parsed = v.safeParse(ReplyLineSchema, parseJsonObject(line))
       if (parsed.success) this.#waiting.get(parsed.output.id)?.(parsed.output)
     }
     await withScratchFolder((folder) => {
       const file = join(folder, 'npm-worker.cjs')
       const load = "require('node:module').createRequire(process.argv[2] + '/')"
-      writeWithFolders(file, `(${serveOrders})(${load}, process.argv[2])\n`)
-      const settings = { cwd: npm.rootDir, env: npm.envOf({}), input: this.#orders, onLine }
-      return run(npm.context, 'node', [file, installed.folder], settings)
+      writeFileAndFolders(file, `(${serveWorkerOrders})(${load}, process.argv[2])\n`)
+      const settings = { cwd: npm.rootDir, env: npm.buildEnv({}), input: this.#orders, onLine }
+      return runProcess(npm.context, 'node', [file, installed.folder], settings)
     })
   }
 

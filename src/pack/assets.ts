@@ -1,22 +1,22 @@
 import { copyFileSync, mkdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { assetName } from '../forge/asset-name.ts'
-import { sharesTags } from '../plan/history/product.ts'
+import { toAssetName } from '../forge/asset-name.ts'
+import { isProductMember } from '../plan/history/product.ts'
 import { fail } from '../problems/problem.ts'
-import { filesMatching, requireFiles } from '../project/patterns.ts'
+import { findFilesByPattern, requireSettingFiles } from '../project/file-patterns.ts'
 import type { Package, Project } from '../project/project.ts'
 
 /** In a product, the root's own `assets` patterns are also matched in the root folder, once, for the first member. */
 export async function findAssets(pkg: Package, { root, packages }: Project): Promise<string[]> {
-  const takesRoots = sharesTags(pkg) && pkg.product[0] === pkg.name && packages.every(({ isMember }) => isMember)
-  const ofRoot = takesRoots ? await filesMatching(root.dir, root.ownSettings.assets ?? []) : []
-  return [...new Set([...(await requireFiles(pkg, 'assets')), ...[...ofRoot.values()].flat()])]
+  const takesRoots = isProductMember(pkg) && pkg.product[0] === pkg.name && packages.every(({ isMember }) => isMember)
+  const ofRoot = takesRoots ? await findFilesByPattern(root.dir, root.ownSettings.assets ?? []) : []
+  return [...new Set([...(await requireSettingFiles(pkg, 'assets')), ...[...ofRoot.values()].flat()])]
 }
 
 export function checkAssetNames(paths: readonly string[]): void {
   const sources = new Map<string, string>()
   for (const path of paths) {
-    const name = assetName(path)
+    const name = toAssetName(path)
     const twin = sources.get(name.toLowerCase())
     const fix = 'Rename one, or narrow the pattern.'
     if (twin) fail('invalid_assets', `${twin} and ${path} would both be attached as ${name}.`, fix)
@@ -30,7 +30,7 @@ export function copyAssets(paths: readonly string[], folder: string): string[] {
   return paths.map((path) => {
     if (statSync(path).size === 0)
       fail('invalid_assets', `${path} is empty, and an empty asset cannot be attached.`, 'Narrow the pattern.')
-    const copy = join(folder, assetName(path))
+    const copy = join(folder, toAssetName(path))
     mkdirSync(folder, { recursive: true })
     copyFileSync(path, copy)
     return copy

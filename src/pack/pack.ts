@@ -1,55 +1,55 @@
 import { mkdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Services } from '../connect/services.ts'
-import { showing } from '../context/context.ts'
-import { Tally } from '../context/tally.ts'
-import { trackedFiles } from '../git/repository.ts'
-import { managerOf } from '../npm/managers.ts'
-import { PROCESSES_AT_ONCE } from '../npm/npm.ts'
+import { runWithProgress } from '../context/context.ts'
+import { ProgressCounter } from '../context/progress-counter.ts'
+import { listTrackedFiles } from '../git/repository.ts'
+import { MAX_NPM_PROCESSES } from '../npm/npm.ts'
 import { makeTarball, packWithWorker } from '../npm/pack.ts'
-import { runScripts } from '../npm/scripts.ts'
+import { detectPackageManager } from '../npm/package-managers.ts'
+import { runPackageScripts } from '../npm/scripts.ts'
 import type { NpmWorker } from '../npm/worker.ts'
-import { labelOf } from '../plan/versions/releases.ts'
+import { formatReleaseLabel } from '../plan/versions/releases.ts'
 import type { JsonObject } from '../primitives/objects.ts'
-import { mapToEnd } from '../primitives/tasks.ts'
-import { failOn } from '../problems/problem.ts'
-import { buildsFor } from '../project/builds.ts'
-import { type ApplyEdits, withEdits } from '../project/checkout-lock.ts'
-import { checkStampSetting, publishFolderOf, type Stamp } from '../project/stamp.ts'
+import { mapUntilFirstFailure } from '../primitives/tasks.ts'
+import { failIfAny } from '../problems/problem.ts'
+import { listBuildScripts } from '../project/build-scripts.ts'
+import { type ApplyStampEdits, withTemporaryEdits } from '../project/checkout-lock.ts'
+import { checkStampSetting, findPublishFolder, type PackageStamp } from '../project/stamp.ts'
 import type { TarballSize } from '../public/documents.ts'
 import type { Problem } from '../public/problem.ts'
-import { type BuildFolder, buildFolders } from '../tarball/build-folder.ts'
+import { type BuildFolder, createBuildFolderFactory } from '../tarball/build-folder.ts'
 import type { Tarball } from '../tarball/read.ts'
-import type { PackedPackage } from '../tarball/rules.ts'
+import type { TarballToCheck } from '../tarball/rules.ts'
 import { checkTarball } from '../tarball/rules.ts'
 import { copyAssets, findAssets } from './assets.ts'
-import { evenOut } from './even-out.ts'
-import { readyPublishFolder } from './publish-folder.ts'
-import { editsWhileBuilding, editsWhilePacking, type Stamping } from './stamping.ts'
+import { normalizeTarball } from './normalize-tarball.ts'
+import { preparePublishFolder } from './publish-folder.ts'
+import { listEditsForBuilding, listEditsForPacking, type VersionsToStamp } from './stamping.ts'
 
 const PACK_SCRIPTS = ['prepublishOnly', 'prepublish', 'prepack', 'prepare', 'postpack']
 
-interface PackageToPack extends Pick<PackedPackage, 'lastStable'> {
-  stamp: Stamp
+interface PackageToPack extends Pick<TarballToCheck, 'lastStable'> {
+  stamp: PackageStamp
   /** A package that is packed only for its assets is not published, and so its tarball is not checked. */
   isPublished: boolean
   hasAssets: boolean
 }
 
-export interface Packed {
+export interface PackedFiles {
   tarball: (TarballSize & { path: string; manifest: JsonObject }) | undefined
   assets: string[]
 }
 
-export function packedAt(path: string, { files, size, manifest }: Tarball): Packed['tarball'] {
+export function summarizePackedTarball(path: string, { files, size, manifest }: Tarball): PackedFiles['tarball'] {
   return { path, files: files.length, size, manifest }
 }
 
-type PackResult = Packed & { refusals: Problem[] }
+type PackResult = PackedFiles & { refusals: Problem[] }
 
 interface PackingTools {
   services: Services
-  apply: ApplyEdits
+  apply: ApplyStampEdits
   getBuildFolder: (dir: string) => BuildFolder
   /** The worker is used only for members of an npm workspace that have no script to run. */
   worker: NpmWorker | undefined
@@ -59,34 +59,42 @@ interface PackingTools {
  * This function stamps, builds, packs and checks the packages, and leaves the results in `scratch`. A failure lists the
  * faults of all tarballs at once.
  */
-export async function packAll(
+export async function packPackages(
   services: Services,
-  stamping: Stamping,
+  stamping: VersionsToStamp,
   orders: readonly PackageToPack[],
   scratch: string,
   worker: NpmWorker,
-): Promise<Packed[]> {
+): Promise<PackedFiles[]> {
   if (orders.length === 0) return []
   const { context, git, project, repository } = services
-  const builds = buildsFor(
+  const builds = listBuildScripts(
     project,
     orders.map(({ stamp }) => stamp.pkg),
   )
-  return withEdits(context, repository, async (apply) => {
+  return withTemporaryEdits(context, repository, async (apply) => {
     // All packages are stamped at once, since one package's build may read another's files.
-    apply(await editsWhileBuilding(project, stamping, builds))
-    const manifests = orders.flatMap(({ stamp: { pkg } }) => (pkg.isBare ? [] : join(pkg.dir, 'package.json')))
+    apply(await listEditsForBuilding(project, stamping, builds))
+    const manifests = orders.flatMap(({ stamp: { pkg } }) =>
+      pkg.hasNoPackageJson ? [] : join(pkg.dir, 'package.json'),
+    )
     const stampedAtMs = Math.min(...manifests.map((path) => statSync(path).mtimeMs))
     for (const { manifest, script } of builds) {
       const text = `Run ${script}${manifest === project.root ? '' : ` in ${manifest.name ?? manifest.folder}`}`
-      await showing(context, text, () => runScripts(context, managerOf(project.root), manifest, [script]))
+      await runWithProgress(context, text, () =>
+        runPackageScripts(context, detectPackageManager(project.root), manifest, [script]),
+      )
     }
-    if (builds.length > 0) apply(await editsWhilePacking(project, stamping))
+    if (builds.length > 0) apply(await listEditsForPacking(project, stamping))
 
-    const getBuildFolder = buildFolders({ root: repository.root, trackedFiles: () => trackedFiles(git), stampedAtMs })
+    const getBuildFolder = createBuildFolderFactory({
+      root: repository.root,
+      trackedFiles: () => listTrackedFiles(git),
+      stampedAtMs,
+    })
     const results: PackResult[] = []
-    const tally = new Tally(context, orders.length)
-    const isNpmWorkspace = managerOf(project.root).command === 'npm' && !project.root.ownSettings.packages
+    const tally = new ProgressCounter(context, orders.length)
+    const isNpmWorkspace = detectPackageManager(project.root).command === 'npm' && !project.root.ownSettings.packages
     for (const batch of splitIntoBatches(orders)) {
       const packing = {
         services,
@@ -95,21 +103,26 @@ export async function packAll(
         worker: isNpmWorkspace && batch.length > 1 ? worker : undefined,
       }
       const pack = (order: PackageToPack): Promise<PackResult> =>
-        tally.showing(
-          () => `Pack ${labelOf(order.stamp)}`,
+        tally.runCounted(
+          () => `Pack ${formatReleaseLabel(order.stamp)}`,
           () => packPackage(packing, order, join(scratch, String(orders.indexOf(order) + 1))),
           ({ refusals }) => !refusals[0],
         )
-      results.push(...(await mapToEnd(batch, PROCESSES_AT_ONCE, pack)))
+      results.push(...(await mapUntilFirstFailure(batch, MAX_NPM_PROCESSES, pack)))
     }
-    failOn(results.flatMap(({ refusals }) => refusals))
+    failIfAny(results.flatMap(({ refusals }) => refusals))
     return results
   })
 }
 
 /** One package's scripts may need or change another's files, so a package with such scripts is packed alone. */
 function canPackInParallel({ stamp: { pkg } }: PackageToPack): boolean {
-  return pkg.isMember && !pkg.isBare && !publishFolderOf(pkg) && !PACK_SCRIPTS.some((script) => pkg.scripts[script])
+  return (
+    pkg.isMember &&
+    !pkg.hasNoPackageJson &&
+    !findPublishFolder(pkg) &&
+    !PACK_SCRIPTS.some((script) => pkg.scripts[script])
+  )
 }
 
 /** The packages of one batch are packed at the same time. Batches keep the order of the list. */
@@ -129,19 +142,21 @@ async function packPackage(
   destination: string,
 ): Promise<PackResult> {
   const { pkg, version } = stamp
-  const manager = managerOf(project.root)
+  const manager = detectPackageManager(project.root)
   await checkStampSetting(stamp)
   mkdirSync(destination, { recursive: true })
   const collectAssets = async (): Promise<string[]> =>
     hasAssets ? copyAssets(await findAssets(pkg, project), join(destination, 'assets')) : []
-  if (pkg.isBare) return { tarball: undefined, assets: await collectAssets(), refusals: [] }
-  const publishFolder = publishFolderOf(pkg)
-  const readyFolder = publishFolder ? () => readyPublishFolder(context, stamp, publishFolder, apply) : undefined
+  if (pkg.hasNoPackageJson) return { tarball: undefined, assets: await collectAssets(), refusals: [] }
+  const publishFolder = findPublishFolder(pkg)
+  const readyFolder = publishFolder ? () => preparePublishFolder(context, stamp, publishFolder, apply) : undefined
   const made = worker && (await packWithWorker(worker, stamp, destination))
   const { path, folder } = made ?? (await makeTarball(npm, { manager, pkg, destination, readyFolder }))
   const assets = await collectAssets()
   if (!isPublished) return { tarball: undefined, assets, refusals: [] }
   const expected = { name: pkg.name, version, folder: getBuildFolder(folder), lastStable }
-  const { tarball, refusals } = await checkTarball(context, path, expected, (read) => evenOut(path, read, folder))
-  return { tarball: packedAt(path, tarball), assets, refusals }
+  const { tarball, refusals } = await checkTarball(context, path, expected, (read) =>
+    normalizeTarball(path, read, folder),
+  )
+  return { tarball: summarizePackedTarball(path, tarball), assets, refusals }
 }

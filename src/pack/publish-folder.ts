@@ -3,23 +3,28 @@
 import { existsSync } from 'node:fs'
 import { join, resolve, sep } from 'node:path'
 import { type Context, warn } from '../context/context.ts'
-import { phrase } from '../problems/phrase.ts'
-import { fail, problem } from '../problems/problem.ts'
-import type { ApplyEdits } from '../project/checkout-lock.ts'
+import { mergeableText } from '../problems/mergeable-text.ts'
+import { createProblem, fail } from '../problems/problem.ts'
+import type { ApplyStampEdits } from '../project/checkout-lock.ts'
 import type { Package } from '../project/project.ts'
-import { publishFolderEdits, type Stamp } from '../project/stamp.ts'
-import { targetsOf } from '../tarball/entry-points.ts'
+import { type PackageStamp, planPublishFolderEdits } from '../project/stamp.ts'
+import { listPromisedFiles } from '../tarball/entry-points.ts'
 
 /** npm ignores publishConfig.directory, so a package may set it and still have entry points like `dist/index.js`. */
 function hasEntryPointInFolder({ dir, json }: Package, folder: string): boolean {
-  return targetsOf(json).some(({ path }) => resolve(dir, path).startsWith(folder + sep))
+  return listPromisedFiles(json).some(({ path }) => resolve(dir, path).startsWith(folder + sep))
 }
 
 /** This function stamps the package.json that the scripts have left in `folder`, and returns the folder to pack. */
-export function readyPublishFolder(context: Context, stamp: Stamp, folder: string, apply: ApplyEdits): string {
+export function preparePublishFolder(
+  context: Context,
+  stamp: PackageStamp,
+  folder: string,
+  apply: ApplyStampEdits,
+): string {
   const { pkg } = stamp
   if (existsSync(join(folder, 'package.json'))) {
-    apply(publishFolderEdits(stamp))
+    apply(planPublishFolderEdits(stamp))
     return folder
   }
   const summary = `${pkg.file} sets publishConfig.directory to ${pkg.publishConfig.directory}, which has no package.json`
@@ -27,7 +32,9 @@ export function readyPublishFolder(context: Context, stamp: Stamp, folder: strin
   if (!hasEntryPointInFolder(pkg, folder)) fail('invalid_tarball', `${summary}.`, fix, { name: pkg.name })
   warn(
     context,
-    problem('setting_ignored', phrase`${summary}, so the whole package is packed.`, fix, { name: pkg.name }),
+    createProblem('setting_ignored', mergeableText`${summary}, so the whole package is packed.`, fix, {
+      name: pkg.name,
+    }),
   )
   return pkg.dir
 }

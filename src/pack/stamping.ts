@@ -1,43 +1,50 @@
-import { managerOf } from '../npm/managers.ts'
-import type { Build } from '../project/builds.ts'
-import { bystanderEdits } from '../project/bystanders.ts'
-import type { Edit } from '../project/checkout-lock.ts'
+import { detectPackageManager } from '../npm/package-managers.ts'
+import type { BuildScript } from '../project/build-scripts.ts'
+import type { StampEdit } from '../project/checkout-lock.ts'
 import type { Project } from '../project/project.ts'
-import { linkingStamped, ownRangeIn } from '../project/siblings.ts'
-import { editsFor, type Stamp, type StampedRange } from '../project/stamp.ts'
+import { type PackageStamp, planStampEdits, type StampedRange } from '../project/stamp.ts'
+import { stampMembersOutsideRelease } from '../project/stamp-other-members.ts'
+import { removePlaceholderFromRange, stampPlaceholderInRange } from '../project/workspace-dependencies.ts'
 
 /** These versions are written into the checkout while a release is made. */
-export interface Stamping {
+export interface VersionsToStamp {
   /** Each package of the release has one stamp. */
-  stamps: readonly Stamp[]
+  stamps: readonly PackageStamp[]
   /** The map has every package's version by name: the new one if it is being released, and else the current one. */
   versions: ReadonlyMap<string, string>
 }
 
-export async function editsWhilePacking(project: Project, { stamps, versions }: Stamping): Promise<Edit[]> {
-  const released = await Promise.all(stamps.map(editsFor))
-  return [...(await bystanderEdits(project, stamps, versions)), ...released.flat()]
+export async function listEditsForPacking(
+  project: Project,
+  { stamps, versions }: VersionsToStamp,
+): Promise<StampEdit[]> {
+  const released = await Promise.all(stamps.map(planStampEdits))
+  return [...(await stampMembersOutsideRelease(project, stamps, versions)), ...released.flat()]
 }
 
 /** The edits are those for packing, except that ranges between members stay in a form that the build can link. */
-export function editsWhileBuilding(project: Project, stamping: Stamping, builds: readonly Build[]): Promise<Edit[]> {
-  if (builds.length === 0) return editsWhilePacking(project, stamping)
+export function listEditsForBuilding(
+  project: Project,
+  stamping: VersionsToStamp,
+  builds: readonly BuildScript[],
+): Promise<StampEdit[]> {
+  if (builds.length === 0) return listEditsForPacking(project, stamping)
   const keepsProtocols =
-    managerOf(project.root).linksByProtocolOnly && builds.some(({ manifest }) => manifest === project.root)
+    detectPackageManager(project.root).linksByProtocolOnly && builds.some(({ manifest }) => manifest === project.root)
   const stamps = stamping.stamps.map((stamp) => {
     const toLinkableRange = ({ field, key, range }: StampedRange): StampedRange => {
       const checkedIn = stamp.pkg.dependencies.find((one) => one.field === field && one.key === key)?.range ?? ''
       // The author's own range may exclude the new version of the workspace dependency.
-      const isOwn = ownRangeIn(checkedIn) !== undefined
+      const isOwn = removePlaceholderFromRange(checkedIn) !== undefined
       // A development dependency on a private member is removed only for packing, since the build may need it.
       const isKept = !range || isOwn || (keepsProtocols && /^(workspace|link|file):/.test(checkedIn))
       return {
         field,
         key,
-        range: isKept ? linkingStamped(key, checkedIn, stamping.versions) : range,
+        range: isKept ? stampPlaceholderInRange(key, checkedIn, stamping.versions) : range,
       }
     }
     return { ...stamp, ranges: stamp.ranges.map(toLinkableRange) }
   })
-  return editsWhilePacking(project, { ...stamping, stamps })
+  return listEditsForPacking(project, { ...stamping, stamps })
 }

@@ -1,8 +1,8 @@
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import type { Package } from '../project/project.ts'
-import type { Target } from './history/branch-roles.ts'
-import type { History } from './history/package-history.ts'
-import type { Evidence } from './state/state.ts'
+import type { ReleaseTarget } from './history/branch-roles.ts'
+import type { ProjectHistory } from './history/package-history.ts'
+import type { VersionEvidence } from './state/version-state.ts'
 
 /** The options of a release command that affect its plan. */
 export interface VersionFlags {
@@ -26,7 +26,7 @@ export interface BranchPosition {
 }
 
 /** This position is used when the remote has no such branch, or was not asked. */
-export const UNKNOWN_POSITION: BranchPosition = {
+export const UNKNOWN_BRANCH_POSITION: BranchPosition = {
   isTip: false,
   later: [],
   replacing: [],
@@ -35,7 +35,10 @@ export const UNKNOWN_POSITION: BranchPosition = {
 }
 
 /** `ancestry` has the commits that the branch has and `commit` lacks, each with its parents, children first. */
-export function positionBelow(commit: string, ancestry: readonly (readonly [string, ...string[]])[]): BranchPosition {
+export function computeBranchPosition(
+  commit: string,
+  ancestry: readonly (readonly [string, ...string[]])[],
+): BranchPosition {
   const descendants = new Set([commit])
   for (const [sha, ...parents] of ancestry.toReversed())
     if (parents.some((one) => descendants.has(one))) descendants.add(sha)
@@ -48,9 +51,9 @@ export function positionBelow(commit: string, ancestry: readonly (readonly [stri
 }
 
 /** Everything that planning reads, gathered beforehand from git, the registry and CI. */
-export interface Facts extends Evidence {
-  history: History
-  target: Target
+export interface PlanningFacts extends VersionEvidence {
+  history: ProjectHistory
+  target: ReleaseTarget
   flags: VersionFlags
   chosen: Package | undefined
   position: BranchPosition
@@ -69,10 +72,10 @@ export interface Facts extends Evidence {
 }
 
 /** For a pull request, the released commit is its head, and not the test merge that the git host makes. */
-export function releasedCommit({ target, history }: Pick<Facts, 'target' | 'history'>): string {
+export function getReleasedCommit({ target, history }: Pick<PlanningFacts, 'target' | 'history'>): string {
   return target.kind === 'pr' ? target.head : history.head
 }
 
-export function isUsed(metadata: RegistryMetadata | undefined, version: string): boolean {
+export function isVersionUsedOnRegistry(metadata: RegistryMetadata | undefined, version: string): boolean {
   return metadata !== undefined && (metadata.versions.has(version) || metadata.unpublished.has(version))
 }

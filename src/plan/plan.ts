@@ -1,18 +1,18 @@
 import type { Problem } from '../public/problem.ts'
-import { type CurrentBranch, whyNotBehind } from './checks/branch.ts'
-import { type Check, checksOf, type Draft } from './checks/checks.ts'
-import { nothingToRelease, superseded, supersededBy } from './checks/stops.ts'
+import { type CurrentBranch, explainRefusalBehindRemote } from './checks/branch.ts'
+import { type PlanCheck, runPlanChecks, type UncheckedPlan } from './checks/checks.ts'
+import { describeNothingToRelease, describeSuperseded, findSupersedingRelease } from './checks/nothing-to-release.ts'
 import {
-  crowdedPackages,
-  historyWarnings,
-  ignoredDistTags,
-  leftToTip,
-  outgrownRanges,
-  surprises,
-  versionWarnings,
-  yankedSiblings,
+  collectHistoryWarnings,
+  collectVersionWarnings,
+  warnIfRegistryNearlyFull,
+  warnOfIgnoredPublishConfigTag,
+  warnOfOutgrownRanges,
+  warnOfStablesSkippedBehindRemote,
+  warnOfUnexpectedLatest,
+  warnOfYankedDependencies,
 } from './checks/warnings.ts'
-import type { Facts } from './facts.ts'
+import type { PlanningFacts } from './facts.ts'
 import { planReleases, type Release } from './versions/releases.ts'
 
 export interface Plan {
@@ -20,51 +20,54 @@ export interface Plan {
   releases: Release[]
   /** Every package's version, new or current, by name. */
   versions: ReadonlyMap<string, string>
-  checks: Check[]
+  checks: PlanCheck[]
   stops: Problem[]
   warnings: Problem[]
 }
 
-/** Decides what to release, and whether it may be released. `changedFiles` is undefined under --allow-dirty. */
+/** Decides what to release, and whether it may be released. `listUncommittedFiles` is undefined under --allow-dirty. */
 export function makePlan(
-  facts: Facts,
+  facts: PlanningFacts,
   currentBranch: CurrentBranch,
   changedFiles: readonly string[] | undefined,
 ): Plan {
   const { history, target, chosen } = facts
   const { releases: wanted, versions } = planReleases(facts)
-  const overtakenBy = wanted.flatMap((release) => supersededBy(facts, release) ?? [])
-  const isOvertaken = overtakenBy.length > 0
+  const overtakenBy = wanted.flatMap((release) => findSupersedingRelease(facts, release) ?? [])
+  const isSuperseded = overtakenBy.length > 0
   const begun = wanted.filter(({ origin }) => origin !== 'new')
   const isFinishingBehind =
     target.kind === 'stable' &&
     facts.position.later.length > 0 &&
     begun.length > 0 &&
-    !!whyNotBehind(facts, currentBranch, wanted)
+    !!explainRefusalBehindRemote(facts, currentBranch, wanted)
   // A release that has begun is always finished. A new one is left to the later commit, which contains all its changes.
-  const releases = isOvertaken || isFinishingBehind ? begun : wanted
+  const releases = isSuperseded || isFinishingBehind ? begun : wanted
   const released = new Set(releases.map(({ pkg }) => pkg))
   const pkgHistories = history.pkgHistories.filter(({ pkg }) => !chosen || pkg === chosen || released.has(pkg))
-  const draft: Draft = { facts, currentBranch, changedFiles, releases, pkgHistories, isOvertaken }
+  const draft: UncheckedPlan = { facts, currentBranch, changedFiles, releases, pkgHistories, isSuperseded }
 
-  const checks = checksOf(draft)
+  const checks = runPlanChecks(draft)
   // After a failed check nothing is released, so warnings about the planned versions would only distract.
   const hasPassedChecks = checks.every(({ found }) => found.length === 0)
   const toNpm = facts.goesToGit ? [] : releases
-  const stop = (): Problem => (isOvertaken ? superseded(overtakenBy) : nothingToRelease(facts, pkgHistories))
+  const stop = (): Problem =>
+    isSuperseded ? describeSuperseded(overtakenBy) : describeNothingToRelease(facts, pkgHistories)
   return {
     releases,
     versions,
     checks,
     stops: releases.length > 0 ? [] : [stop()],
     warnings: [
-      ...historyWarnings(draft),
-      ...(isFinishingBehind ? leftToTip(wanted) : []),
-      ...(hasPassedChecks ? [...surprises(facts, toNpm), ...versionWarnings(facts, releases)] : []),
-      ...yankedSiblings(facts, releases),
-      ...outgrownRanges(releases, versions),
-      ...crowdedPackages(facts, toNpm),
-      ...ignoredDistTags(toNpm.map(({ pkg }) => pkg).filter(({ name }) => facts.metadataByName.has(name))),
+      ...collectHistoryWarnings(draft),
+      ...(isFinishingBehind ? warnOfStablesSkippedBehindRemote(wanted) : []),
+      ...(hasPassedChecks ? [...warnOfUnexpectedLatest(facts, toNpm), ...collectVersionWarnings(facts, releases)] : []),
+      ...warnOfYankedDependencies(facts, releases),
+      ...warnOfOutgrownRanges(releases, versions),
+      ...warnIfRegistryNearlyFull(facts, toNpm),
+      ...warnOfIgnoredPublishConfigTag(
+        toNpm.map(({ pkg }) => pkg).filter(({ name }) => facts.metadataByName.has(name)),
+      ),
     ],
   }
 }

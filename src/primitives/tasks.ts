@@ -1,7 +1,7 @@
 type Limiter = <T>(task: () => Promise<T>) => Promise<T>
 
 /** Lets at most `slots` tasks run at once, in the order that they come. */
-export function limiter(slots: number): Limiter {
+export function createLimiter(slots: number): Limiter {
   const waiting: (() => void)[] = []
   let free = slots
   return async (task) => {
@@ -17,18 +17,22 @@ export function limiter(slots: number): Limiter {
   }
 }
 
-export function mapLimited<T, R>(items: readonly T[], slots: number, task: (item: T) => Promise<R>): Promise<R[]> {
-  const limit = limiter(slots)
+export function mapConcurrently<T, R>(items: readonly T[], slots: number, task: (item: T) => Promise<R>): Promise<R[]> {
+  const limit = createLimiter(slots)
   return Promise.all(items.map((item) => limit(() => task(item))))
 }
 
 /**
- * Works like `mapLimited`, but after a failure it starts no more tasks, and waits for the running ones before it
+ * Works like `mapConcurrently`, but after a failure it starts no more tasks, and waits for the running ones before it
  * throws.
  */
-export async function mapToEnd<T, R>(items: readonly T[], slots: number, task: (item: T) => Promise<R>): Promise<R[]> {
+export async function mapUntilFirstFailure<T, R>(
+  items: readonly T[],
+  slots: number,
+  task: (item: T) => Promise<R>,
+): Promise<R[]> {
   const errors: unknown[] = []
-  const results = await mapLimited(items, slots, async (item) =>
+  const results = await mapConcurrently(items, slots, async (item) =>
     errors.length > 0 ? undefined : task(item).catch((error: unknown) => void errors.push(error)),
   )
   if (errors.length > 0) throw errors[0]
@@ -36,7 +40,7 @@ export async function mapToEnd<T, R>(items: readonly T[], slots: number, task: (
 }
 
 /** Returns a function that does `work` on its first call, and then reuses the result. */
-export function once<T>(work: () => T): () => T {
+export function computeOnce<T>(work: () => T): () => T {
   let result: { value: T } | undefined
   return () => {
     result ??= { value: work() }
@@ -44,19 +48,19 @@ export function once<T>(work: () => T): () => T {
   }
 }
 
-export function cached<K, V>(map: Map<K, V>, key: K, make: () => V): V {
+export function getOrCreate<K, V>(map: Map<K, V>, key: K, make: () => V): V {
   if (!map.has(key)) map.set(key, make())
   return map.get(key) as V
 }
 
 /** Returns the items of `start`, and every item that repeated calls of `next` reach from them. */
-export function closure<T>(start: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
+export function collectReachable<T>(start: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
   const found = new Set(start)
   for (const item of found) for (const other of next(item)) found.add(other)
   return found
 }
 
-export function chunksOf<T>(items: readonly T[], size: number): T[][] {
+export function splitIntoChunks<T>(items: readonly T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
     items.slice(index * size, (index + 1) * size),
   )

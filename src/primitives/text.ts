@@ -1,21 +1,21 @@
 import { distance } from 'fastest-levenshtein'
 
-export function shortSha(sha: string): string {
+export function shortenSha(sha: string): string {
   return sha.slice(0, 7)
 }
 
-export function count(amount: number, noun: string): string {
+export function formatCount(amount: number, noun: string): string {
   return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`
 }
 
 /** The units are decimal, as npm's are: 1 kB is 1000 bytes. */
-export function byteSize(bytes: number): string {
+export function formatByteSize(bytes: number): string {
   if (bytes < 1000) return `${bytes} B`
   return bytes < 999_950 ? `${(bytes / 1000).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`
 }
 
 /** Lists the first items and counts the rest, as in "a, b and 3 more". */
-export function listSome(items: readonly string[], most = 5): string {
+export function formatShortList(items: readonly string[], most = 5): string {
   const rest = items.length - most
   return items.slice(0, most).join(', ') + (rest > 0 ? ` and ${rest} more` : '')
 }
@@ -24,16 +24,16 @@ export function truncate(text: string, width: number): string {
   return text.length <= width ? text : `${text.slice(0, width - 1).replace(/[\ud800-\udbff]$/, '')}…`
 }
 
-export function capitalised(text: string): string {
+export function capitalise(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1)
 }
 
-export function isoDate(date: Date): string {
+export function formatIsoDate(date: Date): string {
   return date.toISOString().slice(0, 10)
 }
 
 /** Returns "Did you mean …?" with the nearest known word, or undefined if none is near. */
-export function didYouMean(word: string, known: readonly string[]): string | undefined {
+export function suggestSpelling(word: string, known: readonly string[]): string | undefined {
   const gap = (candidate: string): number => distance(word.toLowerCase(), candidate.toLowerCase())
   const [nearest] = known.toSorted((a, b) => gap(a) - gap(b))
   const isNear = nearest !== undefined && (gap(nearest) <= Math.max(2, word.length / 3) || nearest.startsWith(word))
@@ -41,7 +41,7 @@ export function didYouMean(word: string, known: readonly string[]): string | und
 }
 
 /** Drops colour codes, and every character that steers a terminal or reorders text. Tabs and line feeds stay. */
-export function withoutControls(text: string): string {
+export function stripControlCharacters(text: string): string {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it removes
   return text.replace(/\x1b\[[\d;]{0,32}[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, '')
 }

@@ -1,16 +1,21 @@
 import type { Code } from '../public/codes.ts'
 import type { Problem } from '../public/problem.ts'
-import type { Phrase } from './phrase.ts'
+import type { MergeableText } from './mergeable-text.ts'
 
 /**
  * A problem is printed as JSON, so its wording and values are kept in this map instead. The key is the problem's
  * `details`, which its copies share.
  */
-export const PHRASES = new WeakMap<Problem['details'], Phrase>()
+export const MERGEABLE_SUMMARIES = new WeakMap<Problem['details'], MergeableText>()
 
-export function problem(code: Code, summary: string | Phrase, fix?: string, facts?: Problem['details']): Problem {
+export function createProblem(
+  code: Code,
+  summary: string | MergeableText,
+  fix?: string,
+  facts?: Problem['details'],
+): Problem {
   const details = { ...facts }
-  if (typeof summary !== 'string') PHRASES.set(details, summary)
+  if (typeof summary !== 'string') MERGEABLE_SUMMARIES.set(details, summary)
   return { code, summary: typeof summary === 'string' ? summary : summary.text, details, ...(fix && { fix }) }
 }
 
@@ -20,9 +25,9 @@ export function problem(code: Code, summary: string | Phrase, fix?: string, fact
  */
 export const SETTINGS_FILE = 'dripip.json'
 
-export function invalidSetting(file: string, path: string, complaint: string, fix: string): Problem {
+export function invalidSettingProblem(file: string, path: string, complaint: string, fix: string): Problem {
   const key = file.endsWith(SETTINGS_FILE) ? path.replace(/^dripip\./, '') : path
-  return problem('invalid_config', `${file}: "${key}" ${complaint}.`, fix, { file, key })
+  return createProblem('invalid_config', `${file}: "${key}" ${complaint}.`, fix, { file, key })
 }
 
 /** The only error that dripip throws on purpose. */
@@ -40,7 +45,7 @@ export class Failure extends Error {
 }
 
 /** A failure that a retry may cure: a server error, a rate limit, a dropped connection or a lost race. */
-export class PassingFailure extends Failure {
+export class RetryableFailure extends Failure {
   readonly retryAfterMs: number
 
   constructor(cause: Problem, retryAfterMs = 0) {
@@ -49,27 +54,28 @@ export class PassingFailure extends Failure {
   }
 }
 
-export function fail(code: Code, summary: string | Phrase, fix?: string, details?: Problem['details']): never {
-  throw new Failure(problem(code, summary, fix, details))
+export function fail(code: Code, summary: string | MergeableText, fix?: string, details?: Problem['details']): never {
+  throw new Failure(createProblem(code, summary, fix, details))
 }
 
-export function failOn([first, ...rest]: Problem[]): void {
+export function failIfAny([first, ...rest]: Problem[]): void {
   if (first) throw new Failure(first, ...rest)
 }
 
-export function messageOf(error: unknown): string {
+export function getErrorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
 
 /** Returns the `code` of a system error, such as ENOENT. */
-export function errnoOf(error: unknown): string | undefined {
+export function getSystemErrorCode(error: unknown): string | undefined {
   return error instanceof Error && 'syscall' in error && 'code' in error ? String(error.code) : undefined
 }
 
-export function problemsOf(error: unknown): [Problem, ...Problem[]] {
+export function convertErrorToProblems(error: unknown): [Problem, ...Problem[]] {
   if (error instanceof Failure) return error.problems
-  if (errnoOf(error)) return [problem('file_error', messageOf(error), 'Check the path and its permissions.')]
+  if (getSystemErrorCode(error))
+    return [createProblem('file_error', getErrorMessage(error), 'Check the path and its permissions.')]
   const stack = error instanceof Error ? error.stack : undefined
   const fix = 'This is a bug in dripip. Please report it with the output of --json.'
-  return [problem('unexpected_error', messageOf(error), fix, { stack })]
+  return [createProblem('unexpected_error', getErrorMessage(error), fix, { stack })]
 }

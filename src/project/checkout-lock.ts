@@ -3,16 +3,16 @@ import { basename, dirname, join } from 'node:path'
 import * as v from 'valibot'
 import { type Context, warn } from '../context/context.ts'
 import { sleep } from '../context/retry.ts'
-import { objectIn } from '../primitives/objects.ts'
-import { listSome } from '../primitives/text.ts'
-import { fail, problem } from '../problems/problem.ts'
-import { readIfPresent, slashedPath, writeWithFolders } from '../system/files.ts'
+import { parseJsonObject } from '../primitives/objects.ts'
+import { formatShortList } from '../primitives/text.ts'
+import { createProblem, fail } from '../problems/problem.ts'
+import { readFileIfPresent, toRelativePosixPath, writeFileAndFolders } from '../system/files.ts'
 
 const HEARTBEAT_MS = 1000
 /** A process id can be reused or linger as a zombie, so a live run also keeps touching its backup file. */
 const STALE_LOCK_MS = 5 * HEARTBEAT_MS
 
-export interface Edit {
+export interface StampEdit {
   path: string
   original: Buffer
   stamped: Buffer
@@ -34,20 +34,20 @@ function toBackupPath({ gitDir }: CheckoutPaths): string {
 }
 
 /** Writes edits into the checkout. A file that is edited twice is still restored to its first content. */
-export type ApplyEdits = (edits: readonly Edit[]) => void
+export type ApplyStampEdits = (edits: readonly StampEdit[]) => void
 
 /**
  * Locks the checkout, and undoes the edits of `task` when it ends. If the run is killed, a backup file lets the next
  * run undo them.
  */
-export async function withEdits<T>(
+export async function withTemporaryEdits<T>(
   context: Context,
   checkout: CheckoutPaths,
-  task: (apply: ApplyEdits) => Promise<T>,
+  task: (apply: ApplyStampEdits) => Promise<T>,
 ): Promise<T> {
-  await waitForCheckout(context, checkout)
-  const applied = new Map<string, Edit>()
-  const apply: ApplyEdits = (edits) => {
+  await waitForCheckoutLock(context, checkout)
+  const applied = new Map<string, StampEdit>()
+  const apply: ApplyStampEdits = (edits) => {
     for (const edit of edits) applied.set(edit.path, { ...edit, original: (applied.get(edit.path) ?? edit).original })
     writeBackup(checkout, [...applied.values()])
     for (const { path, stamped } of edits) writeFileSync(path, stamped)
@@ -65,15 +65,15 @@ export async function withEdits<T>(
   }
 }
 
-function writeBackup(checkout: CheckoutPaths, edits: readonly Edit[]): void {
+function writeBackup(checkout: CheckoutPaths, edits: readonly StampEdit[]): void {
   const path = toBackupPath(checkout)
   const files = edits.map(({ path: file, original, stamped, version }) => ({
-    file: slashedPath(checkout.root, file),
+    file: toRelativePosixPath(checkout.root, file),
     original: original.toString('base64'),
     stamped: stamped.toString('base64'),
     version,
   }))
-  writeWithFolders(`${path}.new`, JSON.stringify({ pid: process.pid, files }))
+  writeFileAndFolders(`${path}.new`, JSON.stringify({ pid: process.pid, files }))
   renameSync(`${path}.new`, path)
 }
 
@@ -84,15 +84,15 @@ function touchIfPresent(path: string): void {
 /** Restores the files that a killed run left stamped. Returns false if a live run still holds the lock. */
 export function restoreAfterKill(context: Context, checkout: CheckoutPaths): boolean {
   const path = toBackupPath(checkout)
-  const text = readIfPresent(path)?.toString()
+  const text = readFileIfPresent(path)?.toString()
   if (text === undefined) return true
-  const { pid, files } = v.parse(v.fallback(BackupSchema, { pid: 0, files: [] }), objectIn(text))
+  const { pid, files } = v.parse(v.fallback(BackupSchema, { pid: 0, files: [] }), parseJsonObject(text))
   const age = Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0)
   if (age < STALE_LOCK_MS && isProcessRunning(pid)) return false
 
   const restored = files.filter(({ file, original, stamped, version }) => {
     const target = join(checkout.root, file)
-    const current = readIfPresent(target)
+    const current = readFileIfPresent(target)
     const isUnchangedSinceKill = current?.length === 0 || current?.toString('base64') === stamped
     // A file with no stamped line left has been fixed by hand, or replaced by a newer commit.
     if (!isUnchangedSinceKill && !listStampedLines(original, stamped, version).some((line) => current?.includes(line)))
@@ -104,7 +104,7 @@ export function restoreAfterKill(context: Context, checkout: CheckoutPaths): boo
   rmSync(path, { force: true })
   const names = restored.map(({ file }) => file)
   if (names.length > 0)
-    warn(context, problem('files_restored', `Restored ${listSome(names)} after a run that was killed.`))
+    warn(context, createProblem('files_restored', `Restored ${formatShortList(names)} after a run that was killed.`))
   return true
 }
 
@@ -122,7 +122,10 @@ function listStampedLines(original: string, stamped: string, version: string): s
 function keepEditedCopy(context: Context, file: string, content: Buffer, folder: string): void {
   const copy = join(folder, `${context.now().getTime()}-${file.replaceAll('/', '-')}`)
   writeFileSync(copy, content)
-  warn(context, problem('files_restored', `${basename(file)} was edited while stamped. That copy is now ${copy}.`))
+  warn(
+    context,
+    createProblem('files_restored', `${basename(file)} was edited while stamped. That copy is now ${copy}.`),
+  )
 }
 
 function isProcessRunning(pid: number): boolean {
@@ -133,7 +136,7 @@ function isProcessRunning(pid: number): boolean {
   }
 }
 
-export async function waitForCheckout(context: Context, checkout: CheckoutPaths): Promise<void> {
+export async function waitForCheckoutLock(context: Context, checkout: CheckoutPaths): Promise<void> {
   for (let waited = 0; !restoreAfterKill(context, checkout); waited += 100) {
     if (waited > 3 * STALE_LOCK_MS) {
       fail('checkout_busy', 'Another run of dripip is packing in this checkout.', 'Let it end, then run this again.')

@@ -2,7 +2,7 @@
 import { applyEdits, findNodeAtLocation, modify, parseTree } from 'jsonc-parser/lib/esm/main.js'
 
 /** Sets one value, and leaves the rest of the text, its indentation and its line ends as they are. */
-export function withValue(text: string, path: string[], value: unknown): string {
+export function setValueInJsonText(text: string, path: string[], value: unknown): string {
   const bom = text.startsWith('\ufeff') ? '\ufeff' : ''
   const json = text.slice(bom.length)
   const lineEnd = json.includes('\r\n') ? '\r\n' : '\n'

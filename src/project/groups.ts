@@ -1,6 +1,6 @@
 import { isGlob, matchesGlob } from '../primitives/glob.ts'
-import { didYouMean, listSome } from '../primitives/text.ts'
-import { failOn, invalidSetting } from '../problems/problem.ts'
+import { formatShortList, suggestSpelling } from '../primitives/text.ts'
+import { failIfAny, invalidSettingProblem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
 /**
@@ -10,11 +10,11 @@ export function resolveGroups(groups: readonly string[][], names: string[], file
   const groupsByName = new Map<string, string[]>()
   const problems: Problem[] = []
   const complain = (complaint: string, fix: string): void =>
-    void problems.push(invalidSetting(file, 'dripip.groups', complaint, fix))
+    void problems.push(invalidSettingProblem(file, 'dripip.groups', complaint, fix))
   for (const patterns of groups) {
     for (const pattern of patterns.filter((one) => !one.startsWith('!'))) {
       if (names.some((name) => matchesGlob(pattern, name))) continue
-      const fix = didYouMean(pattern, names) ?? `Use names out of: ${listSome(names)}.`
+      const fix = suggestSpelling(pattern, names) ?? `Use names out of: ${formatShortList(names)}.`
       complain(`names ${pattern}, which ${isGlob(pattern) ? 'matches no' : 'is not a'} released package`, fix)
     }
     const group = names.filter((name) => isMatchedByPatterns(patterns, name))
@@ -25,7 +25,7 @@ export function resolveGroups(groups: readonly string[][], names: string[], file
       groupsByName.set(name, group)
     }
   }
-  failOn(problems)
+  failIfAny(problems)
   return groupsByName
 }
 

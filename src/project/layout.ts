@@ -3,10 +3,22 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { fail, SETTINGS_FILE } from '../problems/problem.ts'
-import { foldersUpFrom } from '../system/files.ts'
-import { findBareFolders, isBareFolder, isBareRepository, keepTracked, readBareJson } from './bare.ts'
-import type { Amend } from './manifest.ts'
-import { findMembers, findNestedMembers, listedPatterns, PNPM_WORKSPACE, readConfig } from './workspace.ts'
+import { listFolderAndParents } from '../system/files.ts'
+import type { AmendManifest } from './manifest.ts'
+import {
+  findFoldersWithoutManifest,
+  hasNoManifest,
+  isNonNpmRepository,
+  keepFoldersTrackedByGit,
+  readSettingsFileAsManifest,
+} from './without-manifest.ts'
+import {
+  findMemberFolders,
+  findNestedMembers,
+  PNPM_WORKSPACE_FILE,
+  readConfigFile,
+  readPackagesSetting,
+} from './workspace.ts'
 
 /** Each of these functions runs git, so it is called only if the files on disk leave doubt. */
 export interface RepositoryReader {
@@ -29,24 +41,29 @@ interface ProjectLayout {
  * Finds the nearest package.json or dripip.json, and then the outermost project that has that folder as its root or a
  * member.
  */
-export async function findLayout(
+export async function findProjectLayout(
   cwd: string,
   repository: RepositoryReader,
-  amend: Amend | undefined,
+  amend: AmendManifest | undefined,
 ): Promise<ProjectLayout> {
-  const folders = foldersUpFrom(cwd, repository.root)
-  const candidates = folders.filter((dir) => !isBareFolder(dir) || existsSync(join(dir, SETTINGS_FILE)))
-  if (candidates.length === 0 && (await isBareRepository(repository.root, repository.trackedFiles)))
+  const folders = listFolderAndParents(cwd, repository.root)
+  const candidates = folders.filter((dir) => !hasNoManifest(dir) || existsSync(join(dir, SETTINGS_FILE)))
+  if (candidates.length === 0 && (await isNonNpmRepository(repository.root, repository.trackedFiles)))
     candidates.push(repository.root)
   const [nearest] = candidates
   if (!nearest) failOnMissingManifest(cwd)
   for (const root of candidates.toReversed()) {
-    const saved = await (isBareFolder(root) ? readBareJson(root, repository.root) : readConfig(root, 'package.json'))
+    const saved = await (hasNoManifest(root)
+      ? readSettingsFileAsManifest(root, repository.root)
+      : readConfigFile(root, 'package.json'))
     const json = amend ? await amend(root, saved) : saved
-    const npmMembers = await findMembers(root, json)
+    const npmMembers = await findMemberFolders(root, json)
     const nested = await findNestedMembers(root, npmMembers)
-    const withoutManifest = await findBareFolders(root, listedPatterns(json), npmMembers)
-    const members = [...npmMembers, ...(await keepTracked(withoutManifest, repository.root, repository.trackedFiles))]
+    const withoutManifest = await findFoldersWithoutManifest(root, readPackagesSetting(json), npmMembers)
+    const members = [
+      ...npmMembers,
+      ...(await keepFoldersTrackedByGit(withoutManifest, repository.root, repository.trackedFiles)),
+    ]
     const all = [root, ...members, ...nested]
     if (all.includes(nearest))
       return { root, members, nested, here: folders.find((dir) => all.includes(dir)) ?? nearest }
@@ -55,7 +72,7 @@ export async function findLayout(
 }
 
 function failOnMissingManifest(cwd: string): never {
-  const isMonorepo = [PNPM_WORKSPACE, 'lerna.json', 'release-please-config.json'].some((file) =>
+  const isMonorepo = [PNPM_WORKSPACE_FILE, 'lerna.json', 'release-please-config.json'].some((file) =>
     existsSync(join(cwd, file)),
   )
   const npmFix = isMonorepo

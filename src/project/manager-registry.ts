@@ -2,7 +2,7 @@
 
 import { isObject, type JsonObject } from '../primitives/objects.ts'
 import type { Env } from '../public/options.ts'
-import { PNPM_WORKSPACE, readConfig } from './workspace.ts'
+import { PNPM_WORKSPACE_FILE, readConfigFile } from './workspace.ts'
 
 export interface ManagerRegistry {
   url: string
@@ -24,7 +24,7 @@ const REGISTRY_KEYS_BY_FILE: Record<string, (scope: string) => string[][]> = {
     ['install', 'scopes', scope],
     ['install', 'registry'],
   ],
-  [PNPM_WORKSPACE]: (scope) => [
+  [PNPM_WORKSPACE_FILE]: (scope) => [
     ['registries', `@${scope}`],
     [`@${scope}:registry`],
     ['registries', 'default'],
@@ -41,7 +41,7 @@ export async function readManagerRegistries(
     Object.entries(REGISTRY_KEYS_BY_FILE).map(async ([file, keysFor]) => ({
       file,
       keysFor,
-      config: keyRegistriesByScope(await readConfig(dir, file)),
+      config: keyRegistriesByScope(await readConfigFile(dir, file)),
     })),
   )
   return (name) => {

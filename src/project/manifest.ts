@@ -1,10 +1,10 @@
 import { basename, join, resolve } from 'node:path'
-import { type JsonObject, objectIn } from '../primitives/objects.ts'
+import { type JsonObject, parseJsonObject } from '../primitives/objects.ts'
 import { fail, SETTINGS_FILE } from '../problems/problem.ts'
-import { slashedPath, textOf } from '../system/files.ts'
-import { readJsonObject, stringsOf } from '../system/json.ts'
-import { isBareFolder, readBareJson } from './bare.ts'
+import { readTextOrEmpty, toRelativePosixPath } from '../system/files.ts'
+import { pickStringValues, readJsonObject } from '../system/json.ts'
 import { readSettings, type Settings } from './settings.ts'
+import { hasNoManifest, readSettingsFileAsManifest } from './without-manifest.ts'
 
 const DEPENDENCY_FIELDS = ['dependencies', 'optionalDependencies', 'peerDependencies', 'devDependencies'] as const
 export type DependencyField = (typeof DEPENDENCY_FIELDS)[number]
@@ -27,7 +27,7 @@ export interface Manifest {
   json: JsonObject
   name: string | undefined
   /** If this is true, `file` names the folder's dripip.json, which need not exist. */
-  isBare?: boolean
+  hasNoPackageJson?: boolean
   /** Whether the package is never published to npm. This is always true without a package.json. */
   isPrivate: boolean
   scripts: Record<string, string>
@@ -37,25 +37,27 @@ export interface Manifest {
 }
 
 /** Changes a package.json as it is read, so that `init` can see what its edits would do. */
-export type Amend = (dir: string, json: JsonObject) => Promise<JsonObject>
+export type AmendManifest = (dir: string, json: JsonObject) => Promise<JsonObject>
 
-export async function readManifest(dir: string, repositoryRoot: string, amend?: Amend): Promise<Manifest> {
-  const isBare = isBareFolder(dir)
-  const path = join(dir, isBare ? SETTINGS_FILE : 'package.json')
-  const file = slashedPath(repositoryRoot, path)
-  const saved = await (isBare ? readBareJson(dir, repositoryRoot) : readJsonObject(path, file, 'invalid_package_json'))
+export async function readManifest(dir: string, repositoryRoot: string, amend?: AmendManifest): Promise<Manifest> {
+  const hasNoPackageJson = hasNoManifest(dir)
+  const path = join(dir, hasNoPackageJson ? SETTINGS_FILE : 'package.json')
+  const file = toRelativePosixPath(repositoryRoot, path)
+  const saved = await (hasNoPackageJson
+    ? readSettingsFileAsManifest(dir, repositoryRoot)
+    : readJsonObject(path, file, 'invalid_package_json'))
   const json = amend ? await amend(dir, saved) : saved
   return {
     dir,
-    folder: slashedPath(repositoryRoot, dir),
+    folder: toRelativePosixPath(repositoryRoot, dir),
     file,
     json,
-    name: isBare ? basename(dir) : typeof json.name === 'string' ? json.name : undefined,
-    isBare,
-    isPrivate: isBare || isKeptOffRegistry(dir, json),
-    scripts: stringsOf(json.scripts),
-    publishConfig: stringsOf(json.publishConfig),
-    dependencies: dependenciesOf(json),
+    name: hasNoPackageJson ? basename(dir) : typeof json.name === 'string' ? json.name : undefined,
+    hasNoPackageJson,
+    isPrivate: hasNoPackageJson || isKeptOffRegistry(dir, json),
+    scripts: pickStringValues(json.scripts),
+    publishConfig: pickStringValues(json.publishConfig),
+    dependencies: listDependencies(json),
     ownSettings: await readSettings(json.dripip, file),
   }
 }
@@ -66,24 +68,24 @@ export async function readManifest(dir: string, repositoryRoot: string, amend?: 
 function isKeptOffRegistry(dir: string, json: JsonObject): boolean {
   // npm refuses to publish on any truthy value, the string "false" included.
   if (!json.private) return false
-  const { directory } = stringsOf(json.publishConfig)
-  return !directory || Boolean(objectIn(textOf(resolve(dir, directory, 'package.json')))?.private)
+  const { directory } = pickStringValues(json.publishConfig)
+  return !directory || Boolean(parseJsonObject(readTextOrEmpty(resolve(dir, directory, 'package.json')))?.private)
 }
 
-export function dependenciesOf(json: JsonObject): Dependency[] {
+export function listDependencies(json: JsonObject): Dependency[] {
   return DEPENDENCY_FIELDS.flatMap((field) =>
-    Object.entries(stringsOf(json[field])).map(([key, range]) => ({ field, key, range })),
+    Object.entries(pickStringValues(json[field])).map(([key, range]) => ({ field, key, range })),
   )
 }
 
 /** Replaces the characters that a package name may not have. */
-export function toName(text: string): string {
+export function toSafePackageName(text: string): string {
   return text.replace(/[^\w.-]+|\.{2,}/g, '-').replace(/^[.-]+/, '') || 'package'
 }
 
-export function requireName({ name, file, folder, isBare }: Manifest): string {
+export function requirePackageName({ name, file, folder, hasNoPackageJson }: Manifest): string {
   if (name && SAFE_PACKAGE_NAME.test(name) && !name.includes('..')) return name
-  if (isBare) {
+  if (hasNoPackageJson) {
     const fix = `Rename it with only letters, digits, dots, _ and -. Or leave it out, with ${JSON.stringify(`!${folder}`)} in "packages".`
     fail('invalid_config', `The folder ${JSON.stringify(folder)} gives a name that cannot be in a tag.`, fix, { file })
   }
@@ -92,8 +94,8 @@ export function requireName({ name, file, folder, isBare }: Manifest): string {
 }
 
 /** Bundled dependencies go into the tarball itself, so users do not install them. */
-export function bundledNames(json: JsonObject): string[] {
+export function listBundledDependencies(json: JsonObject): string[] {
   const listed = json.bundleDependencies ?? json.bundledDependencies
-  if (listed === true) return Object.keys(stringsOf(json.dependencies))
+  if (listed === true) return Object.keys(pickStringValues(json.dependencies))
   return Array.isArray(listed) ? listed.map(String) : []
 }

@@ -1,14 +1,14 @@
 // This file decides which members of a workspace are released. Many members are only fixtures, examples or templates.
 
-import { once } from '../primitives/tasks.ts'
-import { listSome } from '../primitives/text.ts'
-import { problem } from '../problems/problem.ts'
-import { PLACEHOLDER } from '../public/own-version.ts'
+import { computeOnce } from '../primitives/tasks.ts'
+import { formatShortList } from '../primitives/text.ts'
+import { createProblem } from '../problems/problem.ts'
+import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Manifest } from './manifest.ts'
-import { namedShapes, PLAIN_SHAPES, shortNames, VERSION_SLOT } from './tag-shapes.ts'
+import { listNamedTagShapes, listShortNames, PLAIN_TAG_SHAPES, VERSION_SLOT } from './tag-shapes.ts'
 
-export interface Membership {
+export interface ClassifiedMembers {
   members: Manifest[]
   /** The released packages may include the root. */
   released: Manifest[]
@@ -16,24 +16,24 @@ export interface Membership {
 }
 
 /** `nested` are the members of a member's own workspace. Tags are read only if a package.json leaves doubt. */
-export async function sortMembers(
+export async function classifyMembers(
   root: Manifest,
   direct: Manifest[],
   nested: Manifest[],
   readTagNames: () => Promise<string[]>,
-): Promise<Membership> {
+): Promise<ClassifiedMembers> {
   if (direct.length === 0) return { members: [], released: [root], warnings: [] }
-  const shapesInUse = once(async () => new Set((await readTagNames()).map(toTagShape)))
+  const shapesInUse = computeOnce(async () => new Set((await readTagNames()).map(toTagShape)))
   const grouped = [root, ...direct].flatMap(({ ownSettings }) => ownSettings.groups ?? []).flat()
   const isReleased = async (manifest: Manifest): Promise<boolean> => {
     const { name, folder, json, ownSettings, isPrivate } = manifest
     if (ownSettings.release !== undefined) return ownSettings.release
-    if (manifest.isBare) return manifest !== root
+    if (manifest.hasNoPackageJson) return manifest !== root
     if (isPrivate || name === undefined) return false
     const mayBeFixture = nested.includes(manifest) || json.private
-    if (mayBeFixture ? json.version === PLACEHOLDER : json.version !== undefined) return true
+    if (mayBeFixture ? json.version === PLACEHOLDER_VERSION : json.version !== undefined) return true
     if (grouped.includes(name)) return true
-    const shapes = manifest === root ? PLAIN_SHAPES : namedShapes(name, shortNames({ name, folder }))
+    const shapes = manifest === root ? PLAIN_TAG_SHAPES : listNamedTagShapes(name, listShortNames({ name, folder }))
     const prefix = ownSettings.tagPrefix ?? root.ownSettings.tagPrefix ?? ''
     const prefixed = toTagShape(`${manifest === root ? '' : `${name}@`}${prefix}0.0.0`)
     const inUse = await shapesInUse()
@@ -45,7 +45,7 @@ export async function sortMembers(
   // website or examples.
   if (released.length === 0 && root.name && root.json.version && root.ownSettings.release !== false) {
     const inUse = await shapesInUse()
-    if (PLAIN_SHAPES.some((shape) => inUse.has(shape))) released.push(root)
+    if (PLAIN_TAG_SHAPES.some((shape) => inUse.has(shape))) released.push(root)
   }
 
   const counted = nested.filter((one) => released.includes(one))
@@ -61,7 +61,7 @@ function toTagShape(tag: string): string {
 
 function describeSkippedNestedMembers(skipped: readonly Manifest[]): Problem[] {
   const files = skipped.map(({ file }) => file)
-  const summary = `Not released, for being in a nested workspace with no tag and no placeholder: ${listSome(files)}.`
-  const fix = `To release one, set its version to ${PLACEHOLDER}. Otherwise mark it private.`
-  return files.length > 0 ? [problem('setup_incomplete', summary, fix, { files })] : []
+  const summary = `Not released, for being in a nested workspace with no tag and no placeholder: ${formatShortList(files)}.`
+  const fix = `To release one, set its version to ${PLACEHOLDER_VERSION}. Otherwise mark it private.`
+  return files.length > 0 ? [createProblem('setup_incomplete', summary, fix, { files })] : []
 }

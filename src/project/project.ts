@@ -1,33 +1,33 @@
 import { existsSync } from 'node:fs'
 import { join, posix } from 'node:path'
-import { didYouMean, listSome } from '../primitives/text.ts'
-import { fail, failOn, invalidSetting, problem, SETTINGS_FILE } from '../problems/problem.ts'
+import { formatShortList, suggestSpelling } from '../primitives/text.ts'
+import { createProblem, fail, failIfAny, invalidSettingProblem, SETTINGS_FILE } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 import { resolveGroups } from './groups.ts'
-import { findLayout, type RepositoryReader } from './layout.ts'
+import { findProjectLayout, type RepositoryReader } from './layout.ts'
 import {
-  type Amend,
-  bundledNames,
+  type AmendManifest,
   type Dependency,
+  listBundledDependencies,
   type Manifest,
   readManifest,
-  requireName,
-  toName,
+  requirePackageName,
+  toSafePackageName,
 } from './manifest.ts'
-import { type Membership, sortMembers } from './members.ts'
+import { type ClassifiedMembers, classifyMembers } from './members.ts'
 import { DEFAULT_PREVIEW_TAG, type Settings } from './settings.ts'
-import { isLinked, type Sibling, siblingOf } from './siblings.ts'
-import { type Tagging, withTagging } from './tag-shapes.ts'
-import { type Catalog, catalogKey, readCatalog } from './workspace.ts'
+import { assignTagNaming, type TagNaming } from './tag-shapes.ts'
+import { type DependencyCatalog, readCatalog, toCatalogKey } from './workspace.ts'
+import { isLinkedToMember, toWorkspaceDependency, type WorkspaceDependency } from './workspace-dependencies.ts'
 
 /** A package that dripip releases. */
-export interface Package extends Manifest, Tagging {
+export interface Package extends Manifest, TagNaming {
   name: string
   /** This is false for the root package. */
   isMember: boolean
   /** The root's settings, overridden by the package's own. */
   settings: Settings
-  siblings: Sibling[]
+  siblings: WorkspaceDependency[]
   /** The package's `catalog:` dependencies, with their ranges from the catalog. */
   fromCatalog: Dependency[]
   /** The names of the packages that share this package's version, including its own. */
@@ -48,14 +48,14 @@ export async function readProject(
   cwd: string,
   repository: RepositoryReader,
   wanted: string | undefined,
-  amend?: Amend,
+  amend?: AmendManifest,
 ): Promise<Project> {
-  const layout = await findLayout(cwd, repository, amend)
+  const layout = await findProjectLayout(cwd, repository, amend)
   const read = (dir: string): Promise<Manifest> => readManifest(dir, repository.root, amend)
   const root = await nameRootAfterRemote(await read(layout.root), repository)
   const [direct, nested] = [await Promise.all(layout.members.map(read)), await Promise.all(layout.nested.map(read))]
-  failOn(checkPackagesSetting(root, direct))
-  const membership = await sortMembers(root, direct, nested, repository.tagNames)
+  failIfAny(checkPackagesSetting(root, direct))
+  const membership = await classifyMembers(root, direct, nested, repository.tagNames)
   const { members } = membership
   const packages = await toPackages(root, membership)
   const here = layout.here === root.dir ? undefined : await readManifest(layout.here, repository.root)
@@ -64,7 +64,7 @@ export async function readProject(
   return { root, members, packages, chosen: members.length > 0 ? chosen : undefined, warnings }
 }
 
-export function selectedPackages({ chosen, packages }: Project): Package[] {
+export function listSelectedPackages({ chosen, packages }: Project): Package[] {
   return chosen ? [chosen] : packages
 }
 
@@ -73,70 +73,80 @@ export function selectedPackages({ chosen, packages }: Project): Package[] {
  * able to finish a release by name.
  */
 async function nameRootAfterRemote(root: Manifest, { remoteUrl }: RepositoryReader): Promise<Manifest> {
-  if (!root.isBare) return root
+  if (!root.hasNoPackageJson) return root
   const url = root.folder ? undefined : await remoteUrl()
   const repositoryName = url
     ?.replace(/(\/?\.git)?\/*$/, '')
     .split(/[\\/:]/)
     .at(-1)
-  return { ...root, name: toName(repositoryName ?? root.name ?? '') }
+  return { ...root, name: toSafePackageName(repositoryName ?? root.name ?? '') }
 }
 
 /** After a typo in "packages", a root with no package.json would be released in place of its members. */
-function checkPackagesSetting({ isBare, ownSettings, file }: Manifest, members: readonly Manifest[]): Problem[] {
-  if (!isBare || !ownSettings.packages?.length || members.length > 0) return []
+function checkPackagesSetting(
+  { hasNoPackageJson, ownSettings, file }: Manifest,
+  members: readonly Manifest[],
+): Problem[] {
+  if (!hasNoPackageJson || !ownSettings.packages?.length || members.length > 0) return []
   const fix = 'Name folders from here, such as "crates/*". Or remove it, to release this folder as one package.'
-  return [invalidSetting(file, 'dripip.packages', 'matches no folder that git tracks', fix)]
+  return [invalidSettingProblem(file, 'dripip.packages', 'matches no folder that git tracks', fix)]
 }
 
-function describeIgnoredSettingsFile({ isBare, dir, folder, file }: Manifest): Problem[] {
-  if (isBare || !existsSync(join(dir, SETTINGS_FILE))) return []
+function describeIgnoredSettingsFile({ hasNoPackageJson, dir, folder, file }: Manifest): Problem[] {
+  if (hasNoPackageJson || !existsSync(join(dir, SETTINGS_FILE))) return []
   const summary = `${posix.join(folder, SETTINGS_FILE)} is not read, since there is a package.json beside it.`
-  return [problem('setting_ignored', summary, `Move its settings under "dripip" in ${file}.`)]
+  return [createProblem('setting_ignored', summary, `Move its settings under "dripip" in ${file}.`)]
 }
 
 /** Returns the members that a dependency may link to, by name. Only released packages need unique names. */
-function indexLinkableManifests({ members, released }: Membership): Map<string, Manifest> {
+function indexLinkableManifests({ members, released }: ClassifiedMembers): Map<string, Manifest> {
   const byName = new Map<string, Manifest>()
   for (const manifest of members.length > 0 ? released : []) {
-    const name = requireName(manifest)
+    const name = requirePackageName(manifest)
     const namesake = byName.get(name)
     if (namesake) {
-      const [first, second] = [namesake, manifest].map((one) => (one.isBare && one.folder ? one.folder : one.file))
-      const leaveOut = namesake.isBare || manifest.isBare ? 'leave it out of "packages"' : 'mark it private'
+      const [first, second] = [namesake, manifest].map((one) =>
+        one.hasNoPackageJson && one.folder ? one.folder : one.file,
+      )
+      const leaveOut =
+        namesake.hasNoPackageJson || manifest.hasNoPackageJson ? 'leave it out of "packages"' : 'mark it private'
       const fix = `Rename one. If it is not to be released, ${leaveOut}.`
       fail('invalid_package_json', `${first} and ${second} are both named ${name}.`, fix)
     }
     byName.set(name, manifest)
   }
   // A folder with no package.json, such as a crate's, may have the same name as an unrelated npm dependency.
-  for (const [name, { isBare }] of byName) if (isBare) byName.delete(name)
-  for (const one of members) if (one.name && !one.isBare && !byName.has(one.name)) byName.set(one.name, one)
+  for (const [name, { hasNoPackageJson }] of byName) if (hasNoPackageJson) byName.delete(name)
+  for (const one of members) if (one.name && !one.hasNoPackageJson && !byName.has(one.name)) byName.set(one.name, one)
   return byName
 }
 
-async function toPackages(root: Manifest, membership: Membership): Promise<Package[]> {
+async function toPackages(root: Manifest, membership: ClassifiedMembers): Promise<Package[]> {
   const { members, released } = membership
   const byName = indexLinkableManifests(membership)
-  const usesCatalog = released.some(({ dependencies }) => dependencies.some(({ range, key }) => catalogKey(range, key)))
-  const catalog: Catalog = usesCatalog ? await readCatalog(root.dir) : new Map()
+  const usesCatalog = released.some(({ dependencies }) =>
+    dependencies.some(({ range, key }) => toCatalogKey(range, key)),
+  )
+  const catalog: DependencyCatalog = usesCatalog ? await readCatalog(root.dir) : new Map()
   const declared = [root, ...members].flatMap(({ ownSettings }) => ownSettings.groups ?? [])
-  const groups = resolveGroups(declared, released.map(requireName), root.file)
+  const groups = resolveGroups(declared, released.map(requirePackageName), root.file)
 
   const packages = released.map((manifest) => {
-    const name = requireName(manifest)
+    const name = requirePackageName(manifest)
     const dependencies = manifest.dependencies.map((dependency) =>
       resolveCatalogDependency(dependency, manifest, catalog),
     )
     // A member that is bundled from its folder goes inside the tarball, and need not be published.
     const isBundledCopy = ({ key, range }: Dependency): boolean =>
-      range.startsWith('file:') && bundledNames(manifest.json).includes(key)
+      range.startsWith('file:') && listBundledDependencies(manifest.json).includes(key)
     // A fixture may have the same name as an unrelated npm dependency.
-    const isRealLink = (sibling: Sibling): boolean => {
+    const isRealLink = (sibling: WorkspaceDependency): boolean => {
       const target = byName.get(sibling.name) as Manifest
-      return isLinked(sibling, target) || released.includes(target)
+      return isLinkedToMember(sibling, target) || released.includes(target)
     }
-    const siblings = dependencies.flatMap((one) => (isBundledCopy(one) ? [] : (siblingOf(one, manifest, byName) ?? [])))
+    const siblings = dependencies.flatMap((one) =>
+      isBundledCopy(one) ? [] : (toWorkspaceDependency(one, manifest, byName) ?? []),
+    )
     return {
       ...manifest,
       name,
@@ -147,12 +157,12 @@ async function toPackages(root: Manifest, membership: Membership): Promise<Packa
       group: groups.get(name) ?? [name],
     }
   })
-  failOn([...packages.flatMap(checkChannelsAreDistinct), ...members.flatMap(checkMemberHasNoPublishTo)].slice(0, 1))
-  return withTagging(packages)
+  failIfAny([...packages.flatMap(checkChannelsAreDistinct), ...members.flatMap(checkMemberHasNoPublishTo)].slice(0, 1))
+  return assignTagNaming(packages)
 }
 
-function resolveCatalogDependency(dependency: Dependency, { file }: Manifest, catalog: Catalog): Dependency {
-  const key = catalogKey(dependency.range, dependency.key)
+function resolveCatalogDependency(dependency: Dependency, { file }: Manifest, catalog: DependencyCatalog): Dependency {
+  const key = toCatalogKey(dependency.range, dependency.key)
   if (!key) return dependency
   const range = catalog.get(key)
   if (range !== undefined) return { ...dependency, range }
@@ -164,7 +174,9 @@ function resolveCatalogDependency(dependency: Dependency, { file }: Manifest, ca
 /** Members depend on exact builds of each other, so all must be published to one place. */
 function checkMemberHasNoPublishTo({ ownSettings, file }: Manifest): Problem[] {
   const fix = "Move it to the root's settings."
-  return ownSettings.publishTo ? [invalidSetting(file, 'dripip.publishTo', 'holds for all members at once', fix)] : []
+  return ownSettings.publishTo
+    ? [invalidSettingProblem(file, 'dripip.publishTo', 'holds for all members at once', fix)]
+    : []
 }
 
 /** Two branches on one channel would keep moving its pointers back and forth. */
@@ -172,7 +184,7 @@ function checkChannelsAreDistinct({ settings, file }: Pick<Package, 'settings' |
   const channels = [settings.previewTag ?? DEFAULT_PREVIEW_TAG, ...Object.values(settings.branches ?? {})]
   const twice = channels.find((channel, index) => channels.indexOf(channel) !== index)
   const fix = 'Give each branch a channel of its own.'
-  return twice ? [invalidSetting(file, 'dripip.branches', `uses the channel ${twice}, which is taken`, fix)] : []
+  return twice ? [invalidSettingProblem(file, 'dripip.branches', `uses the channel ${twice}, which is taken`, fix)] : []
 }
 
 function choosePackage(packages: Package[], name: string | undefined): Package | undefined {
@@ -184,7 +196,7 @@ function choosePackage(packages: Package[], name: string | undefined): Package |
   if (chosen || name === undefined) return chosen
   const names = packages.map((pkg) => pkg.name)
   const fix =
-    didYouMean(name, names) ??
-    `Choose one of ${listSome(names)}. A member that is private or has no version needs "release": true.`
+    suggestSpelling(name, names) ??
+    `Choose one of ${formatShortList(names)}. A member that is private or has no version needs "release": true.`
   fail('unknown_package', `${name} is not a package that this project releases.`, fix, { name })
 }

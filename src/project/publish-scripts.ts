@@ -4,11 +4,11 @@
 import { statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import type { Env } from '../public/options.ts'
-import { textOf } from '../system/files.ts'
+import { readTextOrEmpty } from '../system/files.ts'
 import type { Manifest } from './manifest.ts'
-import { commandsIn, findScriptFiles, publishesByHand, startsRelease } from './release-commands.ts'
+import { extractWorkflowCommands, findScriptFiles, hasPublishCommand, hasReleaseCommand } from './release-commands.ts'
 
-export const AFTER_UPLOAD = ['publish', 'postpublish']
+export const SCRIPTS_AFTER_UPLOAD = ['publish', 'postpublish']
 
 /** Matches a flag, variable or .npmrc line that chooses a registry or another settings file. */
 const REGISTRY_OPTION = /(?:registry|userconfig)["']?[=:, ]+["']?([^\s"',\]]+)/gi
@@ -26,12 +26,12 @@ export function listPublishScripts(
   registry: string,
   env: Env,
 ): PublishScript[] {
-  return AFTER_UPLOAD.flatMap((name) => {
+  return SCRIPTS_AFTER_UPLOAD.flatMap((name) => {
     const script = scripts[name]
     if (!script) return []
     // `npm publish --registry …` in one of these two scripts must not count as a call of the `publish` script.
     const { publish: _, postpublish: __, ...others } = scripts
-    const own = commandsIn(script, others)
+    const own = extractWorkflowCommands(script, others)
     const inFiles = findScriptFiles(own).map((file) => readScriptFileCommands(resolve(dir, file)))
     return { name, republishes: findRepublishingCommand([own, ...inFiles].join('\n'), registry, env) }
   })
@@ -39,9 +39,9 @@ export function listPublishScripts(
 
 function readScriptFileCommands(path: string): string {
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return ''
-  if (path.endsWith('.sh')) return commandsIn(textOf(path), {})
+  if (path.endsWith('.sh')) return extractWorkflowCommands(readTextOrEmpty(path), {})
   // In JavaScript only the calls that start a process count, since a comment or a message may mention publishing.
-  const statements = textOf(path)
+  const statements = readTextOrEmpty(path)
     .replace(/^\s*(\/\/|\/?\*).*/gm, '')
     .replace(/([([,])[ \t]*\n\s*/g, '$1')
   const matters = (line: string): boolean => PROCESS_CALL.test(line) || /registry/i.test(line)
@@ -63,8 +63,8 @@ function findRepublishingCommand(text: string, registry: string, env: Env): stri
     const goesElsewhere: boolean =
       address === undefined ? isRedirected : normalizeUrl(address) !== normalizeUrl(registry)
     const isOnlyText = /^(echo|printf)\s/.test(command)
-    if (isOnlyText || !(publishesByHand(command) || startsRelease(command))) isRedirected = goesElsewhere
-    else if (startsRelease(command) || !goesElsewhere) return command
+    if (isOnlyText || !(hasPublishCommand(command) || hasReleaseCommand(command))) isRedirected = goesElsewhere
+    else if (hasReleaseCommand(command) || !goesElsewhere) return command
   }
   return undefined
 }

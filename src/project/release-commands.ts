@@ -1,6 +1,7 @@
 // This file recognises the commands that publish or release, in a package's scripts and in CI files.
 
-export type ToolName = 'semantic-release' | 'release-please' | 'changesets' | 'Lerna' | 'Nx' | 'release-it' | 'np'
+export type ReleaseToolName =
+  'semantic-release' | 'release-please' | 'changesets' | 'Lerna' | 'Nx' | 'release-it' | 'np'
 
 /**
  * Matches "publish" after a package manager and its flags, and the Actions, shared workflows and tools that publish.
@@ -12,7 +13,7 @@ const SCRIPT_FILE_PATH = /[\w./-]+\.(?:sh|[cm]?[jt]s)\b/g
  * Each pattern matches only the commands and Actions that release. `lerna run` and `changeset status` do not, and may
  * stay.
  */
-const RELEASE_COMMANDS_BY_TOOL: Record<ToolName, RegExp> = {
+const RELEASE_COMMANDS_BY_TOOL: Record<ReleaseToolName, RegExp> = {
   'semantic-release': /semantic-release/,
   'release-please': /release-please/,
   changesets: /changesets\/action|\bchangeset(s\/cli\S*)? +(publish|version|tag)\b/,
@@ -22,9 +23,9 @@ const RELEASE_COMMANDS_BY_TOOL: Record<ToolName, RegExp> = {
   np: /(^|[;&|] *|\b(npx|bunx|yarn|pnpm|exec|dlx) +(-\S+ +)*)np(@\S+)?( |$)/m,
 }
 
-export const TOOLS = Object.keys(RELEASE_COMMANDS_BY_TOOL) as ToolName[]
+export const RELEASE_TOOL_NAMES = Object.keys(RELEASE_COMMANDS_BY_TOOL) as ReleaseToolName[]
 
-export function releasesWith(tool: ToolName, commands: string): boolean {
+export function hasToolReleaseCommand(tool: ReleaseToolName, commands: string): boolean {
   return RELEASE_COMMANDS_BY_TOOL[tool].test(commands)
 }
 
@@ -32,12 +33,14 @@ export function releasesWith(tool: ToolName, commands: string): boolean {
 const OTHER_RELEASE_COMMAND =
   /\b(standard-version|commit-and-tag-version|bumpp|release-plan +publish|changelogen .*--release|(npm|pnpm|yarn) +version +(--)?(major|minor|patch|pre\w+)|dripip +(stable|preview|canary|pr|deliver))\b/
 
-export function startsRelease(commands: string): boolean {
-  return OTHER_RELEASE_COMMAND.test(commands) || TOOLS.some((tool) => releasesWith(tool, commands))
+export function hasReleaseCommand(commands: string): boolean {
+  return (
+    OTHER_RELEASE_COMMAND.test(commands) || RELEASE_TOOL_NAMES.some((tool) => hasToolReleaseCommand(tool, commands))
+  )
 }
 
 /** Returns a workflow's commands and Actions, followed by the package.json scripts that they run. */
-export function commandsIn(workflow: string, scripts: Record<string, string>): string {
+export function extractWorkflowCommands(workflow: string, scripts: Record<string, string>): string {
   const lines = workflow.split(/\r?\n/).filter((line) => !/^[\s-]*(#|(name|if|id|group|needs):)/.test(line))
   let commands = lines.map((line) => line.replace(/^[\s-]*(run: *)?| #.*/g, '')).join('\n')
   const left = new Map(Object.entries(scripts))
@@ -49,7 +52,7 @@ export function commandsIn(workflow: string, scripts: Record<string, string>): s
   return commands
 }
 
-export function publishesByHand(commands: string): boolean {
+export function hasPublishCommand(commands: string): boolean {
   return PUBLISH_COMMAND.test(commands)
 }
 

@@ -1,9 +1,9 @@
 import * as v from 'valibot'
 import { isObject } from '../primitives/objects.ts'
-import { didYouMean, truncate } from '../primitives/text.ts'
-import { failOn, invalidSetting } from '../problems/problem.ts'
-import { CHANNEL_PATTERN, CHANNEL_RULE, isChannelName } from '../public/channel-name.ts'
-import { PLACEHOLDER } from '../public/own-version.ts'
+import { suggestSpelling, truncate } from '../primitives/text.ts'
+import { failIfAny, invalidSettingProblem } from '../problems/problem.ts'
+import { CHANNEL_NAME_ADVICE, CHANNEL_PATTERN, isChannelName } from '../public/channel-name.ts'
+import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Settings } from './settings.ts'
 
@@ -20,8 +20,8 @@ const TextListSchema = v.array(NonEmptyTextSchema)
 const BumpSchema = v.picklist(['major', 'minor', 'patch', 'none'])
 const ChannelSchema = v.pipe(
   v.string(),
-  v.regex(CHANNEL_PATTERN, CHANNEL_RULE),
-  v.check((name) => !CHANNEL_PATTERN.test(name) || isChannelName(name), CHANNEL_RULE),
+  v.regex(CHANNEL_PATTERN, CHANNEL_NAME_ADVICE),
+  v.check((name) => !CHANNEL_PATTERN.test(name) || isChannelName(name), CHANNEL_NAME_ADVICE),
 )
 
 function isTagFormat(format: string): boolean {
@@ -97,7 +97,7 @@ const SETTING_SCHEMAS = {
   ),
   stamp: defineSetting(
     TextListSchema,
-    `Files besides package.json where the real version replaces ${PLACEHOLDER} while packing.`,
+    `Files besides package.json where the real version replaces ${PLACEHOLDER_VERSION} while packing.`,
   ),
   assets: defineSetting(TextListSchema, "Files to attach to a stable's release page."),
   prComment: defineSetting(
@@ -136,7 +136,7 @@ export const SettingsSchema = v.strictObject(SETTING_SCHEMAS)
 /** `value` is the "dripip" key of a package.json, and `file` names that file in errors. */
 export function parseSettings(value: unknown, file: string): Settings {
   const result = v.safeParse(v.pipe(NotArraySchema, SettingsSchema), value)
-  if (!result.success) failOn(result.issues.map((issue) => describeSettingIssue(issue, file)))
+  if (!result.success) failIfAny(result.issues.map((issue) => describeSettingIssue(issue, file)))
   return result.output as Settings
 }
 
@@ -147,8 +147,8 @@ function describeSettingIssue(issue: v.BaseIssue<unknown>, file: string): Proble
     const known = Object.keys(
       path.length === 1 ? SETTING_SCHEMAS : (FIELDS_BY_SETTING[path[0] ?? ''] ?? TYPE_RULE_FIELDS),
     )
-    const fix = didYouMean(path.at(-1) ?? '', known) ?? `Remove it, or use one of: ${known.join(', ')}.`
-    return invalidSetting(file, key, 'is not a setting', fix)
+    const fix = suggestSpelling(path.at(-1) ?? '', known) ?? `Remove it, or use one of: ${known.join(', ')}.`
+    return invalidSettingProblem(file, key, 'is not a setting', fix)
   }
   const isOwnRule = issue.kind === 'validation' || issue.type === 'custom'
   const choices = issue.type === 'picklist' ? (issue.expected?.match(/\w+/g) ?? []) : undefined
@@ -157,8 +157,8 @@ function describeSettingIssue(issue: v.BaseIssue<unknown>, file: string): Proble
     : choices
       ? `one of ${choices.join(', ')}`
       : (TYPE_DESCRIPTIONS[issue.type] ?? 'an object')
-  const nearest = choices && !isObject(issue.input) && didYouMean(String(issue.input), choices)
-  return invalidSetting(
+  const nearest = choices && !isObject(issue.input) && suggestSpelling(String(issue.input), choices)
+  return invalidSettingProblem(
     file,
     key,
     `cannot be ${truncate(JSON.stringify(issue.input), 60)}`,

@@ -8,7 +8,7 @@ export const DEFAULT_PREVIEW_TAG = 'next'
 type PointerTagKind = NonNullable<Settings['pointerTags']>[number]
 
 /** The kind `next` covers the pointer of every preview channel, and `latest` also covers that of a version branch. */
-export function movesTag({ pointerTags = ['latest', 'next'] }: Settings, kind: PointerTagKind): boolean {
+export function isPointerTagEnabled({ pointerTags = ['latest', 'next'] }: Settings, kind: PointerTagKind): boolean {
   return pointerTags.includes(kind)
 }
 
@@ -18,6 +18,6 @@ export async function readSettings(value: unknown, file: string): Promise<Settin
 }
 
 /** Whether only stables ever reach npm, as after `init --staged`. */
-export function keepsAllBuildsInGit({ publishTo }: Settings): boolean {
+export function isEveryBuildKeptInGit({ publishTo }: Settings): boolean {
   return publishTo?.pr === 'git' && publishTo.preview === 'git'
 }

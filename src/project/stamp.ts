@@ -3,14 +3,14 @@
 
 import { readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import { isObject, type JsonObject, objectIn } from '../primitives/objects.ts'
-import { Failure, invalidSetting } from '../problems/problem.ts'
-import { PLACEHOLDER } from '../public/own-version.ts'
-import { readIfPresent } from '../system/files.ts'
-import { stringsOf } from '../system/json.ts'
-import type { Edit } from './checkout-lock.ts'
-import { type DependencyField, dependenciesOf, type Manifest } from './manifest.ts'
-import { filesMatching, requireFiles } from './patterns.ts'
+import { isObject, type JsonObject, parseJsonObject } from '../primitives/objects.ts'
+import { Failure, invalidSettingProblem } from '../problems/problem.ts'
+import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
+import { readFileIfPresent } from '../system/files.ts'
+import { pickStringValues } from '../system/json.ts'
+import type { StampEdit } from './checkout-lock.ts'
+import { findFilesByPattern, requireSettingFiles } from './file-patterns.ts'
+import { type DependencyField, listDependencies, type Manifest } from './manifest.ts'
 import type { Package } from './project.ts'
 
 export interface StampedRange {
@@ -20,7 +20,7 @@ export interface StampedRange {
   range: string | undefined
 }
 
-export interface Stamp {
+export interface PackageStamp {
   pkg: Package
   version: string
   commit: string
@@ -30,58 +30,64 @@ export interface Stamp {
 }
 
 /** Returns no edit if the file is missing or holds no JSON object. */
-export function jsonEdits(path: string, version: string, change: (json: JsonObject) => JsonObject): Edit[] {
-  const original = readIfPresent(path)
+export function planJsonEdits(path: string, version: string, change: (json: JsonObject) => JsonObject): StampEdit[] {
+  const original = readFileIfPresent(path)
   const text = original?.toString() ?? ''
-  const json = objectIn(text)
+  const json = parseJsonObject(text)
   if (!original || !json) return []
   const indent = text.match(/^[ \t]+(?=")/m)?.[0] ?? 2
   return [{ path, original, stamped: Buffer.from(`${JSON.stringify(change(json), null, indent)}\n`), version }]
 }
 
-export function withRanges(json: JsonObject, ranges: readonly StampedRange[]): JsonObject {
+export function setDependencyRanges(json: JsonObject, ranges: readonly StampedRange[]): JsonObject {
   const changed = { ...json }
   for (const { field, key, range } of ranges) changed[field] = { ...(changed[field] as object), [key]: range }
   return changed
 }
 
-export function withoutScripts(json: JsonObject, names: readonly string[]): JsonObject {
-  const kept = Object.entries(stringsOf(json.scripts)).filter(([name]) => !names.includes(name))
+export function removeScripts(json: JsonObject, names: readonly string[]): JsonObject {
+  const kept = Object.entries(pickStringValues(json.scripts)).filter(([name]) => !names.includes(name))
   return json.scripts ? { ...json, scripts: Object.fromEntries(kept) } : json
 }
 
 /** The edits replace the placeholder version in the files of the `stamp` setting. */
-export async function placeholderEdits(dir: string, patterns: string[] | undefined, version: string): Promise<Edit[]> {
-  const paths = new Set([...(await filesMatching(dir, patterns ?? [])).values()].flat())
+export async function planPlaceholderEdits(
+  dir: string,
+  patterns: string[] | undefined,
+  version: string,
+): Promise<StampEdit[]> {
+  const paths = new Set([...(await findFilesByPattern(dir, patterns ?? [])).values()].flat())
   paths.delete(join(dir, 'package.json'))
   return [...paths].flatMap((path) => {
     const original = readFileSync(path)
     // Latin-1 maps each byte to itself, so that a file in any ASCII-based encoding is otherwise untouched.
-    const stamped = Buffer.from(original.toString('latin1').replaceAll(PLACEHOLDER, version), 'latin1')
+    const stamped = Buffer.from(original.toString('latin1').replaceAll(PLACEHOLDER_VERSION, version), 'latin1')
     return original.equals(stamped) ? [] : [{ path, original, stamped, version }]
   })
 }
 
 /** Fails if the `stamp` setting has had no effect. Call this after the build, which may create the files. */
-export async function checkStampSetting({ pkg, version }: Stamp): Promise<void> {
-  const paths = (await requireFiles(pkg, 'stamp')).filter((path) => path !== join(pkg.dir, 'package.json'))
+export async function checkStampSetting({ pkg, version }: PackageStamp): Promise<void> {
+  const paths = (await requireSettingFiles(pkg, 'stamp')).filter((path) => path !== join(pkg.dir, 'package.json'))
   if (!pkg.ownSettings.stamp || paths.length === 0 || paths.some((path) => readFileSync(path).includes(version))) return
-  const fix = `Write ${PLACEHOLDER} where the version belongs.`
-  throw new Failure(invalidSetting(pkg.file, 'dripip.stamp', `names no file that holds ${PLACEHOLDER}`, fix))
+  const fix = `Write ${PLACEHOLDER_VERSION} where the version belongs.`
+  throw new Failure(
+    invalidSettingProblem(pkg.file, 'dripip.stamp', `names no file that holds ${PLACEHOLDER_VERSION}`, fix),
+  )
 }
 
 /** Returns all the edits that turn a checked-in package into one release of it. */
-export async function editsFor(stamp: Stamp): Promise<Edit[]> {
+export async function planStampEdits(stamp: PackageStamp): Promise<StampEdit[]> {
   const { pkg, version, ranges } = stamp
   return [
-    ...(await placeholderEdits(pkg.dir, pkg.settings.stamp, version)),
-    ...planManifestEdits(pkg.dir, stamp, (json) => withRanges(json, ranges)),
-    ...publishFolderEdits(stamp),
+    ...(await planPlaceholderEdits(pkg.dir, pkg.settings.stamp, version)),
+    ...planManifestEdits(pkg.dir, stamp, (json) => setDependencyRanges(json, ranges)),
+    ...planPublishFolderEdits(stamp),
   ]
 }
 
 /** Returns the folder that `publishConfig.directory` names, or undefined if that is the package's own. */
-export function publishFolderOf({ dir, publishConfig }: Manifest): string | undefined {
+export function findPublishFolder({ dir, publishConfig }: Manifest): string | undefined {
   const folder = resolve(dir, publishConfig.directory ?? '')
   return folder === dir ? undefined : folder
 }
@@ -90,27 +96,27 @@ export function publishFolderOf({ dir, publishConfig }: Manifest): string | unde
  * The build may have dropped a dependency from the package.json in `publishConfig.directory`, or moved it to another
  * field.
  */
-export function publishFolderEdits(stamp: Stamp): Edit[] {
-  const folder = publishFolderOf(stamp.pkg)
+export function planPublishFolderEdits(stamp: PackageStamp): StampEdit[] {
+  const folder = findPublishFolder(stamp.pkg)
   if (!folder) return []
   return planManifestEdits(folder, stamp, (json) => {
-    const ranges = dependenciesOf(json).flatMap(({ field, key }) => {
+    const ranges = listDependencies(json).flatMap(({ field, key }) => {
       const named = stamp.ranges.filter((one) => one.key === key)
       const stamped = named.find((one) => one.field === field) ?? named.find(({ range }) => range)
       return stamped ? [{ ...stamped, field }] : []
     })
     // These scripts have run in the package's own folder. npm 10 would run `prepare` here again, even with
     // --ignore-scripts.
-    const changed = withoutScripts(withRanges(json, ranges), ['prepack', 'prepare', 'postpack'])
+    const changed = removeScripts(setDependencyRanges(json, ranges), ['prepack', 'prepare', 'postpack'])
     return removePublishConfigKey(changed, 'directory')
   })
 }
 
 function planManifestEdits(
   dir: string,
-  { pkg, version, commit, ranges, repositoryUrl }: Stamp,
+  { pkg, version, commit, ranges, repositoryUrl }: PackageStamp,
   change: (json: JsonObject) => JsonObject,
-): Edit[] {
+): StampEdit[] {
   const repository = repositoryUrl && {
     type: 'git',
     url: `git+${repositoryUrl}.git`,
@@ -119,15 +125,15 @@ function planManifestEdits(
   return [
     // A "tag" field in package.json, or in publishConfig with an older npm, would override the dist-tag of every
     // release.
-    ...jsonEdits(join(dir, 'package.json'), version, (json) =>
+    ...planJsonEdits(join(dir, 'package.json'), version, (json) =>
       removePublishConfigKey(
         { ...change(json), version, gitHead: commit, repository: json.repository || repository, tag: undefined },
         'tag',
       ),
     ),
-    ...jsonEdits(join(dir, 'npm-shrinkwrap.json'), version, (json) => {
+    ...planJsonEdits(join(dir, 'npm-shrinkwrap.json'), version, (json) => {
       const packages = isObject(json.packages) ? json.packages : {}
-      const own = isObject(packages['']) && { ...withRanges(packages[''], ranges), version }
+      const own = isObject(packages['']) && { ...setDependencyRanges(packages[''], ranges), version }
       return { ...json, version, ...(own && { packages: { ...packages, '': own } }) }
     }),
   ]

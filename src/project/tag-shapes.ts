@@ -1,13 +1,13 @@
 // This file decides how each package's git tags are spelled. A shape is a tag with `{version}` in place of its version.
 
 import { posix } from 'node:path'
-import { cached } from '../primitives/tasks.ts'
-import { listSome } from '../primitives/text.ts'
-import { failOn, invalidSetting } from '../problems/problem.ts'
+import { getOrCreate } from '../primitives/tasks.ts'
+import { formatShortList } from '../primitives/text.ts'
+import { failIfAny, invalidSettingProblem } from '../problems/problem.ts'
 import type { Settings } from './settings.ts'
 
 export const VERSION_SLOT = '{version}'
-export const PLAIN_SHAPES = [VERSION_SLOT, `v${VERSION_SLOT}`]
+export const PLAIN_TAG_SHAPES = [VERSION_SLOT, `v${VERSION_SLOT}`]
 
 export interface TagShapes {
   /** A tag with one of these shapes certainly belongs to the package. */
@@ -20,7 +20,7 @@ export interface TagShapes {
   written: string[]
 }
 
-export interface Tagging {
+export interface TagNaming {
   tagShapes: TagShapes
   /**
    * The prefix of the package's pointer tags, notes markers and release page titles, such as `<name>@`. It may be
@@ -44,14 +44,14 @@ interface TaggablePackage extends NameAndFolder {
 }
 
 /** Returns the package's unscoped name, then its folder's name. */
-export function shortNames({ name, folder }: NameAndFolder): string[] {
+export function listShortNames({ name, folder }: NameAndFolder): string[] {
   return [...new Set([name.replace(/^@.*\//, ''), posix.basename(folder)])].filter(Boolean)
 }
 
 /** Lists every tag shape that contains one of the package's names, even if another package could have it too. */
-export function namedShapes(name: string, shorts: readonly string[]): string[] {
+export function listNamedTagShapes(name: string, shorts: readonly string[]): string[] {
   const starts = [`${name}@`, ...shorts.flatMap((short) => [`${short}@`, `${short}-`, `${short}/`])]
-  return [...new Set(starts)].flatMap((start) => PLAIN_SHAPES.map((plain) => start + plain))
+  return [...new Set(starts)].flatMap((start) => PLAIN_TAG_SHAPES.map((plain) => start + plain))
 }
 
 function removeVPrefix(shape: string): string {
@@ -62,41 +62,42 @@ function buildTagShapes({ name, folder, isMember, settings }: TaggablePackage, s
   const { tagFormat, tagPrefix } = settings
   const start = isMember ? `${name}@` : ''
   const prefixed = tagPrefix === undefined ? [] : [start + tagPrefix + VERSION_SLOT]
-  const usual = PLAIN_SHAPES.map((plain) => start + plain)
+  const usual = PLAIN_TAG_SHAPES.map((plain) => start + plain)
   if (tagFormat === undefined) {
     const own = [...new Set([...prefixed, ...usual])]
-    const guessed = namedShapes(name, shorts).filter((shape) => !own.includes(shape))
+    const guessed = listNamedTagShapes(name, shorts).filter((shape) => !own.includes(shape))
     return { own, guessed, written: tagPrefix === undefined ? [...own, ...guessed] : prefixed }
   }
-  const spellings = shorts.length > 0 ? shorts : shortNames({ name, folder }).slice(0, 1)
+  const spellings = shorts.length > 0 ? shorts : listShortNames({ name, folder }).slice(0, 1)
   const written = spellings.map((short) => tagFormat.replaceAll('{name}', name).replaceAll('{short}', short))
   const either = written
     .map(removeVPrefix)
-    .flatMap((shape) => PLAIN_SHAPES.map((plain) => shape.replace(VERSION_SLOT, plain)))
+    .flatMap((shape) => PLAIN_TAG_SHAPES.map((plain) => shape.replace(VERSION_SLOT, plain)))
   // A root's format may be there to keep it from the plain tags of another package in the repository.
   return { own: [...new Set([...written, ...either, ...prefixed, ...(isMember ? usual : [])])], guessed: [], written }
 }
 
 /** Fails if two packages would get the same tags without being in one group. */
-export function withTagging<P extends TaggablePackage>(packages: readonly P[]): (P & Tagging)[] {
+export function assignTagNaming<P extends TaggablePackage>(packages: readonly P[]): (P & TagNaming)[] {
   const shortNameCounts = new Map<string, number>()
-  for (const short of packages.flatMap(shortNames)) shortNameCounts.set(short, (shortNameCounts.get(short) ?? 0) + 1)
-  const products = new Map<string, (P & Pick<Tagging, 'tagShapes'>)[]>()
+  for (const short of packages.flatMap(listShortNames))
+    shortNameCounts.set(short, (shortNameCounts.get(short) ?? 0) + 1)
+  const products = new Map<string, (P & Pick<TagNaming, 'tagShapes'>)[]>()
   const shaped = packages.map((pkg) => {
-    const shorts = shortNames(pkg).filter((short) => shortNameCounts.get(short) === 1)
+    const shorts = listShortNames(pkg).filter((short) => shortNameCounts.get(short) === 1)
     const one = { ...pkg, tagShapes: buildTagShapes(pkg, shorts) }
-    cached(products, toProductKey(one), () => []).push(one)
+    getOrCreate(products, toProductKey(one), () => []).push(one)
     return one
   })
   const ungroupedClashes = [...products].filter(([, [first, ...rest]]) =>
     rest.some(({ group }) => group !== first?.group),
   )
-  failOn(
+  failIfAny(
     ungroupedClashes.map(([shape, sharers]) =>
-      invalidSetting(
+      invalidSettingProblem(
         sharers[0]?.file ?? '',
         'dripip.tagFormat',
-        `gives ${listSome(sharers.map(({ name }) => name))} the same tags (${shape}), and they are not in one group`,
+        `gives ${formatShortList(sharers.map(({ name }) => name))} the same tags (${shape}), and they are not in one group`,
         'To release them as one product, put them in one of "groups". Otherwise put {name} in the format.',
       ),
     ),
@@ -115,6 +116,6 @@ export function withTagging<P extends TaggablePackage>(packages: readonly P[]): 
   })
 }
 
-function toProductKey({ tagShapes, isMember, settings }: TaggablePackage & Pick<Tagging, 'tagShapes'>): string {
+function toProductKey({ tagShapes, isMember, settings }: TaggablePackage & Pick<TagNaming, 'tagShapes'>): string {
   return isMember || settings.tagFormat ? removeVPrefix(tagShapes.written[0] as string) : VERSION_SLOT
 }

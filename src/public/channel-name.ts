@@ -4,7 +4,7 @@
 const RESERVED_NAMES = /^(latest(-.*)?|pr|superseded|v*([xX]|0|[1-9]\d*))$/
 
 export const CHANNEL_PATTERN: RegExp = /^[a-zA-Z][a-zA-Z0-9-]*$/
-export const CHANNEL_RULE = 'a name such as "beta" that is not latest, pr, superseded or a version range'
+export const CHANNEL_NAME_ADVICE = 'a name such as "beta" that is not latest, pr, superseded or a version range'
 
 export function isChannelName(name: string): boolean {
   return CHANNEL_PATTERN.test(name) && !RESERVED_NAMES.test(name)

@@ -1,4 +1,4 @@
-import { PLACEHOLDER } from './own-version.ts'
+import { PLACEHOLDER_VERSION } from './own-version.ts'
 
 /** Every code that dripip reports, with its meaning in Markdown. The list in docs/failures.md is generated from this. */
 export const CODES = {
@@ -34,7 +34,7 @@ export const CODES = {
     bump_exceeds_limit:
       'The commits need a larger bump than `--max-bump`, a version branch or a `Release-As:` footer allows. It is a warning if `--release-as` chose too small a bump.',
     script_failed: 'A package script, or packing, failed.',
-    invalid_tarball: `The tarball holds a secret, is incomplete or too large, or was built with ${PLACEHOLDER} as its version.`,
+    invalid_tarball: `The tarball holds a secret, is incomplete or too large, or was built with ${PLACEHOLDER_VERSION} as its version.`,
     invalid_assets: 'A pattern in the `assets` setting matches nothing, or two matched files share a name.',
     invalid_parcel:
       'The folder passed to [`deliver`](ci.md#pack-and-deliver) has changed since `--pack` wrote it, or does not match the commit, versions or kind of release that `deliver` expects.',
@@ -82,7 +82,7 @@ export const CODES = {
       'A package depends on a version that you [yanked](mistakes.md#yank-a-release), and no other version fits its range.',
     range_outgrown: 'A workspace dependency has outgrown your range for it: say, 2.0.0 with `^1.0.0`.',
     api_not_compared: "dripip could not check part of your package's API for breaking changes.",
-    suspect_tarball: `The tarball may be incomplete, or may still say ${PLACEHOLDER}.`,
+    suspect_tarball: `The tarball may be incomplete, or may still say ${PLACEHOLDER_VERSION}.`,
     setting_ignored: 'dripip ignores one of your settings, such as `publishConfig.tag`.',
     commit_message_too_long: 'Only the first 1 MiB of a commit message was read.',
     files_restored: 'dripip undid the temporary version edits that a killed run left in your files.',

@@ -1,8 +1,8 @@
 // The kinds of value that an option can take, each with its check.
 
-import { CHANNEL_RULE, isChannelName } from './channel-name.ts'
+import { CHANNEL_NAME_ADVICE, isChannelName } from './channel-name.ts'
 
-export interface Kind<Value = unknown> {
+export interface OptionKind<Value = unknown> {
   hasType: (value: unknown) => value is Value
   /** This text completes the message "The option must be …". */
   typeName: string
@@ -17,38 +17,41 @@ export interface Kind<Value = unknown> {
 
 export type Env = Readonly<Record<string, string | undefined>>
 
-function defineKind<Value>(typeName: string, hasType: (value: unknown) => boolean): Kind<Value> {
+function defineKind<Value>(typeName: string, hasType: (value: unknown) => boolean): OptionKind<Value> {
   return { typeName, hasType: (value): value is Value => hasType(value) }
 }
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
-export const SWITCH: Kind<boolean> = defineKind('true or false', (value) => typeof value === 'boolean')
-export const NUMBER: Kind<number> = defineKind('a number', (value) => typeof value === 'number')
-export const SIGNAL: Kind<AbortSignal> = defineKind(
+export const BOOLEAN_KIND: OptionKind<boolean> = defineKind('true or false', (value) => typeof value === 'boolean')
+export const NUMBER_KIND: OptionKind<number> = defineKind('a number', (value) => typeof value === 'number')
+export const ABORT_SIGNAL_KIND: OptionKind<AbortSignal> = defineKind(
   'an AbortSignal',
   (value) => isObject(value) && typeof value.addEventListener === 'function' && typeof value.aborted === 'boolean',
 )
-export const VARIABLES: Kind<Env> = defineKind(
+export const ENV_KIND: OptionKind<Env> = defineKind(
   'an object whose values are strings',
   (value) => isObject(value) && Object.values(value).every((one) => one === undefined || typeof one === 'string'),
 )
-export const TEXT_OR_NUMBER: Kind<string> = defineKind(
+export const TEXT_OR_NUMBER_KIND: OptionKind<string> = defineKind(
   'a string that is not empty',
-  (value) => text('').hasType(value) || NUMBER.hasType(value),
+  (value) => defineTextKind('').hasType(value) || NUMBER_KIND.hasType(value),
 )
 
-export function callback<Signature>(): Kind<Signature> {
+export function defineCallbackKind<Signature>(): OptionKind<Signature> {
   return defineKind('a function', (value) => typeof value === 'function')
 }
 
-export function textOrEmpty(hint: string): Kind<string> {
+export function defineTextOrEmptyKind(hint: string): OptionKind<string> {
   return { ...defineKind('a string', (value) => typeof value === 'string'), hint }
 }
 
 /** Empty text is refused, since an empty `pack` would otherwise mean "publish". */
-export function text<Value extends string = string>(hint: string, rule?: Kind['rule']): Kind<Value> {
+export function defineTextKind<Value extends string = string>(
+  hint: string,
+  rule?: OptionKind['rule'],
+): OptionKind<Value> {
   return {
     ...defineKind('a string that is not empty', (value) => typeof value === 'string' && value !== ''),
     hint,
@@ -56,32 +59,35 @@ export function text<Value extends string = string>(hint: string, rule?: Kind['r
   }
 }
 
-export function oneOf<const Value extends string>(choices: Value[], hint = choices.join('|')): Kind<Value> {
+export function defineChoiceKind<const Value extends string>(
+  choices: Value[],
+  hint = choices.join('|'),
+): OptionKind<Value> {
   const allows = (value: string): boolean => choices.some((choice) => choice === value)
-  return text(hint, { allows, advice: choices.join(' or '), choices })
+  return defineTextKind(hint, { allows, advice: choices.join(' or '), choices })
 }
 
-export const COUNT: Kind<number> = {
-  ...NUMBER,
+export const COUNT_KIND: OptionKind<number> = {
+  ...NUMBER_KIND,
   hint: 'N',
   rule: { allows: (value) => /^[1-9]\d{0,14}$/.test(value), advice: 'a whole number above 0' },
 }
-export const MINUTES: Kind<number> = {
-  ...NUMBER,
+export const MINUTES_KIND: OptionKind<number> = {
+  ...NUMBER_KIND,
   hint: 'MINUTES',
   rule: { allows: (value) => Number(value) >= 0 && Number(value) < 1e6, advice: 'a number of minutes' },
 }
-export const BUMP_OR_VERSION: Kind<string> = text('BUMP', {
+export const BUMP_OR_VERSION_KIND: OptionKind<string> = defineTextKind('BUMP', {
   allows: (value) => /^(major|minor|patch|v?(0|[1-9]\d{0,14})(\.(0|[1-9]\d{0,14})){2})$/.test(value),
   advice: 'major, minor, patch or a version such as 2.0.0',
   choices: ['major', 'minor', 'patch'],
 })
 /** The length is limited, since dripip could not parse a version with a longer channel name back from its tag. */
-export const CHANNEL: Kind<string> = text('NAME', {
+export const CHANNEL_KIND: OptionKind<string> = defineTextKind('NAME', {
   allows: (value) => isChannelName(value) && value.length <= 100,
-  advice: CHANNEL_RULE,
+  advice: CHANNEL_NAME_ADVICE,
 })
-export const ONE_TIME_PASSWORD: Kind<string> = text('CODE', {
+export const OTP_KIND: OptionKind<string> = defineTextKind('CODE', {
   allows: (value) => /^\w+$/.test(value),
   advice: 'the one-time password as it is shown, with no spaces',
   isSecret: true,

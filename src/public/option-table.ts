@@ -1,28 +1,28 @@
 // Every option is declared here. Its row gives the flag, its help, its type in the library and the check of its value.
 
+import type { StagedVersion } from './maintenance-documents.ts'
 import {
-  BUMP_OR_VERSION,
-  CHANNEL,
-  COUNT,
-  callback,
-  type Kind,
-  MINUTES,
-  ONE_TIME_PASSWORD,
-  oneOf,
-  SIGNAL,
-  SWITCH,
-  TEXT_OR_NUMBER,
-  text,
-  textOrEmpty,
-  VARIABLES,
+  ABORT_SIGNAL_KIND,
+  BOOLEAN_KIND,
+  BUMP_OR_VERSION_KIND,
+  CHANNEL_KIND,
+  COUNT_KIND,
+  defineCallbackKind,
+  defineChoiceKind,
+  defineTextKind,
+  defineTextOrEmptyKind,
+  ENV_KIND,
+  MINUTES_KIND,
+  type OptionKind,
+  OTP_KIND,
+  TEXT_OR_NUMBER_KIND,
 } from './option-kinds.ts'
-import type { StagedVersion } from './upkeep.ts'
 
 const BUMPING_COMMANDS = ['stable', 'preview', 'previewOrPr'] as const
 const PREVIEW_COMMANDS = ['preview', 'previewOrPr'] as const
 const PACKING_COMMANDS = [...BUMPING_COMMANDS, 'pr'] as const
-export const UPLOADING = [...PACKING_COMMANDS, 'deliver'] as const
-const NPM_WRITE_COMMANDS = [...UPLOADING, 'approve', 'yank', 'promote', 'cleanup'] as const
+export const UPLOADING_COMMANDS = [...PACKING_COMMANDS, 'deliver'] as const
+const NPM_WRITE_COMMANDS = [...UPLOADING_COMMANDS, 'approve', 'yank', 'promote', 'cleanup'] as const
 const WRITING_COMMANDS = [...NPM_WRITE_COMMANDS, 'init', 'versionBranch'] as const
 const GET_COMMANDS = ['getNextVersion', 'getCurrentCommitVersion', 'getCurrentPrNum'] as const
 const HELP_COMMANDS = ['help', 'completion', 'version'] as const
@@ -33,8 +33,8 @@ export type CommandName = (typeof EVERY_COMMAND)[number]
 
 export interface OptionRow {
   for: readonly CommandName[]
-  takes: Kind
-  /** A row with help is also a flag: `dryRun` is `--dry-run`. */
+  takes: OptionKind
+  /** A row with help is also a flag: `buildDryRunDocument` is `--dry-run`. */
   help?: string
   helpFor?: Partial<Record<CommandName, string>>
   /** A row with this help also has a flag such as `--no-pr`, which sets the option to `false`. */
@@ -54,103 +54,113 @@ export type Progress =
   { type: 'start' | 'done' | 'failed'; id: number; text: string } | { type: 'note' | 'output' | 'call'; text: string }
 
 /** Help lists the flags in this order. */
-export const OPTIONS = {
-  releaseAs: { for: BUMPING_COMMANDS, takes: BUMP_OR_VERSION, help: 'Force major, minor, patch or X.Y.Z' },
-  maxBump: { for: BUMPING_COMMANDS, takes: oneOf(['minor', 'patch']), help: 'Refuse a larger bump' },
+export const OPTION_TABLE = {
+  releaseAs: { for: BUMPING_COMMANDS, takes: BUMP_OR_VERSION_KIND, help: 'Force major, minor, patch or X.Y.Z' },
+  maxBump: { for: BUMPING_COMMANDS, takes: defineChoiceKind(['minor', 'patch']), help: 'Refuse a larger bump' },
   channel: {
     for: ['stable', 'preview'],
-    takes: CHANNEL,
+    takes: CHANNEL_KIND,
     help: 'Make one preview on this channel, such as rc',
     helpFor: { stable: 'Release on this dist-tag alone, until promoted' },
   },
-  buildNum: { for: PREVIEW_COMMANDS, takes: COUNT, letter: 'n', help: "Force the preview's number" },
+  buildNum: { for: PREVIEW_COMMANDS, takes: COUNT_KIND, letter: 'n', help: "Force the preview's number" },
   pr: {
     for: PREVIEW_COMMANDS,
-    takes: SWITCH,
+    takes: BOOLEAN_KIND,
     help: 'Act as pr, also outside CI',
     helpForNo: "Do not act as pr in a pull request's CI run",
   },
-  number: { for: ['pr', 'previewOrPr', 'cleanup'], takes: COUNT, help: "The pull request's number" },
-  closed: { for: ['cleanup'], takes: SWITCH, help: 'Do so for every closed pull request' },
+  number: { for: ['pr', 'previewOrPr', 'cleanup'], takes: COUNT_KIND, help: "The pull request's number" },
+  closed: { for: ['cleanup'], takes: BOOLEAN_KIND, help: 'Do so for every closed pull request' },
   /** With this option, `deliver` also refuses a folder that was packed with `releaseAs` or `channel`. */
   expect: {
     for: ['deliver'],
-    takes: oneOf(['preview', 'stable', 'pr'], 'KIND'),
+    takes: defineChoiceKind(['preview', 'stable', 'pr'], 'KIND'),
     help: 'Refuse anything but a preview, stable or pr',
   },
-  title: { for: ['check'], takes: textOrEmpty('TEXT'), help: 'Check this title in place of the commits' },
-  message: { for: ['yank'], takes: text('TEXT'), help: 'Tell those who install it why' },
-  from: { for: ['versionBranch'], takes: text('REF'), help: 'Start here, and not at its newest stable' },
-  staged: { for: ['init'], takes: SWITCH, help: 'Keep other builds in git, and only stage stables' },
-  yes: { for: ['approve', 'init'], takes: SWITCH, letter: 'y', help: 'Go ahead without asking' },
-  dryRun: { for: WRITING_COMMANDS, takes: SWITCH, letter: 'd', help: 'Show what would happen, and change nothing' },
-  trunk: { for: UPLOADING, takes: text('BRANCH'), help: 'Your main branch, if not the default one' },
+  title: { for: ['check'], takes: defineTextOrEmptyKind('TEXT'), help: 'Check this title in place of the commits' },
+  message: { for: ['yank'], takes: defineTextKind('TEXT'), help: 'Tell those who install it why' },
+  from: { for: ['versionBranch'], takes: defineTextKind('REF'), help: 'Start here, and not at its newest stable' },
+  staged: { for: ['init'], takes: BOOLEAN_KIND, help: 'Keep other builds in git, and only stage stables' },
+  yes: { for: ['approve', 'init'], takes: BOOLEAN_KIND, letter: 'y', help: 'Go ahead without asking' },
+  dryRun: {
+    for: WRITING_COMMANDS,
+    takes: BOOLEAN_KIND,
+    letter: 'd',
+    help: 'Show what would happen, and change nothing',
+  },
+  trunk: { for: UPLOADING_COMMANDS, takes: defineTextKind('BRANCH'), help: 'Your main branch, if not the default one' },
   skipNpm: {
     for: [...PACKING_COMMANDS, 'check'],
-    takes: SWITCH,
+    takes: BOOLEAN_KIND,
     help: 'Publish nothing to npm',
     helpFor: { check: 'Check the messages alone' },
   },
-  skipGithub: { for: PACKING_COMMANDS, takes: SWITCH, help: 'Post no release page or comment' },
-  allowDirty: { for: PACKING_COMMANDS, takes: SWITCH, help: 'Release although tracked files have changes' },
-  access: { for: PACKING_COMMANDS, takes: oneOf(['public', 'restricted']), help: 'Who may install a scoped package' },
-  otp: { for: NPM_WRITE_COMMANDS, takes: ONE_TIME_PASSWORD, help: 'A one-time password for npm' },
-  stage: { for: UPLOADING, takes: SWITCH, help: 'Upload for a maintainer to approve' },
-  wait: { for: UPLOADING, takes: MINUTES, help: 'Wait until the version can be installed' },
-  pack: { for: PACKING_COMMANDS, takes: text('DIR'), help: 'Only pack, into DIR, for dripip deliver' },
-  markdown: { for: ['log'], takes: SWITCH, letter: 'm', help: 'Print Markdown', isForPrinting: true },
+  skipGithub: { for: PACKING_COMMANDS, takes: BOOLEAN_KIND, help: 'Post no release page or comment' },
+  allowDirty: { for: PACKING_COMMANDS, takes: BOOLEAN_KIND, help: 'Release although tracked files have changes' },
+  access: {
+    for: PACKING_COMMANDS,
+    takes: defineChoiceKind(['public', 'restricted']),
+    help: 'Who may install a scoped package',
+  },
+  otp: { for: NPM_WRITE_COMMANDS, takes: OTP_KIND, help: 'A one-time password for npm' },
+  stage: { for: UPLOADING_COMMANDS, takes: BOOLEAN_KIND, help: 'Upload for a maintainer to approve' },
+  wait: { for: UPLOADING_COMMANDS, takes: MINUTES_KIND, help: 'Wait until the version can be installed' },
+  pack: { for: PACKING_COMMANDS, takes: defineTextKind('DIR'), help: 'Only pack, into DIR, for dripip deliver' },
+  markdown: { for: ['log'], takes: BOOLEAN_KIND, letter: 'm', help: 'Print Markdown', isForPrinting: true },
   all: {
     for: ['log', 'help'],
-    takes: SWITCH,
+    takes: BOOLEAN_KIND,
     help: 'Also print the notes of every stable',
     helpFor: { help: 'Show every command with its flags' },
   },
-  next: { for: ['log'], takes: SWITCH, help: 'Head the unreleased notes with the next stable' },
-  write: { for: ['log'], takes: text('FILE'), help: 'Keep a changelog, or a README, up to date' },
-  post: { for: ['log'], takes: text('VERSION'), help: "Rewrite that stable's release page" },
-  preview: { for: ['getNextVersion'], takes: SWITCH, help: 'Print the next preview instead' },
+  next: { for: ['log'], takes: BOOLEAN_KIND, help: 'Head the unreleased notes with the next stable' },
+  write: { for: ['log'], takes: defineTextKind('FILE'), help: 'Keep a changelog, or a README, up to date' },
+  post: { for: ['log'], takes: defineTextKind('VERSION'), help: "Rewrite that stable's release page" },
+  preview: { for: ['getNextVersion'], takes: BOOLEAN_KIND, help: 'Print the next preview instead' },
   /** With this option, a failed look-up is reported as having no value. */
-  optional: { for: GET_COMMANDS, takes: SWITCH, letter: 'r', help: 'Exit 0 when there is no value' },
+  optional: { for: GET_COMMANDS, takes: BOOLEAN_KIND, letter: 'r', help: 'Exit 0 when there is no value' },
 
-  json: { for: EVERY_COMMAND, takes: SWITCH, letter: 'j', help: 'Print one JSON document', isForPrinting: true },
-  cwd: { for: EVERY_COMMAND, takes: textOrEmpty('DIR'), help: 'Run in this folder' },
+  json: { for: EVERY_COMMAND, takes: BOOLEAN_KIND, letter: 'j', help: 'Print one JSON document', isForPrinting: true },
+  cwd: { for: EVERY_COMMAND, takes: defineTextOrEmptyKind('DIR'), help: 'Run in this folder' },
   /** The package's unreleased workspace dependencies are released with it. */
-  package: { for: EVERY_COMMAND, takes: text('NAME'), help: 'In a monorepo: this member only' },
-  verbose: { for: EVERY_COMMAND, takes: SWITCH, help: 'Show each git, npm and HTTP call', isForPrinting: true },
-  help: { for: EVERY_COMMAND, takes: SWITCH, letter: 'h', help: 'Show help', isForPrinting: true },
+  package: { for: EVERY_COMMAND, takes: defineTextKind('NAME'), help: 'In a monorepo: this member only' },
+  verbose: { for: EVERY_COMMAND, takes: BOOLEAN_KIND, help: 'Show each git, npm and HTTP call', isForPrinting: true },
+  help: { for: EVERY_COMMAND, takes: BOOLEAN_KIND, letter: 'h', help: 'Show help', isForPrinting: true },
 
   /** The folder that a release command's `pack` option wrote. */
-  dir: { for: ['deliver'], takes: text('DIR'), isArgument: true },
+  dir: { for: ['deliver'], takes: defineTextKind('DIR'), isArgument: true },
   /** A version such as `1.2.0`, or its git tag. */
-  version: { for: ['yank', 'promote'], takes: text('VERSION'), isArgument: true },
+  version: { for: ['yank', 'promote'], takes: defineTextKind('VERSION'), isArgument: true },
   /** The versions that the branch will release: `2` for 2.x, or `3.3` for 3.3.x. */
-  line: { for: ['versionBranch'], takes: TEXT_OR_NUMBER, isArgument: true },
+  line: { for: ['versionBranch'], takes: TEXT_OR_NUMBER_KIND, isArgument: true },
 
   /** The whole environment of dripip and of the programs that it starts. The default is `process.env`. */
-  env: { for: EVERY_COMMAND, takes: VARIABLES },
+  env: { for: EVERY_COMMAND, takes: ENV_KIND },
   /** Aborting this signal stops the run. Files that dripip has stamped with a version are restored first. */
-  signal: { for: EVERY_COMMAND, takes: SIGNAL },
-  onProgress: { for: EVERY_COMMAND, takes: callback<(event: Progress) => void>() },
+  signal: { for: EVERY_COMMAND, takes: ABORT_SIGNAL_KIND },
+  onProgress: { for: EVERY_COMMAND, takes: defineCallbackKind<(event: Progress) => void>() },
   /**
    * This callback must run `task` while nothing else uses the terminal. If it is given, npm may ask for a one-time
    * password.
    */
-  withTerminal: { for: EVERY_COMMAND, takes: callback<<T>(task: () => Promise<T>) => Promise<T>>() },
+  withTerminal: { for: EVERY_COMMAND, takes: defineCallbackKind<<T>(task: () => Promise<T>) => Promise<T>>() },
   /** Asks for a one-time password, which is used for every write until it expires. Return undefined to give up. */
-  askOtp: { for: EVERY_COMMAND, takes: callback<() => Promise<string | undefined>>() },
+  askOtp: { for: EVERY_COMMAND, takes: defineCallbackKind<() => Promise<string | undefined>>() },
   /** Shows the staged versions, and asks whether to approve them. Without this callback, `yes` is needed. */
-  confirm: { for: ['approve'], takes: callback<(staged: StagedVersion[]) => Promise<boolean>>() },
+  confirm: { for: ['approve'], takes: defineCallbackKind<(staged: StagedVersion[]) => Promise<boolean>>() },
   /**
    * Asks a yes-or-no question. `details` holds the plan, if the question is about one. Without this callback, `yes` is
    * needed.
    */
-  ask: { for: ['init'], takes: callback<(question: string, details: string[]) => Promise<boolean>>() },
+  ask: { for: ['init'], takes: defineCallbackKind<(question: string, details: string[]) => Promise<boolean>>() },
 } as const satisfies Record<string, OptionRow>
 
-export const OPTION_ROWS: [name: string, row: OptionRow][] = Object.entries(OPTIONS)
+export const OPTION_ROWS: [name: string, row: OptionRow][] = Object.entries(OPTION_TABLE)
 
-type OptionTable = typeof OPTIONS
-type OptionValue<Name extends keyof OptionTable> = OptionTable[Name]['takes'] extends Kind<infer Value> ? Value : never
+type OptionTable = typeof OPTION_TABLE
+type OptionValue<Name extends keyof OptionTable> =
+  OptionTable[Name]['takes'] extends OptionKind<infer Value> ? Value : never
 type NameIfCommandsTakeIt<Name extends keyof OptionTable, Commands> = OptionTable[Name] extends { isForPrinting: true }
   ? never
   : [Commands] extends [OptionTable[Name]['for'][number]]
@@ -160,12 +170,12 @@ type NameIfCommandsTakeIt<Name extends keyof OptionTable, Commands> = OptionTabl
 export type AnyOptions = { -readonly [Name in keyof OptionTable]?: OptionValue<Name> }
 
 /** The options that are common to all of `Commands`. */
-export type OptionsOf<Commands extends CommandName> = {
+export type CommandOptions<Commands extends CommandName> = {
   -readonly [Name in keyof OptionTable as NameIfCommandsTakeIt<Name, Commands>]?: OptionValue<Name>
 }
 
-export type WithArgument<Command extends CommandName, Name extends keyof OptionTable> = OptionsOf<Command> &
+export type OptionsWithArgument<Command extends CommandName, Name extends keyof OptionTable> = CommandOptions<Command> &
   Required<Pick<AnyOptions, Name>>
 
 /** The options that a release reads, whichever command started it. */
-export type AnyReleaseOptions = OptionsOf<'previewOrPr'> & OptionsOf<'preview'>
+export type AnyReleaseOptions = CommandOptions<'previewOrPr'> & CommandOptions<'preview'>

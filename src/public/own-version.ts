@@ -2,9 +2,9 @@
  * The version that stays in package.json. Real versions live in git tags, and are written in while packing. The string
  * is joined from parts, since dripip's own tarball would otherwise fail the check for a leftover placeholder.
  */
-export const PLACEHOLDER: string = ['0.0.0', 'dripip'].join('-')
+export const PLACEHOLDER_VERSION: string = ['0.0.0', 'dripip'].join('-')
 
 /** scripts/bundle.ts defines this constant from package.json. */
 declare const BUILT_VERSION: string | undefined
 
-export const OWN_VERSION: string = typeof BUILT_VERSION === 'string' ? BUILT_VERSION : PLACEHOLDER
+export const DRIPIP_VERSION: string = typeof BUILT_VERSION === 'string' ? BUILT_VERSION : PLACEHOLDER_VERSION

@@ -2,21 +2,21 @@
 // changes a job. It returns results, which `advance` applies.
 
 import type { RecordRefs } from '../git/records.ts'
-import type { Push } from '../git/remote.ts'
+import type { RefPush } from '../git/remote.ts'
 import type { RefUpdate } from '../git/tags.ts'
-import type { Build } from '../notes/install-from-git.ts'
+import type { InstallableGitBuild } from '../notes/install-from-git.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
-import type { Registry } from '../npm/npm.ts'
-import type { Packed } from '../pack/pack.ts'
-import type { Unfinished } from '../plan/state/work-left.ts'
+import type { PackageRegistry } from '../npm/npm.ts'
+import type { PackedFiles } from '../pack/pack.ts'
+import type { UnfinishedRelease } from '../plan/state/unfinished-releases.ts'
 import type { PointerTargets } from '../plan/versions/pointers.ts'
 import type { Release } from '../plan/versions/releases.ts'
-import { cached, mapLimited } from '../primitives/tasks.ts'
-import { Failure, PassingFailure, problemsOf } from '../problems/problem.ts'
+import { getOrCreate, mapConcurrently } from '../primitives/tasks.ts'
+import { convertErrorToProblems, Failure, RetryableFailure } from '../problems/problem.ts'
 import type { StepName, StepStatus } from '../public/documents.ts'
 import type { Problem } from '../public/problem.ts'
 
-export interface Outcome {
+export interface StepOutcome {
   status: StepStatus
   failures?: readonly Problem[]
   /** True if a server's rule or a missing permission blocks the step, so that trying again later is of no use. */
@@ -31,34 +31,34 @@ interface StepOutputs {
   pointerTargets: PointerTargets
   /** True if a later release was uploading at the last read, so that our upload may have taken its dist-tag unnoticed. */
   mayHaveRaced?: boolean
-  packed?: Packed
+  packed?: PackedFiles
   /** The version tag, if this run pushed it for a new version and so may withdraw it. */
   newTag?: RefUpdate
   /** The record that this run pushed along with the version tag. */
   newRecord?: RefUpdate
-  upload?: Upload
+  upload?: FinalUploadState
   /** The ref to push for a tarball that is kept in git, once this run has committed the tarball. */
-  newBuild?: Push
+  newBuild?: RefPush
   /** The download address of a tarball that is kept in git. */
-  build?: Build | undefined
+  build?: InstallableGitBuild | undefined
   announcement?: Announcement
 }
 
 export interface Job extends Readonly<StepOutputs> {
   readonly release: Release
-  readonly registry: Registry | undefined
+  readonly registry: PackageRegistry | undefined
   /** True if the tarball is kept in git. The job then has no registry and no metadata. */
   readonly goesToGit?: boolean
-  readonly outcomes: Readonly<Record<StepName, Outcome>>
+  readonly outcomes: Readonly<Record<StepName, StepOutcome>>
   /** What is left to do, if an earlier run began this release. */
-  readonly earlier?: Unfinished | undefined
+  readonly earlier?: UnfinishedRelease | undefined
 }
 
-export type StepResult = Partial<Outcome & StepOutputs>
+export type StepResult = Partial<StepOutcome & StepOutputs>
 export type StepResults = ReadonlyMap<Release, StepResult>
 
 /** How an upload to the registry ended. `distTag` is the dist-tag that the upload named. */
-export type Upload =
+export type FinalUploadState =
   /**
    * This run stored the version (uploaded), an earlier run did (exists), or the upload failed and may
    * be stored anyway (unknown).
@@ -78,7 +78,7 @@ interface Announcement {
 }
 
 /** Returns the jobs with a step's results applied. New failures are added to those that the step already had. */
-export function advance(jobs: readonly Job[], step: StepName, results: StepResults): Job[] {
+export function applyStepResults(jobs: readonly Job[], step: StepName, results: StepResults): Job[] {
   return jobs.map((job) => {
     const before = job.outcomes[step]
     const { status = before.status, failures = [], isRefusedForGood, ...outputs } = results.get(job.release) ?? {}
@@ -91,43 +91,43 @@ export function advance(jobs: readonly Job[], step: StepName, results: StepResul
   })
 }
 
-export function sameResult(jobs: readonly Job[], result: StepResult): Map<Release, StepResult> {
+export function giveSameResult(jobs: readonly Job[], result: StepResult): Map<Release, StepResult> {
   return new Map(jobs.map(({ release }) => [release, result]))
 }
 
 /** Runs a step for each job, with at most `slots` running at once. */
-export async function resultsOf(
+export async function runStepForEachJob(
   jobs: readonly Job[],
   slots: number,
   step: (job: Job) => Promise<StepResult>,
 ): Promise<StepResults> {
-  return new Map(await mapLimited(jobs, slots, async (job) => [job.release, await step(job)] as const))
+  return new Map(await mapConcurrently(jobs, slots, async (job) => [job.release, await step(job)] as const))
 }
 
 /** Turns an error into a result, so that it stops only the jobs that it concerns and other packages can finish. */
-export function failed(error: unknown): StepResult {
-  const failures = problemsOf(error)
+export function toFailedResult(error: unknown): StepResult {
+  const failures = convertErrorToProblems(error)
   const { code, details } = failures[0]
-  const isRefusal = error instanceof Failure && !(error instanceof PassingFailure)
+  const isRefusal = error instanceof Failure && !(error instanceof RetryableFailure)
   const lacksLogin = details.status === 401 || ['ENEEDAUTH', 'E401', 'EOTP'].includes(String(details.npmCode))
   const isByServer = ['github_failed', 'registry_refused', 'push_refused'].includes(code)
   return { status: 'failed', failures, isRefusedForGood: isRefusal && isByServer && !lacksLogin }
 }
 
-export function hasStatus({ outcomes }: Job, step: StepName, ...statuses: StepStatus[]): boolean {
+export function hasStepStatus({ outcomes }: Job, step: StepName, ...statuses: StepStatus[]): boolean {
   return statuses.includes(outcomes[step].status)
 }
 
-export function failuresOf({ outcomes }: Job): Problem[] {
+export function listJobFailures({ outcomes }: Job): Problem[] {
   return Object.values(outcomes).flatMap(({ failures = [] }) => failures)
 }
 
-export function isUnfinished({ outcomes }: Job): boolean {
+export function hasPendingSteps({ outcomes }: Job): boolean {
   return Object.values(outcomes).some(({ status }) => status === 'pending')
 }
 
-export function isSettled(job: Job, step: StepName): boolean {
-  return hasStatus(job, step, 'done', 'already_done', 'skipped')
+export function isStepSettled(job: Job, step: StepName): boolean {
+  return hasStepStatus(job, step, 'done', 'already_done', 'skipped')
 }
 
 /** The announce step may also wait for the point step, as `pointAndAnnounce` decides. */
@@ -140,16 +140,16 @@ const STEP_PREREQUISITES: Record<StepName, StepName[]> = {
 }
 
 /** A step is due if it is pending, and each of its prerequisites is done or skipped. */
-export function isDue(job: Job, step: StepName): boolean {
-  return hasStatus(job, step, 'pending') && STEP_PREREQUISITES[step].every((earlier) => isSettled(job, earlier))
+export function isStepDue(job: Job, step: StepName): boolean {
+  return hasStepStatus(job, step, 'pending') && STEP_PREREQUISITES[step].every((earlier) => isStepSettled(job, earlier))
 }
 
 /** Only the members of a product share a version tag. */
 export type JobsWithSameTag = [Job, ...Job[]]
 
-export function groupByTag(jobs: readonly Job[]): JobsWithSameTag[] {
+export function groupJobsByTag(jobs: readonly Job[]): JobsWithSameTag[] {
   const groups = new Map<string, Job[]>()
-  for (const job of jobs) cached(groups, job.release.gitTag ?? job.release.pkg.name, () => []).push(job)
+  for (const job of jobs) getOrCreate(groups, job.release.gitTag ?? job.release.pkg.name, () => []).push(job)
   return [...groups.values()] as JobsWithSameTag[]
 }
 
@@ -162,6 +162,6 @@ export function isStagedByThisRun({ upload }: Job): boolean {
   return upload?.outcome === 'staged' && upload.isOurs
 }
 
-export function assetsOf(jobs: readonly Job[]): string[] {
+export function listPackedAssets(jobs: readonly Job[]): string[] {
   return jobs.flatMap(({ packed }) => packed?.assets ?? [])
 }

@@ -2,35 +2,45 @@
 // Stables, previews, PR builds and monorepos differ only in what their plan holds.
 
 import { join, resolve } from 'node:path'
-import { connectToWrite, despiteSignal, type Services } from '../connect/services.ts'
-import { type Context, respond, showing, warn } from '../context/context.ts'
+import { connectToWrite, reconnectIfInterrupted, type Services } from '../connect/services.ts'
+import { type Context, runInNewContext, runWithProgress, warn } from '../context/context.ts'
 import type { ReleaseCommand } from '../gather/release-facts.ts'
-import { withWorker } from '../npm/worker.ts'
-import { ok } from '../problems/documents.ts'
-import { fail, failOn } from '../problems/problem.ts'
+import { withNpmWorker } from '../npm/worker.ts'
+import { createOkDocument } from '../problems/documents.ts'
+import { fail, failIfAny } from '../problems/problem.ts'
 import type { Exception, ReleaseDocument } from '../public/documents.ts'
 import type { AnyReleaseOptions } from '../public/option-table.ts'
 import type { Options } from '../public/options.ts'
 import { withScratchFolder } from '../system/files.ts'
-import { decide, type ReleaseRequest } from './decide/decide.ts'
-import { relayPullRequest } from './decide/relay.ts'
-import { deleteClosedBuilds } from './delete-pr-builds.ts'
-import { type Destination, openDestination } from './destination.ts'
-import { excuseRefusals, findEarlierWork, finishEarlier, planEarlier } from './earlier-releases.ts'
-import { finish } from './finish.ts'
-import { advance, failuresOf, type Job } from './job.ts'
-import { emptyParcel, writeParcel } from './parcel/folder.ts'
-import { didNotPublish, dryRun, itemsOf, outcomeOf } from './report/documents.ts'
-import { reportToActions } from './report/job-outputs.ts'
-import { retire } from './retire-pr-builds.ts'
-import { type Decision, listFailedChecks, type Run } from './run.ts'
-import { holdStaged } from './steps/announce/staged-draft.ts'
-import { claim } from './steps/claim.ts'
-import { pack } from './steps/pack.ts'
+import { decideRelease, type ReleaseRequest } from './decide/decide.ts'
+import { adoptOutsidePullRequest } from './decide/outside-pull-request.ts'
+import {
+  findEarlierWork,
+  finishEarlierReleases,
+  planEarlierReleases,
+  turnRefusalsIntoWarnings,
+} from './earlier-releases.ts'
+import { applyStepResults, type Job, listJobFailures } from './job.ts'
+import { emptyParcelFolder, writeParcel } from './parcel/folder.ts'
+import { cleanUpPrBuilds } from './pr-cleanup/clean-up-pr-builds.ts'
+import { deleteClosedPrBuilds } from './pr-cleanup/delete-from-git.ts'
+import { type OwnRelease, updateRecordsAfterRun } from './records/update-records.ts'
+import { reportToActions } from './report/actions-outputs.ts'
+import {
+  buildDidNotPublishDocument,
+  buildDryRunDocument,
+  buildReleaseDocument,
+  listReleaseItems,
+} from './report/documents.ts'
+import { listFailedChecks, type ReleaseDecision, type ReleaseRun } from './run.ts'
+import { draftStagedPages } from './steps/announce/staged-draft.ts'
+import { claimVersions } from './steps/claim.ts'
+import { type Destination, openDestination } from './steps/destination.ts'
+import { packJobs } from './steps/pack.ts'
+import { finishPublishedJobs } from './steps/point-and-announce.ts'
 import { runPublishScripts } from './steps/publish/scripts.ts'
-import { waitUntilInstallable } from './steps/publish/wait.ts'
-import { withdraw } from './steps/withdraw.ts'
-import { type OwnRelease, updateRecordsAfterRun } from './update-records.ts'
+import { waitUntilInstallable } from './steps/publish/wait-until-installable.ts'
+import { withdrawRefusedVersions } from './steps/withdraw.ts'
 
 /** Each lost claim means that another run has won one, so this many runs can race and all succeed. */
 const MAX_CLAIM_ATTEMPTS = 10
@@ -39,7 +49,7 @@ type ReleaseResult = ReleaseDocument | Exception
 
 /** Runs `dripip stable`, `preview`, `pr` or `preview-or-pr`. */
 export function release(command: ReleaseCommand, options: AnyReleaseOptions): Promise<ReleaseResult> {
-  return carryOut(options, async ({ cwd }) =>
+  return runReleaseRequest(options, async ({ cwd }) =>
     options.pack
       ? { command, options, mode: 'pack', folder: resolve(cwd, options.pack) }
       : { command, options, mode: 'release' },
@@ -47,14 +57,14 @@ export function release(command: ReleaseCommand, options: AnyReleaseOptions): Pr
 }
 
 /** Connects, releases and reports. `dripip deliver` starts here, with a request that it reads from a parcel. */
-export async function carryOut(
+export async function runReleaseRequest(
   options: Options,
   readRequest: (context: Context) => Promise<ReleaseRequest>,
 ): Promise<ReleaseResult> {
-  const document = await respond(options, async (context) => {
+  const document = await runInNewContext(options, async (context) => {
     const given = await readRequest(context)
     const connected = await connectToWrite(context, given.options)
-    const { services, request } = await relayPullRequest(connected, given)
+    const { services, request } = await adoptOutsidePullRequest(connected, given)
     return withScratchFolder((scratch) => planAndRelease(services, request, scratch))
   })
   reportToActions(options.env ?? process.env, document)
@@ -68,57 +78,57 @@ async function planAndRelease(services: Services, request: ReleaseRequest, scrat
   const decision = await planAndWarn(services, request)
   const earlierWork = findEarlierWork(decision)
   const earlierPlans = decision.run
-    ? await planEarlier({ ...decision.run, ledger: decision.run.facts }, earlierWork)
+    ? await planEarlierReleases({ ...decision.run, evidence: decision.run.facts }, earlierWork)
     : []
-  if (request.options.dryRun) return dryRun(context, decision, earlierPlans)
+  if (request.options.dryRun) return buildDryRunDocument(context, decision, earlierPlans)
 
   const failures = listFailedChecks(decision)
   // The CI job that packs has no token, so only the records can tell its next try of a blocked or rejected version.
   if (failures[0]?.code === 'invalid_parcel') await updateRecordsAfterRun({ decision }, [], [])
-  failOn(failures)
+  failIfAny(failures)
   if (request.mode === 'pack') return packIntoParcel(services, request, decision, scratch)
 
   // A closed pull request's builds are deprecated. Trusted publishing cannot do that, so a failure only warns.
-  if (decision.leftovers) warn(context, ...(await retire(services, decision.leftovers)))
+  if (decision.leftovers) warn(context, ...(await cleanUpPrBuilds(services, decision.leftovers)))
 
   // Finish the earlier releases first, then make this run's own.
-  const finished = await finishEarlier(earlierPlans)
+  const finished = await finishEarlierReleases(earlierPlans)
   const own = await makeOwnRelease(services, request, decision, scratch).catch(async (error: unknown) => {
     await updateRecordsAfterRun({ decision }, finished, earlierWork)
     throw error
   })
   // If our own release failed too, the credentials may be at fault, so we do not give up on a refused earlier one.
-  const hasOwnFailed = own.jobs?.some((job) => failuresOf(job).length > 0)
-  const earlier = hasOwnFailed ? finished : finished.map(excuseRefusals)
+  const hasOwnFailed = own.jobs?.some((job) => listJobFailures(job).length > 0)
+  const earlier = hasOwnFailed ? finished : finished.map(turnRefusalsIntoWarnings)
 
   // Record what is left for a later run, clean up, and report.
   await updateRecordsAfterRun(own, earlier, earlierWork)
   const { run, stops } = own.decision
-  if (run && run.facts.target.kind !== 'pr') await deleteClosedBuilds(run)
-  return outcomeOf(context, earlier, run && own.jobs && { run, jobs: own.jobs }, stops)
+  if (run && run.facts.target.kind !== 'pr') await deleteClosedPrBuilds(run)
+  return buildReleaseDocument(context, earlier, run && own.jobs && { run, jobs: own.jobs }, stops)
 }
 
 /** Runs the steps. When another run claims the version first, we plan again and try the next version. */
 async function makeOwnRelease(
   services: Services,
   request: ReleaseRequest,
-  firstDecision: Decision,
+  firstDecision: ReleaseDecision,
   scratch: string,
 ): Promise<OwnRelease> {
   for (let attempt = 1; attempt <= MAX_CLAIM_ATTEMPTS; attempt++) {
     const decision = attempt === 1 ? firstDecision : await planAndWarn(services, request)
-    failOn(listFailedChecks(decision))
+    failIfAny(listFailedChecks(decision))
     const { run, jobs } = decision
     if (!run || jobs.length === 0) return { decision }
 
-    const released = await withWorker(services.npm, async (worker): Promise<OwnRelease | undefined> => {
+    const released = await withNpmWorker(services.npm, async (worker): Promise<OwnRelease | undefined> => {
       const destination = openDestination(run, jobs, worker)
-      const packed = advance(jobs, 'pack', await pack(run, jobs, join(scratch, String(attempt)), worker))
-      const prepared = advance(packed, 'pack', await destination.prepare(packed))
-      const claimed = await claim(run, prepared)
+      const packed = applyStepResults(jobs, 'pack', await packJobs(run, jobs, join(scratch, String(attempt)), worker))
+      const prepared = applyStepResults(packed, 'pack', await destination.prepare(packed))
+      const claimed = await claimVersions(run, prepared)
       if (claimed.outcome === 'lost') return undefined
       if (claimed.outcome === 'superseded') return { decision: { ...decision, stops: [claimed.stop] } }
-      const ended = await runStepsAfterClaim(run, advance(prepared, 'claim', claimed.results), destination)
+      const ended = await runStepsAfterClaim(run, applyStepResults(prepared, 'claim', claimed.results), destination)
       return { decision, jobs: ended, stored: claimed.stored }
     })
     if (released) return released
@@ -128,35 +138,46 @@ async function makeOwnRelease(
 }
 
 /** Publishes, points and announces. These steps never throw: a failure stops the jobs that it concerns, and the rest go on. */
-async function runStepsAfterClaim(run: Run, claimed: Job[], destination: Destination): Promise<Job[]> {
-  let jobs = advance(claimed, 'publish', await destination.upload(claimed))
-  jobs = advance(jobs, 'claim', await withdraw(await despiteSignal(run.services), jobs))
-  jobs = advance(jobs, 'announce', await holdStaged(run, jobs))
+async function runStepsAfterClaim(run: ReleaseRun, claimed: Job[], destination: Destination): Promise<Job[]> {
+  let jobs = applyStepResults(claimed, 'publish', await destination.upload(claimed))
+  jobs = applyStepResults(
+    jobs,
+    'claim',
+    await withdrawRefusedVersions(await reconnectIfInterrupted(run.services), jobs),
+  )
+  jobs = applyStepResults(jobs, 'announce', await draftStagedPages(run, jobs))
   const waited = await waitUntilInstallable(run, jobs)
-  jobs = advance(jobs, 'publish', waited)
-  if (run.mode === 'release') jobs = advance(jobs, 'publish', await runPublishScripts(run, jobs))
+  jobs = applyStepResults(jobs, 'publish', waited)
+  if (run.mode === 'release') jobs = applyStepResults(jobs, 'publish', await runPublishScripts(run, jobs))
   const hasWaitFailed = [...waited.values()].some(({ failures }) => failures)
-  return hasWaitFailed ? jobs : finish(run, jobs)
+  return hasWaitFailed ? jobs : finishPublishedJobs(run, jobs)
 }
 
 /** Runs `--pack`. We write a parcel even with nothing to release, so that `deliver` can report the same reason. */
 async function packIntoParcel(
   services: Services,
   request: ReleaseRequest & { mode: 'pack' },
-  { run, jobs, stops }: Decision,
+  { run, jobs, stops }: ReleaseDecision,
   scratch: string,
 ): Promise<ReleaseResult> {
-  await emptyParcel(request.folder)
+  await emptyParcelFolder(request.folder)
   const packed = run
-    ? advance(jobs, 'pack', await withWorker(services.npm, (worker) => pack(run, jobs, scratch, worker)))
+    ? applyStepResults(
+        jobs,
+        'pack',
+        await withNpmWorker(services.npm, (worker) => packJobs(run, jobs, scratch, worker)),
+      )
     : []
   await writeParcel(services, request, packed, run?.facts)
-  if (!run || jobs.length === 0) return didNotPublish(services.context, stops)
-  return ok(services.context, 'did_pack', { releases: itemsOf([{ run, jobs: packed }]), folder: request.folder })
+  if (!run || jobs.length === 0) return buildDidNotPublishDocument(services.context, stops)
+  return createOkDocument(services.context, 'did_pack', {
+    releases: listReleaseItems([{ run, jobs: packed }]),
+    folder: request.folder,
+  })
 }
 
-async function planAndWarn(services: Services, request: ReleaseRequest): Promise<Decision> {
-  const decision = await showing(services.context, 'Plan', () => decide(services, request))
+async function planAndWarn(services: Services, request: ReleaseRequest): Promise<ReleaseDecision> {
+  const decision = await runWithProgress(services.context, 'Plan', () => decideRelease(services, request))
   warn(services.context, ...decision.warnings)
   return decision
 }

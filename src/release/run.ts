@@ -2,18 +2,19 @@
 
 import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
-import type { Gathered, Mode } from '../gather/release-facts.ts'
-import type { Check } from '../plan/checks/checks.ts'
+import type { GatheredReleaseFacts, ReleaseMode } from '../gather/release-facts.ts'
+import type { PlanCheck } from '../plan/checks/checks.ts'
 import type { Release } from '../plan/versions/releases.ts'
+import type { Retirement } from '../public/maintenance-documents.ts'
 import type { AnyReleaseOptions } from '../public/option-table.ts'
 import type { Problem } from '../public/problem.ts'
-import type { Retirement } from '../public/upkeep.ts'
 import type { Job } from './job.ts'
 
 /** The services, options and gathered facts that every step needs. */
-export interface Run extends Pick<Gathered, 'facts' | 'pullRequest' | 'watcher' | 'snapshot' | 'waitingPages'> {
+export interface ReleaseRun
+  extends Pick<GatheredReleaseFacts, 'facts' | 'pullRequest' | 'watcher' | 'snapshot' | 'stagedDrafts'> {
   services: Services
-  mode: Mode
+  mode: ReleaseMode
   options: AnyReleaseOptions
   /** The git host, or undefined if this run posts no notes or comments. */
   forge: Forge | undefined
@@ -26,37 +27,37 @@ export interface Run extends Pick<Gathered, 'facts' | 'pullRequest' | 'watcher' 
 }
 
 /** The jobs of one commit. A run has one of these for its own release, and one for each earlier release that it finishes. */
-export interface Pass {
-  run: Run
+export interface CommitJobs {
+  run: ReleaseRun
   jobs: readonly Job[]
 }
 
 /** What a release command has decided to do, before it writes anything. A dry run reports this and ends. */
-export interface Decision {
+export interface ReleaseDecision {
   /** The run is undefined if the command ended before it could plan. */
-  run: Run | undefined
+  run: ReleaseRun | undefined
   /** Every release that the plan names, whether it is finished or not. */
   releases: Release[]
   /** The jobs to run. The list is empty if `stops` gives a reason to release nothing. */
   jobs: Job[]
   /** The planned jobs, if nothing is released because all of them were complete already. */
-  complete?: Job[]
-  checks: Check[]
+  completeJobs?: Job[]
+  checks: PlanCheck[]
   stops: Problem[]
   warnings: Problem[]
   /** The builds to deprecate or delete, if this run is for a closed pull request. */
-  leftovers?: Leftover[]
+  leftovers?: LeftoverPrBuilds[]
 }
 
 /** One package's builds of one pull request, on the registry or in git. */
-export interface Leftover extends Retirement {
+export interface LeftoverPrBuilds extends Retirement {
   isInGit?: boolean
 }
 
-export function listFailedChecks({ checks }: Decision): Problem[] {
+export function listFailedChecks({ checks }: ReleaseDecision): Problem[] {
   return checks.flatMap(({ found }) => found)
 }
 
-export function hasFailedCheck({ checks }: Decision, code: Check['code']): boolean {
+export function hasFailedCheck({ checks }: ReleaseDecision, code: PlanCheck['code']): boolean {
   return checks.some((check) => check.code === code && check.found.length > 0)
 }

@@ -1,59 +1,59 @@
 import { openCheckout } from '../connect/checkout.ts'
 import type { Services } from '../connect/services.ts'
-import { connect, deepen } from '../connect/services.ts'
-import { type Context, respond, showing, warn } from '../context/context.ts'
+import { connectServices, unshallowClone } from '../connect/services.ts'
+import { type Context, runInNewContext, runWithProgress, warn } from '../context/context.ts'
 import { findTrunk } from '../gather/branch.ts'
-import { branchRef } from '../git/git.ts'
-import { ok } from '../problems/documents.ts'
-import { mergeAlike } from '../problems/merge-alike.ts'
+import { toBranchRef } from '../git/git.ts'
+import { createOkDocument } from '../problems/documents.ts'
+import { mergeSimilarProblems } from '../problems/merge-similar.ts'
 import { fail } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
-import { selectedPackages } from '../project/project.ts'
+import { listSelectedPackages } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
+import type { Init } from '../public/maintenance-documents.ts'
 import type { InitOptions } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
-import type { Init } from '../public/upkeep.ts'
-import { accessActions } from './access.ts'
-import type { Action } from './action.ts'
-import { settingsFileActions } from './bare-packages.ts'
-import { buildActions } from './build-setting.ts'
-import { manifestActions } from './manifests.ts'
-import { withListedPackages } from './migration/listed-packages.ts'
-import { checkReadable } from './migration/old-tools.ts'
+import type { InitAction } from './edits/init-action.ts'
+import { addListedPackages } from './migration/listed-packages.ts'
+import { checkOldSettingsAreReadable } from './migration/old-tools.ts'
 import { planMigration } from './migration/plan.ts'
-import { nextSteps } from './next-steps.ts'
-import type { Past } from './past-releases.ts'
-import { readPast } from './past-releases.ts'
-import { linkActions } from './sibling-links.ts'
-import { chooseStaged, stagedActions } from './staged.ts'
-import { planTags } from './tags.ts'
+import { listNextSteps } from './next-steps.ts'
+import type { PastReleases } from './past-releases/past-releases.ts'
+import { readPastReleases } from './past-releases/past-releases.ts'
+import { planBuildSetting } from './settings/build.ts'
+import { planPublicAccess } from './settings/public-access.ts'
+import { decideWhetherToStage, planBuildsInGitSetting } from './settings/staging.ts'
+import { planVersionsAndScripts } from './settings/versions-and-scripts.ts'
+import { planSettingsFile } from './settings/without-manifest.ts'
+import { planMissingTags } from './tags/plan-tags.ts'
 import { findMissedPackages } from './verdict/missed-packages.ts'
-import { judgeSetup } from './verdict/verdict.ts'
-import { ciServiceOf } from './workflow/ci-service.ts'
-import { readWorkflows } from './workflow/existing.ts'
+import { findFirstReleaseObstacles } from './verdict/verdict.ts'
+import { chooseWorkflowService } from './workflow/ci-service.ts'
+import { readWorkflows } from './workflow/existing-workflows.ts'
 import { planWorkflow } from './workflow/workflow.ts'
+import { planWorkspaceRanges } from './workspace-links/plan-ranges.ts'
 
 export function init(options: InitOptions): Promise<Init | Exception> {
-  return respond(options, async (context) => {
-    const opened = await deepen(
-      await connect(await openCheckout(context, options.package, 'write', withListedPackages)),
+  return runInNewContext(options, async (context) => {
+    const opened = await unshallowClone(
+      await connectServices(await openCheckout(context, options.package, 'write', addListedPackages)),
     )
     const { repository } = opened
-    const ciService = ciServiceOf(opened.forge, repository.root)
+    const ciService = chooseWorkflowService(opened.forge, repository.root)
     const workflows = readWorkflows(repository.root, ciService)
-    const before = await readPast(opened)
+    const before = await readPastReleases(opened)
     const migration = await planMigration(opened, before, workflows)
     const dryRun = options.dryRun === true
     const nothing = { actions: [], files: [], workflow: null, next: [], firstRelease: [], dryRun }
     const stop = (obstacles: Problem[]): Init =>
-      ok(context, 'init', { ...nothing, ...reportObstacles(context, obstacles) })
-    const unreadable = checkReadable(migration.legacies)
+      createOkDocument(context, 'init', { ...nothing, ...reportObstacles(context, obstacles) })
+    const unreadable = checkOldSettingsAreReadable(migration.oldTools)
     if (unreadable.length > 0) return stop(unreadable)
 
     // From here on, the project is as it will be once its settings are written.
     const { project } = migration
     const services = { ...opened, project }
-    const packages = selectedPackages(project)
+    const packages = listSelectedPackages(project)
     const past = await refreshRegistryMetadata(services, before, packages)
     const { metadataByName } = past
     const missed = await findMissedPackages(services, past)
@@ -61,27 +61,31 @@ export function init(options: InitOptions): Promise<Init | Exception> {
     if (missed.length > 0 && ![...metadataByName.values()].some(({ versions }) => versions.size > 0))
       return stop(missed)
     const trunk = findTrunk(services, past.refs) ?? repository.branch ?? 'main'
-    const tags = await planTags(services, past, migration, workflows)
-    const isStaged = await chooseStaged(services, workflows, past.refs.tips.get(branchRef(trunk)), options)
+    const tags = await planMissingTags(services, past, migration, workflows)
+    const isStaged = await decideWhetherToStage(services, workflows, past.refs.tips.get(toBranchRef(trunk)), options)
     const workflow = await planWorkflow(services, ciService, workflows, { trunk, isStaged }, metadataByName)
     const actions = await askAboutOptionalActions(
       context,
       [
         // Tags go first, so that after a failed push package.json still has its version for the next run.
         ...tags.actions,
-        ...settingsFileActions(project),
-        ...manifestActions(project, packages),
-        ...(await linkActions(project, packages)),
+        ...planSettingsFile(project),
+        ...planVersionsAndScripts(project, packages),
+        ...(await planWorkspaceRanges(project, packages)),
         ...migration.actions,
-        ...buildActions(project, packages),
-        ...accessActions(packages, metadataByName, ({ name }) => migration.said.get(name)?.isPublic === true),
-        ...(isStaged ? stagedActions(project) : []),
+        ...planBuildSetting(project, packages),
+        ...planPublicAccess(
+          packages,
+          metadataByName,
+          ({ name }) => migration.oldSettingsByName.get(name)?.isPublic === true,
+        ),
+        ...(isStaged ? planBuildsInGitSetting(project) : []),
         ...workflow.actions,
       ],
       options,
     )
     const files = [...new Set(actions.flatMap((action) => action.files ?? []))]
-    const { obstacles, releases } = await judgeSetup(services, {
+    const { obstacles, releases } = await findFirstReleaseObstacles(services, {
       past,
       migration,
       tags,
@@ -93,13 +97,13 @@ export function init(options: InitOptions): Promise<Init | Exception> {
     warn(context, ...migration.warnings, ...tags.warnings)
     if (!dryRun && actions.length > 0) {
       await confirmPlan(actions, options)
-      for (const action of actions) await showing(context, describeAction(action), async () => action.apply())
+      for (const action of actions) await runWithProgress(context, describeAction(action), async () => action.apply())
     }
-    return ok(context, 'init', {
+    return createOkDocument(context, 'init', {
       actions: actions.map(describeAction),
       files,
       workflow: workflow.file ?? null,
-      next: nextSteps(services, metadataByName, workflow, files, tags.firstVersion),
+      next: listNextSteps(services, metadataByName, workflow, files, tags.firstVersion),
       firstRelease: releases,
       dryRun,
       ...reportObstacles(context, [...missed, ...obstacles]),
@@ -110,11 +114,11 @@ export function init(options: InitOptions): Promise<Init | Exception> {
 /** New settings can change which packages are published, such as a private one that publishes a folder. */
 async function refreshRegistryMetadata(
   { registries }: Services,
-  past: Past,
+  past: PastReleases,
   packages: readonly Package[],
-): Promise<Past> {
+): Promise<PastReleases> {
   const known = [...past.metadataByName].filter(([name]) => packages.some((pkg) => pkg.name === name))
-  const added = await registries.metadataOfAll(packages.filter(({ name }) => !past.metadataByName.has(name)))
+  const added = await registries.readAllMetadata(packages.filter(({ name }) => !past.metadataByName.has(name)))
   return { ...past, metadataByName: new Map([...known, ...added]) }
 }
 
@@ -123,19 +127,19 @@ function reportObstacles(context: Context, obstacles: Problem[]): Pick<Init['dat
   context.warnings.unshift(
     ...obstacles.filter(({ summary }) => !context.warnings.some((one) => one.summary === summary)),
   )
-  return { isReady: obstacles.length === 0, obstacles: mergeAlike(obstacles) }
+  return { isReady: obstacles.length === 0, obstacles: mergeSimilarProblems(obstacles) }
 }
 
-function describeAction({ description, reason }: Action): string {
+function describeAction({ description, reason }: InitAction): string {
   return reason ? `${description}. ${reason}` : description
 }
 
 async function askAboutOptionalActions(
   context: Context,
-  actions: readonly Action[],
+  actions: readonly InitAction[],
   { ask, yes, dryRun }: InitOptions,
-): Promise<Action[]> {
-  const kept: Action[] = []
+): Promise<InitAction[]> {
+  const kept: InitAction[] = []
   for (const action of actions) {
     if (!action.question) kept.push(action)
     else if (!ask || yes || dryRun) warn(context, ...(action.ifUnasked ? [action.ifUnasked] : []))
@@ -144,7 +148,7 @@ async function askAboutOptionalActions(
   return kept
 }
 
-async function confirmPlan(actions: readonly Action[], { ask, yes }: InitOptions): Promise<void> {
+async function confirmPlan(actions: readonly InitAction[], { ask, yes }: InitOptions): Promise<void> {
   const plan = actions.map(describeAction)
   if (yes || (await ask?.('Go ahead?', plan))) return
   if (ask) fail('not_confirmed', 'Nothing was changed.')

@@ -1,15 +1,15 @@
 import { readdirSync } from 'node:fs'
 import type { Services } from '../connect/services.ts'
-import { managerOf } from '../npm/managers.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
-import { listSome, shellWord } from '../primitives/text.ts'
+import { detectPackageManager } from '../npm/package-managers.ts'
+import { formatShortList, shellWord } from '../primitives/text.ts'
 import type { Manifest } from '../project/manifest.ts'
-import { movesTag } from '../project/settings.ts'
-import type { NextStep } from '../public/upkeep.ts'
-import { bareSteps } from './bare-packages.ts'
+import { isPointerTagEnabled } from '../project/settings.ts'
+import type { NextStep } from '../public/maintenance-documents.ts'
 import { includeStepIf } from './reminders.ts'
-import { environmentSteps, secretSteps, trustOn } from './workflow/credentials.ts'
-import { INCLUDE_STEP } from './workflow/gitlab-include.ts'
+import { listStepsWithoutManifest } from './settings/without-manifest.ts'
+import { adviseTrustedPublishing, listSecretSteps, listStagingEnvironmentSteps } from './workflow/credentials.ts'
+import { GITLAB_INCLUDE_STEP } from './workflow/gitlab-include.ts'
 import type { WorkflowPlan } from './workflow/workflow.ts'
 
 const MOVING_TAGS_ADVICE =
@@ -37,7 +37,7 @@ function findFormatterCommand({ dir, json, dependencies, scripts }: Manifest): s
 }
 
 /** Lists what the user must do after `init`, in order. `files` are the files that `init` changes. */
-export function nextSteps(
+export function listNextSteps(
   { project, forge }: Services,
   metadataByName: ReadonlyMap<string, RegistryMetadata>,
   workflow: WorkflowPlan,
@@ -46,7 +46,7 @@ export function nextSteps(
 ): NextStep[] {
   const { file } = workflow
   const isNewWorkflow = file !== undefined && files.includes(file)
-  const trusting = isNewWorkflow ? trustOn(workflow, forge?.repository) : undefined
+  const trusting = isNewWorkflow ? adviseTrustedPublishing(workflow, forge?.repository) : undefined
   const trusted = trusting ? [...metadataByName.keys()] : []
   const unpublished = trusted.filter((name) => metadataByName.get(name)?.versions.size === 0)
   const published = trusted.filter((name) => !unpublished.includes(name))
@@ -54,7 +54,7 @@ export function nextSteps(
   const stable = `dripip stable${firstVersion ? ` --release-as ${firstVersion}` : ''}`
   const formatter = findFormatterCommand(project.root)
   const hasMovingTags = project.packages.some(
-    ({ settings }) => movesTag(settings, 'latest') || movesTag(settings, 'next'),
+    ({ settings }) => isPointerTagEnabled(settings, 'latest') || isPointerTagEnabled(settings, 'next'),
   )
   const verb = workflow.stagingBranch ? 'stage' : 'publish'
   const aboutTrust = `${NPM_WEBSITE_ADVICE} ${trusting?.orToken}`
@@ -62,24 +62,27 @@ export function nextSteps(
     ...includeStepIf(
       project.members.length > 0 && files.some((one) => one.endsWith('package.json')),
       'Install again, to bring the lockfile up to date.',
-      `${managerOf(project.root).command} install`,
+      `${detectPackageManager(project.root).command} install`,
     ),
     ...includeStepIf(
       formatter && files.length > 0,
       'Format the changed files, so that your checks accept them.',
       `npx ${formatter} ${files.map(shellWord).join(' ')}`,
     ),
-    ...includeStepIf(isNewWorkflow && workflow.needsInclude, INCLUDE_STEP.text, INCLUDE_STEP.line),
+    ...includeStepIf(isNewWorkflow && workflow.needsInclude, GITLAB_INCLUDE_STEP.text, GITLAB_INCLUDE_STEP.line),
     ...(isNewWorkflow
-      ? [...secretSteps(workflow, metadataByName.size > 0), ...environmentSteps(workflow, forge?.repository)]
+      ? [
+          ...listSecretSteps(workflow, metadataByName.size > 0),
+          ...listStagingEnvironmentSteps(workflow, forge?.repository),
+        ]
       : []),
     ...includeStepIf(published.length > 0, `Let the workflow ${verb}. ${aboutTrust}`, ...trust(published)),
-    ...(isNewWorkflow ? bareSteps(project) : []),
+    ...(isNewWorkflow ? listStepsWithoutManifest(project) : []),
     ...includeStepIf(files.length > 0, 'Commit the changes, as "chore: set up dripip", and push.'),
     { text: 'See what it would release.', commands: [`${stable} --dry-run`] },
     ...includeStepIf(
       unpublished.length > 0,
-      `Release the first version of ${listSome(unpublished)} yourself, since npm trusts a workflow only with a package that exists.`,
+      `Release the first version of ${formatShortList(unpublished)} yourself, since npm trusts a workflow only with a package that exists.`,
       'npm login',
       stable,
     ),

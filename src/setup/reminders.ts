@@ -1,11 +1,11 @@
 // Builders for what `init` leaves to the user. Each returns an empty list when there is nothing to say.
 
-import { problem } from '../problems/problem.ts'
+import { createProblem } from '../problems/problem.ts'
+import type { NextStep } from '../public/maintenance-documents.ts'
 import type { Problem } from '../public/problem.ts'
-import type { NextStep } from '../public/upkeep.ts'
 
 export function describeFilesIfAny(files: readonly string[], summary: string, fix: string): Problem[] {
-  return files.length > 0 ? [problem('setup_incomplete', summary, fix, { files })] : []
+  return files.length > 0 ? [createProblem('setup_incomplete', summary, fix, { files })] : []
 }
 
 export function includeStepIf(applies: unknown, text: string, ...commands: string[]): NextStep[] {

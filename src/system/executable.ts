@@ -2,7 +2,7 @@ import { accessSync, constants, statSync } from 'node:fs'
 import { delimiter, isAbsolute, join } from 'node:path'
 import type { Env } from '../public/options.ts'
 
-export interface Launch {
+export interface SpawnCommand {
   file: string
   args: string[]
   windowsVerbatimArguments: boolean
@@ -32,7 +32,7 @@ export function findExecutable(name: string, env: Env, platform: string = proces
 }
 
 /** On Windows npm is a batch file, which only cmd.exe can start. */
-export function launchOf(file: string, args: string[], env: Env): Launch {
+export function buildSpawnCommand(file: string, args: string[], env: Env): SpawnCommand {
   if (!/\.(cmd|bat)$/i.test(file)) return { file, args, windowsVerbatimArguments: false }
   // cmd.exe reads each argument twice: on this line, and again where the batch file passes it on.
   const line = [escapeForCmd(file), ...args.map((arg) => escapeForCmd(escapeForCmd(quoteForWindows(arg))))].join(' ')

@@ -1,20 +1,20 @@
 import { createReadStream, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join, relative, sep } from 'node:path'
-import { errnoOf } from '../problems/problem.ts'
+import { getSystemErrorCode } from '../problems/problem.ts'
 
-export function readIfPresent(path: string): Buffer | undefined {
+export function readFileIfPresent(path: string): Buffer | undefined {
   try {
     return readFileSync(path)
   } catch (error) {
-    if (['ENOENT', 'ENOTDIR'].includes(errnoOf(error) ?? '')) return undefined
+    if (['ENOENT', 'ENOTDIR'].includes(getSystemErrorCode(error) ?? '')) return undefined
     throw error
   }
 }
 
 /** Reads a text file without its byte order mark, and with "\n" line ends. A missing file gives an empty string. */
-export function textOf(path: string): string {
-  return decodeUtf8OrUtf16(readIfPresent(path) ?? Buffer.alloc(0))
+export function readTextOrEmpty(path: string): string {
+  return decodeUtf8OrUtf16(readFileIfPresent(path) ?? Buffer.alloc(0))
     .replace(/^\ufeff/, '')
     .replace(/\r\n?/g, '\n')
 }
@@ -26,26 +26,26 @@ function decodeUtf8OrUtf16(bytes: Buffer): string {
   return bytes[0] === 0 || bytes.readUInt16BE() === 0xfeff ? bytes.swap16().toString('utf16le') : bytes.toString()
 }
 
-export async function hashOf(path: string, algorithm: 'sha256' | 'sha1' = 'sha256'): Promise<string> {
+export async function hashFile(path: string, algorithm: 'sha256' | 'sha1' = 'sha256'): Promise<string> {
   // node:crypto is loaded only here, since the quickest commands hash nothing.
   const hash = (await import('node:crypto')).createHash(algorithm)
   for await (const chunk of createReadStream(path)) hash.update(chunk)
   return hash.digest('hex')
 }
 
-export function writeWithFolders(path: string, content: string | Uint8Array): void {
+export function writeFileAndFolders(path: string, content: string | Uint8Array): void {
   mkdirSync(dirname(path), { recursive: true })
   writeFileSync(path, content)
 }
 
 /** Lists `folder`, then each folder above it, up to `top` or the file system's root. */
-export function foldersUpFrom(folder: string, top?: string): string[] {
+export function listFolderAndParents(folder: string, top?: string): string[] {
   const parent = dirname(folder)
-  return folder === top || parent === folder ? [folder] : [folder, ...foldersUpFrom(parent, top)]
+  return folder === top || parent === folder ? [folder] : [folder, ...listFolderAndParents(parent, top)]
 }
 
 /** Returns a relative path as git writes it: with forward slashes, and empty for `from` itself. */
-export function slashedPath(from: string, to: string): string {
+export function toRelativePosixPath(from: string, to: string): string {
   return relative(from, to).split(sep).join('/')
 }
 

@@ -1,25 +1,25 @@
 import { readFileSync, statSync } from 'node:fs'
 import type { ParseError } from 'jsonc-parser/lib/esm/main.js'
-import { isObject, type JsonObject, objectIn } from '../primitives/objects.ts'
+import { isObject, type JsonObject, parseJsonObject } from '../primitives/objects.ts'
 import { fail } from '../problems/problem.ts'
 import type { Code } from '../public/codes.ts'
 
-export const JSON_LIMIT = 5 * 1024 * 1024
+export const MAX_JSON_BYTES = 5 * 1024 * 1024
 
 /** Keeps an object's entries whose values are strings. Any other value gives an empty object. */
-export function stringsOf(value: unknown): Record<string, string> {
+export function pickStringValues(value: unknown): Record<string, string> {
   const entries = Object.entries(isObject(value) ? value : {})
   return Object.fromEntries(entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string'))
 }
 
 /** Reads a file that must hold a JSON object, or else fails with `code`. Messages call the file `label`. */
 export async function readJsonObject(path: string, label: string, code: Code): Promise<JsonObject> {
-  if (statSync(path).size > JSON_LIMIT) {
+  if (statSync(path).size > MAX_JSON_BYTES) {
     fail(code, `${label} is larger than the limit of 5 MiB.`, 'Move the bulk into a file of its own.', { file: label })
   }
   const text = decodeStrictUtf8(readFileSync(path))
   if (text === undefined) fail(code, `${label} is not UTF-8 text.`, 'Save it as UTF-8, as npm needs.', { file: label })
-  return objectIn(text) ?? failWithSyntaxError(text, label, code)
+  return parseJsonObject(text) ?? failWithSyntaxError(text, label, code)
 }
 
 function decodeStrictUtf8(bytes: Buffer): string | undefined {

@@ -2,16 +2,16 @@ import { type SpawnOptions, spawn, spawnSync } from 'node:child_process'
 import type { Readable } from 'node:stream'
 import { type Context, stopIfInterrupted } from '../context/context.ts'
 import { shellWord } from '../primitives/text.ts'
-import { errnoOf } from '../problems/problem.ts'
+import { getSystemErrorCode } from '../problems/problem.ts'
 import type { Env } from '../public/options.ts'
-import { findExecutable, type Launch, launchOf } from './executable.ts'
+import { buildSpawnCommand, findExecutable, type SpawnCommand } from './executable.ts'
 
 /** This limit is for work that is not a network call, so it only has to end a hang. */
 const DEFAULT_TIME_LIMIT_MS = 3_600_000
 /** How long we wait for an ended process's pipes to close. A child of that process can keep them open. */
 const PIPE_CLOSE_WAIT_MS = 1000
 
-export interface RunOptions {
+export interface ProcessOptions {
   cwd: string
   /** These variables are added to the context's environment. `undefined` removes a variable. */
   env?: Env
@@ -30,7 +30,7 @@ export interface RunOptions {
   isBlocking?: boolean
 }
 
-export interface Ran {
+export interface ProcessResult {
   ok: boolean
   timedOut: boolean
   stdout: Buffer
@@ -39,19 +39,19 @@ export interface Ran {
 }
 
 /** Every process that dripip starts goes through this function. Returns undefined when the program is not installed. */
-export async function run(
+export async function runProcess(
   context: Context,
   name: string,
   args: string[],
-  options: RunOptions,
-): Promise<Ran | undefined> {
+  options: ProcessOptions,
+): Promise<ProcessResult | undefined> {
   stopIfInterrupted(context)
   const env = { ...context.env, ...options.env }
   const executable = findExecutable(name, env)
   if (!executable) return undefined
   context.report({ type: 'call', text: [name, ...args].map(shellWord).join(' ') })
 
-  const launch = launchOf(executable, args, env)
+  const launch = buildSpawnCommand(executable, args, env)
   const settings = {
     cwd: options.cwd,
     env: Object.fromEntries(Object.entries(env).filter(([, value]) => value !== undefined)),
@@ -65,10 +65,10 @@ export async function run(
 }
 
 function runBlocking(
-  { file, args }: Launch,
+  { file, args }: SpawnCommand,
   settings: SpawnOptions,
-  { input, timeLimitMs = DEFAULT_TIME_LIMIT_MS }: RunOptions,
-): Ran {
+  { input, timeLimitMs = DEFAULT_TIME_LIMIT_MS }: ProcessOptions,
+): ProcessResult {
   const limits = { timeout: timeLimitMs, killSignal: 'SIGKILL', maxBuffer: Number.MAX_SAFE_INTEGER } as const
   const { status, stdout, stderr, error } = spawnSync(file, args, {
     ...settings,
@@ -76,15 +76,15 @@ function runBlocking(
     input: input as string | undefined,
   })
   if (error && !stdout) throw error
-  return { ok: status === 0, timedOut: errnoOf(error) === 'ETIMEDOUT', stdout, stderr: stderr.toString() }
+  return { ok: status === 0, timedOut: getSystemErrorCode(error) === 'ETIMEDOUT', stdout, stderr: stderr.toString() }
 }
 
 async function runAsync(
   context: Context,
-  { file, args }: Launch,
+  { file, args }: SpawnCommand,
   settings: SpawnOptions,
-  options: RunOptions,
-): Promise<Ran> {
+  options: ProcessOptions,
+): Promise<ProcessResult> {
   const hasOwnGroup = options.killsChildren && process.platform !== 'win32'
   const child = spawn(file, args, {
     ...settings,
@@ -130,7 +130,7 @@ async function runAsync(
 
 type FinishReading = () => Buffer
 
-function readOutput(stream: Readable | null, onLine: RunOptions['onLine']): FinishReading {
+function readOutput(stream: Readable | null, onLine: ProcessOptions['onLine']): FinishReading {
   if (onLine) return forwardLines(stream, onLine)
   const chunks: Buffer[] = []
   stream?.on('data', (chunk: Buffer) => chunks.push(chunk))

@@ -1,20 +1,20 @@
 import { existsSync, lstatSync, readdirSync } from 'node:fs'
 import { join, posix } from 'node:path'
-import { objectIn } from '../primitives/objects.ts'
-import { once } from '../primitives/tasks.ts'
-import { hashOf, slashedPath, textOf } from '../system/files.ts'
+import { parseJsonObject } from '../primitives/objects.ts'
+import { computeOnce } from '../primitives/tasks.ts'
+import { hashFile, readTextOrEmpty, toRelativePosixPath } from '../system/files.ts'
 import { findDroppedFiles } from './dropped-files.ts'
 import type { Tarball, TarballFile } from './read.ts'
 
 /** A packed file that is a copy of a file in git also counts as `tracked`. */
-export type Origin = 'tracked' | 'earlier build' | 'this build'
+export type PackedFileOrigin = 'tracked' | 'earlier build' | 'this build'
 
 /** These methods look at the folder that a tarball was packed from, and must be called while it is still stamped. */
 export interface BuildFolder {
-  originOf: (file: TarballFile) => Promise<Origin>
+  findOrigin: (file: TarballFile) => Promise<PackedFileOrigin>
   /** The result lists the submodules that are not checked out, unless the package would leave them out anyway. */
-  emptySubmodules: () => string[]
-  droppedFiles: (tarball: Tarball) => string[]
+  listEmptySubmodules: () => string[]
+  listDroppedFiles: (tarball: Tarball) => string[]
 }
 
 interface StampedCheckout {
@@ -26,25 +26,31 @@ interface StampedCheckout {
 }
 
 /** The `BuildFolder`s from one factory share one list of the repository's tracked files. */
-export function buildFolders({ root, trackedFiles, stampedAtMs }: StampedCheckout): (dir: string) => BuildFolder {
-  const tracked = once(async () => new Set((await trackedFiles()).map((path) => join(root, path))))
-  const trackedBySize = once(async () => [...(await tracked())].map((path) => ({ path, size: readFileSize(path) })))
+export function createBuildFolderFactory({
+  root,
+  trackedFiles,
+  stampedAtMs,
+}: StampedCheckout): (dir: string) => BuildFolder {
+  const tracked = computeOnce(async () => new Set((await trackedFiles()).map((path) => join(root, path))))
+  const trackedBySize = computeOnce(async () =>
+    [...(await tracked())].map((path) => ({ path, size: readFileSize(path) })),
+  )
   const isCopy = async ({ size, sha256 }: TarballFile): Promise<boolean> => {
     for (const other of await trackedBySize()) {
-      if (other.size === size && (await hashOf(other.path)) === sha256) return true
+      if (other.size === size && (await hashFile(other.path)) === sha256) return true
     }
     return false
   }
   return (dir) => ({
-    async originOf(file) {
+    async findOrigin(file) {
       const path = join(dir, file.path)
       if ((await tracked()).has(path) || (await isCopy(file))) return 'tracked'
       // A packed file that no longer exists was made and removed by the packing scripts.
       const changedAtMs = lstatSync(path, { throwIfNoEntry: false })?.mtimeMs ?? stampedAtMs
       return changedAtMs < stampedAtMs ? 'earlier build' : 'this build'
     },
-    emptySubmodules: () => findEmptySubmodules(root, dir),
-    droppedFiles: (tarball) => findDroppedFiles(dir, tarball),
+    listEmptySubmodules: () => findEmptySubmodules(root, dir),
+    listDroppedFiles: (tarball) => findDroppedFiles(dir, tarball),
   })
 }
 
@@ -54,21 +60,21 @@ function readFileSize(path: string): number | undefined {
 }
 
 function findEmptySubmodules(root: string, dir: string): string[] {
-  const listed = textOf(join(root, '.gitmodules')).matchAll(/^\s*path\s*=\s*"?(.*?)"?\s*$/gm)
+  const listed = readTextOrEmpty(join(root, '.gitmodules')).matchAll(/^\s*path\s*=\s*"?(.*?)"?\s*$/gm)
   // git leaves an empty folder for a submodule that it has not checked out.
   return [...listed]
     .map(([, path = '']) => join(root, path))
     .filter((path) => existsSync(path) && readdirSync(path).length === 0)
-    .map((path) => slashedPath(dir, path))
+    .map((path) => toRelativePosixPath(dir, path))
     .filter((path) => !path.startsWith('../') && canBePacked(dir, path))
 }
 
 /** Only the part of each pattern before its first wildcard is compared, so the answer errs towards yes. */
 function canBePacked(dir: string, path: string): boolean {
-  const read = (file: string): string => textOf(join(dir, file))
+  const read = (file: string): string => readTextOrEmpty(join(dir, file))
   const getFixedPrefix = (pattern: string): string => posix.join('/', pattern.trim().replace(/[^/]*[*?{[].*/, ''), '/')
   const covers = (pattern: string): boolean => getFixedPrefix(path).startsWith(getFixedPrefix(pattern))
-  const files = objectIn(read('package.json'))?.files
+  const files = parseJsonObject(read('package.json'))?.files
   if (!Array.isArray(files))
     return !read('.npmignore')
       .split('\n')

@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
-import { bundledNames, type Dependency, dependenciesOf } from '../project/manifest.ts'
-import { PLACEHOLDER } from '../public/own-version.ts'
+import { type Dependency, listBundledDependencies, listDependencies } from '../project/manifest.ts'
+import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
 import type { TarballListing } from './read.ts'
 
 const formatDependency = ({ key, range }: Dependency): string => `${key}@${range}`
@@ -11,45 +11,47 @@ const WORKSPACE_PROTOCOL = /^(workspace|catalog):/
 const PATH_RANGE = /^(?:(?:file|link|portal):|(?=\.\.?(?:[/\\]|$)|~?\/))(.*)/
 
 /** Users never install a package's `devDependencies`. */
-export function installedBy({ manifest }: TarballListing): Dependency[] {
-  return dependenciesOf(manifest).filter(({ field }) => field !== 'devDependencies')
+export function listInstalledDependencies({ manifest }: TarballListing): Dependency[] {
+  return listDependencies(manifest).filter(({ field }) => field !== 'devDependencies')
 }
 
 /** `workspace:`, `catalog:` and the placeholder version mean something only inside the workspace. */
-export function unstampedRanges(tarball: TarballListing): string[] {
-  return installedBy(tarball)
-    .filter(({ range }) => WORKSPACE_PROTOCOL.test(range) || (range.includes(PLACEHOLDER) && !PATH_RANGE.test(range)))
+export function findUnstampedRanges(tarball: TarballListing): string[] {
+  return listInstalledDependencies(tarball)
+    .filter(
+      ({ range }) => WORKSPACE_PROTOCOL.test(range) || (range.includes(PLACEHOLDER_VERSION) && !PATH_RANGE.test(range)),
+    )
     .map(formatDependency)
 }
 
 /** The result has each range with a protocol that npm does not know, such as `patch:…` or `jsr:…`. */
-export function rangesOfOneManager(tarball: TarballListing): string[] {
-  const [bundled, outside] = [bundledNames(tarball.manifest), rangesOutside(tarball)]
+export function findRangesNpmCannotInstall(tarball: TarballListing): string[] {
+  const [bundled, outside] = [listBundledDependencies(tarball.manifest), findRangesOutsideTarball(tarball)]
   const isUnknown = (range: string): boolean =>
     /^[a-z][a-z+]*:/i.test(range) && !NPM_PROTOCOL.test(range) && !WORKSPACE_PROTOCOL.test(range)
-  return installedBy(tarball)
+  return listInstalledDependencies(tarball)
     .filter(({ key, range }) => isUnknown(range) && !bundled.includes(key))
     .map(formatDependency)
     .filter((one) => !outside.includes(one))
 }
 
 /** An install would look for these dependencies at a path that the tarball does not hold, such as `file:../a`. */
-export function rangesOutside(tarball: TarballListing): string[] {
+export function findRangesOutsideTarball(tarball: TarballListing): string[] {
   const { manifest, paths } = tarball
-  const bundled = bundledNames(manifest)
+  const bundled = listBundledDependencies(manifest)
   const isOutside = ({ key, range }: Dependency): boolean => {
     const path = range.match(PATH_RANGE)?.[1]
     if (path === undefined || bundled.includes(key)) return false
     const inside = posix.normalize(path.replaceAll('\\', '/'))
     return !paths.has(inside) && !paths.has(posix.join(inside, 'package.json'))
   }
-  return installedBy(tarball).filter(isOutside).map(formatDependency)
+  return listInstalledDependencies(tarball).filter(isOutside).map(formatDependency)
 }
 
 /** npm never downloads a bundled dependency, so users lack any that the tarball leaves out. */
-export function missingBundles({ manifest, paths }: TarballListing): string[] {
-  const bundled = bundledNames(manifest)
-  return dependenciesOf(manifest)
+export function findMissingBundledDependencies({ manifest, paths }: TarballListing): string[] {
+  const bundled = listBundledDependencies(manifest)
+  return listDependencies(manifest)
     .filter(({ field, key }) => field === 'dependencies' && bundled.includes(key))
     .map(({ key }) => key)
     .filter((name) => !paths.has(`node_modules/${name}/package.json`))

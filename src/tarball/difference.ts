@@ -1,13 +1,13 @@
-import type { TarballDifference, ValueChange } from '../public/upkeep.ts'
-import { stringsOf } from '../system/json.ts'
-import { installedBy } from './dependencies.ts'
+import type { TarballDifference, ValueChange } from '../public/maintenance-documents.ts'
+import { pickStringValues } from '../system/json.ts'
+import { listInstalledDependencies } from './dependencies.ts'
 import type { Tarball } from './read.ts'
 
 /** npm runs these scripts on a user's machine. */
 const INSTALL_SCRIPTS = ['preinstall', 'install', 'postinstall']
 
 /** The result is shown to a person who is about to release `current`. */
-export function differenceBetween(old: Tarball, current: Tarball): TarballDifference {
+export function diffTarballs(old: Tarball, current: Tarball): TarballDifference {
   const listExtraPaths = (one: Tarball, other: Tarball): string[] =>
     [...one.paths].filter((path) => !other.paths.has(path)).sort()
   return {
@@ -22,13 +22,13 @@ export function differenceBetween(old: Tarball, current: Tarball): TarballDiffer
 function mapDependencyRanges(tarball: Tarball): Map<string, string> {
   const formatField = (field: string): string =>
     field === 'dependencies' ? '' : ` (${field.replace('Dependencies', '')})`
-  return new Map(installedBy(tarball).map(({ field, key, range }) => [key + formatField(field), range]))
+  return new Map(listInstalledDependencies(tarball).map(({ field, key, range }) => [key + formatField(field), range]))
 }
 
 function mapInstallScripts({ manifest, paths }: Tarball): Map<string, string> {
   // npm runs node-gyp for a package with a binding.gyp, even if no script says so.
   const implied = paths.has('binding.gyp') && manifest.gypfile !== false ? { install: 'node-gyp rebuild' } : {}
-  const scripts = Object.entries({ ...implied, ...stringsOf(manifest.scripts) })
+  const scripts = Object.entries({ ...implied, ...pickStringValues(manifest.scripts) })
   return new Map(scripts.filter(([name]) => INSTALL_SCRIPTS.includes(name)))
 }
 

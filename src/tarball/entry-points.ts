@@ -19,14 +19,14 @@ const DEFAULT_EXPORTS_KEY =
   /^(\..*|node|node-addons|import|require|module-sync|default|types(@.*)?|browser|module|production)$/
 
 /** A field of package.json, such as `main` or `exports`, promises that the package has this file. */
-export interface Target {
+export interface PromisedFile {
   field: string
   path: string
   /** Node, TypeScript and bundlers would all do without an optional file, unless their settings ask for it. */
   isOptional: boolean
 }
 
-function listFilesInField(field: string, value: unknown, isOptional = false): Target[] {
+function listFilesInField(field: string, value: unknown, isOptional = false): PromisedFile[] {
   if (typeof value === 'string') return value ? [{ field, path: value, isOptional }] : []
   if (Array.isArray(value)) return value.flatMap((choice) => listFilesInField(field, choice, isOptional))
   return Object.entries(isObject(value) ? value : {}).flatMap(([key, choice]) => {
@@ -36,21 +36,21 @@ function listFilesInField(field: string, value: unknown, isOptional = false): Ta
   })
 }
 
-export function targetsOf(manifest: JsonObject): Target[] {
+export function listPromisedFiles(manifest: JsonObject): PromisedFile[] {
   return Object.keys(ENDINGS_BY_FIELD).flatMap((field) => listFilesInField(field, manifest[field]))
 }
 
-export function missingTargets({ manifest, paths }: TarballListing): Target[] {
-  const missing = targetsOf(manifest).filter((target) => !isShipped(target, paths))
+export function findMissingPromisedFiles({ manifest, paths }: TarballListing): PromisedFile[] {
+  const missing = listPromisedFiles(manifest).filter((target) => !isShipped(target, paths))
   // Some runtimes also add a missing ending such as .js in "exports", so a subpath that only lacks one works for some.
   const [bySubpath] = [manifest.exports].filter(isObject).filter((all) => Object.keys(all)[0]?.startsWith('.'))
   const rootPaths = listFilesInField('exports', bySubpath ? bySubpath['.'] : manifest.exports).map(({ path }) => path)
-  const lacksOnlyEnding = (target: Target): boolean =>
+  const lacksOnlyEnding = (target: PromisedFile): boolean =>
     target.field === 'exports' && !rootPaths.includes(target.path) && isShipped({ ...target, field: 'main' }, paths)
   return missing.map((target) => (lacksOnlyEnding(target) ? { ...target, isOptional: true } : target))
 }
 
-function isShipped({ field, path: typed }: Target, paths: ReadonlySet<string>): boolean {
+function isShipped({ field, path: typed }: PromisedFile, paths: ReadonlySet<string>): boolean {
   const path = posix.normalize(typed)
   const withoutSlash = path.replace(/\/$/, '')
   if (['', ...(ENDINGS_BY_FIELD[field] ?? [])].some((ending) => paths.has(posix.normalize(withoutSlash + ending))))
@@ -62,15 +62,15 @@ function isShipped({ field, path: typed }: Target, paths: ReadonlySet<string>): 
 }
 
 /** `code` has the files by which the package is run or imported, and `types` has those that only give it types. */
-export function entryPointsOf({ manifest, paths }: TarballListing): { code: string[]; types: string[] } {
+export function listEntryPoints({ manifest, paths }: TarballListing): { code: string[]; types: string[] } {
   const forBundlers = ['module', 'browser'].flatMap((field) => listFilesInField('main', manifest[field]))
   const implied = manifest.exports
     ? []
     : [...INDEX_FILES, 'index.d.ts'].flatMap((path) => listFilesInField('main', path))
-  const shipped = [...targetsOf(manifest), ...forBundlers, ...implied].filter(
+  const shipped = [...listPromisedFiles(manifest), ...forBundlers, ...implied].filter(
     (target) => !target.isOptional && posix.normalize(target.path) !== 'package.json' && isShipped(target, paths),
   )
-  const isTypes = ({ field, path }: Target): boolean => field.startsWith('typ') || /\.d\.[cm]?ts$/.test(path)
+  const isTypes = ({ field, path }: PromisedFile): boolean => field.startsWith('typ') || /\.d\.[cm]?ts$/.test(path)
   return {
     code: shipped.filter((target) => !isTypes(target)).map(({ path }) => path),
     types: shipped.filter(isTypes).map(({ path }) => path),

@@ -2,16 +2,16 @@
 // listed, warned of or refused, and in which words.
 
 import { type Context, warn } from '../context/context.ts'
-import { listSome } from '../primitives/text.ts'
-import { type Phrase, phrase } from '../problems/phrase.ts'
-import { problem } from '../problems/problem.ts'
+import { formatShortList } from '../primitives/text.ts'
+import { type MergeableText, mergeableText } from '../problems/mergeable-text.ts'
+import { createProblem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
-import { entryPointsOf, missingTargets } from './entry-points.ts'
-import { type Loss, type LossKind, lossesBetween } from './losses.ts'
+import { findMissingPromisedFiles, listEntryPoints } from './entry-points.ts'
+import { type LossKind, listTarballLosses, type TarballLoss } from './losses.ts'
 import type { Tarball } from './read.ts'
 
 /** These facts about a release decide how serious a loss is. */
-export interface Circumstances {
+export interface LossCircumstances {
   occasion: 'stable' | 'preview' | 'pr' | 'check'
   /** The release has declared a breaking change. */
   mayBreak: boolean
@@ -22,7 +22,7 @@ export interface Circumstances {
 }
 
 /** A new tarball is compared with this stable. */
-export interface LastStable extends Circumstances {
+export interface LastStableToCompare extends LossCircumstances {
   version: string
   /** dripip raises the peer range on these workspace dependencies with each of their releases. */
   following: readonly string[]
@@ -34,14 +34,17 @@ export interface LastStable extends Circumstances {
 const VITAL_LOSS_KINDS: readonly LossKind[] = ['entryPoint', 'bin', 'binary']
 
 /** When this is false, the last stable is read only for a tarball that has no entry point. */
-export function comparesAll({ occasion, isAdopted }: Circumstances): boolean {
+export function needsFullComparison({ occasion, isAdopted }: LossCircumstances): boolean {
   return occasion === 'stable' || occasion === 'check' || (occasion === 'preview' && isAdopted)
 }
 
-export function verdictOn(kind: LossKind, circumstances: Circumstances): 'ignore' | 'list' | 'warn' | 'refuse' {
+export function decideLossVerdict(
+  kind: LossKind,
+  circumstances: LossCircumstances,
+): 'ignore' | 'list' | 'warn' | 'refuse' {
   const { occasion, mayBreak, isAdopted, isSettled } = circumstances
   if (kind === 'everyEntryPoint' && !mayBreak) return 'refuse'
-  if (!comparesAll(circumstances)) return 'ignore'
+  if (!needsFullComparison(circumstances)) return 'ignore'
   if (mayBreak) return 'list'
   return occasion === 'stable' && isAdopted && !isSettled && VITAL_LOSS_KINDS.includes(kind) ? 'refuse' : 'warn'
 }
@@ -49,63 +52,66 @@ export function verdictOn(kind: LossKind, circumstances: Circumstances): 'ignore
 const CHECK_BUILD_ADVICE = 'Check that the "build" setting makes it, and that "files" in package.json includes it.'
 
 /** Each text completes the sentence "The tarball of widget …". */
-const LOSS_MESSAGES: Record<LossKind, [says: (found: string) => Phrase, fix: string]> = {
+const LOSS_MESSAGES: Record<LossKind, [says: (found: string) => MergeableText, fix: string]> = {
   everyEntryPoint: [
-    (files) => phrase`has no entry point, and the last stable had ${files}`,
+    (files) => mergeableText`has no entry point, and the last stable had ${files}`,
     'Set "main" or "exports", or publishConfig.directory if the build writes the package there.',
   ],
-  entryPoint: [(files) => phrase`has lost the entry point ${files}`, `Name it in package.json. ${CHECK_BUILD_ADVICE}`],
-  bin: [(names) => phrase`has lost the bin ${names}`, 'Put it back under "bin" in package.json.'],
+  entryPoint: [
+    (files) => mergeableText`has lost the entry point ${files}`,
+    `Name it in package.json. ${CHECK_BUILD_ADVICE}`,
+  ],
+  bin: [(names) => mergeableText`has lost the bin ${names}`, 'Put it back under "bin" in package.json.'],
   binary: [
-    (files) => phrase`has lost the native binary ${files}`,
+    (files) => mergeableText`has lost the native binary ${files}`,
     'Collect the builds of all platforms before packing, and check "files" in package.json.',
   ],
-  export: [(paths) => phrase`no longer exports ${paths}`, `Name it in package.json. ${CHECK_BUILD_ADVICE}`],
+  export: [(paths) => mergeableText`no longer exports ${paths}`, `Name it in package.json. ${CHECK_BUILD_ADVICE}`],
   executable: [
-    (files) => phrase`has lost the executable bit of ${files}`,
+    (files) => mergeableText`has lost the executable bit of ${files}`,
     'Set it with chmod +x, in git or in the build.',
   ],
   licence: [
-    (files) => phrase`has lost the licence file ${files}`,
+    (files) => mergeableText`has lost the licence file ${files}`,
     "Commit a copy in the package's own folder, or let the build copy it there.",
   ],
   platformPackage: [
-    (names) => phrase`has lost the optional dependency ${names}`,
+    (names) => mergeableText`has lost the optional dependency ${names}`,
     'List it in "optionalDependencies", or run the script that did so before packing.',
   ],
-  peer: [(ranges) => phrase`has narrowed the peer range of ${ranges}`, 'Widen it in "peerDependencies".'],
+  peer: [(ranges) => mergeableText`has narrowed the peer range of ${ranges}`, 'Widen it in "peerDependencies".'],
   files: [
-    (totals) => phrase`has lost more than half of its files, ${totals}`,
+    (totals) => mergeableText`has lost more than half of its files, ${totals}`,
     'Check the "build" setting, and "files" in package.json.',
   ],
 }
 
-async function findLosses(tarball: Tarball, last: LastStable): Promise<Loss[]> {
+async function findLosses(tarball: Tarball, last: LastStableToCompare): Promise<TarballLoss[]> {
   // If a file that package.json promises is missing, rules.ts already refuses the tarball for that.
-  if (missingTargets(tarball).some(({ isOptional }) => !isOptional)) return []
-  const isNeeded = comparesAll(last) || (!last.mayBreak && entryPointsOf(tarball).code.length === 0)
+  if (findMissingPromisedFiles(tarball).some(({ isOptional }) => !isOptional)) return []
+  const isNeeded = needsFullComparison(last) || (!last.mayBreak && listEntryPoints(tarball).code.length === 0)
   const old = isNeeded ? await last.read() : undefined
-  return old ? lossesBetween(old, tarball, last.following) : []
+  return old ? listTarballLosses(old, tarball, last.following) : []
 }
 
 /** Refusals are returned, and warnings are added to the context. */
-export async function judgeLosses(
+export async function checkTarballLosses(
   context: Context,
   name: string,
   tarball: Tarball,
-  last: LastStable,
+  last: LastStableToCompare,
 ): Promise<Problem[]> {
   const refusals: Problem[] = []
   for (const { kind, found } of await findLosses(tarball, last)) {
     const [says, advice] = LOSS_MESSAGES[kind]
-    const since = kind === 'everyEntryPoint' ? phrase`` : phrase`, compared with ${last.version}`
-    const summary = phrase`The tarball of ${name} ${says(listSome(found))}${since}.`
-    const verdict = verdictOn(kind, last)
+    const since = kind === 'everyEntryPoint' ? mergeableText`` : mergeableText`, compared with ${last.version}`
+    const summary = mergeableText`The tarball of ${name} ${says(formatShortList(found))}${since}.`
+    const verdict = decideLossVerdict(kind, last)
     const mayChoose = verdict === 'refuse' && VITAL_LOSS_KINDS.includes(kind)
     const fix = `${advice} If this is meant, declare it: "feat!: …"${mayChoose ? ', or choose the version with the footer "Release-As: X.Y.Z"' : ''}.`
     const details = { name, found }
-    if (verdict === 'refuse') refusals.push(problem('invalid_tarball', summary, fix, details))
-    if (verdict === 'warn') warn(context, problem('suspect_tarball', summary, fix, details))
+    if (verdict === 'refuse') refusals.push(createProblem('invalid_tarball', summary, fix, details))
+    if (verdict === 'warn') warn(context, createProblem('suspect_tarball', summary, fix, details))
     if (verdict === 'list') context.report({ type: 'note', text: `${summary.text} A break is declared.` })
   }
   return refusals

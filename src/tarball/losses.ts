@@ -2,13 +2,13 @@
 // `LOSS_FINDERS`.
 
 import { posix } from 'node:path'
-import { compareEntries } from '../api/entries.ts'
-import { isNarrower } from '../api/manifests.ts'
-import { exportsOf, resolveEntry } from '../api/resolve.ts'
-import { byteSize } from '../primitives/text.ts'
-import { stringsOf } from '../system/json.ts'
-import { entryPointsOf } from './entry-points.ts'
-import { isProgram, lostBinaries, platformPackagesOnlyIn } from './platforms.ts'
+import { compareImportPaths } from '../api/import-paths.ts'
+import { isRangeNarrower } from '../api/manifests.ts'
+import { normalizeExportsField, resolveSubpath } from '../api/resolve.ts'
+import { formatByteSize } from '../primitives/text.ts'
+import { pickStringValues } from '../system/json.ts'
+import { listEntryPoints } from './entry-points.ts'
+import { findExtraPlatformPackages, findLostBinaries, isNativeProgram } from './platforms.ts'
 import type { Tarball, TarballFile } from './read.ts'
 
 type LossFinder = (old: Tarball, current: Tarball, following: readonly string[]) => string[]
@@ -17,25 +17,25 @@ const LOSS_FINDERS = {
   everyEntryPoint: findEntryPointsIfAllLost,
   entryPoint: findLostEntryPoints,
   bin: findLostCommands,
-  binary: lostBinaries,
+  binary: findLostBinaries,
   export: findLostSubpaths,
   executable: findLostExecutableBits,
   licence: (old, current) => (listLicenceFiles(current).length > 0 ? [] : listLicenceFiles(old)),
-  platformPackage: platformPackagesOnlyIn,
+  platformPackage: findExtraPlatformPackages,
   peer: findNarrowedPeerRanges,
   files: findLossOfMostFiles,
 } satisfies Record<string, LossFinder>
 
 export type LossKind = keyof typeof LOSS_FINDERS
 
-export interface Loss {
+export interface TarballLoss {
   kind: LossKind
   /** The list names the files, commands or ranges that were lost. */
   found: string[]
 }
 
 /** `following` names the workspace dependencies whose peer range dripip raises with each of their releases. */
-export function lossesBetween(old: Tarball, current: Tarball, following: readonly string[] = []): Loss[] {
+export function listTarballLosses(old: Tarball, current: Tarball, following: readonly string[] = []): TarballLoss[] {
   const finders = Object.entries(LOSS_FINDERS) as [LossKind, LossFinder][]
   const losses = finders
     .map(([kind, find]) => ({ kind, found: [...new Set(find(old, current, following))] }))
@@ -45,7 +45,7 @@ export function lossesBetween(old: Tarball, current: Tarball, following: readonl
 }
 
 function findEntryPointsIfAllLost(old: Tarball, current: Tarball): string[] {
-  const [had, has] = [entryPointsOf(old), entryPointsOf(current)]
+  const [had, has] = [listEntryPoints(old), listEntryPoints(current)]
   return has.code.length > 0 ? [] : [...had.code, ...(has.types.length > 0 ? [] : had.types)]
 }
 
@@ -54,13 +54,13 @@ function findEntryPointsIfAllLost(old: Tarball, current: Tarball): string[] {
  */
 function listRootEntryPoints(tarball: Tarball): { code: string[]; types: string[] } {
   const { manifest, paths } = tarball
-  const exports = exportsOf(tarball)
+  const exports = normalizeExportsField(tarball)
   const fields = exports
     ? { types: manifest.types, typings: manifest.typings, exports: { '.': exports['.'] } }
     : manifest
   const others = { bin: undefined, module: undefined, browser: undefined }
-  const { code, types } = entryPointsOf({ manifest: { ...fields, ...others }, paths })
-  const beside = ['import', 'require'].flatMap((way) => resolveEntry(tarball, '.', ['types', 'node', way]) ?? [])
+  const { code, types } = listEntryPoints({ manifest: { ...fields, ...others }, paths })
+  const beside = ['import', 'require'].flatMap((way) => resolveSubpath(tarball, '.', ['types', 'node', way]) ?? [])
   return { code, types: [...types, ...beside] }
 }
 
@@ -83,12 +83,13 @@ function findLostEntryPoints(old: Tarball, current: Tarball): string[] {
 function findLostSubpaths(old: Tarball, current: Tarball): string[] {
   // A bundler names its chunks by a hash of their contents, and a pattern in "exports" may happen to expose them.
   const isChunk = (subpath: string): boolean =>
-    !Object.hasOwn(exportsOf(old) ?? {}, subpath) && /[./-](?=[\w-]*[A-Z\d])[\w-]{8,}(\.\w+)*$/.test(subpath)
+    !Object.hasOwn(normalizeExportsField(old) ?? {}, subpath) &&
+    /[./-](?=[\w-]*[A-Z\d])[\w-]{8,}(\.\w+)*$/.test(subpath)
   const isRootLossReported = findLostEntryPoints(old, current).length > 0
   const needsReport = (subpath: string): boolean =>
     subpath === '.' ? !isRootLossReported && !isOnlyACommand(old) : !isChunk(subpath)
   const toSubpath = (specifier: string): string => `.${specifier.slice(String(old.manifest.name).length)}`
-  const lost = compareEntries(old, current).flatMap((verdict) => {
+  const lost = compareImportPaths(old, current).flatMap((verdict) => {
     const isPath = verdict.code === 'pathGone' || verdict.code === 'catchAllGone'
     if (!isPath && verdict.code !== 'conditionLost') return []
     const subpath = toSubpath(isPath ? verdict.path : verdict.entry)
@@ -96,10 +97,14 @@ function findLostSubpaths(old: Tarball, current: Tarball): string[] {
   })
   const fields = ['module', 'browser'].filter((field) => {
     const hasFieldEntryPoint = ({ manifest, paths }: Tarball): boolean =>
-      entryPointsOf({ manifest: { exports: {}, [field]: manifest[field] }, paths }).code.length > 0
+      listEntryPoints({ manifest: { exports: {}, [field]: manifest[field] }, paths }).code.length > 0
     const isMain = old.manifest[field] === old.manifest.main || (field === 'module' && current.manifest.type === field)
     return (
-      !isRootLossReported && !isMain && !exportsOf(current) && hasFieldEntryPoint(old) && !hasFieldEntryPoint(current)
+      !isRootLossReported &&
+      !isMain &&
+      !normalizeExportsField(current) &&
+      hasFieldEntryPoint(old) &&
+      !hasFieldEntryPoint(current)
     )
   })
   return [...lost, ...fields.map((field) => `"." for "${field}"`)]
@@ -107,10 +112,10 @@ function findLostSubpaths(old: Tarball, current: Tarball): string[] {
 
 /** The result maps each command that an install creates to its file. */
 function mapCommandsToFiles({ manifest: { bin, name, directories }, paths }: Tarball): Map<string, string> {
-  const folder = bin ? undefined : stringsOf(directories).bin
+  const folder = bin ? undefined : pickStringValues(directories).bin
   const inFolder = folder ? [...paths].filter((path) => path.startsWith(posix.join(folder, '/'))) : []
   const listed = [...inFolder, ...(Array.isArray(bin) ? bin.map(String) : [])].map((path) => [path, path] as const)
-  const named = Object.entries(typeof bin === 'string' ? { [String(name)]: bin } : stringsOf(bin))
+  const named = Object.entries(typeof bin === 'string' ? { [String(name)]: bin } : pickStringValues(bin))
   const all = [...listed, ...named].map(([command, path]) => [posix.basename(command), posix.normalize(path)] as const)
   return new Map(all.filter(([, path]) => paths.has(path)))
 }
@@ -128,7 +133,7 @@ function findLostExecutableBits(old: Tarball, current: Tarball): string[] {
   const had = new Set(old.files.flatMap(({ path, isExecutable }) => (isExecutable ? path : [])))
   const bins = new Set(mapCommandsToFiles(current).values())
   const isRunnable = (file: TarballFile): boolean =>
-    file.head.startsWith('#!') || file.path.endsWith('.sh') || isProgram(file)
+    file.head.startsWith('#!') || file.path.endsWith('.sh') || isNativeProgram(file)
   const plain = current.files.filter(({ path, isExecutable }) => had.has(path) && !isExecutable && !bins.has(path))
   return plain.filter(isRunnable).map(({ path }) => path)
 }
@@ -139,14 +144,14 @@ function listLicenceFiles({ paths }: Tarball): string[] {
 }
 
 function findNarrowedPeerRanges(old: Tarball, current: Tarball, following: readonly string[]): string[] {
-  const ranges = new Map(Object.entries(stringsOf(current.manifest.peerDependencies)))
-  return Object.entries(stringsOf(old.manifest.peerDependencies)).flatMap(([name, before]) => {
+  const ranges = new Map(Object.entries(pickStringValues(current.manifest.peerDependencies)))
+  return Object.entries(pickStringValues(old.manifest.peerDependencies)).flatMap(([name, before]) => {
     const after = ranges.get(name) ?? before
     // A range that dripip raises is no loss, unless the old one was wider than a single ^ or ~ range. Neither is the
     // exact version by which a preview depends on another member's preview.
     const follows = following.includes(name) && /^[~^]?\d+\.\d+\.\d\S*$/.test(before)
     const isPinned = /^\d+\.\d+\.\d+-\S+$/.test(after)
-    return !follows && !isPinned && isNarrower(before, after) ? `${name} from "${before}" to "${after}"` : []
+    return !follows && !isPinned && isRangeNarrower(before, after) ? `${name} from "${before}" to "${after}"` : []
   })
 }
 
@@ -154,6 +159,6 @@ function findNarrowedPeerRanges(old: Tarball, current: Tarball, following: reado
 function findLossOfMostFiles(old: Tarball, current: Tarball): string[] {
   const sumSizes = ({ files }: Tarball): number => files.reduce((sum, { size }) => sum + size, 0)
   const isHalved = current.files.length * 2 < old.files.length && sumSizes(current) * 2 < sumSizes(old)
-  const formatTotals = (tarball: Tarball): string => `${tarball.files.length} (${byteSize(sumSizes(tarball))})`
+  const formatTotals = (tarball: Tarball): string => `${tarball.files.length} (${formatByteSize(sumSizes(tarball))})`
   return isHalved ? [`from ${formatTotals(old)} to ${formatTotals(current)}`] : []
 }

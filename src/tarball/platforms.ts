@@ -1,6 +1,6 @@
 // This file finds lost native binaries and optional dependencies, which serve one platform each.
 
-import { stringsOf } from '../system/json.ts'
+import { pickStringValues } from '../system/json.ts'
 import type { Tarball, TarballFile } from './read.ts'
 
 const OPERATING_SYSTEMS = {
@@ -55,7 +55,7 @@ function canBeSamePlatform(one: Platform, other: Platform): boolean {
 
 const hasOperatingSystem = ({ systems }: Platform): boolean => systems.length > 0
 
-export function isProgram({ path, head }: TarballFile): boolean {
+export function isNativeProgram({ path, head }: TarballFile): boolean {
   return !/\.[a-z]+$/i.test(path) && MACHINE_CODE_HEADERS.some((start) => head.startsWith(start))
 }
 
@@ -64,24 +64,31 @@ function listNativeBinaries({ files, paths }: Tarball): TarballFile[] {
   const isLeftOver = (path: string): boolean => paths.has('binding.gyp') && /^build\/(Release|Debug)\//.test(path)
   return files.filter(
     (file) =>
-      (BINARY_NAME.test(file.path) || isProgram(file)) && !IGNORED_FOLDER.test(file.path) && !isLeftOver(file.path),
+      (BINARY_NAME.test(file.path) || isNativeProgram(file)) &&
+      !IGNORED_FOLDER.test(file.path) &&
+      !isLeftOver(file.path),
   )
 }
 
 /** The result has the platform-specific optional dependencies of `one` that `other` does not install. */
-export function platformPackagesOnlyIn(one: Tarball, other: Tarball): string[] {
-  const installed = { ...stringsOf(other.manifest.dependencies), ...stringsOf(other.manifest.optionalDependencies) }
-  return Object.keys(stringsOf(one.manifest.optionalDependencies)).filter(
+export function findExtraPlatformPackages(one: Tarball, other: Tarball): string[] {
+  const installed = {
+    ...pickStringValues(other.manifest.dependencies),
+    ...pickStringValues(other.manifest.optionalDependencies),
+  }
+  return Object.keys(pickStringValues(one.manifest.optionalDependencies)).filter(
     (name) => !Object.hasOwn(installed, name) && hasOperatingSystem(guessPlatform(name)),
   )
 }
 
 /** A binary is not lost if a new binary or optional dependency takes its place. */
-export function lostBinaries(old: Tarball, current: Tarball): string[] {
+export function findLostBinaries(old: Tarball, current: Tarball): string[] {
   const listExtraBinaries = (one: Tarball, other: Tarball): string[] =>
     listNativeBinaries(one).flatMap(({ path }) => (other.paths.has(path) ? [] : path))
   const gone = listExtraBinaries(old, current).map(guessPlatform)
-  const replacements = [...listExtraBinaries(current, old), ...platformPackagesOnlyIn(current, old)].map(guessPlatform)
+  const replacements = [...listExtraBinaries(current, old), ...findExtraPlatformPackages(current, old)].map(
+    guessPlatform,
+  )
   // One new binary can replace several of its platform, as when builds for each Node version give way to one for all.
   const canReplace = (replacement: Platform, one: Platform): boolean =>
     hasOperatingSystem(one) && hasOperatingSystem(replacement) && canBeSamePlatform(replacement, one)

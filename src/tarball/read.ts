@@ -2,14 +2,14 @@ import { createReadStream, statSync } from 'node:fs'
 import { posix } from 'node:path'
 import { createGunzip } from 'node:zlib'
 import { extract } from 'tar-stream'
-import { type JsonObject, objectIn } from '../primitives/objects.ts'
-import { Failure, fail, messageOf } from '../problems/problem.ts'
-import { JSON_LIMIT } from '../system/json.ts'
-import { type Needle, type Scanned, Scanner } from './scan.ts'
+import { type JsonObject, parseJsonObject } from '../primitives/objects.ts'
+import { Failure, fail, getErrorMessage } from '../problems/problem.ts'
+import { MAX_JSON_BYTES } from '../system/json.ts'
+import { FileScanner, type ScannedFile, type SearchTerm } from './scan.ts'
 
 const UNPACKED_BYTES_LIMIT = 2 * 1024 ** 3
 
-export interface TarballFile extends Scanned {
+export interface TarballFile extends ScannedFile {
   /** The path is relative to the package's root. */
   path: string
   isExecutable: boolean
@@ -28,14 +28,14 @@ export interface Tarball {
 
 export type TarballListing = Pick<Tarball, 'manifest' | 'paths'>
 
-export interface ReadOptions {
+export interface ReadTarballOptions {
   /** This filter chooses the files whose contents are kept in memory. */
   keeps?: ((path: string, size: number) => boolean) | undefined
-  needles?: readonly Needle[]
+  needles?: readonly SearchTerm[]
 }
 
 /** npm drops the first folder of an entry's name, whatever that is called. */
-export function pathInPackage(name: string): string {
+export function toPathInPackage(name: string): string {
   return posix.normalize(`./${name.replaceAll('\\', '/').replace(/^[^/]*\/?/, '')}`)
 }
 
@@ -43,7 +43,7 @@ export function pathInPackage(name: string): string {
 export async function readTarball(
   file: string,
   label: string,
-  { keeps, needles = [] }: ReadOptions = {},
+  { keeps, needles = [] }: ReadTarballOptions = {},
 ): Promise<Tarball> {
   const refuse = (why: string): never =>
     fail('invalid_tarball', `The tarball of ${label} ${why}.`, 'Check "files" in package.json, then pack again.', {
@@ -72,14 +72,14 @@ export async function readTarball(
       declared += size
       if (declared > UNPACKED_BYTES_LIMIT) tooLarge()
       if (/^[/\\]|^[a-z]:|(^|[/\\])\.\.([/\\]|$)/i.test(name)) refuse(`has a path that leaves the package: ${name}`)
-      const path = pathInPackage(name)
+      const path = toPathInPackage(name)
       const isFile = type === 'file' || type === 'contiguous-file'
       // With two package.json files, npm could use another than the one that we checked.
       if (/^package\.json$/i.test(path) && ++manifests > 1) refuse('has more than one package.json')
-      if (path === 'package.json' && size > JSON_LIMIT) refuse('has a package.json over the limit of 5 MiB')
+      if (path === 'package.json' && size > MAX_JSON_BYTES) refuse('has a package.json over the limit of 5 MiB')
       const isKept = isFile && (path === 'package.json' || keeps?.(path, size))
       const chunks: Buffer[] = []
-      const scanner = new Scanner(needles)
+      const scanner = new FileScanner(needles)
       for await (const chunk of entry as AsyncIterable<Buffer>) {
         scanner.add(chunk)
         if (isKept) chunks.push(chunk)
@@ -90,10 +90,11 @@ export async function readTarball(
   } catch (error) {
     if (error instanceof Failure) throw error
     if (unpacked > UNPACKED_BYTES_LIMIT) tooLarge()
-    refuse(`cannot be read: ${messageOf(error)}`)
+    refuse(`cannot be read: ${getErrorMessage(error)}`)
   } finally {
     for (const stream of [source, bytes]) stream.destroy()
   }
-  const manifest = objectIn(contents.get('package.json')?.toString() ?? '') ?? refuse('has no readable package.json')
+  const manifest =
+    parseJsonObject(contents.get('package.json')?.toString() ?? '') ?? refuse('has no readable package.json')
   return { manifest, files, paths: new Set(files.map(({ path }) => path)), contents, size: statSync(file).size }
 }

@@ -1,21 +1,26 @@
 // This file lists what a tarball is refused for, or warned of. To add a rule, add a row to `TARBALL_RULES`.
 
 import { type Context, warn } from '../context/context.ts'
-import { listSome } from '../primitives/text.ts'
-import { type Phrase, phrase } from '../problems/phrase.ts'
-import { problem } from '../problems/problem.ts'
-import { isUpkeepFile } from '../project/upkeep-files.ts'
-import { PLACEHOLDER } from '../public/own-version.ts'
+import { formatShortList } from '../primitives/text.ts'
+import { type MergeableText, mergeableText } from '../problems/mergeable-text.ts'
+import { createProblem } from '../problems/problem.ts'
+import { isCiFileOrLockfile } from '../project/ci-files-and-lockfiles.ts'
+import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
 import type { Problem } from '../public/problem.ts'
-import type { BuildFolder, Origin } from './build-folder.ts'
-import { missingBundles, rangesOfOneManager, rangesOutside, unstampedRanges } from './dependencies.ts'
-import { missingTargets } from './entry-points.ts'
-import { judgeLosses, type LastStable } from './loss-policy.ts'
-import { sortOverrides } from './overrides.ts'
+import type { BuildFolder, PackedFileOrigin } from './build-folder.ts'
+import {
+  findMissingBundledDependencies,
+  findRangesNpmCannotInstall,
+  findRangesOutsideTarball,
+  findUnstampedRanges,
+} from './dependencies.ts'
+import { findMissingPromisedFiles } from './entry-points.ts'
+import { checkTarballLosses, type LastStableToCompare } from './loss-policy.ts'
+import { classifyPublishOverrides } from './publish-overrides.ts'
 import { readTarball, type Tarball, type TarballFile } from './read.ts'
-import { looksSecret } from './secret-files.ts'
+import { isLikelySecretFile } from './secret-files.ts'
 
-export interface PackedPackage {
+export interface TarballToCheck {
   tarball: Tarball
   /** The tarball's package.json must have this name and version. */
   name: string
@@ -23,15 +28,15 @@ export interface PackedPackage {
   /** The folder is undefined for `deliver`, which gets a tarball that was packed elsewhere. */
   folder: BuildFolder | undefined
   /** The last stable is undefined for a package that has none on the registry. */
-  lastStable: LastStable | undefined
+  lastStable: LastStableToCompare | undefined
 }
 
 interface TarballRule {
   verdict: 'refuse' | 'warn'
   /** The result lists the files or names that break the rule. */
-  find: (toCheck: PackedPackage) => string[] | Promise<string[]>
+  find: (toCheck: TarballToCheck) => string[] | Promise<string[]>
   /** The text completes the sentence "The tarball of widget …". */
-  says: (found: string) => Phrase
+  says: (found: string) => MergeableText
   fix: string
 }
 
@@ -51,35 +56,35 @@ const TARBALL_RULES: readonly TarballRule[] = [
       manifest.name === name && manifest.version === version
         ? []
         : [`${manifest.name}@${manifest.version}, and should be ${name}@${version}`],
-    says: (found) => phrase`is ${found}`,
+    says: (found) => mergeableText`is ${found}`,
     fix: 'Stop the script or setting that rewrites package.json.',
   },
   {
     verdict: 'refuse',
     find: ({ tarball: { manifest } }) => (manifest.private ? ['package.json'] : []),
-    says: (file) => phrase`says "private" in its ${file}, so npm would not publish it`,
+    says: (file) => mergeableText`says "private" in its ${file}, so npm would not publish it`,
     fix: 'Stop the script that writes that.',
   },
   {
     verdict: 'refuse',
     find: ({ tarball }) =>
       tarball.files.flatMap(({ path, found }) =>
-        found.filter((name) => name !== PLACEHOLDER).map((source) => `${source} in ${path}`),
+        found.filter((name) => name !== PLACEHOLDER_VERSION).map((source) => `${source} in ${path}`),
       ),
-    says: (found) => phrase`holds ${found}`,
+    says: (found) => mergeableText`holds ${found}`,
     fix: `Take the credential out of that file, or the file out of the package, with "files" in package.json.`,
   },
   {
     verdict: 'refuse',
     find: (toCheck) =>
-      filterPathsByOrigin(toCheck, ['earlier build', 'this build'], listOwnFiles(toCheck).filter(looksSecret)),
-    says: (files) => phrase`holds what looks like a secret, and git does not track it: ${files}`,
+      filterPathsByOrigin(toCheck, ['earlier build', 'this build'], listOwnFiles(toCheck).filter(isLikelySecretFile)),
+    says: (files) => mergeableText`holds what looks like a secret, and git does not track it: ${files}`,
     fix: `${LEAVE_OUT_ADVICE} If it is meant to be public, commit it.`,
   },
   {
     verdict: 'refuse',
     find: findFilesBuiltBeforeStamping,
-    says: (files) => phrase`says ${PLACEHOLDER} in ${files}, built before the version was stamped`,
+    says: (files) => mergeableText`says ${PLACEHOLDER_VERSION} in ${files}, built before the version was stamped`,
     fix: `${BUILD_STAMPED_ADVICE} Or delete what is stale.`,
   },
   {
@@ -91,92 +96,92 @@ const TARBALL_RULES: readonly TarballRule[] = [
       )
       return code.map(({ path }) => path).filter((path) => !refused.includes(path))
     },
-    says: (files) => phrase`says ${PLACEHOLDER} in ${files}`,
+    says: (files) => mergeableText`says ${PLACEHOLDER_VERSION} in ${files}`,
     fix: 'If the version belongs there, list its source file in the "stamp" setting, and build with "build".',
   },
   {
     verdict: 'refuse',
     find: ({ tarball }) => formatMissingFiles(tarball, { isOptional: false }),
-    says: (files) => phrase`lacks ${files}`,
+    says: (files) => mergeableText`lacks ${files}`,
     fix: `${BUILD_STAMPED_ADVICE} If it is built, check "files" and .npmignore.`,
   },
   {
     verdict: 'warn',
     find: ({ tarball }) => formatMissingFiles(tarball, { isOptional: true }),
-    says: (files) => phrase`lacks ${files}, which most users will never ask for`,
+    says: (files) => mergeableText`lacks ${files}, which most users will never ask for`,
     fix: 'If some need it, fix that path or add the file to "files".',
   },
   {
     verdict: 'warn',
-    find: ({ tarball }) => sortOverrides(tarball).unshipped.map((key) => `publishConfig.${key}`),
-    says: (keys) => phrase`lacks a file of ${keys}, so that is not applied`,
+    find: ({ tarball }) => classifyPublishOverrides(tarball).unshipped.map((key) => `publishConfig.${key}`),
+    says: (keys) => mergeableText`lacks a file of ${keys}, so that is not applied`,
     fix: 'Build that file and list it in "files", or remove the override.',
   },
   {
     verdict: 'warn',
-    find: ({ tarball, folder }) => folder?.droppedFiles(tarball) ?? [],
-    says: (paths) => phrase`lacks ${paths}, which "files" names`,
+    find: ({ tarball, folder }) => folder?.listDroppedFiles(tarball) ?? [],
+    says: (paths) => mergeableText`lacks ${paths}, which "files" names`,
     fix: 'Packing leaves out symbolic links, and some names such as .npmrc. Let the build copy it there, or rename it.',
   },
   {
     verdict: 'refuse',
-    find: ({ tarball }) => unstampedRanges(tarball),
-    says: (ranges) => phrase`depends on ${ranges}, which nobody can install`,
+    find: ({ tarball }) => findUnstampedRanges(tarball),
+    says: (ranges) => mergeableText`depends on ${ranges}, which nobody can install`,
     fix: 'Make that a member of the workspace, or give a published range.',
   },
   {
     verdict: 'refuse',
-    find: ({ tarball }) => rangesOfOneManager(tarball),
-    says: (ranges) => phrase`depends on ${ranges}, which npm cannot install`,
+    find: ({ tarball }) => findRangesNpmCannotInstall(tarball),
+    says: (ranges) => mergeableText`depends on ${ranges}, which npm cannot install`,
     fix: 'Give a published range, or bundle it. To patch it for this repository alone, use "resolutions".',
   },
   {
     verdict: 'refuse',
-    find: ({ tarball }) => rangesOutside(tarball),
-    says: (ranges) => phrase`depends on a path that it does not hold: ${ranges}`,
+    find: ({ tarball }) => findRangesOutsideTarball(tarball),
+    says: (ranges) => mergeableText`depends on a path that it does not hold: ${ranges}`,
     fix: 'Give a published range, or make that a member of the workspace.',
   },
   {
     verdict: 'refuse',
-    find: ({ tarball }) => missingBundles(tarball),
-    says: (names) => phrase`lacks ${names}, which "bundleDependencies" promises`,
+    find: ({ tarball }) => findMissingBundledDependencies(tarball),
+    says: (names) => mergeableText`lacks ${names}, which "bundleDependencies" promises`,
     fix: "Install it in this package's own node_modules, not hoisted to the root, or take it off that list.",
   },
   {
     verdict: 'refuse',
     find: (toCheck) => listOwnFiles(toCheck).flatMap(({ path, head }) => (LFS_POINTER.test(head) ? path : [])),
-    says: (files) => phrase`has a Git LFS pointer in place of ${files}`,
+    says: (files) => mergeableText`has a Git LFS pointer in place of ${files}`,
     fix: 'Check out with "lfs: true", or fetch the files:  git lfs pull',
   },
   {
     verdict: 'warn',
-    find: ({ folder }) => folder?.emptySubmodules() ?? [],
-    says: (paths) => phrase`may lack the submodule ${paths}, which is not checked out`,
+    find: ({ folder }) => folder?.listEmptySubmodules() ?? [],
+    says: (paths) => mergeableText`may lack the submodule ${paths}, which is not checked out`,
     fix: 'Check out with "submodules: recursive", or fetch it:  git submodule update --init --recursive',
   },
 ]
 
 /** Bundled dependencies are skipped, since they are as their authors published them, test keys and all. */
-function listOwnFiles({ tarball }: PackedPackage): TarballFile[] {
+function listOwnFiles({ tarball }: TarballToCheck): TarballFile[] {
   return tarball.files.filter(({ path }) => !path.startsWith('node_modules/'))
 }
 
-function findFilesWithPlaceholder(toCheck: PackedPackage): TarballFile[] {
+function findFilesWithPlaceholder(toCheck: TarballToCheck): TarballFile[] {
   // No build writes a lockfile or a CI file, and those may name a development build of dripip itself.
-  const mayBeBuilt = (path: string): boolean => path !== 'package.json' && !isUpkeepFile(path)
-  return listOwnFiles(toCheck).filter(({ path, found }) => found.includes(PLACEHOLDER) && mayBeBuilt(path))
+  const mayBeBuilt = (path: string): boolean => path !== 'package.json' && !isCiFileOrLockfile(path)
+  return listOwnFiles(toCheck).filter(({ path, found }) => found.includes(PLACEHOLDER_VERSION) && mayBeBuilt(path))
 }
 
 async function filterPathsByOrigin(
-  { folder }: PackedPackage,
-  origins: Origin[],
+  { folder }: TarballToCheck,
+  origins: PackedFileOrigin[],
   files: TarballFile[],
 ): Promise<string[]> {
-  const found = await Promise.all(files.map((file) => folder?.originOf(file)))
+  const found = await Promise.all(files.map((file) => folder?.findOrigin(file)))
   return files.filter((_, index) => origins.some((origin) => origin === found[index])).map(({ path }) => path)
 }
 
-function findFilesBuiltBeforeStamping(toCheck: PackedPackage): Promise<string[]> {
+function findFilesBuiltBeforeStamping(toCheck: TarballToCheck): Promise<string[]> {
   const files = findFilesWithPlaceholder(toCheck).filter(
     ({ path }) => !SOURCE_MAP_FILE.test(path) && !CHANGELOG_FILE.test(path),
   )
@@ -184,7 +189,7 @@ function findFilesBuiltBeforeStamping(toCheck: PackedPackage): Promise<string[]>
 }
 
 function formatMissingFiles(tarball: Tarball, { isOptional }: { isOptional: boolean }): string[] {
-  const missing = missingTargets(tarball).filter((target) => target.isOptional === isOptional)
+  const missing = findMissingPromisedFiles(tarball).filter((target) => target.isOptional === isOptional)
   return missing.map(({ field, path }) => `${path} ("${field}")`)
 }
 
@@ -195,21 +200,21 @@ function formatMissingFiles(tarball: Tarball, { isOptional }: { isOptional: bool
 export async function checkTarball(
   context: Context,
   file: string,
-  expected: Omit<PackedPackage, 'tarball'>,
+  expected: Omit<TarballToCheck, 'tarball'>,
   normalize?: (tarball: Tarball) => Promise<boolean>,
 ): Promise<{ tarball: Tarball; refusals: Problem[] }> {
   const { name, lastStable } = expected
-  const needles = [...context.secrets.credentials, [Buffer.from(PLACEHOLDER), PLACEHOLDER] as const]
+  const needles = [...context.secrets.credentials, [Buffer.from(PLACEHOLDER_VERSION), PLACEHOLDER_VERSION] as const]
   const packed = await readTarball(file, name, { needles })
   const tarball = (await normalize?.(packed)) ? await readTarball(file, name, { needles }) : packed
   const refusals: Problem[] = []
   for (const { verdict, find, says, fix } of TARBALL_RULES) {
     const found = [...new Set(await find({ ...expected, tarball }))]
     if (found.length === 0) continue
-    const summary = phrase`The tarball of ${name} ${says(listSome(found))}.`
-    if (verdict === 'refuse') refusals.push(problem('invalid_tarball', summary, fix, { name, found }))
-    else warn(context, problem('suspect_tarball', summary, fix, { name, found }))
+    const summary = mergeableText`The tarball of ${name} ${says(formatShortList(found))}.`
+    if (verdict === 'refuse') refusals.push(createProblem('invalid_tarball', summary, fix, { name, found }))
+    else warn(context, createProblem('suspect_tarball', summary, fix, { name, found }))
   }
-  if (lastStable) refusals.push(...(await judgeLosses(context, name, tarball, lastStable)))
+  if (lastStable) refusals.push(...(await checkTarballLosses(context, name, tarball, lastStable)))
   return { tarball, refusals }
 }

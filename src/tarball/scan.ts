@@ -4,9 +4,9 @@ import { createHash } from 'node:crypto'
 const HEAD_BYTES = 512
 
 /** A match is reported by `name`, since the bytes may be a secret. */
-export type Needle = readonly [bytes: Buffer, name: string]
+export type SearchTerm = readonly [bytes: Buffer, name: string]
 
-export interface Scanned {
+export interface ScannedFile {
   size: number
   /** The head is the file's first bytes, decoded as Latin-1. */
   head: string
@@ -16,8 +16,8 @@ export interface Scanned {
 }
 
 /** A scanner hashes and searches one file chunk by chunk, without keeping the file in memory. */
-export class Scanner {
-  readonly #needles: readonly Needle[]
+export class FileScanner {
+  readonly #needles: readonly SearchTerm[]
   readonly #overlap: number
   readonly #hash = createHash('sha256')
   readonly #found = new Set<string>()
@@ -25,7 +25,7 @@ export class Scanner {
   #head = ''
   #size = 0
 
-  constructor(needles: readonly Needle[]) {
+  constructor(needles: readonly SearchTerm[]) {
     this.#needles = needles
     this.#overlap = Math.max(1, ...needles.map(([bytes]) => bytes.length - 1))
   }
@@ -40,7 +40,7 @@ export class Scanner {
     this.#hash.update(chunk)
   }
 
-  end(): Scanned {
+  end(): ScannedFile {
     return { size: this.#size, head: this.#head, sha256: this.#hash.digest('hex'), found: [...this.#found] }
   }
 }

@@ -22,7 +22,7 @@ const SECRET_FILE_STARTS = [
 const MANAGER_SETTINGS_FILE = /(^|\/)(\.npmrc|\.yarnrc(\.yml)?|\.?bunfig\.toml)$/
 const WRITTEN_CREDENTIAL = /(_auth|token|password|npmAuthIdent)"?\s*[=:]\s*["']?[\w+/]/i
 
-export function looksSecret({ path, head }: Pick<TarballFile, 'path' | 'head'>): boolean {
+export function isLikelySecretFile({ path, head }: Pick<TarballFile, 'path' | 'head'>): boolean {
   if (!head.trim()) return false
   return (
     (ENV_FILE.test(path) && !HARMLESS_ENV_FILE.test(`/${path}`)) ||

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { ROOT } from '../../scripts/bundle.ts'
 import { COMMANDS } from '../../src/cli/commands/index.ts'
-import { findCommand, parseLine } from '../../src/cli/parse.ts'
+import { findCommand, parseCommandLine } from '../../src/cli/parse.ts'
 import { checkOptionValues } from '../../src/context/check-options.ts'
 
 test.each(COMMANDS.map(({ name }) => name))('the help of %s has examples that parse, and a page', async (name) => {
@@ -11,7 +11,7 @@ test.each(COMMANDS.map(({ name }) => name))('the help of %s has examples that pa
   const examples = [...(text.split('\nExamples\n')[1] ?? '').matchAll(/dripip ([^|)\n]+)/g)].map(([, line]) => line)
   expect(examples).not.toEqual([])
   for (const line of examples) {
-    const { command, given } = parseLine(line.match(/"[^"]*"|\S+/g), COMMANDS)
+    const { command, given } = parseCommandLine(line.match(/"[^"]*"|\S+/g), COMMANDS)
     expect(command.name, line).toBe(name)
     checkOptionValues(given)
   }

@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import { checkSwallowedFlags } from '../../src/cli/swallowed-flags.ts'
-import { asDryRun, isNpmDryRun } from '../../src/context/npm-dry-run.ts'
-import { problemsOf } from '../../src/problems/problem.ts'
+import { getDryRunOptions, isNpmDryRun } from '../../src/context/npm-dry-run.ts'
+import { convertErrorToProblems } from '../../src/problems/problem.ts'
 import { makeTempDir, removeDir, writeFiles } from '../support/files.ts'
 
 /** What becomes of `npm run release`, where npm hands these settings down. */
@@ -17,7 +17,7 @@ async function outcome(settings, { command = 'stable', args = [], env = {}, npmr
     const all = { HOME: dir, ...script, ...Object.fromEntries(variables), ...env }
     return checkSwallowedFlags(command, [command, ...args], all).map(({ code }) => code)
   } catch (error) {
-    return problemsOf(error)[0].fix.replace(/.*: {2}/, '')
+    return convertErrorToProblems(error)[0].fix.replace(/.*: {2}/, '')
   } finally {
     await removeDir(dir)
   }
@@ -92,7 +92,7 @@ test("npm's dry run holds every command that writes", () => {
     'init',
     'versionBranch',
   ]
-  for (const command of writers) expect(asDryRun(command, {}), command).toEqual({ dryRun: true })
-  expect({ write: true, post: true, ...asDryRun('log', { write: true, post: true }) }).toEqual({})
-  expect(asDryRun('status', {})).toBeUndefined()
+  for (const command of writers) expect(getDryRunOptions(command, {}), command).toEqual({ dryRun: true })
+  expect({ write: true, post: true, ...getDryRunOptions('log', { write: true, post: true }) }).toEqual({})
+  expect(getDryRunOptions('status', {})).toBeUndefined()
 })

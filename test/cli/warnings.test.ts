@@ -1,10 +1,10 @@
 import { expect, test } from 'bun:test'
-import { paintFor } from '../../src/cli/terminal.ts'
+import { createPainter } from '../../src/cli/terminal.ts'
 import { showWarnings } from '../../src/cli/views/problems.ts'
-import { problem } from '../../src/problems/problem.ts'
+import { createProblem } from '../../src/problems/problem.ts'
 
-const paint = paintFor({ terminal: undefined, write() {} }, {})
-const [a, b] = ['a is odd.', 'b is odd.'].map((summary) => problem('suspect_tarball', summary, 'Look at it.'))
+const paint = createPainter({ terminal: undefined, write() {} }, {})
+const [a, b] = ['a is odd.', 'b is odd.'].map((summary) => createProblem('suspect_tarball', summary, 'Look at it.'))
 
 test.each([
   ['a warning that comes twice', [a, a], '', 'a is odd. Look at it.'],

@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import SemVer from 'semver/classes/semver.js'
-import { review } from '../../src/commands/approve/review.ts'
+import { reviewStagedTarball } from '../../src/commands/approve/review.ts'
 import { createContext } from '../../src/context/context.ts'
-import { NO_EVIDENCE } from '../../src/plan/state/state.ts'
+import { NO_VERSION_EVIDENCE } from '../../src/plan/state/version-state.ts'
 import { tarballOf } from '../support/tarballs.ts'
 
 const COMMIT = 'c'.repeat(40)
@@ -26,11 +26,11 @@ function reviewOf(staged, record, listed = {}) {
     writeFileSync(join(cwd, 'staged.tgz'), staged.bytes)
     return { ok: true }
   }
-  const registries = { of: async () => ({ url: 'https://registry.test/', flags: [] }) }
+  const registries = { resolve: async () => ({ url: 'https://registry.test/', flags: [] }) }
   const item = { id: '7', name: 'widget', version: '1.1.0', distTag: 'latest', shasum: staged.shasum, ...listed }
   const tag = { name: item.version, version: new SemVer(item.version), commit: COMMIT }
   const services = { context: createContext({ env: {} }), npm: { call }, registries }
-  return review(services, { pkg: { name: 'widget' }, item, tag, record }, NO_EVIDENCE)
+  return reviewStagedTarball(services, { pkg: { name: 'widget' }, item, tag, record }, NO_VERSION_EVIDENCE)
 }
 
 const refusal = (why: string) => ({ code: 'invalid_stage', summary: expect.stringContaining(why) })

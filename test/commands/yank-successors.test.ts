@@ -1,8 +1,8 @@
 import { expect, test } from 'bun:test'
-import { successorsOf } from '../../src/commands/yank/published.ts'
-import { withYankNotice } from '../../src/notes/yank-notice.ts'
-import { sortTags } from '../../src/plan/history/version-tags.ts'
-import { NO_EVIDENCE } from '../../src/plan/state/state.ts'
+import { createSuccessorFinder } from '../../src/commands/yank/published.ts'
+import { addYankNotice } from '../../src/notes/yank-notice.ts'
+import { groupTagsByPackage } from '../../src/plan/history/version-tags.ts'
+import { NO_VERSION_EVIDENCE } from '../../src/plan/state/version-state.ts'
 import { Model } from '../support/model.ts'
 
 /** Each version is published from a commit of its own, in this order. */
@@ -17,17 +17,17 @@ function published(versions: string, model = new Model()): Model {
 /** `spoil` changes what the registry, the records and the pages say. */
 async function successorIn(model: Model, yanked: string, pointer: string, spoil = (_) => {}) {
   const [pkg] = model.packages
-  const tagsOf = sortTags(model.tags, model.packages)
+  const tagsOf = groupTagsByPackage(model.tags, model.packages)
   const tag = [...tagsOf(pkg).stables, ...tagsOf(pkg).previews].find(({ name }) => name === yanked)
   const [metadata, yanks, pages] = [model.metadataByName.get(pkg.name), new Set(), new Map()]
   spoil({ metadata, yanks, pages })
   const standing = {
-    services: { forge: { pages: { published: async (name) => pages.get(name) } } },
+    services: { forge: { pages: { findPublished: async (name) => pages.get(name) } } },
     snapshot: { tagsOf },
-    ledger: { ...NO_EVIDENCE, metadataByName: model.metadataByName, yanks },
+    evidence: { ...NO_VERSION_EVIDENCE, metadataByName: model.metadataByName, yanks },
   }
   const { graph } = model.facts('preview', { at: tag.commit }).history
-  return (await successorsOf(standing, { pkg, tag, metadata }, graph)(pointer))?.name
+  return (await createSuccessorFinder(standing, { pkg, tag, metadata }, graph)(pointer))?.name
 }
 
 test.each([
@@ -35,7 +35,7 @@ test.each([
   ['was unpublished', ({ metadata }) => metadata.versions.delete('1.1.0') && metadata.unpublished.add('1.1.0')],
   ['never reached the registry', ({ metadata }) => metadata.versions.delete('1.1.0')],
   ['has the record of a yank', ({ yanks }) => yanks.add('widget@1.1.0')],
-  ['has the notice of a yank', ({ pages }) => pages.set('1.1.0', { body: withYankNotice('', '1.1.0', 'Bad') })],
+  ['has the notice of a yank', ({ pages }) => pages.set('1.1.0', { body: addYankNotice('', '1.1.0', 'Bad') })],
 ])('no pointer goes to a version that %s', async (_, spoil) => {
   for (const pointer of ['latest', 'next', 'v1', 'lts']) {
     const versions = '1.0.0 1.1.0 1.2.0'

@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import SemVer from 'semver/classes/semver.js'
-import { rejections } from '../../src/commands/yank/unpublished.ts'
-import { NO_EVIDENCE } from '../../src/plan/state/state.ts'
+import { planUnpublishedRemovals } from '../../src/commands/yank/unpublished.ts'
+import { NO_VERSION_EVIDENCE } from '../../src/plan/state/version-state.ts'
 
 const TAG = { name: '1.1.0', version: new SemVer('1.1.0'), commit: 'c'.repeat(40) }
 
@@ -11,10 +11,16 @@ async function plannedFor(subject, isShared = false): Promise<string[]> {
   const standing = {
     services: { remote: { name: 'origin' }, project: { packages: [a, b] } },
     snapshot: { refs: { tags: new Map([[TAG.name, { object: 'our tag' }]]) } },
-    ledger: { ...NO_EVIDENCE, records: [], metadataByName: new Map([['b', { versions: new Map([['1.1.0', {}]]) }]]) },
-    waitingPages: new Map(),
+    evidence: {
+      ...NO_VERSION_EVIDENCE,
+      records: [],
+      metadataByName: new Map([['b', { versions: new Map([['1.1.0', {}]]) }]]),
+    },
+    stagedDrafts: new Map(),
   }
-  const actions = await rejections(standing, [{ pkg: a, tag: TAG, label: 'a@1.1.0', state: 'claimed', ...subject }])
+  const actions = await planUnpublishedRemovals(standing, [
+    { pkg: a, tag: TAG, label: 'a@1.1.0', state: 'claimed', ...subject },
+  ])
   return actions.map(({ description }) => description)
 }
 

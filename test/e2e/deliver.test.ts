@@ -2,7 +2,7 @@ import { expect } from 'bun:test'
 import { createHash } from 'node:crypto'
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { filesOf, readRecord } from '../../src/release/parcel/release-json.ts'
+import { listParcelFiles, readReleaseJson } from '../../src/release/parcel/release-json.ts'
 import sample from '../samples/release-v1.json'
 import { anonymousNpmrc } from '../support/environment.ts'
 import { makeTempDir, writeFiles } from '../support/files.ts'
@@ -155,8 +155,8 @@ scenario('with nothing to release both jobs stop, and --pack overwrites only its
 
 scenario('release.json of formatVersion 1 is read whole', async (world) => {
   writeFiles(world.dir, { 'release.json': sample })
-  const record = await readRecord(world.dir)
-  expect([record, filesOf(record).length]).toEqual([sample, 2])
+  const record = await readReleaseJson(world.dir)
+  expect([record, listParcelFiles(record).length]).toEqual([sample, 2])
 })
 
 scenario('--expect refuses another kind of release, and a recorded --release-as', async (world) => {

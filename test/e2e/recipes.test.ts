@@ -3,8 +3,8 @@
 import { describe, expect, test } from 'bun:test'
 import { join } from 'node:path'
 import { parse } from 'yaml'
-import { installingDripip } from '../../src/setup/workflow/templates/facts.ts'
-import { PINS } from '../../src/setup/workflow/templates/pins.ts'
+import { renderDripipInstall } from '../../src/setup/workflow/templates/facts.ts'
+import { PINNED_ACTIONS } from '../../src/setup/workflow/templates/pins.ts'
 import { expectGreen, PUSH } from '../support/generated-workflow.ts'
 import { FULL_NAME } from '../support/github/state.ts'
 import { AWKWARD_TEXT, readRecipes, useRecipe } from '../support/recipes.ts'
@@ -23,13 +23,13 @@ test.each(Object.keys(RECIPES))(
   async (name) => {
     expect(await lintWorkflow(RECIPES[name])).toEqual([])
     const uses = [...RECIPES[name].matchAll(/uses: (.*)/g)].map(([, action]) => action)
-    expect(Object.values(PINS)).toEqual(expect.arrayContaining(uses))
+    expect(Object.values(PINNED_ACTIONS)).toEqual(expect.arrayContaining(uses))
     const commands = Object.values(parse(RECIPES[name]).jobs).flatMap(({ steps }) =>
       steps.flatMap(({ run }) => run ?? []),
     )
     expect(commands.filter((command) => command.includes('${{'))).toEqual([])
     for (const command of commands.filter((one) => one.includes('$DRIPIP')))
-      expect(command).toBe(installingDripip('"$DRIPIP"'))
+      expect(command).toBe(renderDripipInstall('"$DRIPIP"'))
   },
 )
 

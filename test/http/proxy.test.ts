@@ -1,11 +1,11 @@
 import { expect, test } from 'bun:test'
 import { createContext } from '../../src/context/context.ts'
-import { networkSettingsOf } from '../../src/context/network-settings.ts'
-import { ProxyError, reasonOf } from '../../src/http/errors.ts'
-import { proxyFor } from '../../src/http/proxy.ts'
-import { npmNetworkSettings } from '../../src/npm/network.ts'
+import { readNetworkVariables } from '../../src/context/network-settings.ts'
+import { explainNetworkError, ProxyError } from '../../src/http/errors.ts'
+import { chooseProxy } from '../../src/http/proxy.ts'
+import { readNpmNetworkSettings } from '../../src/npm/network.ts'
 
-const chosen = (env, url) => proxyFor(networkSettingsOf(env), new URL(url))?.url.host
+const chosen = (env, url) => chooseProxy(readNetworkVariables(env), new URL(url))?.url.host
 
 test.each([
   [{ HTTPS_PROXY: 'http://a:1', HTTP_PROXY: 'http://b:1' }, 'a:1', 'b:1'],
@@ -51,13 +51,13 @@ test.each([
   [{ proxy: 'b:1' }, { NO_PROXY: 'example.com' }, undefined],
   [{}, { ALL_PROXY: 'c:1', HTTP_PROXY: 'c:1' }, undefined],
 ])("npm's %j with %j gives the registry to %s", (config, env, expected) => {
-  const settings = npmNetworkSettings(createContext({ env }), new Map(Object.entries(config)), '.')
-  expect(proxyFor(settings, new URL('https://example.com'))?.url.host).toBe(expected)
+  const settings = readNpmNetworkSettings(createContext({ env }), new Map(Object.entries(config)), '.')
+  expect(chooseProxy(settings, new URL('https://example.com'))?.url.host).toBe(expected)
 })
 
 test('the advice on an untrusted certificate is given once, also behind a proxy', () => {
-  const proxy = proxyFor(networkSettingsOf({ HTTPS_PROXY: 'a:1' }), new URL('https://example.com'))
-  expect(reasonOf(new ProxyError(proxy, new Error('self-signed certificate')))).toBe(
+  const proxy = chooseProxy(readNetworkVariables({ HTTPS_PROXY: 'a:1' }), new URL('https://example.com'))
+  expect(explainNetworkError(new ProxyError(proxy, new Error('self-signed certificate')))).toBe(
     'self-signed certificate (to trust its issuer, set NODE_EXTRA_CA_CERTS or npm\'s "cafile"), through the proxy a:1 of HTTPS_PROXY',
   )
 })

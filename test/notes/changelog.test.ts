@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import SemVer from 'semver/classes/semver.js'
-import { linksAt } from '../../src/forge/links.ts'
+import { buildRepositoryLinks } from '../../src/forge/links.ts'
 import { updateChangelog } from '../../src/notes/changelog.ts'
 
 const notes = (description) => ({
@@ -29,7 +29,7 @@ const visible = (text) => text.split(/\r?\n/).filter((line) => line && !line.sta
 
 test('a new changelog has every stable, and links issues', () => {
   const text = write('', log('soon (#45)', '1.1.0', '1.0.0'), false, {
-    links: linksAt('https://example.com', 'https://example.com/a/b'),
+    links: buildRepositoryLinks('https://example.com', 'https://example.com/a/b'),
   })
   expect(visible(text).filter((line) => line.startsWith('#'))).toEqual([
     '# Changelog',

@@ -1,8 +1,8 @@
 import { expect, test } from 'bun:test'
-import { toSections } from '../../src/notes/entries.ts'
+import { groupChangesIntoSections } from '../../src/notes/entries.ts'
 import { compareChangelogs } from '../../src/notes/hand-kept/changes.ts'
-import { readKeptFile } from '../../src/notes/hand-kept/read.ts'
-import { renderMarkdown } from '../../src/notes/markdown.ts'
+import { parseHandKeptChangelog } from '../../src/notes/hand-kept/read.ts'
+import { renderNotesMarkdown } from '../../src/notes/markdown.ts'
 import { parseCommit } from '../../src/plan/commits/commit.ts'
 import { toHtml } from '../support/markdown.ts'
 
@@ -11,7 +11,7 @@ const fileWith = (unreleased: string): string => `# Changelog\n\n## [Unreleased]
 
 /** The changelog at HEAD, against the one of the stable 1.0.0. */
 function compare(after: string, before = OLD, settings = {}) {
-  const ends = { before: readKeptFile(before), after: readKeptFile(after) }
+  const ends = { before: parseHandKeptChangelog(before), after: parseHandKeptChangelog(after) }
   const findCommit = () => parseCommit({ sha: 'a', message: 'Work' })
   return compareChangelogs({ file: '', ...ends, isUpcoming: (one) => one.compare('1.0.0') > 0, findCommit }, settings)
 }
@@ -112,8 +112,11 @@ test('the settings give a heading, or the lack of one, its bump', () => {
 })
 
 function notesOf(text: string): string {
-  const sections = toSections(compare(fileWith(text)).lines, [], { packageName: 'widget', bodies: 'clean' })
-  return renderMarkdown({ opening: [], sections, from: undefined, to: 'HEAD' }, {})
+  const sections = groupChangesIntoSections(compare(fileWith(text)).lines, [], {
+    packageName: 'widget',
+    bodies: 'clean',
+  })
+  return renderNotesMarkdown({ opening: [], sections, from: undefined, to: 'HEAD' }, {})
 }
 
 test('the notes keep the order, the links and the headings that say more than a section', () => {

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'bun:test'
 import fc from 'fast-check'
-import { linksAt } from '../../src/forge/links.ts'
-import { composeBody, handwritingIn, NOTES_LIMIT } from '../../src/notes/handwriting.ts'
-import { layOut, parseStored } from '../../src/notes/layout.ts'
-import { formerLines, renderMarkdown } from '../../src/notes/markdown.ts'
-import { openingLines } from '../../src/notes/preview-opening.ts'
-import { stableNotes } from '../../src/notes/series.ts'
+import { buildRepositoryLinks } from '../../src/forge/links.ts'
+import { buildStableNotes } from '../../src/notes/build-notes.ts'
+import { composeReleasePageBody, extractManualEdits, MAX_NOTES_LENGTH } from '../../src/notes/manual-edits.ts'
+import { renderLegacyNotesLines, renderNotesMarkdown } from '../../src/notes/markdown.ts'
+import { assembleNotes, parseStoredNotes } from '../../src/notes/markers.ts'
+import { renderPreviewOpening } from '../../src/notes/preview-opening.ts'
 import { textOf, toHtml } from '../support/markdown.ts'
 import { SQUASH, TEMPLATE } from '../support/messy-commits.ts'
 import { releasedAt } from '../support/model.ts'
@@ -16,7 +16,7 @@ const url = 'https://example.com/acme/widget'
 function notesOf(messages, settings) {
   const model = releasedAt('1.0.0', settings)
   for (const message of messages) model.commit(message)
-  return stableNotes(model.facts('stable').history.pkgHistories[0], [], '2.0.0')
+  return buildStableNotes(model.facts('stable').history.pkgHistories[0], [], '2.0.0')
 }
 
 test('sections come in order, with prefixes, explanations, thanks and a compare link', () => {
@@ -31,7 +31,7 @@ test('sections come in order, with prefixes, explanations, thanks and a compare 
   const notes = notesOf(messages, { types: { perf: { section: 'Performance' } } })
   const thanks = new Map([[notes.sections[2].entries[0].sha, 'someone']])
   expect(
-    renderMarkdown(notes, { links: linksAt(new URL(url).origin, url), thanks })
+    renderNotesMarkdown(notes, { links: buildRepositoryLinks(new URL(url).origin, url), thanks })
       .replace(/\[\w{7}\]\(\S+\/commit\/\w{40}\)/g, 'SHA')
       .split(/\n+/),
   ).toEqual([
@@ -55,13 +55,13 @@ test('sections come in order, with prefixes, explanations, thanks and a compare 
 })
 
 const linesIn = (messages, settings, style = {}) =>
-  renderMarkdown(notesOf(messages, settings), style)
+  renderNotesMarkdown(notesOf(messages, settings), style)
     .replace(/\b[0-9a-f]{7}\b/g, 'SHA')
     .split(/\n+/)
     .filter((line) => !line.startsWith('####'))
 
 test('a body shows its first paragraph, and a breaking one all', () => {
-  const html = toHtml(renderMarkdown(notesOf([TEMPLATE]), {}))
+  const html = toHtml(renderNotesMarkdown(notesOf([TEMPLATE]), {}))
   expect(html).toMatch(
     /<code>pool.drain\(\{ force: false \}\)<\/code> never returned and <code>close<\/code> hung.<\/p>\s*<details>.*five seconds.*<\/details>/s,
   )
@@ -80,7 +80,7 @@ test('entries with one subject are one line, and a bare version is none', () => 
 test('settings drop bodies and thanks, and link tickets', () => {
   const notes = { bodies: false, thanks: false, links: { 'PROJ-': 'https://tracker.example/PROJ-{id}' } }
   const messages = ['fix: mend PROJ-12, not XPROJ-1 or `PROJ-2`\n\nWhy.', 'feat!: a\n\nHow to move.']
-  const style = { links: linksAt(new URL(url).origin, url), thanks: { get: () => 'someone' } }
+  const style = { links: buildRepositoryLinks(new URL(url).origin, url), thanks: { get: () => 'someone' } }
   expect(
     linesIn(messages, { notes }, style)
       .map((line) => line.replace(/\[SHA\]\S+/, 'SHA'))
@@ -95,18 +95,18 @@ test('settings drop bodies and thanks, and link tickets', () => {
 
 test('on a page of the earlier rendering, only the edit counts as one', () => {
   const notes = notesOf([SQUASH, 'fix: a', 'fix: a'])
-  const sections = [{ title: 'Features', heading: '#### Features', text: formerLines(notes, {}).join('\n') }]
-  const page = layOut({ opening: [], sections, closing: [] }, [])
-  expect([page.includes('fix lint'), handwritingIn(page, notes, {})]).toEqual([
+  const sections = [{ title: 'Features', heading: '#### Features', text: renderLegacyNotesLines(notes, {}).join('\n') }]
+  const page = assembleNotes({ opening: [], sections, closing: [] }, [])
+  expect([page.includes('fix lint'), extractManualEdits(page, notes, {})]).toEqual([
     true,
     { customs: [], wasOutside: false },
   ])
-  expect(handwritingIn(`${page}\nMine.`, notes, {}).customs[0].text).toEndWith('</summary>\n\nMine.\n\n</details>')
+  expect(extractManualEdits(`${page}\nMine.`, notes, {}).customs[0].text).toEndWith('</summary>\n\nMine.\n\n</details>')
 })
 
 test('the opening gives the average time between stables', () => {
   const dates = ['2026-01-11', '2026-01-01', '2026-01-04'].map((day) => new Date(day))
-  expect(openingLines('1.2.0-next.1', new Date('2026-02-01'), dates)).toEqual([
+  expect(renderPreviewOpening('1.2.0-next.1', new Date('2026-02-01'), dates)).toEqual([
     'Latest is 1.2.0-next.1 released on 2026-02-01',
     'Average time between stable releases is 5 days. Last one was on 2026-01-11.',
   ])
@@ -119,14 +119,14 @@ describe('commit text stays text', () => {
     'snake_case, __init__ and 2 * 3 | 4',
     'an open ` backtick, <!-- and a comment',
   ])('in the subject %j', (text) => {
-    const html = toHtml(renderMarkdown(notesOf([`fix: ${text}`]), {}))
+    const html = toHtml(renderNotesMarkdown(notesOf([`fix: ${text}`]), {}))
     expect(html.match(/<\w+/g)).toEqual(['<h4', '<ul', '<li'])
     expect(textOf(html)).toContain(text)
   })
 
   test('code spans, code blocks, lists and addresses keep their shape', () => {
     const body = '- one\n- two\n\n```ts\nconst a: Array<b> = `@c`\n```\n\nSee https://example.com/a_b?c=d&e=f.'
-    const html = toHtml(renderMarkdown(notesOf([`fix: keep \`<T>_*\` for @acme/ui\n\n${body}`]), {}))
+    const html = toHtml(renderNotesMarkdown(notesOf([`fix: keep \`<T>_*\` for @acme/ui\n\n${body}`]), {}))
     expect(html).toContain('keep <code>&lt;T&gt;_*</code> for <code>@acme/ui</code>')
     expect(html).toMatch(
       /<li>one<\/li>.*<code class="language-ts">const a: Array&lt;b&gt; = `@c`\n<\/code>.*href="https:\/\/example.com\/a_b\?c=d&amp;e=f"/s,
@@ -177,8 +177,8 @@ describe('commit text stays text', () => {
     ]
     const text = fc.array(fc.constantFrom(...pieces), { maxLength: 25, size: 'max' }).map((parts) => parts.join(''))
     const check = (hostile) => {
-      const body = composeBody(notesOf([`feat: a ${hostile}`, 'fix: sentinel']), {}, [])
-      expect(parseStored(body)).toEqual({ customs: [], editedLines: [] })
+      const body = composeReleasePageBody(notesOf([`feat: a ${hostile}`, 'fix: sentinel']), {}, [])
+      expect(parseStoredNotes(body)).toEqual({ customs: [], editedLines: [] })
       const html = toHtml(body).replace(/^<!-- @.* -->$/gm, '')
       expect(html).not.toMatch(/<(b|h[1-35-6]|img|table|em|strong|del|hr|!)\b|<!|href="x"/)
       expect(html.replace(/<code[^>]*>[^<]*<\/code>|<a [^>]*>[^<]*<\/a>/g, '')).not.toMatch(/(?<![a-z\d])@ada/)
@@ -194,12 +194,12 @@ describe("notes past GitHub's limit", () => {
   const many = (amount, message) => Array.from({ length: amount }, (_, index) => message.replace('N', index))
 
   test('lose bodies first', () => {
-    const body = composeBody(
+    const body = composeReleasePageBody(
       notesOf(many(300, `fix: number N\n\n${'words '.repeat(200)}`)),
-      { links: linksAt(new URL(url).origin, url) },
+      { links: buildRepositoryLinks(new URL(url).origin, url) },
       [],
     )
-    expect([body.length <= NOTES_LIMIT, body.match(/number \d+/g).length]).toEqual([true, 300])
+    expect([body.length <= MAX_NOTES_LENGTH, body.match(/number \d+/g).length]).toEqual([true, 300])
     expect(body).toMatch(/Left out to fit the size limit: the details of \d+ changes\./)
   })
 
@@ -209,10 +209,10 @@ describe("notes past GitHub's limit", () => {
       ...many(4800, 'feat: small N\n\nBody.'),
     ])
     const text = 'By hand. '.repeat(2000)
-    const body = composeBody(notes, { links: linksAt(new URL(url).origin, url) }, [
+    const body = composeReleasePageBody(notes, { links: buildRepositoryLinks(new URL(url).origin, url) }, [
       { section: undefined, side: 'start', text },
     ])
-    expect(body.length).toBeWithin(NOTES_LIMIT - 1500, NOTES_LIMIT + 1)
+    expect(body.length).toBeWithin(MAX_NOTES_LENGTH - 1500, MAX_NOTES_LENGTH + 1)
     expect([body.match(/big \d+\n\n {2}explained/g).length, body.includes(text), body.includes('Body.')]).toEqual([
       200,
       true,
@@ -228,8 +228,8 @@ describe("notes past GitHub's limit", () => {
       ...many(2000, 'feat: big N\n\nBREAKING CHANGE: explained'),
       `chore!: ${'x'.repeat(200_000)}`,
     ])
-    const body = composeBody(notes, { links: linksAt(new URL(url).origin, url) }, [])
-    expect(body.length).toBeWithin(NOTES_LIMIT - 1500, NOTES_LIMIT + 1)
+    const body = composeReleasePageBody(notes, { links: buildRepositoryLinks(new URL(url).origin, url) }, [])
+    expect(body.length).toBeWithin(MAX_NOTES_LENGTH - 1500, MAX_NOTES_LENGTH + 1)
     expect(body).not.toMatch(/explained|#### Features/)
   })
 })

@@ -16,7 +16,7 @@ for (const [way, env] of [
     const calls = []
     const context = createContext({ env: { ...world.env, ...env }, onProgress: ({ text }) => calls.push(text) })
     const npm = new Npm(context, { dir, json: {} })
-    const registry = await npm.registryOf({ name: world.name, file: 'package.json', publishConfig: {} })
+    const registry = await npm.resolveRegistry({ name: world.name, file: 'package.json', publishConfig: {} })
     const set = (version, act) => {
       world.registry.clear()
       if (act) world.registry.add({ when: faults.isDistTagWrite, act })
@@ -39,7 +39,7 @@ scenario("npm's default registry is read without starting npm", async (world) =>
   const env = { ...world.env, HOME: world.dir, npm_config_globalconfig: `${world.dir}/none` }
   const calls = []
   const npm = new Npm(createContext({ env, onProgress: ({ text }) => calls.push(text) }), { dir: world.dir, json: {} })
-  const { url } = await npm.registryOf({ name: world.name, file: 'package.json', publishConfig: {} })
+  const { url } = await npm.resolveRegistry({ name: world.name, file: 'package.json', publishConfig: {} })
   const said = await outputOf('npm', ['config', 'get', 'registry', '--update-notifier=false'], { cwd: world.dir, env })
   expect([url, calls]).toEqual([said.trim(), []])
 })

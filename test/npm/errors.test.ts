@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { npmErrorOf } from '../../src/npm/errors.ts'
+import { parseNpmError } from '../../src/npm/errors.ts'
 
 test("npm's complaint is kept without the start of its advice", () => {
   const lines = [
@@ -9,7 +9,7 @@ test("npm's complaint is kept without the start of its advice", () => {
     '  npm login',
   ]
   const stderr = lines.map((line) => `npm error ${line}\n`).join('')
-  expect(npmErrorOf({ ok: false, timedOut: false, stdout: Buffer.alloc(0), stderr })).toEqual({
+  expect(parseNpmError({ ok: false, timedOut: false, stdout: Buffer.alloc(0), stderr })).toEqual({
     code: 'E401',
     message: 'Incorrect or missing password',
   })

@@ -1,6 +1,6 @@
 import { expect } from 'bun:test'
 import { createContext } from '../../src/context/context.ts'
-import { readMetadata } from '../../src/npm/metadata.ts'
+import { readRegistryMetadata } from '../../src/npm/metadata.ts'
 import { Npm } from '../../src/npm/npm.ts'
 import * as faults from '../support/faults.ts'
 import { scenario } from '../support/scenario.ts'
@@ -24,7 +24,7 @@ for (const [way, env] of [
     const read = async (act) => {
       world.registry.clear()
       if (act) world.registry.add({ when: ({ path }) => path.includes(name), act })
-      return readMetadata(npm, await npm.registryOf({ name, file: 'package.json', publishConfig: {} }))
+      return readRegistryMetadata(npm, await npm.resolveRegistry({ name, file: 'package.json', publishConfig: {} }))
     }
     const serving =
       (distTags) =>

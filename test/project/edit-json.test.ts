@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { withValue } from '../../src/project/edit-json.ts'
+import { setValueInJsonText } from '../../src/project/edit-json.ts'
 
 test.each([
   ['{\n  "a": {"b": "x"},  "files": ["d"]\n}\n', '{\n  "a": {"b": "c"},  "files": ["d"]\n}\n'],
@@ -11,7 +11,7 @@ test.each([
   ['{\n    "a": {}\n}', '{\n    "a": {\n        "b": "c"\n    }\n}'],
   ['{"z":1}', '{"z":1,"a": {"b":"c"}}'],
 ])('setting a.b in %j changes nothing else', (before, after) => {
-  expect(withValue(before, ['a', 'b'], 'c')).toBe(after)
+  expect(setValueInJsonText(before, ['a', 'b'], 'c')).toBe(after)
 })
 
 test.each([
@@ -21,5 +21,5 @@ test.each([
   [{ a: {}, z: 1 }, { 'docs(readme)': { bump: 'patch' } }],
 ])('in %j, a.b = %j is indented as npm would', (json, value) => {
   const expected = JSON.stringify({ ...json, a: { ...json.a, b: value } }, null, 2)
-  expect(withValue(JSON.stringify(json, null, 2), ['a', 'b'], value)).toBe(expected)
+  expect(setValueInJsonText(JSON.stringify(json, null, 2), ['a', 'b'], value)).toBe(expected)
 })

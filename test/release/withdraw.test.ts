@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
 import { createContext } from '../../src/context/context.ts'
-import { withdraw } from '../../src/release/steps/withdraw.ts'
+import { withdrawRefusedVersions } from '../../src/release/steps/withdraw.ts'
 
 const [COMMIT, OTHER] = ['c', 'e'].map((digit) => digit.repeat(40))
 const TAG = { ref: 'refs/tags/1.1.0', object: 'our tag' }
@@ -21,7 +21,9 @@ async function afterWithdrawing({ uploads = { a: 'refused' }, listed = {}, tag =
       list: async () => ({ tags: new Map([['1.1.0', tag]]), records: new Map([[record.ref, record.object]]) }),
       push: async (updates) => pushed.push(...updates),
     },
-    registries: { metadataOf: async ({ name }) => ({ versions: new Map(listed[name] && [['1.1.0', listed[name]]]) }) },
+    registries: {
+      readMetadata: async ({ name }) => ({ versions: new Map(listed[name] && [['1.1.0', listed[name]]]) }),
+    },
   }
   const jobs = Object.entries(uploads).map(([name, outcome]) => ({
     release: { pkg: { name }, version: '1.1.0', gitTag: '1.1.0', commit: COMMIT },
@@ -31,7 +33,7 @@ async function afterWithdrawing({ uploads = { a: 'refused' }, listed = {}, tag =
     newRecord: RECORD,
     ...job,
   }))
-  const results = await withdraw(services, jobs)
+  const results = await withdrawRefusedVersions(services, jobs)
   return { pushed, statuses: [...new Set([...results.values()].map(({ status }) => status))] }
 }
 

@@ -1,7 +1,11 @@
 import { expect, test } from 'bun:test'
 import satisfies from 'semver/functions/satisfies.js'
-import { linkingStamped, partsOf, siblingOf } from '../../src/project/siblings.ts'
-import { relink } from '../../src/setup/link-ranges.ts'
+import {
+  parseDependencyRange,
+  stampPlaceholderInRange,
+  toWorkspaceDependency,
+} from '../../src/project/workspace-dependencies.ts'
+import { rewriteWorkspaceRange } from '../../src/setup/workspace-links/rewrite-range.ts'
 import { adoptWorkflow, BUILD_FILES, BUILT, expectGreen, PUSH } from '../support/generated-workflow.ts'
 import { migrate } from '../support/migration.ts'
 import { expectType, land, scenario } from '../support/scenario.ts'
@@ -41,15 +45,19 @@ test.each([
   'under %s, a %s range %s on %s is checked in as %s, and published as %s',
   (manager, kind, range, version, written, published) => {
     const use = { range, version, isPeer: kind === 'peer', isPublished: kind !== 'development' }
-    expect(relink(use, LINKING[manager])?.range).toBe(written)
-    expect(relink({ ...use, range: written, version: '0.0.0-dripip' }, LINKING[manager])).toBeUndefined()
+    expect(rewriteWorkspaceRange(use, LINKING[manager])?.range).toBe(written)
+    expect(rewriteWorkspaceRange({ ...use, range: written, version: '0.0.0-dripip' }, LINKING[manager])).toBeUndefined()
 
     const links = (spec: string, at: string) =>
-      /^workspace:(.+@)?[*^~]$/.test(spec) || satisfies(at, partsOf(spec).wanted)
-    const whileBuilding = linkingStamped('core', written, new Map([['core', '2.0.0-next.1']]))
+      /^workspace:(.+@)?[*^~]$/.test(spec) || satisfies(at, parseDependencyRange(spec).wanted)
+    const whileBuilding = stampPlaceholderInRange('core', written, new Map([['core', '2.0.0-next.1']]))
     expect([links(written, '0.0.0-dripip'), links(whileBuilding, '2.0.0-next.1')]).toEqual([true, true])
-    const sibling = siblingOf({ field: 'dependencies', key: 'core', range: written }, {}, new Map([['core', {}]]))
-    expect(sibling.follows === undefined ? sibling.range : `${sibling.follows}1.7.0`).toBe(published)
+    const sibling = toWorkspaceDependency(
+      { field: 'dependencies', key: 'core', range: written },
+      {},
+      new Map([['core', {}]]),
+    )
+    expect(sibling.rangeOperator === undefined ? sibling.range : `${sibling.rangeOperator}1.7.0`).toBe(published)
   },
 )
 
@@ -66,7 +74,9 @@ test.each([
   ['pnpm', '*', '1.6.0', '>=0.0.0'],
   ['yarn', '*', '2.0.0-alpha', '>=0.0.0'],
 ])('under %s, %s on %s gains and loses no link', (manager, range, version, written) => {
-  expect(relink({ range, version, isPeer: false, isPublished: true }, LINKING[manager])?.range).toBe(written)
+  expect(rewriteWorkspaceRange({ range, version, isPeer: false, isPublished: true }, LINKING[manager])?.range).toBe(
+    written,
+  )
 })
 
 scenario(

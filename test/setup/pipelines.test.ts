@@ -2,8 +2,8 @@
 
 import { expect, test } from 'bun:test'
 import { parse } from 'yaml'
-import { checkOwnJobs } from '../../src/setup/workflow/gitlab-checks.ts'
-import { lastStage } from '../../src/setup/workflow/gitlab-include.ts'
+import { checkExistingGitLabJobs } from '../../src/setup/workflow/gitlab-checks.ts'
+import { findLastGitLabStage } from '../../src/setup/workflow/gitlab-include.ts'
 import { expectGreen, PUSH } from '../support/generated-workflow.ts'
 import { runWorkflow } from '../support/runner/index.ts'
 import { expectType, land, manifest, scenario, versionsOf } from '../support/scenario.ts'
@@ -81,7 +81,7 @@ test.each([
   ['stages: [a, b, .post]', 'b'],
   ['spec:\n  inputs: {}\n---\nstages: [a]\njob:\n  script: !reference [.x, script]', 'a'],
   ['stages: [', 'deploy'],
-])('beside %j, the stage of dripip:start is %s', (text, stage) => expect(lastStage([text])).toBe(stage))
+])('beside %j, the stage of dripip:start is %s', (text, stage) => expect(findLastGitLabStage([text])).toBe(stage))
 
 const ANY_PIPELINE = 'workflow: { rules: [{ when: always }] }\n'
 const FOR_MERGE_REQUESTS = '{ rules: [{ if: $CI_PIPELINE_SOURCE == "merge_request_event" }] }'
@@ -103,7 +103,9 @@ test.each([
   ['include: [{ local: .gitlab/dripip.yml }]', undefined],
   [`${ANY_PIPELINE}smoke: { stage: .post }`, 'a release does not wait for smoke.'],
 ])('beside %j, init says: %s', (text, words) => {
-  expect(checkOwnJobs([text]).map(({ summary }) => summary)).toEqual(words ? [expect.stringContaining(words)] : [])
+  expect(checkExistingGitLabJobs([text]).map(({ summary }) => summary)).toEqual(
+    words ? [expect.stringContaining(words)] : [],
+  )
 })
 
 scenario("dripip's jobs wait for every stage, and its own file gives init nothing to say", async (world) => {

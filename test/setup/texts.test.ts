@@ -1,27 +1,31 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are the texts of scripts
 
 import { expect, test } from 'bun:test'
-import { commandsIn, publishesByHand } from '../../src/project/release-commands.ts'
-import { COMPUTED, exportedLiteral } from '../../src/setup/migration/js-settings.ts'
-import { withPlaceholder } from '../../src/setup/migration/version-files.ts'
-import { findConflicts } from '../../src/setup/workflow/conflicts.ts'
+import { extractWorkflowCommands, hasPublishCommand } from '../../src/project/release-commands.ts'
+import { COMPUTED_VALUE, parseExportedObject } from '../../src/setup/migration/js-config.ts'
+import { replaceVersionWithPlaceholder } from '../../src/setup/migration/version-files.ts'
+import { findConflictingWorkflows } from '../../src/setup/workflow/conflicts.ts'
 
 test.each([
   ["module.exports = { a: 'x', /* b: 1, */ 'c-d': [true, 2,], }", { a: 'x', 'c-d': [true, 2] }, []],
   ['const config: Config = { a: "http://x" } satisfies Config\nexport default config', { a: 'http://x' }, []],
-  ['export default defineConfig({ a: `v\\${version}`, b: `v${version}` })', { a: 'v${version}', b: COMPUTED }, ['b']],
+  [
+    'export default defineConfig({ a: `v\\${version}`, b: `v${version}` })',
+    { a: 'v${version}', b: COMPUTED_VALUE },
+    ['b'],
+  ],
   [
     "export default { ...base, a: ['x'].concat(y), b: { c: f(1, 2) }, d }",
-    { b: { c: COMPUTED } },
+    { b: { c: COMPUTED_VALUE } },
     ['...', 'a', 'b', 'd'],
   ],
 ])('%s is read without running it', (code, value, computed) => {
-  expect(exportedLiteral(code)).toMatchObject({ value, computed })
+  expect(parseExportedObject(code)).toMatchObject({ value, computed })
 })
 
 test.each(["module.exports = require('./shared')", 'export default async () => ({ a: 1 })', ''])(
   '%j exports no literal',
-  (code) => expect(exportedLiteral(code)).toBeUndefined(),
+  (code) => expect(parseExportedObject(code)).toBeUndefined(),
 )
 
 test.each([
@@ -35,7 +39,7 @@ test.each([
   ['a: 1.2.0\nb: 1.2.0', undefined],
   ['11.2.0 1.2.01 1.2.0.4 1.2.0-rc.1 1x2x0', undefined],
 ])('the version 1.2.0 in %j', (before, after) => {
-  expect(withPlaceholder(before, '1.2.0')).toBe(after?.replaceAll('§', '0.0.0-dripip'))
+  expect(replaceVersionWithPlaceholder(before, '1.2.0')).toBe(after?.replaceAll('§', '0.0.0-dripip'))
 })
 
 test.each([
@@ -54,8 +58,8 @@ test.each([
   ['on: {', undefined],
 ])('the workflow %j: %s', (text, words) => {
   const scripts = { ship: 'npm run cut', cut: 'release-it --ci' }
-  const pipelines = new Map([['w.yml', commandsIn(text, scripts)]])
-  const { obstacles, warnings } = findConflicts(new Map([['w.yml', text]]), pipelines, [], ['v1.2.0'])
+  const pipelines = new Map([['w.yml', extractWorkflowCommands(text, scripts)]])
+  const { obstacles, warnings } = findConflictingWorkflows(new Map([['w.yml', text]]), pipelines, [], ['v1.2.0'])
   expect([...obstacles, ...warnings]).toMatchObject(
     words ? [{ summary: expect.stringContaining(words), details: { files: ['w.yml'] } }] : [],
   )
@@ -74,5 +78,5 @@ test.each([
   ['yarn publish:docs', false],
   ['npm ci && echo publish', false],
 ])('%j publishes to npm: %p', (commands, expected) => {
-  expect(publishesByHand(commands)).toBe(expected)
+  expect(hasPublishCommand(commands)).toBe(expected)
 })

@@ -5,9 +5,9 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { createContext } from '../../src/context/context.ts'
 import { findForge } from '../../src/forge/find.ts'
-import { ciServiceOf } from '../../src/setup/workflow/ci-service.ts'
-import { nodeOf } from '../../src/setup/workflow/engines.ts'
-import { OLDER_ARTIFACTS, OLDER_SET_UP, PINS } from '../../src/setup/workflow/templates/pins.ts'
+import { chooseWorkflowService } from '../../src/setup/workflow/ci-service.ts'
+import { findProjectNodeVersion } from '../../src/setup/workflow/engines.ts'
+import { OLDER_ARTIFACT_ACTIONS, OLDER_SETUP_ACTIONS, PINNED_ACTIONS } from '../../src/setup/workflow/templates/pins.ts'
 import { refuse } from '../support/faults.ts'
 import { WORKFLOW } from '../support/generated-workflow.ts'
 import { ROOT } from '../support/installed-package.ts'
@@ -18,17 +18,19 @@ import { lintWorkflow, readWorkflow } from '../support/workflows.ts'
 test("every Action is pinned, in what init writes and in dripip's own files", () => {
   const own = ['action.yml', WORKFLOW, 'docs/building.md'].map((file) => readFileSync(join(ROOT, file), 'utf8'))
   const used = [...own, ...Object.values(generatedWorkflows())].flatMap((text) => text.match(/(?<=uses: ).*/g) ?? [])
-  expect(new Set(used)).toEqual(new Set([PINS, OLDER_ARTIFACTS, OLDER_SET_UP].flatMap(Object.values)))
+  expect(new Set(used)).toEqual(
+    new Set([PINNED_ACTIONS, OLDER_ARTIFACT_ACTIONS, OLDER_SETUP_ACTIONS].flatMap(Object.values)),
+  )
   for (const pin of used) expect(pin).toMatch(/^[\w/-]+@[0-9a-f]{40} # v\d\S*$/)
 })
 
 test.each([
-  ['github.com', PINS.upload],
-  ['acme.ghe.com', PINS.upload],
-  ['github.example.com', OLDER_ARTIFACTS.upload],
+  ['github.com', PINNED_ACTIONS.upload],
+  ['acme.ghe.com', PINNED_ACTIONS.upload],
+  ['github.example.com', OLDER_ARTIFACT_ACTIONS.upload],
 ])('%s gets artifact Actions that run there', async (host, upload) => {
   const forge = await findForge(createContext({ env: { GH_HOST: host } }), `https://${host}/acme/widget.git`)
-  expect(ciServiceOf(forge, ROOT).dialect?.pins.upload).toBe(upload)
+  expect(chooseWorkflowService(forge, ROOT).dialect?.pins.upload).toBe(upload)
 })
 
 test('the line that gives stables an environment is valid once it is no comment', async () => {
@@ -55,7 +57,7 @@ test.each([
   [{ engines: { node: '18.x' } }, undefined],
   [{ ...runtime('^22'), volta: { node: '22.3.0' } }, '22.3.0'],
 ])('the Node for %j is %s, where that is not the usual one', (json, version) => {
-  expect(nodeOf({ dir: ROOT, json }, [])?.version).toBe(version)
+  expect(findProjectNodeVersion({ dir: ROOT, json }, [])?.version).toBe(version)
 })
 
 scenario(

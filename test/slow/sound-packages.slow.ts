@@ -4,7 +4,7 @@ import { expect, test } from 'bun:test'
 import { existsSync, readFileSync, rmSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { createContext } from '../../src/context/context.ts'
-import { bundledNames } from '../../src/project/manifest.ts'
+import { listBundledDependencies } from '../../src/project/manifest.ts'
 import { checkTarball } from '../../src/tarball/rules.ts'
 import { makeTempDir } from '../support/files.ts'
 import { packBuild, ROOT } from '../support/installed-package.ts'
@@ -13,9 +13,9 @@ import { outputOf } from '../support/run.ts'
 const env = { PATH: process.env.PATH, NPM_TOKEN: `npm_${crypto.randomUUID()}` }
 /** The worst case: git tracks only the README, and all else was built before the stamp. */
 const folder = {
-  originOf: async ({ path }) => (path === 'README.md' ? 'tracked' : 'earlier build'),
-  emptySubmodules: () => [],
-  droppedFiles: () => [],
+  findOrigin: async ({ path }) => (path === 'README.md' ? 'tracked' : 'earlier build'),
+  listEmptySubmodules: () => [],
+  listDroppedFiles: () => [],
 }
 
 async function problemsIn(file, { name, version }) {
@@ -34,7 +34,7 @@ test('no sound package in node_modules is refused', async () => {
   const [refused, warned] = [[], []]
   for (const dir of dirs.map((path) => join(ROOT, path))) {
     const json = JSON.parse(readFileSync(join(dir, 'package.json'), 'utf8'))
-    const exclude = bundledNames(json).length > 0 ? [] : [`--exclude=${basename(dir)}/node_modules`]
+    const exclude = listBundledDependencies(json).length > 0 ? [] : [`--exclude=${basename(dir)}/node_modules`]
     const file = join(scratch, 'package.tgz')
     const args = [
       '--create',

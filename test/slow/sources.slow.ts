@@ -4,7 +4,7 @@ import { expect } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { installingDripip } from '../../src/setup/workflow/templates/facts.ts'
+import { renderDripipInstall } from '../../src/setup/workflow/templates/facts.ts'
 import { makeTempDir } from '../support/files.ts'
 import { serve } from '../support/http.ts'
 import { ROOT } from '../support/installed-package.ts'
@@ -18,7 +18,7 @@ import type { World } from '../support/world.ts'
 /** What the installed dripip says that its version is. */
 async function versionFrom(world: World, DRIPIP: string, env: Env = world.env): Promise<string> {
   const prefix = makeTempDir('prefix', world.dir)
-  await outputOf('sh', ['-c', installingDripip('"$DRIPIP"')], {
+  await outputOf('sh', ['-c', renderDripipInstall('"$DRIPIP"')], {
     cwd: world.dir,
     env: { ...env, DRIPIP, npm_config_prefix: prefix },
   })

@@ -1,9 +1,9 @@
 import { expect, test } from 'bun:test'
 import { compareApi } from '../../src/api/compare.ts'
-import { findCompiler } from '../../src/api/tsc.ts'
+import { findProjectCompiler } from '../../src/api/tsc.ts'
 import { createContext } from '../../src/context/context.ts'
 import { withScratchFolder } from '../../src/system/files.ts'
-import { run } from '../../src/system/process.ts'
+import { runProcess } from '../../src/system/process.ts'
 import { CAUGHT, HARMLESS, LISTED, type Pair } from './api-pairs.ts'
 import { writeFiles } from './files.ts'
 
@@ -39,7 +39,7 @@ const titleOf = ([old, [from, to]]: Pair) => `${JSON.stringify(old)}, with "${to
 /** Holds the pairs themselves to what tsc says of their consumers. */
 export function confirmsPairs(label: string, folder: () => Promise<string>): void {
   test(`${label} refuses the consumer of each breaking pair, and no other`, async () => {
-    const compiler = findCompiler(await folder())
+    const compiler = findProjectCompiler(await folder())
     const files = Object.entries({ old: OLD, new: NEW }).map(([side, declarations]) => ({
       ...declarations,
       ...Object.fromEntries(PAIRS.map((pair, index) => [`${index}/${side}.ts`, consumerOf(pair)])),
@@ -60,7 +60,7 @@ export function confirmsPairs(label: string, folder: () => Promise<string>): voi
       const output = await withScratchFolder(async (cwd) => {
         writeFiles(cwd, side)
         return String(
-          (await run(createContext({}), compiler.path, ['--skipLibCheck', '--pretty', 'false'], { cwd })).stdout,
+          (await runProcess(createContext({}), compiler.path, ['--skipLibCheck', '--pretty', 'false'], { cwd })).stdout,
         )
       })
       refused.push(PAIRS.filter((_, index) => new RegExp(`^${index}/`, 'm').test(output)).map(titleOf))

@@ -3,7 +3,7 @@
 import { cpSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { once } from '../../src/primitives/tasks.ts'
+import { computeOnce } from '../../src/primitives/tasks.ts'
 import { locate } from './environment.ts'
 import { makeTempDir, writeFiles } from './files.ts'
 import { type Env, outputOf } from './run.ts'
@@ -23,7 +23,7 @@ export async function packBuild(cwd: string, env: Env, fields: object = {}): Pro
 }
 
 /** The folder of a project that has the package installed. */
-export const projectWithPackage = once(async (): Promise<string> => {
+export const projectWithPackage = computeOnce(async (): Promise<string> => {
   const dir = makeTempDir('dripip-installed')
   process.on('exit', () => rmSync(dir, { recursive: true, force: true }))
   const env = { PATH: process.env.PATH, HOME: dir, npm_config_offline: 'true' }

@@ -3,26 +3,26 @@
 import { createHash } from 'node:crypto'
 import type { RegistryMetadata } from '../../src/npm/metadata.ts'
 import { parseCommit } from '../../src/plan/commits/commit.ts'
-import type { Facts, VersionFlags } from '../../src/plan/facts.ts'
-import { withAmendments } from '../../src/plan/history/amendments.ts'
-import { roleOf, type Target, withChannel } from '../../src/plan/history/branch-roles.ts'
-import { inDependencyOrder } from '../../src/plan/history/dependency-order.ts'
-import { Graph } from '../../src/plan/history/graph.ts'
-import { startOf, startsSeries } from '../../src/plan/history/last-stable.ts'
-import { withMerges } from '../../src/plan/history/merges.ts'
-import { type History, toPackageHistory } from '../../src/plan/history/package-history.ts'
-import { sortTags, type TagOrigin } from '../../src/plan/history/version-tags.ts'
+import type { PlanningFacts, VersionFlags } from '../../src/plan/facts.ts'
+import { applyAmendments } from '../../src/plan/history/amendments.ts'
+import { applyChannelFlag, getBranchRole, type ReleaseTarget } from '../../src/plan/history/branch-roles.ts'
+import { sortDependenciesFirst } from '../../src/plan/history/dependency-order.ts'
+import { CommitGraph } from '../../src/plan/history/graph.ts'
+import { findLastStableAndTags, makeLastStableFilter } from '../../src/plan/history/last-stable.ts'
+import { attachMergeDetails } from '../../src/plan/history/merges.ts'
+import { createPackageHistory, type ProjectHistory } from '../../src/plan/history/package-history.ts'
+import { groupTagsByPackage, type TagOrigin } from '../../src/plan/history/version-tags.ts'
 import { makePlan, type Plan } from '../../src/plan/plan.ts'
-import { NO_EVIDENCE } from '../../src/plan/state/state.ts'
-import { findDoubtedTags } from '../../src/plan/versions/doubted-tags.ts'
-import { heldBy } from '../../src/plan/versions/pointers.ts'
+import { NO_VERSION_EVIDENCE } from '../../src/plan/state/version-state.ts'
+import { findTagsWhoseOriginMatters } from '../../src/plan/versions/other-tools-tags.ts'
+import { listOwnPointerNames } from '../../src/plan/versions/pointers.ts'
 import type { Release } from '../../src/plan/versions/releases.ts'
 import { resolveGroups } from '../../src/project/groups.ts'
-import { dependenciesOf } from '../../src/project/manifest.ts'
+import { listDependencies } from '../../src/project/manifest.ts'
 import type { Package } from '../../src/project/project.ts'
 import type { Settings } from '../../src/project/settings.ts'
-import { siblingOf } from '../../src/project/siblings.ts'
-import { withTagging } from '../../src/project/tag-shapes.ts'
+import { assignTagNaming } from '../../src/project/tag-shapes.ts'
+import { toWorkspaceDependency } from '../../src/project/workspace-dependencies.ts'
 
 interface Node {
   sha: string
@@ -66,17 +66,19 @@ export class Model {
       isPrivate: false,
       scripts: {},
       publishConfig: {},
-      dependencies: dependenciesOf(json),
+      dependencies: listDependencies(json),
       ownSettings: {},
     }))
     const byName = new Map(manifests.map((manifest) => [manifest.name, manifest]))
     const groups = resolveGroups(settings.groups ?? [], [...byName.keys()], 'package.json')
-    this.packages = withTagging(
+    this.packages = assignTagNaming(
       manifests.map((manifest) => ({
         ...manifest,
         settings,
         isMember: members !== undefined,
-        siblings: manifest.dependencies.flatMap((dependency) => siblingOf(dependency, manifest, byName) ?? []),
+        siblings: manifest.dependencies.flatMap(
+          (dependency) => toWorkspaceDependency(dependency, manifest, byName) ?? [],
+        ),
         fromCatalog: [],
         group: groups.get(manifest.name) ?? [manifest.name],
       })),
@@ -129,32 +131,38 @@ export class Model {
     return this.#nodes.filter(({ sha }) => reached.has(sha))
   }
 
-  facts(kind: Target['kind'], { chosen, at: head = this.head, ...flags }: PlanOptions = {}): Facts {
+  facts(kind: ReleaseTarget['kind'], { chosen, at: head = this.head, ...flags }: PlanOptions = {}): PlanningFacts {
     const nodes = this.#ancestry(head)
-    const graph = new Graph(nodes.map(({ sha, parents }) => [sha, ...parents] as const))
+    const graph = new CommitGraph(nodes.map(({ sha, parents }) => [sha, ...parents] as const))
     const written = new Map(
       nodes.map((node) => [node.sha, parseCommit({ ...node, email: '' }, node.parents.length > 1)]),
     )
     const empty = nodes.filter(({ sha, touches }) => touches?.length === 0 && written.get(sha)?.body.amends.length)
-    const commits = withMerges(withAmendments(written, graph.shas, new Set(empty.map(({ sha }) => sha))), graph, head)
-    const tagsOf = sortTags(this.tags, this.packages)
-    const pkgHistories = inDependencyOrder(this.packages).map((pkg) => {
-      const start = startOf(
+    const commits = attachMergeDetails(
+      applyAmendments(written, graph.shas, new Set(empty.map(({ sha }) => sha))),
+      graph,
+      head,
+    )
+    const tagsOf = groupTagsByPackage(this.tags, this.packages)
+    const pkgHistories = sortDependenciesFirst(this.packages).map((pkg) => {
+      const start = findLastStableAndTags(
         pkg,
         tagsOf(pkg),
         graph,
-        startsSeries(kind === 'stable' ? 'before-head' : 'last-stable', head),
+        makeLastStableFilter(kind === 'stable' ? 'before-head' : 'last-stable', head),
       )
       const own = nodes
         .filter(({ touches }) => touches?.includes(pkg.name) ?? true)
         .flatMap(({ sha }) => commits.get(sha) ?? [])
-      return toPackageHistory(pkg, start, own, graph)
+      return createPackageHistory(pkg, start, own, graph)
     })
     const settings = this.packages[0]?.settings ?? {}
-    const role = withChannel(roleOf(this.branch, 'main', settings), kind === 'preview' ? flags.channel : undefined, [
-      settings,
-    ])
-    const history: History = {
+    const role = applyChannelFlag(
+      getBranchRole(this.branch, 'main', settings),
+      kind === 'preview' ? flags.channel : undefined,
+      [settings],
+    )
+    const history: ProjectHistory = {
       head,
       graph,
       commits,
@@ -163,9 +171,11 @@ export class Model {
       formerNames: new Map(),
       origins: new Map(),
     }
-    const origins = new Map(findDoubtedTags(history).map(({ tag }) => [tag, this.#origins.get(tag.name) as TagOrigin]))
+    const origins = new Map(
+      findTagsWhoseOriginMatters(history).map(({ tag }) => [tag, this.#origins.get(tag.name) as TagOrigin]),
+    )
     return {
-      ...NO_EVIDENCE,
+      ...NO_VERSION_EVIDENCE,
       history: { ...history, origins },
       holds: this.holds,
       target: kind === 'pr' ? { kind, number: 45, head } : { ...role, kind },
@@ -183,7 +193,7 @@ export class Model {
     }
   }
 
-  plan(kind: Target['kind'], options?: PlanOptions): Plan & { errors: string[] } {
+  plan(kind: ReleaseTarget['kind'], options?: PlanOptions): Plan & { errors: string[] } {
     const plan = makePlan(
       this.facts(kind, options),
       { remote: 'origin', trunk: 'main', branch: this.branch, tip: this.head },
@@ -193,13 +203,13 @@ export class Model {
   }
 
   /** The next version of a single package, or the code that says why there is none. */
-  next(kind: Target['kind'], options?: PlanOptions): string | undefined {
+  next(kind: ReleaseTarget['kind'], options?: PlanOptions): string | undefined {
     const { errors, stops, releases } = this.plan(kind, options)
     return errors[0] ?? stops[0]?.code ?? releases[0]?.version
   }
 
   /** Carries out the plan, unless a check fails, and gives what was new in it. */
-  release(kind: Target['kind'], options?: PlanOptions): Release[] {
+  release(kind: ReleaseTarget['kind'], options?: PlanOptions): Release[] {
     const { errors, releases } = this.plan(kind, options)
     const fresh = errors.length > 0 ? [] : releases.filter(({ origin }) => origin !== 'claimed')
     for (const { pkg, version, gitTag, commit, pointerTargets } of fresh) {
@@ -207,7 +217,8 @@ export class Model {
       if (gitTag && pointerTargets.hold) this.holds.set(gitTag, pointerTargets.hold.channel)
       const metadata = this.metadataByName.get(pkg.name) as MutableMetadata
       metadata.versions.set(version, { gitHead: commit })
-      for (const distTag of [pointerTargets.distTag, ...heldBy(pointerTargets)]) metadata.distTags.set(distTag, version)
+      for (const distTag of [pointerTargets.distTag, ...listOwnPointerNames(pointerTargets)])
+        metadata.distTags.set(distTag, version)
     }
     return fresh
   }

@@ -2,16 +2,16 @@
 
 import SemVer from 'semver/classes/semver.js'
 import { updateChangelog } from '../../src/notes/changelog.ts'
-import { handwritingIn } from '../../src/notes/handwriting.ts'
-import { hasSameNotes, parseStored } from '../../src/notes/layout.ts'
-import type { Notes } from '../../src/notes/markdown.ts'
-import { stageRecordIn } from '../../src/notes/stage-record.ts'
-import { parseBody } from '../../src/plan/commits/body.ts'
-import { exportedLiteral } from '../../src/setup/migration/js-settings.ts'
+import { extractManualEdits } from '../../src/notes/manual-edits.ts'
+import type { ReleaseNotes } from '../../src/notes/markdown.ts'
+import { hasSameGeneratedNotes, parseStoredNotes } from '../../src/notes/markers.ts'
+import { readStagedDraftMetadata } from '../../src/notes/staged-draft-metadata.ts'
+import { parseCommitBody } from '../../src/plan/commits/body.ts'
+import { parseExportedObject } from '../../src/setup/migration/js-config.ts'
 
 export const START = '<!-- @CUSTOM { "side": "start" } -->'
 export const END = '<!-- @CUSTOM { "side": "end" } -->'
-const NO_NOTES: Notes = { opening: [], sections: [], from: undefined, to: 'HEAD' }
+const NO_NOTES: ReleaseNotes = { opening: [], sections: [], from: undefined, to: 'HEAD' }
 const CHANGELOG = {
   unreleased: NO_NOTES,
   stables: [{ version: new SemVer('9.0.0'), date: '2026-01-02', notes: NO_NOTES }],
@@ -21,7 +21,7 @@ const SPACES = ['\n', '\r', '\r\n', ' ', '\u00a0', '\u2028']
 export const PARSERS = {
   body: {
     openers: ['', 'a: ', 'Amends:', 'BREAKING CHANGE:', '```'],
-    read: (text: string) => parseBody(text.split(/\r\n?|\n/)),
+    read: (text: string) => parseCommitBody(text.split(/\r\n?|\n/)),
     tokens: [
       ...SPACES,
       'a',
@@ -49,10 +49,10 @@ export const PARSERS = {
   markers: {
     openers: ['', '<!--', '<!-- @META {', `${START}\n`],
     read: (text: string) => ({
-      ...parseStored(text),
-      handwriting: handwritingIn(text, NO_NOTES, {}),
-      record: stageRecordIn(text),
-      isSame: hasSameNotes(text, ''),
+      ...parseStoredNotes(text),
+      handwriting: extractManualEdits(text, NO_NOTES, {}),
+      record: readStagedDraftMetadata(text),
+      isSame: hasSameGeneratedNotes(text, ''),
     }),
     tokens: [
       ...SPACES,
@@ -108,7 +108,7 @@ export const PARSERS = {
   },
   settings: {
     openers: ['export default {', 'export default {a:"', 'export default {a:`'],
-    read: (text: string) => exportedLiteral(text),
+    read: (text: string) => parseExportedObject(text),
     tokens: [
       ...SPACES,
       'a',

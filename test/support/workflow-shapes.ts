@@ -1,9 +1,14 @@
 // The workflows that init can write for Actions, with none of the optional parts and with all of them.
 
-import { workflowText } from '../../src/setup/workflow/templates/actions.ts'
-import { ENTERPRISE_SERVER, FORGEJO, GITEA, GITHUB } from '../../src/setup/workflow/templates/actions-dialects.ts'
-import { forksWorkflowText } from '../../src/setup/workflow/templates/actions-writers.ts'
-import { installingGlobally, type WorkflowFacts } from '../../src/setup/workflow/templates/facts.ts'
+import { renderActionsWorkflow } from '../../src/setup/workflow/templates/actions.ts'
+import {
+  ENTERPRISE_SERVER_DIALECT,
+  FORGEJO_DIALECT,
+  GITEA_DIALECT,
+  GITHUB_DIALECT,
+} from '../../src/setup/workflow/templates/actions-dialects.ts'
+import { renderForksWorkflow } from '../../src/setup/workflow/templates/actions-writing-jobs.ts'
+import { renderGlobalInstall, type WorkflowFacts } from '../../src/setup/workflow/templates/facts.ts'
 
 const plain: WorkflowFacts = {
   branches: ['main'],
@@ -33,7 +38,7 @@ const full: WorkflowFacts = {
   hasSubmodules: true,
   usesLfs: true,
   node: { file: '.nvmrc', version: '22', isRange: false },
-  manager: [installingGlobally('bun@1.3.0')],
+  manager: [renderGlobalInstall('bun@1.3.0')],
   bun: { version: '1.3.0' },
   install: 'bun install --frozen-lockfile',
   build: 'bun run build',
@@ -48,7 +53,7 @@ const full: WorkflowFacts = {
 const packages: WorkflowFacts = {
   ...full,
   node: { file: 'package.json', version: '22', isRange: true },
-  manager: [installingGlobally('yarn@1')],
+  manager: [renderGlobalInstall('yarn@1')],
   bun: undefined,
   privateScope: { scope: '', url: 'https://registry.example.com/' },
   usesJobToken: true,
@@ -59,13 +64,18 @@ const staged: WorkflowFacts = { ...full, keepsPrBuildsInGit: true, isStaged: tru
 
 /** By names such as `gitea-full`. */
 export function generatedWorkflows(): Record<string, string> {
-  const dialects = Object.entries({ github: GITHUB, enterprise: ENTERPRISE_SERVER, gitea: GITEA, forgejo: FORGEJO })
+  const dialects = Object.entries({
+    github: GITHUB_DIALECT,
+    enterprise: ENTERPRISE_SERVER_DIALECT,
+    gitea: GITEA_DIALECT,
+    forgejo: FORGEJO_DIALECT,
+  })
   const shapes = Object.entries({ plain, full, packages, inGit, staged })
   return Object.fromEntries([
     ...dialects.flatMap(([server, dialect]) =>
-      shapes.map(([shape, facts]) => [`${server}-${shape}`, workflowText(facts, dialect)]),
+      shapes.map(([shape, facts]) => [`${server}-${shape}`, renderActionsWorkflow(facts, dialect)]),
     ),
-    ['github-forks', forksWorkflowText(inGit, GITHUB)],
-    ['enterprise-forks', forksWorkflowText(staged, ENTERPRISE_SERVER)],
+    ['github-forks', renderForksWorkflow(inGit, GITHUB_DIALECT)],
+    ['enterprise-forks', renderForksWorkflow(staged, ENTERPRISE_SERVER_DIALECT)],
   ])
 }

@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import { chmodSync } from 'node:fs'
 import { join } from 'node:path'
-import { findExecutable, launchOf } from '../../src/system/executable.ts'
+import { buildSpawnCommand, findExecutable } from '../../src/system/executable.ts'
 import { makeTempDir, removeDir, writeFiles } from '../support/files.ts'
 
 test('on Windows npm.cmd is found by Path, and not the sh script beside it', async () => {
@@ -17,7 +17,7 @@ test('on Windows npm.cmd is found by Path, and not the sh script beside it', asy
 
 test('a batch file is started through cmd.exe, with its arguments escaped for both readings', () => {
   expect(
-    launchOf('C:\\Program Files\\npm.cmd', ['a@1||2', 'say "%X%"', 'C:\\dir\\'], { ComSpec: 'C:\\cmd.exe' }),
+    buildSpawnCommand('C:\\Program Files\\npm.cmd', ['a@1||2', 'say "%X%"', 'C:\\dir\\'], { ComSpec: 'C:\\cmd.exe' }),
   ).toEqual({
     file: 'C:\\cmd.exe',
     args: [

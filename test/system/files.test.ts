@@ -2,7 +2,7 @@ import { expect, test } from 'bun:test'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { readCodeOwners } from '../../src/project/codeowners.ts'
-import { readConfig } from '../../src/project/workspace.ts'
+import { readConfigFile } from '../../src/project/workspace.ts'
 import { withScratchFolder } from '../../src/system/files.ts'
 
 test.each([
@@ -14,7 +14,7 @@ test.each([
   withScratchFolder(async (dir) => {
     writeFileSync(join(dir, 'CODEOWNERS'), saved('# Owners\n* @ada\n/docs @Bo\n'))
     writeFileSync(join(dir, 'pnpm-workspace.yaml'), saved('# Members\npackages:\n  - a\n'))
-    expect([[...readCodeOwners(dir)], await readConfig(dir, 'pnpm-workspace.yaml')]).toEqual([
+    expect([[...readCodeOwners(dir)], await readConfigFile(dir, 'pnpm-workspace.yaml')]).toEqual([
       ['ada', 'bo'],
       { packages: ['a'] },
     ])

@@ -1,7 +1,7 @@
 import { afterAll, expect, test } from 'bun:test'
 import { join } from 'node:path'
 import { createContext } from '../../src/context/context.ts'
-import { differenceBetween } from '../../src/tarball/difference.ts'
+import { diffTarballs } from '../../src/tarball/difference.ts'
 import { readTarball } from '../../src/tarball/read.ts'
 import { checkTarball } from '../../src/tarball/rules.ts'
 import { makeTempDir, removeDir, writeFiles } from '../support/files.ts'
@@ -30,7 +30,9 @@ async function verdictOf({ files = {}, fields = {}, origin = 'earlier build', la
   const { refusals } = await checkTarball(context, await packed(files, fields), {
     name: 'a',
     version: '1.0.0',
-    folder: origin ? { originOf: async () => origin, emptySubmodules: () => [], droppedFiles: () => [] } : undefined,
+    folder: origin
+      ? { findOrigin: async () => origin, listEmptySubmodules: () => [], listDroppedFiles: () => [] }
+      : undefined,
     lastStable: last && {
       version: '0.9.0',
       occasion: 'pr',
@@ -132,7 +134,7 @@ test('the difference names files, dependencies and install scripts', async () =>
     { 'binding.gyp': '' },
     { dependencies: { b: '2' }, peerDependencies: { c: '1' }, scripts: { postinstall: 'x', test: 'y' } },
   )
-  expect(differenceBetween(old, current)).toEqual({
+  expect(diffTarballs(old, current)).toEqual({
     added: ['binding.gyp'],
     removed: ['old.js'],
     size: { from: old.size, to: current.size },

@@ -1,69 +1,79 @@
 // This file parses the members of a class or an object type, and the parts of a signature.
 
-import { cut, indexOf, isWord, spell, split, type Token, type Tokens, token, unquoted } from './tokens.ts'
+import {
+  createToken,
+  findTokenIndex,
+  isWordToken,
+  printTokens,
+  type SyntaxToken,
+  type SyntaxTokens,
+  splitAtFirstToken,
+  splitTokens,
+  stripLiteralQuotes,
+} from './tokens.ts'
 
 /** Call and construct signatures are treated as members with these names. */
-export const CALL = '()'
-export const CONSTRUCT = 'new()'
+export const CALL_SIGNATURE = '()'
+export const CONSTRUCT_SIGNATURE = 'new()'
 
 const MEMBER_MODIFIER = /^(public|private|protected|static|readonly|abstract|declare|override|accessor|async|get|set)$/
 /** No statement ends on one of these operators. A type also continues after the words of `TYPE_PREFIX`. */
-export const OPERATOR = /^([|&:?=.]|=>|extends|keyof|typeof)$/
+export const TYPE_OPERATOR = /^([|&:?=.]|=>|extends|keyof|typeof)$/
 const TYPE_PREFIX = /^(is|new|abstract|readonly|unique|infer|import)$/
 const CONTINUATION_TOKEN = /^([|&:?=.{]|=>)$/
 
 export interface MemberSyntax {
   name: string
-  token: Token
+  token: SyntaxToken
   modifiers: ReadonlySet<string>
   isOptional: boolean
   isMethod: boolean
   /** These tokens are a method's signature, or a property's type. */
-  tokens: Tokens
+  tokens: SyntaxTokens
 }
 
-export interface Parameter {
+export interface ParameterSyntax {
   name: string
   isOptional: boolean
   isRest: boolean
-  type: Tokens
+  type: SyntaxTokens
 }
 
-export interface TypeParameter {
+export interface TypeParameterSyntax {
   name: string
-  constraint: Tokens
-  fallback: Tokens
+  constraint: SyntaxTokens
+  fallback: SyntaxTokens
 }
 
-export interface Signature {
-  typeParameters: TypeParameter[]
-  self: Tokens | undefined
-  parameters: Parameter[]
-  returns: Tokens
+export interface SignatureSyntax {
+  typeParameters: TypeParameterSyntax[]
+  self: SyntaxTokens | undefined
+  parameters: ParameterSyntax[]
+  returns: SyntaxTokens
 }
 
-const needsTypeAfter = (text: string): boolean => OPERATOR.test(text) || TYPE_PREFIX.test(text)
+const needsTypeAfter = (text: string): boolean => TYPE_OPERATOR.test(text) || TYPE_PREFIX.test(text)
 
 /** A line break ends a member only if the member is complete, and the next line cannot continue it. */
-function isEndOfMember(next: Token, part: Tokens): boolean {
+function isEndOfMember(next: SyntaxToken, part: SyntaxTokens): boolean {
   if (!next.startsLine || CONTINUATION_TOKEN.test(next.text)) return false
   const last = part.findLast(({ text }) => text !== '<')?.text ?? ''
   const isPastName = part.some(({ text }) => /^[(:=]$/.test(text))
   return isPastName ? !needsTypeAfter(last) : !/^[(<]$/.test(next.text) && !/^(static|get|set)$/.test(last)
 }
 
-export const splitMembers = (body: Tokens): Tokens[] => split(body, ';,', isEndOfMember)
+export const splitMembers = (body: SyntaxTokens): SyntaxTokens[] => splitTokens(body, ';,', isEndOfMember)
 
 /** Without this cache, a base type would be parsed again for each type that extends it. */
-const parsedMembersCache = new WeakMap<Tokens, readonly MemberSyntax[]>()
+const parsedMembersCache = new WeakMap<SyntaxTokens, readonly MemberSyntax[]>()
 
-export function membersIn(body: Tokens): readonly MemberSyntax[] {
+export function parseMembers(body: SyntaxTokens): readonly MemberSyntax[] {
   const members = parsedMembersCache.get(body) ?? splitMembers(body).flatMap((line) => parseMember(line) ?? [])
   parsedMembersCache.set(body, members)
   return members
 }
 
-function parseMember(line: Tokens): MemberSyntax | undefined {
+function parseMember(line: SyntaxTokens): MemberSyntax | undefined {
   const start = line.findIndex(
     ({ text }, index) => !MEMBER_MODIFIER.test(text) || /^[(<?:=!]?$/.test(line[index + 1]?.text ?? ''),
   )
@@ -74,59 +84,63 @@ function parseMember(line: Tokens): MemberSyntax | undefined {
   const isOptional = rest[0]?.text === '?'
   const after = rest.slice(isOptional ? 1 : 0)
   const member = { name: parseMemberName(first), token: first, modifiers, isOptional, isMethod: false }
-  if (/^[(<]$/.test(first.text)) return { ...member, name: CALL, isMethod: true, tokens: [first, ...rest] }
-  if (!/^[(<]$/.test(after[0]?.text ?? '')) return { ...member, tokens: annotationOf(after) }
-  if (modifiers.has('get')) return { ...member, tokens: signatureOf(after).returns }
-  if (modifiers.has('set')) return { ...member, tokens: signatureOf(after).parameters[0]?.type ?? [] }
-  const name = /^(new|constructor)$/.test(first.text) ? CONSTRUCT : member.name
+  if (/^[(<]$/.test(first.text)) return { ...member, name: CALL_SIGNATURE, isMethod: true, tokens: [first, ...rest] }
+  if (!/^[(<]$/.test(after[0]?.text ?? '')) return { ...member, tokens: parseTypeAnnotation(after) }
+  if (modifiers.has('get')) return { ...member, tokens: parseSignature(after).returns }
+  if (modifiers.has('set')) return { ...member, tokens: parseSignature(after).parameters[0]?.type ?? [] }
+  const name = /^(new|constructor)$/.test(first.text) ? CONSTRUCT_SIGNATURE : member.name
   return { ...member, name, isMethod: true, tokens: after }
 }
 
 /** An index signature is named by the type of its key, as in `[string]`. */
-function parseMemberName({ text, inside }: Token): string {
-  return inside ? `[${spell(inside.slice(indexOf(inside, ':') + 1))}]` : unquoted(text)
+function parseMemberName({ text, inside }: SyntaxToken): string {
+  return inside ? `[${printTokens(inside.slice(findTokenIndex(inside, ':') + 1))}]` : stripLiteralQuotes(text)
 }
 
 /** The result is the type in `: type`, or the constant in `= 1`. */
-export function annotationOf(tokens: Tokens): Tokens {
-  const [declared, value] = cut(tokens, '=')
-  if (indexOf(declared, ':') >= 0) return cut(declared, ':')[1]
+export function parseTypeAnnotation(tokens: SyntaxTokens): SyntaxTokens {
+  const [declared, value] = splitAtFirstToken(tokens, '=')
+  if (findTokenIndex(declared, ':') >= 0) return splitAtFirstToken(declared, ':')[1]
   return value.length === 1 && !value[0]?.inside ? value : []
 }
 
-export function typeParametersOf(group: Token | undefined): TypeParameter[] {
-  return split(group?.text === '<' ? (group.inside ?? []) : [], ',').map((tokens) => {
-    const [declared, fallback] = cut(tokens, '=')
-    const [names, constraint] = cut(declared, 'extends')
+export function parseTypeParameters(group: SyntaxToken | undefined): TypeParameterSyntax[] {
+  return splitTokens(group?.text === '<' ? (group.inside ?? []) : [], ',').map((tokens) => {
+    const [declared, fallback] = splitAtFirstToken(tokens, '=')
+    const [names, constraint] = splitAtFirstToken(declared, 'extends')
     return { name: names.at(-1)?.text ?? '', constraint, fallback }
   })
 }
 
 /** The tokens may be a method's, `<T>(a: T): T`, or a function type's, `<T>(a: T) => T`. */
-export function signatureOf(tokens: Tokens): Signature {
-  const at = indexOf(tokens, '(')
-  const all = split(tokens[at]?.inside ?? [], ',').map((parameter, index): Parameter => {
+export function parseSignature(tokens: SyntaxTokens): SignatureSyntax {
+  const at = findTokenIndex(tokens, '(')
+  const all = splitTokens(tokens[at]?.inside ?? [], ',').map((parameter, index): ParameterSyntax => {
     const isRest = parameter[0]?.text === '...'
-    const [head] = cut(parameter, ':')
-    const isOptional = isRest || head.at(-1)?.text === '?' || indexOf(parameter, '=') >= 0
-    const name = head.findLast(isWord)?.text ?? `parameter ${index + 1}`
-    return { name, isOptional, isRest, type: cut(cut(parameter, '=')[0], ':')[1] }
+    const [head] = splitAtFirstToken(parameter, ':')
+    const isOptional = isRest || head.at(-1)?.text === '?' || findTokenIndex(parameter, '=') >= 0
+    const name = head.findLast(isWordToken)?.text ?? `parameter ${index + 1}`
+    return { name, isOptional, isRest, type: splitAtFirstToken(splitAtFirstToken(parameter, '=')[0], ':')[1] }
   })
   const returns = tokens.slice(at + 2)
   // In a .ts file, the function's body follows the return type.
   const hasBody = returns.at(-1)?.text === '{' && !needsTypeAfter(returns.at(-2)?.text ?? ':')
   return {
-    typeParameters: typeParametersOf(tokens[0]),
+    typeParameters: parseTypeParameters(tokens[0]),
     self: all.find(({ name }) => name === 'this')?.type,
     parameters: all.filter(({ name }) => name !== 'this'),
     returns: hasBody ? returns.slice(0, -1) : returns,
   }
 }
 
-export const hasRest = ({ parameters }: Signature): boolean => !!parameters.at(-1)?.isRest
+export const hasRestParameter = ({ parameters }: SignatureSyntax): boolean => !!parameters.at(-1)?.isRest
 
 /** tsc compares the parameters of a function type strictly, unlike those of a method. */
-export function asFunctionType(tokens: Tokens): Tokens {
-  const { returns } = signatureOf(tokens)
-  return [...tokens.slice(0, indexOf(tokens, '(') + 1), token('=>'), ...(returns[0] ? returns : [token('void')])]
+export function toFunctionTypeTokens(tokens: SyntaxTokens): SyntaxTokens {
+  const { returns } = parseSignature(tokens)
+  return [
+    ...tokens.slice(0, findTokenIndex(tokens, '(') + 1),
+    createToken('=>'),
+    ...(returns[0] ? returns : [createToken('void')]),
+  ]
 }

@@ -1,11 +1,19 @@
 // This file parses what a file or a namespace declares, imports and exports.
 
-import { cached } from '../../primitives/tasks.ts'
-import { annotationOf, OPERATOR, type TypeParameter, typeParametersOf } from './members.ts'
-import { cut, indexOf, isWord, split, type Token, type Tokens, unquoted } from './tokens.ts'
+import { getOrCreate } from '../../primitives/tasks.ts'
+import { parseTypeAnnotation, parseTypeParameters, TYPE_OPERATOR, type TypeParameterSyntax } from './members.ts'
+import {
+  findTokenIndex,
+  isWordToken,
+  type SyntaxToken,
+  type SyntaxTokens,
+  splitAtFirstToken,
+  splitTokens,
+  stripLiteralQuotes,
+} from './tokens.ts'
 
 /** `export =` is treated as an export with this name. */
-export const ASSIGNED = '='
+export const EXPORT_ASSIGNMENT = '='
 
 const STATEMENT_MODIFIER = /^(export|declare|default|abstract|async)$/
 const STATEMENT_KEYWORD =
@@ -14,63 +22,63 @@ const STATEMENT_KEYWORD =
 interface Declaration {
   kind: 'class' | 'interface' | 'type' | 'function' | 'const' | 'enum'
   isAbstract: boolean
-  typeParameters: TypeParameter[]
-  bases: Tokens[]
+  typeParameters: TypeParameterSyntax[]
+  bases: SyntaxTokens[]
   /** The body is a class's, interface's or enum's members, a function's signature, or an alias's or constant's type. */
-  body: Tokens
+  body: SyntaxTokens
 }
 
 /**
  * One name can have several declarations, such as overloads, or a class and a namespace. A file counts as a namespace.
  */
-export interface Entity {
+export interface DeclaredSymbol {
   name: string
-  token: Token
-  scope: Scope
+  token: SyntaxToken
+  scope: DeclarationScope
   declarations: Declaration[]
-  namespace?: Scope
+  namespace?: DeclarationScope
 }
 
 /** A reference is a dotted name such as `a.b`, in the module `from`, or in the same scope if `from` is undefined. */
-export interface Link {
+export interface NameReference {
   from?: string | undefined
   names: readonly string[]
   isTypeOnly?: boolean
 }
 
-export interface Scope {
+export interface DeclarationScope {
   path: string
-  owner: Entity | undefined
-  entities: Map<string, Entity>
-  imports: Map<string, Link>
-  exports: Map<string, Link>
-  stars: string[]
+  owner: DeclaredSymbol | undefined
+  entities: Map<string, DeclaredSymbol>
+  imports: Map<string, NameReference>
+  exports: Map<string, NameReference>
+  starExports: string[]
   /** These names have a comment that says `@internal` or `@private`. */
   internals: Set<string>
   /** These tokens are the scope's `declare global` and `declare module "x"` blocks. */
-  augmentations: Token[]
+  augmentations: SyntaxToken[]
 }
 
-export function emptyScope(path: string, owner?: Entity): Scope {
+export function createEmptyScope(path: string, owner?: DeclaredSymbol): DeclarationScope {
   return {
     path,
     owner,
     entities: new Map(),
     imports: new Map(),
     exports: new Map(),
-    stars: [],
+    starExports: [],
     internals: new Set(),
     augmentations: [],
   }
 }
 
-export function readInto(scope: Scope, tokens: Tokens): Scope {
-  const startsStatement = (next: Token, part: Tokens): boolean =>
+export function parseStatementsIntoScope(scope: DeclarationScope, tokens: SyntaxTokens): DeclarationScope {
+  const startsStatement = (next: SyntaxToken, part: SyntaxTokens): boolean =>
     STATEMENT_KEYWORD.test(next.text) &&
     (!!next.startsLine || part.at(-1)?.text === '{') &&
-    !OPERATOR.test(part.at(-1)?.text ?? '') &&
+    !TYPE_OPERATOR.test(part.at(-1)?.text ?? '') &&
     !part.every(({ text }) => STATEMENT_MODIFIER.test(text))
-  const statements = split(tokens, ';', startsStatement)
+  const statements = splitTokens(tokens, ';', startsStatement)
   // A namespace exports all that it declares, unless it has an `export { … }` list.
   const exportsAll = !!scope.owner && !statements.some(([a, b]) => a?.text === 'export' && b?.text === '{')
   for (const statement of statements) {
@@ -89,87 +97,100 @@ export function readInto(scope: Scope, tokens: Tokens): Scope {
   return scope
 }
 
-const listWords = (tokens: Tokens): string[] => tokens.filter(isWord).map(({ text }) => text)
+const listWords = (tokens: SyntaxTokens): string[] => tokens.filter(isWordToken).map(({ text }) => text)
 
-function findModuleSpecifier(tokens: Tokens): string | undefined {
+function findModuleSpecifier(tokens: SyntaxTokens): string | undefined {
   const quoted = tokens.find(({ text }) => /^["']/.test(text))
-  return quoted && unquoted(quoted.text)
+  return quoted && stripLiteralQuotes(quoted.text)
 }
 
 /** For example, `{ a, type b as c }` gives entries for `a` and `c`. */
-function parseNamedBindings(list: Token | undefined, from: string | undefined, areTypes: boolean): [string, Link][] {
-  return split(list?.inside ?? [], ',').map((item) => {
-    const texts = item.map(({ text }) => unquoted(text))
+function parseNamedBindings(
+  list: SyntaxToken | undefined,
+  from: string | undefined,
+  areTypes: boolean,
+): [string, NameReference][] {
+  return splitTokens(list?.inside ?? [], ',').map((item) => {
+    const texts = item.map(({ text }) => stripLiteralQuotes(text))
     const isTypeOnly = areTypes || (texts[0] === 'type' && texts.length % 2 === 0)
     return [texts.at(-1) ?? '', { from, names: [texts.at(texts.at(-2) === 'as' ? -3 : -1) ?? ''], isTypeOnly }]
   })
 }
 
-function readImport(scope: Scope, tokens: Tokens): string[] {
-  const [left, right] = cut(tokens, '=')
+function readImport(scope: DeclarationScope, tokens: SyntaxTokens): string[] {
+  const [left, right] = splitAtFirstToken(tokens, '=')
   const from = findModuleSpecifier(right[1]?.inside ?? tokens)
-  const links = split(cut(left, 'from')[0], ',').flatMap((clause): [string, Link][] => {
+  const links = splitTokens(splitAtFirstToken(left, 'from')[0], ',').flatMap((clause): [string, NameReference][] => {
     const last = clause.at(-1)
     if (!last || last.inside) return parseNamedBindings(last, from, left[0]?.text === 'type')
-    const isWhole = right.length > 0 || indexOf(clause, '*') >= 0
+    const isWhole = right.length > 0 || findTokenIndex(clause, '*') >= 0
     return [[last.text, { from, names: from ? (isWhole ? [] : ['default']) : listWords(right) }]]
   })
   for (const [name, link] of links) scope.imports.set(name, link)
   return links.map(([name]) => name)
 }
 
-function readExport(scope: Scope, tokens: Tokens, isDefault: boolean): void {
+function readExport(scope: DeclarationScope, tokens: SyntaxTokens, isDefault: boolean): void {
   const [first, second, third] = tokens.slice(tokens[0]?.text === 'type' ? 1 : 0)
   const from = findModuleSpecifier(tokens)
   if (isDefault || first?.text === '=')
-    scope.exports.set(isDefault ? 'default' : ASSIGNED, { names: listWords(tokens) })
+    scope.exports.set(isDefault ? 'default' : EXPORT_ASSIGNMENT, { names: listWords(tokens) })
   else if (first?.text === '{')
     for (const [name, link] of parseNamedBindings(first, from, tokens[0]?.text === 'type'))
       scope.exports.set(name, link)
   else if (from && second?.text === 'as' && third) scope.exports.set(third.text, { from, names: [] })
-  else if (from) scope.stars.push(from)
+  else if (from) scope.starExports.push(from)
 }
 
-function findOrAddSymbol(scope: Scope, token: Token, name = token.text): Entity {
-  return cached(scope.entities, name, () => ({ name, token, scope, declarations: [] }))
+function findOrAddSymbol(scope: DeclarationScope, token: SyntaxToken, name = token.text): DeclaredSymbol {
+  return getOrCreate(scope.entities, name, () => ({ name, token, scope, declarations: [] }))
 }
 
 /** The result lists the declared names, and is undefined if the statement is no declaration. */
-function readDeclaration(scope: Scope, tokens: Tokens, modifiers: readonly string[]): string[] | undefined {
+function readDeclaration(
+  scope: DeclarationScope,
+  tokens: SyntaxTokens,
+  modifiers: readonly string[],
+): string[] | undefined {
   const [keyword, ...rest] = tokens.slice(tokens[1]?.text === 'enum' ? 1 : 0)
   const [first] = rest
   if (!keyword || !first) return undefined
   const kind = keyword.text
   const plain = { isAbstract: modifiers.includes('abstract'), typeParameters: [], bases: [] }
-  if (kind === 'global' || (kind === 'module' && !isWord(first))) {
+  if (kind === 'global' || (kind === 'module' && !isWordToken(first))) {
     scope.augmentations.push(...rest)
     return []
   }
   if (kind === 'namespace' || kind === 'module') {
     let inner = scope
-    for (const name of rest.filter(isWord)) {
+    for (const name of rest.filter(isWordToken)) {
       if (inner !== scope) inner.exports.set(name.text, { names: [name.text] })
       const entity = findOrAddSymbol(inner, name)
-      entity.namespace ??= emptyScope(scope.path, entity)
+      entity.namespace ??= createEmptyScope(scope.path, entity)
       inner = entity.namespace
     }
-    readInto(inner, rest.at(-1)?.inside ?? [])
+    parseStatementsIntoScope(inner, rest.at(-1)?.inside ?? [])
     return [first.text]
   }
   if (kind === 'const' || kind === 'let' || kind === 'var')
-    return split(rest, ',').flatMap(([name, ...type]) => {
-      if (name) findOrAddSymbol(scope, name).declarations.push({ ...plain, kind: 'const', body: annotationOf(type) })
+    return splitTokens(rest, ',').flatMap(([name, ...type]) => {
+      if (name)
+        findOrAddSymbol(scope, name).declarations.push({ ...plain, kind: 'const', body: parseTypeAnnotation(type) })
       return name?.text ?? []
     })
 
-  const isNamed = isWord(first) && !/^(extends|implements)$/.test(first.text)
+  const isNamed = isWordToken(first) && !/^(extends|implements)$/.test(first.text)
   const after = rest.slice(isNamed ? 1 : 0)
-  const typeParameters = typeParametersOf(after[0])
+  const typeParameters = parseTypeParameters(after[0])
   let declaration: Declaration
   if (kind === 'function') declaration = { ...plain, kind, body: after }
-  else if (kind === 'type' && isNamed) declaration = { ...plain, kind, typeParameters, body: cut(after, '=')[1] }
+  else if (kind === 'type' && isNamed)
+    declaration = { ...plain, kind, typeParameters, body: splitAtFirstToken(after, '=')[1] }
   else if (kind === 'class' || kind === 'interface' || kind === 'enum') {
-    const bases = split(cut(cut(after.slice(0, -1), 'implements')[0], 'extends')[1], ',')
+    const bases = splitTokens(
+      splitAtFirstToken(splitAtFirstToken(after.slice(0, -1), 'implements')[0], 'extends')[1],
+      ',',
+    )
     declaration = { ...plain, kind, typeParameters, bases, body: after.at(-1)?.inside ?? [] }
   } else return undefined
   const entity = findOrAddSymbol(scope, first, isNamed ? first.text : 'default')

@@ -1,10 +1,10 @@
 // Declarations are read as words and nested brackets. A type is parsed further only when the comparison reaches it.
 
-export interface Token {
+export interface SyntaxToken {
   id: number
   /** A pair of brackets is one token, whose text is the opening bracket. */
   text: string
-  inside?: Token[]
+  inside?: SyntaxToken[]
   /** `start` and `end` are offsets in the file, and span everything inside the brackets. */
   start?: number
   end?: number
@@ -13,7 +13,7 @@ export interface Token {
   isInternal?: boolean
 }
 
-export type Tokens = readonly Token[]
+export type SyntaxTokens = readonly SyntaxToken[]
 
 const TOKEN_PATTERN =
   /\s+|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|-?\d[\w.]*|#?[\p{ID_Continue}$]+|=>|\.\.\.|<<(?=\s*\d)|[\s\S]/uy
@@ -22,7 +22,7 @@ const CLOSING_BRACKETS = new Map(['()', '[]', '{}', '<>'].map(([open, close]) =>
 
 let lastTokenId = 0
 
-export function token(text: string, inside?: Tokens): Token {
+export function createToken(text: string, inside?: SyntaxTokens): SyntaxToken {
   return { id: ++lastTokenId, text, ...(inside && { inside: [...inside] }) }
 }
 
@@ -33,10 +33,10 @@ function matchFromOffset(pattern: RegExp, source: string, at: number): string {
 
 /** A template literal is one token, whatever is nested in it. */
 const readTokenText = (source: string, at: number): string =>
-  (source[at] === '`' && templateParts(source, at).join('')) || matchFromOffset(TOKEN_PATTERN, source, at)
+  (source[at] === '`' && splitTemplateLiteral(source, at).join('')) || matchFromOffset(TOKEN_PATTERN, source, at)
 
 /** The parts alternate between the template literal's text and the code in its placeholders. */
-export function templateParts(source: string, start = 0): string[] {
+export function splitTemplateLiteral(source: string, start = 0): string[] {
   const text = matchFromOffset(TEMPLATE_TEXT, source, start)
   if (!text.endsWith('{')) return [text]
   let end = start + text.length
@@ -46,11 +46,11 @@ export function templateParts(source: string, start = 0): string[] {
     end += readTokenText(source, end).length
   )
     depth += Number(source[end] === '{') - Number(source[end] === '}')
-  return [text, source.slice(start + text.length, end), ...templateParts(source, end)]
+  return [text, source.slice(start + text.length, end), ...splitTemplateLiteral(source, end)]
 }
 
-export function tokenize(source: string): Token[] {
-  const root = token('', [])
+export function tokenizeDeclarations(source: string): SyntaxToken[] {
+  const root = createToken('', [])
   const open = [root]
   let [startsLine, isInternal, end] = [true, false, 0]
   while (end < source.length) {
@@ -69,7 +69,13 @@ export function tokenize(source: string): Token[] {
       open.pop()
     } else {
       const spelt = /^'[^"\\]*'$/.test(text) ? `"${text.slice(1, -1)}"` : text
-      const next = { ...token(spelt, CLOSING_BRACKETS.has(text) ? [] : undefined), start, end, startsLine, isInternal }
+      const next = {
+        ...createToken(spelt, CLOSING_BRACKETS.has(text) ? [] : undefined),
+        start,
+        end,
+        startsLine,
+        isInternal,
+      }
       group.inside?.push(next)
       if (next.inside) open.push(next)
     }
@@ -79,19 +85,20 @@ export function tokenize(source: string): Token[] {
   return root.inside ?? []
 }
 
-export const isWord = (one: Token | undefined): boolean => /^[\p{ID_Start}$_]/u.test(one?.text ?? '')
-export const unquoted = (text: string): string => text.replace(/^["']|["']$/g, '')
-export const closerOf = ({ text }: Token): string => CLOSING_BRACKETS.get(text) ?? ''
-export const indexOf = (tokens: Tokens, text: string): number => tokens.findIndex((one) => one.text === text)
+export const isWordToken = (one: SyntaxToken | undefined): boolean => /^[\p{ID_Start}$_]/u.test(one?.text ?? '')
+export const stripLiteralQuotes = (text: string): string => text.replace(/^["']|["']$/g, '')
+export const getClosingBracket = ({ text }: SyntaxToken): string => CLOSING_BRACKETS.get(text) ?? ''
+export const findTokenIndex = (tokens: SyntaxTokens, text: string): number =>
+  tokens.findIndex((one) => one.text === text)
 
 /** Empty parts are left out. `breaksBefore` can end a part where there is no separator, as at a line break. */
-export function split(
-  tokens: Tokens,
+export function splitTokens(
+  tokens: SyntaxTokens,
   separators: string,
-  breaksBefore?: (next: Token, part: Tokens) => boolean,
-): Token[][] {
-  const parts: Token[][] = []
-  let part: Token[] = []
+  breaksBefore?: (next: SyntaxToken, part: SyntaxTokens) => boolean,
+): SyntaxToken[][] {
+  const parts: SyntaxToken[][] = []
+  let part: SyntaxToken[] = []
   for (const next of tokens) {
     const isSeparator = next.text.length === 1 && separators.includes(next.text)
     if (part.length > 0 && (isSeparator || breaksBefore?.(next, part))) {
@@ -104,20 +111,20 @@ export function split(
 }
 
 /** The two parts are the tokens before and after the first `text`. Without `text`, the second part is empty. */
-export function cut(tokens: Tokens, text: string): [Tokens, Tokens] {
-  const index = indexOf(tokens, text)
+export function splitAtFirstToken(tokens: SyntaxTokens, text: string): [SyntaxTokens, SyntaxTokens] {
+  const index = findTokenIndex(tokens, text)
   return index < 0 ? [tokens, []] : [tokens.slice(0, index), tokens.slice(index + 1)]
 }
 
-const printedTokensCache = new WeakMap<Tokens, string>()
+const printedTokensCache = new WeakMap<SyntaxTokens, string>()
 
-export function spell(tokens: Tokens): string {
+export function printTokens(tokens: SyntaxTokens): string {
   const known = printedTokensCache.get(tokens)
   if (known !== undefined) return known
   let text = ''
   for (const one of tokens) {
     const isTight = !text || ',;:?.<['.includes(one.text) || text.endsWith('.')
-    text += `${isTight ? '' : ' '}${one.text}${one.inside ? spell(one.inside) + closerOf(one) : ''}`
+    text += `${isTight ? '' : ' '}${one.text}${one.inside ? printTokens(one.inside) + getClosingBracket(one) : ''}`
   }
   printedTokensCache.set(tokens, text)
   return text

@@ -1,35 +1,45 @@
 // This file collects the public members of an object type, and combines them for `extends` and `&`.
 
-import { CALL, type MemberSyntax } from '../syntax/members.ts'
-import { type Tokens, token } from '../syntax/tokens.ts'
-import { type Place, type Type, typeAt } from './shapes.ts'
+import { CALL_SIGNATURE, type MemberSyntax } from '../syntax/members.ts'
+import { createToken, type SyntaxTokens } from '../syntax/tokens.ts'
+import { createLocatedType, type LocatedType, type TypeLocation } from './shapes.ts'
 
 const OPTIONS_TYPE_NAME = /(Options?|Opts|Config|Configuration|Settings|Params|Props|Init|Args)(\$\d+|_\d+)?$/
 
-export interface Member extends Omit<MemberSyntax, 'tokens'> {
+export interface TypeMember extends Omit<MemberSyntax, 'tokens'> {
   /** A method has one type for each overload, and a property has a single type. */
-  types: Type[]
+  types: LocatedType[]
   /** This is the type that the property's setter takes. */
-  setter?: Type | undefined
+  setter?: LocatedType | undefined
   isWritable: boolean
   /** The member is declared by a class, by an options object such as `FooOptions`, or by any other type. */
-  home: 'class' | 'options' | 'other'
+  declaredBy: 'class' | 'options' | 'other'
 }
 
-export interface Members {
-  members: Map<string, Member>
+export interface TypeMembers {
+  members: Map<string, TypeMember>
   /** These base types add more members, which only tsc can list. */
-  bases: Type[]
+  bases: LocatedType[]
 }
 
-export function methodOf(name: string, tokens: Tokens, first = tokens[0] ?? token(name)): MemberSyntax {
+export function createMethodSyntax(
+  name: string,
+  tokens: SyntaxTokens,
+  first = tokens[0] ?? createToken(name),
+): MemberSyntax {
   return { name, token: first, modifiers: new Set(), isOptional: false, isMethod: true, tokens }
 }
 
-export function declaredIn(list: readonly MemberSyntax[], place: Place, owner = '', isClass = false): Members {
-  const isOptions = OPTIONS_TYPE_NAME.test(owner) || list.every(({ name, isOptional }) => isOptional || name === CALL)
-  const home = isClass ? 'class' : isOptions ? 'options' : 'other'
-  const members = new Map<string, Member>()
+export function collectPublicMembers(
+  list: readonly MemberSyntax[],
+  place: TypeLocation,
+  owner = '',
+  isClass = false,
+): TypeMembers {
+  const isOptions =
+    OPTIONS_TYPE_NAME.test(owner) || list.every(({ name, isOptional }) => isOptional || name === CALL_SIGNATURE)
+  const declaredBy = isClass ? 'class' : isOptions ? 'options' : 'other'
+  const members = new Map<string, TypeMember>()
   for (const { tokens, ...syntax } of list) {
     const { name, modifiers, isMethod } = syntax
     // By convention, a name that starts with _ or ~, or ends with _, is not public.
@@ -39,24 +49,24 @@ export function declaredIn(list: readonly MemberSyntax[], place: Place, owner = 
       (modifiers.has('protected') && !modifiers.has('abstract'))
     )
       continue
-    const [type, known] = [typeAt(place, tokens), members.get(name)]
+    const [type, known] = [createLocatedType(place, tokens), members.get(name)]
     const setter = modifiers.has('set') ? type : known?.setter
     const isWritable = !!setter || !(isMethod || modifiers.has('readonly') || modifiers.has('get'))
     const types = isMethod ? [...(known?.types ?? []), type] : known && modifiers.has('set') ? known.types : [type]
-    members.set(name, { ...(known ?? syntax), types, setter, isWritable, home })
+    members.set(name, { ...(known ?? syntax), types, setter, isWritable, declaredBy })
   }
   return { members, bases: [] }
 }
 
 /** A member of a later part replaces an earlier member of the same name. */
-export function merged(parts: readonly Members[]): Members {
-  const members = new Map<string, Member>()
+export function mergeMemberLists(parts: readonly TypeMembers[]): TypeMembers {
+  const members = new Map<string, TypeMember>()
   for (const part of parts) for (const [name, member] of part.members) members.set(name, member)
   return { members, bases: parts.flatMap(({ bases }) => bases) }
 }
 
-export function intersected(parts: readonly Members[]): Members {
-  const all = merged(parts)
+export function intersectMemberLists(parts: readonly TypeMembers[]): TypeMembers {
+  const all = mergeMemberLists(parts)
   for (const [name, last] of all.members) {
     const same = parts.flatMap(({ members }) => members.get(name) ?? [])
     const types = last.isMethod ? same.flatMap((one) => (one.isMethod ? one.types : [])) : last.types

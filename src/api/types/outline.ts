@@ -1,41 +1,49 @@
 // We cannot evaluate some types, such as conditional ones, but can still see whether they are written as before.
 
-import { isWord, spell, type Tokens, templateParts, tokenize } from '../syntax/tokens.ts'
-import { lengthOfName, shapeOf, type Type, typeAt } from './shapes.ts'
+import {
+  isWordToken,
+  printTokens,
+  type SyntaxTokens,
+  splitTemplateLiteral,
+  tokenizeDeclarations,
+} from '../syntax/tokens.ts'
+import { countNameTokens, createLocatedType, getTypeShape, type LocatedType } from './shapes.ts'
 
 const MOST_CHARACTERS_SHOWN = 80
 
 interface TypeOutline {
   /** The text leaves out meaningless punctuation, and has `#` in place of each entry of `names`. */
   text: string
-  names: Type[]
+  names: LocatedType[]
 }
 
 /** A label is the name of a member or a parameter, like `a` in `a: string`, and so names no type. */
-export function isLabel(tokens: Tokens, index: number): boolean {
+export function isLabelToken(tokens: SyntaxTokens, index: number): boolean {
   const [before, next, second] = [tokens[index - 1], tokens[index + 1]?.text, tokens[index + 2]?.text]
   const isFirst = !before || /^([,;]|\.\.\.|readonly)$/.test(before.text)
   return isFirst && (next === ':' || (next === '?' && second === ':'))
 }
 
-export function outlineOf({ tokens, place }: Type): TypeOutline {
-  const names: Type[] = []
-  const visit = (list: Tokens, group: string): string => {
+export function buildTypeOutline({ tokens, place }: LocatedType): TypeOutline {
+  const names: LocatedType[] = []
+  const visit = (list: SyntaxTokens, group: string): string => {
     const words: string[] = []
     for (let index = 0; index < list.length; index++) {
       const { text, inside } = list[index] ?? { text: '' }
-      const isParameter = (group === '(' && isLabel(list, index)) || list[index + 1]?.text === 'is'
-      const length = isLabel(list, index) || isParameter ? 0 : lengthOfName(list, index)
-      const name = typeAt(place, list.slice(index, index + length))
-      const shape = length > 0 ? shapeOf(name) : undefined
+      const isParameter = (group === '(' && isLabelToken(list, index)) || list[index + 1]?.text === 'is'
+      const length = isLabelToken(list, index) || isParameter ? 0 : countNameTokens(list, index)
+      const name = createLocatedType(place, list.slice(index, index + length))
+      const shape = length > 0 ? getTypeShape(name) : undefined
       if (shape && shape.kind !== 'plain' && shape.kind !== 'computed') {
         if (shape.kind !== 'outside') names.push(name)
         words.push(shape.kind === 'outside' ? shape.name : '#')
         index += length - 1
       } else if (inside) words.push(`${text}${visit(inside, text)})`)
       else if (text.startsWith('`'))
-        words.push(...templateParts(text).map((part, at) => (at % 2 ? visit(tokenize(part), '') : part)))
-      else if (!/^[,;|]$/.test(text) && !(isParameter && isWord(list[index]))) words.push(text)
+        words.push(
+          ...splitTemplateLiteral(text).map((part, at) => (at % 2 ? visit(tokenizeDeclarations(part), '') : part)),
+        )
+      else if (!/^[,;|]$/.test(text) && !(isParameter && isWordToken(list[index]))) words.push(text)
     }
     return words.join(' ')
   }
@@ -43,19 +51,19 @@ export function outlineOf({ tokens, place }: Type): TypeOutline {
 }
 
 /** tsc cannot be asked about a type on its own if the type depends on a type parameter. */
-export function isOpen(type: Type): boolean {
-  return outlineOf(type).names.some((name) => {
-    const shape = shapeOf(name)
-    return shape.kind === 'variable' || (shape.kind === 'bound' && isOpen(shape.type))
+export function hasFreeTypeParameter(type: LocatedType): boolean {
+  return buildTypeOutline(type).names.some((name) => {
+    const shape = getTypeShape(name)
+    return shape.kind === 'variable' || (shape.kind === 'bound' && hasFreeTypeParameter(shape.type))
   })
 }
 
 /** The types are joined as a union, and cut short to fit in a message. */
-export function shown(types: readonly Type[]): string {
+export function formatTypesForMessage(types: readonly LocatedType[]): string {
   const texts = types.map(
     (type) =>
-      (/^(object|function|intersection|computed)$/.test(shapeOf(type).kind) && type.name) ||
-      spell(type.tokens) ||
+      (/^(object|function|intersection|computed)$/.test(getTypeShape(type).kind) && type.name) ||
+      printTokens(type.tokens) ||
       'any',
   )
   const text = texts.join(' | ') || 'never'

@@ -1,18 +1,24 @@
-import { asFunctionType, hasRest, signatureOf } from '../syntax/members.ts'
-import { spell, split, token } from '../syntax/tokens.ts'
-import { flow, type Route, weakened } from './route.ts'
-import { type Type, typeAt } from './shapes.ts'
+import { hasRestParameter, parseSignature, toFunctionTypeTokens } from '../syntax/members.ts'
+import { createToken, printTokens, splitTokens } from '../syntax/tokens.ts'
+import { lowerCertainty, orderAsSourceAndTarget, type RouteFromExport } from './route.ts'
+import { createLocatedType, type LocatedType } from './shapes.ts'
 import { compareSignatures } from './signatures.ts'
-import type { Walk } from './walk.ts'
+import type { TypeWalk } from './walk.ts'
 
 /** Each overload that callers rely on is compared with its unchanged copy, or else with the most similar overload. */
-export function compareOverloads(walk: Walk, old: Type[], current: Type[], route: Route, isConstructor: boolean): void {
-  const [sources, targets] = flow(route, old, current)
-  const unmatched = new Map(sources.map((type) => [type, spell(type.tokens)]))
-  const compare = (source: Type, target: Type, next: Route): void =>
-    compareSignatures(walk, ...flow(route, source, target), next, isConstructor)
+export function compareOverloads(
+  walk: TypeWalk,
+  old: LocatedType[],
+  current: LocatedType[],
+  route: RouteFromExport,
+  isConstructor: boolean,
+): void {
+  const [sources, targets] = orderAsSourceAndTarget(route, old, current)
+  const unmatched = new Map(sources.map((type) => [type, printTokens(type.tokens)]))
+  const compare = (source: LocatedType, target: LocatedType, next: RouteFromExport): void =>
+    compareSignatures(walk, ...orderAsSourceAndTarget(route, source, target), next, isConstructor)
   const changed = targets.filter((target) => {
-    const text = spell(target.tokens)
+    const text = printTokens(target.tokens)
     for (const [source, other] of unmatched) {
       if (other !== text) continue
       unmatched.delete(source)
@@ -35,8 +41,8 @@ export function compareOverloads(walk: Walk, old: Type[], current: Type[], route
       const call = keepFirstParameters(target, count)
       const callable = sources.filter((type) => route.way === 'in' || canTakeArgumentCount(type, count))
       const source = findMostSimilarOverload(call, callable.length > 0 ? callable : sources, unmatched)
-      const all: Type = {
-        ...typeAt(target.place, []),
+      const all: LocatedType = {
+        ...createLocatedType(target.place, []),
         shape: { kind: 'intersection', parts: callable.map(toFunctionType) },
       }
       const question = callable.length > 0 ? { source: all, targets: [toFunctionType(call)] } : undefined
@@ -44,53 +50,54 @@ export function compareOverloads(walk: Walk, old: Type[], current: Type[], route
       const isGeneric = [source, target].some((type) => type?.tokens[0]?.text === '<')
       // A union parameter may have been split into overloads, which still works for most callers.
       const isSplit = unmatched.size > changed.length
-      if (source) compare(source, call, (isGeneric || isSplit) && question ? weakened(next, 'guessed') : next)
+      if (source) compare(source, call, (isGeneric || isSplit) && question ? lowerCertainty(next, 'guessed') : next)
     }
   }
 }
 
-const toFunctionType = ({ place, tokens }: Type): Type => typeAt(place, [token('(', asFunctionType(tokens))])
+const toFunctionType = ({ place, tokens }: LocatedType): LocatedType =>
+  createLocatedType(place, [createToken('(', toFunctionTypeTokens(tokens))])
 
 /** For example, `(a, b?)` gives 1 and 2. A rest parameter counts as one argument. */
-function listArgumentCounts({ tokens }: Type): number[] {
-  const { parameters } = signatureOf(tokens)
+function listArgumentCounts({ tokens }: LocatedType): number[] {
+  const { parameters } = parseSignature(tokens)
   const least = parameters.findLastIndex(({ isOptional }) => !isOptional) + 1
   return Array.from({ length: parameters.length - least + 1 }, (_, index) => least + index)
 }
 
-function canTakeArgumentCount(type: Type, count: number): boolean {
+function canTakeArgumentCount(type: LocatedType, count: number): boolean {
   const counts = listArgumentCounts(type)
-  return counts.includes(count) || (count > (counts[0] ?? 0) && hasRest(signatureOf(type.tokens)))
+  return counts.includes(count) || (count > (counts[0] ?? 0) && hasRestParameter(parseSignature(type.tokens)))
 }
 
 /** The result is the signature with only its first `count` parameters, none of them optional. */
-function keepFirstParameters({ tokens, place }: Type, count: number): Type {
+function keepFirstParameters({ tokens, place }: LocatedType, count: number): LocatedType {
   const list = tokens.find(({ text }) => text === '(')
-  const all = split(list?.inside ?? [], ',')
+  const all = splitTokens(list?.inside ?? [], ',')
   const kept = all.slice(0, count + Number(all[0]?.[0]?.text === 'this'))
   const inside = kept.flatMap((parts) => [
     ...parts.filter(({ text }, index) => index !== 1 || text !== '?'),
-    token(','),
+    createToken(','),
   ])
-  return typeAt(
+  return createLocatedType(
     place,
     tokens.map((one) => (one === list ? { ...one, inside } : one)),
   )
 }
 
 function findMostSimilarOverload(
-  target: Type,
-  sources: readonly Type[],
-  unmatched: ReadonlyMap<Type, string>,
-): Type | undefined {
-  const { parameters, returns } = signatureOf(target.tokens)
+  target: LocatedType,
+  sources: readonly LocatedType[],
+  unmatched: ReadonlyMap<LocatedType, string>,
+): LocatedType | undefined {
+  const { parameters, returns } = parseSignature(target.tokens)
   const scores = sources.map((source) => {
-    const other = signatureOf(source.tokens)
+    const other = parseSignature(source.tokens)
     const points = parameters.map(({ name, type }, index) => {
       const match = other.parameters[index]
-      return match ? Number(match.name === name) + 2 * Number(spell(match.type) === spell(type)) : -2
+      return match ? Number(match.name === name) + 2 * Number(printTokens(match.type) === printTokens(type)) : -2
     })
-    const start = 2 * Number(spell(other.returns) === spell(returns)) + 3 * Number(unmatched.has(source))
+    const start = 2 * Number(printTokens(other.returns) === printTokens(returns)) + 3 * Number(unmatched.has(source))
     return points.reduce((sum, one) => sum + one, start)
   })
   return sources[scores.indexOf(Math.max(...scores))]

@@ -1,15 +1,28 @@
-import type { Difference } from '../messages.ts'
-import { hasRest, type Parameter, type Signature, signatureOf, type TypeParameter } from '../syntax/members.ts'
-import { indexOf, spell, type Tokens } from '../syntax/tokens.ts'
-import { flow, opposite, type Route, step, weakened } from './route.ts'
-import { type Place, shapeOf, type Type, typeAt, withVariables, wordAt } from './shapes.ts'
-import type { Walk } from './walk.ts'
+import type { TypeDifference } from '../messages.ts'
+import {
+  hasRestParameter,
+  type ParameterSyntax,
+  parseSignature,
+  type SignatureSyntax,
+  type TypeParameterSyntax,
+} from '../syntax/members.ts'
+import { findTokenIndex, printTokens, type SyntaxTokens } from '../syntax/tokens.ts'
+import { extendRoute, lowerCertainty, orderAsSourceAndTarget, type RouteFromExport, reverseDirection } from './route.ts'
+import {
+  bindTypeVariables,
+  createLocatedType,
+  createOneWordType,
+  getTypeShape,
+  type LocatedType,
+  type TypeLocation,
+} from './shapes.ts'
+import type { TypeWalk } from './walk.ts'
 
-type LocatedTypeParameters = [place: Place, parameters: readonly TypeParameter[]]
+type LocatedTypeParameters = [place: TypeLocation, parameters: readonly TypeParameterSyntax[]]
 
 interface PairedTypeParameters {
-  places: [Place, Place]
-  pairs: [key: string, old: TypeParameter, current: TypeParameter][]
+  places: [TypeLocation, TypeLocation]
+  pairs: [key: string, old: TypeParameterSyntax, current: TypeParameterSyntax][]
 }
 
 /** Old and new type parameters are paired by name, or else by position. Each pair shares one key. */
@@ -24,37 +37,47 @@ export function pairTypeParameters(
     const other = current.find(({ name }) => name === one.name) ?? (isNew ? current[index] : undefined)
     return other ? [[`${prefix} ${index}`, one, other]] : []
   })
-  const listKeys = (list: readonly TypeParameter[], side: 1 | 2): string[] =>
+  const listKeys = (list: readonly TypeParameterSyntax[], side: 1 | 2): string[] =>
     list.map((one) => pairs.find((pair) => pair[side] === one)?.[0] ?? `${prefix} ${side} ${one.name}`)
   return {
     pairs,
     places: [
-      withVariables(from, old, listKeys(old, 1), isInferred),
-      withVariables(to, current, listKeys(current, 2), isInferred),
+      bindTypeVariables(from, old, listKeys(old, 1), isInferred),
+      bindTypeVariables(to, current, listKeys(current, 2), isInferred),
     ],
   }
 }
 
 /** Type arguments come from the user, so a constraint is compared in the same direction as a parameter. */
-export function compareConstraints(walk: Walk, { pairs, places }: PairedTypeParameters, route: Route): void {
+export function compareTypeConstraints(
+  walk: TypeWalk,
+  { pairs, places }: PairedTypeParameters,
+  route: RouteFromExport,
+): void {
   for (const [, { name, constraint: old }, { name: newName, constraint: current }] of pairs) {
     if (!current[0]) continue
-    const next = step(name === newName ? route : weakened(route, 'guessed'), name, {
-      way: opposite(route.way),
+    const next = extendRoute(name === newName ? route : lowerCertainty(route, 'guessed'), name, {
+      way: reverseDirection(route.way),
       role: 'constraint',
     })
     walk.compare(
-      old[0] ? typeAt(places[0], old) : wordAt(places[0], current[0].id, 'unknown'),
-      typeAt(places[1], current),
+      old[0] ? createLocatedType(places[0], old) : createOneWordType(places[0], current[0].id, 'unknown'),
+      createLocatedType(places[1], current),
       next,
     )
   }
 }
 
-export function compareSignatures(walk: Walk, old: Type, current: Type, route: Route, isConstructor: boolean): void {
-  const [before, after] = [signatureOf(old.tokens), signatureOf(current.tokens)]
+export function compareSignatures(
+  walk: TypeWalk,
+  old: LocatedType,
+  current: LocatedType,
+  route: RouteFromExport,
+  isConstructor: boolean,
+): void {
+  const [before, after] = [parseSignature(old.tokens), parseSignature(current.tokens)]
   const cause = old.tokens[0]?.id ?? 0
-  walk.examine(route, [old.tokens[0]])
+  walk.markExamined(route, [old.tokens[0]])
   const generic = pairTypeParameters(
     String(cause),
     [old.place, before.typeParameters],
@@ -63,29 +86,32 @@ export function compareSignatures(walk: Walk, old: Type, current: Type, route: R
   )
   const [from, to] = generic.places
   const isCalledByUser = route.way === 'out'
-  const compare = (one: Tokens, other: Tokens, next: Route): void =>
-    walk.compare(typeAt(from, one), typeAt(to, other), next)
-  const report = (difference: Difference, isSure = true): void => walk.report(route, cause, difference, { isSure })
+  const compare = (one: SyntaxTokens, other: SyntaxTokens, next: RouteFromExport): void =>
+    walk.compare(createLocatedType(from, one), createLocatedType(to, other), next)
+  const report = (difference: TypeDifference, isSure = true): void => walk.report(route, cause, difference, { isSure })
   const role = isCalledByUser ? (isConstructor ? 'setup' : undefined) : 'made'
-  const routeToParameter = (name: string): Route =>
-    step(route, name, { way: opposite(route.way), role, isInOptions: false })
-  compareConstraints(walk, generic, route)
+  const routeToParameter = (name: string): RouteFromExport =>
+    extendRoute(route, name, { way: reverseDirection(route.way), role, isInOptions: false })
+  compareTypeConstraints(walk, generic, route)
   if (before.self && after.self) compare(before.self, after.self, routeToParameter('this'))
-  const [callee, caller] = flow(route, before, after)
-  if (callee.self && !caller.self && !/^(void|any|unknown|this)$/.test(spell(callee.self)))
+  const [callee, caller] = orderAsSourceAndTarget(route, before, after)
+  if (callee.self && !caller.self && !/^(void|any|unknown|this)$/.test(printTokens(callee.self)))
     report({ code: isCalledByUser ? 'thisRequired' : 'thisLost' }, false)
-  const isGuard = indexOf(callee.returns, 'is') >= 0 && spell(caller.returns) === 'boolean'
-  const result = step(route, isConstructor ? undefined : 'the result', { role: isCalledByUser ? 'made' : undefined })
+  const isGuard = findTokenIndex(callee.returns, 'is') >= 0 && printTokens(caller.returns) === 'boolean'
+  const result = extendRoute(route, isConstructor ? undefined : 'the result', {
+    role: isCalledByUser ? 'made' : undefined,
+  })
   if (!isGuard) compare(before.returns, after.returns, { ...result, isInOptions: false })
 
-  const countRequired = ({ parameters }: Signature): number =>
-    parameters.findLastIndex((one) => !one.isOptional && spell(one.type) !== 'void') + 1
-  const isSpread = ({ parameters }: Signature, place: Place): boolean => {
+  const countRequired = ({ parameters }: SignatureSyntax): number =>
+    parameters.findLastIndex((one) => !one.isOptional && printTokens(one.type) !== 'void') + 1
+  const isSpread = ({ parameters }: SignatureSyntax, place: TypeLocation): boolean => {
     const last = parameters.at(-1)
     return !!last?.isRest && !getRestElementType(last, place)
   }
   if (isSpread(before, from) || isSpread(after, to)) {
-    const isAligned = before.parameters.length === after.parameters.length && hasRest(before) && hasRest(after)
+    const isAligned =
+      before.parameters.length === after.parameters.length && hasRestParameter(before) && hasRestParameter(after)
     if (!isAligned) report({ code: 'restChanged' }, false)
     else
       for (const [index, { name, type }] of before.parameters.entries())
@@ -93,12 +119,12 @@ export function compareSignatures(walk: Walk, old: Type, current: Type, route: R
     return
   }
   // A callback's optional argument counts as given. The comparison of types below sees that it may be undefined.
-  const most = hasRest(caller) ? Number.POSITIVE_INFINITY : caller.parameters.length
+  const most = hasRestParameter(caller) ? Number.POSITIVE_INFINITY : caller.parameters.length
   const given = isCalledByUser ? countRequired(caller) : most
   const surplus =
     isCalledByUser &&
-    !hasRest(callee) &&
-    (caller.parameters[callee.parameters.length] ?? (hasRest(caller) && caller.parameters.at(-1)))
+    !hasRestParameter(callee) &&
+    (caller.parameters[callee.parameters.length] ?? (hasRestParameter(caller) && caller.parameters.at(-1)))
   if (countRequired(callee) > given) report({ code: isCalledByUser ? 'parameterRequired' : 'argumentLost' })
   else if (surplus) report(surplus.isRest ? { code: 'restLost' } : { code: 'parameterLost', name: surplus.name })
   else
@@ -111,27 +137,27 @@ export function compareSignatures(walk: Walk, old: Type, current: Type, route: R
     }
 }
 
-function getRestElementType({ type }: Parameter, place: Place): Type | undefined {
-  const shape = shapeOf(typeAt(place, type))
-  if (shape.kind === 'plain') return typeAt(place, type)
+function getRestElementType({ type }: ParameterSyntax, place: TypeLocation): LocatedType | undefined {
+  const shape = getTypeShape(createLocatedType(place, type))
+  if (shape.kind === 'plain') return createLocatedType(place, type)
   return shape.kind === 'outside' && shape.name.endsWith('Array') ? shape.parts[0] : undefined
 }
 
 function getParameterForArgument(
-  list: readonly Parameter[],
+  list: readonly ParameterSyntax[],
   index: number,
-  place: Place,
-): { name: string; type: Type } | undefined {
+  place: TypeLocation,
+): { name: string; type: LocatedType } | undefined {
   const parameter = list[index] ?? (list.at(-1)?.isRest ? list.at(-1) : undefined)
   if (!parameter) return undefined
   const { name, type, isRest, isOptional } = parameter
   if (isRest || !isOptional)
-    return { name, type: (isRest && getRestElementType(parameter, place)) || typeAt(place, type) }
-  return { name, type: orUndefined(typeAt(place, type), type.at(-1)?.id ?? 0) }
+    return { name, type: (isRest && getRestElementType(parameter, place)) || createLocatedType(place, type) }
+  return { name, type: addUndefinedToType(createLocatedType(place, type), type.at(-1)?.id ?? 0) }
 }
 
 /** `id` is the token to blame if the added `undefined` turns out to be a change. */
-export function orUndefined(type: Type, id: number): Type {
-  const parts = [type, wordAt(type.place, -id, 'undefined')]
+export function addUndefinedToType(type: LocatedType, id: number): LocatedType {
+  const parts = [type, createOneWordType(type.place, -id, 'undefined')]
   return { place: type.place, tokens: [{ id: -id, text: '?' }], shape: { kind: 'union', parts } }
 }

@@ -1,45 +1,49 @@
 // Every type is compared as a union, even if it has one alternative. Old and new alternatives are paired, and those
 // left over are what changed.
 
-import type { Difference } from '../messages.ts'
-import { hasKind } from '../syntax/modules.ts'
-import type { Entity } from '../syntax/scopes.ts'
-import { spell } from '../syntax/tokens.ts'
-import { alternativesOf, membersOf } from './expand.ts'
-import { isOpen, outlineOf, shown } from './outline.ts'
-import { comparePair, familyOf, isObjectLike, nameOf } from './pairs.ts'
-import { type Change, flow, type Route, weakened } from './route.ts'
-import { LITERAL, shapeOf, type Type, typeParametersIn } from './shapes.ts'
-import type { Walk } from './walk.ts'
+import type { TypeDifference } from '../messages.ts'
+import { hasDeclarationKind } from '../syntax/modules.ts'
+import type { DeclaredSymbol } from '../syntax/scopes.ts'
+import { printTokens } from '../syntax/tokens.ts'
+import { collectTypeMembers, listUnionAlternatives } from './expand.ts'
+import { buildTypeOutline, formatTypesForMessage, hasFreeTypeParameter } from './outline.ts'
+import { comparePairedTypes, getNameWithoutBundlerSuffix, getTypeFamily, isObjectLikeType } from './pairs.ts'
+import { type FoundTypeChange, lowerCertainty, orderAsSourceAndTarget, type RouteFromExport } from './route.ts'
+import { getTypeParameters, getTypeShape, LITERAL_TYPE, type LocatedType } from './shapes.ts'
+import type { TypeWalk } from './walk.ts'
 
-const getPrimitiveOrLiteralText = (type: Type): string | undefined => {
-  const shape = shapeOf(type)
+const getPrimitiveOrLiteralText = (type: LocatedType): string | undefined => {
+  const shape = getTypeShape(type)
   return shape.kind === 'plain' ? shape.text : undefined
 }
-const isLiteral = (type: Type): boolean => LITERAL.test(getPrimitiveOrLiteralText(type) ?? '')
-const isConcrete = (type: Type): boolean =>
-  !/^(computed|keyof|indexed|variable)$/.test(shapeOf(type).kind) && getPrimitiveOrLiteralText(type) !== 'any'
+const isLiteral = (type: LocatedType): boolean => LITERAL_TYPE.test(getPrimitiveOrLiteralText(type) ?? '')
+const isConcrete = (type: LocatedType): boolean =>
+  !/^(computed|keyof|indexed|variable)$/.test(getTypeShape(type).kind) && getPrimitiveOrLiteralText(type) !== 'any'
 
 /** A generic alias that both versions use is compared once, by its declaration. Any other alias is expanded. */
-function expandBothUnions(old: Type, current: Type): [Type[], Type[]] {
-  const isGeneric = (entity: Entity): boolean => typeParametersIn(entity).length > 0
-  const [before, after] = [old, current].map((type) => new Set(alternativesOf(type, isGeneric).map(familyOf)))
-  const isShared = (entity: Entity): boolean =>
-    isGeneric(entity) && !!before?.has(nameOf(entity)) && !!after?.has(nameOf(entity))
-  return [alternativesOf(old, isShared), alternativesOf(current, isShared)]
+function expandBothUnions(old: LocatedType, current: LocatedType): [LocatedType[], LocatedType[]] {
+  const isGeneric = (entity: DeclaredSymbol): boolean => getTypeParameters(entity).length > 0
+  const [before, after] = [old, current].map(
+    (type) => new Set(listUnionAlternatives(type, isGeneric).map(getTypeFamily)),
+  )
+  const isShared = (entity: DeclaredSymbol): boolean =>
+    isGeneric(entity) &&
+    !!before?.has(getNameWithoutBundlerSuffix(entity)) &&
+    !!after?.has(getNameWithoutBundlerSuffix(entity))
+  return [listUnionAlternatives(old, isShared), listUnionAlternatives(current, isShared)]
 }
 
 /**
  * Types with the same key are paired, and removed from both lists. `mustBeAlone` skips a key that more than two share.
  */
 function takeMatchingPairs(
-  old: Type[],
-  current: Type[],
-  getKey: (type: Type) => unknown,
+  old: LocatedType[],
+  current: LocatedType[],
+  getKey: (type: LocatedType) => unknown,
   mustBeAlone = false,
-): [Type, Type][] {
+): [LocatedType, LocatedType][] {
   if (old.length === 0 || current.length === 0) return []
-  const groups = new Map<unknown, [Type[], Type[]]>()
+  const groups = new Map<unknown, [LocatedType[], LocatedType[]]>()
   for (const side of [0, 1] as const)
     for (const type of side ? current : old) {
       const key = getKey(type)
@@ -50,59 +54,63 @@ function takeMatchingPairs(
   const pairs = [...groups.values()].flatMap(([before, after]) =>
     mustBeAlone && before.length + after.length > 2
       ? []
-      : before.flatMap((type, index): [Type, Type][] => (after[index] ? [[type, after[index]]] : [])),
+      : before.flatMap((type, index): [LocatedType, LocatedType][] => (after[index] ? [[type, after[index]]] : [])),
   )
   const taken = new Set(pairs.flat())
   for (const list of [old, current]) list.splice(0, list.length, ...list.filter((type) => !taken.has(type)))
   return pairs
 }
 
-const printRequiredMemberNames = (type: Type): string =>
-  [...membersOf(type).members.values()].flatMap(({ name, isOptional }) => (isOptional ? [] : name)).join()
+const printRequiredMemberNames = (type: LocatedType): string =>
+  [...collectTypeMembers(type).members.values()].flatMap(({ name, isOptional }) => (isOptional ? [] : name)).join()
 
 /** The first literal in an object type is what tells the alternatives of a tagged union apart. */
-const findDiscriminant = ({ tokens }: Type): string | undefined =>
-  tokens[0]?.inside?.find(({ text }) => LITERAL.test(text))?.text
+const findDiscriminant = ({ tokens }: LocatedType): string | undefined =>
+  tokens[0]?.inside?.find(({ text }) => LITERAL_TYPE.test(text))?.text
 
-export function compareUnions(walk: Walk, old: Type, current: Type, route: Route): void {
+export function compareUnions(walk: TypeWalk, old: LocatedType, current: LocatedType, route: RouteFromExport): void {
   const [before, after] = expandBothUnions(old, current)
   const [lost, gained] = [[...before], [...after]]
   const starts = [...before, ...after].map(({ tokens }) => tokens[0])
-  walk.examine(route, starts)
+  walk.markExamined(route, starts)
   const isOutAlone = route.way === 'out' && before.length === 1 && after.length === 1
-  const isClass = (type: Type): boolean => {
-    const shape = shapeOf(type)
-    return shape.kind === 'declared' && hasKind(shape.entity, 'class')
+  const isClass = (type: LocatedType): boolean => {
+    const shape = getTypeShape(type)
+    return shape.kind === 'declared' && hasDeclarationKind(shape.entity, 'class')
   }
   const pairs = [
-    ...takeMatchingPairs(lost, gained, (type) => `${familyOf(type)} ${spell(type.tokens)}`),
-    ...takeMatchingPairs(lost, gained, (type) => type.name && familyOf(type) + type.name, true),
-    ...takeMatchingPairs(lost, gained, (type) => shapeOf(type).kind === 'object' && findDiscriminant(type), true),
+    ...takeMatchingPairs(lost, gained, (type) => `${getTypeFamily(type)} ${printTokens(type.tokens)}`),
+    ...takeMatchingPairs(lost, gained, (type) => type.name && getTypeFamily(type) + type.name, true),
+    ...takeMatchingPairs(lost, gained, (type) => getTypeShape(type).kind === 'object' && findDiscriminant(type), true),
     ...takeMatchingPairs(
       lost,
       gained,
-      (type) => shapeOf(type).kind === 'object' && printRequiredMemberNames(type),
+      (type) => getTypeShape(type).kind === 'object' && printRequiredMemberNames(type),
       true,
     ),
-    ...takeMatchingPairs(lost, gained, (type) => !isConcrete(type) && familyOf(type) + outlineOf(type).text),
-    ...takeMatchingPairs(lost, gained, familyOf, true),
-    ...takeMatchingPairs(lost, gained, (type) => isObjectLike(type) && (isOutAlone || !isClass(type)), true),
+    ...takeMatchingPairs(
+      lost,
+      gained,
+      (type) => !isConcrete(type) && getTypeFamily(type) + buildTypeOutline(type).text,
+    ),
+    ...takeMatchingPairs(lost, gained, getTypeFamily, true),
+    ...takeMatchingPairs(lost, gained, (type) => isObjectLikeType(type) && (isOutAlone || !isClass(type)), true),
   ]
-  const [unpairedSources, unpairedTargets] = flow(route, lost, gained)
-  const [, targets] = flow(route, before, after)
+  const [unpairedSources, unpairedTargets] = orderAsSourceAndTarget(route, lost, gained)
+  const [, targets] = orderAsSourceAndTarget(route, before, after)
   // An alternative that no longer fits its counterpart may still fit an unpaired one, so the route is less certain.
-  const next = unpairedTargets.every(getPrimitiveOrLiteralText) ? route : weakened(route, 'guessed')
-  if (route.role !== 'assigned') for (const pair of pairs) comparePair(walk, ...pair, next)
+  const next = unpairedTargets.every(getPrimitiveOrLiteralText) ? route : lowerCertainty(route, 'guessed')
+  if (route.role !== 'assigned') for (const pair of pairs) comparePairedTypes(walk, ...pair, next)
 
-  const listGrowthKeys = (type: Type): string[] => [
-    `${route.path.at(-1)} ${spell(type.tokens)}`,
+  const listGrowthKeys = (type: LocatedType): string[] => [
+    `${route.path.at(-1)} ${printTokens(type.tokens)}`,
     String(type.tokens[0]?.id),
   ]
   if (route.way === 'in' && route.trust === 'sure')
     for (const key of gained.flatMap(listGrowthKeys)) walk.accepted.add(key)
   const takesAll =
     targets.some((type) => /^(any|unknown)$/.test(getPrimitiveOrLiteralText(type) ?? '')) ||
-    (targets.length === 1 && spell(targets[0]?.tokens ?? []) === 'void')
+    (targets.length === 1 && printTokens(targets[0]?.tokens ?? []) === 'void')
   // A constant whose value has changed is usually a version or a default, and so is no break.
   const isVersion = route.path.some((name) => /version/i.test(name))
   const isConstant =
@@ -118,9 +126,9 @@ export function compareUnions(walk: Walk, old: Type, current: Type, route: Route
     (type) => route.way === 'in' || getPrimitiveOrLiteralText(type) !== 'any',
   )) {
     const isOut = route.way === 'out'
-    const type = shown([unpaired])
-    const difference: Difference = isOut
-      ? { code: 'typeWidened', from: shown(before), to: type }
+    const type = formatTypesForMessage([unpaired])
+    const difference: TypeDifference = isOut
+      ? { code: 'typeWidened', from: formatTypesForMessage(before), to: type }
       : { code: 'typeRefused', type }
     const growth = isOut && {
       growth: { keys: listGrowthKeys(unpaired), isLiteral: isLiteral(unpaired) && targets.some(isLiteral) },
@@ -136,17 +144,18 @@ export function compareUnions(walk: Walk, old: Type, current: Type, route: Route
 
 /** The result says what to ask tsc about an alternative that has no counterpart, and whether a no is a sure break. */
 function assessUnpairedAlternative(
-  unpaired: Type,
-  unpairedTargets: Type[],
-  targets: Type[],
-  route: Route,
-): Pick<Change, 'isSure' | 'question'> {
-  const isVague = (type: Type): boolean => !isConcrete(type) && shapeOf(type).kind !== 'variable' && isOpen(type)
+  unpaired: LocatedType,
+  unpairedTargets: LocatedType[],
+  targets: LocatedType[],
+  route: RouteFromExport,
+): Pick<FoundTypeChange, 'isSure' | 'question'> {
+  const isVague = (type: LocatedType): boolean =>
+    !isConcrete(type) && getTypeShape(type).kind !== 'variable' && hasFreeTypeParameter(type)
   if (getPrimitiveOrLiteralText(unpaired) === 'any' || [unpaired, ...unpairedTargets].some(isVague))
     return { isSure: false }
   // A type parameter accepts only itself, unless it is new or inferred. Then it accepts whatever its constraint does.
   const others = targets.filter((type) => {
-    const shape = shapeOf(type)
+    const shape = getTypeShape(type)
     if (unpairedTargets.includes(type)) return true
     return shape.kind === 'variable' ? shape.variable.isInferred && route.way === 'in' : !isVague(type)
   })
@@ -157,13 +166,13 @@ function assessUnpairedAlternative(
     targets.some((type) => isLiteral(type) && !/^(true|false)$/.test(getPrimitiveOrLiteralText(type) ?? ''))
   const isLongerList =
     route.way === 'out' &&
-    [unpaired, ...unpairedTargets].every((type) => shapeOf(type).kind === 'tuple') &&
+    [unpaired, ...unpairedTargets].every((type) => getTypeShape(type).kind === 'tuple') &&
     unpairedTargets.length > 0
   if (isNewCase || isLongerList || ![unpaired, ...unpairedTargets].every(isConcrete) || targets.some(isVague))
     return { isSure: false, question }
   const objects = unpairedTargets.filter((type) => !getPrimitiveOrLiteralText(type))
   if (getPrimitiveOrLiteralText(unpaired) || targets.every(getPrimitiveOrLiteralText)) return { isSure: true, question }
   // Users should expect a union of several result objects to gain another, as they would a union of literals.
-  const isOneOfMany = route.way === 'out' && targets.filter(isObjectLike).length > 1
+  const isOneOfMany = route.way === 'out' && targets.filter(isObjectLikeType).length > 1
   return { isSure: isOneOfMany || objects.length > 1 ? false : objects.length === 0 || 'missing', question }
 }

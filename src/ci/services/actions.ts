@@ -1,12 +1,12 @@
 // Reads GitHub Actions, and also Gitea's and Forgejo's Actions, whose events have the same shape.
 
 import * as v from 'valibot'
-import { objectIn } from '../../primitives/objects.ts'
+import { parseJsonObject } from '../../primitives/objects.ts'
 import type { Env } from '../../public/options.ts'
-import { readIfPresent } from '../../system/files.ts'
+import { readFileIfPresent } from '../../system/files.ts'
 import { isGiteaActions } from '../gitea-actions.ts'
-import type { CiEnvironment, PullRequest } from '../run.ts'
-import { branchIn, shaIn } from '../variables.ts'
+import type { CiEnvironment, CiPullRequest } from '../types.ts'
+import { parseBranchRef, parseFullSha } from '../variables.ts'
 
 const optionalIfValid = <S extends v.GenericSchema>(schema: S) => v.fallback(v.optional(schema), undefined)
 const LenientText = optionalIfValid(v.string())
@@ -48,12 +48,12 @@ const ActionsEventSchema = v.object({
   ),
 })
 
-export function fromActions(given: Env): CiEnvironment | undefined {
+export function readActionsEnvironment(given: Env): CiEnvironment | undefined {
   const isGitea = isGiteaActions(given)
   if (!isGitea && given.GITHUB_ACTIONS !== 'true') return undefined
   const env = isGitea ? copyForgejoVariablesToGitHubNames(given) : given
-  const file = env.GITHUB_EVENT_PATH && readIfPresent(env.GITHUB_EVENT_PATH)
-  const event = v.parse(ActionsEventSchema, objectIn(file?.toString() ?? '') ?? {})
+  const file = env.GITHUB_EVENT_PATH && readFileIfPresent(env.GITHUB_EVENT_PATH)
+  const event = v.parse(ActionsEventSchema, parseJsonObject(file?.toString() ?? '') ?? {})
   const { visibility, private: isPrivate } = event.repository ?? {}
   const isPublic = visibility ? visibility === 'public' : isPrivate === undefined ? undefined : !isPrivate
   const path = env.GITHUB_REPOSITORY
@@ -61,7 +61,7 @@ export function fromActions(given: Env): CiEnvironment | undefined {
     repository: path ? { path, url: `${env.GITHUB_SERVER_URL || 'https://github.com'}/${path}`, isPublic } : undefined,
     // npm has no trusted publishers on Gitea or Forgejo.
     workflowFile: isGitea ? undefined : env.GITHUB_WORKFLOW_REF?.match(/\/workflows\/([^@]+)@/)?.[1],
-    branch: branchIn(env.GITHUB_REF),
+    branch: parseBranchRef(env.GITHUB_REF),
     defaultBranch: event.repository?.default_branch,
     // We go by the event's name, since pull_request_target and a merged pull request's closed event carry trunk's ref.
     pullRequest: env.GITHUB_EVENT_NAME?.startsWith('pull_request') ? readPullRequest(event, env) : undefined,
@@ -83,7 +83,7 @@ function readTriggeringRun({
   return { repository: run.head_repository?.full_name ?? '', branch: run.head_branch ?? '', head: run.head_sha ?? '' }
 }
 
-function readPullRequest(event: v.InferOutput<typeof ActionsEventSchema>, env: Env): PullRequest | undefined {
+function readPullRequest(event: v.InferOutput<typeof ActionsEventSchema>, env: Env): CiPullRequest | undefined {
   const pull = event.pull_request
   const number = pull?.number ?? event.number ?? Number(env.GITHUB_REF?.match(/^refs\/pull\/(\d+)\//)?.[1])
   if (!number) return undefined
@@ -95,7 +95,7 @@ function readPullRequest(event: v.InferOutput<typeof ActionsEventSchema>, env: E
   const isClosed = event.action === 'closed' || pull?.state === 'closed'
   return {
     number,
-    head: shaIn(pull?.head?.sha),
+    head: parseFullSha(pull?.head?.sha),
     title: pull?.title,
     base: pull?.base?.ref,
     isClosed,

@@ -1,8 +1,8 @@
 import type { Env } from '../../public/options.ts'
-import type { CiEnvironment, PullRequest } from '../run.ts'
-import { numberIn, shaClueIn, sourceRef } from '../variables.ts'
+import type { CiEnvironment, CiPullRequest } from '../types.ts'
+import { parsePullRequestNumber, parseShaPrefixHint, toSourceBranchRef } from '../variables.ts'
 
-export function fromBitbucket(env: Env): CiEnvironment | undefined {
+export function readBitbucketEnvironment(env: Env): CiEnvironment | undefined {
   if (!env.BITBUCKET_BUILD_NUMBER) return undefined
   const pullRequest = readPullRequest(env)
   return {
@@ -15,15 +15,15 @@ export function fromBitbucket(env: Env): CiEnvironment | undefined {
 }
 
 /** On Bitbucket a fork's pull request starts no pipeline, so this one is never from a fork. */
-function readPullRequest(env: Env): PullRequest | undefined {
-  const number = numberIn(env.BITBUCKET_PR_ID)
+function readPullRequest(env: Env): CiPullRequest | undefined {
+  const number = parsePullRequestNumber(env.BITBUCKET_PR_ID)
   if (!number) return undefined
   return {
     number,
     // The runner merges the base into the branch. BITBUCKET_COMMIT is the head before that merge, and may be cut to 12
     // characters.
-    headClue: shaClueIn(env.BITBUCKET_COMMIT),
-    headRef: sourceRef(env.BITBUCKET_BRANCH, false),
+    headClue: parseShaPrefixHint(env.BITBUCKET_COMMIT),
+    headRef: toSourceBranchRef(env.BITBUCKET_BRANCH, false),
     base: env.BITBUCKET_PR_DESTINATION_BRANCH,
   }
 }

@@ -1,9 +1,9 @@
 import type { Env } from '../../public/options.ts'
-import type { CiEnvironment, PullRequest } from '../run.ts'
-import { differ, numberIn, shaClueIn, sourceRef } from '../variables.ts'
+import type { CiEnvironment, CiPullRequest } from '../types.ts'
+import { areSetAndDifferent, parsePullRequestNumber, parseShaPrefixHint, toSourceBranchRef } from '../variables.ts'
 
 // BUILDKITE_PIPELINE_DEFAULT_BRANCH is not read: it is a setting of the pipeline, which need not be the repository's.
-export function fromBuildkite(env: Env): CiEnvironment | undefined {
+export function readBuildkiteEnvironment(env: Env): CiEnvironment | undefined {
   if (env.BUILDKITE !== 'true') return undefined
   const pullRequest = readPullRequest(env)
   return {
@@ -15,15 +15,18 @@ export function fromBuildkite(env: Env): CiEnvironment | undefined {
   }
 }
 
-function readPullRequest(env: Env): PullRequest | undefined {
-  const number = numberIn(env.BUILDKITE_PULL_REQUEST)
+function readPullRequest(env: Env): CiPullRequest | undefined {
+  const number = parsePullRequestNumber(env.BUILDKITE_PULL_REQUEST)
   if (!number) return undefined
-  const isFork = differ(parseOwnerAndName(env.BUILDKITE_PULL_REQUEST_REPO), parseOwnerAndName(env.BUILDKITE_REPO))
+  const isFork = areSetAndDifferent(
+    parseOwnerAndName(env.BUILDKITE_PULL_REQUEST_REPO),
+    parseOwnerAndName(env.BUILDKITE_REPO),
+  )
   return {
     number,
     // The agent checks out the head, unless the pipeline asks for GitHub's test merge or a hook makes its own.
-    headClue: shaClueIn(env.BUILDKITE_PULL_REQUEST_HEAD_COMMIT) ?? shaClueIn(env.BUILDKITE_COMMIT),
-    headRef: sourceRef(env.BUILDKITE_BRANCH, isFork),
+    headClue: parseShaPrefixHint(env.BUILDKITE_PULL_REQUEST_HEAD_COMMIT) ?? parseShaPrefixHint(env.BUILDKITE_COMMIT),
+    headRef: toSourceBranchRef(env.BUILDKITE_BRANCH, isFork),
     base: env.BUILDKITE_PULL_REQUEST_BASE_BRANCH,
     isOutside: isFork,
   }

@@ -1,11 +1,11 @@
 import type { Env } from '../../public/options.ts'
-import type { CiEnvironment } from '../run.ts'
-import { numberIn } from '../variables.ts'
+import type { CiEnvironment } from '../types.ts'
+import { parsePullRequestNumber } from '../variables.ts'
 
-export function fromCircle(env: Env): CiEnvironment | undefined {
+export function readCircleCiEnvironment(env: Env): CiEnvironment | undefined {
   if (env.CIRCLECI !== 'true') return undefined
   // CIRCLE_PR_NUMBER is set only for pull requests from forks.
-  const number = numberIn(env.CIRCLE_PR_NUMBER || env.CIRCLE_PULL_REQUEST?.match(/\/(\d+)\/?$/)?.[1])
+  const number = parsePullRequestNumber(env.CIRCLE_PR_NUMBER || env.CIRCLE_PULL_REQUEST?.match(/\/(\d+)\/?$/)?.[1])
   return {
     branch: env.CIRCLE_BRANCH,
     publisher: 'circleci',

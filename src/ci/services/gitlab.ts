@@ -1,8 +1,8 @@
 import type { Env } from '../../public/options.ts'
-import type { CiEnvironment, PullRequest } from '../run.ts'
-import { differ, numberIn, shaIn } from '../variables.ts'
+import type { CiEnvironment, CiPullRequest } from '../types.ts'
+import { areSetAndDifferent, parseFullSha, parsePullRequestNumber } from '../variables.ts'
 
-export function fromGitLab(env: Env): CiEnvironment | undefined {
+export function readGitLabCiEnvironment(env: Env): CiEnvironment | undefined {
   if (env.GITLAB_CI !== 'true') return undefined
   const { CI_PROJECT_URL: url, CI_PROJECT_PATH: path, CI_PROJECT_VISIBILITY: visibility } = env
   return {
@@ -21,29 +21,32 @@ export function fromGitLab(env: Env): CiEnvironment | undefined {
   }
 }
 
-function readMergeRequest(env: Env): PullRequest | undefined {
+function readMergeRequest(env: Env): CiPullRequest | undefined {
   // The IID is the number that people see. CI_MERGE_REQUEST_ID counts across the whole server.
-  const number = numberIn(env.CI_MERGE_REQUEST_IID)
+  const number = parsePullRequestNumber(env.CI_MERGE_REQUEST_IID)
   if (!number) return undefined
   return {
     number,
     // This variable is empty unless the checkout is a test merge.
-    head: shaIn(env.CI_MERGE_REQUEST_SOURCE_BRANCH_SHA),
+    head: parseFullSha(env.CI_MERGE_REQUEST_SOURCE_BRANCH_SHA),
     headRef: `refs/merge-requests/${number}/head`,
     title: env.CI_MERGE_REQUEST_TITLE,
     base: env.CI_MERGE_REQUEST_TARGET_BRANCH_NAME,
-    isOutside: differ(env.CI_MERGE_REQUEST_SOURCE_PROJECT_ID, env.CI_MERGE_REQUEST_PROJECT_ID),
+    isOutside: areSetAndDifferent(env.CI_MERGE_REQUEST_SOURCE_PROJECT_ID, env.CI_MERGE_REQUEST_PROJECT_ID),
   }
 }
 
 /** Reads a GitHub pull request that runs in a GitLab mirror of the repository. */
-function readExternalPullRequest(env: Env): PullRequest | undefined {
-  const number = numberIn(env.CI_EXTERNAL_PULL_REQUEST_IID)
+function readExternalPullRequest(env: Env): CiPullRequest | undefined {
+  const number = parsePullRequestNumber(env.CI_EXTERNAL_PULL_REQUEST_IID)
   if (!number) return undefined
   return {
     number,
-    head: shaIn(env.CI_EXTERNAL_PULL_REQUEST_SOURCE_BRANCH_SHA),
+    head: parseFullSha(env.CI_EXTERNAL_PULL_REQUEST_SOURCE_BRANCH_SHA),
     base: env.CI_EXTERNAL_PULL_REQUEST_TARGET_BRANCH_NAME,
-    isOutside: differ(env.CI_EXTERNAL_PULL_REQUEST_SOURCE_REPOSITORY, env.CI_EXTERNAL_PULL_REQUEST_TARGET_REPOSITORY),
+    isOutside: areSetAndDifferent(
+      env.CI_EXTERNAL_PULL_REQUEST_SOURCE_REPOSITORY,
+      env.CI_EXTERNAL_PULL_REQUEST_TARGET_REPOSITORY,
+    ),
   }
 }

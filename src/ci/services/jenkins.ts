@@ -1,11 +1,11 @@
 import type { Env } from '../../public/options.ts'
-import type { CiEnvironment, PullRequest } from '../run.ts'
-import { numberIn, shaIn, sourceRef } from '../variables.ts'
+import type { CiEnvironment, CiPullRequest } from '../types.ts'
+import { parseFullSha, parsePullRequestNumber, toSourceBranchRef } from '../variables.ts'
 
 /** Jenkins's git plugin commits its test merges with this email, whatever identity the job has. */
 const TEST_MERGE_EMAIL = 'nobody@nowhere'
 
-export function fromJenkins(env: Env): CiEnvironment | undefined {
+export function readJenkinsEnvironment(env: Env): CiEnvironment | undefined {
   // JENKINS_URL alone proves nothing: people set it in their own shells, and a server with no configured URL leaves it
   // out.
   if (!(env.JENKINS_URL && env.BUILD_NUMBER) && !env.BUILD_TAG?.startsWith('jenkins-')) return undefined
@@ -19,15 +19,15 @@ export function fromJenkins(env: Env): CiEnvironment | undefined {
   }
 }
 
-function readMultibranchPullRequest(env: Env): PullRequest | undefined {
-  const number = numberIn(env.CHANGE_ID)
+function readMultibranchPullRequest(env: Env): CiPullRequest | undefined {
+  const number = parsePullRequestNumber(env.CHANGE_ID)
   if (!number) return undefined
   const isFork = Boolean(env.CHANGE_FORK)
   return {
     number,
     // No variable is sure to name the head: GIT_COMMIT may be the test merge.
     headClue: { mergerEmail: TEST_MERGE_EMAIL },
-    headRef: sourceRef(env.CHANGE_BRANCH, isFork),
+    headRef: toSourceBranchRef(env.CHANGE_BRANCH, isFork),
     title: env.CHANGE_TITLE,
     base: env.CHANGE_TARGET,
     isOutside: isFork,
@@ -35,12 +35,12 @@ function readMultibranchPullRequest(env: Env): PullRequest | undefined {
 }
 
 /** Reads the variables of the GitHub Pull Request Builder plugin. */
-function readBuilderPluginPullRequest(env: Env): PullRequest | undefined {
-  const number = numberIn(env.ghprbPullId)
+function readBuilderPluginPullRequest(env: Env): CiPullRequest | undefined {
+  const number = parsePullRequestNumber(env.ghprbPullId)
   if (!number) return undefined
   return {
     number,
-    head: shaIn(env.ghprbActualCommit),
+    head: parseFullSha(env.ghprbActualCommit),
     title: env.ghprbPullTitle,
     base: env.ghprbTargetBranch,
   }

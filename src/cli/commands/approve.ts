@@ -1,43 +1,43 @@
 import process from 'node:process'
 import * as dripip from '../../index.ts'
-import { count, shortSha } from '../../primitives/text.ts'
+import { formatCount, shortenSha } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
-import { openOutlet } from '../outlet.ts'
+import { openOutputStream } from '../output-stream.ts'
 import { askForLine } from '../questions.ts'
-import { type Paint, paintFor } from '../terminal.ts'
-import { showPublished } from '../views/release.ts'
-import { paragraphs } from '../views/table.ts'
-import { showDifference, showSize } from '../views/tarball.ts'
+import { createPainter, type Painter } from '../terminal.ts'
+import { showPublishedReleases } from '../views/release.ts'
+import { joinParagraphs } from '../views/table.ts'
+import { showTarballDifference, showTarballSize } from '../views/tarball.ts'
 import { wrapText } from '../wrap.ts'
 
-function showStagedVersions(staged: readonly dripip.StagedVersion[], paint: Paint): string[][] {
+function showStagedVersions(staged: readonly dripip.StagedVersion[], paint: Painter): string[][] {
   return staged.map(({ name, version, distTag, commit, hasRecord, baseline, difference, ...size }) => [
-    `${paint.bold(`${name}@${version}`)} for ${paint.plain(distTag)}, from ${shortSha(commit)}: ${showSize(size)}`,
+    `${paint.bold(`${name}@${version}`)} for ${paint.plain(distTag)}, from ${shortenSha(commit)}: ${showTarballSize(size)}`,
     hasRecord
       ? `  ${paint.green('✔')} It is the tarball that was staged from that commit.`
       : `  ${paint.yellow('⚠')} There is no record of its hash to check it against.`,
     ...(difference
-      ? [`  Since ${baseline}:`, ...showDifference(difference, paint).map((line) => `  ${line}`)]
+      ? [`  Since ${baseline}:`, ...showTarballDifference(difference, paint).map((line) => `  ${line}`)]
       : ['  It has no stable to compare with.']),
   ])
 }
 
 async function confirmApproval(staged: dripip.StagedVersion[]): Promise<boolean> {
-  const stderr = openOutlet('stderr')
-  const review = paragraphs(...showStagedVersions(staged, paintFor(stderr, process.env)))
+  const stderr = openOutputStream('stderr')
+  const review = joinParagraphs(...showStagedVersions(staged, createPainter(stderr, process.env)))
   stderr.write(`\n${wrapText(review, stderr.terminal?.columns)}\n\n`)
-  const what = staged.length > 1 ? `these ${count(staged.length, 'version')}` : 'it'
+  const what = staged.length > 1 ? `these ${formatCount(staged.length, 'version')}` : 'it'
   return /^y(es)?$/i.test((await askForLine(`Approve ${what}? That cannot be undone. (y/N) `))?.trim() ?? '')
 }
 
-export const approve = defineCommand({
+export const approveCommand = defineCommand({
   name: 'approve',
   summary: 'Review the staged versions, and publish them',
   examples: {
     'See what waits': 'dripip approve --dry-run',
     'Review it, and publish': 'dripip approve',
   },
-  page: 'staging',
+  manualPage: 'staging',
   run(given) {
     const { withTerminal } = given
     return dripip.approve({
@@ -50,7 +50,7 @@ export const approve = defineCommand({
     const unfinished = releases.map(({ name, version }) => `${name}@${version} is approved, and would be finished.`)
     const ending = dryRun
       ? [...unfinished, 'This was a dry run, and nothing was approved.']
-      : [showPublished(releases, paint)]
-    return { text: paragraphs(...(yes || dryRun ? showStagedVersions(staged, paint) : []), ending) }
+      : [showPublishedReleases(releases, paint)]
+    return { text: joinParagraphs(...(yes || dryRun ? showStagedVersions(staged, paint) : []), ending) }
   },
 })

@@ -1,20 +1,20 @@
 import * as dripip from '../../index.ts'
-import { count, shortSha, truncate } from '../../primitives/text.ts'
+import { formatCount, shortenSha, truncate } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
-import { paragraphs, table } from '../views/table.ts'
-import { showDifference, showSize } from '../views/tarball.ts'
-import { EFFECT_WORDS } from '../views/tree.ts'
+import { COMMIT_EFFECT_LABELS } from '../views/commit-tree.ts'
+import { formatTable, joinParagraphs } from '../views/table.ts'
+import { showTarballDifference, showTarballSize } from '../views/tarball.ts'
 
 const MAX_ROWS = 20
 
-export const check = defineCommand({
+export const checkCommand = defineCommand({
   name: 'check',
   summary: 'Check the commit messages, the tarball and the API',
   examples: {
     'Check before you merge': 'dripip check',
     "Check a pull request's title": 'dripip check --title "fix: retry once"',
   },
-  page: 'check',
+  manualPage: 'check',
   run: dripip.check,
   show({ data: { messages, tarballs, apis } }, paint) {
     const pass = (text: string): string => `${paint.green('✔')} ${text}`
@@ -23,14 +23,14 @@ export const check = defineCommand({
       ...(lines.length > MAX_ROWS ? [`  and ${lines.length - MAX_ROWS} more`] : []),
     ]
     const rows = messages.map(({ sha, subject, effect }) => [
-      paint.dim(shortSha(sha ?? '')),
+      paint.dim(shortenSha(sha ?? '')),
       truncate(paint.plain(subject), 72),
-      EFFECT_WORDS[effect],
+      COMMIT_EFFECT_LABELS[effect],
     ])
     const headline =
       messages[0]?.sha === null
         ? 'The title would release:'
-        : `${count(messages.length, 'commit')} since the last stable${messages.length > 0 ? ' would release:' : '.'}`
+        : `${formatCount(messages.length, 'commit')} since the last stable${messages.length > 0 ? ' would release:' : '.'}`
     const verdicts = apis.map(({ name, baseline, findings }) => [
       pass(
         findings.length > 0
@@ -41,10 +41,10 @@ export const check = defineCommand({
     ])
     const packed = tarballs.map(({ name, baseline, difference, ...size }) => [
       pass(
-        `${name} packs to ${showSize(size)}. ${difference ? `Since ${baseline}:` : 'It has no stable to compare with.'}`,
+        `${name} packs to ${showTarballSize(size)}. ${difference ? `Since ${baseline}:` : 'It has no stable to compare with.'}`,
       ),
-      ...(difference ? showDifference(difference, paint) : []),
+      ...(difference ? showTarballDifference(difference, paint) : []),
     ])
-    return { text: paragraphs([pass(headline), ...limitRows(table(rows))], ...packed, verdicts.flat()) }
+    return { text: joinParagraphs([pass(headline), ...limitRows(formatTable(rows))], ...packed, verdicts.flat()) }
   },
 })

@@ -1,6 +1,6 @@
-import { ok } from '../../problems/documents.ts'
+import { createOkDocument } from '../../problems/documents.ts'
 import { fail } from '../../problems/problem.ts'
-import { type Command, defineCommand } from '../command.ts'
+import { type CliCommand, defineCommand } from '../command.ts'
 
 const SCRIPT_WRITER_LOADERS = new Map([
   ['bash', async () => (await import('../completion/bash.ts')).writeBashCompletion],
@@ -10,7 +10,7 @@ const SCRIPT_WRITER_LOADERS = new Map([
 const SHELLS = [...SCRIPT_WRITER_LOADERS.keys()]
 
 /** `commands` is a function, since the list of commands includes this one. */
-export function completionFor(commands: () => readonly Command[]): Command {
+export function createCompletionCommand(commands: () => readonly CliCommand[]): CliCommand {
   return defineCommand({
     name: 'completion',
     summary: 'Print tab completion for bash, zsh or fish',
@@ -20,13 +20,16 @@ export function completionFor(commands: () => readonly Command[]): Command {
       'In ~/.zshrc, after compinit': 'eval "$(dripip completion zsh)"',
       "In fish's config.fish": 'dripip completion fish | source',
     },
-    page: 'install',
+    manualPage: 'install',
     async run(_, shell) {
       const load = SCRIPT_WRITER_LOADERS.get(shell)
       if (!load) fail('invalid_usage', `There is no completion for ${shell}.`, `Use one of ${SHELLS.join(', ')}.`)
-      const [writeScript, { describeGrammar }] = await Promise.all([load(), import('../completion/grammar.ts')])
+      const [writeScript, { buildCompletionGrammar: describeGrammar }] = await Promise.all([
+        load(),
+        import('../completion/grammar.ts'),
+      ])
       const text = writeScript(describeGrammar(commands()))
-      return ok({ warnings: [] }, 'completion', { text })
+      return createOkDocument({ warnings: [] }, 'completion', { text })
     },
     show: ({ data }) => ({ text: data.text, isVerbatim: true }),
   })

@@ -1,45 +1,45 @@
 import * as dripip from '../../index.ts'
-import { type Command, defineCommand } from '../command.ts'
+import { type CliCommand, defineCommand } from '../command.ts'
 
 type OkValueDocument = Exclude<dripip.ValueDocument<string, string | number>, dripip.Exception>
 
 /** These commands print the value alone, so that a script can capture it. */
-const defineValueCommand = (command: Omit<Command<OkValueDocument>, 'show'>): Command =>
+const defineValueCommand = (command: Omit<CliCommand<OkValueDocument>, 'show'>): CliCommand =>
   defineCommand({
     ...command,
     show: ({ data: { value, reason } }, _, { optional }) =>
       value === null ? { text: '', remark: reason ?? undefined, exitCode: optional ? 0 : 1 } : { text: String(value) },
   })
 
-export const getNextVersion = defineValueCommand({
+export const getNextVersionCommand = defineValueCommand({
   name: 'get-next-version',
   summary: 'Print the next stable version',
   examples: {
     'The next stable': 'dripip get-next-version',
     'The next preview': 'dripip get-next-version --preview',
   },
-  page: 'commands',
+  manualPage: 'commands',
   run: dripip.getNextVersion,
 })
 
-export const getCurrentCommitVersion = defineValueCommand({
+export const getCurrentCommitVersionCommand = defineValueCommand({
   name: 'get-current-commit-version',
   summary: 'Print the version that HEAD was released as',
   examples: {
     'Fail if there is none': 'dripip get-current-commit-version',
     'Print it, or nothing': 'dripip get-current-commit-version --optional',
   },
-  page: 'commands',
+  manualPage: 'commands',
   run: dripip.getCurrentCommitVersion,
 })
 
-export const getCurrentPrNum = defineValueCommand({
+export const getCurrentPrNumCommand = defineValueCommand({
   name: 'get-current-pr-num',
   summary: "Print the pull request's number",
   examples: {
     'Fail if there is none': 'dripip get-current-pr-num',
     'Print it, or nothing': 'dripip get-current-pr-num --optional',
   },
-  page: 'commands',
+  manualPage: 'commands',
   run: dripip.getCurrentPrNum,
 })

@@ -1,25 +1,25 @@
-import { ok } from '../../problems/documents.ts'
-import { OWN_VERSION } from '../../public/own-version.ts'
-import { type Command, defineCommand } from '../command.ts'
-import { COMMON_FLAGS, type Flag, listOwnFlags } from '../flags.ts'
+import { createOkDocument } from '../../problems/documents.ts'
+import { DRIPIP_VERSION } from '../../public/own-version.ts'
+import { type CliCommand, defineCommand } from '../command.ts'
+import { type CliFlag, COMMON_FLAGS, listOwnFlags } from '../flags.ts'
 import { findCommand } from '../parse.ts'
-import { paragraphs, table } from '../views/table.ts'
+import { formatTable, joinParagraphs } from '../views/table.ts'
 
-export const version = defineCommand({
+export const versionCommand = defineCommand({
   name: 'version',
   summary: "Print dripip's version",
   examples: {
     'See which version this is': 'dripip version',
   },
-  page: 'install',
-  run: async () => ok({ warnings: [] }, 'version', { version: OWN_VERSION }),
+  manualPage: 'install',
+  run: async () => createOkDocument({ warnings: [] }, 'version', { version: DRIPIP_VERSION }),
   show: ({ data }) => ({ text: data.version }),
 })
 
-export type CommandGroups = Record<string, readonly Command[]>
+export type HelpSections = Record<string, readonly CliCommand[]>
 
 /** `groups` is a function, since the list of commands includes this one. */
-export function helpFor(groups: () => CommandGroups): Command {
+export function createHelpCommand(groups: () => HelpSections): CliCommand {
   return defineCommand({
     name: 'help',
     summary: 'Show the commands, or the flags of one',
@@ -28,36 +28,40 @@ export function helpFor(groups: () => CommandGroups): Command {
       'See one command': 'dripip help stable',
       'See every flag': 'dripip help --all',
     },
-    page: 'commands',
+    manualPage: 'commands',
     async run({ all }, argument) {
       const commands = Object.values(groups()).flat()
       const text = argument
         ? showCommandHelp(findCommand(argument, commands))
         : all
-          ? helpPages(commands)
-          : paragraphs(...showOverview(groups()))
-      return ok({ warnings: [] }, 'help', { text })
+          ? showCommandReference(commands)
+          : joinParagraphs(...showOverview(groups()))
+      return createOkDocument({ warnings: [] }, 'help', { text })
     },
     show: ({ data }) => ({ text: data.text }),
   })
 }
 
-export function helpPages(commands: readonly Command[]): string {
-  return paragraphs(...commands.map(showCommandFlags), ['Every command takes', ...showFlagTable(COMMON_FLAGS)])
+export function showCommandReference(commands: readonly CliCommand[]): string {
+  return joinParagraphs(...commands.map(showCommandFlags), ['Every command takes', ...showFlagTable(COMMON_FLAGS)])
 }
 
-function showCommandHelp(command: Command): string {
-  const examples = table(Object.entries(command.examples).map(([purpose, line]) => [`${purpose}:`, line]))
-  return paragraphs([helpPages([command])], ['Examples', ...examples], [`In the manual:  docs/${command.page}.md`])
+function showCommandHelp(command: CliCommand): string {
+  const examples = formatTable(Object.entries(command.examples).map(([purpose, line]) => [`${purpose}:`, line]))
+  return joinParagraphs(
+    [showCommandReference([command])],
+    ['Examples', ...examples],
+    [`In the manual:  docs/${command.manualPage}.md`],
+  )
 }
 
-function showUsage({ name, argument }: Command): string {
+function showUsage({ name, argument }: CliCommand): string {
   return argument ? `${name} ${argument.isRequired ? argument.name : `[${argument.name}]`}` : name
 }
 
-function showOverview(groups: CommandGroups): string[][] {
+function showOverview(groups: HelpSections): string[][] {
   // All sections are formatted as one table, so that their columns line up.
-  const rows = table(
+  const rows = formatTable(
     Object.values(groups)
       .flat()
       .map((command) => [showUsage(command), command.summary]),
@@ -65,7 +69,7 @@ function showOverview(groups: CommandGroups): string[][] {
   return [
     ['dripip releases npm packages from Conventional Commits and git tags.'],
     ...Object.entries(groups).map(([title, { length }]) => [title, ...rows.splice(0, length)]),
-    table(
+    formatTable(
       [
         ['Try it safely:', 'dripip stable --dry-run'],
         ['See flags and examples:', 'dripip help <command>'],
@@ -76,13 +80,13 @@ function showOverview(groups: CommandGroups): string[][] {
   ]
 }
 
-function showCommandFlags(command: Command): string[] {
+function showCommandFlags(command: CliCommand): string[] {
   const alias = command.alias ? ` (also: ${command.alias})` : ''
   return [`dripip ${showUsage(command)}${alias}`, `${command.summary}.`, ...showFlagTable(listOwnFlags(command.name))]
 }
 
-function showFlagTable(flags: readonly Flag[]): string[] {
-  const spell = ({ letter, name, takes: { hint } }: Flag): string =>
+function showFlagTable(flags: readonly CliFlag[]): string[] {
+  const spell = ({ letter, name, takes: { hint } }: CliFlag): string =>
     `${letter ? `-${letter},` : '   '} --${name}${hint ? ` ${hint}` : ''}`
-  return table(flags.map((flag) => [spell(flag), flag.help]))
+  return formatTable(flags.map((flag) => [spell(flag), flag.help]))
 }

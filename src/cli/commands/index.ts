@@ -1,25 +1,25 @@
-import type { Command } from '../command.ts'
-import { approve } from './approve.ts'
-import { check } from './check.ts'
-import { cleanup } from './cleanup.ts'
-import { completionFor } from './completion.ts'
-import { getCurrentCommitVersion, getCurrentPrNum, getNextVersion } from './get-commands.ts'
-import { type CommandGroups, helpFor, version } from './help.ts'
-import { init } from './init.ts'
-import { log } from './log.ts'
-import { promote } from './promote.ts'
-import { deliver, pr, preview, previewOrPr, stable } from './release.ts'
-import { status } from './status.ts'
-import { versionBranch } from './version-branch.ts'
-import { yank } from './yank.ts'
+import type { CliCommand } from '../command.ts'
+import { approveCommand } from './approve.ts'
+import { checkCommand } from './check.ts'
+import { cleanupCommand } from './cleanup.ts'
+import { createCompletionCommand } from './completion.ts'
+import { getCurrentCommitVersionCommand, getCurrentPrNumCommand, getNextVersionCommand } from './get-commands.ts'
+import { createHelpCommand, type HelpSections, versionCommand } from './help.ts'
+import { initCommand } from './init.ts'
+import { logCommand } from './log.ts'
+import { promoteCommand } from './promote.ts'
+import { deliverCommand, prCommand, previewCommand, previewOrPrCommand, stableCommand } from './release.ts'
+import { statusCommand } from './status.ts'
+import { versionBranchCommand } from './version-branch.ts'
+import { yankCommand } from './yank.ts'
 
 /** `dripip help` lists the commands under these titles, in this order. */
-const HELP_SECTIONS: CommandGroups = {
-  'Every day': [status, stable, preview, pr, log],
-  'Now and then': [init, approve, promote, yank, versionBranch],
-  'In CI': [previewOrPr, check, deliver, cleanup],
-  'In scripts': [getNextVersion, getCurrentCommitVersion, getCurrentPrNum],
-  'About dripip': [helpFor(() => HELP_SECTIONS), completionFor(() => COMMANDS), version],
+const HELP_SECTIONS: HelpSections = {
+  'Every day': [statusCommand, stableCommand, previewCommand, prCommand, logCommand],
+  'Now and then': [initCommand, approveCommand, promoteCommand, yankCommand, versionBranchCommand],
+  'In CI': [previewOrPrCommand, checkCommand, deliverCommand, cleanupCommand],
+  'In scripts': [getNextVersionCommand, getCurrentCommitVersionCommand, getCurrentPrNumCommand],
+  'About dripip': [createHelpCommand(() => HELP_SECTIONS), createCompletionCommand(() => COMMANDS), versionCommand],
 }
 
-export const COMMANDS: readonly Command[] = Object.values(HELP_SECTIONS).flat()
+export const COMMANDS: readonly CliCommand[] = Object.values(HELP_SECTIONS).flat()

@@ -1,14 +1,14 @@
 import * as dripip from '../../index.ts'
-import { listSome } from '../../primitives/text.ts'
+import { formatShortList } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
-import type { Paint } from '../terminal.ts'
+import type { Painter } from '../terminal.ts'
 import { showProblem } from '../views/problems.ts'
-import { paragraphs } from '../views/table.ts'
+import { joinParagraphs } from '../views/table.ts'
 import { wrapText } from '../wrap.ts'
 
 async function askYesOrNo(question: string, details: string[]): Promise<boolean> {
   const { consola } = await import('consola')
-  const plan = paragraphs(['dripip will:', ...details.map((line) => `  - ${line}`)])
+  const plan = joinParagraphs(['dripip will:', ...details.map((line) => `  - ${line}`)])
   if (details.length > 0) process.stdout.write(`${wrapText(plan, process.stdout.columns)}\n`)
   // The default answer is yes only for the plan. Any other question is about making code public or replacing a file.
   return (
@@ -16,7 +16,7 @@ async function askYesOrNo(question: string, details: string[]): Promise<boolean>
   )
 }
 
-export const init = defineCommand({
+export const initCommand = defineCommand({
   name: 'init',
   summary: 'Set a project up',
   examples: {
@@ -24,7 +24,7 @@ export const init = defineCommand({
     'Set up with no questions': 'dripip init --yes',
     'Have a person approve each stable': 'dripip init --staged',
   },
-  page: 'migrating',
+  manualPage: 'migrating',
   run(given) {
     const { withTerminal } = given
     // init's questions go to stdout, which --json needs for its document.
@@ -54,16 +54,16 @@ export const init = defineCommand({
           : ['Next:', ...steps]
     const verdict = showReadiness(data, paint)
     const blocks = dryRun ? [plan, ...verdict, ending] : [ending, ...verdict]
-    return { text: paragraphs(kept, ...blocks) }
+    return { text: joinParagraphs(kept, ...blocks) }
   },
 })
 
-function showReadiness({ obstacles, firstRelease, dryRun }: dripip.Init['data'], paint: Paint): string[][] {
+function showReadiness({ obstacles, firstRelease, dryRun }: dripip.Init['data'], paint: Painter): string[][] {
   if (obstacles.length > 0) {
     const headline = `${paint.red('✖')} dripip cannot release this project yet. First fix ${obstacles.length > 1 ? `these ${obstacles.length}` : 'this'}:`
     return [[headline], ...obstacles.map((obstacle) => [showProblem(obstacle, 'warning', paint)])]
   }
-  const versions = listSome(firstRelease.map(({ name, version }) => `${name}@${version}`))
+  const versions = formatShortList(firstRelease.map(({ name, version }) => `${name}@${version}`))
   const outlook = versions ? `The commits so far give ${versions}.` : 'The next feat or fix gives the first release.'
   return [[`${paint.green('✔')} dripip ${dryRun ? 'would be' : 'is set up, and'} ready. ${outlook}`]]
 }

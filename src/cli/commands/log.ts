@@ -1,11 +1,11 @@
 import * as dripip from '../../index.ts'
-import { linesOf } from '../../notes/lines.ts'
-import { count, shortSha } from '../../primitives/text.ts'
+import { toNotesListItems } from '../../notes/list-items.ts'
+import { formatCount, shortenSha } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
-import type { Paint } from '../terminal.ts'
-import { paragraphs } from '../views/table.ts'
+import type { Painter } from '../terminal.ts'
+import { joinParagraphs } from '../views/table.ts'
 
-export const log = defineCommand({
+export const logCommand = defineCommand({
   name: 'log',
   summary: 'Print the notes of what is not yet stable',
   examples: {
@@ -13,7 +13,7 @@ export const log = defineCommand({
     'Keep a changelog': 'dripip log --write CHANGELOG.md',
     'Print all notes as Markdown': 'dripip log --all --markdown',
   },
-  page: 'notes',
+  manualPage: 'notes',
   run: dripip.log,
   show({ data: { releases, files, isMonorepo, url } }, paint, { markdown, all, next }) {
     if (url) return { text: `${paint.green('✔')} Posted the notes of ${releases[0]?.version}\n  ${paint.cyan(url)}` }
@@ -34,22 +34,22 @@ export const log = defineCommand({
       return { text: blocks.filter(Boolean).join('\n\n'), isVerbatim: true }
     }
     const blocks = releases.flatMap((release) => [[paint.bold(formatTitle(release))], ...showSections(release, paint)])
-    return { text: paragraphs(...blocks) || 'There are no notes since the last stable.' }
+    return { text: joinParagraphs(...blocks) || 'There are no notes since the last stable.' }
   },
 })
 
-function showSections({ sections }: dripip.LogItem, paint: Paint): string[][] {
+function showSections({ sections }: dripip.LogItem, paint: Painter): string[][] {
   return sections.map((section) => [
     paint.cyan(section.title),
-    ...linesOf(section).flatMap(({ entry: { sha, prefix, scope, description }, repeats, shown, folded }) => {
+    ...toNotesListItems(section).flatMap(({ entry: { sha, prefix, scope, description }, repeats, shown, folded }) => {
       const words = [
-        sha && paint.dim(shortSha(sha)),
+        sha && paint.dim(shortenSha(sha)),
         prefix && `${prefix}:`,
         scope && paint.bold(`${scope}:`),
         paint.plain(description),
-        repeats.length > 0 && paint.dim(`(and ${count(repeats.length, 'more commit')})`),
+        repeats.length > 0 && paint.dim(`(and ${formatCount(repeats.length, 'more commit')})`),
       ]
-      const more = folded ? [`… ${count(folded.split('\n').filter(Boolean).length, 'more line')}`] : []
+      const more = folded ? [`… ${formatCount(folded.split('\n').filter(Boolean).length, 'more line')}`] : []
       const details = [...(shown ? shown.split('\n') : []), ...more].map(
         (line) => line && `          ${paint.dim(line)}`,
       )

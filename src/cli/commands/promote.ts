@@ -1,9 +1,9 @@
 import * as dripip from '../../index.ts'
-import { listSome } from '../../primitives/text.ts'
+import { formatShortList } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
-import { paragraphs } from '../views/table.ts'
+import { joinParagraphs } from '../views/table.ts'
 
-export const promote = defineCommand({
+export const promoteCommand = defineCommand({
   name: 'promote',
   summary: 'Make a published stable the latest, or undo a yank',
   argument: { name: 'VERSION', isRequired: true },
@@ -11,13 +11,15 @@ export const promote = defineCommand({
     'Make 1.2.0 the latest': 'dripip promote 1.2.0',
     'In a monorepo': 'dripip promote @acme/core@1.2.0',
   },
-  page: 'branches',
+  manualPage: 'branches',
   run: (given, version) => dripip.promote({ ...given, version }),
   show({ data: { versions, actions, dryRun } }, paint) {
-    const what = paint.bold(listSome(versions.map(({ name, version }) => `${name}@${version}`)))
+    const what = paint.bold(formatShortList(versions.map(({ name, version }) => `${name}@${version}`)))
     if (actions.length === 0) return { text: `Nothing is left to do for ${what}, so nothing was changed.` }
     const list = actions.map((action) => `  ${paint.plain(action)}`)
-    if (!dryRun) return { text: paragraphs([`${paint.green('✔')} Promoted ${what}`, ...list]) }
-    return { text: paragraphs([`Would promote ${what}`, ...list], ['This was a dry run, and nothing was changed.']) }
+    if (!dryRun) return { text: joinParagraphs([`${paint.green('✔')} Promoted ${what}`, ...list]) }
+    return {
+      text: joinParagraphs([`Would promote ${what}`, ...list], ['This was a dry run, and nothing was changed.']),
+    }
   },
 })

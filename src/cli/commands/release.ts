@@ -1,14 +1,14 @@
 import * as dripip from '../../index.ts'
-import { type Command, defineCommand } from '../command.ts'
+import { type CliCommand, defineCommand } from '../command.ts'
 import { showRelease } from '../views/release.ts'
 
-const defineReleaseCommand = (command: Omit<Command<dripip.ReleaseDocument>, 'show'>): Command =>
+const defineReleaseCommand = (command: Omit<CliCommand<dripip.ReleaseDocument>, 'show'>): CliCommand =>
   defineCommand({
     ...command,
     show: (document, paint, given) => ({ text: showRelease(document, paint, given) }),
   })
 
-export const stable = defineReleaseCommand({
+export const stableCommand = defineReleaseCommand({
   name: 'stable',
   summary: 'Release a stable, such as 1.2.0, on latest',
   examples: {
@@ -17,11 +17,11 @@ export const stable = defineReleaseCommand({
     'Choose the version': 'dripip stable --release-as 1.0.0',
     'Release only if all are fixes': 'dripip stable --max-bump patch',
   },
-  page: 'versions',
+  manualPage: 'versions',
   run: dripip.stable,
 })
 
-export const preview = defineReleaseCommand({
+export const previewCommand = defineReleaseCommand({
   name: 'preview',
   alias: 'canary',
   summary: 'Release a preview, such as 1.2.0-next.4, on next',
@@ -30,33 +30,33 @@ export const preview = defineReleaseCommand({
     'Ship a beta': 'dripip preview --channel beta',
     'Preview the next major': 'dripip preview --release-as major',
   },
-  page: 'branches',
+  manualPage: 'branches',
   run: dripip.preview,
 })
 
-export const pr = defineReleaseCommand({
+export const prCommand = defineReleaseCommand({
   name: 'pr',
   summary: 'Release a pull request, on a dist-tag of its own',
   examples: {
     "Release this branch's pull request": 'dripip pr',
     'Name the pull request': 'dripip pr --number 42',
   },
-  page: 'branches',
+  manualPage: 'branches',
   run: dripip.pr,
 })
 
-export const previewOrPr = defineReleaseCommand({
+export const previewOrPrCommand = defineReleaseCommand({
   name: 'preview-or-pr',
   summary: 'Run pr for an open pull request, else preview',
   examples: {
     'On every push in CI': 'dripip preview-or-pr',
     'Only pack, for a later job': 'dripip preview-or-pr --pack ../packed',
   },
-  page: 'ci',
+  manualPage: 'ci',
   run: dripip.previewOrPr,
 })
 
-export const deliver = defineReleaseCommand({
+export const deliverCommand = defineReleaseCommand({
   name: 'deliver',
   summary: 'Publish what --pack built, and run no script',
   argument: { name: 'DIR', isRequired: true },
@@ -64,6 +64,6 @@ export const deliver = defineReleaseCommand({
     'Publish a packed folder': 'dripip deliver ../packed',
     'Refuse anything but a preview': 'dripip deliver ../packed --expect preview',
   },
-  page: 'ci',
+  manualPage: 'ci',
   run: (given, dir) => dripip.deliver({ ...given, dir }),
 })

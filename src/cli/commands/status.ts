@@ -1,20 +1,20 @@
 import * as dripip from '../../index.ts'
 import { GROUP_LEADERS } from '../../plan/versions/reasons.ts'
-import { count } from '../../primitives/text.ts'
+import { formatCount } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
-import type { Paint } from '../terminal.ts'
-import { showVersions } from '../views/release.ts'
-import { paragraphs, table } from '../views/table.ts'
-import { EFFECT_WORDS, showTree } from '../views/tree.ts'
+import type { Painter } from '../terminal.ts'
+import { COMMIT_EFFECT_LABELS, showCommitTree } from '../views/commit-tree.ts'
+import { showVersionTable } from '../views/release.ts'
+import { formatTable, joinParagraphs } from '../views/table.ts'
 
-export const status = defineCommand({
+export const statusCommand = defineCommand({
   name: 'status',
   summary: 'Show what is waiting, and the next versions',
   examples: {
     'See what is waiting': 'dripip status',
     'See one package of a monorepo': 'dripip status --package @acme/core',
   },
-  page: 'versions',
+  manualPage: 'versions',
   run: dripip.status,
   show({ data: { packages, line } }, paint) {
     const [only] = packages.length === 1 ? packages : []
@@ -31,7 +31,7 @@ const STATE_WORDS: Record<Exclude<dripip.VersionState, 'published'>, string> = {
 }
 
 /** Returns a table row for each version whose state is not "published". */
-function showVersionStates({ versions }: dripip.PackageStatus, prefix: string, paint: Paint): string[][] {
+function showVersionStates({ versions }: dripip.PackageStatus, prefix: string, paint: Painter): string[][] {
   return versions.flatMap(({ version, state }) =>
     state && state !== 'published'
       ? [[prefix + version, `${paint.yellow(state === 'claimed' ? 'not published' : state)}: ${STATE_WORDS[state]}`]]
@@ -39,23 +39,25 @@ function showVersionStates({ versions }: dripip.PackageStatus, prefix: string, p
   )
 }
 
-function showPackageStatus(pkg: dripip.PackageStatus, line: string | null, paint: Paint): string {
+function showPackageStatus(pkg: dripip.PackageStatus, line: string | null, paint: Painter): string {
   const { name, lastStable, lastPreview, nextStable, nextPreview, bumpType, why, decidedBy, counts, tree } = pkg
   const total = Object.values(counts).reduce((sum, amount) => sum + amount, 0)
   const effectCounts = Object.entries(counts).flatMap(([effect, amount]) =>
-    amount ? `${amount} ${EFFECT_WORDS[effect as keyof typeof EFFECT_WORDS]}` : [],
+    amount ? `${amount} ${COMMIT_EFFECT_LABELS[effect as keyof typeof COMMIT_EFFECT_LABELS]}` : [],
   )
-  const since = `${count(total, 'commit')} since ${lastStable ?? 'the start'}${total > 0 ? `: ${effectCounts.join(', ')}` : ''}`
+  const since = `${formatCount(total, 'commit')} since ${lastStable ?? 'the start'}${total > 0 ? `: ${effectCounts.join(', ')}` : ''}`
   const showEffect = ({ sha, effect }: dripip.PackageStatus['tree'][number]): string => {
     if (!effect) return ''
-    if (sha === decidedBy) return paint.bold(`${EFFECT_WORDS[effect]} ◀`)
-    return effect === 'none' || effect === 'reverted' ? paint.dim(EFFECT_WORDS[effect]) : EFFECT_WORDS[effect]
+    if (sha === decidedBy) return paint.bold(`${COMMIT_EFFECT_LABELS[effect]} ◀`)
+    return effect === 'none' || effect === 'reverted'
+      ? paint.dim(COMMIT_EFFECT_LABELS[effect])
+      : COMMIT_EFFECT_LABELS[effect]
   }
   const noPreview = lastPreview ? `none, since ${lastPreview} has every change` : 'none'
-  return paragraphs(
+  return joinParagraphs(
     [`${paint.bold(name)}${line ? ` on the line ${line}` : ''}, ${since}`],
-    showTree(tree, paint, showEffect),
-    table([
+    showCommitTree(tree, paint, showEffect),
+    formatTable([
       ...showVersionStates(pkg, '', paint),
       ['Next preview', nextPreview ? paint.bold(nextPreview) : paint.dim(noPreview)],
       ['Next stable', nextStable ? `${paint.bold(nextStable)}  ${bumpType}: ${paint.plain(why)}` : paint.dim('none')],
@@ -63,16 +65,16 @@ function showPackageStatus(pkg: dripip.PackageStatus, line: string | null, paint
   )
 }
 
-function showMonorepoStatus(packages: readonly dripip.PackageStatus[], paint: Paint): string {
+function showMonorepoStatus(packages: readonly dripip.PackageStatus[], paint: Painter): string {
   const waiting = packages.flatMap((pkg) => {
     const { name, lastStable, nextStable, why } = pkg
     const groupLeader = GROUP_LEADERS.get(pkg)
     return nextStable ? [{ name, previousVersion: lastStable, version: nextStable, why, groupLeader }] : []
   })
-  return paragraphs(
-    [`${waiting.length} of ${count(packages.length, 'package')} would get a stable.`],
-    waiting.length > 0 ? showVersions(waiting, paint) : [],
-    table(packages.flatMap((pkg) => showVersionStates(pkg, `${pkg.name}@`, paint))),
+  return joinParagraphs(
+    [`${waiting.length} of ${formatCount(packages.length, 'package')} would get a stable.`],
+    waiting.length > 0 ? showVersionTable(waiting, paint) : [],
+    formatTable(packages.flatMap((pkg) => showVersionStates(pkg, `${pkg.name}@`, paint))),
     ["See one package's commits:  dripip status --package <name>"],
   )
 }

@@ -1,9 +1,9 @@
 import * as dripip from '../../index.ts'
-import { shortSha } from '../../primitives/text.ts'
+import { shortenSha } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
-import { paragraphs } from '../views/table.ts'
+import { joinParagraphs } from '../views/table.ts'
 
-export const versionBranch = defineCommand({
+export const versionBranchCommand = defineCommand({
   name: 'version-branch',
   summary: 'Start a branch for old versions: 2 or 3.3',
   argument: { name: 'LINE', isRequired: true },
@@ -11,10 +11,10 @@ export const versionBranch = defineCommand({
     'Keep releasing 2.x': 'dripip version-branch 2',
     'Keep releasing 3.3.x': 'dripip version-branch 3.3',
   },
-  page: 'branches',
+  manualPage: 'branches',
   run: (given, line) => dripip.versionBranch({ ...given, line }),
   show({ data: { branch, commit, markers, created, above, dryRun } }, paint) {
-    const what = `the branch ${paint.bold(branch)}, marked by ${markers.join(', ')} at ${shortSha(commit)}`
+    const what = `the branch ${paint.bold(branch)}, marked by ${markers.join(', ')} at ${shortenSha(commit)}`
     const headline =
       created.length === 0
         ? `The remote already has ${what}.`
@@ -22,7 +22,7 @@ export const versionBranch = defineCommand({
           ? `Would start ${what}.`
           : `${paint.green('✔')} Started ${what}.`
     return {
-      text: paragraphs(
+      text: joinParagraphs(
         [headline],
         [
           `  From there on, even a fix on the main branch releases ${above} or above.`,

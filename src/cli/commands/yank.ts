@@ -1,9 +1,9 @@
 import * as dripip from '../../index.ts'
-import { listSome } from '../../primitives/text.ts'
+import { formatShortList } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
-import { paragraphs } from '../views/table.ts'
+import { joinParagraphs } from '../views/table.ts'
 
-export const yank = defineCommand({
+export const yankCommand = defineCommand({
   name: 'yank',
   summary: 'Take a bad release back',
   argument: { name: 'VERSION', isRequired: true },
@@ -12,18 +12,18 @@ export const yank = defineCommand({
     'Take it back, and say why': 'dripip yank 1.2.0 --message "It loses data"',
     'In a monorepo': 'dripip yank @acme/core@1.2.0',
   },
-  page: 'mistakes',
+  manualPage: 'mistakes',
   run: (given, version) => dripip.yank({ ...given, version }),
   show({ data: { versions, actions, dryRun } }, paint) {
-    const what = paint.bold(listSome(versions.map(({ name, version }) => `${name}@${version}`)))
+    const what = paint.bold(formatShortList(versions.map(({ name, version }) => `${name}@${version}`)))
     if (actions.length === 0) return { text: `${what} is yanked already, so nothing was changed.` }
     const list = actions.map((action) => `  ${paint.plain(action)}`)
     if (dryRun)
-      return { text: paragraphs([`Would yank ${what}`, ...list], ['This was a dry run, and nothing was changed.']) }
+      return { text: joinParagraphs([`Would yank ${what}`, ...list], ['This was a dry run, and nothing was changed.']) }
     const isOut = versions.some(({ state }) => state === 'published' || state === 'hidden')
     const outlook = isOut
       ? 'It stays on the registry for those who pin it. The next fix gets the next number.'
       : 'It was never published. Its commits belong to the first stable that comes out with them.'
-    return { text: paragraphs([`${paint.green('✔')} Yanked ${what}`, ...list], [`  ${outlook}`]) }
+    return { text: joinParagraphs([`${paint.green('✔')} Yanked ${what}`, ...list], [`  ${outlook}`]) }
   },
 })

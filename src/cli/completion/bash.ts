@@ -1,7 +1,7 @@
-import { type FlagGrammar, type Grammar, listFlagsWithValues, type Values } from './grammar.ts'
+import { type CompletionGrammar, type CompletionValues, type FlagGrammar, listFlagsWithValues } from './grammar.ts'
 
 /** The script needs neither the bash-completion package nor a bash newer than macOS's 3.2. */
-export function writeBashCompletion(grammar: Grammar): string {
+export function writeBashCompletion(grammar: CompletionGrammar): string {
   const { commands, commonFlags } = grammar
   const withValues = listFlagsWithValues(grammar)
   const listNames = (flags: FlagGrammar[]): string => flags.map(({ name }) => `--${name}`).join(' ')
@@ -39,7 +39,7 @@ ${flagCases.join('\n')}
 complete -F _dripip dripip`
 }
 
-function formatCompgenOptions(values: Values = []): string {
+function formatCompgenOptions(values: CompletionValues = []): string {
   if (typeof values === 'string') return values === 'folders' ? '-d' : '-f'
   return values.length > 0 ? `-W '${values.join(' ')}'` : ''
 }

@@ -1,7 +1,7 @@
 import { shellWord } from '../../primitives/text.ts'
-import { type FlagGrammar, type Grammar, listFlagsWithValues, type Values } from './grammar.ts'
+import { type CompletionGrammar, type CompletionValues, type FlagGrammar, listFlagsWithValues } from './grammar.ts'
 
-export function writeFishCompletion(grammar: Grammar): string {
+export function writeFishCompletion(grammar: CompletionGrammar): string {
   const { commands, commonFlags } = grammar
   const rules = [
     '-f',
@@ -36,7 +36,7 @@ function formatFlagRule({ name, letter, help, values }: FlagGrammar): string {
   return words.filter(Boolean).join(' ')
 }
 
-function formatValueOptions(values: Values): string {
+function formatValueOptions(values: CompletionValues): string {
   if (values === 'files') return '-F'
   return `-f -a '${values === 'folders' ? '(__fish_complete_directories)' : values.join(' ')}'`
 }

@@ -1,10 +1,10 @@
 // Describes dripip's commands and flags for tab completion, independently of any shell.
 
-import type { Command } from '../command.ts'
-import { COMMON_FLAGS, type Flag, listOwnFlags } from '../flags.ts'
+import type { CliCommand } from '../command.ts'
+import { type CliFlag, COMMON_FLAGS, listOwnFlags } from '../flags.ts'
 
 /** What a shell offers as a value: a list of words, or a kind of path. An empty list means free text. */
-export type Values = readonly string[] | 'folders' | 'files'
+export type CompletionValues = readonly string[] | 'folders' | 'files'
 
 export interface FlagGrammar {
   name: string
@@ -13,7 +13,7 @@ export interface FlagGrammar {
   spellings: string[]
   help: string
   /** The values are undefined for a flag that takes no value. */
-  values: Values | undefined
+  values: CompletionValues | undefined
 }
 
 interface CommandGrammar {
@@ -21,20 +21,20 @@ interface CommandGrammar {
   summary: string
   flags: FlagGrammar[]
   /** The values are undefined for a command that takes no argument. */
-  values: Values | undefined
+  values: CompletionValues | undefined
 }
 
-export interface Grammar {
+export interface CompletionGrammar {
   commands: CommandGrammar[]
   /** These flags may also come before the command. */
   commonFlags: FlagGrammar[]
 }
 
-export function describeGrammar(commands: readonly Command[]): Grammar {
+export function buildCompletionGrammar(commands: readonly CliCommand[]): CompletionGrammar {
   const names = commands.map(({ name }) => name)
-  const chooseValues = (hint: string, choices: readonly string[] = []): Values =>
+  const chooseValues = (hint: string, choices: readonly string[] = []): CompletionValues =>
     hint === 'DIR' ? 'folders' : hint === 'FILE' ? 'files' : hint === 'COMMAND' ? names : choices
-  const describeFlag = ({ name, letter, help, takes: { hint, rule } }: Flag): FlagGrammar => ({
+  const describeFlag = ({ name, letter, help, takes: { hint, rule } }: CliFlag): FlagGrammar => ({
     name,
     letter,
     spellings: [`--${name}`, ...(letter ? [`-${letter}`] : [])],
@@ -52,7 +52,7 @@ export function describeGrammar(commands: readonly Command[]): Grammar {
 }
 
 /** A completion script must skip the values of these flags when it looks for the command. */
-export function listFlagsWithValues({ commands, commonFlags }: Grammar): FlagGrammar[] {
+export function listFlagsWithValues({ commands, commonFlags }: CompletionGrammar): FlagGrammar[] {
   const all = [...commands.flatMap(({ flags }) => flags), ...commonFlags]
   return [...new Map(all.filter(({ values }) => values).map((flag) => [flag.name, flag])).values()]
 }

@@ -1,8 +1,8 @@
 import { shellWord } from '../../primitives/text.ts'
-import type { FlagGrammar, Grammar, Values } from './grammar.ts'
+import type { CompletionGrammar, CompletionValues, FlagGrammar } from './grammar.ts'
 
 /** The script works both when it is sourced and as the file _dripip on fpath. */
-export function writeZshCompletion({ commands, commonFlags }: Grammar): string {
+export function writeZshCompletion({ commands, commonFlags }: CompletionGrammar): string {
   const cases = commands.map(({ name, flags, values }) => {
     const specs = [...flags.flatMap(formatFlagSpecs), ...(values ? [shellWord(`1${formatValueAction(values)}`)] : [])]
     return `    ${name}) _arguments $common ${specs.join(' ')} ;;`
@@ -35,7 +35,7 @@ function formatFlagSpecs({ spellings, help, values }: FlagGrammar): string[] {
   })
 }
 
-function formatValueAction(values: Values): string {
+function formatValueAction(values: CompletionValues): string {
   if (typeof values === 'string') return values === 'folders' ? ':folder:_files -/' : ':file:_files'
   return `:value:${values.length > 0 ? `(${values.join(' ')})` : ' '}`
 }

@@ -1,44 +1,46 @@
 import type { Exception, Problem, ReleaseItem } from '../../index.ts'
-import type { Paint } from '../terminal.ts'
-import { paragraphs, table } from './table.ts'
-import { showTree } from './tree.ts'
+import type { Painter } from '../terminal.ts'
+import { showCommitTree } from './commit-tree.ts'
+import { formatTable, joinParagraphs } from './table.ts'
 
 /** The name of each release step in text output. JSON output uses the keys. */
-export const STEP_WORDS = { pack: 'pack', claim: 'tag', publish: 'publish', point: 'move tags', announce: 'announce' }
+export const STEP_LABELS = { pack: 'pack', claim: 'tag', publish: 'publish', point: 'move tags', announce: 'announce' }
 
 /** Shows what is wrong, then the commits that cause it, then the fix. */
 export function showProblem(
   { code, summary, fix, tree }: Problem,
   kind: 'failure' | 'warning' | 'stop',
-  paint: Paint,
+  paint: Painter,
 ): string {
   const mark = { failure: paint.red('✖'), warning: paint.yellow('⚠'), stop: paint.cyan('○') }[kind]
   const headline = `${mark} ${paint.plain(summary)}  ${paint.dim(`[${code}]`)}`
   const advice = fix ? [`  ${paint.plain(fix)}`] : []
-  return tree?.length ? paragraphs([headline], showTree(tree, paint), advice) : [headline, ...advice].join('\n')
+  return tree?.length
+    ? joinParagraphs([headline], showCommitTree(tree, paint), advice)
+    : [headline, ...advice].join('\n')
 }
 
 /** When consecutive problems share a fix, only the last of them shows it. */
-function showProblemList(problems: readonly Problem[], kind: 'failure' | 'warning', paint: Paint): string[] {
+function showProblemList(problems: readonly Problem[], kind: 'failure' | 'warning', paint: Painter): string[] {
   return problems.map((one, index) =>
     showProblem(one.fix === problems[index + 1]?.fix ? { ...one, fix: undefined } : one, kind, paint),
   )
 }
 
 /** `rest` is everything else that the command prints. A warning that appears there is left out. */
-export function showWarnings(warnings: readonly Problem[], rest: string, paint: Paint): string[] {
+export function showWarnings(warnings: readonly Problem[], rest: string, paint: Painter): string[] {
   const unsaid = warnings.filter(({ summary }) => !rest.includes(paint.plain(summary)))
   return showProblemList([...new Map(unsaid.map((one) => [one.summary, one])).values()], 'warning', paint)
 }
 
-export function showException({ data: { context } }: Exception, paint: Paint): string {
+export function showException({ data: { context } }: Exception, paint: Painter): string {
   const failures = showProblemList(context.failures, 'failure', paint).map((text) => [text])
-  return paragraphs(...failures, showUnfinishedReleases(context.releases, paint))
+  return joinParagraphs(...failures, showUnfinishedReleases(context.releases, paint))
 }
 
-function showUnfinishedReleases(releases: readonly ReleaseItem[], paint: Paint): string[] {
+function showUnfinishedReleases(releases: readonly ReleaseItem[], paint: Painter): string[] {
   const listStepsByStatus = ({ steps }: ReleaseItem, ...statuses: string[]): string =>
-    steps.flatMap(({ step, status }) => (statuses.includes(status) ? STEP_WORDS[step] : [])).join(', ')
+    steps.flatMap(({ step, status }) => (statuses.includes(status) ? STEP_LABELS[step] : [])).join(', ')
   const remaining = (release: ReleaseItem): string =>
     listStepsByStatus(release, 'pending', 'failed', 'held_back', 'withdrawn')
   if (!releases.some(remaining)) return []
@@ -55,7 +57,7 @@ function showUnfinishedReleases(releases: readonly ReleaseItem[], paint: Paint):
     ? ['  The registry stored nothing, so the tag was withdrawn. A later commit can release that version too.']
     : []
   return [
-    ...table(rows),
+    ...formatTable(rows),
     ...withdrawn,
     '  Run the same command again, here or in a new checkout of this commit, to finish.',
     ...(releases.some(({ gitTag }) => gitTag)

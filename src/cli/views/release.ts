@@ -1,37 +1,41 @@
 import type { ReleaseDocument, ReleaseItem, StepStatus, TarballSize } from '../../index.ts'
-import { BUILDS_OF_ITEMS, npmCommand, otherCommands } from '../../notes/install-from-git.ts'
-import { installCommand } from '../../npm/install-command.ts'
-import { GROUP_LEADERS, type Reason } from '../../plan/versions/reasons.ts'
-import { count, listSome, shellWord } from '../../primitives/text.ts'
-import { BARE_ITEMS } from '../../project/bare.ts'
+import {
+  formatNpmInstallCommand,
+  formatOtherInstallCommands,
+  GIT_BUILDS_BY_DOCUMENT_ITEM,
+} from '../../notes/install-from-git.ts'
+import { formatInstallCommand } from '../../npm/install-command.ts'
+import { GROUP_LEADERS, type ReleaseReason } from '../../plan/versions/reasons.ts'
+import { formatCount, formatShortList, shellWord } from '../../primitives/text.ts'
+import { ITEMS_WITHOUT_MANIFEST } from '../../project/without-manifest.ts'
 import { isChannelName } from '../../public/channel-name.ts'
 import type { AnyOptions } from '../../public/option-table.ts'
-import type { Paint } from '../terminal.ts'
-import { STEP_WORDS, showProblem } from './problems.ts'
-import { paragraphs, table } from './table.ts'
-import { showSize } from './tarball.ts'
+import type { Painter } from '../terminal.ts'
+import { STEP_LABELS, showProblem } from './problems.ts'
+import { formatTable, joinParagraphs } from './table.ts'
+import { showTarballSize } from './tarball.ts'
 
 const MAX_PACKAGES_PER_COMMAND = 3
 
 type ReleaseData<Type> = Extract<ReleaseDocument, { type: Type }>['data']
 
-export function showRelease(document: ReleaseDocument, paint: Paint, given: AnyOptions): string {
+export function showRelease(document: ReleaseDocument, paint: Painter, given: AnyOptions): string {
   if (document.type === 'dry_run') return showDryRun(document.data, paint, given)
   if (document.type === 'did_stage') return showStagedReleases(document.data.releases, paint)
-  if (document.type === 'did_publish') return showPublished(document.data.releases, paint)
+  if (document.type === 'did_publish') return showPublishedReleases(document.data.releases, paint)
   if (document.type === 'did_pack') return showPackedReleases(document.data, paint)
   return ['Nothing was released.', ...document.data.reasons.map((reason) => showProblem(reason, 'stop', paint))].join(
     '\n',
   )
 }
 
-type VersionRow = Pick<ReleaseItem, 'name' | 'previousVersion' | 'version'> & Reason
+type VersionRow = Pick<ReleaseItem, 'name' | 'previousVersion' | 'version'> & ReleaseReason
 
 /**
  * Shows a table of packages and their versions. Packages that are released only because of their group are counted, and
  * not listed.
  */
-export function showVersions(releases: readonly VersionRow[], paint: Paint): string[] {
+export function showVersionTable(releases: readonly VersionRow[], paint: Painter): string[] {
   const leaders = new Map(releases.map((row) => [`${row.name}@${row.version}`, row]))
   const findLeader = (row: VersionRow): VersionRow | undefined => {
     const name = row.groupLeader ?? GROUP_LEADERS.get(row)
@@ -41,7 +45,7 @@ export function showVersions(releases: readonly VersionRow[], paint: Paint): str
   for (const leader of releases.flatMap((row) => findLeader(row) ?? []))
     followers.set(leader, (followers.get(leader) ?? 0) + 1)
   const shown = [...followers.keys(), ...releases.filter((row) => !followers.has(row) && !findLeader(row))]
-  const [heading = '', ...lines] = table([
+  const [heading = '', ...lines] = formatTable([
     ['Package', 'Old', 'New', 'Why'].map(paint.dim),
     ...shown.map(({ name, previousVersion, version, why }) => [
       name,
@@ -61,9 +65,9 @@ function isUploaded({ steps }: ReleaseItem): boolean {
 const isOnNpm = (item: ReleaseItem): boolean => isUploaded(item) && item.registry !== null
 const isInGit = (item: ReleaseItem): boolean => isUploaded(item) && item.registry === null
 
-function showHeadline(verb: string, releases: readonly ReleaseItem[], paint: Paint, preposition = 'on'): string {
+function showHeadline(verb: string, releases: readonly ReleaseItem[], paint: Painter, preposition = 'on'): string {
   const [only] = releases.length === 1 ? releases : []
-  const what = only ? paint.bold(`${only.name}@${only.version}`) : count(releases.length, 'package')
+  const what = only ? paint.bold(`${only.name}@${only.version}`) : formatCount(releases.length, 'package')
   const distTags = [...new Set(releases.filter(isOnNpm).map(({ distTag }) => distTag))]
   return `${verb} ${what}${distTags.length > 0 ? ` ${preposition} ${distTags.join(', ')}` : ''}`
 }
@@ -74,14 +78,14 @@ function showDestinations(releases: readonly ReleaseItem[]): string[] {
   const uploads = registries.map((url) => {
     const tarballs = releases.flatMap(({ registry, tarball }) => (registry === url && tarball) || [])
     const sum = (key: keyof TarballSize): number => tarballs.reduce((total, tarball) => total + tarball[key], 0)
-    return `  ${tarballs.length > 0 ? `${showSize({ files: sum('files'), size: sum('size') })}, for` : 'For'} the registry ${url}`
+    return `  ${tarballs.length > 0 ? `${showTarballSize({ files: sum('files'), size: sum('size') })}, for` : 'For'} the registry ${url}`
   })
   const inGit = releases.some(isInGit) ? ['  It is kept in git, and nothing goes to npm.'] : []
   const tagged = releases.filter(({ isPrivate, gitTag }) => isPrivate && gitTag)
   const showTagOnly = (lacksManifest: boolean, one: string, many: string): string[] => {
-    const names = tagged.flatMap((item) => (BARE_ITEMS.has(item) === lacksManifest ? item.name : []))
+    const names = tagged.flatMap((item) => (ITEMS_WITHOUT_MANIFEST.has(item) === lacksManifest ? item.name : []))
     const why = names.length > 1 ? `${many}, so they get` : `${one}, so it gets`
-    return names.length > 0 ? [`  ${listSome(names)} ${why} tags and notes alone.`] : []
+    return names.length > 0 ? [`  ${formatShortList(names)} ${why} tags and notes alone.`] : []
   }
   const tagOnly = [
     ...showTagOnly(false, 'is private', 'are private'),
@@ -90,17 +94,17 @@ function showDestinations(releases: readonly ReleaseItem[]): string[] {
   return [...uploads, ...inGit, ...tagOnly]
 }
 
-export function showPublished(releases: readonly ReleaseItem[], paint: Paint): string {
+export function showPublishedReleases(releases: readonly ReleaseItem[], paint: Painter): string {
   const installable = releases.filter(isOnNpm)
   const urls = [...new Set(releases.flatMap(({ url }) => url ?? []))]
   const link = urls.length > 1 ? urls[0]?.replace(/\/tag\/.*/, '') : urls[0]
-  return paragraphs(
+  return joinParagraphs(
     [`${paint.green('✔')} ${showHeadline('Released', releases, paint)}`, ...showDestinations(releases)],
-    releases.length > 1 ? showVersions(releases, paint) : [],
+    releases.length > 1 ? showVersionTable(releases, paint) : [],
     showTarballUrls(releases, paint),
     [
       ...showGitInstallCommands(releases, paint, !!link),
-      ...(installable.length > 0 ? [`  ${installCommand(choosePackagesToInstall(installable))}`] : []),
+      ...(installable.length > 0 ? [`  ${formatInstallCommand(choosePackagesToInstall(installable))}`] : []),
       ...(link ? [`  ${paint.cyan(link)}`] : []),
     ],
     showPromoteCommands(releases),
@@ -116,7 +120,7 @@ function showPromoteCommands(releases: readonly ReleaseItem[]): string[] {
 }
 
 /** With many packages the install command names only one, so each tarball's URL is listed. */
-function showTarballUrls(releases: readonly ReleaseItem[], paint: Paint): string[] {
+function showTarballUrls(releases: readonly ReleaseItem[], paint: Painter): string[] {
   const urls = releases.flatMap(({ tarballUrl }) => tarballUrl ?? [])
   return urls.length > MAX_PACKAGES_PER_COMMAND ? urls.map((url) => `  ${paint.dim(url)}`) : []
 }
@@ -125,17 +129,17 @@ function showTarballUrls(releases: readonly ReleaseItem[], paint: Paint): string
  * The release page or the pull request's comment has the commands for other package managers. Without a link to either,
  * they are printed here.
  */
-function showGitInstallCommands(releases: readonly ReleaseItem[], paint: Paint, hasLink: boolean): string[] {
-  const all = releases.flatMap((item) => BUILDS_OF_ITEMS.get(item) ?? [])
+function showGitInstallCommands(releases: readonly ReleaseItem[], paint: Painter, hasLink: boolean): string[] {
+  const all = releases.flatMap((item) => GIT_BUILDS_BY_DOCUMENT_ITEM.get(item) ?? [])
   // An earlier release that this run finished comes first, and is not the one to install.
   const builds = choosePackagesToInstall([...new Map(all.map((build) => [build.name, build])).values()])
   if (builds.length === 0) return []
-  const others = Object.entries(otherCommands(builds)).flatMap(([manager, lines]) => [
+  const others = Object.entries(formatOtherInstallCommands(builds)).flatMap(([manager, lines]) => [
     `  With ${manager}:`,
     ...lines.map((line) => `    ${line}`),
   ])
   return [
-    `  ${npmCommand(builds)}`,
+    `  ${formatNpmInstallCommand(builds)}`,
     ...(hasLink ? ['  The commands for npm 12, pnpm, Yarn and Bun are at:'] : others).map(paint.dim),
   ]
 }
@@ -148,10 +152,11 @@ function choosePackagesToInstall<T>(packages: readonly T[]): readonly T[] {
   return packages.length > MAX_PACKAGES_PER_COMMAND ? packages.slice(-1) : packages
 }
 
-function showStagedReleases(releases: readonly ReleaseItem[], paint: Paint): string {
+function showStagedReleases(releases: readonly ReleaseItem[], paint: Painter): string {
   const filterByUploadStatus = (...statuses: StepStatus[]): ReleaseItem[] =>
     releases.filter(({ steps }) => steps.some(({ step, status }) => step === 'publish' && statuses.includes(status)))
-  const listLabels = (items: ReleaseItem[]): string => listSome(items.map(({ name, version }) => `${name}@${version}`))
+  const listLabels = (items: ReleaseItem[]): string =>
+    formatShortList(items.map(({ name, version }) => `${name}@${version}`))
   const [staged, held, out] = [
     filterByUploadStatus('staged'),
     filterByUploadStatus('held_back'),
@@ -160,9 +165,9 @@ function showStagedReleases(releases: readonly ReleaseItem[], paint: Paint): str
   const [first] = staged
   // `dripip approve` takes only versions that have a git tag.
   const command = first?.gitTag ? 'dripip approve' : `npm stage list ${first?.name}, then npm stage approve <id>`
-  return paragraphs(
+  return joinParagraphs(
     [`${paint.yellow('◷')} ${showHeadline('Staged', staged, paint, 'for')}`, ...showDestinations(staged)],
-    staged.length > 1 ? showVersions(staged, paint) : [],
+    staged.length > 1 ? showVersionTable(staged, paint) : [],
     [
       ...(out.length > 0 ? [`  On the registry already: ${listLabels(out)}`] : []),
       ...(held.length > 0 ? [`  Held back until then: ${listLabels(held)}`] : []),
@@ -173,20 +178,20 @@ function showStagedReleases(releases: readonly ReleaseItem[], paint: Paint): str
   )
 }
 
-function showPackedReleases({ releases, folder }: ReleaseData<'did_pack'>, paint: Paint): string {
-  return paragraphs(
+function showPackedReleases({ releases, folder }: ReleaseData<'did_pack'>, paint: Painter): string {
+  return joinParagraphs(
     [`${paint.green('✔')} ${showHeadline('Packed', releases, paint)}`, ...showDestinations(releases)],
-    releases.length > 1 ? showVersions(releases, paint) : [],
+    releases.length > 1 ? showVersionTable(releases, paint) : [],
     [`  Nothing is published yet. In a checkout of this commit:  dripip deliver ${shellWord(folder)}`],
   )
 }
 
-function showDryRun({ releases, report }: ReleaseData<'dry_run'>, paint: Paint, { pack, stage }: AnyOptions): string {
+function showDryRun({ releases, report }: ReleaseData<'dry_run'>, paint: Painter, { pack, stage }: AnyOptions): string {
   const onlyPacks = pack !== undefined
   const [only] = releases.length === 1 ? releases : []
   const bump = only?.bumpType ? `${only.bumpType} from ${only.previousVersion ?? '0.0.0'}: ` : ''
-  const failed = report.errors.length > 0 ? ` A real run would fail ${count(report.errors.length, 'check')}.` : ''
-  return paragraphs(
+  const failed = report.errors.length > 0 ? ` A real run would fail ${formatCount(report.errors.length, 'check')}.` : ''
+  return joinParagraphs(
     releases.length > 0
       ? [
           showHeadline(onlyPacks ? 'Would pack' : stage ? 'Would stage' : 'Would release', releases, paint),
@@ -194,7 +199,7 @@ function showDryRun({ releases, report }: ReleaseData<'dry_run'>, paint: Paint, 
           ...showDestinations(releases),
         ]
       : ['Would release nothing.'],
-    releases.length > 1 ? showVersions(releases, paint) : [],
+    releases.length > 1 ? showVersionTable(releases, paint) : [],
     report.stops.map((stop) => showProblem(stop, 'stop', paint)),
     [
       ...report.passes.map(({ summary }) => `${paint.green('✔')} ${paint.plain(summary)}`),
@@ -205,7 +210,7 @@ function showDryRun({ releases, report }: ReleaseData<'dry_run'>, paint: Paint, 
   )
 }
 
-function showPlannedSteps(releases: readonly ReleaseItem[], paint: Paint, upload: string): string[] {
+function showPlannedSteps(releases: readonly ReleaseItem[], paint: Painter, upload: string): string[] {
   const [first] = releases
   if (!first) return []
   const isOne = releases.length === 1
@@ -229,7 +234,7 @@ function showPlannedSteps(releases: readonly ReleaseItem[], paint: Paint, upload
       : statuses.includes('already_done')
         ? 'already done'
         : 'skipped'
-    return [`${index + 1}. ${STEP_WORDS[step]}`, statuses.includes('pending') ? tasks[step] : paint.dim(state)]
+    return [`${index + 1}. ${STEP_LABELS[step]}`, statuses.includes('pending') ? tasks[step] : paint.dim(state)]
   })
-  return table(rows)
+  return formatTable(rows)
 }

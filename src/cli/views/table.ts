@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util'
 
 /** Aligns rows of cells in columns. A cell may contain colour codes. */
-export function table(rows: readonly (readonly string[])[], indent = '  '): string[] {
+export function formatTable(rows: readonly (readonly string[])[], indent = '  '): string[] {
   const measureWidth = (cell = ''): number => stripVTControlCharacters(cell).length
   const columns = Math.max(0, ...rows.map((row) => row.length))
   const widths = Array.from({ length: columns }, (_, column) =>
@@ -13,7 +13,7 @@ export function table(rows: readonly (readonly string[])[], indent = '  '): stri
 }
 
 /** Joins blocks of lines with a blank line between them, and skips empty blocks. */
-export function paragraphs(...blocks: (readonly string[])[]): string {
+export function joinParagraphs(...blocks: (readonly string[])[]): string {
   return blocks
     .filter((block) => block.length > 0)
     .map((block) => block.join('\n'))

@@ -1,37 +1,37 @@
-import { despiteSignal } from '../../connect/services.ts'
+import { reconnectIfInterrupted } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
-import type { Ledger } from '../../gather/evidence.ts'
-import type { Standing } from '../../gather/standing.ts'
-import { warnOfUnsettled } from '../../plan/checks/unsettled.ts'
-import { specOf } from '../../plan/state/state.ts'
-import { inferEntry } from '../../plan/state/unrecorded.ts'
-import { workLeft } from '../../plan/state/work-left.ts'
-import { finishEarlier, planEarlier } from '../../release/earlier-releases.ts'
-import type { Pass } from '../../release/run.ts'
-import { updateRecords } from '../../release/update-records.ts'
-import type { Candidate } from './review.ts'
+import type { EvidenceWithRecords } from '../../gather/evidence.ts'
+import type { ReleaseOverview } from '../../gather/release-overview.ts'
+import { warnOfUnpublishedStables } from '../../plan/checks/unpublished-stables.ts'
+import { listUnfinishedReleases } from '../../plan/state/unfinished-releases.ts'
+import { inferRecordEntry } from '../../plan/state/unrecorded.ts'
+import { formatPackageSpec } from '../../plan/state/version-state.ts'
+import { finishEarlierReleases, planEarlierReleases } from '../../release/earlier-releases.ts'
+import { updateRecords } from '../../release/records/update-records.ts'
+import type { CommitJobs } from '../../release/run.ts'
+import type { ApprovalCandidate } from './review.ts'
 
 /** Moves the pointers and posts the release pages of the approved versions, and of any earlier unfinished release. */
-export async function finishApproved(
-  overview: Standing,
-  candidates: readonly Candidate[],
-  approved: readonly Candidate[],
+export async function finishApprovedReleases(
+  overview: ReleaseOverview,
+  candidates: readonly ApprovalCandidate[],
+  approved: readonly ApprovalCandidate[],
   dryRun: boolean,
-): Promise<Pass[]> {
+): Promise<CommitJobs[]> {
   const { services, snapshot } = overview
-  const evidence = addApprovalsToEvidence(overview.ledger, candidates, approved)
-  const unsettled = warnOfUnsettled(evidence, services.project.packages)
+  const evidence = addApprovalsToEvidence(overview.evidence, candidates, approved)
+  const unsettled = warnOfUnpublishedStables(evidence, services.project.packages)
   warn(services.context, ...unsettled.filter(({ code }) => code !== 'awaiting_approval'))
   warn(services.context, ...evidence.records.flatMap(({ fault }) => fault ?? []))
-  const work = workLeft(evidence, snapshot.tagsOf).map((one) => {
+  const work = listUnfinishedReleases(evidence, snapshot.tagsOf).map((one) => {
     const approval = approved.find(({ pkg, tag }) => pkg === one.pkg && tag.name === one.tag.name)
     return approval ? { ...one, distTag: approval.item.distTag, isJustApproved: true } : one
   })
-  const planned = await planEarlier({ ...overview, ledger: evidence, options: {} }, work)
+  const planned = await planEarlierReleases({ ...overview, evidence, options: {} }, work)
   if (dryRun) return planned
-  const passes = await finishEarlier(planned)
+  const passes = await finishEarlierReleases(planned)
   const jobs = passes.flatMap((pass) => pass.jobs)
-  await updateRecords({ services: await despiteSignal(services), ledger: evidence, snapshot }, { jobs, work })
+  await updateRecords({ services: await reconnectIfInterrupted(services), evidence, snapshot }, { jobs, work })
   return passes
 }
 
@@ -40,19 +40,19 @@ export async function finishApproved(
  * record.
  */
 function addApprovalsToEvidence(
-  evidence: Ledger,
-  candidates: readonly Candidate[],
-  approved: readonly Candidate[],
-): Ledger {
+  evidence: EvidenceWithRecords,
+  candidates: readonly ApprovalCandidate[],
+  approved: readonly ApprovalCandidate[],
+): EvidenceWithRecords {
   const open = new Map(evidence.open)
   for (const candidate of candidates) {
     const { pkg, tag } = candidate
-    const known = open.get(specOf(pkg, tag.version))
-    const entry = known?.record ? known.entry : inferEntry(pkg, tag, 'staged', evidence.now)
+    const known = open.get(formatPackageSpec(pkg, tag.version))
+    const entry = known?.record ? known.entry : inferRecordEntry(pkg, tag, 'staged', evidence.now)
     const isApproved = approved.includes(candidate)
     const sighting = { status: isApproved ? 'published' : 'staged' } as const
     const updated = isApproved ? { ...entry, waits: false } : entry
-    open.set(specOf(pkg, tag.version), { pkg, tag, record: known?.record, entry: updated, sighting })
+    open.set(formatPackageSpec(pkg, tag.version), { pkg, tag, record: known?.record, entry: updated, sighting })
   }
   return { ...evidence, open }
 }

@@ -2,57 +2,62 @@
 // hashes.
 
 import type { Services } from '../../connect/services.ts'
-import { retrying } from '../../context/retry.ts'
-import type { Hashes } from '../../notes/stage-record.ts'
-import { downloadStaged, type StagedItem, stillBeingScanned } from '../../npm/staging.ts'
-import { baselineOf, readPublished } from '../../pack/last-stable.ts'
+import { runWithRetries } from '../../context/retry.ts'
+import type { TarballHashes } from '../../notes/staged-draft-metadata.ts'
+import { downloadStagedTarball, type StagedRegistryVersion, stillBeingScannedProblem } from '../../npm/staging.ts'
+import { findBaselineVersion, readPublishedTarball } from '../../pack/baseline.ts'
 import type { VersionTag } from '../../plan/history/version-tags.ts'
-import type { Evidence } from '../../plan/state/state.ts'
-import { shortSha } from '../../primitives/text.ts'
-import { phrase } from '../../problems/phrase.ts'
-import { problem } from '../../problems/problem.ts'
+import type { VersionEvidence } from '../../plan/state/version-state.ts'
+import { shortenSha } from '../../primitives/text.ts'
+import { mergeableText } from '../../problems/mergeable-text.ts'
+import { createProblem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
+import type { StagedVersion } from '../../public/maintenance-documents.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { StagedVersion } from '../../public/upkeep.ts'
-import { hashOf, withScratchFolder } from '../../system/files.ts'
-import { differenceBetween } from '../../tarball/difference.ts'
+import { hashFile, withScratchFolder } from '../../system/files.ts'
+import { diffTarballs } from '../../tarball/difference.ts'
 import { readTarball, type Tarball } from '../../tarball/read.ts'
 
 /** A staged version for which the project has a version tag. */
-export interface Candidate {
+export interface ApprovalCandidate {
   pkg: Package
-  item: StagedItem
+  item: StagedRegistryVersion
   tag: VersionTag
-  record: Hashes | undefined
+  record: TarballHashes | undefined
 }
 
-export function notOurs({ id, name, version }: StagedItem, why: string): Problem {
+export function untrustedStageProblem({ id, name, version }: StagedRegistryVersion, why: string): Problem {
   const fix = `If you did not stage it, reject it and replace the token that did:  npm stage reject ${id}`
-  return problem('invalid_stage', phrase`The staged ${name}@${version} ${why}, so it is not approved.`, fix, {
-    name,
-    version,
-    id,
-  })
+  return createProblem(
+    'invalid_stage',
+    mergeableText`The staged ${name}@${version} ${why}, so it is not approved.`,
+    fix,
+    {
+      name,
+      version,
+      id,
+    },
+  )
 }
 
 /** Downloads the staged tarball. Returns a summary for the person who approves, or the reason to refuse it. */
-export async function review(
+export async function reviewStagedTarball(
   services: Services,
-  candidate: Candidate,
-  evidence: Evidence,
+  candidate: ApprovalCandidate,
+  evidence: VersionEvidence,
 ): Promise<StagedVersion | Problem> {
   const { context, npm, registries } = services
   const { pkg, item, tag, record } = candidate
   const { name, version, distTag } = item
-  if (item.isBeingScanned) return stillBeingScanned(item)
+  if (item.isBeingScanned) return stillBeingScannedProblem(item)
   return withScratchFolder(async (folder) => {
-    const registry = await registries.of(pkg)
-    const file = await retrying(context, () => downloadStaged(npm, registry, item, folder))
+    const registry = await registries.resolve(pkg)
+    const file = await runWithRetries(context, () => downloadStagedTarball(npm, registry, item, folder))
     const tarball = await readTarball(file, `${name}@${version}`)
-    const mismatch = findTarballMismatch(candidate, tarball, await hashOf(file))
-    if (mismatch) return notOurs(item, mismatch)
-    const baseline = baselineOf(evidence, { pkg, lastStable: tag, floor: tag.version }) ?? null
-    const difference = baseline ? differenceBetween(await readPublished(services, pkg, baseline), tarball) : null
+    const mismatch = findTarballMismatch(candidate, tarball, await hashFile(file))
+    if (mismatch) return untrustedStageProblem(item, mismatch)
+    const baseline = findBaselineVersion(evidence, { pkg, lastStable: tag, lastStableVersion: tag.version }) ?? null
+    const difference = baseline ? diffTarballs(await readPublishedTarball(services, pkg, baseline), tarball) : null
     const { files, size } = tarball
     const facts = { name, version, distTag, registry: registry.url, commit: tag.commit, hasRecord: !!record?.sha256 }
     return { ...facts, files: files.length, size, baseline, difference }
@@ -60,7 +65,7 @@ export async function review(
 }
 
 function findTarballMismatch(
-  { item, tag, record }: Candidate,
+  { item, tag, record }: ApprovalCandidate,
   { manifest }: Tarball,
   sha256: string,
 ): string | undefined {
@@ -69,7 +74,7 @@ function findTarballMismatch(
   if (isOtherTarball) return 'has another hash than the tarball that was recorded'
   if (manifest.name !== item.name || manifest.version !== item.version) return 'holds another package'
   if (manifest.gitHead !== tag.commit)
-    return `does not have ${shortSha(tag.commit)}, the commit of its tag, as its gitHead`
+    return `does not have ${shortenSha(tag.commit)}, the commit of its tag, as its gitHead`
   return tag.version.prerelease.length > 0 && item.distTag === 'latest'
     ? 'is a preview that would become latest'
     : undefined

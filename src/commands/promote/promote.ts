@@ -1,59 +1,61 @@
-import { connectToWrite, despiteSignal } from '../../connect/services.ts'
-import { respond, showing, warn } from '../../context/context.ts'
+import { connectToWrite, reconnectIfInterrupted } from '../../connect/services.ts'
+import { runInNewContext, runWithProgress, warn } from '../../context/context.ts'
 import { findNamedVersion } from '../../gather/named-version.ts'
 import { type OpenRecord, readClaims } from '../../gather/records.ts'
-import { readStanding, type Standing } from '../../gather/standing.ts'
-import { readWaitingPagesIfAble } from '../../gather/waiting-pages.ts'
-import { listRecords, RECORDS } from '../../git/records.ts'
-import { tagNameFor } from '../../plan/history/package-history.ts'
+import { type ReleaseOverview, readReleaseOverview } from '../../gather/release-overview.ts'
+import { tryReadStagedDrafts } from '../../gather/staged-drafts.ts'
+import { DRIPIP_REF_PREFIX, listUnclosedRecordRefs } from '../../git/records.ts'
+import { formatVersionTag } from '../../plan/history/package-history.ts'
 import type { VersionTag } from '../../plan/history/version-tags.ts'
-import type { Entry } from '../../plan/state/record.ts'
-import { stateOf } from '../../plan/state/state.ts'
-import { workLeft } from '../../plan/state/work-left.ts'
-import { distTagMoves } from '../../plan/versions/pointers.ts'
-import { mapLimited } from '../../primitives/tasks.ts'
-import { listSome, shellWord } from '../../primitives/text.ts'
-import { ok } from '../../problems/documents.ts'
-import { Failure, fail, failOn, problemsOf } from '../../problems/problem.ts'
+import type { RecordEntry } from '../../plan/state/record.ts'
+import { listUnfinishedReleases } from '../../plan/state/unfinished-releases.ts'
+import { getVersionState } from '../../plan/state/version-state.ts'
+import { listDistTagMoves } from '../../plan/versions/pointers.ts'
+import { mapConcurrently } from '../../primitives/tasks.ts'
+import { formatShortList, shellWord } from '../../primitives/text.ts'
+import { createOkDocument } from '../../problems/documents.ts'
+import { convertErrorToProblems, Failure, fail, failIfAny } from '../../problems/problem.ts'
 import type { Exception } from '../../public/documents.ts'
+import type { Promotion } from '../../public/maintenance-documents.ts'
 import type { PromoteOptions } from '../../public/options.ts'
-import type { Promotion } from '../../public/upkeep.ts'
-import { finishEarlier, planAtTag, planEarlier } from '../../release/earlier-releases.ts'
-import { hasStatus, isUnfinished, type Job } from '../../release/job.ts'
+import { finishEarlierReleases, planEarlierReleases, planReleaseAtTag } from '../../release/earlier-releases.ts'
+import { hasPendingSteps, hasStepStatus, type Job } from '../../release/job.ts'
+import { type RemoteRecords, saveRecords } from '../../release/records/save-records.ts'
+import { updateRecords } from '../../release/records/update-records.ts'
 import { collectFailures } from '../../release/report/documents.ts'
-import type { Pass } from '../../release/run.ts'
-import { type Stored, saveRecords } from '../../release/save-records.ts'
-import { tagPushes } from '../../release/steps/point/git-tags.ts'
-import { updateRecords } from '../../release/update-records.ts'
-import type { Action } from '../planned-write.ts'
-import { isListed, readSubject, type Subject } from '../yank/subject.ts'
-import { asLifted, asReopened, findRefsToLift } from './as-promoted.ts'
-import { explainOutranked, explainUnpublished, findLatestPointer } from './refusals.ts'
-import { planRegistryWrites } from './registry.ts'
+import type { CommitJobs } from '../../release/run.ts'
+import { listPointerTagPushes } from '../../release/steps/point/git-tags.ts'
+import { type InspectedVersion, inspectVersion, isListedByRegistry } from '../inspect-version.ts'
+import type { PlannedWrite } from '../planned-write.ts'
+import { findLatestDistTag, higherStableProblem, listUnpromotableProblems } from './refusals.ts'
+import { planPromotionRegistryWrites } from './registry-writes.ts'
+import { findHoldAndYankRefs, simulateLiftedYankAndHold, simulateReopenedRelease } from './simulate.ts'
 
 export function promote(options: PromoteOptions): Promise<Promotion | Exception> {
-  return respond(options, async (context) => {
+  return runInNewContext(options, async (context) => {
     const services = await connectToWrite(context, options)
     const { project, registries, forge } = services
-    const before = await readStanding(
+    const before = await readReleaseOverview(
       services,
-      registries.metadataOfAll(project.packages),
-      readWaitingPagesIfAble(forge),
+      registries.readAllMetadata(project.packages),
+      tryReadStagedDrafts(forge),
     )
     const { tag, subjects: inspectedVersions } = await findVersionsToPromote(before, options.version)
-    const lifted = asLifted(before, inspectedVersions)
+    const lifted = simulateLiftedYankAndHold(before, inspectedVersions)
     const recordRef = (await readClaims(services, before.snapshot.refs, [tag.name])).get(tag.name)?.recordRef
-    const known = before.ledger.records.find(({ ref }) => ref === recordRef)
+    const known = before.evidence.records.find(({ ref }) => ref === recordRef)
     const { distTag, branch } = await chooseDistTag(before, lifted, inspectedVersions, known?.branch)
 
     const record = { ref: recordRef ?? '', branch, object: undefined, releases: [] }
-    const overview = asReopened(lifted, inspectedVersions, distTag, record)
-    const work = workLeft(overview.ledger, overview.snapshot.tagsOf).filter((one) => one.tag.name === tag.name)
-    const passes = await planEarlier({ ...overview, options: {} }, work)
-    const writes = await mapLimited(inspectedVersions.filter(isListed), 4, (one) =>
-      planRegistryWrites(services, one, distTag),
+    const overview = simulateReopenedRelease(lifted, inspectedVersions, distTag, record)
+    const work = listUnfinishedReleases(overview.evidence, overview.snapshot.tagsOf).filter(
+      (one) => one.tag.name === tag.name,
     )
-    const removals = findRefsToLift(before, inspectedVersions)
+    const passes = await planEarlierReleases({ ...overview, options: {} }, work)
+    const writes = await mapConcurrently(inspectedVersions.filter(isListedByRegistry), 4, (one) =>
+      planPromotionRegistryWrites(services, one, distTag),
+    )
+    const removals = findHoldAndYankRefs(before, inspectedVersions)
     const plan = {
       writes: writes.flat(),
       passes,
@@ -64,25 +66,25 @@ export function promote(options: PromoteOptions): Promise<Promotion | Exception>
 
     const dryRun = options.dryRun === true
     const finished = dryRun ? undefined : await applyPromotionPlan(overview, plan, tag)
-    const hold = before.ledger.holds?.get(tag.name)
+    const hold = before.evidence.holds?.get(tag.name)
     const actions = [
       ...plan.writes.map(({ description }) => description),
       ...(hold ? [`End the hold of ${tag.name} on ${hold}`] : []),
-      ...(inspectedVersions.some(({ label }) => before.ledger.yanks.has(label))
+      ...(inspectedVersions.some(({ label }) => before.evidence.yanks.has(label))
         ? [`Lift the yank of ${tag.name}`]
         : []),
       ...new Set(passes.flatMap((pass) => pass.jobs.flatMap((job) => listPointerAndPageChanges(pass, job, finished)))),
     ]
     const versions = inspectedVersions.map(({ pkg }) => ({ name: pkg.name, version: tag.version.version }))
-    return ok(context, 'promote', { versions, actions, dryRun })
+    return createOkDocument(context, 'promote', { versions, actions, dryRun })
   })
 }
 
 /** Packages that share the stable's version tag also share its pointers, so they are promoted together. */
 async function findVersionsToPromote(
-  overview: Standing,
+  overview: ReleaseOverview,
   text: string,
-): Promise<{ tag: VersionTag; subjects: Subject[] }> {
+): Promise<{ tag: VersionTag; subjects: InspectedVersion[] }> {
   const { project } = overview.services
   const { tag, packages } = findNamedVersion(project, overview.snapshot.tagsOf, text)
   if (tag.version.prerelease.length > 0) {
@@ -91,60 +93,62 @@ async function findVersionsToPromote(
   }
   const yanked = packages.filter(
     (pkg) =>
-      project.chosen && pkg !== project.chosen && stateOf(overview.ledger, pkg, tag.version.version) === 'yanked',
+      project.chosen &&
+      pkg !== project.chosen &&
+      getVersionState(overview.evidence, pkg, tag.version.version) === 'yanked',
   )
   if (yanked.length > 0) {
-    const summary = `${tag.name} is also that of ${listSome(yanked.map(({ name }) => name))}, whose yank this would lift.`
+    const summary = `${tag.name} is also that of ${formatShortList(yanked.map(({ name }) => name))}, whose yank this would lift.`
     fail('invalid_usage', summary, 'To promote them all, run this at the root and without --package.')
   }
-  const inspectedVersions = await mapLimited(packages, 4, (pkg) => readSubject(overview, pkg, tag))
-  failOn(inspectedVersions.flatMap(explainUnpublished))
+  const inspectedVersions = await mapConcurrently(packages, 4, (pkg) => inspectVersion(overview, pkg, tag))
+  failIfAny(inspectedVersions.flatMap(listUnpromotableProblems))
   return { tag, subjects: inspectedVersions }
 }
 
 /** Fails if a higher stable has `latest`, unless there is a yank to lift or a version branch's dist-tag to move. */
 async function chooseDistTag(
-  { ledger: evidence }: Standing,
-  lifted: Standing,
-  inspectedVersions: readonly Subject[],
+  { evidence }: ReleaseOverview,
+  lifted: ReleaseOverview,
+  inspectedVersions: readonly InspectedVersion[],
   recordedBranch: string | undefined,
 ): Promise<{ distTag: string | undefined; branch: string | undefined }> {
-  const { tag, label } = inspectedVersions[0] as Subject
-  const { run, releases } = await planAtTag({ ...lifted, options: {} }, tag, recordedBranch, false)
+  const { tag, label } = inspectedVersions[0] as InspectedVersion
+  const { run, releases } = await planReleaseAtTag({ ...lifted, options: {} }, tag, recordedBranch, false)
   const own = releases.filter(({ gitTag }) => gitTag === tag.name)
   const release = own.find(({ pointerTargets }) => pointerTargets.distTag !== 'latest') ?? own[0]
   if (!release) fail('invalid_usage', `${tag.name} is no stable of this project.`, 'See the versions:  dripip status')
-  const distTag = findLatestPointer(release.pointerTargets)
+  const distTag = findLatestDistTag(release.pointerTargets)
   const liftsSomething =
-    inspectedVersions.some(({ pkg }) => stateOf(evidence, pkg, release.version) === 'yanked') ||
+    inspectedVersions.some(({ pkg }) => getVersionState(evidence, pkg, release.version) === 'yanked') ||
     !!evidence.open.get(label)?.entry.isPromotion ||
     (!!distTag && !!evidence.holds?.has(tag.name))
-  const toTagName = (version: string): string => tagNameFor(release.pkgHistory, version)
-  const outranked = explainOutranked(tag, release.pointerTargets, toTagName, liftsSomething)
+  const toTagName = (version: string): string => formatVersionTag(release.pkgHistory, version)
+  const outranked = higherStableProblem(tag, release.pointerTargets, toTagName, liftsSomething)
   if (outranked && !liftsSomething) throw new Failure(outranked)
   if (outranked) warn(lifted.services.context, outranked)
   return { distTag, branch: run.branch }
 }
 
 interface PromotionPlan {
-  subjects: readonly Subject[]
-  writes: Action[]
+  subjects: readonly InspectedVersion[]
+  writes: PlannedWrite[]
   /** The refs that hold the version on a channel or mark it as yanked. */
   removals: string[]
   /** The record that the version tag names. It is undefined for a tag that another tool made. */
   record: OpenRecord | undefined
-  passes: Pass[]
+  passes: CommitJobs[]
 }
 
-async function applyPromotionPlan(overview: Standing, plan: PromotionPlan, tag: VersionTag): Promise<Job[]> {
+async function applyPromotionPlan(overview: ReleaseOverview, plan: PromotionPlan, tag: VersionTag): Promise<Job[]> {
   const { services } = overview
-  const stored = await showing(services.context, `Promote ${tag.name}`, async () => {
+  const stored = await runWithProgress(services.context, `Promote ${tag.name}`, async () => {
     for (const { apply } of plan.writes) await apply()
     return removeRefsAndReopenRecord(overview, plan)
   }).catch(adviseRunningAgain)
-  const finished = await finishEarlier(plan.passes)
+  const finished = await finishEarlierReleases(plan.passes)
   const jobs = finished.flatMap((pass) => pass.jobs)
-  await updateRecords({ ...overview, services: await despiteSignal(services) }, { stored, jobs })
+  await updateRecords({ ...overview, services: await reconnectIfInterrupted(services) }, { stored, jobs })
   const [first, ...rest] = collectFailures(finished)
   return first ? adviseRunningAgain(new Failure(first, ...rest)) : jobs
 }
@@ -154,24 +158,28 @@ async function applyPromotionPlan(overview: Standing, plan: PromotionPlan, tag: 
  * promotion.
  */
 async function removeRefsAndReopenRecord(
-  { services, ledger: evidence }: Standing,
+  { services, evidence }: ReleaseOverview,
   plan: PromotionPlan,
-): Promise<Stored> {
+): Promise<RemoteRecords> {
   const { subjects: inspectedVersions, removals, passes } = plan
-  const record = passes.some(({ jobs }) => jobs.some(isUnfinished)) ? plan.record : undefined
+  const record = passes.some(({ jobs }) => jobs.some(hasPendingSteps)) ? plan.record : undefined
   const own = inspectedVersions.flatMap(({ label }) => evidence.open.get(label)?.entry ?? [])
-  const revise = ({ ref, releases }: OpenRecord): Entry[] =>
+  const revise = ({ ref, releases }: OpenRecord): RecordEntry[] =>
     ref === record?.ref ? [...releases.filter(({ tag }) => tag !== own[0]?.tag), ...own] : releases
   const records = [...evidence.records.filter(({ ref }) => ref !== record?.ref), ...(record ? [record] : [])]
   const stored = await saveRecords(services, { ...evidence, records }, { revise, removals })
-  const [stuck] = listRecords(stored.recordRefs, RECORDS).filter(([ref]) => removals.includes(ref))
+  const [stuck] = listUnclosedRecordRefs(stored.recordRefs, DRIPIP_REF_PREFIX).filter(([ref]) => removals.includes(ref))
   if (stuck)
-    fail('push_refused', `${stuck[0]} could not be removed.`, `Let these credentials push refs under ${RECORDS}.`)
+    fail(
+      'push_refused',
+      `${stuck[0]} could not be removed.`,
+      `Let these credentials push refs under ${DRIPIP_REF_PREFIX}.`,
+    )
   return stored
 }
 
 function adviseRunningAgain(error: unknown): never {
-  const [first, ...rest] = problemsOf(error)
+  const [first, ...rest] = convertErrorToProblems(error)
   throw new Failure({ ...first, fix: `${first.fix ?? ''}\n  Running this again does the rest.`.trim() }, ...rest)
 }
 
@@ -179,16 +187,16 @@ function adviseRunningAgain(error: unknown): never {
  * Lists the pointer moves and the release page update of one package. Given the `finished` jobs, it leaves out a step
  * that only warned.
  */
-function listPointerAndPageChanges({ run }: Pass, job: Job, finished: readonly Job[] | undefined): string[] {
+function listPointerAndPageChanges({ run }: CommitJobs, job: Job, finished: readonly Job[] | undefined): string[] {
   const { release, pointerTargets, metadata } = job
   const after = finished?.find((one) => one.release === release)
   const isStepIncluded = (step: 'point' | 'announce'): boolean =>
-    hasStatus(after ?? job, step, after ? 'done' : 'pending')
+    hasStepStatus(after ?? job, step, after ? 'done' : 'pending')
   const moves = [
-    ...(metadata ? distTagMoves(release.version, pointerTargets, metadata, new Map()) : []).map(
+    ...(metadata ? listDistTagMoves(release.version, pointerTargets, metadata, new Map()) : []).map(
       ({ name, version }) => `Point the dist-tag ${name} of ${release.pkg.name} at ${version}`,
     ),
-    ...tagPushes(release, pointerTargets, run.snapshot).map(
+    ...listPointerTagPushes(release, pointerTargets, run.snapshot).map(
       ({ name }) => `Point the git tag ${name} at ${release.version}`,
     ),
   ]

@@ -1,16 +1,16 @@
-import { finishingCommand } from '../../plan/checks/unsettled.ts'
+import { formatFinishReleaseCommand } from '../../plan/checks/unpublished-stables.ts'
 import type { VersionTag } from '../../plan/history/version-tags.ts'
-import { heldBy, type PointerTargets } from '../../plan/versions/pointers.ts'
+import { listOwnPointerNames, type PointerTargets } from '../../plan/versions/pointers.ts'
 import { shellWord } from '../../primitives/text.ts'
-import { problem } from '../../problems/problem.ts'
+import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Subject } from '../yank/subject.ts'
+import type { InspectedVersion } from '../inspect-version.ts'
 
 /** Returns an empty list for a stable that users can install. */
-export function explainUnpublished({ pkg, tag, label, state, metadata }: Subject): Problem[] {
+export function listUnpromotableProblems({ pkg, tag, label, state, metadata }: InspectedVersion): Problem[] {
   const { version } = tag.version
   const refuse = (code: Problem['code'], why: string, fix: string): Problem[] => [
-    problem(code, `${label} ${why}, so it cannot be promoted.`, fix, { name: pkg.name, version }),
+    createProblem(code, `${label} ${why}, so it cannot be promoted.`, fix, { name: pkg.name, version }),
   ]
   if (metadata?.unpublished.has(version)) return refuse('invalid_usage', 'was unpublished', 'Release a new version.')
   if (state === 'published') return []
@@ -19,20 +19,20 @@ export function explainUnpublished({ pkg, tag, label, state, metadata }: Subject
     return refuse('registry_refused', "is blocked by the registry's scan", 'Commit a fix, and release that.')
   if (state === 'hidden')
     return refuse('not_visible_yet', 'is still being scanned', 'Run this again once the registry shows it.')
-  const fix = `Finish it first:  ${finishingCommand(pkg, tag.name, version)}`
+  const fix = `Finish it first:  ${formatFinishReleaseCommand(pkg, tag.name, version)}`
   return refuse('last_stable_not_published', 'is tagged, and is not on the registry', fix)
 }
 
 /** Returns the dist-tag that a promotion sets: `latest`, or a version branch's own, such as `latest-v2`. */
-export function findLatestPointer(pointerTargets: PointerTargets): string | undefined {
-  return heldBy(pointerTargets).find((name) => name.startsWith('latest'))
+export function findLatestDistTag(pointerTargets: PointerTargets): string | undefined {
+  return listOwnPointerNames(pointerTargets).find((name) => name.startsWith('latest'))
 }
 
 /**
  * Returns undefined if no higher stable exists. With `liftsSomething` the problem is only a warning, since the
  * promotion still has a yank or a hold to remove.
  */
-export function explainOutranked(
+export function higherStableProblem(
   { name }: VersionTag,
   { pointers }: PointerTargets,
   toTagName: (version: string) => string,
@@ -42,5 +42,5 @@ export function explainOutranked(
   if (!higher) return undefined
   const summary = `${name} does not become latest, since ${higher} is higher.`
   const fix = `promote never moves latest down. To take that one back:  dripip yank ${shellWord(toTagName(higher))}`
-  return problem(liftsSomething ? 'not_highest_stable' : 'version_goes_back', summary, fix, { higher })
+  return createProblem(liftsSomething ? 'not_highest_stable' : 'version_goes_back', summary, fix, { higher })
 }

@@ -2,23 +2,28 @@
 // off it.
 
 import { warn } from '../../context/context.ts'
-import { writing } from '../../context/retry.ts'
-import type { Standing } from '../../gather/standing.ts'
-import { noticeReader } from '../../gather/yanks.ts'
-import { isRefusedByRule } from '../../git/refusals.ts'
-import { tagRef } from '../../git/tags.ts'
-import { deprecate } from '../../npm/writes.ts'
-import { previewPointer } from '../../plan/history/branch-roles.ts'
-import type { Graph } from '../../plan/history/graph.ts'
-import { lineName } from '../../plan/history/version-branches.ts'
-import { identifierOf, keepTags, type PackageTags, type VersionTag } from '../../plan/history/version-tags.ts'
-import { isCurrent, isInGit, isOnRegistry, stateOf } from '../../plan/state/state.ts'
-import { listLineTags } from '../../plan/versions/line-tags.ts'
-import { successorOf } from '../../plan/versions/yank-successors.ts'
-import { listSome } from '../../primitives/text.ts'
-import { fail, messageOf, problem } from '../../problems/problem.ts'
-import { type Action, planDistTagMove } from '../planned-write.ts'
-import type { Subject } from './subject.ts'
+import { writeWithRetries } from '../../context/retry.ts'
+import type { ReleaseOverview } from '../../gather/release-overview.ts'
+import { createYankNoticeReader } from '../../gather/yanks.ts'
+import { isPushRefusedByRule } from '../../git/remote-errors.ts'
+import { toTagRef } from '../../git/tags.ts'
+import { deprecateVersions } from '../../npm/writes.ts'
+import { getPreviewPointerName } from '../../plan/history/branch-roles.ts'
+import type { CommitGraph } from '../../plan/history/graph.ts'
+import { formatVersionLine } from '../../plan/history/version-branches.ts'
+import {
+  filterPackageTags,
+  getPreviewIdentifier,
+  type PackageTags,
+  type VersionTag,
+} from '../../plan/history/version-tags.ts'
+import { canHavePointers, getVersionState, isBuildInGit, isOnRegistry } from '../../plan/state/version-state.ts'
+import { listMajorMinorTags } from '../../plan/versions/major-minor-tags.ts'
+import { findPointerSuccessor } from '../../plan/versions/yank-successors.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { createProblem, fail, getErrorMessage } from '../../problems/problem.ts'
+import type { InspectedVersion } from '../inspect-version.ts'
+import { type PlannedWrite, planDistTagMove } from '../planned-write.ts'
 
 /**
  * Finds the version that a pointer moves to. A git tag, unlike a dist-tag, can move to a preview that is kept only in
@@ -26,39 +31,39 @@ import type { Subject } from './subject.ts'
  */
 type SuccessorFinder = (pointer: string, isGitTag?: boolean) => Promise<VersionTag | undefined>
 
-export function successorsOf(
-  { services, snapshot, ledger: evidence }: Standing,
-  inspected: Subject,
-  graph: Graph,
+export function createSuccessorFinder(
+  { services, snapshot, evidence }: ReleaseOverview,
+  inspected: InspectedVersion,
+  graph: CommitGraph,
 ): SuccessorFinder {
   const { pkg, tag, metadata } = inspected
   const isUsable = ({ version: { version } }: VersionTag, isGitTag = false): boolean =>
     version !== tag.version.version &&
-    isCurrent(stateOf(evidence, pkg, version)) &&
-    (!metadata || isOnRegistry(evidence, pkg, version) || (isGitTag && isInGit(evidence, pkg, version)))
+    canHavePointers(getVersionState(evidence, pkg, version)) &&
+    (!metadata || isOnRegistry(evidence, pkg, version) || (isGitTag && isBuildInGit(evidence, pkg, version)))
   const isHoldCompatible = ({ name }: VersionTag, pointer: string): boolean =>
     (evidence.holds?.get(name) ?? pointer) === pointer
-  const saysYanked = noticeReader(services.forge)
+  const saysYanked = createYankNoticeReader(services.forge)
   const find = async (pointer: string, tags: PackageTags): Promise<VersionTag | undefined> => {
-    const found = successorOf(pointer, tag, tags, pkg.settings, graph)
+    const found = findPointerSuccessor(pointer, tag, tags, pkg.settings, graph)
     if (!found || !(await saysYanked(pkg, found))) return found
-    const others = keepTags(tags, (other) => other !== found)
+    const others = filterPackageTags(tags, (other) => other !== found)
     return find(pointer, others)
   }
   return (pointer, isGitTag) =>
     find(
       pointer,
-      keepTags(snapshot.tagsOf(pkg), (one) => isUsable(one, isGitTag) && isHoldCompatible(one, pointer)),
+      filterPackageTags(snapshot.tagsOf(pkg), (one) => isUsable(one, isGitTag) && isHoldCompatible(one, pointer)),
     )
 }
 
 /** An existing deprecation message is replaced only if the user passed --message. */
-export function deprecation(
-  { services }: Standing,
-  inspected: Subject,
+export function planYankDeprecation(
+  { services }: ReleaseOverview,
+  inspected: InspectedVersion,
   message: string,
   isUserMessage: boolean,
-): Action[] {
+): PlannedWrite[] {
   const { context, npm, registries } = services
   const { pkg, label, state, metadata, tag } = inspected
   const { version } = tag.version
@@ -68,7 +73,7 @@ export function deprecation(
   }
   if (!metadata || isDone() || (state !== 'hidden' && !metadata.versions.has(version))) return []
   const apply = async (): Promise<boolean | undefined> => {
-    const registry = await registries.of(pkg)
+    const registry = await registries.resolve(pkg)
     if (!registry.hasToken) {
       const summary = `There is no npm token to deprecate ${label} with${npm.hasOidc ? ', and trusted publishing cannot do that' : ''}.`
       fail('npm_auth_not_setup', summary, 'Run npm login or set NPM_TOKEN, then run this again.', { name: pkg.name })
@@ -79,23 +84,27 @@ export function deprecation(
         name: pkg.name,
       })
     }
-    const isStored = async (): Promise<boolean> => isDone(await registries.metadataOf(pkg))
-    return writing(context, () => deprecate(npm, registry, [version], message), isStored)
+    const isStored = async (): Promise<boolean> => isDone(await registries.readMetadata(pkg))
+    return writeWithRetries(context, () => deprecateVersions(npm, registry, [version], message), isStored)
   }
-  return [{ description: `Deprecate ${label}`, apply, mark: 'deprecation' }]
+  return [{ description: `Deprecate ${label}`, apply, yankMark: 'deprecation' }]
 }
 
-function warnOfUnmovedPointers({ services }: Standing, { pkg, label }: Subject, names: readonly string[]): void {
-  const summary = `${listSome(names)} stays on ${label}, since there is no other version that it could hold.`
-  const stuck = problem('pointer_not_moved', summary, 'The next release takes it.', { name: pkg.name })
+function warnOfUnmovedPointers(
+  { services }: ReleaseOverview,
+  { pkg, label }: InspectedVersion,
+  names: readonly string[],
+): void {
+  const summary = `${formatShortList(names)} stays on ${label}, since there is no other version that it could hold.`
+  const stuck = createProblem('pointer_not_moved', summary, 'The next release takes it.', { name: pkg.name })
   if (names.length > 0) warn(services.context, stuck)
 }
 
-export async function distTagMoves(
-  overview: Standing,
-  inspected: Subject,
+export async function planDistTagsAfterYank(
+  overview: ReleaseOverview,
+  inspected: InspectedVersion,
   findSuccessor: SuccessorFinder,
-): Promise<Action[]> {
+): Promise<PlannedWrite[]> {
   const { pkg, tag, distTags } = inspected
   const names = [...distTags].flatMap(([name, version]) => (version === tag.version.version ? name : []))
   const targets = await Promise.all(names.map((name) => findSuccessor(name)))
@@ -108,23 +117,23 @@ export async function distTagMoves(
 }
 
 /** Plans to move the git tags such as `latest`, `next` and `v2` that point at the yanked version's commit. */
-export async function gitTagMoves(
-  overview: Standing,
-  inspected: Subject,
+export async function planGitTagsAfterYank(
+  overview: ReleaseOverview,
+  inspected: InspectedVersion,
   findSuccessor: SuccessorFinder,
-): Promise<Action[]> {
+): Promise<PlannedWrite[]> {
   const { context, remote } = overview.services
   const { pkg, tag, metadata } = inspected
   const { namespace, settings } = pkg
   const movesVersionLineTags = settings.pointerTags?.some((kind) => kind === 'major' || kind === 'minor')
-  const bases = ['latest', previewPointer({}, settings), ...(movesVersionLineTags ? [''] : [])]
+  const bases = ['latest', getPreviewPointerName({}, settings), ...(movesVersionLineTags ? [''] : [])]
   const isPointer = (name: string): boolean =>
-    bases.includes(name.replace(/(^|-)v\d+(\.\d+)?$/, '')) || name === identifierOf(tag.version)
+    bases.includes(name.replace(/(^|-)v\d+(\.\d+)?$/, '')) || name === getPreviewIdentifier(tag.version)
   const { tags } = overview.snapshot.refs
-  const lineTags = pkg.tagShapes.written.flatMap((shape) => listLineTags(pkg, shape, tag.version, tags))
+  const lineTags = pkg.tagShapes.written.flatMap((shape) => listMajorMinorTags(pkg, shape, tag.version, tags))
   const toPointerName = (name: string): string | undefined => {
     const [line, rest] = [lineTags.find((one) => one.name === name)?.line, name.slice(namespace.length)]
-    return line ? lineName(line) : name.startsWith(namespace) && isPointer(rest) ? rest : undefined
+    return line ? formatVersionLine(line) : name.startsWith(namespace) && isPointer(rest) ? rest : undefined
   }
   const pointersOnCommit = [...tags].filter(([name, { commit }]) => commit === tag.commit && toPointerName(name))
   const targets = await Promise.all(
@@ -135,12 +144,15 @@ export async function gitTagMoves(
   return pointersOnCommit.flatMap(([name, { object }], index) => {
     const target = targets[index]
     if (!remote || !target || target.commit === tag.commit) return []
-    const push = () => remote.push([{ ref: tagRef(name), object: target.commit, replacing: object }])
+    const push = () => remote.push([{ ref: toTagRef(name), object: target.commit, replacing: object }])
     const hasMoved = async (): Promise<boolean> => (await remote.list()).tags.get(name)?.commit !== tag.commit
     const apply = () =>
-      writing(context, push, hasMoved).catch((error: unknown) => {
-        if (!isRefusedByRule(error)) throw error
-        warn(context, problem('pointer_not_moved', `The git tag ${name} has not moved. ${messageOf(error)}`))
+      writeWithRetries(context, push, hasMoved).catch((error: unknown) => {
+        if (!isPushRefusedByRule(error)) throw error
+        warn(
+          context,
+          createProblem('pointer_not_moved', `The git tag ${name} has not moved. ${getErrorMessage(error)}`),
+        )
         return false
       })
     return [{ description: `Point the git tag ${name} at ${target.version}`, apply }]

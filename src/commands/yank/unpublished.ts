@@ -1,23 +1,26 @@
 // Yanking an unpublished version deletes its tag and its draft, so that its number is free again. A staged version is
 // rejected first.
 
-import { writing } from '../../context/retry.ts'
+import { writeWithRetries } from '../../context/retry.ts'
 import type { Forge } from '../../forge/forge.ts'
-import type { Standing } from '../../gather/standing.ts'
-import { tagRef } from '../../git/tags.ts'
-import { rejectStaged } from '../../npm/staging.ts'
-import { mapLimited } from '../../primitives/tasks.ts'
+import type { ReleaseOverview } from '../../gather/release-overview.ts'
+import { toTagRef } from '../../git/tags.ts'
+import { rejectStagedVersion } from '../../npm/staging.ts'
+import { mapConcurrently } from '../../primitives/tasks.ts'
 import { shellWord } from '../../primitives/text.ts'
 import { fail } from '../../problems/problem.ts'
-import type { Action } from '../planned-write.ts'
-import { isOnRegistry, readSubject, type Subject } from './subject.ts'
+import { hasReachedRegistry, type InspectedVersion, inspectVersion } from '../inspect-version.ts'
+import type { PlannedWrite } from '../planned-write.ts'
 
 /**
  * The writes can be interrupted at any point. The draft release page is deleted last, since it tells a later run what
  * is left.
  */
-export async function rejections(overview: Standing, inspectedVersions: readonly Subject[]): Promise<Action[]> {
-  const actions: Action[] = []
+export async function planUnpublishedRemovals(
+  overview: ReleaseOverview,
+  inspectedVersions: readonly InspectedVersion[],
+): Promise<PlannedWrite[]> {
+  const actions: PlannedWrite[] = []
   for (const inspected of inspectedVersions) {
     if (inspected.state === 'staged') actions.push(planStagedRejection(overview, inspected))
     const isLastOfTag = inspectedVersions.findLast(({ tag }) => tag.name === inspected.tag.name) === inspected
@@ -26,7 +29,7 @@ export async function rejections(overview: Standing, inspectedVersions: readonly
   return actions
 }
 
-function planStagedRejection({ services }: Standing, { pkg, label, tag, item }: Subject): Action {
+function planStagedRejection({ services }: ReleaseOverview, { pkg, label, tag, item }: InspectedVersion): PlannedWrite {
   const { context, npm, registries } = services
   if (!item) {
     const summary = `${label} is staged, and these credentials cannot list it, so it cannot be rejected.`
@@ -36,52 +39,52 @@ function planStagedRejection({ services }: Standing, { pkg, label, tag, item }: 
   }
   const isRejected = async (): Promise<boolean> =>
     !(await registries.isStillStaged(pkg, item)) &&
-    !(await registries.metadataOf(pkg)).versions.has(tag.version.version)
-  const reject = async (): Promise<void> => rejectStaged(npm, await registries.of(pkg), item)
-  return { description: `Reject the staged ${label}`, apply: () => writing(context, reject, isRejected) }
+    !(await registries.readMetadata(pkg)).versions.has(tag.version.version)
+  const reject = async (): Promise<void> => rejectStagedVersion(npm, await registries.resolve(pkg), item)
+  return { description: `Reject the staged ${label}`, apply: () => writeWithRetries(context, reject, isRejected) }
 }
 
 async function planTagAndDraftDeletion(
-  overview: Standing,
-  { pkg, tag }: Subject,
-  rejected: readonly Subject[],
-): Promise<Action[]> {
+  overview: ReleaseOverview,
+  { pkg, tag }: InspectedVersion,
+  rejected: readonly InspectedVersion[],
+): Promise<PlannedWrite[]> {
   const { context, remote, project } = overview.services
   const isLeft = (name: string): boolean => !rejected.some((one) => one.pkg.name === name && one.tag.name === tag.name)
   const otherMembers = project.packages.filter(
     ({ name, isPrivate }) => !isPrivate && pkg.product.includes(name) && isLeft(name),
   )
-  const otherVersions = await mapLimited(otherMembers, 4, (member) => readSubject(overview, member, tag))
+  const otherVersions = await mapConcurrently(otherMembers, 4, (member) => inspectVersion(overview, member, tag))
   if (otherVersions.some(({ state }) => state === 'staged')) return []
 
-  const [object, draft] = [overview.snapshot.refs.tags.get(tag.name)?.object, overview.waitingPages.get(tag.name)?.page]
-  const actions: Action[] = []
-  if (object && remote && !otherVersions.some(isOnRegistry)) {
+  const [object, draft] = [overview.snapshot.refs.tags.get(tag.name)?.object, overview.stagedDrafts.get(tag.name)?.page]
+  const actions: PlannedWrite[] = []
+  if (object && remote && !otherVersions.some(hasReachedRegistry)) {
     const [running] = [...rejected, ...otherVersions].filter((one) => one.tag.name === tag.name && one.mayBeUnderWay)
     if (running) refuseWhileUploadMayArrive(overview, running, remote.name)
-    const push = () => remote.push([{ ref: tagRef(tag.name), object: undefined, replacing: object }])
+    const push = () => remote.push([{ ref: toTagRef(tag.name), object: undefined, replacing: object }])
     const isGone = async (): Promise<boolean> => !(await remote.list()).tags.has(tag.name)
-    const apply = () => writing(context, push, isGone)
-    actions.push({ description: `Delete the tag ${tag.name}`, deletes: tag.name, apply })
+    const apply = () => writeWithRetries(context, push, isGone)
+    actions.push({ description: `Delete the tag ${tag.name}`, deletedTag: tag.name, apply })
   }
   if (draft) {
     const { pages } = overview.services.forge as Forge
     const isGone = async (): Promise<boolean> => !(await pages.drafts()).some(({ id }) => id === draft.id)
-    const apply = () => writing(context, () => pages.delete(draft), isGone)
+    const apply = () => writeWithRetries(context, () => pages.delete(draft), isGone)
     actions.push({ description: `Delete the draft of ${tag.name}`, apply })
   }
   return actions
 }
 
 function refuseWhileUploadMayArrive(
-  { ledger: evidence }: Standing,
-  { pkg, tag, label }: Subject,
+  { evidence }: ReleaseOverview,
+  { pkg, tag, label }: InspectedVersion,
   remote: string,
 ): never {
   const record = evidence.records.find(
     ({ releases }) => releases.every((entry) => entry.tag === tag.name) && releases.length > 0,
   )
-  const refspecs = [tagRef(tag.name), ...(record ? [record.ref] : [])].map((ref) => shellWord(`:${ref}`))
+  const refspecs = [toTagRef(tag.name), ...(record ? [record.ref] : [])].map((ref) => shellWord(`:${ref}`))
   const summary = `${label} is not on the registry, but no run has said that it gave up, so its upload may be under way or hidden.`
   const fix = `Run this again a day after the release. If you are sure that it has ended, go ahead:  git push ${shellWord(remote)} ${refspecs.join(' ')}`
   fail('not_visible_yet', summary, fix, { name: pkg.name })

@@ -1,80 +1,75 @@
 import { connectToWrite } from '../../connect/services.ts'
-import { respond, showing, warn } from '../../context/context.ts'
+import { runInNewContext, runWithProgress, warn } from '../../context/context.ts'
 import { findNamedVersion } from '../../gather/named-version.ts'
-import { readStanding, type Standing } from '../../gather/standing.ts'
-import { readWaitingPagesIfAble } from '../../gather/waiting-pages.ts'
-import { yankRefsOf } from '../../gather/yanks.ts'
+import { type ReleaseOverview, readReleaseOverview } from '../../gather/release-overview.ts'
+import { tryReadStagedDrafts } from '../../gather/staged-drafts.ts'
+import { getYankRefNames } from '../../gather/yanks.ts'
 import { readAncestry } from '../../git/history.ts'
-import { Graph } from '../../plan/history/graph.ts'
-import { sortTags } from '../../plan/history/version-tags.ts'
+import { CommitGraph } from '../../plan/history/graph.ts'
+import { groupTagsByPackage } from '../../plan/history/version-tags.ts'
 import type { YankRecord } from '../../plan/state/record.ts'
-import { isDeprecated, specOf, stateOf } from '../../plan/state/state.ts'
-import { mapLimited } from '../../primitives/tasks.ts'
-import { listSome } from '../../primitives/text.ts'
-import { ok } from '../../problems/documents.ts'
-import { failOn, problem, problemsOf } from '../../problems/problem.ts'
+import { formatPackageSpec, getVersionState, isDeprecated } from '../../plan/state/version-state.ts'
+import { mapConcurrently } from '../../primitives/tasks.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { createOkDocument } from '../../problems/documents.ts'
+import { convertErrorToProblems, createProblem, failIfAny } from '../../problems/problem.ts'
 import type { Exception } from '../../public/documents.ts'
+import type { Yank } from '../../public/maintenance-documents.ts'
 import type { YankOptions } from '../../public/options.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Yank } from '../../public/upkeep.ts'
-import { recordYank } from '../../release/save-records.ts'
-import { updateRecords } from '../../release/update-records.ts'
-import type { Action } from '../planned-write.ts'
-import { releasedDependents, withUnpublishedDependents } from './dependents.ts'
-import { pageEdits } from './pages.ts'
-import { deprecation, distTagMoves, gitTagMoves, successorsOf } from './published.ts'
-import { isOnRegistry, isOut, readSubject, type Subject } from './subject.ts'
-import { rejections } from './unpublished.ts'
+import { recordYank } from '../../release/records/save-records.ts'
+import { updateRecords } from '../../release/records/update-records.ts'
+import { hasReachedRegistry, type InspectedVersion, inspectVersion, isVersionNumberTaken } from '../inspect-version.ts'
+import type { PlannedWrite } from '../planned-write.ts'
+import { addUnpublishedDependents, findPinnedPublishedDependents } from './dependents.ts'
+import { createSuccessorFinder, planDistTagsAfterYank, planGitTagsAfterYank, planYankDeprecation } from './published.ts'
+import { planYankNotice } from './release-page.ts'
+import { planUnpublishedRemovals } from './unpublished.ts'
 
 export function yank(options: YankOptions): Promise<Yank | Exception> {
-  return respond(options, async (context) => {
+  return runInNewContext(options, async (context) => {
     const services = await connectToWrite(context, options)
     const { project, registries, forge } = services
     // A failure of the git host must not keep a bad version installable. The edit of the release page reports that
     // failure later.
-    const drafts = readWaitingPagesIfAble(forge)
+    const drafts = tryReadStagedDrafts(forge)
     const overview = addTagsForOrphanDrafts(
-      await readStanding(services, registries.metadataOfAll(project.packages), drafts),
+      await readReleaseOverview(services, registries.readAllMetadata(project.packages), drafts),
     )
     const { tag, packages } = findNamedVersion(project, overview.snapshot.tagsOf, options.version)
     const chosen = project.chosen ? [project.chosen] : packages
-    const named = await mapLimited(chosen, 4, (pkg) => readSubject(overview, pkg, tag))
-    const notTaken = named.filter((inspected) => !isOut(inspected))
-    const unpublished = await withUnpublishedDependents(overview, notTaken)
-    const published = dropNeverPublishedMembers(named.filter(isOut), unpublished)
+    const named = await mapConcurrently(chosen, 4, (pkg) => inspectVersion(overview, pkg, tag))
+    const notTaken = named.filter((inspected) => !isVersionNumberTaken(inspected))
+    const unpublished = await addUnpublishedDependents(overview, notTaken)
+    const published = dropNeverPublishedMembers(named.filter(isVersionNumberTaken), unpublished)
 
     const isWholeTag = named.length === packages.length
-    const removals = await rejections(overview, unpublished)
+    const removals = await planUnpublishedRemovals(overview, unpublished)
     const stagedDrafts = new Map(
-      [...overview.waitingPages].filter(([name]) => !unpublished.some((one) => one.tag.name === name)),
+      [...overview.stagedDrafts].filter(([name]) => !unpublished.some((one) => one.tag.name === name)),
     )
     const message = options.message?.trim()
-    const markings = await planPublishedYank(
-      { ...overview, waitingPages: stagedDrafts },
-      published,
-      isWholeTag,
-      message,
-    )
-    const dependents = await releasedDependents(overview, published).catch(() => [])
-    const summary = `${listSome(dependents)} can only be installed with the version that is yanked.`
+    const markings = await planPublishedYank({ ...overview, stagedDrafts }, published, isWholeTag, message)
+    const dependents = await findPinnedPublishedDependents(overview, published).catch(() => [])
+    const summary = `${formatShortList(dependents)} can only be installed with the version that is yanked.`
     const fix = 'Release a fix, which releases its dependents too. Or yank those as well.'
-    if (dependents.length > 0) warn(context, problem('dependent_pinned', summary, fix, { dependents }))
+    if (dependents.length > 0) warn(context, createProblem('dependent_pinned', summary, fix, { dependents }))
 
-    const refs = published.map(({ pkg }) => yankRefsOf(pkg, tag)[isWholeTag ? 0 : 1])
+    const refs = published.map(({ pkg }) => getYankRefNames(pkg, tag)[isWholeTag ? 0 : 1])
     const plan = { removals, markings, published, refs: [...new Set(refs)] }
     const done = options.dryRun
       ? [...removals, ...markings]
-      : await showing(context, `Yank ${tag.name}`, () => applyYankPlan(overview, plan))
+      : await runWithProgress(context, `Yank ${tag.name}`, () => applyYankPlan(overview, plan))
     const isNewlyYanked = published.some(
       ({ pkg }) =>
-        stateOf(overview.ledger, pkg, tag.version.version) !== 'yanked' &&
-        !overview.ledger.yanks.has(specOf(pkg, tag.version)),
+        getVersionState(overview.evidence, pkg, tag.version.version) !== 'yanked' &&
+        !overview.evidence.yanks.has(formatPackageSpec(pkg, tag.version)),
     )
     const actions =
       done.length === 0 && isNewlyYanked
         ? [`Record that ${tag.name} is yanked`]
         : done.map(({ description }) => description)
-    return ok(context, 'yank', {
+    return createOkDocument(context, 'yank', {
       versions: [...published, ...unpublished].map(({ pkg, tag, state }) => ({
         name: pkg.name,
         version: tag.version.version,
@@ -90,33 +85,36 @@ export function yank(options: YankOptions): Promise<Yank | Exception> {
 /**
  * A draft release page whose tag was deleted gets a stand-in tag, so that the user can still name its version to yank.
  */
-function addTagsForOrphanDrafts(overview: Standing): Standing {
-  const { services, snapshot, waitingPages: stagedDrafts } = overview
+function addTagsForOrphanDrafts(overview: ReleaseOverview): ReleaseOverview {
+  const { services, snapshot, stagedDrafts } = overview
   const orphans = [...stagedDrafts.keys()].map((name) => [name, { commit: '', object: '' }] as const)
-  const tagsOf = sortTags(new Map([...orphans, ...snapshot.refs.tags]), services.project.packages)
+  const tagsOf = groupTagsByPackage(new Map([...orphans, ...snapshot.refs.tags]), services.project.packages)
   return { ...overview, snapshot: { ...snapshot, tagsOf } }
 }
 
-function dropNeverPublishedMembers(inspectedVersions: Subject[], unpublished: readonly Subject[]): Subject[] {
-  if (inspectedVersions.some(isOnRegistry))
-    return inspectedVersions.filter((inspected) => isOnRegistry(inspected) || !inspected.metadata)
+function dropNeverPublishedMembers(
+  inspectedVersions: InspectedVersion[],
+  unpublished: readonly InspectedVersion[],
+): InspectedVersion[] {
+  if (inspectedVersions.some(hasReachedRegistry))
+    return inspectedVersions.filter((inspected) => hasReachedRegistry(inspected) || !inspected.metadata)
   return unpublished.length > 0 ? [] : inspectedVersions
 }
 
 async function planPublishedYank(
-  overview: Standing,
-  inspectedVersions: Subject[],
+  overview: ReleaseOverview,
+  inspectedVersions: InspectedVersion[],
   isWholeTag: boolean,
   userMessage: string | undefined,
-): Promise<Action[]> {
+): Promise<PlannedWrite[]> {
   const first = inspectedVersions.find(({ metadata }) => metadata) ?? inspectedVersions[0]
   if (!first) return []
-  const graph = new Graph(await readAncestry(overview.services.git, first.tag.commit))
-  const findSuccessor = successorsOf(overview, first, graph)
+  const graph = new CommitGraph(await readAncestry(overview.services.git, first.tag.commit))
+  const findSuccessor = createSuccessorFinder(overview, first, graph)
   const message = userMessage || 'This version was yanked. Please use another.'
   const nextLatest = await findSuccessor('latest')
   const yankedName = isWholeTag && inspectedVersions.length > 1 ? first.tag.name : first.label
-  const onPage = await pageEdits(overview, first, {
+  const onPage = await planYankNotice(overview, first, {
     yankedName,
     message,
     isUserMessage: !!userMessage,
@@ -125,13 +123,17 @@ async function planPublishedYank(
   }).catch((error: unknown) => [
     { description: `Mark the release page of ${first.tag.name} as yanked`, apply: () => Promise.reject(error) },
   ])
-  const distTags = await mapLimited(inspectedVersions, 4, (inspected) =>
-    distTagMoves(overview, inspected, inspected === first ? findSuccessor : successorsOf(overview, inspected, graph)),
+  const distTags = await mapConcurrently(inspectedVersions, 4, (inspected) =>
+    planDistTagsAfterYank(
+      overview,
+      inspected,
+      inspected === first ? findSuccessor : createSuccessorFinder(overview, inspected, graph),
+    ),
   )
   return [
-    ...inspectedVersions.flatMap((inspected) => deprecation(overview, inspected, message, !!userMessage)),
+    ...inspectedVersions.flatMap((inspected) => planYankDeprecation(overview, inspected, message, !!userMessage)),
     ...distTags.flat(),
-    ...(isWholeTag ? await gitTagMoves(overview, first, findSuccessor) : []),
+    ...(isWholeTag ? await planGitTagsAfterYank(overview, first, findSuccessor) : []),
     ...onPage,
   ]
 }
@@ -140,10 +142,10 @@ interface YankPlan {
   /**
    * The writes that remove unpublished versions. They stop at the first failure, since each needs the one before it.
    */
-  removals: Action[]
+  removals: PlannedWrite[]
   /** The writes that mark published versions as yanked. Each is tried even if another has failed. */
-  markings: Action[]
-  published: Subject[]
+  markings: PlannedWrite[]
+  published: InspectedVersion[]
   /** The refs that record the yank of the published versions. */
   refs: string[]
 }
@@ -151,10 +153,13 @@ interface YankPlan {
 /**
  * The yank is recorded before pointers move, so that no other run moves them back. Returns the writes that took effect.
  */
-async function applyYankPlan(overview: Standing, { removals, markings, published, refs }: YankPlan): Promise<Action[]> {
-  const [done, failures]: [Action[], Problem[]] = [[], []]
-  const noteFailure = (error: unknown): void => void failures.push(...problemsOf(error))
-  const apply = (action: Action): Promise<unknown> =>
+async function applyYankPlan(
+  overview: ReleaseOverview,
+  { removals, markings, published, refs }: YankPlan,
+): Promise<PlannedWrite[]> {
+  const [done, failures]: [PlannedWrite[], Problem[]] = [[], []]
+  const noteFailure = (error: unknown): void => void failures.push(...convertErrorToProblems(error))
+  const apply = (action: PlannedWrite): Promise<unknown> =>
     action.apply().then((result) => result !== false && done.push(action), noteFailure)
   const record = async (marks: YankRecord['marks']): Promise<void> => {
     for (const ref of refs) await recordYank(overview.services, ref, marks).catch(noteFailure)
@@ -163,16 +168,19 @@ async function applyYankPlan(overview: Standing, { removals, markings, published
   await record([])
   for (const action of markings) await apply(action)
   const wasDeprecated = published.some(({ metadata, tag }) => isDeprecated(metadata, tag.version.version))
-  const marks = [...done.flatMap(({ mark }) => mark ?? []), ...(wasDeprecated ? (['deprecation'] as const) : [])]
+  const marks = [
+    ...done.flatMap(({ yankMark }) => yankMark ?? []),
+    ...(wasDeprecated ? (['deprecation'] as const) : []),
+  ]
   if (marks.length > 0) await record(marks)
-  const deletedTags = done.flatMap(({ deletes }) => deletes ?? [])
+  const deletedTags = done.flatMap(({ deletedTag }) => deletedTag ?? [])
   await updateRecords(overview, { deletedTags })
 
   const details = { done: done.map(({ description }) => description) }
-  const note = `${done.length > 0 ? `Done so far: ${listSome(details.done, 10)}. ` : ''}Running this again does the rest.`
+  const note = `${done.length > 0 ? `Done so far: ${formatShortList(details.done, 10)}. ` : ''}Running this again does the rest.`
   const last = failures.pop()
   if (last)
-    failOn([
+    failIfAny([
       ...failures,
       { ...last, fix: `${last.fix ?? ''}\n  ${note}`.trim(), details: { ...last.details, ...details } },
     ])

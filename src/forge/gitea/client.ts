@@ -1,22 +1,26 @@
 import * as v from 'valibot'
 import type { Context } from '../../context/context.ts'
-import { type Address, publicAddress } from '../address.ts'
-import { RestClient, text } from '../rest.ts'
-import type { Location } from './server-and-token.ts'
+import { type RepositoryAddress, toPublicAddress } from '../address.ts'
+import { OptionalText, RestClient } from '../rest.ts'
+import type { GiteaLocation } from './server-and-token.ts'
 
-export const Named = v.object({ full_name: v.string() })
-const RepositorySchema = v.object({ ...Named.entries, html_url: text, parent: v.nullish(Named) })
+export const GiteaRepositoryNameSchema = v.object({ full_name: v.string() })
+const RepositorySchema = v.object({
+  ...GiteaRepositoryNameSchema.entries,
+  html_url: OptionalText,
+  parent: v.nullish(GiteaRepositoryNameSchema),
+})
 
 export class GiteaClient {
   readonly context: Context
   readonly rest: RestClient
-  location: Location
+  location: GiteaLocation
   /** The repository that this one is a fork of. `identify` sets it. */
-  parent: Location | undefined
+  parent: GiteaLocation | undefined
   /** This is undefined until `identify` has run. */
-  publicAddress: Address | undefined
+  publicAddress: RepositoryAddress | undefined
 
-  constructor(context: Context, location: Location) {
+  constructor(context: Context, location: GiteaLocation) {
     const { name, serverUrl, path, token } = location
     this.context = context
     this.location = location
@@ -31,9 +35,9 @@ export class GiteaClient {
 
   /** Fetches the repository's current name, in case it has moved, with its public address and its parent. */
   async identify(): Promise<void> {
-    const { full_name, html_url, parent } = await this.rest.ask(RepositorySchema, 'find the repository', 'GET ')
+    const { full_name, html_url, parent } = await this.rest.requestJson(RepositorySchema, 'find the repository', 'GET ')
     this.location = { ...this.location, path: full_name }
-    this.publicAddress = publicAddress(this.location, html_url)
+    this.publicAddress = toPublicAddress(this.location, html_url)
     this.parent = parent ? { ...this.location, path: parent.full_name } : undefined
   }
 }

@@ -1,17 +1,17 @@
 import type { Context } from '../../context/context.ts'
-import { webUrl } from '../address.ts'
+import { toRepositoryWebUrl } from '../address.ts'
+import { createOutsideContributorFinder } from '../contributors.ts'
 import type { Forge } from '../forge.ts'
-import { linksAt } from '../links.ts'
-import { outsidersAmong } from '../outsiders.ts'
+import { buildRepositoryLinks } from '../links.ts'
+import { createGiteaAuthorLookup } from './authors.ts'
 import { GiteaClient } from './client.ts'
-import { pagesOn } from './pages.ts'
-import { peopleOn } from './people.ts'
-import { pullRequestsOn } from './pull-requests.ts'
-import type { Location } from './server-and-token.ts'
+import { createGiteaPullRequestApi } from './pull-requests.ts'
+import { createGiteaReleasePageApi } from './release-pages.ts'
+import type { GiteaLocation } from './server-and-token.ts'
 
-export function giteaAt(context: Context, location: Location): Forge {
+export function createGiteaForge(context: Context, location: GiteaLocation): Forge {
   const client = new GiteaClient(context, location)
-  const pullRequests = pullRequestsOn(client, (parent) => giteaAt(context, parent))
+  const pullRequests = createGiteaPullRequestApi(client, (parent) => createGiteaForge(context, parent))
   const { name, token } = location
   const withScope = `${name.toUpperCase()}_TOKEN to a token with the scope`
   return {
@@ -33,18 +33,18 @@ export function giteaAt(context: Context, location: Location): Forge {
     },
     get links() {
       const address = client.publicAddress ?? location
-      return linksAt(address.serverUrl, webUrl(address), 'raw/commit')
+      return buildRepositoryLinks(address.serverUrl, toRepositoryWebUrl(address), 'raw/commit')
     },
     get repository() {
       return client.location.path
     },
-    pages: pagesOn(client),
+    pages: createGiteaReleasePageApi(client),
     pullRequests,
     issues: pullRequests,
     token: async () => token,
-    gitUrlFor: () => `${webUrl(location)}.git`,
+    getGitUrlForToken: () => `${toRepositoryWebUrl(location)}.git`,
     identify: () => client.identify(),
     learnPublicAddress: async () => (client.publicAddress ? undefined : client.identify()),
-    authors: (owners) => outsidersAmong(peopleOn(client), owners),
+    createContributorFinder: (owners) => createOutsideContributorFinder(createGiteaAuthorLookup(client), owners),
   }
 }

@@ -1,28 +1,31 @@
 import * as v from 'valibot'
-import { statusOf } from '../failure.ts'
-import type { Forge, OpenPullRequest, PullRequests } from '../forge.ts'
-import { type Route, text } from '../rest.ts'
-import { GiteaClient, Named } from './client.ts'
-import type { Location } from './server-and-token.ts'
+import { getForgeFailureStatus } from '../failure.ts'
+import type { Forge, OpenPullRequest, PullRequestApi } from '../forge.ts'
+import { OptionalText, type RestRoute } from '../rest.ts'
+import { GiteaClient, GiteaRepositoryNameSchema } from './client.ts'
+import type { GiteaLocation } from './server-and-token.ts'
 
 const MAX_CLOSED_TO_LIST = 1000
 
-const CommentSchema = v.object({ id: v.number(), body: text, html_url: text })
-const HeadOrBaseSchema = v.object({ ref: text, sha: text, repo: v.nullish(Named) })
+const CommentSchema = v.object({ id: v.number(), body: OptionalText, html_url: OptionalText })
+const HeadOrBaseSchema = v.object({ ref: OptionalText, sha: OptionalText, repo: v.nullish(GiteaRepositoryNameSchema) })
 const PullRequestSchema = v.object({
   number: v.number(),
-  state: text,
-  title: text,
-  body: text,
+  state: OptionalText,
+  title: OptionalText,
+  body: OptionalText,
   head: HeadOrBaseSchema,
   base: HeadOrBaseSchema,
-  merge_commit_sha: text,
-  updated_at: text,
+  merge_commit_sha: OptionalText,
+  updated_at: OptionalText,
 })
 type GiteaPullRequest = v.InferOutput<typeof PullRequestSchema>
 
 /** On Gitea a pull request is also an issue, so the comment methods serve both. */
-export function pullRequestsOn(client: GiteaClient, createForge: (location: Location) => Forge): PullRequests {
+export function createGiteaPullRequestApi(
+  client: GiteaClient,
+  createForge: (location: GiteaLocation) => Forge,
+): PullRequestApi {
   const { rest } = client
   // Gitea cannot filter pull requests by their branch, so we list them all.
   const fromBranch = async (base: GiteaClient, branch: string): Promise<OpenPullRequest | undefined> =>
@@ -30,22 +33,22 @@ export function pullRequestsOn(client: GiteaClient, createForge: (location: Loca
       .filter(({ head }) => head.ref === branch && head.repo?.full_name === client.location.path)
       .map(toOpenPullRequest)[0]
   return {
-    sign: '#',
+    numberPrefix: '#',
     noun: 'pull request',
     headRef: (number) => `refs/pull/${number}/head`,
-    fromBranch: (branch) => fromBranch(client, branch),
-    async sentUpstream(branch) {
+    findOpenByBranch: (branch) => fromBranch(client, branch),
+    async findOpenInParent(branch) {
       const { context, parent } = client
       const sent = parent && (await fromBranch(new GiteaClient(context, parent), branch))
       return parent && sent && { ...sent, forge: createForge(parent) }
     },
-    allOpen: async () => (await listOpenPullRequests(client)).map(toOpenPullRequest),
+    listOpen: async () => (await listOpenPullRequests(client)).map(toOpenPullRequest),
     async isClosed(number) {
       return (
         (await rest.find(PullRequestSchema, `read pull request #${number}`, `GET /pulls/${number}`))?.state === 'closed'
       )
     },
-    async mergedSince(date) {
+    async listMergedSince(date) {
       const isEnough = (all: GiteaPullRequest[]): boolean =>
         all.length >= MAX_CLOSED_TO_LIST || new Date(all.at(-1)?.updated_at ?? 0) < date
       const route = 'GET /pulls?state=closed&sort=recentupdate'
@@ -54,22 +57,22 @@ export function pullRequestsOn(client: GiteaClient, createForge: (location: Loca
         merge_commit_sha ? { number, commit: merge_commit_sha, description: body } : [],
       )
     },
-    async comments(number) {
+    async listComments(number) {
       // Gitea does not paginate comments.
       const action = `list the comments on #${number}`
       const comments = await rest
-        .ask(v.array(CommentSchema), action, `GET /issues/${number}/comments`)
+        .requestJson(v.array(CommentSchema), action, `GET /issues/${number}/comments`)
         .catch(async (error) => {
           // Gitea answers 500 for the comments of an unknown issue. Reading the issue itself gives a 404, which is not
           // retried.
-          if (statusOf(error) === 500) await rest.send(action, `GET /issues/${number}`)
+          if (getForgeFailureStatus(error) === 500) await rest.send(action, `GET /issues/${number}`)
           throw error
         })
       return comments.map(({ id, body, html_url }) => ({ id, body, url: html_url }))
     },
     async writeComment(number, body, existing) {
-      const route: Route = existing ? `PATCH /issues/comments/${existing.id}` : `POST /issues/${number}/comments`
-      return (await rest.ask(CommentSchema, `comment on #${number}`, route, { body })).html_url
+      const route: RestRoute = existing ? `PATCH /issues/comments/${existing.id}` : `POST /issues/${number}/comments`
+      return (await rest.requestJson(CommentSchema, `comment on #${number}`, route, { body })).html_url
     },
   }
 }

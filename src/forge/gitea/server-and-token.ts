@@ -1,8 +1,8 @@
 import { isGiteaActions } from '../../ci/gitea-actions.ts'
 import type { Env } from '../../public/options.ts'
-import { type Address, addressOn, serverNamed } from '../address.ts'
+import { locateRemoteOnServer, parseServerUrl, type RepositoryAddress } from '../address.ts'
 
-export interface Location extends Address {
+export interface GiteaLocation extends RepositoryAddress {
   /** Forgejo began as a fork of Gitea, and has the same API as far as dripip goes. */
   name: 'Gitea' | 'Forgejo'
   token: string | undefined
@@ -11,11 +11,11 @@ export interface Location extends Address {
 /**
  * Returns undefined if the remote is not on Gitea or Forgejo. A token is used only for the server that it belongs to.
  */
-export function locateOnGitea(env: Env, remoteUrl: string | undefined): Location | undefined {
-  const ciServer = serverNamed(isGiteaActions(env) ? env.FORGEJO_SERVER_URL || env.GITHUB_SERVER_URL : undefined)
-  const namedServer = serverNamed(env.GITEA_HOST)
-  const [inCi, named] = [addressOn(ciServer, remoteUrl), addressOn(namedServer, remoteUrl)]
-  const onCodeberg = addressOn(serverNamed('codeberg.org'), remoteUrl)
+export function locateGiteaRepository(env: Env, remoteUrl: string | undefined): GiteaLocation | undefined {
+  const ciServer = parseServerUrl(isGiteaActions(env) ? env.FORGEJO_SERVER_URL || env.GITHUB_SERVER_URL : undefined)
+  const namedServer = parseServerUrl(env.GITEA_HOST)
+  const [inCi, named] = [locateRemoteOnServer(ciServer, remoteUrl), locateRemoteOnServer(namedServer, remoteUrl)]
+  const onCodeberg = locateRemoteOnServer(parseServerUrl('codeberg.org'), remoteUrl)
   const address = inCi ?? named ?? onCodeberg
   if (!address) return undefined
   const isTokenForThisServer = namedServer ? named : inCi || !ciServer

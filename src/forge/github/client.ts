@@ -1,22 +1,22 @@
 import type { Octokit } from '@octokit/rest'
 import { type Context, stopIfInterrupted } from '../../context/context.ts'
 import { sleep } from '../../context/retry.ts'
-import { requesterWithFallback } from '../../http/fallback-routes.ts'
+import { createRequesterWithFallback } from '../../http/fallback-routes.ts'
 import { isObject } from '../../primitives/objects.ts'
-import { once } from '../../primitives/tasks.ts'
-import { Failure, messageOf } from '../../problems/problem.ts'
-import { OWN_VERSION } from '../../public/own-version.ts'
-import { stringsOf } from '../../system/json.ts'
-import { failureOf, type Refusal, silenceOf, unlessMissing } from '../failure.ts'
-import { findToken, type Location } from './server-and-token.ts'
+import { computeOnce } from '../../primitives/tasks.ts'
+import { Failure, getErrorMessage } from '../../problems/problem.ts'
+import { DRIPIP_VERSION } from '../../public/own-version.ts'
+import { pickStringValues } from '../../system/json.ts'
+import { createForgeFailure, type ForgeErrorResponse, ignoreNotFound, toUnansweredRequestError } from '../failure.ts'
+import { findGitHubToken, type GitHubLocation } from './server-and-token.ts'
 
 const MINUTE_MS = 60_000
 /** GitHub allows about 80 writes a minute. */
 const WRITES_PER_MINUTE = 75
 
-export const PAGE_SIZE = 100
+export const GITHUB_ITEMS_PER_REQUEST = 100
 
-type OwnerAndRepo = Pick<Location, 'owner' | 'repo'>
+type OwnerAndRepo = Pick<GitHubLocation, 'owner' | 'repo'>
 type OctokitCall<T, Query = OwnerAndRepo> = (octokit: Octokit, query: Query) => Promise<{ data: T }>
 type WholeListCall<T> = (octokit: Octokit, query: OwnerAndRepo & { per_page: number }) => Promise<T[]>
 type PaginatedCall<T> = OctokitCall<T[], OwnerAndRepo & { per_page: number; page: number }>
@@ -24,27 +24,27 @@ type PaginatedCall<T> = OctokitCall<T[], OwnerAndRepo & { per_page: number; page
 /** A client for one repository's API. Octokit is loaded on the first call, since most commands make none. */
 export class GitHubClient {
   readonly context: Context
-  location: Location
+  location: GitHubLocation
   /** The repository that this one is a fork of. `identify` sets it. */
-  parent: Location | undefined
+  parent: GitHubLocation | undefined
   readonly token: () => Promise<string | undefined>
   readonly #writeTimes: number[] = []
 
-  constructor(context: Context, location: Location) {
+  constructor(context: Context, location: GitHubLocation) {
     this.context = context
     this.location = location
-    this.token = once(() => findToken(context, location))
+    this.token = computeOnce(() => findGitHubToken(context, location))
   }
 
-  readonly #octokit = once(async (): Promise<Octokit> => {
+  readonly #octokit = computeOnce(async (): Promise<Octokit> => {
     const [{ Octokit }, auth] = await Promise.all([import('@octokit/rest'), this.token()])
     const silent = (): void => {}
     return new Octokit({
       auth,
       baseUrl: this.location.apiUrl,
-      userAgent: `dripip/${OWN_VERSION}`,
+      userAgent: `dripip/${DRIPIP_VERSION}`,
       log: { debug: silent, info: silent, warn: silent, error: silent },
-      request: { fetch: requesterWithFallback(this.context) },
+      request: { fetch: createRequesterWithFallback(this.context) },
     })
   })
 
@@ -57,26 +57,30 @@ export class GitHubClient {
     } catch (error) {
       stopIfInterrupted(this.context)
       const accessFix = `Check that the token is valid and may write to ${owner}/${repo}. GitHub answers 404 when it may not.`
-      throw failureOf(this.context, 'GitHub', action, parseOctokitError(this.context, error), accessFix)
+      throw createForgeFailure(this.context, 'GitHub', action, parseOctokitError(this.context, error), accessFix)
     }
   }
 
   /** Like `read`, but returns undefined for a 404. */
   find<T>(action: string, call: OctokitCall<T>): Promise<T | undefined> {
-    return this.read(action, call).catch(unlessMissing)
+    return this.read(action, call).catch(ignoreNotFound)
   }
 
   /** Reads a whole list. `call` must follow the pagination itself, with `octokit.paginate`. */
   list<T>(action: string, call: WholeListCall<T>): Promise<T[]> {
-    return this.read(action, async (octokit, at) => ({ data: await call(octokit, { ...at, per_page: PAGE_SIZE }) }))
+    return this.read(action, async (octokit, at) => ({
+      data: await call(octokit, { ...at, per_page: GITHUB_ITEMS_PER_REQUEST }),
+    }))
   }
 
   /** Yields a paginated list one response at a time, until it ends or `maxRequests` is reached. */
-  async *pages<T>(action: string, maxRequests: number, call: PaginatedCall<T>): AsyncGenerator<T[]> {
+  async *paginate<T>(action: string, maxRequests: number, call: PaginatedCall<T>): AsyncGenerator<T[]> {
     for (let page = 1; page <= maxRequests; page++) {
-      const items = await this.read(action, (octokit, at) => call(octokit, { ...at, per_page: PAGE_SIZE, page }))
+      const items = await this.read(action, (octokit, at) =>
+        call(octokit, { ...at, per_page: GITHUB_ITEMS_PER_REQUEST, page }),
+      )
       yield items
-      if (items.length < PAGE_SIZE) return
+      if (items.length < GITHUB_ITEMS_PER_REQUEST) return
     }
   }
 
@@ -96,7 +100,7 @@ export class GitHubClient {
   /** Fetches the repository's current name, in case it has moved, and its parent if it is a fork. */
   async identify(): Promise<void> {
     const data = await this.read('find the repository', (octokit, repository) => octokit.repos.get(repository))
-    const toLocation = (fullName: string | undefined): Location | undefined => {
+    const toLocation = (fullName: string | undefined): GitHubLocation | undefined => {
       const [owner, repo] = fullName?.split('/') ?? []
       return owner && repo ? { ...this.location, owner, repo } : undefined
     }
@@ -105,11 +109,11 @@ export class GitHubClient {
   }
 }
 
-function parseOctokitError(context: Context, error: unknown): Refusal {
+function parseOctokitError(context: Context, error: unknown): ForgeErrorResponse {
   // Octokit wraps whatever a request throws, a bad proxy or certificate setting included.
-  if (error instanceof Error && error.cause instanceof Failure) return silenceOf(context, error.cause)
+  if (error instanceof Error && error.cause instanceof Failure) return toUnansweredRequestError(context, error.cause)
   const { status = 0, headers } = isObject(error) && isObject(error.response) ? error.response : {}
-  const said = messageOf(error).replace(/ - https?:\S+$/, '')
-  const isDuplicate = said.includes('already_exists')
-  return { status: Number(status), said, headers: new Headers(stringsOf(headers)), isDuplicate }
+  const message = getErrorMessage(error).replace(/ - https?:\S+$/, '')
+  const isDuplicate = message.includes('already_exists')
+  return { status: Number(status), message, headers: new Headers(pickStringValues(headers)), isDuplicate }
 }

@@ -1,16 +1,16 @@
 import type { Context } from '../../context/context.ts'
+import { createOutsideContributorFinder } from '../contributors.ts'
 import type { Forge } from '../forge.ts'
-import { linksAt } from '../links.ts'
-import { outsidersAmong } from '../outsiders.ts'
+import { buildRepositoryLinks } from '../links.ts'
+import { createGitHubAuthorLookup } from './authors.ts'
 import { GitHubClient } from './client.ts'
-import { pagesOn } from './pages.ts'
-import { peopleOn } from './people.ts'
-import { pullRequestsOn } from './pull-requests.ts'
-import { gitUrlFor, type Location, webUrl } from './server-and-token.ts'
+import { createGitHubPullRequestApi } from './pull-requests.ts'
+import { createGitHubReleasePageApi } from './release-pages.ts'
+import { type GitHubLocation, getGitHubUrlForToken, toGitHubWebUrl } from './server-and-token.ts'
 
-export function gitHubAt(context: Context, location: Location): Forge {
+export function createGitHubForge(context: Context, location: GitHubLocation): Forge {
   const client = new GitHubClient(context, location)
-  const pullRequests = pullRequestsOn(client, (parent) => gitHubAt(context, parent))
+  const pullRequests = createGitHubPullRequestApi(client, (parent) => createGitHubForge(context, parent))
   return {
     name: 'GitHub',
     traits: {
@@ -28,17 +28,17 @@ export function gitHubAt(context: Context, location: Location): Forge {
       issues: 'give the job a token with "pull-requests: write" and "issues: write"',
     },
     get links() {
-      return linksAt(client.location.serverUrl, webUrl(client.location))
+      return buildRepositoryLinks(client.location.serverUrl, toGitHubWebUrl(client.location))
     },
     get repository() {
       return `${client.location.owner}/${client.location.repo}`
     },
-    pages: pagesOn(client),
+    pages: createGitHubReleasePageApi(client),
     pullRequests,
     issues: pullRequests,
     token: client.token,
-    gitUrlFor: (remoteUrl) => gitUrlFor(location, remoteUrl),
+    getGitUrlForToken: (remoteUrl) => getGitHubUrlForToken(location, remoteUrl),
     identify: () => client.identify(),
-    authors: (owners) => outsidersAmong(peopleOn(client), owners),
+    createContributorFinder: (owners) => createOutsideContributorFinder(createGitHubAuthorLookup(client), owners),
   }
 }

@@ -1,35 +1,38 @@
-import type { Forge, MergedPullRequest, OpenPullRequest, PullRequests } from '../forge.ts'
+import type { Forge, MergedPullRequest, OpenPullRequest, PullRequestApi } from '../forge.ts'
 import { GitHubClient } from './client.ts'
-import type { Location } from './server-and-token.ts'
-import { threadsOn } from './threads.ts'
+import { createGitHubCommentApi } from './comments.ts'
+import type { GitHubLocation } from './server-and-token.ts'
 
 const MAX_LIST_REQUESTS = 10
 
-export function pullRequestsOn(client: GitHubClient, createForge: (location: Location) => Forge): PullRequests {
+export function createGitHubPullRequestApi(
+  client: GitHubClient,
+  createForge: (location: GitHubLocation) => Forge,
+): PullRequestApi {
   // GitHub ignores a `head` filter that it cannot use, such as one with the owner's old name. So we check the branch
   // too.
   const fromBranch = async (base: GitHubClient, branch: string): Promise<OpenPullRequest | undefined> =>
     (await listOpenPullRequests(base, `${client.location.owner}:${branch}`)).find((pull) => pull.branch === branch)
   return {
-    ...threadsOn(client),
+    ...createGitHubCommentApi(client),
     noun: 'pull request',
     headRef: (number) => `refs/pull/${number}/head`,
-    fromBranch: (branch) => fromBranch(client, branch),
-    async sentUpstream(branch) {
+    findOpenByBranch: (branch) => fromBranch(client, branch),
+    async findOpenInParent(branch) {
       const { context, parent } = client
       const sent = parent && (await fromBranch(new GitHubClient(context, parent), branch))
       return parent && sent && { ...sent, forge: createForge(parent) }
     },
-    allOpen: () => listOpenPullRequests(client),
+    listOpen: () => listOpenPullRequests(client),
     async isClosed(number) {
       const found = await client.find(`read pull request #${number}`, (octokit, repository) =>
         octokit.pulls.get({ ...repository, pull_number: number }),
       )
       return found?.state === 'closed'
     },
-    async mergedSince(date) {
+    async listMergedSince(date) {
       const merged: MergedPullRequest[] = []
-      const pages = client.pages('list merged pull requests', MAX_LIST_REQUESTS, (octokit, query) =>
+      const pages = client.paginate('list merged pull requests', MAX_LIST_REQUESTS, (octokit, query) =>
         octokit.pulls.list({ ...query, state: 'closed', sort: 'updated', direction: 'desc' }),
       )
       for await (const pulls of pages) {

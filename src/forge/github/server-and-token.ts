@@ -1,12 +1,12 @@
 import type { Context } from '../../context/context.ts'
 import type { Env } from '../../public/options.ts'
-import { run } from '../../system/process.ts'
-import { parseRemote, serverNamed } from '../address.ts'
+import { runProcess } from '../../system/process.ts'
+import { parseRemoteUrl, parseServerUrl } from '../address.ts'
 
 const PUBLIC_HOST = 'github.com'
 
 /** A repository on GitHub or on GitHub Enterprise. */
-export interface Location {
+export interface GitHubLocation {
   serverUrl: string
   apiUrl: string
   owner: string
@@ -14,9 +14,9 @@ export interface Location {
 }
 
 /** Returns undefined if the remote is not on GitHub. */
-export function locateRepository(env: Env, remoteUrl: string | undefined): Location | undefined {
-  const remote = parseRemote(remoteUrl ?? '')
-  const named = serverNamed(env.GITHUB_SERVER_URL || env.GH_HOST)
+export function locateGitHubRepository(env: Env, remoteUrl: string | undefined): GitHubLocation | undefined {
+  const remote = parseRemoteUrl(remoteUrl ?? '')
+  const named = parseServerUrl(env.GITHUB_SERVER_URL || env.GH_HOST)
   const servers = [...(named ? [named] : []), new URL(`https://${PUBLIC_HOST}`)]
   const server = env.GITHUB_REPOSITORY ? servers[0] : servers.find(({ hostname }) => remote?.host === hostname)
   const [owner, repo] = (env.GITHUB_REPOSITORY || remote?.path)?.split('/').slice(-2) ?? []
@@ -29,7 +29,7 @@ export function locateRepository(env: Env, remoteUrl: string | undefined): Locat
   }
 }
 
-export function webUrl({ serverUrl, owner, repo }: Location): string {
+export function toGitHubWebUrl({ serverUrl, owner, repo }: GitHubLocation): string {
   return `${serverUrl}/${owner}/${repo}`
 }
 
@@ -37,22 +37,22 @@ export function webUrl({ serverUrl, owner, repo }: Location): string {
  * Returns the URL that git may send the token to: an HTTP remote on this server without its credentials, or the HTTP
  * form of this repository's SSH remote. Returns undefined for any other remote.
  */
-export function gitUrlFor(location: Location, remoteUrl: string): string | undefined {
+export function getGitHubUrlForToken(location: GitHubLocation, remoteUrl: string): string | undefined {
   const isOverHttp = URL.canParse(remoteUrl) && new URL(remoteUrl).origin === location.serverUrl
   if (isOverHttp) return location.serverUrl + new URL(remoteUrl).pathname
   const isSsh = !/^(https?|file|git):/.test(remoteUrl)
-  const isSame = parseRemote(remoteUrl)?.path.toLowerCase() === `${location.owner}/${location.repo}`.toLowerCase()
-  return isSsh && isSame ? `${webUrl(location)}.git` : undefined
+  const isSame = parseRemoteUrl(remoteUrl)?.path.toLowerCase() === `${location.owner}/${location.repo}`.toLowerCase()
+  return isSsh && isSame ? `${toGitHubWebUrl(location)}.git` : undefined
 }
 
 function getDefaultApiUrl({ hostname, origin }: URL): string {
   return hostname === PUBLIC_HOST || hostname.endsWith('.ghe.com') ? `https://api.${hostname}` : `${origin}/api/v3`
 }
 
-export async function findToken(context: Context, { serverUrl }: Location): Promise<string | undefined> {
+export async function findGitHubToken(context: Context, { serverUrl }: GitHubLocation): Promise<string | undefined> {
   const fromGh = async (): Promise<string | undefined> => {
     const args = ['auth', 'token', '--hostname', new URL(serverUrl).host]
-    const ran = await run(context, 'gh', args, { cwd: context.cwd, timeLimitMs: 10_000 })
+    const ran = await runProcess(context, 'gh', args, { cwd: context.cwd, timeLimitMs: 10_000 })
     return ran?.ok ? ran.stdout.toString() : undefined
   }
   const token = (context.env.GITHUB_TOKEN?.trim() || context.env.GH_TOKEN?.trim() || (await fromGh()))?.trim()

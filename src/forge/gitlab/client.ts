@@ -1,60 +1,60 @@
 import * as v from 'valibot'
 import type { Context } from '../../context/context.ts'
-import { Failure, PassingFailure, problem } from '../../problems/problem.ts'
-import { type Address, publicAddress, webUrl } from '../address.ts'
-import { DENIED, type Refusal } from '../failure.ts'
-import { RestClient, type Route, text } from '../rest.ts'
-import type { Location } from './server-and-token.ts'
+import { createProblem, Failure, RetryableFailure } from '../../problems/problem.ts'
+import { type RepositoryAddress, toPublicAddress, toRepositoryWebUrl } from '../address.ts'
+import { ACCESS_DENIED_STATUSES, type ForgeErrorResponse } from '../failure.ts'
+import { OptionalText, RestClient, type RestRoute } from '../rest.ts'
+import type { GitLabLocation } from './server-and-token.ts'
 
-export const SET_TOKEN = 'Set GITLAB_TOKEN to a token with the api scope'
+export const SET_GITLAB_TOKEN_ADVICE = 'Set GITLAB_TOKEN to a token with the api scope'
 /** A job token may not read the project, so we test its access by listing releases instead. */
 const JOB_TOKEN_TEST_ROUTE = 'GET /releases?per_page=1'
 
 const ProjectNameSchema = v.object({ id: v.number(), path_with_namespace: v.string() })
 const ProjectSchema = v.object({
   ...ProjectNameSchema.entries,
-  web_url: text,
+  web_url: OptionalText,
   forked_from_project: v.nullish(ProjectNameSchema),
 })
 
-export function apiUrlOf({ serverUrl, path }: Address): string {
+export function toGitLabApiUrl({ serverUrl, path }: RepositoryAddress): string {
   return `${serverUrl}/api/v4/projects/${encodeURIComponent(path)}`
 }
 
 export class GitLabClient {
   readonly context: Context
   readonly rest: RestClient
-  location: Location
+  location: GitLabLocation
   /** `identify` sets this, except with a job token, which may not read the project. */
   project: v.InferOutput<typeof ProjectSchema> | undefined
 
-  constructor(context: Context, location: Location) {
+  constructor(context: Context, location: GitLabLocation) {
     const { token, isJobToken, path } = location
     this.context = context
     this.location = location
     this.rest = new RestClient(context, {
       name: 'GitLab',
-      baseUrl: () => apiUrlOf(this.location),
+      baseUrl: () => toGitLabApiUrl(this.location),
       credentials: !token ? {} : isJobToken ? { 'job-token': token } : { authorization: `Bearer ${token}` },
       pageSizeQuery: 'per_page=100',
-      accessFix: `${SET_TOKEN} and the Developer role in ${path}, or Maintainer where tags are protected.`,
+      accessFix: `${SET_GITLAB_TOKEN_ADVICE} and the Developer role in ${path}, or Maintainer where tags are protected.`,
       replaceFailure: (failure, refusal, route) => this.#downgradeTokenRefusal(failure, refusal, route),
     })
   }
 
-  get publicAddress(): Address {
-    return publicAddress(this.location, this.project?.web_url ?? '')
+  get publicAddress(): RepositoryAddress {
+    return toPublicAddress(this.location, this.project?.web_url ?? '')
   }
 
   /** The base URL of the project's releases, commits and issues on the web. */
   get pagesUrl(): string {
-    return `${webUrl(this.publicAddress)}/-`
+    return `${toRepositoryWebUrl(this.publicAddress)}/-`
   }
 
   /** Fetches the project's current path, in case it has moved. */
   async identify(): Promise<void> {
     if (this.location.isJobToken) await this.rest.send('find the project', JOB_TOKEN_TEST_ROUTE)
-    else this.project = await this.rest.ask(ProjectSchema, 'find the project', 'GET ')
+    else this.project = await this.rest.requestJson(ProjectSchema, 'find the project', 'GET ')
     if (this.project) this.location = { ...this.location, path: this.project.path_with_namespace }
   }
 
@@ -62,13 +62,13 @@ export class GitLabClient {
    * A job token, or a token made only for pushing, was never meant to post notes. So its refusal must not stop a
    * release.
    */
-  #downgradeTokenRefusal(failure: Failure, { status, said }: Refusal, route: Route): Failure {
+  #downgradeTokenRefusal(failure: Failure, { status, message }: ForgeErrorResponse, route: RestRoute): Failure {
     // On a read, a 404 usually means that the thing does not exist, not that access is denied.
     const isMissing = status === 404 && route.startsWith('GET') && route !== JOB_TOKEN_TEST_ROUTE
-    const isDenied = DENIED.includes(status) && !isMissing && !(failure instanceof PassingFailure)
-    if (!isDenied || !(this.location.isJobToken || said.includes('insufficient_scope'))) return failure
+    const isDenied = ACCESS_DENIED_STATUSES.includes(status) && !isMissing && !(failure instanceof RetryableFailure)
+    if (!isDenied || !(this.location.isJobToken || message.includes('insufficient_scope'))) return failure
     const { summary, details } = failure.problems[0]
-    const fix = `${SET_TOKEN}${this.location.isJobToken ? ', since CI_JOB_TOKEN may not do this' : ''}.`
-    return new Failure(problem('notes_not_posted', summary, fix, details))
+    const fix = `${SET_GITLAB_TOKEN_ADVICE}${this.location.isJobToken ? ', since CI_JOB_TOKEN may not do this' : ''}.`
+    return new Failure(createProblem('notes_not_posted', summary, fix, details))
   }
 }

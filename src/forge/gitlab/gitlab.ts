@@ -1,16 +1,16 @@
 import type { Context } from '../../context/context.ts'
-import { webUrl } from '../address.ts'
+import { toRepositoryWebUrl } from '../address.ts'
+import { createOutsideContributorFinder } from '../contributors.ts'
 import type { Forge } from '../forge.ts'
-import { linksAt } from '../links.ts'
-import { outsidersAmong } from '../outsiders.ts'
-import { GitLabClient, SET_TOKEN } from './client.ts'
-import { mergeRequestsOn } from './merge-requests.ts'
-import { notesOn } from './notes.ts'
-import { pagesOn } from './pages.ts'
-import { peopleOn } from './people.ts'
-import type { Location } from './server-and-token.ts'
+import { buildRepositoryLinks } from '../links.ts'
+import { createGitLabAuthorLookup } from './authors.ts'
+import { GitLabClient, SET_GITLAB_TOKEN_ADVICE } from './client.ts'
+import { createGitLabCommentApi } from './comments.ts'
+import { createGitLabMergeRequestApi } from './merge-requests.ts'
+import { createGitLabReleasePageApi } from './release-pages.ts'
+import type { GitLabLocation } from './server-and-token.ts'
 
-export function gitLabAt(context: Context, location: Location): Forge {
+export function createGitLabForge(context: Context, location: GitLabLocation): Forge {
   const client = new GitLabClient(context, location)
   const { token, isJobToken } = location
   const comments = `set GITLAB_TOKEN to a token with the api scope${isJobToken ? ', since CI_JOB_TOKEN cannot comment' : ''}`
@@ -26,28 +26,29 @@ export function gitLabAt(context: Context, location: Location): Forge {
       pageLimit: 125_000,
     },
     advice: {
-      token: SET_TOKEN,
+      token: SET_GITLAB_TOKEN_ADVICE,
       push: isJobToken
         ? 'CI_JOB_TOKEN may once "Allow Git push requests to the repository" is on, in Settings > CI/CD > Job token permissions. Or set GITLAB_TOKEN.'
-        : `${SET_TOKEN} and the Developer role, or Maintainer where tags are protected.`,
+        : `${SET_GITLAB_TOKEN_ADVICE} and the Developer role, or Maintainer where tags are protected.`,
       comments,
       issues: comments,
     },
     get links() {
-      return linksAt(client.publicAddress.serverUrl, client.pagesUrl)
+      return buildRepositoryLinks(client.publicAddress.serverUrl, client.pagesUrl)
     },
     get repository() {
       return client.location.path
     },
-    pages: pagesOn(client),
-    pullRequests: mergeRequestsOn(client, (parent) => gitLabAt(context, parent)),
-    issues: notesOn(client, 'issues'),
+    pages: createGitLabReleasePageApi(client),
+    pullRequests: createGitLabMergeRequestApi(client, (parent) => createGitLabForge(context, parent)),
+    issues: createGitLabCommentApi(client, 'issues'),
     token: async () => token,
     // The runner makes git add the job token to every URL that has no user name. Naming a user avoids that rule.
-    gitUrlFor: () => `${webUrl(location)}.git`.replace('://', `://${isJobToken ? 'gitlab-ci-token' : 'oauth2'}@`),
+    getGitUrlForToken: () =>
+      `${toRepositoryWebUrl(location)}.git`.replace('://', `://${isJobToken ? 'gitlab-ci-token' : 'oauth2'}@`),
     identify: () => client.identify(),
     // With a job token, CI's variables already give the public address.
     learnPublicAddress: async () => (client.project || isJobToken ? undefined : client.identify()),
-    authors: (owners) => outsidersAmong(peopleOn(client), owners),
+    createContributorFinder: (owners) => createOutsideContributorFinder(createGitLabAuthorLookup(client), owners),
   }
 }

@@ -1,40 +1,43 @@
 import * as v from 'valibot'
-import type { Forge, OpenPullRequest, PullRequests } from '../forge.ts'
-import { text } from '../rest.ts'
+import type { Forge, OpenPullRequest, PullRequestApi } from '../forge.ts'
+import { OptionalText } from '../rest.ts'
 import { GitLabClient } from './client.ts'
-import { notesOn } from './notes.ts'
-import type { Location } from './server-and-token.ts'
+import { createGitLabCommentApi } from './comments.ts'
+import type { GitLabLocation } from './server-and-token.ts'
 
 const MAX_MERGED_TO_LIST = 1000
 
 export const MergeRequest = v.object({
   iid: v.number(),
-  state: text,
-  title: text,
-  description: text,
-  sha: text,
-  merge_commit_sha: text,
-  squash_commit_sha: text,
-  source_branch: text,
-  target_branch: text,
+  state: OptionalText,
+  title: OptionalText,
+  description: OptionalText,
+  sha: OptionalText,
+  merge_commit_sha: OptionalText,
+  squash_commit_sha: OptionalText,
+  source_branch: OptionalText,
+  target_branch: OptionalText,
   source_project_id: v.nullish(v.number()),
   target_project_id: v.nullish(v.number()),
   author: v.nullish(v.object({ id: v.number(), username: v.string() })),
 })
 export type MergeRequest = v.InferOutput<typeof MergeRequest>
 
-export function isFromFork(request: MergeRequest): boolean {
+export function isMergeRequestFromFork(request: MergeRequest): boolean {
   return request.source_project_id !== request.target_project_id
 }
 
-export function mergeRequestsOn(client: GitLabClient, createForge: (location: Location) => Forge): PullRequests {
+export function createGitLabMergeRequestApi(
+  client: GitLabClient,
+  createForge: (location: GitLabLocation) => Forge,
+): PullRequestApi {
   return {
-    ...notesOn(client, 'merge_requests'),
+    ...createGitLabCommentApi(client, 'merge_requests'),
     noun: 'merge request',
     headRef: (number) => `refs/merge-requests/${number}/head`,
-    fromBranch: async (branch) =>
-      (await listOpenByBranch(client, branch)).filter((one) => !isFromFork(one)).map(toOpenPullRequest)[0],
-    async sentUpstream(branch) {
+    findOpenByBranch: async (branch) =>
+      (await listOpenByBranch(client, branch)).filter((one) => !isMergeRequestFromFork(one)).map(toOpenPullRequest)[0],
+    async findOpenInParent(branch) {
       const { context, project, location } = client
       if (!project?.forked_from_project) return undefined
       const parent = { ...location, path: project.forked_from_project.path_with_namespace }
@@ -42,7 +45,7 @@ export function mergeRequestsOn(client: GitLabClient, createForge: (location: Lo
       const sent = open.find(({ source_project_id }) => source_project_id === project.id)
       return sent && { ...toOpenPullRequest(sent), forge: createForge(parent) }
     },
-    allOpen: async () => (await listMergeRequests(client, 'state=opened')).map(toOpenPullRequest),
+    listOpen: async () => (await listMergeRequests(client, 'state=opened')).map(toOpenPullRequest),
     async isClosed(number) {
       const request = await client.rest.find(
         MergeRequest,
@@ -51,7 +54,7 @@ export function mergeRequestsOn(client: GitLabClient, createForge: (location: Lo
       )
       return request?.state === 'closed' || request?.state === 'merged'
     },
-    async mergedSince(date) {
+    async listMergedSince(date) {
       const query = `state=merged&order_by=updated_at&updated_after=${date.toISOString()}`
       const merged = await listMergeRequests(client, query, MAX_MERGED_TO_LIST)
       // A fast-forward leaves no merge commit.

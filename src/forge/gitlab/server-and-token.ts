@@ -1,18 +1,18 @@
 import type { Env } from '../../public/options.ts'
-import { type Address, addressOn, serverNamed } from '../address.ts'
+import { locateRemoteOnServer, parseServerUrl, type RepositoryAddress } from '../address.ts'
 
-export interface Location extends Address {
+export interface GitLabLocation extends RepositoryAddress {
   token: string | undefined
   /** Whether the token is CI_JOB_TOKEN, which may write releases and read merge requests, but little else. */
   isJobToken: boolean
 }
 
 /** Returns undefined if the remote is not on GitLab. A token is used only for the server that it belongs to. */
-export function locateOnGitLab(env: Env, remoteUrl: string | undefined): Location | undefined {
-  const ciServer = serverNamed(env.GITLAB_CI ? env.CI_API_V4_URL?.replace(/\/api\/v4\/?$/, '') : undefined)
-  const namedServer = serverNamed(env.GITLAB_HOST)
-  const [inCi, named] = [addressOn(ciServer, remoteUrl), addressOn(namedServer, remoteUrl)]
-  const address = inCi ?? named ?? addressOn(serverNamed('gitlab.com'), remoteUrl)
+export function locateGitLabProject(env: Env, remoteUrl: string | undefined): GitLabLocation | undefined {
+  const ciServer = parseServerUrl(env.GITLAB_CI ? env.CI_API_V4_URL?.replace(/\/api\/v4\/?$/, '') : undefined)
+  const namedServer = parseServerUrl(env.GITLAB_HOST)
+  const [inCi, named] = [locateRemoteOnServer(ciServer, remoteUrl), locateRemoteOnServer(namedServer, remoteUrl)]
+  const address = inCi ?? named ?? locateRemoteOnServer(parseServerUrl('gitlab.com'), remoteUrl)
   const isTokenForThisServer = namedServer ? named : inCi || !ciServer
   const userToken = isTokenForThisServer ? env.GITLAB_TOKEN?.trim() : undefined
   const token = userToken || (inCi && env.CI_JOB_TOKEN?.trim()) || undefined

@@ -1,19 +1,19 @@
 // Splits a commit's body into paragraphs and code blocks, in linear time.
 
-import { closesFence, FENCE } from '../../plan/commits/body.ts'
+import { CODE_FENCE, isClosingFence } from '../../plan/commits/body.ts'
 
-export interface Block {
+export interface CommitBodyBlock {
   lines: string[]
   isCode: boolean
 }
 
 /** `filterLine` is called in order for each line outside code. It returns the line to keep, or undefined to drop it. */
-export function blocksOf(
+export function splitBodyIntoBlocks(
   lines: readonly string[],
   filterLine: (line: string, index: number) => string | undefined = (line) => line,
-): Block[] {
-  const blocks: Block[] = []
-  let open: Block | undefined
+): CommitBodyBlock[] {
+  const blocks: CommitBodyBlock[] = []
+  let open: CommitBodyBlock | undefined
   let fence: string | undefined
   const add = (line: string, isCode: boolean): void => {
     if (!open) {
@@ -26,21 +26,21 @@ export function blocksOf(
     const line = fence ? typed : (filterLine(typed, index) ?? '').trimEnd()
     if (fence) {
       add(line, true)
-      if (closesFence(line, fence)) [fence, open] = [undefined, undefined]
+      if (isClosingFence(line, fence)) [fence, open] = [undefined, undefined]
       continue
     }
-    fence = line.match(FENCE)?.[1]
+    fence = line.match(CODE_FENCE)?.[1]
     if (fence || !line) open = undefined
     if (line) add(line, fence !== undefined)
   }
   return blocks
 }
 
-export function joinBlocks(blocks: readonly Block[]): string {
+export function joinBodyBlocks(blocks: readonly CommitBodyBlock[]): string {
   return blocks.map(({ lines }) => lines.join('\n')).join('\n\n')
 }
 
-export function splitBody(text: string): { first: string; rest: string } {
-  const blocks = blocksOf(text.split('\n'))
-  return { first: joinBlocks(blocks.slice(0, 1)), rest: joinBlocks(blocks.slice(1)) }
+export function splitOffFirstParagraph(text: string): { first: string; rest: string } {
+  const blocks = splitBodyIntoBlocks(text.split('\n'))
+  return { first: joinBodyBlocks(blocks.slice(0, 1)), rest: joinBodyBlocks(blocks.slice(1)) }
 }

@@ -1,23 +1,30 @@
 import type { Commit } from '../../plan/commits/commit.ts'
-import { type Block, blocksOf, joinBlocks } from './blocks.ts'
-import { type Clues, cluesOf, REGIONS, RULES, type Rule, TRAILER } from './rules.ts'
+import { type CommitBodyBlock, joinBodyBlocks, splitBodyIntoBlocks } from './blocks.ts'
+import {
+  BODY_CLEANING_RULES,
+  BOT_TEXT_REGIONS,
+  type BodyCleaningRule,
+  COMMIT_TRAILER_LINE,
+  type CommitMessageTraits,
+  detectMessageTraits,
+} from './rules.ts'
 
 /** Returns a commit's body and its breaking-change explanation, without the text that tools wrote. */
-export function cleanBody({ subject, message, body }: Commit): { text: string; explanation: string } {
+export function cleanCommitBody({ subject, message, body }: Commit): { text: string; explanation: string } {
   // A last line such as "Note: this needs Node 20" parses as a footer, but is a person's sentence, so we put it back.
-  const remarks = body.footerLines.filter((line) => line.split(' ').length > 3 && !TRAILER.test(line))
+  const remarks = body.footerLines.filter((line) => line.split(' ').length > 3 && !COMMIT_TRAILER_LINE.test(line))
   const text = [body.text, ...remarks].join('\n\n').trim()
   if (!text && !body.breakingChange) return { text: '', explanation: '' }
-  const traits = cluesOf(subject, message, text)
-  const rules = RULES.filter(({ when }) => !when || traits[when])
+  const traits = detectMessageTraits(subject, message, text)
+  const rules = BODY_CLEANING_RULES.filter(({ when }) => !when || traits[when])
   // Most bodies are one plain sentence, which no rule drops.
   const isPlain = !body.breakingChange && /^\w[^\n<`]*$/.test(text) && !rules.some(({ pattern }) => pattern.test(text))
   if (isPlain) return { text, explanation: '' }
-  const explanation = blocksOf(body.breakingChange?.split('\n') ?? [])
+  const explanation = splitBodyIntoBlocks(body.breakingChange?.split('\n') ?? [])
   const lines = text.split('\n')
   const breakingTextRules = rules.filter(({ appliesToBreakingText }) => appliesToBreakingText)
   return {
-    text: cleanBlocks(blocksOf(lines, createRegionFilter(lines, traits)), rules, traits),
+    text: cleanBlocks(splitBodyIntoBlocks(lines, createRegionFilter(lines, traits)), rules, traits),
     explanation: cleanBlocks(explanation, breakingTextRules, traits),
   }
 }
@@ -26,8 +33,12 @@ export function cleanBody({ subject, message, body }: Commit): { text: string; e
  * Applies the rules. A squash's list of commits is dropped, except for items with text under them: without its item,
  * that text would seem to explain another commit.
  */
-function cleanBlocks(blocks: readonly Block[], rules: readonly Rule[], { isSquash }: Clues): string {
-  const kept: (Block & { heading?: string | undefined })[] = []
+function cleanBlocks(
+  blocks: readonly CommitBodyBlock[],
+  rules: readonly BodyCleaningRule[],
+  { isSquash }: CommitMessageTraits,
+): string {
+  const kept: (CommitBodyBlock & { heading?: string | undefined })[] = []
   let heading: string | undefined
   let firstItem: string | undefined
   for (const block of blocks) {
@@ -41,18 +52,20 @@ function cleanBlocks(blocks: readonly Block[], rules: readonly Rule[], { isSquas
     }
   }
   // A squash takes its subject from its first commit, so text that only that one has needs no heading.
-  if (kept.every((block) => !block.heading || block.heading === firstItem)) return joinBlocks(kept)
+  if (kept.every((block) => !block.heading || block.heading === firstItem)) return joinBodyBlocks(kept)
   // The heading joins its text's block, so that "More" never hides one without the other.
-  return joinBlocks(kept.map((block) => (block.heading ? { ...block, lines: [block.heading, ...block.lines] } : block)))
+  return joinBodyBlocks(
+    kept.map((block) => (block.heading ? { ...block, lines: [block.heading, ...block.lines] } : block)),
+  )
 }
 
-function applyRulesToBlock(block: Block, rules: readonly Rule[]): Block[] {
-  const drops = (unit: Rule['unit'], text: string): boolean =>
+function applyRulesToBlock(block: CommitBodyBlock, rules: readonly BodyCleaningRule[]): CommitBodyBlock[] {
+  const drops = (unit: BodyCleaningRule['unit'], text: string): boolean =>
     rules.some((rule) => rule.unit === unit && rule.pattern.test(text))
   if (block.isCode) return [block]
   if (drops('paragraph', block.lines.join('\n'))) return []
   let isInDroppedItem = false
-  const paragraphs = blocksOf(block.lines, (line, index) => {
+  const paragraphs = splitBodyIntoBlocks(block.lines, (line, index) => {
     const isUnderlined = /^(={3,}|-{3,8})$/.test(block.lines[index + 1] ?? '') && /^\w+( \w+){0,3}$/.test(line)
     // When a checklist item is dropped, so are the lines that it wraps onto.
     const isDropped = isUnderlined || drops('line', line) || (isInDroppedItem && /^(\s+[^\s*-]|[a-z[(`])/.test(line))
@@ -65,9 +78,12 @@ function applyRulesToBlock(block: Block, rules: readonly Rule[]): Block[] {
 /** Returns a line filter that drops the `REGIONS`, HTML comments and, in a bot's message, everything in `<details>`. */
 function createRegionFilter(
   lines: readonly string[],
-  traits: Clues,
+  traits: CommitMessageTraits,
 ): (line: string, index: number) => string | undefined {
-  const regions = REGIONS.map((region) => ({ ...region, lastEnd: lines.findLastIndex((line) => region.to.test(line)) }))
+  const regions = BOT_TEXT_REGIONS.map((region) => ({
+    ...region,
+    lastEnd: lines.findLastIndex((line) => region.to.test(line)),
+  }))
   const lastCommentEnd = lines.findLastIndex((line) => line.includes('-->'))
   let end: RegExp | undefined
   let isInComment = false

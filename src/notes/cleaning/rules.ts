@@ -5,7 +5,7 @@
  * How a commit message was made. Some rules apply only to bots or squashes, since a person may write "Bumps the limit"
  * too.
  */
-export interface Clues {
+export interface CommitMessageTraits {
   isFromBot: boolean
   isSquash: boolean
 }
@@ -18,14 +18,14 @@ interface GeneratedRegion {
   to: RegExp
 }
 
-export interface Rule {
+export interface BodyCleaningRule {
   /**
    * Whether the pattern is tested on each line or on a whole paragraph. Paragraphs are needed since git hosts wrap
    * descriptions at 72 columns.
    */
   unit: 'line' | 'paragraph'
   pattern: RegExp
-  when?: keyof Clues
+  when?: keyof CommitMessageTraits
   /** Whether the text is so surely a tool's that we drop it from a breaking change's explanation too. */
   appliesToBreakingText?: true
 }
@@ -33,7 +33,7 @@ export interface Rule {
 const SQUASH_SEPARATOR = /^-{9}\s*$/m
 const COMMIT_TYPE_PREFIX = /[a-z]+(?:\([^)\n]{0,100}\))?!?: /.source
 
-export function cluesOf(subject: string, message: string, body: string): Clues {
+export function detectMessageTraits(subject: string, message: string, body: string): CommitMessageTraits {
   const startsWithCommit = /^\* .*(\n\n|$)/.test(body) && /\([#!]\d+\)$/.test(subject)
   return {
     isFromBot:
@@ -48,7 +48,7 @@ export function cluesOf(subject: string, message: string, body: string): Clues {
   }
 }
 
-export const REGIONS: GeneratedRegion[] = [
+export const BOT_TEXT_REGIONS: GeneratedRegion[] = [
   // Dependabot appends this metadata.
   { from: /^updated-dependencies:/, to: /^\.\.\.$/ },
   // Renovate writes this description.
@@ -57,12 +57,12 @@ export const REGIONS: GeneratedRegion[] = [
   { from: /^<!-- This is an auto-generated comment/, to: /^<!-- end of auto-generated comment/ },
 ]
 
-export const TRAILER =
+export const COMMIT_TRAILER_LINE =
   /^(?:(?:[\w-]{1,40}-by|change-id|reviewed-on|pr-url|[\w-]{1,40}-(?:revid|source-id)|differential revision|amends|release-as): ?\S|(?:refs?|cc|closes|fixes|resolves|related(?: to)?|issues?):? ?(?:(?:[\w./-]{0,100}[#!@][\w-]+|https?:\S+|[0-9a-f]{7,40}|[A-Z]+-\d+)(?:,? and |, ?| |\.?$)){1,20}$)/i
 
-export const RULES: Rule[] = [
+export const BODY_CLEANING_RULES: BodyCleaningRule[] = [
   // These rules drop trailers anywhere in the body, and the lines that git and GitLab add.
-  { unit: 'line', pattern: TRAILER, appliesToBreakingText: true },
+  { unit: 'line', pattern: COMMIT_TRAILER_LINE, appliesToBreakingText: true },
   {
     unit: 'line',
     pattern: /^(\(cherry picked from commit \w+\)|See merge request \S*!\d+|🤖 Generated with .*)$/,

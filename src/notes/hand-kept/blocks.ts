@@ -1,18 +1,18 @@
 // Splits a hand-kept changelog into headings and entries, and tolerates the loose Markdown that people write.
 
-import { asTyped, closesFence, FENCE } from '../../plan/commits/body.ts'
-import { headingAt } from '../headings.ts'
-import { isUsualTitle } from './kinds.ts'
+import { CODE_FENCE, isClosingFence, normalizePastedText } from '../../plan/commits/body.ts'
+import { parseMarkdownHeading } from '../headings.ts'
+import { isUsualChangelogTitle } from './entry-types.ts'
 
 /**
  * Lines count from 1. A `fault` is a merge conflict or an unclosed block, after which the file cannot be read reliably.
  */
-export type Block =
+export type ChangelogBlock =
   | { is: 'heading'; line: number; level: number; text: string }
   | { is: 'entry'; line: number; indent: number; isListed: boolean; text: string; body: string[] }
   | { is: 'fault'; line: number; fault: 'conflict' | 'unclosed' }
 
-type EntryBlock = Extract<Block, { is: 'entry' }>
+type EntryBlock = Extract<ChangelogBlock, { is: 'entry' }>
 
 /** A label such as `**Fixed**` counts as a heading that is deeper than any real one. */
 const LABEL_HEADING_LEVEL = 7
@@ -22,12 +22,12 @@ const LINK_DEFINITION = /^\[([^\]]{1,200})\]: *<?([^\s>]+)/
 const DECORATION_LINE = /^(?:[-=*_][-=*_ ]{2,}|(?:<[^<>]*> *)+|<summary>.*|\[[^\]]*\]\(\S*\))$/
 const VERSION_HEADING = /^##? \[?v?\d+\.\d+\.\d+/
 
-export function splitBlocks(file: string): { blocks: Block[]; links: Map<string, string> } {
+export function splitChangelogIntoBlocks(file: string): { blocks: ChangelogBlock[]; links: Map<string, string> } {
   const lines = file
     .replace(/^\ufeff/, '')
     .split(/\r*\n|\r/)
-    .map((line) => asTyped(line).replaceAll('\t', '    ').trimEnd())
-  const blocks: Block[] = []
+    .map((line) => normalizePastedText(line).replaceAll('\t', '    ').trimEnd())
+  const blocks: ChangelogBlock[] = []
   const links = new Map<string, string>()
   let entry: EntryBlock | undefined
   /** The code block or HTML comment that has not ended yet. */
@@ -46,10 +46,10 @@ export function splitBlocks(file: string): { blocks: Block[]; links: Map<string,
     }
     if (open) {
       if (open.fence) addToBody()
-      if (open.fence ? closesFence(whole, open.fence) : whole.includes('-->')) open = undefined
+      if (open.fence ? isClosingFence(whole, open.fence) : whole.includes('-->')) open = undefined
       continue
     }
-    const fence = text.match(FENCE)?.[1]
+    const fence = text.match(CODE_FENCE)?.[1]
     if (fence || text.startsWith('<!--')) {
       if (fence || !text.includes('-->')) open = { line, fence }
       if (fence) addToBody()
@@ -81,12 +81,12 @@ function readHeading(
   marker: string | undefined,
   next: string,
 ): { level: number; text: string } | undefined {
-  const heading = marker ? undefined : headingAt(text.replace(/^(#{1,6})(?=[^#\s\d])/, '$1 '), next)
+  const heading = marker ? undefined : parseMarkdownHeading(text.replace(/^(#{1,6})(?=[^#\s\d])/, '$1 '), next)
   if (heading) return heading
   const label = text.slice(marker?.length)
   const isSetOff = !marker || /^[*_]|:$/.test(label) || /^[A-Z ]+$/.test(label)
   const isBold = !marker && /^(\*\*|__)[^*_]{1,60}\1:?$/.test(label)
-  return isBold || (isSetOff && label.length < 60 && isUsualTitle(label))
+  return isBold || (isSetOff && label.length < 60 && isUsualChangelogTitle(label))
     ? { level: LABEL_HEADING_LEVEL, text: label }
     : undefined
 }

@@ -1,35 +1,44 @@
 // Turns the entries added to a hand-kept changelog into changes, which decide the bump as commits do.
 
 import type SemVer from 'semver/classes/semver.js'
-import { parseBody } from '../../plan/commits/body.ts'
+import { parseCommitBody } from '../../plan/commits/body.ts'
 import type { Commit } from '../../plan/commits/commit.ts'
-import { type Change, toChange } from '../../plan/commits/commit-types.ts'
-import type { ChangelogFault, KeptChangelog } from '../../plan/history/kept-changelog.ts'
+import { type Change, classifyCommit } from '../../plan/commits/commit-types.ts'
+import type { ChangelogFault, HandWrittenChangelog } from '../../plan/history/hand-written-changelog.ts'
 import type { Settings } from '../../project/settings.ts'
-import { isSaidBySection, toWords } from './kinds.ts'
-import { findAdded, isAboveVersions, type KeptEntry, type KeptFile, type Place } from './read.ts'
+import { isImpliedBySectionTitle, normalizeHeading } from './entry-types.ts'
+import {
+  type ChangelogPosition,
+  findAddedChangelogEntries,
+  type HandKeptEntry,
+  isAboveVersions,
+  type ParsedChangelog,
+} from './read.ts'
 
 /** A changelog as it was at the last stable, and as it is now. */
 interface ChangelogComparison {
   file: string
-  before: KeptFile
-  after: KeptFile
+  before: ParsedChangelog
+  after: ParsedChangelog
   /**
    * Whether a version is not released yet. People often rename Unreleased to the new version just before they release.
    */
   isUpcoming: (version: SemVer) => boolean
-  findCommit: (entry: KeptEntry) => Commit
+  findCommit: (entry: HandKeptEntry) => Commit
 }
 
-export function compareChangelogs(comparison: ChangelogComparison, settings: Settings): KeptChangelog {
+export function compareChangelogs(comparison: ChangelogComparison, settings: Settings): HandWrittenChangelog {
   const { file, before, after, isUpcoming, findCommit } = comparison
-  const isPending = (place: Place): boolean => (typeof place === 'string' ? place === 'unreleased' : isUpcoming(place))
-  const added = findAdded(before, after, isPending)
+  const isPending = (place: ChangelogPosition): boolean =>
+    typeof place === 'string' ? place === 'unreleased' : isUpcoming(place)
+  const added = findAddedChangelogEntries(before, after, isPending)
   const faults: ChangelogFault[] = [
     ...after.marks.filter(
       ({ is, place }) => is === 'conflict' || isPending(place) || (is === 'unclosed' && isAboveVersions(place)),
     ),
-    ...findAdded(before, after, (place) => place === 'stray').map(({ line }) => ({ line, is: 'stray' }) as const),
+    ...findAddedChangelogEntries(before, after, (place) => place === 'stray').map(
+      ({ line }) => ({ line, is: 'stray' }) as const,
+    ),
     ...added.flatMap(({ line, heading }) => (heading || settings.untyped ? [] : ({ line, is: 'untyped' } as const))),
   ]
   const named = added.find(({ place }) => typeof place !== 'string')?.place
@@ -42,11 +51,11 @@ export function compareChangelogs(comparison: ChangelogComparison, settings: Set
 }
 
 function convertEntryToChange(
-  { kind, heading, scope, text, body }: KeptEntry,
+  { kind, heading, scope, text, body }: HandKeptEntry,
   commit: Commit,
   settings: Settings,
 ): Change {
-  const words = toWords(heading ?? '')
+  const words = normalizeHeading(heading ?? '')
   const mark = { spellings: [words], breaks: kind === 'breaking' }
   const { sha, author, email, pullRequest } = commit
   const written: Commit = {
@@ -54,9 +63,9 @@ function convertEntryToChange(
     message: text,
     subject: text,
     header: heading ? { type: kind, scope, description: text, isBreaking: false, mark } : undefined,
-    body: { ...parseBody([]), text: body },
+    body: { ...parseCommitBody([]), text: body },
   }
-  const change = toChange(written, { ...settings, preset: undefined })
-  const isImplied = !heading || isSaidBySection(heading) || toWords(change.section ?? '') === words
-  return { ...change, keptLine: { prefix: isImplied ? undefined : words } }
+  const change = classifyCommit(written, { ...settings, preset: undefined })
+  const isImplied = !heading || isImpliedBySectionTitle(heading) || normalizeHeading(change.section ?? '') === words
+  return { ...change, changelogLine: { prefix: isImplied ? undefined : words } }
 }

@@ -2,20 +2,26 @@
 // copies of the file.
 
 import type SemVer from 'semver/classes/semver.js'
-import { isUnreleased, versionOf } from '../headings.ts'
-import { type Block, splitBlocks } from './blocks.ts'
-import { findDecidingHeading, isUsualTitle, isWorkInProgress, type Kind, toWords } from './kinds.ts'
+import { isUnreleasedHeading, parseHeadingVersion } from '../headings.ts'
+import { type ChangelogBlock, splitChangelogIntoBlocks } from './blocks.ts'
+import {
+  type ChangelogEntryType,
+  findDecidingHeading,
+  isUsualChangelogTitle,
+  isWorkInProgressHeading,
+  normalizeHeading,
+} from './entry-types.ts'
 
 /**
  * The part of a changelog that a line is in. `old` is under a version that is not semver. `stray` is above the
  * versions, but not under Unreleased.
  */
-export type Place = 'intro' | 'unreleased' | 'stray' | 'old' | SemVer
+export type ChangelogPosition = 'intro' | 'unreleased' | 'stray' | 'old' | SemVer
 
-export interface KeptEntry {
+export interface HandKeptEntry {
   line: number
-  place: Place
-  kind: Kind
+  place: ChangelogPosition
+  kind: ChangelogEntryType
   /** The heading that decides `kind`. `scope` is any other heading above the entry, such as a component's name. */
   heading: string | undefined
   scope: string | undefined
@@ -25,21 +31,21 @@ export interface KeptEntry {
   key: string
 }
 
-export interface KeptFile {
-  entries: KeptEntry[]
-  marks: { line: number; place: Place; is: 'conflict' | 'unclosed' | 'wip' }[]
+export interface ParsedChangelog {
+  entries: HandKeptEntry[]
+  marks: { line: number; place: ChangelogPosition; is: 'conflict' | 'unclosed' | 'wip' }[]
 }
 
-type HeadingBlock = Extract<Block, { is: 'heading' }>
+type HeadingBlock = Extract<ChangelogBlock, { is: 'heading' }>
 
 const PLACEHOLDER_ENTRY = /^(|n a|none|nil|empty|tb[ad]|todo|nothing( here| new)?( yet)?|no (\w+ )?changes?( yet)?)$/
 const BREAKING_LABEL = /^(?=\W)[^\p{L}\d`]{1,8}breaking(?: changes?)?[*_\]):]+ *|^breaking(?: changes?)?: */iu
 
-export function readKeptFile(text: string): KeptFile {
-  const { blocks, links } = splitBlocks(text)
+export function parseHandKeptChangelog(text: string): ParsedChangelog {
+  const { blocks, links } = splitChangelogIntoBlocks(text)
   const hasUnreleased = blocks.some((block) => block.is === 'heading' && isUnreleasedSectionHeading(block))
-  const file: KeptFile = { entries: [], marks: [] }
-  let section: { place: Place; level: number } = { place: hasUnreleased ? 'intro' : 'stray', level: 2 }
+  const file: ParsedChangelog = { entries: [], marks: [] }
+  let section: { place: ChangelogPosition; level: number } = { place: hasUnreleased ? 'intro' : 'stray', level: 2 }
   let above: HeadingBlock[] = []
   for (const block of blocks) {
     const { line } = block
@@ -48,10 +54,10 @@ export function readKeptFile(text: string): KeptFile {
       if (place) section = { place, level: block.level }
       above = place ? [] : [...above.filter(({ level }) => level < block.level), block]
       // A "WIP" heading may stand in for Unreleased, so it counts above the versions too.
-      if (isWorkInProgress(block.text))
+      if (isWorkInProgressHeading(block.text))
         file.marks.push({ line, place: isAboveVersions(section.place) ? 'unreleased' : section.place, is: 'wip' })
     } else if (block.is === 'fault') file.marks.push({ line, place: section.place, is: block.fault })
-    else if (!PLACEHOLDER_ENTRY.test(toWords(block.text)) || block.body.some(Boolean)) {
+    else if (!PLACEHOLDER_ENTRY.test(normalizeHeading(block.text)) || block.body.some(Boolean)) {
       const place = section.place === 'stray' && !block.isListed ? 'intro' : section.place
       file.entries.push({ line, place, ...parseEntry(block, above, links) })
     }
@@ -59,33 +65,33 @@ export function readKeptFile(text: string): KeptFile {
   return file
 }
 
-export function isAboveVersions(place: Place): boolean {
+export function isAboveVersions(place: ChangelogPosition): boolean {
   return place === 'intro' || place === 'stray'
 }
 
 function isUnreleasedSectionHeading(heading: HeadingBlock): boolean {
-  return isUnreleased(heading) || /^v?\d.*\bunreleased\b/.test(toWords(heading.text))
+  return isUnreleasedHeading(heading) || /^v?\d.*\bunreleased\b/.test(normalizeHeading(heading.text))
 }
 
 /** Returns undefined for a subheading of the current section. */
 function findPositionAfterHeading(
   heading: HeadingBlock,
-  { place, level }: { place: Place; level: number },
-): Place | undefined {
+  { place, level }: { place: ChangelogPosition; level: number },
+): ChangelogPosition | undefined {
   const isDeeper = heading.level > level
   if (isUnreleasedSectionHeading(heading)) return place === 'unreleased' && isDeeper ? undefined : 'unreleased'
-  const version = versionOf(heading, level)
+  const version = parseHeadingVersion(heading, level)
   if (version) return version
   if (/^\W*(v|version )?\d+[.-]\d/i.test(heading.text)) return 'old'
-  const belongs = isDeeper || isUsualTitle(heading.text)
+  const belongs = isDeeper || isUsualChangelogTitle(heading.text)
   return place === 'unreleased' && !belongs ? 'stray' : undefined
 }
 
 function parseEntry(
-  block: Extract<Block, { is: 'entry' }>,
+  block: Extract<ChangelogBlock, { is: 'entry' }>,
   above: readonly HeadingBlock[],
   links: ReadonlyMap<string, string>,
-): Omit<KeptEntry, 'line' | 'place'> {
+): Omit<HandKeptEntry, 'line' | 'place'> {
   const titles = above.map(({ text }) => text.replace(/^[\s*_]+|[\s*_:#]+$/g, ''))
   const own = findDecidingHeading(titles)
   const { heading, kind } = BREAKING_LABEL.test(block.text) ? findDecidingHeading(['Breaking']) : own
@@ -94,7 +100,7 @@ function parseEntry(
   return {
     kind,
     heading,
-    scope: titles.find((title) => title !== own.heading && !isUsualTitle(title)),
+    scope: titles.find((title) => title !== own.heading && !isUsualChangelogTitle(title)),
     text: inlineReferenceLinks(text, links),
     body: inlineReferenceLinks(body, links),
     key: `${kind} ${plain.toLowerCase().replace(/\.$/, '')}`,
@@ -116,7 +122,11 @@ function inlineReferenceLinks(text: string, links: ReadonlyMap<string, string>):
  * Lists the entries that `after` has and `before` lacks, where `isWanted`. Whole files are compared, so a line that
  * only moves is not new, and a line that is written a second time is.
  */
-export function findAdded(before: KeptFile, after: KeptFile, isWanted: (place: Place) => boolean): KeptEntry[] {
+export function findAddedChangelogEntries(
+  before: ParsedChangelog,
+  after: ParsedChangelog,
+  isWanted: (place: ChangelogPosition) => boolean,
+): HandKeptEntry[] {
   const surplus = new Map<string, number>()
   const add = (key: string, amount: number): number => surplus.set(key, (surplus.get(key) ?? 0) + amount).get(key) ?? 0
   for (const { key } of after.entries) add(key, 1)

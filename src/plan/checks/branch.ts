@@ -1,10 +1,10 @@
 import { posix } from 'node:path'
-import { count, listSome, shellWord, shortSha } from '../../primitives/text.ts'
-import { problem } from '../../problems/problem.ts'
+import { formatCount, formatShortList, shellWord, shortenSha } from '../../primitives/text.ts'
+import { createProblem } from '../../problems/problem.ts'
 import { isChannelName } from '../../public/channel-name.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Facts } from '../facts.ts'
-import { isUsualChannel } from '../history/branch-roles.ts'
+import type { PlanningFacts } from '../facts.ts'
+import { isDefaultPreviewChannel } from '../history/branch-roles.ts'
 import type { Release } from '../versions/releases.ts'
 
 /** Installing often rewrites a lockfile, so a change in one does not make the checkout dirty. */
@@ -18,7 +18,7 @@ const LOCKFILES = [
   'deno.lock',
 ]
 
-export const NO_REMOTE = problem(
+export const NO_REMOTE_PROBLEM = createProblem(
   'no_remote',
   'This repository has no remote, and releases are recorded there.',
   'Add one, and push to it:  git remote add origin <url> && git push -u origin HEAD',
@@ -36,7 +36,7 @@ export interface CurrentBranch {
   isCommitChosen?: boolean
 }
 
-export function checkBranch({ target, history }: Facts, { branch, trunk }: CurrentBranch): Problem[] {
+export function checkBranchMayRelease({ target, history }: PlanningFacts, { branch, trunk }: CurrentBranch): Problem[] {
   // --channel works on any branch. On a detached HEAD, only a preview's tag proves that the commit is pushed.
   const isPushed = (): boolean =>
     history.pkgHistories.some(({ previews }) => previews.some(({ commit }) => commit === history.head))
@@ -52,60 +52,65 @@ export function checkBranch({ target, history }: Facts, { branch, trunk }: Curre
   const fix = trunk
     ? `${channels}For a pull request use dripip pr. If ${trunk} is not your main branch, pass --trunk.\n  Otherwise:  git switch ${shellWord(trunk)}`
     : 'The remote has no default branch yet. Name your main branch with --trunk, or push it:  git push -u origin HEAD'
-  return [problem('must_be_on_trunk', summary, fix, { branch, trunk })]
+  return [createProblem('must_be_on_trunk', summary, fix, { branch, trunk })]
 }
 
-function adviseUsingChannel(branch: string, { pkgHistories }: Facts['history']): string {
-  const isTaken = pkgHistories.some(({ pkg }) => isUsualChannel(branch, pkg.settings))
+function adviseUsingChannel(branch: string, { pkgHistories }: PlanningFacts['history']): string {
+  const isTaken = pkgHistories.some(({ pkg }) => isDefaultPreviewChannel(branch, pkg.settings))
   const channel = isChannelName(branch) && !isTaken ? branch : 'beta'
   const setting = `"branches": { ${JSON.stringify(branch)}: "${channel}" }`
   return `For one preview of this branch, pass --channel ${channel}. For each of them, add this under "dripip":  ${setting}\n  `
 }
 
 /** Says why HEAD, which is behind its remote branch, may not get a new stable. Returns undefined if it may. */
-export function whyNotBehind(
-  { position }: Facts,
+export function explainRefusalBehindRemote(
+  { position }: PlanningFacts,
   { remote, branch, isCommitChosen }: CurrentBranch,
   releases: readonly Release[],
 ): [summary: string, fix: string] | undefined {
-  const behind = `HEAD is ${count(position.later.length, 'commit')} behind ${remote}/${branch}`
+  const behind = `HEAD is ${formatCount(position.later.length, 'commit')} behind ${remote}/${branch}`
   if (!isCommitChosen)
     return [`${behind}, and a local branch releases its tip.`, 'Catch up, then run this again:  git pull']
   const fix = `Release a later commit, such as the tip of ${branch}.`
   if (!position.isOnMainline) return [`${behind}, and came in by a merge, so it was never that branch's tip.`, fix]
-  const [higher] = releases.flatMap(({ pkgHistory: { tags, floor } }) =>
-    tags.stables.filter(({ commit, version }) => position.beyond.has(commit) && version.compare(floor) > 0),
+  const [higher] = releases.flatMap(({ pkgHistory: { tags, lastStableVersion } }) =>
+    tags.stables.filter(({ commit, version }) => position.beyond.has(commit) && version.compare(lastStableVersion) > 0),
   )
   return higher && [`${behind}, and lacks its stable ${higher.name}.`, fix]
 }
 
-export function checkSynced(facts: Facts, currentBranch: CurrentBranch, releases: readonly Release[]): Problem[] {
+export function checkSyncedWithRemote(
+  facts: PlanningFacts,
+  currentBranch: CurrentBranch,
+  releases: readonly Release[],
+): Problem[] {
   const { target, history, position } = facts
   const { remote, branch, tip } = currentBranch
-  if (!remote) return [NO_REMOTE]
+  if (!remote) return [NO_REMOTE_PROBLEM]
   const isBehind = position.later.length > 0
   const isOnlyFinishing =
     releases.length > 0 && releases.every(({ origin }) => origin === 'claimed' || (origin === 'adopted' && isBehind))
   if (branch === undefined || tip === history.head || isOnlyFinishing) return []
-  const whyNot = isBehind && target.kind === 'stable' ? whyNotBehind(facts, currentBranch, releases) : undefined
+  const whyNot =
+    isBehind && target.kind === 'stable' ? explainRefusalBehindRemote(facts, currentBranch, releases) : undefined
   if (isBehind && !whyNot) return []
 
   const upstream = `${remote}/${branch}`
   const push = `git push ${shellWord(remote)} ${shellWord(`HEAD:refs/heads/${branch}`)}`
   const [summary, fix] = whyNot ?? [
     tip
-      ? `HEAD (${shortSha(history.head)}) is not pushed to ${upstream}, which is at ${shortSha(tip)}.`
+      ? `HEAD (${shortenSha(history.head)}) is not pushed to ${upstream}, which is at ${shortenSha(tip)}.`
       : `The remote has no branch ${branch}.`,
     position.replacing.length > 0
       ? `Each has commits that the other lacks. Put yours on top, then run this again:  git pull --rebase ${shellWord(remote)} ${shellWord(branch)} && ${push}`
       : `Push it, then run this again:  ${push}`,
   ]
-  return [problem('branch_not_synced_with_remote', summary, fix, { branch, head: history.head, remoteHead: tip })]
+  return [createProblem('branch_not_synced_with_remote', summary, fix, { branch, head: history.head, remoteHead: tip })]
 }
 
-export function checkClean(changedFiles: readonly string[]): Problem[] {
+export function checkWorkingTreeClean(changedFiles: readonly string[]): Problem[] {
   const files = changedFiles.filter((file) => !LOCKFILES.includes(posix.basename(file)))
   if (files.length === 0) return []
-  const summary = `Uncommitted changes would be released: ${listSome(files)}.`
-  return [problem('working_tree_dirty', summary, 'Commit or stash them, or pass --allow-dirty.', { files })]
+  const summary = `Uncommitted changes would be released: ${formatShortList(files)}.`
+  return [createProblem('working_tree_dirty', summary, 'Commit or stash them, or pass --allow-dirty.', { files })]
 }

@@ -1,12 +1,12 @@
 // Errors and warnings about a changelog that is written by hand.
 
 import type SemVer from 'semver/classes/semver.js'
-import { listSome } from '../../primitives/text.ts'
-import { problem } from '../../problems/problem.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { baseOf } from '../commits/bump.ts'
-import type { ChangelogFault } from '../history/kept-changelog.ts'
-import { describe, type History, type PackageHistory } from '../history/package-history.ts'
+import { stripPreRelease } from '../commits/bump.ts'
+import type { ChangelogFault } from '../history/hand-written-changelog.ts'
+import { formatShaAndSubject, type PackageHistory, type ProjectHistory } from '../history/package-history.ts'
 
 const FAULT_MESSAGES: Record<ChangelogFault['is'], [says: string, fix: string]> = {
   missing: [
@@ -39,7 +39,7 @@ function describeChangelogFaults(
     for (const { line, is } of faults.filter(isWanted)) {
       const [says, fix] = FAULT_MESSAGES[is]
       const [key, place] = is === 'missing' ? [is, file] : [`${file} ${is}`, `${file}:${line}`]
-      if (!found.has(key)) found.set(key, problem('invalid_config', `${place} ${says}.`, fix, { file, line }))
+      if (!found.has(key)) found.set(key, createProblem('invalid_config', `${place} ${says}.`, fix, { file, line }))
     }
   }
   return [...found.values()]
@@ -54,21 +54,24 @@ export function checkNoWorkInProgress(pkgHistories: readonly PackageHistory[]): 
 }
 
 /** Under the preset `changelog`, a commit's `!` does not affect the version, which could surprise its author. */
-export function warnOfUnlistedBreaks({ commits }: History, pkgHistories: readonly PackageHistory[]): Problem[] {
-  return pkgHistories.flatMap(({ changelog, series, breaks }) => {
-    const breaking = changelog && breaks.length === 0 ? series.filter(({ sha }) => commits.get(sha)?.isBreaking) : []
+export function warnOfUnlistedBreaks({ commits }: ProjectHistory, pkgHistories: readonly PackageHistory[]): Problem[] {
+  return pkgHistories.flatMap(({ changelog, unreleasedCommits, breakingCommits }) => {
+    const breaking =
+      changelog && breakingCommits.length === 0
+        ? unreleasedCommits.filter(({ sha }) => commits.get(sha)?.isBreaking)
+        : []
     if (breaking.length === 0) return []
-    const summary = `${changelog?.file} lists no breaking change, though a commit declares one: ${listSome(breaking.map(describe), 3)}.`
+    const summary = `${changelog?.file} lists no breaking change, though a commit declares one: ${formatShortList(breaking.map(formatShaAndSubject), 3)}.`
     const fix = 'Only that file counts. If users are affected, add a line under "### Breaking".'
-    return [problem('footer_ignored', summary, fix, { commits: breaking.map(({ sha }) => sha) })]
+    return [createProblem('footer_ignored', summary, fix, { commits: breaking.map(({ sha }) => sha) })]
   })
 }
 
 /** A version in a changelog heading does not decide the next version, so the two can disagree. */
-export function warnOfOtherVersion({ changelog }: PackageHistory, upcoming: SemVer): Problem[] {
-  const named = changelog?.namedVersion && baseOf(changelog.namedVersion)
+export function warnIfChangelogVersionIsAhead({ changelog }: PackageHistory, upcoming: SemVer): Problem[] {
+  const named = changelog?.namedVersion && stripPreRelease(changelog.namedVersion)
   if (!named || named.compare(upcoming) <= 0) return []
   const summary = `${changelog?.file} calls the next version ${named}, and its lines give ${upcoming}.`
   const fix = `Fix that heading, or commit with the footer "Release-As: ${named}".`
-  return [problem('version_goes_back', summary, fix, { file: changelog?.file })]
+  return [createProblem('version_goes_back', summary, fix, { file: changelog?.file })]
 }

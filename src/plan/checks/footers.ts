@@ -1,24 +1,24 @@
 // Errors and warnings about the footers `Amends:` and `Release-As:`, and about --release-as.
 
 import type SemVer from 'semver/classes/semver.js'
-import { listSome } from '../../primitives/text.ts'
-import { phrase } from '../../problems/phrase.ts'
-import { problem } from '../../problems/problem.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { mergeableText } from '../../problems/mergeable-text.ts'
+import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { bumpBetween, highest, raised } from '../commits/bump.ts'
+import { applyBump, getBumpBetween, pickHighestVersion } from '../commits/bump.ts'
 import type { Commit } from '../commits/commit.ts'
-import { bumpFrom, type Change } from '../commits/commit-types.ts'
-import { amendCommand, findNamed, lowerCommand } from '../history/amendments.ts'
-import { describe, type History, type PackageHistory } from '../history/package-history.ts'
-import { type FixedVersion, versionAskedBy } from '../versions/release-as.ts'
-import { labelOf, type Release, upcomingOf } from '../versions/releases.ts'
+import { type Change, getEffectiveBump } from '../commits/commit-types.ts'
+import { adviseLoweringBump, expandShortSha, formatAmendCommand } from '../history/amendments.ts'
+import { formatShaAndSubject, type PackageHistory, type ProjectHistory } from '../history/package-history.ts'
+import { parseReleaseAsVersion, type ReleaseAsFooter } from '../versions/release-as.ts'
+import { formatReleaseLabel, getUpcomingStable, type Release } from '../versions/releases.ts'
 
 /**
  * Lists matching commits that no package's stable contains. This asks the graph, because an empty commit in a monorepo
  * may belong to no package.
  */
 function listCommitsAfterAllStables(
-  { commits, graph, pkgHistories }: History,
+  { commits, graph, pkgHistories }: ProjectHistory,
   has: (commit: Commit) => unknown,
 ): Commit[] {
   const isRecent = (sha: string): boolean =>
@@ -26,35 +26,45 @@ function listCommitsAfterAllStables(
   return [...commits.values()].filter((commit) => has(commit) && isRecent(commit.sha))
 }
 
-function collectUnreleasedShas({ pkgHistories }: History): Set<string> {
-  return new Set(pkgHistories.flatMap(({ series }) => series.map(({ sha }) => sha)))
+function collectUnreleasedShas({ pkgHistories }: ProjectHistory): Set<string> {
+  return new Set(pkgHistories.flatMap(({ unreleasedCommits }) => unreleasedCommits.map(({ sha }) => sha)))
 }
 
 /** Warns of each `Amends:` footer that names no unreleased commit. Amending the faulty commit ends the warning. */
-export function strayAmendments(history: History): Problem[] {
+export function warnOfUnmatchedAmendments(history: ProjectHistory): Problem[] {
   const amending = listCommitsAfterAllStables(history, ({ body }) => body.amends.length)
   if (amending.length === 0) return []
   const known = new Set([...collectUnreleasedShas(history), ...amending.map(({ sha }) => sha)])
-  const withdrawn = new Set(amending.flatMap(({ body }) => body.amends.map((named) => findNamed(known, named))))
+  const withdrawn = new Set(amending.flatMap(({ body }) => body.amends.map((named) => expandShortSha(known, named))))
   return amending.flatMap((commit) =>
     commit.body.amends.flatMap((named) => {
-      if (findNamed(known, named) || withdrawn.has(commit.sha)) return []
-      const summary = phrase`${describe(commit)} amends ${named}, which is no commit since the last stable.`
-      const fix = `A stable's commits cannot be amended. If the sha is wrong, name the right one in a new commit. To withdraw it:  ${amendCommand(commit, { type: 'chore', isBreaking: false })}`
-      return [problem('footer_ignored', summary, fix, { commits: [commit.sha], amends: named })]
+      if (expandShortSha(known, named) || withdrawn.has(commit.sha)) return []
+      const summary = mergeableText`${formatShaAndSubject(commit)} amends ${named}, which is no commit since the last stable.`
+      const fix = `A stable's commits cannot be amended. If the sha is wrong, name the right one in a new commit. To withdraw it:  ${formatAmendCommand(commit, { type: 'chore', isBreaking: false })}`
+      return [createProblem('footer_ignored', summary, fix, { commits: [commit.sha], amends: named })]
     }),
   )
 }
 
-export function ignoredVersions(history: History, pkgHistories: readonly PackageHistory[]): Problem[] {
+export function warnOfIgnoredReleaseAsFooters(
+  history: ProjectHistory,
+  pkgHistories: readonly PackageHistory[],
+): Problem[] {
   const ignored = (commit: Commit, why: string, fix: string): Problem =>
-    problem('footer_ignored', phrase`"Release-As: ${commit.body.releaseAs}" in ${describe(commit)} ${why}.`, fix, {
-      commits: [commit.sha],
-    })
-  const tooLow = pkgHistories.flatMap(({ asking, floor }) =>
-    asking
-      .filter((commit) => !versionAskedBy(commit, floor))
-      .map((commit) => ignored(commit, `is no stable above ${floor}`, 'Name a higher X.Y.Z in a new commit.')),
+    createProblem(
+      'footer_ignored',
+      mergeableText`"Release-As: ${commit.body.releaseAs}" in ${formatShaAndSubject(commit)} ${why}.`,
+      fix,
+      {
+        commits: [commit.sha],
+      },
+    )
+  const tooLow = pkgHistories.flatMap(({ releaseAsCommits, lastStableVersion }) =>
+    releaseAsCommits
+      .filter((commit) => !parseReleaseAsVersion(commit, lastStableVersion))
+      .map((commit) =>
+        ignored(commit, `is no stable above ${lastStableVersion}`, 'Name a higher X.Y.Z in a new commit.'),
+      ),
   )
   const asking = listCommitsAfterAllStables(history, ({ body }) => body.releaseAs)
   const owned = asking.length > 0 ? collectUnreleasedShas(history) : undefined
@@ -68,40 +78,40 @@ export function ignoredVersions(history: History, pkgHistories: readonly Package
 /**
  * Fails if a commit after a `Release-As:` footer needs a higher version. The footer's author saw only earlier commits.
  */
-export function checkFixedVersion(
-  { graph }: History,
+export function checkReleaseAsFooterHighEnough(
+  { graph }: ProjectHistory,
   pkgHistory: PackageHistory,
-  fixedBy: FixedVersion | undefined,
+  fixedBy: ReleaseAsFooter | undefined,
 ): Problem[] {
   if (!fixedBy) return []
-  const { pkg, changes, floor } = pkgHistory
+  const { pkg, changes, lastStableVersion } = pkgHistory
   const { version, commit } = fixedBy
   const causes = changes.filter(
     (change) =>
       change.sha !== commit.sha &&
       graph.isAfter(commit.amendment?.by ?? commit.sha, change.amendment?.by ?? change.sha) &&
-      raised(floor, bumpFrom(floor, change)).compare(version) > 0,
+      applyBump(lastStableVersion, getEffectiveBump(lastStableVersion, change)).compare(version) > 0,
   )
   const [first] = causes
   if (!first) return []
-  const summary = phrase`${describe(commit)} fixes ${pkg.name} at ${version}, and later commits need more: ${listSome(causes.map(describe))}.`
-  const fix = `Name a version again in a new "Release-As:" footer. If the type is wrong:  ${lowerCommand(first, bumpBetween(floor, version), pkg.settings)}`
+  const summary = mergeableText`${formatShaAndSubject(commit)} fixes ${pkg.name} at ${version}, and later commits need more: ${formatShortList(causes.map(formatShaAndSubject))}.`
+  const fix = `Name a version again in a new "Release-As:" footer. If the type is wrong:  ${adviseLoweringBump(first, getBumpBetween(lastStableVersion, version), pkg.settings)}`
   const details = { name: pkg.name, version: version.version, commits: causes.map(({ sha }) => sha) }
-  return [problem('bump_exceeds_limit', summary, fix, details)]
+  return [createProblem('bump_exceeds_limit', summary, fix, details)]
 }
 
 /** A version can be lower than its commits require only if --release-as or `Release-As:` forced it. */
 export function warnIfForcedTooLow(release: Release): Problem[] {
-  const { pkg, changes, floor } = release.pkgHistory
-  const upcoming = upcomingOf(release)
-  const needs = (change: Change): SemVer => raised(floor, bumpFrom(floor, change))
-  const causes = changes.filter((change) => needs(change).compare(highest(upcoming, floor)) > 0)
+  const { pkg, changes, lastStableVersion } = release.pkgHistory
+  const upcoming = getUpcomingStable(release)
+  const needs = (change: Change): SemVer => applyBump(lastStableVersion, getEffectiveBump(lastStableVersion, change))
+  const causes = changes.filter((change) => needs(change).compare(pickHighestVersion(upcoming, lastStableVersion)) > 0)
   if (release.origin !== 'new' || causes.length === 0) return []
-  const needed = highest(floor, ...causes.map(needs))
+  const needed = pickHighestVersion(lastStableVersion, ...causes.map(needs))
   const breaking = causes.filter(({ isBreaking }) => isBreaking)
   const named = breaking.length > 0 ? breaking : causes
-  const summary = phrase`${labelOf(release)} is forced below ${needed}, though it has ${breaking.length > 0 ? 'breaking' : 'larger'} changes: ${listSome(named.map(describe))}.`
+  const summary = mergeableText`${formatReleaseLabel(release)} is forced below ${needed}, though it has ${breaking.length > 0 ? 'breaking' : 'larger'} changes: ${formatShortList(named.map(formatShaAndSubject))}.`
   const fix = `Users get it by the ranges that they have. If that is not meant, release ${needed}, or revert those commits.`
   const details = { name: pkg.name, version: release.version, commits: named.map(({ sha }) => sha) }
-  return [problem('bump_exceeds_limit', summary, fix, details)]
+  return [createProblem('bump_exceeds_limit', summary, fix, details)]
 }

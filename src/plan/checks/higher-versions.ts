@@ -2,19 +2,19 @@
 
 import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
-import { cached } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/tasks.ts'
 import { shellWord } from '../../primitives/text.ts'
-import { type Phrase, phrase } from '../../problems/phrase.ts'
-import { problem } from '../../problems/problem.ts'
+import { type MergeableText, mergeableText } from '../../problems/mergeable-text.ts'
+import { createProblem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
-import { namedShapes, shortNames, VERSION_SLOT } from '../../project/tag-shapes.ts'
+import { listNamedTagShapes, listShortNames, VERSION_SLOT } from '../../project/tag-shapes.ts'
 import type { Problem } from '../../public/problem.ts'
-import { baseOf } from '../commits/bump.ts'
-import { type History, type PackageHistory, tagNameFor } from '../history/package-history.ts'
-import { stablesShaped } from '../history/version-tags.ts'
+import { stripPreRelease } from '../commits/bump.ts'
+import { formatVersionTag, type PackageHistory, type ProjectHistory } from '../history/package-history.ts'
+import { listStablesWithFormats } from '../history/version-tags.ts'
 
 /** A package, and the version that its next stable will have. */
-export interface Heading {
+export interface UpcomingStable {
   pkgHistory: PackageHistory
   upcoming: SemVer
 }
@@ -28,17 +28,20 @@ interface UnrecognizedVersionTag {
 /** The prefixes of version tags that name no package, as in `release-1.2.0`. */
 const GENERIC_TAG_PREFIXES = ['', 'release', 'releases', 'rel', 'version']
 
-function describeHigherVersion({ pkg }: PackageHistory, summary: Phrase, fix: string): Problem[] {
-  return [problem('version_goes_back', summary, fix, { name: pkg.name })]
+function describeHigherVersion({ pkg }: PackageHistory, summary: MergeableText, fix: string): Problem[] {
+  return [createProblem('version_goes_back', summary, fix, { name: pkg.name })]
 }
 
 /** dripip reads tags from the remote, so the command also pushes the new tag. */
 function formatRetagCommand(pkgHistory: PackageHistory, { name, version }: UnrecognizedVersionTag): string {
-  const own = shellWord(tagNameFor(pkgHistory, version.version))
+  const own = shellWord(formatVersionTag(pkgHistory, version.version))
   return `git tag ${own} ${shellWord(name)}^{} && git push origin ${own}`
 }
 
-export function higherVersionWarnings(history: History, upcomingStables: readonly Heading[]): Problem[] {
+export function warnOfHigherVersionsInGit(
+  history: ProjectHistory,
+  upcomingStables: readonly UpcomingStable[],
+): Problem[] {
   const unrecognizedTags = upcomingStables.length > 0 ? groupUnrecognizedTagsByPrefix(history) : new Map()
   return upcomingStables.flatMap((upcomingStable) => [
     ...warnIfManifestVersionIsAhead(upcomingStable.pkgHistory),
@@ -49,12 +52,12 @@ export function higherVersionWarnings(history: History, upcomingStables: readonl
 }
 
 function warnIfManifestVersionIsAhead(pkgHistory: PackageHistory): Problem[] {
-  const { pkg, floor, lastStable } = pkgHistory
+  const { pkg, lastStableVersion, lastStable } = pkgHistory
   const version = parse(String(pkg.json.version))
-  if (!version || version.compare(floor) <= 0) return []
-  const summary = phrase`${pkg.file} says ${pkg.name}@${version}, but versions come from tags, and ${lastStable ? `the last is ${lastStable.name}` : 'there is none'}.`
+  if (!version || version.compare(lastStableVersion) <= 0) return []
+  const summary = mergeableText`${pkg.file} says ${pkg.name}@${version}, but versions come from tags, and ${lastStable ? `the last is ${lastStable.name}` : 'there is none'}.`
   const fix = 'Set the project up, which tags what is published:  dripip init'
-  return [problem('setup_incomplete', summary, fix, { name: pkg.name })]
+  return [createProblem('setup_incomplete', summary, fix, { name: pkg.name })]
 }
 
 function normalizeTagPrefix(start: string): string {
@@ -62,26 +65,32 @@ function normalizeTagPrefix(start: string): string {
 }
 
 /** Finds the tags in HEAD's history that contain a version and belong to no package. */
-function groupUnrecognizedTagsByPrefix({ tags, graph, pkgHistories }: History): Map<string, UnrecognizedVersionTag[]> {
+function groupUnrecognizedTagsByPrefix({
+  tags,
+  graph,
+  pkgHistories,
+}: ProjectHistory): Map<string, UnrecognizedVersionTag[]> {
   const owned = new Set(
-    pkgHistories.flatMap(({ tags }) => [...tags.stables, ...tags.previews, ...tags.others].map(({ name }) => name)),
+    pkgHistories.flatMap(({ tags }) =>
+      [...tags.stables, ...tags.previews, ...tags.otherPreReleases].map(({ name }) => name),
+    ),
   )
   const found = new Map<string, UnrecognizedVersionTag[]>()
   for (const [name, { commit }] of tags) {
     const numbers = graph.has(commit) && !owned.has(name) && name.match(/(?<!\d)(\d{1,9})\.(\d{1,9})(?:\.(\d{1,9}))?/)
     if (!numbers) continue
     const version = new SemVer([1, 2, 3].map((index) => Number(numbers[index] ?? 0)).join('.'))
-    cached(found, normalizeTagPrefix(name.slice(0, numbers.index)), () => []).push({ name, commit, version })
+    getOrCreate(found, normalizeTagPrefix(name.slice(0, numbers.index)), () => []).push({ name, commit, version })
   }
   return found
 }
 
 function warnOfUnrecognizedVersionTag(
-  { graph }: History,
+  { graph }: ProjectHistory,
   pkgHistory: PackageHistory,
   tagsByPrefix: Map<string, UnrecognizedVersionTag[]>,
 ): Problem[] {
-  const { pkg, lastStable, floor } = pkgHistory
+  const { pkg, lastStable, lastStableVersion } = pkgHistory
   const { own, guessed } = pkg.tagShapes
   const prefixes = new Set(
     [...own, ...guessed].map((shape) => normalizeTagPrefix(shape.slice(0, shape.indexOf(VERSION_SLOT)))),
@@ -91,10 +100,10 @@ function warnOfUnrecognizedVersionTag(
     commit === lastStable?.commit || graph.isAfter(lastStable?.commit, commit)
   const [tag] = [...prefixes, ...(mayBeNameless ? GENERIC_TAG_PREFIXES : [])]
     .flatMap((prefix) => tagsByPrefix.get(prefix) ?? [])
-    .filter(({ commit, version }) => isRecent(commit) && version.compare(floor) > 0)
+    .filter(({ commit, version }) => isRecent(commit) && version.compare(lastStableVersion) > 0)
     .sort((a, b) => b.version.compare(a.version))
   if (!tag) return []
-  const summary = phrase`The tag ${tag.name} is not read as a stable of ${pkg.name}, which goes on from ${floor}.`
+  const summary = mergeableText`The tag ${tag.name} is not read as a stable of ${pkg.name}, which goes on from ${lastStableVersion}.`
   const fix = `If it was one, run dripip init, or tag it as dripip would:  ${formatRetagCommand(pkgHistory, tag)}`
   return describeHigherVersion(pkgHistory, summary, fix)
 }
@@ -103,32 +112,32 @@ function warnOfUnrecognizedVersionTag(
  * Another tool's pre-release does not raise the next version if package.json at its tag disagrees, or if --release-as
  * goes below it.
  */
-function warnOfIgnoredPreRelease({ origins }: History, { pkgHistory, upcoming }: Heading): Problem[] {
-  const isRaising = upcoming.compare(pkgHistory.floor) > 0
+function warnOfIgnoredPreRelease({ origins }: ProjectHistory, { pkgHistory, upcoming }: UpcomingStable): Problem[] {
+  const isRaising = upcoming.compare(pkgHistory.lastStableVersion) > 0
   const tag = pkgHistory.preReleases.find((one) => {
     const origin = origins.get(one)
     return origin && !origin.isByDripip && (isRaising || !origin.isCheckedIn)
   })
   if (!tag || tag.version.compare(upcoming) <= 0) return []
-  const summary = phrase`The tag ${tag.name} is above ${upcoming}, the next stable of ${pkgHistory.pkg.name}.`
-  return describeHigherVersion(pkgHistory, summary, adviseFooter(pkgHistory.pkg, tag.version))
+  const summary = mergeableText`The tag ${tag.name} is above ${upcoming}, the next stable of ${pkgHistory.pkg.name}.`
+  return describeHigherVersion(pkgHistory, summary, adviseReleaseAsFooter(pkgHistory.pkg, tag.version))
 }
 
 /**
  * Says how to make a pre-release's X.Y.Z the next stable. An empty commit belongs to the member that its scope names.
  */
-export function adviseFooter({ name, isMember }: Package, preRelease: SemVer): string {
+export function adviseReleaseAsFooter({ name, isMember }: Package, preRelease: SemVer): string {
   const subject = shellWord(`chore${isMember ? `(${name})` : ''}: go on from ${preRelease}`)
-  return `To go on from there, add a footer:  git commit --allow-empty -m ${subject} -m 'Release-As: ${baseOf(preRelease)}' && git push`
+  return `To go on from there, add a footer:  git commit --allow-empty -m ${subject} -m 'Release-As: ${stripPreRelease(preRelease)}' && git push`
 }
 
-function warnOfTagUnderFormerName({ tags, formerNames }: History, pkgHistory: PackageHistory): Problem[] {
+function warnOfTagUnderFormerName({ tags, formerNames }: ProjectHistory, pkgHistory: PackageHistory): Problem[] {
   const { pkg } = pkgHistory
   const names = [...new Set(formerNames.get(pkg))]
-  const shapes = names.flatMap((name) => namedShapes(name, shortNames({ name, folder: '' })))
-  const [tag] = shapes.length > 0 ? stablesShaped(tags, shapes, 'guessed') : []
+  const shapes = names.flatMap((name) => listNamedTagShapes(name, listShortNames({ name, folder: '' })))
+  const [tag] = shapes.length > 0 ? listStablesWithFormats(tags, shapes, 'guessed') : []
   if (!tag) return []
-  const summary = phrase`${pkg.name} has no tag, so it starts again, though its folder was released as ${tag.name}.`
+  const summary = mergeableText`${pkg.name} has no tag, so it starts again, though its folder was released as ${tag.name}.`
   return describeHigherVersion(
     pkgHistory,
     summary,
@@ -139,12 +148,12 @@ function warnOfTagUnderFormerName({ tags, formerNames }: History, pkgHistory: Pa
 /**
  * Warns when HEAD lacks a higher stable, such as a hotfix from another branch. `latest` is the registry's, if known.
  */
-export function belowLatest({ pkgHistory, upcoming }: Heading, latest?: string): Problem[] {
-  const { pkg, tags, floor } = pkgHistory
+export function warnIfPreviewsAreBelowLatest({ pkgHistory, upcoming }: UpcomingStable, latest?: string): Problem[] {
+  const { pkg, tags, lastStableVersion } = pkgHistory
   const top = latest === undefined ? tags.stables[0]?.version : parse(latest)
-  if (!top || top.prerelease.length > 0 || top.compare(floor) <= 0 || top.compare(upcoming) < 0) return []
+  if (!top || top.prerelease.length > 0 || top.compare(lastStableVersion) <= 0 || top.compare(upcoming) < 0) return []
   const tag = tags.stables.find(({ version }) => version.compare(top) === 0)?.name ?? top.version
-  const summary = phrase`Previews of ${pkg.name} lead to ${upcoming}, so they are below ${top}, which HEAD does not reach.`
+  const summary = mergeableText`Previews of ${pkg.name} lead to ${upcoming}, so they are below ${top}, which HEAD does not reach.`
   return describeHigherVersion(
     pkgHistory,
     summary,

@@ -1,66 +1,69 @@
 import SemVer from 'semver/classes/semver.js'
 import satisfies from 'semver/functions/satisfies.js'
-import { listSome, shellWord, shortSha } from '../../primitives/text.ts'
-import { type Phrase, phrase } from '../../problems/phrase.ts'
-import { problem } from '../../problems/problem.ts'
+import { formatShortList, shellWord, shortenSha } from '../../primitives/text.ts'
+import { type MergeableText, mergeableText } from '../../problems/mergeable-text.ts'
+import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { baseOf, exceeds } from '../commits/bump.ts'
-import { bumpFrom } from '../commits/commit-types.ts'
-import type { Facts } from '../facts.ts'
-import { lowerCommand } from '../history/amendments.ts'
-import { drawTreeAround } from '../history/commit-tree.ts'
-import { describe, type PackageHistory, tagNameFor } from '../history/package-history.ts'
-import { firstAbove, isInside, lineName } from '../history/version-branches.ts'
-import { parseVersion, tagWith } from '../history/version-tags.ts'
-import { isOnRegistry, stateOf } from '../state/state.ts'
-import { bindingMarkers } from '../versions/next-stable.ts'
-import { labelOf, type Release, upcomingOf } from '../versions/releases.ts'
-import type { Link } from '../versions/sibling-ranges.ts'
-import { finishingCommand } from './unsettled.ts'
+import { isLargerBump, stripPreRelease } from '../commits/bump.ts'
+import { getEffectiveBump } from '../commits/commit-types.ts'
+import type { PlanningFacts } from '../facts.ts'
+import { adviseLoweringBump } from '../history/amendments.ts'
+import { drawTreeAroundCommit } from '../history/commit-tree.ts'
+import { formatShaAndSubject, formatVersionTag, type PackageHistory } from '../history/package-history.ts'
+import { formatVersionLine, getFirstVersionAboveLine, isInVersionLine } from '../history/version-branches.ts'
+import { findVersionTag, parseStableOrPreview } from '../history/version-tags.ts'
+import { getVersionState, isOnRegistry } from '../state/version-state.ts'
+import { listMarkersToStayAbove } from '../versions/next-stable.ts'
+import { formatReleaseLabel, getUpcomingStable, type Release } from '../versions/releases.ts'
+import type { ResolvedWorkspaceDependency } from '../versions/workspace-ranges.ts'
+import { formatFinishReleaseCommand } from './unpublished-stables.ts'
 
 /** Returns the registry's `latest`, if that is a stable above the last stable and has no git tag. */
-export function untaggedLatest(facts: Facts, pkgHistory: PackageHistory): string | undefined {
-  const latest = parseVersion(facts.metadataByName.get(pkgHistory.pkg.name)?.distTags.get('latest') ?? '')
-  if (!latest || latest.prerelease.length > 0 || latest.compare(pkgHistory.floor) <= 0) return undefined
+export function findUntaggedLatest(facts: PlanningFacts, pkgHistory: PackageHistory): string | undefined {
+  const latest = parseStableOrPreview(facts.metadataByName.get(pkgHistory.pkg.name)?.distTags.get('latest') ?? '')
+  if (!latest || latest.prerelease.length > 0 || latest.compare(pkgHistory.lastStableVersion) <= 0) return undefined
   // To undo a mistaken major, a user yanks it, deletes its tag, and passes a lower --release-as.
-  if (facts.flags.releaseAs && stateOf(facts, pkgHistory.pkg, latest.version) === 'yanked') return undefined
-  return tagWith(pkgHistory.tags, latest.version) ? undefined : latest.version
+  if (facts.flags.releaseAs && getVersionState(facts, pkgHistory.pkg, latest.version) === 'yanked') return undefined
+  return findVersionTag(pkgHistory.tags, latest.version) ? undefined : latest.version
 }
 
-export function checkRegistryNotAhead(facts: Facts, pkgHistory: PackageHistory, remote: string): Problem[] {
+export function checkRegistryNotAhead(facts: PlanningFacts, pkgHistory: PackageHistory, remote: string): Problem[] {
   const { name } = pkgHistory.pkg
   const metadata = facts.metadataByName.get(name)
-  const version = untaggedLatest(facts, pkgHistory)
+  const version = findUntaggedLatest(facts, pkgHistory)
   const gitHead = metadata?.versions.get(version ?? '')?.gitHead
   // If the version was published from HEAD, this run will tag it.
   if (!version || gitHead === facts.history.head) return []
-  const tag = tagNameFor(pkgHistory, version)
-  const summary = phrase`${labelOf({ pkg: pkgHistory.pkg, version })} is on the registry, but no tag says which commit it came from.`
-  const command = `git tag ${tag} ${gitHead ? shortSha(gitHead) : '<commit>'} --force && git push ${shellWord(remote)} ${tag}`
+  const tag = formatVersionTag(pkgHistory, version)
+  const summary = mergeableText`${formatReleaseLabel({ pkg: pkgHistory.pkg, version })} is on the registry, but no tag says which commit it came from.`
+  const command = `git tag ${tag} ${gitHead ? shortenSha(gitHead) : '<commit>'} --force && git push ${shellWord(remote)} ${tag}`
   const fix = `Let dripip init find and tag the commit, or tag it yourself:  ${command}`
-  const tree = drawTreeAround(facts.history, pkgHistory, gitHead, `published as ${version}`)
-  return [{ ...problem('registry_ahead_of_tags', summary, fix, { name, version, gitHead }), tree }]
+  const tree = drawTreeAroundCommit(facts.history, pkgHistory, gitHead, `published as ${version}`)
+  return [{ ...createProblem('registry_ahead_of_tags', summary, fix, { name, version, gitHead }), tree }]
 }
 
-function isCommitOnBranch({ history, position }: Facts, commit: string): boolean {
+function isCommitOnBranch({ history, position }: PlanningFacts, commit: string): boolean {
   return history.graph.has(commit) || position.later.includes(commit)
 }
 
-export function checkVersionFree(facts: Facts, release: Release, remote: string): Problem[] {
+export function checkVersionFree(facts: PlanningFacts, release: Release, remote: string): Problem[] {
   const { pkg, pkgHistory, version, origin, commit } = release
   const metadata = facts.metadataByName.get(pkg.name)
   const published = metadata?.versions.get(version)
-  const tag = tagWith(pkgHistory.tags, version)
-  const label = labelOf(release)
+  const tag = findVersionTag(pkgHistory.tags, version)
+  const label = formatReleaseLabel(release)
   const another =
     version.includes('-') && facts.flags.buildNum !== undefined
       ? 'Leave out --build-num.'
       : 'Choose a higher version with --release-as.'
-  const taken = (summary: Phrase, fix: string, holder?: string): Problem[] => {
-    const cause = problem('version_taken', summary, fix, { name: pkg.name, version, commit: holder })
+  const taken = (summary: MergeableText, fix: string, holder?: string): Problem[] => {
+    const cause = createProblem('version_taken', summary, fix, { name: pkg.name, version, commit: holder })
     return [
       holder
-        ? { ...cause, tree: drawTreeAround(facts.history, pkgHistory, holder, tag?.name ?? `published as ${version}`) }
+        ? {
+            ...cause,
+            tree: drawTreeAroundCommit(facts.history, pkgHistory, holder, tag?.name ?? `published as ${version}`),
+          }
         : cause,
     ]
   }
@@ -68,7 +71,7 @@ export function checkVersionFree(facts: Facts, release: Release, remote: string)
 
   if (metadata?.unpublished.has(version)) {
     return taken(
-      phrase`${label} was published and then unpublished, and cannot be used again.`,
+      mergeableText`${label} was published and then unpublished, and cannot be used again.`,
       origin === 'new' ? another : retag,
     )
   }
@@ -76,46 +79,54 @@ export function checkVersionFree(facts: Facts, release: Release, remote: string)
     // If history lacks the published commit, that commit was rewritten, and the tag was moved to its copy.
     const holder = published?.gitHead
     if (!holder || holder === commit || !release.gitTag || !isCommitOnBranch(facts, holder)) return []
-    return taken(phrase`${label} is tagged here, but the registry has it from ${shortSha(holder)}.`, retag, holder)
+    return taken(
+      mergeableText`${label} is tagged here, but the registry has it from ${shortenSha(holder)}.`,
+      retag,
+      holder,
+    )
   }
   if (tag) {
-    const isRebased = !version.includes('-') && tag.version.compare(pkgHistory.floor) > 0
+    const isRebased = !version.includes('-') && tag.version.compare(pkgHistory.lastStableVersion) > 0
     const move = ` If that commit was rebased, move the tag to its copy:  git push --force ${shellWord(remote)} <commit>:refs/tags/${tag.name}`
     return taken(
-      phrase`${label} already belongs to commit ${shortSha(tag.commit)}.`,
+      mergeableText`${label} already belongs to commit ${shortenSha(tag.commit)}.`,
       another + (isRebased ? move : ''),
       tag.commit,
     )
   }
-  if (published) return taken(phrase`${label} is already on the registry.`, another, published.gitHead)
-  if (release.gitTag && upcomingOf(release).compare(pkgHistory.floor) <= 0) {
-    const { lastStable, floor } = pkgHistory
-    const isYanked = lastStable && stateOf(facts, pkg, floor.version) === 'yanked'
-    const fix = isYanked ? `${another}\n  ${explainGoingBelow(lastStable.name, remote)}` : another
-    return taken(phrase`${label} is not above the last stable, ${floor}.`, fix)
+  if (published) return taken(mergeableText`${label} is already on the registry.`, another, published.gitHead)
+  if (release.gitTag && getUpcomingStable(release).compare(pkgHistory.lastStableVersion) <= 0) {
+    const { lastStable, lastStableVersion } = pkgHistory
+    const isYanked = lastStable && getVersionState(facts, pkg, lastStableVersion.version) === 'yanked'
+    const fix = isYanked ? `${another}\n  ${adviseDeletingYankedTag(lastStable.name, remote)}` : another
+    return taken(mergeableText`${label} is not above the last stable, ${lastStableVersion}.`, fix)
   }
   return []
 }
 
-export function explainGoingBelow(yankedTag: string, remote: string): string {
+export function adviseDeletingYankedTag(yankedTag: string, remote: string): string {
   const command = `git push ${shellWord(remote)} ${shellWord(`:refs/tags/${yankedTag}`)}`
   return `${yankedTag} is yanked, and deleting its tag allows a lower version:  ${command}`
 }
 
-export function checkBumpAllowed({ target, flags }: Facts, release: Release): Problem[] {
+export function checkBumpAllowed({ target, flags }: PlanningFacts, release: Release): Problem[] {
   const { pkgHistory, bumpType, origin, why } = release
   if (origin !== 'new' || !bumpType) return []
   const { line } = target
   const version = new SemVer(release.version)
-  const label = labelOf(release)
+  const label = formatReleaseLabel(release)
   const refusal = (rule: string, limit: 'major' | 'minor' | 'patch', fix: string): Problem[] => {
-    const causes = pkgHistory.changes.filter((change) => exceeds(bumpFrom(pkgHistory.floor, change), limit))
-    const summary = phrase`${label} ${rule}. Cause: ${listSome(causes.map(describe)) || why}.`
+    const causes = pkgHistory.changes.filter((change) =>
+      isLargerBump(getEffectiveBump(pkgHistory.lastStableVersion, change), limit),
+    )
+    const summary = mergeableText`${label} ${rule}. Cause: ${formatShortList(causes.map(formatShaAndSubject)) || why}.`
     return [
-      problem(
+      createProblem(
         'bump_exceeds_limit',
         summary,
-        causes[0] ? `${fix}\n  If its type is wrong:  ${lowerCommand(causes[0], limit, pkgHistory.pkg.settings)}` : fix,
+        causes[0]
+          ? `${fix}\n  If its type is wrong:  ${adviseLoweringBump(causes[0], limit, pkgHistory.pkg.settings)}`
+          : fix,
         {
           name: pkgHistory.pkg.name,
           version: release.version,
@@ -124,18 +135,24 @@ export function checkBumpAllowed({ target, flags }: Facts, release: Release): Pr
       ),
     ]
   }
-  if (line && !isInside(version, line)) {
+  if (line && !isInVersionLine(version, line)) {
     const limit = line.minor === undefined ? 'minor' : 'patch'
-    const fix = `Revert that here and release it from the main branch, or pass --release-as with a version in ${lineName(line)}.`
-    return refusal(`is outside the line of the branch ${lineName(line)}`, limit, fix)
+    const fix = `Revert that here and release it from the main branch, or pass --release-as with a version in ${formatVersionLine(line)}.`
+    return refusal(`is outside the line of the branch ${formatVersionLine(line)}`, limit, fix)
   }
-  const marker = bindingMarkers(pkgHistory, line).find((one) => baseOf(version).compare(firstAbove(one.line)) < 0)
+  const marker = listMarkersToStayAbove(pkgHistory, line).find(
+    (one) => stripPreRelease(version).compare(getFirstVersionAboveLine(one.line)) < 0,
+  )
   if (marker) {
-    const rule = `is in the line that ${marker.name} leaves to the branch ${lineName(marker.line)}`
-    return refusal(rule, 'major', `Release it from that branch, or release ${firstAbove(marker.line)} here.`)
+    const rule = `is in the line that ${marker.name} leaves to the branch ${formatVersionLine(marker.line)}`
+    return refusal(
+      rule,
+      'major',
+      `Release it from that branch, or release ${getFirstVersionAboveLine(marker.line)} here.`,
+    )
   }
   const { maxBump } = flags
-  if (!maxBump || !exceeds(bumpType, maxBump)) return []
+  if (!maxBump || !isLargerBump(bumpType, maxBump)) return []
   return refusal(
     `is a ${bumpType} bump, and --max-bump is ${maxBump}`,
     maxBump,
@@ -143,24 +160,30 @@ export function checkBumpAllowed({ target, flags }: Facts, release: Release): Pr
   )
 }
 
-export function checkSiblingsPublished(
-  facts: Facts,
+export function checkWorkspaceDependenciesPublished(
+  facts: PlanningFacts,
   release: Release,
   releases: ReadonlyMap<string, Release>,
 ): Problem[] {
   if (!facts.metadataByName.has(release.pkg.name)) return []
-  return release.links.flatMap((link) => {
+  return release.resolvedDependencies.flatMap((link) => {
     const { name, field } = link.sibling
-    if (field === 'devDependencies' || fittingVersions(facts, link, releases).length > 0) return []
+    if (field === 'devDependencies' || listFittingDependencyVersions(facts, link, releases).length > 0) return []
     const [state, fix] = explainMissingDependency(facts, link)
     const wanted = link.version ?? link.range
-    const summary = phrase`${release.pkg.name} needs ${name}${wanted ? `@${wanted}` : ''}, which ${state}.`
-    return [problem('sibling_not_published', summary, fix, { name: release.pkg.name, sibling: name, version: wanted })]
+    const summary = mergeableText`${release.pkg.name} needs ${name}${wanted ? `@${wanted}` : ''}, which ${state}.`
+    return [
+      createProblem('sibling_not_published', summary, fix, { name: release.pkg.name, sibling: name, version: wanted }),
+    ]
   })
 }
 
 /** Lists the versions of a workspace dependency that fit its range, and that are installable or part of this run. */
-export function fittingVersions(facts: Facts, link: Link, releases: ReadonlyMap<string, Release>): string[] {
+export function listFittingDependencyVersions(
+  facts: PlanningFacts,
+  link: ResolvedWorkspaceDependency,
+  releases: ReadonlyMap<string, Release>,
+): string[] {
   const { sibling } = link
   const metadata = facts.metadataByName.get(sibling.name)
   if (!metadata) return []
@@ -178,7 +201,10 @@ export function fittingVersions(facts: Facts, link: Link, releases: ReadonlyMap<
   return [...out, releases.get(sibling.name)?.version ?? []].flat().filter(fits)
 }
 
-function explainMissingDependency(facts: Facts, { sibling: { name }, version, range }: Link): [string, string] {
+function explainMissingDependency(
+  facts: PlanningFacts,
+  { sibling: { name }, version, range }: ResolvedWorkspaceDependency,
+): [string, string] {
   const { history, metadataByName } = facts
   const pkgHistory = history.pkgHistories.find(({ pkg }) => pkg.name === name)
   if (!pkgHistory || !metadataByName.has(name))
@@ -186,13 +212,13 @@ function explainMissingDependency(facts: Facts, { sibling: { name }, version, ra
   if (!range)
     return ['has never been released', `Release it first:  dripip stable --package ${name} --release-as 0.1.0`]
   if (!version) return ['no published version fits', 'Fix the range, or use "workspace:^" to follow the sibling.']
-  const state = stateOf(facts, pkgHistory.pkg, version)
+  const state = getVersionState(facts, pkgHistory.pkg, version)
   if (state === 'staged') return ['waits for approval', 'Approve it first:  dripip approve']
   if (state === 'blocked')
     return ["the registry's scan has blocked", 'Release a new commit, which releases both again.']
   const lag = 'The registry may lag by some minutes. If that release is unfinished, finish it'
   return [
     'is neither in this run nor on the registry',
-    `${lag}:  ${finishingCommand(pkgHistory.pkg, tagWith(pkgHistory.tags, version)?.name ?? version, version)}`,
+    `${lag}:  ${formatFinishReleaseCommand(pkgHistory.pkg, findVersionTag(pkgHistory.tags, version)?.name ?? version, version)}`,
   ]
 }

@@ -1,18 +1,18 @@
-import { withoutControls } from '../../primitives/text.ts'
+import { stripControlCharacters } from '../../primitives/text.ts'
 
 interface CommitFooter {
   type: string
   body: string
 }
 
-export interface Body {
+export interface CommitBody {
   /** The body without its footers. */
   text: string
   footers: CommitFooter[]
   /** The footers as they were typed. */
   footerLines: string[]
   /** The list items that could be commit headers. A squash commit lists its commits this way. */
-  listed: string[]
+  listedHeaders: string[]
   /** The text of the `BREAKING CHANGE:` footers. A footer with no text gives an empty string. */
   breakingChange: string | undefined
   /**
@@ -31,19 +31,19 @@ const EMPTY_LIST: never[] = []
 const BREAKING_FOOTER = /^BREAKING[ -]CHANGES?:/
 const COMPLETES_DEVELOPMENT_FOOTER = /^COMPLETES[ -]INITIAL[ -]DEVELOPMENT\s*$/
 const OMIT_FROM_NOTES_FOOTER = /^(changelog:\s*no|series[ -]fix:\s*true)\s*$/i
-export const AMENDS = /^Amends: *(\S+)\s*$/i
+export const AMENDS_FOOTER = /^Amends: *(\S+)\s*$/i
 const RELEASE_AS_FOOTER = /^Release-As: *(\S+)\s*$/i
 const TRAILER = /^([A-Za-z][\w-]*|series fix)(?:: +| (?=#\d))(\S.*)/i
 /** Only these trailers end the text of a `BREAKING CHANGE:` footer. A line such as `Before: …` is part of that text. */
 const UNAMBIGUOUS_TRAILER = /^([a-z]+-[\w-]+|refs?|closes|fixes|resolves)(: | #\d)/i
-export const FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})/
+export const CODE_FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})/
 
 /** Reads the lines after the header, in time that is linear in their length. */
-export function parseBody(lines: readonly string[]): Body {
+export function parseCommitBody(lines: readonly string[]): CommitBody {
   // Most bodies have none of the characters that a footer needs, so they skip the parsing.
   if (!lines.some((line) => /[:#]|COMPLETES|[^ -~]/.test(line))) return makeBodyWithoutFooters(joinLines(lines))
-  const isOwn = ownLines(lines)
-  const typed = lines.map((line, index) => (isOwn[index] ? asTyped(line) : ''))
+  const isOwn = markAuthorsOwnLines(lines)
+  const typed = lines.map((line, index) => (isOwn[index] ? normalizePastedText(line) : ''))
   const text: string[] = []
   const footers: CommitFooter[] = []
   const footerLines: string[] = []
@@ -55,7 +55,7 @@ export function parseBody(lines: readonly string[]): Body {
 
   for (const [index, line] of lines.entries()) {
     const own = typed[index] ?? ''
-    const isDirective = OMIT_FROM_NOTES_FOOTER.test(own) || AMENDS.test(own) || RELEASE_AS_FOOTER.test(own)
+    const isDirective = OMIT_FROM_NOTES_FOOTER.test(own) || AMENDS_FOOTER.test(own) || RELEASE_AS_FOOTER.test(own)
     const endsExplanation = isDirective || (index >= firstTrailer && (!explanation || UNAMBIGUOUS_TRAILER.test(own)))
     const [, type, body] = (endsExplanation && (own.match(TRAILER) ?? own.match(/^([^:]+):(\S+)\s*$/))) || []
     if (BREAKING_FOOTER.test(own)) {
@@ -73,15 +73,15 @@ export function parseBody(lines: readonly string[]): Body {
     }
   }
   const breakingChange = explanations.length > 0 ? explanations.map(joinLines).join('\n\n').trim() : undefined
-  const listed = typed.flatMap((line) => (/^[*-] \S/.test(line) && line.includes(':') ? line.slice(2) : []))
+  const listedHeaders = typed.flatMap((line) => (/^[*-] \S/.test(line) && line.includes(':') ? line.slice(2) : []))
   const valuesOf = (footer: RegExp): string[] => footerLines.flatMap((line) => line.match(footer)?.[1] ?? [])
   return {
     text: joinLines(text),
     footers,
     footerLines,
-    listed,
+    listedHeaders,
     breakingChange,
-    amends: valuesOf(AMENDS),
+    amends: valuesOf(AMENDS_FOOTER),
     releaseAs: valuesOf(RELEASE_AS_FOOTER).at(-1),
     completesInitialDevelopment,
     isKeptOutOfStableNotes,
@@ -89,16 +89,16 @@ export function parseBody(lines: readonly string[]): Body {
 }
 
 /** Pasted text can bring colour codes and no-break spaces, which must not hide a footer. */
-export function asTyped(line: string): string {
-  return /^[ -~]*$/.test(line) ? line : withoutControls(line).replace(/\p{Zs}/gu, ' ')
+export function normalizePastedText(line: string): string {
+  return /^[ -~]*$/.test(line) ? line : stripControlCharacters(line).replace(/\p{Zs}/gu, ' ')
 }
 
-function makeBodyWithoutFooters(text: string): Body {
+function makeBodyWithoutFooters(text: string): CommitBody {
   return {
     text,
     footers: EMPTY_LIST,
     footerLines: EMPTY_LIST,
-    listed: EMPTY_LIST,
+    listedHeaders: EMPTY_LIST,
     breakingChange: undefined,
     amends: EMPTY_LIST,
     releaseAs: undefined,
@@ -119,13 +119,13 @@ function findFirstTrailerIndex(lines: readonly string[], typed: readonly string[
   return lines.findLastIndex((line, index) => line.trim() && !isFooter(typed[index])) + 1
 }
 
-export function closesFence(line: string, fence: string): boolean {
+export function isClosingFence(line: string, fence: string): boolean {
   const text = line.trim()
   return text.length >= fence.length && text === fence.charAt(0).repeat(text.length)
 }
 
 /** Says for each line whether the author wrote it. Bots paste notes in code fences, HTML comments and `<details>`. */
-export function ownLines(lines: readonly string[]): boolean[] {
+export function markAuthorsOwnLines(lines: readonly string[]): boolean[] {
   if (!lines.some((line) => /```|~~~|</.test(line))) return lines.map(() => true)
   const lastCommentEnd = lines.findLastIndex((line) => line.includes('-->'))
   const lastDetailsEnd = lines.findLastIndex((line) => /<\/details>/i.test(line))
@@ -134,12 +134,12 @@ export function ownLines(lines: readonly string[]): boolean[] {
   let detailsDepth = 0
   return lines.map((line, index) => {
     if (fence) {
-      if (closesFence(line, fence)) fence = undefined
+      if (isClosingFence(line, fence)) fence = undefined
       return false
     }
     const isOwn = !isInComment && detailsDepth === 0
     // Pasted notes are often cut off inside a fence, which must not swallow their </details>.
-    if (isOwn) fence = line.match(FENCE)?.[1]
+    if (isOwn) fence = line.match(CODE_FENCE)?.[1]
     if (fence) return false
     const indent = line.length - line.trimStart().length
     for (const { 0: token, index: column } of line.matchAll(/`[^`]{0,200}`|<!--|-->|<\/?details\b/gi)) {

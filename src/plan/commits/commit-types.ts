@@ -2,10 +2,10 @@
 
 import type SemVer from 'semver/classes/semver.js'
 import type { Settings } from '../../project/settings.ts'
-import { type Bump, exceeds } from './bump.ts'
+import { type Bump, isLargerBump } from './bump.ts'
 import { type Commit, parseCommit } from './commit.ts'
 import { applyPreset } from './presets.ts'
-import { SECTIONS } from './section-titles.ts'
+import { SECTION_TITLES } from './section-titles.ts'
 
 /** A commit, and what it means under one package's settings. */
 export interface Change extends Commit {
@@ -13,7 +13,7 @@ export interface Change extends Commit {
   /** The section is undefined if the notes leave the commit out, or list it only under BREAKING CHANGES. */
   section: string | undefined
   /** This is set for a line of a hand-written changelog. `prefix` is its heading, unless the section implies that. */
-  keptLine?: { prefix: string | undefined }
+  changelogLine?: { prefix: string | undefined }
 }
 
 interface CommitTypeRule {
@@ -22,10 +22,10 @@ interface CommitTypeRule {
 }
 
 const BREAKING_RULE: CommitTypeRule = { bump: 'major', section: undefined }
-const FEATURE_RULE: CommitTypeRule = { bump: 'minor', section: SECTIONS.features }
-const FIX_RULE: CommitTypeRule = { bump: 'patch', section: SECTIONS.fixes }
+const FEATURE_RULE: CommitTypeRule = { bump: 'minor', section: SECTION_TITLES.features }
+const FIX_RULE: CommitTypeRule = { bump: 'patch', section: SECTION_TITLES.fixes }
 const CHORE_RULE: CommitTypeRule = { bump: 'none', section: undefined }
-const IMPROVEMENT_RULE: CommitTypeRule = { bump: 'patch', section: SECTIONS.improvements }
+const IMPROVEMENT_RULE: CommitTypeRule = { bump: 'patch', section: SECTION_TITLES.improvements }
 
 const RULES_BY_TYPE = new Map(
   Object.entries({
@@ -37,7 +37,7 @@ const RULES_BY_TYPE = new Map(
   }),
 )
 
-export function toChange(written: Commit, settings: Settings): Change {
+export function classifyCommit(written: Commit, settings: Settings): Change {
   const commit = applyPreset(written, settings.preset)
   const { bump, section } = findCommitRule(commit, settings)
   const isBreaking = commit.isBreaking || (bump === 'major' && !!commit.header?.mark?.breaks)
@@ -49,7 +49,7 @@ export function toChange(written: Commit, settings: Settings): Change {
  */
 function findCommitRule({ header, isMerge, skipsRelease }: Commit, settings: Settings): CommitTypeRule {
   if (skipsRelease) return CHORE_RULE
-  if (!header) return isMerge ? CHORE_RULE : { bump: settings.untyped ?? 'none', section: SECTIONS.other }
+  if (!header) return isMerge ? CHORE_RULE : { bump: settings.untyped ?? 'none', section: SECTION_TITLES.other }
   const { type, scope, mark } = header
   const usual = mark?.breaks ? BREAKING_RULE : (RULES_BY_TYPE.get(type) ?? IMPROVEMENT_RULE)
   return [type, ...(mark?.spellings ?? [])].reduce(
@@ -72,14 +72,14 @@ function applyTypeSettings(
   const own = scoped ? { ...ruleAt(type), ...scoped } : ruleAt(type)
   if (!own) return usual
   const bump = own.bump ?? usual.bump
-  return { bump, section: own.section ?? usual.section ?? (bump === 'none' ? undefined : SECTIONS.improvements) }
+  return { bump, section: own.section ?? usual.section ?? (bump === 'none' ? undefined : SECTION_TITLES.improvements) }
 }
 
 /** Returns the bump that the change causes after `version`. Below 1.0.0, a breaking change is a minor. */
-export function bumpFrom(version: SemVer, change: Change): Bump {
+export function getEffectiveBump(version: SemVer, change: Change): Bump {
   if (version.major > 0) return change.bump
   if (change.body.completesInitialDevelopment) return 'major'
-  return exceeds(change.bump, 'minor') ? 'minor' : change.bump
+  return isLargerBump(change.bump, 'minor') ? 'minor' : change.bump
 }
 
 /** Any `Word:` can start a line of a body, so such a line counts as a header only if its type is known. */
@@ -91,18 +91,18 @@ export function hasKnownType({ header, isBreaking }: Commit, { types = {} }: Set
 }
 
 /** Finds the commit with the largest bump among those that a squash's body lists, if it exceeds the squash's own. */
-export function findUnheardEntry(change: Change, settings: Settings): Change | undefined {
-  const top = change.body.listed
-    .map((message) => toChange(parseCommit({ message }), settings))
+export function findLargerChangeInSquashBody(change: Change, settings: Settings): Change | undefined {
+  const top = change.body.listedHeaders
+    .map((message) => classifyCommit(parseCommit({ message }), settings))
     .filter((entry) => hasKnownType(entry, settings))
-    .reduce((best, entry) => (exceeds(entry.bump, best.bump) ? entry : best), change)
+    .reduce((best, entry) => (isLargerBump(entry.bump, best.bump) ? entry : best), change)
   return top === change || change.skipsRelease ? undefined : top
 }
 
 /**
  * Returns the change's own type, without a `!`, if that bumps no more than `limit`. Otherwise returns `fix` or `chore`.
  */
-export function typeWithin(change: Change, limit: Bump, settings: Settings): string {
-  const isWithin = change.header && !exceeds(findCommitRule(change, settings).bump, limit)
+export function chooseTypeWithinBump(change: Change, limit: Bump, settings: Settings): string {
+  const isWithin = change.header && !isLargerBump(findCommitRule(change, settings).bump, limit)
   return (isWithin && change.header?.type) || (limit === 'none' ? 'chore' : 'fix')
 }

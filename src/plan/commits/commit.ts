@@ -1,5 +1,5 @@
-import { type Body, parseBody } from './body.ts'
-import { type Header, parseHeader } from './header.ts'
+import { type CommitBody, parseCommitBody } from './body.ts'
+import { type CommitHeader, parseCommitHeader } from './header.ts'
 
 export interface Commit {
   sha: string
@@ -10,8 +10,8 @@ export interface Commit {
   message: string
   subject: string
   isMerge: boolean
-  header: Header | undefined
-  body: Body
+  header: CommitHeader | undefined
+  body: CommitBody
   isBreaking: boolean
   skipsRelease: boolean
   /** `by` is the later commit whose `Amends:` footer replaced this message. `before` is this commit until then. */
@@ -26,9 +26,9 @@ export function parseCommit(raw: Pick<Commit, 'message'> & Partial<Commit>, isMe
   const { sha = '', author = '', email = '', message } = raw
   const [first = '', ...rest] = stripBitbucketSquashLine(message.trimStart(), isMerge).split(/\r\n?|\n/)
   const subject = first.trimEnd()
-  const header = parseHeader(subject)
+  const header = parseCommitHeader(subject)
   // A subject that starts with `BREAKING CHANGE:` counts as that footer.
-  const body = parseBody(!header && subject.startsWith('BREAKING') ? [subject, ...rest] : rest)
+  const body = parseCommitBody(!header && subject.startsWith('BREAKING') ? [subject, ...rest] : rest)
   const isBreaking = Boolean(header?.isBreaking) || body.breakingChange !== undefined
   return {
     sha,
@@ -48,7 +48,7 @@ export function parseCommit(raw: Pick<Commit, 'message'> & Partial<Commit>, isMe
 /** Bitbucket starts a squash commit with a "Merged in" line, and puts the title on the next line. */
 function stripBitbucketSquashLine(message: string, isMerge: boolean): string {
   const rest = isMerge ? message : message.replace(/^Merged in \S+ \(pull request #\d+\)\s+/, '')
-  return rest !== message && parseHeader(rest.split(/[\r\n]/, 1)[0] ?? '') ? rest : message
+  return rest !== message && parseCommitHeader(rest.split(/[\r\n]/, 1)[0] ?? '') ? rest : message
 }
 
 /** Reads the number from the message that GitHub, Gitea or GitLab writes for a squash or a merge. */
@@ -60,6 +60,6 @@ function parsePullRequestNumber(subject: string, message: string): number | unde
   return named ? Number(named[1]) : undefined
 }
 
-export function isUntyped({ header, isMerge, isBreaking, skipsRelease }: Commit): boolean {
+export function isUntypedCommit({ header, isMerge, isBreaking, skipsRelease }: Commit): boolean {
   return !header && !isMerge && !isBreaking && !skipsRelease
 }

@@ -1,16 +1,16 @@
 import { CommitParser } from 'conventional-commits-parser'
-import { asTyped } from './body.ts'
+import { normalizePastedText } from './body.ts'
 
-export interface Header {
+export interface CommitHeader {
   type: string
   scope: string | undefined
   description: string
   isBreaking: boolean
   /** The emoji or word that a preset accepted in place of the type, such as ✨ or `ENH`. */
-  mark?: Mark
+  mark?: PresetMark
 }
 
-export interface Mark {
+export interface PresetMark {
   /** The names by which settings may refer to the mark. */
   spellings: string[]
   /** Whether the mark declares a breaking change. Unlike a `!`, the setting `types` can override this. */
@@ -18,7 +18,7 @@ export interface Mark {
 }
 
 /** These words are common enough as commit types to count as one wherever they appear. */
-export const USUAL_TYPES = /^(build|chore|ci|docs|feat|fix|perf|refactor|revert|style|test)$/
+export const COMMON_COMMIT_TYPES = /^(build|chore|ci|docs|feat|fix|perf|refactor|revert|style|test)$/
 
 /** Matches a byte-order mark, spaces, emoji and `:shortcodes:` in front of the type. */
 const LEADING_EMOJI = /^(?:[\s\u200b\u2190-\u2bff\ud800-\udfff]|\u200d|\ufe0f|:[a-z0-9_+-]{1,40}:){1,64}/
@@ -48,36 +48,36 @@ const headerParser = new CommitParser({
 })
 
 /** Removes the emoji before a subject's type. A prefix such as a ticket number is removed only if a type follows it. */
-export function undecorated(subject: string): string {
-  const whole = asTyped(subject).replace(LEADING_EMOJI, '')
+export function stripSubjectPrefixes(subject: string): string {
+  const whole = normalizePastedText(subject).replace(LEADING_EMOJI, '')
   const rest = whole.replace(SUBJECT_PREFIXES, '').replace(LEADING_EMOJI, '')
   return rest !== whole && parseUnprefixedHeader(rest) ? rest : whole
 }
 
 /** Splits a subject into its leading emoji and the text after them. A prefix such as a ticket number is dropped. */
-export function splitDecoration(subject: string): { decoration: string; rest: string } {
-  const text = asTyped(subject).trimStart().replace(SUBJECT_PREFIXES, '')
+export function splitLeadingEmoji(subject: string): { decoration: string; rest: string } {
+  const text = normalizePastedText(subject).trimStart().replace(SUBJECT_PREFIXES, '')
   const [decoration = ''] = text.match(LEADING_EMOJI) ?? []
   return { decoration, rest: text.slice(decoration.length) }
 }
 
 /** Returns undefined when the subject has no type. */
-export function parseHeader(subject: string): Header | undefined {
-  return parseUnprefixedHeader(undecorated(subject))
+export function parseCommitHeader(subject: string): CommitHeader | undefined {
+  return parseUnprefixedHeader(stripSubjectPrefixes(subject))
 }
 
 /**
  * Guesses the header that was meant by a subject such as `WIP feat!: x` or `Feat/login`. Only advice uses the guess.
  */
-export function guessHeader(subject: string): Header | undefined {
-  const text = undecorated(subject).slice(0, MAX_PARSED_LENGTH)
+export function guessIntendedHeader(subject: string): CommitHeader | undefined {
+  const text = stripSubjectPrefixes(subject).slice(0, MAX_PARSED_LENGTH)
   const misplaced = text.match(/\b(?:feat|feature|fix|chore|docs|perf|refactor)(?:\([^()]*\))?!?: .*/i)?.[0]
   return parseUnprefixedHeader(
     misplaced ?? text.replace(/^\[?(feat|feature|chore)\b\]?(\([^()]*\))?(!?)\W+/i, '$1$2$3: '),
   )
 }
 
-function parseUnprefixedHeader(whole: string): Header | undefined {
+function parseUnprefixedHeader(whole: string): CommitHeader | undefined {
   const [, start, longScope] = /[)）]!? ?[:：]/.test(whole.slice(0, 200)) ? [] : (whole.match(LONG_SCOPE) ?? [])
   const text = start && longScope ? start + whole.slice(start.length + longScope.length) : whole
   if (!text.slice(0, MAX_PARSED_LENGTH).trim()) return undefined

@@ -4,10 +4,10 @@
 export type PresetTable = Record<string, string>
 
 /** The tags of ESLint's guide to pull requests, as of ESLint 7. `Fix`, `Docs`, `Build` and `Chore` are types already. */
-export const ESLINT: PresetTable = { '!': 'breaking', feat: 'new update' }
+export const ESLINT_MARKS: PresetTable = { '!': 'breaking', feat: 'new update' }
 
 /** The acronyms of SciPy's development workflow. Semver makes a deprecation a minor. */
-export const SCIPY: PresetTable = {
+export const SCIPY_MARKS: PresetTable = {
   '!': 'api',
   feat: 'enh dep',
   fix: 'bug',
@@ -21,7 +21,7 @@ export const SCIPY: PresetTable = {
 }
 
 /** Each gitmoji with its code, sorted by the field `semver` of gitmoji's own list. */
-export const GITMOJI: PresetTable = {
+export const GITMOJI_MARKS: PresetTable = {
   '!': '💥boom',
   feat: '✨sparkles',
   fix: '🐛bug 🚑ambulance 🔒lock 🩹adhesive_bandage',

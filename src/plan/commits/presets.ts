@@ -2,11 +2,18 @@
 
 import type { Settings } from '../../project/settings.ts'
 import type { Commit } from './commit.ts'
-import { type Header, type Mark, parseHeader, splitDecoration, USUAL_TYPES, undecorated } from './header.ts'
-import { ESLINT, GITMOJI, type PresetTable, SCIPY } from './preset-tables.ts'
+import {
+  COMMON_COMMIT_TYPES,
+  type CommitHeader,
+  type PresetMark,
+  parseCommitHeader,
+  splitLeadingEmoji,
+  stripSubjectPrefixes,
+} from './header.ts'
+import { ESLINT_MARKS, GITMOJI_MARKS, type PresetTable, SCIPY_MARKS } from './preset-tables.ts'
 
 type Preset = Settings['preset']
-type MarkWithType = Mark & { type: string }
+type MarkWithType = PresetMark & { type: string }
 
 function parsePresetTable(table: PresetTable): MarkWithType[] {
   return Object.entries(table).flatMap(([type, marks]) =>
@@ -20,9 +27,9 @@ function parsePresetTable(table: PresetTable): MarkWithType[] {
 }
 
 const MARKS_BY_PRESET = {
-  eslint: parsePresetTable(ESLINT),
-  scipy: parsePresetTable(SCIPY),
-  gitmoji: parsePresetTable(GITMOJI),
+  eslint: parsePresetTable(ESLINT_MARKS),
+  scipy: parsePresetTable(SCIPY_MARKS),
+  gitmoji: parsePresetTable(GITMOJI_MARKS),
 }
 
 /** Returns the commit with its header as the preset reads it. */
@@ -31,7 +38,7 @@ export function applyPreset(commit: Commit, preset: Preset): Commit {
   if (preset === 'changelog') return { ...commit, header: undefined, isBreaking: false, skipsRelease: true }
   if (preset === undefined || preset === 'conventional' || commit.header?.mark) return commit
   const header =
-    preset === 'gitmoji' ? readGitmoji(commit.subject) : parseWordMarkHeader(commit, MARKS_BY_PRESET[preset])
+    preset === 'gitmoji' ? parseGitmojiHeader(commit.subject) : parseWordMarkHeader(commit, MARKS_BY_PRESET[preset])
   return header ? { ...commit, header, isBreaking: commit.isBreaking || header.isBreaking } : commit
 }
 
@@ -39,24 +46,26 @@ export function applyPreset(commit: Commit, preset: Preset): Commit {
 function parseWordMarkHeader(
   { subject, header: plain }: Commit,
   meanings: readonly MarkWithType[],
-): Header | undefined {
-  const [, several, rest] = plain ? [] : (undecorated(subject).match(/^(\w{1,9}(?: ?[/,+&] ?\w{1,9})+)(.*)/s) ?? [])
+): CommitHeader | undefined {
+  const [, several, rest] = plain
+    ? []
+    : (stripSubjectPrefixes(subject).match(/^(\w{1,9}(?: ?[/,+&] ?\w{1,9})+)(.*)/s) ?? [])
   const words = several?.toLowerCase().split(/\W+/) ?? [plain?.type]
   const meaning = meanings.find(({ spellings }) => words.includes(spellings[0]))
-  const header = meaning && (plain ?? parseHeader(`${meaning.type}${rest}`))
+  const header = meaning && (plain ?? parseCommitHeader(`${meaning.type}${rest}`))
   return header && { ...header, type: meaning.type, mark: meaning }
 }
 
 /** Reads a subject such as `✨ (scope): …`. The scope and the colon are optional. */
-export function readGitmoji(subject: string): Header | undefined {
-  const { decoration, rest } = splitDecoration(subject)
+export function parseGitmojiHeader(subject: string): CommitHeader | undefined {
+  const { decoration, rest } = splitLeadingEmoji(subject)
   const mark = MARKS_BY_PRESET.gitmoji.find(({ spellings }) =>
     spellings.slice(0, 3).some((one) => decoration.includes(one)),
   )
   if (!mark) return undefined
-  const typed = parseHeader(rest)
+  const typed = parseCommitHeader(rest)
   const [, scope, description = ''] = rest.match(/^(?:\(([^()]{1,200})\))?:?\s*(.*)/s) ?? []
-  const own = typed && (typed.isBreaking || USUAL_TYPES.test(typed.type)) ? typed : undefined
+  const own = typed && (typed.isBreaking || COMMON_COMMIT_TYPES.test(typed.type)) ? typed : undefined
   return { scope, description: description || subject, isBreaking: false, ...own, type: mark.type, mark }
 }
 
@@ -67,6 +76,6 @@ const EXAMPLE_TYPES_BY_PRESET: Record<string, string> = {
 }
 
 /** Returns how a feature and a fix start under the preset, for use in advice. */
-export function suggestTypes(preset: Preset): string {
+export function suggestCommitTypes(preset: Preset): string {
   return EXAMPLE_TYPES_BY_PRESET[preset ?? ''] ?? '"feat:" or "fix:"'
 }

@@ -1,4 +1,4 @@
-export const SECTIONS = {
+export const SECTION_TITLES = {
   breaking: 'BREAKING CHANGES',
   features: 'Features',
   fixes: 'Fixes',

@@ -1,15 +1,15 @@
 // Handles the footer `Amends: <sha>`, with which a commit replaces the message of an earlier commit.
 
-import { shellWord, shortSha, truncate, withoutControls } from '../../primitives/text.ts'
+import { shellWord, shortenSha, stripControlCharacters, truncate } from '../../primitives/text.ts'
 import type { Settings } from '../../project/settings.ts'
-import { AMENDS, parseBody } from '../commits/body.ts'
+import { AMENDS_FOOTER, parseCommitBody } from '../commits/body.ts'
 import type { Bump } from '../commits/bump.ts'
 import { type Commit, parseCommit } from '../commits/commit.ts'
-import { type Change, typeWithin } from '../commits/commit-types.ts'
-import { guessHeader, type Header } from '../commits/header.ts'
+import { type Change, chooseTypeWithinBump } from '../commits/commit-types.ts'
+import { type CommitHeader, guessIntendedHeader } from '../commits/header.ts'
 
 /** Expands a sha that may be short. Returns undefined unless exactly one of `shas` matches. */
-export function findNamed(shas: Iterable<string>, named: string): string | undefined {
+export function expandShortSha(shas: Iterable<string>, named: string): string | undefined {
   const start = named.toLowerCase()
   const found = /^[0-9a-f]{4,64}$/.test(start) ? [...shas].filter((sha) => sha.startsWith(start)) : []
   return found.length === 1 ? found[0] : undefined
@@ -19,7 +19,7 @@ export function findNamed(shas: Iterable<string>, named: string): string | undef
  * Gives each commit the message of its newest amendment. `unreleased` is newest first. An amending commit in `empty`
  * changed no file, and so bumps nothing itself. Amending an amendment also amends the original commit.
  */
-export function withAmendments(
+export function applyAmendments(
   commits: ReadonlyMap<string, Commit>,
   unreleased: readonly string[],
   empty: ReadonlySet<string>,
@@ -29,38 +29,38 @@ export function withAmendments(
   for (const sha of unreleased.toReversed()) {
     const amender = commits.get(sha)
     if (!amender?.body.amends.length) continue
-    const named = amender.body.amends.flatMap((one) => findNamed(unreleased, one) ?? [])
+    const named = amender.body.amends.flatMap((one) => expandShortSha(unreleased, one) ?? [])
     const targets = [...new Set(named.flatMap((one) => [one, ...(targetsOf.get(one) ?? [])]))]
     targetsOf.set(sha, targets)
-    const message = amender.message.replace(/^.*\n?/gm, (line) => (AMENDS.test(line) ? '' : line))
+    const message = amender.message.replace(/^.*\n?/gm, (line) => (AMENDS_FOOTER.test(line) ? '' : line))
     for (const target of targets.filter((one) => !empty.has(one))) {
       const before = amended.get(target) as Commit
       const lent = parseCommit({ ...before, message }, before.isMerge)
       amended.set(target, { ...lent, pullRequest: before.pullRequest, amendment: { by: sha, before } })
     }
-    const body = { ...parseBody([]), amends: amender.body.amends }
+    const body = { ...parseCommitBody([]), amends: amender.body.amends }
     if (empty.has(sha)) amended.set(sha, { ...amender, header: undefined, body, isBreaking: false, skipsRelease: true })
   }
   return amended
 }
 
 /** Formats the git command that corrects a pushed commit's message. The header stays the same except for `changes`. */
-export function amendCommand(commit: Commit | undefined, changes: Partial<Header> = {}): string {
-  const usual: Header = {
+export function formatAmendCommand(commit: Commit | undefined, changes: Partial<CommitHeader> = {}): string {
+  const usual: CommitHeader = {
     type: 'fix',
     scope: undefined,
     description: commit?.subject ?? '<subject>',
     isBreaking: false,
   }
-  const own = commit?.header ?? guessHeader(commit?.subject ?? '')
+  const own = commit?.header ?? guessIntendedHeader(commit?.subject ?? '')
   const { type, scope, description, isBreaking } = { ...usual, ...own, ...changes }
   const subject = `${type}${scope ? `(${scope})` : ''}${isBreaking ? '!' : ''}: ${truncate(description, 72)}`
-  const footer = `Amends: ${commit ? shortSha(commit.sha) : '<sha>'}`
-  return `git commit --allow-empty -m ${shellWord(withoutControls(subject))} -m ${shellWord(footer)} && git push`
+  const footer = `Amends: ${commit ? shortenSha(commit.sha) : '<sha>'}`
+  return `git commit --allow-empty -m ${shellWord(stripControlCharacters(subject))} -m ${shellWord(footer)} && git push`
 }
 
 /** Says how to amend a commit that bumps more than `limit`, lowering its bump no further than needed. */
-export function lowerCommand(change: Change, limit: Bump, settings: Settings): string {
-  if (change.keptLine) return 'move its line under another heading of the changelog'
-  return amendCommand(change, { type: typeWithin(change, limit, settings), isBreaking: false })
+export function adviseLoweringBump(change: Change, limit: Bump, settings: Settings): string {
+  if (change.changelogLine) return 'move its line under another heading of the changelog'
+  return formatAmendCommand(change, { type: chooseTypeWithinBump(change, limit, settings), isBreaking: false })
 }

@@ -1,7 +1,7 @@
-import type { Graph } from './graph.ts'
+import type { CommitGraph } from './graph.ts'
 
 /** `git cherry-pick -x` leaves this text in a message, and we ask git to search for it. */
-export const PICK_NOTE = 'cherry picked from'
+export const CHERRY_PICK_NOTE = 'cherry picked from'
 const CHERRY_PICKED_SHA = /cherry picked from (?:commit )?([0-9a-f]{7,64})\b/g
 
 /** A commit that is a copy of another. The sha in `original` may be short. */
@@ -10,16 +10,16 @@ interface CherryPick {
   original: string
 }
 
-export function picksIn(commits: readonly { sha: string; message: string }[]): CherryPick[] {
+export function parseCherryPicks(commits: readonly { sha: string; message: string }[]): CherryPick[] {
   return commits.flatMap(({ sha, message }) =>
     [...message.matchAll(CHERRY_PICKED_SHA)].map(([, original = '']) => ({ sha, original })),
   )
 }
 
 /** Returns a test of whether a commit was cherry-picked into the release at `base`. */
-export function hasReleasedCopy(
+export function makeReleasedCopyTest(
   picks: readonly CherryPick[],
-  graph: Graph,
+  graph: CommitGraph,
   base: string | undefined,
 ): (sha: string) => boolean {
   const originals = new Set(picks.flatMap(({ sha, original }) => (graph.isAfter(base, sha) ? [] : original)))

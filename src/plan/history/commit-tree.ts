@@ -1,12 +1,12 @@
-import { cached } from '../../primitives/tasks.ts'
-import { shortSha } from '../../primitives/text.ts'
+import { getOrCreate } from '../../primitives/tasks.ts'
+import { shortenSha } from '../../primitives/text.ts'
 import type { TreeRow } from '../../public/problem.ts'
-import type { History, PackageHistory } from './package-history.ts'
+import type { PackageHistory, ProjectHistory } from './package-history.ts'
 
 type LabelsByCommit = ReadonlyMap<string, readonly string[]>
 
 /** Labels commits with HEAD, the package's recent tags and amendments, and then with the `extra` labels. */
-export function labelsOf(
+export function collectCommitLabels(
   head: string,
   pkgHistory: PackageHistory,
   extra: Iterable<readonly [string, string]> = [],
@@ -16,11 +16,11 @@ export function labelsOf(
   const named = [...onHead, ...previews, ...markers, ...(lastStable ? [lastStable] : [])]
   const pairs = named.map(({ commit, name }) => [commit, name] as const)
   const labels = new Map<string, string[]>()
-  const amended = pkgHistory.series.flatMap(({ sha, amendment }) =>
-    amendment ? [[sha, `amended by ${shortSha(amendment.by)}`] as const] : [],
+  const amended = pkgHistory.unreleasedCommits.flatMap(({ sha, amendment }) =>
+    amendment ? [[sha, `amended by ${shortenSha(amendment.by)}`] as const] : [],
   )
   for (const [sha, label] of [[head, 'HEAD'] as const, ...pairs, ...amended, ...extra]) {
-    const own = cached(labels, sha, () => [])
+    const own = getOrCreate(labels, sha, () => [])
     if (!own.includes(label)) own.push(label)
   }
   return labels
@@ -30,8 +30,8 @@ export function labelsOf(
  * Draws the unreleased commits and the last stable in at most `height` rows. If they do not fit, the two ends and the
  * `important` commits are kept first, then a few of the newest, then those with labels.
  */
-export function drawTree(
-  history: History,
+export function drawCommitTree(
+  history: ProjectHistory,
   pkgHistory: PackageHistory,
   labels: LabelsByCommit,
   important: readonly string[],
@@ -40,7 +40,7 @@ export function drawTree(
   const { graph, head } = history
   const base = pkgHistory.lastStable?.commit
   const labelled = [...labels.keys()].filter((sha) => graph.isAfter(base, sha))
-  const series = graph.inOrder(new Set([...pkgHistory.series.map(({ sha }) => sha), ...labelled]))
+  const series = graph.sortNewestFirst(new Set([...pkgHistory.unreleasedCommits.map(({ sha }) => sha), ...labelled]))
   const shas = base ? [...series, base] : series
   const newest = shas.slice(0, height / 3)
   const byRank = [head, base, ...important, ...newest, ...shas.filter((sha) => labels.has(sha)), ...shas]
@@ -63,14 +63,14 @@ export function drawTree(
 const TREE_ROWS_IN_MESSAGE = 6
 
 /** Draws the package's last commits, and labels the commit `sha`. If that is not among them, it gets a row on top. */
-export function drawTreeAround(
-  history: History,
+export function drawTreeAroundCommit(
+  history: ProjectHistory,
   pkgHistory: PackageHistory,
   sha: string | undefined,
   label: string,
 ): TreeRow[] {
-  const labels = labelsOf(history.head, pkgHistory, sha ? [[sha, label]] : [])
-  const rows = drawTree(history, pkgHistory, labels, sha ? [sha] : [], TREE_ROWS_IN_MESSAGE)
+  const labels = collectCommitLabels(history.head, pkgHistory, sha ? [[sha, label]] : [])
+  const rows = drawCommitTree(history, pkgHistory, labels, sha ? [sha] : [], TREE_ROWS_IN_MESSAGE)
   if (!sha || rows.some((row) => row.sha === sha)) return rows
   return [{ sha, subject: '(not in this series)', labels: [label], skipped: 0 }, ...rows]
 }

@@ -1,23 +1,25 @@
-import { cached, closure } from '../../primitives/tasks.ts'
+import { collectReachable, getOrCreate } from '../../primitives/tasks.ts'
 import type { Package } from '../../project/project.ts'
-import type { Sibling } from '../../project/siblings.ts'
+import type { WorkspaceDependency } from '../../project/workspace-dependencies.ts'
 
 /** Lists the workspace dependencies that are installed along with the package. */
-export function runtimeSiblings(pkg: Package): Sibling[] {
+export function listRuntimeWorkspaceDependencies(pkg: Package): WorkspaceDependency[] {
   return pkg.siblings.filter(({ field, name }) => field !== 'devDependencies' && name !== pkg.name)
 }
 
 /**
  * Returns a function that gives a package's own name, and the names of its direct and indirect workspace dependencies.
  */
-export function neededNames(packages: readonly Package[]): (pkg: Package) => Set<string> {
-  const direct = new Map(packages.map((pkg) => [pkg.name, runtimeSiblings(pkg).map(({ name }) => name)]))
+export function makeTransitiveDependencyLookup(packages: readonly Package[]): (pkg: Package) => Set<string> {
+  const direct = new Map(
+    packages.map((pkg) => [pkg.name, listRuntimeWorkspaceDependencies(pkg).map(({ name }) => name)]),
+  )
   const known = new Map<Package, Set<string>>()
-  return (pkg) => cached(known, pkg, () => closure([pkg.name], (name) => direct.get(name) ?? []))
+  return (pkg) => getOrCreate(known, pkg, () => collectReachable([pkg.name], (name) => direct.get(name) ?? []))
 }
 
 /** Sorts dependencies first. A package needs more packages than any of its dependencies does, except in a cycle. */
-export function inDependencyOrder(packages: readonly Package[]): Package[] {
-  const needs = neededNames(packages)
+export function sortDependenciesFirst(packages: readonly Package[]): Package[] {
+  const needs = makeTransitiveDependencyLookup(packages)
   return packages.toSorted((a, b) => needs(a).size - needs(b).size)
 }

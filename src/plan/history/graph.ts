@@ -1,10 +1,10 @@
-import { cached } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/tasks.ts'
 
 /**
  * HEAD's history, or enough of its newest commits. A commit that the graph lacks counts as older than all that it has.
  * Internally commits are numbers, for speed, since a monorepo walks the graph once for each member.
  */
-export class Graph {
+export class CommitGraph {
   /** Children come before their parents. */
   readonly shas: string[]
   readonly #index: Map<string, number>
@@ -25,17 +25,19 @@ export class Graph {
   }
 
   /** Whether the graph has a commit whose sha starts with `sha`. */
-  hasLike(sha: string): boolean {
-    return cached(this.#prefixes, sha.length, () => new Set(this.shas.map((one) => one.slice(0, sha.length)))).has(sha)
+  hasShaPrefix(sha: string): boolean {
+    return getOrCreate(this.#prefixes, sha.length, () => new Set(this.shas.map((one) => one.slice(0, sha.length)))).has(
+      sha,
+    )
   }
 
-  parentsOf(sha: string): string[] {
+  listParents(sha: string): string[] {
     return this.#ancestry[this.#index.get(sha) ?? -1]?.slice(1) ?? []
   }
 
   /** Returns a row for each commit: its sha, followed by its parents. */
-  ancestryOf(shas: readonly string[]): [string, ...string[]][] {
-    return shas.map((sha) => [sha, ...this.parentsOf(sha)])
+  listAncestry(shas: readonly string[]): [string, ...string[]][] {
+    return shas.map((sha) => [sha, ...this.listParents(sha)])
   }
 
   /** Whether `sha` is in the graph and `base` does not reach it. */
@@ -44,18 +46,18 @@ export class Graph {
   }
 
   /** Lists the commits that at least one of the bases does not reach. */
-  after(bases: readonly (string | undefined)[]): string[] {
+  listCommitsAfter(bases: readonly (string | undefined)[]): string[] {
     const reaches = [...new Set(bases)].map((base) => this.#reachOf(base))
     return this.shas.filter((_, index) => reaches.some((reached) => reached[index] === 0))
   }
 
   /** Sorts commits so that children come before their parents. */
-  inOrder(shas: Iterable<string>): string[] {
+  sortNewestFirst(shas: Iterable<string>): string[] {
     return [...shas].sort((a, b) => (this.#index.get(a) ?? 0) - (this.#index.get(b) ?? 0))
   }
 
   /** Maps each commit to the first of `tips` that reaches it, in one walk for all the tips. */
-  firstReachedBy<T extends { commit: string }>(tips: readonly T[]): Map<string, T> {
+  mapToFirstReachingTip<T extends { commit: string }>(tips: readonly T[]): Map<string, T> {
     const seen = new Uint8Array(this.shas.length)
     const firsts = new Map<string, T>()
     for (const tip of tips) this.#walk(tip.commit, seen, (index) => firsts.set(this.shas[index] as string, tip))
@@ -63,9 +65,9 @@ export class Graph {
   }
 
   /** Lists the commits that a merge added to its first parent. */
-  broughtInBy(merge: string): string[] {
+  listMergedCommits(merge: string): string[] {
     const seen = new Uint8Array(this.shas.length)
-    const [first, ...others] = this.parentsOf(merge)
+    const [first, ...others] = this.listParents(merge)
     const added: string[] = []
     this.#walk(first, seen)
     for (const parent of others) this.#walk(parent, seen, (index) => added.push(this.shas[index] as string))
@@ -73,7 +75,7 @@ export class Graph {
   }
 
   #reachOf(sha: string | undefined): Uint8Array {
-    return cached(this.#reached, sha, () => this.#walk(sha, new Uint8Array(this.shas.length)))
+    return getOrCreate(this.#reached, sha, () => this.#walk(sha, new Uint8Array(this.shas.length)))
   }
 
   #walk(from: string | undefined, seen: Uint8Array, visit?: (index: number) => void): Uint8Array {

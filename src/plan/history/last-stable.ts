@@ -1,9 +1,9 @@
 import type { Package } from '../../project/project.ts'
-import type { Graph } from './graph.ts'
-import { keepTags, type PackageTags, type VersionTag } from './version-tags.ts'
+import type { CommitGraph } from './graph.ts'
+import { filterPackageTags, type PackageTags, type VersionTag } from './version-tags.ts'
 
 /** A package's last stable, and the tags and tag format that go with it. */
-export interface Start {
+export interface LastStableAndTags {
   /** The package's tags, without those that only looked like its own. */
   tags: PackageTags
   lastStable: VersionTag | undefined
@@ -15,7 +15,12 @@ export interface Start {
  * `mayStart` says which stables may count as the last one. The format of new tags ignores `mayStart`, and follows the
  * highest stable that HEAD reaches.
  */
-export function startOf(pkg: Package, all: PackageTags, graph: Graph, mayStart: (tag: VersionTag) => boolean): Start {
+export function findLastStableAndTags(
+  pkg: Package,
+  all: PackageTags,
+  graph: CommitGraph,
+  mayStart: (tag: VersionTag) => boolean,
+): LastStableAndTags {
   const isOwn = ({ source }: VersionTag): boolean => source === 'own'
   const isReached = ({ commit }: VersionTag): boolean => graph.has(commit)
   const hasOwn = all.stables.some(isOwn)
@@ -28,21 +33,21 @@ export function startOf(pkg: Package, all: PackageTags, graph: Graph, mayStart: 
     tag.version.compare(own.version) > 0 &&
     isReached(tag) &&
     !graph.isAfter(own.commit, tag.commit)
-  const candidates = keepTags(all, (tag) => mayCount(tag) && !isSupersededByOwnTag(tag))
+  const candidates = filterPackageTags(all, (tag) => mayCount(tag) && !isSupersededByOwnTag(tag))
 
   const highest = candidates.stables.find(isReached)
   const { written } = pkg.tagShapes
   const shape = highest && written.includes(highest.shape) ? highest.shape : (written[0] as string)
-  const tags = keepTags(
+  const tags = filterPackageTags(
     candidates,
-    (tag) => hasShape(tag, shape) || (highest ? tag.version.compare(highest.version) <= 0 : !hasOwn),
+    (tag) => isPossibleReleaseTag(tag, shape) || (highest ? tag.version.compare(highest.version) <= 0 : !hasOwn),
   )
   const lastStable = tags.stables.find((tag) => isReached(tag) && mayStart(tag))
   return { tags, lastStable, shape }
 }
 
 /** Whether the tag is one that a release of the package may have made. */
-export function hasShape(tag: VersionTag, shape: string): boolean {
+export function isPossibleReleaseTag(tag: VersionTag, shape: string): boolean {
   return tag.source === 'own' || tag.shape === shape
 }
 
@@ -50,10 +55,10 @@ export function hasShape(tag: VersionTag, shape: string): boolean {
  * Says where a package's unreleased commits start. `before-head` skips the stables on HEAD, so that a run can finish
  * them. `beginning` treats all of history as unreleased.
  */
-export type Since = 'last-stable' | 'before-head' | 'beginning'
+export type UnreleasedSince = 'last-stable' | 'before-head' | 'beginning'
 
 /** A `lent` tag was made for the whole repository and not by this package's release, so it has nothing to finish. */
-export function startsSeries(since: Since, head: string): (tag: VersionTag) => boolean {
+export function makeLastStableFilter(since: UnreleasedSince, head: string): (tag: VersionTag) => boolean {
   return ({ commit, source }) =>
     since !== 'beginning' && (since === 'last-stable' || commit !== head || source === 'lent')
 }

@@ -1,21 +1,25 @@
 // Reads what a merge commit says about the commits that it brings in: their pull request, and its title.
 
 import type { Settings } from '../../project/settings.ts'
-import { exceeds } from '../commits/bump.ts'
+import { isLargerBump } from '../commits/bump.ts'
 import { type Commit, parseCommit } from '../commits/commit.ts'
-import { type Change, hasKnownType, toChange } from '../commits/commit-types.ts'
-import { USUAL_TYPES } from '../commits/header.ts'
-import { readGitmoji } from '../commits/presets.ts'
-import type { Graph } from './graph.ts'
+import { type Change, classifyCommit, hasKnownType } from '../commits/commit-types.ts'
+import { COMMON_COMMIT_TYPES } from '../commits/header.ts'
+import { parseGitmojiHeader } from '../commits/presets.ts'
+import type { CommitGraph } from './graph.ts'
 
 /** Gives each commit the pull request and title of the merge that brought it into HEAD's first-parent history. */
-export function withMerges(commits: Map<string, Commit>, graph: Graph, head: string): Map<string, Commit> {
+export function attachMergeDetails(
+  commits: Map<string, Commit>,
+  graph: CommitGraph,
+  head: string,
+): Map<string, Commit> {
   const merges = [...commits.values()].filter(({ isMerge }) => isMerge)
   const titles = new Map(merges.map((merge) => [merge.sha, parseMergeTitle(merge)]))
   if (!merges.some(({ sha, pullRequest }) => pullRequest || titles.get(sha))) return commits
   const mainline: { commit: string }[] = []
-  for (let sha: string | undefined = head; sha; sha = graph.parentsOf(sha)[0]) mainline.push({ commit: sha })
-  const broughtBy = graph.firstReachedBy(mainline.reverse())
+  for (let sha: string | undefined = head; sha; sha = graph.listParents(sha)[0]) mainline.push({ commit: sha })
+  const broughtBy = graph.mapToFirstReachingTip(mainline.reverse())
   return new Map(
     [...commits].map(([sha, commit]) => {
       const merge = commits.get(broughtBy.get(sha)?.commit ?? '')
@@ -35,19 +39,22 @@ function parseMergeTitle(merge: Commit): Commit['mergedUnder'] {
   const quoted = merge.subject.match(/^Merge pull request '(.*)' \([#!]\d+\) from \S+ into \S+$/)?.[1]
   const title = parseCommit({ ...merge, message: quoted ? quoted + body : body }, true)
   return (
-    (title.header ?? readGitmoji(title.subject)) && { title: { ...title, pullRequest: merge.pullRequest }, merged: [] }
+    (title.header ?? parseGitmojiHeader(title.subject)) && {
+      title: { ...title, pullRequest: merge.pullRequest },
+      merged: [],
+    }
   )
 }
 
 /** Counts a merge by its title, if the title bumps more than every commit that it merged. */
-export function withMergeTitles(series: Change[], settings: Settings): Change[] {
+export function applyMergeTitles(series: Change[], settings: Settings): Change[] {
   const counted = new Map<string, Change>()
   for (const { title, merged } of new Set(series.flatMap(({ mergedUnder }) => mergedUnder ?? []))) {
-    const change = toChange(title, settings)
-    const isTyped = hasKnownType(change, settings) || USUAL_TYPES.test(change.header?.type ?? '')
+    const change = classifyCommit(title, settings)
+    const isTyped = hasKnownType(change, settings) || COMMON_COMMIT_TYPES.test(change.header?.type ?? '')
     // An amendment of a merged commit is newer than the merge's title, so the amendment wins.
     const isLower = (commit: Commit): boolean =>
-      !commit.amendment && exceeds(change.bump, toChange(commit, settings).bump)
+      !commit.amendment && isLargerBump(change.bump, classifyCommit(commit, settings).bump)
     if (isTyped && merged.every(isLower)) counted.set(title.sha, change)
   }
   if (counted.size === 0) return series

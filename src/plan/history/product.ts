@@ -2,29 +2,33 @@
 
 import type { Package } from '../../project/project.ts'
 import type { Change } from '../commits/commit-types.ts'
-import { type History, type PackageHistory, sinceRelease } from './package-history.ts'
+import { getHistorySinceReleasedStable, type PackageHistory, type ProjectHistory } from './package-history.ts'
 
-export function sharesTags({ product }: Package): boolean {
+export function isProductMember({ product }: Package): boolean {
   return product.length > 1
 }
 
 /** Returns the package's history with the commits of every member of its product, each commit once. */
-export function productHistory({ graph, pkgHistories }: History, own: PackageHistory): PackageHistory {
-  if (!sharesTags(own.pkg)) return own
+export function mergeProductHistory({ graph, pkgHistories }: ProjectHistory, own: PackageHistory): PackageHistory {
+  if (!isProductMember(own.pkg)) return own
   const members = pkgHistories.filter(({ pkg }) => pkg.product === own.pkg.product)
   const merge = (base: PackageHistory, all: PackageHistory[]): PackageHistory => {
     const merged = (listChanges: (member: PackageHistory) => Change[]): Change[] => {
       const changes = all.flatMap(listChanges)
-      const bySha = new Map(changes.filter(({ keptLine }) => !keptLine).map((change) => [change.sha, change]))
+      const bySha = new Map(changes.filter(({ changelogLine }) => !changelogLine).map((change) => [change.sha, change]))
       const lines = new Map(
-        changes.filter(({ keptLine }) => keptLine).map((line) => [line.sha + line.bump + line.subject, line]),
+        changes.filter(({ changelogLine }) => changelogLine).map((line) => [line.sha + line.bump + line.subject, line]),
       )
-      return [...lines.values(), ...graph.inOrder(bySha.keys()).map((sha) => bySha.get(sha) as Change)]
+      return [...lines.values(), ...graph.sortNewestFirst(bySha.keys()).map((sha) => bySha.get(sha) as Change)]
     }
-    return { ...base, series: merged((member) => member.series), changes: merged((member) => member.changes) }
+    return {
+      ...base,
+      unreleasedCommits: merged((member) => member.unreleasedCommits),
+      changes: merged((member) => member.changes),
+    }
   }
   return {
     ...merge(own, members),
-    sinceRelease: own.sinceRelease && merge(own.sinceRelease, members.map(sinceRelease)),
+    sinceRelease: own.sinceRelease && merge(own.sinceRelease, members.map(getHistorySinceReleasedStable)),
   }
 }

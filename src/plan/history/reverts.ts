@@ -1,12 +1,12 @@
-import { cached } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/tasks.ts'
 import type { Commit } from '../commits/commit.ts'
-import { undecorated } from '../commits/header.ts'
-import type { Graph } from './graph.ts'
+import { stripSubjectPrefixes } from '../commits/header.ts'
+import type { CommitGraph } from './graph.ts'
 
 const REVERTED_SHA = /^(?:This (?:reverts|reapplies) commit|Refs:) ([0-9a-f]{7,64})\b/gim
 
 /** Lists the shas that a revert's message names. They may be short. */
-export function namedTargets(message: string): string[] {
+export function parseRevertedShas(message: string): string[] {
   return [...message.matchAll(REVERTED_SHA)].map(([, sha = '']) => sha.toLowerCase())
 }
 
@@ -14,13 +14,14 @@ export function namedTargets(message: string): string[] {
  * Drops each revert of an unreleased commit, along with that commit. The loop goes from newest to oldest, so a revert
  * that was itself reverted has no effect, and the original commit stays.
  */
-export function withoutReverted<C extends Commit>(series: readonly C[], graph: Graph): C[] {
+export function dropRevertedCommits<C extends Commit>(series: readonly C[], graph: CommitGraph): C[] {
   if (!series.some(({ header }) => header?.type === 'revert')) return [...series]
   const dropped = new Set<string>()
   const byKey = new Map<string, C[]>()
   // Commits are indexed oldest first, so that each list ends with its newest commit.
   for (const commit of series.toReversed()) {
-    for (const key of [commit.sha.slice(0, 7), makeTitleKey(commit.subject)]) cached(byKey, key, () => []).push(commit)
+    for (const key of [commit.sha.slice(0, 7), makeTitleKey(commit.subject)])
+      getOrCreate(byKey, key, () => []).push(commit)
   }
   const passed = new Set<string>()
   const withSha = (sha: string): C | undefined => byKey.get(sha.slice(0, 7))?.find((one) => one.sha.startsWith(sha))
@@ -34,14 +35,14 @@ export function withoutReverted<C extends Commit>(series: readonly C[], graph: G
   for (const commit of series) {
     passed.add(commit.sha)
     if (commit.header?.type !== 'revert' || dropped.has(commit.sha)) continue
-    const named = namedTargets(commit.message)
+    const named = parseRevertedShas(commit.message)
     // If history lacks the named sha, it was rebased or squashed, so we match by title. Otherwise the sha decides, even
     // if that commit is already released.
-    const isKnown = named.some((sha) => graph.hasLike(sha))
+    const isKnown = named.some((sha) => graph.hasShaPrefix(sha))
     const found = isKnown ? named.map(withSha) : [withTitle(makeRevertedTitleKey(commit.header.description))]
     const targets = found.filter((target) => target !== undefined)
     for (const { sha, isMerge } of targets) {
-      for (const gone of [sha, ...(isMerge ? graph.broughtInBy(sha) : [])]) dropped.add(gone)
+      for (const gone of [sha, ...(isMerge ? graph.listMergedCommits(sha) : [])]) dropped.add(gone)
     }
     if (targets.length === found.length) dropped.add(commit.sha)
   }
@@ -50,7 +51,7 @@ export function withoutReverted<C extends Commit>(series: readonly C[], graph: G
 
 /** A squash adds `(#45)` to a subject, and GitHub's revert button quotes the title without it. */
 function makeTitleKey(subject: string): string {
-  return `title ${undecorated(subject).replace(/ \(#\d+\)/g, '')}`
+  return `title ${stripSubjectPrefixes(subject).replace(/ \(#\d+\)/g, '')}`
 }
 
 function makeRevertedTitleKey(description: string): string {

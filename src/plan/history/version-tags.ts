@@ -1,10 +1,10 @@
 import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
 import type { JsonObject } from '../../primitives/objects.ts'
-import { cached } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/tasks.ts'
 import type { Package } from '../../project/project.ts'
-import { PLAIN_SHAPES, VERSION_SLOT } from '../../project/tag-shapes.ts'
-import { type Line, parseLine } from './version-branches.ts'
+import { PLAIN_TAG_SHAPES, VERSION_SLOT } from '../../project/tag-shapes.ts'
+import { parseVersionLine, type VersionLine } from './version-branches.ts'
 
 const VERSION_NUMBER_PATTERN = '(?:0|[1-9]\\d{0,14})'
 const STABLE_OR_PREVIEW = new RegExp(
@@ -33,10 +33,10 @@ export interface TagOrigin {
   isCheckedIn: boolean
 }
 
-export interface Marker {
+export interface VersionBranchMarker {
   name: string
   commit: string
-  line: Line
+  line: VersionLine
 }
 
 /** The tags that belong to one package. Stables and previews are sorted highest first. */
@@ -44,12 +44,12 @@ export interface PackageTags {
   stables: VersionTag[]
   previews: VersionTag[]
   /** Pre-releases in a form that no preview has, such as `2.0.0-rc1`. */
-  others: VersionTag[]
-  markers: Marker[]
+  otherPreReleases: VersionTag[]
+  markers: VersionBranchMarker[]
 }
 
 /** Accepts a stable such as `1.2.0` or a preview such as `1.2.0-next.4`, and no other form that semver allows. */
-export function parseVersion(text: string): SemVer | undefined {
+export function parseStableOrPreview(text: string): SemVer | undefined {
   return STABLE_OR_PREVIEW.test(text) ? new SemVer(text) : undefined
 }
 
@@ -59,17 +59,17 @@ export function parsePreRelease(text: string): SemVer | undefined {
 }
 
 /** Returns the stable version in a package.json, which has one only until `init` writes the placeholder. */
-export function checkedInVersion({ version }: JsonObject): string | undefined {
-  return typeof version === 'string' && version !== '0.0.0' && parseVersion(version)?.prerelease.length === 0
+export function getManifestStableVersion({ version }: JsonObject): string | undefined {
+  return typeof version === 'string' && version !== '0.0.0' && parseStableOrPreview(version)?.prerelease.length === 0
     ? version
     : undefined
 }
 
-export function identifierOf(version: SemVer): string | undefined {
+export function getPreviewIdentifier(version: SemVer): string | undefined {
   return version.prerelease[0]?.toString()
 }
 
-export function buildNumberOf(version: SemVer): number {
+export function getPreviewBuildNumber(version: SemVer): number {
   return Number(version.prerelease[1] ?? 0)
 }
 
@@ -80,18 +80,21 @@ type TagFormatMatcher = Pick<VersionTag, 'shape' | 'source'> & {
 }
 
 /** Assigns all tags to their packages in one pass. A tag that fits no package is ignored. */
-export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: Package) => PackageTags {
-  const empty = (): PackageTags => ({ stables: [], previews: [], others: [], markers: [] })
+export function groupTagsByPackage(tags: TagCommits, packages: readonly Package[]): (pkg: Package) => PackageTags {
+  const empty = (): PackageTags => ({ stables: [], previews: [], otherPreReleases: [], markers: [] })
   const sorted = new Map(packages.map((pkg) => [pkg.name, empty()]))
-  const [readersByStart, markersByStart] = [new Map<string, TagFormatMatcher[]>(), new Map<string, Marker[][]>()]
+  const [readersByStart, markersByStart] = [
+    new Map<string, TagFormatMatcher[]>(),
+    new Map<string, VersionBranchMarker[][]>(),
+  ]
   for (const pkg of packages) {
     const own = sorted.get(pkg.name) as PackageTags
     for (const reading of listAcceptedTagFormats(pkg)) {
       const [start = '', ending = ''] = reading.shape.split(VERSION_SLOT)
-      cached(readersByStart, start, () => []).push({ ...reading, ending, tags: own })
+      getOrCreate(readersByStart, start, () => []).push({ ...reading, ending, tags: own })
     }
     for (const start of new Set([pkg.namespace, pkg.isMember ? `${pkg.name}@` : pkg.namespace]))
-      cached(markersByStart, `${start}vb`, () => []).push(own.markers)
+      getOrCreate(markersByStart, `${start}vb`, () => []).push(own.markers)
   }
 
   for (const [name, { commit }] of tags) {
@@ -99,11 +102,11 @@ export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: 
     let isRead = false
     for (const { index } of name.matchAll(/\d[\d.]*/g)) {
       const [start, rest] = [name.slice(0, index), name.slice(index)]
-      const line = markersByStart.has(start) ? parseLine(rest) : undefined
+      const line = markersByStart.has(start) ? parseVersionLine(rest) : undefined
       if (line) for (const markers of markersByStart.get(start) ?? []) markers.push({ name, commit, line })
       const parsed = new Map<string, SemVer | undefined>()
       for (const { shape, source, ending, only, tags } of readersByStart.get(start) ?? []) {
-        const version = cached(parsed, ending, () => parseVersionBeforeSuffix(ending, rest))
+        const version = getOrCreate(parsed, ending, () => parseVersionBeforeSuffix(ending, rest))
         const other = !version && only === undefined && parseVersionBeforeSuffix(ending, rest, parsePreRelease)
         if (other) others.push([tags, { name, commit, version: other, shape, source }])
         if (!version || (only !== undefined && only !== version.version)) continue
@@ -112,9 +115,10 @@ export function sortTags(tags: TagCommits, packages: readonly Package[]): (pkg: 
       }
     }
     // `v2.0.0-core` may be the stable of a package whose tags end in its name.
-    if (!isRead) for (const [tags, tag] of others) tags.others.push(tag)
+    if (!isRead) for (const [tags, tag] of others) tags.otherPreReleases.push(tag)
   }
-  for (const { stables, previews } of sorted.values()) for (const list of [stables, previews]) list.sort(highestFirst)
+  for (const { stables, previews } of sorted.values())
+    for (const list of [stables, previews]) list.sort(compareTagsHighestFirst)
   return (pkg) => sorted.get(pkg.name) ?? empty()
 }
 
@@ -124,28 +128,32 @@ function listAcceptedTagFormats({
   isMember,
   settings,
 }: Package): Pick<TagFormatMatcher, 'shape' | 'source' | 'only'>[] {
-  const only = isMember && !settings.tagFormat ? checkedInVersion(json) : undefined
+  const only = isMember && !settings.tagFormat ? getManifestStableVersion(json) : undefined
   return [
     ...tagShapes.own.map((shape) => ({ shape, source: 'own' as const })),
     ...tagShapes.guessed.map((shape) => ({ shape, source: 'guessed' as const })),
-    ...(only ? PLAIN_SHAPES.map((shape) => ({ shape, source: 'lent' as const, only })) : []),
+    ...(only ? PLAIN_TAG_SHAPES.map((shape) => ({ shape, source: 'lent' as const, only })) : []),
   ]
 }
 
 /** Build metadata is ignored, as npm ignores it. */
-function parseVersionBeforeSuffix(ending: string, text: string, read = parseVersion): SemVer | undefined {
+function parseVersionBeforeSuffix(ending: string, text: string, read = parseStableOrPreview): SemVer | undefined {
   if (!text.endsWith(ending)) return undefined
   return read(text.slice(0, text.length - ending.length).replace(/\+[\w.-]+$/, ''))
 }
 
 const TAG_SOURCE_RANK = { own: 0, guessed: 1, lent: 2 }
 
-export function highestFirst(a: VersionTag, b: VersionTag): number {
+export function compareTagsHighestFirst(a: VersionTag, b: VersionTag): number {
   return b.version.compare(a.version) || TAG_SOURCE_RANK[a.source] - TAG_SOURCE_RANK[b.source]
 }
 
 /** Lists the stables among `tags` that have one of these formats, highest first. */
-export function stablesShaped(tags: TagCommits, shapes: readonly string[], source: VersionTag['source']): VersionTag[] {
+export function listStablesWithFormats(
+  tags: TagCommits,
+  shapes: readonly string[],
+  source: VersionTag['source'],
+): VersionTag[] {
   const found = [...tags].flatMap(([name, { commit }]) =>
     shapes.flatMap((shape) => {
       const [start = '', ending = ''] = shape.split(VERSION_SLOT)
@@ -153,18 +161,23 @@ export function stablesShaped(tags: TagCommits, shapes: readonly string[], sourc
       return version?.prerelease.length === 0 ? [{ name, commit, version, shape, source }] : []
     }),
   )
-  return found.sort(highestFirst)
+  return found.sort(compareTagsHighestFirst)
 }
 
-export function keepTags(tags: PackageTags, isKept: (tag: VersionTag) => boolean): PackageTags {
-  const { stables, previews, others, markers } = tags
-  return { stables: stables.filter(isKept), previews: previews.filter(isKept), others: others.filter(isKept), markers }
+export function filterPackageTags(tags: PackageTags, isKept: (tag: VersionTag) => boolean): PackageTags {
+  const { stables, previews, otherPreReleases, markers } = tags
+  return {
+    stables: stables.filter(isKept),
+    previews: previews.filter(isKept),
+    otherPreReleases: otherPreReleases.filter(isKept),
+    markers,
+  }
 }
 
-export function tagWith({ stables, previews }: PackageTags, version: string): VersionTag | undefined {
+export function findVersionTag({ stables, previews }: PackageTags, version: string): VersionTag | undefined {
   return (version.includes('-') ? previews : stables).find((tag) => tag.version.version === version)
 }
 
-export function versionTagsIn({ stables, previews }: PackageTags): VersionTag[] {
+export function listStableAndPreviewTags({ stables, previews }: PackageTags): VersionTag[] {
   return [...stables, ...previews]
 }

@@ -2,20 +2,25 @@
 
 import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { Package } from '../../project/project.ts'
-import { movesTag } from '../../project/settings.ts'
-import { onLine, previewPointer } from '../history/branch-roles.ts'
-import { isInside, type Line } from '../history/version-branches.ts'
-import { parseVersion, type TagCommits, type VersionTag } from '../history/version-tags.ts'
-import { type Entry, LATE_STEPS } from './record.ts'
+import { isPointerTagEnabled } from '../../project/settings.ts'
+import { addVersionLineSuffix, getPreviewPointerName } from '../history/branch-roles.ts'
+import { isInVersionLine, type VersionLine } from '../history/version-branches.ts'
+import { parseStableOrPreview, type TagCommits, type VersionTag } from '../history/version-tags.ts'
+import { type RecordEntry, STEPS_AFTER_UPLOAD } from './record.ts'
 
-export function inferEntry(pkg: Package, tag: VersionTag, upload: Entry['upload'], since: Date): Entry {
+export function inferRecordEntry(
+  pkg: Package,
+  tag: VersionTag,
+  upload: RecordEntry['upload'],
+  since: Date,
+): RecordEntry {
   const distTag = tag.version.prerelease.length === 0 ? 'latest' : ''
-  const rest = { since: since.toISOString(), left: [...LATE_STEPS], assets: 0, waits: false }
+  const rest = { since: since.toISOString(), left: [...STEPS_AFTER_UPLOAD], assets: 0, waits: false }
   return { name: pkg.name, tag: tag.name, distTag, upload, ...rest }
 }
 
 /** Lists the stables from `top` downwards, and stops at the first one that the registry has. */
-export function unlistedFrom(
+export function listTopStablesMissingFromRegistry(
   top: VersionTag,
   stables: readonly VersionTag[],
   metadata: RegistryMetadata,
@@ -29,13 +34,15 @@ export function unlistedFrom(
  * Whether another tool's tag should have a version on the registry. Not every tag does: the package may have moved to
  * this registry later, and other tools skip the members of a product that have not changed.
  */
-export function expectsUpload(
+export function isUploadExpected(
   pkg: Package,
   { version, source }: VersionTag,
   metadataByName: ReadonlyMap<string, RegistryMetadata>,
 ): boolean {
   const listed = [...(metadataByName.get(pkg.name)?.versions.keys() ?? [])]
-  const hasLowerStable = listed.some((text) => !text.includes('-') && parseVersion(text)?.compare(version) === -1)
+  const hasLowerStable = listed.some(
+    (text) => !text.includes('-') && parseStableOrPreview(text)?.compare(version) === -1,
+  )
   const isOtherMemberPublished = pkg.product.some((name) => metadataByName.get(name)?.versions.has(version.version))
   return source === 'own' && hasLowerStable && !isOtherMemberPublished
 }
@@ -44,18 +51,18 @@ export function expectsUpload(
  * Finds the highest stable if its pointers are elsewhere, and a lower stable that has `latest`. The release page of
  * such a stable tells whether it was yanked or never finished. `stables` are the released ones, highest first.
  */
-export function findOddlyPointed(
+export function findStablesWithUnexpectedPointers(
   pkg: Package,
   stables: readonly VersionTag[],
-  line: Line | undefined,
+  line: VersionLine | undefined,
   tags: TagCommits,
   metadata: RegistryMetadata | undefined,
 ): VersionTag[] {
-  const [highest, ...lower] = stables.filter(({ version }) => !line || isInside(version, line))
+  const [highest, ...lower] = stables.filter(({ version }) => !line || isInVersionLine(version, line))
   if (!highest) return []
-  const latest = onLine('latest', line)
-  const next = parseVersion(metadata?.distTags.get(previewPointer({ line }, pkg.settings)) ?? '')
-  const isPointed = movesTag(pkg.settings, 'latest')
+  const latest = addVersionLineSuffix('latest', line)
+  const next = parseStableOrPreview(metadata?.distTags.get(getPreviewPointerName({ line }, pkg.settings)) ?? '')
+  const isPointed = isPointerTagEnabled(pkg.settings, 'latest')
     ? tags.get(pkg.namespace + latest)?.commit === highest.commit
     : !metadata || (next !== undefined && next.compare(highest.version) >= 0)
   const holder = lower.filter(({ version }) => version.version === metadata?.distTags.get(latest))

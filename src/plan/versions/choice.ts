@@ -1,34 +1,34 @@
 import type SemVer from 'semver/classes/semver.js'
-import type { Facts } from '../facts.ts'
+import type { PlanningFacts } from '../facts.ts'
 import type { PackageHistory } from '../history/package-history.ts'
-import { parseVersion, tagWith, type VersionTag } from '../history/version-tags.ts'
-import { type Proposal, proposeStables } from './next-stable.ts'
-import type { Reason } from './reasons.ts'
+import { findVersionTag, parseStableOrPreview, type VersionTag } from '../history/version-tags.ts'
+import { proposeStables, type StableProposal } from './next-stable.ts'
+import type { ReleaseReason } from './reasons.ts'
 
 /**
  * A `claimed` version already belongs to this commit, by its git tag or, for a PR build, by the registry. An `adopted`
  * version is on the registry from this commit, but has no tag.
  */
-export type Origin = 'new' | 'claimed' | 'adopted'
+export type VersionOrigin = 'new' | 'claimed' | 'adopted'
 
 /** The version that one package gets in this run. */
-export interface Choice extends Reason {
+export interface VersionChoice extends ReleaseReason {
   version: string
-  origin: Origin
+  origin: VersionOrigin
 }
 
 /** The versions that a stable, preview or PR build run has chosen. The rest of planning is the same for all three. */
-export interface Choices {
-  proposals: Map<string, Proposal>
-  choices: Map<string, Choice>
+export interface VersionChoices {
+  proposals: Map<string, StableProposal>
+  choices: Map<string, VersionChoice>
   /** Returns the version that dependents use for a package that this run does not release. */
   currentVersion: (pkgHistory: PackageHistory) => string | undefined
 }
 
 /** Maps each package to its new version, or else its current one. A package that was never released is left out. */
-export function versionsOf(
+export function mapPackagesToVersions(
   pkgHistories: readonly PackageHistory[],
-  { choices, currentVersion }: Choices,
+  { choices, currentVersion }: VersionChoices,
 ): Map<string, string> {
   return new Map(
     pkgHistories.flatMap((pkgHistory) => {
@@ -39,17 +39,22 @@ export function versionsOf(
 }
 
 /** Finds the version that HEAD already has, from one of `tags` or from an upload whose tag is missing. */
-export function versionOfHead(
-  { history, metadataByName }: Facts,
+export function findExistingHeadVersion(
+  { history, metadataByName }: PlanningFacts,
   pkgHistory: PackageHistory,
   tags: readonly VersionTag[],
   fits: (version: SemVer) => boolean,
-): { version: SemVer; origin: Origin } | undefined {
+): { version: SemVer; origin: VersionOrigin } | undefined {
   const tag = tags.find(({ commit, source }) => commit === history.head && source !== 'lent')
   if (tag) return { version: tag.version, origin: 'claimed' }
   for (const [text, { gitHead, deprecation }] of metadataByName.get(pkgHistory.pkg.name)?.versions ?? []) {
-    const version = gitHead === history.head && deprecation === undefined ? parseVersion(text) : undefined
-    if (version && fits(version) && version.compare(pkgHistory.floor) > 0 && !tagWith(pkgHistory.tags, text)) {
+    const version = gitHead === history.head && deprecation === undefined ? parseStableOrPreview(text) : undefined
+    if (
+      version &&
+      fits(version) &&
+      version.compare(pkgHistory.lastStableVersion) > 0 &&
+      !findVersionTag(pkgHistory.tags, text)
+    ) {
       return { version, origin: 'adopted' }
     }
   }
@@ -57,23 +62,28 @@ export function versionOfHead(
 }
 
 /** --release-as applies to the package that --package chose, or to the only package of the project. */
-export function forcedPackage({ chosen, history }: Facts): string | undefined {
+export function getReleaseAsPackageName({ chosen, history }: PlanningFacts): string | undefined {
   return (chosen ?? (history.pkgHistories.length === 1 ? history.pkgHistories[0]?.pkg : undefined))?.name
 }
 
 /** The history must ignore the stables on HEAD, so that this run can finish them. */
-export function chooseStables(facts: Facts): Choices {
+export function chooseStableVersions(facts: PlanningFacts): VersionChoices {
   const { history, target, flags } = facts
   const given = new Map(
     history.pkgHistories.flatMap((pkgHistory) => {
-      const own = versionOfHead(facts, pkgHistory, pkgHistory.tags.stables, ({ prerelease }) => prerelease.length === 0)
+      const own = findExistingHeadVersion(
+        facts,
+        pkgHistory,
+        pkgHistory.tags.stables,
+        ({ prerelease }) => prerelease.length === 0,
+      )
       return own ? [[pkgHistory.pkg.name, own] as const] : []
     }),
   )
   const settled = new Map([...given].map(([name, { version }]) => [name, version]))
-  const overrides = { line: target.line, settled, releaseAs: flags.releaseAs, chosen: forcedPackage(facts) }
+  const overrides = { line: target.line, settled, releaseAs: flags.releaseAs, chosen: getReleaseAsPackageName(facts) }
   const proposals = proposeStables(history, overrides)
-  const choices = new Map<string, Choice>()
+  const choices = new Map<string, VersionChoice>()
   for (const [name, { version, why, groupLeader }] of proposals) {
     const origin = given.get(name)?.origin ?? 'new'
     if (version) choices.set(name, { version: version.version, origin, why, groupLeader })

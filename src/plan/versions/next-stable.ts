@@ -1,46 +1,51 @@
 import SemVer from 'semver/classes/semver.js'
 import satisfies from 'semver/functions/satisfies.js'
-import type { Sibling } from '../../project/siblings.ts'
-import { type Bump, baseOf, exceeds, highest, raised } from '../commits/bump.ts'
-import { bumpFrom, type Change } from '../commits/commit-types.ts'
-import { runtimeSiblings } from '../history/dependency-order.ts'
-import type { Graph } from '../history/graph.ts'
+import type { WorkspaceDependency } from '../../project/workspace-dependencies.ts'
+import { applyBump, type Bump, isLargerBump, pickHighestVersion, stripPreRelease } from '../commits/bump.ts'
+import { type Change, getEffectiveBump } from '../commits/commit-types.ts'
+import { listRuntimeWorkspaceDependencies } from '../history/dependency-order.ts'
+import type { CommitGraph } from '../history/graph.ts'
 import {
-  type History,
-  isForeign,
-  lastStableState,
+  getHistorySinceReleasedStable,
+  getLastStableState,
+  isTagFromOtherTool,
+  listStablesAfterTag,
   type PackageHistory,
-  sinceRelease,
-  stablesAfter,
+  type ProjectHistory,
 } from '../history/package-history.ts'
-import { sharesTags } from '../history/product.ts'
-import { firstAbove, isInside, type Line, lineName } from '../history/version-branches.ts'
-import type { Marker, VersionTag } from '../history/version-tags.ts'
-import { hasFailed, isReleased } from '../state/state.ts'
-import { type Cause, explain, REASONS } from './reasons.ts'
-import { type FixedVersion, fixedVersionOf } from './release-as.ts'
+import { isProductMember } from '../history/product.ts'
+import {
+  formatVersionLine,
+  getFirstVersionAboveLine,
+  isInVersionLine,
+  type VersionLine,
+} from '../history/version-branches.ts'
+import type { VersionBranchMarker, VersionTag } from '../history/version-tags.ts'
+import { isFailedState, isReleasedState } from '../state/version-state.ts'
+import { addReasonsToDrafts, REASON_TEXTS, type ReleaseCause } from './reasons.ts'
+import { findNewestReleaseAsFooter, type ReleaseAsFooter } from './release-as.ts'
 
 /** A workspace dependency that has a newer version than the one that the package was last released with. */
-export interface Update {
+export interface DependencyUpdate {
   name: string
   version: string
   isBreaking: boolean
 }
 
 /** A package's next stable. */
-export interface Proposal extends Cause {
+export interface StableProposal extends ReleaseCause {
   pkgHistory: PackageHistory
   /** The version is undefined when there is nothing to release. */
   version: SemVer | undefined
   decidedBy: Change | undefined
   /** The `Release-As:` footer that decided the version, if any. */
-  fixedBy?: FixedVersion | undefined
-  updates: Update[]
+  releaseAsFooter?: ReleaseAsFooter | undefined
+  updates: DependencyUpdate[]
 }
 
 interface VersionOverrides {
   /** The versions of the version branch that is being released, if any. */
-  line?: Line | undefined
+  line?: VersionLine | undefined
   /** Versions that are decided already, by a tag on HEAD or by the registry. */
   settled?: ReadonlyMap<string, SemVer>
   /** The value is `major`, `minor`, `patch` or a version. */
@@ -49,59 +54,68 @@ interface VersionOverrides {
   chosen?: string | undefined
 }
 
-export interface Draft extends Proposal {
+export interface StableDraft extends StableProposal {
   bump: Bump
   isBreaking: boolean
   /** The bump that the package's own commits ask for, before its workspace dependencies are counted. */
   own: { bump: Bump; change: Change } | undefined
   /** The updates of workspace dependencies that affect the version. */
-  followed: Update[]
+  followed: DependencyUpdate[]
   /** The reason for the version, if no bump decided it. */
-  cause?: Cause | undefined
+  cause?: ReleaseCause | undefined
   /** The words that say what raised the version above its bump. */
   remark?: string | undefined
 }
 
 /** On a version branch of a monorepo, only the members that were marked with `dripip version-branch` are released. */
-export function releasesOn(
-  line: Line | undefined,
+export function canReleaseOnVersionLine(
+  line: VersionLine | undefined,
   { pkg, tags }: PackageHistory,
   pkgHistories: readonly PackageHistory[],
 ): boolean {
-  const isOneProduct = pkg.product.length === pkgHistories.length && (!pkg.isMember || sharesTags(pkg))
+  const isOneProduct = pkg.product.length === pkgHistories.length && (!pkg.isMember || isProductMember(pkg))
   if (!line || isOneProduct) return true
-  return tags.markers.some((marker) => lineName(marker.line) === lineName(line))
+  return tags.markers.some((marker) => formatVersionLine(marker.line) === formatVersionLine(line))
 }
 
 /** Lists the starts of the other version branches, whose versions this branch must stay above. */
-export function bindingMarkers({ markers }: PackageHistory, line: Line | undefined): Marker[] {
-  return markers.filter((marker) => !line || !isInside(line, marker.line))
+export function listMarkersToStayAbove(
+  { markers }: PackageHistory,
+  line: VersionLine | undefined,
+): VersionBranchMarker[] {
+  return markers.filter((marker) => !line || !isInVersionLine(line, marker.line))
 }
 
 /** Finds the highest of the version branches that a group must stay above. */
-export function highestMarker(
-  group: readonly Pick<Proposal, 'pkgHistory'>[],
-  line: Line | undefined,
-): Marker | undefined {
-  const markers = group.flatMap(({ pkgHistory }) => bindingMarkers(pkgHistory, line))
-  return markers.sort((a, b) => firstAbove(b.line).compare(firstAbove(a.line)))[0]
+export function findHighestBranchMarker(
+  group: readonly Pick<StableProposal, 'pkgHistory'>[],
+  line: VersionLine | undefined,
+): VersionBranchMarker | undefined {
+  const markers = group.flatMap(({ pkgHistory }) => listMarkersToStayAbove(pkgHistory, line))
+  return markers.sort((a, b) => getFirstVersionAboveLine(b.line).compare(getFirstVersionAboveLine(a.line)))[0]
 }
 
 /** Whether an unreleased commit, or an update of a peer dependency, declares a breaking change. */
-export function declaresBreak({ changes, floor }: PackageHistory, updates: readonly Update[]): boolean {
-  const isBreaking = (change: Change): boolean => change.bump === 'major' || bumpFrom(floor, change) === 'major'
+export function hasBreakingChange(
+  { changes, lastStableVersion }: PackageHistory,
+  updates: readonly DependencyUpdate[],
+): boolean {
+  const isBreaking = (change: Change): boolean =>
+    change.bump === 'major' || getEffectiveBump(lastStableVersion, change) === 'major'
   return changes.some(isBreaking) || updates.some((update) => update.isBreaking)
 }
 
 /** Works out the next stable of every package, by name. */
-export function proposeStables(history: History, overrides: VersionOverrides = {}): Map<string, Proposal> {
+export function proposeStables(history: ProjectHistory, overrides: VersionOverrides = {}): Map<string, StableProposal> {
   const { graph, head, pkgHistories } = history
   const drafts = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, draftStableFromCommits(pkgHistory)]))
-  const active = [...drafts.values()].filter(({ pkgHistory }) => releasesOn(overrides.line, pkgHistory, pkgHistories))
+  const active = [...drafts.values()].filter(({ pkgHistory }) =>
+    canReleaseOnVersionLine(overrides.line, pkgHistory, pkgHistories),
+  )
   for (const draft of active) {
     const { lastStable } = draft.pkgHistory
     // A failed stable on HEAD needs no new version, since `dripip stable` finishes it.
-    if (hasFailed(lastStableState(draft.pkgHistory) ?? 'published') && lastStable?.commit !== head)
+    if (isFailedState(getLastStableState(draft.pkgHistory) ?? 'published') && lastStable?.commit !== head)
       requireAtLeastPatch(draft)
   }
   const snapshot = (): string => active.map(({ version, bump, isBreaking }) => `${version}${bump}${isBreaking}`).join()
@@ -114,19 +128,19 @@ export function proposeStables(history: History, overrides: VersionOverrides = {
       decideDraftVersion(draft, group, overrides, history)
       if (!draft.version) catchUpToGroupVersion(draft, group, graph)
       if (!draft.version || overrides.settled?.has(draft.pkgHistory.pkg.name)) continue
-      for (const sibling of runtimeSiblings(draft.pkgHistory.pkg)) {
+      for (const sibling of listRuntimeWorkspaceDependencies(draft.pkgHistory.pkg)) {
         const needed = drafts.get(sibling.name)
-        if (needed && needsLastStable(sibling, needed.pkgHistory) && active.includes(needed))
+        if (needed && needsUnreleasedLastStable(sibling, needed.pkgHistory) && active.includes(needed))
           requireAtLeastPatch(needed)
       }
     }
   }
-  explain(drafts)
+  addReasonsToDrafts(drafts)
   return drafts
 }
 
-function draftStableFromCommits(pkgHistory: PackageHistory): Draft {
-  const draft: Draft = {
+function draftStableFromCommits(pkgHistory: PackageHistory): StableDraft {
+  const draft: StableDraft = {
     pkgHistory,
     version: undefined,
     why: '',
@@ -140,83 +154,95 @@ function draftStableFromCommits(pkgHistory: PackageHistory): Draft {
   }
   // The oldest commit with the largest bump decides, so that the reason stays the same as commits are added.
   for (const change of pkgHistory.changes.toReversed()) {
-    const bump = bumpFrom(pkgHistory.floor, change)
+    const bump = getEffectiveBump(pkgHistory.lastStableVersion, change)
     draft.isBreaking ||= change.bump === 'major'
-    if (exceeds(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: change, own: { bump, change } })
+    if (isLargerBump(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: change, own: { bump, change } })
   }
   return draft
 }
 
 /** Users do not have the last stable, so its commits need another version. */
-function requireAtLeastPatch(draft: Draft): void {
+function requireAtLeastPatch(draft: StableDraft): void {
   if (draft.bump === 'none') draft.bump = 'patch'
 }
 
 /** Whether a dependent could be installed only with a last stable that users do not have. */
-export function needsLastStable({ follows, range }: Sibling, pkgHistory: PackageHistory): boolean {
-  if (isReleased(lastStableState(pkgHistory) ?? 'published')) return false
-  const released = sinceRelease(pkgHistory).lastStable
-  return follows !== undefined || !released || !satisfies(released.version, range)
+export function needsUnreleasedLastStable(
+  { rangeOperator, range }: WorkspaceDependency,
+  pkgHistory: PackageHistory,
+): boolean {
+  if (isReleasedState(getLastStableState(pkgHistory) ?? 'published')) return false
+  const released = getHistorySinceReleasedStable(pkgHistory).lastStable
+  return rangeOperator !== undefined || !released || !satisfies(released.version, range)
 }
 
-function applyDependencyUpdates(draft: Draft, drafts: Map<string, Draft>, history: History): void {
+function applyDependencyUpdates(draft: StableDraft, drafts: Map<string, StableDraft>, history: ProjectHistory): void {
   const { pkgHistory } = draft
   const { graph } = history
   const updates = findDependencyUpdates(pkgHistory, drafts, graph)
   draft.updates = pkgHistory.sinceRelease ? findDependencyUpdates(pkgHistory.sinceRelease, drafts, graph) : updates
-  const isByDripip = ({ name }: Update): boolean => {
-    const sibling = drafts.get(name) as Draft
-    const missed = sibling.version ? undefined : stablesAfter(sibling.pkgHistory, pkgHistory.lastStable, graph)
-    return !missed || missed.some((tag) => !isForeign(history, tag))
+  const isByDripip = ({ name }: DependencyUpdate): boolean => {
+    const sibling = drafts.get(name) as StableDraft
+    const missed = sibling.version ? undefined : listStablesAfterTag(sibling.pkgHistory, pkgHistory.lastStable, graph)
+    return !missed || missed.some((tag) => !isTagFromOtherTool(history, tag))
   }
   // Another tool's release of a dependency causes no release here. But a package that is released anyway gets the new
   // range, so a peer's breaking change counts for it.
   draft.followed = updates.filter((update) => isByDripip(update) || (update.isBreaking && !!draft.version))
   for (const { isBreaking } of draft.followed) {
-    const bump = !isBreaking ? 'patch' : pkgHistory.floor.major > 0 ? 'major' : 'minor'
+    const bump = !isBreaking ? 'patch' : pkgHistory.lastStableVersion.major > 0 ? 'major' : 'minor'
     draft.isBreaking ||= isBreaking
-    if (exceeds(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: undefined })
+    if (isLargerBump(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: undefined })
   }
 }
 
-function findDependencyUpdates(pkgHistory: PackageHistory, drafts: Map<string, Draft>, graph: Graph): Update[] {
-  const updates = new Map<string, Update>()
-  for (const { name, field, follows } of runtimeSiblings(pkgHistory.pkg)) {
+function findDependencyUpdates(
+  pkgHistory: PackageHistory,
+  drafts: Map<string, StableDraft>,
+  graph: CommitGraph,
+): DependencyUpdate[] {
+  const updates = new Map<string, DependencyUpdate>()
+  for (const { name, field, rangeOperator } of listRuntimeWorkspaceDependencies(pkgHistory.pkg)) {
     const sibling = drafts.get(name)
     if (!sibling) continue
     const isNewer = (commit: string): boolean => graph.isAfter(pkgHistory.lastStable?.commit, commit)
-    const { lastStable, floor, tags, breaks, changelog } = sibling.pkgHistory
+    const { lastStable, lastStableVersion, tags, breakingCommits, changelog } = sibling.pkgHistory
     const wasReleasedSince = lastStable !== undefined && isNewer(lastStable.commit)
-    const isOut = wasReleasedSince && isReleased(lastStableState(sibling.pkgHistory) ?? 'published')
+    const isOut = wasReleasedSince && isReleasedState(getLastStableState(sibling.pkgHistory) ?? 'published')
     if (!sibling.version && !isOut) continue
     const seen = wasReleasedSince
-      ? tags.stables.find(({ version, commit }) => version.compare(floor) < 0 && !isNewer(commit))?.version
+      ? tags.stables.find(({ version, commit }) => version.compare(lastStableVersion) < 0 && !isNewer(commit))?.version
       : lastStable?.version
-    const version = sibling.version ?? floor
+    const version = sibling.version ?? lastStableVersion
     // Below 1.0.0 a minor may be a break or a feature, so the commits decide. A hand-written changelog's released lines
     // are not read, so there each minor counts as a break.
     const hasBroken =
       seen !== undefined &&
       (version.major > seen.major ||
-        (floor.major === 0 && floor.minor > seen.minor && (!!changelog || breaks.some(({ sha }) => isNewer(sha)))) ||
+        (lastStableVersion.major === 0 &&
+          lastStableVersion.minor > seen.minor &&
+          (!!changelog || breakingCommits.some(({ sha }) => isNewer(sha)))) ||
         (!!sibling.version && sibling.isBreaking))
     const isBreaking =
-      field === 'peerDependencies' && follows !== undefined && hasBroken && pkgHistory.lastStable !== undefined
+      field === 'peerDependencies' && rangeOperator !== undefined && hasBroken && pkgHistory.lastStable !== undefined
     updates.set(name, { name, version: version.version, isBreaking: isBreaking || !!updates.get(name)?.isBreaking })
   }
   return [...updates.values()]
 }
 
 function decideDraftVersion(
-  draft: Draft,
-  group: Draft[],
+  draft: StableDraft,
+  group: StableDraft[],
   { line, settled, releaseAs, chosen }: VersionOverrides,
-  { graph, origins }: History,
+  { graph, origins }: ProjectHistory,
 ): void {
   const { name } = draft.pkgHistory.pkg
-  const leader = group.reduce((best, member) => (exceeds(member.bump, best.bump) ? member : best), draft)
-  const floor = highest(draft.pkgHistory.floor, ...group.map(({ pkgHistory }) => pkgHistory.floor))
-  const asked = fixedVersionOf(
+  const leader = group.reduce((best, member) => (isLargerBump(member.bump, best.bump) ? member : best), draft)
+  const floor = pickHighestVersion(
+    draft.pkgHistory.lastStableVersion,
+    ...group.map(({ pkgHistory }) => pkgHistory.lastStableVersion),
+  )
+  const asked = findNewestReleaseAsFooter(
     group.map(({ pkgHistory }) => pkgHistory),
     floor,
     graph,
@@ -226,45 +252,47 @@ function decideDraftVersion(
   const groupVersions = group.map(({ pkgHistory }) => settled?.get(pkgHistory.pkg.name))
   const fixed =
     settled?.get(draft.pkgHistory.pkg.name) ??
-    groupVersions.find((version) => version?.compare(draft.pkgHistory.floor) === 1)
+    groupVersions.find((version) => version?.compare(draft.pkgHistory.lastStableVersion) === 1)
 
-  draft.fixedBy = forced || (fixed && fixed.version !== asked?.version.version) ? undefined : asked
-  if (draft.fixedBy) {
-    const { commit, version } = draft.fixedBy
-    const isOwn = draft.pkgHistory.asking.some(({ sha }) => sha === commit.sha)
-    draft.cause = isOwn ? { why: REASONS.releaseAsFooter(commit), source: name } : undefined
+  draft.releaseAsFooter = forced || (fixed && fixed.version !== asked?.version.version) ? undefined : asked
+  if (draft.releaseAsFooter) {
+    const { commit, version } = draft.releaseAsFooter
+    const isOwn = draft.pkgHistory.releaseAsCommits.some(({ sha }) => sha === commit.sha)
+    draft.cause = isOwn ? { why: REASON_TEXTS.releaseAsFooter(commit), source: name } : undefined
     draft.version = version
     return
   }
   if (!fixed && !forced && leader.bump === 'none') return
-  const isNamed = chosen ? chosen === name : !!draft.own || draft.pkgHistory.asking.length > 0
-  draft.cause = forced && !fixed && isNamed ? { why: REASONS.releaseAsFlag(forced), source: name } : undefined
+  const isNamed = chosen ? chosen === name : !!draft.own || draft.pkgHistory.releaseAsCommits.length > 0
+  draft.cause = forced && !fixed && isNamed ? { why: REASON_TEXTS.releaseAsFlag(forced), source: name } : undefined
   draft.remark = undefined
   if (fixed || (forced && /^\d/.test(forced))) {
     draft.version = fixed ?? new SemVer(forced as string)
     return
   }
-  draft.version = raised(floor, (forced as Bump | undefined) ?? leader.bump)
-  const past = highestMarker(group, line)
-  if (past) raiseDraftVersion(draft, firstAbove(past.line), REASONS.raisedAboveLine(past))
+  draft.version = applyBump(floor, (forced as Bump | undefined) ?? leader.bump)
+  const past = findHighestBranchMarker(group, line)
+  if (past) raiseDraftVersion(draft, getFirstVersionAboveLine(past.line), REASON_TEXTS.raisedAboveLine(past))
   if (forced || origins.size === 0) return
   // Another tool's pre-release shows which version comes next. A version branch ignores one outside its versions.
   const isCounted = (tag: VersionTag): boolean =>
-    !!origins.get(tag)?.isCheckedIn && (!line || isInside(baseOf(tag.version), line))
+    !!origins.get(tag)?.isCheckedIn && (!line || isInVersionLine(stripPreRelease(tag.version), line))
   for (const { version } of group.flatMap(({ pkgHistory }) => pkgHistory.preReleases.find(isCounted) ?? []))
-    raiseDraftVersion(draft, baseOf(version), REASONS.raisedToPreRelease(version))
+    raiseDraftVersion(draft, stripPreRelease(version), REASON_TEXTS.raisedToPreRelease(version))
 }
 
-function raiseDraftVersion(draft: Draft, least: SemVer, remark: string): void {
+function raiseDraftVersion(draft: StableDraft, least: SemVer, remark: string): void {
   if (least.compare(draft.version as SemVer) > 0) Object.assign(draft, { version: least, remark })
 }
 
 /** A member that missed its group's last release, as when the registry refused it, still gets that version. */
-function catchUpToGroupVersion(draft: Draft, group: Draft[], graph: Graph): void {
-  const { floor, lastStable } = draft.pkgHistory
-  const [ahead] = group.map(({ pkgHistory }) => pkgHistory).sort((a, b) => b.floor.compare(a.floor))
-  if (!ahead?.lastStable || ahead.floor.compare(floor) <= 0) return
+function catchUpToGroupVersion(draft: StableDraft, group: StableDraft[], graph: CommitGraph): void {
+  const { lastStableVersion, lastStable } = draft.pkgHistory
+  const [ahead] = group
+    .map(({ pkgHistory }) => pkgHistory)
+    .sort((a, b) => b.lastStableVersion.compare(a.lastStableVersion))
+  if (!ahead?.lastStable || ahead.lastStableVersion.compare(lastStableVersion) <= 0) return
   if (!graph.isAfter(lastStable?.commit, ahead.lastStable.commit)) return
-  draft.version = ahead.floor
-  draft.cause = { why: REASONS.groupIsAhead(ahead.floor), source: draft.pkgHistory.pkg.name }
+  draft.version = ahead.lastStableVersion
+  draft.cause = { why: REASON_TEXTS.groupIsAhead(ahead.lastStableVersion), source: draft.pkgHistory.pkg.name }
 }

@@ -1,16 +1,27 @@
 import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
-import type { Holds } from '../../git/holds.ts'
+import type { ChannelHolds } from '../../git/channel-holds.ts'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { Package } from '../../project/project.ts'
-import { movesTag } from '../../project/settings.ts'
-import type { BranchPosition, Facts } from '../facts.ts'
-import { onChannel, onLine, previewPointer, type Target } from '../history/branch-roles.ts'
-import { isInside, type Line } from '../history/version-branches.ts'
-import { keepTags, type PackageTags, type TagCommits, tagWith, type VersionTag } from '../history/version-tags.ts'
-import { type Evidence, isCurrent, isDeprecated, stateOf } from '../state/state.ts'
-import { listLineTags } from './line-tags.ts'
-import { prDistTag, prVersionsIn } from './pr-version.ts'
+import { isPointerTagEnabled } from '../../project/settings.ts'
+import type { BranchPosition, PlanningFacts } from '../facts.ts'
+import {
+  addVersionLineSuffix,
+  filterPreviewsByChannel,
+  getPreviewPointerName,
+  type ReleaseTarget,
+} from '../history/branch-roles.ts'
+import { isInVersionLine, type VersionLine } from '../history/version-branches.ts'
+import {
+  filterPackageTags,
+  findVersionTag,
+  type PackageTags,
+  type TagCommits,
+  type VersionTag,
+} from '../history/version-tags.ts'
+import { canHavePointers, getVersionState, isDeprecated, type VersionEvidence } from '../state/version-state.ts'
+import { listMajorMinorTags } from './major-minor-tags.ts'
+import { formatPrDistTag, parsePrVersions } from './pr-version.ts'
 
 /** A version is uploaded under this dist-tag if a later version already has the usual one. */
 const SUPERSEDED_DIST_TAG = 'superseded'
@@ -26,7 +37,7 @@ export interface PackageSnapshot extends BranchPosition {
   /** The package's versions that are on the registry or stored in git. */
   versions: readonly string[]
   commit: string
-  holds: Holds | undefined
+  holds: ChannelHolds | undefined
 }
 
 /** A dist-tag such as `latest`. If the setting `pointerTags` says so, a git tag of that name moves with it. */
@@ -51,52 +62,64 @@ export interface PointerTargets {
 type DistTagTargets = Omit<PointerTargets, 'gitTags'>
 
 /** Lists the names of the pointers that belong on the release. */
-export function heldBy({ pointers }: DistTagTargets): string[] {
+export function listOwnPointerNames({ pointers }: DistTagTargets): string[] {
   return pointers.filter(({ rivals }) => rivals.length === 0).map(({ name }) => name)
 }
 
-export function isOvertaken(pointerTargets: PointerTargets): boolean {
-  return heldBy(pointerTargets).length === 0
+export function hasLostAllPointers(pointerTargets: PointerTargets): boolean {
+  return listOwnPointerNames(pointerTargets).length === 0
 }
 
 /** Decides where a release's pointers belong. Every run decides this the same way, so that racing runs agree. */
-export function pointerTargetsOf(
+export function decidePointerTargets(
   pkg: Package,
   version: string,
-  facts: Evidence & Pick<Facts, 'target' | 'flags'>,
+  facts: VersionEvidence & Pick<PlanningFacts, 'target' | 'flags'>,
   seen: PackageSnapshot,
 ): PointerTargets {
   const { target, flags } = facts
   // A stable that waits on a channel takes no other pointer, so it competes only with stables on that channel.
   const rivalsOn = (channel: string | undefined): PackageSnapshot => {
     const isRival = (tag: VersionTag): boolean =>
-      isCurrent(stateOf(facts, pkg, tag.version.version)) &&
+      canHavePointers(getVersionState(facts, pkg, tag.version.version)) &&
       (tag.version.prerelease.length > 0 || seen.holds?.get(tag.name) === channel)
-    return { ...seen, tags: keepTags(seen.tags, isRival) }
+    return { ...seen, tags: filterPackageTags(seen.tags, isRival) }
   }
   const snapshot = rivalsOn(undefined)
   const usual = decideDistTags(pkg, version, target, snapshot)
-  const tag = tagWith(seen.tags, version)
+  const tag = findVersionTag(seen.tags, version)
   const channel = target.kind !== 'stable' ? undefined : tag ? seen.holds?.get(tag.name) : flags.channel
-  const targets = channel ? decideHeldStableDistTags(pkg, version, channel, rivalsOn(channel), heldBy(usual)) : usual
-  if (stateOf(facts, pkg, version) === 'yanked') return { ...targets, pointers: [], gitTags: [] }
+  const targets = channel
+    ? decideHeldStableDistTags(pkg, version, channel, rivalsOn(channel), listOwnPointerNames(usual))
+    : usual
+  if (getVersionState(facts, pkg, version) === 'yanked') return { ...targets, pointers: [], gitTags: [] }
   if (channel) return { ...targets, gitTags: [] }
-  const held = heldBy(targets).filter((name) => movesTag(pkg.settings, /^latest(-|$)/.test(name) ? 'latest' : 'next'))
+  const held = listOwnPointerNames(targets).filter((name) =>
+    isPointerTagEnabled(pkg.settings, /^latest(-|$)/.test(name) ? 'latest' : 'next'),
+  )
   const lineTags = target.kind === 'stable' ? findOwnMajorMinorTags(pkg, new SemVer(version), snapshot) : []
   return { ...targets, gitTags: target.kind === 'pr' ? [] : [...held.map((name) => pkg.namespace + name), ...lineTags] }
 }
 
 /** Lists the tags such as `v1` and `v1.2` that the settings ask for, and that no higher stable should have. */
 function findOwnMajorMinorTags(pkg: Package, version: SemVer, { tags, shape, allTags }: PackageSnapshot): string[] {
-  const isHighestIn = (line: Line): boolean =>
-    !tags.stables.some((tag) => isInside(tag.version, line) && tag.version.compare(version) > 0)
-  return listLineTags(pkg, shape, version, allTags).flatMap(({ name, line }) => (isHighestIn(line) ? name : []))
+  const isHighestIn = (line: VersionLine): boolean =>
+    !tags.stables.some((tag) => isInVersionLine(tag.version, line) && tag.version.compare(version) > 0)
+  return listMajorMinorTags(pkg, shape, version, allTags).flatMap(({ name, line }) => (isHighestIn(line) ? name : []))
 }
 
-function decideDistTags(pkg: Package, version: string, target: Target, snapshot: PackageSnapshot): DistTagTargets {
-  const newer = newerOnChannel(pkg, target, { ...snapshot, later: [...snapshot.later, ...snapshot.replacing] })
+function decideDistTags(
+  pkg: Package,
+  version: string,
+  target: ReleaseTarget,
+  snapshot: PackageSnapshot,
+): DistTagTargets {
+  const newer = listNewerReleasesOnChannel(pkg, target, {
+    ...snapshot,
+    later: [...snapshot.later, ...snapshot.replacing],
+  })
   if (target.kind === 'stable') return decideStableDistTags(pkg, new SemVer(version), target, snapshot, newer)
-  const name = target.kind === 'pr' ? prDistTag(target.number) : previewPointer(target, pkg.settings)
+  const name = target.kind === 'pr' ? formatPrDistTag(target.number) : getPreviewPointerName(target, pkg.settings)
   const rivals = [...newer, ...listOtherWinningVersions(version, target, snapshot)]
   return { distTag: rivals.length > 0 ? SUPERSEDED_DIST_TAG : name, pointers: [{ name, rivals }] }
 }
@@ -104,22 +127,22 @@ function decideDistTags(pkg: Package, version: string, target: Target, snapshot:
 function decideStableDistTags(
   pkg: Package,
   version: SemVer,
-  target: Target,
+  target: ReleaseTarget,
   snapshot: PackageSnapshot,
   newer: string[],
 ): DistTagTargets {
   const [{ line }, { metadata }] = [target, snapshot]
   const higher = listHigherVersions(version, snapshot, parse(metadata?.distTags.get('latest')))
   const higherOnBranch = higher
-    .filter((other) => other.prerelease.length === 0 && (!line || isInside(other, line)))
+    .filter((other) => other.prerelease.length === 0 && (!line || isInVersionLine(other, line)))
     .map(String)
   const pointers = [{ name: 'latest', rivals: higher.map(String) }]
-  if (line) pointers.push({ name: onLine('latest', line), rivals: higherOnBranch })
+  if (line) pointers.push({ name: addVersionLineSuffix('latest', line), rivals: higherOnBranch })
   const cannotTakeNext = (other: string): boolean => !line && isFromVersionBranch(other, snapshot)
   if (higherOnBranch.every(cannotTakeNext) || newer.length > 0)
-    pointers.push({ name: previewPointer(target, pkg.settings), rivals: newer })
+    pointers.push({ name: getPreviewPointerName(target, pkg.settings), rivals: newer })
   if (higher.length === 0) return { distTag: 'latest', pointers }
-  const distTag = onLine('latest', line && higherOnBranch.length === 0 ? line : version)
+  const distTag = addVersionLineSuffix('latest', line && higherOnBranch.length === 0 ? line : version)
   // The upload itself moves its dist-tag, so it must not use one that a higher version has.
   return {
     distTag: higher.map(String).includes(metadata?.distTags.get(distTag) ?? '') ? SUPERSEDED_DIST_TAG : distTag,
@@ -140,9 +163,9 @@ function listHigherVersions(
 
 /** Whether a version branch made this stable after it left trunk. */
 function isFromVersionBranch(version: string, { tags, commit, later }: PackageSnapshot): boolean {
-  const tag = tagWith(tags, version)
+  const tag = findVersionTag(tags, version)
   if (!tag || [commit, ...later].includes(tag.commit)) return false
-  return tags.markers.some((marker) => isInside(tag.version, marker.line) && marker.commit !== tag.commit)
+  return tags.markers.some((marker) => isInVersionLine(tag.version, marker.line) && marker.commit !== tag.commit)
 }
 
 function decideHeldStableDistTags(
@@ -154,21 +177,28 @@ function decideHeldStableDistTags(
 ): DistTagTargets {
   const holder = parse(snapshot.metadata?.distTags.get(channel))
   const higher = listHigherVersions(version, snapshot, holder?.prerelease.length === 0 ? holder : null)
-  const rivals = [...newerOnChannel(pkg, { kind: 'stable', channel }, snapshot), ...higher.map(String)]
+  const rivals = [...listNewerReleasesOnChannel(pkg, { kind: 'stable', channel }, snapshot), ...higher.map(String)]
   const distTag = rivals.length > 0 ? SUPERSEDED_DIST_TAG : channel
   return { distTag, pointers: [{ name: channel, rivals }], hold: { channel, withheld } }
 }
 
 /** Lists this channel's releases of later commits, newest first. */
-export function newerOnChannel(pkg: Package, target: Target, { tags, versions, later }: PackageSnapshot): string[] {
+export function listNewerReleasesOnChannel(
+  pkg: Package,
+  target: ReleaseTarget,
+  { tags, versions, later }: PackageSnapshot,
+): string[] {
   if (later.length === 0) return []
   if (target.kind === 'pr') {
-    const builds = prVersionsIn(versions, target.number)
+    const builds = parsePrVersions(versions, target.number)
     return later.flatMap((commit) => builds.find(({ sha }) => commit.startsWith(sha))?.version ?? [])
   }
   const age = new Map(later.map((commit, index) => [commit, index]))
   // A stable moves `next`, but not the dist-tag of a channel branch.
-  const releases = [...(target.channel ? [] : tags.stables), ...onChannel(tags.previews, target, pkg.settings)]
+  const releases = [
+    ...(target.channel ? [] : tags.stables),
+    ...filterPreviewsByChannel(tags.previews, target, pkg.settings),
+  ]
   const newer = releases.filter(({ commit }) => age.has(commit))
   return newer.sort((a, b) => (age.get(a.commit) ?? 0) - (age.get(b.commit) ?? 0)).map((tag) => tag.version.version)
 }
@@ -179,15 +209,15 @@ export function newerOnChannel(pkg: Package, target: Target, { tags, versions, l
  */
 function listOtherWinningVersions(
   version: string,
-  target: Target,
+  target: ReleaseTarget,
   { tags, versions, commit, isTip }: PackageSnapshot,
 ): string[] {
   if (target.kind !== 'pr') {
     return tags.stables.filter((tag) => !target.channel && tag.commit === commit).map((tag) => tag.version.version)
   }
   if (isTip) return []
-  const [own] = prVersionsIn([version])
-  const others = prVersionsIn(versions, target.number)
+  const [own] = parsePrVersions([version])
+  const others = parsePrVersions(versions, target.number)
   return others.filter(({ count }) => count > (own?.count ?? 0)).map((other) => other.version)
 }
 
@@ -200,7 +230,7 @@ export interface DistTagMove {
  * Lists the dist-tags that are not where they belong. `written` has those that this run has set, since a registry can
  * take minutes to show a write.
  */
-export function distTagMoves(
+export function listDistTagMoves(
   version: string,
   pointerTargets: PointerTargets,
   metadata: RegistryMetadata,

@@ -1,38 +1,38 @@
 // Words why each package is released. A reason names the original cause, and never a member that only followed.
 
 import type SemVer from 'semver/classes/semver.js'
-import { cached } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/tasks.ts'
 import type { Package } from '../../project/project.ts'
-import type { VersionState } from '../../public/readings.ts'
-import { type Bump, exceeds } from '../commits/bump.ts'
+import type { VersionState } from '../../public/query-documents.ts'
+import { type Bump, isLargerBump } from '../commits/bump.ts'
 import type { Commit } from '../commits/commit.ts'
-import { runtimeSiblings } from '../history/dependency-order.ts'
-import { describe, lastStableState } from '../history/package-history.ts'
-import { lineName } from '../history/version-branches.ts'
-import type { Marker } from '../history/version-tags.ts'
-import { isReleased } from '../state/state.ts'
-import type { Draft, Update } from './next-stable.ts'
+import { listRuntimeWorkspaceDependencies } from '../history/dependency-order.ts'
+import { formatShaAndSubject, getLastStableState } from '../history/package-history.ts'
+import { formatVersionLine } from '../history/version-branches.ts'
+import type { VersionBranchMarker } from '../history/version-tags.ts'
+import { isReleasedState } from '../state/version-state.ts'
+import type { DependencyUpdate, StableDraft } from './next-stable.ts'
 
-export interface Reason {
+export interface ReleaseReason {
   why: string
   /** If the member is released only because its group is, this names the member that caused the release. */
   groupLeader?: string | undefined
 }
 
-export interface Cause extends Reason {
+export interface ReleaseCause extends ReleaseReason {
   /** How the reasons of dependents refer to this cause. Usually this is the name of the member that changed. */
   source: string
 }
 
 /** The wording of the reasons that the files beside this one find. A `raised…` text is added to another reason. */
-export const REASONS = {
-  releaseAsFooter: (commit: Commit): string => `Release-As in ${describe(commit)}`,
+export const REASON_TEXTS = {
+  releaseAsFooter: (commit: Commit): string => `Release-As in ${formatShaAndSubject(commit)}`,
   releaseAsFlag: (value: string): string => `--release-as ${value}`,
   groupIsAhead: (version: SemVer): string => `its group is at ${version}`,
   notReleased: (version: SemVer | undefined, state: VersionState): string =>
     `${version} ${state === 'claimed' ? 'was never published' : `is ${state}`}`,
-  raisedAboveLine: ({ name, line }: Marker): string =>
-    `, raised because ${name} leaves that line to the branch ${lineName(line)}`,
+  raisedAboveLine: ({ name, line }: VersionBranchMarker): string =>
+    `, raised because ${name} leaves that line to the branch ${formatVersionLine(line)}`,
   raisedToPreRelease: (version: SemVer): string => `, raised because HEAD has the pre-release ${version}`,
 }
 
@@ -41,7 +41,7 @@ export const REASONS = {
  */
 export const GROUP_LEADERS = new WeakMap<object, string>()
 
-export function noteGroupLeader<Item extends object>(item: Item, { groupLeader }: Reason): Item {
+export function noteGroupLeader<Item extends object>(item: Item, { groupLeader }: ReleaseReason): Item {
   if (groupLeader) GROUP_LEADERS.set(item, groupLeader)
   return item
 }
@@ -49,22 +49,23 @@ export function noteGroupLeader<Item extends object>(item: Item, { groupLeader }
 interface PackageToExplain {
   pkg: Package
   /** The cause is undefined for a package that only follows its group or a dependency. */
-  cause: Cause | undefined
+  cause: ReleaseCause | undefined
   /** This text is added to the reason, unless the package only follows its group. */
   remark?: string | undefined
 }
 
 /** Maps each package's name to its reason. A group follows the first of its members that has a cause. */
-export function explainAll(all: readonly PackageToExplain[]): Map<string, Cause> {
+export function explainReleases(all: readonly PackageToExplain[]): Map<string, ReleaseCause> {
   const byName = new Map(all.map((due) => [due.pkg.name, due]))
   const dependents = new Map<string, PackageToExplain[]>()
-  for (const due of all) for (const { name } of runtimeSiblings(due.pkg)) cached(dependents, name, () => []).push(due)
-  const causes = new Map<string, Cause>()
-  const lead = ({ pkg: { name, group }, remark = '' }: PackageToExplain, cause: Cause): void => {
+  for (const due of all)
+    for (const { name } of listRuntimeWorkspaceDependencies(due.pkg)) getOrCreate(dependents, name, () => []).push(due)
+  const causes = new Map<string, ReleaseCause>()
+  const lead = ({ pkg: { name, group }, remark = '' }: PackageToExplain, cause: ReleaseCause): void => {
     const { source, groupLeader } = cause
     const why = cause.why + remark
     causes.set(name, { why, source, groupLeader })
-    const following: Cause =
+    const following: ReleaseCause =
       source === name
         ? { why: `grouped with ${name}`, source: `the group of ${name}`, groupLeader: name }
         : { why: groupLeader ? why : `for its group: ${why}`, source, groupLeader: groupLeader ?? name }
@@ -74,20 +75,20 @@ export function explainAll(all: readonly PackageToExplain[]): Map<string, Cause>
   for (const due of all) if (due.cause) lead(due, due.cause)
   // The loop also visits the entries that it adds, so the nearest cause wins.
   for (const [name, { source }] of causes)
-    for (const due of dependents.get(name) ?? []) if (!causes.has(due.pkg.name)) lead(due, dependingOn(source))
+    for (const due of dependents.get(name) ?? []) if (!causes.has(due.pkg.name)) lead(due, makeDependencyCause(source))
   return causes
 }
 
-export function dependingOn(source: string): Cause {
+export function makeDependencyCause(source: string): ReleaseCause {
   return { why: `depends on ${source}`, source }
 }
 
-export function explain(drafts: Map<string, Draft>): void {
+export function addReasonsToDrafts(drafts: Map<string, StableDraft>): void {
   const due = [...drafts.values()].filter(({ version }) => version)
   // A group follows the member whose own commits ask for most.
-  const ownBump = ({ own }: Draft): Bump => own?.bump ?? 'none'
-  due.sort((a, b) => Number(exceeds(ownBump(b), ownBump(a))) - Number(exceeds(ownBump(a), ownBump(b))))
-  const reasons = explainAll(
+  const ownBump = ({ own }: StableDraft): Bump => own?.bump ?? 'none'
+  due.sort((a, b) => Number(isLargerBump(ownBump(b), ownBump(a))) - Number(isLargerBump(ownBump(a), ownBump(b))))
+  const reasons = explainReleases(
     due.map((draft) => ({ pkg: draft.pkgHistory.pkg, cause: findDraftCause(draft, drafts), remark: draft.remark })),
   )
   for (const draft of due) Object.assign(draft, reasons.get(draft.pkgHistory.pkg.name))
@@ -95,19 +96,20 @@ export function explain(drafts: Map<string, Draft>): void {
 
 /** Returns undefined for a package that is released only because others in this run are. */
 function findDraftCause(
-  { pkgHistory, cause, own, decidedBy, followed, bump }: Draft,
-  drafts: Map<string, Draft>,
-): Cause | undefined {
+  { pkgHistory, cause, own, decidedBy, followed, bump }: StableDraft,
+  drafts: Map<string, StableDraft>,
+): ReleaseCause | undefined {
   const { name, group } = pkgHistory.pkg
   if (cause) return cause
-  const isOut = (update: Update): boolean => !drafts.get(update.name)?.version
+  const isOut = (update: DependencyUpdate): boolean => !drafts.get(update.name)?.version
   const peer = decidedBy ? undefined : followed.find((update) => update.isBreaking && !group.includes(update.name))
   if (peer && (isOut(peer) || drafts.get(peer.name)?.own))
     return { why: `its peer ${peer.name} has a breaking release`, source: own ? name : peer.name }
   if (peer) return { why: 'a peer has a breaking release', source: own ? name : 'a member whose peer breaks' }
-  if (own) return { why: describe(own.change), source: name }
-  const state = lastStableState(pkgHistory) ?? 'published'
-  if (bump === 'patch' && !isReleased(state)) return { why: REASONS.notReleased(pkgHistory.floor, state), source: name }
+  if (own) return { why: formatShaAndSubject(own.change), source: name }
+  const state = getLastStableState(pkgHistory) ?? 'published'
+  if (bump === 'patch' && !isReleasedState(state))
+    return { why: REASON_TEXTS.notReleased(pkgHistory.lastStableVersion, state), source: name }
   const missed = followed.find(isOut)
-  return missed && dependingOn(missed.name)
+  return missed && makeDependencyCause(missed.name)
 }

@@ -1,42 +1,48 @@
 import SemVer from 'semver/classes/semver.js'
-import { closure } from '../../primitives/tasks.ts'
+import { collectReachable } from '../../primitives/tasks.ts'
 import type { Package, Project } from '../../project/project.ts'
-import type { Stamp } from '../../project/stamp.ts'
-import { type Bump, baseOf, bumpBetween } from '../commits/bump.ts'
-import { type Facts, releasedCommit } from '../facts.ts'
-import { neededNames, runtimeSiblings } from '../history/dependency-order.ts'
-import { type History, type PackageHistory, tagNameFor } from '../history/package-history.ts'
-import { productHistory } from '../history/product.ts'
-import { tagWith } from '../history/version-tags.ts'
-import { listVersions } from '../state/state.ts'
-import { type Choice, type Choices, chooseStables, versionsOf } from './choice.ts'
-import { choosePrs } from './next-pr-build.ts'
-import { choosePreviews } from './next-preview.ts'
-import { declaresBreak, type Update } from './next-stable.ts'
-import { type PackageSnapshot, type PointerTargets, pointerTargetsOf } from './pointers.ts'
-import type { FixedVersion } from './release-as.ts'
-import { type Link, linksOf, type Pin, pinFinder, stampedRanges } from './sibling-ranges.ts'
+import type { PackageStamp } from '../../project/stamp.ts'
+import { type Bump, getBumpBetween, stripPreRelease } from '../commits/bump.ts'
+import { getReleasedCommit, type PlanningFacts } from '../facts.ts'
+import { listRuntimeWorkspaceDependencies, makeTransitiveDependencyLookup } from '../history/dependency-order.ts'
+import { formatVersionTag, type PackageHistory, type ProjectHistory } from '../history/package-history.ts'
+import { mergeProductHistory } from '../history/product.ts'
+import { findVersionTag } from '../history/version-tags.ts'
+import { listRegistryAndGitVersions } from '../state/version-state.ts'
+import { chooseStableVersions, mapPackagesToVersions, type VersionChoice, type VersionChoices } from './choice.ts'
+import { choosePrBuildVersions } from './next-pr-build.ts'
+import { choosePreviewVersions } from './next-preview.ts'
+import { type DependencyUpdate, hasBreakingChange } from './next-stable.ts'
+import { decidePointerTargets, type PackageSnapshot, type PointerTargets } from './pointers.ts'
+import type { ReleaseAsFooter } from './release-as.ts'
+import {
+  listRangesToStamp,
+  makePinnedDependencyLookup,
+  type PinnedDependency,
+  type ResolvedWorkspaceDependency,
+  resolveWorkspaceDependencies,
+} from './workspace-ranges.ts'
 
 /** One version of one package. */
-export interface Release extends Choice, Stamp {
+export interface Release extends VersionChoice, PackageStamp {
   pkgHistory: PackageHistory
   bumpType: Bump | undefined
-  fixedBy: FixedVersion | undefined
+  releaseAsFooter: ReleaseAsFooter | undefined
   /** A PR build has no git tag. */
   gitTag: string | undefined
   pointerTargets: PointerTargets
-  links: Link[]
+  resolvedDependencies: ResolvedWorkspaceDependency[]
   /** Lists the direct and indirect workspace dependencies that the release needs at an exact version. */
-  findPins: () => Pin[]
-  updates: Update[]
+  findPins: () => PinnedDependency[]
+  updates: DependencyUpdate[]
   /** The package's own name, and those of all the workspace dependencies that are installed with it. */
   needs: ReadonlySet<string>
   /** Whether the release page gets assets. In a product, they may come from another member. */
   pageHasAssets: boolean
 }
 
-export function packageSnapshotOf(facts: Facts, { pkg, tags, shape }: PackageHistory): PackageSnapshot {
-  const [metadata, versions] = [facts.metadataByName.get(pkg.name), listVersions(facts, pkg.name)]
+export function buildPackageSnapshot(facts: PlanningFacts, { pkg, tags, shape }: PackageHistory): PackageSnapshot {
+  const [metadata, versions] = [facts.metadataByName.get(pkg.name), listRegistryAndGitVersions(facts, pkg.name)]
   const { holds, history } = facts
   return {
     tags,
@@ -44,31 +50,31 @@ export function packageSnapshotOf(facts: Facts, { pkg, tags, shape }: PackageHis
     allTags: history.tags,
     metadata,
     versions,
-    commit: releasedCommit(facts),
+    commit: getReleasedCommit(facts),
     holds,
     ...facts.position,
   }
 }
 
 /** Returns what this command releases, dependencies first, and the new or current version of every package. */
-export function planReleases(facts: Facts): { releases: Release[]; versions: Map<string, string> } {
+export function planReleases(facts: PlanningFacts): { releases: Release[]; versions: Map<string, string> } {
   const { history, target } = facts
   const decided = narrowToChosenPackage(chooseVersions(facts), facts.chosen)
-  const needsOf = neededNames(history.pkgHistories.map(({ pkg }) => pkg))
-  const findPins = pinFinder(target.kind, decided)
+  const needsOf = makeTransitiveDependencyLookup(history.pkgHistories.map(({ pkg }) => pkg))
+  const findPins = makePinnedDependencyLookup(target.kind, decided)
   const withAssets = history.pkgHistories.flatMap(({ pkg }) => (pkg.settings.assets?.length ? pkg.name : []))
   const releases = history.pkgHistories.flatMap((pkgHistory): Release[] => {
     const { pkg } = pkgHistory
     const choice = decided.choices.get(pkg.name)
     if (!choice) return []
     const { version } = choice
-    const links = linksOf(pkg, target.kind, decided)
+    const resolvedDependencies = resolveWorkspaceDependencies(pkg, target.kind, decided)
     const isTagged = target.kind !== 'pr'
-    const ownTag = choice.origin === 'claimed' ? tagWith(pkgHistory.tags, version)?.name : undefined
+    const ownTag = choice.origin === 'claimed' ? findVersionTag(pkgHistory.tags, version)?.name : undefined
     const updates = (decided.proposals.get(pkg.name)?.updates ?? []).map((update) => {
       return {
         ...update,
-        version: links.find(({ sibling }) => sibling.name === update.name)?.version ?? update.version,
+        version: resolvedDependencies.find(({ sibling }) => sibling.name === update.name)?.version ?? update.version,
       }
     })
     return [
@@ -76,14 +82,14 @@ export function planReleases(facts: Facts): { releases: Release[]; versions: Map
         ...choice,
         pkg,
         pkgHistory,
-        commit: releasedCommit(facts),
-        bumpType: isTagged ? bumpBetween(pkgHistory.floor, new SemVer(version)) : undefined,
-        fixedBy: isTagged ? decided.proposals.get(pkg.name)?.fixedBy : undefined,
-        gitTag: isTagged ? (ownTag ?? tagNameFor(pkgHistory, version)) : undefined,
-        pointerTargets: pointerTargetsOf(pkg, version, facts, packageSnapshotOf(facts, pkgHistory)),
-        links,
+        commit: getReleasedCommit(facts),
+        bumpType: isTagged ? getBumpBetween(pkgHistory.lastStableVersion, new SemVer(version)) : undefined,
+        releaseAsFooter: isTagged ? decided.proposals.get(pkg.name)?.releaseAsFooter : undefined,
+        gitTag: isTagged ? (ownTag ?? formatVersionTag(pkgHistory, version)) : undefined,
+        pointerTargets: decidePointerTargets(pkg, version, facts, buildPackageSnapshot(facts, pkgHistory)),
+        resolvedDependencies,
         findPins: () => findPins(pkg),
-        ranges: stampedRanges(pkg, links),
+        ranges: listRangesToStamp(pkg, resolvedDependencies),
         updates,
         needs: needsOf(pkg),
         pageHasAssets:
@@ -91,17 +97,17 @@ export function planReleases(facts: Facts): { releases: Release[]; versions: Map
       },
     ]
   })
-  return { releases, versions: versionsOf(history.pkgHistories, decided) }
+  return { releases, versions: mapPackagesToVersions(history.pkgHistories, decided) }
 }
 
 /** Whether the release is a major, or declares a breaking change. */
-export function isBreaking({ bumpType, pkgHistory, updates }: Release): boolean {
-  return bumpType === 'major' || declaresBreak(pkgHistory, updates)
+export function isBreakingRelease({ bumpType, pkgHistory, updates }: Release): boolean {
+  return bumpType === 'major' || hasBreakingChange(pkgHistory, updates)
 }
 
-function chooseVersions(facts: Facts): Choices {
-  if (facts.target.kind === 'pr') return choosePrs(facts, facts.target)
-  return facts.target.kind === 'stable' ? chooseStables(facts) : choosePreviews(facts)
+function chooseVersions(facts: PlanningFacts): VersionChoices {
+  if (facts.target.kind === 'pr') return choosePrBuildVersions(facts, facts.target)
+  return facts.target.kind === 'stable' ? chooseStableVersions(facts) : choosePreviewVersions(facts)
 }
 
 /**
@@ -111,30 +117,30 @@ function collectGroupAndDependencyNames(
   chosen: Package,
   packageOf: (name: string) => Package | undefined,
 ): Set<string> {
-  return closure([chosen.name], (name) => {
+  return collectReachable([chosen.name], (name) => {
     const pkg = packageOf(name)
-    return pkg ? [...pkg.group, ...runtimeSiblings(pkg).map((sibling) => sibling.name)] : []
+    return pkg ? [...pkg.group, ...listRuntimeWorkspaceDependencies(pkg).map((sibling) => sibling.name)] : []
   })
 }
 
 /** Lists the packages that a command may release, which --package narrows. */
-export function packagesInScope({ packages, chosen }: Project): Package[] {
+export function listPackagesInScope({ packages, chosen }: Project): Package[] {
   const names = chosen && collectGroupAndDependencyNames(chosen, (name) => packages.find((pkg) => pkg.name === name))
   return packages.filter(({ name }) => !names || names.has(name))
 }
 
-function narrowToChosenPackage(decided: Choices, chosen: Package | undefined): Choices {
+function narrowToChosenPackage(decided: VersionChoices, chosen: Package | undefined): VersionChoices {
   if (!chosen) return decided
   const kept = collectGroupAndDependencyNames(chosen, (name) => decided.proposals.get(name)?.pkgHistory.pkg)
   return { ...decided, choices: new Map([...decided.choices].filter(([name]) => kept.has(name))) }
 }
 
 /** Messages name a release by its version alone, or as `name@version` in a monorepo. */
-export function labelOf({ pkg, version }: Pick<Release, 'pkg' | 'version'>): string {
+export function formatReleaseLabel({ pkg, version }: Pick<Release, 'pkg' | 'version'>): string {
   return pkg.isMember ? `${pkg.name}@${version}` : version
 }
 
-export function titleOf({ pkg, version }: Release): string {
+export function formatReleasePageTitle({ pkg, version }: Release): string {
   return pkg.namespace + version
 }
 
@@ -142,17 +148,17 @@ export function titleOf({ pkg, version }: Release): string {
  * Returns the release as its release page shows it. A product's page has the commits of all its members, and leaves out
  * their updates of each other.
  */
-export function asOnPage(history: History, release: Release): Release {
+export function adaptForReleasePage(history: ProjectHistory, release: Release): Release {
   const updates = release.updates.filter(({ name }) => !release.pkg.product.includes(name))
-  return { ...release, pkgHistory: productHistory(history, release.pkgHistory), updates }
+  return { ...release, pkgHistory: mergeProductHistory(history, release.pkgHistory), updates }
 }
 
 /** Only steps that a PR build never reaches may call this, since a PR build has no tag. */
-export function tagOf({ gitTag }: Release): string {
+export function requireGitTag({ gitTag }: Release): string {
   return gitTag as string
 }
 
 /** Returns the stable that the release is, or is a preview of. */
-export function upcomingOf({ version }: Release): SemVer {
-  return baseOf(new SemVer(version))
+export function getUpcomingStable({ version }: Release): SemVer {
+  return stripPreRelease(new SemVer(version))
 }

@@ -1,36 +1,38 @@
 // Decides where each pointer moves when its version is yanked.
 
 import type { Settings } from '../../project/settings.ts'
-import { onChannel, previewPointer } from '../history/branch-roles.ts'
-import type { Graph } from '../history/graph.ts'
-import { isInside, parseLine } from '../history/version-branches.ts'
-import { identifierOf, type PackageTags, type VersionTag } from '../history/version-tags.ts'
+import { filterPreviewsByChannel, getPreviewPointerName } from '../history/branch-roles.ts'
+import type { CommitGraph } from '../history/graph.ts'
+import { isInVersionLine, parseVersionLine } from '../history/version-branches.ts'
+import { getPreviewIdentifier, type PackageTags, type VersionTag } from '../history/version-tags.ts'
 
 /**
  * Finds the newest version that the pointer could have been on. `tags` has only the versions that may get a pointer.
  * `graph` is the yanked version's history, which keeps other branches' previews out.
  */
-export function successorOf(
+export function findPointerSuccessor(
   pointer: string,
   yanked: VersionTag,
   tags: PackageTags,
   settings: Settings,
-  graph: Graph,
+  graph: CommitGraph,
 ): VersionTag | undefined {
   const [, base = pointer, lineText = ''] = pointer.match(/^(|.*-)(v\d+(?:\.\d+)?)$/) ?? []
-  const [name, line] = [base.replace(/-$/, ''), parseLine(lineText)]
-  const stables = tags.stables.filter(({ version }) => !line || isInside(version, line))
+  const [name, line] = [base.replace(/-$/, ''), parseVersionLine(lineText)]
+  const stables = tags.stables.filter(({ version }) => !line || isInVersionLine(version, line))
   const reached = tags.previews.filter(({ commit }) => graph.has(commit))
-  const alike = reached.filter(({ version }) => identifierOf(version) === identifierOf(yanked.version))
+  const alike = reached.filter(({ version }) => getPreviewIdentifier(version) === getPreviewIdentifier(yanked.version))
   const newest = (previews: VersionTag[]): VersionTag | undefined => {
-    const [commit] = graph.inOrder(previews.map((tag) => tag.commit))
+    const [commit] = graph.sortNewestFirst(previews.map((tag) => tag.commit))
     return previews.find((tag) => tag.commit === commit)
   }
 
   if (name === 'latest' || name === '') return stables[0] ?? (pointer === 'latest' ? newest(alike) : undefined)
-  if (name === previewPointer({}, settings)) {
+  if (name === getPreviewPointerName({}, settings)) {
     const stable = stables.find(({ commit }) => graph.has(commit))
-    const previews = onChannel(reached, {}, settings).filter(({ version }) => !line || isInside(version, line))
+    const previews = filterPreviewsByChannel(reached, {}, settings).filter(
+      ({ version }) => !line || isInVersionLine(version, line),
+    )
     return newest(previews.filter(({ commit }) => graph.isAfter(stable?.commit, commit))) ?? stable
   }
   // The pointer is a channel's dist-tag, or one that a person made, such as `lts`.

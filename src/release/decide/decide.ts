@@ -1,30 +1,35 @@
-import { askForAccess, type ForgeAccess } from '../../connect/forge-access.ts'
+import { checkForgeAccess, type ForgeAccess } from '../../connect/forge-access.ts'
 import type { Services } from '../../connect/services.ts'
-import { NO_FORGE } from '../../forge/find.ts'
-import { namedPullRequest } from '../../gather/pull-request.ts'
-import { gather, type ReleaseCommand } from '../../gather/release-facts.ts'
-import { explainAlreadyReleased, withoutCredentials } from '../../plan/checks/stops.ts'
-import { explainGoingBelow } from '../../plan/checks/version.ts'
+import { UNKNOWN_FORGE_MESSAGE } from '../../forge/find.ts'
+import { getNamedPullRequest } from '../../gather/pull-request.ts'
+import { gatherReleaseFacts, type ReleaseCommand } from '../../gather/release-facts.ts'
+import { describeAlreadyReleased, describeForkWithoutCredentials } from '../../plan/checks/nothing-to-release.ts'
+import { adviseDeletingYankedTag } from '../../plan/checks/version.ts'
 import { makePlan } from '../../plan/plan.ts'
-import { isDeprecated, stateOf } from '../../plan/state/state.ts'
-import { capitalised } from '../../primitives/text.ts'
-import { Failure, problem } from '../../problems/problem.ts'
+import { getVersionState, isDeprecated } from '../../plan/state/version-state.ts'
+import { capitalise } from '../../primitives/text.ts'
+import { createProblem, Failure } from '../../problems/problem.ts'
 import type { AnyReleaseOptions } from '../../public/option-table.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { VersionState } from '../../public/readings.ts'
-import { isUnfinished, type Job } from '../job.ts'
-import { findAssumedStates } from '../parcel/assumed.ts'
+import type { VersionState } from '../../public/query-documents.ts'
+import { hasPendingSteps, type Job } from '../job.ts'
+import { findAssumedStates } from '../parcel/assumed-states.ts'
 import type { Parcel } from '../parcel/release-json.ts'
-import { adoptParcel } from '../parcel/verify.ts'
-import { findLeftovers, toRetirement } from '../retire-pr-builds.ts'
-import { type Decision, hasFailedCheck, type Run } from '../run.ts'
-import { isApiGuarded } from '../steps/pack.ts'
-import { warnOfScriptsNotRun } from '../steps/publish/scripts.ts'
+import { verifyAndAdoptParcel } from '../parcel/verify.ts'
+import { findLeftoverPrBuilds, toCleanupItem } from '../pr-cleanup/clean-up-pr-builds.ts'
+import { hasFailedCheck, type ReleaseDecision, type ReleaseRun } from '../run.ts'
+import { needsApiCheck } from '../steps/pack.ts'
+import { listSkippedScriptWarnings } from '../steps/publish/scripts.ts'
+import { createJobs } from './create-jobs.ts'
 import { checkProvenance } from './provenance.ts'
-import { warnOfSiblingsElsewhere } from './sibling-registries.ts'
-import { survey } from './survey.ts'
-import { checkBuilds, checkCredentials, checkForgeKnown, checkTools } from './tools-and-credentials.ts'
-import { warnOfWeakerProof } from './weaker-proof.ts'
+import { listSplitRegistryWarnings } from './split-registries.ts'
+import {
+  checkBuildScriptExists,
+  checkCredentials,
+  checkForgeKnown,
+  checkToolsInstalled,
+} from './tools-and-credentials.ts'
+import { listTrustDowngradeWarnings } from './trust-downgrade.ts'
 
 /** A release command, as it was typed or as a parcel's release.json gives it. */
 export type ReleaseRequest = { command: ReleaseCommand; options: AnyReleaseOptions } & (
@@ -33,9 +38,9 @@ export type ReleaseRequest = { command: ReleaseCommand; options: AnyReleaseOptio
   | { mode: 'deliver'; parcel: Parcel; packedNames?: ReadonlySet<string>; stop?: Problem }
 )
 
-const EMPTY_DECISION: Decision = { run: undefined, releases: [], jobs: [], checks: [], stops: [], warnings: [] }
+const EMPTY_DECISION: ReleaseDecision = { run: undefined, releases: [], jobs: [], checks: [], stops: [], warnings: [] }
 
-export async function decide(services: Services, request: ReleaseRequest): Promise<Decision> {
+export async function decideRelease(services: Services, request: ReleaseRequest): Promise<ReleaseDecision> {
   if (request.mode === 'deliver' && request.stop) return { ...EMPTY_DECISION, stops: [request.stop] }
   let decision = (await decideByCiEvent(services, request)) ?? (await decideByPlan(services, request))
   // The registry and the remote are read in parallel, so a release that lands in between shows in only
@@ -46,9 +51,9 @@ export async function decide(services: Services, request: ReleaseRequest): Promi
   if (request.mode === 'deliver') {
     const assumed = findAssumedStates(request.parcel, decision)
     if (assumed.size > 0) decision = await decideByPlan(services, request, assumed)
-    decision = await adoptParcel(services, request.parcel, decision)
+    decision = await verifyAndAdoptParcel(services, request.parcel, decision)
   }
-  const [checks, warnings] = await Promise.all([checkProvenance(decision), warnOfWeakerProof(decision)])
+  const [checks, warnings] = await Promise.all([checkProvenance(decision), listTrustDowngradeWarnings(decision)])
   return { ...decision, checks: [...decision.checks, ...checks], warnings: [...decision.warnings, ...warnings] }
 }
 
@@ -56,20 +61,22 @@ export async function decide(services: Services, request: ReleaseRequest): Promi
 async function decideByCiEvent(
   services: Services,
   { command, options }: ReleaseRequest,
-): Promise<Decision | undefined> {
+): Promise<ReleaseDecision | undefined> {
   if (services.ci.isMergeQueue) {
     const summary = "This is a merge queue's run. The commit is released once it is on its branch."
-    return { ...EMPTY_DECISION, stops: [problem('merge_queue', summary)] }
+    return { ...EMPTY_DECISION, stops: [createProblem('merge_queue', summary)] }
   }
-  const pullRequest = namedPullRequest(services, options.number)
+  const pullRequest = getNamedPullRequest(services, options.number)
   if (command !== 'preview-or-pr' || options.pr === false || !pullRequest?.isClosed) return undefined
   const { number } = pullRequest
-  const leftovers = options.skipNpm ? [] : (await findLeftovers(services)).filter((left) => left.number === number)
+  const leftovers = options.skipNpm
+    ? []
+    : (await findLeftoverPrBuilds(services)).filter((left) => left.number === number)
   const summary = `Pull request #${number} is closed, so all there is to do is retire its releases.`
   return {
     ...EMPTY_DECISION,
     leftovers,
-    stops: [problem('pr_closed', summary, undefined, { number, releases: leftovers.map(toRetirement) })],
+    stops: [createProblem('pr_closed', summary, undefined, { number, releases: leftovers.map(toCleanupItem) })],
   }
 }
 
@@ -77,14 +84,14 @@ async function decideByPlan(
   services: Services,
   request: ReleaseRequest,
   assumed?: ReadonlyMap<string, VersionState>,
-): Promise<Decision> {
+): Promise<ReleaseDecision> {
   const { options, mode } = request
   const [gathered, access] = await Promise.all([
-    gather(services, request, assumed).catch(catchMissingCredentials),
-    askForAccess(options.skipGithub ? undefined : services.forge),
+    gatherReleaseFacts(services, request, assumed).catch(catchMissingCredentials),
+    checkForgeAccess(options.skipGithub ? undefined : services.forge),
   ])
   if ('code' in gathered) {
-    const named = gathered.code === 'npm_auth_not_setup' ? namedPullRequest(services, options.number) : undefined
+    const named = gathered.code === 'npm_auth_not_setup' ? getNamedPullRequest(services, options.number) : undefined
     if (named?.isOutside) return stopForMissingSecrets(named.number)
     return { ...EMPTY_DECISION, checks: [{ code: gathered.code, passText: 'A plan can be made', found: [gathered] }] }
   }
@@ -93,12 +100,12 @@ async function decideByPlan(
   const isTokenRefused = access.state === 'refused'
   const forge = options.skipGithub || access.state === 'forgone' ? undefined : (pullRequest?.forge ?? services.forge)
   const { branch } = currentBranch
-  const run: Run = { ...gathered, services, mode, options, forge, branch, versions: plan.versions }
-  const jobs = await survey(run, plan.releases, isTokenRefused)
+  const run: ReleaseRun = { ...gathered, services, mode, options, forge, branch, versions: plan.versions }
+  const jobs = await createJobs(run, plan.releases, isTokenRefused)
   // --pack packs even a finished release, since more may be missing by the time that the parcel is delivered.
-  if (jobs.length === 0 || !(mode === 'pack' || jobs.some(isUnfinished))) {
+  if (jobs.length === 0 || !(mode === 'pack' || jobs.some(hasPendingSteps))) {
     const stops = jobs.length > 0 ? [describeNothingLeft(run, jobs)] : plan.stops
-    return { ...plan, run, jobs: [], complete: jobs, stops }
+    return { ...plan, run, jobs: [], completeJobs: jobs, stops }
   }
 
   const credentials = mode === 'pack' ? [] : await checkCredentials(run, jobs, isTokenRefused)
@@ -106,15 +113,15 @@ async function decideByPlan(
     return stopForMissingSecrets(pullRequest.number)
   const checks = [
     ...plan.checks,
-    ...(await checkTools(run, jobs)),
-    ...checkBuilds(run, jobs),
+    ...(await checkToolsInstalled(run, jobs)),
+    ...checkBuildScriptExists(run, jobs),
     ...checkForgeKnown(run, jobs),
     ...credentials,
   ]
   const warnings = [
     ...plan.warnings,
     ...listOmissionWarnings(run, jobs, access),
-    ...(await warnOfSiblingsElsewhere(run, jobs)),
+    ...(await listSplitRegistryWarnings(run, jobs)),
   ]
   return { ...plan, run, jobs, checks, warnings }
 }
@@ -125,38 +132,42 @@ function catchMissingCredentials(error: unknown): Problem {
   throw error
 }
 
-function stopForMissingSecrets(number: number): Decision {
-  return { ...EMPTY_DECISION, stops: [withoutCredentials(number)] }
+function stopForMissingSecrets(number: number): ReleaseDecision {
+  return { ...EMPTY_DECISION, stops: [describeForkWithoutCredentials(number)] }
 }
 
-function describeNothingLeft({ facts, services }: Run, jobs: readonly Job[]): Problem {
+function describeNothingLeft({ facts, services }: ReleaseRun, jobs: readonly Job[]): Problem {
   if (!jobs.some(({ release, metadata, goesToGit }) => release.gitTag || metadata || goesToGit))
-    return problem('series_empty', 'Nothing here goes to npm, and a pull request is released nowhere else.')
-  const stop = explainAlreadyReleased(
+    return createProblem('series_empty', 'Nothing here goes to npm, and a pull request is released nowhere else.')
+  const stop = describeAlreadyReleased(
     facts,
     jobs.map(({ release }) => release),
   )
   const [{ release, metadata }] = jobs as [Job]
-  if (!jobs.every(({ release: { pkg, version } }) => stateOf(facts, pkg, version) === 'yanked')) return stop
+  if (!jobs.every(({ release: { pkg, version } }) => getVersionState(facts, pkg, version) === 'yanked')) return stop
   const advice = `That is ${isDeprecated(metadata, release.version) ? 'deprecated' : 'yanked'}. Commit a fix, and release that.`
   const below =
-    facts.flags.releaseAs && release.gitTag && explainGoingBelow(release.gitTag, services.remote?.name ?? 'origin')
+    facts.flags.releaseAs &&
+    release.gitTag &&
+    adviseDeletingYankedTag(release.gitTag, services.remote?.name ?? 'origin')
   return { ...stop, fix: below ? `${advice}\n  ${below}` : (stop.fix ?? advice) }
 }
 
 /** Warns of what a user might expect from this run and will not get, such as release notes or publish scripts. */
-function listOmissionWarnings(run: Run, jobs: readonly Job[], access: ForgeAccess): Problem[] {
+function listOmissionWarnings(run: ReleaseRun, jobs: readonly Job[], access: ForgeAccess): Problem[] {
   const { services, options, facts, mode } = run
   const warnings: Problem[] = []
   if (!services.forge && services.remote && !options.skipGithub && facts.target.kind !== 'pr') {
-    const fix = `${NO_FORGE.fix} To keep a changelog use dripip log --write.`
-    warnings.push(problem('notes_not_posted', `${capitalised(NO_FORGE.summary)}, so notes are not posted.`, fix))
+    const fix = `${UNKNOWN_FORGE_MESSAGE.fix} To keep a changelog use dripip log --write.`
+    warnings.push(
+      createProblem('notes_not_posted', `${capitalise(UNKNOWN_FORGE_MESSAGE.summary)}, so notes are not posted.`, fix),
+    )
   }
   if (access.state === 'forgone' && mode !== 'pack') warnings.push(access.warning)
-  warnings.push(...warnOfScriptsNotRun(run, jobs))
-  if (options.dryRun && mode !== 'deliver' && jobs.some((job) => isApiGuarded(run, job))) {
+  warnings.push(...listSkippedScriptWarnings(run, jobs))
+  if (options.dryRun && mode !== 'deliver' && jobs.some((job) => needsApiCheck(run, job))) {
     warnings.push(
-      problem('api_not_compared', 'A dry run packs nothing, so it compares no API.', 'Compare it:  dripip check'),
+      createProblem('api_not_compared', 'A dry run packs nothing, so it compares no API.', 'Compare it:  dripip check'),
     )
   }
   return warnings

@@ -3,25 +3,25 @@
 
 import type { CiRepository } from '../../ci/environment.ts'
 import type { Services } from '../../connect/services.ts'
-import { retrying } from '../../context/retry.ts'
-import type { Registry } from '../../npm/npm.ts'
-import { canSign, provenanceSetting, turnsProvenanceOn } from '../../npm/provenance.ts'
-import type { Check } from '../../plan/checks/checks.ts'
+import { runWithRetries } from '../../context/retry.ts'
+import type { PackageRegistry } from '../../npm/npm.ts'
+import { canSignProvenance, isProvenanceAutomatic, readProvenanceSetting } from '../../npm/provenance.ts'
+import type { PlanCheck } from '../../plan/checks/checks.ts'
 import { isObject } from '../../primitives/objects.ts'
-import { phrase } from '../../problems/phrase.ts'
-import { problem } from '../../problems/problem.ts'
+import { mergeableText } from '../../problems/mergeable-text.ts'
+import { createProblem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
-import { hasStatus, type Job } from '../job.ts'
-import type { Decision, Run } from '../run.ts'
+import { hasStepStatus, type Job } from '../job.ts'
+import type { ReleaseDecision, ReleaseRun } from '../run.ts'
 
 const SHORTHAND_HOSTS: Record<string, string> = { '': 'github.com', github: 'github.com', gitlab: 'gitlab.com' }
 
-export async function checkProvenance({ run, jobs }: Decision): Promise<Check[]> {
+export async function checkProvenance({ run, jobs }: ReleaseDecision): Promise<PlanCheck[]> {
   if (!run || run.mode === 'pack' || run.facts.goesToGit) return []
   const { npm } = run.services
   const uploading = jobs.filter(
-    (job) => hasStatus(job, 'publish', 'pending') && (provenanceSetting(npm, job.release.pkg) ?? npm.hasOidc),
+    (job) => hasStepStatus(job, 'publish', 'pending') && (readProvenanceSetting(npm, job.release.pkg) ?? npm.hasOidc),
   )
   const found: Problem[] = []
   for (const job of uploading) {
@@ -39,28 +39,28 @@ export async function checkProvenance({ run, jobs }: Decision): Promise<Check[]>
 
 export async function willHaveProvenance(
   { context, npm }: Services,
-  registry: Registry,
+  registry: PackageRegistry,
   pkg: Package,
 ): Promise<boolean> {
-  return provenanceSetting(npm, pkg) ?? retrying(context, () => turnsProvenanceOn(npm, registry, pkg))
+  return readProvenanceSetting(npm, pkg) ?? runWithRetries(context, () => isProvenanceAutomatic(npm, registry, pkg))
 }
 
 /** Says why the provenance that a setting asks for cannot be made. Returns undefined if it can, or if no setting asks. */
 function describeImpossibleProvenance(
-  { services: { npm, ci }, options }: Run,
+  { services: { npm, ci }, options }: ReleaseRun,
   { release: { pkg }, metadata }: Job,
 ): Problem[] | undefined {
-  if (!provenanceSetting(npm, pkg)) return undefined
+  if (!readProvenanceSetting(npm, pkg)) return undefined
   const access = options.access ?? pkg.publishConfig.access ?? npm.setting('access')
   const refuse = (why: string, fix: string): Problem[] => {
-    const summary = phrase`${pkg.name} is set to be published with provenance, ${why}.`
+    const summary = mergeableText`${pkg.name} is set to be published with provenance, ${why}.`
     return [
-      problem('invalid_config', summary, `${fix}, or remove "provenance" from publishConfig or .npmrc.`, {
+      createProblem('invalid_config', summary, `${fix}, or remove "provenance" from publishConfig or .npmrc.`, {
         name: pkg.name,
       }),
     ]
   }
-  if (!canSign(npm))
+  if (!canSignProvenance(npm))
     return refuse('which npm cannot make here', 'Release from GitHub Actions with "id-token: write" or from GitLab CI')
   if (ci.repository?.isPublic === false) return refuse('which needs a public repository', 'Make the repository public')
   if (access === 'restricted' || (access !== 'public' && metadata?.versions.size === 0))
@@ -69,7 +69,7 @@ function describeImpossibleProvenance(
 }
 
 async function checkRepositoryField(
-  { services }: Run,
+  { services }: ReleaseRun,
   { release: { pkg }, registry }: Job,
   written: unknown,
 ): Promise<Problem[]> {
@@ -80,9 +80,9 @@ async function checkRepositoryField(
   // Learning whether there will be provenance costs requests, so we ask only once the repository is known to differ.
   if (!(await willHaveProvenance(services, registry, pkg))) return []
   const says = address ? `gives the repository as ${address}` : 'has no "repository"'
-  const summary = phrase`${pkg.file} ${says}, and the registry refuses provenance unless that is ${ci.repository.url}.`
+  const summary = mergeableText`${pkg.file} ${says}, and the registry refuses provenance unless that is ${ci.repository.url}.`
   const fix = `Letter case counts. Write:  "repository": { "type": "git", "url": "git+${ci.repository.url}.git" }`
-  return [problem('invalid_package_json', summary, fix, { file: pkg.file, key: 'repository' })]
+  return [createProblem('invalid_package_json', summary, fix, { file: pkg.file, key: 'repository' })]
 }
 
 /** Accepts each spelling that npm normalises: a URL, `git@host:path`, `github:path` and a plain `owner/repo`. */

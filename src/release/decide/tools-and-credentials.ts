@@ -1,64 +1,73 @@
-import { mayBePrivate } from '../../connect/registries.ts'
+import { canBeHiddenPrivatePackage } from '../../connect/registries.ts'
 import { warn } from '../../context/context.ts'
-import { NO_FORGE } from '../../forge/find.ts'
-import { managerOf } from '../../npm/managers.ts'
-import { NPM_FOR, notInstalled, UPGRADE_NPM } from '../../npm/npm.ts'
-import { tooOldToStage } from '../../npm/staging.ts'
-import type { Check } from '../../plan/checks/checks.ts'
-import { listSome } from '../../primitives/text.ts'
-import { problem, problemsOf } from '../../problems/problem.ts'
-import { buildsFor } from '../../project/builds.ts'
+import { UNKNOWN_FORGE_MESSAGE } from '../../forge/find.ts'
+import { MIN_NPM_VERSIONS, managerNotInstalledProblem, UPGRADE_NPM_FIX } from '../../npm/npm.ts'
+import { detectPackageManager } from '../../npm/package-managers.ts'
+import { checkNpmCanStage } from '../../npm/staging.ts'
+import type { PlanCheck } from '../../plan/checks/checks.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { convertErrorToProblems, createProblem } from '../../problems/problem.ts'
+import { listBuildScripts } from '../../project/build-scripts.ts'
 import type { Problem } from '../../public/problem.ts'
 import { findExecutable } from '../../system/executable.ts'
-import { hasStatus, type Job } from '../job.ts'
-import type { Run } from '../run.ts'
-import { checkPublishers } from './publishers.ts'
-import { hasDistTagsToMove } from './survey.ts'
+import { hasStepStatus, type Job } from '../job.ts'
+import type { ReleaseRun } from '../run.ts'
+import { hasDistTagsToMove } from './create-jobs.ts'
+import { checkTrustedPublishers } from './trusted-publishers.ts'
 
 /** Checks that the programs which the remaining steps start are installed. */
-export async function checkTools({ services, options, mode }: Run, jobs: readonly Job[]): Promise<Check[]> {
+export async function checkToolsInstalled(
+  { services, options, mode }: ReleaseRun,
+  jobs: readonly Job[],
+): Promise<PlanCheck[]> {
   const commands = new Set<string>()
   if (mode !== 'pack' && jobs.some(needsNpmWrite)) commands.add('npm')
   const needsManager = ({ release: { pkg } }: Job): boolean =>
-    !pkg.isBare || (!!pkg.settings.build && !services.project.root.isBare)
-  if (mode !== 'deliver' && jobs.some((job) => hasStatus(job, 'pack', 'pending') && needsManager(job)))
-    commands.add(managerOf(services.project.root).command)
-  const found = [...commands].filter((command) => !findExecutable(command, services.context.env)).map(notInstalled)
+    !pkg.hasNoPackageJson || (!!pkg.settings.build && !services.project.root.hasNoPackageJson)
+  if (mode !== 'deliver' && jobs.some((job) => hasStepStatus(job, 'pack', 'pending') && needsManager(job)))
+    commands.add(detectPackageManager(services.project.root).command)
+  const found = [...commands]
+    .filter((command) => !findExecutable(command, services.context.env))
+    .map(managerNotInstalledProblem)
   if (options.stage && commands.has('npm') && mode !== 'pack' && found.length === 0)
-    found.push(...(await tooOldToStage(services.npm)))
+    found.push(...(await checkNpmCanStage(services.npm)))
   return commands.size > 0
     ? [{ code: 'npm_not_found', passText: `${[...commands].join(' and ')} can be run`, found }]
     : []
 }
 
 /** Checks that the `build` setting names a script. Packing would find that out too, but a dry run does not pack. */
-export function checkBuilds({ services, mode }: Run, jobs: readonly Job[]): Check[] {
-  const toPack = jobs.filter((job) => hasStatus(job, 'pack', 'pending')).map(({ release }) => release.pkg)
+export function checkBuildScriptExists({ services, mode }: ReleaseRun, jobs: readonly Job[]): PlanCheck[] {
+  const toPack = jobs.filter((job) => hasStepStatus(job, 'pack', 'pending')).map(({ release }) => release.pkg)
   try {
-    if (mode !== 'deliver') buildsFor(services.project, toPack)
+    if (mode !== 'deliver') listBuildScripts(services.project, toPack)
     return []
   } catch (error) {
-    return [{ code: 'invalid_config', passText: 'The build script exists', found: problemsOf(error) }]
+    return [{ code: 'invalid_config', passText: 'The build script exists', found: convertErrorToProblems(error) }]
   }
 }
 
 /** Users download a build in git from the git host, so dripip must know which host that is. */
-export function checkForgeKnown({ services }: Run, jobs: readonly Job[]): Check[] {
+export function checkForgeKnown({ services }: ReleaseRun, jobs: readonly Job[]): PlanCheck[] {
   if (!jobs.some(({ goesToGit }) => goesToGit) || !services.remote) return []
-  const summary = `"publishTo" keeps this build in git, but ${NO_FORGE.summary}, so it would have no address.`
-  const cause = problem('invalid_config', summary, `${NO_FORGE.fix} Or set "publishTo" to "npm".`, {
+  const summary = `"publishTo" keeps this build in git, but ${UNKNOWN_FORGE_MESSAGE.summary}, so it would have no address.`
+  const cause = createProblem('invalid_config', summary, `${UNKNOWN_FORGE_MESSAGE.fix} Or set "publishTo" to "npm".`, {
     key: 'dripip.publishTo',
   })
   return [{ code: cause.code, passText: 'The remote can serve builds', found: services.forge ? [] : [cause] }]
 }
 
 function needsNpmWrite(job: Job): boolean {
-  return (hasStatus(job, 'publish', 'pending') && !job.goesToGit) || hasDistTagsToMove(job)
+  return (hasStepStatus(job, 'publish', 'pending') && !job.goesToGit) || hasDistTagsToMove(job)
 }
 
 /** Checks that the remaining steps have credentials for npm and for the git host. */
-export async function checkCredentials(run: Run, jobs: readonly Job[], isTokenRefused: boolean): Promise<Check[]> {
-  const checks: Check[] = []
+export async function checkCredentials(
+  run: ReleaseRun,
+  jobs: readonly Job[],
+  isTokenRefused: boolean,
+): Promise<PlanCheck[]> {
+  const checks: PlanCheck[] = []
   const uploading = jobs.filter(needsNpmWrite)
   if (uploading.length > 0)
     checks.push({
@@ -68,48 +77,48 @@ export async function checkCredentials(run: Run, jobs: readonly Job[], isTokenRe
     })
   // A PR build needs no token for the git host, since a comment that cannot be written is only a warning.
   const { forge, facts } = run
-  if (forge && facts.target.kind !== 'pr' && jobs.some((job) => hasStatus(job, 'announce', 'pending'))) {
+  if (forge && facts.target.kind !== 'pr' && jobs.some((job) => hasStepStatus(job, 'announce', 'pending'))) {
     const summary = isTokenRefused
       ? `${forge.name} does not accept the token.`
       : `There is no ${forge.name} token to post the notes with.`
-    const cause = problem('github_auth_not_setup', summary, `${forge.advice.token}, or pass --skip-github.`)
+    const cause = createProblem('github_auth_not_setup', summary, `${forge.advice.token}, or pass --skip-github.`)
     const found = isTokenRefused || !(await forge.token()) ? [cause] : []
     checks.push({ code: cause.code, passText: `${forge.name} has a token`, found })
   }
   return checks
 }
 
-async function checkNpmCredentials(run: Run, jobs: readonly Job[]): Promise<Problem[]> {
+async function checkNpmCredentials(run: ReleaseRun, jobs: readonly Job[]): Promise<Problem[]> {
   const { npm } = run.services
   const tokenless = jobs.filter(({ registry }) => !registry?.hasToken)
   if (tokenless.length === 0) return []
   const urls = [...new Set(tokenless.flatMap(({ registry }) => registry?.url ?? []))]
   const lack = (summary: string, fix: string): Problem[] => [
-    problem('npm_auth_not_setup', summary, fix, { registries: urls }),
+    createProblem('npm_auth_not_setup', summary, fix, { registries: urls }),
   ]
   if (!npm.hasOidc) {
     const fix =
       'Run npm login, set NPM_TOKEN, or use trusted publishing ("permissions: id-token: write" on GitHub, "id_tokens" on GitLab).'
-    return lack(`npm has no credentials for ${listSome(urls)}`, fix)
+    return lack(`npm has no credentials for ${formatShortList(urls)}`, fix)
   }
   if (!(await npm.can('trustedPublishing'))) {
-    const summary = `npm ${await npm.version()} is too old for trusted publishing, which needs ${NPM_FOR.trustedPublishing}, and there is no token.`
-    return lack(summary, UPGRADE_NPM)
+    const summary = `npm ${await npm.version()} is too old for trusted publishing, which needs ${MIN_NPM_VERSIONS.trustedPublishing}, and there is no token.`
+    return lack(summary, UPGRADE_NPM_FIX)
   }
   const unreadable = checkUnreadablePackages(run, tokenless)
-  const uploads = tokenless.filter((job) => hasStatus(job, 'publish', 'pending'))
-  return unreadable.length > 0 ? unreadable : checkPublishers(run, uploads)
+  const uploads = tokenless.filter((job) => hasStepStatus(job, 'publish', 'pending'))
+  return unreadable.length > 0 ? unreadable : checkTrustedPublishers(run, uploads)
 }
 
 /** Trusted publishing cannot read a private package, which then looks just like one that was never published. */
-function checkUnreadablePackages({ services }: Run, jobs: readonly Job[]): Problem[] {
-  const unseen = jobs.filter(({ release, metadata }) => mayBePrivate(release.pkg, metadata))
+function checkUnreadablePackages({ services }: ReleaseRun, jobs: readonly Job[]): Problem[] {
+  const unseen = jobs.filter(({ release, metadata }) => canBeHiddenPrivatePackage(release.pkg, metadata))
   const named = (isTagged: boolean): string[] =>
     unseen.flatMap(({ release }) => (release.pkgHistory.tags.stables.length > 0 === isTagged ? release.pkg.name : []))
   const causeFor = (names: string[], result: string): Problem[] => {
-    const summary = `The registry shows nothing of ${listSome(names)}, and trusted publishing cannot read a private package, ${result}.`
+    const summary = `The registry shows nothing of ${formatShortList(names)}, and trusted publishing cannot read a private package, ${result}.`
     const fix = 'Set NPM_TOKEN. A private package needs one that can read, and a first version one that can publish.'
-    return names.length > 0 ? [problem('npm_auth_not_setup', summary, fix, { names })] : []
+    return names.length > 0 ? [createProblem('npm_auth_not_setup', summary, fix, { names })] : []
   }
   warn(services.context, ...causeFor(named(true), 'so only the tags say what is released'))
   return causeFor(named(false), 'so latest could move to a lower version')

@@ -2,28 +2,28 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync } from 'node:f
 import { basename, dirname, join } from 'node:path'
 import * as v from 'valibot'
 import type { Services } from '../../connect/services.ts'
-import type { Evidence } from '../../plan/state/state.ts'
-import { listSome } from '../../primitives/text.ts'
+import type { VersionEvidence } from '../../plan/state/version-state.ts'
+import { formatShortList } from '../../primitives/text.ts'
 import { fail } from '../../problems/problem.ts'
 import type { AnyReleaseOptions } from '../../public/option-table.ts'
-import { OWN_VERSION } from '../../public/own-version.ts'
-import { hashOf, writeWithFolders } from '../../system/files.ts'
+import { DRIPIP_VERSION } from '../../public/own-version.ts'
+import { hashFile, writeFileAndFolders } from '../../system/files.ts'
 import type { Job } from '../job.ts'
-import { listStates } from './assumed.ts'
+import { listUnpublishedVersionStates } from './assumed-states.ts'
 import {
-  FORMAT_VERSION,
-  filesOf,
-  PACK_AGAIN,
+  listParcelFiles,
+  PACK_AGAIN_ADVICE,
+  PARCEL_FORMAT_VERSION,
   type Parcel,
   type ParcelFile,
-  type ParcelRecord,
-  RECORD_FILE,
-  RecordedOptions,
-  readRecord,
+  ParcelOptionsSchema,
+  RELEASE_JSON_FILE,
+  type ReleaseJson,
+  readReleaseJson,
 } from './release-json.ts'
 
 /** In a pull request's run we use its head commit, since HEAD is a test merge that can differ between two CI jobs. */
-export function parcelCommit({ ci, repository }: Services): string {
+export function findParcelCommit({ ci, repository }: Services): string {
   return ci.pullRequest?.head ?? repository.head
 }
 
@@ -40,30 +40,30 @@ function listFolderContents(folder: string, prefix = ''): [path: string, isFile:
 }
 
 /** Removes an earlier parcel, which a package could otherwise pack into its tarball. Fails if the folder holds other files. */
-export async function emptyParcel(folder: string): Promise<void> {
+export async function emptyParcelFolder(folder: string): Promise<void> {
   const paths = listFolderContents(folder).map(([path]) => path)
-  const earlier = await readRecord(folder).catch(() => undefined)
-  const known = new Set(earlier && [RECORD_FILE, ...filesOf(earlier).map(({ path }) => path)])
+  const earlier = await readReleaseJson(folder).catch(() => undefined)
+  const known = new Set(earlier && [RELEASE_JSON_FILE, ...listParcelFiles(earlier).map(({ path }) => path)])
   const others = paths.filter((path) => !known.has(path))
   if (others.length > 0)
-    fail('invalid_parcel', `${folder} already holds ${listSome(others)}.`, 'Give --pack a new or empty folder.')
+    fail('invalid_parcel', `${folder} already holds ${formatShortList(others)}.`, 'Give --pack a new or empty folder.')
   // release.json is deleted last and written first, so that a killed run leaves only files that it lists.
-  for (const path of paths.sort((a, b) => Number(a === RECORD_FILE) - Number(b === RECORD_FILE)))
+  for (const path of paths.sort((a, b) => Number(a === RELEASE_JSON_FILE) - Number(b === RELEASE_JSON_FILE)))
     rmSync(join(folder, path))
 }
 
 export async function writeParcel(
   services: Services,
-  { command, options, folder }: { command: ParcelRecord['command']; options: AnyReleaseOptions; folder: string },
+  { command, options, folder }: { command: ReleaseJson['command']; options: AnyReleaseOptions; folder: string },
   jobs: readonly Job[],
-  evidence: Evidence | undefined,
+  evidence: VersionEvidence | undefined,
 ): Promise<void> {
   const sources = new Map<string, string>()
   const add = async (source: string, path: string): Promise<ParcelFile> => {
     sources.set(path, source)
-    return { path, sha256: await hashOf(source) }
+    return { path, sha256: await hashFile(source) }
   }
-  const packages: ParcelRecord['packages'] = []
+  const packages: ReleaseJson['packages'] = []
   for (const { release, registry, packed } of jobs) {
     const { pkg, version } = release
     const stem = `${pkg.name.replace('@', '').replace('/', '+')}-${version}`
@@ -76,16 +76,16 @@ export async function writeParcel(
       assets: await Promise.all((packed?.assets ?? []).map((asset) => add(asset, `${stem}/${basename(asset)}`))),
     })
   }
-  const record: ParcelRecord = {
-    formatVersion: FORMAT_VERSION,
-    dripipVersion: OWN_VERSION,
-    commit: parcelCommit(services),
+  const record: ReleaseJson = {
+    formatVersion: PARCEL_FORMAT_VERSION,
+    dripipVersion: DRIPIP_VERSION,
+    commit: findParcelCommit(services),
     command,
-    options: v.parse(RecordedOptions, { ...options, package: services.project.chosen?.name }),
+    options: v.parse(ParcelOptionsSchema, { ...options, package: services.project.chosen?.name }),
     packages,
-    states: evidence && listStates(evidence),
+    states: evidence && listUnpublishedVersionStates(evidence),
   }
-  writeWithFolders(join(folder, RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`)
+  writeFileAndFolders(join(folder, RELEASE_JSON_FILE), `${JSON.stringify(record, null, 2)}\n`)
   for (const [path, source] of sources) {
     mkdirSync(dirname(join(folder, path)), { recursive: true })
     copyFileSync(source, join(folder, path))
@@ -93,16 +93,16 @@ export async function writeParcel(
 }
 
 export async function openParcel(folder: string): Promise<Parcel> {
-  const record = await readRecord(folder)
-  const refuse = (what: string): never => fail('invalid_parcel', `In ${folder}, ${what}.`, PACK_AGAIN)
+  const record = await readReleaseJson(folder)
+  const refuse = (what: string): never => fail('invalid_parcel', `In ${folder}, ${what}.`, PACK_AGAIN_ADVICE)
   const contents = new Map(listFolderContents(folder))
-  const files = filesOf(record)
+  const files = listParcelFiles(record)
   // A path from release.json must be among those that we found in the folder, so that none can lead out of it.
   for (const { path, sha256 } of files) {
     if (!contents.get(path)) refuse(`${path} is missing, or is no regular file`)
-    if ((await hashOf(join(folder, path))) !== sha256) refuse(`${path} has changed since it was packed`)
+    if ((await hashFile(join(folder, path))) !== sha256) refuse(`${path} has changed since it was packed`)
   }
-  for (const path of [RECORD_FILE, ...files.map(({ path }) => path)]) contents.delete(path)
-  if (contents.size > 0) refuse(`${RECORD_FILE} does not list ${listSome([...contents.keys()])}`)
+  for (const path of [RELEASE_JSON_FILE, ...files.map(({ path }) => path)]) contents.delete(path)
+  if (contents.size > 0) refuse(`${RELEASE_JSON_FILE} does not list ${formatShortList([...contents.keys()])}`)
   return { ...record, folder }
 }

@@ -7,15 +7,15 @@ import * as v from 'valibot'
 import { fail } from '../../problems/problem.ts'
 import { readJsonObject } from '../../system/json.ts'
 
-export const RECORD_FILE = 'release.json'
-export const FORMAT_VERSION = 1
-export const PACK_AGAIN = 'Pack again from this commit, and deliver that folder as it is.'
+export const RELEASE_JSON_FILE = 'release.json'
+export const PARCEL_FORMAT_VERSION = 1
+export const PACK_AGAIN_ADVICE = 'Pack again from this commit, and deliver that folder as it is.'
 
 const ParcelFileSchema = v.object({ path: v.string(), sha256: v.string() })
 const optionalFlag = v.optional(v.boolean())
 
 /** The options that shape a plan. Parsing drops all others, so `trunk` and `otp` come from the CI job that delivers. */
-export const RecordedOptions = v.object({
+export const ParcelOptionsSchema = v.object({
   package: v.optional(v.string()),
   releaseAs: v.optional(v.string()),
   maxBump: v.optional(v.picklist(['minor', 'patch'])),
@@ -31,11 +31,11 @@ export const RecordedOptions = v.object({
 })
 
 const ReleaseJsonSchema = v.object({
-  formatVersion: v.literal(FORMAT_VERSION),
+  formatVersion: v.literal(PARCEL_FORMAT_VERSION),
   dripipVersion: v.string(),
   commit: v.string(),
   command: v.picklist(['stable', 'preview', 'pr', 'preview-or-pr']),
-  options: RecordedOptions,
+  options: ParcelOptionsSchema,
   packages: v.array(
     v.object({
       name: v.string(),
@@ -58,29 +58,31 @@ const ReleaseJsonSchema = v.object({
   ),
 })
 
-export type ParcelRecord = v.InferOutput<typeof ReleaseJsonSchema>
+export type ReleaseJson = v.InferOutput<typeof ReleaseJsonSchema>
 export type ParcelFile = v.InferOutput<typeof ParcelFileSchema>
 
 /** A folder that `--pack` wrote, whose files match its release.json. A build script may have faked release.json itself. */
-export interface Parcel extends ParcelRecord {
+export interface Parcel extends ReleaseJson {
   folder: string
   /** The kind of release that `deliver --expect` demands. */
   expected?: 'preview' | 'stable' | 'pr' | undefined
 }
 
-export function filesOf({ packages }: ParcelRecord): ParcelFile[] {
+export function listParcelFiles({ packages }: ReleaseJson): ParcelFile[] {
   return packages.flatMap(({ tarball, assets }) => (tarball ? [tarball, ...assets] : assets))
 }
 
-export async function readRecord(folder: string): Promise<ParcelRecord> {
-  const path = join(folder, RECORD_FILE)
+export async function readReleaseJson(folder: string): Promise<ReleaseJson> {
+  const path = join(folder, RELEASE_JSON_FILE)
   if (!existsSync(path))
-    fail('invalid_parcel', `${folder} has no ${RECORD_FILE}.`, 'Name the folder that --pack wrote.')
-  const json = await readJsonObject(path, RECORD_FILE, 'invalid_parcel')
-  if (json.formatVersion !== FORMAT_VERSION) {
-    const summary = `${RECORD_FILE} has formatVersion ${JSON.stringify(json.formatVersion)}, and this dripip reads ${FORMAT_VERSION}.`
+    fail('invalid_parcel', `${folder} has no ${RELEASE_JSON_FILE}.`, 'Name the folder that --pack wrote.')
+  const json = await readJsonObject(path, RELEASE_JSON_FILE, 'invalid_parcel')
+  if (json.formatVersion !== PARCEL_FORMAT_VERSION) {
+    const summary = `${RELEASE_JSON_FILE} has formatVersion ${JSON.stringify(json.formatVersion)}, and this dripip reads ${PARCEL_FORMAT_VERSION}.`
     fail('invalid_parcel', summary, 'Pack and deliver with the same version of dripip.')
   }
   const { success, output, issues } = v.safeParse(ReleaseJsonSchema, json)
-  return success ? output : fail('invalid_parcel', `${RECORD_FILE} has a bad "${v.getDotPath(issues[0])}".`, PACK_AGAIN)
+  return success
+    ? output
+    : fail('invalid_parcel', `${RELEASE_JSON_FILE} has a bad "${v.getDotPath(issues[0])}".`, PACK_AGAIN_ADVICE)
 }

@@ -4,65 +4,74 @@
 import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import type { Services } from '../../connect/services.ts'
-import { askForPullRequest } from '../../gather/pull-request.ts'
-import { baselinesOf, withBaselines } from '../../pack/baselines.ts'
-import { type Packed, packedAt } from '../../pack/pack.ts'
-import type { Check } from '../../plan/checks/checks.ts'
+import { fetchOpenPullRequest } from '../../gather/pull-request.ts'
+import { listBaselinesToDownload, runWithBaselineDownloads } from '../../pack/baseline-downloads.ts'
+import { type PackedFiles, summarizePackedTarball } from '../../pack/pack.ts'
+import type { PlanCheck } from '../../plan/checks/checks.ts'
 import type { Release } from '../../plan/versions/releases.ts'
 import { isObject, type JsonObject } from '../../primitives/objects.ts'
-import { listSome, shortSha } from '../../primitives/text.ts'
-import { problem, problemsOf } from '../../problems/problem.ts'
-import { publishFolderOf, type StampedRange } from '../../project/stamp.ts'
+import { formatShortList, shortenSha } from '../../primitives/text.ts'
+import { convertErrorToProblems, createProblem } from '../../problems/problem.ts'
+import { findPublishFolder, type StampedRange } from '../../project/stamp.ts'
 import type { Problem } from '../../public/problem.ts'
-import { stringsOf } from '../../system/json.ts'
-import type { LastStable } from '../../tarball/loss-policy.ts'
+import { pickStringValues } from '../../system/json.ts'
+import type { LastStableToCompare } from '../../tarball/loss-policy.ts'
 import { checkTarball } from '../../tarball/rules.ts'
-import { advance, hasStatus, type StepResult } from '../job.ts'
-import { type Decision, hasFailedCheck, type Run } from '../run.ts'
-import { parcelCommit } from './folder.ts'
-import { overtakenBetweenJobs } from './overtaken.ts'
-import { PACK_AGAIN, type Parcel } from './release-json.ts'
+import { applyStepResults, hasStepStatus, type StepResult } from '../job.ts'
+import { hasFailedCheck, type ReleaseDecision, type ReleaseRun } from '../run.ts'
+import { findParcelCommit } from './folder.ts'
+import { describeOvertakenParcel } from './overtaken.ts'
+import { PACK_AGAIN_ADVICE, type Parcel } from './release-json.ts'
 
 type ParcelPackage = Parcel['packages'][number]
 
-const invalidParcelProblem = (summary: string, fix = PACK_AGAIN): Problem => problem('invalid_parcel', summary, fix)
+const invalidParcelProblem = (summary: string, fix = PACK_AGAIN_ADVICE): Problem =>
+  createProblem('invalid_parcel', summary, fix)
 
 /** Checks the parcel. If it passes, its files take the place of the pack step in the decision's jobs. */
-export async function adoptParcel(services: Services, parcel: Parcel, decision: Decision): Promise<Decision> {
+export async function verifyAndAdoptParcel(
+  services: Services,
+  parcel: Parcel,
+  decision: ReleaseDecision,
+): Promise<ReleaseDecision> {
   const { run, releases, jobs, checks } = decision
   const delivered = new Map<Release, StepResult>()
   const forbidden = await describeForbiddenDelivery(services, parcel, decision)
   const stale = run && !forbidden ? describeStaleParcel(parcel, releases) : undefined
-  const stop = run && stale ? overtakenBetweenJobs(run, parcel, decision) : undefined
+  const stop = run && stale ? describeOvertakenParcel(run, parcel, decision) : undefined
   // We drop the plan's checks, since they are about versions that will not be released.
   if (stop) return { ...decision, releases: [], jobs: [], checks: [], stops: [stop] }
   const found = [forbidden ?? stale ?? []].flat()
   if (run && found.length === 0) {
-    await withBaselines(services, await baselinesOf(services, run.facts, releases), async (lastStables) => {
-      for (const release of releases) {
-        const { packed, faults } = await verifyParcelPackage(run, parcel, release, lastStables.get(release.pkg.name))
-        found.push(...faults)
-        const job = jobs.find((one) => one.release === release)
-        if (job && hasStatus(job, 'pack', 'pending') && faults.length === 0)
-          delivered.set(release, { status: 'already_done', packed })
-      }
-    })
+    await runWithBaselineDownloads(
+      services,
+      await listBaselinesToDownload(services, run.facts, releases),
+      async (lastStables) => {
+        for (const release of releases) {
+          const { packed, faults } = await verifyParcelPackage(run, parcel, release, lastStables.get(release.pkg.name))
+          found.push(...faults)
+          const job = jobs.find((one) => one.release === release)
+          if (job && hasStepStatus(job, 'pack', 'pending') && faults.length === 0)
+            delivered.set(release, { status: 'already_done', packed })
+        }
+      },
+    )
   }
-  const vetted: Check = { code: 'invalid_parcel', passText: 'The folder holds just what this plan releases', found }
-  return { ...decision, checks: [vetted, ...checks], jobs: advance(jobs, 'pack', delivered) }
+  const vetted: PlanCheck = { code: 'invalid_parcel', passText: 'The folder holds just what this plan releases', found }
+  return { ...decision, checks: [vetted, ...checks], jobs: applyStepResults(jobs, 'pack', delivered) }
 }
 
 /** Says why this CI job may not deliver the parcel at all, as when it was packed from another commit. */
 async function describeForbiddenDelivery(
   services: Services,
   parcel: Parcel,
-  decision: Decision,
+  decision: ReleaseDecision,
 ): Promise<Problem | undefined> {
   const { run } = decision
-  const commit = parcelCommit(services)
+  const commit = findParcelCommit(services)
   if (parcel.commit !== commit) {
     return invalidParcelProblem(
-      `The folder was packed from ${shortSha(parcel.commit)}, and this checkout is ${shortSha(commit)}.`,
+      `The folder was packed from ${shortenSha(parcel.commit)}, and this checkout is ${shortenSha(commit)}.`,
     )
   }
   const { expected, command, options } = parcel
@@ -96,7 +105,7 @@ function describeStaleParcel(parcel: Parcel, releases: readonly Release[]): Prob
   const planned = releases.map(({ pkg, version }) => `${pkg.name}@${version}`).sort()
   if (!isDeepStrictEqual(packed, planned)) {
     const differing = (list: string[], other: string[]): string =>
-      listSome(list.filter((one) => !other.includes(one))) || listSome(list) || 'nothing'
+      formatShortList(list.filter((one) => !other.includes(one))) || formatShortList(list) || 'nothing'
     return invalidParcelProblem(
       `The folder holds ${differing(packed, planned)}, and the plan is now to release ${differing(planned, packed)}.`,
       'The plan has gone stale, or the folder was changed: pack again.',
@@ -106,21 +115,21 @@ function describeStaleParcel(parcel: Parcel, releases: readonly Release[]): Prob
 }
 
 /** A pull request's CI event may deliver only that pull request's build. Where CI names no event, the branch alone decides. */
-async function canCiEventDeliver({ services, pullRequest }: Run): Promise<boolean> {
+async function canCiEventDeliver({ services, pullRequest }: ReleaseRun): Promise<boolean> {
   const { ci } = services
   if (ci.pullRequest) return pullRequest?.number === ci.pullRequest.number
   if (!pullRequest || ci.branch === undefined) return true
   // With no git host to ask, --number is the only way for a branch's pipeline to know its pull request.
   if (ci.isBranchAHint && !services.forge) return true
-  return (await askForPullRequest(services, ci.branch, true))?.number === pullRequest.number
+  return (await fetchOpenPullRequest(services, ci.branch, true))?.number === pullRequest.number
 }
 
 async function verifyParcelPackage(
-  { services, facts, forge, options }: Run,
+  { services, facts, forge, options }: ReleaseRun,
   parcel: Parcel,
   release: Release,
-  lastStable: LastStable | undefined,
-): Promise<{ packed: Packed; faults: Problem[] }> {
+  lastStable: LastStableToCompare | undefined,
+): Promise<{ packed: PackedFiles; faults: Problem[] }> {
   const { pkg, version, origin, pointerTargets } = release
   const { registry, distTag, tarball, assets } = parcel.packages.find(({ name }) => name === pkg.name) as ParcelPackage
   const differs = (what: string, packed: unknown, planned: unknown): Problem[] =>
@@ -134,7 +143,7 @@ async function verifyParcelPackage(
   const isOnNpm = !facts.goesToGit && facts.metadataByName.has(pkg.name)
   const hasTarball = facts.goesToGit ? !pkg.isPrivate && !options.skipNpm : isOnNpm
   const faults = [
-    ...differs('registry', registry, isOnNpm ? (await services.registries.of(pkg)).url : null),
+    ...differs('registry', registry, isOnNpm ? (await services.registries.resolve(pkg)).url : null),
     // We check only a new version's dist-tag. A version that is tagged already gets whichever dist-tag is right by now.
     ...(origin === 'new' ? differs('dist-tag', distTag, pointerTargets.distTag) : []),
     ...(pkg.publishConfig.access === 'restricted'
@@ -144,7 +153,7 @@ async function verifyParcelPackage(
   if (forge && facts.target.kind === 'stable' && pkg.ownSettings.assets?.length && assets.length === 0) {
     faults.push(invalidParcelProblem(`The folder has no assets for ${pkg.name}.`))
   }
-  const packed: Packed = {
+  const packed: PackedFiles = {
     tarball: undefined,
     assets: pkg.settings.assets?.length ? assets.map(({ path }) => join(parcel.folder, path)) : [],
   }
@@ -155,15 +164,15 @@ async function verifyParcelPackage(
   const path = join(parcel.folder, tarball.path)
   const expected = { name: pkg.name, version, folder: undefined, lastStable }
   const inTarball = await checkTarball(services.context, path, expected).then(({ tarball, refusals }) => {
-    packed.tarball = packedAt(path, tarball)
+    packed.tarball = summarizePackedTarball(path, tarball)
     // A pull request that is not checked out may have changed package.json, so we check only its
     // commit. Its tarball never reaches npm.
     const keys = listUnplannedManifestKeys(tarball.manifest, release).filter(
       (key) => !facts.packedNames || key === 'gitHead',
     )
-    const stray = invalidParcelProblem(`The tarball of ${pkg.name} differs from the plan in ${listSome(keys)}.`)
+    const stray = invalidParcelProblem(`The tarball of ${pkg.name} differs from the plan in ${formatShortList(keys)}.`)
     return keys.length > 0 ? [...refusals, stray] : refusals
-  }, problemsOf)
+  }, convertErrorToProblems)
   return { packed, faults: [...faults, ...inTarball.map(({ summary, fix }) => invalidParcelProblem(summary, fix))] }
 }
 
@@ -173,7 +182,8 @@ function listUnplannedManifestKeys(manifest: JsonObject, { pkg, commit, ranges }
   const allowed: JsonObject = { ...configOf(pkg.json), tag: undefined }
   const config = Object.entries(configOf(manifest)).filter(([key, value]) => !isDeepStrictEqual(value, allowed[key]))
   // A build that writes its own package.json may leave out a workspace dependency that it has bundled.
-  const mayLack = ({ field, key }: StampedRange): boolean => !!publishFolderOf(pkg) && !stringsOf(manifest[field])[key]
+  const mayLack = ({ field, key }: StampedRange): boolean =>
+    !!findPublishFolder(pkg) && !pickStringValues(manifest[field])[key]
   const installed = ranges.filter((range) => range.field !== 'devDependencies' && !mayLack(range))
   return [
     ...(manifest.tag ? ['tag'] : []),
@@ -181,7 +191,7 @@ function listUnplannedManifestKeys(manifest: JsonObject, { pkg, commit, ranges }
     ...(manifest.publishConfig && !isObject(manifest.publishConfig) ? ['publishConfig'] : []),
     ...config.map(([key]) => `publishConfig.${key}`),
     ...installed
-      .filter(({ field, key, range }) => stringsOf(manifest[field])[key] !== range)
+      .filter(({ field, key, range }) => pickStringValues(manifest[field])[key] !== range)
       .map(({ field, key }) => `${field}.${key}`),
   ]
 }

@@ -1,8 +1,8 @@
 import SemVer from 'semver/classes/semver.js'
 import type { Change } from '../../plan/commits/commit-types.ts'
-import type { Facts } from '../../plan/facts.ts'
-import { onChannel } from '../../plan/history/branch-roles.ts'
-import { buildNumberOf, identifierOf } from '../../plan/history/version-tags.ts'
+import type { PlanningFacts } from '../../plan/facts.ts'
+import { filterPreviewsByChannel } from '../../plan/history/branch-roles.ts'
+import { getPreviewBuildNumber, getPreviewIdentifier } from '../../plan/history/version-tags.ts'
 import type { CommitMessage, LegacyFields, ParsedCommit, ReleaseItem, VersionParts } from '../../public/documents.ts'
 import type { Problem } from '../../public/problem.ts'
 
@@ -14,8 +14,8 @@ const LEGACY_COMMIT_TYPES = new Map<string, ParsedCommit['typeKind']>([
 ])
 
 /** Builds the JSON fields of dripip 0.10. That version knew only one package, so in a monorepo they describe the main release. */
-export function legacyFields(
-  facts: Facts | undefined,
+export function buildLegacyFields(
+  facts: PlanningFacts | undefined,
   item: ReleaseItem | undefined,
   stop: Problem | undefined,
 ): LegacyFields {
@@ -25,11 +25,12 @@ export function legacyFields(
   if (!facts || !pkgHistory) return { release: nothing, changelog: '', commits: [] }
 
   const { target, history } = facts
-  const [lastPreview] = target.kind === 'preview' ? onChannel(pkgHistory.previews, target, pkgHistory.pkg.settings) : []
+  const [lastPreview] =
+    target.kind === 'preview' ? filterPreviewsByChannel(pkgHistory.previews, target, pkgHistory.pkg.settings) : []
   const isReleased = !item && nothing === 'empty_series'
   const changes = isReleased
     ? []
-    : pkgHistory.series.filter(({ sha }) => history.graph.isAfter(lastPreview?.commit, sha)).reverse()
+    : pkgHistory.unreleasedCommits.filter(({ sha }) => history.graph.isAfter(lastPreview?.commit, sha)).reverse()
   return {
     release: item ? { bumpType: item.bumpType, version: toVersionParts(item) } : nothing,
     changelog: item?.notes ?? '',
@@ -44,8 +45,8 @@ export function legacyFields(
 function toVersionParts({ version, gitTag }: ReleaseItem): VersionParts {
   const parsed = new SemVer(version)
   const { major, minor, patch } = parsed
-  const identifier = identifierOf(parsed)
-  const preRelease = identifier && { preRelease: { identifier, buildNum: buildNumberOf(parsed) } }
+  const identifier = getPreviewIdentifier(parsed)
+  const preRelease = identifier && { preRelease: { identifier, buildNum: getPreviewBuildNumber(parsed) } }
   return { version, major, minor, patch, vprefix: gitTag?.endsWith(`v${version}`) ?? false, ...preRelease }
 }
 

@@ -1,49 +1,49 @@
-import { showing, warn } from '../../context/context.ts'
-import { retrying } from '../../context/retry.ts'
+import { runWithProgress, warn } from '../../context/context.ts'
+import { runWithRetries } from '../../context/retry.ts'
 import { type OpenRecord, readClaims } from '../../gather/records.ts'
-import { findStaleRecords } from '../../gather/yanks.ts'
-import { holdRef } from '../../git/holds.ts'
-import { newRecordRef, RECORDS, writeRecordObjects } from '../../git/records.ts'
-import { pushRefusalOf } from '../../git/refusals.ts'
-import type { Push, Remote } from '../../git/remote.ts'
-import { mirrorRefs, type RefUpdate, writeTagObjects } from '../../git/tags.ts'
-import { type Entry, formatRecord } from '../../plan/state/record.ts'
-import { specOf, stateOf } from '../../plan/state/state.ts'
-import { tagOf } from '../../plan/versions/releases.ts'
-import { listSome, shortSha } from '../../primitives/text.ts'
-import { fail, messageOf, problem } from '../../problems/problem.ts'
+import { findStaleYankAndHoldRefs } from '../../gather/yanks.ts'
+import { toHoldRef } from '../../git/channel-holds.ts'
+import { createRecordRefName, DRIPIP_REF_PREFIX, writeRecordObjects } from '../../git/records.ts'
+import type { GitRemote, RefPush } from '../../git/remote.ts'
+import { findPushRefusalReason } from '../../git/remote-errors.ts'
+import { copyPushedRefsLocally, type RefUpdate, writeTagObjects } from '../../git/tags.ts'
+import { formatRecord, type RecordEntry } from '../../plan/state/record.ts'
+import { formatPackageSpec, getVersionState } from '../../plan/state/version-state.ts'
+import { requireGitTag } from '../../plan/versions/releases.ts'
+import { formatShortList, shortenSha } from '../../primitives/text.ts'
+import { createProblem, fail, getErrorMessage } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import {
-  assetsOf,
-  failed,
-  groupByTag,
-  hasStatus,
-  isDue,
+  giveSameResult,
+  groupJobsByTag,
+  hasStepStatus,
+  isStepDue,
   type Job,
   type JobsWithSameTag,
+  listPackedAssets,
   type StepResults,
-  sameResult,
+  toFailedResult,
 } from '../job.ts'
-import type { Run } from '../run.ts'
-import { explainRefusedRecords, type Stored, saveRecords } from '../save-records.ts'
-import { explainRefusedBuilds } from './keep-in-git.ts'
+import { type RemoteRecords, refusedRecordsWarning, saveRecords } from '../records/save-records.ts'
+import type { ReleaseRun } from '../run.ts'
+import { rewordRefusedBuildPush } from './keep-in-git.ts'
 
 /** `lost` means that another run has tagged one of the versions. A failed push counts as `won`, with the failure in `results`. */
-export type Claim =
-  | { outcome: 'won'; results: StepResults; stored: Stored }
+export type ClaimResult =
+  | { outcome: 'won'; results: StepResults; stored: RemoteRecords }
   | { outcome: 'lost' }
   | { outcome: 'superseded'; stop: Problem }
 
 /** Step 2 pushes all the version tags at once, along with the record that lists the release's remaining steps. */
-export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
+export async function claimVersions(run: ReleaseRun, jobs: readonly Job[]): Promise<ClaimResult> {
   const { context, remote } = run.services
   const stored = await reopenRecords(run, jobs)
-  const due = jobs.filter((job) => isDue(job, 'claim'))
+  const due = jobs.filter((job) => isStepDue(job, 'claim'))
   if (due.length === 0 || !remote) return { outcome: 'won', results: new Map(), stored }
-  const groups = groupByTag(due)
-  const names = groups.map(([{ release }]) => tagOf(release))
+  const groups = groupJobsByTag(due)
+  const names = groups.map(([{ release }]) => requireGitTag(release))
   const record = {
-    ref: newRecordRef(),
+    ref: createRecordRefName(),
     branch: run.branch,
     releases: groups.flatMap((group) => buildRecordEntries(run, group)),
   }
@@ -52,71 +52,79 @@ export async function claim(run: Run, jobs: readonly Job[]): Promise<Claim> {
 
   const pushWithRecordOrWithout = (): Promise<PushedClaim | undefined> =>
     pushClaim(run, remote, groups, record, holds).catch(async (error: unknown) => {
-      if (!pushRefusalOf(error) || pushRefusalOf(error) === 'workflow_files') throw error
-      if (due.some(({ newBuild }) => newBuild)) throw explainRefusedBuilds(error)
+      if (!findPushRefusalReason(error) || findPushRefusalReason(error) === 'workflow_files') throw error
+      if (due.some(({ newBuild }) => newBuild)) throw rewordRefusedBuildPush(error)
       if (holds.length > 0) failOnRefusedHold(error)
       const pushed = await pushClaim(run, remote, groups, undefined, [])
-      if (pushed) warn(context, explainRefusedRecords(remote.name, error))
+      if (pushed) warn(context, refusedRecordsWarning(remote.name, error))
       return pushed
     })
   try {
-    const text = `Tag ${listSome(names, 3)} on ${remote.name}`
-    const pushed = await showing(context, text, pushWithRecordOrWithout, Boolean)
+    const text = `Tag ${formatShortList(names, 3)} on ${remote.name}`
+    const pushed = await runWithProgress(context, text, pushWithRecordOrWithout, Boolean)
     if (!pushed) return { outcome: 'lost' }
     const results = groups.flatMap((sameTagJobs, index) => {
       const newTag = sameTagJobs.every(({ release }) => release.origin === 'new') ? pushed.tags[index] : undefined
-      return [...sameResult(sameTagJobs, { status: 'done', newTag, newRecord: pushed.record })]
+      return [...giveSameResult(sameTagJobs, { status: 'done', newTag, newRecord: pushed.record })]
     })
     return { outcome: 'won', results: new Map(results), stored: addPushedRecord(stored, pushed.record, holds) }
   } catch (error) {
     return giveWayToLaterCommit(run, error).catch(
-      (cause: unknown): Claim => ({ outcome: 'won', results: sameResult(due, failed(cause)), stored }),
+      (cause: unknown): ClaimResult => ({
+        outcome: 'won',
+        results: giveSameResult(due, toFailedResult(cause)),
+        stored,
+      }),
     )
   }
 }
 
-function buildRecordEntries({ services, options, forge }: Run, sameTagJobs: readonly Job[]): Entry[] {
+function buildRecordEntries({ services, options, forge }: ReleaseRun, sameTagJobs: readonly Job[]): RecordEntry[] {
   return sameTagJobs.map((job) => ({
     name: job.release.pkg.name,
-    tag: tagOf(job.release),
+    tag: requireGitTag(job.release),
     distTag: job.pointerTargets.distTag,
-    upload: !job.metadata ? 'skipped' : hasStatus(job, 'publish', 'already_done') ? 'uploaded' : 'pending',
+    upload: !job.metadata ? 'skipped' : hasStepStatus(job, 'publish', 'already_done') ? 'uploaded' : 'pending',
     since: services.context.now().toISOString(),
     left: forge ? ['point', 'announce'] : ['point'],
-    assets: assetsOf(sameTagJobs).length,
+    assets: listPackedAssets(sameTagJobs).length,
     waits: options.wait !== undefined,
   }))
 }
 
-type ChannelHoldPush = Push & { object: string }
+type ChannelHoldPush = RefPush & { object: string }
 
 /** A hold is a ref that keeps a stable on its channel until `promote`. It is pushed with the tag, so that no run sees only one. */
 async function prepareChannelHolds(
-  { services }: Run,
+  { services }: ReleaseRun,
   groups: readonly JobsWithSameTag[],
-  stored: Stored,
+  stored: RemoteRecords,
 ): Promise<ChannelHoldPush[]> {
   const since = services.context.now().toISOString()
   const records = groups.flatMap(([{ release, pointerTargets }]) =>
-    pointerTargets.hold ? [{ held: tagOf(release), channel: pointerTargets.hold.channel, since }] : [],
+    pointerTargets.hold ? [{ held: requireGitTag(release), channel: pointerTargets.hold.channel, since }] : [],
   )
   const objects = await writeRecordObjects(services.git, services.repository.head, records.map(formatRecord))
   return records.map(({ held, channel }, index) => {
-    const ref = holdRef(channel, held)
+    const ref = toHoldRef(channel, held)
     return { ref, object: objects[index] as string, replacing: stored.recordRefs.get(ref) ?? '' }
   })
 }
 
 function failOnRefusedHold(error: unknown): never {
-  const summary = `The stable could not be held on its channel, so nothing was released. ${messageOf(error)}`
-  fail('push_refused', summary, `Let these credentials push tags, and refs under ${RECORDS}. Or leave out --channel.`)
+  const summary = `The stable could not be held on its channel, so nothing was released. ${getErrorMessage(error)}`
+  fail(
+    'push_refused',
+    summary,
+    `Let these credentials push tags, and refs under ${DRIPIP_REF_PREFIX}. Or leave out --channel.`,
+  )
 }
 
 function addPushedRecord(
-  { records, recordRefs }: Stored,
+  { records, recordRefs }: RemoteRecords,
   record: OpenRecord | undefined,
   holds: readonly ChannelHoldPush[],
-): Stored {
+): RemoteRecords {
   if (!record?.object) return { records, recordRefs }
   const added = [{ ref: record.ref, object: record.object }, ...holds].map(({ ref, object }) => [ref, object] as const)
   return { records: [...records, record], recordRefs: new Map([...recordRefs, ...added]) }
@@ -129,8 +137,8 @@ interface PushedClaim {
 
 /** Returns undefined if another run has pushed one of the version tags. */
 async function pushClaim(
-  { services, facts }: Run,
-  remote: Remote,
+  { services, facts }: ReleaseRun,
+  remote: GitRemote,
   groups: readonly JobsWithSameTag[],
   record: Omit<OpenRecord, 'object'> | undefined,
   holds: readonly ChannelHoldPush[],
@@ -140,7 +148,7 @@ async function pushClaim(
   const wanted = groups.map((sameTagJobs) => {
     const [{ release }] = sameTagJobs
     const claim = { recordRef: record?.ref, build: sameTagJobs.find(({ newBuild }) => newBuild)?.newBuild?.object }
-    return { name: tagOf(release), commit: release.commit, claim }
+    return { name: requireGitTag(release), commit: release.commit, claim }
   })
   const texts = record ? [formatRecord({ branch: record.branch, releases: record.releases })] : []
   const [tags, [object]] = await Promise.all([
@@ -149,7 +157,7 @@ async function pushClaim(
   ])
   const pushed = { tags, record: record && { ...record, object } }
   const startsPipelines = facts.target.kind === 'stable'
-  return retrying(context, async () => {
+  return runWithRetries(context, async () => {
     try {
       await remote.push([...tags, ...builds, ...holds, ...(record ? [{ ref: record.ref, object }] : [])], {
         startsPipelines,
@@ -161,7 +169,7 @@ async function pushClaim(
       const held = wanted.map(({ name }) => refs.tags.get(name)?.object)
       if (held.some((one, index) => one && one !== tags[index]?.object)) return undefined
       if (!held.every(Boolean)) throw error
-      await mirrorRefs(git, tags)
+      await copyPushedRefsLocally(git, tags)
       return pushed
     }
   })
@@ -172,20 +180,20 @@ async function pushClaim(
  * the version for abandoned. We also delete the yank or hold of a deleted tag, since it would seem to
  * belong to a new tag of the same name.
  */
-async function reopenRecords(run: Run, jobs: readonly Job[]): Promise<Stored> {
+async function reopenRecords(run: ReleaseRun, jobs: readonly Job[]): Promise<RemoteRecords> {
   const { services, facts, snapshot } = run
   const again = jobs.filter((job) => {
     const { pkg, version, origin } = job.release
-    const entry = facts.open.get(specOf(pkg, version))?.entry
-    const isUploaded = entry && entry.upload !== 'skipped' && stateOf(facts, pkg, version) !== 'claimed'
-    return origin === 'claimed' && hasStatus(job, 'publish', 'pending') && !isUploaded
+    const entry = facts.open.get(formatPackageSpec(pkg, version))?.entry
+    const isUploaded = entry && entry.upload !== 'skipped' && getVersionState(facts, pkg, version) !== 'claimed'
+    return origin === 'claimed' && hasStepStatus(job, 'publish', 'pending') && !isUploaded
   })
   const tagged = again.filter(({ release }) => release.gitTag)
-  const entries = groupByTag(tagged).flatMap((sameTagJobs) => buildRecordEntries(run, sameTagJobs))
+  const entries = groupJobsByTag(tagged).flatMap((sameTagJobs) => buildRecordEntries(run, sameTagJobs))
   const names = entries.map(({ tag }) => tag)
   const claims = await readClaims(services, snapshot.refs, names)
   const refs = new Set([...claims.values()].flatMap(({ recordRef }) => recordRef ?? []))
-  const removals = facts.target.kind === 'pr' ? [] : findStaleRecords(services, snapshot)
+  const removals = facts.target.kind === 'pr' ? [] : findStaleYankAndHoldRefs(services, snapshot)
   if (refs.size + removals.length === 0) return facts
 
   const closed = [...refs].filter((ref) => !facts.records.some((record) => record.ref === ref))
@@ -193,7 +201,7 @@ async function reopenRecords(run: Run, jobs: readonly Job[]): Promise<Stored> {
     ...facts.records,
     ...closed.map((ref) => ({ ref, object: undefined, branch: run.branch, releases: [] })),
   ]
-  const revise = ({ ref, releases }: OpenRecord): Entry[] => {
+  const revise = ({ ref, releases }: OpenRecord): RecordEntry[] => {
     const own = entries.filter(({ tag }) => claims.get(tag)?.recordRef === ref)
     return [...releases.filter(({ name, tag }) => !own.some((one) => one.name === name && one.tag === tag)), ...own]
   }
@@ -201,12 +209,15 @@ async function reopenRecords(run: Run, jobs: readonly Job[]): Promise<Stored> {
 }
 
 /** GitHub may refuse to tag our commit once a later one has changed a workflow file. That commit's run makes the preview. */
-async function giveWayToLaterCommit({ facts, watcher }: Run, error: unknown): Promise<Claim> {
-  if (pushRefusalOf(error) !== 'workflow_files') throw error
-  const [tip] = (await watcher.look().catch(() => Promise.reject(error))).position.later
+async function giveWayToLaterCommit({ facts, watcher }: ReleaseRun, error: unknown): Promise<ClaimResult> {
+  if (findPushRefusalReason(error) !== 'workflow_files') throw error
+  const [tip] = (await watcher.takeSnapshot().catch(() => Promise.reject(error))).position.later
   if (!tip) throw error
-  const cause = `The remote will not tag this commit, since workflow files have changed by ${shortSha(tip)}`
+  const cause = `The remote will not tag this commit, since workflow files have changed by ${shortenSha(tip)}`
   if (facts.target.kind !== 'preview')
-    fail('push_refused', `${cause}. ${messageOf(error)}`, 'Release the tip of the branch instead.')
-  return { outcome: 'superseded', stop: problem('superseded', `${cause}. That commit's preview has all of this one.`) }
+    fail('push_refused', `${cause}. ${getErrorMessage(error)}`, 'Release the tip of the branch instead.')
+  return {
+    outcome: 'superseded',
+    stop: createProblem('superseded', `${cause}. That commit's preview has all of this one.`),
+  }
 }

@@ -2,39 +2,50 @@
 // and only checked here.
 
 import type { Services } from '../../connect/services.ts'
-import { showing, warn } from '../../context/context.ts'
-import { retrying } from '../../context/retry.ts'
-import { locateBuilds } from '../../gather/build-addresses.ts'
-import { buildRef, writeBuildCommit } from '../../git/builds.ts'
-import { BUILD_REFS } from '../../git/records.ts'
-import { pushRefusalOf } from '../../git/refusals.ts'
-import { request } from '../../http/request.ts'
-import { labelOf, type Release } from '../../plan/versions/releases.ts'
-import { byteSize, listSome } from '../../primitives/text.ts'
-import { Failure, failOn, messageOf, problem } from '../../problems/problem.ts'
-import { failed, hasStatus, isDue, type Job, type StepResult, type StepResults, sameResult } from '../job.ts'
-import type { Run } from '../run.ts'
+import { runWithProgress, warn } from '../../context/context.ts'
+import { runWithRetries } from '../../context/retry.ts'
+import { findBuildUrls } from '../../gather/build-urls.ts'
+import { toBuildRef, writeBuildCommit } from '../../git/builds.ts'
+import { BUILD_REF_PREFIX } from '../../git/records.ts'
+import { findPushRefusalReason } from '../../git/remote-errors.ts'
+import { sendRequest } from '../../http/request.ts'
+import { formatReleaseLabel, type Release } from '../../plan/versions/releases.ts'
+import { formatByteSize, formatShortList } from '../../primitives/text.ts'
+import { createProblem, Failure, failIfAny, getErrorMessage } from '../../problems/problem.ts'
+import {
+  giveSameResult,
+  hasStepStatus,
+  isStepDue,
+  type Job,
+  type StepResult,
+  type StepResults,
+  toFailedResult,
+} from '../job.ts'
+import type { ReleaseRun } from '../run.ts'
 
 /** GitHub and gitlab.com accept no larger file. */
 const MAX_BUILD_BYTES = 100 * 1024 ** 2
 
 /** Puts the tarballs into one commit, and gives each job a ref to push that points at that commit. */
-export async function prepareBuilds({ services, snapshot }: Run, jobs: readonly Job[]): Promise<StepResults> {
+export async function commitBuildsToGit(
+  { services, snapshot }: ReleaseRun,
+  jobs: readonly Job[],
+): Promise<StepResults> {
   const due = jobs.flatMap((job) => {
     const { release, packed } = job
     const { pkg, version } = release
-    return hasStatus(job, 'publish', 'pending') && packed?.tarball
+    return hasStepStatus(job, 'publish', 'pending') && packed?.tarball
       ? [{ ...packed.tarball, release, name: pkg.name, version }]
       : []
   })
   const fix = 'Leave large files out with "files" in package.json, or set "publishTo" to "npm".'
-  failOn(
+  failIfAny(
     due
       .filter(({ size }) => size > MAX_BUILD_BYTES)
       .map(({ name, size }) =>
-        problem(
+        createProblem(
           'invalid_tarball',
-          `The tarball of ${name} is ${byteSize(size)}, and a build in git may be at most 100 MiB.`,
+          `The tarball of ${name} is ${formatByteSize(size)}, and a build in git may be at most 100 MiB.`,
           fix,
           { name, size },
         ),
@@ -44,28 +55,28 @@ export async function prepareBuilds({ services, snapshot }: Run, jobs: readonly 
   const object = await writeBuildCommit(services.git, due[0].release.commit, due)
   return new Map(
     due.map(({ release, name, version }) => {
-      const ref = buildRef(name, version)
+      const ref = toBuildRef(name, version)
       // A server that cannot push atomically may have kept the ref of a run whose tag never followed.
       return [release, { newBuild: { ref, object, replacing: snapshot.refs.records.get(ref) ?? '' } }]
     }),
   )
 }
 
-export async function pushBuilds(run: Run, jobs: readonly Job[]): Promise<StepResults> {
+export async function pushBuilds(run: ReleaseRun, jobs: readonly Job[]): Promise<StepResults> {
   const { services, watcher } = run
-  const due = jobs.filter((job) => isDue(job, 'publish'))
+  const due = jobs.filter((job) => isStepDue(job, 'publish'))
   if (due.length === 0) return new Map()
   // A push can be stored and still be answered with an error, and another run on this commit may have been first.
   const pushWhatLacks = async (): Promise<StepResults> => {
-    let snapshot = await watcher.look()
+    let snapshot = await watcher.takeSnapshot()
     const lacking = due.flatMap(({ newBuild }) =>
       newBuild && !snapshot.refs.records.has(newBuild.ref) ? newBuild : [],
     )
     if (lacking.length > 0) {
       await services.remote?.push(lacking)
-      snapshot = await watcher.look()
+      snapshot = await watcher.takeSnapshot()
     }
-    const builds = await locateBuilds(
+    const builds = await findBuildUrls(
       services,
       snapshot,
       jobs.map(({ release }) => release),
@@ -77,26 +88,26 @@ export async function pushBuilds(run: Run, jobs: readonly Job[]): Promise<StepRe
     return new Map(jobs.map((job): [Release, StepResult] => [job.release, resultOf(job)]))
   }
   try {
-    const text = `Keep ${listSome(
-      due.map(({ release }) => labelOf(release)),
+    const text = `Keep ${formatShortList(
+      due.map(({ release }) => formatReleaseLabel(release)),
       3,
     )} in git`
-    const results = await showing(services.context, text, () => retrying(services.context, pushWhatLacks))
+    const results = await runWithProgress(services.context, text, () => runWithRetries(services.context, pushWhatLacks))
     const [smallest] = due.toSorted((a, b) => (a.packed?.tarball?.size ?? 0) - (b.packed?.tarball?.size ?? 0))
     await warnIfBuildNeedsLogin(services, smallest && results.get(smallest.release)?.build?.url)
     return results
   } catch (error) {
-    return sameResult(due, failed(explainRefusedBuilds(error)))
+    return giveSameResult(due, toFailedResult(rewordRefusedBuildPush(error)))
   }
 }
 
 /** Rewords a push that the remote refused. Any other error is returned unchanged. */
-export function explainRefusedBuilds(error: unknown): unknown {
-  const reason = pushRefusalOf(error)
+export function rewordRefusedBuildPush(error: unknown): unknown {
+  const reason = findPushRefusalReason(error)
   if (!reason) return error
-  const summary = `The build could not be kept in git, so nothing was released. ${messageOf(error)}`
-  const fix = `Let these credentials push tags, and refs under ${BUILD_REFS}. Or set "publishTo" to "npm".`
-  return new Failure(problem('push_refused', summary, fix, { reason }))
+  const summary = `The build could not be kept in git, so nothing was released. ${getErrorMessage(error)}`
+  const fix = `Let these credentials push tags, and refs under ${BUILD_REF_PREFIX}. Or set "publishTo" to "npm".`
+  return new Failure(createProblem('push_refused', summary, fix, { reason }))
 }
 
 /**
@@ -104,7 +115,7 @@ export function explainRefusedBuilds(error: unknown): unknown {
  * nothing, so it gives no warning.
  */
 async function warnIfBuildNeedsLogin({ context }: Services, url: string | undefined): Promise<void> {
-  const response = url && (await request(context, url, { headers: { range: 'bytes=0-1' } }).catch(() => undefined))
+  const response = url && (await sendRequest(context, url, { headers: { range: 'bytes=0-1' } }).catch(() => undefined))
   if (!response) return
   const { ok, status, headers } = response
   const isLimited = headers.has('retry-after') || headers.get('x-ratelimit-remaining') === '0'
@@ -114,5 +125,5 @@ async function warnIfBuildNeedsLogin({ context }: Services, url: string | undefi
   if (ok && first === 0x1f && second === 0x8b) return
   const summary = `The build is kept, but it cannot be downloaded without signing in, so nobody can install it: ${url}`
   const fix = 'Builds in git need a public repository. For a private one, set "publishTo" to "npm".'
-  warn(context, problem('not_visible_yet', summary, fix, { url, status }))
+  warn(context, createProblem('not_visible_yet', summary, fix, { url, status }))
 }

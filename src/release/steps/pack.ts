@@ -1,65 +1,86 @@
 import type { NpmWorker } from '../../npm/worker.ts'
 import { checkAssetNames } from '../../pack/assets.ts'
-import { baselinesOf, withBaselines } from '../../pack/baselines.ts'
-import { baselineToKeep } from '../../pack/last-stable.ts'
-import { packAll } from '../../pack/pack.ts'
-import { isBreaking } from '../../plan/versions/releases.ts'
-import { failOn } from '../../problems/problem.ts'
-import type { Stamp } from '../../project/stamp.ts'
+import { findBaselineNotToBreak } from '../../pack/baseline.ts'
+import { listBaselinesToDownload, runWithBaselineDownloads } from '../../pack/baseline-downloads.ts'
+import { packPackages } from '../../pack/pack.ts'
+import { isBreakingRelease } from '../../plan/versions/releases.ts'
+import { failIfAny } from '../../problems/problem.ts'
+import type { PackageStamp } from '../../project/stamp.ts'
 import type { StepName } from '../../public/documents.ts'
 import type { Problem } from '../../public/problem.ts'
-import { advance, assetsOf, groupByTag, hasStatus, type Job, type StepResults } from '../job.ts'
-import type { Run } from '../run.ts'
+import {
+  applyStepResults,
+  groupJobsByTag,
+  hasStepStatus,
+  type Job,
+  listPackedAssets,
+  type StepResults,
+} from '../job.ts'
+import type { ReleaseRun } from '../run.ts'
 
 /** Step 1 builds the tarballs and assets. Nothing is tagged or uploaded yet, so a failure here simply ends the run. */
-export async function pack(run: Run, jobs: readonly Job[], folder: string, worker: NpmWorker): Promise<StepResults> {
+export async function packJobs(
+  run: ReleaseRun,
+  jobs: readonly Job[],
+  folder: string,
+  worker: NpmWorker,
+): Promise<StepResults> {
   const { services, facts, mode, versions } = run
   const needs = (job: Job, step: StepName): boolean =>
-    mode === 'pack' ? !hasStatus(job, step, 'skipped') : hasStatus(job, step, 'pending')
+    mode === 'pack' ? !hasStepStatus(job, step, 'skipped') : hasStepStatus(job, step, 'pending')
   const due = jobs.filter((job) => needs(job, 'pack'))
   const { repository } = services.ci
-  const stampOf = ({ release }: Job): Stamp => ({
+  const stampOf = ({ release }: Job): PackageStamp => ({
     ...release,
     repositoryUrl: repository?.isPublic ? repository.url : undefined,
   })
-  const isPublished = (job: Job): boolean => hasStatus(job, 'publish', 'staged') || needs(job, 'publish')
+  const isPublished = (job: Job): boolean => hasStepStatus(job, 'publish', 'staged') || needs(job, 'publish')
   const published = due.filter(isPublished).map(({ release }) => release)
-  const made = await withBaselines(services, await baselinesOf(services, facts, published), (lastStables) => {
-    const orders = due.map((job) => ({
-      stamp: stampOf(job),
-      isPublished: isPublished(job),
-      hasAssets: facts.target.kind === 'stable' && needs(job, 'announce'),
-      lastStable: lastStables.get(job.release.pkg.name),
-    }))
-    return packAll(services, { stamps: jobs.map(stampOf), versions }, orders, folder, worker)
-  })
+  const made = await runWithBaselineDownloads(
+    services,
+    await listBaselinesToDownload(services, facts, published),
+    (lastStables) => {
+      const orders = due.map((job) => ({
+        stamp: stampOf(job),
+        isPublished: isPublished(job),
+        hasAssets: facts.target.kind === 'stable' && needs(job, 'announce'),
+        lastStable: lastStables.get(job.release.pkg.name),
+      }))
+      return packPackages(services, { stamps: jobs.map(stampOf), versions }, orders, folder, worker)
+    },
+  )
   const results: StepResults = new Map(
     due.map(({ release }, index) => [release, { status: 'done', packed: made[index] }]),
   )
-  const packed = advance(due, 'pack', results)
-  for (const sameTagJobs of groupByTag(packed)) checkAssetNames(assetsOf(sameTagJobs))
+  const packed = applyStepResults(due, 'pack', results)
+  for (const sameTagJobs of groupJobsByTag(packed)) checkAssetNames(listPackedAssets(sameTagJobs))
 
-  const guarded = packed.filter((job) => isApiGuarded(run, job))
+  const guarded = packed.filter((job) => needsApiCheck(run, job))
   if (guarded.length > 0) await failOnUndeclaredApiChanges(run, guarded)
   return results
 }
 
 /** `apiCheck` comes too late for a version that is tagged already, and is needless for one that declares a breaking change. */
-export function isApiGuarded({ facts }: Run, { release, metadata }: Job): boolean {
+export function needsApiCheck({ facts }: ReleaseRun, { release, metadata }: Job): boolean {
   const { pkg, origin } = release
   return (
-    facts.target.kind === 'stable' && origin === 'new' && !!metadata && !!pkg.settings.apiCheck && !isBreaking(release)
+    facts.target.kind === 'stable' &&
+    origin === 'new' &&
+    !!metadata &&
+    !!pkg.settings.apiCheck &&
+    !isBreakingRelease(release)
   )
 }
 
-async function failOnUndeclaredApiChanges({ services, facts }: Run, jobs: readonly Job[]): Promise<void> {
-  const { compareWithRegistry, undeclaredChanges } = await import('../../pack/api-guard.ts')
+async function failOnUndeclaredApiChanges({ services, facts }: ReleaseRun, jobs: readonly Job[]): Promise<void> {
+  const { compareWithPublishedVersion: compareWithRegistry, describeUndeclaredBreaks: undeclaredChanges } =
+    await import('../../pack/api-check.ts')
   const failures: Problem[] = []
   for (const { release, packed } of jobs) {
-    const baseline = baselineToKeep(facts, release)
+    const baseline = findBaselineNotToBreak(facts, release)
     if (!baseline || !packed?.tarball) continue
     const { api } = await compareWithRegistry(services, release.pkg, baseline, packed.tarball.path)
     failures.push(...undeclaredChanges(api, "a commit's subject", release.pkg.settings))
   }
-  failOn(failures)
+  failIfAny(failures)
 }

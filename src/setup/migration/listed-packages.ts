@@ -2,15 +2,21 @@
 
 import { posix } from 'node:path'
 import type { JsonObject } from '../../primitives/objects.ts'
-import { findBareFolders, readBareJson } from '../../project/bare.ts'
-import type { Amend } from '../../project/manifest.ts'
+import type { AmendManifest } from '../../project/manifest.ts'
 import type { Project } from '../../project/project.ts'
-import { findMembers, foldersMatching, listedPatterns, readConfig, toPatterns } from '../../project/workspace.ts'
-import { slashedPath } from '../../system/files.ts'
-import type { ManifestEdit } from '../action.ts'
-import { withPath } from '../edited-project.ts'
-import { setting } from '../setting-edit.ts'
-import { configFile, objectAt, textsAt } from './config.ts'
+import { findFoldersWithoutManifest, readSettingsFileAsManifest } from '../../project/without-manifest.ts'
+import {
+  findMemberFolders,
+  findPackageFolders,
+  normalizeFolderPatterns,
+  readConfigFile,
+  readPackagesSetting,
+} from '../../project/workspace.ts'
+import { toRelativePosixPath } from '../../system/files.ts'
+import { setNestedValue } from '../edits/edited-project.ts'
+import type { ManifestEdit } from '../edits/init-action.ts'
+import { makeSettingEdit } from '../edits/setting-edit.ts'
+import { asObject, asStrings, readToolConfigFile } from './tool-config.ts'
 import { findNxFolders } from './tools/nx.ts'
 import { RELEASE_PLEASE_CONFIGS } from './tools/release-please.ts'
 
@@ -18,21 +24,21 @@ import { RELEASE_PLEASE_CONFIGS } from './tools/release-please.ts'
  * Returns the "packages" setting that this folder needs, or undefined if it has members already or no tool lists any.
  */
 export async function findListedPackages(dir: string, json: JsonObject): Promise<string[] | undefined> {
-  if (listedPatterns(json).length > 0 || (await findMembers(dir, json)).length > 0) return undefined
+  if (readPackagesSetting(json).length > 0 || (await findMemberFolders(dir, json)).length > 0) return undefined
   const place = { dir, folder: '' }
   const [lerna, releasePlease, nx] = await Promise.all(
-    [['lerna.json'], RELEASE_PLEASE_CONFIGS, ['nx.json']].map((names) => configFile(place, names)),
+    [['lerna.json'], RELEASE_PLEASE_CONFIGS, ['nx.json']].map((names) => readToolConfigFile(place, names)),
   )
   const lists = [
-    Object.keys(objectAt(releasePlease?.values.packages)),
-    lerna?.isUnreadable === false ? textsAt(lerna.values.packages ?? 'packages/*') : [],
+    Object.keys(asObject(releasePlease?.values.packages)),
+    lerna?.isUnreadable === false ? asStrings(lerna.values.packages ?? 'packages/*') : [],
     nx?.values.release ? await findNxFolders(dir) : [],
   ]
   for (const list of lists) {
     const patterns = list.filter((pattern) => posix.normalize(pattern).replace(/\/$/, '') !== '.')
-    const [ofNpm, named] = [await foldersMatching(dir, patterns), toPatterns(patterns)]
+    const [ofNpm, named] = [await findPackageFolders(dir, patterns), normalizeFolderPatterns(patterns)]
     // The old tool's wildcards skipped folders with no package.json, but "packages" would release them.
-    const bare = (await findBareFolders(dir, named, ofNpm)).map((one) => slashedPath(dir, one))
+    const bare = (await findFoldersWithoutManifest(dir, named, ofNpm)).map((one) => toRelativePosixPath(dir, one))
     const skipped = bare.filter((folder) => !named.includes(folder))
     if (ofNpm.length + bare.length > skipped.length) return [...patterns, ...skipped.map((folder) => `!${folder}`)]
   }
@@ -40,13 +46,15 @@ export async function findListedPackages(dir: string, json: JsonObject): Promise
 }
 
 /** Makes the project load as if "packages" were set, so that `init` never sets up a root in place of its members. */
-export const withListedPackages: Amend = async (dir, json) => {
+export const addListedPackages: AmendManifest = async (dir, json) => {
   const patterns = await findListedPackages(dir, json)
-  return patterns ? withPath(json, ['dripip', 'packages'], patterns) : json
+  return patterns ? setNestedValue(json, ['dripip', 'packages'], patterns) : json
 }
 
-export async function packagesEdits({ root }: Project): Promise<ManifestEdit[]> {
-  const saved = root.isBare ? await readBareJson(root.dir, root.dir) : await readConfig(root.dir, 'package.json')
+export async function planPackagesSetting({ root }: Project): Promise<ManifestEdit[]> {
+  const saved = root.hasNoPackageJson
+    ? await readSettingsFileAsManifest(root.dir, root.dir)
+    : await readConfigFile(root.dir, 'package.json')
   const patterns = await findListedPackages(root.dir, saved)
-  return patterns ? [setting(root, 'packages', patterns)] : []
+  return patterns ? [makeSettingEdit(root, 'packages', patterns)] : []
 }

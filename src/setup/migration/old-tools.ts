@@ -1,7 +1,7 @@
-import { listSome } from '../../primitives/text.ts'
-import { problem } from '../../problems/problem.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Legacy, Source } from './old-setup.ts'
+import type { OldToolInputs, OldToolSettings } from './old-tool-settings.ts'
 import { readChangesets } from './tools/changesets.ts'
 import { readLerna } from './tools/lerna.ts'
 import { readNp } from './tools/np.ts'
@@ -13,7 +13,7 @@ import { readSemanticRelease } from './tools/semantic-release.ts'
 const OLD_TOOL_READERS = [readReleasePlease, readChangesets, readNx, readSemanticRelease, readReleaseIt, readNp]
 
 /** Reads the settings of every old tool in use. Where two tools disagree, the earlier one in the result wins. */
-export async function readLegacies(source: Source): Promise<Legacy[]> {
+export async function readOldTools(source: OldToolInputs): Promise<OldToolSettings[]> {
   const others = (await Promise.all(OLD_TOOL_READERS.map((read) => read(source)))).flat()
   // Beside a tool that versions the members, Lerna only runs scripts, and its own version is stale.
   const isReplaced = others.some(({ packages }) => Object.keys(packages).length > 1)
@@ -21,15 +21,15 @@ export async function readLegacies(source: Source): Promise<Legacy[]> {
 }
 
 /** Makes one warning for each tool, however many members have settings for it. */
-export function leftBehindWarnings(oldTools: readonly Legacy[]): Problem[] {
+export function describeSettingsLeftBehind(oldTools: readonly OldToolSettings[]): Problem[] {
   return [...new Set(oldTools.map(({ tool }) => tool))].flatMap((tool) => {
     const partial = oldTools.filter((oldTool) => oldTool.tool === tool && oldTool.leftBehind.length > 0)
     const files = partial.map(({ file }) => file)
     const items = [...new Set(partial.flatMap(({ leftBehind }) => leftBehind))]
     if (items.length === 0) return []
-    const summary = `Not carried over from ${tool} (${listSome(files, 3)}): ${items.join('; ')}.`
+    const summary = `Not carried over from ${tool} (${formatShortList(files, 3)}): ${items.join('; ')}.`
     const fix = 'Set what you still need under "dripip" in package.json. docs/migrating.md has the counterparts.'
-    return [problem('setup_incomplete', summary, fix, { tool, files })]
+    return [createProblem('setup_incomplete', summary, fix, { tool, files })]
   })
 }
 
@@ -37,12 +37,12 @@ export function leftBehindWarnings(oldTools: readonly Legacy[]): Problem[] {
  * Members, tags and branches all depend on the old tool's settings, so `init` changes nothing while a file of them is
  * broken.
  */
-export function checkReadable(oldTools: readonly Legacy[]): Problem[] {
+export function checkOldSettingsAreReadable(oldTools: readonly OldToolSettings[]): Problem[] {
   return oldTools
     .filter(({ isUnreadable }) => isUnreadable)
     .map(({ tool, file }) => {
       const summary = `${file} is malformed or too large, so the settings of ${tool} cannot be read, and nothing was changed.`
       const fix = 'Fix that file, or delete it if it is no longer used. Then run this again:  dripip init'
-      return problem('setup_incomplete', summary, fix, { tool, files: [file] })
+      return createProblem('setup_incomplete', summary, fix, { tool, files: [file] })
     })
 }

@@ -1,76 +1,91 @@
 import type { Services } from '../../connect/services.ts'
 import { findTrunk } from '../../gather/branch.ts'
-import { branchOf } from '../../git/git.ts'
+import { parseBranchName } from '../../git/git.ts'
 import { truncate } from '../../primitives/text.ts'
-import { problem } from '../../problems/problem.ts'
-import { type Project, selectedPackages } from '../../project/project.ts'
+import { createProblem } from '../../problems/problem.ts'
+import { listSelectedPackages, type Project } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Action, ManifestEdit } from '../action.ts'
-import { goTagEdits } from '../bare-packages.ts'
-import { readEditedProject } from '../edited-project.ts'
-import { editingAlike } from '../edits.ts'
-import { findHeldBack } from '../held-back.ts'
-import { movingTagEdits } from '../moving-tags.ts'
-import { type Past, readStarts, type StartOf } from '../past-releases.ts'
-import type { Workflows } from '../workflow/existing.ts'
-import { textsAt } from './config.ts'
-import { packagesEdits } from './listed-packages.ts'
-import type { Legacy, PackageLegacy } from './old-setup.ts'
-import { leftBehindWarnings, readLegacies } from './old-tools.ts'
-import { branchEdits, commentEdits, directoryEdits, ignoreEdits, type Said, typeEdits } from './settings.ts'
-import { findFormats } from './tag-formats.ts'
-import { tagEdits } from './tag-settings.ts'
-import { untypedEdits } from './untyped.ts'
+import { readEditedProject } from '../edits/edited-project.ts'
+import type { InitAction, ManifestEdit } from '../edits/init-action.ts'
+import { groupEditsIntoActions } from '../edits/manifest-edits.ts'
+import { findMembersWithoutStable } from '../past-releases/members-without-stable.ts'
+import { type LastStableLookup, type PastReleases, readLastStables } from '../past-releases/past-releases.ts'
+import { planPointerTagsSetting } from '../settings/pointer-tags.ts'
+import { planGoTagFormats } from '../settings/without-manifest.ts'
+import type { WorkflowTexts } from '../workflow/existing-workflows.ts'
+import { planPackagesSetting } from './listed-packages.ts'
+import type { OldPackageSettings, OldToolSettings } from './old-tool-settings.ts'
+import { describeSettingsLeftBehind, readOldTools } from './old-tools.ts'
+import {
+  type OldSettingsByName,
+  planBranchSettings,
+  planCommitTypeSettings,
+  planPublishDirectories,
+  planReleasedCommentSetting,
+  planUnreleasedMemberSettings,
+} from './settings.ts'
+import { findPastTagFormats } from './tag-formats.ts'
+import { planGroupsAndTagFormats } from './tag-settings.ts'
+import { asStrings } from './tool-config.ts'
+import { planUntypedSetting } from './untyped-commits.ts'
 import { planVersionFiles } from './version-files.ts'
 
-export interface Migration {
-  legacies: Legacy[]
-  said: Said
+export interface MigrationPlan {
+  oldTools: OldToolSettings[]
+  oldSettingsByName: OldSettingsByName
   /** The project with its new settings, but still with its old versions in package.json. */
   project: Project
   /** Each package's tags and last stable, as read without the new settings. */
-  before: StartOf
-  actions: Action[]
+  lookUpOldStable: LastStableLookup
+  actions: InitAction[]
   warnings: Problem[]
 }
 
 /** Turns what other tools' settings, the tags and the history say into dripip's settings. */
-export async function planMigration(services: Services, past: Past, workflows: Workflows): Promise<Migration> {
+export async function planMigration(
+  services: Services,
+  past: PastReleases,
+  workflows: WorkflowTexts,
+): Promise<MigrationPlan> {
   const { repository } = services
-  const branches = [...past.refs.tips.keys()].flatMap((ref) => branchOf(ref) ?? [])
-  const [tools, before] = await Promise.all([
-    readLegacies({ project: services.project, repositoryRoot: repository.root, branches, workflows }),
-    readStarts(services, past, services.project.packages),
+  const branches = [...past.refs.tips.keys()].flatMap((ref) => parseBranchName(ref) ?? [])
+  const [tools, lookUpOldStable] = await Promise.all([
+    readOldTools({ project: services.project, repositoryRoot: repository.root, branches, workflows }),
+    readLastStables(services, past, services.project.packages),
   ])
-  const oldSettings = new Map<string, PackageLegacy>(
+  const oldSettings = new Map<string, OldPackageSettings>(
     tools.toReversed().flatMap(({ packages }) => Object.entries(packages)),
   )
   const membership = [
-    ...(await packagesEdits(services.project)),
-    ...ignoreEdits(services.project, oldSettings, findHeldBack(services, past, before)),
+    ...(await planPackagesSetting(services.project)),
+    ...planUnreleasedMemberSettings(
+      services.project,
+      oldSettings,
+      findMembersWithoutStable(services, past, lookUpOldStable),
+    ),
   ]
   const project = await readEditedProject(services, membership)
-  const packages = selectedPackages(project)
+  const packages = listSelectedPackages(project)
 
-  const formats = await findFormats({ ...services, project }, past, oldSettings, before)
+  const formats = await findPastTagFormats({ ...services, project }, past, oldSettings, lookUpOldStable)
   for (const name of formats.outdated) oldSettings.set(name, { ...oldSettings.get(name), recorded: undefined })
-  const tagging = tagEdits(
+  const tagging = planGroupsAndTagFormats(
     project,
     formats,
     tools.flatMap(({ groups }) => groups ?? []),
   )
-  const branching = branchEdits(project.root, tools, findTrunk(services, past.refs), branches)
+  const branching = planBranchSettings(project.root, tools, findTrunk(services, past.refs), branches)
   const stamping = await planVersionFiles(
     // dripip builds nothing for a package without a manifest, so a placeholder in its files would never be replaced.
     packages
-      .filter(({ isBare }) => !isBare)
+      .filter(({ hasNoPackageJson }) => !hasNoPackageJson)
       .map((pkg) => ({
         pkg,
         patterns: oldSettings.get(pkg.name)?.versionFiles ?? [],
-        versions: textsAt([
+        versions: asStrings([
           pkg.json.version,
           oldSettings.get(pkg.name)?.recorded?.version,
-          before(pkg).lastStable?.version.version,
+          lookUpOldStable(pkg).lastStable?.version.version,
         ]),
       })),
     repository.root,
@@ -78,29 +93,31 @@ export async function planMigration(services: Services, past: Past, workflows: W
   const edits = [
     ...membership,
     ...tagging.edits,
-    ...goTagEdits(packages, ({ dir }) =>
+    ...planGoTagFormats(packages, ({ dir }) =>
       tagging.edits.some(({ manifest, path }) => manifest.dir === dir && path[1] === 'tagFormat'),
     ),
     ...branching.edits,
-    ...typeEdits(project, tools),
-    ...commentEdits(project.root, tools),
-    ...(await untypedEdits({ ...services, project }, past, tools, before)),
-    ...directoryEdits(packages, oldSettings),
+    ...planCommitTypeSettings(project, tools),
+    ...planReleasedCommentSetting(project.root, tools),
+    ...(await planUntypedSetting({ ...services, project }, past, tools, lookUpOldStable)),
+    ...planPublishDirectories(packages, oldSettings),
     ...stamping.edits,
   ]
   const tagged = await readEditedProject(services, edits)
-  edits.push(...movingTagEdits(tagged, past, await readStarts(services, past, tagged.packages)))
+  edits.push(...planPointerTagsSetting(tagged, past, await readLastStables(services, past, tagged.packages)))
   const refused = [...tagging.leftBehind, ...branching.leftBehind]
   const fix = 'Fix "groups" or "branches" under "dripip" in package.json, if you still need that.'
   return {
-    legacies: tools,
-    said: oldSettings,
+    oldTools: tools,
+    oldSettingsByName: oldSettings,
     project: await readEditedProject(services, edits),
-    before,
-    actions: [...editingAlike(edits, (edit) => describeSettingEdit(edit, edits)), ...stamping.actions],
+    lookUpOldStable,
+    actions: [...groupEditsIntoActions(edits, (edit) => describeSettingEdit(edit, edits)), ...stamping.actions],
     warnings: [
-      ...leftBehindWarnings(tools),
-      ...(refused.length > 0 ? [problem('setup_incomplete', `Not carried over: ${refused.join('; ')}.`, fix)] : []),
+      ...describeSettingsLeftBehind(tools),
+      ...(refused.length > 0
+        ? [createProblem('setup_incomplete', `Not carried over: ${refused.join('; ')}.`, fix)]
+        : []),
       ...stamping.warnings,
     ],
   }

@@ -7,37 +7,37 @@ import type { Manifest } from '../../project/manifest.ts'
 import type { Package, Project } from '../../project/project.ts'
 import { DEFAULT_PREVIEW_TAG, type Settings } from '../../project/settings.ts'
 import { SettingsSchema } from '../../project/settings-schema.ts'
-import type { ManifestEdit } from '../action.ts'
-import { setting } from '../setting-edit.ts'
-import { type Legacy, type PackageLegacy, toOwnPreset } from './old-setup.ts'
+import type { ManifestEdit } from '../edits/init-action.ts'
+import { makeSettingEdit } from '../edits/setting-edit.ts'
+import { type OldPackageSettings, type OldToolSettings, toDripipPreset } from './old-tool-settings.ts'
 
-export type Said = ReadonlyMap<string, PackageLegacy>
+export type OldSettingsByName = ReadonlyMap<string, OldPackageSettings>
 
 /** Trunk's previews use this dist-tag when another branch already has `next`. */
 const SPARE_PREVIEW_TAG = 'canary'
 
-export function isValid(settings: Settings): boolean {
+export function isValidSettings(settings: Settings): boolean {
   return v.is(SettingsSchema, settings)
 }
 
 /**
  * Sets "release": false on packages that were not released before, unless the user chose them or put them in a group.
  */
-export function ignoreEdits(
+export function planUnreleasedMemberSettings(
   { packages, members, chosen }: Project,
-  oldSettings: Said,
+  oldSettings: OldSettingsByName,
   heldBack: ReadonlyMap<string, string>,
 ): ManifestEdit[] {
   const edits = packages.flatMap((pkg) => {
     const why = oldSettings.get(pkg.name)?.isIgnored ? 'the old tool did not release it' : heldBack.get(pkg.name)
     const isOpen = pkg.ownSettings.release === undefined && pkg.group.length === 1 && pkg !== chosen
     const reason = `A package is left out when ${why}. To release it, remove this setting.`
-    return why && isOpen ? [{ ...setting(pkg, 'release', false), reason }] : []
+    return why && isOpen ? [{ ...makeSettingEdit(pkg, 'release', false), reason }] : []
   })
   return members.length === 0 || edits.length === packages.length ? [] : edits
 }
 
-export function directoryEdits(packages: readonly Package[], oldSettings: Said): ManifestEdit[] {
+export function planPublishDirectories(packages: readonly Package[], oldSettings: OldSettingsByName): ManifestEdit[] {
   return packages.flatMap((pkg) => {
     const value = posix.normalize(oldSettings.get(pkg.name)?.directory ?? '.').replace(/\/$/, '')
     const isNeeded = value !== '.' && value !== '' && !pkg.publishConfig.directory
@@ -47,19 +47,22 @@ export function directoryEdits(packages: readonly Package[], oldSettings: Said):
   })
 }
 
-export function commentEdits(root: Manifest, oldTools: readonly Legacy[]): ManifestEdit[] {
+export function planReleasedCommentSetting(root: Manifest, oldTools: readonly OldToolSettings[]): ManifestEdit[] {
   const isWanted = root.ownSettings.releasedComment === undefined && oldTools.some((one) => one.releasedComment)
-  return isWanted ? [setting(root, 'releasedComment', true)] : []
+  return isWanted ? [makeSettingEdit(root, 'releasedComment', true)] : []
 }
 
 /** Each setting goes in the root if all packages agree on it, and otherwise in each package. */
-export function typeEdits({ root, packages }: Project, oldTools: readonly Legacy[]): ManifestEdit[] {
+export function planCommitTypeSettings(
+  { root, packages }: Project,
+  oldTools: readonly OldToolSettings[],
+): ManifestEdit[] {
   const rulesOf = ({ name, settings }: Package): Settings => {
     const { chores = {}, types, preset } = oldTools.find((oldTool) => name in oldTool.packages) ?? oldTools[0] ?? {}
     // Listing a type under "chores" would override the user's own rule for it in "types".
     const quiet = chores.types?.filter((type) => !settings.types?.[type]) ?? []
     return {
-      preset: toOwnPreset(preset),
+      preset: toDripipPreset(preset),
       types,
       chores: { ...(quiet.length > 0 && { types: quiet }), ...(chores.scopes && { scopes: chores.scopes }) },
     }
@@ -67,7 +70,7 @@ export function typeEdits({ root, packages }: Project, oldTools: readonly Legacy
   return (['preset', 'chores', 'types'] as const).flatMap((key) => {
     const edits = packages
       .filter(({ settings }) => settings[key] === undefined)
-      .map((pkg) => setting(pkg, key, rulesOf(pkg)[key] ?? {}))
+      .map((pkg) => makeSettingEdit(pkg, key, rulesOf(pkg)[key] ?? {}))
     const [first] = edits
     const agree = new Set(edits.map(({ value }) => JSON.stringify(value))).size === 1
     return (first && agree ? [{ ...first, manifest: root }] : edits).filter(
@@ -77,9 +80,9 @@ export function typeEdits({ root, packages }: Project, oldTools: readonly Legacy
 }
 
 /** `trunk` is the branch that dripip would use without the setting. */
-export function branchEdits(
+export function planBranchSettings(
   root: Manifest,
-  oldTools: readonly Legacy[],
+  oldTools: readonly OldToolSettings[],
   trunk: string | undefined,
   existing: readonly string[],
 ): { edits: ManifestEdit[]; leftBehind: string[] } {
@@ -93,14 +96,15 @@ export function branchEdits(
   const takesNext = own.previewTag === undefined && [...wanted.values()].includes(DEFAULT_PREVIEW_TAG)
   const taken = new Set([takesNext ? SPARE_PREVIEW_TAG : (own.previewTag ?? DEFAULT_PREVIEW_TAG)])
   const carried = [...wanted].filter(
-    ([name, channel]) => isValid({ branches: { [name]: channel } }) && !taken.has(channel) && taken.add(channel),
+    ([name, channel]) =>
+      isValidSettings({ branches: { [name]: channel } }) && !taken.has(channel) && taken.add(channel),
   )
   const branches = Object.fromEntries(carried)
   return {
     edits: [
-      ...(newTrunk ? [setting(root, 'trunk', newTrunk)] : []),
-      ...(carried.length > 0 ? [setting(root, 'branches', branches)] : []),
-      ...(takesNext ? [setting(root, 'previewTag', SPARE_PREVIEW_TAG)] : []),
+      ...(newTrunk ? [makeSettingEdit(root, 'trunk', newTrunk)] : []),
+      ...(carried.length > 0 ? [makeSettingEdit(root, 'branches', branches)] : []),
+      ...(takesNext ? [makeSettingEdit(root, 'previewTag', SPARE_PREVIEW_TAG)] : []),
     ],
     leftBehind: [...wanted.keys()].filter((name) => !(name in branches)).map((name) => `the branch ${name}`),
   }

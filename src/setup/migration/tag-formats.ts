@@ -2,15 +2,15 @@
 // stale.
 
 import type { Checkout } from '../../connect/checkout.ts'
-import { NO_VERSION } from '../../plan/commits/bump.ts'
-import { checkedInVersion, stablesShaped } from '../../plan/history/version-tags.ts'
+import { ZERO_VERSION } from '../../plan/commits/bump.ts'
+import { getManifestStableVersion, listStablesWithFormats } from '../../plan/history/version-tags.ts'
 import type { Package } from '../../project/project.ts'
-import { PLAIN_SHAPES, withTagging } from '../../project/tag-shapes.ts'
-import { unversioned } from '../edited-project.ts'
-import { type Past, readStarts, type StartOf } from '../past-releases.ts'
-import { isValid, type Said } from './settings.ts'
+import { assignTagNaming, PLAIN_TAG_SHAPES } from '../../project/tag-shapes.ts'
+import { applyPlaceholderVersion } from '../edits/edited-project.ts'
+import { type LastStableLookup, type PastReleases, readLastStables } from '../past-releases/past-releases.ts'
+import { isValidSettings, type OldSettingsByName } from './settings.ts'
 
-export interface Formats {
+export interface PastTagFormats {
   /** The format of each package's past tags, by the package's name. */
   proposed: Map<string, string>
   /** The names of the packages whose tags dripip would write or read differently without the proposed format. */
@@ -20,43 +20,50 @@ export interface Formats {
   /** Each list names packages that have shared their tags. */
   products: string[][]
   /** Each package's tags and last stable, as read without the proposed format. */
-  unset: StartOf
+  lookUpWithoutFormat: LastStableLookup
 }
 
-export async function findFormats(
+export async function findPastTagFormats(
   checkout: Checkout,
-  past: Past,
-  oldSettings: Said,
-  before: StartOf,
-): Promise<Formats> {
+  past: PastReleases,
+  oldSettings: OldSettingsByName,
+  before: LastStableLookup,
+): Promise<PastTagFormats> {
   const { packages } = checkout.project
   const lent = await findRepositoryWideFormats(packages, past, before)
   const formatOf = ({ name }: Package): string | undefined =>
-    [oldSettings.get(name)?.tagFormat, lent.get(name)].find((tagFormat) => tagFormat && isValid({ tagFormat }))
+    [oldSettings.get(name)?.tagFormat, lent.get(name)].find((tagFormat) => tagFormat && isValidSettings({ tagFormat }))
   // All packages go in one group, so that those which share a tag count as a product, and not as a mistake.
   const group: string[] = []
-  const trial = withTagging(
-    unversioned(packages).map((pkg) => ({
+  const trial = assignTagNaming(
+    applyPlaceholderVersion(packages).map((pkg) => ({
       ...pkg,
       group,
       settings: { ...pkg.settings, tagFormat: formatOf(pkg) ?? pkg.settings.tagFormat },
     })),
   )
-  const [unset, set] = await Promise.all([
-    readStarts(checkout, past, unversioned(packages)),
-    readStarts(checkout, past, trial),
+  const [lookUpWithoutFormat, set] = await Promise.all([
+    readLastStables(checkout, past, applyPlaceholderVersion(packages)),
+    readLastStables(checkout, past, trial),
   ])
-  const floorOf = (pkg: Package) => (set(pkg).lastStable ?? unset(pkg).lastStable)?.version ?? NO_VERSION
+  const floorOf = (pkg: Package) =>
+    (set(pkg).lastStable ?? lookUpWithoutFormat(pkg).lastStable)?.version ?? ZERO_VERSION
   const isOutdated = (pkg: Package): boolean => {
-    const last = unset(pkg).lastStable
+    const last = lookUpWithoutFormat(pkg).lastStable
     const { tags, shape } = set(pkg)
     const asRecent = tags.stables.filter(
-      ({ version, commit }) => past.graph.has(commit) && version.compare(last?.version ?? NO_VERSION) >= 0,
+      ({ version, commit }) => past.graph.has(commit) && version.compare(last?.version ?? ZERO_VERSION) >= 0,
     )
     return last !== undefined && !asRecent.some((tag) => tag.shape === shape)
   }
 
-  const formats: Formats = { proposed: new Map(), needed: new Set(), outdated: new Set(), products: [], unset }
+  const formats: PastTagFormats = {
+    proposed: new Map(),
+    needed: new Set(),
+    outdated: new Set(),
+    products: [],
+    lookUpWithoutFormat,
+  }
   for (const product of new Set(trial.map((pkg) => pkg.product))) {
     const productMembers = trial.filter(({ name }) => product.includes(name))
     const format = productMembers.map(formatOf).find(Boolean)
@@ -69,7 +76,7 @@ export async function findFormats(
     if (product.length > 1) formats.products.push(product)
     for (const pkg of productMembers) {
       formats.proposed.set(pkg.name, format)
-      const [without, given] = [unset(pkg), set(pkg)]
+      const [without, given] = [lookUpWithoutFormat(pkg), set(pkg)]
       if (without.shape !== given.shape || without.lastStable?.name !== given.lastStable?.name)
         formats.needed.add(pkg.name)
     }
@@ -80,18 +87,21 @@ export async function findFormats(
 /** A member whose version equals the newest repository-wide tag, such as v1.2.0, takes that tag's format. */
 async function findRepositoryWideFormats(
   packages: readonly Package[],
-  past: Past,
-  before: StartOf,
+  past: PastReleases,
+  before: LastStableLookup,
 ): Promise<Map<string, string>> {
-  const newest = stablesShaped(past.refs.tags, PLAIN_SHAPES, 'lent').find(({ commit }) => past.graph.has(commit))
+  const newest = listStablesWithFormats(past.refs.tags, PLAIN_TAG_SHAPES, 'lent').find(({ commit }) =>
+    past.graph.has(commit),
+  )
   if (!newest) return new Map()
   const isAtNewest = (pkg: Package): boolean => {
     const last = before(pkg).lastStable
     if (last && last.source !== 'lent' && last.version.compare(newest.version) >= 0) return false
-    const known = checkedInVersion(pkg.json) ?? past.metadataByName.get(pkg.name)?.distTags.get('latest')
+    const known = getManifestStableVersion(pkg.json) ?? past.metadataByName.get(pkg.name)?.distTags.get('latest')
     return pkg.isMember && known === newest.version.version
   }
   const formats = new Map<string, string>()
-  for (const pkg of packages.filter(isAtNewest)) if (await past.wasAt(pkg, newest)) formats.set(pkg.name, newest.shape)
+  for (const pkg of packages.filter(isAtNewest))
+    if (await past.wasPackageAtTag(pkg, newest)) formats.set(pkg.name, newest.shape)
   return formats
 }

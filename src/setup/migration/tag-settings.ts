@@ -1,15 +1,15 @@
 // Decides where `groups` and `tagFormat` are written, given what the user has set already.
 
-import { listSome } from '../../primitives/text.ts'
+import { formatShortList } from '../../primitives/text.ts'
 import type { Package, Project } from '../../project/project.ts'
-import type { ManifestEdit } from '../action.ts'
-import { setting } from '../setting-edit.ts'
-import type { Formats } from './tag-formats.ts'
+import type { ManifestEdit } from '../edits/init-action.ts'
+import { makeSettingEdit } from '../edits/setting-edit.ts'
+import type { PastTagFormats } from './tag-formats.ts'
 
 /** `groups` are the lists of packages that shared a version under the old tool. */
-export function tagEdits(
+export function planGroupsAndTagFormats(
   project: Project,
-  formats: Formats,
+  formats: PastTagFormats,
   groups: readonly string[][],
 ): { edits: ManifestEdit[]; leftBehind: string[] } {
   const { root, members, packages } = project
@@ -25,18 +25,18 @@ export function tagEdits(
   const written = wanted.map((group) => (group.length === names.length ? ['*'] : group))
   return {
     edits: [
-      ...(hasOwnGroups || written.length === 0 ? [] : [setting(root, 'groups', written)]),
+      ...(hasOwnGroups || written.length === 0 ? [] : [makeSettingEdit(root, 'groups', written)]),
       ...planTagFormatSettings(project, formats, ungrouped),
     ],
     leftBehind: (hasOwnGroups ? wanted.filter((group) => !isGrouped(group)) : []).map(
-      (group) => `the shared version of ${listSome(group)}, as "groups" is set`,
+      (group) => `the shared version of ${formatShortList(group)}, as "groups" is set`,
     ),
   }
 }
 
 function planTagFormatSettings(
   { root, packages }: Project,
-  formats: Formats,
+  formats: PastTagFormats,
   ungrouped: readonly string[],
 ): ManifestEdit[] {
   const isUnset = ({ settings }: Package): boolean =>
@@ -46,13 +46,17 @@ function planTagFormatSettings(
   const [format, ...others] = new Set(packages.map(({ name }) => formats.proposed.get(name)))
   if (needing.length === 0) return []
   if (packages.length > 1 && open.length === packages.length && others.length === 0)
-    return [setting(root, 'tagFormat', format)]
+    return [makeSettingEdit(root, 'tagFormat', format)]
   // Members would inherit a format that is meant for the root alone.
   const edited = needing.some(({ isMember }) => !isMember)
     ? packages.filter(({ settings }) => !settings.tagFormat)
     : needing
   return edited.map((pkg) =>
-    setting(pkg, 'tagFormat', (open.includes(pkg) && formats.proposed.get(pkg.name)) || formats.unset(pkg).shape),
+    makeSettingEdit(
+      pkg,
+      'tagFormat',
+      (open.includes(pkg) && formats.proposed.get(pkg.name)) || formats.lookUpWithoutFormat(pkg).shape,
+    ),
   )
 }
 

@@ -2,15 +2,15 @@
 
 import { readFileSync, writeFileSync } from 'node:fs'
 import { basename, relative } from 'node:path'
-import { listSome } from '../../primitives/text.ts'
-import { filesMatching } from '../../project/patterns.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { findFilesByPattern } from '../../project/file-patterns.ts'
 import type { Package } from '../../project/project.ts'
-import { PLACEHOLDER } from '../../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
 import type { Problem } from '../../public/problem.ts'
-import { slashedPath } from '../../system/files.ts'
-import type { Action, ManifestEdit } from '../action.ts'
+import { toRelativePosixPath } from '../../system/files.ts'
+import type { InitAction, ManifestEdit } from '../edits/init-action.ts'
+import { makeSettingEdit } from '../edits/setting-edit.ts'
 import { describeFilesIfAny } from '../reminders.ts'
-import { setting } from '../setting-edit.ts'
 
 const PACKAGE_MANAGER_FILES = ['package.json', 'package-lock.json', 'npm-shrinkwrap.json']
 /** People read documentation in the repository, where nothing would replace the placeholder. */
@@ -24,7 +24,7 @@ interface PackageVersionFiles {
 }
 
 /** Returns undefined if the text lacks the version, or has it on several lines with no sign of which one to replace. */
-export function withPlaceholder(text: string, version: string): string | undefined {
+export function replaceVersionWithPlaceholder(text: string, version: string): string | undefined {
   const mention = new RegExp(`(?<![\\d.])${version.replace(/[^\w-]/g, '\\$&')}(?![\\w-]|\\.\\d)`, 'g')
   const lines = text.split('\n')
   const mentions: { index: number; isMarked: boolean; isNamed: boolean }[] = []
@@ -37,38 +37,41 @@ export function withPlaceholder(text: string, version: string): string | undefin
   const marked = mentions.filter(({ isMarked }) => isMarked)
   const only = [mentions, mentions.filter(({ isNamed }) => isNamed)].find(({ length }) => length === 1)
   const chosen = (marked.length > 0 ? marked : only)?.map(({ index }) => index)
-  return chosen && lines.map((line, at) => (chosen.includes(at) ? line.replace(mention, PLACEHOLDER) : line)).join('\n')
+  return (
+    chosen &&
+    lines.map((line, at) => (chosen.includes(at) ? line.replace(mention, PLACEHOLDER_VERSION) : line)).join('\n')
+  )
 }
 
 export async function planVersionFiles(
   all: readonly PackageVersionFiles[],
   repositoryRoot: string,
-): Promise<{ edits: ManifestEdit[]; actions: Action[]; warnings: Problem[] }> {
+): Promise<{ edits: ManifestEdit[]; actions: InitAction[]; warnings: Problem[] }> {
   const edits: ManifestEdit[] = []
   const texts = new Map<string, string>()
   const skipped = new Set<string>()
   for (const { pkg, patterns, versions } of all) {
     const stamped: string[] = []
-    for (const path of new Set([...(await filesMatching(pkg.dir, patterns)).values()].flat())) {
+    for (const path of new Set([...(await findFilesByPattern(pkg.dir, patterns)).values()].flat())) {
       if (PACKAGE_MANAGER_FILES.includes(basename(path))) continue
       // Reading and writing as Latin-1 leaves all other bytes unchanged, whatever the real encoding.
       const text = readFileSync(path, 'latin1')
       const mayChange =
         !pkg.settings.stamp && !DOCUMENTATION_FILE.test(path) && !relative(repositoryRoot, path).startsWith('..')
-      const changed = mayChange && versions.map((version) => withPlaceholder(text, version)).find(Boolean)
-      if (changed && !text.includes(PLACEHOLDER)) texts.set(path, changed)
-      if (texts.has(path) || text.includes(PLACEHOLDER)) stamped.push(slashedPath(pkg.dir, path))
-      else skipped.add(slashedPath(repositoryRoot, path))
+      const changed = mayChange && versions.map((version) => replaceVersionWithPlaceholder(text, version)).find(Boolean)
+      if (changed && !text.includes(PLACEHOLDER_VERSION)) texts.set(path, changed)
+      if (texts.has(path) || text.includes(PLACEHOLDER_VERSION)) stamped.push(toRelativePosixPath(pkg.dir, path))
+      else skipped.add(toRelativePosixPath(repositoryRoot, path))
     }
-    if (stamped.length > 0 && !pkg.settings.stamp) edits.push(setting(pkg, 'stamp', stamped))
+    if (stamped.length > 0 && !pkg.settings.stamp) edits.push(makeSettingEdit(pkg, 'stamp', stamped))
   }
-  const files = [...texts.keys()].map((path) => slashedPath(repositoryRoot, path))
+  const files = [...texts.keys()].map((path) => toRelativePosixPath(repositoryRoot, path))
   const apply = (): void => {
     for (const [path, text] of texts) writeFileSync(path, text, 'latin1')
   }
-  const description = `Replace the version with ${PLACEHOLDER} in ${listSome(files, 3)}`
-  const summary = `The version in ${listSome([...skipped])} will no longer be kept up to date.`
-  const fix = `To have it in the package, write ${PLACEHOLDER} in its place, and list the file under "stamp".`
+  const description = `Replace the version with ${PLACEHOLDER_VERSION} in ${formatShortList(files, 3)}`
+  const summary = `The version in ${formatShortList([...skipped])} will no longer be kept up to date.`
+  const fix = `To have it in the package, write ${PLACEHOLDER_VERSION} in its place, and list the file under "stamp".`
   return {
     edits,
     actions: files.length > 0 ? [{ description, files, apply }] : [],

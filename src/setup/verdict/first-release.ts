@@ -3,44 +3,44 @@
 import type { Services } from '../../connect/services.ts'
 import { readHistory } from '../../gather/history.ts'
 import { parseCommit } from '../../plan/commits/commit.ts'
-import { toChange } from '../../plan/commits/commit-types.ts'
-import type { Facts } from '../../plan/facts.ts'
-import { UNKNOWN_POSITION } from '../../plan/facts.ts'
+import { classifyCommit } from '../../plan/commits/commit-types.ts'
+import type { PlanningFacts } from '../../plan/facts.ts'
+import { UNKNOWN_BRANCH_POSITION } from '../../plan/facts.ts'
 import type { PackageHistory } from '../../plan/history/package-history.ts'
 import type { TagCommits } from '../../plan/history/version-tags.ts'
-import { tagWith } from '../../plan/history/version-tags.ts'
+import { findVersionTag } from '../../plan/history/version-tags.ts'
 import type { Plan } from '../../plan/plan.ts'
 import { makePlan } from '../../plan/plan.ts'
-import { NO_EVIDENCE } from '../../plan/state/state.ts'
+import { NO_VERSION_EVIDENCE } from '../../plan/state/version-state.ts'
 import type { Release } from '../../plan/versions/releases.ts'
 import { shellWord } from '../../primitives/text.ts'
-import { phrase } from '../../problems/phrase.ts'
-import { problem } from '../../problems/problem.ts'
+import { mergeableText } from '../../problems/mergeable-text.ts'
+import { createProblem } from '../../problems/problem.ts'
 import type { Project } from '../../project/project.ts'
+import type { Init } from '../../public/maintenance-documents.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Init } from '../../public/upkeep.ts'
-import type { Past } from '../past-releases.ts'
-import { checkCheckedIn } from './checked-in.ts'
+import type { PastReleases } from '../past-releases/past-releases.ts'
+import { checkOldManifestVersion } from './old-manifest-version.ts'
 
-export interface FirstRelease {
+export interface FirstReleaseTrial {
   releases: Init['data']['firstRelease']
   obstacles: Problem[]
   warnings: Problem[]
 }
 
 /** `tags` are the remote's tags plus those that `init` pushes. `before` still has its versions in package.json. */
-export async function planFirstRelease(
+export async function tryPlanningFirstRelease(
   services: Services,
   before: Project,
-  past: Past,
+  past: PastReleases,
   tags: TagCommits,
   trunk: string,
-): Promise<FirstRelease> {
+): Promise<FirstReleaseTrial> {
   const { context, project, remote, repository } = services
   const history = await readHistory(services, tags, 'last-stable')
   const names = new Set(project.packages.map(({ name }) => name))
-  const facts: Facts = {
-    ...NO_EVIDENCE,
+  const facts: PlanningFacts = {
+    ...NO_VERSION_EVIDENCE,
     now: context.now(),
     metadataByName: new Map([...past.metadataByName].filter(([name]) => names.has(name))),
     // The commit that sets dripip up will follow HEAD, so tags on HEAD count as past releases.
@@ -48,9 +48,9 @@ export async function planFirstRelease(
     target: { kind: 'stable' },
     flags: {},
     chosen: project.chosen,
-    position: UNKNOWN_POSITION,
+    position: UNKNOWN_BRANCH_POSITION,
   }
-  const plan = (changed: Partial<Facts>): Plan =>
+  const plan = (changed: Partial<PlanningFacts>): Plan =>
     makePlan({ ...facts, ...changed }, { remote: remote?.name, trunk, branch: trunk, tip: '' }, undefined)
   // Most checks look only at packages that are being released, so each package gets a pretend `fix` commit.
   const pkgHistories = history.pkgHistories.map((one) => addPretendFix(one, repository.head))
@@ -67,7 +67,7 @@ export async function planFirstRelease(
   const checkedIn = trial.releases
     .flatMap((release) => {
       const pkg = before.packages.find(({ name }) => name === release.pkg.name)
-      return pkg ? checkCheckedIn(pkg, release, past) : []
+      return pkg ? checkOldManifestVersion(pkg, release, past) : []
     })
     .filter(isAboutOtherPackageThan(obstacles))
   // Without this filter, a root that was never published would also be reported to finish its last release.
@@ -84,20 +84,24 @@ export async function planFirstRelease(
 }
 
 function addPretendFix(pkgHistory: PackageHistory, sha: string): PackageHistory {
-  const fix = toChange(parseCommit({ sha, message: 'fix: the next change' }), {})
-  return { ...pkgHistory, series: [fix, ...pkgHistory.series], changes: [fix, ...pkgHistory.changes] }
+  const fix = classifyCommit(parseCommit({ sha, message: 'fix: the next change' }), {})
+  return {
+    ...pkgHistory,
+    unreleasedCommits: [fix, ...pkgHistory.unreleasedCommits],
+    changes: [fix, ...pkgHistory.changes],
+  }
 }
 
 /** Squashing or rebasing a release commit leaves its tag off trunk, and the planner would start from an older tag. */
-function checkLastTagReached({ remote }: Services, { metadataByName }: Facts, release: Release): Problem[] {
+function checkLastTagReached({ remote }: Services, { metadataByName }: PlanningFacts, release: Release): Problem[] {
   const { pkg, pkgHistory, version } = release
   const latest = metadataByName.get(pkg.name)?.distTags.get('latest')
-  const tag = latest ? tagWith(pkgHistory.tags, latest) : pkgHistory.tags.stables[0]
+  const tag = latest ? findVersionTag(pkgHistory.tags, latest) : pkgHistory.tags.stables[0]
   const isPassed =
-    !tag || tag.version.compare(pkgHistory.floor) <= 0 || tag.version.major < Number.parseInt(version, 10)
+    !tag || tag.version.compare(pkgHistory.lastStableVersion) <= 0 || tag.version.major < Number.parseInt(version, 10)
   if (isPassed || tag.version.prerelease.length > 0) return []
-  const summary = phrase`The main branch does not reach ${tag.name}, the last release of ${pkg.name}, so versions would go on from ${pkgHistory.floor}.`
+  const summary = mergeableText`The main branch does not reach ${tag.name}, the last release of ${pkg.name}, so versions would go on from ${pkgHistory.lastStableVersion}.`
   const move = `git push --force ${shellWord(remote?.name ?? 'origin')} <commit>:refs/tags/${tag.name}`
   const fix = `If it has that release's changes, record that:  git merge -s ours ${shellWord(tag.name)}\n  Or move the tag to the main branch's copy of its commit:  ${move}`
-  return [problem('setup_incomplete', summary, fix, { name: pkg.name, tag: tag.name })]
+  return [createProblem('setup_incomplete', summary, fix, { name: pkg.name, tag: tag.name })]
 }

@@ -3,38 +3,39 @@
 import { join, posix } from 'node:path'
 import type { Services } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
-import { retrying } from '../../context/retry.ts'
-import { trackedFiles } from '../../git/repository.ts'
+import { runWithRetries } from '../../context/retry.ts'
+import { listTrackedFiles } from '../../git/repository.ts'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
-import { readMetadata } from '../../npm/metadata.ts'
-import { listSome } from '../../primitives/text.ts'
-import { phrase } from '../../problems/phrase.ts'
-import { Failure, problem } from '../../problems/problem.ts'
+import { readRegistryMetadata } from '../../npm/metadata.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { mergeableText } from '../../problems/mergeable-text.ts'
+import { createProblem, Failure } from '../../problems/problem.ts'
 import type { Manifest } from '../../project/manifest.ts'
-import { readManifest, requireName } from '../../project/manifest.ts'
+import { readManifest, requirePackageName } from '../../project/manifest.ts'
 import type { Problem } from '../../public/problem.ts'
-import { slashedPath } from '../../system/files.ts'
-import type { Past } from '../past-releases.ts'
-import { isPublishedFromHere } from '../published-from-here.ts'
+import { toRelativePosixPath } from '../../system/files.ts'
+import type { PastReleases } from '../past-releases/past-releases.ts'
+import { isPublishedFromHere } from '../past-releases/published-from-here.ts'
 
 /** Limits the calls to the registry in a repository that is full of examples. */
 const MAX_REGISTRY_LOOKUPS = 60
 const TEST_OR_VENDOR_FOLDER = /(^|\/)(node_modules|vendor|_*(tests?|fixtures?|mocks?)_*)\//
 
-export async function findMissedPackages(services: Services, past: Past): Promise<Problem[]> {
+export async function findMissedPackages(services: Services, past: PastReleases): Promise<Problem[]> {
   const { project, npm, context } = services
   const { root, packages } = project
   const isPublishedByDripip = ({ name }: Manifest): boolean =>
     packages.some((pkg) => pkg.name === name && !pkg.isPrivate)
   const isOnRegistry = async (manifest: Manifest): Promise<boolean> => {
     const { name, ownSettings } = manifest
-    if (!name || manifest.isBare || ownSettings.release === false || isPublishedByDripip(manifest)) return false
+    if (!name || manifest.hasNoPackageJson || ownSettings.release === false || isPublishedByDripip(manifest))
+      return false
     const read = async (): Promise<RegistryMetadata> =>
-      readMetadata(npm, await npm.registryOf({ ...manifest, name: requireName(manifest) }))
-    const metadata = await retrying(context, read).catch((error: unknown): undefined => {
+      readRegistryMetadata(npm, await npm.resolveRegistry({ ...manifest, name: requirePackageName(manifest) }))
+    const metadata = await runWithRetries(context, read).catch((error: unknown): undefined => {
       if (!(error instanceof Failure) || error.code === 'interrupted') throw error
-      const summary = phrase`Could not learn whether ${name} (${manifest.file}) is on the registry. ${error.message}`
-      if (error.code !== 'invalid_package_json') warn(context, problem('setup_incomplete', summary))
+      const summary = mergeableText`Could not learn whether ${name} (${manifest.file}) is on the registry. ${error.message}`
+      if (error.code !== 'invalid_package_json') warn(context, createProblem('setup_incomplete', summary))
     })
     return isPublishedFromHere(services, past, manifest, metadata)
   }
@@ -52,7 +53,7 @@ export async function findMissedPackages(services: Services, past: Past): Promis
 /** Reads the tracked package.json files below the root that are neither members nor private. */
 async function readNonMemberManifests({ git, project: { root, members }, repository }: Services): Promise<Manifest[]> {
   const known = new Set([root, ...members].map(({ file }) => file))
-  const files = (await trackedFiles(git))
+  const files = (await listTrackedFiles(git))
     .filter((file) => posix.basename(file) === 'package.json' && !known.has(file) && !TEST_OR_VENDOR_FOLDER.test(file))
     .filter((file) => !posix.relative(root.folder, file).startsWith('..'))
     .sort((a, b) => a.split('/').length - b.split('/').length)
@@ -65,14 +66,14 @@ async function readNonMemberManifests({ git, project: { root, members }, reposit
 function describePrivateRoot({ name, file }: Manifest): Problem {
   const summary = `${name} is on the registry, but ${file} is private, so dripip would not publish it.`
   const fix = `If a build writes the package into a folder, name that folder in ${file}:  "publishConfig": { "directory": "dist" }\n  Otherwise remove "private". If it is no longer released, set "release": false under "dripip". Then run dripip init again.`
-  return problem('setup_incomplete', summary, fix, { name })
+  return createProblem('setup_incomplete', summary, fix, { name })
 }
 
 function describePublishedNonMembers(root: Manifest, outsiders: readonly Manifest[]): Problem {
-  const folders = outsiders.map(({ dir }) => slashedPath(root.dir, dir))
-  const named = listSome(outsiders.map(({ name, folder }) => `${name} (${folder})`))
+  const folders = outsiders.map(({ dir }) => toRelativePosixPath(root.dir, dir))
+  const named = formatShortList(outsiders.map(({ name, folder }) => `${name} (${folder})`))
   const summary = `dripip would not release ${named}, though the registry has ${outsiders.length > 1 ? 'them' : 'it'} from this repository.`
   const packages = JSON.stringify([...(root.ownSettings.packages ?? []), ...folders])
   const fix = `Add this under "dripip" in ${root.file}, then run dripip init again:  "packages": ${packages}\n  For one that is no longer released, set "release": false under "dripip" in its own package.json instead.`
-  return problem('setup_incomplete', summary, fix, { files: outsiders.map(({ file }) => file) })
+  return createProblem('setup_incomplete', summary, fix, { files: outsiders.map(({ file }) => file) })
 }

@@ -3,36 +3,44 @@
 import type { Services } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Action } from '../action.ts'
-import { readEditedProject } from '../edited-project.ts'
-import { textsAt } from '../migration/config.ts'
-import type { Migration } from '../migration/plan.ts'
-import type { Past } from '../past-releases.ts'
-import type { TagPlan } from '../tags.ts'
-import { findConflicts } from '../workflow/conflicts.ts'
-import type { Workflows } from '../workflow/existing.ts'
-import { readPipelines } from '../workflow/publishers.ts'
+import { readEditedProject } from '../edits/edited-project.ts'
+import type { InitAction } from '../edits/init-action.ts'
+import type { MigrationPlan } from '../migration/plan.ts'
+import { asStrings } from '../migration/tool-config.ts'
+import type { PastReleases } from '../past-releases/past-releases.ts'
+import type { MissingTagsPlan } from '../tags/plan-tags.ts'
+import { readCiCommands } from '../workflow/ci-commands.ts'
+import { findConflictingWorkflows } from '../workflow/conflicts.ts'
+import type { WorkflowTexts } from '../workflow/existing-workflows.ts'
 import type { WorkflowPlan } from '../workflow/workflow.ts'
-import { checkActionBuild } from './action-build.ts'
-import type { FirstRelease } from './first-release.ts'
-import { planFirstRelease } from './first-release.ts'
-import { checkPendingBumps, checkPreReleases, checkPresets, checkVersionScripts } from './old-habits.ts'
+import { checkActionBuildIsCommitted } from './action-build.ts'
+import type { FirstReleaseTrial } from './first-release.ts'
+import { tryPlanningFirstRelease } from './first-release.ts'
+import {
+  checkMembersAtPreRelease,
+  checkPendingBumps,
+  checkUnsupportedPresets,
+  checkVersionScripts,
+} from './old-release-process.ts'
 import { findVersionMentions } from './version-mentions.ts'
-import { checkNewWorkflow } from './workflow-limits.ts'
+import { checkNewWorkflowLimits } from './workflow-limits.ts'
 
 /** All that init has found, and what it will do. */
 interface InitPlan {
-  past: Past
-  migration: Migration
-  tags: TagPlan
-  workflows: Workflows
+  past: PastReleases
+  migration: MigrationPlan
+  tags: MissingTagsPlan
+  workflows: WorkflowTexts
   workflow: WorkflowPlan
   trunk: string
-  actions: readonly Action[]
+  actions: readonly InitAction[]
 }
 
 /** The project in `services` has its new settings, but still has its old versions in package.json. */
-export async function judgeSetup(services: Services, setup: InitPlan): Promise<Omit<FirstRelease, 'warnings'>> {
+export async function findFirstReleaseObstacles(
+  services: Services,
+  setup: InitPlan,
+): Promise<Omit<FirstReleaseTrial, 'warnings'>> {
   const { past, migration, tags, workflows, workflow, trunk, actions } = setup
   const changed = actions.flatMap(({ files = [] }) => files)
   const project = await readEditedProject(
@@ -40,28 +48,28 @@ export async function judgeSetup(services: Services, setup: InitPlan): Promise<O
     actions.flatMap(({ edits = [] }) => edits),
   )
   const after = { ...services, project }
-  const named = migration.warnings.flatMap(({ details }) => textsAt(details.files))
+  const named = migration.warnings.flatMap(({ details }) => asStrings(details.files))
   const [first, pipelines, mentions, unbuilt] = await Promise.all([
-    planFirstRelease(after, services.project, past, tags.tagsAfter, trunk),
-    readPipelines(services, workflows),
+    tryPlanningFirstRelease(after, services.project, past, tags.tagsAfter, trunk),
+    readCiCommands(services, workflows),
     findVersionMentions(services, [...changed, ...named]),
-    checkActionBuild(services),
+    checkActionBuildIsCommitted(services),
   ])
-  const conflicts = findConflicts(workflows, pipelines, migration.legacies, tags.examples)
+  const conflicts = findConflictingWorkflows(workflows, pipelines, migration.oldTools, tags.exampleTagNames)
   // A missing tag causes several other problems, which are dropped since the message about the tag covers them.
-  const untagged = tags.obstacles.flatMap(({ details }) => textsAt(details.names))
+  const untagged = tags.obstacles.flatMap(({ details }) => asStrings(details.names))
   const isOwnCause = ({ details }: Problem): boolean => !untagged.includes(String(details.name))
   const obstacles = [
     ...tags.obstacles,
     ...first.obstacles.filter(isOwnCause),
-    ...checkPreReleases(services.project, project),
+    ...checkMembersAtPreRelease(services.project, project),
     ...conflicts.obstacles,
-    ...checkPendingBumps(migration.legacies),
-    ...checkPresets(migration.legacies),
+    ...checkPendingBumps(migration.oldTools),
+    ...checkUnsupportedPresets(migration.oldTools),
     ...checkVersionScripts(project),
     ...mentions,
     ...unbuilt,
-    ...(workflow.file && changed.includes(workflow.file) ? checkNewWorkflow(project, workflow.file) : []),
+    ...(workflow.file && changed.includes(workflow.file) ? checkNewWorkflowLimits(project, workflow.file) : []),
   ]
   warn(services.context, ...conflicts.warnings, ...first.warnings.filter(isOwnCause))
   return { obstacles, releases: first.releases }

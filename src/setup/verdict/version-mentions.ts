@@ -3,11 +3,11 @@
 
 import { posix } from 'node:path'
 import type { Checkout } from '../../connect/checkout.ts'
-import { findLines } from '../../git/repository.ts'
-import { listSome } from '../../primitives/text.ts'
-import { problem } from '../../problems/problem.ts'
-import { selectedPackages } from '../../project/project.ts'
-import { PLACEHOLDER } from '../../public/own-version.ts'
+import { findLinesContainingText } from '../../git/repository.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { createProblem } from '../../problems/problem.ts'
+import { listSelectedPackages } from '../../project/project.ts'
+import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
 import type { Problem } from '../../public/problem.ts'
 
 const NON_SOURCE_FILE =
@@ -17,25 +17,29 @@ const MAX_SOURCE_LINE_LENGTH = 400
 /** `handled` are the files that `init` changes, or has already warned about. */
 export async function findVersionMentions({ git, project }: Checkout, handled: readonly string[]): Promise<Problem[]> {
   const versionsByDir = new Map(
-    selectedPackages(project).flatMap(({ dir, json: { version } }) =>
-      typeof version === 'string' && ![PLACEHOLDER, '0.0.0', ''].includes(version) ? [[dir, version] as const] : [],
+    listSelectedPackages(project).flatMap(({ dir, json: { version } }) =>
+      typeof version === 'string' && ![PLACEHOLDER_VERSION, '0.0.0', ''].includes(version)
+        ? [[dir, version] as const]
+        : [],
     ),
   )
   const innermostFirst = [project.root, ...project.members].sort((a, b) => b.folder.length - a.folder.length)
-  const mentions = (await findLines(git, [...new Set(versionsByDir.values())])).flatMap(({ file, line, text }) => {
-    if (NON_SOURCE_FILE.test(file) || handled.includes(file) || text.length > MAX_SOURCE_LINE_LENGTH) return []
-    const owner = innermostFirst.find(({ folder }) => folder === '' || file.startsWith(`${folder}/`))
-    const version = owner && versionsByDir.get(owner.dir)
-    return version && hasVersionMention(file, text, version) ? [{ file, line, owner }] : []
-  })
+  const mentions = (await findLinesContainingText(git, [...new Set(versionsByDir.values())])).flatMap(
+    ({ file, line, text }) => {
+      if (NON_SOURCE_FILE.test(file) || handled.includes(file) || text.length > MAX_SOURCE_LINE_LENGTH) return []
+      const owner = innermostFirst.find(({ folder }) => folder === '' || file.startsWith(`${folder}/`))
+      const version = owner && versionsByDir.get(owner.dir)
+      return version && hasVersionMention(file, text, version) ? [{ file, line, owner }] : []
+    },
+  )
   const firsts = mentions.filter(({ file }, index) => file !== mentions[index - 1]?.file)
   const [example] = firsts
   if (!example) return []
-  const places = listSome(firsts.map(({ file, line }) => `${file}:${line}`))
+  const places = formatShortList(firsts.map(({ file, line }) => `${file}:${line}`))
   const summary = `The old version is written in ${places}, where nothing will keep it up to date.`
   const stamp = JSON.stringify([posix.relative(example.owner.folder, example.file)])
-  const fix = `If that is the package's version, write ${PLACEHOLDER} in its place, and list the file under "dripip" in ${example.owner.file}:  "stamp": ${stamp}`
-  return [problem('setup_incomplete', summary, fix, { files: firsts.map(({ file }) => file) })]
+  const fix = `If that is the package's version, write ${PLACEHOLDER_VERSION} in its place, and list the file under "dripip" in ${example.owner.file}:  "stamp": ${stamp}`
+  return [createProblem('setup_incomplete', summary, fix, { files: firsts.map(({ file }) => file) })]
 }
 
 /**

@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { listSome } from '../../primitives/text.ts'
+import { formatShortList } from '../../primitives/text.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import type { Package, Project } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
 import { describeFilesIfAny } from '../reminders.ts'
 
 /** The workflow that `init` writes installs only at the root and builds on one machine, which some projects outgrow. */
-export function checkNewWorkflow({ root, packages }: Project, workflow: string): Problem[] {
+export function checkNewWorkflowLimits({ root, packages }: Project, workflow: string): Problem[] {
   const isNative = ({ dir, json }: Manifest): boolean => !!json.napi || existsSync(join(dir, 'binding.gyp'))
   const native = packages.filter(isNative)
   const isInstalledApart = ({ isMember, dependencies, scripts }: Package): boolean =>
@@ -16,12 +16,12 @@ export function checkNewWorkflow({ root, packages }: Project, workflow: string):
   return [
     ...describeFilesIfAny(
       native.map(({ file }) => file),
-      `${listSome(native.map(({ name }) => name))} ${native.length > 1 ? 'each have' : 'has'} a native build (binding.gyp or napi), and ${workflow} builds on one machine only.`,
+      `${formatShortList(native.map(({ name }) => name))} ${native.length > 1 ? 'each have' : 'has'} a native build (binding.gyp or napi), and ${workflow} builds on one machine only.`,
       'If you ship binaries for several platforms, collect them before --pack. "Native binaries" in docs/building.md shows how.',
     ),
     ...describeFilesIfAny(
       apart.map(({ file }) => file),
-      `${workflow} installs only the root's dependencies, and not those of ${listSome(apart.map(({ folder }) => folder))}.`,
+      `${workflow} installs only the root's dependencies, and not those of ${formatShortList(apart.map(({ folder }) => folder))}.`,
       `Add a step that installs them, before the tests. Or list those folders as "workspaces" in ${root.file}.`,
     ),
   ]

@@ -3,41 +3,51 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Forge } from '../../forge/forge.ts'
-import { type Dialect, ENTERPRISE_SERVER, FORGEJO, GITEA, GITHUB } from './templates/actions-dialects.ts'
+import {
+  type ActionsDialect,
+  ENTERPRISE_SERVER_DIALECT,
+  FORGEJO_DIALECT,
+  GITEA_DIALECT,
+  GITHUB_DIALECT,
+} from './templates/actions-dialects.ts'
 
-export interface CiService {
+export interface WorkflowService {
   name: 'GitHub' | 'GitLab' | 'Gitea' | 'Forgejo'
   /**
    * A new workflow goes in the first folder. The service reads a later folder only when the earlier ones are missing.
    */
   folders: [string, ...string[]]
   /** The dialect is undefined for GitLab, which has no Actions. */
-  dialect?: Dialect
+  dialect?: ActionsDialect
   /** Matches the URL of the git host's own npm registry, which accepts the job's token. */
   ownRegistry?: RegExp
 }
 
-export const GITHUB_PACKAGES: RegExp = /\bpkg\.github\b/
+export const GITHUB_PACKAGES_HOST: RegExp = /\bpkg\.github\b/
 
-export const GITHUB_ACTIONS: CiService = {
+export const GITHUB_ACTIONS: WorkflowService = {
   name: 'GitHub',
   folders: ['.github/workflows'],
-  dialect: GITHUB,
-  ownRegistry: GITHUB_PACKAGES,
+  dialect: GITHUB_DIALECT,
+  ownRegistry: GITHUB_PACKAGES_HOST,
 }
 
-const NON_GITHUB_SERVICES: CiService[] = [
+const NON_GITHUB_SERVICES: WorkflowService[] = [
   { name: 'GitLab', folders: ['.gitlab'], ownRegistry: /\/api\/v4\/.*packages\/npm\b/ },
-  { name: 'Gitea', folders: ['.gitea/workflows', '.github/workflows'], dialect: GITEA },
-  { name: 'Forgejo', folders: ['.forgejo/workflows', '.gitea/workflows', '.github/workflows'], dialect: FORGEJO },
+  { name: 'Gitea', folders: ['.gitea/workflows', '.github/workflows'], dialect: GITEA_DIALECT },
+  {
+    name: 'Forgejo',
+    folders: ['.forgejo/workflows', '.gitea/workflows', '.github/workflows'],
+    dialect: FORGEJO_DIALECT,
+  },
 ]
 
 /** GitHub's artifact Actions treat any other host as an Enterprise Server. */
 const GITHUB_CLOUD_HOST = /^github\.com$|\.ghe\.com$|\.localhost$/
 
-export function ciServiceOf(forge: Forge | undefined, repositoryRoot: string): CiService {
+export function chooseWorkflowService(forge: Forge | undefined, repositoryRoot: string): WorkflowService {
   if (forge?.name === 'GitHub' && !GITHUB_CLOUD_HOST.test(new URL(forge.links.user).hostname))
-    return { ...GITHUB_ACTIONS, dialect: ENTERPRISE_SERVER }
+    return { ...GITHUB_ACTIONS, dialect: ENTERPRISE_SERVER_DIALECT }
   // GITEA_HOST is used for both Gitea and Forgejo, so only the .forgejo folder tells them apart.
   const name = forge?.name === 'Gitea' && existsSync(join(repositoryRoot, '.forgejo')) ? 'Forgejo' : forge?.name
   return NON_GITHUB_SERVICES.find((service) => service.name === name) ?? GITHUB_ACTIONS

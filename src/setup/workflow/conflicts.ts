@@ -2,28 +2,31 @@
 
 import { parse } from 'yaml'
 import { isObject, type JsonObject } from '../../primitives/objects.ts'
-import { publishesByHand, releasesWith, TOOLS } from '../../project/release-commands.ts'
+import { hasPublishCommand, hasToolReleaseCommand, RELEASE_TOOL_NAMES } from '../../project/release-commands.ts'
 import type { Problem } from '../../public/problem.ts'
-import { objectAt, textsAt } from '../migration/config.ts'
-import type { Legacy } from '../migration/old-setup.ts'
+import type { OldToolSettings } from '../migration/old-tool-settings.ts'
+import { asObject, asStrings } from '../migration/tool-config.ts'
 import { describeFilesIfAny } from '../reminders.ts'
-import { RELEASES_WITH_DRIPIP, type Workflows } from './existing.ts'
+import { DRIPIP_RELEASE_COMMAND, type WorkflowTexts } from './existing-workflows.ts'
 
 /** `pipelines` has the commands of each CI file. `tags` are examples of the tags that dripip will push. */
-export function findConflicts(
-  workflows: Workflows,
+export function findConflictingWorkflows(
+  workflows: WorkflowTexts,
   pipelines: ReadonlyMap<string, string>,
-  oldTools: readonly Legacy[],
+  oldTools: readonly OldToolSettings[],
   tags: readonly string[],
 ): { obstacles: Problem[]; warnings: Problem[] } {
   const having = (test: (text: string) => boolean): string[] =>
     [...workflows].flatMap(([file, text]) => (test(text) ? file : []))
   const running = (test: (commands: string) => boolean): string[] =>
     [...pipelines].flatMap(([file, commands]) => (test(commands) ? file : []))
-  const toolUses = TOOLS.map((tool) => ({ tool, files: running((commands) => releasesWith(tool, commands)) }))
+  const toolUses = RELEASE_TOOL_NAMES.map((tool) => ({
+    tool,
+    files: running((commands) => hasToolReleaseCommand(tool, commands)),
+  }))
   const isKnown = (file: string): boolean =>
-    toolUses.some(({ files }) => files.includes(file)) || RELEASES_WITH_DRIPIP.test(workflows.get(file) ?? '')
-  const byHand = running(publishesByHand).filter((file) => !isKnown(file))
+    toolUses.some(({ files }) => files.includes(file)) || DRIPIP_RELEASE_COMMAND.test(workflows.get(file) ?? '')
+  const byHand = running(hasPublishCommand).filter((file) => !isKnown(file))
   const obstacles = [...toolUses, { tool: 'a step that publishes', files: byHand }].flatMap(({ tool, files }) => {
     const summary = `${files.join(', ')} still ${files.length > 1 ? 'have' : 'has'} ${tool}, which would release too.`
     return describeFilesIfAny(files, summary, 'Remove the workflow, or that step of it, in the same commit.')
@@ -37,7 +40,7 @@ export function findConflicts(
     )
   })
   const isOther = (file: string): boolean => !isKnown(file) && !byHand.includes(file)
-  const byTags = startedByTags(workflows, tags).filter(isOther)
+  const byTags = findWorkflowsStartedByTags(workflows, tags).filter(isOther)
   const byReleasePages = having((text) => 'release' in parseWorkflowTriggers(text)).filter(isOther)
   const fix = "Remove any step that publishes. Runs start for a person's or an app's token, and not for a job's own."
   const warnings = [
@@ -49,9 +52,9 @@ export function findConflicts(
 }
 
 /** Only workflows with a `tags` filter count. One that runs on every push is taken to be a test. */
-export function startedByTags(workflows: Workflows, tags: readonly string[]): string[] {
+export function findWorkflowsStartedByTags(workflows: WorkflowTexts, tags: readonly string[]): string[] {
   return [...workflows].flatMap(([file, text]) => {
-    const filters = textsAt(objectAt(parseWorkflowTriggers(text).push).tags)
+    const filters = asStrings(asObject(parseWorkflowTriggers(text).push).tags)
     const starts = (tag: string): boolean =>
       filters.findLast((filter) => isMatchedByTagFilter(filter.replace(/^!/, ''), tag))?.startsWith('!') === false
     return tags.some(starts) ? file : []
@@ -60,8 +63,8 @@ export function startedByTags(workflows: Workflows, tags: readonly string[]): st
 
 function parseWorkflowTriggers(text: string): JsonObject {
   try {
-    const { on } = objectAt(parse(text, { schema: 'failsafe', logLevel: 'error' }))
-    return isObject(on) ? on : Object.fromEntries(textsAt(on).map((event) => [event, {}]))
+    const { on } = asObject(parse(text, { schema: 'failsafe', logLevel: 'error' }))
+    return isObject(on) ? on : Object.fromEntries(asStrings(on).map((event) => [event, {}]))
   } catch {
     return {}
   }

@@ -1,19 +1,19 @@
 // The steps that `init` prints for giving a new workflow its credentials, on each CI service.
 
 import { posix } from 'node:path'
-import { STAGING_ENVIRONMENTS, trustCommand } from '../../npm/trust-command.ts'
+import { formatNpmTrustCommand, STAGING_ENVIRONMENTS } from '../../npm/trust-command.ts'
 import { shellWord } from '../../primitives/text.ts'
-import type { NextStep } from '../../public/upkeep.ts'
+import type { NextStep } from '../../public/maintenance-documents.ts'
 import { includeStepIf } from '../reminders.ts'
-import { GITLAB_FILE } from './gitlab-include.ts'
-import { TOKEN_SCOPE } from './templates/gitlab.ts'
+import { GITLAB_CI_FILE } from './gitlab-include.ts'
+import { GITLAB_TOKEN_ENVIRONMENTS } from './templates/gitlab.ts'
 import type { WorkflowPlan } from './workflow.ts'
 
-const GITLAB_VARIABLE_ADVICE = `masked, not protected, and with the environment scope ${TOKEN_SCOPE}, so that the build does not get it`
+const GITLAB_VARIABLE_ADVICE = `masked, not protected, and with the environment scope ${GITLAB_TOKEN_ENVIRONMENTS}, so that the build does not get it`
 
 const PERSONAL_TOKEN_ADVICE = "A person's token would open all of their projects to whoever can edit this pipeline."
 
-export function secretSteps(
+export function listSecretSteps(
   { service: { name, dialect }, needsReadToken }: WorkflowPlan,
   publishes: boolean,
 ): NextStep[] {
@@ -42,7 +42,10 @@ export function secretSteps(
 }
 
 /** A pull request can edit the workflow, so only the environment keeps it from staging. */
-export function environmentSteps({ service, stagingBranch }: WorkflowPlan, repository = '<owner>/<repo>'): NextStep[] {
+export function listStagingEnvironmentSteps(
+  { service, stagingBranch }: WorkflowPlan,
+  repository = '<owner>/<repo>',
+): NextStep[] {
   if (!stagingBranch) return []
   const { github, gitlab } = STAGING_ENVIRONMENTS
   const api = `repos/${repository}/environments/${github}`
@@ -58,21 +61,21 @@ export function environmentSteps({ service, stagingBranch }: WorkflowPlan, repos
 }
 
 /** Returns undefined if npm has no trusted publishing for the CI service, or if the job's own token is enough. */
-export function trustOn(
+export function adviseTrustedPublishing(
   { service, file = '', usesJobToken, stagingBranch }: WorkflowPlan,
   repository: string | undefined,
 ): { command: (name: string) => string; orToken: string } | undefined {
   if (usesJobToken) return undefined
   if (service.name === 'GitHub')
     return {
-      command: (name) => trustCommand(name, repository, posix.basename(file), 'github', !!stagingBranch),
+      command: (name) => formatNpmTrustCommand(name, repository, posix.basename(file), 'github', !!stagingBranch),
       orToken:
         "Off GitHub's own runners, or on a registry without trusted publishing, give the repository an NPM_TOKEN secret instead.",
     }
   if (service.name !== 'GitLab') return undefined
   return {
     // npm trusts the pipeline's top file, even when the job is in an included one.
-    command: (name) => trustCommand(name, repository, GITLAB_FILE, 'gitlab', !!stagingBranch),
-    orToken: `Off gitlab.com's own runners, or on a registry without trusted publishing, add NPM_TOKEN instead, scoped to ${TOKEN_SCOPE} too.`,
+    command: (name) => formatNpmTrustCommand(name, repository, GITLAB_CI_FILE, 'gitlab', !!stagingBranch),
+    orToken: `Off gitlab.com's own runners, or on a registry without trusted publishing, add NPM_TOKEN instead, scoped to ${GITLAB_TOKEN_ENVIRONMENTS} too.`,
   }
 }

@@ -4,12 +4,12 @@ import minVersion from 'semver/ranges/min-version.js'
 import validRange from 'semver/ranges/valid.js'
 import type { Services } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
-import { isObject, objectIn } from '../../primitives/objects.ts'
-import { problem } from '../../problems/problem.ts'
+import { isObject, parseJsonObject } from '../../primitives/objects.ts'
+import { createProblem } from '../../problems/problem.ts'
 import type { Manifest } from '../../project/manifest.ts'
-import { OWN_VERSION } from '../../public/own-version.ts'
-import { textOf } from '../../system/files.ts'
-import { stringsOf } from '../../system/json.ts'
+import { DRIPIP_VERSION } from '../../public/own-version.ts'
+import { readTextOrEmpty } from '../../system/files.ts'
+import { pickStringValues } from '../../system/json.ts'
 
 /** Up to version 0.10, `dripip` on npm was an older program. */
 const OLDER_DRIPIP_RANGE = /^[~^=]?0\.(\d|10)\.\d+$/
@@ -22,24 +22,24 @@ function findDripipRange({ dependencies }: Manifest): string | undefined {
  * Picks the dripip for CI to install: the project's own dependency at an exact version, or else the one that is
  * running.
  */
-export function dripipOf(root: Manifest): string {
+export function chooseDripipToInstall(root: Manifest): string {
   const { dir } = root
   const range = findDripipRange(root)
-  if (!range || OLDER_DRIPIP_RANGE.test(range)) return `dripip@${OWN_VERSION}`
+  if (!range || OLDER_DRIPIP_RANGE.test(range)) return `dripip@${DRIPIP_VERSION}`
   if (/[:/]/.test(range) && !range.startsWith('catalog:')) return `dripip@${range}`
-  const locked = objectIn(textOf(join(dir, 'package-lock.json')))?.packages
+  const locked = parseJsonObject(readTextOrEmpty(join(dir, 'package-lock.json')))?.packages
   const known = [
-    objectIn(textOf(join(dir, 'node_modules/dripip/package.json'))),
+    parseJsonObject(readTextOrEmpty(join(dir, 'node_modules/dripip/package.json'))),
     isObject(locked) && locked['node_modules/dripip'],
   ]
-  const candidates = [...known.flatMap((manifest) => stringsOf(manifest).version ?? []), OWN_VERSION]
+  const candidates = [...known.flatMap((manifest) => pickStringValues(manifest).version ?? []), DRIPIP_VERSION]
   if (!validRange(range)) return `dripip@${candidates[0]}`
   return `dripip@${candidates.find((version) => satisfies(version, range)) ?? minVersion(range)}`
 }
 
-export function remindOfOlderDripip({ context, project: { root } }: Services): void {
+export function warnIfDripipDependencyIsOld({ context, project: { root } }: Services): void {
   const range = findDripipRange(root)
   if (!range || !OLDER_DRIPIP_RANGE.test(range)) return
   const summary = `${root.file} depends on dripip ${range}, which its scripts would still run.`
-  warn(context, problem('setup_incomplete', summary, 'Upgrade or remove that dependency.'))
+  warn(context, createProblem('setup_incomplete', summary, 'Upgrade or remove that dependency.'))
 }

@@ -6,24 +6,24 @@ import minVersion from 'semver/ranges/min-version.js'
 import validRange from 'semver/ranges/valid.js'
 import { isObject } from '../../primitives/objects.ts'
 import type { Manifest } from '../../project/manifest.ts'
-import { textOf } from '../../system/files.ts'
-import { stringsOf } from '../../system/json.ts'
-import { USUAL_NODE, type WorkflowFacts } from './templates/facts.ts'
+import { readTextOrEmpty } from '../../system/files.ts'
+import { pickStringValues } from '../../system/json.ts'
+import { DEFAULT_NODE_MAJOR, type WorkflowFacts } from './templates/facts.ts'
 
 const NODE_VERSION_FILES = ['.nvmrc', '.node-version', '.tool-versions']
 /** The long-term support versions of Node that dripip runs on, best first. */
-const NODE_MAJORS = [USUAL_NODE, 26, 22, 20].map(String)
+const NODE_MAJORS = [DEFAULT_NODE_MAJOR, 26, 22, 20].map(String)
 
 /** `folders` lead from the project's folder up to the repository's root. */
-export function nodeOf(root: Manifest, folders: readonly string[]): WorkflowFacts['node'] {
+export function findProjectNodeVersion(root: Manifest, folders: readonly string[]): WorkflowFacts['node'] {
   const manifest = join(root.dir, 'package.json')
   const inFiles = folders.flatMap((folder) =>
     NODE_VERSION_FILES.map((name) => {
-      const [file, text] = [join(folder, name), textOf(join(folder, name))]
+      const [file, text] = [join(folder, name), readTextOrEmpty(join(folder, name))]
       return { file, version: name === '.tool-versions' ? text.match(/^node(?:js)?\s+(\S+)/m)?.[1] : text.trim() }
     }),
   )
-  const named = [...inFiles, { file: manifest, version: stringsOf(root.json.volta).node }].find(
+  const named = [...inFiles, { file: manifest, version: pickStringValues(root.json.volta).node }].find(
     ({ version }) => version,
   )
   if (named) return { file: named.file, version: named.version?.match(/^v?(\d+(\.\d+){0,2})/)?.[1], isRange: false }
@@ -33,13 +33,13 @@ export function nodeOf(root: Manifest, folders: readonly string[]): WorkflowFact
 
 /** npm refuses a Node outside `devEngines`. Yarn 1 and pnpm also refuse one outside `engines`. */
 function chooseNodeWithinEngines(root: Manifest): string | undefined {
-  const allowed = versionsIn(devEngineRange(root, 'runtime', 'node'), NODE_MAJORS)
-  const supported = validRange(stringsOf(root.json.engines).node) ?? '*'
+  const allowed = listInstallableVersions(readDevEngineRange(root, 'runtime', 'node'), NODE_MAJORS)
+  const supported = validRange(pickStringValues(root.json.engines).node) ?? '*'
   return allowed.find((version) => isNewestMatchInRange(version, supported)) ?? allowed[0]
 }
 
 /** Lists versions in the range, best first: the given majors, then the range's minimum as `X`, `X.Y` and `X.Y.Z`. */
-export function versionsIn(range: string | undefined, majors: readonly string[]): string[] {
+export function listInstallableVersions(range: string | undefined, majors: readonly string[]): string[] {
   const least = range ? minVersion(range) : undefined
   const starts = least ? [`${least.major}`, `${least.major}.${least.minor}`, least.version] : []
   return [...majors, ...starts].filter((version) => isNewestMatchInRange(version, range ?? '*'))
@@ -51,12 +51,12 @@ function isNewestMatchInRange(version: string, range: string): boolean {
 }
 
 /** Each key of `devEngines` has one engine, or a list in which any one will do. */
-export function devEngineRange(
+export function readDevEngineRange(
   { json }: Manifest,
   key: 'runtime' | 'packageManager',
   name: string,
 ): string | undefined {
-  const engines = [isObject(json.devEngines) ? json.devEngines[key] : []].flat().map(stringsOf)
+  const engines = [isObject(json.devEngines) ? json.devEngines[key] : []].flat().map(pickStringValues)
   const range = engines.flatMap((engine) => (engine.name === name ? (engine.version ?? '*') : [])).join(' || ')
   return (validRange(range) ?? '*') === '*' ? undefined : range
 }

@@ -1,11 +1,11 @@
 // Warns when dripip's jobs would let a merge or a release skip the project's own GitLab jobs.
 
 import { isObject, type JsonObject } from '../../primitives/objects.ts'
-import { listSome } from '../../primitives/text.ts'
-import { problem } from '../../problems/problem.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { objectAt, textsAt } from '../migration/config.ts'
-import { GITLAB_FILE, parsePipeline } from './gitlab-include.ts'
+import { asObject, asStrings } from '../migration/tool-config.ts'
+import { GITLAB_CI_FILE, parseGitLabPipeline } from './gitlab-include.ts'
 
 const NON_JOB_KEYS = /^(default|include|stages|variables|workflow|image|services|cache|before_script|after_script)$/
 const SINGLE_PIPELINE_RULES =
@@ -13,15 +13,15 @@ const SINGLE_PIPELINE_RULES =
 /** Matches a condition that holds for a push to any branch, as opposed to one for a tag or for trunk. */
 const ANY_BRANCH_CONDITION = /\$CI_COMMIT_BRANCH(?!\s*=[=~])|\$CI_PIPELINE_SOURCE\s*==\s*["']push/
 
-export function checkOwnJobs(pipelines: Iterable<string>): Problem[] {
-  const parsed = [...pipelines].map(parsePipeline)
+export function checkExistingGitLabJobs(pipelines: Iterable<string>): Problem[] {
+  const parsed = [...pipelines].map(parseGitLabPipeline)
   const all: JsonObject = Object.assign({}, ...parsed.toReversed())
   const jobs = Object.keys(all)
     .filter((name) => isObject(all[name]) && !NON_JOB_KEYS.test(name) && !/^(\.|dripip:)/.test(name))
     .map((name) => ({ name, job: resolveJobExtends(all, name) }))
 
   // With workflow rules, a job that has none of its own joins every pipeline.
-  const hasWorkflowRules = 'rules' in objectAt(all.workflow)
+  const hasWorkflowRules = 'rules' in asObject(all.workflow)
   const includesOthers = parsed.some(({ include }) => [include ?? []].flat().some(isUnreadInclude))
   const leftOut = [
     ...jobs.flatMap(({ name, job }) => (isBranchOnlyJob(job, hasWorkflowRules) ? name : [])),
@@ -32,24 +32,24 @@ export function checkOwnJobs(pipelines: Iterable<string>): Problem[] {
   return [
     ...describeJobsIfAny(
       leftOut,
-      `dripip gives each merge request a pipeline, and GitLab checks only that one, so merges no longer wait for ${listSome(leftOut)}.`,
-      hasWorkflowRules ? rule : `${rule} For the others, add this to ${GITLAB_FILE}:  ${SINGLE_PIPELINE_RULES}`,
+      `dripip gives each merge request a pipeline, and GitLab checks only that one, so merges no longer wait for ${formatShortList(leftOut)}.`,
+      hasWorkflowRules ? rule : `${rule} For the others, add this to ${GITLAB_CI_FILE}:  ${SINGLE_PIPELINE_RULES}`,
     ),
     ...describeJobsIfAny(
       late,
-      `dripip's jobs are in the stage .post too, so a release does not wait for ${listSome(late)}.`,
+      `dripip's jobs are in the stage .post too, so a release does not wait for ${formatShortList(late)}.`,
       'Move what must pass first to an earlier stage.',
     ),
   ]
 }
 
 function describeJobsIfAny(jobs: readonly string[], summary: string, fix: string): Problem[] {
-  return jobs.length > 0 ? [problem('setup_incomplete', summary, fix)] : []
+  return jobs.length > 0 ? [createProblem('setup_incomplete', summary, fix)] : []
 }
 
 function resolveJobExtends(all: JsonObject, name: string, seen: readonly string[] = []): JsonObject {
-  const job = objectAt(all[name])
-  const parents = textsAt(job.extends).filter((parent) => !seen.includes(parent))
+  const job = asObject(all[name])
+  const parents = asStrings(job.extends).filter((parent) => !seen.includes(parent))
   return Object.assign({}, ...parents.map((parent) => resolveJobExtends(all, parent, [...seen, name])), job)
 }
 
@@ -62,7 +62,7 @@ function isBranchOnlyJob({ rules, only, except }: JsonObject, hasWorkflowRules: 
       .filter(({ when }) => when !== 'never')
     return allowing.every((rule) => rule.if) && allowing.some((rule) => ANY_BRANCH_CONDITION.test(String(rule.if)))
   }
-  const refs = textsAt(isObject(only) ? only.refs : only)
+  const refs = asStrings(isObject(only) ? only.refs : only)
   return refs.length > 0 ? refs.some((ref) => /^(branches|pushes)$/.test(ref)) : !hasWorkflowRules || !!(only ?? except)
 }
 

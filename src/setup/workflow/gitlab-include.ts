@@ -2,34 +2,34 @@
 
 import { parse } from 'yaml'
 import type { JsonObject } from '../../primitives/objects.ts'
-import { objectAt, textsAt } from '../migration/config.ts'
+import { asObject, asStrings } from '../migration/tool-config.ts'
 
-export const GITLAB_FILE = '.gitlab-ci.yml'
-export const INCLUDED_FILE = '.gitlab/dripip.yml'
+export const GITLAB_CI_FILE = '.gitlab-ci.yml'
+export const GITLAB_DRIPIP_FILE = '.gitlab/dripip.yml'
 
-export const INCLUDE_STEP = {
-  text: `Add this to ${GITLAB_FILE}, or its entry to the "include" there. Any workflow rules must allow merge request pipelines.`,
-  line: `include: [{ local: ${INCLUDED_FILE} }]`,
+export const GITLAB_INCLUDE_STEP = {
+  text: `Add this to ${GITLAB_CI_FILE}, or its entry to the "include" there. Any workflow rules must allow merge request pipelines.`,
+  line: `include: [{ local: ${GITLAB_DRIPIP_FILE} }]`,
 }
 
 /** Whether one of these pipelines names dripip's file, or a wildcard that covers it. */
-export function isIncluded(pipelines: Iterable<string>): boolean {
+export function isDripipFileIncluded(pipelines: Iterable<string>): boolean {
   return [...pipelines].some((text) => /^[^#\n]*\.gitlab\/(dripip|\*+)\.yml/m.test(text))
 }
 
 /** Picks an existing stage for dripip:start, the only job of dripip's that is not in `.post`. */
-export function lastStage(pipelines: Iterable<string>): string {
+export function findLastGitLabStage(pipelines: Iterable<string>): string {
   const stagesOf = (text: string): string[] =>
-    textsAt(parsePipeline(text).stages).filter((name) => !['.pre', '.post'].includes(name))
+    asStrings(parseGitLabPipeline(text).stages).filter((name) => !['.pre', '.post'].includes(name))
   const stages = [...pipelines].map(stagesOf).find((names) => names.length > 0)
   return stages?.at(-1) ?? 'deploy'
 }
 
-export function parsePipeline(text: string): JsonObject {
+export function parseGitLabPipeline(text: string): JsonObject {
   try {
     // A `spec` header is a separate YAML document before the pipeline.
     const body = text.split(/^---\s*$/m).at(-1) ?? ''
-    return objectAt(parse(body, { schema: 'failsafe', logLevel: 'error', merge: true, uniqueKeys: false }))
+    return asObject(parse(body, { schema: 'failsafe', logLevel: 'error', merge: true, uniqueKeys: false }))
   } catch {
     return {}
   }

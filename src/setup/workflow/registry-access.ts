@@ -2,14 +2,14 @@
 
 import { join } from 'node:path'
 import type { Services } from '../../connect/services.ts'
-import { request } from '../../http/request.ts'
-import { managerOf } from '../../npm/managers.ts'
+import { sendRequest } from '../../http/request.ts'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
-import type { Registry } from '../../npm/npm.ts'
-import { nameInUrl } from '../../npm/npm.ts'
-import { mapLimited } from '../../primitives/tasks.ts'
-import { textOf } from '../../system/files.ts'
-import { type CiService, GITHUB_PACKAGES } from './ci-service.ts'
+import type { PackageRegistry } from '../../npm/npm.ts'
+import { encodePackageName } from '../../npm/npm.ts'
+import { detectPackageManager } from '../../npm/package-managers.ts'
+import { mapConcurrently } from '../../primitives/tasks.ts'
+import { readTextOrEmpty } from '../../system/files.ts'
+import { GITHUB_PACKAGES_HOST, type WorkflowService } from './ci-service.ts'
 import type { WorkflowFacts } from './templates/facts.ts'
 
 const PACKAGE_MANAGER_CONFIGS = ['.npmrc', '.yarnrc.yml', 'bunfig.toml']
@@ -26,37 +26,37 @@ type RegistryAccess = Pick<
   needsReadToken: boolean
 }
 
-export async function accessOf(
+export async function probeRegistryAccess(
   services: Services,
   metadataByName: ReadonlyMap<string, RegistryMetadata>,
-  { ownRegistry }: CiService,
+  { ownRegistry }: WorkflowService,
 ): Promise<RegistryAccess> {
   const { project, npm, registries } = services
   const published = project.packages.filter(({ name }) => metadataByName.has(name))
-  const settings = PACKAGE_MANAGER_CONFIGS.map((file) => textOf(join(project.root.dir, file))).join('\n')
-  const hidden = await mapLimited(published, 8, async (pkg) => {
-    const status = await fetchStatusWithoutToken(services, await registries.of(pkg))
+  const settings = PACKAGE_MANAGER_CONFIGS.map((file) => readTextOrEmpty(join(project.root.dir, file))).join('\n')
+  const hidden = await mapConcurrently(published, 8, async (pkg) => {
+    const status = await fetchStatusWithoutToken(services, await registries.resolve(pkg))
     const isNew = !metadataByName.get(pkg.name)?.versions.size
     return isNew
       ? TOKEN_NEEDED_STATUSES.includes(status) || pkg.publishConfig.access === 'restricted'
       : HIDDEN_PACKAGE_STATUSES.includes(status)
   })
   const [first] = published
-  const url = first && (await registries.of(first)).url
+  const url = first && (await registries.resolve(first)).url
   const isOwnSetting =
     first && (/registry/i.test(settings) || Object.keys(first.publishConfig).some((key) => key.endsWith('registry')))
   const usesJobToken = ownRegistry?.test(url ?? '') ?? false
-  const isPrivate = hidden.includes(true) || usesJobToken || GITHUB_PACKAGES.test(url ?? '')
+  const isPrivate = hidden.includes(true) || usesJobToken || GITHUB_PACKAGES_HOST.test(url ?? '')
 
   const named = [...new Set([...settings.matchAll(TOKEN_VARIABLE)].map(([, name = '']) => name))]
   const dependency = await findPrivateDependencyRegistry(services, `${url} ${settings}`)
   const lacksSettings = dependency && named.length === 0
-  const isModernYarn = managerOf(project.root).install.includes('--immutable')
+  const isModernYarn = detectPackageManager(project.root).install.includes('--immutable')
   return {
     isPrivate,
     needsReadToken: !usesJobToken && (isPrivate || dependency !== undefined),
     usesJobToken,
-    registry: first && !isOwnSetting && npm.namedRegistry(first) ? url : undefined,
+    registry: first && !isOwnSetting && npm.findConfiguredRegistry(first) ? url : undefined,
     registryHost: url && new URL(url).hostname,
     readTokenVariables: lacksSettings ? [isModernYarn ? 'YARN_NPM_AUTH_TOKEN' : 'NODE_AUTH_TOKEN'] : named,
     privateScope: lacksSettings ? dependency : undefined,
@@ -82,8 +82,8 @@ async function findPrivateDependencyRegistry(
   const scopes = new Set(own.map(parsePackageScope))
   const keys = new Set(manifests.flatMap(({ dependencies }) => dependencies.map(({ key }) => key)))
   const names = [...keys].filter((name) => !own.includes(name))
-  const registryOf = (name: string): Promise<Registry> =>
-    npm.registryOf({ name, file: project.root.file, publishConfig: {} })
+  const registryOf = (name: string): Promise<PackageRegistry> =>
+    npm.resolveRegistry({ name, file: project.root.file, publishConfig: {} })
 
   const defaultRegistryDependency = names.find((name) => !npm.setting(`${parsePackageScope(name)}:registry`))
   const defaultRegistry =
@@ -104,8 +104,8 @@ async function findPrivateDependencyRegistry(
   return undefined
 }
 
-async function fetchStatusWithoutToken({ context, npm }: Services, { url, name }: Registry): Promise<number> {
+async function fetchStatusWithoutToken({ context, npm }: Services, { url, name }: PackageRegistry): Promise<number> {
   const init = { headers: { accept: 'application/vnd.npm.install-v1+json, */*' } }
-  const answer = await request(context, url + nameInUrl(name), init, npm.network()).catch(() => undefined)
+  const answer = await sendRequest(context, url + encodePackageName(name), init, npm.network()).catch(() => undefined)
   return answer?.status ?? 0
 }

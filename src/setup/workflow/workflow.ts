@@ -1,30 +1,36 @@
 import { join } from 'node:path'
 import type { Services } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
-import { NO_FORGE } from '../../forge/find.ts'
+import { UNKNOWN_FORGE_MESSAGE } from '../../forge/find.ts'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
-import { problem } from '../../problems/problem.ts'
-import { PLACEHOLDER } from '../../public/own-version.ts'
-import { writeWithFolders } from '../../system/files.ts'
-import type { Action } from '../action.ts'
-import type { CiService } from './ci-service.ts'
-import { remindOfOlderDripip } from './dripip-version.ts'
-import { findEarlier } from './earlier.ts'
-import { RELEASES_WITH_DRIPIP, type Workflows } from './existing.ts'
-import { checkOwnJobs } from './gitlab-checks.ts'
-import { GITLAB_FILE, INCLUDE_STEP, INCLUDED_FILE, isIncluded, lastStage } from './gitlab-include.ts'
-import { accessOf } from './registry-access.ts'
-import { workflowText } from './templates/actions.ts'
-import { buildsForks, forksWorkflowText } from './templates/actions-writers.ts'
-import { gitLabPipelineText } from './templates/gitlab.ts'
-import { toolsOf } from './toolchain.ts'
+import { createProblem } from '../../problems/problem.ts'
+import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
+import { writeFileAndFolders } from '../../system/files.ts'
+import type { InitAction } from '../edits/init-action.ts'
+import type { WorkflowService } from './ci-service.ts'
+import { warnIfDripipDependencyIsOld } from './dripip-version.ts'
+import { DRIPIP_RELEASE_COMMAND, type WorkflowTexts } from './existing-workflows.ts'
+import { checkExistingGitLabJobs } from './gitlab-checks.ts'
+import {
+  findLastGitLabStage,
+  GITLAB_CI_FILE,
+  GITLAB_DRIPIP_FILE,
+  GITLAB_INCLUDE_STEP,
+  isDripipFileIncluded,
+} from './gitlab-include.ts'
+import { findOutdatedWorkflow } from './outdated-workflows.ts'
+import { probeRegistryAccess } from './registry-access.ts'
+import { renderActionsWorkflow } from './templates/actions.ts'
+import { canBuildForks, renderForksWorkflow } from './templates/actions-writing-jobs.ts'
+import { renderGitLabPipeline } from './templates/gitlab.ts'
+import { detectToolchain } from './toolchain.ts'
 
 const OLDEST_SUPPORTED_NODE = 20
 const FORKS_WORKFLOW_NAME = /^name: Release for forks\r?$/m
 
 export interface WorkflowPlan {
-  service: CiService
-  actions: Action[]
+  service: WorkflowService
+  actions: InitAction[]
   /** The path of the existing or new workflow that releases with dripip, from the repository's root. */
   file: string | undefined
   needsReadToken: boolean
@@ -37,42 +43,45 @@ export interface WorkflowPlan {
 
 export async function planWorkflow(
   services: Services,
-  service: CiService,
-  workflows: Workflows,
+  service: WorkflowService,
+  workflows: WorkflowTexts,
   { trunk, isStaged }: { trunk: string; isStaged: boolean },
   metadataByName: ReadonlyMap<string, RegistryMetadata>,
 ): Promise<WorkflowPlan> {
   const { context, project, repository, remote, forge } = services
   const { root } = project
-  const remind = (summary: string, fix: string): void => warn(context, problem('setup_incomplete', summary, fix))
-  remindOfOlderDripip(services)
+  const remind = (summary: string, fix: string): void => warn(context, createProblem('setup_incomplete', summary, fix))
+  warnIfDripipDependencyIsOld(services)
 
-  const earlier = findEarlier(workflows, isStaged)
+  const earlier = findOutdatedWorkflow(workflows, isStaged)
   const existing = [...workflows].find(
-    ([, text]) => RELEASES_WITH_DRIPIP.test(text) && !FORKS_WORKFLOW_NAME.test(text),
+    ([, text]) => DRIPIP_RELEASE_COMMAND.test(text) && !FORKS_WORKFLOW_NAME.test(text),
   )?.[0]
   const {
     dialect,
     folders: [folder],
   } = service
-  const places = dialect ? [`${folder}/release.yml`, `${folder}/dripip.yml`] : [GITLAB_FILE, INCLUDED_FILE]
+  const places = dialect ? [`${folder}/release.yml`, `${folder}/dripip.yml`] : [GITLAB_CI_FILE, GITLAB_DRIPIP_FILE]
   const file = earlier?.file ?? places.find((place) => !workflows.has(place))
   const none: WorkflowPlan = { service, actions: [], file: existing, needsReadToken: false, usesJobToken: false }
-  if (existing === INCLUDED_FILE && !isIncluded(workflows.values()))
-    remind(`${GITLAB_FILE} does not include ${existing}, so nothing is released.`, `Add:  ${INCLUDE_STEP.line}`)
+  if (existing === GITLAB_DRIPIP_FILE && !isDripipFileIncluded(workflows.values()))
+    remind(
+      `${GITLAB_CI_FILE} does not include ${existing}, so nothing is released.`,
+      `Add:  ${GITLAB_INCLUDE_STEP.line}`,
+    )
   if (!dialect && (!existing || workflows.get(existing)?.includes('dripip:deliver-mr')))
-    warn(context, ...checkOwnJobs(workflows.values()))
+    warn(context, ...checkExistingGitLabJobs(workflows.values()))
   if (existing && !earlier) return none
   if (remote && !forge) {
     remind(
-      `No workflow is written, since ${NO_FORGE.summary}.`,
-      `${NO_FORGE.fix} Elsewhere, have CI run:  dripip preview-or-pr`,
+      `No workflow is written, since ${UNKNOWN_FORGE_MESSAGE.summary}.`,
+      `${UNKNOWN_FORGE_MESSAGE.fix} Elsewhere, have CI run:  dripip preview-or-pr`,
     )
     return none
   }
   if (!file) {
     remind(
-      `No workflow is written, since ${dialect ? `${folder} has both release.yml and dripip.yml` : `${INCLUDED_FILE} exists`}.`,
+      `No workflow is written, since ${dialect ? `${folder} has both release.yml and dripip.yml` : `${GITLAB_DRIPIP_FILE} exists`}.`,
       `Rename ${dialect ? 'one' : 'it'}, then run this again.`,
     )
     return none
@@ -85,9 +94,9 @@ export async function planWorkflow(
       `Move what it should still run to ${folder}.`,
     )
 
-  const { nodeMajor = OLDEST_SUPPORTED_NODE, ...tools } = toolsOf(project, repository.root)
-  const access = await accessOf(services, metadataByName, service)
-  if (tools.dripip.endsWith(PLACEHOLDER)) {
+  const { nodeMajor = OLDEST_SUPPORTED_NODE, ...tools } = detectToolchain(project, repository.root)
+  const access = await probeRegistryAccess(services, metadataByName, service)
+  if (tools.dripip.endsWith(PLACEHOLDER_VERSION)) {
     const fix = `Set ${dialect ? 'DRIPIP' : 'the version of dripip'} in ${file} to your own build, such as a git URL or a tarball from npm pack.`
     remind(`This dripip was built from source, so the workflow's ${tools.dripip} cannot be installed.`, fix)
   }
@@ -103,18 +112,20 @@ export async function planWorkflow(
     branches,
     folder: root.folder,
     isStaged,
-    isBare: project.packages.every(({ isBare }) => isBare),
+    isBare: project.packages.every(({ hasNoPackageJson }) => hasNoPackageJson),
     keepsPrBuildsInGit: isStaged || root.ownSettings.publishTo?.pr === 'git',
     commentsOnIssues: project.packages.some(({ settings }) => settings.releasedComment),
   }
   const others = [...workflows].flatMap(([name, text]) => (name === file ? [] : text))
-  const text = dialect ? workflowText(facts, dialect) : gitLabPipelineText(facts, lastStage(others))
+  const text = dialect
+    ? renderActionsWorkflow(facts, dialect)
+    : renderGitLabPipeline(facts, findLastGitLabStage(others))
   const texts = new Map([[file, text]])
   const forksFile = file.replace(/(?=\.ya?ml$)/, '-forks')
-  if (dialect && buildsForks(facts, dialect) && !workflows.has(forksFile))
-    texts.set(forksFile, forksWorkflowText(facts, dialect))
+  if (dialect && canBuildForks(facts, dialect) && !workflows.has(forksFile))
+    texts.set(forksFile, renderForksWorkflow(facts, dialect))
   const apply = (): void => {
-    for (const [path, content] of texts) writeWithFolders(join(repository.root, path), content)
+    for (const [path, content] of texts) writeFileAndFolders(join(repository.root, path), content)
   }
   const action = earlier
     ? offerToReplaceWorkflow(file, earlier.fault)
@@ -126,15 +137,15 @@ export async function planWorkflow(
     needsReadToken: access.needsReadToken,
     usesJobToken: access.usesJobToken,
     stagingBranch: isStaged ? trunk : undefined,
-    needsInclude: file === INCLUDED_FILE && !isIncluded(others),
+    needsInclude: file === GITLAB_DRIPIP_FILE && !isDripipFileIncluded(others),
   }
 }
 
-function offerToReplaceWorkflow(file: string, fault: string): Omit<Action, 'apply'> {
+function offerToReplaceWorkflow(file: string, fault: string): Omit<InitAction, 'apply'> {
   return {
     description: `Replace ${file}`,
     question: `${file} ${fault}. Replace it, and any edits in it, with a workflow that does not?`,
-    ifUnasked: problem(
+    ifUnasked: createProblem(
       'setup_incomplete',
       `${file} still works, but ${fault}. It is left as it is.`,
       'For a workflow that does not, run dripip init on a terminal, or delete that file first.',

@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { checkClean } from '../../../src/plan/checks/branch.ts'
+import { checkWorkingTreeClean } from '../../../src/plan/checks/branch.ts'
 
 test.each([
   'package-lock.json',
@@ -12,6 +12,8 @@ test.each([
 ])('a changed %s is no dirt in any folder, and a file with a like name is', (lockfile) => {
   const lockfiles = [lockfile, `docs/${lockfile}`, `packages/a/${lockfile}`]
   const files = [`old-${lockfile}`, `docs/${lockfile}.md`, `${lockfile}/index.js`, 'packages/a/package.json']
-  expect(checkClean(lockfiles)).toEqual([])
-  expect(checkClean([...lockfiles, ...files])).toMatchObject([{ code: 'working_tree_dirty', details: { files } }])
+  expect(checkWorkingTreeClean(lockfiles)).toEqual([])
+  expect(checkWorkingTreeClean([...lockfiles, ...files])).toMatchObject([
+    { code: 'working_tree_dirty', details: { files } },
+  ])
 })

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'bun:test'
-import { stableNotes } from '../../../src/notes/series.ts'
+import { buildStableNotes } from '../../../src/notes/build-notes.ts'
 import { parseCommit } from '../../../src/plan/commits/commit.ts'
 import { releasedAt } from '../../support/model.ts'
 
@@ -9,7 +9,7 @@ function meaningOf(message, settings) {
   const [pkgHistory] = model.facts('stable').history.pkgHistories
   return [
     model.plan('stable').releases[0]?.bumpType ?? 'none',
-    stableNotes(pkgHistory, [], 'HEAD')
+    buildStableNotes(pkgHistory, [], 'HEAD')
       .sections.map(({ title }) => title)
       .join(' + '),
   ]

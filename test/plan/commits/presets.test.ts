@@ -1,10 +1,10 @@
 import { expect, test } from 'bun:test'
-import { stableNotes } from '../../../src/notes/series.ts'
+import { buildStableNotes } from '../../../src/notes/build-notes.ts'
 import { parseCommit } from '../../../src/plan/commits/commit.ts'
-import { toChange } from '../../../src/plan/commits/commit-types.ts'
+import { classifyCommit } from '../../../src/plan/commits/commit-types.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 
-const read = (message: string, settings) => toChange(parseCommit({ message }), settings)
+const read = (message: string, settings) => classifyCommit(parseCommit({ message }), settings)
 
 test.each([
   ['eslint', 'Breaking: drop Node 18', 'major', undefined],
@@ -72,7 +72,7 @@ test("a preset's marks count in a merge's title, a revert and an amendment", () 
   expect(model.next('stable')).toBe('2.0.0')
   model.commit(`⏪️ Keep Node 18\n\nThis reverts commit ${sha}.`)
   model.commit(`🐛 Mend it\n\nAmends: ${model.commit('💥 Mend it')}`, [])
-  const { sections } = stableNotes(model.facts('stable').history.pkgHistories[0], [], 'HEAD')
+  const { sections } = buildStableNotes(model.facts('stable').history.pkgHistories[0], [], 'HEAD')
   expect([model.next('stable'), sections.map(({ title, entries }) => `${title}: ${entries[0].description}`)]).toEqual([
     '1.1.0',
     ['Features: Add retries', 'Fixes: Mend it', 'Other Changes: Try it'],

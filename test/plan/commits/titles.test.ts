@@ -2,7 +2,7 @@
 
 import { expect, test } from 'bun:test'
 import { parseCommit } from '../../../src/plan/commits/commit.ts'
-import { amendCommand } from '../../../src/plan/history/amendments.ts'
+import { formatAmendCommand } from '../../../src/plan/history/amendments.ts'
 import { releasedAt } from '../../support/model.ts'
 
 const versionOf = (model, options) => model.plan('stable', options).releases[0]?.version
@@ -86,7 +86,7 @@ test.each([
   ['[feat] grow', 'feat: grow'],
   ['Features are listed', 'fix: Features are listed'],
 ])('the advice for %j is %j', (message, subject) => {
-  expect(amendCommand(parseCommit({ message }))).toContain(`-m '${subject}'`)
+  expect(formatAmendCommand(parseCommit({ message }))).toContain(`-m '${subject}'`)
 })
 
 test.each([

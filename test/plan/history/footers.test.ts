@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'bun:test'
 import fc from 'fast-check'
-import { stableNotes } from '../../../src/notes/series.ts'
+import { buildStableNotes } from '../../../src/notes/build-notes.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 import { forAll } from '../../support/property.ts'
 
@@ -33,7 +33,12 @@ describe('Amends', () => {
         for (const text of final) written.commit(text)
         const outcomeOf = (model) => {
           const [pkgHistory] = model.facts('stable').history.pkgHistories
-          return [model.next('stable'), model.next('preview'), stableNotes(pkgHistory, [], '').sections, codesOf(model)]
+          return [
+            model.next('stable'),
+            model.next('preview'),
+            buildStableNotes(pkgHistory, [], '').sections,
+            codesOf(model),
+          ]
         }
         expect(outcomeOf(amended)).toEqual(outcomeOf(written))
       },

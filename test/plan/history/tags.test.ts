@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'bun:test'
-import { withTagging } from '../../../src/project/tag-shapes.ts'
+import { assignTagNaming } from '../../../src/project/tag-shapes.ts'
 import { Model } from '../../support/model.ts'
 
 /** Each tag goes on a commit of its own, in order, and a fix follows. */
@@ -88,7 +88,7 @@ describe('a product', () => {
   test('beside another has pointers that start as its tags do', () => {
     const members = (tagFormat, ...group) =>
       group.map((name) => ({ name, folder: name, file: '', isMember: true, settings: { tagFormat }, group }))
-    const packages = withTagging([...members('v{version}', 'a', 'b'), ...members('ui-v{version}', 'c', 'd')])
+    const packages = assignTagNaming([...members('v{version}', 'a', 'b'), ...members('ui-v{version}', 'c', 'd')])
     expect(packages.map(({ namespace }) => namespace)).toEqual(['', '', 'ui-', 'ui-'])
   })
 })

@@ -1,10 +1,10 @@
 import { expect, test } from 'bun:test'
 import validRange from 'semver/ranges/valid.js'
-import { explainOutranked, explainUnpublished } from '../../../src/commands/promote/refusals.ts'
-import { finishingCommand } from '../../../src/plan/checks/unsettled.ts'
-import { parseVersion } from '../../../src/plan/history/version-tags.ts'
+import { higherStableProblem, listUnpromotableProblems } from '../../../src/commands/promote/refusals.ts'
+import { formatFinishReleaseCommand } from '../../../src/plan/checks/unpublished-stables.ts'
+import { parseStableOrPreview } from '../../../src/plan/history/version-tags.ts'
 import { makePlan } from '../../../src/plan/plan.ts'
-import { inferEntry } from '../../../src/plan/state/unrecorded.ts'
+import { inferRecordEntry } from '../../../src/plan/state/unrecorded.ts'
 import { isChannelName } from '../../../src/public/channel-name.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 
@@ -105,9 +105,9 @@ test('a first version on a channel gets the warning that the registry may make i
 test('a stable that was begun for latest is not finished there under --channel', () => {
   const model = withFeature().tag('1.1.0')
   const [pkg] = model.packages
-  const tag = { name: '1.1.0', commit: model.head, version: parseVersion('1.1.0') }
+  const tag = { name: '1.1.0', commit: model.head, version: parseStableOrPreview('1.1.0') }
   const open = new Map([
-    ['widget@1.1.0', { pkg, tag, entry: inferEntry(pkg, tag, 'failed', new Date()), sighting: {} }],
+    ['widget@1.1.0', { pkg, tag, entry: inferRecordEntry(pkg, tag, 'failed', new Date()), sighting: {} }],
   ])
   const branch = { remote: 'origin', trunk: 'main', branch: 'main', tip: model.head }
   const errors = (channel) =>
@@ -123,7 +123,7 @@ test.each([
   ['1.1.0-beta.1', 'preview'],
 ])('%s is finished by %s', (version, command) => {
   const [pkg] = new Model({ branches: { develop: 'beta' } }).packages
-  expect(finishingCommand(pkg, version, version)).toEndWith(`dripip ${command}`)
+  expect(formatFinishReleaseCommand(pkg, version, version)).toEndWith(`dripip ${command}`)
 })
 
 test.each([
@@ -136,13 +136,15 @@ test.each([
   ['rejected', [], 'last_stable_not_published'],
 ])('promoting a %s version, with %j unpublished, is refused as %s', (state, unpublished, code) => {
   const [pkg] = new Model().packages
-  const tag = { name: '1.1.0', version: parseVersion('1.1.0') }
-  expect(explainUnpublished({ pkg, tag, state, metadata: { unpublished: new Set(unpublished) } })[0]?.code).toBe(code)
+  const tag = { name: '1.1.0', version: parseStableOrPreview('1.1.0') }
+  expect(listUnpromotableProblems({ pkg, tag, state, metadata: { unpublished: new Set(unpublished) } })[0]?.code).toBe(
+    code,
+  )
 })
 
 test('below a higher stable, promoting fails unless it has something to lift', () => {
   const explain = (rivals, lifts) =>
-    explainOutranked({ name: 'v1.0.0' }, { pointers: [{ name: 'latest', rivals }] }, (one) => `v${one}`, lifts)
+    higherStableProblem({ name: 'v1.0.0' }, { pointers: [{ name: 'latest', rivals }] }, (one) => `v${one}`, lifts)
   expect(explain([], false)).toBeUndefined()
   expect(explain(['2.0.0'], false)).toMatchObject({
     code: 'version_goes_back',

@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import fc from 'fast-check'
 import semver from 'semver'
-import { parseLine } from '../../../src/plan/history/version-branches.ts'
+import { parseVersionLine } from '../../../src/plan/history/version-branches.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 import { forAll } from '../../support/property.ts'
 
@@ -11,7 +11,7 @@ test.each([
   [['3.0'], { major: 3, minor: 0 }],
   [['v2.3.4', 'v02', 'vx', '2-fixes', 'release/2'], undefined],
 ])('%j name the line %j', (names, line) => {
-  for (const name of names) expect(parseLine(name)).toEqual(line)
+  for (const name of names) expect(parseVersionLine(name)).toEqual(line)
 })
 
 const nextOn = (model, branch, message, kind = 'stable', options = {}) => {
@@ -112,7 +112,11 @@ test('whatever happens on trunk, v2 and v2.3, each version is made once and in i
             expect(versions).not.toContain(version)
             expect(semver.satisfies(version, RANGES[branch], { includePrerelease: true })).toBe(true)
             versions.push(version)
-            if (branch === 'main' && pkgHistory.floor.major === 2 && pkgHistory.floor.version !== '2.3.0')
+            if (
+              branch === 'main' &&
+              pkgHistory.lastStableVersion.major === 2 &&
+              pkgHistory.lastStableVersion.version !== '2.3.0'
+            )
               backportsReleased++
           }
           expect(model.metadataByName.get('widget').distTags.get('latest')).toBe(semver.maxSatisfying(versions, '*'))

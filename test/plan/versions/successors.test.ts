@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
-import { keepTags } from '../../../src/plan/history/version-tags.ts'
-import { successorOf } from '../../../src/plan/versions/yank-successors.ts'
+import { filterPackageTags } from '../../../src/plan/history/version-tags.ts'
+import { findPointerSuccessor } from '../../../src/plan/versions/yank-successors.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 
 const TAGS = [
@@ -36,10 +36,10 @@ test.each([
   } = model.facts('preview', { at: model.tags.get(version).commit }).history
   const yanked = [...tags.stables, ...tags.previews].find(({ name }) => name === version)
   expect(
-    successorOf(
+    findPointerSuccessor(
       pointer,
       yanked,
-      keepTags(tags, (tag) => tag !== yanked),
+      filterPackageTags(tags, (tag) => tag !== yanked),
       {},
       graph,
     )?.name,

@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { once } from '../../../src/primitives/tasks.ts'
+import { computeOnce } from '../../../src/primitives/tasks.ts'
 import { removeDir } from '../files.ts'
 import { outputOf, run } from '../run.ts'
 
@@ -25,7 +25,7 @@ export function binaryOf(root: string): string {
   return binary
 }
 
-export const buildReleased = once(async (): Promise<void> => {
+export const buildReleased = computeOnce(async (): Promise<void> => {
   for (const commit of RELEASED) await build(commit)
 })
 

@@ -1,13 +1,18 @@
-import type { Comment, Forge } from '../../../forge/forge.ts'
-import { type Build, readInstallBlock, showBuild, showInstallBlock } from '../../../notes/install-from-git.ts'
-import { installCommand } from '../../../npm/install-command.ts'
-import { isOvertaken } from '../../../plan/versions/pointers.ts'
-import { prDistTag, prVersionsIn } from '../../../plan/versions/pr-version.ts'
+import type { Forge, ForgeComment } from '../../../forge/forge.ts'
+import {
+  type InstallableGitBuild,
+  readInstallBlock,
+  renderBuildInstallSection,
+  renderInstallBlock,
+} from '../../../notes/install-from-git.ts'
+import { formatInstallCommand } from '../../../npm/install-command.ts'
+import { hasLostAllPointers } from '../../../plan/versions/pointers.ts'
+import { formatPrDistTag, parsePrVersions } from '../../../plan/versions/pr-version.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
-import { shortSha } from '../../../primitives/text.ts'
+import { shortenSha } from '../../../primitives/text.ts'
 import type { Job } from '../../job.ts'
-import { placePointers } from '../../place-pointers.ts'
-import type { Run } from '../../run.ts'
+import type { ReleaseRun } from '../../run.ts'
+import { refreshPointerTargets } from '../pointer-targets.ts'
 
 const PR_COMMENT_MARKER = '<!-- dripip:pull-request -->'
 const INSTALL_COMMAND_PATTERN = /^npm install (\S+)@(\S+)( --save-exact)?\r?$/gm
@@ -15,8 +20,8 @@ const INSTALL_COMMAND_PATTERN = /^npm install (\S+)@(\S+)( --save-exact)?\r?$/gm
 const [MAX_PACKAGES, MAX_CHARACTERS] = [200, 60_000]
 
 /** A reply that quotes our comment has the marker too, but not at its start. */
-async function findOwnPrComment({ pullRequests }: Forge, number: number): Promise<Comment | undefined> {
-  return (await pullRequests.comments(number)).find(({ body }) => body.startsWith(PR_COMMENT_MARKER))
+async function findOwnPrComment({ pullRequests }: Forge, number: number): Promise<ForgeComment | undefined> {
+  return (await pullRequests.listComments(number)).find(({ body }) => body.startsWith(PR_COMMENT_MARKER))
 }
 
 /** Maps each package's name to the version in the comment's install commands. */
@@ -25,24 +30,29 @@ function parseCommentVersions(body = ''): Map<string, string> {
 }
 
 function parseBuildCount(version: string): number {
-  return prVersionsIn([version])[0]?.count ?? 0
+  return parsePrVersions([version])[0]?.count ?? 0
 }
 
-export async function isCommented(
+export async function isPrCommentCurrent(
   forge: Forge,
   number: number,
   { pkg, version, pointerTargets }: Release,
-  build: Build | undefined,
+  build: InstallableGitBuild | undefined,
 ): Promise<boolean> {
-  if (isOvertaken(pointerTargets)) return true
+  if (hasLostAllPointers(pointerTargets)) return true
   const comment = await findOwnPrComment(forge, number).catch(() => undefined)
   return build ? !!comment?.body.includes(build.url) : parseCommentVersions(comment?.body).get(pkg.name) === version
 }
 
 /** Writes or updates our one comment, and returns its address. What other runs released for this commit stays listed. */
-export async function postComment(run: Run, forge: Forge, number: number, jobs: readonly Job[]): Promise<string> {
+export async function postPrComment(
+  run: ReleaseRun,
+  forge: Forge,
+  number: number,
+  jobs: readonly Job[],
+): Promise<string> {
   const comment = await findOwnPrComment(forge, number)
-  const sha = shortSha(jobs[0]?.release.commit ?? '')
+  const sha = shortenSha(jobs[0]?.release.commit ?? '')
   const explain = run.facts.goesToGit ? composeGitInstallText : composeNpmInstallText
   const { isLate, paragraphs } = await explain({ run, number, jobs, sha, currentBody: comment?.body ?? '' })
   if (comment && isLate) return comment.url
@@ -54,7 +64,7 @@ export async function postComment(run: Run, forge: Forge, number: number, jobs: 
 }
 
 interface PrCommentInput {
-  run: Run
+  run: ReleaseRun
   number: number
   jobs: readonly Job[]
   sha: string
@@ -78,27 +88,29 @@ function composeNpmInstallText({ number, jobs, sha, currentBody }: PrCommentInpu
   })
   const sameCommit = [...shown].filter(([, version]) => version.endsWith(sha))
   const versions = new Map([...sameCommit, ...jobs.map(({ release }) => [release.pkg.name, release.version] as const)])
-  const commands = [...versions].slice(0, MAX_PACKAGES).map(([name, version]) => installCommand([{ name, version }]))
-  const onDistTag = `The dist-tag \`${prDistTag(number)}\` follows its newest build. pnpm and Yarn avoid versions under a day old, so give them the exact version: by the dist-tag, pnpm may pick another build.`
+  const commands = [...versions]
+    .slice(0, MAX_PACKAGES)
+    .map(([name, version]) => formatInstallCommand([{ name, version }]))
+  const onDistTag = `The dist-tag \`${formatPrDistTag(number)}\` follows its newest build. pnpm and Yarn avoid versions under a day old, so give them the exact version: by the dist-tag, pnpm may pick another build.`
   return { isLate, paragraphs: [['```sh', ...commands, '```'].join('\n'), onDistTag] }
 }
 
 async function composeGitInstallText({ run, jobs, sha, currentBody }: PrCommentInput): Promise<PrCommentContent> {
-  const snapshot = await run.watcher.look()
-  const placed = await Promise.all(jobs.map((job) => placePointers(run, job, snapshot)))
+  const snapshot = await run.watcher.takeSnapshot()
+  const placed = await Promise.all(jobs.map((job) => refreshPointerTargets(run, job, snapshot)))
   const sections = new Map([
     ...readInstallBlock(currentBody).flatMap(({ name, version, section }) =>
       version.endsWith(sha) ? [[name, section] as const] : [],
     ),
-    ...jobs.flatMap(({ build }) => (build ? [[build.name, showBuild(build)] as const] : [])),
+    ...jobs.flatMap(({ build }) => (build ? [[build.name, renderBuildInstallSection(build)] as const] : [])),
   ])
   const caution =
     '**Nobody has reviewed this code.** It comes from a fork or a bot, and installing it runs its scripts.'
   return {
-    isLate: placed.some(({ pointerTargets }) => isOvertaken(pointerTargets)),
+    isLate: placed.some(({ pointerTargets }) => hasLostAllPointers(pointerTargets)),
     paragraphs: [
       ...(run.pullRequest?.isOutside ? [caution] : []),
-      showInstallBlock([...sections.values()], MAX_CHARACTERS),
+      renderInstallBlock([...sections.values()], MAX_CHARACTERS),
     ],
   }
 }

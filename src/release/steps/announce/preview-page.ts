@@ -1,32 +1,36 @@
-import type { Page } from '../../../forge/forge.ts'
-import { type Build, showBuild, showInstallBlock } from '../../../notes/install-from-git.ts'
-import { hasMarkers } from '../../../notes/layout.ts'
-import { previewNotes } from '../../../notes/series.ts'
+import type { ReleasePage } from '../../../forge/forge.ts'
+import { buildPreviewNotes } from '../../../notes/build-notes.ts'
+import {
+  type InstallableGitBuild,
+  renderBuildInstallSection,
+  renderInstallBlock,
+} from '../../../notes/install-from-git.ts'
+import { hasDripipMarkers } from '../../../notes/markers.ts'
 import type { PointerTargets } from '../../../plan/versions/pointers.ts'
-import { type Release, tagOf, titleOf } from '../../../plan/versions/releases.ts'
+import { formatReleasePageTitle, type Release, requireGitTag } from '../../../plan/versions/releases.ts'
 import type { Job } from '../../job.ts'
-import type { Posted, ReleasePages } from './pages.ts'
+import type { PostedReleasePage, ReleasePages } from './release-pages.ts'
 
 export async function isPreviewPosted(
   pages: ReleasePages,
   release: Release,
   pointerTargets: PointerTargets,
 ): Promise<boolean> {
-  const sharedTag = pages.sharedTag(release, pointerTargets)
+  const sharedTag = pages.findPreviewPageTag(release, pointerTargets)
   if (!sharedTag) return true
-  if (!pages.isOn(sharedTag, release)) {
-    const own = await pages.published(tagOf(release))
-    return own !== undefined && !(await pages.originalOf(own, release, sharedTag))
+  if (!pages.isTagAtRelease(sharedTag, release)) {
+    const own = await pages.findPublished(requireGitTag(release))
+    return own !== undefined && !(await pages.findUndeletedOriginal(own, release, sharedTag))
   }
-  const shared = await pages.published(sharedTag)
-  if (shared && !shared.isImmutable) return shared.title === titleOf(release)
-  const own = await pages.published(tagOf(release))
+  const shared = await pages.findPublished(sharedTag)
+  if (shared && !shared.isImmutable) return shared.title === formatReleasePageTitle(release)
+  const own = await pages.findPublished(requireGitTag(release))
   return own !== undefined && !canMoveToPointerTag(pages, own, shared)
 }
 
 /** An immutable release page must not move to the pointer tag, since it would freeze that tag for good. */
-function canMoveToPointerTag({ forge }: ReleasePages, own: Page, shared: Page | undefined): boolean {
-  return forge.traits.canMovePages && !shared && !own.isImmutable && hasMarkers(own.body)
+function canMoveToPointerTag({ forge }: ReleasePages, own: ReleasePage, shared: ReleasePage | undefined): boolean {
+  return forge.traits.canMovePages && !shared && !own.isImmutable && hasDripipMarkers(own.body)
 }
 
 /**
@@ -34,40 +38,49 @@ function canMoveToPointerTag({ forge }: ReleasePages, own: Page, shared: Page | 
  * tag, and moved to the pointer tag once we know that it is not immutable. Without a pointer tag, the
  * page moves from one version tag to the next.
  */
-export async function postPreview(pages: ReleasePages, job: Job, builds: readonly Build[]): Promise<Posted> {
+export async function postPreviewPage(
+  pages: ReleasePages,
+  job: Job,
+  builds: readonly InstallableGitBuild[],
+): Promise<PostedReleasePage> {
   const { forge, run } = pages
   const { release } = job
-  const tag = tagOf(release)
-  const sharedTag = pages.sharedTag(release, job.pointerTargets)
+  const tag = requireGitTag(release)
+  const sharedTag = pages.findPreviewPageTag(release, job.pointerTargets)
   const hasClosedDraft = await closeStagedDraft(pages, release)
   if (!sharedTag) return { url: undefined, hasWritten: hasClosedDraft }
-  const [style, opening] = await Promise.all([pages.styleOf(release), pages.openingOf(release)])
-  const install = builds.length > 0 ? [showInstallBlock(builds.map(showBuild), forge.traits.pageLimit / 4)] : []
-  const notes = { ...previewNotes(run.facts, release, tag), opening: [...opening, ...install] }
-  const fields = (source: Page | undefined) => ({
-    title: titleOf(release),
-    body: pages.bodyOf(notes, style, pages.customsOf(source, release, style)),
+  const [style, opening] = await Promise.all([pages.loadNotesStyle(release), pages.buildOpeningLines(release)])
+  const install =
+    builds.length > 0 ? [renderInstallBlock(builds.map(renderBuildInstallSection), forge.traits.pageLimit / 4)] : []
+  const notes = { ...buildPreviewNotes(run.facts, release, tag), opening: [...opening, ...install] }
+  const fields = (source: ReleasePage | undefined) => ({
+    title: formatReleasePageTitle(release),
+    body: pages.renderBody(notes, style, pages.extractPreviewEdits(source, release, style)),
     isDraft: false,
     isPrerelease: true,
   })
 
   // The release pages are read last, so that little time passes between the read and the write.
-  const [shared, own] = await Promise.all([pages.published(sharedTag), pages.published(tag)])
-  const hasPointer = pages.isOn(sharedTag, release)
+  const [shared, own] = await Promise.all([pages.findPublished(sharedTag), pages.findPublished(tag)])
+  const hasPointer = pages.isTagAtRelease(sharedTag, release)
   if (hasPointer && shared && !shared.isImmutable) {
     const isOvertaken = pages.showsLaterRelease(shared, release)
     const url = isOvertaken ? undefined : (await forge.pages.update(shared, fields(shared))).url
     // A release page at the version tag is left over from an attempt that lost the race for the pointer tag.
-    const isSpare = own && !own.isImmutable && hasMarkers(own.body) && pages.customsOf(own, release, style).length === 0
+    const isSpare =
+      own &&
+      !own.isImmutable &&
+      hasDripipMarkers(own.body) &&
+      pages.extractPreviewEdits(own, release, style).length === 0
     if (isSpare) await forge.pages.delete(own)
     return { url, hasWritten: !isOvertaken }
   }
 
-  const stray = own ? undefined : await pages.previewsPage(release, sharedTag, shared)
+  const stray = own ? undefined : await pages.findPreviewNotesPage(release, sharedTag, shared)
   if (stray && pages.showsLaterRelease(stray, release)) return { url: undefined, hasWritten: hasClosedDraft }
   const content = { ...fields(stray), tag: hasPointer && !forge.traits.canMovePages ? sharedTag : tag }
   const page = own ?? (await (stray && !stray.isImmutable ? pages.move(stray, content) : forge.pages.create(content)))
-  const original = own && (await pages.originalOf(own, release, sharedTag))
+  const original = own && (await pages.findUndeletedOriginal(own, release, sharedTag))
   if (original) await forge.pages.delete(original)
   const isMoved = hasPointer && canMoveToPointerTag(pages, page, shared)
   const { url } = isMoved ? await forge.pages.update(page, { tag: sharedTag }) : page
@@ -78,9 +91,11 @@ export async function postPreview(pages: ReleasePages, job: Job, builds: readonl
 async function closeStagedDraft(pages: ReleasePages, release: Release): Promise<boolean> {
   const { forge, run } = pages
   const draft =
-    run.options.stage || run.waitingPages.has(tagOf(release)) ? await pages.draft(tagOf(release)) : undefined
+    run.options.stage || run.stagedDrafts.has(requireGitTag(release))
+      ? await pages.findDraft(requireGitTag(release))
+      : undefined
   if (!draft) return false
-  const isEdited = pages.customsOf(draft, release, await pages.styleOf(release)).length > 0
+  const isEdited = pages.extractPreviewEdits(draft, release, await pages.loadNotesStyle(release)).length > 0
   await (isEdited ? forge.pages.update(draft, { isDraft: false, isPrerelease: true }) : forge.pages.delete(draft))
   return true
 }

@@ -1,114 +1,123 @@
 // The "releasedComment" setting comments on the pull requests and issues that a release ships. They are written in a
 // fixed order, so the last one tells whether all are done.
 
-import { showing, warn } from '../../../context/context.ts'
-import { retrying } from '../../../context/retry.ts'
-import type { Comment, Forge, Threads } from '../../../forge/forge.ts'
-import { isShippedComment, type Shipment, withShipments } from '../../../notes/released-comment.ts'
+import { runWithProgress, warn } from '../../../context/context.ts'
+import { runWithRetries } from '../../../context/retry.ts'
+import type { CommentApi, Forge, ForgeComment } from '../../../forge/forge.ts'
+import {
+  addVersionsToReleasedComment,
+  isReleasedComment,
+  type ReleasedCommentItem,
+} from '../../../notes/released-comment.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
-import { cached } from '../../../primitives/tasks.ts'
-import { listSome } from '../../../primitives/text.ts'
-import { Failure, messageOf, PassingFailure, problem } from '../../../problems/problem.ts'
-import { hasStatus, type Job, type StepResults, sameResult } from '../../job.ts'
-import type { Run } from '../../run.ts'
-import { findShipped, type Shipped, type Thread } from './released-threads.ts'
+import { getOrCreate } from '../../../primitives/tasks.ts'
+import { formatShortList } from '../../../primitives/text.ts'
+import { createProblem, Failure, getErrorMessage, RetryableFailure } from '../../../problems/problem.ts'
+import { giveSameResult, hasStepStatus, type Job, type StepResults } from '../../job.ts'
+import type { ReleaseRun } from '../../run.ts'
+import { findReleasedThreads, type ReleasedThread, type ReleasedThreadList } from './released-threads.ts'
 
 /** With more pull requests and issues than this, reading the whole repository's comments takes fewer requests. */
 const MAX_THREADS_READ_SINGLY = 20
 /** After this many refusals in a row we stop, since the token is at fault and not one locked issue. */
 const MAX_REFUSALS_IN_A_ROW = 3
 
-function needsReleasedComments({ forge, facts }: Run, { pkg }: Release): boolean {
+function needsReleasedComments({ forge, facts }: ReleaseRun, { pkg }: Release): boolean {
   return forge !== undefined && facts.target.kind !== 'pr' && pkg.settings.releasedComment === true
 }
 
-async function findOwnReleasedComment({ threads, number }: Thread): Promise<Comment | undefined> {
-  return (await threads.comments(number)).find(({ body }) => isShippedComment(body))
+async function findOwnReleasedComment({ threads, number }: ReleasedThread): Promise<ForgeComment | undefined> {
+  return (await threads.listComments(number)).find(({ body }) => isReleasedComment(body))
 }
 
-function formatThreadNumber({ threads, number }: Thread): string {
-  return threads.sign + number
+function formatThreadNumber({ threads, number }: ReleasedThread): string {
+  return threads.numberPrefix + number
 }
 
-function toCommentedVersion({ pkg, version }: Release, url?: string): Shipment {
+function toCommentedVersion({ pkg, version }: Release, url?: string): ReleasedCommentItem {
   return { name: pkg.name, version, url }
 }
 
 /** Finds the releases whose comments are not all written. This costs about one request for each release. */
-export async function lackingComments(run: Run, releases: readonly Release[]): Promise<Set<Release>> {
+export async function findReleasesLackingComments(
+  run: ReleaseRun,
+  releases: readonly Release[],
+): Promise<Set<Release>> {
   const wanting = releases.filter((release) => needsReleasedComments(run, release))
   const lacking = new Set<Release>()
   if (wanting.length === 0) return lacking
-  const { all } = await findShipped(run, run.forge as Forge, wanting)
-  const comments = new Map<Thread, Promise<Comment | undefined>>()
+  const { all } = await findReleasedThreads(run, run.forge as Forge, wanting)
+  const comments = new Map<ReleasedThread, Promise<ForgeComment | undefined>>()
   for (const release of wanting) {
     const last = all.findLast((thread) => thread.releases.includes(release))
-    const comment = last && (await cached(comments, last, () => findOwnReleasedComment(last).catch(() => undefined)))
-    if (last && withShipments(comment?.body, [toCommentedVersion(release)])) lacking.add(release)
+    const comment =
+      last && (await getOrCreate(comments, last, () => findOwnReleasedComment(last).catch(() => undefined)))
+    if (last && addVersionsToReleasedComment(comment?.body, [toCommentedVersion(release)])) lacking.add(release)
   }
   return lacking
 }
 
 /** A comment that cannot be written is only a warning, and running again writes the rest. */
-export async function commentOnShipped(run: Run, jobs: readonly Job[]): Promise<StepResults> {
+export async function postReleasedComments(run: ReleaseRun, jobs: readonly Job[]): Promise<StepResults> {
   const { forge } = run
   const { context } = run.services
   const due = jobs.filter(
     (job) =>
       needsReleasedComments(run, job.release) &&
-      hasStatus(job, 'announce', 'done', 'already_done') &&
+      hasStepStatus(job, 'announce', 'done', 'already_done') &&
       job.earlier?.left.includes('announce') !== false,
   )
   if (!forge || due.length === 0) return new Map()
   const urls = new Map(due.map((job) => [job.release, job.announcement?.url]))
-  const shipped = await findShipped(run, forge, [...urls.keys()])
+  const shipped = await findReleasedThreads(run, forge, [...urls.keys()])
   if (shipped.all.length === 0) return new Map()
-  const text = `Comment on ${listSome(shipped.all.map(formatThreadNumber), 3)}`
+  const text = `Comment on ${formatShortList(shipped.all.map(formatThreadNumber), 3)}`
   const write = () => writeThreadComments(run, shipped, urls)
-  const { hasWritten, left, cause } = await showing(context, text, write, ({ left }) => left.length === 0)
-  const written = sameResult(hasWritten ? due : [], { status: 'done' })
+  const { hasWritten, left, cause } = await runWithProgress(context, text, write, ({ left }) => left.length === 0)
+  const written = giveSameResult(hasWritten ? due : [], { status: 'done' })
   if (left.length === 0) return written
-  const summary = `No comment was left on ${listSome(left.map(formatThreadNumber))}. ${messageOf(cause)}`
+  const summary = `No comment was left on ${formatShortList(left.map(formatThreadNumber))}. ${getErrorMessage(cause)}`
   warn(
     context,
-    problem(
+    createProblem(
       'comment_not_posted',
       summary,
       `If that is for lack of rights, ${forge.advice.issues}. Running this again writes the rest.`,
     ),
   )
-  const silent = hasWritten ? [] : due.filter((job) => hasStatus(job, 'announce', 'already_done'))
-  return new Map([...written, ...sameResult(silent, { status: 'deferred', isRefusedForGood: true })])
+  const silent = hasWritten ? [] : due.filter((job) => hasStepStatus(job, 'announce', 'already_done'))
+  return new Map([...written, ...giveSameResult(silent, { status: 'deferred', isRefusedForGood: true })])
 }
 
 async function writeThreadComments(
-  { services: { context } }: Run,
-  { all, since }: Shipped,
+  { services: { context } }: ReleaseRun,
+  { all, since }: ReleasedThreadList,
   urls: ReadonlyMap<Release, string | undefined>,
-): Promise<{ hasWritten: boolean; left: Thread[]; cause: unknown }> {
-  const recent = new Map<Threads, Promise<Map<number, Comment[]> | undefined>>()
-  const look = async (thread: Thread, isFresh: boolean): Promise<Comment | undefined> => {
+): Promise<{ hasWritten: boolean; left: ReleasedThread[]; cause: unknown }> {
+  const recent = new Map<CommentApi, Promise<Map<number, ForgeComment[]> | undefined>>()
+  const look = async (thread: ReleasedThread, isFresh: boolean): Promise<ForgeComment | undefined> => {
     const { threads, number } = thread
-    const readAll = async () => threads.commentsSince?.(since, all.length / 4).catch(() => undefined)
-    const known = isFresh || all.length <= MAX_THREADS_READ_SINGLY ? undefined : await cached(recent, threads, readAll)
-    return known ? known.get(number)?.find(({ body }) => isShippedComment(body)) : findOwnReleasedComment(thread)
+    const readAll = async () => threads.listCommentsSince?.(since, all.length / 4).catch(() => undefined)
+    const known =
+      isFresh || all.length <= MAX_THREADS_READ_SINGLY ? undefined : await getOrCreate(recent, threads, readAll)
+    return known ? known.get(number)?.find(({ body }) => isReleasedComment(body)) : findOwnReleasedComment(thread)
   }
-  const result = { hasWritten: false, left: [] as Thread[], cause: undefined as unknown }
+  const result = { hasWritten: false, left: [] as ReleasedThread[], cause: undefined as unknown }
   let refusals = 0
   for (const [index, thread] of all.entries()) {
     try {
-      await retrying(context, async (attempt) => {
+      await runWithRetries(context, async (attempt) => {
         // A retry reads the comments again, since the write that failed may have been stored.
         const comment = await look(thread, attempt > 1)
         const shipments = thread.releases.map((release) => toCommentedVersion(release, urls.get(release)))
-        const body = withShipments(comment?.body, shipments)
+        const body = addVersionsToReleasedComment(comment?.body, shipments)
         if (body) await thread.threads.writeComment(thread.number, body, comment)
         result.hasWritten ||= body !== undefined || attempt > 1
       })
       refusals = 0
     } catch (cause) {
       if (cause instanceof Failure && cause.code === 'interrupted') throw cause
-      const mustStop = cause instanceof PassingFailure || ++refusals === MAX_REFUSALS_IN_A_ROW
+      const mustStop = cause instanceof RetryableFailure || ++refusals === MAX_REFUSALS_IN_A_ROW
       Object.assign(result, { cause, left: [...result.left, ...all.slice(index, mustStop ? undefined : index + 1)] })
       if (mustStop) break
     }

@@ -1,27 +1,27 @@
 // Finds the pull requests that a release ships and the issues that it closes. "Thread" means either of the two.
 
-import { retrying } from '../../../context/retry.ts'
-import type { Forge, Threads } from '../../../forge/forge.ts'
+import { runWithRetries } from '../../../context/retry.ts'
+import type { CommentApi, Forge } from '../../../forge/forge.ts'
 import { readTagDates } from '../../../git/tags.ts'
-import { closedIssues } from '../../../notes/released-comment.ts'
+import { findClosedIssueNumbers } from '../../../notes/released-comment.ts'
 import type { Change } from '../../../plan/commits/commit-types.ts'
-import { onChannel } from '../../../plan/history/branch-roles.ts'
-import { sinceRelease } from '../../../plan/history/package-history.ts'
-import { isReleased } from '../../../plan/state/state.ts'
+import { filterPreviewsByChannel } from '../../../plan/history/branch-roles.ts'
+import { getHistorySinceReleasedStable } from '../../../plan/history/package-history.ts'
+import { isReleasedState } from '../../../plan/state/version-state.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
-import { cached } from '../../../primitives/tasks.ts'
-import type { Run } from '../../run.ts'
+import { getOrCreate } from '../../../primitives/tasks.ts'
+import type { ReleaseRun } from '../../run.ts'
 
-export interface Thread {
-  threads: Threads
+export interface ReleasedThread {
+  threads: CommentApi
   number: number
   isIssue: boolean
   releases: Release[]
 }
 
-export interface Shipped {
+export interface ReleasedThreadList {
   /** Pull requests come first, since a token may be allowed to comment only on those. Each kind is sorted by number. */
-  all: Thread[]
+  all: ReleasedThread[]
   /** The date of the oldest stable that any of these releases follows. */
   since: Date
 }
@@ -30,20 +30,26 @@ export interface Shipped {
  * Commit messages name most threads. The git host adds pull requests that were rebased, and issues
  * that their descriptions close.
  */
-export async function findShipped(run: Run, forge: Forge, releases: readonly Release[]): Promise<Shipped> {
+export async function findReleasedThreads(
+  run: ReleaseRun,
+  forge: Forge,
+  releases: readonly Release[],
+): Promise<ReleasedThreadList> {
   const { context, git } = run.services
   const dates = await readTagDates(git)
-  const starts = releases.map(({ pkgHistory }) => dates.get(sinceRelease(pkgHistory).lastStable?.name ?? '') ?? 0)
+  const starts = releases.map(
+    ({ pkgHistory }) => dates.get(getHistorySinceReleasedStable(pkgHistory).lastStable?.name ?? '') ?? 0,
+  )
   const since = new Date(Math.min(...starts.map(Number)))
-  const merged = await retrying(context, () => forge.pullRequests.mergedSince(since)).catch(() => [])
+  const merged = await runWithRetries(context, () => forge.pullRequests.listMergedSince(since)).catch(() => [])
   const byCommit = new Map(merged.map((pull) => [pull.commit, pull]))
   const byNumber = new Map(merged.map((pull) => [pull.number, pull]))
 
-  const found = new Map<string, Thread>()
+  const found = new Map<string, ReleasedThread>()
   const add = (release: Release, number: number, isIssue: boolean): void => {
     const threads = isIssue ? forge.issues : forge.pullRequests
     const key = `${threads === forge.issues} ${number}`
-    const { releases } = cached(found, key, () => ({ threads, number, isIssue, releases: [] }))
+    const { releases } = getOrCreate(found, key, () => ({ threads, number, isIssue, releases: [] }))
     if (!releases.includes(release)) releases.push(release)
   }
   for (const release of releases) {
@@ -51,7 +57,7 @@ export async function findShipped(run: Run, forge: Forge, releases: readonly Rel
       const number = byCommit.get(sha)?.number ?? pullRequest
       if (number) add(release, number, false)
       for (const text of [message, byNumber.get(number ?? 0)?.description ?? ''])
-        for (const issue of closedIssues(text)) add(release, issue, true)
+        for (const issue of findClosedIssueNumbers(text)) add(release, issue, true)
     }
   }
   const all = [...found.values()].sort((a, b) => Number(a.isIssue) - Number(b.isIssue) || a.number - b.number)
@@ -59,9 +65,12 @@ export async function findShipped(run: Run, forge: Forge, releases: readonly Rel
 }
 
 /** A preview counts only the commits since the previous preview, so that no run goes back over older releases. */
-function listNewlyReleasedChanges({ facts: { target, history } }: Run, { pkg, pkgHistory, commit }: Release): Change[] {
-  const { previews, changes, stateOf } = sinceRelease(pkgHistory)
-  const earlier = target.kind === 'preview' ? onChannel(previews, target, pkg.settings) : []
-  const last = earlier.find((tag) => tag.commit !== commit && isReleased(stateOf(tag.version.version)))
+function listNewlyReleasedChanges(
+  { facts: { target, history } }: ReleaseRun,
+  { pkg, pkgHistory, commit }: Release,
+): Change[] {
+  const { previews, changes, getPlannedState } = getHistorySinceReleasedStable(pkgHistory)
+  const earlier = target.kind === 'preview' ? filterPreviewsByChannel(previews, target, pkg.settings) : []
+  const last = earlier.find((tag) => tag.commit !== commit && isReleasedState(getPlannedState(tag.version.version)))
   return changes.filter(({ sha }) => history.graph.isAfter(last?.commit, sha))
 }

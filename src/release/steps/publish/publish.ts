@@ -1,10 +1,10 @@
-import { Tally } from '../../../context/tally.ts'
+import { ProgressCounter } from '../../../context/progress-counter.ts'
 import type { RemoteSnapshot } from '../../../gather/remote.ts'
 import type { NpmWorker } from '../../../npm/worker.ts'
-import { limiter } from '../../../primitives/tasks.ts'
-import { advance, hasStatus, isDue, type Job, type StepResult, type StepResults } from '../../job.ts'
-import type { Run } from '../../run.ts'
-import { uploadOne } from './upload.ts'
+import { createLimiter } from '../../../primitives/tasks.ts'
+import { applyStepResults, hasStepStatus, isStepDue, type Job, type StepResult, type StepResults } from '../../job.ts'
+import type { ReleaseRun } from '../../run.ts'
+import { uploadPackage } from './upload.ts'
 
 const UPLOADS_AT_ONCE = 8
 /**
@@ -17,39 +17,43 @@ const SNAPSHOT_MAX_AGE_MS = 1000
  * Step 3 uploads each package after its workspace dependencies. It is held back if one of those fails,
  * and staged if one is staged.
  */
-export async function publish(run: Run, jobs: readonly Job[], worker: NpmWorker): Promise<StepResults> {
-  const limit = limiter(UPLOADS_AT_ONCE)
+export async function publishToRegistry(
+  run: ReleaseRun,
+  jobs: readonly Job[],
+  worker: NpmWorker,
+): Promise<StepResults> {
+  const limit = createLimiter(UPLOADS_AT_ONCE)
   const results = new Map<Job, Promise<StepResult>>()
   const mayStage = run.options.stage || run.facts.target.kind === 'stable'
   const needs = mapJobDependencies(jobs)
-  const tally = new Tally(run.services.context, jobs.filter((job) => isDue(job, 'publish')).length)
+  const tally = new ProgressCounter(run.services.context, jobs.filter((job) => isStepDue(job, 'publish')).length)
   const afterUpload = async (job: Job): Promise<Job> =>
-    advance([job], 'publish', new Map([[job.release, (await results.get(job)) ?? {}]]))[0] as Job
+    applyStepResults([job], 'publish', new Map([[job.release, (await results.get(job)) ?? {}]]))[0] as Job
   const shared = { worker, tally, lookAtRemote: shareRecentSnapshots(run) }
 
   const start = async (job: Job, waitsFor: readonly Job[]): Promise<StepResult> => {
     const needed = await Promise.all(waitsFor.map(afterUpload))
-    if (hasStatus(job, 'publish', 'already_done', 'staged')) return {}
-    const blockers = needed.filter((other) => hasStatus(other, 'publish', 'failed'))
-    const needsStaged = isDue(job, 'publish') && needed.some((other) => hasStatus(other, 'publish', 'staged'))
+    if (hasStepStatus(job, 'publish', 'already_done', 'staged')) return {}
+    const blockers = needed.filter((other) => hasStepStatus(other, 'publish', 'failed'))
+    const needsStaged = isStepDue(job, 'publish') && needed.some((other) => hasStepStatus(other, 'publish', 'staged'))
     if (blockers.length > 0 || (needsStaged && !mayStage)) {
       const isRefused = blockers.some(({ upload }) => upload?.outcome === 'refused')
       return { status: 'held_back', upload: isRefused ? { outcome: 'refused' } : undefined }
     }
-    if (!isDue(job, 'publish')) return {}
-    return limit(() => uploadOne(run, job, run.options.stage || needsStaged, shared))
+    if (!isStepDue(job, 'publish')) return {}
+    return limit(() => uploadPackage(run, job, run.options.stage || needsStaged, shared))
   }
   for (const [job, needed] of needs) results.set(job, start(job, needed))
   return new Map(await Promise.all([...results].map(async ([job, result]) => [job.release, await result] as const)))
 }
 
 /** Uploads share reads of the remote, since listing all refs for each member of a monorepo would take quadratic time. */
-function shareRecentSnapshots({ watcher }: Run): () => Promise<RemoteSnapshot> {
+function shareRecentSnapshots({ watcher }: ReleaseRun): () => Promise<RemoteSnapshot> {
   let [last, staleAt]: [Promise<RemoteSnapshot> | undefined, number] = [undefined, 0]
   return () => {
     if (last && performance.now() < staleAt) return last
     staleAt = Number.POSITIVE_INFINITY
-    last = watcher.look().finally(() => {
+    last = watcher.takeSnapshot().finally(() => {
       staleAt = performance.now() + SNAPSHOT_MAX_AGE_MS
     })
     return last

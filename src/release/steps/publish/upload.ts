@@ -1,48 +1,53 @@
 // Uploads one package, with retries. Its version tag may be withdrawn only if no attempt can have stored the version.
 
-import { retrying } from '../../../context/retry.ts'
-import type { Tally } from '../../../context/tally.ts'
+import type { ProgressCounter } from '../../../context/progress-counter.ts'
+import { runWithRetries } from '../../../context/retry.ts'
 import type { RemoteSnapshot } from '../../../gather/remote.ts'
-import type { Rejection } from '../../../npm/errors.ts'
-import { turnsProvenanceOn } from '../../../npm/provenance.ts'
-import { tooOldToStage } from '../../../npm/staging.ts'
-import { trustCommand } from '../../../npm/trust-command.ts'
-import { type UploadAnswer, upload } from '../../../npm/upload.ts'
+import type { RegistryRejection } from '../../../npm/errors.ts'
+import { isProvenanceAutomatic } from '../../../npm/provenance.ts'
+import { checkNpmCanStage } from '../../../npm/staging.ts'
+import { formatNpmTrustCommand } from '../../../npm/trust-command.ts'
+import { type UploadOutcome, uploadTarball } from '../../../npm/upload.ts'
 import type { NpmWorker } from '../../../npm/worker.ts'
-import { stateOf } from '../../../plan/state/state.ts'
-import { labelOf } from '../../../plan/versions/releases.ts'
-import { shortSha } from '../../../primitives/text.ts'
-import { type Phrase, phrase } from '../../../problems/phrase.ts'
-import { Failure, problem, problemsOf } from '../../../problems/problem.ts'
-import { failed, isClaimShared, type Job, type StepResult, type Upload } from '../../job.ts'
-import { placePointers } from '../../place-pointers.ts'
-import type { Run } from '../../run.ts'
+import { getVersionState } from '../../../plan/state/version-state.ts'
+import { formatReleaseLabel } from '../../../plan/versions/releases.ts'
+import { shortenSha } from '../../../primitives/text.ts'
+import { type MergeableText, mergeableText } from '../../../problems/mergeable-text.ts'
+import { convertErrorToProblems, createProblem, Failure } from '../../../problems/problem.ts'
+import { type FinalUploadState, isClaimShared, type Job, type StepResult, toFailedResult } from '../../job.ts'
+import type { ReleaseRun } from '../../run.ts'
+import { refreshPointerTargets } from '../pointer-targets.ts'
 
-type UploadRefusal = Rejection & { kind: 'refused' }
+type UploadRefusal = RegistryRejection & { kind: 'refused' }
 
 /** The registry's answer to one upload, and the dist-tag that the upload named. */
 interface UploadAttempt {
-  answer: UploadAnswer
+  answer: UploadOutcome
   distTag: string
 }
 
 interface SharedUploadTools {
   worker: NpmWorker
-  tally: Tally
+  tally: ProgressCounter
   lookAtRemote(): Promise<RemoteSnapshot>
 }
 
-export async function uploadOne(run: Run, job: Job, isStaged: boolean, shared: SharedUploadTools): Promise<StepResult> {
+export async function uploadPackage(
+  run: ReleaseRun,
+  job: Job,
+  isStaged: boolean,
+  shared: SharedUploadTools,
+): Promise<StepResult> {
   const { pkg, version } = job.release
   const attempts = new PackageUploader(run, job, isStaged, shared)
   const text = (): string => `${attempts.isStaging ? 'Stage' : 'Publish'} ${pkg.name}@${version}`
   try {
     const upload = await shared.tally
-      .showing(text, () => retrying(run.services.context, (number) => attempts.make(number)))
+      .runCounted(text, () => runWithRetries(run.services.context, (number) => attempts.make(number)))
       .catch(attempts.rethrowBestCause)
     return { ...attempts.seen, upload, status: upload.outcome === 'staged' ? 'staged' : 'done' }
   } catch (error) {
-    return { ...attempts.seen, upload: attempts.outcomeAfterFailure(), ...failed(error) }
+    return { ...attempts.seen, upload: attempts.outcomeAfterFailure(), ...toFailedResult(error) }
   }
 }
 
@@ -50,7 +55,7 @@ class PackageUploader {
   isStaging: boolean
   /** The registry's metadata and the pointers' targets, as they were last read. */
   readonly seen: { metadata: Job['metadata']; pointerTargets: Job['pointerTargets'] }
-  readonly #run: Run
+  readonly #run: ReleaseRun
   readonly #job: Job
   readonly #shared: SharedUploadTools
   /** The dist-tag of the last attempt that was stored, or may have been. */
@@ -60,7 +65,7 @@ class PackageUploader {
   /** The refusal of a direct upload, if that made us try staging. */
   #firstRefusal: Failure | undefined
 
-  constructor(run: Run, job: Job, isStaged: boolean, shared: SharedUploadTools) {
+  constructor(run: ReleaseRun, job: Job, isStaged: boolean, shared: SharedUploadTools) {
     this.#run = run
     this.#job = job
     this.#shared = shared
@@ -68,7 +73,7 @@ class PackageUploader {
     this.seen = { metadata: job.metadata, pointerTargets: job.pointerTargets }
   }
 
-  async make(number: number): Promise<Upload> {
+  async make(number: number): Promise<FinalUploadState> {
     const attempt = await this.#send(number)
     if (!attempt) return this.#toPublishedOutcome()
     const { answer, distTag } = attempt
@@ -87,27 +92,27 @@ class PackageUploader {
     const { worker } = this.#shared
     const { pkg, version, gitTag } = job.release
     const [snapshot, metadata] = await Promise.all([
-      number === 1 ? this.#shared.lookAtRemote() : run.watcher.look(),
-      number === 1 ? job.metadata : registries.metadataOf(pkg),
+      number === 1 ? this.#shared.lookAtRemote() : run.watcher.takeSnapshot(),
+      number === 1 ? job.metadata : registries.readMetadata(pkg),
     ])
     this.seen.metadata = metadata
     this.#refuseIfTakenByAnother(snapshot.refs.tags.get(gitTag ?? '')?.commit)
     if (metadata?.versions.has(version)) return undefined
 
-    this.seen.pointerTargets = (await placePointers(run, { ...job, metadata }, snapshot)).pointerTargets
+    this.seen.pointerTargets = (await refreshPointerTargets(run, { ...job, metadata }, snapshot)).pointerTargets
     const { distTag } = this.seen.pointerTargets
-    const registry = await registries.of(pkg)
+    const registry = await registries.resolve(pkg)
     const request = {
       tarball: job.packed?.tarball?.path as string,
       distTag,
       access: run.options.access,
-      needsProvenance: await turnsProvenanceOn(npm, registry, pkg),
+      needsProvenance: await isProvenanceAutomatic(npm, registry, pkg),
       isNameBorrowed: !!metadata?.isBorrowed,
     }
-    const answer = await upload(worker, registry, { ...request, isStaged: this.isStaging })
+    const answer = await uploadTarball(worker, registry, { ...request, isStaged: this.isStaging })
     const isStagedInstead = answer.kind === 'refused' && (await this.#trySwitchToStaging(answer))
     return {
-      answer: isStagedInstead ? await upload(worker, registry, { ...request, isStaged: true }) : answer,
+      answer: isStagedInstead ? await uploadTarball(worker, registry, { ...request, isStaged: true }) : answer,
       distTag,
     }
   }
@@ -116,10 +121,10 @@ class PackageUploader {
   readonly rethrowBestCause = (error: unknown): never => {
     const isOwnCause = error instanceof Failure && ['version_taken', 'interrupted'].includes(error.code)
     if (!this.#firstRefusal || isOwnCause) throw error
-    throw new Failure(this.#firstRefusal.problems[0], ...(this.#isRefused ? [] : problemsOf(error)))
+    throw new Failure(this.#firstRefusal.problems[0], ...(this.#isRefused ? [] : convertErrorToProblems(error)))
   }
 
-  outcomeAfterFailure(): Upload {
+  outcomeAfterFailure(): FinalUploadState {
     return this.#isRefused && !this.#storedDistTag
       ? { outcome: 'refused' }
       : { outcome: 'unknown', distTag: this.#distTag }
@@ -129,7 +134,7 @@ class PackageUploader {
     return this.#storedDistTag ?? this.seen.pointerTargets.distTag
   }
 
-  #toPublishedOutcome(): Upload {
+  #toPublishedOutcome(): FinalUploadState {
     return { outcome: this.#storedDistTag ? 'uploaded' : 'exists', distTag: this.#distTag }
   }
 
@@ -139,7 +144,7 @@ class PackageUploader {
     const isWanted = refusal.wants === 'staging' || (refusal.wants === 'otp' && services.ci.isCi)
     if (this.isStaging || !isWanted || facts.target.kind !== 'stable') return false
     this.#firstRefusal = this.#addStagingAdvice(refusal)
-    const [tooOld] = await tooOldToStage(services.npm)
+    const [tooOld] = await checkNpmCanStage(services.npm)
     if (tooOld) {
       this.#firstRefusal = replaceFailureFix(
         refusal.failure,
@@ -158,7 +163,12 @@ class PackageUploader {
   #addStagingAdvice({ failure, wants }: UploadRefusal): Failure {
     const { ci } = this.#run.services
     if (wants !== 'staging') return failure
-    const command = trustCommand(this.#job.release.pkg.name, ci.repository?.path, ci.workflowFile, ci.publisher)
+    const command = formatNpmTrustCommand(
+      this.#job.release.pkg.name,
+      ci.repository?.path,
+      ci.workflowFile,
+      ci.publisher,
+    )
     const cause = this.isStaging
       ? 'No trusted publisher lets this workflow stage. Add one'
       : 'These credentials may at most stage. To let a workflow publish directly'
@@ -171,19 +181,20 @@ class PackageUploader {
    * The registry says that the version exists. If it does not list it, we take it for ours only if one
    * of our runs may have sent it.
    */
-  async #handleExistingVersion(isPending: boolean): Promise<Upload> {
+  async #handleExistingVersion(isPending: boolean): Promise<FinalUploadState> {
     const [{ services, facts }, job] = [this.#run, this.#job]
     const { pkg, version, gitTag, origin } = job.release
-    this.seen.metadata = await services.registries.metadataOf(pkg)
+    this.seen.metadata = await services.registries.readMetadata(pkg)
     this.#refuseIfTakenByAnother(undefined)
     if (this.seen.metadata.versions.has(version)) return this.#toPublishedOutcome()
-    const isShared = async (): Promise<boolean> => isClaimShared(job, (await this.#run.watcher.look()).refs.records)
+    const isShared = async (): Promise<boolean> =>
+      isClaimShared(job, (await this.#run.watcher.takeSnapshot()).refs.records)
     if (!this.#storedDistTag && origin !== 'claimed' && gitTag && !(await isShared())) {
-      const summary = phrase`${labelOf(job.release)} was ${isPending ? 'staged or uploaded' : 'uploaded'} by someone else first.`
+      const summary = mergeableText`${formatReleaseLabel(job.release)} was ${isPending ? 'staged or uploaded' : 'uploaded'} by someone else first.`
       const fix = `${isPending ? `If it is staged, see by whom:  npm stage list ${pkg.name}\n  Reject it there, or c` : 'C'}hoose a higher version with --release-as.`
       this.#refuseAsTaken(summary, fix)
     }
-    const state = stateOf(facts, pkg, version)
+    const state = getVersionState(facts, pkg, version)
     const isStaged =
       isPending &&
       ((this.isStaging && state !== 'scanning') ||
@@ -201,14 +212,16 @@ class PackageUploader {
     const holder =
       gitTag && [metadata?.versions.get(version)?.gitHead, taggedCommit].find((other) => other && other !== commit)
     const fix = 'Run this again to see how to go on.'
-    if (holder) this.#refuseAsTaken(`${labelOf(release)} went to commit ${shortSha(holder)} meanwhile.`, fix, holder)
-    if (metadata?.unpublished.has(version)) this.#refuseAsTaken(`${labelOf(release)} was once unpublished.`, fix)
+    if (holder)
+      this.#refuseAsTaken(`${formatReleaseLabel(release)} went to commit ${shortenSha(holder)} meanwhile.`, fix, holder)
+    if (metadata?.unpublished.has(version))
+      this.#refuseAsTaken(`${formatReleaseLabel(release)} was once unpublished.`, fix)
   }
 
-  #refuseAsTaken(summary: string | Phrase, fix: string, commit?: string): never {
+  #refuseAsTaken(summary: string | MergeableText, fix: string, commit?: string): never {
     const { pkg, version } = this.#job.release
     this.#isRefused = true
-    throw new Failure(problem('version_taken', summary, fix, { name: pkg.name, version, commit }))
+    throw new Failure(createProblem('version_taken', summary, fix, { name: pkg.name, version, commit }))
   }
 }
 

@@ -1,27 +1,27 @@
 import { readdirSync } from 'node:fs'
 import { join, posix } from 'node:path'
 import picomatch from 'picomatch'
-import { count } from '../../../primitives/text.ts'
-import { textOf } from '../../../system/files.ts'
-import { configFile, keysInUse, listAt, objectAt, textsAt } from '../config.ts'
-import type { Legacy, PackageLegacy, Source } from '../old-setup.ts'
+import { formatCount } from '../../../primitives/text.ts'
+import { readTextOrEmpty } from '../../../system/files.ts'
+import type { OldPackageSettings, OldToolInputs, OldToolSettings } from '../old-tool-settings.ts'
+import { asList, asObject, asStrings, listEnabledKeys, readToolConfigFile } from '../tool-config.ts'
 
-export async function readChangesets({ project }: Source): Promise<Legacy[]> {
+export async function readChangesets({ project }: OldToolInputs): Promise<OldToolSettings[]> {
   const { root, members, packages } = project
-  const config = await configFile(root, ['.changeset/config.json'])
+  const config = await readToolConfigFile(root, ['.changeset/config.json'])
   if (!config) return []
   const { file, values, unread } = config
   const names = packages.map(({ name }) => name)
-  const ignored = filterNamesByPatterns(names, textsAt(values.ignore))
-  const toPackageSettings = (name: string): PackageLegacy => ({
+  const ignored = filterNamesByPatterns(names, asStrings(values.ignore))
+  const toPackageSettings = (name: string): OldPackageSettings => ({
     tagFormat: members.length === 0 ? 'v{version}' : undefined,
     isPublic: values.access === 'public',
     isIgnored: ignored.includes(name),
   })
   const pending = readdirSync(join(root.dir, '.changeset')).filter((name) => /^(?!readme\.).*\.md$/i.test(name))
   const raises = (name: string): boolean =>
-    /:\s*["']?(minor|major)["']?\s*$/m.test(textOf(join(root.dir, '.changeset', name)).split('---')[1] ?? '')
-  const pre = await configFile(root, ['.changeset/pre.json'])
+    /:\s*["']?(minor|major)["']?\s*$/m.test(readTextOrEmpty(join(root.dir, '.changeset', name)).split('---')[1] ?? '')
+  const pre = await readToolConfigFile(root, ['.changeset/pre.json'])
   return [
     {
       tool: 'changesets',
@@ -29,15 +29,15 @@ export async function readChangesets({ project }: Source): Promise<Legacy[]> {
       isUnreadable: config.isUnreadable,
       readsTypes: false,
       pendingBumps: pending.filter(raises).map((name) => posix.join(root.folder, '.changeset', name)),
-      trunks: textsAt(values.baseBranch).map((branch) => branch.replace(/^origin\//, '')),
-      groups: listAt(values.fixed).map((group) => filterNamesByPatterns(names, textsAt(group))),
+      trunks: asStrings(values.baseBranch).map((branch) => branch.replace(/^origin\//, '')),
+      groups: asList(values.fixed).map((group) => filterNamesByPatterns(names, asStrings(group))),
       packages: Object.fromEntries(names.map((name) => [name, toPackageSettings(name)])),
       leftBehind: [
         ...unread,
-        ...keysInUse(values, ['linked']),
-        ...(objectAt(values.privatePackages).tag === true ? ['the tags of private packages'] : []),
+        ...listEnabledKeys(values, ['linked']),
+        ...(asObject(values.privatePackages).tag === true ? ['the tags of private packages'] : []),
         ...(pre?.values.mode === 'pre' ? ['pre-release mode'] : []),
-        ...(pending.length > 0 ? [`the bumps and notes of ${count(pending.length, 'pending changeset')}`] : []),
+        ...(pending.length > 0 ? [`the bumps and notes of ${formatCount(pending.length, 'pending changeset')}`] : []),
       ],
     },
   ]

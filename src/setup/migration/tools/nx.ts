@@ -1,29 +1,29 @@
 import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { matchesGlob } from '../../../primitives/glob.ts'
+import { findFilesByPattern } from '../../../project/file-patterns.ts'
 import type { Manifest } from '../../../project/manifest.ts'
-import { filesMatching } from '../../../project/patterns.ts'
 import type { Package } from '../../../project/project.ts'
-import { shortNames } from '../../../project/tag-shapes.ts'
-import { slashedPath } from '../../../system/files.ts'
-import { configFile, objectAt, textAt, textsAt } from '../config.ts'
-import type { Legacy, Source } from '../old-setup.ts'
+import { listShortNames } from '../../../project/tag-shapes.ts'
+import { toRelativePosixPath } from '../../../system/files.ts'
+import type { OldToolInputs, OldToolSettings } from '../old-tool-settings.ts'
+import { asObject, asString, asStrings, readToolConfigFile } from '../tool-config.ts'
 
-export async function readNx({ project: { root, members, packages } }: Source): Promise<Legacy[]> {
-  const config = await configFile(root, ['nx.json'])
+export async function readNx({ project: { root, members, packages } }: OldToolInputs): Promise<OldToolSettings[]> {
+  const config = await readToolConfigFile(root, ['nx.json'])
   if (!config?.values.release && !config?.isUnreadable) return []
   const { file, values } = config
-  const release = objectAt(values.release)
+  const release = asObject(values.release)
   const projects = await Promise.all(packages.map(readNxProject))
-  const declared = Object.entries(objectAt(release.groups))
-  const oldSettings: Legacy['packages'] = {}
+  const declared = Object.entries(asObject(release.groups))
+  const oldSettings: OldToolSettings['packages'] = {}
   const leftBehind: string[] = []
   const groups = (declared.length > 0 ? declared : [['', {}] as const]).flatMap(([groupName, own]) => {
-    const options = { ...release, ...objectAt(own) }
-    const inGroup = selectNxProjects(projects, textsAt(options.projects))
+    const options = { ...release, ...asObject(own) }
+    const inGroup = selectNxProjects(projects, asStrings(options.projects))
     const isFixed = options.projectsRelationship !== 'independent'
     const usual = !isFixed ? '{projectName}@{version}' : groupName ? '{releaseGroupName}-v{version}' : 'v{version}'
-    const pattern = textAt(objectAt(options.releaseTag).pattern ?? options.releaseTagPattern) ?? usual
+    const pattern = asString(asObject(options.releaseTag).pattern ?? options.releaseTagPattern) ?? usual
     for (const { pkg, name, targets } of inGroup) {
       const tagFormat = pattern
         .replace('{releaseGroupName}', groupName)
@@ -35,8 +35,8 @@ export async function readNx({ project: { root, members, packages } }: Source): 
     return isFixed ? [inGroup.map(({ pkg }) => pkg.name)] : []
   })
   for (const { name } of members.length > 0 ? packages : []) oldSettings[name] ??= { isIgnored: true }
-  const readsTypes = objectAt(release.version).conventionalCommits === true
-  const trunks = textsAt(values.defaultBase).map((branch) => branch.replace(/^origin\//, ''))
+  const readsTypes = asObject(release.version).conventionalCommits === true
+  const trunks = asStrings(values.defaultBase).map((branch) => branch.replace(/^origin\//, ''))
   return [
     {
       tool: 'Nx',
@@ -53,9 +53,11 @@ export async function readNx({ project: { root, members, packages } }: Source): 
 
 /** Finds the folders that Nx takes for projects where there are no workspaces. */
 export async function findNxFolders(dir: string): Promise<string[]> {
-  const found = await filesMatching(dir, ['**/project.json', '!**/node_modules/**', '!dist/**'])
+  const found = await findFilesByPattern(dir, ['**/project.json', '!**/node_modules/**', '!dist/**'])
   const folders = [...found.values()].flat().map(dirname)
-  return folders.filter((one) => existsSync(join(one, 'package.json'))).map((one) => slashedPath(dir, one) || '.')
+  return folders
+    .filter((one) => existsSync(join(one, 'package.json')))
+    .map((one) => toRelativePosixPath(dir, one) || '.')
 }
 
 interface NxProject {
@@ -66,32 +68,38 @@ interface NxProject {
 }
 
 async function readNxProject(pkg: Package): Promise<NxProject> {
-  const values = { ...objectAt(pkg.json.nx), ...(await configFile(pkg, ['project.json']))?.values }
-  return { pkg, name: textAt(values.name) ?? pkg.name, tags: textsAt(values.tags), targets: values.targets }
+  const values = { ...asObject(pkg.json.nx), ...(await readToolConfigFile(pkg, ['project.json']))?.values }
+  return { pkg, name: asString(values.name) ?? pkg.name, tags: asStrings(values.tags), targets: values.targets }
 }
 
 /** A pattern names projects by name, by folder or by `tag:`. The last one that matches decides. */
 function selectNxProjects(projects: NxProject[], patterns: string[]): NxProject[] {
   const startsWithAll = patterns[0]?.startsWith('!') ?? true
   return projects.filter(({ pkg, name, tags }) => {
-    const labels = [name, pkg.folder, ...shortNames(pkg), `directory:${pkg.folder}`, ...tags.map((tag) => `tag:${tag}`)]
+    const labels = [
+      name,
+      pkg.folder,
+      ...listShortNames(pkg),
+      `directory:${pkg.folder}`,
+      ...tags.map((tag) => `tag:${tag}`),
+    ]
     const last = patterns.findLast((one) => labels.some((label) => matchesGlob(one.replace(/^!?(name:)?/, ''), label)))
     return last === undefined ? startsWithAll : !last.startsWith('!')
   })
 }
 
 function toTagNamePart(pkg: Package, projectName: string): string {
-  return projectName === pkg.name ? '{name}' : projectName === shortNames(pkg)[0] ? '{short}' : projectName
+  return projectName === pkg.name ? '{name}' : projectName === listShortNames(pkg)[0] ? '{short}' : projectName
 }
 
 /** Finds the folder that Nx publishes, relative to the package's folder. */
 function findPackageRoot(root: Manifest, pkg: Package, name: string, targetLists: unknown[]): string | undefined {
-  const [template] = textsAt(
-    targetLists.map((targets) => objectAt(objectAt(objectAt(targets)['nx-release-publish']).options).packageRoot),
+  const [template] = asStrings(
+    targetLists.map((targets) => asObject(asObject(asObject(targets)['nx-release-publish']).options).packageRoot),
   )
   const path = template
     ?.replace('{workspaceRoot}', '.')
-    .replace('{projectRoot}', slashedPath(root.dir, pkg.dir))
+    .replace('{projectRoot}', toRelativePosixPath(root.dir, pkg.dir))
     .replace('{projectName}', name)
-  return path && slashedPath(pkg.dir, join(root.dir, path))
+  return path && toRelativePosixPath(pkg.dir, join(root.dir, path))
 }

@@ -1,9 +1,14 @@
 import { posix } from 'node:path'
 import type { JsonObject } from '../../../primitives/objects.ts'
 import type { Package } from '../../../project/project.ts'
-import { configFile, keysInUse, listAt, objectAt, textAt, textsAt } from '../config.ts'
-import { type Legacy, type PackageLegacy, QUIET_TYPES, type Source } from '../old-setup.ts'
-import { defaultsIfUsed } from '../traces.ts'
+import {
+  NON_RELEASING_TYPES,
+  type OldPackageSettings,
+  type OldToolInputs,
+  type OldToolSettings,
+} from '../old-tool-settings.ts'
+import { asList, asObject, asString, asStrings, listEnabledKeys, readToolConfigFile } from '../tool-config.ts'
+import { detectToolWithoutConfig } from './tools-without-config.ts'
 
 const addGitHubFolderPaths = (names: string[]): string[] => names.flatMap((name) => [name, `.github/${name}`])
 export const RELEASE_PLEASE_CONFIGS = addGitHubFolderPaths([
@@ -31,35 +36,38 @@ interface ConfiguredPackage {
   packages: Package[]
 }
 
-export async function readReleasePlease(source: Source): Promise<Legacy[]> {
+export async function readReleasePlease(source: OldToolInputs): Promise<OldToolSettings[]> {
   const { project, repositoryRoot, workflows } = source
   const runs = [...workflows.values()].filter((text) => /uses:.*release-please/.test(text)).join('\n')
-  const input = (key: string): string[] => textsAt(runs.match(new RegExp(`^ +${key}: *['"]?([\\w./-]+)`, 'm'))?.[1])
+  const input = (key: string): string[] => asStrings(runs.match(new RegExp(`^ +${key}: *['"]?([\\w./-]+)`, 'm'))?.[1])
   const top = { dir: repositoryRoot, folder: '' }
-  const config = await configFile(top, [...input('config-file'), ...RELEASE_PLEASE_CONFIGS])
-  const manifest = await configFile(top, [...input('manifest-file'), ...addGitHubFolderPaths(VERSION_MANIFEST_FILES)])
-  const app = await configFile(top, ['.github/release-please.yml'])
-  const found = config ?? app ?? defaultsIfUsed('release-please', source)
+  const config = await readToolConfigFile(top, [...input('config-file'), ...RELEASE_PLEASE_CONFIGS])
+  const manifest = await readToolConfigFile(top, [
+    ...input('manifest-file'),
+    ...addGitHubFolderPaths(VERSION_MANIFEST_FILES),
+  ])
+  const app = await readToolConfigFile(top, ['.github/release-please.yml'])
+  const found = config ?? app ?? detectToolWithoutConfig('release-please', source)
   if (!found) return []
 
   // With no config, release-please releases one folder, and leaves its name out of the tags.
   const values = config?.values ?? { packages: { [input('path')[0] ?? '.']: { 'include-component-in-tag': false } } }
-  const entries = Object.entries(objectAt(values.packages))
-    .map(([path, own]) => readConfiguredPackage(path, { ...values, ...objectAt(own) }, project.packages))
+  const entries = Object.entries(asObject(values.packages))
+    .map(([path, own]) => readConfiguredPackage(path, { ...values, ...asObject(own) }, project.packages))
     .filter(({ packages }) => packages.length > 0)
-  const packages: Legacy['packages'] = {}
+  const packages: OldToolSettings['packages'] = {}
   // Where the root has an entry, the members that have none may well be published along with it.
-  const listsMembers = entries.length > 0 && !Object.hasOwn(objectAt(values.packages), '.')
+  const listsMembers = entries.length > 0 && !Object.hasOwn(asObject(values.packages), '.')
   for (const { name } of listsMembers ? project.packages : []) packages[name] = { isIgnored: true }
   for (const entry of entries) {
-    const version = textAt(manifest?.values[entry.path])
+    const version = asString(manifest?.values[entry.path])
     const recorded = manifest && version ? { version, file: manifest.file, key: entry.path } : undefined
     for (const pkg of entry.packages) packages[pkg.name] = { ...toOldPackageSettings(pkg, entry), recorded }
   }
-  const linked = listAt(values.plugins).filter((plugin) => objectAt(plugin).type === 'linked-versions')
+  const linked = asList(values.plugins).filter((plugin) => asObject(plugin).type === 'linked-versions')
   const groups = linked.map((plugin) =>
     entries
-      .filter(({ component }) => textsAt(objectAt(plugin).components).includes(component))
+      .filter(({ component }) => asStrings(asObject(plugin).components).includes(component))
       .flatMap((entry) => entry.packages.map(({ name }) => name)),
   )
   const quiet = listNonReleasingTypes(entries[0]?.options ?? values)
@@ -69,11 +77,11 @@ export async function readReleasePlease(source: Source): Promise<Legacy[]> {
       file: manifest?.isUnreadable ? manifest.file : found.file,
       isUnreadable: found.isUnreadable || manifest?.isUnreadable,
       readsTypes: true,
-      trunks: [...input('target-branch'), ...input('default-branch'), ...textsAt(app?.values.primaryBranch)],
+      trunks: [...input('target-branch'), ...input('default-branch'), ...asStrings(app?.values.primaryBranch)],
       chores: quiet.length > 0 ? { types: quiet } : {},
       groups,
       packages,
-      leftBehind: [...found.unread, ...entries.flatMap(({ options }) => keysInUse(options, UNSUPPORTED_OPTIONS))],
+      leftBehind: [...found.unread, ...entries.flatMap(({ options }) => listEnabledKeys(options, UNSUPPORTED_OPTIONS))],
     },
   ]
 }
@@ -81,14 +89,14 @@ export async function readReleasePlease(source: Source): Promise<Legacy[]> {
 function readConfiguredPackage(path: string, options: JsonObject, all: readonly Package[]): ConfiguredPackage {
   const folder = posix.join(path, '.').replace(/^\.$|\/$/, '')
   const own = all.find((pkg) => pkg.folder === folder)
-  const extraFiles = listAt(options['extra-files'])
-    .flatMap((entry) => textAt(entry) ?? textAt(objectAt(entry).path) ?? [])
+  const extraFiles = asList(options['extra-files'])
+    .flatMap((entry) => asString(entry) ?? asString(asObject(entry).path) ?? [])
     .map((file) => (file.startsWith('/') ? file.slice(1) : posix.join(folder, file)))
-  const name = textAt(options['package-name']) ?? own?.name ?? ''
+  const name = asString(options['package-name']) ?? own?.name ?? ''
   return {
     path,
     options,
-    component: textAt(options.component) ?? name.replace(/^@.*\//, ''),
+    component: asString(options.component) ?? name.replace(/^@.*\//, ''),
     extraFiles,
     // A member whose package.json is among the extra files gets the same version.
     packages: all.filter((pkg) => pkg === own || extraFiles.includes(pkg.file)),
@@ -98,10 +106,10 @@ function readConfiguredPackage(path: string, options: JsonObject, all: readonly 
 function toOldPackageSettings(
   pkg: Package,
   { options, component, extraFiles, packages }: ConfiguredPackage,
-): PackageLegacy {
+): OldPackageSettings {
   const isNamed = component !== '' && options['include-component-in-tag'] !== false
   const isShort = packages.length === 1 && component === pkg.name.replace(/^@.*\//, '')
-  const start = isNamed ? (isShort ? '{short}' : component) + (textAt(options['tag-separator']) ?? '-') : ''
+  const start = isNamed ? (isShort ? '{short}' : component) + (asString(options['tag-separator']) ?? '-') : ''
   const ownerOf = (file: string): Package | undefined =>
     packages.findLast(({ folder }) => file.startsWith(`${folder}/`)) ?? packages[0]
   return {
@@ -114,9 +122,9 @@ function toOldPackageSettings(
 
 /** release-please releases only for the commit types that its changelog shows. */
 function listNonReleasingTypes(options: JsonObject): string[] {
-  const sections = listAt(options['changelog-sections']).map(objectAt)
-  if (sections.length === 0) return QUIET_TYPES
-  const shown = textsAt(sections.filter(({ hidden }) => hidden !== true).map(({ type }) => type))
-  const known = new Set([...QUIET_TYPES, ...RELEASING_TYPES, ...textsAt(sections.map(({ type }) => type))])
+  const sections = asList(options['changelog-sections']).map(asObject)
+  if (sections.length === 0) return NON_RELEASING_TYPES
+  const shown = asStrings(sections.filter(({ hidden }) => hidden !== true).map(({ type }) => type))
+  const known = new Set([...NON_RELEASING_TYPES, ...RELEASING_TYPES, ...asStrings(sections.map(({ type }) => type))])
   return [...known].filter((type) => type !== 'chore' && !shown.includes(type))
 }

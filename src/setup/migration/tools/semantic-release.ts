@@ -1,12 +1,18 @@
 import { resolve } from 'node:path'
 import { parseCommit } from '../../../plan/commits/commit.ts'
-import { toChange } from '../../../plan/commits/commit-types.ts'
-import { parseLine } from '../../../plan/history/version-branches.ts'
+import { classifyCommit } from '../../../plan/commits/commit-types.ts'
+import { parseVersionLine } from '../../../plan/history/version-branches.ts'
 import { isObject, type JsonObject } from '../../../primitives/objects.ts'
 import type { Settings } from '../../../project/settings.ts'
-import { listAt, objectAt, readPreset, tagFormatOf, textAt, textsAt } from '../config.ts'
-import { type Legacy, QUIET_TYPES, type Source, saidOfEach, toOwnPreset } from '../old-setup.ts'
-import { type Home, homesOf, ownPackage } from './homes.ts'
+import {
+  assignToEachPackage,
+  NON_RELEASING_TYPES,
+  type OldToolInputs,
+  type OldToolSettings,
+  toDripipPreset,
+} from '../old-tool-settings.ts'
+import { asList, asObject, asString, asStrings, convertTagTemplate, readPresetName } from '../tool-config.ts'
+import { findToolFolders, listFolderOwnPackage, type ToolFolder } from './tool-folders.ts'
 
 const CONFIG_FILES = ['', '.config/'].flatMap((folder) => [
   ...['', '.json', '.yaml', '.yml', '.js', '.cjs', '.mjs', '.ts'].map((end) => `${folder || '.'}releaserc${end}`),
@@ -23,14 +29,14 @@ interface Plugin {
   options: JsonObject
 }
 
-export async function readSemanticRelease(source: Source): Promise<Legacy[]> {
-  return (await homesOf(source, 'semantic-release', 'release', CONFIG_FILES)).map((home) => {
+export async function readSemanticRelease(source: OldToolInputs): Promise<OldToolSettings[]> {
+  return (await findToolFolders(source, 'semantic-release', 'release', CONFIG_FILES)).map((home) => {
     const { file, values, unread } = home
-    const plugins = listAt(values.plugins).flatMap(toPlugin)
-    const shared = textsAt(values.extends).filter((name) => name !== MONOREPO_CONFIG)
+    const plugins = asList(values.plugins).flatMap(toPlugin)
+    const shared = asStrings(values.extends).filter((name) => name !== MONOREPO_CONFIG)
     const analyzer = { ...values, ...plugins.find(({ name }) => name.endsWith('commit-analyzer'))?.options }
     const preset = findPreset(analyzer, [...shared, ...plugins.map(({ name }) => name)])
-    const rules = convertReleaseRules(analyzer, toOwnPreset(preset))
+    const rules = convertReleaseRules(analyzer, toDripipPreset(preset))
     const parts = [convertBranches(values, source), rules, convertPackageSettings(home, plugins, source)] as const
     const leftBehind = [
       ...unread,
@@ -64,8 +70,8 @@ export async function readSemanticRelease(source: Source): Promise<Legacy[]> {
 }
 
 function findPreset({ preset, config, parserOpts }: JsonObject, packageNames: string[]): string | undefined {
-  if (objectAt(parserOpts).headerPattern) return 'a pattern of its own'
-  return readPreset(preset ?? config) ?? packageNames.find((name) => name.includes('gitmoji'))
+  if (asObject(parserOpts).headerPattern) return 'a pattern of its own'
+  return readPresetName(preset ?? config) ?? packageNames.find((name) => name.includes('gitmoji'))
 }
 
 function hasSuccessComments({ successComment, successCommentCondition }: JsonObject): boolean {
@@ -73,19 +79,22 @@ function hasSuccessComments({ successComment, successCommentCondition }: JsonObj
 }
 
 function toPlugin(entry: unknown): Plugin[] {
-  const [first, options] = listAt(entry)
-  const name = textAt(first) ?? textAt(objectAt(first).path)
-  return name ? [{ name, options: objectAt(options ?? first) }] : []
+  const [first, options] = asList(entry)
+  const name = asString(first) ?? asString(asObject(first).path)
+  return name ? [{ name, options: asObject(options ?? first) }] : []
 }
 
-function convertBranches(values: JsonObject, source: Source): Pick<Legacy, 'trunks' | 'branches' | 'leftBehind'> {
+function convertBranches(
+  values: JsonObject,
+  source: OldToolInputs,
+): Pick<OldToolSettings, 'trunks' | 'branches' | 'leftBehind'> {
   const listed = values.branches ?? values.branch
-  const entries = listAt(listed ?? DEFAULT_BRANCHES).flatMap((entry) => {
+  const entries = asList(listed ?? DEFAULT_BRANCHES).flatMap((entry) => {
     const { name, prerelease, channel } = isObject(entry) ? entry : { name: entry, prerelease: false, channel: false }
     // dripip recognises a version branch by its name, so it needs no setting.
-    if (typeof name !== 'string' || name.includes('[0-9]') || parseLine(name)) return []
-    const identifier = prerelease === true ? name : textAt(prerelease)
-    return listed || source.branches.includes(name) ? [{ name, identifier, distTag: textAt(channel) }] : []
+    if (typeof name !== 'string' || name.includes('[0-9]') || parseVersionLine(name)) return []
+    const identifier = prerelease === true ? name : asString(prerelease)
+    return listed || source.branches.includes(name) ? [{ name, identifier, distTag: asString(channel) }] : []
   })
   const stables = entries.filter(({ name, identifier }) => !identifier && source.branches.includes(name))
   const channels = entries.flatMap(({ name, identifier }) => (identifier ? [[name, identifier] as const] : []))
@@ -104,22 +113,22 @@ function convertBranches(values: JsonObject, source: Source): Pick<Legacy, 'trun
 function convertReleaseRules(
   { releaseRules }: JsonObject,
   preset: Settings['preset'],
-): Pick<Legacy, 'chores' | 'types' | 'leftBehind'> {
-  const quietTypes = preset === 'eslint' ? ['build', 'docs', 'upgrade'] : preset ? [] : QUIET_TYPES
+): Pick<OldToolSettings, 'chores' | 'types' | 'leftBehind'> {
+  const quietTypes = preset === 'eslint' ? ['build', 'docs', 'upgrade'] : preset ? [] : NON_RELEASING_TYPES
   const bumps = new Map<string, 'none' | (typeof BUMPS)[number]>(quietTypes.map((type) => [type, 'none']))
   const scopes: string[] = []
   const leftBehind: string[] = []
-  for (const rule of listAt(releaseRules)) {
+  for (const rule of asList(releaseRules)) {
     // ESLint's preset calls the type a tag.
-    const { tag, type = textAt(tag)?.toLowerCase(), scope, release, ...conditions } = objectAt(rule)
+    const { tag, type = asString(tag)?.toLowerCase(), scope, release, ...conditions } = asObject(rule)
     const bump = release === false || release === null ? 'none' : BUMPS.find((one) => one === release)
     if ((conditions.breaking && bump === 'major') || (conditions.revert && bump === 'patch')) continue
-    const isPlain = Object.keys(conditions).length === 0 && /^[\w-]+$/.test(textsAt([type, scope]).join(''))
-    if (isPlain && bump && typeof type === 'string') bumps.set(textAt(scope) ? `${type}(${scope})` : type, bump)
+    const isPlain = Object.keys(conditions).length === 0 && /^[\w-]+$/.test(asStrings([type, scope]).join(''))
+    if (isPlain && bump && typeof type === 'string') bumps.set(asString(scope) ? `${type}(${scope})` : type, bump)
     else if (isPlain && bump === 'none' && typeof scope === 'string') scopes.push(scope)
     else leftBehind.push(`the release rule ${JSON.stringify(rule) ?? 'that is computed'}`)
   }
-  const usual = (key: string): string => toChange(parseCommit({ message: `${key}: any` }), { preset }).bump
+  const usual = (key: string): string => classifyCommit(parseCommit({ message: `${key}: any` }), { preset }).bump
   const unusual = [...bumps].filter(([key, bump]) => key.includes('(') || bump !== usual(key))
   const quiet = unusual.flatMap(([key, bump]) => (bump === 'none' && !key.includes('(') ? key : []))
   return {
@@ -130,36 +139,38 @@ function convertReleaseRules(
 }
 
 function convertPackageSettings(
-  home: Home,
+  home: ToolFolder,
   plugins: Plugin[],
-  source: Source,
-): Pick<Legacy, 'packages' | 'leftBehind'> {
+  source: OldToolInputs,
+): Pick<OldToolSettings, 'packages' | 'leftBehind'> {
   const { values, manifest } = home
   const { dependencies, scripts } = source.project.root
-  const words = [...textsAt(values.extends), ...dependencies.map(({ key }) => key), ...Object.values(scripts)].join(' ')
+  const words = [...asStrings(values.extends), ...dependencies.map(({ key }) => key), ...Object.values(scripts)].join(
+    ' ',
+  )
   const perMember = words.includes('multi-semantic-release') ? '{name}@{version}' : undefined
   const usual = perMember ?? (words.includes(MONOREPO_CONFIG) ? '{name}-v{version}' : 'v{version}')
-  const template = textAt(values.tagFormat)
-  const tagFormat = values.tagFormat === undefined ? usual : tagFormatOf(template ?? '', 'name')
+  const template = asString(values.tagFormat)
+  const tagFormat = values.tagFormat === undefined ? usual : convertTagTemplate(template ?? '', 'name')
 
   const publishers = plugins.filter(({ name }) => /\/npm$|-(pnpm|yarn)$/.test(name))
-  const folders = textsAt([...publishers.map(({ options }) => options.pkgRoot), values.pkgRoot])
+  const folders = asStrings([...publishers.map(({ options }) => options.pkgRoot), values.pkgRoot])
   const named = home.packages.filter(({ dir }) => folders.some((folder) => resolve(manifest.dir, folder) === dir))
-  const own = ownPackage(home)
+  const own = listFolderOwnPackage(home)
   const released = named.length > 0 ? named : own.length > 0 && usual === 'v{version}' ? own : home.packages
   const replacements = plugins.flatMap(({ name, options }) =>
-    name.includes('replace') ? listAt(options.replacements) : [],
+    name.includes('replace') ? asList(options.replacements) : [],
   )
-  const versionFiles = replacements.flatMap((replacement) => textsAt(objectAt(replacement).files))
+  const versionFiles = replacements.flatMap((replacement) => asStrings(asObject(replacement).files))
   // Paths are relative to where semantic-release ran: the package's folder, unless it released members from the root.
   const ranInEach = named.length === 0 && (own.length > 0 || usual !== 'v{version}')
   return {
     packages: {
       // Where each publisher names a member's folder, the root itself was not published.
-      ...saidOfEach(named.length > 0 && publishers.every(({ options }) => options.pkgRoot) ? own : [], {
+      ...assignToEachPackage(named.length > 0 && publishers.every(({ options }) => options.pkgRoot) ? own : [], {
         isIgnored: true,
       }),
-      ...saidOfEach(released, { tagFormat, ...(ranInEach && { directory: folders[0], versionFiles }) }),
+      ...assignToEachPackage(released, { tagFormat, ...(ranInEach && { directory: folders[0], versionFiles }) }),
     },
     leftBehind: [
       ...(template && !tagFormat ? ['"tagFormat"'] : []),

@@ -1,19 +1,19 @@
 // How the Actions of GitHub, Gitea and Forgejo differ.
 
-import { OLDER_ARTIFACTS, OLDER_SET_UP, PINS } from './pins.ts'
+import { OLDER_ARTIFACT_ACTIONS, OLDER_SETUP_ACTIONS, PINNED_ACTIONS } from './pins.ts'
 
-export interface Dialect {
+export interface ActionsDialect {
   /** The end of the workflow's opening comment, which says what the workflow cannot guard against. */
   caveats: string
   runner: string
-  pins: typeof PINS
+  pins: typeof PINNED_ACTIONS
   /** On GitHub, npm offers trusted publishing, and Actions from owners other than `actions` are available. */
   isGitHub: boolean
   /**
    * How the workflow for forks downloads the parcel from the run that packed it. The older download Action cannot do
    * that.
    */
-  relaysBy?: 'action' | 'gh'
+  forkParcelDownloader?: 'action' | 'gh'
   hasPermissions: boolean
   /** What the job "pack" may do. The text completes "Runs the project's code, and …". */
   packRights: string
@@ -22,25 +22,29 @@ export interface Dialect {
   botSuffix: string
 }
 
-export const GITHUB: Dialect = {
+export const GITHUB_DIALECT: ActionsDialect = {
   caveats: ", or let npm's trusted publisher only stage.",
   runner: 'ubuntu-latest',
-  pins: PINS,
+  pins: PINNED_ACTIONS,
   isGitHub: true,
-  relaysBy: 'action',
+  forkParcelDownloader: 'action',
   hasPermissions: true,
   packRights: 'can write nothing',
   gitTokenNote: ' # Read-only, and kept from scripts',
   botSuffix: '[bot]',
 }
 
-export const ENTERPRISE_SERVER: Dialect = { ...GITHUB, relaysBy: 'gh', pins: { ...PINS, ...OLDER_ARTIFACTS } }
+export const ENTERPRISE_SERVER_DIALECT: ActionsDialect = {
+  ...GITHUB_DIALECT,
+  forkParcelDownloader: 'gh',
+  pins: { ...PINNED_ACTIONS, ...OLDER_ARTIFACT_ACTIONS },
+}
 
-export const GITEA: Dialect = {
+export const GITEA_DIALECT: ActionsDialect = {
   caveats: `.
 # Before 1.26 Gitea ignores "permissions" and "concurrency": the job "pack" can then push, and runs can overlap.`,
   runner: 'ubuntu-latest',
-  pins: { ...PINS, ...OLDER_ARTIFACTS, ...OLDER_SET_UP },
+  pins: { ...PINNED_ACTIONS, ...OLDER_ARTIFACT_ACTIONS, ...OLDER_SETUP_ACTIONS },
   isGitHub: false,
   hasPermissions: true,
   packRights: 'gets no npm token that can publish',
@@ -48,8 +52,8 @@ export const GITEA: Dialect = {
   botSuffix: '-bot',
 }
 
-export const FORGEJO: Dialect = {
-  ...GITEA,
+export const FORGEJO_DIALECT: ActionsDialect = {
+  ...GITEA_DIALECT,
   caveats: `.
 # Forgejo has no "permissions", so the job "pack" can push too: protect your branches. Older versions ignore "concurrency".`,
   runner: 'docker',

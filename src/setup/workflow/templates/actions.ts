@@ -1,36 +1,39 @@
 // The workflow that `init` writes for the Actions of GitHub, Gitea and Forgejo.
 
-import type { Dialect } from './actions-dialects.ts'
+import type { ActionsDialect } from './actions-dialects.ts'
 import {
-  block,
-  defaultsText,
-  expression,
-  GET_DRIPIP,
-  JOB_TOKEN,
-  machineText,
-  PARCEL,
-  type Step,
-  setUp,
-  stepsText,
+  INSTALL_DRIPIP_STEP,
+  JOB_TOKEN_EXPRESSION,
+  PARCEL_ARTIFACT,
+  renderCheckoutAndNodeSteps,
+  renderExpression,
+  renderRunnerAndPermissions,
+  renderWorkflowSteps,
+  renderWorkingDirectory,
+  renderYamlMap,
+  type WorkflowStep,
 } from './actions-steps.ts'
-import { buildsForks, isOwnPullRequest, writingJobsText } from './actions-writers.ts'
-import { literalParts, quoted, scalar, type WorkflowFacts } from './facts.ts'
+import { canBuildForks, renderOwnPullRequestCondition, renderWritingJobs } from './actions-writing-jobs.ts'
+import { quoteYamlString, splitGlobAtWildcards, toYamlScalar, type WorkflowFacts } from './facts.ts'
 
 const VERSION_BRANCH_FILTERS = ['v?[0-9]+', 'v?[0-9]+.x', 'v?[0-9]+.x.x', 'v?[0-9]+.[0-9]+', 'v?[0-9]+.[0-9]+.x']
 
 /** GitHub's filters have no braces, and their `*` stops at a slash. */
 function toBranchFilter(glob: string): string {
-  return literalParts(glob.replace(/[+![\]]/g, '\\$&')).join('**')
+  return splitGlobAtWildcards(glob.replace(/[+![\]]/g, '\\$&')).join('**')
 }
 
 function renderPackageManagerSteps(
   { manager, bun }: WorkflowFacts,
-  { isGitHub, pins }: Dialect,
+  { isGitHub, pins }: ActionsDialect,
   env: string[],
-): Step[] {
-  if (!bun || !isGitHub) return manager.map((command) => [`run: ${scalar(command)}`, ...env])
+): WorkflowStep[] {
+  if (!bun || !isGitHub) return manager.map((command) => [`run: ${toYamlScalar(command)}`, ...env])
   return [
-    [`uses: ${pins.bun}`, ...block('with', { 'bun-version': bun.version && quoted(bun.version), 'no-cache': true })],
+    [
+      `uses: ${pins.bun}`,
+      ...renderYamlMap('with', { 'bun-version': bun.version && quoteYamlString(bun.version), 'no-cache': true }),
+    ],
   ]
 }
 
@@ -42,16 +45,16 @@ const STAGE_RIGHTS_COMMENT = `# A pull request from this repository can change t
 const TAG_RIGHTS_COMMENT =
   '# A pull request from this repository can change this file, and so push tags. Give write access only to those who may release.'
 
-export function workflowText(facts: WorkflowFacts, dialect: Dialect): string {
+export function renderActionsWorkflow(facts: WorkflowFacts, dialect: ActionsDialect): string {
   const { hasPermissions, pins } = dialect
   const { branches, folder, dripip, usesJobToken, isPrivate, build, test } = facts
-  const readToken = usesJobToken ? JOB_TOKEN : expression('secrets.NPM_READ_TOKEN')
+  const readToken = usesJobToken ? JOB_TOKEN_EXPRESSION : renderExpression('secrets.NPM_READ_TOKEN')
   const reading = Object.fromEntries(facts.readTokenVariables.map((name) => [name, readToken]))
-  const registry = { NPM_CONFIG_REGISTRY: facts.registry && quoted(facts.registry) }
+  const registry = { NPM_CONFIG_REGISTRY: facts.registry && quoteYamlString(facts.registry) }
   // With no scope, the tools come from that registry too.
-  const forTools = facts.privateScope?.scope === '' ? block('env', reading) : []
+  const forTools = facts.privateScope?.scope === '' ? renderYamlMap('env', reading) : []
   const patterns = [...branches.map(toBranchFilter), ...VERSION_BRANCH_FILTERS]
-  const forForks = buildsForks(facts, dialect)
+  const forForks = canBuildForks(facts, dialect)
 
   return `# ${facts.isBare ? 'Each push gets a preview.' : 'Each pull request and each push becomes installable.'} "Run workflow" releases a stable.
 ${facts.isBare ? TAG_RIGHTS_COMMENT : facts.isStaged && dialect.isGitHub ? STAGE_RIGHTS_COMMENT : PUBLISH_RIGHTS_COMMENT + dialect.caveats}
@@ -59,47 +62,47 @@ name: Release
 
 on:
 ${facts.isBare ? '' : '  pull_request:\n    types: [opened, synchronize, reopened, closed]\n'}  push:
-    branches: [${patterns.map(quoted).join(', ')}]
+    branches: [${patterns.map(quoteYamlString).join(', ')}]
   workflow_dispatch:
   # schedule: [{ cron: "0 9 * * 1" }] # A stable every Monday
 ${hasPermissions ? '\npermissions: {}\n' : ''}
 env:
-  DRIPIP: ${quoted(dripip)}
-  KIND: ${expression("github.event_name == 'pull_request' && 'pr' || github.event_name == 'push' && 'preview' || 'stable'")}
+  DRIPIP: ${quoteYamlString(dripip)}
+  KIND: ${renderExpression("github.event_name == 'pull_request' && 'pr' || github.event_name == 'push' && 'preview' || 'stable'")}
 
 # By event too, since a run that is waiting is replaced by the next one in its group.
 concurrency:
-  group: release-${expression('github.event_name')}-${expression('github.event.pull_request.number || github.ref')}
+  group: release-${renderExpression('github.event_name')}-${renderExpression('github.event.pull_request.number || github.ref')}
   cancel-in-progress: false
-${defaultsText(folder)}
+${renderWorkingDirectory(folder)}
 jobs:
   # Runs the project's code, and ${dialect.packRights}.${forForks ? '' : ' Forks and bots release nothing.'}
   pack:
     if: >-
-      github.event_name != 'pull_request' || ${forForks ? "github.event.action != 'closed'" : `(github.event.action != 'closed'\n      && ${isOwnPullRequest(facts, dialect)})`}
-    ${machineText(dialect, { contents: 'read', packages: usesJobToken ? 'read' : undefined })}
+      github.event_name != 'pull_request' || ${forForks ? "github.event.action != 'closed'" : `(github.event.action != 'closed'\n      && ${renderOwnPullRequestCondition(facts, dialect)})`}
+    ${renderRunnerAndPermissions(dialect, { contents: 'read', packages: usesJobToken ? 'read' : undefined })}
     outputs:
-      parcel: ${PARCEL.name}
+      parcel: ${PARCEL_ARTIFACT.name}
     steps:
-${stepsText([
-  ...setUp(dialect, facts),
-  [...GET_DRIPIP, ...forTools],
+${renderWorkflowSteps([
+  ...renderCheckoutAndNodeSteps(dialect, facts),
+  [...INSTALL_DRIPIP_STEP, ...forTools],
   ...renderPackageManagerSteps(facts, dialect, forTools),
-  ...(facts.install ? [[`run: ${facts.install}`, ...block('env', reading)]] : []),
-  ...(build ? [[`run: ${scalar(build)}`, ...block('env', reading)]] : []),
-  ...(test ? [[`run: ${test}`, ...block('env', reading)]] : []),
+  ...(facts.install ? [[`run: ${facts.install}`, ...renderYamlMap('env', reading)]] : []),
+  ...(build ? [[`run: ${toYamlScalar(build)}`, ...renderYamlMap('env', reading)]] : []),
+  ...(test ? [[`run: ${test}`, ...renderYamlMap('env', reading)]] : []),
   [
     'run: dripip "$KIND" --pack "$RUNNER_TEMP/parcel"',
-    ...block('env', {
-      DRIPIP_GIT_TOKEN: JOB_TOKEN + dialect.gitTokenNote,
+    ...renderYamlMap('env', {
+      DRIPIP_GIT_TOKEN: JOB_TOKEN_EXPRESSION + dialect.gitTokenNote,
       ...reading,
       ...(isPrivate && { NPM_TOKEN: readToken }),
       ...registry,
     }),
   ],
-  [`uses: ${pins.upload}`, ...block('with', PARCEL)],
+  [`uses: ${pins.upload}`, ...renderYamlMap('with', PARCEL_ARTIFACT)],
 ])}
 
-${writingJobsText(facts, dialect)}
+${renderWritingJobs(facts, dialect)}
 `
 }

@@ -53,37 +53,37 @@ export interface WorkflowFacts {
 }
 
 /** The Node for jobs that run none of the project's code, and for projects that name no Node. */
-export const USUAL_NODE = 24
+export const DEFAULT_NODE_MAJOR = 24
 
 /** Text from the project goes in quotes, so that it stays text. */
-export function quoted(text: string): string {
+export function quoteYamlString(text: string): string {
   return JSON.stringify(text)
 }
 
 /** Writes a command as a YAML value, in quotes only where it needs them. */
-export function scalar(text: string): string {
+export function toYamlScalar(text: string): string {
   return stringify(text, { lineWidth: 0, blockQuote: false }).trimEnd()
 }
 
-export function installingGlobally(spec: string): string {
+export function renderGlobalInstall(spec: string): string {
   // Node's Docker images already have a `yarn` where these packages install theirs.
   const force = /^(yarn|@yarnpkg|corepack)/.test(spec) ? ' --force' : ''
   return `npm install --global${force} ${shellWord(spec)}`
 }
 
 /** No release of Node comes with an npm that can move a dist-tag through trusted publishing. */
-export const GET_NEWER_NPM: string = installingGlobally('npm@^11.21.0')
+export const INSTALL_NEWER_NPM: string = renderGlobalInstall('npm@^11.21.0')
 
 /**
  * The same flags work for every source, since users change the source and not the command. Without them, a git URL
  * would not build itself, and would be linked from a folder that npm then deletes. `word` is the source, quoted for the
  * shell.
  */
-export function installingDripip(word: string): string {
+export function renderDripipInstall(word: string): string {
   return `npm install --global --install-links --allow-git=all --allow-remote=all ${word}`
 }
 
 /** Splits a glob at its wildcards, since no CI service reads globs as dripip does. */
-export function literalParts(glob: string): string[] {
+export function splitGlobAtWildcards(glob: string): string[] {
   return glob.split(/(?:[*?]|\{[^{}]*\})+/)
 }

@@ -1,20 +1,20 @@
 // The rules that decide when dripip's GitLab jobs run.
 
-import { literalParts } from './facts.ts'
+import { splitGlobAtWildcards } from './facts.ts'
 
-export const SCHEDULE = 'dripip stable'
+export const STABLE_SCHEDULE_DESCRIPTION = 'dripip stable'
 const VERSION_BRANCH_PATTERN = String.raw`v?\d+(\.x|\.x\.x|\.\d+|\.\d+\.x)?`
 /** Matches the user names of GitLab's access tokens and service accounts, and the usual names of other bots. */
 const BOT_LOGIN_PATTERN = String.raw`/^(project|group)_\d+_bot|^service_account_|[-_]bot$/`
 
 function toBranchPattern(glob: string): string {
-  return literalParts(glob)
+  return splitGlobAtWildcards(glob)
     .map((part) => part.replace(/[.+^$|(){}[\]\\/]/g, '\\$&'))
     .join('.*')
 }
 
 /** Each rule has a YAML anchor, by which the jobs refer to it. */
-export function rulesText(branches: readonly string[]): string {
+export function renderGitLabRules(branches: readonly string[]): string {
   return `.dripip-rules:
   # Forks, bots and merge trains release nothing.
   - &merge-request
@@ -34,6 +34,6 @@ export function rulesText(branches: readonly string[]): string {
     if: $CI_PIPELINE_SOURCE == "web"
     variables: { DRIPIP_KIND: stable }
   - &schedule
-    if: $CI_PIPELINE_SOURCE == "schedule" && $CI_PIPELINE_SCHEDULE_DESCRIPTION == "${SCHEDULE}"
+    if: $CI_PIPELINE_SOURCE == "schedule" && $CI_PIPELINE_SCHEDULE_DESCRIPTION == "${STABLE_SCHEDULE_DESCRIPTION}"
     variables: { DRIPIP_KIND: stable }`
 }

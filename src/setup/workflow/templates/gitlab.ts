@@ -2,14 +2,21 @@
 
 import { STAGING_ENVIRONMENTS } from '../../../npm/trust-command.ts'
 import { shellWord } from '../../../primitives/text.ts'
-import { GET_NEWER_NPM, installingDripip, quoted, scalar, USUAL_NODE, type WorkflowFacts } from './facts.ts'
-import { rulesText, SCHEDULE } from './gitlab-rules.ts'
+import {
+  DEFAULT_NODE_MAJOR,
+  INSTALL_NEWER_NPM,
+  quoteYamlString,
+  renderDripipInstall,
+  toYamlScalar,
+  type WorkflowFacts,
+} from './facts.ts'
+import { renderGitLabRules, STABLE_SCHEDULE_DESCRIPTION } from './gitlab-rules.ts'
 
 /** The environments whose jobs get the tokens that can write. */
-export const TOKEN_SCOPE = 'release/*'
+export const GITLAB_TOKEN_ENVIRONMENTS = 'release/*'
 
 const renderScriptLines = (commands: string[]): string =>
-  commands.map((command) => `\n    - ${scalar(command)}`).join('')
+  commands.map((command) => `\n    - ${toYamlScalar(command)}`).join('')
 const includeCommandsIf = (applies: unknown, ...commands: string[]): string[] => (applies ? commands : [])
 
 /**
@@ -78,7 +85,7 @@ function canUseTrustedPublishing({ registryHost, usesJobToken }: WorkflowFacts):
 function listWritingJobCommands(facts: WorkflowFacts): string[] {
   const { isPrivate, usesJobToken } = facts
   return [
-    ...includeCommandsIf(canUseTrustedPublishing(facts), GET_NEWER_NPM),
+    ...includeCommandsIf(canUseTrustedPublishing(facts), INSTALL_NEWER_NPM),
     ...listRegistryCommands(facts),
     ...includeCommandsIf(
       isPrivate,
@@ -88,7 +95,7 @@ function listWritingJobCommands(facts: WorkflowFacts): string[] {
 }
 
 function renderPackJobSettings({ node, hasSubmodules }: WorkflowFacts): string {
-  const image = node ? `node:${node.version ?? 'lts'} # Keep in step with ${node.file}` : `node:${USUAL_NODE}`
+  const image = node ? `node:${node.version ?? 'lts'} # Keep in step with ${node.file}` : `node:${DEFAULT_NODE_MAJOR}`
   return `image: ${image}${hasSubmodules ? '\n  variables: { GIT_SUBMODULE_STRATEGY: recursive }' : ''}`
 }
 
@@ -96,21 +103,21 @@ function renderIdTokens(facts: WorkflowFacts): string {
   if (!canUseTrustedPublishing(facts)) return ''
   return `
   id_tokens: # With trusted publishing, NPM_TOKEN may be unset
-    NPM_ID_TOKEN: { aud: ${quoted(`npm:${facts.registryHost}`)} }
+    NPM_ID_TOKEN: { aud: ${quoteYamlString(`npm:${facts.registryHost}`)} }
     SIGSTORE_ID_TOKEN: { aud: sigstore }`
 }
 
-export function gitLabPipelineText(facts: WorkflowFacts, stage: string): string {
+export function renderGitLabPipeline(facts: WorkflowFacts, stage: string): string {
   return `# Each merge request and each push becomes installable. For a stable, choose "New pipeline" and start dripip:deliver
-# in it, or add a pipeline schedule with the description "${SCHEDULE}".
-# Give NPM_TOKEN and GITLAB_TOKEN the environment scope ${TOKEN_SCOPE}, or every job gets them.
+# in it, or add a pipeline schedule with the description "${STABLE_SCHEDULE_DESCRIPTION}".
+# Give NPM_TOKEN and GITLAB_TOKEN the environment scope ${GITLAB_TOKEN_ENVIRONMENTS}, or every job gets them.
 # A merge request from this project can change this file, and so publish any version and push tags. Give the Developer
 # role only to those who may release, or let npm's trusted publisher only stage.
 # GitLab cannot narrow CI_JOB_TOKEN for one job. With it a hostile build can write release pages and this project's
 # GitLab packages, and attach a dotenv report, which sets variables in the job that delivers. Do not let it push.
 # A merge waits only for its merge request's pipeline. A job of yours joins that by its rules, or by "workflow: rules".
 
-${rulesText(facts.branches)}
+${renderGitLabRules(facts.branches)}
 
 .dripip:
   inherit: { default: [tags], variables: false } # No cache, since a merge request could have filled one
@@ -120,13 +127,13 @@ ${rulesText(facts.branches)}
   before_script:
     - &name-parcel parcel="$PWD/dripip-parcel"
     - &trust-server ${TRUST_SERVER_CA_SCRIPT}${renderScriptLines(listEnterFolderCommands(facts))}
-    - &get-dripip ${scalar(installingDripip(shellWord(facts.dripip)))}
+    - &get-dripip ${toYamlScalar(renderDripipInstall(shellWord(facts.dripip)))}
 
 # GitLab makes no pipeline that has jobs in .post alone.
 dripip:start:
   inherit: { default: [tags], variables: false }
-  stage: ${scalar(stage)}
-  image: node:${USUAL_NODE}
+  stage: ${toYamlScalar(stage)}
+  image: node:${DEFAULT_NODE_MAJOR}
   variables: { GIT_STRATEGY: none }
   rules: &rules [*merge-request, *no-other-branch, *push, *by-hand, *schedule]
   dependencies: []
@@ -139,7 +146,7 @@ dripip:pack:
   rules: *rules
   dependencies: []
   script:${renderScriptLines([
-    `if [ -n "\${NPM_TOKEN:+1}\${GITLAB_TOKEN:+1}" ]; then echo "Scope NPM_TOKEN and GITLAB_TOKEN to ${TOKEN_SCOPE}"; exit 1; fi`,
+    `if [ -n "\${NPM_TOKEN:+1}\${GITLAB_TOKEN:+1}" ]; then echo "Scope NPM_TOKEN and GITLAB_TOKEN to ${GITLAB_TOKEN_ENVIRONMENTS}"; exit 1; fi`,
     ...listPackCommands(facts),
   ])}
   artifacts: { paths: [dripip-parcel], expire_in: 1 week }
@@ -147,7 +154,7 @@ dripip:pack:
 # Can write, and runs none of the project's code. An artifact could overwrite the runner's checkout, so it makes its own.
 .dripip-writer:
   extends: .dripip
-  image: node:${USUAL_NODE}
+  image: node:${DEFAULT_NODE_MAJOR}
   variables: { GIT_STRATEGY: none }
   before_script:
     - *name-parcel

@@ -1,7 +1,7 @@
 // The Actions that workflows use, each at a commit, since whoever can move a tag could take the job's tokens.
 // Take a sha from that Action's own repository:  git ls-remote --tags https://github.com/actions/checkout
 
-export const PINS = {
+export const PINNED_ACTIONS = {
   checkout: 'actions/checkout@d23441a48e516b6c34aea4fa41551a30e30af803 # v6.1.0',
   node: 'actions/setup-node@249970729cb0ef3589644e2896645e5dc5ba9c38 # v6.5.0',
   bun: 'oven-sh/setup-bun@0c5077e51419868618aeaa5fe8019c62421857d6 # v2.2.0',
@@ -10,13 +10,13 @@ export const PINS = {
 }
 
 /** From version 4 on, the artifact Actions work only on GitHub's own server, which in turn refuses these older ones. */
-export const OLDER_ARTIFACTS = {
+export const OLDER_ARTIFACT_ACTIONS = {
   upload: 'actions/upload-artifact@c24449f33cd45d4826c6702db7e49f7cdb9b551d # v3.2.1-node20',
   download: 'actions/download-artifact@246d7188e736d3686f6d19628d253ede9697bd55 # v3-node20',
 }
 
 /** From version 5 on, the checkout and setup-node Actions need a runner with Node 24. */
-export const OLDER_SET_UP = {
+export const OLDER_SETUP_ACTIONS = {
   checkout: 'actions/checkout@11d5960a326750d5838078e36cf38b85af677262 # v4.4.0',
   node: 'actions/setup-node@49933ea5288caeca8642d1e84afbd3f7d6820020 # v4.4.0',
 }

@@ -1,0 +1,121 @@
+// Exported names are found with lexers, as Node finds them, so that no code of the package is run.
+
+import { posix } from 'node:path'
+import { initSync, parse as lexCommonJs } from 'cjs-module-lexer'
+import { parse as lexModule } from 'es-module-lexer/js'
+import { collectReachable } from '../primitives/tasks.ts'
+import { NODE_CONDITION_SETS } from './import-paths.ts'
+import { findDeclarationFile, findScriptFile, isTypeScriptFile, resolveSubpath } from './resolve.ts'
+import { type ApiVerdict, isFileUnchanged, makeDoubt, makeFinding, type PackageFiles, toImportPath } from './verdict.ts'
+
+/**
+ * This pattern matches any use of CommonJS's `exports` except three that the lexer understands: setting one name,
+ * assigning a flat object literal, and re-exporting a module.
+ */
+const COMPUTED_EXPORTS =
+  /\bmodule\.exports\s*=(?!\s*(\{[\w$\s,:]{0,20000}\}|require\([^()]{1,300}\)\s*(;|$)))|\bexports\s*\[|(?<!Object\.defineProperty)\(\s*(module\.)?exports\s*[,)]|=\s*(module\.)?exports\s*[;,]/m
+
+interface LexedExports {
+  names: string[]
+  /** The file re-exports every name of these modules, as with `export *`. */
+  stars: string[]
+  /**
+   * A gap means that `names` may be incomplete: more may be `computed` at run time, or come from an `unknown` source.
+   */
+  gap?: 'computed' | 'unknown' | undefined
+}
+
+const UNREADABLE_EXPORTS: LexedExports = { names: [], stars: [], gap: 'unknown' }
+
+/** Declarations with `export =` describe one value, and export no names of their own. */
+function hasExportAssignment({ contents }: PackageFiles, path: string): boolean {
+  return /^export\s*=/m.test(contents.get(path)?.toString() ?? '')
+}
+
+function lexExports(packageFiles: PackageFiles, path: string): LexedExports {
+  const text = packageFiles.contents.get(path)?.toString()
+  if (text === undefined || hasExportAssignment(packageFiles, path)) return UNREADABLE_EXPORTS
+  try {
+    // The lexer wrongly takes `export as namespace` for an export, and misses `export import a =`.
+    const source = text
+      .replace(/^export as namespace .*/m, '')
+      .replace(/^export import (?=[\w$]+ =)/gm, 'export const ')
+    const [, exports, , isModule] = lexModule(source)
+    if (isModule) {
+      const names = exports.flatMap((one) => (one.type === 'reexport-all' ? [] : one.name))
+      return { names, stars: exports.flatMap((one) => (one.type === 'reexport-all' ? one.from : [])) }
+    }
+    if (isTypeScriptFile(path)) return UNREADABLE_EXPORTS
+    initSync()
+    const { exports: names, reexports: stars } = lexCommonJs(text)
+    const isComputed =
+      COMPUTED_EXPORTS.test(text.replace(/__exportStar\(.*/g, '')) ||
+      (names.length + stars.length === 0 && !/exports/.test(text))
+    // The lexer misses an export whose getter a minifier has rewritten.
+    const defined = [...text.matchAll(/defineProperty\(exports,\s*["']([\w$]+)/g)].flatMap(([, name]) => name ?? [])
+    return { names: [...names, ...defined], stars, gap: isComputed ? 'computed' : undefined }
+  } catch {
+    return UNREADABLE_EXPORTS
+  }
+}
+
+/** The result includes the names that the file re-exports from the package's other files. */
+function collectExportedNames(
+  packageFiles: PackageFiles,
+  entry: string,
+): { names: Set<string>; gap: LexedExports['gap']; files: Set<string> } {
+  const lexed: LexedExports[] = []
+  const files = collectReachable([entry], (path) => {
+    const own = lexExports(packageFiles, path)
+    // `export *` does not re-export a default.
+    const hidesDefault = path !== entry && /\bexport\s/.test(String(packageFiles.contents.get(path)))
+    lexed.push({ ...own, names: own.names.filter((name) => name !== 'default' || !hidesDefault) })
+    const find = isTypeScriptFile(path) ? findDeclarationFile : findScriptFile
+    const next = own.stars.map((from) =>
+      from.startsWith('.') ? find(packageFiles, posix.join(posix.dirname(path), from)) : undefined,
+    )
+    if (next.includes(undefined)) lexed.push(UNREADABLE_EXPORTS)
+    return next.filter((found) => found !== undefined)
+  })
+  const gaps = lexed.map(({ gap }) => gap)
+  // By convention, a name that starts with _ is not public.
+  const names = new Set(lexed.flatMap((one) => one.names).filter((name) => !name.startsWith('_')))
+  return { names, files, gap: gaps.includes('unknown') ? 'unknown' : gaps.find(Boolean) }
+}
+
+function isMentionedInScripts({ contents }: PackageFiles, name: string): boolean {
+  return [...contents].some(([path, bytes]) => /\.[cm]?js$/.test(path) && bytes.includes(name))
+}
+
+/** Each name that the subpath exported, as a value or as a type, must still be exported. */
+export function compareExportedNames(old: PackageFiles, current: PackageFiles, subpath: string): ApiVerdict[] {
+  const entry = toImportPath(old, subpath)
+  const ways = NODE_CONDITION_SETS.flatMap((loader) => [loader, [...loader, 'types']])
+  const pairs = ways.map((way) => [resolveSubpath(old, subpath, way), resolveSubpath(current, subpath, way)])
+  const isDeclared = [old, current].every((one) =>
+    ways.some((way) => isTypeScriptFile(resolveSubpath(one, '.', way) ?? '')),
+  )
+  return [...new Map(pairs.map((pair) => [pair.join(), pair])).values()].flatMap(([from, to]) => {
+    if (!from || !to || !/\.[cm]?[jt]s$/.test(from)) return []
+    if (hasExportAssignment(current, to) && !hasExportAssignment(old, from))
+      return [makeDoubt({ code: 'styleChanged', entry })]
+    const [before, after] = [collectExportedNames(old, from), collectExportedNames(current, to)]
+    const isUnread = before.gap && !isTypeScriptFile(from) && before.names.size === 0
+    if (isUnread) {
+      // Unreadable names need no warning if the package's declarations list them, or if the files are unchanged.
+      const isKnown =
+        isDeclared || (from === to && [...before.files].every((path) => isFileUnchanged(old, current, path)))
+      return isKnown ? [] : [makeDoubt({ code: 'namesUnread', entry, file: from })]
+    }
+    return [...before.names]
+      .filter((name) => !after.names.has(name))
+      .map((name) => {
+        // An import of CommonJS always has a default export.
+        const isGone =
+          !after.gap || (after.gap === 'computed' && name !== 'default' && !isMentionedInScripts(current, name))
+        return isGone
+          ? makeFinding({ code: 'exportGone', entry, name })
+          : makeDoubt({ code: 'exportNotFound', entry, name })
+      })
+  })
+}

@@ -1,0 +1,61 @@
+// This file turns the changes that the comparison of types has found into one verdict for each cause.
+
+import type { TscAnswer } from '../tsc.ts'
+import { type ApiVerdict, groupVerdictsIgnoringField } from '../verdict.ts'
+import type { AssignabilityQuestion, FoundTypeChange } from './route.ts'
+import type { TypeWalk } from './walk.ts'
+
+const MOST_STEPS_SHOWN = 6
+
+/**
+ * A change is dropped, or made unsure, if a route of known direction has already judged its token, or if a result only
+ * gains a type that the package now also accepts as input.
+ */
+export function listRelevantTypeChanges({ changes, examined, accepted }: TypeWalk): FoundTypeChange[] {
+  return changes.flatMap((change) => {
+    const { route, cause, isLoss, growth } = change
+    const isVague = route.trust === 'named' || (route.trust === 'blind' && !route.isInOptions)
+    if (isVague && examined.has(cause)) return isLoss && route.trust === 'named' ? { ...change, isSure: false } : []
+    if (!growth?.keys.some((key) => accepted.has(key))) return change
+    return growth.isLiteral ? [] : { ...change, isSure: false }
+  })
+}
+
+/** `answerTo` returns undefined for a question that tsc was not asked, or did not finish. */
+export function judgeTypeChanges(
+  changes: readonly FoundTypeChange[],
+  answerTo: (question: AssignabilityQuestion) => TscAnswer | undefined,
+): ApiVerdict[] {
+  const byCause = new Map<number, { change: FoundTypeChange; isFinding: boolean }>()
+  for (const change of changes) {
+    const { route, isSure, isLoss, question } = change
+    const { cause } = route.overload ?? change
+    const answers = [route.overload?.question, question].filter((one) => !!one).map(answerTo)
+    if (answers.includes('yes')) continue
+    const isFinding =
+      (isSure === 'missing' ? answers.at(-1) === 'missing' : isSure) &&
+      !answers.includes(undefined) &&
+      (route.trust === 'sure' ||
+        (!!isLoss && (route.trust === 'contested' || route.trust === 'named') && route.role !== 'assigned'))
+    const known = byCause.get(cause)
+    if (!known || (isFinding && !known.isFinding)) byCause.set(cause, { change, isFinding })
+  }
+
+  const verdicts = [...byCause.values()].map(({ change: { route, difference, member }, isFinding }) => {
+    const { start, path } = route
+    const shortened = path.length > MOST_STEPS_SHOWN ? [...path.slice(0, 2), '…', ...path.slice(-3)] : path
+    return {
+      code: 'typeChanged' as const,
+      ...start,
+      isFinding,
+      path: shortened,
+      difference,
+      members: member ? [member] : [],
+    }
+  })
+  // Members with the same change in the same place share a verdict, as when a base class is removed.
+  return groupVerdictsIgnoringField('members', verdicts).map((group) => ({
+    ...group[0],
+    members: [...new Set(group.flatMap(({ members }) => members))],
+  }))
+}

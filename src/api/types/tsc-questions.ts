@@ -1,0 +1,84 @@
+// This file writes the TypeScript that asks tsc whether one type fits another. A type has meaning only in the file
+// where it is written, so that file gets an appendix which gives the type a global name.
+
+import { getOrCreate } from '../../primitives/tasks.ts'
+import type { DeclarationFiles } from '../syntax/modules.ts'
+import type { DeclarationScope } from '../syntax/scopes.ts'
+import { getClosingBracket, isWordToken, type SyntaxTokens } from '../syntax/tokens.ts'
+import { buildTypeOutline, isLabelToken } from './outline.ts'
+import type { AssignabilityQuestion } from './route.ts'
+import { getTypeParameters, getTypeShape, type LocatedType, type TypeLocation } from './shapes.ts'
+
+const GLOBAL_INTERFACE_NAME = 'DripipAsked'
+
+export class TscQuestionWriter {
+  /** Each question is one line of TypeScript, which fails to compile if the answer is no. */
+  readonly lines: string[] = []
+  readonly #indexes = new Map<string, number>()
+  readonly #names = new Map<DeclarationFiles, Map<string, Map<string, string>>>()
+  #count = 0
+
+  /** The result is the index of the question's line, or undefined if tsc should not be asked. */
+  ask({ source, targets }: AssignabilityQuestion): number | undefined {
+    // On two copies of a generic type, tsc may never end, and often refuses types that do fit.
+    if (hasGenericReference(source) && targets.some(hasGenericReference)) return undefined
+    const target = targets.map((type) => this.#name(type)).join(' | ') || 'never'
+    const line = `{ const _: ${target} = undefined as unknown as ${this.#name(source)} }`
+    return getOrCreate(this.#indexes, line, () => this.lines.push(line) - 1)
+  }
+
+  /** The result maps each file of one version to the text to add at its end. */
+  buildAppendices(modules: DeclarationFiles): Map<string, string> {
+    return new Map(
+      [...(this.#names.get(modules) ?? [])].map(([path, names]) => {
+        const members = [...names].map(([text, name]) => `${name}: ${text}`)
+        return [path, `\ndeclare global { interface ${GLOBAL_INTERFACE_NAME} {\n${members.join(';\n')}\n} }\n`]
+      }),
+    )
+  }
+
+  #name(type: LocatedType, open: readonly string[] = []): string {
+    const shape = getTypeShape(type)
+    if (shape.kind === 'plain') return shape.text
+    if (shape.kind === 'union' || shape.kind === 'intersection')
+      return `(${shape.parts.map((part) => this.#name(part, open)).join(shape.kind === 'union' ? ' | ' : ' & ')})`
+    const { modules, scope } = type.place
+    const text = this.#write(type.tokens, type.place, open)
+    const files = getOrCreate(this.#names, modules, () => new Map())
+    const names = getOrCreate(files, scope.path, () => new Map())
+    return `${GLOBAL_INTERFACE_NAME}["${getOrCreate(names, text, () => `t${this.#count++}`)}"]`
+  }
+
+  /** A type parameter is written as its constraint. `open` lists those that are being written, to stop a cycle. */
+  #write(tokens: SyntaxTokens, place: TypeLocation, open: readonly string[]): string {
+    const words = tokens.map((one, index) => {
+      const { text, inside } = one
+      if (inside) return text + this.#write(inside, place, open) + getClosingBracket(one)
+      if (!isWordToken(one) || tokens[index - 1]?.text === '.' || isLabelToken(tokens, index)) return text
+      const bound = place.bindings.get(text)
+      if (!bound) return text === 'this' ? 'any' : qualifyName(place.scope, text)
+      if (!('key' in bound)) return this.#name(bound, open)
+      return bound.constraint && !open.includes(bound.key) ? this.#name(bound.constraint, [...open, bound.key]) : 'any'
+    })
+    return words.map((word, index) => (tokens[index]?.startsLine ? `\n${word}` : word)).join(' ')
+  }
+}
+
+function hasGenericReference(type: LocatedType): boolean {
+  const shape = getTypeShape(type)
+  if (shape.kind === 'union' || shape.kind === 'intersection') return shape.parts.some(hasGenericReference)
+  return buildTypeOutline(type).names.some((name) => {
+    const inner = getTypeShape(name)
+    return inner.kind === 'bound'
+      ? hasGenericReference(inner.type)
+      : inner.kind === 'declared' && getTypeParameters(inner.entity).length > 0
+  })
+}
+
+/** For example, `B` inside the namespace `A` becomes `A.B`. */
+function qualifyName({ owner, entities, imports }: DeclarationScope, name: string): string {
+  if (!owner) return name
+  return entities.has(name) || imports.has(name)
+    ? `${qualifyName(owner.scope, owner.name)}.${name}`
+    : qualifyName(owner.scope, name)
+}

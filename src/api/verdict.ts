@@ -1,0 +1,37 @@
+import type { JsonObject } from '../primitives/objects.ts'
+import type { ApiMessage } from './messages.ts'
+
+export interface PackageFiles {
+  manifest: JsonObject
+  paths: ReadonlySet<string>
+  /** The map holds scripts, declarations and manifests, except any that were too large to keep in memory. */
+  contents: ReadonlyMap<string, Buffer>
+}
+
+/** A finding is a certain break. A false alarm is worse than a miss, so a change that is in doubt is no finding. */
+export type ApiVerdict = ApiMessage & { isFinding: boolean }
+
+export const makeFinding = (message: ApiMessage): ApiVerdict => ({ ...message, isFinding: true })
+export const makeDoubt = (message: ApiMessage): ApiVerdict => ({ ...message, isFinding: false })
+
+/** For example, the subpath `./utils` of widget gives `widget/utils`. */
+export function toImportPath({ manifest }: PackageFiles, subpath: string): string {
+  return `${manifest.name}${subpath.slice(1)}`
+}
+
+export function isFileUnchanged(old: PackageFiles, current: PackageFiles, path: string): boolean {
+  const bytes = old.contents.get(path)
+  return !!bytes && !!current.contents.get(path)?.equals(bytes)
+}
+
+/** Groups keep the order in which each first appears. */
+export function groupVerdictsIgnoringField<T extends ApiVerdict>(field: string, verdicts: readonly T[]): [T, ...T[]][] {
+  const groups = new Map<string, [T, ...T[]]>()
+  for (const verdict of verdicts) {
+    const key = JSON.stringify({ ...verdict, [field]: undefined })
+    const group = groups.get(key)
+    if (group) group.push(verdict)
+    else groups.set(key, [verdict])
+  }
+  return [...groups.values()]
+}

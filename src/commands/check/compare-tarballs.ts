@@ -1,0 +1,86 @@
+import { connectServices } from '../../connect/services.ts'
+import { warn } from '../../context/context.ts'
+import type { LocalFacts } from '../../gather/local-facts.ts'
+import { addRemoteStatesIfReachable } from '../../gather/remote-states.ts'
+import { withNpmWorker } from '../../npm/worker.ts'
+import { compareWithPublishedVersion } from '../../pack/api-check.ts'
+import { findBaselineVersion, hasBreakSinceBaseline } from '../../pack/baseline.ts'
+import { type BaselineToDownload, runWithBaselineDownloads } from '../../pack/baseline-downloads.ts'
+import { packPackages } from '../../pack/pack.ts'
+import { warnOfIgnoredPublishConfigTag } from '../../plan/checks/warnings.ts'
+import type { Commit } from '../../plan/commits/commit.ts'
+import { classifyCommit } from '../../plan/commits/commit-types.ts'
+import { chooseStableVersions, mapPackagesToVersions } from '../../plan/versions/choice.ts'
+import { hasBreakingChange } from '../../plan/versions/next-stable.ts'
+import { listRangesToStamp, resolveWorkspaceDependencies } from '../../plan/versions/workspace-ranges.ts'
+import type { Settings } from '../../project/settings.ts'
+import type { CheckedApi, CheckedTarball } from '../../public/maintenance-documents.ts'
+import { withScratchFolder } from '../../system/files.ts'
+
+interface TarballComparison {
+  tarball: CheckedTarball
+  /** The API comparison is undefined if the package has no stable on the registry. */
+  api: CheckedApi | undefined
+  /** True if the title or a commit declares a breaking change, which permits the API to break. */
+  mayBreak: boolean
+  settings: Settings
+}
+
+/** Packs each package as `stable` would, and compares it with its last stable. */
+export async function packAndCompareWithLastStable(
+  local: LocalFacts,
+  titleCommit: Commit | undefined,
+): Promise<TarballComparison[]> {
+  const { checkout, facts, pkgHistories } = await addRemoteStatesIfReachable(local)
+  const services = await connectServices(checkout)
+  const published = pkgHistories.filter(({ pkg }) => !pkg.isPrivate)
+  const withoutMetadata = published.flatMap(({ pkg }) => (facts.metadataByName.has(pkg.name) ? [] : pkg))
+  const metadataByName = new Map([
+    ...facts.metadataByName,
+    ...(await services.registries.readAllMetadata(withoutMetadata)),
+  ])
+  warn(services.context, ...warnOfIgnoredPublishConfigTag(published.map(({ pkg }) => pkg)))
+  const decided = chooseStableVersions({ ...facts, metadataByName: new Map() })
+  const versions = mapPackagesToVersions(facts.history.pkgHistories, decided)
+  const orders = published.map((pkgHistory) => {
+    const { pkg } = pkgHistory
+    const baseline = findBaselineVersion({ ...facts, metadataByName }, pkgHistory)
+    const updates = decided.proposals.get(pkg.name)?.updates ?? []
+    const isTitleBreaking = !!titleCommit && classifyCommit(titleCommit, pkg.settings).isBreaking
+    const mayBreak =
+      isTitleBreaking || hasBreakingChange(pkgHistory, updates) || hasBreakSinceBaseline(baseline, pkgHistory)
+    const ranges = listRangesToStamp(pkg, resolveWorkspaceDependencies(pkg, 'stable', decided))
+    const version = versions.get(pkg.name) ?? baseline ?? pkgHistory.lastStableVersion.version
+    const stamp = { pkg, version, commit: facts.history.head, ranges }
+    return { stamp, isPublished: true, hasAssets: false, baseline, mayBreak }
+  })
+  const baselines = orders.flatMap(({ stamp: { pkg }, baseline: version, mayBreak }): BaselineToDownload[] => {
+    const dist = metadataByName.get(pkg.name)?.versions.get(version ?? '')?.dist
+    return version ? [{ pkg, version, dist, occasion: 'check', mayBreak, isAdopted: false, isSettled: false }] : []
+  })
+  return runWithBaselineDownloads(services, baselines, (lastStables) =>
+    withScratchFolder(async (scratch) => {
+      const compared = orders.map((order) => ({ ...order, lastStable: lastStables.get(order.stamp.pkg.name) }))
+      const stamping = { stamps: orders.map(({ stamp }) => stamp), versions }
+      const packed = await withNpmWorker(services.npm, (worker) =>
+        packPackages(services, stamping, compared, scratch, worker),
+      )
+      const results: TarballComparison[] = []
+      for (const [index, { stamp, baseline = null, mayBreak, lastStable }] of compared.entries()) {
+        const tarball = packed[index]?.tarball
+        if (!tarball) continue
+        const { path, files, size } = tarball
+        const { api, difference = null } = baseline
+          ? await compareWithPublishedVersion(services, stamp.pkg, baseline, path, await lastStable?.file())
+          : {}
+        results.push({
+          tarball: { name: stamp.pkg.name, files, size, baseline, difference },
+          api,
+          mayBreak,
+          settings: stamp.pkg.settings,
+        })
+      }
+      return results
+    }),
+  )
+}

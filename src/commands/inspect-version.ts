@@ -1,0 +1,87 @@
+// Finds out what the registry, the remote and the git host have of a version that is to be yanked or promoted.
+
+import { runWithRetries } from '../context/retry.ts'
+import { readClaims } from '../gather/records.ts'
+import type { ReleaseOverview } from '../gather/release-overview.ts'
+import type { RegistryMetadata } from '../npm/metadata.ts'
+import type { StagedRegistryVersion } from '../npm/staging.ts'
+import { isProductMember } from '../plan/history/product.ts'
+import type { VersionTag } from '../plan/history/version-tags.ts'
+import { inferRecordEntry } from '../plan/state/unrecorded.ts'
+import { formatPackageSpec, getVersionState, isOverADayOld, type OpenRelease } from '../plan/state/version-state.ts'
+import type { Package } from '../project/project.ts'
+import type { YankState } from '../public/maintenance-documents.ts'
+
+/** One version of one package, with its state on the registry. */
+export interface InspectedVersion {
+  pkg: Package
+  tag: VersionTag
+  /** The label is `name@version`. */
+  label: string
+  state: YankState
+  /**
+   * True if the version is tagged but not on the registry, and no run has recorded giving up, so its upload may still
+   * arrive.
+   */
+  mayBeUnderWay?: boolean
+  /** The metadata is undefined for a private package. */
+  metadata: RegistryMetadata | undefined
+  distTags: ReadonlyMap<string, string>
+  item?: StagedRegistryVersion | undefined
+}
+
+export async function inspectVersion(
+  overview: ReleaseOverview,
+  pkg: Package,
+  tag: VersionTag,
+): Promise<InspectedVersion> {
+  const { services, evidence, stagedDrafts } = overview
+  const { version } = tag.version
+  const [label, metadata] = [formatPackageSpec(pkg, version), evidence.metadataByName.get(pkg.name)]
+  const known = { pkg, tag, label, metadata, distTags: metadata?.distTags ?? new Map() }
+  if (!metadata || metadata.versions.has(version)) return { ...known, state: 'published' }
+
+  // We ask the registry even without an open record, since it may hide a finished release, and a draft may have
+  // outlived its tag.
+  const lookUpWithoutRecord = async (): Promise<OpenRelease> => {
+    const entry = inferRecordEntry(pkg, tag, stagedDrafts.has(tag.name) ? 'staged' : 'pending', evidence.now)
+    const sighting = await services.registries.lookUpUnlistedVersion(pkg, version, metadata, entry)
+    return { pkg, tag, entry, record: undefined, sighting }
+  }
+  const open = evidence.open.get(label) ?? (await lookUpWithoutRecord())
+  const { upload, since } = open.entry
+  const found = { ...known, distTags: open.sighting.distTags ?? known.distTags }
+  const state = getVersionState({ ...evidence, open: new Map([[label, open]]), yanks: new Set() }, pkg, version)
+  if (state === 'staged') return { ...found, state, item: await services.registries.findStaged(pkg, version) }
+  if (state === 'scanning') return { ...found, state: 'hidden' }
+  if (state === 'blocked') return { ...found, state }
+  if (state !== 'claimed') return { ...found, state: 'published' }
+  if (upload === 'staged' || stagedDrafts.has(tag.name)) return { ...found, state: 'rejected' }
+  if (!open.record && (await hasSkippedNpm(overview, open))) return { ...found, state: 'published' }
+  return { ...found, state, mayBeUnderWay: upload === 'pending' && !isOverADayOld(since, evidence.now) }
+}
+
+/** A version that the registry lacks may have been released with --skip-npm, and its version tag must then stay. */
+async function hasSkippedNpm(
+  { services, snapshot, evidence }: ReleaseOverview,
+  { pkg, tag }: OpenRelease,
+): Promise<boolean> {
+  const claim = (await readClaims(services, snapshot.refs, [tag.name])).get(tag.name)
+  if (claim?.recordRef || (isProductMember(pkg) && !evidence.open.has(formatPackageSpec(pkg, tag.version)))) return true
+  return !!(await runWithRetries(services.context, async () => services.forge?.pages.findPublished(tag.name)))
+}
+
+/** A version whose number the registry has taken can never be released again, so it keeps its version tag. */
+export function isVersionNumberTaken({ state }: InspectedVersion): boolean {
+  return state === 'published' || state === 'hidden' || state === 'blocked'
+}
+
+/** False for a private package and for a release that skipped npm, which have only a version tag. */
+export function isListedByRegistry({ metadata, tag }: InspectedVersion): boolean {
+  return !!metadata?.versions.has(tag.version.version)
+}
+
+/** False for a member that shares a product's version tag, but that never published this version. */
+export function hasReachedRegistry(inspected: InspectedVersion): boolean {
+  return inspected.state === 'published' ? isListedByRegistry(inspected) : isVersionNumberTaken(inspected)
+}

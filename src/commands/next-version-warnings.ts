@@ -1,0 +1,48 @@
+import { findTrunkLocally } from '../connect/checkout.ts'
+import type { LocalFacts } from '../gather/local-facts.ts'
+import { checkNoWorkInProgress, warnIfChangelogVersionIsAhead } from '../plan/checks/changelog.ts'
+import { checkReleaseAsFooterHighEnough } from '../plan/checks/footers.ts'
+import { warnIfPreviewsAreBelowLatest, warnOfHigherVersionsInGit } from '../plan/checks/higher-versions.ts'
+import { collectCommitMessageWarnings } from '../plan/checks/warnings.ts'
+import { COMMON_TRUNK_NAMES } from '../plan/history/branch-roles.ts'
+import type { PackageHistory } from '../plan/history/package-history.ts'
+import type { StableProposal } from '../plan/versions/next-stable.ts'
+import { createProblem } from '../problems/problem.ts'
+import type { Problem } from '../public/problem.ts'
+
+/** Lists the problems with the next versions that local git alone reveals, for the commands that plan no release. */
+export async function listNextVersionWarnings(
+  local: LocalFacts,
+  proposals: ReadonlyMap<string, StableProposal>,
+): Promise<Problem[]> {
+  const { checkout, branch, facts, pkgHistories } = local
+  const headings = pkgHistories.map((pkgHistory) => ({
+    pkgHistory,
+    upcoming: proposals.get(pkgHistory.pkg.name)?.version ?? pkgHistory.lastStableVersion,
+  }))
+  const below = headings
+    .filter(({ pkgHistory }) => pkgHistory.lastStable)
+    .flatMap((heading) => warnIfPreviewsAreBelowLatest(heading))
+  const trunk = below.length > 0 ? await findTrunkLocally(checkout) : undefined
+  const isOnTrunk = trunk ? branch === trunk : COMMON_TRUNK_NAMES.includes(branch ?? '')
+  const fixedVersionProblems = pkgHistories.flatMap((one) =>
+    checkReleaseAsFooterHighEnough(facts.history, one, proposals.get(one.pkg.name)?.releaseAsFooter),
+  )
+  return [
+    ...collectCommitMessageWarnings(facts.history, pkgHistories),
+    ...checkNoWorkInProgress(pkgHistories),
+    ...headings.flatMap(({ pkgHistory, upcoming }) => warnIfChangelogVersionIsAhead(pkgHistory, upcoming)),
+    ...fixedVersionProblems,
+    ...pkgHistories.flatMap(unreachableStableWarnings),
+    ...warnOfHigherVersionsInGit(facts.history, headings),
+    ...(isOnTrunk ? below : []),
+  ]
+}
+
+function unreachableStableWarnings({ pkg, lastStable, tags }: PackageHistory): Problem[] {
+  const [top] = tags.stables
+  if (lastStable || !top) return []
+  const summary = `HEAD reaches neither ${top.name} nor any other stable's tag, so ${pkg.name} would start again.`
+  const fix = "Merge that tag. If history was rewritten, move it to its commit's copy."
+  return [createProblem('version_goes_back', summary, fix, { name: pkg.name })]
+}

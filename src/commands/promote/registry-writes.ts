@@ -1,0 +1,32 @@
+// `promote` writes to the registry before anything else, so that a refusal by npm leaves the version as it was.
+
+import type { Services } from '../../connect/services.ts'
+import { writeWithRetries } from '../../context/retry.ts'
+import { deprecateVersions } from '../../npm/writes.ts'
+import { isDeprecated } from '../../plan/state/version-state.ts'
+import { fail } from '../../problems/problem.ts'
+import type { InspectedVersion } from '../inspect-version.ts'
+import { type PlannedWrite, planDistTagMove } from '../planned-write.ts'
+
+export async function planPromotionRegistryWrites(
+  services: Services,
+  { pkg, tag, label, metadata, distTags }: InspectedVersion,
+  distTag: string | undefined,
+): Promise<PlannedWrite[]> {
+  const { context, npm, registries } = services
+  const [{ version }, registry] = [tag.version, await registries.resolve(pkg)]
+  const actions: PlannedWrite[] = []
+  const wasDeprecated = isDeprecated(metadata, version)
+  if (wasDeprecated) {
+    const isStored = async (): Promise<boolean> => !isDeprecated(await registries.readMetadata(pkg), version)
+    const apply = () => writeWithRetries(context, () => deprecateVersions(npm, registry, [version], ''), isStored)
+    actions.push({ description: `Remove the deprecation of ${label}`, apply })
+  }
+  if (distTag && distTags.get(distTag) !== version) actions.push(planDistTagMove(services, pkg, distTag, version))
+  // Trusted publishing can move a dist-tag, and cannot change a deprecation.
+  if (actions.length > 0 && !registry.hasToken && (wasDeprecated || !npm.hasOidc)) {
+    const fix = 'Run npm login or set NPM_TOKEN, then run this again.'
+    fail('npm_auth_not_setup', `There is no npm token to promote ${label} with.`, fix, { name: pkg.name })
+  }
+  return actions
+}

@@ -1,0 +1,78 @@
+import { warn } from '../../context/context.ts'
+import { runWithRetries } from '../../context/retry.ts'
+import type { Forge, ReleasePage } from '../../forge/forge.ts'
+import type { ReleaseOverview } from '../../gather/release-overview.ts'
+import { addYankNotice, listYankNotices } from '../../notes/yank-notice.ts'
+import { getPreviewPointerName } from '../../plan/history/branch-roles.ts'
+import { getPreviewIdentifier, type VersionTag } from '../../plan/history/version-tags.ts'
+import { createProblem } from '../../problems/problem.ts'
+import type { InspectedVersion } from '../inspect-version.ts'
+import type { PlannedWrite } from '../planned-write.ts'
+
+interface YankNoticeRequest {
+  /** The name that the notice gives: `name@version`, or the version tag if several members are yanked. */
+  yankedName: string
+  message: string
+  /** True if the user passed --message, which then replaces the message of an earlier notice. */
+  isUserMessage: boolean
+  /** False if only one member of a product is yanked, since the release page still serves the other members. */
+  isWholeTag: boolean
+  /** The stable whose release page is marked as the latest, if the yanked version's page had that mark. */
+  nextLatest: VersionTag | undefined
+}
+
+/**
+ * The new latest release page is marked before the notice is written, since a later run takes the notice to mean that
+ * both are done.
+ */
+export async function planYankNotice(
+  overview: ReleaseOverview,
+  inspected: InspectedVersion,
+  notice: YankNoticeRequest,
+): Promise<PlannedWrite[]> {
+  const { context, forge } = overview.services
+  if (!forge) return []
+  if (!(await forge.token())) {
+    const summary = `There is no ${forge.name} token, so the release page of ${inspected.tag.name} will not say that it is yanked.`
+    warn(context, createProblem('github_auth_not_setup', summary, `${forge.advice.token}, then run this again.`))
+    return []
+  }
+  const { yankedName, message, isUserMessage, isWholeTag, nextLatest } = notice
+  const page = await runWithRetries(context, () => findReleasePage(forge, overview, inspected))
+  const hasNotice = listYankNotices(page?.body ?? '').some((line) => line.includes(`\`${yankedName}\``))
+  const body = addYankNotice(page?.body ?? '', yankedName, message)
+  if (!page || (hasNotice && (!isUserMessage || body === page.body.trimEnd()))) return []
+
+  const { marksLatest } = forge.traits
+  const isLatest = isWholeTag && (await runWithRetries(context, () => forge.pages.latest()))?.id === page.id
+  const next =
+    isLatest && marksLatest && nextLatest
+      ? await runWithRetries(context, () => forge.pages.findPublished(nextLatest.name))
+      : undefined
+  const demotion = marksLatest ? { isLatest: false } : { isPrerelease: true }
+  const apply = async (): Promise<void> => {
+    if (next) await runWithRetries(context, () => forge.pages.update(next, { isLatest: true }))
+    await runWithRetries(context, () => forge.pages.update(page, { body, ...(isLatest && !next && demotion) }))
+  }
+  const description = `Mark the release page of ${page.tag} as yanked${next ? `, and make ${next.tag} the latest` : ''}`
+  // A notice on the release page that previews share is not recorded, since the next preview overwrites that page.
+  return [{ description, apply, yankMark: page.tag === inspected.tag.name && !page.isDraft ? 'notice' : undefined }]
+}
+
+/** Returns the version's own release page, or else the page that previews share if it still shows this version. */
+async function findReleasePage(
+  { pages }: Forge,
+  { stagedDrafts }: ReleaseOverview,
+  { pkg, tag }: InspectedVersion,
+): Promise<ReleasePage | undefined> {
+  const own = (await pages.findPublished(tag.name)) ?? stagedDrafts.get(tag.name)?.page
+  const identifier = getPreviewIdentifier(tag.version)
+  if (own || !identifier) return own
+  const { major, minor } = tag.version
+  const lines = [undefined, { major, minor: undefined }, { major, minor }]
+  for (const name of new Set([identifier, ...lines.map((line) => getPreviewPointerName({ line }, pkg.settings))])) {
+    const shared = await pages.findPublished(pkg.namespace + name)
+    if (shared?.title === pkg.namespace + tag.version.version) return shared
+  }
+  return undefined
+}

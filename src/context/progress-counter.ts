@@ -1,0 +1,29 @@
+import { type Context, runWithProgress } from './context.ts'
+
+/** With fewer packages, the progress lines alone show how far a release has come. */
+const MIN_PACKAGES_TO_COUNT = 10
+
+/** Shows a step that many packages go through, with how many of them are done. */
+export class ProgressCounter {
+  readonly #context: Context
+  readonly #total: number
+  #done = 0
+
+  constructor(context: Context, total: number) {
+    this.#context = context
+    this.#total = total
+  }
+
+  get text(): string {
+    return this.#total < MIN_PACKAGES_TO_COUNT ? '' : ` (${this.#done} of ${this.#total} done)`
+  }
+
+  runCounted<T>(title: () => string, task: () => Promise<T>, isGood?: (result: T) => boolean): Promise<T> {
+    const counted = async (): Promise<T> => {
+      const result = await task()
+      this.#done++
+      return result
+    }
+    return runWithProgress(this.#context, () => title() + this.text, counted, isGood)
+  }
+}

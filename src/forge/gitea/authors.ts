@@ -1,0 +1,38 @@
+import * as v from 'valibot'
+import { computeOnce } from '../../primitives/tasks.ts'
+import type { AuthorLookup } from '../contributors.ts'
+import { OptionalText } from '../rest.ts'
+import type { GiteaClient } from './client.ts'
+
+const MAX_COMMITS_TO_LIST = 1000
+
+const UserSchema = v.object({ login: OptionalText })
+const CommitSchema = v.object({ sha: v.string(), author: v.nullish(UserSchema) })
+type GiteaCommit = v.InferOutput<typeof CommitSchema>
+const PermissionSchema = v.object({ permission: v.string() })
+
+export function createGiteaAuthorLookup({ rest }: GiteaClient): AuthorLookup {
+  const writers = computeOnce(() => rest.requestJson(v.array(UserSchema), 'list those who may push', 'GET /assignees'))
+  return {
+    async findLogins(commits, base, head) {
+      const emails = new Map(commits.map(({ sha, email }) => [sha, email]))
+      const wanted = new Set(emails.values()).size
+      const toLoginsByEmail = (all: GiteaCommit[]): Map<string, string> => {
+        const known = all.filter(({ sha }) => emails.has(sha))
+        return new Map(known.map(({ sha, author }) => [emails.get(sha) ?? '', author?.login ?? '']))
+      }
+      const isEnough = (all: GiteaCommit[]): boolean =>
+        all.length >= MAX_COMMITS_TO_LIST || toLoginsByEmail(all).size === wanted
+      const range = `sha=${head}${base ? `&not=${base}` : ''}`
+      const route = `GET /commits?${range}&stat=false&verification=false&files=false` as const
+      return toLoginsByEmail(await rest.list(CommitSchema, 'list authors', route, isEnough))
+    },
+    // Only an admin may read another person's permission. Other tokens fall back to the list of assignees, who may all
+    // push.
+    lacksPushAccess: (login) =>
+      rest.requestJson(PermissionSchema, `read the access of ${login}`, `GET /collaborators/${login}/permission`).then(
+        ({ permission }) => ['read', 'none'].includes(permission),
+        async () => !(await writers()).some((writer) => writer.login === login),
+      ),
+  }
+}

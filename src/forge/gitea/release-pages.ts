@@ -1,0 +1,123 @@
+import { readFile } from 'node:fs/promises'
+import * as v from 'valibot'
+import { getFirstRetryDelayMs, sleep } from '../../context/retry.ts'
+import { computeOnce } from '../../primitives/tasks.ts'
+import { toAssetName } from '../asset-name.ts'
+import type { ReleasePage, ReleasePageApi, ReleasePageFields } from '../forge.ts'
+import { OptionalText } from '../rest.ts'
+import type { GiteaClient } from './client.ts'
+
+/**
+ * Gitea's queue of pushed tags sleeps for up to two seconds, so we wait this many retry delays before the first draft.
+ */
+const TAG_QUEUE_WAIT_FACTOR = 3
+const DRAFT_POLL_INTERVAL_MS = 200
+const MAX_DRAFT_POLLS = 50
+
+const AssetSchema = v.object({ id: v.number(), name: v.string() })
+const ReleaseSchema = v.pipe(
+  v.object({
+    id: v.number(),
+    tag_name: v.string(),
+    name: OptionalText,
+    body: OptionalText,
+    draft: v.nullish(v.boolean(), false),
+    prerelease: v.nullish(v.boolean(), false),
+    html_url: OptionalText,
+    target_commitish: OptionalText,
+    assets: v.nullish(v.array(AssetSchema), []),
+  }),
+  v.transform((release): ReleasePage & { target: string } => ({
+    id: release.id,
+    tag: release.tag_name,
+    title: release.name,
+    body: release.body,
+    isDraft: release.draft,
+    isPrerelease: release.prerelease,
+    isImmutable: false,
+    url: release.html_url,
+    assetCount: release.assets.length,
+    target: release.target_commitish,
+  })),
+)
+
+export function createGiteaReleasePageApi(client: GiteaClient): ReleasePageApi {
+  const { rest } = client
+  const makeDraft = createDraftMaker(client)
+  return {
+    async findPublished(tag) {
+      const page = await rest.find(
+        ReleaseSchema,
+        `read the release at ${tag}`,
+        `GET /releases/tags/${encodeURIComponent(tag)}`,
+      )
+      return page?.isDraft ? undefined : page
+    },
+    async drafts() {
+      return (await rest.list(ReleaseSchema, 'list releases', 'GET /releases?draft=true')).filter(
+        ({ isDraft }) => isDraft,
+      )
+    },
+    latest: () => rest.find(ReleaseSchema, 'read the latest release', 'GET /releases/latest'),
+    async create({ tag, ...fields }) {
+      const [action, json] = [`create the release at ${tag}`, { tag_name: tag, ...toReleaseRequest(fields) }]
+      return fields.isDraft ? makeDraft(action, json) : rest.requestJson(ReleaseSchema, action, 'POST /releases', json)
+    },
+    update: ({ id, tag }, fields) =>
+      rest.requestJson(
+        ReleaseSchema,
+        `update the release at ${tag}`,
+        `PATCH /releases/${id}`,
+        toReleaseRequest(fields),
+      ),
+    async delete({ id, tag }) {
+      await rest.send(`delete the release at ${tag}`, `DELETE /releases/${id}`)
+    },
+    attach: (page, paths) => attachAssets(client, page, paths),
+  }
+}
+
+/**
+ * Returns a function that creates a draft and keeps it one. Gitea processes a pushed tag up to some seconds late, and
+ * then publishes any draft at that tag, which we must undo.
+ */
+function createDraftMaker({ context, rest }: GiteaClient): (action: string, json: object) => Promise<ReleasePage> {
+  const pause = computeOnce(() => sleep(context, TAG_QUEUE_WAIT_FACTOR * getFirstRetryDelayMs(context)))
+  return async (action, json) => {
+    await pause()
+    const made = await rest.requestJson(ReleaseSchema, action, 'POST /releases', json)
+    // Gitea fills in a target only if it has not processed the pushed tag yet.
+    if (!made.target) return made
+    for (let polls = 0; polls < MAX_DRAFT_POLLS; polls++) {
+      await sleep(context, DRAFT_POLL_INTERVAL_MS)
+      if ((await rest.requestJson(ReleaseSchema, action, `GET /releases/${made.id}`)).isDraft) continue
+      return rest.requestJson(ReleaseSchema, action, `PATCH /releases/${made.id}`, { draft: true })
+    }
+    return made
+  }
+}
+
+/** We never send a new tag. Gitea keeps a hidden release for every pushed tag, and answers 500 to a second one. */
+function toReleaseRequest({ title, body, isDraft, isPrerelease }: ReleasePageFields): object {
+  return { name: title, body, draft: isDraft, prerelease: isPrerelease }
+}
+
+/** Gitea gives no hash of an asset, so on a draft we replace every asset that is already there. */
+async function attachAssets({ rest }: GiteaClient, page: ReleasePage, paths: readonly string[]): Promise<boolean> {
+  if (paths.length === 0) return false
+  const assets = `/releases/${page.id}/assets`
+  const attached = await rest.requestJson(v.array(AssetSchema), `list the assets of ${page.tag}`, `GET ${assets}`)
+  let hasUploaded = false
+  for (const path of paths) {
+    const name = toAssetName(path)
+    // Gitea accepts several assets with the same name, so there may be more than one to delete.
+    const duplicates = attached.filter((asset) => asset.name === name)
+    if (duplicates.length > 0 && !page.isDraft) continue
+    for (const { id } of duplicates) await rest.send(`replace ${name}`, `DELETE ${assets}/${id}`)
+    const form = new FormData()
+    form.set('attachment', new Blob([await readFile(path)]), name)
+    await rest.send(`attach ${name}`, `POST ${assets}?name=${encodeURIComponent(name)}`, form)
+    hasUploaded = true
+  }
+  return hasUploaded
+}

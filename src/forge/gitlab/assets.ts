@@ -1,0 +1,62 @@
+// On GitLab, a release's assets are only links. We store the files in the project's generic package registry.
+
+import { readFile } from 'node:fs/promises'
+import * as v from 'valibot'
+import { toAssetName } from '../asset-name.ts'
+import { getForgeFailureStatus } from '../failure.ts'
+import type { PendingAssetStore } from '../forge.ts'
+import { type GitLabClient, toGitLabApiUrl } from './client.ts'
+
+const ASSETS_PACKAGE = 'release-assets'
+/** The list of a release's assets is uploaded last, so its presence means that they are all there. */
+const ASSET_LISTS_PACKAGE = 'release-asset-lists'
+const AssetNamesSchema = v.array(v.string())
+
+export function createGitLabAssetStore(client: GitLabClient): PendingAssetStore {
+  const toListPath = (tag: string, commit: string): string =>
+    toPackageFilePath(ASSET_LISTS_PACKAGE, tag, `${commit}.json`)
+  return {
+    async put(tag, commit, paths) {
+      const names: string[] = []
+      for (const path of paths) names.push(await uploadGitLabAsset(client, tag, path))
+      await uploadPackageFile(
+        client,
+        `list the assets of ${tag}`,
+        toListPath(tag, commit),
+        Buffer.from(JSON.stringify(names)),
+      )
+    },
+    listNames: (tag, commit) =>
+      client.rest.find(AssetNamesSchema, `find the assets of ${tag}`, `GET ${toListPath(tag, commit)}`),
+  }
+}
+
+/** GitLab forbids @ and / in a generic package's version, and @ at either end of a file name. */
+function toPackageFilePath(packageName: string, tag: string, file: string): string {
+  const version = tag.replace(/^@/, '').replace(/[^\w.-]/g, '+')
+  return `/packages/generic/${[packageName, version, file.replace(/^@|@$/g, '_')].map(encodeURIComponent).join('/')}`
+}
+
+export function getGitLabAssetUrl(client: GitLabClient, tag: string, name: string): string {
+  return toGitLabApiUrl(client.publicAddress) + toPackageFilePath(ASSETS_PACKAGE, tag, name)
+}
+
+/** Returns the name that the asset was stored under. */
+export async function uploadGitLabAsset(client: GitLabClient, tag: string, path: string): Promise<string> {
+  const name = toAssetName(path)
+  await uploadPackageFile(client, `upload ${name}`, toPackageFilePath(ASSETS_PACKAGE, tag, name), await readFile(path))
+  return name
+}
+
+/**
+ * GitLab serves the newer of two files with one name. A GitLab group may forbid duplicates, which is fine if the stored
+ * bytes are the same.
+ */
+async function uploadPackageFile({ rest }: GitLabClient, action: string, path: string, bytes: Buffer): Promise<void> {
+  try {
+    await rest.send(action, `PUT ${path}`, bytes)
+  } catch (error) {
+    const old = getForgeFailureStatus(error) === 400 && (await rest.send(action, `GET ${path}`).catch(() => undefined))
+    if (!old || !bytes.equals(Buffer.from(await old.arrayBuffer()))) throw error
+  }
+}

@@ -1,0 +1,39 @@
+import * as v from 'valibot'
+import { mapConcurrently } from '../../primitives/tasks.ts'
+import { type AuthorLookup, MAX_AUTHOR_LOOKUPS } from '../contributors.ts'
+import type { GitLabClient } from './client.ts'
+import { isMergeRequestFromFork, MergeRequest } from './merge-requests.ts'
+
+const DEVELOPER_ACCESS_LEVEL = 30
+const BOT_USERNAME = /^(project|group)_\d+_bot|^service_account_|[-_]bot$/i
+const ProjectMemberSchema = v.object({ access_level: v.number() })
+
+/** A commit on GitLab names no account, so its author is taken to be that of its merge request. */
+export function createGitLabAuthorLookup({ rest, location }: GitLabClient): AuthorLookup {
+  const requests = new Map<string, MergeRequest>()
+  return {
+    async findLogins(commits) {
+      const samples = [...new Map(commits.map(({ sha, email }) => [email, sha]))].slice(0, MAX_AUTHOR_LOOKUPS)
+      const found = await mapConcurrently(samples, 4, async ([email, sha]): Promise<[string, string][]> => {
+        const route = `GET /repository/commits/${sha}/merge_requests` as const
+        const all = (await rest.find(v.array(MergeRequest), 'list authors', route)) ?? []
+        const request = all.find(({ state }) => state === 'merged')
+        if (!request?.author || BOT_USERNAME.test(request.author.username)) return []
+        requests.set(request.author.username, request)
+        return [[email, request.author.username]]
+      })
+      return new Map(found.flat())
+    },
+    async lacksPushAccess(login) {
+      const request = requests.get(login) as MergeRequest
+      // A job token may not list members.
+      if (location.isJobToken) return isMergeRequestFromFork(request)
+      const member = await rest.find(
+        ProjectMemberSchema,
+        `read the access of ${login}`,
+        `GET /members/all/${request.author?.id}`,
+      )
+      return (member?.access_level ?? 0) < DEVELOPER_ACCESS_LEVEL
+    },
+  }
+}

@@ -1,0 +1,101 @@
+// GitLab has no "latest" or "pre-release" flag. It shows the release with the newest `released_at` as the latest, so we
+// set that date instead.
+
+import * as v from 'valibot'
+import { toAssetName } from '../asset-name.ts'
+import type { ReleasePage, ReleasePageApi, ReleasePageFields } from '../forge.ts'
+import { OptionalText } from '../rest.ts'
+import { createGitLabAssetStore, getGitLabAssetUrl, uploadGitLabAsset } from './assets.ts'
+import type { GitLabClient } from './client.ts'
+
+/** Previews get a date before any stable's, so that they never outrank a stable as the latest. */
+const PREVIEW_DATE = Date.UTC(2000, 0)
+const SECOND_MS = 1000
+
+const ReleaseSchema = v.object({
+  tag_name: v.string(),
+  name: OptionalText,
+  description: OptionalText,
+  released_at: OptionalText,
+  assets: v.nullish(v.object({ links: v.nullish(v.array(v.object({ name: v.string() }))) })),
+})
+type GitLabRelease = v.InferOutput<typeof ReleaseSchema>
+
+export function createGitLabReleasePageApi(client: GitLabClient): ReleasePageApi {
+  const { rest } = client
+  const toReleasePath = (tag: string): string => `/releases/${encodeURIComponent(tag)}`
+  const toPage = ({ tag_name: tag, name, description, assets }: GitLabRelease): ReleasePage => ({
+    id: tag,
+    tag,
+    title: name,
+    body: description,
+    isDraft: false,
+    isImmutable: false,
+    url: client.pagesUrl + toReleasePath(tag),
+    assetCount: assets?.links?.length ?? 0,
+  })
+  const read = (tag: string): Promise<GitLabRelease | undefined> =>
+    rest.find(ReleaseSchema, `read the release at ${tag}`, `GET ${toReleasePath(tag)}`)
+  const toAssetLink = (tag: string, name: string): object => ({
+    name,
+    url: getGitLabAssetUrl(client, tag, name),
+    direct_asset_path: `/${name.replace(/[^\w.-]/g, '-')}`,
+  })
+
+  return {
+    pendingAssets: createGitLabAssetStore(client),
+    findPublished: (tag) => read(tag).then((release) => release && toPage(release)),
+    drafts: async () => [],
+    latest: () => fetchLatestRelease(client).then((release) => release && toPage(release)),
+    async create({ tag, title, body, assets = [], isPrerelease, isLatest }) {
+      const json = {
+        tag_name: tag,
+        name: title,
+        description: body,
+        released_at: isLatest ? undefined : await chooseReleaseDate(client, { isPrerelease, isLatest: false }),
+        assets: { links: assets.map((name) => toAssetLink(tag, name)) },
+      }
+      return toPage(await rest.requestJson(ReleaseSchema, `create the release at ${tag}`, 'POST /releases', json))
+    },
+    async update({ tag }, fields) {
+      const json = {
+        name: fields.title,
+        description: fields.body,
+        released_at: await chooseReleaseDate(client, fields),
+      }
+      return toPage(
+        await rest.requestJson(ReleaseSchema, `update the release at ${tag}`, `PUT ${toReleasePath(tag)}`, json),
+      )
+    },
+    async delete({ tag }) {
+      await rest.send(`delete the release at ${tag}`, `DELETE ${toReleasePath(tag)}`)
+    },
+    async attach({ tag }, paths) {
+      const linked = paths.length > 0 ? ((await read(tag))?.assets?.links ?? []) : []
+      const missing = paths.filter((path) => !linked.some(({ name }) => name === toAssetName(path)))
+      for (const path of missing) {
+        const name = await uploadGitLabAsset(client, tag, path)
+        await rest.send(`attach ${name}`, `POST ${toReleasePath(tag)}/assets/links`, toAssetLink(tag, name))
+      }
+      return missing.length > 0
+    },
+  }
+}
+
+async function fetchLatestRelease({ rest }: GitLabClient): Promise<GitLabRelease | undefined> {
+  const route = 'GET /releases?order_by=released_at&sort=desc&per_page=1'
+  return (await rest.requestJson(v.array(ReleaseSchema), 'read the latest release', route))[0]
+}
+
+/**
+ * Returns a date just after the latest stable's if `isLatest`, or else just before it. With undefined, GitLab keeps the
+ * release page's date, or gives a new one today's.
+ */
+async function chooseReleaseDate(
+  client: GitLabClient,
+  { isPrerelease, isLatest }: ReleasePageFields,
+): Promise<string | undefined> {
+  if (isPrerelease) return new Date(PREVIEW_DATE).toISOString()
+  const latest = isLatest === undefined ? 0 : Date.parse((await fetchLatestRelease(client))?.released_at ?? '')
+  return latest > PREVIEW_DATE ? new Date(latest + (isLatest ? SECOND_MS : -SECOND_MS)).toISOString() : undefined
+}

@@ -1,0 +1,55 @@
+// Finds the download URLs of the builds that are kept in git.
+
+import type { Services } from '../connect/services.ts'
+import { toBuildFileName } from '../git/builds.ts'
+import type { InstallableGitBuild } from '../notes/install-from-git.ts'
+import { findVersionTag } from '../plan/history/version-tags.ts'
+import type { Release } from '../plan/versions/releases.ts'
+import type { PinnedDependency } from '../plan/versions/workspace-ranges.ts'
+import { readClaims } from './records.ts'
+import type { RemoteSnapshot } from './remote.ts'
+
+/** The result leaves out each release that has no build in git. */
+export async function findBuildUrls(
+  services: Services,
+  { refs, tagsOf, builds }: RemoteSnapshot,
+  releases: readonly Release[],
+): Promise<Map<Release, InstallableGitBuild>> {
+  const { forge, project } = services
+  const isKept = ({ name, version }: PinnedDependency): boolean => builds.get(name)?.has(version) === true
+  const wanted = releases.flatMap((release) => {
+    const own = { key: release.pkg.name, name: release.pkg.name, version: release.version }
+    const pins = isKept(own) && release.findPins().filter((pin) => pin.key !== own.key && isKept(pin))
+    return pins ? [{ release, own, pins }] : []
+  })
+  if (!forge || wanted.length === 0) return new Map()
+
+  const byName = new Map(project.packages.map((pkg) => [pkg.name, pkg]))
+  const findTagName = ({ name, version }: PinnedDependency): string => {
+    const pkg = byName.get(name)
+    return (pkg && findVersionTag(tagsOf(pkg), version)?.name) ?? ''
+  }
+  const tags = new Set(wanted.flatMap(({ own, pins }) => [own, ...pins].map(findTagName)))
+  // If the git host's public address cannot be read, the URLs use the address that dripip already knows.
+  const [claims] = await Promise.all([
+    readClaims(services, refs, [...tags]),
+    forge.learnPublicAddress?.().catch(() => {}),
+  ])
+  const toBuildUrl = (pin: PinnedDependency): string => {
+    // The commit that the version tag names is preferred, since a git host's rules can protect a tag but not the
+    // build's ref.
+    const commit = claims.get(findTagName(pin))?.build ?? builds.get(pin.name)?.get(pin.version)
+    return `${forge.links.raw}/${commit}/${toBuildFileName(pin.name, pin.version)}`
+  }
+  return new Map(
+    wanted.map(({ release, own, pins }) => [
+      release,
+      {
+        name: own.name,
+        version: own.version,
+        url: toBuildUrl(own),
+        siblings: pins.map((pin) => ({ ...pin, url: toBuildUrl(pin) })),
+      },
+    ]),
+  )
+}

@@ -1,0 +1,92 @@
+import { posix } from 'node:path'
+import type { Checkout } from '../connect/checkout.ts'
+import { type FileChange, readBlobs, readFileChanges } from '../git/history.ts'
+import {
+  assignCommitsToPackages,
+  type CommitFileChanges,
+  findPossiblyBundledMembers,
+  type PossiblyBundledMember,
+} from '../plan/history/commit-ownership.ts'
+import type { CommitGraph } from '../plan/history/graph.ts'
+import { type JsonObject, parseJsonObject } from '../primitives/objects.ts'
+import { getOrCreate } from '../primitives/tasks.ts'
+import type { Package } from '../project/project.ts'
+import { CATALOG_FILES, type DependencyCatalog, parseCatalogFile } from '../project/workspace.ts'
+import { pickStringValues } from '../system/json.ts'
+
+interface CommitOwnership {
+  /** Returns each package's commits. A commit that changes no file is assigned by its scope. */
+  assign: (scopeOf: (sha: string) => string | undefined) => Map<Package, string[]>
+  formerNames: Map<Package, string[]>
+  findBundled: () => PossiblyBundledMember[]
+}
+
+/** Reads which commits belong to which package, and which names the `untagged` members had in those commits. */
+export async function readCommitOwnership(
+  { git, project }: Checkout,
+  graph: CommitGraph,
+  shas: readonly string[],
+  untagged: readonly Package[],
+): Promise<CommitOwnership> {
+  const changes = await readFileChanges(git, graph.listAncestry(shas))
+  const usesCatalog = project.packages.some(({ fromCatalog }) => fromCatalog.length > 0)
+  const catalogFiles = new Set(usesCatalog ? CATALOG_FILES.map((file) => posix.join(project.root.folder, file)) : [])
+  const isCatalog = ({ path }: FileChange): boolean => catalogFiles.has(path)
+  const isDeparture = ({ path, after }: FileChange): boolean => !after && path.endsWith('/package.json')
+  const isRootManifest = ({ path }: FileChange): boolean => path === project.root.file && project.members.length > 0
+  const untaggedByFile = new Map(untagged.flatMap((pkg) => (pkg.isMember ? [[pkg.file, pkg] as const] : [])))
+
+  const relevantChanges = [...changes.values()]
+    .flat()
+    .filter(
+      (change) => isCatalog(change) || isDeparture(change) || isRootManifest(change) || untaggedByFile.has(change.path),
+    )
+  const blobs = await readBlobs(git, [
+    ...new Set(relevantChanges.flatMap(({ before, after }) => [before ?? [], after ?? []].flat())),
+  ])
+  const catalogs = new Map<string, Promise<DependencyCatalog>>()
+  const readCatalogBlob = (path: string, blob = ''): Promise<DependencyCatalog> =>
+    getOrCreate(catalogs, blob, () => parseCatalogFile(path, blobs.get(blob) ?? ''))
+  const parseManifestBlob = (blob = ''): JsonObject => parseJsonObject(blobs.get(blob) ?? '') ?? {}
+  const getName = (blob?: string): string | undefined => pickStringValues(parseManifestBlob(blob)).name
+  const getPublicName = (blob?: string): string | undefined =>
+    parseManifestBlob(blob).private ? undefined : getName(blob)
+  const names = new Set(project.packages.map(({ name }) => name))
+  const isBesideMember = (folder: string): boolean =>
+    project.members.some((member) => posix.dirname(member.folder) === posix.dirname(folder))
+
+  const footprints: CommitFileChanges[] = []
+  for (const sha of shas) {
+    const files = changes.get(sha) ?? []
+    const catalogEntries: string[] = []
+    for (const { path, before, after } of files.filter(isCatalog)) {
+      const [old, current] = await Promise.all([readCatalogBlob(path, before), readCatalogBlob(path, after)])
+      catalogEntries.push(...[...current.keys()].filter((key) => old.get(key) !== current.get(key)))
+    }
+    const departures = files
+      .filter(isDeparture)
+      .map(({ path, before }) => ({ folder: posix.dirname(path), name: getName(before) }))
+      // A deleted package.json that fits neither test was a fixture or an example, and belongs to the package around
+      // it.
+      .filter(({ folder, name }) => names.has(name ?? '') || isBesideMember(folder))
+    // The root's package.json is not deleted when its package moves into the workspace, so a change of its name counts
+    // as the move.
+    for (const { before, after } of files.filter(isRootManifest)) {
+      const name = getPublicName(before)
+      if (name && names.has(name) && name !== getPublicName(after))
+        departures.push({ folder: project.root.folder, name })
+    }
+    footprints.push({ sha, paths: files.map(({ path }) => path), departures, catalogEntries })
+  }
+
+  const formerNames = new Map<Package, string[]>()
+  for (const { path, before } of relevantChanges) {
+    const [pkg, name] = [untaggedByFile.get(path), getName(before)]
+    if (pkg && name && name !== pkg.name) getOrCreate(formerNames, pkg, () => []).push(name)
+  }
+  return {
+    assign: (scopeOf) => assignCommitsToPackages(footprints, project, scopeOf),
+    formerNames,
+    findBundled: () => findPossiblyBundledMembers(footprints, project),
+  }
+}

@@ -1,0 +1,38 @@
+import type { Services } from '../connect/services.ts'
+import type { RemoteRefs } from '../git/remote.ts'
+import { findFilesContainingText } from '../git/repository.ts'
+import type { RegistryMetadata } from '../npm/metadata.ts'
+import type { PlanningFacts } from '../plan/facts.ts'
+import type { ProjectHistory } from '../plan/history/package-history.ts'
+import { isProductMember } from '../plan/history/product.ts'
+import { PLAIN_TAG_SHAPES } from '../project/tag-shapes.ts'
+import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
+import { readClaims } from './records.ts'
+
+/**
+ * When the registry lacks the last stable, its tag may belong to another package. This reads what settles that: which
+ * tags dripip pushed, and which other package.json files dripip releases. Otherwise it starts no git process.
+ */
+export async function readTagOwnershipFacts(
+  services: Services,
+  refs: RemoteRefs,
+  { pkgHistories }: ProjectHistory,
+  metadataByName: ReadonlyMap<string, RegistryMetadata>,
+): Promise<Pick<PlanningFacts, 'claimedTags' | 'neighbours'>> {
+  const { git, project } = services
+  const unlisted = pkgHistories.flatMap(({ pkg, lastStable }) => {
+    const isMissing = lastStable && metadataByName.get(pkg.name)?.versions.has(lastStable.version.version) === false
+    return isMissing && (lastStable.source !== 'own' || isProductMember(pkg)) ? lastStable.name : []
+  })
+  const [only] = project.members.length === 0 ? pkgHistories : []
+  const isFirst =
+    only &&
+    only.tags.stables.length > 0 &&
+    PLAIN_TAG_SHAPES.includes(only.shape) &&
+    metadataByName.get(only.pkg.name)?.versions.size === 0
+  const [claims, files] = await Promise.all([
+    readClaims(services, refs, unlisted),
+    isFirst ? findFilesContainingText(git, `"${PLACEHOLDER_VERSION}"`, 'package.json') : [],
+  ])
+  return { claimedTags: new Set(claims.keys()), neighbours: files.filter((file) => file !== project.root.file) }
+}

@@ -1,0 +1,131 @@
+// Finds the unfinished releases among the version tags that have no record, such as those of an older dripip.
+
+import type { Services } from '../connect/services.ts'
+import type { ReleasePage } from '../forge/forge.ts'
+import { readBlobs } from '../git/history.ts'
+import { hasYankNotice } from '../notes/yank-notice.ts'
+import { isProductMember } from '../plan/history/product.ts'
+import type { VersionTag } from '../plan/history/version-tags.ts'
+import type { RecordEntry } from '../plan/state/record.ts'
+import {
+  findStablesWithUnexpectedPointers,
+  inferRecordEntry,
+  isUploadExpected,
+  listTopStablesMissingFromRegistry,
+} from '../plan/state/unrecorded.ts'
+import {
+  formatPackageSpec,
+  getVersionState,
+  isOverADayOld,
+  type OpenRelease,
+  type VersionEvidence,
+} from '../plan/state/version-state.ts'
+import { parseJsonObject } from '../primitives/objects.ts'
+import { getOrCreate } from '../primitives/tasks.ts'
+import type { Package } from '../project/project.ts'
+import type { EvidenceSources } from './evidence.ts'
+import { readClaims } from './records.ts'
+
+interface PossiblyUnfinishedTags {
+  pkg: Package
+  drafted: VersionTag[]
+  /** For each last stable, the stables from it downwards that the registry does not list. */
+  unlisted: VersionTag[][]
+  oddlyPointed: VersionTag[]
+}
+
+/** `yankedByNotice` lists the versions whose release page says that they are yanked. */
+export async function inferUnrecordedReleases(
+  services: Services,
+  sources: EvidenceSources,
+  evidence: VersionEvidence,
+  recorded: readonly OpenRelease[],
+): Promise<{ inferred: OpenRelease[]; yankedByNotice: string[] }> {
+  const { refs, metadataByName, forge } = sources
+  const unposted = new Set([
+    ...recorded.flatMap(({ tag, entry }) => (entry.left.includes('announce') ? tag.name : [])),
+    ...(sources.drafts?.keys() ?? []),
+  ])
+  const suspects = sources.packages.map((pkg) => findPossiblyUnfinishedTags(pkg, sources, evidence, unposted))
+  const tags = suspects.flatMap(({ drafted, unlisted, oddlyPointed }) => [drafted, ...unlisted, oddlyPointed].flat())
+  const names = tags.map(({ name }) => name)
+  const claims = await readClaims(services, refs, names)
+  const isUnrecorded = ({ name }: VersionTag): boolean => !claims.get(name)?.recordRef
+  const [inferred, yankedByNotice] = [new Map<string, OpenRelease>(), [] as string[]]
+  const pages = new Map<string, Promise<ReleasePage | 'unknown' | undefined> | undefined>()
+
+  for (const { pkg, drafted, unlisted, oddlyPointed } of suspects) {
+    const add = (tag: VersionTag, upload: RecordEntry['upload'], changes: Partial<RecordEntry> = {}): void => {
+      const entry = { ...inferRecordEntry(pkg, tag, upload, claims.get(tag.name)?.date ?? evidence.now), ...changes }
+      getOrCreate(inferred, formatPackageSpec(pkg, tag.version), () => ({
+        pkg,
+        tag,
+        entry,
+        record: undefined,
+        sighting: {},
+      }))
+    }
+    for (const tag of drafted.filter(isUnrecorded)) add(tag, 'staged')
+    for (const tag of unlisted.flatMap((stables) => stables.find(isUnrecorded) ?? [])) {
+      const claim = claims.get(tag.name)
+      const isOurs = claim && !(await services.registries.isUnreadable(pkg, metadataByName.get(pkg.name)))
+      if (!isOurs && !isUploadExpected(pkg, tag, metadataByName)) continue
+      // The git tag `latest` moves after the upload. So a version that has it is being scanned, or its release skipped
+      // npm.
+      if (refs.tags.get(`${pkg.namespace}latest`)?.commit !== tag.commit) add(tag, 'pending', { left: [] })
+      else if (claim && !isOverADayOld(claim.date.toISOString(), evidence.now)) add(tag, 'uploaded', { left: [] })
+    }
+    for (const tag of oddlyPointed.filter((one) => claims.has(one.name) && isUnrecorded(one))) {
+      const page = await getOrCreate(pages, tag.name, () =>
+        forge?.pages.findPublished(tag.name).catch(() => 'unknown' as const),
+      )
+      const latest = metadataByName.get(pkg.name)?.distTags.get('latest')
+      const hasLatest = tag !== sources.tagsOf(pkg).stables[0] && latest === tag.version.version
+      if (page === 'unknown') continue
+      if (page && hasYankNotice(page.body, pkg.name, tag)) yankedByNotice.push(formatPackageSpec(pkg, tag.version))
+      // A stable that has a release page is finished. Its run was only not allowed to move the pointer.
+      if (!page && metadataByName.has(pkg.name) && (forge || !hasLatest)) add(tag, 'uploaded')
+    }
+  }
+  return { inferred: await dropMembersThatJoinedLater(services, [...inferred.values()], evidence), yankedByNotice }
+}
+
+function findPossiblyUnfinishedTags(
+  pkg: Package,
+  sources: EvidenceSources,
+  evidence: VersionEvidence,
+  unposted: ReadonlySet<string>,
+): PossiblyUnfinishedTags {
+  const { refs, drafts, line, getLastStables } = sources
+  const { stables, previews } = sources.tagsOf(pkg)
+  const metadata = evidence.metadataByName.get(pkg.name)
+  // A stable whose release page is not yet posted needs the stable below it, where its notes start.
+  const belowUnposted = stables.filter((_, index) => unposted.has(stables[index - 1]?.name ?? ''))
+  const tops = [stables[0], ...belowUnposted, ...(getLastStables?.(pkg) ?? [])].filter((tag) => tag !== undefined)
+  const isOut = ({ version: { version } }: VersionTag): boolean =>
+    (metadata?.versions.has(version) ?? pkg.isPrivate) && getVersionState(evidence, pkg, version) === 'published'
+  return {
+    pkg,
+    drafted: metadata && drafts?.size ? [...stables, ...previews].filter(({ name }) => drafts.has(name)) : [],
+    unlisted: metadata ? tops.map((top) => listTopStablesMissingFromRegistry(top, stables, metadata)) : [],
+    oddlyPointed: findStablesWithUnexpectedPointers(pkg, stables.filter(isOut), line, refs.tags, metadata),
+  }
+}
+
+/**
+ * A product's old version tag seems to cover all its members, so those that joined or became public later are dropped
+ * here.
+ */
+async function dropMembersThatJoinedLater(
+  { git }: Services,
+  all: OpenRelease[],
+  evidence: VersionEvidence,
+): Promise<OpenRelease[]> {
+  const toManifestBlob = ({ pkg, tag }: OpenRelease): string => `${tag.commit}:${pkg.file}`
+  const doubtful = all.filter(
+    ({ pkg, tag }) => isProductMember(pkg) && !evidence.metadataByName.get(pkg.name)?.versions.has(tag.version.version),
+  )
+  const manifests = await readBlobs(git, doubtful.map(toManifestBlob))
+  const wasPublic = (text: string | undefined): boolean => text !== undefined && !parseJsonObject(text)?.private
+  return all.filter((release) => !doubtful.includes(release) || wasPublic(manifests.get(toManifestBlob(release))))
+}

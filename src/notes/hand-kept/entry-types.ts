@@ -1,0 +1,47 @@
+// Decides which bump each heading of a hand-kept changelog stands for.
+
+export type ChangelogEntryType = 'breaking' | 'feat' | 'fix'
+
+const HEADING_PATTERNS_BY_TYPE: [ChangelogEntryType, RegExp][] = [
+  ['breaking', /(?<!\bno[nt]? )\bbreaking\b|\bincompatible\b|\bremov(ed?|als?)\b/],
+  ['feat', /\b(add(ed|itions?)?|feat(s|ures?)?)\b|^new$/],
+  ['fix', /\b((bug)?fix(e[ds])?|change[ds]?|deprecat(ed|ions?)|security)\b/],
+]
+const USUAL_TITLE =
+  /^(new |bug |breaking )?(breaking|remov(ed|als?)|added|feat(ures?)?|fix(e[ds])?|change[ds]|deprecated|security|wip)$/
+const SECTION_TITLE = /^(new |bug |breaking )?(breaking( changes?)?|add(ed)?|feat(s|ures?)?|(bug)?fix(e[ds])?)$/
+
+/** Returns a heading in lower case, without its emoji, links and punctuation. */
+export function normalizeHeading(heading: string): string {
+  const text = heading.slice(0, 200).replace(/:\w+:|<[^<>]*>|\]\([^()]*\)/g, '')
+  return (text.toLowerCase().match(/[\p{L}\d]+/gu) ?? []).join(' ')
+}
+
+/** Picks the heading with the highest bump. `headings` are those that an entry is under, outermost first. */
+export function findDecidingHeading(headings: readonly string[]): {
+  heading: string | undefined
+  kind: ChangelogEntryType
+} {
+  for (const [kind, pattern] of HEADING_PATTERNS_BY_TYPE) {
+    const heading = headings.find((one) => pattern.test(normalizeHeading(one)))
+    if (heading) return { heading, kind }
+  }
+  return { heading: headings[0], kind: 'fix' }
+}
+
+/**
+ * A usual title, such as "Fixed", counts as a heading however it is written: in bold, before a colon, or at a version's
+ * level.
+ */
+export function isUsualChangelogTitle(text: string): boolean {
+  return USUAL_TITLE.test(normalizeHeading(text))
+}
+
+/** Whether a heading, such as "Added", says no more than the title of its section in the notes. */
+export function isImpliedBySectionTitle(heading: string): boolean {
+  return SECTION_TITLE.test(normalizeHeading(heading))
+}
+
+export function isWorkInProgressHeading(heading: string): boolean {
+  return /\bwip\b|\bwork in progress\b/.test(normalizeHeading(heading))
+}

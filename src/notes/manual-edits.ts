@@ -1,0 +1,93 @@
+import { removeInstallBlock } from './install-from-git.ts'
+import {
+  type NotesRenderOptions,
+  type ReleaseNotes,
+  renderLegacyNotesLines,
+  renderNotesMarkdown,
+  renderNotesParts,
+} from './markdown.ts'
+import { assembleNotes, type CustomText, hasDripipMarkers, parseStoredNotes, toCustomTextBody } from './markers.ts'
+import { GENERATED_NOTES_LINE } from './preview-opening.ts'
+
+/** The most characters that notes may have, unless the git host has its own limit. */
+export const MAX_NOTES_LENGTH = 125_000
+
+const LIST_MARKER = /^\s{0,20}([-*+]|\d{1,9}[.)]) /
+
+interface ManualEdits {
+  customs: CustomText[]
+  /** Whether some hand-written text was found outside the @CUSTOM pairs. */
+  wasOutside: boolean
+}
+
+/**
+ * Returns the text that people added to notes that dripip wrote. Notes without our markers are someone else's, and give
+ * no text. The checksum cannot say which lines were edited, so we keep every line that `notes` would not generate
+ * again.
+ */
+export function extractManualEdits(
+  stored: string | undefined,
+  notes: ReleaseNotes,
+  style: NotesRenderOptions,
+): ManualEdits {
+  if (!stored || !hasDripipMarkers(stored)) return { customs: [], wasOutside: false }
+  const { customs, editedLines } = parseStoredNotes(stored)
+  if (editedLines.length === 0) return { customs, wasOutside: false }
+  const lines = [...renderNotesMarkdown(notes, style).split('\n'), ...renderLegacyNotesLines(notes, style)]
+  const generated = new Set(
+    [...lines, ...splitParagraphs(lines).map((paragraph) => paragraph.join(' '))].map(normalizeForComparison),
+  )
+  const isByHand = (text: string): boolean =>
+    !text.trim() || !(generated.has(normalizeForComparison(text)) || GENERATED_NOTES_LINE.test(text.trim()))
+  // A formatter may have wrapped the lines, so a whole paragraph is tried first.
+  const byHand = splitParagraphs(removeInstallBlock(editedLines)).flatMap((one) =>
+    isByHand(one.join(' ')) ? one.filter(isByHand) : [],
+  )
+  const text = toCustomTextBody(byHand).replace(/\n{3,}/g, '\n\n')
+  if (!text) return { customs, wasOutside: false }
+  const folded = `<details>\n<summary>Edits from outside the custom sections</summary>\n\n${text}\n\n</details>`
+  return { customs: [...customs, { section: undefined, side: 'end', text: folded }], wasOutside: true }
+}
+
+/** Each list item and each blank line also counts as a paragraph. */
+function splitParagraphs(lines: readonly string[]): string[][] {
+  const paragraphs: string[][] = []
+  for (const line of lines) {
+    const last = paragraphs.at(-1)
+    if (last?.[0]?.trim() && line.trim() && !LIST_MARKER.test(line)) last.push(line)
+    else paragraphs.push([line])
+  }
+  return paragraphs
+}
+
+/**
+ * Strips what a formatter may change (list markers, escapes and spaces), and what differs between runs (a preview's
+ * label and the thanks).
+ */
+function normalizeForComparison(text: string): string {
+  const words = text
+    .replace(LIST_MARKER, '')
+    .replace(/[\s\\*_`~<>]/g, '')
+    .replace(/^\[[\w-]+\.\d+\]/, '')
+    .replace(/ty\[@[\w.-]+\]\([^()]+\)!/g, '')
+  return words || text.trim()
+}
+
+/**
+ * Builds a release page's body. If it would exceed `limit`, generated text is dropped to make room for hand-written
+ * text.
+ */
+export function composeReleasePageBody(
+  notes: ReleaseNotes,
+  style: NotesRenderOptions,
+  customs: readonly CustomText[],
+  limit = MAX_NOTES_LENGTH,
+): string {
+  const handwritten = customs.reduce((size, { text }) => size + text.length + 4, 0)
+  return assembleNotes(renderNotesParts(notes, style, limit - handwritten), customs)
+}
+
+export function findMissingCustomTexts(body: string, customs: readonly CustomText[]): CustomText[] {
+  const text = body.replace(/\r\n?/g, '\n')
+  return customs.filter((custom) => !text.includes(`\n${custom.text}\n`))
+}

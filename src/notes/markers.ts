@@ -1,0 +1,131 @@
+import { createHash } from 'node:crypto'
+import { DRIPIP_VERSION } from '../public/own-version.ts'
+import type { RenderedNotesParts } from './markdown.ts'
+import { isYankNotice } from './yank-notice.ts'
+
+/**
+ * Hand-written text, and which pair of @CUSTOM markers it is in. `section` is undefined for the pairs at the very top
+ * and bottom of the notes.
+ */
+export interface CustomText {
+  section: string | undefined
+  side: 'start' | 'end'
+  text: string
+}
+
+export interface ParsedNotes {
+  customs: CustomText[]
+  /** All lines outside the @CUSTOM pairs if their checksum shows an edit, or else an empty list. */
+  editedLines: string[]
+}
+
+const CUSTOM_START_MARKER = '<!-- @CUSTOM { "side": "start" } -->'
+const CUSTOM_END_MARKER = '<!-- @CUSTOM { "side": "end" } -->'
+// Commit text is never at the start of a line, so it cannot pass for a marker.
+const CUSTOM_MARKER = /^<!--\s*@CUSTOM\s*\{\s*"side"\s*:\s*"(start|end)"\s*\}\s*-->(.*)$/
+export const META_MARKER = /^<!--\s*@META\s*(\{[^{}]*\})\s*-->(.*)$/
+
+/** Whether dripip wrote these notes. */
+export function hasDripipMarkers(body: string): boolean {
+  return /^<!--\s*@(META|CUSTOM)\b/m.test(body)
+}
+
+export function isCustomEndMarker(line: string): boolean {
+  return line.trimEnd().match(CUSTOM_MARKER)?.[1] === 'end'
+}
+
+/** Whether two bodies were generated with the same text, whatever people have written in them since. */
+export function hasSameGeneratedNotes(body: string, other: string): boolean {
+  const readChecksum = (text: string): string | undefined => text.match(/^<!--\s*@META.*"checksum"\s*:\s*"(\w+)"/m)?.[1]
+  return readChecksum(body) === readChecksum(other)
+}
+
+/** Blank lines and line ends are left out, since editors change them. */
+function computeChecksum(lines: readonly string[]): string {
+  const text = lines
+    .map((line) => line.trimEnd())
+    .filter(Boolean)
+    .join('\n')
+  return createHash('sha256').update(text).digest('hex').slice(0, 16)
+}
+
+/**
+ * Joins the generated parts, with hand-written text between them. Text whose section no longer exists moves to the end.
+ */
+export function assembleNotes(
+  { opening, sections, closing }: RenderedNotesParts,
+  customs: readonly CustomText[],
+  { markers = true } = {},
+): string {
+  const titles = new Set(sections.map(({ title }) => title))
+  const hasSection = ({ section }: CustomText): boolean => section === undefined || titles.has(section)
+  const orphans = customs.filter((custom) => !hasSection(custom))
+  const pair = (section: string | undefined, side: CustomText['side'], extraTexts: CustomText[] = []): string => {
+    const own = customs.filter((custom) => custom.section === section && custom.side === side)
+    const text = [...own, ...extraTexts].map((custom) => custom.text).join('\n\n')
+    return markers ? [CUSTOM_START_MARKER, ...(text ? [`\n${text}\n`] : []), CUSTOM_END_MARKER].join('\n') : text
+  }
+  const generated = [...opening, ...sections.flatMap(({ heading, text }) => [heading, text]), ...closing]
+  const checksum = computeChecksum(generated.join('\n').split('\n'))
+  const meta = markers ? `<!-- @META { "checksum": "${checksum}", "dripipVersion": "${DRIPIP_VERSION}" } -->\n` : ''
+  const blocks = sections.flatMap(({ title, heading, text }) => [
+    heading,
+    pair(title, 'start'),
+    text,
+    pair(title, 'end'),
+  ])
+  return [meta + pair(undefined, 'start'), ...opening, ...blocks, ...closing, pair(undefined, 'end', orphans)]
+    .filter(Boolean)
+    .join('\n\n')
+}
+
+/**
+ * Splits stored notes into hand-written and edited text. A @CUSTOM marker without its partner is ignored, and its text
+ * counts as an edit.
+ */
+export function parseStoredNotes(body: string): ParsedNotes {
+  const customs: CustomText[] = []
+  const outside: string[] = []
+  let checksum: string | undefined
+  let open: string[] | undefined
+  let section: string | undefined
+  let pairsInSection = 0
+  const putOutside = (lines: readonly string[]): void => {
+    for (const line of lines) {
+      outside.push(line)
+      const title = line.match(/^#{1,6} +(\S.*)/)?.[1]
+      if (title) [section, pairsInSection] = [title.trimEnd(), 0]
+    }
+  }
+
+  for (const line of body.replace(/^\ufeff/, '').split(/\r\n?|\n/)) {
+    if (isYankNotice(line)) continue
+    const [, side, afterMarker = ''] = line.match(CUSTOM_MARKER) ?? []
+    const [, meta, afterMeta = ''] = (checksum === undefined && !open && line.match(META_MARKER)) || []
+    if (meta) {
+      checksum = meta.match(/"checksum"\s*:\s*"(\w*)"/)?.[1] ?? ''
+      putOutside([afterMeta])
+    } else if (side === 'start') {
+      putOutside(open ?? [])
+      open = [afterMarker]
+    } else if (side === 'end') {
+      const text = toCustomTextBody(open ?? [])
+      const place = pairsInSection++
+      if (text) customs.push({ section: place < 2 ? section : undefined, side: place === 0 ? 'start' : 'end', text })
+      open = undefined
+      putOutside([afterMarker])
+    } else if (open) open.push(line)
+    else putOutside([line])
+  }
+  putOutside(open ?? [])
+  return { customs, editedLines: computeChecksum(outside) === checksum ? [] : outside }
+}
+
+/**
+ * Besides trimming, this escapes any @CUSTOM or @META marker in the text, which the next parse would otherwise obey.
+ */
+export function toCustomTextBody(lines: readonly string[]): string {
+  const isText = (line: string): boolean => line.trim() !== ''
+  const kept = lines.slice(Math.max(0, lines.findIndex(isText)), lines.findLastIndex(isText) + 1)
+  return kept.join('\n').replace(/^<(?=!--\s*@(CUSTOM|META)\b)/gm, '&lt;')
+}

@@ -1,0 +1,48 @@
+// A staged version's draft stores its tarballs' hashes in the @META marker, so that `approve` can check the registry's
+// copy against them.
+
+import { parseJsonObject } from '../primitives/objects.ts'
+import { META_MARKER } from './markers.ts'
+
+export interface TarballHashes {
+  shasum: string
+  sha256: string
+}
+
+export interface StagedDraftMetadata {
+  /**
+   * The hashes of each package's tarball, by package name. A package is missing if the run that wrote the draft could
+   * not be sure what was staged.
+   */
+  hashes: ReadonlyMap<string, TarballHashes>
+  /** How many assets the release page should have. */
+  assets: number
+}
+
+function findMetaMarker(body: string): { line: string; meta: Record<string, unknown> } | undefined {
+  const match = body
+    .split(/\r?\n/)
+    .map((line) => line.match(META_MARKER))
+    .find(Boolean)
+  return match?.[1] ? { line: match[1], meta: parseJsonObject(match[1]) ?? {} } : undefined
+}
+
+/** Returns undefined if the notes are not those of a staged version. */
+export function readStagedDraftMetadata(body: string): StagedDraftMetadata | undefined {
+  const { meta } = findMetaMarker(body) ?? {}
+  if (meta?.staged !== true) return undefined
+  // @META cannot hold nested objects, so each tarball is the string "<name> <sha1> <sha256>".
+  const tarballs = (Array.isArray(meta.tarballs) ? meta.tarballs : []).map((text) => String(text).split(' '))
+  const hashes = new Map(tarballs.map(([name = '', shasum = '', sha256 = '']) => [name, { shasum, sha256 }]))
+  return { hashes, assets: Number(meta.assets) || 0 }
+}
+
+/** Merges with the hashes already in @META. The rest of the notes stays as it is, since a person may have edited it. */
+export function addStagedDraftMetadata(body: string, record: StagedDraftMetadata): string {
+  const [found, earlier] = [findMetaMarker(body), readStagedDraftMetadata(body)]
+  const hashes = new Map([...(earlier?.hashes ?? []), ...record.hashes])
+  const tarballs = [...hashes].map(([name, { shasum, sha256 }]) => `${name} ${shasum} ${sha256}`)
+  const assets = Math.max(record.assets, earlier?.assets ?? 0)
+  const meta = JSON.stringify({ ...found?.meta, staged: true, tarballs, assets }, null, 1).replace(/\n */g, ' ')
+  return found ? body.replace(found.line, () => meta) : `<!-- @META ${meta} -->\n${body}`
+}

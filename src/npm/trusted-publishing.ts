@@ -1,0 +1,106 @@
+// In trusted publishing, CI gives the run an OIDC identity, which the registry exchanges for a token for one package.
+// npm does this at each upload, and is silent when it fails. The exchange itself publishes nothing.
+
+import { readRetryAfterMs } from '../http/request.ts'
+import { type JsonObject, parseJsonObject } from '../primitives/objects.ts'
+import { getOrCreate } from '../primitives/tasks.ts'
+import { createProblem, Failure, getErrorMessage, RetryableFailure } from '../problems/problem.ts'
+import { encodePackageName, type Npm, type PackageRegistry } from './npm.ts'
+
+interface OidcResponse {
+  ok: boolean
+  status: number
+  body: JsonObject
+}
+
+export interface OidcTokenExchange {
+  token?: string
+  /** The registry's refusal. If both this and `token` are undefined, only npm's own client can reach the registry. */
+  refusal?: { status: number; message: string }
+}
+
+/** GitHub's identities expire after five minutes. */
+const IDENTITY_REUSE_MS = 60_000
+const identityCache = new WeakMap<Npm, Map<string, Promise<string | undefined>>>()
+
+/** Returns undefined unless the package has a trusted publisher that accepts this run. */
+export async function fetchTrustedPublishingToken(npm: Npm, registry: PackageRegistry): Promise<string | undefined> {
+  if (!npm.hasOidc || !(await npm.can('trustedPublishing'))) return undefined
+  try {
+    const identity = await getOidcIdentity(npm, registry)
+    return identity && (await exchangeIdentityForToken(npm, registry, identity)).token
+  } catch (error) {
+    // After an outage npm also falls back to its configured token.
+    if (error instanceof RetryableFailure && registry.hasToken) return undefined
+    throw error
+  }
+}
+
+/** All packages on one registry share the run's identity. Returns undefined if CI refuses to give one. */
+export function getOidcIdentity(npm: Npm, registry: PackageRegistry): Promise<string | undefined> {
+  const known = identityCache.get(npm) ?? new Map()
+  identityCache.set(npm, known)
+  const key = `${registry.url} ${Math.floor(performance.now() / IDENTITY_REUSE_MS)}`
+  return getOrCreate(known, key, () =>
+    requestIdentityFromCi(npm, registry).catch((error: unknown) => {
+      known.delete(key)
+      throw error
+    }),
+  )
+}
+
+async function requestIdentityFromCi(npm: Npm, registry: PackageRegistry): Promise<string | undefined> {
+  const { env, secrets } = npm.context
+  if (env.NPM_ID_TOKEN || !URL.canParse(env.ACTIONS_ID_TOKEN_REQUEST_URL ?? '')) return env.NPM_ID_TOKEN
+  const url = new URL(env.ACTIONS_ID_TOKEN_REQUEST_URL as string)
+  url.searchParams.append('audience', `npm:${new URL(registry.url).hostname}`)
+  const value = (await callOidcEndpoint(npm, url.href, env.ACTIONS_ID_TOKEN_REQUEST_TOKEN))?.body.value
+  if (typeof value !== 'string') return undefined
+  secrets.add(value)
+  return value
+}
+
+export async function exchangeIdentityForToken(
+  npm: Npm,
+  { name, url }: PackageRegistry,
+  identity: string,
+): Promise<OidcTokenExchange> {
+  const address = new URL(`/-/npm/v1/oidc/token/exchange/package/${encodePackageName(name)}`, url).href
+  const reply = await callOidcEndpoint(npm, address, identity, 'POST')
+  if (!reply) return {}
+  const { token, message, error } = reply.body
+  if (!reply.ok) return { refusal: { status: reply.status, message: String(message ?? error ?? '') } }
+  if (typeof token !== 'string') throw describeOidcOutage(address, 'its answer held no token')
+  npm.context.secrets.add(token)
+  return { token }
+}
+
+/** An outage is thrown as a retryable failure, so that it is never mistaken for a refusal. */
+export async function callOidcEndpoint(
+  npm: Npm,
+  url: string,
+  token?: string,
+  method = 'GET',
+): Promise<OidcResponse | undefined> {
+  const headers = { accept: 'application/json', ...(token && { authorization: `Bearer ${token}` }) }
+  try {
+    const response = await npm.fetch(url, { method, headers })
+    const { ok, status } = response
+    if (status >= 500 || [408, 429].includes(status))
+      throw describeOidcOutage(url, `it answered ${status}`, readRetryAfterMs(npm.context, response.headers))
+    return { ok, status, body: parseJsonObject(await response.text()) ?? {} }
+  } catch (error) {
+    if (error instanceof Failure) throw error
+    // Only npm can present a client certificate, so we leave the decision to npm.
+    if (npm.needsOwnClient) return undefined
+    throw describeOidcOutage(url, getErrorMessage(error))
+  }
+}
+
+function describeOidcOutage(url: string, what: string, waitMs = 0): RetryableFailure {
+  const summary = `${new URL(url).host} could not be asked about trusted publishing and provenance: ${what}.`
+  return new RetryableFailure(
+    createProblem('registry_failed', summary, 'Run this again when that service is back.'),
+    waitMs,
+  )
+}

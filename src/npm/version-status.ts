@@ -1,0 +1,37 @@
+// These calls ask a registry about a version that it does not list. Many registries lack both routes, so a refusal
+// tells us nothing.
+
+import { parseJsonObject } from '../primitives/objects.ts'
+import { pickStringValues } from '../system/json.ts'
+import { failIfRegistryIsBusy } from './errors.ts'
+import { encodePackageName, type Npm, type PackageRegistry } from './npm.ts'
+
+const VERSION_STATUSES = ['published', 'validating', 'staged', 'blocked', 'deleted'] as const
+
+async function fetchPackageRoute(
+  npm: Npm,
+  { url, name, authorization }: PackageRegistry,
+  route: string,
+): Promise<Record<string, string>> {
+  const headers = { accept: 'application/json', 'cache-control': 'no-cache', ...(authorization && { authorization }) }
+  const response = await npm
+    .fetchWithoutRedirects(`${url}-/package/${encodePackageName(name)}/${route}`, { headers })
+    .catch(() => undefined)
+  if (response) failIfRegistryIsBusy(npm.context, response, `about ${name}`)
+  return pickStringValues(response?.ok && parseJsonObject(await response.text()))
+}
+
+/** The status route needs a maintainer's token, and may answer 403 "not enabled". */
+export async function readVersionStatus(
+  npm: Npm,
+  registry: PackageRegistry,
+  version: string,
+): Promise<(typeof VERSION_STATUSES)[number] | undefined> {
+  const { status } = registry.authorization ? await fetchPackageRoute(npm, registry, `version/${version}/status`) : {}
+  return VERSION_STATUSES.find((known) => known === status)
+}
+
+/** Saves starting npm. The map is also empty if the registry refuses or cannot be reached. */
+export async function readDistTagsOverHttp(npm: Npm, registry: PackageRegistry): Promise<Map<string, string>> {
+  return new Map(Object.entries(await fetchPackageRoute(npm, registry, 'dist-tags')))
+}

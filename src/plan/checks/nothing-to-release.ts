@@ -1,0 +1,152 @@
+import { posix } from 'node:path'
+import { formatCount, formatShortList, shortenSha } from '../../primitives/text.ts'
+import { createProblem } from '../../problems/problem.ts'
+import type { Problem } from '../../public/problem.ts'
+import type { Commit } from '../commits/commit.ts'
+import { classifyCommit } from '../commits/commit-types.ts'
+import { getReleasedCommit, type PlanningFacts } from '../facts.ts'
+import { filterPreviewsByChannel } from '../history/branch-roles.ts'
+import { drawTreeAroundCommit } from '../history/commit-tree.ts'
+import {
+  formatShaAndSubject,
+  getLastStableState,
+  type PackageHistory,
+  type ProjectHistory,
+} from '../history/package-history.ts'
+import { formatVersionLine } from '../history/version-branches.ts'
+import { filterPackageTags } from '../history/version-tags.ts'
+import { getVersionState, isReleasedState } from '../state/version-state.ts'
+import { canReleaseOnVersionLine } from '../versions/next-stable.ts'
+import { listNewerReleasesOnChannel } from '../versions/pointers.ts'
+import { buildPackageSnapshot, formatReleaseLabel, type Release } from '../versions/releases.ts'
+
+const ALREADY_RELEASED_CODES = {
+  stable: 'commit_already_has_stable_release',
+  preview: 'preview_on_commit_with_preview_and_or_stable',
+  pr: 'pr_already_released',
+} as const
+
+/** A version that the commit already has. `label` is how the message names the version. */
+interface ExistingRelease {
+  pkgHistory: PackageHistory
+  label: string
+  tag: string | undefined
+}
+
+export function describeAlreadyReleased(facts: PlanningFacts, releases: readonly Release[]): Problem {
+  return describeExistingReleases(
+    facts,
+    releases.map((release) => ({
+      pkgHistory: release.pkgHistory,
+      label: formatReleaseLabel(release),
+      tag: release.gitTag,
+    })),
+  )
+}
+
+/** The message draws the commits of the package that --package chose, or else of the first package. */
+function describeExistingReleases(
+  facts: PlanningFacts,
+  released: readonly ExistingRelease[],
+  isStaged = false,
+): Problem {
+  const [commit, versions] = [getReleasedCommit(facts), released.map(({ label }) => label)]
+  const summary = `Commit ${shortenSha(commit)} is already ${isStaged ? 'staged' : 'released'} as ${formatShortList(versions)}.`
+  const { length } = facts.position.later
+  const fix =
+    length > 0 ? `The remote branch is ${formatCount(length, 'commit')} ahead. To catch up:  git pull` : undefined
+  const shown = released.find(({ pkgHistory }) => pkgHistory.pkg === facts.chosen) ?? released[0]
+  const tree = shown && drawTreeAroundCommit(facts.history, shown.pkgHistory, commit, shown.tag ?? shown.label)
+  return { ...createProblem(ALREADY_RELEASED_CODES[facts.target.kind], summary, fix, { commit, versions }), tree }
+}
+
+/** Finds the release of a later commit that makes this new release pointless. */
+export function findSupersedingRelease(facts: PlanningFacts, { pkgHistory, origin }: Release): string | undefined {
+  if (origin !== 'new') return undefined
+  const tags = filterPackageTags(pkgHistory.tags, ({ version }) =>
+    isReleasedState(getVersionState(facts, pkgHistory.pkg, version.version)),
+  )
+  const newer = listNewerReleasesOnChannel(pkgHistory.pkg, facts.target, {
+    ...buildPackageSnapshot(facts, pkgHistory),
+    tags,
+  })
+  const version = newer.find((other) => facts.target.kind !== 'stable' || !other.includes('-'))
+  return version && formatReleaseLabel({ pkg: pkgHistory.pkg, version })
+}
+
+export function describeForkWithoutCredentials(number: number): Problem {
+  const summary = `Pull request #${number} is from a fork or a bot, so this run has no credentials to publish with.`
+  return createProblem('fork_without_credentials', summary, undefined, { number })
+}
+
+export function describeSuperseded(versions: readonly string[]): Problem {
+  return createProblem('superseded', `A later commit is already released as ${formatShortList(versions)}.`, undefined, {
+    versions,
+  })
+}
+
+export function describeNothingToRelease(facts: PlanningFacts, pkgHistories: readonly PackageHistory[]): Problem {
+  const { history, target } = facts
+  const stables = pkgHistories.flatMap((pkgHistory) => {
+    const { commit, name = '' } = pkgHistory.lastStable ?? {}
+    return commit === history.head ? { pkgHistory, label: name, tag: name } : []
+  })
+  const isStaged = pkgHistories.some((pkgHistory) => getLastStableState(pkgHistory) === 'staged')
+  if (stables.length > 0 && target.kind === 'preview') return describeExistingReleases(facts, stables, isStaged)
+  const eligible = pkgHistories.filter((pkgHistory) =>
+    canReleaseOnVersionLine(target.line, pkgHistory, history.pkgHistories),
+  )
+  if (target.line && eligible.length === 0) {
+    const fix = `Mark one:  dripip version-branch ${formatVersionLine(target.line)} --package <name>`
+    return createProblem(
+      'series_empty',
+      `No package here is marked for the line ${formatVersionLine(target.line)}.`,
+      fix,
+    )
+  }
+  if (target.kind === 'pr') return createProblem('series_empty', 'The pull request changes no package.')
+
+  const lastOf = ({ pkg, previews, lastStable }: PackageHistory) =>
+    (target.kind === 'preview' ? filterPreviewsByChannel(previews, target, pkg.settings)[0] : undefined) ?? lastStable
+  const unreleased = eligible.flatMap((pkgHistory) =>
+    pkgHistory.unreleasedCommits.filter(({ sha }) => history.graph.isAfter(lastOf(pkgHistory)?.commit, sha)),
+  )
+  const commits = [...new Set(unreleased.map(({ sha }) => sha))]
+  const [only] = eligible.length === 1 ? eligible : []
+  const since = only ? (lastOf(only)?.name ?? 'the start') : 'the last releases'
+  const bundled = adviseOnBundledMember(history, eligible)
+  if (commits.length === 0) {
+    const summary = `No ${bundled ? 'published ' : ''}package has changed since ${since}.`
+    return createProblem('series_empty', summary, bundled)
+  }
+  const summary = `Nothing in the ${formatCount(commits.length, 'commit')} since ${since} bumps the version.`
+  const fix =
+    'Commit a "feat:" or a "fix:", or force a version with --release-as. To correct a wrong type, commit the right one with the footer "Amends: <sha>".'
+  const files = [...new Set(eligible.flatMap(({ changelog }) => changelog?.file ?? []))]
+  const addLine = `Add a line under Unreleased in ${formatShortList(files, 3)} and commit it, or force a version with --release-as.`
+  return createProblem('series_only_has_meaningless_commits', summary, bundled ?? (files.length > 0 ? addLine : fix), {
+    commits,
+  })
+}
+
+/** Advises on a change in a private member, since a published member may bundle it, and then needs a release. */
+function adviseOnBundledMember(
+  { findBundled, commits, graph }: ProjectHistory,
+  pkgHistories: readonly PackageHistory[],
+): string | undefined {
+  for (const { member, user, shas } of findBundled?.() ?? []) {
+    const pkgHistory = pkgHistories.find(({ pkg }) => pkg === user)
+    const isMissed = (commit: Commit): boolean =>
+      graph.isAfter(pkgHistory?.lastStable?.commit, commit.sha) &&
+      classifyCommit(commit, user.settings).bump !== 'none' &&
+      !pkgHistory?.unreleasedCommits.some(({ sha }) => sha === commit.sha)
+    const missed = pkgHistory && shas.flatMap((sha) => commits.get(sha) ?? []).find(isMissed)
+    if (!missed) continue
+    const paths = JSON.stringify([
+      ...(user.settings.paths ?? []),
+      posix.relative(`/${user.folder}`, `/${member.folder}`),
+    ])
+    return `${formatShaAndSubject(missed)} changed ${member.name}, which is not released. If ${user.name} bundles it, add this to ${user.file}:  "dripip": { "paths": ${paths} }`
+  }
+  return undefined
+}

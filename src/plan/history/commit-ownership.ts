@@ -1,0 +1,115 @@
+import { posix } from 'node:path'
+import picomatch from 'picomatch'
+import { getOrCreate } from '../../primitives/tasks.ts'
+import { isCiFileOrLockfile } from '../../project/ci-files-and-lockfiles.ts'
+import type { Manifest } from '../../project/manifest.ts'
+import type { Package, Project } from '../../project/project.ts'
+import { listShortNames } from '../../project/tag-shapes.ts'
+import { toCatalogKey } from '../../project/workspace.ts'
+
+/** What one commit did to the files of a monorepo. */
+export interface CommitFileChanges {
+  sha: string
+  paths: string[]
+  /** The packages that this commit moved or deleted, each with its old folder. */
+  departures: { folder: string; name: string | undefined }[]
+  /** The `toCatalogKey` of each entry that changed. */
+  catalogEntries: string[]
+}
+
+/** Lists each package's commits. `footprints` must be newest first. */
+export function assignCommitsToPackages(
+  footprints: readonly CommitFileChanges[],
+  project: Project,
+  scopeOf: (sha: string) => string | undefined,
+): Map<Package, string[]> {
+  const { packages, members, root } = project
+  const commits = new Map(packages.map((pkg) => [pkg, [] as string[]]))
+  const byName = new Map(packages.map((pkg) => [pkg.name, pkg]))
+  // The files of a member that is never released must not count for the package whose folder contains it.
+  const owners = new Map<string, Package | undefined>([root, ...members].map(({ folder }) => [folder, undefined]))
+  for (const pkg of packages) owners.set(pkg.folder, pkg)
+  const wholeProduct = packages.length > 1 && packages[0]?.product.length === packages.length ? packages : []
+  const sharersOf = makePathsSettingMatcher(packages)
+  const catalogUsers = new Map<string | undefined, Package[]>()
+  for (const pkg of packages) {
+    for (const { range, key } of pkg.dependencies)
+      getOrCreate(catalogUsers, toCatalogKey(range, key), () => []).push(pkg)
+  }
+
+  for (const { sha, paths, departures, catalogEntries } of footprints) {
+    const touched = new Set(catalogEntries.flatMap((entry) => catalogUsers.get(entry) ?? []))
+    const touch = (): void => {
+      const folders = paths.map((path) => findOwningFolder(path, owners))
+      const touchesMember = folders.some((folder) => folder !== root.folder && owners.has(folder))
+      for (const [index, path] of paths.entries()) {
+        const folder = folders[index] as string
+        const isCiOrLockfile =
+          touchesMember && folder === root.folder && isCiFileOrLockfile(folder ? path.slice(folder.length + 1) : path)
+        const owner = isCiOrLockfile ? undefined : owners.get(folder)
+        for (const pkg of owner ? [owner, ...sharersOf(path)] : sharersOf(path)) touched.add(pkg)
+      }
+    }
+    touch()
+    // In older commits, a folder belongs to the package that this commit moved out of it.
+    for (const { folder, name } of departures) owners.set(folder, byName.get(name ?? ''))
+    if (departures.length > 0) touch()
+    if (paths.length === 0) {
+      const named = findPackagesNamedByScope(scopeOf(sha), packages)
+      for (const pkg of named.length > 0 ? named : [owners.get(root.folder) ?? wholeProduct].flat()) touched.add(pkg)
+    }
+    for (const pkg of touched) commits.get(pkg)?.push(sha)
+  }
+  return commits
+}
+
+/** A member that is never released, and a package that may bundle it, since it has it as a development dependency. */
+export interface PossiblyBundledMember {
+  member: Manifest
+  user: Package
+  /** The member's commits, newest first. */
+  shas: string[]
+}
+
+export function findPossiblyBundledMembers(
+  footprints: readonly CommitFileChanges[],
+  { packages, members }: Project,
+): PossiblyBundledMember[] {
+  const released = new Set(packages.map(({ name }) => name))
+  return members.flatMap((member) => {
+    if (released.has(member.name ?? '')) return []
+    const users = packages.filter(({ siblings }) => siblings.some(({ name }) => name === member.name))
+    const touches = ({ paths }: CommitFileChanges): boolean =>
+      paths.some((path) => path.startsWith(`${member.folder}/`))
+    const shas = users.length > 0 ? footprints.filter(touches).map(({ sha }) => sha) : []
+    return users.map((user) => ({ member, user, shas }))
+  })
+}
+
+/** A scope may list several packages. Each word is matched to full names first, then to unscoped and folder names. */
+function findPackagesNamedByScope(scope: string | undefined, packages: readonly Package[]): Package[] {
+  return (scope?.toLowerCase().split(/[\s,]+/) ?? []).flatMap((word) => {
+    const isWord = (name: string): boolean => name.toLowerCase() === word
+    return packages.find(({ name }) => isWord(name)) ?? packages.filter((pkg) => listShortNames(pkg).some(isWord))
+  })
+}
+
+function findOwningFolder(path: string, owners: ReadonlyMap<string, unknown>): string {
+  let folder = path
+  while (folder && !owners.has(folder)) folder = folder.slice(0, Math.max(0, folder.lastIndexOf('/')))
+  return folder
+}
+
+/** Returns a function that finds the packages whose `paths` setting covers a file. Equal patterns share a matcher. */
+function makePathsSettingMatcher(packages: readonly Package[]): (path: string) => Package[] {
+  const sharing = new Map<string, { matches: (path: string) => boolean; users: Package[] }>()
+  for (const pkg of packages) {
+    for (const pattern of pkg.settings.paths ?? []) {
+      const fromRoot = posix.join(pkg.folder, pattern).replace(/\/$/, '')
+      const patterns = fromRoot === '.' ? ['**'] : [fromRoot, `${fromRoot}/**`]
+      getOrCreate(sharing, fromRoot, () => ({ matches: picomatch(patterns, { dot: true }), users: [] })).users.push(pkg)
+    }
+  }
+  const groups = [...sharing.values()]
+  return (path) => groups.flatMap(({ matches, users }) => (matches(path) ? users : []))
+}

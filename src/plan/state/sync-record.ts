@@ -1,0 +1,86 @@
+// Updates a record's entry to what the registry shows, so that a later run with no npm token knows the state too.
+
+import parse from 'semver/functions/parse.js'
+import { isInVersionLine, parseVersionLine } from '../history/version-branches.ts'
+import type { PackageTags } from '../history/version-tags.ts'
+import { type RecordEntry, STEPS_AFTER_UPLOAD } from './record.ts'
+import {
+  findStableMissingCommits,
+  isPartialProductPreview,
+  isUploadStateKnown,
+  type PackageTagsLookup,
+} from './unfinished-releases.ts'
+import {
+  formatPackageSpec,
+  getVersionState,
+  isFailedState,
+  isReleasedState,
+  type OpenRelease,
+  type VersionEvidence,
+} from './version-state.ts'
+
+const UPLOAD_STATUS_BY_STATE = {
+  staged: 'staged',
+  scanning: 'uploaded',
+  published: 'uploaded',
+  blocked: 'blocked',
+} as const
+
+/** Returns undefined once the entry can close. `posted` lists the package's versions whose notes this run handled. */
+export function syncEntryWithRegistry(
+  evidence: VersionEvidence,
+  open: OpenRelease,
+  tagsOf: PackageTagsLookup,
+  posted: readonly string[],
+): RecordEntry | undefined {
+  const { pkg, tag, entry } = open
+  if (!isUploadStateKnown(evidence, open)) return entry
+  if (canCloseEntry(evidence, open, tagsOf(pkg), posted)) return undefined
+  const laterStable = findStableMissingCommits(evidence, open, tagsOf)
+  if (laterStable && !posted.includes(laterStable.version.version)) return entry
+
+  const state = getVersionState(evidence, pkg, tag.version.version)
+  if (state === 'yanked') return entry
+  const upload = state === 'claimed' ? 'failed' : UPLOAD_STATUS_BY_STATE[state]
+  if (upload === entry.upload || entry.upload === 'skipped' || (upload === 'failed' && entry.upload === 'pending'))
+    return entry
+  const left = isFailedState(state)
+    ? STEPS_AFTER_UPLOAD.filter((step) => step === 'point' || entry.left.includes(step))
+    : entry.left
+  return { ...entry, upload, left, since: evidence.now.toISOString() }
+}
+
+function canCloseEntry(
+  evidence: VersionEvidence,
+  open: OpenRelease,
+  tags: PackageTags,
+  posted: readonly string[],
+): boolean {
+  const { pkg, tag, entry } = open
+  const state = getVersionState(evidence, pkg, tag.version.version)
+  const isPreview = tag.version.prerelease.length > 0
+  const isReplaced = (): boolean => hasLaterStableWithNotes(evidence, open, tags, posted)
+  if (state === 'published') return entry.left.length === 0 || (isPartialProductPreview(evidence, open) && isReplaced())
+  if (state === 'yanked') return isPreview || !entry.left.includes('announce') || isReplaced()
+  // A failed stable can still be finished, so its entry stays open unless the stable was yanked.
+  return isFailedState(state) && (isPreview || evidence.yanks.has(formatPackageSpec(pkg, tag.version))) && isReplaced()
+}
+
+/** Whether a higher stable is released and has its notes. On a version branch, only that branch's versions count. */
+function hasLaterStableWithNotes(
+  evidence: VersionEvidence,
+  { pkg, tag, record }: OpenRelease,
+  { stables }: PackageTags,
+  posted: readonly string[],
+): boolean {
+  const line = parseVersionLine(record?.branch ?? '')
+  const isComplete = (version: string): boolean =>
+    isReleasedState(getVersionState(evidence, pkg, version)) &&
+    !evidence.open.get(formatPackageSpec(pkg, version))?.entry.left.includes('announce')
+  return [...stables.map(({ version }) => version.version).filter(isComplete), ...posted].some((text) => {
+    const version = parse(text)
+    return (
+      version?.prerelease.length === 0 && version.compare(tag.version) > 0 && (!line || isInVersionLine(version, line))
+    )
+  })
+}

@@ -1,0 +1,152 @@
+// A version tag only says that a number is taken. This file alone decides whether users have that version.
+
+import type { BuildsInGit } from '../../git/builds.ts'
+import type { ChannelHolds } from '../../git/channel-holds.ts'
+import type { RegistryMetadata } from '../../npm/metadata.ts'
+import type { Package } from '../../project/project.ts'
+import type { VersionState } from '../../public/query-documents.ts'
+import type { VersionTag } from '../history/version-tags.ts'
+import type { RecordEntry } from './record.ts'
+
+/** No registry takes a day to scan an upload. */
+const DAY_MS = 86_400_000
+
+/** What a registry's other endpoints say about a version that the package's metadata does not list. */
+export interface UnlistedVersionReport {
+  status?: 'published' | 'validating' | 'staged' | 'blocked' | 'deleted' | undefined
+  /** This is undefined when the list of staged versions was not read. */
+  isStaged?: boolean | undefined
+  /** The dist-tags endpoint also shows versions that are still being scanned. */
+  distTags?: ReadonlyMap<string, string> | undefined
+  /** Without a token, a private package looks as if it had no versions. */
+  isUnreadable?: boolean | undefined
+}
+
+/** A release that may not be complete. */
+export interface OpenRelease {
+  pkg: Package
+  tag: VersionTag
+  entry: RecordEntry
+  /** The record is undefined for a tag that has none. The entry is then inferred. */
+  record: { ref: string; branch: string | undefined } | undefined
+  sighting: UnlistedVersionReport
+}
+
+/** Everything that was read about the state of versions. `open` and `yanks` are keyed by `name@version`. */
+export interface VersionEvidence {
+  now: Date
+  /** A package is missing here if it is not published to npm, or if its registry was not asked. */
+  metadataByName: ReadonlyMap<string, RegistryMetadata>
+  open: ReadonlyMap<string, OpenRelease>
+  /** The versions that are yanked according to a record, or to a notice on their release page. */
+  yanks: ReadonlySet<string>
+  /** The versions that are kept in git. */
+  builds?: BuildsInGit
+  holds?: ChannelHolds
+}
+
+export const NO_VERSION_EVIDENCE: VersionEvidence = {
+  now: new Date(0),
+  metadataByName: new Map(),
+  open: new Map(),
+  yanks: new Set(),
+}
+
+type NamedPackage = Pick<Package, 'name'>
+
+export function formatPackageSpec({ name }: NamedPackage, version: { toString(): string }): string {
+  return `${name}@${version}`
+}
+
+/** The version must have a tag, or be listed by the registry. */
+export function getVersionState(evidence: VersionEvidence, pkg: NamedPackage, version: string): VersionState {
+  const metadata = evidence.metadataByName.get(pkg.name)
+  const open = evidence.open.get(formatPackageSpec(pkg, version))
+  if (isDeprecated(metadata, version) || metadata?.unpublished.has(version)) return 'yanked'
+  const state =
+    metadata?.versions.has(version) || !open ? 'published' : getUnlistedVersionState(open, metadata && evidence.now)
+  return isReleasedState(state) && evidence.yanks.has(formatPackageSpec(pkg, version)) ? 'yanked' : state
+}
+
+/** Only the registry decides this, so a forged record cannot change the answer. */
+export function isDeprecated(metadata: RegistryMetadata | undefined, version: string): boolean {
+  return metadata?.versions.get(version)?.deprecation !== undefined
+}
+
+/** `askedAt` is when the registry was found to lack the version, or undefined if the registry was not asked. */
+function getUnlistedVersionState({ tag, entry, sighting }: OpenRelease, askedAt: Date | undefined): VersionState {
+  const { status, isStaged, distTags, isUnreadable } = sighting
+  const { upload, since } = entry
+  if (upload === 'skipped') return 'published'
+  if (isStaged || status === 'staged') return 'staged'
+  if (status === 'blocked') return 'blocked'
+  if (status === 'deleted') return 'claimed'
+  if (status === 'published') return 'scanning'
+  if (upload === 'blocked' && !status) return 'blocked'
+
+  const hasDistTag = [...(distTags?.values() ?? [])].includes(tag.version.version)
+  if (upload === 'staged') {
+    // A version is scanned before its approval too, and only the approval sets its dist-tag.
+    if (hasDistTag) return 'scanning'
+    if (isStaged === undefined) return 'staged'
+    return status === 'validating' ? 'scanning' : 'claimed'
+  }
+  if (upload !== 'uploaded' && status !== 'validating' && !hasDistTag) return 'claimed'
+  if (isUnreadable) return 'published'
+  return askedAt && isOverADayOld(since, askedAt) ? 'claimed' : 'scanning'
+}
+
+/** A date more than a day in the future also counts, since it cannot be trusted. */
+export function isOverADayOld(since: string, now: Date): boolean {
+  return Math.abs(now.getTime() - Date.parse(since)) > DAY_MS
+}
+
+/** Whether users have the version, are about to, or have had it. */
+export function isReleasedState(state: VersionState): boolean {
+  return state === 'published' || state === 'scanning' || state === 'yanked'
+}
+
+/** Whether users will not get the version unless it is released again. */
+export function isFailedState(state: VersionState): boolean {
+  return state === 'claimed' || state === 'blocked'
+}
+
+/** Whether a pointer such as `latest` belongs on the version, provided that nothing newer is released. */
+export function canHavePointers(state: VersionState): boolean {
+  return state === 'published' || state === 'scanning'
+}
+
+/**
+ * Whether npm can install the version, now or after its scan. A release that skipped npm is `published`, but is not on
+ * the registry.
+ */
+export function isOnRegistry(evidence: VersionEvidence, pkg: NamedPackage, version: string): boolean {
+  const open = evidence.open.get(formatPackageSpec(pkg, version))
+  if (evidence.metadataByName.get(pkg.name)?.versions.has(version)) return true
+  return !!open && open.entry.upload !== 'skipped' && isReleasedState(getVersionState(evidence, pkg, version))
+}
+
+export function isBuildInGit({ builds }: VersionEvidence, { name }: NamedPackage, version: string): boolean {
+  return builds?.get(name)?.has(version) === true
+}
+
+/** Lists the package's versions that are on the registry or stored in git. */
+export function listRegistryAndGitVersions(
+  { metadataByName, builds }: Pick<VersionEvidence, 'metadataByName' | 'builds'>,
+  name: string,
+): string[] {
+  return [...new Set([...(metadataByName.get(name)?.versions.keys() ?? []), ...(builds?.get(name)?.keys() ?? [])])]
+}
+
+/**
+ * Whether later notes may leave out the commits of this stable. The members of a product share one release page, which
+ * waits for all of them. A version that was yanked before it had a release page never gets one.
+ */
+export function hasOwnNotes(evidence: VersionEvidence, pkg: Package, version: string): boolean {
+  return [pkg.name, ...pkg.product].every((name) => {
+    const open = evidence.open.get(formatPackageSpec({ name }, version))
+    const state = open ? getVersionState(evidence, open.pkg, version) : 'published'
+    const lacksPage = open?.entry.left.includes('announce') && !open.entry.isPromotion
+    return state === 'yanked' ? !lacksPage : isReleasedState(state)
+  })
+}

@@ -1,0 +1,52 @@
+import type { Package } from '../../project/project.ts'
+import { stripPreRelease } from '../commits/bump.ts'
+import { listRuntimeWorkspaceDependencies } from '../history/dependency-order.ts'
+import { listStablesAfterTag, type PackageHistory, type ProjectHistory } from '../history/package-history.ts'
+import type { TagOrigin, VersionTag } from '../history/version-tags.ts'
+import { proposeStables } from './next-stable.ts'
+
+type PackageByTag = Map<VersionTag, Package>
+
+/** Finds the tags for which it matters whether dripip or another tool made them. Most projects have none. */
+export function findTagsWhoseOriginMatters(history: ProjectHistory): { pkg: Package; tag: VersionTag }[] {
+  const unfollowed = findReleasesMissedByDependents(history)
+  return [...new Map([...unfollowed, ...findPreReleasesAboveNextStable(history, unfollowed)])].map(([tag, pkg]) => ({
+    pkg,
+    tag,
+  }))
+}
+
+/** Finds the releases of a workspace dependency that a dependent was not released with. */
+function findReleasesMissedByDependents({ graph, pkgHistories }: ProjectHistory): PackageByTag {
+  const byName = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, pkgHistory]))
+  const found: PackageByTag = new Map()
+  for (const { pkg, lastStable, previews } of pkgHistories) {
+    const previewed = new Set(previews.map(({ commit }) => commit))
+    const isMissed = ({ commit }: VersionTag): boolean =>
+      !previewed.has(commit) && graph.isAfter(lastStable?.commit, commit)
+    for (const sibling of listRuntimeWorkspaceDependencies(pkg).flatMap(({ name }) => byName.get(name) ?? []))
+      for (const tag of [...listStablesAfterTag(sibling, lastStable, graph), ...sibling.previews.filter(isMissed)])
+        found.set(tag, sibling.pkg)
+  }
+  return found
+}
+
+/** Finds the pre-releases that are above the lowest version that the next stable can have. */
+function findPreReleasesAboveNextStable(history: ProjectHistory, unfollowed: PackageByTag): PackageByTag {
+  if (history.pkgHistories.every(({ preReleases }) => preReleases.length === 0)) return new Map()
+  const foreign: TagOrigin = { isByDripip: false, isCheckedIn: false }
+  const least = proposeStables({
+    ...history,
+    origins: new Map([...unfollowed.keys()].map((tag) => [tag, foreign])),
+    // The tags that start version branches are left out, since their effect on the version depends on the branch.
+    pkgHistories: history.pkgHistories.map((pkgHistory): PackageHistory => ({ ...pkgHistory, markers: [] })),
+  })
+  return new Map(
+    [...least.values()].flatMap(
+      ({ pkgHistory: { pkg, lastStableVersion, preReleases }, version = lastStableVersion, releaseAsFooter }) =>
+        preReleases.flatMap((tag) =>
+          !releaseAsFooter && stripPreRelease(tag.version).compare(version) > 0 ? [[tag, pkg] as const] : [],
+        ),
+    ),
+  )
+}

@@ -1,0 +1,40 @@
+// A run that finishes an earlier release relies on its record, which may be old or forged. So it lowers no pointer.
+
+import parse from 'semver/functions/parse.js'
+import type { CommitGraph } from '../history/graph.ts'
+import type { TagCommits, VersionTag } from '../history/version-tags.ts'
+import type { UnfinishedRelease } from '../state/unfinished-releases.ts'
+import { isDeprecated } from '../state/version-state.ts'
+import type { PackageSnapshot, PointerTargets } from './pointers.ts'
+
+/** `graph` is the history of the earlier release, and `remoteTags` says where the moving git tags are now. */
+export function limitUnfinishedReleasePointers(
+  targets: PointerTargets,
+  { tag, distTag, isRolledBack }: UnfinishedRelease,
+  { tags, metadata }: PackageSnapshot,
+  remoteTags: TagCommits,
+  graph: CommitGraph,
+): PointerTargets {
+  if (isRolledBack) return { ...targets, pointers: [], gitTags: [] }
+  const all = [...tags.stables, ...tags.previews]
+  // A stable takes `next` from the previews that led to it, even from one with a higher X.Y.Z.
+  const ledToIt = (other: VersionTag | undefined): boolean =>
+    !!other && other.version.prerelease.length > 0 && graph.has(other.commit)
+  const outranks = (version: string | undefined): boolean =>
+    parse(version)?.compare(tag.version) === 1 &&
+    !isDeprecated(metadata, String(version)) &&
+    !ledToIt(all.find((other) => other.version.version === version))
+
+  const holds = (name: string): boolean =>
+    !metadata?.versions.has(tag.version.version) || metadata.distTags.get(name) === tag.version.version
+  const pointers = targets.pointers.filter(({ name, rivals }) =>
+    rivals.length === 0
+      ? !outranks(metadata?.distTags.get(name))
+      : // `latest` goes back to a higher version only if this release's own upload took it. Otherwise a person moved it.
+        !name.startsWith('latest') || (name === distTag && holds(name)),
+  )
+  const gitTags = targets.gitTags.filter(
+    (name) => !all.some(({ commit, version }) => commit === remoteTags.get(name)?.commit && outranks(version.version)),
+  )
+  return { ...targets, pointers, gitTags }
+}

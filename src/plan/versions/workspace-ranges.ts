@@ -1,0 +1,70 @@
+import satisfies from 'semver/functions/satisfies.js'
+import { collectReachable, getOrCreate } from '../../primitives/tasks.ts'
+import type { Package } from '../../project/project.ts'
+import type { StampedRange } from '../../project/stamp.ts'
+import type { WorkspaceDependency } from '../../project/workspace-dependencies.ts'
+import type { ReleaseKind } from '../history/branch-roles.ts'
+import type { VersionChoices } from './choice.ts'
+
+/** A workspace dependency, with the version and range that a release uses for it. */
+export interface ResolvedWorkspaceDependency {
+  sibling: WorkspaceDependency
+  /** The exact version that must exist. It is undefined if the author wrote the range, or if there is no release. */
+  version: string | undefined
+  /** The range is undefined if it should follow a workspace dependency that has no release. */
+  range: string | undefined
+}
+
+export function resolveWorkspaceDependencies(
+  pkg: Package,
+  kind: ReleaseKind,
+  { proposals, choices, currentVersion }: VersionChoices,
+): ResolvedWorkspaceDependency[] {
+  return pkg.siblings.map((sibling) => {
+    const proposal = proposals.get(sibling.name)
+    const version = choices.get(sibling.name)?.version ?? (proposal && currentVersion(proposal.pkgHistory))
+    if (sibling.rangeOperator !== undefined) {
+      return { sibling, version, range: version && (kind === 'stable' ? sibling.rangeOperator : '') + version }
+    }
+    // The author's own range is kept, unless the dependency is a pre-release, which that range would never match.
+    const upcoming = proposal?.version ?? proposal?.pkgHistory.lastStableVersion
+    const isPinned = version?.includes('-') && upcoming && satisfies(upcoming, sibling.range)
+    return isPinned ? { sibling, version, range: version } : { sibling, version: undefined, range: sibling.range }
+  })
+}
+
+/** `key` is the name that the dependency is installed under, which differs from `name` for an alias. */
+export interface PinnedDependency {
+  key: string
+  name: string
+  version: string
+}
+
+export function makePinnedDependencyLookup(
+  kind: ReleaseKind,
+  decided: VersionChoices,
+): (pkg: Package) => PinnedDependency[] {
+  const known = new Map<string, PinnedDependency[]>()
+  const ownPins = (name: string): PinnedDependency[] =>
+    getOrCreate(known, name, () => {
+      const pkg = decided.proposals.get(name)?.pkgHistory.pkg
+      return (pkg ? resolveWorkspaceDependencies(pkg, kind, decided) : []).flatMap(
+        ({ sibling: { field, key, name }, version }) =>
+          version && field !== 'devDependencies' ? [{ key, name, version }] : [],
+      )
+    })
+  return (pkg) => {
+    const pins = [...collectReachable([pkg.name], (name) => ownPins(name).map((pin) => pin.name))].flatMap(ownPins)
+    return [...new Map(pins.map((pin) => [pin.key, pin])).values()]
+  }
+}
+
+/** A development dependency on a member with no release is removed. Any other such dependency fails a check. */
+export function listRangesToStamp(pkg: Package, links: readonly ResolvedWorkspaceDependency[]): StampedRange[] {
+  const siblings = links.map(({ sibling: { field, key, name }, range }) => {
+    return { field, key, range: range && key !== name ? `npm:${name}@${range}` : range }
+  })
+  const isSibling = ({ field, key }: StampedRange): boolean =>
+    siblings.some((one) => one.field === field && one.key === key)
+  return [...pkg.fromCatalog.filter((dependency) => !isSibling(dependency)), ...siblings]
+}

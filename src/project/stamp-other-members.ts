@@ -1,0 +1,38 @@
+import { join } from 'node:path'
+import type { StampEdit } from './checkout-lock.ts'
+import type { Project } from './project.ts'
+import { type PackageStamp, planJsonEdits, planPlaceholderEdits, setDependencyRanges } from './stamp.ts'
+import { stampPlaceholderInRange } from './workspace-dependencies.ts'
+
+/**
+ * Returns edits for the root and the members that are not being released, since a build may inline any member's
+ * version. `versions` has each package's new or current version, by name.
+ */
+export async function stampMembersOutsideRelease(
+  { root, members, packages }: Project,
+  released: readonly PackageStamp[],
+  versions: ReadonlyMap<string, string>,
+): Promise<StampEdit[]> {
+  const [shared, ...others] = new Set(packages.map(({ name }) => versions.get(name)))
+  const unreleased = [root, ...members].filter(({ dir }) => !released.some(({ pkg }) => pkg.dir === dir))
+  const edits: StampEdit[] = []
+  for (const manifest of unreleased) {
+    const pkg = packages.find(({ dir }) => dir === manifest.dir)
+    const version = pkg ? versions.get(pkg.name) : manifest === root && others.length === 0 ? shared : undefined
+    const ranges = manifest.dependencies.flatMap(({ field, key, range }) => {
+      const stampedRange = stampPlaceholderInRange(key, range, versions)
+      return stampedRange === range ? [] : [{ field, key, range: stampedRange }]
+    })
+    if (version)
+      edits.push(...(await planPlaceholderEdits(manifest.dir, (pkg?.settings ?? root.ownSettings).stamp, version)))
+    if (!version && ranges.length === 0) continue
+    const path = join(manifest.dir, 'package.json')
+    edits.push(
+      ...planJsonEdits(path, version ?? '', (json) => ({
+        ...setDependencyRanges(json, ranges),
+        ...(version && { version }),
+      })),
+    )
+  }
+  return edits
+}

@@ -1,0 +1,133 @@
+// Turns planned releases into jobs, by asking the registry, the remote and the git host which steps are done already.
+
+import { runWithRetries } from '../../context/retry.ts'
+import { findBuildUrls } from '../../gather/build-urls.ts'
+import { createYankNoticeReader } from '../../gather/yanks.ts'
+import { findVersionTag } from '../../plan/history/version-tags.ts'
+import type { UnfinishedRelease } from '../../plan/state/unfinished-releases.ts'
+import { formatPackageSpec, getVersionState } from '../../plan/state/version-state.ts'
+import { listDistTagMoves } from '../../plan/versions/pointers.ts'
+import type { Release } from '../../plan/versions/releases.ts'
+import { getOrCreate, mapConcurrently } from '../../primitives/tasks.ts'
+import type { Job, StepOutcome } from '../job.ts'
+import type { ReleaseRun } from '../run.ts'
+import { isAnnounced } from '../steps/announce/announce.ts'
+import { findReleasesLackingComments } from '../steps/announce/released-comments.ts'
+import { areAssetsWaiting } from '../steps/announce/waiting-assets.ts'
+import { listPointerTagPushes } from '../steps/point/git-tags.ts'
+import { refreshPointerTargets } from '../steps/pointer-targets.ts'
+
+type JobBeforeSteps = Pick<Job, 'release' | 'metadata' | 'pointerTargets' | 'build' | 'earlier'>
+
+function initialStepOutcome(applies: unknown, isDone: boolean): StepOutcome {
+  return { status: !applies ? 'skipped' : isDone ? 'already_done' : 'pending' }
+}
+
+export async function createJobs(
+  run: ReleaseRun,
+  releases: readonly Release[],
+  isTokenRefused: boolean,
+): Promise<Job[]> {
+  const { facts, forge, services, stagedDrafts } = run
+  const mayAskForge = ({ origin }: Release): boolean => origin === 'claimed' && !isTokenRefused
+  const uncommented = await findReleasesLackingComments(run, run.mode === 'pack' ? [] : releases.filter(mayAskForge))
+  const [hasPage, saysYanked] = [createAnnouncementChecker(run), createYankNoticeReader(forge)]
+  const builds = await findBuildUrls(
+    services,
+    run.snapshot,
+    facts.goesToGit ? releases.filter(({ origin }) => origin !== 'new') : [],
+  )
+  return mapConcurrently(releases, 4, async (release) => {
+    const { pkg, version, gitTag, origin, pointerTargets } = release
+    const goesToGit = !!facts.goesToGit && !pkg.isPrivate && !run.options.skipNpm
+    const metadata = goesToGit ? undefined : facts.metadataByName.get(pkg.name)
+    const subject = { release, pointerTargets, metadata, goesToGit, build: builds.get(release) }
+    const isUploaded = goesToGit || !!metadata
+    const isClaimed = origin === 'claimed'
+    const isListed = goesToGit ? builds.has(release) : !metadata || metadata.versions.has(version)
+    const isPointed = isClaimed && isListed && !hasPointersToMove(run, subject)
+    const tag = !isPointed && mayAskForge(release) ? findVersionTag(release.pkgHistory.tags, version) : undefined
+    const isYanked = getVersionState(facts, pkg, version) === 'yanked' || (!!tag && (await saysYanked(pkg, tag)))
+
+    const announces = forge && !isYanked && (gitTag || (isUploaded && pkg.settings.prComment !== false))
+    const wasAnnounced = !!announces && mayAskForge(release) && (await hasPage(subject))
+    const isStaged =
+      isClaimed && !isListed && !goesToGit && run.mode !== 'pack' && (await isStagedOnRegistry(run, release))
+    // A staged version's draft release page stores the tarball's hash, so a missing draft means that
+    // we must pack again.
+    const needsHash = announces && forge.traits.hasDrafts && !stagedDrafts.has(gitTag ?? '')
+    const needsTarball = !isListed && (!isStaged || needsHash)
+    const hasAssets = announces && facts.target.kind === 'stable' && pkg.settings.assets?.length
+    const needsAssets = hasAssets && !wasAnnounced && !(isClaimed && (await areAssetsWaiting(run, release)))
+    const outcomes: Job['outcomes'] = {
+      pack: initialStepOutcome(isUploaded || hasAssets, !needsTarball && !needsAssets),
+      claim: initialStepOutcome(gitTag, isClaimed),
+      publish: isStaged ? { status: 'staged' } : initialStepOutcome(isUploaded, isListed),
+      point: initialStepOutcome(gitTag || metadata, isPointed || isYanked),
+      announce: initialStepOutcome(announces, wasAnnounced && !uncommented.has(release)),
+    }
+    return { ...subject, outcomes, registry: metadata && (await services.registries.resolve(pkg)) }
+  })
+}
+
+/** Earlier releases are uploaded already, and a step that their record calls done is not checked again. */
+export async function createEarlierJobs(
+  run: ReleaseRun,
+  work: ReadonlyMap<Release, UnfinishedRelease>,
+): Promise<Job[]> {
+  const { facts, forge, services } = run
+  const owed = [...work].flatMap(([release, { left }]) => (left.includes('announce') ? release : []))
+  const [uncommented, hasPage] = [await findReleasesLackingComments(run, owed), createAnnouncementChecker(run)]
+  const builds = await findBuildUrls(services, run.snapshot, [...work.keys()])
+  return mapConcurrently([...work], 4, async ([release, earlier]) => {
+    const { pkg, version } = release
+    const { left, distTag, needsNewNotes, isJustApproved, waitsForProduct } = earlier
+    const isOnNpm = facts.open.get(formatPackageSpec(pkg, version))?.entry.upload !== 'skipped'
+    const metadata = isOnNpm ? facts.metadataByName.get(pkg.name) : undefined
+    const placed = (await refreshPointerTargets(run, { release, metadata, earlier }, run.snapshot)).pointerTargets
+    const pointerTargets = waitsForProduct ? { ...placed, gitTags: [] } : placed
+    const subject = { release, metadata, pointerTargets, earlier, build: builds.get(release) }
+    const isHidden = metadata?.versions.has(version) === false
+    const isPointed = !left.includes('point') || (!isHidden && !hasPointersToMove(run, subject))
+    const isAnnounced = !owed.includes(release) || (!!forge && (await hasPage(subject)) && !uncommented.has(release))
+    const outcomes: Job['outcomes'] = {
+      pack: initialStepOutcome(metadata, true),
+      claim: initialStepOutcome(true, true),
+      publish: isJustApproved ? { status: 'done' } : initialStepOutcome(metadata, true),
+      point: waitsForProduct && isPointed ? { status: 'deferred' } : initialStepOutcome(true, isPointed),
+      announce: waitsForProduct ? { status: 'deferred' } : initialStepOutcome(forge, isAnnounced && !needsNewNotes),
+    }
+    const upload = metadata && distTag ? ({ outcome: 'uploaded', distTag } as const) : undefined
+    return { ...subject, outcomes, upload, registry: metadata && (await services.registries.resolve(pkg)) }
+  })
+}
+
+export function hasDistTagsToMove({ release, metadata, pointerTargets }: JobBeforeSteps): boolean {
+  return !!metadata && listDistTagMoves(release.version, pointerTargets, metadata, new Map()).length > 0
+}
+
+function hasPointersToMove({ snapshot }: ReleaseRun, subject: JobBeforeSteps): boolean {
+  return (
+    hasDistTagsToMove(subject) || listPointerTagPushes(subject.release, subject.pointerTargets, snapshot).length > 0
+  )
+}
+
+/** We ask the registry and not the record, since a version that has been rejected meanwhile must be staged again. */
+async function isStagedOnRegistry({ facts, services }: ReleaseRun, { pkg, version }: Release): Promise<boolean> {
+  const { status } = facts.open.get(formatPackageSpec(pkg, version))?.sighting ?? {}
+  return status === 'staged' || !!(await services.registries.findStaged(pkg, version))
+}
+
+/** A failed read counts as not announced, so that it holds up no other step. The announce step reads again, and reports it. */
+function createAnnouncementChecker(run: ReleaseRun): (subject: JobBeforeSteps) => Promise<boolean> {
+  const looks = new Map<string, Promise<boolean>>()
+  return async (subject) => {
+    const { release, pointerTargets } = subject
+    // The previews' release page is at their pointer tag, so it cannot be current while that tag has yet to move.
+    const mayMove =
+      run.facts.target.kind === 'preview' && listPointerTagPushes(release, pointerTargets, run.snapshot).length > 0
+    if (mayMove || run.stagedDrafts.has(release.gitTag ?? '')) return false
+    const look = (): Promise<boolean> => runWithRetries(run.services.context, () => isAnnounced(run, subject))
+    return getOrCreate(looks, release.gitTag ?? release.pkg.name, () => look().catch(() => false))
+  }
+}

@@ -1,0 +1,39 @@
+// The CI job that packs has no token, and time passes before `deliver` runs. So a parcel lists the state, such as
+// staged, that its plan assumed for each unpublished version.
+
+import {
+  formatPackageSpec,
+  getVersionState,
+  isReleasedState,
+  type VersionEvidence,
+} from '../../plan/state/version-state.ts'
+import type { VersionState } from '../../public/query-documents.ts'
+import type { ReleaseDecision } from '../run.ts'
+import type { Parcel, ReleaseJson } from './release-json.ts'
+
+export function listUnpublishedVersionStates(evidence: VersionEvidence): ReleaseJson['states'] {
+  const states = [...evidence.open.values()].flatMap(({ pkg, tag: { version } }) => {
+    const state = getVersionState(evidence, pkg, version.version)
+    return state === 'published' || state === 'yanked' ? [] : [{ name: pkg.name, version: version.version, state }]
+  })
+  return states.length > 0 ? states : undefined
+}
+
+/**
+ * Finds the parcel's version states that have changed since, and that `deliver` plans with anyway. A build script could
+ * fake them, so each must be of a release that is still unfinished, or of a package that the true plan depends on.
+ */
+export function findAssumedStates(
+  { states = [] }: Parcel,
+  { run, releases }: ReleaseDecision,
+): Map<string, VersionState> {
+  const needed = new Set(releases.flatMap(({ pkg, needs }) => [...needs, ...pkg.group]))
+  const assumed = new Map<string, VersionState>()
+  if (!run) return assumed
+  for (const { name, version, state } of states) {
+    const [spec, actual] = [formatPackageSpec({ name }, version), getVersionState(run.facts, { name }, version)]
+    const isSame = actual === state || (isReleasedState(actual) && isReleasedState(state))
+    if (!isSame && (run.facts.open.has(spec) || needed.has(name))) assumed.set(spec, state)
+  }
+  return assumed
+}

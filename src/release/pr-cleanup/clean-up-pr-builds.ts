@@ -1,0 +1,116 @@
+import { ignoreMissingNpmCredentials } from '../../connect/registries.ts'
+import type { Services } from '../../connect/services.ts'
+import { runWithProgress } from '../../context/context.ts'
+import { runWithRetries } from '../../context/retry.ts'
+import { listBuildsInGit } from '../../git/builds.ts'
+import { setDistTag } from '../../npm/dist-tags.ts'
+import type { RegistryMetadata } from '../../npm/metadata.ts'
+import { MAX_NPM_PROCESSES, type Npm } from '../../npm/npm.ts'
+import { deprecateVersions } from '../../npm/writes.ts'
+import { isDeprecated } from '../../plan/state/version-state.ts'
+import { formatPrDistTag, parsePrVersions } from '../../plan/versions/pr-version.ts'
+import { mapConcurrently } from '../../primitives/tasks.ts'
+import { mergeableText } from '../../problems/mergeable-text.ts'
+import { convertErrorToProblems, createProblem, Failure } from '../../problems/problem.ts'
+import { listSelectedPackages, type Package } from '../../project/project.ts'
+import type { Retirement } from '../../public/maintenance-documents.ts'
+import type { Problem } from '../../public/problem.ts'
+import type { LeftoverPrBuilds } from '../run.ts'
+import { deletePrBuildsFromGit, listPrBuildsInGit } from './delete-from-git.ts'
+
+/** Finds what each pull request has left: builds in git, and on the registry its dist-tag and undeprecated versions. */
+export async function findLeftoverPrBuilds(services: Services): Promise<LeftoverPrBuilds[]> {
+  const { context, project, registries, remote } = services
+  const usesGit = project.root.ownSettings.publishTo?.pr === 'git'
+  const reading = registries.readAllMetadata(listSelectedPackages(project))
+  const [metadataByName, refs] = await Promise.all([
+    usesGit ? ignoreMissingNpmCredentials(reading) : reading,
+    // A project that has switched back to npm may still have builds in git, but an unreachable remote must not fail it.
+    usesGit ? remote && runWithRetries(context, () => remote.list()) : remote?.list().catch(() => undefined),
+  ])
+  const onNpm = [...metadataByName].flatMap(([name, metadata]) => {
+    const numbers = new Set(parsePrVersions(metadata.versions.keys()).map(({ number }) => number))
+    const all = [...numbers].sort((a, b) => a - b).map((number) => findLeftoversOnRegistry(name, number, metadata))
+    return all.filter(({ versions, distTag }) => versions.length > 0 || distTag)
+  })
+  const inGit = listPrBuildsInGit(listBuildsInGit(refs?.records ?? new Map()))
+  return [...onNpm, ...inGit.filter(({ name }) => !project.chosen || name === project.chosen.name)]
+}
+
+/** Keeps only the fields that belong in JSON output. */
+export function toCleanupItem({ name, number, versions, distTag }: LeftoverPrBuilds): Retirement {
+  return { name, number, versions, distTag }
+}
+
+function findLeftoversOnRegistry(name: string, number: number, metadata: RegistryMetadata): Retirement {
+  const versions = parsePrVersions(metadata.versions.keys(), number).map(({ version }) => version)
+  const distTag = metadata.distTags.has(formatPrDistTag(number)) ? formatPrDistTag(number) : null
+  return { name, number, versions: versions.filter((version) => !isDeprecated(metadata, version)), distTag }
+}
+
+/**
+ * Deprecates the PR builds on npm, deletes those in git, and returns the failures. One package's failure does not stop
+ * another, and running again does what is left.
+ */
+export async function cleanUpPrBuilds(services: Services, leftovers: readonly LeftoverPrBuilds[]): Promise<Problem[]> {
+  const failures = await mapConcurrently(services.project.packages, MAX_NPM_PROCESSES, async (pkg) => {
+    const own: Problem[] = []
+    for (const left of leftovers.filter(({ name, isInGit }) => name === pkg.name && !isInGit)) {
+      const text = `Retire #${left.number} of ${pkg.name}`
+      const task = (): Promise<Problem[]> => deprecatePrBuilds(services, pkg, left)
+      own.push(...(await runWithProgress(services.context, text, task, (found) => found.length === 0)))
+    }
+    return own
+  })
+  const inGit = leftovers.filter(({ isInGit }) => isInGit)
+  return [...failures.flat(), ...(await deletePrBuildsFromGit(services, inGit))]
+}
+
+/** The dist-tag is removed even if the deprecation fails, since some registries cannot deprecate at all. */
+async function deprecatePrBuilds(
+  { context, npm, registries }: Services,
+  pkg: Package,
+  left: Retirement,
+): Promise<Problem[]> {
+  const { number } = left
+  const registry = await registries.resolve(pkg)
+  const message = `This was a build of pull request #${number}. Install a stable or a preview instead.`
+  const look = async (): Promise<Retirement> =>
+    findLeftoversOnRegistry(pkg.name, number, await registries.readMetadata(pkg))
+  /** A write can be stored and still be answered with an error, so we read the registry again before we call it failed. */
+  const finish = (
+    isDone: (now: Retirement) => boolean,
+    write: (now: Retirement) => Promise<unknown>,
+  ): Promise<Problem[]> =>
+    runWithRetries(context, async (attempt) => {
+      const now = attempt === 1 ? left : await look()
+      if (!isDone(now)) await write(now)
+    }).then(
+      () => [],
+      async (error: unknown) => (isDone(await look().catch(() => left)) ? [] : convertErrorToProblems(error)),
+    )
+
+  const versionFailures = await finish(
+    ({ versions }) => versions.length === 0,
+    ({ versions }) =>
+      registry.hasToken
+        ? deprecateVersions(npm, registry, versions, message)
+        : Promise.reject(missingTokenFailure(npm, left)),
+  )
+  const distTagFailures = await finish(
+    ({ distTag }) => !distTag,
+    () =>
+      registry.hasToken || npm.hasOidc
+        ? setDistTag(npm, registry, formatPrDistTag(number), undefined)
+        : Promise.reject(missingTokenFailure(npm, left)),
+  )
+  return registry.hasToken
+    ? [...versionFailures, ...distTagFailures]
+    : [...versionFailures, ...distTagFailures].slice(0, 1)
+}
+
+function missingTokenFailure({ hasOidc }: Npm, { name, number }: Retirement): Failure {
+  const summary = mergeableText`There is no npm token to deprecate versions of ${name} with${hasOidc ? ', and trusted publishing cannot do that' : ''}.`
+  const fix = `Set NPM_TOKEN or run npm login, then:  dripip cleanup --number ${number}`
+  return new Failure(createProblem('npm_auth_not_setup', summary, fix))
+}

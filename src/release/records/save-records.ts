@@ -1,0 +1,134 @@
+// Pushes records, the refs that list a release's remaining steps. No release depends on that push, so
+// a failure only warns.
+
+import { isDeepStrictEqual } from 'node:util'
+import type { Services } from '../../connect/services.ts'
+import { warn } from '../../context/context.ts'
+import { runWithRetries } from '../../context/retry.ts'
+import type { EvidenceWithRecords } from '../../gather/evidence.ts'
+import { type OpenRecord, readOpenRecords } from '../../gather/records.ts'
+import { readYankMarks } from '../../gather/yanks.ts'
+import {
+  CLOSED_RECORD_PREFIX,
+  DRIPIP_REF_PREFIX,
+  type RecordRefs,
+  writeRecordObjects,
+  YANK_RECORD_PREFIX,
+} from '../../git/records.ts'
+import type { GitRemote, RefPush } from '../../git/remote.ts'
+import { findPushRefusalReason } from '../../git/remote-errors.ts'
+import { formatRecord, type RecordEntry, type YankRecord } from '../../plan/state/record.ts'
+import { createProblem, getErrorMessage, RetryableFailure } from '../../problems/problem.ts'
+import type { Problem } from '../../public/problem.ts'
+
+export type RemoteRecords = Pick<EvidenceWithRecords, 'records' | 'recordRefs'>
+
+interface RecordChanges {
+  /** Returns the entries that a record should have now. An empty list closes the record. */
+  revise: (record: OpenRecord) => RecordEntry[]
+  /** The refs of yanks and channel holds to delete in the same push. */
+  removals?: readonly string[]
+}
+
+export function refusedRecordsWarning(remote: string, error: unknown): Problem {
+  const summary = `${remote} keeps no record under ${DRIPIP_REF_PREFIX}, so a later run may not finish what this one leaves. ${getErrorMessage(error)}`
+  return createProblem('push_refused', summary, `Let these credentials push refs under ${DRIPIP_REF_PREFIX}.`)
+}
+
+/** Pushes once, or again if another run has changed a record meanwhile. Returns the records as they are afterwards. */
+export async function saveRecords(
+  services: Services,
+  stored: RemoteRecords,
+  revision: RecordChanges,
+): Promise<RemoteRecords> {
+  const { context, remote } = services
+  if (!remote) return stored
+  let known = stored
+  const saveOrLookAgain = async (): Promise<RemoteRecords> => {
+    try {
+      return await pushRecordChanges(services, remote, known, revision)
+    } catch (error) {
+      if (!(error instanceof RetryableFailure)) throw error
+      const refs = await remote.list()
+      if (isDeepStrictEqual(refs.records, known.recordRefs)) throw error
+      known = { records: await readOpenRecords(services, refs), recordRefs: refs.records }
+      return pushRecordChanges(services, remote, known, revision)
+    }
+  }
+  return runWithRetries(context, saveOrLookAgain).catch((error: unknown) => {
+    const summary = `The record of this release could not be updated. ${getErrorMessage(error)}`
+    const passing = createProblem('git_failed', summary, 'Nothing is lost. The next release command updates it.')
+    warn(context, findPushRefusalReason(error) ? refusedRecordsWarning(remote.name, error) : passing)
+    return known
+  })
+}
+
+async function pushRecordChanges(
+  { git, repository }: Services,
+  remote: GitRemote,
+  { records, recordRefs }: RemoteRecords,
+  { revise, removals = [] }: RecordChanges,
+): Promise<RemoteRecords> {
+  const changed = records.flatMap((record) => {
+    const releases = record.isReadOnly ? undefined : revise(record)
+    return releases && (record.fault || !isDeepStrictEqual(releases, record.releases)) ? [{ ...record, releases }] : []
+  })
+  const kept = changed.filter(({ releases }) => releases.length > 0)
+  const texts = kept.map(({ branch, releases }) => formatRecord({ branch, releases }))
+  const objects = await writeRecordObjects(git, repository.head, texts)
+  const written = kept.map((record, index) => ({ ...record, object: objects[index], fault: undefined }))
+  const closed = [...changed.flatMap(({ ref, releases }) => (releases.length > 0 ? [] : ref)), ...removals]
+  return {
+    records: [...records.filter(({ ref }) => !changed.some((one) => one.ref === ref)), ...written],
+    recordRefs: await pushRecordRefs(remote, recordRefs, written, closed),
+  }
+}
+
+/**
+ * Each ref is pushed only if it still has the value in `seen`. If the remote forbids deleting refs, an
+ * extra ref marks a record as closed.
+ */
+async function pushRecordRefs(
+  remote: GitRemote,
+  seen: RecordRefs,
+  written: readonly RefPush[],
+  closed: readonly string[],
+): Promise<RecordRefs> {
+  const leased = (ref: string, object?: string): RefPush => ({ ref, object, replacing: seen.get(ref) ?? '' })
+  const updates = written.map(({ ref, object }) => leased(ref, object))
+  const present = [...new Set(closed)].filter((ref) => seen.has(ref))
+  const markers = present.map((ref) => ({ ref: CLOSED_RECORD_PREFIX + seen.get(ref), object: seen.get(ref) }))
+  const send = async (pushes: RefPush[]): Promise<RecordRefs> => {
+    await remote.push(pushes)
+    const after = new Map(seen)
+    for (const { ref, object } of pushes) object ? after.set(ref, object) : after.delete(ref)
+    return after
+  }
+  if ([...seen.keys()].some((ref) => ref.startsWith(CLOSED_RECORD_PREFIX))) return send([...updates, ...markers])
+  return send([...updates, ...present.map((ref) => leased(ref))]).catch((error: unknown) =>
+    findPushRefusalReason(error) && present.length > 0 ? send([...updates, ...markers]) : Promise.reject(error),
+  )
+}
+
+/** Creates the record of a yank, or adds these marks to it. If the remote refuses the push, we only warn. */
+export async function recordYank(services: Services, ref: string, added: YankRecord['marks']): Promise<void> {
+  const { context, git, remote, repository } = services
+  if (!remote) return
+  const write = async (): Promise<void> => {
+    const { records } = await remote.list()
+    const earlier = await readYankMarks(services, records, ref)
+    if (earlier && added.every((mark) => earlier.includes(mark))) return
+    const marks = [...new Set([...(earlier ?? []), ...added])]
+    const text = formatRecord({
+      yanked: ref.slice(YANK_RECORD_PREFIX.length),
+      since: context.now().toISOString(),
+      marks,
+    })
+    const [object] = await writeRecordObjects(git, repository.head, [text])
+    await pushRecordRefs(remote, records, [{ ref, object }], [])
+  }
+  return runWithRetries(context, write).catch((error: unknown) => {
+    if (!findPushRefusalReason(error)) throw error
+    warn(context, refusedRecordsWarning(remote.name, error))
+  })
+}

@@ -1,0 +1,122 @@
+// At the end of a run, one push updates the records: the refs that list each unfinished release's remaining steps.
+
+import { isDeepStrictEqual } from 'node:util'
+import { reconnectIfInterrupted } from '../../connect/services.ts'
+import type { EvidenceWithRecords } from '../../gather/evidence.ts'
+import type { OpenRecord } from '../../gather/records.ts'
+import type { ReleaseOverview } from '../../gather/release-overview.ts'
+import { findStaleYankAndHoldRefs } from '../../gather/yanks.ts'
+import { findHoldRefs } from '../../git/channel-holds.ts'
+import type { RecordEntry, StepAfterUpload } from '../../plan/state/record.ts'
+import { syncEntryWithRegistry } from '../../plan/state/sync-record.ts'
+import type { UnfinishedRelease } from '../../plan/state/unfinished-releases.ts'
+import { formatPackageSpec } from '../../plan/state/version-state.ts'
+import type { Package } from '../../project/project.ts'
+import { hasStepStatus, isStepSettled, type Job } from '../job.ts'
+import type { CommitJobs, ReleaseDecision } from '../run.ts'
+import { type RemoteRecords, saveRecords } from './save-records.ts'
+
+/** How the run's own release ended, as opposed to the earlier releases that it finished. */
+export interface OwnRelease {
+  decision: ReleaseDecision
+  /** The jobs after their last step, or undefined if there was nothing to release. */
+  jobs?: Job[]
+  /** The records, including the one that the claim added. */
+  stored?: RemoteRecords
+}
+
+export async function updateRecordsAfterRun(
+  { decision, jobs = [], stored }: OwnRelease,
+  earlier: readonly CommitJobs[],
+  work: readonly UnfinishedRelease[],
+): Promise<void> {
+  const { run, completeJobs = [] } = decision
+  if (!run || run.facts.target.kind === 'pr') return
+  const services = await reconnectIfInterrupted(run.services)
+  const allJobs = [...earlier.flatMap((pass) => pass.jobs), ...completeJobs, ...jobs]
+  await updateRecords(
+    { services, evidence: run.facts, snapshot: run.snapshot },
+    { stored, jobs: allJobs, work, liftedYanks: run.liftedYanks },
+  )
+}
+
+interface RunActivity {
+  /** The current records, if the run has changed them since it first read them. */
+  stored?: RemoteRecords | undefined
+  jobs?: readonly Job[]
+  /** The earlier releases that the run set out to finish. One that got no job has nothing left to do. */
+  work?: readonly UnfinishedRelease[]
+  liftedYanks?: readonly string[]
+  deletedTags?: readonly string[]
+}
+
+export async function updateRecords(
+  { services, evidence, snapshot }: Omit<ReleaseOverview, 'stagedDrafts'>,
+  { stored = evidence, jobs = [], work = [], liftedYanks = [], deletedTags = [] }: RunActivity,
+): Promise<void> {
+  const keyOf = (name: string, tag: string | undefined): string => `${name} ${tag}`
+  const jobsByKey = new Map(jobs.map((job) => [keyOf(job.release.pkg.name, job.release.gitTag), job]))
+  const openByKey = new Map([...evidence.open.values()].map((open) => [keyOf(open.pkg.name, open.tag.name), open]))
+  const attempted = new Set(work.map(({ pkg, tag }) => keyOf(pkg.name, tag.name)))
+  const since = services.context.now().toISOString()
+
+  const postedBy = (pkg: Package): string[] =>
+    jobs.flatMap((job) => {
+      const isPosted = isStepDoneOrAbandoned(job, 'announce') || hasStepStatus(job, 'announce', 'skipped')
+      return job.release.pkg === pkg && isStepSettled(job, 'publish') && isPosted ? job.release.version : []
+    })
+  const reviseEntry = (stale: RecordEntry): RecordEntry | undefined => {
+    if (deletedTags.includes(stale.tag)) return undefined
+    const key = keyOf(stale.name, stale.tag)
+    const [job, open] = [jobsByKey.get(key), openByKey.get(key)]
+    const left = stale.left.filter((step) => (job || !attempted.has(key)) && (step !== 'announce' || services.forge))
+    const entry = { ...stale, left }
+    if (job) return updateRecordEntry(entry, job, evidence, since)
+    // If the entry has changed since we gathered our facts, another run knows more than we do, so we leave it alone.
+    if (!open || !isDeepStrictEqual(open.entry, stale)) return stale
+    return syncEntryWithRegistry(evidence, { ...open, entry }, snapshot.tagsOf, postedBy(open.pkg))
+  }
+  const revise = ({ releases }: OpenRecord): RecordEntry[] => releases.flatMap((entry) => reviseEntry(entry) ?? [])
+  const withdrawn = jobs.flatMap((job) => (hasStepStatus(job, 'claim', 'withdrawn') ? job.release.gitTag : []))
+  const holds = findHoldRefs(stored.recordRefs, (tag) => deletedTags.includes(tag) || withdrawn.includes(tag))
+  // This run may have claimed the same tag name since the snapshot, and the records of that new tag are not stale.
+  const stale = findStaleYankAndHoldRefs(services, snapshot).filter(
+    (ref) => stored.recordRefs.get(ref) === snapshot.refs.records.get(ref),
+  )
+  await saveRecords(services, stored, { revise, removals: [...liftedYanks, ...holds, ...stale] })
+}
+
+function isStepDoneOrAbandoned(job: Job, step: StepAfterUpload): boolean {
+  const isRefused = hasStepStatus(job, step, 'deferred') && !!job.outcomes[step].isRefusedForGood
+  return isRefused || hasStepStatus(job, step, 'done', 'already_done')
+}
+
+/** Returns the updated entry, or undefined once the release is withdrawn, or is complete and listed by the registry. */
+function updateRecordEntry(
+  entry: RecordEntry,
+  job: Job,
+  { open }: EvidenceWithRecords,
+  now: string,
+): RecordEntry | undefined {
+  if (hasStepStatus(job, 'claim', 'withdrawn')) return undefined
+  const upload = decideUploadState(entry, job)
+  const { pkg, version } = job.release
+  const isUnreadable = open.get(formatPackageSpec(pkg, version))?.sighting.isUnreadable
+  const isListed = upload === 'skipped' || isUnreadable || job.metadata?.versions.has(version)
+  // The point step stays open under --skip-npm, since no dist-tag has moved. It also stays open after an upload that
+  // may have raced with a later release's, until the registry lists the version.
+  const isUnsure = upload !== 'skipped' && (!job.metadata || (!isListed && !!job.mayHaveRaced))
+  const left = entry.left.filter((step) => !isStepDoneOrAbandoned(job, step) || (step === 'point' && isUnsure))
+  if (isListed && left.length === 0) return undefined
+  const isOwnUpload = !job.earlier && job.upload?.outcome !== 'exists'
+  const distTag = isOwnUpload && job.upload && 'distTag' in job.upload ? job.upload.distTag : entry.distTag
+  return { ...entry, upload, distTag, left, since: upload === entry.upload ? entry.since : now }
+}
+
+function decideUploadState({ upload }: RecordEntry, job: Job): RecordEntry['upload'] {
+  if (job.goesToGit || hasStepStatus(job, 'publish', 'skipped')) return upload
+  if (hasStepStatus(job, 'publish', 'staged')) return 'staged'
+  if (hasStepStatus(job, 'publish', 'done', 'already_done')) return 'uploaded'
+  // Another run on this commit may have uploaded the version, so only a pending upload is marked as failed.
+  return upload === 'pending' ? 'failed' : upload
+}

@@ -1,0 +1,55 @@
+import { setStepOutputs, writeJobSummary } from '../../ci/outputs.ts'
+import type { Context } from '../../context/context.ts'
+import { escapeMarkdownLine } from '../../notes/escape.ts'
+import { getDocumentWarnings } from '../../problems/documents.ts'
+import { convertErrorToProblems } from '../../problems/problem.ts'
+import type { Exception, ReleaseDocument, ReleaseItem } from '../../public/documents.ts'
+import type { Problem } from '../../public/problem.ts'
+
+/** Writes a GitHub Actions job's outputs and summary. The release is over by now, so a failure here only warns. */
+export function reportToActions(env: Context['env'], document: ReleaseDocument | Exception): void {
+  try {
+    setStepOutputs(env, buildStepOutputs(document))
+    writeJobSummary(env, renderJobSummary(document))
+  } catch (error) {
+    getDocumentWarnings(document).push(...convertErrorToProblems(error))
+  }
+}
+
+function listDocumentReleases(document: ReleaseDocument | Exception): ReleaseItem[] {
+  return document.kind === 'ok' ? document.data.releases : []
+}
+
+function buildStepOutputs(document: ReleaseDocument | Exception): Record<string, string> {
+  const releases = listDocumentReleases(document)
+  const main = document.type === 'did_publish' || document.type === 'did_stage' ? document.data.release : releases[0]
+  return {
+    released: String(document.type === 'did_publish'),
+    version: main?.version ?? '',
+    'dist-tag': main?.distTag ?? '',
+    // Notes are left out. An output often becomes an environment variable, and those are small.
+    releases: JSON.stringify(releases.map((release) => ({ ...release, notes: undefined }))),
+    staged: String(document.type === 'did_stage'),
+  }
+}
+
+function renderJobSummary(document: ReleaseDocument | Exception): string[] {
+  const list = (problems: readonly Problem[]): string[] =>
+    problems.map(({ summary, code }) => `* ${escapeMarkdownLine(summary)} (\`${code}\`)`)
+  const shown = (verb: string): string[] =>
+    listDocumentReleases(document).flatMap(({ name, version, distTag, tarballUrl, notes }) => [
+      `### ${verb} \`${name}@${version}\` ${tarballUrl ? `[in git](${tarballUrl})` : `on \`${distTag}\``}`,
+      notes,
+    ])
+  if (document.kind === 'exception') return ['### The release failed', ...list(document.data.context.failures)]
+  if (document.type === 'did_not_publish') return ['### Nothing was released', ...list(document.data.reasons)]
+  if (document.type === 'did_stage')
+    return [
+      '### Waiting for approval',
+      "Approve on the registry's website, or with `dripip approve`.",
+      ...shown('Staged'),
+    ]
+  if (document.type !== 'dry_run') return shown(document.type === 'did_pack' ? 'Packed' : 'Released')
+  const { errors, stops } = document.data.report
+  return [...shown('Would release'), ...list([...errors, ...stops])]
+}

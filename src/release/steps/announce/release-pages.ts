@@ -1,0 +1,240 @@
+import { warn } from '../../../context/context.ts'
+import type { Forge, NewReleasePage, ReleasePage } from '../../../forge/forge.ts'
+import { readTagDates } from '../../../git/tags.ts'
+import { buildPreviewNotes } from '../../../notes/build-notes.ts'
+import { composeReleasePageBody, extractManualEdits, findMissingCustomTexts } from '../../../notes/manual-edits.ts'
+import type { NotesRenderOptions, ReleaseNotes } from '../../../notes/markdown.ts'
+import { type CustomText, hasDripipMarkers } from '../../../notes/markers.ts'
+import { renderPreviewOpening } from '../../../notes/preview-opening.ts'
+import { filterPreviewsByChannel, getPreviewPointerName } from '../../../plan/history/branch-roles.ts'
+import { formatVersionTag, getHistorySinceReleasedStable } from '../../../plan/history/package-history.ts'
+import type { TagCommits } from '../../../plan/history/version-tags.ts'
+import { findVersionTag, parseStableOrPreview } from '../../../plan/history/version-tags.ts'
+import { getVersionState, isReleasedState } from '../../../plan/state/version-state.ts'
+import { listOwnPointerNames, type PointerTargets } from '../../../plan/versions/pointers.ts'
+import { adaptForReleasePage, type Release } from '../../../plan/versions/releases.ts'
+import { computeOnce, getOrCreate } from '../../../primitives/tasks.ts'
+import { mergeableText } from '../../../problems/mergeable-text.ts'
+import { createProblem } from '../../../problems/problem.ts'
+import { readCodeOwners } from '../../../project/codeowners.ts'
+import type { Job, JobsWithSameTag } from '../../job.ts'
+import type { ReleaseRun } from '../../run.ts'
+
+/** Some previews have no release page of their own, and looking for each costs a request. */
+const MAX_PREVIEWS_SEARCHED = 10
+const MIN_PAGES_PER_REQUEST = 4
+
+/** `url` is the address of the release page, if the release has one. */
+export interface PostedReleasePage {
+  url: string | undefined
+  hasWritten: boolean
+}
+
+/** Reads a repository's release pages, and caches what the packages of one run can share. */
+export class ReleasePages {
+  readonly run: ReleaseRun
+  readonly forge: Forge
+  readonly #pointers: TagCommits
+  #drafts: Promise<ReleasePage[]> | undefined
+  #prefetched: ReadonlyMap<string, ReleasePage> = new Map()
+  readonly #styles = new Map<Release, Promise<NotesRenderOptions>>()
+  readonly #dates = computeOnce(() => readTagDates(this.run.services.git))
+  /** If the git host's public address cannot be learned, links use the address that we call it at. */
+  readonly #learnAddress = computeOnce(() => this.forge.learnPublicAddress?.().catch(() => undefined))
+  readonly #authors = computeOnce(() =>
+    this.forge.createContributorFinder(readCodeOwners(this.run.services.repository.root)),
+  )
+
+  constructor(run: ReleaseRun, forge: Forge, pointers: TagCommits = run.snapshot.refs.tags) {
+    this.#pointers = pointers
+    this.run = run
+    this.forge = forge
+  }
+
+  /** Returns one job that stands for all the jobs that share a release page. */
+  pickPageJob([job]: JobsWithSameTag): Job {
+    return { ...job, release: adaptForReleasePage(this.run.facts.history, job.release) }
+  }
+
+  findPublished(tag: string): Promise<ReleasePage | undefined> {
+    return this.forge.pages.findPublished(tag)
+  }
+
+  /** Fetches the previews' release pages of many packages from the list of all pages, if that takes fewer requests. */
+  async prefetchPreviewPages(jobs: readonly Job[]): Promise<void> {
+    const previewed = jobs.filter(({ release }) => release.pkgHistory.previews.length > 0)
+    const tags = new Set(
+      previewed.flatMap(({ release, pointerTargets }) => this.findPreviewPageTag(release, pointerTargets) ?? []),
+    )
+    const mostCalls = Math.floor(tags.size / MIN_PAGES_PER_REQUEST)
+    this.#prefetched = (await this.forge.pages.findAmongAll?.(tags, mostCalls).catch(() => undefined)) ?? new Map()
+  }
+
+  /** A prefetched page may be minutes old, so callers read it again before they write it. */
+  async findPrefetched(tag: string): Promise<ReleasePage | undefined> {
+    return this.#prefetched.get(tag) ?? this.findPublished(tag)
+  }
+
+  async findDraft(tag: string): Promise<ReleasePage | undefined> {
+    this.#drafts ??= this.forge.pages.drafts()
+    return (await this.#drafts).find((page) => page.tag === tag)
+  }
+
+  /** Call this before a retry, since a write that failed may have left a draft. */
+  forgetDrafts(): void {
+    this.#drafts = undefined
+  }
+
+  /**
+   * Returns the pointer tag, such as `next`, of the release page that previews share, or undefined if
+   * a later release has that tag.
+   */
+  findPreviewPageTag({ pkg }: Release, pointerTargets: PointerTargets): string | undefined {
+    const name = getPreviewPointerName(this.run.facts.target, pkg.settings)
+    // A stable that is held on a channel still ends its previews, and takes over what people wrote on
+    // their release page.
+    return (pointerTargets.hold?.withheld ?? listOwnPointerNames(pointerTargets)).includes(name)
+      ? pkg.namespace + name
+      : undefined
+  }
+
+  /**
+   * Tells whether a release page at this pointer tag would be on the release's commit. Posting at a
+   * missing tag would create the tag.
+   */
+  isTagAtRelease(tag: string, { commit }: Release): boolean {
+    return this.forge.traits.pagesFollowTags && this.#pointers.get(tag)?.commit === commit
+  }
+
+  /** Rewrites the previews' release page. If the git host cannot change a page's tag, we copy the page and delete the original. */
+  async move(page: ReleasePage, fields: NewReleasePage): Promise<ReleasePage> {
+    const { pages, traits } = this.forge
+    if (traits.canMovePages || fields.tag === page.tag) return pages.update(page, fields)
+    const copy = await pages.create({ title: page.title, body: page.body, isPrerelease: true, ...fields })
+    await pages.delete(page)
+    return copy
+  }
+
+  /** Finds the release page that `move` copied and then failed to delete, if there is one. */
+  async findUndeletedOriginal(
+    copy: ReleasePage,
+    release: Release,
+    sharedTag: string,
+  ): Promise<ReleasePage | undefined> {
+    const original = this.forge.traits.canMovePages ? undefined : await this.#findStrayPage(release, sharedTag)
+    if (!original || original.tag === copy.tag || !hasDripipMarkers(original.body)) return undefined
+    const customs = this.extractPreviewEdits(original, release, await this.loadNotesStyle(release))
+    return findMissingCustomTexts(copy.body, customs).length === 0 ? original : undefined
+  }
+
+  /** Finds the release page that holds the previews' notes. `shared` is the page at their pointer tag, if there is one. */
+  async findPreviewNotesPage(
+    release: Release,
+    sharedTag: string,
+    shared: ReleasePage | undefined,
+  ): Promise<ReleasePage | undefined> {
+    return shared && !shared.isImmutable ? shared : this.#findStrayPage(release, sharedTag)
+  }
+
+  /**
+   * With no release page at the pointer tag, the previews' notes may be at the name that the tag had before
+   * `previewTag` was set, at an earlier preview's version tag, or in a draft because the tag was deleted.
+   */
+  async #findStrayPage({ pkg, pkgHistory, gitTag }: Release, sharedTag: string): Promise<ReleasePage | undefined> {
+    const { target } = this.run.facts
+    const formerName = getPreviewPointerName(target, {})
+    const isFormerFree = !Object.values(pkg.settings.branches ?? {}).includes(formerName) || target.channel
+    const formerTag = pkg.namespace + formerName
+    const former = isFormerFree && formerTag !== sharedTag ? await this.findPublished(formerTag) : undefined
+    if (former && !former.isImmutable) return former
+    const earlier = filterPreviewsByChannel(
+      getHistorySinceReleasedStable(pkgHistory).previews,
+      target,
+      pkg.settings,
+    ).filter(({ name }) => name !== gitTag)
+    for (const { name } of earlier.slice(0, MAX_PREVIEWS_SEARCHED)) {
+      const own = await this.findPublished(name)
+      if (own && hasDripipMarkers(own.body)) return own
+    }
+    return this.findDraft(sharedTag)
+  }
+
+  /** The page's title gives its version. We compare commits if we know that version's tag, and version numbers otherwise. */
+  showsLaterRelease(page: ReleasePage, { pkg, pkgHistory, version }: Release): boolean {
+    const shown = parseStableOrPreview(page.title.slice(pkg.namespace.length))
+    if (!shown) return false
+    const commit =
+      this.#pointers.get(formatVersionTag(pkgHistory, shown.version))?.commit ??
+      findVersionTag(pkgHistory.tags, shown.version)?.commit
+    if (!commit) return shown.compare(version) > 0
+    // An older release may take the page over from a later one that is yanked.
+    return (
+      this.run.watcher.position.later.includes(commit) &&
+      getVersionState(this.run.facts, pkg, shown.version) !== 'yanked'
+    )
+  }
+
+  extractPreviewEdits(page: ReleasePage | undefined, release: Release, style: NotesRenderOptions): CustomText[] {
+    return page
+      ? this.extractEditsAndWarn(page, buildPreviewNotes(this.run.facts, release, release.version), style)
+      : []
+  }
+
+  /** `notes` are what the release page would hold if nobody had edited it. */
+  extractEditsAndWarn(page: ReleasePage | undefined, notes: ReleaseNotes, style: NotesRenderOptions): CustomText[] {
+    const { customs, wasOutside } = extractManualEdits(page?.body, notes, style)
+    if (wasOutside) {
+      const summary = mergeableText`The notes at ${page?.tag} were edited outside the @CUSTOM pairs. That text is kept, folded, in the last pair.`
+      warn(
+        this.run.services.context,
+        createProblem('notes_edited', summary, 'Write between the two markers of a pair to keep text in place.'),
+      )
+    }
+    return customs
+  }
+
+  /** A repository has only one latest release. If the root package is released, only the root's stables get that mark. */
+  isLatest({ pkg }: Release, pointerTargets: PointerTargets): boolean {
+    const isHighest = this.forge.traits.marksLatest && listOwnPointerNames(pointerTargets).includes('latest')
+    return isHighest && (!pkg.namespace || this.run.services.project.packages.every(({ namespace }) => namespace))
+  }
+
+  /**
+   * Some git hosts show the newest release page as the latest. There, a stable held on a channel must
+   * be marked as a pre-release.
+   */
+  isKeptFromLatest({ hold }: PointerTargets): boolean {
+    return !!hold && !this.forge.traits.marksLatest
+  }
+
+  loadNotesStyle(release: Release): Promise<NotesRenderOptions> {
+    const [pkgHistory, { commit }] = [getHistorySinceReleasedStable(release.pkgHistory), release]
+    return getOrCreate(this.#styles, release, async () => {
+      await this.#learnAddress()
+      if (pkgHistory.pkg.settings.notes?.thanks === false) return { links: this.forge.links }
+      const listed = pkgHistory.changes.filter(({ section, bump }) => section || bump === 'major')
+      // If the authors cannot be looked up, the notes go without thanks.
+      const thanks = await this.#authors()
+        .findLoginsToThank(listed, pkgHistory.lastStable?.commit, commit)
+        .catch(() => undefined)
+      return { links: this.forge.links, thanks }
+    })
+  }
+
+  renderBody(notes: ReleaseNotes, style: NotesRenderOptions, customs: readonly CustomText[]): string {
+    return composeReleasePageBody(notes, style, customs, this.forge.traits.pageLimit)
+  }
+
+  async buildOpeningLines({ pkgHistory, version, gitTag }: Release): Promise<string[]> {
+    const { facts, services } = this.run
+    const dates = await this.#dates()
+    const date = dates.get(gitTag ?? '') ?? services.context.now()
+    const earlier = pkgHistory.tags.stables.filter(
+      ({ version }) =>
+        version.compare(pkgHistory.lastStableVersion) <= 0 &&
+        isReleasedState(pkgHistory.getPlannedState(version.version)),
+    )
+    const stableDates = earlier.flatMap(({ name }) => dates.get(name) ?? [])
+    return renderPreviewOpening(version, date, facts.target.kind === 'stable' ? [...stableDates, date] : stableDates)
+  }
+}

@@ -1,0 +1,30 @@
+// A release's tarballs go to an npm registry or into git. This file holds all that differs between the two.
+
+import { preloadTarballManifests } from '../../npm/upload.ts'
+import type { NpmWorker } from '../../npm/worker.ts'
+import { hasStepStatus, type Job, type StepResults } from '../job.ts'
+import type { ReleaseRun } from '../run.ts'
+import { commitBuildsToGit, pushBuilds } from './keep-in-git.ts'
+import { publishToRegistry } from './publish/publish.ts'
+
+export interface Destination {
+  /** Runs before the claim. It may refuse the tarballs, or give the jobs refs to push along with their version tags. */
+  prepare(jobs: readonly Job[]): Promise<StepResults>
+  /** Runs the publish step. Failures are returned in the results, and never thrown. */
+  upload(jobs: readonly Job[]): Promise<StepResults>
+}
+
+export function openDestination(run: ReleaseRun, planned: readonly Job[], worker: NpmWorker): Destination {
+  if (run.facts.goesToGit)
+    return { prepare: (jobs) => commitBuildsToGit(run, jobs), upload: (jobs) => pushBuilds(run, jobs) }
+  const isToUpload = (job: Job): boolean => hasStepStatus(job, 'publish', 'pending')
+  if (planned.some(isToUpload)) worker.start()
+  const prepare = async (jobs: readonly Job[]): Promise<StepResults> => {
+    preloadTarballManifests(
+      worker,
+      jobs.filter(isToUpload).flatMap(({ packed }) => packed?.tarball?.path ?? []),
+    )
+    return new Map()
+  }
+  return { prepare, upload: (jobs) => publishToRegistry(run, jobs, worker) }
+}

@@ -1,0 +1,110 @@
+// The point and announce steps, for a run's own release and for earlier ones. Both need git history,
+// but no built files.
+
+import { runWithProgress } from '../../context/context.ts'
+import { listOwnPointerNames } from '../../plan/versions/pointers.ts'
+import { formatCount } from '../../primitives/text.ts'
+import {
+  applyStepResults,
+  groupJobsByTag,
+  hasStepStatus,
+  isStepDue,
+  isStepSettled,
+  type Job,
+  type StepResult,
+  type StepResults,
+} from '../job.ts'
+import type { ReleaseRun } from '../run.ts'
+import { announceReleases } from './announce/announce.ts'
+import { postReleasedComments } from './announce/released-comments.ts'
+import { moveDistTags } from './point/dist-tags.ts'
+import { moveGitTags } from './point/git-tags.ts'
+import { warnIfNotYetVisible } from './publish/wait-until-installable.ts'
+
+export async function finishPublishedJobs(run: ReleaseRun, uploaded: readonly Job[]): Promise<Job[]> {
+  const announced = await pointAndAnnounce(run, uploaded)
+  const jobs = applyStepResults(announced, 'announce', await postReleasedComments(run, announced))
+  warnIfNotYetVisible(run, jobs)
+  return jobs
+}
+
+/** Release pages depend on the git tags, so they are posted while the dist-tags are still moving. */
+async function pointAndAnnounce(run: ReleaseRun, uploaded: readonly Job[]): Promise<Job[]> {
+  const before = run.snapshot.refs.tags
+  const pageFirst = groupJobsByTag(selectFullyPublishedJobs(uploaded)).filter((sameTagJobs) =>
+    sameTagJobs.some((job) => needsPageBeforePointers(run, job)),
+  )
+  const jobs = applyStepResults(uploaded, 'announce', await announceReleases(run, pageFirst.flat(), before))
+  const [pointing, published] = [jobs.filter((job) => isStepDue(job, 'point')), selectFullyPublishedJobs(jobs)]
+  if (pointing.length === 0) return applyStepResults(jobs, 'announce', await announceReleases(run, published, before))
+
+  const due = pointing.filter((job) => published.includes(job) && !hasStepStatus(job, 'announce', 'failed'))
+  const isPr = run.facts.target.kind === 'pr'
+  const gitTags = moveGitTags(run, due)
+  const moveAll = async (): Promise<StepResults> => {
+    const [registryResult, { results: gitResult }] = await Promise.all([moveDistTags(run, pointing), gitTags])
+    return new Map(
+      pointing.map(({ release }) => [
+        release,
+        combinePointerResults(gitResult.get(release), registryResult.get(release)),
+      ]),
+    )
+  }
+  const isGood = (results: StepResults): boolean => [...results.values()].every(({ status }) => status !== 'failed')
+  const pointed = runWithProgress(run.services.context, formatPointerProgress(pointing), moveAll, isGood)
+
+  // A pointer that fails to move normally holds up no release page. There are two exceptions: a pull request's comment
+  // names its dist-tag, and without a record only a missing release page tells a later run that work is left.
+  const { results, pointers } = await gitTags
+  const waitsForAll = isPr || published.some(({ earlier }) => earlier?.isRecorded === false)
+  const known = waitsForAll ? await pointed : results
+  const posts = await announceReleases(
+    run,
+    waitsForAll && !isGood(known) ? [] : applyStepResults(published, 'point', known),
+    pointers,
+  )
+  return applyStepResults(applyStepResults(jobs, 'point', await pointed), 'announce', posts)
+}
+
+/** A product's pointer tags and release page wait until all the packages that share its version tag are published. */
+function selectFullyPublishedJobs(jobs: readonly Job[]): Job[] {
+  return groupJobsByTag(jobs).flatMap((sameTagJobs) =>
+    sameTagJobs.every((job) => isStepSettled(job, 'publish') && !job.earlier?.waitsForProduct) ? sameTagJobs : [],
+  )
+}
+
+/**
+ * A stable with assets posts its release page before its pointer tags move, since whoever follows such a tag, as an
+ * Action's user does, must find the assets. So does any stable on a git host without drafts, where the unmoved tags
+ * tell a later run that an approved version lacks its release page.
+ */
+function needsPageBeforePointers({ facts, forge }: ReleaseRun, job: Job): boolean {
+  const isPageFirst = !!job.release.pkg.settings.assets?.length || forge?.traits.hasDrafts === false
+  return facts.target.kind === 'stable' && isPageFirst && isStepDue(job, 'point') && isStepDue(job, 'announce')
+}
+
+/** The point step takes the worse status of its git tags and its dist-tags. Git tags that were not due yet keep it pending. */
+function combinePointerResults(
+  gitResult: StepResult = { status: 'pending' },
+  registryResult: StepResult = { status: 'done' },
+): StepResult {
+  const halves = [gitResult, registryResult]
+  const status = (['failed', 'deferred', 'pending', 'done'] as const).find((one) =>
+    halves.some((half) => half.status === one),
+  )
+  return {
+    ...gitResult,
+    ...registryResult,
+    status,
+    failures: halves.flatMap(({ failures = [] }) => failures),
+    isRefusedForGood: halves.every((half) => half.status === 'done' || half.isRefusedForGood),
+  }
+}
+
+function formatPointerProgress(jobs: readonly Job[]): string {
+  if (jobs.length > 1) return `Move the tags of ${formatCount(jobs.length, 'package')}`
+  const names = jobs.flatMap(({ pointerTargets }) => listOwnPointerNames(pointerTargets))
+  return names.length > 0
+    ? `Move the tag${names.length > 1 ? 's' : ''} ${names.join(names.length > 2 ? ', ' : ' and ')}`
+    : 'Move no tags, since later releases have them'
+}

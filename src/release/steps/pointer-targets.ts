@@ -1,0 +1,90 @@
+// Works out where a release's pointers belong right now. Other runs release meanwhile, so steps ask
+// again before each write.
+
+import { readEvidence } from '../../gather/evidence.ts'
+import type { RemoteSnapshot } from '../../gather/remote.ts'
+import { addVersionLineSuffix, getPreviewPointerName } from '../../plan/history/branch-roles.ts'
+import { isPossibleReleaseTag } from '../../plan/history/last-stable.ts'
+import { filterPackageTags, listStableAndPreviewTags, type VersionTag } from '../../plan/history/version-tags.ts'
+import {
+  getVersionState,
+  listRegistryAndGitVersions,
+  type OpenRelease,
+  type VersionEvidence,
+} from '../../plan/state/version-state.ts'
+import { decidePointerTargets } from '../../plan/versions/pointers.ts'
+import { limitUnfinishedReleasePointers } from '../../plan/versions/unfinished-release-pointers.ts'
+import type { Job } from '../job.ts'
+import type { ReleaseRun } from '../run.ts'
+
+type JobToPoint = Pick<Job, 'release' | 'metadata' | 'earlier'>
+type FreshPointerTargets = Pick<Job, 'pointerTargets' | 'mayHaveRaced'>
+
+export async function refreshPointerTargets(
+  run: ReleaseRun,
+  job: JobToPoint,
+  snapshot: RemoteSnapshot,
+): Promise<FreshPointerTargets> {
+  const { pkg, version, commit, pkgHistory } = job.release
+  const { later, replacing } = snapshot.position
+  const tags = filterPackageTags(snapshot.tagsOf(pkg), (tag) => isPossibleReleaseTag(tag, pkgHistory.shape))
+  const newer = new Set([...later, ...replacing])
+  const mayOutrank = (tag: VersionTag): boolean =>
+    tag.version.version !== version &&
+    (newer.has(tag.commit) ||
+      (tag.version.prerelease.length === 0 && (tag.commit === commit || tag.version.compare(version) > 0)))
+  const isInDoubt = (tag: VersionTag): boolean =>
+    job.metadata?.versions.has(tag.version.version) === false && mayOutrank(tag)
+
+  const hasDoubt = run.facts.target.kind !== 'pr' && listStableAndPreviewTags(tags).some(isInDoubt)
+  const evidence = hasDoubt
+    ? await readCompetingReleases(run, job, snapshot, mayOutrank)
+    : { ...run.facts, metadataByName: new Map(job.metadata ? [[pkg.name, job.metadata]] : []) }
+  const versions = listRegistryAndGitVersions({ ...evidence, builds: snapshot.builds }, pkg.name)
+  const [{ holds, refs }, { target, flags }] = [snapshot, run.facts]
+  const metadata = evidence.metadataByName.get(pkg.name)
+  const seen = {
+    tags,
+    shape: pkgHistory.shape,
+    allTags: refs.tags,
+    metadata,
+    versions,
+    commit,
+    holds,
+    ...snapshot.position,
+  }
+  const targets = decidePointerTargets(pkg, version, { ...evidence, target, flags }, seen)
+  const isUnderWay = ({ tag, entry }: OpenRelease): boolean =>
+    entry.upload === 'pending' && getVersionState(evidence, pkg, tag.version.version) === 'claimed'
+  return {
+    pointerTargets: job.earlier
+      ? limitUnfinishedReleasePointers(targets, job.earlier, seen, snapshot.refs.tags, run.facts.history.graph)
+      : targets,
+    mayHaveRaced: hasDoubt && [...evidence.open.values()].some(isUnderWay),
+  }
+}
+
+async function readCompetingReleases(
+  { services, facts, stagedDrafts }: ReleaseRun,
+  { release: { pkg } }: JobToPoint,
+  { refs, tagsOf }: RemoteSnapshot,
+  isWanted: (tag: VersionTag) => boolean,
+): Promise<VersionEvidence> {
+  const metadataByName = await services.registries.readAllMetadata([pkg])
+  const sources = { refs, packages: [pkg], tagsOf, metadataByName, drafts: stagedDrafts, isWanted }
+  const evidence = await readEvidence(services, sources)
+  const open = new Map(evidence.open)
+  // A staged version without a record shows only in the registry's list of staged versions, which this
+  // run read earlier.
+  for (const [spec, one] of facts.open) if (one.pkg === pkg && !one.record && !open.has(spec)) open.set(spec, one)
+  for (const [spec, one] of open) {
+    const isStable = one.tag.version.prerelease.length === 0
+    const pointer = isStable
+      ? addVersionLineSuffix('latest', facts.target.line)
+      : getPreviewPointerName(facts.target, pkg.settings)
+    // A run moves its pointer tag after its upload and before it updates its record, so a moved tag proves the upload.
+    if (one.entry.upload === 'pending' && refs.tags.get(pkg.namespace + pointer)?.commit === one.tag.commit)
+      open.set(spec, { ...one, entry: { ...one.entry, upload: 'uploaded' } })
+  }
+  return { ...evidence, open, yanks: new Set([...facts.yanks, ...evidence.yanks]) }
+}

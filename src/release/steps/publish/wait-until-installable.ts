@@ -1,0 +1,105 @@
+import { runWithProgress, stopIfInterrupted, warn } from '../../../context/context.ts'
+import { getFirstRetryDelayMs, sleep } from '../../../context/retry.ts'
+import { readVersionStatus } from '../../../npm/version-status.ts'
+import { describeBlockedRelease } from '../../../plan/checks/unpublished-stables.ts'
+import { formatPackageSpec } from '../../../plan/state/version-state.ts'
+import type { Release } from '../../../plan/versions/releases.ts'
+import { mapConcurrently } from '../../../primitives/tasks.ts'
+import { formatShortList } from '../../../primitives/text.ts'
+import { convertErrorToProblems, createProblem, fail, failIfAny } from '../../../problems/problem.ts'
+import { giveSameResult, hasStepStatus, type Job, type StepResult, type StepResults } from '../../job.ts'
+import type { ReleaseRun } from '../../run.ts'
+
+const MINUTE_MS = 60_000
+/**
+ * The pause between polls, in multiples of the first retry delay (normally 1 s): 5 growing to 30, and
+ * at least 3 for each package.
+ */
+const POLL_PAUSE = { first: 5, longest: 30, perPackage: 3 }
+
+function isUploadedButUnlisted(job: Job): boolean {
+  return hasStepStatus(job, 'publish', 'done', 'staged') && job.metadata?.versions.has(job.release.version) === false
+}
+
+function formatVersionList(jobs: readonly Job[]): string {
+  const specs = jobs.map(({ release }) => formatPackageSpec(release.pkg, release.version))
+  return formatShortList(specs, 3)
+}
+
+/**
+ * Under --wait, polls until every version of the run can be installed. A version that is still missing
+ * at the limit gets a failure.
+ */
+export async function waitUntilInstallable(run: ReleaseRun, jobs: readonly Job[]): Promise<StepResults> {
+  const { options, services } = run
+  const due = jobs.filter(isUploadedButUnlisted)
+  if (options.wait === undefined || due.length === 0) return new Map()
+  const event = due.some((job) => hasStepStatus(job, 'publish', 'staged')) ? 'be approved' : 'show on the registry'
+  const minutes = options.wait
+  const shown = new Map<Release, StepResult>()
+  try {
+    await runWithProgress(services.context, `Wait up to ${minutes} min for ${formatVersionList(due)} to ${event}`, () =>
+      pollRegistry(run, due, shown, minutes, event),
+    )
+    return shown
+  } catch (error) {
+    return new Map([...giveSameResult(due, { failures: convertErrorToProblems(error) }), ...shown])
+  }
+}
+
+/** Adds each version to `shown` as it appears. */
+async function pollRegistry(
+  { services: { context, npm, registries } }: ReleaseRun,
+  jobs: readonly Job[],
+  shown: Map<Release, StepResult>,
+  minutes: number,
+  event: string,
+): Promise<void> {
+  const start = context.now().getTime()
+  let minutesTold = 0
+  for (let round = 0; ; round++) {
+    const stillHidden = (): Job[] => jobs.filter(({ release }) => !shown.has(release))
+    const blocked = await mapConcurrently(stillHidden(), 4, async ({ release }) => {
+      // A read that fails is repeated in the next round.
+      const metadata = await registries.readMetadata(release.pkg).catch(() => undefined)
+      if (metadata?.versions.has(release.version)) return void shown.set(release, { status: 'done', metadata })
+      const status = await readVersionStatus(npm, await registries.resolve(release.pkg), release.version).catch(
+        () => undefined,
+      )
+      return status === 'blocked' ? describeBlockedRelease(release) : undefined
+    })
+    stopIfInterrupted(context)
+    failIfAny(blocked.filter((cause) => cause !== undefined))
+    const hidden = stillHidden()
+    if (hidden.length === 0) return
+    const waitedMs = context.now().getTime() - start
+    const leftMs = minutes * MINUTE_MS - waitedMs
+    if (leftMs <= 0) {
+      const summary = `Waited ${minutes} min in vain for ${formatVersionList(hidden)} to ${event}.`
+      fail('wait_timed_out', summary, 'Nothing is lost. Run this again to wait on, or once it is there.')
+    }
+    if (waitedMs >= (minutesTold + 1) * MINUTE_MS) {
+      minutesTold = Math.floor(waitedMs / MINUTE_MS)
+      context.report({
+        type: 'note',
+        text: `Still waiting for ${formatVersionList(hidden)}, after ${minutesTold} of ${minutes} min.`,
+      })
+    }
+    const pause = Math.max(
+      Math.min(POLL_PAUSE.longest, POLL_PAUSE.first * 1.5 ** round),
+      POLL_PAUSE.perPackage * hidden.length,
+    )
+    await sleep(context, Math.min(leftMs, pause * getFirstRetryDelayMs(context)))
+  }
+}
+
+/** Call this after the point step, which makes the run's last read of the registry. */
+export function warnIfNotYetVisible({ services }: ReleaseRun, jobs: readonly Job[]): void {
+  const hidden = jobs.filter(
+    (job) =>
+      isUploadedButUnlisted(job) && hasStepStatus(job, 'publish', 'done') && !hasStepStatus(job, 'point', 'pending'),
+  )
+  const summary = `${formatVersionList(hidden)} is not visible on the registry yet, so it cannot be installed for some minutes.`
+  const fix = 'Registries scan new versions first. To wait for that, pass --wait 30.'
+  if (hidden.length > 0) warn(services.context, createProblem('not_visible_yet', summary, fix))
+}

@@ -1,0 +1,27 @@
+// The project as it will be read once init has made its edits. Nothing is written to find that out.
+
+import type { Checkout } from '../../connect/checkout.ts'
+import type { JsonObject } from '../../primitives/objects.ts'
+import { isObject } from '../../primitives/objects.ts'
+import type { Package, Project } from '../../project/project.ts'
+import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
+import type { ManifestEdit } from './init-action.ts'
+
+/** Reads the project again, with these edits applied to its package.json files. */
+export function readEditedProject({ rereadProject }: Checkout, edits: readonly ManifestEdit[]): Promise<Project> {
+  return rereadProject(async (dir, json) =>
+    edits
+      .filter(({ manifest }) => manifest.dir === dir)
+      .reduce((before, { path, value }) => setNestedValue(before, path, value), json),
+  )
+}
+
+/** Gives each package the placeholder version in memory, so that only its tags say what was released. */
+export function applyPlaceholderVersion(packages: readonly Package[]): Package[] {
+  return packages.map((pkg) => ({ ...pkg, json: { ...pkg.json, version: PLACEHOLDER_VERSION } }))
+}
+
+export function setNestedValue(json: JsonObject, [key = '', ...rest]: string[], value: unknown): JsonObject {
+  const inner = json[key]
+  return { ...json, [key]: rest.length === 0 ? value : setNestedValue(isObject(inner) ? inner : {}, rest, value) }
+}

@@ -1,0 +1,44 @@
+import { readFileSync, writeFileSync } from 'node:fs'
+import { basename, join } from 'node:path'
+import { getOrCreate } from '../../primitives/tasks.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { setValueInJsonText } from '../../project/edit-json.ts'
+import { readTextOrEmpty } from '../../system/files.ts'
+import { setNestedValue } from './edited-project.ts'
+import type { InitAction, ManifestEdit } from './init-action.ts'
+
+/** Makes one action of all the edits, so that the plan stays short in a large monorepo. */
+export function combineEditsIntoAction(edits: readonly ManifestEdit[], description: string): InitAction[] {
+  const files = [...new Set(edits.map(({ manifest }) => manifest.file))]
+  const apply = (): void => {
+    for (const { manifest, path, value } of edits) {
+      const target = join(manifest.dir, basename(manifest.file))
+      const text = manifest.hasNoPackageJson
+        ? setSettingsFileValue(readTextOrEmpty(target), path, value)
+        : setValueInJsonText(readFileSync(target, 'utf8'), path, value)
+      writeFileSync(target, text)
+    }
+  }
+  return edits.length === 0
+    ? []
+    : [{ description: `${description} in ${formatShortList(files, 3)}`, files, edits, reason: edits[0]?.reason, apply }]
+}
+
+/**
+ * dripip.json holds the settings without the "dripip" key. An empty one is rewritten, as it has no indentation to copy.
+ */
+function setSettingsFileValue(text: string, [, ...keys]: string[], value: unknown): string {
+  return text.includes('"')
+    ? setValueInJsonText(text, keys, value)
+    : `${JSON.stringify(setNestedValue({}, keys, value), null, 2)}\n`
+}
+
+/** Makes one action of each set of edits that have the same description and reason. */
+export function groupEditsIntoActions(
+  edits: readonly ManifestEdit[],
+  describe: (edit: ManifestEdit) => string,
+): InitAction[] {
+  const alike = new Map<string, ManifestEdit[]>()
+  for (const edit of edits) getOrCreate(alike, `${describe(edit)} ${edit.reason}`, () => []).push(edit)
+  return [...alike.values()].flatMap((some) => combineEditsIntoAction(some, describe(some[0] as ManifestEdit)))
+}

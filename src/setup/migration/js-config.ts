@@ -1,0 +1,98 @@
+// Reads the literal parts of the object that a JavaScript config exports, without running any code.
+
+import type { JsonObject } from '../../primitives/objects.ts'
+
+/**
+ * A backslash escape is one token outside strings too. Otherwise each escaped quote would start a new search for a
+ * string's end.
+ */
+const JS_TOKEN =
+  /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[\s\S]|[^`\\])*`|[\w$]+|\\.|\S/g
+const KEYWORD_VALUES = new Map(Object.entries({ true: true, false: false, null: null }))
+const OPENING_BRACKETS = ['{', '[', '(']
+const CLOSING_BRACKETS = ['}', ']', ')']
+const MAX_NESTING_DEPTH = 20
+
+/** Stands for a value that only running the code would give. */
+export const COMPUTED_VALUE: unique symbol = Symbol('computed')
+
+interface ExportedObject {
+  value: JsonObject
+  /** The top-level keys that have something computed in them. `...` stands for keys that are not known. */
+  computed: string[]
+}
+
+/** Returns undefined when the export is not an object literal. */
+export function parseExportedObject(code: string): ExportedObject | undefined {
+  const tokens = (code.match(JS_TOKEN) ?? []).filter((token) => !/^\/[/*]/.test(token))
+  const start = findExportedObjectStart(tokens)
+  if (start === undefined) return undefined
+  const value = parseObjectLiteral(tokens.slice(start), 0)
+  return { value, computed: Object.keys(value).filter((key) => hasComputedValue(value[key])) }
+}
+
+function findExportedObjectStart(tokens: string[]): number | undefined {
+  const after = (first: string, second: string): number =>
+    tokens.findIndex((token, index) => token === first && tokens[index + 1] === second) + 2
+  const exported = [after('export', 'default'), after('exports', '=')].find((index) => index > 1)
+  if (exported === undefined) return undefined
+  const name = tokens[exported] ?? ''
+  const declared = ['const', 'let', 'var'].map((word) => after(word, name)).find((index) => index > 1)
+  const start = declared === undefined || name === '{' ? exported : tokens.indexOf('=', declared) + 1
+  const unwrapped = tokens[start] === 'defineConfig' ? start + 2 : start
+  return tokens[unwrapped] === '{' ? unwrapped : undefined
+}
+
+/**
+ * `tokens` start with an opening bracket. Returns the comma-separated items inside it, and the index where it closes.
+ */
+function splitBracketItems(tokens: string[]): { items: string[][]; end: number } {
+  const items: string[][] = []
+  let [depth, start] = [0, 1]
+  for (const [index, token] of tokens.entries()) {
+    depth += Number(OPENING_BRACKETS.includes(token)) - Number(CLOSING_BRACKETS.includes(token))
+    if (depth > 1 || (depth === 1 && token !== ',')) continue
+    if (index > start) items.push(tokens.slice(start, index))
+    if (depth === 0) return { items, end: index }
+    start = index + 1
+  }
+  // An unclosed bracket still has a last item, whose key must be reported as computed.
+  if (start < tokens.length) items.push(tokens.slice(start))
+  return { items, end: tokens.length }
+}
+
+function parseObjectLiteral(tokens: string[], depth: number): JsonObject {
+  return Object.fromEntries(
+    splitBracketItems(tokens).items.map(([first = '', colon, ...rest]) => {
+      const key = parseStringLiteral(first) ?? (/^[\w$]/.test(first) ? first : '...')
+      return [key, colon === ':' ? parseLiteral(rest, depth + 1) : COMPUTED_VALUE]
+    }),
+  )
+}
+
+function parseLiteral(tokens: string[], depth: number): unknown {
+  const [first = ''] = tokens
+  if (tokens.length === 1) {
+    return (
+      parseStringLiteral(first) ??
+      (KEYWORD_VALUES.has(first) ? KEYWORD_VALUES.get(first) : /^\d+$/.test(first) ? Number(first) : COMPUTED_VALUE)
+    )
+  }
+  if (depth > MAX_NESTING_DEPTH || (first !== '{' && first !== '[')) return COMPUTED_VALUE
+  const { items, end } = splitBracketItems(tokens)
+  if (end !== tokens.length - 1) return COMPUTED_VALUE
+  return first === '{' ? parseObjectLiteral(tokens, depth) : items.map((item) => parseLiteral(item, depth + 1))
+}
+
+function parseStringLiteral(token: string): string | undefined {
+  const isInterpolated = token.startsWith('`') && token.replace(/\\./gs, '').includes('${')
+  if (token.length < 2 || !/^["'`]/.test(token) || isInterpolated) return undefined
+  return token.slice(1, -1).replace(/\\(.)/gs, (_, escaped: string) => (escaped === 'n' ? '\n' : escaped))
+}
+
+function hasComputedValue(value: unknown): boolean {
+  return (
+    value === COMPUTED_VALUE ||
+    (typeof value === 'object' && value !== null && Object.values(value).some(hasComputedValue))
+  )
+}

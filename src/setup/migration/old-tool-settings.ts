@@ -1,0 +1,76 @@
+import type { Project } from '../../project/project.ts'
+import type { ReleaseToolName } from '../../project/release-commands.ts'
+import type { Settings } from '../../project/settings.ts'
+
+/** What the reader of an old tool's settings may use, besides the files on disk. */
+export interface OldToolInputs {
+  project: Project
+  repositoryRoot: string
+  /** The names of the remote's branches. */
+  branches: readonly string[]
+  /** The text of each workflow, by its path from the repository's root. */
+  workflows: ReadonlyMap<string, string>
+}
+
+/** Another release tool's settings, translated into dripip's terms. Later code decides which of them to write. */
+export interface OldToolSettings
+  extends Pick<Settings, 'branches' | 'chores' | 'types' | 'groups' | 'releasedComment'> {
+  tool: ReleaseToolName
+  /** The file in which the tool was found, from the repository's root. */
+  file: string
+  /** The branches that stables came from. */
+  trunks?: string[]
+  /** Whether the tool chose versions by the types of commits. */
+  readsTypes: boolean
+  /** The style of commits that the tool was set to read. */
+  preset?: string | undefined
+  /** The files that ask for more than a patch, and are not released yet. */
+  pendingBumps?: string[]
+  /** Whether the tool's settings file is broken, so that the other fields hold only its defaults. */
+  isUnreadable?: boolean | undefined
+  /** The settings of each package, by its name. */
+  packages: Record<string, OldPackageSettings>
+  /** Descriptions of the settings that dripip has no counterpart for, or could not read. */
+  leftBehind: string[]
+}
+
+export interface OldPackageSettings {
+  /** Packages whose formats give the same tag name were released with one shared version. */
+  tagFormat?: string
+  /** The folder that was published, relative to the package's folder. */
+  directory?: string
+  isIgnored?: boolean
+  isPublic?: boolean
+  /** The files that the tool wrote the version to, relative to the package's folder. */
+  versionFiles?: string[]
+  recorded?: VersionInJsonFile
+}
+
+/** The last released version, as the old tool keeps it under `key` in a JSON file of its own. */
+export interface VersionInJsonFile {
+  version: string
+  /** The path of that JSON file, from the repository's root. */
+  file: string
+  key: string
+}
+
+export function assignToEachPackage(
+  packages: readonly { name: string }[],
+  oldSettings: OldPackageSettings,
+): Record<string, OldPackageSettings> {
+  return Object.fromEntries(packages.map(({ name }) => [name, oldSettings]))
+}
+
+/**
+ * The common commit types that are patches in dripip, but release nothing in tools that follow Angular's convention.
+ */
+export const NON_RELEASING_TYPES = ['build', 'ci', 'docs', 'refactor', 'style', 'test']
+
+/**
+ * Maps a preset such as `conventional-changelog-eslint` to dripip's. Returns undefined if dripip needs none or has
+ * none.
+ */
+export function toDripipPreset(name: string | undefined): Settings['preset'] {
+  if (name === 'changelog') return name
+  return (['eslint', 'gitmoji', 'scipy'] as const).find((preset) => name?.toLowerCase().includes(preset))
+}

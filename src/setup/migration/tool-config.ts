@@ -1,0 +1,103 @@
+// Finds another tool's settings, and takes from them only values of the expected kind.
+
+import { statSync } from 'node:fs'
+import { join, posix } from 'node:path'
+import { isObject, type JsonObject } from '../../primitives/objects.ts'
+import type { Manifest } from '../../project/manifest.ts'
+import { readTextOrEmpty } from '../../system/files.ts'
+import { MAX_JSON_BYTES } from '../../system/json.ts'
+import { parseExportedObject } from './js-config.ts'
+
+export interface ToolConfig {
+  /** The path of the settings file, from the repository's root. */
+  file: string
+  values: JsonObject
+  /** Descriptions of the parts that could not be read, for a warning. */
+  unread: string[]
+  /** Whether nothing at all could be read, because the file is broken. */
+  isUnreadable?: boolean
+}
+
+type ConfigFolder = Pick<Manifest, 'dir' | 'folder'>
+
+/** Reads the first file of `names` that exists in the folder. */
+export async function readToolConfigFile(
+  { dir, folder }: ConfigFolder,
+  names: readonly string[],
+): Promise<ToolConfig | undefined> {
+  const statOf = (name: string) => statSync(join(dir, name), { throwIfNoEntry: false })
+  const name = names.find((one) => statOf(one)?.isFile())
+  if (!name) return undefined
+  const file = posix.join(folder, name)
+  if ((statOf(name)?.size ?? 0) > MAX_JSON_BYTES)
+    return { file, values: {}, unread: ['all of it, as it is over 5 MiB'], isUnreadable: true }
+  const text = readTextOrEmpty(join(dir, name)).replace(/^\ufeff/, '')
+  if (/\.[cm]?[jt]s$/.test(name)) {
+    const { value = {}, computed = ['...'] } = parseExportedObject(text) ?? {}
+    const parts = computed.map((key) => (key === '...' ? 'its settings' : `"${key}"`)).join(' and ')
+    return { file, values: value, unread: parts ? [`what code computes of ${parts}, as dripip runs none`] : [] }
+  }
+  const values = await parseConfigText(name, text).catch(() => undefined)
+  return isObject(values)
+    ? { file, values, unread: [], isUnreadable: false }
+    : { file, values: {}, unread: ['all of it, as it is malformed'], isUnreadable: true }
+}
+
+/** Reads a tool's settings from the first file of `names`, or else from `key` in package.json. */
+export async function readToolConfig(
+  manifest: Manifest,
+  key: string,
+  names: readonly string[],
+): Promise<ToolConfig | undefined> {
+  const values = manifest.json[key]
+  return (
+    (await readToolConfigFile(manifest, names)) ??
+    (isObject(values) ? { file: manifest.file, values, unread: [] } : undefined)
+  )
+}
+
+async function parseConfigText(name: string, text: string): Promise<unknown> {
+  if (name.endsWith('.toml')) return (await import('smol-toml')).parse(text)
+  if (!name.endsWith('.json')) return (await import('yaml')).parse(text, { logLevel: 'error' })
+  // Lerna allows comments and trailing commas.
+  const errors: [] = []
+  const value: unknown = (await import('jsonc-parser/lib/esm/main.js')).parse(text, errors, {
+    allowTrailingComma: true,
+  })
+  return errors.length === 0 ? value : undefined
+}
+
+export function asObject(value: unknown): JsonObject {
+  return isObject(value) ? value : {}
+}
+
+export function asString(value: unknown): string | undefined {
+  return typeof value === 'string' ? value : undefined
+}
+
+/** Most tools accept a single item in place of a list. */
+export function asList(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : value === undefined || value === null || value === false ? [] : [value]
+}
+
+export function asStrings(value: unknown): string[] {
+  return asList(value).filter((item) => typeof item === 'string')
+}
+
+/** Lists the `keys` that are turned on, each in quotes for a message. */
+export function listEnabledKeys(values: JsonObject, keys: readonly string[]): string[] {
+  return keys.filter((key) => asList(values[key]).length > 0).map((key) => `"${key}"`)
+}
+
+/** Turns a template such as `${name}-v${version}` into a tag format. Returns undefined if it has any other variable. */
+export function convertTagTemplate(template: string, nameVariable: string): string | undefined {
+  const format = template.replace(/\$\{\s*([\w.]+)\s*\}|<%=\s*([\w.]+)\s*%>/g, (whole, dollar, angled) =>
+    (dollar ?? angled) === 'version' ? '{version}' : (dollar ?? angled) === nameVariable ? '{name}' : whole,
+  )
+  return /\$\{|<%/.test(format) || !format.includes('{version}') ? undefined : format
+}
+
+/** A preset is named by a string, or by an object's "name". */
+export function readPresetName(value: unknown): string | undefined {
+  return asString(value) ?? asString(asObject(value).name)
+}

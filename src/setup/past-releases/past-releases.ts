@@ -1,0 +1,82 @@
+import type { Checkout } from '../../connect/checkout.ts'
+import type { Services } from '../../connect/services.ts'
+import { runWithRetries } from '../../context/retry.ts'
+import { readPackageTags } from '../../gather/package-tags.ts'
+import { listRemoteRefs } from '../../gather/remote.ts'
+import type { Git } from '../../git/git.ts'
+import type { ShaWithParents } from '../../git/history.ts'
+import { readAncestry, readBlobs } from '../../git/history.ts'
+import type { RemoteRefs } from '../../git/remote.ts'
+import type { RegistryMetadata } from '../../npm/metadata.ts'
+import { CommitGraph } from '../../plan/history/graph.ts'
+import { findLastStableAndTags, type LastStableAndTags } from '../../plan/history/last-stable.ts'
+import type { VersionTag } from '../../plan/history/version-tags.ts'
+import { filterPackageTags, getManifestStableVersion } from '../../plan/history/version-tags.ts'
+import type { JsonObject } from '../../primitives/objects.ts'
+import { parseJsonObject } from '../../primitives/objects.ts'
+import { getOrCreate } from '../../primitives/tasks.ts'
+import type { Package } from '../../project/project.ts'
+import { listSelectedPackages } from '../../project/project.ts'
+
+/** What has been released so far, as git and the registry show it. */
+export interface PastReleases {
+  refs: RemoteRefs
+  /** The commits that HEAD reaches, children first. */
+  ancestry: ShaWithParents[]
+  graph: CommitGraph
+  metadataByName: ReadonlyMap<string, RegistryMetadata>
+  /** Whether the package existed at the tag's commit, and its package.json named no other version than the tag's. */
+  wasPackageAtTag: (pkg: Pick<Package, 'name'>, tag: Pick<VersionTag, 'commit' | 'version'>) => Promise<boolean>
+}
+
+export type LastStableLookup = (pkg: Pick<Package, 'name'>) => LastStableAndTags
+
+/** Finds each package's tags and last stable, as they would be with the versions and settings in `packages`. */
+export async function readLastStables(
+  checkout: Checkout,
+  past: PastReleases,
+  packages: Package[],
+): Promise<LastStableLookup> {
+  const tagsOf = await readPackageTags({ ...checkout, project: { ...checkout.project, packages } }, past.refs.tags)
+  const starts = new Map<string, LastStableAndTags>()
+  for (const pkg of packages) {
+    const lent = getManifestStableVersion(pkg.json) ? tagsOf(pkg).stables.filter(({ source }) => source === 'lent') : []
+    const unrelatedTags = new Set<VersionTag>()
+    for (const tag of lent) if (!(await past.wasPackageAtTag(pkg, tag))) unrelatedTags.add(tag)
+    starts.set(
+      pkg.name,
+      findLastStableAndTags(
+        pkg,
+        filterPackageTags(tagsOf(pkg), (tag) => !unrelatedTags.has(tag)),
+        past.graph,
+        () => true,
+      ),
+    )
+  }
+  return ({ name }) => starts.get(name) as LastStableAndTags
+}
+
+export async function readPastReleases(services: Services): Promise<PastReleases> {
+  const { context, git, project, registries, repository } = services
+  const [refs, metadataByName, ancestry] = await Promise.all([
+    runWithRetries(context, () => listRemoteRefs(services)),
+    registries.readAllMetadata(listSelectedPackages(project)),
+    readAncestry(git, repository.head),
+  ])
+  const manifestsByCommit = new Map<string, Promise<JsonObject[]>>()
+  const wasAtTag: PastReleases['wasPackageAtTag'] = async ({ name }, { commit, version }) => {
+    const manifests = await getOrCreate(manifestsByCommit, commit, () => readCommitManifests(git, commit))
+    return manifests.some(
+      (json) => json.name === name && (getManifestStableVersion(json) ?? version.version) === version.version,
+    )
+  }
+  return { refs, metadataByName, ancestry, graph: new CommitGraph(ancestry), wasPackageAtTag: wasAtTag }
+}
+
+/** Reads every package.json of a commit, since a package may have been in another folder then. */
+async function readCommitManifests(git: Git, commit: string): Promise<JsonObject[]> {
+  const { stdout } = await git.attempt(['ls-tree', '-r', '-z', '--full-tree', commit])
+  const entries = stdout.toString().split('\0')
+  const blobs = entries.flatMap((entry) => entry.match(/^\d+ blob (\w+)\t(?:.*\/)?package\.json$/)?.[1] ?? [])
+  return [...(await readBlobs(git, blobs)).values()].map((text) => parseJsonObject(text) ?? {})
+}

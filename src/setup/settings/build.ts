@@ -1,0 +1,32 @@
+import { detectPackageManager } from '../../npm/package-managers.ts'
+import { collectReachable } from '../../primitives/tasks.ts'
+import type { Package, Project } from '../../project/project.ts'
+import type { InitAction } from '../edits/init-action.ts'
+import { combineEditsIntoAction } from '../edits/manifest-edits.ts'
+import { makeSettingEdit } from '../edits/setting-edit.ts'
+
+/** Matches a command whose arguments name other scripts, such as `npm run build`. */
+const SCRIPT_RUNNER_COMMAND =
+  /\b(npm|pnpm|yarn|bun|nr|turbo|nx|lerna|run-[sp]|npm-run-all2?|concurrently|node --run)\s(.*)/
+
+/** Sets `build` when there is a script of that name which packing would not run. */
+export function planBuildSetting({ root }: Project, packages: readonly Package[]): InitAction[] {
+  const { scriptsBeforeTarball } = detectPackageManager(root)
+  const isLeftUnbuilt = (pkg: Package): boolean =>
+    (!pkg.isPrivate || !!pkg.settings.assets) &&
+    !pkg.settings.build &&
+    !!(pkg.scripts.build ?? root.scripts.build) &&
+    !isBuildRunByScripts(pkg.scripts, scriptsBeforeTarball)
+  if (!packages.some(isLeftUnbuilt)) return []
+  return combineEditsIntoAction([makeSettingEdit(root, 'build', 'build')], 'Set "build" to "build"')
+}
+
+/** Whether running the `first` scripts builds: by calling `build`, even indirectly, or by repeating its commands. */
+export function isBuildRunByScripts(scripts: Record<string, string>, first: readonly string[]): boolean {
+  const commandsOf = (name: string): string[] => (scripts[name] ?? '').split(/&&|\|\||;/).map((one) => one.trim())
+  const named = (name: string): string[] =>
+    commandsOf(name).flatMap((command) => command.match(SCRIPT_RUNNER_COMMAND)?.[2]?.split(/[\s"']+(?:npm:)?/) ?? [])
+  const reached = collectReachable(first, named)
+  const commands = [...reached].flatMap(commandsOf)
+  return reached.has('build') || (!!scripts.build && commandsOf('build').every((command) => commands.includes(command)))
+}

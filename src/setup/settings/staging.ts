@@ -1,0 +1,47 @@
+// `init --staged` sets up what npm recommends: PR builds and previews stay in git, and CI may only stage a stable.
+
+import { posix } from 'node:path'
+import type { Services } from '../../connect/services.ts'
+import { sendRequest } from '../../http/request.ts'
+import { parseJsonObject } from '../../primitives/objects.ts'
+import type { Project } from '../../project/project.ts'
+import { isEveryBuildKeptInGit } from '../../project/settings.ts'
+import type { InitOptions } from '../../public/options.ts'
+import type { InitAction } from '../edits/init-action.ts'
+import { combineEditsIntoAction } from '../edits/manifest-edits.ts'
+import { makeSettingEdit } from '../edits/setting-edit.ts'
+import { DRIPIP_RELEASE_COMMAND, type WorkflowTexts } from '../workflow/existing-workflows.ts'
+
+const STAGING_QUESTION =
+  'Keep pull requests and previews in git, and let CI only stage stables for your approval? npm recommends that.'
+
+/** The --staged flag decides. Without it the user is asked, but only when a public repository is first set up. */
+export async function decideWhetherToStage(
+  services: Services,
+  workflows: WorkflowTexts,
+  tip: string | undefined,
+  { staged, ask, yes, dryRun, withTerminal }: InitOptions,
+): Promise<boolean> {
+  if (staged !== undefined) return staged
+  const { root, packages } = services.project
+  const isNew =
+    !root.ownSettings.publishTo && ![...workflows.values()].some((text) => DRIPIP_RELEASE_COMMAND.test(text))
+  if (!ask || !withTerminal || yes || dryRun || !isNew || packages.every(({ isPrivate }) => isPrivate)) return false
+  return !!tip && (await isRepositoryPublic(services, tip)) && ask(STAGING_QUESTION, [])
+}
+
+/** Builds in git need only that anyone can download a file, and this test works the same on every git host. */
+async function isRepositoryPublic({ context, forge, project }: Services, commit: string): Promise<boolean> {
+  if (!forge) return false
+  const url = `${forge.links.raw}/${commit}/${encodeURI(posix.join(project.root.folder, 'package.json'))}`
+  const response = await sendRequest(context, url).catch(() => undefined)
+  return !!response?.ok && parseJsonObject(await response.text()) !== undefined
+}
+
+export function planBuildsInGitSetting({ root }: Project): InitAction[] {
+  if (isEveryBuildKeptInGit(root.ownSettings)) return []
+  return combineEditsIntoAction(
+    [makeSettingEdit(root, 'publishTo', { pr: 'git', preview: 'git' })],
+    'Set "publishTo" to "git"',
+  )
+}

@@ -1,0 +1,64 @@
+import type { Services } from '../../connect/services.ts'
+import type { Git } from '../../git/git.ts'
+import { readBlobs, readFileChanges, readFileHistory, type ShaWithParents } from '../../git/history.ts'
+import { findVersionTag, groupTagsByPackage } from '../../plan/history/version-tags.ts'
+import { parseJsonObject } from '../../primitives/objects.ts'
+import { applyPlaceholderVersion } from '../edits/edited-project.ts'
+import type { VersionInJsonFile } from '../migration/old-tool-settings.ts'
+import type { PastReleases } from '../past-releases/past-releases.ts'
+import type { MissingTag } from './missing-tags.ts'
+
+export interface TagWithCommit extends MissingTag {
+  commit: string | undefined
+  /** The tag's object id, if the tag exists locally but was never pushed. */
+  object?: string | undefined
+}
+
+export async function findCommitsToTag(
+  services: Services,
+  past: PastReleases,
+  missing: readonly MissingTag[],
+): Promise<TagWithCommit[]> {
+  const { git, localTags, project } = services
+  const localTagsOf = groupTagsByPackage(localTags, applyPlaceholderVersion(project.packages))
+  const oldest = (commits: (string | undefined)[]): string | undefined =>
+    past.ancestry.findLast(([sha]) => commits.includes(sha))?.[0]
+  const tags = missing.map((tag): TagWithCommit => {
+    const { version, evidence } = tag
+    const unpushed = evidence.map(({ pkg }) => findVersionTag(localTagsOf(pkg), version)).find(Boolean)
+    if (unpushed && !past.refs.tags.has(unpushed.name))
+      return { ...tag, name: unpushed.name, commit: unpushed.commit, object: localTags.get(unpushed.name)?.object }
+    const former = evidence.find(({ formerTag }) => formerTag?.version.version === version)?.formerTag
+    // A gitHead counts only if HEAD reaches it, since its commit may have been squashed away.
+    const gitHead = oldest(evidence.map(({ metadata }) => metadata?.versions.get(version)?.gitHead))
+    return { ...tag, commit: former?.commit ?? gitHead }
+  })
+  const filesOf = ({ version, evidence }: MissingTag): VersionInJsonFile[] =>
+    evidence.flatMap(({ pkg, recorded }) => [
+      { file: pkg.file, key: 'version', version },
+      ...(recorded ? [{ ...recorded, version }] : []),
+    ])
+  const files = tags.flatMap((tag) => (tag.commit ? [] : filesOf(tag).map(({ file }) => file)))
+  const commitThatSet = await readVersionCommits(git, past.ancestry, files)
+  return tags.map((tag) => ({ ...tag, commit: tag.commit ?? oldest(filesOf(tag).map(commitThatSet)) }))
+}
+
+/**
+ * Returns a lookup for the oldest commit in which a JSON file has a version. Any number of files take three git
+ * processes.
+ */
+async function readVersionCommits(
+  git: Git,
+  ancestry: readonly ShaWithParents[],
+  files: readonly string[],
+): Promise<(wanted: VersionInJsonFile) => string | undefined> {
+  const paths = new Set(files)
+  const touching = new Set(paths.size > 0 ? await readFileHistory(git, [...paths]) : [])
+  const commits = ancestry.filter(([sha]) => touching.has(sha))
+  const states = [...(await readFileChanges(git, commits))].flatMap(([sha, changes]) =>
+    changes.flatMap(({ path, after }) => (after && paths.has(path) ? [{ sha, path, blob: after }] : [])),
+  )
+  const texts = await readBlobs(git, [...new Set(states.map(({ blob }) => blob))])
+  return ({ file, key, version }) =>
+    states.findLast(({ path, blob }) => path === file && parseJsonObject(texts.get(blob) ?? '')?.[key] === version)?.sha
+}

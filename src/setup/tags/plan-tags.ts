@@ -1,0 +1,156 @@
+import type { Services } from '../../connect/services.ts'
+import { runWithRetries } from '../../context/retry.ts'
+import type { GitRemote } from '../../git/remote.ts'
+import { toTagRef, writeTagObjects } from '../../git/tags.ts'
+import { applyBump, ZERO_VERSION } from '../../plan/commits/bump.ts'
+import { formatVersionTag } from '../../plan/history/package-history.ts'
+import type { TagCommits } from '../../plan/history/version-tags.ts'
+import { formatShortList, shellWord, shortenSha } from '../../primitives/text.ts'
+import { createProblem } from '../../problems/problem.ts'
+import { listSelectedPackages, type Package } from '../../project/project.ts'
+import { DEFAULT_PREVIEW_TAG } from '../../project/settings.ts'
+import type { Problem } from '../../public/problem.ts'
+import { applyPlaceholderVersion } from '../edits/edited-project.ts'
+import type { InitAction } from '../edits/init-action.ts'
+import type { MigrationPlan } from '../migration/plan.ts'
+import { type PastReleases, readLastStables } from '../past-releases/past-releases.ts'
+import { findWorkflowsStartedByTags } from '../workflow/conflicts.ts'
+import type { WorkflowTexts } from '../workflow/existing-workflows.ts'
+import { findCommitsToTag, type TagWithCommit } from './commits-to-tag.ts'
+import {
+  findMissingTags,
+  findNeverPublishedVersions,
+  type MissingTag,
+  type PackageReleaseFacts,
+} from './missing-tags.ts'
+
+export interface MissingTagsPlan {
+  /** The version in package.json, if the project is a single package that was never published. */
+  firstVersion?: string | undefined
+  actions: InitAction[]
+  /** The remote's tags, plus those that the actions will push. */
+  tagsAfter: TagCommits
+  obstacles: Problem[]
+  warnings: Problem[]
+  /** Examples of the tag names that releases will push. */
+  exampleTagNames: string[]
+}
+
+/** Plans a tag for each package's last release if the remote has none, in the format that the new settings give. */
+export async function planMissingTags(
+  services: Services,
+  past: PastReleases,
+  migration: MigrationPlan,
+  workflows: WorkflowTexts,
+): Promise<MissingTagsPlan> {
+  const { project, remote } = services
+  const after = await readLastStables(services, past, applyPlaceholderVersion(project.packages))
+  const evidence = listSelectedPackages(project).map((pkg) => ({
+    pkg,
+    start: after(pkg),
+    formerTag: migration.lookUpOldStable(pkg).lastStable,
+    metadata: past.metadataByName.get(pkg.name),
+    recorded: migration.oldSettingsByName.get(pkg.name)?.recorded,
+  }))
+  const missing = findMissingTags(evidence).filter(({ name }) => !past.refs.tags.has(name))
+  const tags = await findCommitsToTag(services, past, missing)
+  const isPublished = ({ version, evidence }: MissingTag): boolean =>
+    evidence.some(({ metadata }) => metadata?.versions.has(version) ?? true)
+  const found = tags.filter(({ commit }) => commit)
+  const pushable = remote ? found.filter(isPublished) : []
+  const lost = findNeverPublishedVersions(evidence, missing)
+  return {
+    firstVersion: project.packages.length === 1 ? lost[0]?.[1] : undefined,
+    actions: remote && pushable.length > 0 ? [planTagPush(services, remote, pushable, workflows)] : [],
+    tagsAfter: new Map([...past.refs.tags, ...pushable.map(({ name, commit = '' }) => [name, { commit }] as const)]),
+    obstacles: [
+      ...describeUntaggedReleases(
+        tags.filter(({ commit }) => !commit),
+        'no commit here has that version',
+        remote,
+      ),
+      ...describeUntaggedReleases(
+        found.filter((tag) => !pushable.includes(tag)),
+        remote ? 'the registry does not show that' : 'there is no remote to tag it on',
+        remote,
+      ),
+    ],
+    warnings: describeNeverPublishedVersions(lost),
+    exampleTagNames: evidence.flatMap(listExampleTagNames),
+  }
+}
+
+function planTagPush(
+  { context, git }: Services,
+  remote: GitRemote,
+  tags: TagWithCommit[],
+  workflows: WorkflowTexts,
+): InitAction {
+  const apply = async (): Promise<void> => {
+    const fresh = tags.flatMap(({ name, commit, object }) => (commit && !object ? [{ name, commit }] : []))
+    const unpushed = tags.flatMap(({ name, object }) => (object ? [{ ref: toTagRef(name), object }] : []))
+    const updates = [...unpushed, ...(await writeTagObjects(git, fresh))]
+    await runWithRetries(context, () => remote.push(updates))
+  }
+  const list = formatShortList(
+    tags.map(({ name, commit = '' }) => `${shortenSha(commit)} as ${name}`),
+    3,
+  )
+  // This push can start workflows: it uses a person's credentials, and comes before any old workflow is removed.
+  const started = findWorkflowsStartedByTags(
+    workflows,
+    tags.map(({ name }) => name),
+  )
+  const pushed = tags.length > 1 ? 'those tags of past releases' : 'that tag of a past release'
+  const effect = started.length > 0 ? `, which starts ${started.join(', ')}` : ''
+  return {
+    description: `Tag ${list}, and push ${pushed}${effect}`,
+    reason: 'Versions come from tags from now on.',
+    apply,
+  }
+}
+
+function describeUntaggedReleases(
+  tags: readonly TagWithCommit[],
+  cause: string,
+  remote: GitRemote | undefined,
+): Problem[] {
+  if (!tags[0]) return []
+  const { name, commit } = tags[0]
+  const labels = tags.map(({ version, evidence }) => `${evidence[0]?.pkg.name}@${version}`)
+  const push = `git push ${shellWord(remote?.name ?? 'origin')} ${name}`
+  const command = `git tag ${name} ${commit ? shortenSha(commit) : '<commit>'} && ${push}`
+  const summary = `${formatListWithVerb(labels)} released, and ${cause}.`
+  const fix = `If the package is yours, tag the commit that it came from${formatLikewiseClause(labels)}:  ${command}`
+  return [
+    createProblem('setup_incomplete', summary, fix, {
+      tags: tags.map((tag) => tag.name),
+      names: tags.flatMap(({ evidence }) => evidence.map(({ pkg }) => pkg.name)),
+    }),
+  ]
+}
+
+function describeNeverPublishedVersions(lost: readonly [Package, string][]): Problem[] {
+  if (!lost[0]) return []
+  const [pkg, version] = lost[0]
+  const labels = lost.map(([{ name }, one]) => `${name}@${one}`)
+  const summary = `${formatListWithVerb(labels)} never published, and from now on versions come from commits and tags.`
+  const narrow = pkg.isMember ? ` --package ${pkg.name}` : ''
+  const fix = `To start at ${version}${formatLikewiseClause(labels)}:  dripip stable --release-as ${version}${narrow}`
+  return [createProblem('setup_incomplete', summary, fix, { versions: labels })]
+}
+
+function formatListWithVerb(labels: readonly string[]): string {
+  return `${formatShortList(labels)} ${labels.length > 1 ? 'were' : 'was'}`
+}
+
+function formatLikewiseClause(labels: readonly string[]): string {
+  return labels.length > 1 ? ', and likewise for the others' : ''
+}
+
+function listExampleTagNames({ pkg, start }: PackageReleaseFacts): string[] {
+  const { version } = applyBump(start.lastStable?.version ?? ZERO_VERSION, 'minor')
+  const preview = pkg.settings.previewTag ?? DEFAULT_PREVIEW_TAG
+  const pointers = ['latest', preview].map((name) => pkg.namespace + name)
+  return [formatVersionTag(start, version), formatVersionTag(start, `${version}-${preview}.1`), ...pointers]
+}

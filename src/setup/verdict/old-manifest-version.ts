@@ -1,0 +1,42 @@
+// Checks that need the version in package.json, and so can only run before `init` replaces it.
+
+import { adviseReleaseAsFooter } from '../../plan/checks/higher-versions.ts'
+import { stripPreRelease } from '../../plan/commits/bump.ts'
+import { parsePreRelease, parseStableOrPreview } from '../../plan/history/version-tags.ts'
+import type { Release } from '../../plan/versions/releases.ts'
+import { mergeableText } from '../../problems/mergeable-text.ts'
+import { createProblem } from '../../problems/problem.ts'
+import type { Package } from '../../project/project.ts'
+import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
+import type { Problem } from '../../public/problem.ts'
+import type { PastReleases } from '../past-releases/past-releases.ts'
+import { OTHER_PLACEHOLDER_VERSION } from '../workspace-links/rewrite-range.ts'
+
+/** `before` still has its version in package.json, and `release` is what a `fix` commit would release. */
+export function checkOldManifestVersion(before: Package, release: Release, past: PastReleases): Problem[] {
+  if (before.json.version === PLACEHOLDER_VERSION || !release.pkgHistory.lastStable) return []
+  return [...checkTaggedButNeverPublished(before, release, past), ...checkManifestVersionIsAhead(before, release)]
+}
+
+/** An Action or an app often has tags but lacks "private". Publishing it by accident could not be undone. */
+function checkTaggedButNeverPublished(
+  { name, file, isMember }: Package,
+  { pkgHistory }: Release,
+  past: PastReleases,
+): Problem[] {
+  if (isMember || past.metadataByName.get(name)?.versions.size !== 0) return []
+  const summary = `The registry shows no version of ${name}, though ${pkgHistory.lastStable?.name} was released, so dripip would publish it for the first time.`
+  const fix = `If it does not belong there, set "private": true in ${file}. If the registry hides it, log in.\n  If it is to be published from now on, there is nothing to do.`
+  return [createProblem('setup_incomplete', summary, fix, { name })]
+}
+
+/** If package.json is ahead of the tags, trunk holds the code of a higher version than a fix would release. */
+function checkManifestVersionIsAhead({ json, file }: Package, { pkg, version }: Release): Problem[] {
+  const written = String(json.version)
+  const checkedIn = parsePreRelease(written) ?? parseStableOrPreview(written)
+  if (!checkedIn || OTHER_PLACEHOLDER_VERSION.test(written) || stripPreRelease(checkedIn).compare(version) <= 0)
+    return []
+  const summary = mergeableText`${file} says ${written}, but a fix would release that code as ${version}.`
+  const fix = `If that number means nothing, there is nothing to do. ${adviseReleaseAsFooter(pkg, checkedIn)}`
+  return [createProblem('setup_incomplete', summary, fix, { name: pkg.name })]
+}

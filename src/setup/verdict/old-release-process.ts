@@ -1,0 +1,52 @@
+// Checks for things that the old way of releasing did, and that dripip will not do by itself.
+
+import { getManifestStableVersion } from '../../plan/history/version-tags.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import type { Manifest } from '../../project/manifest.ts'
+import type { Project } from '../../project/project.ts'
+import { hasToolReleaseCommand, RELEASE_TOOL_NAMES } from '../../project/release-commands.ts'
+import type { Problem } from '../../public/problem.ts'
+import { type OldToolSettings, toDripipPreset } from '../migration/old-tool-settings.ts'
+import { hasPreReleaseVersion } from '../past-releases/members-without-stable.ts'
+import { describeFilesIfAny } from '../reminders.ts'
+
+export function checkVersionScripts({ root, packages }: Project): Problem[] {
+  const hasOwnJob = ({ scripts: { version } }: Manifest): boolean =>
+    !!version && !RELEASE_TOOL_NAMES.some((tool) => hasToolReleaseCommand(tool, version))
+  const files = [...new Set([root, ...packages].filter(hasOwnJob).map(({ file }) => file))]
+  return describeFilesIfAny(
+    files,
+    `dripip does not run the "version" script of ${formatShortList(files)}, so what that writes would go out of date.`,
+    'If the package needs it, run it from "prepack", or from the script of the "build" setting: both see the new version. Then remove it.',
+  )
+}
+
+export function checkUnsupportedPresets(oldTools: readonly OldToolSettings[]): Problem[] {
+  return oldTools.flatMap(({ file, preset }) =>
+    describeFilesIfAny(
+      preset && !toDripipPreset(preset) && !/angular|conventional-?commits/i.test(preset) ? [file] : [],
+      `${file} reads commits by ${preset}, which dripip has no preset for, so versions could be wrong.`,
+      'Start subjects with "feat:" or "fix:" from now on, or give your own types their bump with the "types" setting.',
+    ),
+  )
+}
+
+export function checkPendingBumps(oldTools: readonly OldToolSettings[]): Problem[] {
+  const files = oldTools.flatMap(({ pendingBumps = [] }) => pendingBumps)
+  return describeFilesIfAny(
+    files,
+    `A minor or a major is waiting in ${formatShortList(files)}, and dripip takes bumps from commits only.`,
+    'Release those with the old tool first. Or delete each in a commit with its bump, such as "feat(<member>): …" or "feat(<member>)!: …".',
+  )
+}
+
+/** A member at a pre-release, beside members at stable versions, is probably not ready for a stable. */
+export function checkMembersAtPreRelease(before: Project, after: Project): Problem[] {
+  const released = before.packages.filter(({ name }) => after.packages.some((pkg) => pkg.name === name))
+  const early = released.some(({ json }) => getManifestStableVersion(json)) ? released.filter(hasPreReleaseVersion) : []
+  return describeFilesIfAny(
+    early.map(({ file }) => file),
+    `The next stable would also release ${formatShortList(early.map(({ name, json }) => `${name}, now at ${json.version}`))}.`,
+    'If that is too early, set "release": false under "dripip" in its package.json.',
+  )
+}

@@ -1,0 +1,170 @@
+// The Actions jobs that have write access, and therefore run none of the project's code.
+
+import { STAGING_ENVIRONMENTS } from '../../../npm/trust-command.ts'
+import type { ActionsDialect } from './actions-dialects.ts'
+import {
+  INSTALL_DRIPIP_STEP,
+  JOB_TOKEN_EXPRESSION,
+  PARCEL_ARTIFACT,
+  renderCheckoutAndNodeSteps,
+  renderExpression,
+  renderRunnerAndPermissions,
+  renderWorkflowSteps,
+  renderWorkingDirectory,
+  renderYamlMap,
+  type WorkflowStep,
+} from './actions-steps.ts'
+import { INSTALL_NEWER_NPM, quoteYamlString, type WorkflowFacts } from './facts.ts'
+
+const DELIVER_JOB_OUTPUTS = ['released', 'staged', 'version', 'dist-tag', 'releases']
+
+const STABLE_EVENT_CONDITION = "github.event_name != 'pull_request' && github.event_name != 'push'"
+const OPTIONAL_ENVIRONMENT_LINE = `# environment: ${renderExpression(`${STABLE_EVENT_CONDITION} && 'stable' || ''`)} # Stables wait for its reviewers`
+
+export function canBuildForks({ keepsPrBuildsInGit }: WorkflowFacts, dialect: ActionsDialect): boolean {
+  return !!keepsPrBuildsInGit && !!dialect.forkParcelDownloader
+}
+
+/**
+ * When forks get builds, this must be the exact opposite of the condition in their workflow, which cannot see the
+ * author.
+ */
+export function renderOwnPullRequestCondition(facts: WorkflowFacts, dialect: ActionsDialect): string {
+  const people = [...(canBuildForks(facts, dialect) ? [] : ['github.event.pull_request.user.login']), 'github.actor']
+  return `github.event.pull_request.head.repo.full_name == github.repository
+      && ${people.map((login) => `!endsWith(${login}, '${dialect.botSuffix}')`).join(' && ')}`
+}
+
+/** Returns a job's first steps, permissions and variables. The job can publish only if `mayReachNpm` is true. */
+function prepareWritingJob(facts: WorkflowFacts, dialect: ActionsDialect, mayReachNpm: boolean) {
+  const { usesJobToken, isPrivate, registry } = facts
+  const reachesNpm = mayReachNpm && !facts.isBare
+  const hasIdentity = reachesNpm && dialect.isGitHub
+  const secrets = [...(reachesNpm ? ['secrets.NPM_TOKEN'] : []), ...(isPrivate ? ['secrets.NPM_READ_TOKEN'] : [])]
+  const npmToken = usesJobToken
+    ? JOB_TOKEN_EXPRESSION
+    : secrets.length > 0
+      ? renderExpression(secrets.join(' || '))
+      : undefined
+  const newerNpm: WorkflowStep[] = hasIdentity
+    ? [[`run: ${INSTALL_NEWER_NPM} # Moves dist-tags by trusted publishing`]]
+    : []
+  return {
+    steps: [...renderCheckoutAndNodeSteps(dialect), INSTALL_DRIPIP_STEP, ...newerNpm],
+    identity: { 'id-token': hasIdentity ? 'write' : undefined },
+    packages: { packages: usesJobToken ? (reachesNpm ? 'write' : 'read') : undefined },
+    env: renderYamlMap('env', {
+      GITHUB_TOKEN: JOB_TOKEN_EXPRESSION,
+      NPM_TOKEN: npmToken,
+      NPM_CONFIG_REGISTRY: registry && quoteYamlString(registry),
+    }),
+  }
+}
+
+/** Renders the part of a delivering job that comes after its `needs` and `if`. */
+function renderDeliveryJobBody(facts: WorkflowFacts, dialect: ActionsDialect, reachesNpm: boolean): string {
+  const { steps, identity, packages, env } = prepareWritingJob(facts, dialect, reachesNpm)
+  // Gitea comments on a pull request through its issue.
+  const issues = facts.commentsOnIssues || !dialect.isGitHub ? 'write' : undefined
+  const outputs = Object.fromEntries(
+    DELIVER_JOB_OUTPUTS.map((name) => [name, renderExpression(`steps.deliver.outputs.${name}`)]),
+  )
+  const stage = facts.isStaged && reachesNpm ? ' --stage' : ''
+  return `${renderRunnerAndPermissions(dialect, { contents: 'write', ...identity, 'pull-requests': 'write', issues, ...packages })}
+    ${renderYamlMap('outputs', outputs).join('\n    ')}
+    steps:
+${renderWorkflowSteps([
+  ...steps,
+  [
+    `uses: ${dialect.pins.download}`,
+    ...renderYamlMap('with', { ...PARCEL_ARTIFACT, name: renderExpression('needs.pack.outputs.parcel') }),
+  ],
+  ['id: deliver', `run: dripip deliver "$RUNNER_TEMP/parcel" --expect "$KIND"${stage}`, ...env],
+])}`
+}
+
+export function renderWritingJobs(facts: WorkflowFacts, dialect: ActionsDialect): string {
+  const { isGitHub } = dialect
+  const { isStaged, keepsPrBuildsInGit } = facts
+  const isOwn = renderOwnPullRequestCondition(facts, dialect)
+  const unlessOutside = canBuildForks(facts, dialect)
+    ? `(github.event_name == 'pull_request'\n      && ${isOwn})`
+    : undefined
+  const condition = isStaged
+    ? `github.event_name == 'push' || ${unlessOutside ?? "github.event_name == 'pull_request'"}`
+    : unlessOutside && `github.event_name != 'pull_request' || ${unlessOutside}`
+  const aboutToken = isGitHub && !facts.isBare ? ' With trusted publishing, NPM_TOKEN may be unset.' : ''
+  const deliver = `  # Can write, and runs none of the project's code.${isStaged ? ' It keeps builds in git, and cannot reach npm.' : aboutToken}
+  deliver:
+    needs: pack${condition ? `\n    if: >-\n      ${condition}` : ''}${isGitHub && !isStaged ? `\n    ${OPTIONAL_ENVIRONMENT_LINE}` : ''}
+    ${renderDeliveryJobBody(facts, dialect, !isStaged)}`
+
+  const stage = `  # Stages a stable, for a maintainer to approve.${aboutToken}
+  stage:
+    needs: pack
+    if: ${STABLE_EVENT_CONDITION}${isGitHub ? `\n    environment: ${STAGING_ENVIRONMENTS.github}` : ''}
+    ${renderDeliveryJobBody(facts, dialect, true)}`
+
+  const { steps, identity, packages, env } = prepareWritingJob(facts, dialect, !keepsPrBuildsInGit)
+  const cleanUp = `  # ${keepsPrBuildsInGit ? "Deletes a closed pull request's builds." : "Deprecates a closed pull request's versions."}
+  clean-up:
+    if: >-
+      github.event.action == 'closed'
+      && ${isOwn}
+    ${renderRunnerAndPermissions(dialect, { contents: keepsPrBuildsInGit ? 'write' : 'read', ...identity, ...packages })}
+    steps:
+${renderWorkflowSteps([...steps, ['run: dripip preview-or-pr', ...env]])}`
+  return [deliver, ...(isStaged ? [stage] : []), ...(facts.isBare ? [] : [cleanUp])].join('\n\n')
+}
+
+export function renderForksWorkflow(facts: WorkflowFacts, dialect: ActionsDialect): string {
+  const { steps, packages, env } = prepareWritingJob(facts, dialect, false)
+  const runField = (field: string): string => `github.event.workflow_run.${field}`
+  const parcel = {
+    // A re-run packs again, so the last attempt has the parcel.
+    name: `parcel-${renderExpression(runField('run_attempt'))}`,
+    path: PARCEL_ARTIFACT.path,
+    'run-id': renderExpression(runField('id')),
+    'github-token': JOB_TOKEN_EXPRESSION,
+  }
+  const forGh = {
+    GH_ENTERPRISE_TOKEN: JOB_TOKEN_EXPRESSION,
+    RUN: parcel['run-id'],
+    ARTIFACT: parcel.name,
+  }
+  const download: WorkflowStep =
+    dialect.forkParcelDownloader === 'gh'
+      ? [
+          'run: gh run download "$RUN" --repo "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" --name "$ARTIFACT" --dir "$RUNNER_TEMP/parcel"',
+          ...renderYamlMap('env', forGh),
+        ]
+      : [`uses: ${dialect.pins.download}`, ...renderYamlMap('with', parcel)]
+  return `# A fork's or a bot's pull request can only pack. This keeps its build in git, and comments. It checks out the default
+# branch, runs nothing of the pull request's, and cannot publish on npm. Keep it so.
+name: Release for forks
+
+on: # zizmor: ignore[dangerous-triggers]
+  workflow_run:
+    workflows: [Release]
+    types: [completed]
+
+permissions: {}
+
+env:
+  DRIPIP: ${quoteYamlString(facts.dripip)}
+
+concurrency:
+  group: release-forks-${renderExpression(runField('head_repository.full_name'))}-${renderExpression(runField('head_branch'))}
+  cancel-in-progress: false
+${renderWorkingDirectory(facts.folder)}
+jobs:
+  deliver:
+    if: >-
+      ${runField('event')} == 'pull_request' && ${runField('conclusion')} == 'success'
+      && (${runField('head_repository.full_name')} != github.repository
+      || endsWith(${runField('actor.login')}, '${dialect.botSuffix}'))
+    ${renderRunnerAndPermissions(dialect, { actions: 'read', contents: 'write', 'pull-requests': 'write', ...packages })}
+    steps:
+${renderWorkflowSteps([...steps, download, ['run: dripip deliver "$RUNNER_TEMP/parcel" --expect pr', ...env]])}
+`
+}

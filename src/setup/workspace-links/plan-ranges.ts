@@ -1,0 +1,129 @@
+// Keeps each member loading the same copy of its workspace dependencies once their versions are the placeholder.
+
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join, posix } from 'node:path'
+import { detectPackageManager } from '../../npm/package-managers.ts'
+import { isObject } from '../../primitives/objects.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import type { Dependency, Manifest } from '../../project/manifest.ts'
+import type { Package, Project } from '../../project/project.ts'
+import { PNPM_WORKSPACE_FILE, readCatalog, readConfigFile, toCatalogKey } from '../../project/workspace.ts'
+import { parseDependencyRange } from '../../project/workspace-dependencies.ts'
+import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
+import { readTextOrEmpty } from '../../system/files.ts'
+import { pickStringValues } from '../../system/json.ts'
+import type { InitAction, ManifestEdit } from '../edits/init-action.ts'
+import { combineEditsIntoAction } from '../edits/manifest-edits.ts'
+import { detectPnpmMajor } from '../workflow/toolchain.ts'
+import { type LinkingRules, type RewrittenRange, rewriteWorkspaceRange } from './rewrite-range.ts'
+
+interface RangeChange extends RewrittenRange {
+  name: string
+  path: string[]
+}
+
+const RANGE_CHANGE_REASONS: Record<RewrittenRange['effect'], string> = {
+  follows: 'That links the folder, and each release gets a range on the version that the sibling then has.',
+  kept: `That links the folder, whose version is ${PLACEHOLDER_VERSION}. Releases get your own range.`,
+  unlinked: 'It comes from the registry today, and dripip would take "*" for a link that follows the sibling.',
+}
+
+export async function planWorkspaceRanges(
+  { root, members }: Project,
+  packages: readonly Package[],
+): Promise<InitAction[]> {
+  if (members.length === 0) return []
+  const [linking, catalog] = await Promise.all([readLinkingRules(root), readCatalog(root.dir)])
+  const versions = new Map(packages.map(({ name, json }) => [name, String(json.version ?? '0.0.0')]))
+
+  const changeOf = (from: Manifest, { field, key, range: written }: Dependency, path: string[]): RangeChange[] => {
+    // A catalog entry is replaced in the member itself, since one entry may serve both a peer and a regular dependency.
+    const range = catalog.get(toCatalogKey(written, key) ?? '') ?? written
+    const name = parseDependencyRange(range).alias ?? key
+    const version = versions.get(name)
+    const isPublished = !from.isPrivate && field !== 'devDependencies'
+    const changed =
+      version && rewriteWorkspaceRange({ range, version, isPeer: field === 'peerDependencies', isPublished }, linking)
+    return changed ? [{ ...changed, name, path }] : []
+  }
+  const overridesIn = (value: unknown, path: string[]): RangeChange[] => {
+    if (isObject(value)) return Object.entries(value).flatMap(([key, inner]) => overridesIn(inner, [...path, key]))
+    const key = parseOverriddenName(path)
+    // npm insists that an override agrees with the root's own dependency.
+    const field = root.dependencies.find((one) => one.key === key)?.field ?? 'devDependencies'
+    return typeof value === 'string' ? changeOf(root, { field, key, range: value }, path) : []
+  }
+
+  const { overrides, resolutions, pnpm } = root.json
+  const forced = { overrides, resolutions, pnpm: isObject(pnpm) && { overrides: pnpm.overrides } }
+  const edits = [root, ...members].flatMap((manifest) =>
+    [
+      ...manifest.dependencies.flatMap((one) => changeOf(manifest, one, [one.field, one.key])),
+      ...(manifest === root ? overridesIn(forced, []) : []),
+    ].map((change): RangeChange & ManifestEdit => ({ ...change, manifest, value: change.range })),
+  )
+  const inYaml = overridesIn(pickStringValues((await readConfigFile(root.dir, PNPM_WORKSPACE_FILE)).overrides), [
+    'overrides',
+  ])
+  return [
+    ...groupActionsByRange(edits, combineEditsIntoAction),
+    ...groupActionsByRange(inYaml, (alike, text) => [planPnpmWorkspaceEdit(root, alike, text)]),
+  ]
+}
+
+/** Makes one action for each new range, so that the plan stays short in a large monorepo. */
+function groupActionsByRange<C extends RangeChange>(
+  changes: C[],
+  act: (alike: C[], description: string) => InitAction[],
+): InitAction[] {
+  return [...new Map(changes.map(({ range, effect }) => [range, effect]))].flatMap(([range, effect]) => {
+    const alike = changes.filter((change) => change.range === range)
+    const names = formatShortList([...new Set(alike.map(({ name }) => name))], 3)
+    return act(alike, `Depend on ${names} as "${range}"`).map((action) => ({
+      ...action,
+      reason: RANGE_CHANGE_REASONS[effect],
+    }))
+  })
+}
+
+function planPnpmWorkspaceEdit(root: Manifest, changes: readonly RangeChange[], description: string): InitAction {
+  const file = posix.join(root.folder, PNPM_WORKSPACE_FILE)
+  const apply = async (): Promise<void> => {
+    const target = join(root.dir, PNPM_WORKSPACE_FILE)
+    const document = (await import('yaml')).parseDocument(readFileSync(target, 'utf8'))
+    for (const { path, range } of changes) document.setIn(path, range)
+    writeFileSync(target, document.toString({ lineWidth: 0, flowCollectionPadding: false }))
+  }
+  return { description: `${description} in ${file}`, files: [file], apply }
+}
+
+/**
+ * Finds the package that an override is for, from keys such as `kit>core`, `kit/core`, `core@1`, or `.` inside `core`.
+ */
+function parseOverriddenName(path: readonly string[]): string {
+  const selector = path.findLast((key) => key !== '.') ?? ''
+  const last = selector.split(/(?<![ |@])>/).at(-1) ?? ''
+  return last.match(/(?:^|\/)((?:@[^/@]+\/)?[^/@]+)(?:@[^/]*)?$/)?.[1] ?? ''
+}
+
+async function readLinkingRules(root: Manifest): Promise<LinkingRules> {
+  const { command, linksAliases = false } = detectPackageManager(root)
+  const plain = await canLinkPlainRanges(root, command)
+  return { plain, alias: plain && linksAliases, starTakesAll: command !== 'yarn', prefersHigher: command === 'pnpm' }
+}
+
+async function canLinkPlainRanges(root: Manifest, command: string): Promise<boolean> {
+  if (command === 'npm') return true
+  if (command === 'yarn') return (await readConfigFile(root.dir, '.yarnrc.yml')).enableTransparentWorkspaces !== 'false'
+  if (command === 'bun') {
+    const { install } = await readConfigFile(root.dir, 'bunfig.toml')
+    return !isObject(install) || install.linkWorkspacePackages !== false
+  }
+  const major = detectPnpmMajor(root)
+  // pnpm 9 stopped linking plain ranges by default, and 11 stopped reading such settings from .npmrc.
+  const npmrc = major < 11 ? readTextOrEmpty(join(root.dir, '.npmrc')) : ''
+  const setting =
+    (await readConfigFile(root.dir, PNPM_WORKSPACE_FILE)).linkWorkspacePackages ??
+    npmrc.match(/^[ \t]*link-workspace-packages[ \t]*=[ \t]*["']?(\w+)/m)?.[1]
+  return setting === undefined ? major < 9 : setting !== 'false'
+}

@@ -1,0 +1,64 @@
+// An override is a field of `publishConfig` that replaces the same field in the published package.json. npm and Bun
+// ignore overrides.
+
+import { isObject, type JsonObject } from '../primitives/objects.ts'
+import { findMissingPromisedFiles } from './entry-points.ts'
+import type { TarballListing } from './read.ts'
+
+/**
+ * This list is pnpm's, which includes Yarn's. A field that names files maps to the field whose path rules it follows.
+ */
+const OVERRIDABLE_FIELDS: Record<string, 'main' | 'bin' | 'types' | 'exports' | undefined> = {
+  main: 'main',
+  module: 'main',
+  browser: 'main',
+  esnext: 'main',
+  es2015: 'main',
+  unpkg: 'main',
+  'umd:main': 'main',
+  bin: 'bin',
+  types: 'types',
+  typings: 'types',
+  exports: 'exports',
+  imports: 'exports',
+  typesVersions: undefined,
+  type: undefined,
+  engines: undefined,
+  os: undefined,
+  cpu: undefined,
+  libc: undefined,
+}
+
+/**
+ * Only overrides that the packed manifest still lacks count. One is `unshipped` if the tarball lacks a file that it
+ * names.
+ */
+export function classifyPublishOverrides({ manifest, paths }: TarballListing): {
+  applicable: JsonObject
+  unshipped: string[]
+} {
+  const wanted = Object.entries(isObject(manifest.publishConfig) ? manifest.publishConfig : {}).filter(
+    ([key, value]) => Object.hasOwn(OVERRIDABLE_FIELDS, key) && JSON.stringify(value) !== JSON.stringify(manifest[key]),
+  )
+  const lacksTargets = ([key, value]: [string, unknown]): boolean => {
+    const field = OVERRIDABLE_FIELDS[key]
+    if (!field) return false
+    // The maps of `imports` and `browser` may also name other packages.
+    const isMap = isObject(value) && (key === 'imports' || key === 'browser')
+    return (isMap ? Object.values(value) : [value])
+      .flatMap((one) => findMissingPromisedFiles({ manifest: { [field]: one }, paths }))
+      .some(({ path, isOptional }) => !isOptional && (!isMap || path.startsWith('./')))
+  }
+  const unshipped = wanted.filter(lacksTargets).map(([key]) => key)
+  // A field such as `type` describes the other overrides' files, so it is applied only if all of those are shipped.
+  const applicable = wanted.filter(([key]) =>
+    OVERRIDABLE_FIELDS[key] ? !unshipped.includes(key) : unshipped.length === 0,
+  )
+  return { applicable: Object.fromEntries(applicable), unshipped }
+}
+
+/** An applied override is removed from `publishConfig`, as pnpm does it. */
+export function applyPublishOverrides(manifest: JsonObject, overrides: JsonObject): JsonObject {
+  const left = Object.entries(manifest.publishConfig ?? {}).filter(([key]) => !Object.hasOwn(overrides, key))
+  return { ...manifest, ...overrides, publishConfig: left.length > 0 ? Object.fromEntries(left) : undefined }
+}
