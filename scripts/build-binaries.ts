@@ -12,7 +12,7 @@ import { createContext } from '../src/context/context.ts'
 import { locateGitHubRepository, toGitHubWebUrl } from '../src/forge/github/server-and-token.ts'
 import { Git } from '../src/git/git.ts'
 import { findRemote } from '../src/git/repository.ts'
-import { shellWord } from '../src/primitives/text.ts'
+import { quoteForShell } from '../src/primitives/text.ts'
 import { withScratchFolder, writeFileAndFolders } from '../src/system/files.ts'
 import { compile, ROOT, VERSION } from './bundle.ts'
 
@@ -44,7 +44,7 @@ async function installScript(): Promise<Uint8Array> {
   const remote = await findRemote(new Git(createContext({}), ROOT)).catch(() => undefined)
   const location = locateGitHubRepository(process.env, remote?.url)
   if (!location) console.error('The remote is not on GitHub, so install.sh will need DRIPIP_BASE_URL.')
-  const base = shellWord(location ? `${toGitHubWebUrl(location)}/releases` : '')
+  const base = quoteForShell(location ? `${toGitHubWebUrl(location)}/releases` : '')
   const script = readFileSync(join(ROOT, 'install.sh'), 'utf8')
   return Buffer.from(script.replace("default_base_url=''", () => `default_base_url=${base}`))
 }

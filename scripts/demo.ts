@@ -2,7 +2,7 @@
 
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { shellWord } from '../src/primitives/text.ts'
+import { quoteForShell } from '../src/primitives/text.ts'
 import { startRegistry } from '../test/support/registry.ts'
 import { outputOf } from '../test/support/run.ts'
 import { createWorld } from '../test/support/world.ts'
@@ -20,7 +20,7 @@ try {
   const { TERM, NO_COLOR } = process.env
   const [command = '', ...prefix] = world.cli
   const dripip = async (...args: string[]): Promise<void> => {
-    console.log(`$ dripip ${args.map(shellWord).join(' ')}`)
+    console.log(`$ dripip ${args.map(quoteForShell).join(' ')}`)
     const env = { ...world.env, TERM, NO_COLOR }
     const child = spawn(command, [...prefix, ...args], {
       cwd: project.dir,

@@ -53,11 +53,11 @@ describe('a commit body', () => {
 describe('the markers of notes', () => {
   test('in any mix give hand-written text that can be stored and read again', () => {
     forAll(mixOf(markers), (text) => {
-      const customs = markers.read(text).handwriting.customs.map(({ text }) => ({ side: 'end', text }))
-      const again = parseStoredNotes(assembleNotes({ opening: [], sections: [], closing: [] }, customs))
-      expect([again.editedLines, again.customs.map(({ text }) => text).join('\n\n')]).toEqual([
+      const customTexts = markers.read(text).handwriting.customTexts.map(({ text }) => ({ side: 'end', text }))
+      const again = parseStoredNotes(assembleNotes({ opening: [], sections: [], closing: [] }, customTexts))
+      expect([again.editedLines, again.customTexts.map(({ text }) => text).join('\n\n')]).toEqual([
         [],
-        customs.map(({ text }) => text).join('\n\n'),
+        customTexts.map(({ text }) => text).join('\n\n'),
       ])
     })
   })
@@ -68,8 +68,8 @@ describe('the markers of notes', () => {
     ['<!--', ' '],
     ['# ', ' '],
   ])('keep a pair after %j and a megabyte of %j', (opener, unit) => {
-    const { customs } = markers.read(`${opener}${megabyteOf(unit)}x\n${START}\nMine\n${END}`)
-    expect(customs.map(({ text }) => text)).toEqual(['Mine'])
+    const { customTexts } = markers.read(`${opener}${megabyteOf(unit)}x\n${START}\nMine\n${END}`)
+    expect(customTexts.map(({ text }) => text)).toEqual(['Mine'])
   })
 })
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import { shellWord } from '../../src/primitives/text.ts'
+import { quoteForShell } from '../../src/primitives/text.ts'
 import type { Files } from '../../test/support/files.ts'
 import { installTools } from '../../test/support/tools.ts'
 import type { World } from '../../test/support/world.ts'
@@ -70,7 +70,7 @@ export interface MonorepoTool {
 
 export async function monorepoTools(): Promise<MonorepoTool[]> {
   const lerna = await onNode('lerna', 'lerna@10.1.3')
-  const changeset = (await onNode('changeset', '@changesets/cli@2.29.7')).map(shellWord).join(' ')
+  const changeset = (await onNode('changeset', '@changesets/cli@2.29.7')).map(quoteForShell).join(' ')
   const steps = [`${changeset} version`, 'git commit -qam release', `${changeset} publish`, 'git push -q --follow-tags']
   const ignored = { '.gitignore': 'node_modules\n.nx\n' }
   return [
@@ -80,7 +80,7 @@ export async function monorepoTools(): Promise<MonorepoTool[]> {
       stable: [
         'sh',
         '-c',
-        `${lerna.map(shellWord).join(' ')} publish minor --yes --exact --registry "$npm_config_registry"`,
+        `${lerna.map(quoteForShell).join(' ')} publish minor --yes --exact --registry "$npm_config_registry"`,
       ],
       version: '1.0.0',
       files: { ...ignored, 'lerna.json': { version: 'independent' } },

@@ -3,7 +3,7 @@
 import { posix } from 'node:path'
 import { initSync, parse as lexCommonJs } from 'cjs-module-lexer'
 import { parse as lexModule } from 'es-module-lexer/js'
-import { collectReachable } from '../primitives/tasks.ts'
+import { collectReachable } from '../primitives/collections.ts'
 import { NODE_CONDITION_SETS } from './import-paths.ts'
 import { findDeclarationFile, findScriptFile, isTypeScriptFile, resolveSubpath } from './resolve.ts'
 import { type ApiVerdict, isFileUnchanged, makeDoubt, makeFinding, type PackageFiles, toImportPath } from './verdict.ts'

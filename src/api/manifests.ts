@@ -1,7 +1,7 @@
 import Range from 'semver/classes/range.js'
 import validRange from 'semver/ranges/valid.js'
 import type { JsonObject } from '../primitives/objects.ts'
-import { pickStringValues } from '../system/json.ts'
+import { pickStringValues } from '../primitives/objects.ts'
 import { type ApiVerdict, makeDoubt, makeFinding } from './verdict.ts'
 
 export function compareManifests(old: JsonObject, current: JsonObject): ApiVerdict[] {

@@ -3,7 +3,7 @@
 import { formatCount } from '../primitives/text.ts'
 import { CALL_SIGNATURE, CONSTRUCT_SIGNATURE } from './syntax/members.ts'
 
-const MOST_PATHS_SHOWN = 3
+const MAX_PATHS_SHOWN = 3
 
 type StringArgs<Name extends string> = Record<Name, string>
 
@@ -72,7 +72,7 @@ interface TypeChangeArgs extends ExportLocation {
 
 function formatImportPaths({ entry, others = [] }: ImportPaths): string {
   const rest =
-    others.length > MOST_PATHS_SHOWN
+    others.length > MAX_PATHS_SHOWN
       ? formatCount(others.length, 'more path')
       : others.map((one) => `"${one}"`).join(', ')
   return rest ? `"${entry}" (and ${rest})` : `"${entry}"`

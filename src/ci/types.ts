@@ -11,7 +11,7 @@ export interface CiPullRequest {
   /** The pull request's head commit. The checkout may be at another commit, such as GitHub's test merge. */
   head?: string | undefined
   /** If CI does not give the head's full sha, this finds the head when HEAD is a test merge. */
-  headClue?: PullRequestHeadHint | undefined
+  headHint?: PullRequestHeadHint | undefined
   /** The ref on the remote that gets the pull request's later pushes. We use it when there is no git host to ask. */
   headRef?: string | undefined
   title?: string | undefined

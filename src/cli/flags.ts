@@ -1,4 +1,4 @@
-// Turns the library's options into command-line flags: `buildDryRunDocument` becomes `--dry-run`.
+// Turns the library's options into command-line flags: `dryRun` becomes `--dry-run`.
 
 import { toKebabCase } from '../primitives/text.ts'
 import { EVERY_COMMAND, OPTION_ROWS, type OptionRow } from '../public/option-table.ts'

@@ -1,7 +1,7 @@
 // People type other tools' commands and flags out of habit. dripip suggests its own in their place, and never runs the
 // suggestion.
 
-import { shellWord } from '../primitives/text.ts'
+import { quoteForShell } from '../primitives/text.ts'
 import { FLAGS, hasDryRunFlag, listAllowedFlags } from './flags.ts'
 
 /**
@@ -61,7 +61,7 @@ export function findCommandSuggestions(
     const [first = '', ...rest] = line.split(' ').map((part, index, parts) => {
       if (!part.startsWith('<')) return part === '$&' ? word : part
       const rule = FLAGS.find(({ name }) => `--${name}` === parts[index - 1])?.takes.rule
-      return value && rule?.allows(value) !== false ? shellWord(value) : part
+      return value && rule?.allows(value) !== false ? quoteForShell(value) : part
     })
     if (!first.startsWith('-')) return { wish, command: first, words: rest }
     return { wish, command: canTakeFlag(commandName, first) ? commandName : 'stable', words: [first, ...rest] }

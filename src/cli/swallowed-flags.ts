@@ -5,7 +5,7 @@ import { distance } from 'fastest-levenshtein'
 import { createContext } from '../context/context.ts'
 import { isNpmDryRun } from '../context/npm-dry-run.ts'
 import { readNpmConfig } from '../npm/config.ts'
-import { shellWord } from '../primitives/text.ts'
+import { quoteForShell } from '../primitives/text.ts'
 import { createProblem, fail } from '../problems/problem.ts'
 import type { Env } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
@@ -47,7 +47,7 @@ export function checkSwallowedFlags(commandName: string, args: readonly string[]
   if (swallowed.length > 0) refuseSwallowedFlags(swallowed, commandName, args, env, script)
   const summary = 'npm took -d or --loglevel for itself, so this was no dry run.'
   return mayMeanDryRun
-    ? [createProblem('setting_ignored', summary, `For one:  npm run ${shellWord(script)} -- -d`)]
+    ? [createProblem('setting_ignored', summary, `For one:  npm run ${quoteForShell(script)} -- -d`)]
     : []
 }
 
@@ -130,5 +130,5 @@ function refuseSwallowedFlags(
   // The advice must not turn a dry run into a release.
   const words = [...passedOn, ...meant, ...(isNpmDryRun(env) && !meant.includes('--dry-run') ? ['--dry-run'] : [])]
   const line = [...(script ? ['npm', 'run', script, '--'] : ['npm', 'exec', '--', 'dripip']), ...words]
-  fail('invalid_usage', summary, `Put -- before the flags:  ${line.map(shellWord).join(' ')}`, { flags })
+  fail('invalid_usage', summary, `Put -- before the flags:  ${line.map(quoteForShell).join(' ')}`, { flags })
 }

@@ -77,9 +77,9 @@ export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDoc
     )
     if (!versions.some(([, version]) => version)) {
       // A PR build has no version tag, so we look for it on the registry or among the builds in git.
-      const { connectServices: connect } = await import('../connect/services.ts')
+      const { connectServices } = await import('../connect/services.ts')
       const head = ci.pullRequest?.head ?? repository.head
-      const { registries, remote } = await connect(checkout)
+      const { registries, remote } = await connectServices(checkout)
       const refs = project.root.ownSettings.publishTo?.pr === 'git' ? await remote?.list() : undefined
       const known = {
         metadataByName: await registries.readAllMetadata(refs ? [] : packages),
@@ -99,11 +99,13 @@ export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDoc
 
 export function getCurrentPrNum(options: ValueOptions): Promise<ValueDocument<'get_current_pr_num', number>> {
   return respondWithValue('get_current_pr_num', options, async (context) => {
-    const [{ connectServices: connect }, { findCurrentPullRequest: currentPullRequest }] = await Promise.all([
+    const [{ connectServices }, { findCurrentPullRequest }] = await Promise.all([
       import('../connect/services.ts'),
       import('../gather/pull-request.ts'),
     ])
-    const pullRequest = await currentPullRequest(await connect(await openCheckout(context, options.package, 'read')))
+    const pullRequest = await findCurrentPullRequest(
+      await connectServices(await openCheckout(context, options.package, 'read')),
+    )
     return pullRequest
       ? { value: pullRequest.number, reason: null }
       : { value: null, reason: createProblem('no_value', 'There is no open pull request here.') }

@@ -45,12 +45,12 @@ export async function inspectVersion(
   // outlived its tag.
   const lookUpWithoutRecord = async (): Promise<OpenRelease> => {
     const entry = inferRecordEntry(pkg, tag, stagedDrafts.has(tag.name) ? 'staged' : 'pending', evidence.now)
-    const sighting = await services.registries.lookUpUnlistedVersion(pkg, version, metadata, entry)
-    return { pkg, tag, entry, record: undefined, sighting }
+    const unlistedReport = await services.registries.lookUpUnlistedVersion(pkg, version, metadata, entry)
+    return { pkg, tag, entry, record: undefined, unlistedReport }
   }
   const open = evidence.open.get(label) ?? (await lookUpWithoutRecord())
   const { upload, since } = open.entry
-  const found = { ...known, distTags: open.sighting.distTags ?? known.distTags }
+  const found = { ...known, distTags: open.unlistedReport.distTags ?? known.distTags }
   const state = getVersionState({ ...evidence, open: new Map([[label, open]]), yanks: new Set() }, pkg, version)
   if (state === 'staged') return { ...found, state, item: await services.registries.findStaged(pkg, version) }
   if (state === 'scanning') return { ...found, state: 'hidden' }

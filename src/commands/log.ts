@@ -68,7 +68,7 @@ export function log(options: LogOptions): Promise<Log | Exception> {
       if (!options.write) continue
       const changelogDir = isProductMember(pkg) && !pkg.namespace ? checkout.project.root.dir : pkg.dir
       const path = resolve(isMonorepo(checkout) && !checkout.project.chosen ? changelogDir : context.cwd, options.write)
-      refuseHandKeptChangelog(checkout, facts, path)
+      refuseHandWrittenChangelog(checkout, facts, path)
       files.push({
         path: relative(context.cwd, path),
         changed: writeChangelog(
@@ -108,8 +108,8 @@ async function readPastStableNotes(
     }))
 }
 
-/** Writing into a hand-kept changelog is refused, since dripip would read its own lines back as new changes. */
-function refuseHandKeptChangelog({ repository }: Checkout, { history }: PlanningFacts, path: string): void {
+/** Writing into a hand-written changelog is refused, since dripip would read its own lines back as new changes. */
+function refuseHandWrittenChangelog({ repository }: Checkout, { history }: PlanningFacts, path: string): void {
   for (const { file } of history.pkgHistories.flatMap(({ changelog }) => changelog ?? [])) {
     if (resolve(repository.root, file) !== path) continue
     const fix = 'Write another file, or move the released lines under their version yourself.'

@@ -17,12 +17,12 @@ import { compareTagsHighestFirst, findVersionTag } from '../plan/history/version
 import { getVersionState } from '../plan/state/version-state.ts'
 import { choosePreviewVersions } from '../plan/versions/next-preview.ts'
 import type { StableProposal } from '../plan/versions/next-stable.ts'
-import { noteGroupLeader } from '../plan/versions/reasons.ts'
 import { createOkDocument } from '../problems/documents.ts'
 import { listSelectedPackages } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
 import type { Options } from '../public/options.ts'
 import type { PackageStatus, Status } from '../public/query-documents.ts'
+import { attachViewDetails } from '../release/report/view-details.ts'
 import { listNextVersionWarnings } from './next-version-warnings.ts'
 
 /** This many rows let the whole output of `status` fit a terminal of 24 lines. */
@@ -56,7 +56,7 @@ export function status(options: Options): Promise<Status | Exception> {
         lastPreview: current?.includes('-') ? current : null,
         nextPreview: preview?.origin === 'new' ? preview.version : null,
       }
-      return noteGroupLeader(item, proposal)
+      return attachViewDetails(item, { groupLeader: proposal.groupLeader })
     })
     const { line } = facts.target
     return createOkDocument(context, 'status', {

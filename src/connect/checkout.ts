@@ -88,8 +88,8 @@ export async function openCheckout(
 }
 
 async function listRemoteTagNames(context: Context, git: Git, address: RemoteAddress | undefined): Promise<string[]> {
-  const { findRemoteAndForge: findHosts } = await import('./remote-and-forge.ts')
-  const { remote } = await findHosts(context, git, address)
+  const { findRemoteAndForge } = await import('./remote-and-forge.ts')
+  const { remote } = await findRemoteAndForge(context, git, address)
   return remote ? [...(await runWithRetries(context, () => remote.list())).tags.keys()] : []
 }
 
@@ -117,7 +117,7 @@ export async function findTrunkLocally(checkout: Checkout): Promise<string | und
  */
 async function fillInPullRequestHead(git: Git, head: string, ci: CiEnvironment): Promise<CiEnvironment> {
   const { pullRequest } = ci
-  const hint = pullRequest?.headClue
+  const hint = pullRequest?.headHint
   if (!hint) return ci
   // We read the raw commit object, since other git commands hide a commit's parents in a shallow clone.
   const [header = ''] = (await git.bytes(['cat-file', 'commit', head])).toString().split('\n\n', 1)

@@ -1,4 +1,5 @@
-import { getOrCreate, mapConcurrently } from '../primitives/tasks.ts'
+import { getOrCreate } from '../primitives/collections.ts'
+import { mapConcurrently } from '../primitives/tasks.ts'
 import type { AuthoredCommit, ContributorFinder } from './forge.ts'
 
 /** We look up at most this many authors, since thanking them is not worth using up the rate limit. */

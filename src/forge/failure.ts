@@ -51,7 +51,7 @@ export function createForgeFailure(
   )
 }
 
-/** Returns the HTTP status of an error that `failureOf` made. */
+/** Returns the HTTP status of an error that `createForgeFailure` made. */
 export function getForgeFailureStatus(error: unknown): unknown {
   return error instanceof Failure ? error.problems[0].details.status : undefined
 }

@@ -48,7 +48,7 @@ export async function findBuildUrls(
         name: own.name,
         version: own.version,
         url: toBuildUrl(own),
-        siblings: pins.map((pin) => ({ ...pin, url: toBuildUrl(pin) })),
+        workspaceDependencies: pins.map((pin) => ({ ...pin, url: toBuildUrl(pin) })),
       },
     ]),
   )

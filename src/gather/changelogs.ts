@@ -1,23 +1,23 @@
-// Reads hand-kept changelogs from git and never from disk, so that a release that is finished later gets its own lines.
+// Reads hand-written changelogs from git and never from disk, so that a release that is finished later gets its own lines.
 
 import { isUtf8 } from 'node:buffer'
 import { posix } from 'node:path'
 import type SemVer from 'semver/classes/semver.js'
 import type { Checkout } from '../connect/checkout.ts'
 import { type FileChange, readBlobs, readFileChanges } from '../git/history.ts'
-import { compareChangelogs } from '../notes/hand-kept/changes.ts'
+import { compareChangelogs } from '../notes/hand-written-changelog/changes.ts'
 import {
   findAddedChangelogEntries,
-  type HandKeptEntry,
+  type HandWrittenEntry,
   type ParsedChangelog,
-  parseHandKeptChangelog,
-} from '../notes/hand-kept/read.ts'
+  parseHandWrittenChangelog,
+} from '../notes/hand-written-changelog/read.ts'
 import type { Commit } from '../plan/commits/commit.ts'
 import type { CommitGraph } from '../plan/history/graph.ts'
 import type { HandWrittenChangelog } from '../plan/history/hand-written-changelog.ts'
 import type { LastStableAndTags } from '../plan/history/last-stable.ts'
 import { isProductMember } from '../plan/history/product.ts'
-import { getOrCreate } from '../primitives/tasks.ts'
+import { getOrCreate } from '../primitives/collections.ts'
 import type { Package } from '../project/project.ts'
 
 const DEFAULT_CHANGELOG_FILE = 'CHANGELOG.md'
@@ -25,7 +25,7 @@ const DEFAULT_CHANGELOG_FILE = 'CHANGELOG.md'
  * Edits are limited because each is a whole copy of the file in memory. Older lines are credited to the oldest edit
  * that was read.
  */
-const MOST_EDITS_READ = 200
+const MAX_EDITS_READ = 200
 
 /** The part of one package's history whose changelog lines are wanted. */
 interface ChangelogRange {
@@ -41,7 +41,7 @@ interface ChangelogRange {
 type ChangelogEdit = FileChange & { sha: string }
 
 /** Reading takes three git processes, however many packages and commits there are. */
-export async function readHandKeptChangelogs(
+export async function readHandWrittenChangelogs(
   { git, project }: Checkout,
   { graph, head, commits }: { graph: CommitGraph; head: string; commits: ReadonlyMap<string, Commit> },
   ranges: readonly ChangelogRange[],
@@ -75,7 +75,7 @@ export async function readHandKeptChangelogs(
       tag,
       name: tag ? `${tag.commit}:${formerPath}` : '',
     }))
-    return { ...range, file, edits: edits.slice(0, MOST_EDITS_READ), ends, tip: `${head}:${file}` }
+    return { ...range, file, edits: edits.slice(0, MAX_EDITS_READ), ends, tip: `${head}:${file}` }
   })
   const names = plans.flatMap(({ edits, ends, tip }) => [
     tip,
@@ -85,7 +85,7 @@ export async function readHandKeptChangelogs(
   const texts = await readBlobs(git, [...new Set(names.flatMap((name) => name || []))], decodeChangelogText)
   const parsed = new Map<string, ParsedChangelog>()
   const read = (name = ''): ParsedChangelog =>
-    getOrCreate(parsed, name, () => parseHandKeptChangelog(texts.get(name) ?? ''))
+    getOrCreate(parsed, name, () => parseHandWrittenChangelog(texts.get(name) ?? ''))
   const hasAnyFile = project.packages.some((pkg) => pkg.settings.preset === 'changelog' && findChangelogFile(pkg))
 
   return new Map(
@@ -97,7 +97,7 @@ export async function readHandKeptChangelogs(
         const isUpcoming = (version: SemVer): boolean =>
           version.compare(tag?.version ?? '0.0.0') > 0 &&
           !start.tags.stables.some((one) => one.version.compare(version) === 0 && !graph.has(one.commit))
-        const findCommit = ({ key }: HandKeptEntry): Commit =>
+        const findCommit = ({ key }: HandWrittenEntry): Commit =>
           commits.get(next?.tag?.commit ?? addingCommits.get(key) ?? edits.at(-1)?.sha ?? head) as Commit
         const [before, after] = [read(name), read(next?.name ?? tip)]
         return compareChangelogs({ file, before, after, isUpcoming, findCommit }, pkg.settings)

@@ -8,11 +8,10 @@ import {
   type PossiblyBundledMember,
 } from '../plan/history/commit-ownership.ts'
 import type { CommitGraph } from '../plan/history/graph.ts'
-import { type JsonObject, parseJsonObject } from '../primitives/objects.ts'
-import { getOrCreate } from '../primitives/tasks.ts'
+import { getOrCreate } from '../primitives/collections.ts'
+import { type JsonObject, parseJsonObject, pickStringValues } from '../primitives/objects.ts'
 import type { Package } from '../project/project.ts'
 import { CATALOG_FILES, type DependencyCatalog, parseCatalogFile } from '../project/workspace.ts'
-import { pickStringValues } from '../system/json.ts'
 
 interface CommitOwnership {
   /** Returns each package's commits. A commit that changes no file is assigned by its scope. */

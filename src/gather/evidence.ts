@@ -60,10 +60,10 @@ export async function readEvidence(services: Services, sources: EvidenceSources)
     const { pkg, tag, entry } = release
     const metadata = metadataByName.get(pkg.name)
     const isInDoubt = metadata && entry.upload !== 'skipped' && !metadata.versions.has(tag.version.version)
-    const sighting = isInDoubt
+    const unlistedReport = isInDoubt
       ? await services.registries.lookUpUnlistedVersion(pkg, tag.version.version, metadata, entry)
       : {}
-    return [formatPackageSpec(pkg, tag.version), { ...release, sighting }] as const
+    return [formatPackageSpec(pkg, tag.version), { ...release, unlistedReport }] as const
   })
   const yanks = new Set([...known.yanks, ...yankedByNotice])
   const [builds, holds] = [listBuildsInGit(refs.records), listChannelHolds(refs.records)]
@@ -77,7 +77,7 @@ function listRecordedReleases(records: readonly OpenRecord[], { packages, tagsOf
       const pkg = byName.get(entry.name)
       const tag = pkg && listStableAndPreviewTags(tagsOf(pkg)).find(({ name }) => name === entry.tag)
       const own = isReadOnly ? { ...entry, left: [] } : entry
-      return pkg && tag ? [{ pkg, tag, entry: own, record: { ref, branch }, sighting: {} }] : []
+      return pkg && tag ? [{ pkg, tag, entry: own, record: { ref, branch }, unlistedReport: {} }] : []
     }),
   )
 }

@@ -117,7 +117,7 @@ export async function readHistory(
   })
   const changelogs =
     changelogRanges.length > 0
-      ? await (await import('./changelogs.ts')).readHandKeptChangelogs(
+      ? await (await import('./changelogs.ts')).readHandWrittenChangelogs(
           checkout,
           { graph, head, commits },
           changelogRanges,

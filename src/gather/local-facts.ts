@@ -35,8 +35,8 @@ export interface LocalFacts {
 export async function openCheckoutWithFullHistory(context: Context, options: Options): Promise<Checkout> {
   const checkout = await openCheckout(context, options.package, 'read')
   if (!checkout.repository.isShallow) return checkout
-  const { connectServices: connect, unshallowClone: deepen } = await import('../connect/services.ts')
-  return deepen(await connect(checkout))
+  const { connectServices, unshallowClone } = await import('../connect/services.ts')
+  return unshallowClone(await connectServices(checkout))
 }
 
 export async function readLocalFacts(context: Context, options: Options): Promise<LocalFacts> {

@@ -11,7 +11,7 @@ import { parseTagClaim, type TagClaim } from '../git/tags.ts'
 import { groupTagsByPackage, listStableAndPreviewTags } from '../plan/history/version-tags.ts'
 import { parseRecord, type RecordEntry, type ReleaseRecord } from '../plan/state/record.ts'
 import { inferRecordEntry } from '../plan/state/unrecorded.ts'
-import { formatShortList, shellWord, truncate } from '../primitives/text.ts'
+import { formatShortList, quoteForShell, truncate } from '../primitives/text.ts'
 import { createProblem, fail } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
@@ -117,7 +117,7 @@ function faultyRecordWarning(
     const summary = `The record ${ref} is from a newer dripip, so its release is not finished here.`
     return createProblem('git_failed', summary, 'Upgrade dripip.', { ref })
   }
-  const tags = formatShortList([...new Set(strays.map(({ tag }) => shellWord(truncate(tag, 60))))])
+  const tags = formatShortList([...new Set(strays.map(({ tag }) => quoteForShell(truncate(tag, 60))))])
   const summary =
     content === 'damaged'
       ? `The record ${ref} on ${remote?.name} is damaged, so only its tags are believed.`

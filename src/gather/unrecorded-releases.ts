@@ -20,8 +20,8 @@ import {
   type OpenRelease,
   type VersionEvidence,
 } from '../plan/state/version-state.ts'
+import { getOrCreate } from '../primitives/collections.ts'
 import { parseJsonObject } from '../primitives/objects.ts'
-import { getOrCreate } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
 import type { EvidenceSources } from './evidence.ts'
 import { readClaims } from './records.ts'
@@ -62,7 +62,7 @@ export async function inferUnrecordedReleases(
         tag,
         entry,
         record: undefined,
-        sighting: {},
+        unlistedReport: {},
       }))
     }
     for (const tag of drafted.filter(isUnrecorded)) add(tag, 'staged')

@@ -2,7 +2,7 @@
 // parentless commit whose files are one run's tarballs. Fetching it would download them all, so the ref's name holds
 // all that a run needs.
 
-import { getOrCreate } from '../primitives/tasks.ts'
+import { getOrCreate } from '../primitives/collections.ts'
 import { type Git, joinInputLines } from './git.ts'
 import { readCommitterLine, writeGitObjects } from './objects.ts'
 import { BUILD_REF_PREFIX, type RecordRefs } from './records.ts'

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { getOrCreate } from '../primitives/tasks.ts'
+import { getOrCreate } from '../primitives/collections.ts'
 import { type Git, joinInputLines, splitOutputLines } from './git.ts'
 
 const MAX_MESSAGE_BYTES = 1024 * 1024

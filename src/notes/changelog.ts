@@ -73,7 +73,7 @@ export function updateChangelog(
   const missing = changelog.stables.filter(({ version }) => !known.has(version.version))
   // What was written under Unreleased belongs to the first stable that has come out since.
   const firstNewStable = missing.findLast(({ version }) => present.every((other) => other.version.compare(version) < 0))
-  const { customs, wasOutside } = extractManualEdits(
+  const { customTexts, wasOutside } = extractManualEdits(
     previous,
     firstNewStable?.notes ?? changelog.unreleased,
     blockStyle,
@@ -84,7 +84,7 @@ export function updateChangelog(
     const heading = title ? `${'#'.repeat(level)} ${title}\n\n` : ''
     blocks.set(at, [...(blocks.get(at) ?? []), (heading + body).trimEnd()])
   }
-  const kept: CustomText[] = firstNewStable ? [] : customs
+  const kept: CustomText[] = firstNewStable ? [] : customTexts
   if ((changelog.unreleased.sections.length > 0 && !known.has(changelog.next ?? '')) || kept.length > 0) {
     const title = changelog.next ?? 'Unreleased'
     const own = title === 'Unreleased' ? findUnreleasedSection(lines, { start, end, level }) : undefined
@@ -93,9 +93,13 @@ export function updateChangelog(
   }
   for (const stable of missing) {
     const at = present.find(({ version }) => version.compare(stable.version) < 0)?.line ?? end
-    const body = assembleNotes(renderNotesParts(stable.notes, blockStyle), stable === firstNewStable ? customs : [], {
-      markers: false,
-    })
+    const body = assembleNotes(
+      renderNotesParts(stable.notes, blockStyle),
+      stable === firstNewStable ? customTexts : [],
+      {
+        markers: false,
+      },
+    )
     add(at, `${stable.version} (${stable.date})`, body)
   }
   for (const [at, texts] of [...blocks].sort(([a], [b]) => b - a)) insert(at, texts.join('\n\n'))

@@ -1,7 +1,7 @@
 import type { Change } from '../plan/commits/commit-types.ts'
 import { SECTION_TITLES } from '../plan/commits/section-titles.ts'
 import type { DependencyUpdate } from '../plan/versions/next-stable.ts'
-import { getOrCreate } from '../primitives/tasks.ts'
+import { getOrCreate } from '../primitives/collections.ts'
 import type { Entry, Section } from '../public/query-documents.ts'
 import { cleanCommitBody } from './cleaning/clean.ts'
 import { isVersionAnnouncement } from './cleaning/version-announcements.ts'
@@ -51,7 +51,7 @@ export function groupChangesIntoSections(
     if (change.changelogLine) {
       add(
         (bump !== 'major' && section) || SECTION_TITLES.breaking,
-        toHandKeptEntry(change, getPreviewLabel?.(sha), bodies !== 'none'),
+        toHandWrittenEntry(change, getPreviewLabel?.(sha), bodies !== 'none'),
       )
       continue
     }
@@ -100,7 +100,7 @@ export function groupChangesIntoSections(
 }
 
 /** A person wrote this changelog line for readers, so we do not clean it or put a commit link before it. */
-function toHandKeptEntry(
+function toHandWrittenEntry(
   { header, subject, body, bump, changelogLine }: Change,
   label: string | undefined,
   hasBody: boolean,

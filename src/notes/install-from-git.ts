@@ -1,7 +1,7 @@
 // Writes the commands that install a build stored in git by its URL. Its workspace dependencies are in no registry, so
 // each package manager must be told their URLs too.
 
-import { formatCount, shellWord } from '../primitives/text.ts'
+import { formatCount, quoteForShell } from '../primitives/text.ts'
 
 /** A version whose tarball is kept in git. */
 export interface InstallableGitBuild {
@@ -9,14 +9,8 @@ export interface InstallableGitBuild {
   version: string
   url: string
   /** The build's workspace dependencies that are also stored in git. `key` is the name to install each under. */
-  siblings: { key: string; name: string; url: string }[]
+  workspaceDependencies: { key: string; name: string; url: string }[]
 }
-
-/**
- * Maps each item of a result document to its build. This is kept out of the JSON, since only the text view needs a
- * build's dependencies.
- */
-export const GIT_BUILDS_BY_DOCUMENT_ITEM = new WeakMap<object, InstallableGitBuild>()
 
 const [START, END] = ['<!-- dripip:install -->', '<!-- /dripip:install -->']
 const OTHER_MANAGERS_SUMMARY = '<details><summary>With npm 12, pnpm, Yarn or Bun</summary>'
@@ -25,16 +19,16 @@ const GENERATED_INSTALL_LINE =
   /^(```(sh)?|<\/details>|(npm 12|pnpm|Yarn|Bun):|(npm|pnpm|yarn|bun) .*|And \d+ more packages?\b.*)$/
 
 function formatInstallSpecs(builds: readonly InstallableGitBuild[]): string {
-  const specs = builds.flatMap(({ url, siblings }) => [
-    ...siblings.map((one) => (one.key === one.name ? one.url : `${one.key}@${one.url}`)),
+  const specs = builds.flatMap(({ url, workspaceDependencies }) => [
+    ...workspaceDependencies.map((one) => (one.key === one.name ? one.url : `${one.key}@${one.url}`)),
     url,
   ])
-  return [...new Set(specs)].map(quoteForShell).join(' ')
+  return [...new Set(specs)].map(quoteInstallSpec).join(' ')
 }
 
 /** Quotes text for a shell, but not just for a `~`, which is special only at the start of a word. */
-function quoteForShell(text: string): string {
-  return shellWord(text.replaceAll('~', '_')).startsWith("'") ? shellWord(text) : text
+function quoteInstallSpec(text: string): string {
+  return quoteForShell(text.replaceAll('~', '_')).startsWith("'") ? quoteForShell(text) : text
 }
 
 export function formatNpmInstallCommand(builds: readonly InstallableGitBuild[]): string {
@@ -43,15 +37,17 @@ export function formatNpmInstallCommand(builds: readonly InstallableGitBuild[]):
 
 /** Returns the install commands for npm 12, pnpm, Yarn and Bun, by the package manager's name. */
 export function formatOtherInstallCommands(builds: readonly InstallableGitBuild[]): Record<string, string[]> {
-  const siblings = Object.fromEntries(builds.flatMap((build) => build.siblings.map(({ key, url }) => [key, url])))
-  const ifNeeded = (...commands: string[]): string[] => (Object.keys(siblings).length > 0 ? commands : [])
+  const workspaceDependencies = Object.fromEntries(
+    builds.flatMap((build) => build.workspaceDependencies.map(({ key, url }) => [key, url])),
+  )
+  const ifNeeded = (...commands: string[]): string[] => (Object.keys(workspaceDependencies).length > 0 ? commands : [])
   const formatOverrides = (field: string): string =>
-    Object.entries(siblings)
-      .map(([key, url]) => shellWord(`${field}[${key}]=${url}`))
+    Object.entries(workspaceDependencies)
+      .map(([key, url]) => quoteForShell(`${field}[${key}]=${url}`))
       .join(' ')
-  const named = builds.map(({ name, url }) => quoteForShell(`${name}@${url}`)).join(' ')
+  const named = builds.map(({ name, url }) => quoteInstallSpec(`${name}@${url}`)).join(' ')
   // pnpm 11 can only set all overrides at once, so those that the project has are read first.
-  const merged = `"$(node -p "JSON.stringify(Object.assign({}, ...[$(pnpm config get --json overrides)], JSON.parse(process.argv[1])))" ${shellWord(JSON.stringify(siblings))})"`
+  const merged = `"$(node -p "JSON.stringify(Object.assign({}, ...[$(pnpm config get --json overrides)], JSON.parse(process.argv[1])))" ${quoteForShell(JSON.stringify(workspaceDependencies))})"`
   const setInPnpm = 'pnpm config set --location=project --json'
   return {
     'npm 12': [`npm install --allow-remote=root ${formatInstallSpecs(builds)}`],

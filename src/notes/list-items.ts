@@ -1,7 +1,7 @@
 // Turns the entries of the notes into the list items that people read, on a release page or in a terminal.
 
 import { SECTION_TITLES } from '../plan/commits/section-titles.ts'
-import { getOrCreate } from '../primitives/tasks.ts'
+import { getOrCreate } from '../primitives/collections.ts'
 import type { Entry, Section } from '../public/query-documents.ts'
 import { splitOffFirstParagraph } from './cleaning/blocks.ts'
 

@@ -15,7 +15,7 @@ export const MAX_NOTES_LENGTH = 125_000
 const LIST_MARKER = /^\s{0,20}([-*+]|\d{1,9}[.)]) /
 
 interface ManualEdits {
-  customs: CustomText[]
+  customTexts: CustomText[]
   /** Whether some hand-written text was found outside the @CUSTOM pairs. */
   wasOutside: boolean
 }
@@ -30,9 +30,9 @@ export function extractManualEdits(
   notes: ReleaseNotes,
   style: NotesRenderOptions,
 ): ManualEdits {
-  if (!stored || !hasDripipMarkers(stored)) return { customs: [], wasOutside: false }
-  const { customs, editedLines } = parseStoredNotes(stored)
-  if (editedLines.length === 0) return { customs, wasOutside: false }
+  if (!stored || !hasDripipMarkers(stored)) return { customTexts: [], wasOutside: false }
+  const { customTexts, editedLines } = parseStoredNotes(stored)
+  if (editedLines.length === 0) return { customTexts, wasOutside: false }
   const lines = [...renderNotesMarkdown(notes, style).split('\n'), ...renderLegacyNotesLines(notes, style)]
   const generated = new Set(
     [...lines, ...splitParagraphs(lines).map((paragraph) => paragraph.join(' '))].map(normalizeForComparison),
@@ -44,9 +44,9 @@ export function extractManualEdits(
     isByHand(one.join(' ')) ? one.filter(isByHand) : [],
   )
   const text = toCustomTextBody(byHand).replace(/\n{3,}/g, '\n\n')
-  if (!text) return { customs, wasOutside: false }
+  if (!text) return { customTexts, wasOutside: false }
   const folded = `<details>\n<summary>Edits from outside the custom sections</summary>\n\n${text}\n\n</details>`
-  return { customs: [...customs, { section: undefined, side: 'end', text: folded }], wasOutside: true }
+  return { customTexts: [...customTexts, { section: undefined, side: 'end', text: folded }], wasOutside: true }
 }
 
 /** Each list item and each blank line also counts as a paragraph. */
@@ -80,14 +80,14 @@ function normalizeForComparison(text: string): string {
 export function composeReleasePageBody(
   notes: ReleaseNotes,
   style: NotesRenderOptions,
-  customs: readonly CustomText[],
+  customTexts: readonly CustomText[],
   limit = MAX_NOTES_LENGTH,
 ): string {
-  const handwritten = customs.reduce((size, { text }) => size + text.length + 4, 0)
-  return assembleNotes(renderNotesParts(notes, style, limit - handwritten), customs)
+  const handwritten = customTexts.reduce((size, { text }) => size + text.length + 4, 0)
+  return assembleNotes(renderNotesParts(notes, style, limit - handwritten), customTexts)
 }
 
-export function findMissingCustomTexts(body: string, customs: readonly CustomText[]): CustomText[] {
+export function findMissingCustomTexts(body: string, customTexts: readonly CustomText[]): CustomText[] {
   const text = body.replace(/\r\n?/g, '\n')
-  return customs.filter((custom) => !text.includes(`\n${custom.text}\n`))
+  return customTexts.filter((custom) => !text.includes(`\n${custom.text}\n`))
 }

@@ -14,7 +14,7 @@ export interface CustomText {
 }
 
 export interface ParsedNotes {
-  customs: CustomText[]
+  customTexts: CustomText[]
   /** All lines outside the @CUSTOM pairs if their checksum shows an edit, or else an empty list. */
   editedLines: string[]
 }
@@ -54,14 +54,14 @@ function computeChecksum(lines: readonly string[]): string {
  */
 export function assembleNotes(
   { opening, sections, closing }: RenderedNotesParts,
-  customs: readonly CustomText[],
+  customTexts: readonly CustomText[],
   { markers = true } = {},
 ): string {
   const titles = new Set(sections.map(({ title }) => title))
   const hasSection = ({ section }: CustomText): boolean => section === undefined || titles.has(section)
-  const orphans = customs.filter((custom) => !hasSection(custom))
+  const orphans = customTexts.filter((custom) => !hasSection(custom))
   const pair = (section: string | undefined, side: CustomText['side'], extraTexts: CustomText[] = []): string => {
-    const own = customs.filter((custom) => custom.section === section && custom.side === side)
+    const own = customTexts.filter((custom) => custom.section === section && custom.side === side)
     const text = [...own, ...extraTexts].map((custom) => custom.text).join('\n\n')
     return markers ? [CUSTOM_START_MARKER, ...(text ? [`\n${text}\n`] : []), CUSTOM_END_MARKER].join('\n') : text
   }
@@ -84,7 +84,7 @@ export function assembleNotes(
  * counts as an edit.
  */
 export function parseStoredNotes(body: string): ParsedNotes {
-  const customs: CustomText[] = []
+  const customTexts: CustomText[] = []
   const outside: string[] = []
   let checksum: string | undefined
   let open: string[] | undefined
@@ -111,14 +111,15 @@ export function parseStoredNotes(body: string): ParsedNotes {
     } else if (side === 'end') {
       const text = toCustomTextBody(open ?? [])
       const place = pairsInSection++
-      if (text) customs.push({ section: place < 2 ? section : undefined, side: place === 0 ? 'start' : 'end', text })
+      if (text)
+        customTexts.push({ section: place < 2 ? section : undefined, side: place === 0 ? 'start' : 'end', text })
       open = undefined
       putOutside([afterMarker])
     } else if (open) open.push(line)
     else putOutside([line])
   }
   putOutside(open ?? [])
-  return { customs, editedLines: computeChecksum(outside) === checksum ? [] : outside }
+  return { customTexts, editedLines: computeChecksum(outside) === checksum ? [] : outside }
 }
 
 /**

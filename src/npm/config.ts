@@ -4,11 +4,10 @@ import { dirname, join, resolve } from 'node:path'
 import { parse } from 'ini'
 import type { Context } from '../context/context.ts'
 import { isSettingEnabled, maskProxyPassword } from '../context/network-settings.ts'
-import { parseJsonObject } from '../primitives/objects.ts'
+import { parseJsonObject, pickStringValues } from '../primitives/objects.ts'
 import type { Env } from '../public/options.ts'
 import { findExecutable } from '../system/executable.ts'
 import { readFileIfPresent } from '../system/files.ts'
-import { pickStringValues } from '../system/json.ts'
 
 /** npm's settings, with `${VARIABLES}` filled in. */
 export type NpmConfig = ReadonlyMap<string, string>

@@ -1,6 +1,5 @@
-import { isObject, type JsonObject, parseJsonObject } from '../primitives/objects.ts'
+import { isObject, type JsonObject, parseJsonObject, pickStringValues } from '../primitives/objects.ts'
 import { fail } from '../problems/problem.ts'
-import { pickStringValues } from '../system/json.ts'
 import type { ProcessResult } from '../system/process.ts'
 import { failIfRegistryIsBusy, parseNpmError, toNpmFailure } from './errors.ts'
 import { encodePackageName, type Npm, type PackageRegistry } from './npm.ts'

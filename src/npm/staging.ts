@@ -1,11 +1,10 @@
 // A staged version waits on the registry for a maintainer's approval. Trusted publishing can stage a version, but the
 // calls in this file need a token.
 
-import { parseJsonObject } from '../primitives/objects.ts'
+import { parseJsonObject, pickStringValues } from '../primitives/objects.ts'
 import { mergeableText } from '../problems/mergeable-text.ts'
 import { createProblem, Failure } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
-import { pickStringValues } from '../system/json.ts'
 import { requireDownloadedFile } from './download.ts'
 import { classifyFailedWrite, parseNpmError, readFailedWrite, toNpmFailure } from './errors.ts'
 import { MIN_NPM_VERSIONS, type Npm, type PackageRegistry, UPGRADE_NPM_FIX } from './npm.ts'

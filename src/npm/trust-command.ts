@@ -1,4 +1,4 @@
-import { shellWord } from '../primitives/text.ts'
+import { quoteForShell } from '../primitives/text.ts'
 
 /** The name of the CI environment that `init --staged` gives the staging job. */
 export const STAGING_ENVIRONMENTS = { github: 'release', gitlab: 'release/branches' }
@@ -15,8 +15,8 @@ export function formatNpmTrustCommand(
   onlyStages = false,
 ): string {
   const where = {
-    github: `--file ${shellWord(workflowFile)} --repo ${repository}`,
-    gitlab: `--file ${shellWord(workflowFile)} --project ${repository}`,
+    github: `--file ${quoteForShell(workflowFile)} --repo ${repository}`,
+    gitlab: `--file ${quoteForShell(workflowFile)} --project ${repository}`,
     circleci: `--org-id <uuid> --project-id <uuid> --pipeline-definition-id <uuid> --vcs-origin github.com/${repository}`,
   }[service]
   const environment = service === 'circleci' ? '' : ` --environment ${STAGING_ENVIRONMENTS[service]}`

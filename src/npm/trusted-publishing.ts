@@ -2,8 +2,8 @@
 // npm does this at each upload, and is silent when it fails. The exchange itself publishes nothing.
 
 import { readRetryAfterMs } from '../http/request.ts'
+import { getOrCreate } from '../primitives/collections.ts'
 import { type JsonObject, parseJsonObject } from '../primitives/objects.ts'
-import { getOrCreate } from '../primitives/tasks.ts'
 import { createProblem, Failure, getErrorMessage, RetryableFailure } from '../problems/problem.ts'
 import { encodePackageName, type Npm, type PackageRegistry } from './npm.ts'
 

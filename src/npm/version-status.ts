@@ -1,8 +1,7 @@
 // These calls ask a registry about a version that it does not list. Many registries lack both routes, so a refusal
 // tells us nothing.
 
-import { parseJsonObject } from '../primitives/objects.ts'
-import { pickStringValues } from '../system/json.ts'
+import { parseJsonObject, pickStringValues } from '../primitives/objects.ts'
 import { failIfRegistryIsBusy } from './errors.ts'
 import { encodePackageName, type Npm, type PackageRegistry } from './npm.ts'
 

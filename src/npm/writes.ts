@@ -1,5 +1,6 @@
 import { warn } from '../context/context.ts'
-import { createLimiter, splitIntoChunks } from '../primitives/tasks.ts'
+import { splitIntoChunks } from '../primitives/collections.ts'
+import { createLimiter } from '../primitives/tasks.ts'
 import { mergeableText } from '../problems/mergeable-text.ts'
 import { createProblem } from '../problems/problem.ts'
 import type { ProcessResult } from '../system/process.ts'

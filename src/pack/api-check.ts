@@ -12,7 +12,7 @@ import { diffTarballs } from '../tarball/difference.ts'
 import { readTarball } from '../tarball/read.ts'
 import { readPublishedTarball } from './baseline.ts'
 
-const MOST_FINDINGS_SHOWN = 20
+const MAX_FINDINGS_SHOWN = 20
 
 /**
  * `downloaded` is the baseline's tarball, if the caller has it already. Whatever cannot be compared becomes a warning.
@@ -58,9 +58,9 @@ export function describeUndeclaredBreaks(
       : `Undo that, or declare it: put ! after the type in ${place} ("feat!: …"), or add a "BREAKING CHANGE:" footer. For a commit that is on the main branch, do so in a new one with the footer "Amends: <sha>".`
   const undeclared = (summary: string, shown: string[]): Problem =>
     createProblem('undeclared_breaking_change', summary, fix, { name, baseline, findings: shown })
-  const rest = findings.slice(MOST_FINDINGS_SHOWN)
+  const rest = findings.slice(MAX_FINDINGS_SHOWN)
   return [
-    ...findings.slice(0, MOST_FINDINGS_SHOWN).map((text) => undeclared(`${text}, since ${name}@${baseline}.`, [text])),
+    ...findings.slice(0, MAX_FINDINGS_SHOWN).map((text) => undeclared(`${text}, since ${name}@${baseline}.`, [text])),
     ...(rest.length > 0
       ? [undeclared(`${name} has ${formatCount(rest.length, 'more breaking change')}, which --json lists.`, rest)]
       : []),

@@ -112,7 +112,7 @@ export function runWithBaselineDownloads<T>(
     })
     if (needsFullComparison(baseline)) start()
     // If another tool made the baseline, it may not have raised the peer ranges that dripip raises with each release.
-    const following = pkg.siblings.flatMap(({ field, key, rangeOperator }) =>
+    const following = pkg.workspaceDependencies.flatMap(({ field, key, rangeOperator }) =>
       field === 'peerDependencies' && rangeOperator !== undefined && !baseline.isAdopted ? key : [],
     )
     return { ...baseline, following, file: async () => (await finish())[0], read: async () => (await finish())[1] }

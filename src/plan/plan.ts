@@ -25,7 +25,7 @@ export interface Plan {
   warnings: Problem[]
 }
 
-/** Decides what to release, and whether it may be released. `listUncommittedFiles` is undefined under --allow-dirty. */
+/** Decides what to release, and whether it may be released. `changedFiles` is undefined under --allow-dirty. */
 export function makePlan(
   facts: PlanningFacts,
   currentBranch: CurrentBranch,

@@ -13,3 +13,9 @@ export function parseJsonObject(text: string): JsonObject | undefined {
     return undefined
   }
 }
+
+/** Keeps an object's entries whose values are strings. Any other value gives an empty object. */
+export function pickStringValues(value: unknown): Record<string, string> {
+  const entries = Object.entries(isObject(value) ? value : {})
+  return Object.fromEntries(entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string'))
+}

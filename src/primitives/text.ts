@@ -47,7 +47,7 @@ export function stripControlCharacters(text: string): string {
 }
 
 /** Quotes a word for a POSIX shell where needed, so that users can paste the commands that messages suggest. */
-export function shellWord(word: string): string {
+export function quoteForShell(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`
 }
 

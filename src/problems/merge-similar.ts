@@ -1,6 +1,6 @@
 // When many packages of a monorepo have the same problem, the user gets one message.
 
-import { getOrCreate } from '../primitives/tasks.ts'
+import { getOrCreate } from '../primitives/collections.ts'
 import { formatShortList } from '../primitives/text.ts'
 import type { Problem } from '../public/problem.ts'
 import { MERGEABLE_SUMMARIES } from './problem.ts'

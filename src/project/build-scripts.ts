@@ -1,4 +1,4 @@
-import { collectReachable } from '../primitives/tasks.ts'
+import { collectReachable } from '../primitives/collections.ts'
 import { suggestSpelling } from '../primitives/text.ts'
 import { Failure, invalidSettingProblem } from '../problems/problem.ts'
 import type { Manifest } from './manifest.ts'

@@ -1,8 +1,8 @@
 import { basename, join, resolve } from 'node:path'
-import { type JsonObject, parseJsonObject } from '../primitives/objects.ts'
+import { type JsonObject, parseJsonObject, pickStringValues } from '../primitives/objects.ts'
 import { fail, SETTINGS_FILE } from '../problems/problem.ts'
 import { readTextOrEmpty, toRelativePosixPath } from '../system/files.ts'
-import { pickStringValues, readJsonObject } from '../system/json.ts'
+import { readJsonObject } from '../system/json.ts'
 import { readSettings, type Settings } from './settings.ts'
 import { hasNoManifest, readSettingsFileAsManifest } from './without-manifest.ts'
 

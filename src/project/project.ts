@@ -27,7 +27,7 @@ export interface Package extends Manifest, TagNaming {
   isMember: boolean
   /** The root's settings, overridden by the package's own. */
   settings: Settings
-  siblings: WorkspaceDependency[]
+  workspaceDependencies: WorkspaceDependency[]
   /** The package's `catalog:` dependencies, with their ranges from the catalog. */
   fromCatalog: Dependency[]
   /** The names of the packages that share this package's version, including its own. */
@@ -144,7 +144,7 @@ async function toPackages(root: Manifest, membership: ClassifiedMembers): Promis
       const target = byName.get(sibling.name) as Manifest
       return isLinkedToMember(sibling, target) || released.includes(target)
     }
-    const siblings = dependencies.flatMap((one) =>
+    const workspaceDependencies = dependencies.flatMap((one) =>
       isBundledCopy(one) ? [] : (toWorkspaceDependency(one, manifest, byName) ?? []),
     )
     return {
@@ -152,7 +152,7 @@ async function toPackages(root: Manifest, membership: ClassifiedMembers): Promis
       name,
       isMember: manifest !== root,
       settings: { ...root.ownSettings, ...manifest.ownSettings },
-      siblings: siblings.filter(isRealLink),
+      workspaceDependencies: workspaceDependencies.filter(isRealLink),
       fromCatalog: dependencies.filter((dependency, index) => dependency !== manifest.dependencies[index]),
       group: groups.get(name) ?? [name],
     }

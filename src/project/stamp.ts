@@ -3,11 +3,10 @@
 
 import { readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import { isObject, type JsonObject, parseJsonObject } from '../primitives/objects.ts'
+import { isObject, type JsonObject, parseJsonObject, pickStringValues } from '../primitives/objects.ts'
 import { Failure, invalidSettingProblem } from '../problems/problem.ts'
 import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
 import { readFileIfPresent } from '../system/files.ts'
-import { pickStringValues } from '../system/json.ts'
 import type { StampEdit } from './checkout-lock.ts'
 import { findFilesByPattern, requireSettingFiles } from './file-patterns.ts'
 import { type DependencyField, listDependencies, type Manifest } from './manifest.ts'

@@ -1,7 +1,7 @@
 // This file decides how each package's git tags are spelled. A shape is a tag with `{version}` in place of its version.
 
 import { posix } from 'node:path'
-import { getOrCreate } from '../primitives/tasks.ts'
+import { getOrCreate } from '../primitives/collections.ts'
 import { formatShortList } from '../primitives/text.ts'
 import { failIfAny, invalidSettingProblem } from '../problems/problem.ts'
 import type { Settings } from './settings.ts'

@@ -11,12 +11,6 @@ import { readJsonObject } from '../system/json.ts'
 /** If a repository has none of these files and no dripip.json, dripip was probably run in the wrong place. */
 const NON_NPM_PROJECT_FILES = ['Cargo.toml', 'go.mod', 'pyproject.toml', 'setup.py', 'action.yml', 'action.yaml']
 
-/**
- * The result items of packages with no package.json. The items are public JSON, so this set tells the terminal view
- * instead of a field.
- */
-export const ITEMS_WITHOUT_MANIFEST: WeakSet<object> = new WeakSet()
-
 export function hasNoManifest(dir: string): boolean {
   return !existsSync(join(dir, 'package.json'))
 }

@@ -1,8 +1,7 @@
 import { dirname, join } from 'node:path'
-import { isObject, type JsonObject, parseJsonObject } from '../primitives/objects.ts'
+import { isObject, type JsonObject, parseJsonObject, pickStringValues } from '../primitives/objects.ts'
 import { fail, getErrorMessage } from '../problems/problem.ts'
 import { readTextOrEmpty } from '../system/files.ts'
-import { pickStringValues } from '../system/json.ts'
 
 export const PNPM_WORKSPACE_FILE = 'pnpm-workspace.yaml'
 /** pnpm, Yarn and Bun each keep their catalogs in one of these files, at the workspace's root. */

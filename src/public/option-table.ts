@@ -34,7 +34,7 @@ export type CommandName = (typeof EVERY_COMMAND)[number]
 export interface OptionRow {
   for: readonly CommandName[]
   takes: OptionKind
-  /** A row with help is also a flag: `buildDryRunDocument` is `--dry-run`. */
+  /** A row with help is also a flag: `dryRun` is `--dry-run`. */
   help?: string
   helpFor?: Partial<Record<CommandName, string>>
   /** A row with this help also has a flag such as `--no-pr`, which sets the option to `false`. */

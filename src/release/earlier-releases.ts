@@ -16,7 +16,7 @@ import { getPreviewIdentifier, type VersionTag } from '../plan/history/version-t
 import { STEPS_AFTER_UPLOAD } from '../plan/state/record.ts'
 import { listUnfinishedReleases, type UnfinishedRelease } from '../plan/state/unfinished-releases.ts'
 import { formatReleaseLabel, planReleases, type Release, requireGitTag } from '../plan/versions/releases.ts'
-import { getOrCreate } from '../primitives/tasks.ts'
+import { getOrCreate } from '../primitives/collections.ts'
 import { formatShortList } from '../primitives/text.ts'
 import { mergeableText } from '../problems/mergeable-text.ts'
 import { createProblem } from '../problems/problem.ts'

@@ -1,5 +1,5 @@
 // A job is one package's release on its way through the steps: pack, claim, publish, point and announce. A step never
-// changes a job. It returns results, which `advance` applies.
+// changes a job. It returns results, which `applyStepResults` applies.
 
 import type { RecordRefs } from '../git/records.ts'
 import type { RefPush } from '../git/remote.ts'
@@ -11,7 +11,8 @@ import type { PackedFiles } from '../pack/pack.ts'
 import type { UnfinishedRelease } from '../plan/state/unfinished-releases.ts'
 import type { PointerTargets } from '../plan/versions/pointers.ts'
 import type { Release } from '../plan/versions/releases.ts'
-import { getOrCreate, mapConcurrently } from '../primitives/tasks.ts'
+import { getOrCreate } from '../primitives/collections.ts'
+import { mapConcurrently } from '../primitives/tasks.ts'
 import { convertErrorToProblems, Failure, RetryableFailure } from '../problems/problem.ts'
 import type { StepName, StepStatus } from '../public/documents.ts'
 import type { Problem } from '../public/problem.ts'
@@ -116,6 +117,10 @@ export function toFailedResult(error: unknown): StepResult {
 
 export function hasStepStatus({ outcomes }: Job, step: StepName, ...statuses: StepStatus[]): boolean {
   return statuses.includes(outcomes[step].status)
+}
+
+export function needsUpload(job: Job): boolean {
+  return hasStepStatus(job, 'publish', 'pending')
 }
 
 export function listJobFailures({ outcomes }: Job): Problem[] {

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs'
 import type { Services } from '../connect/services.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import { detectPackageManager } from '../npm/package-managers.ts'
-import { formatShortList, shellWord } from '../primitives/text.ts'
+import { formatShortList, quoteForShell } from '../primitives/text.ts'
 import type { Manifest } from '../project/manifest.ts'
 import { isPointerTagEnabled } from '../project/settings.ts'
 import type { NextStep } from '../public/maintenance-documents.ts'
@@ -67,7 +67,7 @@ export function listNextSteps(
     ...includeStepIf(
       formatter && files.length > 0,
       'Format the changed files, so that your checks accept them.',
-      `npx ${formatter} ${files.map(shellWord).join(' ')}`,
+      `npx ${formatter} ${files.map(quoteForShell).join(' ')}`,
     ),
     ...includeStepIf(isNewWorkflow && workflow.needsInclude, GITLAB_INCLUDE_STEP.text, GITLAB_INCLUDE_STEP.line),
     ...(isNewWorkflow

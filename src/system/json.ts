@@ -1,16 +1,10 @@
 import { readFileSync, statSync } from 'node:fs'
 import type { ParseError } from 'jsonc-parser/lib/esm/main.js'
-import { isObject, type JsonObject, parseJsonObject } from '../primitives/objects.ts'
+import { type JsonObject, parseJsonObject } from '../primitives/objects.ts'
 import { fail } from '../problems/problem.ts'
 import type { Code } from '../public/codes.ts'
 
 export const MAX_JSON_BYTES = 5 * 1024 * 1024
-
-/** Keeps an object's entries whose values are strings. Any other value gives an empty object. */
-export function pickStringValues(value: unknown): Record<string, string> {
-  const entries = Object.entries(isObject(value) ? value : {})
-  return Object.fromEntries(entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string'))
-}
 
 /** Reads a file that must hold a JSON object, or else fails with `code`. Messages call the file `label`. */
 export async function readJsonObject(path: string, label: string, code: Code): Promise<JsonObject> {

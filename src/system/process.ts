@@ -1,7 +1,7 @@
 import { type SpawnOptions, spawn, spawnSync } from 'node:child_process'
 import type { Readable } from 'node:stream'
 import { type Context, stopIfInterrupted } from '../context/context.ts'
-import { shellWord } from '../primitives/text.ts'
+import { quoteForShell } from '../primitives/text.ts'
 import { getSystemErrorCode } from '../problems/problem.ts'
 import type { Env } from '../public/options.ts'
 import { buildSpawnCommand, findExecutable, type SpawnCommand } from './executable.ts'
@@ -49,7 +49,7 @@ export async function runProcess(
   const env = { ...context.env, ...options.env }
   const executable = findExecutable(name, env)
   if (!executable) return undefined
-  context.report({ type: 'call', text: [name, ...args].map(shellWord).join(' ') })
+  context.report({ type: 'call', text: [name, ...args].map(quoteForShell).join(' ') })
 
   const launch = buildSpawnCommand(executable, args, env)
   const settings = {

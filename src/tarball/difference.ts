@@ -1,5 +1,5 @@
+import { pickStringValues } from '../primitives/objects.ts'
 import type { TarballDifference, ValueChange } from '../public/maintenance-documents.ts'
-import { pickStringValues } from '../system/json.ts'
 import { listInstalledDependencies } from './dependencies.ts'
 import type { Tarball } from './read.ts'
 

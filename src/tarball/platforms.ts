@@ -1,6 +1,6 @@
 // This file finds lost native binaries and optional dependencies, which serve one platform each.
 
-import { pickStringValues } from '../system/json.ts'
+import { pickStringValues } from '../primitives/objects.ts'
 import type { Tarball, TarballFile } from './read.ts'
 
 const OPERATING_SYSTEMS = {

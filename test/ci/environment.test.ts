@@ -59,7 +59,7 @@ const own = { number: 45, base: 'main', isOutside: false }
 const titled = { ...own, title: 'fix: it' }
 const ofGitLab = { ...titled, headRef: 'refs/merge-requests/45/head' }
 const headRef = 'refs/heads/topic'
-const headClue = { mergerEmail: 'nobody@nowhere' }
+const headHint = { mergerEmail: 'nobody@nowhere' }
 
 type Row = [name: string, env: Record<string, string>, expected: CiEnvironment]
 
@@ -161,7 +161,7 @@ const DETACHING: Row[] = [
       BITBUCKET_COMMIT: SHA.slice(0, 12),
       BITBUCKET_PR_DESTINATION_BRANCH: 'main',
     },
-    { pullRequest: { number: 45, base: 'main', headRef, headClue: { shaPrefix: SHA.slice(0, 12) } } },
+    { pullRequest: { number: 45, base: 'main', headRef, headHint: { shaPrefix: SHA.slice(0, 12) } } },
   ],
   [
     'Buildkite: a branch',
@@ -173,7 +173,7 @@ const DETACHING: Row[] = [
   [
     'Buildkite: a pull request',
     { ...buildkitePull, BUILDKITE_COMMIT: SHA, BUILDKITE_PULL_REQUEST_REPO: 'https://git.example/acme/widget' },
-    { pullRequest: { ...own, headRef, headClue: { shaPrefix: SHA } } },
+    { pullRequest: { ...own, headRef, headHint: { shaPrefix: SHA } } },
   ],
   [
     'Buildkite: a fork',
@@ -191,11 +191,11 @@ const DETACHING: Row[] = [
   ],
   ['Jenkins: a tag', { ...jenkins, BRANCH_NAME: 'go', TAG_NAME: 'go' }, {}],
   ['Jenkins: a freestyle job', { BUILD_TAG: 'jenkins-widget-3', GIT_BRANCH: 'origin/tags/go' }, {}],
-  ['Jenkins: a pull request', change, { pullRequest: { ...titled, headRef, headClue } }],
+  ['Jenkins: a pull request', change, { pullRequest: { ...titled, headRef, headHint } }],
   [
     'Jenkins: a fork',
     { ...change, CHANGE_FORK: 'stranger' },
-    { pullRequest: { ...titled, headClue, isOutside: true } },
+    { pullRequest: { ...titled, headHint, isOutside: true } },
   ],
   ['Jenkins: a change with no number', { ...change, CHANGE_ID: '45/2' }, {}],
   [

@@ -14,14 +14,14 @@ const notesWith = (titles) => ({
   to: '1.1.0',
 })
 const style = { links: buildRepositoryLinks('https://example.com', 'https://example.com/acme/widget') }
-const update = (body, notes) => composeReleasePageBody(notes, style, extractManualEdits(body, notes, style).customs)
+const update = (body, notes) => composeReleasePageBody(notes, style, extractManualEdits(body, notes, style).customTexts)
 
 test('notes in the first stored format are read whole', () => {
   const sample = readFileSync(new URL('../samples/notes-v1.md', import.meta.url), 'utf8')
   for (const body of [sample, sample.replaceAll('\n', '\r\n')]) {
     expect(parseStoredNotes(body)).toEqual({
       editedLines: [],
-      customs: [
+      customTexts: [
         { section: undefined, side: 'start', text: '## Highlights\n\nRetries are here.' },
         { section: 'Features', side: 'end', text: 'See the guide.' },
         { section: 'Fixes', side: 'start', text: 'Mostly sockets.' },
@@ -32,21 +32,21 @@ test('notes in the first stored format are read whole', () => {
 })
 
 test('text stays in its pair, and moves to the end when its section goes', () => {
-  const customs = [
+  const customTexts = [
     { section: 'Features', side: 'start', text: 'About features.' },
     { section: 'Fixes', side: 'end', text: 'About fixes.' },
   ]
-  const body = composeReleasePageBody(notesWith(['Features', 'Fixes']), style, customs)
-  expect(parseStoredNotes(update(body, notesWith(['Fixes']))).customs).toEqual([
-    customs[1],
+  const body = composeReleasePageBody(notesWith(['Features', 'Fixes']), style, customTexts)
+  expect(parseStoredNotes(update(body, notesWith(['Fixes']))).customTexts).toEqual([
+    customTexts[1],
     { section: undefined, side: 'end', text: 'About features.' },
   ])
 })
 
 test('an edit outside the pairs is folded into the last one, without the generated lines', () => {
   const body = composeReleasePageBody(notesWith(['Fixes']), style, []).replace('in Fixes', 'in Fixes\nA remark.')
-  const { customs, wasOutside } = extractManualEdits(body, notesWith(['Features', 'Fixes']), style)
-  expect([wasOutside, customs]).toEqual([
+  const { customTexts, wasOutside } = extractManualEdits(body, notesWith(['Features', 'Fixes']), style)
+  expect([wasOutside, customTexts]).toEqual([
     true,
     [
       {

@@ -99,9 +99,11 @@ test('on a page of the earlier rendering, only the edit counts as one', () => {
   const page = assembleNotes({ opening: [], sections, closing: [] }, [])
   expect([page.includes('fix lint'), extractManualEdits(page, notes, {})]).toEqual([
     true,
-    { customs: [], wasOutside: false },
+    { customTexts: [], wasOutside: false },
   ])
-  expect(extractManualEdits(`${page}\nMine.`, notes, {}).customs[0].text).toEndWith('</summary>\n\nMine.\n\n</details>')
+  expect(extractManualEdits(`${page}\nMine.`, notes, {}).customTexts[0].text).toEndWith(
+    '</summary>\n\nMine.\n\n</details>',
+  )
 })
 
 test('the opening gives the average time between stables', () => {
@@ -178,7 +180,7 @@ describe('commit text stays text', () => {
     const text = fc.array(fc.constantFrom(...pieces), { maxLength: 25, size: 'max' }).map((parts) => parts.join(''))
     const check = (hostile) => {
       const body = composeReleasePageBody(notesOf([`feat: a ${hostile}`, 'fix: sentinel']), {}, [])
-      expect(parseStoredNotes(body)).toEqual({ customs: [], editedLines: [] })
+      expect(parseStoredNotes(body)).toEqual({ customTexts: [], editedLines: [] })
       const html = toHtml(body).replace(/^<!-- @.* -->$/gm, '')
       expect(html).not.toMatch(/<(b|h[1-35-6]|img|table|em|strong|del|hr|!)\b|<!|href="x"/)
       expect(html.replace(/<code[^>]*>[^<]*<\/code>|<a [^>]*>[^<]*<\/a>/g, '')).not.toMatch(/(?<![a-z\d])@ada/)

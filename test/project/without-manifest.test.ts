@@ -81,7 +81,7 @@ test("running inside a bare member chooses it, and its own settings go over the 
 
 test('a bare member is no sibling of a package that depends on its namesake', async () => {
   const files = { ...listing('crates/*'), ...CRATES, 'crates/c/package.json': npm('c', { dependencies: { a: '*' } }) }
-  expect((await read(files)).packages.flatMap(({ siblings }) => siblings)).toEqual([])
+  expect((await read(files)).packages.flatMap(({ workspaceDependencies }) => workspaceDependencies)).toEqual([])
 })
 
 test('a dripip.json beside a package.json is not read, and says so', async () => {

@@ -76,7 +76,7 @@ export class Model {
         ...manifest,
         settings,
         isMember: members !== undefined,
-        siblings: manifest.dependencies.flatMap(
+        workspaceDependencies: manifest.dependencies.flatMap(
           (dependency) => toWorkspaceDependency(dependency, manifest, byName) ?? [],
         ),
         fromCatalog: [],

@@ -1,7 +1,7 @@
 // This file follows a name through imports, exports and namespaces, to its declaration.
 
 import { posix } from 'node:path'
-import { getOrCreate } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
 import { findDeclarationFile, resolveSubpath } from '../resolve.ts'
 import type { PackageFiles } from '../verdict.ts'
 import {
@@ -15,7 +15,7 @@ import {
 import { createToken, tokenizeDeclarations } from './tokens.ts'
 
 /** Imports and re-exports may form a cycle, so following them needs a limit. */
-const MOST_IMPORT_HOPS = 40
+const MAX_IMPORT_HOPS = 40
 
 /** A string names what is declared outside the package, such as `Promise` or `stream:Readable`. */
 type ResolvedName = DeclaredSymbol | string
@@ -58,7 +58,7 @@ export class DeclarationFiles {
     hops = 0,
   ): ResolvedName {
     const [first = '', ...rest] = names
-    if (hops > MOST_IMPORT_HOPS) return names.join('.')
+    if (hops > MAX_IMPORT_HOPS) return names.join('.')
     let target =
       from === undefined ? this.#lookUp(scope, first, rest[0] ? undefined : fits, hops) : this.#load(scope, from, hops)
     for (const name of from === undefined ? rest : names)
@@ -80,7 +80,7 @@ export class DeclarationFiles {
    */
   isTypeOnly({ namespace }: DeclaredSymbol, name: string, hops = 0): boolean {
     const [scope, own] = (namespace && this.listExports(namespace).get(name)) ?? []
-    if (!scope || !own || hops > MOST_IMPORT_HOPS) return false
+    if (!scope || !own || hops > MAX_IMPORT_HOPS) return false
     const link = (own.from === undefined && scope.imports.get(own.names[0] ?? '')) || own
     const next = link.from && this.#load(scope, link.from, hops)
     return (

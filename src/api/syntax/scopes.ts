@@ -1,6 +1,6 @@
 // This file parses what a file or a namespace declares, imports and exports.
 
-import { getOrCreate } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
 import { parseTypeAnnotation, parseTypeParameters, TYPE_OPERATOR, type TypeParameterSyntax } from './members.ts'
 import {
   findTokenIndex,

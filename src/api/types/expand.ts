@@ -26,7 +26,7 @@ import {
 } from './shapes.ts'
 
 /** Declarations may refer to each other in a cycle, so expanding them needs a limit. */
-const MOST_EXPANSION_DEPTH = 24
+const MAX_EXPANSION_DEPTH = 24
 export const UTILITY_TYPE_NAME = /^(Partial|Required|Readonly|Pick|Omit)$/
 
 /** The result is the type behind an alias, a constant or a pair of parentheses, and undefined for any other type. */
@@ -46,7 +46,7 @@ export function listUnionAlternatives(
   depth = 0,
 ): LocatedType[] {
   const shape = getTypeShape(type)
-  if (depth > MOST_EXPANSION_DEPTH || (shape.kind === 'declared' && keeps?.(shape.entity))) return [type]
+  if (depth > MAX_EXPANSION_DEPTH || (shape.kind === 'declared' && keeps?.(shape.entity))) return [type]
   if (shape.kind === 'plain' && shape.text === 'never') return []
   const inner = shape.kind === 'union' ? shape.parts : (unwrapTypeAlias(type) ?? evaluateKeyofOrIndex(type, depth + 1))
   return inner ? [inner].flat().flatMap((part) => listUnionAlternatives(part, keeps, depth + 1)) : [type]
@@ -79,7 +79,7 @@ function listLiteralKeys(type: LocatedType | undefined, depth: number): string[]
 
 /** The result includes inherited members. */
 export function collectTypeMembers(type: LocatedType, depth = 0): TypeMembers {
-  const [only, other] = depth > MOST_EXPANSION_DEPTH ? [] : listUnionAlternatives(type, undefined, depth)
+  const [only, other] = depth > MAX_EXPANSION_DEPTH ? [] : listUnionAlternatives(type, undefined, depth)
   const unexpanded = { members: new Map(), bases: [type] }
   if (!only || other) return unexpanded
   const shape = getTypeShape(only)

@@ -5,7 +5,7 @@ import { type ApiVerdict, groupVerdictsIgnoringField } from '../verdict.ts'
 import type { AssignabilityQuestion, FoundTypeChange } from './route.ts'
 import type { TypeWalk } from './walk.ts'
 
-const MOST_STEPS_SHOWN = 6
+const MAX_STEPS_SHOWN = 6
 
 /**
  * A change is dropped, or made unsure, if a route of known direction has already judged its token, or if a result only
@@ -43,7 +43,7 @@ export function judgeTypeChanges(
 
   const verdicts = [...byCause.values()].map(({ change: { route, difference, member }, isFinding }) => {
     const { start, path } = route
-    const shortened = path.length > MOST_STEPS_SHOWN ? [...path.slice(0, 2), '…', ...path.slice(-3)] : path
+    const shortened = path.length > MAX_STEPS_SHOWN ? [...path.slice(0, 2), '…', ...path.slice(-3)] : path
     return {
       code: 'typeChanged' as const,
       ...start,

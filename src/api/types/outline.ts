@@ -9,7 +9,7 @@ import {
 } from '../syntax/tokens.ts'
 import { countNameTokens, createLocatedType, getTypeShape, type LocatedType } from './shapes.ts'
 
-const MOST_CHARACTERS_SHOWN = 80
+const MAX_CHARACTERS_SHOWN = 80
 
 interface TypeOutline {
   /** The text leaves out meaningless punctuation, and has `#` in place of each entry of `names`. */
@@ -67,5 +67,5 @@ export function formatTypesForMessage(types: readonly LocatedType[]): string {
       'any',
   )
   const text = texts.join(' | ') || 'never'
-  return text.length > MOST_CHARACTERS_SHOWN ? `${text.slice(0, MOST_CHARACTERS_SHOWN)}…` : text
+  return text.length > MAX_CHARACTERS_SHOWN ? `${text.slice(0, MAX_CHARACTERS_SHOWN)}…` : text
 }

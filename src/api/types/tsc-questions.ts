@@ -1,7 +1,7 @@
 // This file writes the TypeScript that asks tsc whether one type fits another. A type has meaning only in the file
 // where it is written, so that file gets an appendix which gives the type a global name.
 
-import { getOrCreate } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
 import type { DeclarationFiles } from '../syntax/modules.ts'
 import type { DeclarationScope } from '../syntax/scopes.ts'
 import { getClosingBracket, isWordToken, type SyntaxTokens } from '../syntax/tokens.ts'

@@ -1,4 +1,4 @@
-import { getOrCreate } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
 import type { TypeDifference } from '../messages.ts'
 import { printTokens, type SyntaxToken } from '../syntax/tokens.ts'
 import type { TypeMember } from './member-lists.ts'
@@ -15,7 +15,7 @@ import { getTypeShape, type LocatedType } from './shapes.ts'
 import { compareUnions } from './unions.ts'
 
 /** This limit bounds time and memory. No package in scripts/api-study.ts reaches it. */
-const MOST_WALK_STEPS = 500_000
+const MAX_WALK_STEPS = 500_000
 
 /** A walk is the queue and the results of one comparison of types. More certain routes go first, then shorter ones. */
 export class TypeWalk {
@@ -141,7 +141,7 @@ export class TypeWalk {
 
   /** The result is false if the walk stopped at its limit of steps. */
   run(): boolean {
-    for (let steps = 0; steps < MOST_WALK_STEPS; steps++) {
+    for (let steps = 0; steps < MAX_WALK_STEPS; steps++) {
       const queue = this.#queues.find(({ tasks, done }) => done < tasks.length)
       if (!queue) return true
       queue.tasks[queue.done++]?.()

@@ -22,7 +22,7 @@ function readPullRequest(env: Env): CiPullRequest | undefined {
     number,
     // The runner merges the base into the branch. BITBUCKET_COMMIT is the head before that merge, and may be cut to 12
     // characters.
-    headClue: parseShaPrefixHint(env.BITBUCKET_COMMIT),
+    headHint: parseShaPrefixHint(env.BITBUCKET_COMMIT),
     headRef: toSourceBranchRef(env.BITBUCKET_BRANCH, false),
     base: env.BITBUCKET_PR_DESTINATION_BRANCH,
   }

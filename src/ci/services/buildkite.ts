@@ -25,7 +25,7 @@ function readPullRequest(env: Env): CiPullRequest | undefined {
   return {
     number,
     // The agent checks out the head, unless the pipeline asks for GitHub's test merge or a hook makes its own.
-    headClue: parseShaPrefixHint(env.BUILDKITE_PULL_REQUEST_HEAD_COMMIT) ?? parseShaPrefixHint(env.BUILDKITE_COMMIT),
+    headHint: parseShaPrefixHint(env.BUILDKITE_PULL_REQUEST_HEAD_COMMIT) ?? parseShaPrefixHint(env.BUILDKITE_COMMIT),
     headRef: toSourceBranchRef(env.BUILDKITE_BRANCH, isFork),
     base: env.BUILDKITE_PULL_REQUEST_BASE_BRANCH,
     isOutside: isFork,

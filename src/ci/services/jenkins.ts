@@ -26,7 +26,7 @@ function readMultibranchPullRequest(env: Env): CiPullRequest | undefined {
   return {
     number,
     // No variable is sure to name the head: GIT_COMMIT may be the test merge.
-    headClue: { mergerEmail: TEST_MERGE_EMAIL },
+    headHint: { mergerEmail: TEST_MERGE_EMAIL },
     headRef: toSourceBranchRef(env.CHANGE_BRANCH, isFork),
     title: env.CHANGE_TITLE,
     base: env.CHANGE_TARGET,

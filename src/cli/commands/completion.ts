@@ -24,11 +24,8 @@ export function createCompletionCommand(commands: () => readonly CliCommand[]): 
     async run(_, shell) {
       const load = SCRIPT_WRITER_LOADERS.get(shell)
       if (!load) fail('invalid_usage', `There is no completion for ${shell}.`, `Use one of ${SHELLS.join(', ')}.`)
-      const [writeScript, { buildCompletionGrammar: describeGrammar }] = await Promise.all([
-        load(),
-        import('../completion/grammar.ts'),
-      ])
-      const text = writeScript(describeGrammar(commands()))
+      const [writeScript, { buildCompletionGrammar }] = await Promise.all([load(), import('../completion/grammar.ts')])
+      const text = writeScript(buildCompletionGrammar(commands()))
       return createOkDocument({ warnings: [] }, 'completion', { text })
     },
     show: ({ data }) => ({ text: data.text, isVerbatim: true }),

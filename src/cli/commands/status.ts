@@ -1,6 +1,6 @@
 import * as dripip from '../../index.ts'
-import { GROUP_LEADERS } from '../../plan/versions/reasons.ts'
 import { formatCount } from '../../primitives/text.ts'
+import { getViewDetails } from '../../release/report/view-details.ts'
 import { defineCommand } from '../command.ts'
 import type { Painter } from '../terminal.ts'
 import { COMMIT_EFFECT_LABELS, showCommitTree } from '../views/commit-tree.ts'
@@ -68,7 +68,7 @@ function showPackageStatus(pkg: dripip.PackageStatus, line: string | null, paint
 function showMonorepoStatus(packages: readonly dripip.PackageStatus[], paint: Painter): string {
   const waiting = packages.flatMap((pkg) => {
     const { name, lastStable, nextStable, why } = pkg
-    const groupLeader = GROUP_LEADERS.get(pkg)
+    const { groupLeader } = getViewDetails(pkg)
     return nextStable ? [{ name, previousVersion: lastStable, version: nextStable, why, groupLeader }] : []
   })
   return joinParagraphs(

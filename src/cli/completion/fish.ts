@@ -1,4 +1,4 @@
-import { shellWord } from '../../primitives/text.ts'
+import { quoteForShell } from '../../primitives/text.ts'
 import { type CompletionGrammar, type CompletionValues, type FlagGrammar, listFlagsWithValues } from './grammar.ts'
 
 export function writeFishCompletion(grammar: CompletionGrammar): string {
@@ -7,7 +7,7 @@ export function writeFishCompletion(grammar: CompletionGrammar): string {
     '-f',
     ...commonFlags.map(formatFlagRule),
     ...commands.flatMap(({ name, summary, flags, values }) => [
-      `-n 'not __dripip_words' -a ${name} -d ${shellWord(summary)}`,
+      `-n 'not __dripip_words' -a ${name} -d ${quoteForShell(summary)}`,
       ...flags.map((flag) => `-n '__dripip_words | string match -qr "^${name}( |\\$)"' ${formatFlagRule(flag)}`),
       ...(values?.length ? [`-n '__dripip_words | string match -q ${name}' ${formatValueOptions(values)}`] : []),
     ]),
@@ -31,7 +31,7 @@ function formatFlagRule({ name, letter, help, values }: FlagGrammar): string {
     `-l ${name}`,
     letter && `-s ${letter}`,
     values && `-r ${formatValueOptions(values)}`,
-    `-d ${shellWord(help)}`,
+    `-d ${quoteForShell(help)}`,
   ]
   return words.filter(Boolean).join(' ')
 }

@@ -1,15 +1,11 @@
 import type { ReleaseDocument, ReleaseItem, StepStatus, TarballSize } from '../../index.ts'
-import {
-  formatNpmInstallCommand,
-  formatOtherInstallCommands,
-  GIT_BUILDS_BY_DOCUMENT_ITEM,
-} from '../../notes/install-from-git.ts'
+import { formatNpmInstallCommand, formatOtherInstallCommands } from '../../notes/install-from-git.ts'
 import { formatInstallCommand } from '../../npm/install-command.ts'
-import { GROUP_LEADERS, type ReleaseReason } from '../../plan/versions/reasons.ts'
-import { formatCount, formatShortList, shellWord } from '../../primitives/text.ts'
-import { ITEMS_WITHOUT_MANIFEST } from '../../project/without-manifest.ts'
+import type { ReleaseReason } from '../../plan/versions/reasons.ts'
+import { formatCount, formatShortList, quoteForShell } from '../../primitives/text.ts'
 import { isChannelName } from '../../public/channel-name.ts'
 import type { AnyOptions } from '../../public/option-table.ts'
+import { getViewDetails } from '../../release/report/view-details.ts'
 import type { Painter } from '../terminal.ts'
 import { STEP_LABELS, showProblem } from './problems.ts'
 import { formatTable, joinParagraphs } from './table.ts'
@@ -38,7 +34,7 @@ type VersionRow = Pick<ReleaseItem, 'name' | 'previousVersion' | 'version'> & Re
 export function showVersionTable(releases: readonly VersionRow[], paint: Painter): string[] {
   const leaders = new Map(releases.map((row) => [`${row.name}@${row.version}`, row]))
   const findLeader = (row: VersionRow): VersionRow | undefined => {
-    const name = row.groupLeader ?? GROUP_LEADERS.get(row)
+    const name = row.groupLeader ?? getViewDetails(row).groupLeader
     return name ? leaders.get(`${name}@${row.version}`) : undefined
   }
   const followers = new Map<VersionRow, number>()
@@ -83,7 +79,7 @@ function showDestinations(releases: readonly ReleaseItem[]): string[] {
   const inGit = releases.some(isInGit) ? ['  It is kept in git, and nothing goes to npm.'] : []
   const tagged = releases.filter(({ isPrivate, gitTag }) => isPrivate && gitTag)
   const showTagOnly = (lacksManifest: boolean, one: string, many: string): string[] => {
-    const names = tagged.flatMap((item) => (ITEMS_WITHOUT_MANIFEST.has(item) === lacksManifest ? item.name : []))
+    const names = tagged.flatMap((item) => (!!getViewDetails(item).hasNoPackageJson === lacksManifest ? item.name : []))
     const why = names.length > 1 ? `${many}, so they get` : `${one}, so it gets`
     return names.length > 0 ? [`  ${formatShortList(names)} ${why} tags and notes alone.`] : []
   }
@@ -114,7 +110,7 @@ export function showPublishedReleases(releases: readonly ReleaseItem[], paint: P
 /** A stable has a channel as its dist-tag only after --channel, and then `promote` makes it the latest. */
 function showPromoteCommands(releases: readonly ReleaseItem[]): string[] {
   const held = releases.filter(({ version, distTag }) => !version.includes('-') && isChannelName(distTag))
-  const commands = [...new Set(held.map(({ gitTag }) => `dripip promote ${shellWord(gitTag ?? '')}`))]
+  const commands = [...new Set(held.map(({ gitTag }) => `dripip promote ${quoteForShell(gitTag ?? '')}`))]
   if (commands.length > MAX_PACKAGES_PER_COMMAND) return [`  To make each the latest, name its tag:  ${commands[0]}`]
   return commands.map((command) => `  To make it the latest:  ${command}`)
 }
@@ -130,7 +126,7 @@ function showTarballUrls(releases: readonly ReleaseItem[], paint: Painter): stri
  * they are printed here.
  */
 function showGitInstallCommands(releases: readonly ReleaseItem[], paint: Painter, hasLink: boolean): string[] {
-  const all = releases.flatMap((item) => GIT_BUILDS_BY_DOCUMENT_ITEM.get(item) ?? [])
+  const all = releases.flatMap((item) => getViewDetails(item).build ?? [])
   // An earlier release that this run finished comes first, and is not the one to install.
   const builds = choosePackagesToInstall([...new Map(all.map((build) => [build.name, build])).values()])
   if (builds.length === 0) return []
@@ -182,7 +178,7 @@ function showPackedReleases({ releases, folder }: ReleaseData<'did_pack'>, paint
   return joinParagraphs(
     [`${paint.green('✔')} ${showHeadline('Packed', releases, paint)}`, ...showDestinations(releases)],
     releases.length > 1 ? showVersionTable(releases, paint) : [],
-    [`  Nothing is published yet. In a checkout of this commit:  dripip deliver ${shellWord(folder)}`],
+    [`  Nothing is published yet. In a checkout of this commit:  dripip deliver ${quoteForShell(folder)}`],
   )
 }
 

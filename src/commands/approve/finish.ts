@@ -50,9 +50,9 @@ function addApprovalsToEvidence(
     const known = open.get(formatPackageSpec(pkg, tag.version))
     const entry = known?.record ? known.entry : inferRecordEntry(pkg, tag, 'staged', evidence.now)
     const isApproved = approved.includes(candidate)
-    const sighting = { status: isApproved ? 'published' : 'staged' } as const
+    const unlistedReport = { status: isApproved ? 'published' : 'staged' } as const
     const updated = isApproved ? { ...entry, waits: false } : entry
-    open.set(formatPackageSpec(pkg, tag.version), { pkg, tag, record: known?.record, entry: updated, sighting })
+    open.set(formatPackageSpec(pkg, tag.version), { pkg, tag, record: known?.record, entry: updated, unlistedReport })
   }
   return { ...evidence, open }
 }

@@ -17,7 +17,7 @@ import type { Problem } from '../../public/problem.ts'
 import type { Effect } from '../../public/query-documents.ts'
 import { packAndCompareWithLastStable } from './compare-tarballs.ts'
 
-const MOST_COMMITS_SHOWN = 20
+const MAX_COMMITS_SHOWN = 20
 
 interface MessageCheckResult {
   messages: CheckedMessage[]
@@ -29,7 +29,7 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
     const local = await readLocalFacts(context, options)
     const title = options.title ?? local.checkout.ci.pullRequest?.title
     const titleCommit = title === undefined ? undefined : parseCommit({ message: title })
-    // The title is not checked if every package takes its bump from a hand-kept changelog.
+    // The title is not checked if every package takes its bump from a hand-written changelog.
     const isTitleChecked = titleCommit && local.pkgHistories.some(({ changelog }) => !changelog)
     const { messages, failures } = isTitleChecked ? checkTitle(local, titleCommit) : checkCommits(local)
 
@@ -113,7 +113,7 @@ function checkCommits({ pkgHistories, facts: { history } }: LocalFacts): Message
   })
   const failures = warnOfUntypedCommits(pkgHistories).map((cause) => {
     const untyped = new Set(cause.details.commits as string[])
-    const tree = messages.slice(0, MOST_COMMITS_SHOWN).map(({ sha, subject, effect }) => ({
+    const tree = messages.slice(0, MAX_COMMITS_SHOWN).map(({ sha, subject, effect }) => ({
       sha,
       subject,
       labels: [untyped.has(sha) ? 'no type' : effect === 'none' ? 'no bump' : effect],

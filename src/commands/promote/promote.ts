@@ -12,7 +12,7 @@ import { listUnfinishedReleases } from '../../plan/state/unfinished-releases.ts'
 import { getVersionState } from '../../plan/state/version-state.ts'
 import { listDistTagMoves } from '../../plan/versions/pointers.ts'
 import { mapConcurrently } from '../../primitives/tasks.ts'
-import { formatShortList, shellWord } from '../../primitives/text.ts'
+import { formatShortList, quoteForShell } from '../../primitives/text.ts'
 import { createOkDocument } from '../../problems/documents.ts'
 import { convertErrorToProblems, Failure, fail, failIfAny } from '../../problems/problem.ts'
 import type { Exception } from '../../public/documents.ts'
@@ -88,7 +88,7 @@ async function findVersionsToPromote(
   const { project } = overview.services
   const { tag, packages } = findNamedVersion(project, overview.snapshot.tagsOf, text)
   if (tag.version.prerelease.length > 0) {
-    const fix = `Release its commit as a stable:  git checkout ${shellWord(tag.name)} && dripip stable`
+    const fix = `Release its commit as a stable:  git checkout ${quoteForShell(tag.name)} && dripip stable`
     fail('invalid_usage', `${tag.name} is a preview, and only a stable can be promoted.`, fix)
   }
   const yanked = packages.filter(

@@ -1,7 +1,7 @@
 import { formatFinishReleaseCommand } from '../../plan/checks/unpublished-stables.ts'
 import type { VersionTag } from '../../plan/history/version-tags.ts'
 import { listOwnPointerNames, type PointerTargets } from '../../plan/versions/pointers.ts'
-import { shellWord } from '../../primitives/text.ts'
+import { quoteForShell } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { InspectedVersion } from '../inspect-version.ts'
@@ -41,6 +41,6 @@ export function higherStableProblem(
   const higher = pointers.find((pointer) => pointer.name === 'latest')?.rivals[0]
   if (!higher) return undefined
   const summary = `${name} does not become latest, since ${higher} is higher.`
-  const fix = `promote never moves latest down. To take that one back:  dripip yank ${shellWord(toTagName(higher))}`
+  const fix = `promote never moves latest down. To take that one back:  dripip yank ${quoteForShell(toTagName(higher))}`
   return createProblem(liftsSomething ? 'not_highest_stable' : 'version_goes_back', summary, fix, { higher })
 }

@@ -60,7 +60,7 @@ export function simulateReopenedRelease(
       isPromotion: true as const,
     }
     const left = entry.left.filter((step) => step === 'point' || services.forge)
-    open.set(label, { pkg, tag, entry: { ...entry, left }, record, sighting: {} })
+    open.set(label, { pkg, tag, entry: { ...entry, left }, record, unlistedReport: {} })
   }
   const metadataByName = simulateMetadataChange(overview, inspectedVersions, ({ distTags }, version) =>
     distTag ? { distTags: new Map([...distTags, [distTag, version]]) } : {},

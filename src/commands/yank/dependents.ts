@@ -7,10 +7,10 @@ import { listRuntimeWorkspaceDependencies } from '../../plan/history/dependency-
 import { findVersionTag, listStableAndPreviewTags } from '../../plan/history/version-tags.ts'
 import { canHavePointers, formatPackageSpec, getVersionState } from '../../plan/state/version-state.ts'
 import type { JsonObject } from '../../primitives/objects.ts'
+import { pickStringValues } from '../../primitives/objects.ts'
 import { mapConcurrently } from '../../primitives/tasks.ts'
 import type { Package } from '../../project/project.ts'
 import { withScratchFolder } from '../../system/files.ts'
-import { pickStringValues } from '../../system/json.ts'
 import { readTarball } from '../../tarball/read.ts'
 import { type InspectedVersion, inspectVersion } from '../inspect-version.ts'
 

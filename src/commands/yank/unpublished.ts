@@ -7,7 +7,7 @@ import type { ReleaseOverview } from '../../gather/release-overview.ts'
 import { toTagRef } from '../../git/tags.ts'
 import { rejectStagedVersion } from '../../npm/staging.ts'
 import { mapConcurrently } from '../../primitives/tasks.ts'
-import { shellWord } from '../../primitives/text.ts'
+import { quoteForShell } from '../../primitives/text.ts'
 import { fail } from '../../problems/problem.ts'
 import { hasReachedRegistry, type InspectedVersion, inspectVersion } from '../inspect-version.ts'
 import type { PlannedWrite } from '../planned-write.ts'
@@ -84,8 +84,8 @@ function refuseWhileUploadMayArrive(
   const record = evidence.records.find(
     ({ releases }) => releases.every((entry) => entry.tag === tag.name) && releases.length > 0,
   )
-  const refspecs = [toTagRef(tag.name), ...(record ? [record.ref] : [])].map((ref) => shellWord(`:${ref}`))
+  const refspecs = [toTagRef(tag.name), ...(record ? [record.ref] : [])].map((ref) => quoteForShell(`:${ref}`))
   const summary = `${label} is not on the registry, but no run has said that it gave up, so its upload may be under way or hidden.`
-  const fix = `Run this again a day after the release. If you are sure that it has ended, go ahead:  git push ${shellWord(remote)} ${refspecs.join(' ')}`
+  const fix = `Run this again a day after the release. If you are sure that it has ended, go ahead:  git push ${quoteForShell(remote)} ${refspecs.join(' ')}`
   fail('not_visible_yet', summary, fix, { name: pkg.name })
 }

@@ -1,4 +1,4 @@
-import { getOrCreate } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
 import type { CommentApi, ForgeComment } from '../forge.ts'
 import { GITHUB_ITEMS_PER_REQUEST, type GitHubClient } from './client.ts'
 

@@ -75,7 +75,7 @@ function applyRulesToBlock(block: CommitBodyBlock, rules: readonly BodyCleaningR
   return paragraphs.filter(({ lines }) => !drops('paragraph', lines.join('\n')))
 }
 
-/** Returns a line filter that drops the `REGIONS`, HTML comments and, in a bot's message, everything in `<details>`. */
+/** Returns a line filter that drops the `BOT_TEXT_REGIONS`, HTML comments and, in a bot's message, everything in `<details>`. */
 function createRegionFilter(
   lines: readonly string[],
   traits: CommitMessageTraits,

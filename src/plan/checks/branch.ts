@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import { formatCount, formatShortList, shellWord, shortenSha } from '../../primitives/text.ts'
+import { formatCount, formatShortList, quoteForShell, shortenSha } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import { isChannelName } from '../../public/channel-name.ts'
 import type { Problem } from '../../public/problem.ts'
@@ -50,7 +50,7 @@ export function checkBranchMayRelease({ target, history }: PlanningFacts, { bran
       : `${where}, and ${target.kind}s come from ${trunk ?? 'the main branch'} or a version branch.`
   const channels = target.kind === 'preview' && branch !== undefined ? adviseUsingChannel(branch, history) : ''
   const fix = trunk
-    ? `${channels}For a pull request use dripip pr. If ${trunk} is not your main branch, pass --trunk.\n  Otherwise:  git switch ${shellWord(trunk)}`
+    ? `${channels}For a pull request use dripip pr. If ${trunk} is not your main branch, pass --trunk.\n  Otherwise:  git switch ${quoteForShell(trunk)}`
     : 'The remote has no default branch yet. Name your main branch with --trunk, or push it:  git push -u origin HEAD'
   return [createProblem('must_be_on_trunk', summary, fix, { branch, trunk })]
 }
@@ -96,13 +96,13 @@ export function checkSyncedWithRemote(
   if (isBehind && !whyNot) return []
 
   const upstream = `${remote}/${branch}`
-  const push = `git push ${shellWord(remote)} ${shellWord(`HEAD:refs/heads/${branch}`)}`
+  const push = `git push ${quoteForShell(remote)} ${quoteForShell(`HEAD:refs/heads/${branch}`)}`
   const [summary, fix] = whyNot ?? [
     tip
       ? `HEAD (${shortenSha(history.head)}) is not pushed to ${upstream}, which is at ${shortenSha(tip)}.`
       : `The remote has no branch ${branch}.`,
     position.replacing.length > 0
-      ? `Each has commits that the other lacks. Put yours on top, then run this again:  git pull --rebase ${shellWord(remote)} ${shellWord(branch)} && ${push}`
+      ? `Each has commits that the other lacks. Put yours on top, then run this again:  git pull --rebase ${quoteForShell(remote)} ${quoteForShell(branch)} && ${push}`
       : `Push it, then run this again:  ${push}`,
   ]
   return [createProblem('branch_not_synced_with_remote', summary, fix, { branch, head: history.head, remoteHead: tip })]

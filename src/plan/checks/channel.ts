@@ -1,6 +1,6 @@
 // Checks that --channel can be obeyed.
 
-import { shellWord } from '../../primitives/text.ts'
+import { quoteForShell } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { PlanningFacts } from '../facts.ts'
@@ -28,6 +28,6 @@ function checkNotBegunOnOtherChannel(facts: PlanningFacts, release: Release, cha
   if (pointerTargets.hold?.channel === channel || isReleasedState(getVersionState(facts, pkg, version))) return []
   const claimed = pointerTargets.hold?.channel ?? pointerTargets.distTag
   const summary = `${requireGitTag(release)} was begun for ${claimed}, so it cannot go to ${channel}.`
-  const fix = `Leave out --channel to finish it there. Or give it up, then run this again:  dripip yank ${shellWord(requireGitTag(release))}`
+  const fix = `Leave out --channel to finish it there. Or give it up, then run this again:  dripip yank ${quoteForShell(requireGitTag(release))}`
   return [createProblem('invalid_usage', summary, fix)]
 }

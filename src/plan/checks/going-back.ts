@@ -2,7 +2,7 @@
 
 import type SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
-import { formatShortList, shellWord } from '../../primitives/text.ts'
+import { formatShortList, quoteForShell } from '../../primitives/text.ts'
 import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
@@ -53,7 +53,7 @@ function checkStableTagsReachable(
   const [top] = stables
   if (!top || stables.some(({ commit }) => history.graph.has(commit))) return []
   if ((flags.releaseAs || release.releaseAsFooter) && getUpcomingStable(release).compare(top.version) > 0) return []
-  const move = `git push --force ${shellWord(remote)} <commit>:refs/tags/${top.name}`
+  const move = `git push --force ${quoteForShell(remote)} <commit>:refs/tags/${top.name}`
   return describeVersionGoingBack(
     release,
     `${formatReleaseLabel(release)} would start again: HEAD reaches neither ${top.name} nor any other stable's tag.`,
@@ -118,7 +118,7 @@ function warnOfUntaggedPreRelease(facts: PlanningFacts, release: Release): Probl
       (one) =>
         one.compare(version) > 0 &&
         !isVersionUsedOnRegistry(metadata, stripPreRelease(one).version) &&
-        (!line || isInVersionLine(stripPreRelease(one), line)),
+        isInVersionLine(stripPreRelease(one), line),
     )
     .sort((a, b) => b.compare(a))
   // A pre-release that has the dist-tag `latest` already fails the plan.

@@ -2,8 +2,8 @@
 
 import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
-import { getOrCreate } from '../../primitives/tasks.ts'
-import { shellWord } from '../../primitives/text.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
+import { quoteForShell } from '../../primitives/text.ts'
 import { type MergeableText, mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
@@ -34,8 +34,8 @@ function describeHigherVersion({ pkg }: PackageHistory, summary: MergeableText, 
 
 /** dripip reads tags from the remote, so the command also pushes the new tag. */
 function formatRetagCommand(pkgHistory: PackageHistory, { name, version }: UnrecognizedVersionTag): string {
-  const own = shellWord(formatVersionTag(pkgHistory, version.version))
-  return `git tag ${own} ${shellWord(name)}^{} && git push origin ${own}`
+  const own = quoteForShell(formatVersionTag(pkgHistory, version.version))
+  return `git tag ${own} ${quoteForShell(name)}^{} && git push origin ${own}`
 }
 
 export function warnOfHigherVersionsInGit(
@@ -127,7 +127,7 @@ function warnOfIgnoredPreRelease({ origins }: ProjectHistory, { pkgHistory, upco
  * Says how to make a pre-release's X.Y.Z the next stable. An empty commit belongs to the member that its scope names.
  */
 export function adviseReleaseAsFooter({ name, isMember }: Package, preRelease: SemVer): string {
-  const subject = shellWord(`chore${isMember ? `(${name})` : ''}: go on from ${preRelease}`)
+  const subject = quoteForShell(`chore${isMember ? `(${name})` : ''}: go on from ${preRelease}`)
   return `To go on from there, add a footer:  git commit --allow-empty -m ${subject} -m 'Release-As: ${stripPreRelease(preRelease)}' && git push`
 }
 

@@ -1,6 +1,6 @@
 // Messages about a version that has its git tag, but that users cannot install.
 
-import { shellWord } from '../../primitives/text.ts'
+import { quoteForShell } from '../../primitives/text.ts'
 import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
@@ -20,7 +20,7 @@ export function formatFinishReleaseCommand(pkg: Package, tag: string, version: s
     isDefaultPreviewChannel(channel, pkg.settings) ||
     Object.values(pkg.settings.branches ?? {}).includes(channel)
   const command = channel ? `preview${isOfBranch ? '' : ` --channel ${channel}`}` : 'stable'
-  return `git checkout ${shellWord(tag)} && dripip ${command}${narrow}`
+  return `git checkout ${quoteForShell(tag)} && dripip ${command}${narrow}`
 }
 
 /** Warns of each stable that is only tagged, or is blocked or staged, unless this run is about to finish it. */
@@ -43,7 +43,7 @@ function describeUnpublishedStable(evidence: VersionEvidence, { pkg, tag, entry 
   const state = getVersionState(evidence, pkg, version)
   const label = isProductMember(pkg) ? formatReleaseLabel({ pkg, version }) : tag.name
   const details = { name: pkg.name, version, state }
-  const yank = `dripip yank ${shellWord(tag.name)}`
+  const yank = `dripip yank ${quoteForShell(tag.name)}`
   if (state === 'staged') {
     const fix = `Approve it:  dripip approve\n  Or reject it:  ${yank}`
     return [

@@ -1,6 +1,6 @@
 import SemVer from 'semver/classes/semver.js'
 import satisfies from 'semver/functions/satisfies.js'
-import { formatShortList, shellWord, shortenSha } from '../../primitives/text.ts'
+import { formatShortList, quoteForShell, shortenSha } from '../../primitives/text.ts'
 import { type MergeableText, mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
@@ -36,7 +36,7 @@ export function checkRegistryNotAhead(facts: PlanningFacts, pkgHistory: PackageH
   if (!version || gitHead === facts.history.head) return []
   const tag = formatVersionTag(pkgHistory, version)
   const summary = mergeableText`${formatReleaseLabel({ pkg: pkgHistory.pkg, version })} is on the registry, but no tag says which commit it came from.`
-  const command = `git tag ${tag} ${gitHead ? shortenSha(gitHead) : '<commit>'} --force && git push ${shellWord(remote)} ${tag}`
+  const command = `git tag ${tag} ${gitHead ? shortenSha(gitHead) : '<commit>'} --force && git push ${quoteForShell(remote)} ${tag}`
   const fix = `Let dripip init find and tag the commit, or tag it yourself:  ${command}`
   const tree = drawTreeAroundCommit(facts.history, pkgHistory, gitHead, `published as ${version}`)
   return [{ ...createProblem('registry_ahead_of_tags', summary, fix, { name, version, gitHead }), tree }]
@@ -67,7 +67,7 @@ export function checkVersionFree(facts: PlanningFacts, release: Release, remote:
         : cause,
     ]
   }
-  const retag = `Delete the tag, then run this again with --release-as:  git push ${shellWord(remote)} :refs/tags/${release.gitTag}`
+  const retag = `Delete the tag, then run this again with --release-as:  git push ${quoteForShell(remote)} :refs/tags/${release.gitTag}`
 
   if (metadata?.unpublished.has(version)) {
     return taken(
@@ -87,7 +87,7 @@ export function checkVersionFree(facts: PlanningFacts, release: Release, remote:
   }
   if (tag) {
     const isRebased = !version.includes('-') && tag.version.compare(pkgHistory.lastStableVersion) > 0
-    const move = ` If that commit was rebased, move the tag to its copy:  git push --force ${shellWord(remote)} <commit>:refs/tags/${tag.name}`
+    const move = ` If that commit was rebased, move the tag to its copy:  git push --force ${quoteForShell(remote)} <commit>:refs/tags/${tag.name}`
     return taken(
       mergeableText`${label} already belongs to commit ${shortenSha(tag.commit)}.`,
       another + (isRebased ? move : ''),
@@ -105,7 +105,7 @@ export function checkVersionFree(facts: PlanningFacts, release: Release, remote:
 }
 
 export function adviseDeletingYankedTag(yankedTag: string, remote: string): string {
-  const command = `git push ${shellWord(remote)} ${shellWord(`:refs/tags/${yankedTag}`)}`
+  const command = `git push ${quoteForShell(remote)} ${quoteForShell(`:refs/tags/${yankedTag}`)}`
   return `${yankedTag} is yanked, and deleting its tag allows a lower version:  ${command}`
 }
 

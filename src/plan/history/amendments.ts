@@ -1,6 +1,6 @@
 // Handles the footer `Amends: <sha>`, with which a commit replaces the message of an earlier commit.
 
-import { shellWord, shortenSha, stripControlCharacters, truncate } from '../../primitives/text.ts'
+import { quoteForShell, shortenSha, stripControlCharacters, truncate } from '../../primitives/text.ts'
 import type { Settings } from '../../project/settings.ts'
 import { AMENDS_FOOTER, parseCommitBody } from '../commits/body.ts'
 import type { Bump } from '../commits/bump.ts'
@@ -56,7 +56,7 @@ export function formatAmendCommand(commit: Commit | undefined, changes: Partial<
   const { type, scope, description, isBreaking } = { ...usual, ...own, ...changes }
   const subject = `${type}${scope ? `(${scope})` : ''}${isBreaking ? '!' : ''}: ${truncate(description, 72)}`
   const footer = `Amends: ${commit ? shortenSha(commit.sha) : '<sha>'}`
-  return `git commit --allow-empty -m ${shellWord(stripControlCharacters(subject))} -m ${shellWord(footer)} && git push`
+  return `git commit --allow-empty -m ${quoteForShell(stripControlCharacters(subject))} -m ${quoteForShell(footer)} && git push`
 }
 
 /** Says how to amend a commit that bumps more than `limit`, lowering its bump no further than needed. */

@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
 import picomatch from 'picomatch'
-import { getOrCreate } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
 import { isCiFileOrLockfile } from '../../project/ci-files-and-lockfiles.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import type { Package, Project } from '../../project/project.ts'
@@ -78,7 +78,9 @@ export function findPossiblyBundledMembers(
   const released = new Set(packages.map(({ name }) => name))
   return members.flatMap((member) => {
     if (released.has(member.name ?? '')) return []
-    const users = packages.filter(({ siblings }) => siblings.some(({ name }) => name === member.name))
+    const users = packages.filter(({ workspaceDependencies }) =>
+      workspaceDependencies.some(({ name }) => name === member.name),
+    )
     const touches = ({ paths }: CommitFileChanges): boolean =>
       paths.some((path) => path.startsWith(`${member.folder}/`))
     const shas = users.length > 0 ? footprints.filter(touches).map(({ sha }) => sha) : []

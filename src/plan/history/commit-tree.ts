@@ -1,4 +1,4 @@
-import { getOrCreate } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
 import { shortenSha } from '../../primitives/text.ts'
 import type { TreeRow } from '../../public/problem.ts'
 import type { PackageHistory, ProjectHistory } from './package-history.ts'

@@ -1,10 +1,10 @@
-import { collectReachable, getOrCreate } from '../../primitives/tasks.ts'
+import { collectReachable, getOrCreate } from '../../primitives/collections.ts'
 import type { Package } from '../../project/project.ts'
 import type { WorkspaceDependency } from '../../project/workspace-dependencies.ts'
 
 /** Lists the workspace dependencies that are installed along with the package. */
 export function listRuntimeWorkspaceDependencies(pkg: Package): WorkspaceDependency[] {
-  return pkg.siblings.filter(({ field, name }) => field !== 'devDependencies' && name !== pkg.name)
+  return pkg.workspaceDependencies.filter(({ field, name }) => field !== 'devDependencies' && name !== pkg.name)
 }
 
 /**

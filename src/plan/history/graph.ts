@@ -1,5 +1,4 @@
-import { getOrCreate } from '../../primitives/tasks.ts'
-
+import { getOrCreate } from '../../primitives/collections.ts'
 /**
  * HEAD's history, or enough of its newest commits. A commit that the graph lacks counts as older than all that it has.
  * Internally commits are numbers, for speed, since a monorepo walks the graph once for each member.

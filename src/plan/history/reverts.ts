@@ -1,4 +1,4 @@
-import { getOrCreate } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
 import type { Commit } from '../commits/commit.ts'
 import { stripSubjectPrefixes } from '../commits/header.ts'
 import type { CommitGraph } from './graph.ts'

@@ -22,9 +22,9 @@ export function formatBranchMarkerTag(namespace: string, line: VersionLine): str
   return `${namespace}vb${formatVersionLine(line).slice(1)}`
 }
 
-/** Whether a version, or a whole other line, lies inside `line`. */
-export function isInVersionLine(inner: VersionLine, line: VersionLine): boolean {
-  return inner.major === line.major && (line.minor === undefined || inner.minor === line.minor)
+/** Whether a version, or a whole other line, lies inside `line`. The trunk has no line, and takes any version. */
+export function isInVersionLine(inner: VersionLine, line: VersionLine | undefined): boolean {
+  return !line || (inner.major === line.major && (line.minor === undefined || inner.minor === line.minor))
 }
 
 export function getFirstVersionAboveLine({ major, minor }: VersionLine): SemVer {

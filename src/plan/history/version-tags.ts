@@ -1,7 +1,7 @@
 import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
+import { getOrCreate } from '../../primitives/collections.ts'
 import type { JsonObject } from '../../primitives/objects.ts'
-import { getOrCreate } from '../../primitives/tasks.ts'
 import type { Package } from '../../project/project.ts'
 import { PLAIN_TAG_SHAPES, VERSION_SLOT } from '../../project/tag-shapes.ts'
 import { parseVersionLine, type VersionLine } from './version-branches.ts'

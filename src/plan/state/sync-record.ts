@@ -79,8 +79,6 @@ function hasLaterStableWithNotes(
     !evidence.open.get(formatPackageSpec(pkg, version))?.entry.left.includes('announce')
   return [...stables.map(({ version }) => version.version).filter(isComplete), ...posted].some((text) => {
     const version = parse(text)
-    return (
-      version?.prerelease.length === 0 && version.compare(tag.version) > 0 && (!line || isInVersionLine(version, line))
-    )
+    return version?.prerelease.length === 0 && version.compare(tag.version) > 0 && isInVersionLine(version, line)
   })
 }

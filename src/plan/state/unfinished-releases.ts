@@ -113,10 +113,10 @@ function canBeFinished(evidence: VersionEvidence, open: OpenRelease): boolean {
  * An upload or an approval sets its dist-tag, so a lower version there means that a person moved it back. The exception
  * is a lower release that is itself unfinished, whose late upload may have taken the dist-tag.
  */
-function hasLostItsDistTag(evidence: VersionEvidence, { pkg, tag, entry, sighting }: OpenRelease): boolean {
+function hasLostItsDistTag(evidence: VersionEvidence, { pkg, tag, entry, unlistedReport }: OpenRelease): boolean {
   if (entry.upload === 'skipped') return false
   const metadata = evidence.metadataByName.get(pkg.name)
-  const distTags = metadata?.versions.has(tag.version.version) ? metadata.distTags : sighting.distTags
+  const distTags = metadata?.versions.has(tag.version.version) ? metadata.distTags : unlistedReport.distTags
   const name = entry.distTag || 'latest'
   const holder = parse(distTags?.get(name))
   if (!holder || holder.compare(tag.version) >= 0) return false

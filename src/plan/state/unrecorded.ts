@@ -58,7 +58,7 @@ export function findStablesWithUnexpectedPointers(
   tags: TagCommits,
   metadata: RegistryMetadata | undefined,
 ): VersionTag[] {
-  const [highest, ...lower] = stables.filter(({ version }) => !line || isInVersionLine(version, line))
+  const [highest, ...lower] = stables.filter(({ version }) => isInVersionLine(version, line))
   if (!highest) return []
   const latest = addVersionLineSuffix('latest', line)
   const next = parseStableOrPreview(metadata?.distTags.get(getPreviewPointerName({ line }, pkg.settings)) ?? '')

@@ -29,7 +29,7 @@ export interface OpenRelease {
   entry: RecordEntry
   /** The record is undefined for a tag that has none. The entry is then inferred. */
   record: { ref: string; branch: string | undefined } | undefined
-  sighting: UnlistedVersionReport
+  unlistedReport: UnlistedVersionReport
 }
 
 /** Everything that was read about the state of versions. `open` and `yanks` are keyed by `name@version`. */
@@ -74,8 +74,8 @@ export function isDeprecated(metadata: RegistryMetadata | undefined, version: st
 }
 
 /** `askedAt` is when the registry was found to lack the version, or undefined if the registry was not asked. */
-function getUnlistedVersionState({ tag, entry, sighting }: OpenRelease, askedAt: Date | undefined): VersionState {
-  const { status, isStaged, distTags, isUnreadable } = sighting
+function getUnlistedVersionState({ tag, entry, unlistedReport }: OpenRelease, askedAt: Date | undefined): VersionState {
+  const { status, isStaged, distTags, isUnreadable } = unlistedReport
   const { upload, since } = entry
   if (upload === 'skipped') return 'published'
   if (isStaged || status === 'staged') return 'staged'

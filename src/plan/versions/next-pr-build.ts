@@ -1,4 +1,4 @@
-import { collectReachable } from '../../primitives/tasks.ts'
+import { collectReachable } from '../../primitives/collections.ts'
 import type { PlanningFacts } from '../facts.ts'
 import type { ReleaseTarget } from '../history/branch-roles.ts'
 import { listRuntimeWorkspaceDependencies } from '../history/dependency-order.ts'

@@ -276,7 +276,7 @@ function decideDraftVersion(
   if (forced || origins.size === 0) return
   // Another tool's pre-release shows which version comes next. A version branch ignores one outside its versions.
   const isCounted = (tag: VersionTag): boolean =>
-    !!origins.get(tag)?.isCheckedIn && (!line || isInVersionLine(stripPreRelease(tag.version), line))
+    !!origins.get(tag)?.isCheckedIn && isInVersionLine(stripPreRelease(tag.version), line)
   for (const { version } of group.flatMap(({ pkgHistory }) => pkgHistory.preReleases.find(isCounted) ?? []))
     raiseDraftVersion(draft, stripPreRelease(version), REASON_TEXTS.raisedToPreRelease(version))
 }

@@ -134,7 +134,7 @@ function decideStableDistTags(
   const [{ line }, { metadata }] = [target, snapshot]
   const higher = listHigherVersions(version, snapshot, parse(metadata?.distTags.get('latest')))
   const higherOnBranch = higher
-    .filter((other) => other.prerelease.length === 0 && (!line || isInVersionLine(other, line)))
+    .filter((other) => other.prerelease.length === 0 && isInVersionLine(other, line))
     .map(String)
   const pointers = [{ name: 'latest', rivals: higher.map(String) }]
   if (line) pointers.push({ name: addVersionLineSuffix('latest', line), rivals: higherOnBranch })

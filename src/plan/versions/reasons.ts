@@ -1,7 +1,7 @@
 // Words why each package is released. A reason names the original cause, and never a member that only followed.
 
 import type SemVer from 'semver/classes/semver.js'
-import { getOrCreate } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
 import type { Package } from '../../project/project.ts'
 import type { VersionState } from '../../public/query-documents.ts'
 import { type Bump, isLargerBump } from '../commits/bump.ts'
@@ -34,16 +34,6 @@ export const REASON_TEXTS = {
   raisedAboveLine: ({ name, line }: VersionBranchMarker): string =>
     `, raised because ${name} leaves that line to the branch ${formatVersionLine(line)}`,
   raisedToPreRelease: (version: SemVer): string => `, raised because HEAD has the pre-release ${version}`,
-}
-
-/**
- * Maps an item of a command's result to its group leader. Only the text view needs that, so it stays out of the JSON.
- */
-export const GROUP_LEADERS = new WeakMap<object, string>()
-
-export function noteGroupLeader<Item extends object>(item: Item, { groupLeader }: ReleaseReason): Item {
-  if (groupLeader) GROUP_LEADERS.set(item, groupLeader)
-  return item
 }
 
 interface PackageToExplain {

@@ -1,5 +1,5 @@
 import SemVer from 'semver/classes/semver.js'
-import { collectReachable } from '../../primitives/tasks.ts'
+import { collectReachable } from '../../primitives/collections.ts'
 import type { Package, Project } from '../../project/project.ts'
 import type { PackageStamp } from '../../project/stamp.ts'
 import { type Bump, getBumpBetween, stripPreRelease } from '../commits/bump.ts'

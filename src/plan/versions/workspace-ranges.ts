@@ -1,5 +1,5 @@
 import satisfies from 'semver/functions/satisfies.js'
-import { collectReachable, getOrCreate } from '../../primitives/tasks.ts'
+import { collectReachable, getOrCreate } from '../../primitives/collections.ts'
 import type { Package } from '../../project/project.ts'
 import type { StampedRange } from '../../project/stamp.ts'
 import type { WorkspaceDependency } from '../../project/workspace-dependencies.ts'
@@ -20,7 +20,7 @@ export function resolveWorkspaceDependencies(
   kind: ReleaseKind,
   { proposals, choices, currentVersion }: VersionChoices,
 ): ResolvedWorkspaceDependency[] {
-  return pkg.siblings.map((sibling) => {
+  return pkg.workspaceDependencies.map((sibling) => {
     const proposal = proposals.get(sibling.name)
     const version = choices.get(sibling.name)?.version ?? (proposal && currentVersion(proposal.pkgHistory))
     if (sibling.rangeOperator !== undefined) {
@@ -61,10 +61,10 @@ export function makePinnedDependencyLookup(
 
 /** A development dependency on a member with no release is removed. Any other such dependency fails a check. */
 export function listRangesToStamp(pkg: Package, links: readonly ResolvedWorkspaceDependency[]): StampedRange[] {
-  const siblings = links.map(({ sibling: { field, key, name }, range }) => {
+  const workspaceDependencies = links.map(({ sibling: { field, key, name }, range }) => {
     return { field, key, range: range && key !== name ? `npm:${name}@${range}` : range }
   })
   const isSibling = ({ field, key }: StampedRange): boolean =>
-    siblings.some((one) => one.field === field && one.key === key)
-  return [...pkg.fromCatalog.filter((dependency) => !isSibling(dependency)), ...siblings]
+    workspaceDependencies.some((one) => one.field === field && one.key === key)
+  return [...pkg.fromCatalog.filter((dependency) => !isSibling(dependency)), ...workspaceDependencies]
 }

@@ -19,7 +19,7 @@ export function findPointerSuccessor(
 ): VersionTag | undefined {
   const [, base = pointer, lineText = ''] = pointer.match(/^(|.*-)(v\d+(?:\.\d+)?)$/) ?? []
   const [name, line] = [base.replace(/-$/, ''), parseVersionLine(lineText)]
-  const stables = tags.stables.filter(({ version }) => !line || isInVersionLine(version, line))
+  const stables = tags.stables.filter(({ version }) => isInVersionLine(version, line))
   const reached = tags.previews.filter(({ commit }) => graph.has(commit))
   const alike = reached.filter(({ version }) => getPreviewIdentifier(version) === getPreviewIdentifier(yanked.version))
   const newest = (previews: VersionTag[]): VersionTag | undefined => {
@@ -30,8 +30,8 @@ export function findPointerSuccessor(
   if (name === 'latest' || name === '') return stables[0] ?? (pointer === 'latest' ? newest(alike) : undefined)
   if (name === getPreviewPointerName({}, settings)) {
     const stable = stables.find(({ commit }) => graph.has(commit))
-    const previews = filterPreviewsByChannel(reached, {}, settings).filter(
-      ({ version }) => !line || isInVersionLine(version, line),
+    const previews = filterPreviewsByChannel(reached, {}, settings).filter(({ version }) =>
+      isInVersionLine(version, line),
     )
     return newest(previews.filter(({ commit }) => graph.isAfter(stable?.commit, commit))) ?? stable
   }

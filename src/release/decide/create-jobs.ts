@@ -8,7 +8,8 @@ import type { UnfinishedRelease } from '../../plan/state/unfinished-releases.ts'
 import { formatPackageSpec, getVersionState } from '../../plan/state/version-state.ts'
 import { listDistTagMoves } from '../../plan/versions/pointers.ts'
 import type { Release } from '../../plan/versions/releases.ts'
-import { getOrCreate, mapConcurrently } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
+import { mapConcurrently } from '../../primitives/tasks.ts'
 import type { Job, StepOutcome } from '../job.ts'
 import type { ReleaseRun } from '../run.ts'
 import { isAnnounced } from '../steps/announce/announce.ts'
@@ -114,7 +115,7 @@ function hasPointersToMove({ snapshot }: ReleaseRun, subject: JobBeforeSteps): b
 
 /** We ask the registry and not the record, since a version that has been rejected meanwhile must be staged again. */
 async function isStagedOnRegistry({ facts, services }: ReleaseRun, { pkg, version }: Release): Promise<boolean> {
-  const { status } = facts.open.get(formatPackageSpec(pkg, version))?.sighting ?? {}
+  const { status } = facts.open.get(formatPackageSpec(pkg, version))?.unlistedReport ?? {}
   return status === 'staged' || !!(await services.registries.findStaged(pkg, version))
 }
 

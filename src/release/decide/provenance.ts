@@ -12,7 +12,7 @@ import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
-import { hasStepStatus, type Job } from '../job.ts'
+import { type Job, needsUpload } from '../job.ts'
 import type { ReleaseDecision, ReleaseRun } from '../run.ts'
 
 const SHORTHAND_HOSTS: Record<string, string> = { '': 'github.com', github: 'github.com', gitlab: 'gitlab.com' }
@@ -21,7 +21,7 @@ export async function checkProvenance({ run, jobs }: ReleaseDecision): Promise<P
   if (!run || run.mode === 'pack' || run.facts.goesToGit) return []
   const { npm } = run.services
   const uploading = jobs.filter(
-    (job) => hasStepStatus(job, 'publish', 'pending') && (readProvenanceSetting(npm, job.release.pkg) ?? npm.hasOidc),
+    (job) => needsUpload(job) && (readProvenanceSetting(npm, job.release.pkg) ?? npm.hasOidc),
   )
   const found: Problem[] = []
   for (const job of uploading) {

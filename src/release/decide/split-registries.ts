@@ -2,7 +2,7 @@ import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import { listBundledDependencies } from '../../project/manifest.ts'
 import type { Problem } from '../../public/problem.ts'
-import { hasStepStatus, type Job } from '../job.ts'
+import { type Job, needsUpload } from '../job.ts'
 import type { ReleaseRun } from '../run.ts'
 
 /** Users may have both registries set up, or one registry that proxies the other, so this only warns. */
@@ -11,9 +11,9 @@ export async function listSplitRegistryWarnings({ services }: ReleaseRun, jobs: 
     services.project.packages.flatMap((pkg) => (pkg.isPrivate ? [] : [[pkg.name, pkg] as const])),
   )
   const warnings: Problem[] = []
-  for (const { release, registry } of jobs.filter((job) => hasStepStatus(job, 'publish', 'pending'))) {
-    const { name, siblings, json } = release.pkg
-    for (const { name: needed, field, key } of siblings) {
+  for (const { release, registry } of jobs.filter(needsUpload)) {
+    const { name, workspaceDependencies, json } = release.pkg
+    for (const { name: needed, field, key } of workspaceDependencies) {
       const sibling =
         field === 'devDependencies' || listBundledDependencies(json).includes(key) ? undefined : published.get(needed)
       const url = sibling && (await services.registries.resolve(sibling)).url

@@ -10,7 +10,7 @@ import { convertErrorToProblems, createProblem } from '../../problems/problem.ts
 import { listBuildScripts } from '../../project/build-scripts.ts'
 import type { Problem } from '../../public/problem.ts'
 import { findExecutable } from '../../system/executable.ts'
-import { hasStepStatus, type Job } from '../job.ts'
+import { hasStepStatus, type Job, needsUpload } from '../job.ts'
 import type { ReleaseRun } from '../run.ts'
 import { hasDistTagsToMove } from './create-jobs.ts'
 import { checkTrustedPublishers } from './trusted-publishers.ts'
@@ -58,7 +58,7 @@ export function checkForgeKnown({ services }: ReleaseRun, jobs: readonly Job[]):
 }
 
 function needsNpmWrite(job: Job): boolean {
-  return (hasStepStatus(job, 'publish', 'pending') && !job.goesToGit) || hasDistTagsToMove(job)
+  return (needsUpload(job) && !job.goesToGit) || hasDistTagsToMove(job)
 }
 
 /** Checks that the remaining steps have credentials for npm and for the git host. */
@@ -106,7 +106,7 @@ async function checkNpmCredentials(run: ReleaseRun, jobs: readonly Job[]): Promi
     return lack(summary, UPGRADE_NPM_FIX)
   }
   const unreadable = checkUnreadablePackages(run, tokenless)
-  const uploads = tokenless.filter((job) => hasStepStatus(job, 'publish', 'pending'))
+  const uploads = tokenless.filter(needsUpload)
   return unreadable.length > 0 ? unreadable : checkTrustedPublishers(run, uploads)
 }
 

@@ -5,7 +5,7 @@ import { formatReleaseLabel } from '../../plan/versions/releases.ts'
 import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { hasStepStatus, type Job } from '../job.ts'
+import { type Job, needsUpload } from '../job.ts'
 import type { ReleaseDecision, ReleaseRun } from '../run.ts'
 import { willHaveProvenance } from './provenance.ts'
 import { tryTrustedPublishers } from './trusted-publishers.ts'
@@ -20,7 +20,7 @@ const rankProof = (proof: OriginProof | undefined): number => (proof ? ORIGIN_PR
 
 export async function listTrustDowngradeWarnings({ run, jobs }: ReleaseDecision): Promise<Problem[]> {
   if (!run || run.mode === 'pack' || run.options.stage) return []
-  const uploads = jobs.filter((job) => hasStepStatus(job, 'publish', 'pending'))
+  const uploads = jobs.filter(needsUpload)
   return (await Promise.all(uploads.map((job) => checkTrustDowngrade(run, job)))).flat()
 }
 

@@ -101,7 +101,7 @@ function updateRecordEntry(
   if (hasStepStatus(job, 'claim', 'withdrawn')) return undefined
   const upload = decideUploadState(entry, job)
   const { pkg, version } = job.release
-  const isUnreadable = open.get(formatPackageSpec(pkg, version))?.sighting.isUnreadable
+  const isUnreadable = open.get(formatPackageSpec(pkg, version))?.unlistedReport.isUnreadable
   const isListed = upload === 'skipped' || isUnreadable || job.metadata?.versions.has(version)
   // The point step stays open under --skip-npm, since no dist-tag has moved. It also stays open after an upload that
   // may have raced with a later release's, until the registry lists the version.

@@ -1,16 +1,13 @@
 import type { Context } from '../../context/context.ts'
 import { buildPreviewNotes, buildStableNotes } from '../../notes/build-notes.ts'
-import { GIT_BUILDS_BY_DOCUMENT_ITEM } from '../../notes/install-from-git.ts'
 import { MAX_NOTES_LENGTH } from '../../notes/manual-edits.ts'
 import { renderNotesMarkdown } from '../../notes/markdown.ts'
 import { isNpmCredentialsError } from '../../npm/errors.ts'
 import { describeAlreadyReleased, describeForkWithoutCredentials } from '../../plan/checks/nothing-to-release.ts'
-import { noteGroupLeader } from '../../plan/versions/reasons.ts'
 import { adaptForReleasePage } from '../../plan/versions/releases.ts'
 import { createExceptionDocument, createOkDocument } from '../../problems/documents.ts'
 import { mergeSimilarProblems } from '../../problems/merge-similar.ts'
 import { createProblem } from '../../problems/problem.ts'
-import { ITEMS_WITHOUT_MANIFEST } from '../../project/without-manifest.ts'
 import type {
   DidNotPublish,
   DryRun,
@@ -23,14 +20,17 @@ import type { Problem } from '../../public/problem.ts'
 import { hasPendingSteps, hasStepStatus, type Job, listJobFailures } from '../job.ts'
 import { type CommitJobs, listFailedChecks, type ReleaseDecision } from '../run.ts'
 import { buildLegacyFields } from './legacy-fields.ts'
+import { attachViewDetails } from './view-details.ts'
 
 export function listReleaseItems(passes: readonly CommitJobs[]): ReleaseItem[] {
   return passes.flatMap((pass) =>
     pass.jobs.map((job) => {
-      const item = noteGroupLeader(toReleaseItem(pass, job), job.release)
-      if (job.build) GIT_BUILDS_BY_DOCUMENT_ITEM.set(item, job.build)
-      if (job.release.pkg.hasNoPackageJson) ITEMS_WITHOUT_MANIFEST.add(item)
-      return item
+      const { groupLeader, pkg } = job.release
+      return attachViewDetails(toReleaseItem(pass, job), {
+        groupLeader,
+        build: job.build,
+        hasNoPackageJson: pkg.hasNoPackageJson,
+      })
     }),
   )
 }

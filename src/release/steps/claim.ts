@@ -21,6 +21,7 @@ import {
   type Job,
   type JobsWithSameTag,
   listPackedAssets,
+  needsUpload,
   type StepResults,
   toFailedResult,
 } from '../job.ts'
@@ -186,7 +187,7 @@ async function reopenRecords(run: ReleaseRun, jobs: readonly Job[]): Promise<Rem
     const { pkg, version, origin } = job.release
     const entry = facts.open.get(formatPackageSpec(pkg, version))?.entry
     const isUploaded = entry && entry.upload !== 'skipped' && getVersionState(facts, pkg, version) !== 'claimed'
-    return origin === 'claimed' && hasStepStatus(job, 'publish', 'pending') && !isUploaded
+    return origin === 'claimed' && needsUpload(job) && !isUploaded
   })
   const tagged = again.filter(({ release }) => release.gitTag)
   const entries = groupJobsByTag(tagged).flatMap((sameTagJobs) => buildRecordEntries(run, sameTagJobs))

@@ -2,7 +2,7 @@
 
 import { preloadTarballManifests } from '../../npm/upload.ts'
 import type { NpmWorker } from '../../npm/worker.ts'
-import { hasStepStatus, type Job, type StepResults } from '../job.ts'
+import { type Job, needsUpload, type StepResults } from '../job.ts'
 import type { ReleaseRun } from '../run.ts'
 import { commitBuildsToGit, pushBuilds } from './keep-in-git.ts'
 import { publishToRegistry } from './publish/publish.ts'
@@ -17,12 +17,11 @@ export interface Destination {
 export function openDestination(run: ReleaseRun, planned: readonly Job[], worker: NpmWorker): Destination {
   if (run.facts.goesToGit)
     return { prepare: (jobs) => commitBuildsToGit(run, jobs), upload: (jobs) => pushBuilds(run, jobs) }
-  const isToUpload = (job: Job): boolean => hasStepStatus(job, 'publish', 'pending')
-  if (planned.some(isToUpload)) worker.start()
+  if (planned.some(needsUpload)) worker.start()
   const prepare = async (jobs: readonly Job[]): Promise<StepResults> => {
     preloadTarballManifests(
       worker,
-      jobs.filter(isToUpload).flatMap(({ packed }) => packed?.tarball?.path ?? []),
+      jobs.filter(needsUpload).flatMap(({ packed }) => packed?.tarball?.path ?? []),
     )
     return new Map()
   }

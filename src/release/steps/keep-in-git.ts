@@ -14,9 +14,9 @@ import { formatByteSize, formatShortList } from '../../primitives/text.ts'
 import { createProblem, Failure, failIfAny, getErrorMessage } from '../../problems/problem.ts'
 import {
   giveSameResult,
-  hasStepStatus,
   isStepDue,
   type Job,
+  needsUpload,
   type StepResult,
   type StepResults,
   toFailedResult,
@@ -34,9 +34,7 @@ export async function commitBuildsToGit(
   const due = jobs.flatMap((job) => {
     const { release, packed } = job
     const { pkg, version } = release
-    return hasStepStatus(job, 'publish', 'pending') && packed?.tarball
-      ? [{ ...packed.tarball, release, name: pkg.name, version }]
-      : []
+    return needsUpload(job) && packed?.tarball ? [{ ...packed.tarball, release, name: pkg.name, version }] : []
   })
   const fix = 'Leave large files out with "files" in package.json, or set "publishTo" to "npm".'
   failIfAny(

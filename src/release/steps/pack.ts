@@ -73,14 +73,13 @@ export function needsApiCheck({ facts }: ReleaseRun, { release, metadata }: Job)
 }
 
 async function failOnUndeclaredApiChanges({ services, facts }: ReleaseRun, jobs: readonly Job[]): Promise<void> {
-  const { compareWithPublishedVersion: compareWithRegistry, describeUndeclaredBreaks: undeclaredChanges } =
-    await import('../../pack/api-check.ts')
+  const { compareWithPublishedVersion, describeUndeclaredBreaks } = await import('../../pack/api-check.ts')
   const failures: Problem[] = []
   for (const { release, packed } of jobs) {
     const baseline = findBaselineNotToBreak(facts, release)
     if (!baseline || !packed?.tarball) continue
-    const { api } = await compareWithRegistry(services, release.pkg, baseline, packed.tarball.path)
-    failures.push(...undeclaredChanges(api, "a commit's subject", release.pkg.settings))
+    const { api } = await compareWithPublishedVersion(services, release.pkg, baseline, packed.tarball.path)
+    failures.push(...describeUndeclaredBreaks(api, "a commit's subject", release.pkg.settings))
   }
   failIfAny(failures)
 }

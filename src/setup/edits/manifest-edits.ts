@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
-import { getOrCreate } from '../../primitives/tasks.ts'
+import { getOrCreate } from '../../primitives/collections.ts'
 import { formatShortList } from '../../primitives/text.ts'
 import { setValueInJsonText } from '../../project/edit-json.ts'
 import { readTextOrEmpty } from '../../system/files.ts'

@@ -31,7 +31,7 @@ export async function readToolConfigFile(
   const file = posix.join(folder, name)
   if ((statOf(name)?.size ?? 0) > MAX_JSON_BYTES)
     return { file, values: {}, unread: ['all of it, as it is over 5 MiB'], isUnreadable: true }
-  const text = readTextOrEmpty(join(dir, name)).replace(/^\ufeff/, '')
+  const text = readTextOrEmpty(join(dir, name))
   if (/\.[cm]?[jt]s$/.test(name)) {
     const { value = {}, computed = ['...'] } = parseExportedObject(text) ?? {}
     const parts = computed.map((key) => (key === '...' ? 'its settings' : `"${key}"`)).join(' and ')

@@ -1,5 +1,5 @@
 import { detectPackageManager } from '../../npm/package-managers.ts'
-import { collectReachable } from '../../primitives/tasks.ts'
+import { collectReachable } from '../../primitives/collections.ts'
 import type { Package, Project } from '../../project/project.ts'
 import type { InitAction } from '../edits/init-action.ts'
 import { combineEditsIntoAction } from '../edits/manifest-edits.ts'

@@ -5,7 +5,7 @@ import { toTagRef, writeTagObjects } from '../../git/tags.ts'
 import { applyBump, ZERO_VERSION } from '../../plan/commits/bump.ts'
 import { formatVersionTag } from '../../plan/history/package-history.ts'
 import type { TagCommits } from '../../plan/history/version-tags.ts'
-import { formatShortList, shellWord, shortenSha } from '../../primitives/text.ts'
+import { formatShortList, quoteForShell, shortenSha } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import { listSelectedPackages, type Package } from '../../project/project.ts'
 import { DEFAULT_PREVIEW_TAG } from '../../project/settings.ts'
@@ -118,7 +118,7 @@ function describeUntaggedReleases(
   if (!tags[0]) return []
   const { name, commit } = tags[0]
   const labels = tags.map(({ version, evidence }) => `${evidence[0]?.pkg.name}@${version}`)
-  const push = `git push ${shellWord(remote?.name ?? 'origin')} ${name}`
+  const push = `git push ${quoteForShell(remote?.name ?? 'origin')} ${name}`
   const command = `git tag ${name} ${commit ? shortenSha(commit) : '<commit>'} && ${push}`
   const summary = `${formatListWithVerb(labels)} released, and ${cause}.`
   const fix = `If the package is yours, tag the commit that it came from${formatLikewiseClause(labels)}:  ${command}`

@@ -13,7 +13,7 @@ import type { Plan } from '../../plan/plan.ts'
 import { makePlan } from '../../plan/plan.ts'
 import { NO_VERSION_EVIDENCE } from '../../plan/state/version-state.ts'
 import type { Release } from '../../plan/versions/releases.ts'
-import { shellWord } from '../../primitives/text.ts'
+import { quoteForShell } from '../../primitives/text.ts'
 import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Project } from '../../project/project.ts'
@@ -101,7 +101,7 @@ function checkLastTagReached({ remote }: Services, { metadataByName }: PlanningF
     !tag || tag.version.compare(pkgHistory.lastStableVersion) <= 0 || tag.version.major < Number.parseInt(version, 10)
   if (isPassed || tag.version.prerelease.length > 0) return []
   const summary = mergeableText`The main branch does not reach ${tag.name}, the last release of ${pkg.name}, so versions would go on from ${pkgHistory.lastStableVersion}.`
-  const move = `git push --force ${shellWord(remote?.name ?? 'origin')} <commit>:refs/tags/${tag.name}`
-  const fix = `If it has that release's changes, record that:  git merge -s ours ${shellWord(tag.name)}\n  Or move the tag to the main branch's copy of its commit:  ${move}`
+  const move = `git push --force ${quoteForShell(remote?.name ?? 'origin')} <commit>:refs/tags/${tag.name}`
+  const fix = `If it has that release's changes, record that:  git merge -s ours ${quoteForShell(tag.name)}\n  Or move the tag to the main branch's copy of its commit:  ${move}`
   return [createProblem('setup_incomplete', summary, fix, { name: pkg.name, tag: tag.name })]
 }

@@ -2,7 +2,7 @@
 
 import { posix } from 'node:path'
 import { formatNpmTrustCommand, STAGING_ENVIRONMENTS } from '../../npm/trust-command.ts'
-import { shellWord } from '../../primitives/text.ts'
+import { quoteForShell } from '../../primitives/text.ts'
 import type { NextStep } from '../../public/maintenance-documents.ts'
 import { includeStepIf } from '../reminders.ts'
 import { GITLAB_CI_FILE } from './gitlab-include.ts'
@@ -54,7 +54,7 @@ export function listStagingEnvironmentSteps(
   if (service.name !== 'GitHub') return [{ text: 'Let the token in NPM_TOKEN only stage.', commands: [] }]
   const commands = [
     `gh api -X PUT ${api} -F 'deployment_branch_policy[protected_branches]=false' -F 'deployment_branch_policy[custom_branch_policies]=true'`,
-    `gh api ${api}/deployment-branch-policies -f ${shellWord(`name=${stagingBranch}`)}`,
+    `gh api ${api}/deployment-branch-policies -f ${quoteForShell(`name=${stagingBranch}`)}`,
   ]
   const text = `Limit the environment ${github} to ${stagingBranch}, so that no pull request can stage. Add each version branch in the same way.`
   return [{ text, commands }]

@@ -4,12 +4,11 @@ import minVersion from 'semver/ranges/min-version.js'
 import validRange from 'semver/ranges/valid.js'
 import type { Services } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
-import { isObject, parseJsonObject } from '../../primitives/objects.ts'
+import { isObject, parseJsonObject, pickStringValues } from '../../primitives/objects.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import { DRIPIP_VERSION } from '../../public/own-version.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
-import { pickStringValues } from '../../system/json.ts'
 
 /** Up to version 0.10, `dripip` on npm was an older program. */
 const OLDER_DRIPIP_RANGE = /^[~^=]?0\.(\d|10)\.\d+$/

@@ -4,10 +4,9 @@ import { join } from 'node:path'
 import satisfies from 'semver/functions/satisfies.js'
 import minVersion from 'semver/ranges/min-version.js'
 import validRange from 'semver/ranges/valid.js'
-import { isObject } from '../../primitives/objects.ts'
+import { isObject, pickStringValues } from '../../primitives/objects.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
-import { pickStringValues } from '../../system/json.ts'
 import { DEFAULT_NODE_MAJOR, type WorkflowFacts } from './templates/facts.ts'
 
 const NODE_VERSION_FILES = ['.nvmrc', '.node-version', '.tool-versions']

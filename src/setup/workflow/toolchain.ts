@@ -5,13 +5,13 @@ import { join } from 'node:path'
 import minVersion from 'semver/ranges/min-version.js'
 import validRange from 'semver/ranges/valid.js'
 import { detectPackageManager } from '../../npm/package-managers.ts'
-import { shellWord } from '../../primitives/text.ts'
+import { pickStringValues } from '../../primitives/objects.ts'
+import { quoteForShell } from '../../primitives/text.ts'
 import { listMembersInBuildOrder } from '../../project/build-scripts.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import type { Project } from '../../project/project.ts'
 import { PNPM_WORKSPACE_FILE } from '../../project/workspace.ts'
 import { listFolderAndParents, readTextOrEmpty, toRelativePosixPath } from '../../system/files.ts'
-import { pickStringValues } from '../../system/json.ts'
 import { isBuildRunByScripts } from '../settings/build.ts'
 import { chooseDripipToInstall } from './dripip-version.ts'
 import { findProjectNodeVersion, listInstallableVersions, readDevEngineRange } from './engines.ts'
@@ -71,7 +71,7 @@ function chooseBuildCommand({ root, members }: Project): string | undefined {
   if (buildMembers) return buildMembers
   // npm builds workspaces in the order given. Projects on Yarn 1 use npm for this too.
   const ordered = listMembersInBuildOrder(members, members).filter((member) => built.includes(member))
-  const flags = ordered.map(({ dir }) => `--workspace ${shellWord(toRelativePosixPath(root.dir, dir))}`)
+  const flags = ordered.map(({ dir }) => `--workspace ${quoteForShell(toRelativePosixPath(root.dir, dir))}`)
   return `npm run build ${flags.join(' ')}`
 }
 

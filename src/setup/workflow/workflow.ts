@@ -112,7 +112,7 @@ export async function planWorkflow(
     branches,
     folder: root.folder,
     isStaged,
-    isBare: project.packages.every(({ hasNoPackageJson }) => hasNoPackageJson),
+    hasNoPackageJson: project.packages.every(({ hasNoPackageJson }) => hasNoPackageJson),
     keepsPrBuildsInGit: isStaged || root.ownSettings.publishTo?.pr === 'git',
     commentsOnIssues: project.packages.some(({ settings }) => settings.releasedComment),
   }

@@ -107,7 +107,7 @@ test('a stable that was begun for latest is not finished there under --channel',
   const [pkg] = model.packages
   const tag = { name: '1.1.0', commit: model.head, version: parseStableOrPreview('1.1.0') }
   const open = new Map([
-    ['widget@1.1.0', { pkg, tag, entry: inferRecordEntry(pkg, tag, 'failed', new Date()), sighting: {} }],
+    ['widget@1.1.0', { pkg, tag, entry: inferRecordEntry(pkg, tag, 'failed', new Date()), unlistedReport: {} }],
   ])
   const branch = { remote: 'origin', trunk: 'main', branch: 'main', tip: model.head }
   const errors = (channel) =>

@@ -13,7 +13,8 @@ import { findVersionTag, parseStableOrPreview } from '../../../plan/history/vers
 import { getVersionState, isReleasedState } from '../../../plan/state/version-state.ts'
 import { listOwnPointerNames, type PointerTargets } from '../../../plan/versions/pointers.ts'
 import { adaptForReleasePage, type Release } from '../../../plan/versions/releases.ts'
-import { computeOnce, getOrCreate } from '../../../primitives/tasks.ts'
+import { getOrCreate } from '../../../primitives/collections.ts'
+import { computeOnce } from '../../../primitives/tasks.ts'
 import { mergeableText } from '../../../problems/mergeable-text.ts'
 import { createProblem } from '../../../problems/problem.ts'
 import { readCodeOwners } from '../../../project/codeowners.ts'
@@ -123,8 +124,8 @@ export class ReleasePages {
   ): Promise<ReleasePage | undefined> {
     const original = this.forge.traits.canMovePages ? undefined : await this.#findStrayPage(release, sharedTag)
     if (!original || original.tag === copy.tag || !hasDripipMarkers(original.body)) return undefined
-    const customs = this.extractPreviewEdits(original, release, await this.loadNotesStyle(release))
-    return findMissingCustomTexts(copy.body, customs).length === 0 ? original : undefined
+    const customTexts = this.extractPreviewEdits(original, release, await this.loadNotesStyle(release))
+    return findMissingCustomTexts(copy.body, customTexts).length === 0 ? original : undefined
   }
 
   /** Finds the release page that holds the previews' notes. `shared` is the page at their pointer tag, if there is one. */
@@ -182,7 +183,7 @@ export class ReleasePages {
 
   /** `notes` are what the release page would hold if nobody had edited it. */
   extractEditsAndWarn(page: ReleasePage | undefined, notes: ReleaseNotes, style: NotesRenderOptions): CustomText[] {
-    const { customs, wasOutside } = extractManualEdits(page?.body, notes, style)
+    const { customTexts, wasOutside } = extractManualEdits(page?.body, notes, style)
     if (wasOutside) {
       const summary = mergeableText`The notes at ${page?.tag} were edited outside the @CUSTOM pairs. That text is kept, folded, in the last pair.`
       warn(
@@ -190,7 +191,7 @@ export class ReleasePages {
         createProblem('notes_edited', summary, 'Write between the two markers of a pair to keep text in place.'),
       )
     }
-    return customs
+    return customTexts
   }
 
   /** A repository has only one latest release. If the root package is released, only the root's stables get that mark. */
@@ -221,8 +222,8 @@ export class ReleasePages {
     })
   }
 
-  renderBody(notes: ReleaseNotes, style: NotesRenderOptions, customs: readonly CustomText[]): string {
-    return composeReleasePageBody(notes, style, customs, this.forge.traits.pageLimit)
+  renderBody(notes: ReleaseNotes, style: NotesRenderOptions, customTexts: readonly CustomText[]): string {
+    return composeReleasePageBody(notes, style, customTexts, this.forge.traits.pageLimit)
   }
 
   async buildOpeningLines({ pkgHistory, version, gitTag }: Release): Promise<string[]> {

@@ -10,7 +10,7 @@ import {
   type ReleasedCommentItem,
 } from '../../../notes/released-comment.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
-import { getOrCreate } from '../../../primitives/tasks.ts'
+import { getOrCreate } from '../../../primitives/collections.ts'
 import { formatShortList } from '../../../primitives/text.ts'
 import { createProblem, Failure, getErrorMessage, RetryableFailure } from '../../../problems/problem.ts'
 import { giveSameResult, hasStepStatus, type Job, type StepResults } from '../../job.ts'

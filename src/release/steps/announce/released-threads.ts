@@ -9,7 +9,7 @@ import { filterPreviewsByChannel } from '../../../plan/history/branch-roles.ts'
 import { getHistorySinceReleasedStable } from '../../../plan/history/package-history.ts'
 import { isReleasedState } from '../../../plan/state/version-state.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
-import { getOrCreate } from '../../../primitives/tasks.ts'
+import { getOrCreate } from '../../../primitives/collections.ts'
 import type { ReleaseRun } from '../../run.ts'
 
 export interface ReleasedThread {

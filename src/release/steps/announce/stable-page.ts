@@ -80,10 +80,10 @@ export async function postStablePage(
     findPreviewPages(pages, job),
     pages.loadNotesStyle(release),
   ])
-  const customs = pages.extractPreviewEdits(previews, release, style)
+  const customTexts = pages.extractPreviewEdits(previews, release, style)
 
   const hasAttached = published ? await forge.pages.attach(published, assets) : false
-  const page = published ?? (await publishStablePage(pages, job, draft, customs, assets))
+  const page = published ?? (await publishStablePage(pages, job, draft, customTexts, assets))
   const promotion = published && job.earlier?.isPromotion ? await findPromotionEdit(pages, job, published) : undefined
   if (promotion) await forge.pages.update(page, promotion)
   // Two runs on one commit can each have begun a draft.
@@ -122,7 +122,7 @@ async function publishStablePage(
   pages: ReleasePages,
   job: Job,
   draft: ReleasePage | undefined,
-  customs: CustomText[],
+  customTexts: CustomText[],
   assets: readonly string[],
 ): Promise<ReleasePage> {
   const { forge } = pages
@@ -130,7 +130,7 @@ async function publishStablePage(
   const tag = requireGitTag(release)
   const isLatest = pages.isLatest(release, pointerTargets)
   const isPrerelease = pages.isKeptFromLatest(pointerTargets)
-  const body = await composeStableBody(pages, release, draft, customs)
+  const body = await composeStableBody(pages, release, draft, customTexts)
   const isDraft = forge.traits.hasDrafts && assets.length > 0
   if (assets.length > 0) await forge.pages.pendingAssets?.put(tag, release.commit, assets)
   const shelved = await listPreuploadedAssets(forge, release)
@@ -171,8 +171,10 @@ async function composeStableBody(
     (!hasDripipMarkers(draft.body) || (isCurrent && findMissingCustomTexts(draft.body, inherited).length === 0))
   )
     return draft.body
-  const customs = [...(draft ? pages.extractEditsAndWarn(draft, notes, style) : previewEdits), ...inherited]
-  const unique = customs.filter((custom, index) => customs.findIndex((one) => isDeepStrictEqual(one, custom)) === index)
+  const customTexts = [...(draft ? pages.extractEditsAndWarn(draft, notes, style) : previewEdits), ...inherited]
+  const unique = customTexts.filter(
+    (custom, index) => customTexts.findIndex((one) => isDeepStrictEqual(one, custom)) === index,
+  )
   return pages.renderBody(notes, style, unique)
 }
 
@@ -195,10 +197,10 @@ export async function rewriteStablePage(
     old && !hasDripipMarkers(old.body)
       ? toCustomTextBody(old.body.split(/\r?\n/).filter((line) => !isYankNotice(line)))
       : ''
-  const customs: CustomText[] = foreign
+  const customTexts: CustomText[] = foreign
     ? [{ section: undefined, side: 'start', text: foreign }]
     : pages.extractEditsAndWarn(old, notes, style)
-  const [text, record] = [pages.renderBody(notes, style, customs), readStagedDraftMetadata(old?.body ?? '')]
+  const [text, record] = [pages.renderBody(notes, style, customTexts), readStagedDraftMetadata(old?.body ?? '')]
   const body = [...listYankNotices(old?.body ?? ''), record ? addStagedDraftMetadata(text, record) : text].join('\n\n')
   const isLatest = pages.isLatest(release, release.pointerTargets)
   const isPrerelease = pages.isKeptFromLatest(release.pointerTargets)

@@ -124,8 +124,8 @@ async function composeDraftBody(pages: ReleasePages, job: Job): Promise<string> 
   const style = await pages.loadNotesStyle(release)
   if (facts.target.kind !== 'stable')
     return pages.renderBody(buildPreviewNotes(facts, release, requireGitTag(release)), style, [])
-  const customs = pages.extractPreviewEdits((await findPreviewPages(pages, job)).previews, release, style)
+  const customTexts = pages.extractPreviewEdits((await findPreviewPages(pages, job)).previews, release, style)
   // A staged stable below this one is most often approved first, and then has its own notes.
   const own = getLastStableState(pkgHistory) === 'staged' ? { ...pkgHistory, sinceRelease: undefined } : pkgHistory
-  return pages.renderBody(buildStableNotes(own, updates, requireGitTag(release)), style, customs)
+  return pages.renderBody(buildStableNotes(own, updates, requireGitTag(release)), style, customTexts)
 }

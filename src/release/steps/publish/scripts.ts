@@ -12,7 +12,14 @@ import { withTemporaryEdits } from '../../../project/checkout-lock.ts'
 import { listPublishScripts, type PublishScript, SCRIPTS_AFTER_UPLOAD } from '../../../project/publish-scripts.ts'
 import { planJsonEdits, removeScripts } from '../../../project/stamp.ts'
 import type { Problem } from '../../../public/problem.ts'
-import { hasStepStatus, isStagedByThisRun, type Job, type StepResult, type StepResults } from '../../job.ts'
+import {
+  hasStepStatus,
+  isStagedByThisRun,
+  type Job,
+  needsUpload,
+  type StepResult,
+  type StepResults,
+} from '../../job.ts'
 import type { ReleaseRun } from '../../run.ts'
 
 function listJobPublishScripts({ services }: ReleaseRun, { release, registry }: Job): PublishScript[] {
@@ -23,7 +30,7 @@ function listJobPublishScripts({ services }: ReleaseRun, { release, registry }: 
 export function listSkippedScriptWarnings(run: ReleaseRun, jobs: readonly Job[]): Problem[] {
   const warnings: Problem[] = []
   const leftToLaterJob = new Set<string>()
-  for (const job of jobs.filter((one) => hasStepStatus(one, 'publish', 'pending'))) {
+  for (const job of jobs.filter(needsUpload)) {
     const { pkg } = job.release
     for (const { name, republishes } of listJobPublishScripts(run, job)) {
       if (republishes) {

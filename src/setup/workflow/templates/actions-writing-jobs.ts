@@ -38,7 +38,7 @@ export function renderOwnPullRequestCondition(facts: WorkflowFacts, dialect: Act
 /** Returns a job's first steps, permissions and variables. The job can publish only if `mayReachNpm` is true. */
 function prepareWritingJob(facts: WorkflowFacts, dialect: ActionsDialect, mayReachNpm: boolean) {
   const { usesJobToken, isPrivate, registry } = facts
-  const reachesNpm = mayReachNpm && !facts.isBare
+  const reachesNpm = mayReachNpm && !facts.hasNoPackageJson
   const hasIdentity = reachesNpm && dialect.isGitHub
   const secrets = [...(reachesNpm ? ['secrets.NPM_TOKEN'] : []), ...(isPrivate ? ['secrets.NPM_READ_TOKEN'] : [])]
   const npmToken = usesJobToken
@@ -93,7 +93,7 @@ export function renderWritingJobs(facts: WorkflowFacts, dialect: ActionsDialect)
   const condition = isStaged
     ? `github.event_name == 'push' || ${unlessOutside ?? "github.event_name == 'pull_request'"}`
     : unlessOutside && `github.event_name != 'pull_request' || ${unlessOutside}`
-  const aboutToken = isGitHub && !facts.isBare ? ' With trusted publishing, NPM_TOKEN may be unset.' : ''
+  const aboutToken = isGitHub && !facts.hasNoPackageJson ? ' With trusted publishing, NPM_TOKEN may be unset.' : ''
   const deliver = `  # Can write, and runs none of the project's code.${isStaged ? ' It keeps builds in git, and cannot reach npm.' : aboutToken}
   deliver:
     needs: pack${condition ? `\n    if: >-\n      ${condition}` : ''}${isGitHub && !isStaged ? `\n    ${OPTIONAL_ENVIRONMENT_LINE}` : ''}
@@ -114,7 +114,7 @@ export function renderWritingJobs(facts: WorkflowFacts, dialect: ActionsDialect)
     ${renderRunnerAndPermissions(dialect, { contents: keepsPrBuildsInGit ? 'write' : 'read', ...identity, ...packages })}
     steps:
 ${renderWorkflowSteps([...steps, ['run: dripip preview-or-pr', ...env]])}`
-  return [deliver, ...(isStaged ? [stage] : []), ...(facts.isBare ? [] : [cleanUp])].join('\n\n')
+  return [deliver, ...(isStaged ? [stage] : []), ...(facts.hasNoPackageJson ? [] : [cleanUp])].join('\n\n')
 }
 
 export function renderForksWorkflow(facts: WorkflowFacts, dialect: ActionsDialect): string {

@@ -56,12 +56,12 @@ export function renderActionsWorkflow(facts: WorkflowFacts, dialect: ActionsDial
   const patterns = [...branches.map(toBranchFilter), ...VERSION_BRANCH_FILTERS]
   const forForks = canBuildForks(facts, dialect)
 
-  return `# ${facts.isBare ? 'Each push gets a preview.' : 'Each pull request and each push becomes installable.'} "Run workflow" releases a stable.
-${facts.isBare ? TAG_RIGHTS_COMMENT : facts.isStaged && dialect.isGitHub ? STAGE_RIGHTS_COMMENT : PUBLISH_RIGHTS_COMMENT + dialect.caveats}
+  return `# ${facts.hasNoPackageJson ? 'Each push gets a preview.' : 'Each pull request and each push becomes installable.'} "Run workflow" releases a stable.
+${facts.hasNoPackageJson ? TAG_RIGHTS_COMMENT : facts.isStaged && dialect.isGitHub ? STAGE_RIGHTS_COMMENT : PUBLISH_RIGHTS_COMMENT + dialect.caveats}
 name: Release
 
 on:
-${facts.isBare ? '' : '  pull_request:\n    types: [opened, synchronize, reopened, closed]\n'}  push:
+${facts.hasNoPackageJson ? '' : '  pull_request:\n    types: [opened, synchronize, reopened, closed]\n'}  push:
     branches: [${patterns.map(quoteYamlString).join(', ')}]
   workflow_dispatch:
   # schedule: [{ cron: "0 9 * * 1" }] # A stable every Monday

@@ -1,7 +1,7 @@
 // The facts about a project that all workflow templates use, and helpers that the templates share.
 
 import { stringify } from 'yaml'
-import { shellWord } from '../../../primitives/text.ts'
+import { quoteForShell } from '../../../primitives/text.ts'
 
 export interface WorkflowFacts {
   /** The branches that release, as globs: trunk and the channel branches. */
@@ -48,7 +48,7 @@ export interface WorkflowFacts {
   /** Whether only stables go to npm, where they wait for approval. */
   isStaged?: boolean
   /** Whether no package has a package.json. No job then gets anything that could publish on npm. */
-  isBare?: boolean
+  hasNoPackageJson?: boolean
   keepsPrBuildsInGit?: boolean
 }
 
@@ -68,7 +68,7 @@ export function toYamlScalar(text: string): string {
 export function renderGlobalInstall(spec: string): string {
   // Node's Docker images already have a `yarn` where these packages install theirs.
   const force = /^(yarn|@yarnpkg|corepack)/.test(spec) ? ' --force' : ''
-  return `npm install --global${force} ${shellWord(spec)}`
+  return `npm install --global${force} ${quoteForShell(spec)}`
 }
 
 /** No release of Node comes with an npm that can move a dist-tag through trusted publishing. */

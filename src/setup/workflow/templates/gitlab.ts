@@ -1,7 +1,7 @@
 // The GitLab pipeline that `init` writes. It sets nothing global, so that any other pipeline can include it.
 
 import { STAGING_ENVIRONMENTS } from '../../../npm/trust-command.ts'
-import { shellWord } from '../../../primitives/text.ts'
+import { quoteForShell } from '../../../primitives/text.ts'
 import {
   DEFAULT_NODE_MAJOR,
   INSTALL_NEWER_NPM,
@@ -33,7 +33,7 @@ const TRUST_SERVER_CA_SCRIPT = `| # For a private certificate authority
       fi`
 
 function listEnterFolderCommands({ folder }: WorkflowFacts): string[] {
-  return includeCommandsIf(folder, `cd ${shellWord(`./${folder}`)}`)
+  return includeCommandsIf(folder, `cd ${quoteForShell(`./${folder}`)}`)
 }
 
 function listPackCommands(facts: WorkflowFacts): string[] {
@@ -54,7 +54,7 @@ function listPackCommands(facts: WorkflowFacts): string[] {
       'git lfs pull',
     ),
     ...facts.manager,
-    ...includeCommandsIf(scopeSettings, `printf '%s\\n' ${scopeSettings?.map(shellWord).join(' ')} >> ~/.npmrc`),
+    ...includeCommandsIf(scopeSettings, `printf '%s\\n' ${scopeSettings?.map(quoteForShell).join(' ')} >> ~/.npmrc`),
     ...(facts.install ? [reading(facts.install)] : []),
     ...(build ? [reading(build)] : []),
     ...(test ? [reading(test)] : []),
@@ -68,7 +68,7 @@ function listPackCommands(facts: WorkflowFacts): string[] {
 }
 
 function listRegistryCommands({ registry }: WorkflowFacts): string[] {
-  return registry ? [`export NPM_CONFIG_REGISTRY=${shellWord(registry)}`] : []
+  return registry ? [`export NPM_CONFIG_REGISTRY=${quoteForShell(registry)}`] : []
 }
 
 const FRESH_CHECKOUT_COMMANDS = [
@@ -127,7 +127,7 @@ ${renderGitLabRules(facts.branches)}
   before_script:
     - &name-parcel parcel="$PWD/dripip-parcel"
     - &trust-server ${TRUST_SERVER_CA_SCRIPT}${renderScriptLines(listEnterFolderCommands(facts))}
-    - &get-dripip ${toYamlScalar(renderDripipInstall(shellWord(facts.dripip)))}
+    - &get-dripip ${toYamlScalar(renderDripipInstall(quoteForShell(facts.dripip)))}
 
 # GitLab makes no pipeline that has jobs in .post alone.
 dripip:start:

@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import { groupChangesIntoSections } from '../../src/notes/entries.ts'
-import { compareChangelogs } from '../../src/notes/hand-kept/changes.ts'
-import { parseHandKeptChangelog } from '../../src/notes/hand-kept/read.ts'
+import { compareChangelogs } from '../../src/notes/hand-written-changelog/changes.ts'
+import { parseHandWrittenChangelog } from '../../src/notes/hand-written-changelog/read.ts'
 import { renderNotesMarkdown } from '../../src/notes/markdown.ts'
 import { parseCommit } from '../../src/plan/commits/commit.ts'
 import { toHtml } from '../support/markdown.ts'
@@ -11,7 +11,7 @@ const fileWith = (unreleased: string): string => `# Changelog\n\n## [Unreleased]
 
 /** The changelog at HEAD, against the one of the stable 1.0.0. */
 function compare(after: string, before = OLD, settings = {}) {
-  const ends = { before: parseHandKeptChangelog(before), after: parseHandKeptChangelog(after) }
+  const ends = { before: parseHandWrittenChangelog(before), after: parseHandWrittenChangelog(after) }
   const findCommit = () => parseCommit({ sha: 'a', message: 'Work' })
   return compareChangelogs({ file: '', ...ends, isUpcoming: (one) => one.compare('1.0.0') > 0, findCommit }, settings)
 }

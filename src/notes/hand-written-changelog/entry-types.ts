@@ -1,4 +1,4 @@
-// Decides which bump each heading of a hand-kept changelog stands for.
+// Decides which bump each heading of a hand-written changelog stands for.
 
 export type ChangelogEntryType = 'breaking' | 'feat' | 'fix'
 

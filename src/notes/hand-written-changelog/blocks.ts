@@ -1,4 +1,4 @@
-// Splits a hand-kept changelog into headings and entries, and tolerates the loose Markdown that people write.
+// Splits a hand-written changelog into headings and entries, and tolerates the loose Markdown that people write.
 
 import { CODE_FENCE, isClosingFence, normalizePastedText } from '../../plan/commits/body.ts'
 import { parseMarkdownHeading } from '../headings.ts'

@@ -1,4 +1,4 @@
-// Finds the version that each entry of a hand-kept changelog is under, and the entries that were added between two
+// Finds the version that each entry of a hand-written changelog is under, and the entries that were added between two
 // copies of the file.
 
 import type SemVer from 'semver/classes/semver.js'
@@ -18,7 +18,7 @@ import {
  */
 export type ChangelogPosition = 'intro' | 'unreleased' | 'stray' | 'old' | SemVer
 
-export interface HandKeptEntry {
+export interface HandWrittenEntry {
   line: number
   place: ChangelogPosition
   kind: ChangelogEntryType
@@ -32,7 +32,7 @@ export interface HandKeptEntry {
 }
 
 export interface ParsedChangelog {
-  entries: HandKeptEntry[]
+  entries: HandWrittenEntry[]
   marks: { line: number; place: ChangelogPosition; is: 'conflict' | 'unclosed' | 'wip' }[]
 }
 
@@ -41,7 +41,7 @@ type HeadingBlock = Extract<ChangelogBlock, { is: 'heading' }>
 const PLACEHOLDER_ENTRY = /^(|n a|none|nil|empty|tb[ad]|todo|nothing( here| new)?( yet)?|no (\w+ )?changes?( yet)?)$/
 const BREAKING_LABEL = /^(?=\W)[^\p{L}\d`]{1,8}breaking(?: changes?)?[*_\]):]+ *|^breaking(?: changes?)?: */iu
 
-export function parseHandKeptChangelog(text: string): ParsedChangelog {
+export function parseHandWrittenChangelog(text: string): ParsedChangelog {
   const { blocks, links } = splitChangelogIntoBlocks(text)
   const hasUnreleased = blocks.some((block) => block.is === 'heading' && isUnreleasedSectionHeading(block))
   const file: ParsedChangelog = { entries: [], marks: [] }
@@ -91,7 +91,7 @@ function parseEntry(
   block: Extract<ChangelogBlock, { is: 'entry' }>,
   above: readonly HeadingBlock[],
   links: ReadonlyMap<string, string>,
-): Omit<HandKeptEntry, 'line' | 'place'> {
+): Omit<HandWrittenEntry, 'line' | 'place'> {
   const titles = above.map(({ text }) => text.replace(/^[\s*_]+|[\s*_:#]+$/g, ''))
   const own = findDecidingHeading(titles)
   const { heading, kind } = BREAKING_LABEL.test(block.text) ? findDecidingHeading(['Breaking']) : own
@@ -126,7 +126,7 @@ export function findAddedChangelogEntries(
   before: ParsedChangelog,
   after: ParsedChangelog,
   isWanted: (place: ChangelogPosition) => boolean,
-): HandKeptEntry[] {
+): HandWrittenEntry[] {
   const surplus = new Map<string, number>()
   const add = (key: string, amount: number): number => surplus.set(key, (surplus.get(key) ?? 0) + amount).get(key) ?? 0
   for (const { key } of after.entries) add(key, 1)

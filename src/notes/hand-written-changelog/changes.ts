@@ -1,4 +1,4 @@
-// Turns the entries added to a hand-kept changelog into changes, which decide the bump as commits do.
+// Turns the entries added to a hand-written changelog into changes, which decide the bump as commits do.
 
 import type SemVer from 'semver/classes/semver.js'
 import { parseCommitBody } from '../../plan/commits/body.ts'
@@ -10,7 +10,7 @@ import { isImpliedBySectionTitle, normalizeHeading } from './entry-types.ts'
 import {
   type ChangelogPosition,
   findAddedChangelogEntries,
-  type HandKeptEntry,
+  type HandWrittenEntry,
   isAboveVersions,
   type ParsedChangelog,
 } from './read.ts'
@@ -24,7 +24,7 @@ interface ChangelogComparison {
    * Whether a version is not released yet. People often rename Unreleased to the new version just before they release.
    */
   isUpcoming: (version: SemVer) => boolean
-  findCommit: (entry: HandKeptEntry) => Commit
+  findCommit: (entry: HandWrittenEntry) => Commit
 }
 
 export function compareChangelogs(comparison: ChangelogComparison, settings: Settings): HandWrittenChangelog {
@@ -51,7 +51,7 @@ export function compareChangelogs(comparison: ChangelogComparison, settings: Set
 }
 
 function convertEntryToChange(
-  { kind, heading, scope, text, body }: HandKeptEntry,
+  { kind, heading, scope, text, body }: HandWrittenEntry,
   commit: Commit,
   settings: Settings,
 ): Change {
