@@ -22,34 +22,25 @@ export function cleanup(options: CleanupOptions): Promise<Cleanup | Exception> {
     const numbers = options.closed
       ? await filterClosedPullRequests(services, new Set(leftovers.map(({ number }) => number)))
       : [await requirePullRequestNumber(services, options)]
-    const retired = leftovers.filter(({ number }) => numbers.includes(number))
-    if (!options.dryRun) failIfAny(await cleanUpPrBuilds(services, retired))
-    return createOkDocument(context, 'cleanup', {
-      retired: retired.map(toCleanupItem),
-      dryRun: options.dryRun === true,
-    })
+    const builds = leftovers.filter(({ number }) => numbers.includes(number))
+    if (!options.dryRun) failIfAny(await cleanUpPrBuilds(services, builds))
+    return createOkDocument(context, 'cleanup', { retired: builds.map(toCleanupItem), dryRun: options.dryRun === true })
   })
 }
 
 async function requirePullRequestNumber(services: Services, { number }: CleanupOptions): Promise<number> {
   const pullRequest = await findCurrentPullRequest(services, number)
+  const fix = 'Name one with --number, or pass --closed.'
   return (
-    pullRequest?.number ??
-    fail(
-      'pr_release_without_open_pr',
-      'There is no pull request here to clean up after.',
-      'Name one with --number, or pass --closed.',
-    )
+    pullRequest?.number ?? fail('pr_release_without_open_pr', 'There is no pull request here to clean up after.', fix)
   )
 }
 
 async function filterClosedPullRequests({ context, forge }: Services, numbers: ReadonlySet<number>): Promise<number[]> {
-  if (!forge)
-    fail(
-      'github_failed',
-      `${capitalise(UNKNOWN_FORGE_MESSAGE.summary)}, so nothing says which pull requests are closed.`,
-      'Name each with --number.',
-    )
+  if (!forge) {
+    const summary = `${capitalise(UNKNOWN_FORGE_MESSAGE.summary)}, so nothing says which pull requests are closed.`
+    fail('github_failed', summary, 'Name each with --number.')
+  }
   // Access is checked first. Without it, every pull request would be "not found", and so would seem open.
   await runWithRetries(context, () => forge.identify())
   const closed = await mapConcurrently([...numbers], 4, async (number) =>

@@ -17,7 +17,7 @@ import type { Problem } from '../public/problem.ts'
 import type { Value, ValueDocument } from '../public/query-documents.ts'
 import { listNextVersionWarnings } from './next-version-warnings.ts'
 
-async function respondWithValue<Type extends string, T>(
+async function runGetCommand<Type extends string, T>(
   type: Type,
   options: ValueOptions,
   find: (context: Context) => Promise<Value<T>>,
@@ -30,13 +30,9 @@ async function respondWithValue<Type extends string, T>(
   return { kind: 'ok', type, data: { value: null, reason, warnings: getDocumentWarnings(document) } }
 }
 
-type PackageVersionPair = [name: string, version: string | undefined]
+type NameAndVersion = [name: string, version: string | undefined]
 
-function formatVersionsAsValue(
-  checkout: Checkout,
-  versions: PackageVersionPair[],
-  reason: () => Problem,
-): Value<string> {
+function formatVersionsAsValue(checkout: Checkout, versions: NameAndVersion[], reason: () => Problem): Value<string> {
   const packages = versions.flatMap(([name, value]) => (value ? [{ name, value }] : []))
   const omitsNames = !isMonorepo(checkout) || checkout.project.chosen
   const value = packages.map(({ name, value }) => (omitsNames ? value : `${name}@${value}`)).join('\n') || null
@@ -44,7 +40,7 @@ function formatVersionsAsValue(
 }
 
 export function getNextVersion(options: NextVersionOptions): Promise<ValueDocument<'get_next_version'>> {
-  return respondWithValue('get_next_version', options, async (context) => {
+  return runGetCommand('get_next_version', options, async (context) => {
     const local = await readLocalFacts(context, options)
     const { checkout, facts, pkgHistories } = local
     const previews = options.preview ? choosePreviewVersions(facts).choices : undefined
@@ -60,20 +56,20 @@ export function getNextVersion(options: NextVersionOptions): Promise<ValueDocume
         { ...facts, target: { ...facts.target, kind: previews ? 'preview' : 'stable' } },
         pkgHistories,
       )
-    const versions = pkgHistories.map(({ pkg }): PackageVersionPair => [pkg.name, next(pkg.name)])
+    const versions = pkgHistories.map(({ pkg }): NameAndVersion => [pkg.name, next(pkg.name)])
     return formatVersionsAsValue(checkout, versions, reason)
   })
 }
 
 export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDocument<'get_current_commit_version'>> {
-  return respondWithValue('get_current_commit_version', options, async (context) => {
+  return runGetCommand('get_current_commit_version', options, async (context) => {
     const checkout = await openCheckoutWithFullHistory(context, options)
     const { project, repository, ci, localTags } = checkout
     const packages = listSelectedPackages(project)
     const tagsOf = groupTagsByPackage(localTags, packages)
     const isOnHead = ({ commit }: VersionTag): boolean => commit === repository.head
     let versions = packages.map(
-      (pkg): PackageVersionPair => [pkg.name, listStableAndPreviewTags(tagsOf(pkg)).find(isOnHead)?.version.version],
+      (pkg): NameAndVersion => [pkg.name, listStableAndPreviewTags(tagsOf(pkg)).find(isOnHead)?.version.version],
     )
     if (!versions.some(([, version]) => version)) {
       // A PR build has no version tag, so we look for it on the registry or among the builds in git.
@@ -98,7 +94,7 @@ export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDoc
 }
 
 export function getCurrentPrNum(options: ValueOptions): Promise<ValueDocument<'get_current_pr_num', number>> {
-  return respondWithValue('get_current_pr_num', options, async (context) => {
+  return runGetCommand('get_current_pr_num', options, async (context) => {
     const [{ connectServices }, { findCurrentPullRequest }] = await Promise.all([
       import('../connect/services.ts'),
       import('../gather/pull-request.ts'),

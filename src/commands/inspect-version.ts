@@ -1,4 +1,4 @@
-// Finds out what the registry, the remote and the git host have of a version that is to be yanked or promoted.
+// Finds out how far the release of a version got, before that version is yanked or promoted.
 
 import { runWithRetries } from '../context/retry.ts'
 import { readClaims } from '../gather/records.ts'
@@ -19,10 +19,7 @@ export interface InspectedVersion {
   /** The label is `name@version`. */
   label: string
   state: YankState
-  /**
-   * True if the version is tagged but not on the registry, and no run has recorded giving up, so its upload may still
-   * arrive.
-   */
+  /** True if the version is tagged, is not on the registry, and no run has given up, so an upload may arrive. */
   mayBeUnderWay?: boolean
   /** The metadata is undefined for a private package. */
   metadata: RegistryMetadata | undefined
@@ -37,12 +34,12 @@ export async function inspectVersion(
 ): Promise<InspectedVersion> {
   const { services, evidence, stagedDrafts } = overview
   const { version } = tag.version
-  const [label, metadata] = [formatPackageSpec(pkg, version), evidence.metadataByName.get(pkg.name)]
+  const label = formatPackageSpec(pkg, version)
+  const metadata = evidence.metadataByName.get(pkg.name)
   const known = { pkg, tag, label, metadata, distTags: metadata?.distTags ?? new Map() }
   if (!metadata || metadata.versions.has(version)) return { ...known, state: 'published' }
 
-  // We ask the registry even without an open record, since it may hide a finished release, and a draft may have
-  // outlived its tag.
+  // A version with no open record is looked up too: the registry may still hide it, or only its draft may be left.
   const lookUpWithoutRecord = async (): Promise<OpenRelease> => {
     const entry = inferRecordEntry(pkg, tag, stagedDrafts.has(tag.name) ? 'staged' : 'pending', evidence.now)
     const unlistedReport = await services.registries.lookUpUnlistedVersion(pkg, version, metadata, entry)

@@ -25,12 +25,10 @@ export async function postReleaseNotes(context: Context, options: LogOptions, ve
     fail('invalid_usage', '--post does not go with --all, --next or --write.', 'Run them one at a time.')
   const services = await connectToWrite(context, options)
   const { forge, project, git } = services
-  if (!forge)
-    fail(
-      'notes_not_posted',
-      `${capitalise(UNKNOWN_FORGE_MESSAGE.summary)}, so there is no release page to write.`,
-      UNKNOWN_FORGE_MESSAGE.fix,
-    )
+  if (!forge) {
+    const summary = `${capitalise(UNKNOWN_FORGE_MESSAGE.summary)}, so there is no release page to write.`
+    fail('notes_not_posted', summary, UNKNOWN_FORGE_MESSAGE.fix)
+  }
   if (!(await forge.token()))
     fail('github_auth_not_setup', `There is no ${forge.name} token.`, `${forge.advice.token}.`)
   // A registry failure is ignored, since the registry only tells whether the earlier stables were published.
@@ -42,13 +40,12 @@ export async function postReleaseNotes(context: Context, options: LogOptions, ve
   const { run, releases = [] } =
     tag.version.prerelease.length > 0 ? {} : await planReleaseAtTag({ ...overview, options: {} }, tag, branch, true)
   const planned = releases.find(({ gitTag }) => gitTag === tag.name)
-  if (!run || !planned)
-    fail(
-      'invalid_usage',
-      `${tag.name} is no stable of this project.`,
-      'Previews share one release page, which the next one writes anew.',
-    )
-  const [pages, release] = [new ReleasePages(run, forge), adaptForReleasePage(run.facts.history, planned)]
+  if (!run || !planned) {
+    const fix = 'Previews share one release page, which the next one writes anew.'
+    fail('invalid_usage', `${tag.name} is no stable of this project.`, fix)
+  }
+  const pages = new ReleasePages(run, forge)
+  const release = adaptForReleasePage(run.facts.history, planned)
   const write = () => runWithRetries(context, () => rewriteStablePage(pages, release))
   const { url, notes } = await runWithProgress(context, `Post the notes of ${tag.name} on ${forge.name}`, write)
   const item = {

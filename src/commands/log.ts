@@ -18,8 +18,7 @@ import { proposeStables } from '../plan/versions/next-stable.ts'
 import { formatIsoDate } from '../primitives/text.ts'
 import { createOkDocument } from '../problems/documents.ts'
 import { createProblem, fail } from '../problems/problem.ts'
-import type { Package } from '../project/project.ts'
-import { listSelectedPackages } from '../project/project.ts'
+import { listSelectedPackages, type Package } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
 import type { LogOptions } from '../public/options.ts'
 import type { Log, LogItem } from '../public/query-documents.ts'
@@ -43,7 +42,7 @@ export function log(options: LogOptions): Promise<Log | Exception> {
     const releases: LogItem[] = []
     const files: Log['data']['files'] = []
 
-    // A product has one log, under its first member's name.
+    // Members that share one version tag (a product) have one log, under the first member's name.
     const products = new Map(pkgHistories.toReversed().map((one) => [one.pkg.product, one]))
     for (const pkgHistory of pkgHistories.filter((one) => products.get(one.pkg.product) === one)) {
       const { pkg } = pkgHistory
@@ -69,23 +68,14 @@ export function log(options: LogOptions): Promise<Log | Exception> {
       const changelogDir = isProductMember(pkg) && !pkg.namespace ? checkout.project.root.dir : pkg.dir
       const path = resolve(isMonorepo(checkout) && !checkout.project.chosen ? changelogDir : context.cwd, options.write)
       refuseHandWrittenChangelog(checkout, facts, path)
-      files.push({
-        path: relative(context.cwd, path),
-        changed: writeChangelog(
-          context,
-          path,
-          { unreleased, stables, ...(options.next && { next: next?.version ?? 'Unreleased' }) },
-          style,
-        ),
-      })
+      const content = { unreleased, stables, ...(options.next && { next: next?.version ?? 'Unreleased' }) }
+      files.push({ path: relative(context.cwd, path), changed: writeChangelog(context, path, content, style) })
     }
     return createOkDocument(context, 'log', { isMonorepo: isMonorepo(checkout), releases, files })
   })
 }
 
-/**
- * dripip's version tags are annotated. If no last stable has an annotated tag, the remote has no record to ask about.
- */
+/** dripip's version tags are annotated, so without such a last stable there is no need to ask the remote. */
 function hasAnnotatedLastStable({ checkout, pkgHistories }: LocalFacts): boolean {
   return pkgHistories.some(
     ({ lastStable }) => lastStable && checkout.localTags.get(lastStable.name)?.object !== lastStable.commit,
@@ -128,13 +118,8 @@ function writeChangelog(
     fail('file_error', `${path} is not UTF-8 text.`, 'Save it as UTF-8, then run this again.')
   const { text, wasOutside } = updateChangelog(bytes.toString(), changelog, style, /^readme\b/i.test(basename(path)))
   if (wasOutside) {
-    warn(
-      context,
-      createProblem(
-        'notes_edited',
-        `${basename(path)} was edited outside the @CUSTOM pairs under Unreleased. That text is kept, folded.`,
-      ),
-    )
+    const summary = `${basename(path)} was edited outside the @CUSTOM pairs under Unreleased. That text is kept, folded.`
+    warn(context, createProblem('notes_edited', summary))
   }
   if (text === bytes.toString()) return false
   writeFileAndFolders(path, text)

@@ -10,32 +10,32 @@ import type { StableProposal } from '../plan/versions/next-stable.ts'
 import { createProblem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
-/** Lists the problems with the next versions that local git alone reveals, for the commands that plan no release. */
+/** Uses only local git, for `status` and `get-next-version`, which do not run the checks of a release. */
 export async function listNextVersionWarnings(
   local: LocalFacts,
   proposals: ReadonlyMap<string, StableProposal>,
 ): Promise<Problem[]> {
   const { checkout, branch, facts, pkgHistories } = local
-  const headings = pkgHistories.map((pkgHistory) => ({
+  const nextVersions = pkgHistories.map((pkgHistory) => ({
     pkgHistory,
     upcoming: proposals.get(pkgHistory.pkg.name)?.version ?? pkgHistory.lastStableVersion,
   }))
-  const below = headings
+  const belowLatest = nextVersions
     .filter(({ pkgHistory }) => pkgHistory.lastStable)
-    .flatMap((heading) => warnIfPreviewsAreBelowLatest(heading))
-  const trunk = below.length > 0 ? await findTrunkLocally(checkout) : undefined
+    .flatMap((next) => warnIfPreviewsAreBelowLatest(next))
+  const trunk = belowLatest.length > 0 ? await findTrunkLocally(checkout) : undefined
   const isOnTrunk = trunk ? branch === trunk : COMMON_TRUNK_NAMES.includes(branch ?? '')
-  const fixedVersionProblems = pkgHistories.flatMap((one) =>
+  const footerProblems = pkgHistories.flatMap((one) =>
     checkReleaseAsFooterHighEnough(facts.history, one, proposals.get(one.pkg.name)?.releaseAsFooter),
   )
   return [
     ...collectCommitMessageWarnings(facts.history, pkgHistories),
     ...checkNoWorkInProgress(pkgHistories),
-    ...headings.flatMap(({ pkgHistory, upcoming }) => warnIfChangelogVersionIsAhead(pkgHistory, upcoming)),
-    ...fixedVersionProblems,
+    ...nextVersions.flatMap(({ pkgHistory, upcoming }) => warnIfChangelogVersionIsAhead(pkgHistory, upcoming)),
+    ...footerProblems,
     ...pkgHistories.flatMap(unreachableStableWarnings),
-    ...warnOfHigherVersionsInGit(facts.history, headings),
-    ...(isOnTrunk ? below : []),
+    ...warnOfHigherVersionsInGit(facts.history, nextVersions),
+    ...(isOnTrunk ? belowLatest : []),
   ]
 }
 

@@ -5,10 +5,7 @@ import { readDistTagsWithNpm } from '../npm/metadata.ts'
 import type { YankRecord } from '../plan/state/record.ts'
 import type { Package } from '../project/project.ts'
 
-/**
- * One change that `yank` or `promote` will make. Planning writes nothing, and leaves out the changes that are already
- * made.
- */
+/** One change that `yank` or `promote` will make. A change that is already made is not planned again. */
 export interface PlannedWrite {
   description: string
   /** Makes the change. Resolves to false if it gave a warning instead. */

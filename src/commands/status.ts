@@ -99,13 +99,8 @@ function summarizeUnreleasedCommits(
   const important = decidedBy ? [decidedBy.sha] : []
   const { name = '', commit = '' } = pkgHistory.lastStable ?? {}
   const held = holds?.has(name) ? [[commit, `held on ${holds.get(name)}`] as const] : []
-  const rows = drawCommitTree(
-    history,
-    pkgHistory,
-    collectCommitLabels(history.head, pkgHistory, held),
-    important,
-    COMMIT_TREE_ROWS,
-  )
+  const labels = collectCommitLabels(history.head, pkgHistory, held)
+  const rows = drawCommitTree(history, pkgHistory, labels, important, COMMIT_TREE_ROWS)
   return {
     name: pkgHistory.pkg.name,
     lastStable: pkgHistory.lastStable?.version.version ?? null,

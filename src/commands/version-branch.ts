@@ -36,13 +36,9 @@ interface RemoteReleaseBranch {
 
 export function versionBranch(options: VersionBranchOptions): Promise<VersionBranch | Exception> {
   return runInNewContext(options, async (context) => {
+    const fix = 'Name a major such as 2, or a minor such as 3.3.'
     const line =
-      parseVersionLine(String(options.line)) ??
-      fail(
-        'invalid_usage',
-        `"${options.line}" is no line of versions.`,
-        'Name a major such as 2, or a minor such as 3.3.',
-      )
+      parseVersionLine(String(options.line)) ?? fail('invalid_usage', `"${options.line}" is no line of versions.`, fix)
     const services = await connectToWrite(context, options)
     const { git, remote } = services
     if (!remote) throw new Failure(NO_REMOTE_PROBLEM)
@@ -58,8 +54,7 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
     const markers = [...new Set(packages.map(({ namespace }) => formatBranchMarkerTag(namespace, line)))]
 
     const stables = packages.flatMap((pkg) => tagsOf(pkg).stables).sort((a, b) => b.version.compare(a.version))
-    // A branch that was made by hand may have stables of its own. Its marker tag belongs on the last stable before it
-    // forked.
+    // A hand-made branch may have stables of its own, but the tag that marks its start goes on the last shared one.
     const isForkPoint = ({ commit }: VersionTag): boolean =>
       branches.some((other) => coversVersionLine(other, line) && other.commits.has(commit))
     const newest = stables.find((tag) => isInVersionLine(tag.version, line) && (!existing || isForkPoint(tag)))
@@ -78,7 +73,8 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
       // We set the upstream as `git push -u` would, so that `git pull` works on the new branch.
       if (!existing) await git.attempt(['branch', `--set-upstream-to=refs/remotes/${remote.name}/${branch}`, branch])
     }
-    const [above, dryRun] = [getFirstVersionAboveLine(line).version, options.dryRun === true]
+    const above = getFirstVersionAboveLine(line).version
+    const dryRun = options.dryRun === true
     return createOkDocument(context, 'version_branch', { branch, commit, markers, created, above, dryRun })
   })
 }
@@ -113,7 +109,7 @@ async function readReleaseBranches(services: Services, refs: RemoteRefs): Promis
   return branches
 }
 
-/** True if the branch's versions include the line's, as the trunk's include v2 and v2's include v2.1. */
+/** True if the branch could release the line's versions, as the trunk could release v2, and v2 could release v2.1. */
 function coversVersionLine(branch: RemoteReleaseBranch, line: VersionLine): boolean {
   return !branch.line || (isInVersionLine(line, branch.line) && !isInVersionLine(branch.line, line))
 }
@@ -128,10 +124,8 @@ async function findStartCommit(
   if (commit) return commit
   if (from !== undefined)
     refuseVersionBranch(`--from ${from} is no commit of this repository.`, 'Check the spelling, or fetch it.')
-  refuseVersionBranch(
-    `The line ${formatVersionLine(line)} has no stable to start from.`,
-    'Release one first, or name a commit with --from.',
-  )
+  const fix = 'Release one first, or name a commit with --from.'
+  refuseVersionBranch(`The line ${formatVersionLine(line)} has no stable to start from.`, fix)
 }
 
 interface VersionBranchStart {
@@ -148,10 +142,8 @@ async function checkStartCommit({ git }: Services, start: VersionBranchStart): P
   const name = formatVersionLine(line)
   const sha = shortenSha(commit)
   if (existing && !existing.commits.has(commit)) {
-    refuseVersionBranch(
-      `The branch ${existing.name} exists, and lacks ${sha}.`,
-      'Merge that commit into it, or name one that it has with --from.',
-    )
+    const fix = 'Merge that commit into it, or name one that it has with --from.'
+    refuseVersionBranch(`The branch ${existing.name} exists, and lacks ${sha}.`, fix)
   }
   const local = !existing && (await resolveCommit(git, toBranchRef(own)))
   if (local && local !== commit)
@@ -165,10 +157,8 @@ async function checkStartCommit({ git }: Services, start: VersionBranchStart): P
     const branchStable = stables.find((tag) => branch.commits.has(tag.commit))
     if (!branchStable || branchStable.version.compare(getFirstVersionAboveLine(line)) >= 0) continue
     const summary = `${branch.name} does not reach ${sha}, so it would go on releasing in ${name} beside the new branch.`
-    refuseVersionBranch(
-      summary,
-      `Start where the two still agree:  dripip version-branch ${name} --from ${branchStable.name}`,
-    )
+    const fix = `Start where the two still agree:  dripip version-branch ${name} --from ${branchStable.name}`
+    refuseVersionBranch(summary, fix)
   }
 }
 

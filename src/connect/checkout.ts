@@ -33,10 +33,7 @@ export interface Checkout {
   rememberedTrunk: () => Promise<string | undefined>
 }
 
-/**
- * With `write`, opening waits for any other run that is packing in this checkout. With `read` it does not wait, since
- * that run's build script may be the caller.
- */
+/** Only `write` waits for another run that is packing here, since `read` may be called by that run's build script. */
 export async function openCheckout(
   context: Context,
   packageName: string | undefined,
@@ -97,7 +94,7 @@ export function isMonorepo({ project }: Checkout): boolean {
   return project.members.length > 0
 }
 
-/** One run is on one branch, so `trunk` and `branches` are the root's unless one member is chosen. */
+/** A run is on one branch, so the settings `trunk` and `branches` come from the root unless one member is chosen. */
 export function getBranchSettings({ project }: Checkout): Settings {
   return project.chosen?.settings ?? project.root.ownSettings
 }
@@ -106,7 +103,6 @@ export function getDeclaredTrunk(checkout: Checkout): string | undefined {
   return getBranchSettings(checkout).trunk ?? checkout.ci.defaultBranch
 }
 
-/** Finds the trunk without a network call, for commands that do not read the remote. */
 export async function findTrunkLocally(checkout: Checkout): Promise<string | undefined> {
   return getDeclaredTrunk(checkout) ?? checkout.rememberedTrunk()
 }

@@ -10,10 +10,7 @@ export type ForgeAccess =
   /** The release goes ahead without a release page. */
   | { state: 'forgone'; warning: Problem }
 
-/**
- * The request also learns the repository's current name. Any other failure of the git host is left to the step that
- * needs the host.
- */
+/** Also learns the repository's current name. Any other failure counts as `granted`, for a later step to report. */
 export async function checkForgeAccess(forge: Forge | undefined): Promise<ForgeAccess> {
   if (!forge) return { state: 'granted' }
   if (!(await forge.token())) {

@@ -16,7 +16,7 @@ import { type ManagerRegistry, readManagerRegistries } from '../project/manager-
 import type { Package } from '../project/project.ts'
 import type { Checkout } from './checkout.ts'
 
-/** Without a token, a private package looks just like one that has no versions. */
+/** Without a token, a scoped package with restricted access looks just like one that has no versions. */
 export function canBeHiddenPrivatePackage({ name }: Package, metadata: RegistryMetadata | undefined): boolean {
   return name.startsWith('@') && metadata?.versions.size === 0
 }
@@ -40,7 +40,7 @@ export class Registries {
   readonly #readManagerRegistries = computeOnce(() =>
     readManagerRegistries(this.#checkout.project.root.dir, this.#npm.context.env),
   )
-  readonly #readSortedTags = computeOnce(async () =>
+  readonly #readTagsByPackage = computeOnce(async () =>
     groupTagsByPackage(await this.#readTags(), this.#checkout.project.packages),
   )
 
@@ -92,20 +92,21 @@ export class Registries {
     return canBeHiddenPrivatePackage(pkg, metadata) && !(await this.resolve(pkg)).hasToken
   }
 
-  /** Asks the registry's other routes about a version that it does not list. */
+  /** For a version that the metadata lacks, asks the registry for its status, the staged list and the dist-tags. */
   async lookUpUnlistedVersion(
     pkg: Package,
     version: string,
     metadata: RegistryMetadata,
     { upload }: RecordEntry,
   ): Promise<UnlistedVersionReport> {
-    const [npm, registry] = [this.#npm, await this.resolve(pkg)]
+    const npm = this.#npm
+    const registry = await this.resolve(pkg)
     const ask = <T>(read: () => Promise<T>): Promise<T | undefined> =>
       runWithRetries(npm.context, read).catch(() => undefined)
     const status = await ask(() => readVersionStatus(npm, registry, version))
     const mayBeStaged = !status || (status === 'validating' && upload !== 'uploaded')
     const list = mayBeStaged ? await this.#tryReadStageList(pkg) : undefined
-    // The dist-tags are read last, so that they show an approval which has just taken the version off the list.
+    // The dist-tags are read last, so that they show a version that was approved while the staged list was read.
     const distTags = await ask(() => readDistTagsOverHttp(npm, registry))
     const isStaged = list?.some((item) => item.name === pkg.name && item.version === version)
     return { status, isStaged, distTags, isUnreadable: await this.isUnreadable(pkg, metadata) }
@@ -116,21 +117,16 @@ export class Registries {
     return canList ? this.#readStageList(pkg).catch(() => undefined) : undefined
   }
 
-  /**
-   * Returns undefined if the version is not staged or the list cannot be read, since a release can go on without the
-   * list.
-   */
+  /** Also returns undefined if the staged list cannot be read, since a release can go on without that list. */
   async findStaged(pkg: Package, version: string, { fresh = false } = {}): Promise<StagedRegistryVersion | undefined> {
     if (fresh) this.#staged.clear()
     return (await this.#tryReadStageList(pkg))?.find((item) => item.name === pkg.name && item.version === version)
   }
 
-  /**
-   * A stable on HEAD is skipped: it may be tagged and not yet uploaded, so it does not show which registry has the
-   * package.
-   */
+  /** A stable on HEAD is skipped: it may not be uploaded yet, so it cannot show which registry has the package. */
   async #findLastStable(pkg: Package): Promise<VersionTag | undefined> {
-    return (await this.#readSortedTags())(pkg).stables.find(({ commit }) => commit !== this.#checkout.repository.head)
+    const tagsOf = await this.#readTagsByPackage()
+    return tagsOf(pkg).stables.find(({ commit }) => commit !== this.#checkout.repository.head)
   }
 
   async #chooseRegistry(pkg: Package): Promise<PackageRegistry> {
@@ -145,15 +141,8 @@ export class Registries {
     const fix = `Say which is right with publishConfig.registry in ${pkg.file}.`
     const details = { file: managerRegistry.file, key: 'registry' }
     if (await this.#hasLastStable(npmRegistry, pkg, managerRegistry)) {
-      warn(
-        npm.context,
-        createProblem(
-          'setting_ignored',
-          mergeableText`${conflict}. It stays on ${npmRegistry.url}, which has its last stable.`,
-          fix,
-          details,
-        ),
-      )
+      const summary = mergeableText`${conflict}. It stays on ${npmRegistry.url}, which has its last stable.`
+      warn(npm.context, createProblem('setting_ignored', summary, fix, details))
       return npmRegistry
     }
     if (!npm.findConfiguredRegistry(pkg)) return npm.resolveRegistry(pkg, managerRegistry.url)

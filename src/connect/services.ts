@@ -43,10 +43,7 @@ export function reconnectServices(checkout: Checkout, changes: Partial<Context>)
   return connectServices({ ...checkout, context, git: new Git(context, checkout.repository.root) })
 }
 
-/**
- * Returns services that still work after Ctrl-C, so that a run can record how it ended. A second signal ends the
- * process.
- */
+/** Returns services that still work after Ctrl-C, so that a run can record how it ended. A second Ctrl-C exits. */
 export async function reconnectIfInterrupted(services: Services): Promise<Services> {
   return services.context.signal?.aborted ? reconnectServices(services, { signal: undefined }) : services
 }

@@ -38,12 +38,12 @@ export async function findCurrentBranch(
   const guess = (): Promise<string | undefined> =>
     findBranchContainingCommit(services, refs, repository.head, trunk, isForStable)
   const whenDetached = async (): Promise<string | undefined> => {
-    // A pull request's run is on no branch, whatever ref the event carries. But some CI services report every build of
-    // the trunk as a pull request's while a pull request from the trunk is open.
+    // A pull request's run is on no branch, whatever ref the event carries. But while a pull request from the trunk is
+    // open, some CI services report the trunk's own builds as that pull request's.
     if (ci.pullRequest) return ci.isBranchAHint && !isForPullRequest ? guess() : undefined
     if (ci.branch === undefined) return guess()
     if (!ci.isBranchAHint) return ci.branch
-    // CI may name a branch that releases no stables, but was pushed only to start the stable of another branch.
+    // CI's branch may only have triggered this run, and a branch that releases no stables cannot be a stable's.
     const fits =
       !isForStable || ci.branch === trunk || getBranchRole(ci.branch, trunk, getBranchSettings(services)).line
     return fits && (await hasCommitOnBranch(services, refs, ci.branch, repository.head))
@@ -55,7 +55,7 @@ export async function findCurrentBranch(
   return { remote: remote?.name, trunk, branch, tip, isCommitChosen: !!ci.isCi || !repository.branch }
 }
 
-/** A preview is finished on its own channel, whichever other branches have come to hold its commit. */
+/** Tests whether a branch's channel has a preview on `head`. An unfinished preview must stay on its channel. */
 function createPreviewChannelTest(
   { project }: Services,
   { tags }: RemoteRefs,
@@ -66,9 +66,7 @@ function createPreviewChannelTest(
     project.packages.some((pkg) => filterPreviewsByChannel(tagsOf(pkg).previews, role, pkg.settings).length > 0)
 }
 
-/**
- * Of the release branches on the remote that contain the commit, returns the one that it was most likely released from.
- */
+/** Returns the remote's release branch that the commit was most likely released from. */
 export async function findBranchContainingCommit(
   services: Services,
   refs: RemoteRefs,

@@ -1,5 +1,3 @@
-// Finds the download URLs of the builds that are kept in git.
-
 import type { Services } from '../connect/services.ts'
 import { toBuildFileName } from '../git/builds.ts'
 import type { InstallableGitBuild } from '../notes/install-from-git.ts'
@@ -9,7 +7,7 @@ import type { PinnedDependency } from '../plan/versions/workspace-ranges.ts'
 import { readClaims } from './records.ts'
 import type { RemoteSnapshot } from './remote.ts'
 
-/** The result leaves out each release that has no build in git. */
+/** Finds the download URLs of builds that are kept in git. A release that has no such build is left out. */
 export async function findBuildUrls(
   services: Services,
   { refs, tagsOf, builds }: RemoteSnapshot,
@@ -36,20 +34,14 @@ export async function findBuildUrls(
     forge.learnPublicAddress?.().catch(() => {}),
   ])
   const toBuildUrl = (pin: PinnedDependency): string => {
-    // The commit that the version tag names is preferred, since a git host's rules can protect a tag but not the
-    // build's ref.
+    // The build commit in the version tag's message wins, since a git host can protect a tag but not the build's ref.
     const commit = claims.get(findTagName(pin))?.build ?? builds.get(pin.name)?.get(pin.version)
     return `${forge.links.raw}/${commit}/${toBuildFileName(pin.name, pin.version)}`
   }
   return new Map(
-    wanted.map(({ release, own, pins }) => [
-      release,
-      {
-        name: own.name,
-        version: own.version,
-        url: toBuildUrl(own),
-        workspaceDependencies: pins.map((pin) => ({ ...pin, url: toBuildUrl(pin) })),
-      },
-    ]),
+    wanted.map(({ release, own, pins }) => {
+      const workspaceDependencies = pins.map((pin) => ({ ...pin, url: toBuildUrl(pin) }))
+      return [release, { name: own.name, version: own.version, url: toBuildUrl(own), workspaceDependencies }]
+    }),
   )
 }

@@ -1,4 +1,4 @@
-// Reads hand-written changelogs from git and never from disk, so that a release that is finished later gets its own lines.
+// Changelogs are read from git and never from disk, so that a release that is finished later still gets its own lines.
 
 import { isUtf8 } from 'node:buffer'
 import { posix } from 'node:path'
@@ -21,20 +21,14 @@ import { getOrCreate } from '../primitives/collections.ts'
 import type { Package } from '../project/project.ts'
 
 const DEFAULT_CHANGELOG_FILE = 'CHANGELOG.md'
-/**
- * Edits are limited because each is a whole copy of the file in memory. Older lines are credited to the oldest edit
- * that was read.
- */
+/** Each edit is a whole copy of the file in memory. Older lines are credited to the oldest edit that was read. */
 const MAX_EDITS_READ = 200
 
 /** The part of one package's history whose changelog lines are wanted. */
 interface ChangelogRange {
   pkg: Package
   start: LastStableAndTags
-  /**
-   * The released stables, lowest first, each of which gets the lines that it shipped. The list is empty unless all of
-   * history is read.
-   */
+  /** The released stables, lowest first, each to get the lines that it shipped. Empty unless all history is read. */
   stables: LastStableAndTags['tags']['stables']
 }
 
@@ -93,7 +87,7 @@ export async function readHandWrittenChangelogs(
       const addingCommits = findCommitsAddingEntries(edits, graph, read)
       const steps = ends.map(({ tag, name }, index) => {
         const next = ends[index + 1]
-        // A version that another branch has released is not this branch's next.
+        // A heading for a version that another branch has released does not name this branch's next version.
         const isUpcoming = (version: SemVer): boolean =>
           version.compare(tag?.version ?? '0.0.0') > 0 &&
           !start.tags.stables.some((one) => one.version.compare(version) === 0 && !graph.has(one.commit))
@@ -130,10 +124,7 @@ function listEditsAcrossRenames(
   return { edits, formerPath: paths.at(-1) ?? file }
 }
 
-/**
- * Maps each changelog entry to the newest commit that added it. A merge repeats what it brings in, so it counts only if
- * no other commit added the entry.
- */
+/** Maps each entry to the newest commit that added it. A merge repeats the entries it brings in, so it ranks last. */
 function findCommitsAddingEntries(
   edits: readonly ChangelogEdit[],
   graph: CommitGraph,

@@ -31,14 +31,15 @@ export async function readCommitOwnership(
   const usesCatalog = project.packages.some(({ fromCatalog }) => fromCatalog.length > 0)
   const catalogFiles = new Set(usesCatalog ? CATALOG_FILES.map((file) => posix.join(project.root.folder, file)) : [])
   const isCatalog = ({ path }: FileChange): boolean => catalogFiles.has(path)
-  const isDeparture = ({ path, after }: FileChange): boolean => !after && path.endsWith('/package.json')
+  const isDeletedManifest = ({ path, after }: FileChange): boolean => !after && path.endsWith('/package.json')
   const isRootManifest = ({ path }: FileChange): boolean => path === project.root.file && project.members.length > 0
   const untaggedByFile = new Map(untagged.flatMap((pkg) => (pkg.isMember ? [[pkg.file, pkg] as const] : [])))
 
   const relevantChanges = [...changes.values()]
     .flat()
     .filter(
-      (change) => isCatalog(change) || isDeparture(change) || isRootManifest(change) || untaggedByFile.has(change.path),
+      (change) =>
+        isCatalog(change) || isDeletedManifest(change) || isRootManifest(change) || untaggedByFile.has(change.path),
     )
   const blobs = await readBlobs(git, [
     ...new Set(relevantChanges.flatMap(({ before, after }) => [before ?? [], after ?? []].flat())),
@@ -54,7 +55,7 @@ export async function readCommitOwnership(
   const isBesideMember = (folder: string): boolean =>
     project.members.some((member) => posix.dirname(member.folder) === posix.dirname(folder))
 
-  const footprints: CommitFileChanges[] = []
+  const commitChanges: CommitFileChanges[] = []
   for (const sha of shas) {
     const files = changes.get(sha) ?? []
     const catalogEntries: string[] = []
@@ -63,29 +64,28 @@ export async function readCommitOwnership(
       catalogEntries.push(...[...current.keys()].filter((key) => old.get(key) !== current.get(key)))
     }
     const departures = files
-      .filter(isDeparture)
+      .filter(isDeletedManifest)
       .map(({ path, before }) => ({ folder: posix.dirname(path), name: getName(before) }))
-      // A deleted package.json that fits neither test was a fixture or an example, and belongs to the package around
-      // it.
+      // Without a member's name or a folder beside a member, the package.json was only a fixture or an example.
       .filter(({ folder, name }) => names.has(name ?? '') || isBesideMember(folder))
-    // The root's package.json is not deleted when its package moves into the workspace, so a change of its name counts
-    // as the move.
+    // When the root package becomes a member, the root's package.json stays, so its change of name shows the move.
     for (const { before, after } of files.filter(isRootManifest)) {
       const name = getPublicName(before)
       if (name && names.has(name) && name !== getPublicName(after))
         departures.push({ folder: project.root.folder, name })
     }
-    footprints.push({ sha, paths: files.map(({ path }) => path), departures, catalogEntries })
+    commitChanges.push({ sha, paths: files.map(({ path }) => path), departures, catalogEntries })
   }
 
   const formerNames = new Map<Package, string[]>()
   for (const { path, before } of relevantChanges) {
-    const [pkg, name] = [untaggedByFile.get(path), getName(before)]
+    const pkg = untaggedByFile.get(path)
+    const name = getName(before)
     if (pkg && name && name !== pkg.name) getOrCreate(formerNames, pkg, () => []).push(name)
   }
   return {
-    assign: (scopeOf) => assignCommitsToPackages(footprints, project, scopeOf),
+    assign: (scopeOf) => assignCommitsToPackages(commitChanges, project, scopeOf),
     formerNames,
-    findBundled: () => findPossiblyBundledMembers(footprints, project),
+    findBundled: () => findPossiblyBundledMembers(commitChanges, project),
   }
 }

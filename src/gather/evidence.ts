@@ -8,8 +8,7 @@ import type { RecordRefs } from '../git/records.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import type { VersionLine } from '../plan/history/version-branches.ts'
-import type { PackageTags, VersionTag } from '../plan/history/version-tags.ts'
-import { listStableAndPreviewTags } from '../plan/history/version-tags.ts'
+import { listStableAndPreviewTags, type PackageTags, type VersionTag } from '../plan/history/version-tags.ts'
 import { formatPackageSpec, type OpenRelease, type VersionEvidence } from '../plan/state/version-state.ts'
 import { mapConcurrently } from '../primitives/tasks.ts'
 import type { Package } from '../project/project.ts'
@@ -30,7 +29,7 @@ export interface EvidenceSources {
   drafts?: ReadonlyMap<string, StagedDraft>
   /** The forge is undefined if no release page is to be read. */
   forge?: Forge | undefined
-  /** Narrows the versions that the registry is asked about. */
+  /** An unfinished release whose tag fails this test is left out, which saves requests to the registry. */
   isWanted?: (tag: VersionTag) => boolean
 }
 
@@ -49,12 +48,8 @@ export async function readEvidence(services: Services, sources: EvidenceSources)
     yanks: findYankedVersions(refs.records, packages, tagsOf),
   }
   const recorded = listRecordedReleases(records, sources)
-  const { inferred, yankedByNotice } = await inferUnrecordedReleases(
-    services,
-    sources,
-    { ...known, open: new Map() },
-    recorded,
-  )
+  const soFar = { ...known, open: new Map() }
+  const { inferred, yankedByNotice } = await inferUnrecordedReleases(services, sources, soFar, recorded)
   const wanted = [...recorded, ...inferred].filter(({ tag }) => isWanted(tag))
   const open = await mapConcurrently(wanted, 16, async (release) => {
     const { pkg, tag, entry } = release
@@ -66,7 +61,8 @@ export async function readEvidence(services: Services, sources: EvidenceSources)
     return [formatPackageSpec(pkg, tag.version), { ...release, unlistedReport }] as const
   })
   const yanks = new Set([...known.yanks, ...yankedByNotice])
-  const [builds, holds] = [listBuildsInGit(refs.records), listChannelHolds(refs.records)]
+  const builds = listBuildsInGit(refs.records)
+  const holds = listChannelHolds(refs.records)
   return { ...known, open: new Map(open), yanks, builds, holds, records, recordRefs: refs.records }
 }
 

@@ -70,8 +70,8 @@ export async function readHistory(
     mayStart(tag) &&
     (!evidence ||
       (hasOwnNotes(evidence, pkg, tag.version.version) && isReleasedState(plannedState(pkg, tag.version.version))))
-  const floors = packages.map((pkg) => tagsOf(pkg).stables.find((tag) => startsNotes(pkg, tag)))
-  const recent = await readRecentCommits(git, head, packages.map(tagsOf), floors)
+  const highestStables = packages.map((pkg) => tagsOf(pkg).stables.find((tag) => startsNotes(pkg, tag)))
+  const recent = await readRecentCommits(git, head, packages.map(tagsOf), highestStables)
   const graph = new CommitGraph(recent?.map(({ ancestry }) => ancestry) ?? (await readAncestry(git, head)))
 
   const starts = new Map(packages.map((pkg) => [pkg, findLastStableAndTags(pkg, tagsOf(pkg), graph, mayStart)]))
@@ -84,7 +84,7 @@ export async function readHistory(
   const released = [...new Set(bases.flatMap((base) => base ?? []))]
   const unreleased = graph.listCommitsAfter(bases)
   const untagged = packages.filter((pkg) => tagsOf(pkg).stables.length === 0)
-  // A commit whose cherry-picked copy is already released can only have come in by a merge.
+  // An unreleased commit can have an already released cherry-picked copy only if a merge brought the commit in.
   const mayHaveCopies = !recent && unreleased.some((sha) => graph.listParents(sha).length > 1)
   const [rawCommits, ownership, copies] = await Promise.all([
     recent ?? readCommits(git, [...new Set([...unreleased, ...released])]),
@@ -98,22 +98,18 @@ export async function readHistory(
   const parsed = new Map(rawCommits.map((raw) => [raw.sha, parseCommit(raw, raw.ancestry.length > 2)]))
   const commits = attachMergeDetails(await applyAmendingCommits(checkout, parsed, graph, unreleased), graph, head)
   const truncated = rawCommits.filter(({ isTruncated }) => isTruncated).map(({ sha }) => shortenSha(sha))
-  if (truncated.length > 0)
-    warn(
-      context,
-      createProblem(
-        'commit_message_too_long',
-        `Only the first 1 MiB was read of the message of ${formatShortList(truncated)}.`,
-      ),
-    )
+  if (truncated.length > 0) {
+    const summary = `Only the first 1 MiB was read of the message of ${formatShortList(truncated)}.`
+    warn(context, createProblem('commit_message_too_long', summary))
+  }
 
   const picks = parseCherryPicks(copies)
   const owned = ownership?.assign((sha) => commits.get(sha)?.header?.scope)
   const changelogRanges = [...starts, ...notesStarts].flatMap(([pkg, start], index) => {
     if (pkg.settings.preset !== 'changelog' || (index >= starts.size && start === starts.get(pkg))) return []
-    const isOut = ({ commit, version }: VersionTag): boolean =>
+    const isReleased = ({ commit, version }: VersionTag): boolean =>
       since === 'beginning' && graph.has(commit) && isReleasedState(plannedState(pkg, version.version))
-    return [{ pkg, start, stables: start.tags.stables.filter(isOut).reverse() }]
+    return [{ pkg, start, stables: start.tags.stables.filter(isReleased).reverse() }]
   })
   const changelogs =
     changelogRanges.length > 0
@@ -127,7 +123,7 @@ export async function readHistory(
     const hasCopy = makeReleasedCopyTest(picks, graph, start.lastStable?.commit)
     const changelog = changelogs?.get(start)
     const touching = owned?.get(pkg) ?? unreleased
-    // A product's changelog is at the root, where a commit touches no member.
+    // Members that share a version tag share the root's changelog, so a commit to it may touch no member's folder.
     const shas = changelog
       ? graph.sortNewestFirst(new Set([...touching, ...changelog.lines.map(({ sha }) => sha)]))
       : touching
@@ -153,10 +149,10 @@ export async function readHistory(
     origins: new Map(),
     findBundled: ownership?.findBundled,
   }
-  const doubted = findTagsWhoseOriginMatters(history)
-  if (doubted.length === 0) return history
+  const doubtfulTags = findTagsWhoseOriginMatters(history)
+  if (doubtfulTags.length === 0) return history
   await options.fetching
-  return { ...history, origins: await readTagOrigins(checkout, tags, doubted) }
+  return { ...history, origins: await readTagOrigins(checkout, tags, doubtfulTags) }
 }
 
 /** The returned function gives a package's last stable, and its stable on HEAD if it has one. */
@@ -171,9 +167,7 @@ export function createLastStablesLookup({
   ]
 }
 
-/**
- * History is first read as if every version tag were published. It is read again only if the evidence says otherwise.
- */
+/** History is first read as if every version tag were published, and read again if the evidence says otherwise. */
 export async function correctHistoryByEvidence(
   checkout: Checkout,
   historyByTags: ProjectHistory,
@@ -210,14 +204,14 @@ async function readRecentCommits(
   tags: PackageTags[],
   highest: (VersionTag | undefined)[],
 ): Promise<RawCommit[] | undefined> {
-  const [floor, ...otherFloors] = new Set(highest.map((tag) => tag?.commit))
-  // A tag in another format counts only depending on where the package's own tags are, which takes all of history.
-  if (otherFloors.length > 0 || highest.some((tag) => tag && tag.source !== 'own')) return undefined
-  const commits = await readCommitsDownToFloor(git, head, floor)
-  if (!floor) return commits
+  const [base, ...otherBases] = new Set(highest.map((tag) => tag?.commit))
+  // Whether a tag in a guessed format counts depends on where the package's own tags are, so all history is needed.
+  if (otherBases.length > 0 || highest.some((tag) => tag && tag.source !== 'own')) return undefined
+  const commits = await readCommitsDownToFloor(git, head, base)
+  if (!base) return commits
   const known = new Set(commits.map(({ sha }) => sha))
   const isClosed = commits.every(
-    ({ sha, ancestry }) => sha === floor || (ancestry.length > 1 && ancestry.every((one) => known.has(one))),
+    ({ sha, ancestry }) => sha === base || (ancestry.length > 1 && ancestry.every((one) => known.has(one))),
   )
   const hasMarkers = tags.every(({ markers }) => markers.every(({ commit }) => known.has(commit)))
   const isRevert = (message: string): boolean =>
@@ -228,5 +222,5 @@ async function readRecentCommits(
     const named = parseRevertedShas(message)
     return named.length === 0 || !isRevert(message) || named.every(isKnown)
   })
-  return known.has(floor) && isClosed && hasMarkers && hasTargets ? commits : undefined
+  return known.has(base) && isClosed && hasMarkers && hasTargets ? commits : undefined
 }

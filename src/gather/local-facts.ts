@@ -74,10 +74,7 @@ async function guessDetachedHeadBranch(checkout: Checkout): Promise<string | und
   return rankReleaseBranches(branches, trunk, getBranchSettings(checkout))[0]?.name
 }
 
-/**
- * Git is asked for the trunk only if the branch is named like a version branch, since a trunk named `v2` is still the
- * trunk.
- */
+/** A branch named like a version branch, such as `v2`, may be the trunk. Only then is git asked for the trunk. */
 async function findLocalBranchRole(checkout: Checkout, branch: string | undefined): Promise<BranchRole> {
   const settings = getBranchSettings(checkout)
   const role = getBranchRole(branch, getDeclaredTrunk(checkout), settings)

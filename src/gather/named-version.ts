@@ -15,10 +15,7 @@ interface NamedVersion {
   packages: Package[]
 }
 
-/**
- * `text` is a version, a version tag or `name@version`. In a monorepo, a version alone needs `--package` unless the
- * members share its tag.
- */
+/** `text` is a version, a version tag or `name@version`. In a monorepo it must tell which version tag is meant. */
 export function findNamedVersion(project: Project, tagsOf: (pkg: Package) => PackageTags, text: string): NamedVersion {
   const { chosen, packages, members } = project
   const candidates = listSelectedPackages(project)

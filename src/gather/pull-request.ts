@@ -29,10 +29,7 @@ export function getNamedPullRequest({ ci }: Services, number: number | undefined
   return number === undefined || number === ci.pullRequest?.number ? ci.pullRequest : { number }
 }
 
-/**
- * Asks the git host for the open pull request from this branch. With `ownOnly`, forks are not searched, since a fork's
- * branch that is named like our trunk says nothing about ours.
- */
+/** With `ownOnly`, forks are not searched: a fork's branch that is named like our trunk says nothing about ours. */
 export async function fetchOpenPullRequest(
   services: Services,
   branch: string | undefined,
@@ -60,10 +57,7 @@ export async function fetchOpenPullRequest(
   })
 }
 
-/**
- * Returns the pull request that `number` or CI names, or else this branch's. It serves commands that do not list the
- * remote's refs.
- */
+/** Returns the pull request that `number` or CI names, or else this branch's, without listing the remote's refs. */
 export async function findCurrentPullRequest(
   services: Services,
   number?: number,
@@ -105,14 +99,12 @@ export function noOpenPullRequestProblem(
 ): Problem {
   if (closed) {
     const fix = 'Use preview-or-pr, which cleans up on this event, or pass --no-pr to preview.'
-    return createProblem('pr_release_without_open_pr', `Pull request #${closed.number} is closed.`, fix, {
-      number: closed.number,
-    })
+    const { number } = closed
+    return createProblem('pr_release_without_open_pr', `Pull request #${number} is closed.`, fix, { number })
   }
   const summary = forge
     ? `${branch ? `The branch ${branch}` : 'This commit'} has no open pull request.`
     : `CI names no pull request, and ${UNKNOWN_FORGE_MESSAGE.summary} to ask.`
-  return createProblem('pr_release_without_open_pr', summary, 'Open one, or name it:  dripip pr --number <number>', {
-    branch,
-  })
+  const fix = 'Open one, or name it:  dripip pr --number <number>'
+  return createProblem('pr_release_without_open_pr', summary, fix, { branch })
 }

@@ -1,5 +1,4 @@
-// Reads the records of unfinished releases, and what dripip wrote in its version tags. With no open record, the remote
-// is not called.
+// Reads the records of unfinished releases, and what dripip wrote in its version tags.
 
 import type { Services } from '../connect/services.ts'
 import { runWithRetries } from '../context/retry.ts'
@@ -28,9 +27,7 @@ export interface OpenRecord extends ReleaseRecord {
 
 const objectTextCache = new WeakMap<Services['git'], Map<string, string>>()
 
-/**
- * Returns the text of each git object by its id. Objects that the checkout lacks are fetched without creating a ref.
- */
+/** Returns the text of each git object by its id. Objects that the checkout lacks are fetched, and get no ref. */
 export async function readRemoteObjects(
   { context, git, remote }: Services,
   ids: string[],
@@ -68,20 +65,21 @@ export async function readClaims(
   return claims
 }
 
+/** With no open record, this makes no call to the remote. */
 export async function readOpenRecords(services: Services, refs: RemoteRefs): Promise<OpenRecord[]> {
   const open = new Map(listUnclosedRecordRefs(refs.records, OPEN_RECORD_PREFIX))
   const texts = await readRemoteObjects(services, [...open.values()])
   const parsed = [...open].map(([ref, object]) => ({
     ref,
     object,
-    said: parseRecord(extractObjectMessage(texts.get(object) ?? '')),
+    content: parseRecord(extractObjectMessage(texts.get(object) ?? '')),
   }))
-  const named = parsed.flatMap(({ said: content }) =>
+  const named = parsed.flatMap(({ content }) =>
     typeof content === 'string' ? [] : content.releases.map(({ tag }) => tag),
   )
   const claims = await readClaims(services, refs, named)
   const records: OpenRecord[] = []
-  for (const { ref, object, said: content } of parsed) {
+  for (const { ref, object, content } of parsed) {
     const { branch, releases: all = [] } = typeof content === 'string' ? { branch: undefined } : content
     const confirmed = all.filter(({ tag }) => claims.get(tag)?.recordRef === ref)
     const strays = all.filter((entry) => !confirmed.includes(entry))
@@ -122,7 +120,6 @@ function faultyRecordWarning(
     content === 'damaged'
       ? `The record ${ref} on ${remote?.name} is damaged, so only its tags are believed.`
       : `The record ${ref} on ${remote?.name} names ${tags}, but no such tag belongs to it, so that is ignored.`
-  return createProblem('git_failed', summary, 'Nothing is lost. A release command repairs or removes the record.', {
-    ref,
-  })
+  const fix = 'Nothing is lost. A release command repairs or removes the record.'
+  return createProblem('git_failed', summary, fix, { ref })
 }

@@ -1,7 +1,6 @@
 import { getBranchSettings, isMonorepo } from '../connect/checkout.ts'
 import { ignoreMissingNpmCredentials } from '../connect/registries.ts'
-import type { Services } from '../connect/services.ts'
-import { getForgeIfAuthenticated } from '../connect/services.ts'
+import { getForgeIfAuthenticated, type Services } from '../connect/services.ts'
 import { warn } from '../context/context.ts'
 import { runWithRetries } from '../context/retry.ts'
 import { toBranchRef } from '../git/git.ts'
@@ -35,7 +34,7 @@ import { liftUndoneYanks } from './yanks.ts'
 
 export type ReleaseCommand = 'stable' | 'preview' | 'pr' | 'preview-or-pr'
 
-/** The mode `pack` stops once the tarballs are made, and `deliver` takes them from a parcel instead of packing. */
+/** The mode `pack` stops once the tarballs are in a folder, and `deliver` publishes from such a folder. */
 export type ReleaseMode = 'release' | 'pack' | 'deliver'
 
 /** Everything that was read to plan one release command. */
@@ -131,10 +130,8 @@ export async function gatherReleaseFacts(
   ])
   if (commit !== repository.head && !packedNames && !historyByTags.graph.has(commit)) {
     const summary = `This checkout does not hold the pull request's head, ${shortenSha(commit)}, so other code goes out under its version.`
-    warn(
-      context,
-      createProblem('pr_head_not_checked_out', summary, 'Check out the pull request, or use the pull_request event.'),
-    )
+    const fix = 'Check out the pull request, or use the pull_request event.'
+    warn(context, createProblem('pr_head_not_checked_out', summary, fix))
   }
   const flags = {
     releaseAs: options.releaseAs?.replace(/^v/, ''),

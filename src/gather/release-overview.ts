@@ -1,5 +1,4 @@
-import type { Services } from '../connect/services.ts'
-import { getForgeIfAuthenticated } from '../connect/services.ts'
+import { getForgeIfAuthenticated, type Services } from '../connect/services.ts'
 import { runWithRetries } from '../context/retry.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import { groupTagsByPackage } from '../plan/history/version-tags.ts'

@@ -86,10 +86,7 @@ async function addRemoteStates(local: LocalFacts): Promise<LocalFacts> {
   return { ...local, facts: { ...facts, ...evidence, history }, pkgHistories }
 }
 
-/**
- * Returns the local tags, plus the unfetched tags of local commits, minus dripip's version tags that the remote has
- * deleted.
- */
+/** Adds the remote's tags of local commits to the local tags, and drops dripip's tags that the remote has deleted. */
 async function reconcileTags(
   services: Services,
   { checkout, facts }: LocalFacts,

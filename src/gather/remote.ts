@@ -18,10 +18,7 @@ export interface RemoteSnapshot {
   position: BranchPosition
 }
 
-/**
- * The commit that is being released, and the refs on which later commits would arrive. The first ref that exists is
- * used.
- */
+/** The commit being released, and the refs where later commits would arrive. The first that exists is used. */
 interface WatchedCommit {
   commit: string
   refs: string[]
@@ -55,7 +52,7 @@ export async function fetchVersionTags(
   const released = new Set(ours.map(({ commit }) => commit))
   const differing = [...refs.tags].filter(([name, { object }]) => localTags.get(name)?.object !== object)
   if (!differing.some(([, { commit }]) => released.has(commit))) return
-  // A local tag that is on no released commit belongs to the user, so we do not overwrite it.
+  // A differing local tag is overwritten only if the remote has it on a released commit. Others are the user's own.
   const spared = differing.filter(([name, { commit }]) => localTags.has(name) && !released.has(commit))
   await remote?.fetch(['+refs/tags/*:refs/tags/*', ...spared.map(([name]) => `^${toTagRef(name)}`)]).catch(() => {})
 }
@@ -73,7 +70,7 @@ export class RemoteWatcher {
     this.#watch = watch
   }
 
-  /** The position is that of the most recent snapshot. */
+  /** Where the released commit was on its branch at the most recent snapshot. */
   get position(): BranchPosition {
     return this.#known.position
   }
@@ -93,9 +90,10 @@ export class RemoteWatcher {
     const ref = this.#watch.refs.find((candidate) => refs.tips.has(candidate))
     const tip = ref && refs.tips.get(ref)
     if (ref && tip && tip !== this.#known.tip) this.#known = { tip, position: await this.#findPosition(ref, tip) }
-    const sorted = computeOnce(() => groupTagsByPackage(refs.tags, services.project.packages))
-    const [builds, holds] = [listBuildsInGit(refs.records), listChannelHolds(refs.records)]
-    return { refs, tagsOf: (pkg) => sorted()(pkg), builds, holds, position: this.#known.position }
+    const groupTags = computeOnce(() => groupTagsByPackage(refs.tags, services.project.packages))
+    const builds = listBuildsInGit(refs.records)
+    const holds = listChannelHolds(refs.records)
+    return { refs, tagsOf: (pkg) => groupTags()(pkg), builds, holds, position: this.#known.position }
   }
 
   async #findPosition(ref: string, tip: string): Promise<BranchPosition> {

@@ -5,7 +5,6 @@ import { readStagedDraftMetadata, type StagedDraftMetadata } from '../notes/stag
 export interface StagedDraft {
   page: ReleasePage
   record: StagedDraftMetadata
-  /** True if every asset has been uploaded to the draft. */
   hasAllAssets: boolean
 }
 

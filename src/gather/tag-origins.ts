@@ -1,5 +1,3 @@
-// Tells dripip's releases from those of other tools, by git alone.
-
 import type { Checkout } from '../connect/checkout.ts'
 import { readBlobs } from '../git/history.ts'
 import { extractObjectMessage } from '../git/objects.ts'

@@ -10,8 +10,8 @@ import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
 import { readClaims } from './records.ts'
 
 /**
- * When the registry lacks the last stable, its tag may belong to another package. This reads what settles that: which
- * tags dripip pushed, and which other package.json files dripip releases. Otherwise it starts no git process.
+ * If the registry lacks a last stable, that tag may be another package's. Only then does this ask git which tags dripip
+ * pushed (`claimedTags`), and which other package.json files dripip releases (`neighbours`).
  */
 export async function readTagOwnershipFacts(
   services: Services,

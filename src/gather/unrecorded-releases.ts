@@ -31,7 +31,8 @@ interface PossiblyUnfinishedTags {
   drafted: VersionTag[]
   /** For each last stable, the stables from it downwards that the registry does not list. */
   unlisted: VersionTag[][]
-  oddlyPointed: VersionTag[]
+  /** The published stables whose pointers are not where a finished release leaves them. */
+  mispointed: VersionTag[]
 }
 
 /** `yankedByNotice` lists the versions whose release page says that they are yanked. */
@@ -46,36 +47,31 @@ export async function inferUnrecordedReleases(
     ...recorded.flatMap(({ tag, entry }) => (entry.left.includes('announce') ? tag.name : [])),
     ...(sources.drafts?.keys() ?? []),
   ])
-  const suspects = sources.packages.map((pkg) => findPossiblyUnfinishedTags(pkg, sources, evidence, unposted))
-  const tags = suspects.flatMap(({ drafted, unlisted, oddlyPointed }) => [drafted, ...unlisted, oddlyPointed].flat())
+  const candidates = sources.packages.map((pkg) => findPossiblyUnfinishedTags(pkg, sources, evidence, unposted))
+  const tags = candidates.flatMap(({ drafted, unlisted, mispointed }) => [drafted, ...unlisted, mispointed].flat())
   const names = tags.map(({ name }) => name)
   const claims = await readClaims(services, refs, names)
   const isUnrecorded = ({ name }: VersionTag): boolean => !claims.get(name)?.recordRef
-  const [inferred, yankedByNotice] = [new Map<string, OpenRelease>(), [] as string[]]
+  const inferred = new Map<string, OpenRelease>()
+  const yankedByNotice: string[] = []
   const pages = new Map<string, Promise<ReleasePage | 'unknown' | undefined> | undefined>()
 
-  for (const { pkg, drafted, unlisted, oddlyPointed } of suspects) {
+  for (const { pkg, drafted, unlisted, mispointed } of candidates) {
     const add = (tag: VersionTag, upload: RecordEntry['upload'], changes: Partial<RecordEntry> = {}): void => {
       const entry = { ...inferRecordEntry(pkg, tag, upload, claims.get(tag.name)?.date ?? evidence.now), ...changes }
-      getOrCreate(inferred, formatPackageSpec(pkg, tag.version), () => ({
-        pkg,
-        tag,
-        entry,
-        record: undefined,
-        unlistedReport: {},
-      }))
+      const release = { pkg, tag, entry, record: undefined, unlistedReport: {} }
+      getOrCreate(inferred, formatPackageSpec(pkg, tag.version), () => release)
     }
     for (const tag of drafted.filter(isUnrecorded)) add(tag, 'staged')
     for (const tag of unlisted.flatMap((stables) => stables.find(isUnrecorded) ?? [])) {
       const claim = claims.get(tag.name)
       const isOurs = claim && !(await services.registries.isUnreadable(pkg, metadataByName.get(pkg.name)))
       if (!isOurs && !isUploadExpected(pkg, tag, metadataByName)) continue
-      // The git tag `latest` moves after the upload. So a version that has it is being scanned, or its release skipped
-      // npm.
+      // The git tag `latest` moves after the upload, so an unlisted version with it is being scanned or skipped npm.
       if (refs.tags.get(`${pkg.namespace}latest`)?.commit !== tag.commit) add(tag, 'pending', { left: [] })
       else if (claim && !isOverADayOld(claim.date.toISOString(), evidence.now)) add(tag, 'uploaded', { left: [] })
     }
-    for (const tag of oddlyPointed.filter((one) => claims.has(one.name) && isUnrecorded(one))) {
+    for (const tag of mispointed.filter((one) => claims.has(one.name) && isUnrecorded(one))) {
       const page = await getOrCreate(pages, tag.name, () =>
         forge?.pages.findPublished(tag.name).catch(() => 'unknown' as const),
       )
@@ -83,7 +79,7 @@ export async function inferUnrecordedReleases(
       const hasLatest = tag !== sources.tagsOf(pkg).stables[0] && latest === tag.version.version
       if (page === 'unknown') continue
       if (page && hasYankNotice(page.body, pkg.name, tag)) yankedByNotice.push(formatPackageSpec(pkg, tag.version))
-      // A stable that has a release page is finished. Its run was only not allowed to move the pointer.
+      // A stable with a release page is finished, even if its run lacked the right to move the pointer.
       if (!page && metadataByName.has(pkg.name) && (forge || !hasLatest)) add(tag, 'uploaded')
     }
   }
@@ -102,20 +98,17 @@ function findPossiblyUnfinishedTags(
   // A stable whose release page is not yet posted needs the stable below it, where its notes start.
   const belowUnposted = stables.filter((_, index) => unposted.has(stables[index - 1]?.name ?? ''))
   const tops = [stables[0], ...belowUnposted, ...(getLastStables?.(pkg) ?? [])].filter((tag) => tag !== undefined)
-  const isOut = ({ version: { version } }: VersionTag): boolean =>
+  const isPublished = ({ version: { version } }: VersionTag): boolean =>
     (metadata?.versions.has(version) ?? pkg.isPrivate) && getVersionState(evidence, pkg, version) === 'published'
   return {
     pkg,
     drafted: metadata && drafts?.size ? [...stables, ...previews].filter(({ name }) => drafts.has(name)) : [],
     unlisted: metadata ? tops.map((top) => listTopStablesMissingFromRegistry(top, stables, metadata)) : [],
-    oddlyPointed: findStablesWithUnexpectedPointers(pkg, stables.filter(isOut), line, refs.tags, metadata),
+    mispointed: findStablesWithUnexpectedPointers(pkg, stables.filter(isPublished), line, refs.tags, metadata),
   }
 }
 
-/**
- * A product's old version tag seems to cover all its members, so those that joined or became public later are dropped
- * here.
- */
+/** A shared version tag seems to cover every member, even those that joined or became public after it was made. */
 async function dropMembersThatJoinedLater(
   { git }: Services,
   all: OpenRelease[],

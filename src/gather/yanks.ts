@@ -4,8 +4,7 @@ import { findHoldRefs } from '../git/channel-holds.ts'
 import { extractObjectMessage } from '../git/objects.ts'
 import { listUnclosedRecordRefs, type RecordRefs, YANK_RECORD_PREFIX } from '../git/records.ts'
 import { hasYankNotice } from '../notes/yank-notice.ts'
-import type { VersionTag } from '../plan/history/version-tags.ts'
-import { listStableAndPreviewTags } from '../plan/history/version-tags.ts'
+import { listStableAndPreviewTags, type VersionTag } from '../plan/history/version-tags.ts'
 import { parseYankMarks, type YankRecord } from '../plan/state/record.ts'
 import { formatPackageSpec, getVersionState } from '../plan/state/version-state.ts'
 import { getOrCreate } from '../primitives/collections.ts'
@@ -14,10 +13,7 @@ import type { EvidenceSources, EvidenceWithRecords } from './evidence.ts'
 import { readRemoteObjects } from './records.ts'
 import type { RemoteSnapshot } from './remote.ts'
 
-/**
- * Returns the two refs that can record a yank of this version: one for its whole version tag, and one for this member
- * alone.
- */
+/** Two refs can record a yank of a version: one for its whole version tag, and one for this member alone. */
 export function getYankRefNames(pkg: Package, tag: VersionTag): [string, string] {
   return [YANK_RECORD_PREFIX + tag.name, YANK_RECORD_PREFIX + formatPackageSpec(pkg, tag.version)]
 }
@@ -36,10 +32,7 @@ export function findYankedVersions(
   return new Set(live.size > 0 ? packages.flatMap(listYanked) : [])
 }
 
-/**
- * An older dripip wrote no ref for a yank. If the version is not deprecated, only the notice on its release page shows
- * the yank.
- */
+/** An older dripip wrote no ref for a yank, so a notice on the release page may be the only sign of one. */
 export function createYankNoticeReader(forge: Forge | undefined): (pkg: Package, tag: VersionTag) => Promise<boolean> {
   const bodies = new Map<string, Promise<string>>()
   const read = async (name: string) => (await forge?.pages.findPublished(name).catch(() => undefined))?.body ?? ''
@@ -69,7 +62,8 @@ export async function liftUndoneYanks(
 ): Promise<{ evidence: EvidenceWithRecords; lifted: string[] }> {
   const { project, repository } = services
   const yanks = new Set(evidence.yanks)
-  const [lifted, stillYanked] = [new Set<string>(), new Set<string>()]
+  const lifted = new Set<string>()
+  const stillYanked = new Set<string>()
   for (const pkg of yanks.size > 0 ? project.packages : []) {
     for (const tag of listStableAndPreviewTags(tagsOf(pkg)).filter(({ commit }) => commit === repository.head)) {
       const { version } = tag.version
@@ -94,10 +88,7 @@ export async function liftUndoneYanks(
   return { evidence: { ...evidence, yanks }, lifted: [...lifted].filter((ref) => !stillYanked.has(ref)) }
 }
 
-/**
- * Lists the yank and hold refs whose version tags are gone. A yank that is named `member@version` belongs to any tag of
- * that version.
- */
+/** A ref is stale once its version tag is gone. A yank named `member@version` belongs to any tag of that version. */
 export function findStaleYankAndHoldRefs(
   { project }: Services,
   { refs, tagsOf }: Pick<RemoteSnapshot, 'refs' | 'tagsOf'>,

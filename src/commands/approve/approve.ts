@@ -26,7 +26,7 @@ export function approve(options: ApproveOptions): Promise<Approval | Exception> 
     const { candidates, untaggedProblems, overview } = await runWithProgress(context, 'Find what is staged', () =>
       findStagedVersions(services),
     )
-    const { sound: accepted, refusals } = await reviewCandidates(services, candidates, overview.evidence)
+    const { accepted, refusals } = await reviewCandidates(services, candidates, overview.evidence)
     const hasNothingOwn =
       candidates.length === 0 && listUnfinishedReleases(overview.evidence, overview.snapshot.tagsOf).length === 0
     // A version that someone else staged must not keep the project's own versions from being approved.
@@ -38,11 +38,11 @@ export function approve(options: ApproveOptions): Promise<Approval | Exception> 
     const { approved, failures } = dryRun
       ? { approved: [], failures: [] }
       : await approveInDependencyOrder(services, candidates, accepted)
-    const passes = await finishApprovedReleases(overview, candidates, approved, dryRun)
+    const commitJobs = await finishApprovedReleases(overview, candidates, approved, dryRun)
     const releases = listReleaseItems(
-      passes.filter(({ jobs }) => jobs.some(dryRun ? hasPendingSteps : hasProgressOrFailure)),
+      commitJobs.filter(({ jobs }) => jobs.some(dryRun ? hasPendingSteps : hasProgressOrFailure)),
     )
-    const [first, ...rest] = [...refusals, ...failures, ...collectFailures(passes)]
+    const [first, ...rest] = [...refusals, ...failures, ...collectFailures(commitJobs)]
     return first
       ? createExceptionDocument([first, ...rest], context.warnings, releases)
       : createOkDocument(context, 'approve', { staged, releases, dryRun })
@@ -53,9 +53,10 @@ async function reviewCandidates(
   services: Services,
   candidates: readonly ApprovalCandidate[],
   evidence: VersionEvidence,
-): Promise<{ sound: Map<ApprovalCandidate, StagedVersion>; refusals: Problem[] }> {
-  const [accepted, refusals] = [new Map<ApprovalCandidate, StagedVersion>(), [] as Problem[]]
-  if (candidates.length === 0) return { sound: accepted, refusals }
+): Promise<{ accepted: Map<ApprovalCandidate, StagedVersion>; refusals: Problem[] }> {
+  const accepted = new Map<ApprovalCandidate, StagedVersion>()
+  const refusals: Problem[] = []
+  if (candidates.length === 0) return { accepted, refusals }
   const reviews = await runWithProgress(
     services.context,
     `Download and compare ${formatCount(candidates.length, 'version')}`,
@@ -70,16 +71,10 @@ async function reviewCandidates(
   )
   if (unrecorded.length > 0) {
     const summary = `There is no record of the hash of ${formatShortList(unrecorded)}, so only its tag and gitHead could be checked.`
-    warn(
-      services.context,
-      createProblem(
-        'awaiting_approval',
-        summary,
-        'The record is in its draft, which only a token that may write can read.',
-      ),
-    )
+    const fix = 'The record is in its draft, which only a token that may write can read.'
+    warn(services.context, createProblem('awaiting_approval', summary, fix))
   }
-  return { sound: accepted, refusals }
+  return { accepted, refusals }
 }
 
 async function confirmApproval(staged: StagedVersion[], options: ApproveOptions, refusals: Problem[]): Promise<void> {
@@ -93,7 +88,7 @@ async function confirmApproval(staged: StagedVersion[], options: ApproveOptions,
   failIfAny([createProblem('not_confirmed', summary, fix, { staged }), ...refusals])
 }
 
-/** A version is held back if one of its workspace dependencies was not approved. */
+/** A version is skipped if one of its workspace dependencies was not approved. */
 async function approveInDependencyOrder(
   services: Services,
   candidates: readonly ApprovalCandidate[],
@@ -101,18 +96,17 @@ async function approveInDependencyOrder(
 ): Promise<{ approved: ApprovalCandidate[]; failures: Problem[] }> {
   const getDependencyNames = makeTransitiveDependencyLookup(services.project.packages)
   const unapproved = candidates.filter((candidate) => !accepted.has(candidate))
-  const [approved, failures] = [[] as ApprovalCandidate[], [] as Problem[]]
+  const approved: ApprovalCandidate[] = []
+  const failures: Problem[] = []
   for (const candidate of accepted.keys()) {
     const { pkg, item } = candidate
     const label = `${item.name}@${item.version}`
     const blocker = unapproved.find((other) => other.pkg !== pkg && getDependencyNames(pkg).has(other.pkg.name))
     try {
-      if (blocker)
-        fail(
-          'sibling_not_published',
-          `${label} needs ${blocker.pkg.name}, which was not approved.`,
-          'Fix that, then run this again.',
-        )
+      if (blocker) {
+        const summary = `${label} needs ${blocker.pkg.name}, which was not approved.`
+        fail('sibling_not_published', summary, 'Fix that, then run this again.')
+      }
       await runWithProgress(services.context, `Approve ${label}`, () => approveCandidate(services, candidate))
       approved.push(candidate)
     } catch (error) {
@@ -123,9 +117,7 @@ async function approveInDependencyOrder(
   return { approved, failures }
 }
 
-/**
- * After an error we look again, since npm may have stored the approval, or a person may have approved on the website.
- */
+/** An error is checked against the registry: npm may have stored the approval, or a person approved on the web. */
 async function approveCandidate(
   { context, npm, registries }: Services,
   { pkg, item }: ApprovalCandidate,
@@ -134,8 +126,7 @@ async function approveCandidate(
     try {
       await approveStagedVersion(npm, await registries.resolve(pkg), item)
     } catch (error) {
-      // After a definite refusal, a version that is no longer staged may have been rejected, so the registry must list
-      // it.
+      // After a definite refusal, "no longer staged" may mean rejected, so the registry must list the version.
       const isApproved =
         error instanceof RetryableFailure
           ? registries.isStillStaged(pkg, item).then((isStaged) => !isStaged)

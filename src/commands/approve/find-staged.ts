@@ -11,7 +11,7 @@ import type { Package } from '../../project/project.ts'
 import type { Problem } from '../../public/problem.ts'
 import { type ApprovalCandidate, untrustedStageProblem } from './review.ts'
 
-export interface StagedVersionSearch {
+interface StagedVersionSearch {
   overview: ReleaseOverview
   /** The candidates are sorted with dependencies first, and then with lower versions first. */
   candidates: ApprovalCandidate[]

@@ -20,8 +20,8 @@ export async function finishApprovedReleases(
 ): Promise<CommitJobs[]> {
   const { services, snapshot } = overview
   const evidence = addApprovalsToEvidence(overview.evidence, candidates, approved)
-  const unsettled = warnOfUnpublishedStables(evidence, services.project.packages)
-  warn(services.context, ...unsettled.filter(({ code }) => code !== 'awaiting_approval'))
+  const unpublished = warnOfUnpublishedStables(evidence, services.project.packages)
+  warn(services.context, ...unpublished.filter(({ code }) => code !== 'awaiting_approval'))
   warn(services.context, ...evidence.records.flatMap(({ fault }) => fault ?? []))
   const work = listUnfinishedReleases(evidence, snapshot.tagsOf).map((one) => {
     const approval = approved.find(({ pkg, tag }) => pkg === one.pkg && tag.name === one.tag.name)
@@ -29,16 +29,13 @@ export async function finishApprovedReleases(
   })
   const planned = await planEarlierReleases({ ...overview, evidence, options: {} }, work)
   if (dryRun) return planned
-  const passes = await finishEarlierReleases(planned)
-  const jobs = passes.flatMap((pass) => pass.jobs)
+  const finished = await finishEarlierReleases(planned)
+  const jobs = finished.flatMap((one) => one.jobs)
   await updateRecords({ services: await reconnectIfInterrupted(services), evidence, snapshot }, { jobs, work })
-  return passes
+  return finished
 }
 
-/**
- * The evidence was read before the approvals, so it is updated here. It may also lack a staged version that has no
- * record.
- */
+/** The evidence was read before the approvals, and may lack a staged version that has no record. */
 function addApprovalsToEvidence(
   evidence: EvidenceWithRecords,
   candidates: readonly ApprovalCandidate[],

@@ -1,5 +1,4 @@
-// Anyone with a stage-only token can stage, so each staged tarball is checked against its version tag and recorded
-// hashes.
+// Anyone with a stage-only token can stage, so each tarball is checked against its version tag and recorded hashes.
 
 import type { Services } from '../../connect/services.ts'
 import { runWithRetries } from '../../context/retry.ts'
@@ -28,16 +27,8 @@ export interface ApprovalCandidate {
 
 export function untrustedStageProblem({ id, name, version }: StagedRegistryVersion, why: string): Problem {
   const fix = `If you did not stage it, reject it and replace the token that did:  npm stage reject ${id}`
-  return createProblem(
-    'invalid_stage',
-    mergeableText`The staged ${name}@${version} ${why}, so it is not approved.`,
-    fix,
-    {
-      name,
-      version,
-      id,
-    },
-  )
+  const summary = mergeableText`The staged ${name}@${version} ${why}, so it is not approved.`
+  return createProblem('invalid_stage', summary, fix, { name, version, id })
 }
 
 /** Downloads the staged tarball. Returns a summary for the person who approves, or the reason to refuse it. */

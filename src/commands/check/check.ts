@@ -34,7 +34,7 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
     const { messages, failures } = isTitleChecked ? checkTitle(local, titleCommit) : checkCommits(local)
 
     const messageProblems = collectCommitMessageWarnings(local.facts.history, local.pkgHistories)
-    // When a title is checked, a faulty commit is only a warning, since a squash merge may replace that commit.
+    // Amending an unknown commit fails the check, unless there is a title: a squash merge may replace the commits.
     const isFailure = ({ details }: Problem): boolean => !titleCommit && 'amends' in details
     failures.push(...messageProblems.filter(isFailure))
     warn(context, ...messageProblems.filter((found) => !isFailure(found)))
@@ -66,10 +66,7 @@ function pickLargerEffect(one: Effect, other: Effect): Effect {
   return one === 'reverted' || (other !== 'reverted' && isLargerBump(other, one)) ? other : one
 }
 
-/**
- * Returns the largest bump that the title or the commits would cause. On a pull request's test merge, commits and
- * changelog lines of the base branch do not count.
- */
+/** On a pull request's test merge, the commits and changelog lines of the base branch do not count. */
 function findLargestBump({ checkout, facts, pkgHistories }: LocalFacts, messages: readonly CheckedMessage[]): Effect {
   const { graph, head } = facts.history
   const [base, merged] = graph.listParents(head)
@@ -88,19 +85,11 @@ function checkTitle({ pkgHistories }: LocalFacts, titleCommit: Commit): MessageC
   )
   const effect = bumps.reduce<Effect>(pickLargerEffect, 'none')
   const fix = `Start it with a type such as ${suggestCommitTypes(pkgHistories[0]?.pkg.settings.preset)}, or "chore:" to release nothing.`
-  const untyped = createProblem(
-    'commit_without_type',
-    `The title "${subject}" has no type, so it would release nothing.`,
-    fix,
-    { title: subject },
-  )
-  return {
-    messages: [{ sha: null, subject, effect }],
-    failures:
-      effect === 'none' && pkgHistories.every(({ pkg }) => isUntypedCommit(classifyCommit(titleCommit, pkg.settings)))
-        ? [untyped]
-        : [],
-  }
+  const summary = `The title "${subject}" has no type, so it would release nothing.`
+  const isUntyped =
+    effect === 'none' && pkgHistories.every(({ pkg }) => isUntypedCommit(classifyCommit(titleCommit, pkg.settings)))
+  const failures = isUntyped ? [createProblem('commit_without_type', summary, fix, { title: subject })] : []
+  return { messages: [{ sha: null, subject, effect }], failures }
 }
 
 function checkCommits({ pkgHistories, facts: { history } }: LocalFacts): MessageCheckResult {

@@ -69,15 +69,16 @@ export async function packAndCompareWithLastStable(
       for (const [index, { stamp, baseline = null, mayBreak, lastStable }] of compared.entries()) {
         const tarball = packed[index]?.tarball
         if (!tarball) continue
+        const { pkg } = stamp
         const { path, files, size } = tarball
         const { api, difference = null } = baseline
-          ? await compareWithPublishedVersion(services, stamp.pkg, baseline, path, await lastStable?.file())
+          ? await compareWithPublishedVersion(services, pkg, baseline, path, await lastStable?.file())
           : {}
         results.push({
-          tarball: { name: stamp.pkg.name, files, size, baseline, difference },
+          tarball: { name: pkg.name, files, size, baseline, difference },
           api,
           mayBreak,
-          settings: stamp.pkg.settings,
+          settings: pkg.settings,
         })
       }
       return results

@@ -35,32 +35,29 @@ export function promote(options: PromoteOptions): Promise<Promotion | Exception>
   return runInNewContext(options, async (context) => {
     const services = await connectToWrite(context, options)
     const { project, registries, forge } = services
-    const before = await readReleaseOverview(
-      services,
-      registries.readAllMetadata(project.packages),
-      tryReadStagedDrafts(forge),
-    )
-    const { tag, subjects: inspectedVersions } = await findVersionsToPromote(before, options.version)
-    const lifted = simulateLiftedYankAndHold(before, inspectedVersions)
+    const metadata = registries.readAllMetadata(project.packages)
+    const before = await readReleaseOverview(services, metadata, tryReadStagedDrafts(forge))
+    const { tag, versions } = await findVersionsToPromote(before, options.version)
+    const lifted = simulateLiftedYankAndHold(before, versions)
     const recordRef = (await readClaims(services, before.snapshot.refs, [tag.name])).get(tag.name)?.recordRef
     const known = before.evidence.records.find(({ ref }) => ref === recordRef)
-    const { distTag, branch } = await chooseDistTag(before, lifted, inspectedVersions, known?.branch)
+    const { distTag, branch } = await chooseDistTag(before, lifted, versions, known?.branch)
 
     const record = { ref: recordRef ?? '', branch, object: undefined, releases: [] }
-    const overview = simulateReopenedRelease(lifted, inspectedVersions, distTag, record)
+    const overview = simulateReopenedRelease(lifted, versions, distTag, record)
     const work = listUnfinishedReleases(overview.evidence, overview.snapshot.tagsOf).filter(
       (one) => one.tag.name === tag.name,
     )
-    const passes = await planEarlierReleases({ ...overview, options: {} }, work)
-    const writes = await mapConcurrently(inspectedVersions.filter(isListedByRegistry), 4, (one) =>
+    const commitJobs = await planEarlierReleases({ ...overview, options: {} }, work)
+    const writes = await mapConcurrently(versions.filter(isListedByRegistry), 4, (one) =>
       planPromotionRegistryWrites(services, one, distTag),
     )
-    const removals = findHoldAndYankRefs(before, inspectedVersions)
+    const removals = findHoldAndYankRefs(before, versions)
     const plan = {
       writes: writes.flat(),
-      passes,
+      commitJobs,
       removals,
-      subjects: inspectedVersions,
+      versions,
       record: recordRef ? (known ?? record) : undefined,
     }
 
@@ -70,13 +67,11 @@ export function promote(options: PromoteOptions): Promise<Promotion | Exception>
     const actions = [
       ...plan.writes.map(({ description }) => description),
       ...(hold ? [`End the hold of ${tag.name} on ${hold}`] : []),
-      ...(inspectedVersions.some(({ label }) => before.evidence.yanks.has(label))
-        ? [`Lift the yank of ${tag.name}`]
-        : []),
-      ...new Set(passes.flatMap((pass) => pass.jobs.flatMap((job) => listPointerAndPageChanges(pass, job, finished)))),
+      ...(versions.some(({ label }) => before.evidence.yanks.has(label)) ? [`Lift the yank of ${tag.name}`] : []),
+      ...new Set(commitJobs.flatMap((one) => one.jobs.flatMap((job) => listPointerAndPageChanges(one, job, finished)))),
     ]
-    const versions = inspectedVersions.map(({ pkg }) => ({ name: pkg.name, version: tag.version.version }))
-    return createOkDocument(context, 'promote', { versions, actions, dryRun })
+    const promoted = versions.map(({ pkg }) => ({ name: pkg.name, version: tag.version.version }))
+    return createOkDocument(context, 'promote', { versions: promoted, actions, dryRun })
   })
 }
 
@@ -84,7 +79,7 @@ export function promote(options: PromoteOptions): Promise<Promotion | Exception>
 async function findVersionsToPromote(
   overview: ReleaseOverview,
   text: string,
-): Promise<{ tag: VersionTag; subjects: InspectedVersion[] }> {
+): Promise<{ tag: VersionTag; versions: InspectedVersion[] }> {
   const { project } = overview.services
   const { tag, packages } = findNamedVersion(project, overview.snapshot.tagsOf, text)
   if (tag.version.prerelease.length > 0) {
@@ -101,43 +96,43 @@ async function findVersionsToPromote(
     const summary = `${tag.name} is also that of ${formatShortList(yanked.map(({ name }) => name))}, whose yank this would lift.`
     fail('invalid_usage', summary, 'To promote them all, run this at the root and without --package.')
   }
-  const inspectedVersions = await mapConcurrently(packages, 4, (pkg) => inspectVersion(overview, pkg, tag))
-  failIfAny(inspectedVersions.flatMap(listUnpromotableProblems))
-  return { tag, subjects: inspectedVersions }
+  const versions = await mapConcurrently(packages, 4, (pkg) => inspectVersion(overview, pkg, tag))
+  failIfAny(versions.flatMap(listUnpromotableProblems))
+  return { tag, versions }
 }
 
-/** Fails if a higher stable has `latest`, unless there is a yank to lift or a version branch's dist-tag to move. */
+/** Fails if a higher stable keeps `latest`, unless there is a yank or a hold to lift, or a promotion to finish. */
 async function chooseDistTag(
   { evidence }: ReleaseOverview,
   lifted: ReleaseOverview,
-  inspectedVersions: readonly InspectedVersion[],
+  versions: readonly InspectedVersion[],
   recordedBranch: string | undefined,
 ): Promise<{ distTag: string | undefined; branch: string | undefined }> {
-  const { tag, label } = inspectedVersions[0] as InspectedVersion
+  const { tag, label } = versions[0] as InspectedVersion
   const { run, releases } = await planReleaseAtTag({ ...lifted, options: {} }, tag, recordedBranch, false)
   const own = releases.filter(({ gitTag }) => gitTag === tag.name)
   const release = own.find(({ pointerTargets }) => pointerTargets.distTag !== 'latest') ?? own[0]
   if (!release) fail('invalid_usage', `${tag.name} is no stable of this project.`, 'See the versions:  dripip status')
   const distTag = findLatestDistTag(release.pointerTargets)
-  const liftsSomething =
-    inspectedVersions.some(({ pkg }) => getVersionState(evidence, pkg, release.version) === 'yanked') ||
+  const hasOtherWork =
+    versions.some(({ pkg }) => getVersionState(evidence, pkg, release.version) === 'yanked') ||
     !!evidence.open.get(label)?.entry.isPromotion ||
     (!!distTag && !!evidence.holds?.has(tag.name))
   const toTagName = (version: string): string => formatVersionTag(release.pkgHistory, version)
-  const outranked = higherStableProblem(tag, release.pointerTargets, toTagName, liftsSomething)
-  if (outranked && !liftsSomething) throw new Failure(outranked)
+  const outranked = higherStableProblem(tag, release.pointerTargets, toTagName, hasOtherWork)
+  if (outranked && !hasOtherWork) throw new Failure(outranked)
   if (outranked) warn(lifted.services.context, outranked)
   return { distTag, branch: run.branch }
 }
 
 interface PromotionPlan {
-  subjects: readonly InspectedVersion[]
+  versions: readonly InspectedVersion[]
   writes: PlannedWrite[]
-  /** The refs that hold the version on a channel or mark it as yanked. */
+  /** The refs to remove, which keep the version on a channel (a hold) or mark it as yanked. */
   removals: string[]
-  /** The record that the version tag names. It is undefined for a tag that another tool made. */
+  /** The release's record. It is undefined if the version tag names none, as with another tool's tag. */
   record: OpenRecord | undefined
-  passes: CommitJobs[]
+  commitJobs: CommitJobs[]
 }
 
 async function applyPromotionPlan(overview: ReleaseOverview, plan: PromotionPlan, tag: VersionTag): Promise<Job[]> {
@@ -145,48 +140,38 @@ async function applyPromotionPlan(overview: ReleaseOverview, plan: PromotionPlan
   const stored = await runWithProgress(services.context, `Promote ${tag.name}`, async () => {
     for (const { apply } of plan.writes) await apply()
     return removeRefsAndReopenRecord(overview, plan)
-  }).catch(adviseRunningAgain)
-  const finished = await finishEarlierReleases(plan.passes)
-  const jobs = finished.flatMap((pass) => pass.jobs)
+  }).catch(failWithRerunAdvice)
+  const finished = await finishEarlierReleases(plan.commitJobs)
+  const jobs = finished.flatMap((one) => one.jobs)
   await updateRecords({ ...overview, services: await reconnectIfInterrupted(services) }, { stored, jobs })
   const [first, ...rest] = collectFailures(finished)
-  return first ? adviseRunningAgain(new Failure(first, ...rest)) : jobs
+  return first ? failWithRerunAdvice(new Failure(first, ...rest)) : jobs
 }
 
-/**
- * Removes the hold and yank refs and reopens the record in one push, after which any later run can finish the
- * promotion.
- */
+/** Everything goes in one push, after which any later run can finish the promotion. */
 async function removeRefsAndReopenRecord(
   { services, evidence }: ReleaseOverview,
   plan: PromotionPlan,
 ): Promise<RemoteRecords> {
-  const { subjects: inspectedVersions, removals, passes } = plan
-  const record = passes.some(({ jobs }) => jobs.some(hasPendingSteps)) ? plan.record : undefined
-  const own = inspectedVersions.flatMap(({ label }) => evidence.open.get(label)?.entry ?? [])
+  const { versions, removals, commitJobs } = plan
+  const record = commitJobs.some(({ jobs }) => jobs.some(hasPendingSteps)) ? plan.record : undefined
+  const own = versions.flatMap(({ label }) => evidence.open.get(label)?.entry ?? [])
   const revise = ({ ref, releases }: OpenRecord): RecordEntry[] =>
     ref === record?.ref ? [...releases.filter(({ tag }) => tag !== own[0]?.tag), ...own] : releases
   const records = [...evidence.records.filter(({ ref }) => ref !== record?.ref), ...(record ? [record] : [])]
   const stored = await saveRecords(services, { ...evidence, records }, { revise, removals })
   const [stuck] = listUnclosedRecordRefs(stored.recordRefs, DRIPIP_REF_PREFIX).filter(([ref]) => removals.includes(ref))
-  if (stuck)
-    fail(
-      'push_refused',
-      `${stuck[0]} could not be removed.`,
-      `Let these credentials push refs under ${DRIPIP_REF_PREFIX}.`,
-    )
+  const fix = `Let these credentials push refs under ${DRIPIP_REF_PREFIX}.`
+  if (stuck) fail('push_refused', `${stuck[0]} could not be removed.`, fix)
   return stored
 }
 
-function adviseRunningAgain(error: unknown): never {
+function failWithRerunAdvice(error: unknown): never {
   const [first, ...rest] = convertErrorToProblems(error)
   throw new Failure({ ...first, fix: `${first.fix ?? ''}\n  Running this again does the rest.`.trim() }, ...rest)
 }
 
-/**
- * Lists the pointer moves and the release page update of one package. Given the `finished` jobs, it leaves out a step
- * that only warned.
- */
+/** `finished` is undefined in a dry run. Otherwise a step that only gave a warning is left out. */
 function listPointerAndPageChanges({ run }: CommitJobs, job: Job, finished: readonly Job[] | undefined): string[] {
   const { release, pointerTargets, metadata } = job
   const after = finished?.find((one) => one.release === release)

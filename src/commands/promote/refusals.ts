@@ -28,19 +28,16 @@ export function findLatestDistTag(pointerTargets: PointerTargets): string | unde
   return listOwnPointerNames(pointerTargets).find((name) => name.startsWith('latest'))
 }
 
-/**
- * Returns undefined if no higher stable exists. With `liftsSomething` the problem is only a warning, since the
- * promotion still has a yank or a hold to remove.
- */
+/** With `hasOtherWork`, such as a yank to lift, the problem is only a warning. */
 export function higherStableProblem(
   { name }: VersionTag,
   { pointers }: PointerTargets,
   toTagName: (version: string) => string,
-  liftsSomething: boolean,
+  hasOtherWork: boolean,
 ): Problem | undefined {
   const higher = pointers.find((pointer) => pointer.name === 'latest')?.rivals[0]
   if (!higher) return undefined
   const summary = `${name} does not become latest, since ${higher} is higher.`
   const fix = `promote never moves latest down. To take that one back:  dripip yank ${quoteForShell(toTagName(higher))}`
-  return createProblem(liftsSomething ? 'not_highest_stable' : 'version_goes_back', summary, fix, { higher })
+  return createProblem(hasOtherWork ? 'not_highest_stable' : 'version_goes_back', summary, fix, { higher })
 }

@@ -14,19 +14,20 @@ export async function planPromotionRegistryWrites(
   distTag: string | undefined,
 ): Promise<PlannedWrite[]> {
   const { context, npm, registries } = services
-  const [{ version }, registry] = [tag.version, await registries.resolve(pkg)]
-  const actions: PlannedWrite[] = []
+  const { version } = tag.version
+  const registry = await registries.resolve(pkg)
+  const writes: PlannedWrite[] = []
   const wasDeprecated = isDeprecated(metadata, version)
   if (wasDeprecated) {
     const isStored = async (): Promise<boolean> => !isDeprecated(await registries.readMetadata(pkg), version)
     const apply = () => writeWithRetries(context, () => deprecateVersions(npm, registry, [version], ''), isStored)
-    actions.push({ description: `Remove the deprecation of ${label}`, apply })
+    writes.push({ description: `Remove the deprecation of ${label}`, apply })
   }
-  if (distTag && distTags.get(distTag) !== version) actions.push(planDistTagMove(services, pkg, distTag, version))
+  if (distTag && distTags.get(distTag) !== version) writes.push(planDistTagMove(services, pkg, distTag, version))
   // Trusted publishing can move a dist-tag, and cannot change a deprecation.
-  if (actions.length > 0 && !registry.hasToken && (wasDeprecated || !npm.hasOidc)) {
+  if (writes.length > 0 && !registry.hasToken && (wasDeprecated || !npm.hasOidc)) {
     const fix = 'Run npm login or set NPM_TOKEN, then run this again.'
     fail('npm_auth_not_setup', `There is no npm token to promote ${label} with.`, fix, { name: pkg.name })
   }
-  return actions
+  return writes
 }

@@ -9,7 +9,7 @@ import type { RegistryMetadata } from '../../npm/metadata.ts'
 import { inferRecordEntry } from '../../plan/state/unrecorded.ts'
 import { type InspectedVersion, isListedByRegistry } from '../inspect-version.ts'
 
-/** Lists the refs that hold this version on a channel, or that mark it as yanked. */
+/** A hold is a ref that keeps a stable on a channel, and so away from `latest`. */
 export function findHoldAndYankRefs(
   { evidence: { recordRefs } }: ReleaseOverview,
   inspectedVersions: readonly InspectedVersion[],

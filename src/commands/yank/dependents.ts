@@ -6,8 +6,7 @@ import { downloadStagedTarball } from '../../npm/staging.ts'
 import { listRuntimeWorkspaceDependencies } from '../../plan/history/dependency-order.ts'
 import { findVersionTag, listStableAndPreviewTags } from '../../plan/history/version-tags.ts'
 import { canHavePointers, formatPackageSpec, getVersionState } from '../../plan/state/version-state.ts'
-import type { JsonObject } from '../../primitives/objects.ts'
-import { pickStringValues } from '../../primitives/objects.ts'
+import { type JsonObject, pickStringValues } from '../../primitives/objects.ts'
 import { mapConcurrently } from '../../primitives/tasks.ts'
 import type { Package } from '../../project/project.ts'
 import { withScratchFolder } from '../../system/files.ts'
@@ -39,40 +38,36 @@ function needsExactlyThisVersion(
 /** Lists as `name@version` the published versions that need a yanked one, except those that are yanked too. */
 export async function findPinnedPublishedDependents(
   overview: ReleaseOverview,
-  inspectedVersions: readonly InspectedVersion[],
+  versions: readonly InspectedVersion[],
 ): Promise<string[]> {
   const { context, npm, registries } = overview.services
-  const dependents = new Set(inspectedVersions.flatMap((inspected) => listPublicDependents(overview, inspected)))
+  const dependents = new Set(versions.flatMap((inspected) => listPublicDependents(overview, inspected)))
   const found = await mapConcurrently([...dependents], 4, async (pkg) => {
     const manifests = await runWithRetries(context, async () =>
       readPublishedManifests(npm, await registries.resolve(pkg), RUNTIME_DEPENDENCY_FIELDS),
     )
     return [...manifests].flatMap(([version, manifest]) =>
       getVersionState(overview.evidence, pkg, version) !== 'yanked' &&
-      inspectedVersions.some((inspected) => needsExactlyThisVersion(overview, manifest, inspected))
+      versions.some((inspected) => needsExactlyThisVersion(overview, manifest, inspected))
         ? formatPackageSpec(pkg, version)
         : [],
     )
   })
-  return found.flat().filter((label) => !inspectedVersions.some((inspected) => inspected.label === label))
+  return found.flat().filter((label) => !versions.some((inspected) => inspected.label === label))
 }
 
-/**
- * Adds the unpublished versions that could not be installed without the given ones. Dependents come first in the
- * result.
- */
+/** Adds the unpublished versions that could not be installed without the given ones, and puts dependents first. */
 export async function addUnpublishedDependents(
   overview: ReleaseOverview,
-  inspectedVersions: readonly InspectedVersion[],
+  versions: readonly InspectedVersion[],
 ): Promise<InspectedVersion[]> {
-  const all = new Map(inspectedVersions.map((inspected) => [inspected.label, inspected]))
+  const all = new Map(versions.map((inspected) => [inspected.label, inspected]))
   for (const inspected of all.values()) {
     for (const pkg of listPublicDependents(overview, inspected)) {
       const tags = overview.snapshot.tagsOf(pkg)
       const items = inspected.state === 'claimed' ? [] : await overview.services.registries.listStaged(pkg)
       const staged = items.flatMap(({ version }) => findVersionTag(tags, version) ?? [])
-      // A dependent from the same release may not be staged: it was held back, or an earlier run has already rejected
-      // it.
+      // A dependent from the same release may not be staged: it was never uploaded, or an earlier run rejected it.
       const fromSameRelease = listStableAndPreviewTags(tags).filter(
         ({ name, commit, version }) =>
           commit === inspected.tag.commit &&

@@ -1,5 +1,4 @@
-// Yanking a published version keeps its version tag and its number. The version is deprecated, and every pointer moves
-// off it.
+// A published version keeps its version tag when it is yanked. It is deprecated, and every pointer moves off it.
 
 import { warn } from '../../context/context.ts'
 import { writeWithRetries } from '../../context/retry.ts'
@@ -25,10 +24,7 @@ import { createProblem, fail, getErrorMessage } from '../../problems/problem.ts'
 import type { InspectedVersion } from '../inspect-version.ts'
 import { type PlannedWrite, planDistTagMove } from '../planned-write.ts'
 
-/**
- * Finds the version that a pointer moves to. A git tag, unlike a dist-tag, can move to a preview that is kept only in
- * git.
- */
+/** Finds the version that a pointer moves to. Only a git tag can move to a preview that is kept only in git. */
 type SuccessorFinder = (pointer: string, isGitTag?: boolean) => Promise<VersionTag | undefined>
 
 export function createSuccessorFinder(
@@ -80,9 +76,8 @@ export function planYankDeprecation(
     }
     if (state === 'hidden') {
       const fix = 'A new version is scanned for 5 to 15 minutes, at times an hour. Run this again then.'
-      fail('not_visible_yet', `The registry does not show ${label}, so it cannot be deprecated yet.`, fix, {
-        name: pkg.name,
-      })
+      const summary = `The registry does not show ${label}, so it cannot be deprecated yet.`
+      fail('not_visible_yet', summary, fix, { name: pkg.name })
     }
     const isStored = async (): Promise<boolean> => isDone(await registries.readMetadata(pkg))
     return writeWithRetries(context, () => deprecateVersions(npm, registry, [version], message), isStored)
@@ -132,7 +127,8 @@ export async function planGitTagsAfterYank(
   const { tags } = overview.snapshot.refs
   const lineTags = pkg.tagShapes.written.flatMap((shape) => listMajorMinorTags(pkg, shape, tag.version, tags))
   const toPointerName = (name: string): string | undefined => {
-    const [line, rest] = [lineTags.find((one) => one.name === name)?.line, name.slice(namespace.length)]
+    const line = lineTags.find((one) => one.name === name)?.line
+    const rest = name.slice(namespace.length)
     return line ? formatVersionLine(line) : name.startsWith(namespace) && isPointer(rest) ? rest : undefined
   }
   const pointersOnCommit = [...tags].filter(([name, { commit }]) => commit === tag.commit && toPointerName(name))
@@ -149,10 +145,8 @@ export async function planGitTagsAfterYank(
     const apply = () =>
       writeWithRetries(context, push, hasMoved).catch((error: unknown) => {
         if (!isPushRefusedByRule(error)) throw error
-        warn(
-          context,
-          createProblem('pointer_not_moved', `The git tag ${name} has not moved. ${getErrorMessage(error)}`),
-        )
+        const summary = `The git tag ${name} has not moved. ${getErrorMessage(error)}`
+        warn(context, createProblem('pointer_not_moved', summary))
         return false
       })
     return [{ description: `Point the git tag ${name} at ${target.version}`, apply }]

@@ -15,16 +15,13 @@ interface YankNoticeRequest {
   message: string
   /** True if the user passed --message, which then replaces the message of an earlier notice. */
   isUserMessage: boolean
-  /** False if only one member of a product is yanked, since the release page still serves the other members. */
+  /** False if other members share the version tag and are not yanked, since the release page still serves them. */
   isWholeTag: boolean
-  /** The stable whose release page is marked as the latest, if the yanked version's page had that mark. */
+  /** The stable whose release page becomes the latest, if the yanked version's page is the latest now. */
   nextLatest: VersionTag | undefined
 }
 
-/**
- * The new latest release page is marked before the notice is written, since a later run takes the notice to mean that
- * both are done.
- */
+/** The notice is written last, since a later run takes it to mean that the latest page has been changed too. */
 export async function planYankNotice(
   overview: ReleaseOverview,
   inspected: InspectedVersion,

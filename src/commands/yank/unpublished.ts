@@ -1,5 +1,4 @@
-// Yanking an unpublished version deletes its tag and its draft, so that its number is free again. A staged version is
-// rejected first.
+// Yanking an unpublished version rejects it if it is staged, and deletes its tag and draft, so its number is free.
 
 import { writeWithRetries } from '../../context/retry.ts'
 import type { Forge } from '../../forge/forge.ts'
@@ -12,30 +11,26 @@ import { fail } from '../../problems/problem.ts'
 import { hasReachedRegistry, type InspectedVersion, inspectVersion } from '../inspect-version.ts'
 import type { PlannedWrite } from '../planned-write.ts'
 
-/**
- * The writes can be interrupted at any point. The draft release page is deleted last, since it tells a later run what
- * is left.
- */
+/** The writes can be interrupted anywhere. The draft is deleted last, since it tells a later run what is left. */
 export async function planUnpublishedRemovals(
   overview: ReleaseOverview,
-  inspectedVersions: readonly InspectedVersion[],
+  versions: readonly InspectedVersion[],
 ): Promise<PlannedWrite[]> {
-  const actions: PlannedWrite[] = []
-  for (const inspected of inspectedVersions) {
-    if (inspected.state === 'staged') actions.push(planStagedRejection(overview, inspected))
-    const isLastOfTag = inspectedVersions.findLast(({ tag }) => tag.name === inspected.tag.name) === inspected
-    if (isLastOfTag) actions.push(...(await planTagAndDraftDeletion(overview, inspected, inspectedVersions)))
+  const writes: PlannedWrite[] = []
+  for (const inspected of versions) {
+    if (inspected.state === 'staged') writes.push(planStagedRejection(overview, inspected))
+    const isLastOfTag = versions.findLast(({ tag }) => tag.name === inspected.tag.name) === inspected
+    if (isLastOfTag) writes.push(...(await planTagAndDraftDeletion(overview, inspected, versions)))
   }
-  return actions
+  return writes
 }
 
 function planStagedRejection({ services }: ReleaseOverview, { pkg, label, tag, item }: InspectedVersion): PlannedWrite {
   const { context, npm, registries } = services
   if (!item) {
     const summary = `${label} is staged, and these credentials cannot list it, so it cannot be rejected.`
-    fail('npm_auth_not_setup', summary, 'Run npm login, with npm 11.15 or newer, then run this again.', {
-      name: pkg.name,
-    })
+    const fix = 'Run npm login, with npm 11.15 or newer, then run this again.'
+    fail('npm_auth_not_setup', summary, fix, { name: pkg.name })
   }
   const isRejected = async (): Promise<boolean> =>
     !(await registries.isStillStaged(pkg, item)) &&
@@ -57,23 +52,24 @@ async function planTagAndDraftDeletion(
   const otherVersions = await mapConcurrently(otherMembers, 4, (member) => inspectVersion(overview, member, tag))
   if (otherVersions.some(({ state }) => state === 'staged')) return []
 
-  const [object, draft] = [overview.snapshot.refs.tags.get(tag.name)?.object, overview.stagedDrafts.get(tag.name)?.page]
-  const actions: PlannedWrite[] = []
+  const object = overview.snapshot.refs.tags.get(tag.name)?.object
+  const draft = overview.stagedDrafts.get(tag.name)?.page
+  const writes: PlannedWrite[] = []
   if (object && remote && !otherVersions.some(hasReachedRegistry)) {
     const [running] = [...rejected, ...otherVersions].filter((one) => one.tag.name === tag.name && one.mayBeUnderWay)
     if (running) refuseWhileUploadMayArrive(overview, running, remote.name)
     const push = () => remote.push([{ ref: toTagRef(tag.name), object: undefined, replacing: object }])
     const isGone = async (): Promise<boolean> => !(await remote.list()).tags.has(tag.name)
     const apply = () => writeWithRetries(context, push, isGone)
-    actions.push({ description: `Delete the tag ${tag.name}`, deletedTag: tag.name, apply })
+    writes.push({ description: `Delete the tag ${tag.name}`, deletedTag: tag.name, apply })
   }
   if (draft) {
     const { pages } = overview.services.forge as Forge
     const isGone = async (): Promise<boolean> => !(await pages.drafts()).some(({ id }) => id === draft.id)
     const apply = () => writeWithRetries(context, () => pages.delete(draft), isGone)
-    actions.push({ description: `Delete the draft of ${tag.name}`, apply })
+    writes.push({ description: `Delete the draft of ${tag.name}`, apply })
   }
-  return actions
+  return writes
 }
 
 function refuseWhileUploadMayArrive(

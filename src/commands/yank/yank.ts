@@ -30,8 +30,7 @@ export function yank(options: YankOptions): Promise<Yank | Exception> {
   return runInNewContext(options, async (context) => {
     const services = await connectToWrite(context, options)
     const { project, registries, forge } = services
-    // A failure of the git host must not keep a bad version installable. The edit of the release page reports that
-    // failure later.
+    // A failure of the git host must not stop a yank. It is reported later, when the release page is edited.
     const drafts = tryReadStagedDrafts(forge)
     const overview = addTagsForOrphanDrafts(
       await readReleaseOverview(services, registries.readAllMetadata(project.packages), drafts),
@@ -69,22 +68,16 @@ export function yank(options: YankOptions): Promise<Yank | Exception> {
       done.length === 0 && isNewlyYanked
         ? [`Record that ${tag.name} is yanked`]
         : done.map(({ description }) => description)
-    return createOkDocument(context, 'yank', {
-      versions: [...published, ...unpublished].map(({ pkg, tag, state }) => ({
-        name: pkg.name,
-        version: tag.version.version,
-        state,
-      })),
-      actions,
-      dependents,
-      dryRun: options.dryRun === true,
-    })
+    const versions = [...published, ...unpublished].map(({ pkg, tag, state }) => ({
+      name: pkg.name,
+      version: tag.version.version,
+      state,
+    }))
+    return createOkDocument(context, 'yank', { versions, actions, dependents, dryRun: options.dryRun === true })
   })
 }
 
-/**
- * A draft release page whose tag was deleted gets a stand-in tag, so that the user can still name its version to yank.
- */
+/** A draft whose tag was deleted gets a stand-in tag, so that the user can still name its version to yank. */
 function addTagsForOrphanDrafts(overview: ReleaseOverview): ReleaseOverview {
   const { services, snapshot, stagedDrafts } = overview
   const orphans = [...stagedDrafts.keys()].map((name) => [name, { commit: '', object: '' }] as const)
@@ -93,37 +86,32 @@ function addTagsForOrphanDrafts(overview: ReleaseOverview): ReleaseOverview {
 }
 
 function dropNeverPublishedMembers(
-  inspectedVersions: InspectedVersion[],
+  versions: InspectedVersion[],
   unpublished: readonly InspectedVersion[],
 ): InspectedVersion[] {
-  if (inspectedVersions.some(hasReachedRegistry))
-    return inspectedVersions.filter((inspected) => hasReachedRegistry(inspected) || !inspected.metadata)
-  return unpublished.length > 0 ? [] : inspectedVersions
+  if (versions.some(hasReachedRegistry))
+    return versions.filter((inspected) => hasReachedRegistry(inspected) || !inspected.metadata)
+  return unpublished.length > 0 ? [] : versions
 }
 
 async function planPublishedYank(
   overview: ReleaseOverview,
-  inspectedVersions: InspectedVersion[],
+  versions: InspectedVersion[],
   isWholeTag: boolean,
   userMessage: string | undefined,
 ): Promise<PlannedWrite[]> {
-  const first = inspectedVersions.find(({ metadata }) => metadata) ?? inspectedVersions[0]
+  const first = versions.find(({ metadata }) => metadata) ?? versions[0]
   if (!first) return []
   const graph = new CommitGraph(await readAncestry(overview.services.git, first.tag.commit))
   const findSuccessor = createSuccessorFinder(overview, first, graph)
   const message = userMessage || 'This version was yanked. Please use another.'
   const nextLatest = await findSuccessor('latest')
-  const yankedName = isWholeTag && inspectedVersions.length > 1 ? first.tag.name : first.label
-  const onPage = await planYankNotice(overview, first, {
-    yankedName,
-    message,
-    isUserMessage: !!userMessage,
-    nextLatest,
-    isWholeTag,
-  }).catch((error: unknown) => [
+  const yankedName = isWholeTag && versions.length > 1 ? first.tag.name : first.label
+  const notice = { yankedName, message, isUserMessage: !!userMessage, nextLatest, isWholeTag }
+  const onPage = await planYankNotice(overview, first, notice).catch((error: unknown) => [
     { description: `Mark the release page of ${first.tag.name} as yanked`, apply: () => Promise.reject(error) },
   ])
-  const distTags = await mapConcurrently(inspectedVersions, 4, (inspected) =>
+  const distTags = await mapConcurrently(versions, 4, (inspected) =>
     planDistTagsAfterYank(
       overview,
       inspected,
@@ -131,7 +119,7 @@ async function planPublishedYank(
     ),
   )
   return [
-    ...inspectedVersions.flatMap((inspected) => planYankDeprecation(overview, inspected, message, !!userMessage)),
+    ...versions.flatMap((inspected) => planYankDeprecation(overview, inspected, message, !!userMessage)),
     ...distTags.flat(),
     ...(isWholeTag ? await planGitTagsAfterYank(overview, first, findSuccessor) : []),
     ...onPage,
@@ -139,9 +127,7 @@ async function planPublishedYank(
 }
 
 interface YankPlan {
-  /**
-   * The writes that remove unpublished versions. They stop at the first failure, since each needs the one before it.
-   */
+  /** These writes remove unpublished versions. They stop at the first failure, since each needs the one before. */
   removals: PlannedWrite[]
   /** The writes that mark published versions as yanked. Each is tried even if another has failed. */
   markings: PlannedWrite[]
@@ -150,23 +136,22 @@ interface YankPlan {
   refs: string[]
 }
 
-/**
- * The yank is recorded before pointers move, so that no other run moves them back. Returns the writes that took effect.
- */
+/** Records the yank before pointers move, so that no other run moves them back. Returns the writes that were made. */
 async function applyYankPlan(
   overview: ReleaseOverview,
   { removals, markings, published, refs }: YankPlan,
 ): Promise<PlannedWrite[]> {
-  const [done, failures]: [PlannedWrite[], Problem[]] = [[], []]
+  const done: PlannedWrite[] = []
+  const failures: Problem[] = []
   const noteFailure = (error: unknown): void => void failures.push(...convertErrorToProblems(error))
-  const apply = (action: PlannedWrite): Promise<unknown> =>
-    action.apply().then((result) => result !== false && done.push(action), noteFailure)
+  const apply = (write: PlannedWrite): Promise<unknown> =>
+    write.apply().then((result) => result !== false && done.push(write), noteFailure)
   const record = async (marks: YankRecord['marks']): Promise<void> => {
     for (const ref of refs) await recordYank(overview.services, ref, marks).catch(noteFailure)
   }
-  for (const action of removals) if (failures.length === 0) await apply(action)
+  for (const write of removals) if (failures.length === 0) await apply(write)
   await record([])
-  for (const action of markings) await apply(action)
+  for (const write of markings) await apply(write)
   const wasDeprecated = published.some(({ metadata, tag }) => isDeprecated(metadata, tag.version.version))
   const marks = [
     ...done.flatMap(({ yankMark }) => yankMark ?? []),
