@@ -27,16 +27,13 @@ const CI_SERVICE_READERS: ((env: Env) => CiEnvironment | undefined)[] = [
 const MERGE_QUEUE_BRANCH_PREFIX = 'gh-readonly-queue/'
 
 export function readCiEnvironment(given: Env): CiEnvironment {
-  // A service may leave a variable that does not apply empty, so the readers see only those with a value.
+  // Some services set a variable that does not apply to "", so we hide empty variables from the readers.
   const env = Object.fromEntries(Object.entries(given).filter(([, value]) => value))
   for (const read of CI_SERVICE_READERS) {
     const run = read(env)
-    if (run)
-      return {
-        ...run,
-        isCi: true,
-        isMergeQueue: Boolean(run.isMergeQueue || run.branch?.startsWith(MERGE_QUEUE_BRANCH_PREFIX)),
-      }
+    if (!run) continue
+    const isMergeQueue = Boolean(run.isMergeQueue || run.branch?.startsWith(MERGE_QUEUE_BRANCH_PREFIX))
+    return { ...run, isCi: true, isMergeQueue }
   }
   return { isCi: !['', '0', 'false'].includes(env.CI ?? '') }
 }

@@ -1,8 +1,6 @@
-// The types that describe a CI run, on any CI service.
-
 /**
- * Identifies a pull request's head among the parents of a test merge: by the start of its sha, or by the email that CI
- * commits the merge with, in which case the head is the first parent.
+ * A test merge is the commit in which CI merges a pull request with its base. The head is the parent whose sha starts
+ * with `shaPrefix`, or the first parent if `mergerEmail` committed the merge.
  */
 export type PullRequestHeadHint = { shaPrefix: string } | { mergerEmail: string }
 
@@ -10,7 +8,7 @@ export interface CiPullRequest {
   number: number
   /** The pull request's head commit. The checkout may be at another commit, such as GitHub's test merge. */
   head?: string | undefined
-  /** If CI does not give the head's full sha, this finds the head when HEAD is a test merge. */
+  /** How to find the head in a test merge, if CI does not give its full sha. */
   headHint?: PullRequestHeadHint | undefined
   /** The ref on the remote that gets the pull request's later pushes. We use it when there is no git host to ask. */
   headRef?: string | undefined
@@ -21,31 +19,28 @@ export interface CiPullRequest {
   isOutside?: boolean
 }
 
-/** The repository that the run is in, as provenance would name it. */
+/** The repository that CI runs in, as npm's provenance statement would name it. */
 export interface CiRepository {
   url: string
   /** The repository's path, such as `acme/widget`. */
   path: string
-  /** This is undefined when CI does not say. */
+  /** `isPublic` is undefined if CI does not say. */
   isPublic: boolean | undefined
 }
 
 /** What the CI service says about this run. Outside CI, only `isCi` is set. */
 export interface CiEnvironment {
   branch?: string | undefined
-  /** Whether `branch` only names what triggered the run. On such services a job may check out something else. */
+  /** Whether `branch` only names what triggered the run, so that the job may have checked out something else. */
   isBranchAHint?: boolean
   defaultBranch?: string | undefined
   pullRequest?: CiPullRequest | undefined
-  /**
-   * For a `workflow_run` event, the pull request run that triggered this one. GitHub gives no number there for a fork's
-   * pull request.
-   */
+  /** The pull request run that triggered this `workflow_run` event. GitHub gives no number there for a fork's PR. */
   startedBy?: { repository: string; branch: string; head: string } | undefined
   isMergeQueue?: boolean
   isCi?: boolean
   repository?: CiRepository | undefined
-  /** The name of the running workflow's file, which a trusted publisher is tied to. */
+  /** The name of the running workflow's file, which npm ties a trusted publisher to. */
   workflowFile?: string | undefined
   /** The name that `npm trust` has for this CI service. Undefined means github. */
   publisher?: 'gitlab' | 'circleci'

@@ -1,5 +1,4 @@
-// Parsers for CI variables. A service may leave a variable that does not apply unset, or set it to a word such as
-// "false".
+// A CI service may leave a variable that does not apply unset, or set it to a word such as "false".
 
 import type { PullRequestHeadHint } from './types.ts'
 

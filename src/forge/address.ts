@@ -1,5 +1,3 @@
-// Compares a git remote's URL with a server's URL, to find the repository's address on that server.
-
 /** A repository and its server. The server's URL may include a path, such as https://example.com/gitlab. */
 export interface RepositoryAddress {
   serverUrl: string
@@ -23,10 +21,7 @@ export function parseServerUrl(value: string | undefined): URL | undefined {
   return URL.canParse(url) ? new URL(url) : undefined
 }
 
-/**
- * Returns undefined if the remote is on another server. Over HTTP the port must match too, since one machine may run
- * several servers.
- */
+/** Returns undefined for a remote on another server. Over HTTP the port counts, since a host may run several. */
 export function locateRemoteOnServer(
   server: URL | undefined,
   remoteUrl: string | undefined = '',

@@ -9,7 +9,6 @@ export const MAX_AUTHOR_LOOKUPS = 100
 export interface AuthorLookup {
   /** Returns the login of each author who has an account, by email. The commits lie in `base..head`. */
   findLogins(commits: readonly AuthoredCommit[], base: string | undefined, head: string): Promise<Map<string, string>>
-  /** Whether this person may not push to the repository. */
   lacksPushAccess(login: string): Promise<boolean>
 }
 
@@ -18,8 +17,8 @@ export interface AuthorLookup {
  * logins and emails, in lower case, that are never thanked.
  */
 export function createOutsideContributorFinder(lookup: AuthorLookup, owners: ReadonlySet<string>): ContributorFinder {
-  /** The keys are emails. The login is undefined for a bot, and for an email that has no account. */
-  const logins = new Map<string, string | undefined>()
+  /** The login is undefined for a bot, and for an email that has no account. */
+  const loginByEmail = new Map<string, string | undefined>()
   const outsiderByLogin = new Map<string, Promise<boolean>>()
   const isOutsider = (login: string): Promise<boolean> =>
     getOrCreate(
@@ -30,17 +29,13 @@ export function createOutsideContributorFinder(lookup: AuthorLookup, owners: Rea
   return {
     async findLoginsToThank(all, base, head) {
       const commits = all.filter(({ email }) => !owners.has(email.toLowerCase()))
-      const unknown = commits.filter(({ email }) => !logins.has(email))
+      const unknown = commits.filter(({ email }) => !loginByEmail.has(email))
       const found = unknown.length > 0 ? await lookup.findLogins(unknown, base, head) : undefined
-      for (const { email } of unknown) logins.set(email, found?.get(email)?.match(/^\w[\w.-]*$/)?.[0])
-      const loginsToCheck = [...new Set(commits.flatMap(({ email }) => logins.get(email) ?? []))].slice(
-        0,
-        MAX_AUTHOR_LOOKUPS,
-      )
-      const outsiders = new Set(
-        await mapConcurrently(loginsToCheck, 4, async (login) => (await isOutsider(login)) && login),
-      )
-      const thanks = commits.map(({ sha, email }) => [sha, logins.get(email) ?? ''] as const)
+      for (const { email } of unknown) loginByEmail.set(email, found?.get(email)?.match(/^\w[\w.-]*$/)?.[0])
+      const logins = new Set(commits.flatMap(({ email }) => loginByEmail.get(email) ?? []))
+      const toCheck = [...logins].slice(0, MAX_AUTHOR_LOOKUPS)
+      const outsiders = new Set(await mapConcurrently(toCheck, 4, async (login) => (await isOutsider(login)) && login))
+      const thanks = commits.map(({ sha, email }) => [sha, loginByEmail.get(email) ?? ''] as const)
       return new Map(thanks.filter(([, login]) => outsiders.has(login)))
     },
   }

@@ -3,7 +3,6 @@ import { readRetryAfterMs } from '../http/request.ts'
 import { truncate } from '../primitives/text.ts'
 import { createProblem, Failure, getErrorMessage, RetryableFailure } from '../problems/problem.ts'
 
-/** We wait this long after a rate limit that does not say how long to wait. */
 const DEFAULT_RATE_LIMIT_WAIT_MS = 60_000
 /** Git hosts answer with one of these when a token lacks a permission. */
 export const ACCESS_DENIED_STATUSES = [401, 403, 404]
@@ -13,7 +12,7 @@ export interface ForgeErrorResponse {
   status: number
   message: string
   headers?: Headers
-  /** Another run has already created the same thing. A retry reads again, and will find it. */
+  /** Whether another run has already created the same thing. A retry reads again, and will find it. */
   isDuplicate?: boolean
 }
 
@@ -21,8 +20,7 @@ export interface ForgeErrorResponse {
 export function toUnansweredRequestError(context: Context, error: unknown): ForgeErrorResponse {
   stopIfInterrupted(context)
   if (!(error instanceof Failure)) return { status: 0, message: getErrorMessage(error) }
-  // Planning may catch this error and go on without the git host, so we warn as well: a dry run should show what to
-  // fix.
+  // We warn as well, since planning may catch the error and go on, and a dry run should still show what to fix.
   warn(context, ...error.problems)
   throw error
 }
@@ -32,23 +30,22 @@ export function createForgeFailure(
   context: Context,
   forgeName: string,
   action: string,
-  refusal: ForgeErrorResponse,
+  response: ForgeErrorResponse,
   accessFix: string,
 ): Failure {
-  const { status, headers = new Headers(), isDuplicate } = refusal
-  const said = truncate(refusal.message.replace(/\s+/g, ' ').replace(/\.$/, ''), 300)
-  const summary = `${forgeName} could not ${action}: ${status && !said.startsWith(`${status} `) ? `${status} ` : ''}${said}.`
-  const cause = (fix: string) => createProblem('github_failed', summary, fix, { status })
+  const { status, headers = new Headers(), isDuplicate } = response
+  const reason = truncate(response.message.replace(/\s+/g, ' ').replace(/\.$/, ''), 300)
+  const summary = `${forgeName} could not ${action}: ${status && !reason.startsWith(`${status} `) ? `${status} ` : ''}${reason}.`
+  const toProblem = (fix: string) => createProblem('github_failed', summary, fix, { status })
   const wait = readRetryAfterMs(context, headers)
   const hasRetryAfter = Boolean(headers.get('retry-after'))
-  const isLimited = status === 429 || (status === 403 && (wait > 0 || hasRetryAfter || /rate limit/i.test(said)))
+  const isLimited = status === 429 || (status === 403 && (wait > 0 || hasRetryAfter || /rate limit/i.test(reason)))
   const pause = hasRetryAfter ? wait : wait || DEFAULT_RATE_LIMIT_WAIT_MS
-  if (isLimited) return new RetryableFailure(cause('Run this again when the rate limit has passed.'), pause)
+  if (isLimited) return new RetryableFailure(toProblem('Run this again when the rate limit has passed.'), pause)
   if (status === 0 || status === 408 || status >= 500 || isDuplicate)
-    return new RetryableFailure(cause(`Run this again when ${forgeName} is back.`), wait)
-  return new Failure(
-    cause(ACCESS_DENIED_STATUSES.includes(status) ? accessFix : `Fix what ${forgeName} names, then run this again.`),
-  )
+    return new RetryableFailure(toProblem(`Run this again when ${forgeName} is back.`), wait)
+  const fix = ACCESS_DENIED_STATUSES.includes(status) ? accessFix : `Fix what ${forgeName} names, then run this again.`
+  return new Failure(toProblem(fix))
 }
 
 /** Returns the HTTP status of an error that `createForgeFailure` made. */

@@ -33,7 +33,6 @@ export async function findForge(
   return matchForgeToRemote({ ...context, fallbackNetwork }, await resolveSshAlias(context, remoteUrl))
 }
 
-/** These words go into messages about a remote that is on no supported git host. */
 export const UNKNOWN_FORGE_MESSAGE = {
   summary: 'the remote is not on GitHub, GitLab, Gitea or Forgejo',
   fix: 'For a server of your own set GH_HOST, GITLAB_HOST or GITEA_HOST.',

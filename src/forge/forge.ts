@@ -1,6 +1,6 @@
 // The interface to a git host: GitHub, GitLab or Gitea. No method retries, because a write that got an error may still
-// have been stored, so the caller must read again first. When the host refuses CI's built-in token, the failure has the
-// code `notes_not_posted`, and the release goes on without the host.
+// have been stored, so the caller must read again first. A failure with the code `notes_not_posted`, as when GitLab
+// refuses CI's job token, lets the release go on without the git host.
 
 import type { RepositoryLinks } from './links.ts'
 
@@ -15,19 +15,14 @@ export interface Forge {
   readonly repository: string
   readonly pages: ReleasePageApi
   readonly pullRequests: PullRequestApi
-  /**
-   * On GitHub and Gitea this is the same object as `pullRequests`, since issues and pull requests share their numbers.
-   */
+  /** On GitHub and Gitea this is the same object as `pullRequests`, since the two share their numbers. */
   readonly issues: CommentApi
   token(): Promise<string | undefined>
   /** Returns the remote's HTTP URL on this git host, which is the only URL that git may send the token to. */
   getGitUrlForToken(remoteUrl: string): string | undefined
   /** Fetches the repository's current name, in case it has moved. Throws if the repository cannot be read. */
   identify(): Promise<void>
-  /**
-   * Runs `identify` unless that has run. Only GitLab and Gitea have this, since CI may know them by an internal
-   * address.
-   */
+  /** Runs `identify` once, on a git host that CI may know only by an internal address (GitLab and Gitea). */
   learnPublicAddress?(): Promise<void>
   createContributorFinder(owners: ReadonlySet<string>): ContributorFinder
 }
@@ -41,7 +36,7 @@ interface ForgeTraits {
   canMovePages: boolean
   /** Whether a release page shows the new commit when its tag is moved. */
   pagesFollowTags: boolean
-  /** Whether dripip can choose which release page is the latest. If false, the newest that is not a pre-release is. */
+  /** Whether dripip can mark a release page as the latest. If not, the host picks the newest non-pre-release. */
   marksLatest: boolean
   /** The git push option that keeps a pushed tag from starting a pipeline. */
   quietPushOption?: string
@@ -57,7 +52,7 @@ interface TokenAdvice {
   push: string
   /** This text completes "Check the number, and …". */
   comments: string
-  /** This text is like `comments`, for a token that must also comment on issues. */
+  /** This text replaces `comments` when the token must also comment on issues. */
   issues: string
 }
 
@@ -68,7 +63,7 @@ export interface ReleasePage {
   title: string
   body: string
   isDraft: boolean
-  /** This is undefined on GitLab, which has no pre-release flag. */
+  /** GitLab has no pre-release flag, and leaves this undefined. */
   isPrerelease?: boolean | undefined
   /** Whether the git host forbids any change to the release page's tag and assets. */
   isImmutable: boolean
@@ -107,10 +102,7 @@ export interface ReleasePageApi {
   readonly pendingAssets?: PendingAssetStore
   findPublished(tag: string): Promise<ReleasePage | undefined>
   drafts(): Promise<ReleasePage[]>
-  /**
-   * Finds published release pages by listing all of them, and may miss some if it reaches `maxRequests`. The keys are
-   * tags.
-   */
+  /** Finds the published release pages at `tags` by listing all, and may miss some if it reaches `maxRequests`. */
   findAmongAll?(tags: ReadonlySet<string>, maxRequests: number): Promise<Map<string, ReleasePage>>
   /** Returns the release page that the git host shows as the repository's latest. */
   latest(): Promise<ReleasePage | undefined>
@@ -149,10 +141,7 @@ export interface CommentApi {
   listComments(number: number): Promise<ForgeComment[]>
   /** Rewrites `existing`, or else adds a comment. Returns the comment's URL. */
   writeComment(number: number, body: string, existing?: ForgeComment): Promise<string>
-  /**
-   * Lists the comments written or edited since `date`, by issue or pull request number. Returns undefined if that would
-   * take more than `maxRequests`.
-   */
+  /** Lists comments written or edited since `date`, by issue or PR number. Returns undefined past `maxRequests`. */
   listCommentsSince?(date: Date, maxRequests: number): Promise<Map<number, ForgeComment[]> | undefined>
 }
 
@@ -173,7 +162,7 @@ export interface PullRequestApi extends CommentApi {
   /** In a fork, finds the open pull request from this branch to the parent repository. `forge` is the parent's. */
   findOpenInParent(branch: string): Promise<(OpenPullRequest & { forge: Forge }) | undefined>
   listOpen(): Promise<OpenPullRequest[]>
-  /** Returns false for an unknown number, so that we never deprecate PR builds when in doubt. */
+  /** Returns false for an unknown number, since a closed pull request gets its builds deprecated. */
   isClosed(number: number): Promise<boolean>
   /** Lists up to a thousand pull requests merged since `date`. The list may include older ones. */
   listMergedSince(date: Date): Promise<MergedPullRequest[]>

@@ -15,8 +15,8 @@ interface RestServer {
   pageSizeQuery: string
   /** The advice to show when the token lacks a permission. */
   accessFix: string
-  /** This hook may replace a failure, such as with one that does not stop a release. */
-  replaceFailure?: (failure: Failure, refusal: ForgeErrorResponse, route: RestRoute) => Failure
+  /** Lets a git host turn a failure into another, such as one that does not stop a release. */
+  replaceFailure?: (failure: Failure, errorResponse: ForgeErrorResponse, route: RestRoute) => Failure
 }
 
 /** An HTTP method and a path below the repository's API URL, such as `GET /releases`. */
@@ -53,10 +53,7 @@ export class RestClient {
     return this.requestJson(schema, action, route).catch(ignoreNotFound)
   }
 
-  /**
-   * Reads a paginated list to its end, or until `isEnough`. A short page is not the end, since a server may give fewer
-   * items than we asked for.
-   */
+  /** Reads a paginated list to its end, or until `isEnough`. A server may send short pages before the last one. */
   async list<T>(
     schema: ResponseSchema<T>,
     action: string,
@@ -77,7 +74,7 @@ export class RestClient {
   }
 
   async send(action: string, route: RestRoute, content?: RequestBody): Promise<Response> {
-    const { baseUrl, credentials, replaceFailure: reword } = this.#server
+    const { baseUrl, credentials, replaceFailure } = this.#server
     const [method, path = ''] = route.split(' ')
     const [body, type] = content ? await encodeRequestBody(content) : []
     const defaultHeaders = { accept: 'application/json', 'user-agent': `dripip/${DRIPIP_VERSION}` }
@@ -86,9 +83,9 @@ export class RestClient {
       toUnansweredRequestError(this.#context, error),
     )
     if (answer instanceof Response && answer.ok) return answer
-    const refusal = answer instanceof Response ? await readErrorResponse(answer) : answer
-    const failure = this.#failure(action, refusal)
-    throw reword?.(failure, refusal, route) ?? failure
+    const errorResponse = answer instanceof Response ? await readErrorResponse(answer) : answer
+    const failure = this.#failure(action, errorResponse)
+    throw replaceFailure?.(failure, errorResponse, route) ?? failure
   }
 
   async #parse<T>(schema: ResponseSchema<T>, action: string, response: Response): Promise<T> {
@@ -97,8 +94,8 @@ export class RestClient {
     throw this.#failure(action, { status: 0, message: 'the answer is not that of its API' })
   }
 
-  #failure(action: string, refusal: ForgeErrorResponse): Failure {
-    return createForgeFailure(this.#context, this.#server.name, action, refusal, this.#server.accessFix)
+  #failure(action: string, errorResponse: ForgeErrorResponse): Failure {
+    return createForgeFailure(this.#context, this.#server.name, action, errorResponse, this.#server.accessFix)
   }
 }
 
@@ -114,6 +111,6 @@ async function readErrorResponse(response: Response): Promise<ForgeErrorResponse
   const { status, headers } = response
   const { message, error } = parseJsonObject(await response.text()) ?? {}
   const reason = message || error || 'with no reason given'
-  const said = typeof reason === 'string' ? reason : JSON.stringify(reason)
-  return { status, message: said, headers, isDuplicate: status === 409 }
+  const text = typeof reason === 'string' ? reason : JSON.stringify(reason)
+  return { status, message: text, headers, isDuplicate: status === 409 }
 }

@@ -10,10 +10,7 @@ const SCP_STYLE_URL = /^((?:([^/@]+)@)?)([^/:]+)(:(?!\/\/|:|\\).+)$/
 /** Rejects names that ssh would take for an option, or pass to a shell through `Match exec`. */
 const SAFE_SSH_NAME = /^\w[\w.+-]*$/
 
-/**
- * Replaces a host alias from ssh's config with the real host. Returns undefined if the remote is not SSH or uses no
- * alias.
- */
+/** Replaces a host alias from ssh's config with the real host. Returns undefined if the URL has no SSH alias. */
 export async function resolveSshAlias(context: Context, remoteUrl: string): Promise<string | undefined> {
   const [, before, user, alias, after] = remoteUrl.match(SSH_URL) ?? remoteUrl.match(SCP_STYLE_URL) ?? []
   if (!alias || !SAFE_SSH_NAME.test(alias) || (user && !SAFE_SSH_NAME.test(user))) return undefined
@@ -25,10 +22,10 @@ async function resolveSshHost(context: Context, alias: string, user: string | un
   const home = context.env.HOME ?? context.env.USERPROFILE
   const path = home && join(home, '.ssh', 'config')
   const config = path && readIfReadable(path)
-  // ssh finds its config through the account and ignores HOME. We pass -F only if the two differ, since -F also hides
-  // the system's config.
+  // ssh looks for its config in the account's home folder, and ignores HOME. We pass -F only if those two folders
+  // differ, since -F also hides the system's config.
   const file = config && home !== findAccountHome() ? ['-F', path] : []
-  // -G prints the settings and makes no connection. Canonical names would take a DNS query.
+  // -G prints the settings without connecting. CanonicalizeHostname is off, since it would make a DNS query.
   const args = ['-G', ...file, '-o', 'CanonicalizeHostname=no', '--', user ? `${user}@${alias}` : alias]
   const ran = await runProcess(context, 'ssh', args, { cwd: context.cwd, timeLimitMs: 10_000 })
   return ran?.ok ? ran.stdout.toString().match(/^hostname (\S+)/m)?.[1] : findHostNameInConfig(config ?? '', alias)
@@ -52,10 +49,7 @@ function findAccountHome(): string | undefined {
   }
 }
 
-/**
- * This is the fallback for a machine without ssh. It reads `Host` and `HostName`, and skips `Match` and `Include`. The
- * first value wins.
- */
+/** Stands in for a missing or failing ssh. The first `HostName` wins, and `Match` and `Include` are skipped. */
 function findHostNameInConfig(config: string, alias: string): string | undefined {
   let applies = true
   for (const line of config.split('\n')) {

@@ -20,9 +20,7 @@ import type { Section } from '../public/query-documents.ts'
 import { groupChangesIntoSections, isInStableNotes, type NotesSectionOptions } from './entries.ts'
 import type { ReleaseNotes } from './markdown.ts'
 
-/**
- * Builds the notes of a stable made of the package's unreleased commits. `to` is the stable's tag, or else its commit.
- */
+/** Builds the next stable's notes from the unreleased commits. `to` is the stable's tag, or else its commit. */
 export function buildStableNotes(
   pkgHistory: PackageHistory,
   updates: readonly DependencyUpdate[],
@@ -84,7 +82,7 @@ export function buildPastStableNotes(
   const stables = reached.filter(({ version }, index) => reached[index - 1]?.version.compare(version) !== 0)
   const shippedIn = graph.mapToFirstReachingTip(stables.toReversed())
   const changesByStable = new Map<VersionTag | undefined, Change[]>()
-  // A commit that amends a message does not change the notes of a stable that was released before it.
+  // A commit may amend an earlier commit's message, but that does not change notes that were already released.
   const undoLateAmendments = (change: Change): Change => {
     const { sha, amendment } = change
     const isLate = amendment && shippedIn.get(amendment.by) !== shippedIn.get(sha)
@@ -107,7 +105,7 @@ export function buildPastStableNotes(
     })
   return stables.map((tag, index) => {
     const changes = dropRevertedCommits(changesByStable.get(tag) ?? [], graph)
-    // Only today's dependencies are known, so they are named only where nothing else explains a release.
+    // We know only today's dependencies, so we list their updates only if no commit explains the release.
     const updates = changes.some(({ bump }) => bump !== 'none') ? [] : listDependencyUpdates(tag)
     return {
       tag,

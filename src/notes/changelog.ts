@@ -12,18 +12,13 @@ import { assembleNotes, type CustomText, hasDripipMarkers, isCustomEndMarker } f
 
 export interface ChangelogContent {
   unreleased: ReleaseNotes
-  /**
-   * With --next, the heading to use in place of "Unreleased". The block that an earlier --next wrote is then rewritten
-   * too.
-   */
+  /** The heading that --next puts in place of "Unreleased". A block from an earlier --next is then rewritten too. */
   next?: string
   /** The released stables, highest version first. */
   stables: { version: SemVer; date: string; notes: ReleaseNotes }[]
 }
 
-/**
- * The range of lines that holds the changelog, which in a README is one section, and the level of its version headings.
- */
+/** The changelog's lines (in a README, one section), and the level of its version headings. */
 interface ChangelogRange {
   start: number
   end: number
@@ -57,12 +52,12 @@ export function updateChangelog(
     insert(lines.length, isReadme ? '## Changelog' : '# Changelog')
   lines = toLines(lines.join(''))
 
-  const scope = findChangelogRange(lines, isReadme) as ChangelogRange
-  const linesAfter = lines.length - scope.end
-  const removedBlocks = [removeGeneratedBlock(lines, findUnreleasedSection(lines, scope), 'Unreleased')]
-  if (changelog.next) removedBlocks.push(removeNextVersionBlock(lines, { ...scope, end: lines.length - linesAfter }))
+  const range = findChangelogRange(lines, isReadme) as ChangelogRange
+  const linesAfter = lines.length - range.end
+  const removedBlocks = [removeGeneratedBlock(lines, findUnreleasedSection(lines, range), 'Unreleased')]
+  if (changelog.next) removedBlocks.push(removeNextVersionBlock(lines, { ...range, end: lines.length - linesAfter }))
   const previous = removedBlocks.filter(Boolean).join('')
-  const { start, level } = scope
+  const { start, level } = range
   const end = lines.length - linesAfter
   const blockStyle: NotesRenderOptions = { ...style, linkIssues: true, headingLevel: Math.min(6, level + 1) }
   const present = listChangelogHeadings(lines).flatMap((heading) => {
@@ -71,13 +66,10 @@ export function updateChangelog(
   })
   const known = new Set(present.map(({ version }) => version.version))
   const missing = changelog.stables.filter(({ version }) => !known.has(version.version))
-  // What was written under Unreleased belongs to the first stable that has come out since.
+  // Text that people wrote under Unreleased moves to the first stable that has been released since.
   const firstNewStable = missing.findLast(({ version }) => present.every((other) => other.version.compare(version) < 0))
-  const { customTexts, wasOutside } = extractManualEdits(
-    previous,
-    firstNewStable?.notes ?? changelog.unreleased,
-    blockStyle,
-  )
+  const editedNotes = firstNewStable?.notes ?? changelog.unreleased
+  const { customTexts, wasOutside } = extractManualEdits(previous, editedNotes, blockStyle)
 
   const blocks = new Map<number, string[]>()
   const add = (at: number, title: string | undefined, body: string): void => {
@@ -93,13 +85,8 @@ export function updateChangelog(
   }
   for (const stable of missing) {
     const at = present.find(({ version }) => version.compare(stable.version) < 0)?.line ?? end
-    const body = assembleNotes(
-      renderNotesParts(stable.notes, blockStyle),
-      stable === firstNewStable ? customTexts : [],
-      {
-        markers: false,
-      },
-    )
+    const parts = renderNotesParts(stable.notes, blockStyle)
+    const body = assembleNotes(parts, stable === firstNewStable ? customTexts : [], { markers: false })
     add(at, `${stable.version} (${stable.date})`, body)
   }
   for (const [at, texts] of [...blocks].sort(([a], [b]) => b - a)) insert(at, texts.join('\n\n'))
@@ -143,8 +130,8 @@ function removeNextVersionBlock(lines: string[], { start, end, level }: Changelo
 }
 
 /**
- * Removes and returns the block that dripip wrote under a heading. The heading stays if someone else wrote it, or wrote
- * above the block.
+ * Removes and returns dripip's block under a heading. The heading goes too, unless a person wrote it or wrote between
+ * it and the block.
  */
 function removeGeneratedBlock(
   lines: string[],

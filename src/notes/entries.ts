@@ -17,10 +17,7 @@ export interface NotesSectionOptions {
   packageName: string
   /** Returns the label of the preview that first released a commit, such as `next.2`. */
   getPreviewLabel?: ((sha: string) => string) | undefined
-  /**
-   * `none` keeps only the explanations of breaking changes. `typed` leaves commit bodies uncleaned, as older versions
-   * of dripip did.
-   */
+  /** `none` keeps only explanations of breaking changes. `typed` keeps bodies uncleaned, as older dripips did. */
   bodies: 'clean' | 'none' | 'typed'
 }
 
@@ -34,10 +31,7 @@ const EMPTY_COMMIT_FIELDS = {
   pullRequest: null,
 }
 
-/**
- * Sorts changes into the sections of the notes. Sections from the settings come after Fixes, and empty ones are left
- * out.
- */
+/** Sections that the settings add come after Fixes. Empty sections are left out. */
 export function groupChangesIntoSections(
   changes: readonly Change[],
   updates: readonly DependencyUpdate[],
@@ -49,10 +43,8 @@ export function groupChangesIntoSections(
     const { sha, header, section, bump, author, email, pullRequest = null } = change
     if (!section && bump !== 'major') continue
     if (change.changelogLine) {
-      add(
-        (bump !== 'major' && section) || SECTION_TITLES.breaking,
-        toHandWrittenEntry(change, getPreviewLabel?.(sha), bodies !== 'none'),
-      )
+      const title = (bump !== 'major' && section) || SECTION_TITLES.breaking
+      add(title, toHandWrittenEntry(change, getPreviewLabel?.(sha), bodies !== 'none'))
       continue
     }
     if (bodies !== 'typed' && isVersionAnnouncement(change, packageName)) continue

@@ -13,21 +13,16 @@ const MARKDOWN_SPECIAL_CHARACTER = /[\\`*[\]<&~|$]|(?<![A-Za-z0-9])_|_(?![A-Za-z
 const PRESERVED_MARKDOWN =
   /\\[^<]|\[[^[\]<`]{0,200}\](?=\()|(?<=\])\([^\s()<]*\)|<https?:[^\s<>]*>|https?:\/\/[^\s<\\]*/
 const ISSUE_REFERENCE = /(?<![\w/])#(\d{1,9})(?![\w@])/
-/**
- * Matches a line start that would make a heading, an underline, a horizontal rule, a table or an Actions workflow
- * command.
- */
+/** Matches a line start that would make a heading, an underline, a divider, a table or a GitHub Actions command. */
 const MARKDOWN_BLOCK_START =
   /^([\s>]*(?:(?:[-+*]|\d{1,9}[.)]) [\s>]*){0,8})(#(?=[# ]|$)|=|-(?![ \w]|$)|-(?=[- ]*$)|:(?=[:-]))/
 
 /** The rules for what becomes a link in the notes, besides plain URLs. */
 export interface LinkRules {
-  token: RegExp
-  /**
-   * This replaces `token` for hand-written Markdown, which keeps its links and emphasis. HTML and mentions are still
-   * escaped.
-   */
-  markdownToken: RegExp
+  /** Matches each piece of commit text that must be linked or escaped. */
+  pattern: RegExp
+  /** Replaces `pattern` for hand-written Markdown, which keeps links and emphasis, but not HTML or mentions. */
+  markdownPattern: RegExp
   /** If this is set, `#45` becomes a link. That is needed in files, where the git host does not link it. */
   issuesUrl: string | undefined
   /** URL templates with `{id}` in them, by ticket prefix, such as `PROJ-`. */
@@ -37,11 +32,11 @@ export interface LinkRules {
 export function buildLinkRules(issuesUrl?: string, tickets: Record<string, string> = {}): LinkRules {
   const prefixes = Object.keys(tickets).map((prefix) => prefix.replace(/\W/g, '\\$&'))
   const ticket = `(?<![\\w/!-])(${prefixes.join('|') || '(?!)'})(\\d{1,12})(?!\\w)`
-  const toToken = (kept: RegExp, escaped: RegExp): RegExp =>
+  const toPattern = (kept: RegExp, escaped: RegExp): RegExp =>
     new RegExp(`(${kept.source})|(${MENTION.source})|${ticket}|${ISSUE_REFERENCE.source}|${escaped.source}`, 'g')
   return {
-    token: toToken(PLAIN_URL, MARKDOWN_SPECIAL_CHARACTER),
-    markdownToken: toToken(PRESERVED_MARKDOWN, /\\?</),
+    pattern: toPattern(PLAIN_URL, MARKDOWN_SPECIAL_CHARACTER),
+    markdownPattern: toPattern(PRESERVED_MARKDOWN, /\\?</),
     issuesUrl,
     tickets,
   }
@@ -49,32 +44,29 @@ export function buildLinkRules(issuesUrl?: string, tickets: Record<string, strin
 
 const NO_LINKS = buildLinkRules()
 
-/**
- * Escapes one line of a commit message, so that Markdown shows it as typed and notifies nobody. Code spans stay code
- * spans.
- */
-export function escapeMarkdownLine(line: string, linking: LinkRules = NO_LINKS): string {
-  const { token: pattern, markdownToken, issuesUrl, tickets } = linking
+/** Escapes a line of commit text, so that Markdown shows it as typed and notifies nobody. Code spans are kept. */
+export function escapeMarkdownLine(line: string, linkRules: LinkRules = NO_LINKS): string {
+  const { pattern, markdownPattern, issuesUrl, tickets } = linkRules
   let markdown = ''
-  let last: 'text' | 'code' | 'address' = 'text'
+  let last: 'text' | 'code' | 'url' = 'text'
   const append = (text: string, kind: typeof last): void => {
     if (!text) return
     // A code span that touches another code span or a URL would be read as part of it, so we add a space.
     markdown += kind === 'code' && last !== 'text' ? ` ${text}` : text
-    if (kind !== 'text' || last !== 'address' || /\s/.test(text)) last = kind
+    if (kind !== 'text' || last !== 'url' || /\s/.test(text)) last = kind
   }
   for (const { text, isCode } of splitCodeSpans(stripControlCharacters(line).replace(/[\n\u2028\u2029]/g, ' '))) {
     let done = 0
     for (const match of isCode ? [] : text.matchAll(pattern)) {
-      const { 0: token, 1: address, 2: mention, 3: prefix, 4: id = '', 5: issue, index } = match
+      const { 0: token, 1: url, 2: mention, 3: prefix, 4: id = '', 5: issue, index } = match
       append(text.slice(done, index), 'text')
       done = index + token.length
       if (mention) append(`\`${mention}\``, 'code')
       else if (prefix) append(`[${token}](${tickets[prefix]?.replaceAll('{id}', id)})`, 'text')
       else if (issue && issuesUrl && text[index - 1] !== '!') append(`[${token}](${issuesUrl}/${issue})`, 'text')
-      // We write an entity, since a URL just before the `<` would swallow a backslash.
-      else if (pattern === markdownToken && token.endsWith('<')) append('&lt;', 'text')
-      else append(address || issue ? token : `\\${token}`, address ? 'address' : 'text')
+      // We write `&lt;` and not `\<`, since a URL just before it would swallow the backslash.
+      else if (pattern === markdownPattern && token.endsWith('<')) append('&lt;', 'text')
+      else append(url || issue ? token : `\\${token}`, url ? 'url' : 'text')
     }
     append(text.slice(done), isCode ? 'code' : 'text')
   }
@@ -103,17 +95,17 @@ function splitCodeSpans(line: string): { text: string; isCode: boolean }[] {
 }
 
 /** Escapes a commit's body for Markdown. Lists, quotes and code blocks keep their shape. */
-export function escapeMarkdownBlock(text: string, linking: LinkRules): string[] {
+export function escapeMarkdownBlock(text: string, linkRules: LinkRules): string[] {
   const lines: string[] = []
   let paragraph: string[] = []
   const closeParagraph = (): void => {
-    for (const line of joinWrappedCodeSpans(paragraph)) lines.push(escapeProseLine(line, linking))
+    for (const line of joinWrappedCodeSpans(paragraph)) lines.push(escapeProseLine(line, linkRules))
     paragraph = []
   }
   let fence: { typed: string; code: string[]; language: string } | undefined
   const closeFence = (): void => {
     if (!fence) return
-    // Our own fence is longer than any run inside, so that nothing in the code can end it.
+    // Our fence is longer than any run of backticks in the code, so that the code cannot end the block.
     const longest = (fence.code.join('\n').match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2)
     const ticks = '`'.repeat(longest + 1)
     for (const line of [ticks + fence.language, ...fence.code, ticks]) lines.push(line)
@@ -142,11 +134,11 @@ function joinWrappedCodeSpans(paragraph: readonly string[]): string[] {
     .split('\n')
 }
 
-function escapeProseLine(line: string, linking: LinkRules): string {
+function escapeProseLine(line: string, linkRules: LinkRules): string {
   const [lead = ''] = line.match(/^[\s>]*(?:[-+*] +)?/) ?? []
   // Four spaces could start a code block, where our escapes would show.
   const shape = lead.replace(/\s{4,}|\t/g, '   ')
-  return (shape + escapeMarkdownLine(line.slice(lead.length), linking))
+  return (shape + escapeMarkdownLine(line.slice(lead.length), linkRules))
     .replace(MARKDOWN_BLOCK_START, '$1\\$2')
     .trimEnd()
 }

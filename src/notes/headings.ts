@@ -11,7 +11,6 @@ export interface ChangelogHeading {
   text: string
 }
 
-/** Strips HTML tags, link targets and emphasis. */
 function stripFormatting(text: string): string {
   return text
     .slice(0, 1000)
@@ -24,8 +23,8 @@ export function isUnreleasedHeading({ text }: ChangelogHeading): boolean {
 }
 
 /**
- * Returns the version that a heading introduces. Some tools give a patch a deeper heading than `versionsLevel`, but a
- * deeper heading such as "Goes in 2.0.0" only mentions a version.
+ * Returns the version that a heading introduces. A heading deeper than `versionsLevel` counts, since some tools write
+ * patches so, unless it only mentions a version, as "Goes in 2.0.0" does.
  */
 export function parseHeadingVersion(heading: ChangelogHeading, versionsLevel: number): SemVer | undefined {
   const [, before = '', version = ''] =
@@ -34,12 +33,11 @@ export function parseHeadingVersion(heading: ChangelogHeading, versionsLevel: nu
   return isMention || isUnreleasedHeading(heading) ? undefined : parseStableOrPreview(version)
 }
 
-/** Lists the headings, except those in code blocks and in complete @CUSTOM pairs. */
+/** Lists the headings, except those in code blocks or in hand-written text between two @CUSTOM markers. */
 export function listChangelogHeadings(lines: readonly string[]): ChangelogHeading[] {
   return scanHeadingsAndFences(lines).headings
 }
 
-/** Returns the fence of a code block that is still open after the last line. */
 export function findUnclosedFence(lines: readonly string[]): string | undefined {
   return scanHeadingsAndFences(lines).fence
 }

@@ -3,7 +3,6 @@
 
 import { formatCount, quoteForShell } from '../primitives/text.ts'
 
-/** A version whose tarball is kept in git. */
 export interface InstallableGitBuild {
   name: string
   version: string
@@ -12,7 +11,8 @@ export interface InstallableGitBuild {
   workspaceDependencies: { key: string; name: string; url: string }[]
 }
 
-const [START, END] = ['<!-- dripip:install -->', '<!-- /dripip:install -->']
+const START_MARKER = '<!-- dripip:install -->'
+const END_MARKER = '<!-- /dripip:install -->'
 const OTHER_MANAGERS_SUMMARY = '<details><summary>With npm 12, pnpm, Yarn or Bun</summary>'
 const PACKAGE_HEADING = /^\*\*`(\S+)@(\S+)`\*\*$/
 const GENERATED_INSTALL_LINE =
@@ -26,7 +26,7 @@ function formatInstallSpecs(builds: readonly InstallableGitBuild[]): string {
   return [...new Set(specs)].map(quoteInstallSpec).join(' ')
 }
 
-/** Quotes text for a shell, but not just for a `~`, which is special only at the start of a word. */
+/** Quotes text for a shell if needed. A `~` needs no quotes, since it is special only at the start of a word. */
 function quoteInstallSpec(text: string): string {
   return quoteForShell(text.replaceAll('~', '_')).startsWith("'") ? quoteForShell(text) : text
 }
@@ -85,16 +85,13 @@ export function renderInstallBlock(sections: readonly string[], room: number): s
     return fits
   })
   const left = sections.length - shown.length
-  const rest =
-    left > 0
-      ? [`And ${formatCount(left, 'more package')}, which did not fit here. The job's log has each address.`]
-      : []
-  return [START, ...shown, ...rest, END].join('\n\n')
+  const notice = `And ${formatCount(left, 'more package')}, which did not fit here. The job's log has each address.`
+  return [START_MARKER, ...shown, ...(left > 0 ? [notice] : []), END_MARKER].join('\n\n')
 }
 
 /** Reads back the per-package sections that `renderInstallBlock` wrote into a text. */
 export function readInstallBlock(text: string): { name: string; version: string; section: string }[] {
-  const block = text.replaceAll('\r', '').split(START)[1]?.split(END)[0] ?? ''
+  const block = text.replaceAll('\r', '').split(START_MARKER)[1]?.split(END_MARKER)[0] ?? ''
   return block.split(/^(?=\*\*`)/m).flatMap((part) => {
     const [, name, version] = part.split('\n', 1)[0]?.match(PACKAGE_HEADING) ?? []
     const section = part.slice(0, part.lastIndexOf('</details>') + '</details>'.length)
@@ -102,11 +99,12 @@ export function readInstallBlock(text: string): { name: string; version: string;
   })
 }
 
-/** Removes the lines that `renderInstallBlock` wrote for an earlier build, and keeps what a person added between them. */
+/** Removes the lines that `renderInstallBlock` wrote, and keeps what a person added between them. */
 export function removeInstallBlock(lines: readonly string[]): string[] {
-  const [start, end] = [lines.indexOf(START), lines.indexOf(END)]
+  const start = lines.indexOf(START_MARKER)
+  const end = lines.indexOf(END_MARKER)
   const isOwn = (line: string): boolean =>
-    [START, END, OTHER_MANAGERS_SUMMARY].includes(line) ||
+    [START_MARKER, END_MARKER, OTHER_MANAGERS_SUMMARY].includes(line) ||
     PACKAGE_HEADING.test(line) ||
     GENERATED_INSTALL_LINE.test(line)
   return lines.filter((line, index) => start < 0 || index < start || index > end || !isOwn(line))

@@ -16,14 +16,13 @@ const LIST_MARKER = /^\s{0,20}([-*+]|\d{1,9}[.)]) /
 
 interface ManualEdits {
   customTexts: CustomText[]
-  /** Whether some hand-written text was found outside the @CUSTOM pairs. */
+  /** Whether people wrote outside the @CUSTOM markers, which enclose the places meant for their text. */
   wasOutside: boolean
 }
 
 /**
- * Returns the text that people added to notes that dripip wrote. Notes without our markers are someone else's, and give
- * no text. The checksum cannot say which lines were edited, so we keep every line that `notes` would not generate
- * again.
+ * Returns the text that people added to dripip's notes. Notes without our markers are someone else's, and give none.
+ * The checksum shows an edit but not where, so we keep every line that `notes` would not generate again.
  */
 export function extractManualEdits(
   stored: string | undefined,
@@ -60,10 +59,7 @@ function splitParagraphs(lines: readonly string[]): string[][] {
   return paragraphs
 }
 
-/**
- * Strips what a formatter may change (list markers, escapes and spaces), and what differs between runs (a preview's
- * label and the thanks).
- */
+/** Strips what a formatter may change (bullets, escapes, spaces) and what varies by run (preview labels, thanks). */
 function normalizeForComparison(text: string): string {
   const words = text
     .replace(LIST_MARKER, '')
@@ -73,10 +69,7 @@ function normalizeForComparison(text: string): string {
   return words || text.trim()
 }
 
-/**
- * Builds a release page's body. If it would exceed `limit`, generated text is dropped to make room for hand-written
- * text.
- */
+/** Joins generated and hand-written text. If the two exceed `limit`, generated text is dropped to make room. */
 export function composeReleasePageBody(
   notes: ReleaseNotes,
   style: NotesRenderOptions,

@@ -15,15 +15,12 @@ export interface ReleaseNotes {
   from: string | undefined
   to: string
   settings?: Settings['notes']
-  /**
-   * Returns the sections with uncleaned commit bodies, as older versions of dripip wrote them, so that we do not take
-   * those for manual edits.
-   */
+  /** Returns the sections as older dripips wrote them, uncleaned, so that we do not take those for manual edits. */
   getUncleanedSections?: () => Section[]
 }
 
 export interface NotesRenderOptions {
-  /** If this is undefined, commits and people are not linked. */
+  /** If this is undefined, the notes have no links into the git host. */
   links?: RepositoryLinks | undefined
   /** The login to thank for each commit, by sha. */
   thanks?: ReadonlyMap<string, string> | undefined
@@ -39,7 +36,7 @@ export interface RenderedNotesParts {
   closing: string[]
 }
 
-/** We reserve this many characters for each section's heading and markers. */
+/** The characters reserved for each section's heading and markers. */
 const SECTION_OVERHEAD = 180
 /** We reserve this many characters for the outer markers, and for the line that says how much was left out. */
 const NOTES_OVERHEAD = 450
@@ -47,19 +44,19 @@ const NOTES_OVERHEAD = 450
 interface SizedListItem {
   isBreaking: boolean
   source: NotesListItem
-  /** `line` and `body` stay empty until the item may fit, to avoid rendering what would be dropped. */
+  /** `line` and `body` are rendered only when there may be room for the item, and are empty until then. */
   line: string
   body: string
   shows: 'nothing' | 'line' | 'all'
 }
 
-/** Renders notes that take at most `limit` characters once they are laid out. */
+/** Renders notes that take at most `limit` characters once `assembleNotes` has added its markers. */
 export function renderNotesParts(
   notes: ReleaseNotes,
   style: NotesRenderOptions,
   limit = Number.POSITIVE_INFINITY,
 ): RenderedNotesParts {
-  const linking = buildLinkRules(style.linkIssues ? style.links?.issue : undefined, notes.settings?.links)
+  const linkRules = buildLinkRules(style.linkIssues ? style.links?.issue : undefined, notes.settings?.links)
   const own = notes.settings?.thanks === false ? { ...style, thanks: undefined } : style
   const sections = notes.sections.map((section) => {
     const isBreaking = section.title === SECTION_TITLES.breaking
@@ -72,7 +69,7 @@ export function renderNotesParts(
   const fixed = [...notes.opening, ...link, ...sections.map(({ title }) => title)].join('\n\n').length
   const items = sections.flatMap((section) => section.items)
   fitItemsToLimit(items, limit - fixed - NOTES_OVERHEAD - SECTION_OVERHEAD * sections.length, (line) =>
-    renderListItem(line, own, linking),
+    renderListItem(line, own, linkRules),
   )
   const hashes = '#'.repeat(style.headingLevel ?? 4)
   return {
@@ -96,13 +93,13 @@ export function renderNotesMarkdown(notes: ReleaseNotes, style: NotesRenderOptio
 
 /** Renders the lines that older versions of dripip wrote, which did not clean bodies or merge repeated subjects. */
 export function renderLegacyNotesLines({ getUncleanedSections }: ReleaseNotes, style: NotesRenderOptions): string[] {
-  const linking = buildLinkRules(style.linkIssues ? style.links?.issue : undefined)
+  const linkRules = buildLinkRules(style.linkIssues ? style.links?.issue : undefined)
   return (getUncleanedSections?.() ?? []).flatMap(({ entries }) =>
     entries.flatMap((entry) => [
-      renderListItem({ entry, repeats: [], shown: '', folded: '' }, style, linking).line,
+      renderListItem({ entry, repeats: [], shown: '', folded: '' }, style, linkRules).line,
       ...entry.body
         .split('\n')
-        .flatMap((line) => [line, ...escapeMarkdownBlock(line, linking)].map((text) => `  ${text}`)),
+        .flatMap((line) => [line, ...escapeMarkdownBlock(line, linkRules)].map((text) => `  ${text}`)),
     ]),
   )
 }
@@ -115,14 +112,14 @@ type RenderedListItem = Pick<SizedListItem, 'line' | 'body'>
 function renderListItem(
   { entry, repeats, shown, folded }: NotesListItem,
   { links, thanks }: NotesRenderOptions,
-  commitLinking: LinkRules,
+  commitRules: LinkRules,
 ): RenderedListItem {
   const { sha, label, prefix, scope } = entry
   // An entry without a commit, such as a line from a changelog, is already Markdown.
-  const linking = sha === null ? { ...commitLinking, token: commitLinking.markdownToken } : commitLinking
+  const linkRules = sha === null ? { ...commitRules, pattern: commitRules.markdownPattern } : commitRules
   const commitLink = (sha: string): string => (links ? `[${shortenSha(sha)}](${links.commit}/${sha})` : shortenSha(sha))
   const renderPullRequestSuffix = (description: string): string =>
-    escapeMarkdownLine(description.match(PULL_REQUEST_SUFFIX)?.[0] ?? '', linking)
+    escapeMarkdownLine(description.match(PULL_REQUEST_SUFFIX)?.[0] ?? '', linkRules)
   const others = repeats
     .map(({ sha, description }) => commitLink(sha ?? '') + renderPullRequestSuffix(description))
     .join(', ')
@@ -131,18 +128,19 @@ function renderListItem(
     label && `[${label}]`,
     sha && commitLink(sha),
     prefix && `${prefix}:`,
-    scope && `**${escapeMarkdownLine(scope, linking)}:**`,
-    escapeMarkdownLine(entry.description, linking),
+    scope && `**${escapeMarkdownLine(scope, linkRules)}:**`,
+    escapeMarkdownLine(entry.description, linkRules),
     repeats.length > 0 && repeats.length <= MAX_REPEATS_SHOWN && `(also ${others})`,
     ...(links ? [...logins].map((login) => `ty [@${login}](${links.user}/${login})!`) : []),
     repeats.length > MAX_REPEATS_SHOWN &&
       `<details><summary>${formatCount(repeats.length, 'more commit')}</summary>${others}</details>`,
   ]
   const fold = folded
-    ? ['', '<details><summary>More</summary>', '', ...escapeMarkdownBlock(folded, linking), '', '</details>']
+    ? ['', '<details><summary>More</summary>', '', ...escapeMarkdownBlock(folded, linkRules), '', '</details>']
     : []
   const body =
-    shown && `\n${[...escapeMarkdownBlock(shown, linking), ...fold].map((line) => line && `  ${line}`).join('\n')}\n\n`
+    shown &&
+    `\n${[...escapeMarkdownBlock(shown, linkRules), ...fold].map((line) => line && `  ${line}`).join('\n')}\n\n`
   return { line: `* ${words.filter(Boolean).join(' ')}\n`, body }
 }
 
@@ -150,14 +148,11 @@ function getVisibleText({ line, body, shows }: SizedListItem): string {
   return shows === 'nothing' ? '' : shows === 'line' ? line : line + body
 }
 
-/**
- * Fills `room` characters in order of importance: breaking entries, their explanations, other entries, and their
- * bodies.
- */
+/** Fills `room` characters by importance: breaking entries, their explanations, other entries, their bodies. */
 function fitItemsToLimit(
   items: readonly SizedListItem[],
   room: number,
-  rendered: (line: NotesListItem) => RenderedListItem,
+  render: (line: NotesListItem) => RenderedListItem,
 ): void {
   let left = room
   const grow = (item: SizedListItem, shows: SizedListItem['shows'], size: number): void => {
@@ -168,7 +163,7 @@ function fitItemsToLimit(
   for (const isBreaking of [true, false]) {
     const group = items.filter((item) => item.isBreaking === isBreaking)
     for (const item of group) {
-      grow(Object.assign(item, rendered(item.source)), 'line', item.line.length)
+      grow(Object.assign(item, render(item.source)), 'line', item.line.length)
       // An entry that could never fit is no reason to drop the rest.
       if (item.shows === 'nothing' && item.line.length <= room) return
     }

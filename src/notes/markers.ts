@@ -4,8 +4,8 @@ import type { RenderedNotesParts } from './markdown.ts'
 import { isYankNotice } from './yank-notice.ts'
 
 /**
- * Hand-written text, and which pair of @CUSTOM markers it is in. `section` is undefined for the pairs at the very top
- * and bottom of the notes.
+ * Text that a person wrote between a pair of @CUSTOM markers. Each section has a pair at its start and at its end, and
+ * so do the notes as a whole, for which `section` is undefined.
  */
 export interface CustomText {
   section: string | undefined
@@ -13,7 +13,7 @@ export interface CustomText {
   text: string
 }
 
-export interface ParsedNotes {
+interface ParsedNotes {
   customTexts: CustomText[]
   /** All lines outside the @CUSTOM pairs if their checksum shows an edit, or else an empty list. */
   editedLines: string[]
@@ -21,7 +21,7 @@ export interface ParsedNotes {
 
 const CUSTOM_START_MARKER = '<!-- @CUSTOM { "side": "start" } -->'
 const CUSTOM_END_MARKER = '<!-- @CUSTOM { "side": "end" } -->'
-// Commit text is never at the start of a line, so it cannot pass for a marker.
+// We never put commit text at the start of a line, so a commit cannot forge a marker.
 const CUSTOM_MARKER = /^<!--\s*@CUSTOM\s*\{\s*"side"\s*:\s*"(start|end)"\s*\}\s*-->(.*)$/
 export const META_MARKER = /^<!--\s*@META\s*(\{[^{}]*\})\s*-->(.*)$/
 
@@ -40,7 +40,7 @@ export function hasSameGeneratedNotes(body: string, other: string): boolean {
   return readChecksum(body) === readChecksum(other)
 }
 
-/** Blank lines and line ends are left out, since editors change them. */
+/** The checksum ignores blank lines and trailing spaces, since editors change them. */
 function computeChecksum(lines: readonly string[]): string {
   const text = lines
     .map((line) => line.trimEnd())
@@ -49,9 +49,7 @@ function computeChecksum(lines: readonly string[]): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 16)
 }
 
-/**
- * Joins the generated parts, with hand-written text between them. Text whose section no longer exists moves to the end.
- */
+/** Joins the generated parts, with hand-written text between them. Text whose section is gone moves to the end. */
 export function assembleNotes(
   { opening, sections, closing }: RenderedNotesParts,
   customTexts: readonly CustomText[],
@@ -79,10 +77,7 @@ export function assembleNotes(
     .join('\n\n')
 }
 
-/**
- * Splits stored notes into hand-written and edited text. A @CUSTOM marker without its partner is ignored, and its text
- * counts as an edit.
- */
+/** A @CUSTOM marker without its partner is ignored, and the text beside it counts as an edit. */
 export function parseStoredNotes(body: string): ParsedNotes {
   const customTexts: CustomText[] = []
   const outside: string[] = []
@@ -94,7 +89,9 @@ export function parseStoredNotes(body: string): ParsedNotes {
     for (const line of lines) {
       outside.push(line)
       const title = line.match(/^#{1,6} +(\S.*)/)?.[1]
-      if (title) [section, pairsInSection] = [title.trimEnd(), 0]
+      if (!title) continue
+      section = title.trimEnd()
+      pairsInSection = 0
     }
   }
 
@@ -122,9 +119,7 @@ export function parseStoredNotes(body: string): ParsedNotes {
   return { customTexts, editedLines: computeChecksum(outside) === checksum ? [] : outside }
 }
 
-/**
- * Besides trimming, this escapes any @CUSTOM or @META marker in the text, which the next parse would otherwise obey.
- */
+/** Trims blank lines, and escapes any @CUSTOM or @META marker, which the next parse would otherwise obey. */
 export function toCustomTextBody(lines: readonly string[]): string {
   const isText = (line: string): boolean => line.trim() !== ''
   const kept = lines.slice(Math.max(0, lines.findIndex(isText)), lines.findLastIndex(isText) + 1)

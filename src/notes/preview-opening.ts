@@ -4,10 +4,7 @@ const DAY_MS = 86_400_000
 
 export const NO_RELEASES_SINCE_STABLE_TEXT = 'No releases since last stable.'
 
-/**
- * Matches the opening lines from this file and the closing lines from markdown.ts, so that they are not taken for
- * manual edits.
- */
+/** Matches this file's opening lines and markdown.ts's closing lines, so that they do not pass for manual edits. */
 export const GENERATED_NOTES_LINE =
   /^(Latest is \S+ released on [\d-]+|(Average time between stable releases is [\d.]+ days|There has been one stable release)\. Last one was on [\d-]+\.|No stable releases yet\.|No releases since last stable\.|Left out to fit the size limit: [\w ,]+\.|\[(Compare with the last stable|All commits)\]\(\S+\))$/
 

@@ -20,10 +20,7 @@ export function isReleasedComment(body: string): boolean {
   return body.startsWith(RELEASED_COMMENT_MARKER)
 }
 
-/**
- * Finds the issues that a commit message or a description closes. Release notes that bots paste in are skipped, since
- * they name another project's issues.
- */
+/** Skips release notes that a bot pasted into `text`, since those name another project's issues. */
 export function findClosedIssueNumbers(text: string): number[] {
   const lines = text.split('\n')
   const isOwn = markAuthorsOwnLines(lines)
@@ -37,25 +34,19 @@ export function findClosedIssueNumbers(text: string): number[] {
  */
 export function addVersionsToReleasedComment(
   body: string | undefined,
-  shipments: readonly ReleasedCommentItem[],
+  versions: readonly ReleasedCommentItem[],
 ): string | undefined {
-  const items = new Map(
-    [...(body ?? '').matchAll(VERSION_LIST_ITEM)].map(([line, name, version = '']) => [
-      name,
-      { version, line: line.trimEnd() },
-    ]),
-  )
+  const listed = [...(body ?? '').matchAll(VERSION_LIST_ITEM)]
+  const items = new Map(listed.map(([line, name, version = '']) => [name, { version, line: line.trimEnd() }]))
   let isChanged = false
-  for (const { name, version, url } of shipments) {
+  for (const { name, version, url } of versions) {
     const shown = items.get(name)?.version
     const isNews =
       shown === undefined ? items.size < MAX_LISTED_PACKAGES : shown.includes('-') && !version.includes('-')
     if (!isNews) continue
     const spec = `\`${name}@${version}\``
-    items.set(name, {
-      version,
-      line: version.includes('-') ? `- ${spec}, a preview` : `- ${url ? `[${spec}](${url})` : spec}`,
-    })
+    const line = version.includes('-') ? `- ${spec}, a preview` : `- ${url ? `[${spec}](${url})` : spec}`
+    items.set(name, { version, line })
     isChanged = true
   }
   return isChanged

@@ -1,5 +1,5 @@
-// A staged version's draft stores its tarballs' hashes in the @META marker, so that `approve` can check the registry's
-// copy against them.
+// A staged version's draft release page stores its tarballs' hashes in its @META marker, a hidden HTML comment, so that
+// `approve` can check the registry's copies against them.
 
 import { parseJsonObject } from '../primitives/objects.ts'
 import { META_MARKER } from './markers.ts'
@@ -10,10 +10,7 @@ export interface TarballHashes {
 }
 
 export interface StagedDraftMetadata {
-  /**
-   * The hashes of each package's tarball, by package name. A package is missing if the run that wrote the draft could
-   * not be sure what was staged.
-   */
+  /** The hashes by package name. A package is missing if the draft's writer could not be sure what was staged. */
   hashes: ReadonlyMap<string, TarballHashes>
   /** How many assets the release page should have. */
   assets: number
@@ -38,11 +35,12 @@ export function readStagedDraftMetadata(body: string): StagedDraftMetadata | und
 }
 
 /** Merges with the hashes already in @META. The rest of the notes stays as it is, since a person may have edited it. */
-export function addStagedDraftMetadata(body: string, record: StagedDraftMetadata): string {
-  const [found, earlier] = [findMetaMarker(body), readStagedDraftMetadata(body)]
-  const hashes = new Map([...(earlier?.hashes ?? []), ...record.hashes])
+export function addStagedDraftMetadata(body: string, added: StagedDraftMetadata): string {
+  const found = findMetaMarker(body)
+  const earlier = readStagedDraftMetadata(body)
+  const hashes = new Map([...(earlier?.hashes ?? []), ...added.hashes])
   const tarballs = [...hashes].map(([name, { shasum, sha256 }]) => `${name} ${shasum} ${sha256}`)
-  const assets = Math.max(record.assets, earlier?.assets ?? 0)
+  const assets = Math.max(added.assets, earlier?.assets ?? 0)
   const meta = JSON.stringify({ ...found?.meta, staged: true, tarballs, assets }, null, 1).replace(/\n */g, ' ')
   return found ? body.replace(found.line, () => meta) : `<!-- @META ${meta} -->\n${body}`
 }

@@ -13,18 +13,15 @@ export function listYankNotices(body: string): string[] {
   return body.split(/\r?\n/).filter(isYankNotice)
 }
 
-/**
- * Whether the release page says that this version is yanked. The notice may name the package, or the tag that it shares
- * with others.
- */
+/** The notice may name the package's version, or the tag that it shares with other packages. */
 export function hasYankNotice(body: string, name: string, tag: VersionTag): boolean {
   const names = [tag.name, `${name}@${tag.version}`]
-  return listYankNotices(body).some((line) => names.some((what) => line.startsWith(`> **\`${what}\``)))
+  return listYankNotices(body).some((line) => names.some((tagOrSpec) => line.startsWith(`> **\`${tagOrSpec}\``)))
 }
 
-/** `what` is a tag or `name@version`. An earlier notice for the same one is replaced. */
-export function addYankNotice(body: string, what: string, message: string): string {
-  const start = `> **\`${what}\` is yanked.** `
+/** A spec is `name@version`. An earlier notice for the same tag or spec is replaced. */
+export function addYankNotice(body: string, tagOrSpec: string, message: string): string {
+  const start = `> **\`${tagOrSpec}\` is yanked.** `
   const rest = body.split('\n').filter((line) => !(isYankNotice(line) && line.startsWith(start)))
   return `${start}${escapeMarkdownLine(message)} ${YANK_NOTICE_MARKER}\n\n${rest.join('\n').trimStart()}`.trimEnd()
 }

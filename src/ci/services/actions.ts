@@ -9,44 +9,45 @@ import type { CiEnvironment, CiPullRequest } from '../types.ts'
 import { parseBranchRef, parseFullSha } from '../variables.ts'
 
 const optionalIfValid = <S extends v.GenericSchema>(schema: S) => v.fallback(v.optional(schema), undefined)
-const LenientText = optionalIfValid(v.string())
+const StringIfValid = optionalIfValid(v.string())
 const HeadOrBaseSchema = optionalIfValid(
   v.object({
-    sha: LenientText,
-    ref: LenientText,
-    repo: v.fallback(v.nullish(v.object({ full_name: LenientText, fork: optionalIfValid(v.boolean()) })), undefined),
+    sha: StringIfValid,
+    ref: StringIfValid,
+    repo: v.fallback(v.nullish(v.object({ full_name: StringIfValid, fork: optionalIfValid(v.boolean()) })), undefined),
   }),
 )
 const ActionsEventSchema = v.object({
-  action: LenientText,
+  action: StringIfValid,
   number: optionalIfValid(v.number()),
   repository: optionalIfValid(
     v.object({
-      default_branch: LenientText,
-      full_name: LenientText,
+      default_branch: StringIfValid,
+      full_name: StringIfValid,
       private: optionalIfValid(v.boolean()),
-      visibility: LenientText,
+      visibility: StringIfValid,
     }),
   ),
   workflow_run: optionalIfValid(
     v.object({
-      event: LenientText,
-      head_sha: LenientText,
-      head_branch: LenientText,
-      head_repository: optionalIfValid(v.object({ full_name: LenientText })),
+      event: StringIfValid,
+      head_sha: StringIfValid,
+      head_branch: StringIfValid,
+      head_repository: optionalIfValid(v.object({ full_name: StringIfValid })),
     }),
   ),
   pull_request: optionalIfValid(
     v.object({
       number: optionalIfValid(v.number()),
-      title: LenientText,
-      state: LenientText,
+      title: StringIfValid,
+      state: StringIfValid,
       head: HeadOrBaseSchema,
       base: HeadOrBaseSchema,
-      user: optionalIfValid(v.object({ login: LenientText })),
+      user: optionalIfValid(v.object({ login: StringIfValid })),
     }),
   ),
 })
+type ActionsEvent = v.InferOutput<typeof ActionsEventSchema>
 
 export function readActionsEnvironment(given: Env): CiEnvironment | undefined {
   const isGitea = isGiteaActions(given)
@@ -63,7 +64,7 @@ export function readActionsEnvironment(given: Env): CiEnvironment | undefined {
     workflowFile: isGitea ? undefined : env.GITHUB_WORKFLOW_REF?.match(/\/workflows\/([^@]+)@/)?.[1],
     branch: parseBranchRef(env.GITHUB_REF),
     defaultBranch: event.repository?.default_branch,
-    // We go by the event's name, since pull_request_target and a merged pull request's closed event carry trunk's ref.
+    // We go by the event's name, since GITHUB_REF is trunk for pull_request_target and when a PR is merged.
     pullRequest: env.GITHUB_EVENT_NAME?.startsWith('pull_request') ? readPullRequest(event, env) : undefined,
     startedBy: env.GITHUB_EVENT_NAME === 'workflow_run' ? readTriggeringRun(event) : undefined,
     isMergeQueue: env.GITHUB_EVENT_NAME === 'merge_group',
@@ -76,14 +77,12 @@ function copyForgejoVariablesToGitHubNames(env: Env): Env {
   return { ...env, ...Object.fromEntries(own.map(([name, value]) => [name.replace('FORGEJO_', 'GITHUB_'), value])) }
 }
 
-function readTriggeringRun({
-  workflow_run: run,
-}: v.InferOutput<typeof ActionsEventSchema>): CiEnvironment['startedBy'] {
+function readTriggeringRun({ workflow_run: run }: ActionsEvent): CiEnvironment['startedBy'] {
   if (!run?.event?.startsWith('pull_request')) return undefined
   return { repository: run.head_repository?.full_name ?? '', branch: run.head_branch ?? '', head: run.head_sha ?? '' }
 }
 
-function readPullRequest(event: v.InferOutput<typeof ActionsEventSchema>, env: Env): CiPullRequest | undefined {
+function readPullRequest(event: ActionsEvent, env: Env): CiPullRequest | undefined {
   const pull = event.pull_request
   const number = pull?.number ?? event.number ?? Number(env.GITHUB_REF?.match(/^refs\/pull\/(\d+)\//)?.[1])
   if (!number) return undefined

@@ -3,7 +3,7 @@ import type { CiEnvironment, CiPullRequest } from '../types.ts'
 import { parseBranchRef, parseFullSha, parsePullRequestNumber, toSourceBranchRef } from '../variables.ts'
 
 export function readAzureEnvironment(env: Env): CiEnvironment | undefined {
-  if (!isTrue(env.TF_BUILD)) return undefined
+  if (!isTrueInAnyCase(env.TF_BUILD)) return undefined
   // We avoid BUILD_SOURCEBRANCHNAME, which has only the last part of a branch name with slashes.
   return { branch: parseBranchRef(env.BUILD_SOURCEBRANCH), isBranchAHint: true, pullRequest: readPullRequest(env) }
 }
@@ -14,10 +14,10 @@ function readPullRequest(env: Env): CiPullRequest | undefined {
     parsePullRequestNumber(env.SYSTEM_PULLREQUEST_PULLREQUESTNUMBER) ??
     parsePullRequestNumber(env.SYSTEM_PULLREQUEST_PULLREQUESTID)
   if (!number) return undefined
-  const isFork = isTrue(env.SYSTEM_PULLREQUEST_ISFORK)
+  const isFork = isTrueInAnyCase(env.SYSTEM_PULLREQUEST_ISFORK)
   return {
     number,
-    // We avoid BUILD_SOURCEVERSION, which is the test merge.
+    // We avoid BUILD_SOURCEVERSION, which names CI's merge of the pull request into its base.
     head: parseFullSha(env.SYSTEM_PULLREQUEST_SOURCECOMMITID),
     headRef: toSourceBranchRef(toBranchName(env.SYSTEM_PULLREQUEST_SOURCEBRANCH), isFork),
     base: toBranchName(env.SYSTEM_PULLREQUEST_TARGETBRANCH),
@@ -25,12 +25,11 @@ function readPullRequest(env: Env): CiPullRequest | undefined {
   }
 }
 
-/** The variable holds `refs/heads/main` for a repository on Azure Repos, and `main` for one on GitHub. */
+/** Azure gives a branch as `refs/heads/main` for a repository on Azure Repos, and as `main` for one on GitHub. */
 function toBranchName(branch: string | undefined): string | undefined {
   return parseBranchRef(branch) ?? branch
 }
 
-/** Azure writes "True". */
-function isTrue(value: string | undefined): boolean {
+function isTrueInAnyCase(value: string | undefined): boolean {
   return value?.toLowerCase() === 'true'
 }

@@ -20,8 +20,7 @@ function readPullRequest(env: Env): CiPullRequest | undefined {
   if (!number) return undefined
   return {
     number,
-    // The runner merges the base into the branch. BITBUCKET_COMMIT is the head before that merge, and may be cut to 12
-    // characters.
+    // The runner merges the base in. BITBUCKET_COMMIT is the head before that, and may be cut to 12 characters.
     headHint: parseShaPrefixHint(env.BITBUCKET_COMMIT),
     headRef: toSourceBranchRef(env.BITBUCKET_BRANCH, false),
     base: env.BITBUCKET_PR_DESTINATION_BRANCH,

@@ -2,7 +2,7 @@ import type { Env } from '../../public/options.ts'
 import type { CiEnvironment, CiPullRequest } from '../types.ts'
 import { areSetAndDifferent, parsePullRequestNumber, parseShaPrefixHint, toSourceBranchRef } from '../variables.ts'
 
-// BUILDKITE_PIPELINE_DEFAULT_BRANCH is not read: it is a setting of the pipeline, which need not be the repository's.
+// We ignore BUILDKITE_PIPELINE_DEFAULT_BRANCH, a pipeline setting that may differ from the repository's default branch.
 export function readBuildkiteEnvironment(env: Env): CiEnvironment | undefined {
   if (env.BUILDKITE !== 'true') return undefined
   const pullRequest = readPullRequest(env)

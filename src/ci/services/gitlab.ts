@@ -5,17 +5,15 @@ import { areSetAndDifferent, parseFullSha, parsePullRequestNumber } from '../var
 export function readGitLabCiEnvironment(env: Env): CiEnvironment | undefined {
   if (env.GITLAB_CI !== 'true') return undefined
   const { CI_PROJECT_URL: url, CI_PROJECT_PATH: path, CI_PROJECT_VISIBILITY: visibility } = env
+  const isPublic = visibility ? visibility === 'public' : undefined
   return {
-    // Unlike CI_COMMIT_REF_NAME, this is unset for a tag and for a merge request.
+    // Unlike CI_COMMIT_REF_NAME, this variable is unset for a tag and for a merge request.
     branch: env.CI_COMMIT_BRANCH,
     isBranchAHint: true,
     defaultBranch: env.CI_DEFAULT_BRANCH,
     pullRequest: readMergeRequest(env) ?? readExternalPullRequest(env),
     isMergeQueue: env.CI_MERGE_REQUEST_EVENT_TYPE === 'merge_train',
-    repository:
-      url && path && URL.canParse(url)
-        ? { url, path, isPublic: visibility ? visibility === 'public' : undefined }
-        : undefined,
+    repository: url && path && URL.canParse(url) ? { url, path, isPublic } : undefined,
     workflowFile: env.CI_CONFIG_PATH,
     publisher: 'gitlab',
   }

@@ -6,8 +6,7 @@ import { parseFullSha, parsePullRequestNumber, toSourceBranchRef } from '../vari
 const TEST_MERGE_EMAIL = 'nobody@nowhere'
 
 export function readJenkinsEnvironment(env: Env): CiEnvironment | undefined {
-  // JENKINS_URL alone proves nothing: people set it in their own shells, and a server with no configured URL leaves it
-  // out.
+  // JENKINS_URL is not enough: people set it in their own shells, and a server with no configured URL omits it.
   if (!(env.JENKINS_URL && env.BUILD_NUMBER) && !env.BUILD_TAG?.startsWith('jenkins-')) return undefined
   // BRANCH_NAME also holds a tag's name, or PR-45. GIT_BRANCH is not read, since it can be any revision.
   const branch = env.CHANGE_ID || env.TAG_NAME ? undefined : env.BRANCH_NAME
@@ -38,10 +37,5 @@ function readMultibranchPullRequest(env: Env): CiPullRequest | undefined {
 function readBuilderPluginPullRequest(env: Env): CiPullRequest | undefined {
   const number = parsePullRequestNumber(env.ghprbPullId)
   if (!number) return undefined
-  return {
-    number,
-    head: parseFullSha(env.ghprbActualCommit),
-    title: env.ghprbPullTitle,
-    base: env.ghprbTargetBranch,
-  }
+  return { number, head: parseFullSha(env.ghprbActualCommit), title: env.ghprbPullTitle, base: env.ghprbTargetBranch }
 }

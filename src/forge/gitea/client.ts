@@ -17,7 +17,7 @@ export class GiteaClient {
   location: GiteaLocation
   /** The repository that this one is a fork of. `identify` sets it. */
   parent: GiteaLocation | undefined
-  /** This is undefined until `identify` has run. */
+  /** `identify` sets this. */
   publicAddress: RepositoryAddress | undefined
 
   constructor(context: Context, location: GiteaLocation) {
@@ -33,7 +33,7 @@ export class GiteaClient {
     })
   }
 
-  /** Fetches the repository's current name, in case it has moved, with its public address and its parent. */
+  /** Fetches the repository's current name (it may have moved), its public address and its parent. */
   async identify(): Promise<void> {
     const { full_name, html_url, parent } = await this.rest.requestJson(RepositorySchema, 'find the repository', 'GET ')
     this.location = { ...this.location, path: full_name }

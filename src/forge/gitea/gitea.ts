@@ -22,7 +22,7 @@ export function createGiteaForge(context: Context, location: GiteaLocation): For
       canMovePages: false,
       pagesFollowTags: true,
       marksLatest: false,
-      // On MySQL a body holds 65,535 bytes.
+      // If Gitea runs on MySQL, a release page's body holds only 65,535 bytes.
       pageLimit: 60_000,
     },
     advice: {

@@ -28,7 +28,7 @@ export function createGiteaPullRequestApi(
 ): PullRequestApi {
   const { rest } = client
   // Gitea cannot filter pull requests by their branch, so we list them all.
-  const fromBranch = async (base: GiteaClient, branch: string): Promise<OpenPullRequest | undefined> =>
+  const findFromBranch = async (base: GiteaClient, branch: string): Promise<OpenPullRequest | undefined> =>
     (await listOpenPullRequests(base))
       .filter(({ head }) => head.ref === branch && head.repo?.full_name === client.location.path)
       .map(toOpenPullRequest)[0]
@@ -36,17 +36,16 @@ export function createGiteaPullRequestApi(
     numberPrefix: '#',
     noun: 'pull request',
     headRef: (number) => `refs/pull/${number}/head`,
-    findOpenByBranch: (branch) => fromBranch(client, branch),
+    findOpenByBranch: (branch) => findFromBranch(client, branch),
     async findOpenInParent(branch) {
       const { context, parent } = client
-      const sent = parent && (await fromBranch(new GiteaClient(context, parent), branch))
-      return parent && sent && { ...sent, forge: createForge(parent) }
+      const pull = parent && (await findFromBranch(new GiteaClient(context, parent), branch))
+      return parent && pull && { ...pull, forge: createForge(parent) }
     },
     listOpen: async () => (await listOpenPullRequests(client)).map(toOpenPullRequest),
     async isClosed(number) {
-      return (
-        (await rest.find(PullRequestSchema, `read pull request #${number}`, `GET /pulls/${number}`))?.state === 'closed'
-      )
+      const pull = await rest.find(PullRequestSchema, `read pull request #${number}`, `GET /pulls/${number}`)
+      return pull?.state === 'closed'
     },
     async listMergedSince(date) {
       const isEnough = (all: GiteaPullRequest[]): boolean =>
@@ -63,8 +62,7 @@ export function createGiteaPullRequestApi(
       const comments = await rest
         .requestJson(v.array(CommentSchema), action, `GET /issues/${number}/comments`)
         .catch(async (error) => {
-          // Gitea answers 500 for the comments of an unknown issue. Reading the issue itself gives a 404, which is not
-          // retried.
+          // Gitea answers 500 for an unknown issue's comments. The issue itself gives a 404, which we do not retry.
           if (getForgeFailureStatus(error) === 500) await rest.send(action, `GET /issues/${number}`)
           throw error
         })

@@ -4,13 +4,11 @@ import { getFirstRetryDelayMs, sleep } from '../../context/retry.ts'
 import { computeOnce } from '../../primitives/tasks.ts'
 import { toAssetName } from '../asset-name.ts'
 import type { ReleasePage, ReleasePageApi, ReleasePageFields } from '../forge.ts'
-import { OptionalText } from '../rest.ts'
+import { OptionalText, type RestRoute } from '../rest.ts'
 import type { GiteaClient } from './client.ts'
 
-/**
- * Gitea's queue of pushed tags sleeps for up to two seconds, so we wait this many retry delays before the first draft.
- */
-const TAG_QUEUE_WAIT_FACTOR = 3
+/** Gitea takes up to two seconds to process a pushed tag, so we wait this long before the first draft. */
+const TAG_WAIT_IN_RETRY_DELAYS = 3
 const DRAFT_POLL_INTERVAL_MS = 200
 const MAX_DRAFT_POLLS = 50
 
@@ -46,30 +44,24 @@ export function createGiteaReleasePageApi(client: GiteaClient): ReleasePageApi {
   const makeDraft = createDraftMaker(client)
   return {
     async findPublished(tag) {
-      const page = await rest.find(
-        ReleaseSchema,
-        `read the release at ${tag}`,
-        `GET /releases/tags/${encodeURIComponent(tag)}`,
-      )
+      const route: RestRoute = `GET /releases/tags/${encodeURIComponent(tag)}`
+      const page = await rest.find(ReleaseSchema, `read the release at ${tag}`, route)
       return page?.isDraft ? undefined : page
     },
     async drafts() {
-      return (await rest.list(ReleaseSchema, 'list releases', 'GET /releases?draft=true')).filter(
-        ({ isDraft }) => isDraft,
-      )
+      const pages = await rest.list(ReleaseSchema, 'list releases', 'GET /releases?draft=true')
+      return pages.filter(({ isDraft }) => isDraft)
     },
     latest: () => rest.find(ReleaseSchema, 'read the latest release', 'GET /releases/latest'),
     async create({ tag, ...fields }) {
-      const [action, json] = [`create the release at ${tag}`, { tag_name: tag, ...toReleaseRequest(fields) }]
+      const action = `create the release at ${tag}`
+      const json = { tag_name: tag, ...toReleaseRequest(fields) }
       return fields.isDraft ? makeDraft(action, json) : rest.requestJson(ReleaseSchema, action, 'POST /releases', json)
     },
-    update: ({ id, tag }, fields) =>
-      rest.requestJson(
-        ReleaseSchema,
-        `update the release at ${tag}`,
-        `PATCH /releases/${id}`,
-        toReleaseRequest(fields),
-      ),
+    update({ id, tag }, fields) {
+      const action = `update the release at ${tag}`
+      return rest.requestJson(ReleaseSchema, action, `PATCH /releases/${id}`, toReleaseRequest(fields))
+    },
     async delete({ id, tag }) {
       await rest.send(`delete the release at ${tag}`, `DELETE /releases/${id}`)
     },
@@ -77,12 +69,9 @@ export function createGiteaReleasePageApi(client: GiteaClient): ReleasePageApi {
   }
 }
 
-/**
- * Returns a function that creates a draft and keeps it one. Gitea processes a pushed tag up to some seconds late, and
- * then publishes any draft at that tag, which we must undo.
- */
+/** Gitea processes a pushed tag some seconds late, and then publishes any draft at that tag, which we must undo. */
 function createDraftMaker({ context, rest }: GiteaClient): (action: string, json: object) => Promise<ReleasePage> {
-  const pause = computeOnce(() => sleep(context, TAG_QUEUE_WAIT_FACTOR * getFirstRetryDelayMs(context)))
+  const pause = computeOnce(() => sleep(context, TAG_WAIT_IN_RETRY_DELAYS * getFirstRetryDelayMs(context)))
   return async (action, json) => {
     await pause()
     const made = await rest.requestJson(ReleaseSchema, action, 'POST /releases', json)
@@ -97,7 +86,7 @@ function createDraftMaker({ context, rest }: GiteaClient): (action: string, json
   }
 }
 
-/** We never send a new tag. Gitea keeps a hidden release for every pushed tag, and answers 500 to a second one. */
+/** An update never changes the tag: Gitea has a hidden release for each pushed tag, and answers 500 to a second. */
 function toReleaseRequest({ title, body, isDraft, isPrerelease }: ReleasePageFields): object {
   return { name: title, body, draft: isDraft, prerelease: isPrerelease }
 }

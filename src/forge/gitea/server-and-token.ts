@@ -8,13 +8,12 @@ export interface GiteaLocation extends RepositoryAddress {
   token: string | undefined
 }
 
-/**
- * Returns undefined if the remote is not on Gitea or Forgejo. A token is used only for the server that it belongs to.
- */
+/** Returns undefined if the remote is not on Gitea or Forgejo. A token is used only for its own server. */
 export function locateGiteaRepository(env: Env, remoteUrl: string | undefined): GiteaLocation | undefined {
   const ciServer = parseServerUrl(isGiteaActions(env) ? env.FORGEJO_SERVER_URL || env.GITHUB_SERVER_URL : undefined)
   const namedServer = parseServerUrl(env.GITEA_HOST)
-  const [inCi, named] = [locateRemoteOnServer(ciServer, remoteUrl), locateRemoteOnServer(namedServer, remoteUrl)]
+  const inCi = locateRemoteOnServer(ciServer, remoteUrl)
+  const named = locateRemoteOnServer(namedServer, remoteUrl)
   const onCodeberg = locateRemoteOnServer(parseServerUrl('codeberg.org'), remoteUrl)
   const address = inCi ?? named ?? onCodeberg
   if (!address) return undefined

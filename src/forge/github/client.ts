@@ -47,7 +47,7 @@ export class GitHubClient {
     })
   })
 
-  /** `action` completes "GitHub could not …". */
+  /** `action` completes the error message "GitHub could not …". */
   async read<T>(action: string, call: OctokitCall<T>): Promise<T> {
     const { owner, repo } = this.location
     const octokit = await this.#octokit()

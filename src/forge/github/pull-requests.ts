@@ -9,19 +9,18 @@ export function createGitHubPullRequestApi(
   client: GitHubClient,
   createForge: (location: GitHubLocation) => Forge,
 ): PullRequestApi {
-  // GitHub ignores a `head` filter that it cannot use, such as one with the owner's old name. So we check the branch
-  // too.
-  const fromBranch = async (base: GitHubClient, branch: string): Promise<OpenPullRequest | undefined> =>
+  // GitHub ignores a `head` filter that it cannot use, as with an owner's old name, so we check the branch too.
+  const findFromBranch = async (base: GitHubClient, branch: string): Promise<OpenPullRequest | undefined> =>
     (await listOpenPullRequests(base, `${client.location.owner}:${branch}`)).find((pull) => pull.branch === branch)
   return {
     ...createGitHubCommentApi(client),
     noun: 'pull request',
     headRef: (number) => `refs/pull/${number}/head`,
-    findOpenByBranch: (branch) => fromBranch(client, branch),
+    findOpenByBranch: (branch) => findFromBranch(client, branch),
     async findOpenInParent(branch) {
       const { context, parent } = client
-      const sent = parent && (await fromBranch(new GitHubClient(context, parent), branch))
-      return parent && sent && { ...sent, forge: createForge(parent) }
+      const found = parent && (await findFromBranch(new GitHubClient(context, parent), branch))
+      return parent && found && { ...found, forge: createForge(parent) }
     },
     listOpen: () => listOpenPullRequests(client),
     async isClosed(number) {

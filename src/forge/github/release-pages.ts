@@ -47,7 +47,7 @@ export function createGitHubReleasePageApi(client: GitHubClient): ReleasePageApi
       return toReleasePage(made)
     },
     async update({ id, tag }, fields) {
-      // A draft forgets its tag when an update leaves it out.
+      // GitHub clears a draft's tag if an update does not repeat it.
       const request = { release_id: Number(id), ...toReleaseRequest({ tag, ...fields }) }
       // An edit of the text alone must not change which release page is the latest.
       const isEdit = fields.isLatest === undefined && fields.isPrerelease === undefined
@@ -104,7 +104,7 @@ async function attachAssets(client: GitHubClient, page: ReleasePage, paths: read
     const bytes = await readFile(path)
     const old = attached.find((asset) => asset.name === name)
     const isSame = old?.digest === `sha256:${createHash('sha256').update(bytes).digest('hex')}`
-    // An upload that broke off leaves an asset in the state "starter".
+    // An upload that broke off leaves an asset in the state "starter", which we replace.
     if (old?.state === 'uploaded' && (isSame || !page.isDraft)) continue
     if (old) {
       await client.write(`replace ${name}`, (octokit, repository) =>

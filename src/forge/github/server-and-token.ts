@@ -13,7 +13,6 @@ export interface GitHubLocation {
   repo: string
 }
 
-/** Returns undefined if the remote is not on GitHub. */
 export function locateGitHubRepository(env: Env, remoteUrl: string | undefined): GitHubLocation | undefined {
   const remote = parseRemoteUrl(remoteUrl ?? '')
   const named = parseServerUrl(env.GITHUB_SERVER_URL || env.GH_HOST)

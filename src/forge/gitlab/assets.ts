@@ -19,12 +19,8 @@ export function createGitLabAssetStore(client: GitLabClient): PendingAssetStore 
     async put(tag, commit, paths) {
       const names: string[] = []
       for (const path of paths) names.push(await uploadGitLabAsset(client, tag, path))
-      await uploadPackageFile(
-        client,
-        `list the assets of ${tag}`,
-        toListPath(tag, commit),
-        Buffer.from(JSON.stringify(names)),
-      )
+      const list = Buffer.from(JSON.stringify(names))
+      await uploadPackageFile(client, `list the assets of ${tag}`, toListPath(tag, commit), list)
     },
     listNames: (tag, commit) =>
       client.rest.find(AssetNamesSchema, `find the assets of ${tag}`, `GET ${toListPath(tag, commit)}`),
@@ -48,10 +44,7 @@ export async function uploadGitLabAsset(client: GitLabClient, tag: string, path:
   return name
 }
 
-/**
- * GitLab serves the newer of two files with one name. A GitLab group may forbid duplicates, which is fine if the stored
- * bytes are the same.
- */
+/** GitLab serves the newer of two files with one name. If it forbids duplicates, an identical file is no error. */
 async function uploadPackageFile({ rest }: GitLabClient, action: string, path: string, bytes: Buffer): Promise<void> {
   try {
     await rest.send(action, `PUT ${path}`, bytes)

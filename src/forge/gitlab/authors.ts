@@ -2,7 +2,7 @@ import * as v from 'valibot'
 import { mapConcurrently } from '../../primitives/tasks.ts'
 import { type AuthorLookup, MAX_AUTHOR_LOOKUPS } from '../contributors.ts'
 import type { GitLabClient } from './client.ts'
-import { isMergeRequestFromFork, MergeRequest } from './merge-requests.ts'
+import { isMergeRequestFromFork, type MergeRequest, MergeRequestSchema } from './merge-requests.ts'
 
 const DEVELOPER_ACCESS_LEVEL = 30
 const BOT_USERNAME = /^(project|group)_\d+_bot|^service_account_|[-_]bot$/i
@@ -16,7 +16,7 @@ export function createGitLabAuthorLookup({ rest, location }: GitLabClient): Auth
       const samples = [...new Map(commits.map(({ sha, email }) => [email, sha]))].slice(0, MAX_AUTHOR_LOOKUPS)
       const found = await mapConcurrently(samples, 4, async ([email, sha]): Promise<[string, string][]> => {
         const route = `GET /repository/commits/${sha}/merge_requests` as const
-        const all = (await rest.find(v.array(MergeRequest), 'list authors', route)) ?? []
+        const all = (await rest.find(v.array(MergeRequestSchema), 'list authors', route)) ?? []
         const request = all.find(({ state }) => state === 'merged')
         if (!request?.author || BOT_USERNAME.test(request.author.username)) return []
         requests.set(request.author.username, request)
@@ -26,13 +26,10 @@ export function createGitLabAuthorLookup({ rest, location }: GitLabClient): Auth
     },
     async lacksPushAccess(login) {
       const request = requests.get(login) as MergeRequest
-      // A job token may not list members.
+      // CI's job token may not list members, so we assume that whoever works from a fork cannot push.
       if (location.isJobToken) return isMergeRequestFromFork(request)
-      const member = await rest.find(
-        ProjectMemberSchema,
-        `read the access of ${login}`,
-        `GET /members/all/${request.author?.id}`,
-      )
+      const route = `GET /members/all/${request.author?.id}` as const
+      const member = await rest.find(ProjectMemberSchema, `read the access of ${login}`, route)
       return (member?.access_level ?? 0) < DEVELOPER_ACCESS_LEVEL
     },
   }

@@ -7,7 +7,7 @@ import { OptionalText, RestClient, type RestRoute } from '../rest.ts'
 import type { GitLabLocation } from './server-and-token.ts'
 
 export const SET_GITLAB_TOKEN_ADVICE = 'Set GITLAB_TOKEN to a token with the api scope'
-/** A job token may not read the project, so we test its access by listing releases instead. */
+/** CI's job token may not read the project, so we test its access by listing releases instead. */
 const JOB_TOKEN_TEST_ROUTE = 'GET /releases?per_page=1'
 
 const ProjectNameSchema = v.object({ id: v.number(), path_with_namespace: v.string() })
@@ -38,7 +38,7 @@ export class GitLabClient {
       credentials: !token ? {} : isJobToken ? { 'job-token': token } : { authorization: `Bearer ${token}` },
       pageSizeQuery: 'per_page=100',
       accessFix: `${SET_GITLAB_TOKEN_ADVICE} and the Developer role in ${path}, or Maintainer where tags are protected.`,
-      replaceFailure: (failure, refusal, route) => this.#downgradeTokenRefusal(failure, refusal, route),
+      replaceFailure: (failure, response, route) => this.#downgradeTokenRefusal(failure, response, route),
     })
   }
 
@@ -58,10 +58,7 @@ export class GitLabClient {
     if (this.project) this.location = { ...this.location, path: this.project.path_with_namespace }
   }
 
-  /**
-   * A job token, or a token made only for pushing, was never meant to post notes. So its refusal must not stop a
-   * release.
-   */
+  /** A job token or a push-only token is not meant to post notes, so its refusal must not stop a release. */
   #downgradeTokenRefusal(failure: Failure, { status, message }: ForgeErrorResponse, route: RestRoute): Failure {
     // On a read, a 404 usually means that the thing does not exist, not that access is denied.
     const isMissing = status === 404 && route.startsWith('GET') && route !== JOB_TOKEN_TEST_ROUTE

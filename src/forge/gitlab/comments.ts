@@ -19,9 +19,8 @@ export function createGitLabCommentApi(client: GitLabClient, kind: 'issues' | 'm
     async writeComment(number, body, existing) {
       const path = `/${kind}/${number}/notes`
       const route = existing ? (`PUT ${path}/${existing.id}` as const) : (`POST ${path}` as const)
-      const { id } = await client.rest.requestJson(CommentSchema, `comment on ${numberPrefix}${number}`, route, {
-        body,
-      })
+      const action = `comment on ${numberPrefix}${number}`
+      const { id } = await client.rest.requestJson(CommentSchema, action, route, { body })
       return toCommentUrl(number, id)
     },
   }

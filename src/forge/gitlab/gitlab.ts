@@ -43,7 +43,7 @@ export function createGitLabForge(context: Context, location: GitLabLocation): F
     pullRequests: createGitLabMergeRequestApi(client, (parent) => createGitLabForge(context, parent)),
     issues: createGitLabCommentApi(client, 'issues'),
     token: async () => token,
-    // The runner makes git add the job token to every URL that has no user name. Naming a user avoids that rule.
+    // GitLab's runner makes git add the job token to every URL that has no user name, so we name a user.
     getGitUrlForToken: () =>
       `${toRepositoryWebUrl(location)}.git`.replace('://', `://${isJobToken ? 'gitlab-ci-token' : 'oauth2'}@`),
     identify: () => client.identify(),

@@ -7,7 +7,7 @@ import type { GitLabLocation } from './server-and-token.ts'
 
 const MAX_MERGED_TO_LIST = 1000
 
-export const MergeRequest = v.object({
+export const MergeRequestSchema = v.object({
   iid: v.number(),
   state: OptionalText,
   title: OptionalText,
@@ -21,7 +21,7 @@ export const MergeRequest = v.object({
   target_project_id: v.nullish(v.number()),
   author: v.nullish(v.object({ id: v.number(), username: v.string() })),
 })
-export type MergeRequest = v.InferOutput<typeof MergeRequest>
+export type MergeRequest = v.InferOutput<typeof MergeRequestSchema>
 
 export function isMergeRequestFromFork(request: MergeRequest): boolean {
   return request.source_project_id !== request.target_project_id
@@ -42,16 +42,13 @@ export function createGitLabMergeRequestApi(
       if (!project?.forked_from_project) return undefined
       const parent = { ...location, path: project.forked_from_project.path_with_namespace }
       const open = await listOpenByBranch(new GitLabClient(context, parent), branch)
-      const sent = open.find(({ source_project_id }) => source_project_id === project.id)
-      return sent && { ...toOpenPullRequest(sent), forge: createForge(parent) }
+      const request = open.find(({ source_project_id }) => source_project_id === project.id)
+      return request && { ...toOpenPullRequest(request), forge: createForge(parent) }
     },
     listOpen: async () => (await listMergeRequests(client, 'state=opened')).map(toOpenPullRequest),
     async isClosed(number) {
-      const request = await client.rest.find(
-        MergeRequest,
-        `read merge request !${number}`,
-        `GET /merge_requests/${number}`,
-      )
+      const action = `read merge request !${number}`
+      const request = await client.rest.find(MergeRequestSchema, action, `GET /merge_requests/${number}`)
       return request?.state === 'closed' || request?.state === 'merged'
     },
     async listMergedSince(date) {
@@ -67,12 +64,9 @@ export function createGitLabMergeRequestApi(
   }
 }
 
-function listMergeRequests(
-  { rest }: GitLabClient,
-  query: string,
-  most = Number.POSITIVE_INFINITY,
-): Promise<MergeRequest[]> {
-  return rest.list(MergeRequest, 'list merge requests', `GET /merge_requests?${query}`, (all) => all.length >= most)
+function listMergeRequests({ rest }: GitLabClient, query: string, limit?: number): Promise<MergeRequest[]> {
+  const isEnough = (all: MergeRequest[]): boolean => limit !== undefined && all.length >= limit
+  return rest.list(MergeRequestSchema, 'list merge requests', `GET /merge_requests?${query}`, isEnough)
 }
 
 function listOpenByBranch(client: GitLabClient, branch: string): Promise<MergeRequest[]> {

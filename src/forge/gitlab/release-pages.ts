@@ -9,7 +9,7 @@ import { createGitLabAssetStore, getGitLabAssetUrl, uploadGitLabAsset } from './
 import type { GitLabClient } from './client.ts'
 
 /** Previews get a date before any stable's, so that they never outrank a stable as the latest. */
-const PREVIEW_DATE = Date.UTC(2000, 0)
+const PREVIEW_RELEASED_AT = Date.UTC(2000, 0)
 const SECOND_MS = 1000
 
 const ReleaseSchema = v.object({
@@ -58,14 +58,13 @@ export function createGitLabReleasePageApi(client: GitLabClient): ReleasePageApi
       return toPage(await rest.requestJson(ReleaseSchema, `create the release at ${tag}`, 'POST /releases', json))
     },
     async update({ tag }, fields) {
+      const action = `update the release at ${tag}`
       const json = {
         name: fields.title,
         description: fields.body,
         released_at: await chooseReleaseDate(client, fields),
       }
-      return toPage(
-        await rest.requestJson(ReleaseSchema, `update the release at ${tag}`, `PUT ${toReleasePath(tag)}`, json),
-      )
+      return toPage(await rest.requestJson(ReleaseSchema, action, `PUT ${toReleasePath(tag)}`, json))
     },
     async delete({ tag }) {
       await rest.send(`delete the release at ${tag}`, `DELETE ${toReleasePath(tag)}`)
@@ -88,14 +87,14 @@ async function fetchLatestRelease({ rest }: GitLabClient): Promise<GitLabRelease
 }
 
 /**
- * Returns a date just after the latest stable's if `isLatest`, or else just before it. With undefined, GitLab keeps the
- * release page's date, or gives a new one today's.
+ * Dates a stable just after the latest one if `isLatest` is true, and just before it if false. If this returns
+ * undefined, GitLab keeps the release page's date, or gives a new release page today's.
  */
 async function chooseReleaseDate(
   client: GitLabClient,
   { isPrerelease, isLatest }: ReleasePageFields,
 ): Promise<string | undefined> {
-  if (isPrerelease) return new Date(PREVIEW_DATE).toISOString()
+  if (isPrerelease) return new Date(PREVIEW_RELEASED_AT).toISOString()
   const latest = isLatest === undefined ? 0 : Date.parse((await fetchLatestRelease(client))?.released_at ?? '')
-  return latest > PREVIEW_DATE ? new Date(latest + (isLatest ? SECOND_MS : -SECOND_MS)).toISOString() : undefined
+  return latest > PREVIEW_RELEASED_AT ? new Date(latest + (isLatest ? SECOND_MS : -SECOND_MS)).toISOString() : undefined
 }

@@ -11,7 +11,8 @@ export interface GitLabLocation extends RepositoryAddress {
 export function locateGitLabProject(env: Env, remoteUrl: string | undefined): GitLabLocation | undefined {
   const ciServer = parseServerUrl(env.GITLAB_CI ? env.CI_API_V4_URL?.replace(/\/api\/v4\/?$/, '') : undefined)
   const namedServer = parseServerUrl(env.GITLAB_HOST)
-  const [inCi, named] = [locateRemoteOnServer(ciServer, remoteUrl), locateRemoteOnServer(namedServer, remoteUrl)]
+  const inCi = locateRemoteOnServer(ciServer, remoteUrl)
+  const named = locateRemoteOnServer(namedServer, remoteUrl)
   const address = inCi ?? named ?? locateRemoteOnServer(parseServerUrl('gitlab.com'), remoteUrl)
   const isTokenForThisServer = namedServer ? named : inCi || !ciServer
   const userToken = isTokenForThisServer ? env.GITLAB_TOKEN?.trim() : undefined

@@ -30,8 +30,8 @@ export function cleanCommitBody({ subject, message, body }: Commit): { text: str
 }
 
 /**
- * Applies the rules. A squash's list of commits is dropped, except for items with text under them: without its item,
- * that text would seem to explain another commit.
+ * Drops what the rules match. A squash commit's body lists the squashed commits. An item with text under it stays, as
+ * that text's heading, or the text would seem to explain another commit.
  */
 function cleanBlocks(
   blocks: readonly CommitBodyBlock[],
@@ -51,9 +51,9 @@ function cleanBlocks(
       heading = undefined
     }
   }
-  // A squash takes its subject from its first commit, so text that only that one has needs no heading.
+  // A squash's subject is its first commit's, so no heading is needed if only that commit has text.
   if (kept.every((block) => !block.heading || block.heading === firstItem)) return joinBodyBlocks(kept)
-  // The heading joins its text's block, so that "More" never hides one without the other.
+  // A heading and its text are one block, so that collapsing a long body never separates them.
   return joinBodyBlocks(
     kept.map((block) => (block.heading ? { ...block, lines: [block.heading, ...block.lines] } : block)),
   )
@@ -75,7 +75,7 @@ function applyRulesToBlock(block: CommitBodyBlock, rules: readonly BodyCleaningR
   return paragraphs.filter(({ lines }) => !drops('paragraph', lines.join('\n')))
 }
 
-/** Returns a line filter that drops the `BOT_TEXT_REGIONS`, HTML comments and, in a bot's message, everything in `<details>`. */
+/** Returns a line filter that drops `BOT_TEXT_REGIONS`, HTML comments and a bot's `<details>` blocks. */
 function createRegionFilter(
   lines: readonly string[],
   traits: CommitMessageTraits,

@@ -1,28 +1,20 @@
 // Lists the text that tools write into commit messages, which the notes leave out. To drop something new, add a row.
 // Every pattern must take linear time.
 
-/**
- * How a commit message was made. Some rules apply only to bots or squashes, since a person may write "Bumps the limit"
- * too.
- */
+/** Some rules apply only to bots or to squash merges, since a person may write "Bumps the limit" too. */
 export interface CommitMessageTraits {
   isFromBot: boolean
   isSquash: boolean
 }
 
-/**
- * The lines from one that matches `from` through the next that matches `to`. If none matches `to`, nothing is dropped.
- */
-interface GeneratedRegion {
+/** The lines from a match of `from` through the next match of `to`. If `to` never matches, nothing is dropped. */
+interface BotTextRegion {
   from: RegExp
   to: RegExp
 }
 
 export interface BodyCleaningRule {
-  /**
-   * Whether the pattern is tested on each line or on a whole paragraph. Paragraphs are needed since git hosts wrap
-   * descriptions at 72 columns.
-   */
+  /** What the pattern is tested on. Some need a whole paragraph, since git hosts wrap descriptions at 72 columns. */
   unit: 'line' | 'paragraph'
   pattern: RegExp
   when?: keyof CommitMessageTraits
@@ -31,15 +23,14 @@ export interface BodyCleaningRule {
 }
 
 const SQUASH_SEPARATOR = /^-{9}\s*$/m
+const BOT_SIGNATURE =
+  /^(updated-dependencies:|Bumps\s\[|This [PM]R contains the following updates)|(dependabot|renovate)(\[bot\]|[ -]bot)|<summary>(Release notes|Changelog|Commits)</im
 const COMMIT_TYPE_PREFIX = /[a-z]+(?:\([^)\n]{0,100}\))?!?: /.source
 
 export function detectMessageTraits(subject: string, message: string, body: string): CommitMessageTraits {
   const startsWithCommit = /^\* .*(\n\n|$)/.test(body) && /\([#!]\d+\)$/.test(subject)
   return {
-    isFromBot:
-      /^(updated-dependencies:|Bumps\s\[|This [PM]R contains the following updates)|(dependabot|renovate)(\[bot\]|[ -]bot)|<summary>(Release notes|Changelog|Commits)</im.test(
-        message,
-      ),
+    isFromBot: BOT_SIGNATURE.test(message),
     isSquash:
       SQUASH_SEPARATOR.test(message) ||
       startsWithCommit ||
@@ -48,7 +39,7 @@ export function detectMessageTraits(subject: string, message: string, body: stri
   }
 }
 
-export const BOT_TEXT_REGIONS: GeneratedRegion[] = [
+export const BOT_TEXT_REGIONS: BotTextRegion[] = [
   // Dependabot appends this metadata.
   { from: /^updated-dependencies:/, to: /^\.\.\.$/ },
   // Renovate writes this description.
@@ -104,8 +95,7 @@ export const BODY_CLEANING_RULES: BodyCleaningRule[] = [
       /^(\||\[!\[|This [PM]R (contains|was generated|has been generated)|\S{1,3} \*\*(Schedule|Automerge|Rebasing|Ignore|Immortal)\*\*)/,
     when: 'isFromBot',
   },
-  // These rules drop what a pull request template leaves: headings, checklists, horizontal rules, images and empty
-  // answers.
+  // These rules drop what a pull request template leaves: headings, checklists, dividers, images and empty answers.
   { unit: 'line', pattern: /^#{1,6} +((\S+ +){0,7}\S+|.*[?:])$/ },
   { unit: 'line', pattern: /^(\* )?\*\*[^*]{1,120}(\?\*\*( \(.*\))?|(?<![.!])\*\*:?)$/ },
   { unit: 'line', pattern: /^(summary|description|motivation|changes|checklist|test plan|testing|screenshots?):?$/i },

@@ -16,7 +16,7 @@ export function isVersionAnnouncement({ header, subject, isBreaking }: Commit, p
   const words = splitWords(rest).filter((word) => RELEASE_WORD.test(word) || !ownWords.includes(word))
   if (!words.every((word) => RELEASE_WORD.test(word) || FILLER_WORD.test(word))) return false
   const speaksOfReleasing = words.some((word) => RELEASE_WORD.test(word))
-  // With a type, "fix: publish" is a fix, and "feat: update to 2.0.0" may be about what the package wraps.
+  // These stay in the notes: "fix: publish" is a fix, and "feat: update to 2.0.0" may be about a wrapped tool.
   if (text.search(VERSION) < 0) return speaksOfReleasing && (!header || RELEASE_WORD.test(header.type))
   return speaksOfReleasing || !header || !words.some((word) => word.startsWith('updat'))
 }

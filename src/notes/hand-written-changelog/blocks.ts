@@ -4,9 +4,7 @@ import { CODE_FENCE, isClosingFence, normalizePastedText } from '../../plan/comm
 import { parseMarkdownHeading } from '../headings.ts'
 import { isUsualChangelogTitle } from './entry-types.ts'
 
-/**
- * Lines count from 1. A `fault` is a merge conflict or an unclosed block, after which the file cannot be read reliably.
- */
+/** Lines count from 1. A `fault` is a merge conflict or an unclosed block, which makes what follows unreliable. */
 export type ChangelogBlock =
   | { is: 'heading'; line: number; level: number; text: string }
   | { is: 'entry'; line: number; indent: number; isListed: boolean; text: string; body: string[] }
@@ -38,8 +36,8 @@ export function splitChangelogIntoBlocks(file: string): { blocks: ChangelogBlock
     const text = whole.includes('`') ? whole.trim() : whole.replace(/<!--.{0,500}?-->/g, '').trim()
     const addToBody = (): void => void entry?.body.push(whole.slice(Math.min(indent, entry.indent + 2)))
     if (/^(<{7}|>{7})( |$)/.test(whole)) blocks.push({ is: 'fault', line, fault: 'conflict' })
-    // A version heading inside a code block means that the block was never closed. If a later fence closed it, older
-    // versions' lines would seem new.
+    // A code block that reaches a version heading was never closed. If we let a later fence close it, the heading would
+    // be hidden, and that version's entries would seem new.
     if (open?.fence && VERSION_HEADING.test(whole)) {
       blocks.push({ is: 'fault', line: open.line, fault: 'unclosed' })
       open = undefined

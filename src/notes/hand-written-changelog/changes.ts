@@ -20,9 +20,7 @@ interface ChangelogComparison {
   file: string
   before: ParsedChangelog
   after: ParsedChangelog
-  /**
-   * Whether a version is not released yet. People often rename Unreleased to the new version just before they release.
-   */
+  /** Whether a version is still to come. People often rename Unreleased to that version just before a release. */
   isUpcoming: (version: SemVer) => boolean
   findCommit: (entry: HandWrittenEntry) => Commit
 }
@@ -32,13 +30,12 @@ export function compareChangelogs(comparison: ChangelogComparison, settings: Set
   const isPending = (place: ChangelogPosition): boolean =>
     typeof place === 'string' ? place === 'unreleased' : isUpcoming(place)
   const added = findAddedChangelogEntries(before, after, isPending)
+  const strays = findAddedChangelogEntries(before, after, (place) => place === 'stray')
   const faults: ChangelogFault[] = [
     ...after.marks.filter(
       ({ is, place }) => is === 'conflict' || isPending(place) || (is === 'unclosed' && isAboveVersions(place)),
     ),
-    ...findAddedChangelogEntries(before, after, (place) => place === 'stray').map(
-      ({ line }) => ({ line, is: 'stray' }) as const,
-    ),
+    ...strays.map(({ line }) => ({ line, is: 'stray' }) as const),
     ...added.flatMap(({ line, heading }) => (heading || settings.untyped ? [] : ({ line, is: 'untyped' } as const))),
   ]
   const named = added.find(({ place }) => typeof place !== 'string')?.place

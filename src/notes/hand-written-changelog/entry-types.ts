@@ -7,9 +7,10 @@ const HEADING_PATTERNS_BY_TYPE: [ChangelogEntryType, RegExp][] = [
   ['feat', /\b(add(ed|itions?)?|feat(s|ures?)?)\b|^new$/],
   ['fix', /\b((bug)?fix(e[ds])?|change[ds]?|deprecat(ed|ions?)|security)\b/],
 ]
-const USUAL_TITLE =
+const CHANGE_TYPE_TITLE =
   /^(new |bug |breaking )?(breaking|remov(ed|als?)|added|feat(ures?)?|fix(e[ds])?|change[ds]|deprecated|security|wip)$/
-const SECTION_TITLE = /^(new |bug |breaking )?(breaking( changes?)?|add(ed)?|feat(s|ures?)?|(bug)?fix(e[ds])?)$/
+const TITLE_IMPLIED_BY_SECTION =
+  /^(new |bug |breaking )?(breaking( changes?)?|add(ed)?|feat(s|ures?)?|(bug)?fix(e[ds])?)$/
 
 /** Returns a heading in lower case, without its emoji, links and punctuation. */
 export function normalizeHeading(heading: string): string {
@@ -29,17 +30,14 @@ export function findDecidingHeading(headings: readonly string[]): {
   return { heading: headings[0], kind: 'fix' }
 }
 
-/**
- * A usual title, such as "Fixed", counts as a heading however it is written: in bold, before a colon, or at a version's
- * level.
- */
+/** A title such as "Fixed" is a heading however it is written: in bold, before a colon, or at a version's level. */
 export function isUsualChangelogTitle(text: string): boolean {
-  return USUAL_TITLE.test(normalizeHeading(text))
+  return CHANGE_TYPE_TITLE.test(normalizeHeading(text))
 }
 
 /** Whether a heading, such as "Added", says no more than the title of its section in the notes. */
 export function isImpliedBySectionTitle(heading: string): boolean {
-  return SECTION_TITLE.test(normalizeHeading(heading))
+  return TITLE_IMPLIED_BY_SECTION.test(normalizeHeading(heading))
 }
 
 export function isWorkInProgressHeading(heading: string): boolean {

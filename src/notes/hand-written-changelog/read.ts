@@ -1,5 +1,4 @@
-// Finds the version that each entry of a hand-written changelog is under, and the entries that were added between two
-// copies of the file.
+// Finds the version that each entry of a hand-written changelog is under, and which entries are new.
 
 import type SemVer from 'semver/classes/semver.js'
 import { isUnreleasedHeading, parseHeadingVersion } from '../headings.ts'
@@ -13,8 +12,8 @@ import {
 } from './entry-types.ts'
 
 /**
- * The part of a changelog that a line is in. `old` is under a version that is not semver. `stray` is above the
- * versions, but not under Unreleased.
+ * The part of a changelog that a line is in. `old` is under a version that is not semver. `stray` is above the versions
+ * but not under Unreleased, and `intro` is text there that is not meant as an entry.
  */
 export type ChangelogPosition = 'intro' | 'unreleased' | 'stray' | 'old' | SemVer
 
@@ -27,7 +26,7 @@ export interface HandWrittenEntry {
   scope: string | undefined
   text: string
   body: string
-  /** This key identifies the entry, and stays the same when a formatter rewrites it. */
+  /** The entry's identity, which stays the same when a formatter rewrites the entry. */
   key: string
 }
 
@@ -95,7 +94,8 @@ function parseEntry(
   const titles = above.map(({ text }) => text.replace(/^[\s*_]+|[\s*_:#]+$/g, ''))
   const own = findDecidingHeading(titles)
   const { heading, kind } = BREAKING_LABEL.test(block.text) ? findDecidingHeading(['Breaking']) : own
-  const [text, body] = [block.text.replace(BREAKING_LABEL, ''), block.body.join('\n').replace(/^\n+/, '').trimEnd()]
+  const text = block.text.replace(BREAKING_LABEL, '')
+  const body = block.body.join('\n').replace(/^\n+/, '').trimEnd()
   const plain = `${text}\n${body}`.replace(/\]\([^()\s]*\)|^ *(?:[-*+•]|\d+[.)]) /gm, '').replace(/[\s*_`\\[\]<>]/g, '')
   return {
     kind,
@@ -107,10 +107,7 @@ function parseEntry(
   }
 }
 
-/**
- * Turns a reference link such as `[#12]` into an inline one, since the notes will lack the definitions at the file's
- * end.
- */
+/** Makes a reference link such as `[#12]` inline, since the notes lack the changelog's link definitions. */
 function inlineReferenceLinks(text: string, links: ReadonlyMap<string, string>): string {
   return text.replace(/`[^`]*`|\[([^[\]]{1,200})\](?:\[([^[\]]{0,200})\])?(?!\()/g, (whole, words = '', label) => {
     const address = links.get((label || words).toLowerCase())
@@ -119,8 +116,8 @@ function inlineReferenceLinks(text: string, links: ReadonlyMap<string, string>):
 }
 
 /**
- * Lists the entries that `after` has and `before` lacks, where `isWanted`. Whole files are compared, so a line that
- * only moves is not new, and a line that is written a second time is.
+ * Lists the entries that `after` has and `before` lacks, in the wanted parts of the file. Whole files are compared, so
+ * an entry that only moved is not new, but a second copy of one is.
  */
 export function findAddedChangelogEntries(
   before: ParsedChangelog,
