@@ -1,6 +1,5 @@
-// Previews and PR builds can be kept in git instead of npm. `refs/dripip/builds/<name>@<version>` points to a
-// parentless commit whose files are one run's tarballs. Fetching it would download them all, so the ref's name holds
-// all that a run needs.
+// Previews and PR builds can be kept in git instead of npm. `refs/dripip/builds/<name>@<version>` points to a commit
+// that holds one run's tarballs. A fetch would download them all, so planning reads only the ref's name.
 
 import { getOrCreate } from '../primitives/collections.ts'
 import { type Git, joinInputLines } from './git.ts'
@@ -31,7 +30,7 @@ export function listBuildsInGit(refs: RecordRefs): BuildsInGit {
   return builds
 }
 
-/** Stores the tarballs unchanged in a commit that no local ref points to, and returns its sha. */
+/** Stores the tarballs unchanged in a commit with no parent and no local ref, and returns its sha. */
 export async function writeBuildCommit(
   git: Git,
   source: string,

@@ -1,5 +1,5 @@
-// A stable that was released with --channel is held on that channel until `dripip promote`. A ref marks the hold. Its
-// name has all that planning needs, so it is never fetched.
+// A stable that was released with --channel is held on that channel until `dripip promote`. A ref marks the hold. The
+// ref's name has the channel and the tag, so the ref is never fetched.
 
 import { isChannelName } from '../public/channel-name.ts'
 import { HOLD_RECORD_PREFIX, listUnclosedRecordRefs, type RecordRefs } from './records.ts'

@@ -17,7 +17,7 @@ export class Git {
   readonly #root: string
   readonly #isBlocking: boolean
 
-  /** Pass `isBlocking` if the command has nothing else to do while git runs. git is then run synchronously. */
+  /** `isBlocking` runs git synchronously, which suits a command that has nothing else to do meanwhile. */
   constructor(context: Context, folder: string, isBlocking = false) {
     this.#isBlocking = isBlocking
     this.context = context
@@ -27,7 +27,7 @@ export class Git {
   /** Returns the result even if git fails, for callers that expect a failure. */
   async attempt(args: string[], { config = [], env, ...options }: GitOptions = {}): Promise<ProcessResult> {
     const settings = [
-      // In a container the checkout often has another owner. Only this one repository is trusted.
+      // git distrusts a checkout that another user owns, as is common in a container. We trust only this one.
       `safe.directory=${process.platform === 'win32' ? this.#root.replaceAll('\\', '/') : this.#root}`,
       `core.hooksPath=${devNull}`,
       'core.fsmonitor=false',
@@ -37,7 +37,7 @@ export class Git {
       isBlocking: this.#isBlocking,
       ...options,
       cwd: this.#root,
-      // Without GIT_FLUSH=0 git writes to a pipe once for each commit.
+      // GIT_FLUSH=0 lets git buffer its output, instead of writing to the pipe once for each commit.
       env: { LC_ALL: 'C', GIT_OPTIONAL_LOCKS: '0', GIT_FLUSH: '0', ...env },
     })
     return ran ?? fail('git_not_found', 'git is not on PATH.', 'Install git 2.31 or newer, then run this again.')
@@ -73,12 +73,8 @@ export function joinInputLines(lines: readonly string[]): string {
 export function summarizeGitError(ran: ProcessResult): string {
   if (ran.timedOut) return 'no answer in time.'
   const lines = ran.stderr.split(/[\r\n]+/).filter((line) => line.trim() && !line.startsWith('hint:'))
-  const parts = lines.slice(0, 4).map((line) =>
-    line
-      .replace(/^(fatal|error): /, '')
-      .trim()
-      .replace(/\.$/, ''),
-  )
+  const unprefixed = lines.slice(0, 4).map((line) => line.replace(/^(fatal|error): /, ''))
+  const parts = unprefixed.map((line) => line.trim().replace(/\.$/, ''))
   return `${parts.join('; ')}.`
 }
 
@@ -86,7 +82,6 @@ export function toBranchRef(branch: string): string {
   return `refs/heads/${branch}`
 }
 
-/** Returns undefined for a ref that is not a branch. */
 export function parseBranchName(ref: string): string | undefined {
   return ref.match(/^refs\/heads\/(.+)/)?.[1]
 }

@@ -22,22 +22,21 @@ export interface FileChange {
   after: string | undefined
 }
 
-/** Lists the commits that `tip` reaches and `floor` does not, children before parents. */
-export async function readAncestry(git: Git, tip: string, floor?: string): Promise<ShaWithParents[]> {
-  const range = floor ? [tip, `^${floor}`] : [tip]
+/** Lists the commits in the history of `tip` that are not in the history of `base`, children before parents. */
+export async function readAncestry(git: Git, tip: string, base?: string): Promise<ShaWithParents[]> {
+  const range = base ? [tip, `^${base}`] : [tip]
   const lines = await git.lines(['rev-list', '--parents', '--topo-order', '--ignore-missing', ...range, '--'])
   return lines.map((line) => line.split(' ') as ShaWithParents)
 }
 
-/** Returns the commits that `tip` reaches and `floor` does not. */
-export async function readReachableShas(git: Git, tip: string, floor?: string): Promise<Set<string>> {
-  return new Set((await readAncestry(git, tip, floor)).map(([sha]) => sha))
+export async function readReachableShas(git: Git, tip: string, base?: string): Promise<Set<string>> {
+  return new Set((await readAncestry(git, tip, base)).map(([sha]) => sha))
 }
 
 /** Lists the commits that descend from `commit` and lead to `tip`, newest first. */
 export async function readDescendants(git: Git, commit: string, tip: string): Promise<string[]> {
   if (commit === tip) return []
-  // git fails here if a pull request's head was never fetched, and such a commit has no known descendants.
+  // git fails if `commit` is a pull request's head that was never fetched. It then has no known descendants.
   const ran = await git.attempt(['rev-list', '--ancestry-path', '--topo-order', `${commit}..${tip}`, '--'])
   return ran.ok ? splitOutputLines(ran.stdout) : []
 }
@@ -47,22 +46,16 @@ export async function readCommits(git: Git, shas: readonly string[]): Promise<Ra
   return shas.length === 0 ? [] : readSelectedCommits(git, ['--no-walk=unsorted', '--stdin'], joinInputLines(shas))
 }
 
-/** Reads the commits from `tip` down to `floor`, children first. `floor` itself is included if `tip` reaches it. */
-export function readCommitsDownToFloor(git: Git, tip: string, floor: string | undefined): Promise<RawCommit[]> {
-  return readSelectedCommits(git, [
-    '--topo-order',
-    '--ignore-missing',
-    tip,
-    ...(floor ? ['--not', `${floor}^@`] : []),
-    '--',
-  ])
+/** Reads the commits from `tip` back to `base`, children first, including `base` if it is in the history of `tip`. */
+export function readCommitsDownToFloor(git: Git, tip: string, base: string | undefined): Promise<RawCommit[]> {
+  const excluded = base ? ['--not', `${base}^@`] : []
+  return readSelectedCommits(git, ['--topo-order', '--ignore-missing', tip, ...excluded, '--'])
 }
 
-/** Finds the commits that any of `tips` reaches, and whose message contains `text`. */
+/** Finds the commits in the history of `tips` whose message contains `text`. */
 export async function findCommitsByMessage(git: Git, tips: readonly string[], text: string): Promise<RawCommit[]> {
-  return tips.length === 0
-    ? []
-    : readSelectedCommits(git, ['--fixed-strings', `--grep=${text}`, '--stdin'], joinInputLines(tips))
+  if (tips.length === 0) return []
+  return readSelectedCommits(git, ['--fixed-strings', `--grep=${text}`, '--stdin'], joinInputLines(tips))
 }
 
 async function readSelectedCommits(git: Git, selection: string[], input?: string): Promise<RawCommit[]> {

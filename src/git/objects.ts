@@ -7,11 +7,11 @@ import { type Git, joinInputLines } from './git.ts'
 
 const committerCache = new WeakMap<Git, Promise<string | undefined>>()
 
-/** Returns "Name <email> time zone", as git writes it in the header of a commit or tag. */
+/** Returns "Name <email> <seconds> +0000", as git writes it in the header of a commit or tag. */
 export async function readCommitterLine(git: Git): Promise<string> {
-  const asked = committerCache.get(git) ?? git.firstLine(['var', 'GIT_COMMITTER_IDENT'])
-  committerCache.set(git, asked)
-  const identity = (await asked)?.match(/^.*>/)?.[0] ?? 'dripip <dripip@localhost>'
+  const configured = committerCache.get(git) ?? git.firstLine(['var', 'GIT_COMMITTER_IDENT'])
+  committerCache.set(git, configured)
+  const identity = (await configured)?.match(/^.*>/)?.[0] ?? 'dripip <dripip@localhost>'
   return `${identity} ${Math.floor(git.context.now().getTime() / 1000)} +0000`
 }
 
@@ -23,9 +23,8 @@ export function writeGitObjects(git: Git, type: 'tag' | 'commit', texts: readonl
       writeFileSync(file, text)
       return file
     })
-    return git.lines(['hash-object', '-t', type, '-w', '--no-filters', '--stdin-paths'], {
-      input: joinInputLines(files),
-    })
+    const input = joinInputLines(files)
+    return git.lines(['hash-object', '-t', type, '-w', '--no-filters', '--stdin-paths'], { input })
   })
 }
 

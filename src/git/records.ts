@@ -1,11 +1,11 @@
-// A record is a ref under refs/dripip/ that points to a commit with no parent and no files. The commit's message holds
-// the data. The fastest commands load this file, so it uses the global `crypto`: importing node:crypto takes
-// milliseconds.
+// A record is a ref under refs/dripip/ that points to an empty, parentless commit whose message holds the data. Quick
+// commands load this file, so it uses the global `crypto`: importing node:crypto takes milliseconds.
 
 import type { Git } from './git.ts'
 import { readCommitterLine, writeGitObjects } from './objects.ts'
 
 export const DRIPIP_REF_PREFIX = 'refs/dripip/'
+/** An open record lists the steps that a release has yet to take. */
 export const OPEN_RECORD_PREFIX = `${DRIPIP_REF_PREFIX}open/`
 export const YANK_RECORD_PREFIX = `${DRIPIP_REF_PREFIX}yanked/`
 /** The ref `held/<channel>/<tag>` keeps a stable on that channel until it is promoted. */
@@ -26,9 +26,7 @@ export function listUnclosedRecordRefs(refs: RecordRefs, prefix: string): [ref: 
   return [...refs].filter(([ref, object]) => ref.startsWith(prefix) && !refs.has(CLOSED_RECORD_PREFIX + object))
 }
 
-/**
- * Stores a commit for each message, and returns their ids. The length of `head` shows which hash the repository uses.
- */
+/** Stores a commit for each message, and returns their ids. The length of `head` tells SHA-1 from SHA-256. */
 export async function writeRecordObjects(git: Git, head: string, messages: readonly string[]): Promise<string[]> {
   if (messages.length === 0) return []
   const hash = await crypto.subtle.digest(head.length === 40 ? 'SHA-1' : 'SHA-256', Buffer.from('tree 0\0'))

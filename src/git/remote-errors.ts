@@ -16,7 +16,6 @@ const REF_LIMIT_MESSAGE =
   /(?:more than|at most|up to|maximum(?: of)?|limit(?:ed to| of| is)?|only) (\d+) (?:branch|tag|ref)/i
 const TOO_MANY_REFS_MESSAGE = /too many (?:branch|tag|ref)/i
 
-/** Why a reachable remote refused a push. */
 type PushRefusalReason = 'credentials' | 'rule' | 'workflow_files'
 
 export function findPushRefusalReason(error: unknown): PushRefusalReason | undefined {
@@ -28,23 +27,23 @@ export function isPushRefusedByRule(error: unknown): boolean {
   return ['rule', 'workflow_files'].includes(findPushRefusalReason(error) ?? '')
 }
 
-function joinStdoutAndStderr({ stdout, stderr }: ProcessResult): string {
+function joinOutput({ stdout, stderr }: ProcessResult): string {
   return `${stdout}\n${stderr}`
 }
 
 /** Other credentials may also be exempt from GitHub's rule against pushing changed workflow files. */
 export function canOtherCredentialsHelp(ran: ProcessResult): boolean {
-  return CREDENTIALS_ERROR.test(ran.stderr) || WORKFLOW_FILES_REFUSAL.test(joinStdoutAndStderr(ran))
+  return CREDENTIALS_ERROR.test(ran.stderr) || WORKFLOW_FILES_REFUSAL.test(joinOutput(ran))
 }
 
-/** Returns how many refs to put in the next push, or undefined unless the remote said that `tried` were too many. */
+/** Returns a smaller batch size if the remote said that `tried` refs were too many for one push. */
 export function parseRefsPerPushLimit(ran: ProcessResult, tried: number): number | undefined {
-  const named = Number(joinStdoutAndStderr(ran).match(REF_LIMIT_MESSAGE)?.[1])
+  const named = Number(joinOutput(ran).match(REF_LIMIT_MESSAGE)?.[1])
   if (named > 0 && named < tried) return named
-  return tried > 1 && TOO_MANY_REFS_MESSAGE.test(joinStdoutAndStderr(ran)) ? Math.ceil(tried / 2) : undefined
+  return tried > 1 && TOO_MANY_REFS_MESSAGE.test(joinOutput(ran)) ? Math.ceil(tried / 2) : undefined
 }
 
-/** Returns the server's own `remote:` lines, followed by git's verdict on the ref. */
+/** Returns the server's own `remote:` lines, followed by git's reason for rejecting the ref. */
 function summarizeRemoteError(ran: ProcessResult): string {
   const verdicts = splitOutputLines(ran.stdout).flatMap(
     (line) => line.match(/^!\t[^:]*:(.+)/)?.[1]?.replace('\t', ' ') ?? [],
@@ -62,7 +61,7 @@ function summarizeRemoteError(ran: ProcessResult): string {
 }
 
 export function toRemoteFailure(remote: string, isPush: boolean, ran: ProcessResult, pushAdvice = ''): Failure {
-  const output = isPush ? joinStdoutAndStderr(ran) : ran.stderr
+  const output = isPush ? joinOutput(ran) : ran.stderr
   const complaint = summarizeRemoteError(isPush ? ran : { ...ran, stdout: Buffer.alloc(0) })
   const refused = (summary: string, fix: string, reason: PushRefusalReason): Failure =>
     new Failure(createProblem('push_refused', summary, fix, { reason }))

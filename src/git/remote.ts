@@ -20,10 +20,7 @@ export interface RemoteRefs {
 }
 
 export interface RefPush extends RefUpdate {
-  /**
-   * The push overwrites the ref only if it still holds this object id. An empty string means that the ref must not
-   * exist.
-   */
+  /** The push overwrites the ref only if it still holds this object id. With '', the ref must not exist. */
   replacing?: string | undefined
 }
 
@@ -36,9 +33,9 @@ export interface GitTokenAccess {
 
 /** The parts of pushing that differ between GitHub, GitLab and Gitea. */
 interface GitHostOptions {
-  /** This is called only after the checkout's own credentials have been refused. */
+  /** Finds a fallback token, once the checkout's own credentials have been refused. */
   findSpare: () => Promise<GitTokenAccess | undefined>
-  /** The advice on how to give credentials the right to push. */
+  /** Tells the user how to give credentials the right to push. */
   pushAdvice: string | undefined
   /** The push option that keeps a push from starting a CI pipeline. */
   quietPushOption: string | undefined
@@ -46,7 +43,7 @@ interface GitHostOptions {
 
 interface PushOptions {
   isAtomic?: boolean
-  /** Set this only for a new stable's version tag, since a project may deploy on any tag. */
+  /** Lets the push start CI. Set this only for a new stable's version tag, since a project may deploy on any tag. */
   startsPipelines?: boolean
 }
 
@@ -74,7 +71,8 @@ export class GitRemote {
     const patterns = ['HEAD', 'refs/heads/*', 'refs/tags/*', `${DRIPIP_REF_PREFIX}*`, ...otherRefs]
     const lines = splitOutputLines(await this.#read(['ls-remote', '--symref', REMOTE_ARG, ...patterns]))
     const defaultBranch = lines[0]?.match(/^ref: refs\/heads\/(.+)\tHEAD$/)?.[1]
-    const [tips, records] = [new Map<string, string>(), new Map<string, string>()]
+    const tips = new Map<string, string>()
+    const records = new Map<string, string>()
     for (const line of lines) {
       const [, sha, ref] = line.match(/^(\w+)\t(refs\/(?!tags\/)[^^]+)$/) ?? []
       if (sha && ref) (ref.startsWith(DRIPIP_REF_PREFIX) ? records : tips).set(ref, sha)
@@ -93,7 +91,7 @@ export class GitRemote {
 
   /**
    * Pushes exactly these refs, atomically if the server supports that. If the server limits the refs in one push, they
-   * go in batches sorted by name, so that racing runs still collide on the first batch.
+   * go in batches sorted by name, so that of two racing runs one still fails on its first batch.
    */
   async push(
     updates: readonly RefPush[],
@@ -123,18 +121,12 @@ export class GitRemote {
   async #pushOnce(updates: readonly RefPush[], isAtomic: boolean, option: string | undefined): Promise<ProcessResult> {
     const flags = ['--porcelain', '--no-follow-tags', '--no-signed', '--recurse-submodules=no']
     if (option) flags.push(`--push-option=${option}`)
+    if (isAtomic) flags.push('--atomic')
     const leases = updates.flatMap(({ ref, replacing }) =>
       replacing !== undefined ? [`--force-with-lease=${ref}:${replacing}`] : [],
     )
     const refspecs = updates.map(({ ref, object }) => `${object ?? ''}:${ref}`)
-    const ran = await this.#call([
-      'push',
-      ...flags,
-      ...(isAtomic ? ['--atomic'] : []),
-      ...leases,
-      REMOTE_ARG,
-      ...refspecs,
-    ])
+    const ran = await this.#call(['push', ...flags, ...leases, REMOTE_ARG, ...refspecs])
     if (!isAtomic || !/does not support --atomic/.test(ran.stderr)) return ran
     // A version tag names its record, so the record must reach the remote first.
     const records = updates.filter(({ ref }) => ref.startsWith(DRIPIP_REF_PREFIX))
@@ -152,21 +144,14 @@ export class GitRemote {
   async #call(args: RemoteCallArgs, input?: string): Promise<ProcessResult> {
     const hadFallback = this.#fallback !== undefined
     const ran = await this.#attempt(args, input)
-    const access = ran.ok || hadFallback || !canOtherCredentialsHelp(ran) ? undefined : await this.#host.findSpare()
+    if (ran.ok || hadFallback || !canOtherCredentialsHelp(ran)) return ran
+    const access = await this.#host.findSpare()
     if (!access) return ran
     // The empty helper turns off the user's own helpers, which git would ask to store our token.
     const config = ['credential.helper=', `credential.helper=${TOKEN_CREDENTIAL_HELPER}`]
     // An authorization header that actions/checkout has left would override any credential helper.
-    if (
-      await this.#git.firstLine([
-        'config',
-        '--name-only',
-        '--get-regexp',
-        '^http\\..*extraheader$',
-        '^[Aa][Uu][Tt][Hh]',
-      ])
-    )
-      config.push(`http.${access.url}.extraheader=`)
+    const findAuthHeader = ['config', '--name-only', '--get-regexp', '^http\\..*extraheader$', '^[Aa][Uu][Tt][Hh]']
+    if (await this.#git.firstLine(findAuthHeader)) config.push(`http.${access.url}.extraheader=`)
     this.#fallback = { ...access, config }
     return this.#attempt(args, input)
   }

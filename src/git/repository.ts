@@ -67,7 +67,7 @@ export async function findRemote(git: Git): Promise<RemoteAddress | undefined> {
   })
   for (const { url } of remotes) {
     const [, user, secret = ''] = url.match(/^https?:\/\/([^/@:]*:)?([^/@]+)@/) ?? []
-    // With no password, the word before the @ is a token or else just a name.
+    // With no password, the word before the @ may be a token or a user name. A long one with a digit is a token.
     if (user || /^(?=.*\d).{32,}/.test(secret)) git.context.secrets.addCredential(secret, "the remote's password")
     else git.context.secrets.add(secret)
   }

@@ -4,10 +4,7 @@ import { DRIPIP_REF_PREFIX } from './records.ts'
 
 /** This line in a tag's message marks dripip's own releases. dripip never tries to finish another tool's release. */
 const CLAIM_NOTE = 'Claimed by dripip.'
-/**
- * This line marks a tag that `init` adds for another tool's release. With no note, it would look like a version tag of
- * the first dripip.
- */
+/** Marks a tag that `init` adds for another tool's release, since a tag with no note looks like early dripip's. */
 const IMPORTED_TAG_NOTE = 'Added by dripip.'
 
 interface TagObjectIds {
@@ -52,7 +49,7 @@ export async function readTagDates(git: Git): Promise<Map<string, Date>> {
   return new Map(lines.map((line) => line.split(' ')).map(([name = '', time]) => [name, new Date(Number(time) * 1000)]))
 }
 
-/** The data in the message of a version tag that dripip pushed. */
+/** A run claims a version by pushing its version tag. This is the data in that tag's message. */
 export interface TagClaim {
   /** The ref is undefined if an older dripip made the tag, or if the remote refused the record. */
   recordRef: string | undefined
@@ -73,11 +70,8 @@ export async function writeTagObjects(git: Git, tags: readonly NewTag[]): Promis
   const tagger = await readCommitterLine(git)
   const texts = tags.map(({ name, commit, claim }) => {
     const { recordRef, build } = claim ?? {}
-    const body = [
-      claim ? CLAIM_NOTE : IMPORTED_TAG_NOTE,
-      recordRef && `Record: ${recordRef}`,
-      build && `Build: ${build}`,
-    ]
+    const note = claim ? CLAIM_NOTE : IMPORTED_TAG_NOTE
+    const body = [note, recordRef && `Record: ${recordRef}`, build && `Build: ${build}`]
     return `object ${commit}\ntype commit\ntag ${name}\ntagger ${tagger}\n\n${name}\n\n${body.filter(Boolean).join('\n')}\n`
   })
   const objects = await writeGitObjects(git, 'tag', texts)
@@ -93,7 +87,7 @@ export function parseTagClaim(object: string): TagClaim | undefined {
   return { recordRef, build: object.match(/^Build: ([0-9a-f]{40,64})$/m)?.[1], date: new Date(seconds * 1000) }
 }
 
-/** The remote already has these tags and branches, so a failure here loses nothing. */
+/** Ignores failures, since the remote already has these tags and branches. */
 export async function copyPushedRefsLocally(git: Git, updates: readonly RefUpdate[]): Promise<void> {
   const commands = updates
     .filter(({ ref }) => !ref.startsWith(DRIPIP_REF_PREFIX))

@@ -12,7 +12,6 @@ import { readFileIfPresent } from '../system/files.ts'
 /** npm's settings, with `${VARIABLES}` filled in. */
 export type NpmConfig = ReadonlyMap<string, string>
 
-/** dripip's own HTTP calls cannot obey these settings. Only npm's client can. */
 const NPM_CLIENT_ONLY_SETTING = /^(cert|key|local-address)$|:(certfile|keyfile|cafile)$/
 /** Matches an empty value, an unset `${VARIABLE}`, and the dummy token that actions/setup-node fills in. */
 const NOT_A_SECRET = /^$|\$\{.*\}|^X{5}(-X{5})+$/
@@ -21,17 +20,17 @@ const NOT_A_SECRET = /^$|\$\{.*\}|^X{5}(-X{5})+$/
 export function readNpmConfig(context: Context, projectRoot: string): NpmConfig {
   const { env } = context
   const layers = [readEnvSettings(env), readNpmrcFile(join(projectRoot, '.npmrc'), env)]
-  const pathOf = (key: string): string | undefined => {
+  const findPathSetting = (key: string): string | undefined => {
     const path = layers.find((layer) => layer.has(key))?.get(key)
     return path && resolveNpmSettingPath(path, projectRoot, env)
   }
   const builtIn = readNpmrcFile(findInstalledNpmFile('npmrc', env), env)
-  layers.push(readNpmrcFile(pathOf('userconfig') ?? join(findHomeFolder(env), '.npmrc'), env), builtIn)
-  const prefix = pathOf('prefix') ?? env.PREFIX ?? findNodePrefix(env)
-  layers.splice(-1, 0, readNpmrcFile(pathOf('globalconfig') ?? (prefix && join(prefix, 'etc', 'npmrc')), env))
+  layers.push(readNpmrcFile(findPathSetting('userconfig') ?? join(findHomeFolder(env), '.npmrc'), env), builtIn)
+  const prefix = findPathSetting('prefix') ?? env.PREFIX ?? findNodePrefix(env)
+  layers.splice(-1, 0, readNpmrcFile(findPathSetting('globalconfig') ?? (prefix && join(prefix, 'etc', 'npmrc')), env))
 
   const [inherited, ...files] = layers
-  // Yarn 1 hands its own registry to scripts, where the user's token does not apply.
+  // Yarn 1 sets npm_config_registry for scripts to its own registry, where the user's npm token does not apply.
   const isYarnsOwn = files.some((file) => file.has('registry')) || /\byarnpkg\b/.test(inherited?.get('registry') ?? '')
   if (env.npm_config_user_agent?.startsWith('yarn/1.') && isYarnsOwn) inherited?.delete('registry')
 
@@ -56,9 +55,8 @@ function readEnvSettings(env: Env): Map<string, string> {
   const entries = Object.entries(env).flatMap(([name, value]) => {
     const key = name.match(/^npm_config_(.+)/i)?.[1]
     if (!key || !value) return []
-    return [
-      [key.startsWith('//') ? key : key.replace(/(?!^)_/g, '-').toLowerCase(), expandVariables(value, env)] as const,
-    ]
+    const setting = key.startsWith('//') ? key : key.replace(/(?!^)_/g, '-').toLowerCase()
+    return [[setting, expandVariables(value, env)] as const]
   })
   return new Map(entries)
 }
@@ -93,10 +91,7 @@ export function findInstalledNpm(env: Env): { folder: string; version: string } 
   return path && version && name === 'npm' ? { folder: dirname(path), version } : undefined
 }
 
-/**
- * Reads the default from npm's source files. Returns undefined if it is not found there, and the caller must then run
- * npm.
- */
+/** Reads the default from npm's source files. If that gives undefined, the caller must ask npm itself. */
 export function readNpmDefaultRegistry(env: Env): string | undefined {
   const path = findInstalledNpmFile('node_modules/@npmcli/config/lib/definitions/definitions.js', env)
   const source = path && findInstalledNpm(env) ? readFileIfPresent(path)?.toString() : undefined
@@ -108,7 +103,7 @@ function findNodePrefix(env: Env): string | undefined {
   return folder && (process.platform === 'win32' ? folder : dirname(folder))
 }
 
-/** Whether the registry may be out of reach for dripip's own calls, as when it wants a client certificate. */
+/** Whether npm has a setting, such as a client certificate, that dripip's own HTTP calls cannot obey. */
 export function needsNpmsClient(config: NpmConfig): boolean {
   return [...config].some(([key, value]) => NPM_CLIENT_ONLY_SETTING.test(key) && isSettingEnabled(value))
 }

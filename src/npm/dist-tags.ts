@@ -16,20 +16,13 @@ export async function setDistTag(
     ? ['dist-tag', 'add', `${registry.name}@${version}`, tag]
     : ['dist-tag', 'rm', registry.name, tag]
   let ran = await runNpmWrite(npm, registry, args)
-  if (
-    !ran.ok &&
-    npm.hasOidc &&
-    registry.hasToken &&
-    classifyFailedWrite(action, readFailedWrite(ran)).kind === 'refused'
-  )
+  const isRefused = !ran.ok && classifyFailedWrite(action, readFailedWrite(ran)).kind === 'refused'
+  if (isRefused && npm.hasOidc && registry.hasToken)
     ran = await runNpmWrite(npm, registry, args, { withoutIdentity: true })
   if (!ran.ok) throw classifyFailedWrite(action, readFailedWrite(ran)).failure
 }
 
-/**
- * One request saves starting npm. False means that npm must try: it can ask for a one-time password and explain a
- * refusal.
- */
+/** Saves starting npm. Returns false if npm must try, since it can ask for a one-time password or explain a refusal. */
 async function trySettingDistTagOverHttp(
   npm: Npm,
   registry: PackageRegistry,

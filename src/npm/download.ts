@@ -12,9 +12,7 @@ import type { Npm, PackageRegistry } from './npm.ts'
 /** dripip refuses to unpack more than this, so a larger download would be useless. */
 const MAX_DOWNLOAD_BYTES = 2 * 1024 ** 3
 
-/**
- * Downloads into an empty folder, checks the registry's hash, and returns the path. Passing `dist` saves starting npm.
- */
+/** Downloads into an empty folder, checks the registry's hash, and returns the path. `dist` saves starting npm. */
 export async function downloadPublishedTarball(
   npm: Npm,
   registry: PackageRegistry,
@@ -30,7 +28,7 @@ export async function downloadPublishedTarball(
   return requireDownloadedFile(`${name}@${version}`, await npm.call(args, { isTransfer: true }), folder)
 }
 
-/** Returns false if the download failed in a way that npm might not. */
+/** Returns false if this download failed, but npm's might succeed. */
 async function tryDownloadingOverHttp(
   npm: Npm,
   registry: PackageRegistry,

@@ -6,17 +6,15 @@ import { createProblem, Failure, RetryableFailure } from '../problems/problem.ts
 import type { Problem } from '../public/problem.ts'
 import type { ProcessResult } from '../system/process.ts'
 
-/** npm's own check gives no error code and registries give differing ones, so we match the message. */
+/** We match the message, since npm gives no error code for an existing version and registries give differing ones. */
 const VERSION_EXISTS_MESSAGE =
   /EPUBLISHCONFLICT|cannot publish over|previously (published|staged)|already (present|exists|staged|been published|contains)|cannot modify pre-existing/i
-/**
- * A retry may cure these errors. E409 without a "version exists" message is a clash with the write of another version.
- */
+/** A retry may cure these. An E409 that does not say "version exists" is a clash with another version's write. */
 const TRANSIENT_ERROR_CODE =
   /^(E5\d\d|E408|E409|E429|ECONN\w+|\w*TIME(D)?OUT|EPIPE|EAI_AGAIN|ENOTFOUND|E\w+UNREACH|FETCH_ERROR|ERR_STREAM\w+)$/
 /**
- * Signing comes before the upload, so these errors mean that nothing was sent. Sigstore can also say "already exists"
- * about its own log.
+ * Signing provenance comes before the upload, so after these errors nothing was sent, even if Sigstore says "already
+ * exists" about its own log.
  */
 const SIGSTORE_ERROR_CODE = /^(TLOG|TSA|CA|IDENTITY_TOKEN|TUF)_\w*ERROR$/
 const STAGING_REQUIRED_MESSAGE =
@@ -35,6 +33,7 @@ const CREDENTIAL_FIXES: Record<string, string> = {
 }
 const PAYMENT_FIX =
   'A scoped package is private unless you say otherwise. Pass --access public, or set publishConfig.access.'
+const REGISTRY_DOWN_FIX = 'Run this again when the registry is back.'
 export const GENERIC_NPM_FIX = 'Fix what npm names, then run this again.'
 
 interface NpmError {
@@ -59,7 +58,7 @@ export function parseNpmError(ran: ProcessResult): NpmError {
   return { code, message: truncate(message.join(' ').replace(/\.$/, ''), 400) }
 }
 
-/** An npm that was killed or crashed may have sent more than it logged. */
+/** Whether npm exited by itself with an error. If it was killed or crashed, it may have sent more than it logged. */
 function hasNpmExitedWithError({ timedOut, stderr }: ProcessResult): boolean {
   return !timedOut && /^npm (error|ERR!) /m.test(stderr) && !/handler never called/.test(stderr)
 }
@@ -76,9 +75,7 @@ function npmErrorProblem(kind: Problem['code'], action: string, { code, message 
 export function toNpmFailure(action: string, error: NpmError): Failure {
   const { code } = error
   if (TRANSIENT_ERROR_CODE.test(code))
-    return new RetryableFailure(
-      npmErrorProblem('registry_failed', action, error, 'Run this again when the registry is back.'),
-    )
+    return new RetryableFailure(npmErrorProblem('registry_failed', action, error, REGISTRY_DOWN_FIX))
   const fix = code === 'E402' ? PAYMENT_FIX : (CREDENTIAL_FIXES[code] ?? GENERIC_NPM_FIX)
   const isRefusal = /^E4\d\d$/.test(code) || isNpmCredentialsError(code)
   return new Failure(npmErrorProblem(isRefusal ? 'registry_refused' : 'registry_failed', action, error, fix))
@@ -88,14 +85,11 @@ export function toNpmFailure(action: string, error: NpmError): Failure {
 export function failIfRegistryIsBusy(context: Context, { status, headers }: Response, request: string): void {
   if (status !== 429 && status < 500) return
   const summary = mergeableText`The registry answered ${status} when asked ${request}.`
-  const cause = createProblem('registry_failed', summary, 'Run this again when the registry is back.', { status })
+  const cause = createProblem('registry_failed', summary, REGISTRY_DOWN_FIX, { status })
   throw new RetryableFailure(cause, readRetryAfterMs(context, headers))
 }
 
-/**
- * Why the registry did not take a write. `isPending` means that the version exists, but is being scanned or awaits
- * approval.
- */
+/** Why the registry did not take a write. A pending version exists, but is being scanned or awaits approval. */
 export type RegistryRejection =
   | { kind: 'exists'; isPending: boolean }
   | { kind: 'refused'; failure: Failure; wants: 'staging' | 'otp' | undefined }
@@ -103,7 +97,7 @@ export type RegistryRejection =
 
 interface FailedWrite extends NpmError {
   mayBeSent: boolean
-  /** True if the identity service was down, which may be the only reason for the refusal. */
+  /** True if trusted publishing met an outage, which may be the only reason for the refusal. */
   hasIdentityFailed?: boolean
 }
 
@@ -135,11 +129,8 @@ export function classifyFailedWrite(
     return { kind: 'refused', failure, wants }
   }
   if (failure instanceof RetryableFailure || error.mayBeSent) return { kind: 'failed', failure, mayBeStored: true }
-  return {
-    kind: 'refused',
-    failure: new Failure(npmErrorProblem('registry_refused', action, error, GENERIC_NPM_FIX)),
-    wants: undefined,
-  }
+  const problem = npmErrorProblem('registry_refused', action, error, GENERIC_NPM_FIX)
+  return { kind: 'refused', failure: new Failure(problem), wants: undefined }
 }
 
 /** Unlike other writes, an upload can also be rejected because the version exists. */
@@ -152,7 +143,7 @@ export function classifyFailedUpload(name: string, isStaged: boolean, error: Fai
     : classifyFailedWrite(`${isStaged ? 'stage' : 'publish'} ${name}`, error)
 }
 
-/** Whether npm's attempt at trusted publishing met an outage, as opposed to a refusal. */
+/** Whether npm's log shows that trusted publishing met an outage, as opposed to a refusal. */
 function hasIdentityServiceFailed(log: string): boolean {
   const failure = log.search(/^npm verbose oidc (Failure|Failed to fetch|Failed token exchange)/m)
   if (failure < 0) return false

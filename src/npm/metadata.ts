@@ -5,7 +5,7 @@ import { failIfRegistryIsBusy, parseNpmError, toNpmFailure } from './errors.ts'
 import { encodePackageName, type Npm, type PackageRegistry } from './npm.ts'
 
 /** This limit keeps the range that we pass to `npm view` short enough for any command line. */
-const MAX_PRERELEASE_BASES = 100
+const MAX_VERSIONS_IN_RANGE = 100
 
 const MAX_REDIRECTS = 5
 
@@ -19,15 +19,15 @@ export async function readRegistryMetadata(npm: Npm, registry: PackageRegistry):
 }
 
 /**
- * A packument is the registry's document about a package. We fetch it ourselves to save starting npm, and run npm if it
- * might get another answer. `fields` names extra fields to read from each version.
+ * A packument is the registry's JSON document about a package. Fetching it directly saves starting npm, so npm is only
+ * the fallback. `fields` names extra fields for npm to read from each version.
  */
 async function readPackument(
   npm: Npm,
   registry: PackageRegistry,
   fields: readonly string[] = [],
 ): Promise<PackumentResponse> {
-  const fetched = npm.needsOwnClient ? undefined : await tryFetchingPackumentOverHttp(npm, registry)
+  const fetched = npm.needsOwnClient ? undefined : await tryFetchingPackument(npm, registry)
   return fetched ?? readPackumentWithNpm(npm, registry, fields)
 }
 
@@ -66,15 +66,12 @@ function toRegistryMetadata(packument: JsonObject): RegistryMetadata {
     const { gitHead, deprecated, dist } = manifest
     const commit = typeof gitHead === 'string' && /^[0-9a-f]{40,64}$/.test(gitHead) ? gitHead : undefined
     const deprecation = deprecated ? String(deprecated) : undefined
-    return [
-      version,
-      { gitHead: commit, deprecation, dist: parseTarballLocation(dist), proof: readOriginProof(manifest) },
-    ] as const
+    const proof = readOriginProof(manifest)
+    return [version, { gitHead: commit, deprecation, dist: parseTarballLocation(dist), proof }] as const
   })
   const published = new Map(entries)
   const latest = tags.latest === undefined ? undefined : manifests.get(tags.latest)
-  // `time` still lists an unpublished version. If the whole package was unpublished, its versions are in
-  // `time.unpublished`.
+  // `time` still lists an unpublished version, and `time.unpublished` lists those of a wholly unpublished package.
   const gone = isObject(time) && isObject(time.unpublished) ? time.unpublished.versions : []
   const everSeen = [...Object.keys(pickStringValues(time)), ...(Array.isArray(gone) ? gone.map(String) : [])]
   return {
@@ -98,13 +95,14 @@ function parseTarballLocation(dist: unknown): TarballLocation | undefined {
   return url && shasum ? { url, algorithm: 'sha1', digest: shasum } : undefined
 }
 
-/** Follows redirects by hand, to see whether a temporary one leads to another origin. */
+/** Follows redirects by hand. A temporary redirect to another origin means that another registry's package answers. */
 async function fetchFollowingRedirects(
   npm: Npm,
   { url, name, authorization }: PackageRegistry,
 ): Promise<[Response, isBorrowed: boolean]> {
   const home = new URL(url).origin
-  let [address, isBorrowed] = [new URL(url + encodePackageName(name)), false]
+  let address = new URL(url + encodePackageName(name))
+  let isBorrowed = false
   for (let hops = 0; ; hops++) {
     const credentials = authorization && address.origin === home ? { authorization } : undefined
     const headers = { accept: 'application/json', 'cache-control': 'no-cache', ...credentials }
@@ -117,10 +115,7 @@ async function fetchFollowingRedirects(
   }
 }
 
-async function tryFetchingPackumentOverHttp(
-  npm: Npm,
-  registry: PackageRegistry,
-): Promise<PackumentResponse | undefined> {
+async function tryFetchingPackument(npm: Npm, registry: PackageRegistry): Promise<PackumentResponse | undefined> {
   const [response, isBorrowed] = await fetchFollowingRedirects(npm, registry).catch(() => [])
   if (!response) return undefined
   if (response.status === 404) return { packument: {} }
@@ -134,12 +129,12 @@ async function tryFetchingPackumentOverHttp(
 async function readPackumentWithNpm(
   npm: Npm,
   { name, flags, url, hasToken }: PackageRegistry,
-  more: readonly string[],
+  extraFields: readonly string[],
 ): Promise<PackumentResponse> {
   let isBorrowed = false
   const ask = async (args: string[]): Promise<string | undefined> => {
     const ran = await npm.call([...args, ...flags], { isVerbose: true })
-    // npm logs the address that answered, and not what kind of redirect led there.
+    // npm logs only the address that answered, so here a permanent redirect to another origin counts too.
     const answered = ran.stderr.match(/^npm http fetch GET 200 (http\S+)/m)?.[1] ?? url
     isBorrowed ||= URL.canParse(answered) && new URL(answered).origin !== new URL(url).origin
     if (ran.ok) return ran.stdout.toString().trim()
@@ -152,9 +147,8 @@ async function readPackumentWithNpm(
   // For a single match, `npm view` prints an object before npm 12, and an array from npm 12 on.
   const view = async (spec: string, ...fields: string[]): Promise<JsonObject[] | undefined> => {
     const text = await ask(['view', spec, 'name', ...fields, '--json'])
-    return text === undefined
-      ? undefined
-      : [parseJsonObject(`{"found":${text || '[]'}}`)?.found].flat().filter(isObject)
+    if (text === undefined) return undefined
+    return [parseJsonObject(`{"found":${text || '[]'}}`)?.found].flat().filter(isObject)
   }
   const overview = (spec: string): Promise<JsonObject[] | undefined> => view(spec, 'versions', 'dist-tags', 'time')
 
@@ -166,12 +160,15 @@ async function readPackumentWithNpm(
   if (!packument) return { packument: {} }
 
   const versions = [packument.versions].flat().map(String)
-  // A range matches the pre-releases of only those versions that it names.
+  // A semver range matches a pre-release such as 1.2.0-next.1 only if it names its base, 1.2.0, so we name each base.
   const bases = [...new Set(versions.flatMap((version) => version.match(/^(.+?)-/)?.[1] ?? []))]
-  const named = new Set(['0.0.0', ...bases.slice(-MAX_PRERELEASE_BASES)])
+  const named = new Set(['0.0.0', ...bases.slice(-MAX_VERSIONS_IN_RANGE)])
   const range = ['>0.0.0', ...[...named].map((base) => `>=${base}-0 <=${base}`)].join('||')
   const manifests = new Map(
-    (await view(`${name}@${range}`, 'version', 'gitHead', 'deprecated', ...more))?.map((one) => [one.version, one]),
+    (await view(`${name}@${range}`, 'version', 'gitHead', 'deprecated', ...extraFields))?.map((one) => [
+      one.version,
+      one,
+    ]),
   )
   const described = Object.fromEntries(versions.map((version) => [version, manifests.get(version)]))
   return { packument: { ...packument, versions: described }, isBorrowed }
@@ -181,25 +178,24 @@ async function readPackumentWithNpm(
 export const ORIGIN_PROOFS = ['provenance', 'trusted publisher', 'approval'] as const
 export type OriginProof = (typeof ORIGIN_PROOFS)[number]
 
-/** `digest` is the tarball's hash in hex. */
 export interface TarballLocation {
   url: string
   algorithm: 'sha512' | 'sha1'
+  /** The tarball's hash in hex. */
   digest: string
 }
 
-/** What a registry shows of one package. */
+interface ListedVersion {
+  /** The commit that the version names as its source. */
+  gitHead: string | undefined
+  /** The message of a deprecated version. */
+  deprecation?: string | undefined
+  dist?: TarballLocation | undefined
+  proof?: OriginProof | undefined
+}
+
 export interface RegistryMetadata {
-  /** Each published version. `gitHead` is the commit that it names as its source, and `deprecation` is the message. */
-  versions: ReadonlyMap<
-    string,
-    {
-      gitHead: string | undefined
-      deprecation?: string | undefined
-      dist?: TarballLocation | undefined
-      proof?: OriginProof | undefined
-    }
-  >
+  versions: ReadonlyMap<string, ListedVersion>
   /** These versions were published and then removed, so their numbers can never be used again. */
   unpublished: ReadonlySet<string>
   distTags: ReadonlyMap<string, string>

@@ -7,10 +7,7 @@ import {
 } from '../context/network-settings.ts'
 import { type NpmConfig, resolveNpmSettingPath } from './config.ts'
 
-/**
- * Returns the proxies and certificates that npm would use: its settings first, then its variables. npm ignores
- * ALL_PROXY.
- */
+/** Returns the proxies and certificates that npm would use: settings first, then variables, but never ALL_PROXY. */
 export function readNpmNetworkSettings(
   { env, network }: Context,
   config: NpmConfig,
@@ -21,7 +18,8 @@ export function readNpmNetworkSettings(
     return isSettingEnabled(value) ? { name: `npm's "${key}"`, value } : undefined
   }
   const proxy = setting('https-proxy') ?? setting('proxy')
-  const [file, inline] = [setting('cafile'), setting('ca')]
+  const file = setting('cafile')
+  const inline = setting('ca')
   const authority = file
     ? { ...file, value: resolveNpmSettingPath(file.value, projectRoot, env) }
     : inline && { ...inline, value: inline.value.replaceAll('\\n', '\n'), isInline: true }

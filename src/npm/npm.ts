@@ -47,7 +47,7 @@ export interface NpmCallOptions {
   withoutIdentity?: boolean
   /** Makes npm log each request to stderr. */
   isVerbose?: boolean
-  /** Set this for a command that writes a file into its working folder. */
+  /** Set this for a command that writes a file into its working folder. The default is the project's root. */
   cwd?: string
 }
 
@@ -68,6 +68,8 @@ const INSTALL_SETTING_OVERRIDES = {
   workspaces: 'null',
   global: 'false',
 }
+
+type InstallSetting = keyof typeof INSTALL_SETTING_OVERRIDES
 
 export function managerNotInstalledProblem(manager: string): Problem {
   const fix =
@@ -106,12 +108,10 @@ export class Npm {
     return needsNpmsClient(this.#config())
   }
 
-  /** The proxies and certificates that npm uses. */
   readonly network = computeOnce(
     (): NetworkSettings => readNpmNetworkSettings(this.context, this.#config(), this.rootDir),
   )
 
-  /** Sends an HTTP request with npm's proxies and certificates. */
   fetchWithoutRedirects(url: string, init: RequestInit): Promise<Response> {
     return this.fetch(url, { ...init, redirect: 'manual' })
   }
@@ -121,10 +121,10 @@ export class Npm {
     return this.#requests(() => sendRequest(this.context, url, init, this.network()))
   }
 
-  /** Whether CI offers an identity for trusted publishing. npm tries it by itself. */
+  /** Whether CI offers an OIDC identity for trusted publishing, which npm then uses without being asked. */
   get hasOidc(): boolean {
     const { env } = this.context
-    // Forgejo can issue identities too, which the registry does not trust.
+    // Forgejo can issue identities too, but the registry does not trust them.
     return Boolean(env.NPM_ID_TOKEN || (env.ACTIONS_ID_TOKEN_REQUEST_URL && !isGiteaActions(env)))
   }
 
@@ -174,8 +174,8 @@ export class Npm {
     return ran.stdout.toString().trim()
   })
 
-  /** Overrides only the settings that are set, since an older npm must not get a flag that it does not know. */
-  listOverrideFlags(...keys: (keyof typeof INSTALL_SETTING_OVERRIDES)[]): string[] {
+  /** Overrides only those settings that the user has set, since an older npm must not get an unknown flag. */
+  listOverrideFlags(...keys: InstallSetting[]): string[] {
     return keys.flatMap((key) => (this.setting(key) ? `--${key}=${INSTALL_SETTING_OVERRIDES[key]}` : []))
   }
 
@@ -196,7 +196,7 @@ export class Npm {
   listCommonFlags(options: NpmCallOptions): string[] {
     const { isVerbose, cwd } = options
     return [
-      // dripip does the retrying, since it must know whether any attempt may have been stored.
+      // dripip does the retrying, since it must know whether the registry may have stored a failed upload.
       '--fetch-retries=0',
       `--fetch-timeout=${this.#requestLimitMs(options)}`,
       '--prefer-online',
@@ -211,9 +211,7 @@ export class Npm {
       '--update-notifier=false',
       // If devEngines names another package manager, every npm command fails without --force.
       ...('devEngines' in this.#root.json ? ['--force'] : []),
-      ...this.listOverrideFlags(
-        ...(Object.keys(INSTALL_SETTING_OVERRIDES) as (keyof typeof INSTALL_SETTING_OVERRIDES)[]),
-      ),
+      ...this.listOverrideFlags(...(Object.keys(INSTALL_SETTING_OVERRIDES) as InstallSetting[])),
       ...(cwd ? [`--prefix=${this.rootDir}`] : []),
     ]
   }

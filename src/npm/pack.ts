@@ -1,4 +1,4 @@
-// This file makes one tarball, and runs the scripts that the package manager's own `publish` would run around that.
+// This file packs one tarball, and runs the same scripts before and after as the package manager's `publish` would.
 
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
@@ -17,10 +17,7 @@ interface PackRequest {
   pkg: PackageWithScripts
   /** An empty folder for the tarball. */
   destination: string
-  /**
-   * Prepares and returns the folder of `publishConfig.directory`, if the package has one. It is called after the
-   * scripts have run.
-   */
+  /** Prepares and returns the folder of `publishConfig.directory`, if any. It is called after the scripts have run. */
   readyFolder?: (() => string) | undefined
 }
 
@@ -49,10 +46,7 @@ export async function makeTarball(npm: Npm, request: PackRequest): Promise<{ pat
   fail('script_failed', summary, 'Turn off dry-run in its settings.')
 }
 
-/**
- * Packs a member of an npm workspace without running scripts. Returns undefined on any error, so that npm retries and
- * explains it.
- */
+/** Packs a member of an npm workspace, and runs no script. Returns undefined on any error, for npm to explain. */
 export async function packWithWorker(
   worker: NpmWorker,
   { pkg, version }: { pkg: PackageWithScripts & { name: string }; version: string },
@@ -63,7 +57,7 @@ export async function packWithWorker(
   return outcome === 'done' ? { path: tarball, folder: pkg.dir } : undefined
 }
 
-/** A false positive does no harm: dripip then runs the scripts one by one. */
+/** Whether a setting may keep `pack` from running scripts. A wrong yes only makes dripip run them one by one. */
 function canSettingsDisableScripts(npm: Npm): boolean {
   const { env } = npm.context
   const files = [npm.rootDir, findHomeFolder(env)].flatMap((dir) =>

@@ -1,4 +1,4 @@
-// This table holds the differences between npm, pnpm, Yarn and Bun.
+// This file holds the differences between npm, pnpm, Yarn and Bun.
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
@@ -14,9 +14,7 @@ export interface PackageManager {
   installUnlocked: string
   /** The command that runs each member's test script. Yarn 1 fails if a member has none, so it uses npm here. */
   testMembers: string
-  /**
-   * The command that runs each member's build script, dependencies first. Undefined if the manager cannot order them.
-   */
+  /** The command that runs each member's build script, dependencies first, if the manager can order them. */
   buildMembers?: string
   packArgs: (folder: string) => string[]
   /** The scripts that the manager's `publish` runs before it packs, in order. `prepublishOnly` is always included. */
@@ -28,7 +26,7 @@ export interface PackageManager {
   flagsToSkipScripts: string[]
   /** Whether `pack` follows `publishConfig.directory`. */
   followsDirectory?: boolean
-  /** Whether only a `workspace:` range links a member. Tools that build in dependency order then miss plain ranges. */
+  /** Whether only a `workspace:` range links a member. A plain range then has no effect on the build order. */
   linksByProtocolOnly?: boolean
   /** Whether an `npm:` alias links a member wherever a plain range would. */
   linksAliases?: boolean

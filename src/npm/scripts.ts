@@ -23,26 +23,20 @@ export async function runPackageManager(
   const ran = await runProcess(context, command, args, {
     cwd: pkg.dir,
     output: 'shown',
-    // Stamped ranges differ from the lockfile, and pnpm would install before a script to make the two agree.
     env: {
       ...UNSET_INHERITED_NPM_ENV,
       npm_config_registry: context.env.npm_config_registry,
+      // Stamped ranges differ from the lockfile, and pnpm would install before a script to make the two agree.
       pnpm_config_verify_deps_before_run: 'false',
-      // This token exists so that a job can give dripip one that its build does not get.
+      // This token is meant for dripip alone, so the package's scripts must not get it.
       DRIPIP_GIT_TOKEN: undefined,
     },
   })
   if (!ran) throw new Failure(managerNotInstalledProblem(command))
   if (ran.ok) return
   const { name = pkg.file } = pkg
-  fail(
-    'script_failed',
-    mergeableText`${what} failed in ${name}.`,
-    'Its output is above. Fix that, then run this again.',
-    {
-      name,
-    },
-  )
+  const summary = mergeableText`${what} failed in ${name}.`
+  fail('script_failed', summary, 'Its output is above. Fix that, then run this again.', { name })
 }
 
 /** Runs the scripts in order, and skips any that the package lacks. */

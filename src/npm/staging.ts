@@ -17,7 +17,7 @@ export interface StagedRegistryVersion {
   /** The dist-tag is chosen at staging, and the registry sets it at approval. */
   distTag: string
   shasum: string | undefined
-  /** The registry refuses an approval until its scan has ended. */
+  /** The registry scans each new version, and refuses an approval until the scan has ended. */
   isBeingScanned: boolean
 }
 
@@ -27,10 +27,7 @@ export async function checkNpmCanStage(npm: Npm): Promise<Problem[]> {
   return [createProblem('npm_not_found', summary, UPGRADE_NPM_FIX, { command: 'npm' })]
 }
 
-/**
- * Lists the staged versions of every package that these credentials can see. Returns undefined if the registry has no
- * staging, or rejects the token.
- */
+/** Lists what these credentials can see, of any package. Returns undefined on a 404: no staging, or a bad token. */
 export async function listStagedVersions(
   npm: Npm,
   { url, flags }: PackageRegistry,

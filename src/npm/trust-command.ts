@@ -3,10 +3,7 @@ import { quoteForShell } from '../primitives/text.ts'
 /** The name of the CI environment that `init --staged` gives the staging job. */
 export const STAGING_ENVIRONMENTS = { github: 'release', gitlab: 'release/branches' }
 
-/**
- * Returns the command that lets a CI workflow publish and stage a package. With `onlyStages`, the workflow may only
- * stage.
- */
+/** Returns the command that lets a CI workflow publish and stage a package, or with `onlyStages` only stage it. */
 export function formatNpmTrustCommand(
   name: string,
   repository = '<owner>/<repo>',

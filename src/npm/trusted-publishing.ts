@@ -19,7 +19,7 @@ export interface OidcTokenExchange {
   refusal?: { status: number; message: string }
 }
 
-/** GitHub's identities expire after five minutes. */
+/** This limit stays well below the five minutes after which GitHub's identities expire. */
 const IDENTITY_REUSE_MS = 60_000
 const identityCache = new WeakMap<Npm, Map<string, Promise<string | undefined>>>()
 
@@ -30,7 +30,7 @@ export async function fetchTrustedPublishingToken(npm: Npm, registry: PackageReg
     const identity = await getOidcIdentity(npm, registry)
     return identity && (await exchangeIdentityForToken(npm, registry, identity)).token
   } catch (error) {
-    // After an outage npm also falls back to its configured token.
+    // Like npm, we fall back to the configured token during an outage.
     if (error instanceof RetryableFailure && registry.hasToken) return undefined
     throw error
   }
@@ -70,7 +70,7 @@ export async function exchangeIdentityForToken(
   if (!reply) return {}
   const { token, message, error } = reply.body
   if (!reply.ok) return { refusal: { status: reply.status, message: String(message ?? error ?? '') } }
-  if (typeof token !== 'string') throw describeOidcOutage(address, 'its answer held no token')
+  if (typeof token !== 'string') throw toOidcOutageFailure(address, 'its answer held no token')
   npm.context.secrets.add(token)
   return { token }
 }
@@ -87,20 +87,18 @@ export async function callOidcEndpoint(
     const response = await npm.fetch(url, { method, headers })
     const { ok, status } = response
     if (status >= 500 || [408, 429].includes(status))
-      throw describeOidcOutage(url, `it answered ${status}`, readRetryAfterMs(npm.context, response.headers))
+      throw toOidcOutageFailure(url, `it answered ${status}`, readRetryAfterMs(npm.context, response.headers))
     return { ok, status, body: parseJsonObject(await response.text()) ?? {} }
   } catch (error) {
     if (error instanceof Failure) throw error
     // Only npm can present a client certificate, so we leave the decision to npm.
     if (npm.needsOwnClient) return undefined
-    throw describeOidcOutage(url, getErrorMessage(error))
+    throw toOidcOutageFailure(url, getErrorMessage(error))
   }
 }
 
-function describeOidcOutage(url: string, what: string, waitMs = 0): RetryableFailure {
+function toOidcOutageFailure(url: string, what: string, waitMs = 0): RetryableFailure {
   const summary = `${new URL(url).host} could not be asked about trusted publishing and provenance: ${what}.`
-  return new RetryableFailure(
-    createProblem('registry_failed', summary, 'Run this again when that service is back.'),
-    waitMs,
-  )
+  const fix = 'Run this again when that service is back.'
+  return new RetryableFailure(createProblem('registry_failed', summary, fix), waitMs)
 }

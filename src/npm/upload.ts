@@ -1,5 +1,4 @@
-// This file makes one attempt to upload a tarball unchanged: through the worker process if possible, and otherwise with
-// `npm publish`.
+// This file makes one attempt to upload a tarball unchanged: through the npm worker, or else with `npm publish`.
 
 import { statSync } from 'node:fs'
 import { mapConcurrently } from '../primitives/tasks.ts'
@@ -11,7 +10,7 @@ import { fetchTrustedPublishingToken } from './trusted-publishing.ts'
 import type { NpmWorker } from './worker.ts'
 import { runNpmWrite } from './writes.ts'
 
-/** An upload holds its tarball in memory several times over, and the worker makes many at once. */
+/** Larger tarballs go to npm, since the worker runs many uploads at once, each with several copies in memory. */
 const MAX_WORKER_TARBALL_BYTES = 10 * 1024 ** 2
 
 interface UploadRequest {
@@ -19,12 +18,9 @@ interface UploadRequest {
   distTag: string
   access: string | undefined
   isStaged: boolean
-  /** Without --provenance, npm silently drops provenance when one of its look-ups fails. */
+  /** Passes --provenance, without which npm silently drops provenance when one of its look-ups fails. */
   needsProvenance: boolean
-  /**
-   * True if the registry redirects this name to another registry. npm's check for an existing version would then read a
-   * stranger's package.
-   */
+  /** True if the registry redirects this name elsewhere, where npm's version check would read a stranger's package. */
   isNameBorrowed: boolean
 }
 
@@ -72,7 +68,7 @@ async function uploadWithWorker(
   const { code, message, isAnswerToUpload } = reply
   const error = { code, message: truncate(npm.context.secrets.mask(message), 400), mayBeSent: isAnswerToUpload }
   const rejection = classifyFailedUpload(registry.name, isStaged, error)
-  // npm can ask for a one-time password, and explains a refusal that did not come from the registry.
+  // We leave two cases to npm: it can ask for a one-time password, and explain an error from before the upload.
   const isForNpm = !isAnswerToUpload || ['EOTP', 'E401'].includes(code)
   return rejection.kind === 'refused' && isForNpm ? undefined : rejection
 }

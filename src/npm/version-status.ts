@@ -1,5 +1,5 @@
-// These calls ask a registry about a version that it does not list. Many registries lack both routes, so a refusal
-// tells us nothing.
+// These calls ask a registry about a version that its package metadata does not list. Many registries lack the status
+// and dist-tags routes, so a refusal tells us nothing.
 
 import { parseJsonObject, pickStringValues } from '../primitives/objects.ts'
 import { failIfRegistryIsBusy } from './errors.ts'
@@ -30,7 +30,7 @@ export async function readVersionStatus(
   return VERSION_STATUSES.find((known) => known === status)
 }
 
-/** Saves starting npm. The map is also empty if the registry refuses or cannot be reached. */
+/** Reads the dist-tags without starting npm. The map is empty if the registry refuses or cannot be reached. */
 export async function readDistTagsOverHttp(npm: Npm, registry: PackageRegistry): Promise<Map<string, string>> {
   return new Map(Object.entries(await fetchPackageRoute(npm, registry, 'dist-tags')))
 }

@@ -2,10 +2,7 @@
 // <tarball>` with the system npm's own libraries. It reads one order from each line of stdin, and writes each reply as
 // a line of stdout.
 
-/**
- * One task for the worker. `flags` are what the npm command would get. `options` override npm's settings for one
- * upload.
- */
+/** One task for the worker. `flags` are what npm would get. `options` override settings for one upload. */
 export type WorkerOrder = { tarball: string; flags: string[] } & (
   | { task: 'pack'; folder: string }
   | { task: 'read' }
@@ -39,17 +36,16 @@ interface LoadableModules {
   'node:readline': typeof import('node:readline')
 }
 
-/**
- * This function's source text is saved to a file and run in another process, so it must use no value from outside
- * itself.
- */
+/** This function is saved as text and run in another process, so it must use no value from outside itself. */
 export function serveWorkerOrders(
   load: <Name extends keyof LoadableModules>(name: Name) => LoadableModules[Name],
   npmPath: string,
 ): void {
   load('node:module').enableCompileCache?.()
-  const [NpmConfig, definitions] = [load('@npmcli/config'), load('@npmcli/config/lib/definitions')]
-  const [pacote, { readFileSync, writeFileSync }] = [load('pacote'), load('node:fs')]
+  const NpmConfig = load('@npmcli/config')
+  const definitions = load('@npmcli/config/lib/definitions')
+  const pacote = load('pacote')
+  const { readFileSync, writeFileSync } = load('node:fs')
   const versions = { npmVersion: load('./package.json').version, nodeVersion: process.version }
   const configs = new Map<string, Promise<NpmConfigInstance>>()
   const manifests = new Map<string, Promise<TarballManifest>>()
@@ -97,12 +93,8 @@ export function serveWorkerOrders(
   }
 
   function describeFailure({ code = '', message = '', method = '' }: Record<string, string | undefined>): WorkerReply {
-    return {
-      outcome: 'failed',
-      code: String(code),
-      message: String(message),
-      isAnswerToUpload: ['PUT', 'POST'].includes(method),
-    }
+    const isAnswerToUpload = ['PUT', 'POST'].includes(method)
+    return { outcome: 'failed', code: String(code), message: String(message), isAnswerToUpload }
   }
 
   load('libnpmpublish')
@@ -113,7 +105,7 @@ export function serveWorkerOrders(
       const reply = await carryOut(order).catch((): WorkerReply => ({ outcome: 'left_to_npm' }))
       process.stdout.write(`${JSON.stringify({ id, ...reply })}\n`)
     })
-    // When dripip is killed, no upload may go on without it.
+    // stdin also closes when dripip is killed, and no upload may then go on.
     .on('close', () => process.exit())
   process.stdout.write('ready\n')
 }

@@ -1,5 +1,5 @@
-// Starting npm takes longer than most packs and uploads. So one process, the worker, does those of a whole run with
-// the system npm's own libraries. Whatever it cannot do just as npm would, it leaves to npm.
+// Starting npm takes longer than most packs and uploads. So one process, the worker, packs and uploads for a whole run
+// with the system npm's own libraries. It leaves to npm whatever it cannot do exactly as npm would.
 
 import { join } from 'node:path'
 import { PassThrough } from 'node:stream'
@@ -13,9 +13,7 @@ import { findInstalledNpm } from './config.ts'
 import type { Npm } from './npm.ts'
 import { serveWorkerOrders, type WorkerOrder, type WorkerReply } from './worker-program.ts'
 
-/**
- * Tests compare the worker with the commands of these npm versions. A later npm may add a step that the worker lacks.
- */
+/** Tests compare the worker with these versions of npm. A later npm may add a step that the worker lacks. */
 const TESTED_NPM_VERSIONS = /^1[012]\./
 const WORKER_ENDED_REPLY: WorkerReply = {
   outcome: 'failed',
@@ -55,7 +53,7 @@ export class NpmWorker {
     this.npm = npm
   }
 
-  /** The first order also starts the worker. Starting it sooner lets it load while other work goes on. */
+  /** The first order starts the worker. Call this sooner to let the worker load while other work goes on. */
   readonly start = computeOnce(
     () =>
       new Promise<void>((onReady) => {

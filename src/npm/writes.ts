@@ -58,10 +58,10 @@ export async function deprecateVersions(
     const spec = `${registry.name}@${some.join('||')}`
     const ran = await runNpmWrite(npm, registry, ['deprecate', spec, text])
     if (ran.ok) continue
-    const { code, message: said } = parseNpmError(ran)
+    const { code, message: reason } = parseNpmError(ran)
     if (!DEPRECATION_UNSUPPORTED_CODES.includes(code))
       throw classifyFailedWrite(`deprecate versions of ${registry.name}`, readFailedWrite(ran)).failure
-    const summary = mergeableText`${registry.url} cannot deprecate, so those who install ${registry.name} get no warning: ${said}.`
+    const summary = mergeableText`${registry.url} cannot deprecate, so those who install ${registry.name} get no warning: ${reason}.`
     warn(npm.context, createProblem('registry_refused', summary, undefined, { name: registry.name, npmCode: code }))
     return false
   }

@@ -16,7 +16,7 @@ export function listBuildScripts(project: Project, packages: readonly Package[])
   const scripts = new Set(packages.flatMap(({ settings }) => settings.build ?? []))
   return [...scripts].flatMap((script) => {
     if (root.scripts[script]) return [{ manifest: root, script }]
-    if (!members.some(({ scripts }) => scripts[script])) throw describeMissingBuildScript(project, script)
+    if (!members.some(({ scripts }) => scripts[script])) throw toMissingScriptFailure(project, script)
     const wanting = packages.filter(({ settings }) => settings.build === script)
     return listMembersInBuildOrder(wanting, members).flatMap((manifest) =>
       manifest.scripts[script] ? [{ manifest, script }] : [],
@@ -24,23 +24,17 @@ export function listBuildScripts(project: Project, packages: readonly Package[])
   })
 }
 
-function describeMissingBuildScript({ root, members }: Project, script: string): Failure {
+function toMissingScriptFailure({ root, members }: Project, script: string): Failure {
   const all = [root, ...members]
   const { file } = all.find(({ ownSettings }) => ownSettings.build === script) ?? root
-  const nearest = suggestSpelling(
-    script,
-    all.flatMap(({ scripts }) => Object.keys(scripts)),
-  )
+  const scriptNames = all.flatMap(({ scripts }) => Object.keys(scripts))
   const fix = all.every(({ hasNoPackageJson }) => hasNoPackageJson)
     ? 'Only a package.json has scripts. Remove it, and build before you run dripip.'
-    : (nearest ?? 'Name one of the "scripts" in package.json, not a command.')
+    : (suggestSpelling(script, scriptNames) ?? 'Name one of the "scripts" in package.json, not a command.')
   return new Failure(invalidSettingProblem(file, 'dripip.build', `is "${script}", and there is no such script`, fix))
 }
 
-/**
- * Returns `packages` and the members that they depend on, dependencies first. A build also needs private members and
- * devDependencies.
- */
+/** Returns `packages` and the members that they need, even private ones and devDependencies, dependencies first. */
 export function listMembersInBuildOrder(packages: readonly Manifest[], members: readonly Manifest[]): Manifest[] {
   const byName = new Map(members.map((member) => [member.name ?? member.dir, member]))
   const needed = (from: Manifest, isForDevelopment: boolean): Manifest[] =>

@@ -9,7 +9,7 @@ import { createProblem, fail } from '../problems/problem.ts'
 import { readFileIfPresent, toRelativePosixPath, writeFileAndFolders } from '../system/files.ts'
 
 const HEARTBEAT_MS = 1000
-/** A process id can be reused or linger as a zombie, so a live run also keeps touching its backup file. */
+/** A live run keeps touching its backup file, since a dead run's process id can be reused or linger as a zombie. */
 const STALE_LOCK_MS = 5 * HEARTBEAT_MS
 
 export interface StampEdit {
@@ -36,10 +36,7 @@ function toBackupPath({ gitDir }: CheckoutPaths): string {
 /** Writes edits into the checkout. A file that is edited twice is still restored to its first content. */
 export type ApplyStampEdits = (edits: readonly StampEdit[]) => void
 
-/**
- * Locks the checkout, and undoes the edits of `task` when it ends. If the run is killed, a backup file lets the next
- * run undo them.
- */
+/** Locks the checkout, and undoes the edits of `task` when it ends. After a kill, the next run undoes them. */
 export async function withTemporaryEdits<T>(
   context: Context,
   checkout: CheckoutPaths,
@@ -59,7 +56,7 @@ export async function withTemporaryEdits<T>(
     return await task(apply)
   } finally {
     clearInterval(heartbeat)
-    // A script may have removed a folder of built files.
+    // We skip a file whose folder is gone, since a script may have removed a folder of built files.
     for (const { path, original } of applied.values()) if (existsSync(dirname(path))) writeFileSync(path, original)
     rmSync(toBackupPath(checkout), { force: true })
   }
@@ -108,24 +105,22 @@ export function restoreAfterKill(context: Context, checkout: CheckoutPaths): boo
   return true
 }
 
-/** We look for whole stamped lines, since the version alone could be some dependency's. */
+/** Lists the whole lines into which stamping wrote the version. The version alone could be some dependency's. */
 function listStampedLines(original: string, stamped: string, version: string): string[] {
-  const linesOf = (base64: string): string[] =>
+  const decodeLines = (base64: string): string[] =>
     Buffer.from(base64, 'base64')
       .toString()
       .split('\n')
       .map((line) => line.trim())
-  const before = new Set(linesOf(original))
-  return linesOf(stamped).filter((line) => line.includes(version) && !before.has(line))
+  const before = new Set(decodeLines(original))
+  return decodeLines(stamped).filter((line) => line.includes(version) && !before.has(line))
 }
 
 function keepEditedCopy(context: Context, file: string, content: Buffer, folder: string): void {
   const copy = join(folder, `${context.now().getTime()}-${file.replaceAll('/', '-')}`)
   writeFileSync(copy, content)
-  warn(
-    context,
-    createProblem('files_restored', `${basename(file)} was edited while stamped. That copy is now ${copy}.`),
-  )
+  const summary = `${basename(file)} was edited while stamped. That copy is now ${copy}.`
+  warn(context, createProblem('files_restored', summary))
 }
 
 function isProcessRunning(pid: number): boolean {

@@ -1,4 +1,4 @@
-// CI files and lockfiles serve the whole repository. They change along with any member, and no build writes them.
+// CI files and lockfiles belong to no one package: a change to any member may touch them, and no build writes them.
 
 const CI_FOLDERS =
   /^\.(github|gitlab|gitlab-ci|gitea|forgejo|circleci|buildkite|azure-pipelines|azuredevops|pipelines|jenkins|woodpecker|semaphore|teamcity|tekton|harness|builds|ci)\//

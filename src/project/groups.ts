@@ -3,9 +3,7 @@ import { formatShortList, suggestSpelling } from '../primitives/text.ts'
 import { failIfAny, invalidSettingProblem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
-/**
- * Maps each grouped package's name to its group. Members of one group share the same array, so `===` compares groups.
- */
+/** Maps each grouped package's name to its group. A group's members share one array, so `===` compares groups. */
 export function resolveGroups(groups: readonly string[][], names: string[], file: string): Map<string, string[]> {
   const groupsByName = new Map<string, string[]>()
   const problems: Problem[] = []
@@ -18,7 +16,7 @@ export function resolveGroups(groups: readonly string[][], names: string[], file
       complain(`names ${pattern}, which ${isGlob(pattern) ? 'matches no' : 'is not a'} released package`, fix)
     }
     const group = names.filter((name) => isMatchedByPatterns(patterns, name))
-    // Several members may each declare the group that they are in.
+    // A repeat of the same group is no error, since several members may each declare it.
     if (groupsByName.get(group[0] ?? '')?.join() === group.join()) continue
     for (const name of group) {
       if (groupsByName.has(name)) complain(`has ${name} in two groups`, 'Join them into one.')

@@ -31,16 +31,13 @@ export interface RepositoryReader {
 interface ProjectLayout {
   root: string
   members: string[]
-  /** The members of workspaces that are themselves members. */
+  /** The members of a member's own workspace. */
   nested: string[]
   /** The folder of the root or member in which dripip is run. */
   here: string
 }
 
-/**
- * Finds the nearest package.json or dripip.json, and then the outermost project that has that folder as its root or a
- * member.
- */
+/** Finds the outermost project whose root or member has the nearest package.json or dripip.json. */
 export async function findProjectLayout(
   cwd: string,
   repository: RepositoryReader,

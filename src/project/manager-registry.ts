@@ -11,7 +11,7 @@ export interface ManagerRegistry {
   isForPublishing: boolean
 }
 
-/** Each file's keys are listed strongest first. `scope` has no @. */
+/** The keys that can name a registry in each file, in order of precedence. `scope` has no @. */
 const REGISTRY_KEYS_BY_FILE: Record<string, (scope: string) => string[][]> = {
   '.yarnrc.yml': (scope) => [
     ['npmScopes', scope, 'npmPublishRegistry'],
@@ -51,7 +51,7 @@ export async function readManagerRegistries(
         return url ? [{ url, file, isForPublishing: keys.includes('npmPublishRegistry') }] : []
       }),
     )
-    // Yarn's default registry is only a proxy for npm's.
+    // Yarn's default registry counts as no setting, since it is only a proxy for npm's.
     return found[0] && !/\byarnpkg\b/.test(found[0].url) ? found[0] : undefined
   }
 }
@@ -75,7 +75,7 @@ function readRegistryUrl(config: JsonObject, keys: string[], env: Env): string |
     (_, braced?: string, fallback?: string, bare?: string) => env[braced ?? bare ?? ''] || (fallback ?? ''),
   )
   if (!/^https?:/.test(text) || !URL.canParse(text)) return undefined
-  // Bun allows a user and a password in the address.
+  // We drop the user and password that Bun allows in the address.
   const { origin, pathname } = new URL(text)
   return origin + pathname.replace(/\/*$/, '/')
 }

@@ -62,9 +62,7 @@ export async function readManifest(dir: string, repositoryRoot: string, amend?: 
   }
 }
 
-/**
- * A private package.json may only guard the source, while a build writes a public one into `publishConfig.directory`.
- */
+/** A private package is still published if its build writes a public package.json into `publishConfig.directory`. */
 function isKeptOffRegistry(dir: string, json: JsonObject): boolean {
   // npm refuses to publish on any truthy value, the string "false" included.
   if (!json.private) return false

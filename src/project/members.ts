@@ -10,7 +10,7 @@ import { listNamedTagShapes, listShortNames, PLAIN_TAG_SHAPES, VERSION_SLOT } fr
 
 export interface ClassifiedMembers {
   members: Manifest[]
-  /** The released packages may include the root. */
+  /** The packages that dripip releases, which may include the root. */
   released: Manifest[]
   warnings: Problem[]
 }
@@ -41,8 +41,7 @@ export async function classifyMembers(
   }
   const released: Manifest[] = []
   for (const manifest of [root, ...direct, ...nested]) if (await isReleased(manifest)) released.push(manifest)
-  // If no member is released, tags like v1.0.0 belong to the root, even a private one. Its members may be just a
-  // website or examples.
+  // If no member is released, as with a website or examples, tags like v1.0.0 belong to the root, even a private one.
   if (released.length === 0 && root.name && root.json.version && root.ownSettings.release !== false) {
     const inUse = await shapesInUse()
     if (PLAIN_TAG_SHAPES.some((shape) => inUse.has(shape))) released.push(root)
@@ -52,14 +51,14 @@ export async function classifyMembers(
   const skipped = nested.filter(
     (one) => !counted.includes(one) && one.name && !one.json.private && one.ownSettings.release === undefined,
   )
-  return { members: [...direct, ...counted], released, warnings: describeSkippedNestedMembers(skipped) }
+  return { members: [...direct, ...counted], released, warnings: describeSkippedMembers(skipped) }
 }
 
 function toTagShape(tag: string): string {
   return tag.replace(/(?<!\d)\d+\.\d+\.\d+([-+].*)?$/, VERSION_SLOT)
 }
 
-function describeSkippedNestedMembers(skipped: readonly Manifest[]): Problem[] {
+function describeSkippedMembers(skipped: readonly Manifest[]): Problem[] {
   const files = skipped.map(({ file }) => file)
   const summary = `Not released, for being in a nested workspace with no tag and no placeholder: ${formatShortList(files)}.`
   const fix = `To release one, set its version to ${PLACEHOLDER_VERSION}. Otherwise mark it private.`

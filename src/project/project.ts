@@ -53,7 +53,8 @@ export async function readProject(
   const layout = await findProjectLayout(cwd, repository, amend)
   const read = (dir: string): Promise<Manifest> => readManifest(dir, repository.root, amend)
   const root = await nameRootAfterRemote(await read(layout.root), repository)
-  const [direct, nested] = [await Promise.all(layout.members.map(read)), await Promise.all(layout.nested.map(read))]
+  const direct = await Promise.all(layout.members.map(read))
+  const nested = await Promise.all(layout.nested.map(read))
   failIfAny(checkPackagesSetting(root, direct))
   const membership = await classifyMembers(root, direct, nested, repository.tagNames)
   const { members } = membership
@@ -69,8 +70,8 @@ export function listSelectedPackages({ chosen, packages }: Project): Package[] {
 }
 
 /**
- * A root with no package.json is named after the remote. Folder names differ between clones, and another clone must be
- * able to finish a release by name.
+ * A root with no package.json is named after the remote, since folder names differ between clones, and one clone must
+ * be able to finish another's release.
  */
 async function nameRootAfterRemote(root: Manifest, { remoteUrl }: RepositoryReader): Promise<Manifest> {
   if (!root.hasNoPackageJson) return root
@@ -139,10 +140,10 @@ async function toPackages(root: Manifest, membership: ClassifiedMembers): Promis
     // A member that is bundled from its folder goes inside the tarball, and need not be published.
     const isBundledCopy = ({ key, range }: Dependency): boolean =>
       range.startsWith('file:') && listBundledDependencies(manifest.json).includes(key)
-    // A fixture may have the same name as an unrelated npm dependency.
-    const isRealLink = (sibling: WorkspaceDependency): boolean => {
-      const target = byName.get(sibling.name) as Manifest
-      return isLinkedToMember(sibling, target) || released.includes(target)
+    // An unreleased member counts only if the range links it, since a fixture may share an npm dependency's name.
+    const isRealLink = (dependency: WorkspaceDependency): boolean => {
+      const target = byName.get(dependency.name) as Manifest
+      return isLinkedToMember(dependency, target) || released.includes(target)
     }
     const workspaceDependencies = dependencies.flatMap((one) =>
       isBundledCopy(one) ? [] : (toWorkspaceDependency(one, manifest, byName) ?? []),
@@ -171,12 +172,11 @@ function resolveCatalogDependency(dependency: Dependency, { file }: Manifest, ca
   fail('invalid_package_json', summary, 'Add it to the catalog, or give a range.', { file, key: dependency.key })
 }
 
-/** Members depend on exact builds of each other, so all must be published to one place. */
+/** Only the root may set `publishTo`: members depend on exact builds of each other, so all must go to one place. */
 function checkMemberHasNoPublishTo({ ownSettings, file }: Manifest): Problem[] {
+  if (!ownSettings.publishTo) return []
   const fix = "Move it to the root's settings."
-  return ownSettings.publishTo
-    ? [invalidSettingProblem(file, 'dripip.publishTo', 'holds for all members at once', fix)]
-    : []
+  return [invalidSettingProblem(file, 'dripip.publishTo', 'holds for all members at once', fix)]
 }
 
 /** Two branches on one channel would keep moving its pointers back and forth. */

@@ -1,5 +1,5 @@
-// npm runs the `publish` and `postpublish` scripts after an upload. A script that used to release the project would now
-// release it twice.
+// npm runs the `publish` and `postpublish` scripts after an upload. If one of them is the project's old way to release,
+// it would release a second time.
 
 import { statSync } from 'node:fs'
 import { resolve } from 'node:path'
@@ -29,7 +29,7 @@ export function listPublishScripts(
   return SCRIPTS_AFTER_UPLOAD.flatMap((name) => {
     const script = scripts[name]
     if (!script) return []
-    // `npm publish --registry …` in one of these two scripts must not count as a call of the `publish` script.
+    // We leave these two scripts out, or `pnpm publish --registry …` would count as a call of the `publish` script.
     const { publish: _, postpublish: __, ...others } = scripts
     const own = extractWorkflowCommands(script, others)
     const inFiles = findScriptFiles(own).map((file) => readScriptFileCommands(resolve(dir, file)))
@@ -54,10 +54,8 @@ function readScriptFileCommands(path: string): string {
 function findRepublishingCommand(text: string, registry: string, env: Env): string | undefined {
   const normalizeUrl = (address: string): string => address.replace(/^https?:|\/+$/g, '').toLowerCase()
   let isRedirected = false
-  for (const command of text
-    .replaceAll('\\\n', ' ')
-    .split(/&&|\|\||[;\n]/)
-    .map((one) => one.trim())) {
+  const commands = text.replaceAll('\\\n', ' ').split(/&&|\|\||[;\n]/)
+  for (const command of commands.map((one) => one.trim())) {
     const chosen = [...command.matchAll(REGISTRY_OPTION)].at(-1)?.[1]
     const address = chosen?.replace(/\$\{?(\w+)\}?/g, (typed, variable: string) => env[variable] ?? typed)
     const goesElsewhere: boolean =

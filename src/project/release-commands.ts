@@ -3,16 +3,11 @@
 export type ReleaseToolName =
   'semantic-release' | 'release-please' | 'changesets' | 'Lerna' | 'Nx' | 'release-it' | 'np'
 
-/**
- * Matches "publish" after a package manager and its flags, and the Actions, shared workflows and tools that publish.
- */
+/** Matches "publish" after a package manager and its flags, and Actions, shared workflows and tools that publish. */
 const PUBLISH_COMMAND =
   /\b(npm|pnpm|yarn|bun|rush|beachball)\b["', [\]]+((-\S+( +[^\s-]\S*)?|npm|stage|workspaces?|foreach|recursive)["', ]+)*publish(?![\w:-])(?!.*--dry-run)|npm-publish@|\/workflows\/[\w-]*(publish|release)[\w-]*\.ya?ml@|\b(clean-publish|auto shipit)\b|^provider: *npm$/m
 const SCRIPT_FILE_PATH = /[\w./-]+\.(?:sh|[cm]?[jt]s)\b/g
-/**
- * Each pattern matches only the commands and Actions that release. `lerna run` and `changeset status` do not, and may
- * stay.
- */
+/** Each pattern matches only the commands and Actions that release, and so not `lerna run` or `changeset status`. */
 const RELEASE_COMMANDS_BY_TOOL: Record<ReleaseToolName, RegExp> = {
   'semantic-release': /semantic-release/,
   'release-please': /release-please/,

@@ -9,7 +9,7 @@ import type { Settings } from './settings.ts'
 
 const defineSetting = <S extends v.GenericSchema>(schema: S, text: string) =>
   v.optional(v.pipe(schema, v.description(text)))
-/** Valibot would take an array for an object. */
+/** Valibot's object schemas also accept an array, so this check comes first. */
 const NotArraySchema = v.custom<unknown>((value) => !Array.isArray(value), 'an object')
 const defineRecord = <K extends v.GenericSchema<string>, S extends v.GenericSchema>(key: K, value: S) =>
   v.pipe(NotArraySchema, v.record(key, value))
@@ -158,12 +158,8 @@ function describeSettingIssue(issue: v.BaseIssue<unknown>, file: string): Proble
       ? `one of ${choices.join(', ')}`
       : (TYPE_DESCRIPTIONS[issue.type] ?? 'an object')
   const nearest = choices && !isObject(issue.input) && suggestSpelling(String(issue.input), choices)
-  return invalidSettingProblem(
-    file,
-    key,
-    `cannot be ${truncate(JSON.stringify(issue.input), 60)}`,
-    nearest || `Use ${wanted}.`,
-  )
+  const complaint = `cannot be ${truncate(JSON.stringify(issue.input), 60)}`
+  return invalidSettingProblem(file, key, complaint, nearest || `Use ${wanted}.`)
 }
 
 const FIELDS_BY_SETTING: Record<string, object> = {

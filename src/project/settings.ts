@@ -7,7 +7,7 @@ export const DEFAULT_PREVIEW_TAG = 'next'
 
 type PointerTagKind = NonNullable<Settings['pointerTags']>[number]
 
-/** The kind `next` covers the pointer of every preview channel, and `latest` also covers that of a version branch. */
+/** `next` stands for the git tag of any preview channel, and `latest` also for the moving tag of a version branch. */
 export function isPointerTagEnabled({ pointerTags = ['latest', 'next'] }: Settings, kind: PointerTagKind): boolean {
   return pointerTags.includes(kind)
 }

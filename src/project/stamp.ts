@@ -91,10 +91,7 @@ export function findPublishFolder({ dir, publishConfig }: Manifest): string | un
   return folder === dir ? undefined : folder
 }
 
-/**
- * The build may have dropped a dependency from the package.json in `publishConfig.directory`, or moved it to another
- * field.
- */
+/** Stamps the package.json in `publishConfig.directory`, where the build may have dropped or moved a dependency. */
 export function planPublishFolderEdits(stamp: PackageStamp): StampEdit[] {
   const folder = findPublishFolder(stamp.pkg)
   if (!folder) return []
@@ -104,8 +101,7 @@ export function planPublishFolderEdits(stamp: PackageStamp): StampEdit[] {
       const stamped = named.find((one) => one.field === field) ?? named.find(({ range }) => range)
       return stamped ? [{ ...stamped, field }] : []
     })
-    // These scripts have run in the package's own folder. npm 10 would run `prepare` here again, even with
-    // --ignore-scripts.
+    // We remove the scripts that have already run, since npm 10 would run `prepare` again despite --ignore-scripts.
     const changed = removeScripts(setDependencyRanges(json, ranges), ['prepack', 'prepare', 'postpack'])
     return removePublishConfigKey(changed, 'directory')
   })
@@ -122,8 +118,7 @@ function planManifestEdits(
     directory: pkg.folder || undefined,
   }
   return [
-    // A "tag" field in package.json, or in publishConfig with an older npm, would override the dist-tag of every
-    // release.
+    // We remove "tag", which would override every release's dist-tag. An older npm obeys the one in publishConfig too.
     ...planJsonEdits(join(dir, 'package.json'), version, (json) =>
       removePublishConfigKey(
         { ...change(json), version, gitHead: commit, repository: json.repository || repository, tag: undefined },

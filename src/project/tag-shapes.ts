@@ -14,18 +14,13 @@ export interface TagShapes {
   own: string[]
   /** The shapes that other tools write for a package of this name. */
   guessed: string[]
-  /**
-   * The shapes that a new tag may have. It takes the last stable's shape if that is listed, and otherwise the first.
-   */
+  /** A new tag takes the last stable's shape if that is listed here, and otherwise the first of these. */
   written: string[]
 }
 
 export interface TagNaming {
   tagShapes: TagShapes
-  /**
-   * The prefix of the package's pointer tags, notes markers and release page titles, such as `<name>@`. It may be
-   * empty.
-   */
+  /** `<name>@` or another prefix, possibly empty, for pointer tags, markers in notes, and release page titles. */
   namespace: string
   /** The names of the packages that share this package's tags and release pages, including its own. */
   product: string[]
@@ -73,7 +68,7 @@ function buildTagShapes({ name, folder, isMember, settings }: TaggablePackage, s
   const either = written
     .map(removeVPrefix)
     .flatMap((shape) => PLAIN_TAG_SHAPES.map((plain) => shape.replace(VERSION_SLOT, plain)))
-  // A root's format may be there to keep it from the plain tags of another package in the repository.
+  // A root with a `tagFormat` does not own plain tags like v1.0.0, which may be another package's in the repository.
   return { own: [...new Set([...written, ...either, ...prefixed, ...(isMember ? usual : [])])], guessed: [], written }
 }
 
@@ -109,13 +104,13 @@ export function assignTagNaming<P extends TaggablePackage>(packages: readonly P[
     const product = names.get(toProductKey(pkg)) as string[]
     const needsPointerPrefix =
       unnamed.length > 1 || (!pkg.isMember && pkg.folder !== '' && pkg.settings.tagFormat !== undefined)
-    // Only one product can have the plain `latest` tag, so with several, each one's pointers start as its version tags
-    // do.
+    // Only one product can have the plain `latest` tag, so several each prefix their pointers like their version tags.
     const start = needsPointerPrefix ? (toProductKey(pkg).split(VERSION_SLOT)[0] as string) : ''
     return { ...pkg, product, namespace: product.length === 1 && pkg.isMember ? `${pkg.name}@` : start }
   })
 }
 
+/** Packages with the same key share their tags, and so form one product. */
 function toProductKey({ tagShapes, isMember, settings }: TaggablePackage & Pick<TagNaming, 'tagShapes'>): string {
   return isMember || settings.tagFormat ? removeVPrefix(tagShapes.written[0] as string) : VERSION_SLOT
 }

@@ -30,8 +30,8 @@ export async function readSettingsFileAsManifest(dir: string, repositoryRoot: st
 }
 
 /**
- * Finds the folders in the "packages" setting that have no package.json. A wildcard also matches folders above and
- * inside npm's members, and `**` matches every subfolder, so such folders count only if they are named exactly.
+ * Finds the folders in the "packages" setting that have no package.json. Wildcards match too much, so patterns with
+ * `**` are skipped, and a folder above or inside an npm member counts only if it is named exactly.
  */
 export async function findFoldersWithoutManifest(
   dir: string,

@@ -4,21 +4,15 @@ import validRange from 'semver/ranges/valid.js'
 import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
 import type { Dependency, Manifest } from './manifest.ts'
 
-/** A dependency on another member of the workspace. */
 export interface WorkspaceDependency extends Dependency {
   /** The member's name. It differs from `key` for an alias. */
   name: string
-  /**
-   * The operator before the member's version in a published stable. Undefined if the author wrote a range that must be
-   * kept.
-   */
+  /** The operator before the member's version in a published stable. Undefined if the author's range must be kept. */
   rangeOperator: '' | '^' | '~' | undefined
 }
 
 const WORKSPACE_PROTOCOL = 'workspace:'
-/**
- * We write this in place of `*`, since semver drops every alternative beside a `*`, including the placeholder version.
- */
+/** We write this in place of `*`, since semver reduces `* || <placeholder>` to `*`, which matches no pre-release. */
 const ANY_VERSION_RANGE = '>=0.0.0-0'
 
 export function toWorkspaceDependency(
@@ -72,15 +66,10 @@ export function removePlaceholderFromRange(range: string): string | undefined {
   return own === ANY_VERSION_RANGE ? '*' : own
 }
 
-/**
- * A range that names the placeholder version would stop linking a member once it is stamped, so the range gets the real
- * version too.
- */
+/** Replaces the placeholder in a range with the member's real version, so that the range links the stamped member. */
 export function stampPlaceholderInRange(key: string, range: string, versions: ReadonlyMap<string, string>): string {
-  return range.replace(
-    PLACEHOLDER_VERSION,
-    versions.get(parseDependencyRange(range).alias ?? key) ?? PLACEHOLDER_VERSION,
-  )
+  const version = versions.get(parseDependencyRange(range).alias ?? key)
+  return range.replace(PLACEHOLDER_VERSION, version ?? PLACEHOLDER_VERSION)
 }
 
 /** Whether a package manager would link the member, instead of fetching a package of that name from the registry. */

@@ -86,12 +86,8 @@ export async function readConfigFile(dir: string, file: string): Promise<JsonObj
     return text === '' ? {} : await parseConfigFile(file, text)
   } catch (error) {
     const cause = getErrorMessage(error).split('\n')[0]?.replace(/:$/, '')
-    fail(
-      'invalid_config',
-      `${file} is not valid ${file.endsWith('.toml') ? 'TOML' : 'YAML'}: ${cause}.`,
-      'Fix that line.',
-      { file },
-    )
+    const format = file.endsWith('.toml') ? 'TOML' : 'YAML'
+    fail('invalid_config', `${file} is not valid ${format}: ${cause}.`, 'Fix that line.', { file })
   }
 }
 
