@@ -6,7 +6,7 @@ import { formatApiMessage } from './messages.ts'
 import { compareTypes } from './types/compare.ts'
 import { type ApiVerdict, groupVerdictsIgnoringField, type PackageFiles } from './verdict.ts'
 
-/** This limit is for each tarball. Files that no longer fit in it are not compared. */
+/** The limit is in bytes, for each tarball. Files that no longer fit in it are not compared. */
 const MEMORY_LIMIT = 256 * 1024 ** 2
 
 /** The filter picks the scripts, declarations and manifests of one tarball, until they fill the memory limit. */
@@ -41,7 +41,7 @@ export async function compareApi(
   return { findings: texts(true), notCompared: texts(false) }
 }
 
-/** The comparisons of names and of types can both find that an export is gone. This key lets us report it once. */
+/** exported-names.ts and types/ can both find that an export is gone. This key lets us report it once. */
 function getLostExportKey(verdict: ApiVerdict): string | undefined {
   if (verdict.code === 'styleChanged') return verdict.entry
   const isGone =

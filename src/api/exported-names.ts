@@ -12,16 +12,14 @@ import { type ApiVerdict, isFileUnchanged, makeDoubt, makeFinding, type PackageF
  * This pattern matches any use of CommonJS's `exports` except three that the lexer understands: setting one name,
  * assigning a flat object literal, and re-exporting a module.
  */
-const COMPUTED_EXPORTS =
+const COMPUTED_EXPORTS_SYNTAX =
   /\bmodule\.exports\s*=(?!\s*(\{[\w$\s,:]{0,20000}\}|require\([^()]{1,300}\)\s*(;|$)))|\bexports\s*\[|(?<!Object\.defineProperty)\(\s*(module\.)?exports\s*[,)]|=\s*(module\.)?exports\s*[;,]/m
 
 interface LexedExports {
   names: string[]
   /** The file re-exports every name of these modules, as with `export *`. */
   stars: string[]
-  /**
-   * A gap means that `names` may be incomplete: more may be `computed` at run time, or come from an `unknown` source.
-   */
+  /** With a gap, `names` may lack some that are `computed` at run time, or that come from an `unknown` source. */
   gap?: 'computed' | 'unknown' | undefined
 }
 
@@ -49,7 +47,7 @@ function lexExports(packageFiles: PackageFiles, path: string): LexedExports {
     initSync()
     const { exports: names, reexports: stars } = lexCommonJs(text)
     const isComputed =
-      COMPUTED_EXPORTS.test(text.replace(/__exportStar\(.*/g, '')) ||
+      COMPUTED_EXPORTS_SYNTAX.test(text.replace(/__exportStar\(.*/g, '')) ||
       (names.length + stars.length === 0 && !/exports/.test(text))
     // The lexer misses an export whose getter a minifier has rewritten.
     const defined = [...text.matchAll(/defineProperty\(exports,\s*["']([\w$]+)/g)].flatMap(([, name]) => name ?? [])
@@ -87,19 +85,19 @@ function isMentionedInScripts({ contents }: PackageFiles, name: string): boolean
   return [...contents].some(([path, bytes]) => /\.[cm]?js$/.test(path) && bytes.includes(name))
 }
 
-/** Each name that the subpath exported, as a value or as a type, must still be exported. */
 export function compareExportedNames(old: PackageFiles, current: PackageFiles, subpath: string): ApiVerdict[] {
   const entry = toImportPath(old, subpath)
-  const ways = NODE_CONDITION_SETS.flatMap((loader) => [loader, [...loader, 'types']])
-  const pairs = ways.map((way) => [resolveSubpath(old, subpath, way), resolveSubpath(current, subpath, way)])
+  const conditionSets = NODE_CONDITION_SETS.flatMap((set) => [set, [...set, 'types']])
+  const pairs = conditionSets.map((set) => [resolveSubpath(old, subpath, set), resolveSubpath(current, subpath, set)])
   const isDeclared = [old, current].every((one) =>
-    ways.some((way) => isTypeScriptFile(resolveSubpath(one, '.', way) ?? '')),
+    conditionSets.some((conditions) => isTypeScriptFile(resolveSubpath(one, '.', conditions) ?? '')),
   )
   return [...new Map(pairs.map((pair) => [pair.join(), pair])).values()].flatMap(([from, to]) => {
     if (!from || !to || !/\.[cm]?[jt]s$/.test(from)) return []
     if (hasExportAssignment(current, to) && !hasExportAssignment(old, from))
       return [makeDoubt({ code: 'styleChanged', entry })]
-    const [before, after] = [collectExportedNames(old, from), collectExportedNames(current, to)]
+    const before = collectExportedNames(old, from)
+    const after = collectExportedNames(current, to)
     const isUnread = before.gap && !isTypeScriptFile(from) && before.names.size === 0
     if (isUnread) {
       // Unreadable names need no warning if the package's declarations list them, or if the files are unchanged.
@@ -110,7 +108,7 @@ export function compareExportedNames(old: PackageFiles, current: PackageFiles, s
     return [...before.names]
       .filter((name) => !after.names.has(name))
       .map((name) => {
-        // An import of CommonJS always has a default export.
+        // Any CommonJS module can be imported as `default`, even if its code never mentions that name.
         const isGone =
           !after.gap || (after.gap === 'computed' && name !== 'default' && !isMentionedInScripts(current, name))
         return isGone

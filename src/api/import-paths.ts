@@ -9,7 +9,6 @@ import {
 } from './resolve.ts'
 import { type ApiVerdict, makeDoubt, makeFinding, type PackageFiles, toImportPath } from './verdict.ts'
 
-/** Node loads a package with one of these two sets of `exports` conditions. */
 export const NODE_CONDITION_SETS = [
   ['node', 'import'],
   ['node', 'require'],
@@ -85,14 +84,11 @@ function compareImportPath(old: PackageFiles, current: PackageFiles, subpath: st
     const exports = normalizeExportsField(packageFiles) ?? {}
     return listConditionalTargets(exports[findExportsKey(exports, subpath) ?? '']).map(({ conditions }) => conditions)
   }
-  // Users always load a package by import or by require, whatever their other conditions are.
+  // Whatever other conditions apply, Node always adds either `import` or `require`.
   const ways = [['node'], ['node', 'types'], ...listConditionSets(old)].flatMap((conditions) =>
     conditions.some((one) => one === 'import' || one === 'require')
       ? [conditions]
-      : [
-          [...conditions, 'import'],
-          [...conditions, 'require'],
-        ],
+      : ['import', 'require'].map((loader) => [...conditions, loader]),
   )
   const open = ways.filter((way) => resolveSubpath(old, subpath, way) && !isRequireOfEsm(old, subpath, way))
   const lost = open.filter((way) => !resolveSubpath(current, subpath, way))
@@ -115,7 +111,7 @@ function compareImportPath(old: PackageFiles, current: PackageFiles, subpath: st
   ]
 }
 
-/** Only recent Node can require ESM, so a package that happens to allow it has not promised it. */
+/** Only recent Node can require ESM, so a package in which `require` leads to ESM has not promised that it works. */
 function isRequireOfEsm(packageFiles: PackageFiles, subpath: string, way: readonly string[]): boolean {
   return (
     way.includes('require') &&
@@ -126,7 +122,8 @@ function isRequireOfEsm(packageFiles: PackageFiles, subpath: string, way: readon
 function compareModuleFormats(old: PackageFiles, current: PackageFiles, subpath: string): ApiVerdict[] {
   const listFormats = (packageFiles: PackageFiles) =>
     NODE_CONDITION_SETS.map((loader) => detectModuleFormat(packageFiles, resolveSubpath(packageFiles, subpath, loader)))
-  const [[wasImported, wasRequired], [imported, required]] = [listFormats(old), listFormats(current)]
+  const [wasImported, wasRequired] = listFormats(old)
+  const [imported, required] = listFormats(current)
   const change = (from: string, to: string): ApiVerdict[] => [
     makeFinding({ code: 'formatChanged', entry: toImportPath(old, subpath), from, to }),
   ]

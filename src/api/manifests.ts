@@ -1,7 +1,6 @@
 import Range from 'semver/classes/range.js'
 import validRange from 'semver/ranges/valid.js'
-import type { JsonObject } from '../primitives/objects.ts'
-import { pickStringValues } from '../primitives/objects.ts'
+import { type JsonObject, pickStringValues } from '../primitives/objects.ts'
 import { type ApiVerdict, makeDoubt, makeFinding } from './verdict.ts'
 
 export function compareManifests(old: JsonObject, current: JsonObject): ApiVerdict[] {
@@ -27,10 +26,11 @@ export function isRangeNarrower(from: string, to: string): boolean {
   if (validRange(from) === null || validRange(to) === null) return false
   // semver's own subset test fails on a range that is only split differently. If two ranges differ at all, they differ
   // next to one of their bounds.
-  const [allowed, allows] = [new Range(from), new Range(to)]
-  const bounds = [allowed, allows].flatMap(({ set }) => set.flat()).filter(({ value }) => value)
+  const before = new Range(from)
+  const after = new Range(to)
+  const bounds = [before, after].flatMap(({ set }) => set.flat()).filter(({ value }) => value)
   const candidates = bounds.flatMap(({ semver: { major, minor, patch } }) =>
     [patch, patch + 1].map((last) => `${major}.${minor}.${last}`),
   )
-  return ['0.0.0', ...candidates].some((version) => allowed.test(version) && !allows.test(version))
+  return ['0.0.0', ...candidates].some((version) => before.test(version) && !after.test(version))
 }

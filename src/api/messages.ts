@@ -7,7 +7,7 @@ const MAX_PATHS_SHOWN = 3
 
 type StringArgs<Name extends string> = Record<Name, string>
 
-/** This type is a union with a member for each key of the table: the key as `code`, and the arguments of its text. */
+/** For the table `{ gone: (args: { path: string }) => string }`, this type is `{ code: 'gone'; path: string }`. */
 type CodeWithArgs<Table> = {
   [Code in keyof Table]: Table[Code] extends (args: infer Given, is: string) => string ? { code: Code } & Given : never
 }[keyof Table]
@@ -84,9 +84,9 @@ const formatExport = (args: ExportLocation): string =>
 function formatTypeChange(change: TypeChangeArgs): string {
   const { isFinding, path, members, difference } = change
   const verb = isFinding ? 'no longer fits its old type' : 'has changed in a way that may be harmless'
-  const subject = members.map((name) => SIGNATURE_LABELS.get(name) ?? name).join(', ')
+  const names = members.map((name) => SIGNATURE_LABELS.get(name) ?? name).join(', ')
   const describe = TYPE_DIFFERENCE_TEXTS[difference.code] as (args: TypeDifference, is: string) => string
-  const clause = `${subject} ${describe(difference, members.length > 1 ? 'are' : 'is')}`.trim()
+  const clause = `${names} ${describe(difference, members.length > 1 ? 'are' : 'is')}`.trim()
   return `${formatExport(change)} ${verb}: ${path.length > 0 ? `at ${path.join(' > ')}, ` : ''}${clause}`
 }
 

@@ -77,7 +77,7 @@ export function resolveSubpath(
   return target && (conditions.includes('types') ? findDeclarationFile : findScriptFile)(packageFiles, target)
 }
 
-/** The result says how Node loads the file, and is undefined for a file that is no script. */
+/** The result is undefined for a file that is not JavaScript. */
 export function detectModuleFormat(
   { contents }: PackageFiles,
   path: string | undefined,

@@ -11,7 +11,6 @@ const QUESTIONS_FILE = 'probe.ts'
 /** We run the project's own tsc, with the dependencies that the package's declarations may import. */
 interface ProjectCompiler {
   path: string
-  /** The list has each `node_modules` at or above the package, nearest first. */
   moduleFolders: string[]
 }
 
@@ -57,10 +56,8 @@ export async function typeCheckLines(
   const canary = 'export const canary: string = 0'
   for (const [file, text] of files) writeFileAndFolders(join(cwd, file), text)
   writeFileAndFolders(join(cwd, QUESTIONS_FILE), [...lines, canary].join('\n'))
-  writeFileAndFolders(
-    join(cwd, 'tsconfig.json'),
-    JSON.stringify({ compilerOptions, files: [QUESTIONS_FILE, ...roots] }),
-  )
+  const tsconfig = { compilerOptions, files: [QUESTIONS_FILE, ...roots] }
+  writeFileAndFolders(join(cwd, 'tsconfig.json'), JSON.stringify(tsconfig))
 
   // On some generic types tsc never ends, and uses up all memory.
   const limits = { timeLimitMs: getTimeLimitMs(context), killsChildren: true }

@@ -8,7 +8,7 @@ export interface PackageFiles {
   contents: ReadonlyMap<string, Buffer>
 }
 
-/** A finding is a certain break. A false alarm is worse than a miss, so a change that is in doubt is no finding. */
+/** A finding is a certain break. A false alarm is worse than a miss, so any other change is only a "doubt". */
 export type ApiVerdict = ApiMessage & { isFinding: boolean }
 
 export const makeFinding = (message: ApiMessage): ApiVerdict => ({ ...message, isFinding: true })
@@ -24,7 +24,6 @@ export function isFileUnchanged(old: PackageFiles, current: PackageFiles, path: 
   return !!bytes && !!current.contents.get(path)?.equals(bytes)
 }
 
-/** Groups keep the order in which each first appears. */
 export function groupVerdictsIgnoringField<T extends ApiVerdict>(field: string, verdicts: readonly T[]): [T, ...T[]][] {
   const groups = new Map<string, [T, ...T[]]>()
   for (const verdict of verdicts) {

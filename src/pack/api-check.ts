@@ -14,9 +14,7 @@ import { readPublishedTarball } from './baseline.ts'
 
 const MAX_FINDINGS_SHOWN = 20
 
-/**
- * `downloaded` is the baseline's tarball, if the caller has it already. Whatever cannot be compared becomes a warning.
- */
+/** `downloaded` is the path of the baseline's tarball, if the caller has it. What cannot be compared is a warning. */
 export function compareWithPublishedVersion(
   services: Services,
   pkg: Package,
@@ -34,14 +32,9 @@ export function compareWithPublishedVersion(
     const { findings, notCompared } = await compareApi(context, pkg, old, current)
     const [first, ...rest] = notCompared
     const more = rest.length > 0 ? `See the other ${formatCount(rest.length, 'item')} with --json.` : undefined
+    const details = { name, notCompared }
     if (first)
-      warn(
-        context,
-        createProblem('api_not_compared', mergeableText`Not compared in ${name}: ${first}.`, more, {
-          name,
-          notCompared,
-        }),
-      )
+      warn(context, createProblem('api_not_compared', mergeableText`Not compared in ${name}: ${first}.`, more, details))
     return { api: { name, baseline, findings, notCompared }, difference: diffTarballs(old, current) }
   })
 }

@@ -6,7 +6,7 @@ import { fail } from '../problems/problem.ts'
 import { findFilesByPattern, requireSettingFiles } from '../project/file-patterns.ts'
 import type { Package, Project } from '../project/project.ts'
 
-/** In a product, the root's own `assets` patterns are also matched in the root folder, once, for the first member. */
+/** Members that share one tag also get the root's own `assets`, which are matched once, for the first member. */
 export async function findAssets(pkg: Package, { root, packages }: Project): Promise<string[]> {
   const takesRoots = isProductMember(pkg) && pkg.product[0] === pkg.name && packages.every(({ isMember }) => isMember)
   const ofRoot = takesRoots ? await findFilesByPattern(root.dir, root.ownSettings.assets ?? []) : []

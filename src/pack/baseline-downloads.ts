@@ -37,7 +37,6 @@ interface DownloadedBaseline extends LastStableToCompare {
 /** A small package.json in a subfolder usually sets "type", which says whether the scripts there can be required. */
 const isNestedSmallManifest = (path: string, size: number): boolean => path.endsWith('/package.json') && size < 256
 
-/** A release whose package has no stable on the registry gets no baseline. */
 export async function listBaselinesToDownload(
   services: Services,
   facts: PlanningFacts,
@@ -45,10 +44,9 @@ export async function listBaselinesToDownload(
 ): Promise<BaselineToDownload[]> {
   const occasion = facts.target.kind
   const found = releases.flatMap((release) => {
-    const version = findBaselineVersion(facts, release.pkgHistory)
-    return version
-      ? [{ release, pkg: release.pkg, version, tag: findVersionTag(release.pkgHistory.tags, version) }]
-      : []
+    const { pkg, pkgHistory } = release
+    const version = findBaselineVersion(facts, pkgHistory)
+    return version ? [{ release, pkg, version, tag: findVersionTag(pkgHistory.tags, version) }] : []
   })
   const needsTagOrigin = occasion !== 'pr'
   const tagged = found.flatMap(({ pkg, tag }) => (needsTagOrigin && tag ? { pkg, tag } : []))
@@ -71,11 +69,11 @@ export async function listBaselinesToDownload(
 export function runWithBaselineDownloads<T>(
   { context, project, registries }: Services,
   baselines: readonly BaselineToDownload[],
-  task: (lastStables: ReadonlyMap<string, DownloadedBaseline>) => Promise<T>,
+  task: (baselinesByName: ReadonlyMap<string, DownloadedBaseline>) => Promise<T>,
 ): Promise<T> {
   const stop = new AbortController()
   const signal = context.signal ? AbortSignal.any([context.signal, stop.signal]) : stop.signal
-  // The downloads have their own Npm, so that they can be aborted, and use none of the process slots of packing.
+  // A separate `Npm` lets us abort the downloads, and keeps them from counting against packing's limit of processes.
   const npm = new Npm({ ...context, signal }, project.root)
   const limit = createLimiter(DOWNLOADS_AT_ONCE)
   const started: Promise<unknown>[] = []
@@ -111,7 +109,7 @@ export function runWithBaselineDownloads<T>(
         .finally(() => clearTimeout(giveUpTimer))
     })
     if (needsFullComparison(baseline)) start()
-    // If another tool made the baseline, it may not have raised the peer ranges that dripip raises with each release.
+    // dripip raises these peer ranges on each release. If another tool made the baseline, a raise may be new to users.
     const following = pkg.workspaceDependencies.flatMap(({ field, key, rangeOperator }) =>
       field === 'peerDependencies' && rangeOperator !== undefined && !baseline.isAdopted ? key : [],
     )

@@ -9,10 +9,7 @@ import type { Package } from '../project/project.ts'
 import { withScratchFolder } from '../system/files.ts'
 import { type ReadTarballOptions, readTarball, type Tarball } from '../tarball/read.ts'
 
-/**
- * The baseline is the registry's highest stable that is not yanked, and not above the last tagged stable, if there is
- * one.
- */
+/** The baseline is the registry's highest stable that is neither yanked nor above the last tagged stable, if any. */
 export function findBaselineVersion(
   evidence: VersionEvidence,
   { pkg, lastStable, lastStableVersion }: Pick<PackageHistory, 'pkg' | 'lastStable' | 'lastStableVersion'>,
@@ -25,9 +22,7 @@ export function findBaselineVersion(
     .sort((a, b) => b.compare(a))[0]?.version
 }
 
-/**
- * A stable that was tagged after the baseline, such as a 2.0.0 whose upload failed, may have declared a break already.
- */
+/** A stable tagged after the baseline, such as a 2.0.0 whose upload failed, may have declared a break already. */
 export function hasBreakSinceBaseline(baseline: string | undefined, { lastStableVersion }: PackageHistory): boolean {
   const old = parseStableOrPreview(baseline ?? '')
   return (

@@ -10,16 +10,12 @@ import { listPromisedFiles } from '../tarball/entry-points.ts'
 import { applyPublishOverrides, classifyPublishOverrides } from '../tarball/publish-overrides.ts'
 import { type Tarball, toPathInPackage } from '../tarball/read.ts'
 
-/**
- * This function applies the overrides in `publishConfig`, restores executable bits, and returns true if the file
- * changed.
- */
+/** This function applies `publishConfig` overrides and restores executable bits. It returns true if `file` changed. */
 export async function normalizeTarball(file: string, tarball: Tarball, folder: string): Promise<boolean> {
   const { applicable } = classifyPublishOverrides(tarball)
   const manifest = Object.keys(applicable).length > 0 ? applyPublishOverrides(tarball.manifest, applicable) : undefined
-  const { executableFiles } = isObject(tarball.manifest.publishConfig)
-    ? tarball.manifest.publishConfig
-    : { executableFiles: [] }
+  const { publishConfig } = tarball.manifest
+  const executableFiles = isObject(publishConfig) ? publishConfig.executableFiles : []
   const named = listPromisedFiles({ bin: [applicable.bin, executableFiles] }).map(({ path }) => posix.normalize(path))
   const needsExecutableBit = (path: string): boolean =>
     named.includes(path) || ((lstatSync(join(folder, path), { throwIfNoEntry: false })?.mode ?? 0) & 0o100) !== 0
@@ -32,7 +28,8 @@ export async function normalizeTarball(file: string, tarball: Tarball, folder: s
 }
 
 async function rewriteTarball(file: string, manifest: JsonObject | undefined, executables: Set<string>): Promise<void> {
-  const [reader, writer] = [extract(), pack()]
+  const reader = extract()
+  const writer = pack()
   const copyEntries = async (): Promise<void> => {
     for await (const entry of reader) {
       const path = toPathInPackage(entry.header.name)

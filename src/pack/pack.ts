@@ -20,8 +20,7 @@ import type { TarballSize } from '../public/documents.ts'
 import type { Problem } from '../public/problem.ts'
 import { type BuildFolder, createBuildFolderFactory } from '../tarball/build-folder.ts'
 import type { Tarball } from '../tarball/read.ts'
-import type { TarballToCheck } from '../tarball/rules.ts'
-import { checkTarball } from '../tarball/rules.ts'
+import { checkTarball, type TarballToCheck } from '../tarball/rules.ts'
 import { copyAssets, findAssets } from './assets.ts'
 import { normalizeTarball } from './normalize-tarball.ts'
 import { preparePublishFolder } from './publish-folder.ts'
@@ -55,29 +54,22 @@ interface PackingTools {
   worker: NpmWorker | undefined
 }
 
-/**
- * This function stamps, builds, packs and checks the packages, and leaves the results in `scratch`. A failure lists the
- * faults of all tarballs at once.
- */
+/** This function stamps, builds, packs and checks into `scratch`. A failure lists the faults of all tarballs. */
 export async function packPackages(
   services: Services,
   stamping: VersionsToStamp,
-  orders: readonly PackageToPack[],
+  toPack: readonly PackageToPack[],
   scratch: string,
   worker: NpmWorker,
 ): Promise<PackedFiles[]> {
-  if (orders.length === 0) return []
+  if (toPack.length === 0) return []
   const { context, git, project, repository } = services
-  const builds = listBuildScripts(
-    project,
-    orders.map(({ stamp }) => stamp.pkg),
-  )
+  const packages = toPack.map(({ stamp }) => stamp.pkg)
+  const builds = listBuildScripts(project, packages)
   return withTemporaryEdits(context, repository, async (apply) => {
     // All packages are stamped at once, since one package's build may read another's files.
     apply(await listEditsForBuilding(project, stamping, builds))
-    const manifests = orders.flatMap(({ stamp: { pkg } }) =>
-      pkg.hasNoPackageJson ? [] : join(pkg.dir, 'package.json'),
-    )
+    const manifests = packages.flatMap((pkg) => (pkg.hasNoPackageJson ? [] : join(pkg.dir, 'package.json')))
     const stampedAtMs = Math.min(...manifests.map((path) => statSync(path).mtimeMs))
     for (const { manifest, script } of builds) {
       const text = `Run ${script}${manifest === project.root ? '' : ` in ${manifest.name ?? manifest.folder}`}`
@@ -87,25 +79,18 @@ export async function packPackages(
     }
     if (builds.length > 0) apply(await listEditsForPacking(project, stamping))
 
-    const getBuildFolder = createBuildFolderFactory({
-      root: repository.root,
-      trackedFiles: () => listTrackedFiles(git),
-      stampedAtMs,
-    })
+    const trackedFiles = (): Promise<string[]> => listTrackedFiles(git)
+    const getBuildFolder = createBuildFolderFactory({ root: repository.root, trackedFiles, stampedAtMs })
     const results: PackResult[] = []
-    const tally = new ProgressCounter(context, orders.length)
+    const progress = new ProgressCounter(context, toPack.length)
     const isNpmWorkspace = detectPackageManager(project.root).command === 'npm' && !project.root.ownSettings.packages
-    for (const batch of splitIntoBatches(orders)) {
-      const packing = {
-        services,
-        apply,
-        getBuildFolder,
-        worker: isNpmWorkspace && batch.length > 1 ? worker : undefined,
-      }
-      const pack = (order: PackageToPack): Promise<PackResult> =>
-        tally.runCounted(
-          () => `Pack ${formatReleaseLabel(order.stamp)}`,
-          () => packPackage(packing, order, join(scratch, String(orders.indexOf(order) + 1))),
+    for (const batch of splitIntoBatches(toPack)) {
+      const usesWorker = isNpmWorkspace && batch.length > 1
+      const tools = { services, apply, getBuildFolder, worker: usesWorker ? worker : undefined }
+      const pack = (one: PackageToPack): Promise<PackResult> =>
+        progress.runCounted(
+          () => `Pack ${formatReleaseLabel(one.stamp)}`,
+          () => packPackage(tools, one, join(scratch, String(toPack.indexOf(one) + 1))),
           ({ refusals }) => !refusals[0],
         )
       results.push(...(await mapUntilFirstFailure(batch, MAX_NPM_PROCESSES, pack)))
@@ -117,21 +102,17 @@ export async function packPackages(
 
 /** One package's scripts may need or change another's files, so a package with such scripts is packed alone. */
 function canPackInParallel({ stamp: { pkg } }: PackageToPack): boolean {
-  return (
-    pkg.isMember &&
-    !pkg.hasNoPackageJson &&
-    !findPublishFolder(pkg) &&
-    !PACK_SCRIPTS.some((script) => pkg.scripts[script])
-  )
+  const hasPackScript = PACK_SCRIPTS.some((script) => pkg.scripts[script])
+  return pkg.isMember && !pkg.hasNoPackageJson && !findPublishFolder(pkg) && !hasPackScript
 }
 
-/** The packages of one batch are packed at the same time. Batches keep the order of the list. */
-function splitIntoBatches(orders: readonly PackageToPack[]): PackageToPack[][] {
+/** The packages of one batch are packed at the same time. Batches keep the packages' order. */
+function splitIntoBatches(toPack: readonly PackageToPack[]): PackageToPack[][] {
   const batches: PackageToPack[][] = []
-  for (const order of orders) {
+  for (const one of toPack) {
     const last = batches.at(-1)
-    if (last?.[0] && canPackInParallel(last[0]) && canPackInParallel(order)) last.push(order)
-    else batches.push([order])
+    if (last?.[0] && canPackInParallel(last[0]) && canPackInParallel(one)) last.push(one)
+    else batches.push([one])
   }
   return batches
 }

@@ -30,11 +30,7 @@ export function preparePublishFolder(
   const summary = `${pkg.file} sets publishConfig.directory to ${pkg.publishConfig.directory}, which has no package.json`
   const fix = 'Let the script of the "build" setting write one there, or remove publishConfig.directory.'
   if (!hasEntryPointInFolder(pkg, folder)) fail('invalid_tarball', `${summary}.`, fix, { name: pkg.name })
-  warn(
-    context,
-    createProblem('setting_ignored', mergeableText`${summary}, so the whole package is packed.`, fix, {
-      name: pkg.name,
-    }),
-  )
+  const warning = mergeableText`${summary}, so the whole package is packed.`
+  warn(context, createProblem('setting_ignored', warning, fix, { name: pkg.name }))
   return pkg.dir
 }

@@ -6,9 +6,8 @@ import { type PackageStamp, planStampEdits, type StampedRange } from '../project
 import { stampMembersOutsideRelease } from '../project/stamp-other-members.ts'
 import { removePlaceholderFromRange, stampPlaceholderInRange } from '../project/workspace-dependencies.ts'
 
-/** These versions are written into the checkout while a release is made. */
 export interface VersionsToStamp {
-  /** Each package of the release has one stamp. */
+  /** Only the packages that are being released have a stamp. */
   stamps: readonly PackageStamp[]
   /** The map has every package's version by name: the new one if it is being released, and else the current one. */
   versions: ReadonlyMap<string, string>
@@ -33,16 +32,12 @@ export function listEditsForBuilding(
     detectPackageManager(project.root).linksByProtocolOnly && builds.some(({ manifest }) => manifest === project.root)
   const stamps = stamping.stamps.map((stamp) => {
     const toLinkableRange = ({ field, key, range }: StampedRange): StampedRange => {
-      const checkedIn = stamp.pkg.dependencies.find((one) => one.field === field && one.key === key)?.range ?? ''
-      // The author's own range may exclude the new version of the workspace dependency.
-      const isOwn = removePlaceholderFromRange(checkedIn) !== undefined
+      const written = stamp.pkg.dependencies.find((one) => one.field === field && one.key === key)?.range ?? ''
+      // A range that the author wrote is kept for the build, since it may exclude the dependency's new version.
+      const isOwn = removePlaceholderFromRange(written) !== undefined
       // A development dependency on a private member is removed only for packing, since the build may need it.
-      const isKept = !range || isOwn || (keepsProtocols && /^(workspace|link|file):/.test(checkedIn))
-      return {
-        field,
-        key,
-        range: isKept ? stampPlaceholderInRange(key, checkedIn, stamping.versions) : range,
-      }
+      const isKept = !range || isOwn || (keepsProtocols && /^(workspace|link|file):/.test(written))
+      return { field, key, range: isKept ? stampPlaceholderInRange(key, written, stamping.versions) : range }
     }
     return { ...stamp, ranges: stamp.ranges.map(toLinkableRange) }
   })

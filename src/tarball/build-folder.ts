@@ -25,12 +25,9 @@ interface StampedCheckout {
   stampedAtMs: number
 }
 
-/** The `BuildFolder`s from one factory share one list of the repository's tracked files. */
-export function createBuildFolderFactory({
-  root,
-  trackedFiles,
-  stampedAtMs,
-}: StampedCheckout): (dir: string) => BuildFolder {
+/** The factory lets all `BuildFolder`s share one list of the repository's tracked files. */
+export function createBuildFolderFactory(checkout: StampedCheckout): (dir: string) => BuildFolder {
+  const { root, trackedFiles, stampedAtMs } = checkout
   const tracked = computeOnce(async () => new Set((await trackedFiles()).map((path) => join(root, path))))
   const trackedBySize = computeOnce(async () =>
     [...(await tracked())].map((path) => ({ path, size: readFileSize(path) })),
@@ -75,16 +72,11 @@ function canBePacked(dir: string, path: string): boolean {
   const getFixedPrefix = (pattern: string): string => posix.join('/', pattern.trim().replace(/[^/]*[*?{[].*/, ''), '/')
   const covers = (pattern: string): boolean => getFixedPrefix(path).startsWith(getFixedPrefix(pattern))
   const files = parseJsonObject(read('package.json'))?.files
-  if (!Array.isArray(files))
-    return !read('.npmignore')
-      .split('\n')
-      .some((line) => getFixedPrefix(line) !== '/' && covers(line))
+  const ignores = (line: string): boolean => getFixedPrefix(line) !== '/' && covers(line)
+  if (!Array.isArray(files)) return !read('.npmignore').split('\n').some(ignores)
   return files.map(String).some((pattern) => {
     const isAtTopOnly = /^[^/]*$/.test(pattern) && !/^\*+$|^\.$/.test(pattern) && getFixedPrefix(pattern) === '/'
-    return (
-      !pattern.startsWith('!') &&
-      !isAtTopOnly &&
-      (covers(pattern) || getFixedPrefix(pattern).startsWith(getFixedPrefix(path)))
-    )
+    const overlaps = covers(pattern) || getFixedPrefix(pattern).startsWith(getFixedPrefix(path))
+    return !pattern.startsWith('!') && !isAtTopOnly && overlaps
   })
 }

@@ -10,23 +10,21 @@ const NPM_PROTOCOL = /^((file|https?|git(\+\w+)?|github|gitlab|bitbucket|gist|so
 const WORKSPACE_PROTOCOL = /^(workspace|catalog):/
 const PATH_RANGE = /^(?:(?:file|link|portal):|(?=\.\.?(?:[/\\]|$)|~?\/))(.*)/
 
-/** Users never install a package's `devDependencies`. */
 export function listInstalledDependencies({ manifest }: TarballListing): Dependency[] {
   return listDependencies(manifest).filter(({ field }) => field !== 'devDependencies')
 }
 
 /** `workspace:`, `catalog:` and the placeholder version mean something only inside the workspace. */
 export function findUnstampedRanges(tarball: TarballListing): string[] {
-  return listInstalledDependencies(tarball)
-    .filter(
-      ({ range }) => WORKSPACE_PROTOCOL.test(range) || (range.includes(PLACEHOLDER_VERSION) && !PATH_RANGE.test(range)),
-    )
-    .map(formatDependency)
+  const isUnstamped = ({ range }: Dependency): boolean =>
+    WORKSPACE_PROTOCOL.test(range) || (range.includes(PLACEHOLDER_VERSION) && !PATH_RANGE.test(range))
+  return listInstalledDependencies(tarball).filter(isUnstamped).map(formatDependency)
 }
 
-/** The result has each range with a protocol that npm does not know, such as `patch:…` or `jsr:…`. */
+/** npm cannot install a range with a protocol that it does not know, such as `patch:…` or `jsr:…`. */
 export function findRangesNpmCannotInstall(tarball: TarballListing): string[] {
-  const [bundled, outside] = [listBundledDependencies(tarball.manifest), findRangesOutsideTarball(tarball)]
+  const bundled = listBundledDependencies(tarball.manifest)
+  const outside = findRangesOutsideTarball(tarball)
   const isUnknown = (range: string): boolean =>
     /^[a-z][a-z+]*:/i.test(range) && !NPM_PROTOCOL.test(range) && !WORKSPACE_PROTOCOL.test(range)
   return listInstalledDependencies(tarball)

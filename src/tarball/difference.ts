@@ -6,7 +6,6 @@ import type { Tarball } from './read.ts'
 /** npm runs these scripts on a user's machine. */
 const INSTALL_SCRIPTS = ['preinstall', 'install', 'postinstall']
 
-/** The result is shown to a person who is about to release `current`. */
 export function diffTarballs(old: Tarball, current: Tarball): TarballDifference {
   const listExtraPaths = (one: Tarball, other: Tarball): string[] =>
     [...one.paths].filter((path) => !other.paths.has(path)).sort()

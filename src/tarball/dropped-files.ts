@@ -5,7 +5,7 @@ import { join, posix } from 'node:path'
 import picomatch from 'picomatch'
 import type { TarballListing } from './read.ts'
 
-/** Only files that are named one by one, and symbolic links, count. An ignore file may leave out others on purpose. */
+/** Only symbolic links and files that "files" names exactly count, since .npmignore may drop others on purpose. */
 export function findDroppedFiles(dir: string, { manifest, paths }: TarballListing): string[] {
   const entries = Array.isArray(manifest.files) ? manifest.files.map(String) : []
   const tidy = (entry: string): string => posix.join('.', entry).replace(/\/$/, '')

@@ -12,17 +12,15 @@ const ENDINGS_BY_FIELD: Record<string, string[]> = {
   typings: TYPE_ENDINGS,
   exports: [],
 }
-/**
- * With no settings, Node, TypeScript or a bundler follows these keys of `exports`: any subpath, and these conditions.
- */
-const DEFAULT_EXPORTS_KEY =
+/** Node, TypeScript or a bundler follows these keys of `exports` by default: any subpath, and these conditions. */
+const COMMON_EXPORTS_KEY =
   /^(\..*|node|node-addons|import|require|module-sync|default|types(@.*)?|browser|module|production)$/
 
 /** A field of package.json, such as `main` or `exports`, promises that the package has this file. */
-export interface PromisedFile {
+interface PromisedFile {
   field: string
   path: string
-  /** Node, TypeScript and bundlers would all do without an optional file, unless their settings ask for it. */
+  /** Neither Node, TypeScript nor a bundler loads an optional file, unless a setting asks for it. */
   isOptional: boolean
 }
 
@@ -31,7 +29,7 @@ function listFilesInField(field: string, value: unknown, isOptional = false): Pr
   if (Array.isArray(value)) return value.flatMap((choice) => listFilesInField(field, choice, isOptional))
   return Object.entries(isObject(value) ? value : {}).flatMap(([key, choice]) => {
     const isSubpathOfTypes = key.startsWith('./') && isObject(choice) && Object.keys(choice).join() === 'types'
-    const isPassedOver = field === 'exports' && (isSubpathOfTypes || !DEFAULT_EXPORTS_KEY.test(key))
+    const isPassedOver = field === 'exports' && (isSubpathOfTypes || !COMMON_EXPORTS_KEY.test(key))
     return listFilesInField(field, choice, isOptional || isPassedOver)
   })
 }
@@ -41,13 +39,13 @@ export function listPromisedFiles(manifest: JsonObject): PromisedFile[] {
 }
 
 export function findMissingPromisedFiles({ manifest, paths }: TarballListing): PromisedFile[] {
-  const missing = listPromisedFiles(manifest).filter((target) => !isShipped(target, paths))
-  // Some runtimes also add a missing ending such as .js in "exports", so a subpath that only lacks one works for some.
+  const missing = listPromisedFiles(manifest).filter((one) => !isShipped(one, paths))
+  // Some runtimes add a missing ending such as .js even in "exports", so a subpath that only lacks one is optional.
   const [bySubpath] = [manifest.exports].filter(isObject).filter((all) => Object.keys(all)[0]?.startsWith('.'))
   const rootPaths = listFilesInField('exports', bySubpath ? bySubpath['.'] : manifest.exports).map(({ path }) => path)
-  const lacksOnlyEnding = (target: PromisedFile): boolean =>
-    target.field === 'exports' && !rootPaths.includes(target.path) && isShipped({ ...target, field: 'main' }, paths)
-  return missing.map((target) => (lacksOnlyEnding(target) ? { ...target, isOptional: true } : target))
+  const lacksOnlyEnding = (one: PromisedFile): boolean =>
+    one.field === 'exports' && !rootPaths.includes(one.path) && isShipped({ ...one, field: 'main' }, paths)
+  return missing.map((one) => (lacksOnlyEnding(one) ? { ...one, isOptional: true } : one))
 }
 
 function isShipped({ field, path: typed }: PromisedFile, paths: ReadonlySet<string>): boolean {
@@ -68,11 +66,11 @@ export function listEntryPoints({ manifest, paths }: TarballListing): { code: st
     ? []
     : [...INDEX_FILES, 'index.d.ts'].flatMap((path) => listFilesInField('main', path))
   const shipped = [...listPromisedFiles(manifest), ...forBundlers, ...implied].filter(
-    (target) => !target.isOptional && posix.normalize(target.path) !== 'package.json' && isShipped(target, paths),
+    (one) => !one.isOptional && posix.normalize(one.path) !== 'package.json' && isShipped(one, paths),
   )
   const isTypes = ({ field, path }: PromisedFile): boolean => field.startsWith('typ') || /\.d\.[cm]?ts$/.test(path)
   return {
-    code: shipped.filter((target) => !isTypes(target)).map(({ path }) => path),
+    code: shipped.filter((one) => !isTypes(one)).map(({ path }) => path),
     types: shipped.filter(isTypes).map(({ path }) => path),
   }
 }

@@ -13,7 +13,7 @@ import type { Tarball } from './read.ts'
 /** These facts about a release decide how serious a loss is. */
 export interface LossCircumstances {
   occasion: 'stable' | 'preview' | 'pr' | 'check'
-  /** The release has declared a breaking change. */
+  /** A breaking change has been declared since the last stable on the registry. */
   mayBreak: boolean
   /** Another tool made the last stable, so the switch to dripip is the likely cause of a loss. */
   isAdopted: boolean
@@ -21,7 +21,6 @@ export interface LossCircumstances {
   isSettled: boolean
 }
 
-/** A new tarball is compared with this stable. */
 export interface LastStableToCompare extends LossCircumstances {
   version: string
   /** dripip raises the peer range on these workspace dependencies with each of their releases. */
@@ -31,9 +30,9 @@ export interface LastStableToCompare extends LossCircumstances {
 }
 
 /** After one of these losses, the package no longer works for some of its users. */
-const VITAL_LOSS_KINDS: readonly LossKind[] = ['entryPoint', 'bin', 'binary']
+const SEVERE_LOSS_KINDS: readonly LossKind[] = ['entryPoint', 'bin', 'binary']
 
-/** When this is false, the last stable is read only for a tarball that has no entry point. */
+/** Without a full comparison, the last stable is read only if the new tarball has no entry point. */
 export function needsFullComparison({ occasion, isAdopted }: LossCircumstances): boolean {
   return occasion === 'stable' || occasion === 'check' || (occasion === 'preview' && isAdopted)
 }
@@ -46,7 +45,7 @@ export function decideLossVerdict(
   if (kind === 'everyEntryPoint' && !mayBreak) return 'refuse'
   if (!needsFullComparison(circumstances)) return 'ignore'
   if (mayBreak) return 'list'
-  return occasion === 'stable' && isAdopted && !isSettled && VITAL_LOSS_KINDS.includes(kind) ? 'refuse' : 'warn'
+  return occasion === 'stable' && isAdopted && !isSettled && SEVERE_LOSS_KINDS.includes(kind) ? 'refuse' : 'warn'
 }
 
 const CHECK_BUILD_ADVICE = 'Check that the "build" setting makes it, and that "files" in package.json includes it.'
@@ -107,7 +106,7 @@ export async function checkTarballLosses(
     const since = kind === 'everyEntryPoint' ? mergeableText`` : mergeableText`, compared with ${last.version}`
     const summary = mergeableText`The tarball of ${name} ${says(formatShortList(found))}${since}.`
     const verdict = decideLossVerdict(kind, last)
-    const mayChoose = verdict === 'refuse' && VITAL_LOSS_KINDS.includes(kind)
+    const mayChoose = verdict === 'refuse' && SEVERE_LOSS_KINDS.includes(kind)
     const fix = `${advice} If this is meant, declare it: "feat!: …"${mayChoose ? ', or choose the version with the footer "Release-As: X.Y.Z"' : ''}.`
     const details = { name, found }
     if (verdict === 'refuse') refusals.push(createProblem('invalid_tarball', summary, fix, details))

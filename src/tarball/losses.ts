@@ -1,5 +1,4 @@
-// This file finds what users of the last stable would miss in a new tarball. To add a kind, add a row to
-// `LOSS_FINDERS`.
+// This file finds what users of the last stable would miss in a new tarball. Each kind has a row in `LOSS_FINDERS`.
 
 import { posix } from 'node:path'
 import { compareImportPaths } from '../api/import-paths.ts'
@@ -45,13 +44,12 @@ export function listTarballLosses(old: Tarball, current: Tarball, following: rea
 }
 
 function findEntryPointsIfAllLost(old: Tarball, current: Tarball): string[] {
-  const [had, has] = [listEntryPoints(old), listEntryPoints(current)]
+  const had = listEntryPoints(old)
+  const has = listEntryPoints(current)
   return has.code.length > 0 ? [] : [...had.code, ...(has.types.length > 0 ? [] : had.types)]
 }
 
-/**
- * The result has the files that `import 'widget'` leads to. `module` and `browser` are left to the check of subpaths.
- */
+/** `import 'widget'` leads to these files. The fields `module` and `browser` are left to `findLostSubpaths`. */
 function listRootEntryPoints(tarball: Tarball): { code: string[]; types: string[] } {
   const { manifest, paths } = tarball
   const exports = normalizeExportsField(tarball)
@@ -65,17 +63,15 @@ function listRootEntryPoints(tarball: Tarball): { code: string[]; types: string[
 }
 
 /** An index.js that only `bin` names was never meant to be imported. */
-function isOnlyACommand(tarball: Tarball): boolean {
-  return (
-    !tarball.manifest.main &&
-    !tarball.manifest.exports &&
-    [...mapCommandsToFiles(tarball).values()].includes('index.js')
-  )
+function isCommandOnlyPackage(tarball: Tarball): boolean {
+  const { main, exports } = tarball.manifest
+  return !main && !exports && [...mapCommandsToFiles(tarball).values()].includes('index.js')
 }
 
 function findLostEntryPoints(old: Tarball, current: Tarball): string[] {
-  const [had, has] = [listRootEntryPoints(old), listRootEntryPoints(current)]
-  const code = has.code.length > 0 || isOnlyACommand(old) ? [] : had.code
+  const had = listRootEntryPoints(old)
+  const has = listRootEntryPoints(current)
+  const code = has.code.length > 0 || isCommandOnlyPackage(old) ? [] : had.code
   const types = has.types.length > 0 ? [] : had.types.filter((path) => /\.d\.[cm]?ts$/.test(path))
   return [...code, ...types].map((path) => posix.normalize(path))
 }
@@ -87,7 +83,7 @@ function findLostSubpaths(old: Tarball, current: Tarball): string[] {
     /[./-](?=[\w-]*[A-Z\d])[\w-]{8,}(\.\w+)*$/.test(subpath)
   const isRootLossReported = findLostEntryPoints(old, current).length > 0
   const needsReport = (subpath: string): boolean =>
-    subpath === '.' ? !isRootLossReported && !isOnlyACommand(old) : !isChunk(subpath)
+    subpath === '.' ? !isRootLossReported && !isCommandOnlyPackage(old) : !isChunk(subpath)
   const toSubpath = (specifier: string): string => `.${specifier.slice(String(old.manifest.name).length)}`
   const lost = compareImportPaths(old, current).flatMap((verdict) => {
     const isPath = verdict.code === 'pathGone' || verdict.code === 'catchAllGone'
@@ -95,22 +91,16 @@ function findLostSubpaths(old: Tarball, current: Tarball): string[] {
     const subpath = toSubpath(isPath ? verdict.path : verdict.entry)
     return !needsReport(subpath) ? [] : isPath ? `"${subpath}"` : `"${subpath}" for "${verdict.condition}"`
   })
+  const needsFieldCheck = !isRootLossReported && !normalizeExportsField(current)
   const fields = ['module', 'browser'].filter((field) => {
     const hasFieldEntryPoint = ({ manifest, paths }: Tarball): boolean =>
       listEntryPoints({ manifest: { exports: {}, [field]: manifest[field] }, paths }).code.length > 0
     const isMain = old.manifest[field] === old.manifest.main || (field === 'module' && current.manifest.type === field)
-    return (
-      !isRootLossReported &&
-      !isMain &&
-      !normalizeExportsField(current) &&
-      hasFieldEntryPoint(old) &&
-      !hasFieldEntryPoint(current)
-    )
+    return needsFieldCheck && !isMain && hasFieldEntryPoint(old) && !hasFieldEntryPoint(current)
   })
   return [...lost, ...fields.map((field) => `"." for "${field}"`)]
 }
 
-/** The result maps each command that an install creates to its file. */
 function mapCommandsToFiles({ manifest: { bin, name, directories }, paths }: Tarball): Map<string, string> {
   const folder = bin ? undefined : pickStringValues(directories).bin
   const inFolder = folder ? [...paths].filter((path) => path.startsWith(posix.join(folder, '/'))) : []
@@ -125,10 +115,7 @@ function findLostCommands(old: Tarball, current: Tarball): string[] {
   return [...mapCommandsToFiles(old).keys()].filter((command) => !kept.has(command))
 }
 
-/**
- * Some file systems mark every file as executable, so only a script or a program counts. An install marks each bin
- * itself.
- */
+/** Only scripts and programs count, since some file systems mark every file executable. An install marks each bin. */
 function findLostExecutableBits(old: Tarball, current: Tarball): string[] {
   const had = new Set(old.files.flatMap(({ path, isExecutable }) => (isExecutable ? path : [])))
   const bins = new Set(mapCommandsToFiles(current).values())
@@ -147,8 +134,8 @@ function findNarrowedPeerRanges(old: Tarball, current: Tarball, following: reado
   const ranges = new Map(Object.entries(pickStringValues(current.manifest.peerDependencies)))
   return Object.entries(pickStringValues(old.manifest.peerDependencies)).flatMap(([name, before]) => {
     const after = ranges.get(name) ?? before
-    // A range that dripip raises is no loss, unless the old one was wider than a single ^ or ~ range. Neither is the
-    // exact version by which a preview depends on another member's preview.
+    // A peer range that dripip raises on each release is no loss, unless the old one was wider than one ^ or ~ range.
+    // Nor is the exact version by which a preview depends on another member's preview.
     const follows = following.includes(name) && /^[~^]?\d+\.\d+\.\d\S*$/.test(before)
     const isPinned = /^\d+\.\d+\.\d+-\S+$/.test(after)
     return !follows && !isPinned && isRangeNarrower(before, after) ? `${name} from "${before}" to "${after}"` : []

@@ -1,4 +1,4 @@
-// This file finds lost native binaries and optional dependencies, which serve one platform each.
+// This file finds what a tarball has lost for one platform: a native binary, or an optional dependency.
 
 import { pickStringValues } from '../primitives/objects.ts'
 import type { Tarball, TarballFile } from './read.ts'
@@ -25,12 +25,12 @@ const PROCESSORS = {
   s390x: /s390x/,
   loong64: /loong(arch)?64/,
 }
-const BINARY_NAME = /\.(node|dll|dylib|exe|so(\.\d+)*)$/i
+const BINARY_EXTENSION = /\.(node|dll|dylib|exe|so(\.\d+)*)$/i
 /** ELF and Mach-O files start with these bytes. */
 const MACHINE_CODE_HEADERS = ['\x7fELF', '\xcf\xfa\xed\xfe', '\xca\xfe\xba\xbe']
 
 /** Users do not run the binaries in these folders as a part of this package. */
-const IGNORED_FOLDER = /(^|\/)(node_modules|tests?|__tests__|(__)?fixtures(__)?|examples?)\//
+const NON_RUNTIME_FOLDER = /(^|\/)(node_modules|tests?|__tests__|(__)?fixtures(__)?|examples?)\//
 
 /** A platform is guessed from the words in a file's path or a package's name, such as `linux-x64`. */
 interface Platform {
@@ -62,12 +62,8 @@ export function isNativeProgram({ path, head }: TarballFile): boolean {
 function listNativeBinaries({ files, paths }: Tarball): TarballFile[] {
   // An install rebuilds whatever node-gyp has left in build/, so those files do not count.
   const isLeftOver = (path: string): boolean => paths.has('binding.gyp') && /^build\/(Release|Debug)\//.test(path)
-  return files.filter(
-    (file) =>
-      (BINARY_NAME.test(file.path) || isNativeProgram(file)) &&
-      !IGNORED_FOLDER.test(file.path) &&
-      !isLeftOver(file.path),
-  )
+  const isBinary = (file: TarballFile): boolean => BINARY_EXTENSION.test(file.path) || isNativeProgram(file)
+  return files.filter((file) => isBinary(file) && !NON_RUNTIME_FOLDER.test(file.path) && !isLeftOver(file.path))
 }
 
 /** The result has the platform-specific optional dependencies of `one` that `other` does not install. */
@@ -86,9 +82,8 @@ export function findLostBinaries(old: Tarball, current: Tarball): string[] {
   const listExtraBinaries = (one: Tarball, other: Tarball): string[] =>
     listNativeBinaries(one).flatMap(({ path }) => (other.paths.has(path) ? [] : path))
   const gone = listExtraBinaries(old, current).map(guessPlatform)
-  const replacements = [...listExtraBinaries(current, old), ...findExtraPlatformPackages(current, old)].map(
-    guessPlatform,
-  )
+  const added = [...listExtraBinaries(current, old), ...findExtraPlatformPackages(current, old)]
+  const replacements = added.map(guessPlatform)
   // One new binary can replace several of its platform, as when builds for each Node version give way to one for all.
   const canReplace = (replacement: Platform, one: Platform): boolean =>
     hasOperatingSystem(one) && hasOperatingSystem(replacement) && canBeSamePlatform(replacement, one)

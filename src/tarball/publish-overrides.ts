@@ -5,9 +5,7 @@ import { isObject, type JsonObject } from '../primitives/objects.ts'
 import { findMissingPromisedFiles } from './entry-points.ts'
 import type { TarballListing } from './read.ts'
 
-/**
- * This list is pnpm's, which includes Yarn's. A field that names files maps to the field whose path rules it follows.
- */
+/** The list is pnpm's, which includes Yarn's. `module: 'main'` means that `module` names a file as `main` does. */
 const OVERRIDABLE_FIELDS: Record<string, 'main' | 'bin' | 'types' | 'exports' | undefined> = {
   main: 'main',
   module: 'main',
@@ -29,10 +27,7 @@ const OVERRIDABLE_FIELDS: Record<string, 'main' | 'bin' | 'types' | 'exports' | 
   libc: undefined,
 }
 
-/**
- * Only overrides that the packed manifest still lacks count. One is `unshipped` if the tarball lacks a file that it
- * names.
- */
+/** Overrides that are already applied are skipped. One is `unshipped` if it names a file that the tarball lacks. */
 export function classifyPublishOverrides({ manifest, paths }: TarballListing): {
   applicable: JsonObject
   unshipped: string[]
@@ -40,7 +35,7 @@ export function classifyPublishOverrides({ manifest, paths }: TarballListing): {
   const wanted = Object.entries(isObject(manifest.publishConfig) ? manifest.publishConfig : {}).filter(
     ([key, value]) => Object.hasOwn(OVERRIDABLE_FIELDS, key) && JSON.stringify(value) !== JSON.stringify(manifest[key]),
   )
-  const lacksTargets = ([key, value]: [string, unknown]): boolean => {
+  const lacksFiles = ([key, value]: [string, unknown]): boolean => {
     const field = OVERRIDABLE_FIELDS[key]
     if (!field) return false
     // The maps of `imports` and `browser` may also name other packages.
@@ -49,7 +44,7 @@ export function classifyPublishOverrides({ manifest, paths }: TarballListing): {
       .flatMap((one) => findMissingPromisedFiles({ manifest: { [field]: one }, paths }))
       .some(({ path, isOptional }) => !isOptional && (!isMap || path.startsWith('./')))
   }
-  const unshipped = wanted.filter(lacksTargets).map(([key]) => key)
+  const unshipped = wanted.filter(lacksFiles).map(([key]) => key)
   // A field such as `type` describes the other overrides' files, so it is applied only if all of those are shipped.
   const applicable = wanted.filter(([key]) =>
     OVERRIDABLE_FIELDS[key] ? !unshipped.includes(key) : unshipped.length === 0,

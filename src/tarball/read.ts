@@ -20,7 +20,7 @@ export interface Tarball {
   /** The list has only regular files, and no folders or links. */
   files: TarballFile[]
   paths: Set<string>
-  /** The map has package.json, and the files that the option `keeps` chose. */
+  /** The map has package.json, and the files that the option `keeps` chose to keep in memory. */
   contents: Map<string, Buffer>
   /** The size is that of the compressed archive, in bytes. */
   size: number
@@ -29,7 +29,6 @@ export interface Tarball {
 export type TarballListing = Pick<Tarball, 'manifest' | 'paths'>
 
 export interface ReadTarballOptions {
-  /** This filter chooses the files whose contents are kept in memory. */
   keeps?: ((path: string, size: number) => boolean) | undefined
   needles?: readonly SearchTerm[]
 }
@@ -45,10 +44,9 @@ export async function readTarball(
   label: string,
   { keeps, needles = [] }: ReadTarballOptions = {},
 ): Promise<Tarball> {
+  const fix = 'Check "files" in package.json, then pack again.'
   const refuse = (why: string): never =>
-    fail('invalid_tarball', `The tarball of ${label} ${why}.`, 'Check "files" in package.json, then pack again.', {
-      name: label,
-    })
+    fail('invalid_tarball', `The tarball of ${label} ${why}.`, fix, { name: label })
   const tooLarge = (): never => refuse('unpacks to more than the limit of 2 GiB')
   const entries = extract()
   const source = createReadStream(file)
@@ -74,7 +72,7 @@ export async function readTarball(
       if (/^[/\\]|^[a-z]:|(^|[/\\])\.\.([/\\]|$)/i.test(name)) refuse(`has a path that leaves the package: ${name}`)
       const path = toPathInPackage(name)
       const isFile = type === 'file' || type === 'contiguous-file'
-      // With two package.json files, npm could use another than the one that we checked.
+      // With two package.json files, npm might use the one that we did not check.
       if (/^package\.json$/i.test(path) && ++manifests > 1) refuse('has more than one package.json')
       if (path === 'package.json' && size > MAX_JSON_BYTES) refuse('has a package.json over the limit of 5 MiB')
       const isKept = isFile && (path === 'package.json' || keeps?.(path, size))

@@ -27,7 +27,7 @@ export interface TarballToCheck {
   version: string
   /** The folder is undefined for `deliver`, which gets a tarball that was packed elsewhere. */
   folder: BuildFolder | undefined
-  /** The last stable is undefined for a package that has none on the registry. */
+  /** `lastStable` is undefined if the package has no stable on the registry. */
   lastStable: LastStableToCompare | undefined
 }
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 
 /** This many bytes are enough for a file's first line, and for the whole of a Git LFS pointer. */
-const HEAD_BYTES = 512
+const FILE_HEAD_BYTES = 512
 
 /** A match is reported by `name`, since the bytes may be a secret. */
 export type SearchTerm = readonly [bytes: Buffer, name: string]
@@ -11,13 +11,13 @@ export interface ScannedFile {
   /** The head is the file's first bytes, decoded as Latin-1. */
   head: string
   sha256: string
-  /** The list names the search terms that the file contains. */
+  /** The list has the name of each search term that the file contains. */
   found: string[]
 }
 
 /** A scanner hashes and searches one file chunk by chunk, without keeping the file in memory. */
 export class FileScanner {
-  readonly #needles: readonly SearchTerm[]
+  readonly #terms: readonly SearchTerm[]
   readonly #overlap: number
   readonly #hash = createHash('sha256')
   readonly #found = new Set<string>()
@@ -25,17 +25,17 @@ export class FileScanner {
   #head = ''
   #size = 0
 
-  constructor(needles: readonly SearchTerm[]) {
-    this.#needles = needles
-    this.#overlap = Math.max(1, ...needles.map(([bytes]) => bytes.length - 1))
+  constructor(terms: readonly SearchTerm[]) {
+    this.#terms = terms
+    this.#overlap = Math.max(1, ...terms.map(([bytes]) => bytes.length - 1))
   }
 
   add(chunk: Buffer): void {
     // A search term can lie across two chunks, or across many small ones.
     const seam = Buffer.concat([this.#tail, chunk.subarray(0, this.#overlap)])
-    for (const [bytes, name] of this.#needles) if (chunk.includes(bytes) || seam.includes(bytes)) this.#found.add(name)
+    for (const [bytes, name] of this.#terms) if (chunk.includes(bytes) || seam.includes(bytes)) this.#found.add(name)
     this.#tail = (chunk.length >= this.#overlap ? chunk : seam).subarray(-this.#overlap)
-    if (this.#size < HEAD_BYTES) this.#head += chunk.toString('latin1', 0, HEAD_BYTES - this.#size)
+    if (this.#size < FILE_HEAD_BYTES) this.#head += chunk.toString('latin1', 0, FILE_HEAD_BYTES - this.#size)
     this.#size += chunk.length
     this.#hash.update(chunk)
   }

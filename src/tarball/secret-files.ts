@@ -12,7 +12,7 @@ const SECRET_FILE_NAMES = [
   /(^|\/)(\.aws\/credentials|\.docker\/config\.json|\.kube\/config)$/,
 ]
 
-const SECRET_FILE_STARTS = [
+const SECRET_FILE_HEADS = [
   /^(\xef\xbb\xbf)?\s*-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----/,
   /^(PuTTY-User-Key-File-|AGE-SECRET-KEY-)/,
   /^\{\s*"type":\s*"service_account",[^{]*"private_key":\s*"-----/,
@@ -20,14 +20,14 @@ const SECRET_FILE_STARTS = [
 
 /** A package manager's settings are secret only when a credential is written out in them. */
 const MANAGER_SETTINGS_FILE = /(^|\/)(\.npmrc|\.yarnrc(\.yml)?|\.?bunfig\.toml)$/
-const WRITTEN_CREDENTIAL = /(_auth|token|password|npmAuthIdent)"?\s*[=:]\s*["']?[\w+/]/i
+const LITERAL_CREDENTIAL = /(_auth|token|password|npmAuthIdent)"?\s*[=:]\s*["']?[\w+/]/i
 
 export function isLikelySecretFile({ path, head }: Pick<TarballFile, 'path' | 'head'>): boolean {
   if (!head.trim()) return false
   return (
     (ENV_FILE.test(path) && !HARMLESS_ENV_FILE.test(`/${path}`)) ||
-    (MANAGER_SETTINGS_FILE.test(path) && WRITTEN_CREDENTIAL.test(head)) ||
+    (MANAGER_SETTINGS_FILE.test(path) && LITERAL_CREDENTIAL.test(head)) ||
     SECRET_FILE_NAMES.some((name) => name.test(path)) ||
-    SECRET_FILE_STARTS.some((start) => start.test(head))
+    SECRET_FILE_HEADS.some((start) => start.test(head))
   )
 }

@@ -17,7 +17,7 @@ export const CALL_SIGNATURE = '()'
 export const CONSTRUCT_SIGNATURE = 'new()'
 
 const MEMBER_MODIFIER = /^(public|private|protected|static|readonly|abstract|declare|override|accessor|async|get|set)$/
-/** No statement ends on one of these operators. A type also continues after the words of `TYPE_PREFIX`. */
+/** No statement ends on one of these operators. The words of `TYPE_PREFIX` may end one, as they can also be names. */
 export const TYPE_OPERATOR = /^([|&:?=.]|=>|extends|keyof|typeof)$/
 const TYPE_PREFIX = /^(is|new|abstract|readonly|unique|infer|import)$/
 const CONTINUATION_TOKEN = /^([|&:?=.{]|=>)$/
@@ -135,12 +135,9 @@ export function parseSignature(tokens: SyntaxTokens): SignatureSyntax {
 
 export const hasRestParameter = ({ parameters }: SignatureSyntax): boolean => !!parameters.at(-1)?.isRest
 
-/** tsc compares the parameters of a function type strictly, unlike those of a method. */
+/** We rewrite a method as a function type, since tsc compares only a function type's parameters strictly. */
 export function toFunctionTypeTokens(tokens: SyntaxTokens): SyntaxTokens {
   const { returns } = parseSignature(tokens)
-  return [
-    ...tokens.slice(0, findTokenIndex(tokens, '(') + 1),
-    createToken('=>'),
-    ...(returns[0] ? returns : [createToken('void')]),
-  ]
+  const head = tokens.slice(0, findTokenIndex(tokens, '(') + 1)
+  return [...head, createToken('=>'), ...(returns[0] ? returns : [createToken('void')])]
 }

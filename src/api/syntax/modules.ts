@@ -17,7 +17,7 @@ import { createToken, tokenizeDeclarations } from './tokens.ts'
 /** Imports and re-exports may form a cycle, so following them needs a limit. */
 const MAX_IMPORT_HOPS = 40
 
-/** A string names what is declared outside the package, such as `Promise` or `stream:Readable`. */
+/** A name that is declared outside the package resolves to a string, such as `Promise` or `stream:Readable`. */
 type ResolvedName = DeclaredSymbol | string
 
 export const hasDeclarationKind = ({ declarations }: DeclaredSymbol, ...kinds: string[]): boolean =>
@@ -42,10 +42,8 @@ export class DeclarationFiles {
 
   parseFile(path: string): DeclaredSymbol {
     return getOrCreate(this.files, path, () => {
-      const scope = parseStatementsIntoScope(
-        createEmptyScope(path),
-        tokenizeDeclarations(this.packageFiles.contents.get(path)?.toString() ?? ''),
-      )
+      const text = this.packageFiles.contents.get(path)?.toString() ?? ''
+      const scope = parseStatementsIntoScope(createEmptyScope(path), tokenizeDeclarations(text))
       return { name: 'module', token: createToken(path), scope, declarations: [], namespace: scope }
     })
   }
@@ -74,25 +72,17 @@ export class DeclarationFiles {
     return found && this.resolve(...found, undefined, hops + 1)
   }
 
-  /**
-   * With `export type` or `import type` on the way, users get the type of an export, such as a class, but not its
-   * value.
-   */
+  /** An export that passes through `export type` or `import type` gives users a class's type, but not its value. */
   isTypeOnly({ namespace }: DeclaredSymbol, name: string, hops = 0): boolean {
     const [scope, own] = (namespace && this.listExports(namespace).get(name)) ?? []
     if (!scope || !own || hops > MAX_IMPORT_HOPS) return false
     const link = (own.from === undefined && scope.imports.get(own.names[0] ?? '')) || own
     const next = link.from && this.#load(scope, link.from, hops)
-    return (
-      !!own.isTypeOnly ||
-      !!link.isTypeOnly ||
-      (typeof next === 'object' && this.isTypeOnly(next, link.names[0] ?? '', hops + 1))
-    )
+    if (own.isTypeOnly || link.isTypeOnly) return true
+    return typeof next === 'object' && this.isTypeOnly(next, link.names[0] ?? '', hops + 1)
   }
 
-  /**
-   * The result is what the file exports with `export =`. If that is a namespace with its own `export =`, we follow it.
-   */
+  /** If the file's `export =` is a namespace with an `export =` of its own, the result is the inner one. */
   resolveExportAssignment(file: DeclaredSymbol, hops = 0): ResolvedName | undefined {
     const target = this.resolveExport(file, EXPORT_ASSIGNMENT, hops)
     return (typeof target === 'object' && this.resolveExport(target, EXPORT_ASSIGNMENT, hops)) || target
@@ -121,7 +111,8 @@ export class DeclarationFiles {
     hops: number,
   ): ResolvedName {
     for (let scope: DeclarationScope | undefined = start; scope; scope = scope.owner?.scope) {
-      const [entity, link] = [scope.entities.get(name), scope.imports.get(name)]
+      const entity = scope.entities.get(name)
+      const link = scope.imports.get(name)
       if (entity && (!fits || fits(entity))) return entity
       if (link) return this.resolve(scope, link, fits, hops + 1)
     }

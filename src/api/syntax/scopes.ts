@@ -28,9 +28,7 @@ interface Declaration {
   body: SyntaxTokens
 }
 
-/**
- * One name can have several declarations, such as overloads, or a class and a namespace. A file counts as a namespace.
- */
+/** A symbol is one name with all its declarations, such as overloads. A whole file is a symbol with a namespace. */
 export interface DeclaredSymbol {
   name: string
   token: SyntaxToken
@@ -187,10 +185,8 @@ function readDeclaration(
   else if (kind === 'type' && isNamed)
     declaration = { ...plain, kind, typeParameters, body: splitAtFirstToken(after, '=')[1] }
   else if (kind === 'class' || kind === 'interface' || kind === 'enum') {
-    const bases = splitTokens(
-      splitAtFirstToken(splitAtFirstToken(after.slice(0, -1), 'implements')[0], 'extends')[1],
-      ',',
-    )
+    const [head] = splitAtFirstToken(after.slice(0, -1), 'implements')
+    const bases = splitTokens(splitAtFirstToken(head, 'extends')[1], ',')
     declaration = { ...plain, kind, typeParameters, bases, body: after.at(-1)?.inside ?? [] }
   } else return undefined
   const entity = findOrAddSymbol(scope, first, isNamed ? first.text : 'default')

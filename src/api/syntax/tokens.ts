@@ -40,21 +40,23 @@ export function splitTemplateLiteral(source: string, start = 0): string[] {
   const text = matchFromOffset(TEMPLATE_TEXT, source, start)
   if (!text.endsWith('{')) return [text]
   let end = start + text.length
-  for (
-    let depth = 0;
-    end < source.length && (depth > 0 || source[end] !== '}');
-    end += readTokenText(source, end).length
-  )
+  let depth = 0
+  while (end < source.length && (depth > 0 || source[end] !== '}')) {
     depth += Number(source[end] === '{') - Number(source[end] === '}')
+    end += readTokenText(source, end).length
+  }
   return [text, source.slice(start + text.length, end), ...splitTemplateLiteral(source, end)]
 }
 
 export function tokenizeDeclarations(source: string): SyntaxToken[] {
   const root = createToken('', [])
   const open = [root]
-  let [startsLine, isInternal, end] = [true, false, 0]
+  let startsLine = true
+  let isInternal = false
+  let end = 0
   while (end < source.length) {
-    const [start, text] = [end, readTokenText(source, end)]
+    const start = end
+    const text = readTokenText(source, end)
     end += text.length
     if (/^(\s|\/[/*])/.test(text)) {
       startsLine ||= text.includes('\n')
@@ -69,13 +71,8 @@ export function tokenizeDeclarations(source: string): SyntaxToken[] {
       open.pop()
     } else {
       const spelt = /^'[^"\\]*'$/.test(text) ? `"${text.slice(1, -1)}"` : text
-      const next = {
-        ...createToken(spelt, CLOSING_BRACKETS.has(text) ? [] : undefined),
-        start,
-        end,
-        startsLine,
-        isInternal,
-      }
+      const inside = CLOSING_BRACKETS.has(text) ? [] : undefined
+      const next = { ...createToken(spelt, inside), start, end, startsLine, isInternal }
       group.inside?.push(next)
       if (next.inside) open.push(next)
     }
@@ -110,7 +107,6 @@ export function splitTokens(
   return part.length > 0 ? [...parts, part] : parts
 }
 
-/** The two parts are the tokens before and after the first `text`. Without `text`, the second part is empty. */
 export function splitAtFirstToken(tokens: SyntaxTokens, text: string): [SyntaxTokens, SyntaxTokens] {
   const index = findTokenIndex(tokens, text)
   return index < 0 ? [tokens, []] : [tokens.slice(0, index), tokens.slice(index + 1)]

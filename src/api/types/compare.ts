@@ -21,7 +21,7 @@ function findSubpathDeclarations(packageFiles: PackageFiles, subpath: string): s
   return NODE_CONDITION_SETS.map((loader) => resolveSubpath(packageFiles, subpath, [...loader, 'types'])).find(Boolean)
 }
 
-/** These paths are safe to write to, since `readTarball` refuses any that leaves the package's folder. */
+/** The paths in `contents` are safe to write to, since `readTarball` refuses any that leaves the package's folder. */
 function prepareFilesForTsc(
   folder: string,
   { contents }: PackageFiles,
@@ -29,13 +29,12 @@ function prepareFilesForTsc(
 ): [string, string][] {
   return [...contents].flatMap(([path, bytes]): [string, string][] => {
     const target = `${folder}/${path}`
-    // The version is removed, since tsc takes two folders with one name and version for the same package.
+    // tsc would compare nothing if both copies had one name and version, so the version is removed.
     if (/(^|\/)package\.json$/.test(path))
       return [[target, JSON.stringify({ ...parseJsonObject(bytes.toString()), version: undefined })]]
     if (!isTypeScriptFile(path)) return []
-    return [
-      [target, (path.includes('.d.') ? removeNominalTyping(bytes.toString()) : bytes) + (appendices.get(path) ?? '')],
-    ]
+    const text = path.includes('.d.') ? removeNominalTyping(bytes.toString()) : bytes.toString()
+    return [[target, text + (appendices.get(path) ?? '')]]
   })
 }
 
@@ -46,7 +45,8 @@ export async function compareTypes(
   subpaths: readonly string[],
 ): Promise<ApiVerdict[]> {
   const entries = subpaths.flatMap((subpath) => {
-    const [from, to] = [findSubpathDeclarations(old, subpath), findSubpathDeclarations(current, subpath)]
+    const from = findSubpathDeclarations(old, subpath)
+    const to = findSubpathDeclarations(current, subpath)
     return from && to ? { entry: toImportPath(old, subpath), from, to } : []
   })
   const isSame = [...old.paths].every((path) => !isTypeScriptFile(path) || isFileUnchanged(old, current, path))
@@ -62,23 +62,23 @@ export async function compareTypes(
   const verdicts = entries.flatMap(({ entry, from, to }) => compareDeclaredExports(walk, versions, entry, from, to))
   if (!walk.run()) verdicts.push(makeDoubt({ code: 'tooManyTypes' }))
   const changes = listRelevantTypeChanges(walk)
-  const questionnaire = new TscQuestionWriter()
+  const writer = new TscQuestionWriter()
   for (const { question, route } of changes)
-    for (const one of [question, route.overload?.question]) if (one) questionnaire.ask(one)
+    for (const one of [question, route.overload?.question]) if (one) writer.ask(one)
 
   // tsc must also read each file that we have parsed, since our own parser accepts invalid syntax.
   const copies = versions.map((modules, side) => ({ modules, folder: `${side ? 'new' : 'old'}/node_modules/${name}` }))
   const files = copies.flatMap(({ modules, folder }) =>
-    prepareFilesForTsc(folder, modules.packageFiles, questionnaire.buildAppendices(modules)),
+    prepareFilesForTsc(folder, modules.packageFiles, writer.buildAppendices(modules)),
   )
   const roots = copies.flatMap(({ modules, folder }) => [...modules.files.keys()].map((path) => `${folder}/${path}`))
   const answers = await withScratchFolder((scratch) =>
-    typeCheckLines(context, compiler, scratch, { files: new Map(files), roots }, questionnaire.lines),
+    typeCheckLines(context, compiler, scratch, { files: new Map(files), roots }, writer.lines),
   )
   if (answers === 'unreadable') return [makeDoubt({ code: 'compilerFailed' })]
   if (answers === 'late') verdicts.push(makeDoubt({ code: 'compilerLate' }))
   const judged = judgeTypeChanges(changes, (question) => {
-    const line = questionnaire.ask(question)
+    const line = writer.ask(question)
     return answers === 'late' || line === undefined ? undefined : answers[line]
   })
   return [...verdicts, ...judged, ...compareAugmentations(versions)]

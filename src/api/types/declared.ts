@@ -35,30 +35,23 @@ export function compareDeclaredTypes(
   current: TypeReference,
   route: RouteFromExport,
 ): void {
-  const [[{ place: from }, before], [{ place: to }, after]] = [old, current]
+  const [{ place: from }, before] = old
+  const [{ place: to }, after] = current
   if (hasDeclarationKind(before, 'enum')) {
     walk.compare(getSymbolType(from.modules, before, 'value'), getSymbolType(to.modules, after, 'value'), route)
     return
   }
-  const inner: RouteFromExport = {
-    ...route,
-    way: hasDeclarationKind(before, 'class') ? 'out' : route.way,
-    overload: undefined,
-  }
-  // A change may have moved between the declaration and its arguments, as from `Ref<T>` to `Ref<T | null>`.
+  const isClass = hasDeclarationKind(before, 'class')
+  const isAlias = hasDeclarationKind(before, 'type') || hasDeclarationKind(after, 'type')
+  const inner: RouteFromExport = { ...route, way: isClass ? 'out' : route.way, overload: undefined }
+  // If both changed, one may offset the other, as when `Ref<T>` drops `null` and is now used as `Ref<T | null>`.
   if (
     printTypeArguments(old) !== printTypeArguments(current) &&
     printDeclarationBodies(before) !== printDeclarationBodies(after)
   ) {
-    if (hasDeclarationKind(before, 'type') || hasDeclarationKind(after, 'type'))
-      walk.compare(unwrapTypeAlias(old[0]) ?? old[0], unwrapTypeAlias(current[0]) ?? current[0], inner)
-    else
-      compareTypeMembers(
-        walk,
-        collectTypeMembers(old[0]),
-        collectTypeMembers(current[0]),
-        hasDeclarationKind(before, 'class') && route.way === 'in' ? lowerCertainty(inner, 'guessed') : inner,
-      )
+    const forMembers = isClass && route.way === 'in' ? lowerCertainty(inner, 'guessed') : inner
+    if (isAlias) walk.compare(unwrapTypeAlias(old[0]) ?? old[0], unwrapTypeAlias(current[0]) ?? current[0], inner)
+    else compareTypeMembers(walk, collectTypeMembers(old[0]), collectTypeMembers(current[0]), forMembers)
     return
   }
   const { key, way: walked, isNew } = walk.visit(`${before.token.id} ${after.token.id}`, inner)
@@ -90,22 +83,18 @@ export function compareDeclaredTypes(
       ? { tokens: alias.body, place, name: entity.name }
       : { tokens: [entity.token], place, shape: { kind: 'declared', entity, parts } }
   }) as [LocatedType, LocatedType]
-  if (hasDeclarationKind(before, 'type') || hasDeclarationKind(after, 'type')) walk.compare(one, other, inner)
-  else if (
-    !compareBasesSeparately(
-      walk,
-      getOwnMembersAndBases(before, one.place),
-      getOwnMembersAndBases(after, other.place),
-      inner,
-    )
-  )
-    compareTypeMembers(walk, collectTypeMembers(one), collectTypeMembers(other), inner)
+  if (isAlias) walk.compare(one, other, inner)
+  else {
+    const sides = [getOwnMembersAndBases(before, one.place), getOwnMembersAndBases(after, other.place)] as const
+    if (!compareBasesSeparately(walk, ...sides, inner))
+      compareTypeMembers(walk, collectTypeMembers(one), collectTypeMembers(other), inner)
+  }
 }
 
 /**
  * This shortcut compares a base type once for all its subtypes, and returns false if it does not apply, as when a
- * member has moved. A subtype may hide a change of its base, so the shortcut is only for uncertain routes. Those give
- * few findings, and are the ones that reach hundreds of subtypes.
+ * member has moved. A subtype may override the changed member, so a `sure` route never takes the shortcut. The other
+ * routes give few findings, and are the ones that reach hundreds of subtypes.
  */
 function compareBasesSeparately(
   walk: TypeWalk,

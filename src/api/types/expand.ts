@@ -87,11 +87,8 @@ export function collectTypeMembers(type: LocatedType, depth = 0): TypeMembers {
   if (shape.kind === 'object') return collectPublicMembers(parseMembers(tokens[0]?.inside ?? []), place, name)
   if (shape.kind === 'function') {
     const start = tokens.findIndex(({ inside }) => inside)
-    return collectPublicMembers(
-      [createMethodSyntax(start > 0 ? CONSTRUCT_SIGNATURE : CALL_SIGNATURE, tokens.slice(start))],
-      place,
-      name,
-    )
+    const signature = createMethodSyntax(start > 0 ? CONSTRUCT_SIGNATURE : CALL_SIGNATURE, tokens.slice(start))
+    return collectPublicMembers([signature], place, name)
   }
   if (shape.kind === 'intersection')
     return intersectMemberLists(shape.parts.map((part) => collectTypeMembers(part, depth + 1)))
@@ -99,10 +96,8 @@ export function collectTypeMembers(type: LocatedType, depth = 0): TypeMembers {
     return collectInstanceMembers(shape.entity, bindTypeArguments(place.modules, shape.entity, shape.parts), depth)
   if (shape.kind === 'value') return collectValueMembers(shape.entity, only, depth)
   if (shape.kind !== 'outside' || !UTILITY_TYPE_NAME.test(shape.name) || !shape.parts[0]) return unexpanded
-  const [{ members, bases }, keys] = [
-    collectTypeMembers(shape.parts[0], depth + 1),
-    listLiteralKeys(shape.parts[1], depth + 1),
-  ]
+  const { members, bases } = collectTypeMembers(shape.parts[0], depth + 1)
+  const keys = listLiteralKeys(shape.parts[1], depth + 1)
   if (bases.length > 0 || !keys) return unexpanded
   const kept = [...members].filter(([key]) => keys.includes(key) === (shape.name === 'Pick'))
   const isOptional = (one: TypeMember): boolean =>
@@ -130,9 +125,7 @@ function collectInstanceMembers(entity: DeclaredSymbol, place: TypeLocation, dep
   return mergeMemberLists([...bases.map((base) => collectTypeMembers(base, depth + 1)), own])
 }
 
-/**
- * A value's members are a function's signatures, a class's constructor and statics, or an enum's or namespace's values.
- */
+/** The members are a function's signatures, a class's constructor and statics, or an enum's or namespace's values. */
 function collectValueMembers(
   entity: DeclaredSymbol,
   { place: { modules }, shape }: LocatedType,

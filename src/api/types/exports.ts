@@ -17,9 +17,7 @@ import type { TypeWalk } from './walk.ts'
 
 type OldAndNewDeclarations = readonly [old: DeclarationFiles, current: DeclarationFiles]
 
-/**
- * This function queues the exports of one import path on `walk`, and returns the verdicts that need no further work.
- */
+/** This function queues one import path's exports on `walk`, and returns the verdicts that are clear at once. */
 export function compareDeclaredExports(
   walk: TypeWalk,
   versions: OldAndNewDeclarations,
@@ -29,7 +27,8 @@ export function compareDeclaredExports(
 ): ApiVerdict[] {
   const [old, current] = versions
   const files = [old.parseFile(from), current.parseFile(to)] as const
-  const [before, after] = [old.resolveExportAssignment(files[0]), current.resolveExportAssignment(files[1])]
+  const before = old.resolveExportAssignment(files[0])
+  const after = current.resolveExportAssignment(files[1])
   const verdicts: ApiVerdict[] = []
 
   const visit = (
@@ -45,18 +44,19 @@ export function compareDeclaredExports(
     const route: RouteFromExport = { start: { entry, name: names.join('.') }, path: [], way: 'out', trust: 'sure' }
     if (one !== files[0] && hadValue && hasValue)
       walk.compare(getSymbolType(old, one, 'value'), getSymbolType(current, other, 'value'), { ...route, role: 'made' })
-    // Old declarations often claim a value that the JavaScript never had. The comparison of names finds a real loss.
+    // Old declarations often claim a value that the JavaScript never had. exported-names.ts finds a real loss.
     else if (hadValue && one.declarations.length > 0)
       walk.report(route, one.token.id, { code: 'notValue' }, { isSure: false })
     if (isTypeSymbol(one)) compareExportAsType(walk, versions, one, other, route)
     for (const name of one.namespace ? old.listExports(one.namespace).keys() : []) {
-      const [inner, counterpart] = [old.resolveExport(one, name), current.resolveExport(other, name)]
+      const inner = old.resolveExport(one, name)
+      const counterpart = current.resolveExport(other, name)
       if (name.startsWith('_') || typeof inner !== 'object' || isMarkedInternal(inner)) continue
       const args = { entry, name: [...names, name].join('.') }
       if (typeof counterpart === 'object') visit(inner, counterpart, [...names, name], [one, other])
       else if (counterpart) verdicts.push(makeDoubt({ code: 'typeMovedOut', ...args }))
-      // Only a namespace's lost types are reported here. The comparison of names finds a file's lost exports, and the
-      // comparison of members finds a namespace's lost values.
+      // Only a namespace's lost types are reported here. exported-names.ts finds a file's lost exports, and objects.ts
+      // finds a namespace's lost values.
       else if (
         one !== files[0] &&
         (!isValueSymbol(inner) || old.isTypeOnly(one, name)) &&
@@ -90,7 +90,8 @@ function compareExportAsType(
   const pair = [getSymbolType(old, before, 'declared'), getSymbolType(current, after, 'declared')] as const
   if (hasDeclarationKind(before, 'class', 'enum')) walk.compare(...pair, { ...route, role: 'made' })
   else walk.compareBothWays(...pair, route, 'named')
-  const [had, has] = [getTypeParameters(before), getTypeParameters(after)]
+  const had = getTypeParameters(before)
+  const has = getTypeParameters(after)
   const countRequired = (list: typeof had): number => list.filter(({ fallback }) => fallback.length === 0).length
   const lost = had[has.length]
   if (countRequired(has) > countRequired(had)) walk.report(route, cause, { code: 'typeParameterRequired' })
@@ -103,7 +104,7 @@ function compareExportAsType(
   compareTypeConstraints(walk, generic, route)
 }
 
-/** `declare global` and `declare module` blocks are compared only as text. A block that has only grown passes. */
+/** `declare global` and `declare module` blocks are compared only as text, and additions to them are no change. */
 export function compareAugmentations([old, current]: OldAndNewDeclarations): ApiVerdict[] {
   const listAugmentationWords = ({ scope }: DeclaredSymbol): string[] =>
     printTokens(scope.augmentations).match(/[\w$]+|[^\s,;]/g) ?? []

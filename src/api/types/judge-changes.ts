@@ -8,8 +8,8 @@ import type { TypeWalk } from './walk.ts'
 const MAX_STEPS_SHOWN = 6
 
 /**
- * A change is dropped, or made unsure, if a route of known direction has already judged its token, or if a result only
- * gains a type that the package now also accepts as input.
+ * Two kinds of change are dropped or made unsure: one to a token that was also compared where we knew who supplies the
+ * value, and one where a result only gains a type that the package now also accepts as input.
  */
 export function listRelevantTypeChanges({ changes, examined, accepted }: TypeWalk): FoundTypeChange[] {
   return changes.flatMap((change) => {
@@ -44,14 +44,8 @@ export function judgeTypeChanges(
   const verdicts = [...byCause.values()].map(({ change: { route, difference, member }, isFinding }) => {
     const { start, path } = route
     const shortened = path.length > MAX_STEPS_SHOWN ? [...path.slice(0, 2), '…', ...path.slice(-3)] : path
-    return {
-      code: 'typeChanged' as const,
-      ...start,
-      isFinding,
-      path: shortened,
-      difference,
-      members: member ? [member] : [],
-    }
+    const members = member ? [member] : []
+    return { code: 'typeChanged' as const, ...start, isFinding, path: shortened, difference, members }
   })
   // Members with the same change in the same place share a verdict, as when a base class is removed.
   return groupVerdictsIgnoringField('members', verdicts).map((group) => ({

@@ -9,10 +9,9 @@ const OPTIONS_TYPE_NAME = /(Options?|Opts|Config|Configuration|Settings|Params|P
 export interface TypeMember extends Omit<MemberSyntax, 'tokens'> {
   /** A method has one type for each overload, and a property has a single type. */
   types: LocatedType[]
-  /** This is the type that the property's setter takes. */
   setter?: LocatedType | undefined
   isWritable: boolean
-  /** The member is declared by a class, by an options object such as `FooOptions`, or by any other type. */
+  /** `options` means a type that is named like `FooOptions`, or whose members are all optional. */
   declaredBy: 'class' | 'options' | 'other'
 }
 
@@ -42,14 +41,11 @@ export function collectPublicMembers(
   const members = new Map<string, TypeMember>()
   for (const { tokens, ...syntax } of list) {
     const { name, modifiers, isMethod } = syntax
+    const isHidden = modifiers.has('private') || (modifiers.has('protected') && !modifiers.has('abstract'))
     // By convention, a name that starts with _ or ~, or ends with _, is not public.
-    if (
-      /^\[?[_#~]|_$/.test(name) ||
-      modifiers.has('private') ||
-      (modifiers.has('protected') && !modifiers.has('abstract'))
-    )
-      continue
-    const [type, known] = [createLocatedType(place, tokens), members.get(name)]
+    if (isHidden || /^\[?[_#~]|_$/.test(name)) continue
+    const type = createLocatedType(place, tokens)
+    const known = members.get(name)
     const setter = modifiers.has('set') ? type : known?.setter
     const isWritable = !!setter || !(isMethod || modifiers.has('readonly') || modifiers.has('get'))
     const types = isMethod ? [...(known?.types ?? []), type] : known && modifiers.has('set') ? known.types : [type]

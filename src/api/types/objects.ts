@@ -5,7 +5,7 @@ import { collectTypeMembers, listUnionAlternatives } from './expand.ts'
 import type { TypeMember, TypeMembers } from './member-lists.ts'
 import { formatTypesForMessage, hasFreeTypeParameter } from './outline.ts'
 import { compareOverloads } from './overloads.ts'
-import { extendRoute, lowerCertainty, type RouteFromExport, reverseDirection } from './route.ts'
+import { extendRoute, type RouteFromExport, reverseDirection } from './route.ts'
 import { createLocatedType, getTypeShape, type LocatedType } from './shapes.ts'
 import { addUndefinedToType } from './signatures.ts'
 import type { TypeWalk } from './walk.ts'
@@ -33,7 +33,8 @@ export function compareTypeMembers(
   current: TypeMembers,
   route: RouteFromExport,
 ): void {
-  const [before, after] = [listNonInternalMembers(old), listNonInternalMembers(current)]
+  const before = listNonInternalMembers(old)
+  const after = listNonInternalMembers(current)
   const tokens = [...before, ...after].map((one) => one.token)
   walk.markExamined(route, tokens)
   const gone = before.filter(({ name }) => !current.members.has(name) && !OBJECT_PROTOTYPE_METHOD.test(name))
@@ -45,7 +46,7 @@ export function compareTypeMembers(
     if (other) walk.decideMemberRoute(member, { ...route, way }, (next) => compareMember(walk, member, other, next))
   }
 
-  // One lost and one added member are taken for a rename, which has been reported as the loss.
+  // One lost and one added member count as a rename, which was reported above as a lost member.
   const added = after.filter(
     ({ name, isOptional }) => !isOptional && !old.members.has(name) && !/^\[(string|number|symbol)/.test(name),
   )
@@ -53,13 +54,8 @@ export function compareTypeMembers(
     const mustBeImplemented = route.way === 'out' && member.modifiers.has('abstract')
     if (!mustBeImplemented && (route.way === 'out' || member.declaredBy === 'class')) continue
     const code = mustBeImplemented ? 'memberAbstract' : 'memberRequired'
-    const report = (next: RouteFromExport): void =>
-      walk.report(
-        next,
-        member.token.id,
-        { code },
-        { member: member.name, isSure: old.bases.length === 0 || mustBeImplemented },
-      )
+    const details = { member: member.name, isSure: old.bases.length === 0 || mustBeImplemented }
+    const report = (next: RouteFromExport): void => walk.report(next, member.token.id, { code }, details)
     const lastOldMember = before.at(-1)
     if (lastOldMember) walk.decideMemberRoute({ ...lastOldMember, isMethod: member.isMethod }, route, report)
     else report(route)
@@ -86,12 +82,8 @@ function reportLostMember(
       ? { source: createStringLiteralType(types[0], name), targets: bases.map(createKeyofType) }
       : undefined
   const isSure = (bases.length === 0 || canAskTsc) && !members.has('[string]')
-  walk.report(
-    route,
-    token.id,
-    { code: isIn ? 'memberRefused' : 'memberLost' },
-    { member: name, isSure, isLoss: true, question },
-  )
+  const code = isIn ? 'memberRefused' : 'memberLost'
+  walk.report(route, token.id, { code }, { member: name, isSure, isLoss: true, question })
 }
 
 /** The result is a method's overloads, or those of the function that a property holds. */
@@ -114,11 +106,8 @@ function compareMember(walk: TypeWalk, old: TypeMember, current: TypeMember, fro
   const isHandler = from.way === 'out' && declaredBy !== 'options' && isHandlerProperty(old)
   const way = isHandler ? 'in' : from.way
   const isInOptions = way === 'in' && declaredBy === 'options'
-  const route = extendRoute(
-    from,
-    name === CALL_SIGNATURE ? undefined : name === CONSTRUCT_SIGNATURE ? 'constructor' : name,
-    { way, isInOptions },
-  )
+  const step = name === CALL_SIGNATURE ? undefined : name === CONSTRUCT_SIGNATURE ? 'constructor' : name
+  const route = extendRoute(from, step, { way, isInOptions })
   const report = (difference: TypeDifference, isSure: boolean): void =>
     walk.report(from, token.id, difference, { member: name, isSure })
   const isTightened = from.way === 'in' && old.isOptional && !current.isOptional
@@ -126,7 +115,8 @@ function compareMember(walk: TypeWalk, old: TypeMember, current: TypeMember, fro
   if (isTightened || isLoosened) report({ code: isTightened ? 'memberRequired' : 'memberOptional' }, true)
 
   if (old.isMethod || current.isMethod) {
-    const [before, after] = [listCallSignatures(old), listCallSignatures(current)]
+    const before = listCallSignatures(old)
+    const after = listCallSignatures(current)
     if (before && after) compareOverloads(walk, before, after, route, name === CONSTRUCT_SIGNATURE)
     else {
       const held = (old.isMethod ? current : old).types.flatMap((type) => listUnionAlternatives(type))
@@ -146,11 +136,7 @@ function compareMember(walk: TypeWalk, old: TypeMember, current: TypeMember, fro
   if (!current.isWritable) report({ code: 'memberReadonly' }, !!old.setter)
   else if (old.setter) walk.compare(old.setter, current.setter ?? after, { ...route, way: reverseDirection(way) })
   else if (route.trust === 'sure')
-    walk.compare(before, current.setter ?? after, {
-      ...lowerCertainty(route, 'contested'),
-      way: 'in',
-      role: 'assigned',
-    })
+    walk.compare(before, current.setter ?? after, { ...route, trust: 'contested', way: 'in', role: 'assigned' })
 }
 
 function compareBases(walk: TypeWalk, old: TypeMembers, current: TypeMembers, route: RouteFromExport): void {
@@ -175,22 +161,14 @@ function compareBases(walk: TypeWalk, old: TypeMembers, current: TypeMembers, ro
     ]
     const question = hasFreeTypeParameter(base) ? undefined : { source: createKeyofUnlessAny(base), targets }
     const isSure = !!question && !current.bases.some(hasFreeTypeParameter) && route.way === 'out'
-    walk.report(
-      route,
-      base.tokens.at(-1)?.id,
-      { code: 'baseLost', type: formatTypesForMessage([base]) },
-      { isSure, question },
-    )
+    const type = formatTypesForMessage([base])
+    walk.report(route, base.tokens.at(-1)?.id, { code: 'baseLost', type }, { isSure, question })
   }
   for (const base of route.way === 'in' ? added : []) {
     const question = hasFreeTypeParameter(base)
       ? undefined
       : { source: lost[0] ?? createLocatedType(base.place, [createToken('{', [])]), targets: [base] }
-    walk.report(
-      route,
-      base.tokens.at(-1)?.id,
-      { code: 'baseRequired', type: formatTypesForMessage([base]) },
-      { isSure: false, question },
-    )
+    const type = formatTypesForMessage([base])
+    walk.report(route, base.tokens.at(-1)?.id, { code: 'baseRequired', type }, { isSure: false, question })
   }
 }

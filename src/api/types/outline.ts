@@ -1,4 +1,4 @@
-// We cannot evaluate some types, such as conditional ones, but can still see whether they are written as before.
+// We cannot evaluate some types, such as conditional ones. Their outlines still show if they are written as before.
 
 import {
   isWordToken,
@@ -19,7 +19,9 @@ interface TypeOutline {
 
 /** A label is the name of a member or a parameter, like `a` in `a: string`, and so names no type. */
 export function isLabelToken(tokens: SyntaxTokens, index: number): boolean {
-  const [before, next, second] = [tokens[index - 1], tokens[index + 1]?.text, tokens[index + 2]?.text]
+  const before = tokens[index - 1]
+  const next = tokens[index + 1]?.text
+  const second = tokens[index + 2]?.text
   const isFirst = !before || /^([,;]|\.\.\.|readonly)$/.test(before.text)
   return isFirst && (next === ':' || (next === '?' && second === ':'))
 }
@@ -60,12 +62,9 @@ export function hasFreeTypeParameter(type: LocatedType): boolean {
 
 /** The types are joined as a union, and cut short to fit in a message. */
 export function formatTypesForMessage(types: readonly LocatedType[]): string {
-  const texts = types.map(
-    (type) =>
-      (/^(object|function|intersection|computed)$/.test(getTypeShape(type).kind) && type.name) ||
-      printTokens(type.tokens) ||
-      'any',
-  )
+  const isLong = (type: LocatedType): boolean =>
+    /^(object|function|intersection|computed)$/.test(getTypeShape(type).kind)
+  const texts = types.map((type) => (isLong(type) && type.name) || printTokens(type.tokens) || 'any')
   const text = texts.join(' | ') || 'never'
   return text.length > MAX_CHARACTERS_SHOWN ? `${text.slice(0, MAX_CHARACTERS_SHOWN)}…` : text
 }

@@ -5,7 +5,7 @@ import { createLocatedType, type LocatedType } from './shapes.ts'
 import { compareSignatures } from './signatures.ts'
 import type { TypeWalk } from './walk.ts'
 
-/** Each overload that callers rely on is compared with its unchanged copy, or else with the most similar overload. */
+/** Each overload that must still be callable is compared with its unchanged copy, or else with the most similar one. */
 export function compareOverloads(
   walk: TypeWalk,
   old: LocatedType[],
@@ -35,9 +35,8 @@ export function compareOverloads(
     }
     // Calls with different numbers of arguments may now match different overloads.
     const earlier = targets.slice(0, targets.indexOf(target))
-    for (const count of listArgumentCounts(target).filter(
-      (one) => one > 0 || !earlier.some((type) => canTakeArgumentCount(type, 0)),
-    )) {
+    const isEmptyCallTaken = earlier.some((type) => canTakeArgumentCount(type, 0))
+    for (const count of listArgumentCounts(target).filter((one) => one > 0 || !isEmptyCallTaken)) {
       const call = keepFirstParameters(target, count)
       const callable = sources.filter((type) => route.way === 'in' || canTakeArgumentCount(type, count))
       const source = findMostSimilarOverload(call, callable.length > 0 ? callable : sources, unmatched)
@@ -79,10 +78,7 @@ function keepFirstParameters({ tokens, place }: LocatedType, count: number): Loc
     ...parts.filter(({ text }, index) => index !== 1 || text !== '?'),
     createToken(','),
   ])
-  return createLocatedType(
-    place,
-    tokens.map((one) => (one === list ? { ...one, inside } : one)),
-  )
+  return { place, tokens: tokens.map((one) => (one === list ? { ...one, inside } : one)) }
 }
 
 function findMostSimilarOverload(

@@ -46,7 +46,8 @@ export function comparePairedTypes(
   current: LocatedType,
   route: RouteFromExport,
 ): void {
-  const [before, after] = [getTypeShape(old), getTypeShape(current)]
+  const before = getTypeShape(old)
+  const after = getTypeShape(current)
   if (before.kind === 'plain') return
   if (before.kind === 'variable') walk.reachTypeParameter(before.variable.key, route)
   else if (
@@ -77,7 +78,8 @@ export function comparePairedTypes(
 }
 
 function compareOutlines(walk: TypeWalk, old: LocatedType, current: LocatedType, route: RouteFromExport): void {
-  const [before, after] = [buildTypeOutline(old), buildTypeOutline(current)]
+  const before = buildTypeOutline(old)
+  const after = buildTypeOutline(current)
   if (before.text === after.text) {
     for (const [index, name] of before.names.entries())
       walk.compareBothWays(name, after.names[index] ?? name, route, 'blind')

@@ -5,9 +5,9 @@ import type { LocatedType } from './shapes.ts'
 export type ValueDirection = 'in' | 'out'
 
 /**
- * These levels say how far a change can be believed, from best to worst. `contested` means that the value goes both
- * ways. `guessed` means that another part of the new version may be the true counterpart. `named` means that we know
- * only that the type is exported. `blind` means that the route has passed through a type that we cannot evaluate.
+ * The levels say how sure we are of a change, from most to least. `contested` means that both the package and its user
+ * supply the value. `guessed` means that we may have paired the wrong old and new types. `named` means that the type is
+ * exported, but we have not seen it used. `blind` means that we reached it through a type that we cannot evaluate.
  */
 export const CERTAINTY_LEVELS = ['sure', 'contested', 'guessed', 'named', 'blind'] as const
 export type RouteCertainty = (typeof CERTAINTY_LEVELS)[number]
@@ -30,28 +30,23 @@ export interface RouteFromExport {
    */
   role?: 'made' | 'setup' | 'assigned' | 'constraint' | undefined
   isInOptions?: boolean
-  /**
-   * All changes within one overload count as one. If tsc says yes to the question, another overload serves its callers.
-   */
+  /** The changes in one overload count as one, and are harmless if tsc says that the overloads still take the call. */
   overload?: { cause: number; question: AssignabilityQuestion | undefined } | undefined
 }
 
 export interface FoundTypeChange {
   route: RouteFromExport
-  /**
-   * The cause is the id of the token that was lost or gained. Routes with the same cause have found the same change.
-   */
+  /** The cause is the id of the lost or gained token, so routes that find the same change give the same cause. */
   cause: number
   difference: TypeDifference
-  /** The change is about the member with this name. */
   member?: string
   /** With `missing`, the change is a sure break only if tsc blames a missing property or element. */
   isSure: boolean | 'missing'
-  /** A loss breaks any code that names the lost thing, whichever way the value goes. */
+  /** A member or a literal is gone. That breaks any code that names it, whoever supplies the value. */
   isLoss?: boolean
   /** If tsc says yes to this question, the change is harmless. */
   question?: AssignabilityQuestion | undefined
-  /** When a union has grown, these keys show whether the package also began to accept the new alternative as input. */
+  /** When a result's union has grown, we look these keys up in `TypeWalk.accepted`, to see if an input grew alike. */
   growth?: { keys: string[]; isLiteral: boolean }
 }
 

@@ -17,14 +17,14 @@ const PRIMITIVE_TYPE = /^(string|number|bigint|boolean|symbol|object|void|null|u
 export const LITERAL_TYPE = /^(true$|false$|-?\d|["']|`[^$]*$)/
 
 /** A type variable is a type parameter with no argument. Its counterpart in the other version has the same key. */
-export interface TypeVariable {
+interface TypeVariable {
   key: string
   constraint: LocatedType | undefined
   /** A function's type parameter is inferred from the arguments of each call. */
   isInferred?: boolean
 }
 
-/** A location says where a type is written, and what the type parameters mean there. */
+/** A location is the scope in which a type is written, with what each type parameter stands for there. */
 export interface TypeLocation {
   modules: DeclarationFiles
   scope: DeclarationScope
@@ -34,7 +34,7 @@ export interface TypeLocation {
 export interface LocatedType {
   tokens: SyntaxTokens
   place: TypeLocation
-  /** The type is the body of the declaration with this name. */
+  /** For the type `X` in `type A = X` or `const A: X`, the name is `A`. */
   name?: string | undefined
   /** The shape is cached here on first use, or set from the start for a type that we made up. */
   shape?: TypeShape
@@ -52,7 +52,7 @@ type TypeShape =
   | { kind: 'indexed'; of: LocatedType; key: LocatedType }
 
 export const createLocatedType = (place: TypeLocation, tokens: SyntaxTokens): LocatedType => ({ tokens, place })
-/** We make up such types, like the `undefined` of an optional member. `id` is the token to blame for a change in it. */
+/** The type is in no file, like the `undefined` of an optional member. `id` is the token to blame for a change. */
 export const createOneWordType = (place: TypeLocation, id: number, text: string): LocatedType =>
   createLocatedType(place, [{ id, text }])
 export const getSymbolLocation = (modules: DeclarationFiles, { scope }: DeclaredSymbol): TypeLocation => ({
@@ -75,22 +75,21 @@ export function getTypeParameters({ declarations }: DeclaredSymbol): TypeParamet
   return declarations.find(({ typeParameters }) => typeParameters.length > 0)?.typeParameters ?? []
 }
 
-/** The result is the location inside a generic declaration, with `parts` as its type arguments. */
+/** The result is the location inside a generic declaration, where each type parameter stands for one of `parts`. */
 export function bindTypeArguments(
   modules: DeclarationFiles,
   entity: DeclaredSymbol,
   parts: readonly (LocatedType | TypeVariable)[],
 ): TypeLocation {
   let place = getSymbolLocation(modules, entity)
-  for (const [index, { name, fallback }] of getTypeParameters(entity).entries())
-    place = {
-      ...place,
-      bindings: new Map(place.bindings).set(name, parts[index] ?? createLocatedType(place, fallback)),
-    }
+  for (const [index, { name, fallback }] of getTypeParameters(entity).entries()) {
+    const argument = parts[index] ?? createLocatedType(place, fallback)
+    place = { ...place, bindings: new Map(place.bindings).set(name, argument) }
+  }
   return place
 }
 
-/** The result is `outer` with each type parameter bound to a type variable, under the key at the same index. */
+/** The result is `outer`, plus a type variable for each of `parameters`. `keys` has their keys, in the same order. */
 export function bindTypeVariables(
   outer: TypeLocation,
   parameters: readonly TypeParameterSyntax[],
@@ -124,7 +123,8 @@ export function getTypeShape(type: LocatedType): TypeShape {
 
 function parseTypeShape({ tokens, place, name }: LocatedType): TypeShape {
   const at = (part: SyntaxTokens): LocatedType => createLocatedType(place, part)
-  const [first, last] = [tokens[0], tokens.at(-1)]
+  const first = tokens[0]
+  const last = tokens.at(-1)
   if (!first || !last) return { kind: 'plain', text: 'any' }
   const arrow = findTokenIndex(tokens, '=>')
   if (arrow > 0 && tokens.slice(0, arrow).every(({ text }) => /^([(<]|new|abstract)$/.test(text)))

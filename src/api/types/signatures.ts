@@ -56,15 +56,10 @@ export function compareTypeConstraints(
 ): void {
   for (const [, { name, constraint: old }, { name: newName, constraint: current }] of pairs) {
     if (!current[0]) continue
-    const next = extendRoute(name === newName ? route : lowerCertainty(route, 'guessed'), name, {
-      way: reverseDirection(route.way),
-      role: 'constraint',
-    })
-    walk.compare(
-      old[0] ? createLocatedType(places[0], old) : createOneWordType(places[0], current[0].id, 'unknown'),
-      createLocatedType(places[1], current),
-      next,
-    )
+    const from = name === newName ? route : lowerCertainty(route, 'guessed')
+    const next = extendRoute(from, name, { way: reverseDirection(route.way), role: 'constraint' })
+    const before = old[0] ? createLocatedType(places[0], old) : createOneWordType(places[0], current[0].id, 'unknown')
+    walk.compare(before, createLocatedType(places[1], current), next)
   }
 }
 
@@ -75,7 +70,8 @@ export function compareSignatures(
   route: RouteFromExport,
   isConstructor: boolean,
 ): void {
-  const [before, after] = [parseSignature(old.tokens), parseSignature(current.tokens)]
+  const before = parseSignature(old.tokens)
+  const after = parseSignature(current.tokens)
   const cause = old.tokens[0]?.id ?? 0
   walk.markExamined(route, [old.tokens[0]])
   const generic = pairTypeParameters(
@@ -118,7 +114,7 @@ export function compareSignatures(
         compare(type, after.parameters[index]?.type ?? [], routeToParameter(name))
     return
   }
-  // A callback's optional argument counts as given. The comparison of types below sees that it may be undefined.
+  // A callback's optional argument counts as given. If it may now be undefined, the loop below finds that in its type.
   const most = hasRestParameter(caller) ? Number.POSITIVE_INFINITY : caller.parameters.length
   const given = isCalledByUser ? countRequired(caller) : most
   const surplus =
@@ -129,10 +125,8 @@ export function compareSignatures(
   else if (surplus) report(surplus.isRest ? { code: 'restLost' } : { code: 'parameterLost', name: surplus.name })
   else
     for (let index = 0; index < Math.max(before.parameters.length, after.parameters.length); index++) {
-      const [one, other] = [
-        getParameterForArgument(before.parameters, index, from),
-        getParameterForArgument(after.parameters, index, to),
-      ]
+      const one = getParameterForArgument(before.parameters, index, from)
+      const other = getParameterForArgument(after.parameters, index, to)
       if (one && other) walk.compare(one.type, other.type, routeToParameter(one.name))
     }
 }

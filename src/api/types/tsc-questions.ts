@@ -20,7 +20,7 @@ export class TscQuestionWriter {
 
   /** The result is the index of the question's line, or undefined if tsc should not be asked. */
   ask({ source, targets }: AssignabilityQuestion): number | undefined {
-    // On two copies of a generic type, tsc may never end, and often refuses types that do fit.
+    // When tsc compares an old and a new generic type, it may never end, and often refuses types that do fit.
     if (hasGenericReference(source) && targets.some(hasGenericReference)) return undefined
     const target = targets.map((type) => this.#name(type)).join(' | ') || 'never'
     const line = `{ const _: ${target} = undefined as unknown as ${this.#name(source)} }`

@@ -12,13 +12,13 @@ import { type FoundTypeChange, lowerCertainty, orderAsSourceAndTarget, type Rout
 import { getTypeParameters, getTypeShape, LITERAL_TYPE, type LocatedType } from './shapes.ts'
 import type { TypeWalk } from './walk.ts'
 
-const getPrimitiveOrLiteralText = (type: LocatedType): string | undefined => {
+const getPrimitiveText = (type: LocatedType): string | undefined => {
   const shape = getTypeShape(type)
   return shape.kind === 'plain' ? shape.text : undefined
 }
-const isLiteral = (type: LocatedType): boolean => LITERAL_TYPE.test(getPrimitiveOrLiteralText(type) ?? '')
-const isConcrete = (type: LocatedType): boolean =>
-  !/^(computed|keyof|indexed|variable)$/.test(getTypeShape(type).kind) && getPrimitiveOrLiteralText(type) !== 'any'
+const isLiteral = (type: LocatedType): boolean => LITERAL_TYPE.test(getPrimitiveText(type) ?? '')
+const isFullyKnownType = (type: LocatedType): boolean =>
+  !/^(computed|keyof|indexed|variable)$/.test(getTypeShape(type).kind) && getPrimitiveText(type) !== 'any'
 
 /** A generic alias that both versions use is compared once, by its declaration. Any other alias is expanded. */
 function expandBothUnions(old: LocatedType, current: LocatedType): [LocatedType[], LocatedType[]] {
@@ -33,9 +33,7 @@ function expandBothUnions(old: LocatedType, current: LocatedType): [LocatedType[
   return [listUnionAlternatives(old, isShared), listUnionAlternatives(current, isShared)]
 }
 
-/**
- * Types with the same key are paired, and removed from both lists. `mustBeAlone` skips a key that more than two share.
- */
+/** Types with the same key are paired, and leave both lists. `mustBeAlone` skips a key that more than two share. */
 function takeMatchingPairs(
   old: LocatedType[],
   current: LocatedType[],
@@ -64,13 +62,14 @@ function takeMatchingPairs(
 const printRequiredMemberNames = (type: LocatedType): string =>
   [...collectTypeMembers(type).members.values()].flatMap(({ name, isOptional }) => (isOptional ? [] : name)).join()
 
-/** The first literal in an object type is what tells the alternatives of a tagged union apart. */
+/** We take an object type's first literal, as in `{ kind: 'a' }`, for what tells a union's alternatives apart. */
 const findDiscriminant = ({ tokens }: LocatedType): string | undefined =>
   tokens[0]?.inside?.find(({ text }) => LITERAL_TYPE.test(text))?.text
 
 export function compareUnions(walk: TypeWalk, old: LocatedType, current: LocatedType, route: RouteFromExport): void {
   const [before, after] = expandBothUnions(old, current)
-  const [lost, gained] = [[...before], [...after]]
+  const lost = [...before]
+  const gained = [...after]
   const starts = [...before, ...after].map(({ tokens }) => tokens[0])
   walk.markExamined(route, starts)
   const isOutAlone = route.way === 'out' && before.length === 1 && after.length === 1
@@ -78,28 +77,21 @@ export function compareUnions(walk: TypeWalk, old: LocatedType, current: Located
     const shape = getTypeShape(type)
     return shape.kind === 'declared' && hasDeclarationKind(shape.entity, 'class')
   }
+  const isObjectLiteral = (type: LocatedType): boolean => getTypeShape(type).kind === 'object'
+  const getOutlineKey = (type: LocatedType): string => getTypeFamily(type) + buildTypeOutline(type).text
   const pairs = [
     ...takeMatchingPairs(lost, gained, (type) => `${getTypeFamily(type)} ${printTokens(type.tokens)}`),
     ...takeMatchingPairs(lost, gained, (type) => type.name && getTypeFamily(type) + type.name, true),
-    ...takeMatchingPairs(lost, gained, (type) => getTypeShape(type).kind === 'object' && findDiscriminant(type), true),
-    ...takeMatchingPairs(
-      lost,
-      gained,
-      (type) => getTypeShape(type).kind === 'object' && printRequiredMemberNames(type),
-      true,
-    ),
-    ...takeMatchingPairs(
-      lost,
-      gained,
-      (type) => !isConcrete(type) && getTypeFamily(type) + buildTypeOutline(type).text,
-    ),
+    ...takeMatchingPairs(lost, gained, (type) => isObjectLiteral(type) && findDiscriminant(type), true),
+    ...takeMatchingPairs(lost, gained, (type) => isObjectLiteral(type) && printRequiredMemberNames(type), true),
+    ...takeMatchingPairs(lost, gained, (type) => !isFullyKnownType(type) && getOutlineKey(type)),
     ...takeMatchingPairs(lost, gained, getTypeFamily, true),
     ...takeMatchingPairs(lost, gained, (type) => isObjectLikeType(type) && (isOutAlone || !isClass(type)), true),
   ]
   const [unpairedSources, unpairedTargets] = orderAsSourceAndTarget(route, lost, gained)
   const [, targets] = orderAsSourceAndTarget(route, before, after)
   // An alternative that no longer fits its counterpart may still fit an unpaired one, so the route is less certain.
-  const next = unpairedTargets.every(getPrimitiveOrLiteralText) ? route : lowerCertainty(route, 'guessed')
+  const next = unpairedTargets.every(getPrimitiveText) ? route : lowerCertainty(route, 'guessed')
   if (route.role !== 'assigned') for (const pair of pairs) comparePairedTypes(walk, ...pair, next)
 
   const listGrowthKeys = (type: LocatedType): string[] => [
@@ -109,7 +101,7 @@ export function compareUnions(walk: TypeWalk, old: LocatedType, current: Located
   if (route.way === 'in' && route.trust === 'sure')
     for (const key of gained.flatMap(listGrowthKeys)) walk.accepted.add(key)
   const takesAll =
-    targets.some((type) => /^(any|unknown)$/.test(getPrimitiveOrLiteralText(type) ?? '')) ||
+    targets.some((type) => /^(any|unknown)$/.test(getPrimitiveText(type) ?? '')) ||
     (targets.length === 1 && printTokens(targets[0]?.tokens ?? []) === 'void')
   // A constant whose value has changed is usually a version or a default, and so is no break.
   const isVersion = route.path.some((name) => /version/i.test(name))
@@ -119,13 +111,11 @@ export function compareUnions(walk: TypeWalk, old: LocatedType, current: Located
     [...lost, ...gained].every(isLiteral) &&
     (isVersion || (isOutAlone && route.path.length === 0))
   const cause = (lost[0] ?? gained[0])?.tokens[0]?.id
-  if (isOutAlone && [...lost, ...gained].map(getPrimitiveOrLiteralText).join() === 'any,unknown')
+  if (isOutAlone && [...lost, ...gained].map(getPrimitiveText).join() === 'any,unknown')
     walk.report(route, cause, { code: 'nowUnknown' }, { isSure: false })
   if (takesAll || isConstant) return
-  for (const unpaired of unpairedSources.filter(
-    (type) => route.way === 'in' || getPrimitiveOrLiteralText(type) !== 'any',
-  )) {
-    const isOut = route.way === 'out'
+  const isOut = route.way === 'out'
+  for (const unpaired of unpairedSources.filter((type) => !isOut || getPrimitiveText(type) !== 'any')) {
     const type = formatTypesForMessage([unpaired])
     const difference: TypeDifference = isOut
       ? { code: 'typeWidened', from: formatTypesForMessage(before), to: type }
@@ -134,15 +124,12 @@ export function compareUnions(walk: TypeWalk, old: LocatedType, current: Located
       growth: { keys: listGrowthKeys(unpaired), isLiteral: isLiteral(unpaired) && targets.some(isLiteral) },
     }
     const isLoss = !isOut && isLiteral(unpaired) && route.path.length === 0
-    walk.report(route, cause, difference, {
-      isLoss,
-      ...growth,
-      ...assessUnpairedAlternative(unpaired, unpairedTargets, targets, route),
-    })
+    const assessment = assessUnpairedAlternative(unpaired, unpairedTargets, targets, route)
+    walk.report(route, cause, difference, { isLoss, ...growth, ...assessment })
   }
 }
 
-/** The result says what to ask tsc about an alternative that has no counterpart, and whether a no is a sure break. */
+/** The result has the question for tsc, and says whether the answer "no" would be a sure break. */
 function assessUnpairedAlternative(
   unpaired: LocatedType,
   unpairedTargets: LocatedType[],
@@ -150,9 +137,8 @@ function assessUnpairedAlternative(
   route: RouteFromExport,
 ): Pick<FoundTypeChange, 'isSure' | 'question'> {
   const isVague = (type: LocatedType): boolean =>
-    !isConcrete(type) && getTypeShape(type).kind !== 'variable' && hasFreeTypeParameter(type)
-  if (getPrimitiveOrLiteralText(unpaired) === 'any' || [unpaired, ...unpairedTargets].some(isVague))
-    return { isSure: false }
+    !isFullyKnownType(type) && getTypeShape(type).kind !== 'variable' && hasFreeTypeParameter(type)
+  if (getPrimitiveText(unpaired) === 'any' || [unpaired, ...unpairedTargets].some(isVague)) return { isSure: false }
   // A type parameter accepts only itself, unless it is new or inferred. Then it accepts whatever its constraint does.
   const others = targets.filter((type) => {
     const shape = getTypeShape(type)
@@ -163,16 +149,16 @@ function assessUnpairedAlternative(
   const isNewCase =
     route.way === 'out' &&
     isLiteral(unpaired) &&
-    targets.some((type) => isLiteral(type) && !/^(true|false)$/.test(getPrimitiveOrLiteralText(type) ?? ''))
+    targets.some((type) => isLiteral(type) && !/^(true|false)$/.test(getPrimitiveText(type) ?? ''))
   const isLongerList =
     route.way === 'out' &&
     [unpaired, ...unpairedTargets].every((type) => getTypeShape(type).kind === 'tuple') &&
     unpairedTargets.length > 0
-  if (isNewCase || isLongerList || ![unpaired, ...unpairedTargets].every(isConcrete) || targets.some(isVague))
+  if (isNewCase || isLongerList || ![unpaired, ...unpairedTargets].every(isFullyKnownType) || targets.some(isVague))
     return { isSure: false, question }
-  const objects = unpairedTargets.filter((type) => !getPrimitiveOrLiteralText(type))
-  if (getPrimitiveOrLiteralText(unpaired) || targets.every(getPrimitiveOrLiteralText)) return { isSure: true, question }
-  // Users should expect a union of several result objects to gain another, as they would a union of literals.
+  const objects = unpairedTargets.filter((type) => !getPrimitiveText(type))
+  if (getPrimitiveText(unpaired) || targets.every(getPrimitiveText)) return { isSure: true, question }
+  // A result that was one of several objects, or of several literals, can gain another without a sure break.
   const isOneOfMany = route.way === 'out' && targets.filter(isObjectLikeType).length > 1
   return { isSure: isOneOfMany || objects.length > 1 ? false : objects.length === 0 || 'missing', question }
 }

@@ -17,10 +17,10 @@ import { compareUnions } from './unions.ts'
 /** This limit bounds time and memory. No package in scripts/api-study.ts reaches it. */
 const MAX_WALK_STEPS = 500_000
 
-/** A walk is the queue and the results of one comparison of types. More certain routes go first, then shorter ones. */
+/** A walk holds the types still to compare, and the changes found. More certain routes go first, then shorter ones. */
 export class TypeWalk {
   readonly changes: FoundTypeChange[] = []
-  /** The set has the id of each token that a route of known direction has looked at. */
+  /** The set has the id of each token that was compared where we knew whether the package or its user supplies it. */
   readonly examined = new Set<number>()
   /** The set has the `growth` keys of the types that the package has begun to accept as input. */
   readonly accepted = new Set<string>()
@@ -34,7 +34,7 @@ export class TypeWalk {
 
   compare(old: LocatedType, current: LocatedType, route: RouteFromExport): void {
     const text = printTokens(old.tokens)
-    // A type whose text is unchanged can differ only in the types that it names, so one use in a file stands for all.
+    // A type with unchanged text can differ only in the types that it names, so it is compared once in each scope.
     const hasSameText = !old.shape && !current.shape && !text.includes('{') && text === printTokens(current.tokens)
     const keys = [old, current].map(
       (type) => `${hasSameText ? getScopeKey(type) + text : getPositionKey(type)} ${getTypeArgumentsKey(type)}`,
@@ -99,10 +99,7 @@ export class TypeWalk {
     for (const listener of parameter.listeners) listener(route)
   }
 
-  /**
-   * `listener` runs for each kind of route that reaches the type parameter, past or future. If none does, `otherwise`
-   * runs.
-   */
+  /** `listener` runs for each kind of route to the type parameter, past or future. With no route, `otherwise` runs. */
   watchTypeParameter(key: string, listener: (route: RouteFromExport) => void, otherwise: () => void): void {
     const parameter = getOrCreate(this.#parameters, key, () => ({ routes: new Map(), listeners: [] }))
     parameter.listeners.push(listener)
@@ -111,9 +108,8 @@ export class TypeWalk {
   }
 
   /**
-   * Hardly any change is safe for a value that goes both ways, so we assume that one side makes it: the user makes
-   * options and callbacks, and the package makes what it returns. If the member matters, `then` gets the route to go on
-   * with.
+   * Hardly any change is safe for a value that goes both ways, so we assume that the user makes options and callbacks,
+   * and the package makes what it returns. `then` gets the route to go on with, unless the member is skipped.
    */
   decideMemberRoute(
     { token, declaredBy, isMethod }: TypeMember,
@@ -154,9 +150,7 @@ const getScopeKey = ({ place: { scope } }: LocatedType): string => `${scope.path
 const getPositionKey = ({ tokens }: LocatedType): string =>
   `${tokens[tokens[0]?.text === 'typeof' ? 1 : 0]?.id} ${tokens.length}`
 
-/**
- * Type arguments are identified by where they were written, so that an endlessly nested type has a finite set of keys.
- */
+/** The key says where each type argument was written, so that an endlessly nested type has a finite set of keys. */
 function getTypeArgumentsKey({ place }: LocatedType): string {
   const origin = (type: LocatedType): unknown => {
     const inner = getTypeShape(type)
