@@ -35,18 +35,17 @@ import { planWorkspaceRanges } from './workspace-links/plan-ranges.ts'
 
 export function init(options: InitOptions): Promise<Init | Exception> {
   return runInNewContext(options, async (context) => {
-    const opened = await unshallowClone(
-      await connectServices(await openCheckout(context, options.package, 'write', addListedPackages)),
-    )
+    const checkout = await openCheckout(context, options.package, 'write', addListedPackages)
+    const opened = await unshallowClone(await connectServices(checkout))
     const { repository } = opened
     const ciService = chooseWorkflowService(opened.forge, repository.root)
     const workflows = readWorkflows(repository.root, ciService)
     const before = await readPastReleases(opened)
     const migration = await planMigration(opened, before, workflows)
     const dryRun = options.dryRun === true
-    const nothing = { actions: [], files: [], workflow: null, next: [], firstRelease: [], dryRun }
+    const emptyResult = { actions: [], files: [], workflow: null, next: [], firstRelease: [], dryRun }
     const stop = (obstacles: Problem[]): Init =>
-      createOkDocument(context, 'init', { ...nothing, ...reportObstacles(context, obstacles) })
+      createOkDocument(context, 'init', { ...emptyResult, ...reportObstacles(context, obstacles) })
     const unreadable = checkOldSettingsAreReadable(migration.oldTools)
     if (unreadable.length > 0) return stop(unreadable)
 
@@ -57,43 +56,30 @@ export function init(options: InitOptions): Promise<Init | Exception> {
     const past = await refreshRegistryMetadata(services, before, packages)
     const { metadataByName } = past
     const missed = await findMissedPackages(services, past)
-    // Going on would set up only the wrong packages, and overwrite versions that the next `init` needs.
+    // Going on would set up only unpublished packages, and overwrite versions that the next `init` needs.
     if (missed.length > 0 && ![...metadataByName.values()].some(({ versions }) => versions.size > 0))
       return stop(missed)
     const trunk = findTrunk(services, past.refs) ?? repository.branch ?? 'main'
     const tags = await planMissingTags(services, past, migration, workflows)
     const isStaged = await decideWhetherToStage(services, workflows, past.refs.tips.get(toBranchRef(trunk)), options)
     const workflow = await planWorkflow(services, ciService, workflows, { trunk, isStaged }, metadataByName)
-    const actions = await askAboutOptionalActions(
-      context,
-      [
-        // Tags go first, so that after a failed push package.json still has its version for the next run.
-        ...tags.actions,
-        ...planSettingsFile(project),
-        ...planVersionsAndScripts(project, packages),
-        ...(await planWorkspaceRanges(project, packages)),
-        ...migration.actions,
-        ...planBuildSetting(project, packages),
-        ...planPublicAccess(
-          packages,
-          metadataByName,
-          ({ name }) => migration.oldSettingsByName.get(name)?.isPublic === true,
-        ),
-        ...(isStaged ? planBuildsInGitSetting(project) : []),
-        ...workflow.actions,
-      ],
-      options,
-    )
+    const wasPublic = ({ name }: Package): boolean => migration.oldSettingsByName.get(name)?.isPublic === true
+    const proposed = [
+      // Tags go first, so that after a failed push package.json still has its version for the next run.
+      ...tags.actions,
+      ...planSettingsFile(project),
+      ...planVersionsAndScripts(project, packages),
+      ...(await planWorkspaceRanges(project, packages)),
+      ...migration.actions,
+      ...planBuildSetting(project, packages),
+      ...planPublicAccess(packages, metadataByName, wasPublic),
+      ...(isStaged ? planBuildsInGitSetting(project) : []),
+      ...workflow.actions,
+    ]
+    const actions = await askAboutOptionalActions(context, proposed, options)
     const files = [...new Set(actions.flatMap((action) => action.files ?? []))]
-    const { obstacles, releases } = await findFirstReleaseObstacles(services, {
-      past,
-      migration,
-      tags,
-      workflows,
-      workflow,
-      trunk,
-      actions,
-    })
+    const plan = { past, migration, tags, workflows, workflow, trunk, actions }
+    const { obstacles, releases } = await findFirstReleaseObstacles(services, plan)
     warn(context, ...migration.warnings, ...tags.warnings)
     if (!dryRun && actions.length > 0) {
       await confirmPlan(actions, options)
@@ -122,11 +108,10 @@ async function refreshRegistryMetadata(
   return { ...past, metadataByName: new Map([...known, ...added]) }
 }
 
-/** Obstacles are repeated as warnings, where scripts written before the `obstacles` field look for them. */
+/** Obstacles are also warnings, since scripts older than the `obstacles` field look for them there. */
 function reportObstacles(context: Context, obstacles: Problem[]): Pick<Init['data'], 'isReady' | 'obstacles'> {
-  context.warnings.unshift(
-    ...obstacles.filter(({ summary }) => !context.warnings.some((one) => one.summary === summary)),
-  )
+  const unreported = obstacles.filter(({ summary }) => !context.warnings.some((one) => one.summary === summary))
+  context.warnings.unshift(...unreported)
   return { isReady: obstacles.length === 0, obstacles: mergeSimilarProblems(obstacles) }
 }
 

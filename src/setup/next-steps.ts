@@ -27,12 +27,8 @@ const FORMATTER_COMMANDS = {
 }
 
 function findFormatterCommand({ dir, json, dependencies, scripts }: Manifest): string | undefined {
-  const words = [
-    ...dependencies.map(({ key }) => key),
-    ...Object.keys(json),
-    ...Object.values(scripts),
-    ...readdirSync(dir),
-  ].join(' ')
+  const dependencyNames = dependencies.map(({ key }) => key)
+  const words = [...dependencyNames, ...Object.keys(json), ...Object.values(scripts), ...readdirSync(dir)].join(' ')
   return Object.entries(FORMATTER_COMMANDS).find(([name]) => words.includes(name))?.[1]
 }
 
@@ -46,18 +42,18 @@ export function listNextSteps(
 ): NextStep[] {
   const { file } = workflow
   const isNewWorkflow = file !== undefined && files.includes(file)
-  const trusting = isNewWorkflow ? adviseTrustedPublishing(workflow, forge?.repository) : undefined
-  const trusted = trusting ? [...metadataByName.keys()] : []
+  const trustAdvice = isNewWorkflow ? adviseTrustedPublishing(workflow, forge?.repository) : undefined
+  const trusted = trustAdvice ? [...metadataByName.keys()] : []
   const unpublished = trusted.filter((name) => metadataByName.get(name)?.versions.size === 0)
   const published = trusted.filter((name) => !unpublished.includes(name))
-  const trust = (names: string[]): string[] => names.flatMap((name) => trusting?.command(name) ?? [])
+  const trust = (names: string[]): string[] => names.flatMap((name) => trustAdvice?.command(name) ?? [])
   const stable = `dripip stable${firstVersion ? ` --release-as ${firstVersion}` : ''}`
   const formatter = findFormatterCommand(project.root)
   const hasMovingTags = project.packages.some(
     ({ settings }) => isPointerTagEnabled(settings, 'latest') || isPointerTagEnabled(settings, 'next'),
   )
   const verb = workflow.stagingBranch ? 'stage' : 'publish'
-  const aboutTrust = `${NPM_WEBSITE_ADVICE} ${trusting?.orToken}`
+  const aboutTrust = `${NPM_WEBSITE_ADVICE} ${trustAdvice?.orToken}`
   return [
     ...includeStepIf(
       project.members.length > 0 && files.some((one) => one.endsWith('package.json')),
@@ -70,12 +66,8 @@ export function listNextSteps(
       `npx ${formatter} ${files.map(quoteForShell).join(' ')}`,
     ),
     ...includeStepIf(isNewWorkflow && workflow.needsInclude, GITLAB_INCLUDE_STEP.text, GITLAB_INCLUDE_STEP.line),
-    ...(isNewWorkflow
-      ? [
-          ...listSecretSteps(workflow, metadataByName.size > 0),
-          ...listStagingEnvironmentSteps(workflow, forge?.repository),
-        ]
-      : []),
+    ...(isNewWorkflow ? listSecretSteps(workflow, metadataByName.size > 0) : []),
+    ...(isNewWorkflow ? listStagingEnvironmentSteps(workflow, forge?.repository) : []),
     ...includeStepIf(published.length > 0, `Let the workflow ${verb}. ${aboutTrust}`, ...trust(published)),
     ...(isNewWorkflow ? listStepsWithoutManifest(project) : []),
     ...includeStepIf(files.length > 0, 'Commit the changes, as "chore: set up dripip", and push.'),

@@ -1,4 +1,4 @@
-// Builders for what `init` leaves to the user. Each returns an empty list when there is nothing to say.
+// Makes the warnings and next steps that `init` prints. Each function returns an empty list if none applies.
 
 import { createProblem } from '../problems/problem.ts'
 import type { NextStep } from '../public/maintenance-documents.ts'

@@ -1,4 +1,4 @@
-// The project as it will be read once init has made its edits. Nothing is written to find that out.
+// Shows the project as it will be after `init`, without writing any file.
 
 import type { Checkout } from '../../connect/checkout.ts'
 import type { JsonObject } from '../../primitives/objects.ts'
@@ -7,7 +7,6 @@ import type { Package, Project } from '../../project/project.ts'
 import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
 import type { ManifestEdit } from './init-action.ts'
 
-/** Reads the project again, with these edits applied to its package.json files. */
 export function readEditedProject({ rereadProject }: Checkout, edits: readonly ManifestEdit[]): Promise<Project> {
   return rereadProject(async (dir, json) =>
     edits

@@ -5,7 +5,7 @@ import type { Problem } from '../../public/problem.ts'
 export interface InitAction {
   /** The line in the plan, such as "Write .github/workflows/release.yml". */
   description: string
-  /** A sentence that tells the user why the change is needed. */
+  /** A sentence that tells the user why. */
   reason?: string
   /** The values that `apply` writes into package.json files. */
   edits?: readonly ManifestEdit[]
@@ -18,7 +18,6 @@ export interface InitAction {
   apply: () => void | Promise<void>
 }
 
-/** One value to write into one package.json. */
 export interface ManifestEdit {
   manifest: Manifest
   path: string[]

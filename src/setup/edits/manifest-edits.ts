@@ -24,9 +24,7 @@ export function combineEditsIntoAction(edits: readonly ManifestEdit[], descripti
     : [{ description: `${description} in ${formatShortList(files, 3)}`, files, edits, reason: edits[0]?.reason, apply }]
 }
 
-/**
- * dripip.json holds the settings without the "dripip" key. An empty one is rewritten, as it has no indentation to copy.
- */
+/** dripip.json has no "dripip" key, so that is dropped. An empty file has no indentation to copy, and is replaced. */
 function setSettingsFileValue(text: string, [, ...keys]: string[], value: unknown): string {
   return text.includes('"')
     ? setValueInJsonText(text, keys, value)

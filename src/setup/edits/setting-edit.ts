@@ -2,7 +2,6 @@ import type { Manifest } from '../../project/manifest.ts'
 import type { Settings } from '../../project/settings.ts'
 import type { ManifestEdit } from './init-action.ts'
 
-/** The reason that the plan shows for each setting that `init` writes. */
 const SETTING_REASONS: Partial<Record<keyof Settings, string>> = {
   packages: 'The old tool lists these folders, and there are no workspaces.',
   tagFormat: 'Past releases have tags of this shape.',

@@ -2,10 +2,7 @@
 
 import type { JsonObject } from '../../primitives/objects.ts'
 
-/**
- * A backslash escape is one token outside strings too. Otherwise each escaped quote would start a new search for a
- * string's end.
- */
+/** An escape is one token outside strings too, or each \" would start another slow search for a closing quote. */
 const JS_TOKEN =
   /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[\s\S]|[^`\\])*`|[\w$]+|\\.|\S/g
 const KEYWORD_VALUES = new Map(Object.entries({ true: true, false: false, null: null }))
@@ -18,7 +15,7 @@ export const COMPUTED_VALUE: unique symbol = Symbol('computed')
 
 interface ExportedObject {
   value: JsonObject
-  /** The top-level keys that have something computed in them. `...` stands for keys that are not known. */
+  /** The top-level keys whose values contain a `COMPUTED_VALUE`. `...` stands for a spread or a computed key. */
   computed: string[]
 }
 
@@ -43,12 +40,11 @@ function findExportedObjectStart(tokens: string[]): number | undefined {
   return tokens[unwrapped] === '{' ? unwrapped : undefined
 }
 
-/**
- * `tokens` start with an opening bracket. Returns the comma-separated items inside it, and the index where it closes.
- */
+/** Returns the comma-separated items in the bracket that opens `tokens`, and the index where it closes. */
 function splitBracketItems(tokens: string[]): { items: string[][]; end: number } {
   const items: string[][] = []
-  let [depth, start] = [0, 1]
+  let depth = 0
+  let start = 1
   for (const [index, token] of tokens.entries()) {
     depth += Number(OPENING_BRACKETS.includes(token)) - Number(CLOSING_BRACKETS.includes(token))
     if (depth > 1 || (depth === 1 && token !== ',')) continue
@@ -73,10 +69,8 @@ function parseObjectLiteral(tokens: string[], depth: number): JsonObject {
 function parseLiteral(tokens: string[], depth: number): unknown {
   const [first = ''] = tokens
   if (tokens.length === 1) {
-    return (
-      parseStringLiteral(first) ??
-      (KEYWORD_VALUES.has(first) ? KEYWORD_VALUES.get(first) : /^\d+$/.test(first) ? Number(first) : COMPUTED_VALUE)
-    )
+    if (KEYWORD_VALUES.has(first)) return KEYWORD_VALUES.get(first)
+    return parseStringLiteral(first) ?? (/^\d+$/.test(first) ? Number(first) : COMPUTED_VALUE)
   }
   if (depth > MAX_NESTING_DEPTH || (first !== '{' && first !== '[')) return COMPUTED_VALUE
   const { items, end } = splitBracketItems(tokens)
@@ -91,8 +85,6 @@ function parseStringLiteral(token: string): string | undefined {
 }
 
 function hasComputedValue(value: unknown): boolean {
-  return (
-    value === COMPUTED_VALUE ||
-    (typeof value === 'object' && value !== null && Object.values(value).some(hasComputedValue))
-  )
+  if (value === COMPUTED_VALUE) return true
+  return typeof value === 'object' && value !== null && Object.values(value).some(hasComputedValue)
 }

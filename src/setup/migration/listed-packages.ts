@@ -1,4 +1,4 @@
-// Finds the members of a monorepo that has no workspaces, from the old tool's list.
+// Finds the members of a monorepo that has no workspaces, in the settings of its old release tool.
 
 import { posix } from 'node:path'
 import type { JsonObject } from '../../primitives/objects.ts'
@@ -20,14 +20,13 @@ import { asObject, asStrings, readToolConfigFile } from './tool-config.ts'
 import { findNxFolders } from './tools/nx.ts'
 import { RELEASE_PLEASE_CONFIGS } from './tools/release-please.ts'
 
-/**
- * Returns the "packages" setting that this folder needs, or undefined if it has members already or no tool lists any.
- */
+/** Returns a value for the "packages" setting, or undefined if `dir` has members already or no tool lists any. */
 export async function findListedPackages(dir: string, json: JsonObject): Promise<string[] | undefined> {
   if (readPackagesSetting(json).length > 0 || (await findMemberFolders(dir, json)).length > 0) return undefined
-  const place = { dir, folder: '' }
   const [lerna, releasePlease, nx] = await Promise.all(
-    [['lerna.json'], RELEASE_PLEASE_CONFIGS, ['nx.json']].map((names) => readToolConfigFile(place, names)),
+    [['lerna.json'], RELEASE_PLEASE_CONFIGS, ['nx.json']].map((names) =>
+      readToolConfigFile({ dir, folder: '' }, names),
+    ),
   )
   const lists = [
     Object.keys(asObject(releasePlease?.values.packages)),
@@ -36,11 +35,12 @@ export async function findListedPackages(dir: string, json: JsonObject): Promise
   ]
   for (const list of lists) {
     const patterns = list.filter((pattern) => posix.normalize(pattern).replace(/\/$/, '') !== '.')
-    const [ofNpm, named] = [await findPackageFolders(dir, patterns), normalizeFolderPatterns(patterns)]
+    const withManifest = await findPackageFolders(dir, patterns)
+    const named = normalizeFolderPatterns(patterns)
     // The old tool's wildcards skipped folders with no package.json, but "packages" would release them.
-    const bare = (await findFoldersWithoutManifest(dir, named, ofNpm)).map((one) => toRelativePosixPath(dir, one))
-    const skipped = bare.filter((folder) => !named.includes(folder))
-    if (ofNpm.length + bare.length > skipped.length) return [...patterns, ...skipped.map((folder) => `!${folder}`)]
+    const others = await findFoldersWithoutManifest(dir, named, withManifest)
+    const skipped = others.map((one) => toRelativePosixPath(dir, one)).filter((folder) => !named.includes(folder))
+    if (withManifest.length + others.length > skipped.length) return [...patterns, ...skipped.map((one) => `!${one}`)]
   }
   return undefined
 }

@@ -2,7 +2,6 @@ import type { Project } from '../../project/project.ts'
 import type { ReleaseToolName } from '../../project/release-commands.ts'
 import type { Settings } from '../../project/settings.ts'
 
-/** What the reader of an old tool's settings may use, besides the files on disk. */
 export interface OldToolInputs {
   project: Project
   repositoryRoot: string
@@ -24,11 +23,11 @@ export interface OldToolSettings
   readsTypes: boolean
   /** The style of commits that the tool was set to read. */
   preset?: string | undefined
-  /** The files that ask for more than a patch, and are not released yet. */
+  /** The unreleased changeset files that ask for a minor or a major. */
   pendingBumps?: string[]
   /** Whether the tool's settings file is broken, so that the other fields hold only its defaults. */
   isUnreadable?: boolean | undefined
-  /** The settings of each package, by its name. */
+  /** The keys are package names. */
   packages: Record<string, OldPackageSettings>
   /** Descriptions of the settings that dripip has no counterpart for, or could not read. */
   leftBehind: string[]
@@ -61,15 +60,10 @@ export function assignToEachPackage(
   return Object.fromEntries(packages.map(({ name }) => [name, oldSettings]))
 }
 
-/**
- * The common commit types that are patches in dripip, but release nothing in tools that follow Angular's convention.
- */
+/** These commit types are patches in dripip, but release nothing in tools that follow Angular's convention. */
 export const NON_RELEASING_TYPES = ['build', 'ci', 'docs', 'refactor', 'style', 'test']
 
-/**
- * Maps a preset such as `conventional-changelog-eslint` to dripip's. Returns undefined if dripip needs none or has
- * none.
- */
+/** Maps a preset such as `conventional-changelog-eslint` to dripip's, or to undefined if dripip needs or has none. */
 export function toDripipPreset(name: string | undefined): Settings['preset'] {
   if (name === 'changelog') return name
   return (['eslint', 'gitmoji', 'scipy'] as const).find((preset) => name?.toLowerCase().includes(preset))

@@ -13,11 +13,11 @@ import { readSemanticRelease } from './tools/semantic-release.ts'
 const OLD_TOOL_READERS = [readReleasePlease, readChangesets, readNx, readSemanticRelease, readReleaseIt, readNp]
 
 /** Reads the settings of every old tool in use. Where two tools disagree, the earlier one in the result wins. */
-export async function readOldTools(source: OldToolInputs): Promise<OldToolSettings[]> {
-  const others = (await Promise.all(OLD_TOOL_READERS.map((read) => read(source)))).flat()
-  // Beside a tool that versions the members, Lerna only runs scripts, and its own version is stale.
+export async function readOldTools(inputs: OldToolInputs): Promise<OldToolSettings[]> {
+  const others = (await Promise.all(OLD_TOOL_READERS.map((read) => read(inputs)))).flat()
+  // When another tool versions the members, Lerna only runs scripts, and the version in lerna.json is stale.
   const isReplaced = others.some(({ packages }) => Object.keys(packages).length > 1)
-  return isReplaced ? others : [...others, ...(await readLerna(source))]
+  return isReplaced ? others : [...others, ...(await readLerna(inputs))]
 }
 
 /** Makes one warning for each tool, however many members have settings for it. */
@@ -33,10 +33,7 @@ export function describeSettingsLeftBehind(oldTools: readonly OldToolSettings[])
   })
 }
 
-/**
- * Members, tags and branches all depend on the old tool's settings, so `init` changes nothing while a file of them is
- * broken.
- */
+/** Members, tags and branches all depend on the old settings, so a broken settings file stops `init`. */
 export function checkOldSettingsAreReadable(oldTools: readonly OldToolSettings[]): Problem[] {
   return oldTools
     .filter(({ isUnreadable }) => isUnreadable)

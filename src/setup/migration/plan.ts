@@ -41,7 +41,7 @@ export interface MigrationPlan {
   warnings: Problem[]
 }
 
-/** Turns what other tools' settings, the tags and the history say into dripip's settings. */
+/** Derives dripip's settings from the old tools' settings, the tags and the commits. */
 export async function planMigration(
   services: Services,
   past: PastReleases,
@@ -49,47 +49,35 @@ export async function planMigration(
 ): Promise<MigrationPlan> {
   const { repository } = services
   const branches = [...past.refs.tips.keys()].flatMap((ref) => parseBranchName(ref) ?? [])
-  const [tools, lookUpOldStable] = await Promise.all([
+  const [oldTools, lookUpOldStable] = await Promise.all([
     readOldTools({ project: services.project, repositoryRoot: repository.root, branches, workflows }),
     readLastStables(services, past, services.project.packages),
   ])
-  const oldSettings = new Map<string, OldPackageSettings>(
-    tools.toReversed().flatMap(({ packages }) => Object.entries(packages)),
+  const oldSettingsByName = new Map<string, OldPackageSettings>(
+    oldTools.toReversed().flatMap(({ packages }) => Object.entries(packages)),
   )
+  const withoutStable = findMembersWithoutStable(services, past, lookUpOldStable)
   const membership = [
     ...(await planPackagesSetting(services.project)),
-    ...planUnreleasedMemberSettings(
-      services.project,
-      oldSettings,
-      findMembersWithoutStable(services, past, lookUpOldStable),
-    ),
+    ...planUnreleasedMemberSettings(services.project, oldSettingsByName, withoutStable),
   ]
   const project = await readEditedProject(services, membership)
   const packages = listSelectedPackages(project)
 
-  const formats = await findPastTagFormats({ ...services, project }, past, oldSettings, lookUpOldStable)
-  for (const name of formats.outdated) oldSettings.set(name, { ...oldSettings.get(name), recorded: undefined })
-  const tagging = planGroupsAndTagFormats(
-    project,
-    formats,
-    tools.flatMap(({ groups }) => groups ?? []),
-  )
-  const branching = planBranchSettings(project.root, tools, findTrunk(services, past.refs), branches)
-  const stamping = await planVersionFiles(
-    // dripip builds nothing for a package without a manifest, so a placeholder in its files would never be replaced.
-    packages
-      .filter(({ hasNoPackageJson }) => !hasNoPackageJson)
-      .map((pkg) => ({
-        pkg,
-        patterns: oldSettings.get(pkg.name)?.versionFiles ?? [],
-        versions: asStrings([
-          pkg.json.version,
-          oldSettings.get(pkg.name)?.recorded?.version,
-          lookUpOldStable(pkg).lastStable?.version.version,
-        ]),
-      })),
-    repository.root,
-  )
+  const formats = await findPastTagFormats({ ...services, project }, past, oldSettingsByName, lookUpOldStable)
+  for (const name of formats.outdated)
+    oldSettingsByName.set(name, { ...oldSettingsByName.get(name), recorded: undefined })
+  const oldGroups = oldTools.flatMap(({ groups }) => groups ?? [])
+  const tagging = planGroupsAndTagFormats(project, formats, oldGroups)
+  const branching = planBranchSettings(project.root, oldTools, findTrunk(services, past.refs), branches)
+  // dripip builds nothing for a package without a manifest, so a placeholder in its files would never be replaced.
+  const built = packages.filter(({ hasNoPackageJson }) => !hasNoPackageJson)
+  const versionFiles = built.map((pkg) => {
+    const old = oldSettingsByName.get(pkg.name)
+    const versions = [pkg.json.version, old?.recorded?.version, lookUpOldStable(pkg).lastStable?.version.version]
+    return { pkg, patterns: old?.versionFiles ?? [], versions: asStrings(versions) }
+  })
+  const stamping = await planVersionFiles(versionFiles, repository.root)
   const edits = [
     ...membership,
     ...tagging.edits,
@@ -97,33 +85,32 @@ export async function planMigration(
       tagging.edits.some(({ manifest, path }) => manifest.dir === dir && path[1] === 'tagFormat'),
     ),
     ...branching.edits,
-    ...planCommitTypeSettings(project, tools),
-    ...planReleasedCommentSetting(project.root, tools),
-    ...(await planUntypedSetting({ ...services, project }, past, tools, lookUpOldStable)),
-    ...planPublishDirectories(packages, oldSettings),
+    ...planCommitTypeSettings(project, oldTools),
+    ...planReleasedCommentSetting(project.root, oldTools),
+    ...(await planUntypedSetting({ ...services, project }, past, oldTools, lookUpOldStable)),
+    ...planPublishDirectories(packages, oldSettingsByName),
     ...stamping.edits,
   ]
   const tagged = await readEditedProject(services, edits)
   edits.push(...planPointerTagsSetting(tagged, past, await readLastStables(services, past, tagged.packages)))
-  const refused = [...tagging.leftBehind, ...branching.leftBehind]
+  const leftBehind = [...tagging.leftBehind, ...branching.leftBehind]
+  const summary = `Not carried over: ${leftBehind.join('; ')}.`
   const fix = 'Fix "groups" or "branches" under "dripip" in package.json, if you still need that.'
   return {
-    oldTools: tools,
-    oldSettingsByName: oldSettings,
+    oldTools,
+    oldSettingsByName,
     project: await readEditedProject(services, edits),
     lookUpOldStable,
     actions: [...groupEditsIntoActions(edits, (edit) => describeSettingEdit(edit, edits)), ...stamping.actions],
     warnings: [
-      ...describeSettingsLeftBehind(tools),
-      ...(refused.length > 0
-        ? [createProblem('setup_incomplete', `Not carried over: ${refused.join('; ')}.`, fix)]
-        : []),
+      ...describeSettingsLeftBehind(oldTools),
+      ...(leftBehind.length > 0 ? [createProblem('setup_incomplete', summary, fix)] : []),
       ...stamping.warnings,
     ],
   }
 }
 
-/** A setting with many different values across members is described without them, so that it takes one line. */
+/** Leaves out the value if members have many different ones, so that the setting takes one line in the plan. */
 function describeSettingEdit({ path, value }: ManifestEdit, all: readonly ManifestEdit[]): string {
   const name = path[0] === 'dripip' ? `"${path[1]}"` : path.join('.')
   const values = new Set(all.filter((edit) => edit.path[1] === path[1]).map((edit) => JSON.stringify(edit.value)))

@@ -14,25 +14,23 @@ import { type OldPackageSettings, type OldToolSettings, toDripipPreset } from '.
 export type OldSettingsByName = ReadonlyMap<string, OldPackageSettings>
 
 /** Trunk's previews use this dist-tag when another branch already has `next`. */
-const SPARE_PREVIEW_TAG = 'canary'
+const FALLBACK_PREVIEW_TAG = 'canary'
 
 export function isValidSettings(settings: Settings): boolean {
   return v.is(SettingsSchema, settings)
 }
 
-/**
- * Sets "release": false on packages that were not released before, unless the user chose them or put them in a group.
- */
+/** Sets "release": false on packages that were ignored or had no stable, unless the user chose or grouped them. */
 export function planUnreleasedMemberSettings(
   { packages, members, chosen }: Project,
   oldSettings: OldSettingsByName,
-  heldBack: ReadonlyMap<string, string>,
+  withoutStable: ReadonlyMap<string, string>,
 ): ManifestEdit[] {
   const edits = packages.flatMap((pkg) => {
-    const why = oldSettings.get(pkg.name)?.isIgnored ? 'the old tool did not release it' : heldBack.get(pkg.name)
-    const isOpen = pkg.ownSettings.release === undefined && pkg.group.length === 1 && pkg !== chosen
+    const why = oldSettings.get(pkg.name)?.isIgnored ? 'the old tool did not release it' : withoutStable.get(pkg.name)
+    const isUndecided = pkg.ownSettings.release === undefined && pkg.group.length === 1 && pkg !== chosen
     const reason = `A package is left out when ${why}. To release it, remove this setting.`
-    return why && isOpen ? [{ ...makeSettingEdit(pkg, 'release', false), reason }] : []
+    return why && isUndecided ? [{ ...makeSettingEdit(pkg, 'release', false), reason }] : []
   })
   return members.length === 0 || edits.length === packages.length ? [] : edits
 }
@@ -57,29 +55,28 @@ export function planCommitTypeSettings(
   { root, packages }: Project,
   oldTools: readonly OldToolSettings[],
 ): ManifestEdit[] {
-  const rulesOf = ({ name, settings }: Package): Settings => {
+  const toSettings = ({ name, settings }: Package): Settings => {
     const { chores = {}, types, preset } = oldTools.find((oldTool) => name in oldTool.packages) ?? oldTools[0] ?? {}
     // Listing a type under "chores" would override the user's own rule for it in "types".
-    const quiet = chores.types?.filter((type) => !settings.types?.[type]) ?? []
+    const choreTypes = chores.types?.filter((type) => !settings.types?.[type]) ?? []
     return {
       preset: toDripipPreset(preset),
       types,
-      chores: { ...(quiet.length > 0 && { types: quiet }), ...(chores.scopes && { scopes: chores.scopes }) },
+      chores: { ...(choreTypes.length > 0 && { types: choreTypes }), ...(chores.scopes && { scopes: chores.scopes }) },
     }
   }
   return (['preset', 'chores', 'types'] as const).flatMap((key) => {
     const edits = packages
       .filter(({ settings }) => settings[key] === undefined)
-      .map((pkg) => makeSettingEdit(pkg, key, rulesOf(pkg)[key] ?? {}))
+      .map((pkg) => makeSettingEdit(pkg, key, toSettings(pkg)[key] ?? {}))
     const [first] = edits
     const agree = new Set(edits.map(({ value }) => JSON.stringify(value))).size === 1
-    return (first && agree ? [{ ...first, manifest: root }] : edits).filter(
-      ({ value }) => JSON.stringify(value) !== '{}',
-    )
+    const placed = first && agree ? [{ ...first, manifest: root }] : edits
+    return placed.filter(({ value }) => JSON.stringify(value) !== '{}')
   })
 }
 
-/** `trunk` is the branch that dripip would use without the setting. */
+/** `trunk` is the branch that dripip would use if the "trunk" setting were left as it is. */
 export function planBranchSettings(
   root: Manifest,
   oldTools: readonly OldToolSettings[],
@@ -88,13 +85,13 @@ export function planBranchSettings(
 ): { edits: ManifestEdit[]; leftBehind: string[] } {
   const own = root.ownSettings
   const trunks = oldTools.find((oldTool) => oldTool.trunks?.length)?.trunks ?? []
-  const isRight = own.trunk !== undefined || trunks.some((pattern) => matchesGlob(pattern, trunk ?? ''))
-  const newTrunk = isRight ? undefined : trunks.find((name) => existing.includes(name))
+  const keepsTrunk = own.trunk !== undefined || trunks.some((pattern) => matchesGlob(pattern, trunk ?? ''))
+  const newTrunk = keepsTrunk ? undefined : trunks.find((name) => existing.includes(name))
 
   const wanted = new Map(own.branches ? [] : oldTools.flatMap(({ branches = {} }) => Object.entries(branches)))
   wanted.delete(newTrunk ?? trunk ?? '')
   const takesNext = own.previewTag === undefined && [...wanted.values()].includes(DEFAULT_PREVIEW_TAG)
-  const taken = new Set([takesNext ? SPARE_PREVIEW_TAG : (own.previewTag ?? DEFAULT_PREVIEW_TAG)])
+  const taken = new Set([takesNext ? FALLBACK_PREVIEW_TAG : (own.previewTag ?? DEFAULT_PREVIEW_TAG)])
   const carried = [...wanted].filter(
     ([name, channel]) =>
       isValidSettings({ branches: { [name]: channel } }) && !taken.has(channel) && taken.add(channel),
@@ -104,7 +101,7 @@ export function planBranchSettings(
     edits: [
       ...(newTrunk ? [makeSettingEdit(root, 'trunk', newTrunk)] : []),
       ...(carried.length > 0 ? [makeSettingEdit(root, 'branches', branches)] : []),
-      ...(takesNext ? [makeSettingEdit(root, 'previewTag', SPARE_PREVIEW_TAG)] : []),
+      ...(takesNext ? [makeSettingEdit(root, 'previewTag', FALLBACK_PREVIEW_TAG)] : []),
     ],
     leftBehind: [...wanted.keys()].filter((name) => !(name in branches)).map((name) => `the branch ${name}`),
   }

@@ -1,5 +1,4 @@
-// Chooses the tag formats to set. The old tool's settings propose one, but the real tags decide, since settings go
-// stale.
+// Chooses the tag formats to set. The old tool's settings may be stale, so the real tags must confirm them.
 
 import type { Checkout } from '../../connect/checkout.ts'
 import { ZERO_VERSION } from '../../plan/commits/bump.ts'
@@ -27,75 +26,73 @@ export async function findPastTagFormats(
   checkout: Checkout,
   past: PastReleases,
   oldSettings: OldSettingsByName,
-  before: LastStableLookup,
+  lookUpOldStable: LastStableLookup,
 ): Promise<PastTagFormats> {
   const { packages } = checkout.project
-  const lent = await findRepositoryWideFormats(packages, past, before)
-  const formatOf = ({ name }: Package): string | undefined =>
-    [oldSettings.get(name)?.tagFormat, lent.get(name)].find((tagFormat) => tagFormat && isValidSettings({ tagFormat }))
-  // All packages go in one group, so that those which share a tag count as a product, and not as a mistake.
+  const repoWide = await findRepositoryWideFormats(packages, past, lookUpOldStable)
+  const findFormat = ({ name }: Package): string | undefined =>
+    [oldSettings.get(name)?.tagFormat, repoWide.get(name)].find((one) => one && isValidSettings({ tagFormat: one }))
+  // Packages may share a tag only within a group, so this trial puts all of them in one.
   const group: string[] = []
   const trial = assignTagNaming(
     applyPlaceholderVersion(packages).map((pkg) => ({
       ...pkg,
       group,
-      settings: { ...pkg.settings, tagFormat: formatOf(pkg) ?? pkg.settings.tagFormat },
+      settings: { ...pkg.settings, tagFormat: findFormat(pkg) ?? pkg.settings.tagFormat },
     })),
   )
-  const [lookUpWithoutFormat, set] = await Promise.all([
+  const [lookUpWithoutFormat, lookUpWithFormat] = await Promise.all([
     readLastStables(checkout, past, applyPlaceholderVersion(packages)),
     readLastStables(checkout, past, trial),
   ])
-  const floorOf = (pkg: Package) =>
-    (set(pkg).lastStable ?? lookUpWithoutFormat(pkg).lastStable)?.version ?? ZERO_VERSION
+  const getLastVersion = (pkg: Package) =>
+    (lookUpWithFormat(pkg).lastStable ?? lookUpWithoutFormat(pkg).lastStable)?.version ?? ZERO_VERSION
   const isOutdated = (pkg: Package): boolean => {
     const last = lookUpWithoutFormat(pkg).lastStable
-    const { tags, shape } = set(pkg)
+    const { tags, shape } = lookUpWithFormat(pkg)
     const asRecent = tags.stables.filter(
       ({ version, commit }) => past.graph.has(commit) && version.compare(last?.version ?? ZERO_VERSION) >= 0,
     )
     return last !== undefined && !asRecent.some((tag) => tag.shape === shape)
   }
 
-  const formats: PastTagFormats = {
-    proposed: new Map(),
-    needed: new Set(),
-    outdated: new Set(),
-    products: [],
-    lookUpWithoutFormat,
-  }
+  const proposed = new Map<string, string>()
+  const needed = new Set<string>()
+  const outdated = new Set<string>()
+  const products: string[][] = []
   for (const product of new Set(trial.map((pkg) => pkg.product))) {
     const productMembers = trial.filter(({ name }) => product.includes(name))
-    const format = productMembers.map(formatOf).find(Boolean)
+    const format = productMembers.map(findFormat).find(Boolean)
     if (!format) continue
-    const newest = productMembers.reduce((best, pkg) => (floorOf(pkg).compare(floorOf(best)) > 0 ? pkg : best))
+    const newest = productMembers.reduce((best, pkg) =>
+      getLastVersion(pkg).compare(getLastVersion(best)) > 0 ? pkg : best,
+    )
     if (isOutdated(newest)) {
-      for (const name of product) formats.outdated.add(name)
+      for (const name of product) outdated.add(name)
       continue
     }
-    if (product.length > 1) formats.products.push(product)
+    if (product.length > 1) products.push(product)
     for (const pkg of productMembers) {
-      formats.proposed.set(pkg.name, format)
-      const [without, given] = [lookUpWithoutFormat(pkg), set(pkg)]
-      if (without.shape !== given.shape || without.lastStable?.name !== given.lastStable?.name)
-        formats.needed.add(pkg.name)
+      proposed.set(pkg.name, format)
+      const without = lookUpWithoutFormat(pkg)
+      const given = lookUpWithFormat(pkg)
+      if (without.shape !== given.shape || without.lastStable?.name !== given.lastStable?.name) needed.add(pkg.name)
     }
   }
-  return formats
+  return { proposed, needed, outdated, products, lookUpWithoutFormat }
 }
 
-/** A member whose version equals the newest repository-wide tag, such as v1.2.0, takes that tag's format. */
+/** A member whose version, in package.json or on npm, matches the newest `v1.2.0`-style tag takes that format. */
 async function findRepositoryWideFormats(
   packages: readonly Package[],
   past: PastReleases,
-  before: LastStableLookup,
+  lookUpOldStable: LastStableLookup,
 ): Promise<Map<string, string>> {
-  const newest = listStablesWithFormats(past.refs.tags, PLAIN_TAG_SHAPES, 'lent').find(({ commit }) =>
-    past.graph.has(commit),
-  )
+  const stables = listStablesWithFormats(past.refs.tags, PLAIN_TAG_SHAPES, 'lent')
+  const newest = stables.find(({ commit }) => past.graph.has(commit))
   if (!newest) return new Map()
   const isAtNewest = (pkg: Package): boolean => {
-    const last = before(pkg).lastStable
+    const last = lookUpOldStable(pkg).lastStable
     if (last && last.source !== 'lent' && last.version.compare(newest.version) >= 0) return false
     const known = getManifestStableVersion(pkg.json) ?? past.metadataByName.get(pkg.name)?.distTags.get('latest')
     return pkg.isMember && known === newest.version.version

@@ -41,23 +41,20 @@ function planTagFormatSettings(
 ): ManifestEdit[] {
   const isUnset = ({ settings }: Package): boolean =>
     settings.tagFormat === undefined && settings.tagPrefix === undefined
-  const open = packages.filter((pkg) => isUnset(pkg) && !ungrouped.includes(pkg.name))
-  const needing = open.filter(({ name }) => formats.needed.has(name))
+  const settable = packages.filter((pkg) => isUnset(pkg) && !ungrouped.includes(pkg.name))
+  const needing = settable.filter(({ name }) => formats.needed.has(name))
   const [format, ...others] = new Set(packages.map(({ name }) => formats.proposed.get(name)))
   if (needing.length === 0) return []
-  if (packages.length > 1 && open.length === packages.length && others.length === 0)
+  if (packages.length > 1 && settable.length === packages.length && others.length === 0)
     return [makeSettingEdit(root, 'tagFormat', format)]
-  // Members would inherit a format that is meant for the root alone.
+  // Members would inherit the root's format, so if the root needs one, each member gets its own too.
   const edited = needing.some(({ isMember }) => !isMember)
     ? packages.filter(({ settings }) => !settings.tagFormat)
     : needing
-  return edited.map((pkg) =>
-    makeSettingEdit(
-      pkg,
-      'tagFormat',
-      (open.includes(pkg) && formats.proposed.get(pkg.name)) || formats.lookUpWithoutFormat(pkg).shape,
-    ),
-  )
+  return edited.map((pkg) => {
+    const proposed = settable.includes(pkg) && formats.proposed.get(pkg.name)
+    return makeSettingEdit(pkg, 'tagFormat', proposed || formats.lookUpWithoutFormat(pkg).shape)
+  })
 }
 
 /** Groups that have a member in common become one, and groups of a single package are dropped. */

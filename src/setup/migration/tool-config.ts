@@ -1,4 +1,4 @@
-// Finds another tool's settings, and takes from them only values of the expected kind.
+// Reads another tool's settings file. The `as…` helpers ignore any value that has the wrong type.
 
 import { statSync } from 'node:fs'
 import { join, posix } from 'node:path'
@@ -25,11 +25,11 @@ export async function readToolConfigFile(
   { dir, folder }: ConfigFolder,
   names: readonly string[],
 ): Promise<ToolConfig | undefined> {
-  const statOf = (name: string) => statSync(join(dir, name), { throwIfNoEntry: false })
-  const name = names.find((one) => statOf(one)?.isFile())
+  const stat = (name: string) => statSync(join(dir, name), { throwIfNoEntry: false })
+  const name = names.find((one) => stat(one)?.isFile())
   if (!name) return undefined
   const file = posix.join(folder, name)
-  if ((statOf(name)?.size ?? 0) > MAX_JSON_BYTES)
+  if ((stat(name)?.size ?? 0) > MAX_JSON_BYTES)
     return { file, values: {}, unread: ['all of it, as it is over 5 MiB'], isUnreadable: true }
   const text = readTextOrEmpty(join(dir, name))
   if (/\.[cm]?[jt]s$/.test(name)) {
@@ -50,10 +50,8 @@ export async function readToolConfig(
   names: readonly string[],
 ): Promise<ToolConfig | undefined> {
   const values = manifest.json[key]
-  return (
-    (await readToolConfigFile(manifest, names)) ??
-    (isObject(values) ? { file: manifest.file, values, unread: [] } : undefined)
-  )
+  const inManifest = isObject(values) ? { file: manifest.file, values, unread: [] } : undefined
+  return (await readToolConfigFile(manifest, names)) ?? inManifest
 }
 
 async function parseConfigText(name: string, text: string): Promise<unknown> {
@@ -61,9 +59,8 @@ async function parseConfigText(name: string, text: string): Promise<unknown> {
   if (!name.endsWith('.json')) return (await import('yaml')).parse(text, { logLevel: 'error' })
   // Lerna allows comments and trailing commas.
   const errors: [] = []
-  const value: unknown = (await import('jsonc-parser/lib/esm/main.js')).parse(text, errors, {
-    allowTrailingComma: true,
-  })
+  const jsonc = await import('jsonc-parser/lib/esm/main.js')
+  const value: unknown = jsonc.parse(text, errors, { allowTrailingComma: true })
   return errors.length === 0 ? value : undefined
 }
 
@@ -97,7 +94,6 @@ export function convertTagTemplate(template: string, nameVariable: string): stri
   return /\$\{|<%/.test(format) || !format.includes('{version}') ? undefined : format
 }
 
-/** A preset is named by a string, or by an object's "name". */
 export function readPresetName(value: unknown): string | undefined {
   return asString(value) ?? asString(asObject(value).name)
 }

@@ -27,20 +27,18 @@ interface PackageVersionFiles {
 export function replaceVersionWithPlaceholder(text: string, version: string): string | undefined {
   const mention = new RegExp(`(?<![\\d.])${version.replace(/[^\w-]/g, '\\$&')}(?![\\w-]|\\.\\d)`, 'g')
   const lines = text.split('\n')
-  const mentions: { index: number; isMarked: boolean; isNamed: boolean }[] = []
+  const mentions: { index: number; isMarked: boolean; saysVersion: boolean }[] = []
   let isInBlock = false
   for (const [index, line] of lines.entries()) {
     if (/x-release-please-(start-version|end)/.test(line)) isInBlock = line.includes('start-version')
     const isMarked = isInBlock || line.includes('x-release-please-version')
-    if (line.match(mention)) mentions.push({ index, isMarked, isNamed: /version/i.test(line) })
+    if (line.match(mention)) mentions.push({ index, isMarked, saysVersion: /version/i.test(line) })
   }
   const marked = mentions.filter(({ isMarked }) => isMarked)
-  const only = [mentions, mentions.filter(({ isNamed }) => isNamed)].find(({ length }) => length === 1)
+  const only = [mentions, mentions.filter(({ saysVersion }) => saysVersion)].find(({ length }) => length === 1)
   const chosen = (marked.length > 0 ? marked : only)?.map(({ index }) => index)
-  return (
-    chosen &&
-    lines.map((line, at) => (chosen.includes(at) ? line.replace(mention, PLACEHOLDER_VERSION) : line)).join('\n')
-  )
+  if (!chosen) return undefined
+  return lines.map((line, at) => (chosen.includes(at) ? line.replace(mention, PLACEHOLDER_VERSION) : line)).join('\n')
 }
 
 export async function planVersionFiles(

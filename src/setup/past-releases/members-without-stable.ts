@@ -21,19 +21,16 @@ export function hasPreReleaseVersion({ json }: Manifest): boolean {
 export function findMembersWithoutStable(
   services: Services,
   past: PastReleases,
-  before: LastStableLookup,
+  lookUpStable: LastStableLookup,
 ): Map<string, string> {
   const hadStable = (pkg: Package): boolean => {
     const metadata = past.metadataByName.get(pkg.name)
     const stables = [...(metadata?.versions.keys() ?? [])].filter((version) => !version.includes('-'))
-    // A tag such as v1.2.0 may be the whole repository's, so it counts for the root only if the registry has that
-    // version.
+    // A tag such as v1.2.0 may be the whole repository's, so it is the root's only if the registry has that version.
     const isOwnTag = ({ source, version }: VersionTag): boolean =>
       pkg.isMember ? source !== 'lent' : stables.includes(version.version)
-    return (
-      before(pkg).tags.stables.some(isOwnTag) ||
-      (stables.length > 0 && isPublishedFromHere(services, past, pkg, metadata))
-    )
+    if (lookUpStable(pkg).tags.stables.some(isOwnTag)) return true
+    return stables.length > 0 && isPublishedFromHere(services, past, pkg, metadata)
   }
   const { packages } = services.project
   // If the registry shows none of the packages, it may be hiding private ones, so a missing package proves nothing.

@@ -25,7 +25,7 @@ export interface PastReleases {
   ancestry: ShaWithParents[]
   graph: CommitGraph
   metadataByName: ReadonlyMap<string, RegistryMetadata>
-  /** Whether the package existed at the tag's commit, and its package.json named no other version than the tag's. */
+  /** Whether the package existed at the tag's commit, with no stable version in package.json other than the tag's. */
   wasPackageAtTag: (pkg: Pick<Package, 'name'>, tag: Pick<VersionTag, 'commit' | 'version'>) => Promise<boolean>
 }
 
@@ -38,22 +38,16 @@ export async function readLastStables(
   packages: Package[],
 ): Promise<LastStableLookup> {
   const tagsOf = await readPackageTags({ ...checkout, project: { ...checkout.project, packages } }, past.refs.tags)
-  const starts = new Map<string, LastStableAndTags>()
+  const byName = new Map<string, LastStableAndTags>()
   for (const pkg of packages) {
     const lent = getManifestStableVersion(pkg.json) ? tagsOf(pkg).stables.filter(({ source }) => source === 'lent') : []
     const unrelatedTags = new Set<VersionTag>()
     for (const tag of lent) if (!(await past.wasPackageAtTag(pkg, tag))) unrelatedTags.add(tag)
-    starts.set(
-      pkg.name,
-      findLastStableAndTags(
-        pkg,
-        filterPackageTags(tagsOf(pkg), (tag) => !unrelatedTags.has(tag)),
-        past.graph,
-        () => true,
-      ),
-    )
+    const ownTags = filterPackageTags(tagsOf(pkg), (tag) => !unrelatedTags.has(tag))
+    const found = findLastStableAndTags(pkg, ownTags, past.graph, () => true)
+    byName.set(pkg.name, found)
   }
-  return ({ name }) => starts.get(name) as LastStableAndTags
+  return ({ name }) => byName.get(name) as LastStableAndTags
 }
 
 export async function readPastReleases(services: Services): Promise<PastReleases> {
@@ -64,13 +58,13 @@ export async function readPastReleases(services: Services): Promise<PastReleases
     readAncestry(git, repository.head),
   ])
   const manifestsByCommit = new Map<string, Promise<JsonObject[]>>()
-  const wasAtTag: PastReleases['wasPackageAtTag'] = async ({ name }, { commit, version }) => {
+  const wasPackageAtTag: PastReleases['wasPackageAtTag'] = async ({ name }, { commit, version }) => {
     const manifests = await getOrCreate(manifestsByCommit, commit, () => readCommitManifests(git, commit))
     return manifests.some(
       (json) => json.name === name && (getManifestStableVersion(json) ?? version.version) === version.version,
     )
   }
-  return { refs, metadataByName, ancestry, graph: new CommitGraph(ancestry), wasPackageAtTag: wasAtTag }
+  return { refs, metadataByName, ancestry, graph: new CommitGraph(ancestry), wasPackageAtTag }
 }
 
 /** Reads every package.json of a commit, since a package may have been in another folder then. */

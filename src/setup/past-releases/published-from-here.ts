@@ -5,7 +5,7 @@ import type { Manifest } from '../../project/manifest.ts'
 import { asObject, asString } from '../migration/tool-config.ts'
 import type { PastReleases } from './past-releases.ts'
 
-/** Whether the registry's package of this name came from this repository. Strangers own names such as "docs". */
+/** Whether the registry's package came from this repository. A name such as "docs" is often someone else's. */
 export function isPublishedFromHere(
   { project, forge }: Services,
   { graph }: Pick<PastReleases, 'graph'>,

@@ -9,7 +9,7 @@ import { makeSettingEdit } from '../edits/setting-edit.ts'
 const SCRIPT_RUNNER_COMMAND =
   /\b(npm|pnpm|yarn|bun|nr|turbo|nx|lerna|run-[sp]|npm-run-all2?|concurrently|node --run)\s(.*)/
 
-/** Sets `build` when there is a script of that name which packing would not run. */
+/** Sets "build" if the project has a `build` script that packing would not run by itself. */
 export function planBuildSetting({ root }: Project, packages: readonly Package[]): InitAction[] {
   const { scriptsBeforeTarball } = detectPackageManager(root)
   const isLeftUnbuilt = (pkg: Package): boolean =>
@@ -21,12 +21,12 @@ export function planBuildSetting({ root }: Project, packages: readonly Package[]
   return combineEditsIntoAction([makeSettingEdit(root, 'build', 'build')], 'Set "build" to "build"')
 }
 
-/** Whether running the `first` scripts builds: by calling `build`, even indirectly, or by repeating its commands. */
-export function isBuildRunByScripts(scripts: Record<string, string>, first: readonly string[]): boolean {
-  const commandsOf = (name: string): string[] => (scripts[name] ?? '').split(/&&|\|\||;/).map((one) => one.trim())
-  const named = (name: string): string[] =>
-    commandsOf(name).flatMap((command) => command.match(SCRIPT_RUNNER_COMMAND)?.[2]?.split(/[\s"']+(?:npm:)?/) ?? [])
-  const reached = collectReachable(first, named)
-  const commands = [...reached].flatMap(commandsOf)
-  return reached.has('build') || (!!scripts.build && commandsOf('build').every((command) => commands.includes(command)))
+/** Whether the `entryScripts` call the `build` script, even indirectly, or repeat all of its commands. */
+export function isBuildRunByScripts(scripts: Record<string, string>, entryScripts: readonly string[]): boolean {
+  const listCommands = (name: string): string[] => (scripts[name] ?? '').split(/&&|\|\||;/).map((one) => one.trim())
+  const listCalledScripts = (name: string): string[] =>
+    listCommands(name).flatMap((command) => command.match(SCRIPT_RUNNER_COMMAND)?.[2]?.split(/[\s"']+(?:npm:)?/) ?? [])
+  const reached = collectReachable(entryScripts, listCalledScripts)
+  const commands = [...reached].flatMap(listCommands)
+  return reached.has('build') || (!!scripts.build && listCommands('build').every((one) => commands.includes(one)))
 }

@@ -7,14 +7,14 @@ import type { LastStableLookup, PastReleases } from '../past-releases/past-relea
 export function planPointerTagsSetting(
   { root, packages }: Project,
   { refs }: PastReleases,
-  startOf: LastStableLookup,
+  lookUpStable: LastStableLookup,
 ): ManifestEdit[] {
-  const stables = packages.flatMap((pkg) => (pkg.namespace ? [] : startOf(pkg).tags.stables))
-  const lines = {
+  const stables = packages.flatMap((pkg) => (pkg.namespace ? [] : lookUpStable(pkg).tags.stables))
+  const names = {
     major: stables.map(({ version }) => `v${version.major}`),
     minor: stables.map(({ version }) => `v${version.major}.${version.minor}`),
   }
-  const moving = (['major', 'minor'] as const).filter((kind) => refs.tags.has(lines[kind][0] ?? ''))
+  const moving = (['major', 'minor'] as const).filter((kind) => refs.tags.has(names[kind][0] ?? ''))
   const isWanted = moving.length > 0 && !root.ownSettings.pointerTags
   return isWanted ? [makeSettingEdit(root, 'pointerTags', ['latest', 'next', ...moving])] : []
 }

@@ -15,16 +15,11 @@ export function planPublicAccess(
     ({ name, publishConfig }) =>
       name.startsWith('@') && !publishConfig.access && metadataByName.get(name)?.versions.size === 0,
   )
-  const opening = (opened: Package[]): InitAction[] =>
-    combineEditsIntoAction(
-      opened.map((manifest) => ({
-        manifest,
-        path: ['publishConfig', 'access'],
-        value: 'public',
-        reason: 'npm keeps a new scoped package private otherwise.',
-      })),
-      'Set publishConfig.access to public',
-    )
+  const planMakingPublic = (some: Package[]): InitAction[] => {
+    const reason = 'npm keeps a new scoped package private otherwise.'
+    const edits = some.map((manifest) => ({ manifest, path: ['publishConfig', 'access'], value: 'public', reason }))
+    return combineEditsIntoAction(edits, 'Set publishConfig.access to public')
+  }
   const unknown = undecided.filter((pkg) => !isKnownPublic(pkg))
   const names = unknown.map(({ name }) => name)
   const where = names.length > 1 ? 'each package.json' : unknown[0]?.file
@@ -37,7 +32,7 @@ export function planPublicAccess(
   // The question lists every name, since a yes makes all of them public.
   const question = `Should anyone be able to install ${names.join(', ')}?`
   return [
-    ...opening(undecided.filter(isKnownPublic)),
-    ...opening(unknown).map((action) => ({ ...action, question, ifUnasked })),
+    ...planMakingPublic(undecided.filter(isKnownPublic)),
+    ...planMakingPublic(unknown).map((action) => ({ ...action, question, ifUnasked })),
   ]
 }

@@ -30,7 +30,7 @@ export async function decideWhetherToStage(
   return !!tip && (await isRepositoryPublic(services, tip)) && ask(STAGING_QUESTION, [])
 }
 
-/** Builds in git need only that anyone can download a file, and this test works the same on every git host. */
+/** Tries to download a file without a token. Builds in git need only that, and it works on every git host. */
 async function isRepositoryPublic({ context, forge, project }: Services, commit: string): Promise<boolean> {
   if (!forge) return false
   const url = `${forge.links.raw}/${commit}/${encodeURI(posix.join(project.root.folder, 'package.json'))}`
@@ -40,8 +40,6 @@ async function isRepositoryPublic({ context, forge, project }: Services, commit:
 
 export function planBuildsInGitSetting({ root }: Project): InitAction[] {
   if (isEveryBuildKeptInGit(root.ownSettings)) return []
-  return combineEditsIntoAction(
-    [makeSettingEdit(root, 'publishTo', { pr: 'git', preview: 'git' })],
-    'Set "publishTo" to "git"',
-  )
+  const edit = makeSettingEdit(root, 'publishTo', { pr: 'git', preview: 'git' })
+  return combineEditsIntoAction([edit], 'Set "publishTo" to "git"')
 }

@@ -1,31 +1,22 @@
 import type { Package, Project } from '../../project/project.ts'
 import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
-import type { InitAction, ManifestEdit } from '../edits/init-action.ts'
+import type { InitAction } from '../edits/init-action.ts'
 import { combineEditsIntoAction, groupEditsIntoActions } from '../edits/manifest-edits.ts'
 
-function planPlaceholderVersions(packages: readonly Package[]): ManifestEdit[] {
-  return packages
-    .filter(({ json, hasNoPackageJson }) => !hasNoPackageJson && json.version !== PLACEHOLDER_VERSION)
-    .map((manifest) => ({
-      manifest,
-      path: ['version'],
-      value: PLACEHOLDER_VERSION,
-      reason: 'Each release puts its own version there while it packs.',
-    }))
+export function needsPlaceholderVersion({ json, hasNoPackageJson }: Package): boolean {
+  return !hasNoPackageJson && json.version !== PLACEHOLDER_VERSION
 }
 
 export function planVersionsAndScripts({ root }: Project, packages: readonly Package[]): InitAction[] {
-  const versions = planPlaceholderVersions(packages)
+  const reason = 'Each release puts its own version there while it packs.'
+  const versions = packages
+    .filter(needsPlaceholderVersion)
+    .map((manifest) => ({ manifest, path: ['version'], value: PLACEHOLDER_VERSION, reason }))
   // Scripts are added only if dripip is a dependency, since a global or npx copy is missing in other checkouts.
   const isDependency = root.dependencies.some(({ key }) => key === 'dripip')
-  const kinds = ['stable', 'preview', 'pr'].filter(
-    (kind) => isDependency && root.scripts[`release:${kind}`] === undefined,
-  )
-  const scripts = kinds.map((kind) => ({
-    manifest: root,
-    path: ['scripts', `release:${kind}`],
-    value: `dripip ${kind}`,
-  }))
+  const scripts = ['stable', 'preview', 'pr']
+    .filter((kind) => isDependency && root.scripts[`release:${kind}`] === undefined)
+    .map((kind) => ({ manifest: root, path: ['scripts', `release:${kind}`], value: `dripip ${kind}` }))
   return [
     ...combineEditsIntoAction(versions, `Set the version to ${PLACEHOLDER_VERSION}`),
     ...groupEditsIntoActions(scripts, ({ path }) => `Add the script ${path[1]}`),

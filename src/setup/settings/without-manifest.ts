@@ -1,5 +1,3 @@
-// What init does for packages that have no package.json.
-
 import { existsSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { formatShortList } from '../../primitives/text.ts'
@@ -19,10 +17,10 @@ export function planSettingsFile({ root }: Project): InitAction[] {
 }
 
 /** Go finds a module's versions only in tags such as `v1.2.3`, or `folder/v1.2.3` below the root. */
-export function planGoTagFormats(packages: readonly Package[], isFormatted: (pkg: Package) => boolean): ManifestEdit[] {
+export function planGoTagFormats(packages: readonly Package[], hasFormat: (pkg: Package) => boolean): ManifestEdit[] {
   return packages.flatMap((pkg) => {
     const { hasNoPackageJson, dir, folder, settings } = pkg
-    if (!hasNoPackageJson || settings.tagFormat || isFormatted(pkg) || !existsSync(join(dir, 'go.mod'))) return []
+    if (!hasNoPackageJson || settings.tagFormat || hasFormat(pkg) || !existsSync(join(dir, 'go.mod'))) return []
     const value = `${folder && `${folder}/`}v{version}`
     return [{ ...makeSettingEdit(pkg, 'tagFormat', value), reason: 'Go reads only tags of this shape.' }]
   })

@@ -29,25 +29,22 @@ export async function findCommitsToTag(
     if (unpushed && !past.refs.tags.has(unpushed.name))
       return { ...tag, name: unpushed.name, commit: unpushed.commit, object: localTags.get(unpushed.name)?.object }
     const former = evidence.find(({ formerTag }) => formerTag?.version.version === version)?.formerTag
-    // A gitHead counts only if HEAD reaches it, since its commit may have been squashed away.
+    // npm records the published commit as gitHead. That commit may have been squashed away, so HEAD must reach it.
     const gitHead = oldest(evidence.map(({ metadata }) => metadata?.versions.get(version)?.gitHead))
     return { ...tag, commit: former?.commit ?? gitHead }
   })
-  const filesOf = ({ version, evidence }: MissingTag): VersionInJsonFile[] =>
+  const listVersionFiles = ({ version, evidence }: MissingTag): VersionInJsonFile[] =>
     evidence.flatMap(({ pkg, recorded }) => [
       { file: pkg.file, key: 'version', version },
       ...(recorded ? [{ ...recorded, version }] : []),
     ])
-  const files = tags.flatMap((tag) => (tag.commit ? [] : filesOf(tag).map(({ file }) => file)))
-  const commitThatSet = await readVersionCommits(git, past.ancestry, files)
-  return tags.map((tag) => ({ ...tag, commit: tag.commit ?? oldest(filesOf(tag).map(commitThatSet)) }))
+  const files = tags.flatMap((tag) => (tag.commit ? [] : listVersionFiles(tag).map(({ file }) => file)))
+  const commitThatSet = await indexCommitsByVersion(git, past.ancestry, files)
+  return tags.map((tag) => ({ ...tag, commit: tag.commit ?? oldest(listVersionFiles(tag).map(commitThatSet)) }))
 }
 
-/**
- * Returns a lookup for the oldest commit in which a JSON file has a version. Any number of files take three git
- * processes.
- */
-async function readVersionCommits(
+/** Returns a lookup for the first commit in which a JSON file had a version. Three git calls serve all files. */
+async function indexCommitsByVersion(
   git: Git,
   ancestry: readonly ShaWithParents[],
   files: readonly string[],

@@ -14,7 +14,6 @@ import {
 import type { Package } from '../../project/project.ts'
 import type { VersionInJsonFile } from '../migration/old-tool-settings.ts'
 
-/** What is known of one package's releases. */
 export interface PackageReleaseFacts {
   pkg: Package
   /** The package's tags as read with the new settings and the placeholder. */
@@ -28,11 +27,11 @@ export interface PackageReleaseFacts {
 export interface MissingTag {
   name: string
   version: string
-  /** The packages that were released as this version. There are several when they share a product's tag. */
+  /** The packages that were released as this version. Packages that share one tag are listed together. */
   evidence: PackageReleaseFacts[]
 }
 
-/** Lists, for each package or product, the highest release that is above its last tagged stable. */
+/** Lists the highest untagged release of each package, or of packages that share a tag, above its last stable. */
 export function findMissingTags(all: readonly PackageReleaseFacts[]): MissingTag[] {
   return [...new Set(all.map(({ pkg }) => pkg.product))].flatMap((product) => {
     const productMembers = all.filter(({ pkg }) => pkg.product === product)
@@ -48,17 +47,19 @@ export function findMissingTags(all: readonly PackageReleaseFacts[]): MissingTag
 }
 
 function listUntaggedReleases({ pkg, start, formerTag, metadata, recorded }: PackageReleaseFacts): SemVer[] {
-  const checkedIn = getManifestStableVersion(pkg.json) ?? ''
+  const inManifest = getManifestStableVersion(pkg.json) ?? ''
   const known = [
     metadata?.distTags.get('latest'),
-    metadata?.versions.has(checkedIn) ? checkedIn : undefined,
+    metadata?.versions.has(inManifest) ? inManifest : undefined,
     recorded?.version,
     formerTag?.version.version,
   ]
-  const floor = start.lastStable?.version ?? ZERO_VERSION
+  const lastStable = start.lastStable?.version ?? ZERO_VERSION
   return known
     .flatMap((text) => parseStableOrPreview(text ?? '') ?? [])
-    .filter((one) => one.prerelease.length === 0 && one.compare(floor) > 0 && !findVersionTag(start.tags, one.version))
+    .filter(
+      (one) => one.prerelease.length === 0 && one.compare(lastStable) > 0 && !findVersionTag(start.tags, one.version),
+    )
 }
 
 /** Lists the versions in package.json that were never released, and that the placeholder is about to replace. */

@@ -32,7 +32,6 @@ export interface MissingTagsPlan {
   tagsAfter: TagCommits
   obstacles: Problem[]
   warnings: Problem[]
-  /** Examples of the tag names that releases will push. */
   exampleTagNames: string[]
 }
 
@@ -58,24 +57,19 @@ export async function planMissingTags(
     evidence.some(({ metadata }) => metadata?.versions.has(version) ?? true)
   const found = tags.filter(({ commit }) => commit)
   const pushable = remote ? found.filter(isPublished) : []
-  const lost = findNeverPublishedVersions(evidence, missing)
+  const withoutCommit = tags.filter(({ commit }) => !commit)
+  const unpushable = found.filter((tag) => !pushable.includes(tag))
+  const whyUnpushable = remote ? 'the registry does not show that' : 'there is no remote to tag it on'
+  const neverPublished = findNeverPublishedVersions(evidence, missing)
   return {
-    firstVersion: project.packages.length === 1 ? lost[0]?.[1] : undefined,
+    firstVersion: project.packages.length === 1 ? neverPublished[0]?.[1] : undefined,
     actions: remote && pushable.length > 0 ? [planTagPush(services, remote, pushable, workflows)] : [],
     tagsAfter: new Map([...past.refs.tags, ...pushable.map(({ name, commit = '' }) => [name, { commit }] as const)]),
     obstacles: [
-      ...describeUntaggedReleases(
-        tags.filter(({ commit }) => !commit),
-        'no commit here has that version',
-        remote,
-      ),
-      ...describeUntaggedReleases(
-        found.filter((tag) => !pushable.includes(tag)),
-        remote ? 'the registry does not show that' : 'there is no remote to tag it on',
-        remote,
-      ),
+      ...describeUntaggedReleases(withoutCommit, 'no commit here has that version', remote),
+      ...describeUntaggedReleases(unpushable, whyUnpushable, remote),
     ],
-    warnings: describeNeverPublishedVersions(lost),
+    warnings: describeNeverPublishedVersions(neverPublished),
     exampleTagNames: evidence.flatMap(listExampleTagNames),
   }
 }
@@ -92,22 +86,14 @@ function planTagPush(
     const updates = [...unpushed, ...(await writeTagObjects(git, fresh))]
     await runWithRetries(context, () => remote.push(updates))
   }
-  const list = formatShortList(
-    tags.map(({ name, commit = '' }) => `${shortenSha(commit)} as ${name}`),
-    3,
-  )
+  const labels = tags.map(({ name, commit = '' }) => `${shortenSha(commit)} as ${name}`)
+  const names = tags.map(({ name }) => name)
   // This push can start workflows: it uses a person's credentials, and comes before any old workflow is removed.
-  const started = findWorkflowsStartedByTags(
-    workflows,
-    tags.map(({ name }) => name),
-  )
+  const started = findWorkflowsStartedByTags(workflows, names)
   const pushed = tags.length > 1 ? 'those tags of past releases' : 'that tag of a past release'
   const effect = started.length > 0 ? `, which starts ${started.join(', ')}` : ''
-  return {
-    description: `Tag ${list}, and push ${pushed}${effect}`,
-    reason: 'Versions come from tags from now on.',
-    apply,
-  }
+  const description = `Tag ${formatShortList(labels, 3)}, and push ${pushed}${effect}`
+  return { description, reason: 'Versions come from tags from now on.', apply }
 }
 
 function describeUntaggedReleases(
@@ -120,27 +106,23 @@ function describeUntaggedReleases(
   const labels = tags.map(({ version, evidence }) => `${evidence[0]?.pkg.name}@${version}`)
   const push = `git push ${quoteForShell(remote?.name ?? 'origin')} ${name}`
   const command = `git tag ${name} ${commit ? shortenSha(commit) : '<commit>'} && ${push}`
-  const summary = `${formatListWithVerb(labels)} released, and ${cause}.`
+  const summary = `${formatListWithWas(labels)} released, and ${cause}.`
   const fix = `If the package is yours, tag the commit that it came from${formatLikewiseClause(labels)}:  ${command}`
-  return [
-    createProblem('setup_incomplete', summary, fix, {
-      tags: tags.map((tag) => tag.name),
-      names: tags.flatMap(({ evidence }) => evidence.map(({ pkg }) => pkg.name)),
-    }),
-  ]
+  const names = tags.flatMap(({ evidence }) => evidence.map(({ pkg }) => pkg.name))
+  return [createProblem('setup_incomplete', summary, fix, { tags: tags.map((tag) => tag.name), names })]
 }
 
-function describeNeverPublishedVersions(lost: readonly [Package, string][]): Problem[] {
-  if (!lost[0]) return []
-  const [pkg, version] = lost[0]
-  const labels = lost.map(([{ name }, one]) => `${name}@${one}`)
-  const summary = `${formatListWithVerb(labels)} never published, and from now on versions come from commits and tags.`
-  const narrow = pkg.isMember ? ` --package ${pkg.name}` : ''
-  const fix = `To start at ${version}${formatLikewiseClause(labels)}:  dripip stable --release-as ${version}${narrow}`
+function describeNeverPublishedVersions(neverPublished: readonly [Package, string][]): Problem[] {
+  if (!neverPublished[0]) return []
+  const [pkg, version] = neverPublished[0]
+  const labels = neverPublished.map(([{ name }, one]) => `${name}@${one}`)
+  const summary = `${formatListWithWas(labels)} never published, and from now on versions come from commits and tags.`
+  const packageFlag = pkg.isMember ? ` --package ${pkg.name}` : ''
+  const fix = `To start at ${version}${formatLikewiseClause(labels)}:  dripip stable --release-as ${version}${packageFlag}`
   return [createProblem('setup_incomplete', summary, fix, { versions: labels })]
 }
 
-function formatListWithVerb(labels: readonly string[]): string {
+function formatListWithWas(labels: readonly string[]): string {
   return `${formatShortList(labels)} ${labels.length > 1 ? 'were' : 'was'}`
 }
 

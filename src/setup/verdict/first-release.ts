@@ -56,7 +56,7 @@ export async function tryPlanningFirstRelease(
   const pkgHistories = history.pkgHistories.map((one) => addPretendFix(one, repository.head))
   const trial = plan({ history: { ...facts.history, pkgHistories } })
   const preview = plan({ history: { ...facts.history, pkgHistories }, target: { kind: 'preview' } })
-  const unreached = trial.releases.flatMap((release) => checkLastTagReached(services, facts, release))
+  const unreached = trial.releases.flatMap((release) => checkLastTagIsOnTrunk(services, facts, release))
   const isBlocking = ({ code }: Problem): boolean => code === 'version_goes_back'
   const found = [...trial.checks.flatMap((check) => check.found), ...trial.warnings.filter(isBlocking)]
   const isAboutOtherPackageThan =
@@ -64,42 +64,39 @@ export async function tryPlanningFirstRelease(
     ({ details }: Problem): boolean =>
       !reported.some((one) => one.details.name === details.name)
   const obstacles = [...unreached, ...found.filter(isAboutOtherPackageThan(unreached))]
-  const checkedIn = trial.releases
+  const versionProblems = trial.releases
     .flatMap((release) => {
       const pkg = before.packages.find(({ name }) => name === release.pkg.name)
       return pkg ? checkOldManifestVersion(pkg, release, past) : []
     })
     .filter(isAboutOtherPackageThan(obstacles))
-  // Without this filter, a root that was never published would also be reported to finish its last release.
-  const isAboutOtherPackage = isAboutOtherPackageThan([...unreached, ...checkedIn])
+  // Without this filter, a root that was never published would also get a warning about an unfinished release.
+  const isAboutOtherPackage = isAboutOtherPackageThan([...unreached, ...versionProblems])
   return {
     releases: plan({}).releases.map(({ pkg, version, pkgHistory }) => ({
       name: pkg.name,
       version,
       previousVersion: pkgHistory.lastStable?.version.version ?? null,
     })),
-    obstacles: [...obstacles, ...checkedIn],
+    obstacles: [...obstacles, ...versionProblems],
     warnings: [...trial.warnings, ...preview.warnings.filter(isBlocking)].filter(isAboutOtherPackage),
   }
 }
 
 function addPretendFix(pkgHistory: PackageHistory, sha: string): PackageHistory {
   const fix = classifyCommit(parseCommit({ sha, message: 'fix: the next change' }), {})
-  return {
-    ...pkgHistory,
-    unreleasedCommits: [fix, ...pkgHistory.unreleasedCommits],
-    changes: [fix, ...pkgHistory.changes],
-  }
+  const { unreleasedCommits, changes } = pkgHistory
+  return { ...pkgHistory, unreleasedCommits: [fix, ...unreleasedCommits], changes: [fix, ...changes] }
 }
 
 /** Squashing or rebasing a release commit leaves its tag off trunk, and the planner would start from an older tag. */
-function checkLastTagReached({ remote }: Services, { metadataByName }: PlanningFacts, release: Release): Problem[] {
+function checkLastTagIsOnTrunk({ remote }: Services, { metadataByName }: PlanningFacts, release: Release): Problem[] {
   const { pkg, pkgHistory, version } = release
   const latest = metadataByName.get(pkg.name)?.distTags.get('latest')
   const tag = latest ? findVersionTag(pkgHistory.tags, latest) : pkgHistory.tags.stables[0]
-  const isPassed =
+  const isHarmless =
     !tag || tag.version.compare(pkgHistory.lastStableVersion) <= 0 || tag.version.major < Number.parseInt(version, 10)
-  if (isPassed || tag.version.prerelease.length > 0) return []
+  if (isHarmless || tag.version.prerelease.length > 0) return []
   const summary = mergeableText`The main branch does not reach ${tag.name}, the last release of ${pkg.name}, so versions would go on from ${pkgHistory.lastStableVersion}.`
   const move = `git push --force ${quoteForShell(remote?.name ?? 'origin')} <commit>:refs/tags/${tag.name}`
   const fix = `If it has that release's changes, record that:  git merge -s ours ${quoteForShell(tag.name)}\n  Or move the tag to the main branch's copy of its commit:  ${move}`

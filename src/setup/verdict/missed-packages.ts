@@ -69,11 +69,11 @@ function describePrivateRoot({ name, file }: Manifest): Problem {
   return createProblem('setup_incomplete', summary, fix, { name })
 }
 
-function describePublishedNonMembers(root: Manifest, outsiders: readonly Manifest[]): Problem {
-  const folders = outsiders.map(({ dir }) => toRelativePosixPath(root.dir, dir))
-  const named = formatShortList(outsiders.map(({ name, folder }) => `${name} (${folder})`))
-  const summary = `dripip would not release ${named}, though the registry has ${outsiders.length > 1 ? 'them' : 'it'} from this repository.`
+function describePublishedNonMembers(root: Manifest, manifests: readonly Manifest[]): Problem {
+  const folders = manifests.map(({ dir }) => toRelativePosixPath(root.dir, dir))
+  const named = formatShortList(manifests.map(({ name, folder }) => `${name} (${folder})`))
+  const summary = `dripip would not release ${named}, though the registry has ${manifests.length > 1 ? 'them' : 'it'} from this repository.`
   const packages = JSON.stringify([...(root.ownSettings.packages ?? []), ...folders])
   const fix = `Add this under "dripip" in ${root.file}, then run dripip init again:  "packages": ${packages}\n  For one that is no longer released, set "release": false under "dripip" in its own package.json instead.`
-  return createProblem('setup_incomplete', summary, fix, { files: outsiders.map(({ file }) => file) })
+  return createProblem('setup_incomplete', summary, fix, { files: manifests.map(({ file }) => file) })
 }

@@ -18,7 +18,7 @@ export function checkOldManifestVersion(before: Package, release: Release, past:
   return [...checkTaggedButNeverPublished(before, release, past), ...checkManifestVersionIsAhead(before, release)]
 }
 
-/** An Action or an app often has tags but lacks "private". Publishing it by accident could not be undone. */
+/** A GitHub Action or an app often has tags but lacks "private". Publishing it by accident could not be undone. */
 function checkTaggedButNeverPublished(
   { name, file, isMember }: Package,
   { pkgHistory }: Release,
@@ -33,10 +33,9 @@ function checkTaggedButNeverPublished(
 /** If package.json is ahead of the tags, trunk holds the code of a higher version than a fix would release. */
 function checkManifestVersionIsAhead({ json, file }: Package, { pkg, version }: Release): Problem[] {
   const written = String(json.version)
-  const checkedIn = parsePreRelease(written) ?? parseStableOrPreview(written)
-  if (!checkedIn || OTHER_PLACEHOLDER_VERSION.test(written) || stripPreRelease(checkedIn).compare(version) <= 0)
-    return []
+  const parsed = parsePreRelease(written) ?? parseStableOrPreview(written)
+  if (!parsed || OTHER_PLACEHOLDER_VERSION.test(written) || stripPreRelease(parsed).compare(version) <= 0) return []
   const summary = mergeableText`${file} says ${written}, but a fix would release that code as ${version}.`
-  const fix = `If that number means nothing, there is nothing to do. ${adviseReleaseAsFooter(pkg, checkedIn)}`
+  const fix = `If that number means nothing, there is nothing to do. ${adviseReleaseAsFooter(pkg, parsed)}`
   return [createProblem('setup_incomplete', summary, fix, { name: pkg.name })]
 }

@@ -25,7 +25,6 @@ import {
 import { findVersionMentions } from './version-mentions.ts'
 import { checkNewWorkflowLimits } from './workflow-limits.ts'
 
-/** All that init has found, and what it will do. */
 interface InitPlan {
   past: PastReleases
   migration: MigrationPlan
@@ -43,25 +42,23 @@ export async function findFirstReleaseObstacles(
 ): Promise<Omit<FirstReleaseTrial, 'warnings'>> {
   const { past, migration, tags, workflows, workflow, trunk, actions } = setup
   const changed = actions.flatMap(({ files = [] }) => files)
-  const project = await readEditedProject(
-    services,
-    actions.flatMap(({ edits = [] }) => edits),
-  )
+  const edits = actions.flatMap((action) => action.edits ?? [])
+  const project = await readEditedProject(services, edits)
   const after = { ...services, project }
-  const named = migration.warnings.flatMap(({ details }) => asStrings(details.files))
+  const warnedAbout = migration.warnings.flatMap(({ details }) => asStrings(details.files))
   const [first, pipelines, mentions, unbuilt] = await Promise.all([
     tryPlanningFirstRelease(after, services.project, past, tags.tagsAfter, trunk),
     readCiCommands(services, workflows),
-    findVersionMentions(services, [...changed, ...named]),
+    findVersionMentions(services, [...changed, ...warnedAbout]),
     checkActionBuildIsCommitted(services),
   ])
   const conflicts = findConflictingWorkflows(workflows, pipelines, migration.oldTools, tags.exampleTagNames)
   // A missing tag causes several other problems, which are dropped since the message about the tag covers them.
   const untagged = tags.obstacles.flatMap(({ details }) => asStrings(details.names))
-  const isOwnCause = ({ details }: Problem): boolean => !untagged.includes(String(details.name))
+  const isNotFromMissingTag = ({ details }: Problem): boolean => !untagged.includes(String(details.name))
   const obstacles = [
     ...tags.obstacles,
-    ...first.obstacles.filter(isOwnCause),
+    ...first.obstacles.filter(isNotFromMissingTag),
     ...checkMembersAtPreRelease(services.project, project),
     ...conflicts.obstacles,
     ...checkPendingBumps(migration.oldTools),
@@ -71,6 +68,6 @@ export async function findFirstReleaseObstacles(
     ...unbuilt,
     ...(workflow.file && changed.includes(workflow.file) ? checkNewWorkflowLimits(project, workflow.file) : []),
   ]
-  warn(services.context, ...conflicts.warnings, ...first.warnings.filter(isOwnCause))
+  warn(services.context, ...conflicts.warnings, ...first.warnings.filter(isNotFromMissingTag))
   return { obstacles, releases: first.releases }
 }

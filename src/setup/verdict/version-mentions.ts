@@ -1,5 +1,4 @@
-// Finds source files that contain the version which the placeholder replaces. Only the user can tell if they should
-// follow it.
+// Finds the old version in source files. Only the user can tell whether releases should update it there.
 
 import { posix } from 'node:path'
 import type { Checkout } from '../../connect/checkout.ts'
@@ -42,13 +41,10 @@ export async function findVersionMentions({ git, project }: Checkout, handled: r
   return [createProblem('setup_incomplete', summary, fix, { files: firsts.map(({ file }) => file) })]
 }
 
-/**
- * A placeholder such as 0.0.0-development is unmistakable. A plain 1.0.0 counts only after the word "version", or in a
- * file so named.
- */
+/** A number such as 1.0.0 needs "version" before it or in the file's name. 0.0.0-development counts anywhere. */
 function hasVersionMention(file: string, text: string, version: string): boolean {
   const exact = `(?<![\\d.^~@/<>-])${version.replace(/[^\w-]/g, '\\$&')}(?![\\w-]|\\.\\d)`
-  const isNamed = version.startsWith('0.0.0-') || /version[^/]*$/i.test(file)
-  if (!isNamed && /(^|[/._-])(tests?|specs?)[/._-]/i.test(file)) return false
-  return new RegExp(isNamed ? exact : `version\\b.{0,20}${exact}`, 'i').test(text)
+  const isUnambiguous = version.startsWith('0.0.0-') || /version[^/]*$/i.test(file)
+  if (!isUnambiguous && /(^|[/._-])(tests?|specs?)[/._-]/i.test(file)) return false
+  return new RegExp(isUnambiguous ? exact : `version\\b.{0,20}${exact}`, 'i').test(text)
 }

@@ -18,11 +18,11 @@ export async function readCiCommands(
   const tracked = new Set(await listTrackedFiles(git))
   const read = (file: string): string => readTextOrEmpty(join(repository.root, file))
   const files = new Set([...workflows.keys(), ...[...tracked].filter((file) => ANY_CI_FILE.test(file))])
-  const commandsOf = (file: string): string => {
+  const readCommands = (file: string): string => {
     const commands = extractWorkflowCommands(read(file), root.scripts)
     const named = findScriptFiles(commands).flatMap((path) => [posix.join(path), posix.join(root.folder, path)])
     const scripts = [...new Set(named)].filter((path) => tracked.has(path) && /release|publish|deploy/i.test(path))
     return [commands, ...scripts.map(read)].join('\n')
   }
-  return new Map([...files].map((file) => [file, commandsOf(file)]))
+  return new Map([...files].map((file) => [file, readCommands(file)]))
 }

@@ -13,11 +13,9 @@ import {
 
 export interface WorkflowService {
   name: 'GitHub' | 'GitLab' | 'Gitea' | 'Forgejo'
-  /**
-   * A new workflow goes in the first folder. The service reads a later folder only when the earlier ones are missing.
-   */
+  /** A new workflow goes in the first folder. The service reads only the first folder that exists. */
   folders: [string, ...string[]]
-  /** The dialect is undefined for GitLab, which has no Actions. */
+  /** GitLab has no Actions, and so no dialect. */
   dialect?: ActionsDialect
   /** Matches the URL of the git host's own npm registry, which accepts the job's token. */
   ownRegistry?: RegExp
@@ -42,7 +40,7 @@ const NON_GITHUB_SERVICES: WorkflowService[] = [
   },
 ]
 
-/** GitHub's artifact Actions treat any other host as an Enterprise Server. */
+/** actions/upload-artifact and download-artifact treat every host but these as a GitHub Enterprise Server. */
 const GITHUB_CLOUD_HOST = /^github\.com$|\.ghe\.com$|\.localhost$/
 
 export function chooseWorkflowService(forge: Forge | undefined, repositoryRoot: string): WorkflowService {

@@ -16,32 +16,29 @@ export function findConflictingWorkflows(
   oldTools: readonly OldToolSettings[],
   tags: readonly string[],
 ): { obstacles: Problem[]; warnings: Problem[] } {
-  const having = (test: (text: string) => boolean): string[] =>
-    [...workflows].flatMap(([file, text]) => (test(text) ? file : []))
-  const running = (test: (commands: string) => boolean): string[] =>
+  const findFilesThatRun = (test: (commands: string) => boolean): string[] =>
     [...pipelines].flatMap(([file, commands]) => (test(commands) ? file : []))
   const toolUses = RELEASE_TOOL_NAMES.map((tool) => ({
     tool,
-    files: running((commands) => hasToolReleaseCommand(tool, commands)),
+    files: findFilesThatRun((commands) => hasToolReleaseCommand(tool, commands)),
   }))
   const isKnown = (file: string): boolean =>
     toolUses.some(({ files }) => files.includes(file)) || DRIPIP_RELEASE_COMMAND.test(workflows.get(file) ?? '')
-  const byHand = running(hasPublishCommand).filter((file) => !isKnown(file))
-  const obstacles = [...toolUses, { tool: 'a step that publishes', files: byHand }].flatMap(({ tool, files }) => {
+  const publishing = findFilesThatRun(hasPublishCommand).filter((file) => !isKnown(file))
+  const obstacles = [...toolUses, { tool: 'a step that publishes', files: publishing }].flatMap(({ tool, files }) => {
     const summary = `${files.join(', ')} still ${files.length > 1 ? 'have' : 'has'} ${tool}, which would release too.`
     return describeFilesIfAny(files, summary, 'Remove the workflow, or that step of it, in the same commit.')
   })
   const toolsOutsideCi = toolUses.flatMap(({ tool, files }) => {
     const configFile = files.length === 0 ? oldTools.find((oldTool) => oldTool.tool === tool)?.file : undefined
-    return describeFilesIfAny(
-      configFile ? [configFile] : [],
-      `${configFile} still has ${tool}.`,
-      'Stop releasing with it, in any CI, as of the same commit.',
-    )
+    const fix = 'Stop releasing with it, in any CI, as of the same commit.'
+    return describeFilesIfAny(configFile ? [configFile] : [], `${configFile} still has ${tool}.`, fix)
   })
-  const isOther = (file: string): boolean => !isKnown(file) && !byHand.includes(file)
+  const isOther = (file: string): boolean => !isKnown(file) && !publishing.includes(file)
   const byTags = findWorkflowsStartedByTags(workflows, tags).filter(isOther)
-  const byReleasePages = having((text) => 'release' in parseWorkflowTriggers(text)).filter(isOther)
+  const byReleasePages = [...workflows]
+    .flatMap(([file, text]) => ('release' in parseWorkflowTriggers(text) ? file : []))
+    .filter(isOther)
   const fix = "Remove any step that publishes. Runs start for a person's or an app's token, and not for a job's own."
   const warnings = [
     ...toolsOutsideCi,

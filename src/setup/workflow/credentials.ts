@@ -28,20 +28,16 @@ export function listSecretSteps(
         commands: [],
       },
     ]
+  const turnOn = `Turn Actions on, with a runner that has the label ${dialect?.runner}, or change "runs-on" to yours.`
+  const giveToken = `Give the repository the secret NPM_TOKEN, since npm has no trusted publishing for ${name}.`
   return [
-    {
-      text: `Turn Actions on, with a runner that has the label ${dialect?.runner}, or change "runs-on" to yours.`,
-      commands: [],
-    },
+    { text: turnOn, commands: [] },
     ...includeStepIf(needsReadToken, `Give the repository the secret NPM_READ_TOKEN, ${canRead}`),
-    ...includeStepIf(
-      publishes,
-      `Give the repository the secret NPM_TOKEN, since npm has no trusted publishing for ${name}.`,
-    ),
+    ...includeStepIf(publishes, giveToken),
   ]
 }
 
-/** A pull request can edit the workflow, so only the environment keeps it from staging. */
+/** A pull request can edit the workflow, so only the CI environment's branch rules stop it from staging a stable. */
 export function listStagingEnvironmentSteps(
   { service, stagingBranch }: WorkflowPlan,
   repository = '<owner>/<repo>',
@@ -74,7 +70,7 @@ export function adviseTrustedPublishing(
     }
   if (service.name !== 'GitLab') return undefined
   return {
-    // npm trusts the pipeline's top file, even when the job is in an included one.
+    // npm's trusted publisher must name .gitlab-ci.yml, even when the job is in an included file.
     command: (name) => formatNpmTrustCommand(name, repository, GITLAB_CI_FILE, 'gitlab', !!stagingBranch),
     orToken: `Off gitlab.com's own runners, or on a registry without trusted publishing, add NPM_TOKEN instead, scoped to ${GITLAB_TOKEN_ENVIRONMENTS} too.`,
   }

@@ -17,10 +17,7 @@ function findDripipRange({ dependencies }: Manifest): string | undefined {
   return dependencies.find(({ key }) => key === 'dripip')?.range
 }
 
-/**
- * Picks the dripip for CI to install: the project's own dependency at an exact version, or else the one that is
- * running.
- */
+/** CI installs the project's own dripip dependency, pinned if it is a range, or else the version that is running. */
 export function chooseDripipToInstall(root: Manifest): string {
   const { dir } = root
   const range = findDripipRange(root)

@@ -1,4 +1,4 @@
-// Reads which versions of Node and npm a project asks for, in `devEngines` and in files such as .nvmrc.
+// Reads the versions of Node and of the package manager that a project asks for, in `devEngines`, .nvmrc and so on.
 
 import { join } from 'node:path'
 import satisfies from 'semver/functions/satisfies.js'
@@ -18,13 +18,13 @@ export function findProjectNodeVersion(root: Manifest, folders: readonly string[
   const manifest = join(root.dir, 'package.json')
   const inFiles = folders.flatMap((folder) =>
     NODE_VERSION_FILES.map((name) => {
-      const [file, text] = [join(folder, name), readTextOrEmpty(join(folder, name))]
+      const file = join(folder, name)
+      const text = readTextOrEmpty(file)
       return { file, version: name === '.tool-versions' ? text.match(/^node(?:js)?\s+(\S+)/m)?.[1] : text.trim() }
     }),
   )
-  const named = [...inFiles, { file: manifest, version: pickStringValues(root.json.volta).node }].find(
-    ({ version }) => version,
-  )
+  const volta = { file: manifest, version: pickStringValues(root.json.volta).node }
+  const named = [...inFiles, volta].find(({ version }) => version)
   if (named) return { file: named.file, version: named.version?.match(/^v?(\d+(\.\d+){0,2})/)?.[1], isRange: false }
   const version = chooseNodeWithinEngines(root)
   return version && version !== NODE_MAJORS[0] ? { file: manifest, version, isRange: true } : undefined

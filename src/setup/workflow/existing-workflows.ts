@@ -10,20 +10,17 @@ export const DRIPIP_RELEASE_COMMAND: RegExp =
 /** The text of each workflow, by its path from the repository's root. */
 export type WorkflowTexts = ReadonlyMap<string, string>
 
-/**
- * Reads the workflows that the CI service runs. GitLab can include files from anywhere, but we read only its usual
- * folders.
- */
+/** Reads the workflows that the CI service runs. GitLab can include any file, but we read only the usual folders. */
 export function readWorkflows(repositoryRoot: string, { name, folders }: WorkflowService): WorkflowTexts {
   const exists = (path: string): boolean => existsSync(join(repositoryRoot, path))
-  const filesIn = (folder: string): string[] =>
+  const listYamlFiles = (folder: string): string[] =>
     readdirSync(join(repositoryRoot, folder))
       .filter((file) => /\.ya?ml$/.test(file))
       .sort()
       .map((file) => `${folder}/${file}`)
   const files =
     name === 'GitLab'
-      ? [...[GITLAB_CI_FILE].filter(exists), ...['.gitlab', '.gitlab/ci'].filter(exists).flatMap(filesIn)]
-      : folders.filter(exists).slice(0, 1).flatMap(filesIn)
+      ? [...[GITLAB_CI_FILE].filter(exists), ...['.gitlab', '.gitlab/ci'].filter(exists).flatMap(listYamlFiles)]
+      : folders.filter(exists).slice(0, 1).flatMap(listYamlFiles)
   return new Map(files.map((file) => [file, readTextOrEmpty(join(repositoryRoot, file))]))
 }

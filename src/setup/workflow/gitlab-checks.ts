@@ -20,7 +20,7 @@ export function checkExistingGitLabJobs(pipelines: Iterable<string>): Problem[] 
     .filter((name) => isObject(all[name]) && !NON_JOB_KEYS.test(name) && !/^(\.|dripip:)/.test(name))
     .map((name) => ({ name, job: resolveJobExtends(all, name) }))
 
-  // With workflow rules, a job that has none of its own joins every pipeline.
+  // If the pipeline has `workflow: rules`, a job without rules of its own also runs for merge requests.
   const hasWorkflowRules = 'rules' in asObject(all.workflow)
   const includesOthers = parsed.some(({ include }) => [include ?? []].flat().some(isUnreadInclude))
   const leftOut = [
@@ -56,17 +56,15 @@ function resolveJobExtends(all: JsonObject, name: string, seen: readonly string[
 function isBranchOnlyJob({ rules, only, except }: JsonObject, hasWorkflowRules: boolean): boolean {
   if (/merge_request/i.test(JSON.stringify([rules, only]))) return false
   if (rules) {
-    const allowing = [rules]
-      .flat(2)
-      .filter(isObject)
-      .filter(({ when }) => when !== 'never')
+    const allRules = [rules].flat(2).filter(isObject)
+    const allowing = allRules.filter(({ when }) => when !== 'never')
     return allowing.every((rule) => rule.if) && allowing.some((rule) => ANY_BRANCH_CONDITION.test(String(rule.if)))
   }
   const refs = asStrings(isObject(only) ? only.refs : only)
   return refs.length > 0 ? refs.some((ref) => /^(branches|pushes)$/.test(ref)) : !hasWorkflowRules || !!(only ?? except)
 }
 
-/** Whether an `include` entry is outside .gitlab/, so that we have not read its jobs. */
+/** We read only the files in .gitlab/, so the jobs of any other `include` are unknown. */
 function isUnreadInclude(entry: unknown): boolean {
   return !/^\/?\.gitlab\//.test(String(isObject(entry) ? entry.local : entry))
 }

@@ -19,9 +19,9 @@ export function isDripipFileIncluded(pipelines: Iterable<string>): boolean {
 
 /** Picks an existing stage for dripip:start, the only job of dripip's that is not in `.post`. */
 export function findLastGitLabStage(pipelines: Iterable<string>): string {
-  const stagesOf = (text: string): string[] =>
+  const listStages = (text: string): string[] =>
     asStrings(parseGitLabPipeline(text).stages).filter((name) => !['.pre', '.post'].includes(name))
-  const stages = [...pipelines].map(stagesOf).find((names) => names.length > 0)
+  const stages = [...pipelines].map(listStages).find((names) => names.length > 0)
   return stages?.at(-1) ?? 'deploy'
 }
 

@@ -21,10 +21,7 @@ const HIDDEN_PACKAGE_STATUSES = [...TOKEN_NEEDED_STATUSES, 404]
 type RegistryAccess = Pick<
   WorkflowFacts,
   'readTokenVariables' | 'isPrivate' | 'registry' | 'registryHost' | 'usesJobToken' | 'privateScope'
-> & {
-  /** Whether the workflow cannot do without NPM_READ_TOKEN. */
-  needsReadToken: boolean
-}
+> & { needsReadToken: boolean }
 
 export async function probeRegistryAccess(
   services: Services,
@@ -68,13 +65,12 @@ function parsePackageScope(name: string): string {
 }
 
 /**
- * Each check costs a request, so we try only the project's own scopes, scopes with their own registry, and the default
- * registry once. The default registry counts only if `known` has its address, since it may be just this machine's
- * mirror.
+ * Each check costs a request, so we try only the project's scopes, scopes with their own registry, and the default
+ * registry. The default one may be just this machine's mirror, so it counts only if `knownAddresses` mentions it.
  */
 async function findPrivateDependencyRegistry(
   services: Services,
-  known: string,
+  knownAddresses: string,
 ): Promise<WorkflowFacts['privateScope']> {
   const { project, npm } = services
   const manifests = [project.root, ...project.members]
@@ -82,22 +78,22 @@ async function findPrivateDependencyRegistry(
   const scopes = new Set(own.map(parsePackageScope))
   const keys = new Set(manifests.flatMap(({ dependencies }) => dependencies.map(({ key }) => key)))
   const names = [...keys].filter((name) => !own.includes(name))
-  const registryOf = (name: string): Promise<PackageRegistry> =>
+  const resolveRegistry = (name: string): Promise<PackageRegistry> =>
     npm.resolveRegistry({ name, file: project.root.file, publishConfig: {} })
 
   const defaultRegistryDependency = names.find((name) => !npm.setting(`${parsePackageScope(name)}:registry`))
   const defaultRegistry =
-    defaultRegistryDependency && npm.setting('registry') ? await registryOf(defaultRegistryDependency) : undefined
+    defaultRegistryDependency && npm.setting('registry') ? await resolveRegistry(defaultRegistryDependency) : undefined
   if (
     defaultRegistry &&
-    known.includes(new URL(defaultRegistry.url).host) &&
+    knownAddresses.includes(new URL(defaultRegistry.url).host) &&
     TOKEN_NEEDED_STATUSES.includes(await fetchStatusWithoutToken(services, defaultRegistry))
   )
     return { scope: '', url: defaultRegistry.url }
   for (const name of names) {
     const scope = parsePackageScope(name)
     if (!scope || !(scopes.has(scope) || npm.setting(`${scope}:registry`))) continue
-    const registry = await registryOf(name)
+    const registry = await resolveRegistry(name)
     if (HIDDEN_PACKAGE_STATUSES.includes(await fetchStatusWithoutToken(services, registry)))
       return { scope, url: registry.url }
   }

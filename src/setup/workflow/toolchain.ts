@@ -25,7 +25,7 @@ type Toolchain = Pick<
   WorkflowFacts,
   'hasSubmodules' | 'usesLfs' | 'node' | 'manager' | 'bun' | 'install' | 'build' | 'test' | 'dripip'
 > & {
-  /** The major is undefined when the project names no Node, or uses an alias such as `lts/*`. */
+  /** This is undefined when the project names no Node, or uses an alias such as `lts/*`. */
   nodeMajor: number | undefined
 }
 
@@ -41,21 +41,16 @@ export function detectToolchain(project: Project, repositoryRoot: string): Toolc
   const usesLfs = [...folders, ...members.map(({ dir }) => dir)].some((dir) =>
     /filter=lfs/.test(readTextOrEmpty(join(dir, '.gitattributes'))),
   )
+  const hasCorepack = !node || (nodeMajor ?? Number.POSITIVE_INFINITY) <= LAST_NODE_WITH_COREPACK
+  const hasLockfile = lockfiles.some((file) => existsSync(join(root.dir, file)))
   return {
     hasSubmodules: existsSync(join(repositoryRoot, '.gitmodules')),
     usesLfs,
     node: node && { ...node, file: toRelativePosixPath(repositoryRoot, node.file) },
     nodeMajor,
-    manager: listManagerInstallCommands(
-      root,
-      !node || (nodeMajor ?? Number.POSITIVE_INFINITY) <= LAST_NODE_WITH_COREPACK,
-    ),
+    manager: listManagerInstallCommands(root, hasCorepack),
     bun: command === 'bun' ? { version: readBunVersion(root) } : undefined,
-    install: root.hasNoPackageJson
-      ? undefined
-      : lockfiles.some((file) => existsSync(join(root.dir, file)))
-        ? install
-        : installUnlocked,
+    install: root.hasNoPackageJson ? undefined : hasLockfile ? install : installUnlocked,
     build: test && !isBuiltByTest ? chooseBuildCommand(project) : undefined,
     test,
     dripip: chooseDripipToInstall(root),
@@ -69,7 +64,7 @@ function chooseBuildCommand({ root, members }: Project): string | undefined {
   const built = members.filter(({ scripts }) => scripts.build)
   if (built.length === 0) return undefined
   if (buildMembers) return buildMembers
-  // npm builds workspaces in the order given. Projects on Yarn 1 use npm for this too.
+  // npm builds workspaces in the order of its flags. Projects on Yarn 1 use this npm command too.
   const ordered = listMembersInBuildOrder(members, members).filter((member) => built.includes(member))
   const flags = ordered.map(({ dir }) => `--workspace ${quoteForShell(toRelativePosixPath(root.dir, dir))}`)
   return `npm run build ${flags.join(' ')}`
@@ -80,10 +75,8 @@ function readPinnedManagerVersion({ json }: Manifest): string | undefined {
 }
 
 function readBunVersion(root: Manifest): string | undefined {
-  return (
-    readPinnedManagerVersion(root) ??
-    (readTextOrEmpty(join(root.dir, '.bun-version')).trim() || readDevEngineRange(root, 'packageManager', 'bun'))
-  )
+  const inFile = readTextOrEmpty(join(root.dir, '.bun-version')).trim()
+  return readPinnedManagerVersion(root) ?? (inFile || readDevEngineRange(root, 'packageManager', 'bun'))
 }
 
 function listManagerInstallCommands(root: Manifest, hasCorepack: boolean): string[] {
@@ -104,9 +97,8 @@ export function detectPnpmMajor(root: Manifest): number {
 /** The newest pnpm refuses some things that older ones installed silently, so we work out the project's own major. */
 function inferUnpinnedPnpmMajor(root: Manifest): string {
   const { dir, json } = root
-  const installedBy = readTextOrEmpty(join(dir, 'node_modules/.modules.yaml')).match(
-    /packageManager"?: "?pnpm@(\d+)/,
-  )?.[1]
+  const modules = readTextOrEmpty(join(dir, 'node_modules/.modules.yaml'))
+  const installedBy = modules.match(/packageManager"?: "?pnpm@(\d+)/)?.[1]
   const declared = readDevEngineRange(root, 'packageManager', 'pnpm') ?? pickStringValues(json.engines).pnpm
   const lockfile = Number(readTextOrEmpty(join(dir, 'pnpm-lock.yaml')).match(/^lockfileVersion: '?([\d.]+)/m)?.[1] ?? 9)
   // pnpm 10 writes the same lockfile as 9, and is the first to keep settings in its workspace file.

@@ -37,7 +37,7 @@ export interface WorkflowPlan {
   usesJobToken: boolean
   /** Whether .gitlab-ci.yml still needs an `include` for `file`. */
   needsInclude?: boolean
-  /** With --staged, this is the branch that may use the staging job's environment. */
+  /** If CI only stages stables, this is the branch that may use the staging job's environment. */
   stagingBranch?: string | undefined
 }
 
@@ -53,16 +53,14 @@ export async function planWorkflow(
   const remind = (summary: string, fix: string): void => warn(context, createProblem('setup_incomplete', summary, fix))
   warnIfDripipDependencyIsOld(services)
 
-  const earlier = findOutdatedWorkflow(workflows, isStaged)
+  const outdated = findOutdatedWorkflow(workflows, isStaged)
   const existing = [...workflows].find(
     ([, text]) => DRIPIP_RELEASE_COMMAND.test(text) && !FORKS_WORKFLOW_NAME.test(text),
   )?.[0]
-  const {
-    dialect,
-    folders: [folder],
-  } = service
+  const { dialect } = service
+  const [folder] = service.folders
   const places = dialect ? [`${folder}/release.yml`, `${folder}/dripip.yml`] : [GITLAB_CI_FILE, GITLAB_DRIPIP_FILE]
-  const file = earlier?.file ?? places.find((place) => !workflows.has(place))
+  const file = outdated?.file ?? places.find((place) => !workflows.has(place))
   const none: WorkflowPlan = { service, actions: [], file: existing, needsReadToken: false, usesJobToken: false }
   if (existing === GITLAB_DRIPIP_FILE && !isDripipFileIncluded(workflows.values()))
     remind(
@@ -71,7 +69,7 @@ export async function planWorkflow(
     )
   if (!dialect && (!existing || workflows.get(existing)?.includes('dripip:deliver-mr')))
     warn(context, ...checkExistingGitLabJobs(workflows.values()))
-  if (existing && !earlier) return none
+  if (existing && !outdated) return none
   if (remote && !forge) {
     remind(
       `No workflow is written, since ${UNKNOWN_FORGE_MESSAGE.summary}.`,
@@ -87,7 +85,7 @@ export async function planWorkflow(
     return none
   }
 
-  const hidden = dialect && !earlier ? [...workflows.keys()].filter((one) => !one.startsWith(`${folder}/`)) : []
+  const hidden = dialect && !outdated ? [...workflows.keys()].filter((one) => !one.startsWith(`${folder}/`)) : []
   if (hidden.length > 0)
     remind(
       `${service.name} will no longer run ${hidden.join(', ')} once ${folder} exists.`,
@@ -127,8 +125,8 @@ export async function planWorkflow(
   const apply = (): void => {
     for (const [path, content] of texts) writeFileAndFolders(join(repository.root, path), content)
   }
-  const action = earlier
-    ? offerToReplaceWorkflow(file, earlier.fault)
+  const action = outdated
+    ? offerToReplaceWorkflow(file, outdated.fault)
     : { description: `Write ${[...texts.keys()].join(' and ')}` }
   return {
     service,

@@ -1,4 +1,4 @@
-// Keeps each member loading the same copy of its workspace dependencies once their versions are the placeholder.
+// Rewrites ranges between members, so that each loads the same copies as before once versions are the placeholder.
 
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join, posix } from 'node:path'
@@ -35,8 +35,8 @@ export async function planWorkspaceRanges(
   const [linking, catalog] = await Promise.all([readLinkingRules(root), readCatalog(root.dir)])
   const versions = new Map(packages.map(({ name, json }) => [name, String(json.version ?? '0.0.0')]))
 
-  const changeOf = (from: Manifest, { field, key, range: written }: Dependency, path: string[]): RangeChange[] => {
-    // A catalog entry is replaced in the member itself, since one entry may serve both a peer and a regular dependency.
+  const planChange = (from: Manifest, { field, key, range: written }: Dependency, path: string[]): RangeChange[] => {
+    // The new range replaces `catalog:` in the member, since one catalog entry may serve a peer and a dependency.
     const range = catalog.get(toCatalogKey(written, key) ?? '') ?? written
     const name = parseDependencyRange(range).alias ?? key
     const version = versions.get(name)
@@ -45,25 +45,24 @@ export async function planWorkspaceRanges(
       version && rewriteWorkspaceRange({ range, version, isPeer: field === 'peerDependencies', isPublished }, linking)
     return changed ? [{ ...changed, name, path }] : []
   }
-  const overridesIn = (value: unknown, path: string[]): RangeChange[] => {
-    if (isObject(value)) return Object.entries(value).flatMap(([key, inner]) => overridesIn(inner, [...path, key]))
+  const planOverrides = (value: unknown, path: string[]): RangeChange[] => {
+    if (isObject(value)) return Object.entries(value).flatMap(([key, inner]) => planOverrides(inner, [...path, key]))
     const key = parseOverriddenName(path)
     // npm insists that an override agrees with the root's own dependency.
     const field = root.dependencies.find((one) => one.key === key)?.field ?? 'devDependencies'
-    return typeof value === 'string' ? changeOf(root, { field, key, range: value }, path) : []
+    return typeof value === 'string' ? planChange(root, { field, key, range: value }, path) : []
   }
 
   const { overrides, resolutions, pnpm } = root.json
   const forced = { overrides, resolutions, pnpm: isObject(pnpm) && { overrides: pnpm.overrides } }
   const edits = [root, ...members].flatMap((manifest) =>
     [
-      ...manifest.dependencies.flatMap((one) => changeOf(manifest, one, [one.field, one.key])),
-      ...(manifest === root ? overridesIn(forced, []) : []),
+      ...manifest.dependencies.flatMap((one) => planChange(manifest, one, [one.field, one.key])),
+      ...(manifest === root ? planOverrides(forced, []) : []),
     ].map((change): RangeChange & ManifestEdit => ({ ...change, manifest, value: change.range })),
   )
-  const inYaml = overridesIn(pickStringValues((await readConfigFile(root.dir, PNPM_WORKSPACE_FILE)).overrides), [
-    'overrides',
-  ])
+  const pnpmWorkspace = await readConfigFile(root.dir, PNPM_WORKSPACE_FILE)
+  const inYaml = planOverrides(pickStringValues(pnpmWorkspace.overrides), ['overrides'])
   return [
     ...groupActionsByRange(edits, combineEditsIntoAction),
     ...groupActionsByRange(inYaml, (alike, text) => [planPnpmWorkspaceEdit(root, alike, text)]),
@@ -78,10 +77,8 @@ function groupActionsByRange<C extends RangeChange>(
   return [...new Map(changes.map(({ range, effect }) => [range, effect]))].flatMap(([range, effect]) => {
     const alike = changes.filter((change) => change.range === range)
     const names = formatShortList([...new Set(alike.map(({ name }) => name))], 3)
-    return act(alike, `Depend on ${names} as "${range}"`).map((action) => ({
-      ...action,
-      reason: RANGE_CHANGE_REASONS[effect],
-    }))
+    const reason = RANGE_CHANGE_REASONS[effect]
+    return act(alike, `Depend on ${names} as "${range}"`).map((action) => ({ ...action, reason }))
   })
 }
 
@@ -96,9 +93,7 @@ function planPnpmWorkspaceEdit(root: Manifest, changes: readonly RangeChange[], 
   return { description: `${description} in ${file}`, files: [file], apply }
 }
 
-/**
- * Finds the package that an override is for, from keys such as `kit>core`, `kit/core`, `core@1`, or `.` inside `core`.
- */
+/** Finds the overridden package, `core`, in keys such as `kit>core`, `kit/core`, `core@1`, or `.` inside `core`. */
 function parseOverriddenName(path: readonly string[]): string {
   const selector = path.findLast((key) => key !== '.') ?? ''
   const last = selector.split(/(?<![ |@])>/).at(-1) ?? ''

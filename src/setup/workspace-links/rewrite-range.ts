@@ -13,13 +13,11 @@ export interface LinkingRules {
   alias: boolean
   /** Whether `*` matches a pre-release too, which it does not in strict semver. */
   starTakesAll: boolean
-  /**
-   * Whether a higher version on the registry wins over the member. Every real version is higher than the placeholder.
-   */
+  /** Whether a higher version on the registry wins over the member, as any real one would over the placeholder. */
   prefersHigher: boolean
 }
 
-export interface WorkspaceDependencyUse {
+interface WorkspaceDependencyUse {
   range: string
   /** The workspace dependency's version before `init`. */
   version: string
@@ -33,7 +31,7 @@ export interface RewrittenRange {
   effect: 'follows' | 'kept' | 'unlinked'
 }
 
-/** Matches another tool's placeholder, such as 0.0.0-development. A range that names one never meant that version. */
+/** Matches another tool's placeholder, such as 0.0.0-development, which stands for whatever version is released. */
 export const OTHER_PLACEHOLDER_VERSION: RegExp = /^0\.0\.0($|-)|-(development|semantic|placeholder)/
 
 /**
@@ -61,14 +59,13 @@ export function rewriteWorkspaceRange(
     return isLost ? following('^') : undefined
   }
   if (!canLink || !(satisfies(version, wanted) || (isAny && linking.starTakesAll))) {
-    // dripip takes "*" to follow the member's version. ">=0.0.0" means the same as "*" to a package manager, but not to
-    // dripip.
+    // dripip would publish "*" as a range on the member's version. It leaves the equivalent ">=0.0.0" alone.
     return isAny && !protocol ? { range: '>=0.0.0', effect: 'unlinked' } : undefined
   }
 
-  const isStandIn = OTHER_PLACEHOLDER_VERSION.test(version)
+  const isOtherPlaceholder = OTHER_PLACEHOLDER_VERSION.test(version)
   const [, operator = '', named] = wanted.match(/^(?:([~^])|=)?\s*v?(.*)$/) ?? []
-  if (named === version && (!isPeer || !operator || isStandIn)) return following(operator)
-  if (isAny && (!isPublished || (isStandIn && !isPeer))) return following('^')
+  if (named === version && (!isPeer || !operator || isOtherPlaceholder)) return following(operator)
+  if (isAny && (!isPublished || (isOtherPlaceholder && !isPeer))) return following('^')
   return { range: prefix + addPlaceholderToRange(wanted), effect: 'kept' }
 }

@@ -19,7 +19,7 @@ export async function readChangesets({ project }: OldToolInputs): Promise<OldToo
     isIgnored: ignored.includes(name),
   })
   const pending = readdirSync(join(root.dir, '.changeset')).filter((name) => /^(?!readme\.).*\.md$/i.test(name))
-  const raises = (name: string): boolean =>
+  const isMinorOrMajor = (name: string): boolean =>
     /:\s*["']?(minor|major)["']?\s*$/m.test(readTextOrEmpty(join(root.dir, '.changeset', name)).split('---')[1] ?? '')
   const pre = await readToolConfigFile(root, ['.changeset/pre.json'])
   return [
@@ -28,7 +28,7 @@ export async function readChangesets({ project }: OldToolInputs): Promise<OldToo
       file,
       isUnreadable: config.isUnreadable,
       readsTypes: false,
-      pendingBumps: pending.filter(raises).map((name) => posix.join(root.folder, '.changeset', name)),
+      pendingBumps: pending.filter(isMinorOrMajor).map((name) => posix.join(root.folder, '.changeset', name)),
       trunks: asStrings(values.baseBranch).map((branch) => branch.replace(/^origin\//, '')),
       groups: asList(values.fixed).map((group) => filterNamesByPatterns(names, asStrings(group))),
       packages: Object.fromEntries(names.map((name) => [name, toPackageSettings(name)])),

@@ -11,23 +11,19 @@ export async function readLerna({ project }: OldToolInputs): Promise<OldToolSett
   const { file, values, unread } = config
   const command = asObject(values.command)
   const options = { ...values, ...asObject(command.version), ...asObject(command.publish) }
-  const checkedIn = packages.flatMap(({ json }) => getManifestStableVersion(json) ?? [])
+  const current = packages.flatMap(({ json }) => getManifestStableVersion(json) ?? [])
   // Where Lerna only runs scripts, lerna.json has a version that no member has.
-  const isStale = values.version !== 'independent' && checkedIn.length > 0 && !checkedIn.includes(`${values.version}`)
+  const isStale = values.version !== 'independent' && current.length > 0 && !current.includes(`${values.version}`)
   const version = isStale ? undefined : asString(values.version)
-  const versioning: OldPackageSettings =
-    version === 'independent'
-      ? { tagFormat: `{name}${asString(options.tagVersionSeparator) ?? '@'}{version}` }
-      : version
-        ? {
-            tagFormat: `${asString(options.tagVersionPrefix) ?? 'v'}{version}`,
-            recorded: { version, file, key: 'version' },
-          }
-        : {}
+  const independent = { tagFormat: `{name}${asString(options.tagVersionSeparator) ?? '@'}{version}` }
+  const tagFormat = `${asString(options.tagVersionPrefix) ?? 'v'}{version}`
+  const fixed = version ? { tagFormat, recorded: { version, file, key: 'version' } } : {}
+  const versioning: OldPackageSettings = version === 'independent' ? independent : fixed
   const globs = asStrings(values.packages).flatMap(
     (glob) => glob.replace(/^(!?)\.\/(?=.)/, '$1').replace(/\/$/, '') || [],
   )
-  const [included, excluded] = [globs.filter((one) => one[0] !== '!'), globs.filter((one) => /^!./.test(one))]
+  const included = globs.filter((one) => one[0] !== '!')
+  const excluded = globs.filter((one) => /^!./.test(one))
   const matches = picomatch(included, { ignore: excluded.map((glob) => glob.slice(1)) })
   const isOutside = (dir: string): boolean =>
     members.length > 0 && (included.length > 0 ? !matches(toRelativePosixPath(root.dir, dir) || '.') : dir === root.dir)

@@ -8,18 +8,18 @@ const CONFIG_FILES = ['json', 'js', 'cjs', 'mjs'].map((end) => `.np-config.${end
 /** np leaves tagging to the package manager, so the tag prefix is in .npmrc or .yarnrc. */
 const TAG_PREFIX_SETTING = /^(?:tag-version-prefix *= *|version-tag-prefix +)["']?([^"'\s]*)/m
 
-export async function readNp(source: OldToolInputs): Promise<OldToolSettings[]> {
-  return (await findToolFolders(source, 'np', 'np', CONFIG_FILES)).map((home) => {
-    const { file, values, unread, manifest } = home
+export async function readNp(inputs: OldToolInputs): Promise<OldToolSettings[]> {
+  return (await findToolFolders(inputs, 'np', 'np', CONFIG_FILES)).map((folder) => {
+    const { file, values, unread, manifest } = folder
     const settings = ['.npmrc', '.yarnrc'].map((name) => readTextOrEmpty(join(manifest.dir, name))).join('\n')
     const tagFormat = `${settings.match(TAG_PREFIX_SETTING)?.[1] ?? 'v'}{version}`
     return {
       tool: 'np',
       file,
-      isUnreadable: home.isUnreadable,
+      isUnreadable: folder.isUnreadable,
       readsTypes: false,
       trunks: asStrings(values.branch),
-      packages: assignToEachPackage(listFolderOwnPackage(home), { tagFormat, directory: asString(values.contents) }),
+      packages: assignToEachPackage(listFolderOwnPackage(folder), { tagFormat, directory: asString(values.contents) }),
       leftBehind: [...unread, ...listEnabledKeys(values, ['tag', 'testScript'])],
     }
   })

@@ -12,7 +12,7 @@ import { asObject, asString, asStrings, readToolConfigFile } from '../tool-confi
 export async function readNx({ project: { root, members, packages } }: OldToolInputs): Promise<OldToolSettings[]> {
   const config = await readToolConfigFile(root, ['nx.json'])
   if (!config?.values.release && !config?.isUnreadable) return []
-  const { file, values } = config
+  const { file, values, isUnreadable } = config
   const release = asObject(values.release)
   const projects = await Promise.all(packages.map(readNxProject))
   const declared = Object.entries(asObject(release.groups))
@@ -27,8 +27,8 @@ export async function readNx({ project: { root, members, packages } }: OldToolIn
     for (const { pkg, name, targets } of inGroup) {
       const tagFormat = pattern
         .replace('{releaseGroupName}', groupName)
-        .replace('{projectName}', toTagNamePart(pkg, name))
-      const directory = findPackageRoot(root, pkg, name, [targets, values.targetDefaults])
+        .replace('{projectName}', toNameInTagFormat(pkg, name))
+      const directory = findPublishedFolder(root, pkg, name, [targets, values.targetDefaults])
       oldSettings[pkg.name] = { tagFormat, directory }
     }
     if (options.versionPlans) leftBehind.push('"versionPlans"')
@@ -37,21 +37,10 @@ export async function readNx({ project: { root, members, packages } }: OldToolIn
   for (const { name } of members.length > 0 ? packages : []) oldSettings[name] ??= { isIgnored: true }
   const readsTypes = asObject(release.version).conventionalCommits === true
   const trunks = asStrings(values.defaultBase).map((branch) => branch.replace(/^origin\//, ''))
-  return [
-    {
-      tool: 'Nx',
-      file,
-      isUnreadable: config.isUnreadable,
-      readsTypes,
-      trunks,
-      groups,
-      packages: oldSettings,
-      leftBehind,
-    },
-  ]
+  return [{ tool: 'Nx', file, isUnreadable, readsTypes, trunks, groups, packages: oldSettings, leftBehind }]
 }
 
-/** Finds the folders that Nx takes for projects where there are no workspaces. */
+/** In a repository without workspaces, Nx treats each folder that has a project.json as a project. */
 export async function findNxFolders(dir: string): Promise<string[]> {
   const found = await findFilesByPattern(dir, ['**/project.json', '!**/node_modules/**', '!dist/**'])
   const folders = [...found.values()].flat().map(dirname)
@@ -76,24 +65,19 @@ async function readNxProject(pkg: Package): Promise<NxProject> {
 function selectNxProjects(projects: NxProject[], patterns: string[]): NxProject[] {
   const startsWithAll = patterns[0]?.startsWith('!') ?? true
   return projects.filter(({ pkg, name, tags }) => {
-    const labels = [
-      name,
-      pkg.folder,
-      ...listShortNames(pkg),
-      `directory:${pkg.folder}`,
-      ...tags.map((tag) => `tag:${tag}`),
-    ]
+    const tagLabels = tags.map((tag) => `tag:${tag}`)
+    const labels = [name, pkg.folder, ...listShortNames(pkg), `directory:${pkg.folder}`, ...tagLabels]
     const last = patterns.findLast((one) => labels.some((label) => matchesGlob(one.replace(/^!?(name:)?/, ''), label)))
     return last === undefined ? startsWithAll : !last.startsWith('!')
   })
 }
 
-function toTagNamePart(pkg: Package, projectName: string): string {
+function toNameInTagFormat(pkg: Package, projectName: string): string {
   return projectName === pkg.name ? '{name}' : projectName === listShortNames(pkg)[0] ? '{short}' : projectName
 }
 
-/** Finds the folder that Nx publishes, relative to the package's folder. */
-function findPackageRoot(root: Manifest, pkg: Package, name: string, targetLists: unknown[]): string | undefined {
+/** The result is relative to the package's folder. */
+function findPublishedFolder(root: Manifest, pkg: Package, name: string, targetLists: unknown[]): string | undefined {
   const [template] = asStrings(
     targetLists.map((targets) => asObject(asObject(asObject(targets)['nx-release-publish']).options).packageRoot),
   )

@@ -9,10 +9,12 @@ const BUMPER_PLUGIN = '@release-it/bumper'
 const KEEP_A_CHANGELOG_PLUGIN = '@release-it/keep-a-changelog'
 const CONVENTIONAL_PLUGIN = '@release-it/conventional-changelog'
 
-export async function readReleaseIt(source: OldToolInputs): Promise<OldToolSettings[]> {
-  return (await findToolFolders(source, 'release-it', 'release-it', CONFIG_FILES)).map((home) => {
-    const { file, values, unread } = home
-    const [git, npm, plugins] = [asObject(values.git), asObject(values.npm), asObject(values.plugins)]
+export async function readReleaseIt(inputs: OldToolInputs): Promise<OldToolSettings[]> {
+  return (await findToolFolders(inputs, 'release-it', 'release-it', CONFIG_FILES)).map((folder) => {
+    const { file, values, unread } = folder
+    const git = asObject(values.git)
+    const npm = asObject(values.npm)
+    const plugins = asObject(values.plugins)
     const names = Object.keys(plugins)
     const releasesMembers = names.some((name) => WORKSPACES_PLUGIN.test(name))
     // With no tagName, release-it copies the last tag's `v` prefix, as dripip does.
@@ -25,26 +27,20 @@ export async function readReleaseIt(source: OldToolInputs): Promise<OldToolSetti
         ![BUMPER_PLUGIN, KEEP_A_CHANGELOG_PLUGIN, CONVENTIONAL_PLUGIN].includes(name) && !WORKSPACES_PLUGIN.test(name),
     )
     const hasAssets = [values.github, values.gitlab].some((forge) => asList(asObject(forge).assets).length > 0)
+    const readsChangelog = KEEP_A_CHANGELOG_PLUGIN in plugins
+    const conventional = asObject(plugins[CONVENTIONAL_PLUGIN])
+    const own = listFolderOwnPackage(folder)
     return {
       tool: 'release-it',
       file,
-      isUnreadable: home.isUnreadable,
-      preset:
-        KEEP_A_CHANGELOG_PLUGIN in plugins
-          ? 'changelog'
-          : readPresetName(asObject(plugins[CONVENTIONAL_PLUGIN]).preset),
-      readsTypes:
-        KEEP_A_CHANGELOG_PLUGIN in plugins ||
-        (CONVENTIONAL_PLUGIN in plugins && !asObject(plugins[CONVENTIONAL_PLUGIN]).ignoreRecommendedBump),
+      isUnreadable: folder.isUnreadable,
+      preset: readsChangelog ? 'changelog' : readPresetName(conventional.preset),
+      readsTypes: readsChangelog || (CONVENTIONAL_PLUGIN in plugins && !conventional.ignoreRecommendedBump),
       trunks: asStrings(git.requireBranch),
-      groups: releasesMembers ? [home.packages.map(({ name }) => name)] : [],
+      groups: releasesMembers ? [folder.packages.map(({ name }) => name)] : [],
       packages: {
-        ...assignToEachPackage(releasesMembers ? home.packages : [], { tagFormat }),
-        ...assignToEachPackage(listFolderOwnPackage(home), {
-          tagFormat,
-          directory: asString(npm.publishPath),
-          versionFiles,
-        }),
+        ...assignToEachPackage(releasesMembers ? folder.packages : [], { tagFormat }),
+        ...assignToEachPackage(own, { tagFormat, directory: asString(npm.publishPath), versionFiles }),
       },
       leftBehind: [
         ...unread,
@@ -52,11 +48,9 @@ export async function readReleaseIt(source: OldToolInputs): Promise<OldToolSetti
         ...asStrings(values.extends).map((name) => `the settings of ${name}`),
         ...Object.keys(asObject(values.hooks)).map((name) => `the hook ${name}`),
         ...others.map((name) => `the plugin ${name}`),
-        ...(listFolderOwnPackage(home).length > 0 ? [] : versionFiles.map((name) => `the version in ${name}`)),
+        ...(own.length > 0 ? [] : versionFiles.map((name) => `the version in ${name}`)),
         ...(hasAssets ? ['"assets"'] : []),
-        ...(npm.publish === false && listFolderOwnPackage(home).some(({ isPrivate }) => !isPrivate)
-          ? ['"npm.publish"']
-          : []),
+        ...(npm.publish === false && own.some(({ isPrivate }) => !isPrivate) ? ['"npm.publish"'] : []),
       ],
     }
   })

@@ -10,12 +10,9 @@ import {
 import { asList, asObject, asString, asStrings, listEnabledKeys, readToolConfigFile } from '../tool-config.ts'
 import { detectToolWithoutConfig } from './tools-without-config.ts'
 
-const addGitHubFolderPaths = (names: string[]): string[] => names.flatMap((name) => [name, `.github/${name}`])
-export const RELEASE_PLEASE_CONFIGS = addGitHubFolderPaths([
-  'release-please-config.json',
-  '.release-please-config.json',
-])
-const VERSION_MANIFEST_FILES = ['.release-please-manifest.json', 'release-please-manifest.json']
+const listUsualPaths = (...names: string[]): string[] => names.flatMap((name) => [name, `.github/${name}`])
+export const RELEASE_PLEASE_CONFIGS = listUsualPaths('release-please-config.json', '.release-please-config.json')
+const VERSION_MANIFEST_FILES = listUsualPaths('.release-please-manifest.json', 'release-please-manifest.json')
 const UNSUPPORTED_OPTIONS = [
   'release-as',
   'prerelease',
@@ -36,18 +33,15 @@ interface ConfiguredPackage {
   packages: Package[]
 }
 
-export async function readReleasePlease(source: OldToolInputs): Promise<OldToolSettings[]> {
-  const { project, repositoryRoot, workflows } = source
-  const runs = [...workflows.values()].filter((text) => /uses:.*release-please/.test(text)).join('\n')
-  const input = (key: string): string[] => asStrings(runs.match(new RegExp(`^ +${key}: *['"]?([\\w./-]+)`, 'm'))?.[1])
+export async function readReleasePlease(inputs: OldToolInputs): Promise<OldToolSettings[]> {
+  const { project, repositoryRoot, workflows } = inputs
+  const yaml = [...workflows.values()].filter((text) => /uses:.*release-please/.test(text)).join('\n')
+  const input = (key: string): string[] => asStrings(yaml.match(new RegExp(`^ +${key}: *['"]?([\\w./-]+)`, 'm'))?.[1])
   const top = { dir: repositoryRoot, folder: '' }
   const config = await readToolConfigFile(top, [...input('config-file'), ...RELEASE_PLEASE_CONFIGS])
-  const manifest = await readToolConfigFile(top, [
-    ...input('manifest-file'),
-    ...addGitHubFolderPaths(VERSION_MANIFEST_FILES),
-  ])
+  const manifest = await readToolConfigFile(top, [...input('manifest-file'), ...VERSION_MANIFEST_FILES])
   const app = await readToolConfigFile(top, ['.github/release-please.yml'])
-  const found = config ?? app ?? detectToolWithoutConfig('release-please', source)
+  const found = config ?? app ?? detectToolWithoutConfig('release-please', inputs)
   if (!found) return []
 
   // With no config, release-please releases one folder, and leaves its name out of the tags.
@@ -56,7 +50,7 @@ export async function readReleasePlease(source: OldToolInputs): Promise<OldToolS
     .map(([path, own]) => readConfiguredPackage(path, { ...values, ...asObject(own) }, project.packages))
     .filter(({ packages }) => packages.length > 0)
   const packages: OldToolSettings['packages'] = {}
-  // Where the root has an entry, the members that have none may well be published along with it.
+  // Members with no entry were not released, unless the root has an entry and may have published them too.
   const listsMembers = entries.length > 0 && !Object.hasOwn(asObject(values.packages), '.')
   for (const { name } of listsMembers ? project.packages : []) packages[name] = { isIgnored: true }
   for (const entry of entries) {
@@ -70,7 +64,7 @@ export async function readReleasePlease(source: OldToolInputs): Promise<OldToolS
       .filter(({ component }) => asStrings(asObject(plugin).components).includes(component))
       .flatMap((entry) => entry.packages.map(({ name }) => name)),
   )
-  const quiet = listNonReleasingTypes(entries[0]?.options ?? values)
+  const choreTypes = listNonReleasingTypes(entries[0]?.options ?? values)
   return [
     {
       tool: 'release-please',
@@ -78,7 +72,7 @@ export async function readReleasePlease(source: OldToolInputs): Promise<OldToolS
       isUnreadable: found.isUnreadable || manifest?.isUnreadable,
       readsTypes: true,
       trunks: [...input('target-branch'), ...input('default-branch'), ...asStrings(app?.values.primaryBranch)],
-      chores: quiet.length > 0 ? { types: quiet } : {},
+      chores: choreTypes.length > 0 ? { types: choreTypes } : {},
       groups,
       packages,
       leftBehind: [...found.unread, ...entries.flatMap(({ options }) => listEnabledKeys(options, UNSUPPORTED_OPTIONS))],
@@ -110,12 +104,12 @@ function toOldPackageSettings(
   const isNamed = component !== '' && options['include-component-in-tag'] !== false
   const isShort = packages.length === 1 && component === pkg.name.replace(/^@.*\//, '')
   const start = isNamed ? (isShort ? '{short}' : component) + (asString(options['tag-separator']) ?? '-') : ''
-  const ownerOf = (file: string): Package | undefined =>
+  const findOwner = (file: string): Package | undefined =>
     packages.findLast(({ folder }) => file.startsWith(`${folder}/`)) ?? packages[0]
   return {
     tagFormat: `${start}${options['include-v-in-tag'] === false ? '' : 'v'}{version}`,
     versionFiles: extraFiles
-      .filter((file) => ownerOf(file) === pkg)
+      .filter((file) => findOwner(file) === pkg)
       .map((file) => posix.relative(`/${pkg.folder}`, `/${file}`)),
   }
 }

@@ -19,7 +19,8 @@ const CONFIG_FILES = ['', '.config/'].flatMap((folder) => [
   ...(folder ? [] : ['js', 'cjs', 'mjs', 'ts'].map((end) => `release.config.${end}`)),
 ])
 const DEFAULT_BRANCHES = ['master', 'main', { name: 'beta', prerelease: true }, { name: 'alpha', prerelease: true }]
-const REPLACED_PLUGINS = /^@semantic-release\/(commit-analyzer|release-notes-generator|npm|github|gitlab|git)$|replace/
+/** Matches the plugins whose work dripip does itself. */
+const COVERED_PLUGINS = /^@semantic-release\/(commit-analyzer|release-notes-generator|npm|github|gitlab|git)$|replace/
 const MONOREPO_CONFIG = 'semantic-release-monorepo'
 const GITMOJI_PLUGIN = 'semantic-release-gitmoji'
 const BUMPS = ['major', 'minor', 'patch'] as const
@@ -29,43 +30,34 @@ interface Plugin {
   options: JsonObject
 }
 
-export async function readSemanticRelease(source: OldToolInputs): Promise<OldToolSettings[]> {
-  return (await findToolFolders(source, 'semantic-release', 'release', CONFIG_FILES)).map((home) => {
-    const { file, values, unread } = home
+export async function readSemanticRelease(inputs: OldToolInputs): Promise<OldToolSettings[]> {
+  return (await findToolFolders(inputs, 'semantic-release', 'release', CONFIG_FILES)).map((toolFolder) => {
+    const { file, values, unread, isUnreadable } = toolFolder
     const plugins = asList(values.plugins).flatMap(toPlugin)
     const shared = asStrings(values.extends).filter((name) => name !== MONOREPO_CONFIG)
     const analyzer = { ...values, ...plugins.find(({ name }) => name.endsWith('commit-analyzer'))?.options }
     const preset = findPreset(analyzer, [...shared, ...plugins.map(({ name }) => name)])
     const rules = convertReleaseRules(analyzer, toDripipPreset(preset))
-    const parts = [convertBranches(values, source), rules, convertPackageSettings(home, plugins, source)] as const
+    const branches = convertBranches(values, inputs)
+    const packages = convertPackageSettings(toolFolder, plugins, inputs)
     const leftBehind = [
       ...unread,
       ...shared.map((name) => `the settings of ${name}`),
       ...plugins
-        .filter(({ name }) => !REPLACED_PLUGINS.test(name) && name !== GITMOJI_PLUGIN)
+        .filter(({ name }) => !COVERED_PLUGINS.test(name) && name !== GITMOJI_PLUGIN)
         .map(({ name }) => `the plugin ${name}`),
       ...plugins.flatMap(({ name, options }) =>
         name === GITMOJI_PLUGIN && options.releaseRules ? `the release rules of ${name}` : [],
       ),
       ...plugins.flatMap(({ name, options }) => (/git(hub|lab)$/.test(name) && options.assets ? '"assets"' : [])),
-      ...parts.flatMap((part) => part.leftBehind),
+      ...[branches, rules, packages].flatMap((part) => part.leftBehind),
     ]
     const releasedComment =
       values.plugins === undefined
         ? hasSuccessComments(values)
         : plugins.some(({ name, options }) => /\/git(hub|lab)$/.test(name) && hasSuccessComments(options))
-    return {
-      tool: 'semantic-release',
-      file,
-      isUnreadable: home.isUnreadable,
-      preset,
-      readsTypes: true,
-      releasedComment,
-      ...parts[0],
-      ...parts[1],
-      ...parts[2],
-      leftBehind,
-    }
+    const converted = { preset, releasedComment, ...branches, ...rules, ...packages }
+    return { tool: 'semantic-release', file, isUnreadable, readsTypes: true, ...converted, leftBehind }
   })
 }
 
@@ -86,7 +78,7 @@ function toPlugin(entry: unknown): Plugin[] {
 
 function convertBranches(
   values: JsonObject,
-  source: OldToolInputs,
+  inputs: OldToolInputs,
 ): Pick<OldToolSettings, 'trunks' | 'branches' | 'leftBehind'> {
   const listed = values.branches ?? values.branch
   const entries = asList(listed ?? DEFAULT_BRANCHES).flatMap((entry) => {
@@ -94,13 +86,13 @@ function convertBranches(
     // dripip recognises a version branch by its name, so it needs no setting.
     if (typeof name !== 'string' || name.includes('[0-9]') || parseVersionLine(name)) return []
     const identifier = prerelease === true ? name : asString(prerelease)
-    return listed || source.branches.includes(name) ? [{ name, identifier, distTag: asString(channel) }] : []
+    return listed || inputs.branches.includes(name) ? [{ name, identifier, distTag: asString(channel) }] : []
   })
-  const stables = entries.filter(({ name, identifier }) => !identifier && source.branches.includes(name))
+  const stables = entries.filter(({ name, identifier }) => !identifier && inputs.branches.includes(name))
   const channels = entries.flatMap(({ name, identifier }) => (identifier ? [[name, identifier] as const] : []))
   const renamed = entries.filter(({ identifier, distTag }) => identifier && distTag && distTag !== identifier)
   return {
-    // Only the first release branch has `latest`.
+    // semantic-release publishes to `latest` only from the first of these branches.
     trunks: stables.slice(0, 1).map(({ name }) => name),
     branches: Object.fromEntries(channels),
     leftBehind: [
@@ -114,12 +106,12 @@ function convertReleaseRules(
   { releaseRules }: JsonObject,
   preset: Settings['preset'],
 ): Pick<OldToolSettings, 'chores' | 'types' | 'leftBehind'> {
-  const quietTypes = preset === 'eslint' ? ['build', 'docs', 'upgrade'] : preset ? [] : NON_RELEASING_TYPES
-  const bumps = new Map<string, 'none' | (typeof BUMPS)[number]>(quietTypes.map((type) => [type, 'none']))
+  const defaultChores = preset === 'eslint' ? ['build', 'docs', 'upgrade'] : preset ? [] : NON_RELEASING_TYPES
+  const bumps = new Map<string, 'none' | (typeof BUMPS)[number]>(defaultChores.map((type) => [type, 'none']))
   const scopes: string[] = []
   const leftBehind: string[] = []
   for (const rule of asList(releaseRules)) {
-    // ESLint's preset calls the type a tag.
+    // Rules for ESLint's preset say `tag` where others say `type`.
     const { tag, type = asString(tag)?.toLowerCase(), scope, release, ...conditions } = asObject(rule)
     const bump = release === false || release === null ? 'none' : BUMPS.find((one) => one === release)
     if ((conditions.breaking && bump === 'major') || (conditions.revert && bump === 'patch')) continue
@@ -130,24 +122,25 @@ function convertReleaseRules(
   }
   const usual = (key: string): string => classifyCommit(parseCommit({ message: `${key}: any` }), { preset }).bump
   const unusual = [...bumps].filter(([key, bump]) => key.includes('(') || bump !== usual(key))
-  const quiet = unusual.flatMap(([key, bump]) => (bump === 'none' && !key.includes('(') ? key : []))
+  const choreTypes = unusual.flatMap(([key, bump]) => (bump === 'none' && !key.includes('(') ? key : []))
   return {
-    chores: { ...(quiet.length > 0 && { types: quiet }), ...(scopes.length > 0 && { scopes }) },
-    types: Object.fromEntries(unusual.filter(([key]) => !quiet.includes(key)).map(([key, bump]) => [key, { bump }])),
+    chores: { ...(choreTypes.length > 0 && { types: choreTypes }), ...(scopes.length > 0 && { scopes }) },
+    types: Object.fromEntries(
+      unusual.filter(([key]) => !choreTypes.includes(key)).map(([key, bump]) => [key, { bump }]),
+    ),
     leftBehind,
   }
 }
 
 function convertPackageSettings(
-  home: ToolFolder,
+  toolFolder: ToolFolder,
   plugins: Plugin[],
-  source: OldToolInputs,
+  inputs: OldToolInputs,
 ): Pick<OldToolSettings, 'packages' | 'leftBehind'> {
-  const { values, manifest } = home
-  const { dependencies, scripts } = source.project.root
-  const words = [...asStrings(values.extends), ...dependencies.map(({ key }) => key), ...Object.values(scripts)].join(
-    ' ',
-  )
+  const { values, manifest } = toolFolder
+  const { dependencies, scripts } = inputs.project.root
+  const dependencyNames = dependencies.map(({ key }) => key)
+  const words = [...asStrings(values.extends), ...dependencyNames, ...Object.values(scripts)].join(' ')
   const perMember = words.includes('multi-semantic-release') ? '{name}@{version}' : undefined
   const usual = perMember ?? (words.includes(MONOREPO_CONFIG) ? '{name}-v{version}' : 'v{version}')
   const template = asString(values.tagFormat)
@@ -155,26 +148,25 @@ function convertPackageSettings(
 
   const publishers = plugins.filter(({ name }) => /\/npm$|-(pnpm|yarn)$/.test(name))
   const folders = asStrings([...publishers.map(({ options }) => options.pkgRoot), values.pkgRoot])
-  const named = home.packages.filter(({ dir }) => folders.some((folder) => resolve(manifest.dir, folder) === dir))
-  const own = listFolderOwnPackage(home)
-  const released = named.length > 0 ? named : own.length > 0 && usual === 'v{version}' ? own : home.packages
+  const named = toolFolder.packages.filter(({ dir }) => folders.some((folder) => resolve(manifest.dir, folder) === dir))
+  const own = listFolderOwnPackage(toolFolder)
+  const released = named.length > 0 ? named : own.length > 0 && usual === 'v{version}' ? own : toolFolder.packages
   const replacements = plugins.flatMap(({ name, options }) =>
     name.includes('replace') ? asList(options.replacements) : [],
   )
   const versionFiles = replacements.flatMap((replacement) => asStrings(asObject(replacement).files))
   // Paths are relative to where semantic-release ran: the package's folder, unless it released members from the root.
-  const ranInEach = named.length === 0 && (own.length > 0 || usual !== 'v{version}')
+  const ranInPackage = named.length === 0 && (own.length > 0 || usual !== 'v{version}')
+  // If every publishing plugin has a `pkgRoot`, and one is a member's folder, the root was not published.
+  const ignored = named.length > 0 && publishers.every(({ options }) => options.pkgRoot) ? own : []
   return {
     packages: {
-      // Where each publisher names a member's folder, the root itself was not published.
-      ...assignToEachPackage(named.length > 0 && publishers.every(({ options }) => options.pkgRoot) ? own : [], {
-        isIgnored: true,
-      }),
-      ...assignToEachPackage(released, { tagFormat, ...(ranInEach && { directory: folders[0], versionFiles }) }),
+      ...assignToEachPackage(ignored, { isIgnored: true }),
+      ...assignToEachPackage(released, { tagFormat, ...(ranInPackage && { directory: folders[0], versionFiles }) }),
     },
     leftBehind: [
       ...(template && !tagFormat ? ['"tagFormat"'] : []),
-      ...(ranInEach ? [] : versionFiles.map((file) => `the version in ${file}`)),
+      ...(ranInPackage ? [] : versionFiles.map((file) => `the version in ${file}`)),
     ],
   }
 }

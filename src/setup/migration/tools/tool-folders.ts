@@ -12,26 +12,24 @@ export interface ToolFolder extends ToolConfig {
   packages: Package[]
 }
 
-/**
- * For a tool that releases one folder per run, lists each member with its own settings, and the root for all the
- * others.
- */
+/** Lists where a tool such as np ran: in each member that has settings for it, and in the root for all the others. */
 export async function findToolFolders(
-  source: OldToolInputs,
+  inputs: OldToolInputs,
   tool: ReleaseToolName,
   key: string,
   names: readonly string[],
 ): Promise<ToolFolder[]> {
-  const { root, packages } = source.project
-  const homes: ToolFolder[] = []
+  const { root, packages } = inputs.project
+  const inMembers: ToolFolder[] = []
   for (const pkg of packages.filter(({ dir }) => dir !== root.dir)) {
     const config = await readToolConfig(pkg, key, names)
-    if (config) homes.push({ ...config, manifest: pkg, packages: [pkg] })
+    if (config) inMembers.push({ ...config, manifest: pkg, packages: [pkg] })
   }
   const atRoot =
-    (await readToolConfig(root, key, names)) ?? (homes.length === 0 ? detectToolWithoutConfig(tool, source) : undefined)
-  const rest = packages.filter((pkg) => !homes.some(({ manifest }) => manifest === pkg))
-  return atRoot ? [{ ...atRoot, manifest: root, packages: rest }, ...homes] : homes
+    (await readToolConfig(root, key, names)) ??
+    (inMembers.length === 0 ? detectToolWithoutConfig(tool, inputs) : undefined)
+  const rest = packages.filter((pkg) => !inMembers.some(({ manifest }) => manifest === pkg))
+  return atRoot ? [{ ...atRoot, manifest: root, packages: rest }, ...inMembers] : inMembers
 }
 
 /** Lists the package in the folder itself. The list is empty for the private root of a monorepo. */

@@ -9,15 +9,13 @@ import {
 import type { OldToolInputs } from '../old-tool-settings.ts'
 import type { ToolConfig } from '../tool-config.ts'
 
-/** Returns empty settings if the tool is in use, which means that it runs on its defaults. */
+/** Returns empty settings, meaning the tool's defaults, or undefined if the tool is not in use. */
 export function detectToolWithoutConfig(
   tool: ReleaseToolName,
   { project: { root }, workflows }: OldToolInputs,
 ): ToolConfig | undefined {
-  const workflow = [...workflows].find(([, text]) =>
-    hasToolReleaseCommand(tool, extractWorkflowCommands(text, {})),
-  )?.[0]
-  const file = isToolUsedByManifest(tool, root) ? root.file : workflow
+  const workflow = [...workflows].find(([, text]) => hasToolReleaseCommand(tool, extractWorkflowCommands(text, {})))
+  const file = isToolUsedByManifest(tool, root) ? root.file : workflow?.[0]
   return file === undefined ? undefined : { file, values: {}, unread: [] }
 }
 

@@ -7,12 +7,9 @@ export interface ActionsDialect {
   caveats: string
   runner: string
   pins: typeof PINNED_ACTIONS
-  /** On GitHub, npm offers trusted publishing, and Actions from owners other than `actions` are available. */
+  /** Only on GitHub can we count on npm's trusted publishing, and on third-party Actions such as setup-bun. */
   isGitHub: boolean
-  /**
-   * How the workflow for forks downloads the parcel from the run that packed it. The older download Action cannot do
-   * that.
-   */
+  /** How the workflow for forks gets the parcel of another run. Version 3 of download-artifact cannot, so `gh` does. */
   forkParcelDownloader?: 'action' | 'gh'
   hasPermissions: boolean
   /** What the job "pack" may do. The text completes "Runs the project's code, and …". */

@@ -1,5 +1,3 @@
-// The pieces that the workflows for Actions are made of.
-
 import type { ActionsDialect } from './actions-dialects.ts'
 import { DEFAULT_NODE_MAJOR, quoteYamlString, renderDripipInstall, type WorkflowFacts } from './facts.ts'
 
@@ -10,7 +8,7 @@ export const renderExpression = (text: string): string => `\${{ ${text} }}`
 
 export const JOB_TOKEN_EXPRESSION: string = renderExpression('github.token')
 export const INSTALL_DRIPIP_STEP: WorkflowStep = [`run: ${renderDripipInstall('"$DRIPIP"')}`]
-/** The name includes the attempt, since the older artifact Actions would mix the files of two attempts. */
+/** The name has the attempt's number, since version 3 of the artifact Actions would mix the files of two attempts. */
 export const PARCEL_ARTIFACT = {
   name: `parcel-${renderExpression('github.run_attempt')}`,
   path: `${renderExpression('runner.temp')}/parcel`,
@@ -42,7 +40,7 @@ function chooseNodeVersionInput(node: WorkflowFacts['node']): Record<string, str
   return { 'node-version': `${quoteYamlString(node.version ?? '')} # Keep in step with package.json` }
 }
 
-/** The checkout keeps no token, and Node uses no cache, since a pull request could have filled one. */
+/** The checkout keeps no token. setup-node uses no cache, since a pull request could have poisoned it. */
 export function renderCheckoutAndNodeSteps(
   { pins, isGitHub }: ActionsDialect,
   project: Partial<WorkflowFacts> = {},
@@ -59,7 +57,7 @@ export function renderCheckoutAndNodeSteps(
       'registry-url': quoteYamlString(privateScope.url),
       scope: privateScope.scope ? quoteYamlString(privateScope.scope) : undefined,
     }),
-    // The older setup-node, used off GitHub, caches only when asked to.
+    // Other hosts get version 4 of setup-node, which has no cache by default.
     ...(isGitHub && { 'package-manager-cache': false }),
   }
   return [

@@ -25,10 +25,7 @@ export function canBuildForks({ keepsPrBuildsInGit }: WorkflowFacts, dialect: Ac
   return !!keepsPrBuildsInGit && !!dialect.forkParcelDownloader
 }
 
-/**
- * When forks get builds, this must be the exact opposite of the condition in their workflow, which cannot see the
- * author.
- */
+/** With a workflow for forks, this must be the exact opposite of its condition, which cannot test the PR's author. */
 export function renderOwnPullRequestCondition(facts: WorkflowFacts, dialect: ActionsDialect): string {
   const people = [...(canBuildForks(facts, dialect) ? [] : ['github.event.pull_request.user.login']), 'github.actor']
   return `github.event.pull_request.head.repo.full_name == github.repository
@@ -36,16 +33,13 @@ export function renderOwnPullRequestCondition(facts: WorkflowFacts, dialect: Act
 }
 
 /** Returns a job's first steps, permissions and variables. The job can publish only if `mayReachNpm` is true. */
-function prepareWritingJob(facts: WorkflowFacts, dialect: ActionsDialect, mayReachNpm: boolean) {
+function prepareWriteAccessJob(facts: WorkflowFacts, dialect: ActionsDialect, mayReachNpm: boolean) {
   const { usesJobToken, isPrivate, registry } = facts
   const reachesNpm = mayReachNpm && !facts.hasNoPackageJson
   const hasIdentity = reachesNpm && dialect.isGitHub
   const secrets = [...(reachesNpm ? ['secrets.NPM_TOKEN'] : []), ...(isPrivate ? ['secrets.NPM_READ_TOKEN'] : [])]
-  const npmToken = usesJobToken
-    ? JOB_TOKEN_EXPRESSION
-    : secrets.length > 0
-      ? renderExpression(secrets.join(' || '))
-      : undefined
+  const secretToken = secrets.length > 0 ? renderExpression(secrets.join(' || ')) : undefined
+  const npmToken = usesJobToken ? JOB_TOKEN_EXPRESSION : secretToken
   const newerNpm: WorkflowStep[] = hasIdentity
     ? [[`run: ${INSTALL_NEWER_NPM} # Moves dist-tags by trusted publishing`]]
     : []
@@ -63,7 +57,7 @@ function prepareWritingJob(facts: WorkflowFacts, dialect: ActionsDialect, mayRea
 
 /** Renders the part of a delivering job that comes after its `needs` and `if`. */
 function renderDeliveryJobBody(facts: WorkflowFacts, dialect: ActionsDialect, reachesNpm: boolean): string {
-  const { steps, identity, packages, env } = prepareWritingJob(facts, dialect, reachesNpm)
+  const { steps, identity, packages, env } = prepareWriteAccessJob(facts, dialect, reachesNpm)
   // Gitea comments on a pull request through its issue.
   const issues = facts.commentsOnIssues || !dialect.isGitHub ? 'write' : undefined
   const outputs = Object.fromEntries(
@@ -87,12 +81,10 @@ export function renderWritingJobs(facts: WorkflowFacts, dialect: ActionsDialect)
   const { isGitHub } = dialect
   const { isStaged, keepsPrBuildsInGit } = facts
   const isOwn = renderOwnPullRequestCondition(facts, dialect)
-  const unlessOutside = canBuildForks(facts, dialect)
-    ? `(github.event_name == 'pull_request'\n      && ${isOwn})`
-    : undefined
+  const ifOwnPr = canBuildForks(facts, dialect) ? `(github.event_name == 'pull_request'\n      && ${isOwn})` : undefined
   const condition = isStaged
-    ? `github.event_name == 'push' || ${unlessOutside ?? "github.event_name == 'pull_request'"}`
-    : unlessOutside && `github.event_name != 'pull_request' || ${unlessOutside}`
+    ? `github.event_name == 'push' || ${ifOwnPr ?? "github.event_name == 'pull_request'"}`
+    : ifOwnPr && `github.event_name != 'pull_request' || ${ifOwnPr}`
   const aboutToken = isGitHub && !facts.hasNoPackageJson ? ' With trusted publishing, NPM_TOKEN may be unset.' : ''
   const deliver = `  # Can write, and runs none of the project's code.${isStaged ? ' It keeps builds in git, and cannot reach npm.' : aboutToken}
   deliver:
@@ -105,7 +97,7 @@ export function renderWritingJobs(facts: WorkflowFacts, dialect: ActionsDialect)
     if: ${STABLE_EVENT_CONDITION}${isGitHub ? `\n    environment: ${STAGING_ENVIRONMENTS.github}` : ''}
     ${renderDeliveryJobBody(facts, dialect, true)}`
 
-  const { steps, identity, packages, env } = prepareWritingJob(facts, dialect, !keepsPrBuildsInGit)
+  const { steps, identity, packages, env } = prepareWriteAccessJob(facts, dialect, !keepsPrBuildsInGit)
   const cleanUp = `  # ${keepsPrBuildsInGit ? "Deletes a closed pull request's builds." : "Deprecates a closed pull request's versions."}
   clean-up:
     if: >-
@@ -118,7 +110,7 @@ ${renderWorkflowSteps([...steps, ['run: dripip preview-or-pr', ...env]])}`
 }
 
 export function renderForksWorkflow(facts: WorkflowFacts, dialect: ActionsDialect): string {
-  const { steps, packages, env } = prepareWritingJob(facts, dialect, false)
+  const { steps, packages, env } = prepareWriteAccessJob(facts, dialect, false)
   const runField = (field: string): string => `github.event.workflow_run.${field}`
   const parcel = {
     // A re-run packs again, so the last attempt has the parcel.
@@ -127,11 +119,7 @@ export function renderForksWorkflow(facts: WorkflowFacts, dialect: ActionsDialec
     'run-id': renderExpression(runField('id')),
     'github-token': JOB_TOKEN_EXPRESSION,
   }
-  const forGh = {
-    GH_ENTERPRISE_TOKEN: JOB_TOKEN_EXPRESSION,
-    RUN: parcel['run-id'],
-    ARTIFACT: parcel.name,
-  }
+  const forGh = { GH_ENTERPRISE_TOKEN: JOB_TOKEN_EXPRESSION, RUN: parcel['run-id'], ARTIFACT: parcel.name }
   const download: WorkflowStep =
     dialect.forkParcelDownloader === 'gh'
       ? [

@@ -29,12 +29,8 @@ function renderPackageManagerSteps(
   env: string[],
 ): WorkflowStep[] {
   if (!bun || !isGitHub) return manager.map((command) => [`run: ${toYamlScalar(command)}`, ...env])
-  return [
-    [
-      `uses: ${pins.bun}`,
-      ...renderYamlMap('with', { 'bun-version': bun.version && quoteYamlString(bun.version), 'no-cache': true }),
-    ],
-  ]
+  const inputs = { 'bun-version': bun.version && quoteYamlString(bun.version), 'no-cache': true }
+  return [[`uses: ${pins.bun}`, ...renderYamlMap('with', inputs)]]
 }
 
 const PUBLISH_RIGHTS_COMMENT = `# A pull request from this repository can change this file, and so do whatever the job "deliver" can: publish any
@@ -49,10 +45,10 @@ export function renderActionsWorkflow(facts: WorkflowFacts, dialect: ActionsDial
   const { hasPermissions, pins } = dialect
   const { branches, folder, dripip, usesJobToken, isPrivate, build, test } = facts
   const readToken = usesJobToken ? JOB_TOKEN_EXPRESSION : renderExpression('secrets.NPM_READ_TOKEN')
-  const reading = Object.fromEntries(facts.readTokenVariables.map((name) => [name, readToken]))
+  const tokenEnv = Object.fromEntries(facts.readTokenVariables.map((name) => [name, readToken]))
   const registry = { NPM_CONFIG_REGISTRY: facts.registry && quoteYamlString(facts.registry) }
-  // With no scope, the tools come from that registry too.
-  const forTools = facts.privateScope?.scope === '' ? renderYamlMap('env', reading) : []
+  // If the private registry is the default one, installing dripip and the package manager needs the token too.
+  const forTools = facts.privateScope?.scope === '' ? renderYamlMap('env', tokenEnv) : []
   const patterns = [...branches.map(toBranchFilter), ...VERSION_BRANCH_FILTERS]
   const forForks = canBuildForks(facts, dialect)
 
@@ -88,14 +84,14 @@ ${renderWorkflowSteps([
   ...renderCheckoutAndNodeSteps(dialect, facts),
   [...INSTALL_DRIPIP_STEP, ...forTools],
   ...renderPackageManagerSteps(facts, dialect, forTools),
-  ...(facts.install ? [[`run: ${facts.install}`, ...renderYamlMap('env', reading)]] : []),
-  ...(build ? [[`run: ${toYamlScalar(build)}`, ...renderYamlMap('env', reading)]] : []),
-  ...(test ? [[`run: ${test}`, ...renderYamlMap('env', reading)]] : []),
+  ...(facts.install ? [[`run: ${facts.install}`, ...renderYamlMap('env', tokenEnv)]] : []),
+  ...(build ? [[`run: ${toYamlScalar(build)}`, ...renderYamlMap('env', tokenEnv)]] : []),
+  ...(test ? [[`run: ${test}`, ...renderYamlMap('env', tokenEnv)]] : []),
   [
     'run: dripip "$KIND" --pack "$RUNNER_TEMP/parcel"',
     ...renderYamlMap('env', {
       DRIPIP_GIT_TOKEN: JOB_TOKEN_EXPRESSION + dialect.gitTokenNote,
-      ...reading,
+      ...tokenEnv,
       ...(isPrivate && { NPM_TOKEN: readToken }),
       ...registry,
     }),

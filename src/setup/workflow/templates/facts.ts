@@ -12,29 +12,20 @@ export interface WorkflowFacts {
   dripip: string
   hasSubmodules: boolean
   usesLfs: boolean
-  /**
-   * The file that names the project's Node. `version` is undefined for an alias such as `lts/*`. If the file gives a
-   * range, `version` is our choice within it.
-   */
+  /** Where the project names its Node. `version` is our pick if that is a range, and undefined for `lts/*`. */
   node: { file: string; version: string | undefined; isRange: boolean } | undefined
   /** The commands that put the project's package manager on PATH. */
   manager: string[]
-  /** This is set when the package manager is Bun, which an Action can install in place of the `manager` commands. */
+  /** Bun's version, if Bun is the package manager. On GitHub an Action then replaces the `manager` commands. */
   bun: { version: string | undefined } | undefined
   /** The install command, or undefined if the root has no package.json. */
   install: string | undefined
-  /**
-   * The command to run before the tests, which may load built files. It is undefined if the tests run the build
-   * themselves.
-   */
+  /** Tests may load built files, so this runs first. It is undefined with no tests, or tests that run the build. */
   build: string | undefined
   test: string | undefined
   /** The environment variables that must hold a read token while installing. */
   readTokenVariables: string[]
-  /**
-   * The registry of a private dependency, if the project's own files give it no token. `scope` is empty for the default
-   * registry.
-   */
+  /** A private dependency's registry, if the project's files give it no token. `scope` is '' for the default one. */
   privateScope: { scope: string; url: string } | undefined
   /** Whether the registry hides the project's own packages from anyone without a token. */
   isPrivate: boolean
@@ -55,7 +46,7 @@ export interface WorkflowFacts {
 /** The Node for jobs that run none of the project's code, and for projects that name no Node. */
 export const DEFAULT_NODE_MAJOR = 24
 
-/** Text from the project goes in quotes, so that it stays text. */
+/** Quotes keep YAML from reading a branch name or a path as a number or as syntax. */
 export function quoteYamlString(text: string): string {
   return JSON.stringify(text)
 }
@@ -75,15 +66,14 @@ export function renderGlobalInstall(spec: string): string {
 export const INSTALL_NEWER_NPM: string = renderGlobalInstall('npm@^11.21.0')
 
 /**
- * The same flags work for every source, since users change the source and not the command. Without them, a git URL
- * would not build itself, and would be linked from a folder that npm then deletes. `word` is the source, quoted for the
- * shell.
+ * Users edit the source but not the command, so the flags must suit every source. Without them, a git URL would not
+ * build itself, and would be linked from a folder that npm then deletes.
  */
-export function renderDripipInstall(word: string): string {
-  return `npm install --global --install-links --allow-git=all --allow-remote=all ${word}`
+export function renderDripipInstall(quotedSource: string): string {
+  return `npm install --global --install-links --allow-git=all --allow-remote=all ${quotedSource}`
 }
 
-/** Splits a glob at its wildcards, since no CI service reads globs as dripip does. */
+/** No CI service reads globs as dripip does, so each template joins these parts with its own wildcard. */
 export function splitGlobAtWildcards(glob: string): string[] {
   return glob.split(/(?:[*?]|\{[^{}]*\})+/)
 }

@@ -1,5 +1,3 @@
-// The rules that decide when dripip's GitLab jobs run.
-
 import { splitGlobAtWildcards } from './facts.ts'
 
 export const STABLE_SCHEDULE_DESCRIPTION = 'dripip stable'

@@ -19,10 +19,7 @@ const renderScriptLines = (commands: string[]): string =>
   commands.map((command) => `\n    - ${toYamlScalar(command)}`).join('')
 const includeCommandsIf = (applies: unknown, ...commands: string[]): string[] => (applies ? commands : [])
 
-/**
- * The runner puts the server's certificate authority in a file that git and Node ignore. git reads only one file, so we
- * join them.
- */
+/** git and Node ignore the runner's file with the server's CA. git reads only one CA file, so we join them all. */
 const TRUST_SERVER_CA_SCRIPT = `| # For a private certificate authority
       if [ -f "\${CI_SERVER_TLS_CA_FILE:-}" ]; then
         trusted="$(mktemp)"
@@ -39,9 +36,9 @@ function listEnterFolderCommands({ folder }: WorkflowFacts): string[] {
 function listPackCommands(facts: WorkflowFacts): string[] {
   const { privateScope, build, test } = facts
   const token = facts.usesJobToken ? 'CI_JOB_TOKEN' : 'NPM_READ_TOKEN'
-  // GitLab's own variables are already set.
+  // GitLab sets the CI_ variables itself.
   const names = facts.readTokenVariables.filter((name) => !name.startsWith('CI_'))
-  const reading = (command: string, ...more: string[]): string =>
+  const withReadToken = (command: string, ...more: string[]): string =>
     [...[...new Set([...names, ...more])].map((name) => `${name}="$${token}"`), command].join(' ')
   const scopeSettings = privateScope && [
     `${privateScope.scope && `${privateScope.scope}:`}registry=${privateScope.url}`,
@@ -55,14 +52,13 @@ function listPackCommands(facts: WorkflowFacts): string[] {
     ),
     ...facts.manager,
     ...includeCommandsIf(scopeSettings, `printf '%s\\n' ${scopeSettings?.map(quoteForShell).join(' ')} >> ~/.npmrc`),
-    ...(facts.install ? [reading(facts.install)] : []),
-    ...(build ? [reading(build)] : []),
-    ...(test ? [reading(test)] : []),
-    // We pack outside the checkout and move the parcel in afterwards: artifacts must be inside, where they could enter
-    // a tarball.
+    ...(facts.install ? [withReadToken(facts.install)] : []),
+    ...(build ? [withReadToken(build)] : []),
+    ...(test ? [withReadToken(test)] : []),
+    // Artifacts must be in the checkout, where a tarball could include them. So the parcel moves in after packing.
     'packed="$(mktemp -d)/parcel"',
     ...listRegistryCommands(facts),
-    reading('dripip "$DRIPIP_KIND" --pack "$packed"', ...includeCommandsIf(facts.isPrivate, 'NPM_TOKEN')),
+    withReadToken('dripip "$DRIPIP_KIND" --pack "$packed"', ...includeCommandsIf(facts.isPrivate, 'NPM_TOKEN')),
     'mv "$packed" "$parcel"',
   ]
 }
@@ -82,7 +78,7 @@ function canUseTrustedPublishing({ registryHost, usesJobToken }: WorkflowFacts):
   return !!registryHost && !usesJobToken
 }
 
-function listWritingJobCommands(facts: WorkflowFacts): string[] {
+function listWriteAccessCommands(facts: WorkflowFacts): string[] {
   const { isPrivate, usesJobToken } = facts
   return [
     ...includeCommandsIf(canUseTrustedPublishing(facts), INSTALL_NEWER_NPM),
@@ -159,7 +155,7 @@ dripip:pack:
   before_script:
     - *name-parcel
     - *trust-server${renderScriptLines([...FRESH_CHECKOUT_COMMANDS, ...listEnterFolderCommands(facts)])}
-    - *get-dripip${renderScriptLines(listWritingJobCommands(facts))}
+    - *get-dripip${renderScriptLines(listWriteAccessCommands(facts))}
 
 .dripip-deliver:
   extends: .dripip-writer
