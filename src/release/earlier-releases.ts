@@ -33,7 +33,7 @@ import type { CommitJobs, ReleaseDecision, ReleaseRun } from './run.ts'
 import { areAssetsWaiting } from './steps/announce/waiting-assets.ts'
 import { finishPublishedJobs } from './steps/point-and-announce.ts'
 
-type StateAndOptions = ReleaseOverview & Pick<ReleaseRun, 'options'>
+type OverviewAndOptions = ReleaseOverview & Pick<ReleaseRun, 'options'>
 
 /** Lists the releases that earlier runs left unfinished, except those that this run's own plan covers. */
 export function findEarlierWork({ run, releases }: ReleaseDecision): UnfinishedRelease[] {
@@ -44,49 +44,44 @@ export function findEarlierWork({ run, releases }: ReleaseDecision): UnfinishedR
 
 /** Groups the work by commit, with stables apart from previews, and plans each group. The order of `work` is kept. */
 export async function planEarlierReleases(
-  state: StateAndOptions,
+  overview: OverviewAndOptions,
   work: readonly UnfinishedRelease[],
 ): Promise<CommitJobs[]> {
   const groups = new Map<string, UnfinishedRelease[]>()
   for (const one of work) getOrCreate(groups, `${one.tag.commit} ${one.tag.version.prerelease[0]}`, () => []).push(one)
-  const passes: CommitJobs[] = []
-  const canPost = await checkCanPostPages(state, work)
+  const plans: CommitJobs[] = []
+  const canPost = await checkCanPostPages(overview, work)
   for (const group of groups.values()) {
     const { tag, branch } = group[0] as UnfinishedRelease
-    const { run, releases } = await planReleaseAtTag(state, tag, branch, canPost)
+    const { run, releases } = await planReleaseAtTag(overview, tag, branch, canPost)
     const pairs = releases.flatMap((release) => {
       const earlier = group.find((one) => one.pkg === release.pkg && one.tag.name === release.gitTag)
       return earlier ? [[release, earlier] as const] : []
     })
     const jobs = await createEarlierJobs(run, new Map(pairs))
-    passes.push({
-      run,
-      jobs: applyStepResults(
-        jobs,
-        'announce',
-        await runStepForEachJob(jobs, 4, (job) => deferPageWithoutAssets(run, job)),
-      ),
-    })
+    const results = await runStepForEachJob(jobs, 4, (job) => deferPageIfAssetsMissing(run, job))
+    plans.push({ run, jobs: applyStepResults(jobs, 'announce', results) })
   }
-  return passes
+  return plans
 }
 
-export async function finishEarlierReleases(passes: readonly CommitJobs[]): Promise<CommitJobs[]> {
+export async function finishEarlierReleases(plans: readonly CommitJobs[]): Promise<CommitJobs[]> {
   const finished: CommitJobs[] = []
-  for (const { run, jobs } of passes)
+  for (const { run, jobs } of plans)
     finished.push({ run, jobs: jobs.some(hasPendingSteps) ? await finishPublishedJobs(run, jobs) : jobs })
   return finished
 }
 
 /** Plans the release that a version tag stands for. This reads git history, so the commit need not be checked out. */
 export async function planReleaseAtTag(
-  { services, options, stagedDrafts, evidence, snapshot: { refs } }: StateAndOptions,
+  { services, options, stagedDrafts, evidence, snapshot: { refs } }: OverviewAndOptions,
   { commit, version }: VersionTag,
   recordedBranch: string | undefined,
   canPost: boolean,
 ): Promise<{ run: ReleaseRun; releases: Release[] }> {
   const kind = version.prerelease.length > 0 ? 'preview' : 'stable'
-  const [trunk, settings] = [options.trunk ?? findTrunk(services, refs), getBranchSettings(services)]
+  const trunk = options.trunk ?? findTrunk(services, refs)
+  const settings = getBranchSettings(services)
   const isKnown = recordedBranch !== undefined && isReleaseBranch(recordedBranch, trunk, settings)
   const branch = isKnown
     ? recordedBranch
@@ -98,10 +93,8 @@ export async function planReleaseAtTag(
     runWithRetries(services.context, () => watcher.buildSnapshot(refs)),
   ])
   const packageSettings = services.project.packages.map((pkg) => pkg.settings)
-  const target = {
-    ...applyChannelFlag(getBranchRole(branch, trunk, settings), getPreviewIdentifier(version), packageSettings),
-    kind,
-  } as const
+  const role = getBranchRole(branch, trunk, settings)
+  const target = { ...applyChannelFlag(role, getPreviewIdentifier(version), packageSettings), kind } as const
   const facts = { ...evidence, history, target, flags: {}, chosen: undefined, position: snapshot.position }
   const forge = canPost ? services.forge : undefined
   const { releases, versions } = planReleases(facts)
@@ -111,7 +104,7 @@ export async function planReleaseAtTag(
 
 /** Without a valid token we warn, and leave the release pages for a later run that has one. */
 async function checkCanPostPages(
-  { services, options }: StateAndOptions,
+  { services, options }: OverviewAndOptions,
   work: readonly UnfinishedRelease[],
 ): Promise<boolean> {
   const { context, forge } = services
@@ -124,8 +117,8 @@ async function checkCanPostPages(
   return hasToken
 }
 
-/** A published release page may be immutable, so one whose assets were never uploaded waits for a run that can build them. */
-async function deferPageWithoutAssets(run: ReleaseRun, job: Job): Promise<StepResult> {
+/** Assets may not be attachable once a release page is published, so the page waits for a run that builds them. */
+async function deferPageIfAssetsMissing(run: ReleaseRun, job: Job): Promise<StepResult> {
   const { release, earlier } = job
   const isOwed = hasStepStatus(job, 'announce', 'pending') && earlier?.left.includes('announce')
   if (!isOwed || !release.pageHasAssets || (await areAssetsWaiting(run, release, earlier?.assets))) return {}
@@ -139,7 +132,7 @@ async function deferPageWithoutAssets(run: ReleaseRun, job: Job): Promise<StepRe
 
 /** An earlier release that a rule or a permission will never let finish must not fail every later run, so it only warns. */
 export function turnRefusalsIntoWarnings({ run, jobs }: CommitJobs): CommitJobs {
-  const excuse = (job: Job): Job => {
+  const deferRefusedSteps = (job: Job): Job => {
     const refused = STEPS_AFTER_UPLOAD.filter(
       (step) => hasStepStatus(job, step, 'failed') && job.outcomes[step].isRefusedForGood,
     )
@@ -148,8 +141,8 @@ export function turnRefusalsIntoWarnings({ run, jobs }: CommitJobs): CommitJobs 
     const fix = `No later run tries that again. Once it is allowed:  ${formatFinishReleaseCommand(pkg, requireGitTag(job.release), version)}`
     const causes = refused.flatMap((step) => job.outcomes[step].failures ?? [])
     warn(run.services.context, ...causes.map((cause) => ({ ...cause, fix })))
-    const excused = refused.map((step) => [step, { status: 'deferred', isRefusedForGood: true }])
-    return { ...job, outcomes: { ...job.outcomes, ...Object.fromEntries(excused) } }
+    const deferred = refused.map((step) => [step, { status: 'deferred', isRefusedForGood: true }])
+    return { ...job, outcomes: { ...job.outcomes, ...Object.fromEntries(deferred) } }
   }
-  return { run, jobs: jobs.map(excuse) }
+  return { run, jobs: jobs.map(deferRefusedSteps) }
 }

@@ -30,7 +30,7 @@ interface StepOutputs {
   metadata: RegistryMetadata | undefined
   /** Where this release's pointers belong, judged by the last read of the remote. */
   pointerTargets: PointerTargets
-  /** True if a later release was uploading at the last read, so that our upload may have taken its dist-tag unnoticed. */
+  /** True if a later release was uploading at the last read. Our upload may then have taken its dist-tag. */
   mayHaveRaced?: boolean
   packed?: PackedFiles
   /** The version tag, if this run pushed it for a new version and so may withdraw it. */
@@ -60,10 +60,7 @@ export type StepResults = ReadonlyMap<Release, StepResult>
 
 /** How an upload to the registry ended. `distTag` is the dist-tag that the upload named. */
 export type FinalUploadState =
-  /**
-   * This run stored the version (uploaded), an earlier run did (exists), or the upload failed and may
-   * be stored anyway (unknown).
-   */
+  /** `uploaded`: this run stored it. `exists`: an earlier run did. `unknown`: it failed, but may be stored. */
   | { outcome: 'uploaded' | 'exists' | 'unknown'; distTag: string }
   /** The version waits for approval. `isOurs` is true if the staged tarball is certainly the one that this run has. */
   | { outcome: 'staged'; distTag: string; isOurs: boolean }
@@ -74,7 +71,7 @@ export type FinalUploadState =
 interface Announcement {
   /** The address of the release page, or of the pull request's comment. */
   url: string | undefined
-  /** The login that was thanked for each commit. */
+  /** Maps each commit to the username that the notes thank for it. */
   thanks?: ReadonlyMap<string, string> | undefined
 }
 
@@ -96,13 +93,12 @@ export function giveSameResult(jobs: readonly Job[], result: StepResult): Map<Re
   return new Map(jobs.map(({ release }) => [release, result]))
 }
 
-/** Runs a step for each job, with at most `slots` running at once. */
 export async function runStepForEachJob(
   jobs: readonly Job[],
-  slots: number,
+  atOnce: number,
   step: (job: Job) => Promise<StepResult>,
 ): Promise<StepResults> {
-  return new Map(await mapConcurrently(jobs, slots, async (job) => [job.release, await step(job)] as const))
+  return new Map(await mapConcurrently(jobs, atOnce, async (job) => [job.release, await step(job)] as const))
 }
 
 /** Turns an error into a result, so that it stops only the jobs that it concerns and other packages can finish. */
@@ -144,12 +140,11 @@ const STEP_PREREQUISITES: Record<StepName, StepName[]> = {
   announce: ['claim', 'publish'],
 }
 
-/** A step is due if it is pending, and each of its prerequisites is done or skipped. */
 export function isStepDue(job: Job, step: StepName): boolean {
   return hasStepStatus(job, step, 'pending') && STEP_PREREQUISITES[step].every((earlier) => isStepSettled(job, earlier))
 }
 
-/** Only the members of a product share a version tag. */
+/** Several jobs share a version tag only if their packages are released together as one product. */
 export type JobsWithSameTag = [Job, ...Job[]]
 
 export function groupJobsByTag(jobs: readonly Job[]): JobsWithSameTag[] {
@@ -158,7 +153,7 @@ export function groupJobsByTag(jobs: readonly Job[]): JobsWithSameTag[] {
   return [...groups.values()] as JobsWithSameTag[]
 }
 
-/** A second run on the same commit rewrites our record before it uploads, so a changed record reveals that run. */
+/** Tells whether a second run is releasing this commit. Such a run rewrites our record before it uploads. */
 export function isClaimShared({ newRecord }: Job, refs: RecordRefs): boolean {
   return !!newRecord && refs.get(newRecord.ref) !== newRecord.object
 }

@@ -1,11 +1,19 @@
-// The flow of every release command: plan, then the five steps (pack, claim, publish, point, announce), then the report.
-// Stables, previews, PR builds and monorepos differ only in what their plan holds.
+// The flow of every release command. A run plans a job for each package, takes five steps, and reports.
+//
+//   1. pack      Build the tarballs and assets.
+//   2. claim     Push the version tags, so that no other run can take those versions.
+//   3. publish   Upload the tarballs to the registry, or keep them in git.
+//   4. point     Move the pointers: dist-tags and git tags such as `latest` and `next`.
+//   5. announce  Post the release pages, or a pull request's comment.
+//
+// The claim also pushes a record: a git ref that lists the remaining steps, so that a later run can finish the release.
+// Stables, previews, pull request builds and monorepos all take this one path, with different plans.
 
 import { join, resolve } from 'node:path'
 import { connectToWrite, reconnectIfInterrupted, type Services } from '../connect/services.ts'
 import { type Context, runInNewContext, runWithProgress, warn } from '../context/context.ts'
 import type { ReleaseCommand } from '../gather/release-facts.ts'
-import { withNpmWorker } from '../npm/worker.ts'
+import { type NpmWorker, withNpmWorker } from '../npm/worker.ts'
 import { createOkDocument } from '../problems/documents.ts'
 import { fail, failIfAny } from '../problems/problem.ts'
 import type { Exception, ReleaseDocument } from '../public/documents.ts'
@@ -20,7 +28,7 @@ import {
   planEarlierReleases,
   turnRefusalsIntoWarnings,
 } from './earlier-releases.ts'
-import { applyStepResults, type Job, listJobFailures } from './job.ts'
+import { applyStepResults, listJobFailures } from './job.ts'
 import { emptyParcelFolder, writeParcel } from './parcel/folder.ts'
 import { cleanUpPrBuilds } from './pr-cleanup/clean-up-pr-builds.ts'
 import { deleteClosedPrBuilds } from './pr-cleanup/delete-from-git.ts'
@@ -35,14 +43,14 @@ import {
 import { listFailedChecks, type ReleaseDecision, type ReleaseRun } from './run.ts'
 import { draftStagedPages } from './steps/announce/staged-draft.ts'
 import { claimVersions } from './steps/claim.ts'
-import { type Destination, openDestination } from './steps/destination.ts'
+import { openDestination } from './steps/destination.ts'
 import { packJobs } from './steps/pack.ts'
 import { finishPublishedJobs } from './steps/point-and-announce.ts'
 import { runPublishScripts } from './steps/publish/scripts.ts'
 import { waitUntilInstallable } from './steps/publish/wait-until-installable.ts'
 import { withdrawRefusedVersions } from './steps/withdraw.ts'
 
-/** Each lost claim means that another run has won one, so this many runs can race and all succeed. */
+/** A run loses a claim only when another run wins it, so this many runs can race and all succeed. */
 const MAX_CLAIM_ATTEMPTS = 10
 
 type ReleaseResult = ReleaseDocument | Exception
@@ -56,7 +64,7 @@ export function release(command: ReleaseCommand, options: AnyReleaseOptions): Pr
   )
 }
 
-/** Connects, releases and reports. `dripip deliver` starts here, with a request that it reads from a parcel. */
+/** `dripip deliver` starts here. Its request comes from a parcel, the folder of tarballs that `--pack` wrote. */
 export async function runReleaseRequest(
   options: Options,
   readRequest: (context: Context) => Promise<ReleaseRequest>,
@@ -77,18 +85,18 @@ async function planAndRelease(services: Services, request: ReleaseRequest, scrat
   // Plan this run's own release, and the rest of any release that an earlier run left unfinished.
   const decision = await planAndWarn(services, request)
   const earlierWork = findEarlierWork(decision)
-  const earlierPlans = decision.run
-    ? await planEarlierReleases({ ...decision.run, evidence: decision.run.facts }, earlierWork)
-    : []
+  const overview = decision.run && { ...decision.run, evidence: decision.run.facts }
+  const earlierPlans = overview ? await planEarlierReleases(overview, earlierWork) : []
   if (request.options.dryRun) return buildDryRunDocument(context, decision, earlierPlans)
 
+  // Stop if a check has failed. If a parcel is invalid, npm may have blocked or rejected one of its versions. We update
+  // the records first, since the next `--pack` has no npm token and can learn of that only from them.
   const failures = listFailedChecks(decision)
-  // The CI job that packs has no token, so only the records can tell its next try of a blocked or rejected version.
   if (failures[0]?.code === 'invalid_parcel') await updateRecordsAfterRun({ decision }, [], [])
   failIfAny(failures)
   if (request.mode === 'pack') return packIntoParcel(services, request, decision, scratch)
 
-  // A closed pull request's builds are deprecated. Trusted publishing cannot do that, so a failure only warns.
+  // A closed pull request's run deprecates its builds. Trusted publishing cannot do that, so a failure only warns.
   if (decision.leftovers) warn(context, ...(await cleanUpPrBuilds(services, decision.leftovers)))
 
   // Finish the earlier releases first, then make this run's own.
@@ -97,7 +105,8 @@ async function planAndRelease(services: Services, request: ReleaseRequest, scrat
     await updateRecordsAfterRun({ decision }, finished, earlierWork)
     throw error
   })
-  // If our own release failed too, the credentials may be at fault, so we do not give up on a refused earlier one.
+
+  // Give up on earlier steps that a server refuses, unless our own release failed too: the credentials may be at fault.
   const hasOwnFailed = own.jobs?.some((job) => listJobFailures(job).length > 0)
   const earlier = hasOwnFailed ? finished : finished.map(turnRefusalsIntoWarnings)
 
@@ -121,36 +130,46 @@ async function makeOwnRelease(
     const { run, jobs } = decision
     if (!run || jobs.length === 0) return { decision }
 
-    const released = await withNpmWorker(services.npm, async (worker): Promise<OwnRelease | undefined> => {
-      const destination = openDestination(run, jobs, worker)
-      const packed = applyStepResults(jobs, 'pack', await packJobs(run, jobs, join(scratch, String(attempt)), worker))
-      const prepared = applyStepResults(packed, 'pack', await destination.prepare(packed))
-      const claimed = await claimVersions(run, prepared)
-      if (claimed.outcome === 'lost') return undefined
-      if (claimed.outcome === 'superseded') return { decision: { ...decision, stops: [claimed.stop] } }
-      const ended = await runStepsAfterClaim(run, applyStepResults(prepared, 'claim', claimed.results), destination)
-      return { decision, jobs: ended, stored: claimed.stored }
-    })
-    if (released) return released
+    const folder = join(scratch, String(attempt))
+    const result = await withNpmWorker(services.npm, (worker) => runFiveSteps(run, decision, folder, worker))
+    if (result !== 'claim_lost') return result
     services.context.report({ type: 'note', text: 'Another run took that version first. Planning again.' })
   }
   fail('claim_contested', `Other runs took the version first, ${MAX_CLAIM_ATTEMPTS} times in a row.`, 'Run this again.')
 }
 
-/** Publishes, points and announces. These steps never throw: a failure stops the jobs that it concerns, and the rest go on. */
-async function runStepsAfterClaim(run: ReleaseRun, claimed: Job[], destination: Destination): Promise<Job[]> {
-  let jobs = applyStepResults(claimed, 'publish', await destination.upload(claimed))
-  jobs = applyStepResults(
-    jobs,
-    'claim',
-    await withdrawRefusedVersions(await reconnectIfInterrupted(run.services), jobs),
-  )
+async function runFiveSteps(
+  run: ReleaseRun,
+  decision: ReleaseDecision,
+  folder: string,
+  worker: NpmWorker,
+): Promise<OwnRelease | 'claim_lost'> {
+  let { jobs } = decision
+  const destination = openDestination(run, jobs, worker)
+
+  // 1. Pack. Nothing is tagged or uploaded yet, so a failure simply ends the run.
+  jobs = applyStepResults(jobs, 'pack', await packJobs(run, jobs, folder, worker))
+  jobs = applyStepResults(jobs, 'pack', await destination.prepare(jobs))
+
+  // 2. Claim. Once the tags are pushed no step throws: a failure stops the jobs that it concerns, and the rest go on.
+  const claim = await claimVersions(run, jobs)
+  if (claim.outcome === 'lost') return 'claim_lost'
+  if (claim.outcome === 'superseded') return { decision: { ...decision, stops: [claim.stop] } }
+  jobs = applyStepResults(jobs, 'claim', claim.results)
+
+  // 3. Publish. A version that the registry refuses loses its tag. One that awaits approval gets a draft release page.
+  jobs = applyStepResults(jobs, 'publish', await destination.upload(jobs))
+  const services = await reconnectIfInterrupted(run.services)
+  jobs = applyStepResults(jobs, 'claim', await withdrawRefusedVersions(services, jobs))
   jobs = applyStepResults(jobs, 'announce', await draftStagedPages(run, jobs))
-  const waited = await waitUntilInstallable(run, jobs)
-  jobs = applyStepResults(jobs, 'publish', waited)
+  const waitResults = await waitUntilInstallable(run, jobs)
+  jobs = applyStepResults(jobs, 'publish', waitResults)
   if (run.mode === 'release') jobs = applyStepResults(jobs, 'publish', await runPublishScripts(run, jobs))
-  const hasWaitFailed = [...waited.values()].some(({ failures }) => failures)
-  return hasWaitFailed ? jobs : finishPublishedJobs(run, jobs)
+
+  // 4 and 5. Point and announce. If `--wait` has failed, a later run does both.
+  const hasWaitFailed = [...waitResults.values()].some(({ failures }) => failures)
+  if (!hasWaitFailed) jobs = await finishPublishedJobs(run, jobs)
+  return { decision, jobs, remoteRecords: claim.remoteRecords }
 }
 
 /** Runs `--pack`. We write a parcel even with nothing to release, so that `deliver` can report the same reason. */
@@ -161,19 +180,12 @@ async function packIntoParcel(
   scratch: string,
 ): Promise<ReleaseResult> {
   await emptyParcelFolder(request.folder)
-  const packed = run
-    ? applyStepResults(
-        jobs,
-        'pack',
-        await withNpmWorker(services.npm, (worker) => packJobs(run, jobs, scratch, worker)),
-      )
-    : []
+  const results = run && (await withNpmWorker(services.npm, (worker) => packJobs(run, jobs, scratch, worker)))
+  const packed = results ? applyStepResults(jobs, 'pack', results) : []
   await writeParcel(services, request, packed, run?.facts)
   if (!run || jobs.length === 0) return buildDidNotPublishDocument(services.context, stops)
-  return createOkDocument(services.context, 'did_pack', {
-    releases: listReleaseItems([{ run, jobs: packed }]),
-    folder: request.folder,
-  })
+  const releases = listReleaseItems([{ run, jobs: packed }])
+  return createOkDocument(services.context, 'did_pack', { releases, folder: request.folder })
 }
 
 async function planAndWarn(services: Services, request: ReleaseRequest): Promise<ReleaseDecision> {

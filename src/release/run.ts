@@ -10,7 +10,6 @@ import type { AnyReleaseOptions } from '../public/option-table.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Job } from './job.ts'
 
-/** The services, options and gathered facts that every step needs. */
 export interface ReleaseRun
   extends Pick<GatheredReleaseFacts, 'facts' | 'pullRequest' | 'watcher' | 'snapshot' | 'stagedDrafts'> {
   services: Services
@@ -20,13 +19,13 @@ export interface ReleaseRun
   forge: Forge | undefined
   /** The branch that is released, where that is known. */
   branch: string | undefined
-  /** The refs that record yanks which a person has since undone. They are deleted at the end of the run. */
+  /** The refs that still mark a version as yanked after a person has undone the yank. The run deletes them. */
   liftedYanks?: string[]
   /** Every package's version during this release, new or current, by name. */
   versions: ReadonlyMap<string, string>
 }
 
-/** The jobs of one commit. A run has one of these for its own release, and one for each earlier release that it finishes. */
+/** The jobs of one commit: those of the run's own release, or of an earlier release that the run finishes. */
 export interface CommitJobs {
   run: ReleaseRun
   jobs: readonly Job[]
@@ -34,7 +33,7 @@ export interface CommitJobs {
 
 /** What a release command has decided to do, before it writes anything. A dry run reports this and ends. */
 export interface ReleaseDecision {
-  /** The run is undefined if the command ended before it could plan. */
+  /** Undefined if the command ended before it could plan. */
   run: ReleaseRun | undefined
   /** Every release that the plan names, whether it is finished or not. */
   releases: Release[]

@@ -18,7 +18,7 @@ import { areAssetsWaiting } from '../steps/announce/waiting-assets.ts'
 import { listPointerTagPushes } from '../steps/point/git-tags.ts'
 import { refreshPointerTargets } from '../steps/pointer-targets.ts'
 
-type JobBeforeSteps = Pick<Job, 'release' | 'metadata' | 'pointerTargets' | 'build' | 'earlier'>
+type JobWithoutOutcomes = Pick<Job, 'release' | 'metadata' | 'pointerTargets' | 'build' | 'earlier'>
 
 function initialStepOutcome(applies: unknown, isDone: boolean): StepOutcome {
   return { status: !applies ? 'skipped' : isDone ? 'already_done' : 'pending' }
@@ -32,42 +32,39 @@ export async function createJobs(
   const { facts, forge, services, stagedDrafts } = run
   const mayAskForge = ({ origin }: Release): boolean => origin === 'claimed' && !isTokenRefused
   const uncommented = await findReleasesLackingComments(run, run.mode === 'pack' ? [] : releases.filter(mayAskForge))
-  const [hasPage, saysYanked] = [createAnnouncementChecker(run), createYankNoticeReader(forge)]
-  const builds = await findBuildUrls(
-    services,
-    run.snapshot,
-    facts.goesToGit ? releases.filter(({ origin }) => origin !== 'new') : [],
-  )
+  const isPosted = createAnnouncementChecker(run)
+  const hasYankNotice = createYankNoticeReader(forge)
+  const mayHaveBuild = facts.goesToGit ? releases.filter(({ origin }) => origin !== 'new') : []
+  const builds = await findBuildUrls(services, run.snapshot, mayHaveBuild)
   return mapConcurrently(releases, 4, async (release) => {
     const { pkg, version, gitTag, origin, pointerTargets } = release
     const goesToGit = !!facts.goesToGit && !pkg.isPrivate && !run.options.skipNpm
     const metadata = goesToGit ? undefined : facts.metadataByName.get(pkg.name)
-    const subject = { release, pointerTargets, metadata, goesToGit, build: builds.get(release) }
-    const isUploaded = goesToGit || !!metadata
+    const job = { release, pointerTargets, metadata, goesToGit, build: builds.get(release) }
+    const hasTarball = goesToGit || !!metadata
     const isClaimed = origin === 'claimed'
     const isListed = goesToGit ? builds.has(release) : !metadata || metadata.versions.has(version)
-    const isPointed = isClaimed && isListed && !hasPointersToMove(run, subject)
+    const isPointed = isClaimed && isListed && !hasPointersToMove(run, job)
     const tag = !isPointed && mayAskForge(release) ? findVersionTag(release.pkgHistory.tags, version) : undefined
-    const isYanked = getVersionState(facts, pkg, version) === 'yanked' || (!!tag && (await saysYanked(pkg, tag)))
+    const isYanked = getVersionState(facts, pkg, version) === 'yanked' || (!!tag && (await hasYankNotice(pkg, tag)))
 
-    const announces = forge && !isYanked && (gitTag || (isUploaded && pkg.settings.prComment !== false))
-    const wasAnnounced = !!announces && mayAskForge(release) && (await hasPage(subject))
+    const announces = forge && !isYanked && (gitTag || (hasTarball && pkg.settings.prComment !== false))
+    const wasAnnounced = !!announces && mayAskForge(release) && (await isPosted(job))
     const isStaged =
       isClaimed && !isListed && !goesToGit && run.mode !== 'pack' && (await isStagedOnRegistry(run, release))
-    // A staged version's draft release page stores the tarball's hash, so a missing draft means that
-    // we must pack again.
+    // A staged version's draft release page stores the tarball's hash. If the draft is missing, we pack again.
     const needsHash = announces && forge.traits.hasDrafts && !stagedDrafts.has(gitTag ?? '')
     const needsTarball = !isListed && (!isStaged || needsHash)
     const hasAssets = announces && facts.target.kind === 'stable' && pkg.settings.assets?.length
     const needsAssets = hasAssets && !wasAnnounced && !(isClaimed && (await areAssetsWaiting(run, release)))
     const outcomes: Job['outcomes'] = {
-      pack: initialStepOutcome(isUploaded || hasAssets, !needsTarball && !needsAssets),
+      pack: initialStepOutcome(hasTarball || hasAssets, !needsTarball && !needsAssets),
       claim: initialStepOutcome(gitTag, isClaimed),
-      publish: isStaged ? { status: 'staged' } : initialStepOutcome(isUploaded, isListed),
+      publish: isStaged ? { status: 'staged' } : initialStepOutcome(hasTarball, isListed),
       point: initialStepOutcome(gitTag || metadata, isPointed || isYanked),
       announce: initialStepOutcome(announces, wasAnnounced && !uncommented.has(release)),
     }
-    return { ...subject, outcomes, registry: metadata && (await services.registries.resolve(pkg)) }
+    return { ...job, outcomes, registry: metadata && (await services.registries.resolve(pkg)) }
   })
 }
 
@@ -78,19 +75,20 @@ export async function createEarlierJobs(
 ): Promise<Job[]> {
   const { facts, forge, services } = run
   const owed = [...work].flatMap(([release, { left }]) => (left.includes('announce') ? release : []))
-  const [uncommented, hasPage] = [await findReleasesLackingComments(run, owed), createAnnouncementChecker(run)]
+  const uncommented = await findReleasesLackingComments(run, owed)
+  const isPosted = createAnnouncementChecker(run)
   const builds = await findBuildUrls(services, run.snapshot, [...work.keys()])
   return mapConcurrently([...work], 4, async ([release, earlier]) => {
     const { pkg, version } = release
     const { left, distTag, needsNewNotes, isJustApproved, waitsForProduct } = earlier
     const isOnNpm = facts.open.get(formatPackageSpec(pkg, version))?.entry.upload !== 'skipped'
     const metadata = isOnNpm ? facts.metadataByName.get(pkg.name) : undefined
-    const placed = (await refreshPointerTargets(run, { release, metadata, earlier }, run.snapshot)).pointerTargets
-    const pointerTargets = waitsForProduct ? { ...placed, gitTags: [] } : placed
-    const subject = { release, metadata, pointerTargets, earlier, build: builds.get(release) }
-    const isHidden = metadata?.versions.has(version) === false
-    const isPointed = !left.includes('point') || (!isHidden && !hasPointersToMove(run, subject))
-    const isAnnounced = !owed.includes(release) || (!!forge && (await hasPage(subject)) && !uncommented.has(release))
+    const fresh = (await refreshPointerTargets(run, { release, metadata, earlier }, run.snapshot)).pointerTargets
+    const pointerTargets = waitsForProduct ? { ...fresh, gitTags: [] } : fresh
+    const job = { release, metadata, pointerTargets, earlier, build: builds.get(release) }
+    const isUnlisted = metadata?.versions.has(version) === false
+    const isPointed = !left.includes('point') || (!isUnlisted && !hasPointersToMove(run, job))
+    const isAnnounced = !owed.includes(release) || (!!forge && (await isPosted(job)) && !uncommented.has(release))
     const outcomes: Job['outcomes'] = {
       pack: initialStepOutcome(metadata, true),
       claim: initialStepOutcome(true, true),
@@ -99,18 +97,16 @@ export async function createEarlierJobs(
       announce: waitsForProduct ? { status: 'deferred' } : initialStepOutcome(forge, isAnnounced && !needsNewNotes),
     }
     const upload = metadata && distTag ? ({ outcome: 'uploaded', distTag } as const) : undefined
-    return { ...subject, outcomes, upload, registry: metadata && (await services.registries.resolve(pkg)) }
+    return { ...job, outcomes, upload, registry: metadata && (await services.registries.resolve(pkg)) }
   })
 }
 
-export function hasDistTagsToMove({ release, metadata, pointerTargets }: JobBeforeSteps): boolean {
+export function hasDistTagsToMove({ release, metadata, pointerTargets }: JobWithoutOutcomes): boolean {
   return !!metadata && listDistTagMoves(release.version, pointerTargets, metadata, new Map()).length > 0
 }
 
-function hasPointersToMove({ snapshot }: ReleaseRun, subject: JobBeforeSteps): boolean {
-  return (
-    hasDistTagsToMove(subject) || listPointerTagPushes(subject.release, subject.pointerTargets, snapshot).length > 0
-  )
+function hasPointersToMove({ snapshot }: ReleaseRun, job: JobWithoutOutcomes): boolean {
+  return hasDistTagsToMove(job) || listPointerTagPushes(job.release, job.pointerTargets, snapshot).length > 0
 }
 
 /** We ask the registry and not the record, since a version that has been rejected meanwhile must be staged again. */
@@ -119,16 +115,16 @@ async function isStagedOnRegistry({ facts, services }: ReleaseRun, { pkg, versio
   return status === 'staged' || !!(await services.registries.findStaged(pkg, version))
 }
 
-/** A failed read counts as not announced, so that it holds up no other step. The announce step reads again, and reports it. */
-function createAnnouncementChecker(run: ReleaseRun): (subject: JobBeforeSteps) => Promise<boolean> {
-  const looks = new Map<string, Promise<boolean>>()
-  return async (subject) => {
-    const { release, pointerTargets } = subject
+/** A failed read counts as not announced and holds up no step. The announce step reads again and reports it. */
+function createAnnouncementChecker(run: ReleaseRun): (job: JobWithoutOutcomes) => Promise<boolean> {
+  const answers = new Map<string, Promise<boolean>>()
+  return async (job) => {
+    const { release, pointerTargets } = job
     // The previews' release page is at their pointer tag, so it cannot be current while that tag has yet to move.
     const mayMove =
       run.facts.target.kind === 'preview' && listPointerTagPushes(release, pointerTargets, run.snapshot).length > 0
     if (mayMove || run.stagedDrafts.has(release.gitTag ?? '')) return false
-    const look = (): Promise<boolean> => runWithRetries(run.services.context, () => isAnnounced(run, subject))
-    return getOrCreate(looks, release.gitTag ?? release.pkg.name, () => look().catch(() => false))
+    const check = (): Promise<boolean> => runWithRetries(run.services.context, () => isAnnounced(run, job))
+    return getOrCreate(answers, release.gitTag ?? release.pkg.name, () => check().catch(() => false))
   }
 }

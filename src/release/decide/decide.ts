@@ -43,11 +43,8 @@ const EMPTY_DECISION: ReleaseDecision = { run: undefined, releases: [], jobs: []
 export async function decideRelease(services: Services, request: ReleaseRequest): Promise<ReleaseDecision> {
   if (request.mode === 'deliver' && request.stop) return { ...EMPTY_DECISION, stops: [request.stop] }
   let decision = (await decideByCiEvent(services, request)) ?? (await decideByPlan(services, request))
-  // The registry and the remote are read in parallel, so a release that lands in between shows in only
-  // one. We read both again.
-  if (hasFailedCheck(decision, 'registry_ahead_of_tags')) {
-    decision = await decideByPlan(services, request)
-  }
+  // A release that lands between our reads of the registry and the remote shows in only one, so we read again.
+  if (hasFailedCheck(decision, 'registry_ahead_of_tags')) decision = await decideByPlan(services, request)
   if (request.mode === 'deliver') {
     const assumed = findAssumedStates(request.parcel, decision)
     if (assumed.size > 0) decision = await decideByPlan(services, request, assumed)
@@ -102,9 +99,9 @@ async function decideByPlan(
   const { branch } = currentBranch
   const run: ReleaseRun = { ...gathered, services, mode, options, forge, branch, versions: plan.versions }
   const jobs = await createJobs(run, plan.releases, isTokenRefused)
-  // --pack packs even a finished release, since more may be missing by the time that the parcel is delivered.
+  // --pack packs even a finished release, since a step that is done now may need doing again when `deliver` runs.
   if (jobs.length === 0 || !(mode === 'pack' || jobs.some(hasPendingSteps))) {
-    const stops = jobs.length > 0 ? [describeNothingLeft(run, jobs)] : plan.stops
+    const stops = jobs.length > 0 ? [describeNothingToDo(run, jobs)] : plan.stops
     return { ...plan, run, jobs: [], completeJobs: jobs, stops }
   }
 
@@ -120,7 +117,7 @@ async function decideByPlan(
   ]
   const warnings = [
     ...plan.warnings,
-    ...listOmissionWarnings(run, jobs, access),
+    ...listSkippedWorkWarnings(run, jobs, access),
     ...(await listSplitRegistryWarnings(run, jobs)),
   ]
   return { ...plan, run, jobs, checks, warnings }
@@ -136,39 +133,32 @@ function stopForMissingSecrets(number: number): ReleaseDecision {
   return { ...EMPTY_DECISION, stops: [describeForkWithoutCredentials(number)] }
 }
 
-function describeNothingLeft({ facts, services }: ReleaseRun, jobs: readonly Job[]): Problem {
+function describeNothingToDo({ facts, services }: ReleaseRun, jobs: readonly Job[]): Problem {
   if (!jobs.some(({ release, metadata, goesToGit }) => release.gitTag || metadata || goesToGit))
     return createProblem('series_empty', 'Nothing here goes to npm, and a pull request is released nowhere else.')
-  const stop = describeAlreadyReleased(
-    facts,
-    jobs.map(({ release }) => release),
-  )
+  const releases = jobs.map(({ release }) => release)
+  const stop = describeAlreadyReleased(facts, releases)
   const [{ release, metadata }] = jobs as [Job]
-  if (!jobs.every(({ release: { pkg, version } }) => getVersionState(facts, pkg, version) === 'yanked')) return stop
+  if (!releases.every(({ pkg, version }) => getVersionState(facts, pkg, version) === 'yanked')) return stop
   const advice = `That is ${isDeprecated(metadata, release.version) ? 'deprecated' : 'yanked'}. Commit a fix, and release that.`
-  const below =
-    facts.flags.releaseAs &&
-    release.gitTag &&
-    adviseDeletingYankedTag(release.gitTag, services.remote?.name ?? 'origin')
-  return { ...stop, fix: below ? `${advice}\n  ${below}` : (stop.fix ?? advice) }
+  const remote = services.remote?.name ?? 'origin'
+  const tagAdvice = facts.flags.releaseAs && release.gitTag && adviseDeletingYankedTag(release.gitTag, remote)
+  return { ...stop, fix: tagAdvice ? `${advice}\n  ${tagAdvice}` : (stop.fix ?? advice) }
 }
 
-/** Warns of what a user might expect from this run and will not get, such as release notes or publish scripts. */
-function listOmissionWarnings(run: ReleaseRun, jobs: readonly Job[], access: ForgeAccess): Problem[] {
+function listSkippedWorkWarnings(run: ReleaseRun, jobs: readonly Job[], access: ForgeAccess): Problem[] {
   const { services, options, facts, mode } = run
   const warnings: Problem[] = []
   if (!services.forge && services.remote && !options.skipGithub && facts.target.kind !== 'pr') {
     const fix = `${UNKNOWN_FORGE_MESSAGE.fix} To keep a changelog use dripip log --write.`
-    warnings.push(
-      createProblem('notes_not_posted', `${capitalise(UNKNOWN_FORGE_MESSAGE.summary)}, so notes are not posted.`, fix),
-    )
+    const summary = `${capitalise(UNKNOWN_FORGE_MESSAGE.summary)}, so notes are not posted.`
+    warnings.push(createProblem('notes_not_posted', summary, fix))
   }
   if (access.state === 'forgone' && mode !== 'pack') warnings.push(access.warning)
   warnings.push(...listSkippedScriptWarnings(run, jobs))
   if (options.dryRun && mode !== 'deliver' && jobs.some((job) => needsApiCheck(run, job))) {
-    warnings.push(
-      createProblem('api_not_compared', 'A dry run packs nothing, so it compares no API.', 'Compare it:  dripip check'),
-    )
+    const summary = 'A dry run packs nothing, so it compares no API.'
+    warnings.push(createProblem('api_not_compared', summary, 'Compare it:  dripip check'))
   }
   return warnings
 }

@@ -36,7 +36,7 @@ export async function adoptOutsidePullRequest(
     ({ source, branch, head }) =>
       source === startedBy.repository && branch === startedBy.branch && head === startedBy.head,
   )
-  // One branch can have a pull request into each of several bases.
+  // One branch can have several pull requests, each into another base branch.
   const named = parsePrVersions(parcel.packages.map(({ version }) => version))[0]?.number
   const pull = matching.find(({ number }) => number === named) ?? matching[0]
   if (!pull) {
@@ -57,7 +57,7 @@ export async function adoptOutsidePullRequest(
   }
 }
 
-/** The plan follows the parcel's list of packages here, so the plan cannot check that list, and we do. */
+/** In this workflow the plan takes its packages from the parcel, so only this check can catch a forged list. */
 function checkParcelFitsPullRequest(
   { project }: Services,
   { command, options, packages }: Parcel,

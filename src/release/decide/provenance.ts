@@ -1,5 +1,4 @@
-// The registry refuses provenance that does not fit the package. We check first, since by then the
-// version tag would be pushed.
+// The registry refuses provenance that does not fit the package. We check that before any version tag is pushed.
 
 import type { CiRepository } from '../../ci/environment.ts'
 import type { Services } from '../../connect/services.ts'
@@ -28,10 +27,8 @@ export async function checkProvenance({ run, jobs }: ReleaseDecision): Promise<P
     const { repository } = job.packed?.tarball?.manifest ?? job.release.pkg.json
     // Packing adds a missing "repository" field, if CI says that the repository is public.
     const willBeStamped = run.mode !== 'deliver' && !repository && run.services.ci.repository?.isPublic
-    found.push(
-      ...(describeImpossibleProvenance(run, job) ??
-        (willBeStamped ? [] : await checkRepositoryField(run, job, repository))),
-    )
+    const impossible = describeImpossibleProvenance(run, job)
+    found.push(...(impossible ?? (willBeStamped ? [] : await checkRepositoryField(run, job, repository))))
   }
   const passText = 'Nothing stands in the way of provenance'
   return uploading.length > 0 ? [{ code: found[0]?.code ?? 'invalid_config', passText, found }] : []
@@ -54,11 +51,8 @@ function describeImpossibleProvenance(
   const access = options.access ?? pkg.publishConfig.access ?? npm.setting('access')
   const refuse = (why: string, fix: string): Problem[] => {
     const summary = mergeableText`${pkg.name} is set to be published with provenance, ${why}.`
-    return [
-      createProblem('invalid_config', summary, `${fix}, or remove "provenance" from publishConfig or .npmrc.`, {
-        name: pkg.name,
-      }),
-    ]
+    const advice = `${fix}, or remove "provenance" from publishConfig or .npmrc.`
+    return [createProblem('invalid_config', summary, advice, { name: pkg.name })]
   }
   if (!canSignProvenance(npm))
     return refuse('which npm cannot make here', 'Release from GitHub Actions with "id-token: write" or from GitLab CI')
@@ -87,13 +81,13 @@ async function checkRepositoryField(
 
 /** Accepts each spelling that npm normalises: a URL, `git@host:path`, `github:path` and a plain `owner/repo`. */
 function isAddressOfRepository(address: string, { url, path }: CiRepository): boolean {
-  const bare = address
+  const trimmed = address
     .trim()
     .replace(/#.*/, '')
     .replace(/(\.git)?\/*$/, '')
   const [, host = '', found = ''] =
-    bare.match(/^[\w+]+:\/\/(?:[^/]*@)?([^/:]+)(?::\d+)?[/:](.+)/) ??
-    bare.match(/^(?:(?:[^/@]+@)?([^/:]+):)?(.+)/) ??
+    trimmed.match(/^[\w+]+:\/\/(?:[^/]*@)?([^/:]+)(?::\d+)?[/:](.+)/) ??
+    trimmed.match(/^(?:(?:[^/@]+@)?([^/:]+):)?(.+)/) ??
     []
   const realHost = new URL(url).hostname
   // A self-hosted server can have several host names, so we compare the host only for github.com and gitlab.com.

@@ -5,7 +5,7 @@ import type { Problem } from '../../public/problem.ts'
 import { type Job, needsUpload } from '../job.ts'
 import type { ReleaseRun } from '../run.ts'
 
-/** Users may have both registries set up, or one registry that proxies the other, so this only warns. */
+/** A workspace dependency on another registry only warns, since users may have both registries set up, or a proxy. */
 export async function listSplitRegistryWarnings({ services }: ReleaseRun, jobs: readonly Job[]): Promise<Problem[]> {
   const published = new Map(
     services.project.packages.flatMap((pkg) => (pkg.isPrivate ? [] : [[pkg.name, pkg] as const])),
@@ -14,9 +14,9 @@ export async function listSplitRegistryWarnings({ services }: ReleaseRun, jobs: 
   for (const { release, registry } of jobs.filter(needsUpload)) {
     const { name, workspaceDependencies, json } = release.pkg
     for (const { name: needed, field, key } of workspaceDependencies) {
-      const sibling =
-        field === 'devDependencies' || listBundledDependencies(json).includes(key) ? undefined : published.get(needed)
-      const url = sibling && (await services.registries.resolve(sibling)).url
+      const isInstalled = field !== 'devDependencies' && !listBundledDependencies(json).includes(key)
+      const dependency = isInstalled ? published.get(needed) : undefined
+      const url = dependency && (await services.registries.resolve(dependency)).url
       if (!url || !registry || url === registry.url) continue
       const summary = mergeableText`${name} goes to ${registry.url}, and needs ${needed}, which is on ${url}.`
       const fix = 'Users who lack that registry cannot install it. Publish both to one, or tell them how to set it up.'

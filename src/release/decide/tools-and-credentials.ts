@@ -15,7 +15,6 @@ import type { ReleaseRun } from '../run.ts'
 import { hasDistTagsToMove } from './create-jobs.ts'
 import { checkTrustedPublishers } from './trusted-publishers.ts'
 
-/** Checks that the programs which the remaining steps start are installed. */
 export async function checkToolsInstalled(
   { services, options, mode }: ReleaseRun,
   jobs: readonly Job[],
@@ -36,7 +35,7 @@ export async function checkToolsInstalled(
     : []
 }
 
-/** Checks that the `build` setting names a script. Packing would find that out too, but a dry run does not pack. */
+/** Packing would also notice that the `build` setting names no script, but a dry run does not pack. */
 export function checkBuildScriptExists({ services, mode }: ReleaseRun, jobs: readonly Job[]): PlanCheck[] {
   const toPack = jobs.filter((job) => hasStepStatus(job, 'pack', 'pending')).map(({ release }) => release.pkg)
   try {
@@ -51,9 +50,8 @@ export function checkBuildScriptExists({ services, mode }: ReleaseRun, jobs: rea
 export function checkForgeKnown({ services }: ReleaseRun, jobs: readonly Job[]): PlanCheck[] {
   if (!jobs.some(({ goesToGit }) => goesToGit) || !services.remote) return []
   const summary = `"publishTo" keeps this build in git, but ${UNKNOWN_FORGE_MESSAGE.summary}, so it would have no address.`
-  const cause = createProblem('invalid_config', summary, `${UNKNOWN_FORGE_MESSAGE.fix} Or set "publishTo" to "npm".`, {
-    key: 'dripip.publishTo',
-  })
+  const fix = `${UNKNOWN_FORGE_MESSAGE.fix} Or set "publishTo" to "npm".`
+  const cause = createProblem('invalid_config', summary, fix, { key: 'dripip.publishTo' })
   return [{ code: cause.code, passText: 'The remote can serve builds', found: services.forge ? [] : [cause] }]
 }
 
@@ -61,7 +59,6 @@ function needsNpmWrite(job: Job): boolean {
   return (needsUpload(job) && !job.goesToGit) || hasDistTagsToMove(job)
 }
 
-/** Checks that the remaining steps have credentials for npm and for the git host. */
 export async function checkCredentials(
   run: ReleaseRun,
   jobs: readonly Job[],
@@ -69,12 +66,10 @@ export async function checkCredentials(
 ): Promise<PlanCheck[]> {
   const checks: PlanCheck[] = []
   const uploading = jobs.filter(needsNpmWrite)
-  if (uploading.length > 0)
-    checks.push({
-      code: 'npm_auth_not_setup',
-      passText: 'npm has credentials',
-      found: await checkNpmCredentials(run, uploading),
-    })
+  if (uploading.length > 0) {
+    const found = await checkNpmCredentials(run, uploading)
+    checks.push({ code: 'npm_auth_not_setup', passText: 'npm has credentials', found })
+  }
   // A PR build needs no token for the git host, since a comment that cannot be written is only a warning.
   const { forge, facts } = run
   if (forge && facts.target.kind !== 'pr' && jobs.some((job) => hasStepStatus(job, 'announce', 'pending'))) {
@@ -93,17 +88,17 @@ async function checkNpmCredentials(run: ReleaseRun, jobs: readonly Job[]): Promi
   const tokenless = jobs.filter(({ registry }) => !registry?.hasToken)
   if (tokenless.length === 0) return []
   const urls = [...new Set(tokenless.flatMap(({ registry }) => registry?.url ?? []))]
-  const lack = (summary: string, fix: string): Problem[] => [
+  const missingCredentials = (summary: string, fix: string): Problem[] => [
     createProblem('npm_auth_not_setup', summary, fix, { registries: urls }),
   ]
   if (!npm.hasOidc) {
     const fix =
       'Run npm login, set NPM_TOKEN, or use trusted publishing ("permissions: id-token: write" on GitHub, "id_tokens" on GitLab).'
-    return lack(`npm has no credentials for ${formatShortList(urls)}`, fix)
+    return missingCredentials(`npm has no credentials for ${formatShortList(urls)}`, fix)
   }
   if (!(await npm.can('trustedPublishing'))) {
     const summary = `npm ${await npm.version()} is too old for trusted publishing, which needs ${MIN_NPM_VERSIONS.trustedPublishing}, and there is no token.`
-    return lack(summary, UPGRADE_NPM_FIX)
+    return missingCredentials(summary, UPGRADE_NPM_FIX)
   }
   const unreadable = checkUnreadablePackages(run, tokenless)
   const uploads = tokenless.filter(needsUpload)
@@ -113,13 +108,13 @@ async function checkNpmCredentials(run: ReleaseRun, jobs: readonly Job[]): Promi
 /** Trusted publishing cannot read a private package, which then looks just like one that was never published. */
 function checkUnreadablePackages({ services }: ReleaseRun, jobs: readonly Job[]): Problem[] {
   const unseen = jobs.filter(({ release, metadata }) => canBeHiddenPrivatePackage(release.pkg, metadata))
-  const named = (isTagged: boolean): string[] =>
+  const listNames = (isTagged: boolean): string[] =>
     unseen.flatMap(({ release }) => (release.pkgHistory.tags.stables.length > 0 === isTagged ? release.pkg.name : []))
-  const causeFor = (names: string[], result: string): Problem[] => {
+  const describe = (names: string[], result: string): Problem[] => {
     const summary = `The registry shows nothing of ${formatShortList(names)}, and trusted publishing cannot read a private package, ${result}.`
     const fix = 'Set NPM_TOKEN. A private package needs one that can read, and a first version one that can publish.'
     return names.length > 0 ? [createProblem('npm_auth_not_setup', summary, fix, { names })] : []
   }
-  warn(services.context, ...causeFor(named(true), 'so only the tags say what is released'))
-  return causeFor(named(false), 'so latest could move to a lower version')
+  warn(services.context, ...describe(listNames(true), 'so only the tags say what is released'))
+  return describe(listNames(false), 'so latest could move to a lower version')
 }

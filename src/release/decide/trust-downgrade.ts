@@ -10,7 +10,7 @@ import type { ReleaseDecision, ReleaseRun } from '../run.ts'
 import { willHaveProvenance } from './provenance.ts'
 import { tryTrustedPublishers } from './trusted-publishers.ts'
 
-const PROOF_WORDING: Record<OriginProof, [had: string, fix: string]> = {
+const ORIGIN_PROOF_WORDING: Record<OriginProof, [had: string, fix: string]> = {
   provenance: ['has provenance', 'Release from CI, with trusted publishing.'],
   'trusted publisher': ['came from a trusted publisher', 'Release from CI, with trusted publishing and provenance.'],
   approval: ['was staged and approved', 'Stage this one too, with --stage.'],
@@ -32,13 +32,13 @@ async function checkTrustDowngrade(run: ReleaseRun, job: Job): Promise<Problem[]
   )
   const proof = ORIGIN_PROOFS.findLast((one) => earlier.some(([, published]) => published.proof === one))
   const version = earlier.findLast(([, published]) => published.proof === proof)?.[0]
-  if (!proof || (proof !== 'approval' && rankProof(await predictProof(run, job)) >= rankProof(proof))) return []
-  const [had, fix] = PROOF_WORDING[proof]
+  if (!proof || (proof !== 'approval' && rankProof(await predictOriginProof(run, job)) >= rankProof(proof))) return []
+  const [had, fix] = ORIGIN_PROOF_WORDING[proof]
   const summary = mergeableText`${formatReleaseLabel(release)} has less proof of its origin than ${version}, which ${had}. pnpm refuses that under "trustPolicy: no-downgrade".`
   return [createProblem('npm_auth_not_setup', summary, fix, { name: release.pkg.name, version: release.version })]
 }
 
-async function predictProof({ services }: ReleaseRun, job: Job): Promise<OriginProof | undefined> {
+async function predictOriginProof({ services }: ReleaseRun, job: Job): Promise<OriginProof | undefined> {
   const { release, registry } = job
   const { npm } = services
   if (!registry || !(await willHaveProvenance(services, registry, release.pkg))) return undefined

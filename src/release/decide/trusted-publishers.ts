@@ -12,17 +12,15 @@ import type { Job } from '../job.ts'
 import type { ReleaseRun } from '../run.ts'
 
 type JobTokenExchange = OidcTokenExchange & { job: Job; hasIdentity: boolean }
+type SummaryAndFixWriter = (list: string, names: string[]) => [summary: string, fix: string]
 
 /** Exchanges the CI job's identity for a token for each of these packages, as npm will when it publishes. */
 export async function tryTrustedPublishers(npm: Npm, jobs: readonly Job[]): Promise<JobTokenExchange[]> {
   const exchange = async (job: Job, registry: PackageRegistry): Promise<JobTokenExchange> => {
     const identity = await runWithRetries(npm.context, () => getOidcIdentity(npm, registry))
     if (!identity) return { job, hasIdentity: false }
-    return {
-      job,
-      hasIdentity: true,
-      ...(await runWithRetries(npm.context, () => exchangeIdentityForToken(npm, registry, identity))),
-    }
+    const answer = await runWithRetries(npm.context, () => exchangeIdentityForToken(npm, registry, identity))
+    return { job, hasIdentity: true, ...answer }
   }
   return Promise.all(jobs.flatMap((job) => (job.registry ? exchange(job, job.registry) : [])))
 }
@@ -35,42 +33,39 @@ export async function checkTrustedPublishers(
   const { npm, ci, project } = services
   const onlyStages = options.stage && isEveryBuildKeptInGit(project.root.ownSettings)
   const tried = await tryTrustedPublishers(npm, jobs)
-  const lack = (found: JobTokenExchange[], explain: (list: string, names: string[]) => [string, string]): Problem[] => {
-    const names = found.map(({ job }) => job.release.pkg.name)
+  const report = (tries: JobTokenExchange[], explain: SummaryAndFixWriter): Problem[] => {
+    const names = tries.map(({ job }) => job.release.pkg.name)
     return names.length > 0
       ? [createProblem('npm_auth_not_setup', ...explain(formatShortList(names), names), { names })]
       : []
   }
-  const commands = (names: string[]): string =>
-    names
-      .map(
-        (name) => `\n  ${formatNpmTrustCommand(name, ci.repository?.path, ci.workflowFile, ci.publisher, onlyStages)}`,
-      )
-      .join('')
+  const formatCommand = (name: string): string =>
+    formatNpmTrustCommand(name, ci.repository?.path, ci.workflowFile, ci.publisher, onlyStages)
+  const commands = (names: string[]): string => names.map((name) => `\n  ${formatCommand(name)}`).join('')
   const unmatched = tried.filter(({ refusal }) => refusal?.status === 404)
   const isNew = ({ job }: JobTokenExchange): boolean => job.metadata?.versions.size === 0
   const refused = tried.filter(({ refusal }) => refusal && refusal.status !== 404)
   const { status, message = '' } = refused[0]?.refusal ?? {}
   return [
-    ...lack(
+    ...report(
       tried.filter(({ hasIdentity }) => !hasIdentity && !npm.needsOwnClient),
       () => [
         'CI refused to give this job an identity, and npm has no token.',
         'Give the job "id-token: write", or set NPM_TOKEN.',
       ],
     ),
-    ...lack(
+    ...report(
       unmatched.filter((one) => !isNew(one)),
       (list, names) => [
         `No trusted publisher of ${list} matches this job, and npm has no token.`,
         `A publisher expires unless it is used within 48 hours. Add one:${commands(names)}`,
       ],
     ),
-    ...lack(unmatched.filter(isNew), (list, names) => [
+    ...report(unmatched.filter(isNew), (list, names) => [
       `The registry does not have ${list} yet, so there is no trusted publisher, and npm has no token.`,
       `Release the first version from your terminal, or with NPM_TOKEN. Then add a publisher:${commands(names)}`,
     ]),
-    ...lack(refused, (list) => [
+    ...report(refused, (list) => [
       `The registry refused this job's identity for ${list}: ${truncate(`${status} ${message}`.trim(), 200)}.`,
       'npm takes identities only from the hosted runners of GitHub, gitlab.com and CircleCI. Elsewhere, set NPM_TOKEN.',
     ]),

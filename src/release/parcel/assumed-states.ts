@@ -20,8 +20,8 @@ export function listUnpublishedVersionStates(evidence: VersionEvidence): Release
 }
 
 /**
- * Finds the parcel's version states that have changed since, and that `deliver` plans with anyway. A build script could
- * fake them, so each must be of a release that is still unfinished, or of a package that the true plan depends on.
+ * Finds the states in the parcel that are out of date, but that `deliver` must plan with to reach the same versions. A
+ * build script could fake them, so we accept only those of unfinished releases and of packages that our plan needs.
  */
 export function findAssumedStates(
   { states = [] }: Parcel,
@@ -31,7 +31,8 @@ export function findAssumedStates(
   const assumed = new Map<string, VersionState>()
   if (!run) return assumed
   for (const { name, version, state } of states) {
-    const [spec, actual] = [formatPackageSpec({ name }, version), getVersionState(run.facts, { name }, version)]
+    const spec = formatPackageSpec({ name }, version)
+    const actual = getVersionState(run.facts, { name }, version)
     const isSame = actual === state || (isReleasedState(actual) && isReleasedState(state))
     if (!isSame && (run.facts.open.has(spec) || needed.has(name))) assumed.set(spec, state)
   }

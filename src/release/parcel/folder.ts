@@ -27,7 +27,7 @@ export function findParcelCommit({ ci, repository }: Services): string {
   return ci.pullRequest?.head ?? repository.head
 }
 
-/** Lists each path below the folder, and whether it is a regular file. Links are not followed, and hidden files are skipped. */
+/** Links are not followed, and hidden files are skipped. */
 function listFolderContents(folder: string, prefix = ''): [path: string, isFile: boolean][] {
   const entries = existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : []
   return entries.flatMap((entry) => {
@@ -47,7 +47,7 @@ export async function emptyParcelFolder(folder: string): Promise<void> {
   const others = paths.filter((path) => !known.has(path))
   if (others.length > 0)
     fail('invalid_parcel', `${folder} already holds ${formatShortList(others)}.`, 'Give --pack a new or empty folder.')
-  // release.json is deleted last and written first, so that a killed run leaves only files that it lists.
+  // release.json is deleted last and written first, so a killed run leaves no file that release.json does not list.
   for (const path of paths.sort((a, b) => Number(a === RELEASE_JSON_FILE) - Number(b === RELEASE_JSON_FILE)))
     rmSync(join(folder, path))
 }
@@ -76,7 +76,7 @@ export async function writeParcel(
       assets: await Promise.all((packed?.assets ?? []).map((asset) => add(asset, `${stem}/${basename(asset)}`))),
     })
   }
-  const record: ReleaseJson = {
+  const releaseJson: ReleaseJson = {
     formatVersion: PARCEL_FORMAT_VERSION,
     dripipVersion: DRIPIP_VERSION,
     commit: findParcelCommit(services),
@@ -85,7 +85,7 @@ export async function writeParcel(
     packages,
     states: evidence && listUnpublishedVersionStates(evidence),
   }
-  writeFileAndFolders(join(folder, RELEASE_JSON_FILE), `${JSON.stringify(record, null, 2)}\n`)
+  writeFileAndFolders(join(folder, RELEASE_JSON_FILE), `${JSON.stringify(releaseJson, null, 2)}\n`)
   for (const [path, source] of sources) {
     mkdirSync(dirname(join(folder, path)), { recursive: true })
     copyFileSync(source, join(folder, path))
@@ -93,10 +93,10 @@ export async function writeParcel(
 }
 
 export async function openParcel(folder: string): Promise<Parcel> {
-  const record = await readReleaseJson(folder)
+  const releaseJson = await readReleaseJson(folder)
   const refuse = (what: string): never => fail('invalid_parcel', `In ${folder}, ${what}.`, PACK_AGAIN_ADVICE)
   const contents = new Map(listFolderContents(folder))
-  const files = listParcelFiles(record)
+  const files = listParcelFiles(releaseJson)
   // A path from release.json must be among those that we found in the folder, so that none can lead out of it.
   for (const { path, sha256 } of files) {
     if (!contents.get(path)) refuse(`${path} is missing, or is no regular file`)
@@ -104,5 +104,5 @@ export async function openParcel(folder: string): Promise<Parcel> {
   }
   for (const path of [RELEASE_JSON_FILE, ...files.map(({ path }) => path)]) contents.delete(path)
   if (contents.size > 0) refuse(`${RELEASE_JSON_FILE} does not list ${formatShortList([...contents.keys()])}`)
-  return { ...record, folder }
+  return { ...releaseJson, folder }
 }

@@ -14,8 +14,8 @@ import type { ReleaseDecision, ReleaseRun } from '../run.ts'
 import type { Parcel } from './release-json.ts'
 
 /**
- * Says why nothing is released if another run got ahead of this preview or PR build after it was packed. That is no
- * failure, and the tarball cannot take another version, since its build may have inlined this one.
+ * Says why nothing is released if another run has overtaken this preview or PR build since it was packed. That is no
+ * failure. We cannot give the tarball a new version, since the build may have written the old one into its files.
  */
 export function describeOvertakenParcel(
   run: ReleaseRun,
@@ -41,8 +41,8 @@ function isVersionOvertaken({ facts }: ReleaseRun, name: string, version: string
   const parsed = parseStableOrPreview(version)
   if (!parsed) return false
   const { previews, lastStableVersion } = pkgHistory
-  const holder = findVersionTag(pkgHistory.tags, version)?.commit
-  const isOfLaterCommit = holder !== undefined && !history.graph.has(holder)
+  const taggedCommit = findVersionTag(pkgHistory.tags, version)?.commit
+  const isOfLaterCommit = taggedCommit !== undefined && !history.graph.has(taggedCommit)
   const isPassed = previews.some(
     (tag) =>
       tag.commit !== history.head &&

@@ -1,5 +1,4 @@
-// release.json tells `deliver` what `--pack` built. Users store it, so any change but a new optional
-// field needs a new formatVersion.
+// Users store release.json for `deliver`, so any change but a new optional field needs a new formatVersion.
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'

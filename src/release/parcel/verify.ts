@@ -1,5 +1,4 @@
-// A build script can write anything into its parcel, so `deliver` makes its own plan and checks the
-// whole parcel against it.
+// A build script can write anything into its parcel, so `deliver` checks all of it against a plan of its own.
 
 import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
@@ -27,7 +26,7 @@ type ParcelPackage = Parcel['packages'][number]
 const invalidParcelProblem = (summary: string, fix = PACK_AGAIN_ADVICE): Problem =>
   createProblem('invalid_parcel', summary, fix)
 
-/** Checks the parcel. If it passes, its files take the place of the pack step in the decision's jobs. */
+/** If the parcel passes its checks, the jobs take its files and skip the pack step. */
 export async function verifyAndAdoptParcel(
   services: Services,
   parcel: Parcel,
@@ -42,22 +41,23 @@ export async function verifyAndAdoptParcel(
   if (stop) return { ...decision, releases: [], jobs: [], checks: [], stops: [stop] }
   const found = [forbidden ?? stale ?? []].flat()
   if (run && found.length === 0) {
-    await runWithBaselineDownloads(
-      services,
-      await listBaselinesToDownload(services, run.facts, releases),
-      async (lastStables) => {
-        for (const release of releases) {
-          const { packed, faults } = await verifyParcelPackage(run, parcel, release, lastStables.get(release.pkg.name))
-          found.push(...faults)
-          const job = jobs.find((one) => one.release === release)
-          if (job && hasStepStatus(job, 'pack', 'pending') && faults.length === 0)
-            delivered.set(release, { status: 'already_done', packed })
-        }
-      },
-    )
+    const baselines = await listBaselinesToDownload(services, run.facts, releases)
+    await runWithBaselineDownloads(services, baselines, async (lastStables) => {
+      for (const release of releases) {
+        const { packed, faults } = await verifyParcelPackage(run, parcel, release, lastStables.get(release.pkg.name))
+        found.push(...faults)
+        const job = jobs.find((one) => one.release === release)
+        if (job && hasStepStatus(job, 'pack', 'pending') && faults.length === 0)
+          delivered.set(release, { status: 'already_done', packed })
+      }
+    })
   }
-  const vetted: PlanCheck = { code: 'invalid_parcel', passText: 'The folder holds just what this plan releases', found }
-  return { ...decision, checks: [vetted, ...checks], jobs: applyStepResults(jobs, 'pack', delivered) }
+  const parcelCheck: PlanCheck = {
+    code: 'invalid_parcel',
+    passText: 'The folder holds just what this plan releases',
+    found,
+  }
+  return { ...decision, checks: [parcelCheck, ...checks], jobs: applyStepResults(jobs, 'pack', delivered) }
 }
 
 /** Says why this CI job may not deliver the parcel at all, as when it was packed from another commit. */
@@ -69,9 +69,8 @@ async function describeForbiddenDelivery(
   const { run } = decision
   const commit = findParcelCommit(services)
   if (parcel.commit !== commit) {
-    return invalidParcelProblem(
-      `The folder was packed from ${shortenSha(parcel.commit)}, and this checkout is ${shortenSha(commit)}.`,
-    )
+    const summary = `The folder was packed from ${shortenSha(parcel.commit)}, and this checkout is ${shortenSha(commit)}.`
+    return invalidParcelProblem(summary)
   }
   const { expected, command, options } = parcel
   const kind = run?.facts.target.kind ?? (command === 'preview-or-pr' ? expected : command)
@@ -102,15 +101,11 @@ async function describeForbiddenDelivery(
 function describeStaleParcel(parcel: Parcel, releases: readonly Release[]): Problem | undefined {
   const packed = parcel.packages.map(({ name, version }) => `${name}@${version}`).sort()
   const planned = releases.map(({ pkg, version }) => `${pkg.name}@${version}`).sort()
-  if (!isDeepStrictEqual(packed, planned)) {
-    const differing = (list: string[], other: string[]): string =>
-      formatShortList(list.filter((one) => !other.includes(one))) || formatShortList(list) || 'nothing'
-    return invalidParcelProblem(
-      `The folder holds ${differing(packed, planned)}, and the plan is now to release ${differing(planned, packed)}.`,
-      'The plan has gone stale, or the folder was changed: pack again.',
-    )
-  }
-  return undefined
+  if (isDeepStrictEqual(packed, planned)) return undefined
+  const differing = (list: string[], other: string[]): string =>
+    formatShortList(list.filter((one) => !other.includes(one))) || formatShortList(list) || 'nothing'
+  const summary = `The folder holds ${differing(packed, planned)}, and the plan is now to release ${differing(planned, packed)}.`
+  return invalidParcelProblem(summary, 'The plan has gone stale, or the folder was changed: pack again.')
 }
 
 /** A pull request's CI event may deliver only that pull request's build. Where CI names no event, the branch alone decides. */
@@ -131,14 +126,10 @@ async function verifyParcelPackage(
 ): Promise<{ packed: PackedFiles; faults: Problem[] }> {
   const { pkg, version, origin, pointerTargets } = release
   const { registry, distTag, tarball, assets } = parcel.packages.find(({ name }) => name === pkg.name) as ParcelPackage
-  const differs = (what: string, packed: unknown, planned: unknown): Problem[] =>
-    packed === planned
-      ? []
-      : [
-          invalidParcelProblem(
-            `${pkg.name} was packed for the ${what} ${packed ?? 'none'}, and the plan says ${planned ?? 'none'}.`,
-          ),
-        ]
+  const differs = (what: string, packed: unknown, planned: unknown): Problem[] => {
+    const summary = `${pkg.name} was packed for the ${what} ${packed ?? 'none'}, and the plan says ${planned ?? 'none'}.`
+    return packed === planned ? [] : [invalidParcelProblem(summary)]
+  }
   const isOnNpm = !facts.goesToGit && facts.metadataByName.has(pkg.name)
   const hasTarball = facts.goesToGit ? !pkg.isPrivate && !options.skipNpm : isOnNpm
   const faults = [
@@ -164,13 +155,14 @@ async function verifyParcelPackage(
   const expected = { name: pkg.name, version, folder: undefined, lastStable }
   const inTarball = await checkTarball(services.context, path, expected).then(({ tarball, refusals }) => {
     packed.tarball = summarizePackedTarball(path, tarball)
-    // A pull request that is not checked out may have changed package.json, so we check only its
-    // commit. Its tarball never reaches npm.
+    // An outside pull request may change package.json, and its tarball never reaches npm, so we check only gitHead.
     const keys = listUnplannedManifestKeys(tarball.manifest, release).filter(
       (key) => !facts.packedNames || key === 'gitHead',
     )
-    const stray = invalidParcelProblem(`The tarball of ${pkg.name} differs from the plan in ${formatShortList(keys)}.`)
-    return keys.length > 0 ? [...refusals, stray] : refusals
+    const mismatch = invalidParcelProblem(
+      `The tarball of ${pkg.name} differs from the plan in ${formatShortList(keys)}.`,
+    )
+    return keys.length > 0 ? [...refusals, mismatch] : refusals
   }, convertErrorToProblems)
   return { packed, faults: [...faults, ...inTarball.map(({ summary, fix }) => invalidParcelProblem(summary, fix))] }
 }

@@ -25,7 +25,7 @@ export async function findLeftoverPrBuilds(services: Services): Promise<Leftover
   const reading = registries.readAllMetadata(listSelectedPackages(project))
   const [metadataByName, refs] = await Promise.all([
     usesGit ? ignoreMissingNpmCredentials(reading) : reading,
-    // A project that has switched back to npm may still have builds in git, but an unreachable remote must not fail it.
+    // A project that now publishes to npm may have old builds in git. We look for them, but ignore a failed read.
     usesGit ? remote && runWithRetries(context, () => remote.list()) : remote?.list().catch(() => undefined),
   ])
   const onNpm = [...metadataByName].flatMap(([name, metadata]) => {
@@ -48,10 +48,7 @@ function findLeftoversOnRegistry(name: string, number: number, metadata: Registr
   return { name, number, versions: versions.filter((version) => !isDeprecated(metadata, version)), distTag }
 }
 
-/**
- * Deprecates the PR builds on npm, deletes those in git, and returns the failures. One package's failure does not stop
- * another, and running again does what is left.
- */
+/** Returns the failures. One package's failure does not stop another, and running again does what is left. */
 export async function cleanUpPrBuilds(services: Services, leftovers: readonly LeftoverPrBuilds[]): Promise<Problem[]> {
   const failures = await mapConcurrently(services.project.packages, MAX_NPM_PROCESSES, async (pkg) => {
     const own: Problem[] = []
@@ -75,38 +72,37 @@ async function deprecatePrBuilds(
   const { number } = left
   const registry = await registries.resolve(pkg)
   const message = `This was a build of pull request #${number}. Install a stable or a preview instead.`
-  const look = async (): Promise<Retirement> =>
+  const readAgain = async (): Promise<Retirement> =>
     findLeftoversOnRegistry(pkg.name, number, await registries.readMetadata(pkg))
   /** A write can be stored and still be answered with an error, so we read the registry again before we call it failed. */
-  const finish = (
+  const writeUntilDone = (
     isDone: (now: Retirement) => boolean,
     write: (now: Retirement) => Promise<unknown>,
   ): Promise<Problem[]> =>
     runWithRetries(context, async (attempt) => {
-      const now = attempt === 1 ? left : await look()
+      const now = attempt === 1 ? left : await readAgain()
       if (!isDone(now)) await write(now)
     }).then(
       () => [],
-      async (error: unknown) => (isDone(await look().catch(() => left)) ? [] : convertErrorToProblems(error)),
+      async (error: unknown) => (isDone(await readAgain().catch(() => left)) ? [] : convertErrorToProblems(error)),
     )
 
-  const versionFailures = await finish(
+  const versionFailures = await writeUntilDone(
     ({ versions }) => versions.length === 0,
     ({ versions }) =>
       registry.hasToken
         ? deprecateVersions(npm, registry, versions, message)
         : Promise.reject(missingTokenFailure(npm, left)),
   )
-  const distTagFailures = await finish(
+  const distTagFailures = await writeUntilDone(
     ({ distTag }) => !distTag,
     () =>
       registry.hasToken || npm.hasOidc
         ? setDistTag(npm, registry, formatPrDistTag(number), undefined)
         : Promise.reject(missingTokenFailure(npm, left)),
   )
-  return registry.hasToken
-    ? [...versionFailures, ...distTagFailures]
-    : [...versionFailures, ...distTagFailures].slice(0, 1)
+  const failures = [...versionFailures, ...distTagFailures]
+  return registry.hasToken ? failures : failures.slice(0, 1)
 }
 
 function missingTokenFailure({ hasOidc }: Npm, { name, number }: Retirement): Failure {

@@ -1,5 +1,3 @@
-// Finds and deletes the PR builds that are kept in git.
-
 import type { Services } from '../../connect/services.ts'
 import { runWithProgress, warn } from '../../context/context.ts'
 import { runWithRetries } from '../../context/retry.ts'
@@ -31,9 +29,8 @@ export async function deleteClosedPrBuilds({ services, snapshot }: ReleaseRun): 
   const findClosed = async (): Promise<number[]> => {
     const open = new Set((await forge.pullRequests.listOpen()).map(({ number }) => number))
     const others = [...new Set(builds.map(({ number }) => number))].filter((number) => !open.has(number))
-    return (
-      await mapConcurrently(others, 4, async (number) => ((await forge.pullRequests.isClosed(number)) ? [number] : []))
-    ).flat()
+    const isClosed = await mapConcurrently(others, 4, (number) => forge.pullRequests.isClosed(number))
+    return others.filter((_, index) => isClosed[index])
   }
   // If the git host cannot be asked now, the next run asks again.
   const closed = await findClosed().catch((): number[] => [])

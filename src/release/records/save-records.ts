@@ -1,5 +1,4 @@
-// Pushes records, the refs that list a release's remaining steps. No release depends on that push, so
-// a failure only warns.
+// Pushes records, the refs that list a release's remaining steps. A release can succeed without them.
 
 import { isDeepStrictEqual } from 'node:util'
 import type { Services } from '../../connect/services.ts'
@@ -35,30 +34,30 @@ export function refusedRecordsWarning(remote: string, error: unknown): Problem {
   return createProblem('push_refused', summary, `Let these credentials push refs under ${DRIPIP_REF_PREFIX}.`)
 }
 
-/** Pushes once, or again if another run has changed a record meanwhile. Returns the records as they are afterwards. */
+/** Returns the records as they are afterwards. We push again if another run changed one. A failure only warns. */
 export async function saveRecords(
   services: Services,
-  stored: RemoteRecords,
-  revision: RecordChanges,
+  remoteRecords: RemoteRecords,
+  changes: RecordChanges,
 ): Promise<RemoteRecords> {
   const { context, remote } = services
-  if (!remote) return stored
-  let known = stored
-  const saveOrLookAgain = async (): Promise<RemoteRecords> => {
+  if (!remote) return remoteRecords
+  let known = remoteRecords
+  const pushOrReadAgain = async (): Promise<RemoteRecords> => {
     try {
-      return await pushRecordChanges(services, remote, known, revision)
+      return await pushRecordChanges(services, remote, known, changes)
     } catch (error) {
       if (!(error instanceof RetryableFailure)) throw error
       const refs = await remote.list()
       if (isDeepStrictEqual(refs.records, known.recordRefs)) throw error
       known = { records: await readOpenRecords(services, refs), recordRefs: refs.records }
-      return pushRecordChanges(services, remote, known, revision)
+      return pushRecordChanges(services, remote, known, changes)
     }
   }
-  return runWithRetries(context, saveOrLookAgain).catch((error: unknown) => {
+  return runWithRetries(context, pushOrReadAgain).catch((error: unknown) => {
     const summary = `The record of this release could not be updated. ${getErrorMessage(error)}`
-    const passing = createProblem('git_failed', summary, 'Nothing is lost. The next release command updates it.')
-    warn(context, findPushRefusalReason(error) ? refusedRecordsWarning(remote.name, error) : passing)
+    const temporary = createProblem('git_failed', summary, 'Nothing is lost. The next release command updates it.')
+    warn(context, findPushRefusalReason(error) ? refusedRecordsWarning(remote.name, error) : temporary)
     return known
   })
 }
@@ -84,10 +83,7 @@ async function pushRecordChanges(
   }
 }
 
-/**
- * Each ref is pushed only if it still has the value in `seen`. If the remote forbids deleting refs, an
- * extra ref marks a record as closed.
- */
+/** A ref is pushed only if it is still as in `seen`. Where deleting is forbidden, an extra ref closes a record. */
 async function pushRecordRefs(
   remote: GitRemote,
   seen: RecordRefs,
@@ -110,7 +106,7 @@ async function pushRecordRefs(
   )
 }
 
-/** Creates the record of a yank, or adds these marks to it. If the remote refuses the push, we only warn. */
+/** Creates the ref that records a yank, or adds marks to it. If the remote refuses the push, we only warn. */
 export async function recordYank(services: Services, ref: string, added: YankRecord['marks']): Promise<void> {
   const { context, git, remote, repository } = services
   if (!remote) return

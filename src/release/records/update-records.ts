@@ -22,21 +22,21 @@ export interface OwnRelease {
   /** The jobs after their last step, or undefined if there was nothing to release. */
   jobs?: Job[]
   /** The records, including the one that the claim added. */
-  stored?: RemoteRecords
+  remoteRecords?: RemoteRecords
 }
 
 export async function updateRecordsAfterRun(
-  { decision, jobs = [], stored }: OwnRelease,
+  { decision, jobs = [], remoteRecords }: OwnRelease,
   earlier: readonly CommitJobs[],
   work: readonly UnfinishedRelease[],
 ): Promise<void> {
   const { run, completeJobs = [] } = decision
   if (!run || run.facts.target.kind === 'pr') return
   const services = await reconnectIfInterrupted(run.services)
-  const allJobs = [...earlier.flatMap((pass) => pass.jobs), ...completeJobs, ...jobs]
+  const allJobs = [...earlier.flatMap(({ jobs }) => jobs), ...completeJobs, ...jobs]
   await updateRecords(
     { services, evidence: run.facts, snapshot: run.snapshot },
-    { stored, jobs: allJobs, work, liftedYanks: run.liftedYanks },
+    { stored: remoteRecords, jobs: allJobs, work, liftedYanks: run.liftedYanks },
   )
 }
 
@@ -68,7 +68,8 @@ export async function updateRecords(
   const reviseEntry = (stale: RecordEntry): RecordEntry | undefined => {
     if (deletedTags.includes(stale.tag)) return undefined
     const key = keyOf(stale.name, stale.tag)
-    const [job, open] = [jobsByKey.get(key), openByKey.get(key)]
+    const job = jobsByKey.get(key)
+    const open = openByKey.get(key)
     const left = stale.left.filter((step) => (job || !attempted.has(key)) && (step !== 'announce' || services.forge))
     const entry = { ...stale, left }
     if (job) return updateRecordEntry(entry, job, evidence, since)
@@ -79,7 +80,7 @@ export async function updateRecords(
   const revise = ({ releases }: OpenRecord): RecordEntry[] => releases.flatMap((entry) => reviseEntry(entry) ?? [])
   const withdrawn = jobs.flatMap((job) => (hasStepStatus(job, 'claim', 'withdrawn') ? job.release.gitTag : []))
   const holds = findHoldRefs(stored.recordRefs, (tag) => deletedTags.includes(tag) || withdrawn.includes(tag))
-  // This run may have claimed the same tag name since the snapshot, and the records of that new tag are not stale.
+  // A ref that has changed since the snapshot is not stale: it belongs to a tag that this run has just pushed.
   const stale = findStaleYankAndHoldRefs(services, snapshot).filter(
     (ref) => stored.recordRefs.get(ref) === snapshot.refs.records.get(ref),
   )
@@ -99,7 +100,7 @@ function updateRecordEntry(
   now: string,
 ): RecordEntry | undefined {
   if (hasStepStatus(job, 'claim', 'withdrawn')) return undefined
-  const upload = decideUploadState(entry, job)
+  const upload = decideRecordedUpload(entry, job)
   const { pkg, version } = job.release
   const isUnreadable = open.get(formatPackageSpec(pkg, version))?.unlistedReport.isUnreadable
   const isListed = upload === 'skipped' || isUnreadable || job.metadata?.versions.has(version)
@@ -113,7 +114,7 @@ function updateRecordEntry(
   return { ...entry, upload, distTag, left, since: upload === entry.upload ? entry.since : now }
 }
 
-function decideUploadState({ upload }: RecordEntry, job: Job): RecordEntry['upload'] {
+function decideRecordedUpload({ upload }: RecordEntry, job: Job): RecordEntry['upload'] {
   if (job.goesToGit || hasStepStatus(job, 'publish', 'skipped')) return upload
   if (hasStepStatus(job, 'publish', 'staged')) return 'staged'
   if (hasStepStatus(job, 'publish', 'done', 'already_done')) return 'uploaded'

@@ -27,7 +27,7 @@ function buildStepOutputs(document: ReleaseDocument | Exception): Record<string,
     released: String(document.type === 'did_publish'),
     version: main?.version ?? '',
     'dist-tag': main?.distTag ?? '',
-    // Notes are left out. An output often becomes an environment variable, and those are small.
+    // Notes are left out, since an output often becomes an environment variable, whose size is limited.
     releases: JSON.stringify(releases.map((release) => ({ ...release, notes: undefined }))),
     staged: String(document.type === 'did_stage'),
   }
@@ -36,20 +36,16 @@ function buildStepOutputs(document: ReleaseDocument | Exception): Record<string,
 function renderJobSummary(document: ReleaseDocument | Exception): string[] {
   const list = (problems: readonly Problem[]): string[] =>
     problems.map(({ summary, code }) => `* ${escapeMarkdownLine(summary)} (\`${code}\`)`)
-  const shown = (verb: string): string[] =>
+  const renderReleases = (verb: string): string[] =>
     listDocumentReleases(document).flatMap(({ name, version, distTag, tarballUrl, notes }) => [
       `### ${verb} \`${name}@${version}\` ${tarballUrl ? `[in git](${tarballUrl})` : `on \`${distTag}\``}`,
       notes,
     ])
   if (document.kind === 'exception') return ['### The release failed', ...list(document.data.context.failures)]
   if (document.type === 'did_not_publish') return ['### Nothing was released', ...list(document.data.reasons)]
-  if (document.type === 'did_stage')
-    return [
-      '### Waiting for approval',
-      "Approve on the registry's website, or with `dripip approve`.",
-      ...shown('Staged'),
-    ]
-  if (document.type !== 'dry_run') return shown(document.type === 'did_pack' ? 'Packed' : 'Released')
+  const howToApprove = "Approve on the registry's website, or with `dripip approve`."
+  if (document.type === 'did_stage') return ['### Waiting for approval', howToApprove, ...renderReleases('Staged')]
+  if (document.type !== 'dry_run') return renderReleases(document.type === 'did_pack' ? 'Packed' : 'Released')
   const { errors, stops } = document.data.report
-  return [...shown('Would release'), ...list([...errors, ...stops])]
+  return [...renderReleases('Would release'), ...list([...errors, ...stops])]
 }

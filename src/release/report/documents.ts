@@ -22,27 +22,24 @@ import { type CommitJobs, listFailedChecks, type ReleaseDecision } from '../run.
 import { buildLegacyFields } from './legacy-fields.ts'
 import { attachViewDetails } from './view-details.ts'
 
-export function listReleaseItems(passes: readonly CommitJobs[]): ReleaseItem[] {
-  return passes.flatMap((pass) =>
-    pass.jobs.map((job) => {
+export function listReleaseItems(commits: readonly CommitJobs[]): ReleaseItem[] {
+  return commits.flatMap((commit) =>
+    commit.jobs.map((job) => {
       const { groupLeader, pkg } = job.release
-      return attachViewDetails(toReleaseItem(pass, job), {
-        groupLeader,
-        build: job.build,
-        hasNoPackageJson: pkg.hasNoPackageJson,
-      })
+      const details = { groupLeader, build: job.build, hasNoPackageJson: pkg.hasNoPackageJson }
+      return attachViewDetails(toReleaseItem(commit, job), details)
     }),
   )
 }
 
 /** Lists each failure once, however many packages it stopped. */
-export function collectFailures(passes: readonly CommitJobs[]): Problem[] {
-  const all = passes.flatMap(({ jobs }) => jobs.flatMap(listJobFailures))
+export function collectFailures(commits: readonly CommitJobs[]): Problem[] {
+  const all = commits.flatMap(({ jobs }) => jobs.flatMap(listJobFailures))
   return [...new Map(all.map((one) => [one.summary, one])).values()]
 }
 
-function toReleaseItem(pass: CommitJobs, job: Job, release = job.release): ReleaseItem {
-  const { facts, services } = pass.run
+function toReleaseItem(commit: CommitJobs, job: Job, release = job.release): ReleaseItem {
+  const { facts, services } = commit.run
   const { outcomes, registry, packed, upload, announcement } = job
   const tarball = packed?.tarball
   const { pkg, version, pkgHistory, updates, gitTag, bumpType, why } = release
@@ -68,11 +65,11 @@ function toReleaseItem(pass: CommitJobs, job: Job, release = job.release): Relea
 }
 
 /** Single-valued fields such as `version` describe the chosen package's release, else the root's, else the first. */
-function findMainReleaseItem(pass: CommitJobs): ReleaseItem | undefined {
-  const { services, facts } = pass.run
+function findMainReleaseItem(commit: CommitJobs): ReleaseItem | undefined {
+  const { services, facts } = commit.run
   const { name } = services.project.chosen ?? services.project.root
-  const job = pass.jobs.find(({ release }) => release.pkg.name === name) ?? pass.jobs[0]
-  return job && toReleaseItem(pass, job, adaptForReleasePage(facts.history, job.release))
+  const job = commit.jobs.find(({ release }) => release.pkg.name === name) ?? commit.jobs[0]
+  return job && toReleaseItem(commit, job, adaptForReleasePage(facts.history, job.release))
 }
 
 export function buildDidNotPublishDocument(context: Context, reasons: Problem[]): DidNotPublish {
@@ -85,33 +82,30 @@ export function hasProgressOrFailure(job: Job): boolean {
   return listJobFailures(job).length > 0 || steps.some((step) => hasStepStatus(job, step, 'done', 'staged'))
 }
 
-/** Builds the result of a command that has been through its steps. `stops` say why it had no release of its `own`. */
+/** Builds a release command's result. If `own` is undefined, `stops` says why the run released nothing itself. */
 export function buildReleaseDocument(
   context: Context,
   finished: readonly CommitJobs[],
   own: CommitJobs | undefined,
   stops: Problem[],
 ): ReleaseDocument | Exception {
-  const passes = [...finished, ...(own ? [own] : [])].filter(({ jobs }) => jobs.some(hasProgressOrFailure))
-  const last = passes.at(-1)
+  const commits = [...finished, ...(own ? [own] : [])].filter(({ jobs }) => jobs.some(hasProgressOrFailure))
+  const last = commits.at(-1)
   if (!last) {
     const releases = own?.jobs.map(({ release }) => release) ?? []
     return buildDidNotPublishDocument(context, own ? [describeAlreadyReleased(own.run.facts, releases)] : stops)
   }
   if (own && isOutsidePrRefused(own))
     return buildDidNotPublishDocument(context, [describeForkWithoutCredentials(own.run.pullRequest?.number as number)])
-  const releases = listReleaseItems(passes)
-  const [first, ...rest] = collectFailures(passes)
+  const releases = listReleaseItems(commits)
+  const [first, ...rest] = collectFailures(commits)
   if (first) return createExceptionDocument([first, ...rest], context.warnings, releases)
   const { version, distTag, notes } = findMainReleaseItem(last) as ReleaseItem
   const type = last.jobs.some((job) => hasStepStatus(job, 'publish', 'staged')) ? 'did_stage' : 'did_publish'
   return createOkDocument(context, type, { releases, release: { version, distTag, notes } })
 }
 
-/**
- * A fork's or a bot's pull request can have a CI identity and no secrets. Only the attempt to publish
- * shows whether that is enough.
- */
+/** A fork's or a bot's pull request may have a CI identity and no secrets. Only trying shows if it may publish. */
 function isOutsidePrRefused({ run, jobs }: CommitJobs): boolean {
   const causes = jobs.flatMap(listJobFailures)
   if (run.facts.goesToGit)
@@ -121,14 +115,14 @@ function isOutsidePrRefused({ run, jobs }: CommitJobs): boolean {
       causes.length > 0 &&
       causes.every(({ details }) => details.reason === 'credentials')
     )
-  const isTurnedAway = (job: Job): boolean =>
+  const lacksCredentials = (job: Job): boolean =>
     !job.registry?.hasToken && listJobFailures(job).every(({ details }) => isNpmCredentialsError(details.npmCode))
   const outcomes = jobs.flatMap(({ upload }) => upload?.outcome ?? [])
   return (
     run.pullRequest?.isOutside === true &&
     outcomes.length > 0 &&
     outcomes.every((outcome) => outcome === 'refused') &&
-    jobs.every(isTurnedAway)
+    jobs.every(lacksCredentials)
   )
 }
 

@@ -13,7 +13,7 @@ const LEGACY_COMMIT_TYPES = new Map<string, ParsedCommit['typeKind']>([
   ['chore', 'chore'],
 ])
 
-/** Builds the JSON fields of dripip 0.10. That version knew only one package, so in a monorepo they describe the main release. */
+/** Builds the JSON fields of dripip 0.10, which knew only one package. In a monorepo they describe `item`. */
 export function buildLegacyFields(
   facts: PlanningFacts | undefined,
   item: ReleaseItem | undefined,

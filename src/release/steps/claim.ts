@@ -30,17 +30,17 @@ import type { ReleaseRun } from '../run.ts'
 import { rewordRefusedBuildPush } from './keep-in-git.ts'
 
 /** `lost` means that another run has tagged one of the versions. A failed push counts as `won`, with the failure in `results`. */
-export type ClaimResult =
-  | { outcome: 'won'; results: StepResults; stored: RemoteRecords }
+type ClaimResult =
+  | { outcome: 'won'; results: StepResults; remoteRecords: RemoteRecords }
   | { outcome: 'lost' }
   | { outcome: 'superseded'; stop: Problem }
 
 /** Step 2 pushes all the version tags at once, along with the record that lists the release's remaining steps. */
 export async function claimVersions(run: ReleaseRun, jobs: readonly Job[]): Promise<ClaimResult> {
   const { context, remote } = run.services
-  const stored = await reopenRecords(run, jobs)
+  const remoteRecords = await reopenRecords(run, jobs)
   const due = jobs.filter((job) => isStepDue(job, 'claim'))
-  if (due.length === 0 || !remote) return { outcome: 'won', results: new Map(), stored }
+  if (due.length === 0 || !remote) return { outcome: 'won', results: new Map(), remoteRecords }
   const groups = groupJobsByTag(due)
   const names = groups.map(([{ release }]) => requireGitTag(release))
   const record = {
@@ -49,9 +49,9 @@ export async function claimVersions(run: ReleaseRun, jobs: readonly Job[]): Prom
     releases: groups.flatMap((group) => buildRecordEntries(run, group)),
   }
 
-  const holds = await prepareChannelHolds(run, groups, stored)
+  const holds = await prepareChannelHolds(run, groups, remoteRecords)
 
-  const pushWithRecordOrWithout = (): Promise<PushedClaim | undefined> =>
+  const pushWithRecordIfAllowed = (): Promise<PushedClaim | undefined> =>
     pushClaim(run, remote, groups, record, holds).catch(async (error: unknown) => {
       if (!findPushRefusalReason(error) || findPushRefusalReason(error) === 'workflow_files') throw error
       if (due.some(({ newBuild }) => newBuild)) throw rewordRefusedBuildPush(error)
@@ -62,21 +62,21 @@ export async function claimVersions(run: ReleaseRun, jobs: readonly Job[]): Prom
     })
   try {
     const text = `Tag ${formatShortList(names, 3)} on ${remote.name}`
-    const pushed = await runWithProgress(context, text, pushWithRecordOrWithout, Boolean)
+    const pushed = await runWithProgress(context, text, pushWithRecordIfAllowed, Boolean)
     if (!pushed) return { outcome: 'lost' }
     const results = groups.flatMap((sameTagJobs, index) => {
       const newTag = sameTagJobs.every(({ release }) => release.origin === 'new') ? pushed.tags[index] : undefined
       return [...giveSameResult(sameTagJobs, { status: 'done', newTag, newRecord: pushed.record })]
     })
-    return { outcome: 'won', results: new Map(results), stored: addPushedRecord(stored, pushed.record, holds) }
+    return {
+      outcome: 'won',
+      results: new Map(results),
+      remoteRecords: addPushedRecord(remoteRecords, pushed.record, holds),
+    }
   } catch (error) {
-    return giveWayToLaterCommit(run, error).catch(
-      (cause: unknown): ClaimResult => ({
-        outcome: 'won',
-        results: giveSameResult(due, toFailedResult(cause)),
-        stored,
-      }),
-    )
+    return stopIfWorkflowsChanged(run, error).catch((cause: unknown): ClaimResult => {
+      return { outcome: 'won', results: giveSameResult(due, toFailedResult(cause)), remoteRecords }
+    })
   }
 }
 
@@ -95,11 +95,11 @@ function buildRecordEntries({ services, options, forge }: ReleaseRun, sameTagJob
 
 type ChannelHoldPush = RefPush & { object: string }
 
-/** A hold is a ref that keeps a stable on its channel until `promote`. It is pushed with the tag, so that no run sees only one. */
+/** A hold is a ref that keeps a stable on its channel until `promote`. No run may see the tag without its hold. */
 async function prepareChannelHolds(
   { services }: ReleaseRun,
   groups: readonly JobsWithSameTag[],
-  stored: RemoteRecords,
+  remoteRecords: RemoteRecords,
 ): Promise<ChannelHoldPush[]> {
   const since = services.context.now().toISOString()
   const records = groups.flatMap(([{ release, pointerTargets }]) =>
@@ -108,17 +108,14 @@ async function prepareChannelHolds(
   const objects = await writeRecordObjects(services.git, services.repository.head, records.map(formatRecord))
   return records.map(({ held, channel }, index) => {
     const ref = toHoldRef(channel, held)
-    return { ref, object: objects[index] as string, replacing: stored.recordRefs.get(ref) ?? '' }
+    return { ref, object: objects[index] as string, replacing: remoteRecords.recordRefs.get(ref) ?? '' }
   })
 }
 
 function failOnRefusedHold(error: unknown): never {
   const summary = `The stable could not be held on its channel, so nothing was released. ${getErrorMessage(error)}`
-  fail(
-    'push_refused',
-    summary,
-    `Let these credentials push tags, and refs under ${DRIPIP_REF_PREFIX}. Or leave out --channel.`,
-  )
+  const fix = `Let these credentials push tags, and refs under ${DRIPIP_REF_PREFIX}. Or leave out --channel.`
+  fail('push_refused', summary, fix)
 }
 
 function addPushedRecord(
@@ -157,19 +154,18 @@ async function pushClaim(
     writeRecordObjects(git, repository.head, texts),
   ])
   const pushed = { tags, record: record && { ...record, object } }
+  const recordPushes = record ? [{ ref: record.ref, object }] : []
   const startsPipelines = facts.target.kind === 'stable'
   return runWithRetries(context, async () => {
     try {
-      await remote.push([...tags, ...builds, ...holds, ...(record ? [{ ref: record.ref, object }] : [])], {
-        startsPipelines,
-      })
+      await remote.push([...tags, ...builds, ...holds, ...recordPushes], { startsPipelines })
       return pushed
     } catch (error) {
       // A push can be stored and still be answered with an error, so we ask the remote what it has.
       const refs = await remote.list().catch(() => Promise.reject(error))
-      const held = wanted.map(({ name }) => refs.tags.get(name)?.object)
-      if (held.some((one, index) => one && one !== tags[index]?.object)) return undefined
-      if (!held.every(Boolean)) throw error
+      const onRemote = wanted.map(({ name }) => refs.tags.get(name)?.object)
+      if (onRemote.some((one, index) => one && one !== tags[index]?.object)) return undefined
+      if (!onRemote.every(Boolean)) throw error
       await copyPushedRefsLocally(git, tags)
       return pushed
     }
@@ -177,9 +173,8 @@ async function pushClaim(
 }
 
 /**
- * Before we upload for a version tag that exists already, we reopen its record, or `yank` could take
- * the version for abandoned. We also delete the yank or hold of a deleted tag, since it would seem to
- * belong to a new tag of the same name.
+ * Before we upload for an existing version tag, we reopen its record, or `yank` could take the version for abandoned.
+ * We also delete the yank and hold refs of deleted tags, which would seem to belong to a new tag of the same name.
  */
 async function reopenRecords(run: ReleaseRun, jobs: readonly Job[]): Promise<RemoteRecords> {
   const { services, facts, snapshot } = run
@@ -209,16 +204,14 @@ async function reopenRecords(run: ReleaseRun, jobs: readonly Job[]): Promise<Rem
   return saveRecords(services, { ...facts, records }, { revise, removals })
 }
 
-/** GitHub may refuse to tag our commit once a later one has changed a workflow file. That commit's run makes the preview. */
-async function giveWayToLaterCommit({ facts, watcher }: ReleaseRun, error: unknown): Promise<ClaimResult> {
+/** GitHub may refuse to tag our commit once a later commit changes a workflow. The later run makes the preview. */
+async function stopIfWorkflowsChanged({ facts, watcher }: ReleaseRun, error: unknown): Promise<ClaimResult> {
   if (findPushRefusalReason(error) !== 'workflow_files') throw error
   const [tip] = (await watcher.takeSnapshot().catch(() => Promise.reject(error))).position.later
   if (!tip) throw error
   const cause = `The remote will not tag this commit, since workflow files have changed by ${shortenSha(tip)}`
   if (facts.target.kind !== 'preview')
     fail('push_refused', `${cause}. ${getErrorMessage(error)}`, 'Release the tip of the branch instead.')
-  return {
-    outcome: 'superseded',
-    stop: createProblem('superseded', `${cause}. That commit's preview has all of this one.`),
-  }
+  const stop = createProblem('superseded', `${cause}. That commit's preview has all of this one.`)
+  return { outcome: 'superseded', stop }
 }

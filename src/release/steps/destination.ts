@@ -1,4 +1,4 @@
-// A release's tarballs go to an npm registry or into git. This file holds all that differs between the two.
+// A release's tarballs go to an npm registry or into git. A destination hides that choice from release.ts.
 
 import { preloadTarballManifests } from '../../npm/upload.ts'
 import type { NpmWorker } from '../../npm/worker.ts'
@@ -7,7 +7,7 @@ import type { ReleaseRun } from '../run.ts'
 import { commitBuildsToGit, pushBuilds } from './keep-in-git.ts'
 import { publishToRegistry } from './publish/publish.ts'
 
-export interface Destination {
+interface Destination {
   /** Runs before the claim. It may refuse the tarballs, or give the jobs refs to push along with their version tags. */
   prepare(jobs: readonly Job[]): Promise<StepResults>
   /** Runs the publish step. Failures are returned in the results, and never thrown. */
@@ -19,10 +19,8 @@ export function openDestination(run: ReleaseRun, planned: readonly Job[], worker
     return { prepare: (jobs) => commitBuildsToGit(run, jobs), upload: (jobs) => pushBuilds(run, jobs) }
   if (planned.some(needsUpload)) worker.start()
   const prepare = async (jobs: readonly Job[]): Promise<StepResults> => {
-    preloadTarballManifests(
-      worker,
-      jobs.filter(needsUpload).flatMap(({ packed }) => packed?.tarball?.path ?? []),
-    )
+    const tarballs = jobs.filter(needsUpload).flatMap(({ packed }) => packed?.tarball?.path ?? [])
+    preloadTarballManifests(worker, tarballs)
     return new Map()
   }
   return { prepare, upload: (jobs) => publishToRegistry(run, jobs, worker) }

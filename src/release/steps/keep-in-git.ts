@@ -1,5 +1,4 @@
-// The publish step for builds that are kept in git. A preview's build is pushed with its version tag,
-// and only checked here.
+// The publish step for builds kept in git. A preview's build is pushed with its version tag, and only checked here.
 
 import type { Services } from '../../connect/services.ts'
 import { runWithProgress, warn } from '../../context/context.ts'
@@ -37,24 +36,18 @@ export async function commitBuildsToGit(
     return needsUpload(job) && packed?.tarball ? [{ ...packed.tarball, release, name: pkg.name, version }] : []
   })
   const fix = 'Leave large files out with "files" in package.json, or set "publishTo" to "npm".'
-  failIfAny(
-    due
-      .filter(({ size }) => size > MAX_BUILD_BYTES)
-      .map(({ name, size }) =>
-        createProblem(
-          'invalid_tarball',
-          `The tarball of ${name} is ${formatByteSize(size)}, and a build in git may be at most 100 MiB.`,
-          fix,
-          { name, size },
-        ),
-      ),
-  )
+  const tooLarge = due.filter(({ size }) => size > MAX_BUILD_BYTES)
+  const problems = tooLarge.map(({ name, size }) => {
+    const summary = `The tarball of ${name} is ${formatByteSize(size)}, and a build in git may be at most 100 MiB.`
+    return createProblem('invalid_tarball', summary, fix, { name, size })
+  })
+  failIfAny(problems)
   if (!due[0]) return new Map()
   const object = await writeBuildCommit(services.git, due[0].release.commit, due)
   return new Map(
     due.map(({ release, name, version }) => {
       const ref = toBuildRef(name, version)
-      // A server that cannot push atomically may have kept the ref of a run whose tag never followed.
+      // The ref may exist already: a server without atomic pushes may have stored a build and not its version tag.
       return [release, { newBuild: { ref, object, replacing: snapshot.refs.records.get(ref) ?? '' } }]
     }),
   )
@@ -64,33 +57,28 @@ export async function pushBuilds(run: ReleaseRun, jobs: readonly Job[]): Promise
   const { services, watcher } = run
   const due = jobs.filter((job) => isStepDue(job, 'publish'))
   if (due.length === 0) return new Map()
-  // A push can be stored and still be answered with an error, and another run on this commit may have been first.
-  const pushWhatLacks = async (): Promise<StepResults> => {
+  // We read the remote first, since a failed push or another run on this commit may have stored a build already.
+  const pushMissing = async (): Promise<StepResults> => {
     let snapshot = await watcher.takeSnapshot()
-    const lacking = due.flatMap(({ newBuild }) =>
+    const missing = due.flatMap(({ newBuild }) =>
       newBuild && !snapshot.refs.records.has(newBuild.ref) ? newBuild : [],
     )
-    if (lacking.length > 0) {
-      await services.remote?.push(lacking)
+    if (missing.length > 0) {
+      await services.remote?.push(missing)
       snapshot = await watcher.takeSnapshot()
     }
-    const builds = await findBuildUrls(
-      services,
-      snapshot,
-      jobs.map(({ release }) => release),
-    )
-    const resultOf = (job: Job): StepResult => ({
+    const releases = jobs.map(({ release }) => release)
+    const builds = await findBuildUrls(services, snapshot, releases)
+    const toResult = (job: Job): StepResult => ({
       build: builds.get(job.release),
       ...(due.includes(job) && { status: 'done' }),
     })
-    return new Map(jobs.map((job): [Release, StepResult] => [job.release, resultOf(job)]))
+    return new Map(jobs.map((job): [Release, StepResult] => [job.release, toResult(job)]))
   }
   try {
-    const text = `Keep ${formatShortList(
-      due.map(({ release }) => formatReleaseLabel(release)),
-      3,
-    )} in git`
-    const results = await runWithProgress(services.context, text, () => runWithRetries(services.context, pushWhatLacks))
+    const labels = due.map(({ release }) => formatReleaseLabel(release))
+    const text = `Keep ${formatShortList(labels, 3)} in git`
+    const results = await runWithProgress(services.context, text, () => runWithRetries(services.context, pushMissing))
     const [smallest] = due.toSorted((a, b) => (a.packed?.tarball?.size ?? 0) - (b.packed?.tarball?.size ?? 0))
     await warnIfBuildNeedsLogin(services, smallest && results.get(smallest.release)?.build?.url)
     return results
@@ -99,7 +87,7 @@ export async function pushBuilds(run: ReleaseRun, jobs: readonly Job[]): Promise
   }
 }
 
-/** Rewords a push that the remote refused. Any other error is returned unchanged. */
+/** Any error but a refused push is returned unchanged. */
 export function rewordRefusedBuildPush(error: unknown): unknown {
   const reason = findPushRefusalReason(error)
   if (!reason) return error
@@ -108,10 +96,7 @@ export function rewordRefusedBuildPush(error: unknown): unknown {
   return new Failure(createProblem('push_refused', summary, fix, { reason }))
 }
 
-/**
- * Downloads as a user's package manager would, with no token. An outage or a rate limit proves
- * nothing, so it gives no warning.
- */
+/** Downloads with no token, as a user would. An outage or a rate limit proves nothing, so it gives no warning. */
 async function warnIfBuildNeedsLogin({ context }: Services, url: string | undefined): Promise<void> {
   const response = url && (await sendRequest(context, url, { headers: { range: 'bytes=0-1' } }).catch(() => undefined))
   if (!response) return

@@ -18,7 +18,6 @@ import {
 } from '../job.ts'
 import type { ReleaseRun } from '../run.ts'
 
-/** Step 1 builds the tarballs and assets. Nothing is tagged or uploaded yet, so a failure here simply ends the run. */
 export async function packJobs(
   run: ReleaseRun,
   jobs: readonly Job[],
@@ -30,46 +29,38 @@ export async function packJobs(
     mode === 'pack' ? !hasStepStatus(job, step, 'skipped') : hasStepStatus(job, step, 'pending')
   const due = jobs.filter((job) => needs(job, 'pack'))
   const { repository } = services.ci
-  const stampOf = ({ release }: Job): PackageStamp => ({
+  const toStamp = ({ release }: Job): PackageStamp => ({
     ...release,
     repositoryUrl: repository?.isPublic ? repository.url : undefined,
   })
   const isPublished = (job: Job): boolean => hasStepStatus(job, 'publish', 'staged') || needs(job, 'publish')
   const published = due.filter(isPublished).map(({ release }) => release)
-  const made = await runWithBaselineDownloads(
-    services,
-    await listBaselinesToDownload(services, facts, published),
-    (lastStables) => {
-      const orders = due.map((job) => ({
-        stamp: stampOf(job),
-        isPublished: isPublished(job),
-        hasAssets: facts.target.kind === 'stable' && needs(job, 'announce'),
-        lastStable: lastStables.get(job.release.pkg.name),
-      }))
-      return packPackages(services, { stamps: jobs.map(stampOf), versions }, orders, folder, worker)
-    },
-  )
+  const baselines = await listBaselinesToDownload(services, facts, published)
+  const made = await runWithBaselineDownloads(services, baselines, (lastStables) => {
+    const orders = due.map((job) => ({
+      stamp: toStamp(job),
+      isPublished: isPublished(job),
+      hasAssets: facts.target.kind === 'stable' && needs(job, 'announce'),
+      lastStable: lastStables.get(job.release.pkg.name),
+    }))
+    return packPackages(services, { stamps: jobs.map(toStamp), versions }, orders, folder, worker)
+  })
   const results: StepResults = new Map(
     due.map(({ release }, index) => [release, { status: 'done', packed: made[index] }]),
   )
   const packed = applyStepResults(due, 'pack', results)
   for (const sameTagJobs of groupJobsByTag(packed)) checkAssetNames(listPackedAssets(sameTagJobs))
 
-  const guarded = packed.filter((job) => needsApiCheck(run, job))
-  if (guarded.length > 0) await failOnUndeclaredApiChanges(run, guarded)
+  const toCompare = packed.filter((job) => needsApiCheck(run, job))
+  if (toCompare.length > 0) await failOnUndeclaredApiChanges(run, toCompare)
   return results
 }
 
 /** `apiCheck` comes too late for a version that is tagged already, and is needless for one that declares a breaking change. */
 export function needsApiCheck({ facts }: ReleaseRun, { release, metadata }: Job): boolean {
   const { pkg, origin } = release
-  return (
-    facts.target.kind === 'stable' &&
-    origin === 'new' &&
-    !!metadata &&
-    !!pkg.settings.apiCheck &&
-    !isBreakingRelease(release)
-  )
+  const isNewStable = facts.target.kind === 'stable' && origin === 'new'
+  return isNewStable && !!metadata && !!pkg.settings.apiCheck && !isBreakingRelease(release)
 }
 
 async function failOnUndeclaredApiChanges({ services, facts }: ReleaseRun, jobs: readonly Job[]): Promise<void> {

@@ -1,5 +1,4 @@
-// The point and announce steps, for a run's own release and for earlier ones. Both need git history,
-// but no built files.
+// Steps 4 and 5, for a run's own release and for earlier ones. Both need git history, but no built files.
 
 import { runWithProgress } from '../../context/context.ts'
 import { listOwnPointerNames } from '../../plan/versions/pointers.ts'
@@ -28,41 +27,35 @@ export async function finishPublishedJobs(run: ReleaseRun, uploaded: readonly Jo
   return jobs
 }
 
-/** Release pages depend on the git tags, so they are posted while the dist-tags are still moving. */
+/** Release pages need only the git tags, so they are posted while the dist-tags are still moving. */
 async function pointAndAnnounce(run: ReleaseRun, uploaded: readonly Job[]): Promise<Job[]> {
   const before = run.snapshot.refs.tags
   const pageFirst = groupJobsByTag(selectFullyPublishedJobs(uploaded)).filter((sameTagJobs) =>
     sameTagJobs.some((job) => needsPageBeforePointers(run, job)),
   )
   const jobs = applyStepResults(uploaded, 'announce', await announceReleases(run, pageFirst.flat(), before))
-  const [pointing, published] = [jobs.filter((job) => isStepDue(job, 'point')), selectFullyPublishedJobs(jobs)]
+  const pointing = jobs.filter((job) => isStepDue(job, 'point'))
+  const published = selectFullyPublishedJobs(jobs)
   if (pointing.length === 0) return applyStepResults(jobs, 'announce', await announceReleases(run, published, before))
 
   const due = pointing.filter((job) => published.includes(job) && !hasStepStatus(job, 'announce', 'failed'))
   const isPr = run.facts.target.kind === 'pr'
   const gitTags = moveGitTags(run, due)
   const moveAll = async (): Promise<StepResults> => {
-    const [registryResult, { results: gitResult }] = await Promise.all([moveDistTags(run, pointing), gitTags])
-    return new Map(
-      pointing.map(({ release }) => [
-        release,
-        combinePointerResults(gitResult.get(release), registryResult.get(release)),
-      ]),
-    )
+    const [onRegistry, { results: inGit }] = await Promise.all([moveDistTags(run, pointing), gitTags])
+    const combine = ({ release }: Job): StepResult => combinePointerResults(inGit.get(release), onRegistry.get(release))
+    return new Map(pointing.map((job) => [job.release, combine(job)]))
   }
   const isGood = (results: StepResults): boolean => [...results.values()].every(({ status }) => status !== 'failed')
   const pointed = runWithProgress(run.services.context, formatPointerProgress(pointing), moveAll, isGood)
 
-  // A pointer that fails to move normally holds up no release page. There are two exceptions: a pull request's comment
-  // names its dist-tag, and without a record only a missing release page tells a later run that work is left.
+  // We announce even if a pointer fails to move, with two exceptions. A pull request's comment names its dist-tag. And
+  // if a release has no record, only its missing release page tells a later run that work is left.
   const { results, pointers } = await gitTags
   const waitsForAll = isPr || published.some(({ earlier }) => earlier?.isRecorded === false)
   const known = waitsForAll ? await pointed : results
-  const posts = await announceReleases(
-    run,
-    waitsForAll && !isGood(known) ? [] : applyStepResults(published, 'point', known),
-    pointers,
-  )
+  const toAnnounce = waitsForAll && !isGood(known) ? [] : applyStepResults(published, 'point', known)
+  const posts = await announceReleases(run, toAnnounce, pointers)
   return applyStepResults(applyStepResults(jobs, 'point', await pointed), 'announce', posts)
 }
 
@@ -74,9 +67,8 @@ function selectFullyPublishedJobs(jobs: readonly Job[]): Job[] {
 }
 
 /**
- * A stable with assets posts its release page before its pointer tags move, since whoever follows such a tag, as an
- * Action's user does, must find the assets. So does any stable on a git host without drafts, where the unmoved tags
- * tell a later run that an approved version lacks its release page.
+ * Whoever follows a pointer tag, such as an Action's `v1`, must find the stable's assets there. And on a git host
+ * without drafts, only the unmoved tags tell a later run that an approved version lacks its release page.
  */
 function needsPageBeforePointers({ facts, forge }: ReleaseRun, job: Job): boolean {
   const isPageFirst = !!job.release.pkg.settings.assets?.length || forge?.traits.hasDrafts === false

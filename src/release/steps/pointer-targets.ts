@@ -1,5 +1,4 @@
-// Works out where a release's pointers belong right now. Other runs release meanwhile, so steps ask
-// again before each write.
+// Works out where a release's pointers belong now. Other runs release meanwhile, so steps ask before each write.
 
 import { readEvidence } from '../../gather/evidence.ts'
 import type { RemoteSnapshot } from '../../gather/remote.ts'
@@ -41,24 +40,16 @@ export async function refreshPointerTargets(
     ? await readCompetingReleases(run, job, snapshot, mayOutrank)
     : { ...run.facts, metadataByName: new Map(job.metadata ? [[pkg.name, job.metadata]] : []) }
   const versions = listRegistryAndGitVersions({ ...evidence, builds: snapshot.builds }, pkg.name)
-  const [{ holds, refs }, { target, flags }] = [snapshot, run.facts]
+  const { holds, refs, position } = snapshot
+  const { target, flags } = run.facts
   const metadata = evidence.metadataByName.get(pkg.name)
-  const seen = {
-    tags,
-    shape: pkgHistory.shape,
-    allTags: refs.tags,
-    metadata,
-    versions,
-    commit,
-    holds,
-    ...snapshot.position,
-  }
+  const seen = { tags, shape: pkgHistory.shape, allTags: refs.tags, metadata, versions, commit, holds, ...position }
   const targets = decidePointerTargets(pkg, version, { ...evidence, target, flags }, seen)
   const isUnderWay = ({ tag, entry }: OpenRelease): boolean =>
     entry.upload === 'pending' && getVersionState(evidence, pkg, tag.version.version) === 'claimed'
   return {
     pointerTargets: job.earlier
-      ? limitUnfinishedReleasePointers(targets, job.earlier, seen, snapshot.refs.tags, run.facts.history.graph)
+      ? limitUnfinishedReleasePointers(targets, job.earlier, seen, refs.tags, run.facts.history.graph)
       : targets,
     mayHaveRaced: hasDoubt && [...evidence.open.values()].some(isUnderWay),
   }
@@ -74,8 +65,7 @@ async function readCompetingReleases(
   const sources = { refs, packages: [pkg], tagsOf, metadataByName, drafts: stagedDrafts, isWanted }
   const evidence = await readEvidence(services, sources)
   const open = new Map(evidence.open)
-  // A staged version without a record shows only in the registry's list of staged versions, which this
-  // run read earlier.
+  // A staged version without a record shows only in the registry's staged list, which this run read earlier.
   for (const [spec, one] of facts.open) if (one.pkg === pkg && !one.record && !open.has(spec)) open.set(spec, one)
   for (const [spec, one] of open) {
     const isStable = one.tag.version.prerelease.length === 0

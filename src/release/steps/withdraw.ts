@@ -22,7 +22,7 @@ export async function withdrawRefusedVersions(
 ): Promise<StepResults> {
   const isRefused = ({ upload }: Job): boolean => upload?.outcome === 'refused'
   const hasStoredNothing = async ({ metadata, release: { pkg, version, commit } }: Job): Promise<boolean> => {
-    // Another run on this commit may have had better credentials.
+    // Another run on this commit may have uploaded the version with better credentials.
     const listed = metadata && (await registries.readMetadata(pkg).catch(() => undefined))?.versions.get(version)
     return !listed || (listed.gitHead ?? commit) !== commit
   }

@@ -52,32 +52,29 @@ export async function announceReleases(
   if (facts.target.kind === 'pr')
     return giveSameResult(due, await commentOnPullRequest(run, forge, facts.target.number, due, jobs))
 
-  const [pages, isStable] = [new ReleasePages(run, forge, pointers), facts.target.kind === 'stable']
+  const pages = new ReleasePages(run, forge, pointers)
+  const isStable = facts.target.kind === 'stable'
   if (isStable) await pages.prefetchPreviewPages(due)
   const jobsByTag = groupJobsByTag(due)
-  const tally = new ProgressCounter(context, jobsByTag.length)
+  const progress = new ProgressCounter(context, jobsByTag.length)
   for (const sameTagJobs of jobsByTag) {
     const job = pages.pickPageJob(sameTagJobs)
     const post = (attempt: number): Promise<PostedReleasePage> => {
       if (attempt > 1) pages.forgetDrafts()
-      return isStable
-        ? postStablePage(pages, job, listPackedAssets(sameTagJobs), attempt === 1)
-        : postPreviewPage(
-            pages,
-            job,
-            sameTagJobs.flatMap(({ build }) => build ?? []),
-          )
+      if (isStable) return postStablePage(pages, job, listPackedAssets(sameTagJobs), attempt === 1)
+      const builds = sameTagJobs.flatMap(({ build }) => build ?? [])
+      return postPreviewPage(pages, job, builds)
     }
-    const postAndThank = async (): Promise<StepResult> => {
+    const postPage = async (): Promise<StepResult> => {
       const text = `Announce ${formatReleasePageTitle(job.release)} on ${forge.name}`
-      const { url, hasWritten } = await tally.runCounted(
+      const { url, hasWritten } = await progress.runCounted(
         () => text,
         () => runWithRetries(context, post),
       )
       const announcement = url ? { url, thanks: (await pages.loadNotesStyle(job.release)).thanks } : undefined
       return { status: hasWritten ? 'done' : 'already_done', announcement }
     }
-    const result = await postAndThank().catch((error: unknown) => toAnnounceFailureResult(context, error))
+    const result = await postPage().catch((error: unknown) => toAnnounceFailureResult(context, error))
     for (const { release } of sameTagJobs) results.set(release, result)
   }
   return results

@@ -17,7 +17,8 @@ import { refreshPointerTargets } from '../pointer-targets.ts'
 const PR_COMMENT_MARKER = '<!-- dripip:pull-request -->'
 const INSTALL_COMMAND_PATTERN = /^npm install (\S+)@(\S+)( --save-exact)?\r?$/gm
 /** These limits keep the comment under a git host's 65,536 characters, however long the package names are. */
-const [MAX_PACKAGES, MAX_CHARACTERS] = [200, 60_000]
+const MAX_PACKAGES = 200
+const MAX_CHARACTERS = 60_000
 
 /** A reply that quotes our comment has the marker too, but not at its start. */
 async function findOwnPrComment({ pullRequests }: Forge, number: number): Promise<ForgeComment | undefined> {
@@ -53,13 +54,11 @@ export async function postPrComment(
 ): Promise<string> {
   const comment = await findOwnPrComment(forge, number)
   const sha = shortenSha(jobs[0]?.release.commit ?? '')
-  const explain = run.facts.goesToGit ? composeGitInstallText : composeNpmInstallText
-  const { isLate, paragraphs } = await explain({ run, number, jobs, sha, currentBody: comment?.body ?? '' })
+  const compose = run.facts.goesToGit ? composeGitInstallText : composeNpmInstallText
+  const { isLate, paragraphs } = await compose({ run, number, jobs, sha, currentBody: comment?.body ?? '' })
   if (comment && isLate) return comment.url
-  const body = [
-    `${PR_COMMENT_MARKER}\nThis ${forge.pullRequests.noun} can be installed, as of ${sha}:`,
-    ...paragraphs,
-  ].join('\n\n')
+  const heading = `${PR_COMMENT_MARKER}\nThis ${forge.pullRequests.noun} can be installed, as of ${sha}:`
+  const body = [heading, ...paragraphs].join('\n\n')
   return comment?.body === body ? comment.url : forge.pullRequests.writeComment(number, body, comment)
 }
 
@@ -68,7 +67,6 @@ interface PrCommentInput {
   number: number
   jobs: readonly Job[]
   sha: string
-  /** The body of the comment as it is now. */
   currentBody: string
 }
 
@@ -80,8 +78,7 @@ interface PrCommentContent {
 
 function composeNpmInstallText({ number, jobs, sha, currentBody }: PrCommentInput): PrCommentContent {
   const shown = parseCommentVersions(currentBody)
-  // The point step has already compared ours with every version that the registry lists, so only
-  // unlisted ones count here.
+  // The point step has compared our version with those that the registry lists, so only unlisted ones count here.
   const isLate = jobs.some(({ release, metadata }) => {
     const version = shown.get(release.pkg.name) ?? ''
     return parseBuildCount(version) > parseBuildCount(release.version) && !metadata?.versions.has(version)
@@ -97,7 +94,7 @@ function composeNpmInstallText({ number, jobs, sha, currentBody }: PrCommentInpu
 
 async function composeGitInstallText({ run, jobs, sha, currentBody }: PrCommentInput): Promise<PrCommentContent> {
   const snapshot = await run.watcher.takeSnapshot()
-  const placed = await Promise.all(jobs.map((job) => refreshPointerTargets(run, job, snapshot)))
+  const refreshed = await Promise.all(jobs.map((job) => refreshPointerTargets(run, job, snapshot)))
   const sections = new Map([
     ...readInstallBlock(currentBody).flatMap(({ name, version, section }) =>
       version.endsWith(sha) ? [[name, section] as const] : [],
@@ -107,7 +104,7 @@ async function composeGitInstallText({ run, jobs, sha, currentBody }: PrCommentI
   const caution =
     '**Nobody has reviewed this code.** It comes from a fork or a bot, and installing it runs its scripts.'
   return {
-    isLate: placed.some(({ pointerTargets }) => hasLostAllPointers(pointerTargets)),
+    isLate: refreshed.some(({ pointerTargets }) => hasLostAllPointers(pointerTargets)),
     paragraphs: [
       ...(run.pullRequest?.isOutside ? [caution] : []),
       renderInstallBlock([...sections.values()], MAX_CHARACTERS),

@@ -34,9 +34,8 @@ function canMoveToPointerTag({ forge }: ReleasePages, own: ReleasePage, shared: 
 }
 
 /**
- * Updates the release page that previews share. If pages can move, the first is made at the version
- * tag, and moved to the pointer tag once we know that it is not immutable. Without a pointer tag, the
- * page moves from one version tag to the next.
+ * Updates the release page that previews share. Where a page can change its tag, we create it at the version tag, and
+ * move it to the pointer tag once it proves mutable. Without a pointer tag, it moves from version tag to version tag.
  */
 export async function postPreviewPage(
   pages: ReleasePages,
@@ -67,12 +66,8 @@ export async function postPreviewPage(
     const isOvertaken = pages.showsLaterRelease(shared, release)
     const url = isOvertaken ? undefined : (await forge.pages.update(shared, fields(shared))).url
     // A release page at the version tag is left over from an attempt that lost the race for the pointer tag.
-    const isSpare =
-      own &&
-      !own.isImmutable &&
-      hasDripipMarkers(own.body) &&
-      pages.extractPreviewEdits(own, release, style).length === 0
-    if (isSpare) await forge.pages.delete(own)
+    const isLeftOver = own && !own.isImmutable && hasDripipMarkers(own.body)
+    if (isLeftOver && pages.extractPreviewEdits(own, release, style).length === 0) await forge.pages.delete(own)
     return { url, hasWritten: !isOvertaken }
   }
 
@@ -90,10 +85,8 @@ export async function postPreviewPage(
 /** A staged preview has a draft release page. We delete it, or publish it at the version tag if a person has written in it. */
 async function closeStagedDraft(pages: ReleasePages, release: Release): Promise<boolean> {
   const { forge, run } = pages
-  const draft =
-    run.options.stage || run.stagedDrafts.has(requireGitTag(release))
-      ? await pages.findDraft(requireGitTag(release))
-      : undefined
+  const tag = requireGitTag(release)
+  const draft = run.options.stage || run.stagedDrafts.has(tag) ? await pages.findDraft(tag) : undefined
   if (!draft) return false
   const isEdited = pages.extractPreviewEdits(draft, release, await pages.loadNotesStyle(release)).length > 0
   await (isEdited ? forge.pages.update(draft, { isDraft: false, isPrerelease: true }) : forge.pages.delete(draft))

@@ -8,8 +8,7 @@ import { type CustomText, hasDripipMarkers } from '../../../notes/markers.ts'
 import { renderPreviewOpening } from '../../../notes/preview-opening.ts'
 import { filterPreviewsByChannel, getPreviewPointerName } from '../../../plan/history/branch-roles.ts'
 import { formatVersionTag, getHistorySinceReleasedStable } from '../../../plan/history/package-history.ts'
-import type { TagCommits } from '../../../plan/history/version-tags.ts'
-import { findVersionTag, parseStableOrPreview } from '../../../plan/history/version-tags.ts'
+import { findVersionTag, parseStableOrPreview, type TagCommits } from '../../../plan/history/version-tags.ts'
 import { getVersionState, isReleasedState } from '../../../plan/state/version-state.ts'
 import { listOwnPointerNames, type PointerTargets } from '../../../plan/versions/pointers.ts'
 import { adaptForReleasePage, type Release } from '../../../plan/versions/releases.ts'
@@ -25,7 +24,6 @@ import type { ReleaseRun } from '../../run.ts'
 const MAX_PREVIEWS_SEARCHED = 10
 const MIN_PAGES_PER_REQUEST = 4
 
-/** `url` is the address of the release page, if the release has one. */
 export interface PostedReleasePage {
   url: string | undefined
   hasWritten: boolean
@@ -40,7 +38,7 @@ export class ReleasePages {
   #prefetched: ReadonlyMap<string, ReleasePage> = new Map()
   readonly #styles = new Map<Release, Promise<NotesRenderOptions>>()
   readonly #dates = computeOnce(() => readTagDates(this.run.services.git))
-  /** If the git host's public address cannot be learned, links use the address that we call it at. */
+  /** If we cannot learn the git host's public address, links use the address that our requests go to. */
   readonly #learnAddress = computeOnce(() => this.forge.learnPublicAddress?.().catch(() => undefined))
   readonly #authors = computeOnce(() =>
     this.forge.createContributorFinder(readCodeOwners(this.run.services.repository.root)),
@@ -67,8 +65,8 @@ export class ReleasePages {
     const tags = new Set(
       previewed.flatMap(({ release, pointerTargets }) => this.findPreviewPageTag(release, pointerTargets) ?? []),
     )
-    const mostCalls = Math.floor(tags.size / MIN_PAGES_PER_REQUEST)
-    this.#prefetched = (await this.forge.pages.findAmongAll?.(tags, mostCalls).catch(() => undefined)) ?? new Map()
+    const maxRequests = Math.floor(tags.size / MIN_PAGES_PER_REQUEST)
+    this.#prefetched = (await this.forge.pages.findAmongAll?.(tags, maxRequests).catch(() => undefined)) ?? new Map()
   }
 
   /** A prefetched page may be minutes old, so callers read it again before they write it. */
@@ -86,23 +84,16 @@ export class ReleasePages {
     this.#drafts = undefined
   }
 
-  /**
-   * Returns the pointer tag, such as `next`, of the release page that previews share, or undefined if
-   * a later release has that tag.
-   */
+  /** Returns the pointer tag of the previews' release page, such as `next`. Undefined if a later release has it. */
   findPreviewPageTag({ pkg }: Release, pointerTargets: PointerTargets): string | undefined {
     const name = getPreviewPointerName(this.run.facts.target, pkg.settings)
-    // A stable that is held on a channel still ends its previews, and takes over what people wrote on
-    // their release page.
+    // A stable that is held on a channel still replaces its previews, and takes over their hand-written notes.
     return (pointerTargets.hold?.withheld ?? listOwnPointerNames(pointerTargets)).includes(name)
       ? pkg.namespace + name
       : undefined
   }
 
-  /**
-   * Tells whether a release page at this pointer tag would be on the release's commit. Posting at a
-   * missing tag would create the tag.
-   */
+  /** A release page may go at a pointer tag only if this is true, since posting at a missing tag would create it. */
   isTagAtRelease(tag: string, { commit }: Release): boolean {
     return this.forge.traits.pagesFollowTags && this.#pointers.get(tag)?.commit === commit
   }
@@ -122,7 +113,7 @@ export class ReleasePages {
     release: Release,
     sharedTag: string,
   ): Promise<ReleasePage | undefined> {
-    const original = this.forge.traits.canMovePages ? undefined : await this.#findStrayPage(release, sharedTag)
+    const original = this.forge.traits.canMovePages ? undefined : await this.#findDisplacedPage(release, sharedTag)
     if (!original || original.tag === copy.tag || !hasDripipMarkers(original.body)) return undefined
     const customTexts = this.extractPreviewEdits(original, release, await this.loadNotesStyle(release))
     return findMissingCustomTexts(copy.body, customTexts).length === 0 ? original : undefined
@@ -134,25 +125,22 @@ export class ReleasePages {
     sharedTag: string,
     shared: ReleasePage | undefined,
   ): Promise<ReleasePage | undefined> {
-    return shared && !shared.isImmutable ? shared : this.#findStrayPage(release, sharedTag)
+    return shared && !shared.isImmutable ? shared : this.#findDisplacedPage(release, sharedTag)
   }
 
   /**
    * With no release page at the pointer tag, the previews' notes may be at the name that the tag had before
    * `previewTag` was set, at an earlier preview's version tag, or in a draft because the tag was deleted.
    */
-  async #findStrayPage({ pkg, pkgHistory, gitTag }: Release, sharedTag: string): Promise<ReleasePage | undefined> {
+  async #findDisplacedPage({ pkg, pkgHistory, gitTag }: Release, sharedTag: string): Promise<ReleasePage | undefined> {
     const { target } = this.run.facts
     const formerName = getPreviewPointerName(target, {})
     const isFormerFree = !Object.values(pkg.settings.branches ?? {}).includes(formerName) || target.channel
     const formerTag = pkg.namespace + formerName
     const former = isFormerFree && formerTag !== sharedTag ? await this.findPublished(formerTag) : undefined
     if (former && !former.isImmutable) return former
-    const earlier = filterPreviewsByChannel(
-      getHistorySinceReleasedStable(pkgHistory).previews,
-      target,
-      pkg.settings,
-    ).filter(({ name }) => name !== gitTag)
+    const { previews } = getHistorySinceReleasedStable(pkgHistory)
+    const earlier = filterPreviewsByChannel(previews, target, pkg.settings).filter(({ name }) => name !== gitTag)
     for (const { name } of earlier.slice(0, MAX_PREVIEWS_SEARCHED)) {
       const own = await this.findPublished(name)
       if (own && hasDripipMarkers(own.body)) return own
@@ -168,7 +156,7 @@ export class ReleasePages {
       this.#pointers.get(formatVersionTag(pkgHistory, shown.version))?.commit ??
       findVersionTag(pkgHistory.tags, shown.version)?.commit
     if (!commit) return shown.compare(version) > 0
-    // An older release may take the page over from a later one that is yanked.
+    // A later release that is yanked does not count, so an older one may take over its page.
     return (
       this.run.watcher.position.later.includes(commit) &&
       getVersionState(this.run.facts, pkg, shown.version) !== 'yanked'
@@ -186,10 +174,8 @@ export class ReleasePages {
     const { customTexts, wasOutside } = extractManualEdits(page?.body, notes, style)
     if (wasOutside) {
       const summary = mergeableText`The notes at ${page?.tag} were edited outside the @CUSTOM pairs. That text is kept, folded, in the last pair.`
-      warn(
-        this.run.services.context,
-        createProblem('notes_edited', summary, 'Write between the two markers of a pair to keep text in place.'),
-      )
+      const fix = 'Write between the two markers of a pair to keep text in place.'
+      warn(this.run.services.context, createProblem('notes_edited', summary, fix))
     }
     return customTexts
   }
@@ -200,23 +186,20 @@ export class ReleasePages {
     return isHighest && (!pkg.namespace || this.run.services.project.packages.every(({ namespace }) => namespace))
   }
 
-  /**
-   * Some git hosts show the newest release page as the latest. There, a stable held on a channel must
-   * be marked as a pre-release.
-   */
+  /** Some git hosts show the newest release page as the latest, so we mark a held stable as a pre-release. */
   isKeptFromLatest({ hold }: PointerTargets): boolean {
     return !!hold && !this.forge.traits.marksLatest
   }
 
   loadNotesStyle(release: Release): Promise<NotesRenderOptions> {
-    const [pkgHistory, { commit }] = [getHistorySinceReleasedStable(release.pkgHistory), release]
+    const pkgHistory = getHistorySinceReleasedStable(release.pkgHistory)
     return getOrCreate(this.#styles, release, async () => {
       await this.#learnAddress()
       if (pkgHistory.pkg.settings.notes?.thanks === false) return { links: this.forge.links }
       const listed = pkgHistory.changes.filter(({ section, bump }) => section || bump === 'major')
       // If the authors cannot be looked up, the notes go without thanks.
       const thanks = await this.#authors()
-        .findLoginsToThank(listed, pkgHistory.lastStable?.commit, commit)
+        .findLoginsToThank(listed, pkgHistory.lastStable?.commit, release.commit)
         .catch(() => undefined)
       return { links: this.forge.links, thanks }
     })

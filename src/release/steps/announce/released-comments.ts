@@ -1,5 +1,5 @@
-// The "releasedComment" setting comments on the pull requests and issues that a release ships. They are written in a
-// fixed order, so the last one tells whether all are done.
+// Under the "releasedComment" setting we comment on the pull requests and issues that a release ships. We write the
+// comments in a fixed order, so if the last one exists, all do.
 
 import { runWithProgress, warn } from '../../../context/context.ts'
 import { runWithRetries } from '../../../context/retry.ts'
@@ -34,7 +34,7 @@ function formatThreadNumber({ threads, number }: ReleasedThread): string {
   return threads.numberPrefix + number
 }
 
-function toCommentedVersion({ pkg, version }: Release, url?: string): ReleasedCommentItem {
+function toReleasedCommentItem({ pkg, version }: Release, url?: string): ReleasedCommentItem {
   return { name: pkg.name, version, url }
 }
 
@@ -43,16 +43,16 @@ export async function findReleasesLackingComments(
   run: ReleaseRun,
   releases: readonly Release[],
 ): Promise<Set<Release>> {
-  const wanting = releases.filter((release) => needsReleasedComments(run, release))
+  const candidates = releases.filter((release) => needsReleasedComments(run, release))
   const lacking = new Set<Release>()
-  if (wanting.length === 0) return lacking
-  const { all } = await findReleasedThreads(run, run.forge as Forge, wanting)
+  if (candidates.length === 0) return lacking
+  const { all } = await findReleasedThreads(run, run.forge as Forge, candidates)
   const comments = new Map<ReleasedThread, Promise<ForgeComment | undefined>>()
-  for (const release of wanting) {
+  for (const release of candidates) {
     const last = all.findLast((thread) => thread.releases.includes(release))
     const comment =
       last && (await getOrCreate(comments, last, () => findOwnReleasedComment(last).catch(() => undefined)))
-    if (last && addVersionsToReleasedComment(comment?.body, [toCommentedVersion(release)])) lacking.add(release)
+    if (last && addVersionsToReleasedComment(comment?.body, [toReleasedCommentItem(release)])) lacking.add(release)
   }
   return lacking
 }
@@ -77,14 +77,8 @@ export async function postReleasedComments(run: ReleaseRun, jobs: readonly Job[]
   const written = giveSameResult(hasWritten ? due : [], { status: 'done' })
   if (left.length === 0) return written
   const summary = `No comment was left on ${formatShortList(left.map(formatThreadNumber))}. ${getErrorMessage(cause)}`
-  warn(
-    context,
-    createProblem(
-      'comment_not_posted',
-      summary,
-      `If that is for lack of rights, ${forge.advice.issues}. Running this again writes the rest.`,
-    ),
-  )
+  const fix = `If that is for lack of rights, ${forge.advice.issues}. Running this again writes the rest.`
+  warn(context, createProblem('comment_not_posted', summary, fix))
   const silent = hasWritten ? [] : due.filter((job) => hasStepStatus(job, 'announce', 'already_done'))
   return new Map([...written, ...giveSameResult(silent, { status: 'deferred', isRefusedForGood: true })])
 }
@@ -95,7 +89,7 @@ async function writeThreadComments(
   urls: ReadonlyMap<Release, string | undefined>,
 ): Promise<{ hasWritten: boolean; left: ReleasedThread[]; cause: unknown }> {
   const recent = new Map<CommentApi, Promise<Map<number, ForgeComment[]> | undefined>>()
-  const look = async (thread: ReleasedThread, isFresh: boolean): Promise<ForgeComment | undefined> => {
+  const findComment = async (thread: ReleasedThread, isFresh: boolean): Promise<ForgeComment | undefined> => {
     const { threads, number } = thread
     const readAll = async () => threads.listCommentsSince?.(since, all.length / 4).catch(() => undefined)
     const known =
@@ -108,9 +102,9 @@ async function writeThreadComments(
     try {
       await runWithRetries(context, async (attempt) => {
         // A retry reads the comments again, since the write that failed may have been stored.
-        const comment = await look(thread, attempt > 1)
-        const shipments = thread.releases.map((release) => toCommentedVersion(release, urls.get(release)))
-        const body = addVersionsToReleasedComment(comment?.body, shipments)
+        const comment = await findComment(thread, attempt > 1)
+        const versions = thread.releases.map((release) => toReleasedCommentItem(release, urls.get(release)))
+        const body = addVersionsToReleasedComment(comment?.body, versions)
         if (body) await thread.threads.writeComment(thread.number, body, comment)
         result.hasWritten ||= body !== undefined || attempt > 1
       })

@@ -26,10 +26,7 @@ export interface ReleasedThreadList {
   since: Date
 }
 
-/**
- * Commit messages name most threads. The git host adds pull requests that were rebased, and issues
- * that their descriptions close.
- */
+/** Commit messages name most threads. The git host adds rebased pull requests, and the issues that PRs close. */
 export async function findReleasedThreads(
   run: ReleaseRun,
   forge: Forge,

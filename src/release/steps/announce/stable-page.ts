@@ -52,10 +52,7 @@ export async function findPreviewPages(
   return { shared, previews: await pages.findPreviewNotesPage(release, sharedTag, shared) }
 }
 
-/**
- * Posts the stable's release page, then empties that of the previews. In this order, hand-written text
- * is always on one of them.
- */
+/** Posts the stable's release page before it empties the previews' page, so that no hand-written text is lost. */
 export async function postStablePage(
   pages: ReleasePages,
   job: Job,
@@ -86,7 +83,7 @@ export async function postStablePage(
   const page = published ?? (await publishStablePage(pages, job, draft, customTexts, assets))
   const promotion = published && job.earlier?.isPromotion ? await findPromotionEdit(pages, job, published) : undefined
   if (promotion) await forge.pages.update(page, promotion)
-  // Two runs on one commit can each have begun a draft.
+  // Two runs on one commit can each have begun a draft, so we delete the one that is left over.
   if (published && draft && hasDripipMarkers(draft.body) && draft.body === published.body)
     await forge.pages.delete(draft)
 
@@ -133,17 +130,16 @@ async function publishStablePage(
   const body = await composeStableBody(pages, release, draft, customTexts)
   const isDraft = forge.traits.hasDrafts && assets.length > 0
   if (assets.length > 0) await forge.pages.pendingAssets?.put(tag, release.commit, assets)
-  const shelved = await listPreuploadedAssets(forge, release)
-  const fields = { tag, title: formatReleasePageTitle(release), body, isDraft, isPrerelease, assets: shelved }
+  const preuploaded = await listPreuploadedAssets(forge, release)
+  const fields = { tag, title: formatReleasePageTitle(release), body, isDraft, isPrerelease, assets: preuploaded }
   const page = draft ?? (await forge.pages.create({ ...fields, isLatest: isLatest && !isDraft }))
-  if (!shelved) await forge.pages.attach(page, assets)
+  if (!preuploaded) await forge.pages.attach(page, assets)
   return page.isDraft ? forge.pages.update(page, { body, isDraft: false, isPrerelease, isLatest }) : page
 }
 
 /**
- * We build the notes again, since lower stables may have come out or failed after a draft was written.
- * Hand-written text is kept from this stable's draft, or else from the previews' page, and from the
- * drafts of stables that never came out.
+ * We build the notes again, since lower stables may have come out or failed after a draft was written. We keep
+ * hand-written text from this stable's draft (or else the previews' page), and from the drafts of failed stables.
  */
 async function composeStableBody(
   pages: ReleasePages,
@@ -152,10 +148,8 @@ async function composeStableBody(
   previewEdits: CustomText[],
 ): Promise<string> {
   const { pkgHistory, updates } = release
-  const [notes, style] = [
-    buildStableNotes(pkgHistory, updates, requireGitTag(release)),
-    await pages.loadNotesStyle(release),
-  ]
+  const notes = buildStableNotes(pkgHistory, updates, requireGitTag(release))
+  const style = await pages.loadNotesStyle(release)
   const { lastStableVersion } = getHistorySinceReleasedStable(pkgHistory)
   const failed = pkgHistory.tags.stables.filter(
     ({ version }) =>
@@ -192,7 +186,7 @@ export async function rewriteStablePage(
   ])
   const old = published ?? draft
   const notes = buildStableNotes(release.pkgHistory, release.updates, tag)
-  // All of a page that dripip did not make may be hand-written.
+  // If dripip did not make the page, we keep all of its text as hand-written.
   const foreign =
     old && !hasDripipMarkers(old.body)
       ? toCustomTextBody(old.body.split(/\r?\n/).filter((line) => !isYankNotice(line)))
@@ -200,8 +194,9 @@ export async function rewriteStablePage(
   const customTexts: CustomText[] = foreign
     ? [{ section: undefined, side: 'start', text: foreign }]
     : pages.extractEditsAndWarn(old, notes, style)
-  const [text, record] = [pages.renderBody(notes, style, customTexts), readStagedDraftMetadata(old?.body ?? '')]
-  const body = [...listYankNotices(old?.body ?? ''), record ? addStagedDraftMetadata(text, record) : text].join('\n\n')
+  const text = pages.renderBody(notes, style, customTexts)
+  const staged = readStagedDraftMetadata(old?.body ?? '')
+  const body = [...listYankNotices(old?.body ?? ''), staged ? addStagedDraftMetadata(text, staged) : text].join('\n\n')
   const isLatest = pages.isLatest(release, release.pointerTargets)
   const isPrerelease = pages.isKeptFromLatest(release.pointerTargets)
   const fields = { tag, title: formatReleasePageTitle(release), body, isPrerelease, isLatest }

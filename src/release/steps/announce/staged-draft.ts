@@ -36,16 +36,14 @@ export async function draftStagedPages(run: ReleaseRun, jobs: readonly Job[]): P
       (job) => hasStepStatus(job, 'publish', 'staged') && hasStepStatus(job, 'announce', 'pending'),
     )
     if (staged.length === 0 || !sameTagJobs[0].release.gitTag) continue
-    const result = await saveDraftOrAssets(
-      pages,
-      pages.pickPageJob(sameTagJobs),
-      staged,
-      listPackedAssets(sameTagJobs),
-    ).catch((error: unknown) => ({
-      ...toAnnounceFailureResult(run.services.context, error),
-      // The run that approves the version may have a better token, so it tries again.
-      isRefusedForGood: false,
-    }))
+    const job = pages.pickPageJob(sameTagJobs)
+    const result = await saveDraftOrAssets(pages, job, staged, listPackedAssets(sameTagJobs)).catch(
+      (error: unknown) => ({
+        ...toAnnounceFailureResult(run.services.context, error),
+        // The run that approves the version may have a better token, so it tries again.
+        isRefusedForGood: false,
+      }),
+    )
     for (const { release } of staged) results.set(release, result)
   }
   return results
@@ -61,7 +59,7 @@ async function saveDraftOrAssets(
   const { context } = run.services
   const { pendingAssets } = forge.pages
   if (pendingAssets) {
-    // The run that finishes a staged version may have nothing built.
+    // We upload the assets now, since the run that finishes a staged version may not have built them.
     const put = (): Promise<void> =>
       runWithRetries(context, () => pendingAssets.put(requireGitTag(job.release), job.release.commit, assets))
     if (assets.length > 0)
@@ -70,27 +68,22 @@ async function saveDraftOrAssets(
   }
   const waiting = run.stagedDrafts.get(requireGitTag(job.release))
   if (waiting?.hasAllAssets && !staged.some(isStagedByThisRun)) return { announcement: { url: waiting.page.url } }
-  const url = await runWithProgress(
-    context,
-    `Draft the notes of ${formatReleasePageTitle(job.release)} on ${forge.name}`,
-    async () => {
-      const hashes = await mapConcurrently(staged, 4, (one) => hashStagedTarball(run, one))
-      const record = { assets: assets.length, hashes: new Map(hashes.flat()) }
-      return runWithRetries(context, (attempt) => {
-        if (attempt > 1) pages.forgetDrafts()
-        return writeDraft(pages, job, record, assets)
-      })
-    },
-  )
+  const text = `Draft the notes of ${formatReleasePageTitle(job.release)} on ${forge.name}`
+  const url = await runWithProgress(context, text, async () => {
+    const hashes = await mapConcurrently(staged, 4, (one) => hashStagedTarball(run, one))
+    const metadata = { assets: assets.length, hashes: new Map(hashes.flat()) }
+    return runWithRetries(context, (attempt) => {
+      if (attempt > 1) pages.forgetDrafts()
+      return writeDraft(pages, job, metadata, assets)
+    })
+  })
   return { announcement: { url } }
 }
 
-/**
- * If an earlier run staged the version, its tarball may differ from ours. We then store our hashes
- * only if the registry's match.
- */
+/** An earlier run may have staged a different tarball, so we return our hashes only if ours is the staged one. */
 async function hashStagedTarball({ services }: ReleaseRun, job: Job): Promise<[name: string, TarballHashes][]> {
-  const [{ release }, tarball] = [job, job.packed?.tarball?.path]
+  const { release, packed } = job
+  const tarball = packed?.tarball?.path
   if (!tarball) return []
   const shasum = await hashFile(tarball, 'sha1')
   const isSure =
@@ -101,14 +94,14 @@ async function hashStagedTarball({ services }: ReleaseRun, job: Job): Promise<[n
 async function writeDraft(
   pages: ReleasePages,
   job: Job,
-  record: StagedDraftMetadata,
+  metadata: StagedDraftMetadata,
   assets: readonly string[],
 ): Promise<string> {
   const { forge, run } = pages
   const tag = requireGitTag(job.release)
   const [published, old] = await Promise.all([pages.findPublished(tag), pages.findDraft(tag)])
   if (published) return published.url
-  const body = addStagedDraftMetadata(old?.body ?? (await composeDraftBody(pages, job)), record)
+  const body = addStagedDraftMetadata(old?.body ?? (await composeDraftBody(pages, job)), metadata)
   const fields = { tag, body, isDraft: true, isPrerelease: run.facts.target.kind === 'preview' }
   const page = await (old
     ? forge.pages.update(old, fields)
@@ -125,7 +118,7 @@ async function composeDraftBody(pages: ReleasePages, job: Job): Promise<string> 
   if (facts.target.kind !== 'stable')
     return pages.renderBody(buildPreviewNotes(facts, release, requireGitTag(release)), style, [])
   const customTexts = pages.extractPreviewEdits((await findPreviewPages(pages, job)).previews, release, style)
-  // A staged stable below this one is most often approved first, and then has its own notes.
+  // A lower stable that is also staged is usually approved first, so these notes leave out its changes.
   const own = getLastStableState(pkgHistory) === 'staged' ? { ...pkgHistory, sinceRelease: undefined } : pkgHistory
   return pages.renderBody(buildStableNotes(own, updates, requireGitTag(release)), style, customTexts)
 }

@@ -1,4 +1,4 @@
-// A stable's assets wait for its release page in a draft, or on GitLab, which has no drafts, in the package registry.
+// A stable's assets can be uploaded before its release page is published: to a draft, or to GitLab's package registry.
 
 import { runWithRetries } from '../../../context/retry.ts'
 import type { Forge, ReleasePage } from '../../../forge/forge.ts'
@@ -19,10 +19,10 @@ export async function areAssetsWaiting(
 ): Promise<boolean> {
   if (stagedDrafts.get(requireGitTag(release))?.hasAllAssets) return true
   if (recorded > 0 && forge?.traits.hasDrafts) {
-    const look = async (): Promise<ReleasePage | undefined> =>
+    const findPage = async (): Promise<ReleasePage | undefined> =>
       (await forge.pages.findPublished(requireGitTag(release))) ??
       (await forge.pages.drafts()).find(({ tag }) => tag === release.gitTag)
-    const page = await runWithRetries(services.context, look).catch(() => undefined)
+    const page = await runWithRetries(services.context, findPage).catch(() => undefined)
     return (page?.assetCount ?? 0) >= recorded
   }
   return !!(await runWithRetries(services.context, () => listPreuploadedAssets(forge, release)).catch(() => undefined))

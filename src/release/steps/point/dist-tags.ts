@@ -9,12 +9,11 @@ import { type Job, runStepForEachJob, type StepResult, type StepResults, toFaile
 import type { ReleaseRun } from '../../run.ts'
 import { refreshPointerTargets } from '../pointer-targets.ts'
 
-/** Another round is needed only if yet another release lands during the last, so a few are enough. */
+/** A round of moves is undone only if yet another release lands during it, so a few rounds are enough. */
 const MAX_MOVE_ROUNDS = 5
-/** Jobs that run together share their reads of the remote. With more, a read would be too old by the time of its move. */
+/** Jobs that run together share one read of the remote. With more, it would be stale by the last move. */
 const JOBS_AT_ONCE = 100
 
-/** Step 4 moves the pointers. This is its half on the registry. */
 export async function moveDistTags(run: ReleaseRun, jobs: readonly Job[]): Promise<StepResults> {
   const onNpm = jobs.filter(({ metadata }) => metadata)
   return runStepForEachJob(onNpm, JOBS_AT_ONCE, (job) => movePackageDistTags(run, job))
@@ -33,9 +32,9 @@ async function movePackageDistTags(run: ReleaseRun, job: Job): Promise<StepResul
       watcher.takeSnapshot(),
       services.registries.readMetadata(release.pkg),
     ])
-    const placement = await refreshPointerTargets(run, { ...job, metadata }, snapshot)
-    seen = { metadata, ...placement }
-    const wanted = listDistTagMoves(release.version, placement.pointerTargets, metadata, written)
+    const fresh = await refreshPointerTargets(run, { ...job, metadata }, snapshot)
+    seen = { metadata, ...fresh }
+    const wanted = listDistTagMoves(release.version, fresh.pointerTargets, metadata, written)
     const moves = wanted.filter(({ name, version }) => !answers.has(`${name} ${version}`))
     for (const move of moves) {
       const answer = await moveOneDistTag(run, release, move, !metadata.versions.has(move.version))
@@ -50,26 +49,25 @@ async function movePackageDistTags(run: ReleaseRun, job: Job): Promise<StepResul
     return { ...seen, ...toFailedResult(error) }
   }
   const all = new Set(answers.values())
-  if (all.has('hidden')) return { ...seen, status: 'deferred', isRefusedForGood: false }
+  if (all.has('scanning')) return { ...seen, status: 'deferred', isRefusedForGood: false }
   return all.has('refused') ? { ...seen, status: 'deferred', isRefusedForGood: true } : { ...seen, status: 'done' }
 }
 
-/** `hidden` is a refusal while the registry scans the version, which may pass. `left` is a move that a later release will make. */
-type DistTagMoveResult = 'moved' | 'hidden' | 'refused' | 'left'
+/** `scanning`: refused until the registry has scanned the version. `not_ours`: a later release moves it. */
+type DistTagMoveResult = 'moved' | 'scanning' | 'refused' | 'not_ours'
 
 async function moveOneDistTag(
   { services }: ReleaseRun,
   release: Release,
-  move: DistTagMove,
-  isHidden: boolean,
+  { name, version }: DistTagMove,
+  isUnlisted: boolean,
 ): Promise<DistTagMoveResult> {
   const { context, npm, project, registries } = services
-  const [{ pkg }, { name, version }] = [release, move]
+  const { pkg } = release
   const details = { name: pkg.name, distTag: name }
   const byHand = `npm dist-tag add ${pkg.name}@${version} ${name}`
   const registry = await registries.resolve(pkg)
-  // When previews are kept in git, their CI job has no npm credentials, yet may finish a stable that
-  // was approved on npm's website.
+  // A CI job that keeps previews in git has no npm credentials, yet may finish a stable approved on npm's website.
   if (project.root.ownSettings.publishTo?.preview === 'git' && !registry.hasToken && !npm.hasOidc) {
     const summary = mergeableText`This job has no npm credentials, so ${name} of ${pkg.name} has not moved.`
     warn(context, createProblem('pointer_not_moved', summary, `Move it by hand:  ${byHand}`, details))
@@ -80,17 +78,15 @@ async function moveOneDistTag(
     return 'moved'
   } catch (error) {
     if (!(error instanceof Failure) || error instanceof RetryableFailure || error.code === 'interrupted') throw error
-    if (!isHidden && !(npm.hasOidc && error.code === 'registry_refused')) throw error
+    if (!isUnlisted && !(npm.hasOidc && error.code === 'registry_refused')) throw error
     // A later release that is not uploaded yet will set the dist-tag with its own upload.
-    if (isHidden && version !== release.version) return 'left'
-    const [why, advice] = isHidden
+    if (isUnlisted && version !== release.version) return 'not_ours'
+    const [why, advice] = isUnlisted
       ? [`The registry does not show ${version} yet`, 'The next release command tries again']
       : ['Trusted publishing may not move dist-tags here', 'Allow that for the trusted publisher']
     const fix = `${advice}, or move it by hand:  ${byHand}`
-    warn(
-      context,
-      createProblem('pointer_not_moved', mergeableText`${why}, so ${name} of ${pkg.name} has not moved.`, fix, details),
-    )
-    return isHidden ? 'hidden' : 'refused'
+    const summary = mergeableText`${why}, so ${name} of ${pkg.name} has not moved.`
+    warn(context, createProblem('pointer_not_moved', summary, fix, details))
+    return isUnlisted ? 'scanning' : 'refused'
   }
 }

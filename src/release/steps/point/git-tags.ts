@@ -49,25 +49,24 @@ export function listPointerTagPushes(
   })
 }
 
-/** Step 4 moves the pointers. This is its half in git. */
 export async function moveGitTags(run: ReleaseRun, jobs: readonly Job[]): Promise<GitTagResults> {
   const pointers = run.snapshot.refs.tags
   if (run.facts.target.kind === 'pr' || jobs.length === 0)
     return { results: giveSameResult(jobs, { status: 'done' }), pointers }
-  const lookAndMove = async (): Promise<GitTagResults> => {
+  const readAndMove = async (): Promise<GitTagResults> => {
     const snapshot = await run.watcher.takeSnapshot()
-    const placed = await mapConcurrently(jobs, 16, async (job) => ({
+    const refreshed = await mapConcurrently(jobs, 16, async (job) => ({
       ...job,
       ...(await refreshPointerTargets(run, job, snapshot)),
     }))
-    const { pointers, stuck } = await pushPointerTags(run, placed, snapshot)
-    const resultOf = ({ release, pointerTargets }: Job): StepResult =>
+    const { pointers, stuck } = await pushPointerTags(run, refreshed, snapshot)
+    const toResult = ({ release, pointerTargets }: Job): StepResult =>
       stuck.some((move) => move.jobs.some((job) => job.release === release))
         ? { pointerTargets, status: 'deferred', isRefusedForGood: true }
         : { pointerTargets, status: 'done' }
-    return { results: new Map(placed.map((job) => [job.release, resultOf(job)])), pointers }
+    return { results: new Map(refreshed.map((job) => [job.release, toResult(job)])), pointers }
   }
-  return runWithRetries(run.services.context, lookAndMove).catch((error: unknown) => ({
+  return runWithRetries(run.services.context, readAndMove).catch((error: unknown) => ({
     results: giveSameResult(jobs, toFailedResult(error)),
     pointers,
   }))
@@ -83,15 +82,10 @@ async function pushPointerTags(
   const asked = jobs.flatMap(({ release, pointerTargets }) =>
     release.pkg.settings.pointerTags ? pointerTargets.gitTags : [],
   )
-  for (const name of asked.filter((one) => isNameTakenByBranch(snapshot, one)))
-    warn(
-      context,
-      createProblem(
-        'pointer_not_moved',
-        `There is a branch ${name}, so no tag of that name is made.`,
-        'Rename the branch. A line may be called 1.x.',
-      ),
-    )
+  for (const name of asked.filter((one) => isNameTakenByBranch(snapshot, one))) {
+    const summary = `There is a branch ${name}, so no tag of that name is made.`
+    warn(context, createProblem('pointer_not_moved', summary, 'Rename the branch. A line may be called 1.x.'))
+  }
 
   // Another run on this commit may have withdrawn the version tag after its own upload was refused. We restore the tag.
   const groups = groupJobsByTag(jobs)
@@ -140,12 +134,7 @@ async function pushPointerTagsSeparately(
   const stuck = moves.filter(({ name, object }) => tags.get(name)?.commit !== object)
   const names = stuck.map(({ name }) => name)
   const fix = 'The release is complete without that. To stop trying, leave it out of "pointerTags", as with [].'
-  if (names.length > 0)
-    warn(
-      services.context,
-      createProblem('pointer_not_moved', `The git tag ${formatShortList(names)} has not moved. ${refusal}`, fix, {
-        tags: names,
-      }),
-    )
+  const summary = `The git tag ${formatShortList(names)} has not moved. ${refusal}`
+  if (names.length > 0) warn(services.context, createProblem('pointer_not_moved', summary, fix, { tags: names }))
   return { pointers: tags, stuck }
 }

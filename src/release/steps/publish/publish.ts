@@ -7,16 +7,10 @@ import type { ReleaseRun } from '../../run.ts'
 import { uploadPackage } from './upload.ts'
 
 const UPLOADS_AT_ONCE = 8
-/**
- * Uploads may share a read of the remote this old, since the point step reads again and corrects any
- * dist-tag that a race moved.
- */
+/** An old read of the remote is safe for an upload, since the point step corrects any wrong dist-tag afterwards. */
 const SNAPSHOT_MAX_AGE_MS = 1000
 
-/**
- * Step 3 uploads each package after its workspace dependencies. It is held back if one of those fails,
- * and staged if one is staged.
- */
+/** Each package waits for its workspace dependencies, is held back if one fails, and staged if one is staged. */
 export async function publishToRegistry(
   run: ReleaseRun,
   jobs: readonly Job[],
@@ -26,10 +20,10 @@ export async function publishToRegistry(
   const results = new Map<Job, Promise<StepResult>>()
   const mayStage = run.options.stage || run.facts.target.kind === 'stable'
   const needs = mapJobDependencies(jobs)
-  const tally = new ProgressCounter(run.services.context, jobs.filter((job) => isStepDue(job, 'publish')).length)
+  const progress = new ProgressCounter(run.services.context, jobs.filter((job) => isStepDue(job, 'publish')).length)
   const afterUpload = async (job: Job): Promise<Job> =>
     applyStepResults([job], 'publish', new Map([[job.release, (await results.get(job)) ?? {}]]))[0] as Job
-  const shared = { worker, tally, lookAtRemote: shareRecentSnapshots(run) }
+  const shared = { worker, progress, takeRecentSnapshot: shareRecentSnapshots(run) }
 
   const start = async (job: Job, waitsFor: readonly Job[]): Promise<StepResult> => {
     const needed = await Promise.all(waitsFor.map(afterUpload))
@@ -49,7 +43,8 @@ export async function publishToRegistry(
 
 /** Uploads share reads of the remote, since listing all refs for each member of a monorepo would take quadratic time. */
 function shareRecentSnapshots({ watcher }: ReleaseRun): () => Promise<RemoteSnapshot> {
-  let [last, staleAt]: [Promise<RemoteSnapshot> | undefined, number] = [undefined, 0]
+  let last: Promise<RemoteSnapshot> | undefined
+  let staleAt = 0
   return () => {
     if (last && performance.now() < staleAt) return last
     staleAt = Number.POSITIVE_INFINITY

@@ -26,7 +26,6 @@ function listJobPublishScripts({ services }: ReleaseRun, { release, registry }: 
   return registry ? listPublishScripts(release.pkg, registry.url, services.context.env) : []
 }
 
-/** Lists a warning for each publish or postpublish script that will not run after these uploads. */
 export function listSkippedScriptWarnings(run: ReleaseRun, jobs: readonly Job[]): Problem[] {
   const warnings: Problem[] = []
   const leftToLaterJob = new Set<string>()
@@ -58,17 +57,14 @@ export async function runPublishScripts(run: ReleaseRun, jobs: readonly Job[]): 
     if (scripts.length === 0 || !isByThisRun) continue
     if (hasStepStatus(job, 'publish', 'staged')) {
       const summary = mergeableText`${formatReleaseLabel(job.release)} is only staged, so its ${scripts.join(' and ')} script is not run.`
-      warn(
-        context,
-        createProblem('script_not_run', summary, 'Run it by hand after the approval, or release with --wait.'),
-      )
+      const fix = 'Run it by hand after the approval, or release with --wait.'
+      warn(context, createProblem('script_not_run', summary, fix))
       continue
     }
     await withTemporaryEdits(context, repository, async (apply) => {
       apply(await listEditsForPacking(project, stamping))
       for (const script of scripts) {
-        // We hide the other scripts, since `run publish` also runs `prepublish` and `postpublish`
-        // under some package managers' settings.
+        // We hide the other scripts, since `run publish` may also run `prepublish` and `postpublish`.
         const others = ['prepublish', ...SCRIPTS_AFTER_UPLOAD].filter((other) => other !== script)
         const alone = (json: JsonObject): JsonObject => removeScripts({ ...json, scripts: pkg.scripts }, others)
         apply(planJsonEdits(join(pkg.dir, 'package.json'), version, alone))

@@ -20,7 +20,6 @@ import { refreshPointerTargets } from '../pointer-targets.ts'
 
 type UploadRefusal = RegistryRejection & { kind: 'refused' }
 
-/** The registry's answer to one upload, and the dist-tag that the upload named. */
 interface UploadAttempt {
   answer: UploadOutcome
   distTag: string
@@ -28,8 +27,8 @@ interface UploadAttempt {
 
 interface SharedUploadTools {
   worker: NpmWorker
-  tally: ProgressCounter
-  lookAtRemote(): Promise<RemoteSnapshot>
+  progress: ProgressCounter
+  takeRecentSnapshot(): Promise<RemoteSnapshot>
 }
 
 export async function uploadPackage(
@@ -39,15 +38,15 @@ export async function uploadPackage(
   shared: SharedUploadTools,
 ): Promise<StepResult> {
   const { pkg, version } = job.release
-  const attempts = new PackageUploader(run, job, isStaged, shared)
-  const text = (): string => `${attempts.isStaging ? 'Stage' : 'Publish'} ${pkg.name}@${version}`
+  const uploader = new PackageUploader(run, job, isStaged, shared)
+  const text = (): string => `${uploader.isStaging ? 'Stage' : 'Publish'} ${pkg.name}@${version}`
   try {
-    const upload = await shared.tally
-      .runCounted(text, () => runWithRetries(run.services.context, (number) => attempts.make(number)))
-      .catch(attempts.rethrowBestCause)
-    return { ...attempts.seen, upload, status: upload.outcome === 'staged' ? 'staged' : 'done' }
+    const upload = await shared.progress
+      .runCounted(text, () => runWithRetries(run.services.context, (number) => uploader.attempt(number)))
+      .catch(uploader.rethrowFirstRefusal)
+    return { ...uploader.seen, upload, status: upload.outcome === 'staged' ? 'staged' : 'done' }
   } catch (error) {
-    return { ...attempts.seen, upload: attempts.outcomeAfterFailure(), ...toFailedResult(error) }
+    return { ...uploader.seen, upload: uploader.outcomeAfterFailure(), ...toFailedResult(error) }
   }
 }
 
@@ -73,10 +72,10 @@ class PackageUploader {
     this.seen = { metadata: job.metadata, pointerTargets: job.pointerTargets }
   }
 
-  async make(number: number): Promise<FinalUploadState> {
-    const attempt = await this.#send(number)
-    if (!attempt) return this.#toPublishedOutcome()
-    const { answer, distTag } = attempt
+  async attempt(number: number): Promise<FinalUploadState> {
+    const sent = await this.#send(number)
+    if (!sent) return this.#toPublishedOutcome()
+    const { answer, distTag } = sent
     this.#isRefused = answer.kind === 'refused'
     if (answer.kind === 'stored' || (answer.kind === 'failed' && answer.mayBeStored)) this.#storedDistTag = distTag
     if (answer.kind === 'stored')
@@ -87,12 +86,13 @@ class PackageUploader {
 
   /** Returns undefined, and sends nothing, if the registry has the version already. */
   async #send(number: number): Promise<UploadAttempt | undefined> {
-    const [run, job] = [this.#run, this.#job]
+    const run = this.#run
+    const job = this.#job
     const { npm, registries } = run.services
     const { worker } = this.#shared
     const { pkg, version, gitTag } = job.release
     const [snapshot, metadata] = await Promise.all([
-      number === 1 ? this.#shared.lookAtRemote() : run.watcher.takeSnapshot(),
+      number === 1 ? this.#shared.takeRecentSnapshot() : run.watcher.takeSnapshot(),
       number === 1 ? job.metadata : registries.readMetadata(pkg),
     ])
     this.seen.metadata = metadata
@@ -118,7 +118,7 @@ class PackageUploader {
   }
 
   /** If staging fails too, we report the refusal of the direct upload, since that is the one to fix. */
-  readonly rethrowBestCause = (error: unknown): never => {
+  readonly rethrowFirstRefusal = (error: unknown): never => {
     const isOwnCause = error instanceof Failure && ['version_taken', 'interrupted'].includes(error.code)
     if (!this.#firstRefusal || isOwnCause) throw error
     throw new Failure(this.#firstRefusal.problems[0], ...(this.#isRefused ? [] : convertErrorToProblems(error)))
@@ -146,16 +146,12 @@ class PackageUploader {
     this.#firstRefusal = this.#addStagingAdvice(refusal)
     const [tooOld] = await checkNpmCanStage(services.npm)
     if (tooOld) {
-      this.#firstRefusal = replaceFailureFix(
-        refusal.failure,
-        `Staging would get past this, but ${tooOld.summary} ${tooOld.fix}`,
-      )
+      const fix = `Staging would get past this, but ${tooOld.summary} ${tooOld.fix}`
+      this.#firstRefusal = replaceFailureFix(refusal.failure, fix)
       return false
     }
-    services.context.report({
-      type: 'note',
-      text: `These credentials may not publish ${this.#job.release.pkg.name} directly, so it is staged.`,
-    })
+    const text = `These credentials may not publish ${this.#job.release.pkg.name} directly, so it is staged.`
+    services.context.report({ type: 'note', text })
     this.isStaging = true
     return true
   }
@@ -163,12 +159,8 @@ class PackageUploader {
   #addStagingAdvice({ failure, wants }: UploadRefusal): Failure {
     const { ci } = this.#run.services
     if (wants !== 'staging') return failure
-    const command = formatNpmTrustCommand(
-      this.#job.release.pkg.name,
-      ci.repository?.path,
-      ci.workflowFile,
-      ci.publisher,
-    )
+    const { name } = this.#job.release.pkg
+    const command = formatNpmTrustCommand(name, ci.repository?.path, ci.workflowFile, ci.publisher)
     const cause = this.isStaging
       ? 'No trusted publisher lets this workflow stage. Add one'
       : 'These credentials may at most stage. To let a workflow publish directly'
@@ -177,12 +169,10 @@ class PackageUploader {
     return replaceFailureFix(failure, `${orGit}${cause}:  ${command}`)
   }
 
-  /**
-   * The registry says that the version exists. If it does not list it, we take it for ours only if one
-   * of our runs may have sent it.
-   */
+  /** A version that exists but is not listed counts as ours only if one of our runs may have uploaded it. */
   async #handleExistingVersion(isPending: boolean): Promise<FinalUploadState> {
-    const [{ services, facts }, job] = [this.#run, this.#job]
+    const { services, facts } = this.#run
+    const job = this.#job
     const { pkg, version, gitTag, origin } = job.release
     this.seen.metadata = await services.registries.readMetadata(pkg)
     this.#refuseIfTakenByAnother(undefined)
@@ -207,13 +197,16 @@ class PackageUploader {
   }
 
   #refuseIfTakenByAnother(taggedCommit: string | undefined): void {
-    const [{ release }, { metadata }] = [this.#job, this.seen]
+    const { release } = this.#job
+    const { metadata } = this.seen
     const { version, commit, gitTag } = release
-    const holder =
+    const otherCommit =
       gitTag && [metadata?.versions.get(version)?.gitHead, taggedCommit].find((other) => other && other !== commit)
     const fix = 'Run this again to see how to go on.'
-    if (holder)
-      this.#refuseAsTaken(`${formatReleaseLabel(release)} went to commit ${shortenSha(holder)} meanwhile.`, fix, holder)
+    if (otherCommit) {
+      const summary = `${formatReleaseLabel(release)} went to commit ${shortenSha(otherCommit)} meanwhile.`
+      this.#refuseAsTaken(summary, fix, otherCommit)
+    }
     if (metadata?.unpublished.has(version))
       this.#refuseAsTaken(`${formatReleaseLabel(release)} was once unpublished.`, fix)
   }

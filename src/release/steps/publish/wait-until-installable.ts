@@ -11,10 +11,7 @@ import { giveSameResult, hasStepStatus, type Job, type StepResult, type StepResu
 import type { ReleaseRun } from '../../run.ts'
 
 const MINUTE_MS = 60_000
-/**
- * The pause between polls, in multiples of the first retry delay (normally 1 s): 5 growing to 30, and
- * at least 3 for each package.
- */
+/** The unit is the first retry delay, normally a second. A pause is at least `perPackage` for each package polled. */
 const POLL_PAUSE = { first: 5, longest: 30, perPackage: 3 }
 
 function isUploadedButUnlisted(job: Job): boolean {
@@ -26,10 +23,7 @@ function formatVersionList(jobs: readonly Job[]): string {
   return formatShortList(specs, 3)
 }
 
-/**
- * Under --wait, polls until every version of the run can be installed. A version that is still missing
- * at the limit gets a failure.
- */
+/** Polls only under --wait. A version that is still missing at the time limit gets a failure. */
 export async function waitUntilInstallable(run: ReleaseRun, jobs: readonly Job[]): Promise<StepResults> {
   const { options, services } = run
   const due = jobs.filter(isUploadedButUnlisted)
@@ -63,9 +57,8 @@ async function pollRegistry(
       // A read that fails is repeated in the next round.
       const metadata = await registries.readMetadata(release.pkg).catch(() => undefined)
       if (metadata?.versions.has(release.version)) return void shown.set(release, { status: 'done', metadata })
-      const status = await readVersionStatus(npm, await registries.resolve(release.pkg), release.version).catch(
-        () => undefined,
-      )
+      const registry = await registries.resolve(release.pkg)
+      const status = await readVersionStatus(npm, registry, release.version).catch(() => undefined)
       return status === 'blocked' ? describeBlockedRelease(release) : undefined
     })
     stopIfInterrupted(context)
@@ -80,15 +73,11 @@ async function pollRegistry(
     }
     if (waitedMs >= (minutesTold + 1) * MINUTE_MS) {
       minutesTold = Math.floor(waitedMs / MINUTE_MS)
-      context.report({
-        type: 'note',
-        text: `Still waiting for ${formatVersionList(hidden)}, after ${minutesTold} of ${minutes} min.`,
-      })
+      const text = `Still waiting for ${formatVersionList(hidden)}, after ${minutesTold} of ${minutes} min.`
+      context.report({ type: 'note', text })
     }
-    const pause = Math.max(
-      Math.min(POLL_PAUSE.longest, POLL_PAUSE.first * 1.5 ** round),
-      POLL_PAUSE.perPackage * hidden.length,
-    )
+    const backoff = Math.min(POLL_PAUSE.longest, POLL_PAUSE.first * 1.5 ** round)
+    const pause = Math.max(backoff, POLL_PAUSE.perPackage * hidden.length)
     await sleep(context, Math.min(leftMs, pause * getFirstRetryDelayMs(context)))
   }
 }
