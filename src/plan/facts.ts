@@ -59,15 +59,13 @@ export interface PlanningFacts extends VersionEvidence {
   position: BranchPosition
   /** Whether this run's tarballs are kept in git, and not sent to npm. */
   goesToGit?: boolean
-  /** The tags that dripip itself pushed, among the last stables that the registry lacks. */
+  /** Among the tags of last stables that the registry lacks, these are the ones that dripip itself pushed. */
   claimedTags?: ReadonlySet<string>
-  /**
-   * The repository's other package.json files that dripip releases. Only a tagged, never published package has these.
-   */
+  /** The other package.json files that dripip releases. They are read only for a tagged, never published package. */
   neighbours?: readonly string[]
   /** The commits that the base branch lacks. This is set only for a pull request in a monorepo. */
   pullRequestCommits?: ReadonlySet<string> | undefined
-  /** The packages that a pull request's own run packed. This is set when the pull request is not checked out. */
+  /** The packages that the pull request's CI run packed with --pack. This is set when its code is not checked out. */
   packedNames?: ReadonlySet<string> | undefined
 }
 

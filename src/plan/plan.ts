@@ -41,13 +41,13 @@ export function makePlan(
     facts.position.later.length > 0 &&
     begun.length > 0 &&
     !!explainRefusalBehindRemote(facts, currentBranch, wanted)
-  // A release that has begun is always finished. A new one is left to the later commit, which contains all its changes.
+  // A release that has begun is always finished. A new one is dropped, since a later commit has all its changes.
   const releases = isSuperseded || isFinishingBehind ? begun : wanted
   const released = new Set(releases.map(({ pkg }) => pkg))
   const pkgHistories = history.pkgHistories.filter(({ pkg }) => !chosen || pkg === chosen || released.has(pkg))
-  const draft: UncheckedPlan = { facts, currentBranch, changedFiles, releases, pkgHistories, isSuperseded }
+  const unchecked: UncheckedPlan = { facts, currentBranch, changedFiles, releases, pkgHistories, isSuperseded }
 
-  const checks = runPlanChecks(draft)
+  const checks = runPlanChecks(unchecked)
   // After a failed check nothing is released, so warnings about the planned versions would only distract.
   const hasPassedChecks = checks.every(({ found }) => found.length === 0)
   const toNpm = facts.goesToGit ? [] : releases
@@ -59,7 +59,7 @@ export function makePlan(
     checks,
     stops: releases.length > 0 ? [] : [stop()],
     warnings: [
-      ...collectHistoryWarnings(draft),
+      ...collectHistoryWarnings(unchecked),
       ...(isFinishingBehind ? warnOfStablesSkippedBehindRemote(wanted) : []),
       ...(hasPassedChecks ? [...warnOfUnexpectedLatest(facts, toNpm), ...collectVersionWarnings(facts, releases)] : []),
       ...warnOfYankedDependencies(facts, releases),

@@ -28,11 +28,11 @@ export const NO_REMOTE_PROBLEM = createProblem(
 export interface CurrentBranch {
   remote: string | undefined
   trunk: string | undefined
-  /** The branch is undefined when HEAD is detached and no release branch contains it. */
+  /** This is undefined when HEAD is detached and no release branch contains it. */
   branch: string | undefined
   /** The branch's commit on the remote. */
   tip: string | undefined
-  /** In CI or on a detached HEAD, the user means exactly this commit. A local branch may only need a pull. */
+  /** True in CI or on a detached HEAD, where the user means exactly this commit and has not just forgotten to pull. */
   isCommitChosen?: boolean
 }
 

@@ -1,5 +1,3 @@
-// Errors and warnings about a changelog that is written by hand.
-
 import type SemVer from 'semver/classes/semver.js'
 import { formatShortList } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
@@ -38,7 +36,8 @@ function describeChangelogFaults(
   for (const { file, faults } of pkgHistories.flatMap(({ changelog }) => changelog ?? [])) {
     for (const { line, is } of faults.filter(isWanted)) {
       const [says, fix] = FAULT_MESSAGES[is]
-      const [key, place] = is === 'missing' ? [is, file] : [`${file} ${is}`, `${file}:${line}`]
+      const key = is === 'missing' ? is : `${file} ${is}`
+      const place = is === 'missing' ? file : `${file}:${line}`
       if (!found.has(key)) found.set(key, createProblem('invalid_config', `${place} ${says}.`, fix, { file, line }))
     }
   }
@@ -56,12 +55,10 @@ export function checkNoWorkInProgress(pkgHistories: readonly PackageHistory[]): 
 /** Under the preset `changelog`, a commit's `!` does not affect the version, which could surprise its author. */
 export function warnOfUnlistedBreaks({ commits }: ProjectHistory, pkgHistories: readonly PackageHistory[]): Problem[] {
   return pkgHistories.flatMap(({ changelog, unreleasedCommits, breakingCommits }) => {
-    const breaking =
-      changelog && breakingCommits.length === 0
-        ? unreleasedCommits.filter(({ sha }) => commits.get(sha)?.isBreaking)
-        : []
+    if (!changelog || breakingCommits.length > 0) return []
+    const breaking = unreleasedCommits.filter(({ sha }) => commits.get(sha)?.isBreaking)
     if (breaking.length === 0) return []
-    const summary = `${changelog?.file} lists no breaking change, though a commit declares one: ${formatShortList(breaking.map(formatShaAndSubject), 3)}.`
+    const summary = `${changelog.file} lists no breaking change, though a commit declares one: ${formatShortList(breaking.map(formatShaAndSubject), 3)}.`
     const fix = 'Only that file counts. If users are affected, add a line under "### Breaking".'
     return [createProblem('footer_ignored', summary, fix, { commits: breaking.map(({ sha }) => sha) })]
   })
@@ -71,7 +68,7 @@ export function warnOfUnlistedBreaks({ commits }: ProjectHistory, pkgHistories: 
 export function warnIfChangelogVersionIsAhead({ changelog }: PackageHistory, upcoming: SemVer): Problem[] {
   const named = changelog?.namedVersion && stripPreRelease(changelog.namedVersion)
   if (!named || named.compare(upcoming) <= 0) return []
-  const summary = `${changelog?.file} calls the next version ${named}, and its lines give ${upcoming}.`
+  const summary = `${changelog.file} calls the next version ${named}, and its lines give ${upcoming}.`
   const fix = `Fix that heading, or commit with the footer "Release-As: ${named}".`
-  return [createProblem('version_goes_back', summary, fix, { file: changelog?.file })]
+  return [createProblem('version_goes_back', summary, fix, { file: changelog.file })]
 }

@@ -1,5 +1,3 @@
-// Checks that --channel can be obeyed.
-
 import { quoteForShell } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
@@ -12,8 +10,8 @@ import { type Release, requireGitTag } from '../versions/releases.ts'
 export function checkChannelFlag(facts: PlanningFacts, releases: readonly Release[]): Problem[] {
   const { channel } = facts.flags
   if (channel === undefined) return []
-  const explain = facts.target.kind === 'stable' ? checkNotBegunOnOtherChannel : checkChannelNotReserved
-  return releases.flatMap((release) => explain(facts, release, channel)).slice(0, 1)
+  const check = facts.target.kind === 'stable' ? checkNotBegunOnOtherChannel : checkChannelNotReserved
+  return releases.flatMap((release) => check(facts, release, channel)).slice(0, 1)
 }
 
 function checkChannelNotReserved({ target }: PlanningFacts, { pkg }: Release, channel: string): Problem[] {

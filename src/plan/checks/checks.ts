@@ -30,7 +30,7 @@ export interface PlanCheck {
 export interface UncheckedPlan {
   facts: PlanningFacts
   currentBranch: CurrentBranch
-  /** The list is undefined under --allow-dirty. */
+  /** This is undefined under --allow-dirty. */
   changedFiles: readonly string[] | undefined
   releases: readonly Release[]
   /** The histories of the packages that the command is about, including those with nothing to release. */
@@ -39,21 +39,15 @@ export interface UncheckedPlan {
   isSuperseded: boolean
 }
 
-export function runPlanChecks(draft: UncheckedPlan): PlanCheck[] {
+export function runPlanChecks(plan: UncheckedPlan): PlanCheck[] {
   return [
-    ...(draft.facts.target.kind === 'pr' ? [] : runBranchChecks(draft)),
-    ...(draft.releases.length > 0 ? runVersionChecks(draft) : []),
+    ...(plan.facts.target.kind === 'pr' ? [] : runBranchChecks(plan)),
+    ...(plan.releases.length > 0 ? runVersionChecks(plan) : []),
   ]
 }
 
-function runBranchChecks({
-  facts,
-  currentBranch,
-  changedFiles,
-  releases,
-  pkgHistories,
-  isSuperseded,
-}: UncheckedPlan): PlanCheck[] {
+function runBranchChecks(plan: UncheckedPlan): PlanCheck[] {
+  const { facts, currentBranch, changedFiles, releases, pkgHistories, isSuperseded } = plan
   const { history, target, metadataByName } = facts
   const { remote = 'origin' } = currentBranch
   const checks: PlanCheck[] = []
@@ -66,18 +60,18 @@ function runBranchChecks({
   }
   if (changedFiles) check('working_tree_dirty', 'No tracked file has changes', checkWorkingTreeClean(changedFiles))
   const claimed = new Set(releases.flatMap(({ pkg, origin }) => (origin === 'claimed' ? pkg : [])))
-  const unsettled = pkgHistories.filter(({ pkg }) => !claimed.has(pkg))
-  const ahead = unsettled.flatMap((one) => checkRegistryNotAhead(facts, one, remote))
+  const unclaimed = pkgHistories.filter(({ pkg }) => !claimed.has(pkg))
+  const ahead = unclaimed.flatMap((one) => checkRegistryNotAhead(facts, one, remote))
   const fresh = releases.flatMap(({ origin, pkgHistory }) =>
     origin === 'new' && target.kind === 'stable' ? pkgHistory : [],
   )
-  for (const cause of [...checkChangelogsReadable(unsettled), ...checkNoWorkInProgress(fresh)])
-    check(cause.code, '', [cause])
+  for (const problem of [...checkChangelogsReadable(unclaimed), ...checkNoWorkInProgress(fresh)])
+    check(problem.code, '', [problem])
   if (metadataByName.size > 0) check('registry_ahead_of_tags', 'The registry is not ahead of the tags', ahead)
   const back = releases.flatMap((release) => checkVersionNotGoingBack(facts, release, remote))
   const misplaced = offBranch.length > 0 ? [] : checkChannelFlag(facts, releases)
   // These checks are listed only when they fail, since few projects ever meet them.
-  for (const cause of [...back, ...misplaced]) check(cause.code, '', [cause])
+  for (const problem of [...back, ...misplaced]) check(problem.code, '', [problem])
   return checks
 }
 
@@ -89,7 +83,7 @@ function runVersionChecks({ facts, releases, currentBranch: { remote = 'origin' 
       ? checkReleaseAsFooterHighEnough(facts.history, release.pkgHistory, release.releaseAsFooter)
       : []),
   ])
-  // A version outside its version branch's range is often taken too, and advice to go higher would mislead.
+  // If a bump is too large, "version taken" is not reported too, since its advice to go higher would mislead.
   const taken = releases.flatMap((release, index) =>
     overLimit[index]?.length ? [] : checkVersionFree(facts, release, remote),
   )

@@ -13,24 +13,21 @@ import { formatShaAndSubject, type PackageHistory, type ProjectHistory } from '.
 import { parseReleaseAsVersion, type ReleaseAsFooter } from '../versions/release-as.ts'
 import { formatReleaseLabel, getUpcomingStable, type Release } from '../versions/releases.ts'
 
-/**
- * Lists matching commits that no package's stable contains. This asks the graph, because an empty commit in a monorepo
- * may belong to no package.
- */
+/** Searches the whole history, since an empty commit in a monorepo may belong to no package. */
 function listCommitsAfterAllStables(
   { commits, graph, pkgHistories }: ProjectHistory,
-  has: (commit: Commit) => unknown,
+  matches: (commit: Commit) => unknown,
 ): Commit[] {
   const isRecent = (sha: string): boolean =>
     pkgHistories.every(({ lastStable }) => graph.isAfter(lastStable?.commit, sha))
-  return [...commits.values()].filter((commit) => has(commit) && isRecent(commit.sha))
+  return [...commits.values()].filter((commit) => matches(commit) && isRecent(commit.sha))
 }
 
 function collectUnreleasedShas({ pkgHistories }: ProjectHistory): Set<string> {
   return new Set(pkgHistories.flatMap(({ unreleasedCommits }) => unreleasedCommits.map(({ sha }) => sha)))
 }
 
-/** Warns of each `Amends:` footer that names no unreleased commit. Amending the faulty commit ends the warning. */
+/** Warns of each `Amends:` footer that names no unreleased commit, unless its own commit was amended since. */
 export function warnOfUnmatchedAmendments(history: ProjectHistory): Problem[] {
   const amending = listCommitsAfterAllStables(history, ({ body }) => body.amends.length)
   if (amending.length === 0) return []
@@ -50,15 +47,10 @@ export function warnOfIgnoredReleaseAsFooters(
   history: ProjectHistory,
   pkgHistories: readonly PackageHistory[],
 ): Problem[] {
-  const ignored = (commit: Commit, why: string, fix: string): Problem =>
-    createProblem(
-      'footer_ignored',
-      mergeableText`"Release-As: ${commit.body.releaseAs}" in ${formatShaAndSubject(commit)} ${why}.`,
-      fix,
-      {
-        commits: [commit.sha],
-      },
-    )
+  const ignored = (commit: Commit, why: string, fix: string): Problem => {
+    const summary = mergeableText`"Release-As: ${commit.body.releaseAs}" in ${formatShaAndSubject(commit)} ${why}.`
+    return createProblem('footer_ignored', summary, fix, { commits: [commit.sha] })
+  }
   const tooLow = pkgHistories.flatMap(({ releaseAsCommits, lastStableVersion }) =>
     releaseAsCommits
       .filter((commit) => !parseReleaseAsVersion(commit, lastStableVersion))
@@ -66,26 +58,24 @@ export function warnOfIgnoredReleaseAsFooters(
         ignored(commit, `is no stable above ${lastStableVersion}`, 'Name a higher X.Y.Z in a new commit.'),
       ),
   )
-  const asking = listCommitsAfterAllStables(history, ({ body }) => body.releaseAs)
-  const owned = asking.length > 0 ? collectUnreleasedShas(history) : undefined
+  const withFooter = listCommitsAfterAllStables(history, ({ body }) => body.releaseAs)
+  const owned = withFooter.length > 0 ? collectUnreleasedShas(history) : undefined
   const fix = 'Put it in a commit that touches the package, or in an empty one with that package as its scope.'
   return [
     ...tooLow,
-    ...asking.filter(({ sha }) => !owned?.has(sha)).map((commit) => ignored(commit, 'belongs to no package', fix)),
+    ...withFooter.filter(({ sha }) => !owned?.has(sha)).map((commit) => ignored(commit, 'belongs to no package', fix)),
   ]
 }
 
-/**
- * Fails if a commit after a `Release-As:` footer needs a higher version. The footer's author saw only earlier commits.
- */
+/** Fails if a commit after the footer needs a higher version, since the footer's author could not know of it. */
 export function checkReleaseAsFooterHighEnough(
   { graph }: ProjectHistory,
   pkgHistory: PackageHistory,
-  fixedBy: ReleaseAsFooter | undefined,
+  footer: ReleaseAsFooter | undefined,
 ): Problem[] {
-  if (!fixedBy) return []
+  if (!footer) return []
   const { pkg, changes, lastStableVersion } = pkgHistory
-  const { version, commit } = fixedBy
+  const { version, commit } = footer
   const causes = changes.filter(
     (change) =>
       change.sha !== commit.sha &&

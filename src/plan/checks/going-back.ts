@@ -54,14 +54,12 @@ function checkStableTagsReachable(
   if (!top || stables.some(({ commit }) => history.graph.has(commit))) return []
   if ((flags.releaseAs || release.releaseAsFooter) && getUpcomingStable(release).compare(top.version) > 0) return []
   const move = `git push --force ${quoteForShell(remote)} <commit>:refs/tags/${top.name}`
-  return describeVersionGoingBack(
-    release,
-    `${formatReleaseLabel(release)} would start again: HEAD reaches neither ${top.name} nor any other stable's tag.`,
-    `Merge that tag, or go above it with --release-as. If history was rewritten, move it to its commit's copy:  ${move}`,
-  )
+  const summary = `${formatReleaseLabel(release)} would start again: HEAD reaches neither ${top.name} nor any other stable's tag.`
+  const fix = `Merge that tag, or go above it with --release-as. If history was rewritten, move it to its commit's copy:  ${move}`
+  return describeVersionGoingBack(release, summary, fix)
 }
 
-/** A tag that was guessed to be the package's may belong to something else in the repository, such as a crate. */
+/** A tag in another tool's format may belong to something else in the repository, such as a Rust crate. */
 function checkGuessedTagIsPublished({ metadataByName, claimedTags }: PlanningFacts, release: Release): Problem[] {
   const { pkg, pkgHistory } = release
   const { lastStable, tags } = pkgHistory
@@ -74,10 +72,7 @@ function checkGuessedTagIsPublished({ metadataByName, claimedTags }: PlanningFac
   return [createProblem('last_stable_not_published', summary, fix, { name: pkg.name, tag: lastStable.name })]
 }
 
-/**
- * Fails if `latest` would fall from a higher pre-release, which an accident or another tool put there. A higher stable
- * is different: it keeps `latest`, and gets only a warning.
- */
+/** Fails if `latest` is on a higher pre-release, by accident or by another tool. A higher stable keeps `latest`. */
 function checkLatestWouldNotFall(facts: PlanningFacts, release: Release): Problem[] {
   const latest = getDistTagVersion(facts, release, 'latest')
   const upcoming = getUpcomingStable(release)
@@ -86,14 +81,11 @@ function checkLatestWouldNotFall(facts: PlanningFacts, release: Release): Proble
   const back = release.pkgHistory.lastStable
     ? `, or move it back:  npm dist-tag add ${release.pkg.name}@${release.pkgHistory.lastStableVersion} latest`
     : '.'
-  return describeVersionGoingBack(
-    release,
-    `The registry's latest of ${release.pkg.name} is ${latest}, and would fall to ${upcoming}.`,
-    `Go above it with ${formatReleaseAsFlags(release, stripPreRelease(latest))} or the footer "Release-As: ${stripPreRelease(latest)}"${back}`,
-  )
+  const summary = `The registry's latest of ${release.pkg.name} is ${latest}, and would fall to ${upcoming}.`
+  const fix = `Go above it with ${formatReleaseAsFlags(release, stripPreRelease(latest))} or the footer "Release-As: ${stripPreRelease(latest)}"${back}`
+  return describeVersionGoingBack(release, summary, fix)
 }
 
-/** Warns when the registry has versions above a new release that the git tags do not show. */
 export function warnOfHigherRegistryVersions(facts: PlanningFacts, release: Release): Problem[] {
   if (release.origin !== 'new' || facts.target.kind === 'pr') return []
   const found = [
@@ -124,11 +116,8 @@ function warnOfUntaggedPreRelease(facts: PlanningFacts, release: Release): Probl
   // A pre-release that has the dist-tag `latest` already fails the plan.
   if (!top || top.version === metadata.distTags.get('latest')) return []
   const summary = `${formatReleaseLabel(release)} is below ${top}, which is on the registry and has no tag.`
-  return describeVersionGoingBack(
-    release,
-    summary,
-    `If it was given up, deprecate it. ${adviseReleaseAsFooter(pkg, top)}`,
-  )
+  const fix = `If it was given up, deprecate it. ${adviseReleaseAsFooter(pkg, top)}`
+  return describeVersionGoingBack(release, summary, fix)
 }
 
 function warnIfPreviewDistTagFalls(facts: PlanningFacts, release: Release): Problem[] {
@@ -142,11 +131,9 @@ function warnIfPreviewDistTagFalls(facts: PlanningFacts, release: Release): Prob
   const isAhead = current.compare(getUpcomingStable(release)) > 0
   const higher =
     current.prerelease.length > 0 ? adviseReleaseAsFooter(pkg, current) : 'To go on from there, use --release-as.'
-  return describeVersionGoingBack(
-    release,
-    `The dist-tag ${name} of ${pkg.name} falls from ${current} to ${release.version}.`,
-    `To leave it there, give these previews another "previewTag".${isAhead ? ` ${higher}` : ''}`,
-  )
+  const summary = `The dist-tag ${name} of ${pkg.name} falls from ${current} to ${release.version}.`
+  const fix = `To leave it there, give these previews another "previewTag".${isAhead ? ` ${higher}` : ''}`
+  return describeVersionGoingBack(release, summary, fix)
 }
 
 function warnIfBelowPublishedVersion(facts: PlanningFacts, release: Release): Problem[] {
@@ -161,11 +148,8 @@ function warnIfBelowPublishedVersion(facts: PlanningFacts, release: Release): Pr
     top.prerelease.length > 0
       ? adviseReleaseAsFooter(pkg, top)
       : `To go on from there, tag its commit as ${formatVersionTag(pkgHistory, top.version)}.`
-  return describeVersionGoingBack(
-    release,
-    `${formatReleaseLabel(release)} comes from no tag, and is below ${top} on the registry.`,
-    fix,
-  )
+  const summary = `${formatReleaseLabel(release)} comes from no tag, and is below ${top} on the registry.`
+  return describeVersionGoingBack(release, summary, fix)
 }
 
 /** A repository can hold several packages without a workspace, and a tag such as `v1.2.0` does not say whose it is. */

@@ -1,4 +1,4 @@
-// Warns of versions in git that are above a package's last stable and are not counted. No registry is needed.
+// Warns of versions in git that are above a package's last stable, but that do not affect its next version.
 
 import SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
@@ -14,7 +14,7 @@ import { formatVersionTag, type PackageHistory, type ProjectHistory } from '../h
 import { listStablesWithFormats } from '../history/version-tags.ts'
 
 /** A package, and the version that its next stable will have. */
-export interface UpcomingStable {
+interface UpcomingStable {
   pkgHistory: PackageHistory
   upcoming: SemVer
 }
@@ -65,11 +65,8 @@ function normalizeTagPrefix(start: string): string {
 }
 
 /** Finds the tags in HEAD's history that contain a version and belong to no package. */
-function groupUnrecognizedTagsByPrefix({
-  tags,
-  graph,
-  pkgHistories,
-}: ProjectHistory): Map<string, UnrecognizedVersionTag[]> {
+function groupUnrecognizedTagsByPrefix(history: ProjectHistory): Map<string, UnrecognizedVersionTag[]> {
+  const { tags, graph, pkgHistories } = history
   const owned = new Set(
     pkgHistories.flatMap(({ tags }) =>
       [...tags.stables, ...tags.previews, ...tags.otherPreReleases].map(({ name }) => name),
@@ -108,10 +105,7 @@ function warnOfUnrecognizedVersionTag(
   return describeHigherVersion(pkgHistory, summary, fix)
 }
 
-/**
- * Another tool's pre-release does not raise the next version if package.json at its tag disagrees, or if --release-as
- * goes below it.
- */
+/** The next version ignores another tool's pre-release tag if package.json there differs, or under --release-as. */
 function warnOfIgnoredPreRelease({ origins }: ProjectHistory, { pkgHistory, upcoming }: UpcomingStable): Problem[] {
   const isRaising = upcoming.compare(pkgHistory.lastStableVersion) > 0
   const tag = pkgHistory.preReleases.find((one) => {
@@ -123,12 +117,10 @@ function warnOfIgnoredPreRelease({ origins }: ProjectHistory, { pkgHistory, upco
   return describeHigherVersion(pkgHistory, summary, adviseReleaseAsFooter(pkgHistory.pkg, tag.version))
 }
 
-/**
- * Says how to make a pre-release's X.Y.Z the next stable. An empty commit belongs to the member that its scope names.
- */
+/** Says how to make a pre-release's X.Y.Z the next stable. The scope assigns the empty commit to the member. */
 export function adviseReleaseAsFooter({ name, isMember }: Package, preRelease: SemVer): string {
-  const subject = quoteForShell(`chore${isMember ? `(${name})` : ''}: go on from ${preRelease}`)
-  return `To go on from there, add a footer:  git commit --allow-empty -m ${subject} -m 'Release-As: ${stripPreRelease(preRelease)}' && git push`
+  const header = quoteForShell(`chore${isMember ? `(${name})` : ''}: go on from ${preRelease}`)
+  return `To go on from there, add a footer:  git commit --allow-empty -m ${header} -m 'Release-As: ${stripPreRelease(preRelease)}' && git push`
 }
 
 function warnOfTagUnderFormerName({ tags, formerNames }: ProjectHistory, pkgHistory: PackageHistory): Problem[] {
@@ -138,25 +130,17 @@ function warnOfTagUnderFormerName({ tags, formerNames }: ProjectHistory, pkgHist
   const [tag] = shapes.length > 0 ? listStablesWithFormats(tags, shapes, 'guessed') : []
   if (!tag) return []
   const summary = mergeableText`${pkg.name} has no tag, so it starts again, though its folder was released as ${tag.name}.`
-  return describeHigherVersion(
-    pkgHistory,
-    summary,
-    `To go on from there, push a tag in the new name:  ${formatRetagCommand(pkgHistory, tag)}`,
-  )
+  const fix = `To go on from there, push a tag in the new name:  ${formatRetagCommand(pkgHistory, tag)}`
+  return describeHigherVersion(pkgHistory, summary, fix)
 }
 
-/**
- * Warns when HEAD lacks a higher stable, such as a hotfix from another branch. `latest` is the registry's, if known.
- */
+/** Warns when HEAD lacks a higher stable, such as another branch's hotfix. `latest` is the dist-tag, if known. */
 export function warnIfPreviewsAreBelowLatest({ pkgHistory, upcoming }: UpcomingStable, latest?: string): Problem[] {
   const { pkg, tags, lastStableVersion } = pkgHistory
   const top = latest === undefined ? tags.stables[0]?.version : parse(latest)
   if (!top || top.prerelease.length > 0 || top.compare(lastStableVersion) <= 0 || top.compare(upcoming) < 0) return []
   const tag = tags.stables.find(({ version }) => version.compare(top) === 0)?.name ?? top.version
   const summary = mergeableText`Previews of ${pkg.name} lead to ${upcoming}, so they are below ${top}, which HEAD does not reach.`
-  return describeHigherVersion(
-    pkgHistory,
-    summary,
-    `Merge that release. If this branch has its changes already:  git merge -s ours ${tag} && git push`,
-  )
+  const fix = `Merge that release. If this branch has its changes already:  git merge -s ours ${tag} && git push`
+  return describeHigherVersion(pkgHistory, summary, fix)
 }

@@ -34,23 +34,22 @@ interface ExistingRelease {
 }
 
 export function describeAlreadyReleased(facts: PlanningFacts, releases: readonly Release[]): Problem {
-  return describeExistingReleases(
-    facts,
-    releases.map((release) => ({
-      pkgHistory: release.pkgHistory,
-      label: formatReleaseLabel(release),
-      tag: release.gitTag,
-    })),
-  )
+  const existing = releases.map((release) => ({
+    pkgHistory: release.pkgHistory,
+    label: formatReleaseLabel(release),
+    tag: release.gitTag,
+  }))
+  return describeExistingReleases(facts, existing)
 }
 
-/** The message draws the commits of the package that --package chose, or else of the first package. */
+/** The problem's commit tree is that of the package that --package chose, or else of the first package. */
 function describeExistingReleases(
   facts: PlanningFacts,
   released: readonly ExistingRelease[],
   isStaged = false,
 ): Problem {
-  const [commit, versions] = [getReleasedCommit(facts), released.map(({ label }) => label)]
+  const commit = getReleasedCommit(facts)
+  const versions = released.map(({ label }) => label)
   const summary = `Commit ${shortenSha(commit)} is already ${isStaged ? 'staged' : 'released'} as ${formatShortList(versions)}.`
   const { length } = facts.position.later
   const fix =
@@ -66,10 +65,8 @@ export function findSupersedingRelease(facts: PlanningFacts, { pkgHistory, origi
   const tags = filterPackageTags(pkgHistory.tags, ({ version }) =>
     isReleasedState(getVersionState(facts, pkgHistory.pkg, version.version)),
   )
-  const newer = listNewerReleasesOnChannel(pkgHistory.pkg, facts.target, {
-    ...buildPackageSnapshot(facts, pkgHistory),
-    tags,
-  })
+  const snapshot = { ...buildPackageSnapshot(facts, pkgHistory), tags }
+  const newer = listNewerReleasesOnChannel(pkgHistory.pkg, facts.target, snapshot)
   const version = newer.find((other) => facts.target.kind !== 'stable' || !other.includes('-'))
   return version && formatReleaseLabel({ pkg: pkgHistory.pkg, version })
 }
@@ -80,9 +77,8 @@ export function describeForkWithoutCredentials(number: number): Problem {
 }
 
 export function describeSuperseded(versions: readonly string[]): Problem {
-  return createProblem('superseded', `A later commit is already released as ${formatShortList(versions)}.`, undefined, {
-    versions,
-  })
+  const summary = `A later commit is already released as ${formatShortList(versions)}.`
+  return createProblem('superseded', summary, undefined, { versions })
 }
 
 export function describeNothingToRelease(facts: PlanningFacts, pkgHistories: readonly PackageHistory[]): Problem {
@@ -98,22 +94,19 @@ export function describeNothingToRelease(facts: PlanningFacts, pkgHistories: rea
   )
   if (target.line && eligible.length === 0) {
     const fix = `Mark one:  dripip version-branch ${formatVersionLine(target.line)} --package <name>`
-    return createProblem(
-      'series_empty',
-      `No package here is marked for the line ${formatVersionLine(target.line)}.`,
-      fix,
-    )
+    const summary = `No package here is marked for the line ${formatVersionLine(target.line)}.`
+    return createProblem('series_empty', summary, fix)
   }
   if (target.kind === 'pr') return createProblem('series_empty', 'The pull request changes no package.')
 
-  const lastOf = ({ pkg, previews, lastStable }: PackageHistory) =>
+  const getLastRelease = ({ pkg, previews, lastStable }: PackageHistory) =>
     (target.kind === 'preview' ? filterPreviewsByChannel(previews, target, pkg.settings)[0] : undefined) ?? lastStable
   const unreleased = eligible.flatMap((pkgHistory) =>
-    pkgHistory.unreleasedCommits.filter(({ sha }) => history.graph.isAfter(lastOf(pkgHistory)?.commit, sha)),
+    pkgHistory.unreleasedCommits.filter(({ sha }) => history.graph.isAfter(getLastRelease(pkgHistory)?.commit, sha)),
   )
   const commits = [...new Set(unreleased.map(({ sha }) => sha))]
   const [only] = eligible.length === 1 ? eligible : []
-  const since = only ? (lastOf(only)?.name ?? 'the start') : 'the last releases'
+  const since = only ? (getLastRelease(only)?.name ?? 'the start') : 'the last releases'
   const bundled = adviseOnBundledMember(history, eligible)
   if (commits.length === 0) {
     const summary = `No ${bundled ? 'published ' : ''}package has changed since ${since}.`
@@ -124,12 +117,11 @@ export function describeNothingToRelease(facts: PlanningFacts, pkgHistories: rea
     'Commit a "feat:" or a "fix:", or force a version with --release-as. To correct a wrong type, commit the right one with the footer "Amends: <sha>".'
   const files = [...new Set(eligible.flatMap(({ changelog }) => changelog?.file ?? []))]
   const addLine = `Add a line under Unreleased in ${formatShortList(files, 3)} and commit it, or force a version with --release-as.`
-  return createProblem('series_only_has_meaningless_commits', summary, bundled ?? (files.length > 0 ? addLine : fix), {
-    commits,
-  })
+  const advice = bundled ?? (files.length > 0 ? addLine : fix)
+  return createProblem('series_only_has_meaningless_commits', summary, advice, { commits })
 }
 
-/** Advises on a change in a private member, since a published member may bundle it, and then needs a release. */
+/** A published member may bundle a private one, and then needs a release when the private one changes. */
 function adviseOnBundledMember(
   { findBundled, commits, graph }: ProjectHistory,
   pkgHistories: readonly PackageHistory[],
@@ -142,10 +134,8 @@ function adviseOnBundledMember(
       !pkgHistory?.unreleasedCommits.some(({ sha }) => sha === commit.sha)
     const missed = pkgHistory && shas.flatMap((sha) => commits.get(sha) ?? []).find(isMissed)
     if (!missed) continue
-    const paths = JSON.stringify([
-      ...(user.settings.paths ?? []),
-      posix.relative(`/${user.folder}`, `/${member.folder}`),
-    ])
+    const memberPath = posix.relative(`/${user.folder}`, `/${member.folder}`)
+    const paths = JSON.stringify([...(user.settings.paths ?? []), memberPath])
     return `${formatShaAndSubject(missed)} changed ${member.name}, which is not released. If ${user.name} bundles it, add this to ${user.file}:  "dripip": { "paths": ${paths} }`
   }
   return undefined

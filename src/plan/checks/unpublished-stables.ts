@@ -46,20 +46,13 @@ function describeUnpublishedStable(evidence: VersionEvidence, { pkg, tag, entry 
   const yank = `dripip yank ${quoteForShell(tag.name)}`
   if (state === 'staged') {
     const fix = `Approve it:  dripip approve\n  Or reject it:  ${yank}`
-    return [
-      createProblem('awaiting_approval', mergeableText`${tag.name} is staged, and waits for approval.`, fix, details),
-    ]
+    const summary = mergeableText`${tag.name} is staged, and waits for approval.`
+    return [createProblem('awaiting_approval', summary, fix, details)]
   }
   if (state === 'blocked') {
     const fix = `Commit a fix for what the scan found, then release that:  dripip stable\n  Or take it back:  ${yank}`
-    return [
-      createProblem(
-        'last_stable_not_published',
-        mergeableText`${label} is blocked: the registry's scan refused it.`,
-        fix,
-        details,
-      ),
-    ]
+    const summary = mergeableText`${label} is blocked: the registry's scan refused it.`
+    return [createProblem('last_stable_not_published', summary, fix, details)]
   }
   if (state !== 'claimed') return []
   const fix = `Give it up:  ${yank}\n  Or finish it:  ${formatFinishReleaseCommand(pkg, tag.name, version)}`
@@ -68,8 +61,8 @@ function describeUnpublishedStable(evidence: VersionEvidence, { pkg, tag, entry 
 }
 
 /**
- * Warns of a last stable that has no open record, such as another tool's, and that the registry lacks. This matters
- * only to a user who asked for a stable and gets none.
+ * Warns of a last stable that the registry lacks although it is not known to be unfinished, such as another tool's.
+ * This matters only to a user who asked for a stable and gets none.
  */
 export function warnOfMissingStable(
   facts: PlanningFacts,
@@ -77,14 +70,9 @@ export function warnOfMissingStable(
 ): Problem[] {
   const { version } = lastStableVersion
   const metadata = facts.metadataByName.get(pkg.name)
-  if (
-    !lastStable ||
-    !metadata ||
-    isVersionUsedOnRegistry(metadata, version) ||
-    facts.open.has(formatPackageSpec(pkg, version))
-  )
-    return []
-  // A member may have joined its product since, and other tools leave out the members that have not changed.
+  const isUnfinished = facts.open.has(formatPackageSpec(pkg, version))
+  if (!lastStable || !metadata || isVersionUsedOnRegistry(metadata, version) || isUnfinished) return []
+  // Another member of the product has the version. This one joined later, or another tool skipped it as unchanged.
   if (pkg.product.some((name) => facts.metadataByName.get(name)?.versions.has(version))) return []
   const summary = mergeableText`${isProductMember(pkg) ? formatReleaseLabel({ pkg, version }) : lastStable.name} is tagged, but is not on the registry.`
   const fix = `A registry can lag by some minutes. If that version should be there, publish it:  ${formatFinishReleaseCommand(pkg, lastStable.name, version)}`

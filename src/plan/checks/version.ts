@@ -57,42 +57,29 @@ export function checkVersionFree(facts: PlanningFacts, release: Release, remote:
       ? 'Leave out --build-num.'
       : 'Choose a higher version with --release-as.'
   const taken = (summary: MergeableText, fix: string, holder?: string): Problem[] => {
-    const cause = createProblem('version_taken', summary, fix, { name: pkg.name, version, commit: holder })
-    return [
-      holder
-        ? {
-            ...cause,
-            tree: drawTreeAroundCommit(facts.history, pkgHistory, holder, tag?.name ?? `published as ${version}`),
-          }
-        : cause,
-    ]
+    const problem = createProblem('version_taken', summary, fix, { name: pkg.name, version, commit: holder })
+    if (!holder) return [problem]
+    const tree = drawTreeAroundCommit(facts.history, pkgHistory, holder, tag?.name ?? `published as ${version}`)
+    return [{ ...problem, tree }]
   }
   const retag = `Delete the tag, then run this again with --release-as:  git push ${quoteForShell(remote)} :refs/tags/${release.gitTag}`
 
   if (metadata?.unpublished.has(version)) {
-    return taken(
-      mergeableText`${label} was published and then unpublished, and cannot be used again.`,
-      origin === 'new' ? another : retag,
-    )
+    const summary = mergeableText`${label} was published and then unpublished, and cannot be used again.`
+    return taken(summary, origin === 'new' ? another : retag)
   }
   if (origin !== 'new') {
-    // If history lacks the published commit, that commit was rewritten, and the tag was moved to its copy.
+    // If the branch lacks the commit that was published, history was rewritten and the tag was moved to its copy.
     const holder = published?.gitHead
     if (!holder || holder === commit || !release.gitTag || !isCommitOnBranch(facts, holder)) return []
-    return taken(
-      mergeableText`${label} is tagged here, but the registry has it from ${shortenSha(holder)}.`,
-      retag,
-      holder,
-    )
+    const summary = mergeableText`${label} is tagged here, but the registry has it from ${shortenSha(holder)}.`
+    return taken(summary, retag, holder)
   }
   if (tag) {
     const isRebased = !version.includes('-') && tag.version.compare(pkgHistory.lastStableVersion) > 0
     const move = ` If that commit was rebased, move the tag to its copy:  git push --force ${quoteForShell(remote)} <commit>:refs/tags/${tag.name}`
-    return taken(
-      mergeableText`${label} already belongs to commit ${shortenSha(tag.commit)}.`,
-      another + (isRebased ? move : ''),
-      tag.commit,
-    )
+    const summary = mergeableText`${label} already belongs to commit ${shortenSha(tag.commit)}.`
+    return taken(summary, another + (isRebased ? move : ''), tag.commit)
   }
   if (published) return taken(mergeableText`${label} is already on the registry.`, another, published.gitHead)
   if (release.gitTag && getUpcomingStable(release).compare(pkgHistory.lastStableVersion) <= 0) {
@@ -120,20 +107,10 @@ export function checkBumpAllowed({ target, flags }: PlanningFacts, release: Rele
       isLargerBump(getEffectiveBump(pkgHistory.lastStableVersion, change), limit),
     )
     const summary = mergeableText`${label} ${rule}. Cause: ${formatShortList(causes.map(formatShaAndSubject)) || why}.`
-    return [
-      createProblem(
-        'bump_exceeds_limit',
-        summary,
-        causes[0]
-          ? `${fix}\n  If its type is wrong:  ${adviseLoweringBump(causes[0], limit, pkgHistory.pkg.settings)}`
-          : fix,
-        {
-          name: pkgHistory.pkg.name,
-          version: release.version,
-          commits: causes.map(({ sha }) => sha),
-        },
-      ),
-    ]
+    const { name, settings } = pkgHistory.pkg
+    const amend = causes[0] ? `\n  If its type is wrong:  ${adviseLoweringBump(causes[0], limit, settings)}` : ''
+    const details = { name, version: release.version, commits: causes.map(({ sha }) => sha) }
+    return [createProblem('bump_exceeds_limit', summary, fix + amend, details)]
   }
   if (line && !isInVersionLine(version, line)) {
     const limit = line.minor === undefined ? 'minor' : 'patch'
@@ -145,19 +122,13 @@ export function checkBumpAllowed({ target, flags }: PlanningFacts, release: Rele
   )
   if (marker) {
     const rule = `is in the line that ${marker.name} leaves to the branch ${formatVersionLine(marker.line)}`
-    return refusal(
-      rule,
-      'major',
-      `Release it from that branch, or release ${getFirstVersionAboveLine(marker.line)} here.`,
-    )
+    const fix = `Release it from that branch, or release ${getFirstVersionAboveLine(marker.line)} here.`
+    return refusal(rule, 'major', fix)
   }
   const { maxBump } = flags
   if (!maxBump || !isLargerBump(bumpType, maxBump)) return []
-  return refusal(
-    `is a ${bumpType} bump, and --max-bump is ${maxBump}`,
-    maxBump,
-    'Revert that, or run this without --max-bump.',
-  )
+  const rule = `is a ${bumpType} bump, and --max-bump is ${maxBump}`
+  return refusal(rule, maxBump, 'Revert that, or run this without --max-bump.')
 }
 
 export function checkWorkspaceDependenciesPublished(
@@ -167,14 +138,13 @@ export function checkWorkspaceDependenciesPublished(
 ): Problem[] {
   if (!facts.metadataByName.has(release.pkg.name)) return []
   return release.resolvedDependencies.flatMap((link) => {
-    const { name, field } = link.sibling
+    const { name, field } = link.dependency
     if (field === 'devDependencies' || listFittingDependencyVersions(facts, link, releases).length > 0) return []
     const [state, fix] = explainMissingDependency(facts, link)
     const wanted = link.version ?? link.range
     const summary = mergeableText`${release.pkg.name} needs ${name}${wanted ? `@${wanted}` : ''}, which ${state}.`
-    return [
-      createProblem('sibling_not_published', summary, fix, { name: release.pkg.name, sibling: name, version: wanted }),
-    ]
+    const details = { name: release.pkg.name, sibling: name, version: wanted }
+    return [createProblem('sibling_not_published', summary, fix, details)]
   })
 }
 
@@ -184,26 +154,20 @@ export function listFittingDependencyVersions(
   link: ResolvedWorkspaceDependency,
   releases: ReadonlyMap<string, Release>,
 ): string[] {
-  const { sibling } = link
-  const metadata = facts.metadataByName.get(sibling.name)
+  const { name } = link.dependency
+  const metadata = facts.metadataByName.get(name)
   if (!metadata) return []
-  const hidden = [...facts.open.values()].flatMap(({ pkg, tag }) =>
-    pkg.name === sibling.name ? tag.version.version : [],
-  )
-  const inGit = facts.goesToGit ? (facts.builds?.get(sibling.name)?.keys() ?? []) : []
-  const out = [
-    ...metadata.versions.keys(),
-    ...inGit,
-    ...hidden.filter((version) => isOnRegistry(facts, sibling, version)),
-  ]
+  const unfinished = [...facts.open.values()].flatMap(({ pkg, tag }) => (pkg.name === name ? tag.version.version : []))
+  const uploaded = unfinished.filter((version) => isOnRegistry(facts, { name }, version))
+  const inGit = facts.goesToGit ? (facts.builds?.get(name)?.keys() ?? []) : []
   const fits = (version: string): boolean =>
     link.version ? version === link.version : !!link.range && satisfies(version, link.range)
-  return [...out, releases.get(sibling.name)?.version ?? []].flat().filter(fits)
+  return [...metadata.versions.keys(), ...inGit, ...uploaded, releases.get(name)?.version ?? []].flat().filter(fits)
 }
 
 function explainMissingDependency(
   facts: PlanningFacts,
-  { sibling: { name }, version, range }: ResolvedWorkspaceDependency,
+  { dependency: { name }, version, range }: ResolvedWorkspaceDependency,
 ): [string, string] {
   const { history, metadataByName } = facts
   const pkgHistory = history.pkgHistories.find(({ pkg }) => pkg.name === name)

@@ -1,5 +1,3 @@
-// Collects the warnings of a plan.
-
 import parse from 'semver/functions/parse.js'
 import gtr from 'semver/ranges/gtr.js'
 import validRange from 'semver/ranges/valid.js'
@@ -31,25 +29,21 @@ import { warnOfMissingStable, warnOfUnpublishedStables } from './unpublished-sta
 import { listFittingDependencyVersions } from './version.ts'
 
 export function collectHistoryWarnings({ facts, changedFiles = [], pkgHistories, releases }: UncheckedPlan): Problem[] {
+  if (facts.target.kind === 'pr') {
+    const fix = 'A pull-request release goes ahead with them.'
+    return checkWorkingTreeClean(changedFiles).map((problem) => ({ ...problem, fix }))
+  }
+  const packages = pkgHistories.map(({ pkg }) => pkg)
   const getsNoStable = facts.target.kind === 'stable' && releases.length === 0
-  return facts.target.kind === 'pr'
-    ? checkWorkingTreeClean(changedFiles).map((cause) => ({
-        ...cause,
-        fix: 'A pull-request release goes ahead with them.',
-      }))
-    : [
-        ...warnOfUntypedCommits(pkgHistories),
-        ...collectCommitMessageWarnings(facts.history, pkgHistories),
-        ...warnOfUnpublishedStables(
-          facts,
-          pkgHistories.map(({ pkg }) => pkg),
-          releases,
-        ),
-        ...(getsNoStable ? pkgHistories.flatMap((one) => warnOfMissingStable(facts, one)) : []),
-      ]
+  return [
+    ...warnOfUntypedCommits(pkgHistories),
+    ...collectCommitMessageWarnings(facts.history, pkgHistories),
+    ...warnOfUnpublishedStables(facts, packages, releases),
+    ...(getsNoStable ? pkgHistories.flatMap((one) => warnOfMissingStable(facts, one)) : []),
+  ]
 }
 
-/** Warns of what a commit message asks for and does not get. */
+/** Warns of each part of a commit message that dripip ignores, although its author expects an effect. */
 export function collectCommitMessageWarnings(
   history: ProjectHistory,
   pkgHistories: readonly PackageHistory[],
@@ -80,7 +74,6 @@ function warnOfBumpInSquashBody(pkgHistories: readonly PackageHistory[]): Proble
   return texts.size > 0 ? [createProblem('bump_in_body', summary, fix, { commits: [...texts.keys()] })] : []
 }
 
-/** Warns when git or the registry has versions above those that are about to be released. */
 export function collectVersionWarnings(facts: PlanningFacts, releases: readonly Release[]): Problem[] {
   const { history, target, metadataByName } = facts
   if (target.kind === 'pr') return []
@@ -88,15 +81,13 @@ export function collectVersionWarnings(facts: PlanningFacts, releases: readonly 
     release.origin === 'new' ? [{ pkgHistory: release.pkgHistory, upcoming: getUpcomingStable(release) }] : [],
   )
   const isTrunksPreview = target.kind === 'preview' && !target.line && !target.channel
-  const latestOf = ({ pkg }: PackageHistory): string | undefined => metadataByName.get(pkg.name)?.distTags.get('latest')
+  const getLatest = ({ pkg }: PackageHistory) => metadataByName.get(pkg.name)?.distTags.get('latest')
   return [
     ...releases.flatMap(warnIfForcedTooLow),
     ...warnOfHigherVersionsInGit(history, upcomingStables),
     ...upcomingStables.flatMap(({ pkgHistory, upcoming }) => warnIfChangelogVersionIsAhead(pkgHistory, upcoming)),
     ...(isTrunksPreview
-      ? upcomingStables.flatMap((upcomingStable) =>
-          warnIfPreviewsAreBelowLatest(upcomingStable, latestOf(upcomingStable.pkgHistory)),
-        )
+      ? upcomingStables.flatMap((one) => warnIfPreviewsAreBelowLatest(one, getLatest(one.pkgHistory)))
       : []),
     ...releases.flatMap((release) => [
       ...warnOfHigherRegistryVersions(facts, release),
@@ -108,7 +99,7 @@ export function collectVersionWarnings(facts: PlanningFacts, releases: readonly 
 /** dripip keeps a range that the author wrote, even when the workspace dependency's version has left that range. */
 export function warnOfOutgrownRanges(releases: readonly Release[], versions: ReadonlyMap<string, string>): Problem[] {
   return releases.flatMap(({ pkg, resolvedDependencies }) =>
-    resolvedDependencies.flatMap(({ sibling: { name, field, rangeOperator, range } }) => {
+    resolvedDependencies.flatMap(({ dependency: { name, field, rangeOperator, range } }) => {
       const current = parse(versions.get(name))
       if (!current || rangeOperator !== undefined || field === 'devDependencies' || !validRange(range)) return []
       if (!gtr(stripPreRelease(current), range)) return []
@@ -130,8 +121,8 @@ export function warnOfYankedDependencies(facts: PlanningFacts, releases: readonl
   const byName = new Map(releases.map((release) => [release.pkg.name, release]))
   return releases.flatMap(({ pkg, resolvedDependencies, origin }) =>
     resolvedDependencies.flatMap((link) => {
-      const { name, field } = link.sibling
-      const isYanked = (version: string): boolean => getVersionState(facts, link.sibling, version) === 'yanked'
+      const { name, field } = link.dependency
+      const isYanked = (version: string): boolean => getVersionState(facts, link.dependency, version) === 'yanked'
       if (origin !== 'new' || field === 'devDependencies' || (link.version && !isYanked(link.version))) return []
       const fitting = listFittingDependencyVersions(facts, { ...link, version: undefined }, byName)
       if (fitting.length === 0 || !fitting.every(isYanked)) return []
@@ -174,16 +165,15 @@ export function warnOfIgnoredPublishConfigTag(packages: readonly Package[]): Pro
 }
 
 /** These are half of the limits that registries are known to have: 100 MB of metadata, and 5,000 versions. */
-const NEARLY_FULL_THRESHOLDS = { bytes: 50e6, versions: 2500 }
+const NEARLY_FULL = { bytes: 50e6, versions: 2500 }
 
 export function warnIfRegistryNearlyFull({ metadataByName }: PlanningFacts, releases: readonly Release[]): Problem[] {
   return releases.flatMap(({ pkg: { name } }) => {
     const { versions, bytes = 0 } = metadataByName.get(name) ?? {}
-    if (!versions || (versions.size <= NEARLY_FULL_THRESHOLDS.versions && bytes <= NEARLY_FULL_THRESHOLDS.bytes))
-      return []
+    if (!versions || (versions.size <= NEARLY_FULL.versions && bytes <= NEARLY_FULL.bytes)) return []
     const has =
       formatCount(versions.size, 'version') +
-      (bytes > NEARLY_FULL_THRESHOLDS.bytes ? ` in ${formatByteSize(bytes)} of metadata` : '')
+      (bytes > NEARLY_FULL.bytes ? ` in ${formatByteSize(bytes)} of metadata` : '')
     const summary = mergeableText`${name} has ${has}. Some registries take no more past 5,000 versions or 100 MB.`
     return [createProblem('registry_nearly_full', summary, 'Release fewer pull requests and previews.', { name })]
   })

@@ -9,16 +9,13 @@ export interface CommitBody {
   /** The body without its footers. */
   text: string
   footers: CommitFooter[]
-  /** The footers as they were typed. */
+  /** The footers as the author wrote them. */
   footerLines: string[]
-  /** The list items that could be commit headers. A squash commit lists its commits this way. */
+  /** The list items that look like commit headers, such as `* fix: x`. A squash commit lists its commits this way. */
   listedHeaders: string[]
   /** The text of the `BREAKING CHANGE:` footers. A footer with no text gives an empty string. */
   breakingChange: string | undefined
-  /**
-   * `amends` has the value of each `Amends:` footer, and `releaseAs` that of the last `Release-As:`. Both are
-   * unchecked.
-   */
+  /** The value of each `Amends:` footer. Neither these nor `releaseAs` have been validated. */
   amends: string[]
   releaseAs: string | undefined
   completesInitialDevelopment: boolean
@@ -43,18 +40,18 @@ export function parseCommitBody(lines: readonly string[]): CommitBody {
   // Most bodies have none of the characters that a footer needs, so they skip the parsing.
   if (!lines.some((line) => /[:#]|COMPLETES|[^ -~]/.test(line))) return makeBodyWithoutFooters(joinLines(lines))
   const isOwn = markAuthorsOwnLines(lines)
-  const typed = lines.map((line, index) => (isOwn[index] ? normalizePastedText(line) : ''))
+  const ownLines = lines.map((line, index) => (isOwn[index] ? normalizePastedText(line) : ''))
   const text: string[] = []
   const footers: CommitFooter[] = []
   const footerLines: string[] = []
   const explanations: string[][] = []
-  const firstTrailer = findFirstTrailerIndex(lines, typed)
+  const firstTrailer = findFirstTrailerIndex(lines, ownLines)
   let explanation: string[] | undefined
   let completesInitialDevelopment = false
   let isKeptOutOfStableNotes = false
 
   for (const [index, line] of lines.entries()) {
-    const own = typed[index] ?? ''
+    const own = ownLines[index] ?? ''
     const isDirective = OMIT_FROM_NOTES_FOOTER.test(own) || AMENDS_FOOTER.test(own) || RELEASE_AS_FOOTER.test(own)
     const endsExplanation = isDirective || (index >= firstTrailer && (!explanation || UNAMBIGUOUS_TRAILER.test(own)))
     const [, type, body] = (endsExplanation && (own.match(TRAILER) ?? own.match(/^([^:]+):(\S+)\s*$/))) || []
@@ -73,16 +70,16 @@ export function parseCommitBody(lines: readonly string[]): CommitBody {
     }
   }
   const breakingChange = explanations.length > 0 ? explanations.map(joinLines).join('\n\n').trim() : undefined
-  const listedHeaders = typed.flatMap((line) => (/^[*-] \S/.test(line) && line.includes(':') ? line.slice(2) : []))
-  const valuesOf = (footer: RegExp): string[] => footerLines.flatMap((line) => line.match(footer)?.[1] ?? [])
+  const listedHeaders = ownLines.flatMap((line) => (/^[*-] \S/.test(line) && line.includes(':') ? line.slice(2) : []))
+  const listValues = (footer: RegExp): string[] => footerLines.flatMap((line) => line.match(footer)?.[1] ?? [])
   return {
     text: joinLines(text),
     footers,
     footerLines,
     listedHeaders,
     breakingChange,
-    amends: valuesOf(AMENDS_FOOTER),
-    releaseAs: valuesOf(RELEASE_AS_FOOTER).at(-1),
+    amends: listValues(AMENDS_FOOTER),
+    releaseAs: listValues(RELEASE_AS_FOOTER).at(-1),
     completesInitialDevelopment,
     isKeptOutOfStableNotes,
   }
@@ -113,10 +110,10 @@ function joinLines(lines: readonly string[]): string {
 }
 
 /** Trailers are the run of `Key: value` lines that ends the message. */
-function findFirstTrailerIndex(lines: readonly string[], typed: readonly string[]): number {
+function findFirstTrailerIndex(lines: readonly string[], ownLines: readonly string[]): number {
   const isFooter = (line = ''): boolean =>
     TRAILER.test(line) || BREAKING_FOOTER.test(line) || COMPLETES_DEVELOPMENT_FOOTER.test(line)
-  return lines.findLastIndex((line, index) => line.trim() && !isFooter(typed[index])) + 1
+  return lines.findLastIndex((line, index) => line.trim() && !isFooter(ownLines[index])) + 1
 }
 
 export function isClosingFence(line: string, fence: string): boolean {
@@ -138,7 +135,7 @@ export function markAuthorsOwnLines(lines: readonly string[]): boolean[] {
       return false
     }
     const isOwn = !isInComment && detailsDepth === 0
-    // Pasted notes are often cut off inside a fence, which must not swallow their </details>.
+    // Fences inside <details> are ignored, since pasted notes often leave one open, which would hide the </details>.
     if (isOwn) fence = line.match(CODE_FENCE)?.[1]
     if (fence) return false
     const indent = line.length - line.trimStart().length

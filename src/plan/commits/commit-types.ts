@@ -10,9 +10,9 @@ import { SECTION_TITLES } from './section-titles.ts'
 /** A commit, and what it means under one package's settings. */
 export interface Change extends Commit {
   bump: Bump
-  /** The section is undefined if the notes leave the commit out, or list it only under BREAKING CHANGES. */
+  /** The section of the notes. It is undefined if the commit is left out, or only under BREAKING CHANGES. */
   section: string | undefined
-  /** This is set for a line of a hand-written changelog. `prefix` is its heading, unless the section implies that. */
+  /** This is set for a line of a hand-written changelog. `prefix` is its heading, if the section does not say it. */
   changelogLine?: { prefix: string | undefined }
 }
 
@@ -44,9 +44,7 @@ export function classifyCommit(written: Commit, settings: Settings): Change {
   return { ...commit, isBreaking, bump: isBreaking ? 'major' : bump, section }
 }
 
-/**
- * A preset's mark, such as ✨, gets the rule of the type that it stands for. Settings for the mark then override that.
- */
+/** A preset's mark, such as ✨, gets the rule of the type that it stands for, unless settings name the mark. */
 function findCommitRule({ header, isMerge, skipsRelease }: Commit, settings: Settings): CommitTypeRule {
   if (skipsRelease) return CHORE_RULE
   if (!header) return isMerge ? CHORE_RULE : { bump: settings.untyped ?? 'none', section: SECTION_TITLES.other }
@@ -66,10 +64,10 @@ function applyTypeSettings(
 ): CommitTypeRule {
   const isAmong = (names: string[] | undefined, name = ''): boolean =>
     names?.some((candidate) => candidate.toLowerCase() === name.toLowerCase()) ?? false
-  const ruleAt = (key: string) => Object.entries(types).find(([name]) => isAmong([name], key))?.[1]
-  const scoped = scope ? ruleAt(`${type}(${scope})`) : undefined
+  const findSetting = (key: string) => Object.entries(types).find(([name]) => isAmong([name], key))?.[1]
+  const scoped = scope ? findSetting(`${type}(${scope})`) : undefined
   if (!scoped && (isAmong(chores?.types, type) || isAmong(chores?.scopes, scope))) return CHORE_RULE
-  const own = scoped ? { ...ruleAt(type), ...scoped } : ruleAt(type)
+  const own = scoped ? { ...findSetting(type), ...scoped } : findSetting(type)
   if (!own) return usual
   const bump = own.bump ?? usual.bump
   return { bump, section: own.section ?? usual.section ?? (bump === 'none' ? undefined : SECTION_TITLES.improvements) }
@@ -90,7 +88,7 @@ export function hasKnownType({ header, isBreaking }: Commit, { types = {} }: Set
   )
 }
 
-/** Finds the commit with the largest bump among those that a squash's body lists, if it exceeds the squash's own. */
+/** A squash's body lists its commits. This finds the one that bumps most, if it bumps more than the squash does. */
 export function findLargerChangeInSquashBody(change: Change, settings: Settings): Change | undefined {
   const top = change.body.listedHeaders
     .map((message) => classifyCommit(parseCommit({ message }), settings))
@@ -99,9 +97,7 @@ export function findLargerChangeInSquashBody(change: Change, settings: Settings)
   return top === change || change.skipsRelease ? undefined : top
 }
 
-/**
- * Returns the change's own type, without a `!`, if that bumps no more than `limit`. Otherwise returns `fix` or `chore`.
- */
+/** Returns the change's own type if, without a `!`, it bumps no more than `limit`. Otherwise `fix` or `chore`. */
 export function chooseTypeWithinBump(change: Change, limit: Bump, settings: Settings): string {
   const isWithin = change.header && !isLargerBump(findCommitRule(change, settings).bump, limit)
   return (isWithin && change.header?.type) || (limit === 'none' ? 'chore' : 'fix')

@@ -14,9 +14,9 @@ export interface Commit {
   body: CommitBody
   isBreaking: boolean
   skipsRelease: boolean
-  /** `by` is the later commit whose `Amends:` footer replaced this message. `before` is this commit until then. */
+  /** `by` is the later commit whose `Amends:` footer replaced this message. `before` has the previous message. */
   amendment?: { by: string; before: Commit }
-  /** This is set if the commit was merged under a title with a type. `merged` has all the commits of that merge. */
+  /** This is set if the commit's merge has a title such as `feat: x`. `merged` has all the commits of that merge. */
   mergedUnder?: { title: Commit; merged: Commit[] }
 }
 

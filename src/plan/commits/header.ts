@@ -11,13 +11,13 @@ export interface CommitHeader {
 }
 
 export interface PresetMark {
-  /** The names by which settings may refer to the mark. */
+  /** The names by which settings may refer to the mark, such as ✨, `:sparkles:` and `sparkles`. */
   spellings: string[]
   /** Whether the mark declares a breaking change. Unlike a `!`, the setting `types` can override this. */
   breaks: boolean
 }
 
-/** These words are common enough as commit types to count as one wherever they appear. */
+/** These words count as types even in a merge's title or after a gitmoji, where any other `Word:` may be prose. */
 export const COMMON_COMMIT_TYPES = /^(build|chore|ci|docs|feat|fix|perf|refactor|revert|style|test)$/
 
 /** Matches a byte-order mark, spaces, emoji and `:shortcodes:` in front of the type. */
@@ -61,14 +61,11 @@ export function splitLeadingEmoji(subject: string): { decoration: string; rest: 
   return { decoration, rest: text.slice(decoration.length) }
 }
 
-/** Returns undefined when the subject has no type. */
 export function parseCommitHeader(subject: string): CommitHeader | undefined {
   return parseUnprefixedHeader(stripSubjectPrefixes(subject))
 }
 
-/**
- * Guesses the header that was meant by a subject such as `WIP feat!: x` or `Feat/login`. Only advice uses the guess.
- */
+/** Guesses what a subject such as `WIP feat!: x` or `Feat/login` meant. Only advice uses the guess. */
 export function guessIntendedHeader(subject: string): CommitHeader | undefined {
   const text = stripSubjectPrefixes(subject).slice(0, MAX_PARSED_LENGTH)
   const misplaced = text.match(/\b(?:feat|feature|fix|chore|docs|perf|refactor)(?:\([^()]*\))?!?: .*/i)?.[0]
@@ -80,14 +77,9 @@ export function guessIntendedHeader(subject: string): CommitHeader | undefined {
 function parseUnprefixedHeader(whole: string): CommitHeader | undefined {
   const [, start, longScope] = /[)）]!? ?[:：]/.test(whole.slice(0, 200)) ? [] : (whole.match(LONG_SCOPE) ?? [])
   const text = start && longScope ? start + whole.slice(start.length + longScope.length) : whole
-  if (!text.slice(0, MAX_PARSED_LENGTH).trim()) return undefined
-  const {
-    type,
-    scope,
-    subject: description,
-    bang,
-    bangBeforeScope,
-  } = headerParser.parse(text.slice(0, MAX_PARSED_LENGTH))
+  const shortened = text.slice(0, MAX_PARSED_LENGTH)
+  if (!shortened.trim()) return undefined
+  const { type, scope, subject: description, bang, bangBeforeScope } = headerParser.parse(shortened)
   if (!type || !description) {
     const [, verb, quoted] = whole.match(/^(Revert|Reapply) (".*)/is) ?? []
     if (!verb || !quoted) return undefined

@@ -1,4 +1,5 @@
-// Maps the marks of other commit styles to Conventional Commits. If a subject has several, the first in the table wins.
+// A mark is what another commit style has in place of a type, such as ✨ or `ENH`. These tables map marks to types.
+// If a subject has several marks, the first in the table wins.
 
 /** Each key is a commit type, or `!` for a breaking change. Each value lists marks, separated by spaces. */
 export type PresetTable = Record<string, string>
@@ -20,7 +21,7 @@ export const SCIPY_MARKS: PresetTable = {
   chore: 'dev rel',
 }
 
-/** Each gitmoji with its code, sorted by the field `semver` of gitmoji's own list. */
+/** Each gitmoji is followed by its shortcode. The groups follow the field `semver` in the official list of gitmoji. */
 export const GITMOJI_MARKS: PresetTable = {
   '!': '💥boom',
   feat: '✨sparkles',

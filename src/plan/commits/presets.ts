@@ -32,7 +32,6 @@ const MARKS_BY_PRESET = {
   gitmoji: parsePresetTable(GITMOJI_MARKS),
 }
 
-/** Returns the commit with its header as the preset reads it. */
 export function applyPreset(commit: Commit, preset: Preset): Commit {
   // Under this preset only the changelog file decides the bump, so every commit is treated as skipping the release.
   if (preset === 'changelog') return { ...commit, header: undefined, isBreaking: false, skipsRelease: true }
@@ -45,15 +44,15 @@ export function applyPreset(commit: Commit, preset: Preset): Commit {
 /** Reads a subject such as `ENH: …`, or one with several words, such as `BUG/TST: …`. */
 function parseWordMarkHeader(
   { subject, header: plain }: Commit,
-  meanings: readonly MarkWithType[],
+  marks: readonly MarkWithType[],
 ): CommitHeader | undefined {
   const [, several, rest] = plain
     ? []
     : (stripSubjectPrefixes(subject).match(/^(\w{1,9}(?: ?[/,+&] ?\w{1,9})+)(.*)/s) ?? [])
   const words = several?.toLowerCase().split(/\W+/) ?? [plain?.type]
-  const meaning = meanings.find(({ spellings }) => words.includes(spellings[0]))
-  const header = meaning && (plain ?? parseCommitHeader(`${meaning.type}${rest}`))
-  return header && { ...header, type: meaning.type, mark: meaning }
+  const mark = marks.find(({ spellings }) => words.includes(spellings[0]))
+  const header = mark && (plain ?? parseCommitHeader(`${mark.type}${rest}`))
+  return header && { ...header, type: mark.type, mark }
 }
 
 /** Reads a subject such as `✨ (scope): …`. The scope and the colon are optional. */

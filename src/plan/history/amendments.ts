@@ -8,7 +8,7 @@ import { type Commit, parseCommit } from '../commits/commit.ts'
 import { type Change, chooseTypeWithinBump } from '../commits/commit-types.ts'
 import { type CommitHeader, guessIntendedHeader } from '../commits/header.ts'
 
-/** Expands a sha that may be short. Returns undefined unless exactly one of `shas` matches. */
+/** Returns undefined unless exactly one of `shas` starts with `named`. */
 export function expandShortSha(shas: Iterable<string>, named: string): string | undefined {
   const start = named.toLowerCase()
   const found = /^[0-9a-f]{4,64}$/.test(start) ? [...shas].filter((sha) => sha.startsWith(start)) : []
@@ -25,18 +25,18 @@ export function applyAmendments(
   empty: ReadonlySet<string>,
 ): Map<string, Commit> {
   const amended = new Map(commits)
-  const targetsOf = new Map<string, string[]>()
+  const targetsByAmender = new Map<string, string[]>()
   for (const sha of unreleased.toReversed()) {
     const amender = commits.get(sha)
     if (!amender?.body.amends.length) continue
     const named = amender.body.amends.flatMap((one) => expandShortSha(unreleased, one) ?? [])
-    const targets = [...new Set(named.flatMap((one) => [one, ...(targetsOf.get(one) ?? [])]))]
-    targetsOf.set(sha, targets)
+    const targets = [...new Set(named.flatMap((one) => [one, ...(targetsByAmender.get(one) ?? [])]))]
+    targetsByAmender.set(sha, targets)
     const message = amender.message.replace(/^.*\n?/gm, (line) => (AMENDS_FOOTER.test(line) ? '' : line))
     for (const target of targets.filter((one) => !empty.has(one))) {
       const before = amended.get(target) as Commit
-      const lent = parseCommit({ ...before, message }, before.isMerge)
-      amended.set(target, { ...lent, pullRequest: before.pullRequest, amendment: { by: sha, before } })
+      const reworded = parseCommit({ ...before, message }, before.isMerge)
+      amended.set(target, { ...reworded, pullRequest: before.pullRequest, amendment: { by: sha, before } })
     }
     const body = { ...parseCommitBody([]), amends: amender.body.amends }
     if (empty.has(sha)) amended.set(sha, { ...amender, header: undefined, body, isBreaking: false, skipsRelease: true })

@@ -11,7 +11,6 @@ export interface BranchRole {
   channel?: string | undefined
 }
 
-/** The kind of release, and the role of the branch that it comes from. */
 export type ReleaseTarget =
   (BranchRole & { kind: 'stable' | 'preview' }) | (BranchRole & { kind: 'pr'; number: number; head: string })
 
@@ -59,7 +58,7 @@ export function getPreviewPointerName({ line, channel }: BranchRole, settings: S
   return channel ?? addVersionLineSuffix(settings.previewTag ?? DEFAULT_PREVIEW_TAG, line)
 }
 
-/** The identifier of `1.2.0-next.4` is `next`. Previews from before `previewTag` was set still have that one. */
+/** An identifier is the `next` in `1.2.0-next.4`. Previews from before `previewTag` was set still say `next`. */
 function listPreviewIdentifiers(
   { channel }: BranchRole,
   { previewTag = DEFAULT_PREVIEW_TAG, branches = {} }: Settings,
@@ -79,9 +78,8 @@ export function applyChannelFlag(
   channel: string | undefined,
   settings: readonly Settings[],
 ): BranchRole {
-  return channel === undefined || settings.some((one) => isDefaultPreviewChannel(channel, one))
-    ? role
-    : { ...role, channel }
+  const isUsual = channel === undefined || settings.some((one) => isDefaultPreviewChannel(channel, one))
+  return isUsual ? role : { ...role, channel }
 }
 
 export function filterPreviewsByChannel(
@@ -95,10 +93,6 @@ export function filterPreviewsByChannel(
 
 /** Previews keep their identifier until the next stable, since a switch from `next` to `canary` would sort lower. */
 export function choosePreviewIdentifier(earlier: readonly VersionTag[], role: BranchRole, settings: Settings): string {
-  return (
-    (earlier[0] && getPreviewIdentifier(earlier[0].version)) ??
-    role.channel ??
-    settings.previewTag ??
-    DEFAULT_PREVIEW_TAG
-  )
+  const current = earlier[0] && getPreviewIdentifier(earlier[0].version)
+  return current ?? role.channel ?? settings.previewTag ?? DEFAULT_PREVIEW_TAG
 }

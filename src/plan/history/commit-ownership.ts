@@ -13,15 +13,15 @@ export interface CommitFileChanges {
   paths: string[]
   /** The packages that this commit moved or deleted, each with its old folder. */
   departures: { folder: string; name: string | undefined }[]
-  /** The `toCatalogKey` of each entry that changed. */
+  /** The changed entries of the workspace's catalogs of dependency ranges, as `toCatalogKey` names them. */
   catalogEntries: string[]
 }
 
-/** Lists each package's commits. `footprints` must be newest first. */
+/** Lists each package's commits. `fileChanges` must be newest first. */
 export function assignCommitsToPackages(
-  footprints: readonly CommitFileChanges[],
+  fileChanges: readonly CommitFileChanges[],
   project: Project,
-  scopeOf: (sha: string) => string | undefined,
+  getScope: (sha: string) => string | undefined,
 ): Map<Package, string[]> {
   const { packages, members, root } = project
   const commits = new Map(packages.map((pkg) => [pkg, [] as string[]]))
@@ -30,14 +30,14 @@ export function assignCommitsToPackages(
   const owners = new Map<string, Package | undefined>([root, ...members].map(({ folder }) => [folder, undefined]))
   for (const pkg of packages) owners.set(pkg.folder, pkg)
   const wholeProduct = packages.length > 1 && packages[0]?.product.length === packages.length ? packages : []
-  const sharersOf = makePathsSettingMatcher(packages)
+  const matchPathsSetting = makePathsSettingMatcher(packages)
   const catalogUsers = new Map<string | undefined, Package[]>()
   for (const pkg of packages) {
     for (const { range, key } of pkg.dependencies)
       getOrCreate(catalogUsers, toCatalogKey(range, key), () => []).push(pkg)
   }
 
-  for (const { sha, paths, departures, catalogEntries } of footprints) {
+  for (const { sha, paths, departures, catalogEntries } of fileChanges) {
     const touched = new Set(catalogEntries.flatMap((entry) => catalogUsers.get(entry) ?? []))
     const touch = (): void => {
       const folders = paths.map((path) => findOwningFolder(path, owners))
@@ -47,15 +47,15 @@ export function assignCommitsToPackages(
         const isCiOrLockfile =
           touchesMember && folder === root.folder && isCiFileOrLockfile(folder ? path.slice(folder.length + 1) : path)
         const owner = isCiOrLockfile ? undefined : owners.get(folder)
-        for (const pkg of owner ? [owner, ...sharersOf(path)] : sharersOf(path)) touched.add(pkg)
+        for (const pkg of owner ? [owner, ...matchPathsSetting(path)] : matchPathsSetting(path)) touched.add(pkg)
       }
     }
     touch()
-    // In older commits, a folder belongs to the package that this commit moved out of it.
+    // This commit moved packages away, so in older commits each old folder belongs to the package that was there.
     for (const { folder, name } of departures) owners.set(folder, byName.get(name ?? ''))
     if (departures.length > 0) touch()
     if (paths.length === 0) {
-      const named = findPackagesNamedByScope(scopeOf(sha), packages)
+      const named = findPackagesNamedByScope(getScope(sha), packages)
       for (const pkg of named.length > 0 ? named : [owners.get(root.folder) ?? wholeProduct].flat()) touched.add(pkg)
     }
     for (const pkg of touched) commits.get(pkg)?.push(sha)
@@ -63,7 +63,7 @@ export function assignCommitsToPackages(
   return commits
 }
 
-/** A member that is never released, and a package that may bundle it, since it has it as a development dependency. */
+/** `member` is never released. `user` has it as a development dependency, and so may bundle it. */
 export interface PossiblyBundledMember {
   member: Manifest
   user: Package
@@ -72,7 +72,7 @@ export interface PossiblyBundledMember {
 }
 
 export function findPossiblyBundledMembers(
-  footprints: readonly CommitFileChanges[],
+  fileChanges: readonly CommitFileChanges[],
   { packages, members }: Project,
 ): PossiblyBundledMember[] {
   const released = new Set(packages.map(({ name }) => name))
@@ -83,7 +83,7 @@ export function findPossiblyBundledMembers(
     )
     const touches = ({ paths }: CommitFileChanges): boolean =>
       paths.some((path) => path.startsWith(`${member.folder}/`))
-    const shas = users.length > 0 ? footprints.filter(touches).map(({ sha }) => sha) : []
+    const shas = users.length > 0 ? fileChanges.filter(touches).map(({ sha }) => sha) : []
     return users.map((user) => ({ member, user, shas }))
   })
 }

@@ -9,7 +9,7 @@ type LabelsByCommit = ReadonlyMap<string, readonly string[]>
 export function collectCommitLabels(
   head: string,
   pkgHistory: PackageHistory,
-  extra: Iterable<readonly [string, string]> = [],
+  extra: Iterable<readonly [string, string]>,
 ): LabelsByCommit {
   const { tags, previews, markers, lastStable } = pkgHistory
   const onHead = tags.stables.filter(({ commit }) => commit === head)
@@ -40,8 +40,9 @@ export function drawCommitTree(
   const { graph, head } = history
   const base = pkgHistory.lastStable?.commit
   const labelled = [...labels.keys()].filter((sha) => graph.isAfter(base, sha))
-  const series = graph.sortNewestFirst(new Set([...pkgHistory.unreleasedCommits.map(({ sha }) => sha), ...labelled]))
-  const shas = base ? [...series, base] : series
+  const own = pkgHistory.unreleasedCommits.map(({ sha }) => sha)
+  const unreleased = graph.sortNewestFirst(new Set([...own, ...labelled]))
+  const shas = base ? [...unreleased, base] : unreleased
   const newest = shas.slice(0, height / 3)
   const byRank = [head, base, ...important, ...newest, ...shas.filter((sha) => labels.has(sha)), ...shas]
   const listed = new Set(shas)
@@ -62,7 +63,7 @@ export function drawCommitTree(
 
 const TREE_ROWS_IN_MESSAGE = 6
 
-/** Draws the package's last commits, and labels the commit `sha`. If that is not among them, it gets a row on top. */
+/** Draws the package's last commits, and labels the commit `sha`. A commit from elsewhere gets a row on top. */
 export function drawTreeAroundCommit(
   history: ProjectHistory,
   pkgHistory: PackageHistory,

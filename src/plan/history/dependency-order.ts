@@ -7,9 +7,7 @@ export function listRuntimeWorkspaceDependencies(pkg: Package): WorkspaceDepende
   return pkg.workspaceDependencies.filter(({ field, name }) => field !== 'devDependencies' && name !== pkg.name)
 }
 
-/**
- * Returns a function that gives a package's own name, and the names of its direct and indirect workspace dependencies.
- */
+/** The lookup gives a package's own name, and those of its direct and indirect runtime workspace dependencies. */
 export function makeTransitiveDependencyLookup(packages: readonly Package[]): (pkg: Package) => Set<string> {
   const direct = new Map(
     packages.map((pkg) => [pkg.name, listRuntimeWorkspaceDependencies(pkg).map(({ name }) => name)]),
@@ -18,7 +16,7 @@ export function makeTransitiveDependencyLookup(packages: readonly Package[]): (p
   return (pkg) => getOrCreate(known, pkg, () => collectReachable([pkg.name], (name) => direct.get(name) ?? []))
 }
 
-/** Sorts dependencies first. A package needs more packages than any of its dependencies does, except in a cycle. */
+/** Outside a cycle, a package needs more packages in all than any of its dependencies, so counting sorts them. */
 export function sortDependenciesFirst(packages: readonly Package[]): Package[] {
   const needs = makeTransitiveDependencyLookup(packages)
   return packages.toSorted((a, b) => needs(a).size - needs(b).size)

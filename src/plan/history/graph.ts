@@ -1,4 +1,5 @@
 import { getOrCreate } from '../../primitives/collections.ts'
+
 /**
  * HEAD's history, or enough of its newest commits. A commit that the graph lacks counts as older than all that it has.
  * Internally commits are numbers, for speed, since a monorepo walks the graph once for each member.
@@ -23,11 +24,9 @@ export class CommitGraph {
     return this.#index.has(sha)
   }
 
-  /** Whether the graph has a commit whose sha starts with `sha`. */
-  hasShaPrefix(sha: string): boolean {
-    return getOrCreate(this.#prefixes, sha.length, () => new Set(this.shas.map((one) => one.slice(0, sha.length)))).has(
-      sha,
-    )
+  hasShaPrefix(prefix: string): boolean {
+    const collect = (): Set<string> => new Set(this.shas.map((sha) => sha.slice(0, prefix.length)))
+    return getOrCreate(this.#prefixes, prefix.length, collect).has(prefix)
   }
 
   listParents(sha: string): string[] {
@@ -41,12 +40,12 @@ export class CommitGraph {
 
   /** Whether `sha` is in the graph and `base` does not reach it. */
   isAfter(base: string | undefined, sha: string): boolean {
-    return this.#reachOf(base)[this.#index.get(sha) ?? -1] === 0
+    return this.#markReached(base)[this.#index.get(sha) ?? -1] === 0
   }
 
   /** Lists the commits that at least one of the bases does not reach. */
   listCommitsAfter(bases: readonly (string | undefined)[]): string[] {
-    const reaches = [...new Set(bases)].map((base) => this.#reachOf(base))
+    const reaches = [...new Set(bases)].map((base) => this.#markReached(base))
     return this.shas.filter((_, index) => reaches.some((reached) => reached[index] === 0))
   }
 
@@ -73,7 +72,7 @@ export class CommitGraph {
     return added
   }
 
-  #reachOf(sha: string | undefined): Uint8Array {
+  #markReached(sha: string | undefined): Uint8Array {
     return getOrCreate(this.#reached, sha, () => this.#walk(sha, new Uint8Array(this.shas.length)))
   }
 

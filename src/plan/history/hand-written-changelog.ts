@@ -21,9 +21,7 @@ export interface HandWrittenChangelog {
   namedVersion: SemVer | undefined
 }
 
-/**
- * Makes the changelog's lines the package's changes. Each unreleased commit bumps as much as the lines that it added.
- */
+/** The changelog's lines become the changes. Each unreleased commit bumps as much as the lines that it added. */
 export function applyHandWrittenChangelog(pkgHistory: PackageHistory, changelog: HandWrittenChangelog): PackageHistory {
   const largest = new Map<string, Change>()
   for (const line of changelog.lines)

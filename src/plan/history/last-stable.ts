@@ -2,24 +2,20 @@ import type { Package } from '../../project/project.ts'
 import type { CommitGraph } from './graph.ts'
 import { filterPackageTags, type PackageTags, type VersionTag } from './version-tags.ts'
 
-/** A package's last stable, and the tags and tag format that go with it. */
 export interface LastStableAndTags {
-  /** The package's tags, without those that only looked like its own. */
+  /** The package's tags, without those that fit one of its tag formats but belong to something else. */
   tags: PackageTags
   lastStable: VersionTag | undefined
   /** The format of new tags, such as `core-v{version}`. */
   shape: string
 }
 
-/**
- * `mayStart` says which stables may count as the last one. The format of new tags ignores `mayStart`, and follows the
- * highest stable that HEAD reaches.
- */
+/** `mayBeLast` limits the choice of the last stable. New tags still follow the highest stable that HEAD reaches. */
 export function findLastStableAndTags(
   pkg: Package,
   all: PackageTags,
   graph: CommitGraph,
-  mayStart: (tag: VersionTag) => boolean,
+  mayBeLast: (tag: VersionTag) => boolean,
 ): LastStableAndTags {
   const isOwn = ({ source }: VersionTag): boolean => source === 'own'
   const isReached = ({ commit }: VersionTag): boolean => graph.has(commit)
@@ -42,11 +38,10 @@ export function findLastStableAndTags(
     candidates,
     (tag) => isPossibleReleaseTag(tag, shape) || (highest ? tag.version.compare(highest.version) <= 0 : !hasOwn),
   )
-  const lastStable = tags.stables.find((tag) => isReached(tag) && mayStart(tag))
+  const lastStable = tags.stables.find((tag) => isReached(tag) && mayBeLast(tag))
   return { tags, lastStable, shape }
 }
 
-/** Whether the tag is one that a release of the package may have made. */
 export function isPossibleReleaseTag(tag: VersionTag, shape: string): boolean {
   return tag.source === 'own' || tag.shape === shape
 }

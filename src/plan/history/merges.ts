@@ -38,18 +38,14 @@ function parseMergeTitle(merge: Commit): Commit['mergedUnder'] {
   const body = merge.message.trimStart().slice(merge.subject.length)
   const quoted = merge.subject.match(/^Merge pull request '(.*)' \([#!]\d+\) from \S+ into \S+$/)?.[1]
   const title = parseCommit({ ...merge, message: quoted ? quoted + body : body }, true)
-  return (
-    (title.header ?? parseGitmojiHeader(title.subject)) && {
-      title: { ...title, pullRequest: merge.pullRequest },
-      merged: [],
-    }
-  )
+  const header = title.header ?? parseGitmojiHeader(title.subject)
+  return header && { title: { ...title, pullRequest: merge.pullRequest }, merged: [] }
 }
 
-/** Counts a merge by its title, if the title bumps more than every commit that it merged. */
-export function applyMergeTitles(series: Change[], settings: Settings): Change[] {
+/** A merge's title counts as a commit if it bumps more than every commit that was merged. */
+export function applyMergeTitles(changes: Change[], settings: Settings): Change[] {
   const counted = new Map<string, Change>()
-  for (const { title, merged } of new Set(series.flatMap(({ mergedUnder }) => mergedUnder ?? []))) {
+  for (const { title, merged } of new Set(changes.flatMap(({ mergedUnder }) => mergedUnder ?? []))) {
     const change = classifyCommit(title, settings)
     const isTyped = hasKnownType(change, settings) || COMMON_COMMIT_TYPES.test(change.header?.type ?? '')
     // An amendment of a merged commit is newer than the merge's title, so the amendment wins.
@@ -57,11 +53,11 @@ export function applyMergeTitles(series: Change[], settings: Settings): Change[]
       !commit.amendment && isLargerBump(change.bump, classifyCommit(commit, settings).bump)
     if (isTyped && merged.every(isLower)) counted.set(title.sha, change)
   }
-  if (counted.size === 0) return series
+  if (counted.size === 0) return changes
   // A member may own a merged commit and not the merge itself, so the title is inserted before the first such commit.
   const withTitle = (change: Change): Change[] => {
     const title = counted.get(change.mergedUnder?.title.sha ?? '')
     return counted.has(change.sha) ? [] : title ? [title, change] : [change]
   }
-  return [...new Set(series.flatMap(withTitle))]
+  return [...new Set(changes.flatMap(withTitle))]
 }

@@ -33,13 +33,12 @@ export interface PackageHistory extends LastStableAndTags {
   unreleasedCommits: Change[]
   /** The commits since the last stable, without each revert and the commit that it undoes. */
   changes: Change[]
-  /** The changes that have a `Release-As:` footer. */
   releaseAsCommits: Change[]
   /** The package's breaking commits, released or not, back to the oldest last stable of any package. */
   breakingCommits: Commit[]
   /** The previews since the last stable, highest first. */
   previews: VersionTag[]
-  /** The previews, and the pre-releases in any other form since the last stable, highest first. */
+  /** All pre-releases since the last stable, previews included, highest first. */
   preReleases: VersionTag[]
   /** The tags in HEAD's history that mark where a version branch starts. */
   markers: VersionBranchMarker[]
@@ -64,7 +63,7 @@ export interface ProjectHistory {
   origins: ReadonlyMap<VersionTag, TagOrigin>
   /** The names that a member's package.json had before, for each member that has no stable. */
   formerNames: ReadonlyMap<Package, string[]>
-  /** This is a function because only a run with nothing to release needs the answer. */
+  /** Finds private members that others may bundle. It is lazy, since only a run with nothing to release asks. */
   findBundled?: (() => PossiblyBundledMember[]) | undefined
 }
 
@@ -76,16 +75,16 @@ export function createPackageHistory(
   getPlannedState: PackageHistory['getPlannedState'] = () => 'published',
 ): PackageHistory {
   const { tags, lastStable } = start
-  const isInSeries = (sha: string): boolean => graph.isAfter(lastStable?.commit, sha)
+  const isUnreleased = (sha: string): boolean => graph.isAfter(lastStable?.commit, sha)
   const lastStableVersion = lastStable?.version ?? ZERO_VERSION
-  const own = commits.filter(({ sha }) => isInSeries(sha)).map((commit) => classifyCommit(commit, pkg.settings))
+  const own = commits.filter(({ sha }) => isUnreleased(sha)).map((commit) => classifyCommit(commit, pkg.settings))
   const unreleasedCommits = applyMergeTitles(own, pkg.settings)
   const changes = dropRevertedCommits(unreleasedCommits, graph)
-  const older = commits.filter(({ sha }) => !isInSeries(sha))
+  const older = commits.filter(({ sha }) => !isUnreleased(sha))
   const released = pkg.settings.preset ? older.map((commit) => classifyCommit(commit, pkg.settings)) : older
-  // If an older commit became the stable, previews of later commits remain, with versions below it. They do not count.
+  // A stable of an older commit can leave previews that come after it in history but are below it. They do not count.
   const isAhead = ({ commit, version }: VersionTag): boolean =>
-    isInSeries(commit) && version.compare(lastStableVersion) > 0
+    isUnreleased(commit) && version.compare(lastStableVersion) > 0
   const previews = tags.previews.filter(isAhead)
   return {
     ...start,
@@ -122,7 +121,6 @@ export function isTagFromOtherTool({ origins }: ProjectHistory, tag: VersionTag)
   return origins.get(tag)?.isByDripip === false
 }
 
-/** Returns undefined for a package that has no stable. */
 export function getLastStableState({ lastStable, getPlannedState }: PackageHistory): VersionState | undefined {
   return lastStable && getPlannedState(lastStable.version.version)
 }
@@ -136,11 +134,8 @@ export function formatShaAndSubject({ sha, subject }: Commit): string {
 }
 
 /** Maps each unreleased commit to its bump, or to `reverted`. */
-export function mapCommitsToEffects({
-  unreleasedCommits,
-  changes,
-  lastStableVersion,
-}: PackageHistory): Map<string, Effect> {
+export function mapCommitsToEffects(pkgHistory: PackageHistory): Map<string, Effect> {
+  const { unreleasedCommits, changes, lastStableVersion } = pkgHistory
   const unreverted = new Set(changes.map(({ sha }) => sha))
   return new Map(
     unreleasedCommits.map((change) => [

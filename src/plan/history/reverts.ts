@@ -14,39 +14,39 @@ export function parseRevertedShas(message: string): string[] {
  * Drops each revert of an unreleased commit, along with that commit. The loop goes from newest to oldest, so a revert
  * that was itself reverted has no effect, and the original commit stays.
  */
-export function dropRevertedCommits<C extends Commit>(series: readonly C[], graph: CommitGraph): C[] {
-  if (!series.some(({ header }) => header?.type === 'revert')) return [...series]
+export function dropRevertedCommits<C extends Commit>(commits: readonly C[], graph: CommitGraph): C[] {
+  if (!commits.some(({ header }) => header?.type === 'revert')) return [...commits]
   const dropped = new Set<string>()
   const byKey = new Map<string, C[]>()
   // Commits are indexed oldest first, so that each list ends with its newest commit.
-  for (const commit of series.toReversed()) {
+  for (const commit of commits.toReversed()) {
     for (const key of [commit.sha.slice(0, 7), makeTitleKey(commit.subject)])
       getOrCreate(byKey, key, () => []).push(commit)
   }
-  const passed = new Set<string>()
-  const withSha = (sha: string): C | undefined => byKey.get(sha.slice(0, 7))?.find((one) => one.sha.startsWith(sha))
-  const withTitle = (title: string): C | undefined => {
+  const visited = new Set<string>()
+  const findBySha = (sha: string): C | undefined => byKey.get(sha.slice(0, 7))?.find((one) => one.sha.startsWith(sha))
+  const findByTitle = (title: string): C | undefined => {
     const candidates = byKey.get(title) ?? []
-    const isGone = (commit?: C): boolean => commit !== undefined && (passed.has(commit.sha) || dropped.has(commit.sha))
+    const isGone = (commit?: C): boolean => commit !== undefined && (visited.has(commit.sha) || dropped.has(commit.sha))
     while (isGone(candidates.at(-1))) candidates.pop()
     return candidates.at(-1)
   }
 
-  for (const commit of series) {
-    passed.add(commit.sha)
+  for (const commit of commits) {
+    visited.add(commit.sha)
     if (commit.header?.type !== 'revert' || dropped.has(commit.sha)) continue
     const named = parseRevertedShas(commit.message)
     // If history lacks the named sha, it was rebased or squashed, so we match by title. Otherwise the sha decides, even
     // if that commit is already released.
     const isKnown = named.some((sha) => graph.hasShaPrefix(sha))
-    const found = isKnown ? named.map(withSha) : [withTitle(makeRevertedTitleKey(commit.header.description))]
+    const found = isKnown ? named.map(findBySha) : [findByTitle(makeRevertedTitleKey(commit.header.description))]
     const targets = found.filter((target) => target !== undefined)
     for (const { sha, isMerge } of targets) {
       for (const gone of [sha, ...(isMerge ? graph.listMergedCommits(sha) : [])]) dropped.add(gone)
     }
     if (targets.length === found.length) dropped.add(commit.sha)
   }
-  return series.filter(({ sha }) => !dropped.has(sha))
+  return commits.filter(({ sha }) => !dropped.has(sha))
 }
 
 /** A squash adds `(#45)` to a subject, and GitHub's revert button quotes the title without it. */

@@ -6,10 +6,8 @@ import type { Package } from '../../project/project.ts'
 import { PLAIN_TAG_SHAPES, VERSION_SLOT } from '../../project/tag-shapes.ts'
 import { parseVersionLine, type VersionLine } from './version-branches.ts'
 
-const VERSION_NUMBER_PATTERN = '(?:0|[1-9]\\d{0,14})'
-const STABLE_OR_PREVIEW = new RegExp(
-  `^${VERSION_NUMBER_PATTERN}\\.${VERSION_NUMBER_PATTERN}\\.${VERSION_NUMBER_PATTERN}(?:-[a-zA-Z][a-zA-Z0-9-]{0,99}\\.${VERSION_NUMBER_PATTERN})?$`,
-)
+const NUMBER = '(?:0|[1-9]\\d{0,14})'
+const STABLE_OR_PREVIEW = new RegExp(`^${NUMBER}\\.${NUMBER}\\.${NUMBER}(?:-[a-zA-Z][a-zA-Z0-9-]{0,99}\\.${NUMBER})?$`)
 
 export type TagCommits = ReadonlyMap<string, { commit: string; object?: string }>
 
@@ -20,8 +18,8 @@ export interface VersionTag {
   /** The tag's format, such as `core-v{version}`. */
   shape: string
   /**
-   * Why the tag counts as the package's. `TagShapes` explains `own` and `guessed`. A `lent` tag is a plain one, such as
-   * `v1.2.0`, that was made for the whole repository.
+   * An `own` tag is certainly the package's. A `guessed` one has a format that other tools use for this name. A `lent`
+   * one is a plain tag for the whole repository, such as `v1.2.0`, with the version in a member's package.json.
    */
   source: 'own' | 'guessed' | 'lent'
 }
@@ -53,7 +51,6 @@ export function parseStableOrPreview(text: string): SemVer | undefined {
   return STABLE_OR_PREVIEW.test(text) ? new SemVer(text) : undefined
 }
 
-/** Accepts a pre-release in any form that semver allows. */
 export function parsePreRelease(text: string): SemVer | undefined {
   return (text.includes('-') && parse(text)) || undefined
 }
@@ -83,15 +80,13 @@ type TagFormatMatcher = Pick<VersionTag, 'shape' | 'source'> & {
 export function groupTagsByPackage(tags: TagCommits, packages: readonly Package[]): (pkg: Package) => PackageTags {
   const empty = (): PackageTags => ({ stables: [], previews: [], otherPreReleases: [], markers: [] })
   const sorted = new Map(packages.map((pkg) => [pkg.name, empty()]))
-  const [readersByStart, markersByStart] = [
-    new Map<string, TagFormatMatcher[]>(),
-    new Map<string, VersionBranchMarker[][]>(),
-  ]
+  const matchersByStart = new Map<string, TagFormatMatcher[]>()
+  const markersByStart = new Map<string, VersionBranchMarker[][]>()
   for (const pkg of packages) {
     const own = sorted.get(pkg.name) as PackageTags
-    for (const reading of listAcceptedTagFormats(pkg)) {
-      const [start = '', ending = ''] = reading.shape.split(VERSION_SLOT)
-      getOrCreate(readersByStart, start, () => []).push({ ...reading, ending, tags: own })
+    for (const format of listAcceptedTagFormats(pkg)) {
+      const [start = '', ending = ''] = format.shape.split(VERSION_SLOT)
+      getOrCreate(matchersByStart, start, () => []).push({ ...format, ending, tags: own })
     }
     for (const start of new Set([pkg.namespace, pkg.isMember ? `${pkg.name}@` : pkg.namespace]))
       getOrCreate(markersByStart, `${start}vb`, () => []).push(own.markers)
@@ -101,11 +96,12 @@ export function groupTagsByPackage(tags: TagCommits, packages: readonly Package[
     const others: [PackageTags, VersionTag][] = []
     let isRead = false
     for (const { index } of name.matchAll(/\d[\d.]*/g)) {
-      const [start, rest] = [name.slice(0, index), name.slice(index)]
+      const start = name.slice(0, index)
+      const rest = name.slice(index)
       const line = markersByStart.has(start) ? parseVersionLine(rest) : undefined
       if (line) for (const markers of markersByStart.get(start) ?? []) markers.push({ name, commit, line })
       const parsed = new Map<string, SemVer | undefined>()
-      for (const { shape, source, ending, only, tags } of readersByStart.get(start) ?? []) {
+      for (const { shape, source, ending, only, tags } of matchersByStart.get(start) ?? []) {
         const version = getOrCreate(parsed, ending, () => parseVersionBeforeSuffix(ending, rest))
         const other = !version && only === undefined && parseVersionBeforeSuffix(ending, rest, parsePreRelease)
         if (other) others.push([tags, { name, commit, version: other, shape, source }])
@@ -114,7 +110,7 @@ export function groupTagsByPackage(tags: TagCommits, packages: readonly Package[
         tags[version.prerelease.length > 0 ? 'previews' : 'stables'].push({ name, commit, version, shape, source })
       }
     }
-    // `v2.0.0-core` may be the stable of a package whose tags end in its name.
+    // `v2.0.0-core` counts as a pre-release only if no package reads it as a stable, with the format `v{version}-core`.
     if (!isRead) for (const [tags, tag] of others) tags.otherPreReleases.push(tag)
   }
   for (const { stables, previews } of sorted.values())
@@ -122,12 +118,8 @@ export function groupTagsByPackage(tags: TagCommits, packages: readonly Package[
   return (pkg) => sorted.get(pkg.name) ?? empty()
 }
 
-function listAcceptedTagFormats({
-  tagShapes,
-  json,
-  isMember,
-  settings,
-}: Package): Pick<TagFormatMatcher, 'shape' | 'source' | 'only'>[] {
+function listAcceptedTagFormats(pkg: Package): Pick<TagFormatMatcher, 'shape' | 'source' | 'only'>[] {
+  const { tagShapes, json, isMember, settings } = pkg
   const only = isMember && !settings.tagFormat ? getManifestStableVersion(json) : undefined
   return [
     ...tagShapes.own.map((shape) => ({ shape, source: 'own' as const })),

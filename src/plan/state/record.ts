@@ -50,8 +50,9 @@ export function parseRecord(text: string): ReleaseRecord | 'damaged' | 'newer' {
 }
 
 function parseRecordEntry(value: unknown): RecordEntry | undefined {
-  const { name, tag, distTag, since, left, assets, waits, isPromotion, upload: said } = isObject(value) ? value : {}
-  const upload = UPLOAD_STATUSES.find((one) => one === said)
+  if (!isObject(value)) return undefined
+  const { name, tag, distTag, since, left, assets, waits, isPromotion } = value
+  const upload = UPLOAD_STATUSES.find((status) => status === value.upload)
   if (typeof name !== 'string' || typeof tag !== 'string' || typeof distTag !== 'string') return undefined
   if (!upload || typeof since !== 'string' || Number.isNaN(Date.parse(since)) || !Array.isArray(left)) return undefined
   const steps = STEPS_AFTER_UPLOAD.filter((step) => left.includes(step))
@@ -59,7 +60,7 @@ function parseRecordEntry(value: unknown): RecordEntry | undefined {
   return isPromotion === true ? { ...entry, isPromotion } : entry
 }
 
-/** The ref's name says which version is yanked. `marks` lists the visible traces of `yank`, which a person can undo. */
+/** The ref's name says which version is yanked. `marks` lists what `yank` did that a person can see and undo. */
 export interface YankRecord {
   yanked: string
   since: string

@@ -26,7 +26,7 @@ const UPLOAD_STATUS_BY_STATE = {
   blocked: 'blocked',
 } as const
 
-/** Returns undefined once the entry can close. `posted` lists the package's versions whose notes this run handled. */
+/** Returns undefined if the entry is no longer needed. `posted` has the versions whose notes this run handled. */
 export function syncEntryWithRegistry(
   evidence: VersionEvidence,
   open: OpenRelease,

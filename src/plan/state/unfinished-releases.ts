@@ -14,7 +14,6 @@ import {
   type VersionEvidence,
 } from './version-state.ts'
 
-/** An earlier release, and its remaining steps. */
 export interface UnfinishedRelease {
   pkg: Package
   tag: VersionTag
@@ -28,9 +27,7 @@ export interface UnfinishedRelease {
   isRolledBack: boolean
   /** The release page lacks the commits of a lower stable, which was uploaded but never became installable. */
   needsNewNotes: boolean
-  /**
-   * A member of the product is not released yet. Moving git tags and the release page wait for it. Dist-tags do not.
-   */
+  /** Moving git tags and the release page wait until every member of the product is released. Dist-tags do not. */
   waitsForProduct?: boolean
   isJustApproved?: boolean
   isPromotion?: boolean | undefined
@@ -40,20 +37,19 @@ export type PackageTagsLookup = (pkg: Package) => PackageTags
 
 /** Lists the lowest versions first. */
 export function listUnfinishedReleases(evidence: VersionEvidence, tagsOf: PackageTagsLookup): UnfinishedRelease[] {
-  const work = new Map<string, UnfinishedRelease>()
+  const unfinished = new Map<string, UnfinishedRelease>()
   for (const [spec, open] of evidence.open) {
     const { pkg, tag, entry, record } = open
     if (entry.left.length === 0 || !canBeFinished(evidence, open)) continue
     const isRolledBack = hasLostItsDistTag(evidence, open)
-    // During a scan, the registry may only be slow to show the dist-tag. With no record, `yank` may have moved the
-    // dist-tag.
+    // It may be no rollback: during a scan the registry may lag, and with no record `yank` may have moved the dist-tag.
     if (isRolledBack && (!record || getVersionState(evidence, pkg, tag.version.version) === 'scanning')) continue
     if (isPartialProductPreview(evidence, open) && findNextReleasedStable(evidence, open, tagsOf)) continue
     const waitsForProduct = isProductMemberUnreleased(evidence, open)
     const { distTag, assets, isPromotion } = entry
     const left = entry.left.filter((step) => step === 'point' || !waitsForProduct)
     if (left.length === 0) continue
-    work.set(spec, {
+    unfinished.set(spec, {
       pkg,
       tag,
       isRecorded: !!record,
@@ -81,13 +77,10 @@ export function listUnfinishedReleases(evidence: VersionEvidence, tagsOf: Packag
       assets: 0,
       isRolledBack: false,
     }
-    work.set(formatPackageSpec(pkg, tag.version), {
-      ...closed,
-      ...work.get(formatPackageSpec(pkg, tag.version)),
-      needsNewNotes: true,
-    })
+    const spec = formatPackageSpec(pkg, tag.version)
+    unfinished.set(spec, { ...closed, ...unfinished.get(spec), needsNewNotes: true })
   }
-  return [...work.values()].sort((a, b) => a.tag.version.compare(b.tag.version))
+  return [...unfinished.values()].sort((a, b) => a.tag.version.compare(b.tag.version))
 }
 
 /** Whether this is a preview that some member of its product lacks. No run finishes one once a later stable is out. */
@@ -99,7 +92,7 @@ function isProductMemberUnreleased(evidence: VersionEvidence, { pkg, tag }: Open
   return !pkg.product.every((name) => isReleasedState(getVersionState(evidence, { name }, tag.version.version)))
 }
 
-/** The state of an upload is known only if this run asked the package's registry. */
+/** Unless the upload was skipped, its state is known only if this run asked the package's registry. */
 export function isUploadStateKnown({ metadataByName }: VersionEvidence, { pkg, entry }: OpenRelease): boolean {
   return entry.upload === 'skipped' || metadataByName.has(pkg.name)
 }
@@ -124,10 +117,7 @@ function hasLostItsDistTag(evidence: VersionEvidence, { pkg, tag, entry, unliste
   return !(other?.distTag === name && other.left.includes('point'))
 }
 
-/**
- * Finds the later stable whose notes left out this stable's commits, because this one was being scanned, and then
- * failed.
- */
+/** If this stable's scan failed, finds the next stable, whose notes left out this one's commits in the meantime. */
 export function findStableMissingCommits(
   evidence: VersionEvidence,
   open: OpenRelease,

@@ -48,8 +48,8 @@ export function isUploadExpected(
 }
 
 /**
- * Finds the highest stable if its pointers are elsewhere, and a lower stable that has `latest`. The release page of
- * such a stable tells whether it was yanked or never finished. `stables` are the released ones, highest first.
+ * Finds the stables that may be yanked or unfinished, which only their release pages can tell: the highest if it lacks
+ * its pointers, and a lower one that has `latest`. `stables` are the released ones, highest first.
  */
 export function findStablesWithUnexpectedPointers(
   pkg: Package,

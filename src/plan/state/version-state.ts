@@ -22,12 +22,12 @@ export interface UnlistedVersionReport {
   isUnreadable?: boolean | undefined
 }
 
-/** A release that may not be complete. */
+/** A release that may have steps left. */
 export interface OpenRelease {
   pkg: Package
   tag: VersionTag
   entry: RecordEntry
-  /** The record is undefined for a tag that has none. The entry is then inferred. */
+  /** This is undefined for a tag that has no record. The entry is then inferred. */
   record: { ref: string; branch: string | undefined } | undefined
   unlistedReport: UnlistedVersionReport
 }
@@ -40,7 +40,6 @@ export interface VersionEvidence {
   open: ReadonlyMap<string, OpenRelease>
   /** The versions that are yanked according to a record, or to a notice on their release page. */
   yanks: ReadonlySet<string>
-  /** The versions that are kept in git. */
   builds?: BuildsInGit
   holds?: ChannelHolds
 }
@@ -58,7 +57,7 @@ export function formatPackageSpec({ name }: NamedPackage, version: { toString():
   return `${name}@${version}`
 }
 
-/** The version must have a tag, or be listed by the registry. */
+/** Call this only for a version that has a tag or is on the registry. Any other version would count as `published`. */
 export function getVersionState(evidence: VersionEvidence, pkg: NamedPackage, version: string): VersionState {
   const metadata = evidence.metadataByName.get(pkg.name)
   const open = evidence.open.get(formatPackageSpec(pkg, version))
@@ -116,10 +115,7 @@ export function canHavePointers(state: VersionState): boolean {
   return state === 'published' || state === 'scanning'
 }
 
-/**
- * Whether npm can install the version, now or after its scan. A release that skipped npm is `published`, but is not on
- * the registry.
- */
+/** Whether npm can install the version, now or after its scan. A `published` release may have skipped npm. */
 export function isOnRegistry(evidence: VersionEvidence, pkg: NamedPackage, version: string): boolean {
   const open = evidence.open.get(formatPackageSpec(pkg, version))
   if (evidence.metadataByName.get(pkg.name)?.versions.has(version)) return true
@@ -130,7 +126,6 @@ export function isBuildInGit({ builds }: VersionEvidence, { name }: NamedPackage
   return builds?.get(name)?.has(version) === true
 }
 
-/** Lists the package's versions that are on the registry or stored in git. */
 export function listRegistryAndGitVersions(
   { metadataByName, builds }: Pick<VersionEvidence, 'metadataByName' | 'builds'>,
   name: string,

@@ -9,7 +9,7 @@ import type { ReleaseReason } from './reasons.ts'
  * A `claimed` version already belongs to this commit, by its git tag or, for a PR build, by the registry. An `adopted`
  * version is on the registry from this commit, but has no tag.
  */
-export type VersionOrigin = 'new' | 'claimed' | 'adopted'
+type VersionOrigin = 'new' | 'claimed' | 'adopted'
 
 /** The version that one package gets in this run. */
 export interface VersionChoice extends ReleaseReason {
@@ -49,14 +49,8 @@ export function findExistingHeadVersion(
   if (tag) return { version: tag.version, origin: 'claimed' }
   for (const [text, { gitHead, deprecation }] of metadataByName.get(pkgHistory.pkg.name)?.versions ?? []) {
     const version = gitHead === history.head && deprecation === undefined ? parseStableOrPreview(text) : undefined
-    if (
-      version &&
-      fits(version) &&
-      version.compare(pkgHistory.lastStableVersion) > 0 &&
-      !findVersionTag(pkgHistory.tags, text)
-    ) {
-      return { version, origin: 'adopted' }
-    }
+    if (!version || !fits(version) || version.compare(pkgHistory.lastStableVersion) <= 0) continue
+    if (!findVersionTag(pkgHistory.tags, text)) return { version, origin: 'adopted' }
   }
   return undefined
 }
@@ -66,26 +60,22 @@ export function getReleaseAsPackageName({ chosen, history }: PlanningFacts): str
   return (chosen ?? (history.pkgHistories.length === 1 ? history.pkgHistories[0]?.pkg : undefined))?.name
 }
 
-/** The history must ignore the stables on HEAD, so that this run can finish them. */
+/** The history must be read with `before-head`, so that this run can finish a stable that is already tagged on HEAD. */
 export function chooseStableVersions(facts: PlanningFacts): VersionChoices {
   const { history, target, flags } = facts
-  const given = new Map(
+  const isStable = ({ prerelease }: SemVer): boolean => prerelease.length === 0
+  const headVersions = new Map(
     history.pkgHistories.flatMap((pkgHistory) => {
-      const own = findExistingHeadVersion(
-        facts,
-        pkgHistory,
-        pkgHistory.tags.stables,
-        ({ prerelease }) => prerelease.length === 0,
-      )
+      const own = findExistingHeadVersion(facts, pkgHistory, pkgHistory.tags.stables, isStable)
       return own ? [[pkgHistory.pkg.name, own] as const] : []
     }),
   )
-  const settled = new Map([...given].map(([name, { version }]) => [name, version]))
+  const settled = new Map([...headVersions].map(([name, { version }]) => [name, version]))
   const overrides = { line: target.line, settled, releaseAs: flags.releaseAs, chosen: getReleaseAsPackageName(facts) }
   const proposals = proposeStables(history, overrides)
   const choices = new Map<string, VersionChoice>()
   for (const [name, { version, why, groupLeader }] of proposals) {
-    const origin = given.get(name)?.origin ?? 'new'
+    const origin = headVersions.get(name)?.origin ?? 'new'
     if (version) choices.set(name, { version: version.version, origin, why, groupLeader })
   }
   return {

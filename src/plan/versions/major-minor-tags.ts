@@ -13,8 +13,8 @@ interface MajorMinorTag {
 }
 
 /**
- * Lists the tags that the setting `pointerTags` asks for. They take the `shape` that `tagFormat` gives. A plain tag
- * from before `tagFormat` was set keeps moving too, since people may rely on it.
+ * Lists the tags that the setting `pointerTags` asks for, in the format of `tagFormat`. A plain `v1` from before
+ * `tagFormat` was set keeps moving too, since people may rely on it.
  */
 export function listMajorMinorTags(
   pkg: Package,

@@ -30,15 +30,16 @@ function findAffectedPackages(
   proposals: Map<string, StableProposal>,
   why: string,
 ): Map<string, string> {
-  const { history, chosen, packedNames, pullRequestCommits: own } = facts
+  const { history, chosen, packedNames, pullRequestCommits } = facts
   if (packedNames) return new Map([...packedNames].map((name) => [name, why]))
   const needs = (name: string): string[] => {
     const pkg = proposals.get(name)?.pkgHistory.pkg
-    return pkg ? listRuntimeWorkspaceDependencies(pkg).map((sibling) => sibling.name) : []
+    return pkg ? listRuntimeWorkspaceDependencies(pkg).map(({ name }) => name) : []
   }
   const affected = new Map<string, string>()
   for (const { pkg, unreleasedCommits } of history.pkgHistories) {
-    if (!own || pkg === chosen || unreleasedCommits.some(({ sha }) => own.has(sha))) affected.set(pkg.name, why)
+    const isTouched = !pullRequestCommits || unreleasedCommits.some(({ sha }) => pullRequestCommits.has(sha))
+    if (isTouched || pkg === chosen) affected.set(pkg.name, why)
   }
   const sources = new Map<string, string>()
   for (let before = -1; before !== affected.size; ) {

@@ -46,18 +46,18 @@ export function choosePreviewVersions(facts: PlanningFacts): VersionChoices {
   const { history, target, flags } = facts
   const chosen = getReleaseAsPackageName(facts)
   const proposals = proposeStables(history, { line: target.line, releaseAs: flags.releaseAs, chosen })
-  const streams = new Map([...proposals].map(([name, proposal]) => [name, collectChannelPreviews(facts, proposal)]))
+  const byName = new Map([...proposals].map(([name, proposal]) => [name, collectChannelPreviews(facts, proposal)]))
   const choices = new Map<string, VersionChoice>()
-  const due = findPackagesNeedingPreview(facts, streams)
+  const due = findPackagesNeedingPreview(facts, byName)
   const reasons = explainReleases([...due].map(([{ pkgHistory }, cause]) => ({ pkg: pkgHistory.pkg, cause })))
-  for (const stream of due.keys()) {
-    const { why = '', groupLeader } = reasons.get(stream.pkgHistory.pkg.name) ?? {}
-    const group = stream.pkgHistory.pkg.group.flatMap((name) => streams.get(name) ?? [])
-    const given = stream.headVersion ?? group.find((member) => member.headVersion)?.headVersion
-    const version = given?.version.version ?? computeNextPreviewVersion(facts, group)
-    choices.set(stream.pkgHistory.pkg.name, { version, origin: stream.headVersion?.origin ?? 'new', why, groupLeader })
+  for (const member of due.keys()) {
+    const { why = '', groupLeader } = reasons.get(member.pkgHistory.pkg.name) ?? {}
+    const group = member.pkgHistory.pkg.group.flatMap((name) => byName.get(name) ?? [])
+    const existing = member.headVersion ?? group.find((one) => one.headVersion)?.headVersion
+    const version = existing?.version.version ?? computeNextPreviewVersion(facts, group)
+    choices.set(member.pkgHistory.pkg.name, { version, origin: member.headVersion?.origin ?? 'new', why, groupLeader })
   }
-  return { proposals, choices, currentVersion: (pkgHistory) => streams.get(pkgHistory.pkg.name)?.last?.version.version }
+  return { proposals, choices, currentVersion: (pkgHistory) => byName.get(pkgHistory.pkg.name)?.last?.version.version }
 }
 
 function collectChannelPreviews(facts: PlanningFacts, proposal: StableProposal): ChannelPreviews {
@@ -66,16 +66,12 @@ function collectChannelPreviews(facts: PlanningFacts, proposal: StableProposal):
   const earlier = filterPreviewsByChannel(pkgHistory.previews, facts.target, settings)
   const identifier = choosePreviewIdentifier(earlier, facts.target, settings)
   const { lastStable, lastStableVersion, getPlannedState } = pkgHistory
-  // Once an older commit has become the stable, HEAD needs a preview above that.
+  // A preview tag on HEAD no longer counts once an older commit has become a stable above it. HEAD needs a new one.
   const own = filterPreviewsByChannel(pkgHistory.tags.previews, facts.target, settings).filter(
     ({ version }) => version.compare(lastStableVersion) > 0 || lastStable?.commit === facts.history.head,
   )
-  const given = findExistingHeadVersion(
-    facts,
-    pkgHistory,
-    own,
-    (version) => getPreviewIdentifier(version) === identifier,
-  )
+  const isOnChannel = (version: SemVer): boolean => getPreviewIdentifier(version) === identifier
+  const headVersion = findExistingHeadVersion(facts, pkgHistory, own, isOnChannel)
   const before = getHistorySinceReleasedStable(pkgHistory)
   const releases = [
     ...earlier,
@@ -85,11 +81,11 @@ function collectChannelPreviews(facts: PlanningFacts, proposal: StableProposal):
   ]
   const isUsable = (tag: VersionTag | undefined): tag is VersionTag =>
     !!tag && !isFailedState(getPlannedState(tag.version.version))
-  const isOwn = (tag: VersionTag | undefined): boolean => isUsable(tag) && !isTagFromOtherTool(facts.history, tag)
-  const lastOwn =
-    releases.find(isOwn) ??
-    pkgHistory.tags.stables.find((tag) => tag.version.compare(lastStableVersion) < 0 && isOwn(tag))
-  return { pkgHistory, proposal, earlier, last: releases.find(isUsable), lastByDripip: lastOwn, headVersion: given }
+  const isByDripip = (tag: VersionTag | undefined): boolean => isUsable(tag) && !isTagFromOtherTool(facts.history, tag)
+  const lastByDripip =
+    releases.find(isByDripip) ??
+    pkgHistory.tags.stables.find((tag) => tag.version.compare(lastStableVersion) < 0 && isByDripip(tag))
+  return { pkgHistory, proposal, earlier, last: releases.find(isUsable), lastByDripip, headVersion }
 }
 
 function isLastReleaseStaged({ pkgHistory, last }: ChannelPreviews): boolean {
@@ -103,48 +99,45 @@ function isLastPreviewUnavailable(facts: PlanningFacts, { pkgHistory: { pkg }, l
   return facts.goesToGit ? !isBuildInGit(facts, pkg, version) : isBuildInGit(facts, pkg, version)
 }
 
-/**
- * Finds the packages that need a preview. The cause is undefined for one that only follows its group or a dependency.
- */
+/** The cause is undefined for a package that needs a preview only because its group or a dependency gets one. */
 function findPackagesNeedingPreview(
   facts: PlanningFacts,
-  streams: Map<string, ChannelPreviews>,
+  byName: Map<string, ChannelPreviews>,
 ): Map<ChannelPreviews, ReleaseCause | undefined> {
   const { history, target } = facts
   const isEligible = ({ pkgHistory }: ChannelPreviews): boolean =>
     canReleaseOnVersionLine(target.line, pkgHistory, history.pkgHistories)
   // A commit that has a stable gets no new preview.
-  const open = [...streams.values()].filter(
+  const open = [...byName.values()].filter(
     (one) => one.headVersion || (isEligible(one) && one.last?.commit !== history.head),
   )
   const due = new Map<ChannelPreviews, ReleaseCause | undefined>()
-  const isDue = (name: string): boolean => due.has(streams.get(name) as ChannelPreviews)
-  for (const stream of open) {
-    const cause = findOwnPreviewCause(facts, stream) ?? findMissedDependencyRelease(facts, stream, streams)
-    if (cause) due.set(stream, cause)
+  const isDue = (name: string): boolean => due.has(byName.get(name) as ChannelPreviews)
+  for (const member of open) {
+    const cause = findOwnPreviewCause(facts, member) ?? findMissedDependencyRelease(facts, member, byName)
+    if (cause) due.set(member, cause)
   }
   for (let before = -1; before !== due.size; ) {
     before = due.size
-    for (const stream of open) {
-      const { pkg } = stream.pkgHistory
-      if (
-        !due.has(stream) &&
-        (pkg.group.some(isDue) || listRuntimeWorkspaceDependencies(pkg).some(({ name }) => isDue(name)))
-      )
-        due.set(stream, undefined)
+    for (const member of open) {
+      const { pkg } = member.pkgHistory
+      if (due.has(member)) continue
+      const follows = pkg.group.some(isDue) || listRuntimeWorkspaceDependencies(pkg).some(({ name }) => isDue(name))
+      if (follows) due.set(member, undefined)
     }
-    for (const { pkgHistory, headVersion: given } of due.keys()) {
-      for (const sibling of given ? [] : listRuntimeWorkspaceDependencies(pkgHistory.pkg)) {
-        const needed = streams.get(sibling.name)
+    for (const { pkgHistory, headVersion } of due.keys()) {
+      for (const dependency of headVersion ? [] : listRuntimeWorkspaceDependencies(pkgHistory.pkg)) {
+        const needed = byName.get(dependency.name)
         if (!needed || due.has(needed) || !isEligible(needed)) continue
         const version = needed.last?.version
+        const source = dependency.name
         if (
           isLastReleaseStaged(needed) &&
-          (version?.prerelease.length || needsUnreleasedLastStable(sibling, needed.pkgHistory))
+          (version?.prerelease.length || needsUnreleasedLastStable(dependency, needed.pkgHistory))
         )
-          due.set(needed, { why: REASON_TEXTS.notReleased(version, 'staged'), source: sibling.name })
+          due.set(needed, { why: REASON_TEXTS.notReleased(version, 'staged'), source })
         else if (isLastPreviewUnavailable(facts, needed))
-          due.set(needed, { why: `${version} is not ${facts.goesToGit ? 'in git' : 'on npm'}`, source: sibling.name })
+          due.set(needed, { why: `${version} is not ${facts.goesToGit ? 'in git' : 'on npm'}`, source })
       }
     }
   }
@@ -153,11 +146,11 @@ function findPackagesNeedingPreview(
 
 function findOwnPreviewCause(
   facts: PlanningFacts,
-  { pkgHistory, proposal, earlier, last, headVersion: given }: ChannelPreviews,
+  { pkgHistory, proposal, earlier, last, headVersion }: ChannelPreviews,
 ): ReleaseCause | undefined {
   const isForced =
     facts.flags.releaseAs !== undefined && pkgHistory.pkg.group.includes(getReleaseAsPackageName(facts) ?? '')
-  if (given || isForced) return proposal
+  if (headVersion || isForced) return proposal
   const isNew = ({ sha, amendment }: Commit): boolean => facts.history.graph.isAfter(last?.commit, amendment?.by ?? sha)
   if (proposal.releaseAsFooter && isNew(proposal.releaseAsFooter.commit)) return proposal
   const { unreleasedCommits, lastStableVersion } = getHistorySinceReleasedStable(pkgHistory)
@@ -171,22 +164,20 @@ function findOwnPreviewCause(
 
 function findMissedDependencyRelease(
   { history }: PlanningFacts,
-  stream: ChannelPreviews,
-  streams: Map<string, ChannelPreviews>,
+  member: ChannelPreviews,
+  byName: Map<string, ChannelPreviews>,
 ): ReleaseCause | undefined {
   const hasNewer = (other: ChannelPreviews | undefined): boolean =>
     !!other?.lastByDripip &&
     !isLastReleaseStaged(other) &&
-    history.graph.isAfter(stream.last?.commit, other.lastByDripip.commit)
-  const sibling = listRuntimeWorkspaceDependencies(stream.pkgHistory.pkg).find(({ name }) =>
-    hasNewer(streams.get(name)),
-  )
-  return sibling && makeDependencyCause(sibling.name)
+    history.graph.isAfter(member.last?.commit, other.lastByDripip.commit)
+  const missed = listRuntimeWorkspaceDependencies(member.pkgHistory.pkg).find(({ name }) => hasNewer(byName.get(name)))
+  return missed && makeDependencyCause(missed.name)
 }
 
 /** The members of a group share one preview version. Most groups have only one package. */
 function computeNextPreviewVersion({ target, flags, metadataByName }: PlanningFacts, group: ChannelPreviews[]): string {
-  const earlier = group.flatMap((stream) => stream.earlier).sort((a, b) => b.version.compare(a.version))
+  const earlier = group.flatMap((one) => one.earlier).sort((a, b) => b.version.compare(a.version))
   const marker = findHighestBranchMarker(group, target.line)
   const bases = group.map(
     ({ pkgHistory, proposal }) =>

@@ -32,10 +32,9 @@ export interface DependencyUpdate {
   isBreaking: boolean
 }
 
-/** A package's next stable. */
 export interface StableProposal extends ReleaseCause {
   pkgHistory: PackageHistory
-  /** The version is undefined when there is nothing to release. */
+  /** This is undefined when there is nothing to release. */
   version: SemVer | undefined
   decidedBy: Change | undefined
   /** The `Release-As:` footer that decided the version, if any. */
@@ -63,7 +62,7 @@ export interface StableDraft extends StableProposal {
   followed: DependencyUpdate[]
   /** The reason for the version, if no bump decided it. */
   cause?: ReleaseCause | undefined
-  /** The words that say what raised the version above its bump. */
+  /** The end of the reason, if something raised the version above its bump. */
   remark?: string | undefined
 }
 
@@ -78,7 +77,7 @@ export function canReleaseOnVersionLine(
   return tags.markers.some((marker) => formatVersionLine(marker.line) === formatVersionLine(line))
 }
 
-/** Lists the starts of the other version branches, whose versions this branch must stay above. */
+/** Lists the tags, such as `vb2`, that reserve versions for another branch. This branch must stay above those. */
 export function listMarkersToStayAbove(
   { markers }: PackageHistory,
   line: VersionLine | undefined,
@@ -86,7 +85,6 @@ export function listMarkersToStayAbove(
   return markers.filter((marker) => !line || !isInVersionLine(line, marker.line))
 }
 
-/** Finds the highest of the version branches that a group must stay above. */
 export function findHighestBranchMarker(
   group: readonly Pick<StableProposal, 'pkgHistory'>[],
   line: VersionLine | undefined,
@@ -128,9 +126,9 @@ export function proposeStables(history: ProjectHistory, overrides: VersionOverri
       decideDraftVersion(draft, group, overrides, history)
       if (!draft.version) catchUpToGroupVersion(draft, group, graph)
       if (!draft.version || overrides.settled?.has(draft.pkgHistory.pkg.name)) continue
-      for (const sibling of listRuntimeWorkspaceDependencies(draft.pkgHistory.pkg)) {
-        const needed = drafts.get(sibling.name)
-        if (needed && needsUnreleasedLastStable(sibling, needed.pkgHistory) && active.includes(needed))
+      for (const dependency of listRuntimeWorkspaceDependencies(draft.pkgHistory.pkg)) {
+        const needed = drafts.get(dependency.name)
+        if (needed && needsUnreleasedLastStable(dependency, needed.pkgHistory) && active.includes(needed))
           requireAtLeastPatch(needed)
       }
     }
@@ -161,12 +159,12 @@ function draftStableFromCommits(pkgHistory: PackageHistory): StableDraft {
   return draft
 }
 
-/** Users do not have the last stable, so its commits need another version. */
+/** This is for a package whose last stable never reached users, so that its commits need another version. */
 function requireAtLeastPatch(draft: StableDraft): void {
   if (draft.bump === 'none') draft.bump = 'patch'
 }
 
-/** Whether a dependent could be installed only with a last stable that users do not have. */
+/** Whether the dependency's last stable never reached users, and no earlier stable will do for the dependent. */
 export function needsUnreleasedLastStable(
   { rangeOperator, range }: WorkspaceDependency,
   pkgHistory: PackageHistory,
@@ -182,12 +180,14 @@ function applyDependencyUpdates(draft: StableDraft, drafts: Map<string, StableDr
   const updates = findDependencyUpdates(pkgHistory, drafts, graph)
   draft.updates = pkgHistory.sinceRelease ? findDependencyUpdates(pkgHistory.sinceRelease, drafts, graph) : updates
   const isByDripip = ({ name }: DependencyUpdate): boolean => {
-    const sibling = drafts.get(name) as StableDraft
-    const missed = sibling.version ? undefined : listStablesAfterTag(sibling.pkgHistory, pkgHistory.lastStable, graph)
+    const dependency = drafts.get(name) as StableDraft
+    const missed = dependency.version
+      ? undefined
+      : listStablesAfterTag(dependency.pkgHistory, pkgHistory.lastStable, graph)
     return !missed || missed.some((tag) => !isTagFromOtherTool(history, tag))
   }
-  // Another tool's release of a dependency causes no release here. But a package that is released anyway gets the new
-  // range, so a peer's breaking change counts for it.
+  // A dependency that another tool released does not cause a release of its dependents. But a dependent that is
+  // released anyway gets the new range, so a breaking change in a peer dependency still counts for it.
   draft.followed = updates.filter((update) => isByDripip(update) || (update.isBreaking && !!draft.version))
   for (const { isBreaking } of draft.followed) {
     const bump = !isBreaking ? 'patch' : pkgHistory.lastStableVersion.major > 0 ? 'major' : 'minor'
@@ -203,17 +203,17 @@ function findDependencyUpdates(
 ): DependencyUpdate[] {
   const updates = new Map<string, DependencyUpdate>()
   for (const { name, field, rangeOperator } of listRuntimeWorkspaceDependencies(pkgHistory.pkg)) {
-    const sibling = drafts.get(name)
-    if (!sibling) continue
+    const dependency = drafts.get(name)
+    if (!dependency) continue
     const isNewer = (commit: string): boolean => graph.isAfter(pkgHistory.lastStable?.commit, commit)
-    const { lastStable, lastStableVersion, tags, breakingCommits, changelog } = sibling.pkgHistory
+    const { lastStable, lastStableVersion, tags, breakingCommits, changelog } = dependency.pkgHistory
     const wasReleasedSince = lastStable !== undefined && isNewer(lastStable.commit)
-    const isOut = wasReleasedSince && isReleasedState(getLastStableState(sibling.pkgHistory) ?? 'published')
-    if (!sibling.version && !isOut) continue
+    const isAvailable = wasReleasedSince && isReleasedState(getLastStableState(dependency.pkgHistory) ?? 'published')
+    if (!dependency.version && !isAvailable) continue
     const seen = wasReleasedSince
       ? tags.stables.find(({ version, commit }) => version.compare(lastStableVersion) < 0 && !isNewer(commit))?.version
       : lastStable?.version
-    const version = sibling.version ?? lastStableVersion
+    const version = dependency.version ?? lastStableVersion
     // Below 1.0.0 a minor may be a break or a feature, so the commits decide. A hand-written changelog's released lines
     // are not read, so there each minor counts as a break.
     const hasBroken =
@@ -222,7 +222,7 @@ function findDependencyUpdates(
         (lastStableVersion.major === 0 &&
           lastStableVersion.minor > seen.minor &&
           (!!changelog || breakingCommits.some(({ sha }) => isNewer(sha)))) ||
-        (!!sibling.version && sibling.isBreaking))
+        (!!dependency.version && dependency.isBreaking))
     const isBreaking =
       field === 'peerDependencies' && rangeOperator !== undefined && hasBroken && pkgHistory.lastStable !== undefined
     updates.set(name, { name, version: version.version, isBreaking: isBreaking || !!updates.get(name)?.isBreaking })
@@ -236,25 +236,18 @@ function decideDraftVersion(
   { line, settled, releaseAs, chosen }: VersionOverrides,
   { graph, origins }: ProjectHistory,
 ): void {
-  const { name } = draft.pkgHistory.pkg
+  const { pkg, lastStableVersion } = draft.pkgHistory
+  const { name } = pkg
   const leader = group.reduce((best, member) => (isLargerBump(member.bump, best.bump) ? member : best), draft)
-  const floor = pickHighestVersion(
-    draft.pkgHistory.lastStableVersion,
-    ...group.map(({ pkgHistory }) => pkgHistory.lastStableVersion),
-  )
-  const asked = findNewestReleaseAsFooter(
-    group.map(({ pkgHistory }) => pkgHistory),
-    floor,
-    graph,
-  )
-  const isForced = chosen ? draft.pkgHistory.pkg.group.includes(chosen) : leader.bump !== 'none' || !!asked
+  const histories = group.map(({ pkgHistory }) => pkgHistory)
+  const highestStable = pickHighestVersion(lastStableVersion, ...histories.map((one) => one.lastStableVersion))
+  const footer = findNewestReleaseAsFooter(histories, highestStable, graph)
+  const isForced = chosen ? pkg.group.includes(chosen) : leader.bump !== 'none' || !!footer
   const forced = isForced ? releaseAs : undefined
   const groupVersions = group.map(({ pkgHistory }) => settled?.get(pkgHistory.pkg.name))
-  const fixed =
-    settled?.get(draft.pkgHistory.pkg.name) ??
-    groupVersions.find((version) => version?.compare(draft.pkgHistory.lastStableVersion) === 1)
+  const fixed = settled?.get(name) ?? groupVersions.find((version) => version?.compare(lastStableVersion) === 1)
 
-  draft.releaseAsFooter = forced || (fixed && fixed.version !== asked?.version.version) ? undefined : asked
+  draft.releaseAsFooter = forced || (fixed && fixed.version !== footer?.version.version) ? undefined : footer
   if (draft.releaseAsFooter) {
     const { commit, version } = draft.releaseAsFooter
     const isOwn = draft.pkgHistory.releaseAsCommits.some(({ sha }) => sha === commit.sha)
@@ -270,9 +263,9 @@ function decideDraftVersion(
     draft.version = fixed ?? new SemVer(forced as string)
     return
   }
-  draft.version = applyBump(floor, (forced as Bump | undefined) ?? leader.bump)
-  const past = findHighestBranchMarker(group, line)
-  if (past) raiseDraftVersion(draft, getFirstVersionAboveLine(past.line), REASON_TEXTS.raisedAboveLine(past))
+  draft.version = applyBump(highestStable, (forced as Bump | undefined) ?? leader.bump)
+  const marker = findHighestBranchMarker(group, line)
+  if (marker) raiseDraftVersion(draft, getFirstVersionAboveLine(marker.line), REASON_TEXTS.raisedAboveLine(marker))
   if (forced || origins.size === 0) return
   // Another tool's pre-release shows which version comes next. A version branch ignores one outside its versions.
   const isCounted = (tag: VersionTag): boolean =>

@@ -9,14 +9,12 @@ type PackageByTag = Map<VersionTag, Package>
 
 /** Finds the tags for which it matters whether dripip or another tool made them. Most projects have none. */
 export function findTagsWhoseOriginMatters(history: ProjectHistory): { pkg: Package; tag: VersionTag }[] {
-  const unfollowed = findReleasesMissedByDependents(history)
-  return [...new Map([...unfollowed, ...findPreReleasesAboveNextStable(history, unfollowed)])].map(([tag, pkg]) => ({
-    pkg,
-    tag,
-  }))
+  const missed = findReleasesMissedByDependents(history)
+  const found = new Map([...missed, ...findPreReleasesAboveNextStable(history, missed)])
+  return [...found].map(([tag, pkg]) => ({ pkg, tag }))
 }
 
-/** Finds the releases of a workspace dependency that a dependent was not released with. */
+/** Finds the releases of each workspace dependency that came after a dependent's own last release. */
 function findReleasesMissedByDependents({ graph, pkgHistories }: ProjectHistory): PackageByTag {
   const byName = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, pkgHistory]))
   const found: PackageByTag = new Map()
@@ -24,20 +22,20 @@ function findReleasesMissedByDependents({ graph, pkgHistories }: ProjectHistory)
     const previewed = new Set(previews.map(({ commit }) => commit))
     const isMissed = ({ commit }: VersionTag): boolean =>
       !previewed.has(commit) && graph.isAfter(lastStable?.commit, commit)
-    for (const sibling of listRuntimeWorkspaceDependencies(pkg).flatMap(({ name }) => byName.get(name) ?? []))
-      for (const tag of [...listStablesAfterTag(sibling, lastStable, graph), ...sibling.previews.filter(isMissed)])
-        found.set(tag, sibling.pkg)
+    for (const needed of listRuntimeWorkspaceDependencies(pkg).flatMap(({ name }) => byName.get(name) ?? []))
+      for (const tag of [...listStablesAfterTag(needed, lastStable, graph), ...needed.previews.filter(isMissed)])
+        found.set(tag, needed.pkg)
   }
   return found
 }
 
 /** Finds the pre-releases that are above the lowest version that the next stable can have. */
-function findPreReleasesAboveNextStable(history: ProjectHistory, unfollowed: PackageByTag): PackageByTag {
+function findPreReleasesAboveNextStable(history: ProjectHistory, missed: PackageByTag): PackageByTag {
   if (history.pkgHistories.every(({ preReleases }) => preReleases.length === 0)) return new Map()
   const foreign: TagOrigin = { isByDripip: false, isCheckedIn: false }
   const least = proposeStables({
     ...history,
-    origins: new Map([...unfollowed.keys()].map((tag) => [tag, foreign])),
+    origins: new Map([...missed.keys()].map((tag) => [tag, foreign])),
     // The tags that start version branches are left out, since their effect on the version depends on the branch.
     pkgHistories: history.pkgHistories.map((pkgHistory): PackageHistory => ({ ...pkgHistory, markers: [] })),
   })

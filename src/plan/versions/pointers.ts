@@ -43,7 +43,7 @@ export interface PackageSnapshot extends BranchPosition {
 /** A dist-tag such as `latest`. If the setting `pointerTags` says so, a git tag of that name moves with it. */
 interface Pointer {
   name: string
-  /** The versions with a better right to the pointer, best first. If there are none, it belongs on this release. */
+  /** The versions that outrank this release for the pointer, best first. If there are none, this release gets it. */
   rivals: string[]
 }
 
@@ -53,15 +53,12 @@ export interface PointerTargets {
   pointers: Pointer[]
   /** The full names of the git tags that belong on the release. */
   gitTags: string[]
-  /**
-   * This is set for a stable that waits on a channel for `promote`. `withheld` names the pointers that it waits for.
-   */
+  /** This is set for a stable that is held on a channel. `withheld` names the pointers that `promote` will give it. */
   hold?: { channel: string; withheld: string[] }
 }
 
 type DistTagTargets = Omit<PointerTargets, 'gitTags'>
 
-/** Lists the names of the pointers that belong on the release. */
 export function listOwnPointerNames({ pointers }: DistTagTargets): string[] {
   return pointers.filter(({ rivals }) => rivals.length === 0).map(({ name }) => name)
 }
@@ -79,26 +76,27 @@ export function decidePointerTargets(
 ): PointerTargets {
   const { target, flags } = facts
   // A stable that waits on a channel takes no other pointer, so it competes only with stables on that channel.
-  const rivalsOn = (channel: string | undefined): PackageSnapshot => {
+  const narrowToRivals = (channel: string | undefined): PackageSnapshot => {
     const isRival = (tag: VersionTag): boolean =>
       canHavePointers(getVersionState(facts, pkg, tag.version.version)) &&
       (tag.version.prerelease.length > 0 || seen.holds?.get(tag.name) === channel)
     return { ...seen, tags: filterPackageTags(seen.tags, isRival) }
   }
-  const snapshot = rivalsOn(undefined)
+  const snapshot = narrowToRivals(undefined)
   const usual = decideDistTags(pkg, version, target, snapshot)
   const tag = findVersionTag(seen.tags, version)
   const channel = target.kind !== 'stable' ? undefined : tag ? seen.holds?.get(tag.name) : flags.channel
   const targets = channel
-    ? decideHeldStableDistTags(pkg, version, channel, rivalsOn(channel), listOwnPointerNames(usual))
+    ? decideHeldStableDistTags(pkg, version, channel, narrowToRivals(channel), listOwnPointerNames(usual))
     : usual
   if (getVersionState(facts, pkg, version) === 'yanked') return { ...targets, pointers: [], gitTags: [] }
   if (channel) return { ...targets, gitTags: [] }
-  const held = listOwnPointerNames(targets).filter((name) =>
+  const enabled = listOwnPointerNames(targets).filter((name) =>
     isPointerTagEnabled(pkg.settings, /^latest(-|$)/.test(name) ? 'latest' : 'next'),
   )
   const lineTags = target.kind === 'stable' ? findOwnMajorMinorTags(pkg, new SemVer(version), snapshot) : []
-  return { ...targets, gitTags: target.kind === 'pr' ? [] : [...held.map((name) => pkg.namespace + name), ...lineTags] }
+  const named = enabled.map((name) => pkg.namespace + name)
+  return { ...targets, gitTags: target.kind === 'pr' ? [] : [...named, ...lineTags] }
 }
 
 /** Lists the tags such as `v1` and `v1.2` that the settings ask for, and that no higher stable should have. */
@@ -114,10 +112,8 @@ function decideDistTags(
   target: ReleaseTarget,
   snapshot: PackageSnapshot,
 ): DistTagTargets {
-  const newer = listNewerReleasesOnChannel(pkg, target, {
-    ...snapshot,
-    later: [...snapshot.later, ...snapshot.replacing],
-  })
+  const later = [...snapshot.later, ...snapshot.replacing]
+  const newer = listNewerReleasesOnChannel(pkg, target, { ...snapshot, later })
   if (target.kind === 'stable') return decideStableDistTags(pkg, new SemVer(version), target, snapshot, newer)
   const name = target.kind === 'pr' ? formatPrDistTag(target.number) : getPreviewPointerName(target, pkg.settings)
   const rivals = [...newer, ...listOtherWinningVersions(version, target, snapshot)]
@@ -131,7 +127,8 @@ function decideStableDistTags(
   snapshot: PackageSnapshot,
   newer: string[],
 ): DistTagTargets {
-  const [{ line }, { metadata }] = [target, snapshot]
+  const { line } = target
+  const { metadata } = snapshot
   const higher = listHigherVersions(version, snapshot, parse(metadata?.distTags.get('latest')))
   const higherOnBranch = higher
     .filter((other) => other.prerelease.length === 0 && isInVersionLine(other, line))
@@ -144,13 +141,11 @@ function decideStableDistTags(
   if (higher.length === 0) return { distTag: 'latest', pointers }
   const distTag = addVersionLineSuffix('latest', line && higherOnBranch.length === 0 ? line : version)
   // The upload itself moves its dist-tag, so it must not use one that a higher version has.
-  return {
-    distTag: higher.map(String).includes(metadata?.distTags.get(distTag) ?? '') ? SUPERSEDED_DIST_TAG : distTag,
-    pointers,
-  }
+  const isTaken = higher.map(String).includes(metadata?.distTags.get(distTag) ?? '')
+  return { distTag: isTaken ? SUPERSEDED_DIST_TAG : distTag, pointers }
 }
 
-/** Lists the stables above `version`, highest first. `holder` has the dist-tag now, and counts even with no git tag. */
+/** Lists the tagged stables above `version`, highest first. The dist-tag's `holder` counts too, even with no tag. */
 function listHigherVersions(
   version: SemVer | string,
   { tags, metadata }: PackageSnapshot,
@@ -195,18 +190,13 @@ export function listNewerReleasesOnChannel(
   }
   const age = new Map(later.map((commit, index) => [commit, index]))
   // A stable moves `next`, but not the dist-tag of a channel branch.
-  const releases = [
-    ...(target.channel ? [] : tags.stables),
-    ...filterPreviewsByChannel(tags.previews, target, pkg.settings),
-  ]
+  const stables = target.channel ? [] : tags.stables
+  const releases = [...stables, ...filterPreviewsByChannel(tags.previews, target, pkg.settings)]
   const newer = releases.filter(({ commit }) => age.has(commit))
   return newer.sort((a, b) => (age.get(a.commit) ?? 0) - (age.get(b.commit) ?? 0)).map((tag) => tag.version.version)
 }
 
-/**
- * Lists the versions that win a pointer although they are not of a later commit: this commit's own stable, or a PR
- * build from a force-push.
- */
+/** Lists the other rivals for a pointer: this commit's own stable, or a newer PR build after a force-push. */
 function listOtherWinningVersions(
   version: string,
   target: ReleaseTarget,
@@ -244,8 +234,7 @@ export function listDistTagMoves(
       const isSet = shown === version || (ours === version && !metadata.versions.has(version))
       return isSet ? [] : [{ name, version }]
     }
-    // The dist-tag belongs to another version. We move it there only if a late write, ours or another run's, displaced
-    // it.
+    // A rival should have the dist-tag. We give it back only if a late write, ours or another run's, took it away.
     const best = rivals.find((rival) => metadata.versions.has(rival)) ?? (ours === version ? rivals[0] : undefined)
     const current = ours === version && !metadata.versions.has(version) ? ours : shown
     const isBehind = current === version || (ours !== undefined && rivals.includes(current ?? ''))

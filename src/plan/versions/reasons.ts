@@ -1,4 +1,4 @@
-// Words why each package is released. A reason names the original cause, and never a member that only followed.
+// Says why each package is released. A reason names the first cause, and never a member that only passed it on.
 
 import type SemVer from 'semver/classes/semver.js'
 import { getOrCreate } from '../../primitives/collections.ts'
@@ -24,7 +24,7 @@ export interface ReleaseCause extends ReleaseReason {
   source: string
 }
 
-/** The wording of the reasons that the files beside this one find. A `raised…` text is added to another reason. */
+/** The texts of the reasons. A `raised…` text is appended to another reason. */
 export const REASON_TEXTS = {
   releaseAsFooter: (commit: Commit): string => `Release-As in ${formatShaAndSubject(commit)}`,
   releaseAsFlag: (value: string): string => `--release-as ${value}`,
@@ -38,13 +38,13 @@ export const REASON_TEXTS = {
 
 interface PackageToExplain {
   pkg: Package
-  /** The cause is undefined for a package that only follows its group or a dependency. */
+  /** This is undefined for a package that is released only because its group or a dependency is. */
   cause: ReleaseCause | undefined
-  /** This text is added to the reason, unless the package only follows its group. */
+  /** This text is appended to the reason, unless the package is released only because its group is. */
   remark?: string | undefined
 }
 
-/** Maps each package's name to its reason. A group follows the first of its members that has a cause. */
+/** Maps each package's name to its reason. A member with no cause names the first of its group that has one. */
 export function explainReleases(all: readonly PackageToExplain[]): Map<string, ReleaseCause> {
   const byName = new Map(all.map((due) => [due.pkg.name, due]))
   const dependents = new Map<string, PackageToExplain[]>()
@@ -75,7 +75,7 @@ export function makeDependencyCause(source: string): ReleaseCause {
 
 export function addReasonsToDrafts(drafts: Map<string, StableDraft>): void {
   const due = [...drafts.values()].filter(({ version }) => version)
-  // A group follows the member whose own commits ask for most.
+  // The largest bumps come first, so that a group's reason names the member whose own commits bump most.
   const ownBump = ({ own }: StableDraft): Bump => own?.bump ?? 'none'
   due.sort((a, b) => Number(isLargerBump(ownBump(b), ownBump(a))) - Number(isLargerBump(ownBump(a), ownBump(b))))
   const reasons = explainReleases(
@@ -91,15 +91,15 @@ function findDraftCause(
 ): ReleaseCause | undefined {
   const { name, group } = pkgHistory.pkg
   if (cause) return cause
-  const isOut = (update: DependencyUpdate): boolean => !drafts.get(update.name)?.version
+  const isAlreadyReleased = (update: DependencyUpdate): boolean => !drafts.get(update.name)?.version
   const peer = decidedBy ? undefined : followed.find((update) => update.isBreaking && !group.includes(update.name))
-  if (peer && (isOut(peer) || drafts.get(peer.name)?.own))
+  if (peer && (isAlreadyReleased(peer) || drafts.get(peer.name)?.own))
     return { why: `its peer ${peer.name} has a breaking release`, source: own ? name : peer.name }
   if (peer) return { why: 'a peer has a breaking release', source: own ? name : 'a member whose peer breaks' }
   if (own) return { why: formatShaAndSubject(own.change), source: name }
   const state = getLastStableState(pkgHistory) ?? 'published'
   if (bump === 'patch' && !isReleasedState(state))
     return { why: REASON_TEXTS.notReleased(pkgHistory.lastStableVersion, state), source: name }
-  const missed = followed.find(isOut)
+  const missed = followed.find(isAlreadyReleased)
   return missed && makeDependencyCause(missed.name)
 }

@@ -11,22 +11,22 @@ export interface ReleaseAsFooter {
   commit: Commit
 }
 
-/** Returns undefined unless the footer names a stable above `floor`. */
-export function parseReleaseAsVersion({ body }: Commit, floor: SemVer): SemVer | undefined {
+/** Returns undefined unless the footer names a stable above `lastStable`. */
+export function parseReleaseAsVersion({ body }: Commit, lastStable: SemVer): SemVer | undefined {
   const version = parseStableOrPreview(body.releaseAs?.replace(/^v/, '') ?? '')
-  return version?.prerelease.length === 0 && version.compare(floor) > 0 ? version : undefined
+  return version?.prerelease.length === 0 && version.compare(lastStable) > 0 ? version : undefined
 }
 
-/** Finds the newest valid footer among a group's unreleased commits. `floor` is the group's highest last stable. */
+/** Finds the newest valid footer among a group's unreleased commits. `lastStable` is the highest in the group. */
 export function findNewestReleaseAsFooter(
   group: readonly PackageHistory[],
-  floor: SemVer,
+  lastStable: SemVer,
   graph: CommitGraph,
 ): ReleaseAsFooter | undefined {
-  const asking = group.flatMap(({ releaseAsCommits }) =>
-    releaseAsCommits.filter((commit) => parseReleaseAsVersion(commit, floor)),
+  const valid = group.flatMap(({ releaseAsCommits }) =>
+    releaseAsCommits.filter((commit) => parseReleaseAsVersion(commit, lastStable)),
   )
-  const [newest] = graph.sortNewestFirst(asking.map(({ sha }) => sha))
-  const commit = asking.find(({ sha }) => sha === newest)
-  return commit && { commit, version: parseReleaseAsVersion(commit, floor) as SemVer }
+  const [newest] = graph.sortNewestFirst(valid.map(({ sha }) => sha))
+  const commit = valid.find(({ sha }) => sha === newest)
+  return commit && { commit, version: parseReleaseAsVersion(commit, lastStable) as SemVer }
 }

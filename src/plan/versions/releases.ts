@@ -42,25 +42,18 @@ export interface Release extends VersionChoice, PackageStamp {
 }
 
 export function buildPackageSnapshot(facts: PlanningFacts, { pkg, tags, shape }: PackageHistory): PackageSnapshot {
-  const [metadata, versions] = [facts.metadataByName.get(pkg.name), listRegistryAndGitVersions(facts, pkg.name)]
-  const { holds, history } = facts
-  return {
-    tags,
-    shape,
-    allTags: history.tags,
-    metadata,
-    versions,
-    commit: getReleasedCommit(facts),
-    holds,
-    ...facts.position,
-  }
+  const { holds, history, position } = facts
+  const metadata = facts.metadataByName.get(pkg.name)
+  const versions = listRegistryAndGitVersions(facts, pkg.name)
+  const commit = getReleasedCommit(facts)
+  return { tags, shape, allTags: history.tags, metadata, versions, commit, holds, ...position }
 }
 
 /** Returns what this command releases, dependencies first, and the new or current version of every package. */
 export function planReleases(facts: PlanningFacts): { releases: Release[]; versions: Map<string, string> } {
   const { history, target } = facts
   const decided = narrowToChosenPackage(chooseVersions(facts), facts.chosen)
-  const needsOf = makeTransitiveDependencyLookup(history.pkgHistories.map(({ pkg }) => pkg))
+  const getNeededNames = makeTransitiveDependencyLookup(history.pkgHistories.map(({ pkg }) => pkg))
   const findPins = makePinnedDependencyLookup(target.kind, decided)
   const withAssets = history.pkgHistories.flatMap(({ pkg }) => (pkg.settings.assets?.length ? pkg.name : []))
   const releases = history.pkgHistories.flatMap((pkgHistory): Release[] => {
@@ -71,12 +64,10 @@ export function planReleases(facts: PlanningFacts): { releases: Release[]; versi
     const resolvedDependencies = resolveWorkspaceDependencies(pkg, target.kind, decided)
     const isTagged = target.kind !== 'pr'
     const ownTag = choice.origin === 'claimed' ? findVersionTag(pkgHistory.tags, version)?.name : undefined
-    const updates = (decided.proposals.get(pkg.name)?.updates ?? []).map((update) => {
-      return {
-        ...update,
-        version: resolvedDependencies.find(({ sibling }) => sibling.name === update.name)?.version ?? update.version,
-      }
-    })
+    const updates = (decided.proposals.get(pkg.name)?.updates ?? []).map((update) => ({
+      ...update,
+      version: resolvedDependencies.find((link) => link.dependency.name === update.name)?.version ?? update.version,
+    }))
     return [
       {
         ...choice,
@@ -91,7 +82,7 @@ export function planReleases(facts: PlanningFacts): { releases: Release[]; versi
         findPins: () => findPins(pkg),
         ranges: listRangesToStamp(pkg, resolvedDependencies),
         updates,
-        needs: needsOf(pkg),
+        needs: getNeededNames(pkg),
         pageHasAssets:
           target.kind === 'stable' && withAssets.some((name) => name === pkg.name || pkg.product.includes(name)),
       },
@@ -100,7 +91,6 @@ export function planReleases(facts: PlanningFacts): { releases: Release[]; versi
   return { releases, versions: mapPackagesToVersions(history.pkgHistories, decided) }
 }
 
-/** Whether the release is a major, or declares a breaking change. */
 export function isBreakingRelease({ bumpType, pkgHistory, updates }: Release): boolean {
   return bumpType === 'major' || hasBreakingChange(pkgHistory, updates)
 }
@@ -110,16 +100,13 @@ function chooseVersions(facts: PlanningFacts): VersionChoices {
   return facts.target.kind === 'stable' ? chooseStableVersions(facts) : choosePreviewVersions(facts)
 }
 
-/**
- * Returns the names of the chosen package, its group, and all the workspace dependencies that they need at run time.
- */
 function collectGroupAndDependencyNames(
   chosen: Package,
-  packageOf: (name: string) => Package | undefined,
+  findPackage: (name: string) => Package | undefined,
 ): Set<string> {
   return collectReachable([chosen.name], (name) => {
-    const pkg = packageOf(name)
-    return pkg ? [...pkg.group, ...listRuntimeWorkspaceDependencies(pkg).map((sibling) => sibling.name)] : []
+    const pkg = findPackage(name)
+    return pkg ? [...pkg.group, ...listRuntimeWorkspaceDependencies(pkg).map(({ name }) => name)] : []
   })
 }
 

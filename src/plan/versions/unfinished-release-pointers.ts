@@ -1,8 +1,8 @@
-// A run that finishes an earlier release relies on its record, which may be old or forged. So it lowers no pointer.
+// A run that finishes an earlier release never lowers a pointer, since that release's record may be old or forged.
 
 import parse from 'semver/functions/parse.js'
 import type { CommitGraph } from '../history/graph.ts'
-import type { TagCommits, VersionTag } from '../history/version-tags.ts'
+import { listStableAndPreviewTags, type TagCommits, type VersionTag } from '../history/version-tags.ts'
 import type { UnfinishedRelease } from '../state/unfinished-releases.ts'
 import { isDeprecated } from '../state/version-state.ts'
 import type { PackageSnapshot, PointerTargets } from './pointers.ts'
@@ -16,7 +16,7 @@ export function limitUnfinishedReleasePointers(
   graph: CommitGraph,
 ): PointerTargets {
   if (isRolledBack) return { ...targets, pointers: [], gitTags: [] }
-  const all = [...tags.stables, ...tags.previews]
+  const all = listStableAndPreviewTags(tags)
   // A stable takes `next` from the previews that led to it, even from one with a higher X.Y.Z.
   const ledToIt = (other: VersionTag | undefined): boolean =>
     !!other && other.version.prerelease.length > 0 && graph.has(other.commit)

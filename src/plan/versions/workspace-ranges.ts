@@ -8,7 +8,7 @@ import type { VersionChoices } from './choice.ts'
 
 /** A workspace dependency, with the version and range that a release uses for it. */
 export interface ResolvedWorkspaceDependency {
-  sibling: WorkspaceDependency
+  dependency: WorkspaceDependency
   /** The exact version that must exist. It is undefined if the author wrote the range, or if there is no release. */
   version: string | undefined
   /** The range is undefined if it should follow a workspace dependency that has no release. */
@@ -20,16 +20,18 @@ export function resolveWorkspaceDependencies(
   kind: ReleaseKind,
   { proposals, choices, currentVersion }: VersionChoices,
 ): ResolvedWorkspaceDependency[] {
-  return pkg.workspaceDependencies.map((sibling) => {
-    const proposal = proposals.get(sibling.name)
-    const version = choices.get(sibling.name)?.version ?? (proposal && currentVersion(proposal.pkgHistory))
-    if (sibling.rangeOperator !== undefined) {
-      return { sibling, version, range: version && (kind === 'stable' ? sibling.rangeOperator : '') + version }
+  return pkg.workspaceDependencies.map((dependency) => {
+    const proposal = proposals.get(dependency.name)
+    const version = choices.get(dependency.name)?.version ?? (proposal && currentVersion(proposal.pkgHistory))
+    if (dependency.rangeOperator !== undefined) {
+      return { dependency, version, range: version && (kind === 'stable' ? dependency.rangeOperator : '') + version }
     }
     // The author's own range is kept, unless the dependency is a pre-release, which that range would never match.
     const upcoming = proposal?.version ?? proposal?.pkgHistory.lastStableVersion
-    const isPinned = version?.includes('-') && upcoming && satisfies(upcoming, sibling.range)
-    return isPinned ? { sibling, version, range: version } : { sibling, version: undefined, range: sibling.range }
+    const isPinned = version?.includes('-') && upcoming && satisfies(upcoming, dependency.range)
+    return isPinned
+      ? { dependency, version, range: version }
+      : { dependency, version: undefined, range: dependency.range }
   })
 }
 
@@ -49,7 +51,7 @@ export function makePinnedDependencyLookup(
     getOrCreate(known, name, () => {
       const pkg = decided.proposals.get(name)?.pkgHistory.pkg
       return (pkg ? resolveWorkspaceDependencies(pkg, kind, decided) : []).flatMap(
-        ({ sibling: { field, key, name }, version }) =>
+        ({ dependency: { field, key, name }, version }) =>
           version && field !== 'devDependencies' ? [{ key, name, version }] : [],
       )
     })
@@ -59,12 +61,12 @@ export function makePinnedDependencyLookup(
   }
 }
 
-/** A development dependency on a member with no release is removed. Any other such dependency fails a check. */
+/** An undefined range removes a development dependency that has no release. For other kinds, a check fails first. */
 export function listRangesToStamp(pkg: Package, links: readonly ResolvedWorkspaceDependency[]): StampedRange[] {
-  const workspaceDependencies = links.map(({ sibling: { field, key, name }, range }) => {
+  const workspaceDependencies = links.map(({ dependency: { field, key, name }, range }) => {
     return { field, key, range: range && key !== name ? `npm:${name}@${range}` : range }
   })
-  const isSibling = ({ field, key }: StampedRange): boolean =>
+  const isWorkspaceDependency = ({ field, key }: StampedRange): boolean =>
     workspaceDependencies.some((one) => one.field === field && one.key === key)
-  return [...pkg.fromCatalog.filter((dependency) => !isSibling(dependency)), ...workspaceDependencies]
+  return [...pkg.fromCatalog.filter((dependency) => !isWorkspaceDependency(dependency)), ...workspaceDependencies]
 }

@@ -18,7 +18,8 @@ export function findPointerSuccessor(
   graph: CommitGraph,
 ): VersionTag | undefined {
   const [, base = pointer, lineText = ''] = pointer.match(/^(|.*-)(v\d+(?:\.\d+)?)$/) ?? []
-  const [name, line] = [base.replace(/-$/, ''), parseVersionLine(lineText)]
+  const name = base.replace(/-$/, '')
+  const line = parseVersionLine(lineText)
   const stables = tags.stables.filter(({ version }) => isInVersionLine(version, line))
   const reached = tags.previews.filter(({ commit }) => graph.has(commit))
   const alike = reached.filter(({ version }) => getPreviewIdentifier(version) === getPreviewIdentifier(yanked.version))
