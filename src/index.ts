@@ -1,5 +1,4 @@
-// Each function imports its code when it is called, so that a quick command does not load the other commands'
-// libraries.
+// Each function imports its code when it is called, so that no command waits for the others' libraries to load.
 
 import { checkOptionTypes, checkOptionValues } from './context/check-options.ts'
 import { getDryRunOptions, isNpmDryRun, NPM_DRY_RUN_WARNING } from './context/npm-dry-run.ts'
@@ -62,10 +61,7 @@ async function checkOptionsAndRun<Given extends Options, Document extends Ok<str
   }
 }
 
-/**
- * A later step of a GitHub Actions job may read dripip's outputs, so a release sets them even when its options are
- * refused.
- */
+/** A release sets its GitHub Actions outputs even when its options are refused, since a later step may read them. */
 async function refuseBadOptionValues(command: CommandName, options: AnyOptions): Promise<void> {
   try {
     checkOptionValues(options)
@@ -113,10 +109,7 @@ export function approve(options: ApproveOptions = {}): Promise<Approval | Except
   )
 }
 
-/**
- * Deprecates a version and moves tags such as `latest` off it, or rejects a version that is only staged. Nothing is
- * unpublished.
- */
+/** Deprecates a version and moves tags such as `latest` off it, or rejects a staged one. Nothing is unpublished. */
 export function yank(options: YankOptions): Promise<Yank | Exception> {
   return checkOptionsAndRun('yank', options, async (options) => (await import('./commands/yank/yank.ts')).yank(options))
 }
@@ -173,14 +166,14 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
   )
 }
 
-/** Deprecates a pull request's builds, and removes its dist-tag. */
+/** Deprecates a pull request's builds and removes its dist-tag. Builds that are kept in git are deleted. */
 export function cleanup(options: CleanupOptions = {}): Promise<Cleanup | Exception> {
   return checkOptionsAndRun('cleanup', options, async (options) =>
     (await import('./commands/cleanup.ts')).cleanup(options),
   )
 }
 
-/** Checks the commit messages, or a pull request's title, and compares the API with the last stable's. */
+/** Checks the commit messages or a pull request's title, the tarball, and the API against the last stable's. */
 export function check(options: CheckOptions = {}): Promise<CheckDocument | Exception> {
   return checkOptionsAndRun('check', options, async (options) =>
     (await import('./commands/check/check.ts')).check(options),

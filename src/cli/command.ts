@@ -4,14 +4,13 @@ import type { Painter } from './terminal.ts'
 
 export type OkDocument = Ok<string, unknown>
 
-/** What a command prints at its end, when --json is not given. */
+/** What a command prints at its end without --json. `text` goes to stdout. */
 export interface CommandOutput {
-  /** This text goes to stdout. */
   text: string
-  /** `text` is meant for a file or a program, so it is never wrapped. */
+  /** Whether `text` is meant for a file or a program, and so must not be wrapped. */
   isVerbatim?: boolean
-  /** This problem goes to stderr, and says why there is no result. */
-  remark?: Problem | undefined
+  /** Why there is no result. The reason is printed to stderr. */
+  stopReason?: Problem | null
   exitCode?: number
 }
 
@@ -20,11 +19,11 @@ export interface CliCommand<Document extends OkDocument = OkDocument> {
   alias?: string
   summary: string
   argument?: { name: string; isRequired: boolean; choices?: readonly string[] }
-  /** Each key is a purpose, and its value is a whole command line. */
+  /** Maps a purpose, such as "Ship a beta", to a whole command line. */
   examples: Record<string, string>
   /** The name of the command's page in docs/, without `.md`. */
   manualPage: string
-  /** `argument` is empty when there is none. */
+  /** `given` holds the options from the command line. `argument` is "" if none was typed. */
   run(given: AnyOptions, argument: string): Promise<Document | Exception>
   show(document: Document, paint: Painter, given: AnyOptions): CommandOutput
 }

@@ -20,13 +20,12 @@ export const FLAGS: CliFlag[] = OPTION_ROWS.flatMap(([option, row]) => {
 
 export const COMMON_FLAGS: CliFlag[] = FLAGS.filter((flag) => flag.for === EVERY_COMMAND)
 
-/** Lists a command's flags, without those that every command takes. */
+/** Lists a command's flags, without `COMMON_FLAGS`. */
 export function listOwnFlags(commandName: string): CliFlag[] {
   const command = EVERY_COMMAND.find((name) => toKebabCase(name) === commandName)
-  return FLAGS.filter((flag) => command && flag.for.includes(command) && !COMMON_FLAGS.includes(flag)).map((flag) => ({
-    ...flag,
-    help: (command && flag.helpFor?.[command]) ?? flag.help,
-  }))
+  if (!command) return []
+  const own = FLAGS.filter((flag) => flag.for.includes(command) && !COMMON_FLAGS.includes(flag))
+  return own.map((flag) => ({ ...flag, help: flag.helpFor?.[command] ?? flag.help }))
 }
 
 export function listAllowedFlags(commandName: string): CliFlag[] {

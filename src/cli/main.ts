@@ -15,14 +15,14 @@ import { showException, showProblem, showWarnings } from './views/problems.ts'
 import { wrapText } from './wrap.ts'
 
 const { env } = process
-const [stdout, stderr] = [openOutputStream('stdout'), openOutputStream('stderr')]
+const stdout = openOutputStream('stdout')
+const stderr = openOutputStream('stderr')
 const args = process.argv.slice(2)
 const interruption = new AbortController()
 const paint = createPainter(stderr, env)
 let receivedSignal: NodeJS.Signals | undefined
 
-// After the first signal, the run still restores the files that it has stamped with a version. A second signal ends the
-// process at once.
+// A signal lets the run undo its version edits to files first. The same signal again ends the process at once.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   process.once(signal, () => {
     receivedSignal = signal
@@ -30,14 +30,14 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   })
 }
 
-/** Only npm keeps a script's flags for itself. pnpm, Yarn and Bun pass every flag on. */
+/** `npm run release --skip-npm` keeps the flag from the script. pnpm, Yarn and Bun pass every flag on. */
 async function checkFlagsKeptByNpm(): Promise<Problem[]> {
   if (!env.npm_execpath?.endsWith('npm-cli.js')) return []
   const { checkSwallowedFlags } = await import('./swallowed-flags.ts')
   return checkSwallowedFlags(findCommandInArgs(args, COMMANDS).name, args, env)
 }
 
-async function runCommand(): Promise<{ document: OkDocument | Exception; shown?: CommandOutput }> {
+async function runCommand(): Promise<{ document: OkDocument | Exception; output?: CommandOutput }> {
   try {
     const npmWarnings = await checkFlagsKeptByNpm()
     const { command, given, argument } = parseCommandLine(args, COMMANDS)
@@ -48,33 +48,31 @@ async function runCommand(): Promise<{ document: OkDocument | Exception; shown?:
     const document = await command.run(options, argument)
     progress.stop()
     getDocumentWarnings(document).push(...npmWarnings)
-    return {
-      document,
-      shown: document.kind === 'ok' ? command.show(document, createPainter(stdout, env), given) : undefined,
-    }
+    if (document.kind !== 'ok') return { document }
+    return { document, output: command.show(document, createPainter(stdout, env), given) }
   } catch (error) {
     return { document: createExceptionDocument(convertErrorToProblems(error)) }
   }
 }
 
 async function printWrapped({ terminal, write }: OutputStream, text: string, isVerbatim = false): Promise<void> {
-  // Wrapping can put `::` at the start of a line, so CI commands are escaped after wrapping.
+  // Escaping comes after wrapping, which can move `::` to the start of a line, where CI takes it for a command.
   if (text) write(`${escapeCiCommands(wrapText(text, isVerbatim ? undefined : terminal?.columns))}\n`)
   if (terminal) await new Promise((resolve) => terminal.write('', resolve))
 }
 
-const { document, shown } = await runCommand()
+const { document, output } = await runCommand()
 const isJson = hasJsonFlag(args)
-const resultText = isJson ? '' : (shown?.text ?? '')
-const endingText =
+const resultText = isJson ? '' : (output?.text ?? '')
+const problemText =
   document.kind === 'exception'
     ? showException(document, paint)
-    : shown?.remark && showProblem(shown.remark, 'stop', paint)
-const warnings = showWarnings(getDocumentWarnings(document), [endingText, resultText].join('\n'), paint)
-await printWrapped(stderr, [...warnings, ...(endingText ? [endingText] : [])].join('\n'))
+    : output?.stopReason && showProblem(output.stopReason, 'stop', paint)
+const warnings = showWarnings(getDocumentWarnings(document), [problemText, resultText].join('\n'), paint)
+await printWrapped(stderr, [...warnings, ...(problemText ? [problemText] : [])].join('\n'))
 await (isJson
   ? printWrapped(stdout, formatSafeJson(document), true)
-  : printWrapped(stdout, resultText, shown?.isVerbatim))
+  : printWrapped(stdout, resultText, output?.isVerbatim))
 
-const exitCode = document.kind === 'ok' ? (shown?.exitCode ?? 0) : document.type === 'invalid_usage' ? 2 : 1
+const exitCode = document.kind === 'ok' ? (output?.exitCode ?? 0) : document.type === 'invalid_usage' ? 2 : 1
 process.exit(receivedSignal ? 128 + constants.signals[receivedSignal] : exitCode)

@@ -1,13 +1,12 @@
-// People type other tools' commands and flags out of habit. dripip suggests its own in their place, and never runs the
-// suggestion.
+// People type other tools' commands and flags out of habit. dripip suggests its own, but never runs a suggestion.
 
 import { quoteForShell } from '../primitives/text.ts'
 import { FLAGS, hasDryRunFlag, listAllowedFlags } from './flags.ts'
 
 /**
- * `typed` lists commands, flags and arguments, without their dashes. In `line`, `$&` stands for the typed word and
- * `<…>` for the word after it. A `line` that starts with a flag is for the command that was typed, or else for
- * `stable`.
+ * Each row has other tools' words without dashes, what they are for, and the dripip line to suggest. In `line`, `$&` is
+ * the typed word and `<…>` the next word. A `line` that starts with a flag is for the user's command if that command
+ * takes the flag, and otherwise for `stable`.
  */
 export const OTHER_TOOL_WORDS: [typed: string, wish: string, line: string][] = [
   ['publish, release, ship, deploy, latest, tag latest', 'To release a stable', 'stable'],
@@ -75,31 +74,28 @@ export function suggestForOtherToolWord(
   commandName?: string,
 ): string | undefined {
   const words = args.flatMap((arg) => (arg.startsWith('--') ? arg.split(/=(.*)/s, 2) : arg))
-  const guessFromWord = (word: string): CommandSuggestion[] => {
+  const suggestForWord = (word: string): CommandSuggestion[] => {
     const next = words[words.indexOf(word) + 1]
     return findCommandSuggestions(word, next?.startsWith('-') ? undefined : next, commandName)
   }
-  const guesses = guessFromWord(typed)
-  // In `publish --tag beta` and `release minor`, it is the later word that says which release is meant.
+  const suggestions = suggestForWord(typed)
+  // `publish` alone could mean a stable or a preview. A later word decides, as in `publish --tag beta`.
   const choice = words
-    .map(guessFromWord)
-    .find(([guess]) => ['--channel', '--release-as'].includes(guess?.words[0] ?? ''))
-  const isAnyRelease = guesses.length > 1 && guesses[0]?.command === 'stable'
-  return formatCommandSuggestions((isAnyRelease && choice) || guesses, commandName, hasDryRunFlag(args))
+    .map(suggestForWord)
+    .find(([first]) => ['--channel', '--release-as'].includes(first?.words[0] ?? ''))
+  const isAnyRelease = suggestions.length > 1 && suggestions[0]?.command === 'stable'
+  return formatCommandSuggestions((isAnyRelease && choice) || suggestions, commandName, hasDryRunFlag(args))
 }
 
-/**
- * Returns undefined when there is no guess. The advice keeps --dry-run, so that it cannot turn a dry run into a
- * release.
- */
+/** A suggested command keeps --dry-run, so that following the advice cannot turn a dry run into a release. */
 export function formatCommandSuggestions(
-  guesses: readonly CommandSuggestion[],
+  suggestions: readonly CommandSuggestion[],
   commandName: string | undefined,
   isDryRun: boolean,
 ): string | undefined {
-  const own = guesses.find(({ command, words }) => command === commandName && words[0]?.startsWith('-'))
+  const own = suggestions.find(({ command, words }) => command === commandName && words[0]?.startsWith('-'))
   if (own) return `Did you mean ${own.words.join(' ')}?`
-  const lines = guesses.map(({ wish, command, words }) => {
+  const lines = suggestions.map(({ wish, command, words }) => {
     const dryRun = isDryRun && canTakeFlag(command, '--dry-run') ? ['--dry-run'] : []
     return `${wish}:  dripip ${[...new Set([command, ...words, ...dryRun])].join(' ')}`
   })

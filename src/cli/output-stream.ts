@@ -4,10 +4,7 @@ import { getSystemErrorCode } from '../problems/problem.ts'
 
 const FULL_PIPE_WAIT_MS = 5
 
-/**
- * Writes to stdout or stderr. `process.stdout` and `process.stderr` are used only for a terminal, since loading them
- * takes a third of a quick command's time.
- */
+/** `process.stdout` and `process.stderr` serve only a terminal, since loading them takes a third of a short run. */
 export interface OutputStream {
   terminal: NodeJS.WriteStream | undefined
   write: (text: string) => void
@@ -34,7 +31,7 @@ function writeAllBytes(descriptor: number, bytes: Buffer): void {
     try {
       written += writeSync(descriptor, bytes, written)
     } catch (error) {
-      // A reader that closes the pipe early, such as `head`, must not stop a release halfway.
+      // Other errors are ignored: a reader that closes the pipe early, such as `head`, must not stop a release.
       if (getSystemErrorCode(error) !== 'EAGAIN') return
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_WAIT_MS)
     }

@@ -21,7 +21,7 @@ const SEE_COMMANDS_ADVICE = 'See the commands:  dripip help'
 const getParserType = ({ takes }: CliFlag): 'string' | 'boolean' => (takes.hint ? 'string' : 'boolean')
 
 function tokenizeArgs(args: string[]) {
-  // Loading Node's tokenizer takes a tenth of a quick command's time, so a line without flags skips it.
+  // Loading Node's tokenizer takes a tenth of a short run, so a line without flags skips it.
   if (!args.some((arg) => arg.startsWith('-'))) return args.map((value) => ({ kind: 'positional', value }) as const)
   const options = FLAGS.map((flag) => [
     flag.name,
@@ -30,7 +30,7 @@ function tokenizeArgs(args: string[]) {
   return tokenize({ args, options: Object.fromEntries(options), strict: false, tokens: true }).tokens
 }
 
-/** This check works on an invalid command line too, since --json also applies to a usage error. */
+/** The command line may be invalid, since a usage error is printed as JSON too. */
 export function hasJsonFlag(args: string[]): boolean {
   return args.includes('--json') || tokenizeArgs(args).some((token) => token.kind === 'option' && token.name === 'json')
 }
@@ -51,7 +51,7 @@ export function findCommandInArgs(args: string[], commands: readonly CliCommand[
   return findCommand(name ?? (wantsVersion ? 'version' : 'help'), commands, args)
 }
 
-/** The parser citty accepts any flag, so we check the line first: a misspelt --dry-run must never publish. */
+/** Our parser, citty, accepts any flag, so we check the line first: a misspelt --dry-run must never publish. */
 export function parseCommandLine(args: string[], commands: readonly CliCommand[]): ParsedCommandLine {
   const tokens = tokenizeArgs(args)
   const flags = tokens.filter((token) => token.kind === 'option')
@@ -96,10 +96,8 @@ export function parseCommandLine(args: string[], commands: readonly CliCommand[]
 }
 
 function suggestNearestFlag(typed: string, allowed: readonly string[]): string | undefined {
-  return suggestSpelling(
-    typed,
-    allowed.map((known) => `--${known}`),
-  )
+  const flags = allowed.map((name) => `--${name}`)
+  return suggestSpelling(typed, flags)
 }
 
 function checkFlagValue(rawName: string, { takes }: CliFlag, value: string | undefined): void {

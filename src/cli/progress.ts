@@ -11,26 +11,23 @@ const CLEAR_LINE = '\r\x1b[2K'
 
 /** Shows steps on stderr as they run: a spinner on a terminal, and plain lines anywhere else. */
 export class ProgressDisplay {
-  readonly #outlet: OutputStream
+  readonly #stream: OutputStream
   readonly #paint: Painter
   readonly #isLive: boolean
   readonly #running = new Map<number, string>()
   readonly #logger
   #timer: NodeJS.Timeout | undefined
   #frame = 0
-  #held: string[] | undefined
+  #heldLines: string[] | undefined
 
-  constructor(outlet: OutputStream, env: Env, paint: Painter, isVerbose: boolean) {
-    this.#outlet = outlet
+  constructor(stream: OutputStream, env: Env, paint: Painter, isVerbose: boolean) {
+    this.#stream = stream
     this.#paint = paint
-    this.#isLive = outlet.terminal !== undefined && !env.CI && env.TERM !== 'dumb'
+    this.#isLive = stream.terminal !== undefined && !env.CI && env.TERM !== 'dumb'
     const reporter = { log: ({ args }: { args: unknown[] }) => this.#print(args.join(' ')) }
-    // Throttling is off, since a package script may print one line many times.
-    this.#logger = createConsola({
-      level: isVerbose ? LogLevels.debug : LogLevels.info,
-      throttle: 0,
-      reporters: [reporter],
-    })
+    const level = isVerbose ? LogLevels.debug : LogLevels.info
+    // consola's throttling would fold repeated lines, and a package script may print one line many times.
+    this.#logger = createConsola({ level, throttle: 0, reporters: [reporter] })
   }
 
   readonly show = (event: Progress): void => {
@@ -39,12 +36,12 @@ export class ProgressDisplay {
     if (event.type === 'start') this.#running.set(event.id, text)
     if (event.type === 'done' || event.type === 'failed') this.#running.delete(event.id)
 
-    const say = (mark: string): void =>
-      this.#logger.info(escapeCiCommands(wrapText(`${mark} ${text}`, this.#outlet.terminal?.columns)))
-    if (event.type === 'start' && !this.#isLive) say(cyan('›'))
-    else if (event.type === 'done' && this.#isLive) say(green('✔'))
-    else if (event.type === 'failed') say(red('✖'))
-    else if (event.type === 'note') say(yellow('↻'))
+    const printMarked = (mark: string): void =>
+      this.#logger.info(escapeCiCommands(wrapText(`${mark} ${text}`, this.#stream.terminal?.columns)))
+    if (event.type === 'start' && !this.#isLive) printMarked(cyan('›'))
+    else if (event.type === 'done' && this.#isLive) printMarked(green('✔'))
+    else if (event.type === 'failed') printMarked(red('✖'))
+    else if (event.type === 'note') printMarked(yellow('↻'))
     else if (event.type === 'call') this.#logger.debug(dim(`$ ${text}`))
     // A package script's output is the user's own, so it keeps its colours and its CI commands.
     else if (event.type === 'output') this.#logger.info(event.text)
@@ -55,36 +52,35 @@ export class ProgressDisplay {
   readonly withTerminal = async <T>(task: () => Promise<T>): Promise<T> => {
     this.stop()
     const held: string[] = []
-    this.#held = held
+    this.#heldLines = held
     try {
       return await task()
     } finally {
-      this.#held = undefined
+      this.#heldLines = undefined
       for (const line of held) this.#print(line)
     }
   }
 
   stop(): void {
-    if (this.#timer) this.#outlet.write(CLEAR_LINE)
+    if (this.#timer) this.#stream.write(CLEAR_LINE)
     clearInterval(this.#timer)
     this.#timer = undefined
   }
 
   #print(line: string): void {
-    if (this.#held) this.#held.push(line)
-    else this.#outlet.write(`${this.#timer ? CLEAR_LINE : ''}${line}\n`)
+    if (this.#heldLines) this.#heldLines.push(line)
+    else this.#stream.write(`${this.#timer ? CLEAR_LINE : ''}${line}\n`)
   }
 
   #spin(): void {
-    if (!this.#isLive || this.#held || this.#running.size === 0) {
+    if (!this.#isLive || this.#heldLines || this.#running.size === 0) {
       this.stop()
       return
     }
     const draw = (): void => {
-      const text = truncate([...this.#running.values()].join(', '), (this.#outlet.terminal?.columns || 80) - 3)
-      this.#outlet.write(
-        `${CLEAR_LINE}${this.#paint.cyan(SPINNER_FRAMES.charAt(this.#frame % SPINNER_FRAMES.length))} ${text}`,
-      )
+      const text = truncate([...this.#running.values()].join(', '), (this.#stream.terminal?.columns || 80) - 3)
+      const frame = SPINNER_FRAMES.charAt(this.#frame % SPINNER_FRAMES.length)
+      this.#stream.write(`${CLEAR_LINE}${this.#paint.cyan(frame)} ${text}`)
     }
     this.#timer ??= setInterval(() => {
       this.#frame++

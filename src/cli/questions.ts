@@ -9,8 +9,7 @@ export async function askForLine(question: string): Promise<string | undefined> 
   return new Promise((resolve) => {
     lines.on('close', () => resolve(undefined))
     lines.on('SIGINT', () => {
-      // We emit the signal directly, since a real one would arrive after the caller has taken the missing answer for a
-      // "no".
+      // A real signal would arrive too late: the caller would already have taken the missing answer for a "no".
       process.emit('SIGINT', 'SIGINT')
       lines.close()
     })

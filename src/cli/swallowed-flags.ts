@@ -1,5 +1,4 @@
-// `npm run release --skip-npm` gives the flag to npm, and not to the script. Only an `npm_config_` variable shows that
-// it was typed.
+// In `npm run release --skip-npm`, npm swallows the flag: the script sees only the variable npm_config_skip_npm.
 
 import { distance } from 'fastest-levenshtein'
 import { createContext } from '../context/context.ts'
@@ -14,10 +13,7 @@ import { type CommandSuggestion, findCommandSuggestions, formatCommandSuggestion
 
 /** `access` and `otp` take effect even when npm keeps them, and npx sets `yes` for itself. */
 const HARMLESS_NPM_SETTINGS = ['access', 'otp', 'yes']
-/**
- * If npm keeps another tool's word for one of these flags, such as `--major`, the user would get a release that they
- * did not ask for.
- */
+/** Other tools' words for these flags, such as `--major`, are refused too, since the wrong release would go out. */
 const RELEASE_CHANGING_FLAGS = ['--release-as', '--channel', '--dry-run', '--skip-npm', '--skip-github']
 
 interface SwallowedFlag {
@@ -28,10 +24,7 @@ interface SwallowedFlag {
   otherCommands?: CommandSuggestion[]
 }
 
-/**
- * Refuses a command that writes, if npm kept a flag that would have changed it. Returns a warning when that is not
- * certain.
- */
+/** Fails if npm swallowed a flag of a command that writes. In CI, what may have been `-d` gives only a warning. */
 export function checkSwallowedFlags(commandName: string, args: readonly string[], env: Env): Problem[] {
   const flags = listOwnFlags(commandName)
   if (!flags.some(({ option }) => option === 'dryRun')) return []
@@ -41,7 +34,7 @@ export function checkSwallowedFlags(commandName: string, args: readonly string[]
   )
 
   const script = env.npm_command === 'exec' ? undefined : env.npm_lifecycle_event
-  // npm reads -d as --loglevel=info, which a CI job may well mean.
+  // npm reads -d as --loglevel=info. A CI job may have set that level on purpose, so there we only warn.
   const mayMeanDryRun = script && settings.get('loglevel') === 'info' && !isDryRun(args, env)
   if (mayMeanDryRun && !env.CI) swallowed.push({ typed: '-d', intendedArgs: ['--dry-run'] })
   if (swallowed.length > 0) refuseSwallowedFlags(swallowed, commandName, args, env, script)
@@ -55,7 +48,7 @@ function isDryRun(args: readonly string[], env: Env): boolean {
   return isNpmDryRun(env) || hasDryRunFlag(args)
 }
 
-/** Reads the `npm_config_` variables, except those that an .npmrc explains or that the package script itself reads. */
+/** Reads the `npm_config_` variables, except those that come from an .npmrc or that the package script mentions. */
 function readNpmCommandLineSettings(env: Env): Map<string, string> {
   const handedDown = Object.entries(env).filter(([variable]) => variable.startsWith('npm_config_'))
   const others = handedDown.filter(([variable]) => !/_(userconfig|globalconfig|prefix)$/.test(variable))
@@ -77,7 +70,7 @@ function recogniseSwallowedFlag(
 ): SwallowedFlag | undefined {
   const flags = listOwnFlags(commandName)
   const removeDashes = (word: string): string => word.replaceAll('-', '')
-  // npm turns --no-pr into an empty `pr`.
+  // npm turns --no-pr into an empty npm_config_pr.
   const typed = value === '' ? `--no-${name}` : `--${name}`
   const isGiven = (flag: string): boolean => args.some((arg) => arg.split('=')[0] === flag)
   if (name === 'dry-run' || HARMLESS_NPM_SETTINGS.includes(name)) return undefined
@@ -85,27 +78,22 @@ function recogniseSwallowedFlag(
   const flag = flags.find((one) => removeDashes(one.name) === removeDashes(typed))
   if (flag) {
     if (isGiven(`--${flag.name}`)) return undefined
-    // After `--release-as major`, npm has `true`, and the script gets `major`.
-    const ownValue = value === 'true' ? findStrayValue(flag, args) : value
+    // Given `--release-as major`, npm sets its variable to "true", and passes `major` on as an argument.
+    const ownValue = value === 'true' ? findFlagValueInArgs(flag, args) : value
     return { typed, intendedArgs: [`--${flag.name}`, ...(flag.takes.hint ? [ownValue ?? flag.takes.hint] : [])] }
   }
   if (value === 'true' && distance(removeDashes(name), 'dryrun') <= 2)
     return isGiven('--dry-run') ? undefined : { typed, intendedArgs: ['--dry-run'] }
   const isRelease = flags.some(({ option }) => option === 'pack')
   const suggestedFlag = findCommandSuggestions(typed, undefined)[0]?.words[0] ?? ''
-  if (
-    !isRelease ||
-    !RELEASE_CHANGING_FLAGS.includes(suggestedFlag) ||
-    isGiven(suggestedFlag) ||
-    isGiven('--release-as')
-  )
-    return undefined
-  const guesses = findCommandSuggestions(typed, value === 'true' ? undefined : value, commandName)
-  const own = guesses.find(({ command }) => command === commandName)
-  return own ? { typed, intendedArgs: own.words } : { typed, intendedArgs: [], otherCommands: guesses }
+  if (!isRelease || !RELEASE_CHANGING_FLAGS.includes(suggestedFlag)) return undefined
+  if (isGiven(suggestedFlag) || isGiven('--release-as')) return undefined
+  const suggestions = findCommandSuggestions(typed, value === 'true' ? undefined : value, commandName)
+  const own = suggestions.find(({ command }) => command === commandName)
+  return own ? { typed, intendedArgs: own.words } : { typed, intendedArgs: [], otherCommands: suggestions }
 }
 
-function findStrayValue({ takes }: CliFlag, args: readonly string[]): string | undefined {
+function findFlagValueInArgs({ takes }: CliFlag, args: readonly string[]): string | undefined {
   const isValueOfFlag = (index: number): boolean =>
     FLAGS.some((flag) => flag.takes.hint && args[index - 1] === `--${flag.name}`)
   const [, ...words] = args.filter((arg, index) => !arg.startsWith('-') && !isValueOfFlag(index))

@@ -30,11 +30,9 @@ export function escapeCiCommands(text: string): string {
   return text.replace(/^([^\S\n]*):(?=:)/gm, '$1: ').replace(/##(?=\w{0,12}\[)/g, '# #')
 }
 
-/** Writes JSON with extra escapes, so that neither a terminal nor a CI runner acts on the text in it. */
+/** Returns JSON with extra escapes, so that neither a terminal nor a CI runner acts on the text in it. */
 export function formatSafeJson(document: unknown): string {
-  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
-  return JSON.stringify(document).replace(
-    /[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]|(?<=#)#(?=\w{0,12}\[)/g,
-    escaped,
-  )
+  const unsafe = /[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]|(?<=#)#(?=\w{0,12}\[)/g
+  const toEscape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+  return JSON.stringify(document).replace(unsafe, toEscape)
 }

@@ -3,22 +3,16 @@
 import { stripControlCharacters } from '../primitives/text.ts'
 
 const PROGRAM_NAME = '(?:dripip|git|gh|glab|npm|npx|pnpm|yarn|bun)'
-/**
- * People copy whatever follows a colon and two spaces, and any line that starts with a program's name and is not a
- * sentence.
- */
+/** Matches a command to paste: whatever follows a colon and two spaces, or a whole line such as `git push`. */
 const TEXT_TO_COPY = `(?<=: {2,})\\S.*|(?<=^ *)${PROGRAM_NAME} .*[^.:?]$`
 const COMMAND_IN_SENTENCE = `\\(?${PROGRAM_NAME} (?:auth )?[a-z-]+(?: --?[\\w-]+(?: [A-Z<]\\S*)?)*`
 const FLAG_WITH_VALUE = '--[\\w-]+ [A-Z<]'
 const SHORT_QUOTATION = '\\(?"[^"]{1,38}"'
-/**
- * A line breaks only between matches of this pattern. The lookahead keeps a long run of spaces from taking quadratic
- * time.
- */
+/** A line breaks only between these matches. The lookahead keeps a long run of spaces from taking quadratic time. */
 const UNBREAKABLE_PIECE = `(?=\\S)(?:${TEXT_TO_COPY}|(?:${COMMAND_IN_SENTENCE}|${FLAG_WITH_VALUE}|${SHORT_QUOTATION}|\\S)\\S*)`
 /** Matches a line's indent, with a mark such as ✔ or a number such as "1." */
 const INDENT_AND_MARK = /^ *(?:(?:[^\w\s]|\d+\.) )?/
-const NARROWEST_COLUMN = 28
+const MIN_COLUMN_WIDTH = 28
 
 /** Without a width, as when the output is piped, the text stays as it is. */
 export function wrapText(text: string, width: number | undefined): string {
@@ -29,7 +23,7 @@ function wrapLine(line: string, width: number): string {
   const plain = stripControlCharacters(line)
   if (plain.length <= width) return line
   const breaks = chooseLineBreaks(plain, width)
-  // Colour codes have no spaces, so the words of the coloured line are those of the plain one.
+  // The offsets in `breaks` are for `plain`. Colour codes have no spaces, so both lines split into the same words.
   let at = 0
   return line.replace(/( *)([^ ]*)/g, (whole, gap: string, word: string) => {
     const indent = breaks.get(at + gap.length)
@@ -38,11 +32,12 @@ function wrapLine(line: string, width: number): string {
   })
 }
 
-/** Maps each offset in `plain` at which a new line starts to that line's indent. */
+/** Returns a map from the offset at which each new line starts to the indent of that line. */
 function chooseLineBreaks(plain: string, width: number): Map<number, number> {
   const lead = INDENT_AND_MARK.exec(plain)?.[0].length ?? 0
   const breaks = new Map<number, number>()
-  let [hangingIndent, shift] = [lead, 0]
+  let hangingIndent = lead
+  let shift = 0
   for (const { 0: piece, index } of plain.matchAll(new RegExp(UNBREAKABLE_PIECE, 'g'))) {
     if (index <= lead) continue
     const isAfterGap = plain.endsWith('  ', index)
@@ -52,7 +47,7 @@ function chooseLineBreaks(plain: string, width: number): Map<number, number> {
       shift = index - indent
     }
     // A table cell's text continues below its own column, if there is room.
-    if (isAfterGap) hangingIndent = index - shift <= width - NARROWEST_COLUMN ? index - shift : lead + 2
+    if (isAfterGap) hangingIndent = index - shift <= width - MIN_COLUMN_WIDTH ? index - shift : lead + 2
   }
   return breaks
 }

@@ -1,14 +1,9 @@
-// Checks a caller's options against the option table, before anything runs.
-
 import { isObject } from '../primitives/objects.ts'
 import { suggestSpelling, toKebabCase } from '../primitives/text.ts'
 import { fail } from '../problems/problem.ts'
 import { type AnyOptions, type CommandName, OPTION_ROWS } from '../public/option-table.ts'
 
-/**
- * Refuses unknown, missing and mistyped options, which a JavaScript caller can pass. No value is quoted, since it may
- * be a secret.
- */
+/** Refuses a JavaScript caller's unknown, missing or mistyped options. Messages omit values, which may be secret. */
 export function checkOptionTypes(command: CommandName, options: unknown): asserts options is AnyOptions {
   if (!isObject(options))
     fail('invalid_usage', `${command}() takes an object of options.`, `Call it as ${command}({ … }).`)
@@ -25,10 +20,9 @@ export function checkOptionTypes(command: CommandName, options: unknown): assert
     }
   }
   for (const [option, { isArgument }] of rows) {
-    if (isArgument && options[option] === undefined)
-      fail('invalid_usage', `${command}() needs the option ${option}.`, `Call it as ${command}({ ${option}: … }).`, {
-        option,
-      })
+    if (!isArgument || options[option] !== undefined) continue
+    const fix = `Call it as ${command}({ ${option}: … }).`
+    fail('invalid_usage', `${command}() needs the option ${option}.`, fix, { option })
   }
 }
 

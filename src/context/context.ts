@@ -17,7 +17,7 @@ export interface Context {
   fallbackNetwork?: (() => NetworkSettings) | undefined
   now: () => Date
   signal: AbortSignal | undefined
-  /** When this is set, failed calls are not retried. It suits a read that the command can do without. */
+  /** Set this for a read that the command can do without, so that a failure costs no waiting. */
   skipsRetries?: boolean
   withTerminal: Options['withTerminal']
   askOtp: Options['askOtp']
@@ -44,8 +44,7 @@ export function createContext(options: Options): Context {
       try {
         options.onProgress?.({ ...event, text: secrets.mask(event.text) })
       } catch {
-        // An error in the caller's `onProgress` must not stop a release halfway, or crash the process from a stream's
-        // callback.
+        // A faulty `onProgress` must not stop a release halfway, or crash the process from a stream's callback.
       }
     },
   }
@@ -65,8 +64,8 @@ export function stopIfInterrupted(context: Context): void {
 let lastTaskId = 0
 
 /**
- * Reports a step as running until `task` ends. The step fails if `task` throws, or if `isGood` returns false. A `title`
- * that is a function is called again at the end, so the title can change.
+ * Reports a step as running until `task` ends, and as failed if `task` throws or `isGood` returns false. Pass a
+ * function as `title` if the title may change by the end.
  */
 export async function runWithProgress<T>(
   context: Context,

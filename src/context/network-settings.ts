@@ -14,9 +14,8 @@ export interface CertificateSetting extends NamedSetting {
 
 /** The proxies and certificates for HTTP calls. A setting is not checked until a call needs it. */
 export interface NetworkSettings {
-  /** The proxy for http: URLs, and the one for https: URLs. */
   proxies: { http: NamedSetting | undefined; https: NamedSetting | undefined }
-  /** The hosts that are called directly. */
+  /** The hosts that are called without a proxy, listed as in the variable no_proxy. */
   noProxy: string
   certificates: CertificateSetting[]
   /** Whether `certificates` replace the runtime's root certificates, instead of adding to them. */
@@ -38,7 +37,7 @@ export function readNetworkVariables(env: Env): NetworkSettings {
   }
 }
 
-/** Returns the first of these variables that is set. Lower case wins over upper case, as it does for git. */
+/** Each name is tried in lower case and then in upper case, as git does. */
 export function findFirstSetVariable(env: Env, ...names: string[]): NamedSetting | undefined {
   return names
     .flatMap((name) => [name, name.toUpperCase()])
@@ -50,10 +49,7 @@ export function isSettingEnabled(value: string | undefined): value is string {
   return !!value && value !== 'false' && value !== 'null'
 }
 
-/**
- * `fetch` can be used only when no proxy or certificate is set. The process's own variables count too, since on Bun and
- * Deno `fetch` always uses their proxy.
- */
+/** `process.env` is checked too, since on Bun and Deno `fetch` always uses the proxy that it names. */
 export function canUseFetch({ proxies, certificates, trustsAnyCertificate }: NetworkSettings): boolean {
   const isUnset = !proxies.http && !proxies.https && certificates.length === 0 && !trustsAnyCertificate
   return isUnset && !findFirstSetVariable(process.env, ...PROXY_VARIABLES)
@@ -65,7 +61,7 @@ export function maskProxyVariables(secrets: Secrets, env: Env): void {
   }
 }
 
-/** The password is masked even in a malformed address, since another program may quote that. */
+/** The password is masked even in a malformed address, since another program may print that address. */
 export function maskProxyPassword(secrets: Secrets, address: string | undefined): void {
   const password = address?.replace(/^\w+:\/\//, '').match(/^[^:]*:(.+)@/)?.[1]
   if (!password) return
@@ -73,7 +69,7 @@ export function maskProxyPassword(secrets: Secrets, address: string | undefined)
   secrets.add(decodePercentEscapes(password))
 }
 
-/** A "%" that starts no escape stands for itself. */
+/** Unlike `decodeURIComponent`, this function keeps a stray "%" and does not throw. */
 export function decodePercentEscapes(text: string): string {
   return text.replace(/(%[0-9a-f]{2})+/gi, (escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString())
 }

@@ -3,10 +3,7 @@ import { type AnyOptions, type CommandName, OPTION_TABLE } from '../public/optio
 import type { Env } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
 
-/**
- * In `npm run release --dry-run`, npm keeps the flag and sets npm_config_dry_run. npm reads that name in any letter
- * case.
- */
+/** `npm run release --dry-run` sets npm_config_dry_run in place of the flag. npm reads that name in any case. */
 export function isNpmDryRun(env: Env): boolean {
   return Object.entries(env).some(
     ([name, value]) => /^npm_config_dry[_-]run$/i.test(name) && /^(true|1)$/i.test(value ?? ''),

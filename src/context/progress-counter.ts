@@ -1,9 +1,9 @@
 import { type Context, runWithProgress } from './context.ts'
 
-/** With fewer packages, the progress lines alone show how far a release has come. */
+/** With fewer packages, users can count the progress lines themselves. */
 const MIN_PACKAGES_TO_COUNT = 10
 
-/** Shows a step that many packages go through, with how many of them are done. */
+/** Adds a count such as "(3 of 12 done)" to the progress lines of a step that many packages go through. */
 export class ProgressCounter {
   readonly #context: Context
   readonly #total: number

@@ -29,8 +29,8 @@ export async function sleep(context: Context, ms: number): Promise<void> {
 }
 
 /**
- * Repeats `task` after each `RetryableFailure`. The git, npm and git host clients never retry by themselves: a write that
- * was answered with an error may still have been stored, so `task` must check before it writes again.
+ * Repeats `task` after each `RetryableFailure`. A write that got an error may still have been stored, so `task` must
+ * check before it writes again. For that reason the clients for git, npm and git hosts never retry by themselves.
  */
 export async function runWithRetries<T>(context: Context, task: (attempt: number) => Promise<T>): Promise<T> {
   for (let attempt = 1; ; attempt++) {
@@ -48,9 +48,7 @@ export async function runWithRetries<T>(context: Context, task: (attempt: number
   }
 }
 
-/**
- * A write can be stored and still be answered with an error, so it counts as failed only if `isStored` returns false.
- */
+/** A server may store a write and still answer with an error, so after an error `isStored` has the last word. */
 export function writeWithRetries<T>(
   context: Context,
   write: () => Promise<T>,

@@ -39,8 +39,7 @@ export class Secrets {
   addCredential(value: string | undefined, source: string): void {
     this.add(value)
     const secret = value?.trim() ?? ''
-    // A dummy value such as "undefined" or "XXXXX-XXXXX" can appear in harmless code, so tarballs are not searched for
-    // it.
+    // Tarballs are not searched for a dummy such as "undefined" or "XXXXX-XXXXX", which harmless code may contain.
     const isDistinctive = secret.length >= 12 && new Set(secret).size >= 6
     if (isDistinctive && !this.#credentials.has(secret)) this.#credentials.set(secret, source)
   }
@@ -76,7 +75,7 @@ function listSecretSpellings(secret: string): string[] {
   return [secret, encodeURIComponent(secret), Buffer.from(secret).toString('hex'), ...listBase64Spellings(secret)]
 }
 
-/** Inside a longer text, such as `user:token`, base64 spells a secret in one of three ways. */
+/** Base64 encodes three bytes at a time, so a secret inside a text such as `user:token` has three spellings. */
 function listBase64Spellings(secret: string): string[] {
   return [0, 1, 2].map((offset) => {
     const bytes = Buffer.from(secret).subarray(offset)

@@ -9,7 +9,6 @@ const PEM_CERTIFICATE = /-----BEGIN (TRUSTED )?CERTIFICATE-----[^-]+-----END (TR
 
 export type TlsTrustOptions = Pick<tls.ConnectionOptions, 'ca' | 'rejectUnauthorized'>
 
-/** Returns the TLS options that say which server certificates to trust. */
 export function buildTlsTrustOptions(
   { certificates, replacesRoots, trustsAnyCertificate }: NetworkSettings,
   cwd: string,
@@ -20,18 +19,16 @@ export function buildTlsTrustOptions(
   return { ca: [...new Set([...(replacesRoots ? [] : listRuntimeRootCertificates()), ...named])] }
 }
 
-/**
- * `getCACertificates` includes the system's roots if the runtime was told to use them, but not every runtime has it.
- */
+/** `getCACertificates` includes the system's roots if the runtime was told to use them. Some runtimes lack it. */
 function listRuntimeRootCertificates(): readonly string[] {
   return (tls as { getCACertificates?: () => string[] }).getCACertificates?.() ?? tls.rootCertificates
 }
 
 function readCertificates({ name, value, isInline }: CertificateSetting, cwd: string): string[] {
   const refuse = (complaint: string): never => {
-    const subject = isInline ? name : `${name} names ${value}, which`
+    const source = isInline ? name : `${name} names ${value}, which`
     const fix = `Set it to ${isInline ? '' : 'a file of '}certificates in PEM format, or unset it.`
-    fail('invalid_config', `${subject} ${complaint}.`, fix, { key: name })
+    fail('invalid_config', `${source} ${complaint}.`, fix, { key: name })
   }
   let text = value
   try {
@@ -39,7 +36,7 @@ function readCertificates({ name, value, isInline }: CertificateSetting, cwd: st
   } catch (error) {
     refuse(getSystemErrorCode(error) === 'ENOENT' ? 'does not exist' : `cannot be read: ${getErrorMessage(error)}`)
   }
-  // Damaged certificates are dropped here, since some runtimes skip one and others then trust nothing.
+  // Damaged certificates are dropped here, since a single one makes some runtimes trust no certificate at all.
   const found = (text.match(PEM_CERTIFICATE) ?? []).filter(isValidCertificate)
   return found.length > 0 ? found : refuse('holds no certificate')
 }

@@ -5,14 +5,13 @@ const UNTRUSTED_CERTIFICATE_MESSAGE =
   /self.signed certificate|unable to (get local issuer|verify the first) certificate|UnknownIssuer/i
 const UNTRUSTED_CERTIFICATE_ADVICE = '(to trust its issuer, set NODE_EXTRA_CA_CERTS or npm\'s "cafile")'
 
-/** The error for a request through a proxy that got no response. */
+/** A request that was sent through a proxy got no response. */
 export class ProxyError extends Error {
   constructor(proxy: ProxyServer, error: unknown) {
     super(`${explainNetworkError(error)}, through the proxy ${proxy.url.host} of ${proxy.name}`)
   }
 }
 
-/** Says why a request got no response. */
 export function explainNetworkError(error: unknown): string {
   if (error instanceof ProxyError) return error.message
   // When every address of a host fails, the error itself has no message.

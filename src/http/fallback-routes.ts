@@ -6,9 +6,8 @@ import { sendRequest } from './request.ts'
 type Requester = (url: string, init: RequestInit) => Promise<Response>
 
 /**
- * Returns a function that sends requests with the environment's proxies and certificates. If the server has never
- * answered that way, a GET is tried again with npm's, and the route that works is kept. npm's settings cannot come
- * first, since a proxy that was set for a registry may reach nothing else.
+ * Requests use the environment's proxies and certificates. Until the server has answered once, a failed GET is tried
+ * again with npm's, and whichever works is kept. npm's come second, since a registry's proxy may reach nothing else.
  */
 export function createRequesterWithFallback(context: Context): Requester {
   let workingRoute: NetworkSettings | undefined
@@ -38,10 +37,10 @@ export function createRequesterWithFallback(context: Context): Requester {
   }
 }
 
-/** A fallback route only adds trusted certificates. It never removes one, or turns their check off. */
-function listFallbackRoutes(own: NetworkSettings, spare: NetworkSettings): NetworkSettings[] {
-  const added = spare.certificates.filter((one) => !own.certificates.some(({ value }) => value === one.value))
+/** A fallback may add npm's trusted certificates, but never drops ours or turns certificate checks off. */
+function listFallbackRoutes(own: NetworkSettings, fallback: NetworkSettings): NetworkSettings[] {
+  const added = fallback.certificates.filter((one) => !own.certificates.some(({ value }) => value === one.value))
   const trusting = { ...own, certificates: [...own.certificates, ...added] }
-  const proxied = { ...trusting, proxies: spare.proxies, noProxy: `${own.noProxy},${spare.noProxy}` }
-  return [...(!own.proxies.https && spare.proxies.https ? [proxied] : []), ...(added.length > 0 ? [trusting] : [])]
+  const proxied = { ...trusting, proxies: fallback.proxies, noProxy: `${own.noProxy},${fallback.noProxy}` }
+  return [...(!own.proxies.https && fallback.proxies.https ? [proxied] : []), ...(added.length > 0 ? [trusting] : [])]
 }

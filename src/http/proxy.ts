@@ -18,7 +18,7 @@ export function chooseProxy({ proxies, noProxy }: NetworkSettings, target: URL):
     : undefined
 }
 
-/** Returns the host name, without the brackets of an IPv6 address. */
+/** `URL` keeps the brackets of an IPv6 address, as in "[::1]". */
 export function getUnbracketedHost({ hostname }: URL): string {
   return hostname.replace(/^\[|\]$/g, '')
 }
@@ -29,7 +29,7 @@ function parseProxy({ name, value }: NamedSetting): ProxyServer {
   // An unescaped "/", "?" or "#" in a password would make the user's name parse as the host.
   const isWhole = url?.hostname && !`${url.pathname}${url.search}${url.hash}`.includes('@')
   if (!url || !isWhole || !/^(https?|socks(4a?|5h?)?):$/.test(url.protocol)) {
-    // The value is not quoted, since a password in a malformed address cannot be told from the rest.
+    // The message omits the value, since we cannot tell which part of a malformed address is the password.
     const fix = 'Write it as http://host:port, https://… or socks5://…, with any user:password@ percent-encoded.'
     fail('invalid_config', `${name} is not the address of a proxy.`, fix, { key: name })
   }
@@ -52,7 +52,8 @@ function isExemptFromProxy(entry: string, target: URL): boolean {
 function isInSubnet(host: string, network: string, bits: number): boolean {
   const version = isIP(network)
   if (!version || version !== isIP(host) || bits > (version === 4 ? 32 : 128)) return false
-  const [range, family] = [new BlockList(), version === 4 ? 'ipv4' : 'ipv6'] as const
+  const family = version === 4 ? 'ipv4' : 'ipv6'
+  const range = new BlockList()
   range.addSubnet(network, bits, family)
   return range.check(host, family)
 }

@@ -3,7 +3,7 @@ export interface HttpRequest {
   method: string
   headers: Headers
   body: string | Uint8Array | undefined
-  /** This callback streams the body of a 200 response, and the returned body is then empty. */
+  /** If given, `sink` receives the body of a 200 response as a stream, and the returned body is empty. */
   sink?: ((chunks: AsyncIterable<Uint8Array>) => Promise<void>) | undefined
 }
 
@@ -15,7 +15,7 @@ export interface HttpResponse {
 
 const MAX_REDIRECTS = 20
 
-/** Follows redirects by the rules of `fetch`. Each hop is sent anew, since each may need another proxy. */
+/** Follows redirects by the rules of `fetch`. We do so ourselves, since each new URL may need another proxy. */
 export async function followRedirects(
   first: HttpRequest,
   send: (outgoing: HttpRequest) => Promise<HttpResponse>,

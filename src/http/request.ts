@@ -8,7 +8,6 @@ import type { HttpTransport } from './transport.ts'
 
 export type HttpRequestInit = RequestInit & Pick<HttpRequest, 'sink'>
 
-/** Returns how long the response's headers ask us to wait before a retry, in milliseconds. */
 export function readRetryAfterMs(context: Context, headers: Headers): number {
   const now = context.now().getTime()
   const retryAfter = headers.get('retry-after')
@@ -17,9 +16,8 @@ export function readRetryAfterMs(context: Context, headers: Headers): number {
 }
 
 /**
- * Works like `fetch`, with a time limit and with the proxy and certificates of `settings`. The body is read here, so
- * that a cut-off response is an error and not an empty one. A `Failure` is thrown only for a setting that the user must
- * fix.
+ * Works like `fetch`, with a time limit and the proxy and certificates of `settings`. The body is read here, so that a
+ * cut-off response is an error and not an empty one. A `Failure` means a setting that the user must fix.
  */
 export async function sendRequest(
   context: Context,
@@ -41,15 +39,14 @@ export async function sendRequest(
     return new Response(body.byteLength > 0 ? body : null, { status, headers })
   } catch (error) {
     if (error instanceof Failure) throw error
-    throw new Error(
-      timeout.aborted ? 'no answer in time' : explainNetworkError((error instanceof Error && error.cause) || error),
-    )
+    if (timeout.aborted) throw new Error('no answer in time')
+    throw new Error(explainNetworkError((error instanceof Error && error.cause) || error))
   }
 }
 
 const transportsBySettings = new WeakMap<NetworkSettings, Promise<HttpTransport>>()
 
-/** A run with no proxy and no certificates loads none of the code for them. */
+/** transport.ts is imported on demand, since most runs have no proxy and no certificates. */
 function chooseTransport({ cwd }: Context, settings: NetworkSettings): HttpTransport | Promise<HttpTransport> {
   if (canUseFetch(settings)) return sendThroughFetch
   const transport =

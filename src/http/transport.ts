@@ -22,22 +22,22 @@ export function createTransport(settings: NetworkSettings, cwd: string): HttpTra
   const trust = computeOnce(() => buildTlsTrustOptions(settings, cwd))
   const plainAgent = new http.Agent({ keepAlive: true })
   const secureAgent = computeOnce(() => new https.Agent({ keepAlive: true, ...trust() }))
-  const chooseAgent = (url: URL): http.Agent => (isSecure(url) ? secureAgent() : plainAgent)
+  const chooseAgent = (url: URL): http.Agent => (isHttps(url) ? secureAgent() : plainAgent)
 
   return async (outgoing, signal) => {
     const { url } = outgoing
     const proxy = chooseProxy(settings, url)
     if (!proxy) return sendThroughNodeHttp(url, { agent: chooseAgent(url) }, outgoing, signal)
     try {
-      if (!isSecure(url) && !isSocks(proxy)) {
-        // A proxy takes plain HTTP as a request for the whole address. Many allow tunnels to port 443 only.
+      if (!isHttps(url) && !isSocks(proxy)) {
+        // Plain HTTP is sent to the proxy with the full URL as its path, since many proxies tunnel only to port 443.
         const path = `${url.origin}${url.pathname}${url.search}`
         const headers = { host: url.host, ...buildProxyLoginHeader(proxy) }
         const options = { agent: chooseAgent(proxy.url), path, headers, servername: getTlsServerName(proxy.url) }
         const received = await sendThroughNodeHttp(proxy.url, options, outgoing, signal)
         return received.status === 407 ? failProxyLogin(proxy) : received
       }
-      return await sendThroughTunnel(proxy, isSecure(url) ? trust() : {}, outgoing, signal)
+      return await sendThroughTunnel(proxy, isHttps(url) ? trust() : {}, outgoing, signal)
     } catch (error) {
       throw error instanceof Failure ? error : new ProxyError(proxy, error)
     }
@@ -55,7 +55,7 @@ async function sendThroughTunnel(
   const checkIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
     checkServerIdentity(getUnbracketedHost(outgoing.url), certificate)
   const identity = trust.rejectUnauthorized === false ? {} : { checkServerIdentity: checkIdentity }
-  // The agent would report a proxy's refusal as if it were the server's response.
+  // We watch for a refused tunnel, since the agent would report the proxy's refusal as the server's response.
   const refusal = new Promise<number>((resolve) => {
     agent.on('proxyConnect', ({ statusCode }: { statusCode: number }) => statusCode === 200 || resolve(statusCode))
   })
@@ -68,9 +68,7 @@ async function sendThroughTunnel(
   throw new Error(`a tunnel was refused with ${outcome}`)
 }
 
-/**
- * Each request gets its own agent, so that the request's signal also ends a connection that the proxy never answers.
- */
+/** Each request gets its own agent, so that its signal also ends a connection that the proxy never answers. */
 async function createTunnelAgent(proxy: ProxyServer, trust: TlsTrustOptions, signal: AbortSignal): Promise<http.Agent> {
   if (!isSocks(proxy)) {
     const { HttpsProxyAgent } = await import('https-proxy-agent')
@@ -100,12 +98,12 @@ async function sendThroughNodeHttp(
     ...(bytes && { 'content-length': String(bytes.length) }),
     ...options.headers,
   }
-  const call = (isSecure(server) ? https : http).request(server, { ...options, method, headers: allHeaders })
+  const call = (isHttps(server) ? https : http).request(server, { ...options, method, headers: allHeaders })
   let abort = (): void => {}
   try {
     return await new Promise<HttpResponse>((resolve, reject) => {
       abort = () => {
-        // A request that has no socket yet reports nothing when it is destroyed.
+        // We reject here, since destroying a request that has no socket yet emits no error.
         reject(signal.reason)
         call.destroy()
       }
@@ -141,14 +139,12 @@ function failProxyLogin({ name, url, login }: ProxyServer): never {
   fail('invalid_config', summary, fix, { key: name })
 }
 
-/**
- * Without an explicit server name, TLS would take one from the Host header, which names the target and not the proxy.
- */
+/** Without this name, TLS would use the Host header, which names the target and not the proxy. */
 function getTlsServerName(url: URL): string {
   return isIP(getUnbracketedHost(url)) ? '' : url.hostname
 }
 
-function isSecure({ protocol }: URL): boolean {
+function isHttps({ protocol }: URL): boolean {
   return protocol === 'https:'
 }
 

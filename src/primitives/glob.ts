@@ -1,4 +1,4 @@
-/** Matches the name of a package or a branch, so `*` matches `/` too. `?` and `{a,b}` work as usual. */
+/** `name` is a package or a branch and not a path, so `*` matches `/` too. `?` and `{a,b}` work as usual. */
 export function matchesGlob(pattern: string, name: string): boolean {
   if (!isGlob(pattern)) return pattern === name
   const source = pattern

@@ -14,7 +14,7 @@ export function parseJsonObject(text: string): JsonObject | undefined {
   }
 }
 
-/** Keeps an object's entries whose values are strings. Any other value gives an empty object. */
+/** Returns an empty object if `value` is not an object. */
 export function pickStringValues(value: unknown): Record<string, string> {
   const entries = Object.entries(isObject(value) ? value : {})
   return Object.fromEntries(entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string'))

@@ -22,10 +22,7 @@ export function mapConcurrently<T, R>(items: readonly T[], slots: number, task: 
   return Promise.all(items.map((item) => limit(() => task(item))))
 }
 
-/**
- * Works like `mapConcurrently`, but after a failure it starts no more tasks, and waits for the running ones before it
- * throws.
- */
+/** After a failure no more tasks start, and the error is thrown once the running ones have ended. */
 export async function mapUntilFirstFailure<T, R>(
   items: readonly T[],
   slots: number,
@@ -39,7 +36,6 @@ export async function mapUntilFirstFailure<T, R>(
   return results as R[]
 }
 
-/** Returns a function that does `work` on its first call, and then reuses the result. */
 export function computeOnce<T>(work: () => T): () => T {
   let result: { value: T } | undefined
   return () => {

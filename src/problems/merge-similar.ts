@@ -1,5 +1,3 @@
-// When many packages of a monorepo have the same problem, the user gets one message.
-
 import { getOrCreate } from '../primitives/collections.ts'
 import { formatShortList } from '../primitives/text.ts'
 import type { Problem } from '../public/problem.ts'
@@ -9,10 +7,7 @@ import { MERGEABLE_SUMMARIES } from './problem.ts'
 const MIN_PROBLEMS_TO_MERGE = 3
 const MAX_LISTED_PROBLEMS = 40
 
-/**
- * Merges problems that differ only in values such as a package's name. The first problem is kept, and lists the others'
- * values.
- */
+/** Merges problems that differ only in values, such as a package's name, into the first, which lists the rest. */
 export function mergeSimilarProblems(problems: readonly Problem[]): Problem[] {
   const byCause = new Map<string, Problem[]>()
   for (const problem of problems) {
@@ -29,8 +24,8 @@ function mergeIntoOneProblem(alike: Problem[]): Problem {
   const values = alike.map((problem) => MERGEABLE_SUMMARIES.get(problem.details)?.values ?? [])
   const varies = values[0]?.map((value, index) => values.some((other) => other[index] !== value)) ?? []
   const differences = values.slice(1).map((own) => {
-    const [subject, ...more] = new Set(own.filter((_value, index) => varies[index]))
-    return more.length > 0 ? `${subject} (${more.join(', ')})` : subject
+    const [main, ...more] = new Set(own.filter((_value, index) => varies[index]))
+    return more.length > 0 ? `${main} (${more.join(', ')})` : main
   })
   if (!varies.includes(true)) return first
   const isOneFix = others.every(({ fix }) => fix === first.fix)

@@ -9,12 +9,12 @@ export interface MergeableText {
 /** Use this template tag for a message that many packages can get, so that their messages can be merged into one. */
 export function mergeableText(words: TemplateStringsArray, ...parts: unknown[]): MergeableText {
   const filled = parts.map((part) =>
-    isPhrase(part) ? part : { wording: '…', values: [String(part)], text: String(part) },
+    isMergeableText(part) ? part : { wording: '…', values: [String(part)], text: String(part) },
   )
   const join = (key: 'wording' | 'text'): string => words.map((word, at) => word + (filled[at]?.[key] ?? '')).join('')
   return { wording: join('wording'), values: filled.flatMap(({ values }) => values), text: join('text') }
 }
 
-function isPhrase(part: unknown): part is MergeableText {
+function isMergeableText(part: unknown): part is MergeableText {
   return typeof part === 'object' && part !== null && 'wording' in part
 }

@@ -3,8 +3,8 @@ import type { Problem } from '../public/problem.ts'
 import type { MergeableText } from './mergeable-text.ts'
 
 /**
- * A problem is printed as JSON, so its wording and values are kept in this map instead. The key is the problem's
- * `details`, which its copies share.
+ * Each problem's `MergeableText`, kept here so that it stays out of the JSON. The key is the problem's `details`
+ * object, which copies of the problem share.
  */
 export const MERGEABLE_SUMMARIES = new WeakMap<Problem['details'], MergeableText>()
 
@@ -12,17 +12,14 @@ export function createProblem(
   code: Code,
   summary: string | MergeableText,
   fix?: string,
-  facts?: Problem['details'],
+  givenDetails?: Problem['details'],
 ): Problem {
-  const details = { ...facts }
+  const details = { ...givenDetails }
   if (typeof summary !== 'string') MERGEABLE_SUMMARIES.set(details, summary)
   return { code, summary: typeof summary === 'string' ? summary : summary.text, details, ...(fix && { fix }) }
 }
 
-/**
- * This file holds the settings of a folder that has no package.json. The settings are at its top level, and not under
- * "dripip".
- */
+/** The settings file of a folder that has no package.json. Its keys are at the top level, not under "dripip". */
 export const SETTINGS_FILE = 'dripip.json'
 
 export function invalidSettingProblem(file: string, path: string, complaint: string, fix: string): Problem {
@@ -30,7 +27,7 @@ export function invalidSettingProblem(file: string, path: string, complaint: str
   return createProblem('invalid_config', `${file}: "${key}" ${complaint}.`, fix, { file, key })
 }
 
-/** The only error that dripip throws on purpose. */
+/** An error that dripip throws on purpose, with the problems to show the user. */
 export class Failure extends Error {
   readonly problems: [Problem, ...Problem[]]
 

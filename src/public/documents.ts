@@ -18,9 +18,8 @@ export interface Exception {
 export type StepName = 'pack' | 'claim' | 'publish' | 'point' | 'announce'
 
 /**
- * A `deferred` step gave a warning instead of finishing. A `held_back` step waits for another package that failed.
- * `withdrawn` means that the version tag was deleted after the registry refused the upload. A `staged` upload waits for
- * approval.
+ * A `deferred` step gave a warning instead of finishing. A `held_back` one waits for another package. A `withdrawn`
+ * claim had its version tag deleted, since the registry refused the upload. A `staged` upload waits for approval.
  */
 export type StepStatus =
   'done' | 'already_done' | 'skipped' | 'pending' | 'deferred' | 'failed' | 'held_back' | 'withdrawn' | 'staged'
@@ -41,14 +40,11 @@ export interface ReleaseItem {
   gitTag: string | null
   /** The registry's URL, or null for a package that does not go to npm. */
   registry: string | null
-  /** A private package, and one with no package.json, gets tags and notes alone. */
+  /** Whether the package is private or has no package.json, and so gets only git tags and release notes. */
   isPrivate: boolean
-  /** The tarball's size, or null if this run neither packed nor delivered it. */
+  /** The size is null if this run neither packed the tarball nor took it from a `pack` folder. */
   tarball: TarballSize | null
-  /**
-   * The permanent URL of a build that is kept in git. The URL is null for other releases, and until the build is
-   * pushed.
-   */
+  /** The permanent URL of a build that is kept in git, once it is pushed. Otherwise the URL is null. */
   tarballUrl: string | null
   /** The release notes, in Markdown. */
   notes: string

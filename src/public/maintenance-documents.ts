@@ -19,7 +19,7 @@ export type Init = Ok<
     workflow: string | null
     next: NextStep[]
     dryRun: boolean
-    /** Whether nothing stands in the way of the first release. */
+    /** Whether `obstacles` is empty. */
     isReady: boolean
     /** The problems that block the first release. Each is among the warnings too. */
     obstacles: Problem[]
@@ -103,7 +103,7 @@ export interface StagedVersion extends CheckedTarball {
   distTag: string
   registry: string
   commit: string
-  /** Whether the tarball's hash was recorded when it was staged, and so could be checked. */
+  /** Whether the tarball's hash was recorded at staging, so that `approve` could verify the tarball. */
   hasRecord: boolean
 }
 
@@ -111,8 +111,8 @@ export interface StagedVersion extends CheckedTarball {
 export type Approval = Ok<'approve', { staged: StagedVersion[]; releases: ReleaseItem[]; dryRun: boolean }>
 
 /**
- * A `hidden` version is being scanned by the registry. A `rejected` one was staged, and a `claimed` one has a git tag
- * but was never uploaded.
+ * A `hidden` version is being scanned by the registry. A `rejected` one was staged and then turned down. A `claimed`
+ * one has a git tag, but was never uploaded.
  */
 export type YankState = 'published' | 'hidden' | 'staged' | 'rejected' | 'claimed' | 'blocked'
 

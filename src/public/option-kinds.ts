@@ -8,10 +8,7 @@ export interface OptionKind<Value = unknown> {
   typeName: string
   /** The value's placeholder in help, such as `DIR`. A flag without a hint takes no value. */
   hint?: string
-  /**
-   * A further check of the value. `advice` completes the message "Use …", and the nearest of `choices` is suggested for
-   * a typo.
-   */
+  /** A check beyond the type. `advice` completes the message "Use …". For a typo, one of `choices` is suggested. */
   rule?: { allows: (value: string) => boolean; advice: string; choices?: readonly string[]; isSecret?: boolean }
 }
 
@@ -23,6 +20,7 @@ function defineKind<Value>(typeName: string, hasType: (value: unknown) => boolea
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
+const isText = (value: unknown): boolean => typeof value === 'string' && value !== ''
 
 export const BOOLEAN_KIND: OptionKind<boolean> = defineKind('true or false', (value) => typeof value === 'boolean')
 export const NUMBER_KIND: OptionKind<number> = defineKind('a number', (value) => typeof value === 'number')
@@ -36,7 +34,7 @@ export const ENV_KIND: OptionKind<Env> = defineKind(
 )
 export const TEXT_OR_NUMBER_KIND: OptionKind<string> = defineKind(
   'a string that is not empty',
-  (value) => defineTextKind('').hasType(value) || NUMBER_KIND.hasType(value),
+  (value) => isText(value) || NUMBER_KIND.hasType(value),
 )
 
 export function defineCallbackKind<Signature>(): OptionKind<Signature> {
@@ -47,16 +45,12 @@ export function defineTextOrEmptyKind(hint: string): OptionKind<string> {
   return { ...defineKind('a string', (value) => typeof value === 'string'), hint }
 }
 
-/** Empty text is refused, since an empty `pack` would otherwise mean "publish". */
+/** Empty text is refused: `pack: ""`, say from an unset variable, would otherwise publish instead of packing. */
 export function defineTextKind<Value extends string = string>(
   hint: string,
   rule?: OptionKind['rule'],
 ): OptionKind<Value> {
-  return {
-    ...defineKind('a string that is not empty', (value) => typeof value === 'string' && value !== ''),
-    hint,
-    rule,
-  }
+  return { ...defineKind('a string that is not empty', isText), hint, rule }
 }
 
 export function defineChoiceKind<const Value extends string>(

@@ -34,10 +34,10 @@ export type CommandName = (typeof EVERY_COMMAND)[number]
 export interface OptionRow {
   for: readonly CommandName[]
   takes: OptionKind
-  /** A row with help is also a flag: `dryRun` is `--dry-run`. */
+  /** The help text. Only an option that has one is also a flag: `dryRun` is `--dry-run`. */
   help?: string
   helpFor?: Partial<Record<CommandName, string>>
-  /** A row with this help also has a flag such as `--no-pr`, which sets the option to `false`. */
+  /** The help text of a second flag such as `--no-pr`, which sets the option to `false`. */
   helpForNo?: string
   letter?: string
   /** The option is the command's only argument, and is required. */
@@ -118,12 +118,12 @@ export const OPTION_TABLE = {
   write: { for: ['log'], takes: defineTextKind('FILE'), help: 'Keep a changelog, or a README, up to date' },
   post: { for: ['log'], takes: defineTextKind('VERSION'), help: "Rewrite that stable's release page" },
   preview: { for: ['getNextVersion'], takes: BOOLEAN_KIND, help: 'Print the next preview instead' },
-  /** With this option, a failed look-up is reported as having no value. */
+  /** With this option, a look-up that fails gives a null value instead of an exception. */
   optional: { for: GET_COMMANDS, takes: BOOLEAN_KIND, letter: 'r', help: 'Exit 0 when there is no value' },
 
   json: { for: EVERY_COMMAND, takes: BOOLEAN_KIND, letter: 'j', help: 'Print one JSON document', isForPrinting: true },
   cwd: { for: EVERY_COMMAND, takes: defineTextOrEmptyKind('DIR'), help: 'Run in this folder' },
-  /** The package's unreleased workspace dependencies are released with it. */
+  /** A release of this package also releases its workspace dependencies that have unreleased changes. */
   package: { for: EVERY_COMMAND, takes: defineTextKind('NAME'), help: 'In a monorepo: this member only' },
   verbose: { for: EVERY_COMMAND, takes: BOOLEAN_KIND, help: 'Show each git, npm and HTTP call', isForPrinting: true },
   help: { for: EVERY_COMMAND, takes: BOOLEAN_KIND, letter: 'h', help: 'Show help', isForPrinting: true },
@@ -140,19 +140,13 @@ export const OPTION_TABLE = {
   /** Aborting this signal stops the run. Files that dripip has stamped with a version are restored first. */
   signal: { for: EVERY_COMMAND, takes: ABORT_SIGNAL_KIND },
   onProgress: { for: EVERY_COMMAND, takes: defineCallbackKind<(event: Progress) => void>() },
-  /**
-   * This callback must run `task` while nothing else uses the terminal. If it is given, npm may ask for a one-time
-   * password.
-   */
+  /** Runs `task` while nothing else uses the terminal. With this callback, npm may ask for a one-time password. */
   withTerminal: { for: EVERY_COMMAND, takes: defineCallbackKind<<T>(task: () => Promise<T>) => Promise<T>>() },
   /** Asks for a one-time password, which is used for every write until it expires. Return undefined to give up. */
   askOtp: { for: EVERY_COMMAND, takes: defineCallbackKind<() => Promise<string | undefined>>() },
   /** Shows the staged versions, and asks whether to approve them. Without this callback, `yes` is needed. */
   confirm: { for: ['approve'], takes: defineCallbackKind<(staged: StagedVersion[]) => Promise<boolean>>() },
-  /**
-   * Asks a yes-or-no question. `details` holds the plan, if the question is about one. Without this callback, `yes` is
-   * needed.
-   */
+  /** Asks a yes-or-no question, about the plan in `details` if there is one. Without this callback, pass `yes`. */
   ask: { for: ['init'], takes: defineCallbackKind<(question: string, details: string[]) => Promise<boolean>>() },
 } as const satisfies Record<string, OptionRow>
 
@@ -161,7 +155,7 @@ export const OPTION_ROWS: [name: string, row: OptionRow][] = Object.entries(OPTI
 type OptionTable = typeof OPTION_TABLE
 type OptionValue<Name extends keyof OptionTable> =
   OptionTable[Name]['takes'] extends OptionKind<infer Value> ? Value : never
-type NameIfCommandsTakeIt<Name extends keyof OptionTable, Commands> = OptionTable[Name] extends { isForPrinting: true }
+type NameIfAllowed<Name extends keyof OptionTable, Commands> = OptionTable[Name] extends { isForPrinting: true }
   ? never
   : [Commands] extends [OptionTable[Name]['for'][number]]
     ? Name
@@ -171,7 +165,7 @@ export type AnyOptions = { -readonly [Name in keyof OptionTable]?: OptionValue<N
 
 /** The options that are common to all of `Commands`. */
 export type CommandOptions<Commands extends CommandName> = {
-  -readonly [Name in keyof OptionTable as NameIfCommandsTakeIt<Name, Commands>]?: OptionValue<Name>
+  -readonly [Name in keyof OptionTable as NameIfAllowed<Name, Commands>]?: OptionValue<Name>
 }
 
 export type OptionsWithArgument<Command extends CommandName, Name extends keyof OptionTable> = CommandOptions<Command> &

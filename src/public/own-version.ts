@@ -1,6 +1,6 @@
 /**
- * The version that stays in package.json. Real versions live in git tags, and are written in while packing. The string
- * is joined from parts, since dripip's own tarball would otherwise fail the check for a leftover placeholder.
+ * The version that stays in package.json, while real versions live in git tags. The string is joined from parts, since
+ * dripip's own tarball would otherwise fail the check for a leftover placeholder.
  */
 export const PLACEHOLDER_VERSION: string = ['0.0.0', 'dripip'].join('-')
 

@@ -51,10 +51,7 @@ export type Status = Ok<
 
 /** One line of the notes, as plain text. */
 export interface Entry {
-  /**
-   * The sha is null for a workspace dependency's update, and for a line of a hand-written changelog. The text of those
-   * entries is Markdown.
-   */
+  /** The sha is null for a workspace dependency's update or a hand-written changelog line. Their text is Markdown. */
   sha: string | null
   /** The preview that first shipped the change, such as `next.2`. */
   label: string | null

@@ -27,7 +27,7 @@ function decodeUtf8OrUtf16(bytes: Buffer): string {
 }
 
 export async function hashFile(path: string, algorithm: 'sha256' | 'sha1' = 'sha256'): Promise<string> {
-  // node:crypto is loaded only here, since the quickest commands hash nothing.
+  // node:crypto is imported on demand, since it is slow to load and most commands hash no file.
   const hash = (await import('node:crypto')).createHash(algorithm)
   for await (const chunk of createReadStream(path)) hash.update(chunk)
   return hash.digest('hex')

@@ -24,10 +24,7 @@ function decodeStrictUtf8(bytes: Buffer): string | undefined {
   }
 }
 
-/**
- * A second parser finds the error, since JSON.parse words its errors differently on each runtime, and on some gives no
- * position.
- */
+/** jsonc-parser finds the error, since JSON.parse words it differently on each runtime and may give no position. */
 async function failWithSyntaxError(text: string, file: string, code: Code): Promise<never> {
   const { parse, printParseErrorCode } = await import('jsonc-parser/lib/esm/main.js')
   const errors: ParseError[] = []

@@ -6,7 +6,7 @@ import { getSystemErrorCode } from '../problems/problem.ts'
 import type { Env } from '../public/options.ts'
 import { buildSpawnCommand, findExecutable, type SpawnCommand } from './executable.ts'
 
-/** This limit is for work that is not a network call, so it only has to end a hang. */
+/** Network calls have their own limit. For other work, the limit only has to end a hang. */
 const DEFAULT_TIME_LIMIT_MS = 3_600_000
 /** How long we wait for an ended process's pipes to close. A child of that process can keep them open. */
 const PIPE_CLOSE_WAIT_MS = 1000
@@ -15,18 +15,16 @@ export interface ProcessOptions {
   cwd: string
   /** These variables are added to the context's environment. `undefined` removes a variable. */
   env?: Env
-  /** A stream feeds the process for as long as it stays open. */
+  /** The process's stdin. If `input` is a stream, stdin stays open until that stream ends. */
   input?: string | Readable
   /** This callback gets each line of stdout as it comes, and the result's `stdout` is then empty. */
   onLine?: (line: string) => void
   timeLimitMs?: number
   /** `shown` reports each line as progress. `terminal` lets the process ask the user. */
   output?: 'captured' | 'shown' | 'terminal'
-  /**
-   * Set this for a launcher whose child does the work, since that child would go on if only the launcher were killed.
-   */
+  /** Set this for a launcher whose child does the work, since killing only the launcher leaves the child running. */
   killsChildren?: boolean
-  /** Runs the process synchronously. That needs no streams, which take longer to load than a quick git call takes. */
+  /** Runs the process synchronously. That avoids loading Node's streams, which takes longer than a quick git call. */
   isBlocking?: boolean
 }
 
@@ -70,11 +68,8 @@ function runBlocking(
   { input, timeLimitMs = DEFAULT_TIME_LIMIT_MS }: ProcessOptions,
 ): ProcessResult {
   const limits = { timeout: timeLimitMs, killSignal: 'SIGKILL', maxBuffer: Number.MAX_SAFE_INTEGER } as const
-  const { status, stdout, stderr, error } = spawnSync(file, args, {
-    ...settings,
-    ...limits,
-    input: input as string | undefined,
-  })
+  const spawnOptions = { ...settings, ...limits, input: input as string | undefined }
+  const { status, stdout, stderr, error } = spawnSync(file, args, spawnOptions)
   if (error && !stdout) throw error
   return { ok: status === 0, timedOut: getSystemErrorCode(error) === 'ETIMEDOUT', stdout, stderr: stderr.toString() }
 }
@@ -101,7 +96,8 @@ async function runAsync(
   if (stdin && typeof options.input === 'object') options.input.pipe(stdin)
   else stdin?.end(options.input)
   const show = options.output === 'shown' ? (text: string): void => context.report({ type: 'output', text }) : undefined
-  const [stdout, stderr] = [readOutput(child.stdout, options.onLine ?? show), readOutput(child.stderr, show)]
+  const stdout = readOutput(child.stdout, options.onLine ?? show)
+  const stderr = readOutput(child.stderr, show)
 
   let timedOut = false
   let timer = setTimeout(() => {
@@ -114,7 +110,7 @@ async function runAsync(
     const code = await new Promise<number | null>((resolve, reject) => {
       child.on('error', reject).on('close', resolve)
       child.on('exit', (exitCode) => {
-        // Captured output must be read to its end, however long that takes.
+        // After a success, captured output is read to its end. Otherwise the pipes get only a moment to close.
         if (exitCode === 0 && options.output !== 'shown') return
         clearTimeout(timer)
         timer = setTimeout(resolve, PIPE_CLOSE_WAIT_MS, exitCode)
@@ -128,9 +124,9 @@ async function runAsync(
   }
 }
 
-type FinishReading = () => Buffer
+type OutputGetter = () => Buffer
 
-function readOutput(stream: Readable | null, onLine: ProcessOptions['onLine']): FinishReading {
+function readOutput(stream: Readable | null, onLine: ProcessOptions['onLine']): OutputGetter {
   if (onLine) return forwardLines(stream, onLine)
   const chunks: Buffer[] = []
   stream?.on('data', (chunk: Buffer) => chunks.push(chunk))
@@ -138,7 +134,7 @@ function readOutput(stream: Readable | null, onLine: ProcessOptions['onLine']): 
 }
 
 /** Only whole lines are forwarded, since a secret that is split across two pieces would not be masked. */
-function forwardLines(stream: Readable | null, onLine: (line: string) => void): FinishReading {
+function forwardLines(stream: Readable | null, onLine: (line: string) => void): OutputGetter {
   let partial = ''
   stream?.setEncoding('utf8').on('data', (chunk: string) => {
     const lines = chunk.split('\n')

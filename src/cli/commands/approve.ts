@@ -33,10 +33,7 @@ async function confirmApproval(staged: dripip.StagedVersion[]): Promise<boolean>
 export const approveCommand = defineCommand({
   name: 'approve',
   summary: 'Review the staged versions, and publish them',
-  examples: {
-    'See what waits': 'dripip approve --dry-run',
-    'Review it, and publish': 'dripip approve',
-  },
+  examples: { 'See what waits': 'dripip approve --dry-run', 'Review it, and publish': 'dripip approve' },
   manualPage: 'staging',
   run(given) {
     const { withTerminal } = given

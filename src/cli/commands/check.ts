@@ -5,7 +5,7 @@ import { COMMIT_EFFECT_LABELS } from '../views/commit-tree.ts'
 import { formatTable, joinParagraphs } from '../views/table.ts'
 import { showTarballDifference, showTarballSize } from '../views/tarball.ts'
 
-const MAX_ROWS = 20
+const MAX_LISTED_LINES = 20
 
 export const checkCommand = defineCommand({
   name: 'check',
@@ -17,10 +17,10 @@ export const checkCommand = defineCommand({
   manualPage: 'check',
   run: dripip.check,
   show({ data: { messages, tarballs, apis } }, paint) {
-    const pass = (text: string): string => `${paint.green('✔')} ${text}`
+    const tick = (text: string): string => `${paint.green('✔')} ${text}`
     const limitRows = (lines: string[]): string[] => [
-      ...lines.slice(0, MAX_ROWS),
-      ...(lines.length > MAX_ROWS ? [`  and ${lines.length - MAX_ROWS} more`] : []),
+      ...lines.slice(0, MAX_LISTED_LINES),
+      ...(lines.length > MAX_LISTED_LINES ? [`  and ${lines.length - MAX_LISTED_LINES} more`] : []),
     ]
     const rows = messages.map(({ sha, subject, effect }) => [
       paint.dim(shortenSha(sha ?? '')),
@@ -32,19 +32,18 @@ export const checkCommand = defineCommand({
         ? 'The title would release:'
         : `${formatCount(messages.length, 'commit')} since the last stable${messages.length > 0 ? ' would release:' : '.'}`
     const verdicts = apis.map(({ name, baseline, findings }) => [
-      pass(
+      tick(
         findings.length > 0
           ? `${name} has breaking changes since ${baseline}, and they are declared:`
           : `No breaking change was found in ${name} since ${baseline}.`,
       ),
       ...limitRows(findings.map((text) => `  ${paint.plain(text)}`)),
     ])
-    const packed = tarballs.map(({ name, baseline, difference, ...size }) => [
-      pass(
-        `${name} packs to ${showTarballSize(size)}. ${difference ? `Since ${baseline}:` : 'It has no stable to compare with.'}`,
-      ),
-      ...(difference ? showTarballDifference(difference, paint) : []),
-    ])
-    return { text: joinParagraphs([pass(headline), ...limitRows(formatTable(rows))], ...packed, verdicts.flat()) }
+    const packed = tarballs.map(({ name, baseline, difference, ...size }) => {
+      const packs = `${name} packs to ${showTarballSize(size)}.`
+      if (!difference) return [tick(`${packs} It has no stable to compare with.`)]
+      return [tick(`${packs} Since ${baseline}:`), ...showTarballDifference(difference, paint)]
+    })
+    return { text: joinParagraphs([tick(headline), ...limitRows(formatTable(rows))], ...packed, verdicts.flat()) }
   },
 })

@@ -2,14 +2,14 @@ import { createOkDocument } from '../../problems/documents.ts'
 import { fail } from '../../problems/problem.ts'
 import { type CliCommand, defineCommand } from '../command.ts'
 
-const SCRIPT_WRITER_LOADERS = new Map([
-  ['bash', async () => (await import('../completion/bash.ts')).writeBashCompletion],
-  ['zsh', async () => (await import('../completion/zsh.ts')).writeZshCompletion],
-  ['fish', async () => (await import('../completion/fish.ts')).writeFishCompletion],
+const LOADERS_BY_SHELL = new Map([
+  ['bash', async () => (await import('../completion/bash.ts')).formatBashCompletion],
+  ['zsh', async () => (await import('../completion/zsh.ts')).formatZshCompletion],
+  ['fish', async () => (await import('../completion/fish.ts')).formatFishCompletion],
 ])
-const SHELLS = [...SCRIPT_WRITER_LOADERS.keys()]
+const SHELLS = [...LOADERS_BY_SHELL.keys()]
 
-/** `commands` is a function, since the list of commands includes this one. */
+/** `commands` is a function, since that list includes the completion command itself. */
 export function createCompletionCommand(commands: () => readonly CliCommand[]): CliCommand {
   return defineCommand({
     name: 'completion',
@@ -22,10 +22,10 @@ export function createCompletionCommand(commands: () => readonly CliCommand[]): 
     },
     manualPage: 'install',
     async run(_, shell) {
-      const load = SCRIPT_WRITER_LOADERS.get(shell)
+      const load = LOADERS_BY_SHELL.get(shell)
       if (!load) fail('invalid_usage', `There is no completion for ${shell}.`, `Use one of ${SHELLS.join(', ')}.`)
-      const [writeScript, { buildCompletionGrammar }] = await Promise.all([load(), import('../completion/grammar.ts')])
-      const text = writeScript(buildCompletionGrammar(commands()))
+      const [formatScript, { buildCompletionGrammar }] = await Promise.all([load(), import('../completion/grammar.ts')])
+      const text = formatScript(buildCompletionGrammar(commands()))
       return createOkDocument({ warnings: [] }, 'completion', { text })
     },
     show: ({ data }) => ({ text: data.text, isVerbatim: true }),

@@ -8,7 +8,7 @@ const defineValueCommand = (command: Omit<CliCommand<OkValueDocument>, 'show'>):
   defineCommand({
     ...command,
     show: ({ data: { value, reason } }, _, { optional }) =>
-      value === null ? { text: '', remark: reason ?? undefined, exitCode: optional ? 0 : 1 } : { text: String(value) },
+      value === null ? { text: '', stopReason: reason, exitCode: optional ? 0 : 1 } : { text: String(value) },
   })
 
 export const getNextVersionCommand = defineValueCommand({

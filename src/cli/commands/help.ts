@@ -8,9 +8,7 @@ import { formatTable, joinParagraphs } from '../views/table.ts'
 export const versionCommand = defineCommand({
   name: 'version',
   summary: "Print dripip's version",
-  examples: {
-    'See which version this is': 'dripip version',
-  },
+  examples: { 'See which version this is': 'dripip version' },
   manualPage: 'install',
   run: async () => createOkDocument({ warnings: [] }, 'version', { version: DRIPIP_VERSION }),
   show: ({ data }) => ({ text: data.version }),
@@ -18,8 +16,8 @@ export const versionCommand = defineCommand({
 
 export type HelpSections = Record<string, readonly CliCommand[]>
 
-/** `groups` is a function, since the list of commands includes this one. */
-export function createHelpCommand(groups: () => HelpSections): CliCommand {
+/** `sections` is a function, since the sections include the help command itself. */
+export function createHelpCommand(sections: () => HelpSections): CliCommand {
   return defineCommand({
     name: 'help',
     summary: 'Show the commands, or the flags of one',
@@ -30,12 +28,12 @@ export function createHelpCommand(groups: () => HelpSections): CliCommand {
     },
     manualPage: 'commands',
     async run({ all }, argument) {
-      const commands = Object.values(groups()).flat()
+      const commands = Object.values(sections()).flat()
       const text = argument
         ? showCommandHelp(findCommand(argument, commands))
         : all
           ? showCommandReference(commands)
-          : joinParagraphs(...showOverview(groups()))
+          : joinParagraphs(...showOverview(sections()))
       return createOkDocument({ warnings: [] }, 'help', { text })
     },
     show: ({ data }) => ({ text: data.text }),
@@ -59,24 +57,19 @@ function showUsage({ name, argument }: CliCommand): string {
   return argument ? `${name} ${argument.isRequired ? argument.name : `[${argument.name}]`}` : name
 }
 
-function showOverview(groups: HelpSections): string[][] {
+function showOverview(sections: HelpSections): string[][] {
+  const commands = Object.values(sections).flat()
   // All sections are formatted as one table, so that their columns line up.
-  const rows = formatTable(
-    Object.values(groups)
-      .flat()
-      .map((command) => [showUsage(command), command.summary]),
-  )
+  const rows = formatTable(commands.map((command) => [showUsage(command), command.summary]))
+  const hints = [
+    ['Try it safely:', 'dripip stable --dry-run'],
+    ['See flags and examples:', 'dripip help <command>'],
+    ['Common tasks, in the manual:', 'docs/how-to.md'],
+  ]
   return [
     ['dripip releases npm packages from Conventional Commits and git tags.'],
-    ...Object.entries(groups).map(([title, { length }]) => [title, ...rows.splice(0, length)]),
-    formatTable(
-      [
-        ['Try it safely:', 'dripip stable --dry-run'],
-        ['See flags and examples:', 'dripip help <command>'],
-        ['Common tasks, in the manual:', 'docs/how-to.md'],
-      ],
-      '',
-    ),
+    ...Object.entries(sections).map(([title, { length }]) => [title, ...rows.splice(0, length)]),
+    formatTable(hints, ''),
   ]
 }
 

@@ -3,17 +3,17 @@ import { formatShortList } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
 import type { Painter } from '../terminal.ts'
 import { showProblem } from '../views/problems.ts'
+import { DRY_RUN_NOTICE } from '../views/release.ts'
 import { joinParagraphs } from '../views/table.ts'
 import { wrapText } from '../wrap.ts'
 
 async function askYesOrNo(question: string, details: string[]): Promise<boolean> {
   const { consola } = await import('consola')
+  const hasPlan = details.length > 0
   const plan = joinParagraphs(['dripip will:', ...details.map((line) => `  - ${line}`)])
-  if (details.length > 0) process.stdout.write(`${wrapText(plan, process.stdout.columns)}\n`)
-  // The default answer is yes only for the plan. Any other question is about making code public or replacing a file.
-  return (
-    (await consola.prompt(question, { type: 'confirm', initial: details.length > 0, cancel: 'undefined' })) === true
-  )
+  if (hasPlan) process.stdout.write(`${wrapText(plan, process.stdout.columns)}\n`)
+  // Only the plan defaults to yes. The other questions would make code public or replace a file.
+  return (await consola.prompt(question, { type: 'confirm', initial: hasPlan, cancel: 'undefined' })) === true
 }
 
 export const initCommand = defineCommand({
@@ -27,7 +27,7 @@ export const initCommand = defineCommand({
   manualPage: 'migrating',
   run(given) {
     const { withTerminal } = given
-    // init's questions go to stdout, which --json needs for its document.
+    // With --json nothing is asked, since the questions would mix with the JSON on stdout.
     const mayAsk = withTerminal && process.stdout.isTTY && !given.json
     return dripip.init({
       ...given,
@@ -50,7 +50,7 @@ export const initCommand = defineCommand({
           ? ['This project is set up. See what it would release:  dripip stable --dry-run']
           : []
         : dryRun
-          ? ['This was a dry run, and nothing was changed.']
+          ? [DRY_RUN_NOTICE]
           : ['Next:', ...steps]
     const verdict = showReadiness(data, paint)
     const blocks = dryRun ? [plan, ...verdict, ending] : [ending, ...verdict]

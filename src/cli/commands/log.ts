@@ -17,10 +17,8 @@ export const logCommand = defineCommand({
   run: dripip.log,
   show({ data: { releases, files, isMonorepo, url } }, paint, { markdown, all, next }) {
     if (url) return { text: `${paint.green('✔')} Posted the notes of ${releases[0]?.version}\n  ${paint.cyan(url)}` }
-    if (files.length > 0)
-      return {
-        text: files.map(({ path, changed }) => (changed ? `Wrote ${path}` : `${path} is up to date`)).join('\n'),
-      }
+    const written = files.map(({ path, changed }) => (changed ? `Wrote ${path}` : `${path} is up to date`))
+    if (written.length > 0) return { text: written.join('\n') }
     const formatTitle = ({ name, version, date }: dripip.LogItem): string => {
       const unreleased = next && version ? version : `Unreleased${version ? ` (${version})` : ''}`
       const release = date ? `${version} (${date})` : unreleased

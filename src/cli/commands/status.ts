@@ -22,7 +22,7 @@ export const statusCommand = defineCommand({
   },
 })
 
-const STATE_WORDS: Record<Exclude<dripip.VersionState, 'published'>, string> = {
+const STATE_EXPLANATIONS: Record<Exclude<dripip.VersionState, 'published'>, string> = {
   claimed: 'it has its tag, and nobody can install it',
   staged: 'it waits for approval',
   scanning: 'the registry does not show it yet',
@@ -31,10 +31,15 @@ const STATE_WORDS: Record<Exclude<dripip.VersionState, 'published'>, string> = {
 }
 
 /** Returns a table row for each version whose state is not "published". */
-function showVersionStates({ versions }: dripip.PackageStatus, prefix: string, paint: Painter): string[][] {
+function showUnusualVersions({ versions }: dripip.PackageStatus, prefix: string, paint: Painter): string[][] {
   return versions.flatMap(({ version, state }) =>
     state && state !== 'published'
-      ? [[prefix + version, `${paint.yellow(state === 'claimed' ? 'not published' : state)}: ${STATE_WORDS[state]}`]]
+      ? [
+          [
+            prefix + version,
+            `${paint.yellow(state === 'claimed' ? 'not published' : state)}: ${STATE_EXPLANATIONS[state]}`,
+          ],
+        ]
       : [],
   )
 }
@@ -58,7 +63,7 @@ function showPackageStatus(pkg: dripip.PackageStatus, line: string | null, paint
     [`${paint.bold(name)}${line ? ` on the line ${line}` : ''}, ${since}`],
     showCommitTree(tree, paint, showEffect),
     formatTable([
-      ...showVersionStates(pkg, '', paint),
+      ...showUnusualVersions(pkg, '', paint),
       ['Next preview', nextPreview ? paint.bold(nextPreview) : paint.dim(noPreview)],
       ['Next stable', nextStable ? `${paint.bold(nextStable)}  ${bumpType}: ${paint.plain(why)}` : paint.dim('none')],
     ]),
@@ -74,7 +79,7 @@ function showMonorepoStatus(packages: readonly dripip.PackageStatus[], paint: Pa
   return joinParagraphs(
     [`${waiting.length} of ${formatCount(packages.length, 'package')} would get a stable.`],
     waiting.length > 0 ? showVersionTable(waiting, paint) : [],
-    formatTable(packages.flatMap((pkg) => showVersionStates(pkg, `${pkg.name}@`, paint))),
+    formatTable(packages.flatMap((pkg) => showUnusualVersions(pkg, `${pkg.name}@`, paint))),
     ["See one package's commits:  dripip status --package <name>"],
   )
 }

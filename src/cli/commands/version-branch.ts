@@ -21,14 +21,7 @@ export const versionBranchCommand = defineCommand({
         : dryRun
           ? `Would start ${what}.`
           : `${paint.green('✔')} Started ${what}.`
-    return {
-      text: joinParagraphs(
-        [headline],
-        [
-          `  From there on, even a fix on the main branch releases ${above} or above.`,
-          `  To work on it:  git switch ${branch}`,
-        ],
-      ),
-    }
+    const outlook = `  From there on, even a fix on the main branch releases ${above} or above.`
+    return { text: joinParagraphs([headline], [outlook, `  To work on it:  git switch ${branch}`]) }
   },
 })

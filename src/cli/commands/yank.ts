@@ -1,6 +1,7 @@
 import * as dripip from '../../index.ts'
 import { formatShortList } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
+import { DRY_RUN_NOTICE } from '../views/release.ts'
 import { joinParagraphs } from '../views/table.ts'
 
 export const yankCommand = defineCommand({
@@ -18,8 +19,7 @@ export const yankCommand = defineCommand({
     const what = paint.bold(formatShortList(versions.map(({ name, version }) => `${name}@${version}`)))
     if (actions.length === 0) return { text: `${what} is yanked already, so nothing was changed.` }
     const list = actions.map((action) => `  ${paint.plain(action)}`)
-    if (dryRun)
-      return { text: joinParagraphs([`Would yank ${what}`, ...list], ['This was a dry run, and nothing was changed.']) }
+    if (dryRun) return { text: joinParagraphs([`Would yank ${what}`, ...list], [DRY_RUN_NOTICE]) }
     const isOut = versions.some(({ state }) => state === 'published' || state === 'hidden')
     const outlook = isOut
       ? 'It stays on the registry for those who pin it. The next fix gets the next number.'

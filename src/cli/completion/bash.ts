@@ -1,7 +1,7 @@
 import { type CompletionGrammar, type CompletionValues, type FlagGrammar, listFlagsWithValues } from './grammar.ts'
 
 /** The script needs neither the bash-completion package nor a bash newer than macOS's 3.2. */
-export function writeBashCompletion(grammar: CompletionGrammar): string {
+export function formatBashCompletion(grammar: CompletionGrammar): string {
   const { commands, commonFlags } = grammar
   const withValues = listFlagsWithValues(grammar)
   const listNames = (flags: FlagGrammar[]): string => flags.map(({ name }) => `--${name}`).join(' ')

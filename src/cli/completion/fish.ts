@@ -1,7 +1,7 @@
 import { quoteForShell } from '../../primitives/text.ts'
 import { type CompletionGrammar, type CompletionValues, type FlagGrammar, listFlagsWithValues } from './grammar.ts'
 
-export function writeFishCompletion(grammar: CompletionGrammar): string {
+export function formatFishCompletion(grammar: CompletionGrammar): string {
   const { commands, commonFlags } = grammar
   const rules = [
     '-f',

@@ -1,13 +1,11 @@
 import { quoteForShell } from '../../primitives/text.ts'
 import type { CompletionGrammar, CompletionValues, FlagGrammar } from './grammar.ts'
 
-/** The script works both when it is sourced and as the file _dripip on fpath. */
-export function writeZshCompletion({ commands, commonFlags }: CompletionGrammar): string {
+/** The script works whether it is sourced, or saved as _dripip in a folder on zsh's fpath. */
+export function formatZshCompletion({ commands, commonFlags }: CompletionGrammar): string {
   const cases = commands.map(({ name, flags, values }) => {
-    const specs = [
-      ...flags.flatMap(formatFlagSpecs),
-      ...(values ? [quoteForShell(`1${formatValueAction(values)}`)] : []),
-    ]
+    const specs = flags.flatMap(formatFlagSpecs)
+    if (values) specs.push(quoteForShell(`1${formatValueAction(values)}`))
     return `    ${name}) _arguments $common ${specs.join(' ')} ;;`
   })
   return `#compdef dripip
@@ -32,9 +30,8 @@ function formatFlagSpecs({ spellings, help, values }: FlagGrammar): string[] {
   return spellings.map((spelling) => {
     const equals = values && spelling.startsWith('--') ? '=' : ''
     const description = help.replace(/[[\]:]/g, '\\$&')
-    return quoteForShell(
-      `(${spellings.join(' ')})${spelling}${equals}[${description}]${values ? formatValueAction(values) : ''}`,
-    )
+    const action = values ? formatValueAction(values) : ''
+    return quoteForShell(`(${spellings.join(' ')})${spelling}${equals}[${description}]${action}`)
   })
 }
 

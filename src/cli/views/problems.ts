@@ -6,7 +6,6 @@ import { formatTable, joinParagraphs } from './table.ts'
 /** The name of each release step in text output. JSON output uses the keys. */
 export const STEP_LABELS = { pack: 'pack', claim: 'tag', publish: 'publish', point: 'move tags', announce: 'announce' }
 
-/** Shows what is wrong, then the commits that cause it, then the fix. */
 export function showProblem(
   { code, summary, fix, tree }: Problem,
   kind: 'failure' | 'warning' | 'stop',
@@ -29,8 +28,8 @@ function showProblemList(problems: readonly Problem[], kind: 'failure' | 'warnin
 
 /** `rest` is everything else that the command prints. A warning that appears there is left out. */
 export function showWarnings(warnings: readonly Problem[], rest: string, paint: Painter): string[] {
-  const unsaid = warnings.filter(({ summary }) => !rest.includes(paint.plain(summary)))
-  return showProblemList([...new Map(unsaid.map((one) => [one.summary, one])).values()], 'warning', paint)
+  const unprinted = warnings.filter(({ summary }) => !rest.includes(paint.plain(summary)))
+  return showProblemList([...new Map(unprinted.map((one) => [one.summary, one])).values()], 'warning', paint)
 }
 
 export function showException({ data: { context } }: Exception, paint: Painter): string {

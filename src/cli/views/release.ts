@@ -11,7 +11,8 @@ import { STEP_LABELS, showProblem } from './problems.ts'
 import { formatTable, joinParagraphs } from './table.ts'
 import { showTarballSize } from './tarball.ts'
 
-const MAX_PACKAGES_PER_COMMAND = 3
+const MAX_PACKAGES_TO_NAME = 3
+export const DRY_RUN_NOTICE = 'This was a dry run, and nothing was changed.'
 
 type ReleaseData<Type> = Extract<ReleaseDocument, { type: Type }>['data']
 
@@ -20,17 +21,13 @@ export function showRelease(document: ReleaseDocument, paint: Painter, given: An
   if (document.type === 'did_stage') return showStagedReleases(document.data.releases, paint)
   if (document.type === 'did_publish') return showPublishedReleases(document.data.releases, paint)
   if (document.type === 'did_pack') return showPackedReleases(document.data, paint)
-  return ['Nothing was released.', ...document.data.reasons.map((reason) => showProblem(reason, 'stop', paint))].join(
-    '\n',
-  )
+  const reasons = document.data.reasons.map((reason) => showProblem(reason, 'stop', paint))
+  return ['Nothing was released.', ...reasons].join('\n')
 }
 
 type VersionRow = Pick<ReleaseItem, 'name' | 'previousVersion' | 'version'> & ReleaseReason
 
-/**
- * Shows a table of packages and their versions. Packages that are released only because of their group are counted, and
- * not listed.
- */
+/** A package that is released only because it shares its version with a group is counted, and not listed. */
 export function showVersionTable(releases: readonly VersionRow[], paint: Painter): string[] {
   const leaders = new Map(releases.map((row) => [`${row.name}@${row.version}`, row]))
   const findLeader = (row: VersionRow): VersionRow | undefined => {
@@ -54,17 +51,17 @@ export function showVersionTable(releases: readonly VersionRow[], paint: Painter
   return [heading, ...lines.flatMap((line, index) => [line, ...(counted[index] ?? [])])]
 }
 
-function isUploaded({ steps }: ReleaseItem): boolean {
+function hasUploadStep({ steps }: ReleaseItem): boolean {
   return steps.some(({ step, status }) => step === 'publish' && status !== 'skipped')
 }
 
-const isOnNpm = (item: ReleaseItem): boolean => isUploaded(item) && item.registry !== null
-const isInGit = (item: ReleaseItem): boolean => isUploaded(item) && item.registry === null
+const goesToNpm = (item: ReleaseItem): boolean => hasUploadStep(item) && item.registry !== null
+const goesToGit = (item: ReleaseItem): boolean => hasUploadStep(item) && item.registry === null
 
 function showHeadline(verb: string, releases: readonly ReleaseItem[], paint: Painter, preposition = 'on'): string {
   const [only] = releases.length === 1 ? releases : []
   const what = only ? paint.bold(`${only.name}@${only.version}`) : formatCount(releases.length, 'package')
-  const distTags = [...new Set(releases.filter(isOnNpm).map(({ distTag }) => distTag))]
+  const distTags = [...new Set(releases.filter(goesToNpm).map(({ distTag }) => distTag))]
   return `${verb} ${what}${distTags.length > 0 ? ` ${preposition} ${distTags.join(', ')}` : ''}`
 }
 
@@ -76,7 +73,7 @@ function showDestinations(releases: readonly ReleaseItem[]): string[] {
     const sum = (key: keyof TarballSize): number => tarballs.reduce((total, tarball) => total + tarball[key], 0)
     return `  ${tarballs.length > 0 ? `${showTarballSize({ files: sum('files'), size: sum('size') })}, for` : 'For'} the registry ${url}`
   })
-  const inGit = releases.some(isInGit) ? ['  It is kept in git, and nothing goes to npm.'] : []
+  const inGit = releases.some(goesToGit) ? ['  It is kept in git, and nothing goes to npm.'] : []
   const tagged = releases.filter(({ isPrivate, gitTag }) => isPrivate && gitTag)
   const showTagOnly = (lacksManifest: boolean, one: string, many: string): string[] => {
     const names = tagged.flatMap((item) => (!!getViewDetails(item).hasNoPackageJson === lacksManifest ? item.name : []))
@@ -91,7 +88,7 @@ function showDestinations(releases: readonly ReleaseItem[]): string[] {
 }
 
 export function showPublishedReleases(releases: readonly ReleaseItem[], paint: Painter): string {
-  const installable = releases.filter(isOnNpm)
+  const installable = releases.filter(goesToNpm)
   const urls = [...new Set(releases.flatMap(({ url }) => url ?? []))]
   const link = urls.length > 1 ? urls[0]?.replace(/\/tag\/.*/, '') : urls[0]
   return joinParagraphs(
@@ -107,27 +104,24 @@ export function showPublishedReleases(releases: readonly ReleaseItem[], paint: P
   )
 }
 
-/** A stable has a channel as its dist-tag only after --channel, and then `promote` makes it the latest. */
+/** A stable that was released with --channel becomes `latest` only through `dripip promote`. */
 function showPromoteCommands(releases: readonly ReleaseItem[]): string[] {
   const held = releases.filter(({ version, distTag }) => !version.includes('-') && isChannelName(distTag))
   const commands = [...new Set(held.map(({ gitTag }) => `dripip promote ${quoteForShell(gitTag ?? '')}`))]
-  if (commands.length > MAX_PACKAGES_PER_COMMAND) return [`  To make each the latest, name its tag:  ${commands[0]}`]
+  if (commands.length > MAX_PACKAGES_TO_NAME) return [`  To make each the latest, name its tag:  ${commands[0]}`]
   return commands.map((command) => `  To make it the latest:  ${command}`)
 }
 
 /** With many packages the install command names only one, so each tarball's URL is listed. */
 function showTarballUrls(releases: readonly ReleaseItem[], paint: Painter): string[] {
   const urls = releases.flatMap(({ tarballUrl }) => tarballUrl ?? [])
-  return urls.length > MAX_PACKAGES_PER_COMMAND ? urls.map((url) => `  ${paint.dim(url)}`) : []
+  return urls.length > MAX_PACKAGES_TO_NAME ? urls.map((url) => `  ${paint.dim(url)}`) : []
 }
 
-/**
- * The release page or the pull request's comment has the commands for other package managers. Without a link to either,
- * they are printed here.
- */
+/** With `hasLink`, the commands for other package managers are left to the release page or pull request comment. */
 function showGitInstallCommands(releases: readonly ReleaseItem[], paint: Painter, hasLink: boolean): string[] {
   const all = releases.flatMap((item) => getViewDetails(item).build ?? [])
-  // An earlier release that this run finished comes first, and is not the one to install.
+  // This run may also have finished an older release of a package. The Map keeps only each package's newest build.
   const builds = choosePackagesToInstall([...new Map(all.map((build) => [build.name, build])).values()])
   if (builds.length === 0) return []
   const others = Object.entries(formatOtherInstallCommands(builds)).flatMap(([manager, lines]) => [
@@ -140,12 +134,9 @@ function showGitInstallCommands(releases: readonly ReleaseItem[], paint: Painter
   ]
 }
 
-/**
- * With many packages only the last is chosen. Dependencies come first, so the last is the likeliest to install the
- * others.
- */
+/** Of many packages, the last is chosen. Dependencies come first, so it is the likeliest to install the others. */
 function choosePackagesToInstall<T>(packages: readonly T[]): readonly T[] {
-  return packages.length > MAX_PACKAGES_PER_COMMAND ? packages.slice(-1) : packages
+  return packages.length > MAX_PACKAGES_TO_NAME ? packages.slice(-1) : packages
 }
 
 function showStagedReleases(releases: readonly ReleaseItem[], paint: Painter): string {
@@ -153,11 +144,9 @@ function showStagedReleases(releases: readonly ReleaseItem[], paint: Painter): s
     releases.filter(({ steps }) => steps.some(({ step, status }) => step === 'publish' && statuses.includes(status)))
   const listLabels = (items: ReleaseItem[]): string =>
     formatShortList(items.map(({ name, version }) => `${name}@${version}`))
-  const [staged, held, out] = [
-    filterByUploadStatus('staged'),
-    filterByUploadStatus('held_back'),
-    filterByUploadStatus('done', 'already_done'),
-  ]
+  const staged = filterByUploadStatus('staged')
+  const held = filterByUploadStatus('held_back')
+  const out = filterByUploadStatus('done', 'already_done')
   const [first] = staged
   // `dripip approve` takes only versions that have a git tag.
   const command = first?.gitTag ? 'dripip approve' : `npm stage list ${first?.name}, then npm stage approve <id>`
@@ -202,7 +191,7 @@ function showDryRun({ releases, report }: ReleaseData<'dry_run'>, paint: Painter
       ...report.errors.map((error) => showProblem(error, 'failure', paint)),
     ],
     showPlannedSteps(releases, paint, stage ? 'stage on' : 'upload to').slice(0, onlyPacks ? 1 : undefined),
-    [`This was a dry run, and nothing was changed.${failed}`],
+    [DRY_RUN_NOTICE + failed],
   )
 }
 
@@ -213,13 +202,13 @@ function showPlannedSteps(releases: readonly ReleaseItem[], paint: Painter, uplo
   const tasks = {
     pack: 'stamp the version, build, make the tarball and check it',
     claim: isOne ? `push the tag ${first.gitTag}` : 'push the version tags, all at once',
-    publish: releases.some(isInGit)
+    publish: releases.some(goesToGit)
       ? 'keep the tarballs in git, under refs/dripip/builds/'
       : isOne
         ? `${upload} npm on ${first.distTag}`
         : `${upload} npm, dependencies first`,
     point: first.gitTag
-      ? `move ${releases.some(isOnNpm) ? 'the dist-tags and ' : ''}the git tags that follow releases`
+      ? `move ${releases.some(goesToNpm) ? 'the dist-tags and ' : ''}the git tags that follow releases`
       : 'check the dist-tag',
     announce: first.gitTag ? 'post the release notes' : 'comment on the pull request',
   }

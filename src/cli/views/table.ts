@@ -1,14 +1,12 @@
 import { stripVTControlCharacters } from 'node:util'
 
-/** Aligns rows of cells in columns. A cell may contain colour codes. */
+/** Aligns the cells in columns. Colour codes take no width, and a column that is all empty is left out. */
 export function formatTable(rows: readonly (readonly string[])[], indent = '  '): string[] {
   const measureWidth = (cell = ''): number => stripVTControlCharacters(cell).length
-  const columns = Math.max(0, ...rows.map((row) => row.length))
-  const widths = Array.from({ length: columns }, (_, column) =>
-    Math.max(...rows.map((row) => measureWidth(row[column]))),
-  )
+  const length = Math.max(0, ...rows.map((row) => row.length))
+  const widths = Array.from({ length }, (_, column) => Math.max(...rows.map((row) => measureWidth(row[column]))))
   const pad = (cell: string, column: number): string =>
-    widths[column] ? cell + ' '.repeat((widths[column] ?? 0) - measureWidth(cell) + 2) : ''
+    widths[column] ? cell + ' '.repeat(widths[column] - measureWidth(cell) + 2) : ''
   return rows.map((row) => (indent + row.map(pad).join('')).trimEnd())
 }
 

@@ -7,13 +7,10 @@ export function showTarballSize({ files, size }: TarballSize): string {
   return `${formatCount(files, 'file')}, ${formatByteSize(size)}`
 }
 
-/**
- * Shows how a tarball differs from the last stable's. Install scripts come last and in colour, since they run on users'
- * machines.
- */
+/** Install scripts come last and in colour, since they run on users' machines. */
 export function showTarballDifference(difference: TarballDifference, paint: Painter): string[] {
   const { added, removed, size, dependencies, installScripts } = difference
-  const described = ({ name, from, to }: ValueChange): string =>
+  const showChange = ({ name, from, to }: ValueChange): string =>
     from === null ? `+ ${name} ${to}` : to === null ? `- ${name} ${from}` : `${name} ${from} → ${to}`
   const rows = (title: string, lines: string[], colour = paint.plain): string[][] =>
     lines.map((line, index) => [index === 0 ? paint.dim(title) : '', colour(line.replace(/\s+/g, ' '))])
@@ -22,7 +19,7 @@ export function showTarballDifference(difference: TarballDifference, paint: Pain
     ...rows('Size', [`${formatByteSize(size.from)} → ${formatByteSize(size.to)}`]),
     ...rows('Added', files(added)),
     ...rows('Removed', files(removed)),
-    ...rows('Dependencies', dependencies.map(described)),
-    ...rows('Install scripts', installScripts.map(described), paint.yellow),
+    ...rows('Dependencies', dependencies.map(showChange)),
+    ...rows('Install scripts', installScripts.map(showChange), paint.yellow),
   ])
 }
