@@ -48,16 +48,16 @@ const LAYERS = {
 }
 
 const IMPORT = /(?:(import type [^']+)? from |import\()'([^']+)'/g
-const imports = readdirSync(SRC, { recursive: true, encoding: 'utf8' })
-  .filter((file) => file.endsWith('.ts'))
-  .flatMap((file) =>
-    [...readFileSync(join(SRC, file), 'utf8').matchAll(IMPORT)].map(([, type, target]) => ({
-      from: file,
-      isType: type !== undefined,
-      to: target.startsWith('.') ? join(dirname(file), target) : target,
-      isOwn: target.startsWith('.'),
-    })),
-  )
+const DECLARATION = /^(export )?(?:async )?(function|const|class|interface|type) (\w+)/gm
+const FILES = readdirSync(SRC, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.ts'))
+const imports = FILES.flatMap((file) =>
+  [...readFileSync(join(SRC, file), 'utf8').matchAll(IMPORT)].map(([, type, target]) => ({
+    from: file,
+    isType: type !== undefined,
+    to: target.startsWith('.') ? join(dirname(file), target) : target,
+    isOwn: target.startsWith('.'),
+  })),
+)
 
 test.each(Object.entries(LAYERS))('imports point down in src/%s', (folder, layers) => {
   const roomOf = (path: string) => relative(folder, path).split(sep)[0]
@@ -77,4 +77,28 @@ test('planning and notes reach no file, process or network', () => {
 test('no step, nor anything else outside forge/, imports one forge', () => {
   const ofOneForge = imports.filter(({ to }) => /^forge\/[^/]+\/|^@octokit/.test(to))
   expect(new Set(ofOneForge.map(({ from }) => from.split(sep)[0]))).toEqual(new Set(['forge']))
+})
+
+const declarations = FILES.flatMap((file) =>
+  [...readFileSync(join(SRC, file), 'utf8').matchAll(DECLARATION)].map(([, exported, kind, name]) => ({
+    file,
+    exported,
+    kind,
+    name,
+  })),
+)
+
+test('no two files export the same name, but for index.ts, which loads each command', () => {
+  const exports = declarations.filter(({ file, exported }) => exported && file !== 'index.ts')
+  const repeated = exports.filter(({ file, name }) =>
+    exports.some((other) => other.name === name && other.file !== file),
+  )
+  expect(exports.length).toBeGreaterThan(FILES.length)
+  expect(repeated).toEqual([])
+})
+
+test("no function's name ends in a preposition, which would hide what it does", () => {
+  expect(
+    declarations.filter(({ kind, name }) => kind === 'function' && /(Of|In|For|At|From|With|On)$/.test(name)),
+  ).toEqual([])
 })

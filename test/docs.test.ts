@@ -58,3 +58,11 @@ test('the example settings are valid', () => {
   const settings = JSON.parse(blocksOf('docs/settings.md', 'json')[0])
   expect(parseSettings(settings, 'package.json')).toEqual(settings)
 })
+
+test('each file, folder and function that the architecture page names is in src', () => {
+  const files = readdirSync(join(ROOT, 'src'), { recursive: true, encoding: 'utf8' })
+  const source = files.flatMap((file) => (file.endsWith('.ts') ? read(`src/${file}`) : [])).join('')
+  const named = (pattern) => read('docs/architecture.md').match(pattern)
+  expect(named(/(?<=`)[a-z-]+\/[\w./-]+(?=`)/g).filter((path) => !files.includes(path))).toEqual([])
+  expect(named(/(?<=`)[a-z]+[A-Z]\w+(?=`)/g).filter((name) => !source.includes(`function ${name}`))).toEqual([])
+})
