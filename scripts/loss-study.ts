@@ -9,7 +9,7 @@ import { downloadPairs, tarballOf } from './published.ts'
 /** Of dripip's own development dependencies, those with bins, platform packages, peers or many exports. */
 const PACKAGES = `@biomejs/biome @octokit/rest @valibot/to-json-schema bun consola conventional-commits-parser
   es-module-lexer fast-check semver smol-toml typescript valibot verdaccio yaml`.split(/\s+/)
-const ADOPTED = { occasion: 'stable', mayBreak: false, isAdopted: true, isSettled: false } as const
+const ADOPTED = { occasion: 'stable', mayBreak: false, isFromOtherTool: true, isSettled: false } as const
 
 const chosen = process.argv.slice(2)
 const totals = { pairs: 0, refuse: 0, warn: 0 }

@@ -1,7 +1,7 @@
 // Each function imports its code when it is called, so that no command waits for the others' libraries to load.
 
 import { checkOptionTypes, checkOptionValues } from './context/check-options.ts'
-import { getDryRunOptions, isNpmDryRun, NPM_DRY_RUN_WARNING } from './context/npm-dry-run.ts'
+import { getDryRunOverrides, isNpmDryRun, NPM_DRY_RUN_WARNING } from './context/npm-dry-run.ts'
 import { createExceptionDocument, getDocumentWarnings } from './problems/documents.ts'
 import { convertErrorToProblems } from './problems/problem.ts'
 import type { Exception, Ok, ReleaseDocument } from './public/documents.ts'
@@ -51,7 +51,7 @@ async function checkOptionsAndRun<Given extends Options, Document extends Ok<str
   try {
     checkOptionTypes(command, options)
     await refuseBadOptionValues(command, options)
-    const dry = isNpmDryRun(options.env ?? process.env) && getDryRunOptions(command, options)
+    const dry = isNpmDryRun(options.env ?? process.env) && getDryRunOverrides(command, options)
     if (!dry) return await run(options)
     const document = await run({ ...options, ...dry })
     getDocumentWarnings(document).unshift(NPM_DRY_RUN_WARNING)

@@ -14,7 +14,8 @@ export const NODE_CONDITION_SETS = [
   ['node', 'require'],
 ]
 
-const omitCondition = (way: readonly string[], condition: string): string[] => way.filter((one) => one !== condition)
+const omitCondition = (direction: readonly string[], condition: string): string[] =>
+  direction.filter((one) => one !== condition)
 
 /** For example, `{ import: './a.js' }` gives the target `./a.js` with the conditions `['import']`. */
 function listConditionalTargets(value: unknown, conditions: string[] = []): { target: string; conditions: string[] }[] {
@@ -90,10 +91,12 @@ function compareImportPath(old: PackageFiles, current: PackageFiles, subpath: st
       ? [conditions]
       : ['import', 'require'].map((loader) => [...conditions, loader]),
   )
-  const open = ways.filter((way) => resolveSubpath(old, subpath, way) && !isRequireOfEsm(old, subpath, way))
-  const lost = open.filter((way) => !resolveSubpath(current, subpath, way))
+  const open = ways.filter(
+    (direction) => resolveSubpath(old, subpath, direction) && !isRequireOfEsm(old, subpath, direction),
+  )
+  const lost = open.filter((direction) => !resolveSubpath(current, subpath, direction))
   if (lost.length > 0 && lost.length === open.length) return [makeFinding({ code: 'pathGone', path: entry })]
-  const kept = new Set(open.filter((way) => !lost.includes(way)).flat())
+  const kept = new Set(open.filter((direction) => !lost.includes(direction)).flat())
   const [first] = lost
   if (first) {
     const condition = first.find((one) => !kept.has(one)) ?? (first.includes('types') ? 'types' : String(first.at(-1)))
@@ -102,9 +105,11 @@ function compareImportPath(old: PackageFiles, current: PackageFiles, subpath: st
 
   const known = new Set([...listConditionSets(current).flat(), 'types', 'import', 'require', 'default'])
   // Dropping a condition is harmless if it led to the same file as its fallback.
-  const hasMattered = (way: string[], condition: string): boolean =>
-    resolveSubpath(old, subpath, way) !== resolveSubpath(old, subpath, omitCondition(way, condition))
-  const dropped = open.flatMap((way) => way.filter((condition) => !known.has(condition) && hasMattered(way, condition)))
+  const hasMattered = (direction: string[], condition: string): boolean =>
+    resolveSubpath(old, subpath, direction) !== resolveSubpath(old, subpath, omitCondition(direction, condition))
+  const dropped = open.flatMap((direction) =>
+    direction.filter((condition) => !known.has(condition) && hasMattered(direction, condition)),
+  )
   return [
     ...compareModuleFormats(old, current, subpath),
     ...dropped.map((condition) => makeFinding({ code: 'conditionLost', entry, condition })),
@@ -112,10 +117,10 @@ function compareImportPath(old: PackageFiles, current: PackageFiles, subpath: st
 }
 
 /** Only recent Node can require ESM, so a package in which `require` leads to ESM has not promised that it works. */
-function isRequireOfEsm(packageFiles: PackageFiles, subpath: string, way: readonly string[]): boolean {
+function isRequireOfEsm(packageFiles: PackageFiles, subpath: string, direction: readonly string[]): boolean {
   return (
-    way.includes('require') &&
-    detectModuleFormat(packageFiles, resolveSubpath(packageFiles, subpath, omitCondition(way, 'types'))) === 'ESM'
+    direction.includes('require') &&
+    detectModuleFormat(packageFiles, resolveSubpath(packageFiles, subpath, omitCondition(direction, 'types'))) === 'ESM'
   )
 }
 

@@ -10,7 +10,7 @@ import { readGitLabCiEnvironment } from './services/gitlab.ts'
 import { readJenkinsEnvironment } from './services/jenkins.ts'
 import type { CiEnvironment } from './types.ts'
 
-export type { CiEnvironment, CiPullRequest as PullRequest, CiRepository } from './types.ts'
+export type { CiEnvironment, CiPullRequest, CiRepository } from './types.ts'
 
 /** Each reader returns undefined outside its own CI service, and starts no process. */
 const CI_SERVICE_READERS: ((env: Env) => CiEnvironment | undefined)[] = [

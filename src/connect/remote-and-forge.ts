@@ -26,7 +26,7 @@ export async function findRemoteAndForge(
     return url && token ? { url, token } : undefined
   }
   const help = {
-    findSpare: findTokenAccess,
+    findTokenAccess,
     pushAdvice: forge?.advice.push,
     quietPushOption: forge?.traits.quietPushOption,
   }

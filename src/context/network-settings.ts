@@ -42,10 +42,10 @@ export function findFirstSetVariable(env: Env, ...names: string[]): NamedSetting
   return names
     .flatMap((name) => [name, name.toUpperCase()])
     .map((name) => ({ name, value: env[name]?.trim() ?? '' }))
-    .find(({ value }) => isSettingEnabled(value))
+    .find(({ value }) => hasSettingValue(value))
 }
 
-export function isSettingEnabled(value: string | undefined): value is string {
+export function hasSettingValue(value: string | undefined): value is string {
   return !!value && value !== 'false' && value !== 'null'
 }
 

@@ -17,7 +17,7 @@ export interface ForgeErrorResponse {
 }
 
 /** Describes a request that got no response. Rethrows if the cause is local, such as a bad proxy setting. */
-export function toUnansweredRequestError(context: Context, error: unknown): ForgeErrorResponse {
+export function describeNetworkError(context: Context, error: unknown): ForgeErrorResponse {
   stopIfInterrupted(context)
   if (!(error instanceof Failure)) return { status: 0, message: getErrorMessage(error) }
   // We warn as well, since planning may catch the error and go on, and a dry run should still show what to fix.

@@ -4,7 +4,7 @@ import { createRequesterWithFallback } from '../http/fallback-routes.ts'
 import { parseJsonObject } from '../primitives/objects.ts'
 import type { Failure } from '../problems/problem.ts'
 import { DRIPIP_VERSION } from '../public/own-version.ts'
-import { createForgeFailure, type ForgeErrorResponse, ignoreNotFound, toUnansweredRequestError } from './failure.ts'
+import { createForgeFailure, describeNetworkError, type ForgeErrorResponse, ignoreNotFound } from './failure.ts'
 
 interface RestServer {
   name: string
@@ -27,7 +27,7 @@ type RequestBody = Uint8Array | FormData | object
 type ResponseSchema<T> = v.GenericSchema<unknown, T>
 
 /** A string field that a server may leave out or send as null. Both become the empty string. */
-export const OptionalText = v.nullish(v.string(), '')
+export const StringOrEmpty = v.nullish(v.string(), '')
 
 /**
  * A client for one repository's JSON API. GitLab and Gitea need no more than this, so neither has a client library.
@@ -80,7 +80,7 @@ export class RestClient {
     const defaultHeaders = { accept: 'application/json', 'user-agent': `dripip/${DRIPIP_VERSION}` }
     const init = { method, body, headers: { ...defaultHeaders, ...(type && { 'content-type': type }), ...credentials } }
     const answer = await this.#request(baseUrl() + path, init).catch((error) =>
-      toUnansweredRequestError(this.#context, error),
+      describeNetworkError(this.#context, error),
     )
     if (answer instanceof Response && answer.ok) return answer
     const errorResponse = answer instanceof Response ? await readErrorResponse(answer) : answer

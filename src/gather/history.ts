@@ -6,21 +6,21 @@ import {
   type RawCommit,
   readAncestry,
   readCommits,
-  readCommitsDownToFloor,
+  readCommitsBackToBase,
   readFileChanges,
 } from '../git/history.ts'
 import { type Commit, parseCommit } from '../plan/commits/commit.ts'
 import { parseCommitHeader } from '../plan/commits/header.ts'
 import { applyAmendments } from '../plan/history/amendments.ts'
-import { CHERRY_PICK_NOTE, makeReleasedCopyTest, parseCherryPicks } from '../plan/history/cherry-picks.ts'
+import { CHERRY_PICK_NOTE, makeIsCherryPicked, parseCherryPicks } from '../plan/history/cherry-picks.ts'
 import { sortDependenciesFirst } from '../plan/history/dependency-order.ts'
 import { CommitGraph } from '../plan/history/graph.ts'
 import { applyHandWrittenChangelog } from '../plan/history/hand-written-changelog.ts'
 import {
   findLastStableAndTags,
+  type HistoryStart,
   type LastStableAndTags,
   makeLastStableFilter,
-  type UnreleasedSince,
 } from '../plan/history/last-stable.ts'
 import { attachMergeDetails } from '../plan/history/merges.ts'
 import { createPackageHistory, type PackageHistory, type ProjectHistory } from '../plan/history/package-history.ts'
@@ -56,7 +56,7 @@ interface HistoryOptions {
 export async function readHistory(
   checkout: Checkout,
   tags: TagCommits,
-  since: UnreleasedSince,
+  since: HistoryStart,
   options: HistoryOptions = {},
 ): Promise<ProjectHistory> {
   const { context, git, project, repository } = checkout
@@ -120,7 +120,7 @@ export async function readHistory(
         )
       : undefined
   const buildPackageHistory = (pkg: Package, start: LastStableAndTags): PackageHistory => {
-    const hasCopy = makeReleasedCopyTest(picks, graph, start.lastStable?.commit)
+    const hasCopy = makeIsCherryPicked(picks, graph, start.lastStable?.commit)
     const changelog = changelogs?.get(start)
     const touching = owned?.get(pkg) ?? unreleased
     // Members that share a version tag share the root's changelog, so a commit to it may touch no member's folder.
@@ -171,7 +171,7 @@ export function createLastStablesLookup({
 export async function correctHistoryByEvidence(
   checkout: Checkout,
   historyByTags: ProjectHistory,
-  since: UnreleasedSince,
+  since: HistoryStart,
   { evidence, assumed }: HistoryOptions & { evidence: VersionEvidence },
 ): Promise<ProjectHistory> {
   const areAllReleased = [...evidence.open.values()].every(({ pkg, tag }) =>
@@ -207,7 +207,7 @@ async function readRecentCommits(
   const [base, ...otherBases] = new Set(highest.map((tag) => tag?.commit))
   // Whether a tag in a guessed format counts depends on where the package's own tags are, so all history is needed.
   if (otherBases.length > 0 || highest.some((tag) => tag && tag.source !== 'own')) return undefined
-  const commits = await readCommitsDownToFloor(git, head, base)
+  const commits = await readCommitsBackToBase(git, head, base)
   if (!base) return commits
   const known = new Set(commits.map(({ sha }) => sha))
   const isClosed = commits.every(

@@ -1,4 +1,4 @@
-import type { PullRequest } from '../ci/environment.ts'
+import type { CiPullRequest } from '../ci/environment.ts'
 import { findTrunkLocally, getBranchSettings } from '../connect/checkout.ts'
 import type { Services } from '../connect/services.ts'
 import { runWithRetries } from '../context/retry.ts'
@@ -13,7 +13,7 @@ import { createProblem } from '../problems/problem.ts'
 import type { AnyReleaseOptions } from '../public/option-table.ts'
 import type { Problem } from '../public/problem.ts'
 
-export interface FoundPullRequest extends PullRequest {
+export interface FoundPullRequest extends CiPullRequest {
   /** The upstream repository that has the pull request. It is set only if the remote is a fork. */
   forge?: Forge
 }
@@ -25,7 +25,7 @@ export function getPullRequestRef({ forge, ci }: Services, number: number): stri
 }
 
 /** Returns the pull request that `--number` or CI names, without a network call. */
-export function getNamedPullRequest({ ci }: Services, number: number | undefined): PullRequest | undefined {
+export function getNamedPullRequest({ ci }: Services, number: number | undefined): CiPullRequest | undefined {
   return number === undefined || number === ci.pullRequest?.number ? ci.pullRequest : { number }
 }
 

@@ -12,7 +12,7 @@ import {
   inferRecordEntry,
   isUploadExpected,
   listTopStablesMissingFromRegistry,
-} from '../plan/state/unrecorded.ts'
+} from '../plan/state/unrecorded-tags.ts'
 import {
   formatPackageSpec,
   getVersionState,

@@ -47,7 +47,7 @@ export async function readCommits(git: Git, shas: readonly string[]): Promise<Ra
 }
 
 /** Reads the commits from `tip` back to `base`, children first, including `base` if it is in the history of `tip`. */
-export function readCommitsDownToFloor(git: Git, tip: string, base: string | undefined): Promise<RawCommit[]> {
+export function readCommitsBackToBase(git: Git, tip: string, base: string | undefined): Promise<RawCommit[]> {
   const excluded = base ? ['--not', `${base}^@`] : []
   return readSelectedCommits(git, ['--topo-order', '--ignore-missing', tip, ...excluded, '--'])
 }

@@ -34,7 +34,7 @@ export interface GitTokenAccess {
 /** The parts of pushing that differ between GitHub, GitLab and Gitea. */
 interface GitHostOptions {
   /** Finds a fallback token, once the checkout's own credentials have been refused. */
-  findSpare: () => Promise<GitTokenAccess | undefined>
+  findTokenAccess: () => Promise<GitTokenAccess | undefined>
   /** Tells the user how to give credentials the right to push. */
   pushAdvice: string | undefined
   /** The push option that keeps a push from starting a CI pipeline. */
@@ -145,7 +145,7 @@ export class GitRemote {
     const hadFallback = this.#fallback !== undefined
     const ran = await this.#attempt(args, input)
     if (ran.ok || hadFallback || !canOtherCredentialsHelp(ran)) return ran
-    const access = await this.#host.findSpare()
+    const access = await this.#host.findTokenAccess()
     if (!access) return ran
     // The empty helper turns off the user's own helpers, which git would ask to store our token.
     const config = ['credential.helper=', `credential.helper=${TOKEN_CREDENTIAL_HELPER}`]

@@ -6,7 +6,7 @@ import {
   listChangelogHeadings,
   parseHeadingVersion,
 } from './headings.ts'
-import { composeReleasePageBody, extractManualEdits } from './manual-edits.ts'
+import { composeNotesBody, extractManualEdits } from './manual-edits.ts'
 import { type NotesRenderOptions, type ReleaseNotes, renderNotesParts } from './markdown.ts'
 import { assembleNotes, type CustomText, hasDripipMarkers, isCustomEndMarker } from './markers.ts'
 
@@ -80,7 +80,7 @@ export function updateChangelog(
   if ((changelog.unreleased.sections.length > 0 && !known.has(changelog.next ?? '')) || kept.length > 0) {
     const title = changelog.next ?? 'Unreleased'
     const own = title === 'Unreleased' ? findUnreleasedSection(lines, { start, end, level }) : undefined
-    const body = composeReleasePageBody(changelog.unreleased, blockStyle, kept, Number.POSITIVE_INFINITY)
+    const body = composeNotesBody(changelog.unreleased, blockStyle, kept, Number.POSITIVE_INFINITY)
     add(own?.end ?? present[0]?.line ?? end, own ? undefined : title, body)
   }
   for (const stable of missing) {

@@ -6,7 +6,7 @@ import {
   renderNotesMarkdown,
   renderNotesParts,
 } from './markdown.ts'
-import { assembleNotes, type CustomText, hasDripipMarkers, parseStoredNotes, toCustomTextBody } from './markers.ts'
+import { assembleNotes, type CustomText, hasDripipMarkers, parseStoredNotes, sanitizeCustomText } from './markers.ts'
 import { GENERATED_NOTES_LINE } from './preview-opening.ts'
 
 /** The most characters that notes may have, unless the git host has its own limit. */
@@ -42,7 +42,7 @@ export function extractManualEdits(
   const byHand = splitParagraphs(removeInstallBlock(editedLines)).flatMap((one) =>
     isByHand(one.join(' ')) ? one.filter(isByHand) : [],
   )
-  const text = toCustomTextBody(byHand).replace(/\n{3,}/g, '\n\n')
+  const text = sanitizeCustomText(byHand).replace(/\n{3,}/g, '\n\n')
   if (!text) return { customTexts, wasOutside: false }
   const folded = `<details>\n<summary>Edits from outside the custom sections</summary>\n\n${text}\n\n</details>`
   return { customTexts: [...customTexts, { section: undefined, side: 'end', text: folded }], wasOutside: true }
@@ -70,7 +70,7 @@ function normalizeForComparison(text: string): string {
 }
 
 /** Joins generated and hand-written text. If the two exceed `limit`, generated text is dropped to make room. */
-export function composeReleasePageBody(
+export function composeNotesBody(
   notes: ReleaseNotes,
   style: NotesRenderOptions,
   customTexts: readonly CustomText[],

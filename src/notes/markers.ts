@@ -106,7 +106,7 @@ export function parseStoredNotes(body: string): ParsedNotes {
       putOutside(open ?? [])
       open = [afterMarker]
     } else if (side === 'end') {
-      const text = toCustomTextBody(open ?? [])
+      const text = sanitizeCustomText(open ?? [])
       const place = pairsInSection++
       if (text)
         customTexts.push({ section: place < 2 ? section : undefined, side: place === 0 ? 'start' : 'end', text })
@@ -120,7 +120,7 @@ export function parseStoredNotes(body: string): ParsedNotes {
 }
 
 /** Trims blank lines, and escapes any @CUSTOM or @META marker, which the next parse would otherwise obey. */
-export function toCustomTextBody(lines: readonly string[]): string {
+export function sanitizeCustomText(lines: readonly string[]): string {
   const isText = (line: string): boolean => line.trim() !== ''
   const kept = lines.slice(Math.max(0, lines.findIndex(isText)), lines.findLastIndex(isText) + 1)
   return kept.join('\n').replace(/^<(?=!--\s*@(CUSTOM|META)\b)/gm, '&lt;')

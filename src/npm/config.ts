@@ -3,7 +3,7 @@ import { homedir } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
 import { parse } from 'ini'
 import type { Context } from '../context/context.ts'
-import { isSettingEnabled, maskProxyPassword } from '../context/network-settings.ts'
+import { hasSettingValue, maskProxyPassword } from '../context/network-settings.ts'
 import { parseJsonObject, pickStringValues } from '../primitives/objects.ts'
 import type { Env } from '../public/options.ts'
 import { findExecutable } from '../system/executable.ts'
@@ -104,8 +104,8 @@ function findNodePrefix(env: Env): string | undefined {
 }
 
 /** Whether npm has a setting, such as a client certificate, that dripip's own HTTP calls cannot obey. */
-export function needsNpmsClient(config: NpmConfig): boolean {
-  return [...config].some(([key, value]) => NPM_CLIENT_ONLY_SETTING.test(key) && isSettingEnabled(value))
+export function hasNpmOnlySetting(config: NpmConfig): boolean {
+  return [...config].some(([key, value]) => NPM_CLIENT_ONLY_SETTING.test(key) && hasSettingValue(value))
 }
 
 /** Returns the `//host/path/` under which .npmrc keeps a registry's credentials. */

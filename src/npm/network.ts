@@ -1,7 +1,7 @@
 import type { Context } from '../context/context.ts'
 import {
   findFirstSetVariable,
-  isSettingEnabled,
+  hasSettingValue,
   type NamedSetting,
   type NetworkSettings,
 } from '../context/network-settings.ts'
@@ -15,7 +15,7 @@ export function readNpmNetworkSettings(
 ): NetworkSettings {
   const setting = (key: string): NamedSetting | undefined => {
     const value = config.get(key)
-    return isSettingEnabled(value) ? { name: `npm's "${key}"`, value } : undefined
+    return hasSettingValue(value) ? { name: `npm's "${key}"`, value } : undefined
   }
   const proxy = setting('https-proxy') ?? setting('proxy')
   const file = setting('cafile')

@@ -13,8 +13,8 @@ import { type ProcessOptions, type ProcessResult, runProcess } from '../system/p
 import {
   findInstalledNpm,
   findNpmCredentials,
+  hasNpmOnlySetting,
   type NpmConfig,
-  needsNpmsClient,
   readNpmConfig,
   readNpmDefaultRegistry,
   toNpmCredentialKey,
@@ -105,7 +105,7 @@ export class Npm {
   }
 
   get needsOwnClient(): boolean {
-    return needsNpmsClient(this.#config())
+    return hasNpmOnlySetting(this.#config())
   }
 
   readonly network = computeOnce(

@@ -18,24 +18,24 @@ interface PackRequest {
   /** An empty folder for the tarball. */
   destination: string
   /** Prepares and returns the folder of `publishConfig.directory`, if any. It is called after the scripts have run. */
-  readyFolder?: (() => string) | undefined
+  prepareFolder?: (() => string) | undefined
 }
 
 /** Returns the tarball's path, and the folder that was packed. */
 export async function makeTarball(npm: Npm, request: PackRequest): Promise<{ path: string; folder: string }> {
   const { context } = npm
-  const { manager, pkg, destination, readyFolder } = request
+  const { manager, pkg, destination, prepareFolder } = request
   const { scriptsBeforeTarball, scriptsRunByPack, flagsToRunScripts, flagsToSkipScripts } = manager
   let folder = pkg.dir
-  if (!readyFolder && (flagsToRunScripts || !canSettingsDisableScripts(npm))) {
+  if (!prepareFolder && (flagsToRunScripts || !canSettingsDisableScripts(npm))) {
     const notRunByPack = scriptsBeforeTarball.filter((script) => !scriptsRunByPack.includes(script))
     await runPackageScripts(context, manager, pkg, notRunByPack)
     const overrideFlags = manager.command === 'npm' ? npm.listOverrideFlags('allow-directory') : []
     await packWithManager(context, request, [...(flagsToRunScripts ?? []), ...overrideFlags])
   } else {
     await runPackageScripts(context, manager, pkg, scriptsBeforeTarball)
-    folder = readyFolder?.() ?? folder
-    if (readyFolder && !manager.followsDirectory) await packWithNpm(npm, request, folder)
+    folder = prepareFolder?.() ?? folder
+    if (prepareFolder && !manager.followsDirectory) await packWithNpm(npm, request, folder)
     else await packWithManager(context, request, flagsToSkipScripts)
     await runPackageScripts(context, manager, pkg, ['postpack'])
   }

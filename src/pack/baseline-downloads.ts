@@ -57,7 +57,7 @@ export async function listBaselinesToDownload(
     dist: facts.metadataByName.get(pkg.name)?.versions.get(version)?.dist,
     occasion,
     mayBreak: !findBaselineNotToBreak(facts, release),
-    isAdopted: needsTagOrigin && !(tag && origins.get(tag)?.isByDripip),
+    isFromOtherTool: needsTagOrigin && !(tag && origins.get(tag)?.isByDripip),
     isSettled: release.origin !== 'new' || !!release.releaseAsFooter || facts.flags.releaseAs !== undefined,
   }))
 }
@@ -111,7 +111,7 @@ export function runWithBaselineDownloads<T>(
     if (needsFullComparison(baseline)) start()
     // dripip raises these peer ranges on each release. If another tool made the baseline, a raise may be new to users.
     const following = pkg.workspaceDependencies.flatMap(({ field, key, rangeOperator }) =>
-      field === 'peerDependencies' && rangeOperator !== undefined && !baseline.isAdopted ? key : [],
+      field === 'peerDependencies' && rangeOperator !== undefined && !baseline.isFromOtherTool ? key : [],
     )
     return { ...baseline, following, file: async () => (await finish())[0], read: async () => (await finish())[1] }
   }

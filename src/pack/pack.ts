@@ -130,9 +130,9 @@ async function packPackage(
     hasAssets ? copyAssets(await findAssets(pkg, project), join(destination, 'assets')) : []
   if (pkg.hasNoPackageJson) return { tarball: undefined, assets: await collectAssets(), refusals: [] }
   const publishFolder = findPublishFolder(pkg)
-  const readyFolder = publishFolder ? () => preparePublishFolder(context, stamp, publishFolder, apply) : undefined
+  const prepareFolder = publishFolder ? () => preparePublishFolder(context, stamp, publishFolder, apply) : undefined
   const made = worker && (await packWithWorker(worker, stamp, destination))
-  const { path, folder } = made ?? (await makeTarball(npm, { manager, pkg, destination, readyFolder }))
+  const { path, folder } = made ?? (await makeTarball(npm, { manager, pkg, destination, prepareFolder }))
   const assets = await collectAssets()
   if (!isPublished) return { tarball: undefined, assets, refusals: [] }
   const expected = { name: pkg.name, version, folder: getBuildFolder(folder), lastStable }

@@ -3,7 +3,7 @@ import type { BuildScript } from '../project/build-scripts.ts'
 import type { StampEdit } from '../project/checkout-lock.ts'
 import type { Project } from '../project/project.ts'
 import { type PackageStamp, planStampEdits, type StampedRange } from '../project/stamp.ts'
-import { stampMembersOutsideRelease } from '../project/stamp-other-members.ts'
+import { planOtherMemberEdits } from '../project/stamp-other-members.ts'
 import { removePlaceholderFromRange, stampPlaceholderInRange } from '../project/workspace-dependencies.ts'
 
 export interface VersionsToStamp {
@@ -18,7 +18,7 @@ export async function listEditsForPacking(
   { stamps, versions }: VersionsToStamp,
 ): Promise<StampEdit[]> {
   const released = await Promise.all(stamps.map(planStampEdits))
-  return [...(await stampMembersOutsideRelease(project, stamps, versions)), ...released.flat()]
+  return [...(await planOtherMemberEdits(project, stamps, versions)), ...released.flat()]
 }
 
 /** The edits are those for packing, except that ranges between members stay in a form that the build can link. */

@@ -8,7 +8,7 @@ import { stampPlaceholderInRange } from './workspace-dependencies.ts'
  * Returns edits for the root and the members that are not being released, since a build may inline any member's
  * version. `versions` has each package's new or current version, by name.
  */
-export async function stampMembersOutsideRelease(
+export async function planOtherMemberEdits(
   { root, members, packages }: Project,
   released: readonly PackageStamp[],
   versions: ReadonlyMap<string, string>,

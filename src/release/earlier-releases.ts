@@ -30,7 +30,7 @@ import {
   type StepResult,
 } from './job.ts'
 import type { CommitJobs, ReleaseDecision, ReleaseRun } from './run.ts'
-import { areAssetsWaiting } from './steps/announce/waiting-assets.ts'
+import { areAssetsPreuploaded } from './steps/announce/preuploaded-assets.ts'
 import { finishPublishedJobs } from './steps/point-and-announce.ts'
 
 type OverviewAndOptions = ReleaseOverview & Pick<ReleaseRun, 'options'>
@@ -121,7 +121,7 @@ async function checkCanPostPages(
 async function deferPageIfAssetsMissing(run: ReleaseRun, job: Job): Promise<StepResult> {
   const { release, earlier } = job
   const isOwed = hasStepStatus(job, 'announce', 'pending') && earlier?.left.includes('announce')
-  if (!isOwed || !release.pageHasAssets || (await areAssetsWaiting(run, release, earlier?.assets))) return {}
+  if (!isOwed || !release.pageHasAssets || (await areAssetsPreuploaded(run, release, earlier?.assets))) return {}
   const findPage = async (): Promise<unknown> => run.forge?.pages.findPublished(requireGitTag(release))
   if (earlier?.isPromotion && (await runWithRetries(run.services.context, findPage).catch(() => undefined))) return {}
   const summary = mergeableText`The assets of ${isProductMember(release.pkg) ? release.gitTag : formatReleaseLabel(release)} were never attached, so its release page is not posted.`

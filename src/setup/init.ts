@@ -26,9 +26,9 @@ import { decideWhetherToStage, planBuildsInGitSetting } from './settings/staging
 import { planVersionsAndScripts } from './settings/versions-and-scripts.ts'
 import { planSettingsFile } from './settings/without-manifest.ts'
 import { planMissingTags } from './tags/plan-tags.ts'
-import { findMissedPackages } from './verdict/missed-packages.ts'
+import { checkForMissedPackages } from './verdict/missed-packages.ts'
 import { findFirstReleaseObstacles } from './verdict/verdict.ts'
-import { chooseWorkflowService } from './workflow/ci-service.ts'
+import { chooseCiService } from './workflow/ci-service.ts'
 import { readWorkflows } from './workflow/existing-workflows.ts'
 import { planWorkflow } from './workflow/workflow.ts'
 import { planWorkspaceRanges } from './workspace-links/plan-ranges.ts'
@@ -38,7 +38,7 @@ export function init(options: InitOptions): Promise<Init | Exception> {
     const checkout = await openCheckout(context, options.package, 'write', addListedPackages)
     const opened = await unshallowClone(await connectServices(checkout))
     const { repository } = opened
-    const ciService = chooseWorkflowService(opened.forge, repository.root)
+    const ciService = chooseCiService(opened.forge, repository.root)
     const workflows = readWorkflows(repository.root, ciService)
     const before = await readPastReleases(opened)
     const migration = await planMigration(opened, before, workflows)
@@ -55,7 +55,7 @@ export function init(options: InitOptions): Promise<Init | Exception> {
     const packages = listSelectedPackages(project)
     const past = await refreshRegistryMetadata(services, before, packages)
     const { metadataByName } = past
-    const missed = await findMissedPackages(services, past)
+    const missed = await checkForMissedPackages(services, past)
     // Going on would set up only unpublished packages, and overwrite versions that the next `init` needs.
     if (missed.length > 0 && ![...metadataByName.values()].some(({ versions }) => versions.size > 0))
       return stop(missed)

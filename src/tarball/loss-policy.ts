@@ -16,7 +16,7 @@ export interface LossCircumstances {
   /** A breaking change has been declared since the last stable on the registry. */
   mayBreak: boolean
   /** Another tool made the last stable, so the switch to dripip is the likely cause of a loss. */
-  isAdopted: boolean
+  isFromOtherTool: boolean
   /** A person chose the version, or the version has its tag already. */
   isSettled: boolean
 }
@@ -33,19 +33,19 @@ export interface LastStableToCompare extends LossCircumstances {
 const SEVERE_LOSS_KINDS: readonly LossKind[] = ['entryPoint', 'bin', 'binary']
 
 /** Without a full comparison, the last stable is read only if the new tarball has no entry point. */
-export function needsFullComparison({ occasion, isAdopted }: LossCircumstances): boolean {
-  return occasion === 'stable' || occasion === 'check' || (occasion === 'preview' && isAdopted)
+export function needsFullComparison({ occasion, isFromOtherTool }: LossCircumstances): boolean {
+  return occasion === 'stable' || occasion === 'check' || (occasion === 'preview' && isFromOtherTool)
 }
 
 export function decideLossVerdict(
   kind: LossKind,
   circumstances: LossCircumstances,
 ): 'ignore' | 'list' | 'warn' | 'refuse' {
-  const { occasion, mayBreak, isAdopted, isSettled } = circumstances
+  const { occasion, mayBreak, isFromOtherTool, isSettled } = circumstances
   if (kind === 'everyEntryPoint' && !mayBreak) return 'refuse'
   if (!needsFullComparison(circumstances)) return 'ignore'
   if (mayBreak) return 'list'
-  return occasion === 'stable' && isAdopted && !isSettled && SEVERE_LOSS_KINDS.includes(kind) ? 'refuse' : 'warn'
+  return occasion === 'stable' && isFromOtherTool && !isSettled && SEVERE_LOSS_KINDS.includes(kind) ? 'refuse' : 'warn'
 }
 
 const CHECK_BUILD_ADVICE = 'Check that the "build" setting makes it, and that "files" in package.json includes it.'

@@ -30,7 +30,7 @@ export type TarballListing = Pick<Tarball, 'manifest' | 'paths'>
 
 export interface ReadTarballOptions {
   keeps?: ((path: string, size: number) => boolean) | undefined
-  needles?: readonly SearchTerm[]
+  searchTerms?: readonly SearchTerm[]
 }
 
 /** npm drops the first folder of an entry's name, whatever that is called. */
@@ -42,7 +42,7 @@ export function toPathInPackage(name: string): string {
 export async function readTarball(
   file: string,
   label: string,
-  { keeps, needles = [] }: ReadTarballOptions = {},
+  { keeps, searchTerms = [] }: ReadTarballOptions = {},
 ): Promise<Tarball> {
   const fix = 'Check "files" in package.json, then pack again.'
   const refuse = (why: string): never =>
@@ -77,7 +77,7 @@ export async function readTarball(
       if (path === 'package.json' && size > MAX_JSON_BYTES) refuse('has a package.json over the limit of 5 MiB')
       const isKept = isFile && (path === 'package.json' || keeps?.(path, size))
       const chunks: Buffer[] = []
-      const scanner = new FileScanner(needles)
+      const scanner = new FileScanner(searchTerms)
       for await (const chunk of entry as AsyncIterable<Buffer>) {
         scanner.add(chunk)
         if (isKept) chunks.push(chunk)

@@ -204,9 +204,9 @@ export async function checkTarball(
   normalize?: (tarball: Tarball) => Promise<boolean>,
 ): Promise<{ tarball: Tarball; refusals: Problem[] }> {
   const { name, lastStable } = expected
-  const needles = [...context.secrets.credentials, [Buffer.from(PLACEHOLDER_VERSION), PLACEHOLDER_VERSION] as const]
-  const packed = await readTarball(file, name, { needles })
-  const tarball = (await normalize?.(packed)) ? await readTarball(file, name, { needles }) : packed
+  const searchTerms = [...context.secrets.credentials, [Buffer.from(PLACEHOLDER_VERSION), PLACEHOLDER_VERSION] as const]
+  const packed = await readTarball(file, name, { searchTerms })
+  const tarball = (await normalize?.(packed)) ? await readTarball(file, name, { searchTerms }) : packed
   const refusals: Problem[] = []
   for (const { verdict, find, says, fix } of TARBALL_RULES) {
     const found = [...new Set(await find({ ...expected, tarball }))]

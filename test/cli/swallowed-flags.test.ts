@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
 import { checkSwallowedFlags } from '../../src/cli/swallowed-flags.ts'
-import { getDryRunOptions, isNpmDryRun } from '../../src/context/npm-dry-run.ts'
+import { getDryRunOverrides, isNpmDryRun } from '../../src/context/npm-dry-run.ts'
 import { convertErrorToProblems } from '../../src/problems/problem.ts'
 import { makeTempDir, removeDir, writeFiles } from '../support/files.ts'
 
@@ -92,7 +92,7 @@ test("npm's dry run holds every command that writes", () => {
     'init',
     'versionBranch',
   ]
-  for (const command of writers) expect(getDryRunOptions(command, {}), command).toEqual({ dryRun: true })
-  expect({ write: true, post: true, ...getDryRunOptions('log', { write: true, post: true }) }).toEqual({})
-  expect(getDryRunOptions('status', {})).toBeUndefined()
+  for (const command of writers) expect(getDryRunOverrides(command, {}), command).toEqual({ dryRun: true })
+  expect({ write: true, post: true, ...getDryRunOverrides('log', { write: true, post: true }) }).toEqual({})
+  expect(getDryRunOverrides('status', {})).toBeUndefined()
 })

@@ -2,7 +2,7 @@ import { expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { buildRepositoryLinks } from '../../src/forge/links.ts'
-import { composeReleasePageBody, extractManualEdits } from '../../src/notes/manual-edits.ts'
+import { composeNotesBody, extractManualEdits } from '../../src/notes/manual-edits.ts'
 import { parseStoredNotes } from '../../src/notes/markers.ts'
 import { forAll } from '../support/property.ts'
 
@@ -14,7 +14,7 @@ const notesWith = (titles) => ({
   to: '1.1.0',
 })
 const style = { links: buildRepositoryLinks('https://example.com', 'https://example.com/acme/widget') }
-const update = (body, notes) => composeReleasePageBody(notes, style, extractManualEdits(body, notes, style).customTexts)
+const update = (body, notes) => composeNotesBody(notes, style, extractManualEdits(body, notes, style).customTexts)
 
 test('notes in the first stored format are read whole', () => {
   const sample = readFileSync(new URL('../samples/notes-v1.md', import.meta.url), 'utf8')
@@ -36,7 +36,7 @@ test('text stays in its pair, and moves to the end when its section goes', () =>
     { section: 'Features', side: 'start', text: 'About features.' },
     { section: 'Fixes', side: 'end', text: 'About fixes.' },
   ]
-  const body = composeReleasePageBody(notesWith(['Features', 'Fixes']), style, customTexts)
+  const body = composeNotesBody(notesWith(['Features', 'Fixes']), style, customTexts)
   expect(parseStoredNotes(update(body, notesWith(['Fixes']))).customTexts).toEqual([
     customTexts[1],
     { section: undefined, side: 'end', text: 'About features.' },
@@ -44,7 +44,7 @@ test('text stays in its pair, and moves to the end when its section goes', () =>
 })
 
 test('an edit outside the pairs is folded into the last one, without the generated lines', () => {
-  const body = composeReleasePageBody(notesWith(['Fixes']), style, []).replace('in Fixes', 'in Fixes\nA remark.')
+  const body = composeNotesBody(notesWith(['Fixes']), style, []).replace('in Fixes', 'in Fixes\nA remark.')
   const { customTexts, wasOutside } = extractManualEdits(body, notesWith(['Features', 'Fixes']), style)
   expect([wasOutside, customTexts]).toEqual([
     true,

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'bun:test'
 import fc from 'fast-check'
 import { buildRepositoryLinks } from '../../src/forge/links.ts'
 import { buildStableNotes } from '../../src/notes/build-notes.ts'
-import { composeReleasePageBody, extractManualEdits, MAX_NOTES_LENGTH } from '../../src/notes/manual-edits.ts'
+import { composeNotesBody, extractManualEdits, MAX_NOTES_LENGTH } from '../../src/notes/manual-edits.ts'
 import { renderLegacyNotesLines, renderNotesMarkdown } from '../../src/notes/markdown.ts'
 import { assembleNotes, parseStoredNotes } from '../../src/notes/markers.ts'
 import { renderPreviewOpening } from '../../src/notes/preview-opening.ts'
@@ -179,7 +179,7 @@ describe('commit text stays text', () => {
     ]
     const text = fc.array(fc.constantFrom(...pieces), { maxLength: 25, size: 'max' }).map((parts) => parts.join(''))
     const check = (hostile) => {
-      const body = composeReleasePageBody(notesOf([`feat: a ${hostile}`, 'fix: sentinel']), {}, [])
+      const body = composeNotesBody(notesOf([`feat: a ${hostile}`, 'fix: sentinel']), {}, [])
       expect(parseStoredNotes(body)).toEqual({ customTexts: [], editedLines: [] })
       const html = toHtml(body).replace(/^<!-- @.* -->$/gm, '')
       expect(html).not.toMatch(/<(b|h[1-35-6]|img|table|em|strong|del|hr|!)\b|<!|href="x"/)
@@ -196,7 +196,7 @@ describe("notes past GitHub's limit", () => {
   const many = (amount, message) => Array.from({ length: amount }, (_, index) => message.replace('N', index))
 
   test('lose bodies first', () => {
-    const body = composeReleasePageBody(
+    const body = composeNotesBody(
       notesOf(many(300, `fix: number N\n\n${'words '.repeat(200)}`)),
       { links: buildRepositoryLinks(new URL(url).origin, url) },
       [],
@@ -211,7 +211,7 @@ describe("notes past GitHub's limit", () => {
       ...many(4800, 'feat: small N\n\nBody.'),
     ])
     const text = 'By hand. '.repeat(2000)
-    const body = composeReleasePageBody(notes, { links: buildRepositoryLinks(new URL(url).origin, url) }, [
+    const body = composeNotesBody(notes, { links: buildRepositoryLinks(new URL(url).origin, url) }, [
       { section: undefined, side: 'start', text },
     ])
     expect(body.length).toBeWithin(MAX_NOTES_LENGTH - 1500, MAX_NOTES_LENGTH + 1)
@@ -230,7 +230,7 @@ describe("notes past GitHub's limit", () => {
       ...many(2000, 'feat: big N\n\nBREAKING CHANGE: explained'),
       `chore!: ${'x'.repeat(200_000)}`,
     ])
-    const body = composeReleasePageBody(notes, { links: buildRepositoryLinks(new URL(url).origin, url) }, [])
+    const body = composeNotesBody(notes, { links: buildRepositoryLinks(new URL(url).origin, url) }, [])
     expect(body.length).toBeWithin(MAX_NOTES_LENGTH - 1500, MAX_NOTES_LENGTH + 1)
     expect(body).not.toMatch(/explained|#### Features/)
   })

@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { createContext } from '../../src/context/context.ts'
 import { findForge } from '../../src/forge/find.ts'
-import { chooseWorkflowService } from '../../src/setup/workflow/ci-service.ts'
+import { chooseCiService } from '../../src/setup/workflow/ci-service.ts'
 import { findProjectNodeVersion } from '../../src/setup/workflow/engines.ts'
 import { OLDER_ARTIFACT_ACTIONS, OLDER_SETUP_ACTIONS, PINNED_ACTIONS } from '../../src/setup/workflow/templates/pins.ts'
 import { refuse } from '../support/faults.ts'
@@ -30,7 +30,7 @@ test.each([
   ['github.example.com', OLDER_ARTIFACT_ACTIONS.upload],
 ])('%s gets artifact Actions that run there', async (host, upload) => {
   const forge = await findForge(createContext({ env: { GH_HOST: host } }), `https://${host}/acme/widget.git`)
-  expect(chooseWorkflowService(forge, ROOT).dialect?.pins.upload).toBe(upload)
+  expect(chooseCiService(forge, ROOT).dialect?.pins.upload).toBe(upload)
 })
 
 test('the line that gives stables an environment is valid once it is no comment', async () => {

@@ -15,7 +15,7 @@ import { groupTagsByPackage, type TagOrigin } from '../../src/plan/history/versi
 import { makePlan, type Plan } from '../../src/plan/plan.ts'
 import { NO_VERSION_EVIDENCE } from '../../src/plan/state/version-state.ts'
 import { findTagsWhoseOriginMatters } from '../../src/plan/versions/other-tools-tags.ts'
-import { listOwnPointerNames } from '../../src/plan/versions/pointers.ts'
+import { listWonPointerNames } from '../../src/plan/versions/pointers.ts'
 import type { Release } from '../../src/plan/versions/releases.ts'
 import { resolveGroups } from '../../src/project/groups.ts'
 import { listDependencies } from '../../src/project/manifest.ts'
@@ -217,7 +217,7 @@ export class Model {
       if (gitTag && pointerTargets.hold) this.holds.set(gitTag, pointerTargets.hold.channel)
       const metadata = this.metadataByName.get(pkg.name) as MutableMetadata
       metadata.versions.set(version, { gitHead: commit })
-      for (const distTag of [pointerTargets.distTag, ...listOwnPointerNames(pointerTargets)])
+      for (const distTag of [pointerTargets.distTag, ...listWonPointerNames(pointerTargets)])
         metadata.distTags.set(distTag, version)
     }
     return fresh

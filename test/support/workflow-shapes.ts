@@ -7,7 +7,7 @@ import {
   GITEA_DIALECT,
   GITHUB_DIALECT,
 } from '../../src/setup/workflow/templates/actions-dialects.ts'
-import { renderForksWorkflow } from '../../src/setup/workflow/templates/actions-writing-jobs.ts'
+import { renderForksWorkflow } from '../../src/setup/workflow/templates/actions-write-access-jobs.ts'
 import { renderGlobalInstall, type WorkflowFacts } from '../../src/setup/workflow/templates/facts.ts'
 
 const plain: WorkflowFacts = {

@@ -118,13 +118,13 @@ test('a range that follows a sibling may move, but not replace a wide one', () =
 
 test.each([
   [{ occasion: 'stable' }, 'refuse warn warn'],
-  [{ occasion: 'stable', isAdopted: true }, 'refuse refuse warn'],
-  [{ occasion: 'stable', isAdopted: true, isSettled: true }, 'refuse warn warn'],
-  [{ occasion: 'stable', isAdopted: true, mayBreak: true }, 'list list list'],
-  [{ occasion: 'check', isAdopted: true }, 'refuse warn warn'],
-  [{ occasion: 'preview', isAdopted: true }, 'refuse warn warn'],
+  [{ occasion: 'stable', isFromOtherTool: true }, 'refuse refuse warn'],
+  [{ occasion: 'stable', isFromOtherTool: true, isSettled: true }, 'refuse warn warn'],
+  [{ occasion: 'stable', isFromOtherTool: true, mayBreak: true }, 'list list list'],
+  [{ occasion: 'check', isFromOtherTool: true }, 'refuse warn warn'],
+  [{ occasion: 'preview', isFromOtherTool: true }, 'refuse warn warn'],
   [{ occasion: 'preview' }, 'refuse ignore ignore'],
-  [{ occasion: 'pr', isAdopted: true }, 'refuse ignore ignore'],
+  [{ occasion: 'pr', isFromOtherTool: true }, 'refuse ignore ignore'],
   [{ occasion: 'preview', mayBreak: true }, 'ignore ignore ignore'],
 ])('the verdicts for %j', (circumstances, expected) => {
   expect(['everyEntryPoint', 'bin', 'licence'].map((kind) => decideLossVerdict(kind, circumstances)).join(' ')).toBe(

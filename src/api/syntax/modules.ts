@@ -24,11 +24,11 @@ export const hasDeclarationKind = ({ declarations }: DeclaredSymbol, ...kinds: s
   declarations.some(({ kind }) => kinds.includes(kind))
 export const isMarkedInternal = ({ name, scope, declarations }: DeclaredSymbol): boolean =>
   declarations.length === 1 && scope.internals.has(name)
-export const isTypeSymbol = (entity: DeclaredSymbol): boolean =>
-  hasDeclarationKind(entity, 'class', 'interface', 'type', 'enum')
-export const isValueSymbol = (entity: DeclaredSymbol): boolean =>
-  hasDeclarationKind(entity, 'class', 'function', 'const', 'enum') ||
-  (!!entity.namespace && (!entity.namespace.owner || [...entity.namespace.entities.values()].some(isValueSymbol)))
+export const isTypeSymbol = (symbol: DeclaredSymbol): boolean =>
+  hasDeclarationKind(symbol, 'class', 'interface', 'type', 'enum')
+export const isValueSymbol = (symbol: DeclaredSymbol): boolean =>
+  hasDeclarationKind(symbol, 'class', 'function', 'const', 'enum') ||
+  (!!symbol.namespace && (!symbol.namespace.owner || [...symbol.namespace.symbols.values()].some(isValueSymbol)))
 
 /** This class holds the declaration files of one version, and parses each when it is first needed. */
 export class DeclarationFiles {
@@ -52,7 +52,7 @@ export class DeclarationFiles {
   resolve(
     scope: DeclarationScope,
     { from, names }: NameReference,
-    fits?: (entity: DeclaredSymbol) => boolean,
+    fits?: (symbol: DeclaredSymbol) => boolean,
     hops = 0,
   ): ResolvedName {
     const [first = '', ...rest] = names
@@ -107,13 +107,13 @@ export class DeclarationFiles {
   #lookUp(
     start: DeclarationScope,
     name: string,
-    fits: ((entity: DeclaredSymbol) => boolean) | undefined,
+    fits: ((symbol: DeclaredSymbol) => boolean) | undefined,
     hops: number,
   ): ResolvedName {
     for (let scope: DeclarationScope | undefined = start; scope; scope = scope.owner?.scope) {
-      const entity = scope.entities.get(name)
+      const symbol = scope.symbols.get(name)
       const link = scope.imports.get(name)
-      if (entity && (!fits || fits(entity))) return entity
+      if (symbol && (!fits || fits(symbol))) return symbol
       if (link) return this.resolve(scope, link, fits, hops + 1)
     }
     return name

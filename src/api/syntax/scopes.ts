@@ -47,7 +47,7 @@ export interface NameReference {
 export interface DeclarationScope {
   path: string
   owner: DeclaredSymbol | undefined
-  entities: Map<string, DeclaredSymbol>
+  symbols: Map<string, DeclaredSymbol>
   imports: Map<string, NameReference>
   exports: Map<string, NameReference>
   starExports: string[]
@@ -61,7 +61,7 @@ export function createEmptyScope(path: string, owner?: DeclaredSymbol): Declarat
   return {
     path,
     owner,
-    entities: new Map(),
+    symbols: new Map(),
     imports: new Map(),
     exports: new Map(),
     starExports: [],
@@ -141,7 +141,7 @@ function readExport(scope: DeclarationScope, tokens: SyntaxTokens, isDefault: bo
 }
 
 function findOrAddSymbol(scope: DeclarationScope, token: SyntaxToken, name = token.text): DeclaredSymbol {
-  return getOrCreate(scope.entities, name, () => ({ name, token, scope, declarations: [] }))
+  return getOrCreate(scope.symbols, name, () => ({ name, token, scope, declarations: [] }))
 }
 
 /** The result lists the declared names, and is undefined if the statement is no declaration. */
@@ -163,9 +163,9 @@ function readDeclaration(
     let inner = scope
     for (const name of rest.filter(isWordToken)) {
       if (inner !== scope) inner.exports.set(name.text, { names: [name.text] })
-      const entity = findOrAddSymbol(inner, name)
-      entity.namespace ??= createEmptyScope(scope.path, entity)
-      inner = entity.namespace
+      const symbol = findOrAddSymbol(inner, name)
+      symbol.namespace ??= createEmptyScope(scope.path, symbol)
+      inner = symbol.namespace
     }
     parseStatementsIntoScope(inner, rest.at(-1)?.inside ?? [])
     return [first.text]
@@ -189,7 +189,7 @@ function readDeclaration(
     const bases = splitTokens(splitAtFirstToken(head, 'extends')[1], ',')
     declaration = { ...plain, kind, typeParameters, bases, body: after.at(-1)?.inside ?? [] }
   } else return undefined
-  const entity = findOrAddSymbol(scope, first, isNamed ? first.text : 'default')
-  entity.declarations.push(declaration)
-  return [entity.name]
+  const symbol = findOrAddSymbol(scope, first, isNamed ? first.text : 'default')
+  symbol.declarations.push(declaration)
+  return [symbol.name]
 }

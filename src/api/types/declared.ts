@@ -19,7 +19,7 @@ import {
 import { pairTypeParameters } from './signatures.ts'
 import type { TypeWalk } from './walk.ts'
 
-type TypeReference = [type: LocatedType, entity: DeclaredSymbol, parts: LocatedType[]]
+type TypeReference = [type: LocatedType, symbol: DeclaredSymbol, parts: LocatedType[]]
 
 const printTypeArguments = ([, , parts]: TypeReference): string => parts.map(({ tokens }) => printTokens(tokens)).join()
 const printDeclarationBodies = ({ declarations }: DeclaredSymbol): string =>
@@ -35,57 +35,63 @@ export function compareDeclaredTypes(
   current: TypeReference,
   route: RouteFromExport,
 ): void {
-  const [{ place: from }, before] = old
-  const [{ place: to }, after] = current
+  const [{ location: from }, before] = old
+  const [{ location: to }, after] = current
   if (hasDeclarationKind(before, 'enum')) {
     walk.compare(getSymbolType(from.modules, before, 'value'), getSymbolType(to.modules, after, 'value'), route)
     return
   }
   const isClass = hasDeclarationKind(before, 'class')
   const isAlias = hasDeclarationKind(before, 'type') || hasDeclarationKind(after, 'type')
-  const inner: RouteFromExport = { ...route, way: isClass ? 'out' : route.way, overload: undefined }
+  const inner: RouteFromExport = { ...route, direction: isClass ? 'out' : route.direction, overload: undefined }
   // If both changed, one may offset the other, as when `Ref<T>` drops `null` and is now used as `Ref<T | null>`.
   if (
     printTypeArguments(old) !== printTypeArguments(current) &&
     printDeclarationBodies(before) !== printDeclarationBodies(after)
   ) {
-    const forMembers = isClass && route.way === 'in' ? lowerCertainty(inner, 'guessed') : inner
+    const forMembers = isClass && route.direction === 'in' ? lowerCertainty(inner, 'guessed') : inner
     if (isAlias) walk.compare(unwrapTypeAlias(old[0]) ?? old[0], unwrapTypeAlias(current[0]) ?? current[0], inner)
     else compareTypeMembers(walk, collectTypeMembers(old[0]), collectTypeMembers(current[0]), forMembers)
     return
   }
-  const { key, way: walked, isNew } = walk.visit(`${before.token.id} ${after.token.id}`, inner)
-  const isReversed = walked !== route.way
+  const { key, direction: walked, isNew } = walk.visit(`${before.token.id} ${after.token.id}`, inner)
+  const isReversed = walked !== route.direction
   const generic = pairTypeParameters(
     key,
     [getSymbolLocation(from.modules, before), getTypeParameters(before)],
     [getSymbolLocation(to.modules, after), getTypeParameters(after)],
   )
-  const getTypeArgument = ([{ place }, entity, parts]: TypeReference, { name }: TypeParameterSyntax): LocatedType => {
-    const bound = bindTypeArguments(place.modules, entity, parts).bindings.get(name)
-    return bound && 'tokens' in bound ? bound : createLocatedType(place, [])
+  const getTypeArgument = (
+    [{ location }, symbol, parts]: TypeReference,
+    { name }: TypeParameterSyntax,
+  ): LocatedType => {
+    const bound = bindTypeArguments(location.modules, symbol, parts).bindings.get(name)
+    return bound && 'tokens' in bound ? bound : createLocatedType(location, [])
   }
   for (const [parameterKey, ...parameters] of generic.pairs) {
     const pair = [getTypeArgument(old, parameters[0]), getTypeArgument(current, parameters[1])] as const
     walk.watchTypeParameter(
       parameterKey,
-      ({ way, trust }) =>
-        walk.compare(...pair, lowerCertainty({ ...route, way: isReversed ? reverseDirection(way) : way }, trust)),
+      ({ direction, certainty }) =>
+        walk.compare(
+          ...pair,
+          lowerCertainty({ ...route, direction: isReversed ? reverseDirection(direction) : direction }, certainty),
+        ),
       () => walk.compareBothWays(...pair, route, 'blind'),
     )
   }
   if (!isNew) return
-  const [one, other] = [before, after].map((entity, side): LocatedType => {
-    const place = generic.places[side] ?? from
-    const parts = getTypeParameters(entity).map(({ name }) => createOneWordType(place, entity.token.id, name))
-    const alias = entity.declarations.find(({ kind }) => kind === 'type')
+  const [one, other] = [before, after].map((symbol, side): LocatedType => {
+    const location = generic.places[side] ?? from
+    const parts = getTypeParameters(symbol).map(({ name }) => createOneWordType(location, symbol.token.id, name))
+    const alias = symbol.declarations.find(({ kind }) => kind === 'type')
     return alias
-      ? { tokens: alias.body, place, name: entity.name }
-      : { tokens: [entity.token], place, shape: { kind: 'declared', entity, parts } }
+      ? { tokens: alias.body, location, name: symbol.name }
+      : { tokens: [symbol.token], location, shape: { kind: 'declared', symbol, parts } }
   }) as [LocatedType, LocatedType]
   if (isAlias) walk.compare(one, other, inner)
   else {
-    const sides = [getOwnMembersAndBases(before, one.place), getOwnMembersAndBases(after, other.place)] as const
+    const sides = [getOwnMembersAndBases(before, one.location), getOwnMembersAndBases(after, other.location)] as const
     if (!compareBasesSeparately(walk, ...sides, inner))
       compareTypeMembers(walk, collectTypeMembers(one), collectTypeMembers(other), inner)
   }
@@ -104,7 +110,7 @@ function compareBasesSeparately(
 ): boolean {
   const printMembersAndBases = ({ own, bases }: OwnMembersAndBases): string =>
     [...own.members.keys(), ...bases.map(({ tokens }) => printTokens(tokens))].join()
-  if (route.trust === 'sure' || printMembersAndBases(old) !== printMembersAndBases(current)) return false
+  if (route.certainty === 'sure' || printMembersAndBases(old) !== printMembersAndBases(current)) return false
   compareTypeMembers(walk, old.own, current.own, route)
   for (const [index, base] of old.bases.entries()) walk.compare(base, current.bases[index] ?? base, route)
   return true

@@ -34,19 +34,25 @@ export function unwrapTypeAlias(type: LocatedType): LocatedType | undefined {
   const shape = getTypeShape(type)
   if (shape.kind === 'bound') return shape.type
   if (shape.kind !== 'declared' && shape.kind !== 'value') return undefined
-  const { entity, parts } = shape
-  const alias = entity.declarations.find(({ kind }) => kind === (shape.kind === 'value' ? 'const' : 'type'))
-  return alias && { tokens: alias.body, place: bindTypeArguments(type.place.modules, entity, parts), name: entity.name }
+  const { symbol, parts } = shape
+  const alias = symbol.declarations.find(({ kind }) => kind === (shape.kind === 'value' ? 'const' : 'type'))
+  return (
+    alias && {
+      tokens: alias.body,
+      location: bindTypeArguments(type.location.modules, symbol, parts),
+      name: symbol.name,
+    }
+  )
 }
 
 /** Aliases are expanded on the way, except those for which `keeps` returns true. */
 export function listUnionAlternatives(
   type: LocatedType,
-  keeps?: (entity: DeclaredSymbol) => boolean,
+  keeps?: (symbol: DeclaredSymbol) => boolean,
   depth = 0,
 ): LocatedType[] {
   const shape = getTypeShape(type)
-  if (depth > MAX_EXPANSION_DEPTH || (shape.kind === 'declared' && keeps?.(shape.entity))) return [type]
+  if (depth > MAX_EXPANSION_DEPTH || (shape.kind === 'declared' && keeps?.(shape.symbol))) return [type]
   if (shape.kind === 'plain' && shape.text === 'never') return []
   const inner = shape.kind === 'union' ? shape.parts : (unwrapTypeAlias(type) ?? evaluateKeyofOrIndex(type, depth + 1))
   return inner ? [inner].flat().flatMap((part) => listUnionAlternatives(part, keeps, depth + 1)) : [type]
@@ -64,11 +70,11 @@ function evaluateKeyofOrIndex(type: LocatedType, depth: number): LocatedType[] |
   const { members, bases } = collectTypeMembers(of, depth)
   if (bases.length > 0 || [...members.keys()].some((name) => name.startsWith('['))) return undefined
   if (shape.kind === 'keyof')
-    return [...members.values()].map((one) => createOneWordType(type.place, one.token.id, JSON.stringify(one.name)))
+    return [...members.values()].map((one) => createOneWordType(type.location, one.token.id, JSON.stringify(one.name)))
   const picked = listLiteralKeys(shape.key, depth)?.map((key) => members.get(key))
   if (!picked?.every((one) => one && !one.isMethod)) return undefined
   return picked.flatMap((one) =>
-    one?.isOptional ? [...one.types, createOneWordType(type.place, one.token.id, 'undefined')] : (one?.types ?? []),
+    one?.isOptional ? [...one.types, createOneWordType(type.location, one.token.id, 'undefined')] : (one?.types ?? []),
   )
 }
 
@@ -83,18 +89,18 @@ export function collectTypeMembers(type: LocatedType, depth = 0): TypeMembers {
   const unexpanded = { members: new Map(), bases: [type] }
   if (!only || other) return unexpanded
   const shape = getTypeShape(only)
-  const { tokens, place, name } = only
-  if (shape.kind === 'object') return collectPublicMembers(parseMembers(tokens[0]?.inside ?? []), place, name)
+  const { tokens, location, name } = only
+  if (shape.kind === 'object') return collectPublicMembers(parseMembers(tokens[0]?.inside ?? []), location, name)
   if (shape.kind === 'function') {
     const start = tokens.findIndex(({ inside }) => inside)
     const signature = createMethodSyntax(start > 0 ? CONSTRUCT_SIGNATURE : CALL_SIGNATURE, tokens.slice(start))
-    return collectPublicMembers([signature], place, name)
+    return collectPublicMembers([signature], location, name)
   }
   if (shape.kind === 'intersection')
     return intersectMemberLists(shape.parts.map((part) => collectTypeMembers(part, depth + 1)))
   if (shape.kind === 'declared')
-    return collectInstanceMembers(shape.entity, bindTypeArguments(place.modules, shape.entity, shape.parts), depth)
-  if (shape.kind === 'value') return collectValueMembers(shape.entity, only, depth)
+    return collectInstanceMembers(shape.symbol, bindTypeArguments(location.modules, shape.symbol, shape.parts), depth)
+  if (shape.kind === 'value') return collectValueMembers(shape.symbol, only, depth)
   if (shape.kind !== 'outside' || !UTILITY_TYPE_NAME.test(shape.name) || !shape.parts[0]) return unexpanded
   const { members, bases } = collectTypeMembers(shape.parts[0], depth + 1)
   const keys = listLiteralKeys(shape.parts[1], depth + 1)
@@ -112,45 +118,45 @@ export interface OwnMembersAndBases {
   bases: LocatedType[]
 }
 
-export function getOwnMembersAndBases(entity: DeclaredSymbol, place: TypeLocation): OwnMembersAndBases {
-  const isClass = hasDeclarationKind(entity, 'class')
-  const parts = entity.declarations.filter(({ kind }) => kind === 'class' || kind === 'interface')
+export function getOwnMembersAndBases(symbol: DeclaredSymbol, location: TypeLocation): OwnMembersAndBases {
+  const isClass = hasDeclarationKind(symbol, 'class')
+  const parts = symbol.declarations.filter(({ kind }) => kind === 'class' || kind === 'interface')
   const own = parts.flatMap(({ body }) => parseMembers(body)).filter((one) => !isClass || !isStatic(one))
-  const bases = parts.flatMap((part) => part.bases).map((base) => createLocatedType(place, base))
-  return { own: collectPublicMembers(own, place, entity.name, isClass), bases }
+  const bases = parts.flatMap((part) => part.bases).map((base) => createLocatedType(location, base))
+  return { own: collectPublicMembers(own, location, symbol.name, isClass), bases }
 }
 
-function collectInstanceMembers(entity: DeclaredSymbol, place: TypeLocation, depth: number): TypeMembers {
-  const { own, bases } = getOwnMembersAndBases(entity, place)
+function collectInstanceMembers(symbol: DeclaredSymbol, location: TypeLocation, depth: number): TypeMembers {
+  const { own, bases } = getOwnMembersAndBases(symbol, location)
   return mergeMemberLists([...bases.map((base) => collectTypeMembers(base, depth + 1)), own])
 }
 
 /** The members are a function's signatures, a class's constructor and statics, or an enum's or namespace's values. */
 function collectValueMembers(
-  entity: DeclaredSymbol,
-  { place: { modules }, shape }: LocatedType,
+  symbol: DeclaredSymbol,
+  { location: { modules }, shape }: LocatedType,
   depth: number,
 ): TypeMembers {
-  const parameters = getTypeParameters(entity)
+  const parameters = getTypeParameters(symbol)
   const given = shape?.kind === 'value' ? shape.parts : []
   const keys = parameters.map((_, index) => `class ${index}`)
-  const bound = bindTypeArguments(modules, entity, given)
-  const place = given.length > 0 ? bound : bindTypeVariables(bound, parameters, keys)
-  const own = entity.declarations.flatMap(({ kind, body, bases }) => {
+  const bound = bindTypeArguments(modules, symbol, given)
+  const location = given.length > 0 ? bound : bindTypeVariables(bound, parameters, keys)
+  const own = symbol.declarations.flatMap(({ kind, body, bases }) => {
     if (kind === 'function') return createMethodSyntax(CALL_SIGNATURE, body)
     if (kind !== 'class' && kind !== 'enum') return []
     const list = parseMembers(body).filter((one) => kind === 'enum' || isStatic(one))
     const isImplied = kind === 'class' && bases.length === 0 && !list.some(({ name }) => name === CONSTRUCT_SIGNATURE)
-    return isImplied ? [...list, createMethodSyntax(CONSTRUCT_SIGNATURE, [createToken('(', [])], entity.token)] : list
+    return isImplied ? [...list, createMethodSyntax(CONSTRUCT_SIGNATURE, [createToken('(', [])], symbol.token)] : list
   })
-  const [base] = entity.declarations.find(({ kind }) => kind === 'class')?.bases ?? []
+  const [base] = symbol.declarations.find(({ kind }) => kind === 'class')?.bases ?? []
   const inherited = base
-    ? [collectTypeMembers(createLocatedType(place, [createToken('typeof'), ...base]), depth + 1)]
+    ? [collectTypeMembers(createLocatedType(location, [createToken('typeof'), ...base]), depth + 1)]
     : []
-  const all = mergeMemberLists([...inherited, collectPublicMembers(own, place, entity.name, true)])
-  for (const name of entity.namespace ? modules.listExports(entity.namespace).keys() : []) {
-    const value = modules.resolveExport(entity, name)
-    if (typeof value !== 'object' || !isValueSymbol(value) || modules.isTypeOnly(entity, name) || name.startsWith('_'))
+  const all = mergeMemberLists([...inherited, collectPublicMembers(own, location, symbol.name, true)])
+  for (const name of symbol.namespace ? modules.listExports(symbol.namespace).keys() : []) {
+    const value = modules.resolveExport(symbol, name)
+    if (typeof value !== 'object' || !isValueSymbol(value) || modules.isTypeOnly(symbol, name) || name.startsWith('_'))
       continue
     const types = [getSymbolType(modules, value, 'value')]
     all.members.set(name, {

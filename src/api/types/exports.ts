@@ -41,7 +41,12 @@ export function compareDeclaredExports(
     const hadValue = isValueSymbol(one) && !(owners && old.isTypeOnly(owners[0], name))
     const hasValue = isValueSymbol(other) && !(owners && current.isTypeOnly(owners[1], name))
     if (!walk.isFirstVisit(`export ${one.token.id} ${other.token.id} ${hadValue} ${hasValue}`)) return
-    const route: RouteFromExport = { start: { entry, name: names.join('.') }, path: [], way: 'out', trust: 'sure' }
+    const route: RouteFromExport = {
+      start: { entry, name: names.join('.') },
+      path: [],
+      direction: 'out',
+      certainty: 'sure',
+    }
     if (one !== files[0] && hadValue && hasValue)
       walk.compare(getSymbolType(old, one, 'value'), getSymbolType(current, other, 'value'), { ...route, role: 'made' })
     // Old declarations often claim a value that the JavaScript never had. exported-names.ts finds a real loss.

@@ -14,8 +14,8 @@ const MAX_STEPS_SHOWN = 6
 export function listRelevantTypeChanges({ changes, examined, accepted }: TypeWalk): FoundTypeChange[] {
   return changes.flatMap((change) => {
     const { route, cause, isLoss, growth } = change
-    const isVague = route.trust === 'named' || (route.trust === 'blind' && !route.isInOptions)
-    if (isVague && examined.has(cause)) return isLoss && route.trust === 'named' ? { ...change, isSure: false } : []
+    const isVague = route.certainty === 'named' || (route.certainty === 'blind' && !route.isInOptions)
+    if (isVague && examined.has(cause)) return isLoss && route.certainty === 'named' ? { ...change, isSure: false } : []
     if (!growth?.keys.some((key) => accepted.has(key))) return change
     return growth.isLiteral ? [] : { ...change, isSure: false }
   })
@@ -35,8 +35,8 @@ export function judgeTypeChanges(
     const isFinding =
       (isSure === 'missing' ? answers.at(-1) === 'missing' : isSure) &&
       !answers.includes(undefined) &&
-      (route.trust === 'sure' ||
-        (!!isLoss && (route.trust === 'contested' || route.trust === 'named') && route.role !== 'assigned'))
+      (route.certainty === 'sure' ||
+        (!!isLoss && (route.certainty === 'contested' || route.certainty === 'named') && route.role !== 'assigned'))
     const known = byCause.get(cause)
     if (!known || (isFinding && !known.isFinding)) byCause.set(cause, { change, isFinding })
   }

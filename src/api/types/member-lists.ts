@@ -31,7 +31,7 @@ export function createMethodSyntax(
 
 export function collectPublicMembers(
   list: readonly MemberSyntax[],
-  place: TypeLocation,
+  location: TypeLocation,
   owner = '',
   isClass = false,
 ): TypeMembers {
@@ -44,7 +44,7 @@ export function collectPublicMembers(
     const isHidden = modifiers.has('private') || (modifiers.has('protected') && !modifiers.has('abstract'))
     // By convention, a name that starts with _ or ~, or ends with _, is not public.
     if (isHidden || /^\[?[_#~]|_$/.test(name)) continue
-    const type = createLocatedType(place, tokens)
+    const type = createLocatedType(location, tokens)
     const known = members.get(name)
     const setter = modifiers.has('set') ? type : known?.setter
     const isWritable = !!setter || !(isMethod || modifiers.has('readonly') || modifiers.has('get'))

@@ -14,18 +14,18 @@ const OBJECT_PROTOTYPE_METHOD = /^(toString|toLocaleString|valueOf)$/
 
 const listNonInternalMembers = ({ members }: TypeMembers): TypeMember[] =>
   [...members.values()].filter((one) => !one.modifiers.has('internal'))
-const createKeyofType = ({ tokens, place }: LocatedType): LocatedType =>
-  createLocatedType(place, [createToken('keyof'), createToken('(', tokens)])
+const createKeyofType = ({ tokens, location }: LocatedType): LocatedType =>
+  createLocatedType(location, [createToken('keyof'), createToken('(', tokens)])
 /** A type from a dependency with no declarations is `any`, which has every key. The result is then `never` instead. */
 const createKeyofUnlessAny = (type: LocatedType): LocatedType =>
-  createLocatedType(type.place, [
+  createLocatedType(type.location, [
     ...tokenizeDeclarations('0 extends 1 &'),
     createToken('(', type.tokens),
     ...tokenizeDeclarations('? never :'),
     ...createKeyofType(type).tokens,
   ])
-const createStringLiteralType = ({ place }: LocatedType, text: string): LocatedType =>
-  createLocatedType(place, [createToken(JSON.stringify(text))])
+const createStringLiteralType = ({ location }: LocatedType, text: string): LocatedType =>
+  createLocatedType(location, [createToken(JSON.stringify(text))])
 
 export function compareTypeMembers(
   walk: TypeWalk,
@@ -42,8 +42,9 @@ export function compareTypeMembers(
   for (const member of before) {
     const other = current.members.get(member.name)
     // The package makes the instances of its classes, even those inside an object that the user makes.
-    const way = member.declaredBy === 'class' ? 'out' : route.way
-    if (other) walk.decideMemberRoute(member, { ...route, way }, (next) => compareMember(walk, member, other, next))
+    const direction = member.declaredBy === 'class' ? 'out' : route.direction
+    if (other)
+      walk.decideMemberRoute(member, { ...route, direction }, (next) => compareMember(walk, member, other, next))
   }
 
   // One lost and one added member count as a rename, which was reported above as a lost member.
@@ -51,8 +52,8 @@ export function compareTypeMembers(
     ({ name, isOptional }) => !isOptional && !old.members.has(name) && !/^\[(string|number|symbol)/.test(name),
   )
   for (const member of gone.length === 1 && added.length === 1 ? [] : added) {
-    const mustBeImplemented = route.way === 'out' && member.modifiers.has('abstract')
-    if (!mustBeImplemented && (route.way === 'out' || member.declaredBy === 'class')) continue
+    const mustBeImplemented = route.direction === 'out' && member.modifiers.has('abstract')
+    if (!mustBeImplemented && (route.direction === 'out' || member.declaredBy === 'class')) continue
     const code = mustBeImplemented ? 'memberAbstract' : 'memberRequired'
     const details = { member: member.name, isSure: old.bases.length === 0 || mustBeImplemented }
     const report = (next: RouteFromExport): void => walk.report(next, member.token.id, { code }, details)
@@ -70,7 +71,7 @@ function reportLostMember(
   route: RouteFromExport,
 ): void {
   const { name, declaredBy, isMethod, token, types } = member
-  const isIn = route.way === 'in'
+  const isIn = route.direction === 'in'
   // Passing in a member that the type has dropped is an error only in an object literal.
   if (isIn && (declaredBy === 'class' || (isMethod && declaredBy !== 'options') || members.has('[string]'))) return
   const canAskTsc =
@@ -103,15 +104,15 @@ function isHandlerProperty({ name, isWritable, isOptional, types: [type] }: Type
 
 function compareMember(walk: TypeWalk, old: TypeMember, current: TypeMember, from: RouteFromExport): void {
   const { name, declaredBy, token } = old
-  const isHandler = from.way === 'out' && declaredBy !== 'options' && isHandlerProperty(old)
-  const way = isHandler ? 'in' : from.way
-  const isInOptions = way === 'in' && declaredBy === 'options'
+  const isHandler = from.direction === 'out' && declaredBy !== 'options' && isHandlerProperty(old)
+  const direction = isHandler ? 'in' : from.direction
+  const isInOptions = direction === 'in' && declaredBy === 'options'
   const step = name === CALL_SIGNATURE ? undefined : name === CONSTRUCT_SIGNATURE ? 'constructor' : name
-  const route = extendRoute(from, step, { way, isInOptions })
+  const route = extendRoute(from, step, { direction, isInOptions })
   const report = (difference: TypeDifference, isSure: boolean): void =>
     walk.report(from, token.id, difference, { member: name, isSure })
-  const isTightened = from.way === 'in' && old.isOptional && !current.isOptional
-  const isLoosened = from.way === 'out' && !old.isOptional && current.isOptional
+  const isTightened = from.direction === 'in' && old.isOptional && !current.isOptional
+  const isLoosened = from.direction === 'out' && !old.isOptional && current.isOptional
   if (isTightened || isLoosened) report({ code: isTightened ? 'memberRequired' : 'memberOptional' }, true)
 
   if (old.isMethod || current.isMethod) {
@@ -132,11 +133,17 @@ function compareMember(walk: TypeWalk, old: TypeMember, current: TypeMember, fro
   )
   if (!before || !after) return
   walk.compare(before, after, route)
-  if (from.way === 'in' || isHandler || !old.isWritable || (declaredBy !== 'class' && !old.setter)) return
+  if (from.direction === 'in' || isHandler || !old.isWritable || (declaredBy !== 'class' && !old.setter)) return
   if (!current.isWritable) report({ code: 'memberReadonly' }, !!old.setter)
-  else if (old.setter) walk.compare(old.setter, current.setter ?? after, { ...route, way: reverseDirection(way) })
-  else if (route.trust === 'sure')
-    walk.compare(before, current.setter ?? after, { ...route, trust: 'contested', way: 'in', role: 'assigned' })
+  else if (old.setter)
+    walk.compare(old.setter, current.setter ?? after, { ...route, direction: reverseDirection(direction) })
+  else if (route.certainty === 'sure')
+    walk.compare(before, current.setter ?? after, {
+      ...route,
+      certainty: 'contested',
+      direction: 'in',
+      role: 'assigned',
+    })
 }
 
 function compareBases(walk: TypeWalk, old: TypeMembers, current: TypeMembers, route: RouteFromExport): void {
@@ -160,14 +167,14 @@ function compareBases(walk: TypeWalk, old: TypeMembers, current: TypeMembers, ro
       ...[...current.members.keys()].map((name) => createStringLiteralType(base, name)),
     ]
     const question = hasFreeTypeParameter(base) ? undefined : { source: createKeyofUnlessAny(base), targets }
-    const isSure = !!question && !current.bases.some(hasFreeTypeParameter) && route.way === 'out'
+    const isSure = !!question && !current.bases.some(hasFreeTypeParameter) && route.direction === 'out'
     const type = formatTypesForMessage([base])
     walk.report(route, base.tokens.at(-1)?.id, { code: 'baseLost', type }, { isSure, question })
   }
-  for (const base of route.way === 'in' ? added : []) {
+  for (const base of route.direction === 'in' ? added : []) {
     const question = hasFreeTypeParameter(base)
       ? undefined
-      : { source: lost[0] ?? createLocatedType(base.place, [createToken('{', [])]), targets: [base] }
+      : { source: lost[0] ?? createLocatedType(base.location, [createToken('{', [])]), targets: [base] }
     const type = formatTypesForMessage([base])
     walk.report(route, base.tokens.at(-1)?.id, { code: 'baseRequired', type }, { isSure: false, question })
   }

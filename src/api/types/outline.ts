@@ -26,7 +26,7 @@ export function isLabelToken(tokens: SyntaxTokens, index: number): boolean {
   return isFirst && (next === ':' || (next === '?' && second === ':'))
 }
 
-export function buildTypeOutline({ tokens, place }: LocatedType): TypeOutline {
+export function buildTypeOutline({ tokens, location }: LocatedType): TypeOutline {
   const names: LocatedType[] = []
   const visit = (list: SyntaxTokens, group: string): string => {
     const words: string[] = []
@@ -34,7 +34,7 @@ export function buildTypeOutline({ tokens, place }: LocatedType): TypeOutline {
       const { text, inside } = list[index] ?? { text: '' }
       const isParameter = (group === '(' && isLabelToken(list, index)) || list[index + 1]?.text === 'is'
       const length = isLabelToken(list, index) || isParameter ? 0 : countNameTokens(list, index)
-      const name = createLocatedType(place, list.slice(index, index + length))
+      const name = createLocatedType(location, list.slice(index, index + length))
       const shape = length > 0 ? getTypeShape(name) : undefined
       if (shape && shape.kind !== 'plain' && shape.kind !== 'computed') {
         if (shape.kind !== 'outside') names.push(name)

@@ -38,10 +38,10 @@ export function compareOverloads(
     const isEmptyCallTaken = earlier.some((type) => canTakeArgumentCount(type, 0))
     for (const count of listArgumentCounts(target).filter((one) => one > 0 || !isEmptyCallTaken)) {
       const call = keepFirstParameters(target, count)
-      const callable = sources.filter((type) => route.way === 'in' || canTakeArgumentCount(type, count))
+      const callable = sources.filter((type) => route.direction === 'in' || canTakeArgumentCount(type, count))
       const source = findMostSimilarOverload(call, callable.length > 0 ? callable : sources, unmatched)
       const all: LocatedType = {
-        ...createLocatedType(target.place, []),
+        ...createLocatedType(target.location, []),
         shape: { kind: 'intersection', parts: callable.map(toFunctionType) },
       }
       const question = callable.length > 0 ? { source: all, targets: [toFunctionType(call)] } : undefined
@@ -54,8 +54,8 @@ export function compareOverloads(
   }
 }
 
-const toFunctionType = ({ place, tokens }: LocatedType): LocatedType =>
-  createLocatedType(place, [createToken('(', toFunctionTypeTokens(tokens))])
+const toFunctionType = ({ location, tokens }: LocatedType): LocatedType =>
+  createLocatedType(location, [createToken('(', toFunctionTypeTokens(tokens))])
 
 /** For example, `(a, b?)` gives 1 and 2. A rest parameter counts as one argument. */
 function listArgumentCounts({ tokens }: LocatedType): number[] {
@@ -70,7 +70,7 @@ function canTakeArgumentCount(type: LocatedType, count: number): boolean {
 }
 
 /** The result is the signature with only its first `count` parameters, none of them optional. */
-function keepFirstParameters({ tokens, place }: LocatedType, count: number): LocatedType {
+function keepFirstParameters({ tokens, location }: LocatedType, count: number): LocatedType {
   const list = tokens.find(({ text }) => text === '(')
   const all = splitTokens(list?.inside ?? [], ',')
   const kept = all.slice(0, count + Number(all[0]?.[0]?.text === 'this'))
@@ -78,7 +78,7 @@ function keepFirstParameters({ tokens, place }: LocatedType, count: number): Loc
     ...parts.filter(({ text }, index) => index !== 1 || text !== '?'),
     createToken(','),
   ])
-  return { place, tokens: tokens.map((one) => (one === list ? { ...one, inside } : one)) }
+  return { location, tokens: tokens.map((one) => (one === list ? { ...one, inside } : one)) }
 }
 
 function findMostSimilarOverload(

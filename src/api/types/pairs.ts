@@ -15,9 +15,9 @@ const COVARIANT_BUILT_IN =
   /^((Readonly)?(Array|Set|Map)|Promise(Like)?|ArrayLike|Record|(Async)?(Iterable|Iterator|IterableIterator|Generator)|NonNullable|Awaited|NoInfer|Readonly|Partial|Required)$/
 
 /** A bundler adds a number to tell two declarations apart, as in `Options$1`. */
-export const getNameWithoutBundlerSuffix = ({ name }: DeclaredSymbol): string => name.replace(/[$_]\d+$/, '')
+export const getUnsuffixedName = ({ name }: DeclaredSymbol): string => name.replace(/[$_]\d+$/, '')
 
-const isClass = (entity: DeclaredSymbol): boolean => hasDeclarationKind(entity, 'class')
+const isClass = (symbol: DeclaredSymbol): boolean => hasDeclarationKind(symbol, 'class')
 const isAbstract = ({ declarations }: DeclaredSymbol): boolean => declarations.some((one) => one.isAbstract)
 
 /** Two types of the same family, such as two tuples of one length, can be compared part by part. */
@@ -25,7 +25,7 @@ export function getTypeFamily(type: LocatedType): string {
   const shape = getTypeShape(type)
   if (shape.kind === 'plain') return shape.text
   if (shape.kind === 'variable') return `variable ${shape.variable.key}`
-  if (shape.kind === 'declared') return getNameWithoutBundlerSuffix(shape.entity)
+  if (shape.kind === 'declared') return getUnsuffixedName(shape.symbol)
   if (shape.kind === 'tuple') return `tuple of ${shape.parts.length}`
   if (shape.kind !== 'outside') return `${shape.kind} type`
   return shape.name.replace(/^ReadonlyArray$/, 'Array')
@@ -33,7 +33,7 @@ export function getTypeFamily(type: LocatedType): string {
 
 export function isObjectLikeType(type: LocatedType): boolean {
   const shape = getTypeShape(type)
-  if (shape.kind === 'declared') return hasDeclarationKind(shape.entity, 'class', 'interface')
+  if (shape.kind === 'declared') return hasDeclarationKind(shape.symbol, 'class', 'interface')
   if (shape.kind === 'outside') return UTILITY_TYPE_NAME.test(shape.name) && collectTypeMembers(type).bases.length === 0
   return shape.kind === 'intersection'
     ? collectTypeMembers(type).members.size > 0
@@ -53,17 +53,17 @@ export function comparePairedTypes(
   else if (
     before.kind === 'declared' &&
     after.kind === 'declared' &&
-    getNameWithoutBundlerSuffix(before.entity) === getNameWithoutBundlerSuffix(after.entity)
+    getUnsuffixedName(before.symbol) === getUnsuffixedName(after.symbol)
   )
-    compareDeclaredTypes(walk, [old, before.entity, before.parts], [current, after.entity, after.parts], route)
+    compareDeclaredTypes(walk, [old, before.symbol, before.parts], [current, after.symbol, after.parts], route)
   else if (isObjectLikeType(old) && isObjectLikeType(current)) {
     // The package supplies its own classes and functions, even where the user passes them back in.
-    const next: RouteFromExport = before.kind === 'value' ? { ...route, way: 'out' } : route
+    const next: RouteFromExport = before.kind === 'value' ? { ...route, direction: 'out' } : route
     compareTypeMembers(walk, collectTypeMembers(old), collectTypeMembers(current), next)
-    if (before.kind !== 'value' || after.kind !== 'value' || !isClass(before.entity) || !isClass(after.entity)) return
-    if (isAbstract(after.entity) && !isAbstract(before.entity))
-      walk.report(next, before.entity.token.id, { code: 'nowAbstract' })
-    compareDeclaredTypes(walk, [old, before.entity, []], [current, after.entity, []], next)
+    if (before.kind !== 'value' || after.kind !== 'value' || !isClass(before.symbol) || !isClass(after.symbol)) return
+    if (isAbstract(after.symbol) && !isAbstract(before.symbol))
+      walk.report(next, before.symbol.token.id, { code: 'nowAbstract' })
+    compareDeclaredTypes(walk, [old, before.symbol, []], [current, after.symbol, []], next)
   } else if ('parts' in before && 'parts' in after && before.parts.length === after.parts.length) {
     const isKnown = before.kind !== 'outside' || COVARIANT_BUILT_IN.test(before.name)
     for (const [index, part] of before.parts.entries()) {
@@ -73,7 +73,7 @@ export function comparePairedTypes(
     }
     const [source, target] = orderAsSourceAndTarget(route, before, after)
     if ('name' in source && 'name' in target && source.name === 'ReadonlyArray' && target.name === 'Array')
-      walk.report(route, old.tokens[0]?.id, { code: route.way === 'in' ? 'readonlyRefused' : 'nowReadonly' })
+      walk.report(route, old.tokens[0]?.id, { code: route.direction === 'in' ? 'readonlyRefused' : 'nowReadonly' })
   } else compareOutlines(walk, old, current, route)
 }
 

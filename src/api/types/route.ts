@@ -22,8 +22,8 @@ export interface AssignabilityQuestion {
 export interface RouteFromExport {
   start: ExportLocation
   path: readonly string[]
-  way: ValueDirection
-  trust: RouteCertainty
+  direction: ValueDirection
+  certainty: RouteCertainty
   /**
    * The value is a result or a callback's argument (`made`), a constructor's argument (`setup`), written to a property
    * (`assigned`), or a type parameter's constraint (`constraint`).
@@ -50,7 +50,7 @@ export interface FoundTypeChange {
   growth?: { keys: string[]; isLiteral: boolean }
 }
 
-export const reverseDirection = (way: ValueDirection): ValueDirection => (way === 'in' ? 'out' : 'in')
+export const reverseDirection = (direction: ValueDirection): ValueDirection => (direction === 'in' ? 'out' : 'in')
 
 export function extendRoute(
   route: RouteFromExport,
@@ -60,14 +60,16 @@ export function extendRoute(
   return { ...route, path: name ? [...route.path, name] : route.path, role: undefined, ...changes }
 }
 
-export function lowerCertainty(route: RouteFromExport, trust: RouteCertainty): RouteFromExport {
-  return CERTAINTY_LEVELS.indexOf(trust) > CERTAINTY_LEVELS.indexOf(route.trust) ? { ...route, trust } : route
+export function lowerCertainty(route: RouteFromExport, certainty: RouteCertainty): RouteFromExport {
+  return CERTAINTY_LEVELS.indexOf(certainty) > CERTAINTY_LEVELS.indexOf(route.certainty)
+    ? { ...route, certainty }
+    : route
 }
 
 /**
  * The source must be assignable to the target. For a value that the package gives out, the new type must fit the old
  * one. For a value that the user passes in, the old type must fit the new one.
  */
-export function orderAsSourceAndTarget<T>({ way }: RouteFromExport, old: T, current: T): [source: T, target: T] {
-  return way === 'out' ? [current, old] : [old, current]
+export function orderAsSourceAndTarget<T>({ direction }: RouteFromExport, old: T, current: T): [source: T, target: T] {
+  return direction === 'out' ? [current, old] : [old, current]
 }

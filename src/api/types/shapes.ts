@@ -33,7 +33,7 @@ export interface TypeLocation {
 
 export interface LocatedType {
   tokens: SyntaxTokens
-  place: TypeLocation
+  location: TypeLocation
   /** For the type `X` in `type A = X` or `const A: X`, the name is `A`. */
   name?: string | undefined
   /** The shape is cached here on first use, or set from the start for a type that we made up. */
@@ -46,15 +46,15 @@ type TypeShape =
   | { kind: 'object' | 'function' | 'computed' }
   | { kind: 'variable'; variable: TypeVariable }
   | { kind: 'bound'; type: LocatedType }
-  | { kind: 'declared' | 'value'; entity: DeclaredSymbol; parts: LocatedType[] }
+  | { kind: 'declared' | 'value'; symbol: DeclaredSymbol; parts: LocatedType[] }
   | { kind: 'outside'; name: string; parts: LocatedType[] }
   | { kind: 'keyof'; of: LocatedType }
   | { kind: 'indexed'; of: LocatedType; key: LocatedType }
 
-export const createLocatedType = (place: TypeLocation, tokens: SyntaxTokens): LocatedType => ({ tokens, place })
+export const createLocatedType = (location: TypeLocation, tokens: SyntaxTokens): LocatedType => ({ tokens, location })
 /** The type is in no file, like the `undefined` of an optional member. `id` is the token to blame for a change. */
-export const createOneWordType = (place: TypeLocation, id: number, text: string): LocatedType =>
-  createLocatedType(place, [{ id, text }])
+export const createOneWordType = (location: TypeLocation, id: number, text: string): LocatedType =>
+  createLocatedType(location, [{ id, text }])
 export const getSymbolLocation = (modules: DeclarationFiles, { scope }: DeclaredSymbol): TypeLocation => ({
   modules,
   scope,
@@ -64,11 +64,11 @@ export const getSymbolLocation = (modules: DeclarationFiles, { scope }: Declared
 /** For a class `A`, the kind `declared` gives the type `A`, and `value` gives `typeof A`. */
 export function getSymbolType(
   modules: DeclarationFiles,
-  entity: DeclaredSymbol,
+  symbol: DeclaredSymbol,
   kind: 'declared' | 'value',
 ): LocatedType {
-  const tokens = kind === 'value' ? [createToken('typeof'), entity.token] : [entity.token]
-  return { tokens, place: getSymbolLocation(modules, entity), shape: { kind, entity, parts: [] } }
+  const tokens = kind === 'value' ? [createToken('typeof'), symbol.token] : [symbol.token]
+  return { tokens, location: getSymbolLocation(modules, symbol), shape: { kind, symbol, parts: [] } }
 }
 
 export function getTypeParameters({ declarations }: DeclaredSymbol): TypeParameterSyntax[] {
@@ -78,15 +78,15 @@ export function getTypeParameters({ declarations }: DeclaredSymbol): TypeParamet
 /** The result is the location inside a generic declaration, where each type parameter stands for one of `parts`. */
 export function bindTypeArguments(
   modules: DeclarationFiles,
-  entity: DeclaredSymbol,
+  symbol: DeclaredSymbol,
   parts: readonly (LocatedType | TypeVariable)[],
 ): TypeLocation {
-  let place = getSymbolLocation(modules, entity)
-  for (const [index, { name, fallback }] of getTypeParameters(entity).entries()) {
-    const argument = parts[index] ?? createLocatedType(place, fallback)
-    place = { ...place, bindings: new Map(place.bindings).set(name, argument) }
+  let location = getSymbolLocation(modules, symbol)
+  for (const [index, { name, fallback }] of getTypeParameters(symbol).entries()) {
+    const argument = parts[index] ?? createLocatedType(location, fallback)
+    location = { ...location, bindings: new Map(location.bindings).set(name, argument) }
   }
-  return place
+  return location
 }
 
 /** The result is `outer`, plus a type variable for each of `parameters`. `keys` has their keys, in the same order. */
@@ -97,14 +97,14 @@ export function bindTypeVariables(
   isInferred = false,
 ): TypeLocation {
   const bindings = new Map(outer.bindings)
-  const place = { ...outer, bindings }
+  const location = { ...outer, bindings }
   for (const [index, { name, constraint }] of parameters.entries())
     bindings.set(name, {
       key: keys[index] ?? name,
-      constraint: constraint[0] && createLocatedType(place, constraint),
+      constraint: constraint[0] && createLocatedType(location, constraint),
       isInferred,
     })
-  return place
+  return location
 }
 
 /** A name can span several tokens, as `a.b` and `typeof import("c").d` do. */
@@ -121,8 +121,8 @@ export function getTypeShape(type: LocatedType): TypeShape {
   return type.shape
 }
 
-function parseTypeShape({ tokens, place, name }: LocatedType): TypeShape {
-  const at = (part: SyntaxTokens): LocatedType => createLocatedType(place, part)
+function parseTypeShape({ tokens, location, name }: LocatedType): TypeShape {
+  const at = (part: SyntaxTokens): LocatedType => createLocatedType(location, part)
   const first = tokens[0]
   const last = tokens.at(-1)
   if (!first || !last) return { kind: 'plain', text: 'any' }
@@ -148,7 +148,7 @@ function parseTypeShape({ tokens, place, name }: LocatedType): TypeShape {
   }
   const head = last.text === '<' ? tokens.slice(0, -1) : tokens
   if (countNameTokens(head, 0) !== head.length) return { kind: 'computed' }
-  return resolveNamedType(head, place, splitTokens(last.text === '<' ? (last.inside ?? []) : [], ',').map(at))
+  return resolveNamedType(head, location, splitTokens(last.text === '<' ? (last.inside ?? []) : [], ',').map(at))
 }
 
 function isMappedType({ inside = [] }: SyntaxToken): boolean {
@@ -174,5 +174,5 @@ function resolveNamedType(
   const names = path.slice(from === undefined ? 0 : 2).flatMap((one) => (isWordToken(one) ? one.text : []))
   const target = modules.resolve(scope, { from, names }, isTypeof ? isValueSymbol : isTypeSymbol)
   if (typeof target === 'string') return { kind: 'outside', name: isTypeof ? `typeof ${target}` : target, parts }
-  return { kind: isTypeof ? 'value' : 'declared', entity: target, parts }
+  return { kind: isTypeof ? 'value' : 'declared', symbol: target, parts }
 }

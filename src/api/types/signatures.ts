@@ -18,7 +18,7 @@ import {
 } from './shapes.ts'
 import type { TypeWalk } from './walk.ts'
 
-type LocatedTypeParameters = [place: TypeLocation, parameters: readonly TypeParameterSyntax[]]
+type LocatedTypeParameters = [location: TypeLocation, parameters: readonly TypeParameterSyntax[]]
 
 interface PairedTypeParameters {
   places: [TypeLocation, TypeLocation]
@@ -57,7 +57,7 @@ export function compareTypeConstraints(
   for (const [, { name, constraint: old }, { name: newName, constraint: current }] of pairs) {
     if (!current[0]) continue
     const from = name === newName ? route : lowerCertainty(route, 'guessed')
-    const next = extendRoute(from, name, { way: reverseDirection(route.way), role: 'constraint' })
+    const next = extendRoute(from, name, { direction: reverseDirection(route.direction), role: 'constraint' })
     const before = old[0] ? createLocatedType(places[0], old) : createOneWordType(places[0], current[0].id, 'unknown')
     walk.compare(before, createLocatedType(places[1], current), next)
   }
@@ -76,18 +76,18 @@ export function compareSignatures(
   walk.markExamined(route, [old.tokens[0]])
   const generic = pairTypeParameters(
     String(cause),
-    [old.place, before.typeParameters],
-    [current.place, after.typeParameters],
+    [old.location, before.typeParameters],
+    [current.location, after.typeParameters],
     true,
   )
   const [from, to] = generic.places
-  const isCalledByUser = route.way === 'out'
+  const isCalledByUser = route.direction === 'out'
   const compare = (one: SyntaxTokens, other: SyntaxTokens, next: RouteFromExport): void =>
     walk.compare(createLocatedType(from, one), createLocatedType(to, other), next)
   const report = (difference: TypeDifference, isSure = true): void => walk.report(route, cause, difference, { isSure })
   const role = isCalledByUser ? (isConstructor ? 'setup' : undefined) : 'made'
   const routeToParameter = (name: string): RouteFromExport =>
-    extendRoute(route, name, { way: reverseDirection(route.way), role, isInOptions: false })
+    extendRoute(route, name, { direction: reverseDirection(route.direction), role, isInOptions: false })
   compareTypeConstraints(walk, generic, route)
   if (before.self && after.self) compare(before.self, after.self, routeToParameter('this'))
   const [callee, caller] = orderAsSourceAndTarget(route, before, after)
@@ -101,9 +101,9 @@ export function compareSignatures(
 
   const countRequired = ({ parameters }: SignatureSyntax): number =>
     parameters.findLastIndex((one) => !one.isOptional && printTokens(one.type) !== 'void') + 1
-  const isSpread = ({ parameters }: SignatureSyntax, place: TypeLocation): boolean => {
+  const isSpread = ({ parameters }: SignatureSyntax, location: TypeLocation): boolean => {
     const last = parameters.at(-1)
-    return !!last?.isRest && !getRestElementType(last, place)
+    return !!last?.isRest && !getRestElementType(last, location)
   }
   if (isSpread(before, from) || isSpread(after, to)) {
     const isAligned =
@@ -131,27 +131,27 @@ export function compareSignatures(
     }
 }
 
-function getRestElementType({ type }: ParameterSyntax, place: TypeLocation): LocatedType | undefined {
-  const shape = getTypeShape(createLocatedType(place, type))
-  if (shape.kind === 'plain') return createLocatedType(place, type)
+function getRestElementType({ type }: ParameterSyntax, location: TypeLocation): LocatedType | undefined {
+  const shape = getTypeShape(createLocatedType(location, type))
+  if (shape.kind === 'plain') return createLocatedType(location, type)
   return shape.kind === 'outside' && shape.name.endsWith('Array') ? shape.parts[0] : undefined
 }
 
 function getParameterForArgument(
   list: readonly ParameterSyntax[],
   index: number,
-  place: TypeLocation,
+  location: TypeLocation,
 ): { name: string; type: LocatedType } | undefined {
   const parameter = list[index] ?? (list.at(-1)?.isRest ? list.at(-1) : undefined)
   if (!parameter) return undefined
   const { name, type, isRest, isOptional } = parameter
   if (isRest || !isOptional)
-    return { name, type: (isRest && getRestElementType(parameter, place)) || createLocatedType(place, type) }
-  return { name, type: addUndefinedToType(createLocatedType(place, type), type.at(-1)?.id ?? 0) }
+    return { name, type: (isRest && getRestElementType(parameter, location)) || createLocatedType(location, type) }
+  return { name, type: addUndefinedToType(createLocatedType(location, type), type.at(-1)?.id ?? 0) }
 }
 
 /** `id` is the token to blame if the added `undefined` turns out to be a change. */
 export function addUndefinedToType(type: LocatedType, id: number): LocatedType {
-  const parts = [type, createOneWordType(type.place, -id, 'undefined')]
-  return { place: type.place, tokens: [{ id: -id, text: '?' }], shape: { kind: 'union', parts } }
+  const parts = [type, createOneWordType(type.location, -id, 'undefined')]
+  return { location: type.location, tokens: [{ id: -id, text: '?' }], shape: { kind: 'union', parts } }
 }

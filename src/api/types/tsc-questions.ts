@@ -42,21 +42,21 @@ export class TscQuestionWriter {
     if (shape.kind === 'plain') return shape.text
     if (shape.kind === 'union' || shape.kind === 'intersection')
       return `(${shape.parts.map((part) => this.#name(part, open)).join(shape.kind === 'union' ? ' | ' : ' & ')})`
-    const { modules, scope } = type.place
-    const text = this.#write(type.tokens, type.place, open)
+    const { modules, scope } = type.location
+    const text = this.#write(type.tokens, type.location, open)
     const files = getOrCreate(this.#names, modules, () => new Map())
     const names = getOrCreate(files, scope.path, () => new Map())
     return `${GLOBAL_INTERFACE_NAME}["${getOrCreate(names, text, () => `t${this.#count++}`)}"]`
   }
 
   /** A type parameter is written as its constraint. `open` lists those that are being written, to stop a cycle. */
-  #write(tokens: SyntaxTokens, place: TypeLocation, open: readonly string[]): string {
+  #write(tokens: SyntaxTokens, location: TypeLocation, open: readonly string[]): string {
     const words = tokens.map((one, index) => {
       const { text, inside } = one
-      if (inside) return text + this.#write(inside, place, open) + getClosingBracket(one)
+      if (inside) return text + this.#write(inside, location, open) + getClosingBracket(one)
       if (!isWordToken(one) || tokens[index - 1]?.text === '.' || isLabelToken(tokens, index)) return text
-      const bound = place.bindings.get(text)
-      if (!bound) return text === 'this' ? 'any' : qualifyName(place.scope, text)
+      const bound = location.bindings.get(text)
+      if (!bound) return text === 'this' ? 'any' : qualifyName(location.scope, text)
       if (!('key' in bound)) return this.#name(bound, open)
       return bound.constraint && !open.includes(bound.key) ? this.#name(bound.constraint, [...open, bound.key]) : 'any'
     })
@@ -71,14 +71,14 @@ function hasGenericReference(type: LocatedType): boolean {
     const inner = getTypeShape(name)
     return inner.kind === 'bound'
       ? hasGenericReference(inner.type)
-      : inner.kind === 'declared' && getTypeParameters(inner.entity).length > 0
+      : inner.kind === 'declared' && getTypeParameters(inner.symbol).length > 0
   })
 }
 
 /** For example, `B` inside the namespace `A` becomes `A.B`. */
-function qualifyName({ owner, entities, imports }: DeclarationScope, name: string): string {
+function qualifyName({ owner, symbols, imports }: DeclarationScope, name: string): string {
   if (!owner) return name
-  return entities.has(name) || imports.has(name)
+  return symbols.has(name) || imports.has(name)
     ? `${qualifyName(owner.scope, owner.name)}.${name}`
     : qualifyName(owner.scope, name)
 }

@@ -7,7 +7,7 @@ import type { DeclaredSymbol } from '../syntax/scopes.ts'
 import { printTokens } from '../syntax/tokens.ts'
 import { collectTypeMembers, listUnionAlternatives } from './expand.ts'
 import { buildTypeOutline, formatTypesForMessage, hasFreeTypeParameter } from './outline.ts'
-import { comparePairedTypes, getNameWithoutBundlerSuffix, getTypeFamily, isObjectLikeType } from './pairs.ts'
+import { comparePairedTypes, getTypeFamily, getUnsuffixedName, isObjectLikeType } from './pairs.ts'
 import { type FoundTypeChange, lowerCertainty, orderAsSourceAndTarget, type RouteFromExport } from './route.ts'
 import { getTypeParameters, getTypeShape, LITERAL_TYPE, type LocatedType } from './shapes.ts'
 import type { TypeWalk } from './walk.ts'
@@ -22,14 +22,12 @@ const isFullyKnownType = (type: LocatedType): boolean =>
 
 /** A generic alias that both versions use is compared once, by its declaration. Any other alias is expanded. */
 function expandBothUnions(old: LocatedType, current: LocatedType): [LocatedType[], LocatedType[]] {
-  const isGeneric = (entity: DeclaredSymbol): boolean => getTypeParameters(entity).length > 0
+  const isGeneric = (symbol: DeclaredSymbol): boolean => getTypeParameters(symbol).length > 0
   const [before, after] = [old, current].map(
     (type) => new Set(listUnionAlternatives(type, isGeneric).map(getTypeFamily)),
   )
-  const isShared = (entity: DeclaredSymbol): boolean =>
-    isGeneric(entity) &&
-    !!before?.has(getNameWithoutBundlerSuffix(entity)) &&
-    !!after?.has(getNameWithoutBundlerSuffix(entity))
+  const isShared = (symbol: DeclaredSymbol): boolean =>
+    isGeneric(symbol) && !!before?.has(getUnsuffixedName(symbol)) && !!after?.has(getUnsuffixedName(symbol))
   return [listUnionAlternatives(old, isShared), listUnionAlternatives(current, isShared)]
 }
 
@@ -72,10 +70,10 @@ export function compareUnions(walk: TypeWalk, old: LocatedType, current: Located
   const gained = [...after]
   const starts = [...before, ...after].map(({ tokens }) => tokens[0])
   walk.markExamined(route, starts)
-  const isOutAlone = route.way === 'out' && before.length === 1 && after.length === 1
+  const isOutAlone = route.direction === 'out' && before.length === 1 && after.length === 1
   const isClass = (type: LocatedType): boolean => {
     const shape = getTypeShape(type)
-    return shape.kind === 'declared' && hasDeclarationKind(shape.entity, 'class')
+    return shape.kind === 'declared' && hasDeclarationKind(shape.symbol, 'class')
   }
   const isObjectLiteral = (type: LocatedType): boolean => getTypeShape(type).kind === 'object'
   const getOutlineKey = (type: LocatedType): string => getTypeFamily(type) + buildTypeOutline(type).text
@@ -98,7 +96,7 @@ export function compareUnions(walk: TypeWalk, old: LocatedType, current: Located
     `${route.path.at(-1)} ${printTokens(type.tokens)}`,
     String(type.tokens[0]?.id),
   ]
-  if (route.way === 'in' && route.trust === 'sure')
+  if (route.direction === 'in' && route.certainty === 'sure')
     for (const key of gained.flatMap(listGrowthKeys)) walk.accepted.add(key)
   const takesAll =
     targets.some((type) => /^(any|unknown)$/.test(getPrimitiveText(type) ?? '')) ||
@@ -114,7 +112,7 @@ export function compareUnions(walk: TypeWalk, old: LocatedType, current: Located
   if (isOutAlone && [...lost, ...gained].map(getPrimitiveText).join() === 'any,unknown')
     walk.report(route, cause, { code: 'nowUnknown' }, { isSure: false })
   if (takesAll || isConstant) return
-  const isOut = route.way === 'out'
+  const isOut = route.direction === 'out'
   for (const unpaired of unpairedSources.filter((type) => !isOut || getPrimitiveText(type) !== 'any')) {
     const type = formatTypesForMessage([unpaired])
     const difference: TypeDifference = isOut
@@ -143,15 +141,15 @@ function assessUnpairedAlternative(
   const others = targets.filter((type) => {
     const shape = getTypeShape(type)
     if (unpairedTargets.includes(type)) return true
-    return shape.kind === 'variable' ? shape.variable.isInferred && route.way === 'in' : !isVague(type)
+    return shape.kind === 'variable' ? shape.variable.isInferred && route.direction === 'in' : !isVague(type)
   })
   const question = { source: unpaired, targets: others }
   const isNewCase =
-    route.way === 'out' &&
+    route.direction === 'out' &&
     isLiteral(unpaired) &&
     targets.some((type) => isLiteral(type) && !/^(true|false)$/.test(getPrimitiveText(type) ?? ''))
   const isLongerList =
-    route.way === 'out' &&
+    route.direction === 'out' &&
     [unpaired, ...unpairedTargets].every((type) => getTypeShape(type).kind === 'tuple') &&
     unpairedTargets.length > 0
   if (isNewCase || isLongerList || ![unpaired, ...unpairedTargets].every(isFullyKnownType) || targets.some(isVague))
@@ -159,6 +157,6 @@ function assessUnpairedAlternative(
   const objects = unpairedTargets.filter((type) => !getPrimitiveText(type))
   if (getPrimitiveText(unpaired) || targets.every(getPrimitiveText)) return { isSure: true, question }
   // A result that was one of several objects, or of several literals, can gain another without a sure break.
-  const isOneOfMany = route.way === 'out' && targets.filter(isObjectLikeType).length > 1
+  const isOneOfMany = route.direction === 'out' && targets.filter(isObjectLikeType).length > 1
   return { isSure: isOneOfMany || objects.length > 1 ? false : objects.length === 0 || 'missing', question }
 }

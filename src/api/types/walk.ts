@@ -25,7 +25,7 @@ export class TypeWalk {
   /** The set has the `growth` keys of the types that the package has begun to accept as input. */
   readonly accepted = new Set<string>()
   readonly #seen = new Set<string>()
-  readonly #visits = new Map<string, (Pick<RouteFromExport, 'way' | 'trust' | 'role'> & { key: string })[]>()
+  readonly #visits = new Map<string, (Pick<RouteFromExport, 'direction' | 'certainty' | 'role'> & { key: string })[]>()
   readonly #queues = [...CERTAINTY_LEVELS, ...CERTAINTY_LEVELS].map(() => ({ tasks: [] as (() => void)[], done: 0 }))
   readonly #parameters = new Map<
     string,
@@ -39,9 +39,13 @@ export class TypeWalk {
     const keys = [old, current].map(
       (type) => `${hasSameText ? getScopeKey(type) + text : getPositionKey(type)} ${getTypeArgumentsKey(type)}`,
     )
-    const { way, trust, role, overload, isInOptions } = route
-    if (this.isFirstVisit([...keys, way, trust, role, overload?.cause, trust === 'blind' && isInOptions].join()))
-      this.#enqueue(trust, false, () => compareUnions(this, old, current, route))
+    const { direction, certainty, role, overload, isInOptions } = route
+    if (
+      this.isFirstVisit(
+        [...keys, direction, certainty, role, overload?.cause, certainty === 'blind' && isInOptions].join(),
+      )
+    )
+      this.#enqueue(certainty, false, () => compareUnions(this, old, current, route))
   }
 
   /** A change counts as a sure break unless `details` say otherwise. */
@@ -55,45 +59,45 @@ export class TypeWalk {
   }
 
   /** Both directions are compared when we cannot tell whether the package or its user supplies the value. */
-  compareBothWays(old: LocatedType, current: LocatedType, route: RouteFromExport, trust: RouteCertainty): void {
-    const weak = lowerCertainty(route, trust)
+  compareBothWays(old: LocatedType, current: LocatedType, route: RouteFromExport, certainty: RouteCertainty): void {
+    const weak = lowerCertainty(route, certainty)
     this.compare(old, current, weak)
-    this.compare(old, current, { ...weak, way: reverseDirection(route.way), isInOptions: false })
+    this.compare(old, current, { ...weak, direction: reverseDirection(route.direction), isInOptions: false })
   }
 
   /** A pair of declarations is not visited again if a route that is at least as certain has already covered it. */
   visit(
     pair: string,
-    { way, trust, role, isInOptions }: RouteFromExport,
-  ): { key: string; way: ValueDirection; isNew: boolean } {
+    { direction, certainty, role, isInOptions }: RouteFromExport,
+  ): { key: string; direction: ValueDirection; isNew: boolean } {
     const visits = getOrCreate(this.#visits, pair, () => [])
-    const isEitherWay = trust === 'named' || (trust === 'blind' && !isInOptions)
+    const isEitherWay = certainty === 'named' || (certainty === 'blind' && !isInOptions)
     const known = visits.find((one) => {
-      if (one.trust === 'sure' && trust === 'sure') return one.way === way && one.role === role
-      const isBetter = CERTAINTY_LEVELS.indexOf(one.trust) <= CERTAINTY_LEVELS.indexOf(trust)
-      return isBetter && (one.way === way || (isEitherWay && one.trust === 'sure'))
+      if (one.certainty === 'sure' && certainty === 'sure') return one.direction === direction && one.role === role
+      const isBetter = CERTAINTY_LEVELS.indexOf(one.certainty) <= CERTAINTY_LEVELS.indexOf(certainty)
+      return isBetter && (one.direction === direction || (isEitherWay && one.certainty === 'sure'))
     })
-    const visit = known ?? { key: `${pair} ${visits.length}`, way, trust, role }
+    const visit = known ?? { key: `${pair} ${visits.length}`, direction, certainty, role }
     if (!known) visits.push(visit)
-    return { key: visit.key, way: visit.way, isNew: !known }
+    return { key: visit.key, direction: visit.direction, isNew: !known }
   }
 
   isFirstVisit(key: string): boolean {
     return this.#seen.size < this.#seen.add(key).size
   }
 
-  #enqueue(trust: RouteCertainty, isLast: boolean, task: () => void): void {
-    this.#queues[2 * CERTAINTY_LEVELS.indexOf(trust) + Number(isLast)]?.tasks.push(task)
+  #enqueue(certainty: RouteCertainty, isLast: boolean, task: () => void): void {
+    this.#queues[2 * CERTAINTY_LEVELS.indexOf(certainty) + Number(isLast)]?.tasks.push(task)
   }
 
-  markExamined({ trust }: RouteFromExport, tokens: readonly (SyntaxToken | undefined)[]): void {
-    if (trust !== 'named' && trust !== 'blind') for (const one of tokens) this.examined.add(one?.id ?? 0)
+  markExamined({ certainty }: RouteFromExport, tokens: readonly (SyntaxToken | undefined)[]): void {
+    if (certainty !== 'named' && certainty !== 'blind') for (const one of tokens) this.examined.add(one?.id ?? 0)
   }
 
   /** A route that reaches a type parameter shows in which direction its type arguments must be compared. */
   reachTypeParameter(key: string, route: RouteFromExport): void {
     const parameter = this.#parameters.get(key)
-    const kind = route.way + route.trust
+    const kind = route.direction + route.certainty
     if (!parameter || parameter.routes.has(kind)) return
     parameter.routes.set(kind, route)
     for (const listener of parameter.listeners) listener(route)
@@ -116,19 +120,21 @@ export class TypeWalk {
     route: RouteFromExport,
     then: (route: RouteFromExport) => void,
   ): void {
-    const { way, role, trust } = route
+    const { direction, role, certainty } = route
     const mark = (how: string, which: ValueDirection): string => `${how} ${token.id} ${which}`
     const isMadeByThisSide =
-      way === 'in' ? declaredBy === 'options' : declaredBy === 'class' || (declaredBy === 'other' && role === 'made')
-    if (trust === 'sure') this.#seen.add(mark(isMadeByThisSide ? 'owned' : 'reached', way))
-    if (trust === 'named' || trust === 'blind' || isMadeByThisSide) {
+      direction === 'in'
+        ? declaredBy === 'options'
+        : declaredBy === 'class' || (declaredBy === 'other' && role === 'made')
+    if (certainty === 'sure') this.#seen.add(mark(isMadeByThisSide ? 'owned' : 'reached', direction))
+    if (certainty === 'named' || certainty === 'blind' || isMadeByThisSide) {
       then(route)
       return
     }
-    this.#enqueue(trust, true, () => {
-      if (this.#seen.has(mark('owned', reverseDirection(way)))) {
-        if (way === 'in' ? !isMethod : isMethod && role === 'made') then(lowerCertainty(route, 'contested'))
-      } else if (this.#seen.has(mark('reached', reverseDirection(way))) && role !== 'setup')
+    this.#enqueue(certainty, true, () => {
+      if (this.#seen.has(mark('owned', reverseDirection(direction)))) {
+        if (direction === 'in' ? !isMethod : isMethod && role === 'made') then(lowerCertainty(route, 'contested'))
+      } else if (this.#seen.has(mark('reached', reverseDirection(direction))) && role !== 'setup')
         then(lowerCertainty(route, 'contested'))
       // A constraint does not show whether the package or its user makes the values.
       else then(role === 'constraint' ? lowerCertainty(route, 'contested') : route)
@@ -146,16 +152,16 @@ export class TypeWalk {
   }
 }
 
-const getScopeKey = ({ place: { scope } }: LocatedType): string => `${scope.path} ${scope.owner?.token.id} `
+const getScopeKey = ({ location: { scope } }: LocatedType): string => `${scope.path} ${scope.owner?.token.id} `
 const getPositionKey = ({ tokens }: LocatedType): string =>
   `${tokens[tokens[0]?.text === 'typeof' ? 1 : 0]?.id} ${tokens.length}`
 
 /** The key says where each type argument was written, so that an endlessly nested type has a finite set of keys. */
-function getTypeArgumentsKey({ place }: LocatedType): string {
+function getTypeArgumentsKey({ location }: LocatedType): string {
   const origin = (type: LocatedType): unknown => {
     const inner = getTypeShape(type)
     if (inner.kind === 'bound') return origin(inner.type)
     return inner.kind === 'variable' ? inner.variable.key : type.tokens[0]?.id
   }
-  return [...place.bindings.values()].map((one) => ('key' in one ? one.key : origin(one))).join(' ')
+  return [...location.bindings.values()].map((one) => ('key' in one ? one.key : origin(one))).join(' ')
 }

@@ -14,7 +14,7 @@ import type { Approval, StagedVersion } from '../../public/maintenance-documents
 import type { ApproveOptions } from '../../public/options.ts'
 import type { Problem } from '../../public/problem.ts'
 import { hasPendingSteps } from '../../release/job.ts'
-import { collectFailures, hasProgressOrFailure, listReleaseItems } from '../../release/report/documents.ts'
+import { hasProgressOrFailure, listDistinctFailures, listReleaseItems } from '../../release/report/documents.ts'
 import { findStagedVersions } from './find-staged.ts'
 import { finishApprovedReleases } from './finish.ts'
 import { type ApprovalCandidate, reviewStagedTarball } from './review.ts'
@@ -42,7 +42,7 @@ export function approve(options: ApproveOptions): Promise<Approval | Exception> 
     const releases = listReleaseItems(
       commitJobs.filter(({ jobs }) => jobs.some(dryRun ? hasPendingSteps : hasProgressOrFailure)),
     )
-    const [first, ...rest] = [...refusals, ...failures, ...collectFailures(commitJobs)]
+    const [first, ...rest] = [...refusals, ...failures, ...listDistinctFailures(commitJobs)]
     return first
       ? createExceptionDocument([first, ...rest], context.warnings, releases)
       : createOkDocument(context, 'approve', { staged, releases, dryRun })

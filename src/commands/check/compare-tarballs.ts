@@ -10,8 +10,8 @@ import { packPackages } from '../../pack/pack.ts'
 import { warnOfIgnoredPublishConfigTag } from '../../plan/checks/warnings.ts'
 import type { Commit } from '../../plan/commits/commit.ts'
 import { classifyCommit } from '../../plan/commits/commit-types.ts'
-import { chooseStableVersions, mapPackagesToVersions } from '../../plan/versions/choice.ts'
 import { hasBreakingChange } from '../../plan/versions/next-stable.ts'
+import { chooseStableVersions, mapPackagesToVersions } from '../../plan/versions/version-choices.ts'
 import { listRangesToStamp, resolveWorkspaceDependencies } from '../../plan/versions/workspace-ranges.ts'
 import type { Settings } from '../../project/settings.ts'
 import type { CheckedApi, CheckedTarball } from '../../public/maintenance-documents.ts'
@@ -56,7 +56,9 @@ export async function packAndCompareWithLastStable(
   })
   const baselines = orders.flatMap(({ stamp: { pkg }, baseline: version, mayBreak }): BaselineToDownload[] => {
     const dist = metadataByName.get(pkg.name)?.versions.get(version ?? '')?.dist
-    return version ? [{ pkg, version, dist, occasion: 'check', mayBreak, isAdopted: false, isSettled: false }] : []
+    return version
+      ? [{ pkg, version, dist, occasion: 'check', mayBreak, isFromOtherTool: false, isSettled: false }]
+      : []
   })
   return runWithBaselineDownloads(services, baselines, (lastStables) =>
     withScratchFolder(async (scratch) => {

@@ -22,7 +22,7 @@ import { finishEarlierReleases, planEarlierReleases, planReleaseAtTag } from '..
 import { hasPendingSteps, hasStepStatus, type Job } from '../../release/job.ts'
 import { type RemoteRecords, saveRecords } from '../../release/records/save-records.ts'
 import { updateRecords } from '../../release/records/update-records.ts'
-import { collectFailures } from '../../release/report/documents.ts'
+import { listDistinctFailures } from '../../release/report/documents.ts'
 import type { CommitJobs } from '../../release/run.ts'
 import { listPointerTagPushes } from '../../release/steps/point/git-tags.ts'
 import { type InspectedVersion, inspectVersion, isListedByRegistry } from '../inspect-version.ts'
@@ -144,7 +144,7 @@ async function applyPromotionPlan(overview: ReleaseOverview, plan: PromotionPlan
   const finished = await finishEarlierReleases(plan.commitJobs)
   const jobs = finished.flatMap((one) => one.jobs)
   await updateRecords({ ...overview, services: await reconnectIfInterrupted(services) }, { stored, jobs })
-  const [first, ...rest] = collectFailures(finished)
+  const [first, ...rest] = listDistinctFailures(finished)
   return first ? failWithRerunAdvice(new Failure(first, ...rest)) : jobs
 }
 

@@ -1,6 +1,6 @@
 import { formatFinishReleaseCommand } from '../../plan/checks/unpublished-stables.ts'
 import type { VersionTag } from '../../plan/history/version-tags.ts'
-import { listOwnPointerNames, type PointerTargets } from '../../plan/versions/pointers.ts'
+import { listWonPointerNames, type PointerTargets } from '../../plan/versions/pointers.ts'
 import { quoteForShell } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
@@ -25,7 +25,7 @@ export function listUnpromotableProblems({ pkg, tag, label, state, metadata }: I
 
 /** Returns the dist-tag that a promotion sets: `latest`, or a version branch's own, such as `latest-v2`. */
 export function findLatestDistTag(pointerTargets: PointerTargets): string | undefined {
-  return listOwnPointerNames(pointerTargets).find((name) => name.startsWith('latest'))
+  return listWonPointerNames(pointerTargets).find((name) => name.startsWith('latest'))
 }
 
 /** With `hasOtherWork`, such as a yank to lift, the problem is only a warning. */

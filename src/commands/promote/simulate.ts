@@ -6,7 +6,7 @@ import { getYankRefNames } from '../../gather/yanks.ts'
 import { findHoldRefs, listChannelHolds } from '../../git/channel-holds.ts'
 import { listUnclosedRecordRefs, YANK_RECORD_PREFIX } from '../../git/records.ts'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
-import { inferRecordEntry } from '../../plan/state/unrecorded.ts'
+import { inferRecordEntry } from '../../plan/state/unrecorded-tags.ts'
 import { type InspectedVersion, isListedByRegistry } from '../inspect-version.ts'
 
 /** A hold is a ref that keeps a stable on a channel, and so away from `latest`. */

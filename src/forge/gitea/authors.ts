@@ -1,12 +1,12 @@
 import * as v from 'valibot'
 import { computeOnce } from '../../primitives/tasks.ts'
 import type { AuthorLookup } from '../contributors.ts'
-import { OptionalText } from '../rest.ts'
+import { StringOrEmpty } from '../rest.ts'
 import type { GiteaClient } from './client.ts'
 
 const MAX_COMMITS_TO_LIST = 1000
 
-const UserSchema = v.object({ login: OptionalText })
+const UserSchema = v.object({ login: StringOrEmpty })
 const CommitSchema = v.object({ sha: v.string(), author: v.nullish(UserSchema) })
 type GiteaCommit = v.InferOutput<typeof CommitSchema>
 const PermissionSchema = v.object({ permission: v.string() })

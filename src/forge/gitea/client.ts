@@ -1,13 +1,13 @@
 import * as v from 'valibot'
 import type { Context } from '../../context/context.ts'
 import { type RepositoryAddress, toPublicAddress } from '../address.ts'
-import { OptionalText, RestClient } from '../rest.ts'
+import { RestClient, StringOrEmpty } from '../rest.ts'
 import type { GiteaLocation } from './server-and-token.ts'
 
 export const GiteaRepositoryNameSchema = v.object({ full_name: v.string() })
 const RepositorySchema = v.object({
   ...GiteaRepositoryNameSchema.entries,
-  html_url: OptionalText,
+  html_url: StringOrEmpty,
   parent: v.nullish(GiteaRepositoryNameSchema),
 })
 

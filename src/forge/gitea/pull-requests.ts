@@ -1,23 +1,27 @@
 import * as v from 'valibot'
 import { getForgeFailureStatus } from '../failure.ts'
 import type { Forge, OpenPullRequest, PullRequestApi } from '../forge.ts'
-import { OptionalText, type RestRoute } from '../rest.ts'
+import { type RestRoute, StringOrEmpty } from '../rest.ts'
 import { GiteaClient, GiteaRepositoryNameSchema } from './client.ts'
 import type { GiteaLocation } from './server-and-token.ts'
 
 const MAX_CLOSED_TO_LIST = 1000
 
-const CommentSchema = v.object({ id: v.number(), body: OptionalText, html_url: OptionalText })
-const HeadOrBaseSchema = v.object({ ref: OptionalText, sha: OptionalText, repo: v.nullish(GiteaRepositoryNameSchema) })
+const CommentSchema = v.object({ id: v.number(), body: StringOrEmpty, html_url: StringOrEmpty })
+const HeadOrBaseSchema = v.object({
+  ref: StringOrEmpty,
+  sha: StringOrEmpty,
+  repo: v.nullish(GiteaRepositoryNameSchema),
+})
 const PullRequestSchema = v.object({
   number: v.number(),
-  state: OptionalText,
-  title: OptionalText,
-  body: OptionalText,
+  state: StringOrEmpty,
+  title: StringOrEmpty,
+  body: StringOrEmpty,
   head: HeadOrBaseSchema,
   base: HeadOrBaseSchema,
-  merge_commit_sha: OptionalText,
-  updated_at: OptionalText,
+  merge_commit_sha: StringOrEmpty,
+  updated_at: StringOrEmpty,
 })
 type GiteaPullRequest = v.InferOutput<typeof PullRequestSchema>
 

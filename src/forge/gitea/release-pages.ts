@@ -4,7 +4,7 @@ import { getFirstRetryDelayMs, sleep } from '../../context/retry.ts'
 import { computeOnce } from '../../primitives/tasks.ts'
 import { toAssetName } from '../asset-name.ts'
 import type { ReleasePage, ReleasePageApi, ReleasePageFields } from '../forge.ts'
-import { OptionalText, type RestRoute } from '../rest.ts'
+import { type RestRoute, StringOrEmpty } from '../rest.ts'
 import type { GiteaClient } from './client.ts'
 
 /** Gitea takes up to two seconds to process a pushed tag, so we wait this long before the first draft. */
@@ -17,12 +17,12 @@ const ReleaseSchema = v.pipe(
   v.object({
     id: v.number(),
     tag_name: v.string(),
-    name: OptionalText,
-    body: OptionalText,
+    name: StringOrEmpty,
+    body: StringOrEmpty,
     draft: v.nullish(v.boolean(), false),
     prerelease: v.nullish(v.boolean(), false),
-    html_url: OptionalText,
-    target_commitish: OptionalText,
+    html_url: StringOrEmpty,
+    target_commitish: StringOrEmpty,
     assets: v.nullish(v.array(AssetSchema), []),
   }),
   v.transform((release): ReleasePage & { target: string } => ({

@@ -6,7 +6,7 @@ import { isObject, pickStringValues } from '../../primitives/objects.ts'
 import { computeOnce } from '../../primitives/tasks.ts'
 import { Failure, getErrorMessage } from '../../problems/problem.ts'
 import { DRIPIP_VERSION } from '../../public/own-version.ts'
-import { createForgeFailure, type ForgeErrorResponse, ignoreNotFound, toUnansweredRequestError } from '../failure.ts'
+import { createForgeFailure, describeNetworkError, type ForgeErrorResponse, ignoreNotFound } from '../failure.ts'
 import { findGitHubToken, type GitHubLocation } from './server-and-token.ts'
 
 const MINUTE_MS = 60_000
@@ -110,7 +110,7 @@ export class GitHubClient {
 
 function parseOctokitError(context: Context, error: unknown): ForgeErrorResponse {
   // Octokit wraps whatever a request throws, a bad proxy or certificate setting included.
-  if (error instanceof Error && error.cause instanceof Failure) return toUnansweredRequestError(context, error.cause)
+  if (error instanceof Error && error.cause instanceof Failure) return describeNetworkError(context, error.cause)
   const { status = 0, headers } = isObject(error) && isObject(error.response) ? error.response : {}
   const message = getErrorMessage(error).replace(/ - https?:\S+$/, '')
   const isDuplicate = message.includes('already_exists')

@@ -3,7 +3,7 @@ import type { Context } from '../../context/context.ts'
 import { createProblem, Failure, RetryableFailure } from '../../problems/problem.ts'
 import { type RepositoryAddress, toPublicAddress, toRepositoryWebUrl } from '../address.ts'
 import { ACCESS_DENIED_STATUSES, type ForgeErrorResponse } from '../failure.ts'
-import { OptionalText, RestClient, type RestRoute } from '../rest.ts'
+import { RestClient, type RestRoute, StringOrEmpty } from '../rest.ts'
 import type { GitLabLocation } from './server-and-token.ts'
 
 export const SET_GITLAB_TOKEN_ADVICE = 'Set GITLAB_TOKEN to a token with the api scope'
@@ -13,7 +13,7 @@ const JOB_TOKEN_TEST_ROUTE = 'GET /releases?per_page=1'
 const ProjectNameSchema = v.object({ id: v.number(), path_with_namespace: v.string() })
 const ProjectSchema = v.object({
   ...ProjectNameSchema.entries,
-  web_url: OptionalText,
+  web_url: StringOrEmpty,
   forked_from_project: v.nullish(ProjectNameSchema),
 })
 

@@ -1,9 +1,9 @@
 import * as v from 'valibot'
 import type { CommentApi } from '../forge.ts'
-import { OptionalText } from '../rest.ts'
+import { StringOrEmpty } from '../rest.ts'
 import type { GitLabClient } from './client.ts'
 
-const CommentSchema = v.object({ id: v.number(), body: OptionalText })
+const CommentSchema = v.object({ id: v.number(), body: StringOrEmpty })
 
 /** GitLab's API calls a comment a note. */
 export function createGitLabCommentApi(client: GitLabClient, kind: 'issues' | 'merge_requests'): CommentApi {

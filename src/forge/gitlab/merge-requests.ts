@@ -1,6 +1,6 @@
 import * as v from 'valibot'
 import type { Forge, OpenPullRequest, PullRequestApi } from '../forge.ts'
-import { OptionalText } from '../rest.ts'
+import { StringOrEmpty } from '../rest.ts'
 import { GitLabClient } from './client.ts'
 import { createGitLabCommentApi } from './comments.ts'
 import type { GitLabLocation } from './server-and-token.ts'
@@ -9,14 +9,14 @@ const MAX_MERGED_TO_LIST = 1000
 
 export const MergeRequestSchema = v.object({
   iid: v.number(),
-  state: OptionalText,
-  title: OptionalText,
-  description: OptionalText,
-  sha: OptionalText,
-  merge_commit_sha: OptionalText,
-  squash_commit_sha: OptionalText,
-  source_branch: OptionalText,
-  target_branch: OptionalText,
+  state: StringOrEmpty,
+  title: StringOrEmpty,
+  description: StringOrEmpty,
+  sha: StringOrEmpty,
+  merge_commit_sha: StringOrEmpty,
+  squash_commit_sha: StringOrEmpty,
+  source_branch: StringOrEmpty,
+  target_branch: StringOrEmpty,
   source_project_id: v.nullish(v.number()),
   target_project_id: v.nullish(v.number()),
   author: v.nullish(v.object({ id: v.number(), username: v.string() })),

@@ -4,7 +4,7 @@
 import * as v from 'valibot'
 import { toAssetName } from '../asset-name.ts'
 import type { ReleasePage, ReleasePageApi, ReleasePageFields } from '../forge.ts'
-import { OptionalText } from '../rest.ts'
+import { StringOrEmpty } from '../rest.ts'
 import { createGitLabAssetStore, getGitLabAssetUrl, uploadGitLabAsset } from './assets.ts'
 import type { GitLabClient } from './client.ts'
 
@@ -14,9 +14,9 @@ const SECOND_MS = 1000
 
 const ReleaseSchema = v.object({
   tag_name: v.string(),
-  name: OptionalText,
-  description: OptionalText,
-  released_at: OptionalText,
+  name: StringOrEmpty,
+  description: StringOrEmpty,
+  released_at: StringOrEmpty,
   assets: v.nullish(v.object({ links: v.nullish(v.array(v.object({ name: v.string() }))) })),
 })
 type GitLabRelease = v.InferOutput<typeof ReleaseSchema>

@@ -2,7 +2,7 @@
 
 import { CODE_FENCE, isClosingFence, normalizePastedText } from '../../plan/commits/body.ts'
 import { parseMarkdownHeading } from '../headings.ts'
-import { isUsualChangelogTitle } from './entry-types.ts'
+import { isChangeTypeTitle } from './entry-types.ts'
 
 /** Lines count from 1. A `fault` is a merge conflict or an unclosed block, which makes what follows unreliable. */
 export type ChangelogBlock =
@@ -84,7 +84,7 @@ function readHeading(
   const label = text.slice(marker?.length)
   const isSetOff = !marker || /^[*_]|:$/.test(label) || /^[A-Z ]+$/.test(label)
   const isBold = !marker && /^(\*\*|__)[^*_]{1,60}\1:?$/.test(label)
-  return isBold || (isSetOff && label.length < 60 && isUsualChangelogTitle(label))
+  return isBold || (isSetOff && label.length < 60 && isChangeTypeTitle(label))
     ? { level: LABEL_HEADING_LEVEL, text: label }
     : undefined
 }

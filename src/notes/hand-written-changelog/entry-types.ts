@@ -19,7 +19,7 @@ export function normalizeHeading(heading: string): string {
 }
 
 /** Picks the heading with the highest bump. `headings` are those that an entry is under, outermost first. */
-export function findDecidingHeading(headings: readonly string[]): {
+export function findHighestBumpHeading(headings: readonly string[]): {
   heading: string | undefined
   kind: ChangelogEntryType
 } {
@@ -31,7 +31,7 @@ export function findDecidingHeading(headings: readonly string[]): {
 }
 
 /** A title such as "Fixed" is a heading however it is written: in bold, before a colon, or at a version's level. */
-export function isUsualChangelogTitle(text: string): boolean {
+export function isChangeTypeTitle(text: string): boolean {
   return CHANGE_TYPE_TITLE.test(normalizeHeading(text))
 }
 

@@ -5,8 +5,8 @@ import { isUnreleasedHeading, parseHeadingVersion } from '../headings.ts'
 import { type ChangelogBlock, splitChangelogIntoBlocks } from './blocks.ts'
 import {
   type ChangelogEntryType,
-  findDecidingHeading,
-  isUsualChangelogTitle,
+  findHighestBumpHeading,
+  isChangeTypeTitle,
   isWorkInProgressHeading,
   normalizeHeading,
 } from './entry-types.ts'
@@ -82,7 +82,7 @@ function findPositionAfterHeading(
   const version = parseHeadingVersion(heading, level)
   if (version) return version
   if (/^\W*(v|version )?\d+[.-]\d/i.test(heading.text)) return 'old'
-  const belongs = isDeeper || isUsualChangelogTitle(heading.text)
+  const belongs = isDeeper || isChangeTypeTitle(heading.text)
   return place === 'unreleased' && !belongs ? 'stray' : undefined
 }
 
@@ -92,15 +92,15 @@ function parseEntry(
   links: ReadonlyMap<string, string>,
 ): Omit<HandWrittenEntry, 'line' | 'place'> {
   const titles = above.map(({ text }) => text.replace(/^[\s*_]+|[\s*_:#]+$/g, ''))
-  const own = findDecidingHeading(titles)
-  const { heading, kind } = BREAKING_LABEL.test(block.text) ? findDecidingHeading(['Breaking']) : own
+  const own = findHighestBumpHeading(titles)
+  const { heading, kind } = BREAKING_LABEL.test(block.text) ? findHighestBumpHeading(['Breaking']) : own
   const text = block.text.replace(BREAKING_LABEL, '')
   const body = block.body.join('\n').replace(/^\n+/, '').trimEnd()
   const plain = `${text}\n${body}`.replace(/\]\([^()\s]*\)|^ *(?:[-*+•]|\d+[.)]) /gm, '').replace(/[\s*_`\\[\]<>]/g, '')
   return {
     kind,
     heading,
-    scope: titles.find((title) => title !== own.heading && !isUsualChangelogTitle(title)),
+    scope: titles.find((title) => title !== own.heading && !isChangeTypeTitle(title)),
     text: inlineReferenceLinks(text, links),
     body: inlineReferenceLinks(body, links),
     key: `${kind} ${plain.toLowerCase().replace(/\.$/, '')}`,

@@ -13,7 +13,7 @@ import { formatVersionTag } from '../history/package-history.ts'
 import { isInVersionLine } from '../history/version-branches.ts'
 import { parsePreRelease, type VersionTag } from '../history/version-tags.ts'
 import { getVersionState } from '../state/version-state.ts'
-import { listOwnPointerNames } from '../versions/pointers.ts'
+import { listWonPointerNames } from '../versions/pointers.ts'
 import { formatReleaseLabel, getUpcomingStable, type Release } from '../versions/releases.ts'
 import { adviseReleaseAsFooter } from './higher-versions.ts'
 import { findUntaggedLatest } from './version.ts'
@@ -124,7 +124,7 @@ function warnIfPreviewDistTagFalls(facts: PlanningFacts, release: Release): Prob
   const { pkg, pkgHistory, pointerTargets } = release
   const name = getPreviewPointerName(facts.target, pkg.settings)
   const current = getDistTagVersion(facts, release, name)
-  if (!current || current.compare(release.version) <= 0 || !listOwnPointerNames(pointerTargets).includes(name))
+  if (!current || current.compare(release.version) <= 0 || !listWonPointerNames(pointerTargets).includes(name))
     return []
   const own = filterPreviewsByChannel(pkgHistory.previews, facts.target, pkg.settings)
   if (own.some(({ version }) => version.compare(current) === 0)) return []

@@ -64,7 +64,7 @@ function describeUnpublishedStable(evidence: VersionEvidence, { pkg, tag, entry 
  * Warns of a last stable that the registry lacks although it is not known to be unfinished, such as another tool's.
  * This matters only to a user who asked for a stable and gets none.
  */
-export function warnOfMissingStable(
+export function warnIfLastStableUnpublished(
   facts: PlanningFacts,
   { pkg, lastStable, lastStableVersion }: PackageHistory,
 ): Problem[] {

@@ -25,7 +25,7 @@ import type { UncheckedPlan } from './checks.ts'
 import { warnIfForcedTooLow, warnOfIgnoredReleaseAsFooters, warnOfUnmatchedAmendments } from './footers.ts'
 import { warnIfTagOwnerIsUnclear, warnOfHigherRegistryVersions } from './going-back.ts'
 import { warnIfPreviewsAreBelowLatest, warnOfHigherVersionsInGit } from './higher-versions.ts'
-import { warnOfMissingStable, warnOfUnpublishedStables } from './unpublished-stables.ts'
+import { warnIfLastStableUnpublished, warnOfUnpublishedStables } from './unpublished-stables.ts'
 import { listFittingDependencyVersions } from './version.ts'
 
 export function collectHistoryWarnings({ facts, changedFiles = [], pkgHistories, releases }: UncheckedPlan): Problem[] {
@@ -39,7 +39,7 @@ export function collectHistoryWarnings({ facts, changedFiles = [], pkgHistories,
     ...warnOfUntypedCommits(pkgHistories),
     ...collectCommitMessageWarnings(facts.history, pkgHistories),
     ...warnOfUnpublishedStables(facts, packages, releases),
-    ...(getsNoStable ? pkgHistories.flatMap((one) => warnOfMissingStable(facts, one)) : []),
+    ...(getsNoStable ? pkgHistories.flatMap((one) => warnIfLastStableUnpublished(facts, one)) : []),
   ]
 }
 

@@ -17,7 +17,7 @@ export function parseCherryPicks(commits: readonly { sha: string; message: strin
 }
 
 /** Returns a test of whether a commit was cherry-picked into the release at `base`. */
-export function makeReleasedCopyTest(
+export function makeIsCherryPicked(
   picks: readonly CherryPick[],
   graph: CommitGraph,
   base: string | undefined,

@@ -50,10 +50,10 @@ export function isPossibleReleaseTag(tag: VersionTag, shape: string): boolean {
  * Says where a package's unreleased commits start. `before-head` skips the stables on HEAD, so that a run can finish
  * them. `beginning` treats all of history as unreleased.
  */
-export type UnreleasedSince = 'last-stable' | 'before-head' | 'beginning'
+export type HistoryStart = 'last-stable' | 'before-head' | 'beginning'
 
 /** A `lent` tag was made for the whole repository and not by this package's release, so it has nothing to finish. */
-export function makeLastStableFilter(since: UnreleasedSince, head: string): (tag: VersionTag) => boolean {
+export function makeLastStableFilter(since: HistoryStart, head: string): (tag: VersionTag) => boolean {
   return ({ commit, source }) =>
     since !== 'beginning' && (since === 'last-stable' || commit !== head || source === 'lent')
 }

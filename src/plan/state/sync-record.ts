@@ -5,7 +5,7 @@ import { isInVersionLine, parseVersionLine } from '../history/version-branches.t
 import type { PackageTags } from '../history/version-tags.ts'
 import { type RecordEntry, STEPS_AFTER_UPLOAD } from './record.ts'
 import {
-  findStableMissingCommits,
+  findStableWithIncompleteNotes,
   isPartialProductPreview,
   isUploadStateKnown,
   type PackageTagsLookup,
@@ -36,7 +36,7 @@ export function syncEntryWithRegistry(
   const { pkg, tag, entry } = open
   if (!isUploadStateKnown(evidence, open)) return entry
   if (canCloseEntry(evidence, open, tagsOf(pkg), posted)) return undefined
-  const laterStable = findStableMissingCommits(evidence, open, tagsOf)
+  const laterStable = findStableWithIncompleteNotes(evidence, open, tagsOf)
   if (laterStable && !posted.includes(laterStable.version.version)) return entry
 
   const state = getVersionState(evidence, pkg, tag.version.version)

@@ -65,7 +65,7 @@ export function listUnfinishedReleases(evidence: VersionEvidence, tagsOf: Packag
   }
   for (const open of evidence.open.values()) {
     const { pkg, record } = open
-    const tag = findStableMissingCommits(evidence, open, tagsOf)
+    const tag = findStableWithIncompleteNotes(evidence, open, tagsOf)
     if (!tag) continue
     const closed: Omit<UnfinishedRelease, 'needsNewNotes'> = {
       pkg,
@@ -118,7 +118,7 @@ function hasLostItsDistTag(evidence: VersionEvidence, { pkg, tag, entry, unliste
 }
 
 /** If this stable's scan failed, finds the next stable, whose notes left out this one's commits in the meantime. */
-export function findStableMissingCommits(
+export function findStableWithIncompleteNotes(
   evidence: VersionEvidence,
   open: OpenRelease,
   tagsOf: PackageTagsLookup,

@@ -4,9 +4,9 @@ import type { ReleaseTarget } from '../history/branch-roles.ts'
 import { listRuntimeWorkspaceDependencies } from '../history/dependency-order.ts'
 import { getLastStableState } from '../history/package-history.ts'
 import { isReleasedState, listRegistryAndGitVersions } from '../state/version-state.ts'
-import type { VersionChoice, VersionChoices } from './choice.ts'
 import { proposeStables, type StableProposal } from './next-stable.ts'
 import { formatPrVersion, parsePrVersions } from './pr-version.ts'
+import type { VersionChoice, VersionChoices } from './version-choices.ts'
 
 export function choosePrBuildVersions(
   facts: PlanningFacts,

@@ -19,7 +19,6 @@ import {
   type VersionTag,
 } from '../history/version-tags.ts'
 import { isBuildInGit, isFailedState, isOnRegistry } from '../state/version-state.ts'
-import { findExistingHeadVersion, getReleaseAsPackageName, type VersionChoice, type VersionChoices } from './choice.ts'
 import {
   canReleaseOnVersionLine,
   findHighestBranchMarker,
@@ -28,6 +27,12 @@ import {
   type StableProposal,
 } from './next-stable.ts'
 import { explainReleases, makeDependencyCause, REASON_TEXTS, type ReleaseCause } from './reasons.ts'
+import {
+  findExistingHeadVersion,
+  getReleaseAsPackageName,
+  type VersionChoice,
+  type VersionChoices,
+} from './version-choices.ts'
 
 /** One package's previews on this channel. */
 interface ChannelPreviews {

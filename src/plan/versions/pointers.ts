@@ -59,12 +59,12 @@ export interface PointerTargets {
 
 type DistTagTargets = Omit<PointerTargets, 'gitTags'>
 
-export function listOwnPointerNames({ pointers }: DistTagTargets): string[] {
+export function listWonPointerNames({ pointers }: DistTagTargets): string[] {
   return pointers.filter(({ rivals }) => rivals.length === 0).map(({ name }) => name)
 }
 
 export function hasLostAllPointers(pointerTargets: PointerTargets): boolean {
-  return listOwnPointerNames(pointerTargets).length === 0
+  return listWonPointerNames(pointerTargets).length === 0
 }
 
 /** Decides where a release's pointers belong. Every run decides this the same way, so that racing runs agree. */
@@ -87,11 +87,11 @@ export function decidePointerTargets(
   const tag = findVersionTag(seen.tags, version)
   const channel = target.kind !== 'stable' ? undefined : tag ? seen.holds?.get(tag.name) : flags.channel
   const targets = channel
-    ? decideHeldStableDistTags(pkg, version, channel, narrowToRivals(channel), listOwnPointerNames(usual))
+    ? decideHeldStableDistTags(pkg, version, channel, narrowToRivals(channel), listWonPointerNames(usual))
     : usual
   if (getVersionState(facts, pkg, version) === 'yanked') return { ...targets, pointers: [], gitTags: [] }
   if (channel) return { ...targets, gitTags: [] }
-  const enabled = listOwnPointerNames(targets).filter((name) =>
+  const enabled = listWonPointerNames(targets).filter((name) =>
     isPointerTagEnabled(pkg.settings, /^latest(-|$)/.test(name) ? 'latest' : 'next'),
   )
   const lineTags = target.kind === 'stable' ? findOwnMajorMinorTags(pkg, new SemVer(version), snapshot) : []

@@ -9,12 +9,17 @@ import { formatVersionTag, type PackageHistory, type ProjectHistory } from '../h
 import { mergeProductHistory } from '../history/product.ts'
 import { findVersionTag } from '../history/version-tags.ts'
 import { listRegistryAndGitVersions } from '../state/version-state.ts'
-import { chooseStableVersions, mapPackagesToVersions, type VersionChoice, type VersionChoices } from './choice.ts'
 import { choosePrBuildVersions } from './next-pr-build.ts'
 import { choosePreviewVersions } from './next-preview.ts'
 import { type DependencyUpdate, hasBreakingChange } from './next-stable.ts'
 import { decidePointerTargets, type PackageSnapshot, type PointerTargets } from './pointers.ts'
 import type { ReleaseAsFooter } from './release-as.ts'
+import {
+  chooseStableVersions,
+  mapPackagesToVersions,
+  type VersionChoice,
+  type VersionChoices,
+} from './version-choices.ts'
 import {
   listRangesToStamp,
   makePinnedDependencyLookup,

@@ -4,7 +4,7 @@ import type { Package } from '../../project/project.ts'
 import type { StampedRange } from '../../project/stamp.ts'
 import type { WorkspaceDependency } from '../../project/workspace-dependencies.ts'
 import type { ReleaseKind } from '../history/branch-roles.ts'
-import type { VersionChoices } from './choice.ts'
+import type { VersionChoices } from './version-choices.ts'
 
 /** A workspace dependency, with the version and range that a release uses for it. */
 export interface ResolvedWorkspaceDependency {

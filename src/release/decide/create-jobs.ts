@@ -13,8 +13,8 @@ import { mapConcurrently } from '../../primitives/tasks.ts'
 import type { Job, StepOutcome } from '../job.ts'
 import type { ReleaseRun } from '../run.ts'
 import { isAnnounced } from '../steps/announce/announce.ts'
+import { areAssetsPreuploaded } from '../steps/announce/preuploaded-assets.ts'
 import { findReleasesLackingComments } from '../steps/announce/released-comments.ts'
-import { areAssetsWaiting } from '../steps/announce/waiting-assets.ts'
 import { listPointerTagPushes } from '../steps/point/git-tags.ts'
 import { refreshPointerTargets } from '../steps/pointer-targets.ts'
 
@@ -56,7 +56,7 @@ export async function createJobs(
     const needsHash = announces && forge.traits.hasDrafts && !stagedDrafts.has(gitTag ?? '')
     const needsTarball = !isListed && (!isStaged || needsHash)
     const hasAssets = announces && facts.target.kind === 'stable' && pkg.settings.assets?.length
-    const needsAssets = hasAssets && !wasAnnounced && !(isClaimed && (await areAssetsWaiting(run, release)))
+    const needsAssets = hasAssets && !wasAnnounced && !(isClaimed && (await areAssetsPreuploaded(run, release)))
     const outcomes: Job['outcomes'] = {
       pack: initialStepOutcome(hasTarball || hasAssets, !needsTarball && !needsAssets),
       claim: initialStepOutcome(gitTag, isClaimed),

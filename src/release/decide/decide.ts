@@ -13,7 +13,7 @@ import type { AnyReleaseOptions } from '../../public/option-table.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { VersionState } from '../../public/query-documents.ts'
 import { hasPendingSteps, type Job } from '../job.ts'
-import { findAssumedStates } from '../parcel/assumed-states.ts'
+import { findAssumedVersionStates } from '../parcel/assumed-states.ts'
 import type { Parcel } from '../parcel/release-json.ts'
 import { verifyAndAdoptParcel } from '../parcel/verify.ts'
 import { findLeftoverPrBuilds, toCleanupItem } from '../pr-cleanup/clean-up-pr-builds.ts'
@@ -46,7 +46,7 @@ export async function decideRelease(services: Services, request: ReleaseRequest)
   // A release that lands between our reads of the registry and the remote shows in only one, so we read again.
   if (hasFailedCheck(decision, 'registry_ahead_of_tags')) decision = await decideByPlan(services, request)
   if (request.mode === 'deliver') {
-    const assumed = findAssumedStates(request.parcel, decision)
+    const assumed = findAssumedVersionStates(request.parcel, decision)
     if (assumed.size > 0) decision = await decideByPlan(services, request, assumed)
     decision = await verifyAndAdoptParcel(services, request.parcel, decision)
   }

@@ -23,7 +23,7 @@ export function listUnpublishedVersionStates(evidence: VersionEvidence): Release
  * Finds the states in the parcel that are out of date, but that `deliver` must plan with to reach the same versions. A
  * build script could fake them, so we accept only those of unfinished releases and of packages that our plan needs.
  */
-export function findAssumedStates(
+export function findAssumedVersionStates(
   { states = [] }: Parcel,
   { run, releases }: ReleaseDecision,
 ): Map<string, VersionState> {

@@ -33,7 +33,7 @@ export function listReleaseItems(commits: readonly CommitJobs[]): ReleaseItem[] 
 }
 
 /** Lists each failure once, however many packages it stopped. */
-export function collectFailures(commits: readonly CommitJobs[]): Problem[] {
+export function listDistinctFailures(commits: readonly CommitJobs[]): Problem[] {
   const all = commits.flatMap(({ jobs }) => jobs.flatMap(listJobFailures))
   return [...new Map(all.map((one) => [one.summary, one])).values()]
 }
@@ -98,7 +98,7 @@ export function buildReleaseDocument(
   if (own && isOutsidePrRefused(own))
     return buildDidNotPublishDocument(context, [describeForkWithoutCredentials(own.run.pullRequest?.number as number)])
   const releases = listReleaseItems(commits)
-  const [first, ...rest] = collectFailures(commits)
+  const [first, ...rest] = listDistinctFailures(commits)
   if (first) return createExceptionDocument([first, ...rest], context.warnings, releases)
   const { version, distTag, notes } = findMainReleaseItem(last) as ReleaseItem
   const type = last.jobs.some((job) => hasStepStatus(job, 'publish', 'staged')) ? 'did_stage' : 'did_publish'

@@ -1,7 +1,7 @@
 // Steps 4 and 5, for a run's own release and for earlier ones. Both need git history, but no built files.
 
 import { runWithProgress } from '../../context/context.ts'
-import { listOwnPointerNames } from '../../plan/versions/pointers.ts'
+import { listWonPointerNames } from '../../plan/versions/pointers.ts'
 import { formatCount } from '../../primitives/text.ts'
 import {
   applyStepResults,
@@ -95,7 +95,7 @@ function combinePointerResults(
 
 function formatPointerProgress(jobs: readonly Job[]): string {
   if (jobs.length > 1) return `Move the tags of ${formatCount(jobs.length, 'package')}`
-  const names = jobs.flatMap(({ pointerTargets }) => listOwnPointerNames(pointerTargets))
+  const names = jobs.flatMap(({ pointerTargets }) => listWonPointerNames(pointerTargets))
   return names.length > 0
     ? `Move the tag${names.length > 1 ? 's' : ''} ${names.join(names.length > 2 ? ', ' : ' and ')}`
     : 'Move no tags, since later releases have them'

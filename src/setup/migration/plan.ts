@@ -20,9 +20,9 @@ import {
   type OldSettingsByName,
   planBranchSettings,
   planCommitTypeSettings,
+  planMemberExclusions,
   planPublishDirectories,
   planReleasedCommentSetting,
-  planUnreleasedMemberSettings,
 } from './settings.ts'
 import { findPastTagFormats } from './tag-formats.ts'
 import { planGroupsAndTagFormats } from './tag-settings.ts'
@@ -59,7 +59,7 @@ export async function planMigration(
   const withoutStable = findMembersWithoutStable(services, past, lookUpOldStable)
   const membership = [
     ...(await planPackagesSetting(services.project)),
-    ...planUnreleasedMemberSettings(services.project, oldSettingsByName, withoutStable),
+    ...planMemberExclusions(services.project, oldSettingsByName, withoutStable),
   ]
   const project = await readEditedProject(services, membership)
   const packages = listSelectedPackages(project)

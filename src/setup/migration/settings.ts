@@ -21,7 +21,7 @@ export function isValidSettings(settings: Settings): boolean {
 }
 
 /** Sets "release": false on packages that were ignored or had no stable, unless the user chose or grouped them. */
-export function planUnreleasedMemberSettings(
+export function planMemberExclusions(
   { packages, members, chosen }: Project,
   oldSettings: OldSettingsByName,
   withoutStable: ReadonlyMap<string, string>,

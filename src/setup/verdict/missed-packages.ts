@@ -21,7 +21,7 @@ import { isPublishedFromHere } from '../past-releases/published-from-here.ts'
 const MAX_REGISTRY_LOOKUPS = 60
 const TEST_OR_VENDOR_FOLDER = /(^|\/)(node_modules|vendor|_*(tests?|fixtures?|mocks?)_*)\//
 
-export async function findMissedPackages(services: Services, past: PastReleases): Promise<Problem[]> {
+export async function checkForMissedPackages(services: Services, past: PastReleases): Promise<Problem[]> {
   const { project, npm, context } = services
   const { root, packages } = project
   const isPublishedByDripip = ({ name }: Manifest): boolean =>

@@ -22,7 +22,7 @@ import {
   checkUnsupportedPresets,
   checkVersionScripts,
 } from './old-release-process.ts'
-import { findVersionMentions } from './version-mentions.ts'
+import { checkForOldVersionInCode } from './version-mentions.ts'
 import { checkNewWorkflowLimits } from './workflow-limits.ts'
 
 interface InitPlan {
@@ -49,7 +49,7 @@ export async function findFirstReleaseObstacles(
   const [first, pipelines, mentions, unbuilt] = await Promise.all([
     tryPlanningFirstRelease(after, services.project, past, tags.tagsAfter, trunk),
     readCiCommands(services, workflows),
-    findVersionMentions(services, [...changed, ...warnedAbout]),
+    checkForOldVersionInCode(services, [...changed, ...warnedAbout]),
     checkActionBuildIsCommitted(services),
   ])
   const conflicts = findConflictingWorkflows(workflows, pipelines, migration.oldTools, tags.exampleTagNames)

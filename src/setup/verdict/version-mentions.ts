@@ -14,7 +14,10 @@ const NON_SOURCE_FILE =
 const MAX_SOURCE_LINE_LENGTH = 400
 
 /** `handled` are the files that `init` changes, or has already warned about. */
-export async function findVersionMentions({ git, project }: Checkout, handled: readonly string[]): Promise<Problem[]> {
+export async function checkForOldVersionInCode(
+  { git, project }: Checkout,
+  handled: readonly string[],
+): Promise<Problem[]> {
   const versionsByDir = new Map(
     listSelectedPackages(project).flatMap(({ dir, json: { version } }) =>
       typeof version === 'string' && ![PLACEHOLDER_VERSION, '0.0.0', ''].includes(version)

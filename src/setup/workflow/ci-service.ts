@@ -11,7 +11,7 @@ import {
   GITHUB_DIALECT,
 } from './templates/actions-dialects.ts'
 
-export interface WorkflowService {
+export interface CiService {
   name: 'GitHub' | 'GitLab' | 'Gitea' | 'Forgejo'
   /** A new workflow goes in the first folder. The service reads only the first folder that exists. */
   folders: [string, ...string[]]
@@ -23,14 +23,14 @@ export interface WorkflowService {
 
 export const GITHUB_PACKAGES_HOST: RegExp = /\bpkg\.github\b/
 
-export const GITHUB_ACTIONS: WorkflowService = {
+export const GITHUB_ACTIONS: CiService = {
   name: 'GitHub',
   folders: ['.github/workflows'],
   dialect: GITHUB_DIALECT,
   ownRegistry: GITHUB_PACKAGES_HOST,
 }
 
-const NON_GITHUB_SERVICES: WorkflowService[] = [
+const NON_GITHUB_SERVICES: CiService[] = [
   { name: 'GitLab', folders: ['.gitlab'], ownRegistry: /\/api\/v4\/.*packages\/npm\b/ },
   { name: 'Gitea', folders: ['.gitea/workflows', '.github/workflows'], dialect: GITEA_DIALECT },
   {
@@ -43,7 +43,7 @@ const NON_GITHUB_SERVICES: WorkflowService[] = [
 /** actions/upload-artifact and download-artifact treat every host but these as a GitHub Enterprise Server. */
 const GITHUB_CLOUD_HOST = /^github\.com$|\.ghe\.com$|\.localhost$/
 
-export function chooseWorkflowService(forge: Forge | undefined, repositoryRoot: string): WorkflowService {
+export function chooseCiService(forge: Forge | undefined, repositoryRoot: string): CiService {
   if (forge?.name === 'GitHub' && !GITHUB_CLOUD_HOST.test(new URL(forge.links.user).hostname))
     return { ...GITHUB_ACTIONS, dialect: ENTERPRISE_SERVER_DIALECT }
   // GITEA_HOST is used for both Gitea and Forgejo, so only the .forgejo folder tells them apart.

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { readTextOrEmpty } from '../../system/files.ts'
-import type { WorkflowService } from './ci-service.ts'
+import type { CiService } from './ci-service.ts'
 import { GITLAB_CI_FILE } from './gitlab-include.ts'
 
 export const DRIPIP_RELEASE_COMMAND: RegExp =
@@ -11,7 +11,7 @@ export const DRIPIP_RELEASE_COMMAND: RegExp =
 export type WorkflowTexts = ReadonlyMap<string, string>
 
 /** Reads the workflows that the CI service runs. GitLab can include any file, but we read only the usual folders. */
-export function readWorkflows(repositoryRoot: string, { name, folders }: WorkflowService): WorkflowTexts {
+export function readWorkflows(repositoryRoot: string, { name, folders }: CiService): WorkflowTexts {
   const exists = (path: string): boolean => existsSync(join(repositoryRoot, path))
   const listYamlFiles = (folder: string): string[] =>
     readdirSync(join(repositoryRoot, folder))

@@ -9,7 +9,7 @@ import { encodePackageName } from '../../npm/npm.ts'
 import { detectPackageManager } from '../../npm/package-managers.ts'
 import { mapConcurrently } from '../../primitives/tasks.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
-import { GITHUB_PACKAGES_HOST, type WorkflowService } from './ci-service.ts'
+import { type CiService, GITHUB_PACKAGES_HOST } from './ci-service.ts'
 import type { WorkflowFacts } from './templates/facts.ts'
 
 const PACKAGE_MANAGER_CONFIGS = ['.npmrc', '.yarnrc.yml', 'bunfig.toml']
@@ -26,7 +26,7 @@ type RegistryAccess = Pick<
 export async function probeRegistryAccess(
   services: Services,
   metadataByName: ReadonlyMap<string, RegistryMetadata>,
-  { ownRegistry }: WorkflowService,
+  { ownRegistry }: CiService,
 ): Promise<RegistryAccess> {
   const { project, npm, registries } = services
   const published = project.packages.filter(({ name }) => metadataByName.has(name))

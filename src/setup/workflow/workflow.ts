@@ -7,7 +7,7 @@ import { createProblem } from '../../problems/problem.ts'
 import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
 import { writeFileAndFolders } from '../../system/files.ts'
 import type { InitAction } from '../edits/init-action.ts'
-import type { WorkflowService } from './ci-service.ts'
+import type { CiService } from './ci-service.ts'
 import { warnIfDripipDependencyIsOld } from './dripip-version.ts'
 import { DRIPIP_RELEASE_COMMAND, type WorkflowTexts } from './existing-workflows.ts'
 import { checkExistingGitLabJobs } from './gitlab-checks.ts'
@@ -21,7 +21,7 @@ import {
 import { findOutdatedWorkflow } from './outdated-workflows.ts'
 import { probeRegistryAccess } from './registry-access.ts'
 import { renderActionsWorkflow } from './templates/actions.ts'
-import { canBuildForks, renderForksWorkflow } from './templates/actions-writing-jobs.ts'
+import { canBuildForks, renderForksWorkflow } from './templates/actions-write-access-jobs.ts'
 import { renderGitLabPipeline } from './templates/gitlab.ts'
 import { detectToolchain } from './toolchain.ts'
 
@@ -29,7 +29,7 @@ const OLDEST_SUPPORTED_NODE = 20
 const FORKS_WORKFLOW_NAME = /^name: Release for forks\r?$/m
 
 export interface WorkflowPlan {
-  service: WorkflowService
+  service: CiService
   actions: InitAction[]
   /** The path of the existing or new workflow that releases with dripip, from the repository's root. */
   file: string | undefined
@@ -43,7 +43,7 @@ export interface WorkflowPlan {
 
 export async function planWorkflow(
   services: Services,
-  service: WorkflowService,
+  service: CiService,
   workflows: WorkflowTexts,
   { trunk, isStaged }: { trunk: string; isStaged: boolean },
   metadataByName: ReadonlyMap<string, RegistryMetadata>,

@@ -4,7 +4,7 @@ import { higherStableProblem, listUnpromotableProblems } from '../../../src/comm
 import { formatFinishReleaseCommand } from '../../../src/plan/checks/unpublished-stables.ts'
 import { parseStableOrPreview } from '../../../src/plan/history/version-tags.ts'
 import { makePlan } from '../../../src/plan/plan.ts'
-import { inferRecordEntry } from '../../../src/plan/state/unrecorded.ts'
+import { inferRecordEntry } from '../../../src/plan/state/unrecorded-tags.ts'
 import { isChannelName } from '../../../src/public/channel-name.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 

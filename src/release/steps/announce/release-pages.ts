@@ -2,7 +2,7 @@ import { warn } from '../../../context/context.ts'
 import type { Forge, NewReleasePage, ReleasePage } from '../../../forge/forge.ts'
 import { readTagDates } from '../../../git/tags.ts'
 import { buildPreviewNotes } from '../../../notes/build-notes.ts'
-import { composeReleasePageBody, extractManualEdits, findMissingCustomTexts } from '../../../notes/manual-edits.ts'
+import { composeNotesBody, extractManualEdits, findMissingCustomTexts } from '../../../notes/manual-edits.ts'
 import type { NotesRenderOptions, ReleaseNotes } from '../../../notes/markdown.ts'
 import { type CustomText, hasDripipMarkers } from '../../../notes/markers.ts'
 import { renderPreviewOpening } from '../../../notes/preview-opening.ts'
@@ -10,7 +10,7 @@ import { filterPreviewsByChannel, getPreviewPointerName } from '../../../plan/hi
 import { formatVersionTag, getHistorySinceReleasedStable } from '../../../plan/history/package-history.ts'
 import { findVersionTag, parseStableOrPreview, type TagCommits } from '../../../plan/history/version-tags.ts'
 import { getVersionState, isReleasedState } from '../../../plan/state/version-state.ts'
-import { listOwnPointerNames, type PointerTargets } from '../../../plan/versions/pointers.ts'
+import { listWonPointerNames, type PointerTargets } from '../../../plan/versions/pointers.ts'
 import { adaptForReleasePage, type Release } from '../../../plan/versions/releases.ts'
 import { getOrCreate } from '../../../primitives/collections.ts'
 import { computeOnce } from '../../../primitives/tasks.ts'
@@ -88,7 +88,7 @@ export class ReleasePages {
   findPreviewPageTag({ pkg }: Release, pointerTargets: PointerTargets): string | undefined {
     const name = getPreviewPointerName(this.run.facts.target, pkg.settings)
     // A stable that is held on a channel still replaces its previews, and takes over their hand-written notes.
-    return (pointerTargets.hold?.withheld ?? listOwnPointerNames(pointerTargets)).includes(name)
+    return (pointerTargets.hold?.withheld ?? listWonPointerNames(pointerTargets)).includes(name)
       ? pkg.namespace + name
       : undefined
   }
@@ -182,7 +182,7 @@ export class ReleasePages {
 
   /** A repository has only one latest release. If the root package is released, only the root's stables get that mark. */
   isLatest({ pkg }: Release, pointerTargets: PointerTargets): boolean {
-    const isHighest = this.forge.traits.marksLatest && listOwnPointerNames(pointerTargets).includes('latest')
+    const isHighest = this.forge.traits.marksLatest && listWonPointerNames(pointerTargets).includes('latest')
     return isHighest && (!pkg.namespace || this.run.services.project.packages.every(({ namespace }) => namespace))
   }
 
@@ -206,7 +206,7 @@ export class ReleasePages {
   }
 
   renderBody(notes: ReleaseNotes, style: NotesRenderOptions, customTexts: readonly CustomText[]): string {
-    return composeReleasePageBody(notes, style, customTexts, this.forge.traits.pageLimit)
+    return composeNotesBody(notes, style, customTexts, this.forge.traits.pageLimit)
   }
 
   async buildOpeningLines({ pkgHistory, version, gitTag }: Release): Promise<string[]> {

@@ -3,7 +3,7 @@ import type { ReleasePage, ReleasePageFields } from '../../../forge/forge.ts'
 import { buildStableNotes } from '../../../notes/build-notes.ts'
 import { findMissingCustomTexts } from '../../../notes/manual-edits.ts'
 import type { ReleaseNotes } from '../../../notes/markdown.ts'
-import { type CustomText, hasDripipMarkers, hasSameGeneratedNotes, toCustomTextBody } from '../../../notes/markers.ts'
+import { type CustomText, hasDripipMarkers, hasSameGeneratedNotes, sanitizeCustomText } from '../../../notes/markers.ts'
 import { NO_RELEASES_SINCE_STABLE_TEXT } from '../../../notes/preview-opening.ts'
 import { addStagedDraftMetadata, readStagedDraftMetadata } from '../../../notes/staged-draft-metadata.ts'
 import { isYankNotice, listYankNotices, removeYankNotices } from '../../../notes/yank-notice.ts'
@@ -12,8 +12,8 @@ import { isFailedState } from '../../../plan/state/version-state.ts'
 import type { PointerTargets } from '../../../plan/versions/pointers.ts'
 import { formatReleasePageTitle, type Release, requireGitTag } from '../../../plan/versions/releases.ts'
 import { hasStepStatus, type Job } from '../../job.ts'
+import { listPreuploadedAssets } from './preuploaded-assets.ts'
 import type { PostedReleasePage, ReleasePages } from './release-pages.ts'
-import { listPreuploadedAssets } from './waiting-assets.ts'
 
 export async function isStablePosted(
   pages: ReleasePages,
@@ -189,7 +189,7 @@ export async function rewriteStablePage(
   // If dripip did not make the page, we keep all of its text as hand-written.
   const foreign =
     old && !hasDripipMarkers(old.body)
-      ? toCustomTextBody(old.body.split(/\r?\n/).filter((line) => !isYankNotice(line)))
+      ? sanitizeCustomText(old.body.split(/\r?\n/).filter((line) => !isYankNotice(line)))
       : ''
   const customTexts: CustomText[] = foreign
     ? [{ section: undefined, side: 'start', text: foreign }]

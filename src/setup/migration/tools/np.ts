@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import { readTextOrEmpty } from '../../../system/files.ts'
 import { assignToEachPackage, type OldToolInputs, type OldToolSettings } from '../old-tool-settings.ts'
 import { asString, asStrings, listEnabledKeys } from '../tool-config.ts'
-import { findToolFolders, listFolderOwnPackage } from './tool-folders.ts'
+import { findToolFolders, listPackageInFolder } from './tool-folders.ts'
 
 const CONFIG_FILES = ['json', 'js', 'cjs', 'mjs'].map((end) => `.np-config.${end}`)
 /** np leaves tagging to the package manager, so the tag prefix is in .npmrc or .yarnrc. */
@@ -19,7 +19,7 @@ export async function readNp(inputs: OldToolInputs): Promise<OldToolSettings[]> 
       isUnreadable: folder.isUnreadable,
       readsTypes: false,
       trunks: asStrings(values.branch),
-      packages: assignToEachPackage(listFolderOwnPackage(folder), { tagFormat, directory: asString(values.contents) }),
+      packages: assignToEachPackage(listPackageInFolder(folder), { tagFormat, directory: asString(values.contents) }),
       leftBehind: [...unread, ...listEnabledKeys(values, ['tag', 'testScript'])],
     }
   })

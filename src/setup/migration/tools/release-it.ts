@@ -1,7 +1,7 @@
 import { isObject } from '../../../primitives/objects.ts'
 import { assignToEachPackage, type OldToolInputs, type OldToolSettings } from '../old-tool-settings.ts'
 import { asList, asObject, asString, asStrings, convertTagTemplate, readPresetName } from '../tool-config.ts'
-import { findToolFolders, listFolderOwnPackage } from './tool-folders.ts'
+import { findToolFolders, listPackageInFolder } from './tool-folders.ts'
 
 const CONFIG_FILES = ['json', 'yaml', 'yml', 'toml', 'js', 'cjs', 'mjs', 'ts'].map((end) => `.release-it.${end}`)
 const WORKSPACES_PLUGIN = /^(@release-it-plugins\/|release-it-(yarn-)?)workspaces$/
@@ -29,7 +29,7 @@ export async function readReleaseIt(inputs: OldToolInputs): Promise<OldToolSetti
     const hasAssets = [values.github, values.gitlab].some((forge) => asList(asObject(forge).assets).length > 0)
     const readsChangelog = KEEP_A_CHANGELOG_PLUGIN in plugins
     const conventional = asObject(plugins[CONVENTIONAL_PLUGIN])
-    const own = listFolderOwnPackage(folder)
+    const own = listPackageInFolder(folder)
     return {
       tool: 'release-it',
       file,

@@ -12,7 +12,7 @@ import {
   toDripipPreset,
 } from '../old-tool-settings.ts'
 import { asList, asObject, asString, asStrings, convertTagTemplate, readPresetName } from '../tool-config.ts'
-import { findToolFolders, listFolderOwnPackage, type ToolFolder } from './tool-folders.ts'
+import { findToolFolders, listPackageInFolder, type ToolFolder } from './tool-folders.ts'
 
 const CONFIG_FILES = ['', '.config/'].flatMap((folder) => [
   ...['', '.json', '.yaml', '.yml', '.js', '.cjs', '.mjs', '.ts'].map((end) => `${folder || '.'}releaserc${end}`),
@@ -149,7 +149,7 @@ function convertPackageSettings(
   const publishers = plugins.filter(({ name }) => /\/npm$|-(pnpm|yarn)$/.test(name))
   const folders = asStrings([...publishers.map(({ options }) => options.pkgRoot), values.pkgRoot])
   const named = toolFolder.packages.filter(({ dir }) => folders.some((folder) => resolve(manifest.dir, folder) === dir))
-  const own = listFolderOwnPackage(toolFolder)
+  const own = listPackageInFolder(toolFolder)
   const released = named.length > 0 ? named : own.length > 0 && usual === 'v{version}' ? own : toolFolder.packages
   const replacements = plugins.flatMap(({ name, options }) =>
     name.includes('replace') ? asList(options.replacements) : [],

@@ -33,6 +33,6 @@ export async function findToolFolders(
 }
 
 /** Lists the package in the folder itself. The list is empty for the private root of a monorepo. */
-export function listFolderOwnPackage({ manifest, packages }: ToolFolder): Package[] {
+export function listPackageInFolder({ manifest, packages }: ToolFolder): Package[] {
   return packages.filter(({ dir }) => dir === manifest.dir)
 }

@@ -13,7 +13,7 @@ import {
   renderYamlMap,
   type WorkflowStep,
 } from './actions-steps.ts'
-import { canBuildForks, renderOwnPullRequestCondition, renderWritingJobs } from './actions-writing-jobs.ts'
+import { canBuildForks, renderOwnPullRequestCondition, renderWriteAccessJobs } from './actions-write-access-jobs.ts'
 import { quoteYamlString, splitGlobAtWildcards, toYamlScalar, type WorkflowFacts } from './facts.ts'
 
 const VERSION_BRANCH_FILTERS = ['v?[0-9]+', 'v?[0-9]+.x', 'v?[0-9]+.x.x', 'v?[0-9]+.[0-9]+', 'v?[0-9]+.[0-9]+.x']
@@ -99,6 +99,6 @@ ${renderWorkflowSteps([
   [`uses: ${pins.upload}`, ...renderYamlMap('with', PARCEL_ARTIFACT)],
 ])}
 
-${renderWritingJobs(facts, dialect)}
+${renderWriteAccessJobs(facts, dialect)}
 `
 }

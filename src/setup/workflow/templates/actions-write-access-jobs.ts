@@ -77,7 +77,7 @@ ${renderWorkflowSteps([
 ])}`
 }
 
-export function renderWritingJobs(facts: WorkflowFacts, dialect: ActionsDialect): string {
+export function renderWriteAccessJobs(facts: WorkflowFacts, dialect: ActionsDialect): string {
   const { isGitHub } = dialect
   const { isStaged, keepsPrBuildsInGit } = facts
   const isOwn = renderOwnPullRequestCondition(facts, dialect)

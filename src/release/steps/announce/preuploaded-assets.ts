@@ -12,7 +12,7 @@ export async function listPreuploadedAssets(forge: Forge | undefined, release: R
 }
 
 /** Tells whether an earlier run has uploaded all of a stable's assets. `recorded` is how many its record says there are. */
-export async function areAssetsWaiting(
+export async function areAssetsPreuploaded(
   { forge, stagedDrafts, services }: ReleaseRun,
   release: Release,
   recorded = 0,
