@@ -5,6 +5,7 @@ import { type Context, warn } from '../context/context.ts'
 import { formatShortList } from '../primitives/text.ts'
 import { type MergeableText, mergeableText } from '../problems/mergeable-text.ts'
 import { createProblem } from '../problems/problem.ts'
+import type { Package } from '../project/project.ts'
 import type { Problem } from '../public/problem.ts'
 import { findMissingPromisedFiles, listEntryPoints } from './entry-points.ts'
 import { type LossKind, listTarballLosses, type TarballLoss } from './losses.ts'
@@ -23,6 +24,7 @@ export interface LossCircumstances {
 
 export interface LastStableToCompare extends LossCircumstances {
   version: string
+  pkg: Pick<Package, 'settings'>
   /** dripip raises the peer range on these workspace dependencies with each of their releases. */
   following: readonly string[]
   /** The result is undefined if the tarball cannot be downloaded or opened. */
@@ -101,13 +103,15 @@ export async function checkTarballLosses(
   last: LastStableToCompare,
 ): Promise<Problem[]> {
   const refusals: Problem[] = []
+  const declaration =
+    last.pkg.settings.preset === 'changelog' ? 'a line under "### Breaking" in the changelog' : '"feat!: …"'
   for (const { kind, found } of await findLosses(tarball, last)) {
     const [says, advice] = LOSS_MESSAGES[kind]
     const since = kind === 'everyEntryPoint' ? mergeableText`` : mergeableText`, compared with ${last.version}`
     const summary = mergeableText`The tarball of ${name} ${says(formatShortList(found))}${since}.`
     const verdict = decideLossVerdict(kind, last)
     const mayChoose = verdict === 'refuse' && SEVERE_LOSS_KINDS.includes(kind)
-    const fix = `${advice} If this is meant, declare it: "feat!: …"${mayChoose ? ', or choose the version with the footer "Release-As: X.Y.Z"' : ''}.`
+    const fix = `${advice} If this is meant, declare it: ${declaration}${mayChoose ? ', or choose the version with the footer "Release-As: X.Y.Z"' : ''}.`
     const details = { name, found }
     if (verdict === 'refuse') refusals.push(createProblem('invalid_tarball', summary, fix, details))
     if (verdict === 'warn') warn(context, createProblem('suspect_tarball', summary, fix, details))

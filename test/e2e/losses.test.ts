@@ -45,6 +45,24 @@ scenario(
   },
 )
 
+scenario(
+  'with a hand-written changelog, the advice for a loss names that file, and following it works',
+  async (world) => {
+    const project = await adopted(world, BINARIES, OTHERS)
+    const fields = { name: world.name, main: 'index.js', version: '0.0.0-dripip', dripip: { preset: 'changelog' } }
+    await land(project, 'Keep a changelog', {
+      'package.json': fields,
+      'CHANGELOG.md': '## Unreleased\n### Fixed\n- A crash\n',
+    })
+    const { fix } = await expectType(project, ['stable'], 'invalid_tarball')
+    expect(fix).toContain('a line under "### Breaking" in the changelog')
+
+    await land(project, 'Say so', { 'CHANGELOG.md': '## Unreleased\n### Breaking\n- Only Linux is supported\n' })
+    await expectType(project, ['stable', '--skip-github'], 'did_publish')
+    expect(await versionsOf(world)).toEqual(['1.0.0', '2.0.0'])
+  },
+)
+
 scenario('the licence that Lerna used to copy into a member is named', async (world) => {
   const lerna = { version: 'independent', packages: ['packages/*'] }
   const project = await world.project({

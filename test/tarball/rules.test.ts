@@ -36,6 +36,7 @@ async function verdictOf({ files = {}, fields = {}, origin = 'earlier build', la
     lastStable: last && {
       version: '0.9.0',
       occasion: 'pr',
+      pkg: { settings: {} },
       following: [],
       read: async () => readTarball(await packed(...last), 'a'),
     },
