@@ -54,8 +54,8 @@ scenario(
       'package.json': fields,
       'CHANGELOG.md': '## Unreleased\n### Fixed\n- A crash\n',
     })
-    const { fix } = await expectType(project, ['stable'], 'invalid_tarball')
-    expect(fix).toContain('a line under "### Breaking" in the changelog')
+    const { context } = await expectType(project, ['stable'], 'invalid_tarball')
+    expect(context.failures[0].fix).toContain('a line under "### Breaking" in the changelog')
 
     await land(project, 'Say so', { 'CHANGELOG.md': '## Unreleased\n### Breaking\n- Only Linux is supported\n' })
     await expectType(project, ['stable', '--skip-github'], 'did_publish')
