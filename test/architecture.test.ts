@@ -35,7 +35,7 @@ const LAYERS = {
   'release/steps': [
     ['point-and-announce.ts', 'destination.ts'],
     ['pack.ts', 'claim.ts', 'withdraw.ts', 'publish', 'point', 'announce'],
-    ['keep-in-git.ts', 'pointer-targets.ts'],
+    ['keep-in-git.ts', 'hold-on-channel.ts', 'pointer-targets.ts'],
   ],
   plan: [['plan.ts'], ['checks'], ['versions'], ['facts.ts'], ['state'], ['history'], ['commits']],
   forge: [

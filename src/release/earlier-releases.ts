@@ -1,4 +1,4 @@
-// Turns the work that earlier runs have left into jobs, like those of a new release.
+// Finishes the releases that earlier runs left unfinished, with the same steps as a new release.
 
 import { getBranchSettings } from '../connect/checkout.ts'
 import { checkForgeAccess } from '../connect/forge-access.ts'
@@ -42,7 +42,7 @@ export function findEarlierWork({ run, releases }: ReleaseDecision): UnfinishedR
   return listUnfinishedReleases(run.facts, run.snapshot.tagsOf).filter(({ tag }) => !ownTags.has(tag.name))
 }
 
-/** Groups the work by commit, with stables apart from previews, and plans each group. The order of `work` is kept. */
+/** Plans the unfinished releases in the order given, one plan for each commit, with stables apart from previews. */
 export async function planEarlierReleases(
   overview: OverviewAndOptions,
   work: readonly UnfinishedRelease[],
@@ -102,7 +102,7 @@ export async function planReleaseAtTag(
   return { run: { services, mode: 'release', options, forge, facts, ...rest }, releases }
 }
 
-/** Without a valid token we warn, and leave the release pages for a later run that has one. */
+/** Without a valid token for the git host we warn, and leave the release pages for a later run that has one. */
 async function checkCanPostPages(
   { services, options }: OverviewAndOptions,
   work: readonly UnfinishedRelease[],
@@ -117,7 +117,7 @@ async function checkCanPostPages(
   return hasToken
 }
 
-/** Assets may not be attachable once a release page is published, so the page waits for a run that builds them. */
+/** A published release page may accept no more files, so we post it only in a run that has built its assets. */
 async function deferPageIfAssetsMissing(run: ReleaseRun, job: Job): Promise<StepResult> {
   const { release, earlier } = job
   const isOwed = hasStepStatus(job, 'announce', 'pending') && earlier?.left.includes('announce')

@@ -1,5 +1,5 @@
-// A job is one package's release on its way through the steps: pack, claim, publish, point and announce. A step never
-// changes a job. It returns results, which `applyStepResults` applies.
+// A job is one package's release on its way through five steps: pack, push the version tag, upload, move tags such as
+// `latest`, and post the notes. A step never changes a job. It returns results, which `applyStepResults` applies.
 
 import type { RecordRefs } from '../git/records.ts'
 import type { RefPush } from '../git/remote.ts'
@@ -24,18 +24,18 @@ export interface StepOutcome {
   isRefusedForGood?: boolean
 }
 
-/** What the steps have made and learned so far. */
+/** What the steps of one package's release have made and learned so far. */
 interface StepOutputs {
   /** The registry's metadata as last read, or undefined for a package that does not go to npm. */
   metadata: RegistryMetadata | undefined
-  /** Where this release's pointers belong, judged by the last read of the remote. */
+  /** Which moving tags (`latest`, `next`) should point at this release, judged by the last read of the git remote. */
   pointerTargets: PointerTargets
-  /** True if a later release was uploading at the last read. Our upload may then have taken its dist-tag. */
+  /** True if a later release was uploading when we last looked. Our upload may then have taken a dist-tag from it. */
   mayHaveRaced?: boolean
   packed?: PackedFiles
-  /** The version tag, if this run pushed it for a new version and so may withdraw it. */
+  /** The version's git tag, if this run pushed it for a new version. Only then may a refused upload delete it again. */
   newTag?: RefUpdate
-  /** The record that this run pushed along with the version tag. */
+  /** The progress record (a git ref that lists the remaining steps) that this run pushed with the version tag. */
   newRecord?: RefUpdate
   upload?: FinalUploadState
   /** The ref to push for a tarball that is kept in git, once this run has committed the tarball. */
@@ -48,7 +48,7 @@ interface StepOutputs {
 export interface Job extends Readonly<StepOutputs> {
   readonly release: Release
   readonly registry: PackageRegistry | undefined
-  /** True if the tarball is kept in git. The job then has no registry and no metadata. */
+  /** True if the tarball is stored in git instead of on npm. `registry` and `metadata` are then undefined. */
   readonly goesToGit?: boolean
   readonly outcomes: Readonly<Record<StepName, StepOutcome>>
   /** What is left to do, if an earlier run began this release. */
@@ -60,14 +60,14 @@ export type StepResults = ReadonlyMap<Release, StepResult>
 
 /** How an upload to the registry ended. `distTag` is the dist-tag that the upload named. */
 export type FinalUploadState =
-  /** `uploaded`: this run stored it. `exists`: an earlier run did. `unknown`: it failed, but may be stored. */
+  /** The registry has the version from this run (`uploaded`) or an earlier one (`exists`), or may have it (`unknown`). */
   | { outcome: 'uploaded' | 'exists' | 'unknown'; distTag: string }
   /** The version waits for approval. `isOurs` is true if the staged tarball is certainly the one that this run has. */
   | { outcome: 'staged'; distTag: string; isOurs: boolean }
-  /** The registry has certainly stored nothing of ours. */
+  /** The upload was refused, so we know that the registry has not stored our tarball. */
   | { outcome: 'refused' }
 
-/** What the announce step posted on the git host. */
+/** The release page or pull request comment that was posted on the git host. */
 interface Announcement {
   /** The address of the release page, or of the pull request's comment. */
   url: string | undefined
@@ -75,7 +75,7 @@ interface Announcement {
   thanks?: ReadonlyMap<string, string> | undefined
 }
 
-/** Returns the jobs with a step's results applied. New failures are added to those that the step already had. */
+/** Returns each package's release with one step's results applied. New failures are added to the step's earlier ones. */
 export function applyStepResults(jobs: readonly Job[], step: StepName, results: StepResults): Job[] {
   return jobs.map((job) => {
     const before = job.outcomes[step]
@@ -101,7 +101,7 @@ export async function runStepForEachJob(
   return new Map(await mapConcurrently(jobs, atOnce, async (job) => [job.release, await step(job)] as const))
 }
 
-/** Turns an error into a result, so that it stops only the jobs that it concerns and other packages can finish. */
+/** Turns an error into a step's result, so that it stops only the packages that it concerns and others can finish. */
 export function toFailedResult(error: unknown): StepResult {
   const failures = convertErrorToProblems(error)
   const { code, details } = failures[0]
@@ -131,7 +131,7 @@ export function isStepSettled(job: Job, step: StepName): boolean {
   return hasStepStatus(job, step, 'done', 'already_done', 'skipped')
 }
 
-/** The announce step may also wait for the point step, as `pointAndAnnounce` decides. */
+/** The steps that must be over before each step starts. Posting notes may also wait for tags such as `latest` to move. */
 const STEP_PREREQUISITES: Record<StepName, StepName[]> = {
   pack: [],
   claim: ['pack'],
@@ -144,7 +144,7 @@ export function isStepDue(job: Job, step: StepName): boolean {
   return hasStepStatus(job, step, 'pending') && STEP_PREREQUISITES[step].every((earlier) => isStepSettled(job, earlier))
 }
 
-/** Several jobs share a version tag only if their packages are released together as one product. */
+/** The package releases under one git version tag. There are several only if the packages are set to share one tag. */
 export type JobsWithSameTag = [Job, ...Job[]]
 
 export function groupJobsByTag(jobs: readonly Job[]): JobsWithSameTag[] {
@@ -153,7 +153,10 @@ export function groupJobsByTag(jobs: readonly Job[]): JobsWithSameTag[] {
   return [...groups.values()] as JobsWithSameTag[]
 }
 
-/** Tells whether a second run is releasing this commit. Such a run rewrites our record before it uploads. */
+/**
+ * Tells whether a second run is releasing this commit: before it uploads, it rewrites the git ref that tracks our
+ * progress.
+ */
 export function isClaimShared({ newRecord }: Job, refs: RecordRefs): boolean {
   return !!newRecord && refs.get(newRecord.ref) !== newRecord.object
 }

@@ -1,12 +1,12 @@
-// The flow of every release command. A run plans a job for each package, takes five steps, and reports.
+// The flow of every release command. A run plans each package's release, takes five steps, and reports.
 //
 //   1. pack      Build the tarballs and assets.
 //   2. claim     Push the version tags, so that no other run can take those versions.
 //   3. publish   Upload the tarballs to the registry, or keep them in git.
-//   4. point     Move the pointers: dist-tags and git tags such as `latest` and `next`.
+//   4. point     Move dist-tags and git tags such as `latest` and `next`.
 //   5. announce  Post the release pages, or a pull request's comment.
 //
-// The claim also pushes a record: a git ref that lists the remaining steps, so that a later run can finish the release.
+// Step 2 also pushes a progress record: a git ref that lists the remaining steps, so that a later run can finish.
 // Stables, previews, pull request builds and monorepos all take this one path, with different plans.
 
 import { join, resolve } from 'node:path'
@@ -34,12 +34,8 @@ import { cleanUpPrBuilds } from './pr-cleanup/clean-up-pr-builds.ts'
 import { deleteClosedPrBuilds } from './pr-cleanup/delete-from-git.ts'
 import { type OwnRelease, updateRecordsAfterRun } from './records/update-records.ts'
 import { reportToActions } from './report/actions-outputs.ts'
-import {
-  buildDidNotPublishDocument,
-  buildDryRunDocument,
-  buildReleaseDocument,
-  listReleaseItems,
-} from './report/documents.ts'
+import { buildDidNotPublishDocument, buildReleaseDocument, listReleaseItems } from './report/documents.ts'
+import { buildDryRunDocument } from './report/dry-run.ts'
 import { listFailedChecks, type ReleaseDecision, type ReleaseRun } from './run.ts'
 import { draftStagedPages } from './steps/announce/staged-draft.ts'
 import { claimVersions } from './steps/claim.ts'
@@ -50,7 +46,7 @@ import { runPublishScripts } from './steps/publish/scripts.ts'
 import { waitUntilInstallable } from './steps/publish/wait-until-installable.ts'
 import { withdrawRefusedVersions } from './steps/withdraw.ts'
 
-/** A run loses a claim only when another run wins it, so this many runs can race and all succeed. */
+/** A run tries again only when another has tagged its version first, so this many runs can race and all succeed. */
 const MAX_CLAIM_ATTEMPTS = 10
 
 type ReleaseResult = ReleaseDocument | Exception
@@ -64,7 +60,7 @@ export function release(command: ReleaseCommand, options: AnyReleaseOptions): Pr
   )
 }
 
-/** `dripip deliver` starts here. Its request comes from a parcel, the folder of tarballs that `--pack` wrote. */
+/** Runs a release command. `dripip deliver` starts here, with the command that it reads from the `--pack` folder. */
 export async function runReleaseRequest(
   options: Options,
   readRequest: (context: Context) => Promise<ReleaseRequest>,
@@ -89,8 +85,9 @@ async function planAndRelease(services: Services, request: ReleaseRequest, scrat
   const earlierPlans = overview ? await planEarlierReleases(overview, earlierWork) : []
   if (request.options.dryRun) return buildDryRunDocument(context, decision, earlierPlans)
 
-  // Stop if a check has failed. If a parcel is invalid, npm may have blocked or rejected one of its versions. We update
-  // the records first, since the next `--pack` has no npm token and can learn of that only from them.
+  // Stop if a check has failed. If the `--pack` folder is invalid, npm may have blocked or rejected one of its
+  // versions. We first save that in the progress records in git, since the next `--pack` has no npm token to find it
+  // out with.
   const failures = listFailedChecks(decision)
   if (failures[0]?.code === 'invalid_parcel') await updateRecordsAfterRun({ decision }, [], [])
   failIfAny(failures)
@@ -106,7 +103,7 @@ async function planAndRelease(services: Services, request: ReleaseRequest, scrat
     throw error
   })
 
-  // Give up on earlier steps that a server refuses, unless our own release failed too: the credentials may be at fault.
+  // Give up on earlier releases' steps that a server refuses, unless ours failed too: then the credentials may be at fault.
   const hasOwnFailed = own.jobs?.some((job) => listJobFailures(job).length > 0)
   const earlier = hasOwnFailed ? finished : finished.map(turnRefusalsIntoWarnings)
 
@@ -117,7 +114,7 @@ async function planAndRelease(services: Services, request: ReleaseRequest, scrat
   return buildReleaseDocument(context, earlier, run && own.jobs && { run, jobs: own.jobs }, stops)
 }
 
-/** Runs the steps. When another run claims the version first, we plan again and try the next version. */
+/** Makes this run's release. When another run pushes the version tag first, we plan again and try the next version. */
 async function makeOwnRelease(
   services: Services,
   request: ReleaseRequest,
@@ -151,7 +148,8 @@ async function runFiveSteps(
   jobs = applyStepResults(jobs, 'pack', await packJobs(run, jobs, folder, worker))
   jobs = applyStepResults(jobs, 'pack', await destination.prepare(jobs))
 
-  // 2. Claim. Once the tags are pushed no step throws: a failure stops the jobs that it concerns, and the rest go on.
+  // 2. Push the version tags. From here on no step throws: a failure stops the packages that it concerns, and the rest
+  // go on.
   const claim = await claimVersions(run, jobs)
   if (claim.outcome === 'lost') return 'claim_lost'
   if (claim.outcome === 'superseded') return { decision: { ...decision, stops: [claim.stop] } }
@@ -166,13 +164,13 @@ async function runFiveSteps(
   jobs = applyStepResults(jobs, 'publish', waitResults)
   if (run.mode === 'release') jobs = applyStepResults(jobs, 'publish', await runPublishScripts(run, jobs))
 
-  // 4 and 5. Point and announce. If `--wait` has failed, a later run does both.
+  // 4 and 5. Move tags such as `latest`, and post the notes. If `--wait` has failed, a later run does both.
   const hasWaitFailed = [...waitResults.values()].some(({ failures }) => failures)
   if (!hasWaitFailed) jobs = await finishPublishedJobs(run, jobs)
   return { decision, jobs, remoteRecords: claim.remoteRecords }
 }
 
-/** Runs `--pack`. We write a parcel even with nothing to release, so that `deliver` can report the same reason. */
+/** Runs `--pack`. We write the folder even with nothing to release, so that `deliver` can report the same reason. */
 async function packIntoParcel(
   services: Services,
   request: ReleaseRequest & { mode: 'pack' },

@@ -19,13 +19,13 @@ export interface ReleaseRun
   forge: Forge | undefined
   /** The branch that is released, where that is known. */
   branch: string | undefined
-  /** The refs that still mark a version as yanked after a person has undone the yank. The run deletes them. */
+  /** The git refs that still mark a version as yanked after a person has undone the yank. This run deletes them. */
   liftedYanks?: string[]
   /** Every package's version during this release, new or current, by name. */
   versions: ReadonlyMap<string, string>
 }
 
-/** The jobs of one commit: those of the run's own release, or of an earlier release that the run finishes. */
+/** The package releases of one commit: this run's own, or those of an earlier release that this run finishes. */
 export interface CommitJobs {
   run: ReleaseRun
   jobs: readonly Job[]
@@ -33,13 +33,13 @@ export interface CommitJobs {
 
 /** What a release command has decided to do, before it writes anything. A dry run reports this and ends. */
 export interface ReleaseDecision {
-  /** Undefined if the command ended before it could plan. */
+  /** What the command has read about the project, or undefined if it ended before it could plan. */
   run: ReleaseRun | undefined
   /** Every release that the plan names, whether it is finished or not. */
   releases: Release[]
-  /** The jobs to run. The list is empty if `stops` gives a reason to release nothing. */
+  /** The package releases to carry out. The list is empty if there is a reason to release nothing. */
   jobs: Job[]
-  /** The planned jobs, if nothing is released because all of them were complete already. */
+  /** The planned package releases, if nothing is released because all of them were complete already. */
   completeJobs?: Job[]
   checks: PlanCheck[]
   stops: Problem[]

@@ -1,4 +1,4 @@
-// Turns planned releases into jobs, by asking the registry, the remote and the git host which steps are done already.
+// Lists the steps that each planned release still needs, by asking the registry, the git remote and the git host.
 
 import { runWithRetries } from '../../context/retry.ts'
 import { findBuildUrls } from '../../gather/build-urls.ts'
@@ -52,7 +52,7 @@ export async function createJobs(
     const wasAnnounced = !!announces && mayAskForge(release) && (await isPosted(job))
     const isStaged =
       isClaimed && !isListed && !goesToGit && run.mode !== 'pack' && (await isStagedOnRegistry(run, release))
-    // A staged version's draft release page stores the tarball's hash. If the draft is missing, we pack again.
+    // A version that awaits approval keeps its tarball's hash in a draft release page. With no draft, we pack again.
     const needsHash = announces && forge.traits.hasDrafts && !stagedDrafts.has(gitTag ?? '')
     const needsTarball = !isListed && (!isStaged || needsHash)
     const hasAssets = announces && facts.target.kind === 'stable' && pkg.settings.assets?.length
@@ -68,7 +68,7 @@ export async function createJobs(
   })
 }
 
-/** Earlier releases are uploaded already, and a step that their record calls done is not checked again. */
+/** Lists the steps left of unfinished releases. All are uploaded, and we trust their saved progress on what is done. */
 export async function createEarlierJobs(
   run: ReleaseRun,
   work: ReadonlyMap<Release, UnfinishedRelease>,
@@ -109,18 +109,18 @@ function hasPointersToMove({ snapshot }: ReleaseRun, job: JobWithoutOutcomes): b
   return hasDistTagsToMove(job) || listPointerTagPushes(job.release, job.pointerTargets, snapshot).length > 0
 }
 
-/** We ask the registry and not the record, since a version that has been rejected meanwhile must be staged again. */
+/** We ask the registry whether a version awaits approval, not our saved progress: a rejected one must be staged again. */
 async function isStagedOnRegistry({ facts, services }: ReleaseRun, { pkg, version }: Release): Promise<boolean> {
   const { status } = facts.open.get(formatPackageSpec(pkg, version))?.unlistedReport ?? {}
   return status === 'staged' || !!(await services.registries.findStaged(pkg, version))
 }
 
-/** A failed read counts as not announced and holds up no step. The announce step reads again and reports it. */
+/** Checks whether a release's notes are posted. A failed read counts as no, since posting reads again and reports it. */
 function createAnnouncementChecker(run: ReleaseRun): (job: JobWithoutOutcomes) => Promise<boolean> {
   const answers = new Map<string, Promise<boolean>>()
   return async (job) => {
     const { release, pointerTargets } = job
-    // The previews' release page is at their pointer tag, so it cannot be current while that tag has yet to move.
+    // Previews share a release page at a moving git tag such as `next`. It is out of date until that tag has moved.
     const mayMove =
       run.facts.target.kind === 'preview' && listPointerTagPushes(release, pointerTargets, run.snapshot).length > 0
     if (mayMove || run.stagedDrafts.has(release.gitTag ?? '')) return false

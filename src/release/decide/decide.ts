@@ -21,17 +21,13 @@ import { hasFailedCheck, type ReleaseDecision, type ReleaseRun } from '../run.ts
 import { needsApiCheck } from '../steps/pack.ts'
 import { listSkippedScriptWarnings } from '../steps/publish/scripts.ts'
 import { createJobs } from './create-jobs.ts'
+import { checkCredentials } from './credentials.ts'
 import { checkProvenance } from './provenance.ts'
 import { listSplitRegistryWarnings } from './split-registries.ts'
-import {
-  checkBuildScriptExists,
-  checkCredentials,
-  checkForgeKnown,
-  checkToolsInstalled,
-} from './tools-and-credentials.ts'
+import { checkBuildScriptExists, checkForgeKnown, checkToolsInstalled } from './tools-and-credentials.ts'
 import { listTrustDowngradeWarnings } from './trust-downgrade.ts'
 
-/** A release command, as it was typed or as a parcel's release.json gives it. */
+/** A release command and its options, as typed, or as `deliver` reads them from the `--pack` folder. */
 export type ReleaseRequest = { command: ReleaseCommand; options: AnyReleaseOptions } & (
   | { mode: 'release' }
   | { mode: 'pack'; folder: string }
@@ -43,7 +39,7 @@ const EMPTY_DECISION: ReleaseDecision = { run: undefined, releases: [], jobs: []
 export async function decideRelease(services: Services, request: ReleaseRequest): Promise<ReleaseDecision> {
   if (request.mode === 'deliver' && request.stop) return { ...EMPTY_DECISION, stops: [request.stop] }
   let decision = (await decideByCiEvent(services, request)) ?? (await decideByPlan(services, request))
-  // A release that lands between our reads of the registry and the remote shows in only one, so we read again.
+  // If another run releases between our reads of npm and of the git tags, npm seems to be ahead. So we plan again.
   if (hasFailedCheck(decision, 'registry_ahead_of_tags')) decision = await decideByPlan(services, request)
   if (request.mode === 'deliver') {
     const assumed = findAssumedVersionStates(request.parcel, decision)
@@ -54,7 +50,7 @@ export async function decideRelease(services: Services, request: ReleaseRequest)
   return { ...decision, checks: [...decision.checks, ...checks], warnings: [...decision.warnings, ...warnings] }
 }
 
-/** Decides the runs that need no plan: a merge queue's and a closed pull request's. Returns undefined for any other. */
+/** CI runs for a merge queue or a closed pull request release nothing. For any other run, this returns undefined. */
 async function decideByCiEvent(
   services: Services,
   { command, options }: ReleaseRequest,

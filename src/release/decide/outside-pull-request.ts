@@ -1,5 +1,5 @@
-// A fork's or a bot's pull request can only pack, and a second workflow delivers its parcel. That workflow has the
-// default branch checked out, and trusts only GitHub to say which pull request and commit it is for.
+// CI for a fork's or a bot's pull request has no secrets, so it only runs `--pack`, and a second workflow releases that
+// folder. It has the default branch checked out, and trusts only GitHub to say which pull request and commit it is for.
 
 import type { Services } from '../../connect/services.ts'
 import { runWithRetries } from '../../context/retry.ts'
@@ -18,7 +18,7 @@ function refuseParcel(summary: string): never {
   fail('invalid_parcel', summary, 'Nothing was written. Check what the pull request changes in how it is packed.')
 }
 
-/** Makes the second workflow's run look like the pull request's own run. Any other run is returned unchanged. */
+/** If this workflow delivers what a fork's pull request packed, we act as if CI had run for that pull request. */
 export async function adoptOutsidePullRequest(
   services: Services,
   request: ReleaseRequest,
@@ -52,12 +52,12 @@ export async function adoptOutsidePullRequest(
       project: { ...project, chosen: undefined },
       ci: { ...ci, pullRequest: { number, head, base, isOutside: true } },
     },
-    // The fork wrote the parcel's options, so we ignore them.
+    // The fork wrote the options in the `--pack` folder, so we ignore them.
     request: { mode: 'deliver', command: 'pr', options: { dryRun: request.options.dryRun }, parcel, packedNames },
   }
 }
 
-/** In this workflow the plan takes its packages from the parcel, so only this check can catch a forged list. */
+/** For a fork we release whichever packages its `--pack` folder lists, so only this check can catch a forged list. */
 function checkParcelFitsPullRequest(
   { project }: Services,
   { command, options, packages }: Parcel,

@@ -1,4 +1,4 @@
-// The registry refuses provenance that does not fit the package. We check that before any version tag is pushed.
+// npm refuses a package whose provenance (signed proof of where it was built) does not fit, so we check before tagging.
 
 import type { CiRepository } from '../../ci/environment.ts'
 import type { Services } from '../../connect/services.ts'

@@ -5,7 +5,7 @@ import type { Problem } from '../../public/problem.ts'
 import { type Job, needsUpload } from '../job.ts'
 import type { ReleaseRun } from '../run.ts'
 
-/** A workspace dependency on another registry only warns, since users may have both registries set up, or a proxy. */
+/** Warns if a package needs one of its monorepo that goes to another registry. It is no error: users may have both. */
 export async function listSplitRegistryWarnings({ services }: ReleaseRun, jobs: readonly Job[]): Promise<Problem[]> {
   const published = new Map(
     services.project.packages.flatMap((pkg) => (pkg.isPrivate ? [] : [[pkg.name, pkg] as const])),

@@ -1,4 +1,4 @@
-// With `trustPolicy: no-downgrade`, pnpm refuses a version that has less proof of its origin than any earlier one.
+// Warns of a version with weaker provenance than an earlier one, which pnpm refuses under `trustPolicy: no-downgrade`.
 
 import { ORIGIN_PROOFS, type OriginProof } from '../../npm/metadata.ts'
 import { formatReleaseLabel } from '../../plan/versions/releases.ts'

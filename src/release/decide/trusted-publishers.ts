@@ -1,4 +1,4 @@
-// Checks trusted publishing up front. A missing publisher would otherwise fail one upload after other packages are out.
+// Checks up front that npm trusts this CI job to publish each package. Otherwise one could fail after others are out.
 
 import { runWithRetries } from '../../context/retry.ts'
 import type { Npm, PackageRegistry } from '../../npm/npm.ts'
@@ -25,7 +25,7 @@ export async function tryTrustedPublishers(npm: Npm, jobs: readonly Job[]): Prom
   return Promise.all(jobs.flatMap((job) => (job.registry ? exchange(job, job.registry) : [])))
 }
 
-/** Checks the jobs whose upload has no npm token to fall back on. */
+/** Checks that npm accepts this CI job's identity for each of the packages, which have no npm token to fall back on. */
 export async function checkTrustedPublishers(
   { services, options }: ReleaseRun,
   jobs: readonly Job[],

@@ -1,5 +1,5 @@
-// The CI job that packs has no token, and time passes before `deliver` runs. So a parcel lists the state, such as
-// staged, that its plan assumed for each unpublished version.
+// A tagged but unpublished version may be approved or rejected between `--pack` and `deliver`, which would change the
+// plan. `--pack` also has no token to check with. So its folder lists the state that it assumed for each such version.
 
 import {
   formatPackageSpec,
@@ -20,8 +20,9 @@ export function listUnpublishedVersionStates(evidence: VersionEvidence): Release
 }
 
 /**
- * Finds the states in the parcel that are out of date, but that `deliver` must plan with to reach the same versions. A
- * build script could fake them, so we accept only those of unfinished releases and of packages that our plan needs.
+ * Finds the version states (such as staged) that `--pack` assumed and that are out of date. `deliver` plans with them
+ * to reach the same versions. A build script could fake them, so we accept only those of unfinished releases and of
+ * packages that our plan needs.
  */
 export function findAssumedVersionStates(
   { states = [] }: Parcel,

@@ -22,12 +22,15 @@ import {
   readReleaseJson,
 } from './release-json.ts'
 
-/** In a pull request's run we use its head commit, since HEAD is a test merge that can differ between two CI jobs. */
+/**
+ * The commit that `--pack` and `deliver` must agree on. In a pull request, HEAD is a test merge that can differ between
+ * two CI jobs, so we use the pull request's own last commit.
+ */
 export function findParcelCommit({ ci, repository }: Services): string {
   return ci.pullRequest?.head ?? repository.head
 }
 
-/** Links are not followed, and hidden files are skipped. */
+/** Lists a folder's files at any depth, without following symbolic links or listing hidden files. */
 function listFolderContents(folder: string, prefix = ''): [path: string, isFile: boolean][] {
   const entries = existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : []
   return entries.flatMap((entry) => {
@@ -39,7 +42,7 @@ function listFolderContents(folder: string, prefix = ''): [path: string, isFile:
   })
 }
 
-/** Removes an earlier parcel, which a package could otherwise pack into its tarball. Fails if the folder holds other files. */
+/** Removes what an earlier `--pack` wrote, or it could end up in a tarball. Fails if the folder holds other files. */
 export async function emptyParcelFolder(folder: string): Promise<void> {
   const paths = listFolderContents(folder).map(([path]) => path)
   const earlier = await readReleaseJson(folder).catch(() => undefined)

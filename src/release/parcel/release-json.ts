@@ -1,4 +1,5 @@
-// Users store release.json for `deliver`, so any change but a new optional field needs a new formatVersion.
+// release.json describes a `--pack` folder. Users store it for `deliver`, so any change but a new optional field needs
+// a new formatVersion.
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
@@ -13,7 +14,7 @@ export const PACK_AGAIN_ADVICE = 'Pack again from this commit, and deliver that 
 const ParcelFileSchema = v.object({ path: v.string(), sha256: v.string() })
 const optionalFlag = v.optional(v.boolean())
 
-/** The options that shape a plan. Parsing drops all others, so `trunk` and `otp` come from the CI job that delivers. */
+/** The options that `--pack` saves for `deliver`. All others, such as `--otp`, come from the CI job that delivers. */
 export const ParcelOptionsSchema = v.object({
   package: v.optional(v.string()),
   releaseAs: v.optional(v.string()),
@@ -45,7 +46,7 @@ const ReleaseJsonSchema = v.object({
       assets: v.array(ParcelFileSchema),
     }),
   ),
-  /** The versions that were tagged but not published when the parcel was packed. */
+  /** The versions that were tagged but not published when `--pack` ran. */
   states: v.optional(
     v.array(
       v.object({

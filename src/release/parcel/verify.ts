@@ -1,4 +1,4 @@
-// A build script can write anything into its parcel, so `deliver` checks all of it against a plan of its own.
+// A build script can write anything into the `--pack` folder, so `deliver` checks all of it against a plan of its own.
 
 import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
@@ -26,7 +26,7 @@ type ParcelPackage = Parcel['packages'][number]
 const invalidParcelProblem = (summary: string, fix = PACK_AGAIN_ADVICE): Problem =>
   createProblem('invalid_parcel', summary, fix)
 
-/** If the parcel passes its checks, the jobs take its files and skip the pack step. */
+/** If the `--pack` folder passes its checks, the release uses the tarballs and assets in it, and packs nothing. */
 export async function verifyAndAdoptParcel(
   services: Services,
   parcel: Parcel,
@@ -37,7 +37,7 @@ export async function verifyAndAdoptParcel(
   const forbidden = await describeForbiddenDelivery(services, parcel, decision)
   const stale = run && !forbidden ? describeStaleParcel(parcel, releases) : undefined
   const stop = run && stale ? describeOvertakenParcel(run, parcel, decision) : undefined
-  // We drop the plan's checks, since they are about versions that will not be released.
+  // Another run has overtaken this release, so we drop the checks: they are about versions that will not go out.
   if (stop) return { ...decision, releases: [], jobs: [], checks: [], stops: [stop] }
   const found = [forbidden ?? stale ?? []].flat()
   if (run && found.length === 0) {
@@ -60,7 +60,7 @@ export async function verifyAndAdoptParcel(
   return { ...decision, checks: [parcelCheck, ...checks], jobs: applyStepResults(jobs, 'pack', delivered) }
 }
 
-/** Says why this CI job may not deliver the parcel at all, as when it was packed from another commit. */
+/** Says why this CI job may not release the `--pack` folder at all, as when it was packed from another commit. */
 async function describeForbiddenDelivery(
   services: Services,
   parcel: Parcel,
@@ -155,7 +155,7 @@ async function verifyParcelPackage(
   const expected = { name: pkg.name, version, folder: undefined, lastStable }
   const inTarball = await checkTarball(services.context, path, expected).then(({ tarball, refusals }) => {
     packed.tarball = summarizePackedTarball(path, tarball)
-    // An outside pull request may change package.json, and its tarball never reaches npm, so we check only gitHead.
+    // A fork may change package.json, and its tarball never reaches npm, so we check only the commit in `gitHead`.
     const keys = listUnplannedManifestKeys(tarball.manifest, release).filter(
       (key) => !facts.packedNames || key === 'gitHead',
     )
@@ -167,7 +167,10 @@ async function verifyParcelPackage(
   return { packed, faults: [...faults, ...inTarball.map(({ summary, fix }) => invalidParcelProblem(summary, fix))] }
 }
 
-/** npm obeys "tag" and all of publishConfig in a tarball, which could set the registry, a proxy or who may install. */
+/**
+ * Lists the fields of a tarball's package.json that differ from our plan. npm obeys "tag" and all of publishConfig
+ * there, which could set the registry, a proxy or who may install.
+ */
 function listUnplannedManifestKeys(manifest: JsonObject, { pkg, commit, ranges }: Release): string[] {
   const configOf = (json: JsonObject): JsonObject => (isObject(json.publishConfig) ? json.publishConfig : {})
   const allowed: JsonObject = { ...configOf(pkg.json), tag: undefined }

@@ -48,7 +48,7 @@ function findLeftoversOnRegistry(name: string, number: number, metadata: Registr
   return { name, number, versions: versions.filter((version) => !isDeprecated(metadata, version)), distTag }
 }
 
-/** Returns the failures. One package's failure does not stop another, and running again does what is left. */
+/** Deprecates or deletes pull request builds, and returns the failures. One package's failure does not stop another. */
 export async function cleanUpPrBuilds(services: Services, leftovers: readonly LeftoverPrBuilds[]): Promise<Problem[]> {
   const failures = await mapConcurrently(services.project.packages, MAX_NPM_PROCESSES, async (pkg) => {
     const own: Problem[] = []

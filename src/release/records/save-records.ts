@@ -1,4 +1,4 @@
-// Pushes records, the refs that list a release's remaining steps. A release can succeed without them.
+// Pushes progress records, the git refs that list a release's remaining steps. A release can succeed without them.
 
 import { isDeepStrictEqual } from 'node:util'
 import type { Services } from '../../connect/services.ts'
@@ -23,9 +23,9 @@ import type { Problem } from '../../public/problem.ts'
 export type RemoteRecords = Pick<EvidenceWithRecords, 'records' | 'recordRefs'>
 
 interface RecordChanges {
-  /** Returns the entries that a record should have now. An empty list closes the record. */
+  /** Returns the unfinished releases that a progress record should list now. An empty list ends the record. */
   revise: (record: OpenRecord) => RecordEntry[]
-  /** The refs of yanks and channel holds to delete in the same push. */
+  /** Git refs to delete in the same push: those that mark a version as yanked, or keep it on a channel such as `beta`. */
   removals?: readonly string[]
 }
 
@@ -34,7 +34,10 @@ export function refusedRecordsWarning(remote: string, error: unknown): Problem {
   return createProblem('push_refused', summary, `Let these credentials push refs under ${DRIPIP_REF_PREFIX}.`)
 }
 
-/** Returns the records as they are afterwards. We push again if another run changed one. A failure only warns. */
+/**
+ * Pushes changes to the progress records and returns the result. We retry if another run changed one. A failure only
+ * warns.
+ */
 export async function saveRecords(
   services: Services,
   remoteRecords: RemoteRecords,
@@ -83,7 +86,10 @@ async function pushRecordChanges(
   }
 }
 
-/** A ref is pushed only if it is still as in `seen`. Where deleting is forbidden, an extra ref closes a record. */
+/**
+ * We change a git ref only if nobody has since we read it. If the remote forbids deleting one, we push another ref that
+ * marks it as deleted.
+ */
 async function pushRecordRefs(
   remote: GitRemote,
   seen: RecordRefs,
@@ -106,7 +112,7 @@ async function pushRecordRefs(
   )
 }
 
-/** Creates the ref that records a yank, or adds marks to it. If the remote refuses the push, we only warn. */
+/** Creates or adds to the git ref that marks a version as yanked. If the remote refuses the push, we only warn. */
 export async function recordYank(services: Services, ref: string, added: YankRecord['marks']): Promise<void> {
   const { context, git, remote, repository } = services
   if (!remote) return

@@ -1,4 +1,4 @@
-// At the end of a run, one push updates the records: the refs that list each unfinished release's remaining steps.
+// At the end of a run, one push updates the progress records: the git refs that list each release's remaining steps.
 
 import { isDeepStrictEqual } from 'node:util'
 import { reconnectIfInterrupted } from '../../connect/services.ts'
@@ -19,9 +19,9 @@ import { type RemoteRecords, saveRecords } from './save-records.ts'
 /** How the run's own release ended, as opposed to the earlier releases that it finished. */
 export interface OwnRelease {
   decision: ReleaseDecision
-  /** The jobs after their last step, or undefined if there was nothing to release. */
+  /** Each package's release after its last step, or undefined if there was nothing to release. */
   jobs?: Job[]
-  /** The records, including the one that the claim added. */
+  /** The progress records on the git remote, including the one that this run pushed with its version tags. */
   remoteRecords?: RemoteRecords
 }
 
@@ -41,10 +41,10 @@ export async function updateRecordsAfterRun(
 }
 
 interface RunActivity {
-  /** The current records, if the run has changed them since it first read them. */
+  /** The current progress records, if this run has changed them since it first read them. */
   stored?: RemoteRecords | undefined
   jobs?: readonly Job[]
-  /** The earlier releases that the run set out to finish. One that got no job has nothing left to do. */
+  /** The unfinished releases that this run set out to finish. One that is missing from `jobs` has nothing left to do. */
   work?: readonly UnfinishedRelease[]
   liftedYanks?: readonly string[]
   deletedTags?: readonly string[]
@@ -73,14 +73,14 @@ export async function updateRecords(
     const left = stale.left.filter((step) => (job || !attempted.has(key)) && (step !== 'announce' || services.forge))
     const entry = { ...stale, left }
     if (job) return updateRecordEntry(entry, job, evidence, since)
-    // If the entry has changed since we gathered our facts, another run knows more than we do, so we leave it alone.
+    // If another run has updated this release's progress since we read it, that run knows more, so we change nothing.
     if (!open || !isDeepStrictEqual(open.entry, stale)) return stale
     return syncEntryWithRegistry(evidence, { ...open, entry }, snapshot.tagsOf, postedBy(open.pkg))
   }
   const revise = ({ releases }: OpenRecord): RecordEntry[] => releases.flatMap((entry) => reviseEntry(entry) ?? [])
   const withdrawn = jobs.flatMap((job) => (hasStepStatus(job, 'claim', 'withdrawn') ? job.release.gitTag : []))
   const holds = findHoldRefs(stored.recordRefs, (tag) => deletedTags.includes(tag) || withdrawn.includes(tag))
-  // A ref that has changed since the snapshot is not stale: it belongs to a tag that this run has just pushed.
+  // We keep a ref that has changed since we first read the remote: it belongs to a tag that this run has just pushed.
   const stale = findStaleYankAndHoldRefs(services, snapshot).filter(
     (ref) => stored.recordRefs.get(ref) === snapshot.refs.records.get(ref),
   )
@@ -92,7 +92,7 @@ function isStepDoneOrAbandoned(job: Job, step: StepAfterUpload): boolean {
   return isRefused || hasStepStatus(job, step, 'done', 'already_done')
 }
 
-/** Returns the updated entry, or undefined once the release is withdrawn, or is complete and listed by the registry. */
+/** Returns a release's new progress, or undefined to stop tracking it: its tag was deleted, or it is complete and on npm. */
 function updateRecordEntry(
   entry: RecordEntry,
   job: Job,
@@ -104,8 +104,8 @@ function updateRecordEntry(
   const { pkg, version } = job.release
   const isUnreadable = open.get(formatPackageSpec(pkg, version))?.unlistedReport.isUnreadable
   const isListed = upload === 'skipped' || isUnreadable || job.metadata?.versions.has(version)
-  // The point step stays open under --skip-npm, since no dist-tag has moved. It also stays open after an upload that
-  // may have raced with a later release's, until the registry lists the version.
+  // Moving the dist-tags stays on the list of remaining steps under --skip-npm, since none has moved. It also stays
+  // after an upload that may have raced with a later release's, until the registry lists the version.
   const isUnsure = upload !== 'skipped' && (!job.metadata || (!isListed && !!job.mayHaveRaced))
   const left = entry.left.filter((step) => !isStepDoneOrAbandoned(job, step) || (step === 'point' && isUnsure))
   if (isListed && left.length === 0) return undefined

@@ -6,20 +6,10 @@ import { isNpmCredentialsError } from '../../npm/errors.ts'
 import { describeAlreadyReleased, describeForkWithoutCredentials } from '../../plan/checks/nothing-to-release.ts'
 import { adaptForReleasePage } from '../../plan/versions/releases.ts'
 import { createExceptionDocument, createOkDocument } from '../../problems/documents.ts'
-import { mergeSimilarProblems } from '../../problems/merge-similar.ts'
-import { createProblem } from '../../problems/problem.ts'
-import type {
-  DidNotPublish,
-  DryRun,
-  Exception,
-  ReleaseDocument,
-  ReleaseItem,
-  StepName,
-} from '../../public/documents.ts'
+import type { DidNotPublish, Exception, ReleaseDocument, ReleaseItem, StepName } from '../../public/documents.ts'
 import type { Problem } from '../../public/problem.ts'
-import { hasPendingSteps, hasStepStatus, type Job, listJobFailures } from '../job.ts'
-import { type CommitJobs, listFailedChecks, type ReleaseDecision } from '../run.ts'
-import { buildLegacyFields } from './legacy-fields.ts'
+import { hasStepStatus, type Job, listJobFailures } from '../job.ts'
+import type { CommitJobs } from '../run.ts'
 import { attachViewDetails } from './view-details.ts'
 
 export function listReleaseItems(commits: readonly CommitJobs[]): ReleaseItem[] {
@@ -65,7 +55,7 @@ function toReleaseItem(commit: CommitJobs, job: Job, release = job.release): Rel
 }
 
 /** Single-valued fields such as `version` describe the chosen package's release, else the root's, else the first. */
-function findMainReleaseItem(commit: CommitJobs): ReleaseItem | undefined {
+export function findMainReleaseItem(commit: CommitJobs): ReleaseItem | undefined {
   const { services, facts } = commit.run
   const { name } = services.project.chosen ?? services.project.root
   const job = commit.jobs.find(({ release }) => release.pkg.name === name) ?? commit.jobs[0]
@@ -76,13 +66,13 @@ export function buildDidNotPublishDocument(context: Context, reasons: Problem[])
   return createOkDocument(context, 'did_not_publish', { releases: [] as [], reasons })
 }
 
-/** A job can end with nothing done, as when all that was left is a dist-tag that these credentials may not move. */
+/** A package's release can end with nothing done, as when only a dist-tag was left, which these credentials may not move. */
 export function hasProgressOrFailure(job: Job): boolean {
   const steps = ['claim', 'publish', 'point', 'announce'] as const
   return listJobFailures(job).length > 0 || steps.some((step) => hasStepStatus(job, step, 'done', 'staged'))
 }
 
-/** Builds a release command's result. If `own` is undefined, `stops` says why the run released nothing itself. */
+/** Builds a release command's result. If the run made no release of its own, the problems in `stops` say why. */
 export function buildReleaseDocument(
   context: Context,
   finished: readonly CommitJobs[],
@@ -105,7 +95,7 @@ export function buildReleaseDocument(
   return createOkDocument(context, type, { releases, release: { version, distTag, notes } })
 }
 
-/** A fork's or a bot's pull request may have a CI identity and no secrets. Only trying shows if it may publish. */
+/** Tells whether a fork's or a bot's pull request failed only for lack of credentials, which we learn only by trying. */
 function isOutsidePrRefused({ run, jobs }: CommitJobs): boolean {
   const causes = jobs.flatMap(listJobFailures)
   if (run.facts.goesToGit)
@@ -124,22 +114,4 @@ function isOutsidePrRefused({ run, jobs }: CommitJobs): boolean {
     outcomes.every((outcome) => outcome === 'refused') &&
     jobs.every(lacksCredentials)
   )
-}
-
-export function buildDryRunDocument(
-  context: Context,
-  decision: ReleaseDecision,
-  finished: readonly CommitJobs[],
-): DryRun {
-  const { run, jobs, checks, stops } = decision
-  const own = run ? listReleaseItems([{ run, jobs }]) : []
-  const passes = checks
-    .filter(({ found }) => found.length === 0)
-    .map(({ code, passText }) => createProblem(code, passText))
-  const report = { errors: mergeSimilarProblems(listFailedChecks(decision)), stops, passes }
-  return createOkDocument(context, 'dry_run', {
-    releases: [...listReleaseItems(finished.filter(({ jobs }) => jobs.some(hasPendingSteps))), ...own],
-    report,
-    ...buildLegacyFields(run?.facts, run && findMainReleaseItem({ run, jobs }), stops[0]),
-  })
 }

@@ -13,7 +13,7 @@ const LEGACY_COMMIT_TYPES = new Map<string, ParsedCommit['typeKind']>([
   ['chore', 'chore'],
 ])
 
-/** Builds the JSON fields of dripip 0.10, which knew only one package. In a monorepo they describe `item`. */
+/** Builds the JSON fields of dripip 0.10, which knew only one package. In a monorepo they describe just one release. */
 export function buildLegacyFields(
   facts: PlanningFacts | undefined,
   item: ReleaseItem | undefined,

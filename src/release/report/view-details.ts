@@ -2,7 +2,7 @@ import type { InstallableGitBuild } from '../../notes/install-from-git.ts'
 
 /** What the terminal shows about one package of a result, beyond the fields that `--json` promises. */
 interface ViewDetails {
-  /** The member that caused the release, if this package only follows its group. */
+  /** The package that caused the release, if this one is released only because the two share one version. */
   groupLeader?: string | undefined
   build?: InstallableGitBuild | undefined
   hasNoPackageJson?: boolean | undefined

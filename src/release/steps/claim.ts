@@ -2,9 +2,8 @@ import { runWithProgress, warn } from '../../context/context.ts'
 import { runWithRetries } from '../../context/retry.ts'
 import { type OpenRecord, readClaims } from '../../gather/records.ts'
 import { findStaleYankAndHoldRefs } from '../../gather/yanks.ts'
-import { toHoldRef } from '../../git/channel-holds.ts'
-import { createRecordRefName, DRIPIP_REF_PREFIX, writeRecordObjects } from '../../git/records.ts'
-import type { GitRemote, RefPush } from '../../git/remote.ts'
+import { createRecordRefName, writeRecordObjects } from '../../git/records.ts'
+import type { GitRemote } from '../../git/remote.ts'
 import { findPushRefusalReason } from '../../git/remote-errors.ts'
 import { copyPushedRefsLocally, type RefUpdate, writeTagObjects } from '../../git/tags.ts'
 import { formatRecord, type RecordEntry } from '../../plan/state/record.ts'
@@ -27,15 +26,19 @@ import {
 } from '../job.ts'
 import { type RemoteRecords, refusedRecordsWarning, saveRecords } from '../records/save-records.ts'
 import type { ReleaseRun } from '../run.ts'
+import { type ChannelHoldPush, failOnRefusedHold, prepareChannelHolds } from './hold-on-channel.ts'
 import { rewordRefusedBuildPush } from './keep-in-git.ts'
 
-/** `lost` means that another run has tagged one of the versions. A failed push counts as `won`, with the failure in `results`. */
+/**
+ * How pushing the version tags ended. `lost`: another run pushed one first. `won` covers all other pushes, even failed
+ * ones.
+ */
 type ClaimResult =
   | { outcome: 'won'; results: StepResults; remoteRecords: RemoteRecords }
   | { outcome: 'lost' }
   | { outcome: 'superseded'; stop: Problem }
 
-/** Step 2 pushes all the version tags at once, along with the record that lists the release's remaining steps. */
+/** Step 2 pushes all the version tags at once, along with a git ref that lists the release's remaining steps. */
 export async function claimVersions(run: ReleaseRun, jobs: readonly Job[]): Promise<ClaimResult> {
   const { context, remote } = run.services
   const remoteRecords = await reopenRecords(run, jobs)
@@ -93,31 +96,6 @@ function buildRecordEntries({ services, options, forge }: ReleaseRun, sameTagJob
   }))
 }
 
-type ChannelHoldPush = RefPush & { object: string }
-
-/** A hold is a ref that keeps a stable on its channel until `promote`. No run may see the tag without its hold. */
-async function prepareChannelHolds(
-  { services }: ReleaseRun,
-  groups: readonly JobsWithSameTag[],
-  remoteRecords: RemoteRecords,
-): Promise<ChannelHoldPush[]> {
-  const since = services.context.now().toISOString()
-  const records = groups.flatMap(([{ release, pointerTargets }]) =>
-    pointerTargets.hold ? [{ held: requireGitTag(release), channel: pointerTargets.hold.channel, since }] : [],
-  )
-  const objects = await writeRecordObjects(services.git, services.repository.head, records.map(formatRecord))
-  return records.map(({ held, channel }, index) => {
-    const ref = toHoldRef(channel, held)
-    return { ref, object: objects[index] as string, replacing: remoteRecords.recordRefs.get(ref) ?? '' }
-  })
-}
-
-function failOnRefusedHold(error: unknown): never {
-  const summary = `The stable could not be held on its channel, so nothing was released. ${getErrorMessage(error)}`
-  const fix = `Let these credentials push tags, and refs under ${DRIPIP_REF_PREFIX}. Or leave out --channel.`
-  fail('push_refused', summary, fix)
-}
-
 function addPushedRecord(
   { records, recordRefs }: RemoteRecords,
   record: OpenRecord | undefined,
@@ -133,7 +111,7 @@ interface PushedClaim {
   record: OpenRecord | undefined
 }
 
-/** Returns undefined if another run has pushed one of the version tags. */
+/** Pushes the version tags and the refs that go with them. Returns undefined if another run has pushed one of the tags. */
 async function pushClaim(
   { services, facts }: ReleaseRun,
   remote: GitRemote,
@@ -173,8 +151,9 @@ async function pushClaim(
 }
 
 /**
- * Before we upload for an existing version tag, we reopen its record, or `yank` could take the version for abandoned.
- * We also delete the yank and hold refs of deleted tags, which would seem to belong to a new tag of the same name.
+ * Before we upload a version that was tagged earlier, we mark its release as in progress again, or `yank` could take it
+ * for abandoned. We also delete the refs that mark a deleted tag as yanked or kept on a channel, which would seem to
+ * belong to a new tag of the same name.
  */
 async function reopenRecords(run: ReleaseRun, jobs: readonly Job[]): Promise<RemoteRecords> {
   const { services, facts, snapshot } = run

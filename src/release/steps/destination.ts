@@ -8,9 +8,9 @@ import { commitBuildsToGit, pushBuilds } from './keep-in-git.ts'
 import { publishToRegistry } from './publish/publish.ts'
 
 interface Destination {
-  /** Runs before the claim. It may refuse the tarballs, or give the jobs refs to push along with their version tags. */
+  /** Runs before the version tags are pushed. It may refuse the tarballs, or add git refs to that push. */
   prepare(jobs: readonly Job[]): Promise<StepResults>
-  /** Runs the publish step. Failures are returned in the results, and never thrown. */
+  /** Sends the tarballs to npm or into git. Failures are returned in the results, and never thrown. */
   upload(jobs: readonly Job[]): Promise<StepResults>
 }
 

@@ -1,4 +1,4 @@
-// The publish step for builds kept in git. A preview's build is pushed with its version tag, and only checked here.
+// Stores tarballs in git instead of on npm. A preview's tarball is pushed with its version tag, and only checked later.
 
 import type { Services } from '../../connect/services.ts'
 import { runWithProgress, warn } from '../../context/context.ts'
@@ -22,10 +22,10 @@ import {
 } from '../job.ts'
 import type { ReleaseRun } from '../run.ts'
 
-/** GitHub and gitlab.com accept no larger file. */
+/** GitHub and gitlab.com accept no file over 100 MiB. */
 const MAX_BUILD_BYTES = 100 * 1024 ** 2
 
-/** Puts the tarballs into one commit, and gives each job a ref to push that points at that commit. */
+/** Puts the tarballs into one git commit, and prepares a ref to that commit for each package. */
 export async function commitBuildsToGit(
   { services, snapshot }: ReleaseRun,
   jobs: readonly Job[],
@@ -47,7 +47,7 @@ export async function commitBuildsToGit(
   return new Map(
     due.map(({ release, name, version }) => {
       const ref = toBuildRef(name, version)
-      // The ref may exist already: a server without atomic pushes may have stored a build and not its version tag.
+      // The tarball's git ref may exist already: a server without atomic pushes may have stored it but not the version tag.
       return [release, { newBuild: { ref, object, replacing: snapshot.refs.records.get(ref) ?? '' } }]
     }),
   )
@@ -87,7 +87,7 @@ export async function pushBuilds(run: ReleaseRun, jobs: readonly Job[]): Promise
   }
 }
 
-/** Any error but a refused push is returned unchanged. */
+/** Explains a refused push as a failure to store the tarball in git. Any other error is returned unchanged. */
 export function rewordRefusedBuildPush(error: unknown): unknown {
   const reason = findPushRefusalReason(error)
   if (!reason) return error
@@ -96,7 +96,7 @@ export function rewordRefusedBuildPush(error: unknown): unknown {
   return new Failure(createProblem('push_refused', summary, fix, { reason }))
 }
 
-/** Downloads with no token, as a user would. An outage or a rate limit proves nothing, so it gives no warning. */
+/** Tries to download the tarball with no token, as a user would. An outage or a rate limit proves nothing, so we ignore it. */
 async function warnIfBuildNeedsLogin({ context }: Services, url: string | undefined): Promise<void> {
   const response = url && (await sendRequest(context, url, { headers: { range: 'bytes=0-1' } }).catch(() => undefined))
   if (!response) return

@@ -56,7 +56,7 @@ export async function packJobs(
   return results
 }
 
-/** `apiCheck` comes too late for a version that is tagged already, and is needless for one that declares a breaking change. */
+/** We look for breaking API changes only in a new stable that declares none. Once a version is tagged, it is too late. */
 export function needsApiCheck({ facts }: ReleaseRun, { release, metadata }: Job): boolean {
   const { pkg, origin } = release
   const isNewStable = facts.target.kind === 'stable' && origin === 'new'

@@ -1,4 +1,4 @@
-// Steps 4 and 5, for a run's own release and for earlier ones. Both need git history, but no built files.
+// After the upload: moves tags such as `latest`, and posts the notes. This needs no built files, so a later run can do it.
 
 import { runWithProgress } from '../../context/context.ts'
 import { listWonPointerNames } from '../../plan/versions/pointers.ts'
@@ -49,8 +49,9 @@ async function pointAndAnnounce(run: ReleaseRun, uploaded: readonly Job[]): Prom
   const isGood = (results: StepResults): boolean => [...results.values()].every(({ status }) => status !== 'failed')
   const pointed = runWithProgress(run.services.context, formatPointerProgress(pointing), moveAll, isGood)
 
-  // We announce even if a pointer fails to move, with two exceptions. A pull request's comment names its dist-tag. And
-  // if a release has no record, only its missing release page tells a later run that work is left.
+  // We post the notes even if a tag such as `latest` fails to move, with two exceptions. A pull request's comment names
+  // its dist-tag. And if no git ref tracks a release's progress, only its missing page tells a later run that work is
+  // left.
   const { results, pointers } = await gitTags
   const waitsForAll = isPr || published.some(({ earlier }) => earlier?.isRecorded === false)
   const known = waitsForAll ? await pointed : results
@@ -59,7 +60,7 @@ async function pointAndAnnounce(run: ReleaseRun, uploaded: readonly Job[]): Prom
   return applyStepResults(applyStepResults(jobs, 'point', await pointed), 'announce', posts)
 }
 
-/** A product's pointer tags and release page wait until all the packages that share its version tag are published. */
+/** If packages share one version tag, their moving git tags (`latest`) and release page wait until all are published. */
 function selectFullyPublishedJobs(jobs: readonly Job[]): Job[] {
   return groupJobsByTag(jobs).flatMap((sameTagJobs) =>
     sameTagJobs.every((job) => isStepSettled(job, 'publish') && !job.earlier?.waitsForProduct) ? sameTagJobs : [],
@@ -67,15 +68,18 @@ function selectFullyPublishedJobs(jobs: readonly Job[]): Job[] {
 }
 
 /**
- * Whoever follows a pointer tag, such as an Action's `v1`, must find the stable's assets there. And on a git host
- * without drafts, only the unmoved tags tell a later run that an approved version lacks its release page.
+ * Sometimes we post the release page before we move git tags. Whoever follows a tag such as `v1` must find the assets
+ * there. And on a git host without drafts, only unmoved tags tell a later run that an approved version lacks its page.
  */
 function needsPageBeforePointers({ facts, forge }: ReleaseRun, job: Job): boolean {
   const isPageFirst = !!job.release.pkg.settings.assets?.length || forge?.traits.hasDrafts === false
   return facts.target.kind === 'stable' && isPageFirst && isStepDue(job, 'point') && isStepDue(job, 'announce')
 }
 
-/** The point step takes the worse status of its git tags and its dist-tags. Git tags that were not due yet keep it pending. */
+/**
+ * Combines the results of moving git tags and dist-tags into the worse of the two. Git tags not yet tried count as
+ * pending.
+ */
 function combinePointerResults(
   gitResult: StepResult = { status: 'pending' },
   registryResult: StepResult = { status: 'done' },

@@ -1,4 +1,4 @@
-// Works out where a release's pointers belong now. Other runs release meanwhile, so steps ask before each write.
+// Works out which moving tags (`latest`, `next`) a release should get. Other runs release too, so we ask before each write.
 
 import { readEvidence } from '../../gather/evidence.ts'
 import type { RemoteSnapshot } from '../../gather/remote.ts'
@@ -65,14 +65,15 @@ async function readCompetingReleases(
   const sources = { refs, packages: [pkg], tagsOf, metadataByName, drafts: stagedDrafts, isWanted }
   const evidence = await readEvidence(services, sources)
   const open = new Map(evidence.open)
-  // A staged version without a record shows only in the registry's staged list, which this run read earlier.
+  // If no git ref tracks a version that awaits approval, only npm's list of those shows it. We reuse our earlier read.
   for (const [spec, one] of facts.open) if (one.pkg === pkg && !one.record && !open.has(spec)) open.set(spec, one)
   for (const [spec, one] of open) {
     const isStable = one.tag.version.prerelease.length === 0
     const pointer = isStable
       ? addVersionLineSuffix('latest', facts.target.line)
       : getPreviewPointerName(facts.target, pkg.settings)
-    // A run moves its pointer tag after its upload and before it updates its record, so a moved tag proves the upload.
+    // A run moves a git tag such as `next` after its upload and before it saves its progress, so a moved tag proves the
+    // upload.
     if (one.entry.upload === 'pending' && refs.tags.get(pkg.namespace + pointer)?.commit === one.tag.commit)
       open.set(spec, { ...one, entry: { ...one.entry, upload: 'uploaded' } })
   }

@@ -1,16 +1,12 @@
 import { notesNotPostedWarning } from '../../../connect/forge-access.ts'
-import { type Context, runWithProgress, warn } from '../../../context/context.ts'
+import { type Context, warn } from '../../../context/context.ts'
 import { ProgressCounter } from '../../../context/progress-counter.ts'
 import { runWithRetries } from '../../../context/retry.ts'
-import type { Forge } from '../../../forge/forge.ts'
 import type { TagCommits } from '../../../plan/history/version-tags.ts'
-import { hasLostAllPointers } from '../../../plan/versions/pointers.ts'
 import { formatReleasePageTitle, type Release, requireGitTag } from '../../../plan/versions/releases.ts'
-import { createProblem, getErrorMessage } from '../../../problems/problem.ts'
 import {
   giveSameResult,
   groupJobsByTag,
-  hasStepStatus,
   isStepDue,
   type Job,
   listPackedAssets,
@@ -19,7 +15,7 @@ import {
   toFailedResult,
 } from '../../job.ts'
 import type { ReleaseRun } from '../../run.ts'
-import { isPrCommentCurrent, postPrComment } from './pr-comment.ts'
+import { commentOnPullRequest, isPrCommentCurrent } from './pr-comment.ts'
 import { isPreviewPosted, postPreviewPage } from './preview-page.ts'
 import { type PostedReleasePage, ReleasePages } from './release-pages.ts'
 import { findPromotionEdit, isStablePosted, postStablePage } from './stable-page.ts'
@@ -80,32 +76,7 @@ export async function announceReleases(
   return results
 }
 
-/** A comment that cannot be written is only a warning. */
-async function commentOnPullRequest(
-  run: ReleaseRun,
-  forge: Forge,
-  number: number,
-  due: readonly Job[],
-  jobs: readonly Job[],
-): Promise<StepResult> {
-  const { context } = run.services
-  if (due.some(({ pointerTargets }) => hasLostAllPointers(pointerTargets))) return { status: 'skipped' }
-  const listed = jobs.filter((job) => due.includes(job) || hasStepStatus(job, 'announce', 'already_done'))
-  const name = forge.pullRequests.numberPrefix + number
-  try {
-    if (!(await forge.token())) throw new Error(`There is no ${forge.name} token.`)
-    const url = await runWithProgress(context, `Comment on ${name}`, () =>
-      runWithRetries(context, () => postPrComment(run, forge, number, listed)),
-    )
-    return { status: 'done', announcement: { url } }
-  } catch (error) {
-    const fix = `Check the number, and ${forge.advice.comments}. Or set "prComment": false.`
-    warn(context, createProblem('comment_not_posted', `No comment was left on ${name}. ${getErrorMessage(error)}`, fix))
-    return { status: 'deferred' }
-  }
-}
-
-/** A failure to announce is only a warning if the release can do without the release page. */
+/** A failure to post the notes is only a warning if the release can do without its release page. */
 export function toAnnounceFailureResult(context: Context, error: unknown): StepResult {
   const warning = notesNotPostedWarning(error)
   if (!warning) return toFailedResult(error)

@@ -1,3 +1,5 @@
+import { runWithProgress, warn } from '../../../context/context.ts'
+import { runWithRetries } from '../../../context/retry.ts'
 import type { Forge, ForgeComment } from '../../../forge/forge.ts'
 import {
   type InstallableGitBuild,
@@ -10,7 +12,8 @@ import { hasLostAllPointers } from '../../../plan/versions/pointers.ts'
 import { formatPrDistTag, parsePrVersions } from '../../../plan/versions/pr-version.ts'
 import type { Release } from '../../../plan/versions/releases.ts'
 import { shortenSha } from '../../../primitives/text.ts'
-import type { Job } from '../../job.ts'
+import { createProblem, getErrorMessage } from '../../../problems/problem.ts'
+import { hasStepStatus, type Job, type StepResult } from '../../job.ts'
 import type { ReleaseRun } from '../../run.ts'
 import { refreshPointerTargets } from '../pointer-targets.ts'
 
@@ -20,7 +23,7 @@ const INSTALL_COMMAND_PATTERN = /^npm install (\S+)@(\S+)( --save-exact)?\r?$/gm
 const MAX_PACKAGES = 200
 const MAX_CHARACTERS = 60_000
 
-/** A reply that quotes our comment has the marker too, but not at its start. */
+/** Our comment starts with a hidden HTML marker. A reply that quotes it has the marker too, but not at its start. */
 async function findOwnPrComment({ pullRequests }: Forge, number: number): Promise<ForgeComment | undefined> {
   return (await pullRequests.listComments(number)).find(({ body }) => body.startsWith(PR_COMMENT_MARKER))
 }
@@ -45,13 +48,33 @@ export async function isPrCommentCurrent(
   return build ? !!comment?.body.includes(build.url) : parseCommentVersions(comment?.body).get(pkg.name) === version
 }
 
-/** Writes or updates our one comment, and returns its address. What other runs released for this commit stays listed. */
-export async function postPrComment(
+/** Comments on a pull request with how to install its build. If that fails, we only warn. */
+export async function commentOnPullRequest(
   run: ReleaseRun,
   forge: Forge,
   number: number,
+  due: readonly Job[],
   jobs: readonly Job[],
-): Promise<string> {
+): Promise<StepResult> {
+  const { context } = run.services
+  if (due.some(({ pointerTargets }) => hasLostAllPointers(pointerTargets))) return { status: 'skipped' }
+  const listed = jobs.filter((job) => due.includes(job) || hasStepStatus(job, 'announce', 'already_done'))
+  const name = forge.pullRequests.numberPrefix + number
+  try {
+    if (!(await forge.token())) throw new Error(`There is no ${forge.name} token.`)
+    const url = await runWithProgress(context, `Comment on ${name}`, () =>
+      runWithRetries(context, () => postPrComment(run, forge, number, listed)),
+    )
+    return { status: 'done', announcement: { url } }
+  } catch (error) {
+    const fix = `Check the number, and ${forge.advice.comments}. Or set "prComment": false.`
+    warn(context, createProblem('comment_not_posted', `No comment was left on ${name}. ${getErrorMessage(error)}`, fix))
+    return { status: 'deferred' }
+  }
+}
+
+/** Writes or updates our one comment, and returns its address. What other runs released for this commit stays listed. */
+async function postPrComment(run: ReleaseRun, forge: Forge, number: number, jobs: readonly Job[]): Promise<string> {
   const comment = await findOwnPrComment(forge, number)
   const sha = shortenSha(jobs[0]?.release.commit ?? '')
   const compose = run.facts.goesToGit ? composeGitInstallText : composeNpmInstallText
@@ -70,7 +93,7 @@ interface PrCommentInput {
   currentBody: string
 }
 
-/** `isLate` is true if the comment must stay as it is, since this run would put older versions back. */
+/** The new text of a pull request's comment. If `isLate`, we do not post it, since it would put older versions back. */
 interface PrCommentContent {
   isLate: boolean
   paragraphs: string[]
@@ -78,7 +101,8 @@ interface PrCommentContent {
 
 function composeNpmInstallText({ number, jobs, sha, currentBody }: PrCommentInput): PrCommentContent {
   const shown = parseCommentVersions(currentBody)
-  // The point step has compared our version with those that the registry lists, so only unlisted ones count here.
+  // Our comment must not replace a newer build's. Moving the dist-tag has ruled out those that npm lists, so we check
+  // the rest.
   const isLate = jobs.some(({ release, metadata }) => {
     const version = shown.get(release.pkg.name) ?? ''
     return parseBuildCount(version) > parseBuildCount(release.version) && !metadata?.versions.has(version)

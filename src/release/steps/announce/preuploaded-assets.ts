@@ -11,7 +11,7 @@ export async function listPreuploadedAssets(forge: Forge | undefined, release: R
     : undefined
 }
 
-/** Tells whether an earlier run has uploaded all of a stable's assets. `recorded` is how many its record says there are. */
+/** Tells whether an earlier run has uploaded all of a stable's assets. `recorded` is the number that it meant to upload. */
 export async function areAssetsPreuploaded(
   { forge, stagedDrafts, services }: ReleaseRun,
   release: Release,

@@ -28,14 +28,15 @@ export async function isPreviewPosted(
   return own !== undefined && !canMoveToPointerTag(pages, own, shared)
 }
 
-/** An immutable release page must not move to the pointer tag, since it would freeze that tag for good. */
+/** An immutable release page must not go to a moving git tag such as `next`, since it would freeze that tag for good. */
 function canMoveToPointerTag({ forge }: ReleasePages, own: ReleasePage, shared: ReleasePage | undefined): boolean {
   return forge.traits.canMovePages && !shared && !own.isImmutable && hasDripipMarkers(own.body)
 }
 
 /**
- * Updates the release page that previews share. Where a page can change its tag, we create it at the version tag, and
- * move it to the pointer tag once it proves mutable. Without a pointer tag, it moves from version tag to version tag.
+ * Updates the one release page that previews share. Where a page can change its tag, we create it at the version tag,
+ * and move it to the git tag `next` (or the like) once it proves mutable. With no such tag, it moves to each new
+ * version tag.
  */
 export async function postPreviewPage(
   pages: ReleasePages,
@@ -65,7 +66,7 @@ export async function postPreviewPage(
   if (hasPointer && shared && !shared.isImmutable) {
     const isOvertaken = pages.showsLaterRelease(shared, release)
     const url = isOvertaken ? undefined : (await forge.pages.update(shared, fields(shared))).url
-    // A release page at the version tag is left over from an attempt that lost the race for the pointer tag.
+    // A page at the version tag is left over if another run put its own at the moving tag (`next`) first.
     const isLeftOver = own && !own.isImmutable && hasDripipMarkers(own.body)
     if (isLeftOver && pages.extractPreviewEdits(own, release, style).length === 0) await forge.pages.delete(own)
     return { url, hasWritten: !isOvertaken }

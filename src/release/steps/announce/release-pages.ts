@@ -50,7 +50,7 @@ export class ReleasePages {
     this.forge = forge
   }
 
-  /** Returns one job that stands for all the jobs that share a release page. */
+  /** Packages that share one git tag also share a release page. This returns one release that stands for them all. */
   pickPageJob([job]: JobsWithSameTag): Job {
     return { ...job, release: adaptForReleasePage(this.run.facts.history, job.release) }
   }
@@ -79,21 +79,21 @@ export class ReleasePages {
     return (await this.#drafts).find((page) => page.tag === tag)
   }
 
-  /** Call this before a retry, since a write that failed may have left a draft. */
+  /** Clears the cached draft release pages. Call it before a retry, since a write that failed may have left a draft. */
   forgetDrafts(): void {
     this.#drafts = undefined
   }
 
-  /** Returns the pointer tag of the previews' release page, such as `next`. Undefined if a later release has it. */
+  /** Returns the moving git tag (`next`) of the previews' release page, or undefined if a later release has that tag. */
   findPreviewPageTag({ pkg }: Release, pointerTargets: PointerTargets): string | undefined {
     const name = getPreviewPointerName(this.run.facts.target, pkg.settings)
-    // A stable that is held on a channel still replaces its previews, and takes over their hand-written notes.
+    // A stable kept on a channel such as `beta` still replaces its previews, and takes over their hand-written notes.
     return (pointerTargets.hold?.withheld ?? listWonPointerNames(pointerTargets)).includes(name)
       ? pkg.namespace + name
       : undefined
   }
 
-  /** A release page may go at a pointer tag only if this is true, since posting at a missing tag would create it. */
+  /** Tells whether a release page may go at a moving git tag. The tag must be at our commit, or posting could create it. */
   isTagAtRelease(tag: string, { commit }: Release): boolean {
     return this.forge.traits.pagesFollowTags && this.#pointers.get(tag)?.commit === commit
   }
@@ -107,7 +107,7 @@ export class ReleasePages {
     return copy
   }
 
-  /** Finds the release page that `move` copied and then failed to delete, if there is one. */
+  /** Finds a release page that we copied to another tag and then failed to delete, if there is one. */
   async findUndeletedOriginal(
     copy: ReleasePage,
     release: Release,
@@ -119,7 +119,7 @@ export class ReleasePages {
     return findMissingCustomTexts(copy.body, customTexts).length === 0 ? original : undefined
   }
 
-  /** Finds the release page that holds the previews' notes. `shared` is the page at their pointer tag, if there is one. */
+  /** Finds the release page with the previews' notes. Normally that is `shared`, the page at their moving git tag (`next`). */
   async findPreviewNotesPage(
     release: Release,
     sharedTag: string,
@@ -129,8 +129,8 @@ export class ReleasePages {
   }
 
   /**
-   * With no release page at the pointer tag, the previews' notes may be at the name that the tag had before
-   * `previewTag` was set, at an earlier preview's version tag, or in a draft because the tag was deleted.
+   * If the previews' moving git tag (`next`) has no release page, their notes may be at the name that the tag had
+   * before `previewTag` was set, at an earlier preview's version tag, or in a draft because the tag was deleted.
    */
   async #findDisplacedPage({ pkg, pkgHistory, gitTag }: Release, sharedTag: string): Promise<ReleasePage | undefined> {
     const { target } = this.run.facts
@@ -148,7 +148,7 @@ export class ReleasePages {
     return this.findDraft(sharedTag)
   }
 
-  /** The page's title gives its version. We compare commits if we know that version's tag, and version numbers otherwise. */
+  /** Tells whether a release page's title names a later release than ours: by commit if we know its tag, else by number. */
   showsLaterRelease(page: ReleasePage, { pkg, pkgHistory, version }: Release): boolean {
     const shown = parseStableOrPreview(page.title.slice(pkg.namespace.length))
     if (!shown) return false
@@ -169,7 +169,7 @@ export class ReleasePages {
       : []
   }
 
-  /** `notes` are what the release page would hold if nobody had edited it. */
+  /** Finds the text that people wrote on a release page, by comparing it with the notes that dripip would generate. */
   extractEditsAndWarn(page: ReleasePage | undefined, notes: ReleaseNotes, style: NotesRenderOptions): CustomText[] {
     const { customTexts, wasOutside } = extractManualEdits(page?.body, notes, style)
     if (wasOutside) {
@@ -186,7 +186,7 @@ export class ReleasePages {
     return isHighest && (!pkg.namespace || this.run.services.project.packages.every(({ namespace }) => namespace))
   }
 
-  /** Some git hosts show the newest release page as the latest, so we mark a held stable as a pre-release. */
+  /** Some git hosts call the newest page the latest, so a stable kept on a channel (`beta`) is marked as a pre-release. */
   isKeptFromLatest({ hold }: PointerTargets): boolean {
     return !!hold && !this.forge.traits.marksLatest
   }

@@ -19,7 +19,7 @@ import { findReleasedThreads, type ReleasedThread, type ReleasedThreadList } fro
 
 /** With more pull requests and issues than this, reading the whole repository's comments takes fewer requests. */
 const MAX_THREADS_READ_SINGLY = 20
-/** After this many refusals in a row we stop, since the token is at fault and not one locked issue. */
+/** After this many comments are refused in a row we stop, since the token is at fault and not one locked issue. */
 const MAX_REFUSALS_IN_A_ROW = 3
 
 function needsReleasedComments({ forge, facts }: ReleaseRun, { pkg }: Release): boolean {

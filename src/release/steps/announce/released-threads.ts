@@ -26,7 +26,10 @@ export interface ReleasedThreadList {
   since: Date
 }
 
-/** Commit messages name most threads. The git host adds rebased pull requests, and the issues that PRs close. */
+/**
+ * Commit messages name most of a release's pull requests and issues. The git host adds rebased PRs, and issues that PRs
+ * close.
+ */
 export async function findReleasedThreads(
   run: ReleaseRun,
   forge: Forge,

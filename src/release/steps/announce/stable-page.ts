@@ -41,7 +41,7 @@ function needsPreviewPageReset(pages: ReleasePages, shared: ReleasePage, release
   )
 }
 
-/** Finds the release page at the previews' pointer tag, and the one that holds their notes. Most often they are the same page. */
+/** Finds the release page at the previews' moving git tag (`next`), and the one with their notes: most often the same. */
 export async function findPreviewPages(
   pages: ReleasePages,
   { release, pointerTargets }: Job,
@@ -68,8 +68,8 @@ export async function postStablePage(
     if (!job.earlier.left.includes('announce')) return { url, hasWritten: !!url }
   }
   const sharedTag = pages.findPreviewPageTag(release, job.pointerTargets)
-  // We skip the read for a tag that this run has just pushed: it seldom has a release page, and the git host refuses a
-  // second one. With assets we must read, since we then make a draft, which the host would not refuse.
+  // We do not look for a release page at a tag that this run has just pushed: there seldom is one, and the git host
+  // refuses a second. With assets we must look, since we then make a draft, which the host would not refuse.
   const isSurelyNew = isFirstTry && hasStepStatus(job, 'claim', 'done') && assets.length === 0
   const [published, draft, { shared, previews }, style] = await Promise.all([
     isSurelyNew ? undefined : pages.findPublished(tag),
@@ -94,13 +94,13 @@ export async function postStablePage(
     const left = findMissingCustomTexts(page.body, pages.extractPreviewEdits(current, release, style))
     const home = shared ? current.tag : sharedTag && pages.isTagAtRelease(sharedTag, release) ? sharedTag : undefined
     if (home) await emptyPreviewPage(pages, release, current, home, left)
-    // With no pointer tag, the page is at the version tag of one preview, which this stable has replaced.
+    // With no moving git tag (`next`), the previews' page is at one preview's version tag, and this stable replaces it.
     else if (left.length === 0 && hasDripipMarkers(current.body)) await forge.pages.delete(current)
   }
   return { url: page.url, hasWritten: !published || hasAttached || !!promotion || isReset }
 }
 
-/** `left` is the hand-written text that the stable's release page lacks, and that therefore stays here. */
+/** Clears the previews' release page after a stable, but keeps any hand-written text that the stable's page lacks. */
 async function emptyPreviewPage(
   pages: ReleasePages,
   release: Release,
@@ -204,7 +204,10 @@ export async function rewriteStablePage(
   return { url: page.url, notes }
 }
 
-/** Returns the changes that a promoted stable's release page still needs, or undefined if it needs none. */
+/**
+ * After `promote`, a stable's release page may need marking as latest, or its yank notice removed. Returns that edit,
+ * if any.
+ */
 export async function findPromotionEdit(
   pages: ReleasePages,
   { release, pointerTargets }: Pick<Job, 'release' | 'pointerTargets'>,

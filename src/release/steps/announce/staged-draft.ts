@@ -1,4 +1,4 @@
-// A staged version's release page waits as a draft, which also stores the hashes of what was staged.
+// While a version awaits approval on npm, its release page is a draft, which also stores the hashes of the tarballs.
 
 import { runWithProgress } from '../../../context/context.ts'
 import { runWithRetries } from '../../../context/retry.ts'
@@ -26,7 +26,7 @@ import { toAnnounceFailureResult } from './announce.ts'
 import { ReleasePages } from './release-pages.ts'
 import { findPreviewPages } from './stable-page.ts'
 
-/** On a git host without drafts, only the assets are uploaded. */
+/** Drafts the release pages of versions that await approval. On a git host without drafts, we only upload the assets. */
 export async function draftStagedPages(run: ReleaseRun, jobs: readonly Job[]): Promise<StepResults> {
   const results = new Map<Release, StepResult>()
   if (!run.forge) return results

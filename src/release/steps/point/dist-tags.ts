@@ -9,9 +9,9 @@ import { type Job, runStepForEachJob, type StepResult, type StepResults, toFaile
 import type { ReleaseRun } from '../../run.ts'
 import { refreshPointerTargets } from '../pointer-targets.ts'
 
-/** A round of moves is undone only if yet another release lands during it, so a few rounds are enough. */
+/** We must move dist-tags again only if yet another release lands meanwhile, so a few rounds are enough. */
 const MAX_MOVE_ROUNDS = 5
-/** Jobs that run together share one read of the remote. With more, it would be stale by the last move. */
+/** This many packages share one read of the git remote. With more, it would be stale by the last dist-tag move. */
 const JOBS_AT_ONCE = 100
 
 export async function moveDistTags(run: ReleaseRun, jobs: readonly Job[]): Promise<StepResults> {
@@ -19,7 +19,7 @@ export async function moveDistTags(run: ReleaseRun, jobs: readonly Job[]): Promi
   return runStepForEachJob(onNpm, JOBS_AT_ONCE, (job) => movePackageDistTags(run, job))
 }
 
-/** The registry has no compare-and-swap, so after each round of moves we read again and correct what a race has changed. */
+/** npm cannot set a dist-tag only if it is unchanged, so after moving them we read again and correct what a race has done. */
 async function movePackageDistTags(run: ReleaseRun, job: Job): Promise<StepResult> {
   const { services, watcher } = run
   const { release, upload } = job
@@ -53,7 +53,7 @@ async function movePackageDistTags(run: ReleaseRun, job: Job): Promise<StepResul
   return all.has('refused') ? { ...seen, status: 'deferred', isRefusedForGood: true } : { ...seen, status: 'done' }
 }
 
-/** `scanning`: refused until the registry has scanned the version. `not_ours`: a later release moves it. */
+/** How moving a dist-tag ended. `scanning`: npm is still scanning the version. `not_ours`: a later release will move it. */
 type DistTagMoveResult = 'moved' | 'scanning' | 'refused' | 'not_ours'
 
 async function moveOneDistTag(

@@ -26,9 +26,9 @@ import { refreshPointerTargets } from '../pointer-targets.ts'
 
 type TagPush = RefPush & { name: string; object: string }
 type PointerTagMove = TagPush & { jobs: JobsWithSameTag }
-/** `stuck` are the moves that a rule of the remote has refused. */
+/** Where the git tags are after a push, and which moves a rule of the remote, such as tag protection, has refused. */
 type PointerPushResult = { pointers: TagCommits; stuck: PointerTagMove[] }
-/** `pointers` gives the commit of each tag on the remote after the moves. */
+/** The result of moving git tags such as `latest` for each package, and the commit of each remote tag afterwards. */
 type GitTagResults = { results: StepResults; pointers: TagCommits }
 
 /** We make no tag with a branch's name, since `git switch` and `git push` would then fail for everyone. */
@@ -36,7 +36,7 @@ function isNameTakenByBranch({ refs }: RemoteSnapshot, name: string): boolean {
   return refs.tips.has(toBranchRef(name)) && !refs.tags.has(name)
 }
 
-/** Lists the pushes that bring pointer tags to this release. Each succeeds only if its tag is still where the snapshot saw it. */
+/** Lists the pushes that move git tags such as `latest` to this release. Each fails if its tag has moved since we read it. */
 export function listPointerTagPushes(
   { commit }: Release,
   { gitTags }: PointerTargets,
@@ -87,7 +87,7 @@ async function pushPointerTags(
     warn(context, createProblem('pointer_not_moved', summary, 'Rename the branch. A line may be called 1.x.'))
   }
 
-  // Another run on this commit may have withdrawn the version tag after its own upload was refused. We restore the tag.
+  // Another run on this commit may have deleted the version tag after its own upload was refused. We restore the tag.
   const groups = groupJobsByTag(jobs)
   const gone = groups
     .filter(([{ earlier }]) => !earlier)
@@ -114,7 +114,7 @@ function catchRuleRefusal(push: Promise<void>): Promise<string | undefined> {
   )
 }
 
-/** A rule may protect only one pointer, or only tags that exist already, so each kind of move gets a push of its own. */
+/** The remote may protect only one tag such as `latest`, or only existing tags, so each kind of move gets its own push. */
 async function pushPointerTagsSeparately(
   { services, watcher }: ReleaseRun,
   remote: GitRemote,

@@ -7,10 +7,10 @@ import type { ReleaseRun } from '../../run.ts'
 import { uploadPackage } from './upload.ts'
 
 const UPLOADS_AT_ONCE = 8
-/** An old read of the remote is safe for an upload, since the point step corrects any wrong dist-tag afterwards. */
+/** An upload may pick its dist-tag from a slightly old read of the git tags, since we correct wrong dist-tags afterwards. */
 const SNAPSHOT_MAX_AGE_MS = 1000
 
-/** Each package waits for its workspace dependencies, is held back if one fails, and staged if one is staged. */
+/** Uploads each package after its workspace dependencies. It is not uploaded if one fails, and awaits approval if one does. */
 export async function publishToRegistry(
   run: ReleaseRun,
   jobs: readonly Job[],
@@ -41,7 +41,7 @@ export async function publishToRegistry(
   return new Map(await Promise.all([...results].map(async ([job, result]) => [job.release, await result] as const)))
 }
 
-/** Uploads share reads of the remote, since listing all refs for each member of a monorepo would take quadratic time. */
+/** Uploads share reads of the git remote, since listing all refs for each package of a monorepo would take quadratic time. */
 function shareRecentSnapshots({ watcher }: ReleaseRun): () => Promise<RemoteSnapshot> {
   let last: Promise<RemoteSnapshot> | undefined
   let staleAt = 0
@@ -55,7 +55,7 @@ function shareRecentSnapshots({ watcher }: ReleaseRun): () => Promise<RemoteSnap
   }
 }
 
-/** A job waits only for jobs before it in the list, or a dependency cycle would wait forever. */
+/** A package waits only for dependencies that come before it in the list, or a dependency cycle would wait forever. */
 function mapJobDependencies(jobs: readonly Job[]): Map<Job, Job[]> {
   const earlier = new Map<string, Job>()
   const needs = new Map<Job, Job[]>()

@@ -1,4 +1,4 @@
-// Uploads one package, with retries. Its version tag may be withdrawn only if no attempt can have stored the version.
+// Uploads one package, with retries. We track whether any attempt may have been stored, since its git tag must then stay.
 
 import type { ProgressCounter } from '../../../context/progress-counter.ts'
 import { runWithRetries } from '../../../context/retry.ts'
@@ -52,7 +52,7 @@ export async function uploadPackage(
 
 class PackageUploader {
   isStaging: boolean
-  /** The registry's metadata and the pointers' targets, as they were last read. */
+  /** The registry's metadata, and which moving tags (`latest`, `next`) this release should get, as last read. */
   readonly seen: { metadata: Job['metadata']; pointerTargets: Job['pointerTargets'] }
   readonly #run: ReleaseRun
   readonly #job: Job
@@ -61,7 +61,7 @@ class PackageUploader {
   #storedDistTag: string | undefined
   /** True if the registry's last answer was a definite refusal. */
   #isRefused = false
-  /** The refusal of a direct upload, if that made us try staging. */
+  /** The registry's refusal to publish directly, if that made us try staging (uploading for a person to approve). */
   #firstRefusal: Failure | undefined
 
   constructor(run: ReleaseRun, job: Job, isStaged: boolean, shared: SharedUploadTools) {
@@ -84,7 +84,7 @@ class PackageUploader {
     throw answer.kind === 'refused' ? this.#addStagingAdvice(answer) : answer.failure
   }
 
-  /** Returns undefined, and sends nothing, if the registry has the version already. */
+  /** Makes one upload attempt. If the registry has the version already, it sends nothing and returns undefined. */
   async #send(number: number): Promise<UploadAttempt | undefined> {
     const run = this.#run
     const job = this.#job
@@ -138,7 +138,10 @@ class PackageUploader {
     return { outcome: this.#storedDistTag ? 'uploaded' : 'exists', distTag: this.#distTag }
   }
 
-  /** Only a stable is staged without --stage, since each preview would need an approval of its own. */
+  /**
+   * If npm refuses a direct upload, we may upload a stable for approval instead. Never a preview: each would need
+   * approving.
+   */
   async #trySwitchToStaging(refusal: UploadRefusal): Promise<boolean> {
     const { facts, services } = this.#run
     const isWanted = refusal.wants === 'staging' || (refusal.wants === 'otp' && services.ci.isCi)
@@ -169,7 +172,10 @@ class PackageUploader {
     return replaceFailureFix(failure, `${orGit}${cause}:  ${command}`)
   }
 
-  /** A version that exists but is not listed counts as ours only if one of our runs may have uploaded it. */
+  /**
+   * npm says that the version exists. If it does not list it, we take it for ours only if one of our runs may have sent
+   * it.
+   */
   async #handleExistingVersion(isPending: boolean): Promise<FinalUploadState> {
     const { services, facts } = this.#run
     const job = this.#job

@@ -11,7 +11,7 @@ import { giveSameResult, hasStepStatus, type Job, type StepResult, type StepResu
 import type { ReleaseRun } from '../../run.ts'
 
 const MINUTE_MS = 60_000
-/** The unit is the first retry delay, normally a second. A pause is at least `perPackage` for each package polled. */
+/** The pauses between polls of the registry, normally in seconds. They grow with the number of packages that we poll. */
 const POLL_PAUSE = { first: 5, longest: 30, perPackage: 3 }
 
 function isUploadedButUnlisted(job: Job): boolean {
@@ -23,7 +23,7 @@ function formatVersionList(jobs: readonly Job[]): string {
   return formatShortList(specs, 3)
 }
 
-/** Polls only under --wait. A version that is still missing at the time limit gets a failure. */
+/** Under --wait, polls the registry until it lists each uploaded version. One still missing at the time limit fails. */
 export async function waitUntilInstallable(run: ReleaseRun, jobs: readonly Job[]): Promise<StepResults> {
   const { options, services } = run
   const due = jobs.filter(isUploadedButUnlisted)
@@ -41,7 +41,7 @@ export async function waitUntilInstallable(run: ReleaseRun, jobs: readonly Job[]
   }
 }
 
-/** Adds each version to `shown` as it appears. */
+/** Polls until the registry lists every version, and adds each to the `shown` map, so that a timeout does not lose them. */
 async function pollRegistry(
   { services: { context, npm, registries } }: ReleaseRun,
   jobs: readonly Job[],
@@ -82,7 +82,7 @@ async function pollRegistry(
   }
 }
 
-/** Call this after the point step, which makes the run's last read of the registry. */
+/** Warns of uploads that npm does not list yet. Call it after the dist-tags have moved, which is our last read of npm. */
 export function warnIfNotYetVisible({ services }: ReleaseRun, jobs: readonly Job[]): void {
   const hidden = jobs.filter(
     (job) =>
