@@ -6,7 +6,7 @@ import { formatApiMessage } from './messages.ts'
 import { compareTypes } from './types/compare.ts'
 import { type ApiVerdict, groupVerdictsIgnoringField, type PackageFiles } from './verdict.ts'
 
-/** The limit is in bytes, for each tarball. Files that no longer fit in it are not compared. */
+/** We keep at most this many bytes of each tarball in memory. Files that no longer fit are not compared. */
 const MEMORY_LIMIT = 256 * 1024 ** 2
 
 /** The filter picks the scripts, declarations and manifests of one tarball, until they fill the memory limit. */
@@ -49,7 +49,7 @@ function getLostExportKey(verdict: ApiVerdict): string | undefined {
   return isGone ? `${verdict.entry} ${verdict.name}` : undefined
 }
 
-/** Verdicts that say the same of several import paths become one, as when a whole package turns into ESM. */
+/** Messages that say the same of several import paths become one, as when a whole package turns into ESM. */
 function mergeAcrossImportPaths(verdicts: readonly ApiVerdict[]): ApiVerdict[] {
   return groupVerdictsIgnoringField('entry', verdicts).map((group) => {
     const [, ...others] = new Set(group.flatMap((one) => ('entry' in one ? one.entry : [])))

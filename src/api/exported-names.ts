@@ -19,7 +19,7 @@ interface LexedExports {
   names: string[]
   /** The file re-exports every name of these modules, as with `export *`. */
   stars: string[]
-  /** With a gap, `names` may lack some that are `computed` at run time, or that come from an `unknown` source. */
+  /** If `gap` is set, `names` may lack exports that are `computed` at run time or come from an `unknown` source. */
   gap?: 'computed' | 'unknown' | undefined
 }
 
@@ -100,7 +100,7 @@ export function compareExportedNames(old: PackageFiles, current: PackageFiles, s
     const after = collectExportedNames(current, to)
     const isUnread = before.gap && !isTypeScriptFile(from) && before.names.size === 0
     if (isUnread) {
-      // Unreadable names need no warning if the package's declarations list them, or if the files are unchanged.
+      // We warn of exports that we cannot read, unless the package's types list them or the files are unchanged.
       const isKnown =
         isDeclared || (from === to && [...before.files].every((path) => isFileUnchanged(old, current, path)))
       return isKnown ? [] : [makeDoubt({ code: 'namesUnread', entry, file: from })]

@@ -51,7 +51,7 @@ const TYPE_DIFFERENCE_TEXTS = {
 
 export type TypeDifference = CodeWithArgs<typeof TYPE_DIFFERENCE_TEXTS>
 
-/** `entry` is the import path, such as `widget/utils`. `name` is empty for the value of `export =`. */
+/** `entry` is the import path, such as `widget/utils`. `name` is the export's name, and empty for `export =`. */
 export interface ExportLocation {
   entry: string
   name: string

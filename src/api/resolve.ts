@@ -28,7 +28,7 @@ export function findExportsKey(exports: JsonObject, subpath: string): string | u
   return patterns.sort((a, b) => b.indexOf('*') - a.indexOf('*') || b.length - a.length)[0]
 }
 
-/** The result is null where the author has blocked the path, and undefined where no condition matches. */
+/** This function picks a file from `exports`. It returns null for a blocked path, and undefined for no match. */
 function pickConditionalTarget(value: unknown, conditions: readonly string[]): string | null | undefined {
   if (typeof value === 'string' || value === null) return value
   const isMet = ([key]: [string, unknown]): boolean =>
@@ -67,7 +67,7 @@ function findSubpathTarget(
   return key && pickConditionalTarget(exports[key], conditions)?.replaceAll('*', matchStarPattern(key, subpath) ?? '*')
 }
 
-/** The result is a file in the tarball. With the condition `types`, it is a file of declarations. */
+/** This function finds the packed file for a subpath such as `./utils`, or its types with the condition `types`. */
 export function resolveSubpath(
   packageFiles: PackageFiles,
   subpath: string,
@@ -77,7 +77,7 @@ export function resolveSubpath(
   return target && (conditions.includes('types') ? findDeclarationFile : findScriptFile)(packageFiles, target)
 }
 
-/** The result is undefined for a file that is not JavaScript. */
+/** A file that is not JavaScript is neither ESM nor CommonJS, so its format is undefined. */
 export function detectModuleFormat(
   { contents }: PackageFiles,
   path: string | undefined,

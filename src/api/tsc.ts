@@ -36,7 +36,7 @@ export async function typeCheckLines(
   { files, roots }: { files: ReadonlyMap<string, string>; roots: readonly string[] },
   lines: readonly string[],
 ): Promise<TscAnswer[] | 'late' | 'unreadable'> {
-  // The links are nested like the real node_modules folders, so that an import finds what it would in the project.
+  // We link to the project's node_modules folders, nested alike, so that imports find what they would there.
   let cwd = scratch
   for (const folder of moduleFolders.toReversed()) {
     mkdirSync(cwd, { recursive: true })
@@ -59,7 +59,7 @@ export async function typeCheckLines(
   const tsconfig = { compilerOptions, files: [QUESTIONS_FILE, ...roots] }
   writeFileAndFolders(join(cwd, 'tsconfig.json'), JSON.stringify(tsconfig))
 
-  // On some generic types tsc never ends, and uses up all memory.
+  // On some generic types tsc never ends and uses up all memory, so it gets a time limit.
   const limits = { timeLimitMs: getTimeLimitMs(context), killsChildren: true }
   const ran = await runProcess(context, path, ['--project', '.', '--pretty', 'false'], { cwd, ...limits })
   if (ran?.timedOut) return 'late'

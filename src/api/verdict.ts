@@ -8,7 +8,7 @@ export interface PackageFiles {
   contents: ReadonlyMap<string, Buffer>
 }
 
-/** A finding is a certain break. A false alarm is worse than a miss, so any other change is only a "doubt". */
+/** Only a certain breaking change is a "finding". A false alarm is worse than a miss, so the rest are "doubts". */
 export type ApiVerdict = ApiMessage & { isFinding: boolean }
 
 export const makeFinding = (message: ApiMessage): ApiVerdict => ({ ...message, isFinding: true })

@@ -14,7 +14,10 @@ import { readPublishedTarball } from './baseline.ts'
 
 const MAX_FINDINGS_SHOWN = 20
 
-/** `downloaded` is the path of the baseline's tarball, if the caller has it. What cannot be compared is a warning. */
+/**
+ * `baseline` is the published version to compare with, and `downloaded` is its tarball's path, if the caller has it.
+ * Whatever cannot be compared gives a warning.
+ */
 export function compareWithPublishedVersion(
   services: Services,
   pkg: Package,
@@ -39,7 +42,7 @@ export function compareWithPublishedVersion(
   })
 }
 
-/** `place` tells the user where a "!" would declare the change, such as "a commit's subject". */
+/** The text `place` tells the user where to put the "!" that declares a breaking change: "a commit's subject", say. */
 export function describeUndeclaredBreaks(
   { name, baseline, findings }: CheckedApi,
   place: string,

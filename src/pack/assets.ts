@@ -6,7 +6,7 @@ import { fail } from '../problems/problem.ts'
 import { findFilesByPattern, requireSettingFiles } from '../project/file-patterns.ts'
 import type { Package, Project } from '../project/project.ts'
 
-/** Members that share one tag also get the root's own `assets`, which are matched once, for the first member. */
+/** When packages share one tag, the first of them also gets the files of the monorepo root's `assets` setting. */
 export async function findAssets(pkg: Package, { root, packages }: Project): Promise<string[]> {
   const takesRoots = isProductMember(pkg) && pkg.product[0] === pkg.name && packages.every(({ isMember }) => isMember)
   const ofRoot = takesRoots ? await findFilesByPattern(root.dir, root.ownSettings.assets ?? []) : []
@@ -24,7 +24,7 @@ export function checkAssetNames(paths: readonly string[]): void {
   }
 }
 
-/** Assets are copied, since restoring a stamped file or building the next package may change the originals. */
+/** Assets are copied, since putting the placeholder version back or building the next package may change them. */
 export function copyAssets(paths: readonly string[], folder: string): string[] {
   checkAssetNames(paths)
   return paths.map((path) => {

@@ -1,5 +1,5 @@
-// A baseline is the last stable on the registry, which a new tarball is compared with. This file downloads baselines
-// while the new versions are built.
+// Each new tarball is compared with the package's last stable on the registry. This file downloads those stables while
+// the new versions are built.
 
 import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
@@ -63,8 +63,8 @@ export async function listBaselinesToDownload(
 }
 
 /**
- * `task` gets the baselines by package name, and the downloads that it is sure to need have already started. A release
- * can do without them, so once it has waited a whole time limit for one, all remaining downloads are given up.
+ * The callback `task` runs while the last stables download, and gets them by package name. A release can do without
+ * them, so once it has waited a whole time limit for one, all remaining downloads are given up.
  */
 export function runWithBaselineDownloads<T>(
   { context, project, registries }: Services,
@@ -109,7 +109,8 @@ export function runWithBaselineDownloads<T>(
         .finally(() => clearTimeout(giveUpTimer))
     })
     if (needsFullComparison(baseline)) start()
-    // dripip raises these peer ranges on each release. If another tool made the baseline, a raise may be new to users.
+    // dripip itself raises these peer ranges on each release, so we do not warn of that, unless another tool published
+    // the last stable.
     const following = pkg.workspaceDependencies.flatMap(({ field, key, rangeOperator }) =>
       field === 'peerDependencies' && rangeOperator !== undefined && !baseline.isFromOtherTool ? key : [],
     )

@@ -9,7 +9,7 @@ import type { Package } from '../project/project.ts'
 import { withScratchFolder } from '../system/files.ts'
 import { type ReadTarballOptions, readTarball, type Tarball } from '../tarball/read.ts'
 
-/** The baseline is the registry's highest stable that is neither yanked nor above the last tagged stable, if any. */
+/** We compare with the registry's highest stable that is neither yanked nor above the last stable tagged in git. */
 export function findBaselineVersion(
   evidence: VersionEvidence,
   { pkg, lastStable, lastStableVersion }: Pick<PackageHistory, 'pkg' | 'lastStable' | 'lastStableVersion'>,
@@ -22,7 +22,7 @@ export function findBaselineVersion(
     .sort((a, b) => b.compare(a))[0]?.version
 }
 
-/** A stable tagged after the baseline, such as a 2.0.0 whose upload failed, may have declared a break already. */
+/** A stable that is tagged but not uploaded, such as a failed 2.0.0, may have declared a breaking change already. */
 export function hasBreakSinceBaseline(baseline: string | undefined, { lastStableVersion }: PackageHistory): boolean {
   const old = parseStableOrPreview(baseline ?? '')
   return (
@@ -32,7 +32,7 @@ export function hasBreakSinceBaseline(baseline: string | undefined, { lastStable
   )
 }
 
-/** The result is undefined if the release may break anything, or has no baseline. */
+/** This finds the published version that a release must stay compatible with. A breaking release has none. */
 export function findBaselineNotToBreak(evidence: VersionEvidence, release: Release): string | undefined {
   const baseline = findBaselineVersion(evidence, release.pkgHistory)
   return isBreakingRelease(release) || hasBreakSinceBaseline(baseline, release.pkgHistory) ? undefined : baseline

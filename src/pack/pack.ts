@@ -50,11 +50,14 @@ interface PackingTools {
   services: Services
   apply: ApplyStampEdits
   getBuildFolder: (dir: string) => BuildFolder
-  /** The worker is used only for members of an npm workspace that have no script to run. */
+  /** This shared npm process packs only those packages of an npm workspace that have no script to run. */
   worker: NpmWorker | undefined
 }
 
-/** This function stamps, builds, packs and checks into `scratch`. A failure lists the faults of all tarballs. */
+/**
+ * This function writes the real versions, builds, packs into the folder `scratch`, and checks the tarballs. A failure
+ * lists the faults of all of them.
+ */
 export async function packPackages(
   services: Services,
   stamping: VersionsToStamp,
@@ -67,7 +70,7 @@ export async function packPackages(
   const packages = toPack.map(({ stamp }) => stamp.pkg)
   const builds = listBuildScripts(project, packages)
   return withTemporaryEdits(context, repository, async (apply) => {
-    // All packages are stamped at once, since one package's build may read another's files.
+    // All packages get their real versions before any build, since one package's build may read another's files.
     apply(await listEditsForBuilding(project, stamping, builds))
     const manifests = packages.flatMap((pkg) => (pkg.hasNoPackageJson ? [] : join(pkg.dir, 'package.json')))
     const stampedAtMs = Math.min(...manifests.map((path) => statSync(path).mtimeMs))

@@ -15,7 +15,7 @@ function hasEntryPointInFolder({ dir, json }: Package, folder: string): boolean 
   return listPromisedFiles(json).some(({ path }) => resolve(dir, path).startsWith(folder + sep))
 }
 
-/** This function stamps the package.json that the scripts have left in `folder`, and returns the folder to pack. */
+/** This function writes the real version into the package.json built in `folder`, and returns the folder to pack. */
 export function preparePublishFolder(
   context: Context,
   stamp: PackageStamp,

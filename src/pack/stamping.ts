@@ -7,7 +7,7 @@ import { planOtherMemberEdits } from '../project/stamp-other-members.ts'
 import { removePlaceholderFromRange, stampPlaceholderInRange } from '../project/workspace-dependencies.ts'
 
 export interface VersionsToStamp {
-  /** Only the packages that are being released have a stamp. */
+  /** The list has the version and the dependency ranges to write, for each package that is being released. */
   stamps: readonly PackageStamp[]
   /** The map has every package's version by name: the new one if it is being released, and else the current one. */
   versions: ReadonlyMap<string, string>
@@ -21,7 +21,7 @@ export async function listEditsForPacking(
   return [...(await planOtherMemberEdits(project, stamps, versions)), ...released.flat()]
 }
 
-/** The edits are those for packing, except that ranges between members stay in a form that the build can link. */
+/** Before a build we write the real versions, but ranges between the monorepo's packages must still link locally. */
 export function listEditsForBuilding(
   project: Project,
   stamping: VersionsToStamp,
@@ -35,7 +35,7 @@ export function listEditsForBuilding(
       const written = stamp.pkg.dependencies.find((one) => one.field === field && one.key === key)?.range ?? ''
       // A range that the author wrote is kept for the build, since it may exclude the dependency's new version.
       const isOwn = removePlaceholderFromRange(written) !== undefined
-      // A development dependency on a private member is removed only for packing, since the build may need it.
+      // A devDependency on a private package of the monorepo is removed only for packing, since the build may need it.
       const isKept = !range || isOwn || (keepsProtocols && /^(workspace|link|file):/.test(written))
       return { field, key, range: isKept ? stampPlaceholderInRange(key, written, stamping.versions) : range }
     }

@@ -20,7 +20,7 @@ const COMMON_EXPORTS_KEY =
 interface PromisedFile {
   field: string
   path: string
-  /** Neither Node, TypeScript nor a bundler loads an optional file, unless a setting asks for it. */
+  /** A file is optional if Node, TypeScript and bundlers do not load it by default, so lacking it is only a warning. */
   isOptional: boolean
 }
 

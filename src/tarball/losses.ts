@@ -33,7 +33,7 @@ export interface TarballLoss {
   found: string[]
 }
 
-/** `following` names the workspace dependencies whose peer range dripip raises with each of their releases. */
+/** `following` names the monorepo's packages whose peer range dripip itself raises with each of their releases. */
 export function listTarballLosses(old: Tarball, current: Tarball, following: readonly string[] = []): TarballLoss[] {
   const finders = Object.entries(LOSS_FINDERS) as [LossKind, LossFinder][]
   const losses = finders
@@ -77,7 +77,7 @@ function findLostEntryPoints(old: Tarball, current: Tarball): string[] {
 }
 
 function findLostSubpaths(old: Tarball, current: Tarball): string[] {
-  // A bundler names its chunks by a hash of their contents, and a pattern in "exports" may happen to expose them.
+  // A bundler's chunks have hashes for names, so losing one is harmless, even if a pattern in "exports" exposed it.
   const isChunk = (subpath: string): boolean =>
     !Object.hasOwn(normalizeExportsField(old) ?? {}, subpath) &&
     /[./-](?=[\w-]*[A-Z\d])[\w-]{8,}(\.\w+)*$/.test(subpath)
@@ -115,7 +115,9 @@ function findLostCommands(old: Tarball, current: Tarball): string[] {
   return [...mapCommandsToFiles(old).keys()].filter((command) => !kept.has(command))
 }
 
-/** Only scripts and programs count, since some file systems mark every file executable. An install marks each bin. */
+/**
+ * Only scripts and programs count, since some file systems mark every file executable. npm itself fixes `bin` files.
+ */
 function findLostExecutableBits(old: Tarball, current: Tarball): string[] {
   const had = new Set(old.files.flatMap(({ path, isExecutable }) => (isExecutable ? path : [])))
   const bins = new Set(mapCommandsToFiles(current).values())
@@ -134,8 +136,8 @@ function findNarrowedPeerRanges(old: Tarball, current: Tarball, following: reado
   const ranges = new Map(Object.entries(pickStringValues(current.manifest.peerDependencies)))
   return Object.entries(pickStringValues(old.manifest.peerDependencies)).flatMap(([name, before]) => {
     const after = ranges.get(name) ?? before
-    // A peer range that dripip raises on each release is no loss, unless the old one was wider than one ^ or ~ range.
-    // Nor is the exact version by which a preview depends on another member's preview.
+    // We ignore a peer range that dripip raises on each release, unless the old one was wider than one ^ or ~ range. We
+    // also ignore the exact version by which a preview depends on another package's preview.
     const follows = following.includes(name) && /^[~^]?\d+\.\d+\.\d\S*$/.test(before)
     const isPinned = /^\d+\.\d+\.\d+-\S+$/.test(after)
     return !follows && !isPinned && isRangeNarrower(before, after) ? `${name} from "${before}" to "${after}"` : []

@@ -47,7 +47,7 @@ function guessPlatform(name: string): Platform {
   return { name, systems: named(OPERATING_SYSTEMS), processors: named(PROCESSORS) }
 }
 
-/** A name that mentions no system, or no processor, may be for any. */
+/** A name that mentions no operating system may be for any of them, and likewise for processors. */
 function canBeSamePlatform(one: Platform, other: Platform): boolean {
   const canOverlap = (a: string[], b: string[]): boolean => !a[0] || !b[0] || a.some((word) => b.includes(word))
   return canOverlap(one.systems, other.systems) && canOverlap(one.processors, other.processors)
@@ -66,7 +66,7 @@ function listNativeBinaries({ files, paths }: Tarball): TarballFile[] {
   return files.filter((file) => isBinary(file) && !NON_RUNTIME_FOLDER.test(file.path) && !isLeftOver(file.path))
 }
 
-/** The result has the platform-specific optional dependencies of `one` that `other` does not install. */
+/** This function lists the platform-specific optional dependencies that the first tarball has and the second lacks. */
 export function findExtraPlatformPackages(one: Tarball, other: Tarball): string[] {
   const installed = {
     ...pickStringValues(other.manifest.dependencies),

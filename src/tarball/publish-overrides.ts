@@ -1,11 +1,13 @@
-// An override is a field of `publishConfig` that replaces the same field in the published package.json. npm and Bun
-// ignore overrides.
+// A field of `publishConfig`, such as `main`, can override the same field in the published package.json. npm and Bun
+// ignore such overrides, so we apply them ourselves.
 
 import { isObject, type JsonObject } from '../primitives/objects.ts'
 import { findMissingPromisedFiles } from './entry-points.ts'
 import type { TarballListing } from './read.ts'
 
-/** The list is pnpm's, which includes Yarn's. `module: 'main'` means that `module` names a file as `main` does. */
+/**
+ * pnpm or Yarn lets `publishConfig` override these fields. `module: 'main'` means `module` names a file like `main`.
+ */
 const OVERRIDABLE_FIELDS: Record<string, 'main' | 'bin' | 'types' | 'exports' | undefined> = {
   main: 'main',
   module: 'main',
@@ -27,7 +29,7 @@ const OVERRIDABLE_FIELDS: Record<string, 'main' | 'bin' | 'types' | 'exports' | 
   libc: undefined,
 }
 
-/** Overrides that are already applied are skipped. One is `unshipped` if it names a file that the tarball lacks. */
+/** This sorts the `publishConfig` fields not yet applied. One is `unshipped` if it names a file the tarball lacks. */
 export function classifyPublishOverrides({ manifest, paths }: TarballListing): {
   applicable: JsonObject
   unshipped: string[]
@@ -38,14 +40,14 @@ export function classifyPublishOverrides({ manifest, paths }: TarballListing): {
   const lacksFiles = ([key, value]: [string, unknown]): boolean => {
     const field = OVERRIDABLE_FIELDS[key]
     if (!field) return false
-    // The maps of `imports` and `browser` may also name other packages.
+    // `imports` and `browser` may also name other packages, so only their relative paths must be in the tarball.
     const isMap = isObject(value) && (key === 'imports' || key === 'browser')
     return (isMap ? Object.values(value) : [value])
       .flatMap((one) => findMissingPromisedFiles({ manifest: { [field]: one }, paths }))
       .some(({ path, isOptional }) => !isOptional && (!isMap || path.startsWith('./')))
   }
   const unshipped = wanted.filter(lacksFiles).map(([key]) => key)
-  // A field such as `type` describes the other overrides' files, so it is applied only if all of those are shipped.
+  // `publishConfig.type` and the like describe the files that its other fields name, so need all those to be packed.
   const applicable = wanted.filter(([key]) =>
     OVERRIDABLE_FIELDS[key] ? !unshipped.includes(key) : unshipped.length === 0,
   )

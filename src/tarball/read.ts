@@ -33,7 +33,7 @@ export interface ReadTarballOptions {
   searchTerms?: readonly SearchTerm[]
 }
 
-/** npm drops the first folder of an entry's name, whatever that is called. */
+/** npm drops the first folder of each path in a tarball (usually `package/`), whatever that folder is called. */
 export function toPathInPackage(name: string): string {
   return posix.normalize(`./${name.replaceAll('\\', '/').replace(/^[^/]*\/?/, '')}`)
 }

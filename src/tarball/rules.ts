@@ -25,7 +25,7 @@ export interface TarballToCheck {
   /** The tarball's package.json must have this name and version. */
   name: string
   version: string
-  /** The folder is undefined for `deliver`, which gets a tarball that was packed elsewhere. */
+  /** This is the folder that was packed. It is undefined in `dripip deliver`, whose tarball was packed elsewhere. */
   folder: BuildFolder | undefined
   /** `lastStable` is undefined if the package has no stable on the registry. */
   lastStable: LastStableToCompare | undefined
@@ -194,8 +194,8 @@ function formatMissingFiles(tarball: Tarball, { isOptional }: { isOptional: bool
 }
 
 /**
- * Refusals are returned, and warnings are added to the context. `normalize` may rewrite the file before it is checked,
- * and returns true if it did.
+ * This function returns the reasons to refuse the tarball, and reports lesser problems as warnings. The callback
+ * `normalize` may rewrite the file before it is checked, and returns true if it did.
  */
 export async function checkTarball(
   context: Context,

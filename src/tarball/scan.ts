@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto'
 /** This many bytes are enough for a file's first line, and for the whole of a Git LFS pointer. */
 const FILE_HEAD_BYTES = 512
 
-/** A match is reported by `name`, since the bytes may be a secret. */
+/** We search files for `bytes`, but report a match by `name`, since the bytes may be a secret. */
 export type SearchTerm = readonly [bytes: Buffer, name: string]
 
 export interface ScannedFile {
@@ -31,7 +31,7 @@ export class FileScanner {
   }
 
   add(chunk: Buffer): void {
-    // A search term can lie across two chunks, or across many small ones.
+    // A search term can lie across two or more chunks, so we also search where they join.
     const seam = Buffer.concat([this.#tail, chunk.subarray(0, this.#overlap)])
     for (const [bytes, name] of this.#terms) if (chunk.includes(bytes) || seam.includes(bytes)) this.#found.add(name)
     this.#tail = (chunk.length >= this.#overlap ? chunk : seam).subarray(-this.#overlap)

@@ -12,12 +12,12 @@ import {
   stripLiteralQuotes,
 } from './tokens.ts'
 
-/** Call and construct signatures are treated as members with these names. */
+/** Call and construct signatures have no name, so we give them these names and treat them like other members. */
 export const CALL_SIGNATURE = '()'
 export const CONSTRUCT_SIGNATURE = 'new()'
 
 const MEMBER_MODIFIER = /^(public|private|protected|static|readonly|abstract|declare|override|accessor|async|get|set)$/
-/** No statement ends on one of these operators. The words of `TYPE_PREFIX` may end one, as they can also be names. */
+/** A type must follow each of these operators, so a line break after one does not end the statement. */
 export const TYPE_OPERATOR = /^([|&:?=.]|=>|extends|keyof|typeof)$/
 const TYPE_PREFIX = /^(is|new|abstract|readonly|unique|infer|import)$/
 const CONTINUATION_TOKEN = /^([|&:?=.{]|=>)$/
@@ -97,7 +97,7 @@ function parseMemberName({ text, inside }: SyntaxToken): string {
   return inside ? `[${printTokens(inside.slice(findTokenIndex(inside, ':') + 1))}]` : stripLiteralQuotes(text)
 }
 
-/** The result is the type in `: type`, or the constant in `= 1`. */
+/** This function returns the type in `: type`, or else the constant in `= 1`. */
 export function parseTypeAnnotation(tokens: SyntaxTokens): SyntaxTokens {
   const [declared, value] = splitAtFirstToken(tokens, '=')
   if (findTokenIndex(declared, ':') >= 0) return splitAtFirstToken(declared, ':')[1]
@@ -123,7 +123,7 @@ export function parseSignature(tokens: SyntaxTokens): SignatureSyntax {
     return { name, isOptional, isRest, type: splitAtFirstToken(splitAtFirstToken(parameter, '=')[0], ':')[1] }
   })
   const returns = tokens.slice(at + 2)
-  // In a .ts file, the function's body follows the return type.
+  // In a .ts file, the function's body follows the return type, so we cut it off.
   const hasBody = returns.at(-1)?.text === '{' && !needsTypeAfter(returns.at(-2)?.text ?? ':')
   return {
     typeParameters: parseTypeParameters(tokens[0]),

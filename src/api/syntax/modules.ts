@@ -48,7 +48,7 @@ export class DeclarationFiles {
     })
   }
 
-  /** `fits` lets the search pass over a value when it wants a type of the same name, and the reverse. */
+  /** The filter `fits` lets the search skip a value when it wants a type of the same name, and the reverse. */
   resolve(
     scope: DeclarationScope,
     { from, names }: NameReference,
@@ -88,7 +88,7 @@ export class DeclarationFiles {
     return (typeof target === 'object' && this.resolveExport(target, EXPORT_ASSIGNMENT, hops)) || target
   }
 
-  /** The result includes what `export *` re-exports from the package's other files. */
+  /** A file's exports include what it re-exports with `export *` from the package's other files. */
   listExports(scope: DeclarationScope): ReadonlyMap<string, [DeclarationScope, NameReference]> {
     const known = this.#exports.get(scope)
     if (known) return known

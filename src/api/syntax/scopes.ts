@@ -12,7 +12,7 @@ import {
   stripLiteralQuotes,
 } from './tokens.ts'
 
-/** `export =` is treated as an export with this name. */
+/** `export =` has no name, so we give it this one and treat it like any other export. */
 export const EXPORT_ASSIGNMENT = '='
 
 const STATEMENT_MODIFIER = /^(export|declare|default|abstract|async)$/
@@ -28,7 +28,7 @@ interface Declaration {
   body: SyntaxTokens
 }
 
-/** A symbol is one name with all its declarations, such as overloads. A whole file is a symbol with a namespace. */
+/** A symbol is one name with all its declarations, such as overloads. We also treat a whole file as a symbol. */
 export interface DeclaredSymbol {
   name: string
   token: SyntaxToken
@@ -51,7 +51,7 @@ export interface DeclarationScope {
   imports: Map<string, NameReference>
   exports: Map<string, NameReference>
   starExports: string[]
-  /** These names have a comment that says `@internal` or `@private`. */
+  /** These names are marked `@internal` or `@private`, so they are not part of the public API. */
   internals: Set<string>
   /** These tokens are the scope's `declare global` and `declare module "x"` blocks. */
   augmentations: SyntaxToken[]
@@ -102,7 +102,7 @@ function findModuleSpecifier(tokens: SyntaxTokens): string | undefined {
   return quoted && stripLiteralQuotes(quoted.text)
 }
 
-/** For example, `{ a, type b as c }` gives entries for `a` and `c`. */
+/** For example, the import or export list `{ a, type b as c }` gives the names `a` and `c`. */
 function parseNamedBindings(
   list: SyntaxToken | undefined,
   from: string | undefined,
@@ -144,7 +144,7 @@ function findOrAddSymbol(scope: DeclarationScope, token: SyntaxToken, name = tok
   return getOrCreate(scope.symbols, name, () => ({ name, token, scope, declarations: [] }))
 }
 
-/** The result lists the declared names, and is undefined if the statement is no declaration. */
+/** This function returns the names that a statement declares, or undefined if it is no declaration. */
 function readDeclaration(
   scope: DeclarationScope,
   tokens: SyntaxTokens,

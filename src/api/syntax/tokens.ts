@@ -88,7 +88,7 @@ export const getClosingBracket = ({ text }: SyntaxToken): string => CLOSING_BRAC
 export const findTokenIndex = (tokens: SyntaxTokens, text: string): number =>
   tokens.findIndex((one) => one.text === text)
 
-/** Empty parts are left out. `breaksBefore` can end a part where there is no separator, as at a line break. */
+/** Empty parts are left out. The callback `breaksBefore` can also split with no separator, as at a line break. */
 export function splitTokens(
   tokens: SyntaxTokens,
   separators: string,

@@ -1,6 +1,5 @@
-// The old and the new declarations are walked side by side from each export, keeping track of whether the package or
-// its user supplies each value. That direction decides whether a difference is a break. tsc is asked only whether one
-// small type fits another.
+// We compare the old and the new type of each export, and note whether the package or its user supplies each value.
+// That decides whether a difference is a breaking change. tsc is asked only whether one small type fits another.
 
 import type { Context } from '../../context/context.ts'
 import { parseJsonObject } from '../../primitives/objects.ts'

@@ -16,7 +16,7 @@ import {
   getTypeParameters,
   type LocatedType,
 } from './shapes.ts'
-import { pairTypeParameters } from './signatures.ts'
+import { pairTypeParameters } from './type-parameters.ts'
 import type { TypeWalk } from './walk.ts'
 
 type TypeReference = [type: LocatedType, symbol: DeclaredSymbol, parts: LocatedType[]]
@@ -26,8 +26,8 @@ const printDeclarationBodies = ({ declarations }: DeclaredSymbol): string =>
   declarations.map(({ body }) => printTokens(body)).join()
 
 /**
- * A generic declaration is compared once. Each type argument is then compared in the directions in which the
- * declaration uses its type parameter.
+ * A generic type such as `Box<T>` is compared once. In `Box<string>`, we then compare `string` as an input, an output
+ * or both, depending on how `Box` uses `T`.
  */
 export function compareDeclaredTypes(
   walk: TypeWalk,
@@ -44,7 +44,8 @@ export function compareDeclaredTypes(
   const isClass = hasDeclarationKind(before, 'class')
   const isAlias = hasDeclarationKind(before, 'type') || hasDeclarationKind(after, 'type')
   const inner: RouteFromExport = { ...route, direction: isClass ? 'out' : route.direction, overload: undefined }
-  // If both changed, one may offset the other, as when `Ref<T>` drops `null` and is now used as `Ref<T | null>`.
+  // If both a generic type and its arguments changed, the changes may cancel out, so we compare the expanded types. For
+  // example, `Ref<T>` drops `null` and is now used as `Ref<T | null>`.
   if (
     printTypeArguments(old) !== printTypeArguments(current) &&
     printDeclarationBodies(before) !== printDeclarationBodies(after)
@@ -98,9 +99,9 @@ export function compareDeclaredTypes(
 }
 
 /**
- * This shortcut compares a base type once for all its subtypes, and returns false if it does not apply, as when a
- * member has moved. A subtype may override the changed member, so a `sure` route never takes the shortcut. The other
- * routes give few findings, and are the ones that reach hundreds of subtypes.
+ * To save time, this function compares a base type once for all its subtypes, and returns false if it cannot. A subtype
+ * may override the changed member, so we never do this where a change would be a certain break. The less certain
+ * comparisons are the ones that reach hundreds of subtypes.
  */
 function compareBasesSeparately(
   walk: TypeWalk,

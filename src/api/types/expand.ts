@@ -29,7 +29,7 @@ import {
 const MAX_EXPANSION_DEPTH = 24
 export const UTILITY_TYPE_NAME = /^(Partial|Required|Readonly|Pick|Omit)$/
 
-/** The result is the type behind an alias, a constant or a pair of parentheses, and undefined for any other type. */
+/** This function returns the type behind an alias, a constant or parentheses, and undefined for any other type. */
 export function unwrapTypeAlias(type: LocatedType): LocatedType | undefined {
   const shape = getTypeShape(type)
   if (shape.kind === 'bound') return shape.type
@@ -45,7 +45,7 @@ export function unwrapTypeAlias(type: LocatedType): LocatedType | undefined {
   )
 }
 
-/** Aliases are expanded on the way, except those for which `keeps` returns true. */
+/** An alias inside the union is replaced by its own alternatives, unless the callback `keeps` returns true for it. */
 export function listUnionAlternatives(
   type: LocatedType,
   keeps?: (symbol: DeclaredSymbol) => boolean,
@@ -83,7 +83,7 @@ function listLiteralKeys(type: LocatedType | undefined, depth: number): string[]
   return texts.every((text) => LITERAL_TYPE.test(text)) ? texts.map(stripLiteralQuotes) : undefined
 }
 
-/** The result includes inherited members. */
+/** A type's members include those that it inherits. */
 export function collectTypeMembers(type: LocatedType, depth = 0): TypeMembers {
   const [only, other] = depth > MAX_EXPANSION_DEPTH ? [] : listUnionAlternatives(type, undefined, depth)
   const unexpanded = { members: new Map(), bases: [type] }

@@ -12,12 +12,12 @@ import { printTokens } from '../syntax/tokens.ts'
 import { type ApiVerdict, makeDoubt, makeFinding } from '../verdict.ts'
 import type { RouteFromExport } from './route.ts'
 import { getSymbolLocation, getSymbolType, getTypeParameters } from './shapes.ts'
-import { compareTypeConstraints, pairTypeParameters } from './signatures.ts'
+import { compareTypeConstraints, pairTypeParameters } from './type-parameters.ts'
 import type { TypeWalk } from './walk.ts'
 
 type OldAndNewDeclarations = readonly [old: DeclarationFiles, current: DeclarationFiles]
 
-/** This function queues one import path's exports on `walk`, and returns the verdicts that are clear at once. */
+/** This function queues one import path's exports for comparison, and returns the changes that are clear at once. */
 export function compareDeclaredExports(
   walk: TypeWalk,
   versions: OldAndNewDeclarations,
@@ -49,7 +49,7 @@ export function compareDeclaredExports(
     }
     if (one !== files[0] && hadValue && hasValue)
       walk.compare(getSymbolType(old, one, 'value'), getSymbolType(current, other, 'value'), { ...route, role: 'made' })
-    // Old declarations often claim a value that the JavaScript never had. exported-names.ts finds a real loss.
+    // Old types often declare a value that the JavaScript never had, so losing one is no certain break.
     else if (hadValue && one.declarations.length > 0)
       walk.report(route, one.token.id, { code: 'notValue' }, { isSure: false })
     if (isTypeSymbol(one)) compareExportAsType(walk, versions, one, other, route)

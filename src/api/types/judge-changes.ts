@@ -1,4 +1,4 @@
-// This file turns the changes that the comparison of types has found into one verdict for each cause.
+// This file decides which changes of types are certain breaks, and reports each once, however often it was found.
 
 import type { TscAnswer } from '../tsc.ts'
 import { type ApiVerdict, groupVerdictsIgnoringField } from '../verdict.ts'
@@ -8,8 +8,8 @@ import type { TypeWalk } from './walk.ts'
 const MAX_STEPS_SHOWN = 6
 
 /**
- * Two kinds of change are dropped or made unsure: one to a token that was also compared where we knew who supplies the
- * value, and one where a result only gains a type that the package now also accepts as input.
+ * To avoid false alarms, we drop or downgrade a change in two cases. Either the same type was also compared where we
+ * knew whether it is an input or an output, or a result only gains a type that the package now also accepts as input.
  */
 export function listRelevantTypeChanges({ changes, examined, accepted }: TypeWalk): FoundTypeChange[] {
   return changes.flatMap((change) => {
@@ -21,7 +21,7 @@ export function listRelevantTypeChanges({ changes, examined, accepted }: TypeWal
   })
 }
 
-/** `answerTo` returns undefined for a question that tsc was not asked, or did not finish. */
+/** The callback `answerTo` gives tsc's answer, or undefined if tsc was not asked or did not finish. */
 export function judgeTypeChanges(
   changes: readonly FoundTypeChange[],
   answerTo: (question: AssignabilityQuestion) => TscAnswer | undefined,
@@ -47,7 +47,7 @@ export function judgeTypeChanges(
     const members = member ? [member] : []
     return { code: 'typeChanged' as const, ...start, isFinding, path: shortened, difference, members }
   })
-  // Members with the same change in the same place share a verdict, as when a base class is removed.
+  // Members of one type that changed in the same way share one message, as when a base class is removed.
   return groupVerdictsIgnoringField('members', verdicts).map((group) => ({
     ...group[0],
     members: [...new Set(group.flatMap(({ members }) => members))],

@@ -17,7 +17,7 @@ export interface TypeMember extends Omit<MemberSyntax, 'tokens'> {
 
 export interface TypeMembers {
   members: Map<string, TypeMember>
-  /** These base types add more members, which only tsc can list. */
+  /** We could not expand these base types, so only tsc can list the members that they add. */
   bases: LocatedType[]
 }
 
@@ -54,7 +54,7 @@ export function collectPublicMembers(
   return { members, bases: [] }
 }
 
-/** A member of a later part replaces an earlier member of the same name. */
+/** If two lists have a member of the same name, the later wins, as when a subclass overrides its base. */
 export function mergeMemberLists(parts: readonly TypeMembers[]): TypeMembers {
   const members = new Map<string, TypeMember>()
   for (const part of parts) for (const [name, member] of part.members) members.set(name, member)

@@ -4,7 +4,7 @@
 import { splitMembers } from '../syntax/members.ts'
 import { type SyntaxTokens, tokenizeDeclarations } from '../syntax/tokens.ts'
 
-/** The declarations are rewritten so that tsc compares them by their shape alone. */
+/** We rewrite private members, unique symbols and const enums, so that tsc compares types by structure alone. */
 export function removeNominalTyping(text: string): string {
   let kept = ''
   let end = 0

@@ -16,7 +16,7 @@ const listNonInternalMembers = ({ members }: TypeMembers): TypeMember[] =>
   [...members.values()].filter((one) => !one.modifiers.has('internal'))
 const createKeyofType = ({ tokens, location }: LocatedType): LocatedType =>
   createLocatedType(location, [createToken('keyof'), createToken('(', tokens)])
-/** A type from a dependency with no declarations is `any`, which has every key. The result is then `never` instead. */
+/** A type from a dependency with no declarations is `any`, which has every key. We give it no keys instead. */
 const createKeyofUnlessAny = (type: LocatedType): LocatedType =>
   createLocatedType(type.location, [
     ...tokenizeDeclarations('0 extends 1 &'),
@@ -41,7 +41,7 @@ export function compareTypeMembers(
   for (const member of gone) reportLostMember(walk, member, current, route)
   for (const member of before) {
     const other = current.members.get(member.name)
-    // The package makes the instances of its classes, even those inside an object that the user makes.
+    // A class instance always counts as an output of the package, even inside an object that the user passes in.
     const direction = member.declaredBy === 'class' ? 'out' : route.direction
     if (other)
       walk.decideMemberRoute(member, { ...route, direction }, (next) => compareMember(walk, member, other, next))
@@ -72,7 +72,7 @@ function reportLostMember(
 ): void {
   const { name, declaredBy, isMethod, token, types } = member
   const isIn = route.direction === 'in'
-  // Passing in a member that the type has dropped is an error only in an object literal.
+  // Passing a property that the type has dropped is an error only in an object literal, so we skip the other cases.
   if (isIn && (declaredBy === 'class' || (isMethod && declaredBy !== 'options') || members.has('[string]'))) return
   const canAskTsc =
     bases.length > 0 &&
@@ -87,7 +87,7 @@ function reportLostMember(
   walk.report(route, token.id, { code }, { member: name, isSure, isLoss: true, question })
 }
 
-/** The result is a method's overloads, or those of the function that a property holds. */
+/** This function returns a method's overloads, or those of the function that a property holds. */
 function listCallSignatures({ isMethod, types }: TypeMember): LocatedType[] | undefined {
   const [type] = types
   if (isMethod || !type) return types

@@ -1,4 +1,5 @@
-// We cannot evaluate some types, such as conditional ones. Their outlines still show if they are written as before.
+// We cannot evaluate some types, such as conditional ones. So we compare their outlines: their text, with the names of
+// the package's own types blanked out.
 
 import {
   isWordToken,
@@ -12,7 +13,7 @@ import { countNameTokens, createLocatedType, getTypeShape, type LocatedType } fr
 const MAX_CHARACTERS_SHOWN = 80
 
 interface TypeOutline {
-  /** The text leaves out meaningless punctuation, and has `#` in place of each entry of `names`. */
+  /** This is the type's text without meaningless punctuation, and with `#` in place of each type listed in `names`. */
   text: string
   names: LocatedType[]
 }

@@ -33,7 +33,7 @@ export function compareOverloads(
       compare(only, target, route)
       continue
     }
-    // Calls with different numbers of arguments may now match different overloads.
+    // Calls with different numbers of arguments may now match different overloads, so we check each number.
     const earlier = targets.slice(0, targets.indexOf(target))
     const isEmptyCallTaken = earlier.some((type) => canTakeArgumentCount(type, 0))
     for (const count of listArgumentCounts(target).filter((one) => one > 0 || !isEmptyCallTaken)) {
@@ -57,7 +57,7 @@ export function compareOverloads(
 const toFunctionType = ({ location, tokens }: LocatedType): LocatedType =>
   createLocatedType(location, [createToken('(', toFunctionTypeTokens(tokens))])
 
-/** For example, `(a, b?)` gives 1 and 2. A rest parameter counts as one argument. */
+/** For example, `(a, b?)` can be called with 1 or 2 arguments. A rest parameter counts as one argument. */
 function listArgumentCounts({ tokens }: LocatedType): number[] {
   const { parameters } = parseSignature(tokens)
   const least = parameters.findLastIndex(({ isOptional }) => !isOptional) + 1

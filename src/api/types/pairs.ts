@@ -57,7 +57,7 @@ export function comparePairedTypes(
   )
     compareDeclaredTypes(walk, [old, before.symbol, before.parts], [current, after.symbol, after.parts], route)
   else if (isObjectLikeType(old) && isObjectLikeType(current)) {
-    // The package supplies its own classes and functions, even where the user passes them back in.
+    // The package's own classes and functions always count as outputs, even where the user passes them back in.
     const next: RouteFromExport = before.kind === 'value' ? { ...route, direction: 'out' } : route
     compareTypeMembers(walk, collectTypeMembers(old), collectTypeMembers(current), next)
     if (before.kind !== 'value' || after.kind !== 'value' || !isClass(before.symbol) || !isClass(after.symbol)) return

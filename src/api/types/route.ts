@@ -18,15 +18,15 @@ export interface AssignabilityQuestion {
   targets: readonly LocatedType[]
 }
 
-/** A route records how the comparison got from an export to a type. */
+/** This describes how we got from an export to a type inside it, such as `connect` > `options` > `port`. */
 export interface RouteFromExport {
   start: ExportLocation
   path: readonly string[]
   direction: ValueDirection
   certainty: RouteCertainty
   /**
-   * The value is a result or a callback's argument (`made`), a constructor's argument (`setup`), written to a property
-   * (`assigned`), or a type parameter's constraint (`constraint`).
+   * The role says how the value is used: as a result or a callback's argument (`made`), as a constructor's argument
+   * (`setup`), written to a property (`assigned`), or as a type parameter's constraint (`constraint`).
    */
   role?: 'made' | 'setup' | 'assigned' | 'constraint' | undefined
   isInOptions?: boolean
@@ -36,17 +36,19 @@ export interface RouteFromExport {
 
 export interface FoundTypeChange {
   route: RouteFromExport
-  /** The cause is the id of the lost or gained token, so routes that find the same change give the same cause. */
+  /**
+   * This is the id of the token that was lost or gained, so that a change found through two exports is reported once.
+   */
   cause: number
   difference: TypeDifference
   member?: string
-  /** With `missing`, the change is a sure break only if tsc blames a missing property or element. */
+  /** The value `missing` means that the change is a certain break only if tsc blames a missing property or element. */
   isSure: boolean | 'missing'
   /** A member or a literal is gone. That breaks any code that names it, whoever supplies the value. */
   isLoss?: boolean
-  /** If tsc says yes to this question, the change is harmless. */
+  /** The change is harmless if tsc finds that the one type in this question is assignable to the others. */
   question?: AssignabilityQuestion | undefined
-  /** When a result's union has grown, we look these keys up in `TypeWalk.accepted`, to see if an input grew alike. */
+  /** When a result's union gains a type, these keys let us see if an input gained it too, which excuses the change. */
   growth?: { keys: string[]; isLiteral: boolean }
 }
 

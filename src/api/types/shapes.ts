@@ -16,7 +16,7 @@ import {
 const PRIMITIVE_TYPE = /^(string|number|bigint|boolean|symbol|object|void|null|undefined|never|unknown|any)$/
 export const LITERAL_TYPE = /^(true$|false$|-?\d|["']|`[^$]*$)/
 
-/** A type variable is a type parameter with no argument. Its counterpart in the other version has the same key. */
+/** A type variable is a type parameter such as `T` with no argument yet. The old and the new `T` share one key. */
 interface TypeVariable {
   key: string
   constraint: LocatedType | undefined
@@ -36,7 +36,7 @@ export interface LocatedType {
   location: TypeLocation
   /** For the type `X` in `type A = X` or `const A: X`, the name is `A`. */
   name?: string | undefined
-  /** The shape is cached here on first use, or set from the start for a type that we made up. */
+  /** The parsed type is cached here on first use, or set from the start for a type that is in no source file. */
   shape?: TypeShape
 }
 
@@ -52,7 +52,7 @@ type TypeShape =
   | { kind: 'indexed'; of: LocatedType; key: LocatedType }
 
 export const createLocatedType = (location: TypeLocation, tokens: SyntaxTokens): LocatedType => ({ tokens, location })
-/** The type is in no file, like the `undefined` of an optional member. `id` is the token to blame for a change. */
+/** This makes a type that is in no file, like an optional member's `undefined`. A change is blamed on token `id`. */
 export const createOneWordType = (location: TypeLocation, id: number, text: string): LocatedType =>
   createLocatedType(location, [{ id, text }])
 export const getSymbolLocation = (modules: DeclarationFiles, { scope }: DeclaredSymbol): TypeLocation => ({
@@ -75,7 +75,7 @@ export function getTypeParameters({ declarations }: DeclaredSymbol): TypeParamet
   return declarations.find(({ typeParameters }) => typeParameters.length > 0)?.typeParameters ?? []
 }
 
-/** The result is the location inside a generic declaration, where each type parameter stands for one of `parts`. */
+/** This function gives a generic declaration its type arguments (`parts`), so that `T` is `string` in `Box<string>`. */
 export function bindTypeArguments(
   modules: DeclarationFiles,
   symbol: DeclaredSymbol,
@@ -89,7 +89,7 @@ export function bindTypeArguments(
   return location
 }
 
-/** The result is `outer`, plus a type variable for each of `parameters`. `keys` has their keys, in the same order. */
+/** This function adds type parameters to the scope `outer`, with no arguments. `keys` has an id for each, in order. */
 export function bindTypeVariables(
   outer: TypeLocation,
   parameters: readonly TypeParameterSyntax[],

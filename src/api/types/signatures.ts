@@ -1,67 +1,10 @@
 import type { TypeDifference } from '../messages.ts'
-import {
-  hasRestParameter,
-  type ParameterSyntax,
-  parseSignature,
-  type SignatureSyntax,
-  type TypeParameterSyntax,
-} from '../syntax/members.ts'
+import { hasRestParameter, type ParameterSyntax, parseSignature, type SignatureSyntax } from '../syntax/members.ts'
 import { findTokenIndex, printTokens, type SyntaxTokens } from '../syntax/tokens.ts'
-import { extendRoute, lowerCertainty, orderAsSourceAndTarget, type RouteFromExport, reverseDirection } from './route.ts'
-import {
-  bindTypeVariables,
-  createLocatedType,
-  createOneWordType,
-  getTypeShape,
-  type LocatedType,
-  type TypeLocation,
-} from './shapes.ts'
+import { extendRoute, orderAsSourceAndTarget, type RouteFromExport, reverseDirection } from './route.ts'
+import { createLocatedType, createOneWordType, getTypeShape, type LocatedType, type TypeLocation } from './shapes.ts'
+import { compareTypeConstraints, pairTypeParameters } from './type-parameters.ts'
 import type { TypeWalk } from './walk.ts'
-
-type LocatedTypeParameters = [location: TypeLocation, parameters: readonly TypeParameterSyntax[]]
-
-interface PairedTypeParameters {
-  places: [TypeLocation, TypeLocation]
-  pairs: [key: string, old: TypeParameterSyntax, current: TypeParameterSyntax][]
-}
-
-/** Old and new type parameters are paired by name, or else by position. Each pair shares one key. */
-export function pairTypeParameters(
-  prefix: string,
-  [from, old]: LocatedTypeParameters,
-  [to, current]: LocatedTypeParameters,
-  isInferred = false,
-): PairedTypeParameters {
-  const pairs = old.flatMap((one, index): PairedTypeParameters['pairs'] => {
-    const isNew = !old.some(({ name }) => name === current[index]?.name)
-    const other = current.find(({ name }) => name === one.name) ?? (isNew ? current[index] : undefined)
-    return other ? [[`${prefix} ${index}`, one, other]] : []
-  })
-  const listKeys = (list: readonly TypeParameterSyntax[], side: 1 | 2): string[] =>
-    list.map((one) => pairs.find((pair) => pair[side] === one)?.[0] ?? `${prefix} ${side} ${one.name}`)
-  return {
-    pairs,
-    places: [
-      bindTypeVariables(from, old, listKeys(old, 1), isInferred),
-      bindTypeVariables(to, current, listKeys(current, 2), isInferred),
-    ],
-  }
-}
-
-/** Type arguments come from the user, so a constraint is compared in the same direction as a parameter. */
-export function compareTypeConstraints(
-  walk: TypeWalk,
-  { pairs, places }: PairedTypeParameters,
-  route: RouteFromExport,
-): void {
-  for (const [, { name, constraint: old }, { name: newName, constraint: current }] of pairs) {
-    if (!current[0]) continue
-    const from = name === newName ? route : lowerCertainty(route, 'guessed')
-    const next = extendRoute(from, name, { direction: reverseDirection(route.direction), role: 'constraint' })
-    const before = old[0] ? createLocatedType(places[0], old) : createOneWordType(places[0], current[0].id, 'unknown')
-    walk.compare(before, createLocatedType(places[1], current), next)
-  }
-}
 
 export function compareSignatures(
   walk: TypeWalk,
@@ -114,7 +57,7 @@ export function compareSignatures(
         compare(type, after.parameters[index]?.type ?? [], routeToParameter(name))
     return
   }
-  // A callback's optional argument counts as given. If it may now be undefined, the loop below finds that in its type.
+  // A callback's optional argument counts as passed. If it may now be undefined, comparing its type below finds that.
   const most = hasRestParameter(caller) ? Number.POSITIVE_INFINITY : caller.parameters.length
   const given = isCalledByUser ? countRequired(caller) : most
   const surplus =
@@ -150,7 +93,7 @@ function getParameterForArgument(
   return { name, type: addUndefinedToType(createLocatedType(location, type), type.at(-1)?.id ?? 0) }
 }
 
-/** `id` is the token to blame if the added `undefined` turns out to be a change. */
+/** If the added `undefined` turns out to be a change, it is blamed on the token with this `id`. */
 export function addUndefinedToType(type: LocatedType, id: number): LocatedType {
   const parts = [type, createOneWordType(type.location, -id, 'undefined')]
   return { location: type.location, tokens: [{ id: -id, text: '?' }], shape: { kind: 'union', parts } }

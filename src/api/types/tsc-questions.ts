@@ -18,7 +18,7 @@ export class TscQuestionWriter {
   readonly #names = new Map<DeclarationFiles, Map<string, Map<string, string>>>()
   #count = 0
 
-  /** The result is the index of the question's line, or undefined if tsc should not be asked. */
+  /** This method adds a line for tsc to check, and returns its index, or undefined if tsc should not be asked. */
   ask({ source, targets }: AssignabilityQuestion): number | undefined {
     // When tsc compares an old and a new generic type, it may never end, and often refuses types that do fit.
     if (hasGenericReference(source) && targets.some(hasGenericReference)) return undefined
@@ -27,7 +27,7 @@ export class TscQuestionWriter {
     return getOrCreate(this.#indexes, line, () => this.lines.push(line) - 1)
   }
 
-  /** The result maps each file of one version to the text to add at its end. */
+  /** For each declaration file, this method returns the text to append, which gives its types global names. */
   buildAppendices(modules: DeclarationFiles): Map<string, string> {
     return new Map(
       [...(this.#names.get(modules) ?? [])].map(([path, names]) => {
@@ -49,7 +49,7 @@ export class TscQuestionWriter {
     return `${GLOBAL_INTERFACE_NAME}["${getOrCreate(names, text, () => `t${this.#count++}`)}"]`
   }
 
-  /** A type parameter is written as its constraint. `open` lists those that are being written, to stop a cycle. */
+  /** A type parameter is written as its constraint. The list `open` has those in progress, to stop an endless loop. */
   #write(tokens: SyntaxTokens, location: TypeLocation, open: readonly string[]): string {
     const words = tokens.map((one, index) => {
       const { text, inside } = one

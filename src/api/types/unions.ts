@@ -31,7 +31,10 @@ function expandBothUnions(old: LocatedType, current: LocatedType): [LocatedType[
   return [listUnionAlternatives(old, isShared), listUnionAlternatives(current, isShared)]
 }
 
-/** Types with the same key are paired, and leave both lists. `mustBeAlone` skips a key that more than two share. */
+/**
+ * Old and new types with the same key are paired, and leave their lists. With `mustBeAlone`, ambiguous keys are
+ * skipped.
+ */
 function takeMatchingPairs(
   old: LocatedType[],
   current: LocatedType[],
@@ -88,7 +91,7 @@ export function compareUnions(walk: TypeWalk, old: LocatedType, current: Located
   ]
   const [unpairedSources, unpairedTargets] = orderAsSourceAndTarget(route, lost, gained)
   const [, targets] = orderAsSourceAndTarget(route, before, after)
-  // An alternative that no longer fits its counterpart may still fit an unpaired one, so the route is less certain.
+  // A changed alternative of a union may still fit another that has no counterpart, so a break is less certain.
   const next = unpairedTargets.every(getPrimitiveText) ? route : lowerCertainty(route, 'guessed')
   if (route.role !== 'assigned') for (const pair of pairs) comparePairedTypes(walk, ...pair, next)
 
@@ -127,7 +130,7 @@ export function compareUnions(walk: TypeWalk, old: LocatedType, current: Located
   }
 }
 
-/** The result has the question for tsc, and says whether the answer "no" would be a sure break. */
+/** For a union's added or removed alternative, this says what to ask tsc, and whether "no" means a certain break. */
 function assessUnpairedAlternative(
   unpaired: LocatedType,
   unpairedTargets: LocatedType[],

@@ -14,15 +14,21 @@ import {
 import { getTypeShape, type LocatedType } from './shapes.ts'
 import { compareUnions } from './unions.ts'
 
-/** This limit bounds time and memory. No package in scripts/api-study.ts reaches it. */
+/**
+ * This limit bounds the time and memory of a comparison. No real package that scripts/api-study.ts tries reaches it.
+ */
 const MAX_WALK_STEPS = 500_000
 
-/** A walk holds the types still to compare, and the changes found. More certain routes go first, then shorter ones. */
+/**
+ * This class queues the types to compare, and collects the changes. Those that can prove a break are compared first.
+ */
 export class TypeWalk {
   readonly changes: FoundTypeChange[] = []
-  /** The set has the id of each token that was compared where we knew whether the package or its user supplies it. */
+  /**
+   * These tokens were compared as a known input or output, so a vaguer comparison of the same tokens counts for less.
+   */
   readonly examined = new Set<number>()
-  /** The set has the `growth` keys of the types that the package has begun to accept as input. */
+  /** These keys name the types that the package newly accepts as input. Returning them too is then no certain break. */
   readonly accepted = new Set<string>()
   readonly #seen = new Set<string>()
   readonly #visits = new Map<string, (Pick<RouteFromExport, 'direction' | 'certainty' | 'role'> & { key: string })[]>()
@@ -65,7 +71,7 @@ export class TypeWalk {
     this.compare(old, current, { ...weak, direction: reverseDirection(route.direction), isInOptions: false })
   }
 
-  /** A pair of declarations is not visited again if a route that is at least as certain has already covered it. */
+  /** Two declarations are not compared again if they were already compared with at least as much certainty. */
   visit(
     pair: string,
     { direction, certainty, role, isInOptions }: RouteFromExport,
@@ -94,7 +100,9 @@ export class TypeWalk {
     if (certainty !== 'named' && certainty !== 'blind') for (const one of tokens) this.examined.add(one?.id ?? 0)
   }
 
-  /** A route that reaches a type parameter shows in which direction its type arguments must be compared. */
+  /**
+   * This method notes whether a type parameter is used as an input or an output, so its arguments are compared alike.
+   */
   reachTypeParameter(key: string, route: RouteFromExport): void {
     const parameter = this.#parameters.get(key)
     const kind = route.direction + route.certainty
@@ -103,7 +111,9 @@ export class TypeWalk {
     for (const listener of parameter.listeners) listener(route)
   }
 
-  /** `listener` runs for each kind of route to the type parameter, past or future. With no route, `otherwise` runs. */
+  /**
+   * `listener` runs for each way in which the type parameter is used, such as for input. If unused, `otherwise` runs.
+   */
   watchTypeParameter(key: string, listener: (route: RouteFromExport) => void, otherwise: () => void): void {
     const parameter = getOrCreate(this.#parameters, key, () => ({ routes: new Map(), listeners: [] }))
     parameter.listeners.push(listener)
@@ -112,8 +122,8 @@ export class TypeWalk {
   }
 
   /**
-   * Hardly any change is safe for a value that goes both ways, so we assume that the user makes options and callbacks,
-   * and the package makes what it returns. `then` gets the route to go on with, unless the member is skipped.
+   * Hardly any change is safe for a type that is both an input and an output. So we assume that the user makes options
+   * and callbacks, and the package makes what it returns. The callback `then` runs unless the member can be skipped.
    */
   decideMemberRoute(
     { token, declaredBy, isMethod }: TypeMember,
@@ -136,12 +146,12 @@ export class TypeWalk {
         if (direction === 'in' ? !isMethod : isMethod && role === 'made') then(lowerCertainty(route, 'contested'))
       } else if (this.#seen.has(mark('reached', reverseDirection(direction))) && role !== 'setup')
         then(lowerCertainty(route, 'contested'))
-      // A constraint does not show whether the package or its user makes the values.
+      // A type in `T extends …` may be an input or an output, so a break there is less certain.
       else then(role === 'constraint' ? lowerCertainty(route, 'contested') : route)
     })
   }
 
-  /** The result is false if the walk stopped at its limit of steps. */
+  /** This method runs all queued comparisons, and returns false if it gave up at `MAX_WALK_STEPS`. */
   run(): boolean {
     for (let steps = 0; steps < MAX_WALK_STEPS; steps++) {
       const queue = this.#queues.find(({ tasks, done }) => done < tasks.length)
