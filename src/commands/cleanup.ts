@@ -41,7 +41,7 @@ async function filterClosedPullRequests({ context, forge }: Services, numbers: R
     const summary = `${capitalise(UNKNOWN_FORGE_MESSAGE.summary)}, so nothing says which pull requests are closed.`
     fail('github_failed', summary, 'Name each with --number.')
   }
-  // Access is checked first. Without it, every pull request would be "not found", and so would seem open.
+  // We check access to the repository first. Without it, every pull request would be "not found", and so seem open.
   await runWithRetries(context, () => forge.identify())
   const closed = await mapConcurrently([...numbers], 4, async (number) =>
     (await runWithRetries(context, () => forge.pullRequests.isClosed(number))) ? [number] : [],

@@ -72,7 +72,7 @@ export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDoc
       (pkg): NameAndVersion => [pkg.name, listStableAndPreviewTags(tagsOf(pkg)).find(isOnHead)?.version.version],
     )
     if (!versions.some(([, version]) => version)) {
-      // A PR build has no version tag, so we look for it on the registry or among the builds in git.
+      // A pull request's build has no version tag, so we look for it on the registry or among the builds stored in git.
       const { connectServices } = await import('../connect/services.ts')
       const head = ci.pullRequest?.head ?? repository.head
       const { registries, remote } = await connectServices(checkout)

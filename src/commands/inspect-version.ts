@@ -16,12 +16,12 @@ import type { YankState } from '../public/maintenance-documents.ts'
 export interface InspectedVersion {
   pkg: Package
   tag: VersionTag
-  /** The label is `name@version`. */
+  /** The package and version as `name@version`. */
   label: string
   state: YankState
-  /** True if the version is tagged, is not on the registry, and no run has given up, so an upload may arrive. */
+  /** True if the version is tagged but not uploaded, and its release has not reported failure, so it may yet arrive. */
   mayBeUnderWay?: boolean
-  /** The metadata is undefined for a private package. */
+  /** What the registry lists for the package, or undefined for a private package. */
   metadata: RegistryMetadata | undefined
   distTags: ReadonlyMap<string, string>
   item?: StagedRegistryVersion | undefined
@@ -39,7 +39,7 @@ export async function inspectVersion(
   const known = { pkg, tag, label, metadata, distTags: metadata?.distTags ?? new Map() }
   if (!metadata || metadata.versions.has(version)) return { ...known, state: 'published' }
 
-  // A version with no open record is looked up too: the registry may still hide it, or only its draft may be left.
+  // We ask the registry even if no unfinished release lists the version: it may be hidden, or staged and rejected.
   const lookUpWithoutRecord = async (): Promise<OpenRelease> => {
     const entry = inferRecordEntry(pkg, tag, stagedDrafts.has(tag.name) ? 'staged' : 'pending', evidence.now)
     const unlistedReport = await services.registries.lookUpUnlistedVersion(pkg, version, metadata, entry)
@@ -68,17 +68,17 @@ async function hasSkippedNpm(
   return !!(await runWithRetries(services.context, async () => services.forge?.pages.findPublished(tag.name)))
 }
 
-/** A version whose number the registry has taken can never be released again, so it keeps its version tag. */
+/** The registry never accepts a version number twice, so `yank` keeps the git tag of a version that it has accepted. */
 export function isVersionNumberTaken({ state }: InspectedVersion): boolean {
   return state === 'published' || state === 'hidden' || state === 'blocked'
 }
 
-/** False for a private package and for a release that skipped npm, which have only a version tag. */
+/** The registry lists neither a private package nor a release made with --skip-npm. Those have only a git tag. */
 export function isListedByRegistry({ metadata, tag }: InspectedVersion): boolean {
   return !!metadata?.versions.has(tag.version.version)
 }
 
-/** False for a member that shares a product's version tag, but that never published this version. */
+/** When packages share one tag, the tag alone does not show that this package's version reached the registry. */
 export function hasReachedRegistry(inspected: InspectedVersion): boolean {
   return inspected.state === 'published' ? isListedByRegistry(inspected) : isVersionNumberTaken(inspected)
 }

@@ -1,14 +1,13 @@
-import { isUtf8 } from 'node:buffer'
-import { basename, relative, resolve } from 'node:path'
+import { relative, resolve } from 'node:path'
 import { type Checkout, isMonorepo } from '../connect/checkout.ts'
-import { type Context, runInNewContext, warn } from '../context/context.ts'
+import { runInNewContext, warn } from '../context/context.ts'
 import { findForge } from '../forge/find.ts'
 import { readHistory } from '../gather/history.ts'
 import { type LocalFacts, readLocalFacts } from '../gather/local-facts.ts'
 import { addRemoteStatesIfReachable } from '../gather/remote-states.ts'
 import { readTagDates } from '../git/tags.ts'
 import { buildPastStableNotes, buildStableNotes } from '../notes/build-notes.ts'
-import { type ChangelogContent, updateChangelog } from '../notes/changelog.ts'
+import type { ChangelogContent } from '../notes/changelog.ts'
 import { type NotesRenderOptions, type ReleaseNotes, renderNotesMarkdown } from '../notes/markdown.ts'
 import { warnOfUnpublishedStables } from '../plan/checks/unpublished-stables.ts'
 import type { PlanningFacts } from '../plan/facts.ts'
@@ -17,12 +16,11 @@ import { isProductMember, mergeProductHistory } from '../plan/history/product.ts
 import { proposeStables } from '../plan/versions/next-stable.ts'
 import { formatIsoDate } from '../primitives/text.ts'
 import { createOkDocument } from '../problems/documents.ts'
-import { createProblem, fail } from '../problems/problem.ts'
 import { listSelectedPackages, type Package } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
 import type { LogOptions } from '../public/options.ts'
 import type { Log, LogItem } from '../public/query-documents.ts'
-import { readFileIfPresent, writeFileAndFolders } from '../system/files.ts'
+import { refuseHandWrittenChangelog, writeChangelog } from './log-write.ts'
 
 export function log(options: LogOptions): Promise<Log | Exception> {
   return runInNewContext(options, async (context) => {
@@ -42,7 +40,7 @@ export function log(options: LogOptions): Promise<Log | Exception> {
     const releases: LogItem[] = []
     const files: Log['data']['files'] = []
 
-    // Members that share one version tag (a product) have one log, under the first member's name.
+    // Packages that share one version tag have one log, under the first package's name.
     const products = new Map(pkgHistories.toReversed().map((one) => [one.pkg.product, one]))
     for (const pkgHistory of pkgHistories.filter((one) => products.get(one.pkg.product) === one)) {
       const { pkg } = pkgHistory
@@ -75,7 +73,7 @@ export function log(options: LogOptions): Promise<Log | Exception> {
   })
 }
 
-/** dripip's version tags are annotated, so without such a last stable there is no need to ask the remote. */
+/** dripip's tags are annotated. If no last stable's tag is, `log` need not ask the remote for unfinished releases. */
 function hasAnnotatedLastStable({ checkout, pkgHistories }: LocalFacts): boolean {
   return pkgHistories.some(
     ({ lastStable }) => lastStable && checkout.localTags.get(lastStable.name)?.object !== lastStable.commit,
@@ -96,32 +94,4 @@ async function readPastStableNotes(
       date: formatIsoDate(dates.get(tag.name) ?? checkout.context.now()),
       notes,
     }))
-}
-
-/** Writing into a hand-written changelog is refused, since dripip would read its own lines back as new changes. */
-function refuseHandWrittenChangelog({ repository }: Checkout, { history }: PlanningFacts, path: string): void {
-  for (const { file } of history.pkgHistories.flatMap(({ changelog }) => changelog ?? [])) {
-    if (resolve(repository.root, file) !== path) continue
-    const fix = 'Write another file, or move the released lines under their version yourself.'
-    fail('invalid_usage', `${file} is kept by hand and decides the version, so --write leaves it alone.`, fix)
-  }
-}
-
-function writeChangelog(
-  context: Context,
-  path: string,
-  changelog: ChangelogContent,
-  style: NotesRenderOptions,
-): boolean {
-  const bytes = readFileIfPresent(path) ?? Buffer.alloc(0)
-  if (!isUtf8(bytes) || bytes.includes(0))
-    fail('file_error', `${path} is not UTF-8 text.`, 'Save it as UTF-8, then run this again.')
-  const { text, wasOutside } = updateChangelog(bytes.toString(), changelog, style, /^readme\b/i.test(basename(path)))
-  if (wasOutside) {
-    const summary = `${basename(path)} was edited outside the @CUSTOM pairs under Unreleased. That text is kept, folded.`
-    warn(context, createProblem('notes_edited', summary))
-  }
-  if (text === bytes.toString()) return false
-  writeFileAndFolders(path, text)
-  return true
 }

@@ -10,7 +10,7 @@ import type { StableProposal } from '../plan/versions/next-stable.ts'
 import { createProblem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
-/** Uses only local git, for `status` and `get-next-version`, which do not run the checks of a release. */
+/** Warns from local git alone, for `status` and `get-next-version`, which do not run the checks of a release. */
 export async function listNextVersionWarnings(
   local: LocalFacts,
   proposals: ReadonlyMap<string, StableProposal>,

@@ -10,7 +10,7 @@ export interface PlannedWrite {
   description: string
   /** Makes the change. Resolves to false if it gave a warning instead. */
   apply: () => Promise<unknown>
-  /** The deprecation or notice that this write leaves, which a person removes to undo the yank. */
+  /** The sign of a yank that this change leaves: npm's deprecation, or a notice on the release page. */
   yankMark?: YankRecord['marks'][number] | undefined
   deletedTag?: string
 }

@@ -25,7 +25,7 @@ import type { PackageStatus, Status } from '../public/query-documents.ts'
 import { attachViewDetails } from '../release/report/view-details.ts'
 import { listNextVersionWarnings } from './next-version-warnings.ts'
 
-/** This many rows let the whole output of `status` fit a terminal of 24 lines. */
+/** With this many rows of commits, the whole output of `status` fits a terminal of 24 lines. */
 const COMMIT_TREE_ROWS = 10
 
 export function status(options: Options): Promise<Status | Exception> {

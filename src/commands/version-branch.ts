@@ -27,7 +27,7 @@ import type { Exception } from '../public/documents.ts'
 import type { VersionBranch } from '../public/maintenance-documents.ts'
 import type { VersionBranchOptions } from '../public/options.ts'
 
-/** The trunk or a version branch, as it is on the remote. */
+/** The main branch, or a version branch such as `v2`, as it is on the remote. */
 interface RemoteReleaseBranch {
   name: string
   line: VersionLine | undefined
@@ -54,7 +54,7 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
     const markers = [...new Set(packages.map(({ namespace }) => formatBranchMarkerTag(namespace, line)))]
 
     const stables = packages.flatMap((pkg) => tagsOf(pkg).stables).sort((a, b) => b.version.compare(a.version))
-    // A hand-made branch may have stables of its own, but the tag that marks its start goes on the last shared one.
+    // A hand-made branch may have its own stables, but its start tag (`vb2`) goes on the last one before it forked.
     const isForkPoint = ({ commit }: VersionTag): boolean =>
       branches.some((other) => coversVersionLine(other, line) && other.commits.has(commit))
     const newest = stables.find((tag) => isInVersionLine(tag.version, line) && (!existing || isForkPoint(tag)))
@@ -79,7 +79,7 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
   })
 }
 
-/** The branch is named `v1`, or `1.x` if a git tag is named `v1` or will be. */
+/** Names the branch `v1`, or `1.x` if that would clash with an existing or future git tag `v1`. */
 function chooseBranchName(line: VersionLine, packages: readonly Package[], { tags }: RemoteRefs): string {
   const name = formatVersionLine(line)
   const movesVersionLineTags = packages.some(
@@ -109,7 +109,7 @@ async function readReleaseBranches(services: Services, refs: RemoteRefs): Promis
   return branches
 }
 
-/** True if the branch could release the line's versions, as the trunk could release v2, and v2 could release v2.1. */
+/** True if the branch could release these versions, as the main branch could release 2.x, and `v2` could 2.1.x. */
 function coversVersionLine(branch: RemoteReleaseBranch, line: VersionLine): boolean {
   return !branch.line || (isInVersionLine(line, branch.line) && !isInVersionLine(branch.line, line))
 }

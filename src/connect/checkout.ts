@@ -28,12 +28,12 @@ export interface Checkout {
   rereadProject: (amend: AmendManifest) => Promise<Project>
   ci: CiEnvironment
   localTags: TagsByName
-  /** The remote's address and its trunk are read on first use, since the quickest commands need neither. */
+  /** The remote's address and its main branch are read on first use, since the quickest commands need neither. */
   remoteAddress: () => Promise<RemoteAddress | undefined>
   rememberedTrunk: () => Promise<string | undefined>
 }
 
-/** Only `write` waits for another run that is packing here, since `read` may be called by that run's build script. */
+/** Only commands that write wait for another dripip that is packing here, since its build may call those that read. */
 export async function openCheckout(
   context: Context,
   packageName: string | undefined,
@@ -94,7 +94,7 @@ export function isMonorepo({ project }: Checkout): boolean {
   return project.members.length > 0
 }
 
-/** A run is on one branch, so the settings `trunk` and `branches` come from the root unless one member is chosen. */
+/** A command runs on one branch, so branch settings come from the monorepo's root unless one package is chosen. */
 export function getBranchSettings({ project }: Checkout): Settings {
   return project.chosen?.settings ?? project.root.ownSettings
 }

@@ -7,10 +7,10 @@ export type ForgeAccess =
   | { state: 'granted' }
   /** The git host says that the token is not valid. */
   | { state: 'refused' }
-  /** The release goes ahead without a release page. */
+  /** dripip has no access to the git host's API, so the release goes ahead without a release page. */
   | { state: 'forgone'; warning: Problem }
 
-/** Also learns the repository's current name. Any other failure counts as `granted`, for a later step to report. */
+/** Tries the git host's token, and learns the repository's name. Unexpected errors pass, for a later step to report. */
 export async function checkForgeAccess(forge: Forge | undefined): Promise<ForgeAccess> {
   if (!forge) return { state: 'granted' }
   if (!(await forge.token())) {
@@ -28,7 +28,7 @@ export async function checkForgeAccess(forge: Forge | undefined): Promise<ForgeA
   return { state: 'granted' }
 }
 
-/** Returns a warning if the error only keeps the notes from being posted, and undefined for any other error. */
+/** Returns a warning if the error only keeps the release notes from being posted, and undefined for any other error. */
 export function notesNotPostedWarning(error: unknown): Problem | undefined {
   if (!(error instanceof Failure) || error.code !== 'notes_not_posted') return undefined
   const { summary, fix, details } = error.problems[0]

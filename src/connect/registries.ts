@@ -21,7 +21,7 @@ export function canBeHiddenPrivatePackage({ name }: Package, metadata: RegistryM
   return name.startsWith('@') && metadata?.versions.size === 0
 }
 
-/** Builds in git need no npm credentials, so a registry that demands credentials even to be read counts as empty. */
+/** Builds stored in git need no npm login, so a registry that demands one even to be read counts as empty. */
 export function ignoreMissingNpmCredentials(
   reading: Promise<Map<string, RegistryMetadata>>,
 ): Promise<Map<string, RegistryMetadata>> {
@@ -44,7 +44,9 @@ export class Registries {
     groupTagsByPackage(await this.#readTags(), this.#checkout.project.packages),
   )
 
-  /** `readTags` returns the remote's tags. It is called only if it is unclear which registry has a package. */
+  /**
+   * The `readTags` callback lists the remote's git tags. We call it only if it is unclear which registry has a package.
+   */
   constructor(checkout: Checkout, npm: Npm, readTags: () => Promise<TagsByName>) {
     this.#checkout = checkout
     this.#npm = npm
@@ -55,14 +57,14 @@ export class Registries {
     return getOrCreate(this.#chosen, pkg.name, () => this.#chooseRegistry(pkg))
   }
 
-  /** Reads the metadata once, with no retry. */
+  /** Reads the package's versions and dist-tags from its registry, with no retry. */
   async readMetadata(pkg: Package): Promise<RegistryMetadata> {
     const metadata = await readRegistryMetadata(this.#npm, await this.resolve(pkg))
     if (!metadata.isBorrowed || (await this.#findLastStable(pkg))) return metadata
     return { versions: new Map(), unpublished: new Set(), distTags: new Map(), isBorrowed: true }
   }
 
-  /** Returns the metadata by package name, and leaves out private packages. */
+  /** Returns each package's versions and dist-tags by package name, and leaves out private packages. */
   async readAllMetadata(packages: readonly Package[]): Promise<Map<string, RegistryMetadata>> {
     const published = packages.filter(({ isPrivate }) => !isPrivate)
     const read = async (pkg: Package) =>
@@ -75,7 +77,7 @@ export class Registries {
     return (await this.#readStageList(pkg))?.filter(({ name }) => name === pkg.name) ?? []
   }
 
-  /** Drops the cached list first, since this run may have changed what is staged. */
+  /** Asks the registry afresh whether the version is staged, since this command may have approved or rejected it. */
   async isStillStaged(pkg: Package, item: StagedRegistryVersion): Promise<boolean> {
     this.#staged.clear()
     return (await this.listStaged(pkg)).some(({ id }) => id === item.id)
@@ -92,7 +94,7 @@ export class Registries {
     return canBeHiddenPrivatePackage(pkg, metadata) && !(await this.resolve(pkg)).hasToken
   }
 
-  /** For a version that the metadata lacks, asks the registry for its status, the staged list and the dist-tags. */
+  /** Finds out why the registry does not list a version, from its status, the staged versions and the dist-tags. */
   async lookUpUnlistedVersion(
     pkg: Package,
     version: string,
@@ -117,7 +119,9 @@ export class Registries {
     return canList ? this.#readStageList(pkg).catch(() => undefined) : undefined
   }
 
-  /** Also returns undefined if the staged list cannot be read, since a release can go on without that list. */
+  /**
+   * Returns undefined if the version is not staged, or if npm cannot list staged versions, which a release survives.
+   */
   async findStaged(pkg: Package, version: string, { fresh = false } = {}): Promise<StagedRegistryVersion | undefined> {
     if (fresh) this.#staged.clear()
     return (await this.#tryReadStageList(pkg))?.find((item) => item.name === pkg.name && item.version === version)
@@ -160,7 +164,7 @@ export class Registries {
     if (!tag) return false
     const metadata = await runWithRetries(this.#npm.context, () => readRegistryMetadata(this.#npm, registry)).catch(
       (error: unknown) => {
-        // A project that publishes elsewhere may well be unable to reach npm's registry.
+        // If the project is set to publish to another registry, npm's may well be unreachable, so we ignore the error.
         if (!isForPublishing) throw error
       },
     )

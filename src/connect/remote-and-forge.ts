@@ -9,7 +9,7 @@ import type { RemoteAddress } from '../git/repository.ts'
 /** The git remote, and the API of the git host that serves it. */
 export interface RemoteAndForge {
   remote: GitRemote | undefined
-  /** The forge is undefined unless the remote is on GitHub, GitLab or Gitea. */
+  /** The git host's API, or undefined unless the remote is on GitHub, GitLab or Gitea. */
   forge: Forge | undefined
 }
 

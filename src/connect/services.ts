@@ -10,7 +10,7 @@ import { type Checkout, openCheckout } from './checkout.ts'
 import { Registries } from './registries.ts'
 import { findRemoteAndForge, type RemoteAndForge } from './remote-and-forge.ts'
 
-/** A checkout with its remote, git host and registries. Creating this calls none of them. */
+/** A checkout with clients for its remote, git host and npm registries. Creating them makes no network call. */
 export interface Services extends Checkout, RemoteAndForge {
   npm: Npm
   registries: Registries
@@ -37,13 +37,13 @@ export async function getForgeIfAuthenticated({ forge }: Services): Promise<Forg
   return (await forge?.token()) ? forge : undefined
 }
 
-/** Returns the same services under a changed context, such as one with a time limit of its own. */
+/** Returns new git, git host and npm clients with changed options, such as a time limit of their own. */
 export function reconnectServices(checkout: Checkout, changes: Partial<Context>): Promise<Services> {
   const context = { ...checkout.context, ...changes }
   return connectServices({ ...checkout, context, git: new Git(context, checkout.repository.root) })
 }
 
-/** Returns services that still work after Ctrl-C, so that a run can record how it ended. A second Ctrl-C exits. */
+/** Returns git and npm clients that work after Ctrl-C, so a release can save its progress. A second Ctrl-C exits. */
 export async function reconnectIfInterrupted(services: Services): Promise<Services> {
   return services.context.signal?.aborted ? reconnectServices(services, { signal: undefined }) : services
 }

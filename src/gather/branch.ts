@@ -38,12 +38,12 @@ export async function findCurrentBranch(
   const guess = (): Promise<string | undefined> =>
     findBranchContainingCommit(services, refs, repository.head, trunk, isForStable)
   const whenDetached = async (): Promise<string | undefined> => {
-    // A pull request's run is on no branch, whatever ref the event carries. But while a pull request from the trunk is
-    // open, some CI services report the trunk's own builds as that pull request's.
+    // A CI job for a pull request is on no branch. But while a pull request from the main branch is open, some CI
+    // services report the main branch's own builds as that pull request's, so there we guess the branch.
     if (ci.pullRequest) return ci.isBranchAHint && !isForPullRequest ? guess() : undefined
     if (ci.branch === undefined) return guess()
     if (!ci.isBranchAHint) return ci.branch
-    // CI's branch may only have triggered this run, and a branch that releases no stables cannot be a stable's.
+    // The branch that CI names may only have triggered the job, so we prefer it for a stable only if it releases them.
     const fits =
       !isForStable || ci.branch === trunk || getBranchRole(ci.branch, trunk, getBranchSettings(services)).line
     return fits && (await hasCommitOnBranch(services, refs, ci.branch, repository.head))
@@ -55,7 +55,7 @@ export async function findCurrentBranch(
   return { remote: remote?.name, trunk, branch, tip, isCommitChosen: !!ci.isCi || !repository.branch }
 }
 
-/** Tests whether a branch's channel has a preview on `head`. An unfinished preview must stay on its channel. */
+/** Tests if the commit has a preview on a branch's channel (such as `next`), where a retry must then finish it. */
 function createPreviewChannelTest(
   { project }: Services,
   { tags }: RemoteRefs,

@@ -34,7 +34,7 @@ export async function findBuildUrls(
     forge.learnPublicAddress?.().catch(() => {}),
   ])
   const toBuildUrl = (pin: PinnedDependency): string => {
-    // The build commit in the version tag's message wins, since a git host can protect a tag but not the build's ref.
+    // We prefer the build's commit as the version tag names it, since a git host can protect a tag but not other refs.
     const commit = claims.get(findTagName(pin))?.build ?? builds.get(pin.name)?.get(pin.version)
     return `${forge.links.raw}/${commit}/${toBuildFileName(pin.name, pin.version)}`
   }

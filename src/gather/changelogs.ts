@@ -21,20 +21,20 @@ import { getOrCreate } from '../primitives/collections.ts'
 import type { Package } from '../project/project.ts'
 
 const DEFAULT_CHANGELOG_FILE = 'CHANGELOG.md'
-/** Each edit is a whole copy of the file in memory. Older lines are credited to the oldest edit that was read. */
+/** Each changelog edit is a whole copy in memory, so we cap them. Older lines are credited to the oldest edit read. */
 const MAX_EDITS_READ = 200
 
 /** The part of one package's history whose changelog lines are wanted. */
 interface ChangelogRange {
   pkg: Package
   start: LastStableAndTags
-  /** The released stables, lowest first, each to get the lines that it shipped. Empty unless all history is read. */
+  /** Past stables, lowest first, whose changelog lines are wanted too. Empty unless all of history is read. */
   stables: LastStableAndTags['tags']['stables']
 }
 
 type ChangelogEdit = FileChange & { sha: string }
 
-/** Reading takes three git processes, however many packages and commits there are. */
+/** Reads the hand-written changelogs with three git processes, however many packages and commits there are. */
 export async function readHandWrittenChangelogs(
   { git, project }: Checkout,
   { graph, head, commits }: { graph: CommitGraph; head: string; commits: ReadonlyMap<string, Commit> },
@@ -107,7 +107,7 @@ function getParentFolder(path: string): string {
   return path.slice(0, Math.max(0, path.lastIndexOf('/')))
 }
 
-/** Lists the file's edits, newest first. Renames are followed, so that a moved member's old lines do not seem new. */
+/** Lists a changelog's edits, newest first. It follows renames, so that a moved package's old lines do not seem new. */
 function listEditsAcrossRenames(
   file: string,
   all: readonly ChangelogEdit[],
@@ -124,7 +124,7 @@ function listEditsAcrossRenames(
   return { edits, formerPath: paths.at(-1) ?? file }
 }
 
-/** Maps each entry to the newest commit that added it. A merge repeats the entries it brings in, so it ranks last. */
+/** Maps each changelog item to the newest commit that added it. A merge repeats what it brings in, so it ranks last. */
 function findCommitsAddingEntries(
   edits: readonly ChangelogEdit[],
   graph: CommitGraph,

@@ -14,13 +14,13 @@ import type { Package } from '../project/project.ts'
 import { CATALOG_FILES, type DependencyCatalog, parseCatalogFile } from '../project/workspace.ts'
 
 interface CommitOwnership {
-  /** Returns each package's commits. A commit that changes no file is assigned by its scope. */
+  /** Returns each package's commits. A commit that changes no file goes by its scope, as in `fix(core): …`. */
   assign: (scopeOf: (sha: string) => string | undefined) => Map<Package, string[]>
   formerNames: Map<Package, string[]>
   findBundled: () => PossiblyBundledMember[]
 }
 
-/** Reads which commits belong to which package, and which names the `untagged` members had in those commits. */
+/** Reads which commits belong to which package, and the former names of packages that have no stable tag yet. */
 export async function readCommitOwnership(
   { git, project }: Checkout,
   graph: CommitGraph,
@@ -66,9 +66,10 @@ export async function readCommitOwnership(
     const departures = files
       .filter(isDeletedManifest)
       .map(({ path, before }) => ({ folder: posix.dirname(path), name: getName(before) }))
-      // Without a member's name or a folder beside a member, the package.json was only a fixture or an example.
+      // A deleted package.json was only a fixture, unless it has a current package's name or was in a folder beside
+      // one.
       .filter(({ folder, name }) => names.has(name ?? '') || isBesideMember(folder))
-    // When the root package becomes a member, the root's package.json stays, so its change of name shows the move.
+    // When the root package moves into a subfolder, the root's package.json stays, so its new name shows the move.
     for (const { before, after } of files.filter(isRootManifest)) {
       const name = getPublicName(before)
       if (name && names.has(name) && name !== getPublicName(after))

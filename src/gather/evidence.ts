@@ -1,4 +1,4 @@
-// Gathers everything that decides the state of a version: tags, records, the registry and the git host.
+// Reads what tells whether a version is published, unfinished or yanked: git refs, the registry and the git host.
 
 import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
@@ -17,7 +17,7 @@ import type { StagedDraft } from './staged-drafts.ts'
 import { inferUnrecordedReleases } from './unrecorded-releases.ts'
 import { findYankedVersions } from './yanks.ts'
 
-/** What the command has already read, and so is not read again. */
+/** The refs, tags and registry data that the command has already read, passed in so that they are not read again. */
 export interface EvidenceSources {
   refs: RemoteRefs
   packages: readonly Package[]
@@ -27,13 +27,15 @@ export interface EvidenceSources {
   getLastStables?: (pkg: Package) => (VersionTag | undefined)[]
   line?: VersionLine | undefined
   drafts?: ReadonlyMap<string, StagedDraft>
-  /** The forge is undefined if no release page is to be read. */
+  /** The git host's API, or undefined if no release page is to be read. */
   forge?: Forge | undefined
   /** An unfinished release whose tag fails this test is left out, which saves requests to the registry. */
   isWanted?: (tag: VersionTag) => boolean
 }
 
-/** The records are included for the commands that go on to change them. */
+/**
+ * The versions' states, plus the git refs that list unfinished releases' steps, for commands that update those refs.
+ */
 export interface EvidenceWithRecords extends VersionEvidence {
   records: readonly OpenRecord[]
   recordRefs: RecordRefs

@@ -44,9 +44,9 @@ import { readTagOrigins } from './tag-origins.ts'
 interface HistoryOptions {
   /** The commit to read from. The default is HEAD. */
   head?: string
-  /** Without evidence, every version tag counts as published. */
+  /** What the remote and the registry say about each version. Without it, every version tag counts as published. */
   evidence?: VersionEvidence | undefined
-  /** States to plan with in place of the true ones, by `name@version`. */
+  /** States such as `published` to assume for some versions in place of their true ones, by `name@version`. */
   assumed?: ReadonlyMap<string, VersionState> | undefined
   /** This promise settles once the checkout has fetched the remote's tags. */
   fetching?: Promise<unknown>
@@ -167,7 +167,7 @@ export function createLastStablesLookup({
   ]
 }
 
-/** History is first read as if every version tag were published, and read again if the evidence says otherwise. */
+/** We first read history as if every tagged version were published, and read it again if a release is unfinished. */
 export async function correctHistoryByEvidence(
   checkout: Checkout,
   historyByTags: ProjectHistory,
@@ -205,7 +205,7 @@ async function readRecentCommits(
   highest: (VersionTag | undefined)[],
 ): Promise<RawCommit[] | undefined> {
   const [base, ...otherBases] = new Set(highest.map((tag) => tag?.commit))
-  // Whether a tag in a guessed format counts depends on where the package's own tags are, so all history is needed.
+  // A tag in another tool's format counts only depending on where the package's own tags are, so we read all history.
   if (otherBases.length > 0 || highest.some((tag) => tag && tag.source !== 'own')) return undefined
   const commits = await readCommitsBackToBase(git, head, base)
   if (!base) return commits
@@ -217,7 +217,7 @@ async function readRecentCommits(
   const isRevert = (message: string): boolean =>
     parseCommitHeader(message.trimStart().split('\n', 1)[0] ?? '')?.type === 'revert'
   const isKnown = (named: string): boolean => known.has(named) || commits.some(({ sha }) => sha.startsWith(named))
-  // A revert's target may be older, and only all of history shows whether it exists.
+  // A reverted commit may be older than the last stable, and then only all of history shows whether it exists.
   const hasTargets = commits.every(({ message }) => {
     const named = parseRevertedShas(message)
     return named.length === 0 || !isRevert(message) || named.every(isKnown)

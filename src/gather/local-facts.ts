@@ -25,13 +25,13 @@ import { readHistory } from './history.ts'
 export interface LocalFacts {
   checkout: Checkout
   branch: string | undefined
-  /** The facts as `dripip preview` would see them, but without the registry and the remote. */
+  /** What `dripip preview` would plan its versions from, but without asking the registry and the remote. */
   facts: PlanningFacts
   /** The history of the chosen package, or of every package if none is chosen. */
   pkgHistories: PackageHistory[]
 }
 
-/** Only a shallow clone causes a network call, which fetches the rest of its history. */
+/** Opens the local repository. Only a shallow clone causes a network call, which fetches the rest of its history. */
 export async function openCheckoutWithFullHistory(context: Context, options: Options): Promise<Checkout> {
   const checkout = await openCheckout(context, options.package, 'read')
   if (!checkout.repository.isShallow) return checkout
@@ -74,7 +74,7 @@ async function guessDetachedHeadBranch(checkout: Checkout): Promise<string | und
   return rankReleaseBranches(branches, trunk, getBranchSettings(checkout))[0]?.name
 }
 
-/** A branch named like a version branch, such as `v2`, may be the trunk. Only then is git asked for the trunk. */
+/** A branch named `v2` may be the main branch and not a version branch, so only for such a name do we ask git. */
 async function findLocalBranchRole(checkout: Checkout, branch: string | undefined): Promise<BranchRole> {
   const settings = getBranchSettings(checkout)
   const role = getBranchRole(branch, getDeclaredTrunk(checkout), settings)

@@ -15,7 +15,7 @@ interface NamedVersion {
   packages: Package[]
 }
 
-/** `text` is a version, a version tag or `name@version`. In a monorepo it must tell which version tag is meant. */
+/** Resolves what the user typed: `1.2.0`, a git tag or `name@1.2.0`. In a monorepo, a bare version may be refused. */
 export function findNamedVersion(project: Project, tagsOf: (pkg: Package) => PackageTags, text: string): NamedVersion {
   const { chosen, packages, members } = project
   const candidates = listSelectedPackages(project)

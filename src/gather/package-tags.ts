@@ -11,7 +11,7 @@ import { parseJsonObject } from '../primitives/objects.ts'
 import type { Package } from '../project/project.ts'
 import { PLAIN_TAG_SHAPES } from '../project/tag-shapes.ts'
 
-/** A member with no stable of its own inherits the tags such as `v1.2.0` from when it was the root package. */
+/** A monorepo's package with no stable of its own inherits tags such as `v1.2.0` from when it was the root package. */
 export async function readPackageTags(
   { git, project }: Checkout,
   tags: TagCommits,
@@ -23,7 +23,7 @@ export async function readPackageTags(
   const manifests = await readBlobs(git, plain.map(toRootManifestBlob))
   for (const tag of plain) {
     const root = parseJsonObject(manifests.get(toRootManifestBlob(tag)) ?? '')
-    // A private root passes on no tags, since it often has the same name as its main member.
+    // No package inherits the tags of a private root package, since such a root often shares its main package's name.
     const formerRoot = root?.private ? undefined : untagged.find(({ name }) => name === root?.name)
     if (formerRoot) tagsOf(formerRoot).stables.push(tag)
   }

@@ -18,7 +18,7 @@ export interface FoundPullRequest extends CiPullRequest {
   forge?: Forge
 }
 
-/** On an unknown git host, CI may name the ref. Otherwise we try GitHub's form, which is the most common. */
+/** Returns a pull request's git ref. On an unknown git host we use the one that CI names, or else GitHub's form. */
 export function getPullRequestRef({ forge, ci }: Services, number: number): string {
   const named = ci.pullRequest?.number === number ? ci.pullRequest.headRef : undefined
   return forge?.pullRequests.headRef(number) ?? named ?? `refs/pull/${number}/head`
@@ -29,7 +29,7 @@ export function getNamedPullRequest({ ci }: Services, number: number | undefined
   return number === undefined || number === ci.pullRequest?.number ? ci.pullRequest : { number }
 }
 
-/** With `ownOnly`, forks are not searched: a fork's branch that is named like our trunk says nothing about ours. */
+/** Finds a branch's open pull request. `ownOnly` skips forks, whose `main` says nothing about our `main`. */
 export async function fetchOpenPullRequest(
   services: Services,
   branch: string | undefined,
@@ -46,7 +46,7 @@ export async function fetchOpenPullRequest(
 
     const sent = branch === undefined ? undefined : await pullRequests.findOpenInParent(branch)
     if (sent) return { ...found(sent), forge: sent.forge }
-    // Names such as patch-1 repeat across forks, so the commits must match too.
+    // Branch names such as patch-1 repeat across forks, so the pull request's commits must match too.
     const { head } = services.repository
     for (const pull of await pullRequests.listOpen()) {
       const isFromBranch = pull.branch === branch
@@ -57,7 +57,7 @@ export async function fetchOpenPullRequest(
   })
 }
 
-/** Returns the pull request that `number` or CI names, or else this branch's, without listing the remote's refs. */
+/** Returns the pull request that `--number` or CI names, or else this branch's, without listing the remote's refs. */
 export async function findCurrentPullRequest(
   services: Services,
   number?: number,

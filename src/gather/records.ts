@@ -1,4 +1,4 @@
-// Reads the records of unfinished releases, and what dripip wrote in its version tags.
+// Reads progress records (git refs that list a release's remaining steps), and what dripip wrote in its version tags.
 
 import type { Services } from '../connect/services.ts'
 import { runWithRetries } from '../context/retry.ts'
@@ -14,14 +14,14 @@ import { formatShortList, quoteForShell, truncate } from '../primitives/text.ts'
 import { createProblem, fail } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
-/** The record of an unfinished release. It keeps only the entries whose version tags name this record. */
+/** The git ref that lists a release's remaining steps. A version in it counts only if its tag names this ref back. */
 export interface OpenRecord extends ReleaseRecord {
   ref: string
-  /** The object id is undefined if the record is not yet on the remote. */
+  /** The id of the git object that stores the release's remaining steps, or undefined if it is not yet pushed. */
   object: string | undefined
-  /** The warning to give if the stored record is damaged, too new, or names tags that are not its own. */
+  /** The warning to give if the stored list of remaining steps is damaged, too new, or names another release's tags. */
   fault?: Problem | undefined
-  /** True if a newer dripip wrote the record, which this dripip must then leave alone. */
+  /** True if a newer dripip began this unfinished release, which this dripip must then leave alone. */
   isReadOnly?: boolean
 }
 
@@ -65,7 +65,7 @@ export async function readClaims(
   return claims
 }
 
-/** With no open record, this makes no call to the remote. */
+/** Reads the remaining steps of each unfinished release. If there is none, this makes no call to the remote. */
 export async function readOpenRecords(services: Services, refs: RemoteRefs): Promise<OpenRecord[]> {
   const open = new Map(listUnclosedRecordRefs(refs.records, OPEN_RECORD_PREFIX))
   const texts = await readRemoteObjects(services, [...open.values()])
@@ -91,7 +91,7 @@ export async function readOpenRecords(services: Services, refs: RemoteRefs): Pro
   return records
 }
 
-/** Each version tag names its record, so the entries of an unreadable record can be rebuilt from the tags. */
+/** Each version tag names the ref that tracks its release, so if that ref is unreadable, the tags give its versions. */
 async function inferEntriesFromTags(services: Services, refs: RemoteRefs, ref: string): Promise<RecordEntry[]> {
   const { packages } = services.project
   const tagsOf = groupTagsByPackage(refs.tags, packages)

@@ -74,7 +74,7 @@ export async function gatherReleaseFacts(
     !options.skipNpm &&
     !options.skipGithub &&
     project.packages.some(({ isPrivate }) => !isPrivate)
-  // A failure of the git host must not hold up a release. The next run looks for the drafts again.
+  // If the git host fails to list draft release pages, the release goes on, and the next one looks for them again.
   const readingDrafts = tryReadStagedDrafts(mayHaveStaged ? services.forge : undefined)
   // The registry and `git status` are awaited last. Until then, their failures must not count as unhandled.
   Promise.allSettled([metadataByName, changes])

@@ -14,7 +14,7 @@ export interface ReleaseOverview {
   stagedDrafts: ReadonlyMap<string, StagedDraft>
 }
 
-/** The caller starts reading the metadata and the drafts, since only the caller knows which failures it can ignore. */
+/** The registry data and draft release pages come as promises, since only the caller knows which failures to ignore. */
 export async function readReleaseOverview(
   services: Services,
   readingMetadata: Promise<ReadonlyMap<string, RegistryMetadata>>,

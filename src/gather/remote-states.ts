@@ -18,7 +18,7 @@ import { tryReadStagedDrafts } from './staged-drafts.ts'
 
 const REMOTE_TIMEOUT_MS = 5000
 
-/** If the remote cannot be reached, `hasStates` is false and every version tag counts as published. */
+/** Adds whether each tagged version is really published. If the remote cannot be reached, we assume that all are. */
 export async function addRemoteStatesIfReachable(local: LocalFacts): Promise<LocalFacts & { hasStates: boolean }> {
   const { context } = local.checkout
   try {
@@ -38,7 +38,7 @@ function explainReadFailure(error: unknown): string {
     : getErrorMessage(error)
 }
 
-/** The returned services never retry, never prompt, and give up after a few seconds. */
+/** Returns git, git host and npm clients that never retry, never prompt, and give up after a few seconds. */
 function connectWithShortTimeout({ checkout }: LocalFacts): Promise<Services> {
   const { context } = checkout
   const deadline = AbortSignal.timeout(Math.min(REMOTE_TIMEOUT_MS, getTimeLimitMs(context)))

@@ -18,7 +18,7 @@ export interface RemoteSnapshot {
   position: BranchPosition
 }
 
-/** The commit being released, and the refs where later commits would arrive. The first that exists is used. */
+/** The commit being released, and the branch or pull request refs to watch for newer ones. We use the first found. */
 interface WatchedCommit {
   commit: string
   refs: string[]
@@ -57,7 +57,7 @@ export async function fetchVersionTags(
   await remote?.fetch(['+refs/tags/*:refs/tags/*', ...spared.map(([name]) => `^${toTagRef(name)}`)]).catch(() => {})
 }
 
-/** Takes snapshots of the remote during a release, and tracks whether the released commit is still its branch's tip. */
+/** Lists the remote's refs again during a release, to track whether the released commit is still its branch's tip. */
 export class RemoteWatcher {
   readonly #services: Services
   readonly #watch: WatchedCommit
@@ -70,12 +70,14 @@ export class RemoteWatcher {
     this.#watch = watch
   }
 
-  /** Where the released commit was on its branch at the most recent snapshot. */
+  /** Where the released commit was on its branch when the remote's refs were last listed. */
   get position(): BranchPosition {
     return this.#known.position
   }
 
-  /** Returns a snapshot that is no older than this call. Callers that ask at about the same time share one. */
+  /**
+   * Lists the remote's refs as they are at this call or later. Callers that ask at about the same time share a request.
+   */
   takeSnapshot(): Promise<RemoteSnapshot> {
     this.#nextSnapshot ??= this.#oneAtATime(async () => {
       await Promise.resolve()

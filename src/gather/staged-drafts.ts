@@ -8,7 +8,7 @@ export interface StagedDraft {
   hasAllAssets: boolean
 }
 
-/** Returns the drafts by tag name. The git host shows drafts only to a token that may write. */
+/** Returns the draft release pages by tag name. The git host shows drafts only to a token that may write. */
 export async function readStagedDrafts(forge: Forge | undefined): Promise<Map<string, StagedDraft>> {
   const drafts = forge?.traits.hasDrafts && (await forge.token()) ? await forge.pages.drafts() : []
   return new Map(
@@ -19,7 +19,7 @@ export async function readStagedDrafts(forge: Forge | undefined): Promise<Map<st
   )
 }
 
-/** Returns an empty map if the git host fails, for commands that such a failure must not hold up. */
+/** Returns no draft release pages if the git host fails, for commands that such a failure must not stop. */
 export function tryReadStagedDrafts(forge: Forge | undefined): Promise<Map<string, StagedDraft>> {
   return readStagedDrafts(forge).catch(() => new Map())
 }

@@ -18,7 +18,7 @@ export async function readTagOrigins(
     pkg,
     tag,
     object: tags.get(tag.name)?.object ?? tag.commit,
-    // The root's package.json is read too, since the member may have been the root package at that commit.
+    // The root's package.json is read too, since the package may have been at the root at that commit.
     files: [pkg.file, project.root.file].map((file) => `${tag.commit}:${file}`),
   }))
   const texts = await readBlobs(git, [...new Set(sources.flatMap(({ object, files }) => [object, ...files]))])
@@ -33,8 +33,8 @@ export async function readTagOrigins(
 }
 
 /**
- * `text` is the annotated tag's object, or undefined if it was not fetched. Early dripip wrote only the tag's name as
- * its message, as Lerna and Changesets do. But those tools commit the version to package.json, and dripip never does.
+ * Early dripip wrote only the tag's name as the tag's message, as Lerna and Changesets do. We tell them apart by
+ * package.json: those tools commit the version to it, and dripip never does. `text` is the git tag object, if fetched.
  */
 function isMadeByDripip(
   { settings }: Package,

@@ -10,8 +10,8 @@ import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
 import { readClaims } from './records.ts'
 
 /**
- * If the registry lacks a last stable, that tag may be another package's. Only then does this ask git which tags dripip
- * pushed (`claimedTags`), and which other package.json files dripip releases (`neighbours`).
+ * If the registry lacks a package's last stable, that git tag may be another package's. Only then do we ask git which
+ * tags dripip pushed, and which other package.json files in the repository dripip releases.
  */
 export async function readTagOwnershipFacts(
   services: Services,

@@ -1,4 +1,4 @@
-// Finds the unfinished releases among the version tags that have no record, such as those of an older dripip.
+// Finds unfinished releases that have no git ref listing their remaining steps, such as those of an older dripip.
 
 import type { Services } from '../connect/services.ts'
 import type { ReleasePage } from '../forge/forge.ts'
@@ -29,13 +29,13 @@ import { readClaims } from './records.ts'
 interface PossiblyUnfinishedTags {
   pkg: Package
   drafted: VersionTag[]
-  /** For each last stable, the stables from it downwards that the registry does not list. */
+  /** Stables that are tagged but not on the registry: one list for each stable that we build on, from it downwards. */
   unlisted: VersionTag[][]
-  /** The published stables whose pointers are not where a finished release leaves them. */
+  /** The published stables for which moving tags such as `latest` are not where a finished release leaves them. */
   mispointed: VersionTag[]
 }
 
-/** `yankedByNotice` lists the versions whose release page says that they are yanked. */
+/** Guesses from tags and the registry which releases are unfinished, and lists those whose page says "yanked". */
 export async function inferUnrecordedReleases(
   services: Services,
   sources: EvidenceSources,
@@ -67,7 +67,7 @@ export async function inferUnrecordedReleases(
       const claim = claims.get(tag.name)
       const isOurs = claim && !(await services.registries.isUnreadable(pkg, metadataByName.get(pkg.name)))
       if (!isOurs && !isUploadExpected(pkg, tag, metadataByName)) continue
-      // The git tag `latest` moves after the upload, so an unlisted version with it is being scanned or skipped npm.
+      // The git tag `latest` moves after the upload, so if npm lacks its version, npm is scanning it or was skipped.
       if (refs.tags.get(`${pkg.namespace}latest`)?.commit !== tag.commit) add(tag, 'pending', { left: [] })
       else if (claim && !isOverADayOld(claim.date.toISOString(), evidence.now)) add(tag, 'uploaded', { left: [] })
     }
@@ -79,7 +79,7 @@ export async function inferUnrecordedReleases(
       const hasLatest = tag !== sources.tagsOf(pkg).stables[0] && latest === tag.version.version
       if (page === 'unknown') continue
       if (page && hasYankNotice(page.body, pkg.name, tag)) yankedByNotice.push(formatPackageSpec(pkg, tag.version))
-      // A stable with a release page is finished, even if its run lacked the right to move the pointer.
+      // A stable with a release page counts as finished, even if its release lacked the right to move `latest`.
       if (!page && metadataByName.has(pkg.name) && (forge || !hasLatest)) add(tag, 'uploaded')
     }
   }
@@ -108,7 +108,7 @@ function findPossiblyUnfinishedTags(
   }
 }
 
-/** A shared version tag seems to cover every member, even those that joined or became public after it was made. */
+/** A tag that packages share seems to cover them all, so we drop those that were added or made public after it. */
 async function dropMembersThatJoinedLater(
   { git }: Services,
   all: OpenRelease[],

@@ -13,12 +13,14 @@ import type { EvidenceSources, EvidenceWithRecords } from './evidence.ts'
 import { readRemoteObjects } from './records.ts'
 import type { RemoteSnapshot } from './remote.ts'
 
-/** Two refs can record a yank of a version: one for its whole version tag, and one for this member alone. */
+/**
+ * Either of two git refs can mark a version as yanked: one for all packages with its tag, one for this package alone.
+ */
 export function getYankRefNames(pkg: Package, tag: VersionTag): [string, string] {
   return [YANK_RECORD_PREFIX + tag.name, YANK_RECORD_PREFIX + formatPackageSpec(pkg, tag.version)]
 }
 
-/** The name of a yank's ref says which version is yanked, so the ref's object is not fetched. */
+/** The name of the git ref that marks a yank says which version is yanked, so nothing has to be fetched. */
 export function findYankedVersions(
   refs: RecordRefs,
   packages: readonly Package[],
@@ -51,8 +53,8 @@ export async function readYankMarks(
 }
 
 /**
- * A person undoes a yank by removing its deprecation and its notice, and releasing the commit again. This returns the
- * evidence without the yanks of HEAD that were undone in that way, and the refs to remove.
+ * A person undoes a yank by removing npm's deprecation and the release page's notice, and releasing the commit again.
+ * This drops the yanks of HEAD that were undone in that way, and returns the git refs that marked them, to remove.
  */
 export async function liftUndoneYanks(
   services: Services,
@@ -88,7 +90,7 @@ export async function liftUndoneYanks(
   return { evidence: { ...evidence, yanks }, lifted: [...lifted].filter((ref) => !stillYanked.has(ref)) }
 }
 
-/** A ref is stale once its version tag is gone. A yank named `member@version` belongs to any tag of that version. */
+/** Finds the refs that mark a version as yanked or keep it on a channel such as `beta`, though its tag is gone. */
 export function findStaleYankAndHoldRefs(
   { project }: Services,
   { refs, tagsOf }: Pick<RemoteSnapshot, 'refs' | 'tagsOf'>,
@@ -99,7 +101,7 @@ export function findStaleYankAndHoldRefs(
   const hasTag = (name: string): boolean => {
     const pkg = project.packages.find((one) => name.startsWith(`${one.name}@`))
     const tags = pkg ? listStableAndPreviewTags(tagsOf(pkg)) : []
-    // The yank of a member that this branch lacks is kept, since that member's tags are unknown here.
+    // We keep the yank of a package that this branch lacks, since that package's tags are unknown here.
     return (
       refs.tags.has(name) ||
       (pkg ? tags.some(({ version }) => formatPackageSpec(pkg, version) === name) : /.@/.test(name))

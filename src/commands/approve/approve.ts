@@ -4,9 +4,6 @@ import { runWithRetries } from '../../context/retry.ts'
 import { approveStagedVersion } from '../../npm/staging.ts'
 import { makeTransitiveDependencyLookup } from '../../plan/history/dependency-order.ts'
 import { listUnfinishedReleases } from '../../plan/state/unfinished-releases.ts'
-import type { VersionEvidence } from '../../plan/state/version-state.ts'
-import { mapConcurrently } from '../../primitives/tasks.ts'
-import { formatCount, formatShortList } from '../../primitives/text.ts'
 import { createExceptionDocument, createOkDocument } from '../../problems/documents.ts'
 import { convertErrorToProblems, createProblem, fail, failIfAny, RetryableFailure } from '../../problems/problem.ts'
 import type { Exception } from '../../public/documents.ts'
@@ -17,7 +14,7 @@ import { hasPendingSteps } from '../../release/job.ts'
 import { hasProgressOrFailure, listDistinctFailures, listReleaseItems } from '../../release/report/documents.ts'
 import { findStagedVersions } from './find-staged.ts'
 import { finishApprovedReleases } from './finish.ts'
-import { type ApprovalCandidate, reviewStagedTarball } from './review.ts'
+import { type ApprovalCandidate, reviewCandidates } from './review.ts'
 
 export function approve(options: ApproveOptions): Promise<Approval | Exception> {
   return runInNewContext(options, async (context) => {
@@ -47,34 +44,6 @@ export function approve(options: ApproveOptions): Promise<Approval | Exception> 
       ? createExceptionDocument([first, ...rest], context.warnings, releases)
       : createOkDocument(context, 'approve', { staged, releases, dryRun })
   })
-}
-
-async function reviewCandidates(
-  services: Services,
-  candidates: readonly ApprovalCandidate[],
-  evidence: VersionEvidence,
-): Promise<{ accepted: Map<ApprovalCandidate, StagedVersion>; refusals: Problem[] }> {
-  const accepted = new Map<ApprovalCandidate, StagedVersion>()
-  const refusals: Problem[] = []
-  if (candidates.length === 0) return { accepted, refusals }
-  const reviews = await runWithProgress(
-    services.context,
-    `Download and compare ${formatCount(candidates.length, 'version')}`,
-    () => mapConcurrently(candidates, 4, (one) => reviewStagedTarball(services, one, evidence)),
-  )
-  for (const [index, result] of reviews.entries()) {
-    if ('code' in result) refusals.push(result)
-    else accepted.set(candidates[index] as ApprovalCandidate, result)
-  }
-  const unrecorded = [...accepted.values()].flatMap(({ name, version, hasRecord }) =>
-    hasRecord ? [] : `${name}@${version}`,
-  )
-  if (unrecorded.length > 0) {
-    const summary = `There is no record of the hash of ${formatShortList(unrecorded)}, so only its tag and gitHead could be checked.`
-    const fix = 'The record is in its draft, which only a token that may write can read.'
-    warn(services.context, createProblem('awaiting_approval', summary, fix))
-  }
-  return { accepted, refusals }
 }
 
 async function confirmApproval(staged: StagedVersion[], options: ApproveOptions, refusals: Problem[]): Promise<void> {
@@ -117,7 +86,7 @@ async function approveInDependencyOrder(
   return { approved, failures }
 }
 
-/** An error is checked against the registry: npm may have stored the approval, or a person approved on the web. */
+/** If approving fails, we ask the registry: npm may have stored the approval, or a person approved on the web. */
 async function approveCandidate(
   { context, npm, registries }: Services,
   { pkg, item }: ApprovalCandidate,

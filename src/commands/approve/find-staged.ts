@@ -13,7 +13,7 @@ import { type ApprovalCandidate, untrustedStageProblem } from './review.ts'
 
 interface StagedVersionSearch {
   overview: ReleaseOverview
-  /** The candidates are sorted with dependencies first, and then with lower versions first. */
+  /** The staged versions to review, sorted with dependencies first, and then with lower versions first. */
   candidates: ApprovalCandidate[]
   /** One problem for each staged version of the project's packages that has no version tag. */
   untaggedProblems: Problem[]

@@ -11,7 +11,7 @@ import { updateRecords } from '../../release/records/update-records.ts'
 import type { CommitJobs } from '../../release/run.ts'
 import type { ApprovalCandidate } from './review.ts'
 
-/** Moves the pointers and posts the release pages of the approved versions, and of any earlier unfinished release. */
+/** Updates the moving tags (`latest`, `next`) and release pages of approved versions and of unfinished releases. */
 export async function finishApprovedReleases(
   overview: ReleaseOverview,
   candidates: readonly ApprovalCandidate[],
@@ -35,7 +35,7 @@ export async function finishApprovedReleases(
   return finished
 }
 
-/** The evidence was read before the approvals, and may lack a staged version that has no record. */
+/** The versions' states were read before approving, so we mark the approved ones and add any staged one they lack. */
 function addApprovalsToEvidence(
   evidence: EvidenceWithRecords,
   candidates: readonly ApprovalCandidate[],

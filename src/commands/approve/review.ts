@@ -1,13 +1,15 @@
 // Anyone with a stage-only token can stage, so each tarball is checked against its version tag and recorded hashes.
 
 import type { Services } from '../../connect/services.ts'
+import { runWithProgress, warn } from '../../context/context.ts'
 import { runWithRetries } from '../../context/retry.ts'
 import type { TarballHashes } from '../../notes/staged-draft-metadata.ts'
 import { downloadStagedTarball, type StagedRegistryVersion, stillBeingScannedProblem } from '../../npm/staging.ts'
 import { findBaselineVersion, readPublishedTarball } from '../../pack/baseline.ts'
 import type { VersionTag } from '../../plan/history/version-tags.ts'
 import type { VersionEvidence } from '../../plan/state/version-state.ts'
-import { shortenSha } from '../../primitives/text.ts'
+import { mapConcurrently } from '../../primitives/tasks.ts'
+import { formatCount, formatShortList, shortenSha } from '../../primitives/text.ts'
 import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Package } from '../../project/project.ts'
@@ -69,4 +71,32 @@ function findTarballMismatch(
   return tag.version.prerelease.length > 0 && item.distTag === 'latest'
     ? 'is a preview that would become latest'
     : undefined
+}
+
+export async function reviewCandidates(
+  services: Services,
+  candidates: readonly ApprovalCandidate[],
+  evidence: VersionEvidence,
+): Promise<{ accepted: Map<ApprovalCandidate, StagedVersion>; refusals: Problem[] }> {
+  const accepted = new Map<ApprovalCandidate, StagedVersion>()
+  const refusals: Problem[] = []
+  if (candidates.length === 0) return { accepted, refusals }
+  const reviews = await runWithProgress(
+    services.context,
+    `Download and compare ${formatCount(candidates.length, 'version')}`,
+    () => mapConcurrently(candidates, 4, (one) => reviewStagedTarball(services, one, evidence)),
+  )
+  for (const [index, result] of reviews.entries()) {
+    if ('code' in result) refusals.push(result)
+    else accepted.set(candidates[index] as ApprovalCandidate, result)
+  }
+  const unrecorded = [...accepted.values()].flatMap(({ name, version, hasRecord }) =>
+    hasRecord ? [] : `${name}@${version}`,
+  )
+  if (unrecorded.length > 0) {
+    const summary = `There is no record of the hash of ${formatShortList(unrecorded)}, so only its tag and gitHead could be checked.`
+    const fix = 'The record is in its draft, which only a token that may write can read.'
+    warn(services.context, createProblem('awaiting_approval', summary, fix))
+  }
+  return { accepted, refusals }
 }

@@ -29,12 +29,12 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
     const local = await readLocalFacts(context, options)
     const title = options.title ?? local.checkout.ci.pullRequest?.title
     const titleCommit = title === undefined ? undefined : parseCommit({ message: title })
-    // The title is not checked if every package takes its bump from a hand-written changelog.
+    // The pull request's title is not checked if every package takes its bump from a hand-written changelog.
     const isTitleChecked = titleCommit && local.pkgHistories.some(({ changelog }) => !changelog)
     const { messages, failures } = isTitleChecked ? checkTitle(local, titleCommit) : checkCommits(local)
 
     const messageProblems = collectCommitMessageWarnings(local.facts.history, local.pkgHistories)
-    // Amending an unknown commit fails the check, unless there is a title: a squash merge may replace the commits.
+    // A commit that corrects an unknown commit's message fails, unless a squash merge may replace it with the PR title.
     const isFailure = ({ details }: Problem): boolean => !titleCommit && 'amends' in details
     failures.push(...messageProblems.filter(isFailure))
     warn(context, ...messageProblems.filter((found) => !isFailure(found)))
@@ -61,7 +61,7 @@ export function check(options: CheckOptions): Promise<CheckDocument | Exception>
   })
 }
 
-/** A commit can have a different effect on each member, and the report shows the largest. */
+/** A commit can bump each package of a monorepo differently, and `check` reports the largest bump. */
 function pickLargerEffect(one: Effect, other: Effect): Effect {
   return one === 'reverted' || (other !== 'reverted' && isLargerBump(other, one)) ? other : one
 }
@@ -77,7 +77,7 @@ function findLargestBump({ checkout, facts, pkgHistories }: LocalFacts, messages
   return own.map(([, effect]) => effect).reduce(pickLargerEffect, 'none')
 }
 
-/** The title matters because a squash merge makes it the subject of the commit. */
+/** A pull request's title is checked because a squash merge makes it the subject of the commit. */
 function checkTitle({ pkgHistories }: LocalFacts, titleCommit: Commit): MessageCheckResult {
   const { subject } = titleCommit
   const bumps = pkgHistories.map(({ pkg, lastStableVersion }) =>

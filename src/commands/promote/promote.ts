@@ -75,7 +75,7 @@ export function promote(options: PromoteOptions): Promise<Promotion | Exception>
   })
 }
 
-/** Packages that share the stable's version tag also share its pointers, so they are promoted together. */
+/** Packages that share one version tag also share moving git tags such as `latest`, so they are promoted together. */
 async function findVersionsToPromote(
   overview: ReleaseOverview,
   text: string,
@@ -101,7 +101,7 @@ async function findVersionsToPromote(
   return { tag, versions }
 }
 
-/** Fails if a higher stable keeps `latest`, unless there is a yank or a hold to lift, or a promotion to finish. */
+/** Fails if a higher stable keeps `latest`, unless this one is yanked, kept on a channel, or partly promoted. */
 async function chooseDistTag(
   { evidence }: ReleaseOverview,
   lifted: ReleaseOverview,
@@ -128,9 +128,9 @@ async function chooseDistTag(
 interface PromotionPlan {
   versions: readonly InspectedVersion[]
   writes: PlannedWrite[]
-  /** The refs to remove, which keep the version on a channel (a hold) or mark it as yanked. */
+  /** The git refs to remove: those that keep the version on a channel such as `beta`, or mark it as yanked. */
   removals: string[]
-  /** The release's record. It is undefined if the version tag names none, as with another tool's tag. */
+  /** The git ref that lists the release's remaining steps. Undefined if the tag names none, as with another tool's. */
   record: OpenRecord | undefined
   commitJobs: CommitJobs[]
 }
@@ -148,7 +148,7 @@ async function applyPromotionPlan(overview: ReleaseOverview, plan: PromotionPlan
   return first ? failWithRerunAdvice(new Failure(first, ...rest)) : jobs
 }
 
-/** Everything goes in one push, after which any later run can finish the promotion. */
+/** Removes the yank and channel refs and saves the remaining steps in one push, so any later run can finish them. */
 async function removeRefsAndReopenRecord(
   { services, evidence }: ReleaseOverview,
   plan: PromotionPlan,
@@ -171,7 +171,7 @@ function failWithRerunAdvice(error: unknown): never {
   throw new Failure({ ...first, fix: `${first.fix ?? ''}\n  Running this again does the rest.`.trim() }, ...rest)
 }
 
-/** `finished` is undefined in a dry run. Otherwise a step that only gave a warning is left out. */
+/** Describes the tag moves and release page edits: those planned in a dry run, and otherwise those that were made. */
 function listPointerAndPageChanges({ run }: CommitJobs, job: Job, finished: readonly Job[] | undefined): string[] {
   const { release, pointerTargets, metadata } = job
   const after = finished?.find((one) => one.release === release)

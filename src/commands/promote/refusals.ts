@@ -6,7 +6,7 @@ import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { InspectedVersion } from '../inspect-version.ts'
 
-/** Returns an empty list for a stable that users can install. */
+/** Lists why a version cannot be promoted. The list is empty for a stable that users can install. */
 export function listUnpromotableProblems({ pkg, tag, label, state, metadata }: InspectedVersion): Problem[] {
   const { version } = tag.version
   const refuse = (code: Problem['code'], why: string, fix: string): Problem[] => [
@@ -28,7 +28,7 @@ export function findLatestDistTag(pointerTargets: PointerTargets): string | unde
   return listWonPointerNames(pointerTargets).find((name) => name.startsWith('latest'))
 }
 
-/** With `hasOtherWork`, such as a yank to lift, the problem is only a warning. */
+/** `promote` never moves `latest` down. That is an error, or a warning if it has other work, such as undoing a yank. */
 export function higherStableProblem(
   { name }: VersionTag,
   { pointers }: PointerTargets,

@@ -1,5 +1,5 @@
-// `promote` reopens a finished release, so that the usual last steps move its pointers and update its release page.
-// These functions compute that state in memory, and write nothing.
+// `promote` treats a finished release as unfinished, so that the usual last steps move tags such as `latest` and update
+// its release page. These functions compute that state in memory, and write nothing.
 
 import type { ReleaseOverview } from '../../gather/release-overview.ts'
 import { getYankRefNames } from '../../gather/yanks.ts'
@@ -9,7 +9,7 @@ import type { RegistryMetadata } from '../../npm/metadata.ts'
 import { inferRecordEntry } from '../../plan/state/unrecorded-tags.ts'
 import { type InspectedVersion, isListedByRegistry } from '../inspect-version.ts'
 
-/** A hold is a ref that keeps a stable on a channel, and so away from `latest`. */
+/** Finds the git refs that mark the versions as yanked, or keep them on a channel such as `beta` until `promote`. */
 export function findHoldAndYankRefs(
   { evidence: { recordRefs } }: ReleaseOverview,
   inspectedVersions: readonly InspectedVersion[],
@@ -21,7 +21,7 @@ export function findHoldAndYankRefs(
   ]
 }
 
-/** Returns the overview as it will be once the version is no longer held, yanked or deprecated. */
+/** Returns the releases' state as it will be once the version is not yanked, deprecated or kept off `latest`. */
 export function simulateLiftedYankAndHold(
   overview: ReleaseOverview,
   inspectedVersions: readonly InspectedVersion[],
@@ -42,7 +42,7 @@ export function simulateLiftedYankAndHold(
   }
 }
 
-/** Returns the overview as it will be once `distTag` points at the version and its release is unfinished again. */
+/** Returns the releases' state as it will be once the dist-tag has moved and the release's last steps are due again. */
 export function simulateReopenedRelease(
   overview: ReleaseOverview,
   inspectedVersions: readonly InspectedVersion[],

@@ -67,7 +67,7 @@ export async function addUnpublishedDependents(
       const tags = overview.snapshot.tagsOf(pkg)
       const items = inspected.state === 'claimed' ? [] : await overview.services.registries.listStaged(pkg)
       const staged = items.flatMap(({ version }) => findVersionTag(tags, version) ?? [])
-      // A dependent from the same release may not be staged: it was never uploaded, or an earlier run rejected it.
+      // A dependent released from the same commit may be missing from npm's staged list: never uploaded, or rejected.
       const fromSameRelease = listStableAndPreviewTags(tags).filter(
         ({ name, commit, version }) =>
           commit === inspected.tag.commit &&

@@ -10,10 +10,10 @@ import type { InspectedVersion } from '../inspect-version.ts'
 import type { PlannedWrite } from '../planned-write.ts'
 
 interface YankNoticeRequest {
-  /** The name that the notice gives: `name@version`, or the version tag if several members are yanked. */
+  /** What the release page says is yanked: `name@version`, or the version tag if several packages are yanked. */
   yankedName: string
   message: string
-  /** True if the user passed --message, which then replaces the message of an earlier notice. */
+  /** True if the user passed --message, which then replaces the message of an earlier yank on the release page. */
   isUserMessage: boolean
   /** False if other members share the version tag and are not yanked, since the release page still serves them. */
   isWholeTag: boolean
@@ -21,7 +21,7 @@ interface YankNoticeRequest {
   nextLatest: VersionTag | undefined
 }
 
-/** The notice is written last, since a later run takes it to mean that the latest page has been changed too. */
+/** The "yanked" notice is written last, since a later `yank` that sees it skips changing which page is the latest. */
 export async function planYankNotice(
   overview: ReleaseOverview,
   inspected: InspectedVersion,
@@ -52,7 +52,7 @@ export async function planYankNotice(
     await runWithRetries(context, () => forge.pages.update(page, { body, ...(isLatest && !next && demotion) }))
   }
   const description = `Mark the release page of ${page.tag} as yanked${next ? `, and make ${next.tag} the latest` : ''}`
-  // A notice on the release page that previews share is not recorded, since the next preview overwrites that page.
+  // The next preview overwrites the page that previews share, so a notice gone from there must not undo the yank.
   return [{ description, apply, yankMark: page.tag === inspected.tag.name && !page.isDraft ? 'notice' : undefined }]
 }
 

@@ -1,4 +1,4 @@
-// Yanking an unpublished version rejects it if it is staged, and deletes its tag and draft, so its number is free.
+// Yanking an unpublished version frees its number: we reject it if staged, and delete its tag and draft release page.
 
 import { writeWithRetries } from '../../context/retry.ts'
 import type { Forge } from '../../forge/forge.ts'
@@ -11,7 +11,7 @@ import { fail } from '../../problems/problem.ts'
 import { hasReachedRegistry, type InspectedVersion, inspectVersion } from '../inspect-version.ts'
 import type { PlannedWrite } from '../planned-write.ts'
 
-/** The writes can be interrupted anywhere. The draft is deleted last, since it tells a later run what is left. */
+/** A yank may be interrupted, so the draft release page is deleted last: it tells the next `yank` what is left. */
 export async function planUnpublishedRemovals(
   overview: ReleaseOverview,
   versions: readonly InspectedVersion[],

@@ -4,8 +4,6 @@ import { findNamedVersion } from '../../gather/named-version.ts'
 import { type ReleaseOverview, readReleaseOverview } from '../../gather/release-overview.ts'
 import { tryReadStagedDrafts } from '../../gather/staged-drafts.ts'
 import { getYankRefNames } from '../../gather/yanks.ts'
-import { readAncestry } from '../../git/history.ts'
-import { CommitGraph } from '../../plan/history/graph.ts'
 import { groupTagsByPackage } from '../../plan/history/version-tags.ts'
 import type { YankRecord } from '../../plan/state/record.ts'
 import { formatPackageSpec, getVersionState, isDeprecated } from '../../plan/state/version-state.ts'
@@ -22,8 +20,7 @@ import { updateRecords } from '../../release/records/update-records.ts'
 import { hasReachedRegistry, type InspectedVersion, inspectVersion, isVersionNumberTaken } from '../inspect-version.ts'
 import type { PlannedWrite } from '../planned-write.ts'
 import { addUnpublishedDependents, findPinnedPublishedDependents } from './dependents.ts'
-import { createSuccessorFinder, planDistTagsAfterYank, planGitTagsAfterYank, planYankDeprecation } from './published.ts'
-import { planYankNotice } from './release-page.ts'
+import { planPublishedYank } from './published.ts'
 import { planUnpublishedRemovals } from './unpublished.ts'
 
 export function yank(options: YankOptions): Promise<Yank | Exception> {
@@ -77,7 +74,9 @@ export function yank(options: YankOptions): Promise<Yank | Exception> {
   })
 }
 
-/** A draft whose tag was deleted gets a stand-in tag, so that the user can still name its version to yank. */
+/**
+ * If a draft release page's git tag was deleted, we pretend that it exists, so the user can still yank that version.
+ */
 function addTagsForOrphanDrafts(overview: ReleaseOverview): ReleaseOverview {
   const { services, snapshot, stagedDrafts } = overview
   const orphans = [...stagedDrafts.keys()].map((name) => [name, { commit: '', object: '' }] as const)
@@ -94,49 +93,17 @@ function dropNeverPublishedMembers(
   return unpublished.length > 0 ? [] : versions
 }
 
-async function planPublishedYank(
-  overview: ReleaseOverview,
-  versions: InspectedVersion[],
-  isWholeTag: boolean,
-  userMessage: string | undefined,
-): Promise<PlannedWrite[]> {
-  const first = versions.find(({ metadata }) => metadata) ?? versions[0]
-  if (!first) return []
-  const graph = new CommitGraph(await readAncestry(overview.services.git, first.tag.commit))
-  const findSuccessor = createSuccessorFinder(overview, first, graph)
-  const message = userMessage || 'This version was yanked. Please use another.'
-  const nextLatest = await findSuccessor('latest')
-  const yankedName = isWholeTag && versions.length > 1 ? first.tag.name : first.label
-  const notice = { yankedName, message, isUserMessage: !!userMessage, nextLatest, isWholeTag }
-  const onPage = await planYankNotice(overview, first, notice).catch((error: unknown) => [
-    { description: `Mark the release page of ${first.tag.name} as yanked`, apply: () => Promise.reject(error) },
-  ])
-  const distTags = await mapConcurrently(versions, 4, (inspected) =>
-    planDistTagsAfterYank(
-      overview,
-      inspected,
-      inspected === first ? findSuccessor : createSuccessorFinder(overview, inspected, graph),
-    ),
-  )
-  return [
-    ...versions.flatMap((inspected) => planYankDeprecation(overview, inspected, message, !!userMessage)),
-    ...distTags.flat(),
-    ...(isWholeTag ? await planGitTagsAfterYank(overview, first, findSuccessor) : []),
-    ...onPage,
-  ]
-}
-
 interface YankPlan {
   /** These writes remove unpublished versions. They stop at the first failure, since each needs the one before. */
   removals: PlannedWrite[]
   /** The writes that mark published versions as yanked. Each is tried even if another has failed. */
   markings: PlannedWrite[]
   published: InspectedVersion[]
-  /** The refs that record the yank of the published versions. */
+  /** The git refs to push, which mark the published versions as yanked. */
   refs: string[]
 }
 
-/** Records the yank before pointers move, so that no other run moves them back. Returns the writes that were made. */
+/** Marks the yank in git before tags such as `latest` move, so no other run moves them back. Returns what was done. */
 async function applyYankPlan(
   overview: ReleaseOverview,
   { removals, markings, published, refs }: YankPlan,

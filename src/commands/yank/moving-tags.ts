@@ -1,0 +1,119 @@
+import { warn } from '../../context/context.ts'
+import { writeWithRetries } from '../../context/retry.ts'
+import type { ReleaseOverview } from '../../gather/release-overview.ts'
+import { createYankNoticeReader } from '../../gather/yanks.ts'
+import { isPushRefusedByRule } from '../../git/remote-errors.ts'
+import { toTagRef } from '../../git/tags.ts'
+import { getPreviewPointerName } from '../../plan/history/branch-roles.ts'
+import type { CommitGraph } from '../../plan/history/graph.ts'
+import { formatVersionLine } from '../../plan/history/version-branches.ts'
+import {
+  filterPackageTags,
+  getPreviewIdentifier,
+  type PackageTags,
+  type VersionTag,
+} from '../../plan/history/version-tags.ts'
+import { canHavePointers, getVersionState, isBuildInGit, isOnRegistry } from '../../plan/state/version-state.ts'
+import { listMajorMinorTags } from '../../plan/versions/major-minor-tags.ts'
+import { findPointerSuccessor } from '../../plan/versions/yank-successors.ts'
+import { formatShortList } from '../../primitives/text.ts'
+import { createProblem, getErrorMessage } from '../../problems/problem.ts'
+import type { InspectedVersion } from '../inspect-version.ts'
+import { type PlannedWrite, planDistTagMove } from '../planned-write.ts'
+
+/** Finds the version that a tag such as `latest` moves to. A dist-tag cannot move to a preview stored only in git. */
+type SuccessorFinder = (pointer: string, isGitTag?: boolean) => Promise<VersionTag | undefined>
+
+export function createSuccessorFinder(
+  { services, snapshot, evidence }: ReleaseOverview,
+  inspected: InspectedVersion,
+  graph: CommitGraph,
+): SuccessorFinder {
+  const { pkg, tag, metadata } = inspected
+  const isUsable = ({ version: { version } }: VersionTag, isGitTag = false): boolean =>
+    version !== tag.version.version &&
+    canHavePointers(getVersionState(evidence, pkg, version)) &&
+    (!metadata || isOnRegistry(evidence, pkg, version) || (isGitTag && isBuildInGit(evidence, pkg, version)))
+  const isHoldCompatible = ({ name }: VersionTag, pointer: string): boolean =>
+    (evidence.holds?.get(name) ?? pointer) === pointer
+  const saysYanked = createYankNoticeReader(services.forge)
+  const find = async (pointer: string, tags: PackageTags): Promise<VersionTag | undefined> => {
+    const found = findPointerSuccessor(pointer, tag, tags, pkg.settings, graph)
+    if (!found || !(await saysYanked(pkg, found))) return found
+    const others = filterPackageTags(tags, (other) => other !== found)
+    return find(pointer, others)
+  }
+  return (pointer, isGitTag) =>
+    find(
+      pointer,
+      filterPackageTags(snapshot.tagsOf(pkg), (one) => isUsable(one, isGitTag) && isHoldCompatible(one, pointer)),
+    )
+}
+
+function warnOfUnmovedPointers(
+  { services }: ReleaseOverview,
+  { pkg, label }: InspectedVersion,
+  names: readonly string[],
+): void {
+  const summary = `${formatShortList(names)} stays on ${label}, since there is no other version that it could hold.`
+  const stuck = createProblem('pointer_not_moved', summary, 'The next release takes it.', { name: pkg.name })
+  if (names.length > 0) warn(services.context, stuck)
+}
+
+export async function planDistTagsAfterYank(
+  overview: ReleaseOverview,
+  inspected: InspectedVersion,
+  findSuccessor: SuccessorFinder,
+): Promise<PlannedWrite[]> {
+  const { pkg, tag, distTags } = inspected
+  const names = [...distTags].flatMap(([name, version]) => (version === tag.version.version ? name : []))
+  const targets = await Promise.all(names.map((name) => findSuccessor(name)))
+  const stuck = names.filter((_, index) => !targets[index])
+  warnOfUnmovedPointers(overview, inspected, stuck)
+  return names.flatMap((name, index) => {
+    const version = targets[index]?.version.version
+    return version ? planDistTagMove(overview.services, pkg, name, version) : []
+  })
+}
+
+/** Plans to move the git tags such as `latest`, `next` and `v2` that point at the yanked version's commit. */
+export async function planGitTagsAfterYank(
+  overview: ReleaseOverview,
+  inspected: InspectedVersion,
+  findSuccessor: SuccessorFinder,
+): Promise<PlannedWrite[]> {
+  const { context, remote } = overview.services
+  const { pkg, tag, metadata } = inspected
+  const { namespace, settings } = pkg
+  const movesVersionLineTags = settings.pointerTags?.some((kind) => kind === 'major' || kind === 'minor')
+  const bases = ['latest', getPreviewPointerName({}, settings), ...(movesVersionLineTags ? [''] : [])]
+  const isPointer = (name: string): boolean =>
+    bases.includes(name.replace(/(^|-)v\d+(\.\d+)?$/, '')) || name === getPreviewIdentifier(tag.version)
+  const { tags } = overview.snapshot.refs
+  const lineTags = pkg.tagShapes.written.flatMap((shape) => listMajorMinorTags(pkg, shape, tag.version, tags))
+  const toPointerName = (name: string): string | undefined => {
+    const line = lineTags.find((one) => one.name === name)?.line
+    const rest = name.slice(namespace.length)
+    return line ? formatVersionLine(line) : name.startsWith(namespace) && isPointer(rest) ? rest : undefined
+  }
+  const pointersOnCommit = [...tags].filter(([name, { commit }]) => commit === tag.commit && toPointerName(name))
+  const targets = await Promise.all(
+    pointersOnCommit.map(([name]) => findSuccessor(toPointerName(name) as string, true)),
+  )
+  const stuck = pointersOnCommit.flatMap(([name], index) => (targets[index] ? [] : name))
+  if (!metadata) warnOfUnmovedPointers(overview, inspected, stuck)
+  return pointersOnCommit.flatMap(([name, { object }], index) => {
+    const target = targets[index]
+    if (!remote || !target || target.commit === tag.commit) return []
+    const push = () => remote.push([{ ref: toTagRef(name), object: target.commit, replacing: object }])
+    const hasMoved = async (): Promise<boolean> => (await remote.list()).tags.get(name)?.commit !== tag.commit
+    const apply = () =>
+      writeWithRetries(context, push, hasMoved).catch((error: unknown) => {
+        if (!isPushRefusedByRule(error)) throw error
+        const summary = `The git tag ${name} has not moved. ${getErrorMessage(error)}`
+        warn(context, createProblem('pointer_not_moved', summary))
+        return false
+      })
+    return [{ description: `Point the git tag ${name} at ${target.version}`, apply }]
+  })
+}
