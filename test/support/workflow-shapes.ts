@@ -7,8 +7,9 @@ import {
   GITEA_DIALECT,
   GITHUB_DIALECT,
 } from '../../src/setup/workflow/templates/actions-dialects.ts'
-import { renderForksWorkflow } from '../../src/setup/workflow/templates/actions-write-access-jobs.ts'
-import { renderGlobalInstall, type WorkflowFacts } from '../../src/setup/workflow/templates/facts.ts'
+import { renderForksWorkflow } from '../../src/setup/workflow/templates/actions-forks-workflow.ts'
+import type { WorkflowFacts } from '../../src/setup/workflow/templates/facts.ts'
+import { renderGlobalInstall } from '../../src/setup/workflow/templates/install-commands.ts'
 
 const plain: WorkflowFacts = {
   branches: ['main'],

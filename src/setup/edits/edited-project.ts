@@ -15,7 +15,7 @@ export function readEditedProject({ rereadProject }: Checkout, edits: readonly M
   )
 }
 
-/** Gives each package the placeholder version in memory, so that only its tags say what was released. */
+/** Sets each version to `PLACEHOLDER_VERSION` in memory, so that only a package's git tags say what was released. */
 export function applyPlaceholderVersion(packages: readonly Package[]): Package[] {
   return packages.map((pkg) => ({ ...pkg, json: { ...pkg.json, version: PLACEHOLDER_VERSION } }))
 }

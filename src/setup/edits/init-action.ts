@@ -3,9 +3,9 @@ import type { Problem } from '../../public/problem.ts'
 
 /** One change that `init` would make. Nothing happens until `apply` is called. */
 export interface InitAction {
-  /** The line in the plan, such as "Write .github/workflows/release.yml". */
+  /** The line that `init` prints for this change before it asks, such as "Write .github/workflows/release.yml". */
   description: string
-  /** A sentence that tells the user why. */
+  /** A sentence that tells the user why `init` makes this change. */
   reason?: string
   /** The values that `apply` writes into package.json files. */
   edits?: readonly ManifestEdit[]

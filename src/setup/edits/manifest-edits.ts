@@ -7,7 +7,7 @@ import { readTextOrEmpty } from '../../system/files.ts'
 import { setNestedValue } from './edited-project.ts'
 import type { InitAction, ManifestEdit } from './init-action.ts'
 
-/** Makes one action of all the edits, so that the plan stays short in a large monorepo. */
+/** Turns many package.json edits into one step, so that the plan that `init` prints stays short in a large monorepo. */
 export function combineEditsIntoAction(edits: readonly ManifestEdit[], description: string): InitAction[] {
   const files = [...new Set(edits.map(({ manifest }) => manifest.file))]
   const apply = (): void => {
@@ -24,14 +24,17 @@ export function combineEditsIntoAction(edits: readonly ManifestEdit[], descripti
     : [{ description: `${description} in ${formatShortList(files, 3)}`, files, edits, reason: edits[0]?.reason, apply }]
 }
 
-/** dripip.json has no "dripip" key, so that is dropped. An empty file has no indentation to copy, and is replaced. */
+/**
+ * Settings are at the top level of dripip.json, so we drop the leading "dripip" from the setting's path. A file with no
+ * keys has no indentation to copy, so we write it anew.
+ */
 function setSettingsFileValue(text: string, [, ...keys]: string[], value: unknown): string {
   return text.includes('"')
     ? setValueInJsonText(text, keys, value)
     : `${JSON.stringify(setNestedValue({}, keys, value), null, 2)}\n`
 }
 
-/** Makes one action of each set of edits that have the same description and reason. */
+/** Makes one step in the plan of `init` from each set of edits that have the same description and reason. */
 export function groupEditsIntoActions(
   edits: readonly ManifestEdit[],
   describe: (edit: ManifestEdit) => string,

@@ -2,7 +2,10 @@
 
 import type { JsonObject } from '../../primitives/objects.ts'
 
-/** An escape is one token outside strings too, or each \" would start another slow search for a closing quote. */
+/**
+ * Splits JavaScript into tokens. A backslash escape is one token even outside a string, or each \" would start another
+ * slow search for a closing quote.
+ */
 const JS_TOKEN =
   /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[\s\S]|[^`\\])*`|[\w$]+|\\.|\S/g
 const KEYWORD_VALUES = new Map(Object.entries({ true: true, false: false, null: null }))
@@ -19,7 +22,7 @@ interface ExportedObject {
   computed: string[]
 }
 
-/** Returns undefined when the export is not an object literal. */
+/** Parses the object that a config file's code exports. Returns undefined when the export is not an object literal. */
 export function parseExportedObject(code: string): ExportedObject | undefined {
   const tokens = (code.match(JS_TOKEN) ?? []).filter((token) => !/^\/[/*]/.test(token))
   const start = findExportedObjectStart(tokens)
@@ -52,7 +55,7 @@ function splitBracketItems(tokens: string[]): { items: string[][]; end: number }
     if (depth === 0) return { items, end: index }
     start = index + 1
   }
-  // An unclosed bracket still has a last item, whose key must be reported as computed.
+  // If the bracket never closes we still keep its last item, so that the user is warned that it could not be read.
   if (start < tokens.length) items.push(tokens.slice(start))
   return { items, end: tokens.length }
 }

@@ -1,4 +1,4 @@
-// Finds the members of a monorepo that has no workspaces, in the settings of its old release tool.
+// Finds the packages of a monorepo that has no workspaces, in the settings of its old release tool.
 
 import { posix } from 'node:path'
 import type { JsonObject } from '../../primitives/objects.ts'
@@ -20,7 +20,9 @@ import { asObject, asStrings, readToolConfigFile } from './tool-config.ts'
 import { findNxFolders } from './tools/nx.ts'
 import { RELEASE_PLEASE_CONFIGS } from './tools/release-please.ts'
 
-/** Returns a value for the "packages" setting, or undefined if `dir` has members already or no tool lists any. */
+/**
+ * Returns the folders that the old tool lists, for the "packages" setting. Undefined if none, or dripip finds its own.
+ */
 export async function findListedPackages(dir: string, json: JsonObject): Promise<string[] | undefined> {
   if (readPackagesSetting(json).length > 0 || (await findMemberFolders(dir, json)).length > 0) return undefined
   const [lerna, releasePlease, nx] = await Promise.all(
@@ -37,7 +39,7 @@ export async function findListedPackages(dir: string, json: JsonObject): Promise
     const patterns = list.filter((pattern) => posix.normalize(pattern).replace(/\/$/, '') !== '.')
     const withManifest = await findPackageFolders(dir, patterns)
     const named = normalizeFolderPatterns(patterns)
-    // The old tool's wildcards skipped folders with no package.json, but "packages" would release them.
+    // The old tool's wildcards skipped folders with no package.json. dripip's would release them, so we exclude them.
     const others = await findFoldersWithoutManifest(dir, named, withManifest)
     const skipped = others.map((one) => toRelativePosixPath(dir, one)).filter((folder) => !named.includes(folder))
     if (withManifest.length + others.length > skipped.length) return [...patterns, ...skipped.map((one) => `!${one}`)]
@@ -45,7 +47,7 @@ export async function findListedPackages(dir: string, json: JsonObject): Promise
   return undefined
 }
 
-/** Makes the project load as if "packages" were set, so that `init` never sets up a root in place of its members. */
+/** Loads the old tool's list of folders as the "packages" setting, or `init` would set up only the monorepo's root. */
 export const addListedPackages: AmendManifest = async (dir, json) => {
   const patterns = await findListedPackages(dir, json)
   return patterns ? setNestedValue(json, ['dripip', 'packages'], patterns) : json

@@ -17,7 +17,7 @@ export interface OldToolSettings
   tool: ReleaseToolName
   /** The file in which the tool was found, from the repository's root. */
   file: string
-  /** The branches that stables came from. */
+  /** The branches from which the old tool released stable versions. */
   trunks?: string[]
   /** Whether the tool chose versions by the types of commits. */
   readsTypes: boolean
@@ -27,14 +27,14 @@ export interface OldToolSettings
   pendingBumps?: string[]
   /** Whether the tool's settings file is broken, so that the other fields hold only its defaults. */
   isUnreadable?: boolean | undefined
-  /** The keys are package names. */
+  /** What the old tool did for each package, by the package's name. */
   packages: Record<string, OldPackageSettings>
   /** Descriptions of the settings that dripip has no counterpart for, or could not read. */
   leftBehind: string[]
 }
 
 export interface OldPackageSettings {
-  /** Packages whose formats give the same tag name were released with one shared version. */
+  /** The pattern of the old tool's git tags, such as `v{version}`. Packages with the same tags shared one version. */
   tagFormat?: string
   /** The folder that was published, relative to the package's folder. */
   directory?: string

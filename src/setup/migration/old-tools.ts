@@ -15,12 +15,12 @@ const OLD_TOOL_READERS = [readReleasePlease, readChangesets, readNx, readSemanti
 /** Reads the settings of every old tool in use. Where two tools disagree, the earlier one in the result wins. */
 export async function readOldTools(inputs: OldToolInputs): Promise<OldToolSettings[]> {
   const others = (await Promise.all(OLD_TOOL_READERS.map((read) => read(inputs)))).flat()
-  // When another tool versions the members, Lerna only runs scripts, and the version in lerna.json is stale.
+  // When another tool versions a monorepo's packages, Lerna only runs scripts, so we ignore its stale lerna.json.
   const isReplaced = others.some(({ packages }) => Object.keys(packages).length > 1)
   return isReplaced ? others : [...others, ...(await readLerna(inputs))]
 }
 
-/** Makes one warning for each tool, however many members have settings for it. */
+/** Warns of old settings that were not carried over, once for each tool, however many packages configure it. */
 export function describeSettingsLeftBehind(oldTools: readonly OldToolSettings[]): Problem[] {
   return [...new Set(oldTools.map(({ tool }) => tool))].flatMap((tool) => {
     const partial = oldTools.filter((oldTool) => oldTool.tool === tool && oldTool.leftBehind.length > 0)
@@ -33,7 +33,9 @@ export function describeSettingsLeftBehind(oldTools: readonly OldToolSettings[])
   })
 }
 
-/** Members, tags and branches all depend on the old settings, so a broken settings file stops `init`. */
+/**
+ * A broken settings file of the old tool stops `init`, since the choice of packages, tags and branches depends on it.
+ */
 export function checkOldSettingsAreReadable(oldTools: readonly OldToolSettings[]): Problem[] {
   return oldTools
     .filter(({ isUnreadable }) => isUnreadable)

@@ -11,21 +11,16 @@ import { groupEditsIntoActions } from '../edits/manifest-edits.ts'
 import { findMembersWithoutStable } from '../past-releases/members-without-stable.ts'
 import { type LastStableLookup, type PastReleases, readLastStables } from '../past-releases/past-releases.ts'
 import { planPointerTagsSetting } from '../settings/pointer-tags.ts'
-import { planGoTagFormats } from '../settings/without-manifest.ts'
 import type { WorkflowTexts } from '../workflow/existing-workflows.ts'
+import { planBranchSettings } from './branch-settings.ts'
+import { planCommitTypeSettings } from './commit-type-settings.ts'
+import { planMemberExclusions } from './excluded-packages.ts'
 import { planPackagesSetting } from './listed-packages.ts'
 import type { OldPackageSettings, OldToolSettings } from './old-tool-settings.ts'
 import { describeSettingsLeftBehind, readOldTools } from './old-tools.ts'
-import {
-  type OldSettingsByName,
-  planBranchSettings,
-  planCommitTypeSettings,
-  planMemberExclusions,
-  planPublishDirectories,
-  planReleasedCommentSetting,
-} from './settings.ts'
+import { type OldSettingsByName, planPublishDirectories, planReleasedCommentSetting } from './settings.ts'
 import { findPastTagFormats } from './tag-formats.ts'
-import { planGroupsAndTagFormats } from './tag-settings.ts'
+import { planGoTagFormats, planGroupsAndTagFormats } from './tag-settings.ts'
 import { asStrings } from './tool-config.ts'
 import { planUntypedSetting } from './untyped-commits.ts'
 import { planVersionFiles } from './version-files.ts'
@@ -35,7 +30,7 @@ export interface MigrationPlan {
   oldSettingsByName: OldSettingsByName
   /** The project with its new settings, but still with its old versions in package.json. */
   project: Project
-  /** Each package's tags and last stable, as read without the new settings. */
+  /** Looks up a package's git tags and last stable version, as dripip reads them before `init` adds any setting. */
   lookUpOldStable: LastStableLookup
   actions: InitAction[]
   warnings: Problem[]
@@ -70,7 +65,7 @@ export async function planMigration(
   const oldGroups = oldTools.flatMap(({ groups }) => groups ?? [])
   const tagging = planGroupsAndTagFormats(project, formats, oldGroups)
   const branching = planBranchSettings(project.root, oldTools, findTrunk(services, past.refs), branches)
-  // dripip builds nothing for a package without a manifest, so a placeholder in its files would never be replaced.
+  // We leave the version in the files of a package with no package.json, since dripip would never fill it in there.
   const built = packages.filter(({ hasNoPackageJson }) => !hasNoPackageJson)
   const versionFiles = built.map((pkg) => {
     const old = oldSettingsByName.get(pkg.name)
@@ -110,7 +105,9 @@ export async function planMigration(
   }
 }
 
-/** Leaves out the value if members have many different ones, so that the setting takes one line in the plan. */
+/**
+ * Words a setting for the plan that `init` prints. If packages get many different values, we omit them to save lines.
+ */
 function describeSettingEdit({ path, value }: ManifestEdit, all: readonly ManifestEdit[]): string {
   const name = path[0] === 'dripip' ? `"${path[1]}"` : path.join('.')
   const values = new Set(all.filter((edit) => edit.path[1] === path[1]).map((edit) => JSON.stringify(edit.value)))

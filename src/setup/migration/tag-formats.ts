@@ -16,9 +16,9 @@ export interface PastTagFormats {
   needed: Set<string>
   /** The names of the packages whose tags show that the old tool's settings are out of date. */
   outdated: Set<string>
-  /** Each list names packages that have shared their tags. */
+  /** Each inner list names packages that were released together under one git tag. */
   products: string[][]
-  /** Each package's tags and last stable, as read without the proposed format. */
+  /** Looks up a package's git tags and last stable version, as dripip reads them if `init` sets no "tagFormat". */
   lookUpWithoutFormat: LastStableLookup
 }
 
@@ -32,7 +32,7 @@ export async function findPastTagFormats(
   const repoWide = await findRepositoryWideFormats(packages, past, lookUpOldStable)
   const findFormat = ({ name }: Package): string | undefined =>
     [oldSettings.get(name)?.tagFormat, repoWide.get(name)].find((one) => one && isValidSettings({ tagFormat: one }))
-  // Packages may share a tag only within a group, so this trial puts all of them in one.
+  // Only packages that share one version may share a git tag, so while we try out formats we pretend that all do.
   const group: string[] = []
   const trial = assignTagNaming(
     applyPlaceholderVersion(packages).map((pkg) => ({
@@ -82,7 +82,9 @@ export async function findPastTagFormats(
   return { proposed, needed, outdated, products, lookUpWithoutFormat }
 }
 
-/** A member whose version, in package.json or on npm, matches the newest `v1.2.0`-style tag takes that format. */
+/**
+ * A monorepo's package takes the format of the newest tag like `v1.2.0` if package.json or npm has it at that version.
+ */
 async function findRepositoryWideFormats(
   packages: readonly Package[],
   past: PastReleases,

@@ -1,12 +1,14 @@
 // Decides where `groups` and `tagFormat` are written, given what the user has set already.
 
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
 import { formatShortList } from '../../primitives/text.ts'
 import type { Package, Project } from '../../project/project.ts'
 import type { ManifestEdit } from '../edits/init-action.ts'
 import { makeSettingEdit } from '../edits/setting-edit.ts'
 import type { PastTagFormats } from './tag-formats.ts'
 
-/** `groups` are the lists of packages that shared a version under the old tool. */
+/** Plans the "groups" and "tagFormat" settings. Each list in `groups` names packages that used to share a version. */
 export function planGroupsAndTagFormats(
   project: Project,
   formats: PastTagFormats,
@@ -20,7 +22,7 @@ export function planGroupsAndTagFormats(
   const isGrouped = (group: string[]): boolean =>
     packages.some((pkg) => group.every((name) => pkg.group.includes(name)))
   const hasOwnGroups = [root, ...members].some(({ ownSettings }) => ownSettings.groups)
-  // Packages can share a tag only in a group.
+  // Packages must share a version to share a git tag. If the user's "groups" parts them, they lose their old format.
   const ungrouped = hasOwnGroups ? formats.products.filter((product) => !isGrouped(product)).flat() : []
   const written = wanted.map((group) => (group.length === names.length ? ['*'] : group))
   return {
@@ -47,7 +49,7 @@ function planTagFormatSettings(
   if (needing.length === 0) return []
   if (packages.length > 1 && settable.length === packages.length && others.length === 0)
     return [makeSettingEdit(root, 'tagFormat', format)]
-  // Members would inherit the root's format, so if the root needs one, each member gets its own too.
+  // A monorepo's packages would inherit the root's "tagFormat", so if the root needs one, each gets its own too.
   const edited = needing.some(({ isMember }) => !isMember)
     ? packages.filter(({ settings }) => !settings.tagFormat)
     : needing
@@ -57,7 +59,7 @@ function planTagFormatSettings(
   })
 }
 
-/** Groups that have a member in common become one, and groups of a single package are dropped. */
+/** Merges lists of packages that share a version when they have a package in common, and drops lists of just one. */
 function mergeOverlappingGroups(groups: readonly string[][]): string[][] {
   let result: string[][] = []
   for (const group of groups.filter(({ length }) => length > 1)) {
@@ -65,4 +67,14 @@ function mergeOverlappingGroups(groups: readonly string[][]): string[][] {
     result = [...result.filter((other) => !touching.includes(other)), [...new Set([...touching.flat(), ...group])]]
   }
   return result
+}
+
+/** Go finds a module's versions only in tags such as `v1.2.3`, or `folder/v1.2.3` below the root. */
+export function planGoTagFormats(packages: readonly Package[], hasFormat: (pkg: Package) => boolean): ManifestEdit[] {
+  return packages.flatMap((pkg) => {
+    const { hasNoPackageJson, dir, folder, settings } = pkg
+    if (!hasNoPackageJson || settings.tagFormat || hasFormat(pkg) || !existsSync(join(dir, 'go.mod'))) return []
+    const value = `${folder && `${folder}/`}v{version}`
+    return [{ ...makeSettingEdit(pkg, 'tagFormat', value), reason: 'Go reads only tags of this shape.' }]
+  })
 }

@@ -20,7 +20,7 @@ export interface ToolConfig {
 
 type ConfigFolder = Pick<Manifest, 'dir' | 'folder'>
 
-/** Reads the first file of `names` that exists in the folder. */
+/** Reads another tool's settings from the first of the given file names that exists in the folder. */
 export async function readToolConfigFile(
   { dir, folder }: ConfigFolder,
   names: readonly string[],
@@ -57,7 +57,7 @@ export async function readToolConfig(
 async function parseConfigText(name: string, text: string): Promise<unknown> {
   if (name.endsWith('.toml')) return (await import('smol-toml')).parse(text)
   if (!name.endsWith('.json')) return (await import('yaml')).parse(text, { logLevel: 'error' })
-  // Lerna allows comments and trailing commas.
+  // We parse JSON leniently, since lerna.json may have comments and trailing commas.
   const errors: [] = []
   const jsonc = await import('jsonc-parser/lib/esm/main.js')
   const value: unknown = jsonc.parse(text, errors, { allowTrailingComma: true })
@@ -72,7 +72,7 @@ export function asString(value: unknown): string | undefined {
   return typeof value === 'string' ? value : undefined
 }
 
-/** Most tools accept a single item in place of a list. */
+/** Wraps a single value in a list, since most release tools accept one item in place of a list. */
 export function asList(value: unknown): unknown[] {
   return Array.isArray(value) ? value : value === undefined || value === null || value === false ? [] : [value]
 }
@@ -81,7 +81,7 @@ export function asStrings(value: unknown): string[] {
   return asList(value).filter((item) => typeof item === 'string')
 }
 
-/** Lists the `keys` that are turned on, each in quotes for a message. */
+/** Lists which of the named settings are turned on in another tool's config, each in quotes for a message. */
 export function listEnabledKeys(values: JsonObject, keys: readonly string[]): string[] {
   return keys.filter((key) => asList(values[key]).length > 0).map((key) => `"${key}"`)
 }

@@ -9,13 +9,13 @@ import { needsPlaceholderVersion } from '../settings/versions-and-scripts.ts'
 import type { OldToolSettings } from './old-tool-settings.ts'
 
 const COMMITS_TO_SAMPLE = 50
-/** A project with fewer untyped commits than this may have made them by accident. */
+/** If fewer commits than this lack a type such as `fix:`, they may be accidents, so `init` adds no setting for them. */
 const MIN_UNTYPED_COMMITS = 3
 /** Commits that git hosts, bots and release tools write say nothing about the authors' habits. */
 const GENERATED_COMMIT_TITLE =
   /^(v?\d+\.\d+\.\d+|Release v?\d|Publish$|Version Packages|Bump |Initial commit|chore.{0,40}release)/i
 
-/** Whether most recent commits have no type. dripip would release nothing for such commits. */
+/** Whether most recent commits lack a type such as `fix:`. dripip would release nothing for such commits. */
 async function isHistoryUntyped(git: Git, head: string): Promise<boolean> {
   const shas = await git.lines(['rev-list', '--no-merges', `--max-count=${COMMITS_TO_SAMPLE}`, head, '--'])
   const commits = (await readCommits(git, shas)).map((raw) => parseCommit(raw))

@@ -1,4 +1,4 @@
-// Puts the placeholder into the files, other than package.json, that the old tool wrote the version to.
+// In source files that the old tool wrote the version to, replaces it with the placeholder that each release fills in.
 
 import { readFileSync, writeFileSync } from 'node:fs'
 import { basename, relative } from 'node:path'
@@ -13,7 +13,7 @@ import { makeSettingEdit } from '../edits/setting-edit.ts'
 import { describeFilesIfAny } from '../reminders.ts'
 
 const PACKAGE_MANAGER_FILES = ['package.json', 'package-lock.json', 'npm-shrinkwrap.json']
-/** People read documentation in the repository, where nothing would replace the placeholder. */
+/** We leave the version in documentation, since people read it in the repository, where a placeholder would stay. */
 const DOCUMENTATION_FILE = /\.(mdx?|rst|adoc)$/i
 
 interface PackageVersionFiles {
@@ -23,7 +23,9 @@ interface PackageVersionFiles {
   versions: readonly string[]
 }
 
-/** Returns undefined if the text lacks the version, or has it on several lines with no sign of which one to replace. */
+/**
+ * Swaps a file's version for the placeholder. Returns undefined if it is absent, or on several equally likely lines.
+ */
 export function replaceVersionWithPlaceholder(text: string, version: string): string | undefined {
   const mention = new RegExp(`(?<![\\d.])${version.replace(/[^\w-]/g, '\\$&')}(?![\\w-]|\\.\\d)`, 'g')
   const lines = text.split('\n')

@@ -1,4 +1,4 @@
-// Finds the members that never had a stable, which `init` leaves out of releases.
+// Finds a monorepo's packages that never had a stable version, which `init` leaves out of releases.
 
 import type { Services } from '../../connect/services.ts'
 import type { VersionTag } from '../../plan/history/version-tags.ts'

@@ -21,7 +21,7 @@ import { listSelectedPackages } from '../../project/project.ts'
 /** What has been released so far, as git and the registry show it. */
 export interface PastReleases {
   refs: RemoteRefs
-  /** The commits that HEAD reaches, children first. */
+  /** HEAD and all its ancestor commits, each listed before its parents. */
   ancestry: ShaWithParents[]
   graph: CommitGraph
   metadataByName: ReadonlyMap<string, RegistryMetadata>
@@ -73,4 +73,17 @@ async function readCommitManifests(git: Git, commit: string): Promise<JsonObject
   const entries = stdout.toString().split('\0')
   const blobs = entries.flatMap((entry) => entry.match(/^\d+ blob (\w+)\t(?:.*\/)?package\.json$/)?.[1] ?? [])
   return [...(await readBlobs(git, blobs)).values()].map((text) => parseJsonObject(text) ?? {})
+}
+
+/**
+ * Reads the registry for packages that only the new settings publish, such as a private one that publishes a folder.
+ */
+export async function refreshRegistryMetadata(
+  { registries }: Services,
+  past: PastReleases,
+  packages: readonly Package[],
+): Promise<PastReleases> {
+  const known = [...past.metadataByName].filter(([name]) => packages.some((pkg) => pkg.name === name))
+  const added = await registries.readAllMetadata(packages.filter(({ name }) => !past.metadataByName.has(name)))
+  return { ...past, metadataByName: new Map([...known, ...added]) }
 }

@@ -19,7 +19,7 @@ export function isPublishedFromHere(
   return theirs ? ours.includes(theirs) : !getManifestStableVersion(json) || metadata.versions.has(String(json.version))
 }
 
-/** Returns the repository's name without its owner, since projects move between owners. */
+/** Returns a repository's name without its owner, so that a project still matches after it moves to another owner. */
 function readRepositoryName(repository: unknown): string | undefined {
   const address = asString(repository) ?? asString(asObject(repository).url)
   return address

@@ -9,7 +9,7 @@ import { makeSettingEdit } from '../edits/setting-edit.ts'
 const SCRIPT_RUNNER_COMMAND =
   /\b(npm|pnpm|yarn|bun|nr|turbo|nx|lerna|run-[sp]|npm-run-all2?|concurrently|node --run)\s(.*)/
 
-/** Sets "build" if the project has a `build` script that packing would not run by itself. */
+/** Turns on dripip's "build" setting if the project has a `build` script that packing would not run by itself. */
 export function planBuildSetting({ root }: Project, packages: readonly Package[]): InitAction[] {
   const { scriptsBeforeTarball } = detectPackageManager(root)
   const isLeftUnbuilt = (pkg: Package): boolean =>
@@ -21,7 +21,7 @@ export function planBuildSetting({ root }: Project, packages: readonly Package[]
   return combineEditsIntoAction([makeSettingEdit(root, 'build', 'build')], 'Set "build" to "build"')
 }
 
-/** Whether the `entryScripts` call the `build` script, even indirectly, or repeat all of its commands. */
+/** Whether the named package.json scripts call the `build` script, even indirectly, or repeat all of its commands. */
 export function isBuildRunByScripts(scripts: Record<string, string>, entryScripts: readonly string[]): boolean {
   const listCommands = (name: string): string[] => (scripts[name] ?? '').split(/&&|\|\||;/).map((one) => one.trim())
   const listCalledScripts = (name: string): string[] =>

@@ -1,4 +1,5 @@
-// `init --staged` sets up what npm recommends: PR builds and previews stay in git, and CI may only stage a stable.
+// `init --staged` sets up what npm recommends: CI stores pull request builds and previews in git, and a stable that it
+// uploads to npm waits there for a maintainer's approval.
 
 import { posix } from 'node:path'
 import type { Services } from '../../connect/services.ts'
@@ -15,7 +16,10 @@ import { DRIPIP_RELEASE_COMMAND, type WorkflowTexts } from '../workflow/existing
 const STAGING_QUESTION =
   'Keep pull requests and previews in git, and let CI only stage stables for your approval? npm recommends that.'
 
-/** The --staged flag decides. Without it the user is asked, but only when a public repository is first set up. */
+/**
+ * Whether stables will wait on npm for approval. Without --staged we ask, but only on a public repository's first
+ * setup.
+ */
 export async function decideWhetherToStage(
   services: Services,
   workflows: WorkflowTexts,
@@ -30,7 +34,7 @@ export async function decideWhetherToStage(
   return !!tip && (await isRepositoryPublic(services, tip)) && ask(STAGING_QUESTION, [])
 }
 
-/** Tries to download a file without a token. Builds in git need only that, and it works on every git host. */
+/** Tests for a public repository by downloading a file with no token, as anyone who installs a build from git must. */
 async function isRepositoryPublic({ context, forge, project }: Services, commit: string): Promise<boolean> {
   if (!forge) return false
   const url = `${forge.links.raw}/${commit}/${encodeURI(posix.join(project.root.folder, 'package.json'))}`

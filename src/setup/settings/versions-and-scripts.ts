@@ -12,7 +12,7 @@ export function planVersionsAndScripts({ root }: Project, packages: readonly Pac
   const versions = packages
     .filter(needsPlaceholderVersion)
     .map((manifest) => ({ manifest, path: ['version'], value: PLACEHOLDER_VERSION, reason }))
-  // Scripts are added only if dripip is a dependency, since a global or npx copy is missing in other checkouts.
+  // We add `release:*` scripts only if dripip is a dependency, since other checkouts may lack a global or npx copy.
   const isDependency = root.dependencies.some(({ key }) => key === 'dripip')
   const scripts = ['stable', 'preview', 'pr']
     .filter((kind) => isDependency && root.scripts[`release:${kind}`] === undefined)

@@ -29,7 +29,8 @@ export async function findCommitsToTag(
     if (unpushed && !past.refs.tags.has(unpushed.name))
       return { ...tag, name: unpushed.name, commit: unpushed.commit, object: localTags.get(unpushed.name)?.object }
     const former = evidence.find(({ formerTag }) => formerTag?.version.version === version)?.formerTag
-    // npm records the published commit as gitHead. That commit may have been squashed away, so HEAD must reach it.
+    // npm notes the published commit as gitHead. A squash may have dropped it, so we use it only if it is in our
+    // history.
     const gitHead = oldest(evidence.map(({ metadata }) => metadata?.versions.get(version)?.gitHead))
     return { ...tag, commit: former?.commit ?? gitHead }
   })

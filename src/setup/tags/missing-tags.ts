@@ -1,4 +1,4 @@
-// Finds past releases that have no tag, and so would be forgotten once package.json has the placeholder.
+// Finds past releases that have no git tag, and so would be forgotten once `init` overwrites package.json's version.
 
 import type SemVer from 'semver/classes/semver.js'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
@@ -16,7 +16,7 @@ import type { VersionInJsonFile } from '../migration/old-tool-settings.ts'
 
 export interface PackageReleaseFacts {
   pkg: Package
-  /** The package's tags as read with the new settings and the placeholder. */
+  /** The package's git tags and last stable, as dripip will read them once `init` has edited package.json. */
   start: LastStableAndTags
   /** The package's last stable as read before `init` changes anything. */
   formerTag: VersionTag | undefined
@@ -31,7 +31,10 @@ export interface MissingTag {
   evidence: PackageReleaseFacts[]
 }
 
-/** Lists the highest untagged release of each package, or of packages that share a tag, above its last stable. */
+/**
+ * Lists the git tags to add: for each package, its highest untagged release above its last tagged stable version.
+ * Packages that share one tag are treated as one.
+ */
 export function findMissingTags(all: readonly PackageReleaseFacts[]): MissingTag[] {
   return [...new Set(all.map(({ pkg }) => pkg.product))].flatMap((product) => {
     const productMembers = all.filter(({ pkg }) => pkg.product === product)
@@ -62,7 +65,7 @@ function listUntaggedReleases({ pkg, start, formerTag, metadata, recorded }: Pac
     )
 }
 
-/** Lists the versions in package.json that were never released, and that the placeholder is about to replace. */
+/** Lists the versions in package.json that were never released, so that we can warn before `init` overwrites them. */
 export function findNeverPublishedVersions(
   all: readonly PackageReleaseFacts[],
   missing: readonly MissingTag[],

@@ -28,7 +28,7 @@ export interface MissingTagsPlan {
   /** The version in package.json, if the project is a single package that was never published. */
   firstVersion?: string | undefined
   actions: InitAction[]
-  /** The remote's tags, plus those that the actions will push. */
+  /** The remote's tags, plus those that `init` will push. */
   tagsAfter: TagCommits
   obstacles: Problem[]
   warnings: Problem[]
@@ -88,7 +88,7 @@ function planTagPush(
   }
   const labels = tags.map(({ name, commit = '' }) => `${shortenSha(commit)} as ${name}`)
   const names = tags.map(({ name }) => name)
-  // This push can start workflows: it uses a person's credentials, and comes before any old workflow is removed.
+  // We name any CI workflow that these tags would start, as a person pushes them while old workflows are still there.
   const started = findWorkflowsStartedByTags(workflows, names)
   const pushed = tags.length > 1 ? 'those tags of past releases' : 'that tag of a past release'
   const effect = started.length > 0 ? `, which starts ${started.join(', ')}` : ''

@@ -1,4 +1,5 @@
-// A GitHub Action runs the files at its tag. dripip tags trunk's own commits, so the build must be committed there.
+// A GitHub Action runs the files at its tag. dripip tags the main branch's commits, so the build must be committed
+// there.
 
 import { posix } from 'node:path'
 import type { Checkout } from '../../connect/checkout.ts'

@@ -28,7 +28,9 @@ export interface FirstReleaseTrial {
   warnings: Problem[]
 }
 
-/** `tags` are the remote's tags plus those that `init` pushes. `before` still has its versions in package.json. */
+/**
+ * Plans a trial release, as if `init` had pushed its tags. `before` is the project with its old package.json versions.
+ */
 export async function tryPlanningFirstRelease(
   services: Services,
   before: Project,
@@ -43,7 +45,7 @@ export async function tryPlanningFirstRelease(
     ...NO_VERSION_EVIDENCE,
     now: context.now(),
     metadataByName: new Map([...past.metadataByName].filter(([name]) => names.has(name))),
-    // The commit that sets dripip up will follow HEAD, so tags on HEAD count as past releases.
+    // We blank out HEAD so that tags on it count as past releases, since the user will commit dripip's setup on top.
     history: { ...history, head: '' },
     target: { kind: 'stable' },
     flags: {},
@@ -70,7 +72,7 @@ export async function tryPlanningFirstRelease(
       return pkg ? checkOldManifestVersion(pkg, release, past) : []
     })
     .filter(isAboutOtherPackageThan(obstacles))
-  // Without this filter, a root that was never published would also get a warning about an unfinished release.
+  // We drop warnings about packages already reported, or one that was tagged but never published would get two.
   const isAboutOtherPackage = isAboutOtherPackageThan([...unreached, ...versionProblems])
   return {
     releases: plan({}).releases.map(({ pkg, version, pkgHistory }) => ({
@@ -89,7 +91,9 @@ function addPretendFix(pkgHistory: PackageHistory, sha: string): PackageHistory 
   return { ...pkgHistory, unreleasedCommits: [fix, ...unreleasedCommits], changes: [fix, ...changes] }
 }
 
-/** Squashing or rebasing a release commit leaves its tag off trunk, and the planner would start from an older tag. */
+/**
+ * Squashing or rebasing a release commit leaves its tag off the main branch, so versions would go on from an older tag.
+ */
 function checkLastTagIsOnTrunk({ remote }: Services, { metadataByName }: PlanningFacts, release: Release): Problem[] {
   const { pkg, pkgHistory, version } = release
   const latest = metadataByName.get(pkg.name)?.distTags.get('latest')

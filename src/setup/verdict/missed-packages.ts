@@ -50,7 +50,7 @@ export async function checkForMissedPackages(services: Services, past: PastRelea
   ]
 }
 
-/** Reads the tracked package.json files below the root that are neither members nor private. */
+/** Reads the committed package.json files in subfolders that are not private, and not among the monorepo's packages. */
 async function readNonMemberManifests({ git, project: { root, members }, repository }: Services): Promise<Manifest[]> {
   const known = new Set([root, ...members].map(({ file }) => file))
   const files = (await listTrackedFiles(git))

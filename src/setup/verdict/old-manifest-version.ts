@@ -12,13 +12,15 @@ import type { Problem } from '../../public/problem.ts'
 import type { PastReleases } from '../past-releases/past-releases.ts'
 import { OTHER_PLACEHOLDER_VERSION } from '../workspace-links/rewrite-range.ts'
 
-/** `before` still has its version in package.json, and `release` is what a `fix` commit would release. */
+/** Compares a package as it was before `init` with the release that one more `fix` commit would give it. */
 export function checkOldManifestVersion(before: Package, release: Release, past: PastReleases): Problem[] {
   if (before.json.version === PLACEHOLDER_VERSION || !release.pkgHistory.lastStable) return []
   return [...checkTaggedButNeverPublished(before, release, past), ...checkManifestVersionIsAhead(before, release)]
 }
 
-/** A GitHub Action or an app often has tags but lacks "private". Publishing it by accident could not be undone. */
+/**
+ * Warns of a package with git tags that is not on npm. It may be an app that lacks "private", and publishing is final.
+ */
 function checkTaggedButNeverPublished(
   { name, file, isMember }: Package,
   { pkgHistory }: Release,
@@ -30,7 +32,7 @@ function checkTaggedButNeverPublished(
   return [createProblem('setup_incomplete', summary, fix, { name })]
 }
 
-/** If package.json is ahead of the tags, trunk holds the code of a higher version than a fix would release. */
+/** Warns if package.json's version is above what the tags lead to, since its code would go out under a lower number. */
 function checkManifestVersionIsAhead({ json, file }: Package, { pkg, version }: Release): Problem[] {
   const written = String(json.version)
   const parsed = parsePreRelease(written) ?? parseStableOrPreview(written)

@@ -1,13 +1,11 @@
 // Checks for things that the old way of releasing did, and that dripip will not do by itself.
 
-import { getManifestStableVersion } from '../../plan/history/version-tags.ts'
 import { formatShortList } from '../../primitives/text.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import type { Project } from '../../project/project.ts'
 import { hasToolReleaseCommand, RELEASE_TOOL_NAMES } from '../../project/release-commands.ts'
 import type { Problem } from '../../public/problem.ts'
 import { type OldToolSettings, toDripipPreset } from '../migration/old-tool-settings.ts'
-import { hasPreReleaseVersion } from '../past-releases/members-without-stable.ts'
 import { describeFilesIfAny } from '../reminders.ts'
 
 export function checkVersionScripts({ root, packages }: Project): Problem[] {
@@ -37,16 +35,5 @@ export function checkPendingBumps(oldTools: readonly OldToolSettings[]): Problem
     files,
     `A minor or a major is waiting in ${formatShortList(files)}, and dripip takes bumps from commits only.`,
     'Release those with the old tool first. Or delete each in a commit with its bump, such as "feat(<member>): …" or "feat(<member>)!: …".',
-  )
-}
-
-/** A member at a pre-release, beside members at stable versions, is probably not ready for a stable. */
-export function checkMembersAtPreRelease(before: Project, after: Project): Problem[] {
-  const released = before.packages.filter(({ name }) => after.packages.some((pkg) => pkg.name === name))
-  const early = released.some(({ json }) => getManifestStableVersion(json)) ? released.filter(hasPreReleaseVersion) : []
-  return describeFilesIfAny(
-    early.map(({ file }) => file),
-    `The next stable would also release ${formatShortList(early.map(({ name, json }) => `${name}, now at ${json.version}`))}.`,
-    'If that is too early, set "release": false under "dripip" in its package.json.',
   )
 }

@@ -16,12 +16,8 @@ import type { WorkflowPlan } from '../workflow/workflow.ts'
 import { checkActionBuildIsCommitted } from './action-build.ts'
 import type { FirstReleaseTrial } from './first-release.ts'
 import { tryPlanningFirstRelease } from './first-release.ts'
-import {
-  checkMembersAtPreRelease,
-  checkPendingBumps,
-  checkUnsupportedPresets,
-  checkVersionScripts,
-} from './old-release-process.ts'
+import { checkPendingBumps, checkUnsupportedPresets, checkVersionScripts } from './old-release-process.ts'
+import { checkMembersAtPreRelease } from './packages-at-pre-release.ts'
 import { checkForOldVersionInCode } from './version-mentions.ts'
 import { checkNewWorkflowLimits } from './workflow-limits.ts'
 
@@ -35,7 +31,7 @@ interface InitPlan {
   actions: readonly InitAction[]
 }
 
-/** The project in `services` has its new settings, but still has its old versions in package.json. */
+/** Lists what would block the first release. It expects a project with its new settings, but its old versions. */
 export async function findFirstReleaseObstacles(
   services: Services,
   setup: InitPlan,
@@ -53,7 +49,7 @@ export async function findFirstReleaseObstacles(
     checkActionBuildIsCommitted(services),
   ])
   const conflicts = findConflictingWorkflows(workflows, pipelines, migration.oldTools, tags.exampleTagNames)
-  // A missing tag causes several other problems, which are dropped since the message about the tag covers them.
+  // If a package's last release has no git tag, we report only that, and drop the other problems that follow from it.
   const untagged = tags.obstacles.flatMap(({ details }) => asStrings(details.names))
   const isNotFromMissingTag = ({ details }: Problem): boolean => !untagged.includes(String(details.name))
   const obstacles = [

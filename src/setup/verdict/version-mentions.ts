@@ -13,7 +13,7 @@ const NON_SOURCE_FILE =
   /(^|\/)(package(-lock)?\.json|npm-shrinkwrap\.json|lerna\.json|(?:[^/]*[.-])?lock(\.\w+)?|\.[^/]*|change(s|log)[^/]*)$|\.(mdx?|rst|adoc|txt|snap|map|svg)$|(^|\/)(\.[^/]+|node_modules|vendor|_*(fixtures?|snapshots?)_*)\//i
 const MAX_SOURCE_LINE_LENGTH = 400
 
-/** `handled` are the files that `init` changes, or has already warned about. */
+/** Warns of source files that contain the old version, except those that `init` edits or has already warned about. */
 export async function checkForOldVersionInCode(
   { git, project }: Checkout,
   handled: readonly string[],
@@ -44,7 +44,10 @@ export async function checkForOldVersionInCode(
   return [createProblem('setup_incomplete', summary, fix, { files: firsts.map(({ file }) => file) })]
 }
 
-/** A number such as 1.0.0 needs "version" before it or in the file's name. 0.0.0-development counts anywhere. */
+/**
+ * Whether a line of code states the package's version. A plain 1.0.0 could be anything, so "version" must come before
+ * it or be in the file's name. A value such as 0.0.0-development counts anywhere.
+ */
 function hasVersionMention(file: string, text: string, version: string): boolean {
   const exact = `(?<![\\d.^~@/<>-])${version.replace(/[^\w-]/g, '\\$&')}(?![\\w-]|\\.\\d)`
   const isUnambiguous = version.startsWith('0.0.0-') || /version[^/]*$/i.test(file)

@@ -13,9 +13,9 @@ import {
 
 export interface CiService {
   name: 'GitHub' | 'GitLab' | 'Gitea' | 'Forgejo'
-  /** A new workflow goes in the first folder. The service reads only the first folder that exists. */
+  /** Where the CI service looks for workflows. It reads only the first folder that exists, so we write to the first. */
   folders: [string, ...string[]]
-  /** GitLab has no Actions, and so no dialect. */
+  /** How this host's Actions differ from those of other hosts. Undefined for GitLab, which has no Actions. */
   dialect?: ActionsDialect
   /** Matches the URL of the git host's own npm registry, which accepts the job's token. */
   ownRegistry?: RegExp

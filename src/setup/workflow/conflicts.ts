@@ -9,7 +9,7 @@ import { asObject, asStrings } from '../migration/tool-config.ts'
 import { describeFilesIfAny } from '../reminders.ts'
 import { DRIPIP_RELEASE_COMMAND, type WorkflowTexts } from './existing-workflows.ts'
 
-/** `pipelines` has the commands of each CI file. `tags` are examples of the tags that dripip will push. */
+/** Finds CI files that still publish, and workflows that dripip's git tags or release pages would start. */
 export function findConflictingWorkflows(
   workflows: WorkflowTexts,
   pipelines: ReadonlyMap<string, string>,
@@ -48,7 +48,9 @@ export function findConflictingWorkflows(
   return { obstacles, warnings }
 }
 
-/** Only workflows with a `tags` filter count. One that runs on every push is taken to be a test. */
+/**
+ * Lists workflows whose `tags` filter matches one of these git tags. One that runs on every push is taken for a test.
+ */
 export function findWorkflowsStartedByTags(workflows: WorkflowTexts, tags: readonly string[]): string[] {
   return [...workflows].flatMap(([file, text]) => {
     const filters = asStrings(asObject(parseWorkflowTriggers(text).push).tags)
@@ -75,7 +77,7 @@ function isMatchedByTagFilter(filter: string, tag: string): boolean {
   try {
     return new RegExp(`^${source}$`).test(tag)
   } catch {
-    // A filter that we cannot parse might match, so it counts.
+    // A tag filter that we cannot parse might match, so we assume that it does and warn.
     return true
   }
 }

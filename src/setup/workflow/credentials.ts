@@ -37,7 +37,10 @@ export function listSecretSteps(
   ]
 }
 
-/** A pull request can edit the workflow, so only the CI environment's branch rules stop it from staging a stable. */
+/**
+ * Tells the user to limit the CI environment that may upload stables to npm for approval. A pull request can edit the
+ * workflow, so nothing else keeps it from uploading one.
+ */
 export function listStagingEnvironmentSteps(
   { service, stagingBranch }: WorkflowPlan,
   repository = '<owner>/<repo>',
@@ -56,7 +59,7 @@ export function listStagingEnvironmentSteps(
   return [{ text, commands }]
 }
 
-/** Returns undefined if npm has no trusted publishing for the CI service, or if the job's own token is enough. */
+/** Advises on npm's trusted publishing. Undefined if the CI service has none, or the CI job's own token is enough. */
 export function adviseTrustedPublishing(
   { service, file = '', usesJobToken, stagingBranch }: WorkflowPlan,
   repository: string | undefined,

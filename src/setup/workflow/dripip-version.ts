@@ -10,7 +10,7 @@ import type { Manifest } from '../../project/manifest.ts'
 import { DRIPIP_VERSION } from '../../public/own-version.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
 
-/** Up to version 0.10, `dripip` on npm was an older program. */
+/** Up to version 0.10, `dripip` on npm was an older program, so CI must not install a dependency in this range. */
 const OLDER_DRIPIP_RANGE = /^[~^=]?0\.(\d|10)\.\d+$/
 
 function findDripipRange({ dependencies }: Manifest): string | undefined {

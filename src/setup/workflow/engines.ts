@@ -7,13 +7,14 @@ import validRange from 'semver/ranges/valid.js'
 import { isObject, pickStringValues } from '../../primitives/objects.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
-import { DEFAULT_NODE_MAJOR, type WorkflowFacts } from './templates/facts.ts'
+import type { WorkflowFacts } from './templates/facts.ts'
+import { DEFAULT_NODE_MAJOR } from './templates/pins.ts'
 
 const NODE_VERSION_FILES = ['.nvmrc', '.node-version', '.tool-versions']
 /** The long-term support versions of Node that dripip runs on, best first. */
 const NODE_MAJORS = [DEFAULT_NODE_MAJOR, 26, 22, 20].map(String)
 
-/** `folders` lead from the project's folder up to the repository's root. */
+/** Finds the Node version that the project asks for, searching from its own folder up to the repository's root. */
 export function findProjectNodeVersion(root: Manifest, folders: readonly string[]): WorkflowFacts['node'] {
   const manifest = join(root.dir, 'package.json')
   const inFiles = folders.flatMap((folder) =>
@@ -30,7 +31,7 @@ export function findProjectNodeVersion(root: Manifest, folders: readonly string[
   return version && version !== NODE_MAJORS[0] ? { file: manifest, version, isRange: true } : undefined
 }
 
-/** npm refuses a Node outside `devEngines`. Yarn 1 and pnpm also refuse one outside `engines`. */
+/** Picks a Node within `devEngines`, which npm enforces, and if possible within `engines`, which Yarn 1 and pnpm do. */
 function chooseNodeWithinEngines(root: Manifest): string | undefined {
   const allowed = listInstallableVersions(readDevEngineRange(root, 'runtime', 'node'), NODE_MAJORS)
   const supported = validRange(pickStringValues(root.json.engines).node) ?? '*'
@@ -49,7 +50,7 @@ function isNewestMatchInRange(version: string, range: string): boolean {
   return satisfies(`${version}.999.999`.split('.', 3).join('.'), range)
 }
 
-/** Each key of `devEngines` has one engine, or a list in which any one will do. */
+/** Reads a tool's version range from package.json's `devEngines`, where a list means that any one item will do. */
 export function readDevEngineRange(
   { json }: Manifest,
   key: 'runtime' | 'packageManager',

@@ -10,7 +10,7 @@ import { GITLAB_CI_FILE, parseGitLabPipeline } from './gitlab-include.ts'
 const NON_JOB_KEYS = /^(default|include|stages|variables|workflow|image|services|cache|before_script|after_script)$/
 const SINGLE_PIPELINE_RULES =
   'workflow: { rules: [{ if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_BRANCH && $CI_OPEN_MERGE_REQUESTS, when: never }, { when: always }] }'
-/** Matches a condition that holds for a push to any branch, as opposed to one for a tag or for trunk. */
+/** Matches a GitLab rule that is true for a push to any branch, as opposed to one for a tag or for the main branch. */
 const ANY_BRANCH_CONDITION = /\$CI_COMMIT_BRANCH(?!\s*=[=~])|\$CI_PIPELINE_SOURCE\s*==\s*["']push/
 
 export function checkExistingGitLabJobs(pipelines: Iterable<string>): Problem[] {

@@ -27,7 +27,7 @@ export function findLastGitLabStage(pipelines: Iterable<string>): string {
 
 export function parseGitLabPipeline(text: string): JsonObject {
   try {
-    // A `spec` header is a separate YAML document before the pipeline.
+    // We parse only the last YAML document, since a GitLab pipeline may start with a separate `spec` header.
     const body = text.split(/^---\s*$/m).at(-1) ?? ''
     return asObject(parse(body, { schema: 'failsafe', logLevel: 'error', merge: true, uniqueKeys: false }))
   } catch {

@@ -1,8 +1,10 @@
 // The workflows that earlier versions of `init` wrote. Each still works, and `init` offers to replace it.
 
+import { createProblem } from '../../problems/problem.ts'
+import type { InitAction } from '../edits/init-action.ts'
 import type { WorkflowTexts } from './existing-workflows.ts'
 
-/** Each `fault` completes the sentence "The workflow still works, but …". */
+/** A pattern that recognises each old workflow, and its flaw, worded to follow "The workflow still works, but …". */
 const OUTDATED_WORKFLOWS = [
   {
     mark: /^ {2}pull-request:\r?\n[\s\S]*dripip preview-or-pr[\s\S]*^ {2}branch:\r?\n/m,
@@ -30,4 +32,16 @@ export function findOutdatedWorkflow(
   return [...(isStaged ? [UNSTAGED_WORKFLOW] : []), ...OUTDATED_WORKFLOWS].flatMap(({ mark, fault }) =>
     [...workflows].flatMap(([file, text]) => (mark.test(text) ? { file, fault } : [])),
   )[0]
+}
+
+export function offerToReplaceWorkflow(file: string, fault: string): Omit<InitAction, 'apply'> {
+  return {
+    description: `Replace ${file}`,
+    question: `${file} ${fault}. Replace it, and any edits in it, with a workflow that does not?`,
+    ifUnasked: createProblem(
+      'setup_incomplete',
+      `${file} still works, but ${fault}. It is left as it is.`,
+      'For a workflow that does not, run dripip init on a terminal, or delete that file first.',
+    ),
+  }
 }

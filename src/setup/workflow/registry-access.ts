@@ -15,7 +15,7 @@ import type { WorkflowFacts } from './templates/facts.ts'
 const PACKAGE_MANAGER_CONFIGS = ['.npmrc', '.yarnrc.yml', 'bunfig.toml']
 const TOKEN_VARIABLE = /(?:_auth|token|password)\w*"?\s*[=:]\s*["']?\$\{?([A-Z_][A-Z0-9_]*)/gi
 const TOKEN_NEEDED_STATUSES = [401, 403]
-/** The statuses with which a registry hides a package that is known to exist. */
+/** The HTTP statuses that mean "a token is needed" when we ask a registry for a package that we know exists. */
 const HIDDEN_PACKAGE_STATUSES = [...TOKEN_NEEDED_STATUSES, 404]
 
 type RegistryAccess = Pick<
@@ -65,8 +65,9 @@ function parsePackageScope(name: string): string {
 }
 
 /**
- * Each check costs a request, so we try only the project's scopes, scopes with their own registry, and the default
- * registry. The default one may be just this machine's mirror, so it counts only if `knownAddresses` mentions it.
+ * Finds a registry that needs a token to install the project's dependencies. To save requests we try only the project's
+ * scopes, scopes with their own registry, and the default registry. That one may be just this machine's mirror, so it
+ * counts only if the project publishes there or names it in its config.
  */
 async function findPrivateDependencyRegistry(
   services: Services,

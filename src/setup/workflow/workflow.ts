@@ -18,10 +18,11 @@ import {
   GITLAB_INCLUDE_STEP,
   isDripipFileIncluded,
 } from './gitlab-include.ts'
-import { findOutdatedWorkflow } from './outdated-workflows.ts'
+import { findOutdatedWorkflow, offerToReplaceWorkflow } from './outdated-workflows.ts'
 import { probeRegistryAccess } from './registry-access.ts'
 import { renderActionsWorkflow } from './templates/actions.ts'
-import { canBuildForks, renderForksWorkflow } from './templates/actions-write-access-jobs.ts'
+import { renderForksWorkflow } from './templates/actions-forks-workflow.ts'
+import { canBuildForks } from './templates/actions-write-access-jobs.ts'
 import { renderGitLabPipeline } from './templates/gitlab.ts'
 import { detectToolchain } from './toolchain.ts'
 
@@ -35,9 +36,9 @@ export interface WorkflowPlan {
   file: string | undefined
   needsReadToken: boolean
   usesJobToken: boolean
-  /** Whether .gitlab-ci.yml still needs an `include` for `file`. */
+  /** Whether the user must still add dripip's pipeline file to the `include` in .gitlab-ci.yml. */
   needsInclude?: boolean
-  /** If CI only stages stables, this is the branch that may use the staging job's environment. */
+  /** If stables wait on npm for approval, this is the branch from which CI may upload them. */
   stagingBranch?: string | undefined
 }
 
@@ -136,17 +137,5 @@ export async function planWorkflow(
     usesJobToken: access.usesJobToken,
     stagingBranch: isStaged ? trunk : undefined,
     needsInclude: file === GITLAB_DRIPIP_FILE && !isDripipFileIncluded(others),
-  }
-}
-
-function offerToReplaceWorkflow(file: string, fault: string): Omit<InitAction, 'apply'> {
-  return {
-    description: `Replace ${file}`,
-    question: `${file} ${fault}. Replace it, and any edits in it, with a workflow that does not?`,
-    ifUnasked: createProblem(
-      'setup_incomplete',
-      `${file} still works, but ${fault}. It is left as it is.`,
-      'For a workflow that does not, run dripip init on a terminal, or delete that file first.',
-    ),
   }
 }

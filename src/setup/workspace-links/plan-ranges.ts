@@ -1,8 +1,7 @@
-// Rewrites ranges between members, so that each loads the same copies as before once versions are the placeholder.
+// Rewrites dependency ranges between a monorepo's packages, so that they resolve as before once `init` resets versions.
 
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join, posix } from 'node:path'
-import { detectPackageManager } from '../../npm/package-managers.ts'
 import { isObject, pickStringValues } from '../../primitives/objects.ts'
 import { formatShortList } from '../../primitives/text.ts'
 import type { Dependency, Manifest } from '../../project/manifest.ts'
@@ -10,11 +9,10 @@ import type { Package, Project } from '../../project/project.ts'
 import { PNPM_WORKSPACE_FILE, readCatalog, readConfigFile, toCatalogKey } from '../../project/workspace.ts'
 import { parseDependencyRange } from '../../project/workspace-dependencies.ts'
 import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
-import { readTextOrEmpty } from '../../system/files.ts'
 import type { InitAction, ManifestEdit } from '../edits/init-action.ts'
 import { combineEditsIntoAction } from '../edits/manifest-edits.ts'
-import { detectPnpmMajor } from '../workflow/toolchain.ts'
-import { type LinkingRules, type RewrittenRange, rewriteWorkspaceRange } from './rewrite-range.ts'
+import { readLinkingRules } from './linking-rules.ts'
+import { type RewrittenRange, rewriteWorkspaceRange } from './rewrite-range.ts'
 
 interface RangeChange extends RewrittenRange {
   name: string
@@ -36,7 +34,8 @@ export async function planWorkspaceRanges(
   const versions = new Map(packages.map(({ name, json }) => [name, String(json.version ?? '0.0.0')]))
 
   const planChange = (from: Manifest, { field, key, range: written }: Dependency, path: string[]): RangeChange[] => {
-    // The new range replaces `catalog:` in the member, since one catalog entry may serve a peer and a dependency.
+    // For a `catalog:` range we edit package.json and not the shared catalog, whose users may each need a different
+    // range.
     const range = catalog.get(toCatalogKey(written, key) ?? '') ?? written
     const name = parseDependencyRange(range).alias ?? key
     const version = versions.get(name)
@@ -48,7 +47,7 @@ export async function planWorkspaceRanges(
   const planOverrides = (value: unknown, path: string[]): RangeChange[] => {
     if (isObject(value)) return Object.entries(value).flatMap(([key, inner]) => planOverrides(inner, [...path, key]))
     const key = parseOverriddenName(path)
-    // npm insists that an override agrees with the root's own dependency.
+    // We rewrite an override as we do the root's own dependency on that package, since npm insists that the two agree.
     const field = root.dependencies.find((one) => one.key === key)?.field ?? 'devDependencies'
     return typeof value === 'string' ? planChange(root, { field, key, range: value }, path) : []
   }
@@ -69,7 +68,7 @@ export async function planWorkspaceRanges(
   ]
 }
 
-/** Makes one action for each new range, so that the plan stays short in a large monorepo. */
+/** Makes one step for each new range, so that the plan that `init` prints stays short in a large monorepo. */
 function groupActionsByRange<C extends RangeChange>(
   changes: C[],
   act: (alike: C[], description: string) => InitAction[],
@@ -98,26 +97,4 @@ function parseOverriddenName(path: readonly string[]): string {
   const selector = path.findLast((key) => key !== '.') ?? ''
   const last = selector.split(/(?<![ |@])>/).at(-1) ?? ''
   return last.match(/(?:^|\/)((?:@[^/@]+\/)?[^/@]+)(?:@[^/]*)?$/)?.[1] ?? ''
-}
-
-async function readLinkingRules(root: Manifest): Promise<LinkingRules> {
-  const { command, linksAliases = false } = detectPackageManager(root)
-  const plain = await canLinkPlainRanges(root, command)
-  return { plain, alias: plain && linksAliases, starTakesAll: command !== 'yarn', prefersHigher: command === 'pnpm' }
-}
-
-async function canLinkPlainRanges(root: Manifest, command: string): Promise<boolean> {
-  if (command === 'npm') return true
-  if (command === 'yarn') return (await readConfigFile(root.dir, '.yarnrc.yml')).enableTransparentWorkspaces !== 'false'
-  if (command === 'bun') {
-    const { install } = await readConfigFile(root.dir, 'bunfig.toml')
-    return !isObject(install) || install.linkWorkspacePackages !== false
-  }
-  const major = detectPnpmMajor(root)
-  // pnpm 9 stopped linking plain ranges by default, and 11 stopped reading such settings from .npmrc.
-  const npmrc = major < 11 ? readTextOrEmpty(join(root.dir, '.npmrc')) : ''
-  const setting =
-    (await readConfigFile(root.dir, PNPM_WORKSPACE_FILE)).linkWorkspacePackages ??
-    npmrc.match(/^[ \t]*link-workspace-packages[ \t]*=[ \t]*["']?(\w+)/m)?.[1]
-  return setting === undefined ? major < 9 : setting !== 'false'
 }

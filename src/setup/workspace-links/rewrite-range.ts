@@ -1,21 +1,10 @@
-// Rewrites the range of a workspace dependency for when that dependency's version becomes the placeholder.
+// Rewrites one package's range on another in the monorepo, whose version `init` is about to replace with a placeholder.
 
 import satisfies from 'semver/functions/satisfies.js'
 import validRange from 'semver/ranges/valid.js'
 import { addPlaceholderToRange, parseDependencyRange } from '../../project/workspace-dependencies.ts'
 import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
-
-/** Which ranges a package manager links to a member's folder, besides `workspace:` ranges and paths. */
-export interface LinkingRules {
-  /** Whether a range with no protocol is linked when the member's version satisfies it. */
-  plain: boolean
-  /** Whether such a range is also linked behind an `npm:` alias. */
-  alias: boolean
-  /** Whether `*` matches a pre-release too, which it does not in strict semver. */
-  starTakesAll: boolean
-  /** Whether a higher version on the registry wins over the member, as any real one would over the placeholder. */
-  prefersHigher: boolean
-}
+import type { LinkingRules } from './linking-rules.ts'
 
 interface WorkspaceDependencyUse {
   range: string
@@ -35,8 +24,8 @@ export interface RewrittenRange {
 export const OTHER_PLACEHOLDER_VERSION: RegExp = /^0\.0\.0($|-)|-(development|semantic|placeholder)/
 
 /**
- * Returns undefined when the range can stay. A dependency that was linked gets a range that the placeholder satisfies
- * in strict semver, so every package manager still links it.
+ * Returns a new range for a dependency inside the monorepo, or undefined if the old one can stay. One that was linked
+ * gets a range that `PLACEHOLDER_VERSION` satisfies in strict semver, so every package manager still links it.
  */
 export function rewriteWorkspaceRange(
   { range, version, isPeer, isPublished }: WorkspaceDependencyUse,
@@ -54,12 +43,14 @@ export function rewriteWorkspaceRange(
     effect: 'follows',
   })
   if (version === PLACEHOLDER_VERSION) {
-    // Earlier versions of `init` wrote "*", which not every manager links to the placeholder.
+    // Earlier versions of `init` wrote "*", which not every package manager links to the local folder, so we replace
+    // it.
     const isLost = canLink && isAny && !protocol && (!linking.starTakesAll || linking.prefersHigher)
     return isLost ? following('^') : undefined
   }
   if (!canLink || !(satisfies(version, wanted) || (isAny && linking.starTakesAll))) {
-    // dripip would publish "*" as a range on the member's version. It leaves the equivalent ">=0.0.0" alone.
+    // This dependency comes from the registry, but dripip would publish "*" as the local version. ">=0.0.0" is left
+    // alone.
     return isAny && !protocol ? { range: '>=0.0.0', effect: 'unlinked' } : undefined
   }
 

@@ -43,7 +43,7 @@ export async function readChangesets({ project }: OldToolInputs): Promise<OldToo
   ]
 }
 
-/** The last pattern that matches a name decides. */
+/** Picks package names by globs, as changesets does: the last glob that matches a name decides, and `!` excludes. */
 function filterNamesByPatterns(names: readonly string[], patterns: readonly string[]): string[] {
   const rules = patterns
     .filter((pattern) => pattern.replace(/^!/, ''))

@@ -12,7 +12,7 @@ export async function readLerna({ project }: OldToolInputs): Promise<OldToolSett
   const command = asObject(values.command)
   const options = { ...values, ...asObject(command.version), ...asObject(command.publish) }
   const current = packages.flatMap(({ json }) => getManifestStableVersion(json) ?? [])
-  // Where Lerna only runs scripts, lerna.json has a version that no member has.
+  // If no package has the version in lerna.json, Lerna only runs scripts here, so we ignore that version.
   const isStale = values.version !== 'independent' && current.length > 0 && !current.includes(`${values.version}`)
   const version = isStale ? undefined : asString(values.version)
   const independent = { tagFormat: `{name}${asString(options.tagVersionSeparator) ?? '@'}{version}` }

@@ -61,7 +61,9 @@ async function readNxProject(pkg: Package): Promise<NxProject> {
   return { pkg, name: asString(values.name) ?? pkg.name, tags: asStrings(values.tags), targets: values.targets }
 }
 
-/** A pattern names projects by name, by folder or by `tag:`. The last one that matches decides. */
+/**
+ * Picks Nx projects by patterns of names, folders or `tag:` labels. The last pattern that matches a project decides.
+ */
 function selectNxProjects(projects: NxProject[], patterns: string[]): NxProject[] {
   const startsWithAll = patterns[0]?.startsWith('!') ?? true
   return projects.filter(({ pkg, name, tags }) => {
@@ -76,7 +78,7 @@ function toNameInTagFormat(pkg: Package, projectName: string): string {
   return projectName === pkg.name ? '{name}' : projectName === listShortNames(pkg)[0] ? '{short}' : projectName
 }
 
-/** The result is relative to the package's folder. */
+/** Returns the folder that Nx published (its `packageRoot`), relative to the package's folder. */
 function findPublishedFolder(root: Manifest, pkg: Package, name: string, targetLists: unknown[]): string | undefined {
   const [template] = asStrings(
     targetLists.map((targets) => asObject(asObject(asObject(targets)['nx-release-publish']).options).packageRoot),

@@ -17,7 +17,7 @@ export async function readReleaseIt(inputs: OldToolInputs): Promise<OldToolSetti
     const plugins = asObject(values.plugins)
     const names = Object.keys(plugins)
     const releasesMembers = names.some((name) => WORKSPACES_PLUGIN.test(name))
-    // With no tagName, release-it copies the last tag's `v` prefix, as dripip does.
+    // With no tagName, release-it copies the last tag's `v` prefix. So does dripip, which then needs no setting.
     const template = asString(git.tagName)
     const tagFormat = template && convertTagTemplate(template, 'npm.name')
     const outputs = asList(asObject(plugins[BUMPER_PLUGIN]).out)

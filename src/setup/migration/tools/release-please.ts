@@ -22,10 +22,10 @@ const UNSUPPORTED_OPTIONS = [
 ]
 const RELEASING_TYPES = ['feat', 'fix', 'perf', 'revert']
 
-/** One entry under "packages" in release-please's config. */
+/** One item under "packages" in release-please's config. */
 interface ConfiguredPackage {
   path: string
-  /** The entry's own options, merged over the top-level ones. */
+  /** release-please's options for this package, merged over those at the top level of its config. */
   options: JsonObject
   component: string
   /** The paths under "extra-files", from the repository's root. */
@@ -50,7 +50,7 @@ export async function readReleasePlease(inputs: OldToolInputs): Promise<OldToolS
     .map(([path, own]) => readConfiguredPackage(path, { ...values, ...asObject(own) }, project.packages))
     .filter(({ packages }) => packages.length > 0)
   const packages: OldToolSettings['packages'] = {}
-  // Members with no entry were not released, unless the root has an entry and may have published them too.
+  // release-please skipped packages that its config omits, unless it lists the root, which may have published them too.
   const listsMembers = entries.length > 0 && !Object.hasOwn(asObject(values.packages), '.')
   for (const { name } of listsMembers ? project.packages : []) packages[name] = { isIgnored: true }
   for (const entry of entries) {
@@ -92,7 +92,7 @@ function readConfiguredPackage(path: string, options: JsonObject, all: readonly 
     options,
     component: asString(options.component) ?? name.replace(/^@.*\//, ''),
     extraFiles,
-    // A member whose package.json is among the extra files gets the same version.
+    // release-please gives the same version to any other package whose package.json is in "extra-files".
     packages: all.filter((pkg) => pkg === own || extraFiles.includes(pkg.file)),
   }
 }

@@ -83,7 +83,7 @@ function convertBranches(
   const listed = values.branches ?? values.branch
   const entries = asList(listed ?? DEFAULT_BRANCHES).flatMap((entry) => {
     const { name, prerelease, channel } = isObject(entry) ? entry : { name: entry, prerelease: false, channel: false }
-    // dripip recognises a version branch by its name, so it needs no setting.
+    // We skip maintenance branches such as `1.x`, since dripip recognises them by name and needs no setting.
     if (typeof name !== 'string' || name.includes('[0-9]') || parseVersionLine(name)) return []
     const identifier = prerelease === true ? name : asString(prerelease)
     return listed || inputs.branches.includes(name) ? [{ name, identifier, distTag: asString(channel) }] : []
@@ -92,7 +92,7 @@ function convertBranches(
   const channels = entries.flatMap(({ name, identifier }) => (identifier ? [[name, identifier] as const] : []))
   const renamed = entries.filter(({ identifier, distTag }) => identifier && distTag && distTag !== identifier)
   return {
-    // semantic-release publishes to `latest` only from the first of these branches.
+    // semantic-release publishes to `latest` only from its first stable branch, so that one is the main branch.
     trunks: stables.slice(0, 1).map(({ name }) => name),
     branches: Object.fromEntries(channels),
     leftBehind: [
@@ -111,7 +111,7 @@ function convertReleaseRules(
   const scopes: string[] = []
   const leftBehind: string[] = []
   for (const rule of asList(releaseRules)) {
-    // Rules for ESLint's preset say `tag` where others say `type`.
+    // With ESLint's commit style, semantic-release's rules call the commit's type `tag`, so we accept both keys.
     const { tag, type = asString(tag)?.toLowerCase(), scope, release, ...conditions } = asObject(rule)
     const bump = release === false || release === null ? 'none' : BUMPS.find((one) => one === release)
     if ((conditions.breaking && bump === 'major') || (conditions.revert && bump === 'patch')) continue
@@ -155,9 +155,9 @@ function convertPackageSettings(
     name.includes('replace') ? asList(options.replacements) : [],
   )
   const versionFiles = replacements.flatMap((replacement) => asStrings(asObject(replacement).files))
-  // Paths are relative to where semantic-release ran: the package's folder, unless it released members from the root.
+  // semantic-release's paths are relative to where it ran, so we carry them over only if that was the package's folder.
   const ranInPackage = named.length === 0 && (own.length > 0 || usual !== 'v{version}')
-  // If every publishing plugin has a `pkgRoot`, and one is a member's folder, the root was not published.
+  // If every publishing plugin has a `pkgRoot`, and one is another package's folder, the root was not published.
   const ignored = named.length > 0 && publishers.every(({ options }) => options.pkgRoot) ? own : []
   return {
     packages: {

@@ -12,7 +12,7 @@ export interface ToolFolder extends ToolConfig {
   packages: Package[]
 }
 
-/** Lists where a tool such as np ran: in each member that has settings for it, and in the root for all the others. */
+/** Lists where a tool such as np ran: in each package that has settings for it, and in the root for all the others. */
 export async function findToolFolders(
   inputs: OldToolInputs,
   tool: ReleaseToolName,
@@ -32,7 +32,7 @@ export async function findToolFolders(
   return atRoot ? [{ ...atRoot, manifest: root, packages: rest }, ...inMembers] : inMembers
 }
 
-/** Lists the package in the folder itself. The list is empty for the private root of a monorepo. */
+/** Lists the package whose own folder the old tool ran in. The list is empty for the private root of a monorepo. */
 export function listPackageInFolder({ manifest, packages }: ToolFolder): Package[] {
   return packages.filter(({ dir }) => dir === manifest.dir)
 }

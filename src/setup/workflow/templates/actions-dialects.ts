@@ -9,10 +9,12 @@ export interface ActionsDialect {
   pins: typeof PINNED_ACTIONS
   /** Only on GitHub can we count on npm's trusted publishing, and on third-party Actions such as setup-bun. */
   isGitHub: boolean
-  /** How the workflow for forks gets the parcel of another run. Version 3 of download-artifact cannot, so `gh` does. */
+  /**
+   * How the workflow for forks downloads the `--pack` folder from another CI run: by `gh` where the Action is too old.
+   */
   forkParcelDownloader?: 'action' | 'gh'
   hasPermissions: boolean
-  /** What the job "pack" may do. The text completes "Runs the project's code, and …". */
+  /** Ends the YAML comment above the CI job "pack", which starts "Runs the project's code, and …". */
   packRights: string
   /** The YAML comment that follows `DRIPIP_GIT_TOKEN` in the workflow. */
   gitTokenNote: string

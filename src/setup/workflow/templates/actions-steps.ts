@@ -1,33 +1,22 @@
 import type { ActionsDialect } from './actions-dialects.ts'
-import { DEFAULT_NODE_MAJOR, quoteYamlString, renderDripipInstall, type WorkflowFacts } from './facts.ts'
+import type { WorkflowFacts } from './facts.ts'
+import { renderDripipInstall } from './install-commands.ts'
+import { DEFAULT_NODE_MAJOR } from './pins.ts'
+import { quoteYamlString, renderYamlMap, toYamlScalar } from './yaml.ts'
 
-/** One step, as its YAML lines without the leading dash. */
+/** One step of a CI job, as its YAML lines without the leading dash. */
 export type WorkflowStep = string[]
 
 export const renderExpression = (text: string): string => `\${{ ${text} }}`
 
 export const JOB_TOKEN_EXPRESSION: string = renderExpression('github.token')
 export const INSTALL_DRIPIP_STEP: WorkflowStep = [`run: ${renderDripipInstall('"$DRIPIP"')}`]
-/** The name has the attempt's number, since version 3 of the artifact Actions would mix the files of two attempts. */
+/**
+ * The CI artifact that carries the `--pack` folder. Each re-run gets its own name, or older Actions would mix files.
+ */
 export const PARCEL_ARTIFACT = {
   name: `parcel-${renderExpression('github.run_attempt')}`,
   path: `${renderExpression('runner.temp')}/parcel`,
-}
-
-export function renderYamlMap(key: string, values: Record<string, string | number | boolean | undefined>): string[] {
-  const lines = Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : `  ${name}: ${value}`))
-  return lines.length > 0 ? [`${key}:`, ...lines] : []
-}
-
-export function renderRunnerAndPermissions(
-  { runner, hasPermissions }: ActionsDialect,
-  rights: Record<string, string | undefined>,
-): string {
-  return [`runs-on: ${runner}`, ...(hasPermissions ? renderYamlMap('permissions', rights) : [])].join('\n    ')
-}
-
-export function renderWorkingDirectory(folder: string): string {
-  return folder && `\ndefaults:\n  run:\n    working-directory: ${quoteYamlString(folder)}\n`
 }
 
 export function renderWorkflowSteps(steps: WorkflowStep[]): string {
@@ -57,11 +46,21 @@ export function renderCheckoutAndNodeSteps(
       'registry-url': quoteYamlString(privateScope.url),
       scope: privateScope.scope ? quoteYamlString(privateScope.scope) : undefined,
     }),
-    // Other hosts get version 4 of setup-node, which has no cache by default.
+    // Only GitHub needs setup-node's cache turned off. Other git hosts get version 4, which has none by default.
     ...(isGitHub && { 'package-manager-cache': false }),
   }
   return [
     [`uses: ${pins.checkout}`, ...renderYamlMap('with', forCheckout)],
     [`uses: ${pins.node}`, ...renderYamlMap('with', forNode)],
   ]
+}
+
+export function renderPackageManagerSteps(
+  { manager, bun }: WorkflowFacts,
+  { isGitHub, pins }: ActionsDialect,
+  env: string[],
+): WorkflowStep[] {
+  if (!bun || !isGitHub) return manager.map((command) => [`run: ${toYamlScalar(command)}`, ...env])
+  const inputs = { 'bun-version': bun.version && quoteYamlString(bun.version), 'no-cache': true }
+  return [[`uses: ${pins.bun}`, ...renderYamlMap('with', inputs)]]
 }

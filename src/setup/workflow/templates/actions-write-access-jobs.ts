@@ -2,19 +2,19 @@
 
 import { STAGING_ENVIRONMENTS } from '../../../npm/trust-command.ts'
 import type { ActionsDialect } from './actions-dialects.ts'
+import { renderRunnerAndPermissions } from './actions-job-header.ts'
 import {
   INSTALL_DRIPIP_STEP,
   JOB_TOKEN_EXPRESSION,
   PARCEL_ARTIFACT,
   renderCheckoutAndNodeSteps,
   renderExpression,
-  renderRunnerAndPermissions,
   renderWorkflowSteps,
-  renderWorkingDirectory,
-  renderYamlMap,
   type WorkflowStep,
 } from './actions-steps.ts'
-import { INSTALL_NEWER_NPM, quoteYamlString, type WorkflowFacts } from './facts.ts'
+import type { WorkflowFacts } from './facts.ts'
+import { INSTALL_NEWER_NPM } from './install-commands.ts'
+import { quoteYamlString, renderYamlMap } from './yaml.ts'
 
 const DELIVER_JOB_OUTPUTS = ['released', 'staged', 'version', 'dist-tag', 'releases']
 
@@ -25,7 +25,10 @@ export function canBuildForks({ keepsPrBuildsInGit }: WorkflowFacts, dialect: Ac
   return !!keepsPrBuildsInGit && !!dialect.forkParcelDownloader
 }
 
-/** With a workflow for forks, this must be the exact opposite of its condition, which cannot test the PR's author. */
+/**
+ * The `if` that admits pull requests from neither forks nor bots. If a second workflow handles those, the two must be
+ * exact opposites, so we skip the test of the pull request's author, which that workflow cannot make.
+ */
 export function renderOwnPullRequestCondition(facts: WorkflowFacts, dialect: ActionsDialect): string {
   const people = [...(canBuildForks(facts, dialect) ? [] : ['github.event.pull_request.user.login']), 'github.actor']
   return `github.event.pull_request.head.repo.full_name == github.repository
@@ -33,7 +36,7 @@ export function renderOwnPullRequestCondition(facts: WorkflowFacts, dialect: Act
 }
 
 /** Returns a job's first steps, permissions and variables. The job can publish only if `mayReachNpm` is true. */
-function prepareWriteAccessJob(facts: WorkflowFacts, dialect: ActionsDialect, mayReachNpm: boolean) {
+export function prepareWriteAccessJob(facts: WorkflowFacts, dialect: ActionsDialect, mayReachNpm: boolean) {
   const { usesJobToken, isPrivate, registry } = facts
   const reachesNpm = mayReachNpm && !facts.hasNoPackageJson
   const hasIdentity = reachesNpm && dialect.isGitHub
@@ -55,10 +58,10 @@ function prepareWriteAccessJob(facts: WorkflowFacts, dialect: ActionsDialect, ma
   }
 }
 
-/** Renders the part of a delivering job that comes after its `needs` and `if`. */
+/** Renders a CI job that runs `dripip deliver` to release what was packed, except for its `needs` and `if`. */
 function renderDeliveryJobBody(facts: WorkflowFacts, dialect: ActionsDialect, reachesNpm: boolean): string {
   const { steps, identity, packages, env } = prepareWriteAccessJob(facts, dialect, reachesNpm)
-  // Gitea comments on a pull request through its issue.
+  // Gitea treats a comment on a pull request as one on an issue, so there the CI job always needs `issues: write`.
   const issues = facts.commentsOnIssues || !dialect.isGitHub ? 'write' : undefined
   const outputs = Object.fromEntries(
     DELIVER_JOB_OUTPUTS.map((name) => [name, renderExpression(`steps.deliver.outputs.${name}`)]),
@@ -107,52 +110,4 @@ export function renderWriteAccessJobs(facts: WorkflowFacts, dialect: ActionsDial
     steps:
 ${renderWorkflowSteps([...steps, ['run: dripip preview-or-pr', ...env]])}`
   return [deliver, ...(isStaged ? [stage] : []), ...(facts.hasNoPackageJson ? [] : [cleanUp])].join('\n\n')
-}
-
-export function renderForksWorkflow(facts: WorkflowFacts, dialect: ActionsDialect): string {
-  const { steps, packages, env } = prepareWriteAccessJob(facts, dialect, false)
-  const runField = (field: string): string => `github.event.workflow_run.${field}`
-  const parcel = {
-    // A re-run packs again, so the last attempt has the parcel.
-    name: `parcel-${renderExpression(runField('run_attempt'))}`,
-    path: PARCEL_ARTIFACT.path,
-    'run-id': renderExpression(runField('id')),
-    'github-token': JOB_TOKEN_EXPRESSION,
-  }
-  const forGh = { GH_ENTERPRISE_TOKEN: JOB_TOKEN_EXPRESSION, RUN: parcel['run-id'], ARTIFACT: parcel.name }
-  const download: WorkflowStep =
-    dialect.forkParcelDownloader === 'gh'
-      ? [
-          'run: gh run download "$RUN" --repo "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" --name "$ARTIFACT" --dir "$RUNNER_TEMP/parcel"',
-          ...renderYamlMap('env', forGh),
-        ]
-      : [`uses: ${dialect.pins.download}`, ...renderYamlMap('with', parcel)]
-  return `# A fork's or a bot's pull request can only pack. This keeps its build in git, and comments. It checks out the default
-# branch, runs nothing of the pull request's, and cannot publish on npm. Keep it so.
-name: Release for forks
-
-on: # zizmor: ignore[dangerous-triggers]
-  workflow_run:
-    workflows: [Release]
-    types: [completed]
-
-permissions: {}
-
-env:
-  DRIPIP: ${quoteYamlString(facts.dripip)}
-
-concurrency:
-  group: release-forks-${renderExpression(runField('head_repository.full_name'))}-${renderExpression(runField('head_branch'))}
-  cancel-in-progress: false
-${renderWorkingDirectory(facts.folder)}
-jobs:
-  deliver:
-    if: >-
-      ${runField('event')} == 'pull_request' && ${runField('conclusion')} == 'success'
-      && (${runField('head_repository.full_name')} != github.repository
-      || endsWith(${runField('actor.login')}, '${dialect.botSuffix}'))
-    ${renderRunnerAndPermissions(dialect, { actions: 'read', contents: 'write', 'pull-requests': 'write', ...packages })}
-    steps:
-${renderWorkflowSteps([...steps, download, ['run: dripip deliver "$RUNNER_TEMP/parcel" --expect pr', ...env]])}
-`
 }

@@ -1,37 +1,20 @@
 // The workflow that `init` writes for the Actions of GitHub, Gitea and Forgejo.
 
 import type { ActionsDialect } from './actions-dialects.ts'
+import { renderRunnerAndPermissions, renderWorkingDirectory } from './actions-job-header.ts'
 import {
   INSTALL_DRIPIP_STEP,
   JOB_TOKEN_EXPRESSION,
   PARCEL_ARTIFACT,
   renderCheckoutAndNodeSteps,
   renderExpression,
-  renderRunnerAndPermissions,
+  renderPackageManagerSteps,
   renderWorkflowSteps,
-  renderWorkingDirectory,
-  renderYamlMap,
-  type WorkflowStep,
 } from './actions-steps.ts'
 import { canBuildForks, renderOwnPullRequestCondition, renderWriteAccessJobs } from './actions-write-access-jobs.ts'
-import { quoteYamlString, splitGlobAtWildcards, toYamlScalar, type WorkflowFacts } from './facts.ts'
-
-const VERSION_BRANCH_FILTERS = ['v?[0-9]+', 'v?[0-9]+.x', 'v?[0-9]+.x.x', 'v?[0-9]+.[0-9]+', 'v?[0-9]+.[0-9]+.x']
-
-/** GitHub's filters have no braces, and their `*` stops at a slash. */
-function toBranchFilter(glob: string): string {
-  return splitGlobAtWildcards(glob.replace(/[+![\]]/g, '\\$&')).join('**')
-}
-
-function renderPackageManagerSteps(
-  { manager, bun }: WorkflowFacts,
-  { isGitHub, pins }: ActionsDialect,
-  env: string[],
-): WorkflowStep[] {
-  if (!bun || !isGitHub) return manager.map((command) => [`run: ${toYamlScalar(command)}`, ...env])
-  const inputs = { 'bun-version': bun.version && quoteYamlString(bun.version), 'no-cache': true }
-  return [[`uses: ${pins.bun}`, ...renderYamlMap('with', inputs)]]
-}
+import { toBranchFilter, VERSION_BRANCH_FILTERS } from './branch-filters.ts'
+import type { WorkflowFacts } from './facts.ts'
+import { quoteYamlString, renderYamlMap, toYamlScalar } from './yaml.ts'
 
 const PUBLISH_RIGHTS_COMMENT = `# A pull request from this repository can change this file, and so do whatever the job "deliver" can: publish any
 # version, and push tags. Give write access only to those who may release`

@@ -1,17 +1,10 @@
-import { splitGlobAtWildcards } from './facts.ts'
+import { toBranchPattern, VERSION_BRANCH_PATTERN } from './branch-filters.ts'
 
 export const STABLE_SCHEDULE_DESCRIPTION = 'dripip stable'
-const VERSION_BRANCH_PATTERN = String.raw`v?\d+(\.x|\.x\.x|\.\d+|\.\d+\.x)?`
 /** Matches the user names of GitLab's access tokens and service accounts, and the usual names of other bots. */
 const BOT_LOGIN_PATTERN = String.raw`/^(project|group)_\d+_bot|^service_account_|[-_]bot$/`
 
-function toBranchPattern(glob: string): string {
-  return splitGlobAtWildcards(glob)
-    .map((part) => part.replace(/[.+^$|(){}[\]\\/]/g, '\\$&'))
-    .join('.*')
-}
-
-/** Each rule has a YAML anchor, by which the jobs refer to it. */
+/** Renders the rules for when dripip's GitLab jobs run. Each has a YAML anchor, by which the jobs refer to it. */
 export function renderGitLabRules(branches: readonly string[]): string {
   return `.dripip-rules:
   # Forks, bots and merge trains release nothing.

@@ -2,24 +2,23 @@
 
 import { STAGING_ENVIRONMENTS } from '../../../npm/trust-command.ts'
 import { quoteForShell } from '../../../primitives/text.ts'
-import {
-  DEFAULT_NODE_MAJOR,
-  INSTALL_NEWER_NPM,
-  quoteYamlString,
-  renderDripipInstall,
-  toYamlScalar,
-  type WorkflowFacts,
-} from './facts.ts'
+import type { WorkflowFacts } from './facts.ts'
 import { renderGitLabRules, STABLE_SCHEDULE_DESCRIPTION } from './gitlab-rules.ts'
+import { INSTALL_NEWER_NPM, renderDripipInstall } from './install-commands.ts'
+import { DEFAULT_NODE_MAJOR } from './pins.ts'
+import { quoteYamlString, toYamlScalar } from './yaml.ts'
 
-/** The environments whose jobs get the tokens that can write. */
+/** Only CI jobs in these GitLab environments get the tokens that can publish and push. */
 export const GITLAB_TOKEN_ENVIRONMENTS = 'release/*'
 
 const renderScriptLines = (commands: string[]): string =>
   commands.map((command) => `\n    - ${toYamlScalar(command)}`).join('')
 const includeCommandsIf = (applies: unknown, ...commands: string[]): string[] => (applies ? commands : [])
 
-/** git and Node ignore the runner's file with the server's CA. git reads only one CA file, so we join them all. */
+/**
+ * Makes git and Node trust a GitLab server's private certificate authority, since both ignore the runner's file for it.
+ * git reads only one such file, so the script joins them all.
+ */
 const TRUST_SERVER_CA_SCRIPT = `| # For a private certificate authority
       if [ -f "\${CI_SERVER_TLS_CA_FILE:-}" ]; then
         trusted="$(mktemp)"
@@ -36,7 +35,7 @@ function listEnterFolderCommands({ folder }: WorkflowFacts): string[] {
 function listPackCommands(facts: WorkflowFacts): string[] {
   const { privateScope, build, test } = facts
   const token = facts.usesJobToken ? 'CI_JOB_TOKEN' : 'NPM_READ_TOKEN'
-  // GitLab sets the CI_ variables itself.
+  // We skip token variables that start with CI_, since GitLab sets those itself.
   const names = facts.readTokenVariables.filter((name) => !name.startsWith('CI_'))
   const withReadToken = (command: string, ...more: string[]): string =>
     [...[...new Set([...names, ...more])].map((name) => `${name}="$${token}"`), command].join(' ')
@@ -55,7 +54,8 @@ function listPackCommands(facts: WorkflowFacts): string[] {
     ...(facts.install ? [withReadToken(facts.install)] : []),
     ...(build ? [withReadToken(build)] : []),
     ...(test ? [withReadToken(test)] : []),
-    // Artifacts must be in the checkout, where a tarball could include them. So the parcel moves in after packing.
+    // GitLab saves artifacts only from the checkout. We pack elsewhere and move the folder in, so no tarball includes
+    // it.
     'packed="$(mktemp -d)/parcel"',
     ...listRegistryCommands(facts),
     withReadToken('dripip "$DRIPIP_KIND" --pack "$packed"', ...includeCommandsIf(facts.isPrivate, 'NPM_TOKEN')),

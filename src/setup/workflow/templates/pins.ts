@@ -1,4 +1,5 @@
-// The Actions that workflows use, each at a commit, since whoever can move a tag could take the job's tokens.
+// The versions of Node and of the Actions that new workflows use.
+// Each Action is pinned to a commit, since whoever can move its tag could take the CI job's tokens.
 // Take a sha from that Action's own repository:  git ls-remote --tags https://github.com/actions/checkout
 
 export const PINNED_ACTIONS = {
@@ -9,14 +10,17 @@ export const PINNED_ACTIONS = {
   download: 'actions/download-artifact@37930b1c2abaa49bbe596cd826c3c89aef350131 # v7.0.0',
 }
 
-/** From version 4 on, the artifact Actions work only on GitHub's own server, which in turn refuses these older ones. */
+/** Self-hosted servers get version 3 of the artifact Actions, since later ones work only on GitHub's own server. */
 export const OLDER_ARTIFACT_ACTIONS = {
   upload: 'actions/upload-artifact@c24449f33cd45d4826c6702db7e49f7cdb9b551d # v3.2.1-node20',
   download: 'actions/download-artifact@246d7188e736d3686f6d19628d253ede9697bd55 # v3-node20',
 }
 
-/** From version 5 on, the checkout and setup-node Actions need a runner with Node 24. */
+/** Gitea and Forgejo get version 4 of checkout and setup-node, since later ones need a runner with Node 24. */
 export const OLDER_SETUP_ACTIONS = {
   checkout: 'actions/checkout@11d5960a326750d5838078e36cf38b85af677262 # v4.4.0',
   node: 'actions/setup-node@49933ea5288caeca8642d1e84afbd3f7d6820020 # v4.4.0',
 }
+
+/** The Node for jobs that run none of the project's code, and for projects that name no Node. */
+export const DEFAULT_NODE_MAJOR = 24

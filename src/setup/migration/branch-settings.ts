@@ -1,0 +1,43 @@
+import { matchesGlob } from '../../primitives/glob.ts'
+import type { Manifest } from '../../project/manifest.ts'
+import { DEFAULT_PREVIEW_TAG } from '../../project/settings.ts'
+import type { ManifestEdit } from '../edits/init-action.ts'
+import { makeSettingEdit } from '../edits/setting-edit.ts'
+import type { OldToolSettings } from './old-tool-settings.ts'
+import { isValidSettings } from './settings.ts'
+
+/** The main branch's previews use this dist-tag when the old tool gave `next` to another branch. */
+const FALLBACK_PREVIEW_TAG = 'canary'
+
+/**
+ * Carries over the old tool's main and pre-release branches. `trunk` names the main branch that dripip would use now.
+ */
+export function planBranchSettings(
+  root: Manifest,
+  oldTools: readonly OldToolSettings[],
+  trunk: string | undefined,
+  existing: readonly string[],
+): { edits: ManifestEdit[]; leftBehind: string[] } {
+  const own = root.ownSettings
+  const trunks = oldTools.find((oldTool) => oldTool.trunks?.length)?.trunks ?? []
+  const keepsTrunk = own.trunk !== undefined || trunks.some((pattern) => matchesGlob(pattern, trunk ?? ''))
+  const newTrunk = keepsTrunk ? undefined : trunks.find((name) => existing.includes(name))
+
+  const wanted = new Map(own.branches ? [] : oldTools.flatMap(({ branches = {} }) => Object.entries(branches)))
+  wanted.delete(newTrunk ?? trunk ?? '')
+  const takesNext = own.previewTag === undefined && [...wanted.values()].includes(DEFAULT_PREVIEW_TAG)
+  const taken = new Set([takesNext ? FALLBACK_PREVIEW_TAG : (own.previewTag ?? DEFAULT_PREVIEW_TAG)])
+  const carried = [...wanted].filter(
+    ([name, channel]) =>
+      isValidSettings({ branches: { [name]: channel } }) && !taken.has(channel) && taken.add(channel),
+  )
+  const branches = Object.fromEntries(carried)
+  return {
+    edits: [
+      ...(newTrunk ? [makeSettingEdit(root, 'trunk', newTrunk)] : []),
+      ...(carried.length > 0 ? [makeSettingEdit(root, 'branches', branches)] : []),
+      ...(takesNext ? [makeSettingEdit(root, 'previewTag', FALLBACK_PREVIEW_TAG)] : []),
+    ],
+    leftBehind: [...wanted.keys()].filter((name) => !(name in branches)).map((name) => `the branch ${name}`),
+  }
+}
