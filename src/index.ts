@@ -42,7 +42,7 @@ export type * from './public/options.ts'
 export type * from './public/problem.ts'
 export type * from './public/query-documents.ts'
 
-/** Checks the options before anything runs, and turns whatever is thrown into a document. */
+/** Checks the options before the command runs, and returns any thrown error as a failure result instead. */
 async function checkOptionsAndRun<Given extends Options, Document extends Ok<string, unknown> | Exception>(
   command: CommandName,
   options: Given,
@@ -102,14 +102,14 @@ export function previewOrPr(options: PreviewOrPrOptions = {}): Promise<ReleaseDo
   )
 }
 
-/** Approves the versions that this project staged, and finishes their releases. */
+/** Publishes the versions that `--stage` uploaded to npm to await approval, and finishes their releases. */
 export function approve(options: ApproveOptions = {}): Promise<Approval | Exception> {
   return checkOptionsAndRun('approve', options, async (options) =>
     (await import('./commands/approve/approve.ts')).approve(options),
   )
 }
 
-/** Deprecates a version and moves tags such as `latest` off it, or rejects a staged one. Nothing is unpublished. */
+/** Deprecates a version and moves `latest` and the like off it, or rejects one awaiting approval. Never unpublishes. */
 export function yank(options: YankOptions): Promise<Yank | Exception> {
   return checkOptionsAndRun('yank', options, async (options) => (await import('./commands/yank/yank.ts')).yank(options))
 }
@@ -180,7 +180,7 @@ export function check(options: CheckOptions = {}): Promise<CheckDocument | Excep
   )
 }
 
-/** Publishes what a release command's `pack` option built, and runs no script. */
+/** Publishes the tarballs that an earlier `--pack` run wrote to a folder, without running any package script. */
 export function deliver(options: DeliverOptions): Promise<ReleaseDocument | Exception> {
   return checkOptionsAndRun('deliver', options, async (options) =>
     (await import('./commands/deliver.ts')).deliver(options),

@@ -9,7 +9,7 @@ export interface CommandOutput {
   text: string
   /** Whether `text` is meant for a file or a program, and so must not be wrapped. */
   isVerbatim?: boolean
-  /** Why there is no result. The reason is printed to stderr. */
+  /** Why the command has nothing to print, such as "no commits since the last release". It goes to stderr. */
   stopReason?: Problem | null
   exitCode?: number
 }
@@ -19,16 +19,16 @@ export interface CliCommand<Document extends OkDocument = OkDocument> {
   alias?: string
   summary: string
   argument?: { name: string; isRequired: boolean; choices?: readonly string[] }
-  /** Maps a purpose, such as "Ship a beta", to a whole command line. */
+  /** The examples in the command's help. Each maps a purpose, such as "Ship a beta", to a whole command line. */
   examples: Record<string, string>
   /** The name of the command's page in docs/, without `.md`. */
   manualPage: string
-  /** `given` holds the options from the command line. `argument` is "" if none was typed. */
+  /** Runs the command with its flags (`given`) and the word after its name (`argument`, which is "" if absent). */
   run(given: AnyOptions, argument: string): Promise<Document | Exception>
   show(document: Document, paint: Painter, given: AnyOptions): CommandOutput
 }
 
-/** This function exists so that TypeScript infers the document type of `show` from `run`. */
+/** Wrap a command's definition in this, so that TypeScript infers what its `show` receives from what `run` returns. */
 export function defineCommand<Document extends OkDocument>(command: CliCommand<Document>): CliCommand {
   return command
 }

@@ -20,7 +20,7 @@ export const FLAGS: CliFlag[] = OPTION_ROWS.flatMap(([option, row]) => {
 
 export const COMMON_FLAGS: CliFlag[] = FLAGS.filter((flag) => flag.for === EVERY_COMMAND)
 
-/** Lists a command's flags, without `COMMON_FLAGS`. */
+/** Lists a command's flags, leaving out those that every command takes, such as `--json`. */
 export function listOwnFlags(commandName: string): CliFlag[] {
   const command = EVERY_COMMAND.find((name) => toKebabCase(name) === commandName)
   if (!command) return []

@@ -22,7 +22,7 @@ const interruption = new AbortController()
 const paint = createPainter(stderr, env)
 let receivedSignal: NodeJS.Signals | undefined
 
-// A signal lets the run undo its version edits to files first. The same signal again ends the process at once.
+// On Ctrl-C or a kill, we first undo our temporary version edits to files. The same signal again exits at once.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   process.once(signal, () => {
     receivedSignal = signal
@@ -30,7 +30,7 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   })
 }
 
-/** `npm run release --skip-npm` keeps the flag from the script. pnpm, Yarn and Bun pass every flag on. */
+/** In `npm run release --skip-npm`, npm never passes the flag to us. pnpm, Yarn and Bun do, so only npm is checked. */
 async function checkFlagsKeptByNpm(): Promise<Problem[]> {
   if (!env.npm_execpath?.endsWith('npm-cli.js')) return []
   const { checkSwallowedFlags } = await import('./swallowed-flags.ts')
@@ -56,7 +56,7 @@ async function runCommand(): Promise<{ document: OkDocument | Exception; output?
 }
 
 async function printWrapped({ terminal, write }: OutputStream, text: string, isVerbatim = false): Promise<void> {
-  // Escaping comes after wrapping, which can move `::` to the start of a line, where CI takes it for a command.
+  // CI runs a line that starts with `::` as a command. Wrapping can create such a line, so we escape afterwards.
   if (text) write(`${escapeCiCommands(wrapText(text, isVerbatim ? undefined : terminal?.columns))}\n`)
   if (terminal) await new Promise((resolve) => terminal.write('', resolve))
 }

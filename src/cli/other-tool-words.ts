@@ -4,9 +4,9 @@ import { quoteForShell } from '../primitives/text.ts'
 import { FLAGS, hasDryRunFlag, listAllowedFlags } from './flags.ts'
 
 /**
- * Each row has other tools' words without dashes, what they are for, and the dripip line to suggest. In `line`, `$&` is
- * the typed word and `<…>` the next word. A `line` that starts with a flag is for the user's command if that command
- * takes the flag, and otherwise for `stable`.
+ * Each row has words from other tools, what the user wants, and the dripip command line to suggest. In that line, `$&`
+ * stands for the typed word and `<…>` for the word after it. A suggestion that starts with a flag is added to the
+ * user's command if that command takes the flag, and otherwise to `stable`.
  */
 export const OTHER_TOOL_WORDS: [typed: string, wish: string, line: string][] = [
   ['publish, release, ship, deploy, latest, tag latest', 'To release a stable', 'stable'],
@@ -45,7 +45,7 @@ export interface CommandSuggestion {
   words: string[]
 }
 
-/** `value` is the word after the typed one, and `commandName` is the command that the user ran, if any. */
+/** Finds dripip's equivalents of another tool's word. For `dripip pr --tag rc`, pass "--tag", "rc" and "pr". */
 export function findCommandSuggestions(
   typed: string,
   value: string | undefined,

@@ -4,7 +4,7 @@ import { getSystemErrorCode } from '../problems/problem.ts'
 
 const FULL_PIPE_WAIT_MS = 5
 
-/** `process.stdout` and `process.stderr` serve only a terminal, since loading them takes a third of a short run. */
+/** Writes to stdout or stderr. Node's own streams are slow to load, so we use them only when writing to a terminal. */
 export interface OutputStream {
   terminal: NodeJS.WriteStream | undefined
   write: (text: string) => void
@@ -21,7 +21,7 @@ function canBeTerminal(descriptor: number): boolean {
   try {
     return fstatSync(descriptor).isCharacterDevice()
   } catch {
-    // On Windows, fstat fails for a console.
+    // On Windows, fstat fails for a console, so a failure may mean a terminal.
     return true
   }
 }
@@ -31,7 +31,7 @@ function writeAllBytes(descriptor: number, bytes: Buffer): void {
     try {
       written += writeSync(descriptor, bytes, written)
     } catch (error) {
-      // Other errors are ignored: a reader that closes the pipe early, such as `head`, must not stop a release.
+      // Only a full pipe is retried. Other errors are ignored, so that `dripip stable | head` cannot stop a release.
       if (getSystemErrorCode(error) !== 'EAGAIN') return
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_WAIT_MS)
     }

@@ -21,7 +21,7 @@ const SEE_COMMANDS_ADVICE = 'See the commands:  dripip help'
 const getParserType = ({ takes }: CliFlag): 'string' | 'boolean' => (takes.hint ? 'string' : 'boolean')
 
 function tokenizeArgs(args: string[]) {
-  // Loading Node's tokenizer takes a tenth of a short run, so a line without flags skips it.
+  // Loading Node's argument parser takes a tenth of a quick command's time, so we skip it when there are no flags.
   if (!args.some((arg) => arg.startsWith('-'))) return args.map((value) => ({ kind: 'positional', value }) as const)
   const options = FLAGS.map((flag) => [
     flag.name,
@@ -30,7 +30,7 @@ function tokenizeArgs(args: string[]) {
   return tokenize({ args, options: Object.fromEntries(options), strict: false, tokens: true }).tokens
 }
 
-/** The command line may be invalid, since a usage error is printed as JSON too. */
+/** Detects --json even on an invalid command line, since the usage error must then be printed as JSON too. */
 export function hasJsonFlag(args: string[]): boolean {
   return args.includes('--json') || tokenizeArgs(args).some((token) => token.kind === 'option' && token.name === 'json')
 }

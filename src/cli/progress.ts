@@ -26,7 +26,7 @@ export class ProgressDisplay {
     this.#isLive = stream.terminal !== undefined && !env.CI && env.TERM !== 'dumb'
     const reporter = { log: ({ args }: { args: unknown[] }) => this.#print(args.join(' ')) }
     const level = isVerbose ? LogLevels.debug : LogLevels.info
-    // consola's throttling would fold repeated lines, and a package script may print one line many times.
+    // Our logger, consola, would collapse repeated lines. We turn that off, since a package script may repeat a line.
     this.#logger = createConsola({ level, throttle: 0, reporters: [reporter] })
   }
 
@@ -43,12 +43,12 @@ export class ProgressDisplay {
     else if (event.type === 'failed') printMarked(red('✖'))
     else if (event.type === 'note') printMarked(yellow('↻'))
     else if (event.type === 'call') this.#logger.debug(dim(`$ ${text}`))
-    // A package script's output is the user's own, so it keeps its colours and its CI commands.
+    // A package script's output is the user's own, so we keep its colours and its CI commands such as `::group::`.
     else if (event.type === 'output') this.#logger.info(event.text)
     this.#spin()
   }
 
-  /** Holds progress lines back while `task` asks the user something. */
+  /** Delays progress lines while the `task` callback asks the user something, so that they do not garble the prompt. */
   readonly withTerminal = async <T>(task: () => Promise<T>): Promise<T> => {
     this.stop()
     const held: string[] = []

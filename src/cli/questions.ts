@@ -2,14 +2,14 @@
 
 import process from 'node:process'
 
-/** Returns undefined when the user ends the input, or presses Ctrl-C. */
+/** Asks the user for one line of text. Returns undefined if they press Ctrl-C or Ctrl-D instead. */
 export async function askForLine(question: string): Promise<string | undefined> {
   const { createInterface } = await import('node:readline')
   const lines = createInterface({ input: process.stdin, output: process.stderr })
   return new Promise((resolve) => {
     lines.on('close', () => resolve(undefined))
     lines.on('SIGINT', () => {
-      // A real signal would arrive too late: the caller would already have taken the missing answer for a "no".
+      // We call the Ctrl-C handlers directly. A real signal would come after the caller took no answer for a "no".
       process.emit('SIGINT', 'SIGINT')
       lines.close()
     })

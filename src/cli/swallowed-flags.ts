@@ -11,9 +11,9 @@ import type { Problem } from '../public/problem.ts'
 import { type CliFlag, FLAGS, hasDryRunFlag, listOwnFlags } from './flags.ts'
 import { type CommandSuggestion, findCommandSuggestions, formatCommandSuggestions } from './other-tool-words.ts'
 
-/** `access` and `otp` take effect even when npm keeps them, and npx sets `yes` for itself. */
+/** It is fine if npm swallows these flags: `--access` and `--otp` still take effect, and npx sets `--yes` itself. */
 const HARMLESS_NPM_SETTINGS = ['access', 'otp', 'yes']
-/** Other tools' words for these flags, such as `--major`, are refused too, since the wrong release would go out. */
+/** If npm swallows another tool's name for one of these flags (`--major`), we fail rather than make a wrong release. */
 const RELEASE_CHANGING_FLAGS = ['--release-as', '--channel', '--dry-run', '--skip-npm', '--skip-github']
 
 interface SwallowedFlag {
@@ -24,7 +24,7 @@ interface SwallowedFlag {
   otherCommands?: CommandSuggestion[]
 }
 
-/** Fails if npm swallowed a flag of a command that writes. In CI, what may have been `-d` gives only a warning. */
+/** Fails if `npm run` took a flag meant for a command that changes something. In CI, a suspected `-d` only warns. */
 export function checkSwallowedFlags(commandName: string, args: readonly string[], env: Env): Problem[] {
   const flags = listOwnFlags(commandName)
   if (!flags.some(({ option }) => option === 'dryRun')) return []
@@ -48,7 +48,7 @@ function isDryRun(args: readonly string[], env: Env): boolean {
   return isNpmDryRun(env) || hasDryRunFlag(args)
 }
 
-/** Reads the `npm_config_` variables, except those that come from an .npmrc or that the package script mentions. */
+/** Finds the flags typed to npm: the `npm_config_` variables that neither an .npmrc nor the package script explains. */
 function readNpmCommandLineSettings(env: Env): Map<string, string> {
   const handedDown = Object.entries(env).filter(([variable]) => variable.startsWith('npm_config_'))
   const others = handedDown.filter(([variable]) => !/_(userconfig|globalconfig|prefix)$/.test(variable))
@@ -115,7 +115,7 @@ function refuseSwallowedFlags(
   if (instead) fail('invalid_usage', summary, instead, { flags })
   const inScript = script ? (env.npm_lifecycle_script ?? '').split(/\s+/) : []
   const passedOn = args.filter((arg) => !inScript.includes(arg) && !meant.includes(arg))
-  // The advice must not turn a dry run into a release.
+  // The command that we suggest keeps --dry-run, so that pasting it cannot turn a dry run into a release.
   const words = [...passedOn, ...meant, ...(isNpmDryRun(env) && !meant.includes('--dry-run') ? ['--dry-run'] : [])]
   const line = [...(script ? ['npm', 'run', script, '--'] : ['npm', 'exec', '--', 'dripip']), ...words]
   fail('invalid_usage', summary, `Put -- before the flags:  ${line.map(quoteForShell).join(' ')}`, { flags })

@@ -25,7 +25,7 @@ export function createPainter({ terminal }: OutputStream, env: Env): Painter {
   return { ...Object.fromEntries(painters), plain: stripControlCharacters }
 }
 
-/** CI runners take a line that starts with `::`, or `##[…]` anywhere, for a command. */
+/** Breaks up a leading `::` and any `##[…]` in text that we print, since CI runners would run those as commands. */
 export function escapeCiCommands(text: string): string {
   return text.replace(/^([^\S\n]*):(?=:)/gm, '$1: ').replace(/##(?=\w{0,12}\[)/g, '# #')
 }

@@ -8,13 +8,13 @@ const TEXT_TO_COPY = `(?<=: {2,})\\S.*|(?<=^ *)${PROGRAM_NAME} .*[^.:?]$`
 const COMMAND_IN_SENTENCE = `\\(?${PROGRAM_NAME} (?:auth )?[a-z-]+(?: --?[\\w-]+(?: [A-Z<]\\S*)?)*`
 const FLAG_WITH_VALUE = '--[\\w-]+ [A-Z<]'
 const SHORT_QUOTATION = '\\(?"[^"]{1,38}"'
-/** A line breaks only between these matches. The lookahead keeps a long run of spaces from taking quadratic time. */
+/** Matches a word or command that wrapping must not split. The lookahead avoids quadratic time on runs of spaces. */
 const UNBREAKABLE_PIECE = `(?=\\S)(?:${TEXT_TO_COPY}|(?:${COMMAND_IN_SENTENCE}|${FLAG_WITH_VALUE}|${SHORT_QUOTATION}|\\S)\\S*)`
 /** Matches a line's indent, with a mark such as ✔ or a number such as "1." */
 const INDENT_AND_MARK = /^ *(?:(?:[^\w\s]|\d+\.) )?/
 const MIN_COLUMN_WIDTH = 28
 
-/** Without a width, as when the output is piped, the text stays as it is. */
+/** Wraps text to the terminal's width. With no width, as when the output is piped, the text stays as it is. */
 export function wrapText(text: string, width: number | undefined): string {
   return width ? text.replace(/[^\n]+/g, (line) => wrapLine(line, width)) : text
 }
@@ -23,7 +23,7 @@ function wrapLine(line: string, width: number): string {
   const plain = stripControlCharacters(line)
   if (plain.length <= width) return line
   const breaks = chooseLineBreaks(plain, width)
-  // The offsets in `breaks` are for `plain`. Colour codes have no spaces, so both lines split into the same words.
+  // Breaks were chosen on the uncoloured text. They fit the coloured text too, since colour codes hold no spaces.
   let at = 0
   return line.replace(/( *)([^ ]*)/g, (whole, gap: string, word: string) => {
     const indent = breaks.get(at + gap.length)
@@ -46,7 +46,7 @@ function chooseLineBreaks(plain: string, width: number): Map<number, number> {
       breaks.set(index, indent)
       shift = index - indent
     }
-    // A table cell's text continues below its own column, if there is room.
+    // When a table row wraps, the next line is indented to the current column, if that leaves enough room.
     if (isAfterGap) hangingIndent = index - shift <= width - MIN_COLUMN_WIDTH ? index - shift : lead + 2
   }
   return breaks

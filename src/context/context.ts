@@ -11,13 +11,13 @@ import { Secrets } from './secrets.ts'
 export interface Context {
   cwd: string
   env: Env
-  /** The proxies and certificates that `env` names. */
+  /** The HTTP proxies and certificates that environment variables such as https_proxy name. */
   network: NetworkSettings
-  /** Returns npm's proxies and certificates, which are tried when a server cannot be reached with `network`. */
+  /** Returns the proxies and certificates in npm's config, to try when the environment's cannot reach a server. */
   fallbackNetwork?: (() => NetworkSettings) | undefined
   now: () => Date
   signal: AbortSignal | undefined
-  /** Set this for a read that the command can do without, so that a failure costs no waiting. */
+  /** Turns retries off. Set it for a request that the command can do without, so that a failure costs no waiting. */
   skipsRetries?: boolean
   withTerminal: Options['withTerminal']
   askOtp: Options['askOtp']
@@ -44,13 +44,13 @@ export function createContext(options: Options): Context {
       try {
         options.onProgress?.({ ...event, text: secrets.mask(event.text) })
       } catch {
-        // A faulty `onProgress` must not stop a release halfway, or crash the process from a stream's callback.
+        // An error in the library user's progress callback is ignored, so that it cannot stop a release or crash us.
       }
     },
   }
 }
 
-/** A repeated warning is dropped, since retries and repeated plans meet the same problem again. */
+/** Adds warnings to the command's result. Duplicates are dropped, since a retry meets the same problem again. */
 export function warn({ warnings }: Context, ...problems: Problem[]): void {
   for (const problem of problems) {
     if (!warnings.some(({ summary }) => summary === problem.summary)) warnings.push(problem)
@@ -86,7 +86,7 @@ export async function runWithProgress<T>(
   }
 }
 
-/** Runs a command in a new context. An error becomes an exception document, and secrets are masked in the result. */
+/** Runs a command with fresh state. A thrown error is returned as a failure result, and secrets in it are masked. */
 export async function runInNewContext<Document>(
   options: Options,
   command: (context: Context) => Promise<Document>,

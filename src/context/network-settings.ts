@@ -1,13 +1,13 @@
 import type { Env } from '../public/options.ts'
 import type { Secrets } from './secrets.ts'
 
-/** A value, and the name under which the user set it. */
+/** A setting's value, with the environment variable or npm config key that it came from, for error messages. */
 export interface NamedSetting {
   name: string
   value: string
 }
 
-/** The value is a file's path, or with `isInline` the certificates themselves. */
+/** A setting that names certificates to trust. Its value is a file's path, or the PEM text itself if `isInline`. */
 export interface CertificateSetting extends NamedSetting {
   isInline?: boolean
 }
@@ -37,7 +37,7 @@ export function readNetworkVariables(env: Env): NetworkSettings {
   }
 }
 
-/** Each name is tried in lower case and then in upper case, as git does. */
+/** Finds the first environment variable that is set, trying each name in lower and then upper case, as git does. */
 export function findFirstSetVariable(env: Env, ...names: string[]): NamedSetting | undefined {
   return names
     .flatMap((name) => [name, name.toUpperCase()])
@@ -49,7 +49,7 @@ export function hasSettingValue(value: string | undefined): value is string {
   return !!value && value !== 'false' && value !== 'null'
 }
 
-/** `process.env` is checked too, since on Bun and Deno `fetch` always uses the proxy that it names. */
+/** Plain `fetch` will do if no proxy or certificate is set. `process.env` counts too: Bun and Deno obey its proxy. */
 export function canUseFetch({ proxies, certificates, trustsAnyCertificate }: NetworkSettings): boolean {
   const isUnset = !proxies.http && !proxies.https && certificates.length === 0 && !trustsAnyCertificate
   return isUnset && !findFirstSetVariable(process.env, ...PROXY_VARIABLES)
@@ -61,7 +61,7 @@ export function maskProxyVariables(secrets: Secrets, env: Env): void {
   }
 }
 
-/** The password is masked even in a malformed address, since another program may print that address. */
+/** Hides a proxy's password in our output, even if the address is malformed, since another program may print it. */
 export function maskProxyPassword(secrets: Secrets, address: string | undefined): void {
   const password = address?.replace(/^\w+:\/\//, '').match(/^[^:]*:(.+)@/)?.[1]
   if (!password) return

@@ -18,7 +18,7 @@ export const NPM_DRY_RUN_WARNING: Problem = createProblem(
 
 /** Returns the options that keep this command from writing, or undefined if it would not write anyway. */
 export function getDryRunOverrides(command: CommandName, { dryRun, write, post }: AnyOptions): AnyOptions | undefined {
-  // `log` has no dry run. Without `write` and `post`, it only prints the notes.
+  // `dripip log` has no --dry-run, so we drop its --write and --post instead, and it only prints the notes.
   if (command === 'log') return write || post ? { write: undefined, post: undefined } : undefined
   return !dryRun && OPTION_TABLE.dryRun.for.some((name) => name === command) ? { dryRun: true } : undefined
 }

@@ -1,6 +1,6 @@
 import { type Context, runWithProgress } from './context.ts'
 
-/** With fewer packages, users can count the progress lines themselves. */
+/** Below this many packages we show no "(3 of 12 done)", since users can count the progress lines themselves. */
 const MIN_PACKAGES_TO_COUNT = 10
 
 /** Adds a count such as "(3 of 12 done)" to the progress lines of a step that many packages go through. */

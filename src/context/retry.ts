@@ -1,4 +1,4 @@
-// How long a call may take, and how often it is tried.
+// Time limits and retries for calls to git remotes, npm registries and git hosts such as GitHub.
 
 import { setTimeout as delay } from 'node:timers/promises'
 import { RetryableFailure } from '../problems/problem.ts'
@@ -48,7 +48,7 @@ export async function runWithRetries<T>(context: Context, task: (attempt: number
   }
 }
 
-/** A server may store a write and still answer with an error, so after an error `isStored` has the last word. */
+/** Retries a write, unless the `isStored` callback finds that the server saved it despite answering with an error. */
 export function writeWithRetries<T>(
   context: Context,
   write: () => Promise<T>,

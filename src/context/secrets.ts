@@ -1,7 +1,7 @@
 import type { Env } from '../public/options.ts'
 
 const SECRET_VARIABLE_NAME = /(token|_auth|_password)$/i
-/** Masking a shorter secret would also hide ordinary words and versions. */
+/** Secrets shorter than this are not masked in output, since that would also hide ordinary words and versions. */
 const MIN_SECRET_LENGTH = 8
 const URL_PASSWORD = /(:\/\/[^\s/:@]{0,200}:)[^\s/@]{1,500}@/g
 
@@ -35,7 +35,7 @@ export class Secrets {
       for (const spelling of listSecretSpellings(secret)) this.#spellings.add(spelling)
   }
 
-  /** Adds a secret that must not appear in a tarball either. `source` names the secret in messages. */
+  /** Masks a secret in output, and has tarballs searched for it. Messages call it `source`, such as NPM_TOKEN. */
   addCredential(value: string | undefined, source: string): void {
     this.add(value)
     const secret = value?.trim() ?? ''
@@ -44,7 +44,7 @@ export class Secrets {
     if (isDistinctive && !this.#credentials.has(secret)) this.#credentials.set(secret, source)
   }
 
-  /** Each way in which a file could spell a credential, with that credential's source. */
+  /** The bytes to search tarballs for: each credential in each encoding (plain, base64…), with where it came from. */
   get credentials(): [spelling: Buffer, source: string][] {
     return [...this.#credentials].flatMap(([secret, source]) => {
       const spellings = [...new Set(listSecretSpellings(secret))].map((spelling) => Buffer.from(spelling))
@@ -59,7 +59,7 @@ export class Secrets {
     return masked
   }
 
-  /** Masks every string in plain data, in place, and drops what is undefined, as JSON would. */
+  /** Hides secrets in every string of an object or array, in place. Undefined fields are dropped, as in JSON. */
   maskAll<T>(data: T): T {
     if (typeof data === 'string') return this.mask(data) as T
     if (typeof data !== 'object' || data === null) return data

@@ -19,7 +19,7 @@ export function buildTlsTrustOptions(
   return { ca: [...new Set([...(replacesRoots ? [] : listRuntimeRootCertificates()), ...named])] }
 }
 
-/** `getCACertificates` includes the system's roots if the runtime was told to use them. Some runtimes lack it. */
+/** Lists the root certificates that the runtime trusts. `getCACertificates`, where it exists, can add the system's. */
 function listRuntimeRootCertificates(): readonly string[] {
   return (tls as { getCACertificates?: () => string[] }).getCACertificates?.() ?? tls.rootCertificates
 }

@@ -14,7 +14,7 @@ export class ProxyError extends Error {
 
 export function explainNetworkError(error: unknown): string {
   if (error instanceof ProxyError) return error.message
-  // When every address of a host fails, the error itself has no message.
+  // When every IP address of a host fails, Node's combined error has no message, so we use the first address's.
   const reason = getErrorMessage(error instanceof AggregateError ? error.errors[0] : error)
   return UNTRUSTED_CERTIFICATE_MESSAGE.test(reason) ? `${reason} ${UNTRUSTED_CERTIFICATE_ADVICE}` : reason
 }

@@ -24,7 +24,7 @@ export function createRequesterWithFallback(context: Context): Requester {
       for (const route of listFallbackRoutes(context.network, context.fallbackNetwork?.() ?? context.network)) {
         try {
           const response = await sendRequest(context, url, init, route)
-          // Over plain HTTP, a 403 or a 5xx may come from the proxy and not from the server.
+          // Over plain HTTP, a 403 or a 5xx may come from the proxy and not the server, so we try the next settings.
           if (response.status === 403 || response.status >= 500) continue
           workingRoute ??= route
           return response
@@ -37,7 +37,7 @@ export function createRequesterWithFallback(context: Context): Requester {
   }
 }
 
-/** A fallback may add npm's trusted certificates, but never drops ours or turns certificate checks off. */
+/** Lists network settings to retry with: ours plus npm's proxy or certificates. None turns certificate checks off. */
 function listFallbackRoutes(own: NetworkSettings, fallback: NetworkSettings): NetworkSettings[] {
   const added = fallback.certificates.filter((one) => !own.certificates.some(({ value }) => value === one.value))
   const trusting = { ...own, certificates: [...own.certificates, ...added] }

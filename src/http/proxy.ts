@@ -5,12 +5,12 @@ import { fail } from '../problems/problem.ts'
 export interface ProxyServer {
   /** The name of the variable or npm setting that gave this proxy. */
   name: string
-  /** The URL has no user or password, so messages may show it. */
+  /** The proxy's URL without its user and password, so that messages may show it. */
   url: URL
   login: { user: string; password: string } | undefined
 }
 
-/** Returns undefined when `target` is called without a proxy. */
+/** Picks the proxy for a request's URL. Returns undefined if none is set, or no_proxy exempts the host. */
 export function chooseProxy({ proxies, noProxy }: NetworkSettings, target: URL): ProxyServer | undefined {
   const setting = target.protocol === 'https:' ? proxies.https : proxies.http
   return setting && !noProxy.split(/[\s,]+/).some((entry) => isExemptFromProxy(entry, target))
@@ -18,7 +18,7 @@ export function chooseProxy({ proxies, noProxy }: NetworkSettings, target: URL):
     : undefined
 }
 
-/** `URL` keeps the brackets of an IPv6 address, as in "[::1]". */
+/** Returns a URL's host without the brackets that `URL` keeps around an IPv6 address: "[::1]" becomes "::1". */
 export function getUnbracketedHost({ hostname }: URL): string {
   return hostname.replace(/^\[|\]$/g, '')
 }
@@ -26,10 +26,10 @@ export function getUnbracketedHost({ hostname }: URL): string {
 function parseProxy({ name, value }: NamedSetting): ProxyServer {
   const address = value.includes('://') ? value : `http://${value}`
   const url = URL.canParse(address) ? new URL(address) : undefined
-  // An unescaped "/", "?" or "#" in a password would make the user's name parse as the host.
+  // An unescaped "/", "?" or "#" in a password makes the user name parse as the host, so we refuse such an address.
   const isWhole = url?.hostname && !`${url.pathname}${url.search}${url.hash}`.includes('@')
   if (!url || !isWhole || !/^(https?|socks(4a?|5h?)?):$/.test(url.protocol)) {
-    // The message omits the value, since we cannot tell which part of a malformed address is the password.
+    // The error does not quote the malformed proxy address, since we cannot tell which part of it is the password.
     const fix = 'Write it as http://host:port, https://… or socks5://…, with any user:password@ percent-encoded.'
     fail('invalid_config', `${name} is not the address of a proxy.`, fix, { key: name })
   }
@@ -37,7 +37,7 @@ function parseProxy({ name, value }: NamedSetting): ProxyServer {
   return { name, url: new URL(`${url.protocol}//${url.host}`), login: login.user || login.password ? login : undefined }
 }
 
-/** `entry` comes from no_proxy. It is `*`, a subnet, or a domain or address that may have a port. */
+/** Whether one item of no_proxy covers the URL. An item is `*`, a subnet, or a domain or IP with an optional port. */
 function isExemptFromProxy(entry: string, target: URL): boolean {
   if (entry === '*') return true
   const host = getUnbracketedHost(target).replace(/\.$/, '')

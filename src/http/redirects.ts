@@ -3,7 +3,7 @@ export interface HttpRequest {
   method: string
   headers: Headers
   body: string | Uint8Array | undefined
-  /** If given, `sink` receives the body of a 200 response as a stream, and the returned body is empty. */
+  /** A callback that receives the body of a 200 response as a stream. The returned response's body is then empty. */
   sink?: ((chunks: AsyncIterable<Uint8Array>) => Promise<void>) | undefined
 }
 

@@ -16,8 +16,8 @@ export function readRetryAfterMs(context: Context, headers: Headers): number {
 }
 
 /**
- * Works like `fetch`, with a time limit and the proxy and certificates of `settings`. The body is read here, so that a
- * cut-off response is an error and not an empty one. A `Failure` means a setting that the user must fix.
+ * Works like `fetch`, with a time limit and the user's proxy and certificates. The body is read here, so that a cut-off
+ * response is an error and not an empty one. It throws dripip's `Failure` only for a bad network setting.
  */
 export async function sendRequest(
   context: Context,

@@ -51,11 +51,11 @@ async function sendThroughTunnel(
   signal: AbortSignal,
 ): Promise<HttpResponse> {
   const agent = await createTunnelAgent(proxy, trust, signal)
-  // Without this check, a server that is addressed by IP would have its certificate compared with the proxy's name.
+  // We check the certificate's name ourselves, or Node would compare an IP-addressed server's with the proxy's name.
   const checkIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
     checkServerIdentity(getUnbracketedHost(outgoing.url), certificate)
   const identity = trust.rejectUnauthorized === false ? {} : { checkServerIdentity: checkIdentity }
-  // We watch for a refused tunnel, since the agent would report the proxy's refusal as the server's response.
+  // We watch for the proxy refusing the tunnel, since the proxy library would pass that off as the server's response.
   const refusal = new Promise<number>((resolve) => {
     agent.on('proxyConnect', ({ statusCode }: { statusCode: number }) => statusCode === 200 || resolve(statusCode))
   })
@@ -68,11 +68,11 @@ async function sendThroughTunnel(
   throw new Error(`a tunnel was refused with ${outcome}`)
 }
 
-/** Each request gets its own agent, so that its signal also ends a connection that the proxy never answers. */
+/** Each request gets its own HTTP agent, so that aborting it also ends a connection that the proxy never answers. */
 async function createTunnelAgent(proxy: ProxyServer, trust: TlsTrustOptions, signal: AbortSignal): Promise<http.Agent> {
   if (!isSocks(proxy)) {
     const { HttpsProxyAgent } = await import('https-proxy-agent')
-    // The login goes as a header, since the agent prints its address when DEBUG is set.
+    // The proxy's password goes in a header and not the URL, since the library prints the URL when DEBUG is set.
     return new HttpsProxyAgent(proxy.url, { ...trust, signal, headers: buildProxyLoginHeader(proxy) })
   }
   const { SocksProxyAgent } = await import('socks-proxy-agent')
@@ -103,7 +103,7 @@ async function sendThroughNodeHttp(
   try {
     return await new Promise<HttpResponse>((resolve, reject) => {
       abort = () => {
-        // We reject here, since destroying a request that has no socket yet emits no error.
+        // On abort we reject the promise ourselves, since destroying a request that has no socket yet emits no error.
         reject(signal.reason)
         call.destroy()
       }
@@ -139,7 +139,7 @@ function failProxyLogin({ name, url, login }: ProxyServer): never {
   fail('invalid_config', summary, fix, { key: name })
 }
 
-/** Without this name, TLS would use the Host header, which names the target and not the proxy. */
+/** The host name for TLS with an HTTPS proxy. Node would take it from the Host header, which names the final server. */
 function getTlsServerName(url: URL): string {
   return isIP(getUnbracketedHost(url)) ? '' : url.hostname
 }

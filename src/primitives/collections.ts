@@ -3,7 +3,7 @@ export function getOrCreate<K, V>(map: Map<K, V>, key: K, make: () => V): V {
   return map.get(key) as V
 }
 
-/** Returns the items of `start`, and every item that repeated calls of `next` reach from them. */
+/** Walks a graph: returns the starting items and all reachable from them. `next` gives an item's neighbours. */
 export function collectReachable<T>(start: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
   const found = new Set(start)
   for (const item of found) for (const other of next(item)) found.add(other)

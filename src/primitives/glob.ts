@@ -1,4 +1,4 @@
-/** `name` is a package or a branch and not a path, so `*` matches `/` too. `?` and `{a,b}` work as usual. */
+/** Matches a package or branch name against a glob. Unlike in paths, `*` matches `/` too. `?` and `{a,b}` also work. */
 export function matchesGlob(pattern: string, name: string): boolean {
   if (!isGlob(pattern)) return pattern === name
   const source = pattern

@@ -14,7 +14,7 @@ export function parseJsonObject(text: string): JsonObject | undefined {
   }
 }
 
-/** Returns an empty object if `value` is not an object. */
+/** Keeps only an object's fields whose values are strings. Anything but an object gives `{}`. */
 export function pickStringValues(value: unknown): Record<string, string> {
   const entries = Object.entries(isObject(value) ? value : {})
   return Object.fromEntries(entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string'))

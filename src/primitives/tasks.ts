@@ -22,7 +22,7 @@ export function mapConcurrently<T, R>(items: readonly T[], slots: number, task: 
   return Promise.all(items.map((item) => limit(() => task(item))))
 }
 
-/** After a failure no more tasks start, and the error is thrown once the running ones have ended. */
+/** Maps items concurrently. After a failure no more tasks start, and the error is thrown once the running ones end. */
 export async function mapUntilFirstFailure<T, R>(
   items: readonly T[],
   slots: number,

@@ -8,7 +8,7 @@ export function formatCount(amount: number, noun: string): string {
   return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`
 }
 
-/** The units are decimal, as npm's are: 1 kB is 1000 bytes. */
+/** Formats a size in decimal units, as npm does: 1 kB is 1000 bytes. */
 export function formatByteSize(bytes: number): string {
   if (bytes < 1000) return `${bytes} B`
   return bytes < 999_950 ? `${(bytes / 1000).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`

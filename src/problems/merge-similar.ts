@@ -3,7 +3,7 @@ import { formatShortList } from '../primitives/text.ts'
 import type { Problem } from '../public/problem.ts'
 import { MERGEABLE_SUMMARIES } from './problem.ts'
 
-/** Two similar problems are still easy to read separately. */
+/** Similar errors or warnings are merged into one only from this many, since two are still easy to read separately. */
 const MIN_PROBLEMS_TO_MERGE = 3
 const MAX_LISTED_PROBLEMS = 40
 

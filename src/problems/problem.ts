@@ -3,8 +3,8 @@ import type { Problem } from '../public/problem.ts'
 import type { MergeableText } from './mergeable-text.ts'
 
 /**
- * Each problem's `MergeableText`, kept here so that it stays out of the JSON. The key is the problem's `details`
- * object, which copies of the problem share.
+ * Remembers each error or warning's message template, so that similar ones can be merged, yet keeps it out of --json.
+ * The key is the problem's `details` object, which copies of the problem share.
  */
 export const MERGEABLE_SUMMARIES = new WeakMap<Problem['details'], MergeableText>()
 

@@ -1,6 +1,6 @@
-// A channel's name becomes a dist-tag, a git tag and part of a version, so it must be valid as all three.
+// A channel's name, such as `beta`, becomes a dist-tag, a git tag and part of a version, so it must suit all three.
 
-/** npm would read `x` and `v2` as version ranges. The others are dripip's own dist-tags. */
+/** Names that --channel refuses: dripip's own dist-tags, and those such as `x` or `v2` that npm reads as ranges. */
 const RESERVED_NAMES = /^(latest(-.*)?|pr|superseded|v*([xX]|0|[1-9]\d*))$/
 
 export const CHANNEL_PATTERN: RegExp = /^[a-zA-Z][a-zA-Z0-9-]*$/

@@ -1,6 +1,6 @@
 import { PLACEHOLDER_VERSION } from './own-version.ts'
 
-/** Every code that dripip reports, with its meaning in Markdown. The list in docs/failures.md is generated from this. */
+/** Every error, warning and "nothing to release" code, explained in Markdown for the list in docs/failures.md. */
 export const CODES = {
   failures: {
     invalid_usage: "The command line, or a library function's options, are wrong.",

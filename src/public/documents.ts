@@ -18,8 +18,9 @@ export interface Exception {
 export type StepName = 'pack' | 'claim' | 'publish' | 'point' | 'announce'
 
 /**
- * A `deferred` step gave a warning instead of finishing. A `held_back` one waits for another package. A `withdrawn`
- * claim had its version tag deleted, since the registry refused the upload. A `staged` upload waits for approval.
+ * How a step of a release ended. `deferred`: it gave a warning instead of finishing. `held_back`: it waits for another
+ * package. `withdrawn`: the version tag was deleted again, since the registry refused the upload. `staged`: the upload
+ * waits for a maintainer's approval.
  */
 export type StepStatus =
   'done' | 'already_done' | 'skipped' | 'pending' | 'deferred' | 'failed' | 'held_back' | 'withdrawn' | 'staged'
@@ -42,14 +43,14 @@ export interface ReleaseItem {
   registry: string | null
   /** Whether the package is private or has no package.json, and so gets only git tags and release notes. */
   isPrivate: boolean
-  /** The size is null if this run neither packed the tarball nor took it from a `pack` folder. */
+  /** The tarball's size and file count, or null if this run neither packed it nor took it from a `--pack` folder. */
   tarball: TarballSize | null
-  /** The permanent URL of a build that is kept in git, once it is pushed. Otherwise the URL is null. */
+  /** The permanent download URL of a tarball that is stored in git instead of npm. Null until pushed, and for npm. */
   tarballUrl: string | null
   /** The release notes, in Markdown. */
   notes: string
   steps: { step: StepName; status: StepStatus }[]
-  /** What decided the version, in words. */
+  /** A sentence for people that explains why the package got this version. */
   why: string
   /** The URL of the release page, or of the comment on the pull request. */
   url: string | null

@@ -10,7 +10,7 @@ export interface NextStep {
   commands: string[]
 }
 
-/** `workflow` is the file that releases with dripip, whether or not this run wrote it. */
+/** The result of `init`. `workflow` is the path of the CI file that runs dripip, even if it was there before. */
 export type Init = Ok<
   'init',
   {
@@ -19,11 +19,11 @@ export type Init = Ok<
     workflow: string | null
     next: NextStep[]
     dryRun: boolean
-    /** Whether `obstacles` is empty. */
+    /** Whether nothing blocks the project's first release. */
     isReady: boolean
     /** The problems that block the first release. Each is among the warnings too. */
     obstacles: Problem[]
-    /** The stable that the commits so far would give. */
+    /** The version that each package would get if `dripip stable` ran now. */
     firstRelease: { name: string; version: string; previousVersion: string | null }[]
   }
 >
@@ -34,7 +34,7 @@ export type VersionBranch = Ok<
     branch: string
     commit: string
     markers: string[]
-    /** The branch and tags that the remote did not have yet. */
+    /** The branch and tags that `version-branch` creates, leaving out those that the remote already had. */
     created: string[]
     /** The lowest version that the main branch can release from now on. */
     above: string
@@ -54,13 +54,13 @@ export type Cleanup = Ok<'cleanup', { retired: Retirement[]; dryRun: boolean }>
 
 /** What one commit, or a pull request's title, would release. */
 export interface CheckedMessage {
-  /** The sha is null for a pull request's title. */
+  /** The checked commit's sha, or null if a pull request's title was checked instead. */
   sha: string | null
   subject: string
   effect: Effect
 }
 
-/** `from` is null for something that was added, and `to` is null for something that was removed. */
+/** A changed dependency or install script. `from` is null if it was added, and `to` is null if it was removed. */
 export interface ValueChange {
   name: string
   from: string | null
@@ -72,7 +72,7 @@ export interface TarballDifference {
   /** The paths of the added files. */
   added: string[]
   removed: string[]
-  /** The sizes of the two archives, in bytes. */
+  /** The sizes of the last stable's tarball and of the new one, in bytes. */
   size: { from: number; to: number }
   dependencies: ValueChange[]
   installScripts: ValueChange[]
@@ -90,36 +90,36 @@ export interface CheckedApi {
   name: string
   /** The stable that the API was compared with. */
   baseline: string
-  /** The breaking changes. If the check passes, a commit since the last stable declares them. */
+  /** The API's breaking changes. `dripip check` passes only if a commit since the last stable declares one. */
   findings: string[]
   notCompared: string[]
 }
 
 export type CheckDocument = Ok<'check', { messages: CheckedMessage[]; tarballs: CheckedTarball[]; apis: CheckedApi[] }>
 
-/** A version that this project staged, and that waits for approval. */
+/** A version that `--stage` uploaded to npm, and that nobody can install until a maintainer approves it. */
 export interface StagedVersion extends CheckedTarball {
   version: string
   distTag: string
   registry: string
   commit: string
-  /** Whether the tarball's hash was recorded at staging, so that `approve` could verify the tarball. */
+  /** Whether the tarball's hash was saved when it was uploaded, so that `dripip approve` could verify the tarball. */
   hasRecord: boolean
 }
 
-/** `releases` are the approved releases, whose tags are moved and whose notes are posted. */
+/** The result of `approve`: the versions that awaited approval (`staged`), and the releases that it then finishes. */
 export type Approval = Ok<'approve', { staged: StagedVersion[]; releases: ReleaseItem[]; dryRun: boolean }>
 
 /**
- * A `hidden` version is being scanned by the registry. A `rejected` one was staged and then turned down. A `claimed`
- * one has a git tag, but was never uploaded.
+ * How far a version had got before `dripip yank` took it back. `hidden`: the registry is scanning it. `rejected`: it
+ * was uploaded for approval and turned down. `claimed`: it was tagged but never uploaded.
  */
 export type YankState = 'published' | 'hidden' | 'staged' | 'rejected' | 'claimed' | 'blocked'
 
 export type Yank = Ok<
   'yank',
   {
-    /** Each version with its state before the yank. The list includes staged dependents that had to be rejected too. */
+    /** Each yanked version with its earlier state, including dependents that awaited approval and were rejected too. */
     versions: { name: string; version: string; state: YankState }[]
     /** What was done, or in a dry run would be done. The list is empty when nothing was left to do. */
     actions: string[]

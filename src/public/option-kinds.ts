@@ -6,7 +6,7 @@ export interface OptionKind<Value = unknown> {
   hasType: (value: unknown) => value is Value
   /** This text completes the message "The option must be …". */
   typeName: string
-  /** The value's placeholder in help, such as `DIR`. A flag without a hint takes no value. */
+  /** The value's placeholder in help, such as `DIR`. A flag with no placeholder takes no value. */
   hint?: string
   /** A check beyond the type. `advice` completes the message "Use …". For a typo, one of `choices` is suggested. */
   rule?: { allows: (value: string) => boolean; advice: string; choices?: readonly string[]; isSecret?: boolean }
@@ -45,7 +45,7 @@ export function defineTextOrEmptyKind(hint: string): OptionKind<string> {
   return { ...defineKind('a string', (value) => typeof value === 'string'), hint }
 }
 
-/** Empty text is refused: `pack: ""`, say from an unset variable, would otherwise publish instead of packing. */
+/** Defines a text option. "" is refused, since `pack: ""` from an unset variable would publish instead of packing. */
 export function defineTextKind<Value extends string = string>(
   hint: string,
   rule?: OptionKind['rule'],
@@ -76,7 +76,7 @@ export const BUMP_OR_VERSION_KIND: OptionKind<string> = defineTextKind('BUMP', {
   advice: 'major, minor, patch or a version such as 2.0.0',
   choices: ['major', 'minor', 'patch'],
 })
-/** The length is limited, since dripip could not parse a version with a longer channel name back from its tag. */
+/** A --channel name has a length limit, since dripip could not read a longer one back from a version's git tag. */
 export const CHANNEL_KIND: OptionKind<string> = defineTextKind('NAME', {
   allows: (value) => isChannelName(value) && value.length <= 100,
   advice: CHANNEL_NAME_ADVICE,

@@ -40,9 +40,9 @@ export interface OptionRow {
   /** The help text of a second flag such as `--no-pr`, which sets the option to `false`. */
   helpForNo?: string
   letter?: string
-  /** The option is the command's only argument, and is required. */
+  /** Marks a required option that the command line takes as a bare argument, like `1.2.0` in `dripip yank 1.2.0`. */
   isArgument?: true
-  /** The option only changes what the command line prints, so the library's types leave it out. */
+  /** Marks an option such as `--json` that only changes what the CLI prints, so the library's types leave it out. */
   isForPrinting?: true
 }
 
@@ -72,7 +72,7 @@ export const OPTION_TABLE = {
   },
   number: { for: ['pr', 'previewOrPr', 'cleanup'], takes: COUNT_KIND, help: "The pull request's number" },
   closed: { for: ['cleanup'], takes: BOOLEAN_KIND, help: 'Do so for every closed pull request' },
-  /** With this option, `deliver` also refuses a folder that was packed with `releaseAs` or `channel`. */
+  /** With `--expect`, `dripip deliver` also refuses a folder that was packed with `--release-as` or `--channel`. */
   expect: {
     for: ['deliver'],
     takes: defineChoiceKind(['preview', 'stable', 'pr'], 'KIND'),
@@ -118,12 +118,12 @@ export const OPTION_TABLE = {
   write: { for: ['log'], takes: defineTextKind('FILE'), help: 'Keep a changelog, or a README, up to date' },
   post: { for: ['log'], takes: defineTextKind('VERSION'), help: "Rewrite that stable's release page" },
   preview: { for: ['getNextVersion'], takes: BOOLEAN_KIND, help: 'Print the next preview instead' },
-  /** With this option, a look-up that fails gives a null value instead of an exception. */
+  /** With `--optional`, a `get-…` command that fails gives a null value instead of an error. */
   optional: { for: GET_COMMANDS, takes: BOOLEAN_KIND, letter: 'r', help: 'Exit 0 when there is no value' },
 
   json: { for: EVERY_COMMAND, takes: BOOLEAN_KIND, letter: 'j', help: 'Print one JSON document', isForPrinting: true },
   cwd: { for: EVERY_COMMAND, takes: defineTextOrEmptyKind('DIR'), help: 'Run in this folder' },
-  /** A release of this package also releases its workspace dependencies that have unreleased changes. */
+  /** Releasing the package chosen with `--package` also releases its changed dependencies in the monorepo. */
   package: { for: EVERY_COMMAND, takes: defineTextKind('NAME'), help: 'In a monorepo: this member only' },
   verbose: { for: EVERY_COMMAND, takes: BOOLEAN_KIND, help: 'Show each git, npm and HTTP call', isForPrinting: true },
   help: { for: EVERY_COMMAND, takes: BOOLEAN_KIND, letter: 'h', help: 'Show help', isForPrinting: true },
@@ -137,16 +137,16 @@ export const OPTION_TABLE = {
 
   /** The whole environment of dripip and of the programs that it starts. The default is `process.env`. */
   env: { for: EVERY_COMMAND, takes: ENV_KIND },
-  /** Aborting this signal stops the run. Files that dripip has stamped with a version are restored first. */
+  /** Aborting this signal stops the run, after dripip has undone its temporary version edits to files. */
   signal: { for: EVERY_COMMAND, takes: ABORT_SIGNAL_KIND },
   onProgress: { for: EVERY_COMMAND, takes: defineCallbackKind<(event: Progress) => void>() },
   /** Runs `task` while nothing else uses the terminal. With this callback, npm may ask for a one-time password. */
   withTerminal: { for: EVERY_COMMAND, takes: defineCallbackKind<<T>(task: () => Promise<T>) => Promise<T>>() },
   /** Asks for a one-time password, which is used for every write until it expires. Return undefined to give up. */
   askOtp: { for: EVERY_COMMAND, takes: defineCallbackKind<() => Promise<string | undefined>>() },
-  /** Shows the staged versions, and asks whether to approve them. Without this callback, `yes` is needed. */
+  /** A callback that asks whether to publish the versions that await approval. Without it, pass `yes: true`. */
   confirm: { for: ['approve'], takes: defineCallbackKind<(staged: StagedVersion[]) => Promise<boolean>>() },
-  /** Asks a yes-or-no question, about the plan in `details` if there is one. Without this callback, pass `yes`. */
+  /** A callback for init's yes-or-no questions. `details` lists any planned changes. Without it, pass `yes: true`. */
   ask: { for: ['init'], takes: defineCallbackKind<(question: string, details: string[]) => Promise<boolean>>() },
 } as const satisfies Record<string, OptionRow>
 
@@ -163,7 +163,7 @@ type NameIfAllowed<Name extends keyof OptionTable, Commands> = OptionTable[Name]
 
 export type AnyOptions = { -readonly [Name in keyof OptionTable]?: OptionValue<Name> }
 
-/** The options that are common to all of `Commands`. */
+/** The options that every one of the given commands accepts. */
 export type CommandOptions<Commands extends CommandName> = {
   -readonly [Name in keyof OptionTable as NameIfAllowed<Name, Commands>]?: OptionValue<Name>
 }

@@ -4,7 +4,7 @@
  */
 export const PLACEHOLDER_VERSION: string = ['0.0.0', 'dripip'].join('-')
 
-/** scripts/bundle.ts defines this constant from package.json. */
+/** dripip's own version, which scripts/bundle.ts fills in from package.json when it builds dripip. */
 declare const BUILT_VERSION: string | undefined
 
 export const DRIPIP_VERSION: string = typeof BUILT_VERSION === 'string' ? BUILT_VERSION : PLACEHOLDER_VERSION

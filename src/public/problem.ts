@@ -15,6 +15,6 @@ export interface Problem {
   summary: string
   details: Record<string, unknown>
   fix?: string
-  /** The commits around the tags that cause the problem. */
+  /** A short git history to print with the message, showing the commits around the tags that cause the problem. */
   tree?: TreeRow[]
 }

@@ -6,11 +6,11 @@ import type { Problem, TreeRow } from './problem.ts'
 type Bump = 'major' | 'minor' | 'patch' | 'none'
 
 export interface Value<T> {
-  /** In a monorepo with no package chosen, the value has one `name@version` on each line. */
+  /** What a `get-…` command found. In a monorepo with no package chosen, it has one `name@version` on each line. */
   value: T | null
-  /** Why there is no value. */
+  /** Why a `get-…` command found nothing to print, or null if it found something. */
   reason: Problem | null
-  /** In a monorepo, this lists each package that has a value. */
+  /** In a monorepo, each package for which the `get-…` command found a version, with that version. */
   packages?: { name: string; value: string }[]
 }
 
@@ -20,15 +20,15 @@ export type ValueDocument<Type extends string, T = string> = Ok<Type, Value<T>> 
 export type Effect = Bump | 'reverted'
 
 /**
- * A `claimed` version has its git tag, but no upload is known to have succeeded. A `staged` one waits for approval. A
- * `scanning` one waits for the registry's security scan, and a `blocked` one was refused by that scan.
+ * How far a version has got. `claimed`: tagged, but not known to be uploaded. `staged`: uploaded, and waiting for
+ * approval. `scanning`: waiting for the registry's security scan. `blocked`: refused by that scan.
  */
 export type VersionState = 'claimed' | 'staged' | 'scanning' | 'published' | 'yanked' | 'blocked'
 
 export interface PackageStatus {
   name: string
   lastStable: string | null
-  /** The last stable's state, or null if there is no stable or the remote could not be read. */
+  /** Whether the last stable is published, yanked and so on. Null if there is none, or the remote could not be read. */
   state: VersionState | null
   /** The last stable, the last preview and each version that users cannot install, highest first. */
   versions: { version: string; tag: string; state: VersionState | null }[]
@@ -39,7 +39,7 @@ export interface PackageStatus {
   why: string
   /** The commit that decides the bump. */
   decidedBy: string | null
-  /** How many commits since the last stable have each effect. */
+  /** How many commits since the last stable are a major, a minor, a patch, no bump, or reverted. */
   counts: Record<Effect, number>
   tree: (TreeRow & { effect: Effect | null })[]
 }
@@ -49,13 +49,13 @@ export type Status = Ok<
   { branch: string | null; line: string | null; isMonorepo: boolean; packages: PackageStatus[] }
 >
 
-/** One line of the notes, as plain text. */
+/** One item of the release notes, as plain text. */
 export interface Entry {
-  /** The sha is null for a workspace dependency's update or a hand-written changelog line. Their text is Markdown. */
+  /** The item's commit. Null for a dependency update or a hand-written changelog line, whose text is Markdown. */
   sha: string | null
   /** The preview that first shipped the change, such as `next.2`. */
   label: string | null
-  /** The commit's type, where the section does not imply it. */
+  /** The commit's type, such as `perf`, if the heading that it is listed under does not already say it. */
   prefix: string | null
   scope: string | null
   description: string
@@ -77,9 +77,9 @@ export interface Section {
 
 export interface LogItem {
   name: string
-  /** For unreleased commits, this is the version that they would get. */
+  /** The release's version, or for unreleased commits the version that they would get. */
   version: string | null
-  /** The date is null for unreleased commits. */
+  /** The release's date, or null for unreleased commits. */
   date: string | null
   sections: Section[]
   /** The release notes, in Markdown. */

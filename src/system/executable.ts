@@ -8,7 +8,7 @@ export interface SpawnCommand {
   windowsVerbatimArguments: boolean
 }
 
-/** Windows spells variable names in any case: `Path`, `PATH`. */
+/** Reads an environment variable in any letter case, since Windows may spell `PATH` as `Path`. */
 function readVariableIgnoringCase(env: Env, name: string): string | undefined {
   return env[name] ?? Object.entries(env).find(([key]) => key.toUpperCase() === name)?.[1]
 }
@@ -23,7 +23,7 @@ function isExecutable(path: string): boolean {
   }
 }
 
-/** Searches only PATH. Windows would try the working folder first, and so run a `git.exe` that is in the checkout. */
+/** Finds a program on PATH only. Windows would try the working folder first, and run a `git.exe` in the checkout. */
 export function findExecutable(name: string, env: Env, platform: string = process.platform): string | undefined {
   if (isAbsolute(name)) return isExecutable(name) ? name : undefined
   const extensions = platform === 'win32' ? ['.exe', '.com', '.cmd', '.bat'] : ['']
@@ -31,16 +31,16 @@ export function findExecutable(name: string, env: Env, platform: string = proces
   return folders.flatMap((folder) => extensions.map((extension) => join(folder, name + extension))).find(isExecutable)
 }
 
-/** On Windows npm is a batch file, which only cmd.exe can start. */
+/** Wraps a batch file, such as npm on Windows, in a call to cmd.exe, since nothing else can start one. */
 export function buildSpawnCommand(file: string, args: string[], env: Env): SpawnCommand {
   if (!/\.(cmd|bat)$/i.test(file)) return { file, args, windowsVerbatimArguments: false }
-  // cmd.exe reads each argument twice: on this line, and again where the batch file passes it on.
+  // Arguments are escaped twice, since cmd.exe parses them at launch and again when the batch file passes them on.
   const line = [escapeForCmd(file), ...args.map((arg) => escapeForCmd(escapeForCmd(quoteForWindows(arg))))].join(' ')
   const shell = readVariableIgnoringCase(env, 'COMSPEC') ?? 'cmd.exe'
   return { file: shell, args: ['/d', '/s', '/c', `"${line}"`], windowsVerbatimArguments: true }
 }
 
-/** Windows programs take backslashes literally, except before a quote. */
+/** Quotes an argument for Windows. Backslashes are doubled only before a quote, since elsewhere they are literal. */
 function quoteForWindows(arg: string): string {
   return `"${arg.replace(/(\\*)("|$)/g, (_, slashes: string, end: string) => slashes + slashes + (end && '\\"'))}"`
 }

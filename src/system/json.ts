@@ -6,7 +6,7 @@ import type { Code } from '../public/codes.ts'
 
 export const MAX_JSON_BYTES = 5 * 1024 * 1024
 
-/** Reads a file that must hold a JSON object, or else fails with `code`. Messages call the file `label`. */
+/** Reads a file that must hold a JSON object. Errors get the error code `code`, and name the file as `label`. */
 export async function readJsonObject(path: string, label: string, code: Code): Promise<JsonObject> {
   if (statSync(path).size > MAX_JSON_BYTES) {
     fail(code, `${label} is larger than the limit of 5 MiB.`, 'Move the bulk into a file of its own.', { file: label })

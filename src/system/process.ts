@@ -6,23 +6,23 @@ import { getSystemErrorCode } from '../problems/problem.ts'
 import type { Env } from '../public/options.ts'
 import { buildSpawnCommand, findExecutable, type SpawnCommand } from './executable.ts'
 
-/** Network calls have their own limit. For other work, the limit only has to end a hang. */
+/** A child process's default time limit. It is long, since it only has to end a hang: network calls set their own. */
 const DEFAULT_TIME_LIMIT_MS = 3_600_000
 /** How long we wait for an ended process's pipes to close. A child of that process can keep them open. */
 const PIPE_CLOSE_WAIT_MS = 1000
 
 export interface ProcessOptions {
   cwd: string
-  /** These variables are added to the context's environment. `undefined` removes a variable. */
+  /** Variables to add to the child process's environment. A value of `undefined` removes the variable. */
   env?: Env
   /** The process's stdin. If `input` is a stream, stdin stays open until that stream ends. */
   input?: string | Readable
   /** This callback gets each line of stdout as it comes, and the result's `stdout` is then empty. */
   onLine?: (line: string) => void
   timeLimitMs?: number
-  /** `shown` reports each line as progress. `terminal` lets the process ask the user. */
+  /** Where the child's output goes: the result, our progress lines (`shown`), or the terminal for prompts. */
   output?: 'captured' | 'shown' | 'terminal'
-  /** Set this for a launcher whose child does the work, since killing only the launcher leaves the child running. */
+  /** Kills the process's children along with it. Set this for a launcher, whose child would otherwise keep running. */
   killsChildren?: boolean
   /** Runs the process synchronously. That avoids loading Node's streams, which takes longer than a quick git call. */
   isBlocking?: boolean
@@ -91,7 +91,7 @@ async function runAsync(
     hasOwnGroup && child.pid && child.exitCode === null && !child.signalCode
       ? process.kill(-child.pid, signal)
       : child.kill(signal)
-  // A process may end without reading its input. Its exit code tells whether that was a fault.
+  // Errors on stdin are ignored, since a process may end without reading it. Its exit code tells if that was a fault.
   const stdin = child.stdin?.on('error', () => {})
   if (stdin && typeof options.input === 'object') options.input.pipe(stdin)
   else stdin?.end(options.input)
@@ -110,7 +110,8 @@ async function runAsync(
     const code = await new Promise<number | null>((resolve, reject) => {
       child.on('error', reject).on('close', resolve)
       child.on('exit', (exitCode) => {
-        // After a success, captured output is read to its end. Otherwise the pipes get only a moment to close.
+        // After a success we read captured output to its end. Otherwise we wait only briefly: a child may hold the
+        // pipes.
         if (exitCode === 0 && options.output !== 'shown') return
         clearTimeout(timer)
         timer = setTimeout(resolve, PIPE_CLOSE_WAIT_MS, exitCode)

@@ -9,7 +9,7 @@ const LOADERS_BY_SHELL = new Map([
 ])
 const SHELLS = [...LOADERS_BY_SHELL.keys()]
 
-/** `commands` is a function, since that list includes the completion command itself. */
+/** The list of commands is passed as a function, since it includes the completion command that we create here. */
 export function createCompletionCommand(commands: () => readonly CliCommand[]): CliCommand {
   return defineCommand({
     name: 'completion',

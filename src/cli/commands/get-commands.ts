@@ -3,7 +3,7 @@ import { type CliCommand, defineCommand } from '../command.ts'
 
 type OkValueDocument = Exclude<dripip.ValueDocument<string, string | number>, dripip.Exception>
 
-/** These commands print the value alone, so that a script can capture it. */
+/** The `get-…` commands print only their value, such as `1.2.0`, so that a script can capture it. */
 const defineValueCommand = (command: Omit<CliCommand<OkValueDocument>, 'show'>): CliCommand =>
   defineCommand({
     ...command,

@@ -16,7 +16,7 @@ export const versionCommand = defineCommand({
 
 export type HelpSections = Record<string, readonly CliCommand[]>
 
-/** `sections` is a function, since the sections include the help command itself. */
+/** The grouped list of commands is passed as a function, since it includes the help command that we create here. */
 export function createHelpCommand(sections: () => HelpSections): CliCommand {
   return defineCommand({
     name: 'help',
@@ -59,7 +59,7 @@ function showUsage({ name, argument }: CliCommand): string {
 
 function showOverview(sections: HelpSections): string[][] {
   const commands = Object.values(sections).flat()
-  // All sections are formatted as one table, so that their columns line up.
+  // The commands under all headings are formatted as one table, so that their columns line up.
   const rows = formatTable(commands.map((command) => [showUsage(command), command.summary]))
   const hints = [
     ['Try it safely:', 'dripip stable --dry-run'],

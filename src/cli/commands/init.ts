@@ -2,8 +2,8 @@ import * as dripip from '../../index.ts'
 import { formatShortList } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
 import type { Painter } from '../terminal.ts'
+import { DRY_RUN_NOTICE } from '../views/dry-run.ts'
 import { showProblem } from '../views/problems.ts'
-import { DRY_RUN_NOTICE } from '../views/release.ts'
 import { joinParagraphs } from '../views/table.ts'
 import { wrapText } from '../wrap.ts'
 
@@ -12,7 +12,7 @@ async function askYesOrNo(question: string, details: string[]): Promise<boolean>
   const hasPlan = details.length > 0
   const plan = joinParagraphs(['dripip will:', ...details.map((line) => `  - ${line}`)])
   if (hasPlan) process.stdout.write(`${wrapText(plan, process.stdout.columns)}\n`)
-  // Only the plan defaults to yes. The other questions would make code public or replace a file.
+  // Only confirming init's plan defaults to yes. A yes to its other questions makes code public or replaces a file.
   return (await consola.prompt(question, { type: 'confirm', initial: hasPlan, cancel: 'undefined' })) === true
 }
 

@@ -4,8 +4,8 @@ import { getViewDetails } from '../../release/report/view-details.ts'
 import { defineCommand } from '../command.ts'
 import type { Painter } from '../terminal.ts'
 import { COMMIT_EFFECT_LABELS, showCommitTree } from '../views/commit-tree.ts'
-import { showVersionTable } from '../views/release.ts'
 import { formatTable, joinParagraphs } from '../views/table.ts'
+import { showVersionTable } from '../views/version-table.ts'
 
 export const statusCommand = defineCommand({
   name: 'status',

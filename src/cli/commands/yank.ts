@@ -1,7 +1,7 @@
 import * as dripip from '../../index.ts'
 import { formatShortList } from '../../primitives/text.ts'
 import { defineCommand } from '../command.ts'
-import { DRY_RUN_NOTICE } from '../views/release.ts'
+import { DRY_RUN_NOTICE } from '../views/dry-run.ts'
 import { joinParagraphs } from '../views/table.ts'
 
 export const yankCommand = defineCommand({

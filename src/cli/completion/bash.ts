@@ -1,6 +1,6 @@
 import { type CompletionGrammar, type CompletionValues, type FlagGrammar, listFlagsWithValues } from './grammar.ts'
 
-/** The script needs neither the bash-completion package nor a bash newer than macOS's 3.2. */
+/** Builds a completion script that works without the bash-completion package, and on macOS's old bash 3.2. */
 export function formatBashCompletion(grammar: CompletionGrammar): string {
   const { commands, commonFlags } = grammar
   const withValues = listFlagsWithValues(grammar)

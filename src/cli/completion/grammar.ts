@@ -12,7 +12,7 @@ export interface FlagGrammar {
   /** The ways to type the flag, such as `--dry-run` and `-d`. */
   spellings: string[]
   help: string
-  /** The values are undefined for a flag that takes no value. */
+  /** What the shell offers after this flag, or undefined if the flag takes no value. */
   values: CompletionValues | undefined
 }
 
@@ -20,13 +20,13 @@ interface CommandGrammar {
   name: string
   summary: string
   flags: FlagGrammar[]
-  /** The values are undefined for a command that takes no argument. */
+  /** What the shell offers as this command's argument, or undefined if the command takes none. */
   values: CompletionValues | undefined
 }
 
 export interface CompletionGrammar {
   commands: CommandGrammar[]
-  /** These flags may also come before the command. */
+  /** The flags that every command takes, such as `--json`. They may also be typed before the command. */
   commonFlags: FlagGrammar[]
 }
 
@@ -51,7 +51,7 @@ export function buildCompletionGrammar(commands: readonly CliCommand[]): Complet
   }
 }
 
-/** A completion script must skip the values of these flags when it looks for the command. */
+/** Lists the flags that take a value, so that completion does not mistake `app` in `--cwd app` for the command. */
 export function listFlagsWithValues({ commands, commonFlags }: CompletionGrammar): FlagGrammar[] {
   const all = [...commands.flatMap(({ flags }) => flags), ...commonFlags]
   return [...new Map(all.filter(({ values }) => values).map((flag) => [flag.name, flag])).values()]

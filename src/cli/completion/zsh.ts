@@ -1,7 +1,7 @@
 import { quoteForShell } from '../../primitives/text.ts'
 import type { CompletionGrammar, CompletionValues, FlagGrammar } from './grammar.ts'
 
-/** The script works whether it is sourced, or saved as _dripip in a folder on zsh's fpath. */
+/** Builds a completion script that works whether it is sourced, or saved as _dripip in a folder on zsh's fpath. */
 export function formatZshCompletion({ commands, commonFlags }: CompletionGrammar): string {
   const cases = commands.map(({ name, flags, values }) => {
     const specs = flags.flatMap(formatFlagSpecs)

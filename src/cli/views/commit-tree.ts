@@ -13,7 +13,7 @@ export const COMMIT_EFFECT_LABELS = {
   reverted: 'reverted',
 }
 
-/** `showNote` fills a column between a commit's subject and its tags. */
+/** Draws commits one per line. The `showNote` callback adds text, such as "minor", between the subject and the tags. */
 export function showCommitTree<Row extends TreeRow>(
   rows: readonly Row[],
   paint: Painter,

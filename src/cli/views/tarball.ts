@@ -7,7 +7,7 @@ export function showTarballSize({ files, size }: TarballSize): string {
   return `${formatCount(files, 'file')}, ${formatByteSize(size)}`
 }
 
-/** Install scripts come last and in colour, since they run on users' machines. */
+/** Shows how two tarballs differ. Install scripts come last and in colour, since they run on users' machines. */
 export function showTarballDifference(difference: TarballDifference, paint: Painter): string[] {
   const { added, removed, size, dependencies, installScripts } = difference
   const showChange = ({ name, from, to }: ValueChange): string =>
