@@ -1,5 +1,6 @@
-// Previews and PR builds can be kept in git instead of npm. `refs/dripip/builds/<name>@<version>` points to a commit
-// that holds one run's tarballs. A fetch would download them all, so planning reads only the ref's name.
+// Previews and pull request builds can be kept in git instead of npm. `refs/dripip/builds/<name>@<version>` points to a
+// commit that contains the tarball. Fetching that commit downloads tarballs, so we list versions from the ref names
+// alone.
 
 import { getOrCreate } from '../primitives/collections.ts'
 import { type Git, joinInputLines } from './git.ts'
@@ -21,7 +22,7 @@ export function toBuildFileName(name: string, version: string): string {
 export function listBuildsInGit(refs: RecordRefs): BuildsInGit {
   const builds = new Map<string, Map<string, string>>()
   for (const [ref, commit] of refs) {
-    // Only a pre-release is ever kept here, so a forged ref cannot stand in for a stable.
+    // The pattern accepts only pre-releases, so that a forged ref cannot pass a tarball off as a stable version.
     const [, name, version] =
       ref.slice(BUILD_REF_PREFIX.length).match(/^([\w@][\w./-]*)@(\d+\.\d+\.\d+-[\w.-]+)$/) ?? []
     if (ref.startsWith(BUILD_REF_PREFIX) && name && version)

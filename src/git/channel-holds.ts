@@ -1,10 +1,10 @@
-// A stable that was released with --channel is held on that channel until `dripip promote`. A ref marks the hold. The
-// ref's name has the channel and the tag, so the ref is never fetched.
+// A stable that is released with `--channel beta` stays on that dist-tag until `dripip promote` makes it `latest`. A
+// git ref marks this. The ref's name contains the channel and the version tag, so we never need to fetch it.
 
 import { isChannelName } from '../public/channel-name.ts'
 import { HOLD_RECORD_PREFIX, listUnclosedRecordRefs, type RecordRefs } from './records.ts'
 
-/** Maps the version tag of each stable that awaits `dripip promote` to its channel. */
+/** Maps the git tag of each stable that awaits `dripip promote` to the dist-tag that it waits on, such as `beta`. */
 export type ChannelHolds = ReadonlyMap<string, string>
 
 export function toHoldRef(channel: string, tag: string): string {
@@ -14,7 +14,7 @@ export function toHoldRef(channel: string, tag: string): string {
 function parseHoldRefs(refs: RecordRefs): { ref: string; channel: string; tag: string }[] {
   return listUnclosedRecordRefs(refs, HOLD_RECORD_PREFIX).flatMap(([ref]) => {
     const [channel = '', ...rest] = ref.slice(HOLD_RECORD_PREFIX.length).split('/')
-    // Anyone who can push can make a hold ref, so we accept only the names that --channel accepts.
+    // Anyone who can push can create a `refs/dripip/held/` ref, so we ignore names that --channel would refuse.
     return isChannelName(channel) ? [{ ref, channel, tag: rest.join('/') }] : []
   })
 }

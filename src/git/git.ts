@@ -17,7 +17,7 @@ export class Git {
   readonly #root: string
   readonly #isBlocking: boolean
 
-  /** `isBlocking` runs git synchronously, which suits a command that has nothing else to do meanwhile. */
+  /** Set `isBlocking` to run git synchronously, which suits a command that has nothing else to do meanwhile. */
   constructor(context: Context, folder: string, isBlocking = false) {
     this.#isBlocking = isBlocking
     this.context = context

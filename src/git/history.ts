@@ -63,7 +63,7 @@ async function readSelectedCommits(git: Git, selection: string[], input?: string
   const output = await git.bytes(['rev-list', ...format, ...selection], { input })
   const isAllUtf8 = isUtf8(output)
   const commits: RawCommit[] = []
-  // A long history has few authors, so their commits share the strings.
+  // A long history has few authors, so we save memory by sharing each name and email between commits.
   const people = new Map<string, string[]>()
   // git prints each commit as "commit <sha> <parents>\n\0<author>\n<email>\0<message>\0\n".
   for (let start = 0; start < output.length; ) {
@@ -112,7 +112,7 @@ export async function readFileChanges(
   return changes
 }
 
-/** Each name is a blob id or `<commit>:<path>`. A blob that does not exist is left out of the result. */
+/** Reads file contents from git, each named by a blob id or `<commit>:<path>`. Missing files are left out. */
 export async function readBlobs(
   git: Git,
   names: readonly string[],

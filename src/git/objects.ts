@@ -1,4 +1,5 @@
-// dripip writes tags and records as raw git objects. That needs no git identity or signing key, and makes no local ref.
+// dripip writes its tags and bookkeeping commits as raw git objects. That needs no git identity or signing key, and
+// makes no local ref.
 
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
@@ -15,7 +16,7 @@ export async function readCommitterLine(git: Git): Promise<string> {
   return `${identity} ${Math.floor(git.context.now().getTime() / 1000)} +0000`
 }
 
-/** Returns the ids of the new objects. */
+/** Stores each text in the repository as a tag or commit object, and returns the ids. */
 export function writeGitObjects(git: Git, type: 'tag' | 'commit', texts: readonly string[]): Promise<string[]> {
   return withScratchFolder((folder) => {
     const files = texts.map((text, index) => {

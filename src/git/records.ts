@@ -1,18 +1,19 @@
-// A record is a ref under refs/dripip/ that points to an empty, parentless commit whose message holds the data. Quick
-// commands load this file, so it uses the global `crypto`: importing node:crypto takes milliseconds.
+// dripip keeps its state, such as unfinished releases, in git refs under refs/dripip/. Each of these "records" points
+// to an empty, parentless commit whose message has the data. We use the global `crypto`, since importing node:crypto
+// would slow down the quick commands that load this file.
 
 import type { Git } from './git.ts'
 import { readCommitterLine, writeGitObjects } from './objects.ts'
 
 export const DRIPIP_REF_PREFIX = 'refs/dripip/'
-/** An open record lists the steps that a release has yet to take. */
+/** Each ref under this prefix lists the remaining steps of an unfinished release. */
 export const OPEN_RECORD_PREFIX = `${DRIPIP_REF_PREFIX}open/`
 export const YANK_RECORD_PREFIX = `${DRIPIP_REF_PREFIX}yanked/`
-/** The ref `held/<channel>/<tag>` keeps a stable on that channel until it is promoted. */
+/** The ref `held/<channel>/<tag>` keeps a stable on a dist-tag such as `beta` until `dripip promote`. */
 export const HOLD_RECORD_PREFIX = `${DRIPIP_REF_PREFIX}held/`
-/** The refs under this prefix point to commits that hold tarballs, and are not records. */
+/** The refs under this prefix point to the tarballs of previews and pull request builds that are stored in git. */
 export const BUILD_REF_PREFIX = `${DRIPIP_REF_PREFIX}builds/`
-/** If a remote forbids deleting a record's ref, we push `closed/<object id>` instead. */
+/** If the remote forbids deleting one of dripip's refs, we push `closed/<object id>` to mark it as deleted. */
 export const CLOSED_RECORD_PREFIX = `${DRIPIP_REF_PREFIX}closed/`
 
 /** Maps the full name of each ref under refs/dripip/ to its object id. */
@@ -26,7 +27,7 @@ export function listUnclosedRecordRefs(refs: RecordRefs, prefix: string): [ref: 
   return [...refs].filter(([ref, object]) => ref.startsWith(prefix) && !refs.has(CLOSED_RECORD_PREFIX + object))
 }
 
-/** Stores a commit for each message, and returns their ids. The length of `head` tells SHA-1 from SHA-256. */
+/** Stores an empty commit for each message, and returns the ids. The sha `head` shows if git uses SHA-1 or SHA-256. */
 export async function writeRecordObjects(git: Git, head: string, messages: readonly string[]): Promise<string[]> {
   if (messages.length === 0) return []
   const hash = await crypto.subtle.digest(head.length === 40 ? 'SHA-1' : 'SHA-256', Buffer.from('tree 0\0'))

@@ -31,12 +31,12 @@ function joinOutput({ stdout, stderr }: ProcessResult): string {
   return `${stdout}\n${stderr}`
 }
 
-/** Other credentials may also be exempt from GitHub's rule against pushing changed workflow files. */
+/** Whether another token may succeed: after an authentication error, or GitHub's refusal of changed workflow files. */
 export function canOtherCredentialsHelp(ran: ProcessResult): boolean {
   return CREDENTIALS_ERROR.test(ran.stderr) || WORKFLOW_FILES_REFUSAL.test(joinOutput(ran))
 }
 
-/** Returns a smaller batch size if the remote said that `tried` refs were too many for one push. */
+/** Returns how many refs to push at once, if the remote complained that the last push had too many. */
 export function parseRefsPerPushLimit(ran: ProcessResult, tried: number): number | undefined {
   const named = Number(joinOutput(ran).match(REF_LIMIT_MESSAGE)?.[1])
   if (named > 0 && named < tried) return named

@@ -6,7 +6,7 @@ import { canOtherCredentialsHelp, parseRefsPerPushLimit, toRemoteFailure } from 
 import type { RemoteAddress } from './repository.ts'
 import { copyPushedRefsLocally, parseTags, type RefUpdate, type TagsByName } from './tags.ts'
 
-/** This helper reads the token from the environment, so that the token is in no argument, URL or file. */
+/** This git credential helper reads the token from the environment, so that it is in no argument, URL or file. */
 const TOKEN_CREDENTIAL_HELPER = '!f() { echo "username=$DRIPIP_GIT_USER"; echo "password=$DRIPIP_GIT_TOKEN"; }; f'
 
 const FETCH_ARGS = ['fetch', '--quiet', '--no-tags', '--no-prune', '--no-recurse-submodules', '--no-auto-gc']
@@ -47,7 +47,7 @@ interface PushOptions {
   startsPipelines?: boolean
 }
 
-/** In a call's arguments, this symbol is replaced by the remote's name or URL. */
+/** Stands in a list of git arguments for the remote's name or URL, which is filled in when git runs. */
 const REMOTE_ARG = Symbol('remote')
 type RemoteCallArgs = (string | typeof REMOTE_ARG)[]
 
@@ -66,7 +66,7 @@ export class GitRemote {
     this.#host = host
   }
 
-  /** We ask the remote for its branches, since actions/checkout points `origin/<branch>` at the event's commit. */
+  /** Lists the remote's refs. We cannot trust `origin/<branch>`, which actions/checkout sets to the CI run's commit. */
   async list(otherRefs: readonly string[] = []): Promise<RemoteRefs> {
     const patterns = ['HEAD', 'refs/heads/*', 'refs/tags/*', `${DRIPIP_REF_PREFIX}*`, ...otherRefs]
     const lines = splitOutputLines(await this.#read(['ls-remote', '--symref', REMOTE_ARG, ...patterns]))
@@ -90,8 +90,8 @@ export class GitRemote {
   }
 
   /**
-   * Pushes exactly these refs, atomically if the server supports that. If the server limits the refs in one push, they
-   * go in batches sorted by name, so that of two racing runs one still fails on its first batch.
+   * Pushes exactly these refs, atomically if the server supports that. If the server limits the refs in one push, we
+   * push batches sorted by name, so that when two releases race, the loser still fails before it has pushed anything.
    */
   async push(
     updates: readonly RefPush[],
@@ -110,7 +110,7 @@ export class GitRemote {
     }
   }
 
-  /** git updates no tracking branch after a push to a URL, which is how we push with the fallback token. */
+  /** Adds `origin/<branch>` for each pushed branch, since git does not update it when we push to a URL with a token. */
   #addTrackingRefs(updates: readonly RefPush[]): RefPush[] {
     return updates.flatMap((update) => {
       const branch = parseBranchName(update.ref)
@@ -128,7 +128,7 @@ export class GitRemote {
     const refspecs = updates.map(({ ref, object }) => `${object ?? ''}:${ref}`)
     const ran = await this.#call(['push', ...flags, ...leases, REMOTE_ARG, ...refspecs])
     if (!isAtomic || !/does not support --atomic/.test(ran.stderr)) return ran
-    // A version tag names its record, so the record must reach the remote first.
+    // A version tag names the ref that lists its release's remaining steps, so we push dripip's own refs first.
     const records = updates.filter(({ ref }) => ref.startsWith(DRIPIP_REF_PREFIX))
     const others = updates.filter((update) => !records.includes(update))
     const first = records.length > 0 && others.length > 0 ? await this.#pushOnce(records, false, option) : undefined
@@ -147,7 +147,7 @@ export class GitRemote {
     if (ran.ok || hadFallback || !canOtherCredentialsHelp(ran)) return ran
     const access = await this.#host.findTokenAccess()
     if (!access) return ran
-    // The empty helper turns off the user's own helpers, which git would ask to store our token.
+    // An empty `credential.helper` turns off the user's own helpers, which git would ask to store our token.
     const config = ['credential.helper=', `credential.helper=${TOKEN_CREDENTIAL_HELPER}`]
     // An authorization header that actions/checkout has left would override any credential helper.
     const findAuthHeader = ['config', '--name-only', '--get-regexp', '^http\\..*extraheader$', '^[Aa][Uu][Tt][Hh]']

@@ -7,7 +7,7 @@ export interface Repository {
   /** This worktree's own git directory. */
   gitDir: string
   head: string
-  /** The branch is undefined when HEAD is detached. */
+  /** The checked-out branch, or undefined when HEAD is detached. */
   branch: string | undefined
   isShallow: boolean
 }
@@ -35,7 +35,7 @@ export async function listUncommittedFiles(git: Git): Promise<string[]> {
   return entries.map((entry) => entry.slice('XY '.length))
 }
 
-/** The paths start at the repository's root, and include the files of submodules. */
+/** Lists the files that git tracks, including those of submodules, by their paths from the repository's root. */
 export async function listTrackedFiles(git: Git): Promise<string[]> {
   return (await git.bytes(['ls-files', '-z', '--recurse-submodules'])).toString().split('\0').filter(Boolean)
 }
@@ -44,7 +44,7 @@ export function resolveCommit(git: Git, revision: string): Promise<string | unde
   return git.firstLine(['rev-parse', '--quiet', '--verify', '--end-of-options', `${revision}^{commit}`])
 }
 
-/** Searches both local and remote-tracking branches. */
+/** Lists the local and remote-tracking branches that have the commit in their history. */
 export async function listBranchesContainingCommit(git: Git, commit: string): Promise<{ name: string; tip: string }[]> {
   const format = '--format=%(objectname) %(refname)'
   const lines = await git.lines(['for-each-ref', `--contains=${commit}`, format, 'refs/heads', 'refs/remotes'])
@@ -67,7 +67,7 @@ export async function findRemote(git: Git): Promise<RemoteAddress | undefined> {
   })
   for (const { url } of remotes) {
     const [, user, secret = ''] = url.match(/^https?:\/\/([^/@:]*:)?([^/@]+)@/) ?? []
-    // With no password, the word before the @ may be a token or a user name. A long one with a digit is a token.
+    // In `https://word@host`, the word may be a token or a user name. We take a long one with a digit for a token.
     if (user || /^(?=.*\d).{32,}/.test(secret)) git.context.secrets.addCredential(secret, "the remote's password")
     else git.context.secrets.add(secret)
   }

@@ -4,7 +4,7 @@ import { DRIPIP_REF_PREFIX } from './records.ts'
 
 /** This line in a tag's message marks dripip's own releases. dripip never tries to finish another tool's release. */
 const CLAIM_NOTE = 'Claimed by dripip.'
-/** Marks a tag that `init` adds for another tool's release, since a tag with no note looks like early dripip's. */
+/** Marks a tag that `init` adds for another tool's release, which would otherwise look like an old dripip's tag. */
 const IMPORTED_TAG_NOTE = 'Added by dripip.'
 
 interface TagObjectIds {
@@ -17,7 +17,7 @@ export type TagsByName = Map<string, TagObjectIds>
 
 export interface RefUpdate {
   ref: string
-  /** An undefined object deletes the ref. */
+  /** The object id to point the ref at, or undefined to delete the ref. */
   object: string | undefined
 }
 
@@ -38,22 +38,22 @@ export function parseTags(lines: readonly string[]): TagsByName {
 export async function readLocalTags(git: Git): Promise<TagsByName> {
   const args = ['show-ref', '--tags', '--dereference']
   const ran = await git.attempt(args)
-  // With no tags, show-ref fails silently. After any other failure we run it again, through a call that throws.
+  // show-ref also fails, silently, when there are no tags. After a real error we rerun it in a way that throws.
   const isBroken = !ran.ok && /^(fatal|error): /m.test(ran.stderr)
   return parseTags(isBroken ? await git.lines(args) : splitOutputLines(ran.stdout))
 }
 
-/** A lightweight tag has the date of its commit. */
+/** Returns the date on which each tag was made. A lightweight tag has the date of its commit. */
 export async function readTagDates(git: Git): Promise<Map<string, Date>> {
   const lines = await git.lines(['for-each-ref', '--format=%(refname:strip=2) %(creatordate:unix)', 'refs/tags'])
   return new Map(lines.map((line) => line.split(' ')).map(([name = '', time]) => [name, new Date(Number(time) * 1000)]))
 }
 
-/** A run claims a version by pushing its version tag. This is the data in that tag's message. */
+/** The data that dripip stores in the message of a version tag, which it pushes before it uploads the version. */
 export interface TagClaim {
-  /** The ref is undefined if an older dripip made the tag, or if the remote refused the record. */
+  /** The git ref that lists the release's remaining steps. Missing from old tags, or if the remote refused that ref. */
   recordRef: string | undefined
-  /** For a preview that is kept in git, this is the commit that holds its tarball. */
+  /** For a preview that is stored in git instead of npm, the commit that contains its tarball. */
   build?: string | undefined
   date: Date
 }
@@ -87,7 +87,7 @@ export function parseTagClaim(object: string): TagClaim | undefined {
   return { recordRef, build: object.match(/^Build: ([0-9a-f]{40,64})$/m)?.[1], date: new Date(seconds * 1000) }
 }
 
-/** Ignores failures, since the remote already has these tags and branches. */
+/** Updates local tags and branches after a push. A failure is harmless, since the remote already has them. */
 export async function copyPushedRefsLocally(git: Git, updates: readonly RefUpdate[]): Promise<void> {
   const commands = updates
     .filter(({ ref }) => !ref.startsWith(DRIPIP_REF_PREFIX))

@@ -14,9 +14,9 @@ export type NpmConfig = ReadonlyMap<string, string>
 
 const NPM_CLIENT_ONLY_SETTING = /^(cert|key|local-address)$|:(certfile|keyfile|cafile)$/
 /** Matches an empty value, an unset `${VARIABLE}`, and the dummy token that actions/setup-node fills in. */
-const NOT_A_SECRET = /^$|\$\{.*\}|^X{5}(-X{5})+$/
+export const NOT_A_SECRET = /^$|\$\{.*\}|^X{5}(-X{5})+$/
 
-/** Reads what npm reads, weakest first: its built-in, global, user and project files, then the environment. */
+/** Reads npm's settings, lowest priority first: its built-in, global, user and project files, then the environment. */
 export function readNpmConfig(context: Context, projectRoot: string): NpmConfig {
   const { env } = context
   const layers = [readEnvSettings(env), readNpmrcFile(join(projectRoot, '.npmrc'), env)]
@@ -42,7 +42,7 @@ export function readNpmConfig(context: Context, projectRoot: string): NpmConfig 
   return new Map(layers.toReversed().flatMap((layer) => [...layer]))
 }
 
-/** A path in npm's settings may start with `~`. */
+/** Makes a path from .npmrc absolute, expanding a leading `~` as npm does. */
 export function resolveNpmSettingPath(path: string, projectRoot: string, env: Env): string {
   return resolve(projectRoot, path.replace(/^~(?=[/\\])/, findHomeFolder(env)))
 }
@@ -84,14 +84,14 @@ function findInstalledNpmFile(name: string, env: Env): string | undefined {
   return folder && join(folder, process.platform === 'win32' ? 'node_modules/npm' : '..', name)
 }
 
-/** Reading npm's package.json saves starting npm. Returns undefined when `npm` is a version manager's shim. */
+/** Finds npm's folder and version without the cost of starting it. Undefined if `npm` is a version manager's shim. */
 export function findInstalledNpm(env: Env): { folder: string; version: string } | undefined {
   const path = findInstalledNpmFile('package.json', env)
   const { name, version } = pickStringValues(parseJsonObject(String((path && readFileIfPresent(path)) ?? '')))
   return path && version && name === 'npm' ? { folder: dirname(path), version } : undefined
 }
 
-/** Reads the default from npm's source files. If that gives undefined, the caller must ask npm itself. */
+/** Reads npm's default registry URL from its source files. If that gives undefined, the caller must ask npm itself. */
 export function readNpmDefaultRegistry(env: Env): string | undefined {
   const path = findInstalledNpmFile('node_modules/@npmcli/config/lib/definitions/definitions.js', env)
   const source = path && findInstalledNpm(env) ? readFileIfPresent(path)?.toString() : undefined
@@ -106,30 +106,4 @@ function findNodePrefix(env: Env): string | undefined {
 /** Whether npm has a setting, such as a client certificate, that dripip's own HTTP calls cannot obey. */
 export function hasNpmOnlySetting(config: NpmConfig): boolean {
   return [...config].some(([key, value]) => NPM_CLIENT_ONLY_SETTING.test(key) && hasSettingValue(value))
-}
-
-/** Returns the `//host/path/` under which .npmrc keeps a registry's credentials. */
-export function toNpmCredentialKey(registry: string): string {
-  const { host, pathname } = new URL(registry)
-  return `//${host}${pathname}`
-}
-
-/** A client certificate also counts as credentials, and then `authorization` is undefined. */
-export function findNpmCredentials(
-  config: NpmConfig,
-  registry: string,
-): { authorization: string | undefined } | undefined {
-  for (let key = toNpmCredentialKey(registry); key.length > 2; key = key.replace(/([^/]+|\/)$/, '')) {
-    const secret = (name: string): string | undefined => {
-      const value = config.get(`${key}:${name}`) ?? ''
-      return NOT_A_SECRET.test(value) ? undefined : value
-    }
-    const [token, basic, user, password] = ['_authToken', '_auth', 'username', '_password'].map(secret)
-    if (token) return { authorization: `Bearer ${token}` }
-    if (basic) return { authorization: `Basic ${basic}` }
-    if (user && password)
-      return { authorization: `Basic ${btoa(`${user}:${Buffer.from(password, 'base64').toString('latin1')}`)}` }
-    if (secret('certfile')) return { authorization: undefined }
-  }
-  return undefined
 }

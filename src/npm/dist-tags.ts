@@ -1,9 +1,9 @@
 import { classifyFailedWrite, failIfRegistryIsBusy, readFailedWrite } from './errors.ts'
 import { encodePackageName, type Npm, type PackageRegistry } from './npm.ts'
+import { runNpmWrite } from './one-time-password.ts'
 import { fetchTrustedPublishingToken } from './trusted-publishing.ts'
-import { runNpmWrite } from './writes.ts'
 
-/** An undefined version removes the dist-tag. If the trusted publisher is refused, we try again with a token. */
+/** Points a dist-tag at a version, or removes it if there is none. If CI's OIDC login is refused, we try the token. */
 export async function setDistTag(
   npm: Npm,
   registry: PackageRegistry,
@@ -22,7 +22,10 @@ export async function setDistTag(
   if (!ran.ok) throw classifyFailedWrite(action, readFailedWrite(ran)).failure
 }
 
-/** Saves starting npm. Returns false if npm must try, since it can ask for a one-time password or explain a refusal. */
+/**
+ * Calls the registry directly, which is faster than starting npm. Returns false if npm should try instead, since npm
+ * can ask for a one-time password or explain a refusal.
+ */
 async function trySettingDistTagOverHttp(
   npm: Npm,
   registry: PackageRegistry,
@@ -43,7 +46,7 @@ async function trySettingDistTagOverHttp(
     failIfRegistryIsBusy(npm.context, response, `to ${action}`)
     // A proxy may answer 200 with its HTML sign-in page, which is not a success.
     if (response.ok) return !(await response.text()).trimStart().startsWith('<')
-    // By default a trusted publisher may not change dist-tags, and npm would get the same 403.
+    // By default npm's trusted publishing may not change dist-tags. With no token, npm would only get this 403 too.
     if (response.status === 403 && !registry.hasToken)
       throw classifyFailedWrite(action, { code: 'E403', message: '403 Forbidden', mayBeSent: true }).failure
   }

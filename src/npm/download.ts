@@ -12,7 +12,10 @@ import type { Npm, PackageRegistry } from './npm.ts'
 /** dripip refuses to unpack more than this, so a larger download would be useless. */
 const MAX_DOWNLOAD_BYTES = 2 * 1024 ** 3
 
-/** Downloads into an empty folder, checks the registry's hash, and returns the path. `dist` saves starting npm. */
+/**
+ * Downloads a tarball into an empty folder, verifies its hash, and returns its path. If the caller passes the tarball's
+ * URL and hash as `dist`, we need not start npm.
+ */
 export async function downloadPublishedTarball(
   npm: Npm,
   registry: PackageRegistry,
@@ -28,7 +31,7 @@ export async function downloadPublishedTarball(
   return requireDownloadedFile(`${name}@${version}`, await npm.call(args, { isTransfer: true }), folder)
 }
 
-/** Returns false if this download failed, but npm's might succeed. */
+/** Downloads a tarball without starting npm. Returns false after a failure that npm itself might get past. */
 async function tryDownloadingOverHttp(
   npm: Npm,
   registry: PackageRegistry,

@@ -9,12 +9,12 @@ import type { ProcessResult } from '../system/process.ts'
 /** We match the message, since npm gives no error code for an existing version and registries give differing ones. */
 const VERSION_EXISTS_MESSAGE =
   /EPUBLISHCONFLICT|cannot publish over|previously (published|staged)|already (present|exists|staged|been published|contains)|cannot modify pre-existing/i
-/** A retry may cure these. An E409 that does not say "version exists" is a clash with another version's write. */
+/** A retry may cure these errors. An E409 that does not say "version exists" means that two uploads collided. */
 const TRANSIENT_ERROR_CODE =
   /^(E5\d\d|E408|E409|E429|ECONN\w+|\w*TIME(D)?OUT|EPIPE|EAI_AGAIN|ENOTFOUND|E\w+UNREACH|FETCH_ERROR|ERR_STREAM\w+)$/
 /**
- * Signing provenance comes before the upload, so after these errors nothing was sent, even if Sigstore says "already
- * exists" about its own log.
+ * npm signs provenance with Sigstore before it uploads, so these errors mean that nothing was uploaded. That is so even
+ * if the message says "already exists", which is then about Sigstore's own log.
  */
 const SIGSTORE_ERROR_CODE = /^(TLOG|TSA|CA|IDENTITY_TOKEN|TUF)_\w*ERROR$/
 const STAGING_REQUIRED_MESSAGE =
@@ -41,7 +41,7 @@ interface NpmError {
   message: string
 }
 
-/** We parse stderr because all npm versions word it alike, and we also have it when npm runs on a terminal. */
+/** Reads npm's error from stderr, which all npm versions word alike, and which we get even on a terminal. */
 export function parseNpmError(ran: ProcessResult): NpmError {
   if (ran.timedOut) return { code: 'ETIMEDOUT', message: 'no answer in time' }
   const all = ran.stderr.split(/\r?\n/).filter((line) => !/^npm (verb|verbose|info|http|notice) /.test(line))
@@ -53,7 +53,7 @@ export function parseNpmError(ran: ProcessResult): NpmError {
   const message = lines
     .slice(0, 2)
     .map((line) => line.replace(/^(\d{3}) (\1 )?/, '$1 ').trim())
-    // A line that ends in a colon introduces advice that we have cut off.
+    // We keep only two lines of npm's error, so we drop a second one that ends in a colon and leads nowhere.
     .filter((line, index) => !/^\d{3}$/.test(line) && !(index > 0 && line.endsWith(':')))
   return { code, message: truncate(message.join(' ').replace(/\.$/, ''), 400) }
 }
@@ -71,7 +71,7 @@ function npmErrorProblem(kind: Problem['code'], action: string, { code, message 
   return createProblem(kind, mergeableText`npm could not ${action}: ${message}.`, fix, { npmCode: code })
 }
 
-/** `action` completes "npm could not …". */
+/** Turns npm's error into a failure with advice. `action` is text that completes "npm could not …". */
 export function toNpmFailure(action: string, error: NpmError): Failure {
   const { code } = error
   if (TRANSIENT_ERROR_CODE.test(code))
@@ -81,7 +81,9 @@ export function toNpmFailure(action: string, error: NpmError): Failure {
   return new Failure(npmErrorProblem(isRefusal ? 'registry_refused' : 'registry_failed', action, error, fix))
 }
 
-/** Throws a retryable failure for a 429 or 5xx response. `request` completes "when asked …". */
+/**
+ * Throws a retryable failure on a 429 or 5xx. `request` is text that completes "The registry answered when asked …".
+ */
 export function failIfRegistryIsBusy(context: Context, { status, headers }: Response, request: string): void {
   if (status !== 429 && status < 500) return
   const summary = mergeableText`The registry answered ${status} when asked ${request}.`
@@ -89,7 +91,7 @@ export function failIfRegistryIsBusy(context: Context, { status, headers }: Resp
   throw new RetryableFailure(cause, readRetryAfterMs(context, headers))
 }
 
-/** Why the registry did not take a write. A pending version exists, but is being scanned or awaits approval. */
+/** Why the registry did not accept a change. `isPending` means that the version is being scanned or awaits approval. */
 export type RegistryRejection =
   | { kind: 'exists'; isPending: boolean }
   | { kind: 'refused'; failure: Failure; wants: 'staging' | 'otp' | undefined }
@@ -97,11 +99,11 @@ export type RegistryRejection =
 
 interface FailedWrite extends NpmError {
   mayBeSent: boolean
-  /** True if trusted publishing met an outage, which may be the only reason for the refusal. */
+  /** True if CI's OIDC login to npm met an outage, so the credentials may be fine although they were refused. */
   hasIdentityFailed?: boolean
 }
 
-/** Only npm's verbose log shows whether npm sent the write, and whether trusted publishing failed. */
+/** Reads from npm's verbose log whether a failed change was sent to the registry, and whether the OIDC login failed. */
 export function readFailedWrite(ran: ProcessResult): FailedWrite {
   const hasSent = /^npm http fetch (PUT|POST|DELETE) (?!.*\/oidc\/)/m.test(ran.stderr)
   const mayBeSent = hasSent || !hasNpmExitedWithError(ran)
@@ -136,7 +138,7 @@ export function classifyFailedWrite(
 /** Unlike other writes, an upload can also be rejected because the version exists. */
 export function classifyFailedUpload(name: string, isStaged: boolean, error: FailedWrite): RegistryRejection {
   const { code, message } = error
-  // When staging, a 409 always means that the version exists.
+  // When we upload a version to await approval (`npm stage publish`), a 409 always means that it already exists.
   if (isStaged && code === 'E409') return { kind: 'exists', isPending: true }
   return !SIGSTORE_ERROR_CODE.test(code) && VERSION_EXISTS_MESSAGE.test(`${code} ${message}`)
     ? { kind: 'exists', isPending: /staged/i.test(message) }

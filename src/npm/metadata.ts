@@ -19,8 +19,8 @@ export async function readRegistryMetadata(npm: Npm, registry: PackageRegistry):
 }
 
 /**
- * A packument is the registry's JSON document about a package. Fetching it directly saves starting npm, so npm is only
- * the fallback. `fields` names extra fields for npm to read from each version.
+ * Reads a packument, which is the registry's JSON document about a package. We fetch it directly, and start npm only as
+ * a fallback. `fields` lists extra package.json fields that npm must then read for each version.
  */
 async function readPackument(
   npm: Npm,
@@ -31,7 +31,7 @@ async function readPackument(
   return fetched ?? readPackumentWithNpm(npm, registry, fields)
 }
 
-/** Returns each version's manifest, with at least these fields. */
+/** Returns the package.json of each published version, with at least the given fields. */
 export async function readPublishedManifests(
   npm: Npm,
   registry: PackageRegistry,
@@ -45,7 +45,7 @@ function listVersionManifests({ versions }: JsonObject): Map<string, JsonObject>
   return new Map(entries.map(([version, manifest]) => [version, isObject(manifest) ? manifest : {}]))
 }
 
-/** The registry's dist-tags route, unlike the package's metadata, also shows a version that is still being scanned. */
+/** Runs `npm dist-tag ls`, which unlike the package's metadata also shows a version that npm is still scanning. */
 export async function readDistTagsWithNpm(npm: Npm, { name, flags }: PackageRegistry): Promise<Map<string, string>> {
   const ran = await npm.call(['dist-tag', 'ls', name, ...flags])
   if (!ran.ok && !isNotFoundError(ran)) throw toNpmFailure(`list the dist-tags of ${name}`, parseNpmError(ran))
@@ -71,7 +71,7 @@ function toRegistryMetadata(packument: JsonObject): RegistryMetadata {
   })
   const published = new Map(entries)
   const latest = tags.latest === undefined ? undefined : manifests.get(tags.latest)
-  // `time` still lists an unpublished version, and `time.unpublished` lists those of a wholly unpublished package.
+  // The registry's `time` field keeps unpublished versions, under `time.unpublished` if the whole package is gone.
   const gone = isObject(time) && isObject(time.unpublished) ? time.unpublished.versions : []
   const everSeen = [...Object.keys(pickStringValues(time)), ...(Array.isArray(gone) ? gone.map(String) : [])]
   return {
@@ -95,7 +95,10 @@ function parseTarballLocation(dist: unknown): TarballLocation | undefined {
   return url && shasum ? { url, algorithm: 'sha1', digest: shasum } : undefined
 }
 
-/** Follows redirects by hand. A temporary redirect to another origin means that another registry's package answers. */
+/**
+ * We follow redirects ourselves, since a temporary one to another host means that this registry lacks the package and
+ * is showing another registry's.
+ */
 async function fetchFollowingRedirects(
   npm: Npm,
   { url, name, authorization }: PackageRegistry,
@@ -134,7 +137,8 @@ async function readPackumentWithNpm(
   let isBorrowed = false
   const ask = async (args: string[]): Promise<string | undefined> => {
     const ran = await npm.call([...args, ...flags], { isVerbose: true })
-    // npm logs only the address that answered, so here a permanent redirect to another origin counts too.
+    // npm's log does not say if a redirect was temporary, so we take any answer from another host as another
+    // registry's.
     const answered = ran.stderr.match(/^npm http fetch GET 200 (http\S+)/m)?.[1] ?? url
     isBorrowed ||= URL.canParse(answered) && new URL(answered).origin !== new URL(url).origin
     if (ran.ok) return ran.stdout.toString().trim()
@@ -174,7 +178,7 @@ async function readPackumentWithNpm(
   return { packument: { ...packument, versions: described }, isBorrowed }
 }
 
-/** The kinds of evidence for where a version came from, weakest first, as pnpm ranks them. */
+/** The ways in which npm can vouch for who published a version, weakest first, as pnpm ranks them. */
 export const ORIGIN_PROOFS = ['provenance', 'trusted publisher', 'approval'] as const
 export type OriginProof = (typeof ORIGIN_PROOFS)[number]
 

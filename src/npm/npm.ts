@@ -10,15 +10,8 @@ import { createProblem, Failure, fail } from '../problems/problem.ts'
 import type { Env } from '../public/options.ts'
 import type { Problem } from '../public/problem.ts'
 import { type ProcessOptions, type ProcessResult, runProcess } from '../system/process.ts'
-import {
-  findInstalledNpm,
-  findNpmCredentials,
-  hasNpmOnlySetting,
-  type NpmConfig,
-  readNpmConfig,
-  readNpmDefaultRegistry,
-  toNpmCredentialKey,
-} from './config.ts'
+import { findInstalledNpm, hasNpmOnlySetting, type NpmConfig, readNpmConfig, readNpmDefaultRegistry } from './config.ts'
+import { findNpmCredentials, toNpmCredentialKey } from './credentials.ts'
 import { parseNpmError, toNpmFailure } from './errors.ts'
 import { readNpmNetworkSettings } from './network.ts'
 
@@ -31,7 +24,7 @@ interface PublishablePackage {
 /** The registry that one package is published to, with the credentials for it. */
 export interface PackageRegistry {
   name: string
-  /** The URL ends in a slash. */
+  /** The registry's URL, which always ends in a slash. */
   url: string
   authorization: string | undefined
   hasToken: boolean
@@ -43,7 +36,7 @@ export interface NpmCallOptions {
   otp?: string | undefined
   isTransfer?: boolean
   onTerminal?: boolean
-  /** Keeps npm from trying trusted publishing, which it prefers to a token. */
+  /** Makes npm use the token, by hiding CI's OIDC identity, which npm would prefer. */
   withoutIdentity?: boolean
   /** Makes npm log each request to stderr. */
   isVerbose?: boolean
@@ -124,7 +117,7 @@ export class Npm {
   /** Whether CI offers an OIDC identity for trusted publishing, which npm then uses without being asked. */
   get hasOidc(): boolean {
     const { env } = this.context
-    // Forgejo can issue identities too, but the registry does not trust them.
+    // Forgejo Actions can issue OIDC identities too, but the npm registry does not trust them.
     return Boolean(env.NPM_ID_TOKEN || (env.ACTIONS_ID_TOKEN_REQUEST_URL && !isGiteaActions(env)))
   }
 
@@ -133,7 +126,7 @@ export class Npm {
     return own ?? (await this.call(['--version'])).stdout.toString().trim()
   })
 
-  /** Returns true if npm's version cannot be read, since npm will then report a missing feature itself. */
+  /** Whether npm is new enough for a feature. If its version is unknown we say yes, and let npm itself complain. */
   async can(feature: keyof typeof MIN_NPM_VERSIONS): Promise<boolean> {
     const version = await this.version()
     return !valid(version) || gte(version, MIN_NPM_VERSIONS[feature])
@@ -145,7 +138,7 @@ export class Npm {
     return (key && (publishConfig[key] ?? this.setting(key))) || publishConfig.registry || this.setting('registry')
   }
 
-  /** Uses the URL `chosen` if there is one, and otherwise the registry that npm would publish to. */
+  /** Finds a package's registry and credentials. A URL in `chosen` overrides the one that npm would publish to. */
   async resolveRegistry(pkg: PublishablePackage, chosen?: string): Promise<PackageRegistry> {
     const { name, file } = pkg
     const config = this.#config()
@@ -161,7 +154,7 @@ export class Npm {
     const own = findNpmCredentials(config, url)
     const token = this.context.env.NPM_TOKEN?.trim()
     if (own || !token) return { name, url, flags, authorization: own?.authorization, hasToken: own !== undefined }
-    // npm fills the variable in itself, so the token is in no argument and no file.
+    // npm expands `${NPM_TOKEN}` itself, so the token is in no argument and no file.
     const reference = `--${toNpmCredentialKey(url)}:_authToken=\${NPM_TOKEN}`
     return { name, url, flags: [...flags, reference], authorization: `Bearer ${token}`, hasToken: true }
   }
@@ -174,7 +167,9 @@ export class Npm {
     return ran.stdout.toString().trim()
   })
 
-  /** Overrides only those settings that the user has set, since an older npm must not get an unknown flag. */
+  /**
+   * Returns flags that turn these npm settings off, but only those in use, since an older npm may not know the flag.
+   */
   listOverrideFlags(...keys: InstallSetting[]): string[] {
     return keys.flatMap((key) => (this.setting(key) ? `--${key}=${INSTALL_SETTING_OVERRIDES[key]}` : []))
   }
@@ -196,7 +191,7 @@ export class Npm {
   listCommonFlags(options: NpmCallOptions): string[] {
     const { isVerbose, cwd } = options
     return [
-      // dripip does the retrying, since it must know whether the registry may have stored a failed upload.
+      // We turn off npm's retries, since dripip must know whether the registry may have stored a failed upload.
       '--fetch-retries=0',
       `--fetch-timeout=${this.#requestLimitMs(options)}`,
       '--prefer-online',
@@ -225,7 +220,7 @@ export class Npm {
     }
   }
 
-  /** This limit is long enough for npm to start, and for npm's own timeout to end a hung request first. */
+  /** How long an npm process may run: long enough to start, and for npm's own timeout to end a hung request first. */
   processTimeLimitMs(options: NpmCallOptions): number {
     return 3 * this.#requestLimitMs(options) + 30_000
   }

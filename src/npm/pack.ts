@@ -17,7 +17,9 @@ interface PackRequest {
   pkg: PackageWithScripts
   /** An empty folder for the tarball. */
   destination: string
-  /** Prepares and returns the folder of `publishConfig.directory`, if any. It is called after the scripts have run. */
+  /**
+   * If `publishConfig.directory` is set, this prepares and returns that folder after the package's scripts have run.
+   */
   prepareFolder?: (() => string) | undefined
 }
 
@@ -46,7 +48,7 @@ export async function makeTarball(npm: Npm, request: PackRequest): Promise<{ pat
   fail('script_failed', summary, 'Turn off dry-run in its settings.')
 }
 
-/** Packs a member of an npm workspace, and runs no script. Returns undefined on any error, for npm to explain. */
+/** Packs a workspace member in our long-lived npm process, with no scripts. Undefined means: let `npm pack` try. */
 export async function packWithWorker(
   worker: NpmWorker,
   { pkg, version }: { pkg: PackageWithScripts & { name: string }; version: string },
@@ -57,7 +59,7 @@ export async function packWithWorker(
   return outcome === 'done' ? { path: tarball, folder: pkg.dir } : undefined
 }
 
-/** Whether a setting may keep `pack` from running scripts. A wrong yes only makes dripip run them one by one. */
+/** Whether `ignore-scripts` may be set. If so we run the pack scripts ourselves, so a false alarm does no harm. */
 function canSettingsDisableScripts(npm: Npm): boolean {
   const { env } = npm.context
   const files = [npm.rootDir, findHomeFolder(env)].flatMap((dir) =>

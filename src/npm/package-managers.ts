@@ -26,9 +26,11 @@ export interface PackageManager {
   flagsToSkipScripts: string[]
   /** Whether `pack` follows `publishConfig.directory`. */
   followsDirectory?: boolean
-  /** Whether only a `workspace:` range links a member. A plain range then has no effect on the build order. */
+  /**
+   * Whether only `workspace:` ranges link a monorepo's packages, so that plain ranges do not affect the build order.
+   */
   linksByProtocolOnly?: boolean
-  /** Whether an `npm:` alias links a member wherever a plain range would. */
+  /** Whether an alias such as `npm:core@^1` links to the monorepo's own `core`, as a plain range would. */
   linksAliases?: boolean
 }
 
@@ -105,7 +107,7 @@ const PACKAGE_MANAGERS = {
   },
 } satisfies Record<string, PackageManager>
 
-/** Goes by the `packageManager` field, then by the lockfile, and defaults to npm. */
+/** Picks the package manager by the `packageManager` field, then by the lockfile, and defaults to npm. */
 export function detectPackageManager({ dir, json }: { dir: string; json: JsonObject }): PackageManager {
   const [, name, major] = String(json.packageManager).match(/^(npm|pnpm|yarn|bun)(?:@\D?(\d+)|$)/) ?? []
   const hasLockfile = ({ lockfiles }: PackageManager): boolean => lockfiles.some((file) => existsSync(join(dir, file)))

@@ -16,7 +16,7 @@ export function readProvenanceSetting(npm: Npm, { json }: PackageWithJson): bool
   return value === undefined ? undefined : String(value) === 'true'
 }
 
-/** npm signs only on GitHub Actions and GitLab CI, and only if the job has an OIDC identity. */
+/** npm signs provenance only on GitHub Actions and GitLab CI, and only if the CI job has an OIDC identity. */
 export function canSignProvenance({ context: { env } }: Npm): boolean {
   if (isGiteaActions(env)) return false
   return Boolean(env.GITHUB_ACTIONS ? env.ACTIONS_ID_TOKEN_REQUEST_URL : env.GITLAB_CI && env.SIGSTORE_ID_TOKEN)
@@ -35,7 +35,7 @@ export async function isProvenanceAutomatic(
   if (!identity || (claims?.repository_visibility ?? claims?.project_visibility) !== 'public') return false
 
   const visibility = `${registry.url}-/package/${encodePackageName(registry.name)}/visibility`
-  // With no token, an upload uses the trusted publisher or fails, so we only need to know if the package is public.
+  // With no npm token, an upload can only succeed through OIDC, so we need only ask whether the package is public.
   const anonymous = registry.hasToken ? undefined : await callOidcEndpoint(npm, visibility)
   if (anonymous?.ok) return anonymous.body.public === true
   const { token } = await exchangeIdentityForToken(npm, registry, identity)

@@ -12,7 +12,7 @@ export interface PackageWithScripts {
   scripts: Record<string, string>
 }
 
-/** Runs in the package's folder, and shows the output. `what` names the call in an error message. */
+/** Runs the package manager in the package's folder, and shows its output. `what` names the command in an error. */
 export async function runPackageManager(
   context: Context,
   { command }: PackageManager,
@@ -26,9 +26,9 @@ export async function runPackageManager(
     env: {
       ...UNSET_INHERITED_NPM_ENV,
       npm_config_registry: context.env.npm_config_registry,
-      // Stamped ranges differ from the lockfile, and pnpm would install before a script to make the two agree.
+      // The real versions that we write into package.json differ from the lockfile, so pnpm would reinstall first.
       pnpm_config_verify_deps_before_run: 'false',
-      // This token is meant for dripip alone, so the package's scripts must not get it.
+      // The token for pushing to git is meant for dripip alone, so the package's scripts must not get it.
       DRIPIP_GIT_TOKEN: undefined,
     },
   })

@@ -1,5 +1,5 @@
-// A staged version waits on the registry for a maintainer's approval. Trusted publishing can stage a version, but the
-// calls in this file need a token.
+// A staged version has been uploaded to npm, but is not public until a maintainer approves it. CI can stage a version
+// through OIDC, but listing, approving and rejecting need a token.
 
 import { parseJsonObject, pickStringValues } from '../primitives/objects.ts'
 import { mergeableText } from '../problems/mergeable-text.ts'
@@ -8,13 +8,13 @@ import type { Problem } from '../public/problem.ts'
 import { requireDownloadedFile } from './download.ts'
 import { classifyFailedWrite, parseNpmError, readFailedWrite, toNpmFailure } from './errors.ts'
 import { MIN_NPM_VERSIONS, type Npm, type PackageRegistry, UPGRADE_NPM_FIX } from './npm.ts'
-import { runNpmWrite } from './writes.ts'
+import { runNpmWrite } from './one-time-password.ts'
 
 export interface StagedRegistryVersion {
   id: string
   name: string
   version: string
-  /** The dist-tag is chosen at staging, and the registry sets it at approval. */
+  /** The dist-tag that the registry will point at this version once a maintainer approves it. */
   distTag: string
   shasum: string | undefined
   /** The registry scans each new version, and refuses an approval until the scan has ended. */
@@ -27,7 +27,7 @@ export async function checkNpmCanStage(npm: Npm): Promise<Problem[]> {
   return [createProblem('npm_not_found', summary, UPGRADE_NPM_FIX, { command: 'npm' })]
 }
 
-/** Lists what these credentials can see, of any package. Returns undefined on a 404: no staging, or a bad token. */
+/** Lists every package's versions that await approval. Undefined on a 404: the registry lacks this, or a bad token. */
 export async function listStagedVersions(
   npm: Npm,
   { url, flags }: PackageRegistry,
@@ -44,7 +44,7 @@ export async function listStagedVersions(
   )
 }
 
-/** Downloads into an empty folder, and returns the tarball's path. */
+/** Downloads the tarball of a version that awaits approval into an empty folder, and returns its path. */
 export async function downloadStagedTarball(
   npm: Npm,
   registry: PackageRegistry,

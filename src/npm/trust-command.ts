@@ -1,9 +1,9 @@
 import { quoteForShell } from '../primitives/text.ts'
 
-/** The name of the CI environment that `init --staged` gives the staging job. */
+/** The CI environment that `init --staged` gives the CI job that uploads versions for a maintainer's approval. */
 export const STAGING_ENVIRONMENTS = { github: 'release', gitlab: 'release/branches' }
 
-/** Returns the command that lets a CI workflow publish and stage a package, or with `onlyStages` only stage it. */
+/** Returns the `npm trust` command that lets a CI workflow publish, or with `onlyStages` only upload for approval. */
 export function formatNpmTrustCommand(
   name: string,
   repository = '<owner>/<repo>',

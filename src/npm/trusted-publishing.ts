@@ -15,15 +15,15 @@ interface OidcResponse {
 
 export interface OidcTokenExchange {
   token?: string
-  /** The registry's refusal. If both this and `token` are undefined, only npm's own client can reach the registry. */
+  /** Why the registry gave no token. With neither a token nor a refusal, we could not connect, though npm might. */
   refusal?: { status: number; message: string }
 }
 
-/** This limit stays well below the five minutes after which GitHub's identities expire. */
+/** We reuse CI's OIDC identity for this long, well below the five minutes after which GitHub's expire. */
 const IDENTITY_REUSE_MS = 60_000
 const identityCache = new WeakMap<Npm, Map<string, Promise<string | undefined>>>()
 
-/** Returns undefined unless the package has a trusted publisher that accepts this run. */
+/** Trades CI's OIDC identity for an npm token. Undefined unless the package's settings on npm trust this CI job. */
 export async function fetchTrustedPublishingToken(npm: Npm, registry: PackageRegistry): Promise<string | undefined> {
   if (!npm.hasOidc || !(await npm.can('trustedPublishing'))) return undefined
   try {
@@ -36,7 +36,7 @@ export async function fetchTrustedPublishingToken(npm: Npm, registry: PackageReg
   }
 }
 
-/** All packages on one registry share the run's identity. Returns undefined if CI refuses to give one. */
+/** Returns CI's OIDC identity, which all packages on one registry share, or undefined if CI refuses to give one. */
 export function getOidcIdentity(npm: Npm, registry: PackageRegistry): Promise<string | undefined> {
   const known = identityCache.get(npm) ?? new Map()
   identityCache.set(npm, known)
@@ -91,7 +91,7 @@ export async function callOidcEndpoint(
     return { ok, status, body: parseJsonObject(await response.text()) ?? {} }
   } catch (error) {
     if (error instanceof Failure) throw error
-    // Only npm can present a client certificate, so we leave the decision to npm.
+    // The request may have failed for want of a client certificate, which only npm can present, so npm must try.
     if (npm.needsOwnClient) return undefined
     throw toOidcOutageFailure(url, getErrorMessage(error))
   }

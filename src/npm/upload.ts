@@ -1,16 +1,17 @@
-// This file makes one attempt to upload a tarball unchanged: through the npm worker, or else with `npm publish`.
+// This file makes one attempt to upload a tarball unchanged: in our long-lived npm process (the worker), or else with
+// `npm publish`.
 
 import { statSync } from 'node:fs'
 import { mapConcurrently } from '../primitives/tasks.ts'
 import { truncate } from '../primitives/text.ts'
-import { toNpmCredentialKey } from './config.ts'
+import { toNpmCredentialKey } from './credentials.ts'
 import { classifyFailedUpload, type RegistryRejection, readFailedWrite } from './errors.ts'
 import type { Npm, PackageRegistry } from './npm.ts'
+import { runNpmWrite } from './one-time-password.ts'
 import { fetchTrustedPublishingToken } from './trusted-publishing.ts'
 import type { NpmWorker } from './worker.ts'
-import { runNpmWrite } from './writes.ts'
 
-/** Larger tarballs go to npm, since the worker runs many uploads at once, each with several copies in memory. */
+/** Larger tarballs get their own `npm publish`, since our shared upload process keeps many copies in memory at once. */
 const MAX_WORKER_TARBALL_BYTES = 10 * 1024 ** 2
 
 interface UploadRequest {
@@ -20,7 +21,10 @@ interface UploadRequest {
   isStaged: boolean
   /** Passes --provenance, without which npm silently drops provenance when one of its look-ups fails. */
   needsProvenance: boolean
-  /** True if the registry redirects this name elsewhere, where npm's version check would read a stranger's package. */
+  /**
+   * True if the registry redirects this package to another registry. We then pass --force, or npm would check our
+   * version against a stranger's package of the same name.
+   */
   isNameBorrowed: boolean
 }
 
@@ -34,7 +38,7 @@ export async function uploadTarball(
   return (await uploadWithWorker(worker, registry, request)) ?? uploadWithNpm(worker.npm, registry, request)
 }
 
-/** The worker can read the tarballs' manifests while the version tag is being pushed, which saves time later. */
+/** Has our upload process read each tarball's package.json while the git tag is being pushed, to save time later. */
 export function preloadTarballManifests(worker: NpmWorker, tarballs: readonly string[]): void {
   const read = (tarball: string): Promise<unknown> => worker.sendOrder({ task: 'read', tarball, flags: [] })
   // We ignore errors here, since the upload will meet and report them.
@@ -45,7 +49,7 @@ function isSmallEnoughForWorker(tarball: string): boolean {
   return statSync(tarball).size <= MAX_WORKER_TARBALL_BYTES
 }
 
-/** Returns undefined if the tarball is certainly not stored, and `npm publish` should try. */
+/** Uploads in our long-lived npm process. Returns undefined if nothing was stored and `npm publish` should try. */
 async function uploadWithWorker(
   worker: NpmWorker,
   registry: PackageRegistry,
@@ -54,12 +58,12 @@ async function uploadWithWorker(
   const { npm } = worker
   const { tarball, isStaged } = request
   if (npm.needsOwnClient || !isSmallEnoughForWorker(tarball) || !(await worker.canTakeOrders())) return undefined
-  // An older npm's library would ignore the `stage` option, and publish.
+  // An older npm's library would ignore the `stage` option, and publish without waiting for approval.
   if (isStaged && !(await npm.can('staging'))) return undefined
   const token = await fetchTrustedPublishingToken(npm, registry)
   if (!token && !registry.hasToken) return undefined
 
-  // The worker gets these flags through a pipe, so the secrets appear in no process's arguments.
+  // Our upload process gets these flags through a pipe, so the secrets appear in no process's arguments.
   const flags = [...listUploadFlags(request), ...registry.flags, ...(npm.otp ? [`--otp=${npm.otp}`] : [])]
   const options = { stage: isStaged, [`${toNpmCredentialKey(registry.url)}:_authToken`]: token }
   const reply = await worker.sendOrder({ task: 'upload', tarball, flags, options })
@@ -68,7 +72,7 @@ async function uploadWithWorker(
   const { code, message, isAnswerToUpload } = reply
   const error = { code, message: truncate(npm.context.secrets.mask(message), 400), mayBeSent: isAnswerToUpload }
   const rejection = classifyFailedUpload(registry.name, isStaged, error)
-  // We leave two cases to npm: it can ask for a one-time password, and explain an error from before the upload.
+  // `npm publish` tries again if it could ask for a one-time password, or explain an error from before the upload.
   const isForNpm = !isAnswerToUpload || ['EOTP', 'E401'].includes(code)
   return rejection.kind === 'refused' && isForNpm ? undefined : rejection
 }

@@ -20,7 +20,7 @@ async function fetchPackageRoute(
   return pickStringValues(response?.ok && parseJsonObject(await response.text()))
 }
 
-/** The status route needs a maintainer's token, and may answer 403 "not enabled". */
+/** Asks whether a version is public, being scanned or blocked. This needs a maintainer's token, and may be disabled. */
 export async function readVersionStatus(
   npm: Npm,
   registry: PackageRegistry,

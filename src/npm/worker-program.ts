@@ -2,7 +2,7 @@
 // <tarball>` with the system npm's own libraries. It reads one order from each line of stdin, and writes each reply as
 // a line of stdout.
 
-/** One task for the worker. `flags` are what npm would get. `options` override settings for one upload. */
+/** One task for the process that packs and uploads. `flags` are npm's flags, and `options` override its settings. */
 export type WorkerOrder = { tarball: string; flags: string[] } & (
   | { task: 'pack'; folder: string }
   | { task: 'read' }
@@ -69,7 +69,7 @@ export function serveWorkerOrders(
     return read
   }
 
-  /** This function throws only before anything has been sent. */
+  /** Packs, reads or uploads one tarball. It throws only before anything is sent, so npm can safely try again. */
   async function carryOut(order: WorkerOrder): Promise<WorkerReply> {
     const { tarball } = order
     const config = await loadConfig(order.flags)
@@ -81,7 +81,7 @@ export function serveWorkerOrders(
 
     const manifest = await readManifest(tarball, config)
     if (order.task === 'read') return { outcome: 'done' }
-    // npm 12 refuses this field in the `publish` command, but its library would accept it.
+    // npm 12's `publish` refuses `packageExtensions` but its library would not, so we let the command decide.
     if (manifest.packageExtensions !== undefined) return { outcome: 'left_to_npm' }
     const options = { ...config.flat, ...versions, npmCommand: order.options.stage ? 'stage' : 'publish' }
     const given = config.data.get('cli')?.raw ?? {}

@@ -13,7 +13,7 @@ import { findInstalledNpm } from './config.ts'
 import type { Npm } from './npm.ts'
 import { serveWorkerOrders, type WorkerOrder, type WorkerReply } from './worker-program.ts'
 
-/** Tests compare the worker with these versions of npm. A later npm may add a step that the worker lacks. */
+/** We use npm's libraries directly only for these tested versions, since a later npm may add a step that we lack. */
 const TESTED_NPM_VERSIONS = /^1[012]\./
 const WORKER_ENDED_REPLY: WorkerReply = {
   outcome: 'failed',
@@ -53,7 +53,7 @@ export class NpmWorker {
     this.npm = npm
   }
 
-  /** The first order starts the worker. Call this sooner to let the worker load while other work goes on. */
+  /** Starts the process that packs and uploads. The first task does so too, but calling this earlier saves time. */
   readonly start = computeOnce(
     () =>
       new Promise<void>((onReady) => {
@@ -110,7 +110,7 @@ export class NpmWorker {
     })
   }
 
-  /** The worker exits when its stdin closes. An upload that was under way may have been stored. */
+  /** Ends the packing and uploading process by closing its stdin. A running upload fails, but may have been stored. */
   #endOrders(): void {
     this.#orders.end()
     for (const settle of this.#waiting.values()) settle(WORKER_ENDED_REPLY)

@@ -78,7 +78,7 @@ function touchIfPresent(path: string): void {
   if (statSync(path, { throwIfNoEntry: false })) utimesSync(path, new Date(), new Date())
 }
 
-/** Restores the files that a killed run left stamped. Returns false if a live run still holds the lock. */
+/** Restores the files in which a killed dripip left the real version. Returns false if that dripip is still running. */
 export function restoreAfterKill(context: Context, checkout: CheckoutPaths): boolean {
   const path = toBackupPath(checkout)
   const text = readFileIfPresent(path)?.toString()
@@ -91,7 +91,7 @@ export function restoreAfterKill(context: Context, checkout: CheckoutPaths): boo
     const target = join(checkout.root, file)
     const current = readFileIfPresent(target)
     const isUnchangedSinceKill = current?.length === 0 || current?.toString('base64') === stamped
-    // A file with no stamped line left has been fixed by hand, or replaced by a newer commit.
+    // We leave a file that no longer has any line that we wrote: it was fixed by hand, or replaced by a newer commit.
     if (!isUnchangedSinceKill && !listStampedLines(original, stamped, version).some((line) => current?.includes(line)))
       return false
     if (current && !isUnchangedSinceKill) keepEditedCopy(context, file, current, dirname(path))
@@ -105,7 +105,7 @@ export function restoreAfterKill(context: Context, checkout: CheckoutPaths): boo
   return true
 }
 
-/** Lists the whole lines into which stamping wrote the version. The version alone could be some dependency's. */
+/** Lists the lines into which we wrote the version. We match whole lines, since a dependency may have that version. */
 function listStampedLines(original: string, stamped: string, version: string): string[] {
   const decodeLines = (base64: string): string[] =>
     Buffer.from(base64, 'base64')

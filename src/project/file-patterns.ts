@@ -13,7 +13,9 @@ export async function findFilesByPattern(dir: string, patterns: readonly string[
   return new Map(patterns.filter((pattern) => !pattern.startsWith('!')).map((pattern) => [pattern, find(pattern)]))
 }
 
-/** Lists a setting's files. Each pattern must match, unless the member only inherits it from the root. */
+/**
+ * Lists the files that a setting's globs match. Fails on a glob with no match, unless it is inherited from the root.
+ */
 export async function requireSettingFiles(pkg: Package, key: 'stamp' | 'assets'): Promise<string[]> {
   const matches = await findFilesByPattern(pkg.dir, pkg.settings[key] ?? [])
   for (const [pattern, found] of matches) {

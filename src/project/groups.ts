@@ -3,7 +3,10 @@ import { formatShortList, suggestSpelling } from '../primitives/text.ts'
 import { failIfAny, invalidSettingProblem } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
-/** Maps each grouped package's name to its group. A group's members share one array, so `===` compares groups. */
+/**
+ * Maps each package in the "groups" setting to the names of all that share its version. They get the same array, so
+ * `===` tells whether two packages share a version.
+ */
 export function resolveGroups(groups: readonly string[][], names: string[], file: string): Map<string, string[]> {
   const groupsByName = new Map<string, string[]>()
   const problems: Problem[] = []
@@ -16,7 +19,7 @@ export function resolveGroups(groups: readonly string[][], names: string[], file
       complain(`names ${pattern}, which ${isGlob(pattern) ? 'matches no' : 'is not a'} released package`, fix)
     }
     const group = names.filter((name) => isMatchedByPatterns(patterns, name))
-    // A repeat of the same group is no error, since several members may each declare it.
+    // Several packages may each declare the same list in their "groups" setting, so a repeat is no error.
     if (groupsByName.get(group[0] ?? '')?.join() === group.join()) continue
     for (const name of group) {
       if (groupsByName.has(name)) complain(`has ${name} in two groups`, 'Join them into one.')

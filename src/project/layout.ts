@@ -31,13 +31,13 @@ export interface RepositoryReader {
 interface ProjectLayout {
   root: string
   members: string[]
-  /** The members of a member's own workspace. */
+  /** The folders of packages in nested workspaces, which one of the monorepo's packages declares itself. */
   nested: string[]
-  /** The folder of the root or member in which dripip is run. */
+  /** The folder of the package in which dripip is run, or else the project's root. */
   here: string
 }
 
-/** Finds the outermost project whose root or member has the nearest package.json or dripip.json. */
+/** Finds the nearest package.json or dripip.json, then the outermost monorepo that includes that folder, if any. */
 export async function findProjectLayout(
   cwd: string,
   repository: RepositoryReader,

@@ -7,7 +7,7 @@ import { PNPM_WORKSPACE_FILE, readConfigFile } from './workspace.ts'
 export interface ManagerRegistry {
   url: string
   file: string
-  /** This is false for a setting that installs also use, which may therefore name a mirror. */
+  /** Whether the setting is only for publishing. One that installs also use may name a mirror. */
   isForPublishing: boolean
 }
 

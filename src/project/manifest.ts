@@ -26,7 +26,7 @@ export interface Manifest {
   file: string
   json: JsonObject
   name: string | undefined
-  /** If this is true, `file` names the folder's dripip.json, which need not exist. */
+  /** True for a folder with no package.json. `file` then names its dripip.json, which need not exist. */
   hasNoPackageJson?: boolean
   /** Whether the package is never published to npm. This is always true without a package.json. */
   isPrivate: boolean

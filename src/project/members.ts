@@ -1,4 +1,4 @@
-// This file decides which members of a workspace are released. Many members are only fixtures, examples or templates.
+// This file decides which packages of a monorepo are released, since many are only fixtures, examples or templates.
 
 import { computeOnce } from '../primitives/tasks.ts'
 import { formatShortList } from '../primitives/text.ts'
@@ -15,7 +15,10 @@ export interface ClassifiedMembers {
   warnings: Problem[]
 }
 
-/** `nested` are the members of a member's own workspace. Tags are read only if a package.json leaves doubt. */
+/**
+ * Decides which packages are released, reading git tags only if a package.json leaves doubt. `nested` lists the
+ * packages of workspaces inside the workspace.
+ */
 export async function classifyMembers(
   root: Manifest,
   direct: Manifest[],
@@ -41,7 +44,7 @@ export async function classifyMembers(
   }
   const released: Manifest[] = []
   for (const manifest of [root, ...direct, ...nested]) if (await isReleased(manifest)) released.push(manifest)
-  // If no member is released, as with a website or examples, tags like v1.0.0 belong to the root, even a private one.
+  // If the workspaces are only a website or examples, tags like v1.0.0 show that the root is released, even if private.
   if (released.length === 0 && root.name && root.json.version && root.ownSettings.release !== false) {
     const inUse = await shapesInUse()
     if (PLAIN_TAG_SHAPES.some((shape) => inUse.has(shape))) released.push(root)

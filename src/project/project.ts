@@ -1,8 +1,6 @@
-import { existsSync } from 'node:fs'
-import { join, posix } from 'node:path'
-import { formatShortList, suggestSpelling } from '../primitives/text.ts'
-import { createProblem, fail, failIfAny, invalidSettingProblem, SETTINGS_FILE } from '../problems/problem.ts'
+import { fail, failIfAny } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
+import { choosePackage } from './choose-package.ts'
 import { resolveGroups } from './groups.ts'
 import { findProjectLayout, type RepositoryReader } from './layout.ts'
 import {
@@ -15,7 +13,13 @@ import {
   toSafePackageName,
 } from './manifest.ts'
 import { type ClassifiedMembers, classifyMembers } from './members.ts'
-import { DEFAULT_PREVIEW_TAG, type Settings } from './settings.ts'
+import type { Settings } from './settings.ts'
+import {
+  checkChannelsAreDistinct,
+  checkMemberHasNoPublishTo,
+  checkPackagesSetting,
+  describeIgnoredSettingsFile,
+} from './settings-checks.ts'
 import { assignTagNaming, type TagNaming } from './tag-shapes.ts'
 import { type DependencyCatalog, readCatalog, toCatalogKey } from './workspace.ts'
 import { isLinkedToMember, toWorkspaceDependency, type WorkspaceDependency } from './workspace-dependencies.ts'
@@ -23,7 +27,7 @@ import { isLinkedToMember, toWorkspaceDependency, type WorkspaceDependency } fro
 /** A package that dripip releases. */
 export interface Package extends Manifest, TagNaming {
   name: string
-  /** This is false for the root package. */
+  /** True for a package in a monorepo's workspaces or "packages" setting, and false for the root package. */
   isMember: boolean
   /** The root's settings, overridden by the package's own. */
   settings: Settings
@@ -36,7 +40,7 @@ export interface Package extends Manifest, TagNaming {
 
 export interface Project {
   root: Manifest
-  /** All members, whether or not they are released. The list is empty outside a monorepo. */
+  /** All of a monorepo's packages but the root, whether or not they are released. Empty outside a monorepo. */
   members: Manifest[]
   packages: Package[]
   /** The package that `--package` or the working folder picks out of a monorepo. */
@@ -83,23 +87,7 @@ async function nameRootAfterRemote(root: Manifest, { remoteUrl }: RepositoryRead
   return { ...root, name: toSafePackageName(repositoryName ?? root.name ?? '') }
 }
 
-/** After a typo in "packages", a root with no package.json would be released in place of its members. */
-function checkPackagesSetting(
-  { hasNoPackageJson, ownSettings, file }: Manifest,
-  members: readonly Manifest[],
-): Problem[] {
-  if (!hasNoPackageJson || !ownSettings.packages?.length || members.length > 0) return []
-  const fix = 'Name folders from here, such as "crates/*". Or remove it, to release this folder as one package.'
-  return [invalidSettingProblem(file, 'dripip.packages', 'matches no folder that git tracks', fix)]
-}
-
-function describeIgnoredSettingsFile({ hasNoPackageJson, dir, folder, file }: Manifest): Problem[] {
-  if (hasNoPackageJson || !existsSync(join(dir, SETTINGS_FILE))) return []
-  const summary = `${posix.join(folder, SETTINGS_FILE)} is not read, since there is a package.json beside it.`
-  return [createProblem('setting_ignored', summary, `Move its settings under "dripip" in ${file}.`)]
-}
-
-/** Returns the members that a dependency may link to, by name. Only released packages need unique names. */
+/** Returns the monorepo's packages that a dependency may link to, by name. Only released ones need unique names. */
 function indexLinkableManifests({ members, released }: ClassifiedMembers): Map<string, Manifest> {
   const byName = new Map<string, Manifest>()
   for (const manifest of members.length > 0 ? released : []) {
@@ -116,7 +104,7 @@ function indexLinkableManifests({ members, released }: ClassifiedMembers): Map<s
     }
     byName.set(name, manifest)
   }
-  // A folder with no package.json, such as a crate's, may have the same name as an unrelated npm dependency.
+  // We never link to a folder with no package.json, such as a crate, since an npm dependency may share its name.
   for (const [name, { hasNoPackageJson }] of byName) if (hasNoPackageJson) byName.delete(name)
   for (const one of members) if (one.name && !one.hasNoPackageJson && !byName.has(one.name)) byName.set(one.name, one)
   return byName
@@ -137,10 +125,10 @@ async function toPackages(root: Manifest, membership: ClassifiedMembers): Promis
     const dependencies = manifest.dependencies.map((dependency) =>
       resolveCatalogDependency(dependency, manifest, catalog),
     )
-    // A member that is bundled from its folder goes inside the tarball, and need not be published.
+    // A `file:` dependency in `bundleDependencies` goes inside the tarball, so it need not be published itself.
     const isBundledCopy = ({ key, range }: Dependency): boolean =>
       range.startsWith('file:') && listBundledDependencies(manifest.json).includes(key)
-    // An unreleased member counts only if the range links it, since a fixture may share an npm dependency's name.
+    // A test fixture may share an npm dependency's name, so we link an unreleased package only if the range fits it.
     const isRealLink = (dependency: WorkspaceDependency): boolean => {
       const target = byName.get(dependency.name) as Manifest
       return isLinkedToMember(dependency, target) || released.includes(target)
@@ -170,33 +158,4 @@ function resolveCatalogDependency(dependency: Dependency, { file }: Manifest, ca
   if (dependency.field === 'devDependencies') return dependency
   const summary = `${file} takes ${dependency.key} from "${dependency.range}", which has no such entry.`
   fail('invalid_package_json', summary, 'Add it to the catalog, or give a range.', { file, key: dependency.key })
-}
-
-/** Only the root may set `publishTo`: members depend on exact builds of each other, so all must go to one place. */
-function checkMemberHasNoPublishTo({ ownSettings, file }: Manifest): Problem[] {
-  if (!ownSettings.publishTo) return []
-  const fix = "Move it to the root's settings."
-  return [invalidSettingProblem(file, 'dripip.publishTo', 'holds for all members at once', fix)]
-}
-
-/** Two branches on one channel would keep moving its pointers back and forth. */
-function checkChannelsAreDistinct({ settings, file }: Pick<Package, 'settings' | 'file'>): Problem[] {
-  const channels = [settings.previewTag ?? DEFAULT_PREVIEW_TAG, ...Object.values(settings.branches ?? {})]
-  const twice = channels.find((channel, index) => channels.indexOf(channel) !== index)
-  const fix = 'Give each branch a channel of its own.'
-  return twice ? [invalidSettingProblem(file, 'dripip.branches', `uses the channel ${twice}, which is taken`, fix)] : []
-}
-
-function choosePackage(packages: Package[], name: string | undefined): Package | undefined {
-  if (packages.length === 0) {
-    const fix = 'Set "dripip": { "release": true } in those to release.'
-    fail('unknown_package', 'Every package here is private, or has no name or no version.', fix)
-  }
-  const chosen = packages.find((pkg) => pkg.name === name)
-  if (chosen || name === undefined) return chosen
-  const names = packages.map((pkg) => pkg.name)
-  const fix =
-    suggestSpelling(name, names) ??
-    `Choose one of ${formatShortList(names)}. A member that is private or has no version needs "release": true.`
-  fail('unknown_package', `${name} is not a package that this project releases.`, fix, { name })
 }

@@ -29,7 +29,7 @@ export function listPublishScripts(
   return SCRIPTS_AFTER_UPLOAD.flatMap((name) => {
     const script = scripts[name]
     if (!script) return []
-    // We leave these two scripts out, or `pnpm publish --registry …` would count as a call of the `publish` script.
+    // We hide the `publish` and `postpublish` scripts, or the command `pnpm publish` would look like a call of one.
     const { publish: _, postpublish: __, ...others } = scripts
     const own = extractWorkflowCommands(script, others)
     const inFiles = findScriptFiles(own).map((file) => readScriptFileCommands(resolve(dir, file)))

@@ -7,7 +7,10 @@ export const DEFAULT_PREVIEW_TAG = 'next'
 
 type PointerTagKind = NonNullable<Settings['pointerTags']>[number]
 
-/** `next` stands for the git tag of any preview channel, and `latest` also for the moving tag of a version branch. */
+/**
+ * Whether the "pointerTags" setting turns on a kind of moving git tag. `next` also covers other preview tags such as
+ * `beta`, and `latest` also covers the moving tag of a branch for an older version.
+ */
 export function isPointerTagEnabled({ pointerTags = ['latest', 'next'] }: Settings, kind: PointerTagKind): boolean {
   return pointerTags.includes(kind)
 }
@@ -17,7 +20,7 @@ export async function readSettings(value: unknown, file: string): Promise<Settin
   return value === undefined ? {} : (await import('./settings-schema.ts')).parseSettings(value, file)
 }
 
-/** Whether only stables ever reach npm, as after `init --staged`. */
+/** Whether previews and pull request builds are both stored in git, so that only stables reach npm. */
 export function isEveryBuildKeptInGit({ publishTo }: Settings): boolean {
   return publishTo?.pr === 'git' && publishTo.preview === 'git'
 }

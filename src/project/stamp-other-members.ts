@@ -5,8 +5,8 @@ import { type PackageStamp, planJsonEdits, planPlaceholderEdits, setDependencyRa
 import { stampPlaceholderInRange } from './workspace-dependencies.ts'
 
 /**
- * Returns edits for the root and the members that are not being released, since a build may inline any member's
- * version. `versions` has each package's new or current version, by name.
+ * Returns edits that write real versions into the monorepo's packages that are not being released, since a build may
+ * inline any package's version. `versions` maps each package's name to its new or current version.
  */
 export async function planOtherMemberEdits(
   { root, members, packages }: Project,

@@ -1,5 +1,5 @@
-// Stamping writes the real version into a package's files. Each edit starts from the file's current content, so a file
-// that a build has rewritten can be stamped again.
+// This file writes the real version into a package's files, which we call stamping. Each edit starts from the file's
+// current content, so it can be repeated after a build has rewritten the file.
 
 import { readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
@@ -15,7 +15,7 @@ import type { Package } from './project.ts'
 export interface StampedRange {
   field: DependencyField
   key: string
-  /** An undefined range removes the dependency. */
+  /** The version range to write into package.json, or undefined to remove the dependency. */
   range: string | undefined
 }
 
@@ -28,7 +28,7 @@ export interface PackageStamp {
   repositoryUrl?: string | undefined
 }
 
-/** Returns no edit if the file is missing or holds no JSON object. */
+/** Returns the edit that applies `change` to a JSON file, or none if the file is missing or is no JSON object. */
 export function planJsonEdits(path: string, version: string, change: (json: JsonObject) => JsonObject): StampEdit[] {
   const original = readFileIfPresent(path)
   const text = original?.toString() ?? ''
@@ -49,7 +49,9 @@ export function removeScripts(json: JsonObject, names: readonly string[]): JsonO
   return json.scripts ? { ...json, scripts: Object.fromEntries(kept) } : json
 }
 
-/** The edits replace the placeholder version in the files of the `stamp` setting. */
+/**
+ * Returns edits that replace the placeholder version with the real one, in the files that the "stamp" setting lists.
+ */
 export async function planPlaceholderEdits(
   dir: string,
   patterns: string[] | undefined,
@@ -65,7 +67,7 @@ export async function planPlaceholderEdits(
   })
 }
 
-/** Fails if the `stamp` setting has had no effect. Call this after the build, which may create the files. */
+/** Fails if no file in the "stamp" setting got the real version. Call this after the build, which may create them. */
 export async function checkStampSetting({ pkg, version }: PackageStamp): Promise<void> {
   const paths = (await requireSettingFiles(pkg, 'stamp')).filter((path) => path !== join(pkg.dir, 'package.json'))
   if (!pkg.ownSettings.stamp || paths.length === 0 || paths.some((path) => readFileSync(path).includes(version))) return
@@ -75,7 +77,7 @@ export async function checkStampSetting({ pkg, version }: PackageStamp): Promise
   )
 }
 
-/** Returns all the edits that turn a checked-in package into one release of it. */
+/** Returns the edits that write a release's version and dependency ranges into a package's files before packing. */
 export async function planStampEdits(stamp: PackageStamp): Promise<StampEdit[]> {
   const { pkg, version, ranges } = stamp
   return [
@@ -91,7 +93,10 @@ export function findPublishFolder({ dir, publishConfig }: Manifest): string | un
   return folder === dir ? undefined : folder
 }
 
-/** Stamps the package.json in `publishConfig.directory`, where the build may have dropped or moved a dependency. */
+/**
+ * Writes real versions into the package.json in `publishConfig.directory`. The build may have dropped or moved a
+ * dependency there, so we set only those that the file has.
+ */
 export function planPublishFolderEdits(stamp: PackageStamp): StampEdit[] {
   const folder = findPublishFolder(stamp.pkg)
   if (!folder) return []
@@ -118,7 +123,7 @@ function planManifestEdits(
     directory: pkg.folder || undefined,
   }
   return [
-    // We remove "tag", which would override every release's dist-tag. An older npm obeys the one in publishConfig too.
+    // A "tag" in package.json or, for an older npm, in publishConfig would override our dist-tag, so we remove it.
     ...planJsonEdits(join(dir, 'package.json'), version, (json) =>
       removePublishConfigKey(
         { ...change(json), version, gitHead: commit, repository: json.repository || repository, tag: undefined },

@@ -10,17 +10,19 @@ export const VERSION_SLOT = '{version}'
 export const PLAIN_TAG_SHAPES = [VERSION_SLOT, `v${VERSION_SLOT}`]
 
 export interface TagShapes {
-  /** A tag with one of these shapes certainly belongs to the package. */
+  /** Tag templates such as `core@{version}`. A tag that fits one of them certainly belongs to the package. */
   own: string[]
-  /** The shapes that other tools write for a package of this name. */
+  /** The tag templates that other release tools would use for this package, such as `core-v{version}`. */
   guessed: string[]
-  /** A new tag takes the last stable's shape if that is listed here, and otherwise the first of these. */
+  /** The templates for new tags. We use the one that the last stable's tag fits, or else the first. */
   written: string[]
 }
 
 export interface TagNaming {
   tagShapes: TagShapes
-  /** `<name>@` or another prefix, possibly empty, for pointer tags, markers in notes, and release page titles. */
+  /**
+   * A prefix such as `core@`, or empty, for moving tags (`core@latest`), hidden comments in notes, and release titles.
+   */
   namespace: string
   /** The names of the packages that share this package's tags and release pages, including its own. */
   product: string[]
@@ -43,7 +45,7 @@ export function listShortNames({ name, folder }: NameAndFolder): string[] {
   return [...new Set([name.replace(/^@.*\//, ''), posix.basename(folder)])].filter(Boolean)
 }
 
-/** Lists every tag shape that contains one of the package's names, even if another package could have it too. */
+/** Lists tag templates such as `core-v{version}` for each of a package's names, even if another package shares one. */
 export function listNamedTagShapes(name: string, shorts: readonly string[]): string[] {
   const starts = [`${name}@`, ...shorts.flatMap((short) => [`${short}@`, `${short}-`, `${short}/`])]
   return [...new Set(starts)].flatMap((start) => PLAIN_TAG_SHAPES.map((plain) => start + plain))
@@ -72,7 +74,7 @@ function buildTagShapes({ name, folder, isMember, settings }: TaggablePackage, s
   return { own: [...new Set([...written, ...either, ...prefixed, ...(isMember ? usual : [])])], guessed: [], written }
 }
 
-/** Fails if two packages would get the same tags without being in one group. */
+/** Decides how each package's tags are spelled. Fails if two would get the same tags without sharing a version. */
 export function assignTagNaming<P extends TaggablePackage>(packages: readonly P[]): (P & TagNaming)[] {
   const shortNameCounts = new Map<string, number>()
   for (const short of packages.flatMap(listShortNames))
@@ -104,13 +106,13 @@ export function assignTagNaming<P extends TaggablePackage>(packages: readonly P[
     const product = names.get(toProductKey(pkg)) as string[]
     const needsPointerPrefix =
       unnamed.length > 1 || (!pkg.isMember && pkg.folder !== '' && pkg.settings.tagFormat !== undefined)
-    // Only one product can have the plain `latest` tag, so several each prefix their pointers like their version tags.
+    // There is only one plain `latest` git tag. If several packages could want it, each adds its version tags' prefix.
     const start = needsPointerPrefix ? (toProductKey(pkg).split(VERSION_SLOT)[0] as string) : ''
     return { ...pkg, product, namespace: product.length === 1 && pkg.isMember ? `${pkg.name}@` : start }
   })
 }
 
-/** Packages with the same key share their tags, and so form one product. */
+/** Returns a key that is equal for packages that share one git tag for each release. */
 function toProductKey({ tagShapes, isMember, settings }: TaggablePackage & Pick<TagNaming, 'tagShapes'>): string {
   return isMember || settings.tagFormat ? removeVPrefix(tagShapes.written[0] as string) : VERSION_SLOT
 }

@@ -31,7 +31,7 @@ export async function readSettingsFileAsManifest(dir: string, repositoryRoot: st
 
 /**
  * Finds the folders in the "packages" setting that have no package.json. Wildcards match too much, so patterns with
- * `**` are skipped, and a folder above or inside an npm member counts only if it is named exactly.
+ * `**` are skipped, and a folder above or inside an npm package counts only if it is named exactly.
  */
 export async function findFoldersWithoutManifest(
   dir: string,
@@ -51,7 +51,7 @@ export async function findFoldersWithoutManifest(
   })
 }
 
-/** A folder that a build or a deleted member has left behind is not a package. */
+/** Drops folders with no tracked files, since what a build or a deleted package has left behind is not a package. */
 export async function keepFoldersTrackedByGit(
   dirs: string[],
   root: string,

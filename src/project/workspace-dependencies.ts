@@ -5,14 +5,18 @@ import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
 import type { Dependency, Manifest } from './manifest.ts'
 
 export interface WorkspaceDependency extends Dependency {
-  /** The member's name. It differs from `key` for an alias. */
+  /** The name of the monorepo package that is depended on. For an alias, it differs from the key in package.json. */
   name: string
-  /** The operator before the member's version in a published stable. Undefined if the author's range must be kept. */
+  /**
+   * The `^` or `~`, if any, that a stable puts before this dependency's version. Undefined keeps the author's range.
+   */
   rangeOperator: '' | '^' | '~' | undefined
 }
 
 const WORKSPACE_PROTOCOL = 'workspace:'
-/** We write this in place of `*`, since semver reduces `* || <placeholder>` to `*`, which matches no pre-release. */
+/**
+ * We write this for `*`, since semver simplifies `* || <placeholder version>` to `*`, which rejects the placeholder.
+ */
 const ANY_VERSION_RANGE = '>=0.0.0-0'
 
 export function toWorkspaceDependency(
@@ -31,7 +35,7 @@ export function toWorkspaceDependency(
   }
   const { protocol, alias: name = key, wanted } = parseDependencyRange(range)
   if (!members.has(name)) return undefined
-  // A URL or an `npm:` alias means some other copy of the package, unless it names the placeholder.
+  // A URL or `npm:` alias means a copy from outside the monorepo, unless the alias asks for the placeholder version.
   const isOtherCopy = validRange(wanted) === null || (protocol === 'npm:' && !wanted.includes(PLACEHOLDER_VERSION))
   if (protocol !== WORKSPACE_PROTOCOL && isOtherCopy) return undefined
   const own = removePlaceholderFromRange(wanted)
@@ -52,7 +56,7 @@ export function parseDependencyRange(range: string): { protocol: string; alias: 
   return { protocol, alias, wanted }
 }
 
-/** Extends the author's range, so that it also links a member whose package.json has the placeholder version. */
+/** Extends a range to accept the placeholder version, so that installs still link the monorepo's own package. */
 export function addPlaceholderToRange(range: string): string {
   return `${validRange(range) === '*' ? ANY_VERSION_RANGE : range} || ${PLACEHOLDER_VERSION}`
 }
@@ -66,13 +70,13 @@ export function removePlaceholderFromRange(range: string): string | undefined {
   return own === ANY_VERSION_RANGE ? '*' : own
 }
 
-/** Replaces the placeholder in a range with the member's real version, so that the range links the stamped member. */
+/** Puts a dependency's real version in place of the placeholder, so that the range still matches while we pack. */
 export function stampPlaceholderInRange(key: string, range: string, versions: ReadonlyMap<string, string>): string {
   const version = versions.get(parseDependencyRange(range).alias ?? key)
   return range.replace(PLACEHOLDER_VERSION, version ?? PLACEHOLDER_VERSION)
 }
 
-/** Whether a package manager would link the member, instead of fetching a package of that name from the registry. */
+/** Whether a package manager would link the monorepo's own package, instead of fetching one from the registry. */
 export function isLinkedToMember(
   { rangeOperator, range }: WorkspaceDependency,
   { json: { version } }: Manifest,

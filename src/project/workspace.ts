@@ -16,7 +16,7 @@ export function toCatalogKey(range: string, dependency: string): string | undefi
     : undefined
 }
 
-/** Finds the members that have a package.json, from the project's workspaces and its "packages" setting. */
+/** Finds the monorepo's folders that have a package.json, from its workspaces and its "packages" setting. */
 export async function findMemberFolders(dir: string, json: JsonObject): Promise<string[]> {
   const pnpm = (await readConfigFile(dir, PNPM_WORKSPACE_FILE)).packages
   const listed = await findPackageFolders(dir, readPackagesSetting(json))
@@ -32,7 +32,7 @@ export function normalizeFolderPatterns(listed: unknown): string[] {
   return texts.map((pattern) => pattern.replace(/^(!?)\.\//, '$1').replace(/\/+$/, ''))
 }
 
-/** Finds the members of members that have `workspaces` of their own, at any depth. */
+/** Finds the packages of nested workspaces at any depth, where a monorepo's package has `workspaces` of its own. */
 export async function findNestedMembers(root: string, members: readonly string[]): Promise<string[]> {
   const found = new Set(members)
   for (const dir of found) {
@@ -95,7 +95,7 @@ async function parseConfigFile(file: string, text: string): Promise<JsonObject> 
   if (file.endsWith('.json')) return parseJsonObject(text) ?? {}
   if (file.endsWith('.toml')) return (await import('smol-toml')).parse(text)
   const { parse } = await import('yaml')
-  // The failsafe schema keeps a range such as 1.10 as text.
+  // YAML's failsafe schema keeps a version range such as 1.10 as text, instead of reading it as the number 1.1.
   const config: unknown = parse(text.replaceAll('\u00a0', ' '), { schema: 'failsafe', logLevel: 'error' })
   return isObject(config) ? config : {}
 }
