@@ -12,7 +12,7 @@ import type { CiEnvironment } from './types.ts'
 
 export type { CiEnvironment, CiPullRequest, CiRepository } from './types.ts'
 
-/** Each reader returns undefined outside its own CI service, and starts no process. */
+/** Each of these functions reads one CI service's variables, and returns undefined elsewhere. None starts a process. */
 const CI_SERVICE_READERS: ((env: Env) => CiEnvironment | undefined)[] = [
   readActionsEnvironment,
   readCircleCiEnvironment,
@@ -27,7 +27,7 @@ const CI_SERVICE_READERS: ((env: Env) => CiEnvironment | undefined)[] = [
 const MERGE_QUEUE_BRANCH_PREFIX = 'gh-readonly-queue/'
 
 export function readCiEnvironment(given: Env): CiEnvironment {
-  // Some services set a variable that does not apply to "", so we hide empty variables from the readers.
+  // Some CI services set a variable that does not apply to "", so we treat empty variables as unset.
   const env = Object.fromEntries(Object.entries(given).filter(([, value]) => value))
   for (const read of CI_SERVICE_READERS) {
     const run = read(env)

@@ -15,7 +15,7 @@ export function setStepOutputs(env: Env, outputs: Record<string, string>): void 
   appendFileSync(env.GITHUB_OUTPUT, lines.join(''))
 }
 
-/** Writes as many of the Markdown blocks as fit. */
+/** Appends Markdown blocks to the GitHub Actions job summary, as many as fit in its size limit. */
 export function writeJobSummary(env: Env, blocks: readonly string[]): void {
   if (!env.GITHUB_STEP_SUMMARY) return
   let room = MAX_JOB_SUMMARY_BYTES

@@ -1,4 +1,4 @@
-// A CI service may leave a variable that does not apply unset, or set it to a word such as "false".
+// Parses CI variables strictly, since one that does not apply may be unset, or hold a word such as "false".
 
 import type { PullRequestHeadHint } from './types.ts'
 
@@ -16,12 +16,15 @@ export function parseShaPrefixHint(value: VariableValue): PullRequestHeadHint | 
   return value && /^[0-9a-f]{7,64}$/.test(value) ? { shaPrefix: value } : undefined
 }
 
-/** Returns undefined for a ref that is not a branch, such as a tag. */
+/** Turns `refs/heads/main` into `main`. Returns undefined for a ref that is not a branch, such as a tag. */
 export function parseBranchRef(ref: VariableValue): string | undefined {
   return ref?.match(/^refs\/heads\/(.+)/)?.[1]
 }
 
-/** Returns undefined for a fork: its branch is not on our remote, which may have an unrelated one of that name. */
+/**
+ * Returns the ref of a pull request's branch, or undefined for a fork, whose branch is not on our remote. A branch of
+ * the same name there would be unrelated.
+ */
 export function toSourceBranchRef(branch: VariableValue, isFork: boolean): string | undefined {
   return branch && !isFork ? `refs/heads/${branch}` : undefined
 }

@@ -21,7 +21,10 @@ export function parseServerUrl(value: string | undefined): URL | undefined {
   return URL.canParse(url) ? new URL(url) : undefined
 }
 
-/** Returns undefined for a remote on another server. Over HTTP the port counts, since a host may run several. */
+/**
+ * Finds a git remote's repository on `server`, or returns undefined if it is elsewhere. An HTTP remote's port must
+ * match too, since one host may run several servers.
+ */
 export function locateRemoteOnServer(
   server: URL | undefined,
   remoteUrl: string | undefined = '',

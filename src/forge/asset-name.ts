@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 
-/** Replaces the characters that GitHub would replace on upload, so that we can find the asset by name afterwards. */
+/** Names a file for a release page. We replace the characters that GitHub would, so that we can find it by name. */
 export function toAssetName(path: string): string {
   return basename(path)
     .replace(/[^\w.@+-]+/g, '.')

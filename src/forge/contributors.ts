@@ -2,22 +2,22 @@ import { getOrCreate } from '../primitives/collections.ts'
 import { mapConcurrently } from '../primitives/tasks.ts'
 import type { AuthoredCommit, ContributorFinder } from './forge.ts'
 
-/** We look up at most this many authors, since thanking them is not worth using up the rate limit. */
+/** Release notes thank outside contributors. We look up at most this many, to spare the git host's rate limit. */
 export const MAX_AUTHOR_LOOKUPS = 100
 
 /** The questions about commit authors that each git host answers in its own way. */
 export interface AuthorLookup {
-  /** Returns the login of each author who has an account, by email. The commits lie in `base..head`. */
+  /** Maps each commit author's email to their login, if they have an account. The commits lie in `base..head`. */
   findLogins(commits: readonly AuthoredCommit[], base: string | undefined, head: string): Promise<Map<string, string>>
   lacksPushAccess(login: string): Promise<boolean>
 }
 
 /**
- * Finds the outside contributors among commit authors, and caches the answers for all packages of a run. `owners` are
- * logins and emails, in lower case, that are never thanked.
+ * Finds the commit authors who cannot push, whom the release notes thank. Answers are cached for all packages. `owners`
+ * are logins and emails, in lower case, that are never thanked.
  */
 export function createOutsideContributorFinder(lookup: AuthorLookup, owners: ReadonlySet<string>): ContributorFinder {
-  /** The login is undefined for a bot, and for an email that has no account. */
+  /** Caches each commit author's login. It is undefined for a bot, and for an email that has no account. */
   const loginByEmail = new Map<string, string | undefined>()
   const outsiderByLogin = new Map<string, Promise<boolean>>()
   const isOutsider = (login: string): Promise<boolean> =>

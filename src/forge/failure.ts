@@ -4,7 +4,7 @@ import { truncate } from '../primitives/text.ts'
 import { createProblem, Failure, getErrorMessage, RetryableFailure } from '../problems/problem.ts'
 
 const DEFAULT_RATE_LIMIT_WAIT_MS = 60_000
-/** Git hosts answer with one of these when a token lacks a permission. */
+/** Git hosts answer with one of these HTTP statuses when a token lacks a permission. */
 export const ACCESS_DENIED_STATUSES = [401, 403, 404]
 
 export interface ForgeErrorResponse {
@@ -12,7 +12,7 @@ export interface ForgeErrorResponse {
   status: number
   message: string
   headers?: Headers
-  /** Whether another run has already created the same thing. A retry reads again, and will find it. */
+  /** Whether the request failed because the thing already exists. We then retry, which reads again and finds it. */
   isDuplicate?: boolean
 }
 
@@ -20,12 +20,15 @@ export interface ForgeErrorResponse {
 export function describeNetworkError(context: Context, error: unknown): ForgeErrorResponse {
   stopIfInterrupted(context)
   if (!(error instanceof Failure)) return { status: 0, message: getErrorMessage(error) }
-  // We warn as well, since planning may catch the error and go on, and a dry run should still show what to fix.
+  // We warn before we throw, since a caller may catch the error and go on, and a dry run should still show the fix.
   warn(context, ...error.problems)
   throw error
 }
 
-/** `action` completes "GitHub could not …". `accessFix` is the advice for a token that lacks the permission. */
+/**
+ * Turns a git host's error response into our error, which is retryable if waiting may help. `action` is text such as
+ * "list releases". `accessFix` is the advice to show if the token lacks a permission.
+ */
 export function createForgeFailure(
   context: Context,
   forgeName: string,
@@ -48,7 +51,7 @@ export function createForgeFailure(
   return new Failure(toProblem(fix))
 }
 
-/** Returns the HTTP status of an error that `createForgeFailure` made. */
+/** Returns the HTTP status of a failed request to a git host, or undefined for any other error. */
 export function getForgeFailureStatus(error: unknown): unknown {
   return error instanceof Failure ? error.problems[0].details.status : undefined
 }

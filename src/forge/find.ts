@@ -1,4 +1,4 @@
-// The list of forges. To add one, implement `Forge` in a folder beside github/, and add it here.
+// Detects the remote's git host. To add a host, implement `Forge` in a folder beside github/, and add it here.
 
 import { isGiteaActions } from '../ci/gitea-actions.ts'
 import type { Context } from '../context/context.ts'
@@ -8,7 +8,7 @@ import { createGitHubForge } from './github/github.ts'
 import { locateGitHubRepository } from './github/server-and-token.ts'
 import { locateGitLabProject } from './gitlab/server-and-token.ts'
 
-/** Decides without any network call. GitHub is tried last, since in GitHub Actions it accepts any remote. */
+/** Picks the git host without a network call. GitHub is tried last, since in GitHub Actions it accepts any remote. */
 async function matchForgeToRemote(context: Context, remoteUrl: string | undefined): Promise<Forge | undefined> {
   const { env } = context
   const onGitLab = locateGitLabProject(env, remoteUrl)

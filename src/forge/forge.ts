@@ -9,20 +9,20 @@ export interface Forge {
   readonly name: string
   readonly traits: ForgeTraits
   readonly advice: TokenAdvice
-  /** After `identify` has run, the links use the repository's current name and the server's public address. */
+  /** The base URLs for links. After `identify()`, they use the repository's current name and public address. */
   readonly links: RepositoryLinks
   /** The repository's path, such as `acme/widget`. */
   readonly repository: string
   readonly pages: ReleasePageApi
   readonly pullRequests: PullRequestApi
-  /** On GitHub and Gitea this is the same object as `pullRequests`, since the two share their numbers. */
+  /** Comments on issues. GitHub and Gitea number issues and pull requests together, so there one API serves both. */
   readonly issues: CommentApi
   token(): Promise<string | undefined>
   /** Returns the remote's HTTP URL on this git host, which is the only URL that git may send the token to. */
   getGitUrlForToken(remoteUrl: string): string | undefined
   /** Fetches the repository's current name, in case it has moved. Throws if the repository cannot be read. */
   identify(): Promise<void>
-  /** Runs `identify` once, on a git host that CI may know only by an internal address (GitLab and Gitea). */
+  /** Asks GitLab or Gitea for its public URL, once. CI may know only an internal one, which is useless in links. */
   learnPublicAddress?(): Promise<void>
   createContributorFinder(owners: ReadonlySet<string>): ContributorFinder
 }
@@ -46,13 +46,13 @@ interface ForgeTraits {
 
 /** The parts of error messages that tell a user how to fix a token on this git host. */
 interface TokenAdvice {
-  /** This text completes "…, or pass --skip-github." */
+  /** How to supply a token, such as "Set GITHUB_TOKEN". The error message adds ", or pass --skip-github." */
   token: string
-  /** This text follows "Let these credentials push tags." */
+  /** How to allow pushes on this git host. The error message puts it after "Let these credentials push tags." */
   push: string
-  /** This text completes "Check the number, and …". */
+  /** How to allow comments on pull requests. The error message puts it after "Check the number, and". */
   comments: string
-  /** This text replaces `comments` when the token must also comment on issues. */
+  /** How to allow comments on both pull requests and issues. */
   issues: string
 }
 
@@ -63,13 +63,13 @@ export interface ReleasePage {
   title: string
   body: string
   isDraft: boolean
-  /** GitLab has no pre-release flag, and leaves this undefined. */
+  /** Whether the release page is marked as a pre-release. It is undefined on GitLab, which has no such flag. */
   isPrerelease?: boolean | undefined
   /** Whether the git host forbids any change to the release page's tag and assets. */
   isImmutable: boolean
   url: string
   uploadUrl?: string
-  /** The count leaves out assets whose upload broke off. */
+  /** How many files are attached to the release page, not counting those whose upload broke off. */
   assetCount: number
 }
 
@@ -89,12 +89,12 @@ export interface NewReleasePage extends ReleasePageFields {
 }
 
 /**
- * GitLab has no drafts, so assets wait in this store until their release page exists. They are stored by tag and
- * commit, since the tag of a rejected version may be used again on another commit.
+ * GitLab has no draft release pages, so files to attach wait in this store until their page exists. They are stored by
+ * tag and commit, since the tag of a version that npm rejected may be used again on another commit.
  */
 export interface PendingAssetStore {
   put(tag: string, commit: string, paths: readonly string[]): Promise<void>
-  /** Returns undefined until every asset has been uploaded. */
+  /** Lists the files that wait for a tag's release page, or returns undefined until all have been uploaded. */
   listNames(tag: string, commit: string): Promise<string[] | undefined>
 }
 
@@ -102,11 +102,11 @@ export interface ReleasePageApi {
   readonly pendingAssets?: PendingAssetStore
   findPublished(tag: string): Promise<ReleasePage | undefined>
   drafts(): Promise<ReleasePage[]>
-  /** Finds the published release pages at `tags` by listing all, and may miss some if it reaches `maxRequests`. */
+  /** Finds the published release pages of many tags from one list. It may miss some if it reaches the request limit. */
   findAmongAll?(tags: ReadonlySet<string>, maxRequests: number): Promise<Map<string, ReleasePage>>
   /** Returns the release page that the git host shows as the repository's latest. */
   latest(): Promise<ReleasePage | undefined>
-  /** The tag must already be on the remote, or the git host creates it at the tip of the default branch. */
+  /** Creates a release page. Push its tag first, or the git host creates the tag at the tip of the default branch. */
   create(fields: NewReleasePage): Promise<ReleasePage>
   update(page: ReleasePage, fields: ReleasePageFields): Promise<ReleasePage>
   delete(page: ReleasePage): Promise<void>
@@ -139,9 +139,11 @@ export interface CommentApi {
   readonly numberPrefix: string
   /** Lists the comments, oldest first. */
   listComments(number: number): Promise<ForgeComment[]>
-  /** Rewrites `existing`, or else adds a comment. Returns the comment's URL. */
+  /** Adds a comment, or rewrites the existing one if that is given. Returns the comment's URL. */
   writeComment(number: number, body: string, existing?: ForgeComment): Promise<string>
-  /** Lists comments written or edited since `date`, by issue or PR number. Returns undefined past `maxRequests`. */
+  /**
+   * Lists comments written or edited since `date`, by issue or PR number, or undefined if that takes too many requests.
+   */
   listCommentsSince?(date: Date, maxRequests: number): Promise<Map<number, ForgeComment[]> | undefined>
 }
 
@@ -159,10 +161,10 @@ export interface PullRequestApi extends CommentApi {
   headRef(number: number): string
   /** Finds the open pull request from this branch of the repository itself, not of a fork. */
   findOpenByBranch(branch: string): Promise<OpenPullRequest | undefined>
-  /** In a fork, finds the open pull request from this branch to the parent repository. `forge` is the parent's. */
+  /** In a fork, finds this branch's open pull request to the parent repository, and returns a client for the parent. */
   findOpenInParent(branch: string): Promise<(OpenPullRequest & { forge: Forge }) | undefined>
   listOpen(): Promise<OpenPullRequest[]>
-  /** Returns false for an unknown number, since a closed pull request gets its builds deprecated. */
+  /** Whether a pull request is closed or merged. An unknown one is not, or we would deprecate its test versions. */
   isClosed(number: number): Promise<boolean>
   /** Lists up to a thousand pull requests merged since `date`. The list may include older ones. */
   listMergedSince(date: Date): Promise<MergedPullRequest[]>

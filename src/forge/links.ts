@@ -2,12 +2,12 @@
 export interface RepositoryLinks {
   commit: string
   issue: string
-  /** Append `/<from>...<to>`. */
+  /** The base URL of a comparison between two commits. Append `/<from>...<to>`. */
   comparison: string
-  /** Append `/<ref>`, for the list of commits that lead to that ref. */
+  /** The base URL of the list of commits that lead to a ref. Append `/<ref>`. */
   history: string
   user: string
-  /** Append `/<sha>/<file>`, to download that file. */
+  /** The base URL for downloading a file from the repository. Append `/<sha>/<file>`. */
   raw: string
 }
 

@@ -15,14 +15,14 @@ interface RestServer {
   pageSizeQuery: string
   /** The advice to show when the token lacks a permission. */
   accessFix: string
-  /** Lets a git host turn a failure into another, such as one that does not stop a release. */
+  /** Lets a git host's client swap a failed request's error for another, such as one that does not stop a release. */
   replaceFailure?: (failure: Failure, errorResponse: ForgeErrorResponse, route: RestRoute) => Failure
 }
 
 /** An HTTP method and a path below the repository's API URL, such as `GET /releases`. */
 export type RestRoute = `${'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'} ${string}`
 
-/** Bytes and forms are sent as they are, and anything else as JSON. */
+/** A request's body. Bytes and forms are sent as they are, and anything else as JSON. */
 type RequestBody = Uint8Array | FormData | object
 type ResponseSchema<T> = v.GenericSchema<unknown, T>
 
@@ -31,7 +31,7 @@ export const StringOrEmpty = v.nullish(v.string(), '')
 
 /**
  * A client for one repository's JSON API. GitLab and Gitea need no more than this, so neither has a client library.
- * Each `action` parameter completes "GitLab could not …".
+ * Each method's `action` is text for its error message, such as "list releases".
  */
 export class RestClient {
   readonly #context: Context
@@ -48,12 +48,15 @@ export class RestClient {
     return this.#parse(schema, action, await this.send(action, route, body))
   }
 
-  /** Returns undefined for a 404, and throws for any other error. */
+  /** Fetches JSON that may not exist. Returns undefined for a 404, and throws for any other error. */
   find<T>(schema: ResponseSchema<T>, action: string, route: RestRoute): Promise<T | undefined> {
     return this.requestJson(schema, action, route).catch(ignoreNotFound)
   }
 
-  /** Reads a paginated list to its end, or until `isEnough`. A server may send short pages before the last one. */
+  /**
+   * Reads a paginated list to its end, or until the `isEnough` callback says so. A short page does not mean the end, so
+   * we go by the response's headers.
+   */
   async list<T>(
     schema: ResponseSchema<T>,
     action: string,

@@ -25,7 +25,7 @@ async function resolveSshHost(context: Context, alias: string, user: string | un
   // ssh looks for its config in the account's home folder, and ignores HOME. We pass -F only if those two folders
   // differ, since -F also hides the system's config.
   const file = config && home !== findAccountHome() ? ['-F', path] : []
-  // -G prints the settings without connecting. CanonicalizeHostname is off, since it would make a DNS query.
+  // `ssh -G` prints the settings without connecting. We turn CanonicalizeHostname off, since it makes a DNS query.
   const args = ['-G', ...file, '-o', 'CanonicalizeHostname=no', '--', user ? `${user}@${alias}` : alias]
   const ran = await runProcess(context, 'ssh', args, { cwd: context.cwd, timeLimitMs: 10_000 })
   return ran?.ok ? ran.stdout.toString().match(/^hostname (\S+)/m)?.[1] : findHostNameInConfig(config ?? '', alias)
@@ -44,12 +44,12 @@ function findAccountHome(): string | undefined {
   try {
     return userInfo().homedir
   } catch {
-    // A container's user may have no account.
+    // `userInfo` throws if the user has no account on the system, as may happen in a container.
     return undefined
   }
 }
 
-/** Stands in for a missing or failing ssh. The first `HostName` wins, and `Match` and `Include` are skipped. */
+/** Reads an alias's `HostName` from ssh's config, for when ssh cannot run. `Match` and `Include` are skipped. */
 function findHostNameInConfig(config: string, alias: string): string | undefined {
   let applies = true
   for (const line of config.split('\n')) {

@@ -20,7 +20,7 @@ import type { Section } from '../public/query-documents.ts'
 import { groupChangesIntoSections, isInStableNotes, type NotesSectionOptions } from './entries.ts'
 import type { ReleaseNotes } from './markdown.ts'
 
-/** Builds the next stable's notes from the unreleased commits. `to` is the stable's tag, or else its commit. */
+/** Builds the next stable's notes from the unreleased commits. `to` is the tag or commit that the notes link to. */
 export function buildStableNotes(
   pkgHistory: PackageHistory,
   updates: readonly DependencyUpdate[],
@@ -65,8 +65,8 @@ export function buildPreviewNotes(
 }
 
 /**
- * Builds the notes of each released stable that HEAD reaches, highest first. `history` must go back to the first
- * commit. A commit is listed once, under the lowest stable that has it.
+ * Builds the notes of each released stable that HEAD reaches, highest first. The git history must be loaded back to the
+ * first commit. A commit is listed once, under the lowest stable that has it.
  */
 export function buildPastStableNotes(
   history: ProjectHistory,
@@ -105,7 +105,7 @@ export function buildPastStableNotes(
     })
   return stables.map((tag, index) => {
     const changes = dropRevertedCommits(changesByStable.get(tag) ?? [], graph)
-    // We know only today's dependencies, so we list their updates only if no commit explains the release.
+    // A past release's dependencies may differ from today's, so we list updates only if no commit explains the release.
     const updates = changes.some(({ bump }) => bump !== 'none') ? [] : listDependencyUpdates(tag)
     return {
       tag,

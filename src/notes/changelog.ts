@@ -12,13 +12,13 @@ import { assembleNotes, type CustomText, hasDripipMarkers, isCustomEndMarker } f
 
 export interface ChangelogContent {
   unreleased: ReleaseNotes
-  /** The heading that --next puts in place of "Unreleased". A block from an earlier --next is then rewritten too. */
+  /** The version that `--next` puts as a heading in place of "Unreleased". It replaces an earlier `--next` section. */
   next?: string
   /** The released stables, highest version first. */
   stables: { version: SemVer; date: string; notes: ReleaseNotes }[]
 }
 
-/** The changelog's lines (in a README, one section), and the level of its version headings. */
+/** The lines of a file that hold the changelog (in a README, one section), and the level of its version headings. */
 interface ChangelogRange {
   start: number
   end: number
@@ -116,8 +116,8 @@ function findUnreleasedSection(
 }
 
 /**
- * Removes and returns the block that an earlier --next wrote, which is the only kind with a version and no date. Once
- * that version is released, it is added again like any missing stable.
+ * Removes and returns the changelog section that an earlier `--next` wrote, whose heading has a version and no date.
+ * Once that version is released, it is added again like any missing stable.
  */
 function removeNextVersionBlock(lines: string[], { start, end, level }: ChangelogRange): string | undefined {
   const headings = listChangelogHeadings(lines).filter(
@@ -130,8 +130,8 @@ function removeNextVersionBlock(lines: string[], { start, end, level }: Changelo
 }
 
 /**
- * Removes and returns dripip's block under a heading. The heading goes too, unless a person wrote it or wrote between
- * it and the block.
+ * Removes and returns the text that dripip generated under a changelog heading. The heading goes too, unless a person
+ * wrote it or wrote between it and that text.
  */
 function removeGeneratedBlock(
   lines: string[],

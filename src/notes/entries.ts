@@ -17,7 +17,7 @@ export interface NotesSectionOptions {
   packageName: string
   /** Returns the label of the preview that first released a commit, such as `next.2`. */
   getPreviewLabel?: ((sha: string) => string) | undefined
-  /** `none` keeps only explanations of breaking changes. `typed` keeps bodies uncleaned, as older dripips did. */
+  /** How commit bodies appear: `clean` without bots' text, `none` only for breaking changes, `typed` as written. */
   bodies: 'clean' | 'none' | 'typed'
 }
 
@@ -31,7 +31,7 @@ const EMPTY_COMMIT_FIELDS = {
   pullRequest: null,
 }
 
-/** Sections that the settings add come after Fixes. Empty sections are left out. */
+/** Sorts changes into the notes' sections. Users' own sections come after Fixes, and empty ones are left out. */
 export function groupChangesIntoSections(
   changes: readonly Change[],
   updates: readonly DependencyUpdate[],
@@ -91,7 +91,7 @@ export function groupChangesIntoSections(
   })
 }
 
-/** A person wrote this changelog line for readers, so we do not clean it or put a commit link before it. */
+/** Converts a line of a hand-written changelog. It was written for readers, so it gets no cleaning or commit link. */
 function toHandWrittenEntry(
   { header, subject, body, bump, changelogLine }: Change,
   label: string | undefined,

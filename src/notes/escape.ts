@@ -1,7 +1,7 @@
 import { CODE_FENCE, isClosingFence } from '../plan/commits/body.ts'
 import { stripControlCharacters } from '../primitives/text.ts'
 
-/** Matches `@login`, `@org/team` and `@scope/package`. GitHub would send a notification for each of them. */
+/** Matches `@login`, `@org/team` and `@scope/package`, which we put in backticks so that GitHub notifies nobody. */
 const MENTION = /(?<![A-Za-z0-9])@[A-Za-z0-9][\w-]*(?:\/[\w-]+(?:\.[\w-]+)*)?(?:@[\w-]+(?:\.[\w-]+)*)*/
 /**
  * Matches a URL with no special characters. Only such a URL may stay a link, since GitHub links everything up to the
@@ -21,11 +21,15 @@ const MARKDOWN_BLOCK_START =
 export interface LinkRules {
   /** Matches each piece of commit text that must be linked or escaped. */
   pattern: RegExp
-  /** Replaces `pattern` for hand-written Markdown, which keeps links and emphasis, but not HTML or mentions. */
+  /**
+   * Matches what to link or escape in hand-written Markdown, which keeps links and emphasis, but not HTML or mentions.
+   */
   markdownPattern: RegExp
-  /** If this is set, `#45` becomes a link. That is needed in files, where the git host does not link it. */
+  /** The base URL that turns `#45` into a link. Files need it, since the git host does not link issue numbers there. */
   issuesUrl: string | undefined
-  /** URL templates with `{id}` in them, by ticket prefix, such as `PROJ-`. */
+  /**
+   * Maps a ticket prefix, such as `PROJ-`, to the URL to link it to, in which `{id}` stands for the ticket's number.
+   */
   tickets: Record<string, string>
 }
 
@@ -73,7 +77,7 @@ export function escapeMarkdownLine(line: string, linkRules: LinkRules = NO_LINKS
   return markdown
 }
 
-/** As in CommonMark, a run of backticks is closed by the next run of the same length. */
+/** Splits a line into code spans and text. As in CommonMark, backticks are closed by the next equal number of them. */
 function splitCodeSpans(line: string): { text: string; isCode: boolean }[] {
   const runs = [...line.matchAll(/`+/g)]
   const nextOfLength = new Map<number, RegExpExecArray>()
@@ -105,7 +109,7 @@ export function escapeMarkdownBlock(text: string, linkRules: LinkRules): string[
   let fence: { typed: string; code: string[]; language: string } | undefined
   const closeFence = (): void => {
     if (!fence) return
-    // Our fence is longer than any run of backticks in the code, so that the code cannot end the block.
+    // We fence code with more backticks than it has in a row, so that the code cannot end its own block.
     const longest = (fence.code.join('\n').match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2)
     const ticks = '`'.repeat(longest + 1)
     for (const line of [ticks + fence.language, ...fence.code, ticks]) lines.push(line)
@@ -136,7 +140,7 @@ function joinWrappedCodeSpans(paragraph: readonly string[]): string[] {
 
 function escapeProseLine(line: string, linkRules: LinkRules): string {
   const [lead = ''] = line.match(/^[\s>]*(?:[-+*] +)?/) ?? []
-  // Four spaces could start a code block, where our escapes would show.
+  // We cut indents to three spaces, since four could start a code block, where our backslash escapes would show.
   const shape = lead.replace(/\s{4,}|\t/g, '   ')
   return (shape + escapeMarkdownLine(line.slice(lead.length), linkRules))
     .replace(MARKDOWN_BLOCK_START, '$1\\$2')

@@ -23,8 +23,8 @@ export function isUnreleasedHeading({ text }: ChangelogHeading): boolean {
 }
 
 /**
- * Returns the version that a heading introduces. A heading deeper than `versionsLevel` counts, since some tools write
- * patches so, unless it only mentions a version, as "Goes in 2.0.0" does.
+ * Returns the version that a changelog heading introduces. A subheading counts too, since some tools write patch
+ * versions so, unless it only mentions a version, as "Goes in 2.0.0" does.
  */
 export function parseHeadingVersion(heading: ChangelogHeading, versionsLevel: number): SemVer | undefined {
   const [, before = '', version = ''] =
@@ -33,7 +33,7 @@ export function parseHeadingVersion(heading: ChangelogHeading, versionsLevel: nu
   return isMention || isUnreleasedHeading(heading) ? undefined : parseStableOrPreview(version)
 }
 
-/** Lists the headings, except those in code blocks or in hand-written text between two @CUSTOM markers. */
+/** Lists a changelog's headings, except those in code blocks or in people's text between `<!-- @CUSTOM -->` markers. */
 export function listChangelogHeadings(lines: readonly string[]): ChangelogHeading[] {
   return scanHeadingsAndFences(lines).headings
 }
@@ -62,7 +62,7 @@ function scanHeadingsAndFences(lines: readonly string[]): { headings: ChangelogH
   return { headings, fence }
 }
 
-/** A line indented by two spaces is not a heading here, since it belongs to a list item. */
+/** Parses a `#`, HTML or underlined heading. A line indented by two spaces is none, since it belongs to a list item. */
 export function parseMarkdownHeading(content: string, next: string): Omit<ChangelogHeading, 'line'> | undefined {
   const [, hashes, text] = content.match(/^ ?(#{1,6})(?:[^\S\r\n]+|(?=\[|v?\d+\.))(\S.*)/) ?? []
   if (hashes && text) return { level: hashes.length, text: text.trimEnd() }

@@ -7,7 +7,7 @@ export interface InstallableGitBuild {
   name: string
   version: string
   url: string
-  /** The build's workspace dependencies that are also stored in git. `key` is the name to install each under. */
+  /** The monorepo's packages that this build needs, also stored in git. `key` is the name to install each under. */
   workspaceDependencies: { key: string; name: string; url: string }[]
 }
 
@@ -76,7 +76,7 @@ export function renderBuildInstallSection(build: InstallableGitBuild): string {
   ].join('\n\n')
 }
 
-/** Joins the sections that `renderBuildInstallSection` rendered, as many as fit in `room` characters. */
+/** Joins each package's install instructions into one block, with as many as fit in `room` characters. */
 export function renderInstallBlock(sections: readonly string[], room: number): string {
   let used = 0
   const shown = sections.filter((section) => {
@@ -89,7 +89,7 @@ export function renderInstallBlock(sections: readonly string[], room: number): s
   return [START_MARKER, ...shown, ...(left > 0 ? [notice] : []), END_MARKER].join('\n\n')
 }
 
-/** Reads back the per-package sections that `renderInstallBlock` wrote into a text. */
+/** Reads each package's install instructions back from a text that dripip wrote them into. */
 export function readInstallBlock(text: string): { name: string; version: string; section: string }[] {
   const block = text.replaceAll('\r', '').split(START_MARKER)[1]?.split(END_MARKER)[0] ?? ''
   return block.split(/^(?=\*\*`)/m).flatMap((part) => {
@@ -99,7 +99,7 @@ export function readInstallBlock(text: string): { name: string; version: string;
   })
 }
 
-/** Removes the lines that `renderInstallBlock` wrote, and keeps what a person added between them. */
+/** Removes the install instructions that dripip wrote, and keeps what a person added between them. */
 export function removeInstallBlock(lines: readonly string[]): string[] {
   const start = lines.indexOf(START_MARKER)
   const end = lines.indexOf(END_MARKER)

@@ -1,4 +1,4 @@
-// Turns the entries of the notes into the list items that people read, on a release page or in a terminal.
+// Turns the changes in release notes into bullets, for a release page or a terminal. Equal subjects share a bullet.
 
 import { SECTION_TITLES } from '../plan/commits/section-titles.ts'
 import { getOrCreate } from '../primitives/collections.ts'
@@ -9,17 +9,17 @@ export const PULL_REQUEST_SUFFIX = / \([#!]\d+\)$/
 
 export interface NotesListItem {
   entry: Entry
-  /** The older entries with the same subject, which share this list item. */
+  /** The older commits with the same subject, which share this bullet in the notes. */
   repeats: Entry[]
   shown: string
-  /** The rest of the body, which is shown collapsed. A breaking change's explanation is never collapsed. */
+  /** The commit body after its first paragraph, shown collapsed. A breaking change's explanation is never collapsed. */
   folded: string
 }
 
 export function toNotesListItems({ title, entries }: Section): NotesListItem[] {
   const bySubject = new Map<string, Entry[]>()
   for (const entry of entries) {
-    // Only entries with a commit are merged, since a repeat is shown as a link to its commit.
+    // Equal subjects share a bullet only if they come from commits, since a repeat is shown as a link to its commit.
     const subject = entry.sha ? entry.description.replace(PULL_REQUEST_SUFFIX, '') : bySubject.size
     const key = `${entry.prefix}\n${entry.scope}\n${subject}`
     getOrCreate(bySubject, key, () => []).push(entry)

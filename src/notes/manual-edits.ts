@@ -7,22 +7,27 @@ import {
   renderNotesParts,
 } from './markdown.ts'
 import { assembleNotes, type CustomText, hasDripipMarkers, parseStoredNotes, sanitizeCustomText } from './markers.ts'
-import { GENERATED_NOTES_LINE } from './preview-opening.ts'
 
 /** The most characters that notes may have, unless the git host has its own limit. */
 export const MAX_NOTES_LENGTH = 125_000
 
 const LIST_MARKER = /^\s{0,20}([-*+]|\d{1,9}[.)]) /
 
+/** Matches the opening and closing lines that dripip generates in notes, so that they do not pass for manual edits. */
+const GENERATED_NOTES_LINE =
+  /^(Latest is \S+ released on [\d-]+|(Average time between stable releases is [\d.]+ days|There has been one stable release)\. Last one was on [\d-]+\.|No stable releases yet\.|No releases since last stable\.|Left out to fit the size limit: [\w ,]+\.|\[(Compare with the last stable|All commits)\]\(\S+\))$/
+
 interface ManualEdits {
   customTexts: CustomText[]
-  /** Whether people wrote outside the @CUSTOM markers, which enclose the places meant for their text. */
+  /**
+   * Whether people edited the notes outside the `<!-- @CUSTOM -->` markers, which enclose the places for their text.
+   */
   wasOutside: boolean
 }
 
 /**
- * Returns the text that people added to dripip's notes. Notes without our markers are someone else's, and give none.
- * The checksum shows an edit but not where, so we keep every line that `notes` would not generate again.
+ * Returns the text that people added to release notes that dripip wrote. Notes that it did not write give none. A
+ * stored checksum shows that there was an edit but not where, so we keep every line that we would not generate.
  */
 export function extractManualEdits(
   stored: string | undefined,
@@ -38,7 +43,7 @@ export function extractManualEdits(
   )
   const isByHand = (text: string): boolean =>
     !text.trim() || !(generated.has(normalizeForComparison(text)) || GENERATED_NOTES_LINE.test(text.trim()))
-  // A formatter may have wrapped the lines, so a whole paragraph is tried first.
+  // A formatter may have wrapped generated lines, so we compare whole paragraphs before single lines.
   const byHand = splitParagraphs(removeInstallBlock(editedLines)).flatMap((one) =>
     isByHand(one.join(' ')) ? one.filter(isByHand) : [],
   )
@@ -48,7 +53,7 @@ export function extractManualEdits(
   return { customTexts: [...customTexts, { section: undefined, side: 'end', text: folded }], wasOutside: true }
 }
 
-/** Each list item and each blank line also counts as a paragraph. */
+/** Groups lines into paragraphs. Each list item and each blank line also counts as one. */
 function splitParagraphs(lines: readonly string[]): string[][] {
   const paragraphs: string[][] = []
   for (const line of lines) {
@@ -59,7 +64,10 @@ function splitParagraphs(lines: readonly string[]): string[][] {
   return paragraphs
 }
 
-/** Strips what a formatter may change (bullets, escapes, spaces) and what varies by run (preview labels, thanks). */
+/**
+ * Prepares a line of notes for comparing, by dropping what may change without an edit: bullets, escapes, spaces,
+ * preview labels and thanks.
+ */
 function normalizeForComparison(text: string): string {
   const words = text
     .replace(LIST_MARKER, '')

@@ -8,19 +8,19 @@ import { type NotesListItem, PULL_REQUEST_SUFFIX, toNotesListItems } from './lis
 
 /** The content of release notes, before it is rendered as Markdown. */
 export interface ReleaseNotes {
-  /** The paragraphs that dripip puts before the sections. */
+  /** The paragraphs at the top of the release notes, before the sections that list changes. */
   opening: string[]
   sections: Section[]
   /** The tags or commits at the two ends of the range that the notes cover. A first release has no `from`. */
   from: string | undefined
   to: string
   settings?: Settings['notes']
-  /** Returns the sections as older dripips wrote them, uncleaned, so that we do not take those for manual edits. */
+  /** Returns the notes with raw commit bodies, as older dripips wrote them, so that those do not pass for edits. */
   getUncleanedSections?: () => Section[]
 }
 
 export interface NotesRenderOptions {
-  /** If this is undefined, the notes have no links into the git host. */
+  /** The base URLs for links to commits and issues. Without them, the notes have no links into the git host. */
   links?: RepositoryLinks | undefined
   /** The login to thank for each commit, by sha. */
   thanks?: ReadonlyMap<string, string> | undefined
@@ -36,21 +36,21 @@ export interface RenderedNotesParts {
   closing: string[]
 }
 
-/** The characters reserved for each section's heading and markers. */
+/** Of the notes' size limit, we reserve this many characters for each section's heading and hidden HTML comments. */
 const SECTION_OVERHEAD = 180
-/** We reserve this many characters for the outer markers, and for the line that says how much was left out. */
+/** Of the notes' size limit, we reserve this much for the outer HTML comments and the line on what was left out. */
 const NOTES_OVERHEAD = 450
 
 interface SizedListItem {
   isBreaking: boolean
   source: NotesListItem
-  /** `line` and `body` are rendered only when there may be room for the item, and are empty until then. */
+  /** The bullet's first line. It and the body are empty until we know that there may be room for the bullet. */
   line: string
   body: string
   shows: 'nothing' | 'line' | 'all'
 }
 
-/** Renders notes that take at most `limit` characters once `assembleNotes` has added its markers. */
+/** Renders notes that take at most `limit` characters, counting the hidden HTML comments that are added later. */
 export function renderNotesParts(
   notes: ReleaseNotes,
   style: NotesRenderOptions,
@@ -85,7 +85,7 @@ export function renderNotesParts(
   }
 }
 
-/** Renders the notes as plain Markdown, without @CUSTOM or @META markers. */
+/** Renders the notes as plain Markdown, without the hidden HTML comments that track manual edits. */
 export function renderNotesMarkdown(notes: ReleaseNotes, style: NotesRenderOptions, limit?: number): string {
   const { opening, sections, closing } = renderNotesParts(notes, style, limit)
   return [...opening, ...sections.flatMap(({ heading, text }) => [heading, text]), ...closing].join('\n\n')
@@ -104,7 +104,7 @@ export function renderLegacyNotesLines({ getUncleanedSections }: ReleaseNotes, s
   )
 }
 
-/** If a subject has more repeats than this, their links are collapsed. */
+/** Commits with the same subject share one bullet. If more than this many repeat it, their links are collapsed. */
 const MAX_REPEATS_SHOWN = 4
 
 type RenderedListItem = Pick<SizedListItem, 'line' | 'body'>
@@ -115,7 +115,7 @@ function renderListItem(
   commitRules: LinkRules,
 ): RenderedListItem {
   const { sha, label, prefix, scope } = entry
-  // An entry without a commit, such as a line from a changelog, is already Markdown.
+  // Text that has no commit, such as a line from a changelog, is already Markdown, so we escape less of it.
   const linkRules = sha === null ? { ...commitRules, pattern: commitRules.markdownPattern } : commitRules
   const commitLink = (sha: string): string => (links ? `[${shortenSha(sha)}](${links.commit}/${sha})` : shortenSha(sha))
   const renderPullRequestSuffix = (description: string): string =>
@@ -148,7 +148,7 @@ function getVisibleText({ line, body, shows }: SizedListItem): string {
   return shows === 'nothing' ? '' : shows === 'line' ? line : line + body
 }
 
-/** Fills `room` characters by importance: breaking entries, their explanations, other entries, their bodies. */
+/** Picks what fits in the notes, in this order: breaking changes, their explanations, other changes, their bodies. */
 function fitItemsToLimit(
   items: readonly SizedListItem[],
   room: number,
@@ -164,7 +164,7 @@ function fitItemsToLimit(
     const group = items.filter((item) => item.isBreaking === isBreaking)
     for (const item of group) {
       grow(Object.assign(item, render(item.source)), 'line', item.line.length)
-      // An entry that could never fit is no reason to drop the rest.
+      // We stop at the first bullet that does not fit, unless it is so long that it never could.
       if (item.shows === 'nothing' && item.line.length <= room) return
     }
     for (const item of group) if (item.shows === 'line') grow(item, 'all', item.body.length)

@@ -4,8 +4,8 @@ import type { RenderedNotesParts } from './markdown.ts'
 import { isYankNotice } from './yank-notice.ts'
 
 /**
- * Text that a person wrote between a pair of @CUSTOM markers. Each section has a pair at its start and at its end, and
- * so do the notes as a whole, for which `section` is undefined.
+ * Text that a person wrote in release notes, between two `<!-- @CUSTOM -->` markers. Each section has such a pair at
+ * its start and at its end, and so do the notes as a whole, for which `section` is undefined.
  */
 export interface CustomText {
   section: string | undefined
@@ -15,13 +15,13 @@ export interface CustomText {
 
 interface ParsedNotes {
   customTexts: CustomText[]
-  /** All lines outside the @CUSTOM pairs if their checksum shows an edit, or else an empty list. */
+  /** All lines of the notes outside the places meant for people's text, if someone has edited them. Otherwise empty. */
   editedLines: string[]
 }
 
 const CUSTOM_START_MARKER = '<!-- @CUSTOM { "side": "start" } -->'
 const CUSTOM_END_MARKER = '<!-- @CUSTOM { "side": "end" } -->'
-// We never put commit text at the start of a line, so a commit cannot forge a marker.
+// We never put commit text at the start of a line, so a commit cannot fake one of these hidden HTML comments.
 const CUSTOM_MARKER = /^<!--\s*@CUSTOM\s*\{\s*"side"\s*:\s*"(start|end)"\s*\}\s*-->(.*)$/
 export const META_MARKER = /^<!--\s*@META\s*(\{[^{}]*\})\s*-->(.*)$/
 
@@ -34,13 +34,13 @@ export function isCustomEndMarker(line: string): boolean {
   return line.trimEnd().match(CUSTOM_MARKER)?.[1] === 'end'
 }
 
-/** Whether two bodies were generated with the same text, whatever people have written in them since. */
+/** Whether two release notes were generated with the same text, whatever people have written in them since. */
 export function hasSameGeneratedNotes(body: string, other: string): boolean {
   const readChecksum = (text: string): string | undefined => text.match(/^<!--\s*@META.*"checksum"\s*:\s*"(\w+)"/m)?.[1]
   return readChecksum(body) === readChecksum(other)
 }
 
-/** The checksum ignores blank lines and trailing spaces, since editors change them. */
+/** Hashes generated notes, to detect edits later. We skip blank lines and trailing spaces, which editors change. */
 function computeChecksum(lines: readonly string[]): string {
   const text = lines
     .map((line) => line.trimEnd())
@@ -49,7 +49,9 @@ function computeChecksum(lines: readonly string[]): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 16)
 }
 
-/** Joins the generated parts, with hand-written text between them. Text whose section is gone moves to the end. */
+/**
+ * Joins the generated parts of the notes with people's own text. Their text moves to the end if its section is gone.
+ */
 export function assembleNotes(
   { opening, sections, closing }: RenderedNotesParts,
   customTexts: readonly CustomText[],
@@ -77,7 +79,7 @@ export function assembleNotes(
     .join('\n\n')
 }
 
-/** A @CUSTOM marker without its partner is ignored, and the text beside it counts as an edit. */
+/** Finds what people wrote in release notes. Text beside an unpaired `<!-- @CUSTOM -->` marker counts as an edit. */
 export function parseStoredNotes(body: string): ParsedNotes {
   const customTexts: CustomText[] = []
   const outside: string[] = []
@@ -119,7 +121,7 @@ export function parseStoredNotes(body: string): ParsedNotes {
   return { customTexts, editedLines: computeChecksum(outside) === checksum ? [] : outside }
 }
 
-/** Trims blank lines, and escapes any @CUSTOM or @META marker, which the next parse would otherwise obey. */
+/** Trims a person's text, and escapes any of dripip's hidden HTML comments in it, which we would later obey. */
 export function sanitizeCustomText(lines: readonly string[]): string {
   const isText = (line: string): boolean => line.trim() !== ''
   const kept = lines.slice(Math.max(0, lines.findIndex(isText)), lines.findLastIndex(isText) + 1)

@@ -1,12 +1,10 @@
+// To reword a line here, also change `GENERATED_NOTES_LINE` in manual-edits.ts, or it will pass for a person's edit.
+
 import { formatIsoDate } from '../primitives/text.ts'
 
 const DAY_MS = 86_400_000
 
 export const NO_RELEASES_SINCE_STABLE_TEXT = 'No releases since last stable.'
-
-/** Matches this file's opening lines and markdown.ts's closing lines, so that they do not pass for manual edits. */
-export const GENERATED_NOTES_LINE =
-  /^(Latest is \S+ released on [\d-]+|(Average time between stable releases is [\d.]+ days|There has been one stable release)\. Last one was on [\d-]+\.|No stable releases yet\.|No releases since last stable\.|Left out to fit the size limit: [\w ,]+\.|\[(Compare with the last stable|All commits)\]\(\S+\))$/
 
 /** Returns the first lines of the release page that all previews share. */
 export function renderPreviewOpening(version: string, date: Date, stableDates: readonly Date[]): string[] {

@@ -4,7 +4,7 @@ import { markAuthorsOwnLines } from '../plan/commits/body.ts'
 
 const RELEASED_COMMENT_MARKER = '<!-- dripip:released -->'
 const VERSION_LIST_ITEM = /^- \[?`(\S+)@(\S+?)`.*$/gm
-/** This cap keeps the comment under a git host's limit of 65,536 characters, however long the names are. */
+/** We list at most this many packages, to keep a pull request comment under the limit of 65,536 characters. */
 const MAX_LISTED_PACKAGES = 100
 const CLOSING_REFERENCE = /\b(?:clos(?:e[sd]?|ing)|fix(?:e[sd])?|resolve[sd]?):? #(\d{1,9})\b/gi
 
@@ -15,12 +15,12 @@ export interface ReleasedCommentItem {
   url?: string | undefined
 }
 
-/** A reply that quotes the comment has the marker too, but not at its start. */
+/** Whether this is dripip's "This is released in" comment. A reply that quotes it has our marker, but not first. */
 export function isReleasedComment(body: string): boolean {
   return body.startsWith(RELEASED_COMMENT_MARKER)
 }
 
-/** Skips release notes that a bot pasted into `text`, since those name another project's issues. */
+/** Finds the issues that a text closes, as in "Fixes #12". It skips what a bot pasted from another project's notes. */
 export function findClosedIssueNumbers(text: string): number[] {
   const lines = text.split('\n')
   const isOwn = markAuthorsOwnLines(lines)
@@ -29,8 +29,8 @@ export function findClosedIssueNumbers(text: string): number[] {
 }
 
 /**
- * Adds versions to the comment, or returns undefined if it would not change. Each package shows its first preview,
- * until its first stable replaces that.
+ * Adds versions to a pull request's or issue's "This is released in" comment, or returns undefined if it would not
+ * change. Each package shows its first preview, until its first stable replaces that.
  */
 export function addVersionsToReleasedComment(
   body: string | undefined,

@@ -1,5 +1,5 @@
-// A staged version's draft release page stores its tarballs' hashes in its @META marker, a hidden HTML comment, so that
-// `approve` can check the registry's copies against them.
+// A staged version waits on npm for approval. Its draft release page stores its tarballs' hashes in a hidden HTML
+// comment (@META), so that `dripip approve` can check the registry's copies against them.
 
 import { parseJsonObject } from '../primitives/objects.ts'
 import { META_MARKER } from './markers.ts'
@@ -10,7 +10,7 @@ export interface TarballHashes {
 }
 
 export interface StagedDraftMetadata {
-  /** The hashes by package name. A package is missing if the draft's writer could not be sure what was staged. */
+  /** The tarballs' hashes, by package name. A package is left out if dripip was not sure which tarball npm received. */
   hashes: ReadonlyMap<string, TarballHashes>
   /** How many assets the release page should have. */
   assets: number
@@ -24,17 +24,19 @@ function findMetaMarker(body: string): { line: string; meta: Record<string, unkn
   return match?.[1] ? { line: match[1], meta: parseJsonObject(match[1]) ?? {} } : undefined
 }
 
-/** Returns undefined if the notes are not those of a staged version. */
+/** Reads the tarball hashes hidden in release notes. Returns undefined unless the version was staged for approval. */
 export function readStagedDraftMetadata(body: string): StagedDraftMetadata | undefined {
   const { meta } = findMetaMarker(body) ?? {}
   if (meta?.staged !== true) return undefined
-  // @META cannot hold nested objects, so each tarball is the string "<name> <sha1> <sha256>".
+  // The hidden comment's JSON cannot hold nested objects, so each tarball is the string "<name> <sha1> <sha256>".
   const tarballs = (Array.isArray(meta.tarballs) ? meta.tarballs : []).map((text) => String(text).split(' '))
   const hashes = new Map(tarballs.map(([name = '', shasum = '', sha256 = '']) => [name, { shasum, sha256 }]))
   return { hashes, assets: Number(meta.assets) || 0 }
 }
 
-/** Merges with the hashes already in @META. The rest of the notes stays as it is, since a person may have edited it. */
+/**
+ * Adds tarball hashes to those hidden in a draft's notes. The rest stays as it is, since a person may have edited it.
+ */
 export function addStagedDraftMetadata(body: string, added: StagedDraftMetadata): string {
   const found = findMetaMarker(body)
   const earlier = readStagedDraftMetadata(body)

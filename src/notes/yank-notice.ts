@@ -1,4 +1,4 @@
-// Reads and writes the line at the top of a yanked version's release page.
+// Reads and writes the notice at the top of a release page that says that `dripip yank` withdrew the version.
 
 import type { VersionTag } from '../plan/history/version-tags.ts'
 import { escapeMarkdownLine } from './escape.ts'
@@ -13,13 +13,13 @@ export function listYankNotices(body: string): string[] {
   return body.split(/\r?\n/).filter(isYankNotice)
 }
 
-/** The notice may name the package's version, or the tag that it shares with other packages. */
+/** Whether a release page says that a version is yanked, by `name@version` or by a tag that several packages share. */
 export function hasYankNotice(body: string, name: string, tag: VersionTag): boolean {
   const names = [tag.name, `${name}@${tag.version}`]
   return listYankNotices(body).some((line) => names.some((tagOrSpec) => line.startsWith(`> **\`${tagOrSpec}\``)))
 }
 
-/** A spec is `name@version`. An earlier notice for the same tag or spec is replaced. */
+/** Puts "… is yanked" at the top of a release page, for a tag or `name@version`, replacing any earlier such notice. */
 export function addYankNotice(body: string, tagOrSpec: string, message: string): string {
   const start = `> **\`${tagOrSpec}\` is yanked.** `
   const rest = body.split('\n').filter((line) => !(isYankNotice(line) && line.startsWith(start)))

@@ -60,11 +60,11 @@ export function readActionsEnvironment(given: Env): CiEnvironment | undefined {
   const path = env.GITHUB_REPOSITORY
   return {
     repository: path ? { path, url: `${env.GITHUB_SERVER_URL || 'https://github.com'}/${path}`, isPublic } : undefined,
-    // npm has no trusted publishers on Gitea or Forgejo.
+    // The workflow's file name is only needed for npm's trusted publishing, which Gitea and Forgejo do not have.
     workflowFile: isGitea ? undefined : env.GITHUB_WORKFLOW_REF?.match(/\/workflows\/([^@]+)@/)?.[1],
     branch: parseBranchRef(env.GITHUB_REF),
     defaultBranch: event.repository?.default_branch,
-    // We go by the event's name, since GITHUB_REF is trunk for pull_request_target and when a PR is merged.
+    // GITHUB_REF may name the base branch (for pull_request_target, or a merged PR), so we go by the event's name.
     pullRequest: env.GITHUB_EVENT_NAME?.startsWith('pull_request') ? readPullRequest(event, env) : undefined,
     startedBy: env.GITHUB_EVENT_NAME === 'workflow_run' ? readTriggeringRun(event) : undefined,
     isMergeQueue: env.GITHUB_EVENT_NAME === 'merge_group',
@@ -88,7 +88,7 @@ function readPullRequest(event: ActionsEvent, env: Env): CiPullRequest | undefin
   if (!number) return undefined
   const source = pull?.head?.repo
   const baseRepository = pull?.base?.repo?.full_name ?? event.repository?.full_name ?? env.GITHUB_REPOSITORY
-  // A fork that has been deleted shows as null.
+  // If a pull request's fork has been deleted, the event gives null as its source repository.
   const isFork = source === null || (source?.full_name ? source.full_name !== baseRepository : source?.fork === true)
   const isBot = [env.GITHUB_ACTOR, pull?.user?.login].some((login) => login?.endsWith('[bot]'))
   const isClosed = event.action === 'closed' || pull?.state === 'closed'

@@ -9,7 +9,7 @@ export function readAzureEnvironment(env: Env): CiEnvironment | undefined {
 }
 
 function readPullRequest(env: Env): CiPullRequest | undefined {
-  // For a repository on GitHub, PULLREQUESTID is an internal id and not the number. Azure Repos sets only that id.
+  // We prefer PULLREQUESTNUMBER, since on GitHub PULLREQUESTID is an internal id. Azure Repos sets only the id.
   const number =
     parsePullRequestNumber(env.SYSTEM_PULLREQUEST_PULLREQUESTNUMBER) ??
     parsePullRequestNumber(env.SYSTEM_PULLREQUEST_PULLREQUESTID)

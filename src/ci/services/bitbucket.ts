@@ -6,7 +6,7 @@ export function readBitbucketEnvironment(env: Env): CiEnvironment | undefined {
   if (!env.BITBUCKET_BUILD_NUMBER) return undefined
   const pullRequest = readPullRequest(env)
   return {
-    // A tag's pipeline has no BITBUCKET_BRANCH.
+    // A pipeline that a tag started has no BITBUCKET_BRANCH, so a tag is never taken for a branch.
     branch: pullRequest ? undefined : env.BITBUCKET_BRANCH,
     isBranchAHint: true,
     pullRequest,
@@ -20,7 +20,7 @@ function readPullRequest(env: Env): CiPullRequest | undefined {
   if (!number) return undefined
   return {
     number,
-    // The runner merges the base in. BITBUCKET_COMMIT is the head before that, and may be cut to 12 characters.
+    // Bitbucket tests a merge with the base branch. BITBUCKET_COMMIT is the PR's own commit, perhaps abbreviated.
     headHint: parseShaPrefixHint(env.BITBUCKET_COMMIT),
     headRef: toSourceBranchRef(env.BITBUCKET_BRANCH, false),
     base: env.BITBUCKET_PR_DESTINATION_BRANCH,

@@ -7,7 +7,7 @@ export function readBuildkiteEnvironment(env: Env): CiEnvironment | undefined {
   if (env.BUILDKITE !== 'true') return undefined
   const pullRequest = readPullRequest(env)
   return {
-    // In a tag's build, BUILDKITE_BRANCH holds the tag's name.
+    // In a tag's build, BUILDKITE_BRANCH holds the tag's name, which we must not take for a branch.
     branch: pullRequest || env.BUILDKITE_TAG ? undefined : env.BUILDKITE_BRANCH,
     isBranchAHint: true,
     pullRequest,
@@ -24,7 +24,7 @@ function readPullRequest(env: Env): CiPullRequest | undefined {
   )
   return {
     number,
-    // The agent checks out the head, unless the pipeline asks for GitHub's test merge or a hook makes its own.
+    // Buildkite may check out a merge with the base branch, so we note the sha of the pull request's own commit.
     headHint: parseShaPrefixHint(env.BUILDKITE_PULL_REQUEST_HEAD_COMMIT) ?? parseShaPrefixHint(env.BUILDKITE_COMMIT),
     headRef: toSourceBranchRef(env.BUILDKITE_BRANCH, isFork),
     base: env.BUILDKITE_PULL_REQUEST_BASE_BRANCH,

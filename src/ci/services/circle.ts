@@ -4,7 +4,7 @@ import { parsePullRequestNumber } from '../variables.ts'
 
 export function readCircleCiEnvironment(env: Env): CiEnvironment | undefined {
   if (env.CIRCLECI !== 'true') return undefined
-  // CIRCLE_PR_NUMBER is set only for pull requests from forks.
+  // CIRCLE_PR_NUMBER is set only for pull requests from forks. For others, we take the number from the PR's URL.
   const number = parsePullRequestNumber(env.CIRCLE_PR_NUMBER || env.CIRCLE_PULL_REQUEST?.match(/\/(\d+)\/?$/)?.[1])
   return {
     branch: env.CIRCLE_BRANCH,

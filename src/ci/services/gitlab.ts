@@ -7,7 +7,7 @@ export function readGitLabCiEnvironment(env: Env): CiEnvironment | undefined {
   const { CI_PROJECT_URL: url, CI_PROJECT_PATH: path, CI_PROJECT_VISIBILITY: visibility } = env
   const isPublic = visibility ? visibility === 'public' : undefined
   return {
-    // Unlike CI_COMMIT_REF_NAME, this variable is unset for a tag and for a merge request.
+    // We use CI_COMMIT_BRANCH since, unlike CI_COMMIT_REF_NAME, it is unset for a tag and for a merge request.
     branch: env.CI_COMMIT_BRANCH,
     isBranchAHint: true,
     defaultBranch: env.CI_DEFAULT_BRANCH,
@@ -20,12 +20,12 @@ export function readGitLabCiEnvironment(env: Env): CiEnvironment | undefined {
 }
 
 function readMergeRequest(env: Env): CiPullRequest | undefined {
-  // The IID is the number that people see. CI_MERGE_REQUEST_ID counts across the whole server.
+  // CI_MERGE_REQUEST_IID is the number that people see. CI_MERGE_REQUEST_ID counts across the whole server.
   const number = parsePullRequestNumber(env.CI_MERGE_REQUEST_IID)
   if (!number) return undefined
   return {
     number,
-    // This variable is empty unless the checkout is a test merge.
+    // GitLab gives the source branch's sha only if it checked out a merge with the target branch.
     head: parseFullSha(env.CI_MERGE_REQUEST_SOURCE_BRANCH_SHA),
     headRef: `refs/merge-requests/${number}/head`,
     title: env.CI_MERGE_REQUEST_TITLE,

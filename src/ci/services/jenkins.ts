@@ -2,13 +2,13 @@ import type { Env } from '../../public/options.ts'
 import type { CiEnvironment, CiPullRequest } from '../types.ts'
 import { parseFullSha, parsePullRequestNumber, toSourceBranchRef } from '../variables.ts'
 
-/** Jenkins's git plugin commits its test merges with this email, whatever identity the job has. */
+/** Jenkins merges a pull request with its base under this committer email, by which we recognise that merge. */
 const TEST_MERGE_EMAIL = 'nobody@nowhere'
 
 export function readJenkinsEnvironment(env: Env): CiEnvironment | undefined {
-  // JENKINS_URL is not enough: people set it in their own shells, and a server with no configured URL omits it.
+  // JENKINS_URL alone cannot detect Jenkins: people set it in their own shells, and some servers omit it.
   if (!(env.JENKINS_URL && env.BUILD_NUMBER) && !env.BUILD_TAG?.startsWith('jenkins-')) return undefined
-  // BRANCH_NAME also holds a tag's name, or PR-45. GIT_BRANCH is not read, since it can be any revision.
+  // We ignore BRANCH_NAME when it holds a tag's name or `PR-45`. GIT_BRANCH is no help, since it can be any revision.
   const branch = env.CHANGE_ID || env.TAG_NAME ? undefined : env.BRANCH_NAME
   return {
     branch,
@@ -24,7 +24,7 @@ function readMultibranchPullRequest(env: Env): CiPullRequest | undefined {
   const isFork = Boolean(env.CHANGE_FORK)
   return {
     number,
-    // No variable is sure to name the head: GIT_COMMIT may be the test merge.
+    // GIT_COMMIT may be Jenkins's merge with the base branch, so we find the PR's own commit among its parents.
     headHint: { mergerEmail: TEST_MERGE_EMAIL },
     headRef: toSourceBranchRef(env.CHANGE_BRANCH, isFork),
     title: env.CHANGE_TITLE,

@@ -27,7 +27,7 @@ export function createGiteaAuthorLookup({ rest }: GiteaClient): AuthorLookup {
       const route = `GET /commits?${range}&stat=false&verification=false&files=false` as const
       return toLoginsByEmail(await rest.list(CommitSchema, 'list authors', route, isEnough))
     },
-    // Only an admin may read another person's permission. Any token may list the assignees, who can all push.
+    // Only an admin may read another's permission, so we fall back on the possible assignees, who can all push.
     lacksPushAccess: (login) =>
       rest.requestJson(PermissionSchema, `read the access of ${login}`, `GET /collaborators/${login}/permission`).then(
         ({ permission }) => ['read', 'none'].includes(permission),

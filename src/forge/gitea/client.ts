@@ -17,7 +17,7 @@ export class GiteaClient {
   location: GiteaLocation
   /** The repository that this one is a fork of. `identify` sets it. */
   parent: GiteaLocation | undefined
-  /** `identify` sets this. */
+  /** The repository's address for links, which may differ from the one that CI knows. `identify()` fetches it. */
   publicAddress: RepositoryAddress | undefined
 
   constructor(context: Context, location: GiteaLocation) {

@@ -22,7 +22,7 @@ export function createGiteaForge(context: Context, location: GiteaLocation): For
       canMovePages: false,
       pagesFollowTags: true,
       marksLatest: false,
-      // If Gitea runs on MySQL, a release page's body holds only 65,535 bytes.
+      // We keep release notes short enough for Gitea on MySQL, where a release page holds only 65,535 bytes.
       pageLimit: 60_000,
     },
     advice: {

@@ -1,13 +1,12 @@
 import * as v from 'valibot'
-import { getForgeFailureStatus } from '../failure.ts'
 import type { Forge, OpenPullRequest, PullRequestApi } from '../forge.ts'
-import { type RestRoute, StringOrEmpty } from '../rest.ts'
+import { StringOrEmpty } from '../rest.ts'
 import { GiteaClient, GiteaRepositoryNameSchema } from './client.ts'
+import { createGiteaCommentApi } from './comments.ts'
 import type { GiteaLocation } from './server-and-token.ts'
 
 const MAX_CLOSED_TO_LIST = 1000
 
-const CommentSchema = v.object({ id: v.number(), body: StringOrEmpty, html_url: StringOrEmpty })
 const HeadOrBaseSchema = v.object({
   ref: StringOrEmpty,
   sha: StringOrEmpty,
@@ -25,7 +24,6 @@ const PullRequestSchema = v.object({
 })
 type GiteaPullRequest = v.InferOutput<typeof PullRequestSchema>
 
-/** On Gitea a pull request is also an issue, so the comment methods serve both. */
 export function createGiteaPullRequestApi(
   client: GiteaClient,
   createForge: (location: GiteaLocation) => Forge,
@@ -37,7 +35,7 @@ export function createGiteaPullRequestApi(
       .filter(({ head }) => head.ref === branch && head.repo?.full_name === client.location.path)
       .map(toOpenPullRequest)[0]
   return {
-    numberPrefix: '#',
+    ...createGiteaCommentApi(client),
     noun: 'pull request',
     headRef: (number) => `refs/pull/${number}/head`,
     findOpenByBranch: (branch) => findFromBranch(client, branch),
@@ -59,22 +57,6 @@ export function createGiteaPullRequestApi(
       return closed.flatMap(({ number, merge_commit_sha, body }) =>
         merge_commit_sha ? { number, commit: merge_commit_sha, description: body } : [],
       )
-    },
-    async listComments(number) {
-      // Gitea does not paginate comments.
-      const action = `list the comments on #${number}`
-      const comments = await rest
-        .requestJson(v.array(CommentSchema), action, `GET /issues/${number}/comments`)
-        .catch(async (error) => {
-          // Gitea answers 500 for an unknown issue's comments. The issue itself gives a 404, which we do not retry.
-          if (getForgeFailureStatus(error) === 500) await rest.send(action, `GET /issues/${number}`)
-          throw error
-        })
-      return comments.map(({ id, body, html_url }) => ({ id, body, url: html_url }))
-    },
-    async writeComment(number, body, existing) {
-      const route: RestRoute = existing ? `PATCH /issues/comments/${existing.id}` : `POST /issues/${number}/comments`
-      return (await rest.requestJson(CommentSchema, `comment on #${number}`, route, { body })).html_url
     },
   }
 }

@@ -1,18 +1,16 @@
-import { readFile } from 'node:fs/promises'
 import * as v from 'valibot'
 import { getFirstRetryDelayMs, sleep } from '../../context/retry.ts'
 import { computeOnce } from '../../primitives/tasks.ts'
-import { toAssetName } from '../asset-name.ts'
 import type { ReleasePage, ReleasePageApi, ReleasePageFields } from '../forge.ts'
 import { type RestRoute, StringOrEmpty } from '../rest.ts'
+import { AssetSchema, attachGiteaAssets } from './assets.ts'
 import type { GiteaClient } from './client.ts'
 
-/** Gitea takes up to two seconds to process a pushed tag, so we wait this long before the first draft. */
+/** Gitea takes up to two seconds to process a pushed tag, so we wait this long before we create a draft release. */
 const TAG_WAIT_IN_RETRY_DELAYS = 3
 const DRAFT_POLL_INTERVAL_MS = 200
 const MAX_DRAFT_POLLS = 50
 
-const AssetSchema = v.object({ id: v.number(), name: v.string() })
 const ReleaseSchema = v.pipe(
   v.object({
     id: v.number(),
@@ -65,7 +63,7 @@ export function createGiteaReleasePageApi(client: GiteaClient): ReleasePageApi {
     async delete({ id, tag }) {
       await rest.send(`delete the release at ${tag}`, `DELETE /releases/${id}`)
     },
-    attach: (page, paths) => attachAssets(client, page, paths),
+    attach: (page, paths) => attachGiteaAssets(client, page, paths),
   }
 }
 
@@ -75,7 +73,7 @@ function createDraftMaker({ context, rest }: GiteaClient): (action: string, json
   return async (action, json) => {
     await pause()
     const made = await rest.requestJson(ReleaseSchema, action, 'POST /releases', json)
-    // Gitea fills in a target only if it has not processed the pushed tag yet.
+    // A new draft has a target commit only if Gitea has yet to process its tag. Without one, it will stay a draft.
     if (!made.target) return made
     for (let polls = 0; polls < MAX_DRAFT_POLLS; polls++) {
       await sleep(context, DRAFT_POLL_INTERVAL_MS)
@@ -86,27 +84,7 @@ function createDraftMaker({ context, rest }: GiteaClient): (action: string, json
   }
 }
 
-/** An update never changes the tag: Gitea has a hidden release for each pushed tag, and answers 500 to a second. */
+/** We leave the tag out of an update: Gitea has a hidden release for each pushed tag, and answers 500 to a second. */
 function toReleaseRequest({ title, body, isDraft, isPrerelease }: ReleasePageFields): object {
   return { name: title, body, draft: isDraft, prerelease: isPrerelease }
-}
-
-/** Gitea gives no hash of an asset, so on a draft we replace every asset that is already there. */
-async function attachAssets({ rest }: GiteaClient, page: ReleasePage, paths: readonly string[]): Promise<boolean> {
-  if (paths.length === 0) return false
-  const assets = `/releases/${page.id}/assets`
-  const attached = await rest.requestJson(v.array(AssetSchema), `list the assets of ${page.tag}`, `GET ${assets}`)
-  let hasUploaded = false
-  for (const path of paths) {
-    const name = toAssetName(path)
-    // Gitea accepts several assets with the same name, so there may be more than one to delete.
-    const duplicates = attached.filter((asset) => asset.name === name)
-    if (duplicates.length > 0 && !page.isDraft) continue
-    for (const { id } of duplicates) await rest.send(`replace ${name}`, `DELETE ${assets}/${id}`)
-    const form = new FormData()
-    form.set('attachment', new Blob([await readFile(path)]), name)
-    await rest.send(`attach ${name}`, `POST ${assets}?name=${encodeURIComponent(name)}`, form)
-    hasUploaded = true
-  }
-  return hasUploaded
 }

@@ -27,7 +27,7 @@ export function createGitHubAuthorLookup(client: GitHubClient): AuthorLookup {
       for (const email of [...unknown]) recordLogin(email, email.match(NO_REPLY_EMAIL)?.[1])
       return logins
     },
-    // We ask for the permission, since `author_association` hides an organisation's private members.
+    // We ask for the user's permission, since GitHub's `author_association` hides an organisation's private members.
     async lacksPushAccess(username) {
       const { permission } = await client.read(`read the access of ${username}`, (octokit, repository) =>
         octokit.repos.getCollaboratorPermissionLevel({ ...repository, username }),

@@ -10,7 +10,7 @@ import { createForgeFailure, describeNetworkError, type ForgeErrorResponse, igno
 import { findGitHubToken, type GitHubLocation } from './server-and-token.ts'
 
 const MINUTE_MS = 60_000
-/** GitHub allows about 80 writes a minute. */
+/** GitHub allows about 80 writes a minute, so we stay a little below that. */
 const WRITES_PER_MINUTE = 75
 
 export const GITHUB_ITEMS_PER_REQUEST = 100
@@ -47,7 +47,7 @@ export class GitHubClient {
     })
   })
 
-  /** `action` completes the error message "GitHub could not …". */
+  /** Makes one API call. `action` is text for the error message, such as "list releases". */
   async read<T>(action: string, call: OctokitCall<T>): Promise<T> {
     const { owner, repo } = this.location
     const octokit = await this.#octokit()
@@ -60,12 +60,12 @@ export class GitHubClient {
     }
   }
 
-  /** Like `read`, but returns undefined for a 404. */
+  /** Makes one API call, and returns undefined if GitHub answers 404. */
   find<T>(action: string, call: OctokitCall<T>): Promise<T | undefined> {
     return this.read(action, call).catch(ignoreNotFound)
   }
 
-  /** Reads a whole list. `call` must follow the pagination itself, with `octokit.paginate`. */
+  /** Reads a whole list. The callback must follow the pagination itself, with `octokit.paginate`. */
   list<T>(action: string, call: WholeListCall<T>): Promise<T[]> {
     return this.read(action, async (octokit, at) => ({
       data: await call(octokit, { ...at, per_page: GITHUB_ITEMS_PER_REQUEST }),
@@ -109,7 +109,7 @@ export class GitHubClient {
 }
 
 function parseOctokitError(context: Context, error: unknown): ForgeErrorResponse {
-  // Octokit wraps whatever a request throws, a bad proxy or certificate setting included.
+  // Octokit wraps our own errors too, such as for a bad proxy setting, so we unwrap them to show their advice.
   if (error instanceof Error && error.cause instanceof Failure) return describeNetworkError(context, error.cause)
   const { status = 0, headers } = isObject(error) && isObject(error.response) ? error.response : {}
   const message = getErrorMessage(error).replace(/ - https?:\S+$/, '')

@@ -1,8 +1,6 @@
-import { createHash } from 'node:crypto'
-import { readFile } from 'node:fs/promises'
 import type { RestEndpointMethodTypes } from '@octokit/rest'
-import { toAssetName } from '../asset-name.ts'
 import type { ReleasePage, ReleasePageApi, ReleasePageFields } from '../forge.ts'
+import { attachGitHubAssets } from './assets.ts'
 import type { GitHubClient } from './client.ts'
 
 type GitHubRelease = RestEndpointMethodTypes['repos']['getRelease']['response']['data']
@@ -47,7 +45,7 @@ export function createGitHubReleasePageApi(client: GitHubClient): ReleasePageApi
       return toReleasePage(made)
     },
     async update({ id, tag }, fields) {
-      // GitHub clears a draft's tag if an update does not repeat it.
+      // We send the tag with every update, since GitHub clears a draft's tag otherwise.
       const request = { release_id: Number(id), ...toReleaseRequest({ tag, ...fields }) }
       // An edit of the text alone must not change which release page is the latest.
       const isEdit = fields.isLatest === undefined && fields.isPrerelease === undefined
@@ -61,7 +59,7 @@ export function createGitHubReleasePageApi(client: GitHubClient): ReleasePageApi
         octokit.repos.deleteRelease({ ...repository, release_id: Number(id) }),
       )
     },
-    attach: (page, paths) => attachAssets(client, page, paths),
+    attach: (page, paths) => attachGitHubAssets(client, page, paths),
   }
 }
 
@@ -80,9 +78,10 @@ function toReleasePage(release: GitHubRelease): ReleasePage {
   }
 }
 
-// We never send a target commit, since GITHUB_TOKEN may not name one whose workflows differ from the default branch's.
+// A release request never names a commit: GITHUB_TOKEN may not name one whose workflows differ from the default
+// branch's.
 function toReleaseRequest({ tag, title, body, isDraft, isPrerelease, isLatest }: ReleasePageFields) {
-  // GitHub takes a missing make_latest for "true".
+  // We set make_latest even when it is false, since GitHub takes a missing one for "true".
   return {
     tag_name: tag,
     name: title,
@@ -91,31 +90,4 @@ function toReleaseRequest({ tag, title, body, isDraft, isPrerelease, isLatest }:
     prerelease: isPrerelease,
     make_latest: isLatest ? 'true' : 'false',
   } as const
-}
-
-async function attachAssets(client: GitHubClient, page: ReleasePage, paths: readonly string[]): Promise<boolean> {
-  if (paths.length === 0 || page.isImmutable) return false
-  const attached = await client.list(`list the assets of ${page.tag}`, (octokit, query) =>
-    octokit.paginate(octokit.repos.listReleaseAssets, { ...query, release_id: Number(page.id) }),
-  )
-  let hasUploaded = false
-  for (const path of paths) {
-    const name = toAssetName(path)
-    const bytes = await readFile(path)
-    const old = attached.find((asset) => asset.name === name)
-    const isSame = old?.digest === `sha256:${createHash('sha256').update(bytes).digest('hex')}`
-    // An upload that broke off leaves an asset in the state "starter", which we replace.
-    if (old?.state === 'uploaded' && (isSame || !page.isDraft)) continue
-    if (old) {
-      await client.write(`replace ${name}`, (octokit, repository) =>
-        octokit.repos.deleteReleaseAsset({ ...repository, asset_id: old.id }),
-      )
-    }
-    const headers = { 'content-type': 'application/octet-stream' }
-    await client.write(`attach ${name}`, (octokit) =>
-      octokit.request(`POST ${page.uploadUrl}{?name}`, { name, headers, data: bytes }),
-    )
-    hasUploaded = true
-  }
-  return hasUploaded
 }

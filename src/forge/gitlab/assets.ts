@@ -27,7 +27,9 @@ export function createGitLabAssetStore(client: GitLabClient): PendingAssetStore 
   }
 }
 
-/** GitLab forbids @ and / in a generic package's version, and @ at either end of a file name. */
+/**
+ * Builds a stored file's API path, replacing what GitLab forbids: @ and / in a version, and @ at a file name's ends.
+ */
 function toPackageFilePath(packageName: string, tag: string, file: string): string {
   const version = tag.replace(/^@/, '').replace(/[^\w.-]/g, '+')
   return `/packages/generic/${[packageName, version, file.replace(/^@|@$/g, '_')].map(encodeURIComponent).join('/')}`
@@ -37,14 +39,14 @@ export function getGitLabAssetUrl(client: GitLabClient, tag: string, name: strin
   return toGitLabApiUrl(client.publicAddress) + toPackageFilePath(ASSETS_PACKAGE, tag, name)
 }
 
-/** Returns the name that the asset was stored under. */
+/** Uploads a release's file to GitLab's package registry, and returns the name that it was stored under. */
 export async function uploadGitLabAsset(client: GitLabClient, tag: string, path: string): Promise<string> {
   const name = toAssetName(path)
   await uploadPackageFile(client, `upload ${name}`, toPackageFilePath(ASSETS_PACKAGE, tag, name), await readFile(path))
   return name
 }
 
-/** GitLab serves the newer of two files with one name. If it forbids duplicates, an identical file is no error. */
+/** Uploads a file, which supersedes any of the same name. If the project forbids that, we accept an identical file. */
 async function uploadPackageFile({ rest }: GitLabClient, action: string, path: string, bytes: Buffer): Promise<void> {
   try {
     await rest.send(action, `PUT ${path}`, bytes)

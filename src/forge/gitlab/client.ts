@@ -4,9 +4,8 @@ import { createProblem, Failure, RetryableFailure } from '../../problems/problem
 import { type RepositoryAddress, toPublicAddress, toRepositoryWebUrl } from '../address.ts'
 import { ACCESS_DENIED_STATUSES, type ForgeErrorResponse } from '../failure.ts'
 import { RestClient, type RestRoute, StringOrEmpty } from '../rest.ts'
-import type { GitLabLocation } from './server-and-token.ts'
+import { type GitLabLocation, SET_GITLAB_TOKEN_ADVICE } from './server-and-token.ts'
 
-export const SET_GITLAB_TOKEN_ADVICE = 'Set GITLAB_TOKEN to a token with the api scope'
 /** CI's job token may not read the project, so we test its access by listing releases instead. */
 const JOB_TOKEN_TEST_ROUTE = 'GET /releases?per_page=1'
 
@@ -25,7 +24,7 @@ export class GitLabClient {
   readonly context: Context
   readonly rest: RestClient
   location: GitLabLocation
-  /** `identify` sets this, except with a job token, which may not read the project. */
+  /** The project's details, once `identify()` has fetched them. CI's job token may not read them, so it gets none. */
   project: v.InferOutput<typeof ProjectSchema> | undefined
 
   constructor(context: Context, location: GitLabLocation) {

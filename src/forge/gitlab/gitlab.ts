@@ -4,11 +4,11 @@ import { createOutsideContributorFinder } from '../contributors.ts'
 import type { Forge } from '../forge.ts'
 import { buildRepositoryLinks } from '../links.ts'
 import { createGitLabAuthorLookup } from './authors.ts'
-import { GitLabClient, SET_GITLAB_TOKEN_ADVICE } from './client.ts'
+import { GitLabClient } from './client.ts'
 import { createGitLabCommentApi } from './comments.ts'
 import { createGitLabMergeRequestApi } from './merge-requests.ts'
 import { createGitLabReleasePageApi } from './release-pages.ts'
-import type { GitLabLocation } from './server-and-token.ts'
+import { type GitLabLocation, SET_GITLAB_TOKEN_ADVICE } from './server-and-token.ts'
 
 export function createGitLabForge(context: Context, location: GitLabLocation): Forge {
   const client = new GitLabClient(context, location)
@@ -47,7 +47,7 @@ export function createGitLabForge(context: Context, location: GitLabLocation): F
     getGitUrlForToken: () =>
       `${toRepositoryWebUrl(location)}.git`.replace('://', `://${isJobToken ? 'gitlab-ci-token' : 'oauth2'}@`),
     identify: () => client.identify(),
-    // With a job token, CI's variables already give the public address.
+    // With CI_JOB_TOKEN we skip asking GitLab for its public URL, since CI's variables already give it.
     learnPublicAddress: async () => (client.project || isJobToken ? undefined : client.identify()),
     createContributorFinder: (owners) => createOutsideContributorFinder(createGitLabAuthorLookup(client), owners),
   }

@@ -54,7 +54,7 @@ export function createGitLabMergeRequestApi(
     async listMergedSince(date) {
       const query = `state=merged&order_by=updated_at&updated_after=${date.toISOString()}`
       const merged = await listMergeRequests(client, query, MAX_MERGED_TO_LIST)
-      // A fast-forward leaves no merge commit.
+      // A fast-forward leaves no merge commit, so we fall back on the squash commit or the branch's last commit.
       return merged.map(({ iid, merge_commit_sha, squash_commit_sha, sha, description }) => ({
         number: iid,
         commit: merge_commit_sha || squash_commit_sha || sha,

@@ -87,8 +87,8 @@ async function fetchLatestRelease({ rest }: GitLabClient): Promise<GitLabRelease
 }
 
 /**
- * Dates a stable just after the latest one if `isLatest` is true, and just before it if false. If this returns
- * undefined, GitLab keeps the release page's date, or gives a new release page today's.
+ * Dates a stable's release page just after the latest one to make it the latest, or else just before it. If this
+ * returns undefined, GitLab keeps the page's date, or gives a new page today's.
  */
 async function chooseReleaseDate(
   client: GitLabClient,

@@ -1,6 +1,8 @@
 import type { Env } from '../../public/options.ts'
 import { locateRemoteOnServer, parseServerUrl, type RepositoryAddress } from '../address.ts'
 
+export const SET_GITLAB_TOKEN_ADVICE = 'Set GITLAB_TOKEN to a token with the api scope'
+
 export interface GitLabLocation extends RepositoryAddress {
   token: string | undefined
   /** Whether the token is CI_JOB_TOKEN, which may write releases and read merge requests, but little else. */

@@ -7,7 +7,7 @@ export interface CommitBodyBlock {
   isCode: boolean
 }
 
-/** `filterLine` is called in order for each line outside code. It returns the line to keep, or undefined to drop it. */
+/** The `filterLine` callback gets each line outside code, in order, and returns the text to keep or undefined. */
 export function splitBodyIntoBlocks(
   lines: readonly string[],
   filterLine: (line: string, index: number) => string | undefined = (line) => line,

@@ -7,7 +7,7 @@ const RELEASE_WORD = /^((pre)?releas|version|bump|publish|prep|tag|cut|ship|chan
 const FILLER_WORD =
   /^(to|for|from|of|the|a|an|and|as|is|it|on|up|new|next|now|npm|packages?|json|md|notes|number|set|updat(e[ds]?|ing)|build|mark(ed)?|final|stable|major|minor|patch|skip|ci|v|\d+)$/
 
-/** Any word outside the patterns above, such as a dependency's name, may be news, and keeps the commit in the notes. */
+/** Whether a commit only announces a version. Any other word, such as a dependency's name, keeps it in the notes. */
 export function isVersionAnnouncement({ header, subject, isBreaking }: Commit, packageName: string): boolean {
   if (isBreaking || subject.length > 200) return false
   const text = (header ? `${header.scope ?? ''} ${header.description}` : subject).toLowerCase()

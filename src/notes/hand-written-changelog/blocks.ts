@@ -4,7 +4,10 @@ import { CODE_FENCE, isClosingFence, normalizePastedText } from '../../plan/comm
 import { parseMarkdownHeading } from '../headings.ts'
 import { isChangeTypeTitle } from './entry-types.ts'
 
-/** Lines count from 1. A `fault` is a merge conflict or an unclosed block, which makes what follows unreliable. */
+/**
+ * A piece of a changelog, with its line number from 1. A `fault` is a merge conflict or an unclosed code block or HTML
+ * comment, which makes what follows unreliable.
+ */
 export type ChangelogBlock =
   | { is: 'heading'; line: number; level: number; text: string }
   | { is: 'entry'; line: number; indent: number; isListed: boolean; text: string; body: string[] }
@@ -16,7 +19,9 @@ type EntryBlock = Extract<ChangelogBlock, { is: 'entry' }>
 const LABEL_HEADING_LEVEL = 7
 const LIST_MARKER = /^(?:[-*+–—]|\d{1,9}[.)])(?: +|$)|^[•·‣◦] *|^-(?=[^-])/
 const LINK_DEFINITION = /^\[([^\]]{1,200})\]: *<?([^\s>]+)/
-/** Matches a line that is not an entry: a horizontal rule, an underline, only HTML tags, or only a link. */
+/**
+ * Matches a changelog line that describes no change: a horizontal rule, an underline, only HTML tags, or only a link.
+ */
 const DECORATION_LINE = /^(?:[-=*_][-=*_ ]{2,}|(?:<[^<>]*> *)+|<summary>.*|\[[^\]]*\]\(\S*\))$/
 const VERSION_HEADING = /^##? \[?v?\d+\.\d+\.\d+/
 

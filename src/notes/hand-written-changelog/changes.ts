@@ -1,4 +1,4 @@
-// Turns the entries added to a hand-written changelog into changes, which decide the bump as commits do.
+// Treats each bullet added to a hand-written changelog like a commit, so that it decides the next version.
 
 import type SemVer from 'semver/classes/semver.js'
 import { parseCommitBody } from '../../plan/commits/body.ts'
@@ -20,7 +20,7 @@ interface ChangelogComparison {
   file: string
   before: ParsedChangelog
   after: ParsedChangelog
-  /** Whether a version is still to come. People often rename Unreleased to that version just before a release. */
+  /** Whether a version is not released yet. People often rename the Unreleased heading to it just before a release. */
   isUpcoming: (version: SemVer) => boolean
   findCommit: (entry: HandWrittenEntry) => Commit
 }

@@ -1,4 +1,4 @@
-// Decides which bump each heading of a hand-written changelog stands for.
+// Decides whether a heading in a hand-written changelog, such as "Added", means a breaking change, feature or fix.
 
 export type ChangelogEntryType = 'breaking' | 'feat' | 'fix'
 
@@ -18,7 +18,7 @@ export function normalizeHeading(heading: string): string {
   return (text.toLowerCase().match(/[\p{L}\d]+/gu) ?? []).join(' ')
 }
 
-/** Picks the heading with the highest bump. `headings` are those that an entry is under, outermost first. */
+/** Of the headings above a changelog bullet (outermost first), picks the one that raises the version most. */
 export function findHighestBumpHeading(headings: readonly string[]): {
   heading: string | undefined
   kind: ChangelogEntryType

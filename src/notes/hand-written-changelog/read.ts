@@ -12,8 +12,8 @@ import {
 } from './entry-types.ts'
 
 /**
- * The part of a changelog that a line is in. `old` is under a version that is not semver. `stray` is above the versions
- * but not under Unreleased, and `intro` is text there that is not meant as an entry.
+ * Where a changelog line is: under a version, under Unreleased, or under a version that is not semver (`old`).
+ * Elsewhere above the versions, it is a misplaced change (`stray`) or introductory text (`intro`).
  */
 export type ChangelogPosition = 'intro' | 'unreleased' | 'stray' | 'old' | SemVer
 
@@ -21,12 +21,14 @@ export interface HandWrittenEntry {
   line: number
   place: ChangelogPosition
   kind: ChangelogEntryType
-  /** The heading that decides `kind`. `scope` is any other heading above the entry, such as a component's name. */
+  /**
+   * The heading, such as "Added", that gives this change its type. Another, such as a component's name, is its scope.
+   */
   heading: string | undefined
   scope: string | undefined
   text: string
   body: string
-  /** The entry's identity, which stays the same when a formatter rewrites the entry. */
+  /** The change's text without formatting, so that it does not seem new after a formatter rewrites the changelog. */
   key: string
 }
 
@@ -52,7 +54,7 @@ export function parseHandWrittenChangelog(text: string): ParsedChangelog {
       const place = findPositionAfterHeading(block, section)
       if (place) section = { place, level: block.level }
       above = place ? [] : [...above.filter(({ level }) => level < block.level), block]
-      // A "WIP" heading may stand in for Unreleased, so it counts above the versions too.
+      // A "WIP" heading above the versions may stand in for Unreleased, so we treat it as being in that section.
       if (isWorkInProgressHeading(block.text))
         file.marks.push({ line, place: isAboveVersions(section.place) ? 'unreleased' : section.place, is: 'wip' })
     } else if (block.is === 'fault') file.marks.push({ line, place: section.place, is: block.fault })
@@ -72,7 +74,7 @@ function isUnreleasedSectionHeading(heading: HeadingBlock): boolean {
   return isUnreleasedHeading(heading) || /^v?\d.*\bunreleased\b/.test(normalizeHeading(heading.text))
 }
 
-/** Returns undefined for a subheading of the current section. */
+/** Returns the part of the changelog that a heading starts, or undefined if it stays in the current part. */
 function findPositionAfterHeading(
   heading: HeadingBlock,
   { place, level }: { place: ChangelogPosition; level: number },
@@ -116,8 +118,8 @@ function inlineReferenceLinks(text: string, links: ReadonlyMap<string, string>):
 }
 
 /**
- * Lists the entries that `after` has and `before` lacks, in the wanted parts of the file. Whole files are compared, so
- * an entry that only moved is not new, but a second copy of one is.
+ * Lists the bullets that a changelog has gained between two of its revisions, in the wanted parts of the file. Whole
+ * files are compared, so a bullet that only moved is not new, but a second copy of one is.
  */
 export function findAddedChangelogEntries(
   before: ParsedChangelog,
