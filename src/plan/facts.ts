@@ -4,7 +4,7 @@ import type { ReleaseTarget } from './history/branch-roles.ts'
 import type { ProjectHistory } from './history/package-history.ts'
 import type { VersionEvidence } from './state/version-state.ts'
 
-/** The options of a release command that affect its plan. */
+/** The command-line flags that affect which version is released, and where it goes. */
 export interface VersionFlags {
   releaseAs?: string | undefined
   maxBump?: 'minor' | 'patch' | undefined
@@ -25,7 +25,7 @@ export interface BranchPosition {
   isOnMainline: boolean
 }
 
-/** This position is used when the remote has no such branch, or was not asked. */
+/** Stands in for how a commit compares with its remote branch, when that branch is missing or was not read. */
 export const UNKNOWN_BRANCH_POSITION: BranchPosition = {
   isTip: false,
   later: [],
@@ -34,7 +34,7 @@ export const UNKNOWN_BRANCH_POSITION: BranchPosition = {
   isOnMainline: false,
 }
 
-/** `ancestry` has the commits that the branch has and `commit` lacks, each with its parents, children first. */
+/** Compares a commit with its remote branch, given the commits that only the branch has, children before parents. */
 export function computeBranchPosition(
   commit: string,
   ancestry: readonly (readonly [string, ...string[]])[],
@@ -57,15 +57,17 @@ export interface PlanningFacts extends VersionEvidence {
   flags: VersionFlags
   chosen: Package | undefined
   position: BranchPosition
-  /** Whether this run's tarballs are kept in git, and not sent to npm. */
+  /** Whether the tarballs are stored in git, and not sent to npm. */
   goesToGit?: boolean
-  /** Among the tags of last stables that the registry lacks, these are the ones that dripip itself pushed. */
+  /** The tags that dripip itself pushed, among those of last stables that the registry lacks. */
   claimedTags?: ReadonlySet<string>
-  /** The other package.json files that dripip releases. They are read only for a tagged, never published package. */
+  /** The repository's other package.json files that use dripip. If ours was never published, its tag may be theirs. */
   neighbours?: readonly string[]
-  /** The commits that the base branch lacks. This is set only for a pull request in a monorepo. */
+  /** The pull request's own commits, which say what packages it touches. Only a monorepo needs them. */
   pullRequestCommits?: ReadonlySet<string> | undefined
-  /** The packages that the pull request's CI run packed with --pack. This is set when its code is not checked out. */
+  /**
+   * The packages in the `--pack` folder that a pull request's CI made. We use them when its code is not checked out.
+   */
   packedNames?: ReadonlySet<string> | undefined
 }
 

@@ -1,22 +1,16 @@
 import type { Problem } from '../public/problem.ts'
-import { type CurrentBranch, explainRefusalBehindRemote } from './checks/branch.ts'
+import { type CurrentBranch, explainRefusalBehindRemote, warnOfStablesSkippedBehindRemote } from './checks/branch.ts'
 import { type PlanCheck, runPlanChecks, type UncheckedPlan } from './checks/checks.ts'
 import { describeNothingToRelease, describeSuperseded, findSupersedingRelease } from './checks/nothing-to-release.ts'
-import {
-  collectHistoryWarnings,
-  collectVersionWarnings,
-  warnIfRegistryNearlyFull,
-  warnOfIgnoredPublishConfigTag,
-  warnOfOutgrownRanges,
-  warnOfStablesSkippedBehindRemote,
-  warnOfUnexpectedLatest,
-  warnOfYankedDependencies,
-} from './checks/warnings.ts'
+import { warnIfRegistryNearlyFull } from './checks/registry-nearly-full.ts'
+import { warnOfUnexpectedLatest } from './checks/unexpected-latest.ts'
+import { collectHistoryWarnings, collectVersionWarnings, warnOfIgnoredPublishConfigTag } from './checks/warnings.ts'
+import { warnOfOutgrownRanges, warnOfYankedDependencies } from './checks/workspace-dependencies.ts'
 import type { PlanningFacts } from './facts.ts'
 import { planReleases, type Release } from './versions/releases.ts'
 
 export interface Plan {
-  /** Dependencies come first. The list is empty when `stops` is not. */
+  /** The releases to make, dependencies first. If there are none, `stops` says why. */
   releases: Release[]
   /** Every package's version, new or current, by name. */
   versions: ReadonlyMap<string, string>
@@ -25,7 +19,7 @@ export interface Plan {
   warnings: Problem[]
 }
 
-/** Decides what to release, and whether it may be released. `changedFiles` is undefined under --allow-dirty. */
+/** Decides what to release, and whether it may be released. Under --allow-dirty, no changed files are passed in. */
 export function makePlan(
   facts: PlanningFacts,
   currentBranch: CurrentBranch,
@@ -41,7 +35,7 @@ export function makePlan(
     facts.position.later.length > 0 &&
     begun.length > 0 &&
     !!explainRefusalBehindRemote(facts, currentBranch, wanted)
-  // A release that has begun is always finished. A new one is dropped, since a later commit has all its changes.
+  // If HEAD is too old for a new release, we still finish those that have begun. A later commit covers the others.
   const releases = isSuperseded || isFinishingBehind ? begun : wanted
   const released = new Set(releases.map(({ pkg }) => pkg))
   const pkgHistories = history.pkgHistories.filter(({ pkg }) => !chosen || pkg === chosen || released.has(pkg))

@@ -1,4 +1,3 @@
-import { posix } from 'node:path'
 import { formatCount, formatShortList, quoteForShell, shortenSha } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import { isChannelName } from '../../public/channel-name.ts'
@@ -6,17 +5,6 @@ import type { Problem } from '../../public/problem.ts'
 import type { PlanningFacts } from '../facts.ts'
 import { isDefaultPreviewChannel } from '../history/branch-roles.ts'
 import type { Release } from '../versions/releases.ts'
-
-/** Installing often rewrites a lockfile, so a change in one does not make the checkout dirty. */
-const LOCKFILES = [
-  'package-lock.json',
-  'npm-shrinkwrap.json',
-  'pnpm-lock.yaml',
-  'yarn.lock',
-  'bun.lock',
-  'bun.lockb',
-  'deno.lock',
-]
 
 export const NO_REMOTE_PROBLEM = createProblem(
   'no_remote',
@@ -28,7 +16,7 @@ export const NO_REMOTE_PROBLEM = createProblem(
 export interface CurrentBranch {
   remote: string | undefined
   trunk: string | undefined
-  /** This is undefined when HEAD is detached and no release branch contains it. */
+  /** The branch is undefined when HEAD is detached, and no branch that makes releases contains it. */
   branch: string | undefined
   /** The branch's commit on the remote. */
   tip: string | undefined
@@ -108,9 +96,9 @@ export function checkSyncedWithRemote(
   return [createProblem('branch_not_synced_with_remote', summary, fix, { branch, head: history.head, remoteHead: tip })]
 }
 
-export function checkWorkingTreeClean(changedFiles: readonly string[]): Problem[] {
-  const files = changedFiles.filter((file) => !LOCKFILES.includes(posix.basename(file)))
-  if (files.length === 0) return []
-  const summary = `Uncommitted changes would be released: ${formatShortList(files)}.`
-  return [createProblem('working_tree_dirty', summary, 'Commit or stash them, or pass --allow-dirty.', { files })]
+export function warnOfStablesSkippedBehindRemote(wanted: readonly Release[]): Problem[] {
+  const names = wanted.flatMap(({ origin, pkg }) => (origin === 'new' ? pkg.name : []))
+  const summary = `HEAD is behind the remote branch, so no new stable of ${formatShortList(names)} is made here.`
+  const fix = 'Catch up, then run this again:  git pull'
+  return names.length > 0 ? [createProblem('branch_not_synced_with_remote', summary, fix, { names })] : []
 }

@@ -27,7 +27,7 @@ const FAULT_MESSAGES: Record<ChangelogFault['is'], [says: string, fix: string]> 
   ],
 }
 
-/** Reports only the first fault of each kind in each file. */
+/** Describes a hand-written changelog's faults, but only the first of each kind in each file. */
 function describeChangelogFaults(
   pkgHistories: readonly PackageHistory[],
   isWanted: (fault: ChangelogFault) => boolean,

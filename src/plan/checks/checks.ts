@@ -6,20 +6,19 @@ import type { PlanningFacts } from '../facts.ts'
 import type { PackageHistory } from '../history/package-history.ts'
 import { getVersionState } from '../state/version-state.ts'
 import type { Release } from '../versions/releases.ts'
-import { type CurrentBranch, checkBranchMayRelease, checkSyncedWithRemote, checkWorkingTreeClean } from './branch.ts'
+import { type CurrentBranch, checkBranchMayRelease, checkSyncedWithRemote } from './branch.ts'
+import { checkBumpAllowed } from './bump-limit.ts'
 import { checkChangelogsReadable, checkNoWorkInProgress } from './changelog.ts'
 import { checkChannelFlag } from './channel.ts'
 import { checkReleaseAsFooterHighEnough } from './footers.ts'
 import { checkVersionNotGoingBack } from './going-back.ts'
+import { checkRegistryNotAhead } from './registry-ahead-of-tags.ts'
+import { checkWorkingTreeClean } from './uncommitted-changes.ts'
 import { describeBlockedRelease } from './unpublished-stables.ts'
-import {
-  checkBumpAllowed,
-  checkRegistryNotAhead,
-  checkVersionFree,
-  checkWorkspaceDependenciesPublished,
-} from './version.ts'
+import { checkVersionFree } from './version.ts'
+import { checkWorkspaceDependenciesPublished } from './workspace-dependencies.ts'
 
-/** The result of one check. The check passed if `found` is empty. */
+/** The result of one check before a release. The check passed if it found no problem. */
 export interface PlanCheck {
   code: Code
   /** The line that is shown when the check passes. */
@@ -30,7 +29,7 @@ export interface PlanCheck {
 export interface UncheckedPlan {
   facts: PlanningFacts
   currentBranch: CurrentBranch
-  /** This is undefined under --allow-dirty. */
+  /** The files with uncommitted changes, or undefined under --allow-dirty, which skips that check. */
   changedFiles: readonly string[] | undefined
   releases: readonly Release[]
   /** The histories of the packages that the command is about, including those with nothing to release. */
@@ -70,7 +69,7 @@ function runBranchChecks(plan: UncheckedPlan): PlanCheck[] {
   if (metadataByName.size > 0) check('registry_ahead_of_tags', 'The registry is not ahead of the tags', ahead)
   const back = releases.flatMap((release) => checkVersionNotGoingBack(facts, release, remote))
   const misplaced = offBranch.length > 0 ? [] : checkChannelFlag(facts, releases)
-  // These checks are listed only when they fail, since few projects ever meet them.
+  // The checks for a falling version and a wrong --channel are shown only when they fail, since few projects meet them.
   for (const problem of [...back, ...misplaced]) check(problem.code, '', [problem])
   return checks
 }
@@ -83,7 +82,7 @@ function runVersionChecks({ facts, releases, currentBranch: { remote = 'origin' 
       ? checkReleaseAsFooterHighEnough(facts.history, release.pkgHistory, release.releaseAsFooter)
       : []),
   ])
-  // If a bump is too large, "version taken" is not reported too, since its advice to go higher would mislead.
+  // If a bump is too large, we skip the "version taken" error, since its advice to go higher would mislead.
   const taken = releases.flatMap((release, index) =>
     overLimit[index]?.length ? [] : checkVersionFree(facts, release, remote),
   )

@@ -13,7 +13,7 @@ import { formatShaAndSubject, type PackageHistory, type ProjectHistory } from '.
 import { parseReleaseAsVersion, type ReleaseAsFooter } from '../versions/release-as.ts'
 import { formatReleaseLabel, getUpcomingStable, type Release } from '../versions/releases.ts'
 
-/** Searches the whole history, since an empty commit in a monorepo may belong to no package. */
+/** Searches all commits and not each package's own, since an empty commit in a monorepo may belong to no package. */
 function listCommitsAfterAllStables(
   { commits, graph, pkgHistories }: ProjectHistory,
   matches: (commit: Commit) => unknown,
@@ -67,7 +67,7 @@ export function warnOfIgnoredReleaseAsFooters(
   ]
 }
 
-/** Fails if a commit after the footer needs a higher version, since the footer's author could not know of it. */
+/** Fails if a commit after a `Release-As:` footer needs a higher version, since the footer's author could not know. */
 export function checkReleaseAsFooterHighEnough(
   { graph }: ProjectHistory,
   pkgHistory: PackageHistory,

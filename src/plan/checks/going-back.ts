@@ -16,7 +16,7 @@ import { getVersionState } from '../state/version-state.ts'
 import { listWonPointerNames } from '../versions/pointers.ts'
 import { formatReleaseLabel, getUpcomingStable, type Release } from '../versions/releases.ts'
 import { adviseReleaseAsFooter } from './higher-versions.ts'
-import { findUntaggedLatest } from './version.ts'
+import { findUntaggedLatest } from './registry-ahead-of-tags.ts'
 
 function describeVersionGoingBack({ pkg, version }: Release, summary: string, fix: string): Problem[] {
   return [createProblem('version_goes_back', summary, fix, { name: pkg.name, version })]
@@ -30,7 +30,7 @@ function getDistTagVersion({ metadataByName }: PlanningFacts, { pkg }: Release, 
   return parse(metadataByName.get(pkg.name)?.distTags.get(name)) ?? undefined
 }
 
-/** Reports at most one problem. A stable that is on the registry with no tag is left to `checkRegistryNotAhead`. */
+/** Gives at most one reason why the version would go back. An untagged stable on the registry has its own check. */
 export function checkVersionNotGoingBack(facts: PlanningFacts, release: Release, remote: string): Problem[] {
   if (release.origin !== 'new' || findUntaggedLatest(facts, release.pkgHistory)) return []
   return [
@@ -72,7 +72,7 @@ function checkGuessedTagIsPublished({ metadataByName, claimedTags }: PlanningFac
   return [createProblem('last_stable_not_published', summary, fix, { name: pkg.name, tag: lastStable.name })]
 }
 
-/** Fails if `latest` is on a higher pre-release, by accident or by another tool. A higher stable keeps `latest`. */
+/** Fails if the release would lower `latest` from a higher pre-release. A higher stable would simply keep `latest`. */
 function checkLatestWouldNotFall(facts: PlanningFacts, release: Release): Problem[] {
   const latest = getDistTagVersion(facts, release, 'latest')
   const upcoming = getUpcomingStable(release)
@@ -95,7 +95,7 @@ export function warnOfHigherRegistryVersions(facts: PlanningFacts, release: Rele
   return found.length > 0 ? found : warnOfUntaggedPreRelease(facts, release)
 }
 
-/** dripip tags each preview before uploading it, so an untagged one is another tool's, and may have come from trunk. */
+/** dripip tags each preview before uploading it, so an untagged one is another tool's, perhaps from the main branch. */
 function warnOfUntaggedPreRelease(facts: PlanningFacts, release: Release): Problem[] {
   const { pkg, pkgHistory, version, releaseAsFooter } = release
   const { kind, line } = facts.target
@@ -113,7 +113,7 @@ function warnOfUntaggedPreRelease(facts: PlanningFacts, release: Release): Probl
         isInVersionLine(stripPreRelease(one), line),
     )
     .sort((a, b) => b.compare(a))
-  // A pre-release that has the dist-tag `latest` already fails the plan.
+  // A higher pre-release that has the dist-tag `latest` is already an error, so it needs no warning.
   if (!top || top.version === metadata.distTags.get('latest')) return []
   const summary = `${formatReleaseLabel(release)} is below ${top}, which is on the registry and has no tag.`
   const fix = `If it was given up, deprecate it. ${adviseReleaseAsFooter(pkg, top)}`

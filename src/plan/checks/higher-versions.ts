@@ -32,7 +32,7 @@ function describeHigherVersion({ pkg }: PackageHistory, summary: MergeableText, 
   return [createProblem('version_goes_back', summary, fix, { name: pkg.name })]
 }
 
-/** dripip reads tags from the remote, so the command also pushes the new tag. */
+/** The git command that we suggest also pushes the new tag, since dripip reads tags from the remote. */
 function formatRetagCommand(pkgHistory: PackageHistory, { name, version }: UnrecognizedVersionTag): string {
   const own = quoteForShell(formatVersionTag(pkgHistory, version.version))
   return `git tag ${own} ${quoteForShell(name)}^{} && git push origin ${own}`
@@ -105,7 +105,7 @@ function warnOfUnrecognizedVersionTag(
   return describeHigherVersion(pkgHistory, summary, fix)
 }
 
-/** The next version ignores another tool's pre-release tag if package.json there differs, or under --release-as. */
+/** Warns of another tool's higher pre-release tag that we ignored, as when its package.json has a different version. */
 function warnOfIgnoredPreRelease({ origins }: ProjectHistory, { pkgHistory, upcoming }: UpcomingStable): Problem[] {
   const isRaising = upcoming.compare(pkgHistory.lastStableVersion) > 0
   const tag = pkgHistory.preReleases.find((one) => {
@@ -117,7 +117,7 @@ function warnOfIgnoredPreRelease({ origins }: ProjectHistory, { pkgHistory, upco
   return describeHigherVersion(pkgHistory, summary, adviseReleaseAsFooter(pkgHistory.pkg, tag.version))
 }
 
-/** Says how to make a pre-release's X.Y.Z the next stable. The scope assigns the empty commit to the member. */
+/** Suggests an empty commit that makes a pre-release's X.Y.Z the next stable. Its scope names the monorepo package. */
 export function adviseReleaseAsFooter({ name, isMember }: Package, preRelease: SemVer): string {
   const header = quoteForShell(`chore${isMember ? `(${name})` : ''}: go on from ${preRelease}`)
   return `To go on from there, add a footer:  git commit --allow-empty -m ${header} -m 'Release-As: ${stripPreRelease(preRelease)}' && git push`
@@ -134,7 +134,7 @@ function warnOfTagUnderFormerName({ tags, formerNames }: ProjectHistory, pkgHist
   return describeHigherVersion(pkgHistory, summary, fix)
 }
 
-/** Warns when HEAD lacks a higher stable, such as another branch's hotfix. `latest` is the dist-tag, if known. */
+/** Warns when previews sort below a stable that is not in HEAD's history, such as another branch's hotfix. */
 export function warnIfPreviewsAreBelowLatest({ pkgHistory, upcoming }: UpcomingStable, latest?: string): Problem[] {
   const { pkg, tags, lastStableVersion } = pkgHistory
   const top = latest === undefined ? tags.stables[0]?.version : parse(latest)

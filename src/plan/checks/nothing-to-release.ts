@@ -26,7 +26,7 @@ const ALREADY_RELEASED_CODES = {
   pr: 'pr_already_released',
 } as const
 
-/** A version that the commit already has. `label` is how the message names the version. */
+/** A version that the commit is already released as, with the text that names it in the message. */
 interface ExistingRelease {
   pkgHistory: PackageHistory
   label: string
@@ -42,7 +42,7 @@ export function describeAlreadyReleased(facts: PlanningFacts, releases: readonly
   return describeExistingReleases(facts, existing)
 }
 
-/** The problem's commit tree is that of the package that --package chose, or else of the first package. */
+/** The "already released" message draws the commits of the package that --package chose, or else of the first. */
 function describeExistingReleases(
   facts: PlanningFacts,
   released: readonly ExistingRelease[],
@@ -121,7 +121,7 @@ export function describeNothingToRelease(facts: PlanningFacts, pkgHistories: rea
   return createProblem('series_only_has_meaningless_commits', summary, advice, { commits })
 }
 
-/** A published member may bundle a private one, and then needs a release when the private one changes. */
+/** A published package may bundle a private one, and then needs a release when the private one changes. */
 function adviseOnBundledMember(
   { findBundled, commits, graph }: ProjectHistory,
   pkgHistories: readonly PackageHistory[],

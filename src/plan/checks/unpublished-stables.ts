@@ -23,7 +23,9 @@ export function formatFinishReleaseCommand(pkg: Package, tag: string, version: s
   return `git checkout ${quoteForShell(tag)} && dripip ${command}${narrow}`
 }
 
-/** Warns of each stable that is only tagged, or is blocked or staged, unless this run is about to finish it. */
+/**
+ * Warns of each tagged stable that is not uploaded, is blocked or awaits approval, unless we are about to finish it.
+ */
 export function warnOfUnpublishedStables(
   evidence: VersionEvidence,
   packages: readonly Package[],
@@ -72,7 +74,7 @@ export function warnIfLastStableUnpublished(
   const metadata = facts.metadataByName.get(pkg.name)
   const isUnfinished = facts.open.has(formatPackageSpec(pkg, version))
   if (!lastStable || !metadata || isVersionUsedOnRegistry(metadata, version) || isUnfinished) return []
-  // Another member of the product has the version. This one joined later, or another tool skipped it as unchanged.
+  // No warning if a package that shares the tag has the version: this one joined later, or was skipped as unchanged.
   if (pkg.product.some((name) => facts.metadataByName.get(name)?.versions.has(version))) return []
   const summary = mergeableText`${isProductMember(pkg) ? formatReleaseLabel({ pkg, version }) : lastStable.name} is tagged, but is not on the registry.`
   const fix = `A registry can lag by some minutes. If that version should be there, publish it:  ${formatFinishReleaseCommand(pkg, lastStable.name, version)}`

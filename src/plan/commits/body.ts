@@ -15,7 +15,7 @@ export interface CommitBody {
   listedHeaders: string[]
   /** The text of the `BREAKING CHANGE:` footers. A footer with no text gives an empty string. */
   breakingChange: string | undefined
-  /** The value of each `Amends:` footer. Neither these nor `releaseAs` have been validated. */
+  /** The sha in each `Amends:` footer, as written. These and the `Release-As:` value are validated later. */
   amends: string[]
   releaseAs: string | undefined
   completesInitialDevelopment: boolean
@@ -35,7 +35,7 @@ const TRAILER = /^([A-Za-z][\w-]*|series fix)(?:: +| (?=#\d))(\S.*)/i
 const UNAMBIGUOUS_TRAILER = /^([a-z]+-[\w-]+|refs?|closes|fixes|resolves)(: | #\d)/i
 export const CODE_FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})/
 
-/** Reads the lines after the header, in time that is linear in their length. */
+/** Parses a commit message's body and footers. It takes linear time, so that a huge message cannot stall a release. */
 export function parseCommitBody(lines: readonly string[]): CommitBody {
   // Most bodies have none of the characters that a footer needs, so they skip the parsing.
   if (!lines.some((line) => /[:#]|COMPLETES|[^ -~]/.test(line))) return makeBodyWithoutFooters(joinLines(lines))
@@ -109,7 +109,7 @@ function joinLines(lines: readonly string[]): string {
   return first < 0 ? '' : lines.slice(first).join('\n').trimEnd()
 }
 
-/** Trailers are the run of `Key: value` lines that ends the message. */
+/** Finds where the trailers start: the consecutive `Key: value` lines that end a commit message. */
 function findFirstTrailerIndex(lines: readonly string[], ownLines: readonly string[]): number {
   const isFooter = (line = ''): boolean =>
     TRAILER.test(line) || BREAKING_FOOTER.test(line) || COMPLETES_DEVELOPMENT_FOOTER.test(line)

@@ -10,9 +10,11 @@ import { SECTION_TITLES } from './section-titles.ts'
 /** A commit, and what it means under one package's settings. */
 export interface Change extends Commit {
   bump: Bump
-  /** The section of the notes. It is undefined if the commit is left out, or only under BREAKING CHANGES. */
+  /** The commit's section in the release notes, or undefined if it is left out or only under BREAKING CHANGES. */
   section: string | undefined
-  /** This is set for a line of a hand-written changelog. `prefix` is its heading, if the section does not say it. */
+  /**
+   * Set if the change is a line of a hand-written changelog. The prefix is its heading, unless the section says that.
+   */
   changelogLine?: { prefix: string | undefined }
 }
 
@@ -44,7 +46,7 @@ export function classifyCommit(written: Commit, settings: Settings): Change {
   return { ...commit, isBreaking, bump: isBreaking ? 'major' : bump, section }
 }
 
-/** A preset's mark, such as ✨, gets the rule of the type that it stands for, unless settings name the mark. */
+/** Another commit style's ✨ or `ENH` is treated like the type that it stands for, unless settings name it. */
 function findCommitRule({ header, isMerge, skipsRelease }: Commit, settings: Settings): CommitTypeRule {
   if (skipsRelease) return CHORE_RULE
   if (!header) return isMerge ? CHORE_RULE : { bump: settings.untyped ?? 'none', section: SECTION_TITLES.other }
@@ -73,7 +75,7 @@ function applyTypeSettings(
   return { bump, section: own.section ?? usual.section ?? (bump === 'none' ? undefined : SECTION_TITLES.improvements) }
 }
 
-/** Returns the bump that the change causes after `version`. Below 1.0.0, a breaking change is a minor. */
+/** Returns the bump that a commit causes on top of a given version. Below 1.0.0, a breaking change is a minor. */
 export function getEffectiveBump(version: SemVer, change: Change): Bump {
   if (version.major > 0) return change.bump
   if (change.body.completesInitialDevelopment) return 'major'
@@ -88,7 +90,7 @@ export function hasKnownType({ header, isBreaking }: Commit, { types = {} }: Set
   )
 }
 
-/** A squash's body lists its commits. This finds the one that bumps most, if it bumps more than the squash does. */
+/** Among the commits that a squash commit's body lists, finds the one that bumps most, if more than the squash does. */
 export function findLargerChangeInSquashBody(change: Change, settings: Settings): Change | undefined {
   const top = change.body.listedHeaders
     .map((message) => classifyCommit(parseCommit({ message }), settings))
@@ -97,7 +99,9 @@ export function findLargerChangeInSquashBody(change: Change, settings: Settings)
   return top === change || change.skipsRelease ? undefined : top
 }
 
-/** Returns the change's own type if, without a `!`, it bumps no more than `limit`. Otherwise `fix` or `chore`. */
+/**
+ * Picks the type to suggest for a commit that bumps too much: its own if dropping `!` is enough, or `fix` or `chore`.
+ */
 export function chooseTypeWithinBump(change: Change, limit: Bump, settings: Settings): string {
   const isWithin = change.header && !isLargerBump(findCommitRule(change, settings).bump, limit)
   return (isWithin && change.header?.type) || (limit === 'none' ? 'chore' : 'fix')

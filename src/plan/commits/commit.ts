@@ -14,9 +14,9 @@ export interface Commit {
   body: CommitBody
   isBreaking: boolean
   skipsRelease: boolean
-  /** `by` is the later commit whose `Amends:` footer replaced this message. `before` has the previous message. */
+  /** Set if a later commit's `Amends:` footer replaced this message. It has that commit's sha, and the old message. */
   amendment?: { by: string; before: Commit }
-  /** This is set if the commit's merge has a title such as `feat: x`. `merged` has all the commits of that merge. */
+  /** Set if the commit came in by a merge with a title such as `feat: x`. It has that title, and all merged commits. */
   mergedUnder?: { title: Commit; merged: Commit[] }
 }
 

@@ -6,18 +6,22 @@ export interface CommitHeader {
   scope: string | undefined
   description: string
   isBreaking: boolean
-  /** The emoji or word that a preset accepted in place of the type, such as ✨ or `ENH`. */
+  /** The emoji or word that another commit style has in place of the type, such as ✨ or `ENH`. */
   mark?: PresetMark
 }
 
 export interface PresetMark {
-  /** The names by which settings may refer to the mark, such as ✨, `:sparkles:` and `sparkles`. */
+  /** The names by which settings may refer to this emoji or word, such as ✨, `:sparkles:` and `sparkles`. */
   spellings: string[]
-  /** Whether the mark declares a breaking change. Unlike a `!`, the setting `types` can override this. */
+  /**
+   * Whether the emoji or word, such as 💥, means a breaking change. Unlike a `!`, the setting `types` can override it.
+   */
   breaks: boolean
 }
 
-/** These words count as types even in a merge's title or after a gitmoji, where any other `Word:` may be prose. */
+/**
+ * Common types such as `docs` count even in a merge's title or after an emoji, where any other `Word:` may be prose.
+ */
 export const COMMON_COMMIT_TYPES = /^(build|chore|ci|docs|feat|fix|perf|refactor|revert|style|test)$/
 
 /** Matches a byte-order mark, spaces, emoji and `:shortcodes:` in front of the type. */
@@ -65,7 +69,7 @@ export function parseCommitHeader(subject: string): CommitHeader | undefined {
   return parseUnprefixedHeader(stripSubjectPrefixes(subject))
 }
 
-/** Guesses what a subject such as `WIP feat!: x` or `Feat/login` meant. Only advice uses the guess. */
+/** Guesses what a subject such as `WIP feat!: x` or `Feat/login` meant. The guess shapes advice, never a version. */
 export function guessIntendedHeader(subject: string): CommitHeader | undefined {
   const text = stripSubjectPrefixes(subject).slice(0, MAX_PARSED_LENGTH)
   const misplaced = text.match(/\b(?:feat|feature|fix|chore|docs|perf|refactor)(?:\([^()]*\))?!?: .*/i)?.[0]

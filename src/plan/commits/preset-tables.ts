@@ -1,13 +1,13 @@
 // A mark is what another commit style has in place of a type, such as ✨ or `ENH`. These tables map marks to types.
 // If a subject has several marks, the first in the table wins.
 
-/** Each key is a commit type, or `!` for a breaking change. Each value lists marks, separated by spaces. */
+/** Maps a commit type, or `!` for a breaking change, to the emoji or words that stand for it, separated by spaces. */
 export type PresetTable = Record<string, string>
 
-/** The tags of ESLint's guide to pull requests, as of ESLint 7. `Fix`, `Docs`, `Build` and `Chore` are types already. */
+/** The words that start a commit in ESLint 7's style. `Fix`, `Docs`, `Build` and `Chore` already parse as types. */
 export const ESLINT_MARKS: PresetTable = { '!': 'breaking', feat: 'new update' }
 
-/** The acronyms of SciPy's development workflow. Semver makes a deprecation a minor. */
+/** The acronyms that start a commit in SciPy's style. `DEP` is a feature, since semver makes a deprecation a minor. */
 export const SCIPY_MARKS: PresetTable = {
   '!': 'api',
   feat: 'enh dep',

@@ -33,7 +33,7 @@ const MARKS_BY_PRESET = {
 }
 
 export function applyPreset(commit: Commit, preset: Preset): Commit {
-  // Under this preset only the changelog file decides the bump, so every commit is treated as skipping the release.
+  // Under the preset `changelog` only that file decides the bump, so no commit message may cause a release.
   if (preset === 'changelog') return { ...commit, header: undefined, isBreaking: false, skipsRelease: true }
   if (preset === undefined || preset === 'conventional' || commit.header?.mark) return commit
   const header =
@@ -74,7 +74,7 @@ const EXAMPLE_TYPES_BY_PRESET: Record<string, string> = {
   gitmoji: '"✨" or "🐛"',
 }
 
-/** Returns how a feature and a fix start under the preset, for use in advice. */
+/** Returns the words that advice suggests for a feature and a fix in the project's commit style, such as `ENH:`. */
 export function suggestCommitTypes(preset: Preset): string {
   return EXAMPLE_TYPES_BY_PRESET[preset ?? ''] ?? '"feat:" or "fix:"'
 }

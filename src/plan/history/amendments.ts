@@ -8,7 +8,7 @@ import { type Commit, parseCommit } from '../commits/commit.ts'
 import { type Change, chooseTypeWithinBump } from '../commits/commit-types.ts'
 import { type CommitHeader, guessIntendedHeader } from '../commits/header.ts'
 
-/** Returns undefined unless exactly one of `shas` starts with `named`. */
+/** Expands a short sha to the full one. Returns undefined if no commit matches, or several do. */
 export function expandShortSha(shas: Iterable<string>, named: string): string | undefined {
   const start = named.toLowerCase()
   const found = /^[0-9a-f]{4,64}$/.test(start) ? [...shas].filter((sha) => sha.startsWith(start)) : []
@@ -16,8 +16,8 @@ export function expandShortSha(shas: Iterable<string>, named: string): string | 
 }
 
 /**
- * Gives each commit the message of its newest amendment. `unreleased` is newest first. An amending commit in `empty`
- * changed no file, and so bumps nothing itself. Amending an amendment also amends the original commit.
+ * Gives each commit the message of the newest commit that names it in `Amends:`. An amending commit that changed no
+ * file bumps nothing itself. Amending an amendment also amends the original. Pass the unreleased shas newest first.
  */
 export function applyAmendments(
   commits: ReadonlyMap<string, Commit>,
@@ -44,7 +44,9 @@ export function applyAmendments(
   return amended
 }
 
-/** Formats the git command that corrects a pushed commit's message. The header stays the same except for `changes`. */
+/**
+ * Formats the git command that corrects a pushed commit's message, keeping the header parts that are not overridden.
+ */
 export function formatAmendCommand(commit: Commit | undefined, changes: Partial<CommitHeader> = {}): string {
   const usual: CommitHeader = {
     type: 'fix',
@@ -59,7 +61,7 @@ export function formatAmendCommand(commit: Commit | undefined, changes: Partial<
   return `git commit --allow-empty -m ${quoteForShell(stripControlCharacters(subject))} -m ${quoteForShell(footer)} && git push`
 }
 
-/** Says how to amend a commit that bumps more than `limit`, lowering its bump no further than needed. */
+/** Says how to correct a commit that bumps more than is allowed, lowering its bump no further than needed. */
 export function adviseLoweringBump(change: Change, limit: Bump, settings: Settings): string {
   if (change.changelogLine) return 'move its line under another heading of the changelog'
   return formatAmendCommand(change, { type: chooseTypeWithinBump(change, limit, settings), isBreaking: false })

@@ -5,7 +5,9 @@ import { getPreviewIdentifier, type VersionTag } from './version-tags.ts'
 
 export type ReleaseKind = 'stable' | 'preview' | 'pr'
 
-/** A version branch has a `line`, and a channel branch has a `channel`. Trunk and ordinary branches have neither. */
+/**
+ * What a branch releases: a range of versions such as 2.x, or a channel such as `beta`. The main branch has neither.
+ */
 export interface BranchRole {
   line?: VersionLine | undefined
   channel?: string | undefined
@@ -14,7 +16,7 @@ export interface BranchRole {
 export type ReleaseTarget =
   (BranchRole & { kind: 'stable' | 'preview' }) | (BranchRole & { kind: 'pr'; number: number; head: string })
 
-/** These names are tried when the remote names no default branch. */
+/** We try these names for the main branch when the remote names no default branch. */
 export const COMMON_TRUNK_NAMES = ['main', 'master']
 
 export function getBranchRole(
@@ -34,8 +36,8 @@ export function isReleaseBranch(branch: string, trunk: string | undefined, setti
 }
 
 /**
- * Lists the release branches by how likely a detached HEAD is to be released from each. A branch that `fits` the
- * command comes first, then one that ends at HEAD, then trunk.
+ * Ranks the branches that a detached HEAD may be released from: first those that suit the command, then those that end
+ * at HEAD, then the main branch.
  */
 export function rankReleaseBranches<Branch extends { name: string; endsAtHead: boolean }>(
   branches: readonly Branch[],
@@ -48,7 +50,7 @@ export function rankReleaseBranches<Branch extends { name: string; endsAtHead: b
   return branches.filter(({ name }) => isReleaseBranch(name, trunk, settings)).sort((a, b) => rank(b) - rank(a))
 }
 
-/** Returns `latest` on trunk, and `latest-v2` on the version branch v2. */
+/** Returns `latest` on the main branch, and `latest-v2` on the version branch v2. */
 export function addVersionLineSuffix(name: string, line: VersionLine | undefined): string {
   return line ? `${name}-${formatVersionLine(line)}` : name
 }
@@ -67,12 +69,12 @@ function listPreviewIdentifiers(
   return Object.values(branches).includes(DEFAULT_PREVIEW_TAG) ? [previewTag] : [DEFAULT_PREVIEW_TAG, previewTag]
 }
 
-/** Whether previews get this name without --channel, on trunk or on a version branch. */
+/** Whether a name, such as `next` or `next-v2`, is one that previews get by default, without --channel. */
 export function isDefaultPreviewChannel(name: string, settings: Settings): boolean {
   return listPreviewIdentifiers({}, settings).some((usual) => name === usual || name.replace(/-v\d+$/, '') === usual)
 }
 
-/** Returns the role that a branch has while it releases a preview with --channel. */
+/** With --channel, any branch releases its preview on that channel. A default name such as `next` changes nothing. */
 export function applyChannelFlag(
   role: BranchRole,
   channel: string | undefined,
@@ -91,7 +93,7 @@ export function filterPreviewsByChannel(
   return previews.filter(({ version }) => identifiers.includes(getPreviewIdentifier(version) ?? ''))
 }
 
-/** Previews keep their identifier until the next stable, since a switch from `next` to `canary` would sort lower. */
+/** Previews keep the word in their version until the next stable, since going from `next` to `canary` sorts lower. */
 export function choosePreviewIdentifier(earlier: readonly VersionTag[], role: BranchRole, settings: Settings): string {
   const current = earlier[0] && getPreviewIdentifier(earlier[0].version)
   return current ?? role.channel ?? settings.previewTag ?? DEFAULT_PREVIEW_TAG

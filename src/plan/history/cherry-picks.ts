@@ -4,7 +4,7 @@ import type { CommitGraph } from './graph.ts'
 export const CHERRY_PICK_NOTE = 'cherry picked from'
 const CHERRY_PICKED_SHA = /cherry picked from (?:commit )?([0-9a-f]{7,64})\b/g
 
-/** A commit that is a copy of another. The sha in `original` may be short. */
+/** A commit that was cherry-picked from another. The original's sha may be short. */
 interface CherryPick {
   sha: string
   original: string
@@ -16,7 +16,7 @@ export function parseCherryPicks(commits: readonly { sha: string; message: strin
   )
 }
 
-/** Returns a test of whether a commit was cherry-picked into the release at `base`. */
+/** Returns a test of whether an earlier release already has a cherry-picked copy of a commit. */
 export function makeIsCherryPicked(
   picks: readonly CherryPick[],
   graph: CommitGraph,

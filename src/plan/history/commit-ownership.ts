@@ -13,11 +13,11 @@ export interface CommitFileChanges {
   paths: string[]
   /** The packages that this commit moved or deleted, each with its old folder. */
   departures: { folder: string; name: string | undefined }[]
-  /** The changed entries of the workspace's catalogs of dependency ranges, as `toCatalogKey` names them. */
+  /** The dependencies whose range changed in a catalog, the workspace's shared list of dependency ranges. */
   catalogEntries: string[]
 }
 
-/** Lists each package's commits. `fileChanges` must be newest first. */
+/** Decides which commits belong to which package, by the files that they changed. Pass the commits newest first. */
 export function assignCommitsToPackages(
   fileChanges: readonly CommitFileChanges[],
   project: Project,
@@ -26,7 +26,7 @@ export function assignCommitsToPackages(
   const { packages, members, root } = project
   const commits = new Map(packages.map((pkg) => [pkg, [] as string[]]))
   const byName = new Map(packages.map((pkg) => [pkg.name, pkg]))
-  // The files of a member that is never released must not count for the package whose folder contains it.
+  // The files of a package that is never released must not count for the package whose folder contains it.
   const owners = new Map<string, Package | undefined>([root, ...members].map(({ folder }) => [folder, undefined]))
   for (const pkg of packages) owners.set(pkg.folder, pkg)
   const wholeProduct = packages.length > 1 && packages[0]?.product.length === packages.length ? packages : []
@@ -63,11 +63,13 @@ export function assignCommitsToPackages(
   return commits
 }
 
-/** `member` is never released. `user` has it as a development dependency, and so may bundle it. */
+/**
+ * A package that is never released, and a released one that has it as a development dependency and so may bundle it.
+ */
 export interface PossiblyBundledMember {
   member: Manifest
   user: Package
-  /** The member's commits, newest first. */
+  /** The commits that changed the never-released package, newest first. */
   shas: string[]
 }
 
@@ -88,7 +90,7 @@ export function findPossiblyBundledMembers(
   })
 }
 
-/** A scope may list several packages. Each word is matched to full names first, then to unscoped and folder names. */
+/** A commit's scope, as in `fix(a,b):`, may list several packages. Full names win over unscoped and folder names. */
 function findPackagesNamedByScope(scope: string | undefined, packages: readonly Package[]): Package[] {
   return (scope?.toLowerCase().split(/[\s,]+/) ?? []).flatMap((word) => {
     const isWord = (name: string): boolean => name.toLowerCase() === word

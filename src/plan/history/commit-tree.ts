@@ -5,7 +5,9 @@ import type { PackageHistory, ProjectHistory } from './package-history.ts'
 
 type LabelsByCommit = ReadonlyMap<string, readonly string[]>
 
-/** Labels commits with HEAD, the package's recent tags and amendments, and then with the `extra` labels. */
+/**
+ * Collects the labels shown beside commits: HEAD, the package's recent tags, "amended by", and then the caller's own.
+ */
 export function collectCommitLabels(
   head: string,
   pkgHistory: PackageHistory,
@@ -63,7 +65,7 @@ export function drawCommitTree(
 
 const TREE_ROWS_IN_MESSAGE = 6
 
-/** Draws the package's last commits, and labels the commit `sha`. A commit from elsewhere gets a row on top. */
+/** Draws the package's last commits for an error message, and labels one. If it is not among them, it goes on top. */
 export function drawTreeAroundCommit(
   history: ProjectHistory,
   pkgHistory: PackageHistory,

@@ -7,7 +7,7 @@ export function listRuntimeWorkspaceDependencies(pkg: Package): WorkspaceDepende
   return pkg.workspaceDependencies.filter(({ field, name }) => field !== 'devDependencies' && name !== pkg.name)
 }
 
-/** The lookup gives a package's own name, and those of its direct and indirect runtime workspace dependencies. */
+/** Returns a function that lists a package's name, and the workspace packages that installing it brings in. */
 export function makeTransitiveDependencyLookup(packages: readonly Package[]): (pkg: Package) => Set<string> {
   const direct = new Map(
     packages.map((pkg) => [pkg.name, listRuntimeWorkspaceDependencies(pkg).map(({ name }) => name)]),
@@ -16,7 +16,7 @@ export function makeTransitiveDependencyLookup(packages: readonly Package[]): (p
   return (pkg) => getOrCreate(known, pkg, () => collectReachable([pkg.name], (name) => direct.get(name) ?? []))
 }
 
-/** Outside a cycle, a package needs more packages in all than any of its dependencies, so counting sorts them. */
+/** Cycles aside, a package has more direct and indirect dependencies than any of them has, so we sort by that count. */
 export function sortDependenciesFirst(packages: readonly Package[]): Package[] {
   const needs = makeTransitiveDependencyLookup(packages)
   return packages.toSorted((a, b) => needs(a).size - needs(b).size)

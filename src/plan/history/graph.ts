@@ -5,7 +5,7 @@ import { getOrCreate } from '../../primitives/collections.ts'
  * Internally commits are numbers, for speed, since a monorepo walks the graph once for each member.
  */
 export class CommitGraph {
-  /** Children come before their parents. */
+  /** All the commits, with children before their parents. */
   readonly shas: string[]
   readonly #index: Map<string, number>
   readonly #ancestry: readonly (readonly string[])[]
@@ -38,12 +38,12 @@ export class CommitGraph {
     return shas.map((sha) => [sha, ...this.listParents(sha)])
   }
 
-  /** Whether `sha` is in the graph and `base` does not reach it. */
+  /** Whether a commit is in HEAD's history, but not in that of the base commit. */
   isAfter(base: string | undefined, sha: string): boolean {
     return this.#markReached(base)[this.#index.get(sha) ?? -1] === 0
   }
 
-  /** Lists the commits that at least one of the bases does not reach. */
+  /** Lists the commits that are missing from the history of at least one of the given commits. */
   listCommitsAfter(bases: readonly (string | undefined)[]): string[] {
     const reaches = [...new Set(bases)].map((base) => this.#markReached(base))
     return this.shas.filter((_, index) => reaches.some((reached) => reached[index] === 0))
@@ -54,7 +54,7 @@ export class CommitGraph {
     return [...shas].sort((a, b) => (this.#index.get(a) ?? 0) - (this.#index.get(b) ?? 0))
   }
 
-  /** Maps each commit to the first of `tips` that reaches it, in one walk for all the tips. */
+  /** Maps each commit to the first of the given commits whose history has it, visiting each commit only once. */
   mapToFirstReachingTip<T extends { commit: string }>(tips: readonly T[]): Map<string, T> {
     const seen = new Uint8Array(this.shas.length)
     const firsts = new Map<string, T>()

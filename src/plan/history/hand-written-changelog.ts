@@ -11,17 +11,17 @@ export interface ChangelogFault {
 }
 
 export interface HandWrittenChangelog {
-  /** The path is relative to the repository's root. */
+  /** The changelog's path, relative to the repository's root. */
   file: string
   /** The unreleased lines, in the file's order. Each has the sha of the commit that added it. */
   lines: Change[]
-  /** Faults are kept and not thrown, so that a faulty file cannot stop a run that only finishes an earlier release. */
+  /** The file's mistakes are listed and not thrown, so that they cannot stop us from finishing an earlier release. */
   faults: ChangelogFault[]
   /** The version in the heading of the new lines, if the author has renamed "Unreleased". */
   namedVersion: SemVer | undefined
 }
 
-/** The changelog's lines become the changes. Each unreleased commit bumps as much as the lines that it added. */
+/** Lets the changelog's lines decide the version and notes. Each commit bumps as much as the lines that it added. */
 export function applyHandWrittenChangelog(pkgHistory: PackageHistory, changelog: HandWrittenChangelog): PackageHistory {
   const largest = new Map<string, Change>()
   for (const line of changelog.lines)
@@ -33,7 +33,7 @@ export function applyHandWrittenChangelog(pkgHistory: PackageHistory, changelog:
       ...commit,
       bump: largest.get(commit.sha)?.bump ?? 'none',
     })),
-    // The commits are kept because their footers still count. They appear in no section of the notes.
+    // We keep the commits beside the changelog's lines, since their footers still count. The notes do not show them.
     changes: [...changelog.lines, ...pkgHistory.changes],
     breakingCommits: changelog.lines.filter(({ isBreaking }) => isBreaking),
   }

@@ -10,7 +10,10 @@ export interface LastStableAndTags {
   shape: string
 }
 
-/** `mayBeLast` limits the choice of the last stable. New tags still follow the highest stable that HEAD reaches. */
+/**
+ * Finds a package's last stable among the tags that the caller allows. New tags take their format from the highest
+ * stable in HEAD's history, allowed or not.
+ */
 export function findLastStableAndTags(
   pkg: Package,
   all: PackageTags,
@@ -52,7 +55,9 @@ export function isPossibleReleaseTag(tag: VersionTag, shape: string): boolean {
  */
 export type HistoryStart = 'last-stable' | 'before-head' | 'beginning'
 
-/** A `lent` tag was made for the whole repository and not by this package's release, so it has nothing to finish. */
+/**
+ * A whole-repository tag on HEAD stays the last stable: no release of this package made it, so none needs finishing.
+ */
 export function makeLastStableFilter(since: HistoryStart, head: string): (tag: VersionTag) => boolean {
   return ({ commit, source }) =>
     since !== 'beginning' && (since === 'last-stable' || commit !== head || source === 'lent')

@@ -48,13 +48,13 @@ export function applyMergeTitles(changes: Change[], settings: Settings): Change[
   for (const { title, merged } of new Set(changes.flatMap(({ mergedUnder }) => mergedUnder ?? []))) {
     const change = classifyCommit(title, settings)
     const isTyped = hasKnownType(change, settings) || COMMON_COMMIT_TYPES.test(change.header?.type ?? '')
-    // An amendment of a merged commit is newer than the merge's title, so the amendment wins.
+    // A merged commit's message that `Amends:` corrected is newer than the merge's title, so the correction wins.
     const isLower = (commit: Commit): boolean =>
       !commit.amendment && isLargerBump(change.bump, classifyCommit(commit, settings).bump)
     if (isTyped && merged.every(isLower)) counted.set(title.sha, change)
   }
   if (counted.size === 0) return changes
-  // A member may own a merged commit and not the merge itself, so the title is inserted before the first such commit.
+  // A package's commits may include a merged one but not the merge, so we insert the title before the first of them.
   const withTitle = (change: Change): Change[] => {
     const title = counted.get(change.mergedUnder?.title.sha ?? '')
     return counted.has(change.sha) ? [] : title ? [title, change] : [change]

@@ -42,9 +42,9 @@ export interface PackageHistory extends LastStableAndTags {
   preReleases: VersionTag[]
   /** The tags in HEAD's history that mark where a version branch starts. */
   markers: VersionBranchMarker[]
-  /** Returns the state that planning assumes for a tagged version of the package. */
+  /** Says whether we treat a tagged version of the package as published, failed, yanked and so on. */
   getPlannedState: (version: string) => VersionState
-  /** This is set only under the preset `changelog`. */
+  /** The hand-written changelog, which is read only if the setting `preset` is `changelog`. */
   changelog?: HandWrittenChangelog
   /** If users never got the last stable, this is the history since the last stable that they did get. */
   sinceRelease?: PackageHistory | undefined
@@ -55,15 +55,17 @@ export interface ProjectHistory {
   graph: CommitGraph
   /** Every package's unreleased commits, and the commits of the last stables. */
   commits: ReadonlyMap<string, Commit>
-  /** Dependencies come first. */
+  /** Each package's history, with dependencies before their dependents. */
   pkgHistories: PackageHistory[]
   /** All git tags, including those that belong to no package. */
   tags: TagCommits
   /** Which tool made a tag, for the tags where that could change a version. Any other tag counts as dripip's. */
   origins: ReadonlyMap<VersionTag, TagOrigin>
-  /** The names that a member's package.json had before, for each member that has no stable. */
+  /** The earlier names of each monorepo package that has no stable, so that we can warn of tags under an old name. */
   formerNames: ReadonlyMap<Package, string[]>
-  /** Finds private members that others may bundle. It is lazy, since only a run with nothing to release asks. */
+  /**
+   * Finds private packages that others may bundle. It is lazy, since only the "nothing to release" message needs it.
+   */
   findBundled?: (() => PossiblyBundledMember[]) | undefined
 }
 
@@ -82,7 +84,7 @@ export function createPackageHistory(
   const changes = dropRevertedCommits(unreleasedCommits, graph)
   const older = commits.filter(({ sha }) => !isUnreleased(sha))
   const released = pkg.settings.preset ? older.map((commit) => classifyCommit(commit, pkg.settings)) : older
-  // A stable of an older commit can leave previews that come after it in history but are below it. They do not count.
+  // Releasing an older commit as a stable can leave later previews with a lower version. We ignore those previews.
   const isAhead = ({ commit, version }: VersionTag): boolean =>
     isUnreleased(commit) && version.compare(lastStableVersion) > 0
   const previews = tags.previews.filter(isAhead)
@@ -106,7 +108,7 @@ export function getHistorySinceReleasedStable(pkgHistory: PackageHistory): Packa
   return pkgHistory.sinceRelease ?? pkgHistory
 }
 
-/** Lists the package's stables that came after the tag `since`, up to its last stable. */
+/** Lists the package's stables that came after a given tag, up to its last stable. */
 export function listStablesAfterTag(
   { tags, lastStable, lastStableVersion }: PackageHistory,
   since: VersionTag | undefined,

@@ -1,4 +1,4 @@
-// Members that share their version tags are one product, and have one release page.
+// Packages that share one version tag are called a product, and have one release page.
 
 import type { Package } from '../../project/project.ts'
 import type { Change } from '../commits/commit-types.ts'
@@ -8,7 +8,7 @@ export function isProductMember({ product }: Package): boolean {
   return product.length > 1
 }
 
-/** Returns the package's history with the commits of every member of its product, each commit once. */
+/** Returns the package's history with the commits of all packages that share its tag, each commit once. */
 export function mergeProductHistory({ graph, pkgHistories }: ProjectHistory, own: PackageHistory): PackageHistory {
   if (!isProductMember(own.pkg)) return own
   const members = pkgHistories.filter(({ pkg }) => pkg.product === own.pkg.product)

@@ -5,7 +5,7 @@ import type { CommitGraph } from './graph.ts'
 
 const REVERTED_SHA = /^(?:This (?:reverts|reapplies) commit|Refs:) ([0-9a-f]{7,64})\b/gim
 
-/** Lists the shas that a revert's message names. They may be short. */
+/** Lists the shas, full or short, that a revert's message names. */
 export function parseRevertedShas(message: string): string[] {
   return [...message.matchAll(REVERTED_SHA)].map(([, sha = '']) => sha.toLowerCase())
 }
@@ -36,8 +36,8 @@ export function dropRevertedCommits<C extends Commit>(commits: readonly C[], gra
     visited.add(commit.sha)
     if (commit.header?.type !== 'revert' || dropped.has(commit.sha)) continue
     const named = parseRevertedShas(commit.message)
-    // If history lacks the named sha, it was rebased or squashed, so we match by title. Otherwise the sha decides, even
-    // if that commit is already released.
+    // If history lacks the sha that a revert names, it was rebased or squashed, so we match by title. Otherwise the sha
+    // decides, even if that commit is already released.
     const isKnown = named.some((sha) => graph.hasShaPrefix(sha))
     const found = isKnown ? named.map(findBySha) : [findByTitle(makeRevertedTitleKey(commit.header.description))]
     const targets = found.filter((target) => target !== undefined)
@@ -49,7 +49,7 @@ export function dropRevertedCommits<C extends Commit>(commits: readonly C[], gra
   return commits.filter(({ sha }) => !dropped.has(sha))
 }
 
-/** A squash adds `(#45)` to a subject, and GitHub's revert button quotes the title without it. */
+/** We compare titles without `(#45)`, since a squash adds it and GitHub's revert button quotes the title without it. */
 function makeTitleKey(subject: string): string {
   return `title ${stripSubjectPrefixes(subject).replace(/ \(#\d+\)/g, '')}`
 }

@@ -7,7 +7,7 @@ export interface VersionLine {
   minor: number | undefined
 }
 
-/** Reads `v2`, `2`, `2.x`, `v3.3`, `3.3` and `3.3.x`. */
+/** Reads a version branch's name: `v2`, `2`, `2.x`, `v3.3`, `3.3` or `3.3.x`. */
 export function parseVersionLine(text: string): VersionLine | undefined {
   const [, major, minor] = text.match(/^v?(0|[1-9]\d{0,8})(?:\.(0|[1-9]\d{0,8})(?:\.x)?|(?:\.x){0,2})$/) ?? []
   return major === undefined ? undefined : { major: Number(major), minor: minor ? Number(minor) : undefined }
@@ -22,7 +22,7 @@ export function formatBranchMarkerTag(namespace: string, line: VersionLine): str
   return `${namespace}vb${formatVersionLine(line).slice(1)}`
 }
 
-/** Whether a version, or a whole other line, lies inside `line`. The trunk has no line, and takes any version. */
+/** Whether a version, or a range such as 2.1.x, is within a version branch's range. The main branch takes any. */
 export function isInVersionLine(inner: VersionLine, line: VersionLine | undefined): boolean {
   return !line || (inner.major === line.major && (line.minor === undefined || inner.minor === line.minor))
 }

@@ -18,8 +18,8 @@ export interface VersionTag {
   /** The tag's format, such as `core-v{version}`. */
   shape: string
   /**
-   * An `own` tag is certainly the package's. A `guessed` one has a format that other tools use for this name. A `lent`
-   * one is a plain tag for the whole repository, such as `v1.2.0`, with the version in a member's package.json.
+   * Why we think that the tag is this package's. `own`: it certainly is. `guessed`: other tools use this format for the
+   * package's name. `lent`: it is a whole-repository tag, such as `v1.2.0`, that matches the package.json version.
    */
   source: 'own' | 'guessed' | 'lent'
 }
@@ -55,7 +55,7 @@ export function parsePreRelease(text: string): SemVer | undefined {
   return (text.includes('-') && parse(text)) || undefined
 }
 
-/** Returns the stable version in a package.json, which has one only until `init` writes the placeholder. */
+/** Returns the stable version in a package.json. There is none once `init` has replaced it with a placeholder. */
 export function getManifestStableVersion({ version }: JsonObject): string | undefined {
   return typeof version === 'string' && version !== '0.0.0' && parseStableOrPreview(version)?.prerelease.length === 0
     ? version
@@ -128,7 +128,7 @@ function listAcceptedTagFormats(pkg: Package): Pick<TagFormatMatcher, 'shape' | 
   ]
 }
 
-/** Build metadata is ignored, as npm ignores it. */
+/** Reads the version in a tag's name, ignoring build metadata such as `+abc`, as npm does. */
 function parseVersionBeforeSuffix(ending: string, text: string, read = parseStableOrPreview): SemVer | undefined {
   if (!text.endsWith(ending)) return undefined
   return read(text.slice(0, text.length - ending.length).replace(/\+[\w.-]+$/, ''))
@@ -140,7 +140,7 @@ export function compareTagsHighestFirst(a: VersionTag, b: VersionTag): number {
   return b.version.compare(a.version) || TAG_SOURCE_RANK[a.source] - TAG_SOURCE_RANK[b.source]
 }
 
-/** Lists the stables among `tags` that have one of these formats, highest first. */
+/** Lists the stables' tags that have one of the given formats, such as `core-v{version}`, highest first. */
 export function listStablesWithFormats(
   tags: TagCommits,
   shapes: readonly string[],

@@ -1,11 +1,11 @@
-// The format of the records on the remote. They are stored data, so without a new formatVersion only optional fields
-// may be added. Anyone who can push can write a record, so no version, commit or message is ever taken from one.
+// The format of the git refs that track unfinished releases and yanks. Without a new formatVersion, only optional
+// fields may be added. Anyone who can push can write such a ref, so we take no version, commit or message from one.
 
 import { isObject, parseJsonObject } from '../../primitives/objects.ts'
 
 const RECORD_FORMAT_VERSION = 1
 
-/** A `pending` upload is under way, or its run was killed. A `failed` upload is one that a run gave up. */
+/** An upload is `pending` while it is under way or if dripip was killed, and `failed` if dripip gave up on it. */
 const UPLOAD_STATUSES = ['pending', 'failed', 'staged', 'uploaded', 'blocked', 'skipped'] as const
 export const STEPS_AFTER_UPLOAD = ['point', 'announce'] as const
 export type StepAfterUpload = (typeof STEPS_AFTER_UPLOAD)[number]
@@ -17,15 +17,15 @@ export interface RecordEntry {
   /** The dist-tag that the upload sets, or an empty string if that is unknown. */
   distTag: string
   upload: (typeof UPLOAD_STATUSES)[number]
-  /** When `upload` was last set, as an ISO date. */
+  /** When the upload's status last changed, as an ISO date. */
   since: string
-  /** The steps after the upload that remain. Under --skip-github, `announce` is not among them. */
+  /** What remains after the upload: moving tags such as `latest`, and, unless --skip-github, the release page. */
   left: StepAfterUpload[]
   /** How many assets the release page needs. */
   assets: number
   /** Under --wait, the remaining steps wait until the version can be installed. */
   waits: boolean
-  /** `promote` reopened the entry, so the existing release page must be marked as the latest. */
+  /** Set when `promote` is moving a stable to `latest`, so its existing release page must be marked as the latest. */
   isPromotion?: true
 }
 
@@ -39,7 +39,7 @@ export function formatRecord(record: ReleaseRecord | YankRecord | HoldRecord): s
   return JSON.stringify({ formatVersion: RECORD_FORMAT_VERSION, ...record })
 }
 
-/** Returns `newer` for a format that a later version of dripip wrote. */
+/** Parses the stored progress of a release. Returns `newer` if a later version of dripip wrote it in a new format. */
 export function parseRecord(text: string): ReleaseRecord | 'damaged' | 'newer' {
   const { formatVersion, branch, releases } = parseJsonObject(text) ?? {}
   if (typeof formatVersion === 'number' && formatVersion > RECORD_FORMAT_VERSION) return 'newer'
@@ -60,14 +60,14 @@ function parseRecordEntry(value: unknown): RecordEntry | undefined {
   return isPromotion === true ? { ...entry, isPromotion } : entry
 }
 
-/** The ref's name says which version is yanked. `marks` lists what `yank` did that a person can see and undo. */
+/** The content of the git ref that marks a yank. It lists the effects of `yank` that a person can see and undo. */
 export interface YankRecord {
   yanked: string
   since: string
   marks: ('deprecation' | 'notice')[]
 }
 
-/** This content is only for a person who reads the ref. dripip gets the same facts from the ref's name. */
+/** The content of the git ref that keeps a stable on a channel until `promote`. dripip reads only the ref's name. */
 interface HoldRecord {
   held: string
   channel: string

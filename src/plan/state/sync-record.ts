@@ -1,4 +1,4 @@
-// Updates a record's entry to what the registry shows, so that a later run with no npm token knows the state too.
+// Updates a release's progress, stored in git, from the registry, so that a later run with no npm token knows it too.
 
 import parse from 'semver/functions/parse.js'
 import { isInVersionLine, parseVersionLine } from '../history/version-branches.ts'
@@ -26,7 +26,10 @@ const UPLOAD_STATUS_BY_STATE = {
   blocked: 'blocked',
 } as const
 
-/** Returns undefined if the entry is no longer needed. `posted` has the versions whose notes this run handled. */
+/**
+ * Returns a release's progress as the registry now shows it, or undefined if we can stop tracking the release. `posted`
+ * lists the versions whose release notes we have just handled.
+ */
 export function syncEntryWithRegistry(
   evidence: VersionEvidence,
   open: OpenRelease,
@@ -62,7 +65,7 @@ function canCloseEntry(
   const isReplaced = (): boolean => hasLaterStableWithNotes(evidence, open, tags, posted)
   if (state === 'published') return entry.left.length === 0 || (isPartialProductPreview(evidence, open) && isReplaced())
   if (state === 'yanked') return isPreview || !entry.left.includes('announce') || isReplaced()
-  // A failed stable can still be finished, so its entry stays open unless the stable was yanked.
+  // A failed stable can still be finished, so we keep tracking it until it is yanked and a later stable replaces it.
   return isFailedState(state) && (isPreview || evidence.yanks.has(formatPackageSpec(pkg, tag.version))) && isReplaced()
 }
 

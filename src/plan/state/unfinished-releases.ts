@@ -1,4 +1,4 @@
-// Finds the steps of earlier releases that remain, which any later run completes.
+// Finds what earlier, interrupted releases left undone, so that any later release can finish them.
 
 import parse from 'semver/functions/parse.js'
 import type { Package } from '../../project/project.ts'
@@ -23,11 +23,15 @@ export interface UnfinishedRelease {
   /** The dist-tag that the upload set, or an empty string if that is unknown. */
   distTag: string
   assets: number
-  /** A person has moved that dist-tag back to an older release, so no pointer may move. */
+  /** True if a person moved the upload's dist-tag back to an older release. We then move no tag such as `latest`. */
   isRolledBack: boolean
-  /** The release page lacks the commits of a lower stable, which was uploaded but never became installable. */
+  /**
+   * True if the notes must be rewritten to add the commits of a lower stable, whose upload never became installable.
+   */
   needsNewNotes: boolean
-  /** Moving git tags and the release page wait until every member of the product is released. Dist-tags do not. */
+  /**
+   * Git tags such as `latest` and the release page wait for all packages that share the version tag. Dist-tags do not.
+   */
   waitsForProduct?: boolean
   isJustApproved?: boolean
   isPromotion?: boolean | undefined
@@ -35,14 +39,15 @@ export interface UnfinishedRelease {
 
 export type PackageTagsLookup = (pkg: Package) => PackageTags
 
-/** Lists the lowest versions first. */
+/** Lists the uploaded releases that still need their moving tags or release page, lowest version first. */
 export function listUnfinishedReleases(evidence: VersionEvidence, tagsOf: PackageTagsLookup): UnfinishedRelease[] {
   const unfinished = new Map<string, UnfinishedRelease>()
   for (const [spec, open] of evidence.open) {
     const { pkg, tag, entry, record } = open
     if (entry.left.length === 0 || !canBeFinished(evidence, open)) continue
     const isRolledBack = hasLostItsDistTag(evidence, open)
-    // It may be no rollback: during a scan the registry may lag, and with no record `yank` may have moved the dist-tag.
+    // We skip the release if unsure that a person lowered its dist-tag: the registry may lag during its malware scan,
+    // and if the release's progress was never stored, `yank` may have moved the dist-tag.
     if (isRolledBack && (!record || getVersionState(evidence, pkg, tag.version.version) === 'scanning')) continue
     if (isPartialProductPreview(evidence, open) && findNextReleasedStable(evidence, open, tagsOf)) continue
     const waitsForProduct = isProductMemberUnreleased(evidence, open)
@@ -83,7 +88,9 @@ export function listUnfinishedReleases(evidence: VersionEvidence, tagsOf: Packag
   return [...unfinished.values()].sort((a, b) => a.tag.version.compare(b.tag.version))
 }
 
-/** Whether this is a preview that some member of its product lacks. No run finishes one once a later stable is out. */
+/**
+ * Whether only some of the packages that share a preview's tag have released it. A later stable ends such a preview.
+ */
 export function isPartialProductPreview(evidence: VersionEvidence, open: OpenRelease): boolean {
   return open.tag.version.prerelease.length > 0 && isProductMemberUnreleased(evidence, open)
 }
@@ -92,7 +99,7 @@ function isProductMemberUnreleased(evidence: VersionEvidence, { pkg, tag }: Open
   return !pkg.product.every((name) => isReleasedState(getVersionState(evidence, { name }, tag.version.version)))
 }
 
-/** Unless the upload was skipped, its state is known only if this run asked the package's registry. */
+/** We know how an upload went only if it was skipped, or if we have asked the package's registry. */
 export function isUploadStateKnown({ metadataByName }: VersionEvidence, { pkg, entry }: OpenRelease): boolean {
   return entry.upload === 'skipped' || metadataByName.has(pkg.name)
 }
@@ -117,7 +124,7 @@ function hasLostItsDistTag(evidence: VersionEvidence, { pkg, tag, entry, unliste
   return !(other?.distTag === name && other.left.includes('point'))
 }
 
-/** If this stable's scan failed, finds the next stable, whose notes left out this one's commits in the meantime. */
+/** If an uploaded stable failed the registry's scan, finds the next stable, whose notes wrongly omit its commits. */
 export function findStableWithIncompleteNotes(
   evidence: VersionEvidence,
   open: OpenRelease,

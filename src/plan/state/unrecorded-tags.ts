@@ -1,4 +1,4 @@
-// A tag has no record if an older dripip made it, or if the remote refused the record. These rules infer its entry.
+// Infers how far a release got when its progress is not stored in git: an older dripip made it, or the remote refused.
 
 import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { Package } from '../../project/project.ts'
@@ -19,7 +19,7 @@ export function inferRecordEntry(
   return { name: pkg.name, tag: tag.name, distTag, upload, ...rest }
 }
 
-/** Lists the stables from `top` downwards, and stops at the first one that the registry has. */
+/** Lists the stables that the registry lacks, going down from a given one until the first that it has. */
 export function listTopStablesMissingFromRegistry(
   top: VersionTag,
   stables: readonly VersionTag[],
@@ -32,7 +32,7 @@ export function listTopStablesMissingFromRegistry(
 
 /**
  * Whether another tool's tag should have a version on the registry. Not every tag does: the package may have moved to
- * this registry later, and other tools skip the members of a product that have not changed.
+ * this registry later, and when packages share one tag, other tools skip those that have not changed.
  */
 export function isUploadExpected(
   pkg: Package,
@@ -48,8 +48,8 @@ export function isUploadExpected(
 }
 
 /**
- * Finds the stables that may be yanked or unfinished, which only their release pages can tell: the highest if it lacks
- * its pointers, and a lower one that has `latest`. `stables` are the released ones, highest first.
+ * Finds the stables that may be yanked or unfinished, which only their release pages can tell: the highest if `latest`
+ * or `next` has not moved to it, and a lower one that has `latest`. Pass the released stables, highest first.
  */
 export function findStablesWithUnexpectedPointers(
   pkg: Package,

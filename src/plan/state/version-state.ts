@@ -8,37 +8,37 @@ import type { VersionState } from '../../public/query-documents.ts'
 import type { VersionTag } from '../history/version-tags.ts'
 import type { RecordEntry } from './record.ts'
 
-/** No registry takes a day to scan an upload. */
+/** No registry takes a day to scan an upload, so one that is still not listed after a day has failed. */
 const DAY_MS = 86_400_000
 
 /** What a registry's other endpoints say about a version that the package's metadata does not list. */
 export interface UnlistedVersionReport {
   status?: 'published' | 'validating' | 'staged' | 'blocked' | 'deleted' | undefined
-  /** This is undefined when the list of staged versions was not read. */
+  /** Whether the version waits on the registry for approval, or undefined if we did not read that list. */
   isStaged?: boolean | undefined
-  /** The dist-tags endpoint also shows versions that are still being scanned. */
+  /** The registry's separate list of dist-tags, which also shows versions that it is still scanning for malware. */
   distTags?: ReadonlyMap<string, string> | undefined
-  /** Without a token, a private package looks as if it had no versions. */
+  /** True if we may be unable to see the package: without a token, a private one looks as if it had no versions. */
   isUnreadable?: boolean | undefined
 }
 
-/** A release that may have steps left. */
+/** A release that is tagged, but may be unfinished. */
 export interface OpenRelease {
   pkg: Package
   tag: VersionTag
   entry: RecordEntry
-  /** This is undefined for a tag that has no record. The entry is then inferred. */
+  /** The git ref that lists the release's remaining steps. If there is none, we infer how far the release got. */
   record: { ref: string; branch: string | undefined } | undefined
   unlistedReport: UnlistedVersionReport
 }
 
-/** Everything that was read about the state of versions. `open` and `yanks` are keyed by `name@version`. */
+/** What git and the registry say about which versions reached users. Releases and yanks are keyed by `name@version`. */
 export interface VersionEvidence {
   now: Date
-  /** A package is missing here if it is not published to npm, or if its registry was not asked. */
+  /** Each package's registry metadata, unless it is not published to npm or its registry was not asked. */
   metadataByName: ReadonlyMap<string, RegistryMetadata>
   open: ReadonlyMap<string, OpenRelease>
-  /** The versions that are yanked according to a record, or to a notice on their release page. */
+  /** The versions that a git ref, or a notice on their release page, marks as yanked. */
   yanks: ReadonlySet<string>
   builds?: BuildsInGit
   holds?: ChannelHolds
@@ -57,7 +57,7 @@ export function formatPackageSpec({ name }: NamedPackage, version: { toString():
   return `${name}@${version}`
 }
 
-/** Call this only for a version that has a tag or is on the registry. Any other version would count as `published`. */
+/** Says whether users have a version. It must be tagged or on the registry, since any other counts as `published`. */
 export function getVersionState(evidence: VersionEvidence, pkg: NamedPackage, version: string): VersionState {
   const metadata = evidence.metadataByName.get(pkg.name)
   const open = evidence.open.get(formatPackageSpec(pkg, version))
@@ -67,12 +67,12 @@ export function getVersionState(evidence: VersionEvidence, pkg: NamedPackage, ve
   return isReleasedState(state) && evidence.yanks.has(formatPackageSpec(pkg, version)) ? 'yanked' : state
 }
 
-/** Only the registry decides this, so a forged record cannot change the answer. */
+/** Only the registry says whether a version is deprecated, so someone who can push git refs cannot fake it. */
 export function isDeprecated(metadata: RegistryMetadata | undefined, version: string): boolean {
   return metadata?.versions.get(version)?.deprecation !== undefined
 }
 
-/** `askedAt` is when the registry was found to lack the version, or undefined if the registry was not asked. */
+/** Decides the state of a version that the registry does not list. The date is when we asked it, if we did. */
 function getUnlistedVersionState({ tag, entry, unlistedReport }: OpenRelease, askedAt: Date | undefined): VersionState {
   const { status, isStaged, distTags, isUnreadable } = unlistedReport
   const { upload, since } = entry
@@ -110,12 +110,12 @@ export function isFailedState(state: VersionState): boolean {
   return state === 'claimed' || state === 'blocked'
 }
 
-/** Whether a pointer such as `latest` belongs on the version, provided that nothing newer is released. */
+/** Whether a moving tag such as `latest` belongs on the version, provided that nothing newer is released. */
 export function canHavePointers(state: VersionState): boolean {
   return state === 'published' || state === 'scanning'
 }
 
-/** Whether npm can install the version, now or after its scan. A `published` release may have skipped npm. */
+/** Whether npm can install the version, now or after the registry's scan. A finished release may have skipped npm. */
 export function isOnRegistry(evidence: VersionEvidence, pkg: NamedPackage, version: string): boolean {
   const open = evidence.open.get(formatPackageSpec(pkg, version))
   if (evidence.metadataByName.get(pkg.name)?.versions.has(version)) return true
@@ -134,8 +134,8 @@ export function listRegistryAndGitVersions(
 }
 
 /**
- * Whether later notes may leave out the commits of this stable. The members of a product share one release page, which
- * waits for all of them. A version that was yanked before it had a release page never gets one.
+ * Whether a stable has or will get a release page, so that later notes may leave out its commits. Packages that share
+ * one tag share one page, which waits for all of them. A version yanked before it had a page never gets one.
  */
 export function hasOwnNotes(evidence: VersionEvidence, pkg: Package, version: string): boolean {
   return [pkg.name, ...pkg.product].every((name) => {

@@ -34,7 +34,7 @@ import {
   type VersionChoices,
 } from './version-choices.ts'
 
-/** One package's previews on this channel. */
+/** One package's previews on the channel being released, such as `next` or `beta`. */
 interface ChannelPreviews {
   pkgHistory: PackageHistory
   proposal: StableProposal
@@ -42,7 +42,9 @@ interface ChannelPreviews {
   earlier: VersionTag[]
   /** The channel's last release that has not failed: a preview, or else the stable. */
   last: VersionTag | undefined
-  /** The last such release that dripip made. Another tool's release does not cause a release of dependents. */
+  /**
+   * The channel's last unfailed release by dripip itself, since another tool's does not cause a release of dependents.
+   */
   lastByDripip: VersionTag | undefined
   headVersion: ReturnType<typeof findExistingHeadVersion>
 }
@@ -97,14 +99,17 @@ function isLastReleaseStaged({ pkgHistory, last }: ChannelPreviews): boolean {
   return !!last && pkgHistory.getPlannedState(last.version.version) === 'staged'
 }
 
-/** A preview on npm cannot depend on one that is only in git, and one in git cannot depend on a deleted build. */
+/** Whether dependents cannot use the last preview: it is only in git and they go to npm, or it was deleted from git. */
 function isLastPreviewUnavailable(facts: PlanningFacts, { pkgHistory: { pkg }, last }: ChannelPreviews): boolean {
   const version = last?.version.version ?? ''
   if (!version.includes('-') || !facts.metadataByName.has(pkg.name) || isOnRegistry(facts, pkg, version)) return false
   return facts.goesToGit ? !isBuildInGit(facts, pkg, version) : isBuildInGit(facts, pkg, version)
 }
 
-/** The cause is undefined for a package that needs a preview only because its group or a dependency gets one. */
+/**
+ * Finds the packages that need a preview, each with its cause. One that only follows a dependency, or a package that
+ * shares its version, has no cause.
+ */
 function findPackagesNeedingPreview(
   facts: PlanningFacts,
   byName: Map<string, ChannelPreviews>,
@@ -180,7 +185,7 @@ function findMissedDependencyRelease(
   return missed && makeDependencyCause(missed.name)
 }
 
-/** The members of a group share one preview version. Most groups have only one package. */
+/** Packages that share one version also share one preview number, so we compute it for all of them together. */
 function computeNextPreviewVersion({ target, flags, metadataByName }: PlanningFacts, group: ChannelPreviews[]): string {
   const earlier = group.flatMap((one) => one.earlier).sort((a, b) => b.version.compare(a.version))
   const marker = findHighestBranchMarker(group, target.line)

@@ -34,7 +34,7 @@ export interface DependencyUpdate {
 
 export interface StableProposal extends ReleaseCause {
   pkgHistory: PackageHistory
-  /** This is undefined when there is nothing to release. */
+  /** The next stable's version, or undefined when there is nothing to release. */
   version: SemVer | undefined
   decidedBy: Change | undefined
   /** The `Release-As:` footer that decided the version, if any. */
@@ -47,9 +47,9 @@ interface VersionOverrides {
   line?: VersionLine | undefined
   /** Versions that are decided already, by a tag on HEAD or by the registry. */
   settled?: ReadonlyMap<string, SemVer>
-  /** The value is `major`, `minor`, `patch` or a version. */
+  /** The value of --release-as: `major`, `minor`, `patch` or a version. */
   releaseAs?: string | undefined
-  /** The package that `releaseAs` applies to. If undefined, it applies to each package with something to release. */
+  /** The package that --release-as applies to. If undefined, it applies to each package with something to release. */
   chosen?: string | undefined
 }
 
@@ -62,11 +62,11 @@ export interface StableDraft extends StableProposal {
   followed: DependencyUpdate[]
   /** The reason for the version, if no bump decided it. */
   cause?: ReleaseCause | undefined
-  /** The end of the reason, if something raised the version above its bump. */
+  /** Text to append to the explanation of the version, if something raised the version above its bump. */
   remark?: string | undefined
 }
 
-/** On a version branch of a monorepo, only the members that were marked with `dripip version-branch` are released. */
+/** On a version branch of a monorepo, only the packages that were marked with `dripip version-branch` are released. */
 export function canReleaseOnVersionLine(
   line: VersionLine | undefined,
   { pkg, tags }: PackageHistory,
@@ -117,7 +117,7 @@ export function proposeStables(history: ProjectHistory, overrides: VersionOverri
       requireAtLeastPatch(draft)
   }
   const snapshot = (): string => active.map(({ version, bump, isBreaking }) => `${version}${bump}${isBreaking}`).join()
-  // The loop ends, since bumps only grow. Without cycles or groups, one pass in dependency order is enough.
+  // We repeat until no version changes, which ends since bumps only grow. Only cycles and shared versions need repeats.
   for (let before = ''; before !== snapshot(); ) {
     before = snapshot()
     for (const draft of active) {
@@ -159,7 +159,7 @@ function draftStableFromCommits(pkgHistory: PackageHistory): StableDraft {
   return draft
 }
 
-/** This is for a package whose last stable never reached users, so that its commits need another version. */
+/** A package whose last stable never reached users needs at least a patch, so that those commits get released. */
 function requireAtLeastPatch(draft: StableDraft): void {
   if (draft.bump === 'none') draft.bump = 'patch'
 }
@@ -278,7 +278,7 @@ function raiseDraftVersion(draft: StableDraft, least: SemVer, remark: string): v
   if (least.compare(draft.version as SemVer) > 0) Object.assign(draft, { version: least, remark })
 }
 
-/** A member that missed its group's last release, as when the registry refused it, still gets that version. */
+/** A package that shares its version with others but missed their last release still gets that version. */
 function catchUpToGroupVersion(draft: StableDraft, group: StableDraft[], graph: CommitGraph): void {
   const { lastStableVersion, lastStable } = draft.pkgHistory
   const [ahead] = group

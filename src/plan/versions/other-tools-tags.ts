@@ -36,7 +36,7 @@ function findPreReleasesAboveNextStable(history: ProjectHistory, missed: Package
   const least = proposeStables({
     ...history,
     origins: new Map([...missed.keys()].map((tag) => [tag, foreign])),
-    // The tags that start version branches are left out, since their effect on the version depends on the branch.
+    // We ignore the tags that start version branches, such as `vb2`, since their effect depends on the branch.
     pkgHistories: history.pkgHistories.map((pkgHistory): PackageHistory => ({ ...pkgHistory, markers: [] })),
   })
   return new Map(

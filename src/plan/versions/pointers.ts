@@ -23,10 +23,10 @@ import { canHavePointers, getVersionState, isDeprecated, type VersionEvidence } 
 import { listMajorMinorTags } from './major-minor-tags.ts'
 import { formatPrDistTag, parsePrVersions } from './pr-version.ts'
 
-/** A version is uploaded under this dist-tag if a later version already has the usual one. */
+/** npm needs a dist-tag for each upload, so we use `superseded` if a later version already has the usual one. */
 const SUPERSEDED_DIST_TAG = 'superseded'
 
-/** What the remote and the registry have for one package at one moment. */
+/** One package's git tags and registry versions, from which we decide where tags such as `latest` belong. */
 export interface PackageSnapshot extends BranchPosition {
   tags: PackageTags
   /** The format of the package's new tags, such as `core-v{version}`. */
@@ -43,7 +43,7 @@ export interface PackageSnapshot extends BranchPosition {
 /** A dist-tag such as `latest`. If the setting `pointerTags` says so, a git tag of that name moves with it. */
 interface Pointer {
   name: string
-  /** The versions that outrank this release for the pointer, best first. If there are none, this release gets it. */
+  /** The versions with a better right to this dist-tag, best first. If there are none, this release gets it. */
   rivals: string[]
 }
 
@@ -51,9 +51,9 @@ export interface PointerTargets {
   /** The dist-tag to upload with. */
   distTag: string
   pointers: Pointer[]
-  /** The full names of the git tags that belong on the release. */
+  /** The full names of the moving git tags, such as `latest` or `v1`, that belong on the release. */
   gitTags: string[]
-  /** This is set for a stable that is held on a channel. `withheld` names the pointers that `promote` will give it. */
+  /** Set for a stable kept on a channel such as `beta`. It lists the dist-tags that `promote` will give it later. */
   hold?: { channel: string; withheld: string[] }
 }
 
@@ -67,7 +67,9 @@ export function hasLostAllPointers(pointerTargets: PointerTargets): boolean {
   return listWonPointerNames(pointerTargets).length === 0
 }
 
-/** Decides where a release's pointers belong. Every run decides this the same way, so that racing runs agree. */
+/**
+ * Decides which moving tags (`latest`, `next`) a release gets. Concurrent releases use the same rule, so they agree.
+ */
 export function decidePointerTargets(
   pkg: Package,
   version: string,
@@ -75,7 +77,7 @@ export function decidePointerTargets(
   seen: PackageSnapshot,
 ): PointerTargets {
   const { target, flags } = facts
-  // A stable that waits on a channel takes no other pointer, so it competes only with stables on that channel.
+  // A stable kept on a channel such as `beta` gets only that dist-tag, so it competes only with stables kept there.
   const narrowToRivals = (channel: string | undefined): PackageSnapshot => {
     const isRival = (tag: VersionTag): boolean =>
       canHavePointers(getVersionState(facts, pkg, tag.version.version)) &&
@@ -145,7 +147,9 @@ function decideStableDistTags(
   return { distTag: isTaken ? SUPERSEDED_DIST_TAG : distTag, pointers }
 }
 
-/** Lists the tagged stables above `version`, highest first. The dist-tag's `holder` counts too, even with no tag. */
+/**
+ * Lists the tagged stables above a version, highest first. The version that has the dist-tag counts even if untagged.
+ */
 function listHigherVersions(
   version: SemVer | string,
   { tags, metadata }: PackageSnapshot,
@@ -156,7 +160,7 @@ function listHigherVersions(
   return versions.filter((other) => other.compare(version) > 0).sort((a, b) => b.compare(a))
 }
 
-/** Whether a version branch made this stable after it left trunk. */
+/** Whether a version branch made this stable after it left the main branch. */
 function isFromVersionBranch(version: string, { tags, commit, later }: PackageSnapshot): boolean {
   const tag = findVersionTag(tags, version)
   if (!tag || [commit, ...later].includes(tag.commit)) return false
@@ -177,7 +181,7 @@ function decideHeldStableDistTags(
   return { distTag, pointers: [{ name: channel, rivals }], hold: { channel, withheld } }
 }
 
-/** Lists this channel's releases of later commits, newest first. */
+/** Lists the releases of later commits that compete for the same dist-tag, such as `next`, newest first. */
 export function listNewerReleasesOnChannel(
   pkg: Package,
   target: ReleaseTarget,
@@ -189,14 +193,16 @@ export function listNewerReleasesOnChannel(
     return later.flatMap((commit) => builds.find(({ sha }) => commit.startsWith(sha))?.version ?? [])
   }
   const age = new Map(later.map((commit, index) => [commit, index]))
-  // A stable moves `next`, but not the dist-tag of a channel branch.
+  // A stable takes over `next`, but not a channel's dist-tag such as `beta`, so there only previews compete.
   const stables = target.channel ? [] : tags.stables
   const releases = [...stables, ...filterPreviewsByChannel(tags.previews, target, pkg.settings)]
   const newer = releases.filter(({ commit }) => age.has(commit))
   return newer.sort((a, b) => (age.get(a.commit) ?? 0) - (age.get(b.commit) ?? 0)).map((tag) => tag.version.version)
 }
 
-/** Lists the other rivals for a pointer: this commit's own stable, or a newer PR build after a force-push. */
+/**
+ * Lists what else keeps a release from its dist-tag: the same commit's stable, or a newer PR build after a force-push.
+ */
 function listOtherWinningVersions(
   version: string,
   target: ReleaseTarget,
@@ -217,7 +223,7 @@ export interface DistTagMove {
 }
 
 /**
- * Lists the dist-tags that are not where they belong. `written` has those that this run has set, since a registry can
+ * Lists the dist-tags that are not where they belong. We also pass in those that we have just set, since a registry can
  * take minutes to show a write.
  */
 export function listDistTagMoves(
@@ -234,7 +240,8 @@ export function listDistTagMoves(
       const isSet = shown === version || (ours === version && !metadata.versions.has(version))
       return isSet ? [] : [{ name, version }]
     }
-    // A rival should have the dist-tag. We give it back only if a late write, ours or another run's, took it away.
+    // Another version should have the dist-tag. We give it back only if a late write, ours or a concurrent one, took
+    // it.
     const best = rivals.find((rival) => metadata.versions.has(rival)) ?? (ours === version ? rivals[0] : undefined)
     const current = ours === version && !metadata.versions.has(version) ? ours : shown
     const isBehind = current === version || (ours !== undefined && rivals.includes(current ?? ''))

@@ -4,7 +4,7 @@ interface PrBuildVersion {
   version: string
   number: number
   count: number
-  /** The first seven characters of the head's sha. */
+  /** The first seven characters of the sha of the pull request's commit. */
   sha: string
 }
 
@@ -14,11 +14,11 @@ export function formatPrDistTag(number: number): string {
 
 export function formatPrVersion(number: number, count: number, head: string): string {
   const sha = shortenSha(head)
-  // Semver forbids a leading zero in a part that is all digits, and npm would silently drop it.
+  // A sha such as 0123456 gets a `g` in front, since semver forbids the leading zero and npm would silently drop it.
   return `0.0.0-pr.${number}.${count}.${/^0\d+$/.test(sha) ? 'g' : ''}${sha}`
 }
 
-/** Lists the PR builds among `versions`, highest count first. With `number`, only that pull request's are listed. */
+/** Picks out the versions of pull request builds, highest build count first, optionally for one pull request only. */
 export function parsePrVersions(versions: Iterable<string>, number?: number): PrBuildVersion[] {
   const found = [...versions].flatMap((version) => {
     const [, pr, count, sha] = version.match(/^0\.0\.0-pr\.(\d+)\.(\d+)\.g?([0-9a-f]+)$/) ?? []

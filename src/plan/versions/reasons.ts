@@ -1,4 +1,4 @@
-// Says why each package is released. A reason names the first cause, and never a member that only passed it on.
+// Says why each package is released. A reason names the first cause, and never a package that only passed it on.
 
 import type SemVer from 'semver/classes/semver.js'
 import { getOrCreate } from '../../primitives/collections.ts'
@@ -15,16 +15,16 @@ import type { DependencyUpdate, StableDraft } from './next-stable.ts'
 
 export interface ReleaseReason {
   why: string
-  /** If the member is released only because its group is, this names the member that caused the release. */
+  /** If the package is released only because it shares its version with another, this names that other package. */
   groupLeader?: string | undefined
 }
 
 export interface ReleaseCause extends ReleaseReason {
-  /** How the reasons of dependents refer to this cause. Usually this is the name of the member that changed. */
+  /** The words after "depends on" in a dependent's reason for release. Usually the name of the package that changed. */
   source: string
 }
 
-/** The texts of the reasons. A `raised…` text is appended to another reason. */
+/** The texts that tell the user why a package gets its version. A `raised…` text is appended to another reason. */
 export const REASON_TEXTS = {
   releaseAsFooter: (commit: Commit): string => `Release-As in ${formatShaAndSubject(commit)}`,
   releaseAsFlag: (value: string): string => `--release-as ${value}`,
@@ -38,13 +38,15 @@ export const REASON_TEXTS = {
 
 interface PackageToExplain {
   pkg: Package
-  /** This is undefined for a package that is released only because its group or a dependency is. */
+  /** Why the package is released, or undefined if it only follows a dependency or a package that shares its version. */
   cause: ReleaseCause | undefined
-  /** This text is appended to the reason, unless the package is released only because its group is. */
+  /** Text to append to the reason for release, unless the package only follows one that shares its version. */
   remark?: string | undefined
 }
 
-/** Maps each package's name to its reason. A member with no cause names the first of its group that has one. */
+/**
+ * Says why each package is released. One with no cause of its own names a dependency, or one that shares its version.
+ */
 export function explainReleases(all: readonly PackageToExplain[]): Map<string, ReleaseCause> {
   const byName = new Map(all.map((due) => [due.pkg.name, due]))
   const dependents = new Map<string, PackageToExplain[]>()
@@ -63,7 +65,7 @@ export function explainReleases(all: readonly PackageToExplain[]): Map<string, R
       if (!causes.has(member) && byName.has(member) && !byName.get(member)?.cause) causes.set(member, following)
   }
   for (const due of all) if (due.cause) lead(due, due.cause)
-  // The loop also visits the entries that it adds, so the nearest cause wins.
+  // Causes spread to dependents breadth first, since the loop visits what it adds. So each names its nearest cause.
   for (const [name, { source }] of causes)
     for (const due of dependents.get(name) ?? []) if (!causes.has(due.pkg.name)) lead(due, makeDependencyCause(source))
   return causes
@@ -75,7 +77,7 @@ export function makeDependencyCause(source: string): ReleaseCause {
 
 export function addReasonsToDrafts(drafts: Map<string, StableDraft>): void {
   const due = [...drafts.values()].filter(({ version }) => version)
-  // The largest bumps come first, so that a group's reason names the member whose own commits bump most.
+  // The largest bumps come first, so that packages that share one version name the one whose commits bump most.
   const ownBump = ({ own }: StableDraft): Bump => own?.bump ?? 'none'
   due.sort((a, b) => Number(isLargerBump(ownBump(b), ownBump(a))) - Number(isLargerBump(ownBump(a), ownBump(b))))
   const reasons = explainReleases(
@@ -84,7 +86,7 @@ export function addReasonsToDrafts(drafts: Map<string, StableDraft>): void {
   for (const draft of due) Object.assign(draft, reasons.get(draft.pkgHistory.pkg.name))
 }
 
-/** Returns undefined for a package that is released only because others in this run are. */
+/** Finds a package's own reason for a stable. There is none if it is released only because other packages are. */
 function findDraftCause(
   { pkgHistory, cause, own, decidedBy, followed, bump }: StableDraft,
   drafts: Map<string, StableDraft>,

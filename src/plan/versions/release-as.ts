@@ -11,13 +11,13 @@ export interface ReleaseAsFooter {
   commit: Commit
 }
 
-/** Returns undefined unless the footer names a stable above `lastStable`. */
+/** Returns the version in a commit's `Release-As:` footer, if it is a stable above the last one. */
 export function parseReleaseAsVersion({ body }: Commit, lastStable: SemVer): SemVer | undefined {
   const version = parseStableOrPreview(body.releaseAs?.replace(/^v/, '') ?? '')
   return version?.prerelease.length === 0 && version.compare(lastStable) > 0 ? version : undefined
 }
 
-/** Finds the newest valid footer among a group's unreleased commits. `lastStable` is the highest in the group. */
+/** Finds the newest `Release-As:` footer, among packages that share one version, that is above all their stables. */
 export function findNewestReleaseAsFooter(
   group: readonly PackageHistory[],
   lastStable: SemVer,

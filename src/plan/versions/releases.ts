@@ -42,7 +42,7 @@ export interface Release extends VersionChoice, PackageStamp {
   updates: DependencyUpdate[]
   /** The package's own name, and those of all the workspace dependencies that are installed with it. */
   needs: ReadonlySet<string>
-  /** Whether the release page gets assets. In a product, they may come from another member. */
+  /** Whether the release page gets attached files. They may come from another package that shares the tag. */
   pageHasAssets: boolean
 }
 
@@ -137,15 +137,15 @@ export function formatReleasePageTitle({ pkg, version }: Release): string {
 }
 
 /**
- * Returns the release as its release page shows it. A product's page has the commits of all its members, and leaves out
- * their updates of each other.
+ * Returns the release as its release page shows it. Packages that share one tag share one page, which has all their
+ * commits and leaves out their updates of each other.
  */
 export function adaptForReleasePage(history: ProjectHistory, release: Release): Release {
   const updates = release.updates.filter(({ name }) => !release.pkg.product.includes(name))
   return { ...release, pkgHistory: mergeProductHistory(history, release.pkgHistory), updates }
 }
 
-/** Only steps that a PR build never reaches may call this, since a PR build has no tag. */
+/** Returns the release's git tag. Never call this for a pull request build, which has none. */
 export function requireGitTag({ gitTag }: Release): string {
   return gitTag as string
 }

@@ -1,4 +1,4 @@
-// A run that finishes an earlier release never lowers a pointer, since that release's record may be old or forged.
+// Finishing an earlier release never lowers a tag such as `latest`, since its stored progress may be old or forged.
 
 import parse from 'semver/functions/parse.js'
 import type { CommitGraph } from '../history/graph.ts'
@@ -7,7 +7,7 @@ import type { UnfinishedRelease } from '../state/unfinished-releases.ts'
 import { isDeprecated } from '../state/version-state.ts'
 import type { PackageSnapshot, PointerTargets } from './pointers.ts'
 
-/** `graph` is the history of the earlier release, and `remoteTags` says where the moving git tags are now. */
+/** Drops the tag moves that would be unsafe for an earlier release, given its history and where the tags are now. */
 export function limitUnfinishedReleasePointers(
   targets: PointerTargets,
   { tag, distTag, isRolledBack }: UnfinishedRelease,

@@ -6,22 +6,22 @@ import { proposeStables, type StableProposal } from './next-stable.ts'
 import type { ReleaseReason } from './reasons.ts'
 
 /**
- * A `claimed` version already belongs to this commit, by its git tag or, for a PR build, by the registry. An `adopted`
- * version is on the registry from this commit, but has no tag.
+ * Whether the commit already has the version. `claimed`: it has the git tag or, for a PR build, is on the registry.
+ * `adopted`: it was published from this commit, but has no tag.
  */
 type VersionOrigin = 'new' | 'claimed' | 'adopted'
 
-/** The version that one package gets in this run. */
+/** The version that one package is about to be released as, and why. */
 export interface VersionChoice extends ReleaseReason {
   version: string
   origin: VersionOrigin
 }
 
-/** The versions that a stable, preview or PR build run has chosen. The rest of planning is the same for all three. */
+/** The versions chosen for a stable, a preview or a pull request. The rest of planning is the same for all three. */
 export interface VersionChoices {
   proposals: Map<string, StableProposal>
   choices: Map<string, VersionChoice>
-  /** Returns the version that dependents use for a package that this run does not release. */
+  /** Returns the version that dependents use for a package that is not being released now. */
   currentVersion: (pkgHistory: PackageHistory) => string | undefined
 }
 
@@ -38,7 +38,7 @@ export function mapPackagesToVersions(
   )
 }
 
-/** Finds the version that HEAD already has, from one of `tags` or from an upload whose tag is missing. */
+/** Finds the version that HEAD already has, from a git tag or from an upload whose tag is missing. */
 export function findExistingHeadVersion(
   { history, metadataByName }: PlanningFacts,
   pkgHistory: PackageHistory,
@@ -60,7 +60,9 @@ export function getReleaseAsPackageName({ chosen, history }: PlanningFacts): str
   return (chosen ?? (history.pkgHistories.length === 1 ? history.pkgHistories[0]?.pkg : undefined))?.name
 }
 
-/** The history must be read with `before-head`, so that this run can finish a stable that is already tagged on HEAD. */
+/**
+ * Chooses each package's stable version. The history must treat stables on HEAD as unreleased, so we can finish them.
+ */
 export function chooseStableVersions(facts: PlanningFacts): VersionChoices {
   const { history, target, flags } = facts
   const isStable = ({ prerelease }: SemVer): boolean => prerelease.length === 0

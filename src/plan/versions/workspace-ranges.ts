@@ -9,9 +9,11 @@ import type { VersionChoices } from './version-choices.ts'
 /** A workspace dependency, with the version and range that a release uses for it. */
 export interface ResolvedWorkspaceDependency {
   dependency: WorkspaceDependency
-  /** The exact version that must exist. It is undefined if the author wrote the range, or if there is no release. */
+  /**
+   * The dependency's exact version, which must exist. Undefined for a hand-written range, or if it was never released.
+   */
   version: string | undefined
-  /** The range is undefined if it should follow a workspace dependency that has no release. */
+  /** The range to publish, or undefined if it should follow a workspace dependency that was never released. */
   range: string | undefined
 }
 
@@ -35,7 +37,7 @@ export function resolveWorkspaceDependencies(
   })
 }
 
-/** `key` is the name that the dependency is installed under, which differs from `name` for an alias. */
+/** A workspace dependency that is needed at one exact version. For an npm alias, the key is the alias. */
 export interface PinnedDependency {
   key: string
   name: string
@@ -61,7 +63,10 @@ export function makePinnedDependencyLookup(
   }
 }
 
-/** An undefined range removes a development dependency that has no release. For other kinds, a check fails first. */
+/**
+ * Lists the ranges to write into the published package.json. A never-released development dependency gets none, which
+ * removes it. Any other never-released dependency fails a check first.
+ */
 export function listRangesToStamp(pkg: Package, links: readonly ResolvedWorkspaceDependency[]): StampedRange[] {
   const workspaceDependencies = links.map(({ dependency: { field, key, name }, range }) => {
     return { field, key, range: range && key !== name ? `npm:${name}@${range}` : range }

@@ -1,4 +1,4 @@
-// Decides where each pointer moves when its version is yanked.
+// Decides where each moving tag (`latest`, `next`) goes when its version is yanked.
 
 import type { Settings } from '../../project/settings.ts'
 import { filterPreviewsByChannel, getPreviewPointerName } from '../history/branch-roles.ts'
@@ -7,8 +7,8 @@ import { isInVersionLine, parseVersionLine } from '../history/version-branches.t
 import { getPreviewIdentifier, type PackageTags, type VersionTag } from '../history/version-tags.ts'
 
 /**
- * Finds the newest version that the pointer could have been on. `tags` has only the versions that may get a pointer.
- * `graph` is the yanked version's history, which keeps other branches' previews out.
+ * Finds the version that takes over a moving tag such as `latest` after a yank. Pass only versions that may have it.
+ * Only previews in the yanked version's history count, which keeps other branches' previews out.
  */
 export function findPointerSuccessor(
   pointer: string,
@@ -36,7 +36,7 @@ export function findPointerSuccessor(
     )
     return newest(previews.filter(({ commit }) => graph.isAfter(stable?.commit, commit))) ?? stable
   }
-  // The pointer is a channel's dist-tag, or one that a person made, such as `lts`.
+  // What remains is a channel's dist-tag such as `beta`, or one that a person made, such as `lts`.
   const isStable = yanked.version.prerelease.length === 0
   return isStable ? stables.find(({ version }) => version.compare(yanked.version) < 0) : newest(alike)
 }

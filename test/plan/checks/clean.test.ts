@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { checkWorkingTreeClean } from '../../../src/plan/checks/branch.ts'
+import { checkWorkingTreeClean } from '../../../src/plan/checks/uncommitted-changes.ts'
 
 test.each([
   'package-lock.json',
