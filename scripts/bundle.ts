@@ -3,7 +3,7 @@ import { readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { computeOnce } from '../src/primitives/tasks.ts'
-import { PLACEHOLDER_VERSION } from '../src/public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../src/public/placeholder-and-own-version.ts'
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url))
 

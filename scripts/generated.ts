@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { toJsonSchema } from '@valibot/to-json-schema'
-import { showCommandReference } from '../src/cli/commands/help.ts'
+import { showCommandReference } from '../src/cli/commands/help-and-version.ts'
 import { COMMANDS } from '../src/cli/commands/index.ts'
 import { wrapText } from '../src/cli/wrap.ts'
 import { SettingsSchema } from '../src/project/settings-schema.ts'

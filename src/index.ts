@@ -2,7 +2,7 @@
 
 import { checkOptionTypes, checkOptionValues } from './context/check-options.ts'
 import { getDryRunOverrides, isNpmDryRun, NPM_DRY_RUN_WARNING } from './context/npm-dry-run.ts'
-import { createExceptionDocument, getDocumentWarnings } from './problems/documents.ts'
+import { createExceptionDocument, getDocumentWarnings } from './problems/command-results.ts'
 import { convertErrorToProblems } from './problems/problem.ts'
 import type { Exception, Ok, ReleaseDocument } from './public/documents.ts'
 import type {
@@ -67,7 +67,7 @@ async function refuseBadOptionValues(command: CommandName, options: AnyOptions):
     checkOptionValues(options)
   } catch (error) {
     if (UPLOADING_COMMANDS.some((name) => name === command)) {
-      const { reportToActions } = await import('./release/report/actions-outputs.ts')
+      const { reportToActions } = await import('./release/report/actions-outputs-and-summary.ts')
       reportToActions(options.env ?? process.env, createExceptionDocument(convertErrorToProblems(error)))
     }
     throw error

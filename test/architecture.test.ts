@@ -34,15 +34,15 @@ const LAYERS = {
   ],
   'release/steps': [
     ['point-and-announce.ts', 'destination.ts'],
-    ['pack.ts', 'claim.ts', 'withdraw.ts', 'publish', 'point', 'announce'],
+    ['pack.ts', 'claim-version-tags.ts', 'withdraw-version-tags.ts', 'publish', 'point', 'announce'],
     ['keep-in-git.ts', 'hold-on-channel.ts', 'pointer-targets.ts'],
   ],
   plan: [['plan.ts'], ['checks'], ['versions'], ['facts.ts'], ['state'], ['history'], ['commits']],
   forge: [
     ['find.ts'],
     ['github', 'gitlab', 'gitea'],
-    ['rest.ts', 'contributors.ts'],
-    ['forge.ts', 'address.ts', 'failure.ts', 'asset-name.ts'],
+    ['rest-client.ts', 'contributors.ts'],
+    ['forge.ts', 'remote-url.ts', 'failure.ts', 'asset-name.ts'],
     ['links.ts', 'ssh-alias.ts'],
   ],
 }

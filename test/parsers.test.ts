@@ -2,7 +2,7 @@
 
 import { describe, expect, test } from 'bun:test'
 import fc from 'fast-check'
-import { listChangelogHeadings } from '../src/notes/headings.ts'
+import { listChangelogHeadings } from '../src/notes/changelog-headings.ts'
 import { assembleNotes, parseStoredNotes } from '../src/notes/markers.ts'
 import { COMPUTED_VALUE } from '../src/setup/migration/js-config.ts'
 import { END, PARSERS, START } from './support/parsers.ts'

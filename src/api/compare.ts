@@ -1,7 +1,7 @@
 import type { Context } from '../context/context.ts'
+import { compareManifests } from './bin-and-engines.ts'
 import { compareExportedNames } from './exported-names.ts'
 import { compareImportPaths, listPublicSubpaths } from './import-paths.ts'
-import { compareManifests } from './manifests.ts'
 import { formatApiMessage } from './messages.ts'
 import { compareTypes } from './types/compare.ts'
 import { type ApiVerdict, groupVerdictsIgnoringField, type PackageFiles } from './verdict.ts'

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Context } from '../context/context.ts'
-import { getTimeLimitMs } from '../context/retry.ts'
+import { getTimeLimitMs } from '../context/timeouts-and-retries.ts'
 import { findExecutable } from '../system/executable.ts'
 import { listFolderAndParents, writeFileAndFolders } from '../system/files.ts'
 import { runProcess } from '../system/process.ts'

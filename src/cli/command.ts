@@ -1,6 +1,6 @@
 import type { Exception, Ok, Problem } from '../index.ts'
 import type { AnyOptions } from '../public/option-table.ts'
-import type { Painter } from './terminal.ts'
+import type { Painter } from './colours-and-escaping.ts'
 
 export type OkDocument = Ok<string, unknown>
 

@@ -1,11 +1,11 @@
 // Finds out how far the release of a version got, before that version is yanked or promoted.
 
-import { runWithRetries } from '../context/retry.ts'
-import { readClaims } from '../gather/records.ts'
+import { runWithRetries } from '../context/timeouts-and-retries.ts'
+import { readClaims } from '../gather/progress-records.ts'
 import type { ReleaseOverview } from '../gather/release-overview.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import type { StagedRegistryVersion } from '../npm/staging.ts'
-import { isProductMember } from '../plan/history/product.ts'
+import { isProductMember } from '../plan/history/packages-sharing-a-tag.ts'
 import type { VersionTag } from '../plan/history/version-tags.ts'
 import { inferRecordEntry } from '../plan/state/unrecorded-tags.ts'
 import { formatPackageSpec, getVersionState, isOverADayOld, type OpenRelease } from '../plan/state/version-state.ts'

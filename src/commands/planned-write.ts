@@ -1,8 +1,8 @@
 import type { Services } from '../connect/services.ts'
-import { writeWithRetries } from '../context/retry.ts'
+import { writeWithRetries } from '../context/timeouts-and-retries.ts'
 import { setDistTag } from '../npm/dist-tags.ts'
 import { readDistTagsWithNpm } from '../npm/metadata.ts'
-import type { YankRecord } from '../plan/state/record.ts'
+import type { YankRecord } from '../plan/state/progress-record.ts'
 import type { Package } from '../project/project.ts'
 
 /** One change that `yank` or `promote` will make. A change that is already made is not planned again. */

@@ -1,11 +1,11 @@
 import { isMonorepo } from '../connect/checkout.ts'
 import { runInNewContext, warn } from '../context/context.ts'
 import { readLocalFacts } from '../gather/local-facts.ts'
-import { addRemoteStatesIfReachable } from '../gather/remote-states.ts'
+import { addRemoteStatesIfReachable } from '../gather/remote-states-if-reachable.ts'
 import { warnOfUnpublishedStables } from '../plan/checks/unpublished-stables.ts'
 import { getBumpBetween } from '../plan/commits/bump.ts'
 import type { PlanningFacts } from '../plan/facts.ts'
-import { collectCommitLabels, drawCommitTree } from '../plan/history/commit-tree.ts'
+import { collectCommitLabels, drawCommitTree } from '../plan/history/draw-commit-tree.ts'
 import {
   getHistorySinceReleasedStable,
   mapCommitsToEffects,
@@ -17,7 +17,7 @@ import { compareTagsHighestFirst, findVersionTag } from '../plan/history/version
 import { getVersionState } from '../plan/state/version-state.ts'
 import { choosePreviewVersions } from '../plan/versions/next-preview.ts'
 import type { StableProposal } from '../plan/versions/next-stable.ts'
-import { createOkDocument } from '../problems/documents.ts'
+import { createOkDocument } from '../problems/command-results.ts'
 import { listSelectedPackages } from '../project/project.ts'
 import type { Exception } from '../public/documents.ts'
 import type { Options } from '../public/options.ts'

@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from 'node:fs'
 import { type CiEnvironment, readCiEnvironment } from '../ci/environment.ts'
 import { type Context, warn } from '../context/context.ts'
-import { runWithRetries } from '../context/retry.ts'
+import { runWithRetries } from '../context/timeouts-and-retries.ts'
 import { Git } from '../git/git.ts'
 import {
   findRemote,
@@ -14,7 +14,7 @@ import {
 import { readLocalTags, type TagsByName } from '../git/tags.ts'
 import { computeOnce } from '../primitives/tasks.ts'
 import { fail } from '../problems/problem.ts'
-import { restoreAfterKill, waitForCheckoutLock } from '../project/checkout-lock.ts'
+import { restoreAfterKill, waitForCheckoutLock } from '../project/lock-and-restore.ts'
 import type { AmendManifest } from '../project/manifest.ts'
 import { type Project, readProject } from '../project/project.ts'
 import type { Settings } from '../project/settings.ts'

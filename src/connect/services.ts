@@ -1,5 +1,5 @@
 import type { Context } from '../context/context.ts'
-import { runWithRetries } from '../context/retry.ts'
+import { runWithRetries } from '../context/timeouts-and-retries.ts'
 import type { Forge } from '../forge/forge.ts'
 import { Git } from '../git/git.ts'
 import { readRepository } from '../git/repository.ts'

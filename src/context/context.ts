@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { createExceptionDocument } from '../problems/documents.ts'
+import { createExceptionDocument } from '../problems/command-results.ts'
 import { convertErrorToProblems, fail } from '../problems/problem.ts'
 import type { Exception } from '../public/documents.ts'
 import type { Env, Options, Progress } from '../public/options.ts'

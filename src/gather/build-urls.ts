@@ -4,7 +4,7 @@ import type { InstallableGitBuild } from '../notes/install-from-git.ts'
 import { findVersionTag } from '../plan/history/version-tags.ts'
 import type { Release } from '../plan/versions/releases.ts'
 import type { PinnedDependency } from '../plan/versions/workspace-ranges.ts'
-import { readClaims } from './records.ts'
+import { readClaims } from './progress-records.ts'
 import type { RemoteSnapshot } from './remote.ts'
 
 /** Finds the download URLs of builds that are kept in git. A release that has no such build is left out. */

@@ -10,8 +10,8 @@ import {
 import type { CommitGraph } from '../plan/history/graph.ts'
 import { getOrCreate } from '../primitives/collections.ts'
 import { type JsonObject, parseJsonObject, pickStringValues } from '../primitives/objects.ts'
+import { CATALOG_FILES, type DependencyCatalog, parseCatalogFile } from '../project/catalogs.ts'
 import type { Package } from '../project/project.ts'
-import { CATALOG_FILES, type DependencyCatalog, parseCatalogFile } from '../project/workspace.ts'
 
 interface CommitOwnership {
   /** Returns each package's commits. A commit that changes no file goes by its scope, as in `fix(core): …`. */

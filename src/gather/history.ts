@@ -38,8 +38,8 @@ import { formatShortList, shortenSha } from '../primitives/text.ts'
 import { createProblem } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
 import type { VersionState } from '../public/query-documents.ts'
-import { readPackageTags } from './package-tags.ts'
-import { readTagOrigins } from './tag-origins.ts'
+import { readPackageTags } from './inherited-root-tags.ts'
+import { readTagOrigins } from './other-tools-tags.ts'
 
 interface HistoryOptions {
   /** The commit to read from. The default is HEAD. */
@@ -113,7 +113,7 @@ export async function readHistory(
   })
   const changelogs =
     changelogRanges.length > 0
-      ? await (await import('./changelogs.ts')).readHandWrittenChangelogs(
+      ? await (await import('./hand-written-changelogs.ts')).readHandWrittenChangelogs(
           checkout,
           { graph, head, commits },
           changelogRanges,

@@ -1,4 +1,4 @@
-import { isProductMember } from '../plan/history/product.ts'
+import { isProductMember } from '../plan/history/packages-sharing-a-tag.ts'
 import {
   findVersionTag,
   listStableAndPreviewTags,

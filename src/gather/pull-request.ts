@@ -1,7 +1,7 @@
 import type { CiPullRequest } from '../ci/environment.ts'
 import { findTrunkLocally, getBranchSettings } from '../connect/checkout.ts'
 import type { Services } from '../connect/services.ts'
-import { runWithRetries } from '../context/retry.ts'
+import { runWithRetries } from '../context/timeouts-and-retries.ts'
 import { UNKNOWN_FORGE_MESSAGE } from '../forge/find.ts'
 import type { Forge, OpenPullRequest } from '../forge/forge.ts'
 import { readDescendants } from '../git/history.ts'

@@ -1,10 +1,10 @@
 import { getForgeIfAuthenticated, type Services } from '../connect/services.ts'
-import { runWithRetries } from '../context/retry.ts'
+import { runWithRetries } from '../context/timeouts-and-retries.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import { groupTagsByPackage } from '../plan/history/version-tags.ts'
-import { type EvidenceWithRecords, readEvidence } from './evidence.ts'
 import { fetchVersionTags, listRemoteRefs, type RemoteSnapshot } from './remote.ts'
 import type { StagedDraft } from './staged-drafts.ts'
+import { type EvidenceWithRecords, readEvidence } from './version-states.ts'
 
 /** The state of every release, for commands such as `yank` that are about a named version and not about HEAD. */
 export interface ReleaseOverview {

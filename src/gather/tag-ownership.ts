@@ -4,10 +4,10 @@ import { findFilesContainingText } from '../git/repository.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import type { PlanningFacts } from '../plan/facts.ts'
 import type { ProjectHistory } from '../plan/history/package-history.ts'
-import { isProductMember } from '../plan/history/product.ts'
-import { PLAIN_TAG_SHAPES } from '../project/tag-shapes.ts'
-import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
-import { readClaims } from './records.ts'
+import { isProductMember } from '../plan/history/packages-sharing-a-tag.ts'
+import { PLAIN_TAG_SHAPES } from '../project/tag-names.ts'
+import { PLACEHOLDER_VERSION } from '../public/placeholder-and-own-version.ts'
+import { readClaims } from './progress-records.ts'
 
 /**
  * If the registry lacks a package's last stable, that git tag may be another package's. Only then do we ask git which

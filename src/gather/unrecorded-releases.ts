@@ -4,9 +4,9 @@ import type { Services } from '../connect/services.ts'
 import type { ReleasePage } from '../forge/forge.ts'
 import { readBlobs } from '../git/history.ts'
 import { hasYankNotice } from '../notes/yank-notice.ts'
-import { isProductMember } from '../plan/history/product.ts'
+import { isProductMember } from '../plan/history/packages-sharing-a-tag.ts'
 import type { VersionTag } from '../plan/history/version-tags.ts'
-import type { RecordEntry } from '../plan/state/record.ts'
+import type { RecordEntry } from '../plan/state/progress-record.ts'
 import {
   findStablesWithUnexpectedPointers,
   inferRecordEntry,
@@ -23,8 +23,8 @@ import {
 import { getOrCreate } from '../primitives/collections.ts'
 import { parseJsonObject } from '../primitives/objects.ts'
 import type { Package } from '../project/project.ts'
-import type { EvidenceSources } from './evidence.ts'
-import { readClaims } from './records.ts'
+import { readClaims } from './progress-records.ts'
+import type { EvidenceSources } from './version-states.ts'
 
 interface PossiblyUnfinishedTags {
   pkg: Package

@@ -1,17 +1,17 @@
 import type { Services } from '../connect/services.ts'
 import type { Forge } from '../forge/forge.ts'
 import { findHoldRefs } from '../git/channel-holds.ts'
+import { listUnclosedRecordRefs, type RecordRefs, YANK_RECORD_PREFIX } from '../git/dripip-refs.ts'
 import { extractObjectMessage } from '../git/objects.ts'
-import { listUnclosedRecordRefs, type RecordRefs, YANK_RECORD_PREFIX } from '../git/records.ts'
 import { hasYankNotice } from '../notes/yank-notice.ts'
 import { listStableAndPreviewTags, type VersionTag } from '../plan/history/version-tags.ts'
-import { parseYankMarks, type YankRecord } from '../plan/state/record.ts'
+import { parseYankMarks, type YankRecord } from '../plan/state/progress-record.ts'
 import { formatPackageSpec, getVersionState } from '../plan/state/version-state.ts'
 import { getOrCreate } from '../primitives/collections.ts'
 import type { Package } from '../project/project.ts'
-import type { EvidenceSources, EvidenceWithRecords } from './evidence.ts'
-import { readRemoteObjects } from './records.ts'
+import { readRemoteObjects } from './progress-records.ts'
 import type { RemoteSnapshot } from './remote.ts'
+import type { EvidenceSources, EvidenceWithRecords } from './version-states.ts'
 
 /**
  * Either of two git refs can mark a version as yanked: one for all packages with its tag, one for this package alone.

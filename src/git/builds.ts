@@ -3,9 +3,9 @@
 // alone.
 
 import { getOrCreate } from '../primitives/collections.ts'
+import { BUILD_REF_PREFIX, type RecordRefs } from './dripip-refs.ts'
 import { type Git, joinInputLines } from './git.ts'
 import { readCommitterLine, writeGitObjects } from './objects.ts'
-import { BUILD_REF_PREFIX, type RecordRefs } from './records.ts'
 
 /** Maps a package's name, and then a version, to the commit that holds the tarball. */
 export type BuildsInGit = ReadonlyMap<string, ReadonlyMap<string, string>>

@@ -2,7 +2,7 @@
 // git ref marks this. The ref's name contains the channel and the version tag, so we never need to fetch it.
 
 import { isChannelName } from '../public/channel-name.ts'
-import { HOLD_RECORD_PREFIX, listUnclosedRecordRefs, type RecordRefs } from './records.ts'
+import { HOLD_RECORD_PREFIX, listUnclosedRecordRefs, type RecordRefs } from './dripip-refs.ts'
 
 /** Maps the git tag of each stable that awaits `dripip promote` to the dist-tag that it waits on, such as `beta`. */
 export type ChannelHolds = ReadonlyMap<string, string>

@@ -1,6 +1,6 @@
+import { DRIPIP_REF_PREFIX } from './dripip-refs.ts'
 import { type Git, joinInputLines, splitOutputLines } from './git.ts'
 import { extractObjectMessage, readCommitterLine, writeGitObjects } from './objects.ts'
-import { DRIPIP_REF_PREFIX } from './records.ts'
 
 /** This line in a tag's message marks dripip's own releases. dripip never tries to finish another tool's release. */
 const CLAIM_NOTE = 'Claimed by dripip.'

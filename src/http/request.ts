@@ -1,6 +1,6 @@
 import type { Context } from '../context/context.ts'
 import { canUseFetch, type NetworkSettings } from '../context/network-settings.ts'
-import { getTimeLimitMs, TRANSFER_TIME_LIMIT_FACTOR } from '../context/retry.ts'
+import { getTimeLimitMs, TRANSFER_TIME_LIMIT_FACTOR } from '../context/timeouts-and-retries.ts'
 import { Failure } from '../problems/problem.ts'
 import { explainNetworkError } from './errors.ts'
 import { followRedirects, type HttpRequest, type HttpResponse } from './redirects.ts'

@@ -8,7 +8,7 @@ import {
   type PackageHistory,
   type ProjectHistory,
 } from '../plan/history/package-history.ts'
-import { mergeProductHistory } from '../plan/history/product.ts'
+import { mergeProductHistory } from '../plan/history/packages-sharing-a-tag.ts'
 import { dropRevertedCommits } from '../plan/history/reverts.ts'
 import type { VersionTag } from '../plan/history/version-tags.ts'
 import { isReleasedState } from '../plan/state/version-state.ts'
@@ -17,8 +17,8 @@ import type { Release } from '../plan/versions/releases.ts'
 import { getOrCreate } from '../primitives/collections.ts'
 import type { Package } from '../project/project.ts'
 import type { Section } from '../public/query-documents.ts'
-import { groupChangesIntoSections, isInStableNotes, type NotesSectionOptions } from './entries.ts'
 import type { ReleaseNotes } from './markdown.ts'
+import { groupChangesIntoSections, isInStableNotes, type NotesSectionOptions } from './sections.ts'
 
 /** Builds the next stable's notes from the unreleased commits. `to` is the tag or commit that the notes link to. */
 export function buildStableNotes(

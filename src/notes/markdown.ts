@@ -3,7 +3,7 @@ import { SECTION_TITLES } from '../plan/commits/section-titles.ts'
 import { formatCount, shortenSha } from '../primitives/text.ts'
 import type { Settings } from '../project/settings.ts'
 import type { Section } from '../public/query-documents.ts'
-import { buildLinkRules, escapeMarkdownBlock, escapeMarkdownLine, type LinkRules } from './escape.ts'
+import { buildLinkRules, escapeMarkdownBlock, escapeMarkdownLine, type LinkRules } from './escape-and-link.ts'
 import { type NotesListItem, PULL_REQUEST_SUFFIX, toNotesListItems } from './list-items.ts'
 
 /** The content of release notes, before it is rendered as Markdown. */

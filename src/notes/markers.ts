@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { DRIPIP_VERSION } from '../public/own-version.ts'
+import { DRIPIP_VERSION } from '../public/placeholder-and-own-version.ts'
 import type { RenderedNotesParts } from './markdown.ts'
 import { isYankNotice } from './yank-notice.ts'
 

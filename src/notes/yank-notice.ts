@@ -1,7 +1,7 @@
 // Reads and writes the notice at the top of a release page that says that `dripip yank` withdrew the version.
 
 import type { VersionTag } from '../plan/history/version-tags.ts'
-import { escapeMarkdownLine } from './escape.ts'
+import { escapeMarkdownLine } from './escape-and-link.ts'
 
 const YANK_NOTICE_MARKER = '<!-- dripip:yanked -->'
 

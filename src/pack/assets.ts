@@ -1,7 +1,7 @@
 import { copyFileSync, mkdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { toAssetName } from '../forge/asset-name.ts'
-import { isProductMember } from '../plan/history/product.ts'
+import { isProductMember } from '../plan/history/packages-sharing-a-tag.ts'
 import { fail } from '../problems/problem.ts'
 import { findFilesByPattern, requireSettingFiles } from '../project/file-patterns.ts'
 import type { Package, Project } from '../project/project.ts'

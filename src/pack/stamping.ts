@@ -1,6 +1,6 @@
 import { detectPackageManager } from '../npm/package-managers.ts'
 import type { BuildScript } from '../project/build-scripts.ts'
-import type { StampEdit } from '../project/checkout-lock.ts'
+import type { StampEdit } from '../project/lock-and-restore.ts'
 import type { Project } from '../project/project.ts'
 import { type PackageStamp, planStampEdits, type StampedRange } from '../project/stamp.ts'
 import { planOtherMemberEdits } from '../project/stamp-other-members.ts'

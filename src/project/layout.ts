@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { fail, SETTINGS_FILE } from '../problems/problem.ts'
 import { listFolderAndParents } from '../system/files.ts'
+import { PNPM_WORKSPACE_FILE, readConfigFile } from './config-files.ts'
 import type { AmendManifest } from './manifest.ts'
 import {
   findFoldersWithoutManifest,
@@ -11,14 +12,8 @@ import {
   isNonNpmRepository,
   keepFoldersTrackedByGit,
   readSettingsFileAsManifest,
-} from './without-manifest.ts'
-import {
-  findMemberFolders,
-  findNestedMembers,
-  PNPM_WORKSPACE_FILE,
-  readConfigFile,
-  readPackagesSetting,
-} from './workspace.ts'
+} from './without-package-json.ts'
+import { findMemberFolders, findNestedMembers, readPackagesSetting } from './workspace.ts'
 
 /** Each of these functions runs git, so it is called only if the files on disk leave doubt. */
 export interface RepositoryReader {

@@ -2,7 +2,7 @@
 
 import { isObject, type JsonObject } from '../primitives/objects.ts'
 import type { Env } from '../public/options.ts'
-import { PNPM_WORKSPACE_FILE, readConfigFile } from './workspace.ts'
+import { PNPM_WORKSPACE_FILE, readConfigFile } from './config-files.ts'
 
 export interface ManagerRegistry {
   url: string

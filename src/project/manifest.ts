@@ -4,7 +4,7 @@ import { fail, SETTINGS_FILE } from '../problems/problem.ts'
 import { readTextOrEmpty, toRelativePosixPath } from '../system/files.ts'
 import { readJsonObject } from '../system/json.ts'
 import { readSettings, type Settings } from './settings.ts'
-import { hasNoManifest, readSettingsFileAsManifest } from './without-manifest.ts'
+import { hasNoManifest, readSettingsFileAsManifest } from './without-package-json.ts'
 
 const DEPENDENCY_FIELDS = ['dependencies', 'optionalDependencies', 'peerDependencies', 'devDependencies'] as const
 export type DependencyField = (typeof DEPENDENCY_FIELDS)[number]

@@ -1,5 +1,6 @@
 import { fail, failIfAny } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
+import { type DependencyCatalog, readCatalog, toCatalogKey } from './catalogs.ts'
 import { choosePackage } from './choose-package.ts'
 import { resolveGroups } from './groups.ts'
 import { findProjectLayout, type RepositoryReader } from './layout.ts'
@@ -12,7 +13,7 @@ import {
   requirePackageName,
   toSafePackageName,
 } from './manifest.ts'
-import { type ClassifiedMembers, classifyMembers } from './members.ts'
+import { type ClassifiedMembers, classifyMembers } from './released-members.ts'
 import type { Settings } from './settings.ts'
 import {
   checkChannelsAreDistinct,
@@ -20,8 +21,7 @@ import {
   checkPackagesSetting,
   describeIgnoredSettingsFile,
 } from './settings-checks.ts'
-import { assignTagNaming, type TagNaming } from './tag-shapes.ts'
-import { type DependencyCatalog, readCatalog, toCatalogKey } from './workspace.ts'
+import { assignTagNaming, type TagNaming } from './tag-names.ts'
 import { isLinkedToMember, toWorkspaceDependency, type WorkspaceDependency } from './workspace-dependencies.ts'
 
 /** A package that dripip releases. */

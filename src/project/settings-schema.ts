@@ -3,7 +3,7 @@ import { isObject } from '../primitives/objects.ts'
 import { suggestSpelling, truncate } from '../primitives/text.ts'
 import { failIfAny, invalidSettingProblem } from '../problems/problem.ts'
 import { CHANNEL_NAME_ADVICE, CHANNEL_PATTERN, isChannelName } from '../public/channel-name.ts'
-import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../public/placeholder-and-own-version.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Settings } from './settings.ts'
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import type { StampEdit } from './checkout-lock.ts'
+import type { StampEdit } from './lock-and-restore.ts'
 import type { Project } from './project.ts'
 import { type PackageStamp, planJsonEdits, planPlaceholderEdits, setDependencyRanges } from './stamp.ts'
 import { stampPlaceholderInRange } from './workspace-dependencies.ts'

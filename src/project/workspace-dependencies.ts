@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import satisfies from 'semver/functions/satisfies.js'
 import validRange from 'semver/ranges/valid.js'
-import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../public/placeholder-and-own-version.ts'
 import type { Dependency, Manifest } from './manifest.ts'
 
 export interface WorkspaceDependency extends Dependency {

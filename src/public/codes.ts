@@ -1,4 +1,4 @@
-import { PLACEHOLDER_VERSION } from './own-version.ts'
+import { PLACEHOLDER_VERSION } from './placeholder-and-own-version.ts'
 
 /** Every error, warning and "nothing to release" code, explained in Markdown for the list in docs/failures.md. */
 export const CODES = {

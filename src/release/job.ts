@@ -1,7 +1,7 @@
 // A job is one package's release on its way through five steps: pack, push the version tag, upload, move tags such as
 // `latest`, and post the notes. A step never changes a job. It returns results, which `applyStepResults` applies.
 
-import type { RecordRefs } from '../git/records.ts'
+import type { RecordRefs } from '../git/dripip-refs.ts'
 import type { RefPush } from '../git/remote.ts'
 import type { RefUpdate } from '../git/tags.ts'
 import type { InstallableGitBuild } from '../notes/install-from-git.ts'

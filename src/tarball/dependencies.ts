@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
 import { type Dependency, listBundledDependencies, listDependencies } from '../project/manifest.ts'
-import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../public/placeholder-and-own-version.ts'
 import type { TarballListing } from './read.ts'
 
 const formatDependency = ({ key, range }: Dependency): string => `${key}@${range}`

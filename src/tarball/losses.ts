@@ -1,13 +1,13 @@
 // This file finds what users of the last stable would miss in a new tarball. Each kind has a row in `LOSS_FINDERS`.
 
 import { posix } from 'node:path'
+import { isRangeNarrower } from '../api/bin-and-engines.ts'
 import { compareImportPaths } from '../api/import-paths.ts'
-import { isRangeNarrower } from '../api/manifests.ts'
 import { normalizeExportsField, resolveSubpath } from '../api/resolve.ts'
 import { pickStringValues } from '../primitives/objects.ts'
 import { formatByteSize } from '../primitives/text.ts'
 import { listEntryPoints } from './entry-points.ts'
-import { findExtraPlatformPackages, findLostBinaries, isNativeProgram } from './platforms.ts'
+import { findExtraPlatformPackages, findLostBinaries, isNativeProgram } from './native-binaries.ts'
 import type { Tarball, TarballFile } from './read.ts'
 
 type LossFinder = (old: Tarball, current: Tarball, following: readonly string[]) => string[]

@@ -5,7 +5,7 @@ import { formatShortList } from '../primitives/text.ts'
 import { type MergeableText, mergeableText } from '../problems/mergeable-text.ts'
 import { createProblem } from '../problems/problem.ts'
 import { isCiFileOrLockfile } from '../project/ci-files-and-lockfiles.ts'
-import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../public/placeholder-and-own-version.ts'
 import type { Problem } from '../public/problem.ts'
 import type { BuildFolder, PackedFileOrigin } from './build-folder.ts'
 import {

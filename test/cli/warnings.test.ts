@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { createPainter } from '../../src/cli/terminal.ts'
+import { createPainter } from '../../src/cli/colours-and-escaping.ts'
 import { showWarnings } from '../../src/cli/views/problems.ts'
 import { createProblem } from '../../src/problems/problem.ts'
 

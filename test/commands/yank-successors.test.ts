@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { createSuccessorFinder } from '../../src/commands/yank/moving-tags.ts'
+import { createSuccessorFinder } from '../../src/commands/yank/pointers.ts'
 import { addYankNotice } from '../../src/notes/yank-notice.ts'
 import { groupTagsByPackage } from '../../src/plan/history/version-tags.ts'
 import { NO_VERSION_EVIDENCE } from '../../src/plan/state/version-state.ts'

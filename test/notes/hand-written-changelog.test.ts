@@ -1,8 +1,8 @@
 import { expect, test } from 'bun:test'
-import { groupChangesIntoSections } from '../../src/notes/entries.ts'
 import { compareChangelogs } from '../../src/notes/hand-written-changelog/changes.ts'
 import { parseHandWrittenChangelog } from '../../src/notes/hand-written-changelog/read.ts'
 import { renderNotesMarkdown } from '../../src/notes/markdown.ts'
+import { groupChangesIntoSections } from '../../src/notes/sections.ts'
 import { parseCommit } from '../../src/plan/commits/commit.ts'
 import { toHtml } from '../support/markdown.ts'
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
 import { createContext } from '../../src/context/context.ts'
-import { withdrawRefusedVersions } from '../../src/release/steps/withdraw.ts'
+import { withdrawRefusedVersions } from '../../src/release/steps/withdraw-version-tags.ts'
 
 const [COMMIT, OTHER] = ['c', 'e'].map((digit) => digit.repeat(40))
 const TAG = { ref: 'refs/tags/1.1.0', object: 'our tag' }

@@ -6,8 +6,12 @@ import { join } from 'node:path'
 import { createContext } from '../../src/context/context.ts'
 import { findForge } from '../../src/forge/find.ts'
 import { chooseCiService } from '../../src/setup/workflow/ci-service.ts'
-import { findProjectNodeVersion } from '../../src/setup/workflow/engines.ts'
-import { OLDER_ARTIFACT_ACTIONS, OLDER_SETUP_ACTIONS, PINNED_ACTIONS } from '../../src/setup/workflow/templates/pins.ts'
+import { findProjectNodeVersion } from '../../src/setup/workflow/node-version.ts'
+import {
+  OLDER_ARTIFACT_ACTIONS,
+  OLDER_SETUP_ACTIONS,
+  PINNED_ACTIONS,
+} from '../../src/setup/workflow/templates/pinned-versions.ts'
 import { refuse } from '../support/faults.ts'
 import { WORKFLOW } from '../support/generated-workflow.ts'
 import { ROOT } from '../support/installed-package.ts'

@@ -21,7 +21,7 @@ import { resolveGroups } from '../../src/project/groups.ts'
 import { listDependencies } from '../../src/project/manifest.ts'
 import type { Package } from '../../src/project/project.ts'
 import type { Settings } from '../../src/project/settings.ts'
-import { assignTagNaming } from '../../src/project/tag-shapes.ts'
+import { assignTagNaming } from '../../src/project/tag-names.ts'
 import { toWorkspaceDependency } from '../../src/project/workspace-dependencies.ts'
 
 interface Node {

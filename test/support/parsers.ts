@@ -1,11 +1,11 @@
 // The parsers that dripip keeps itself, each with the tokens of its grammar. Tests and the benchmark share them.
 
 import SemVer from 'semver/classes/semver.js'
-import { updateChangelog } from '../../src/notes/changelog.ts'
 import { extractManualEdits } from '../../src/notes/manual-edits.ts'
 import type { ReleaseNotes } from '../../src/notes/markdown.ts'
 import { hasSameGeneratedNotes, parseStoredNotes } from '../../src/notes/markers.ts'
 import { readStagedDraftMetadata } from '../../src/notes/staged-draft-metadata.ts'
+import { updateChangelog } from '../../src/notes/update-changelog.ts'
 import { parseCommitBody } from '../../src/plan/commits/body.ts'
 import { parseExportedObject } from '../../src/setup/migration/js-config.ts'
 

@@ -23,7 +23,7 @@ import {
   LITERAL_TYPE,
   type LocatedType,
   type TypeLocation,
-} from './shapes.ts'
+} from './parse-type.ts'
 
 /** Declarations may refer to each other in a cycle, so expanding them needs a limit. */
 const MAX_EXPANSION_DEPTH = 24

@@ -10,8 +10,8 @@ import {
 import type { DeclaredSymbol } from '../syntax/scopes.ts'
 import { printTokens } from '../syntax/tokens.ts'
 import { type ApiVerdict, makeDoubt, makeFinding } from '../verdict.ts'
+import { getSymbolLocation, getSymbolType, getTypeParameters } from './parse-type.ts'
 import type { RouteFromExport } from './route.ts'
-import { getSymbolLocation, getSymbolType, getTypeParameters } from './shapes.ts'
 import { compareTypeConstraints, pairTypeParameters } from './type-parameters.ts'
 import type { TypeWalk } from './walk.ts'
 

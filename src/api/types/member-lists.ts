@@ -2,7 +2,7 @@
 
 import { CALL_SIGNATURE, type MemberSyntax } from '../syntax/members.ts'
 import { createToken, type SyntaxTokens } from '../syntax/tokens.ts'
-import { createLocatedType, type LocatedType, type TypeLocation } from './shapes.ts'
+import { createLocatedType, type LocatedType, type TypeLocation } from './parse-type.ts'
 
 const OPTIONS_TYPE_NAME = /(Options?|Opts|Config|Configuration|Settings|Params|Props|Init|Args)(\$\d+|_\d+)?$/
 

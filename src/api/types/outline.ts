@@ -8,7 +8,7 @@ import {
   splitTemplateLiteral,
   tokenizeDeclarations,
 } from '../syntax/tokens.ts'
-import { countNameTokens, createLocatedType, getTypeShape, type LocatedType } from './shapes.ts'
+import { countNameTokens, createLocatedType, getTypeShape, type LocatedType } from './parse-type.ts'
 
 const MAX_CHARACTERS_SHOWN = 80
 

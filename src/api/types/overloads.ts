@@ -1,7 +1,7 @@
 import { hasRestParameter, parseSignature, toFunctionTypeTokens } from '../syntax/members.ts'
 import { createToken, printTokens, splitTokens } from '../syntax/tokens.ts'
+import { createLocatedType, type LocatedType } from './parse-type.ts'
 import { lowerCertainty, orderAsSourceAndTarget, type RouteFromExport } from './route.ts'
-import { createLocatedType, type LocatedType } from './shapes.ts'
 import { compareSignatures } from './signatures.ts'
 import type { TypeWalk } from './walk.ts'
 

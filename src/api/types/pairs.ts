@@ -2,12 +2,12 @@
 
 import { hasDeclarationKind } from '../syntax/modules.ts'
 import type { DeclaredSymbol } from '../syntax/scopes.ts'
-import { compareDeclaredTypes } from './declared.ts'
+import { compareDeclaredTypes } from './classes-and-interfaces.ts'
 import { collectTypeMembers, UTILITY_TYPE_NAME } from './expand.ts'
 import { compareTypeMembers } from './objects.ts'
 import { buildTypeOutline, hasFreeTypeParameter } from './outline.ts'
+import { getTypeShape, type LocatedType } from './parse-type.ts'
 import { orderAsSourceAndTarget, type RouteFromExport } from './route.ts'
-import { getTypeShape, type LocatedType } from './shapes.ts'
 import type { TypeWalk } from './walk.ts'
 
 /** These built-in types are treated as covariant: whoever supplies an `Array<T>` also supplies each `T`. */

@@ -1,5 +1,5 @@
 import type { ExportLocation, TypeDifference } from '../messages.ts'
-import type { LocatedType } from './shapes.ts'
+import type { LocatedType } from './parse-type.ts'
 
 /** With `out` the package gives the value to its user, like a result. With `in` the user gives it, like an argument. */
 export type ValueDirection = 'in' | 'out'

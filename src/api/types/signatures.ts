@@ -1,8 +1,14 @@
 import type { TypeDifference } from '../messages.ts'
 import { hasRestParameter, type ParameterSyntax, parseSignature, type SignatureSyntax } from '../syntax/members.ts'
 import { findTokenIndex, printTokens, type SyntaxTokens } from '../syntax/tokens.ts'
+import {
+  createLocatedType,
+  createOneWordType,
+  getTypeShape,
+  type LocatedType,
+  type TypeLocation,
+} from './parse-type.ts'
 import { extendRoute, orderAsSourceAndTarget, type RouteFromExport, reverseDirection } from './route.ts'
-import { createLocatedType, createOneWordType, getTypeShape, type LocatedType, type TypeLocation } from './shapes.ts'
 import { compareTypeConstraints, pairTypeParameters } from './type-parameters.ts'
 import type { TypeWalk } from './walk.ts'
 

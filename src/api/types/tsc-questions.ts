@@ -6,8 +6,8 @@ import type { DeclarationFiles } from '../syntax/modules.ts'
 import type { DeclarationScope } from '../syntax/scopes.ts'
 import { getClosingBracket, isWordToken, type SyntaxTokens } from '../syntax/tokens.ts'
 import { buildTypeOutline, isLabelToken } from './outline.ts'
+import { getTypeParameters, getTypeShape, type LocatedType, type TypeLocation } from './parse-type.ts'
 import type { AssignabilityQuestion } from './route.ts'
-import { getTypeParameters, getTypeShape, type LocatedType, type TypeLocation } from './shapes.ts'
 
 const GLOBAL_INTERFACE_NAME = 'DripipAsked'
 

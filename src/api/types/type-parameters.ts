@@ -1,6 +1,6 @@
 import type { TypeParameterSyntax } from '../syntax/members.ts'
+import { bindTypeVariables, createLocatedType, createOneWordType, type TypeLocation } from './parse-type.ts'
 import { extendRoute, lowerCertainty, type RouteFromExport, reverseDirection } from './route.ts'
-import { bindTypeVariables, createLocatedType, createOneWordType, type TypeLocation } from './shapes.ts'
 import type { TypeWalk } from './walk.ts'
 
 type LocatedTypeParameters = [location: TypeLocation, parameters: readonly TypeParameterSyntax[]]

@@ -8,8 +8,8 @@ import { printTokens } from '../syntax/tokens.ts'
 import { collectTypeMembers, listUnionAlternatives } from './expand.ts'
 import { buildTypeOutline, formatTypesForMessage, hasFreeTypeParameter } from './outline.ts'
 import { comparePairedTypes, getTypeFamily, getUnsuffixedName, isObjectLikeType } from './pairs.ts'
+import { getTypeParameters, getTypeShape, LITERAL_TYPE, type LocatedType } from './parse-type.ts'
 import { type FoundTypeChange, lowerCertainty, orderAsSourceAndTarget, type RouteFromExport } from './route.ts'
-import { getTypeParameters, getTypeShape, LITERAL_TYPE, type LocatedType } from './shapes.ts'
 import type { TypeWalk } from './walk.ts'
 
 const getPrimitiveText = (type: LocatedType): string | undefined => {

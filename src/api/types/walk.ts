@@ -2,6 +2,7 @@ import { getOrCreate } from '../../primitives/collections.ts'
 import type { TypeDifference } from '../messages.ts'
 import { printTokens, type SyntaxToken } from '../syntax/tokens.ts'
 import type { TypeMember } from './member-lists.ts'
+import { getTypeShape, type LocatedType } from './parse-type.ts'
 import {
   CERTAINTY_LEVELS,
   type FoundTypeChange,
@@ -11,7 +12,6 @@ import {
   reverseDirection,
   type ValueDirection,
 } from './route.ts'
-import { getTypeShape, type LocatedType } from './shapes.ts'
 import { compareUnions } from './unions.ts'
 
 /**

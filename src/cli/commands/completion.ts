@@ -1,4 +1,4 @@
-import { createOkDocument } from '../../problems/documents.ts'
+import { createOkDocument } from '../../problems/command-results.ts'
 import { fail } from '../../problems/problem.ts'
 import { type CliCommand, defineCommand } from '../command.ts'
 

@@ -1,7 +1,7 @@
 import * as dripip from '../../index.ts'
 import { formatShortList } from '../../primitives/text.ts'
+import type { Painter } from '../colours-and-escaping.ts'
 import { defineCommand } from '../command.ts'
-import type { Painter } from '../terminal.ts'
 import { DRY_RUN_NOTICE } from '../views/dry-run.ts'
 import { showProblem } from '../views/problems.ts'
 import { joinParagraphs } from '../views/table.ts'

@@ -1,8 +1,8 @@
 import * as dripip from '../../index.ts'
 import { toNotesListItems } from '../../notes/list-items.ts'
 import { formatCount, shortenSha } from '../../primitives/text.ts'
+import type { Painter } from '../colours-and-escaping.ts'
 import { defineCommand } from '../command.ts'
-import type { Painter } from '../terminal.ts'
 import { joinParagraphs } from '../views/table.ts'
 
 export const logCommand = defineCommand({

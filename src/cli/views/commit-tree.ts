@@ -1,6 +1,6 @@
 import { formatCount, shortenSha, truncate } from '../../primitives/text.ts'
 import type { TreeRow } from '../../public/problem.ts'
-import type { Painter } from '../terminal.ts'
+import type { Painter } from '../colours-and-escaping.ts'
 import { formatTable } from './table.ts'
 
 const SUBJECT_WIDTH = 44

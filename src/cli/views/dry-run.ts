@@ -1,7 +1,7 @@
 import type { DryRun } from '../../index.ts'
 import { formatCount } from '../../primitives/text.ts'
 import type { AnyOptions } from '../../public/option-table.ts'
-import type { Painter } from '../terminal.ts'
+import type { Painter } from '../colours-and-escaping.ts'
 import { showProblem } from './problems.ts'
 import { showDestinations, showHeadline } from './release-headline.ts'
 import { showPlannedSteps } from './release-steps.ts'

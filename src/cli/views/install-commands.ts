@@ -1,7 +1,7 @@
 import type { ReleaseItem } from '../../index.ts'
 import { formatNpmInstallCommand, formatOtherInstallCommands } from '../../notes/install-from-git.ts'
 import { getViewDetails } from '../../release/report/view-details.ts'
-import type { Painter } from '../terminal.ts'
+import type { Painter } from '../colours-and-escaping.ts'
 
 export const MAX_PACKAGES_TO_NAME = 3
 

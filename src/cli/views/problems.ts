@@ -1,5 +1,5 @@
 import type { Exception, Problem } from '../../index.ts'
-import type { Painter } from '../terminal.ts'
+import type { Painter } from '../colours-and-escaping.ts'
 import { showCommitTree } from './commit-tree.ts'
 import { showUnfinishedReleases } from './release-steps.ts'
 import { joinParagraphs } from './table.ts'

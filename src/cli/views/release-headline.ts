@@ -1,7 +1,7 @@
 import type { ReleaseItem, TarballSize } from '../../index.ts'
 import { formatCount, formatShortList } from '../../primitives/text.ts'
 import { getViewDetails } from '../../release/report/view-details.ts'
-import type { Painter } from '../terminal.ts'
+import type { Painter } from '../colours-and-escaping.ts'
 import { showTarballSize } from './tarball.ts'
 
 function hasUploadStep({ steps }: ReleaseItem): boolean {

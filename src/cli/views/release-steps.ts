@@ -1,5 +1,5 @@
 import type { ReleaseItem } from '../../index.ts'
-import type { Painter } from '../terminal.ts'
+import type { Painter } from '../colours-and-escaping.ts'
 import { goesToGit, goesToNpm } from './release-headline.ts'
 import { formatTable } from './table.ts'
 

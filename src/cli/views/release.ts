@@ -3,7 +3,7 @@ import { formatInstallCommand } from '../../npm/install-command.ts'
 import { formatShortList, quoteForShell } from '../../primitives/text.ts'
 import { isChannelName } from '../../public/channel-name.ts'
 import type { AnyOptions } from '../../public/option-table.ts'
-import type { Painter } from '../terminal.ts'
+import type { Painter } from '../colours-and-escaping.ts'
 import { showDryRun } from './dry-run.ts'
 import {
   choosePackagesToInstall,

@@ -1,6 +1,6 @@
 import type { TarballDifference, TarballSize, ValueChange } from '../../index.ts'
 import { formatByteSize, formatCount, formatShortList } from '../../primitives/text.ts'
-import type { Painter } from '../terminal.ts'
+import type { Painter } from '../colours-and-escaping.ts'
 import { formatTable } from './table.ts'
 
 export function showTarballSize({ files, size }: TarballSize): string {

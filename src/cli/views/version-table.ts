@@ -1,7 +1,7 @@
 import type { ReleaseItem } from '../../index.ts'
 import type { ReleaseReason } from '../../plan/versions/reasons.ts'
 import { getViewDetails } from '../../release/report/view-details.ts'
-import type { Painter } from '../terminal.ts'
+import type { Painter } from '../colours-and-escaping.ts'
 import { formatTable } from './table.ts'
 
 type VersionRow = Pick<ReleaseItem, 'name' | 'previousVersion' | 'version'> & ReleaseReason

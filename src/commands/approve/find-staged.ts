@@ -1,5 +1,5 @@
 import type { Services } from '../../connect/services.ts'
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import { type ReleaseOverview, readReleaseOverview } from '../../gather/release-overview.ts'
 import { readStagedDrafts } from '../../gather/staged-drafts.ts'
 import { checkNpmCanStage } from '../../npm/staging.ts'

@@ -1,7 +1,7 @@
 import { reconnectIfInterrupted } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
-import type { EvidenceWithRecords } from '../../gather/evidence.ts'
 import type { ReleaseOverview } from '../../gather/release-overview.ts'
+import type { EvidenceWithRecords } from '../../gather/version-states.ts'
 import { warnOfUnpublishedStables } from '../../plan/checks/unpublished-stables.ts'
 import { listUnfinishedReleases } from '../../plan/state/unfinished-releases.ts'
 import { inferRecordEntry } from '../../plan/state/unrecorded-tags.ts'

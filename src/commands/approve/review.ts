@@ -2,10 +2,11 @@
 
 import type { Services } from '../../connect/services.ts'
 import { runWithProgress, warn } from '../../context/context.ts'
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import type { TarballHashes } from '../../notes/staged-draft-metadata.ts'
 import { downloadStagedTarball, type StagedRegistryVersion, stillBeingScannedProblem } from '../../npm/staging.ts'
-import { findBaselineVersion, readPublishedTarball } from '../../pack/baseline.ts'
+import { findBaselineVersion } from '../../pack/last-stable.ts'
+import { readPublishedTarball } from '../../pack/last-stable-downloads.ts'
 import type { VersionTag } from '../../plan/history/version-tags.ts'
 import type { VersionEvidence } from '../../plan/state/version-state.ts'
 import { mapConcurrently } from '../../primitives/tasks.ts'

@@ -1,8 +1,8 @@
 // `promote` writes to the registry before anything else, so that a refusal by npm leaves the version as it was.
 
 import type { Services } from '../../connect/services.ts'
-import { writeWithRetries } from '../../context/retry.ts'
-import { deprecateVersions } from '../../npm/writes.ts'
+import { writeWithRetries } from '../../context/timeouts-and-retries.ts'
+import { deprecateVersions } from '../../npm/deprecate.ts'
 import { isDeprecated } from '../../plan/state/version-state.ts'
 import { fail } from '../../problems/problem.ts'
 import type { InspectedVersion } from '../inspect-version.ts'

@@ -4,7 +4,7 @@
 import type { ReleaseOverview } from '../../gather/release-overview.ts'
 import { getYankRefNames } from '../../gather/yanks.ts'
 import { findHoldRefs, listChannelHolds } from '../../git/channel-holds.ts'
-import { listUnclosedRecordRefs, YANK_RECORD_PREFIX } from '../../git/records.ts'
+import { listUnclosedRecordRefs, YANK_RECORD_PREFIX } from '../../git/dripip-refs.ts'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
 import { inferRecordEntry } from '../../plan/state/unrecorded-tags.ts'
 import { type InspectedVersion, isListedByRegistry } from '../inspect-version.ts'

@@ -1,5 +1,5 @@
 import satisfies from 'semver/functions/satisfies.js'
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import type { ReleaseOverview } from '../../gather/release-overview.ts'
 import { readPublishedManifests } from '../../npm/metadata.ts'
 import { downloadStagedTarball } from '../../npm/staging.ts'

@@ -1,15 +1,15 @@
 // A published version keeps its version tag when yanked. It is deprecated, and tags such as `latest` move off it.
 
-import { writeWithRetries } from '../../context/retry.ts'
+import { writeWithRetries } from '../../context/timeouts-and-retries.ts'
 import type { ReleaseOverview } from '../../gather/release-overview.ts'
 import { readAncestry } from '../../git/history.ts'
-import { deprecateVersions } from '../../npm/writes.ts'
+import { deprecateVersions } from '../../npm/deprecate.ts'
 import { CommitGraph } from '../../plan/history/graph.ts'
 import { mapConcurrently } from '../../primitives/tasks.ts'
 import { fail } from '../../problems/problem.ts'
 import type { InspectedVersion } from '../inspect-version.ts'
 import type { PlannedWrite } from '../planned-write.ts'
-import { createSuccessorFinder, planDistTagsAfterYank, planGitTagsAfterYank } from './moving-tags.ts'
+import { createSuccessorFinder, planDistTagsAfterYank, planGitTagsAfterYank } from './pointers.ts'
 import { planYankNotice } from './release-page.ts'
 
 /** An existing deprecation message is replaced only if the user passed --message. */

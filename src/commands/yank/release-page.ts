@@ -1,5 +1,5 @@
 import { warn } from '../../context/context.ts'
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import type { Forge, ReleasePage } from '../../forge/forge.ts'
 import type { ReleaseOverview } from '../../gather/release-overview.ts'
 import { addYankNotice, listYankNotices } from '../../notes/yank-notice.ts'

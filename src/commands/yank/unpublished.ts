@@ -1,6 +1,6 @@
 // Yanking an unpublished version frees its number: we reject it if staged, and delete its tag and draft release page.
 
-import { writeWithRetries } from '../../context/retry.ts'
+import { writeWithRetries } from '../../context/timeouts-and-retries.ts'
 import type { Forge } from '../../forge/forge.ts'
 import type { ReleaseOverview } from '../../gather/release-overview.ts'
 import { toTagRef } from '../../git/tags.ts'

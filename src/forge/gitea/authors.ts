@@ -1,7 +1,7 @@
 import * as v from 'valibot'
 import { computeOnce } from '../../primitives/tasks.ts'
 import type { AuthorLookup } from '../contributors.ts'
-import { StringOrEmpty } from '../rest.ts'
+import { StringOrEmpty } from '../rest-client.ts'
 import type { GiteaClient } from './client.ts'
 
 const MAX_COMMITS_TO_LIST = 1000

@@ -1,7 +1,7 @@
 import * as v from 'valibot'
 import type { Context } from '../../context/context.ts'
-import { type RepositoryAddress, toPublicAddress } from '../address.ts'
-import { RestClient, StringOrEmpty } from '../rest.ts'
+import { type RepositoryAddress, toPublicAddress } from '../remote-url.ts'
+import { RestClient, StringOrEmpty } from '../rest-client.ts'
 import type { GiteaLocation } from './server-and-token.ts'
 
 export const GiteaRepositoryNameSchema = v.object({ full_name: v.string() })

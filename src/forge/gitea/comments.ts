@@ -1,7 +1,7 @@
 import * as v from 'valibot'
 import { getForgeFailureStatus } from '../failure.ts'
 import type { CommentApi } from '../forge.ts'
-import { type RestRoute, StringOrEmpty } from '../rest.ts'
+import { type RestRoute, StringOrEmpty } from '../rest-client.ts'
 import type { GiteaClient } from './client.ts'
 
 const CommentSchema = v.object({ id: v.number(), body: StringOrEmpty, html_url: StringOrEmpty })

@@ -1,6 +1,6 @@
 import * as v from 'valibot'
 import type { Forge, OpenPullRequest, PullRequestApi } from '../forge.ts'
-import { StringOrEmpty } from '../rest.ts'
+import { StringOrEmpty } from '../rest-client.ts'
 import { GiteaClient, GiteaRepositoryNameSchema } from './client.ts'
 import { createGiteaCommentApi } from './comments.ts'
 import type { GiteaLocation } from './server-and-token.ts'

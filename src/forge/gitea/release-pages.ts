@@ -1,8 +1,8 @@
 import * as v from 'valibot'
-import { getFirstRetryDelayMs, sleep } from '../../context/retry.ts'
+import { getFirstRetryDelayMs, sleep } from '../../context/timeouts-and-retries.ts'
 import { computeOnce } from '../../primitives/tasks.ts'
 import type { ReleasePage, ReleasePageApi, ReleasePageFields } from '../forge.ts'
-import { type RestRoute, StringOrEmpty } from '../rest.ts'
+import { type RestRoute, StringOrEmpty } from '../rest-client.ts'
 import { AssetSchema, attachGiteaAssets } from './assets.ts'
 import type { GiteaClient } from './client.ts'
 

@@ -1,6 +1,6 @@
 import { isGiteaActions } from '../../ci/gitea-actions.ts'
 import type { Env } from '../../public/options.ts'
-import { locateRemoteOnServer, parseServerUrl, type RepositoryAddress } from '../address.ts'
+import { locateRemoteOnServer, parseServerUrl, type RepositoryAddress } from '../remote-url.ts'
 
 export interface GiteaLocation extends RepositoryAddress {
   /** Forgejo began as a fork of Gitea, and has the same API as far as dripip goes. */

@@ -1,7 +1,7 @@
 import type { Context } from '../../context/context.ts'
 import type { Env } from '../../public/options.ts'
 import { runProcess } from '../../system/process.ts'
-import { parseRemoteUrl, parseServerUrl } from '../address.ts'
+import { parseRemoteUrl, parseServerUrl } from '../remote-url.ts'
 
 const PUBLIC_HOST = 'github.com'
 

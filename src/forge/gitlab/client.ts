@@ -1,9 +1,9 @@
 import * as v from 'valibot'
 import type { Context } from '../../context/context.ts'
 import { createProblem, Failure, RetryableFailure } from '../../problems/problem.ts'
-import { type RepositoryAddress, toPublicAddress, toRepositoryWebUrl } from '../address.ts'
 import { ACCESS_DENIED_STATUSES, type ForgeErrorResponse } from '../failure.ts'
-import { RestClient, type RestRoute, StringOrEmpty } from '../rest.ts'
+import { type RepositoryAddress, toPublicAddress, toRepositoryWebUrl } from '../remote-url.ts'
+import { RestClient, type RestRoute, StringOrEmpty } from '../rest-client.ts'
 import { type GitLabLocation, SET_GITLAB_TOKEN_ADVICE } from './server-and-token.ts'
 
 /** CI's job token may not read the project, so we test its access by listing releases instead. */

@@ -1,6 +1,6 @@
 import * as v from 'valibot'
 import type { CommentApi } from '../forge.ts'
-import { StringOrEmpty } from '../rest.ts'
+import { StringOrEmpty } from '../rest-client.ts'
 import type { GitLabClient } from './client.ts'
 
 const CommentSchema = v.object({ id: v.number(), body: StringOrEmpty })

@@ -1,6 +1,6 @@
 import * as v from 'valibot'
 import type { Forge, OpenPullRequest, PullRequestApi } from '../forge.ts'
-import { StringOrEmpty } from '../rest.ts'
+import { StringOrEmpty } from '../rest-client.ts'
 import { GitLabClient } from './client.ts'
 import { createGitLabCommentApi } from './comments.ts'
 import type { GitLabLocation } from './server-and-token.ts'

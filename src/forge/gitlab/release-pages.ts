@@ -4,7 +4,7 @@
 import * as v from 'valibot'
 import { toAssetName } from '../asset-name.ts'
 import type { ReleasePage, ReleasePageApi, ReleasePageFields } from '../forge.ts'
-import { StringOrEmpty } from '../rest.ts'
+import { StringOrEmpty } from '../rest-client.ts'
 import { createGitLabAssetStore, getGitLabAssetUrl, uploadGitLabAsset } from './assets.ts'
 import type { GitLabClient } from './client.ts'
 

@@ -1,5 +1,5 @@
 import type { Env } from '../../public/options.ts'
-import { locateRemoteOnServer, parseServerUrl, type RepositoryAddress } from '../address.ts'
+import { locateRemoteOnServer, parseServerUrl, type RepositoryAddress } from '../remote-url.ts'
 
 export const SET_GITLAB_TOKEN_ADVICE = 'Set GITLAB_TOKEN to a token with the api scope'
 

@@ -1,7 +1,7 @@
 // Splits a hand-written changelog into headings and entries, and tolerates the loose Markdown that people write.
 
 import { CODE_FENCE, isClosingFence, normalizePastedText } from '../../plan/commits/body.ts'
-import { parseMarkdownHeading } from '../headings.ts'
+import { parseMarkdownHeading } from '../changelog-headings.ts'
 import { isChangeTypeTitle } from './entry-types.ts'
 
 /**

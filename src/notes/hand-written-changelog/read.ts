@@ -1,7 +1,7 @@
 // Finds the version that each entry of a hand-written changelog is under, and which entries are new.
 
 import type SemVer from 'semver/classes/semver.js'
-import { isUnreleasedHeading, parseHeadingVersion } from '../headings.ts'
+import { isUnreleasedHeading, parseHeadingVersion } from '../changelog-headings.ts'
 import { type ChangelogBlock, splitChangelogIntoBlocks } from './blocks.ts'
 import {
   type ChangelogEntryType,

@@ -15,7 +15,7 @@ import { checkVersionNotGoingBack } from './going-back.ts'
 import { checkRegistryNotAhead } from './registry-ahead-of-tags.ts'
 import { checkWorkingTreeClean } from './uncommitted-changes.ts'
 import { describeBlockedRelease } from './unpublished-stables.ts'
-import { checkVersionFree } from './version.ts'
+import { checkVersionFree } from './version-taken.ts'
 import { checkWorkspaceDependenciesPublished } from './workspace-dependencies.ts'
 
 /** The result of one check before a release. The check passed if it found no problem. */

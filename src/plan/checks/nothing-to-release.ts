@@ -6,7 +6,7 @@ import type { Commit } from '../commits/commit.ts'
 import { classifyCommit } from '../commits/commit-types.ts'
 import { getReleasedCommit, type PlanningFacts } from '../facts.ts'
 import { filterPreviewsByChannel } from '../history/branch-roles.ts'
-import { drawTreeAroundCommit } from '../history/commit-tree.ts'
+import { drawTreeAroundCommit } from '../history/draw-commit-tree.ts'
 import {
   formatShaAndSubject,
   getLastStableState,

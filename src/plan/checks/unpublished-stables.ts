@@ -8,7 +8,7 @@ import type { Problem } from '../../public/problem.ts'
 import { isVersionUsedOnRegistry, type PlanningFacts } from '../facts.ts'
 import { isDefaultPreviewChannel } from '../history/branch-roles.ts'
 import type { PackageHistory } from '../history/package-history.ts'
-import { isProductMember } from '../history/product.ts'
+import { isProductMember } from '../history/packages-sharing-a-tag.ts'
 import { formatPackageSpec, getVersionState, type OpenRelease, type VersionEvidence } from '../state/version-state.ts'
 import { formatReleaseLabel, type Release } from '../versions/releases.ts'
 

@@ -1,11 +1,11 @@
 import { posix } from 'node:path'
 import picomatch from 'picomatch'
 import { getOrCreate } from '../../primitives/collections.ts'
+import { toCatalogKey } from '../../project/catalogs.ts'
 import { isCiFileOrLockfile } from '../../project/ci-files-and-lockfiles.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import type { Package, Project } from '../../project/project.ts'
-import { listShortNames } from '../../project/tag-shapes.ts'
-import { toCatalogKey } from '../../project/workspace.ts'
+import { listShortNames } from '../../project/tag-names.ts'
 
 /** What one commit did to the files of a monorepo. */
 export interface CommitFileChanges {

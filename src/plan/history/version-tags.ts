@@ -3,7 +3,7 @@ import parse from 'semver/functions/parse.js'
 import { getOrCreate } from '../../primitives/collections.ts'
 import type { JsonObject } from '../../primitives/objects.ts'
 import type { Package } from '../../project/project.ts'
-import { PLAIN_TAG_SHAPES, VERSION_SLOT } from '../../project/tag-shapes.ts'
+import { PLAIN_TAG_SHAPES, VERSION_SLOT } from '../../project/tag-names.ts'
 import { parseVersionLine, type VersionLine } from './version-branches.ts'
 
 const NUMBER = '(?:0|[1-9]\\d{0,14})'

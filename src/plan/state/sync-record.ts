@@ -3,7 +3,7 @@
 import parse from 'semver/functions/parse.js'
 import { isInVersionLine, parseVersionLine } from '../history/version-branches.ts'
 import type { PackageTags } from '../history/version-tags.ts'
-import { type RecordEntry, STEPS_AFTER_UPLOAD } from './record.ts'
+import { type RecordEntry, STEPS_AFTER_UPLOAD } from './progress-record.ts'
 import {
   findStableWithIncompleteNotes,
   isPartialProductPreview,

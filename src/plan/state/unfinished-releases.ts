@@ -3,7 +3,7 @@
 import parse from 'semver/functions/parse.js'
 import type { Package } from '../../project/project.ts'
 import type { PackageTags, VersionTag } from '../history/version-tags.ts'
-import type { StepAfterUpload } from './record.ts'
+import type { StepAfterUpload } from './progress-record.ts'
 import {
   canHavePointers,
   formatPackageSpec,

@@ -6,7 +6,7 @@ import { isPointerTagEnabled } from '../../project/settings.ts'
 import { addVersionLineSuffix, getPreviewPointerName } from '../history/branch-roles.ts'
 import { isInVersionLine, type VersionLine } from '../history/version-branches.ts'
 import { parseStableOrPreview, type TagCommits, type VersionTag } from '../history/version-tags.ts'
-import { type RecordEntry, STEPS_AFTER_UPLOAD } from './record.ts'
+import { type RecordEntry, STEPS_AFTER_UPLOAD } from './progress-record.ts'
 
 export function inferRecordEntry(
   pkg: Package,

@@ -6,7 +6,7 @@ import type { RegistryMetadata } from '../../npm/metadata.ts'
 import type { Package } from '../../project/project.ts'
 import type { VersionState } from '../../public/query-documents.ts'
 import type { VersionTag } from '../history/version-tags.ts'
-import type { RecordEntry } from './record.ts'
+import type { RecordEntry } from './progress-record.ts'
 
 /** No registry takes a day to scan an upload, so one that is still not listed after a day has failed. */
 const DAY_MS = 86_400_000

@@ -13,7 +13,7 @@ import {
   type PackageHistory,
   type ProjectHistory,
 } from '../history/package-history.ts'
-import { isProductMember } from '../history/product.ts'
+import { isProductMember } from '../history/packages-sharing-a-tag.ts'
 import {
   formatVersionLine,
   getFirstVersionAboveLine,

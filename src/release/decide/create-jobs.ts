@@ -1,6 +1,6 @@
 // Lists the steps that each planned release still needs, by asking the registry, the git remote and the git host.
 
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import { findBuildUrls } from '../../gather/build-urls.ts'
 import { createYankNoticeReader } from '../../gather/yanks.ts'
 import { findVersionTag } from '../../plan/history/version-tags.ts'

@@ -2,7 +2,7 @@
 // folder. It has the default branch checked out, and trusts only GitHub to say which pull request and commit it is for.
 
 import type { Services } from '../../connect/services.ts'
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import { parsePrVersions } from '../../plan/versions/pr-version.ts'
 import { formatShortList, shortenSha, truncate } from '../../primitives/text.ts'
 import { createProblem, fail } from '../../problems/problem.ts'

@@ -2,7 +2,7 @@
 
 import type { CiRepository } from '../../ci/environment.ts'
 import type { Services } from '../../connect/services.ts'
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import type { PackageRegistry } from '../../npm/npm.ts'
 import { canSignProvenance, isProvenanceAutomatic, readProvenanceSetting } from '../../npm/provenance.ts'
 import type { PlanCheck } from '../../plan/checks/checks.ts'

@@ -1,6 +1,6 @@
 // Checks up front that npm trusts this CI job to publish each package. Otherwise one could fail after others are out.
 
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import type { Npm, PackageRegistry } from '../../npm/npm.ts'
 import { formatNpmTrustCommand } from '../../npm/trust-command.ts'
 import { exchangeIdentityForToken, getOidcIdentity, type OidcTokenExchange } from '../../npm/trusted-publishing.ts'

@@ -3,20 +3,13 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Services } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
-import { runWithRetries } from '../../context/retry.ts'
-import type { EvidenceWithRecords } from '../../gather/evidence.ts'
-import { type OpenRecord, readOpenRecords } from '../../gather/records.ts'
-import { readYankMarks } from '../../gather/yanks.ts'
-import {
-  CLOSED_RECORD_PREFIX,
-  DRIPIP_REF_PREFIX,
-  type RecordRefs,
-  writeRecordObjects,
-  YANK_RECORD_PREFIX,
-} from '../../git/records.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
+import { type OpenRecord, readOpenRecords } from '../../gather/progress-records.ts'
+import type { EvidenceWithRecords } from '../../gather/version-states.ts'
+import { CLOSED_RECORD_PREFIX, DRIPIP_REF_PREFIX, type RecordRefs, writeRecordObjects } from '../../git/dripip-refs.ts'
 import type { GitRemote, RefPush } from '../../git/remote.ts'
 import { findPushRefusalReason } from '../../git/remote-errors.ts'
-import { formatRecord, type RecordEntry, type YankRecord } from '../../plan/state/record.ts'
+import { formatRecord, type RecordEntry } from '../../plan/state/progress-record.ts'
 import { createProblem, getErrorMessage, RetryableFailure } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 
@@ -90,7 +83,7 @@ async function pushRecordChanges(
  * We change a git ref only if nobody has since we read it. If the remote forbids deleting one, we push another ref that
  * marks it as deleted.
  */
-async function pushRecordRefs(
+export async function pushRecordRefs(
   remote: GitRemote,
   seen: RecordRefs,
   written: readonly RefPush[],
@@ -110,27 +103,4 @@ async function pushRecordRefs(
   return send([...updates, ...present.map((ref) => leased(ref))]).catch((error: unknown) =>
     findPushRefusalReason(error) && present.length > 0 ? send([...updates, ...markers]) : Promise.reject(error),
   )
-}
-
-/** Creates or adds to the git ref that marks a version as yanked. If the remote refuses the push, we only warn. */
-export async function recordYank(services: Services, ref: string, added: YankRecord['marks']): Promise<void> {
-  const { context, git, remote, repository } = services
-  if (!remote) return
-  const write = async (): Promise<void> => {
-    const { records } = await remote.list()
-    const earlier = await readYankMarks(services, records, ref)
-    if (earlier && added.every((mark) => earlier.includes(mark))) return
-    const marks = [...new Set([...(earlier ?? []), ...added])]
-    const text = formatRecord({
-      yanked: ref.slice(YANK_RECORD_PREFIX.length),
-      since: context.now().toISOString(),
-      marks,
-    })
-    const [object] = await writeRecordObjects(git, repository.head, [text])
-    await pushRecordRefs(remote, records, [{ ref, object }], [])
-  }
-  return runWithRetries(context, write).catch((error: unknown) => {
-    if (!findPushRefusalReason(error)) throw error
-    warn(context, refusedRecordsWarning(remote.name, error))
-  })
 }

@@ -1,5 +1,5 @@
 import type { Context } from '../../context/context.ts'
-import { createOkDocument } from '../../problems/documents.ts'
+import { createOkDocument } from '../../problems/command-results.ts'
 import { mergeSimilarProblems } from '../../problems/merge-similar.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { DryRun } from '../../public/documents.ts'

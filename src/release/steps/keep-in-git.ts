@@ -2,10 +2,10 @@
 
 import type { Services } from '../../connect/services.ts'
 import { runWithProgress, warn } from '../../context/context.ts'
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import { findBuildUrls } from '../../gather/build-urls.ts'
 import { toBuildRef, writeBuildCommit } from '../../git/builds.ts'
-import { BUILD_REF_PREFIX } from '../../git/records.ts'
+import { BUILD_REF_PREFIX } from '../../git/dripip-refs.ts'
 import { findPushRefusalReason } from '../../git/remote-errors.ts'
 import { sendRequest } from '../../http/request.ts'
 import { formatReleaseLabel, type Release } from '../../plan/versions/releases.ts'

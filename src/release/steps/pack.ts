@@ -1,7 +1,7 @@
 import type { NpmWorker } from '../../npm/worker.ts'
 import { checkAssetNames } from '../../pack/assets.ts'
-import { findBaselineNotToBreak } from '../../pack/baseline.ts'
-import { listBaselinesToDownload, runWithBaselineDownloads } from '../../pack/baseline-downloads.ts'
+import { findBaselineNotToBreak } from '../../pack/last-stable.ts'
+import { listBaselinesToDownload, runWithBaselineDownloads } from '../../pack/last-stable-downloads.ts'
 import { packPackages } from '../../pack/pack.ts'
 import { isBreakingRelease } from '../../plan/versions/releases.ts'
 import { failIfAny } from '../../problems/problem.ts'
@@ -64,7 +64,9 @@ export function needsApiCheck({ facts }: ReleaseRun, { release, metadata }: Job)
 }
 
 async function failOnUndeclaredApiChanges({ services, facts }: ReleaseRun, jobs: readonly Job[]): Promise<void> {
-  const { compareWithPublishedVersion, describeUndeclaredBreaks } = await import('../../pack/api-check.ts')
+  const { compareWithPublishedVersion, describeUndeclaredBreaks } = await import(
+    '../../pack/undeclared-breaking-changes.ts'
+  )
   const failures: Problem[] = []
   for (const { release, packed } of jobs) {
     const baseline = findBaselineNotToBreak(facts, release)

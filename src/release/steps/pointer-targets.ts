@@ -1,7 +1,7 @@
 // Works out which moving tags (`latest`, `next`) a release should get. Other runs release too, so we ask before each write.
 
-import { readEvidence } from '../../gather/evidence.ts'
 import type { RemoteSnapshot } from '../../gather/remote.ts'
+import { readEvidence } from '../../gather/version-states.ts'
 import { addVersionLineSuffix, getPreviewPointerName } from '../../plan/history/branch-roles.ts'
 import { isPossibleReleaseTag } from '../../plan/history/last-stable.ts'
 import { filterPackageTags, listStableAndPreviewTags, type VersionTag } from '../../plan/history/version-tags.ts'

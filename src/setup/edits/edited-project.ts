@@ -4,7 +4,7 @@ import type { Checkout } from '../../connect/checkout.ts'
 import type { JsonObject } from '../../primitives/objects.ts'
 import { isObject } from '../../primitives/objects.ts'
 import type { Package, Project } from '../../project/project.ts'
-import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../../public/placeholder-and-own-version.ts'
 import type { ManifestEdit } from './init-action.ts'
 
 export function readEditedProject({ rereadProject }: Checkout, edits: readonly ManifestEdit[]): Promise<Project> {

@@ -2,7 +2,7 @@ import { matchesGlob } from '../../primitives/glob.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import { DEFAULT_PREVIEW_TAG } from '../../project/settings.ts'
 import type { ManifestEdit } from '../edits/init-action.ts'
-import { makeSettingEdit } from '../edits/setting-edit.ts'
+import { makeSettingEdit } from '../edits/setting-reasons.ts'
 import type { OldToolSettings } from './old-tool-settings.ts'
 import { isValidSettings } from './settings.ts'
 

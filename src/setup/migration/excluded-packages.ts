@@ -1,6 +1,6 @@
 import type { Project } from '../../project/project.ts'
 import type { ManifestEdit } from '../edits/init-action.ts'
-import { makeSettingEdit } from '../edits/setting-edit.ts'
+import { makeSettingEdit } from '../edits/setting-reasons.ts'
 import type { OldSettingsByName } from './settings.ts'
 
 /**

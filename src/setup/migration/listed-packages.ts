@@ -2,20 +2,20 @@
 
 import { posix } from 'node:path'
 import type { JsonObject } from '../../primitives/objects.ts'
+import { readConfigFile } from '../../project/config-files.ts'
 import type { AmendManifest } from '../../project/manifest.ts'
 import type { Project } from '../../project/project.ts'
-import { findFoldersWithoutManifest, readSettingsFileAsManifest } from '../../project/without-manifest.ts'
+import { findFoldersWithoutManifest, readSettingsFileAsManifest } from '../../project/without-package-json.ts'
 import {
   findMemberFolders,
   findPackageFolders,
   normalizeFolderPatterns,
-  readConfigFile,
   readPackagesSetting,
 } from '../../project/workspace.ts'
 import { toRelativePosixPath } from '../../system/files.ts'
 import { setNestedValue } from '../edits/edited-project.ts'
 import type { ManifestEdit } from '../edits/init-action.ts'
-import { makeSettingEdit } from '../edits/setting-edit.ts'
+import { makeSettingEdit } from '../edits/setting-reasons.ts'
 import { asObject, asStrings, readToolConfigFile } from './tool-config.ts'
 import { findNxFolders } from './tools/nx.ts'
 import { RELEASE_PLEASE_CONFIGS } from './tools/release-please.ts'

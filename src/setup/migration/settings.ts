@@ -7,7 +7,7 @@ import type { Package } from '../../project/project.ts'
 import type { Settings } from '../../project/settings.ts'
 import { SettingsSchema } from '../../project/settings-schema.ts'
 import type { ManifestEdit } from '../edits/init-action.ts'
-import { makeSettingEdit } from '../edits/setting-edit.ts'
+import { makeSettingEdit } from '../edits/setting-reasons.ts'
 import type { OldPackageSettings, OldToolSettings } from './old-tool-settings.ts'
 
 export type OldSettingsByName = ReadonlyMap<string, OldPackageSettings>

@@ -5,8 +5,8 @@ import { join } from 'node:path'
 import { formatShortList } from '../../primitives/text.ts'
 import type { Package, Project } from '../../project/project.ts'
 import type { ManifestEdit } from '../edits/init-action.ts'
-import { makeSettingEdit } from '../edits/setting-edit.ts'
-import type { PastTagFormats } from './tag-formats.ts'
+import { makeSettingEdit } from '../edits/setting-reasons.ts'
+import type { PastTagFormats } from './detect-tag-formats.ts'
 
 /** Plans the "groups" and "tagFormat" settings. Each list in `groups` names packages that used to share a version. */
 export function planGroupsAndTagFormats(

@@ -5,11 +5,11 @@ import { basename, relative } from 'node:path'
 import { formatShortList } from '../../primitives/text.ts'
 import { findFilesByPattern } from '../../project/file-patterns.ts'
 import type { Package } from '../../project/project.ts'
-import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../../public/placeholder-and-own-version.ts'
 import type { Problem } from '../../public/problem.ts'
 import { toRelativePosixPath } from '../../system/files.ts'
 import type { InitAction, ManifestEdit } from '../edits/init-action.ts'
-import { makeSettingEdit } from '../edits/setting-edit.ts'
+import { makeSettingEdit } from '../edits/setting-reasons.ts'
 import { describeFilesIfAny } from '../reminders.ts'
 
 const PACKAGE_MANAGER_FILES = ['package.json', 'package-lock.json', 'npm-shrinkwrap.json']

@@ -3,7 +3,7 @@ import { collectReachable } from '../../primitives/collections.ts'
 import type { Package, Project } from '../../project/project.ts'
 import type { InitAction } from '../edits/init-action.ts'
 import { combineEditsIntoAction } from '../edits/manifest-edits.ts'
-import { makeSettingEdit } from '../edits/setting-edit.ts'
+import { makeSettingEdit } from '../edits/setting-reasons.ts'
 
 /** Matches a command whose arguments name other scripts, such as `npm run build`. */
 const SCRIPT_RUNNER_COMMAND =

@@ -1,6 +1,6 @@
 import type { Project } from '../../project/project.ts'
 import type { ManifestEdit } from '../edits/init-action.ts'
-import { makeSettingEdit } from '../edits/setting-edit.ts'
+import { makeSettingEdit } from '../edits/setting-reasons.ts'
 import type { LastStableLookup, PastReleases } from '../past-releases/past-releases.ts'
 
 /** Keeps tags such as `v1` moving if the repository has them, since users of a GitHub Action depend on those. */

@@ -10,7 +10,7 @@ import { isEveryBuildKeptInGit } from '../../project/settings.ts'
 import type { InitOptions } from '../../public/options.ts'
 import type { InitAction } from '../edits/init-action.ts'
 import { combineEditsIntoAction } from '../edits/manifest-edits.ts'
-import { makeSettingEdit } from '../edits/setting-edit.ts'
+import { makeSettingEdit } from '../edits/setting-reasons.ts'
 import { DRIPIP_RELEASE_COMMAND, type WorkflowTexts } from '../workflow/existing-workflows.ts'
 
 const STAGING_QUESTION =

@@ -1,5 +1,5 @@
 import type { Package, Project } from '../../project/project.ts'
-import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../../public/placeholder-and-own-version.ts'
 import type { InitAction } from '../edits/init-action.ts'
 import { combineEditsIntoAction, groupEditsIntoActions } from '../edits/manifest-edits.ts'
 

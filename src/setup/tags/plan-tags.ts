@@ -1,5 +1,5 @@
 import type { Services } from '../../connect/services.ts'
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import type { GitRemote } from '../../git/remote.ts'
 import { toTagRef, writeTagObjects } from '../../git/tags.ts'
 import { applyBump, ZERO_VERSION } from '../../plan/commits/bump.ts'

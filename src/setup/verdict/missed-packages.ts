@@ -3,7 +3,7 @@
 import { join, posix } from 'node:path'
 import type { Services } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import { listTrackedFiles } from '../../git/repository.ts'
 import type { RegistryMetadata } from '../../npm/metadata.ts'
 import { readRegistryMetadata } from '../../npm/metadata.ts'

@@ -17,8 +17,8 @@ import { checkActionBuildIsCommitted } from './action-build.ts'
 import type { FirstReleaseTrial } from './first-release.ts'
 import { tryPlanningFirstRelease } from './first-release.ts'
 import { checkPendingBumps, checkUnsupportedPresets, checkVersionScripts } from './old-release-process.ts'
+import { checkForOldVersionInCode } from './old-version-in-code.ts'
 import { checkMembersAtPreRelease } from './packages-at-pre-release.ts'
-import { checkForOldVersionInCode } from './version-mentions.ts'
 import { checkNewWorkflowLimits } from './workflow-limits.ts'
 
 interface InitPlan {

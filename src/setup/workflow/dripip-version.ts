@@ -7,7 +7,7 @@ import { warn } from '../../context/context.ts'
 import { isObject, parseJsonObject, pickStringValues } from '../../primitives/objects.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Manifest } from '../../project/manifest.ts'
-import { DRIPIP_VERSION } from '../../public/own-version.ts'
+import { DRIPIP_VERSION } from '../../public/placeholder-and-own-version.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
 
 /** Up to version 0.10, `dripip` on npm was an older program, so CI must not install a dependency in this range. */

@@ -5,10 +5,10 @@ import minVersion from 'semver/ranges/min-version.js'
 import validRange from 'semver/ranges/valid.js'
 import { detectPackageManager } from '../../npm/package-managers.ts'
 import { pickStringValues } from '../../primitives/objects.ts'
+import { PNPM_WORKSPACE_FILE } from '../../project/config-files.ts'
 import type { Manifest } from '../../project/manifest.ts'
-import { PNPM_WORKSPACE_FILE } from '../../project/workspace.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
-import { listInstallableVersions, readDevEngineRange } from './engines.ts'
+import { listInstallableVersions, readDevEngineRange } from './node-version.ts'
 import { renderGlobalInstall } from './templates/install-commands.ts'
 
 /** The majors of npm to choose from, best first. npm 12 is last because it changes what an install does. */

@@ -10,7 +10,7 @@ import type { Project } from '../../project/project.ts'
 import { listFolderAndParents, readTextOrEmpty, toRelativePosixPath } from '../../system/files.ts'
 import { isBuildRunByScripts } from '../settings/build.ts'
 import { chooseDripipToInstall } from './dripip-version.ts'
-import { findProjectNodeVersion } from './engines.ts'
+import { findProjectNodeVersion } from './node-version.ts'
 import { listManagerInstallCommands, readBunVersion } from './package-manager-version.ts'
 import type { WorkflowFacts } from './templates/facts.ts'
 

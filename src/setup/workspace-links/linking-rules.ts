@@ -1,8 +1,8 @@
 import { join } from 'node:path'
 import { detectPackageManager } from '../../npm/package-managers.ts'
 import { isObject } from '../../primitives/objects.ts'
+import { PNPM_WORKSPACE_FILE, readConfigFile } from '../../project/config-files.ts'
 import type { Manifest } from '../../project/manifest.ts'
-import { PNPM_WORKSPACE_FILE, readConfigFile } from '../../project/workspace.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
 import { detectPnpmMajor } from '../workflow/package-manager-version.ts'
 

@@ -3,7 +3,7 @@
 import satisfies from 'semver/functions/satisfies.js'
 import validRange from 'semver/ranges/valid.js'
 import { addPlaceholderToRange, parseDependencyRange } from '../../project/workspace-dependencies.ts'
-import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../../public/placeholder-and-own-version.ts'
 import type { LinkingRules } from './linking-rules.ts'
 
 interface WorkspaceDependencyUse {

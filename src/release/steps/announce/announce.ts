@@ -1,7 +1,7 @@
 import { notesNotPostedWarning } from '../../../connect/forge-access.ts'
 import { type Context, warn } from '../../../context/context.ts'
 import { ProgressCounter } from '../../../context/progress-counter.ts'
-import { runWithRetries } from '../../../context/retry.ts'
+import { runWithRetries } from '../../../context/timeouts-and-retries.ts'
 import type { TagCommits } from '../../../plan/history/version-tags.ts'
 import { formatReleasePageTitle, type Release, requireGitTag } from '../../../plan/versions/releases.ts'
 import {

@@ -1,5 +1,5 @@
 import { runWithProgress, warn } from '../../../context/context.ts'
-import { runWithRetries } from '../../../context/retry.ts'
+import { runWithRetries } from '../../../context/timeouts-and-retries.ts'
 import type { Forge, ForgeComment } from '../../../forge/forge.ts'
 import {
   type InstallableGitBuild,

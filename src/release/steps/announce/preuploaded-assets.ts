@@ -1,6 +1,6 @@
 // A stable's assets can be uploaded before its release page is published: to a draft, or to GitLab's package registry.
 
-import { runWithRetries } from '../../../context/retry.ts'
+import { runWithRetries } from '../../../context/timeouts-and-retries.ts'
 import type { Forge, ReleasePage } from '../../../forge/forge.ts'
 import { type Release, requireGitTag } from '../../../plan/versions/releases.ts'
 import type { ReleaseRun } from '../../run.ts'

@@ -2,7 +2,7 @@
 // comments in a fixed order, so if the last one exists, all do.
 
 import { runWithProgress, warn } from '../../../context/context.ts'
-import { runWithRetries } from '../../../context/retry.ts'
+import { runWithRetries } from '../../../context/timeouts-and-retries.ts'
 import type { CommentApi, Forge, ForgeComment } from '../../../forge/forge.ts'
 import {
   addVersionsToReleasedComment,
@@ -15,7 +15,7 @@ import { formatShortList } from '../../../primitives/text.ts'
 import { createProblem, Failure, getErrorMessage, RetryableFailure } from '../../../problems/problem.ts'
 import { giveSameResult, hasStepStatus, type Job, type StepResults } from '../../job.ts'
 import type { ReleaseRun } from '../../run.ts'
-import { findReleasedThreads, type ReleasedThread, type ReleasedThreadList } from './released-threads.ts'
+import { findReleasedThreads, type ReleasedThread, type ReleasedThreadList } from './released-prs-and-issues.ts'
 
 /** With more pull requests and issues than this, reading the whole repository's comments takes fewer requests. */
 const MAX_THREADS_READ_SINGLY = 20

@@ -1,7 +1,7 @@
 // While a version awaits approval on npm, its release page is a draft, which also stores the hashes of the tarballs.
 
 import { runWithProgress } from '../../../context/context.ts'
-import { runWithRetries } from '../../../context/retry.ts'
+import { runWithRetries } from '../../../context/timeouts-and-retries.ts'
 import { buildPreviewNotes, buildStableNotes } from '../../../notes/build-notes.ts'
 import {
   addStagedDraftMetadata,

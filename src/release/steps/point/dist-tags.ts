@@ -1,5 +1,5 @@
 import { warn } from '../../../context/context.ts'
-import { runWithRetries } from '../../../context/retry.ts'
+import { runWithRetries } from '../../../context/timeouts-and-retries.ts'
 import { setDistTag } from '../../../npm/dist-tags.ts'
 import { type DistTagMove, listDistTagMoves } from '../../../plan/versions/pointers.ts'
 import type { Release } from '../../../plan/versions/releases.ts'

@@ -1,5 +1,5 @@
 import { warn } from '../../../context/context.ts'
-import { runWithRetries } from '../../../context/retry.ts'
+import { runWithRetries } from '../../../context/timeouts-and-retries.ts'
 import type { RemoteSnapshot } from '../../../gather/remote.ts'
 import { toBranchRef } from '../../../git/git.ts'
 import type { GitRemote, RefPush } from '../../../git/remote.ts'

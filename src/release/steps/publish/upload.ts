@@ -1,7 +1,7 @@
 // Uploads one package, with retries. We track whether any attempt may have been stored, since its git tag must then stay.
 
 import type { ProgressCounter } from '../../../context/progress-counter.ts'
-import { runWithRetries } from '../../../context/retry.ts'
+import { runWithRetries } from '../../../context/timeouts-and-retries.ts'
 import type { RemoteSnapshot } from '../../../gather/remote.ts'
 import type { RegistryRejection } from '../../../npm/errors.ts'
 import { isProvenanceAutomatic } from '../../../npm/provenance.ts'

@@ -1,5 +1,5 @@
 import { runWithProgress, stopIfInterrupted, warn } from '../../../context/context.ts'
-import { getFirstRetryDelayMs, sleep } from '../../../context/retry.ts'
+import { getFirstRetryDelayMs, sleep } from '../../../context/timeouts-and-retries.ts'
 import { readVersionStatus } from '../../../npm/version-status.ts'
 import { describeBlockedRelease } from '../../../plan/checks/unpublished-stables.ts'
 import { formatPackageSpec } from '../../../plan/state/version-state.ts'

@@ -1,6 +1,6 @@
 // How the Actions of GitHub, Gitea and Forgejo differ.
 
-import { OLDER_ARTIFACT_ACTIONS, OLDER_SETUP_ACTIONS, PINNED_ACTIONS } from './pins.ts'
+import { OLDER_ARTIFACT_ACTIONS, OLDER_SETUP_ACTIONS, PINNED_ACTIONS } from './pinned-versions.ts'
 
 export interface ActionsDialect {
   /** The end of the workflow's opening comment, which says what the workflow cannot guard against. */

@@ -1,7 +1,7 @@
 import type { ActionsDialect } from './actions-dialects.ts'
 import type { WorkflowFacts } from './facts.ts'
 import { renderDripipInstall } from './install-commands.ts'
-import { DEFAULT_NODE_MAJOR } from './pins.ts'
+import { DEFAULT_NODE_MAJOR } from './pinned-versions.ts'
 import { quoteYamlString, renderYamlMap, toYamlScalar } from './yaml.ts'
 
 /** One step of a CI job, as its YAML lines without the leading dash. */

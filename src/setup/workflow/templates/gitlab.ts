@@ -5,7 +5,7 @@ import { quoteForShell } from '../../../primitives/text.ts'
 import type { WorkflowFacts } from './facts.ts'
 import { renderGitLabRules, STABLE_SCHEDULE_DESCRIPTION } from './gitlab-rules.ts'
 import { INSTALL_NEWER_NPM, renderDripipInstall } from './install-commands.ts'
-import { DEFAULT_NODE_MAJOR } from './pins.ts'
+import { DEFAULT_NODE_MAJOR } from './pinned-versions.ts'
 import { quoteYamlString, toYamlScalar } from './yaml.ts'
 
 /** Only CI jobs in these GitLab environments get the tokens that can publish and push. */

@@ -1,5 +1,5 @@
 import { warn } from '../../context/context.ts'
-import { writeWithRetries } from '../../context/retry.ts'
+import { writeWithRetries } from '../../context/timeouts-and-retries.ts'
 import type { ReleaseOverview } from '../../gather/release-overview.ts'
 import { createYankNoticeReader } from '../../gather/yanks.ts'
 import { isPushRefusedByRule } from '../../git/remote-errors.ts'

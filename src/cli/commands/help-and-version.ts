@@ -1,5 +1,5 @@
-import { createOkDocument } from '../../problems/documents.ts'
-import { DRIPIP_VERSION } from '../../public/own-version.ts'
+import { createOkDocument } from '../../problems/command-results.ts'
+import { DRIPIP_VERSION } from '../../public/placeholder-and-own-version.ts'
 import { type CliCommand, defineCommand } from '../command.ts'
 import { type CliFlag, COMMON_FLAGS, listOwnFlags } from '../flags.ts'
 import { findCommand } from '../parse.ts'

@@ -1,9 +1,9 @@
 import * as v from 'valibot'
 import type { Context } from '../context/context.ts'
-import { createRequesterWithFallback } from '../http/fallback-routes.ts'
+import { createRequesterWithFallback } from '../http/npm-proxy-fallback.ts'
 import { parseJsonObject } from '../primitives/objects.ts'
 import type { Failure } from '../problems/problem.ts'
-import { DRIPIP_VERSION } from '../public/own-version.ts'
+import { DRIPIP_VERSION } from '../public/placeholder-and-own-version.ts'
 import { createForgeFailure, describeNetworkError, type ForgeErrorResponse, ignoreNotFound } from './failure.ts'
 
 interface RestServer {

@@ -8,7 +8,7 @@ import { isObject, pickStringValues } from '../../primitives/objects.ts'
 import type { Manifest } from '../../project/manifest.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
 import type { WorkflowFacts } from './templates/facts.ts'
-import { DEFAULT_NODE_MAJOR } from './templates/pins.ts'
+import { DEFAULT_NODE_MAJOR } from './templates/pinned-versions.ts'
 
 const NODE_VERSION_FILES = ['.nvmrc', '.node-version', '.tool-versions']
 /** The long-term support versions of Node that dripip runs on, best first. */

@@ -1,6 +1,6 @@
 // Finds the pull requests that a release ships and the issues that it closes. "Thread" means either of the two.
 
-import { runWithRetries } from '../../../context/retry.ts'
+import { runWithRetries } from '../../../context/timeouts-and-retries.ts'
 import type { CommentApi, Forge } from '../../../forge/forge.ts'
 import { readTagDates } from '../../../git/tags.ts'
 import { findClosedIssueNumbers } from '../../../notes/released-comment.ts'

@@ -10,7 +10,7 @@ import type { CheckedApi, TarballDifference } from '../public/maintenance-docume
 import type { Problem } from '../public/problem.ts'
 import { diffTarballs } from '../tarball/difference.ts'
 import { readTarball } from '../tarball/read.ts'
-import { readPublishedTarball } from './baseline.ts'
+import { readPublishedTarball } from './last-stable-downloads.ts'
 
 const MAX_FINDINGS_SHOWN = 20
 

@@ -2,7 +2,7 @@ import { expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import SemVer from 'semver/classes/semver.js'
 import { buildRepositoryLinks } from '../../src/forge/links.ts'
-import { updateChangelog } from '../../src/notes/changelog.ts'
+import { updateChangelog } from '../../src/notes/update-changelog.ts'
 
 const notes = (description) => ({
   opening: [],

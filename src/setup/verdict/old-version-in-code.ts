@@ -6,7 +6,7 @@ import { findLinesContainingText } from '../../git/repository.ts'
 import { formatShortList } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import { listSelectedPackages } from '../../project/project.ts'
-import { PLACEHOLDER_VERSION } from '../../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../../public/placeholder-and-own-version.ts'
 import type { Problem } from '../../public/problem.ts'
 
 const NON_SOURCE_FILE =

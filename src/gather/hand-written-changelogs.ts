@@ -16,7 +16,7 @@ import type { Commit } from '../plan/commits/commit.ts'
 import type { CommitGraph } from '../plan/history/graph.ts'
 import type { HandWrittenChangelog } from '../plan/history/hand-written-changelog.ts'
 import type { LastStableAndTags } from '../plan/history/last-stable.ts'
-import { isProductMember } from '../plan/history/product.ts'
+import { isProductMember } from '../plan/history/packages-sharing-a-tag.ts'
 import { getOrCreate } from '../primitives/collections.ts'
 import type { Package } from '../project/project.ts'
 

@@ -1,13 +1,7 @@
-import type { Services } from '../connect/services.ts'
-import { runWithRetries } from '../context/retry.ts'
-import { downloadPublishedTarball } from '../npm/download.ts'
 import type { PackageHistory } from '../plan/history/package-history.ts'
 import { parseStableOrPreview } from '../plan/history/version-tags.ts'
 import { getVersionState, type VersionEvidence } from '../plan/state/version-state.ts'
 import { isBreakingRelease, type Release } from '../plan/versions/releases.ts'
-import type { Package } from '../project/project.ts'
-import { withScratchFolder } from '../system/files.ts'
-import { type ReadTarballOptions, readTarball, type Tarball } from '../tarball/read.ts'
 
 /** We compare with the registry's highest stable that is neither yanked nor above the last stable tagged in git. */
 export function findBaselineVersion(
@@ -36,18 +30,4 @@ export function hasBreakSinceBaseline(baseline: string | undefined, { lastStable
 export function findBaselineNotToBreak(evidence: VersionEvidence, release: Release): string | undefined {
   const baseline = findBaselineVersion(evidence, release.pkgHistory)
   return isBreakingRelease(release) || hasBreakSinceBaseline(baseline, release.pkgHistory) ? undefined : baseline
-}
-
-export function readPublishedTarball(
-  { context, npm, registries }: Services,
-  pkg: Package,
-  version: string,
-  options?: ReadTarballOptions,
-): Promise<Tarball> {
-  return withScratchFolder(async (folder) => {
-    const file = await runWithRetries(context, async () =>
-      downloadPublishedTarball(npm, await registries.resolve(pkg), version, folder),
-    )
-    return readTarball(file, `${pkg.name}@${version}`, options)
-  })
 }

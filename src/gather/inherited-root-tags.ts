@@ -9,7 +9,7 @@ import {
 } from '../plan/history/version-tags.ts'
 import { parseJsonObject } from '../primitives/objects.ts'
 import type { Package } from '../project/project.ts'
-import { PLAIN_TAG_SHAPES } from '../project/tag-shapes.ts'
+import { PLAIN_TAG_SHAPES } from '../project/tag-names.ts'
 
 /** A monorepo's package with no stable of its own inherits tags such as `v1.2.0` from when it was the root package. */
 export async function readPackageTags(

@@ -1,14 +1,14 @@
 // Reads progress records (git refs that list a release's remaining steps), and what dripip wrote in its version tags.
 
 import type { Services } from '../connect/services.ts'
-import { runWithRetries } from '../context/retry.ts'
+import { runWithRetries } from '../context/timeouts-and-retries.ts'
+import { listUnclosedRecordRefs, OPEN_RECORD_PREFIX } from '../git/dripip-refs.ts'
 import { readBlobs } from '../git/history.ts'
 import { extractObjectMessage } from '../git/objects.ts'
-import { listUnclosedRecordRefs, OPEN_RECORD_PREFIX } from '../git/records.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import { parseTagClaim, type TagClaim } from '../git/tags.ts'
 import { groupTagsByPackage, listStableAndPreviewTags } from '../plan/history/version-tags.ts'
-import { parseRecord, type RecordEntry, type ReleaseRecord } from '../plan/state/record.ts'
+import { parseRecord, type RecordEntry, type ReleaseRecord } from '../plan/state/progress-record.ts'
 import { inferRecordEntry } from '../plan/state/unrecorded-tags.ts'
 import { formatShortList, quoteForShell, truncate } from '../primitives/text.ts'
 import { createProblem, fail } from '../problems/problem.ts'

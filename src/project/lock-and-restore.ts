@@ -2,7 +2,7 @@ import { existsSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } f
 import { basename, dirname, join } from 'node:path'
 import * as v from 'valibot'
 import { type Context, warn } from '../context/context.ts'
-import { sleep } from '../context/retry.ts'
+import { sleep } from '../context/timeouts-and-retries.ts'
 import { parseJsonObject } from '../primitives/objects.ts'
 import { formatShortList } from '../primitives/text.ts'
 import { createProblem, fail } from '../problems/problem.ts'

@@ -1,6 +1,6 @@
 import type { Services } from '../../connect/services.ts'
 import { runWithProgress, warn } from '../../context/context.ts'
-import { runWithRetries } from '../../context/retry.ts'
+import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import { copyPushedRefsLocally, type RefUpdate } from '../../git/tags.ts'
 import { requireGitTag } from '../../plan/versions/releases.ts'
 import { mapConcurrently } from '../../primitives/tasks.ts'

@@ -3,7 +3,7 @@ import { type MergeableText, mergeableText } from '../../problems/mergeable-text
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { PlanningFacts } from '../facts.ts'
-import { drawTreeAroundCommit } from '../history/commit-tree.ts'
+import { drawTreeAroundCommit } from '../history/draw-commit-tree.ts'
 import { findVersionTag } from '../history/version-tags.ts'
 import { getVersionState } from '../state/version-state.ts'
 import { formatReleaseLabel, getUpcomingStable, type Release } from '../versions/releases.ts'

@@ -6,7 +6,7 @@ import { getPreviewIdentifier, type TagCommits, type TagOrigin, type VersionTag 
 import { parseJsonObject } from '../primitives/objects.ts'
 import type { Package } from '../project/project.ts'
 import { DEFAULT_PREVIEW_TAG } from '../project/settings.ts'
-import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../public/placeholder-and-own-version.ts'
 
 /** Reads whether dripip or another tool made each release. This takes one git process, or none for an empty list. */
 export async function readTagOrigins(

@@ -6,7 +6,6 @@ import type { DeclaredSymbol } from '../syntax/scopes.ts'
 import { printTokens } from '../syntax/tokens.ts'
 import { collectTypeMembers, getOwnMembersAndBases, type OwnMembersAndBases, unwrapTypeAlias } from './expand.ts'
 import { compareTypeMembers } from './objects.ts'
-import { lowerCertainty, type RouteFromExport, reverseDirection } from './route.ts'
 import {
   bindTypeArguments,
   createLocatedType,
@@ -15,7 +14,8 @@ import {
   getSymbolType,
   getTypeParameters,
   type LocatedType,
-} from './shapes.ts'
+} from './parse-type.ts'
+import { lowerCertainty, type RouteFromExport, reverseDirection } from './route.ts'
 import { pairTypeParameters } from './type-parameters.ts'
 import type { TypeWalk } from './walk.ts'
 

@@ -5,7 +5,7 @@ import {
   isUnreleasedHeading,
   listChangelogHeadings,
   parseHeadingVersion,
-} from './headings.ts'
+} from './changelog-headings.ts'
 import { composeNotesBody, extractManualEdits } from './manual-edits.ts'
 import { type NotesRenderOptions, type ReleaseNotes, renderNotesParts } from './markdown.ts'
 import { assembleNotes, type CustomText, hasDripipMarkers, isCustomEndMarker } from './markers.ts'

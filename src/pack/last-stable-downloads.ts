@@ -5,8 +5,8 @@ import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Services } from '../connect/services.ts'
 import { stopIfInterrupted } from '../context/context.ts'
-import { getTimeLimitMs, runWithRetries } from '../context/retry.ts'
-import { readTagOrigins } from '../gather/tag-origins.ts'
+import { getTimeLimitMs, runWithRetries } from '../context/timeouts-and-retries.ts'
+import { readTagOrigins } from '../gather/other-tools-tags.ts'
 import { downloadPublishedTarball } from '../npm/download.ts'
 import type { TarballLocation } from '../npm/metadata.ts'
 import { Npm } from '../npm/npm.ts'
@@ -18,8 +18,8 @@ import { getErrorMessage } from '../problems/problem.ts'
 import type { Package } from '../project/project.ts'
 import { withScratchFolder } from '../system/files.ts'
 import { type LastStableToCompare, type LossCircumstances, needsFullComparison } from '../tarball/loss-policy.ts'
-import { readTarball, type Tarball } from '../tarball/read.ts'
-import { findBaselineNotToBreak, findBaselineVersion } from './baseline.ts'
+import { type ReadTarballOptions, readTarball, type Tarball } from '../tarball/read.ts'
+import { findBaselineNotToBreak, findBaselineVersion } from './last-stable.ts'
 
 const DOWNLOADS_AT_ONCE = 8
 
@@ -124,5 +124,19 @@ export function runWithBaselineDownloads<T>(
       stop.abort()
       await Promise.all(started)
     }
+  })
+}
+
+export function readPublishedTarball(
+  { context, npm, registries }: Services,
+  pkg: Package,
+  version: string,
+  options?: ReadTarballOptions,
+): Promise<Tarball> {
+  return withScratchFolder(async (folder) => {
+    const file = await runWithRetries(context, async () =>
+      downloadPublishedTarball(npm, await registries.resolve(pkg), version, folder),
+    )
+    return readTarball(file, `${pkg.name}@${version}`, options)
   })
 }

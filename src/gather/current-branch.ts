@@ -1,6 +1,6 @@
 import { getBranchSettings, getDeclaredTrunk } from '../connect/checkout.ts'
 import type { Services } from '../connect/services.ts'
-import { runWithRetries } from '../context/retry.ts'
+import { runWithRetries } from '../context/timeouts-and-retries.ts'
 import { parseBranchName, toBranchRef } from '../git/git.ts'
 import { readDescendants } from '../git/history.ts'
 import type { RemoteRefs } from '../git/remote.ts'

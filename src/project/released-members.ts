@@ -3,10 +3,10 @@
 import { computeOnce } from '../primitives/tasks.ts'
 import { formatShortList } from '../primitives/text.ts'
 import { createProblem } from '../problems/problem.ts'
-import { PLACEHOLDER_VERSION } from '../public/own-version.ts'
+import { PLACEHOLDER_VERSION } from '../public/placeholder-and-own-version.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Manifest } from './manifest.ts'
-import { listNamedTagShapes, listShortNames, PLAIN_TAG_SHAPES, VERSION_SLOT } from './tag-shapes.ts'
+import { listNamedTagShapes, listShortNames, PLAIN_TAG_SHAPES, VERSION_SLOT } from './tag-names.ts'
 
 export interface ClassifiedMembers {
   members: Manifest[]

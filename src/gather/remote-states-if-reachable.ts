@@ -3,18 +3,18 @@
 
 import { getForgeIfAuthenticated, reconnectServices, type Services } from '../connect/services.ts'
 import { stopIfInterrupted, warn } from '../context/context.ts'
-import { getTimeLimitMs } from '../context/retry.ts'
+import { getTimeLimitMs } from '../context/timeouts-and-retries.ts'
 import type { RemoteRefs } from '../git/remote.ts'
 import type { RegistryMetadata } from '../npm/metadata.ts'
 import { groupTagsByPackage } from '../plan/history/version-tags.ts'
 import { listPackagesInScope } from '../plan/versions/releases.ts'
 import { createProblem, Failure, getErrorMessage } from '../problems/problem.ts'
-import { readEvidence } from './evidence.ts'
 import { correctHistoryByEvidence, createLastStablesLookup, readHistory } from './history.ts'
 import type { LocalFacts } from './local-facts.ts'
-import { readClaims } from './records.ts'
+import { readClaims } from './progress-records.ts'
 import { listRemoteRefs } from './remote.ts'
 import { tryReadStagedDrafts } from './staged-drafts.ts'
+import { readEvidence } from './version-states.ts'
 
 const REMOTE_TIMEOUT_MS = 5000
 
