@@ -18,6 +18,7 @@ import { restoreAfterKill, waitForCheckoutLock } from '../project/lock-and-resto
 import type { AmendManifest } from '../project/manifest.ts'
 import { type Project, readProject } from '../project/project.ts'
 import type { Settings } from '../project/settings.ts'
+import { fillInPullRequestHead } from './pr-head-from-test-merge.ts'
 
 /** The local repository, its project and the CI environment: everything that is known without the network. */
 export interface Checkout {
@@ -105,26 +106,4 @@ export function getDeclaredTrunk(checkout: Checkout): string | undefined {
 
 export async function findTrunkLocally(checkout: Checkout): Promise<string | undefined> {
   return getDeclaredTrunk(checkout) ?? checkout.rememberedTrunk()
-}
-
-/**
- * Some CI services give only a sha prefix or a committer's email for the pull request's head. If HEAD is a test merge
- * that fits that hint, the head is taken from its parents.
- */
-async function fillInPullRequestHead(git: Git, head: string, ci: CiEnvironment): Promise<CiEnvironment> {
-  const { pullRequest } = ci
-  const hint = pullRequest?.headHint
-  if (!hint) return ci
-  // We read the raw commit object, since other git commands hide a commit's parents in a shallow clone.
-  const [header = ''] = (await git.bytes(['cat-file', 'commit', head])).toString().split('\n\n', 1)
-  const parents = header.match(/(?<=^parent )\w+$/gm) ?? []
-  if (parents.length < 2) return ci
-  const committer = header.match(/^committer [^<\n]*<([^>\n]*)>/m)?.[1]
-  const found =
-    'shaPrefix' in hint
-      ? parents.find((parent) => parent.startsWith(hint.shaPrefix))
-      : committer === hint.mergerEmail
-        ? parents[0]
-        : undefined
-  return found ? { ...ci, pullRequest: { ...pullRequest, head: found } } : ci
 }

@@ -1,16 +1,7 @@
 import { type Checkout, isMonorepo } from '../connect/checkout.ts'
 import { warn } from '../context/context.ts'
-import type { Git } from '../git/git.ts'
-import {
-  findCommitsByMessage,
-  type RawCommit,
-  readAncestry,
-  readCommits,
-  readCommitsBackToBase,
-  readFileChanges,
-} from '../git/history.ts'
+import { findCommitsByMessage, readAncestry, readCommits, readFileChanges } from '../git/history.ts'
 import { type Commit, parseCommit } from '../plan/commits/commit.ts'
-import { parseCommitHeader } from '../plan/commits/header.ts'
 import { applyAmendments } from '../plan/history/amendments.ts'
 import { CHERRY_PICK_NOTE, makeIsCherryPicked, parseCherryPicks } from '../plan/history/cherry-picks.ts'
 import { sortDependenciesFirst } from '../plan/history/dependency-order.ts'
@@ -24,8 +15,7 @@ import {
 } from '../plan/history/last-stable.ts'
 import { attachMergeDetails } from '../plan/history/merges.ts'
 import { createPackageHistory, type PackageHistory, type ProjectHistory } from '../plan/history/package-history.ts'
-import { parseRevertedShas } from '../plan/history/reverts.ts'
-import type { PackageTags, TagCommits, VersionTag } from '../plan/history/version-tags.ts'
+import type { TagCommits, VersionTag } from '../plan/history/version-tags.ts'
 import {
   formatPackageSpec,
   getVersionState,
@@ -40,6 +30,7 @@ import type { Package } from '../project/project.ts'
 import type { VersionState } from '../public/query-documents.ts'
 import { readPackageTags } from './inherited-root-tags.ts'
 import { readTagOrigins } from './other-tools-tags.ts'
+import { readRecentCommits } from './skip-old-history.ts'
 
 interface HistoryOptions {
   /** The commit to read from. The default is HEAD. */
@@ -192,35 +183,4 @@ async function applyAmendingCommits(
   if (amending.length === 0) return commits
   const changes = await readFileChanges(git, graph.listAncestry(amending))
   return applyAmendments(commits, unreleased, new Set(amending.filter((sha) => !changes.get(sha)?.length)))
-}
-
-/**
- * Usually every path from HEAD ends at the highest stable, so only the commits down to it are needed. Otherwise this
- * returns undefined and the caller reads all of history, since git's own `A..B` errs when commit dates are wrong.
- */
-async function readRecentCommits(
-  git: Git,
-  head: string,
-  tags: PackageTags[],
-  highest: (VersionTag | undefined)[],
-): Promise<RawCommit[] | undefined> {
-  const [base, ...otherBases] = new Set(highest.map((tag) => tag?.commit))
-  // A tag in another tool's format counts only depending on where the package's own tags are, so we read all history.
-  if (otherBases.length > 0 || highest.some((tag) => tag && tag.source !== 'own')) return undefined
-  const commits = await readCommitsBackToBase(git, head, base)
-  if (!base) return commits
-  const known = new Set(commits.map(({ sha }) => sha))
-  const isClosed = commits.every(
-    ({ sha, ancestry }) => sha === base || (ancestry.length > 1 && ancestry.every((one) => known.has(one))),
-  )
-  const hasMarkers = tags.every(({ markers }) => markers.every(({ commit }) => known.has(commit)))
-  const isRevert = (message: string): boolean =>
-    parseCommitHeader(message.trimStart().split('\n', 1)[0] ?? '')?.type === 'revert'
-  const isKnown = (named: string): boolean => known.has(named) || commits.some(({ sha }) => sha.startsWith(named))
-  // A reverted commit may be older than the last stable, and then only all of history shows whether it exists.
-  const hasTargets = commits.every(({ message }) => {
-    const named = parseRevertedShas(message)
-    return named.length === 0 || !isRevert(message) || named.every(isKnown)
-  })
-  return known.has(base) && isClosed && hasMarkers && hasTargets ? commits : undefined
 }
