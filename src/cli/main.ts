@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { constants } from 'node:os'
 import process from 'node:process'
 import type { Exception, Problem } from '../index.ts'
 import { createExceptionDocument, getDocumentWarnings } from '../problems/command-results.ts'
@@ -7,6 +6,7 @@ import { convertErrorToProblems } from '../problems/problem.ts'
 import { createPainter, escapeCiCommands, formatSafeJson } from './colours-and-escaping.ts'
 import type { CommandOutput, OkDocument } from './command.ts'
 import { COMMANDS } from './commands/index.ts'
+import { chooseExitCode } from './exit-code.ts'
 import { type OutputStream, openOutputStream } from './output-stream.ts'
 import { findCommandInArgs, hasJsonFlag, parseCommandLine } from './parse.ts'
 import { ProgressDisplay } from './progress.ts'
@@ -74,5 +74,4 @@ await (isJson
   ? printWrapped(stdout, formatSafeJson(document), true)
   : printWrapped(stdout, resultText, output?.isVerbatim))
 
-const exitCode = document.kind === 'ok' ? (output?.exitCode ?? 0) : document.type === 'invalid_usage' ? 2 : 1
-process.exit(receivedSignal ? 128 + constants.signals[receivedSignal] : exitCode)
+process.exit(chooseExitCode(document, output, receivedSignal))

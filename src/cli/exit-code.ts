@@ -1,0 +1,12 @@
+import { constants } from 'node:os'
+import type { Exception } from '../index.ts'
+import type { CommandOutput, OkDocument } from './command.ts'
+
+export function chooseExitCode(
+  document: OkDocument | Exception,
+  output: CommandOutput | undefined,
+  receivedSignal: NodeJS.Signals | undefined,
+): number {
+  const exitCode = document.kind === 'ok' ? (output?.exitCode ?? 0) : document.type === 'invalid_usage' ? 2 : 1
+  return receivedSignal ? 128 + constants.signals[receivedSignal] : exitCode
+}
