@@ -1,17 +1,15 @@
-// Errors and warnings about the footers `Amends:` and `Release-As:`, and about --release-as.
+// Errors and warnings about the footers `Amends:` and `Release-As:`.
 
-import type SemVer from 'semver/classes/semver.js'
 import { formatShortList } from '../../primitives/text.ts'
 import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { applyBump, getBumpBetween, pickHighestVersion } from '../commits/bump.ts'
+import { applyBump, getBumpBetween } from '../commits/bump.ts'
 import type { Commit } from '../commits/commit.ts'
-import { type Change, getEffectiveBump } from '../commits/commit-types.ts'
+import { getEffectiveBump } from '../commits/commit-types.ts'
 import { adviseLoweringBump, expandShortSha, formatAmendCommand } from '../history/amendments.ts'
 import { formatShaAndSubject, type PackageHistory, type ProjectHistory } from '../history/package-history.ts'
 import { parseReleaseAsVersion, type ReleaseAsFooter } from '../versions/release-as.ts'
-import { formatReleaseLabel, getUpcomingStable, type Release } from '../versions/releases.ts'
 
 /** Searches all commits and not each package's own, since an empty commit in a monorepo may belong to no package. */
 function listCommitsAfterAllStables(
@@ -87,21 +85,5 @@ export function checkReleaseAsFooterHighEnough(
   const summary = mergeableText`${formatShaAndSubject(commit)} fixes ${pkg.name} at ${version}, and later commits need more: ${formatShortList(causes.map(formatShaAndSubject))}.`
   const fix = `Name a version again in a new "Release-As:" footer. If the type is wrong:  ${adviseLoweringBump(first, getBumpBetween(lastStableVersion, version), pkg.settings)}`
   const details = { name: pkg.name, version: version.version, commits: causes.map(({ sha }) => sha) }
-  return [createProblem('bump_exceeds_limit', summary, fix, details)]
-}
-
-/** A version can be lower than its commits require only if --release-as or `Release-As:` forced it. */
-export function warnIfForcedTooLow(release: Release): Problem[] {
-  const { pkg, changes, lastStableVersion } = release.pkgHistory
-  const upcoming = getUpcomingStable(release)
-  const needs = (change: Change): SemVer => applyBump(lastStableVersion, getEffectiveBump(lastStableVersion, change))
-  const causes = changes.filter((change) => needs(change).compare(pickHighestVersion(upcoming, lastStableVersion)) > 0)
-  if (release.origin !== 'new' || causes.length === 0) return []
-  const needed = pickHighestVersion(lastStableVersion, ...causes.map(needs))
-  const breaking = causes.filter(({ isBreaking }) => isBreaking)
-  const named = breaking.length > 0 ? breaking : causes
-  const summary = mergeableText`${formatReleaseLabel(release)} is forced below ${needed}, though it has ${breaking.length > 0 ? 'breaking' : 'larger'} changes: ${formatShortList(named.map(formatShaAndSubject))}.`
-  const fix = `Users get it by the ranges that they have. If that is not meant, release ${needed}, or revert those commits.`
-  const details = { name: pkg.name, version: release.version, commits: named.map(({ sha }) => sha) }
   return [createProblem('bump_exceeds_limit', summary, fix, details)]
 }

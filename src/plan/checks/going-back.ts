@@ -2,7 +2,7 @@
 
 import type SemVer from 'semver/classes/semver.js'
 import parse from 'semver/functions/parse.js'
-import { formatShortList, quoteForShell } from '../../primitives/text.ts'
+import { quoteForShell } from '../../primitives/text.ts'
 import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
@@ -150,13 +150,4 @@ function warnIfBelowPublishedVersion(facts: PlanningFacts, release: Release): Pr
       : `To go on from there, tag its commit as ${formatVersionTag(pkgHistory, top.version)}.`
   const summary = `${formatReleaseLabel(release)} comes from no tag, and is below ${top} on the registry.`
   return describeVersionGoingBack(release, summary, fix)
-}
-
-/** A repository can hold several packages without a workspace, and a tag such as `v1.2.0` does not say whose it is. */
-export function warnIfTagOwnerIsUnclear({ neighbours = [], history }: PlanningFacts, release: Release): Problem[] {
-  const tag = release.pkgHistory.tags.stables.find(({ commit }) => history.graph.has(commit))
-  if (neighbours.length === 0 || !tag) return []
-  const summary = mergeableText`${release.pkg.name} was never published, and goes by the tag ${tag.name}, which may be that of ${formatShortList(neighbours)}.`
-  const fix = `To give it tags of its own, set "tagFormat": "{short}-v{version}" in ${release.pkg.file}.`
-  return [createProblem('setup_incomplete', summary, fix, { name: release.pkg.name, tag: tag.name })]
 }

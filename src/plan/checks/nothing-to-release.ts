@@ -14,11 +14,8 @@ import {
   type ProjectHistory,
 } from '../history/package-history.ts'
 import { formatVersionLine } from '../history/version-branches.ts'
-import { filterPackageTags } from '../history/version-tags.ts'
-import { getVersionState, isReleasedState } from '../state/version-state.ts'
 import { canReleaseOnVersionLine } from '../versions/next-stable.ts'
-import { listNewerReleasesOnChannel } from '../versions/pointers.ts'
-import { buildPackageSnapshot, formatReleaseLabel, type Release } from '../versions/releases.ts'
+import { formatReleaseLabel, type Release } from '../versions/releases.ts'
 
 const ALREADY_RELEASED_CODES = {
   stable: 'commit_already_has_stable_release',
@@ -59,26 +56,9 @@ function describeExistingReleases(
   return { ...createProblem(ALREADY_RELEASED_CODES[facts.target.kind], summary, fix, { commit, versions }), tree }
 }
 
-/** Finds the release of a later commit that makes this new release pointless. */
-export function findSupersedingRelease(facts: PlanningFacts, { pkgHistory, origin }: Release): string | undefined {
-  if (origin !== 'new') return undefined
-  const tags = filterPackageTags(pkgHistory.tags, ({ version }) =>
-    isReleasedState(getVersionState(facts, pkgHistory.pkg, version.version)),
-  )
-  const snapshot = { ...buildPackageSnapshot(facts, pkgHistory), tags }
-  const newer = listNewerReleasesOnChannel(pkgHistory.pkg, facts.target, snapshot)
-  const version = newer.find((other) => facts.target.kind !== 'stable' || !other.includes('-'))
-  return version && formatReleaseLabel({ pkg: pkgHistory.pkg, version })
-}
-
 export function describeForkWithoutCredentials(number: number): Problem {
   const summary = `Pull request #${number} is from a fork or a bot, so this run has no credentials to publish with.`
   return createProblem('fork_without_credentials', summary, undefined, { number })
-}
-
-export function describeSuperseded(versions: readonly string[]): Problem {
-  const summary = `A later commit is already released as ${formatShortList(versions)}.`
-  return createProblem('superseded', summary, undefined, { versions })
 }
 
 export function describeNothingToRelease(facts: PlanningFacts, pkgHistories: readonly PackageHistory[]): Problem {

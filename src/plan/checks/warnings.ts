@@ -8,11 +8,13 @@ import { getUpcomingStable, type Release } from '../versions/releases.ts'
 import { warnOfBumpInSquashBody } from './bump-in-squash-body.ts'
 import { warnIfChangelogVersionIsAhead, warnOfUnlistedBreaks } from './changelog.ts'
 import type { UncheckedPlan } from './checks.ts'
-import { warnIfForcedTooLow, warnOfIgnoredReleaseAsFooters, warnOfUnmatchedAmendments } from './footers.ts'
-import { warnIfTagOwnerIsUnclear, warnOfHigherRegistryVersions } from './going-back.ts'
+import { warnOfIgnoredReleaseAsFooters, warnOfUnmatchedAmendments } from './footers.ts'
+import { warnOfHigherRegistryVersions } from './going-back.ts'
 import { warnIfPreviewsAreBelowLatest, warnOfHigherVersionsInGit } from './higher-versions.ts'
+import { warnIfTagOwnerIsUnclear } from './unclear-tag-owner.ts'
 import { checkWorkingTreeClean } from './uncommitted-changes.ts'
 import { warnIfLastStableUnpublished, warnOfUnpublishedStables } from './unpublished-stables.ts'
+import { warnIfForcedTooLow } from './version-forced-too-low.ts'
 
 export function collectHistoryWarnings({ facts, changedFiles = [], pkgHistories, releases }: UncheckedPlan): Problem[] {
   if (facts.target.kind === 'pr') {
