@@ -8,18 +8,14 @@ import type { PlanningFacts } from '../../plan/facts.ts'
 import { UNKNOWN_BRANCH_POSITION } from '../../plan/facts.ts'
 import type { PackageHistory } from '../../plan/history/package-history.ts'
 import type { TagCommits } from '../../plan/history/version-tags.ts'
-import { findVersionTag } from '../../plan/history/version-tags.ts'
 import type { Plan } from '../../plan/plan.ts'
 import { makePlan } from '../../plan/plan.ts'
 import { NO_VERSION_EVIDENCE } from '../../plan/state/version-state.ts'
-import type { Release } from '../../plan/versions/releases.ts'
-import { quoteForShell } from '../../primitives/text.ts'
-import { mergeableText } from '../../problems/mergeable-text.ts'
-import { createProblem } from '../../problems/problem.ts'
 import type { Project } from '../../project/project.ts'
 import type { Init } from '../../public/maintenance-documents.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { PastReleases } from '../past-releases/past-releases.ts'
+import { checkLastTagIsOnTrunk } from './last-tag-off-main-branch.ts'
 import { checkOldManifestVersion } from './old-manifest-version.ts'
 
 export interface FirstReleaseTrial {
@@ -89,20 +85,4 @@ function addPretendFix(pkgHistory: PackageHistory, sha: string): PackageHistory 
   const fix = classifyCommit(parseCommit({ sha, message: 'fix: the next change' }), {})
   const { unreleasedCommits, changes } = pkgHistory
   return { ...pkgHistory, unreleasedCommits: [fix, ...unreleasedCommits], changes: [fix, ...changes] }
-}
-
-/**
- * Squashing or rebasing a release commit leaves its tag off the main branch, so versions would go on from an older tag.
- */
-function checkLastTagIsOnTrunk({ remote }: Services, { metadataByName }: PlanningFacts, release: Release): Problem[] {
-  const { pkg, pkgHistory, version } = release
-  const latest = metadataByName.get(pkg.name)?.distTags.get('latest')
-  const tag = latest ? findVersionTag(pkgHistory.tags, latest) : pkgHistory.tags.stables[0]
-  const isHarmless =
-    !tag || tag.version.compare(pkgHistory.lastStableVersion) <= 0 || tag.version.major < Number.parseInt(version, 10)
-  if (isHarmless || tag.version.prerelease.length > 0) return []
-  const summary = mergeableText`The main branch does not reach ${tag.name}, the last release of ${pkg.name}, so versions would go on from ${pkgHistory.lastStableVersion}.`
-  const move = `git push --force ${quoteForShell(remote?.name ?? 'origin')} <commit>:refs/tags/${tag.name}`
-  const fix = `If it has that release's changes, record that:  git merge -s ours ${quoteForShell(tag.name)}\n  Or move the tag to the main branch's copy of its commit:  ${move}`
-  return [createProblem('setup_incomplete', summary, fix, { name: pkg.name, tag: tag.name })]
 }
