@@ -2,7 +2,6 @@ import type { Context } from '../../context/context.ts'
 import { buildPreviewNotes, buildStableNotes } from '../../notes/build-notes.ts'
 import { MAX_NOTES_LENGTH } from '../../notes/manual-edits.ts'
 import { renderNotesMarkdown } from '../../notes/markdown.ts'
-import { isNpmCredentialsError } from '../../npm/errors.ts'
 import { describeAlreadyReleased, describeForkWithoutCredentials } from '../../plan/checks/nothing-to-release.ts'
 import { adaptForReleasePage } from '../../plan/versions/releases.ts'
 import { createExceptionDocument, createOkDocument } from '../../problems/command-results.ts'
@@ -10,6 +9,7 @@ import type { DidNotPublish, Exception, ReleaseDocument, ReleaseItem, StepName }
 import type { Problem } from '../../public/problem.ts'
 import { hasStepStatus, type Job, listJobFailures } from '../job.ts'
 import type { CommitJobs } from '../run.ts'
+import { isOutsidePrRefused } from './detect-fork-without-credentials.ts'
 import { attachViewDetails } from './view-details.ts'
 
 export function listReleaseItems(commits: readonly CommitJobs[]): ReleaseItem[] {
@@ -93,25 +93,4 @@ export function buildReleaseDocument(
   const { version, distTag, notes } = findMainReleaseItem(last) as ReleaseItem
   const type = last.jobs.some((job) => hasStepStatus(job, 'publish', 'staged')) ? 'did_stage' : 'did_publish'
   return createOkDocument(context, type, { releases, release: { version, distTag, notes } })
-}
-
-/** Tells whether a fork's or a bot's pull request failed only for lack of credentials, which we learn only by trying. */
-function isOutsidePrRefused({ run, jobs }: CommitJobs): boolean {
-  const causes = jobs.flatMap(listJobFailures)
-  if (run.facts.goesToGit)
-    return (
-      !!run.pullRequest?.isOutside &&
-      !run.facts.packedNames &&
-      causes.length > 0 &&
-      causes.every(({ details }) => details.reason === 'credentials')
-    )
-  const lacksCredentials = (job: Job): boolean =>
-    !job.registry?.hasToken && listJobFailures(job).every(({ details }) => isNpmCredentialsError(details.npmCode))
-  const outcomes = jobs.flatMap(({ upload }) => upload?.outcome ?? [])
-  return (
-    run.pullRequest?.isOutside === true &&
-    outcomes.length > 0 &&
-    outcomes.every((outcome) => outcome === 'refused') &&
-    jobs.every(lacksCredentials)
-  )
 }
