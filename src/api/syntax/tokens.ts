@@ -1,5 +1,7 @@
 // Declarations are read as words and nested brackets. A type is parsed further only when the comparison reaches it.
 
+import { hasInternalOrPrivateTag } from './internal-tags.ts'
+
 export interface SyntaxToken {
   id: number
   /** A pair of brackets is one token, whose text is the opening bracket. */
@@ -60,7 +62,7 @@ export function tokenizeDeclarations(source: string): SyntaxToken[] {
     end += text.length
     if (/^(\s|\/[/*])/.test(text)) {
       startsLine ||= text.includes('\n')
-      if (text.startsWith('/**')) isInternal = /(^|\*)\s*@(internal|private)\b/m.test(text)
+      if (text.startsWith('/**')) isInternal = hasInternalOrPrivateTag(text)
       continue
     }
     // A "<" that is still open at a closing bracket was a less-than sign.
