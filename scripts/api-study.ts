@@ -3,7 +3,7 @@
 
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { compareApi, createSourceFileFilter } from '../src/api/compare.ts'
+import { compareApi, createSourceFileFilter } from '../src/api/compare-api.ts'
 import { createContext, stopIfInterrupted } from '../src/context/context.ts'
 import type { JsonObject } from '../src/primitives/objects.ts'
 import { pickStringValues } from '../src/primitives/objects.ts'

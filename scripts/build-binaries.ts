@@ -9,9 +9,9 @@ import { gzipSync } from 'node:zlib'
 import { zipSync } from 'fflate'
 import { pack } from 'tar-stream'
 import { createContext } from '../src/context/context.ts'
-import { locateGitHubRepository, toGitHubWebUrl } from '../src/forge/github/server-and-token.ts'
-import { Git } from '../src/git/git.ts'
-import { findRemote } from '../src/git/repository.ts'
+import { detectGitHubRepository, toGitHubWebUrl } from '../src/forge/github/server-and-token.ts'
+import { findRemote } from '../src/git/query-checkout.ts'
+import { Git } from '../src/git/run-git.ts'
 import { quoteForShell } from '../src/primitives/text.ts'
 import { withScratchFolder, writeFileAndFolders } from '../src/system/files.ts'
 import { compile, ROOT, VERSION } from './bundle.ts'
@@ -42,7 +42,7 @@ async function archiveFor(platform: string, scratch: string): Promise<[name: str
 /** install.sh, set to download from the repository that this is built in. */
 async function installScript(): Promise<Uint8Array> {
   const remote = await findRemote(new Git(createContext({}), ROOT)).catch(() => undefined)
-  const location = locateGitHubRepository(process.env, remote?.url)
+  const location = detectGitHubRepository(process.env, remote?.url)
   if (!location) console.error('The remote is not on GitHub, so install.sh will need DRIPIP_BASE_URL.')
   const base = quoteForShell(location ? `${toGitHubWebUrl(location)}/releases` : '')
   const script = readFileSync(join(ROOT, 'install.sh'), 'utf8')

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { computeOnce } from '../src/primitives/tasks.ts'
+import { computeOnce } from '../src/primitives/concurrency-and-lazy-values.ts'
 import { PLACEHOLDER_VERSION } from '../src/public/placeholder-and-own-version.ts'
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url))

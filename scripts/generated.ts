@@ -3,9 +3,9 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { toJsonSchema } from '@valibot/to-json-schema'
-import { showCommandReference } from '../src/cli/commands/help-and-version.ts'
+import { showFlagsOfCommands } from '../src/cli/commands/help-and-version.ts'
 import { COMMANDS } from '../src/cli/commands/index.ts'
-import { wrapText } from '../src/cli/wrap.ts'
+import { wrapText } from '../src/cli/wrap-to-terminal-width.ts'
 import { SettingsSchema } from '../src/project/settings-schema.ts'
 import { CODES } from '../src/public/codes.ts'
 import { ROOT } from './bundle.ts'
@@ -50,7 +50,7 @@ export function generatedFiles(): [path: string, text: string][] {
   ])
   return [
     ['schema.json', `${JSON.stringify({ title: 'The "dripip" key of package.json', ...schema }, null, 2)}\n`],
-    page('docs/commands.md', [`\`\`\`text\n${shortenRepeats(showCommandReference(COMMANDS))}\n\`\`\``]),
+    page('docs/commands.md', [`\`\`\`text\n${shortenRepeats(showFlagsOfCommands(COMMANDS))}\n\`\`\``]),
     page('docs/failures.md', codes),
     page('docs/settings.md', [tableOf(['Key', 'Meaning'], settings)]),
   ]

@@ -1,8 +1,8 @@
 // Compares real releases as `stable` would if another tool had made the older one, to count the false alarms.
 // Usage: bun scripts/loss-study.ts [package…].
 
-import { decideLossVerdict } from '../src/tarball/loss-policy.ts'
-import { listTarballLosses } from '../src/tarball/losses.ts'
+import { listLossesSinceLastStable } from '../src/tarball/lost-since-stable/find.ts'
+import { decideTarballLossSeverity } from '../src/tarball/lost-since-stable/policy.ts'
 import { readTarball } from '../src/tarball/read.ts'
 import { downloadPairs, tarballOf } from './published.ts'
 
@@ -18,8 +18,8 @@ for (const name of chosen.length > 0 ? chosen : PACKAGES) {
     const read = (version: string) => readTarball(tarballOf(name, version), name)
     totals.pairs++
     console.log(`${name} ${from} → ${to} (${step})`)
-    for (const { kind, found } of listTarballLosses(await read(from), await read(to))) {
-      const verdict = decideLossVerdict(kind, ADOPTED) === 'refuse' ? 'refuse' : 'warn'
+    for (const { kind, found } of listLossesSinceLastStable(await read(from), await read(to))) {
+      const verdict = decideTarballLossSeverity(kind, ADOPTED) === 'refuse' ? 'refuse' : 'warn'
       totals[verdict]++
       console.log(`  ${verdict} ${kind}: ${found.join(', ')}`)
     }

@@ -1,20 +1,18 @@
 // Each function imports its code when it is called, so that no command waits for the others' libraries to load.
 
-import { checkOptionTypes, checkOptionValues } from './context/check-options.ts'
-import { getDryRunOverrides, isNpmDryRun, NPM_DRY_RUN_WARNING } from './context/npm-dry-run.ts'
-import { createExceptionDocument, getDocumentWarnings } from './problems/command-results.ts'
+import {
+  getOptionsThatPreventWrites,
+  hasNpmDryRunVariable,
+  NPM_DRY_RUN_WARNING,
+} from './context/obey-npm-config-dry-run.ts'
+import { checkOptionNamesAndTypes, checkOptionValuesAndConflicts } from './context/validate-options.ts'
+import { createExceptionDocument, getDocumentWarnings } from './problems/create-result-documents.ts'
 import { convertErrorToProblems } from './problems/problem.ts'
-import type { Exception, Ok, ReleaseDocument } from './public/documents.ts'
-import type {
-  Approval,
-  CheckDocument,
-  Cleanup,
-  Init,
-  Promotion,
-  VersionBranch,
-  Yank,
-} from './public/maintenance-documents.ts'
-import { type AnyOptions, type CommandName, UPLOADING_COMMANDS } from './public/option-table.ts'
+import {
+  type AnyOptions,
+  type CommandName,
+  RELEASE_AND_DELIVER_COMMANDS,
+} from './public/flag-and-option-definitions.ts'
 import type {
   ApproveOptions,
   CheckOptions,
@@ -32,15 +30,25 @@ import type {
   ValueOptions,
   VersionBranchOptions,
   YankOptions,
-} from './public/options.ts'
+} from './public/library-option-types.ts'
+import type {
+  Approval,
+  CheckDocument,
+  Cleanup,
+  Init,
+  Promotion,
+  VersionBranch,
+  Yank,
+} from './public/maintenance-documents.ts'
 import type { Log, Status, ValueDocument } from './public/query-documents.ts'
+import type { Exception, Ok, ReleaseDocument } from './public/release-documents.ts'
 
 export type { Code } from './public/codes.ts'
-export type * from './public/documents.ts'
+export type * from './public/library-option-types.ts'
 export type * from './public/maintenance-documents.ts'
-export type * from './public/options.ts'
 export type * from './public/problem.ts'
 export type * from './public/query-documents.ts'
+export type * from './public/release-documents.ts'
 
 /** Checks the options before the command runs, and returns any thrown error as a failure result instead. */
 async function checkOptionsAndRun<Given extends Options, Document extends Ok<string, unknown> | Exception>(
@@ -49,9 +57,9 @@ async function checkOptionsAndRun<Given extends Options, Document extends Ok<str
   run: (options: Given) => Promise<Document>,
 ): Promise<Document | Exception> {
   try {
-    checkOptionTypes(command, options)
-    await refuseBadOptionValues(command, options)
-    const dry = isNpmDryRun(options.env ?? process.env) && getDryRunOverrides(command, options)
+    checkOptionNamesAndTypes(command, options)
+    await checkOptionValuesAndReportToActions(command, options)
+    const dry = hasNpmDryRunVariable(options.env ?? process.env) && getOptionsThatPreventWrites(command, options)
     if (!dry) return await run(options)
     const document = await run({ ...options, ...dry })
     getDocumentWarnings(document).unshift(NPM_DRY_RUN_WARNING)
@@ -62,13 +70,13 @@ async function checkOptionsAndRun<Given extends Options, Document extends Ok<str
 }
 
 /** A release sets its GitHub Actions outputs even when its options are refused, since a later step may read them. */
-async function refuseBadOptionValues(command: CommandName, options: AnyOptions): Promise<void> {
+async function checkOptionValuesAndReportToActions(command: CommandName, options: AnyOptions): Promise<void> {
   try {
-    checkOptionValues(options)
+    checkOptionValuesAndConflicts(options)
   } catch (error) {
-    if (UPLOADING_COMMANDS.some((name) => name === command)) {
-      const { reportToActions } = await import('./release/report/actions-outputs-and-summary.ts')
-      reportToActions(options.env ?? process.env, createExceptionDocument(convertErrorToProblems(error)))
+    if (RELEASE_AND_DELIVER_COMMANDS.some((name) => name === command)) {
+      const { writeActionsOutputsAndSummary } = await import('./release/report/compose-actions-outputs-and-summary.ts')
+      writeActionsOutputsAndSummary(options.env ?? process.env, createExceptionDocument(convertErrorToProblems(error)))
     }
     throw error
   }

@@ -5,7 +5,7 @@ import { parse } from 'yaml'
 import { ROOT } from '../scripts/bundle.ts'
 import { generatedFiles } from '../scripts/generated.ts'
 import { COMMANDS } from '../src/cli/commands/index.ts'
-import { parseCommandLine } from '../src/cli/parse.ts'
+import { parseCommandLine } from '../src/cli/parse-command-line.ts'
 import { parseSettings } from '../src/project/settings-schema.ts'
 import { readWorkflow } from './support/workflows.ts'
 

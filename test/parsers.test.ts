@@ -2,9 +2,9 @@
 
 import { describe, expect, test } from 'bun:test'
 import fc from 'fast-check'
-import { listChangelogHeadings } from '../src/notes/changelog-headings.ts'
-import { assembleNotes, parseStoredNotes } from '../src/notes/markers.ts'
-import { COMPUTED_VALUE } from '../src/setup/migration/js-config.ts'
+import { joinNotesPartsWithManualText, parseManualTextFromNotes } from '../src/notes/custom-markers-and-checksum.ts'
+import { listChangelogHeadings } from '../src/notes/parse-changelog-headings.ts'
+import { COMPUTED_VALUE_MARKER } from '../src/setup/migration/parse-js-config.ts'
 import { END, PARSERS, START } from './support/parsers.ts'
 import { forAll } from './support/property.ts'
 
@@ -54,7 +54,9 @@ describe('the markers of notes', () => {
   test('in any mix give hand-written text that can be stored and read again', () => {
     forAll(mixOf(markers), (text) => {
       const customTexts = markers.read(text).handwriting.customTexts.map(({ text }) => ({ side: 'end', text }))
-      const again = parseStoredNotes(assembleNotes({ opening: [], sections: [], closing: [] }, customTexts))
+      const again = parseManualTextFromNotes(
+        joinNotesPartsWithManualText({ opening: [], sections: [], closing: [] }, customTexts),
+      )
       expect([again.editedLines, again.customTexts.map(({ text }) => text).join('\n\n')]).toEqual([
         [],
         customTexts.map(({ text }) => text).join('\n\n'),
@@ -134,7 +136,7 @@ describe('JavaScript settings', () => {
   })
 
   test('go on after a regular expression with an escaped quote or bracket', () => {
-    expect(settings.read('export default { a: /\\"\\(/, b: "x" }').value).toEqual({ a: COMPUTED_VALUE, b: 'x' })
+    expect(settings.read('export default { a: /\\"\\(/, b: "x" }').value).toEqual({ a: COMPUTED_VALUE_MARKER, b: 'x' })
   })
 
   test.each(['[', '{a:', '/* ', '\\"', "\\'", '\\`'])('keep their first key before a megabyte of %j', (unit) => {

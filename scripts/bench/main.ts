@@ -1,6 +1,6 @@
 // Times dripip beside its peers, against loopback servers. `npm run bench -- "dry run"` runs the jobs with those words.
 
-import { formatTable } from '../../src/cli/views/table.ts'
+import { formatTable } from '../../src/cli/views/columns-and-paragraphs.ts'
 import { NEWER_NODE, useTools } from '../../test/support/tools.ts'
 import { createWorld, type World } from '../../test/support/world.ts'
 import type { NewWorld } from './job.ts'

@@ -1,17 +1,17 @@
-import { openCheckout } from '../connect/checkout.ts'
+import { openCheckout } from '../connect/open-checkout.ts'
 import { connectServices, type Services } from '../connect/services.ts'
 import { runInNewContext } from '../context/context.ts'
 import { runWithRetries } from '../context/timeouts-and-retries.ts'
-import { UNKNOWN_FORGE_MESSAGE } from '../forge/find.ts'
-import { findCurrentPullRequest } from '../gather/pull-request.ts'
-import { mapConcurrently } from '../primitives/tasks.ts'
+import { UNKNOWN_FORGE_MESSAGE } from '../forge/detect-forge-from-remote.ts'
+import { findCurrentPullRequest } from '../gather/find-current-pull-request.ts'
+import { mapConcurrently } from '../primitives/concurrency-and-lazy-values.ts'
 import { capitalise } from '../primitives/text.ts'
-import { createOkDocument } from '../problems/command-results.ts'
+import { createOkDocument } from '../problems/create-result-documents.ts'
 import { fail, failIfAny } from '../problems/problem.ts'
-import type { Exception } from '../public/documents.ts'
+import type { CleanupOptions } from '../public/library-option-types.ts'
 import type { Cleanup } from '../public/maintenance-documents.ts'
-import type { CleanupOptions } from '../public/options.ts'
-import { cleanUpPrBuilds, findLeftoverPrBuilds, toCleanupItem } from '../release/pr-cleanup/clean-up-pr-builds.ts'
+import type { Exception } from '../public/release-documents.ts'
+import { cleanUpPrBuilds, findLeftoverPrBuilds, toPrCleanupJsonItem } from '../release/pr-cleanup/clean-up-pr-builds.ts'
 
 export function cleanup(options: CleanupOptions): Promise<Cleanup | Exception> {
   return runInNewContext(options, async (context) => {
@@ -20,11 +20,14 @@ export function cleanup(options: CleanupOptions): Promise<Cleanup | Exception> {
     const services = await connectServices(await openCheckout(context, options.package, 'read'), options.otp)
     const leftovers = await findLeftoverPrBuilds(services)
     const numbers = options.closed
-      ? await filterClosedPullRequests(services, new Set(leftovers.map(({ number }) => number)))
+      ? await keepClosedPullRequestNumbers(services, new Set(leftovers.map(({ number }) => number)))
       : [await requirePullRequestNumber(services, options)]
     const builds = leftovers.filter(({ number }) => numbers.includes(number))
     if (!options.dryRun) failIfAny(await cleanUpPrBuilds(services, builds))
-    return createOkDocument(context, 'cleanup', { retired: builds.map(toCleanupItem), dryRun: options.dryRun === true })
+    return createOkDocument(context, 'cleanup', {
+      retired: builds.map(toPrCleanupJsonItem),
+      dryRun: options.dryRun === true,
+    })
   })
 }
 
@@ -36,7 +39,10 @@ async function requirePullRequestNumber(services: Services, { number }: CleanupO
   )
 }
 
-async function filterClosedPullRequests({ context, forge }: Services, numbers: ReadonlySet<number>): Promise<number[]> {
+async function keepClosedPullRequestNumbers(
+  { context, forge }: Services,
+  numbers: ReadonlySet<number>,
+): Promise<number[]> {
   if (!forge) {
     const summary = `${capitalise(UNKNOWN_FORGE_MESSAGE.summary)}, so nothing says which pull requests are closed.`
     fail('github_failed', summary, 'Name each with --number.')

@@ -1,18 +1,18 @@
-import { type Checkout, isMonorepo, openCheckout } from '../connect/checkout.ts'
+import { type Checkout, isMonorepo, openCheckout } from '../connect/open-checkout.ts'
 import { type Context, runInNewContext, warn } from '../context/context.ts'
-import { openCheckoutWithFullHistory, readLocalFacts } from '../gather/local-facts.ts'
-import { listBuildsInGit } from '../git/builds.ts'
+import { openCheckoutWithFullHistory, readOfflinePlanningInputs } from '../gather/local-facts.ts'
+import { listBuildsInGit } from '../git/tarball-commits.ts'
 import { describeNothingToRelease } from '../plan/checks/nothing-to-release.ts'
-import { groupTagsByPackage, listStableAndPreviewTags, type VersionTag } from '../plan/history/version-tags.ts'
+import { groupTagsByPackage, listStableAndPreviewTags, type VersionTag } from '../plan/history/parse-version-tags.ts'
 import { listRegistryAndGitVersions } from '../plan/state/version-state.ts'
 import { choosePreviewVersions } from '../plan/versions/next-preview.ts'
 import { proposeStables } from '../plan/versions/next-stable.ts'
-import { parsePrVersions } from '../plan/versions/pr-version.ts'
+import { parsePrVersions } from '../plan/versions/pr-version-format.ts'
 import { shortenSha } from '../primitives/text.ts'
-import { createOkDocument, getDocumentWarnings } from '../problems/command-results.ts'
+import { createOkDocument, getDocumentWarnings } from '../problems/create-result-documents.ts'
 import { createProblem } from '../problems/problem.ts'
-import { listSelectedPackages } from '../project/project.ts'
-import type { NextVersionOptions, ValueOptions } from '../public/options.ts'
+import { listSelectedPackages } from '../project/read-project.ts'
+import type { NextVersionOptions, ValueOptions } from '../public/library-option-types.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Value, ValueDocument } from '../public/query-documents.ts'
 import { listNextVersionWarnings } from './next-version-warnings.ts'
@@ -32,7 +32,11 @@ async function runGetCommand<Type extends string, T>(
 
 type NameAndVersion = [name: string, version: string | undefined]
 
-function formatVersionsAsValue(checkout: Checkout, versions: NameAndVersion[], reason: () => Problem): Value<string> {
+function formatVersionsForGetCommand(
+  checkout: Checkout,
+  versions: NameAndVersion[],
+  reason: () => Problem,
+): Value<string> {
   const packages = versions.flatMap(([name, value]) => (value ? [{ name, value }] : []))
   const omitsNames = !isMonorepo(checkout) || checkout.project.chosen
   const value = packages.map(({ name, value }) => (omitsNames ? value : `${name}@${value}`)).join('\n') || null
@@ -41,7 +45,7 @@ function formatVersionsAsValue(checkout: Checkout, versions: NameAndVersion[], r
 
 export function getNextVersion(options: NextVersionOptions): Promise<ValueDocument<'get_next_version'>> {
   return runGetCommand('get_next_version', options, async (context) => {
-    const local = await readLocalFacts(context, options)
+    const local = await readOfflinePlanningInputs(context, options)
     const { checkout, facts, pkgHistories } = local
     const previews = options.preview ? choosePreviewVersions(facts).choices : undefined
     const proposals = proposeStables(facts.history, { line: facts.target.line })
@@ -57,7 +61,7 @@ export function getNextVersion(options: NextVersionOptions): Promise<ValueDocume
         pkgHistories,
       )
     const versions = pkgHistories.map(({ pkg }): NameAndVersion => [pkg.name, next(pkg.name)])
-    return formatVersionsAsValue(checkout, versions, reason)
+    return formatVersionsForGetCommand(checkout, versions, reason)
   })
 }
 
@@ -87,7 +91,7 @@ export function getCurrentCommitVersion(options: ValueOptions): Promise<ValueDoc
       })
     }
     const fix = 'If it was released elsewhere, fetch its tag:  git fetch --tags --force'
-    return formatVersionsAsValue(checkout, versions, () =>
+    return formatVersionsForGetCommand(checkout, versions, () =>
       createProblem('no_value', `Commit ${shortenSha(repository.head)} has no release.`, fix),
     )
   })
@@ -97,7 +101,7 @@ export function getCurrentPrNum(options: ValueOptions): Promise<ValueDocument<'g
   return runGetCommand('get_current_pr_num', options, async (context) => {
     const [{ connectServices }, { findCurrentPullRequest }] = await Promise.all([
       import('../connect/services.ts'),
-      import('../gather/pull-request.ts'),
+      import('../gather/find-current-pull-request.ts'),
     ])
     const pullRequest = await findCurrentPullRequest(
       await connectServices(await openCheckout(context, options.package, 'read')),

@@ -1,10 +1,16 @@
-import { findTrunkLocally } from '../connect/checkout.ts'
+import { findTrunkLocally } from '../connect/open-checkout.ts'
 import type { LocalFacts } from '../gather/local-facts.ts'
-import { checkNoWorkInProgress, warnIfChangelogVersionIsAhead } from '../plan/checks/changelog.ts'
-import { checkReleaseAsFooterHighEnough } from '../plan/checks/footers.ts'
-import { warnIfPreviewsAreBelowLatest, warnOfHigherVersionsInGit } from '../plan/checks/higher-versions.ts'
-import { collectCommitMessageWarnings } from '../plan/checks/warnings.ts'
-import { COMMON_TRUNK_NAMES } from '../plan/history/branch-roles.ts'
+import { checkReleaseAsFooterHighEnough } from '../plan/checks/amends-and-release-as-footers.ts'
+import { collectCommitMessageWarnings } from '../plan/checks/collect-warnings.ts'
+import {
+  checkChangelogsHaveNoWipHeading,
+  warnIfChangelogVersionIsAhead,
+} from '../plan/checks/hand-written-changelog-mistakes.ts'
+import {
+  warnIfPreviewsAreBelowLatest,
+  warnOfHigherVersionsInGit,
+} from '../plan/checks/ignored-higher-versions-in-git.ts'
+import { COMMON_TRUNK_NAMES } from '../plan/history/branch-roles-and-preview-channels.ts'
 import type { PackageHistory } from '../plan/history/package-history.ts'
 import type { StableProposal } from '../plan/versions/next-stable.ts'
 import { createProblem } from '../problems/problem.ts'
@@ -30,16 +36,16 @@ export async function listNextVersionWarnings(
   )
   return [
     ...collectCommitMessageWarnings(facts.history, pkgHistories),
-    ...checkNoWorkInProgress(pkgHistories),
+    ...checkChangelogsHaveNoWipHeading(pkgHistories),
     ...nextVersions.flatMap(({ pkgHistory, upcoming }) => warnIfChangelogVersionIsAhead(pkgHistory, upcoming)),
     ...footerProblems,
-    ...pkgHistories.flatMap(unreachableStableWarnings),
+    ...pkgHistories.flatMap(warnIfHeadReachesNoStableTag),
     ...warnOfHigherVersionsInGit(facts.history, nextVersions),
     ...(isOnTrunk ? belowLatest : []),
   ]
 }
 
-function unreachableStableWarnings({ pkg, lastStable, tags }: PackageHistory): Problem[] {
+function warnIfHeadReachesNoStableTag({ pkg, lastStable, tags }: PackageHistory): Problem[] {
   const [top] = tags.stables
   if (lastStable || !top) return []
   const summary = `HEAD reaches neither ${top.name} nor any other stable's tag, so ${pkg.name} would start again.`

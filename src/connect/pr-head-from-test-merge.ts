@@ -1,5 +1,5 @@
-import type { CiEnvironment } from '../ci/environment.ts'
-import type { Git } from '../git/git.ts'
+import type { CiEnvironment } from '../ci/detect-ci-service.ts'
+import type { Git } from '../git/run-git.ts'
 
 /**
  * Some CI services give only a sha prefix or a committer's email for the pull request's head. If HEAD is a test merge

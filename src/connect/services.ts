@@ -1,19 +1,19 @@
 import type { Context } from '../context/context.ts'
 import { runWithRetries } from '../context/timeouts-and-retries.ts'
-import type { Forge } from '../forge/forge.ts'
-import { Git } from '../git/git.ts'
-import { readRepository } from '../git/repository.ts'
-import { readLocalTags, type TagsByName } from '../git/tags.ts'
-import { Npm } from '../npm/npm.ts'
+import type { Forge } from '../forge/forge-interface.ts'
+import { readCheckoutState } from '../git/query-checkout.ts'
+import { readLocalTags, type TagsByName } from '../git/read-and-write-tags.ts'
+import { Git } from '../git/run-git.ts'
+import { Npm } from '../npm/run-npm-and-resolve-registry.ts'
 import { fail, getErrorMessage } from '../problems/problem.ts'
-import { type Checkout, openCheckout } from './checkout.ts'
-import { Registries } from './registries.ts'
-import { findRemoteAndForge, type RemoteAndForge } from './remote-and-forge.ts'
+import { PackageRegistryReader } from './choose-and-read-package-registry.ts'
+import { findRemoteAndForge, type RemoteAndForge } from './create-remote-and-forge-clients.ts'
+import { type Checkout, openCheckout } from './open-checkout.ts'
 
 /** A checkout with clients for its remote, git host and npm registries. Creating them makes no network call. */
 export interface Services extends Checkout, RemoteAndForge {
   npm: Npm
-  registries: Registries
+  registries: PackageRegistryReader
 }
 
 export async function connectServices(checkout: Checkout, otp?: string): Promise<Services> {
@@ -22,11 +22,11 @@ export async function connectServices(checkout: Checkout, otp?: string): Promise
   const { remote, forge } = await findRemoteAndForge(context, git, await checkout.remoteAddress(), npm.network)
   const readTags = async (): Promise<TagsByName> =>
     remote ? (await runWithRetries(context, () => remote.list())).tags : checkout.localTags
-  return { ...checkout, remote, forge, npm, registries: new Registries(checkout, npm, readTags) }
+  return { ...checkout, remote, forge, npm, registries: new PackageRegistryReader(checkout, npm, readTags) }
 }
 
 /** A command that writes needs all of history, and must wait for any other run that is packing in the checkout. */
-export async function connectToWrite(
+export async function openFullCheckoutForWriting(
   context: Context,
   options: { package?: string | undefined; otp?: string | undefined },
 ): Promise<Services> {
@@ -38,14 +38,14 @@ export async function getForgeIfAuthenticated({ forge }: Services): Promise<Forg
 }
 
 /** Returns new git, git host and npm clients with changed options, such as a time limit of their own. */
-export function reconnectServices(checkout: Checkout, changes: Partial<Context>): Promise<Services> {
+export function recreateClientsWithOptions(checkout: Checkout, changes: Partial<Context>): Promise<Services> {
   const context = { ...checkout.context, ...changes }
   return connectServices({ ...checkout, context, git: new Git(context, checkout.repository.root) })
 }
 
 /** Returns git and npm clients that work after Ctrl-C, so a release can save its progress. A second Ctrl-C exits. */
-export async function reconnectIfInterrupted(services: Services): Promise<Services> {
-  return services.context.signal?.aborted ? reconnectServices(services, { signal: undefined }) : services
+export async function recreateClientsIfInterrupted(services: Services): Promise<Services> {
+  return services.context.signal?.aborted ? recreateClientsWithOptions(services, { signal: undefined }) : services
 }
 
 /** Fetches the rest of a shallow clone, which would otherwise look like a project with no releases. */
@@ -61,10 +61,10 @@ export async function unshallowClone(services: Services): Promise<Services> {
   if (!remote) return refuse('It has no remote.')
   const refspecs = [`+refs/heads/*:refs/remotes/${remote.name}/*`, '+refs/tags/*:refs/tags/*']
   await runWithRetries(context, async (attempt) => {
-    const unshallow = attempt === 1 || (await readRepository(git)).isShallow
+    const unshallow = attempt === 1 || (await readCheckoutState(git)).isShallow
     await remote.fetch(refspecs, { unshallow })
   }).catch((error: unknown) => refuse(getErrorMessage(error)))
-  const [deepened, localTags] = await Promise.all([readRepository(git), readLocalTags(git)])
+  const [deepened, localTags] = await Promise.all([readCheckoutState(git), readLocalTags(git)])
   return deepened.isShallow
     ? refuse('The remote is shallow too, or lacks this commit.')
     : { ...services, repository: deepened, localTags }

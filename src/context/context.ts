@@ -1,11 +1,15 @@
 import { resolve } from 'node:path'
-import { createExceptionDocument } from '../problems/command-results.ts'
+import { createExceptionDocument } from '../problems/create-result-documents.ts'
 import { convertErrorToProblems, fail } from '../problems/problem.ts'
-import type { Exception } from '../public/documents.ts'
-import type { Env, Options, Progress } from '../public/options.ts'
+import type { Env, Options, Progress } from '../public/library-option-types.ts'
 import type { Problem } from '../public/problem.ts'
-import { maskProxyVariables, type NetworkSettings, readNetworkVariables } from './network-settings.ts'
-import { Secrets } from './secrets.ts'
+import type { Exception } from '../public/release-documents.ts'
+import { SecretMasker } from './collect-and-mask-secrets.ts'
+import {
+  type NetworkSettings,
+  readProxyAndCertificateVariables,
+  registerProxyPasswordsFromEnv,
+} from './proxy-and-certificate-variables.ts'
 
 /** Everything that a command takes from its process, such as the folder and the environment. */
 export interface Context {
@@ -21,19 +25,19 @@ export interface Context {
   skipsRetries?: boolean
   withTerminal: Options['withTerminal']
   askOtp: Options['askOtp']
-  secrets: Secrets
+  secrets: SecretMasker
   warnings: Problem[]
   report: (event: Progress) => void
 }
 
 export function createContext(options: Options): Context {
   const env = options.env ?? process.env
-  const secrets = new Secrets(env)
-  maskProxyVariables(secrets, env)
+  const secrets = new SecretMasker(env)
+  registerProxyPasswordsFromEnv(secrets, env)
   return {
     cwd: resolve(options.cwd ?? '.'),
     env,
-    network: readNetworkVariables(env),
+    network: readProxyAndCertificateVariables(env),
     now: () => new Date(),
     signal: options.signal,
     withTerminal: options.withTerminal,
@@ -61,7 +65,7 @@ export function stopIfInterrupted(context: Context): void {
   if (context.signal?.aborted) fail('interrupted', 'The run was interrupted.')
 }
 
-let lastTaskId = 0
+let lastProgressStepId = 0
 
 /**
  * Reports a step as running until `task` ends, and as failed if `task` throws or `isGood` returns false. Pass a
@@ -73,7 +77,7 @@ export async function runWithProgress<T>(
   task: () => Promise<T>,
   isGood?: (result: T) => boolean,
 ): Promise<T> {
-  const id = ++lastTaskId
+  const id = ++lastProgressStepId
   const text = typeof title === 'string' ? () => title : title
   context.report({ type: 'start', id, text: text() })
   try {

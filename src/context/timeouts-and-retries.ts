@@ -7,16 +7,16 @@ import { type Context, stopIfInterrupted } from './context.ts'
 const MAX_ATTEMPTS = 5
 
 /** If a server asks for a longer wait, the command fails instead. Running it again later finishes the release. */
-const LONGEST_WAIT_MS = 5 * 60_000
+const MAX_RETRY_AFTER_MS = 5 * 60_000
 
 /** Uploads and clones may take this many times as long as other calls. */
-export const TRANSFER_TIME_LIMIT_FACTOR = 10
+export const FILE_TRANSFER_TIMEOUT_FACTOR = 10
 
 function parseMilliseconds(value: string | undefined, fallback: number): number {
   return value && /^\d{1,8}$/.test(value) ? Number(value) : fallback
 }
 
-export function getTimeLimitMs({ env }: Context): number {
+export function getNetworkTimeoutMs({ env }: Context): number {
   return parseMilliseconds(env.DRIPIP_TIMEOUT_MS, 60_000)
 }
 
@@ -39,7 +39,7 @@ export async function runWithRetries<T>(context: Context, task: (attempt: number
     } catch (error) {
       stopIfInterrupted(context)
       const isLast = attempt === MAX_ATTEMPTS || context.skipsRetries
-      if (!(error instanceof RetryableFailure) || isLast || error.retryAfterMs > LONGEST_WAIT_MS) throw error
+      if (!(error instanceof RetryableFailure) || isLast || error.retryAfterMs > MAX_RETRY_AFTER_MS) throw error
       const backoff = getFirstRetryDelayMs(context) * 2 ** (attempt - 1)
       const wait = Math.max(error.retryAfterMs, backoff * (0.75 + Math.random() / 2))
       context.report({ type: 'note', text: `${error.message} Trying again in ${Math.ceil(wait / 1000)} s.` })
@@ -49,7 +49,7 @@ export async function runWithRetries<T>(context: Context, task: (attempt: number
 }
 
 /** Retries a write, unless the `isStored` callback finds that the server saved it despite answering with an error. */
-export function writeWithRetries<T>(
+export function retryWriteUnlessStored<T>(
   context: Context,
   write: () => Promise<T>,
   isStored: () => Promise<boolean>,

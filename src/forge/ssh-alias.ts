@@ -2,7 +2,7 @@ import { userInfo } from 'node:os'
 import { join } from 'node:path'
 import type { Context } from '../context/context.ts'
 import { readFileIfPresent } from '../system/files.ts'
-import { runProcess } from '../system/process.ts'
+import { runProcess } from '../system/run-child-process.ts'
 
 const SSH_URL = /^((?:git\+ssh|ssh\+git|ssh):\/\/(?:([^/]*)@)?)([^/:]+)((?::\d+)?\/.+)$/
 /** Matches a remote such as `git@host:path`. */
@@ -24,7 +24,7 @@ async function resolveSshHost(context: Context, alias: string, user: string | un
   const config = path && readIfReadable(path)
   // ssh looks for its config in the account's home folder, and ignores HOME. We pass -F only if those two folders
   // differ, since -F also hides the system's config.
-  const file = config && home !== findAccountHome() ? ['-F', path] : []
+  const file = config && home !== findOsUserHomeFolder() ? ['-F', path] : []
   // `ssh -G` prints the settings without connecting. We turn CanonicalizeHostname off, since it makes a DNS query.
   const args = ['-G', ...file, '-o', 'CanonicalizeHostname=no', '--', user ? `${user}@${alias}` : alias]
   const ran = await runProcess(context, 'ssh', args, { cwd: context.cwd, timeLimitMs: 10_000 })
@@ -40,7 +40,7 @@ function readIfReadable(path: string): string | undefined {
   }
 }
 
-function findAccountHome(): string | undefined {
+function findOsUserHomeFolder(): string | undefined {
   try {
     return userInfo().homedir
   } catch {

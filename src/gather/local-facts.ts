@@ -2,24 +2,24 @@ import {
   type Checkout,
   findTrunkLocally,
   getBranchSettings,
-  getDeclaredTrunk,
+  getTrunkFromSettingsOrCi,
   openCheckout,
-} from '../connect/checkout.ts'
+} from '../connect/open-checkout.ts'
 import type { Context } from '../context/context.ts'
-import { listBranchesContainingCommit } from '../git/repository.ts'
-import { checkChangelogsReadable } from '../plan/checks/changelog.ts'
-import { type PlanningFacts, UNKNOWN_BRANCH_POSITION } from '../plan/facts.ts'
+import { listBranchesContainingCommit } from '../git/query-checkout.ts'
+import { checkChangelogsWellFormed } from '../plan/checks/hand-written-changelog-mistakes.ts'
+import { type PlanningFacts, UNKNOWN_POSITION_ON_REMOTE_BRANCH } from '../plan/facts.ts'
 import {
   type BranchRole,
   COMMON_TRUNK_NAMES,
   getBranchRole,
-  rankReleaseBranches,
-} from '../plan/history/branch-roles.ts'
+  rankReleaseBranchesForDetachedHead,
+} from '../plan/history/branch-roles-and-preview-channels.ts'
 import type { PackageHistory } from '../plan/history/package-history.ts'
-import { NO_VERSION_EVIDENCE } from '../plan/state/version-state.ts'
+import { EMPTY_GIT_AND_REGISTRY_VERSION_DATA } from '../plan/state/version-state.ts'
 import { failIfAny } from '../problems/problem.ts'
-import type { Options } from '../public/options.ts'
-import { readHistory } from './history.ts'
+import type { Options } from '../public/library-option-types.ts'
+import { readHistory } from './assemble-project-history.ts'
 
 /** What `status`, `log`, `check` and `get-next-version` know from local git. */
 export interface LocalFacts {
@@ -39,7 +39,7 @@ export async function openCheckoutWithFullHistory(context: Context, options: Opt
   return unshallowClone(await connectServices(checkout))
 }
 
-export async function readLocalFacts(context: Context, options: Options): Promise<LocalFacts> {
+export async function readOfflinePlanningInputs(context: Context, options: Options): Promise<LocalFacts> {
   const checkout = await openCheckoutWithFullHistory(context, options)
   const { ci, repository, project, localTags } = checkout
   const branch = ci.pullRequest?.base ?? repository.branch ?? ci.branch ?? (await guessDetachedHeadBranch(checkout))
@@ -50,15 +50,15 @@ export async function readLocalFacts(context: Context, options: Options): Promis
   const { chosen } = project
   const target = { ...role, kind: 'preview' } as const
   const facts: PlanningFacts = {
-    ...NO_VERSION_EVIDENCE,
+    ...EMPTY_GIT_AND_REGISTRY_VERSION_DATA,
     history,
     target,
     flags: {},
     chosen,
-    position: UNKNOWN_BRANCH_POSITION,
+    position: UNKNOWN_POSITION_ON_REMOTE_BRANCH,
   }
   const pkgHistories = history.pkgHistories.filter(({ pkg }) => !chosen || pkg === chosen)
-  failIfAny(checkChangelogsReadable(pkgHistories))
+  failIfAny(checkChangelogsWellFormed(pkgHistories))
   return { checkout, branch, facts, pkgHistories }
 }
 
@@ -71,12 +71,12 @@ async function guessDetachedHeadBranch(checkout: Checkout): Promise<string | und
   }))
   const trunk =
     (await findTrunkLocally(checkout)) ?? branches.find(({ name }) => COMMON_TRUNK_NAMES.includes(name))?.name
-  return rankReleaseBranches(branches, trunk, getBranchSettings(checkout))[0]?.name
+  return rankReleaseBranchesForDetachedHead(branches, trunk, getBranchSettings(checkout))[0]?.name
 }
 
 /** A branch named `v2` may be the main branch and not a version branch, so only for such a name do we ask git. */
 async function findLocalBranchRole(checkout: Checkout, branch: string | undefined): Promise<BranchRole> {
   const settings = getBranchSettings(checkout)
-  const role = getBranchRole(branch, getDeclaredTrunk(checkout), settings)
+  const role = getBranchRole(branch, getTrunkFromSettingsOrCi(checkout), settings)
   return role.line ? getBranchRole(branch, await findTrunkLocally(checkout), settings) : role
 }

@@ -1,73 +1,85 @@
-import { getBranchSettings, isMonorepo } from '../connect/checkout.ts'
-import { ignoreMissingNpmCredentials } from '../connect/registries.ts'
+import { treatRegistryAsEmptyIfLoginNeeded } from '../connect/choose-and-read-package-registry.ts'
+import { getBranchSettings, isMonorepo } from '../connect/open-checkout.ts'
 import { getForgeIfAuthenticated, type Services } from '../connect/services.ts'
 import { warn } from '../context/context.ts'
 import { runWithRetries } from '../context/timeouts-and-retries.ts'
-import { toBranchRef } from '../git/git.ts'
-import { readReachableShas } from '../git/history.ts'
-import type { RemoteRefs } from '../git/remote.ts'
-import { listUncommittedFiles } from '../git/repository.ts'
-import type { CurrentBranch } from '../plan/checks/branch.ts'
+import type { RemoteRefs } from '../git/fetch-and-push.ts'
+import { listModifiedTrackedFiles } from '../git/query-checkout.ts'
+import { readReachableShas } from '../git/read-commits-and-blobs.ts'
+import { toBranchRef } from '../git/run-git.ts'
+import type { CurrentBranch } from '../plan/checks/release-branch-and-remote-sync.ts'
 import type { PlanningFacts } from '../plan/facts.ts'
-import { applyChannelFlag, getBranchRole, type ReleaseTarget } from '../plan/history/branch-roles.ts'
-import { listPackagesInScope } from '../plan/versions/releases.ts'
+import {
+  applyChannelFlag,
+  getBranchRole,
+  type ReleaseKindAndBranchRole,
+} from '../plan/history/branch-roles-and-preview-channels.ts'
+import { listPackagesCommandMayRelease } from '../plan/versions/plan-releases.ts'
 import { shortenSha } from '../primitives/text.ts'
 import { createProblem } from '../problems/problem.ts'
-import type { AnyReleaseOptions } from '../public/option-table.ts'
+import type { AnyReleaseOptions } from '../public/flag-and-option-definitions.ts'
 import type { Problem } from '../public/problem.ts'
 import type { VersionState } from '../public/query-documents.ts'
-import { findCurrentBranch } from './current-branch.ts'
-import { correctHistoryByEvidence, createLastStablesLookup, readHistory } from './history.ts'
+import { createLastStablesLookup, readHistory, rereadHistoryIfReleasesUnfinished } from './assemble-project-history.ts'
+import { findCurrentBranch } from './detect-current-branch-and-trunk.ts'
+import { dropManuallyUndoneYanks } from './detect-yanks-and-undone-yanks.ts'
+import { type StagedVersionDraftPage, tryReadStagedDraftPages } from './fetch-staged-draft-pages.ts'
 import {
+  fetchRefTip,
+  fetchVersionTags,
+  listRemoteRefs,
+  RemoteBranchTipTracker,
+  type RemoteSnapshot,
+} from './fetch-tags-and-track-branch-tip.ts'
+import { type EvidenceWithRecords, readVersionStateEvidence } from './fetch-version-state-evidence.ts'
+import {
+  createNoOpenPullRequestProblem,
   type FoundPullRequest,
   findPullRequestHead,
   findPullRequestToRelease,
-  getNamedPullRequest,
+  getPullRequestFromFlagOrCi,
   getPullRequestRef,
-  noOpenPullRequestProblem,
-} from './pull-request.ts'
-import { fetchRefTip, fetchVersionTags, listRemoteRefs, type RemoteSnapshot, RemoteWatcher } from './remote.ts'
-import { type StagedDraft, tryReadStagedDrafts } from './staged-drafts.ts'
-import { readTagOwnershipFacts } from './tag-ownership.ts'
-import { type EvidenceWithRecords, readEvidence } from './version-states.ts'
-import { liftUndoneYanks } from './yanks.ts'
+} from './find-current-pull-request.ts'
+import { readSignsOfAnotherPackagesTags } from './signs-of-another-packages-tags.ts'
 
-export type ReleaseCommand = 'stable' | 'preview' | 'pr' | 'preview-or-pr'
+export type ReleaseCommandName = 'stable' | 'preview' | 'pr' | 'preview-or-pr'
 
 /** The mode `pack` stops once the tarballs are in a folder, and `deliver` publishes from such a folder. */
-export type ReleaseMode = 'release' | 'pack' | 'deliver'
+export type ReleasePackOrDeliverMode = 'release' | 'pack' | 'deliver'
 
 /** Everything that was read to plan one release command. */
 export interface GatheredReleaseFacts {
   facts: PlanningFacts & EvidenceWithRecords
   pullRequest: FoundPullRequest | undefined
-  watcher: RemoteWatcher
+  watcher: RemoteBranchTipTracker
   snapshot: RemoteSnapshot
   /** The draft release pages of staged versions, by tag name. */
-  stagedDrafts: ReadonlyMap<string, StagedDraft>
+  stagedDrafts: ReadonlyMap<string, StagedVersionDraftPage>
   currentBranch: CurrentBranch
   /** The files with uncommitted changes, or undefined under --allow-dirty. */
   changedFiles: string[] | undefined
   liftedYanks: string[]
 }
 
-interface GatherRequest extends Pick<PlanningFacts, 'packedNames'> {
-  command: ReleaseCommand
+interface GatherReleaseFactsOptions extends Pick<PlanningFacts, 'packedNames'> {
+  command: ReleaseCommandName
   options: AnyReleaseOptions
-  mode: ReleaseMode
+  mode: ReleasePackOrDeliverMode
 }
 
 /** Reads git, the remote, the registry and CI in parallel. Returns a problem if a PR build has no open pull request. */
 export async function gatherReleaseFacts(
   services: Services,
-  { command, options, mode, packedNames }: GatherRequest,
+  { command, options, mode, packedNames }: GatherReleaseFactsOptions,
   assumed?: ReadonlyMap<string, VersionState>,
 ): Promise<GatheredReleaseFacts | Problem> {
   const { context, project, repository } = services
   const mayBePr = command !== 'stable' && options.pr !== false
-  const named = mayBePr ? getNamedPullRequest(services, options.number) : undefined
-  const metadataByName = services.registries.readAllMetadata(options.skipNpm ? [] : listPackagesInScope(project))
-  const changes = options.allowDirty ? undefined : listUncommittedFiles(services.git)
+  const named = mayBePr ? getPullRequestFromFlagOrCi(services, options.number) : undefined
+  const metadataByName = services.registries.readAllMetadata(
+    options.skipNpm ? [] : listPackagesCommandMayRelease(project),
+  )
+  const changes = options.allowDirty ? undefined : listModifiedTrackedFiles(services.git)
   const mayHaveStaged =
     !named &&
     command !== 'pr' &&
@@ -75,7 +87,7 @@ export async function gatherReleaseFacts(
     !options.skipGithub &&
     project.packages.some(({ isPrivate }) => !isPrivate)
   // If the git host fails to list draft release pages, the release goes on, and the next one looks for them again.
-  const readingDrafts = tryReadStagedDrafts(mayHaveStaged ? services.forge : undefined)
+  const readingDrafts = tryReadStagedDraftPages(mayHaveStaged ? services.forge : undefined)
   // The registry and `git status` are awaited last. Until then, their failures must not count as unhandled.
   Promise.allSettled([metadataByName, changes])
 
@@ -94,7 +106,7 @@ export async function gatherReleaseFacts(
       ? await findPullRequestToRelease(services, currentBranch, mustBePr, options)
       : undefined)
   if (pullRequest?.isClosed || (mustBePr && !pullRequest))
-    return noOpenPullRequestProblem(services, currentBranch, pullRequest)
+    return createNoOpenPullRequestProblem(services, currentBranch, pullRequest)
 
   const { branch, trunk } = currentBranch
   const role = getBranchRole(pullRequest ? pullRequest.base : branch, trunk, getBranchSettings(services))
@@ -102,7 +114,7 @@ export async function gatherReleaseFacts(
     ? (pullRequest.head ?? (await findPullRequestHead(services, refs, pullRequest.number)))
     : repository.head
   const settings = project.packages.map((pkg) => pkg.settings)
-  const target: ReleaseTarget = pullRequest
+  const target: ReleaseKindAndBranchRole = pullRequest
     ? { ...role, kind: 'pr', number: pullRequest.number, head: commit }
     : command === 'stable'
       ? { ...role, kind: 'stable' }
@@ -111,7 +123,7 @@ export async function gatherReleaseFacts(
     ...(pullRequest ? [getPullRequestRef(services, pullRequest.number)] : []),
     ...(branch ? [toBranchRef(branch)] : []),
   ]
-  const watcher = new RemoteWatcher(services, { commit, refs: watched })
+  const watcher = new RemoteBranchTipTracker(services, { commit, refs: watched })
 
   const since = target.kind === 'stable' ? 'before-head' : 'last-stable'
   // These fetches go one after the other, since two at once fight over git's locks.
@@ -121,7 +133,7 @@ export async function gatherReleaseFacts(
     const base = pullRequest && isMonorepo(services) && !packedNames ? (pullRequest.base ?? trunk) : undefined
     return {
       snapshot,
-      pullRequestCommits: base === undefined ? undefined : await listCommitsNotOnBranch(services, refs, base),
+      pullRequestCommits: base === undefined ? undefined : await listHeadCommitsNotOnBaseBranch(services, refs, base),
     }
   })
   const [historyByTags, { snapshot, pullRequestCommits }] = await Promise.all([
@@ -143,20 +155,23 @@ export async function gatherReleaseFacts(
   const mayReadPages = mode !== 'pack' && !pullRequest && !options.skipGithub
   const forge = mayReadPages ? await getForgeIfAuthenticated(services) : undefined
   const goesToGit = target.kind !== 'stable' && project.root.ownSettings.publishTo?.[target.kind] === 'git'
-  const evidence = await readEvidence(services, {
+  const evidence = await readVersionStateEvidence(services, {
     ...snapshot,
     packages: project.packages,
-    metadataByName: await (goesToGit ? ignoreMissingNpmCredentials(metadataByName) : metadataByName),
+    metadataByName: await (goesToGit ? treatRegistryAsEmptyIfLoginNeeded(metadataByName) : metadataByName),
     getLastStables: createLastStablesLookup(historyByTags),
     line: role.line,
     drafts: stagedDrafts,
     forge,
   })
   warn(context, ...evidence.records.flatMap(({ fault }) => fault ?? []))
-  const { evidence: liftedEvidence, lifted } = await liftUndoneYanks(services, evidence, snapshot, forge)
-  const history = await correctHistoryByEvidence(services, historyByTags, since, { evidence: liftedEvidence, assumed })
+  const { evidence: liftedEvidence, lifted } = await dropManuallyUndoneYanks(services, evidence, snapshot, forge)
+  const history = await rereadHistoryIfReleasesUnfinished(services, historyByTags, since, {
+    evidence: liftedEvidence,
+    assumed,
+  })
   const facts = {
-    ...(await readTagOwnershipFacts(services, refs, history, liftedEvidence.metadataByName)),
+    ...(await readSignsOfAnotherPackagesTags(services, refs, history, liftedEvidence.metadataByName)),
     ...liftedEvidence,
     history,
     target,
@@ -171,7 +186,7 @@ export async function gatherReleaseFacts(
   return { facts, currentBranch, changedFiles: await changes, liftedYanks: lifted, ...rest }
 }
 
-async function listCommitsNotOnBranch(
+async function listHeadCommitsNotOnBaseBranch(
   services: Services,
   { tips }: RemoteRefs,
   branch: string,

@@ -1,14 +1,14 @@
-import type { Git } from '../git/git.ts'
-import { type RawCommit, readCommitsBackToBase } from '../git/history.ts'
-import { parseCommitHeader } from '../plan/commits/header.ts'
+import { type RawCommit, readCommitsBackToBase } from '../git/read-commits-and-blobs.ts'
+import type { Git } from '../git/run-git.ts'
+import { parseCommitHeader } from '../plan/commits/parse-header.ts'
+import type { PackageTags, VersionTag } from '../plan/history/parse-version-tags.ts'
 import { parseRevertedShas } from '../plan/history/reverts.ts'
-import type { PackageTags, VersionTag } from '../plan/history/version-tags.ts'
 
 /**
  * Usually every path from HEAD ends at the highest stable, so only the commits down to it are needed. Otherwise this
  * returns undefined and the caller reads all of history, since git's own `A..B` errs when commit dates are wrong.
  */
-export async function readRecentCommits(
+export async function readCommitsSinceStableIfSufficient(
   git: Git,
   head: string,
   tags: PackageTags[],

@@ -1,10 +1,10 @@
 import type { Context } from '../context/context.ts'
-import { canUseFetch, type NetworkSettings } from '../context/network-settings.ts'
-import { getTimeLimitMs, TRANSFER_TIME_LIMIT_FACTOR } from '../context/timeouts-and-retries.ts'
+import { hasNoProxyOrCertificateSettings, type NetworkSettings } from '../context/proxy-and-certificate-variables.ts'
+import { FILE_TRANSFER_TIMEOUT_FACTOR, getNetworkTimeoutMs } from '../context/timeouts-and-retries.ts'
 import { Failure } from '../problems/problem.ts'
-import { explainNetworkError } from './errors.ts'
+import { explainNetworkError } from './explain-network-errors.ts'
 import { followRedirects, type HttpRequest, type HttpResponse } from './redirects.ts'
-import type { HttpTransport } from './transport.ts'
+import type { HttpRequestSender } from './send-via-proxy-or-custom-ca.ts'
 
 export type HttpRequestInit = RequestInit & Pick<HttpRequest, 'sink'>
 
@@ -19,7 +19,7 @@ export function readRetryAfterMs(context: Context, headers: Headers): number {
  * Works like `fetch`, with a time limit and the user's proxy and certificates. The body is read here, so that a cut-off
  * response is an error and not an empty one. It throws dripip's `Failure` only for a bad network setting.
  */
-export async function sendRequest(
+export async function sendHttpRequest(
   context: Context,
   url: string,
   init: HttpRequestInit = {},
@@ -28,7 +28,9 @@ export async function sendRequest(
   const { method = 'GET', body: content, sink } = init
   context.report({ type: 'call', text: `${method} ${url}` })
   const isTransfer = content instanceof Uint8Array
-  const timeout = AbortSignal.timeout(getTimeLimitMs(context) * (isTransfer || sink ? TRANSFER_TIME_LIMIT_FACTOR : 1))
+  const timeout = AbortSignal.timeout(
+    getNetworkTimeoutMs(context) * (isTransfer || sink ? FILE_TRANSFER_TIMEOUT_FACTOR : 1),
+  )
   try {
     const signal = context.signal ? AbortSignal.any([context.signal, timeout]) : timeout
     const transport = await chooseTransport(context, settings)
@@ -44,14 +46,16 @@ export async function sendRequest(
   }
 }
 
-const transportsBySettings = new WeakMap<NetworkSettings, Promise<HttpTransport>>()
+const transportsBySettings = new WeakMap<NetworkSettings, Promise<HttpRequestSender>>()
 
-/** transport.ts is imported on demand, since most runs have no proxy and no certificates. */
-function chooseTransport({ cwd }: Context, settings: NetworkSettings): HttpTransport | Promise<HttpTransport> {
-  if (canUseFetch(settings)) return sendThroughFetch
+/** send-via-proxy-or-custom-ca.ts is imported on demand, since most runs have no proxy and no certificates. */
+function chooseTransport({ cwd }: Context, settings: NetworkSettings): HttpRequestSender | Promise<HttpRequestSender> {
+  if (hasNoProxyOrCertificateSettings(settings)) return sendThroughFetch
   const transport =
     transportsBySettings.get(settings) ??
-    import('./transport.ts').then(({ createTransport }) => createTransport(settings, cwd))
+    import('./send-via-proxy-or-custom-ca.ts').then(({ createProxyAndCertificateAwareSender }) =>
+      createProxyAndCertificateAwareSender(settings, cwd),
+    )
   transportsBySettings.set(settings, transport)
   return transport
 }

@@ -1,15 +1,15 @@
-import { createLimiter } from '../primitives/tasks.ts'
-import type { ProcessResult } from '../system/process.ts'
-import { parseNpmError } from './errors.ts'
-import type { Npm, NpmCallOptions, PackageRegistry } from './npm.ts'
+import { createConcurrencyLimiter } from '../primitives/concurrency-and-lazy-values.ts'
+import type { ProcessResult } from '../system/run-child-process.ts'
+import { parseNpmError } from './classify-errors.ts'
+import type { Npm, NpmCallOptions, PackageRegistry } from './run-npm-and-resolve-registry.ts'
 
 const MAX_OTP_PROMPTS = 3
 
 /** Packages take turns to prompt for a one-time password, since there is only one terminal. */
-const withTerminalLock = createLimiter(1)
+const withTerminalLock = createConcurrencyLimiter(1)
 
 /** Runs an npm command that changes the registry, and prompts for a one-time password if npm needs one. */
-export async function runNpmWrite(
+export async function runNpmWithOtpPrompt(
   npm: Npm,
   registry: PackageRegistry,
   args: string[],

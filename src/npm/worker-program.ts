@@ -24,7 +24,7 @@ interface NpmConfigInstance {
   validate(): void
 }
 
-interface LoadableModules {
+interface WorkerModulesByName {
   './package.json': { version: string }
   '@npmcli/config': new (options: NpmOptions) => NpmConfigInstance
   '@npmcli/config/lib/definitions': { flatten(settings: NpmOptions, into: NpmOptions): void }
@@ -38,7 +38,7 @@ interface LoadableModules {
 
 /** This function is saved as text and run in another process, so it must use no value from outside itself. */
 export function serveWorkerOrders(
-  load: <Name extends keyof LoadableModules>(name: Name) => LoadableModules[Name],
+  load: <Name extends keyof WorkerModulesByName>(name: Name) => WorkerModulesByName[Name],
   npmPath: string,
 ): void {
   load('node:module').enableCompileCache?.()

@@ -5,16 +5,16 @@ import { join } from 'node:path'
 import { PassThrough } from 'node:stream'
 import * as v from 'valibot'
 import { stopIfInterrupted } from '../context/context.ts'
+import { computeOnce } from '../primitives/concurrency-and-lazy-values.ts'
 import { parseJsonObject } from '../primitives/objects.ts'
-import { computeOnce } from '../primitives/tasks.ts'
 import { withScratchFolder, writeFileAndFolders } from '../system/files.ts'
-import { runProcess } from '../system/process.ts'
-import { findInstalledNpm } from './config.ts'
-import type { Npm } from './npm.ts'
+import { runProcess } from '../system/run-child-process.ts'
+import { findInstalledNpm } from './read-npmrc-and-find-npm.ts'
+import type { Npm } from './run-npm-and-resolve-registry.ts'
 import { serveWorkerOrders, type WorkerOrder, type WorkerReply } from './worker-program.ts'
 
 /** We use npm's libraries directly only for these tested versions, since a later npm may add a step that we lack. */
-const TESTED_NPM_VERSIONS = /^1[012]\./
+const WORKER_SUPPORTED_NPM_VERSIONS = /^1[012]\./
 const WORKER_ENDED_REPLY: WorkerReply = {
   outcome: 'failed',
   code: 'ECONNRESET',
@@ -22,7 +22,7 @@ const WORKER_ENDED_REPLY: WorkerReply = {
   isAnswerToUpload: false,
 }
 
-const ReplyLineSchema: v.GenericSchema<WorkerReply & { id: number }> = v.variant('outcome', [
+const WorkerReplySchema: v.GenericSchema<WorkerReply & { id: number }> = v.variant('outcome', [
   v.object({ id: v.number(), outcome: v.picklist(['done', 'left_to_npm']) }),
   v.object({
     id: v.number(),
@@ -94,11 +94,11 @@ export class NpmWorker {
   async #runProcess(onReady: () => void): Promise<void> {
     const { npm } = this
     const installed = findInstalledNpm(npm.context.env)
-    if (!installed || !TESTED_NPM_VERSIONS.test(installed.version)) return
+    if (!installed || !WORKER_SUPPORTED_NPM_VERSIONS.test(installed.version)) return
     const onLine = (line: string): void => {
       if (line === 'ready') onReady()
       // We skip lines that are not replies, since a module that NODE_OPTIONS preloads may print too.
-      const parsed = v.safeParse(ReplyLineSchema, parseJsonObject(line))
+      const parsed = v.safeParse(WorkerReplySchema, parseJsonObject(line))
       if (parsed.success) this.#waiting.get(parsed.output.id)?.(parsed.output)
     }
     await withScratchFolder((folder) => {

@@ -1,11 +1,11 @@
-import type { RegistryMetadata } from '../npm/metadata.ts'
-import type { Package } from '../project/project.ts'
-import type { ReleaseTarget } from './history/branch-roles.ts'
+import type { RegistryMetadata } from '../npm/fetch-packument.ts'
+import type { Package } from '../project/read-project.ts'
+import type { ReleaseKindAndBranchRole } from './history/branch-roles-and-preview-channels.ts'
 import type { ProjectHistory } from './history/package-history.ts'
 import type { VersionEvidence } from './state/version-state.ts'
 
 /** The command-line flags that affect which version is released, and where it goes. */
-export interface VersionFlags {
+export interface VersionAndChannelFlags {
   releaseAs?: string | undefined
   maxBump?: 'minor' | 'patch' | undefined
   buildNum?: number | undefined
@@ -13,7 +13,7 @@ export interface VersionFlags {
 }
 
 /** Where the commit being released is, compared with its branch on the remote. Lists are newest first. */
-export interface BranchPosition {
+export interface CommitPositionOnRemoteBranch {
   isTip: boolean
   /** The commits of the branch that descend from the released commit. */
   later: readonly string[]
@@ -26,7 +26,7 @@ export interface BranchPosition {
 }
 
 /** Stands in for how a commit compares with its remote branch, when that branch is missing or was not read. */
-export const UNKNOWN_BRANCH_POSITION: BranchPosition = {
+export const UNKNOWN_POSITION_ON_REMOTE_BRANCH: CommitPositionOnRemoteBranch = {
   isTip: false,
   later: [],
   replacing: [],
@@ -35,10 +35,10 @@ export const UNKNOWN_BRANCH_POSITION: BranchPosition = {
 }
 
 /** Compares a commit with its remote branch, given the commits that only the branch has, children before parents. */
-export function computeBranchPosition(
+export function computePositionOnRemoteBranch(
   commit: string,
   ancestry: readonly (readonly [string, ...string[]])[],
-): BranchPosition {
+): CommitPositionOnRemoteBranch {
   const descendants = new Set([commit])
   for (const [sha, ...parents] of ancestry.toReversed())
     if (parents.some((one) => descendants.has(one))) descendants.add(sha)
@@ -53,10 +53,10 @@ export function computeBranchPosition(
 /** Everything that planning reads, gathered beforehand from git, the registry and CI. */
 export interface PlanningFacts extends VersionEvidence {
   history: ProjectHistory
-  target: ReleaseTarget
-  flags: VersionFlags
+  target: ReleaseKindAndBranchRole
+  flags: VersionAndChannelFlags
   chosen: Package | undefined
-  position: BranchPosition
+  position: CommitPositionOnRemoteBranch
   /** Whether the tarballs are stored in git, and not sent to npm. */
   goesToGit?: boolean
   /** The tags that dripip itself pushed, among those of last stables that the registry lacks. */
@@ -72,7 +72,7 @@ export interface PlanningFacts extends VersionEvidence {
 }
 
 /** For a pull request, the released commit is its head, and not the test merge that the git host makes. */
-export function getReleasedCommit({ target, history }: Pick<PlanningFacts, 'target' | 'history'>): string {
+export function getShaBeingReleased({ target, history }: Pick<PlanningFacts, 'target' | 'history'>): string {
   return target.kind === 'pr' ? target.head : history.head
 }
 

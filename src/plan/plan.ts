@@ -1,34 +1,48 @@
 import type { Problem } from '../public/problem.ts'
-import { type CurrentBranch, explainRefusalBehindRemote, warnOfStablesSkippedBehindRemote } from './checks/branch.ts'
-import { type PlanCheck, runPlanChecks, type UncheckedPlan } from './checks/checks.ts'
-import { describeSuperseded, findSupersedingRelease } from './checks/later-commit-already-released.ts'
+import {
+  collectHistoryWarnings,
+  collectVersionWarnings,
+  warnOfIgnoredPublishConfigTag,
+} from './checks/collect-warnings.ts'
+import {
+  describeLaterCommitAlreadyReleased,
+  findVersionReleasedFromLaterCommit,
+} from './checks/later-commit-already-released.ts'
 import { describeNothingToRelease } from './checks/nothing-to-release.ts'
-import { warnIfRegistryNearlyFull } from './checks/registry-nearly-full.ts'
+import {
+  type CurrentBranch,
+  explainRefusalBehindRemote,
+  warnOfStablesSkippedBehindRemote,
+} from './checks/release-branch-and-remote-sync.ts'
+import { type PlanCheckResult, runPlanChecks, type UncheckedPlan } from './checks/run-checks.ts'
+import { warnIfPackageHasTooManyVersions } from './checks/too-many-versions-on-registry.ts'
 import { warnOfUnexpectedLatest } from './checks/unexpected-latest.ts'
-import { collectHistoryWarnings, collectVersionWarnings, warnOfIgnoredPublishConfigTag } from './checks/warnings.ts'
-import { warnOfOutgrownRanges, warnOfYankedDependencies } from './checks/workspace-dependencies.ts'
+import {
+  warnOfRangesBelowSiblingVersion,
+  warnOfYankedDependencies,
+} from './checks/unpublished-or-outgrown-dependencies.ts'
 import type { PlanningFacts } from './facts.ts'
-import { planReleases, type Release } from './versions/releases.ts'
+import { planReleases, type Release } from './versions/plan-releases.ts'
 
-export interface Plan {
+export interface ReleasePlan {
   /** The releases to make, dependencies first. If there are none, `stops` says why. */
   releases: Release[]
   /** Every package's version, new or current, by name. */
   versions: ReadonlyMap<string, string>
-  checks: PlanCheck[]
+  checks: PlanCheckResult[]
   stops: Problem[]
   warnings: Problem[]
 }
 
 /** Decides what to release, and whether it may be released. Under --allow-dirty, no changed files are passed in. */
-export function makePlan(
+export function makeReleasePlan(
   facts: PlanningFacts,
   currentBranch: CurrentBranch,
   changedFiles: readonly string[] | undefined,
-): Plan {
+): ReleasePlan {
   const { history, target, chosen } = facts
   const { releases: wanted, versions } = planReleases(facts)
-  const overtakenBy = wanted.flatMap((release) => findSupersedingRelease(facts, release) ?? [])
+  const overtakenBy = wanted.flatMap((release) => findVersionReleasedFromLaterCommit(facts, release) ?? [])
   const isSuperseded = overtakenBy.length > 0
   const begun = wanted.filter(({ origin }) => origin !== 'new')
   const isFinishingBehind =
@@ -47,7 +61,7 @@ export function makePlan(
   const hasPassedChecks = checks.every(({ found }) => found.length === 0)
   const toNpm = facts.goesToGit ? [] : releases
   const stop = (): Problem =>
-    isSuperseded ? describeSuperseded(overtakenBy) : describeNothingToRelease(facts, pkgHistories)
+    isSuperseded ? describeLaterCommitAlreadyReleased(overtakenBy) : describeNothingToRelease(facts, pkgHistories)
   return {
     releases,
     versions,
@@ -58,8 +72,8 @@ export function makePlan(
       ...(isFinishingBehind ? warnOfStablesSkippedBehindRemote(wanted) : []),
       ...(hasPassedChecks ? [...warnOfUnexpectedLatest(facts, toNpm), ...collectVersionWarnings(facts, releases)] : []),
       ...warnOfYankedDependencies(facts, releases),
-      ...warnOfOutgrownRanges(releases, versions),
-      ...warnIfRegistryNearlyFull(facts, toNpm),
+      ...warnOfRangesBelowSiblingVersion(releases, versions),
+      ...warnIfPackageHasTooManyVersions(facts, toNpm),
       ...warnOfIgnoredPublishConfigTag(
         toNpm.map(({ pkg }) => pkg).filter(({ name }) => facts.metadataByName.has(name)),
       ),

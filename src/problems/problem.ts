@@ -6,7 +6,7 @@ import type { MergeableText } from './mergeable-text.ts'
  * Remembers each error or warning's message template, so that similar ones can be merged, yet keeps it out of --json.
  * The key is the problem's `details` object, which copies of the problem share.
  */
-export const MERGEABLE_SUMMARIES = new WeakMap<Problem['details'], MergeableText>()
+export const SUMMARY_TEMPLATES_BY_DETAILS = new WeakMap<Problem['details'], MergeableText>()
 
 export function createProblem(
   code: Code,
@@ -15,7 +15,7 @@ export function createProblem(
   givenDetails?: Problem['details'],
 ): Problem {
   const details = { ...givenDetails }
-  if (typeof summary !== 'string') MERGEABLE_SUMMARIES.set(details, summary)
+  if (typeof summary !== 'string') SUMMARY_TEMPLATES_BY_DETAILS.set(details, summary)
   return { code, summary: typeof summary === 'string' ? summary : summary.text, details, ...(fix && { fix }) }
 }
 

@@ -1,5 +1,5 @@
 import { isObject, type JsonObject, pickStringValues } from '../primitives/objects.ts'
-import { PNPM_WORKSPACE_FILE, parseConfigFile, readConfigFile } from './config-files.ts'
+import { PNPM_WORKSPACE_FILE, parseConfigFile, readConfigFile } from './read-json-yaml-toml.ts'
 
 /** pnpm, Yarn and Bun each keep their catalogs in one of these files, at the workspace's root. */
 export const CATALOG_FILES = [PNPM_WORKSPACE_FILE, '.yarnrc.yml', 'package.json']
@@ -13,7 +13,7 @@ export function toCatalogKey(range: string, dependency: string): string | undefi
     : undefined
 }
 
-export async function readCatalog(dir: string): Promise<DependencyCatalog> {
+export async function readDependencyCatalog(dir: string): Promise<DependencyCatalog> {
   const configs = await Promise.all(CATALOG_FILES.map((file) => readConfigFile(dir, file)))
   return new Map(configs.flatMap((config) => [...extractCatalog(config)]))
 }

@@ -1,8 +1,8 @@
 import { formatShortList, suggestSpelling } from '../primitives/text.ts'
 import { fail } from '../problems/problem.ts'
-import type { Package } from './project.ts'
+import type { Package } from './read-project.ts'
 
-export function choosePackage(packages: Package[], name: string | undefined): Package | undefined {
+export function requireReleasedPackageByName(packages: Package[], name: string | undefined): Package | undefined {
   if (packages.length === 0) {
     const fix = 'Set "dripip": { "release": true } in those to release.'
     fail('unknown_package', 'Every package here is private, or has no name or no version.', fix)

@@ -2,12 +2,12 @@ import { existsSync } from 'node:fs'
 import { join, posix } from 'node:path'
 import { createProblem, invalidSettingProblem, SETTINGS_FILE } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
-import type { Manifest } from './manifest.ts'
-import type { Package } from './project.ts'
+import type { Manifest } from './read-manifest.ts'
+import type { Package } from './read-project.ts'
 import { DEFAULT_PREVIEW_TAG } from './settings.ts'
 
 /** Reports a "packages" setting that matches nothing, or a typo would release the root folder in their place. */
-export function checkPackagesSetting(
+export function checkPackagesSettingMatchesFolders(
   { hasNoPackageJson, ownSettings, file }: Manifest,
   members: readonly Manifest[],
 ): Problem[] {
@@ -30,7 +30,7 @@ export function checkMemberHasNoPublishTo({ ownSettings, file }: Manifest): Prob
 }
 
 /** Two branches that publish previews under one dist-tag, such as `next`, would keep moving it back and forth. */
-export function checkChannelsAreDistinct({ settings, file }: Pick<Package, 'settings' | 'file'>): Problem[] {
+export function checkPreviewChannelsAreDistinct({ settings, file }: Pick<Package, 'settings' | 'file'>): Problem[] {
   const channels = [settings.previewTag ?? DEFAULT_PREVIEW_TAG, ...Object.values(settings.branches ?? {})]
   const twice = channels.find((channel, index) => channels.indexOf(channel) !== index)
   const fix = 'Give each branch a channel of its own.'

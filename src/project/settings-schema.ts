@@ -2,7 +2,7 @@ import * as v from 'valibot'
 import { isObject } from '../primitives/objects.ts'
 import { suggestSpelling, truncate } from '../primitives/text.ts'
 import { failIfAny, invalidSettingProblem } from '../problems/problem.ts'
-import { CHANNEL_NAME_ADVICE, CHANNEL_PATTERN, isChannelName } from '../public/channel-name.ts'
+import { CHANNEL_NAME_ADVICE, CHANNEL_PATTERN, isAllowedChannelName } from '../public/allowed-channel-names.ts'
 import { PLACEHOLDER_VERSION } from '../public/placeholder-and-own-version.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Settings } from './settings.ts'
@@ -11,7 +11,7 @@ const defineSetting = <S extends v.GenericSchema>(schema: S, text: string) =>
   v.optional(v.pipe(schema, v.description(text)))
 /** Valibot's object schemas also accept an array, so this check comes first. */
 const NotArraySchema = v.custom<unknown>((value) => !Array.isArray(value), 'an object')
-const defineRecord = <K extends v.GenericSchema<string>, S extends v.GenericSchema>(key: K, value: S) =>
+const defineRecordSchema = <K extends v.GenericSchema<string>, S extends v.GenericSchema>(key: K, value: S) =>
   v.pipe(NotArraySchema, v.record(key, value))
 const defineStrictObject = <E extends v.ObjectEntries>(entries: E) => v.pipe(NotArraySchema, v.strictObject(entries))
 
@@ -21,7 +21,7 @@ const BumpSchema = v.picklist(['major', 'minor', 'patch', 'none'])
 const ChannelSchema = v.pipe(
   v.string(),
   v.regex(CHANNEL_PATTERN, CHANNEL_NAME_ADVICE),
-  v.check((name) => !CHANNEL_PATTERN.test(name) || isChannelName(name), CHANNEL_NAME_ADVICE),
+  v.check((name) => !CHANNEL_PATTERN.test(name) || isAllowedChannelName(name), CHANNEL_NAME_ADVICE),
 )
 
 function isTagFormat(format: string): boolean {
@@ -32,7 +32,7 @@ function isTagFormat(format: string): boolean {
 }
 
 const CHORES_FIELDS = { types: v.optional(TextListSchema), scopes: v.optional(TextListSchema) }
-const TYPE_RULE_FIELDS = {
+const COMMIT_TYPE_RULE_FIELDS = {
   bump: v.optional(BumpSchema),
   section: v.optional(v.pipe(v.string(), v.regex(/^\S.*$/, 'one line of text'))),
 }
@@ -40,14 +40,14 @@ const NOTES_FIELDS = {
   bodies: v.optional(v.boolean()),
   thanks: v.optional(v.boolean()),
   links: v.optional(
-    defineRecord(
+    defineRecordSchema(
       v.pipe(v.string(), v.regex(/^[A-Za-z#][A-Za-z0-9#-]*$/, 'a prefix such as "PROJ-"')),
       v.pipe(v.string(), v.regex(/^https?:\/\/(?=.*\{id\})[^\s()<>\\]+$/, 'an http(s) address with {id} in it')),
     ),
   ),
 }
-const DestinationSchema = v.optional(v.picklist(['npm', 'git']))
-const PUBLISH_TO_FIELDS = { pr: DestinationSchema, preview: DestinationSchema }
+const NpmOrGitSchema = v.optional(v.picklist(['npm', 'git']))
+const PUBLISH_TO_FIELDS = { pr: NpmOrGitSchema, preview: NpmOrGitSchema }
 const SETTING_SCHEMAS = {
   $schema: v.optional(v.string()),
   trunk: defineSetting(
@@ -79,12 +79,12 @@ const SETTING_SCHEMAS = {
   ),
   chores: defineSetting(defineStrictObject(CHORES_FIELDS), 'Extra commit types and scopes that release nothing.'),
   types: defineSetting(
-    defineRecord(NonEmptyTextSchema, defineStrictObject(TYPE_RULE_FIELDS)),
+    defineRecordSchema(NonEmptyTextSchema, defineStrictObject(COMMIT_TYPE_RULE_FIELDS)),
     'The version bump and release notes section for a commit type, such as "docs" or "docs(readme)".',
   ),
   untyped: defineSetting(BumpSchema, 'The bump of a commit with no type. Defaults to "none".'),
   branches: defineSetting(
-    defineRecord(NonEmptyTextSchema, ChannelSchema),
+    defineRecordSchema(NonEmptyTextSchema, ChannelSchema),
     'With {"develop": "beta"}, the branch develop publishes previews under the dist-tag beta. Globs work too.',
   ),
   publishTo: defineSetting(
@@ -145,7 +145,7 @@ function describeSettingIssue(issue: v.BaseIssue<unknown>, file: string): Proble
   const key = ['dripip', ...path].join('.')
   if (issue.expected === 'never') {
     const known = Object.keys(
-      path.length === 1 ? SETTING_SCHEMAS : (FIELDS_BY_SETTING[path[0] ?? ''] ?? TYPE_RULE_FIELDS),
+      path.length === 1 ? SETTING_SCHEMAS : (FIELDS_BY_SETTING[path[0] ?? ''] ?? COMMIT_TYPE_RULE_FIELDS),
     )
     const fix = suggestSpelling(path.at(-1) ?? '', known) ?? `Remove it, or use one of: ${known.join(', ')}.`
     return invalidSettingProblem(file, key, 'is not a setting', fix)
@@ -156,7 +156,7 @@ function describeSettingIssue(issue: v.BaseIssue<unknown>, file: string): Proble
     ? issue.message
     : choices
       ? `one of ${choices.join(', ')}`
-      : (TYPE_DESCRIPTIONS[issue.type] ?? 'an object')
+      : (JSON_TYPE_DESCRIPTIONS[issue.type] ?? 'an object')
   const nearest = choices && !isObject(issue.input) && suggestSpelling(String(issue.input), choices)
   const complaint = `cannot be ${truncate(JSON.stringify(issue.input), 60)}`
   return invalidSettingProblem(file, key, complaint, nearest || `Use ${wanted}.`)
@@ -168,7 +168,7 @@ const FIELDS_BY_SETTING: Record<string, object> = {
   publishTo: PUBLISH_TO_FIELDS,
 }
 
-const TYPE_DESCRIPTIONS: Record<string, string> = {
+const JSON_TYPE_DESCRIPTIONS: Record<string, string> = {
   string: 'text in quotes',
   boolean: 'true or false',
   array: 'a list in [ ]',

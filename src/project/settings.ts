@@ -16,11 +16,11 @@ export function isPointerTagEnabled({ pointerTags = ['latest', 'next'] }: Settin
 }
 
 /** The schema is loaded lazily, since many projects have no settings. */
-export async function readSettings(value: unknown, file: string): Promise<Settings> {
+export async function parseSettingsIfPresent(value: unknown, file: string): Promise<Settings> {
   return value === undefined ? {} : (await import('./settings-schema.ts')).parseSettings(value, file)
 }
 
 /** Whether previews and pull request builds are both stored in git, so that only stables reach npm. */
-export function isEveryBuildKeptInGit({ publishTo }: Settings): boolean {
+export function arePreviewsAndPrBuildsKeptInGit({ publishTo }: Settings): boolean {
   return publishTo?.pr === 'git' && publishTo.preview === 'git'
 }

@@ -6,7 +6,7 @@ import { basename, join, sep } from 'node:path'
 import type { JsonObject } from '../primitives/objects.ts'
 import { SETTINGS_FILE } from '../problems/problem.ts'
 import { toRelativePosixPath } from '../system/files.ts'
-import { readJsonObject } from '../system/json.ts'
+import { readJsonFileOrFail } from '../system/read-json-file.ts'
 
 /** If a repository has none of these files and no dripip.json, dripip was probably run in the wrong place. */
 const NON_NPM_PROJECT_FILES = ['Cargo.toml', 'go.mod', 'pyproject.toml', 'setup.py', 'action.yml', 'action.yaml']
@@ -25,7 +25,7 @@ export async function isNonNpmRepository(root: string, readTrackedFiles: () => P
 export async function readSettingsFileAsManifest(dir: string, repositoryRoot: string): Promise<JsonObject> {
   const path = join(dir, SETTINGS_FILE)
   return existsSync(path)
-    ? { dripip: await readJsonObject(path, toRelativePosixPath(repositoryRoot, path), 'invalid_config') }
+    ? { dripip: await readJsonFileOrFail(path, toRelativePosixPath(repositoryRoot, path), 'invalid_config') }
     : {}
 }
 

@@ -1,8 +1,8 @@
 // The results of `init`, `version-branch`, `cleanup`, `check`, `approve`, `yank` and `promote`.
 
-import type { Ok, ReleaseItem, TarballSize } from './documents.ts'
 import type { Problem } from './problem.ts'
 import type { Effect } from './query-documents.ts'
+import type { Ok, ReleaseItem, TarballSize } from './release-documents.ts'
 
 /** Something that `init` leaves for a person to do. */
 export interface NextStep {

@@ -1,7 +1,7 @@
 // The results of `status`, `log` and the `get-…` commands.
 
-import type { Exception, Ok } from './documents.ts'
 import type { Problem, TreeRow } from './problem.ts'
+import type { Exception, Ok } from './release-documents.ts'
 
 type Bump = 'major' | 'minor' | 'patch' | 'none'
 

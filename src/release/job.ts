@@ -1,23 +1,23 @@
 // A job is one package's release on its way through five steps: pack, push the version tag, upload, move tags such as
 // `latest`, and post the notes. A step never changes a job. It returns results, which `applyStepResults` applies.
 
-import type { RecordRefs } from '../git/dripip-refs.ts'
-import type { RefPush } from '../git/remote.ts'
-import type { RefUpdate } from '../git/tags.ts'
-import type { InstallableGitBuild } from '../notes/install-from-git.ts'
-import type { RegistryMetadata } from '../npm/metadata.ts'
-import type { PackageRegistry } from '../npm/npm.ts'
-import type { PackedFiles } from '../pack/pack.ts'
-import type { UnfinishedRelease } from '../plan/state/unfinished-releases.ts'
-import type { PointerTargets } from '../plan/versions/pointers.ts'
-import type { Release } from '../plan/versions/releases.ts'
+import type { DripipRefs } from '../git/dripip-refs.ts'
+import type { RefPush } from '../git/fetch-and-push.ts'
+import type { RefUpdate } from '../git/read-and-write-tags.ts'
+import type { InstallableGitBuild } from '../notes/git-build-install-instructions.ts'
+import type { RegistryMetadata } from '../npm/fetch-packument.ts'
+import type { PackageRegistry } from '../npm/run-npm-and-resolve-registry.ts'
+import type { PackedTarballAndAssets } from '../pack/build-and-pack.ts'
+import type { UnfinishedRelease } from '../plan/state/find-unfinished-releases.ts'
+import type { PointerTargets } from '../plan/versions/choose-dist-tags-and-pointers.ts'
+import type { Release } from '../plan/versions/plan-releases.ts'
 import { getOrCreate } from '../primitives/collections.ts'
-import { mapConcurrently } from '../primitives/tasks.ts'
+import { mapConcurrently } from '../primitives/concurrency-and-lazy-values.ts'
 import { convertErrorToProblems, Failure, RetryableFailure } from '../problems/problem.ts'
-import type { StepName, StepStatus } from '../public/documents.ts'
 import type { Problem } from '../public/problem.ts'
+import type { StepName, StepStatus } from '../public/release-documents.ts'
 
-export interface StepOutcome {
+export interface StepStatusAndFailures {
   status: StepStatus
   failures?: readonly Problem[]
   /** True if a server's rule or a missing permission blocks the step, so that trying again later is of no use. */
@@ -25,14 +25,14 @@ export interface StepOutcome {
 }
 
 /** What the steps of one package's release have made and learned so far. */
-interface StepOutputs {
+interface AccumulatedStepOutputs {
   /** The registry's metadata as last read, or undefined for a package that does not go to npm. */
   metadata: RegistryMetadata | undefined
   /** Which moving tags (`latest`, `next`) should point at this release, judged by the last read of the git remote. */
   pointerTargets: PointerTargets
   /** True if a later release was uploading when we last looked. Our upload may then have taken a dist-tag from it. */
   mayHaveRaced?: boolean
-  packed?: PackedFiles
+  packed?: PackedTarballAndAssets
   /** The version's git tag, if this run pushed it for a new version. Only then may a refused upload delete it again. */
   newTag?: RefUpdate
   /** The progress record (a git ref that lists the remaining steps) that this run pushed with the version tag. */
@@ -42,20 +42,20 @@ interface StepOutputs {
   newBuild?: RefPush
   /** The download address of a tarball that is kept in git. */
   build?: InstallableGitBuild | undefined
-  announcement?: Announcement
+  announcement?: PostedPageOrComment
 }
 
-export interface Job extends Readonly<StepOutputs> {
+export interface Job extends Readonly<AccumulatedStepOutputs> {
   readonly release: Release
   readonly registry: PackageRegistry | undefined
   /** True if the tarball is stored in git instead of on npm. `registry` and `metadata` are then undefined. */
   readonly goesToGit?: boolean
-  readonly outcomes: Readonly<Record<StepName, StepOutcome>>
+  readonly outcomes: Readonly<Record<StepName, StepStatusAndFailures>>
   /** What is left to do, if an earlier run began this release. */
   readonly earlier?: UnfinishedRelease | undefined
 }
 
-export type StepResult = Partial<StepOutcome & StepOutputs>
+export type StepResult = Partial<StepStatusAndFailures & AccumulatedStepOutputs>
 export type StepResults = ReadonlyMap<Release, StepResult>
 
 /** How an upload to the registry ended. `distTag` is the dist-tag that the upload named. */
@@ -68,7 +68,7 @@ export type FinalUploadState =
   | { outcome: 'refused' }
 
 /** The release page or pull request comment that was posted on the git host. */
-interface Announcement {
+interface PostedPageOrComment {
   /** The address of the release page, or of the pull request's comment. */
   url: string | undefined
   /** Maps each commit to the username that the notes thank for it. */
@@ -89,7 +89,7 @@ export function applyStepResults(jobs: readonly Job[], step: StepName, results: 
   })
 }
 
-export function giveSameResult(jobs: readonly Job[], result: StepResult): Map<Release, StepResult> {
+export function mapJobsToSameResult(jobs: readonly Job[], result: StepResult): Map<Release, StepResult> {
   return new Map(jobs.map(({ release }) => [release, result]))
 }
 
@@ -102,7 +102,7 @@ export async function runStepForEachJob(
 }
 
 /** Turns an error into a step's result, so that it stops only the packages that it concerns and others can finish. */
-export function toFailedResult(error: unknown): StepResult {
+export function convertErrorToStepResult(error: unknown): StepResult {
   const failures = convertErrorToProblems(error)
   const { code, details } = failures[0]
   const isRefusal = error instanceof Failure && !(error instanceof RetryableFailure)
@@ -127,7 +127,7 @@ export function hasPendingSteps({ outcomes }: Job): boolean {
   return Object.values(outcomes).some(({ status }) => status === 'pending')
 }
 
-export function isStepSettled(job: Job, step: StepName): boolean {
+export function isStepDoneOrSkipped(job: Job, step: StepName): boolean {
   return hasStepStatus(job, step, 'done', 'already_done', 'skipped')
 }
 
@@ -141,7 +141,10 @@ const STEP_PREREQUISITES: Record<StepName, StepName[]> = {
 }
 
 export function isStepDue(job: Job, step: StepName): boolean {
-  return hasStepStatus(job, step, 'pending') && STEP_PREREQUISITES[step].every((earlier) => isStepSettled(job, earlier))
+  return (
+    hasStepStatus(job, step, 'pending') &&
+    STEP_PREREQUISITES[step].every((earlier) => isStepDoneOrSkipped(job, earlier))
+  )
 }
 
 /** The package releases under one git version tag. There are several only if the packages are set to share one tag. */
@@ -157,7 +160,7 @@ export function groupJobsByTag(jobs: readonly Job[]): JobsWithSameTag[] {
  * Tells whether a second run is releasing this commit: before it uploads, it rewrites the git ref that tracks our
  * progress.
  */
-export function isClaimShared({ newRecord }: Job, refs: RecordRefs): boolean {
+export function isAnotherRunReleasingSameCommit({ newRecord }: Job, refs: DripipRefs): boolean {
   return !!newRecord && refs.get(newRecord.ref) !== newRecord.object
 }
 

@@ -2,10 +2,10 @@
 
 import { type Context, warn } from '../context/context.ts'
 import { fail } from '../problems/problem.ts'
-import type { InitOptions } from '../public/options.ts'
+import type { InitOptions } from '../public/library-option-types.ts'
 import type { InitAction } from './edits/init-action.ts'
 
-export function describeAction({ description, reason }: InitAction): string {
+export function describeInitAction({ description, reason }: InitAction): string {
   return reason ? `${description}. ${reason}` : description
 }
 
@@ -23,8 +23,11 @@ export async function askAboutOptionalActions(
   return kept
 }
 
-export async function confirmPlan(actions: readonly InitAction[], { ask, yes }: InitOptions): Promise<void> {
-  const plan = actions.map(describeAction)
+export async function confirmInitActionsOrFail(
+  actions: readonly InitAction[],
+  { ask, yes }: InitOptions,
+): Promise<void> {
+  const plan = actions.map(describeInitAction)
   if (yes || (await ask?.('Go ahead?', plan))) return
   if (ask) fail('not_confirmed', 'Nothing was changed.')
   const fix = `It would do this:\n${plan.map((line) => `    ${line}\n`).join('')}  To go ahead:  dripip init --yes`

@@ -1,21 +1,25 @@
 import { readdirSync } from 'node:fs'
 import type { Services } from '../connect/services.ts'
-import type { RegistryMetadata } from '../npm/metadata.ts'
+import type { RegistryMetadata } from '../npm/fetch-packument.ts'
 import { detectPackageManager } from '../npm/package-managers.ts'
 import { formatShortList, quoteForShell } from '../primitives/text.ts'
-import type { Manifest } from '../project/manifest.ts'
+import type { Manifest } from '../project/read-manifest.ts'
 import { isPointerTagEnabled } from '../project/settings.ts'
 import type { NextStep } from '../public/maintenance-documents.ts'
-import { includeStepIf } from './reminders.ts'
-import { listStepsWithoutManifest } from './settings/without-manifest.ts'
-import { adviseTrustedPublishing, listSecretSteps, listStagingEnvironmentSteps } from './workflow/credentials.ts'
-import { GITLAB_INCLUDE_STEP } from './workflow/gitlab-include.ts'
-import type { WorkflowPlan } from './workflow/workflow.ts'
+import { listNextStepIfApplicable } from './problem-and-step-helpers.ts'
+import { listNextStepsForNonNpmPackages } from './settings/empty-dripip-json.ts'
+import {
+  adviseTrustedPublishing,
+  listNextStepsForCiSecrets,
+  listNextStepsToRestrictStaging,
+} from './workflow/credential-instructions.ts'
+import { GITLAB_INCLUDE_INSTRUCTION } from './workflow/gitlab-include.ts'
+import type { WorkflowPlan } from './workflow/plan-workflow.ts'
 
-const MOVING_TAGS_ADVICE =
+const MOVING_TAGS_BREAK_PULL_ADVICE =
   'Tell your team that releases move the git tags latest and next, which makes "git pull --tags" fail in an older clone. To do without those tags, remove them from "pointerTags", or set that to []. Otherwise, this updates them:'
 
-const NPM_WEBSITE_ADVICE =
+const ALLOW_DIST_TAG_ADVICE =
   'After that, turn on "Allow npm dist-tag" for the publisher on npm\'s website, or next stays behind at a stable. A publisher that has not published within 48 hours expires.'
 
 /** Each formatter's command, by the name of its npm package. */
@@ -53,32 +57,44 @@ export function listNextSteps(
     ({ settings }) => isPointerTagEnabled(settings, 'latest') || isPointerTagEnabled(settings, 'next'),
   )
   const verb = workflow.stagingBranch ? 'stage' : 'publish'
-  const aboutTrust = `${NPM_WEBSITE_ADVICE} ${trustAdvice?.orToken}`
+  const aboutTrust = `${ALLOW_DIST_TAG_ADVICE} ${trustAdvice?.orToken}`
   return [
-    ...includeStepIf(
+    ...listNextStepIfApplicable(
       project.members.length > 0 && files.some((one) => one.endsWith('package.json')),
       'Install again, to bring the lockfile up to date.',
       `${detectPackageManager(project.root).command} install`,
     ),
-    ...includeStepIf(
+    ...listNextStepIfApplicable(
       formatter && files.length > 0,
       'Format the changed files, so that your checks accept them.',
       `npx ${formatter} ${files.map(quoteForShell).join(' ')}`,
     ),
-    ...includeStepIf(isNewWorkflow && workflow.needsInclude, GITLAB_INCLUDE_STEP.text, GITLAB_INCLUDE_STEP.line),
-    ...(isNewWorkflow ? listSecretSteps(workflow, metadataByName.size > 0) : []),
-    ...(isNewWorkflow ? listStagingEnvironmentSteps(workflow, forge?.repository) : []),
-    ...includeStepIf(published.length > 0, `Let the workflow ${verb}. ${aboutTrust}`, ...trust(published)),
-    ...(isNewWorkflow ? listStepsWithoutManifest(project) : []),
-    ...includeStepIf(files.length > 0, 'Commit the changes, as "chore: set up dripip", and push.'),
+    ...listNextStepIfApplicable(
+      isNewWorkflow && workflow.needsInclude,
+      GITLAB_INCLUDE_INSTRUCTION.text,
+      GITLAB_INCLUDE_INSTRUCTION.line,
+    ),
+    ...(isNewWorkflow ? listNextStepsForCiSecrets(workflow, metadataByName.size > 0) : []),
+    ...(isNewWorkflow ? listNextStepsToRestrictStaging(workflow, forge?.repository) : []),
+    ...listNextStepIfApplicable(published.length > 0, `Let the workflow ${verb}. ${aboutTrust}`, ...trust(published)),
+    ...(isNewWorkflow ? listNextStepsForNonNpmPackages(project) : []),
+    ...listNextStepIfApplicable(files.length > 0, 'Commit the changes, as "chore: set up dripip", and push.'),
     { text: 'See what it would release.', commands: [`${stable} --dry-run`] },
-    ...includeStepIf(
+    ...listNextStepIfApplicable(
       unpublished.length > 0,
       `Release the first version of ${formatShortList(unpublished)} yourself, since npm trusts a workflow only with a package that exists.`,
       'npm login',
       stable,
     ),
-    ...includeStepIf(unpublished.length > 0, `Then let the workflow ${verb}. ${aboutTrust}`, ...trust(unpublished)),
-    ...includeStepIf(files.length > 0 && hasMovingTags, MOVING_TAGS_ADVICE, 'git fetch --tags --force'),
+    ...listNextStepIfApplicable(
+      unpublished.length > 0,
+      `Then let the workflow ${verb}. ${aboutTrust}`,
+      ...trust(unpublished),
+    ),
+    ...listNextStepIfApplicable(
+      files.length > 0 && hasMovingTags,
+      MOVING_TAGS_BREAK_PULL_ADVICE,
+      'git fetch --tags --force',
+    ),
   ]
 }

@@ -4,8 +4,8 @@ import { createGunzip } from 'node:zlib'
 import { extract } from 'tar-stream'
 import { type JsonObject, parseJsonObject } from '../primitives/objects.ts'
 import { Failure, fail, getErrorMessage } from '../problems/problem.ts'
-import { MAX_JSON_BYTES } from '../system/json.ts'
-import { FileScanner, type ScannedFile, type SearchTerm } from './scan.ts'
+import { MAX_JSON_FILE_BYTES } from '../system/read-json-file.ts'
+import { type NamedBytesToFind, type ScannedFile, StreamingFileScanner } from './hash-and-search-file.ts'
 
 const UNPACKED_BYTES_LIMIT = 2 * 1024 ** 3
 
@@ -26,15 +26,15 @@ export interface Tarball {
   size: number
 }
 
-export type TarballListing = Pick<Tarball, 'manifest' | 'paths'>
+export type TarballManifestAndPaths = Pick<Tarball, 'manifest' | 'paths'>
 
 export interface ReadTarballOptions {
   keeps?: ((path: string, size: number) => boolean) | undefined
-  searchTerms?: readonly SearchTerm[]
+  searchTerms?: readonly NamedBytesToFind[]
 }
 
 /** npm drops the first folder of each path in a tarball (usually `package/`), whatever that folder is called. */
-export function toPathInPackage(name: string): string {
+export function stripTarballTopFolder(name: string): string {
   return posix.normalize(`./${name.replaceAll('\\', '/').replace(/^[^/]*\/?/, '')}`)
 }
 
@@ -70,14 +70,14 @@ export async function readTarball(
       declared += size
       if (declared > UNPACKED_BYTES_LIMIT) tooLarge()
       if (/^[/\\]|^[a-z]:|(^|[/\\])\.\.([/\\]|$)/i.test(name)) refuse(`has a path that leaves the package: ${name}`)
-      const path = toPathInPackage(name)
+      const path = stripTarballTopFolder(name)
       const isFile = type === 'file' || type === 'contiguous-file'
       // With two package.json files, npm might use the one that we did not check.
       if (/^package\.json$/i.test(path) && ++manifests > 1) refuse('has more than one package.json')
-      if (path === 'package.json' && size > MAX_JSON_BYTES) refuse('has a package.json over the limit of 5 MiB')
+      if (path === 'package.json' && size > MAX_JSON_FILE_BYTES) refuse('has a package.json over the limit of 5 MiB')
       const isKept = isFile && (path === 'package.json' || keeps?.(path, size))
       const chunks: Buffer[] = []
-      const scanner = new FileScanner(searchTerms)
+      const scanner = new StreamingFileScanner(searchTerms)
       for await (const chunk of entry as AsyncIterable<Buffer>) {
         scanner.add(chunk)
         if (isKept) chunks.push(chunk)

@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import SemVer from 'semver/classes/semver.js'
-import { reviewStagedTarball } from '../../src/commands/approve/review.ts'
+import { verifyAndDiffStagedTarball } from '../../src/commands/approve/verify-staged.ts'
 import { createContext } from '../../src/context/context.ts'
-import { NO_VERSION_EVIDENCE } from '../../src/plan/state/version-state.ts'
+import { EMPTY_GIT_AND_REGISTRY_VERSION_DATA } from '../../src/plan/state/version-state.ts'
 import { tarballOf } from '../support/tarballs.ts'
 
 const COMMIT = 'c'.repeat(40)
@@ -30,7 +30,11 @@ function reviewOf(staged, record, listed = {}) {
   const item = { id: '7', name: 'widget', version: '1.1.0', distTag: 'latest', shasum: staged.shasum, ...listed }
   const tag = { name: item.version, version: new SemVer(item.version), commit: COMMIT }
   const services = { context: createContext({ env: {} }), npm: { call }, registries }
-  return reviewStagedTarball(services, { pkg: { name: 'widget' }, item, tag, record }, NO_VERSION_EVIDENCE)
+  return verifyAndDiffStagedTarball(
+    services,
+    { pkg: { name: 'widget' }, item, tag, record },
+    EMPTY_GIT_AND_REGISTRY_VERSION_DATA,
+  )
 }
 
 const refusal = (why: string) => ({ code: 'invalid_stage', summary: expect.stringContaining(why) })

@@ -1,8 +1,8 @@
 import { expect, test } from 'bun:test'
-import { createSuccessorFinder } from '../../src/commands/yank/pointers.ts'
-import { addYankNotice } from '../../src/notes/yank-notice.ts'
-import { groupTagsByPackage } from '../../src/plan/history/version-tags.ts'
-import { NO_VERSION_EVIDENCE } from '../../src/plan/state/version-state.ts'
+import { createReplacementVersionFinder } from '../../src/commands/yank/move-pointers-off-version.ts'
+import { addYankNotice } from '../../src/notes/yank-notice-text.ts'
+import { groupTagsByPackage } from '../../src/plan/history/parse-version-tags.ts'
+import { EMPTY_GIT_AND_REGISTRY_VERSION_DATA } from '../../src/plan/state/version-state.ts'
 import { Model } from '../support/model.ts'
 
 /** Each version is published from a commit of its own, in this order. */
@@ -24,10 +24,10 @@ async function successorIn(model: Model, yanked: string, pointer: string, spoil 
   const standing = {
     services: { forge: { pages: { findPublished: async (name) => pages.get(name) } } },
     snapshot: { tagsOf },
-    evidence: { ...NO_VERSION_EVIDENCE, metadataByName: model.metadataByName, yanks },
+    evidence: { ...EMPTY_GIT_AND_REGISTRY_VERSION_DATA, metadataByName: model.metadataByName, yanks },
   }
   const { graph } = model.facts('preview', { at: tag.commit }).history
-  return (await createSuccessorFinder(standing, { pkg, tag, metadata }, graph)(pointer))?.name
+  return (await createReplacementVersionFinder(standing, { pkg, tag, metadata }, graph)(pointer))?.name
 }
 
 test.each([

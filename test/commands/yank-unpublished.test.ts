@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import SemVer from 'semver/classes/semver.js'
-import { planUnpublishedRemovals } from '../../src/commands/yank/unpublished.ts'
-import { NO_VERSION_EVIDENCE } from '../../src/plan/state/version-state.ts'
+import { planYankOfUnpublishedVersions } from '../../src/commands/yank/remove-unpublished.ts'
+import { EMPTY_GIT_AND_REGISTRY_VERSION_DATA } from '../../src/plan/state/version-state.ts'
 
 const TAG = { name: '1.1.0', version: new SemVer('1.1.0'), commit: 'c'.repeat(40) }
 
@@ -12,13 +12,13 @@ async function plannedFor(subject, isShared = false): Promise<string[]> {
     services: { remote: { name: 'origin' }, project: { packages: [a, b] } },
     snapshot: { refs: { tags: new Map([[TAG.name, { object: 'our tag' }]]) } },
     evidence: {
-      ...NO_VERSION_EVIDENCE,
+      ...EMPTY_GIT_AND_REGISTRY_VERSION_DATA,
       records: [],
       metadataByName: new Map([['b', { versions: new Map([['1.1.0', {}]]) }]]),
     },
     stagedDrafts: new Map(),
   }
-  const actions = await planUnpublishedRemovals(standing, [
+  const actions = await planYankOfUnpublishedVersions(standing, [
     { pkg: a, tag: TAG, label: 'a@1.1.0', state: 'claimed', ...subject },
   ])
   return actions.map(({ description }) => description)

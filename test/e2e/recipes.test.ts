@@ -3,7 +3,7 @@
 import { describe, expect, test } from 'bun:test'
 import { join } from 'node:path'
 import { parse } from 'yaml'
-import { renderDripipInstall } from '../../src/setup/workflow/templates/install-commands.ts'
+import { renderDripipInstall } from '../../src/setup/workflow/templates/install-dripip-and-npm.ts'
 import { PINNED_ACTIONS } from '../../src/setup/workflow/templates/pinned-versions.ts'
 import { expectGreen, PUSH } from '../support/generated-workflow.ts'
 import { FULL_NAME } from '../support/github/state.ts'

@@ -2,7 +2,7 @@ import { expect } from 'bun:test'
 import { mkdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import * as dripip from '../../src/index.ts'
-import { findExecutable } from '../../src/system/executable.ts'
+import { findExecutable } from '../../src/system/path-lookup-and-windows-cmd.ts'
 import { expectType, land, manifest, readyProject, scenario, writesIn } from '../support/scenario.ts'
 import { onTerminal } from '../support/terminal.ts'
 

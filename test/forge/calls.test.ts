@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
 import { createContext } from '../../src/context/context.ts'
-import { findForge } from '../../src/forge/find.ts'
+import { createForgeForRemote } from '../../src/forge/detect-forge-from-remote.ts'
 import { serve } from '../support/http.ts'
 
 const json = (status: number, value: unknown) => ({
@@ -18,7 +18,7 @@ test.each([
   const server = await serve(async () => json(status, { error }))
   const job = { GITLAB_CI: 'true', CI_API_V4_URL: `${server.url}/api/v4`, CI_JOB_TOKEN: 'job-token' }
   const env = kind === 'job' ? job : { ...job, GITLAB_TOKEN: 'own-token' }
-  const forge = await findForge(createContext({ env }), `${server.url}/acme/widget.git`)
+  const forge = await createForgeForRemote(createContext({ env }), `${server.url}/acme/widget.git`)
   const failure = await forge.identify().catch((thrown) => thrown)
   server.stop()
   expect(failure.code).toBe(code)
@@ -37,6 +37,6 @@ test.each([
     return json(200, Array.from({ length: page < 3 ? 100 : 1 }, release))
   })
   const env = { GITHUB_REPOSITORY: 'acme/widget', GITHUB_API_URL: server.url, GITHUB_TOKEN: 'own-token' }
-  await read(await findForge(createContext({ env }), undefined)).finally(() => server.stop())
+  await read(await createForgeForRemote(createContext({ env }), undefined)).finally(() => server.stop())
   expect(asked).toEqual(expected)
 })

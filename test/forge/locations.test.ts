@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
 import { createContext } from '../../src/context/context.ts'
-import { findForge } from '../../src/forge/find.ts'
+import { createForgeForRemote } from '../../src/forge/detect-forge-from-remote.ts'
 
 const GITLAB_CI = { GITLAB_CI: 'true', CI_API_V4_URL: 'https://git.example.com/api/v4', CI_JOB_TOKEN: 'job' }
 const ACTIONS = { GITHUB_ACTIONS: 'true', GITHUB_REPOSITORY: 'acme/widget', GITHUB_TOKEN: 'actions' }
@@ -35,6 +35,6 @@ test.each([
   ['https://other.example.com/acme/widget', GITEA_CI, undefined],
   ['https://git.example.com:8443/acme/widget', GITLAB_CI, undefined],
 ])('%s with %j', async (remote, env, expected) => {
-  const forge = await findForge(createContext({ env: { PATH: '', ...env } }), remote)
+  const forge = await createForgeForRemote(createContext({ env: { PATH: '', ...env } }), remote)
   expect(forge && `${forge.name} ${forge.repository} ${await forge.token()}`).toBe(expected)
 })

@@ -1,6 +1,6 @@
 import { afterAll, expect, test } from 'bun:test'
 import { createContext } from '../../src/context/context.ts'
-import { sendRequest } from '../../src/http/request.ts'
+import { sendHttpRequest } from '../../src/http/request.ts'
 import { serve } from '../support/http.ts'
 
 const CREDENTIALS = { authorization: 'Bearer made-up', cookie: 'session=made-up', 'job-token': 'made-up' }
@@ -16,7 +16,7 @@ afterAll(() => Promise.all([home.stop(), other.stop()]))
 
 async function headersAtEnd(status: number, to: string, method = 'GET') {
   const init = { method, headers: { ...CREDENTIALS, accept: 'text/x-kept' } }
-  const response = await sendRequest(createContext({ env: {} }), `${home.url}/${status}?to=${to}`, init)
+  const response = await sendHttpRequest(createContext({ env: {} }), `${home.url}/${status}?to=${to}`, init)
   const { host, accept, ...rest } = await response.json()
   return { origin: `http://${host}`, accept, credentials: Object.keys(CREDENTIALS).filter((name) => name in rest) }
 }

@@ -1,12 +1,12 @@
 import { expect, test } from 'bun:test'
 import fc from 'fast-check'
-import { cleanCommitBody } from '../../src/notes/cleaning/clean.ts'
-import { isVersionAnnouncement } from '../../src/notes/cleaning/version-announcements.ts'
-import { parseCommit } from '../../src/plan/commits/commit.ts'
+import { isVersionBumpCommit } from '../../src/notes/cleaning/detect-version-bump-commits.ts'
+import { stripToolTextFromCommitBody } from '../../src/notes/cleaning/strip-tool-text.ts'
+import { parseCommit } from '../../src/plan/commits/parse-commit.ts'
 import * as messy from '../support/messy-commits.ts'
 import { forAll } from '../support/property.ts'
 
-const cleaned = (message) => cleanCommitBody(parseCommit({ message }))
+const cleaned = (message) => stripToolTextFromCommitBody(parseCommit({ message }))
 
 test.each([
   ['Dependabot', messy.DEPENDABOT, ''],
@@ -75,7 +75,7 @@ test("a later commit's paragraph keeps its heading in a breaking explanation too
   expect(cleaned(message).explanation).toBe('No more b.\n\n* fix: c\nWhy c.')
 })
 
-const announces = (message) => isVersionAnnouncement(parseCommit({ message }), '@acme/widget')
+const announces = (message) => isVersionBumpCommit(parseCommit({ message }), '@acme/widget')
 
 test.each([
   '1.0.1',

@@ -1,9 +1,9 @@
 import { expect, test } from 'bun:test'
-import { compareChangelogs } from '../../src/notes/hand-written-changelog/changes.ts'
-import { parseHandWrittenChangelog } from '../../src/notes/hand-written-changelog/read.ts'
-import { renderNotesMarkdown } from '../../src/notes/markdown.ts'
-import { groupChangesIntoSections } from '../../src/notes/sections.ts'
-import { parseCommit } from '../../src/plan/commits/commit.ts'
+import { groupChangesIntoSections } from '../../src/notes/group-and-order-sections.ts'
+import { deriveChangesFromAddedChangelogBullets } from '../../src/notes/hand-written-changelog/bullets-to-changes.ts'
+import { parseHandWrittenChangelog } from '../../src/notes/hand-written-changelog/parse-and-find-added-bullets.ts'
+import { renderNotesWithoutMarkers } from '../../src/notes/render-markdown.ts'
+import { parseCommit } from '../../src/plan/commits/parse-commit.ts'
 import { toHtml } from '../support/markdown.ts'
 
 const OLD = '## [1.0.0] - 2026-01-02\n\n### Removed\n\n- Callbacks\n'
@@ -13,7 +13,10 @@ const fileWith = (unreleased: string): string => `# Changelog\n\n## [Unreleased]
 function compare(after: string, before = OLD, settings = {}) {
   const ends = { before: parseHandWrittenChangelog(before), after: parseHandWrittenChangelog(after) }
   const findCommit = () => parseCommit({ sha: 'a', message: 'Work' })
-  return compareChangelogs({ file: '', ...ends, isUpcoming: (one) => one.compare('1.0.0') > 0, findCommit }, settings)
+  return deriveChangesFromAddedChangelogBullets(
+    { file: '', ...ends, isUpcoming: (one) => one.compare('1.0.0') > 0, findCommit },
+    settings,
+  )
 }
 
 function outcomeOf(...args: Parameters<typeof compare>): string[] {
@@ -116,7 +119,7 @@ function notesOf(text: string): string {
     packageName: 'widget',
     bodies: 'clean',
   })
-  return renderNotesMarkdown({ opening: [], sections, from: undefined, to: 'HEAD' }, {})
+  return renderNotesWithoutMarkers({ opening: [], sections, from: undefined, to: 'HEAD' }, {})
 }
 
 test('the notes keep the order, the links and the headings that say more than a section', () => {

@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import { join } from 'node:path'
-import { readProject } from '../../src/project/project.ts'
-import { findListedPackages } from '../../src/setup/migration/listed-packages.ts'
+import { readProject } from '../../src/project/read-project.ts'
+import { findOldToolPackageFolders } from '../../src/setup/migration/old-tool-package-folders.ts'
 import { type Files, makeTempDir, removeDir, writeFiles } from '../support/files.ts'
 
 async function inFolder<T>(files: Files, read: (root: string) => Promise<T>): Promise<T> {
@@ -91,5 +91,5 @@ test('a dripip.json beside a package.json is not read, and says so', async () =>
 
 test("init leaves out the bare folders that Lerna's wildcard passed over", async () => {
   const files = { 'lerna.json': { packages: ['crates/*'] }, ...CRATES, 'crates/b/package.json': npm('b') }
-  expect(await inFolder(files, (root) => findListedPackages(root, {}))).toEqual(['crates/*', '!crates/a'])
+  expect(await inFolder(files, (root) => findOldToolPackageFolders(root, {}))).toEqual(['crates/*', '!crates/a'])
 })

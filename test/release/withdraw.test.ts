@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
 import { createContext } from '../../src/context/context.ts'
-import { withdrawRefusedVersions } from '../../src/release/steps/withdraw-version-tags.ts'
+import { deleteTagsOfRefusedUploads } from '../../src/release/steps/delete-tags-of-refused-uploads.ts'
 
 const [COMMIT, OTHER] = ['c', 'e'].map((digit) => digit.repeat(40))
 const TAG = { ref: 'refs/tags/1.1.0', object: 'our tag' }
@@ -33,7 +33,7 @@ async function afterWithdrawing({ uploads = { a: 'refused' }, listed = {}, tag =
     newRecord: RECORD,
     ...job,
   }))
-  const results = await withdrawRefusedVersions(services, jobs)
+  const results = await deleteTagsOfRefusedUploads(services, jobs)
   return { pushed, statuses: [...new Set([...results.values()].map(({ status }) => status))] }
 }
 

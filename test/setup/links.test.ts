@@ -4,8 +4,8 @@ import {
   parseDependencyRange,
   stampPlaceholderInRange,
   toWorkspaceDependency,
-} from '../../src/project/workspace-dependencies.ts'
-import { rewriteWorkspaceRange } from '../../src/setup/workspace-links/rewrite-range.ts'
+} from '../../src/project/parse-workspace-ranges.ts'
+import { rewriteRangeForPlaceholderVersion } from '../../src/setup/workspace-links/range-for-placeholder-version.ts'
 import { adoptWorkflow, BUILD_FILES, BUILT, expectGreen, PUSH } from '../support/generated-workflow.ts'
 import { migrate } from '../support/migration.ts'
 import { expectType, land, scenario } from '../support/scenario.ts'
@@ -45,8 +45,10 @@ test.each([
   'under %s, a %s range %s on %s is checked in as %s, and published as %s',
   (manager, kind, range, version, written, published) => {
     const use = { range, version, isPeer: kind === 'peer', isPublished: kind !== 'development' }
-    expect(rewriteWorkspaceRange(use, LINKING[manager])?.range).toBe(written)
-    expect(rewriteWorkspaceRange({ ...use, range: written, version: '0.0.0-dripip' }, LINKING[manager])).toBeUndefined()
+    expect(rewriteRangeForPlaceholderVersion(use, LINKING[manager])?.range).toBe(written)
+    expect(
+      rewriteRangeForPlaceholderVersion({ ...use, range: written, version: '0.0.0-dripip' }, LINKING[manager]),
+    ).toBeUndefined()
 
     const links = (spec: string, at: string) =>
       /^workspace:(.+@)?[*^~]$/.test(spec) || satisfies(at, parseDependencyRange(spec).wanted)
@@ -74,9 +76,9 @@ test.each([
   ['pnpm', '*', '1.6.0', '>=0.0.0'],
   ['yarn', '*', '2.0.0-alpha', '>=0.0.0'],
 ])('under %s, %s on %s gains and loses no link', (manager, range, version, written) => {
-  expect(rewriteWorkspaceRange({ range, version, isPeer: false, isPublished: true }, LINKING[manager])?.range).toBe(
-    written,
-  )
+  expect(
+    rewriteRangeForPlaceholderVersion({ range, version, isPeer: false, isPublished: true }, LINKING[manager])?.range,
+  ).toBe(written)
 })
 
 scenario(

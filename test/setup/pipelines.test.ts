@@ -2,7 +2,7 @@
 
 import { expect, test } from 'bun:test'
 import { parse } from 'yaml'
-import { checkExistingGitLabJobs } from '../../src/setup/workflow/gitlab-checks.ts'
+import { checkExistingGitLabJobs } from '../../src/setup/workflow/check-existing-gitlab-jobs.ts'
 import { findLastGitLabStage } from '../../src/setup/workflow/gitlab-include.ts'
 import { expectGreen, PUSH } from '../support/generated-workflow.ts'
 import { runWorkflow } from '../support/runner/index.ts'

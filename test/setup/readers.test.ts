@@ -1,11 +1,11 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: the other tools' templates are written like that
 
 import { expect, test } from 'bun:test'
-import { readProject } from '../../src/project/project.ts'
-import { NON_RELEASING_TYPES } from '../../src/setup/migration/old-tool-settings.ts'
-import { readOldTools } from '../../src/setup/migration/old-tools.ts'
-import { GITHUB_ACTIONS } from '../../src/setup/workflow/ci-service.ts'
-import { readWorkflows } from '../../src/setup/workflow/existing-workflows.ts'
+import { readProject } from '../../src/project/read-project.ts'
+import { ANGULAR_NON_RELEASING_TYPES } from '../../src/setup/migration/old-tool-types.ts'
+import { readSettingsOfOldTools } from '../../src/setup/migration/read-and-check-old-tools.ts'
+import { GITHUB_CI_SERVICE } from '../../src/setup/workflow/choose-ci-service.ts'
+import { readWorkflows } from '../../src/setup/workflow/read-existing-workflows.ts'
 import { type Files, makeTempDir, removeDir, writeFiles } from '../support/files.ts'
 
 const single = (fields = {}): Files => ({ 'package.json': { name: 'w', version: '1.0.0', ...fields } })
@@ -25,7 +25,12 @@ async function read(files: Files) {
     writeFiles(dir, { ...single(), ...files })
     const project = await readProject(dir, { root: dir, tagNames: async () => [] }, undefined)
     const branches = ['main', 'beta', 'stable']
-    return await readOldTools({ project, repositoryRoot: dir, branches, workflows: readWorkflows(dir, GITHUB_ACTIONS) })
+    return await readSettingsOfOldTools({
+      project,
+      repositoryRoot: dir,
+      branches,
+      workflows: readWorkflows(dir, GITHUB_CI_SERVICE),
+    })
   } finally {
     await removeDir(dir)
   }
@@ -36,7 +41,7 @@ const CASES: Record<string, [string, Files, object][]> = {
     [
       'its defaults',
       single({ devDependencies: { 'semantic-release': '25' } }),
-      { trunks: ['main'], branches: { beta: 'beta' }, chores: { types: NON_RELEASING_TYPES }, leftBehind: [] },
+      { trunks: ['main'], branches: { beta: 'beta' }, chores: { types: ANGULAR_NON_RELEASING_TYPES }, leftBehind: [] },
     ],
     [
       'YAML with no extension',

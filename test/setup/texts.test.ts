@@ -1,22 +1,22 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are the texts of scripts
 
 import { expect, test } from 'bun:test'
-import { extractWorkflowCommands, hasPublishCommand } from '../../src/project/release-commands.ts'
-import { COMPUTED_VALUE, parseExportedObject } from '../../src/setup/migration/js-config.ts'
-import { replaceVersionWithPlaceholder } from '../../src/setup/migration/version-files.ts'
-import { findConflictingWorkflows } from '../../src/setup/workflow/conflicts.ts'
+import { extractCommandsAndCalledScripts, hasPublishCommand } from '../../src/project/detect-release-commands.ts'
+import { COMPUTED_VALUE_MARKER, parseExportedObject } from '../../src/setup/migration/parse-js-config.ts'
+import { replaceVersionWithPlaceholder } from '../../src/setup/migration/placeholder-in-version-files.ts'
+import { findConflictingWorkflows } from '../../src/setup/workflow/find-conflicting-workflows.ts'
 
 test.each([
   ["module.exports = { a: 'x', /* b: 1, */ 'c-d': [true, 2,], }", { a: 'x', 'c-d': [true, 2] }, []],
   ['const config: Config = { a: "http://x" } satisfies Config\nexport default config', { a: 'http://x' }, []],
   [
     'export default defineConfig({ a: `v\\${version}`, b: `v${version}` })',
-    { a: 'v${version}', b: COMPUTED_VALUE },
+    { a: 'v${version}', b: COMPUTED_VALUE_MARKER },
     ['b'],
   ],
   [
     "export default { ...base, a: ['x'].concat(y), b: { c: f(1, 2) }, d }",
-    { b: { c: COMPUTED_VALUE } },
+    { b: { c: COMPUTED_VALUE_MARKER } },
     ['...', 'a', 'b', 'd'],
   ],
 ])('%s is read without running it', (code, value, computed) => {
@@ -58,7 +58,7 @@ test.each([
   ['on: {', undefined],
 ])('the workflow %j: %s', (text, words) => {
   const scripts = { ship: 'npm run cut', cut: 'release-it --ci' }
-  const pipelines = new Map([['w.yml', extractWorkflowCommands(text, scripts)]])
+  const pipelines = new Map([['w.yml', extractCommandsAndCalledScripts(text, scripts)]])
   const { obstacles, warnings } = findConflictingWorkflows(new Map([['w.yml', text]]), pipelines, [], ['v1.2.0'])
   expect([...obstacles, ...warnings]).toMatchObject(
     words ? [{ summary: expect.stringContaining(words), details: { files: ['w.yml'] } }] : [],

@@ -4,8 +4,8 @@ import { expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { createContext } from '../../src/context/context.ts'
-import { findForge } from '../../src/forge/find.ts'
-import { chooseCiService } from '../../src/setup/workflow/ci-service.ts'
+import { createForgeForRemote } from '../../src/forge/detect-forge-from-remote.ts'
+import { chooseCiService } from '../../src/setup/workflow/choose-ci-service.ts'
 import { findProjectNodeVersion } from '../../src/setup/workflow/node-version.ts'
 import {
   OLDER_ARTIFACT_ACTIONS,
@@ -33,7 +33,7 @@ test.each([
   ['acme.ghe.com', PINNED_ACTIONS.upload],
   ['github.example.com', OLDER_ARTIFACT_ACTIONS.upload],
 ])('%s gets artifact Actions that run there', async (host, upload) => {
-  const forge = await findForge(createContext({ env: { GH_HOST: host } }), `https://${host}/acme/widget.git`)
+  const forge = await createForgeForRemote(createContext({ env: { GH_HOST: host } }), `https://${host}/acme/widget.git`)
   expect(chooseCiService(forge, ROOT).dialect?.pins.upload).toBe(upload)
 })
 

@@ -1,9 +1,9 @@
 import { expect, test } from 'bun:test'
-import { compareApi } from '../../src/api/compare.ts'
-import { findProjectCompiler } from '../../src/api/tsc.ts'
+import { compareApi } from '../../src/api/compare-api.ts'
+import { findInstalledTsc } from '../../src/api/run-tsc.ts'
 import { createContext } from '../../src/context/context.ts'
 import { withScratchFolder } from '../../src/system/files.ts'
-import { runProcess } from '../../src/system/process.ts'
+import { runProcess } from '../../src/system/run-child-process.ts'
 import { CAUGHT, HARMLESS, LISTED, type Pair } from './api-pairs.ts'
 import { writeFiles } from './files.ts'
 
@@ -39,7 +39,7 @@ const titleOf = ([old, [from, to]]: Pair) => `${JSON.stringify(old)}, with "${to
 /** Holds the pairs themselves to what tsc says of their consumers. */
 export function confirmsPairs(label: string, folder: () => Promise<string>): void {
   test(`${label} refuses the consumer of each breaking pair, and no other`, async () => {
-    const compiler = findProjectCompiler(await folder())
+    const compiler = findInstalledTsc(await folder())
     const files = Object.entries({ old: OLD, new: NEW }).map(([side, declarations]) => ({
       ...declarations,
       ...Object.fromEntries(PAIRS.map((pair, index) => [`${index}/${side}.ts`, consumerOf(pair)])),

@@ -3,7 +3,7 @@
 import { cpSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { computeOnce } from '../../src/primitives/tasks.ts'
+import { computeOnce } from '../../src/primitives/concurrency-and-lazy-values.ts'
 import { locate } from './environment.ts'
 import { makeTempDir, writeFiles } from './files.ts'
 import { type Env, outputOf } from './run.ts'

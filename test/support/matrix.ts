@@ -1,7 +1,7 @@
 // Every outside write, under every fault. After the same command has run again, the release must be whole.
 
 import { expect } from 'bun:test'
-import { assembleNotes } from '../../src/notes/markers.ts'
+import { joinNotesPartsWithManualText } from '../../src/notes/custom-markers-and-checksum.ts'
 import * as faults from './faults.ts'
 import type { Action, Matcher } from './proxy.ts'
 import type { Running } from './run.ts'
@@ -103,7 +103,7 @@ export function recovers([command, write, fault, checkout]: Case): void {
 /** The shared pre-release that an earlier preview left, with a person's words in it. */
 async function addSharedPage(world: World): Promise<void> {
   await world.github.git('tag', 'next', '1.0.0')
-  const body = assembleNotes({ opening: [], sections: [], closing: [] }, [
+  const body = joinNotesPartsWithManualText({ opening: [], sections: [], closing: [] }, [
     { section: undefined, side: 'start', text: 'By hand.' },
   ])
   const { state } = world.github

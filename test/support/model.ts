@@ -1,28 +1,32 @@
 // A repository and a registry as plain data, for testing the planner with no process started.
 
 import { createHash } from 'node:crypto'
-import type { RegistryMetadata } from '../../src/npm/metadata.ts'
-import { parseCommit } from '../../src/plan/commits/commit.ts'
-import type { PlanningFacts, VersionFlags } from '../../src/plan/facts.ts'
-import { applyAmendments } from '../../src/plan/history/amendments.ts'
-import { applyChannelFlag, getBranchRole, type ReleaseTarget } from '../../src/plan/history/branch-roles.ts'
+import type { RegistryMetadata } from '../../src/npm/fetch-packument.ts'
+import { parseCommit } from '../../src/plan/commits/parse-commit.ts'
+import type { PlanningFacts, VersionAndChannelFlags } from '../../src/plan/facts.ts'
+import { applyAmendsFooters } from '../../src/plan/history/amends-footer.ts'
+import {
+  applyChannelFlag,
+  getBranchRole,
+  type ReleaseKindAndBranchRole,
+} from '../../src/plan/history/branch-roles-and-preview-channels.ts'
+import { CommitGraph } from '../../src/plan/history/commit-graph.ts'
 import { sortDependenciesFirst } from '../../src/plan/history/dependency-order.ts'
-import { CommitGraph } from '../../src/plan/history/graph.ts'
-import { findLastStableAndTags, makeLastStableFilter } from '../../src/plan/history/last-stable.ts'
-import { attachMergeDetails } from '../../src/plan/history/merges.ts'
+import { findLastStableAndTags, makeLastStableFilter } from '../../src/plan/history/find-last-stable-tag.ts'
+import { attachPrNumberAndTitleToMergedCommits } from '../../src/plan/history/merge-commit-titles.ts'
 import { createPackageHistory, type ProjectHistory } from '../../src/plan/history/package-history.ts'
-import { groupTagsByPackage, type TagOrigin } from '../../src/plan/history/version-tags.ts'
-import { makePlan, type Plan } from '../../src/plan/plan.ts'
-import { NO_VERSION_EVIDENCE } from '../../src/plan/state/version-state.ts'
-import { findTagsWhoseOriginMatters } from '../../src/plan/versions/other-tools-tags.ts'
-import { listWonPointerNames } from '../../src/plan/versions/pointers.ts'
-import type { Release } from '../../src/plan/versions/releases.ts'
-import { resolveGroups } from '../../src/project/groups.ts'
-import { listDependencies } from '../../src/project/manifest.ts'
-import type { Package } from '../../src/project/project.ts'
+import { groupTagsByPackage, type WhichToolMadeTag } from '../../src/plan/history/parse-version-tags.ts'
+import { makeReleasePlan, type ReleasePlan } from '../../src/plan/plan.ts'
+import { EMPTY_GIT_AND_REGISTRY_VERSION_DATA } from '../../src/plan/state/version-state.ts'
+import { listDistTagsReleaseGets } from '../../src/plan/versions/choose-dist-tags-and-pointers.ts'
+import type { Release } from '../../src/plan/versions/plan-releases.ts'
+import { findTagsToCheckForOtherTool } from '../../src/plan/versions/tags-to-check-for-other-tool.ts'
+import { toWorkspaceDependency } from '../../src/project/parse-workspace-ranges.ts'
+import { listDependencies } from '../../src/project/read-manifest.ts'
+import type { Package } from '../../src/project/read-project.ts'
 import type { Settings } from '../../src/project/settings.ts'
-import { assignTagNaming } from '../../src/project/tag-names.ts'
-import { toWorkspaceDependency } from '../../src/project/workspace-dependencies.ts'
+import { resolveSharedVersionGroups } from '../../src/project/shared-version-groups.ts'
+import { assignTagNaming } from '../../src/project/tag-templates.ts'
 
 interface Node {
   sha: string
@@ -32,7 +36,7 @@ interface Node {
   touches: string[] | undefined
 }
 
-export interface PlanOptions extends VersionFlags {
+export interface PlanOptions extends VersionAndChannelFlags {
   chosen?: string
   /** Plan for this older commit of the branch. */
   at?: string
@@ -49,7 +53,7 @@ export class Model {
   readonly metadataByName = new Map<string, RegistryMetadata & MutableMetadata>()
   readonly holds = new Map<string, string>()
   readonly claimedTags = new Set<string>()
-  readonly #origins = new Map<string, TagOrigin>()
+  readonly #origins = new Map<string, WhichToolMadeTag>()
   readonly packages: Package[]
   readonly #nodes: Node[] = []
   readonly #tips = new Map<string, string>()
@@ -70,7 +74,7 @@ export class Model {
       ownSettings: {},
     }))
     const byName = new Map(manifests.map((manifest) => [manifest.name, manifest]))
-    const groups = resolveGroups(settings.groups ?? [], [...byName.keys()], 'package.json')
+    const groups = resolveSharedVersionGroups(settings.groups ?? [], [...byName.keys()], 'package.json')
     this.packages = assignTagNaming(
       manifests.map((manifest) => ({
         ...manifest,
@@ -119,7 +123,7 @@ export class Model {
   }
 
   /** By default as another tool would, and with no version in package.json. */
-  tag(name: string, commit = this.head, origin: Partial<TagOrigin> = {}): this {
+  tag(name: string, commit = this.head, origin: Partial<WhichToolMadeTag> = {}): this {
     this.tags.set(name, { commit })
     this.#origins.set(name, { isByDripip: false, isCheckedIn: false, ...origin })
     return this
@@ -131,15 +135,18 @@ export class Model {
     return this.#nodes.filter(({ sha }) => reached.has(sha))
   }
 
-  facts(kind: ReleaseTarget['kind'], { chosen, at: head = this.head, ...flags }: PlanOptions = {}): PlanningFacts {
+  facts(
+    kind: ReleaseKindAndBranchRole['kind'],
+    { chosen, at: head = this.head, ...flags }: PlanOptions = {},
+  ): PlanningFacts {
     const nodes = this.#ancestry(head)
     const graph = new CommitGraph(nodes.map(({ sha, parents }) => [sha, ...parents] as const))
     const written = new Map(
       nodes.map((node) => [node.sha, parseCommit({ ...node, email: '' }, node.parents.length > 1)]),
     )
     const empty = nodes.filter(({ sha, touches }) => touches?.length === 0 && written.get(sha)?.body.amends.length)
-    const commits = attachMergeDetails(
-      applyAmendments(written, graph.shas, new Set(empty.map(({ sha }) => sha))),
+    const commits = attachPrNumberAndTitleToMergedCommits(
+      applyAmendsFooters(written, graph.shas, new Set(empty.map(({ sha }) => sha))),
       graph,
       head,
     )
@@ -172,10 +179,10 @@ export class Model {
       origins: new Map(),
     }
     const origins = new Map(
-      findTagsWhoseOriginMatters(history).map(({ tag }) => [tag, this.#origins.get(tag.name) as TagOrigin]),
+      findTagsToCheckForOtherTool(history).map(({ tag }) => [tag, this.#origins.get(tag.name) as WhichToolMadeTag]),
     )
     return {
-      ...NO_VERSION_EVIDENCE,
+      ...EMPTY_GIT_AND_REGISTRY_VERSION_DATA,
       history: { ...history, origins },
       holds: this.holds,
       target: kind === 'pr' ? { kind, number: 45, head } : { ...role, kind },
@@ -193,8 +200,8 @@ export class Model {
     }
   }
 
-  plan(kind: ReleaseTarget['kind'], options?: PlanOptions): Plan & { errors: string[] } {
-    const plan = makePlan(
+  plan(kind: ReleaseKindAndBranchRole['kind'], options?: PlanOptions): ReleasePlan & { errors: string[] } {
+    const plan = makeReleasePlan(
       this.facts(kind, options),
       { remote: 'origin', trunk: 'main', branch: this.branch, tip: this.head },
       [],
@@ -203,13 +210,13 @@ export class Model {
   }
 
   /** The next version of a single package, or the code that says why there is none. */
-  next(kind: ReleaseTarget['kind'], options?: PlanOptions): string | undefined {
+  next(kind: ReleaseKindAndBranchRole['kind'], options?: PlanOptions): string | undefined {
     const { errors, stops, releases } = this.plan(kind, options)
     return errors[0] ?? stops[0]?.code ?? releases[0]?.version
   }
 
   /** Carries out the plan, unless a check fails, and gives what was new in it. */
-  release(kind: ReleaseTarget['kind'], options?: PlanOptions): Release[] {
+  release(kind: ReleaseKindAndBranchRole['kind'], options?: PlanOptions): Release[] {
     const { errors, releases } = this.plan(kind, options)
     const fresh = errors.length > 0 ? [] : releases.filter(({ origin }) => origin !== 'claimed')
     for (const { pkg, version, gitTag, commit, pointerTargets } of fresh) {
@@ -217,7 +224,7 @@ export class Model {
       if (gitTag && pointerTargets.hold) this.holds.set(gitTag, pointerTargets.hold.channel)
       const metadata = this.metadataByName.get(pkg.name) as MutableMetadata
       metadata.versions.set(version, { gitHead: commit })
-      for (const distTag of [pointerTargets.distTag, ...listWonPointerNames(pointerTargets)])
+      for (const distTag of [pointerTargets.distTag, ...listDistTagsReleaseGets(pointerTargets)])
         metadata.distTags.set(distTag, version)
     }
     return fresh

@@ -1,13 +1,13 @@
 // The parsers that dripip keeps itself, each with the tokens of its grammar. Tests and the benchmark share them.
 
 import SemVer from 'semver/classes/semver.js'
-import { extractManualEdits } from '../../src/notes/manual-edits.ts'
-import type { ReleaseNotes } from '../../src/notes/markdown.ts'
-import { hasSameGeneratedNotes, parseStoredNotes } from '../../src/notes/markers.ts'
-import { readStagedDraftMetadata } from '../../src/notes/staged-draft-metadata.ts'
-import { updateChangelog } from '../../src/notes/update-changelog.ts'
-import { parseCommitBody } from '../../src/plan/commits/body.ts'
-import { parseExportedObject } from '../../src/setup/migration/js-config.ts'
+import { addReleasesToChangelogText } from '../../src/notes/add-releases-to-changelog.ts'
+import { hasSameGeneratedNotes, parseManualTextFromNotes } from '../../src/notes/custom-markers-and-checksum.ts'
+import { extractManualEdits } from '../../src/notes/keep-manual-edits.ts'
+import type { ReleaseNotes } from '../../src/notes/render-markdown.ts'
+import { readStagedHashesFromDraftNotes } from '../../src/notes/staged-hashes-in-draft.ts'
+import { parseCommitBody } from '../../src/plan/commits/parse-body-and-footers.ts'
+import { parseExportedObject } from '../../src/setup/migration/parse-js-config.ts'
 
 export const START = '<!-- @CUSTOM { "side": "start" } -->'
 export const END = '<!-- @CUSTOM { "side": "end" } -->'
@@ -49,9 +49,9 @@ export const PARSERS = {
   markers: {
     openers: ['', '<!--', '<!-- @META {', `${START}\n`],
     read: (text: string) => ({
-      ...parseStoredNotes(text),
+      ...parseManualTextFromNotes(text),
       handwriting: extractManualEdits(text, NO_NOTES, {}),
-      record: readStagedDraftMetadata(text),
+      record: readStagedHashesFromDraftNotes(text),
       isSame: hasSameGeneratedNotes(text, ''),
     }),
     tokens: [
@@ -79,7 +79,8 @@ export const PARSERS = {
   },
   changelog: {
     openers: ['', '# ', '<h2', `## Unreleased\n${START}\n`],
-    read: (text: string) => [false, true].map((isReadme) => updateChangelog(text, CHANGELOG, {}, isReadme).text),
+    read: (text: string) =>
+      [false, true].map((isReadme) => addReleasesToChangelogText(text, CHANGELOG, {}, isReadme).text),
     tokens: [
       ...SPACES,
       'a',

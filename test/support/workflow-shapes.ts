@@ -1,6 +1,5 @@
 // The workflows that init can write for Actions, with none of the optional parts and with all of them.
 
-import { renderActionsWorkflow } from '../../src/setup/workflow/templates/actions.ts'
 import {
   ENTERPRISE_SERVER_DIALECT,
   FORGEJO_DIALECT,
@@ -8,10 +7,11 @@ import {
   GITHUB_DIALECT,
 } from '../../src/setup/workflow/templates/actions-dialects.ts'
 import { renderForksWorkflow } from '../../src/setup/workflow/templates/actions-forks-workflow.ts'
-import type { WorkflowFacts } from '../../src/setup/workflow/templates/facts.ts'
-import { renderGlobalInstall } from '../../src/setup/workflow/templates/install-commands.ts'
+import { renderActionsWorkflow } from '../../src/setup/workflow/templates/actions-release-workflow.ts'
+import type { WorkflowTemplateInputs } from '../../src/setup/workflow/templates/inputs.ts'
+import { renderGlobalInstall } from '../../src/setup/workflow/templates/install-dripip-and-npm.ts'
 
-const plain: WorkflowFacts = {
+const plain: WorkflowTemplateInputs = {
   branches: ['main'],
   folder: '',
   dripip: 'dripip@1.0.0',
@@ -32,7 +32,7 @@ const plain: WorkflowFacts = {
   commentsOnIssues: false,
 }
 
-const full: WorkflowFacts = {
+const full: WorkflowTemplateInputs = {
   ...plain,
   branches: ['main', 'beta/*'],
   folder: 'my js',
@@ -51,7 +51,7 @@ const full: WorkflowFacts = {
   commentsOnIssues: true,
 }
 
-const packages: WorkflowFacts = {
+const packages: WorkflowTemplateInputs = {
   ...full,
   node: { file: 'package.json', version: '22', isRange: true },
   manager: [renderGlobalInstall('yarn@1')],
@@ -60,8 +60,8 @@ const packages: WorkflowFacts = {
   usesJobToken: true,
 }
 
-const inGit: WorkflowFacts = { ...plain, keepsPrBuildsInGit: true }
-const staged: WorkflowFacts = { ...full, keepsPrBuildsInGit: true, isStaged: true }
+const inGit: WorkflowTemplateInputs = { ...plain, keepsPrBuildsInGit: true }
+const staged: WorkflowTemplateInputs = { ...full, keepsPrBuildsInGit: true, isStaged: true }
 
 /** By names such as `gitea-full`. */
 export function generatedWorkflows(): Record<string, string> {

@@ -2,7 +2,7 @@ import { expect, test } from 'bun:test'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { readCodeOwners } from '../../src/project/codeowners.ts'
-import { readConfigFile } from '../../src/project/config-files.ts'
+import { readConfigFile } from '../../src/project/read-json-yaml-toml.ts'
 import { withScratchFolder } from '../../src/system/files.ts'
 
 test.each([

@@ -1,7 +1,7 @@
 import { afterAll, expect, test } from 'bun:test'
 import { join } from 'node:path'
 import { createContext } from '../../src/context/context.ts'
-import { checkTarball } from '../../src/tarball/rules.ts'
+import { checkTarball } from '../../src/tarball/refuse-or-warn-rules.ts'
 import { makeTempDir, removeDir, writeFiles } from '../support/files.ts'
 import { tarballOf } from '../support/tarballs.ts'
 

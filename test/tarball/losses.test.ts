@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
-import { decideLossVerdict } from '../../src/tarball/loss-policy.ts'
-import { listTarballLosses } from '../../src/tarball/losses.ts'
+import { listLossesSinceLastStable } from '../../src/tarball/lost-since-stable/find.ts'
+import { decideTarballLossSeverity } from '../../src/tarball/lost-since-stable/policy.ts'
 
 /** A file is its path, with `*` after it if it is executable. `texts` gives some of them contents. */
 function shipping(list = '', { texts = {}, ...fields } = {}) {
@@ -72,7 +72,9 @@ test.each([
   ['versions of a peer', peering('>=1.1.0'), peering('^1.6.0'), 'peer: b from ">=1.1.0" to "^1.6.0"'],
   ['most files', MANY, shipping(), 'files: from 7 (28 B) to 2 (8 B)'],
 ])('losing %s is a loss', (_, old, current, expected) => {
-  expect(listTarballLosses(old, current).map(({ kind, found }) => `${kind}: ${found.join(', ')}`)).toEqual([expected])
+  expect(listLossesSinceLastStable(old, current).map(({ kind, found }) => `${kind}: ${found.join(', ')}`)).toEqual([
+    expected,
+  ])
 })
 
 test.each([
@@ -103,12 +105,12 @@ test.each([
   ['renamed files', MANY, shipping('a.js b.js c.js d.js e.js')],
   ['a bundle', MANY, shipping('', { texts: { 'index.js': 'text'.repeat(6) } })],
 ])('%s is no loss', (_, old, current) => {
-  expect(listTarballLosses(old, current)).toEqual([])
+  expect(listLossesSinceLastStable(old, current)).toEqual([])
 })
 
 test('a range that follows a sibling may move, but not replace a wide one', () => {
   const kindsFrom = (range, following) =>
-    listTarballLosses(peering(range), peering('^1.6.0'), following).map(({ kind }) => kind)
+    listLossesSinceLastStable(peering(range), peering('^1.6.0'), following).map(({ kind }) => kind)
   expect([kindsFrom('^1.5.0', ['b']), kindsFrom('^1.5.0', []), kindsFrom('>=1.1.0', ['b'])]).toEqual([
     [],
     ['peer'],
@@ -127,7 +129,7 @@ test.each([
   [{ occasion: 'pr', isFromOtherTool: true }, 'refuse ignore ignore'],
   [{ occasion: 'preview', mayBreak: true }, 'ignore ignore ignore'],
 ])('the verdicts for %j', (circumstances, expected) => {
-  expect(['everyEntryPoint', 'bin', 'licence'].map((kind) => decideLossVerdict(kind, circumstances)).join(' ')).toBe(
-    expected,
-  )
+  expect(
+    ['everyEntryPoint', 'bin', 'licence'].map((kind) => decideTarballLossSeverity(kind, circumstances)).join(' '),
+  ).toBe(expected)
 })

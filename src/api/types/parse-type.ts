@@ -1,8 +1,8 @@
 // This file finds out what kind of type a list of tokens is, such as a union or a function, and resolves its names.
 
-import type { TypeParameterSyntax } from '../syntax/members.ts'
-import { type DeclarationFiles, isTypeSymbol, isValueSymbol } from '../syntax/modules.ts'
-import type { DeclarationScope, DeclaredSymbol } from '../syntax/scopes.ts'
+import type { TypeParameterSyntax } from '../syntax/parse-members-and-signatures.ts'
+import type { DeclarationScope, DeclaredSymbol } from '../syntax/parse-statements.ts'
+import { type DeclarationFiles, isTypeSymbol, isValueSymbol } from '../syntax/resolve-names-across-files.ts'
 import {
   createToken,
   findTokenIndex,
@@ -11,13 +11,13 @@ import {
   type SyntaxTokens,
   splitTokens,
   stripLiteralQuotes,
-} from '../syntax/tokens.ts'
+} from '../syntax/tokenize.ts'
 
 const PRIMITIVE_TYPE = /^(string|number|bigint|boolean|symbol|object|void|null|undefined|never|unknown|any)$/
 export const LITERAL_TYPE = /^(true$|false$|-?\d|["']|`[^$]*$)/
 
 /** A type variable is a type parameter such as `T` with no argument yet. The old and the new `T` share one key. */
-interface TypeVariable {
+interface UnboundTypeParameter {
   key: string
   constraint: LocatedType | undefined
   /** A function's type parameter is inferred from the arguments of each call. */
@@ -28,7 +28,7 @@ interface TypeVariable {
 export interface TypeLocation {
   modules: DeclarationFiles
   scope: DeclarationScope
-  bindings: ReadonlyMap<string, LocatedType | TypeVariable>
+  bindings: ReadonlyMap<string, LocatedType | UnboundTypeParameter>
 }
 
 export interface LocatedType {
@@ -37,14 +37,14 @@ export interface LocatedType {
   /** For the type `X` in `type A = X` or `const A: X`, the name is `A`. */
   name?: string | undefined
   /** The parsed type is cached here on first use, or set from the start for a type that is in no source file. */
-  shape?: TypeShape
+  shape?: ParsedType
 }
 
-type TypeShape =
+type ParsedType =
   | { kind: 'plain'; text: string }
   | { kind: 'union' | 'intersection' | 'tuple'; parts: LocatedType[] }
   | { kind: 'object' | 'function' | 'computed' }
-  | { kind: 'variable'; variable: TypeVariable }
+  | { kind: 'variable'; variable: UnboundTypeParameter }
   | { kind: 'bound'; type: LocatedType }
   | { kind: 'declared' | 'value'; symbol: DeclaredSymbol; parts: LocatedType[] }
   | { kind: 'outside'; name: string; parts: LocatedType[] }
@@ -53,9 +53,9 @@ type TypeShape =
 
 export const createLocatedType = (location: TypeLocation, tokens: SyntaxTokens): LocatedType => ({ tokens, location })
 /** This makes a type that is in no file, like an optional member's `undefined`. A change is blamed on token `id`. */
-export const createOneWordType = (location: TypeLocation, id: number, text: string): LocatedType =>
+export const createSyntheticType = (location: TypeLocation, id: number, text: string): LocatedType =>
   createLocatedType(location, [{ id, text }])
-export const getSymbolLocation = (modules: DeclarationFiles, { scope }: DeclaredSymbol): TypeLocation => ({
+export const getSymbolScope = (modules: DeclarationFiles, { scope }: DeclaredSymbol): TypeLocation => ({
   modules,
   scope,
   bindings: new Map(),
@@ -68,7 +68,7 @@ export function getSymbolType(
   kind: 'declared' | 'value',
 ): LocatedType {
   const tokens = kind === 'value' ? [createToken('typeof'), symbol.token] : [symbol.token]
-  return { tokens, location: getSymbolLocation(modules, symbol), shape: { kind, symbol, parts: [] } }
+  return { tokens, location: getSymbolScope(modules, symbol), shape: { kind, symbol, parts: [] } }
 }
 
 export function getTypeParameters({ declarations }: DeclaredSymbol): TypeParameterSyntax[] {
@@ -79,9 +79,9 @@ export function getTypeParameters({ declarations }: DeclaredSymbol): TypeParamet
 export function bindTypeArguments(
   modules: DeclarationFiles,
   symbol: DeclaredSymbol,
-  parts: readonly (LocatedType | TypeVariable)[],
+  parts: readonly (LocatedType | UnboundTypeParameter)[],
 ): TypeLocation {
-  let location = getSymbolLocation(modules, symbol)
+  let location = getSymbolScope(modules, symbol)
   for (const [index, { name, fallback }] of getTypeParameters(symbol).entries()) {
     const argument = parts[index] ?? createLocatedType(location, fallback)
     location = { ...location, bindings: new Map(location.bindings).set(name, argument) }
@@ -90,7 +90,7 @@ export function bindTypeArguments(
 }
 
 /** This function adds type parameters to the scope `outer`, with no arguments. `keys` has an id for each, in order. */
-export function bindTypeVariables(
+export function addUnboundTypeParameters(
   outer: TypeLocation,
   parameters: readonly TypeParameterSyntax[],
   keys: readonly string[],
@@ -108,7 +108,7 @@ export function bindTypeVariables(
 }
 
 /** A name can span several tokens, as `a.b` and `typeof import("c").d` do. */
-export function countNameTokens(tokens: SyntaxTokens, start: number): number {
+export function countTokensInDottedName(tokens: SyntaxTokens, start: number): number {
   let end = start + (tokens[start]?.text === 'typeof' ? 1 : 0)
   if (!isWordToken(tokens[end])) return 0
   end += tokens[end]?.text === 'import' ? 2 : 1
@@ -116,12 +116,12 @@ export function countNameTokens(tokens: SyntaxTokens, start: number): number {
   return end - start
 }
 
-export function getTypeShape(type: LocatedType): TypeShape {
-  type.shape ??= parseTypeShape(type)
+export function getParsedType(type: LocatedType): ParsedType {
+  type.shape ??= parseTypeTokens(type)
   return type.shape
 }
 
-function parseTypeShape({ tokens, location, name }: LocatedType): TypeShape {
+function parseTypeTokens({ tokens, location, name }: LocatedType): ParsedType {
   const at = (part: SyntaxTokens): LocatedType => createLocatedType(location, part)
   const first = tokens[0]
   const last = tokens.at(-1)
@@ -142,12 +142,12 @@ function parseTypeShape({ tokens, location, name }: LocatedType): TypeShape {
   }
   if (operand.length === 0) {
     if (last.text === '(') return { kind: 'bound', type: { ...at(last.inside ?? []), name } }
-    if (last.text === '[') return parseTupleShape(last, at)
+    if (last.text === '[') return parseTupleType(last, at)
     if (last.text === '{') return { kind: isMappedType(last) ? 'computed' : 'object' }
     if (PRIMITIVE_TYPE.test(last.text) || LITERAL_TYPE.test(last.text)) return { kind: 'plain', text: last.text }
   }
   const head = last.text === '<' ? tokens.slice(0, -1) : tokens
-  if (countNameTokens(head, 0) !== head.length) return { kind: 'computed' }
+  if (countTokensInDottedName(head, 0) !== head.length) return { kind: 'computed' }
   return resolveNamedType(head, location, splitTokens(last.text === '<' ? (last.inside ?? []) : [], ',').map(at))
 }
 
@@ -155,7 +155,7 @@ function isMappedType({ inside = [] }: SyntaxToken): boolean {
   return inside.some((one) => one.text === '[' && one.inside?.[1]?.text === 'in')
 }
 
-function parseTupleShape({ inside = [] }: SyntaxToken, at: (tokens: SyntaxTokens) => LocatedType): TypeShape {
+function parseTupleType({ inside = [] }: SyntaxToken, at: (tokens: SyntaxTokens) => LocatedType): ParsedType {
   if (inside.some(({ text }) => text === '...' || text === '?')) return { kind: 'computed' }
   return { kind: 'tuple', parts: splitTokens(inside, ',').map((part) => at(part.slice(findTokenIndex(part, ':') + 1))) }
 }
@@ -164,7 +164,7 @@ function resolveNamedType(
   tokens: SyntaxTokens,
   { modules, scope, bindings }: TypeLocation,
   parts: LocatedType[],
-): TypeShape {
+): ParsedType {
   const isTypeof = tokens[0]?.text === 'typeof'
   const path = tokens.slice(isTypeof ? 1 : 0)
   const bound = tokens.length === 1 ? bindings.get(path[0]?.text ?? '') : undefined

@@ -1,11 +1,20 @@
-import type { Env } from '../../public/options.ts'
+import type { Env } from '../../public/library-option-types.ts'
+import {
+  parseBranchNameFromRef,
+  parseFullSha,
+  parsePullRequestNumber,
+  toBranchRefUnlessFork,
+} from '../parse-variable-values.ts'
 import type { CiEnvironment, CiPullRequest } from '../types.ts'
-import { parseBranchRef, parseFullSha, parsePullRequestNumber, toSourceBranchRef } from '../variables.ts'
 
 export function readAzureEnvironment(env: Env): CiEnvironment | undefined {
   if (!isTrueInAnyCase(env.TF_BUILD)) return undefined
   // We avoid BUILD_SOURCEBRANCHNAME, which has only the last part of a branch name with slashes.
-  return { branch: parseBranchRef(env.BUILD_SOURCEBRANCH), isBranchAHint: true, pullRequest: readPullRequest(env) }
+  return {
+    branch: parseBranchNameFromRef(env.BUILD_SOURCEBRANCH),
+    isBranchAHint: true,
+    pullRequest: readPullRequest(env),
+  }
 }
 
 function readPullRequest(env: Env): CiPullRequest | undefined {
@@ -19,7 +28,7 @@ function readPullRequest(env: Env): CiPullRequest | undefined {
     number,
     // We avoid BUILD_SOURCEVERSION, which names CI's merge of the pull request into its base.
     head: parseFullSha(env.SYSTEM_PULLREQUEST_SOURCECOMMITID),
-    headRef: toSourceBranchRef(toBranchName(env.SYSTEM_PULLREQUEST_SOURCEBRANCH), isFork),
+    headRef: toBranchRefUnlessFork(toBranchName(env.SYSTEM_PULLREQUEST_SOURCEBRANCH), isFork),
     base: toBranchName(env.SYSTEM_PULLREQUEST_TARGETBRANCH),
     isOutside: isFork,
   }
@@ -27,7 +36,7 @@ function readPullRequest(env: Env): CiPullRequest | undefined {
 
 /** Azure gives a branch as `refs/heads/main` for a repository on Azure Repos, and as `main` for one on GitHub. */
 function toBranchName(branch: string | undefined): string | undefined {
-  return parseBranchRef(branch) ?? branch
+  return parseBranchNameFromRef(branch) ?? branch
 }
 
 function isTrueInAnyCase(value: string | undefined): boolean {

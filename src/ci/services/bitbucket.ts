@@ -1,6 +1,6 @@
-import type { Env } from '../../public/options.ts'
+import type { Env } from '../../public/library-option-types.ts'
+import { parsePullRequestNumber, parseShaPrefixHint, toBranchRefUnlessFork } from '../parse-variable-values.ts'
 import type { CiEnvironment, CiPullRequest } from '../types.ts'
-import { parsePullRequestNumber, parseShaPrefixHint, toSourceBranchRef } from '../variables.ts'
 
 export function readBitbucketEnvironment(env: Env): CiEnvironment | undefined {
   if (!env.BITBUCKET_BUILD_NUMBER) return undefined
@@ -22,7 +22,7 @@ function readPullRequest(env: Env): CiPullRequest | undefined {
     number,
     // Bitbucket tests a merge with the base branch. BITBUCKET_COMMIT is the PR's own commit, perhaps abbreviated.
     headHint: parseShaPrefixHint(env.BITBUCKET_COMMIT),
-    headRef: toSourceBranchRef(env.BITBUCKET_BRANCH, false),
+    headRef: toBranchRefUnlessFork(env.BITBUCKET_BRANCH, false),
     base: env.BITBUCKET_PR_DESTINATION_BRANCH,
   }
 }

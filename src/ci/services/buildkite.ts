@@ -1,6 +1,11 @@
-import type { Env } from '../../public/options.ts'
+import type { Env } from '../../public/library-option-types.ts'
+import {
+  areSetAndDifferent,
+  parsePullRequestNumber,
+  parseShaPrefixHint,
+  toBranchRefUnlessFork,
+} from '../parse-variable-values.ts'
 import type { CiEnvironment, CiPullRequest } from '../types.ts'
-import { areSetAndDifferent, parsePullRequestNumber, parseShaPrefixHint, toSourceBranchRef } from '../variables.ts'
 
 // We ignore BUILDKITE_PIPELINE_DEFAULT_BRANCH, a pipeline setting that may differ from the repository's default branch.
 export function readBuildkiteEnvironment(env: Env): CiEnvironment | undefined {
@@ -26,7 +31,7 @@ function readPullRequest(env: Env): CiPullRequest | undefined {
     number,
     // Buildkite may check out a merge with the base branch, so we note the sha of the pull request's own commit.
     headHint: parseShaPrefixHint(env.BUILDKITE_PULL_REQUEST_HEAD_COMMIT) ?? parseShaPrefixHint(env.BUILDKITE_COMMIT),
-    headRef: toSourceBranchRef(env.BUILDKITE_BRANCH, isFork),
+    headRef: toBranchRefUnlessFork(env.BUILDKITE_BRANCH, isFork),
     base: env.BUILDKITE_PULL_REQUEST_BASE_BRANCH,
     isOutside: isFork,
   }

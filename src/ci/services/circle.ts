@@ -1,6 +1,6 @@
-import type { Env } from '../../public/options.ts'
+import type { Env } from '../../public/library-option-types.ts'
+import { parsePullRequestNumber } from '../parse-variable-values.ts'
 import type { CiEnvironment } from '../types.ts'
-import { parsePullRequestNumber } from '../variables.ts'
 
 export function readCircleCiEnvironment(env: Env): CiEnvironment | undefined {
   if (env.CIRCLECI !== 'true') return undefined

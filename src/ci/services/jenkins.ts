@@ -1,9 +1,9 @@
-import type { Env } from '../../public/options.ts'
+import type { Env } from '../../public/library-option-types.ts'
+import { parseFullSha, parsePullRequestNumber, toBranchRefUnlessFork } from '../parse-variable-values.ts'
 import type { CiEnvironment, CiPullRequest } from '../types.ts'
-import { parseFullSha, parsePullRequestNumber, toSourceBranchRef } from '../variables.ts'
 
 /** Jenkins merges a pull request with its base under this committer email, by which we recognise that merge. */
-const TEST_MERGE_EMAIL = 'nobody@nowhere'
+const JENKINS_MERGE_COMMITTER_EMAIL = 'nobody@nowhere'
 
 export function readJenkinsEnvironment(env: Env): CiEnvironment | undefined {
   // JENKINS_URL alone cannot detect Jenkins: people set it in their own shells, and some servers omit it.
@@ -25,8 +25,8 @@ function readMultibranchPullRequest(env: Env): CiPullRequest | undefined {
   return {
     number,
     // GIT_COMMIT may be Jenkins's merge with the base branch, so we find the PR's own commit among its parents.
-    headHint: { mergerEmail: TEST_MERGE_EMAIL },
-    headRef: toSourceBranchRef(env.CHANGE_BRANCH, isFork),
+    headHint: { mergerEmail: JENKINS_MERGE_COMMITTER_EMAIL },
+    headRef: toBranchRefUnlessFork(env.CHANGE_BRANCH, isFork),
     title: env.CHANGE_TITLE,
     base: env.CHANGE_TARGET,
     isOutside: isFork,

@@ -1,14 +1,14 @@
 import process from 'node:process'
 import * as dripip from '../../index.ts'
 import { formatCount, shortenSha } from '../../primitives/text.ts'
-import { createPainter, type Painter } from '../colours-and-escaping.ts'
-import { defineCommand } from '../command.ts'
-import { openOutputStream } from '../output-stream.ts'
-import { askForLine } from '../questions.ts'
-import { showPublishedReleases } from '../views/release.ts'
-import { joinParagraphs } from '../views/table.ts'
-import { showTarballDifference, showTarballSize } from '../views/tarball.ts'
-import { wrapText } from '../wrap.ts'
+import { createTextColourer, type Painter } from '../colours-and-escaping.ts'
+import { defineCommand } from '../define-command.ts'
+import { askForLine } from '../prompt-for-line-or-otp.ts'
+import { openStdoutOrStderr } from '../stdout-and-stderr.ts'
+import { joinParagraphs } from '../views/columns-and-paragraphs.ts'
+import { showPublishedReleases } from '../views/release-result.ts'
+import { showTarballDifference, showTarballSize } from '../views/tarball-size-and-difference.ts'
+import { wrapText } from '../wrap-to-terminal-width.ts'
 
 function showStagedVersions(staged: readonly dripip.StagedVersion[], paint: Painter): string[][] {
   return staged.map(({ name, version, distTag, commit, hasRecord, baseline, difference, ...size }) => [
@@ -22,9 +22,9 @@ function showStagedVersions(staged: readonly dripip.StagedVersion[], paint: Pain
   ])
 }
 
-async function confirmApproval(staged: dripip.StagedVersion[]): Promise<boolean> {
-  const stderr = openOutputStream('stderr')
-  const review = joinParagraphs(...showStagedVersions(staged, createPainter(stderr, process.env)))
+async function showStagedAndAskToApprove(staged: dripip.StagedVersion[]): Promise<boolean> {
+  const stderr = openStdoutOrStderr('stderr')
+  const review = joinParagraphs(...showStagedVersions(staged, createTextColourer(stderr, process.env)))
   stderr.write(`\n${wrapText(review, stderr.terminal?.columns)}\n\n`)
   const what = staged.length > 1 ? `these ${formatCount(staged.length, 'version')}` : 'it'
   return /^y(es)?$/i.test((await askForLine(`Approve ${what}? That cannot be undone. (y/N) `))?.trim() ?? '')
@@ -39,7 +39,7 @@ export const approveCommand = defineCommand({
     const { withTerminal } = given
     return dripip.approve({
       ...given,
-      confirm: withTerminal && ((staged) => withTerminal(() => confirmApproval(staged))),
+      confirm: withTerminal && ((staged) => withTerminal(() => showStagedAndAskToApprove(staged))),
     })
   },
   show({ data: { staged, releases, dryRun } }, paint, { yes }) {

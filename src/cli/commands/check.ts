@@ -1,9 +1,9 @@
 import * as dripip from '../../index.ts'
 import { formatCount, shortenSha, truncate } from '../../primitives/text.ts'
-import { defineCommand } from '../command.ts'
-import { COMMIT_EFFECT_LABELS } from '../views/commit-tree.ts'
-import { formatTable, joinParagraphs } from '../views/table.ts'
-import { showTarballDifference, showTarballSize } from '../views/tarball.ts'
+import { defineCommand } from '../define-command.ts'
+import { formatTable, joinParagraphs } from '../views/columns-and-paragraphs.ts'
+import { COMMIT_EFFECT_LABELS } from '../views/commit-list.ts'
+import { showTarballDifference, showTarballSize } from '../views/tarball-size-and-difference.ts'
 
 const MAX_LISTED_LINES = 20
 

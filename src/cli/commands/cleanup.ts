@@ -1,7 +1,7 @@
 import * as dripip from '../../index.ts'
 import { formatCount } from '../../primitives/text.ts'
-import { defineCommand } from '../command.ts'
-import { formatTable } from '../views/table.ts'
+import { defineCommand } from '../define-command.ts'
+import { formatTable } from '../views/columns-and-paragraphs.ts'
 
 export const cleanupCommand = defineCommand({
   name: 'cleanup',

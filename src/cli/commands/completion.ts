@@ -1,13 +1,13 @@
-import { createOkDocument } from '../../problems/command-results.ts'
+import { createOkDocument } from '../../problems/create-result-documents.ts'
 import { fail } from '../../problems/problem.ts'
-import { type CliCommand, defineCommand } from '../command.ts'
+import { type CliCommand, defineCommand } from '../define-command.ts'
 
-const LOADERS_BY_SHELL = new Map([
+const SCRIPT_FORMATTER_LOADERS_BY_SHELL = new Map([
   ['bash', async () => (await import('../completion/bash.ts')).formatBashCompletion],
   ['zsh', async () => (await import('../completion/zsh.ts')).formatZshCompletion],
   ['fish', async () => (await import('../completion/fish.ts')).formatFishCompletion],
 ])
-const SHELLS = [...LOADERS_BY_SHELL.keys()]
+const SHELLS = [...SCRIPT_FORMATTER_LOADERS_BY_SHELL.keys()]
 
 /** The list of commands is passed as a function, since it includes the completion command that we create here. */
 export function createCompletionCommand(commands: () => readonly CliCommand[]): CliCommand {
@@ -22,7 +22,7 @@ export function createCompletionCommand(commands: () => readonly CliCommand[]): 
     },
     manualPage: 'install',
     async run(_, shell) {
-      const load = LOADERS_BY_SHELL.get(shell)
+      const load = SCRIPT_FORMATTER_LOADERS_BY_SHELL.get(shell)
       if (!load) fail('invalid_usage', `There is no completion for ${shell}.`, `Use one of ${SHELLS.join(', ')}.`)
       const [formatScript, { buildCompletionGrammar }] = await Promise.all([load(), import('../completion/grammar.ts')])
       const text = formatScript(buildCompletionGrammar(commands()))

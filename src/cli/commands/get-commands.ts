@@ -1,17 +1,17 @@
 import * as dripip from '../../index.ts'
-import { type CliCommand, defineCommand } from '../command.ts'
+import { type CliCommand, defineCommand } from '../define-command.ts'
 
-type OkValueDocument = Exclude<dripip.ValueDocument<string, string | number>, dripip.Exception>
+type OkGetCommandDocument = Exclude<dripip.ValueDocument<string, string | number>, dripip.Exception>
 
 /** The `get-…` commands print only their value, such as `1.2.0`, so that a script can capture it. */
-const defineValueCommand = (command: Omit<CliCommand<OkValueDocument>, 'show'>): CliCommand =>
+const defineGetCommand = (command: Omit<CliCommand<OkGetCommandDocument>, 'show'>): CliCommand =>
   defineCommand({
     ...command,
     show: ({ data: { value, reason } }, _, { optional }) =>
       value === null ? { text: '', stopReason: reason, exitCode: optional ? 0 : 1 } : { text: String(value) },
   })
 
-export const getNextVersionCommand = defineValueCommand({
+export const getNextVersionCommand = defineGetCommand({
   name: 'get-next-version',
   summary: 'Print the next stable version',
   examples: {
@@ -22,7 +22,7 @@ export const getNextVersionCommand = defineValueCommand({
   run: dripip.getNextVersion,
 })
 
-export const getCurrentCommitVersionCommand = defineValueCommand({
+export const getCurrentCommitVersionCommand = defineGetCommand({
   name: 'get-current-commit-version',
   summary: 'Print the version that HEAD was released as',
   examples: {
@@ -33,7 +33,7 @@ export const getCurrentCommitVersionCommand = defineValueCommand({
   run: dripip.getCurrentCommitVersion,
 })
 
-export const getCurrentPrNumCommand = defineValueCommand({
+export const getCurrentPrNumCommand = defineGetCommand({
   name: 'get-current-pr-num',
   summary: "Print the pull request's number",
   examples: {

@@ -1,11 +1,11 @@
-import { createOkDocument } from '../../problems/command-results.ts'
+import { createOkDocument } from '../../problems/create-result-documents.ts'
 import { DRIPIP_VERSION } from '../../public/placeholder-and-own-version.ts'
-import { type CliCommand, defineCommand } from '../command.ts'
-import { type CliFlag, COMMON_FLAGS, listOwnFlags } from '../flags.ts'
-import { findCommand } from '../parse.ts'
-import { formatTable, joinParagraphs } from '../views/table.ts'
+import { type CliCommand, defineCommand } from '../define-command.ts'
+import { type CliFlag, COMMON_FLAGS, listCommandSpecificFlags } from '../derive-flags-from-options.ts'
+import { findCommandOrFail } from '../parse-command-line.ts'
+import { formatTable, joinParagraphs } from '../views/columns-and-paragraphs.ts'
 
-export const versionCommand = defineCommand({
+export const dripipVersionCommand = defineCommand({
   name: 'version',
   summary: "Print dripip's version",
   examples: { 'See which version this is': 'dripip version' },
@@ -14,10 +14,10 @@ export const versionCommand = defineCommand({
   show: ({ data }) => ({ text: data.version }),
 })
 
-export type HelpSections = Record<string, readonly CliCommand[]>
+export type CommandsByHelpHeading = Record<string, readonly CliCommand[]>
 
 /** The grouped list of commands is passed as a function, since it includes the help command that we create here. */
-export function createHelpCommand(sections: () => HelpSections): CliCommand {
+export function createHelpCommand(sections: () => CommandsByHelpHeading): CliCommand {
   return defineCommand({
     name: 'help',
     summary: 'Show the commands, or the flags of one',
@@ -30,37 +30,40 @@ export function createHelpCommand(sections: () => HelpSections): CliCommand {
     async run({ all }, argument) {
       const commands = Object.values(sections()).flat()
       const text = argument
-        ? showCommandHelp(findCommand(argument, commands))
+        ? showCommandHelp(findCommandOrFail(argument, commands))
         : all
-          ? showCommandReference(commands)
-          : joinParagraphs(...showOverview(sections()))
+          ? showFlagsOfCommands(commands)
+          : joinParagraphs(...showHelpOverview(sections()))
       return createOkDocument({ warnings: [] }, 'help', { text })
     },
     show: ({ data }) => ({ text: data.text }),
   })
 }
 
-export function showCommandReference(commands: readonly CliCommand[]): string {
-  return joinParagraphs(...commands.map(showCommandFlags), ['Every command takes', ...showFlagTable(COMMON_FLAGS)])
+export function showFlagsOfCommands(commands: readonly CliCommand[]): string {
+  return joinParagraphs(...commands.map(showCommandSummaryAndFlags), [
+    'Every command takes',
+    ...showFlagTable(COMMON_FLAGS),
+  ])
 }
 
 function showCommandHelp(command: CliCommand): string {
   const examples = formatTable(Object.entries(command.examples).map(([purpose, line]) => [`${purpose}:`, line]))
   return joinParagraphs(
-    [showCommandReference([command])],
+    [showFlagsOfCommands([command])],
     ['Examples', ...examples],
     [`In the manual:  docs/${command.manualPage}.md`],
   )
 }
 
-function showUsage({ name, argument }: CliCommand): string {
+function showCommandNameAndArgument({ name, argument }: CliCommand): string {
   return argument ? `${name} ${argument.isRequired ? argument.name : `[${argument.name}]`}` : name
 }
 
-function showOverview(sections: HelpSections): string[][] {
+function showHelpOverview(sections: CommandsByHelpHeading): string[][] {
   const commands = Object.values(sections).flat()
   // The commands under all headings are formatted as one table, so that their columns line up.
-  const rows = formatTable(commands.map((command) => [showUsage(command), command.summary]))
+  const rows = formatTable(commands.map((command) => [showCommandNameAndArgument(command), command.summary]))
   const hints = [
     ['Try it safely:', 'dripip stable --dry-run'],
     ['See flags and examples:', 'dripip help <command>'],
@@ -73,9 +76,13 @@ function showOverview(sections: HelpSections): string[][] {
   ]
 }
 
-function showCommandFlags(command: CliCommand): string[] {
+function showCommandSummaryAndFlags(command: CliCommand): string[] {
   const alias = command.alias ? ` (also: ${command.alias})` : ''
-  return [`dripip ${showUsage(command)}${alias}`, `${command.summary}.`, ...showFlagTable(listOwnFlags(command.name))]
+  return [
+    `dripip ${showCommandNameAndArgument(command)}${alias}`,
+    `${command.summary}.`,
+    ...showFlagTable(listCommandSpecificFlags(command.name)),
+  ]
 }
 
 function showFlagTable(flags: readonly CliFlag[]): string[] {

@@ -1,13 +1,13 @@
 import * as dripip from '../../index.ts'
 import { formatShortList } from '../../primitives/text.ts'
 import type { Painter } from '../colours-and-escaping.ts'
-import { defineCommand } from '../command.ts'
-import { DRY_RUN_NOTICE } from '../views/dry-run.ts'
-import { showProblem } from '../views/problems.ts'
-import { joinParagraphs } from '../views/table.ts'
-import { wrapText } from '../wrap.ts'
+import { defineCommand } from '../define-command.ts'
+import { joinParagraphs } from '../views/columns-and-paragraphs.ts'
+import { DRY_RUN_NOTICE } from '../views/dry-run-text.ts'
+import { showProblem } from '../views/errors-and-warnings.ts'
+import { wrapText } from '../wrap-to-terminal-width.ts'
 
-async function askYesOrNo(question: string, details: string[]): Promise<boolean> {
+async function showPlanAndAskYesOrNo(question: string, details: string[]): Promise<boolean> {
   const { consola } = await import('consola')
   const hasPlan = details.length > 0
   const plan = joinParagraphs(['dripip will:', ...details.map((line) => `  - ${line}`)])
@@ -31,7 +31,7 @@ export const initCommand = defineCommand({
     const mayAsk = withTerminal && process.stdout.isTTY && !given.json
     return dripip.init({
       ...given,
-      ask: mayAsk ? (question, details) => withTerminal(() => askYesOrNo(question, details)) : undefined,
+      ask: mayAsk ? (question, details) => withTerminal(() => showPlanAndAskYesOrNo(question, details)) : undefined,
     })
   },
   show({ data }, paint) {

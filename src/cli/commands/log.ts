@@ -1,9 +1,9 @@
 import * as dripip from '../../index.ts'
-import { toNotesListItems } from '../../notes/list-items.ts'
+import { groupSectionIntoBullets } from '../../notes/merge-repeats-and-fold-bodies.ts'
 import { formatCount, shortenSha } from '../../primitives/text.ts'
 import type { Painter } from '../colours-and-escaping.ts'
-import { defineCommand } from '../command.ts'
-import { joinParagraphs } from '../views/table.ts'
+import { defineCommand } from '../define-command.ts'
+import { joinParagraphs } from '../views/columns-and-paragraphs.ts'
 
 export const logCommand = defineCommand({
   name: 'log',
@@ -31,27 +31,32 @@ export const logCommand = defineCommand({
       ])
       return { text: blocks.filter(Boolean).join('\n\n'), isVerbatim: true }
     }
-    const blocks = releases.flatMap((release) => [[paint.bold(formatTitle(release))], ...showSections(release, paint)])
+    const blocks = releases.flatMap((release) => [
+      [paint.bold(formatTitle(release))],
+      ...showNotesSections(release, paint),
+    ])
     return { text: joinParagraphs(...blocks) || 'There are no notes since the last stable.' }
   },
 })
 
-function showSections({ sections }: dripip.LogItem, paint: Painter): string[][] {
+function showNotesSections({ sections }: dripip.LogItem, paint: Painter): string[][] {
   return sections.map((section) => [
     paint.cyan(section.title),
-    ...toNotesListItems(section).flatMap(({ entry: { sha, prefix, scope, description }, repeats, shown, folded }) => {
-      const words = [
-        sha && paint.dim(shortenSha(sha)),
-        prefix && `${prefix}:`,
-        scope && paint.bold(`${scope}:`),
-        paint.plain(description),
-        repeats.length > 0 && paint.dim(`(and ${formatCount(repeats.length, 'more commit')})`),
-      ]
-      const more = folded ? [`… ${formatCount(folded.split('\n').filter(Boolean).length, 'more line')}`] : []
-      const details = [...(shown ? shown.split('\n') : []), ...more].map(
-        (line) => line && `          ${paint.dim(line)}`,
-      )
-      return [`  ${words.filter(Boolean).join(' ')}`, ...details]
-    }),
+    ...groupSectionIntoBullets(section).flatMap(
+      ({ entry: { sha, prefix, scope, description }, repeats, shown, folded }) => {
+        const words = [
+          sha && paint.dim(shortenSha(sha)),
+          prefix && `${prefix}:`,
+          scope && paint.bold(`${scope}:`),
+          paint.plain(description),
+          repeats.length > 0 && paint.dim(`(and ${formatCount(repeats.length, 'more commit')})`),
+        ]
+        const more = folded ? [`… ${formatCount(folded.split('\n').filter(Boolean).length, 'more line')}`] : []
+        const details = [...(shown ? shown.split('\n') : []), ...more].map(
+          (line) => line && `          ${paint.dim(line)}`,
+        )
+        return [`  ${words.filter(Boolean).join(' ')}`, ...details]
+      },
+    ),
   ])
 }

@@ -1,11 +1,11 @@
 import * as dripip from '../../index.ts'
 import { formatCount } from '../../primitives/text.ts'
-import { getViewDetails } from '../../release/report/view-details.ts'
+import { getTerminalOnlyDetails } from '../../release/report/terminal-only-details.ts'
 import type { Painter } from '../colours-and-escaping.ts'
-import { defineCommand } from '../command.ts'
-import { COMMIT_EFFECT_LABELS, showCommitTree } from '../views/commit-tree.ts'
-import { formatTable, joinParagraphs } from '../views/table.ts'
-import { showVersionTable } from '../views/version-table.ts'
+import { defineCommand } from '../define-command.ts'
+import { formatTable, joinParagraphs } from '../views/columns-and-paragraphs.ts'
+import { COMMIT_EFFECT_LABELS, showCommitList } from '../views/commit-list.ts'
+import { showOldAndNewVersions } from '../views/old-and-new-versions-table.ts'
 
 export const statusCommand = defineCommand({
   name: 'status',
@@ -22,7 +22,7 @@ export const statusCommand = defineCommand({
   },
 })
 
-const STATE_EXPLANATIONS: Record<Exclude<dripip.VersionState, 'published'>, string> = {
+const VERSION_STATE_EXPLANATIONS: Record<Exclude<dripip.VersionState, 'published'>, string> = {
   claimed: 'it has its tag, and nobody can install it',
   staged: 'it waits for approval',
   scanning: 'the registry does not show it yet',
@@ -31,13 +31,17 @@ const STATE_EXPLANATIONS: Record<Exclude<dripip.VersionState, 'published'>, stri
 }
 
 /** Returns a table row for each version whose state is not "published". */
-function showUnusualVersions({ versions }: dripip.PackageStatus, prefix: string, paint: Painter): string[][] {
+function showUnpublishedOrYankedVersions(
+  { versions }: dripip.PackageStatus,
+  prefix: string,
+  paint: Painter,
+): string[][] {
   return versions.flatMap(({ version, state }) =>
     state && state !== 'published'
       ? [
           [
             prefix + version,
-            `${paint.yellow(state === 'claimed' ? 'not published' : state)}: ${STATE_EXPLANATIONS[state]}`,
+            `${paint.yellow(state === 'claimed' ? 'not published' : state)}: ${VERSION_STATE_EXPLANATIONS[state]}`,
           ],
         ]
       : [],
@@ -61,9 +65,9 @@ function showPackageStatus(pkg: dripip.PackageStatus, line: string | null, paint
   const noPreview = lastPreview ? `none, since ${lastPreview} has every change` : 'none'
   return joinParagraphs(
     [`${paint.bold(name)}${line ? ` on the line ${line}` : ''}, ${since}`],
-    showCommitTree(tree, paint, showEffect),
+    showCommitList(tree, paint, showEffect),
     formatTable([
-      ...showUnusualVersions(pkg, '', paint),
+      ...showUnpublishedOrYankedVersions(pkg, '', paint),
       ['Next preview', nextPreview ? paint.bold(nextPreview) : paint.dim(noPreview)],
       ['Next stable', nextStable ? `${paint.bold(nextStable)}  ${bumpType}: ${paint.plain(why)}` : paint.dim('none')],
     ]),
@@ -73,13 +77,13 @@ function showPackageStatus(pkg: dripip.PackageStatus, line: string | null, paint
 function showMonorepoStatus(packages: readonly dripip.PackageStatus[], paint: Painter): string {
   const waiting = packages.flatMap((pkg) => {
     const { name, lastStable, nextStable, why } = pkg
-    const { groupLeader } = getViewDetails(pkg)
+    const { groupLeader } = getTerminalOnlyDetails(pkg)
     return nextStable ? [{ name, previousVersion: lastStable, version: nextStable, why, groupLeader }] : []
   })
   return joinParagraphs(
     [`${waiting.length} of ${formatCount(packages.length, 'package')} would get a stable.`],
-    waiting.length > 0 ? showVersionTable(waiting, paint) : [],
-    formatTable(packages.flatMap((pkg) => showUnusualVersions(pkg, `${pkg.name}@`, paint))),
+    waiting.length > 0 ? showOldAndNewVersions(waiting, paint) : [],
+    formatTable(packages.flatMap((pkg) => showUnpublishedOrYankedVersions(pkg, `${pkg.name}@`, paint))),
     ["See one package's commits:  dripip status --package <name>"],
   )
 }

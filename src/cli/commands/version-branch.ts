@@ -1,7 +1,7 @@
 import * as dripip from '../../index.ts'
 import { shortenSha } from '../../primitives/text.ts'
-import { defineCommand } from '../command.ts'
-import { joinParagraphs } from '../views/table.ts'
+import { defineCommand } from '../define-command.ts'
+import { joinParagraphs } from '../views/columns-and-paragraphs.ts'
 
 export const versionBranchCommand = defineCommand({
   name: 'version-branch',

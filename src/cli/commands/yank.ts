@@ -1,8 +1,8 @@
 import * as dripip from '../../index.ts'
 import { formatShortList } from '../../primitives/text.ts'
-import { defineCommand } from '../command.ts'
-import { DRY_RUN_NOTICE } from '../views/dry-run.ts'
-import { joinParagraphs } from '../views/table.ts'
+import { defineCommand } from '../define-command.ts'
+import { joinParagraphs } from '../views/columns-and-paragraphs.ts'
+import { DRY_RUN_NOTICE } from '../views/dry-run-text.ts'
 
 export const yankCommand = defineCommand({
   name: 'yank',

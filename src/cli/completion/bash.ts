@@ -1,9 +1,9 @@
-import { type CompletionGrammar, type CompletionValues, type FlagGrammar, listFlagsWithValues } from './grammar.ts'
+import { type CompletionGrammar, type CompletionValues, type FlagGrammar, listFlagsTakingValues } from './grammar.ts'
 
 /** Builds a completion script that works without the bash-completion package, and on macOS's old bash 3.2. */
 export function formatBashCompletion(grammar: CompletionGrammar): string {
   const { commands, commonFlags } = grammar
-  const withValues = listFlagsWithValues(grammar)
+  const withValues = listFlagsTakingValues(grammar)
   const listNames = (flags: FlagGrammar[]): string => flags.map(({ name }) => `--${name}`).join(' ')
   const commandCases = commands.map(
     ({ name, flags, values }) => `    ${name}) flags='${listNames(flags)}' offer=(${formatCompgenOptions(values)}) ;;`,

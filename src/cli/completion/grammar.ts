@@ -1,7 +1,7 @@
 // Describes dripip's commands and flags for tab completion, independently of any shell.
 
-import type { CliCommand } from '../command.ts'
-import { type CliFlag, COMMON_FLAGS, listOwnFlags } from '../flags.ts'
+import type { CliCommand } from '../define-command.ts'
+import { type CliFlag, COMMON_FLAGS, listCommandSpecificFlags } from '../derive-flags-from-options.ts'
 
 /** What a shell offers as a value: a list of words, or a kind of path. An empty list means free text. */
 export type CompletionValues = readonly string[] | 'folders' | 'files'
@@ -43,7 +43,7 @@ export function buildCompletionGrammar(commands: readonly CliCommand[]): Complet
   })
   return {
     commands: commands.flatMap(({ name, alias, summary, argument }) => {
-      const flags = listOwnFlags(name).map(describeFlag)
+      const flags = listCommandSpecificFlags(name).map(describeFlag)
       const values = argument && chooseValues(argument.name, argument.choices)
       return (alias ? [name, alias] : [name]).map((one) => ({ name: one, summary, flags, values }))
     }),
@@ -52,7 +52,7 @@ export function buildCompletionGrammar(commands: readonly CliCommand[]): Complet
 }
 
 /** Lists the flags that take a value, so that completion does not mistake `app` in `--cwd app` for the command. */
-export function listFlagsWithValues({ commands, commonFlags }: CompletionGrammar): FlagGrammar[] {
+export function listFlagsTakingValues({ commands, commonFlags }: CompletionGrammar): FlagGrammar[] {
   const all = [...commands.flatMap(({ flags }) => flags), ...commonFlags]
   return [...new Map(all.filter(({ values }) => values).map((flag) => [flag.name, flag])).values()]
 }

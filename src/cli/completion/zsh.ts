@@ -4,15 +4,15 @@ import type { CompletionGrammar, CompletionValues, FlagGrammar } from './grammar
 /** Builds a completion script that works whether it is sourced, or saved as _dripip in a folder on zsh's fpath. */
 export function formatZshCompletion({ commands, commonFlags }: CompletionGrammar): string {
   const cases = commands.map(({ name, flags, values }) => {
-    const specs = flags.flatMap(formatFlagSpecs)
-    if (values) specs.push(quoteForShell(`1${formatValueAction(values)}`))
+    const specs = flags.flatMap(formatZshFlagSpecs)
+    if (values) specs.push(quoteForShell(`1${formatZshValueCompletion(values)}`))
     return `    ${name}) _arguments $common ${specs.join(' ')} ;;`
   })
   return `#compdef dripip
 _dripip() {
   local curcontext=$curcontext state state_descr line
   local -A opt_args
-  local -a common=(${commonFlags.flatMap(formatFlagSpecs).join(' ')})
+  local -a common=(${commonFlags.flatMap(formatZshFlagSpecs).join(' ')})
   local -a subcommands=(${commands.map(({ name, summary }) => quoteForShell(`${name}:${summary}`)).join(' ')})
   _arguments -C $common '(-)1: :->command' '(-)*:: :->rest' && return
   case $state in
@@ -26,16 +26,16 @@ ${cases.join('\n')}
 if [[ $funcstack[1] == _dripip ]]; then _dripip "$@"; else compdef _dripip dripip; fi`
 }
 
-function formatFlagSpecs({ spellings, help, values }: FlagGrammar): string[] {
+function formatZshFlagSpecs({ spellings, help, values }: FlagGrammar): string[] {
   return spellings.map((spelling) => {
     const equals = values && spelling.startsWith('--') ? '=' : ''
     const description = help.replace(/[[\]:]/g, '\\$&')
-    const action = values ? formatValueAction(values) : ''
+    const action = values ? formatZshValueCompletion(values) : ''
     return quoteForShell(`(${spellings.join(' ')})${spelling}${equals}[${description}]${action}`)
   })
 }
 
-function formatValueAction(values: CompletionValues): string {
+function formatZshValueCompletion(values: CompletionValues): string {
   if (typeof values === 'string') return values === 'folders' ? ':folder:_files -/' : ':file:_files'
   return `:value:${values.length > 0 ? `(${values.join(' ')})` : ' '}`
 }

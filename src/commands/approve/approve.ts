@@ -1,31 +1,36 @@
-import { connectToWrite, type Services } from '../../connect/services.ts'
+import { openFullCheckoutForWriting, type Services } from '../../connect/services.ts'
 import { runInNewContext, runWithProgress, warn } from '../../context/context.ts'
 import { runWithRetries } from '../../context/timeouts-and-retries.ts'
-import { approveStagedVersion } from '../../npm/staging.ts'
+import { approveStagedVersion } from '../../npm/run-stage-commands.ts'
 import { makeTransitiveDependencyLookup } from '../../plan/history/dependency-order.ts'
-import { listUnfinishedReleases } from '../../plan/state/unfinished-releases.ts'
-import { createExceptionDocument, createOkDocument } from '../../problems/command-results.ts'
+import { listUploadedReleasesWithStepsLeft } from '../../plan/state/find-unfinished-releases.ts'
+import { createExceptionDocument, createOkDocument } from '../../problems/create-result-documents.ts'
 import { convertErrorToProblems, createProblem, fail, failIfAny, RetryableFailure } from '../../problems/problem.ts'
-import type { Exception } from '../../public/documents.ts'
+import type { ApproveOptions } from '../../public/library-option-types.ts'
 import type { Approval, StagedVersion } from '../../public/maintenance-documents.ts'
-import type { ApproveOptions } from '../../public/options.ts'
 import type { Problem } from '../../public/problem.ts'
+import type { Exception } from '../../public/release-documents.ts'
 import { hasPendingSteps } from '../../release/job.ts'
-import { hasProgressOrFailure, listDistinctFailures, listReleaseItems } from '../../release/report/documents.ts'
+import {
+  buildPackageResultItems,
+  hasAnyStepWrittenOrFailed,
+  listDistinctFailures,
+} from '../../release/report/build-release-result.ts'
 import { findStagedVersions } from './find-staged.ts'
-import { finishApprovedReleases } from './finish.ts'
-import { type ApprovalCandidate, reviewCandidates } from './review.ts'
+import { finishApprovedReleases } from './move-tags-and-publish-pages.ts'
+import { type ApprovalCandidate, verifyApprovalCandidates } from './verify-staged.ts'
 
 export function approve(options: ApproveOptions): Promise<Approval | Exception> {
   return runInNewContext(options, async (context) => {
     const dryRun = options.dryRun === true
-    const services = await connectToWrite(context, options)
+    const services = await openFullCheckoutForWriting(context, options)
     const { candidates, untaggedProblems, overview } = await runWithProgress(context, 'Find what is staged', () =>
       findStagedVersions(services),
     )
-    const { accepted, refusals } = await reviewCandidates(services, candidates, overview.evidence)
+    const { accepted, refusals } = await verifyApprovalCandidates(services, candidates, overview.evidence)
     const hasNothingOwn =
-      candidates.length === 0 && listUnfinishedReleases(overview.evidence, overview.snapshot.tagsOf).length === 0
+      candidates.length === 0 &&
+      listUploadedReleasesWithStepsLeft(overview.evidence, overview.snapshot.tagsOf).length === 0
     // A version that someone else staged must not keep the project's own versions from being approved.
     if (hasNothingOwn) refusals.push(...untaggedProblems)
     else warn(context, ...untaggedProblems)
@@ -36,8 +41,8 @@ export function approve(options: ApproveOptions): Promise<Approval | Exception> 
       ? { approved: [], failures: [] }
       : await approveInDependencyOrder(services, candidates, accepted)
     const commitJobs = await finishApprovedReleases(overview, candidates, approved, dryRun)
-    const releases = listReleaseItems(
-      commitJobs.filter(({ jobs }) => jobs.some(dryRun ? hasPendingSteps : hasProgressOrFailure)),
+    const releases = buildPackageResultItems(
+      commitJobs.filter(({ jobs }) => jobs.some(dryRun ? hasPendingSteps : hasAnyStepWrittenOrFailed)),
     )
     const [first, ...rest] = [...refusals, ...failures, ...listDistinctFailures(commitJobs)]
     return first
@@ -76,7 +81,9 @@ async function approveInDependencyOrder(
         const summary = `${label} needs ${blocker.pkg.name}, which was not approved.`
         fail('sibling_not_published', summary, 'Fix that, then run this again.')
       }
-      await runWithProgress(services.context, `Approve ${label}`, () => approveCandidate(services, candidate))
+      await runWithProgress(services.context, `Approve ${label}`, () =>
+        approveOnRegistryWithRetries(services, candidate),
+      )
       approved.push(candidate)
     } catch (error) {
       unapproved.push(candidate)
@@ -87,7 +94,7 @@ async function approveInDependencyOrder(
 }
 
 /** If approving fails, we ask the registry: npm may have stored the approval, or a person approved on the web. */
-async function approveCandidate(
+async function approveOnRegistryWithRetries(
   { context, npm, registries }: Services,
   { pkg, item }: ApprovalCandidate,
 ): Promise<void> {

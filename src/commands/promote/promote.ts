@@ -1,58 +1,69 @@
-import { connectToWrite, reconnectIfInterrupted } from '../../connect/services.ts'
+import { openFullCheckoutForWriting, recreateClientsIfInterrupted } from '../../connect/services.ts'
 import { runInNewContext, runWithProgress, warn } from '../../context/context.ts'
-import { findNamedVersion } from '../../gather/named-version.ts'
-import { type OpenRecord, readClaims } from '../../gather/progress-records.ts'
-import { type ReleaseOverview, readReleaseOverview } from '../../gather/release-overview.ts'
-import { tryReadStagedDrafts } from '../../gather/staged-drafts.ts'
-import { DRIPIP_REF_PREFIX, listUnclosedRecordRefs } from '../../git/dripip-refs.ts'
+import {
+  readDripipTagMessages,
+  type StoredProgressRecord,
+} from '../../gather/fetch-progress-records-and-tag-messages.ts'
+import { tryReadStagedDraftPages } from '../../gather/fetch-staged-draft-pages.ts'
+import { type ReleaseOverview, readStateOfAllReleases } from '../../gather/release-overview.ts'
+import { resolveVersionArgument } from '../../gather/resolve-version-argument.ts'
+import { DRIPIP_REF_PREFIX, listRefsNotMarkedDeleted } from '../../git/dripip-refs.ts'
 import { formatVersionTag } from '../../plan/history/package-history.ts'
-import type { VersionTag } from '../../plan/history/version-tags.ts'
-import type { RecordEntry } from '../../plan/state/progress-record.ts'
-import { listUnfinishedReleases } from '../../plan/state/unfinished-releases.ts'
+import type { VersionTag } from '../../plan/history/parse-version-tags.ts'
+import { listUploadedReleasesWithStepsLeft } from '../../plan/state/find-unfinished-releases.ts'
+import type { ProgressRecordEntry } from '../../plan/state/progress-and-yank-record-formats.ts'
 import { getVersionState } from '../../plan/state/version-state.ts'
-import { listDistTagMoves } from '../../plan/versions/pointers.ts'
-import { mapConcurrently } from '../../primitives/tasks.ts'
+import { listDistTagMoves } from '../../plan/versions/choose-dist-tags-and-pointers.ts'
+import { mapConcurrently } from '../../primitives/concurrency-and-lazy-values.ts'
 import { formatShortList, quoteForShell } from '../../primitives/text.ts'
-import { createOkDocument } from '../../problems/command-results.ts'
+import { createOkDocument } from '../../problems/create-result-documents.ts'
 import { convertErrorToProblems, Failure, fail, failIfAny } from '../../problems/problem.ts'
-import type { Exception } from '../../public/documents.ts'
+import type { PromoteOptions } from '../../public/library-option-types.ts'
 import type { Promotion } from '../../public/maintenance-documents.ts'
-import type { PromoteOptions } from '../../public/options.ts'
-import { finishEarlierReleases, planEarlierReleases, planReleaseAtTag } from '../../release/earlier-releases.ts'
+import type { Exception } from '../../public/release-documents.ts'
+import { finishEarlierReleases, planEarlierReleases, planReleaseAtTag } from '../../release/finish-earlier-releases.ts'
 import { hasPendingSteps, hasStepStatus, type Job } from '../../release/job.ts'
-import { type RemoteRecords, saveRecords } from '../../release/records/save-records.ts'
-import { updateRecords } from '../../release/records/update-records.ts'
-import { listDistinctFailures } from '../../release/report/documents.ts'
-import type { CommitJobs } from '../../release/run.ts'
-import { listPointerTagPushes } from '../../release/steps/point/git-tags.ts'
-import { type InspectedVersion, inspectVersion, isListedByRegistry } from '../inspect-version.ts'
-import type { PlannedWrite } from '../planned-write.ts'
-import { findLatestDistTag, higherStableProblem, listUnpromotableProblems } from './refusals.ts'
-import { planPromotionRegistryWrites } from './registry-writes.ts'
-import { findHoldAndYankRefs, simulateLiftedYankAndHold, simulateReopenedRelease } from './simulate.ts'
+import { updateProgressAndDeleteStaleRefs } from '../../release/records/compute-progress-after-run.ts'
+import { pushProgressRecordsOrWarn, type RemoteProgressRecords } from '../../release/records/push-progress-records.ts'
+import { listDistinctFailures } from '../../release/report/build-release-result.ts'
+import type { CommitJobs } from '../../release/run-and-decision-types.ts'
+import { listPointerTagPushes } from '../../release/steps/point/move-pointer-git-tags.ts'
+import {
+  type InspectedVersion,
+  isListedByRegistry,
+  lookUpVersionPublishState,
+} from '../version-state-for-yank-and-promote.ts'
+import type { YankOrPromoteAction } from '../yank-or-promote-action.ts'
+import { checkNoHigherStableKeepsLatest, chooseLatestDistTagName, listUnpromotableProblems } from './refusals.ts'
+import {
+  findYankAndChannelRefsToLift,
+  simulateLiftedYankAndHold,
+  simulateReleaseAsUnfinished,
+} from './simulate-state-after-promotion.ts'
+import { planPromotionRegistryWrites } from './undeprecate-and-move-dist-tag.ts'
 
 export function promote(options: PromoteOptions): Promise<Promotion | Exception> {
   return runInNewContext(options, async (context) => {
-    const services = await connectToWrite(context, options)
+    const services = await openFullCheckoutForWriting(context, options)
     const { project, registries, forge } = services
     const metadata = registries.readAllMetadata(project.packages)
-    const before = await readReleaseOverview(services, metadata, tryReadStagedDrafts(forge))
+    const before = await readStateOfAllReleases(services, metadata, tryReadStagedDraftPages(forge))
     const { tag, versions } = await findVersionsToPromote(before, options.version)
     const lifted = simulateLiftedYankAndHold(before, versions)
-    const recordRef = (await readClaims(services, before.snapshot.refs, [tag.name])).get(tag.name)?.recordRef
+    const recordRef = (await readDripipTagMessages(services, before.snapshot.refs, [tag.name])).get(tag.name)?.recordRef
     const known = before.evidence.records.find(({ ref }) => ref === recordRef)
-    const { distTag, branch } = await chooseDistTag(before, lifted, versions, known?.branch)
+    const { distTag, branch } = await choosePromotionDistTagAndBranch(before, lifted, versions, known?.branch)
 
     const record = { ref: recordRef ?? '', branch, object: undefined, releases: [] }
-    const overview = simulateReopenedRelease(lifted, versions, distTag, record)
-    const work = listUnfinishedReleases(overview.evidence, overview.snapshot.tagsOf).filter(
+    const overview = simulateReleaseAsUnfinished(lifted, versions, distTag, record)
+    const work = listUploadedReleasesWithStepsLeft(overview.evidence, overview.snapshot.tagsOf).filter(
       (one) => one.tag.name === tag.name,
     )
     const commitJobs = await planEarlierReleases({ ...overview, options: {} }, work)
     const writes = await mapConcurrently(versions.filter(isListedByRegistry), 4, (one) =>
       planPromotionRegistryWrites(services, one, distTag),
     )
-    const removals = findHoldAndYankRefs(before, versions)
+    const removals = findYankAndChannelRefsToLift(before, versions)
     const plan = {
       writes: writes.flat(),
       commitJobs,
@@ -68,7 +79,9 @@ export function promote(options: PromoteOptions): Promise<Promotion | Exception>
       ...plan.writes.map(({ description }) => description),
       ...(hold ? [`End the hold of ${tag.name} on ${hold}`] : []),
       ...(versions.some(({ label }) => before.evidence.yanks.has(label)) ? [`Lift the yank of ${tag.name}`] : []),
-      ...new Set(commitJobs.flatMap((one) => one.jobs.flatMap((job) => listPointerAndPageChanges(one, job, finished)))),
+      ...new Set(
+        commitJobs.flatMap((one) => one.jobs.flatMap((job) => describeTagMovesAndPageEdits(one, job, finished))),
+      ),
     ]
     const promoted = versions.map(({ pkg }) => ({ name: pkg.name, version: tag.version.version }))
     return createOkDocument(context, 'promote', { versions: promoted, actions, dryRun })
@@ -81,7 +94,7 @@ async function findVersionsToPromote(
   text: string,
 ): Promise<{ tag: VersionTag; versions: InspectedVersion[] }> {
   const { project } = overview.services
-  const { tag, packages } = findNamedVersion(project, overview.snapshot.tagsOf, text)
+  const { tag, packages } = resolveVersionArgument(project, overview.snapshot.tagsOf, text)
   if (tag.version.prerelease.length > 0) {
     const fix = `Release its commit as a stable:  git checkout ${quoteForShell(tag.name)} && dripip stable`
     fail('invalid_usage', `${tag.name} is a preview, and only a stable can be promoted.`, fix)
@@ -96,13 +109,13 @@ async function findVersionsToPromote(
     const summary = `${tag.name} is also that of ${formatShortList(yanked.map(({ name }) => name))}, whose yank this would lift.`
     fail('invalid_usage', summary, 'To promote them all, run this at the root and without --package.')
   }
-  const versions = await mapConcurrently(packages, 4, (pkg) => inspectVersion(overview, pkg, tag))
+  const versions = await mapConcurrently(packages, 4, (pkg) => lookUpVersionPublishState(overview, pkg, tag))
   failIfAny(versions.flatMap(listUnpromotableProblems))
   return { tag, versions }
 }
 
 /** Fails if a higher stable keeps `latest`, unless this one is yanked, kept on a channel, or partly promoted. */
-async function chooseDistTag(
+async function choosePromotionDistTagAndBranch(
   { evidence }: ReleaseOverview,
   lifted: ReleaseOverview,
   versions: readonly InspectedVersion[],
@@ -113,13 +126,13 @@ async function chooseDistTag(
   const own = releases.filter(({ gitTag }) => gitTag === tag.name)
   const release = own.find(({ pointerTargets }) => pointerTargets.distTag !== 'latest') ?? own[0]
   if (!release) fail('invalid_usage', `${tag.name} is no stable of this project.`, 'See the versions:  dripip status')
-  const distTag = findLatestDistTag(release.pointerTargets)
+  const distTag = chooseLatestDistTagName(release.pointerTargets)
   const hasOtherWork =
     versions.some(({ pkg }) => getVersionState(evidence, pkg, release.version) === 'yanked') ||
     !!evidence.open.get(label)?.entry.isPromotion ||
     (!!distTag && !!evidence.holds?.has(tag.name))
   const toTagName = (version: string): string => formatVersionTag(release.pkgHistory, version)
-  const outranked = higherStableProblem(tag, release.pointerTargets, toTagName, hasOtherWork)
+  const outranked = checkNoHigherStableKeepsLatest(tag, release.pointerTargets, toTagName, hasOtherWork)
   if (outranked && !hasOtherWork) throw new Failure(outranked)
   if (outranked) warn(lifted.services.context, outranked)
   return { distTag, branch: run.branch }
@@ -127,11 +140,11 @@ async function chooseDistTag(
 
 interface PromotionPlan {
   versions: readonly InspectedVersion[]
-  writes: PlannedWrite[]
+  writes: YankOrPromoteAction[]
   /** The git refs to remove: those that keep the version on a channel such as `beta`, or mark it as yanked. */
   removals: string[]
   /** The git ref that lists the release's remaining steps. Undefined if the tag names none, as with another tool's. */
-  record: OpenRecord | undefined
+  record: StoredProgressRecord | undefined
   commitJobs: CommitJobs[]
 }
 
@@ -139,28 +152,33 @@ async function applyPromotionPlan(overview: ReleaseOverview, plan: PromotionPlan
   const { services } = overview
   const stored = await runWithProgress(services.context, `Promote ${tag.name}`, async () => {
     for (const { apply } of plan.writes) await apply()
-    return removeRefsAndReopenRecord(overview, plan)
+    return liftYankAndHoldAndSaveRemainingSteps(overview, plan)
   }).catch(failWithRerunAdvice)
   const finished = await finishEarlierReleases(plan.commitJobs)
   const jobs = finished.flatMap((one) => one.jobs)
-  await updateRecords({ ...overview, services: await reconnectIfInterrupted(services) }, { stored, jobs })
+  await updateProgressAndDeleteStaleRefs(
+    { ...overview, services: await recreateClientsIfInterrupted(services) },
+    { stored, jobs },
+  )
   const [first, ...rest] = listDistinctFailures(finished)
   return first ? failWithRerunAdvice(new Failure(first, ...rest)) : jobs
 }
 
 /** Removes the yank and channel refs and saves the remaining steps in one push, so any later run can finish them. */
-async function removeRefsAndReopenRecord(
+async function liftYankAndHoldAndSaveRemainingSteps(
   { services, evidence }: ReleaseOverview,
   plan: PromotionPlan,
-): Promise<RemoteRecords> {
+): Promise<RemoteProgressRecords> {
   const { versions, removals, commitJobs } = plan
   const record = commitJobs.some(({ jobs }) => jobs.some(hasPendingSteps)) ? plan.record : undefined
   const own = versions.flatMap(({ label }) => evidence.open.get(label)?.entry ?? [])
-  const revise = ({ ref, releases }: OpenRecord): RecordEntry[] =>
+  const revise = ({ ref, releases }: StoredProgressRecord): ProgressRecordEntry[] =>
     ref === record?.ref ? [...releases.filter(({ tag }) => tag !== own[0]?.tag), ...own] : releases
   const records = [...evidence.records.filter(({ ref }) => ref !== record?.ref), ...(record ? [record] : [])]
-  const stored = await saveRecords(services, { ...evidence, records }, { revise, removals })
-  const [stuck] = listUnclosedRecordRefs(stored.recordRefs, DRIPIP_REF_PREFIX).filter(([ref]) => removals.includes(ref))
+  const stored = await pushProgressRecordsOrWarn(services, { ...evidence, records }, { revise, removals })
+  const [stuck] = listRefsNotMarkedDeleted(stored.recordRefs, DRIPIP_REF_PREFIX).filter(([ref]) =>
+    removals.includes(ref),
+  )
   const fix = `Let these credentials push refs under ${DRIPIP_REF_PREFIX}.`
   if (stuck) fail('push_refused', `${stuck[0]} could not be removed.`, fix)
   return stored
@@ -172,7 +190,7 @@ function failWithRerunAdvice(error: unknown): never {
 }
 
 /** Describes the tag moves and release page edits: those planned in a dry run, and otherwise those that were made. */
-function listPointerAndPageChanges({ run }: CommitJobs, job: Job, finished: readonly Job[] | undefined): string[] {
+function describeTagMovesAndPageEdits({ run }: CommitJobs, job: Job, finished: readonly Job[] | undefined): string[] {
   const { release, pointerTargets, metadata } = job
   const after = finished?.find((one) => one.release === release)
   const isStepIncluded = (step: 'point' | 'announce'): boolean =>

@@ -1,10 +1,10 @@
 import { formatFinishReleaseCommand } from '../../plan/checks/unpublished-stables.ts'
-import type { VersionTag } from '../../plan/history/version-tags.ts'
-import { listWonPointerNames, type PointerTargets } from '../../plan/versions/pointers.ts'
+import type { VersionTag } from '../../plan/history/parse-version-tags.ts'
+import { listDistTagsReleaseGets, type PointerTargets } from '../../plan/versions/choose-dist-tags-and-pointers.ts'
 import { quoteForShell } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { InspectedVersion } from '../inspect-version.ts'
+import type { InspectedVersion } from '../version-state-for-yank-and-promote.ts'
 
 /** Lists why a version cannot be promoted. The list is empty for a stable that users can install. */
 export function listUnpromotableProblems({ pkg, tag, label, state, metadata }: InspectedVersion): Problem[] {
@@ -24,12 +24,12 @@ export function listUnpromotableProblems({ pkg, tag, label, state, metadata }: I
 }
 
 /** Returns the dist-tag that a promotion sets: `latest`, or a version branch's own, such as `latest-v2`. */
-export function findLatestDistTag(pointerTargets: PointerTargets): string | undefined {
-  return listWonPointerNames(pointerTargets).find((name) => name.startsWith('latest'))
+export function chooseLatestDistTagName(pointerTargets: PointerTargets): string | undefined {
+  return listDistTagsReleaseGets(pointerTargets).find((name) => name.startsWith('latest'))
 }
 
 /** `promote` never moves `latest` down. That is an error, or a warning if it has other work, such as undoing a yank. */
-export function higherStableProblem(
+export function checkNoHigherStableKeepsLatest(
   { name }: VersionTag,
   { pointers }: PointerTargets,
   toTagName: (version: string) => string,

@@ -1,8 +1,8 @@
 import * as v from 'valibot'
 import type { Context } from '../../context/context.ts'
-import { type RepositoryAddress, toPublicAddress } from '../remote-url.ts'
-import { RestClient, StringOrEmpty } from '../rest-client.ts'
-import type { GiteaLocation } from './server-and-token.ts'
+import { RestClient, StringOrEmpty } from '../gitlab-and-gitea-rest-client.ts'
+import { derivePublicRepositoryAddress, type RepositoryAddress } from '../parse-remote-url.ts'
+import type { GiteaRepositoryAndToken } from './server-and-token.ts'
 
 export const GiteaRepositoryNameSchema = v.object({ full_name: v.string() })
 const RepositorySchema = v.object({
@@ -14,13 +14,13 @@ const RepositorySchema = v.object({
 export class GiteaClient {
   readonly context: Context
   readonly rest: RestClient
-  location: GiteaLocation
+  location: GiteaRepositoryAndToken
   /** The repository that this one is a fork of. `identify` sets it. */
-  parent: GiteaLocation | undefined
+  parent: GiteaRepositoryAndToken | undefined
   /** The repository's address for links, which may differ from the one that CI knows. `identify()` fetches it. */
   publicAddress: RepositoryAddress | undefined
 
-  constructor(context: Context, location: GiteaLocation) {
+  constructor(context: Context, location: GiteaRepositoryAndToken) {
     const { name, serverUrl, path, token } = location
     this.context = context
     this.location = location
@@ -37,7 +37,7 @@ export class GiteaClient {
   async identify(): Promise<void> {
     const { full_name, html_url, parent } = await this.rest.requestJson(RepositorySchema, 'find the repository', 'GET ')
     this.location = { ...this.location, path: full_name }
-    this.publicAddress = toPublicAddress(this.location, html_url)
+    this.publicAddress = derivePublicRepositoryAddress(this.location, html_url)
     this.parent = parent ? { ...this.location, path: parent.full_name } : undefined
   }
 }

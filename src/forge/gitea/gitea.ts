@@ -1,15 +1,15 @@
 import type { Context } from '../../context/context.ts'
-import { createOutsideContributorFinder } from '../contributors.ts'
-import type { Forge } from '../forge.ts'
-import { buildRepositoryLinks } from '../links.ts'
-import { toRepositoryWebUrl } from '../remote-url.ts'
-import { createGiteaAuthorLookup } from './authors.ts'
+import { createOutsideContributorFinder } from '../find-contributors-to-thank.ts'
+import type { Forge } from '../forge-interface.ts'
+import { buildRepositoryLinkBaseUrls } from '../link-base-urls.ts'
+import { toRepositoryWebUrl } from '../parse-remote-url.ts'
+import { createGiteaAuthorLookup } from './author-logins-and-access.ts'
 import { GiteaClient } from './client.ts'
 import { createGiteaPullRequestApi } from './pull-requests.ts'
-import { createGiteaReleasePageApi } from './release-pages.ts'
-import type { GiteaLocation } from './server-and-token.ts'
+import { createGiteaReleasePageApi } from './release-page-api.ts'
+import type { GiteaRepositoryAndToken } from './server-and-token.ts'
 
-export function createGiteaForge(context: Context, location: GiteaLocation): Forge {
+export function createGiteaForge(context: Context, location: GiteaRepositoryAndToken): Forge {
   const client = new GiteaClient(context, location)
   const pullRequests = createGiteaPullRequestApi(client, (parent) => createGiteaForge(context, parent))
   const { name, token } = location
@@ -33,7 +33,7 @@ export function createGiteaForge(context: Context, location: GiteaLocation): For
     },
     get links() {
       const address = client.publicAddress ?? location
-      return buildRepositoryLinks(address.serverUrl, toRepositoryWebUrl(address), 'raw/commit')
+      return buildRepositoryLinkBaseUrls(address.serverUrl, toRepositoryWebUrl(address), 'raw/commit')
     },
     get repository() {
       return client.location.path

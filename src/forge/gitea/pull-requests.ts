@@ -1,13 +1,13 @@
 import * as v from 'valibot'
-import type { Forge, OpenPullRequest, PullRequestApi } from '../forge.ts'
-import { StringOrEmpty } from '../rest-client.ts'
+import type { Forge, OpenPullRequest, PullRequestApi } from '../forge-interface.ts'
+import { StringOrEmpty } from '../gitlab-and-gitea-rest-client.ts'
 import { GiteaClient, GiteaRepositoryNameSchema } from './client.ts'
-import { createGiteaCommentApi } from './comments.ts'
-import type { GiteaLocation } from './server-and-token.ts'
+import { createGiteaCommentApi } from './comment-api.ts'
+import type { GiteaRepositoryAndToken } from './server-and-token.ts'
 
-const MAX_CLOSED_TO_LIST = 1000
+const MAX_CLOSED_PULL_REQUESTS_TO_LIST = 1000
 
-const HeadOrBaseSchema = v.object({
+const PullRequestBranchSchema = v.object({
   ref: StringOrEmpty,
   sha: StringOrEmpty,
   repo: v.nullish(GiteaRepositoryNameSchema),
@@ -17,8 +17,8 @@ const PullRequestSchema = v.object({
   state: StringOrEmpty,
   title: StringOrEmpty,
   body: StringOrEmpty,
-  head: HeadOrBaseSchema,
-  base: HeadOrBaseSchema,
+  head: PullRequestBranchSchema,
+  base: PullRequestBranchSchema,
   merge_commit_sha: StringOrEmpty,
   updated_at: StringOrEmpty,
 })
@@ -26,7 +26,7 @@ type GiteaPullRequest = v.InferOutput<typeof PullRequestSchema>
 
 export function createGiteaPullRequestApi(
   client: GiteaClient,
-  createForge: (location: GiteaLocation) => Forge,
+  createForge: (location: GiteaRepositoryAndToken) => Forge,
 ): PullRequestApi {
   const { rest } = client
   // Gitea cannot filter pull requests by their branch, so we list them all.
@@ -51,7 +51,7 @@ export function createGiteaPullRequestApi(
     },
     async listMergedSince(date) {
       const isEnough = (all: GiteaPullRequest[]): boolean =>
-        all.length >= MAX_CLOSED_TO_LIST || new Date(all.at(-1)?.updated_at ?? 0) < date
+        all.length >= MAX_CLOSED_PULL_REQUESTS_TO_LIST || new Date(all.at(-1)?.updated_at ?? 0) < date
       const route = 'GET /pulls?state=closed&sort=recentupdate'
       const closed = await rest.list(PullRequestSchema, 'list merged pull requests', route, isEnough)
       return closed.flatMap(({ number, merge_commit_sha, body }) =>

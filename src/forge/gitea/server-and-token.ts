@@ -1,15 +1,18 @@
-import { isGiteaActions } from '../../ci/gitea-actions.ts'
-import type { Env } from '../../public/options.ts'
-import { locateRemoteOnServer, parseServerUrl, type RepositoryAddress } from '../remote-url.ts'
+import { isGiteaActions } from '../../ci/detect-gitea-actions.ts'
+import type { Env } from '../../public/library-option-types.ts'
+import { locateRemoteOnServer, parseServerUrl, type RepositoryAddress } from '../parse-remote-url.ts'
 
-export interface GiteaLocation extends RepositoryAddress {
+export interface GiteaRepositoryAndToken extends RepositoryAddress {
   /** Forgejo began as a fork of Gitea, and has the same API as far as dripip goes. */
   name: 'Gitea' | 'Forgejo'
   token: string | undefined
 }
 
 /** Returns undefined if the remote is not on Gitea or Forgejo. A token is used only for its own server. */
-export function locateGiteaRepository(env: Env, remoteUrl: string | undefined): GiteaLocation | undefined {
+export function detectGiteaRepositoryAndToken(
+  env: Env,
+  remoteUrl: string | undefined,
+): GiteaRepositoryAndToken | undefined {
   const ciServer = parseServerUrl(isGiteaActions(env) ? env.FORGEJO_SERVER_URL || env.GITHUB_SERVER_URL : undefined)
   const namedServer = parseServerUrl(env.GITEA_HOST)
   const inCi = locateRemoteOnServer(ciServer, remoteUrl)

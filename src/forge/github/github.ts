@@ -1,12 +1,12 @@
 import type { Context } from '../../context/context.ts'
-import { createOutsideContributorFinder } from '../contributors.ts'
-import type { Forge } from '../forge.ts'
-import { buildRepositoryLinks } from '../links.ts'
-import { createGitHubAuthorLookup } from './authors.ts'
-import { GitHubClient } from './client.ts'
+import { createOutsideContributorFinder } from '../find-contributors-to-thank.ts'
+import type { Forge } from '../forge-interface.ts'
+import { buildRepositoryLinkBaseUrls } from '../link-base-urls.ts'
+import { createGitHubAuthorLookup } from './author-logins-and-access.ts'
+import { GitHubClient } from './client-and-write-throttle.ts'
 import { createGitHubPullRequestApi } from './pull-requests.ts'
-import { createGitHubReleasePageApi } from './release-pages.ts'
-import { type GitHubLocation, getGitHubUrlForToken, toGitHubWebUrl } from './server-and-token.ts'
+import { createGitHubReleasePageApi } from './release-page-api.ts'
+import { type GitHubLocation, getGitRemoteUrlTrustedWithGitHubToken, toGitHubWebUrl } from './server-and-token.ts'
 
 export function createGitHubForge(context: Context, location: GitHubLocation): Forge {
   const client = new GitHubClient(context, location)
@@ -28,7 +28,7 @@ export function createGitHubForge(context: Context, location: GitHubLocation): F
       issues: 'give the job a token with "pull-requests: write" and "issues: write"',
     },
     get links() {
-      return buildRepositoryLinks(client.location.serverUrl, toGitHubWebUrl(client.location))
+      return buildRepositoryLinkBaseUrls(client.location.serverUrl, toGitHubWebUrl(client.location))
     },
     get repository() {
       return `${client.location.owner}/${client.location.repo}`
@@ -37,7 +37,7 @@ export function createGitHubForge(context: Context, location: GitHubLocation): F
     pullRequests,
     issues: pullRequests,
     token: client.token,
-    getGitUrlForToken: (remoteUrl) => getGitHubUrlForToken(location, remoteUrl),
+    getGitUrlForToken: (remoteUrl) => getGitRemoteUrlTrustedWithGitHubToken(location, remoteUrl),
     identify: () => client.identify(),
     createContributorFinder: (owners) => createOutsideContributorFinder(createGitHubAuthorLookup(client), owners),
   }

@@ -1,6 +1,6 @@
-import type { Forge, MergedPullRequest, OpenPullRequest, PullRequestApi } from '../forge.ts'
-import { GitHubClient } from './client.ts'
-import { createGitHubCommentApi } from './comments.ts'
+import type { Forge, MergedPullRequest, OpenPullRequest, PullRequestApi } from '../forge-interface.ts'
+import { GitHubClient } from './client-and-write-throttle.ts'
+import { createGitHubCommentApi } from './comment-api.ts'
 import type { GitHubLocation } from './server-and-token.ts'
 
 const MAX_LIST_REQUESTS = 10

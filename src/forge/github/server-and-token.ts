@@ -1,9 +1,9 @@
 import type { Context } from '../../context/context.ts'
-import type { Env } from '../../public/options.ts'
-import { runProcess } from '../../system/process.ts'
-import { parseRemoteUrl, parseServerUrl } from '../remote-url.ts'
+import type { Env } from '../../public/library-option-types.ts'
+import { runProcess } from '../../system/run-child-process.ts'
+import { parseRemoteUrl, parseServerUrl } from '../parse-remote-url.ts'
 
-const PUBLIC_HOST = 'github.com'
+const PUBLIC_GITHUB_HOST = 'github.com'
 
 /** A repository on GitHub or on GitHub Enterprise. */
 export interface GitHubLocation {
@@ -13,10 +13,10 @@ export interface GitHubLocation {
   repo: string
 }
 
-export function locateGitHubRepository(env: Env, remoteUrl: string | undefined): GitHubLocation | undefined {
+export function detectGitHubRepository(env: Env, remoteUrl: string | undefined): GitHubLocation | undefined {
   const remote = parseRemoteUrl(remoteUrl ?? '')
   const named = parseServerUrl(env.GITHUB_SERVER_URL || env.GH_HOST)
-  const servers = [...(named ? [named] : []), new URL(`https://${PUBLIC_HOST}`)]
+  const servers = [...(named ? [named] : []), new URL(`https://${PUBLIC_GITHUB_HOST}`)]
   const server = env.GITHUB_REPOSITORY ? servers[0] : servers.find(({ hostname }) => remote?.host === hostname)
   const [owner, repo] = (env.GITHUB_REPOSITORY || remote?.path)?.split('/').slice(-2) ?? []
   if (!server || !owner || !repo) return undefined
@@ -36,7 +36,7 @@ export function toGitHubWebUrl({ serverUrl, owner, repo }: GitHubLocation): stri
  * Returns the URL that git may send the token to: an HTTP remote on this server without its credentials, or the HTTP
  * form of this repository's SSH remote. Returns undefined for any other remote.
  */
-export function getGitHubUrlForToken(location: GitHubLocation, remoteUrl: string): string | undefined {
+export function getGitRemoteUrlTrustedWithGitHubToken(location: GitHubLocation, remoteUrl: string): string | undefined {
   const isOverHttp = URL.canParse(remoteUrl) && new URL(remoteUrl).origin === location.serverUrl
   if (isOverHttp) return location.serverUrl + new URL(remoteUrl).pathname
   const isSsh = !/^(https?|file|git):/.test(remoteUrl)
@@ -45,7 +45,9 @@ export function getGitHubUrlForToken(location: GitHubLocation, remoteUrl: string
 }
 
 function getDefaultApiUrl({ hostname, origin }: URL): string {
-  return hostname === PUBLIC_HOST || hostname.endsWith('.ghe.com') ? `https://api.${hostname}` : `${origin}/api/v3`
+  return hostname === PUBLIC_GITHUB_HOST || hostname.endsWith('.ghe.com')
+    ? `https://api.${hostname}`
+    : `${origin}/api/v3`
 }
 
 export async function findGitHubToken(context: Context, { serverUrl }: GitHubLocation): Promise<string | undefined> {

@@ -1,16 +1,16 @@
 import type { Context } from '../../context/context.ts'
-import { createOutsideContributorFinder } from '../contributors.ts'
-import type { Forge } from '../forge.ts'
-import { buildRepositoryLinks } from '../links.ts'
-import { toRepositoryWebUrl } from '../remote-url.ts'
-import { createGitLabAuthorLookup } from './authors.ts'
+import { createOutsideContributorFinder } from '../find-contributors-to-thank.ts'
+import type { Forge } from '../forge-interface.ts'
+import { buildRepositoryLinkBaseUrls } from '../link-base-urls.ts'
+import { toRepositoryWebUrl } from '../parse-remote-url.ts'
+import { createGitLabAuthorLookup } from './author-logins-and-access.ts'
 import { GitLabClient } from './client.ts'
-import { createGitLabCommentApi } from './comments.ts'
+import { createGitLabCommentApi } from './comment-api.ts'
 import { createGitLabMergeRequestApi } from './merge-requests.ts'
-import { createGitLabReleasePageApi } from './release-pages.ts'
-import { type GitLabLocation, SET_GITLAB_TOKEN_ADVICE } from './server-and-token.ts'
+import { createGitLabReleasePageApi } from './release-page-api.ts'
+import { type GitLabProjectAndToken, SET_GITLAB_TOKEN_ADVICE } from './server-and-token.ts'
 
-export function createGitLabForge(context: Context, location: GitLabLocation): Forge {
+export function createGitLabForge(context: Context, location: GitLabProjectAndToken): Forge {
   const client = new GitLabClient(context, location)
   const { token, isJobToken } = location
   const comments = `set GITLAB_TOKEN to a token with the api scope${isJobToken ? ', since CI_JOB_TOKEN cannot comment' : ''}`
@@ -34,7 +34,7 @@ export function createGitLabForge(context: Context, location: GitLabLocation): F
       issues: comments,
     },
     get links() {
-      return buildRepositoryLinks(client.publicAddress.serverUrl, client.pagesUrl)
+      return buildRepositoryLinkBaseUrls(client.publicAddress.serverUrl, client.pagesUrl)
     },
     get repository() {
       return client.location.path

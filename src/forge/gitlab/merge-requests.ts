@@ -1,11 +1,11 @@
 import * as v from 'valibot'
-import type { Forge, OpenPullRequest, PullRequestApi } from '../forge.ts'
-import { StringOrEmpty } from '../rest-client.ts'
+import type { Forge, OpenPullRequest, PullRequestApi } from '../forge-interface.ts'
+import { StringOrEmpty } from '../gitlab-and-gitea-rest-client.ts'
 import { GitLabClient } from './client.ts'
-import { createGitLabCommentApi } from './comments.ts'
-import type { GitLabLocation } from './server-and-token.ts'
+import { createGitLabCommentApi } from './comment-api.ts'
+import type { GitLabProjectAndToken } from './server-and-token.ts'
 
-const MAX_MERGED_TO_LIST = 1000
+const MAX_MERGED_REQUESTS_TO_LIST = 1000
 
 export const MergeRequestSchema = v.object({
   iid: v.number(),
@@ -29,19 +29,21 @@ export function isMergeRequestFromFork(request: MergeRequest): boolean {
 
 export function createGitLabMergeRequestApi(
   client: GitLabClient,
-  createForge: (location: GitLabLocation) => Forge,
+  createForge: (location: GitLabProjectAndToken) => Forge,
 ): PullRequestApi {
   return {
     ...createGitLabCommentApi(client, 'merge_requests'),
     noun: 'merge request',
     headRef: (number) => `refs/merge-requests/${number}/head`,
     findOpenByBranch: async (branch) =>
-      (await listOpenByBranch(client, branch)).filter((one) => !isMergeRequestFromFork(one)).map(toOpenPullRequest)[0],
+      (await listOpenMergeRequestsFromBranch(client, branch))
+        .filter((one) => !isMergeRequestFromFork(one))
+        .map(toOpenPullRequest)[0],
     async findOpenInParent(branch) {
       const { context, project, location } = client
       if (!project?.forked_from_project) return undefined
       const parent = { ...location, path: project.forked_from_project.path_with_namespace }
-      const open = await listOpenByBranch(new GitLabClient(context, parent), branch)
+      const open = await listOpenMergeRequestsFromBranch(new GitLabClient(context, parent), branch)
       const request = open.find(({ source_project_id }) => source_project_id === project.id)
       return request && { ...toOpenPullRequest(request), forge: createForge(parent) }
     },
@@ -53,7 +55,7 @@ export function createGitLabMergeRequestApi(
     },
     async listMergedSince(date) {
       const query = `state=merged&order_by=updated_at&updated_after=${date.toISOString()}`
-      const merged = await listMergeRequests(client, query, MAX_MERGED_TO_LIST)
+      const merged = await listMergeRequests(client, query, MAX_MERGED_REQUESTS_TO_LIST)
       // A fast-forward leaves no merge commit, so we fall back on the squash commit or the branch's last commit.
       return merged.map(({ iid, merge_commit_sha, squash_commit_sha, sha, description }) => ({
         number: iid,
@@ -69,7 +71,7 @@ function listMergeRequests({ rest }: GitLabClient, query: string, limit?: number
   return rest.list(MergeRequestSchema, 'list merge requests', `GET /merge_requests?${query}`, isEnough)
 }
 
-function listOpenByBranch(client: GitLabClient, branch: string): Promise<MergeRequest[]> {
+function listOpenMergeRequestsFromBranch(client: GitLabClient, branch: string): Promise<MergeRequest[]> {
   return listMergeRequests(client, `state=opened&source_branch=${encodeURIComponent(branch)}`)
 }
 

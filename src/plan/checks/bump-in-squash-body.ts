@@ -1,8 +1,8 @@
 import { formatShortList, truncate } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { findLargerChangeInSquashBody } from '../commits/commit-types.ts'
-import { formatAmendCommand } from '../history/amendments.ts'
+import { findLargerChangeInSquashBody } from '../commits/bump-and-section-by-type.ts'
+import { formatAmendsFooterCommitCommand } from '../history/amends-footer.ts'
 import { formatShaAndSubject, type PackageHistory } from '../history/package-history.ts'
 
 export function warnOfBumpInSquashBody(pkgHistories: readonly PackageHistory[]): Problem[] {
@@ -19,6 +19,6 @@ export function warnOfBumpInSquashBody(pkgHistories: readonly PackageHistory[]):
     ]),
   )
   const summary = `Only a commit's header counts, and ${formatShortList([...texts.values()], 3)}, which would bump more.`
-  const fix = `If the entry is right, make it the header:  ${formatAmendCommand(found[0]?.change, found[0]?.entry.header)}`
+  const fix = `If the entry is right, make it the header:  ${formatAmendsFooterCommitCommand(found[0]?.change, found[0]?.entry.header)}`
   return texts.size > 0 ? [createProblem('bump_in_body', summary, fix, { commits: [...texts.keys()] })] : []
 }

@@ -3,14 +3,18 @@ import { formatShortList } from '../../primitives/text.ts'
 import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { isLargerBump, stripPreRelease } from '../commits/bump.ts'
-import { getEffectiveBump } from '../commits/commit-types.ts'
+import { getBumpAdjustedForZeroMajor } from '../commits/bump-and-section-by-type.ts'
+import { isLargerBump, stripPreRelease } from '../commits/semver-arithmetic.ts'
 import type { PlanningFacts } from '../facts.ts'
-import { adviseLoweringBump } from '../history/amendments.ts'
+import { adviseLoweringBump } from '../history/amends-footer.ts'
 import { formatShaAndSubject } from '../history/package-history.ts'
-import { formatVersionLine, getFirstVersionAboveLine, isInVersionLine } from '../history/version-branches.ts'
-import { listMarkersToStayAbove } from '../versions/next-stable.ts'
-import { formatReleaseLabel, type Release } from '../versions/releases.ts'
+import {
+  formatVersionBranchName,
+  getFirstVersionAboveBranchRange,
+  isInVersionBranchRange,
+} from '../history/version-branch-names-and-ranges.ts'
+import { listOtherVersionBranchStartTags } from '../versions/next-stable.ts'
+import { formatReleaseLabel, type Release } from '../versions/plan-releases.ts'
 
 export function checkBumpAllowed({ target, flags }: PlanningFacts, release: Release): Problem[] {
   const { pkgHistory, bumpType, origin, why } = release
@@ -20,7 +24,7 @@ export function checkBumpAllowed({ target, flags }: PlanningFacts, release: Rele
   const label = formatReleaseLabel(release)
   const refusal = (rule: string, limit: 'major' | 'minor' | 'patch', fix: string): Problem[] => {
     const causes = pkgHistory.changes.filter((change) =>
-      isLargerBump(getEffectiveBump(pkgHistory.lastStableVersion, change), limit),
+      isLargerBump(getBumpAdjustedForZeroMajor(pkgHistory.lastStableVersion, change), limit),
     )
     const summary = mergeableText`${label} ${rule}. Cause: ${formatShortList(causes.map(formatShaAndSubject)) || why}.`
     const { name, settings } = pkgHistory.pkg
@@ -28,17 +32,17 @@ export function checkBumpAllowed({ target, flags }: PlanningFacts, release: Rele
     const details = { name, version: release.version, commits: causes.map(({ sha }) => sha) }
     return [createProblem('bump_exceeds_limit', summary, fix + amend, details)]
   }
-  if (line && !isInVersionLine(version, line)) {
+  if (line && !isInVersionBranchRange(version, line)) {
     const limit = line.minor === undefined ? 'minor' : 'patch'
-    const fix = `Revert that here and release it from the main branch, or pass --release-as with a version in ${formatVersionLine(line)}.`
-    return refusal(`is outside the line of the branch ${formatVersionLine(line)}`, limit, fix)
+    const fix = `Revert that here and release it from the main branch, or pass --release-as with a version in ${formatVersionBranchName(line)}.`
+    return refusal(`is outside the line of the branch ${formatVersionBranchName(line)}`, limit, fix)
   }
-  const marker = listMarkersToStayAbove(pkgHistory, line).find(
-    (one) => stripPreRelease(version).compare(getFirstVersionAboveLine(one.line)) < 0,
+  const marker = listOtherVersionBranchStartTags(pkgHistory, line).find(
+    (one) => stripPreRelease(version).compare(getFirstVersionAboveBranchRange(one.line)) < 0,
   )
   if (marker) {
-    const rule = `is in the line that ${marker.name} leaves to the branch ${formatVersionLine(marker.line)}`
-    const fix = `Release it from that branch, or release ${getFirstVersionAboveLine(marker.line)} here.`
+    const rule = `is in the line that ${marker.name} leaves to the branch ${formatVersionBranchName(marker.line)}`
+    const fix = `Release it from that branch, or release ${getFirstVersionAboveBranchRange(marker.line)} here.`
     return refusal(rule, 'major', fix)
   }
   const { maxBump } = flags

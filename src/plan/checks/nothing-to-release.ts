@@ -2,20 +2,20 @@ import { posix } from 'node:path'
 import { formatCount, formatShortList, shortenSha } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { Commit } from '../commits/commit.ts'
-import { classifyCommit } from '../commits/commit-types.ts'
-import { getReleasedCommit, type PlanningFacts } from '../facts.ts'
-import { filterPreviewsByChannel } from '../history/branch-roles.ts'
-import { drawTreeAroundCommit } from '../history/draw-commit-tree.ts'
+import { classifyCommit } from '../commits/bump-and-section-by-type.ts'
+import type { Commit } from '../commits/parse-commit.ts'
+import { getShaBeingReleased, type PlanningFacts } from '../facts.ts'
+import { filterPreviewsByChannel } from '../history/branch-roles-and-preview-channels.ts'
+import { drawTreeAroundCommit } from '../history/choose-commit-tree-rows.ts'
 import {
   formatShaAndSubject,
   getLastStableState,
   type PackageHistory,
   type ProjectHistory,
 } from '../history/package-history.ts'
-import { formatVersionLine } from '../history/version-branches.ts'
-import { canReleaseOnVersionLine } from '../versions/next-stable.ts'
-import { formatReleaseLabel, type Release } from '../versions/releases.ts'
+import { formatVersionBranchName } from '../history/version-branch-names-and-ranges.ts'
+import { canReleasePackageOnVersionBranch } from '../versions/next-stable.ts'
+import { formatReleaseLabel, type Release } from '../versions/plan-releases.ts'
 
 const ALREADY_RELEASED_CODES = {
   stable: 'commit_already_has_stable_release',
@@ -24,7 +24,7 @@ const ALREADY_RELEASED_CODES = {
 } as const
 
 /** A version that the commit is already released as, with the text that names it in the message. */
-interface ExistingRelease {
+interface VersionAlreadyOnCommit {
   pkgHistory: PackageHistory
   label: string
   tag: string | undefined
@@ -36,16 +36,16 @@ export function describeAlreadyReleased(facts: PlanningFacts, releases: readonly
     label: formatReleaseLabel(release),
     tag: release.gitTag,
   }))
-  return describeExistingReleases(facts, existing)
+  return describeVersionsAlreadyOnCommit(facts, existing)
 }
 
 /** The "already released" message draws the commits of the package that --package chose, or else of the first. */
-function describeExistingReleases(
+function describeVersionsAlreadyOnCommit(
   facts: PlanningFacts,
-  released: readonly ExistingRelease[],
+  released: readonly VersionAlreadyOnCommit[],
   isStaged = false,
 ): Problem {
-  const commit = getReleasedCommit(facts)
+  const commit = getShaBeingReleased(facts)
   const versions = released.map(({ label }) => label)
   const summary = `Commit ${shortenSha(commit)} is already ${isStaged ? 'staged' : 'released'} as ${formatShortList(versions)}.`
   const { length } = facts.position.later
@@ -68,13 +68,13 @@ export function describeNothingToRelease(facts: PlanningFacts, pkgHistories: rea
     return commit === history.head ? { pkgHistory, label: name, tag: name } : []
   })
   const isStaged = pkgHistories.some((pkgHistory) => getLastStableState(pkgHistory) === 'staged')
-  if (stables.length > 0 && target.kind === 'preview') return describeExistingReleases(facts, stables, isStaged)
+  if (stables.length > 0 && target.kind === 'preview') return describeVersionsAlreadyOnCommit(facts, stables, isStaged)
   const eligible = pkgHistories.filter((pkgHistory) =>
-    canReleaseOnVersionLine(target.line, pkgHistory, history.pkgHistories),
+    canReleasePackageOnVersionBranch(target.line, pkgHistory, history.pkgHistories),
   )
   if (target.line && eligible.length === 0) {
-    const fix = `Mark one:  dripip version-branch ${formatVersionLine(target.line)} --package <name>`
-    const summary = `No package here is marked for the line ${formatVersionLine(target.line)}.`
+    const fix = `Mark one:  dripip version-branch ${formatVersionBranchName(target.line)} --package <name>`
+    const summary = `No package here is marked for the line ${formatVersionBranchName(target.line)}.`
     return createProblem('series_empty', summary, fix)
   }
   if (target.kind === 'pr') return createProblem('series_empty', 'The pull request changes no package.')
@@ -87,7 +87,7 @@ export function describeNothingToRelease(facts: PlanningFacts, pkgHistories: rea
   const commits = [...new Set(unreleased.map(({ sha }) => sha))]
   const [only] = eligible.length === 1 ? eligible : []
   const since = only ? (getLastRelease(only)?.name ?? 'the start') : 'the last releases'
-  const bundled = adviseOnBundledMember(history, eligible)
+  const bundled = adviseAddingBundledPackageToPaths(history, eligible)
   if (commits.length === 0) {
     const summary = `No ${bundled ? 'published ' : ''}package has changed since ${since}.`
     return createProblem('series_empty', summary, bundled)
@@ -102,7 +102,7 @@ export function describeNothingToRelease(facts: PlanningFacts, pkgHistories: rea
 }
 
 /** A published package may bundle a private one, and then needs a release when the private one changes. */
-function adviseOnBundledMember(
+function adviseAddingBundledPackageToPaths(
   { findBundled, commits, graph }: ProjectHistory,
   pkgHistories: readonly PackageHistory[],
 ): string | undefined {

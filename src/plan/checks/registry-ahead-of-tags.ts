@@ -3,11 +3,11 @@ import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { PlanningFacts } from '../facts.ts'
-import { drawTreeAroundCommit } from '../history/draw-commit-tree.ts'
+import { drawTreeAroundCommit } from '../history/choose-commit-tree-rows.ts'
 import { formatVersionTag, type PackageHistory } from '../history/package-history.ts'
-import { findVersionTag, parseStableOrPreview } from '../history/version-tags.ts'
+import { findVersionTag, parseStableOrPreview } from '../history/parse-version-tags.ts'
 import { getVersionState } from '../state/version-state.ts'
-import { formatReleaseLabel } from '../versions/releases.ts'
+import { formatReleaseLabel } from '../versions/plan-releases.ts'
 
 /** Returns the registry's `latest`, if that is a stable above the last stable and has no git tag. */
 export function findUntaggedLatest(facts: PlanningFacts, pkgHistory: PackageHistory): string | undefined {

@@ -3,7 +3,7 @@ import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { PlanningFacts } from '../facts.ts'
-import type { Release } from '../versions/releases.ts'
+import type { Release } from '../versions/plan-releases.ts'
 
 /** A repository can hold several packages without a workspace, and a tag such as `v1.2.0` does not say whose it is. */
 export function warnIfTagOwnerIsUnclear({ neighbours = [], history }: PlanningFacts, release: Release): Problem[] {

@@ -3,7 +3,7 @@ import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { PlanningFacts } from '../facts.ts'
-import { formatReleaseLabel, type Release } from '../versions/releases.ts'
+import { formatReleaseLabel, type Release } from '../versions/plan-releases.ts'
 
 /** Warns when a stable will not become `latest`, or when a pre-release may become `latest`. */
 export function warnOfUnexpectedLatest(

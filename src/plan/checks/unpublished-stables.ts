@@ -3,14 +3,14 @@
 import { quoteForShell } from '../../primitives/text.ts'
 import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
-import type { Package } from '../../project/project.ts'
+import type { Package } from '../../project/read-project.ts'
 import type { Problem } from '../../public/problem.ts'
 import { isVersionUsedOnRegistry, type PlanningFacts } from '../facts.ts'
-import { isDefaultPreviewChannel } from '../history/branch-roles.ts'
+import { isDefaultPreviewChannel } from '../history/branch-roles-and-preview-channels.ts'
 import type { PackageHistory } from '../history/package-history.ts'
 import { isProductMember } from '../history/packages-sharing-a-tag.ts'
 import { formatPackageSpec, getVersionState, type OpenRelease, type VersionEvidence } from '../state/version-state.ts'
-import { formatReleaseLabel, type Release } from '../versions/releases.ts'
+import { formatReleaseLabel, type Release } from '../versions/plan-releases.ts'
 
 export function formatFinishReleaseCommand(pkg: Package, tag: string, version: string): string {
   const narrow = pkg.isMember ? ` --package ${pkg.name}` : ''
@@ -81,7 +81,7 @@ export function warnIfLastStableUnpublished(
   return [createProblem('last_stable_not_published', summary, fix, { name: pkg.name })]
 }
 
-export function describeBlockedRelease(release: Pick<Release, 'pkg' | 'version'>): Problem {
+export function describeReleaseBlockedByRegistryScan(release: Pick<Release, 'pkg' | 'version'>): Problem {
   const { pkg, version } = release
   const summary = mergeableText`${formatReleaseLabel(release)} is blocked: the registry's scan refused it, so nobody can install it.`
   const fix = 'Commit a fix for what the scan found, and release that. It gets the next number, and these notes.'

@@ -3,16 +3,17 @@ import { formatShortList } from '../../primitives/text.ts'
 import { mergeableText } from '../../problems/mergeable-text.ts'
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import { applyBump, pickHighestVersion } from '../commits/bump.ts'
-import { type Change, getEffectiveBump } from '../commits/commit-types.ts'
+import { type Change, getBumpAdjustedForZeroMajor } from '../commits/bump-and-section-by-type.ts'
+import { applyBump, pickHighestVersion } from '../commits/semver-arithmetic.ts'
 import { formatShaAndSubject } from '../history/package-history.ts'
-import { formatReleaseLabel, getUpcomingStable, type Release } from '../versions/releases.ts'
+import { formatReleaseLabel, getStableVersionOfRelease, type Release } from '../versions/plan-releases.ts'
 
 /** A version can be lower than its commits require only if --release-as or `Release-As:` forced it. */
-export function warnIfForcedTooLow(release: Release): Problem[] {
+export function warnIfReleaseAsIsTooLow(release: Release): Problem[] {
   const { pkg, changes, lastStableVersion } = release.pkgHistory
-  const upcoming = getUpcomingStable(release)
-  const needs = (change: Change): SemVer => applyBump(lastStableVersion, getEffectiveBump(lastStableVersion, change))
+  const upcoming = getStableVersionOfRelease(release)
+  const needs = (change: Change): SemVer =>
+    applyBump(lastStableVersion, getBumpAdjustedForZeroMajor(lastStableVersion, change))
   const causes = changes.filter((change) => needs(change).compare(pickHighestVersion(upcoming, lastStableVersion)) > 0)
   if (release.origin !== 'new' || causes.length === 0) return []
   const needed = pickHighestVersion(lastStableVersion, ...causes.map(needs))

@@ -3,10 +3,10 @@ import { type MergeableText, mergeableText } from '../../problems/mergeable-text
 import { createProblem } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { PlanningFacts } from '../facts.ts'
-import { drawTreeAroundCommit } from '../history/draw-commit-tree.ts'
-import { findVersionTag } from '../history/version-tags.ts'
+import { drawTreeAroundCommit } from '../history/choose-commit-tree-rows.ts'
+import { findVersionTag } from '../history/parse-version-tags.ts'
 import { getVersionState } from '../state/version-state.ts'
-import { formatReleaseLabel, getUpcomingStable, type Release } from '../versions/releases.ts'
+import { formatReleaseLabel, getStableVersionOfRelease, type Release } from '../versions/plan-releases.ts'
 
 function isCommitOnBranch({ history, position }: PlanningFacts, commit: string): boolean {
   return history.graph.has(commit) || position.later.includes(commit)
@@ -48,7 +48,7 @@ export function checkVersionFree(facts: PlanningFacts, release: Release, remote:
     return taken(summary, another + (isRebased ? move : ''), tag.commit)
   }
   if (published) return taken(mergeableText`${label} is already on the registry.`, another, published.gitHead)
-  if (release.gitTag && getUpcomingStable(release).compare(pkgHistory.lastStableVersion) <= 0) {
+  if (release.gitTag && getStableVersionOfRelease(release).compare(pkgHistory.lastStableVersion) <= 0) {
     const { lastStable, lastStableVersion } = pkgHistory
     const isYanked = lastStable && getVersionState(facts, pkg, lastStableVersion.version) === 'yanked'
     const fix = isYanked ? `${another}\n  ${adviseDeletingYankedTag(lastStable.name, remote)}` : another

@@ -2,13 +2,13 @@
 // If a subject has several marks, the first in the table wins.
 
 /** Maps a commit type, or `!` for a breaking change, to the emoji or words that stand for it, separated by spaces. */
-export type PresetTable = Record<string, string>
+export type EmojiOrWordsByCommitType = Record<string, string>
 
 /** The words that start a commit in ESLint 7's style. `Fix`, `Docs`, `Build` and `Chore` already parse as types. */
-export const ESLINT_MARKS: PresetTable = { '!': 'breaking', feat: 'new update' }
+export const ESLINT_WORDS_BY_TYPE: EmojiOrWordsByCommitType = { '!': 'breaking', feat: 'new update' }
 
 /** The acronyms that start a commit in SciPy's style. `DEP` is a feature, since semver makes a deprecation a minor. */
-export const SCIPY_MARKS: PresetTable = {
+export const SCIPY_ACRONYMS_BY_TYPE: EmojiOrWordsByCommitType = {
   '!': 'api',
   feat: 'enh dep',
   fix: 'bug',
@@ -22,7 +22,7 @@ export const SCIPY_MARKS: PresetTable = {
 }
 
 /** Each gitmoji is followed by its shortcode. The groups follow the field `semver` in the official list of gitmoji. */
-export const GITMOJI_MARKS: PresetTable = {
+export const GITMOJI_BY_TYPE: EmojiOrWordsByCommitType = {
   '!': '💥boom',
   feat: '✨sparkles',
   fix: '🐛bug 🚑ambulance 🔒lock 🩹adhesive_bandage',

@@ -1,4 +1,4 @@
-import type { CommitGraph } from './graph.ts'
+import type { CommitGraph } from './commit-graph.ts'
 
 /** `git cherry-pick -x` leaves this text in a message, and we ask git to search for it. */
 export const CHERRY_PICK_NOTE = 'cherry picked from'
@@ -17,7 +17,7 @@ export function parseCherryPicks(commits: readonly { sha: string; message: strin
 }
 
 /** Returns a test of whether an earlier release already has a cherry-picked copy of a commit. */
-export function makeIsCherryPicked(
+export function makeReleasedAsCherryPickTest(
   picks: readonly CherryPick[],
   graph: CommitGraph,
   base: string | undefined,

@@ -1,6 +1,6 @@
 import { collectReachable, getOrCreate } from '../../primitives/collections.ts'
-import type { Package } from '../../project/project.ts'
-import type { WorkspaceDependency } from '../../project/workspace-dependencies.ts'
+import type { WorkspaceDependency } from '../../project/parse-workspace-ranges.ts'
+import type { Package } from '../../project/read-project.ts'
 
 /** Lists the workspace dependencies that are installed along with the package. */
 export function listRuntimeWorkspaceDependencies(pkg: Package): WorkspaceDependency[] {

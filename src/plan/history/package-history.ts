@@ -1,28 +1,28 @@
 import type SemVer from 'semver/classes/semver.js'
 import { formatCount, formatShortList, shortenSha, truncate } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
-import type { Package } from '../../project/project.ts'
-import { VERSION_SLOT } from '../../project/tag-names.ts'
+import type { Package } from '../../project/read-project.ts'
+import { TAG_VERSION_PLACEHOLDER } from '../../project/tag-templates.ts'
 import type { Problem } from '../../public/problem.ts'
 import type { Effect, VersionState } from '../../public/query-documents.ts'
-import { ZERO_VERSION } from '../commits/bump.ts'
-import { type Commit, isUntypedCommit } from '../commits/commit.ts'
-import { type Change, classifyCommit, getEffectiveBump } from '../commits/commit-types.ts'
-import { suggestCommitTypes } from '../commits/presets.ts'
-import { formatAmendCommand } from './amendments.ts'
-import type { PossiblyBundledMember } from './commit-ownership.ts'
-import type { CommitGraph } from './graph.ts'
-import type { HandWrittenChangelog } from './hand-written-changelog.ts'
-import type { LastStableAndTags } from './last-stable.ts'
-import { applyMergeTitles } from './merges.ts'
-import { dropRevertedCommits } from './reverts.ts'
+import { type Change, classifyCommit, getBumpAdjustedForZeroMajor } from '../commits/bump-and-section-by-type.ts'
+import { type Commit, isUntypedCommit } from '../commits/parse-commit.ts'
+import { formatExampleCommitTypes } from '../commits/parse-preset-styles.ts'
+import { ZERO_VERSION } from '../commits/semver-arithmetic.ts'
+import { formatAmendsFooterCommitCommand } from './amends-footer.ts'
+import type { PossiblyBundledPrivatePackage } from './assign-commits-to-packages.ts'
+import type { HandWrittenChangelog } from './bump-from-hand-written-changelog.ts'
+import type { CommitGraph } from './commit-graph.ts'
+import type { LastStableAndTags } from './find-last-stable-tag.ts'
+import { addMergeTitlesThatBumpMore } from './merge-commit-titles.ts'
 import {
   compareTagsHighestFirst,
   type TagCommits,
-  type TagOrigin,
-  type VersionBranchMarker,
+  type VersionBranchStartTag,
   type VersionTag,
-} from './version-tags.ts'
+  type WhichToolMadeTag,
+} from './parse-version-tags.ts'
+import { dropRevertedCommits } from './reverts.ts'
 
 /** One package's last stable, and the commits and previews since then. */
 export interface PackageHistory extends LastStableAndTags {
@@ -41,7 +41,7 @@ export interface PackageHistory extends LastStableAndTags {
   /** All pre-releases since the last stable, previews included, highest first. */
   preReleases: VersionTag[]
   /** The tags in HEAD's history that mark where a version branch starts. */
-  markers: VersionBranchMarker[]
+  markers: VersionBranchStartTag[]
   /** Says whether we treat a tagged version of the package as published, failed, yanked and so on. */
   getPlannedState: (version: string) => VersionState
   /** The hand-written changelog, which is read only if the setting `preset` is `changelog`. */
@@ -60,13 +60,13 @@ export interface ProjectHistory {
   /** All git tags, including those that belong to no package. */
   tags: TagCommits
   /** Which tool made a tag, for the tags where that could change a version. Any other tag counts as dripip's. */
-  origins: ReadonlyMap<VersionTag, TagOrigin>
+  origins: ReadonlyMap<VersionTag, WhichToolMadeTag>
   /** The earlier names of each monorepo package that has no stable, so that we can warn of tags under an old name. */
   formerNames: ReadonlyMap<Package, string[]>
   /**
    * Finds private packages that others may bundle. It is lazy, since only the "nothing to release" message needs it.
    */
-  findBundled?: (() => PossiblyBundledMember[]) | undefined
+  findBundled?: (() => PossiblyBundledPrivatePackage[]) | undefined
 }
 
 export function createPackageHistory(
@@ -80,7 +80,7 @@ export function createPackageHistory(
   const isUnreleased = (sha: string): boolean => graph.isAfter(lastStable?.commit, sha)
   const lastStableVersion = lastStable?.version ?? ZERO_VERSION
   const own = commits.filter(({ sha }) => isUnreleased(sha)).map((commit) => classifyCommit(commit, pkg.settings))
-  const unreleasedCommits = applyMergeTitles(own, pkg.settings)
+  const unreleasedCommits = addMergeTitlesThatBumpMore(own, pkg.settings)
   const changes = dropRevertedCommits(unreleasedCommits, graph)
   const older = commits.filter(({ sha }) => !isUnreleased(sha))
   const released = pkg.settings.preset ? older.map((commit) => classifyCommit(commit, pkg.settings)) : older
@@ -128,7 +128,7 @@ export function getLastStableState({ lastStable, getPlannedState }: PackageHisto
 }
 
 export function formatVersionTag({ shape }: Pick<PackageHistory, 'shape'>, version: string): string {
-  return shape.replace(VERSION_SLOT, version)
+  return shape.replace(TAG_VERSION_PLACEHOLDER, version)
 }
 
 export function formatShaAndSubject({ sha, subject }: Commit): string {
@@ -136,13 +136,13 @@ export function formatShaAndSubject({ sha, subject }: Commit): string {
 }
 
 /** Maps each unreleased commit to its bump, or to `reverted`. */
-export function mapCommitsToEffects(pkgHistory: PackageHistory): Map<string, Effect> {
+export function mapCommitsToBumpOrReverted(pkgHistory: PackageHistory): Map<string, Effect> {
   const { unreleasedCommits, changes, lastStableVersion } = pkgHistory
   const unreverted = new Set(changes.map(({ sha }) => sha))
   return new Map(
     unreleasedCommits.map((change) => [
       change.sha,
-      unreverted.has(change.sha) ? getEffectiveBump(lastStableVersion, change) : 'reverted',
+      unreverted.has(change.sha) ? getBumpAdjustedForZeroMajor(lastStableVersion, change) : 'reverted',
     ]),
   )
 }
@@ -154,6 +154,6 @@ export function warnOfUntypedCommits(pkgHistories: readonly PackageHistory[]): P
   const commits = [...new Map(found.map((commit) => [commit.sha, commit])).values()]
   if (commits.length === 0) return []
   const summary = `No bump for ${formatCount(commits.length, 'commit')} with no type: ${formatShortList(commits.map(formatShaAndSubject), 3)}.`
-  const fix = `Start subjects with a type such as ${suggestCommitTypes(pkgHistories[0]?.pkg.settings.preset)}, or set "untyped": "patch".\n  To give one a type now:  ${formatAmendCommand(commits[0])}`
+  const fix = `Start subjects with a type such as ${formatExampleCommitTypes(pkgHistories[0]?.pkg.settings.preset)}, or set "untyped": "patch".\n  To give one a type now:  ${formatAmendsFooterCommitCommand(commits[0])}`
   return [createProblem('commit_without_type', summary, fix, { commits: commits.map(({ sha }) => sha) })]
 }

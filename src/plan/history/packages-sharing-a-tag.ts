@@ -1,7 +1,7 @@
 // Packages that share one version tag are called a product, and have one release page.
 
-import type { Package } from '../../project/project.ts'
-import type { Change } from '../commits/commit-types.ts'
+import type { Package } from '../../project/read-project.ts'
+import type { Change } from '../commits/bump-and-section-by-type.ts'
 import { getHistorySinceReleasedStable, type PackageHistory, type ProjectHistory } from './package-history.ts'
 
 export function isProductMember({ product }: Package): boolean {
@@ -9,7 +9,10 @@ export function isProductMember({ product }: Package): boolean {
 }
 
 /** Returns the package's history with the commits of all packages that share its tag, each commit once. */
-export function mergeProductHistory({ graph, pkgHistories }: ProjectHistory, own: PackageHistory): PackageHistory {
+export function mergeHistoriesOfPackagesSharingTag(
+  { graph, pkgHistories }: ProjectHistory,
+  own: PackageHistory,
+): PackageHistory {
   if (!isProductMember(own.pkg)) return own
   const members = pkgHistories.filter(({ pkg }) => pkg.product === own.pkg.product)
   const merge = (base: PackageHistory, all: PackageHistory[]): PackageHistory => {

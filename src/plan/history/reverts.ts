@@ -1,7 +1,7 @@
 import { getOrCreate } from '../../primitives/collections.ts'
-import type { Commit } from '../commits/commit.ts'
-import { stripSubjectPrefixes } from '../commits/header.ts'
-import type { CommitGraph } from './graph.ts'
+import type { Commit } from '../commits/parse-commit.ts'
+import { stripSubjectPrefixes } from '../commits/parse-header.ts'
+import type { CommitGraph } from './commit-graph.ts'
 
 const REVERTED_SHA = /^(?:This (?:reverts|reapplies) commit|Refs:) ([0-9a-f]{7,64})\b/gim
 
@@ -20,7 +20,7 @@ export function dropRevertedCommits<C extends Commit>(commits: readonly C[], gra
   const byKey = new Map<string, C[]>()
   // Commits are indexed oldest first, so that each list ends with its newest commit.
   for (const commit of commits.toReversed()) {
-    for (const key of [commit.sha.slice(0, 7), makeTitleKey(commit.subject)])
+    for (const key of [commit.sha.slice(0, 7), makeCommitTitleLookupKey(commit.subject)])
       getOrCreate(byKey, key, () => []).push(commit)
   }
   const visited = new Set<string>()
@@ -50,12 +50,12 @@ export function dropRevertedCommits<C extends Commit>(commits: readonly C[], gra
 }
 
 /** We compare titles without `(#45)`, since a squash adds it and GitHub's revert button quotes the title without it. */
-function makeTitleKey(subject: string): string {
+function makeCommitTitleLookupKey(subject: string): string {
   return `title ${stripSubjectPrefixes(subject).replace(/ \(#\d+\)/g, '')}`
 }
 
 function makeRevertedTitleKey(description: string): string {
   const text = description.replace(/ \(#\d+\)$/, '')
-  if (/^Reapply "/i.test(text)) return makeTitleKey(`Revert ${text.slice('Reapply '.length)}`)
-  return makeTitleKey(text.replace(/^"(.*)"$/s, '$1'))
+  if (/^Reapply "/i.test(text)) return makeCommitTitleLookupKey(`Revert ${text.slice('Reapply '.length)}`)
+  return makeCommitTitleLookupKey(text.replace(/^"(.*)"$/s, '$1'))
 }

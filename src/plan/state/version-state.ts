@@ -1,18 +1,18 @@
 // A version tag only says that a number is taken. This file alone decides whether users have that version.
 
-import type { BuildsInGit } from '../../git/builds.ts'
-import type { ChannelHolds } from '../../git/channel-holds.ts'
-import type { RegistryMetadata } from '../../npm/metadata.ts'
-import type { Package } from '../../project/project.ts'
+import type { UnpromotedChannelsByTag } from '../../git/awaiting-promotion-refs.ts'
+import type { TarballCommitsByPackage } from '../../git/tarball-commits.ts'
+import type { RegistryMetadata } from '../../npm/fetch-packument.ts'
+import type { Package } from '../../project/read-project.ts'
 import type { VersionState } from '../../public/query-documents.ts'
-import type { VersionTag } from '../history/version-tags.ts'
-import type { RecordEntry } from './progress-record.ts'
+import type { VersionTag } from '../history/parse-version-tags.ts'
+import type { ProgressRecordEntry } from './progress-and-yank-record-formats.ts'
 
 /** No registry takes a day to scan an upload, so one that is still not listed after a day has failed. */
 const DAY_MS = 86_400_000
 
 /** What a registry's other endpoints say about a version that the package's metadata does not list. */
-export interface UnlistedVersionReport {
+export interface RegistryStatusOfUnlistedVersion {
   status?: 'published' | 'validating' | 'staged' | 'blocked' | 'deleted' | undefined
   /** Whether the version waits on the registry for approval, or undefined if we did not read that list. */
   isStaged?: boolean | undefined
@@ -26,10 +26,10 @@ export interface UnlistedVersionReport {
 export interface OpenRelease {
   pkg: Package
   tag: VersionTag
-  entry: RecordEntry
+  entry: ProgressRecordEntry
   /** The git ref that lists the release's remaining steps. If there is none, we infer how far the release got. */
   record: { ref: string; branch: string | undefined } | undefined
-  unlistedReport: UnlistedVersionReport
+  unlistedReport: RegistryStatusOfUnlistedVersion
 }
 
 /** What git and the registry say about which versions reached users. Releases and yanks are keyed by `name@version`. */
@@ -40,11 +40,11 @@ export interface VersionEvidence {
   open: ReadonlyMap<string, OpenRelease>
   /** The versions that a git ref, or a notice on their release page, marks as yanked. */
   yanks: ReadonlySet<string>
-  builds?: BuildsInGit
-  holds?: ChannelHolds
+  builds?: TarballCommitsByPackage
+  holds?: UnpromotedChannelsByTag
 }
 
-export const NO_VERSION_EVIDENCE: VersionEvidence = {
+export const EMPTY_GIT_AND_REGISTRY_VERSION_DATA: VersionEvidence = {
   now: new Date(0),
   metadataByName: new Map(),
   open: new Map(),
@@ -111,7 +111,7 @@ export function isFailedState(state: VersionState): boolean {
 }
 
 /** Whether a moving tag such as `latest` belongs on the version, provided that nothing newer is released. */
-export function canHavePointers(state: VersionState): boolean {
+export function isPublishedOrScanning(state: VersionState): boolean {
   return state === 'published' || state === 'scanning'
 }
 
@@ -137,7 +137,7 @@ export function listRegistryAndGitVersions(
  * Whether a stable has or will get a release page, so that later notes may leave out its commits. Packages that share
  * one tag share one page, which waits for all of them. A version yanked before it had a page never gets one.
  */
-export function hasOwnNotes(evidence: VersionEvidence, pkg: Package, version: string): boolean {
+export function hasOrWillGetReleasePage(evidence: VersionEvidence, pkg: Package, version: string): boolean {
   return [pkg.name, ...pkg.product].every((name) => {
     const open = evidence.open.get(formatPackageSpec({ name }, version))
     const state = open ? getVersionState(evidence, open.pkg, version) : 'published'

@@ -1,20 +1,20 @@
 import { collectReachable } from '../../primitives/collections.ts'
 import type { PlanningFacts } from '../facts.ts'
-import type { ReleaseTarget } from '../history/branch-roles.ts'
+import type { ReleaseKindAndBranchRole } from '../history/branch-roles-and-preview-channels.ts'
 import { listRuntimeWorkspaceDependencies } from '../history/dependency-order.ts'
 import { getLastStableState } from '../history/package-history.ts'
 import { isReleasedState, listRegistryAndGitVersions } from '../state/version-state.ts'
 import { proposeStables, type StableProposal } from './next-stable.ts'
-import { formatPrVersion, parsePrVersions } from './pr-version.ts'
-import type { VersionChoice, VersionChoices } from './version-choices.ts'
+import { formatPrVersion, parsePrVersions } from './pr-version-format.ts'
+import type { ChosenVersionWithReason, VersionChoices } from './version-choices.ts'
 
 export function choosePrBuildVersions(
   facts: PlanningFacts,
-  { number, head }: Extract<ReleaseTarget, { kind: 'pr' }>,
+  { number, head }: Extract<ReleaseKindAndBranchRole, { kind: 'pr' }>,
 ): VersionChoices {
   const proposals = proposeStables(facts.history)
-  const choices = new Map<string, VersionChoice>()
-  for (const [name, why] of findAffectedPackages(facts, proposals, `pull request #${number}`)) {
+  const choices = new Map<string, ChosenVersionWithReason>()
+  for (const [name, why] of findPackagesNeedingPrBuild(facts, proposals, `pull request #${number}`)) {
     const versions = listRegistryAndGitVersions(facts, name)
     const published = parsePrVersions(versions, number).find(({ sha }) => head.startsWith(sha))
     const [top] = parsePrVersions([...versions, ...(facts.metadataByName.get(name)?.unpublished ?? [])], number)
@@ -25,7 +25,7 @@ export function choosePrBuildVersions(
 }
 
 /** Finds the packages that the pull request touches, their dependents, and their unreleased workspace dependencies. */
-function findAffectedPackages(
+function findPackagesNeedingPrBuild(
   facts: PlanningFacts,
   proposals: Map<string, StableProposal>,
   why: string,

@@ -1,9 +1,9 @@
 import type SemVer from 'semver/classes/semver.js'
-import { applyBump, pickHighestVersion, stripPreRelease } from '../commits/bump.ts'
-import type { Commit } from '../commits/commit.ts'
-import { getEffectiveBump } from '../commits/commit-types.ts'
+import { getBumpAdjustedForZeroMajor } from '../commits/bump-and-section-by-type.ts'
+import type { Commit } from '../commits/parse-commit.ts'
+import { applyBump, pickHighestVersion, stripPreRelease } from '../commits/semver-arithmetic.ts'
 import { isVersionUsedOnRegistry, type PlanningFacts } from '../facts.ts'
-import { choosePreviewIdentifier, filterPreviewsByChannel } from '../history/branch-roles.ts'
+import { choosePreviewIdentifier, filterPreviewsByChannel } from '../history/branch-roles-and-preview-channels.ts'
 import { listRuntimeWorkspaceDependencies } from '../history/dependency-order.ts'
 import {
   formatShaAndSubject,
@@ -11,31 +11,36 @@ import {
   isTagFromOtherTool,
   type PackageHistory,
 } from '../history/package-history.ts'
-import { getFirstVersionAboveLine } from '../history/version-branches.ts'
 import {
   findVersionTag,
   getPreviewBuildNumber,
   getPreviewIdentifier,
   type VersionTag,
-} from '../history/version-tags.ts'
+} from '../history/parse-version-tags.ts'
+import { getFirstVersionAboveBranchRange } from '../history/version-branch-names-and-ranges.ts'
 import { isBuildInGit, isFailedState, isOnRegistry } from '../state/version-state.ts'
 import {
-  canReleaseOnVersionLine,
-  findHighestBranchMarker,
-  needsUnreleasedLastStable,
+  explainWhyEachPackageIsReleased,
+  makeDependsOnReason,
+  RELEASE_REASON_TEXTS,
+  type ReleaseCause,
+} from './explain-why-released.ts'
+import {
+  canReleasePackageOnVersionBranch,
+  findHighestOtherVersionBranchStartTag,
+  needsDependencyStableThatNeverShipped,
   proposeStables,
   type StableProposal,
 } from './next-stable.ts'
-import { explainReleases, makeDependencyCause, REASON_TEXTS, type ReleaseCause } from './reasons.ts'
 import {
+  type ChosenVersionWithReason,
   findExistingHeadVersion,
   getReleaseAsPackageName,
-  type VersionChoice,
   type VersionChoices,
 } from './version-choices.ts'
 
 /** One package's previews on the channel being released, such as `next` or `beta`. */
-interface ChannelPreviews {
+interface PackagePreviewState {
   pkgHistory: PackageHistory
   proposal: StableProposal
   /** The previews since the last stable, highest first. */
@@ -53,10 +58,12 @@ export function choosePreviewVersions(facts: PlanningFacts): VersionChoices {
   const { history, target, flags } = facts
   const chosen = getReleaseAsPackageName(facts)
   const proposals = proposeStables(history, { line: target.line, releaseAs: flags.releaseAs, chosen })
-  const byName = new Map([...proposals].map(([name, proposal]) => [name, collectChannelPreviews(facts, proposal)]))
-  const choices = new Map<string, VersionChoice>()
+  const byName = new Map([...proposals].map(([name, proposal]) => [name, collectPackagePreviewState(facts, proposal)]))
+  const choices = new Map<string, ChosenVersionWithReason>()
   const due = findPackagesNeedingPreview(facts, byName)
-  const reasons = explainReleases([...due].map(([{ pkgHistory }, cause]) => ({ pkg: pkgHistory.pkg, cause })))
+  const reasons = explainWhyEachPackageIsReleased(
+    [...due].map(([{ pkgHistory }, cause]) => ({ pkg: pkgHistory.pkg, cause })),
+  )
   for (const member of due.keys()) {
     const { why = '', groupLeader } = reasons.get(member.pkgHistory.pkg.name) ?? {}
     const group = member.pkgHistory.pkg.group.flatMap((name) => byName.get(name) ?? [])
@@ -67,7 +74,7 @@ export function choosePreviewVersions(facts: PlanningFacts): VersionChoices {
   return { proposals, choices, currentVersion: (pkgHistory) => byName.get(pkgHistory.pkg.name)?.last?.version.version }
 }
 
-function collectChannelPreviews(facts: PlanningFacts, proposal: StableProposal): ChannelPreviews {
+function collectPackagePreviewState(facts: PlanningFacts, proposal: StableProposal): PackagePreviewState {
   const { pkgHistory } = proposal
   const { settings } = pkgHistory.pkg
   const earlier = filterPreviewsByChannel(pkgHistory.previews, facts.target, settings)
@@ -95,12 +102,15 @@ function collectChannelPreviews(facts: PlanningFacts, proposal: StableProposal):
   return { pkgHistory, proposal, earlier, last: releases.find(isUsable), lastByDripip, headVersion }
 }
 
-function isLastReleaseStaged({ pkgHistory, last }: ChannelPreviews): boolean {
+function isLastReleaseStaged({ pkgHistory, last }: PackagePreviewState): boolean {
   return !!last && pkgHistory.getPlannedState(last.version.version) === 'staged'
 }
 
 /** Whether dependents cannot use the last preview: it is only in git and they go to npm, or it was deleted from git. */
-function isLastPreviewUnavailable(facts: PlanningFacts, { pkgHistory: { pkg }, last }: ChannelPreviews): boolean {
+function isLastPreviewUnusableByDependents(
+  facts: PlanningFacts,
+  { pkgHistory: { pkg }, last }: PackagePreviewState,
+): boolean {
   const version = last?.version.version ?? ''
   if (!version.includes('-') || !facts.metadataByName.has(pkg.name) || isOnRegistry(facts, pkg, version)) return false
   return facts.goesToGit ? !isBuildInGit(facts, pkg, version) : isBuildInGit(facts, pkg, version)
@@ -112,19 +122,19 @@ function isLastPreviewUnavailable(facts: PlanningFacts, { pkgHistory: { pkg }, l
  */
 function findPackagesNeedingPreview(
   facts: PlanningFacts,
-  byName: Map<string, ChannelPreviews>,
-): Map<ChannelPreviews, ReleaseCause | undefined> {
+  byName: Map<string, PackagePreviewState>,
+): Map<PackagePreviewState, ReleaseCause | undefined> {
   const { history, target } = facts
-  const isEligible = ({ pkgHistory }: ChannelPreviews): boolean =>
-    canReleaseOnVersionLine(target.line, pkgHistory, history.pkgHistories)
+  const isEligible = ({ pkgHistory }: PackagePreviewState): boolean =>
+    canReleasePackageOnVersionBranch(target.line, pkgHistory, history.pkgHistories)
   // A commit that has a stable gets no new preview.
   const open = [...byName.values()].filter(
     (one) => one.headVersion || (isEligible(one) && one.last?.commit !== history.head),
   )
-  const due = new Map<ChannelPreviews, ReleaseCause | undefined>()
-  const isDue = (name: string): boolean => due.has(byName.get(name) as ChannelPreviews)
+  const due = new Map<PackagePreviewState, ReleaseCause | undefined>()
+  const isDue = (name: string): boolean => due.has(byName.get(name) as PackagePreviewState)
   for (const member of open) {
-    const cause = findOwnPreviewCause(facts, member) ?? findMissedDependencyRelease(facts, member, byName)
+    const cause = findOwnReasonForPreview(facts, member) ?? findNewerDependencyAsPreviewReason(facts, member, byName)
     if (cause) due.set(member, cause)
   }
   for (let before = -1; before !== due.size; ) {
@@ -143,10 +153,10 @@ function findPackagesNeedingPreview(
         const source = dependency.name
         if (
           isLastReleaseStaged(needed) &&
-          (version?.prerelease.length || needsUnreleasedLastStable(dependency, needed.pkgHistory))
+          (version?.prerelease.length || needsDependencyStableThatNeverShipped(dependency, needed.pkgHistory))
         )
-          due.set(needed, { why: REASON_TEXTS.notReleased(version, 'staged'), source })
-        else if (isLastPreviewUnavailable(facts, needed))
+          due.set(needed, { why: RELEASE_REASON_TEXTS.notReleased(version, 'staged'), source })
+        else if (isLastPreviewUnusableByDependents(facts, needed))
           due.set(needed, { why: `${version} is not ${facts.goesToGit ? 'in git' : 'on npm'}`, source })
       }
     }
@@ -154,9 +164,9 @@ function findPackagesNeedingPreview(
   return due
 }
 
-function findOwnPreviewCause(
+function findOwnReasonForPreview(
   facts: PlanningFacts,
-  { pkgHistory, proposal, earlier, last, headVersion }: ChannelPreviews,
+  { pkgHistory, proposal, earlier, last, headVersion }: PackagePreviewState,
 ): ReleaseCause | undefined {
   const isForced =
     facts.flags.releaseAs !== undefined && pkgHistory.pkg.group.includes(getReleaseAsPackageName(facts) ?? '')
@@ -165,36 +175,39 @@ function findOwnPreviewCause(
   if (proposal.releaseAsFooter && isNew(proposal.releaseAsFooter.commit)) return proposal
   const { unreleasedCommits, lastStableVersion } = getHistorySinceReleasedStable(pkgHistory)
   const bumping = unreleasedCommits.findLast(
-    (change) => isNew(change) && getEffectiveBump(lastStableVersion, change) !== 'none',
+    (change) => isNew(change) && getBumpAdjustedForZeroMajor(lastStableVersion, change) !== 'none',
   )
   // A commit and its revert cancel out. They need a preview only if an earlier release may contain the commit.
   if (!bumping || !(proposal.version || earlier.length > 0 || pkgHistory.sinceRelease)) return undefined
   return { why: (!proposal.groupLeader && proposal.why) || formatShaAndSubject(bumping), source: pkgHistory.pkg.name }
 }
 
-function findMissedDependencyRelease(
+function findNewerDependencyAsPreviewReason(
   { history }: PlanningFacts,
-  member: ChannelPreviews,
-  byName: Map<string, ChannelPreviews>,
+  member: PackagePreviewState,
+  byName: Map<string, PackagePreviewState>,
 ): ReleaseCause | undefined {
-  const hasNewer = (other: ChannelPreviews | undefined): boolean =>
+  const hasNewer = (other: PackagePreviewState | undefined): boolean =>
     !!other?.lastByDripip &&
     !isLastReleaseStaged(other) &&
     history.graph.isAfter(member.last?.commit, other.lastByDripip.commit)
   const missed = listRuntimeWorkspaceDependencies(member.pkgHistory.pkg).find(({ name }) => hasNewer(byName.get(name)))
-  return missed && makeDependencyCause(missed.name)
+  return missed && makeDependsOnReason(missed.name)
 }
 
 /** Packages that share one version also share one preview number, so we compute it for all of them together. */
-function computeNextPreviewVersion({ target, flags, metadataByName }: PlanningFacts, group: ChannelPreviews[]): string {
+function computeNextPreviewVersion(
+  { target, flags, metadataByName }: PlanningFacts,
+  group: PackagePreviewState[],
+): string {
   const earlier = group.flatMap((one) => one.earlier).sort((a, b) => b.version.compare(a.version))
-  const marker = findHighestBranchMarker(group, target.line)
+  const marker = findHighestOtherVersionBranchStartTag(group, target.line)
   const bases = group.map(
     ({ pkgHistory, proposal }) =>
       proposal.version ??
       pickHighestVersion(
         applyBump(pkgHistory.lastStableVersion, 'patch'),
-        marker && getFirstVersionAboveLine(marker.line),
+        marker && getFirstVersionAboveBranchRange(marker.line),
       ),
   )
   const base = pickHighestVersion(...(bases as [SemVer]), earlier[0] && stripPreRelease(earlier[0].version))

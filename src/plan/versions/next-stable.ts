@@ -1,10 +1,16 @@
 import SemVer from 'semver/classes/semver.js'
 import satisfies from 'semver/functions/satisfies.js'
-import type { WorkspaceDependency } from '../../project/workspace-dependencies.ts'
-import { applyBump, type Bump, isLargerBump, pickHighestVersion, stripPreRelease } from '../commits/bump.ts'
-import { type Change, getEffectiveBump } from '../commits/commit-types.ts'
+import type { WorkspaceDependency } from '../../project/parse-workspace-ranges.ts'
+import { type Change, getBumpAdjustedForZeroMajor } from '../commits/bump-and-section-by-type.ts'
+import {
+  applyBump,
+  type Bump,
+  isLargerBump,
+  pickHighestVersion,
+  stripPreRelease,
+} from '../commits/semver-arithmetic.ts'
+import type { CommitGraph } from '../history/commit-graph.ts'
 import { listRuntimeWorkspaceDependencies } from '../history/dependency-order.ts'
-import type { CommitGraph } from '../history/graph.ts'
 import {
   getHistorySinceReleasedStable,
   getLastStableState,
@@ -14,16 +20,16 @@ import {
   type ProjectHistory,
 } from '../history/package-history.ts'
 import { isProductMember } from '../history/packages-sharing-a-tag.ts'
+import type { VersionBranchStartTag, VersionTag } from '../history/parse-version-tags.ts'
 import {
-  formatVersionLine,
-  getFirstVersionAboveLine,
-  isInVersionLine,
-  type VersionLine,
-} from '../history/version-branches.ts'
-import type { VersionBranchMarker, VersionTag } from '../history/version-tags.ts'
+  formatVersionBranchName,
+  getFirstVersionAboveBranchRange,
+  isInVersionBranchRange,
+  type VersionBranchRange,
+} from '../history/version-branch-names-and-ranges.ts'
 import { isFailedState, isReleasedState } from '../state/version-state.ts'
-import { addReasonsToDrafts, REASON_TEXTS, type ReleaseCause } from './reasons.ts'
-import { findNewestReleaseAsFooter, type ReleaseAsFooter } from './release-as.ts'
+import { addReasonsToStableProposals, RELEASE_REASON_TEXTS, type ReleaseCause } from './explain-why-released.ts'
+import { findNewestReleaseAsFooter, type ReleaseAsFooter } from './release-as-footer.ts'
 
 /** A workspace dependency that has a newer version than the one that the package was last released with. */
 export interface DependencyUpdate {
@@ -42,9 +48,9 @@ export interface StableProposal extends ReleaseCause {
   updates: DependencyUpdate[]
 }
 
-interface VersionOverrides {
+interface NextStableConstraints {
   /** The versions of the version branch that is being released, if any. */
-  line?: VersionLine | undefined
+  line?: VersionBranchRange | undefined
   /** Versions that are decided already, by a tag on HEAD or by the registry. */
   settled?: ReadonlyMap<string, SemVer>
   /** The value of --release-as: `major`, `minor`, `patch` or a version. */
@@ -67,30 +73,32 @@ export interface StableDraft extends StableProposal {
 }
 
 /** On a version branch of a monorepo, only the packages that were marked with `dripip version-branch` are released. */
-export function canReleaseOnVersionLine(
-  line: VersionLine | undefined,
+export function canReleasePackageOnVersionBranch(
+  line: VersionBranchRange | undefined,
   { pkg, tags }: PackageHistory,
   pkgHistories: readonly PackageHistory[],
 ): boolean {
   const isOneProduct = pkg.product.length === pkgHistories.length && (!pkg.isMember || isProductMember(pkg))
   if (!line || isOneProduct) return true
-  return tags.markers.some((marker) => formatVersionLine(marker.line) === formatVersionLine(line))
+  return tags.markers.some((marker) => formatVersionBranchName(marker.line) === formatVersionBranchName(line))
 }
 
 /** Lists the tags, such as `vb2`, that reserve versions for another branch. This branch must stay above those. */
-export function listMarkersToStayAbove(
+export function listOtherVersionBranchStartTags(
   { markers }: PackageHistory,
-  line: VersionLine | undefined,
-): VersionBranchMarker[] {
-  return markers.filter((marker) => !line || !isInVersionLine(line, marker.line))
+  line: VersionBranchRange | undefined,
+): VersionBranchStartTag[] {
+  return markers.filter((marker) => !line || !isInVersionBranchRange(line, marker.line))
 }
 
-export function findHighestBranchMarker(
+export function findHighestOtherVersionBranchStartTag(
   group: readonly Pick<StableProposal, 'pkgHistory'>[],
-  line: VersionLine | undefined,
-): VersionBranchMarker | undefined {
-  const markers = group.flatMap(({ pkgHistory }) => listMarkersToStayAbove(pkgHistory, line))
-  return markers.sort((a, b) => getFirstVersionAboveLine(b.line).compare(getFirstVersionAboveLine(a.line)))[0]
+  line: VersionBranchRange | undefined,
+): VersionBranchStartTag | undefined {
+  const markers = group.flatMap(({ pkgHistory }) => listOtherVersionBranchStartTags(pkgHistory, line))
+  return markers.sort((a, b) =>
+    getFirstVersionAboveBranchRange(b.line).compare(getFirstVersionAboveBranchRange(a.line)),
+  )[0]
 }
 
 /** Whether an unreleased commit, or an update of a peer dependency, declares a breaking change. */
@@ -99,45 +107,48 @@ export function hasBreakingChange(
   updates: readonly DependencyUpdate[],
 ): boolean {
   const isBreaking = (change: Change): boolean =>
-    change.bump === 'major' || getEffectiveBump(lastStableVersion, change) === 'major'
+    change.bump === 'major' || getBumpAdjustedForZeroMajor(lastStableVersion, change) === 'major'
   return changes.some(isBreaking) || updates.some((update) => update.isBreaking)
 }
 
 /** Works out the next stable of every package, by name. */
-export function proposeStables(history: ProjectHistory, overrides: VersionOverrides = {}): Map<string, StableProposal> {
+export function proposeStables(
+  history: ProjectHistory,
+  overrides: NextStableConstraints = {},
+): Map<string, StableProposal> {
   const { graph, head, pkgHistories } = history
-  const drafts = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, draftStableFromCommits(pkgHistory)]))
+  const drafts = new Map(pkgHistories.map((pkgHistory) => [pkgHistory.pkg.name, startProposalFromCommits(pkgHistory)]))
   const active = [...drafts.values()].filter(({ pkgHistory }) =>
-    canReleaseOnVersionLine(overrides.line, pkgHistory, pkgHistories),
+    canReleasePackageOnVersionBranch(overrides.line, pkgHistory, pkgHistories),
   )
   for (const draft of active) {
     const { lastStable } = draft.pkgHistory
     // A failed stable on HEAD needs no new version, since `dripip stable` finishes it.
     if (isFailedState(getLastStableState(draft.pkgHistory) ?? 'published') && lastStable?.commit !== head)
-      requireAtLeastPatch(draft)
+      raiseBumpToAtLeastPatch(draft)
   }
   const snapshot = (): string => active.map(({ version, bump, isBreaking }) => `${version}${bump}${isBreaking}`).join()
   // We repeat until no version changes, which ends since bumps only grow. Only cycles and shared versions need repeats.
   for (let before = ''; before !== snapshot(); ) {
     before = snapshot()
     for (const draft of active) {
-      applyDependencyUpdates(draft, drafts, history)
+      raiseBumpForDependencyUpdates(draft, drafts, history)
       const group = draft.pkgHistory.pkg.group.flatMap((name) => drafts.get(name) ?? [])
-      decideDraftVersion(draft, group, overrides, history)
+      setProposedStableVersion(draft, group, overrides, history)
       if (!draft.version) catchUpToGroupVersion(draft, group, graph)
       if (!draft.version || overrides.settled?.has(draft.pkgHistory.pkg.name)) continue
       for (const dependency of listRuntimeWorkspaceDependencies(draft.pkgHistory.pkg)) {
         const needed = drafts.get(dependency.name)
-        if (needed && needsUnreleasedLastStable(dependency, needed.pkgHistory) && active.includes(needed))
-          requireAtLeastPatch(needed)
+        if (needed && needsDependencyStableThatNeverShipped(dependency, needed.pkgHistory) && active.includes(needed))
+          raiseBumpToAtLeastPatch(needed)
       }
     }
   }
-  addReasonsToDrafts(drafts)
+  addReasonsToStableProposals(drafts)
   return drafts
 }
 
-function draftStableFromCommits(pkgHistory: PackageHistory): StableDraft {
+function startProposalFromCommits(pkgHistory: PackageHistory): StableDraft {
   const draft: StableDraft = {
     pkgHistory,
     version: undefined,
@@ -152,7 +163,7 @@ function draftStableFromCommits(pkgHistory: PackageHistory): StableDraft {
   }
   // The oldest commit with the largest bump decides, so that the reason stays the same as commits are added.
   for (const change of pkgHistory.changes.toReversed()) {
-    const bump = getEffectiveBump(pkgHistory.lastStableVersion, change)
+    const bump = getBumpAdjustedForZeroMajor(pkgHistory.lastStableVersion, change)
     draft.isBreaking ||= change.bump === 'major'
     if (isLargerBump(bump, draft.bump)) Object.assign(draft, { bump, decidedBy: change, own: { bump, change } })
   }
@@ -160,12 +171,12 @@ function draftStableFromCommits(pkgHistory: PackageHistory): StableDraft {
 }
 
 /** A package whose last stable never reached users needs at least a patch, so that those commits get released. */
-function requireAtLeastPatch(draft: StableDraft): void {
+function raiseBumpToAtLeastPatch(draft: StableDraft): void {
   if (draft.bump === 'none') draft.bump = 'patch'
 }
 
 /** Whether the dependency's last stable never reached users, and no earlier stable will do for the dependent. */
-export function needsUnreleasedLastStable(
+export function needsDependencyStableThatNeverShipped(
   { rangeOperator, range }: WorkspaceDependency,
   pkgHistory: PackageHistory,
 ): boolean {
@@ -174,7 +185,11 @@ export function needsUnreleasedLastStable(
   return rangeOperator !== undefined || !released || !satisfies(released.version, range)
 }
 
-function applyDependencyUpdates(draft: StableDraft, drafts: Map<string, StableDraft>, history: ProjectHistory): void {
+function raiseBumpForDependencyUpdates(
+  draft: StableDraft,
+  drafts: Map<string, StableDraft>,
+  history: ProjectHistory,
+): void {
   const { pkgHistory } = draft
   const { graph } = history
   const updates = findDependencyUpdates(pkgHistory, drafts, graph)
@@ -230,10 +245,10 @@ function findDependencyUpdates(
   return [...updates.values()]
 }
 
-function decideDraftVersion(
+function setProposedStableVersion(
   draft: StableDraft,
   group: StableDraft[],
-  { line, settled, releaseAs, chosen }: VersionOverrides,
+  { line, settled, releaseAs, chosen }: NextStableConstraints,
   { graph, origins }: ProjectHistory,
 ): void {
   const { pkg, lastStableVersion } = draft.pkgHistory
@@ -251,30 +266,36 @@ function decideDraftVersion(
   if (draft.releaseAsFooter) {
     const { commit, version } = draft.releaseAsFooter
     const isOwn = draft.pkgHistory.releaseAsCommits.some(({ sha }) => sha === commit.sha)
-    draft.cause = isOwn ? { why: REASON_TEXTS.releaseAsFooter(commit), source: name } : undefined
+    draft.cause = isOwn ? { why: RELEASE_REASON_TEXTS.releaseAsFooter(commit), source: name } : undefined
     draft.version = version
     return
   }
   if (!fixed && !forced && leader.bump === 'none') return
   const isNamed = chosen ? chosen === name : !!draft.own || draft.pkgHistory.releaseAsCommits.length > 0
-  draft.cause = forced && !fixed && isNamed ? { why: REASON_TEXTS.releaseAsFlag(forced), source: name } : undefined
+  draft.cause =
+    forced && !fixed && isNamed ? { why: RELEASE_REASON_TEXTS.releaseAsFlag(forced), source: name } : undefined
   draft.remark = undefined
   if (fixed || (forced && /^\d/.test(forced))) {
     draft.version = fixed ?? new SemVer(forced as string)
     return
   }
   draft.version = applyBump(highestStable, (forced as Bump | undefined) ?? leader.bump)
-  const marker = findHighestBranchMarker(group, line)
-  if (marker) raiseDraftVersion(draft, getFirstVersionAboveLine(marker.line), REASON_TEXTS.raisedAboveLine(marker))
+  const marker = findHighestOtherVersionBranchStartTag(group, line)
+  if (marker)
+    raiseProposedVersionToMinimum(
+      draft,
+      getFirstVersionAboveBranchRange(marker.line),
+      RELEASE_REASON_TEXTS.raisedAboveLine(marker),
+    )
   if (forced || origins.size === 0) return
   // Another tool's pre-release shows which version comes next. A version branch ignores one outside its versions.
   const isCounted = (tag: VersionTag): boolean =>
-    !!origins.get(tag)?.isCheckedIn && isInVersionLine(stripPreRelease(tag.version), line)
+    !!origins.get(tag)?.isCheckedIn && isInVersionBranchRange(stripPreRelease(tag.version), line)
   for (const { version } of group.flatMap(({ pkgHistory }) => pkgHistory.preReleases.find(isCounted) ?? []))
-    raiseDraftVersion(draft, stripPreRelease(version), REASON_TEXTS.raisedToPreRelease(version))
+    raiseProposedVersionToMinimum(draft, stripPreRelease(version), RELEASE_REASON_TEXTS.raisedToPreRelease(version))
 }
 
-function raiseDraftVersion(draft: StableDraft, least: SemVer, remark: string): void {
+function raiseProposedVersionToMinimum(draft: StableDraft, least: SemVer, remark: string): void {
   if (least.compare(draft.version as SemVer) > 0) Object.assign(draft, { version: least, remark })
 }
 
@@ -287,5 +308,5 @@ function catchUpToGroupVersion(draft: StableDraft, group: StableDraft[], graph: 
   if (!ahead?.lastStable || ahead.lastStableVersion.compare(lastStableVersion) <= 0) return
   if (!graph.isAfter(lastStable?.commit, ahead.lastStable.commit)) return
   draft.version = ahead.lastStableVersion
-  draft.cause = { why: REASON_TEXTS.groupIsAhead(ahead.lastStableVersion), source: draft.pkgHistory.pkg.name }
+  draft.cause = { why: RELEASE_REASON_TEXTS.groupIsAhead(ahead.lastStableVersion), source: draft.pkgHistory.pkg.name }
 }

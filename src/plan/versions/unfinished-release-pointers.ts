@@ -1,17 +1,17 @@
 // Finishing an earlier release never lowers a tag such as `latest`, since its stored progress may be old or forged.
 
 import parse from 'semver/functions/parse.js'
-import type { CommitGraph } from '../history/graph.ts'
-import { listStableAndPreviewTags, type TagCommits, type VersionTag } from '../history/version-tags.ts'
-import type { UnfinishedRelease } from '../state/unfinished-releases.ts'
+import type { CommitGraph } from '../history/commit-graph.ts'
+import { listStableAndPreviewTags, type TagCommits, type VersionTag } from '../history/parse-version-tags.ts'
+import type { UnfinishedRelease } from '../state/find-unfinished-releases.ts'
 import { isDeprecated } from '../state/version-state.ts'
-import type { PackageSnapshot, PointerTargets } from './pointers.ts'
+import type { PackageTagsAndRegistryState, PointerTargets } from './choose-dist-tags-and-pointers.ts'
 
 /** Drops the tag moves that would be unsafe for an earlier release, given its history and where the tags are now. */
-export function limitUnfinishedReleasePointers(
+export function dropUnsafePointerMovesOfEarlierRelease(
   targets: PointerTargets,
   { tag, distTag, isRolledBack }: UnfinishedRelease,
-  { tags, metadata }: PackageSnapshot,
+  { tags, metadata }: PackageTagsAndRegistryState,
   remoteTags: TagCommits,
   graph: CommitGraph,
 ): PointerTargets {

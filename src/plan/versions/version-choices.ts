@@ -1,26 +1,26 @@
 import type SemVer from 'semver/classes/semver.js'
 import type { PlanningFacts } from '../facts.ts'
 import type { PackageHistory } from '../history/package-history.ts'
-import { findVersionTag, parseStableOrPreview, type VersionTag } from '../history/version-tags.ts'
+import { findVersionTag, parseStableOrPreview, type VersionTag } from '../history/parse-version-tags.ts'
+import type { ReleaseReason } from './explain-why-released.ts'
 import { proposeStables, type StableProposal } from './next-stable.ts'
-import type { ReleaseReason } from './reasons.ts'
 
 /**
  * Whether the commit already has the version. `claimed`: it has the git tag or, for a PR build, is on the registry.
  * `adopted`: it was published from this commit, but has no tag.
  */
-type VersionOrigin = 'new' | 'claimed' | 'adopted'
+type NewOrExistingVersionKind = 'new' | 'claimed' | 'adopted'
 
 /** The version that one package is about to be released as, and why. */
-export interface VersionChoice extends ReleaseReason {
+export interface ChosenVersionWithReason extends ReleaseReason {
   version: string
-  origin: VersionOrigin
+  origin: NewOrExistingVersionKind
 }
 
 /** The versions chosen for a stable, a preview or a pull request. The rest of planning is the same for all three. */
 export interface VersionChoices {
   proposals: Map<string, StableProposal>
-  choices: Map<string, VersionChoice>
+  choices: Map<string, ChosenVersionWithReason>
   /** Returns the version that dependents use for a package that is not being released now. */
   currentVersion: (pkgHistory: PackageHistory) => string | undefined
 }
@@ -44,7 +44,7 @@ export function findExistingHeadVersion(
   pkgHistory: PackageHistory,
   tags: readonly VersionTag[],
   fits: (version: SemVer) => boolean,
-): { version: SemVer; origin: VersionOrigin } | undefined {
+): { version: SemVer; origin: NewOrExistingVersionKind } | undefined {
   const tag = tags.find(({ commit, source }) => commit === history.head && source !== 'lent')
   if (tag) return { version: tag.version, origin: 'claimed' }
   for (const [text, { gitHead, deprecation }] of metadataByName.get(pkgHistory.pkg.name)?.versions ?? []) {
@@ -75,7 +75,7 @@ export function chooseStableVersions(facts: PlanningFacts): VersionChoices {
   const settled = new Map([...headVersions].map(([name, { version }]) => [name, version]))
   const overrides = { line: target.line, settled, releaseAs: flags.releaseAs, chosen: getReleaseAsPackageName(facts) }
   const proposals = proposeStables(history, overrides)
-  const choices = new Map<string, VersionChoice>()
+  const choices = new Map<string, ChosenVersionWithReason>()
   for (const [name, { version, why, groupLeader }] of proposals) {
     const origin = headVersions.get(name)?.origin ?? 'new'
     if (version) choices.set(name, { version: version.version, origin, why, groupLeader })

@@ -5,14 +5,14 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import * as v from 'valibot'
 import { fail } from '../../problems/problem.ts'
-import { readJsonObject } from '../../system/json.ts'
+import { readJsonFileOrFail } from '../../system/read-json-file.ts'
 
 export const RELEASE_JSON_FILE = 'release.json'
 export const PARCEL_FORMAT_VERSION = 1
 export const PACK_AGAIN_ADVICE = 'Pack again from this commit, and deliver that folder as it is.'
 
 const ParcelFileSchema = v.object({ path: v.string(), sha256: v.string() })
-const optionalFlag = v.optional(v.boolean())
+const OptionalBooleanSchema = v.optional(v.boolean())
 
 /** The options that `--pack` saves for `deliver`. All others, such as `--otp`, come from the CI job that delivers. */
 export const ParcelOptionsSchema = v.object({
@@ -21,13 +21,13 @@ export const ParcelOptionsSchema = v.object({
   maxBump: v.optional(v.picklist(['minor', 'patch'])),
   channel: v.optional(v.string()),
   buildNum: v.optional(v.number()),
-  pr: optionalFlag,
+  pr: OptionalBooleanSchema,
   number: v.optional(v.number()),
   access: v.optional(v.picklist(['public', 'restricted'])),
-  skipNpm: optionalFlag,
-  skipGithub: optionalFlag,
-  allowDirty: optionalFlag,
-  stage: optionalFlag,
+  skipNpm: OptionalBooleanSchema,
+  skipGithub: OptionalBooleanSchema,
+  allowDirty: OptionalBooleanSchema,
+  stage: OptionalBooleanSchema,
 })
 
 const ReleaseJsonSchema = v.object({
@@ -76,7 +76,7 @@ export async function readReleaseJson(folder: string): Promise<ReleaseJson> {
   const path = join(folder, RELEASE_JSON_FILE)
   if (!existsSync(path))
     fail('invalid_parcel', `${folder} has no ${RELEASE_JSON_FILE}.`, 'Name the folder that --pack wrote.')
-  const json = await readJsonObject(path, RELEASE_JSON_FILE, 'invalid_parcel')
+  const json = await readJsonFileOrFail(path, RELEASE_JSON_FILE, 'invalid_parcel')
   if (json.formatVersion !== PARCEL_FORMAT_VERSION) {
     const summary = `${RELEASE_JSON_FILE} has formatVersion ${JSON.stringify(json.formatVersion)}, and this dripip reads ${PARCEL_FORMAT_VERSION}.`
     fail('invalid_parcel', summary, 'Pack and deliver with the same version of dripip.')

@@ -1,21 +1,21 @@
-import { ignoreMissingNpmCredentials } from '../../connect/registries.ts'
+import { treatRegistryAsEmptyIfLoginNeeded } from '../../connect/choose-and-read-package-registry.ts'
 import type { Services } from '../../connect/services.ts'
 import { runWithProgress } from '../../context/context.ts'
 import { runWithRetries } from '../../context/timeouts-and-retries.ts'
-import { listBuildsInGit } from '../../git/builds.ts'
+import { listBuildsInGit } from '../../git/tarball-commits.ts'
 import { deprecateVersions } from '../../npm/deprecate.ts'
-import { setDistTag } from '../../npm/dist-tags.ts'
-import type { RegistryMetadata } from '../../npm/metadata.ts'
-import { MAX_NPM_PROCESSES, type Npm } from '../../npm/npm.ts'
+import type { RegistryMetadata } from '../../npm/fetch-packument.ts'
+import { MAX_NPM_PROCESSES, type Npm } from '../../npm/run-npm-and-resolve-registry.ts'
+import { setDistTag } from '../../npm/set-dist-tag.ts'
 import { isDeprecated } from '../../plan/state/version-state.ts'
-import { formatPrDistTag, parsePrVersions } from '../../plan/versions/pr-version.ts'
-import { mapConcurrently } from '../../primitives/tasks.ts'
+import { formatPrDistTag, parsePrVersions } from '../../plan/versions/pr-version-format.ts'
+import { mapConcurrently } from '../../primitives/concurrency-and-lazy-values.ts'
 import { mergeableText } from '../../problems/mergeable-text.ts'
 import { convertErrorToProblems, createProblem, Failure } from '../../problems/problem.ts'
-import { listSelectedPackages, type Package } from '../../project/project.ts'
+import { listSelectedPackages, type Package } from '../../project/read-project.ts'
 import type { Retirement } from '../../public/maintenance-documents.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { LeftoverPrBuilds } from '../run.ts'
+import type { LeftoverPrBuilds } from '../run-and-decision-types.ts'
 import { deletePrBuildsFromGit, listPrBuildsInGit } from './delete-from-git.ts'
 
 /** Finds what each pull request has left: builds in git, and on the registry its dist-tag and undeprecated versions. */
@@ -24,13 +24,15 @@ export async function findLeftoverPrBuilds(services: Services): Promise<Leftover
   const usesGit = project.root.ownSettings.publishTo?.pr === 'git'
   const reading = registries.readAllMetadata(listSelectedPackages(project))
   const [metadataByName, refs] = await Promise.all([
-    usesGit ? ignoreMissingNpmCredentials(reading) : reading,
+    usesGit ? treatRegistryAsEmptyIfLoginNeeded(reading) : reading,
     // A project that now publishes to npm may have old builds in git. We look for them, but ignore a failed read.
     usesGit ? remote && runWithRetries(context, () => remote.list()) : remote?.list().catch(() => undefined),
   ])
   const onNpm = [...metadataByName].flatMap(([name, metadata]) => {
     const numbers = new Set(parsePrVersions(metadata.versions.keys()).map(({ number }) => number))
-    const all = [...numbers].sort((a, b) => a - b).map((number) => findLeftoversOnRegistry(name, number, metadata))
+    const all = [...numbers]
+      .sort((a, b) => a - b)
+      .map((number) => findPrVersionsAndDistTagToRetire(name, number, metadata))
     return all.filter(({ versions, distTag }) => versions.length > 0 || distTag)
   })
   const inGit = listPrBuildsInGit(listBuildsInGit(refs?.records ?? new Map()))
@@ -38,11 +40,11 @@ export async function findLeftoverPrBuilds(services: Services): Promise<Leftover
 }
 
 /** Keeps only the fields that belong in JSON output. */
-export function toCleanupItem({ name, number, versions, distTag }: LeftoverPrBuilds): Retirement {
+export function toPrCleanupJsonItem({ name, number, versions, distTag }: LeftoverPrBuilds): Retirement {
   return { name, number, versions, distTag }
 }
 
-function findLeftoversOnRegistry(name: string, number: number, metadata: RegistryMetadata): Retirement {
+function findPrVersionsAndDistTagToRetire(name: string, number: number, metadata: RegistryMetadata): Retirement {
   const versions = parsePrVersions(metadata.versions.keys(), number).map(({ version }) => version)
   const distTag = metadata.distTags.has(formatPrDistTag(number)) ? formatPrDistTag(number) : null
   return { name, number, versions: versions.filter((version) => !isDeprecated(metadata, version)), distTag }
@@ -54,7 +56,7 @@ export async function cleanUpPrBuilds(services: Services, leftovers: readonly Le
     const own: Problem[] = []
     for (const left of leftovers.filter(({ name, isInGit }) => name === pkg.name && !isInGit)) {
       const text = `Retire #${left.number} of ${pkg.name}`
-      const task = (): Promise<Problem[]> => deprecatePrBuilds(services, pkg, left)
+      const task = (): Promise<Problem[]> => deprecatePrBuildsAndRemoveDistTag(services, pkg, left)
       own.push(...(await runWithProgress(services.context, text, task, (found) => found.length === 0)))
     }
     return own
@@ -64,7 +66,7 @@ export async function cleanUpPrBuilds(services: Services, leftovers: readonly Le
 }
 
 /** The dist-tag is removed even if the deprecation fails, since some registries cannot deprecate at all. */
-async function deprecatePrBuilds(
+async function deprecatePrBuildsAndRemoveDistTag(
   { context, npm, registries }: Services,
   pkg: Package,
   left: Retirement,
@@ -73,7 +75,7 @@ async function deprecatePrBuilds(
   const registry = await registries.resolve(pkg)
   const message = `This was a build of pull request #${number}. Install a stable or a preview instead.`
   const readAgain = async (): Promise<Retirement> =>
-    findLeftoversOnRegistry(pkg.name, number, await registries.readMetadata(pkg))
+    findPrVersionsAndDistTagToRetire(pkg.name, number, await registries.readMetadata(pkg))
   /** A write can be stored and still be answered with an error, so we read the registry again before we call it failed. */
   const writeUntilDone = (
     isDone: (now: Retirement) => boolean,
@@ -92,20 +94,20 @@ async function deprecatePrBuilds(
     ({ versions }) =>
       registry.hasToken
         ? deprecateVersions(npm, registry, versions, message)
-        : Promise.reject(missingTokenFailure(npm, left)),
+        : Promise.reject(createNoTokenToDeprecateFailure(npm, left)),
   )
   const distTagFailures = await writeUntilDone(
     ({ distTag }) => !distTag,
     () =>
       registry.hasToken || npm.hasOidc
         ? setDistTag(npm, registry, formatPrDistTag(number), undefined)
-        : Promise.reject(missingTokenFailure(npm, left)),
+        : Promise.reject(createNoTokenToDeprecateFailure(npm, left)),
   )
   const failures = [...versionFailures, ...distTagFailures]
   return registry.hasToken ? failures : failures.slice(0, 1)
 }
 
-function missingTokenFailure({ hasOidc }: Npm, { name, number }: Retirement): Failure {
+function createNoTokenToDeprecateFailure({ hasOidc }: Npm, { name, number }: Retirement): Failure {
   const summary = mergeableText`There is no npm token to deprecate versions of ${name} with${hasOidc ? ', and trusted publishing cannot do that' : ''}.`
   const fix = `Set NPM_TOKEN or run npm login, then:  dripip cleanup --number ${number}`
   return new Failure(createProblem('npm_auth_not_setup', summary, fix))

@@ -1,17 +1,17 @@
 import type { Services } from '../../connect/services.ts'
 import { runWithProgress, warn } from '../../context/context.ts'
 import { runWithRetries } from '../../context/timeouts-and-retries.ts'
-import { type BuildsInGit, toBuildRef } from '../../git/builds.ts'
 import { BUILD_REF_PREFIX } from '../../git/dripip-refs.ts'
-import { parsePrVersions } from '../../plan/versions/pr-version.ts'
-import { mapConcurrently } from '../../primitives/tasks.ts'
+import { type TarballCommitsByPackage, toBuildRef } from '../../git/tarball-commits.ts'
+import { parsePrVersions } from '../../plan/versions/pr-version-format.ts'
+import { mapConcurrently } from '../../primitives/concurrency-and-lazy-values.ts'
 import { formatShortList } from '../../primitives/text.ts'
 import { convertErrorToProblems } from '../../problems/problem.ts'
 import type { Problem } from '../../public/problem.ts'
-import type { LeftoverPrBuilds, ReleaseRun } from '../run.ts'
+import type { LeftoverPrBuilds, ReleaseRun } from '../run-and-decision-types.ts'
 
 /** Groups the builds by package and pull request. Packages that exist only in a pull request are included. */
-export function listPrBuildsInGit(builds: BuildsInGit): LeftoverPrBuilds[] {
+export function listPrBuildsInGit(builds: TarballCommitsByPackage): LeftoverPrBuilds[] {
   return [...builds].flatMap(([name, commits]) => {
     const all = parsePrVersions(commits.keys())
     return [...new Set(all.map(({ number }) => number))].map((number) => {
@@ -22,7 +22,7 @@ export function listPrBuildsInGit(builds: BuildsInGit): LeftoverPrBuilds[] {
 }
 
 /** A closed pull request's own run may be unable to push, so previews and stables delete its builds. A failure only warns. */
-export async function deleteClosedPrBuilds({ services, snapshot }: ReleaseRun): Promise<void> {
+export async function deleteGitBuildsOfClosedPrs({ services, snapshot }: ReleaseRun): Promise<void> {
   const { context, forge } = services
   const builds = listPrBuildsInGit(snapshot.builds)
   if (!forge || builds.length === 0) return

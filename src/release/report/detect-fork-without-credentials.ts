@@ -1,9 +1,9 @@
-import { isNpmCredentialsError } from '../../npm/errors.ts'
+import { isNpmCredentialsError } from '../../npm/classify-errors.ts'
 import { type Job, listJobFailures } from '../job.ts'
-import type { CommitJobs } from '../run.ts'
+import type { CommitJobs } from '../run-and-decision-types.ts'
 
 /** Tells whether a fork's or a bot's pull request failed only for lack of credentials, which we learn only by trying. */
-export function isOutsidePrRefused({ run, jobs }: CommitJobs): boolean {
+export function didForkPrFailOnlyForCredentials({ run, jobs }: CommitJobs): boolean {
   const causes = jobs.flatMap(listJobFailures)
   if (run.facts.goesToGit)
     return (

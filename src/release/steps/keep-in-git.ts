@@ -3,27 +3,27 @@
 import type { Services } from '../../connect/services.ts'
 import { runWithProgress, warn } from '../../context/context.ts'
 import { runWithRetries } from '../../context/timeouts-and-retries.ts'
-import { findBuildUrls } from '../../gather/build-urls.ts'
-import { toBuildRef, writeBuildCommit } from '../../git/builds.ts'
+import { findGitBuildDownloadUrls } from '../../gather/git-build-download-urls.ts'
 import { BUILD_REF_PREFIX } from '../../git/dripip-refs.ts'
-import { findPushRefusalReason } from '../../git/remote-errors.ts'
-import { sendRequest } from '../../http/request.ts'
-import { formatReleaseLabel, type Release } from '../../plan/versions/releases.ts'
+import { findPushRefusalReason } from '../../git/fetch-and-push-errors.ts'
+import { toBuildRef, writeTarballsCommit } from '../../git/tarball-commits.ts'
+import { sendHttpRequest } from '../../http/request.ts'
+import { formatReleaseLabel, type Release } from '../../plan/versions/plan-releases.ts'
 import { formatByteSize, formatShortList } from '../../primitives/text.ts'
 import { createProblem, Failure, failIfAny, getErrorMessage } from '../../problems/problem.ts'
 import {
-  giveSameResult,
+  convertErrorToStepResult,
   isStepDue,
   type Job,
+  mapJobsToSameResult,
   needsUpload,
   type StepResult,
   type StepResults,
-  toFailedResult,
 } from '../job.ts'
-import type { ReleaseRun } from '../run.ts'
+import type { ReleaseRun } from '../run-and-decision-types.ts'
 
 /** GitHub and gitlab.com accept no file over 100 MiB. */
-const MAX_BUILD_BYTES = 100 * 1024 ** 2
+const MAX_TARBALL_BYTES_IN_GIT = 100 * 1024 ** 2
 
 /** Puts the tarballs into one git commit, and prepares a ref to that commit for each package. */
 export async function commitBuildsToGit(
@@ -36,14 +36,14 @@ export async function commitBuildsToGit(
     return needsUpload(job) && packed?.tarball ? [{ ...packed.tarball, release, name: pkg.name, version }] : []
   })
   const fix = 'Leave large files out with "files" in package.json, or set "publishTo" to "npm".'
-  const tooLarge = due.filter(({ size }) => size > MAX_BUILD_BYTES)
+  const tooLarge = due.filter(({ size }) => size > MAX_TARBALL_BYTES_IN_GIT)
   const problems = tooLarge.map(({ name, size }) => {
     const summary = `The tarball of ${name} is ${formatByteSize(size)}, and a build in git may be at most 100 MiB.`
     return createProblem('invalid_tarball', summary, fix, { name, size })
   })
   failIfAny(problems)
   if (!due[0]) return new Map()
-  const object = await writeBuildCommit(services.git, due[0].release.commit, due)
+  const object = await writeTarballsCommit(services.git, due[0].release.commit, due)
   return new Map(
     due.map(({ release, name, version }) => {
       const ref = toBuildRef(name, version)
@@ -53,7 +53,7 @@ export async function commitBuildsToGit(
   )
 }
 
-export async function pushBuilds(run: ReleaseRun, jobs: readonly Job[]): Promise<StepResults> {
+export async function pushTarballRefsToGit(run: ReleaseRun, jobs: readonly Job[]): Promise<StepResults> {
   const { services, watcher } = run
   const due = jobs.filter((job) => isStepDue(job, 'publish'))
   if (due.length === 0) return new Map()
@@ -68,7 +68,7 @@ export async function pushBuilds(run: ReleaseRun, jobs: readonly Job[]): Promise
       snapshot = await watcher.takeSnapshot()
     }
     const releases = jobs.map(({ release }) => release)
-    const builds = await findBuildUrls(services, snapshot, releases)
+    const builds = await findGitBuildDownloadUrls(services, snapshot, releases)
     const toResult = (job: Job): StepResult => ({
       build: builds.get(job.release),
       ...(due.includes(job) && { status: 'done' }),
@@ -80,10 +80,10 @@ export async function pushBuilds(run: ReleaseRun, jobs: readonly Job[]): Promise
     const text = `Keep ${formatShortList(labels, 3)} in git`
     const results = await runWithProgress(services.context, text, () => runWithRetries(services.context, pushMissing))
     const [smallest] = due.toSorted((a, b) => (a.packed?.tarball?.size ?? 0) - (b.packed?.tarball?.size ?? 0))
-    await warnIfBuildNeedsLogin(services, smallest && results.get(smallest.release)?.build?.url)
+    await warnIfTarballUrlNeedsLogin(services, smallest && results.get(smallest.release)?.build?.url)
     return results
   } catch (error) {
-    return giveSameResult(due, toFailedResult(rewordRefusedBuildPush(error)))
+    return mapJobsToSameResult(due, convertErrorToStepResult(rewordRefusedBuildPush(error)))
   }
 }
 
@@ -97,8 +97,9 @@ export function rewordRefusedBuildPush(error: unknown): unknown {
 }
 
 /** Tries to download the tarball with no token, as a user would. An outage or a rate limit proves nothing, so we ignore it. */
-async function warnIfBuildNeedsLogin({ context }: Services, url: string | undefined): Promise<void> {
-  const response = url && (await sendRequest(context, url, { headers: { range: 'bytes=0-1' } }).catch(() => undefined))
+async function warnIfTarballUrlNeedsLogin({ context }: Services, url: string | undefined): Promise<void> {
+  const response =
+    url && (await sendHttpRequest(context, url, { headers: { range: 'bytes=0-1' } }).catch(() => undefined))
   if (!response) return
   const { ok, status, headers } = response
   const isLimited = headers.has('retry-after') || headers.get('x-ratelimit-remaining') === '0'

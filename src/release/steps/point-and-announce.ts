@@ -1,53 +1,55 @@
 // After the upload: moves tags such as `latest`, and posts the notes. This needs no built files, so a later run can do it.
 
 import { runWithProgress } from '../../context/context.ts'
-import { listWonPointerNames } from '../../plan/versions/pointers.ts'
+import { listDistTagsReleaseGets } from '../../plan/versions/choose-dist-tags-and-pointers.ts'
 import { formatCount } from '../../primitives/text.ts'
 import {
   applyStepResults,
   groupJobsByTag,
   hasStepStatus,
+  isStepDoneOrSkipped,
   isStepDue,
-  isStepSettled,
   type Job,
   type StepResult,
   type StepResults,
 } from '../job.ts'
-import type { ReleaseRun } from '../run.ts'
-import { announceReleases } from './announce/announce.ts'
-import { postReleasedComments } from './announce/released-comments.ts'
-import { moveDistTags } from './point/dist-tags.ts'
-import { moveGitTags } from './point/git-tags.ts'
+import type { ReleaseRun } from '../run-and-decision-types.ts'
+import { postReleasePagesOrPrComment } from './announce/announce-step.ts'
+import { postReleasedComments } from './announce/post-released-comments.ts'
+import { moveDistTags } from './point/move-dist-tags.ts'
+import { movePointerGitTags } from './point/move-pointer-git-tags.ts'
 import { warnIfNotYetVisible } from './publish/wait-until-installable.ts'
 
-export async function finishPublishedJobs(run: ReleaseRun, uploaded: readonly Job[]): Promise<Job[]> {
-  const announced = await pointAndAnnounce(run, uploaded)
+export async function moveTagsAndPostNotesAndComments(run: ReleaseRun, uploaded: readonly Job[]): Promise<Job[]> {
+  const announced = await moveTagsAndPostNotes(run, uploaded)
   const jobs = applyStepResults(announced, 'announce', await postReleasedComments(run, announced))
   warnIfNotYetVisible(run, jobs)
   return jobs
 }
 
 /** Release pages need only the git tags, so they are posted while the dist-tags are still moving. */
-async function pointAndAnnounce(run: ReleaseRun, uploaded: readonly Job[]): Promise<Job[]> {
+async function moveTagsAndPostNotes(run: ReleaseRun, uploaded: readonly Job[]): Promise<Job[]> {
   const before = run.snapshot.refs.tags
-  const pageFirst = groupJobsByTag(selectFullyPublishedJobs(uploaded)).filter((sameTagJobs) =>
+  const pageFirst = groupJobsByTag(selectJobsWhoseTagGroupIsPublished(uploaded)).filter((sameTagJobs) =>
     sameTagJobs.some((job) => needsPageBeforePointers(run, job)),
   )
-  const jobs = applyStepResults(uploaded, 'announce', await announceReleases(run, pageFirst.flat(), before))
+  const jobs = applyStepResults(uploaded, 'announce', await postReleasePagesOrPrComment(run, pageFirst.flat(), before))
   const pointing = jobs.filter((job) => isStepDue(job, 'point'))
-  const published = selectFullyPublishedJobs(jobs)
-  if (pointing.length === 0) return applyStepResults(jobs, 'announce', await announceReleases(run, published, before))
+  const published = selectJobsWhoseTagGroupIsPublished(jobs)
+  if (pointing.length === 0)
+    return applyStepResults(jobs, 'announce', await postReleasePagesOrPrComment(run, published, before))
 
   const due = pointing.filter((job) => published.includes(job) && !hasStepStatus(job, 'announce', 'failed'))
   const isPr = run.facts.target.kind === 'pr'
-  const gitTags = moveGitTags(run, due)
+  const gitTags = movePointerGitTags(run, due)
   const moveAll = async (): Promise<StepResults> => {
     const [onRegistry, { results: inGit }] = await Promise.all([moveDistTags(run, pointing), gitTags])
-    const combine = ({ release }: Job): StepResult => combinePointerResults(inGit.get(release), onRegistry.get(release))
+    const combine = ({ release }: Job): StepResult =>
+      combineGitTagAndDistTagResults(inGit.get(release), onRegistry.get(release))
     return new Map(pointing.map((job) => [job.release, combine(job)]))
   }
   const isGood = (results: StepResults): boolean => [...results.values()].every(({ status }) => status !== 'failed')
-  const pointed = runWithProgress(run.services.context, formatPointerProgress(pointing), moveAll, isGood)
+  const pointed = runWithProgress(run.services.context, formatTagMoveProgressLabel(pointing), moveAll, isGood)
 
   // We post the notes even if a tag such as `latest` fails to move, with two exceptions. A pull request's comment names
   // its dist-tag. And if no git ref tracks a release's progress, only its missing page tells a later run that work is
@@ -56,14 +58,14 @@ async function pointAndAnnounce(run: ReleaseRun, uploaded: readonly Job[]): Prom
   const waitsForAll = isPr || published.some(({ earlier }) => earlier?.isRecorded === false)
   const known = waitsForAll ? await pointed : results
   const toAnnounce = waitsForAll && !isGood(known) ? [] : applyStepResults(published, 'point', known)
-  const posts = await announceReleases(run, toAnnounce, pointers)
+  const posts = await postReleasePagesOrPrComment(run, toAnnounce, pointers)
   return applyStepResults(applyStepResults(jobs, 'point', await pointed), 'announce', posts)
 }
 
 /** If packages share one version tag, their moving git tags (`latest`) and release page wait until all are published. */
-function selectFullyPublishedJobs(jobs: readonly Job[]): Job[] {
+function selectJobsWhoseTagGroupIsPublished(jobs: readonly Job[]): Job[] {
   return groupJobsByTag(jobs).flatMap((sameTagJobs) =>
-    sameTagJobs.every((job) => isStepSettled(job, 'publish') && !job.earlier?.waitsForProduct) ? sameTagJobs : [],
+    sameTagJobs.every((job) => isStepDoneOrSkipped(job, 'publish') && !job.earlier?.waitsForProduct) ? sameTagJobs : [],
   )
 }
 
@@ -80,7 +82,7 @@ function needsPageBeforePointers({ facts, forge }: ReleaseRun, job: Job): boolea
  * Combines the results of moving git tags and dist-tags into the worse of the two. Git tags not yet tried count as
  * pending.
  */
-function combinePointerResults(
+function combineGitTagAndDistTagResults(
   gitResult: StepResult = { status: 'pending' },
   registryResult: StepResult = { status: 'done' },
 ): StepResult {
@@ -97,9 +99,9 @@ function combinePointerResults(
   }
 }
 
-function formatPointerProgress(jobs: readonly Job[]): string {
+function formatTagMoveProgressLabel(jobs: readonly Job[]): string {
   if (jobs.length > 1) return `Move the tags of ${formatCount(jobs.length, 'package')}`
-  const names = jobs.flatMap(({ pointerTargets }) => listWonPointerNames(pointerTargets))
+  const names = jobs.flatMap(({ pointerTargets }) => listDistTagsReleaseGets(pointerTargets))
   return names.length > 0
     ? `Move the tag${names.length > 1 ? 's' : ''} ${names.join(names.length > 2 ? ', ' : ' and ')}`
     : 'Move no tags, since later releases have them'

@@ -1,4 +1,4 @@
-import type { Manifest } from '../../project/manifest.ts'
+import type { Manifest } from '../../project/read-manifest.ts'
 import type { Problem } from '../../public/problem.ts'
 
 /** One change that `init` would make. Nothing happens until `apply` is called. */

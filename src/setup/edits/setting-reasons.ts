@@ -1,4 +1,4 @@
-import type { Manifest } from '../../project/manifest.ts'
+import type { Manifest } from '../../project/read-manifest.ts'
 import type { Settings } from '../../project/settings.ts'
 import type { ManifestEdit } from './init-action.ts'
 

@@ -1,8 +1,8 @@
-import type { Package, Project } from '../../project/project.ts'
+import type { Package, Project } from '../../project/read-project.ts'
 import type { Settings } from '../../project/settings.ts'
 import type { ManifestEdit } from '../edits/init-action.ts'
 import { makeSettingEdit } from '../edits/setting-reasons.ts'
-import { type OldToolSettings, toDripipPreset } from './old-tool-settings.ts'
+import { type OldToolSettings, toDripipPreset } from './old-tool-types.ts'
 
 /** Writes "preset", "chores" and "types" once in the root if all packages agree, and otherwise in each package. */
 export function planCommitTypeSettings(

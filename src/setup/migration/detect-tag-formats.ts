@@ -1,13 +1,13 @@
 // Chooses the tag formats to set. The old tool's settings may be stale, so the real tags must confirm them.
 
-import type { Checkout } from '../../connect/checkout.ts'
-import { ZERO_VERSION } from '../../plan/commits/bump.ts'
-import { getManifestStableVersion, listStablesWithFormats } from '../../plan/history/version-tags.ts'
-import type { Package } from '../../project/project.ts'
-import { assignTagNaming, PLAIN_TAG_SHAPES } from '../../project/tag-names.ts'
-import { applyPlaceholderVersion } from '../edits/edited-project.ts'
-import { type LastStableLookup, type PastReleases, readLastStables } from '../past-releases/past-releases.ts'
-import { isValidSettings, type OldSettingsByName } from './settings.ts'
+import type { Checkout } from '../../connect/open-checkout.ts'
+import { ZERO_VERSION } from '../../plan/commits/semver-arithmetic.ts'
+import { getManifestStableVersion, listStableTagsMatchingFormats } from '../../plan/history/parse-version-tags.ts'
+import type { Package } from '../../project/read-project.ts'
+import { assignTagNaming, PLAIN_TAG_TEMPLATES } from '../../project/tag-templates.ts'
+import { copyPackagesWithPlaceholderVersion } from '../edits/project-as-if-edited.ts'
+import { buildLastStableLookup, type LastStableLookup, type PastReleases } from '../past-releases/past-releases.ts'
+import { isValidSettings, type OldSettingsByPackageName } from './publish-folder-and-comment-settings.ts'
 
 export interface PastTagFormats {
   /** The format of each package's past tags, by the package's name. */
@@ -25,25 +25,25 @@ export interface PastTagFormats {
 export async function findPastTagFormats(
   checkout: Checkout,
   past: PastReleases,
-  oldSettings: OldSettingsByName,
+  oldSettings: OldSettingsByPackageName,
   lookUpOldStable: LastStableLookup,
 ): Promise<PastTagFormats> {
   const { packages } = checkout.project
-  const repoWide = await findRepositoryWideFormats(packages, past, lookUpOldStable)
+  const repoWide = await findMemberFormatsFromRootTags(packages, past, lookUpOldStable)
   const findFormat = ({ name }: Package): string | undefined =>
     [oldSettings.get(name)?.tagFormat, repoWide.get(name)].find((one) => one && isValidSettings({ tagFormat: one }))
   // Only packages that share one version may share a git tag, so while we try out formats we pretend that all do.
   const group: string[] = []
   const trial = assignTagNaming(
-    applyPlaceholderVersion(packages).map((pkg) => ({
+    copyPackagesWithPlaceholderVersion(packages).map((pkg) => ({
       ...pkg,
       group,
       settings: { ...pkg.settings, tagFormat: findFormat(pkg) ?? pkg.settings.tagFormat },
     })),
   )
   const [lookUpWithoutFormat, lookUpWithFormat] = await Promise.all([
-    readLastStables(checkout, past, applyPlaceholderVersion(packages)),
-    readLastStables(checkout, past, trial),
+    buildLastStableLookup(checkout, past, copyPackagesWithPlaceholderVersion(packages)),
+    buildLastStableLookup(checkout, past, trial),
   ])
   const getLastVersion = (pkg: Package) =>
     (lookUpWithFormat(pkg).lastStable ?? lookUpWithoutFormat(pkg).lastStable)?.version ?? ZERO_VERSION
@@ -85,12 +85,12 @@ export async function findPastTagFormats(
 /**
  * A monorepo's package takes the format of the newest tag like `v1.2.0` if package.json or npm has it at that version.
  */
-async function findRepositoryWideFormats(
+async function findMemberFormatsFromRootTags(
   packages: readonly Package[],
   past: PastReleases,
   lookUpOldStable: LastStableLookup,
 ): Promise<Map<string, string>> {
-  const stables = listStablesWithFormats(past.refs.tags, PLAIN_TAG_SHAPES, 'lent')
+  const stables = listStableTagsMatchingFormats(past.refs.tags, PLAIN_TAG_TEMPLATES, 'lent')
   const newest = stables.find(({ commit }) => past.graph.has(commit))
   if (!newest) return new Map()
   const isAtNewest = (pkg: Package): boolean => {

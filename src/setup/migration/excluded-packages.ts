@@ -1,7 +1,7 @@
-import type { Project } from '../../project/project.ts'
+import type { Project } from '../../project/read-project.ts'
 import type { ManifestEdit } from '../edits/init-action.ts'
 import { makeSettingEdit } from '../edits/setting-reasons.ts'
-import type { OldSettingsByName } from './settings.ts'
+import type { OldSettingsByPackageName } from './publish-folder-and-comment-settings.ts'
 
 /**
  * Sets "release": false on packages that the old tool ignored, or that never had a stable version. It spares any that
@@ -9,7 +9,7 @@ import type { OldSettingsByName } from './settings.ts'
  */
 export function planMemberExclusions(
   { packages, members, chosen }: Project,
-  oldSettings: OldSettingsByName,
+  oldSettings: OldSettingsByPackageName,
   withoutStable: ReadonlyMap<string, string>,
 ): ManifestEdit[] {
   const edits = packages.flatMap((pkg) => {

@@ -1,20 +1,20 @@
 // Finds a monorepo's packages that never had a stable version, which `init` leaves out of releases.
 
 import type { Services } from '../../connect/services.ts'
-import type { VersionTag } from '../../plan/history/version-tags.ts'
-import { getManifestStableVersion } from '../../plan/history/version-tags.ts'
-import type { Manifest } from '../../project/manifest.ts'
-import type { Package } from '../../project/project.ts'
+import type { VersionTag } from '../../plan/history/parse-version-tags.ts'
+import { getManifestStableVersion } from '../../plan/history/parse-version-tags.ts'
+import type { Manifest } from '../../project/read-manifest.ts'
+import type { Package } from '../../project/read-project.ts'
 import { PLACEHOLDER_VERSION } from '../../public/placeholder-and-own-version.ts'
-import { asStrings } from '../migration/tool-config.ts'
+import { asStrings } from '../migration/read-config-file.ts'
 import type { LastStableLookup, PastReleases } from './past-releases.ts'
-import { isPublishedFromHere } from './published-from-here.ts'
+import { isPublishedFromThisRepository } from './published-from-here.ts'
 
-const REAL_PRE_RELEASE = /^(?!0\.0\.0-)\d+\.\d+\.\d+-/
+const NON_PLACEHOLDER_PRE_RELEASE = /^(?!0\.0\.0-)\d+\.\d+\.\d+-/
 
 /** Whether package.json is at a real pre-release, such as 4.2.0-alpha, and not at some tool's placeholder. */
 export function hasPreReleaseVersion({ json }: Manifest): boolean {
-  return REAL_PRE_RELEASE.test(String(json.version))
+  return NON_PLACEHOLDER_PRE_RELEASE.test(String(json.version))
 }
 
 /** Maps each package that never had a stable, while others did, to the reason for leaving it out. */
@@ -30,7 +30,7 @@ export function findMembersWithoutStable(
     const isOwnTag = ({ source, version }: VersionTag): boolean =>
       pkg.isMember ? source !== 'lent' : stables.includes(version.version)
     if (lookUpStable(pkg).tags.stables.some(isOwnTag)) return true
-    return stables.length > 0 && isPublishedFromHere(services, past, pkg, metadata)
+    return stables.length > 0 && isPublishedFromThisRepository(services, past, pkg, metadata)
   }
   const { packages } = services.project
   // If the registry shows none of the packages, it may be hiding private ones, so a missing package proves nothing.

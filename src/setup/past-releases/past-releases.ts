@@ -1,22 +1,22 @@
-import type { Checkout } from '../../connect/checkout.ts'
+import type { Checkout } from '../../connect/open-checkout.ts'
 import type { Services } from '../../connect/services.ts'
 import { runWithRetries } from '../../context/timeouts-and-retries.ts'
-import { readPackageTags } from '../../gather/inherited-root-tags.ts'
-import { listRemoteRefs } from '../../gather/remote.ts'
-import type { Git } from '../../git/git.ts'
-import type { ShaWithParents } from '../../git/history.ts'
-import { readAncestry, readBlobs } from '../../git/history.ts'
-import type { RemoteRefs } from '../../git/remote.ts'
-import type { RegistryMetadata } from '../../npm/metadata.ts'
-import { CommitGraph } from '../../plan/history/graph.ts'
-import { findLastStableAndTags, type LastStableAndTags } from '../../plan/history/last-stable.ts'
-import type { VersionTag } from '../../plan/history/version-tags.ts'
-import { filterPackageTags, getManifestStableVersion } from '../../plan/history/version-tags.ts'
+import { listRemoteRefs } from '../../gather/fetch-tags-and-track-branch-tip.ts'
+import { readOwnAndInheritedPackageTags } from '../../gather/inherited-root-tags.ts'
+import type { RemoteRefs } from '../../git/fetch-and-push.ts'
+import type { ShaWithParents } from '../../git/read-commits-and-blobs.ts'
+import { readBlobs, readShasWithParents } from '../../git/read-commits-and-blobs.ts'
+import type { Git } from '../../git/run-git.ts'
+import type { RegistryMetadata } from '../../npm/fetch-packument.ts'
+import { CommitGraph } from '../../plan/history/commit-graph.ts'
+import { findLastStableAndTags, type LastStableAndTags } from '../../plan/history/find-last-stable-tag.ts'
+import type { VersionTag } from '../../plan/history/parse-version-tags.ts'
+import { filterPackageTags, getManifestStableVersion } from '../../plan/history/parse-version-tags.ts'
 import { getOrCreate } from '../../primitives/collections.ts'
 import type { JsonObject } from '../../primitives/objects.ts'
 import { parseJsonObject } from '../../primitives/objects.ts'
-import type { Package } from '../../project/project.ts'
-import { listSelectedPackages } from '../../project/project.ts'
+import type { Package } from '../../project/read-project.ts'
+import { listSelectedPackages } from '../../project/read-project.ts'
 
 /** What has been released so far, as git and the registry show it. */
 export interface PastReleases {
@@ -32,12 +32,15 @@ export interface PastReleases {
 export type LastStableLookup = (pkg: Pick<Package, 'name'>) => LastStableAndTags
 
 /** Finds each package's tags and last stable, as they would be with the versions and settings in `packages`. */
-export async function readLastStables(
+export async function buildLastStableLookup(
   checkout: Checkout,
   past: PastReleases,
   packages: Package[],
 ): Promise<LastStableLookup> {
-  const tagsOf = await readPackageTags({ ...checkout, project: { ...checkout.project, packages } }, past.refs.tags)
+  const tagsOf = await readOwnAndInheritedPackageTags(
+    { ...checkout, project: { ...checkout.project, packages } },
+    past.refs.tags,
+  )
   const byName = new Map<string, LastStableAndTags>()
   for (const pkg of packages) {
     const lent = getManifestStableVersion(pkg.json) ? tagsOf(pkg).stables.filter(({ source }) => source === 'lent') : []
@@ -55,11 +58,11 @@ export async function readPastReleases(services: Services): Promise<PastReleases
   const [refs, metadataByName, ancestry] = await Promise.all([
     runWithRetries(context, () => listRemoteRefs(services)),
     registries.readAllMetadata(listSelectedPackages(project)),
-    readAncestry(git, repository.head),
+    readShasWithParents(git, repository.head),
   ])
   const manifestsByCommit = new Map<string, Promise<JsonObject[]>>()
   const wasPackageAtTag: PastReleases['wasPackageAtTag'] = async ({ name }, { commit, version }) => {
-    const manifests = await getOrCreate(manifestsByCommit, commit, () => readCommitManifests(git, commit))
+    const manifests = await getOrCreate(manifestsByCommit, commit, () => readAllManifestsAtCommit(git, commit))
     return manifests.some(
       (json) => json.name === name && (getManifestStableVersion(json) ?? version.version) === version.version,
     )
@@ -68,7 +71,7 @@ export async function readPastReleases(services: Services): Promise<PastReleases
 }
 
 /** Reads every package.json of a commit, since a package may have been in another folder then. */
-async function readCommitManifests(git: Git, commit: string): Promise<JsonObject[]> {
+async function readAllManifestsAtCommit(git: Git, commit: string): Promise<JsonObject[]> {
   const { stdout } = await git.attempt(['ls-tree', '-r', '-z', '--full-tree', commit])
   const entries = stdout.toString().split('\0')
   const blobs = entries.flatMap((entry) => entry.match(/^\d+ blob (\w+)\t(?:.*\/)?package\.json$/)?.[1] ?? [])
@@ -78,7 +81,7 @@ async function readCommitManifests(git: Git, commit: string): Promise<JsonObject
 /**
  * Reads the registry for packages that only the new settings publish, such as a private one that publishes a folder.
  */
-export async function refreshRegistryMetadata(
+export async function fetchMetadataForAddedPackages(
   { registries }: Services,
   past: PastReleases,
   packages: readonly Package[],

@@ -1,9 +1,9 @@
-import type { RegistryMetadata } from '../../npm/metadata.ts'
+import type { RegistryMetadata } from '../../npm/fetch-packument.ts'
 import { formatShortList } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
-import type { Package } from '../../project/project.ts'
+import type { Package } from '../../project/read-project.ts'
 import type { InitAction } from '../edits/init-action.ts'
-import { combineEditsIntoAction } from '../edits/manifest-edits.ts'
+import { combineEditsIntoAction } from '../edits/write-manifest-edits.ts'
 
 /** npm keeps a new scoped package private. We make it public only if the user says so, or told the old tool so. */
 export function planPublicAccess(

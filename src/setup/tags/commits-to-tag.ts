@@ -1,14 +1,19 @@
 import type { Services } from '../../connect/services.ts'
-import type { Git } from '../../git/git.ts'
-import { readBlobs, readFileChanges, readFileHistory, type ShaWithParents } from '../../git/history.ts'
-import { findVersionTag, groupTagsByPackage } from '../../plan/history/version-tags.ts'
+import {
+  listShasThatChangedFiles,
+  readBlobs,
+  readFileChanges,
+  type ShaWithParents,
+} from '../../git/read-commits-and-blobs.ts'
+import type { Git } from '../../git/run-git.ts'
+import { findVersionTag, groupTagsByPackage } from '../../plan/history/parse-version-tags.ts'
 import { parseJsonObject } from '../../primitives/objects.ts'
-import { applyPlaceholderVersion } from '../edits/edited-project.ts'
-import type { VersionInJsonFile } from '../migration/old-tool-settings.ts'
+import { copyPackagesWithPlaceholderVersion } from '../edits/project-as-if-edited.ts'
+import type { VersionInJsonFile } from '../migration/old-tool-types.ts'
 import type { PastReleases } from '../past-releases/past-releases.ts'
-import type { MissingTag } from './missing-tags.ts'
+import type { MissingTag } from './find-untagged-releases.ts'
 
-export interface TagWithCommit extends MissingTag {
+export interface MissingTagWithCommit extends MissingTag {
   commit: string | undefined
   /** The tag's object id, if the tag exists locally but was never pushed. */
   object?: string | undefined
@@ -18,12 +23,12 @@ export async function findCommitsToTag(
   services: Services,
   past: PastReleases,
   missing: readonly MissingTag[],
-): Promise<TagWithCommit[]> {
+): Promise<MissingTagWithCommit[]> {
   const { git, localTags, project } = services
-  const localTagsOf = groupTagsByPackage(localTags, applyPlaceholderVersion(project.packages))
+  const localTagsOf = groupTagsByPackage(localTags, copyPackagesWithPlaceholderVersion(project.packages))
   const oldest = (commits: (string | undefined)[]): string | undefined =>
     past.ancestry.findLast(([sha]) => commits.includes(sha))?.[0]
-  const tags = missing.map((tag): TagWithCommit => {
+  const tags = missing.map((tag): MissingTagWithCommit => {
     const { version, evidence } = tag
     const unpushed = evidence.map(({ pkg }) => findVersionTag(localTagsOf(pkg), version)).find(Boolean)
     if (unpushed && !past.refs.tags.has(unpushed.name))
@@ -51,7 +56,7 @@ async function indexCommitsByVersion(
   files: readonly string[],
 ): Promise<(wanted: VersionInJsonFile) => string | undefined> {
   const paths = new Set(files)
-  const touching = new Set(paths.size > 0 ? await readFileHistory(git, [...paths]) : [])
+  const touching = new Set(paths.size > 0 ? await listShasThatChangedFiles(git, [...paths]) : [])
   const commits = ancestry.filter(([sha]) => touching.has(sha))
   const states = [...(await readFileChanges(git, commits))].flatMap(([sha, changes]) =>
     changes.flatMap(({ path, after }) => (after && paths.has(path) ? [{ sha, path, blob: after }] : [])),

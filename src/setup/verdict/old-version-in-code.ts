@@ -1,11 +1,11 @@
 // Finds the old version in source files. Only the user can tell whether releases should update it there.
 
 import { posix } from 'node:path'
-import type { Checkout } from '../../connect/checkout.ts'
-import { findLinesContainingText } from '../../git/repository.ts'
+import type { Checkout } from '../../connect/open-checkout.ts'
+import { findLinesContainingText } from '../../git/query-checkout.ts'
 import { formatShortList } from '../../primitives/text.ts'
 import { createProblem } from '../../problems/problem.ts'
-import { listSelectedPackages } from '../../project/project.ts'
+import { listSelectedPackages } from '../../project/read-project.ts'
 import { PLACEHOLDER_VERSION } from '../../public/placeholder-and-own-version.ts'
 import type { Problem } from '../../public/problem.ts'
 

@@ -6,21 +6,21 @@ import type { Services } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
 import { isObject, parseJsonObject, pickStringValues } from '../../primitives/objects.ts'
 import { createProblem } from '../../problems/problem.ts'
-import type { Manifest } from '../../project/manifest.ts'
+import type { Manifest } from '../../project/read-manifest.ts'
 import { DRIPIP_VERSION } from '../../public/placeholder-and-own-version.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
 
 /** Up to version 0.10, `dripip` on npm was an older program, so CI must not install a dependency in this range. */
 const OLDER_DRIPIP_RANGE = /^[~^=]?0\.(\d|10)\.\d+$/
 
-function findDripipRange({ dependencies }: Manifest): string | undefined {
+function findDripipDependencyRange({ dependencies }: Manifest): string | undefined {
   return dependencies.find(({ key }) => key === 'dripip')?.range
 }
 
 /** CI installs the project's own dripip dependency, pinned if it is a range, or else the version that is running. */
 export function chooseDripipToInstall(root: Manifest): string {
   const { dir } = root
-  const range = findDripipRange(root)
+  const range = findDripipDependencyRange(root)
   if (!range || OLDER_DRIPIP_RANGE.test(range)) return `dripip@${DRIPIP_VERSION}`
   if (/[:/]/.test(range) && !range.startsWith('catalog:')) return `dripip@${range}`
   const locked = parseJsonObject(readTextOrEmpty(join(dir, 'package-lock.json')))?.packages
@@ -34,7 +34,7 @@ export function chooseDripipToInstall(root: Manifest): string {
 }
 
 export function warnIfDripipDependencyIsOld({ context, project: { root } }: Services): void {
-  const range = findDripipRange(root)
+  const range = findDripipDependencyRange(root)
   if (!range || !OLDER_DRIPIP_RANGE.test(range)) return
   const summary = `${root.file} depends on dripip ${range}, which its scripts would still run.`
   warn(context, createProblem('setup_incomplete', summary, 'Upgrade or remove that dependency.'))

@@ -2,12 +2,12 @@
 
 import { parse } from 'yaml'
 import type { JsonObject } from '../../primitives/objects.ts'
-import { asObject, asStrings } from '../migration/tool-config.ts'
+import { asObject, asStrings } from '../migration/read-config-file.ts'
 
 export const GITLAB_CI_FILE = '.gitlab-ci.yml'
 export const GITLAB_DRIPIP_FILE = '.gitlab/dripip.yml'
 
-export const GITLAB_INCLUDE_STEP = {
+export const GITLAB_INCLUDE_INSTRUCTION = {
   text: `Add this to ${GITLAB_CI_FILE}, or its entry to the "include" there. Any workflow rules must allow merge request pipelines.`,
   line: `include: [{ local: ${GITLAB_DRIPIP_FILE} }]`,
 }

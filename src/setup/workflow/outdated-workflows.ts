@@ -2,10 +2,10 @@
 
 import { createProblem } from '../../problems/problem.ts'
 import type { InitAction } from '../edits/init-action.ts'
-import type { WorkflowTexts } from './existing-workflows.ts'
+import type { WorkflowTexts } from './read-existing-workflows.ts'
 
 /** A pattern that recognises each old workflow, and its flaw, worded to follow "The workflow still works, but …". */
-const OUTDATED_WORKFLOWS = [
+const OUTDATED_WORKFLOW_DETECTORS = [
   {
     mark: /^ {2}pull-request:\r?\n[\s\S]*dripip preview-or-pr[\s\S]*^ {2}branch:\r?\n/m,
     fault: 'gives its tokens to every install script',
@@ -20,7 +20,7 @@ const OUTDATED_WORKFLOWS = [
   },
 ]
 
-const UNSTAGED_WORKFLOW = {
+const UNSTAGED_WORKFLOW_DETECTOR = {
   mark: /^# Each (pull|merge) request and each push becomes installable(?![\s\S]* --stage\b)/,
   fault: 'publishes stables without an approval',
 }
@@ -29,8 +29,8 @@ export function findOutdatedWorkflow(
   workflows: WorkflowTexts,
   isStaged: boolean,
 ): { file: string; fault: string } | undefined {
-  return [...(isStaged ? [UNSTAGED_WORKFLOW] : []), ...OUTDATED_WORKFLOWS].flatMap(({ mark, fault }) =>
-    [...workflows].flatMap(([file, text]) => (mark.test(text) ? { file, fault } : [])),
+  return [...(isStaged ? [UNSTAGED_WORKFLOW_DETECTOR] : []), ...OUTDATED_WORKFLOW_DETECTORS].flatMap(
+    ({ mark, fault }) => [...workflows].flatMap(([file, text]) => (mark.test(text) ? { file, fault } : [])),
   )[0]
 }
 

@@ -5,14 +5,14 @@ import minVersion from 'semver/ranges/min-version.js'
 import validRange from 'semver/ranges/valid.js'
 import { detectPackageManager } from '../../npm/package-managers.ts'
 import { pickStringValues } from '../../primitives/objects.ts'
-import { PNPM_WORKSPACE_FILE } from '../../project/config-files.ts'
-import type { Manifest } from '../../project/manifest.ts'
+import { PNPM_WORKSPACE_FILE } from '../../project/read-json-yaml-toml.ts'
+import type { Manifest } from '../../project/read-manifest.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
-import { listInstallableVersions, readDevEngineRange } from './node-version.ts'
-import { renderGlobalInstall } from './templates/install-commands.ts'
+import { listToolVersionsWithinRange, readDevEngineRange } from './node-version.ts'
+import { renderGlobalInstall } from './templates/install-dripip-and-npm.ts'
 
 /** The majors of npm to choose from, best first. npm 12 is last because it changes what an install does. */
-const NPM_MAJORS = ['11', '10', '12']
+const PREFERRED_NPM_MAJORS = ['11', '10', '12']
 
 function readPinnedManagerVersion({ json }: Manifest): string | undefined {
   return String(json.packageManager).match(/^\w+@(\d[\w.-]*)/)?.[1]
@@ -23,11 +23,11 @@ export function readBunVersion(root: Manifest): string | undefined {
   return readPinnedManagerVersion(root) ?? (inFile || readDevEngineRange(root, 'packageManager', 'bun'))
 }
 
-export function listManagerInstallCommands(root: Manifest, hasCorepack: boolean): string[] {
+export function listCommandsToInstallPackageManager(root: Manifest, hasCorepack: boolean): string[] {
   const { command } = detectPackageManager(root)
   const pinned = readPinnedManagerVersion(root)
   const range = readDevEngineRange(root, 'packageManager', 'npm')
-  const npm = pinned ?? (range && listInstallableVersions(range, NPM_MAJORS)[0])
+  const npm = pinned ?? (range && listToolVersionsWithinRange(range, PREFERRED_NPM_MAJORS)[0])
   if (command === 'npm') return npm ? [renderGlobalInstall(`npm@${npm}`)] : []
   if (command === 'bun') return [renderGlobalInstall(`bun@${readBunVersion(root) ?? 'latest'}`)]
   if (pinned) return [...(hasCorepack ? [] : [renderGlobalInstall('corepack')]), 'corepack enable']

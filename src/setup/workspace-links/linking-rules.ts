@@ -1,13 +1,13 @@
 import { join } from 'node:path'
 import { detectPackageManager } from '../../npm/package-managers.ts'
 import { isObject } from '../../primitives/objects.ts'
-import { PNPM_WORKSPACE_FILE, readConfigFile } from '../../project/config-files.ts'
-import type { Manifest } from '../../project/manifest.ts'
+import { PNPM_WORKSPACE_FILE, readConfigFile } from '../../project/read-json-yaml-toml.ts'
+import type { Manifest } from '../../project/read-manifest.ts'
 import { readTextOrEmpty } from '../../system/files.ts'
 import { detectPnpmMajor } from '../workflow/package-manager-version.ts'
 
 /** Which ranges a package manager links to a local package's folder, besides `workspace:` ranges and paths. */
-export interface LinkingRules {
+export interface WorkspaceLinkingRules {
   /** Whether a plain range such as `^1.0.0` is linked to the local package when its version satisfies the range. */
   plain: boolean
   /** Whether a range behind an alias, such as `npm:core@^1.0.0`, is also linked to the local package. */
@@ -20,7 +20,7 @@ export interface LinkingRules {
   prefersHigher: boolean
 }
 
-export async function readLinkingRules(root: Manifest): Promise<LinkingRules> {
+export async function readLinkingRules(root: Manifest): Promise<WorkspaceLinkingRules> {
   const { command, linksAliases = false } = detectPackageManager(root)
   const plain = await canLinkPlainRanges(root, command)
   return { plain, alias: plain && linksAliases, starTakesAll: command !== 'yarn', prefersHigher: command === 'pnpm' }

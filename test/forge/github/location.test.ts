@@ -1,5 +1,8 @@
 import { expect, test } from 'bun:test'
-import { getGitHubUrlForToken, locateGitHubRepository } from '../../../src/forge/github/server-and-token.ts'
+import {
+  detectGitHubRepository,
+  getGitRemoteUrlTrustedWithGitHubToken,
+} from '../../../src/forge/github/server-and-token.ts'
 
 const PUBLIC = 'https://api.github.com acme/widget'
 
@@ -18,19 +21,19 @@ test.each([
   ['https://git.example.com/acme/widget', {}, undefined],
   ['https://github.com.example.com/acme/widget', {}, undefined],
 ])('%s with %j', (remote, env, expected) => {
-  const found = locateGitHubRepository(env, remote)
+  const found = detectGitHubRepository(env, remote)
   expect(found && `${found.apiUrl} ${found.owner}/${found.repo}`).toBe(expected)
 })
 
 test('the token goes to the same server only', () => {
-  const location = locateGitHubRepository({ GITHUB_REPOSITORY: 'acme/widget' }, undefined)
+  const location = detectGitHubRepository({ GITHUB_REPOSITORY: 'acme/widget' }, undefined)
   const remotes = [
     'https://github.com/acme/widget',
     'http://github.com/acme/widget',
     'https://example.com/acme/widget',
     'git@github.com:acme/widget',
   ]
-  expect(remotes.map((remote) => getGitHubUrlForToken(location, remote))).toEqual([
+  expect(remotes.map((remote) => getGitRemoteUrlTrustedWithGitHubToken(location, remote))).toEqual([
     'https://github.com/acme/widget',
     undefined,
     undefined,

@@ -1,8 +1,8 @@
 // Types that stand behind a prefix, or in a merge's body.
 
 import { expect, test } from 'bun:test'
-import { parseCommit } from '../../../src/plan/commits/commit.ts'
-import { formatAmendCommand } from '../../../src/plan/history/amendments.ts'
+import { parseCommit } from '../../../src/plan/commits/parse-commit.ts'
+import { formatAmendsFooterCommitCommand } from '../../../src/plan/history/amends-footer.ts'
 import { releasedAt } from '../../support/model.ts'
 
 const versionOf = (model, options) => model.plan('stable', options).releases[0]?.version
@@ -86,7 +86,7 @@ test.each([
   ['[feat] grow', 'feat: grow'],
   ['Features are listed', 'fix: Features are listed'],
 ])('the advice for %j is %j', (message, subject) => {
-  expect(formatAmendCommand(parseCommit({ message }))).toContain(`-m '${subject}'`)
+  expect(formatAmendsFooterCommitCommand(parseCommit({ message }))).toContain(`-m '${subject}'`)
 })
 
 test.each([

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'bun:test'
 import fc from 'fast-check'
-import { buildStableNotes } from '../../../src/notes/build-notes.ts'
+import { buildStableNotes } from '../../../src/notes/choose-changes-to-list.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 import { forAll } from '../../support/property.ts'
 

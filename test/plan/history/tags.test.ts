@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'bun:test'
-import { assignTagNaming } from '../../../src/project/tag-names.ts'
+import { assignTagNaming } from '../../../src/project/tag-templates.ts'
 import { Model } from '../../support/model.ts'
 
 /** Each tag goes on a commit of its own, in order, and a fix follows. */

@@ -1,15 +1,19 @@
 import { describe, expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
-import { listBuildsInGit, toBuildFileName } from '../../../src/git/builds.ts'
-import { listChannelHolds, toHoldRef } from '../../../src/git/channel-holds.ts'
-import { parseTagClaim } from '../../../src/git/tags.ts'
-import { computeBranchPosition } from '../../../src/plan/facts.ts'
-import { groupTagsByPackage } from '../../../src/plan/history/version-tags.ts'
-import { formatRecord, parseRecord, parseYankMarks } from '../../../src/plan/state/progress-record.ts'
-import { syncEntryWithRegistry } from '../../../src/plan/state/sync-record.ts'
-import { listUnfinishedReleases } from '../../../src/plan/state/unfinished-releases.ts'
-import { inferRecordEntry } from '../../../src/plan/state/unrecorded-tags.ts'
+import { mapUnpromotedTagsToChannels, toAwaitingPromotionRef } from '../../../src/git/awaiting-promotion-refs.ts'
+import { parseVersionTagAnnotation } from '../../../src/git/read-and-write-tags.ts'
+import { listBuildsInGit, toStoredTarballFileName } from '../../../src/git/tarball-commits.ts'
+import { computePositionOnRemoteBranch } from '../../../src/plan/facts.ts'
+import { groupTagsByPackage } from '../../../src/plan/history/parse-version-tags.ts'
+import { listUploadedReleasesWithStepsLeft } from '../../../src/plan/state/find-unfinished-releases.ts'
+import { inferReleaseProgressFromTag } from '../../../src/plan/state/infer-progress-without-record.ts'
+import {
+  parseRecordedYankEffects,
+  parseReleaseProgressRecord,
+  serializeGitRefRecord,
+} from '../../../src/plan/state/progress-and-yank-record-formats.ts'
+import { updateProgressFromRegistry } from '../../../src/plan/state/update-progress-from-registry.ts'
 import { getVersionState } from '../../../src/plan/state/version-state.ts'
 import { Model } from '../../support/model.ts'
 import { SEED } from '../../support/property.ts'
@@ -35,7 +39,7 @@ function evidenceOf({
     listed.map((version) => [version, { deprecation: version === '1.1.0' ? deprecation : undefined }]),
   )
   const metadata = { versions, unpublished: new Set(), distTags: new Map([['latest', latest ?? listed.at(-1)]]) }
-  const entry = { ...inferRecordEntry(pkg, tag, upload, NOW), ...rest }
+  const entry = { ...inferReleaseProgressFromTag(pkg, tag, upload, NOW), ...rest }
   return {
     now: NOW,
     metadataByName: new Map(isAsked ? [['widget', metadata]] : []),
@@ -92,7 +96,7 @@ test.each([
   [[], { upload: 'failed' }],
   [[], { upload: 'staged' }],
 ])('the work that is left is %j with %j', (work, facts) => {
-  expect(listUnfinishedReleases(evidenceOf(facts), tagsOf)).toMatchObject(work)
+  expect(listUploadedReleasesWithStepsLeft(evidenceOf(facts), tagsOf)).toMatchObject(work)
 })
 
 test.each([
@@ -106,7 +110,7 @@ test.each([
   ['pending', { upload: 'pending' }],
 ])('an entry becomes %p with %j', (upload, facts) => {
   const evidence = evidenceOf(facts)
-  expect(syncEntryWithRegistry(evidence, evidence.open.get('widget@1.1.0'), tagsOf, [])?.upload).toBe(upload)
+  expect(updateProgressFromRegistry(evidence, evidence.open.get('widget@1.1.0'), tagsOf, [])?.upload).toBe(upload)
 })
 
 test("half of a product's preview waits for the other half, until a later stable is out", () => {
@@ -115,7 +119,7 @@ test("half of a product's preview waits for the other half, until a later stable
   const openOf = (one, upload) => ({
     pkg: one,
     tag,
-    entry: inferRecordEntry(one, tag, upload, NOW),
+    entry: inferReleaseProgressFromTag(one, tag, upload, NOW),
     record: { branch: 'main' },
     unlistedReport: {},
   })
@@ -130,8 +134,8 @@ test("half of a product's preview waits for the other half, until a later stable
     }
     const tags = groupTagsByPackage(new Map(['1.0.0', ...stable].map((name) => [name, { commit: name }])), [pkg])
     return [
-      listUnfinishedReleases(evidence, () => tags(pkg)).length,
-      syncEntryWithRegistry(evidence, open, () => tags(pkg), []) !== undefined,
+      listUploadedReleasesWithStepsLeft(evidence, () => tags(pkg)).length,
+      updateProgressFromRegistry(evidence, open, () => tags(pkg), []) !== undefined,
     ]
   }
   expect([outcomeWith([]), outcomeWith(['1.1.0'])]).toEqual([
@@ -144,35 +148,47 @@ describe('stored formats', () => {
   const sample = (name) => readFileSync(new URL(`../../samples/${name}`, import.meta.url), 'utf8').trim()
 
   test('the samples open whole', () => {
-    expect(formatRecord(parseRecord(sample('record-v1.json')))).toBe(sample('record-v1.json'))
-    expect(formatRecord(parseRecord(sample('promotion-v1.json')))).toBe(sample('promotion-v1.json'))
-    expect(parseYankMarks(sample('yank-v1.json'))).toEqual(['deprecation', 'notice'])
+    expect(serializeGitRefRecord(parseReleaseProgressRecord(sample('record-v1.json')))).toBe(sample('record-v1.json'))
+    expect(serializeGitRefRecord(parseReleaseProgressRecord(sample('promotion-v1.json')))).toBe(
+      sample('promotion-v1.json'),
+    )
+    expect(parseRecordedYankEffects(sample('yank-v1.json'))).toEqual(['deprecation', 'notice'])
   })
 
   test("a hold's sample is found by its ref, and a forged one names no dist-tag that --channel could not", () => {
     const { ref, message } = JSON.parse(sample('hold-v1.json'))
-    const refs = [ref, toHoldRef('latest', '1.0.0'), toHoldRef('v1', '1.0.1'), toHoldRef('--x', '1.0.2')]
-    expect(listChannelHolds(new Map(refs.map((one) => [one, 'object'])))).toEqual(
+    const refs = [
+      ref,
+      toAwaitingPromotionRef('latest', '1.0.0'),
+      toAwaitingPromotionRef('v1', '1.0.1'),
+      toAwaitingPromotionRef('--x', '1.0.2'),
+    ]
+    expect(mapUnpromotedTagsToChannels(new Map(refs.map((one) => [one, 'object'])))).toEqual(
       new Map([[message.held, message.channel]]),
     )
-    expect(toHoldRef(message.channel, message.held)).toBe(ref)
+    expect(toAwaitingPromotionRef(message.channel, message.held)).toBe(ref)
   })
 
   test("a build's sample is found by its ref and by its tag, under the same file name", () => {
     const { ref, commit, file, tag } = JSON.parse(sample('build-v1.json'))
     expect(listBuildsInGit(new Map([[ref, commit]])).get('@acme/kit')).toEqual(new Map([['1.1.0-next.2', commit]]))
-    expect([parseTagClaim(tag)?.build, toBuildFileName('@acme/kit', '1.1.0-next.2')]).toEqual([commit, file])
+    expect([parseVersionTagAnnotation(tag)?.build, toStoredTarballFileName('@acme/kit', '1.1.0-next.2')]).toEqual([
+      commit,
+      file,
+    ])
   })
 
   test('a record with any value in any field is read or called damaged, and a later format is told apart', () => {
     const record = JSON.parse(sample('record-v1.json'))
     const field = fc.constantFrom(...Object.keys(record.releases[0]))
     const staysWellFormed = (key, value) => {
-      const parsed = parseRecord(JSON.stringify({ ...record, releases: [{ ...record.releases[0], [key]: value }] }))
+      const parsed = parseReleaseProgressRecord(
+        JSON.stringify({ ...record, releases: [{ ...record.releases[0], [key]: value }] }),
+      )
       if (parsed !== 'damaged') expect(typeof parsed.releases[0][key]).toBe(typeof record.releases[0][key])
     }
     fc.assert(fc.property(field, fc.jsonValue(), staysWellFormed), { seed: SEED })
-    expect(['', '[]', '{"formatVersion":1}', '{"formatVersion":2}'].map(parseRecord)).toEqual([
+    expect(['', '[]', '{"formatVersion":1}', '{"formatVersion":2}'].map(parseReleaseProgressRecord)).toEqual([
       'damaged',
       'damaged',
       'damaged',
@@ -187,7 +203,7 @@ describe('stored formats', () => {
     ['1.0.0\n\nClaimed by dripip.\nRecord: refs/heads/main\n', { recordRef: undefined }],
   ])('a tag with the message %j claims %j', (message, claim) => {
     const object = `object a\ntype commit\ntag 1.0.0\ntagger A <a@example.com> 86400 +0000\n\n${message}`
-    expect(parseTagClaim(object)).toEqual(claim && { ...claim, date: new Date(86_400_000) })
+    expect(parseVersionTagAnnotation(object)).toEqual(claim && { ...claim, date: new Date(86_400_000) })
   })
 })
 
@@ -196,12 +212,12 @@ test('a commit that came in by a merge is behind the tip, and not on its first-p
     ['merge', 'trunk', 'ours'],
     ['trunk', 'root'],
   ]
-  expect(computeBranchPosition('ours', merged)).toMatchObject({ later: ['merge'], isOnMainline: false })
+  expect(computePositionOnRemoteBranch('ours', merged)).toMatchObject({ later: ['merge'], isOnMainline: false })
   const side = [
     ['merge', 'ours', 'hotfix'],
     ['hotfix', 'root'],
   ]
-  expect(computeBranchPosition('ours', side)).toMatchObject({
+  expect(computePositionOnRemoteBranch('ours', side)).toMatchObject({
     isOnMainline: true,
     beyond: new Set(['merge', 'hotfix']),
   })

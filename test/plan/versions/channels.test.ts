@@ -1,11 +1,11 @@
 import { expect, test } from 'bun:test'
 import validRange from 'semver/ranges/valid.js'
-import { higherStableProblem, listUnpromotableProblems } from '../../../src/commands/promote/refusals.ts'
+import { checkNoHigherStableKeepsLatest, listUnpromotableProblems } from '../../../src/commands/promote/refusals.ts'
 import { formatFinishReleaseCommand } from '../../../src/plan/checks/unpublished-stables.ts'
-import { parseStableOrPreview } from '../../../src/plan/history/version-tags.ts'
-import { makePlan } from '../../../src/plan/plan.ts'
-import { inferRecordEntry } from '../../../src/plan/state/unrecorded-tags.ts'
-import { isChannelName } from '../../../src/public/channel-name.ts'
+import { parseStableOrPreview } from '../../../src/plan/history/parse-version-tags.ts'
+import { makeReleasePlan } from '../../../src/plan/plan.ts'
+import { inferReleaseProgressFromTag } from '../../../src/plan/state/infer-progress-without-record.ts'
+import { isAllowedChannelName } from '../../../src/public/allowed-channel-names.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 
 const distTags = (model) => Object.fromEntries(model.metadataByName.get('widget').distTags)
@@ -17,8 +17,8 @@ const withFeature = (settings?) => {
 
 test('no channel is named like a range, or like one of the own dist-tags', () => {
   const names = ['x', 'X', 'v2', 'vx', 'vv1', 'v', 'v01', 'xx', 'v2-beta', 'rc', 'x-1']
-  expect(names.filter(isChannelName)).toEqual(names.filter((name) => !validRange(name)))
-  expect(['latest', 'latest-v2', 'pr', 'superseded', 'a/b', '-rc', 'rc.1', ''].filter(isChannelName)).toEqual([])
+  expect(names.filter(isAllowedChannelName)).toEqual(names.filter((name) => !validRange(name)))
+  expect(['latest', 'latest-v2', 'pr', 'superseded', 'a/b', '-rc', 'rc.1', ''].filter(isAllowedChannelName)).toEqual([])
 })
 
 test('a preview on a channel is numbered apart, and leaves next alone', () => {
@@ -70,7 +70,7 @@ test('--channel makes no stable on an ordinary branch, and no preview of a commi
   const model = withFeature().switchTo('topic')
   expect(model.next('stable', { channel: 'edge' })).toBe('must_be_on_trunk')
   const detached = () =>
-    makePlan(model.facts('preview', { channel: 'rc' }), { remote: 'origin', trunk: 'main' }, []).checks[0].found
+    makeReleasePlan(model.facts('preview', { channel: 'rc' }), { remote: 'origin', trunk: 'main' }, []).checks[0].found
   expect(detached()).toMatchObject([{ code: 'must_be_on_trunk' }])
   model.release('preview', { channel: 'rc' })
   expect(detached()).toEqual([])
@@ -107,11 +107,14 @@ test('a stable that was begun for latest is not finished there under --channel',
   const [pkg] = model.packages
   const tag = { name: '1.1.0', commit: model.head, version: parseStableOrPreview('1.1.0') }
   const open = new Map([
-    ['widget@1.1.0', { pkg, tag, entry: inferRecordEntry(pkg, tag, 'failed', new Date()), unlistedReport: {} }],
+    [
+      'widget@1.1.0',
+      { pkg, tag, entry: inferReleaseProgressFromTag(pkg, tag, 'failed', new Date()), unlistedReport: {} },
+    ],
   ])
   const branch = { remote: 'origin', trunk: 'main', branch: 'main', tip: model.head }
   const errors = (channel) =>
-    makePlan({ ...model.facts('stable', { channel }), open }, branch, []).checks.flatMap(({ found }) => found)
+    makeReleasePlan({ ...model.facts('stable', { channel }), open }, branch, []).checks.flatMap(({ found }) => found)
   expect(errors('edge')).toMatchObject([{ code: 'invalid_usage', summary: expect.stringContaining('for latest') }])
   model.holds.set('1.1.0', 'edge')
   expect([errors('edge'), errors(undefined), errors('lts').length]).toEqual([[], [], 1])
@@ -144,7 +147,12 @@ test.each([
 
 test('below a higher stable, promoting fails unless it has something to lift', () => {
   const explain = (rivals, lifts) =>
-    higherStableProblem({ name: 'v1.0.0' }, { pointers: [{ name: 'latest', rivals }] }, (one) => `v${one}`, lifts)
+    checkNoHigherStableKeepsLatest(
+      { name: 'v1.0.0' },
+      { pointers: [{ name: 'latest', rivals }] },
+      (one) => `v${one}`,
+      lifts,
+    )
   expect(explain([], false)).toBeUndefined()
   expect(explain(['2.0.0'], false)).toMatchObject({
     code: 'version_goes_back',

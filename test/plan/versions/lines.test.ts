@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import fc from 'fast-check'
 import semver from 'semver'
-import { parseVersionLine } from '../../../src/plan/history/version-branches.ts'
+import { parseVersionBranchName } from '../../../src/plan/history/version-branch-names-and-ranges.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 import { forAll } from '../../support/property.ts'
 
@@ -11,7 +11,7 @@ test.each([
   [['3.0'], { major: 3, minor: 0 }],
   [['v2.3.4', 'v02', 'vx', '2-fixes', 'release/2'], undefined],
 ])('%j name the line %j', (names, line) => {
-  for (const name of names) expect(parseVersionLine(name)).toEqual(line)
+  for (const name of names) expect(parseVersionBranchName(name)).toEqual(line)
 })
 
 const nextOn = (model, branch, message, kind = 'stable', options = {}) => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
-import { filterPackageTags } from '../../../src/plan/history/version-tags.ts'
-import { findPointerSuccessor } from '../../../src/plan/versions/yank-successors.ts'
+import { filterPackageTags } from '../../../src/plan/history/parse-version-tags.ts'
+import { findVersionToTakePointerAfterYank } from '../../../src/plan/versions/choose-pointers-after-yank.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 
 const TAGS = [
@@ -36,7 +36,7 @@ test.each([
   } = model.facts('preview', { at: model.tags.get(version).commit }).history
   const yanked = [...tags.stables, ...tags.previews].find(({ name }) => name === version)
   expect(
-    findPointerSuccessor(
+    findVersionToTakePointerAfterYank(
       pointer,
       yanked,
       filterPackageTags(tags, (tag) => tag !== yanked),

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'bun:test'
 import fc from 'fast-check'
 import semver from 'semver'
-import { formatPrVersion } from '../../../src/plan/versions/pr-version.ts'
+import { formatPrVersion } from '../../../src/plan/versions/pr-version-format.ts'
 import { Model, releasedAt } from '../../support/model.ts'
 import { forAll } from '../../support/property.ts'
 

@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { computeOnce } from '../../../src/primitives/tasks.ts'
+import { computeOnce } from '../../../src/primitives/concurrency-and-lazy-values.ts'
 import { removeDir } from '../files.ts'
 import { outputOf, run } from '../run.ts'
 

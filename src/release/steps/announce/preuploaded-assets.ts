@@ -1,9 +1,9 @@
 // A stable's assets can be uploaded before its release page is published: to a draft, or to GitLab's package registry.
 
 import { runWithRetries } from '../../../context/timeouts-and-retries.ts'
-import type { Forge, ReleasePage } from '../../../forge/forge.ts'
-import { type Release, requireGitTag } from '../../../plan/versions/releases.ts'
-import type { ReleaseRun } from '../../run.ts'
+import type { Forge, ReleasePage } from '../../../forge/forge-interface.ts'
+import { type Release, requireGitTag } from '../../../plan/versions/plan-releases.ts'
+import type { ReleaseRun } from '../../run-and-decision-types.ts'
 
 export async function listPreuploadedAssets(forge: Forge | undefined, release: Release): Promise<string[] | undefined> {
   return release.pageHasAssets

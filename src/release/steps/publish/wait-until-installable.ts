@@ -1,18 +1,18 @@
 import { runWithProgress, stopIfInterrupted, warn } from '../../../context/context.ts'
 import { getFirstRetryDelayMs, sleep } from '../../../context/timeouts-and-retries.ts'
-import { readVersionStatus } from '../../../npm/version-status.ts'
-import { describeBlockedRelease } from '../../../plan/checks/unpublished-stables.ts'
+import { fetchRegistryVersionStatus } from '../../../npm/fetch-unlisted-version-status.ts'
+import { describeReleaseBlockedByRegistryScan } from '../../../plan/checks/unpublished-stables.ts'
 import { formatPackageSpec } from '../../../plan/state/version-state.ts'
-import type { Release } from '../../../plan/versions/releases.ts'
-import { mapConcurrently } from '../../../primitives/tasks.ts'
+import type { Release } from '../../../plan/versions/plan-releases.ts'
+import { mapConcurrently } from '../../../primitives/concurrency-and-lazy-values.ts'
 import { formatShortList } from '../../../primitives/text.ts'
 import { convertErrorToProblems, createProblem, fail, failIfAny } from '../../../problems/problem.ts'
-import { giveSameResult, hasStepStatus, type Job, type StepResult, type StepResults } from '../../job.ts'
-import type { ReleaseRun } from '../../run.ts'
+import { hasStepStatus, type Job, mapJobsToSameResult, type StepResult, type StepResults } from '../../job.ts'
+import type { ReleaseRun } from '../../run-and-decision-types.ts'
 
 const MINUTE_MS = 60_000
 /** The pauses between polls of the registry, normally in seconds. They grow with the number of packages that we poll. */
-const POLL_PAUSE = { first: 5, longest: 30, perPackage: 3 }
+const REGISTRY_POLL_PAUSE_SECONDS = { first: 5, longest: 30, perPackage: 3 }
 
 function isUploadedButUnlisted(job: Job): boolean {
   return hasStepStatus(job, 'publish', 'done', 'staged') && job.metadata?.versions.has(job.release.version) === false
@@ -37,7 +37,7 @@ export async function waitUntilInstallable(run: ReleaseRun, jobs: readonly Job[]
     )
     return shown
   } catch (error) {
-    return new Map([...giveSameResult(due, { failures: convertErrorToProblems(error) }), ...shown])
+    return new Map([...mapJobsToSameResult(due, { failures: convertErrorToProblems(error) }), ...shown])
   }
 }
 
@@ -58,8 +58,8 @@ async function pollRegistry(
       const metadata = await registries.readMetadata(release.pkg).catch(() => undefined)
       if (metadata?.versions.has(release.version)) return void shown.set(release, { status: 'done', metadata })
       const registry = await registries.resolve(release.pkg)
-      const status = await readVersionStatus(npm, registry, release.version).catch(() => undefined)
-      return status === 'blocked' ? describeBlockedRelease(release) : undefined
+      const status = await fetchRegistryVersionStatus(npm, registry, release.version).catch(() => undefined)
+      return status === 'blocked' ? describeReleaseBlockedByRegistryScan(release) : undefined
     })
     stopIfInterrupted(context)
     failIfAny(blocked.filter((cause) => cause !== undefined))
@@ -76,8 +76,8 @@ async function pollRegistry(
       const text = `Still waiting for ${formatVersionList(hidden)}, after ${minutesTold} of ${minutes} min.`
       context.report({ type: 'note', text })
     }
-    const backoff = Math.min(POLL_PAUSE.longest, POLL_PAUSE.first * 1.5 ** round)
-    const pause = Math.max(backoff, POLL_PAUSE.perPackage * hidden.length)
+    const backoff = Math.min(REGISTRY_POLL_PAUSE_SECONDS.longest, REGISTRY_POLL_PAUSE_SECONDS.first * 1.5 ** round)
+    const pause = Math.max(backoff, REGISTRY_POLL_PAUSE_SECONDS.perPackage * hidden.length)
     await sleep(context, Math.min(leftMs, pause * getFirstRetryDelayMs(context)))
   }
 }

@@ -3,8 +3,8 @@ import { join, posix } from 'node:path'
 import picomatch from 'picomatch'
 import { formatCount } from '../../../primitives/text.ts'
 import { readTextOrEmpty } from '../../../system/files.ts'
-import type { OldPackageSettings, OldToolInputs, OldToolSettings } from '../old-tool-settings.ts'
-import { asList, asObject, asStrings, listEnabledKeys, readToolConfigFile } from '../tool-config.ts'
+import type { OldPackageSettings, OldToolInputs, OldToolSettings } from '../old-tool-types.ts'
+import { asList, asObject, asStrings, listQuotedEnabledSettingNames, readToolConfigFile } from '../read-config-file.ts'
 
 export async function readChangesets({ project }: OldToolInputs): Promise<OldToolSettings[]> {
   const { root, members, packages } = project
@@ -34,7 +34,7 @@ export async function readChangesets({ project }: OldToolInputs): Promise<OldToo
       packages: Object.fromEntries(names.map((name) => [name, toPackageSettings(name)])),
       leftBehind: [
         ...unread,
-        ...listEnabledKeys(values, ['linked']),
+        ...listQuotedEnabledSettingNames(values, ['linked']),
         ...(asObject(values.privatePackages).tag === true ? ['the tags of private packages'] : []),
         ...(pre?.values.mode === 'pre' ? ['pre-release mode'] : []),
         ...(pending.length > 0 ? [`the bumps and notes of ${formatCount(pending.length, 'pending changeset')}`] : []),

@@ -1,8 +1,15 @@
 import picomatch from 'picomatch'
-import { getManifestStableVersion } from '../../../plan/history/version-tags.ts'
+import { getManifestStableVersion } from '../../../plan/history/parse-version-tags.ts'
 import { toRelativePosixPath } from '../../../system/files.ts'
-import type { OldPackageSettings, OldToolInputs, OldToolSettings } from '../old-tool-settings.ts'
-import { asObject, asString, asStrings, listEnabledKeys, readPresetName, readToolConfigFile } from '../tool-config.ts'
+import type { OldPackageSettings, OldToolInputs, OldToolSettings } from '../old-tool-types.ts'
+import {
+  asObject,
+  asString,
+  asStrings,
+  listQuotedEnabledSettingNames,
+  readPresetName,
+  readToolConfigFile,
+} from '../read-config-file.ts'
 
 export async function readLerna({ project }: OldToolInputs): Promise<OldToolSettings[]> {
   const { root, members, packages } = project
@@ -38,7 +45,7 @@ export async function readLerna({ project }: OldToolInputs): Promise<OldToolSett
       readsTypes: options.conventionalCommits === true,
       trunks: asStrings(options.allowBranch),
       packages: Object.fromEntries(packages.map(({ name, dir }) => [name, toPackageSettings(dir)])),
-      leftBehind: [...unread, ...listEnabledKeys(options, ['ignoreChanges', 'registry', 'distTag'])],
+      leftBehind: [...unread, ...listQuotedEnabledSettingNames(options, ['ignoreChanges', 'registry', 'distTag'])],
     },
   ]
 }

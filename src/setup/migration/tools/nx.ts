@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { matchesGlob } from '../../../primitives/glob.ts'
-import { findFilesByPattern } from '../../../project/file-patterns.ts'
-import type { Manifest } from '../../../project/manifest.ts'
-import type { Package } from '../../../project/project.ts'
-import { listShortNames } from '../../../project/tag-names.ts'
+import { matchesNameGlob } from '../../../primitives/name-globs.ts'
+import { findFilesByPattern } from '../../../project/glob-stamp-and-asset-files.ts'
+import type { Manifest } from '../../../project/read-manifest.ts'
+import type { Package } from '../../../project/read-project.ts'
+import { listUnscopedAndFolderNames } from '../../../project/tag-templates.ts'
 import { toRelativePosixPath } from '../../../system/files.ts'
-import type { OldToolInputs, OldToolSettings } from '../old-tool-settings.ts'
-import { asObject, asString, asStrings, readToolConfigFile } from '../tool-config.ts'
+import type { OldToolInputs, OldToolSettings } from '../old-tool-types.ts'
+import { asObject, asString, asStrings, readToolConfigFile } from '../read-config-file.ts'
 
 export async function readNx({ project: { root, members, packages } }: OldToolInputs): Promise<OldToolSettings[]> {
   const config = await readToolConfigFile(root, ['nx.json'])
@@ -27,7 +27,7 @@ export async function readNx({ project: { root, members, packages } }: OldToolIn
     for (const { pkg, name, targets } of inGroup) {
       const tagFormat = pattern
         .replace('{releaseGroupName}', groupName)
-        .replace('{projectName}', toNameInTagFormat(pkg, name))
+        .replace('{projectName}', convertProjectNameToTagPlaceholder(pkg, name))
       const directory = findPublishedFolder(root, pkg, name, [targets, values.targetDefaults])
       oldSettings[pkg.name] = { tagFormat, directory }
     }
@@ -41,7 +41,7 @@ export async function readNx({ project: { root, members, packages } }: OldToolIn
 }
 
 /** In a repository without workspaces, Nx treats each folder that has a project.json as a project. */
-export async function findNxFolders(dir: string): Promise<string[]> {
+export async function findNxProjectFolders(dir: string): Promise<string[]> {
   const found = await findFilesByPattern(dir, ['**/project.json', '!**/node_modules/**', '!dist/**'])
   const folders = [...found.values()].flat().map(dirname)
   return folders
@@ -68,14 +68,20 @@ function selectNxProjects(projects: NxProject[], patterns: string[]): NxProject[
   const startsWithAll = patterns[0]?.startsWith('!') ?? true
   return projects.filter(({ pkg, name, tags }) => {
     const tagLabels = tags.map((tag) => `tag:${tag}`)
-    const labels = [name, pkg.folder, ...listShortNames(pkg), `directory:${pkg.folder}`, ...tagLabels]
-    const last = patterns.findLast((one) => labels.some((label) => matchesGlob(one.replace(/^!?(name:)?/, ''), label)))
+    const labels = [name, pkg.folder, ...listUnscopedAndFolderNames(pkg), `directory:${pkg.folder}`, ...tagLabels]
+    const last = patterns.findLast((one) =>
+      labels.some((label) => matchesNameGlob(one.replace(/^!?(name:)?/, ''), label)),
+    )
     return last === undefined ? startsWithAll : !last.startsWith('!')
   })
 }
 
-function toNameInTagFormat(pkg: Package, projectName: string): string {
-  return projectName === pkg.name ? '{name}' : projectName === listShortNames(pkg)[0] ? '{short}' : projectName
+function convertProjectNameToTagPlaceholder(pkg: Package, projectName: string): string {
+  return projectName === pkg.name
+    ? '{name}'
+    : projectName === listUnscopedAndFolderNames(pkg)[0]
+      ? '{short}'
+      : projectName
 }
 
 /** Returns the folder that Nx published (its `packageRoot`), relative to the package's folder. */

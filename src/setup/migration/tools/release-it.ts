@@ -1,7 +1,14 @@
 import { isObject } from '../../../primitives/objects.ts'
-import { assignToEachPackage, type OldToolInputs, type OldToolSettings } from '../old-tool-settings.ts'
-import { asList, asObject, asString, asStrings, convertTagTemplate, readPresetName } from '../tool-config.ts'
-import { findToolFolders, listPackageInFolder } from './tool-folders.ts'
+import { mapPackageNamesToSameSettings, type OldToolInputs, type OldToolSettings } from '../old-tool-types.ts'
+import {
+  asList,
+  asObject,
+  asString,
+  asStrings,
+  convertOldTemplateToTagFormat,
+  readPresetName,
+} from '../read-config-file.ts'
+import { findOldToolWorkingFolders, listWorkingFolderOwnPackage } from './working-folders.ts'
 
 const CONFIG_FILES = ['json', 'yaml', 'yml', 'toml', 'js', 'cjs', 'mjs', 'ts'].map((end) => `.release-it.${end}`)
 const WORKSPACES_PLUGIN = /^(@release-it-plugins\/|release-it-(yarn-)?)workspaces$/
@@ -10,7 +17,7 @@ const KEEP_A_CHANGELOG_PLUGIN = '@release-it/keep-a-changelog'
 const CONVENTIONAL_PLUGIN = '@release-it/conventional-changelog'
 
 export async function readReleaseIt(inputs: OldToolInputs): Promise<OldToolSettings[]> {
-  return (await findToolFolders(inputs, 'release-it', 'release-it', CONFIG_FILES)).map((folder) => {
+  return (await findOldToolWorkingFolders(inputs, 'release-it', 'release-it', CONFIG_FILES)).map((folder) => {
     const { file, values, unread } = folder
     const git = asObject(values.git)
     const npm = asObject(values.npm)
@@ -19,7 +26,7 @@ export async function readReleaseIt(inputs: OldToolInputs): Promise<OldToolSetti
     const releasesMembers = names.some((name) => WORKSPACES_PLUGIN.test(name))
     // With no tagName, release-it copies the last tag's `v` prefix. So does dripip, which then needs no setting.
     const template = asString(git.tagName)
-    const tagFormat = template && convertTagTemplate(template, 'npm.name')
+    const tagFormat = template && convertOldTemplateToTagFormat(template, 'npm.name')
     const outputs = asList(asObject(plugins[BUMPER_PLUGIN]).out)
     const versionFiles = asStrings(outputs.map((output) => (isObject(output) ? output.file : output)))
     const others = names.filter(
@@ -29,7 +36,7 @@ export async function readReleaseIt(inputs: OldToolInputs): Promise<OldToolSetti
     const hasAssets = [values.github, values.gitlab].some((forge) => asList(asObject(forge).assets).length > 0)
     const readsChangelog = KEEP_A_CHANGELOG_PLUGIN in plugins
     const conventional = asObject(plugins[CONVENTIONAL_PLUGIN])
-    const own = listPackageInFolder(folder)
+    const own = listWorkingFolderOwnPackage(folder)
     return {
       tool: 'release-it',
       file,
@@ -39,8 +46,8 @@ export async function readReleaseIt(inputs: OldToolInputs): Promise<OldToolSetti
       trunks: asStrings(git.requireBranch),
       groups: releasesMembers ? [folder.packages.map(({ name }) => name)] : [],
       packages: {
-        ...assignToEachPackage(releasesMembers ? folder.packages : [], { tagFormat }),
-        ...assignToEachPackage(own, { tagFormat, directory: asString(npm.publishPath), versionFiles }),
+        ...mapPackageNamesToSameSettings(releasesMembers ? folder.packages : [], { tagFormat }),
+        ...mapPackageNamesToSameSettings(own, { tagFormat, directory: asString(npm.publishPath), versionFiles }),
       },
       leftBehind: [
         ...unread,

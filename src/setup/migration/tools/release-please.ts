@@ -1,18 +1,32 @@
 import { posix } from 'node:path'
 import type { JsonObject } from '../../../primitives/objects.ts'
-import type { Package } from '../../../project/project.ts'
+import type { Package } from '../../../project/read-project.ts'
 import {
-  NON_RELEASING_TYPES,
+  ANGULAR_NON_RELEASING_TYPES,
   type OldPackageSettings,
   type OldToolInputs,
   type OldToolSettings,
-} from '../old-tool-settings.ts'
-import { asList, asObject, asString, asStrings, listEnabledKeys, readToolConfigFile } from '../tool-config.ts'
+} from '../old-tool-types.ts'
+import {
+  asList,
+  asObject,
+  asString,
+  asStrings,
+  listQuotedEnabledSettingNames,
+  readToolConfigFile,
+} from '../read-config-file.ts'
 import { detectToolWithoutConfig } from './tools-without-config.ts'
 
-const listUsualPaths = (...names: string[]): string[] => names.flatMap((name) => [name, `.github/${name}`])
-export const RELEASE_PLEASE_CONFIGS = listUsualPaths('release-please-config.json', '.release-please-config.json')
-const VERSION_MANIFEST_FILES = listUsualPaths('.release-please-manifest.json', 'release-please-manifest.json')
+const listRootAndGitHubFolderPaths = (...names: string[]): string[] =>
+  names.flatMap((name) => [name, `.github/${name}`])
+export const RELEASE_PLEASE_CONFIG_PATHS = listRootAndGitHubFolderPaths(
+  'release-please-config.json',
+  '.release-please-config.json',
+)
+const VERSION_MANIFEST_FILES = listRootAndGitHubFolderPaths(
+  '.release-please-manifest.json',
+  'release-please-manifest.json',
+)
 const UNSUPPORTED_OPTIONS = [
   'release-as',
   'prerelease',
@@ -23,7 +37,7 @@ const UNSUPPORTED_OPTIONS = [
 const RELEASING_TYPES = ['feat', 'fix', 'perf', 'revert']
 
 /** One item under "packages" in release-please's config. */
-interface ConfiguredPackage {
+interface ReleasePleasePackageConfig {
   path: string
   /** release-please's options for this package, merged over those at the top level of its config. */
   options: JsonObject
@@ -38,7 +52,7 @@ export async function readReleasePlease(inputs: OldToolInputs): Promise<OldToolS
   const yaml = [...workflows.values()].filter((text) => /uses:.*release-please/.test(text)).join('\n')
   const input = (key: string): string[] => asStrings(yaml.match(new RegExp(`^ +${key}: *['"]?([\\w./-]+)`, 'm'))?.[1])
   const top = { dir: repositoryRoot, folder: '' }
-  const config = await readToolConfigFile(top, [...input('config-file'), ...RELEASE_PLEASE_CONFIGS])
+  const config = await readToolConfigFile(top, [...input('config-file'), ...RELEASE_PLEASE_CONFIG_PATHS])
   const manifest = await readToolConfigFile(top, [...input('manifest-file'), ...VERSION_MANIFEST_FILES])
   const app = await readToolConfigFile(top, ['.github/release-please.yml'])
   const found = config ?? app ?? detectToolWithoutConfig('release-please', inputs)
@@ -47,7 +61,7 @@ export async function readReleasePlease(inputs: OldToolInputs): Promise<OldToolS
   // With no config, release-please releases one folder, and leaves its name out of the tags.
   const values = config?.values ?? { packages: { [input('path')[0] ?? '.']: { 'include-component-in-tag': false } } }
   const entries = Object.entries(asObject(values.packages))
-    .map(([path, own]) => readConfiguredPackage(path, { ...values, ...asObject(own) }, project.packages))
+    .map(([path, own]) => parseReleasePleasePackageConfig(path, { ...values, ...asObject(own) }, project.packages))
     .filter(({ packages }) => packages.length > 0)
   const packages: OldToolSettings['packages'] = {}
   // release-please skipped packages that its config omits, unless it lists the root, which may have published them too.
@@ -75,12 +89,19 @@ export async function readReleasePlease(inputs: OldToolInputs): Promise<OldToolS
       chores: choreTypes.length > 0 ? { types: choreTypes } : {},
       groups,
       packages,
-      leftBehind: [...found.unread, ...entries.flatMap(({ options }) => listEnabledKeys(options, UNSUPPORTED_OPTIONS))],
+      leftBehind: [
+        ...found.unread,
+        ...entries.flatMap(({ options }) => listQuotedEnabledSettingNames(options, UNSUPPORTED_OPTIONS)),
+      ],
     },
   ]
 }
 
-function readConfiguredPackage(path: string, options: JsonObject, all: readonly Package[]): ConfiguredPackage {
+function parseReleasePleasePackageConfig(
+  path: string,
+  options: JsonObject,
+  all: readonly Package[],
+): ReleasePleasePackageConfig {
   const folder = posix.join(path, '.').replace(/^\.$|\/$/, '')
   const own = all.find((pkg) => pkg.folder === folder)
   const extraFiles = asList(options['extra-files'])
@@ -99,7 +120,7 @@ function readConfiguredPackage(path: string, options: JsonObject, all: readonly 
 
 function toOldPackageSettings(
   pkg: Package,
-  { options, component, extraFiles, packages }: ConfiguredPackage,
+  { options, component, extraFiles, packages }: ReleasePleasePackageConfig,
 ): OldPackageSettings {
   const isNamed = component !== '' && options['include-component-in-tag'] !== false
   const isShort = packages.length === 1 && component === pkg.name.replace(/^@.*\//, '')
@@ -117,8 +138,12 @@ function toOldPackageSettings(
 /** release-please releases only for the commit types that its changelog shows. */
 function listNonReleasingTypes(options: JsonObject): string[] {
   const sections = asList(options['changelog-sections']).map(asObject)
-  if (sections.length === 0) return NON_RELEASING_TYPES
+  if (sections.length === 0) return ANGULAR_NON_RELEASING_TYPES
   const shown = asStrings(sections.filter(({ hidden }) => hidden !== true).map(({ type }) => type))
-  const known = new Set([...NON_RELEASING_TYPES, ...RELEASING_TYPES, ...asStrings(sections.map(({ type }) => type))])
+  const known = new Set([
+    ...ANGULAR_NON_RELEASING_TYPES,
+    ...RELEASING_TYPES,
+    ...asStrings(sections.map(({ type }) => type)),
+  ])
   return [...known].filter((type) => type !== 'chore' && !shown.includes(type))
 }

@@ -1,18 +1,25 @@
 import { resolve } from 'node:path'
-import { parseCommit } from '../../../plan/commits/commit.ts'
-import { classifyCommit } from '../../../plan/commits/commit-types.ts'
-import { parseVersionLine } from '../../../plan/history/version-branches.ts'
+import { classifyCommit } from '../../../plan/commits/bump-and-section-by-type.ts'
+import { parseCommit } from '../../../plan/commits/parse-commit.ts'
+import { parseVersionBranchName } from '../../../plan/history/version-branch-names-and-ranges.ts'
 import { isObject, type JsonObject } from '../../../primitives/objects.ts'
 import type { Settings } from '../../../project/settings.ts'
 import {
-  assignToEachPackage,
-  NON_RELEASING_TYPES,
+  ANGULAR_NON_RELEASING_TYPES,
+  mapPackageNamesToSameSettings,
   type OldToolInputs,
   type OldToolSettings,
   toDripipPreset,
-} from '../old-tool-settings.ts'
-import { asList, asObject, asString, asStrings, convertTagTemplate, readPresetName } from '../tool-config.ts'
-import { findToolFolders, listPackageInFolder, type ToolFolder } from './tool-folders.ts'
+} from '../old-tool-types.ts'
+import {
+  asList,
+  asObject,
+  asString,
+  asStrings,
+  convertOldTemplateToTagFormat,
+  readPresetName,
+} from '../read-config-file.ts'
+import { findOldToolWorkingFolders, listWorkingFolderOwnPackage, type OldToolWorkingFolder } from './working-folders.ts'
 
 const CONFIG_FILES = ['', '.config/'].flatMap((folder) => [
   ...['', '.json', '.yaml', '.yml', '.js', '.cjs', '.mjs', '.ts'].map((end) => `${folder || '.'}releaserc${end}`),
@@ -20,8 +27,9 @@ const CONFIG_FILES = ['', '.config/'].flatMap((folder) => [
 ])
 const DEFAULT_BRANCHES = ['master', 'main', { name: 'beta', prerelease: true }, { name: 'alpha', prerelease: true }]
 /** Matches the plugins whose work dripip does itself. */
-const COVERED_PLUGINS = /^@semantic-release\/(commit-analyzer|release-notes-generator|npm|github|gitlab|git)$|replace/
-const MONOREPO_CONFIG = 'semantic-release-monorepo'
+const PLUGINS_DRIPIP_REPLACES =
+  /^@semantic-release\/(commit-analyzer|release-notes-generator|npm|github|gitlab|git)$|replace/
+const MONOREPO_SHARED_CONFIG_NAME = 'semantic-release-monorepo'
 const GITMOJI_PLUGIN = 'semantic-release-gitmoji'
 const BUMPS = ['major', 'minor', 'patch'] as const
 
@@ -31,10 +39,10 @@ interface Plugin {
 }
 
 export async function readSemanticRelease(inputs: OldToolInputs): Promise<OldToolSettings[]> {
-  return (await findToolFolders(inputs, 'semantic-release', 'release', CONFIG_FILES)).map((toolFolder) => {
+  return (await findOldToolWorkingFolders(inputs, 'semantic-release', 'release', CONFIG_FILES)).map((toolFolder) => {
     const { file, values, unread, isUnreadable } = toolFolder
-    const plugins = asList(values.plugins).flatMap(toPlugin)
-    const shared = asStrings(values.extends).filter((name) => name !== MONOREPO_CONFIG)
+    const plugins = asList(values.plugins).flatMap(parsePluginSetting)
+    const shared = asStrings(values.extends).filter((name) => name !== MONOREPO_SHARED_CONFIG_NAME)
     const analyzer = { ...values, ...plugins.find(({ name }) => name.endsWith('commit-analyzer'))?.options }
     const preset = findPreset(analyzer, [...shared, ...plugins.map(({ name }) => name)])
     const rules = convertReleaseRules(analyzer, toDripipPreset(preset))
@@ -44,7 +52,7 @@ export async function readSemanticRelease(inputs: OldToolInputs): Promise<OldToo
       ...unread,
       ...shared.map((name) => `the settings of ${name}`),
       ...plugins
-        .filter(({ name }) => !COVERED_PLUGINS.test(name) && name !== GITMOJI_PLUGIN)
+        .filter(({ name }) => !PLUGINS_DRIPIP_REPLACES.test(name) && name !== GITMOJI_PLUGIN)
         .map(({ name }) => `the plugin ${name}`),
       ...plugins.flatMap(({ name, options }) =>
         name === GITMOJI_PLUGIN && options.releaseRules ? `the release rules of ${name}` : [],
@@ -70,7 +78,7 @@ function hasSuccessComments({ successComment, successCommentCondition }: JsonObj
   return successComment !== false && successCommentCondition !== false
 }
 
-function toPlugin(entry: unknown): Plugin[] {
+function parsePluginSetting(entry: unknown): Plugin[] {
   const [first, options] = asList(entry)
   const name = asString(first) ?? asString(asObject(first).path)
   return name ? [{ name, options: asObject(options ?? first) }] : []
@@ -84,7 +92,7 @@ function convertBranches(
   const entries = asList(listed ?? DEFAULT_BRANCHES).flatMap((entry) => {
     const { name, prerelease, channel } = isObject(entry) ? entry : { name: entry, prerelease: false, channel: false }
     // We skip maintenance branches such as `1.x`, since dripip recognises them by name and needs no setting.
-    if (typeof name !== 'string' || name.includes('[0-9]') || parseVersionLine(name)) return []
+    if (typeof name !== 'string' || name.includes('[0-9]') || parseVersionBranchName(name)) return []
     const identifier = prerelease === true ? name : asString(prerelease)
     return listed || inputs.branches.includes(name) ? [{ name, identifier, distTag: asString(channel) }] : []
   })
@@ -106,7 +114,7 @@ function convertReleaseRules(
   { releaseRules }: JsonObject,
   preset: Settings['preset'],
 ): Pick<OldToolSettings, 'chores' | 'types' | 'leftBehind'> {
-  const defaultChores = preset === 'eslint' ? ['build', 'docs', 'upgrade'] : preset ? [] : NON_RELEASING_TYPES
+  const defaultChores = preset === 'eslint' ? ['build', 'docs', 'upgrade'] : preset ? [] : ANGULAR_NON_RELEASING_TYPES
   const bumps = new Map<string, 'none' | (typeof BUMPS)[number]>(defaultChores.map((type) => [type, 'none']))
   const scopes: string[] = []
   const leftBehind: string[] = []
@@ -133,7 +141,7 @@ function convertReleaseRules(
 }
 
 function convertPackageSettings(
-  toolFolder: ToolFolder,
+  toolFolder: OldToolWorkingFolder,
   plugins: Plugin[],
   inputs: OldToolInputs,
 ): Pick<OldToolSettings, 'packages' | 'leftBehind'> {
@@ -142,14 +150,14 @@ function convertPackageSettings(
   const dependencyNames = dependencies.map(({ key }) => key)
   const words = [...asStrings(values.extends), ...dependencyNames, ...Object.values(scripts)].join(' ')
   const perMember = words.includes('multi-semantic-release') ? '{name}@{version}' : undefined
-  const usual = perMember ?? (words.includes(MONOREPO_CONFIG) ? '{name}-v{version}' : 'v{version}')
+  const usual = perMember ?? (words.includes(MONOREPO_SHARED_CONFIG_NAME) ? '{name}-v{version}' : 'v{version}')
   const template = asString(values.tagFormat)
-  const tagFormat = values.tagFormat === undefined ? usual : convertTagTemplate(template ?? '', 'name')
+  const tagFormat = values.tagFormat === undefined ? usual : convertOldTemplateToTagFormat(template ?? '', 'name')
 
   const publishers = plugins.filter(({ name }) => /\/npm$|-(pnpm|yarn)$/.test(name))
   const folders = asStrings([...publishers.map(({ options }) => options.pkgRoot), values.pkgRoot])
   const named = toolFolder.packages.filter(({ dir }) => folders.some((folder) => resolve(manifest.dir, folder) === dir))
-  const own = listPackageInFolder(toolFolder)
+  const own = listWorkingFolderOwnPackage(toolFolder)
   const released = named.length > 0 ? named : own.length > 0 && usual === 'v{version}' ? own : toolFolder.packages
   const replacements = plugins.flatMap(({ name, options }) =>
     name.includes('replace') ? asList(options.replacements) : [],
@@ -161,8 +169,11 @@ function convertPackageSettings(
   const ignored = named.length > 0 && publishers.every(({ options }) => options.pkgRoot) ? own : []
   return {
     packages: {
-      ...assignToEachPackage(ignored, { isIgnored: true }),
-      ...assignToEachPackage(released, { tagFormat, ...(ranInPackage && { directory: folders[0], versionFiles }) }),
+      ...mapPackageNamesToSameSettings(ignored, { isIgnored: true }),
+      ...mapPackageNamesToSameSettings(released, {
+        tagFormat,
+        ...(ranInPackage && { directory: folders[0], versionFiles }),
+      }),
     },
     leftBehind: [
       ...(template && !tagFormat ? ['"tagFormat"'] : []),

@@ -5,26 +5,26 @@ import { renderRunnerAndPermissions, renderWorkingDirectory } from './actions-jo
 import {
   JOB_TOKEN_EXPRESSION,
   PARCEL_ARTIFACT,
-  renderExpression,
+  renderActionsExpression,
   renderWorkflowSteps,
-  type WorkflowStep,
+  type WorkflowStepYamlLines,
 } from './actions-steps.ts'
-import { prepareWriteAccessJob } from './actions-write-access-jobs.ts'
-import type { WorkflowFacts } from './facts.ts'
+import { buildWriteAccessJobParts } from './actions-write-access-jobs.ts'
+import type { WorkflowTemplateInputs } from './inputs.ts'
 import { quoteYamlString, renderYamlMap } from './yaml.ts'
 
-export function renderForksWorkflow(facts: WorkflowFacts, dialect: ActionsDialect): string {
-  const { steps, packages, env } = prepareWriteAccessJob(facts, dialect, false)
+export function renderForksWorkflow(facts: WorkflowTemplateInputs, dialect: ActionsDialect): string {
+  const { steps, packages, env } = buildWriteAccessJobParts(facts, dialect, false)
   const runField = (field: string): string => `github.event.workflow_run.${field}`
   const parcel = {
     // Each re-run uploads a new `--pack` folder, so we download the artifact of the latest attempt.
-    name: `parcel-${renderExpression(runField('run_attempt'))}`,
+    name: `parcel-${renderActionsExpression(runField('run_attempt'))}`,
     path: PARCEL_ARTIFACT.path,
-    'run-id': renderExpression(runField('id')),
+    'run-id': renderActionsExpression(runField('id')),
     'github-token': JOB_TOKEN_EXPRESSION,
   }
   const forGh = { GH_ENTERPRISE_TOKEN: JOB_TOKEN_EXPRESSION, RUN: parcel['run-id'], ARTIFACT: parcel.name }
-  const download: WorkflowStep =
+  const download: WorkflowStepYamlLines =
     dialect.forkParcelDownloader === 'gh'
       ? [
           'run: gh run download "$RUN" --repo "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" --name "$ARTIFACT" --dir "$RUNNER_TEMP/parcel"',
@@ -46,7 +46,7 @@ env:
   DRIPIP: ${quoteYamlString(facts.dripip)}
 
 concurrency:
-  group: release-forks-${renderExpression(runField('head_repository.full_name'))}-${renderExpression(runField('head_branch'))}
+  group: release-forks-${renderActionsExpression(runField('head_repository.full_name'))}-${renderActionsExpression(runField('head_branch'))}
   cancel-in-progress: false
 ${renderWorkingDirectory(facts.folder)}
 jobs:

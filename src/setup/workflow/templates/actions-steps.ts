@@ -1,29 +1,29 @@
 import type { ActionsDialect } from './actions-dialects.ts'
-import type { WorkflowFacts } from './facts.ts'
-import { renderDripipInstall } from './install-commands.ts'
+import type { WorkflowTemplateInputs } from './inputs.ts'
+import { renderDripipInstall } from './install-dripip-and-npm.ts'
 import { DEFAULT_NODE_MAJOR } from './pinned-versions.ts'
 import { quoteYamlString, renderYamlMap, toYamlScalar } from './yaml.ts'
 
 /** One step of a CI job, as its YAML lines without the leading dash. */
-export type WorkflowStep = string[]
+export type WorkflowStepYamlLines = string[]
 
-export const renderExpression = (text: string): string => `\${{ ${text} }}`
+export const renderActionsExpression = (text: string): string => `\${{ ${text} }}`
 
-export const JOB_TOKEN_EXPRESSION: string = renderExpression('github.token')
-export const INSTALL_DRIPIP_STEP: WorkflowStep = [`run: ${renderDripipInstall('"$DRIPIP"')}`]
+export const JOB_TOKEN_EXPRESSION: string = renderActionsExpression('github.token')
+export const INSTALL_DRIPIP_STEP: WorkflowStepYamlLines = [`run: ${renderDripipInstall('"$DRIPIP"')}`]
 /**
  * The CI artifact that carries the `--pack` folder. Each re-run gets its own name, or older Actions would mix files.
  */
 export const PARCEL_ARTIFACT = {
-  name: `parcel-${renderExpression('github.run_attempt')}`,
-  path: `${renderExpression('runner.temp')}/parcel`,
+  name: `parcel-${renderActionsExpression('github.run_attempt')}`,
+  path: `${renderActionsExpression('runner.temp')}/parcel`,
 }
 
-export function renderWorkflowSteps(steps: WorkflowStep[]): string {
+export function renderWorkflowSteps(steps: WorkflowStepYamlLines[]): string {
   return steps.flatMap((lines) => lines.map((line, index) => `      ${index === 0 ? '- ' : '  '}${line}`)).join('\n')
 }
 
-function chooseNodeVersionInput(node: WorkflowFacts['node']): Record<string, string | number> {
+function chooseNodeVersionInput(node: WorkflowTemplateInputs['node']): Record<string, string | number> {
   if (!node) return { 'node-version': DEFAULT_NODE_MAJOR }
   if (!node.isRange) return { 'node-version-file': quoteYamlString(node.file) }
   return { 'node-version': `${quoteYamlString(node.version ?? '')} # Keep in step with package.json` }
@@ -32,8 +32,8 @@ function chooseNodeVersionInput(node: WorkflowFacts['node']): Record<string, str
 /** The checkout keeps no token. setup-node uses no cache, since a pull request could have poisoned it. */
 export function renderCheckoutAndNodeSteps(
   { pins, isGitHub }: ActionsDialect,
-  project: Partial<WorkflowFacts> = {},
-): WorkflowStep[] {
+  project: Partial<WorkflowTemplateInputs> = {},
+): WorkflowStepYamlLines[] {
   const { hasSubmodules, usesLfs, node, privateScope } = project
   const forCheckout = {
     'persist-credentials': false,
@@ -56,10 +56,10 @@ export function renderCheckoutAndNodeSteps(
 }
 
 export function renderPackageManagerSteps(
-  { manager, bun }: WorkflowFacts,
+  { manager, bun }: WorkflowTemplateInputs,
   { isGitHub, pins }: ActionsDialect,
   env: string[],
-): WorkflowStep[] {
+): WorkflowStepYamlLines[] {
   if (!bun || !isGitHub) return manager.map((command) => [`run: ${toYamlScalar(command)}`, ...env])
   const inputs = { 'bun-version': bun.version && quoteYamlString(bun.version), 'no-cache': true }
   return [[`uses: ${pins.bun}`, ...renderYamlMap('with', inputs)]]

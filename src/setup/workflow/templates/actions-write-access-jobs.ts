@@ -1,27 +1,27 @@
 // The Actions jobs that have write access, and therefore run none of the project's code.
 
-import { STAGING_ENVIRONMENTS } from '../../../npm/trust-command.ts'
+import { STAGING_CI_ENVIRONMENT_NAMES } from '../../../npm/format-trust-command.ts'
 import type { ActionsDialect } from './actions-dialects.ts'
 import { renderRunnerAndPermissions } from './actions-job-header.ts'
 import {
   INSTALL_DRIPIP_STEP,
   JOB_TOKEN_EXPRESSION,
   PARCEL_ARTIFACT,
+  renderActionsExpression,
   renderCheckoutAndNodeSteps,
-  renderExpression,
   renderWorkflowSteps,
-  type WorkflowStep,
+  type WorkflowStepYamlLines,
 } from './actions-steps.ts'
-import type { WorkflowFacts } from './facts.ts'
-import { INSTALL_NEWER_NPM } from './install-commands.ts'
+import type { WorkflowTemplateInputs } from './inputs.ts'
+import { INSTALL_NEWER_NPM_COMMAND } from './install-dripip-and-npm.ts'
 import { quoteYamlString, renderYamlMap } from './yaml.ts'
 
 const DELIVER_JOB_OUTPUTS = ['released', 'staged', 'version', 'dist-tag', 'releases']
 
 const STABLE_EVENT_CONDITION = "github.event_name != 'pull_request' && github.event_name != 'push'"
-const OPTIONAL_ENVIRONMENT_LINE = `# environment: ${renderExpression(`${STABLE_EVENT_CONDITION} && 'stable' || ''`)} # Stables wait for its reviewers`
+const COMMENTED_OUT_ENVIRONMENT_YAML = `# environment: ${renderActionsExpression(`${STABLE_EVENT_CONDITION} && 'stable' || ''`)} # Stables wait for its reviewers`
 
-export function canBuildForks({ keepsPrBuildsInGit }: WorkflowFacts, dialect: ActionsDialect): boolean {
+export function canBuildForks({ keepsPrBuildsInGit }: WorkflowTemplateInputs, dialect: ActionsDialect): boolean {
   return !!keepsPrBuildsInGit && !!dialect.forkParcelDownloader
 }
 
@@ -29,22 +29,22 @@ export function canBuildForks({ keepsPrBuildsInGit }: WorkflowFacts, dialect: Ac
  * The `if` that admits pull requests from neither forks nor bots. If a second workflow handles those, the two must be
  * exact opposites, so we skip the test of the pull request's author, which that workflow cannot make.
  */
-export function renderOwnPullRequestCondition(facts: WorkflowFacts, dialect: ActionsDialect): string {
+export function renderNotForkOrBotCondition(facts: WorkflowTemplateInputs, dialect: ActionsDialect): string {
   const people = [...(canBuildForks(facts, dialect) ? [] : ['github.event.pull_request.user.login']), 'github.actor']
   return `github.event.pull_request.head.repo.full_name == github.repository
       && ${people.map((login) => `!endsWith(${login}, '${dialect.botSuffix}')`).join(' && ')}`
 }
 
 /** Returns a job's first steps, permissions and variables. The job can publish only if `mayReachNpm` is true. */
-export function prepareWriteAccessJob(facts: WorkflowFacts, dialect: ActionsDialect, mayReachNpm: boolean) {
+export function buildWriteAccessJobParts(facts: WorkflowTemplateInputs, dialect: ActionsDialect, mayReachNpm: boolean) {
   const { usesJobToken, isPrivate, registry } = facts
   const reachesNpm = mayReachNpm && !facts.hasNoPackageJson
   const hasIdentity = reachesNpm && dialect.isGitHub
   const secrets = [...(reachesNpm ? ['secrets.NPM_TOKEN'] : []), ...(isPrivate ? ['secrets.NPM_READ_TOKEN'] : [])]
-  const secretToken = secrets.length > 0 ? renderExpression(secrets.join(' || ')) : undefined
+  const secretToken = secrets.length > 0 ? renderActionsExpression(secrets.join(' || ')) : undefined
   const npmToken = usesJobToken ? JOB_TOKEN_EXPRESSION : secretToken
-  const newerNpm: WorkflowStep[] = hasIdentity
-    ? [[`run: ${INSTALL_NEWER_NPM} # Moves dist-tags by trusted publishing`]]
+  const newerNpm: WorkflowStepYamlLines[] = hasIdentity
+    ? [[`run: ${INSTALL_NEWER_NPM_COMMAND} # Moves dist-tags by trusted publishing`]]
     : []
   return {
     steps: [...renderCheckoutAndNodeSteps(dialect), INSTALL_DRIPIP_STEP, ...newerNpm],
@@ -59,12 +59,12 @@ export function prepareWriteAccessJob(facts: WorkflowFacts, dialect: ActionsDial
 }
 
 /** Renders a CI job that runs `dripip deliver` to release what was packed, except for its `needs` and `if`. */
-function renderDeliveryJobBody(facts: WorkflowFacts, dialect: ActionsDialect, reachesNpm: boolean): string {
-  const { steps, identity, packages, env } = prepareWriteAccessJob(facts, dialect, reachesNpm)
+function renderDeliveryJobBody(facts: WorkflowTemplateInputs, dialect: ActionsDialect, reachesNpm: boolean): string {
+  const { steps, identity, packages, env } = buildWriteAccessJobParts(facts, dialect, reachesNpm)
   // Gitea treats a comment on a pull request as one on an issue, so there the CI job always needs `issues: write`.
   const issues = facts.commentsOnIssues || !dialect.isGitHub ? 'write' : undefined
   const outputs = Object.fromEntries(
-    DELIVER_JOB_OUTPUTS.map((name) => [name, renderExpression(`steps.deliver.outputs.${name}`)]),
+    DELIVER_JOB_OUTPUTS.map((name) => [name, renderActionsExpression(`steps.deliver.outputs.${name}`)]),
   )
   const stage = facts.isStaged && reachesNpm ? ' --stage' : ''
   return `${renderRunnerAndPermissions(dialect, { contents: 'write', ...identity, 'pull-requests': 'write', issues, ...packages })}
@@ -74,16 +74,16 @@ ${renderWorkflowSteps([
   ...steps,
   [
     `uses: ${dialect.pins.download}`,
-    ...renderYamlMap('with', { ...PARCEL_ARTIFACT, name: renderExpression('needs.pack.outputs.parcel') }),
+    ...renderYamlMap('with', { ...PARCEL_ARTIFACT, name: renderActionsExpression('needs.pack.outputs.parcel') }),
   ],
   ['id: deliver', `run: dripip deliver "$RUNNER_TEMP/parcel" --expect "$KIND"${stage}`, ...env],
 ])}`
 }
 
-export function renderWriteAccessJobs(facts: WorkflowFacts, dialect: ActionsDialect): string {
+export function renderWriteAccessJobs(facts: WorkflowTemplateInputs, dialect: ActionsDialect): string {
   const { isGitHub } = dialect
   const { isStaged, keepsPrBuildsInGit } = facts
-  const isOwn = renderOwnPullRequestCondition(facts, dialect)
+  const isOwn = renderNotForkOrBotCondition(facts, dialect)
   const ifOwnPr = canBuildForks(facts, dialect) ? `(github.event_name == 'pull_request'\n      && ${isOwn})` : undefined
   const condition = isStaged
     ? `github.event_name == 'push' || ${ifOwnPr ?? "github.event_name == 'pull_request'"}`
@@ -91,16 +91,16 @@ export function renderWriteAccessJobs(facts: WorkflowFacts, dialect: ActionsDial
   const aboutToken = isGitHub && !facts.hasNoPackageJson ? ' With trusted publishing, NPM_TOKEN may be unset.' : ''
   const deliver = `  # Can write, and runs none of the project's code.${isStaged ? ' It keeps builds in git, and cannot reach npm.' : aboutToken}
   deliver:
-    needs: pack${condition ? `\n    if: >-\n      ${condition}` : ''}${isGitHub && !isStaged ? `\n    ${OPTIONAL_ENVIRONMENT_LINE}` : ''}
+    needs: pack${condition ? `\n    if: >-\n      ${condition}` : ''}${isGitHub && !isStaged ? `\n    ${COMMENTED_OUT_ENVIRONMENT_YAML}` : ''}
     ${renderDeliveryJobBody(facts, dialect, !isStaged)}`
 
   const stage = `  # Stages a stable, for a maintainer to approve.${aboutToken}
   stage:
     needs: pack
-    if: ${STABLE_EVENT_CONDITION}${isGitHub ? `\n    environment: ${STAGING_ENVIRONMENTS.github}` : ''}
+    if: ${STABLE_EVENT_CONDITION}${isGitHub ? `\n    environment: ${STAGING_CI_ENVIRONMENT_NAMES.github}` : ''}
     ${renderDeliveryJobBody(facts, dialect, true)}`
 
-  const { steps, identity, packages, env } = prepareWriteAccessJob(facts, dialect, !keepsPrBuildsInGit)
+  const { steps, identity, packages, env } = buildWriteAccessJobParts(facts, dialect, !keepsPrBuildsInGit)
   const cleanUp = `  # ${keepsPrBuildsInGit ? "Deletes a closed pull request's builds." : "Deprecates a closed pull request's versions."}
   clean-up:
     if: >-

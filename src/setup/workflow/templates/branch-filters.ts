@@ -5,18 +5,24 @@ export function splitGlobAtWildcards(glob: string): string[] {
   return glob.split(/(?:[*?]|\{[^{}]*\})+/)
 }
 
-export const VERSION_BRANCH_FILTERS = ['v?[0-9]+', 'v?[0-9]+.x', 'v?[0-9]+.x.x', 'v?[0-9]+.[0-9]+', 'v?[0-9]+.[0-9]+.x']
+export const ACTIONS_VERSION_BRANCH_FILTERS = [
+  'v?[0-9]+',
+  'v?[0-9]+.x',
+  'v?[0-9]+.x.x',
+  'v?[0-9]+.[0-9]+',
+  'v?[0-9]+.[0-9]+.x',
+]
 
 /**
  * Turns a branch glob into a GitHub filter. Those have no braces, and `*` stops at a slash, so wildcards become `**`.
  */
-export function toBranchFilter(glob: string): string {
+export function convertGlobToActionsBranchFilter(glob: string): string {
   return splitGlobAtWildcards(glob.replace(/[+![\]]/g, '\\$&')).join('**')
 }
 
-export const VERSION_BRANCH_PATTERN = String.raw`v?\d+(\.x|\.x\.x|\.\d+|\.\d+\.x)?`
+export const GITLAB_VERSION_BRANCH_REGEX = String.raw`v?\d+(\.x|\.x\.x|\.\d+|\.\d+\.x)?`
 
-export function toBranchPattern(glob: string): string {
+export function convertGlobToGitLabBranchRegex(glob: string): string {
   return splitGlobAtWildcards(glob)
     .map((part) => part.replace(/[.+^$|(){}[\]\\/]/g, '\\$&'))
     .join('.*')

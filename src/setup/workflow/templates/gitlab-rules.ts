@@ -1,4 +1,4 @@
-import { toBranchPattern, VERSION_BRANCH_PATTERN } from './branch-filters.ts'
+import { convertGlobToGitLabBranchRegex, GITLAB_VERSION_BRANCH_REGEX } from './branch-filters.ts'
 
 export const STABLE_SCHEDULE_DESCRIPTION = 'dripip stable'
 /** Matches the user names of GitLab's access tokens and service accounts, and the usual names of other bots. */
@@ -16,7 +16,7 @@ export function renderGitLabRules(branches: readonly string[]): string {
     variables: { DRIPIP_KIND: pr }
   - &no-other-branch
     if: >-
-      $CI_COMMIT_TAG || $CI_COMMIT_REF_NAME !~ /^(${[...branches.map(toBranchPattern), VERSION_BRANCH_PATTERN].join('|')})$/
+      $CI_COMMIT_TAG || $CI_COMMIT_REF_NAME !~ /^(${[...branches.map(convertGlobToGitLabBranchRegex), GITLAB_VERSION_BRANCH_REGEX].join('|')})$/
     when: never
   - &push
     if: $CI_PIPELINE_SOURCE == "push"
