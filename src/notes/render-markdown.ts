@@ -10,6 +10,15 @@ import {
   escapeAndAutolinkLine,
 } from './escape-markdown-and-autolink.ts'
 import {
+  type BulletWithVisibility,
+  CHARACTERS_RESERVED_PER_NOTES,
+  CHARACTERS_RESERVED_PER_SECTION,
+  chooseBulletsThatFitSizeLimit,
+  getBulletTextThatFits,
+  type RenderedBullet,
+  renderLeftOutForSizeNotice,
+} from './fit-size-limit.ts'
+import {
   groupSectionIntoBullets,
   type NotesBullet,
   PULL_REQUEST_NUMBER_SUFFIX,
@@ -45,20 +54,6 @@ export interface RenderedNotesParts {
   closing: string[]
 }
 
-/** Of the notes' size limit, we reserve this many characters for each section's heading and hidden HTML comments. */
-const SECTION_OVERHEAD = 180
-/** Of the notes' size limit, we reserve this much for the outer HTML comments and the line on what was left out. */
-const NOTES_OVERHEAD = 450
-
-interface SizedListItem {
-  isBreaking: boolean
-  source: NotesBullet
-  /** The bullet's first line. It and the body are empty until we know that there may be room for the bullet. */
-  line: string
-  body: string
-  shows: 'nothing' | 'line' | 'all'
-}
-
 /** Renders notes that take at most `limit` characters, counting the hidden HTML comments that are added later. */
 export function renderNotesParts(
   notes: ReleaseNotes,
@@ -73,15 +68,17 @@ export function renderNotesParts(
   const sections = notes.sections.map((section) => {
     const isBreaking = section.title === SECTION_TITLES.breaking
     const items = groupSectionIntoBullets(section).map(
-      (source): SizedListItem => ({ isBreaking, source, line: '', body: '', shows: 'nothing' }),
+      (source): BulletWithVisibility => ({ isBreaking, source, line: '', body: '', shows: 'nothing' }),
     )
     return { title: escapeAndAutolinkLine(section.title), items }
   })
   const link = renderCompareLink(notes, style)
   const fixed = [...notes.opening, ...link, ...sections.map(({ title }) => title)].join('\n\n').length
   const items = sections.flatMap((section) => section.items)
-  fitItemsToLimit(items, limit - fixed - NOTES_OVERHEAD - SECTION_OVERHEAD * sections.length, (line) =>
-    renderBullet(line, own, linkRules),
+  chooseBulletsThatFitSizeLimit(
+    items,
+    limit - fixed - CHARACTERS_RESERVED_PER_NOTES - CHARACTERS_RESERVED_PER_SECTION * sections.length,
+    (line) => renderBullet(line, own, linkRules),
   )
   const hashes = '#'.repeat(style.headingLevel ?? 4)
   return {
@@ -90,10 +87,10 @@ export function renderNotesParts(
       .map(({ title, items }) => ({
         title,
         heading: `${hashes} ${title}`,
-        text: items.map(getVisibleText).join('').trimEnd(),
+        text: items.map(getBulletTextThatFits).join('').trimEnd(),
       }))
       .filter(({ text }) => text),
-    closing: [...renderOmissionNotice(items), ...link],
+    closing: [...renderLeftOutForSizeNotice(items), ...link],
   }
 }
 
@@ -122,13 +119,11 @@ export function renderNotesLinesAsOlderDripipDid(
 /** Commits with the same subject share one bullet. If more than this many repeat it, their links are collapsed. */
 const MAX_SAME_SUBJECT_LINKS_UNFOLDED = 4
 
-type RenderedListItem = Pick<SizedListItem, 'line' | 'body'>
-
 function renderBullet(
   { entry, repeats, shown, folded }: NotesBullet,
   { links, thanks }: NotesRenderOptions,
   commitRules: AutolinkAndEscapeRules,
-): RenderedListItem {
+): RenderedBullet {
   const { sha, label, prefix, scope } = entry
   // Text that has no commit, such as a line from a changelog, is already Markdown, so we escape less of it.
   const linkRules = sha === null ? { ...commitRules, pattern: commitRules.markdownPattern } : commitRules
@@ -157,40 +152,6 @@ function renderBullet(
     shown &&
     `\n${[...escapeAndAutolinkBody(shown, linkRules), ...fold].map((line) => line && `  ${line}`).join('\n')}\n\n`
   return { line: `* ${words.filter(Boolean).join(' ')}\n`, body }
-}
-
-function getVisibleText({ line, body, shows }: SizedListItem): string {
-  return shows === 'nothing' ? '' : shows === 'line' ? line : line + body
-}
-
-/** Picks what fits in the notes, in this order: breaking changes, their explanations, other changes, their bodies. */
-function fitItemsToLimit(
-  items: readonly SizedListItem[],
-  room: number,
-  render: (line: NotesBullet) => RenderedListItem,
-): void {
-  let left = room
-  const grow = (item: SizedListItem, shows: SizedListItem['shows'], size: number): void => {
-    if (size > left) return
-    left -= size
-    item.shows = shows
-  }
-  for (const isBreaking of [true, false]) {
-    const group = items.filter((item) => item.isBreaking === isBreaking)
-    for (const item of group) {
-      grow(Object.assign(item, render(item.source)), 'line', item.line.length)
-      // We stop at the first bullet that does not fit, unless it is so long that it never could.
-      if (item.shows === 'nothing' && item.line.length <= room) return
-    }
-    for (const item of group) if (item.shows === 'line') grow(item, 'all', item.body.length)
-  }
-}
-
-function renderOmissionNotice(items: readonly SizedListItem[]): string[] {
-  const entries = items.filter(({ shows }) => shows === 'nothing').length
-  const bodies = items.filter(({ shows, body }) => shows === 'line' && body).length
-  const lost = [entries && formatCount(entries, 'change'), bodies && `the details of ${formatCount(bodies, 'change')}`]
-  return entries + bodies > 0 ? [`Left out to fit the size limit: ${lost.filter(Boolean).join(', and ')}.`] : []
 }
 
 function renderCompareLink({ from, to, sections }: ReleaseNotes, { links }: NotesRenderOptions): string[] {
