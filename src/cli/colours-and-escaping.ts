@@ -14,7 +14,7 @@ const ANSI_STYLE_CODES = {
 /** Functions that colour text and remove its control characters. `plain` only removes them. */
 export type Painter = Record<keyof typeof ANSI_STYLE_CODES | 'plain', (text: string) => string>
 
-export function createTextColourer({ terminal }: StdoutOrStderr, env: Env): Painter {
+export function createPainter({ terminal }: StdoutOrStderr, env: Env): Painter {
   const isForced = env.FORCE_COLOR !== undefined && !['0', 'false'].includes(env.FORCE_COLOR)
   const isOn = !env.NO_COLOR && (isForced || (terminal !== undefined && env.TERM !== 'dumb'))
   const painters = Object.entries(ANSI_STYLE_CODES).map(([name, [on, off]]) => [

@@ -3,7 +3,7 @@ import process from 'node:process'
 import type { Exception, Problem } from '../index.ts'
 import { createExceptionDocument, getDocumentWarnings } from '../problems/create-result-documents.ts'
 import { convertErrorToProblems } from '../problems/problem.ts'
-import { createTextColourer, escapeCiCommands, formatTerminalSafeJson } from './colours-and-escaping.ts'
+import { createPainter, escapeCiCommands, formatTerminalSafeJson } from './colours-and-escaping.ts'
 import { COMMANDS } from './commands/index.ts'
 import type { CommandTextOutput, OkDocument } from './define-command.ts'
 import { chooseExitCode } from './exit-code.ts'
@@ -19,7 +19,7 @@ const stdout = openStdoutOrStderr('stdout')
 const stderr = openStdoutOrStderr('stderr')
 const args = process.argv.slice(2)
 const interruption = new AbortController()
-const paint = createTextColourer(stderr, env)
+const paint = createPainter(stderr, env)
 let receivedSignal: NodeJS.Signals | undefined
 
 // On Ctrl-C or a kill, we first undo our temporary version edits to files. The same signal again exits at once.
@@ -49,7 +49,7 @@ async function runCommand(): Promise<{ document: OkDocument | Exception; output?
     progress.stop()
     getDocumentWarnings(document).push(...npmWarnings)
     if (document.kind !== 'ok') return { document }
-    return { document, output: command.show(document, createTextColourer(stdout, env), given) }
+    return { document, output: command.show(document, createPainter(stdout, env), given) }
   } catch (error) {
     return { document: createExceptionDocument(convertErrorToProblems(error)) }
   }

@@ -9,7 +9,7 @@ export async function askForLine(question: string): Promise<string | undefined> 
   return new Promise((resolve) => {
     lines.on('close', () => resolve(undefined))
     lines.on('SIGINT', () => {
-      // We call the Ctrl-C handlers directly. A real signal would come after the caller took no answer for a "no".
+      // We call the Ctrl-C handlers now. A real signal would come too late, after the missing answer counted as "no".
       process.emit('SIGINT', 'SIGINT')
       lines.close()
     })

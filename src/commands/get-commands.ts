@@ -1,6 +1,6 @@
 import { type Checkout, isMonorepo, openCheckout } from '../connect/open-checkout.ts'
 import { type Context, runInNewContext, warn } from '../context/context.ts'
-import { openCheckoutWithFullHistory, readOfflinePlanningInputs } from '../gather/local-facts.ts'
+import { openCheckoutWithFullHistory, readLocalFacts } from '../gather/local-facts.ts'
 import { listBuildsInGit } from '../git/tarball-commits.ts'
 import { describeNothingToRelease } from '../plan/checks/nothing-to-release.ts'
 import { groupTagsByPackage, listStableAndPreviewTags, type VersionTag } from '../plan/history/parse-version-tags.ts'
@@ -45,7 +45,7 @@ function formatVersionsForGetCommand(
 
 export function getNextVersion(options: NextVersionOptions): Promise<ValueDocument<'get_next_version'>> {
   return runGetCommand('get_next_version', options, async (context) => {
-    const local = await readOfflinePlanningInputs(context, options)
+    const local = await readLocalFacts(context, options)
     const { checkout, facts, pkgHistories } = local
     const previews = options.preview ? choosePreviewVersions(facts).choices : undefined
     const proposals = proposeStables(facts.history, { line: facts.target.line })

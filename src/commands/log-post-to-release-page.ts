@@ -4,7 +4,7 @@ import { type Context, runWithProgress } from '../context/context.ts'
 import { runWithRetries } from '../context/timeouts-and-retries.ts'
 import { UNKNOWN_FORGE_MESSAGE } from '../forge/detect-forge-from-remote.ts'
 import { tryReadStagedDraftPages } from '../gather/fetch-staged-draft-pages.ts'
-import { readStateOfAllReleases } from '../gather/release-overview.ts'
+import { readReleaseOverview } from '../gather/release-overview.ts'
 import { resolveVersionArgument } from '../gather/resolve-version-argument.ts'
 import { readTagDates } from '../git/read-and-write-tags.ts'
 import { renderNotesWithoutMarkers } from '../notes/render-markdown.ts'
@@ -33,7 +33,7 @@ export async function repostNotesOfNamedStable(context: Context, options: LogOpt
     fail('github_auth_not_setup', `There is no ${forge.name} token.`, `${forge.advice.token}.`)
   // A registry failure is ignored, since the registry only tells whether the earlier stables were published.
   const metadata = services.registries.readAllMetadata(listPackagesCommandMayRelease(project)).catch(() => new Map())
-  const overview = await readStateOfAllReleases(services, metadata, tryReadStagedDraftPages(forge))
+  const overview = await readReleaseOverview(services, metadata, tryReadStagedDraftPages(forge))
   const { tag, packages } = resolveVersionArgument(project, overview.snapshot.tagsOf, version)
 
   const branch = overview.evidence.open.get(formatPackageSpec(packages[0] as Package, tag.version))?.record?.branch

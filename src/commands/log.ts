@@ -3,7 +3,7 @@ import { type Checkout, isMonorepo } from '../connect/open-checkout.ts'
 import { runInNewContext, warn } from '../context/context.ts'
 import { createForgeForRemote } from '../forge/detect-forge-from-remote.ts'
 import { readHistory } from '../gather/assemble-project-history.ts'
-import { type LocalFacts, readOfflinePlanningInputs } from '../gather/local-facts.ts'
+import { type LocalFacts, readLocalFacts } from '../gather/local-facts.ts'
 import { addPublishStatesIfOnline } from '../gather/publish-states-if-online.ts'
 import { readTagDates } from '../git/read-and-write-tags.ts'
 import type { NotesForChangelog } from '../notes/add-releases-to-changelog.ts'
@@ -26,7 +26,7 @@ export function log(options: LogOptions): Promise<Log | Exception> {
   return runInNewContext(options, async (context) => {
     if (options.post !== undefined)
       return (await import('./log-post-to-release-page.ts')).repostNotesOfNamedStable(context, options, options.post)
-    const local = await readOfflinePlanningInputs(context, options)
+    const local = await readLocalFacts(context, options)
     const { checkout, facts, pkgHistories } = hasLastStableWithAnnotatedTag(local)
       ? await addPublishStatesIfOnline(local)
       : local

@@ -1,6 +1,6 @@
 import { isMonorepo } from '../connect/open-checkout.ts'
 import { runInNewContext, warn } from '../context/context.ts'
-import { readOfflinePlanningInputs } from '../gather/local-facts.ts'
+import { readLocalFacts } from '../gather/local-facts.ts'
 import { addPublishStatesIfOnline } from '../gather/publish-states-if-online.ts'
 import { warnOfUnpublishedStables } from '../plan/checks/unpublished-stables.ts'
 import { getBumpBetween } from '../plan/commits/semver-arithmetic.ts'
@@ -30,7 +30,7 @@ const MAX_STATUS_COMMIT_TREE_ROWS = 10
 
 export function status(options: Options): Promise<Status | Exception> {
   return runInNewContext(options, async (context) => {
-    const local = await addPublishStatesIfOnline(await readOfflinePlanningInputs(context, options))
+    const local = await addPublishStatesIfOnline(await readLocalFacts(context, options))
     const { checkout, branch, facts, pkgHistories, hasStates } = local
     const { proposals, choices, currentVersion } = choosePreviewVersions(facts)
     warn(context, ...warnOfUntypedCommits(pkgHistories), ...(await listNextVersionWarnings(local, proposals)))

@@ -57,7 +57,7 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
     const stables = packages.flatMap((pkg) => tagsOf(pkg).stables).sort((a, b) => b.version.compare(a.version))
     // A hand-made branch may have its own stables, but its start tag (`vb2`) goes on the last one before it forked.
     const isForkPoint = ({ commit }: VersionTag): boolean =>
-      branches.some((other) => canBranchReleaseVersionLine(other, line) && other.commits.has(commit))
+      branches.some((other) => hasWiderRange(other, line) && other.commits.has(commit))
     const newest = stables.find((tag) => isInVersionBranchRange(tag.version, line) && (!existing || isForkPoint(tag)))
     const markedCommit = existing && refs.tags.get(markers[0] as string)?.commit
     const commit = markedCommit ?? (await findVersionBranchStartCommit(services, options.from, newest, line))
@@ -84,10 +84,10 @@ export function versionBranch(options: VersionBranchOptions): Promise<VersionBra
 /** Names the branch `v1`, or `1.x` if that would clash with an existing or future git tag `v1`. */
 function chooseVersionBranchName(line: VersionBranchRange, packages: readonly Package[], { tags }: RemoteRefs): string {
   const name = formatVersionBranchName(line)
-  const movesVersionLineTags = packages.some(
+  const movesMajorMinorTags = packages.some(
     ({ settings }) => isPointerTagEnabled(settings, 'major') || isPointerTagEnabled(settings, 'minor'),
   )
-  return movesVersionLineTags || tags.has(name) ? `${name.slice(1)}.x` : name
+  return movesMajorMinorTags || tags.has(name) ? `${name.slice(1)}.x` : name
 }
 
 function findPackagesForVersionBranch({ project }: Services): Package[] {
@@ -110,9 +110,9 @@ async function readReleaseBranches(services: Services, refs: RemoteRefs): Promis
   }
   return branches
 }
-
+/** True if the branch has a wider range that includes these versions, as main includes 2.x and `v2` includes 2.1.x. */
 /** True if the branch could release these versions, as the main branch could release 2.x, and `v2` could 2.1.x. */
-function canBranchReleaseVersionLine(branch: RemoteReleaseBranch, line: VersionBranchRange): boolean {
+function hasWiderRange(branch: RemoteReleaseBranch, line: VersionBranchRange): boolean {
   return !branch.line || (isInVersionBranchRange(line, branch.line) && !isInVersionBranchRange(branch.line, line))
 }
 
@@ -155,9 +155,7 @@ async function checkVersionBranchStartCommit({ git }: Services, start: VersionBr
   if (last && last.version.compare(getFirstVersionAboveBranchRange(line)) >= 0)
     refuseVersionBranch(`${sha} comes after ${last.name}, which is above ${name}.`, 'Name an older commit.')
 
-  for (const branch of branches.filter(
-    (other) => canBranchReleaseVersionLine(other, line) && !other.commits.has(commit),
-  )) {
+  for (const branch of branches.filter((other) => hasWiderRange(other, line) && !other.commits.has(commit))) {
     const branchStable = stables.find((tag) => branch.commits.has(tag.commit))
     if (!branchStable || branchStable.version.compare(getFirstVersionAboveBranchRange(line)) >= 0) continue
     const summary = `${branch.name} does not reach ${sha}, so it would go on releasing in ${name} beside the new branch.`

@@ -10,7 +10,7 @@ export interface YankOrPromoteAction {
   description: string
   /** Makes the change. Resolves to false if it gave a warning instead. */
   apply: () => Promise<unknown>
-  /** The sign of a yank that this change leaves: npm's deprecation, or a notice on the release page. */
+  /** How this action marks the version as yanked: by deprecating it on npm, or by a notice on its release page. */
   yankMark?: YankRecord['marks'][number] | undefined
   deletedTag?: string
 }

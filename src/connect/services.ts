@@ -38,14 +38,14 @@ export async function getForgeIfAuthenticated({ forge }: Services): Promise<Forg
 }
 
 /** Returns new git, git host and npm clients with changed options, such as a time limit of their own. */
-export function recreateClientsWithOptions(checkout: Checkout, changes: Partial<Context>): Promise<Services> {
+export function reconnectServices(checkout: Checkout, changes: Partial<Context>): Promise<Services> {
   const context = { ...checkout.context, ...changes }
   return connectServices({ ...checkout, context, git: new Git(context, checkout.repository.root) })
 }
 
 /** Returns git and npm clients that work after Ctrl-C, so a release can save its progress. A second Ctrl-C exits. */
-export async function recreateClientsIfInterrupted(services: Services): Promise<Services> {
-  return services.context.signal?.aborted ? recreateClientsWithOptions(services, { signal: undefined }) : services
+export async function reconnectIfInterrupted(services: Services): Promise<Services> {
+  return services.context.signal?.aborted ? reconnectServices(services, { signal: undefined }) : services
 }
 
 /** Fetches the rest of a shallow clone, which would otherwise look like a project with no releases. */

@@ -39,7 +39,7 @@ export async function openCheckoutWithFullHistory(context: Context, options: Opt
   return unshallowClone(await connectServices(checkout))
 }
 
-export async function readOfflinePlanningInputs(context: Context, options: Options): Promise<LocalFacts> {
+export async function readLocalFacts(context: Context, options: Options): Promise<LocalFacts> {
   const checkout = await openCheckoutWithFullHistory(context, options)
   const { ci, repository, project, localTags } = checkout
   const branch = ci.pullRequest?.base ?? repository.branch ?? ci.branch ?? (await guessDetachedHeadBranch(checkout))

@@ -1,7 +1,7 @@
 // `status`, `log` and `check` work from local git. They also ask the remote and the registry for the state of each
 // version, and go on without it if there is no answer.
 
-import { getForgeIfAuthenticated, recreateClientsWithOptions, type Services } from '../connect/services.ts'
+import { getForgeIfAuthenticated, reconnectServices, type Services } from '../connect/services.ts'
 import { stopIfInterrupted, warn } from '../context/context.ts'
 import { getNetworkTimeoutMs } from '../context/timeouts-and-retries.ts'
 import type { RemoteRefs } from '../git/fetch-and-push.ts'
@@ -43,7 +43,7 @@ function connectWithShortTimeout({ checkout }: LocalFacts): Promise<Services> {
   const { context } = checkout
   const deadline = AbortSignal.timeout(Math.min(OPTIONAL_REMOTE_READ_TIMEOUT_MS, getNetworkTimeoutMs(context)))
   const signal = context.signal ? AbortSignal.any([context.signal, deadline]) : deadline
-  return recreateClientsWithOptions(checkout, { signal, skipsRetries: true, withTerminal: undefined })
+  return reconnectServices(checkout, { signal, skipsRetries: true, withTerminal: undefined })
 }
 
 async function addPublishStates(local: LocalFacts): Promise<LocalFacts> {

@@ -15,7 +15,7 @@ export interface ReleaseOverview {
 }
 
 /** The registry data and draft release pages come as promises, since only the caller knows which failures to ignore. */
-export async function readStateOfAllReleases(
+export async function readReleaseOverview(
   services: Services,
   readingMetadata: Promise<ReadonlyMap<string, RegistryMetadata>>,
   readingDrafts: Promise<ReadonlyMap<string, StagedVersionDraftPage>>,

@@ -22,7 +22,7 @@ export function createProblem(
 /** The settings file of a folder that has no package.json. Its keys are at the top level, not under "dripip". */
 export const SETTINGS_FILE = 'dripip.json'
 
-export function invalidSettingProblem(file: string, path: string, complaint: string, fix: string): Problem {
+export function createInvalidSettingProblem(file: string, path: string, complaint: string, fix: string): Problem {
   const key = file.endsWith(SETTINGS_FILE) ? path.replace(/^dripip\./, '') : path
   return createProblem('invalid_config', `${file}: "${key}" ${complaint}.`, fix, { file, key })
 }

@@ -1,6 +1,6 @@
 import { collectReachable } from '../primitives/collections.ts'
 import { suggestSpelling } from '../primitives/text.ts'
-import { Failure, invalidSettingProblem } from '../problems/problem.ts'
+import { createInvalidSettingProblem, Failure } from '../problems/problem.ts'
 import { toWorkspaceDependency } from './parse-workspace-ranges.ts'
 import type { Manifest } from './read-manifest.ts'
 import type { Package, Project } from './read-project.ts'
@@ -31,7 +31,9 @@ function toMissingScriptFailure({ root, members }: Project, script: string): Fai
   const fix = all.every(({ hasNoPackageJson }) => hasNoPackageJson)
     ? 'Only a package.json has scripts. Remove it, and build before you run dripip.'
     : (suggestSpelling(script, scriptNames) ?? 'Name one of the "scripts" in package.json, not a command.')
-  return new Failure(invalidSettingProblem(file, 'dripip.build', `is "${script}", and there is no such script`, fix))
+  return new Failure(
+    createInvalidSettingProblem(file, 'dripip.build', `is "${script}", and there is no such script`, fix),
+  )
 }
 
 /** Returns `packages` and the members that they need, even private ones and devDependencies, dependencies first. */

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { Failure, invalidSettingProblem } from '../problems/problem.ts'
+import { createInvalidSettingProblem, Failure } from '../problems/problem.ts'
 import type { Package } from './read-project.ts'
 
 export async function findFilesByPattern(dir: string, patterns: readonly string[]): Promise<Map<string, string[]>> {
@@ -21,7 +21,7 @@ export async function requireStampOrAssetFiles(pkg: Package, key: 'stamp' | 'ass
   for (const [pattern, found] of matches) {
     if (found.length > 0 || !pkg.ownSettings[key]) continue
     const fix = 'Fix the pattern, or let the "build" setting make the files. It is relative to the package\'s folder.'
-    const cause = invalidSettingProblem(pkg.file, `dripip.${key}`, `has ${pattern}, which matches no file`, fix)
+    const cause = createInvalidSettingProblem(pkg.file, `dripip.${key}`, `has ${pattern}, which matches no file`, fix)
     throw new Failure(key === 'assets' ? { ...cause, code: 'invalid_assets' } : cause)
   }
   return [...new Set([...matches.values()].flat())]

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { join, posix } from 'node:path'
-import { createProblem, invalidSettingProblem, SETTINGS_FILE } from '../problems/problem.ts'
+import { createInvalidSettingProblem, createProblem, SETTINGS_FILE } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Manifest } from './read-manifest.ts'
 import type { Package } from './read-project.ts'
@@ -13,7 +13,7 @@ export function checkPackagesSettingMatchesFolders(
 ): Problem[] {
   if (!hasNoPackageJson || !ownSettings.packages?.length || members.length > 0) return []
   const fix = 'Name folders from here, such as "crates/*". Or remove it, to release this folder as one package.'
-  return [invalidSettingProblem(file, 'dripip.packages', 'matches no folder that git tracks', fix)]
+  return [createInvalidSettingProblem(file, 'dripip.packages', 'matches no folder that git tracks', fix)]
 }
 
 export function describeIgnoredSettingsFile({ hasNoPackageJson, dir, folder, file }: Manifest): Problem[] {
@@ -26,7 +26,7 @@ export function describeIgnoredSettingsFile({ hasNoPackageJson, dir, folder, fil
 export function checkMemberHasNoPublishTo({ ownSettings, file }: Manifest): Problem[] {
   if (!ownSettings.publishTo) return []
   const fix = "Move it to the root's settings."
-  return [invalidSettingProblem(file, 'dripip.publishTo', 'holds for all members at once', fix)]
+  return [createInvalidSettingProblem(file, 'dripip.publishTo', 'holds for all members at once', fix)]
 }
 
 /** Two branches that publish previews under one dist-tag, such as `next`, would keep moving it back and forth. */
@@ -34,5 +34,7 @@ export function checkPreviewChannelsAreDistinct({ settings, file }: Pick<Package
   const channels = [settings.previewTag ?? DEFAULT_PREVIEW_TAG, ...Object.values(settings.branches ?? {})]
   const twice = channels.find((channel, index) => channels.indexOf(channel) !== index)
   const fix = 'Give each branch a channel of its own.'
-  return twice ? [invalidSettingProblem(file, 'dripip.branches', `uses the channel ${twice}, which is taken`, fix)] : []
+  return twice
+    ? [createInvalidSettingProblem(file, 'dripip.branches', `uses the channel ${twice}, which is taken`, fix)]
+    : []
 }

@@ -1,7 +1,7 @@
 import * as v from 'valibot'
 import { isObject } from '../primitives/objects.ts'
 import { suggestSpelling, truncate } from '../primitives/text.ts'
-import { failIfAny, invalidSettingProblem } from '../problems/problem.ts'
+import { createInvalidSettingProblem, failIfAny } from '../problems/problem.ts'
 import { CHANNEL_NAME_ADVICE, CHANNEL_PATTERN, isAllowedChannelName } from '../public/allowed-channel-names.ts'
 import { PLACEHOLDER_VERSION } from '../public/placeholder-and-own-version.ts'
 import type { Problem } from '../public/problem.ts'
@@ -148,7 +148,7 @@ function describeSettingIssue(issue: v.BaseIssue<unknown>, file: string): Proble
       path.length === 1 ? SETTING_SCHEMAS : (FIELDS_BY_SETTING[path[0] ?? ''] ?? COMMIT_TYPE_RULE_FIELDS),
     )
     const fix = suggestSpelling(path.at(-1) ?? '', known) ?? `Remove it, or use one of: ${known.join(', ')}.`
-    return invalidSettingProblem(file, key, 'is not a setting', fix)
+    return createInvalidSettingProblem(file, key, 'is not a setting', fix)
   }
   const isOwnRule = issue.kind === 'validation' || issue.type === 'custom'
   const choices = issue.type === 'picklist' ? (issue.expected?.match(/\w+/g) ?? []) : undefined
@@ -159,7 +159,7 @@ function describeSettingIssue(issue: v.BaseIssue<unknown>, file: string): Proble
       : (JSON_TYPE_DESCRIPTIONS[issue.type] ?? 'an object')
   const nearest = choices && !isObject(issue.input) && suggestSpelling(String(issue.input), choices)
   const complaint = `cannot be ${truncate(JSON.stringify(issue.input), 60)}`
-  return invalidSettingProblem(file, key, complaint, nearest || `Use ${wanted}.`)
+  return createInvalidSettingProblem(file, key, complaint, nearest || `Use ${wanted}.`)
 }
 
 const FIELDS_BY_SETTING: Record<string, object> = {

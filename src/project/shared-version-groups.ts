@@ -1,6 +1,6 @@
 import { isGlob, matchesNameGlob } from '../primitives/name-globs.ts'
 import { formatShortList, suggestSpelling } from '../primitives/text.ts'
-import { failIfAny, invalidSettingProblem } from '../problems/problem.ts'
+import { createInvalidSettingProblem, failIfAny } from '../problems/problem.ts'
 import type { Problem } from '../public/problem.ts'
 
 /**
@@ -15,7 +15,7 @@ export function resolveSharedVersionGroups(
   const groupsByName = new Map<string, string[]>()
   const problems: Problem[] = []
   const complain = (complaint: string, fix: string): void =>
-    void problems.push(invalidSettingProblem(file, 'dripip.groups', complaint, fix))
+    void problems.push(createInvalidSettingProblem(file, 'dripip.groups', complaint, fix))
   for (const patterns of groups) {
     for (const pattern of patterns.filter((one) => !one.startsWith('!'))) {
       if (names.some((name) => matchesNameGlob(pattern, name))) continue

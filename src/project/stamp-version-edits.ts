@@ -4,7 +4,7 @@
 import { readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { isObject, type JsonObject, parseJsonObject, pickStringValues } from '../primitives/objects.ts'
-import { Failure, invalidSettingProblem } from '../problems/problem.ts'
+import { createInvalidSettingProblem, Failure } from '../problems/problem.ts'
 import { PLACEHOLDER_VERSION } from '../public/placeholder-and-own-version.ts'
 import { readFileIfPresent } from '../system/files.ts'
 import { findFilesByPattern, requireStampOrAssetFiles } from './glob-stamp-and-asset-files.ts'
@@ -73,7 +73,7 @@ export async function failIfStampFilesLackVersion({ pkg, version }: PackageStamp
   if (!pkg.ownSettings.stamp || paths.length === 0 || paths.some((path) => readFileSync(path).includes(version))) return
   const fix = `Write ${PLACEHOLDER_VERSION} where the version belongs.`
   throw new Failure(
-    invalidSettingProblem(pkg.file, 'dripip.stamp', `names no file that holds ${PLACEHOLDER_VERSION}`, fix),
+    createInvalidSettingProblem(pkg.file, 'dripip.stamp', `names no file that holds ${PLACEHOLDER_VERSION}`, fix),
   )
 }
 

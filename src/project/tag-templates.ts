@@ -3,7 +3,7 @@
 import { posix } from 'node:path'
 import { getOrCreate } from '../primitives/collections.ts'
 import { formatShortList } from '../primitives/text.ts'
-import { failIfAny, invalidSettingProblem } from '../problems/problem.ts'
+import { createInvalidSettingProblem, failIfAny } from '../problems/problem.ts'
 import type { Settings } from './settings.ts'
 
 export const TAG_VERSION_PLACEHOLDER = '{version}'
@@ -19,7 +19,7 @@ export interface PackageTagTemplates {
 }
 
 export interface TagNaming {
-  tagShapes: PackageTagTemplates
+  tagTemplates: PackageTagTemplates
   /**
    * A prefix such as `core@`, or empty, for moving tags (`core@latest`), hidden comments in notes, and release titles.
    */
@@ -82,10 +82,10 @@ export function assignTagNaming<P extends TaggablePackage>(packages: readonly P[
   const shortNameCounts = new Map<string, number>()
   for (const short of packages.flatMap(listUnscopedAndFolderNames))
     shortNameCounts.set(short, (shortNameCounts.get(short) ?? 0) + 1)
-  const products = new Map<string, (P & Pick<TagNaming, 'tagShapes'>)[]>()
+  const products = new Map<string, (P & Pick<TagNaming, 'tagTemplates'>)[]>()
   const shaped = packages.map((pkg) => {
     const shorts = listUnscopedAndFolderNames(pkg).filter((short) => shortNameCounts.get(short) === 1)
-    const one = { ...pkg, tagShapes: buildPackageTagTemplates(pkg, shorts) }
+    const one = { ...pkg, tagTemplates: buildPackageTagTemplates(pkg, shorts) }
     getOrCreate(products, toSharedTagKey(one), () => []).push(one)
     return one
   })
@@ -94,7 +94,7 @@ export function assignTagNaming<P extends TaggablePackage>(packages: readonly P[
   )
   failIfAny(
     ungroupedClashes.map(([shape, sharers]) =>
-      invalidSettingProblem(
+      createInvalidSettingProblem(
         sharers[0]?.file ?? '',
         'dripip.tagFormat',
         `gives ${formatShortList(sharers.map(({ name }) => name))} the same tags (${shape}), and they are not in one group`,
@@ -116,6 +116,10 @@ export function assignTagNaming<P extends TaggablePackage>(packages: readonly P[
 }
 
 /** Returns a key that is equal for packages that share one git tag for each release. */
-function toSharedTagKey({ tagShapes, isMember, settings }: TaggablePackage & Pick<TagNaming, 'tagShapes'>): string {
-  return isMember || settings.tagFormat ? removeVPrefix(tagShapes.written[0] as string) : TAG_VERSION_PLACEHOLDER
+function toSharedTagKey({
+  tagTemplates,
+  isMember,
+  settings,
+}: TaggablePackage & Pick<TagNaming, 'tagTemplates'>): string {
+  return isMember || settings.tagFormat ? removeVPrefix(tagTemplates.written[0] as string) : TAG_VERSION_PLACEHOLDER
 }

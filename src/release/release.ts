@@ -10,7 +10,7 @@
 // Stables, previews, pull request builds and monorepos all take this one path, with different plans.
 
 import { join, resolve } from 'node:path'
-import { openFullCheckoutForWriting, recreateClientsIfInterrupted, type Services } from '../connect/services.ts'
+import { openFullCheckoutForWriting, reconnectIfInterrupted, type Services } from '../connect/services.ts'
 import { type Context, runInNewContext, runWithProgress, warn } from '../context/context.ts'
 import type { ReleaseCommandName } from '../gather/release-facts.ts'
 import { type NpmWorker, withNpmWorker } from '../npm/worker.ts'
@@ -167,7 +167,7 @@ async function packTagPublishAndAnnounce(
 
   // 3. Publish. A version that the registry refuses loses its tag. One that awaits approval gets a draft release page.
   jobs = applyStepResults(jobs, 'publish', await destination.upload(jobs))
-  const services = await recreateClientsIfInterrupted(run.services)
+  const services = await reconnectIfInterrupted(run.services)
   jobs = applyStepResults(jobs, 'claim', await deleteTagsOfRefusedUploads(services, jobs))
   jobs = applyStepResults(jobs, 'announce', await draftStagedPages(run, jobs))
   const waitResults = await waitUntilInstallable(run, jobs)

@@ -1,9 +1,9 @@
 import { expect, test } from 'bun:test'
-import { createTextColourer } from '../../src/cli/colours-and-escaping.ts'
+import { createPainter } from '../../src/cli/colours-and-escaping.ts'
 import { showUnprintedWarnings } from '../../src/cli/views/errors-and-warnings.ts'
 import { createProblem } from '../../src/problems/problem.ts'
 
-const paint = createTextColourer({ terminal: undefined, write() {} }, {})
+const paint = createPainter({ terminal: undefined, write() {} }, {})
 const [a, b] = ['a is odd.', 'b is odd.'].map((summary) => createProblem('suspect_tarball', summary, 'Look at it.'))
 
 test.each([

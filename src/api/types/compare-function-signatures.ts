@@ -16,7 +16,7 @@ import {
   type TypeLocation,
 } from './parse-type.ts'
 import {
-  extendPathFromExport,
+  extendRouteFromExport,
   orderForAssignability,
   type RouteFromExport,
   reverseDirection,
@@ -46,14 +46,14 @@ export function compareSignatures(
   const report = (difference: TypeDifference, isSure = true): void => walk.report(route, cause, difference, { isSure })
   const role = isCalledByUser ? (isConstructor ? 'setup' : undefined) : 'made'
   const routeToParameter = (name: string): RouteFromExport =>
-    extendPathFromExport(route, name, { direction: reverseDirection(route.direction), role, isInOptions: false })
+    extendRouteFromExport(route, name, { direction: reverseDirection(route.direction), role, isInOptions: false })
   compareTypeConstraints(walk, generic, route)
   if (before.self && after.self) compare(before.self, after.self, routeToParameter('this'))
   const [callee, caller] = orderForAssignability(route, before, after)
   if (callee.self && !caller.self && !/^(void|any|unknown|this)$/.test(printTokens(callee.self)))
     report({ code: isCalledByUser ? 'thisRequired' : 'thisLost' }, false)
   const isGuard = findTokenIndex(callee.returns, 'is') >= 0 && printTokens(caller.returns) === 'boolean'
-  const result = extendPathFromExport(route, isConstructor ? undefined : 'the result', {
+  const result = extendRouteFromExport(route, isConstructor ? undefined : 'the result', {
     role: isCalledByUser ? 'made' : undefined,
   })
   if (!isGuard) compare(before.returns, after.returns, { ...result, isInOptions: false })

@@ -7,7 +7,7 @@ import { compareOverloads } from './compare-overloads.ts'
 import type { TypeWalk } from './comparison-queue.ts'
 import { collectTypeMembers, listUnionAlternatives } from './expand-aliases-and-members.ts'
 import { createLocatedType, getParsedType, type LocatedType } from './parse-type.ts'
-import { extendPathFromExport, type RouteFromExport, reverseDirection } from './path-direction-and-certainty.ts'
+import { extendRouteFromExport, type RouteFromExport, reverseDirection } from './path-direction-and-certainty.ts'
 import { formatTypesForMessage, hasFreeTypeParameter } from './type-as-text.ts'
 
 const OBJECT_PROTOTYPE_METHOD = /^(toString|toLocaleString|valueOf)$/
@@ -108,7 +108,7 @@ function compareMember(walk: TypeWalk, old: TypeMember, current: TypeMember, fro
   const direction = isHandler ? 'in' : from.direction
   const isInOptions = direction === 'in' && declaredBy === 'options'
   const step = name === CALL_SIGNATURE_NAME ? undefined : name === CONSTRUCT_SIGNATURE_NAME ? 'constructor' : name
-  const route = extendPathFromExport(from, step, { direction, isInOptions })
+  const route = extendRouteFromExport(from, step, { direction, isInOptions })
   const report = (difference: TypeDifference, isSure: boolean): void =>
     walk.report(from, token.id, difference, { member: name, isSure })
   const isTightened = from.direction === 'in' && old.isOptional && !current.isOptional

@@ -2,7 +2,7 @@ import type { TypeParameterSyntax } from '../syntax/parse-members-and-signatures
 import type { TypeWalk } from './comparison-queue.ts'
 import { addUnboundTypeParameters, createLocatedType, createSyntheticType, type TypeLocation } from './parse-type.ts'
 import {
-  extendPathFromExport,
+  extendRouteFromExport,
   lowerCertainty,
   type RouteFromExport,
   reverseDirection,
@@ -47,7 +47,7 @@ export function compareTypeConstraints(
   for (const [, { name, constraint: old }, { name: newName, constraint: current }] of pairs) {
     if (!current[0]) continue
     const from = name === newName ? route : lowerCertainty(route, 'guessed')
-    const next = extendPathFromExport(from, name, { direction: reverseDirection(route.direction), role: 'constraint' })
+    const next = extendRouteFromExport(from, name, { direction: reverseDirection(route.direction), role: 'constraint' })
     const before = old[0] ? createLocatedType(places[0], old) : createSyntheticType(places[0], current[0].id, 'unknown')
     walk.compare(before, createLocatedType(places[1], current), next)
   }

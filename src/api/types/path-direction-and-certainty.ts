@@ -54,7 +54,7 @@ export interface FoundTypeChange {
 
 export const reverseDirection = (direction: InputOrOutput): InputOrOutput => (direction === 'in' ? 'out' : 'in')
 
-export function extendPathFromExport(
+export function extendRouteFromExport(
   route: RouteFromExport,
   name: string | undefined,
   changes: Partial<RouteFromExport> = {},

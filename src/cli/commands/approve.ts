@@ -1,7 +1,7 @@
 import process from 'node:process'
 import * as dripip from '../../index.ts'
 import { formatCount, shortenSha } from '../../primitives/text.ts'
-import { createTextColourer, type Painter } from '../colours-and-escaping.ts'
+import { createPainter, type Painter } from '../colours-and-escaping.ts'
 import { defineCommand } from '../define-command.ts'
 import { askForLine } from '../prompt-for-line-or-otp.ts'
 import { openStdoutOrStderr } from '../stdout-and-stderr.ts'
@@ -24,7 +24,7 @@ function showStagedVersions(staged: readonly dripip.StagedVersion[], paint: Pain
 
 async function showStagedAndAskToApprove(staged: dripip.StagedVersion[]): Promise<boolean> {
   const stderr = openStdoutOrStderr('stderr')
-  const review = joinParagraphs(...showStagedVersions(staged, createTextColourer(stderr, process.env)))
+  const review = joinParagraphs(...showStagedVersions(staged, createPainter(stderr, process.env)))
   stderr.write(`\n${wrapText(review, stderr.terminal?.columns)}\n\n`)
   const what = staged.length > 1 ? `these ${formatCount(staged.length, 'version')}` : 'it'
   return /^y(es)?$/i.test((await askForLine(`Approve ${what}? That cannot be undone. (y/N) `))?.trim() ?? '')

@@ -1,7 +1,7 @@
 import type { Services } from '../../connect/services.ts'
 import { runWithRetries } from '../../context/timeouts-and-retries.ts'
 import { readStagedDraftPages } from '../../gather/fetch-staged-draft-pages.ts'
-import { type ReleaseOverview, readStateOfAllReleases } from '../../gather/release-overview.ts'
+import { type ReleaseOverview, readReleaseOverview } from '../../gather/release-overview.ts'
 import { checkNpmCanStage } from '../../npm/run-stage-commands.ts'
 import { sortDependenciesFirst } from '../../plan/history/dependency-order.ts'
 import { findVersionTag } from '../../plan/history/parse-version-tags.ts'
@@ -25,7 +25,7 @@ export async function findStagedVersions(services: Services): Promise<FoundStage
   await requireNpmStagingAndToken(services, packages)
   // A failure to read the draft release pages must throw, since they hold the hashes that tarballs are checked against.
   const drafts = runWithRetries(context, () => readStagedDraftPages(forge))
-  const overview = await readStateOfAllReleases(services, registries.readAllMetadata(packages), drafts)
+  const overview = await readReleaseOverview(services, registries.readAllMetadata(packages), drafts)
 
   const found: FoundStagedVersions = { overview, candidates: [], untaggedProblems: [] }
   for (const pkg of packages) {

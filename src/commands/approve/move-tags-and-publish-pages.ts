@@ -1,4 +1,4 @@
-import { recreateClientsIfInterrupted } from '../../connect/services.ts'
+import { reconnectIfInterrupted } from '../../connect/services.ts'
 import { warn } from '../../context/context.ts'
 import type { EvidenceWithRecords } from '../../gather/fetch-version-state-evidence.ts'
 import type { ReleaseOverview } from '../../gather/release-overview.ts'
@@ -32,7 +32,7 @@ export async function finishApprovedReleases(
   const finished = await finishEarlierReleases(planned)
   const jobs = finished.flatMap((one) => one.jobs)
   await updateProgressAndDeleteStaleRefs(
-    { services: await recreateClientsIfInterrupted(services), evidence, snapshot },
+    { services: await reconnectIfInterrupted(services), evidence, snapshot },
     { jobs, work },
   )
   return finished

@@ -1,6 +1,6 @@
 import { writeActionsStepOutputs } from '../../ci/append-to-actions-output-files.ts'
 import { runInNewContext, warn } from '../../context/context.ts'
-import { type LocalFacts, readOfflinePlanningInputs } from '../../gather/local-facts.ts'
+import { type LocalFacts, readLocalFacts } from '../../gather/local-facts.ts'
 import { createUndeclaredBreakProblems } from '../../pack/report-undeclared-breaking-changes.ts'
 import { collectCommitMessageWarnings } from '../../plan/checks/collect-warnings.ts'
 import { classifyCommit, getBumpAdjustedForZeroMajor } from '../../plan/commits/bump-and-section-by-type.ts'
@@ -26,7 +26,7 @@ interface CommitMessageCheckResult {
 
 export function check(options: CheckOptions): Promise<CheckDocument | Exception> {
   return runInNewContext(options, async (context) => {
-    const local = await readOfflinePlanningInputs(context, options)
+    const local = await readLocalFacts(context, options)
     const title = options.title ?? local.checkout.ci.pullRequest?.title
     const titleCommit = title === undefined ? undefined : parseCommit({ message: title })
     // The pull request's title is not checked if every package takes its bump from a hand-written changelog.

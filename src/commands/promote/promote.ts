@@ -1,11 +1,11 @@
-import { openFullCheckoutForWriting, recreateClientsIfInterrupted } from '../../connect/services.ts'
+import { openFullCheckoutForWriting, reconnectIfInterrupted } from '../../connect/services.ts'
 import { runInNewContext, runWithProgress, warn } from '../../context/context.ts'
 import {
   readDripipTagMessages,
   type StoredProgressRecord,
 } from '../../gather/fetch-progress-records-and-tag-messages.ts'
 import { tryReadStagedDraftPages } from '../../gather/fetch-staged-draft-pages.ts'
-import { type ReleaseOverview, readStateOfAllReleases } from '../../gather/release-overview.ts'
+import { type ReleaseOverview, readReleaseOverview } from '../../gather/release-overview.ts'
 import { resolveVersionArgument } from '../../gather/resolve-version-argument.ts'
 import { DRIPIP_REF_PREFIX, listRefsNotMarkedDeleted } from '../../git/dripip-refs.ts'
 import { formatVersionTag } from '../../plan/history/package-history.ts'
@@ -47,7 +47,7 @@ export function promote(options: PromoteOptions): Promise<Promotion | Exception>
     const services = await openFullCheckoutForWriting(context, options)
     const { project, registries, forge } = services
     const metadata = registries.readAllMetadata(project.packages)
-    const before = await readStateOfAllReleases(services, metadata, tryReadStagedDraftPages(forge))
+    const before = await readReleaseOverview(services, metadata, tryReadStagedDraftPages(forge))
     const { tag, versions } = await findVersionsToPromote(before, options.version)
     const lifted = simulateLiftedYankAndHold(before, versions)
     const recordRef = (await readDripipTagMessages(services, before.snapshot.refs, [tag.name])).get(tag.name)?.recordRef
@@ -157,7 +157,7 @@ async function applyPromotionPlan(overview: ReleaseOverview, plan: PromotionPlan
   const finished = await finishEarlierReleases(plan.commitJobs)
   const jobs = finished.flatMap((one) => one.jobs)
   await updateProgressAndDeleteStaleRefs(
-    { ...overview, services: await recreateClientsIfInterrupted(services) },
+    { ...overview, services: await reconnectIfInterrupted(services) },
     { stored, jobs },
   )
   const [first, ...rest] = listDistinctFailures(finished)

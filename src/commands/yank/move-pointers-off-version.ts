@@ -85,12 +85,12 @@ export async function planGitTagsAfterYank(
   const { context, remote } = overview.services
   const { pkg, tag, metadata } = inspected
   const { namespace, settings } = pkg
-  const movesVersionLineTags = settings.pointerTags?.some((kind) => kind === 'major' || kind === 'minor')
-  const bases = ['latest', getPreviewPointerName({}, settings), ...(movesVersionLineTags ? [''] : [])]
+  const movesMajorMinorTags = settings.pointerTags?.some((kind) => kind === 'major' || kind === 'minor')
+  const bases = ['latest', getPreviewPointerName({}, settings), ...(movesMajorMinorTags ? [''] : [])]
   const isPointer = (name: string): boolean =>
     bases.includes(name.replace(/(^|-)v\d+(\.\d+)?$/, '')) || name === getPreviewIdentifier(tag.version)
   const { tags } = overview.snapshot.refs
-  const lineTags = pkg.tagShapes.written.flatMap((shape) => listMajorMinorTags(pkg, shape, tag.version, tags))
+  const lineTags = pkg.tagTemplates.written.flatMap((shape) => listMajorMinorTags(pkg, shape, tag.version, tags))
   const toPointerName = (name: string): string | undefined => {
     const line = lineTags.find((one) => one.name === name)?.line
     const rest = name.slice(namespace.length)

@@ -2,7 +2,7 @@ import { openFullCheckoutForWriting } from '../../connect/services.ts'
 import { runInNewContext, runWithProgress, warn } from '../../context/context.ts'
 import { getYankRefNames } from '../../gather/detect-yanks-and-undone-yanks.ts'
 import { tryReadStagedDraftPages } from '../../gather/fetch-staged-draft-pages.ts'
-import { type ReleaseOverview, readStateOfAllReleases } from '../../gather/release-overview.ts'
+import { type ReleaseOverview, readReleaseOverview } from '../../gather/release-overview.ts'
 import { resolveVersionArgument } from '../../gather/resolve-version-argument.ts'
 import { groupTagsByPackage } from '../../plan/history/parse-version-tags.ts'
 import type { YankRecord } from '../../plan/state/progress-and-yank-record-formats.ts'
@@ -35,7 +35,7 @@ export function yank(options: YankOptions): Promise<Yank | Exception> {
     // A failure of the git host must not stop a yank. It is reported later, when the release page is edited.
     const drafts = tryReadStagedDraftPages(forge)
     const overview = simulateTagsForOrphanDrafts(
-      await readStateOfAllReleases(services, registries.readAllMetadata(project.packages), drafts),
+      await readReleaseOverview(services, registries.readAllMetadata(project.packages), drafts),
     )
     const { tag, packages } = resolveVersionArgument(project, overview.snapshot.tagsOf, options.version)
     const chosen = project.chosen ? [project.chosen] : packages

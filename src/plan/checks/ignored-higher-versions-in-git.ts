@@ -92,7 +92,7 @@ function warnOfUnrecognizedVersionTag(
   tagsByPrefix: Map<string, UnrecognizedVersionTag[]>,
 ): Problem[] {
   const { pkg, lastStable, lastStableVersion } = pkgHistory
-  const { own, guessed } = pkg.tagShapes
+  const { own, guessed } = pkg.tagTemplates
   const prefixes = new Set(
     [...own, ...guessed].map((shape) => normalizeTagPrefix(shape.slice(0, shape.indexOf(TAG_VERSION_PLACEHOLDER)))),
   )

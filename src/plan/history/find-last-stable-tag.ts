@@ -35,7 +35,7 @@ export function findLastStableAndTags(
   const candidates = filterPackageTags(all, (tag) => mayCount(tag) && !isSupersededByOwnTag(tag))
 
   const highest = candidates.stables.find(isReached)
-  const { written } = pkg.tagShapes
+  const { written } = pkg.tagTemplates
   const shape = highest && written.includes(highest.shape) ? highest.shape : (written[0] as string)
   const tags = filterPackageTags(
     candidates,

@@ -121,11 +121,11 @@ export function groupTagsByPackage(tags: TagCommits, packages: readonly Package[
 }
 
 function listAcceptedTagFormats(pkg: Package): Pick<TagFormatMatcher, 'shape' | 'source' | 'only'>[] {
-  const { tagShapes, json, isMember, settings } = pkg
+  const { tagTemplates, json, isMember, settings } = pkg
   const only = isMember && !settings.tagFormat ? getManifestStableVersion(json) : undefined
   return [
-    ...tagShapes.own.map((shape) => ({ shape, source: 'own' as const })),
-    ...tagShapes.guessed.map((shape) => ({ shape, source: 'guessed' as const })),
+    ...tagTemplates.own.map((shape) => ({ shape, source: 'own' as const })),
+    ...tagTemplates.guessed.map((shape) => ({ shape, source: 'guessed' as const })),
     ...(only ? PLAIN_TAG_TEMPLATES.map((shape) => ({ shape, source: 'lent' as const, only })) : []),
   ]
 }

@@ -44,12 +44,12 @@ export function parseReleaseProgressRecord(text: string): ReleaseProgressRecord 
   const { formatVersion, branch, releases } = parseJsonObject(text) ?? {}
   if (typeof formatVersion === 'number' && formatVersion > RECORD_FORMAT_VERSION) return 'newer'
   if (formatVersion !== RECORD_FORMAT_VERSION || !Array.isArray(releases)) return 'damaged'
-  const entries = releases.flatMap((one) => parsePackageReleaseProgress(one) ?? [])
+  const entries = releases.flatMap((one) => parseProgressRecordEntry(one) ?? [])
   if (entries.length === 0 || entries.length < releases.length) return 'damaged'
   return { branch: typeof branch === 'string' ? branch : undefined, releases: entries }
 }
 
-function parsePackageReleaseProgress(value: unknown): ProgressRecordEntry | undefined {
+function parseProgressRecordEntry(value: unknown): ProgressRecordEntry | undefined {
   if (!isObject(value)) return undefined
   const { name, tag, distTag, since, left, assets, waits, isPromotion } = value
   const upload = UPLOAD_STATUSES.find((status) => status === value.upload)

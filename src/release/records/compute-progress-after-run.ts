@@ -1,7 +1,7 @@
 // At the end of a run, one push updates the progress records: the git refs that list each release's remaining steps.
 
 import { isDeepStrictEqual } from 'node:util'
-import { recreateClientsIfInterrupted } from '../../connect/services.ts'
+import { reconnectIfInterrupted } from '../../connect/services.ts'
 import { findYankAndChannelRefsOfDeletedTags } from '../../gather/detect-yanks-and-undone-yanks.ts'
 import type { StoredProgressRecord } from '../../gather/fetch-progress-records-and-tag-messages.ts'
 import type { EvidenceWithRecords } from '../../gather/fetch-version-state-evidence.ts'
@@ -32,7 +32,7 @@ export async function updateProgressRecordsAfterRelease(
 ): Promise<void> {
   const { run, completeJobs = [] } = decision
   if (!run || run.facts.target.kind === 'pr') return
-  const services = await recreateClientsIfInterrupted(run.services)
+  const services = await reconnectIfInterrupted(run.services)
   const allJobs = [...earlier.flatMap(({ jobs }) => jobs), ...completeJobs, ...jobs]
   await updateProgressAndDeleteStaleRefs(
     { services, evidence: run.facts, snapshot: run.snapshot },
