@@ -1,6 +1,7 @@
 import { expect, test } from 'bun:test'
 import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join, relative, sep } from 'node:path'
+import { PLACEHOLDER_VERSION } from '../src/public/placeholder-and-own-version.ts'
 
 const SRC = join(import.meta.dir, '../src')
 /** In each folder, a row imports only from the rows below it. */
@@ -108,4 +109,9 @@ test("no function's name ends in a preposition, which would hide what it does", 
   expect(
     declarations.filter(({ kind, name }) => kind === 'function' && /(Of|In|For|At|From|With|On)$/.test(name)),
   ).toEqual([])
+})
+
+test('nothing that ships spells out the placeholder version, or dripip would refuse its own tarball', () => {
+  const shipped = [...FILES, '../schema.json']
+  expect(shipped.filter((file) => readFileSync(join(SRC, file), 'utf8').includes(PLACEHOLDER_VERSION))).toEqual([])
 })

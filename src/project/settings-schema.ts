@@ -3,7 +3,6 @@ import { isObject } from '../primitives/objects.ts'
 import { suggestSpelling, truncate } from '../primitives/text.ts'
 import { createInvalidSettingProblem, failIfAny } from '../problems/problem.ts'
 import { CHANNEL_NAME_ADVICE, CHANNEL_PATTERN, isAllowedChannelName } from '../public/allowed-channel-names.ts'
-import { PLACEHOLDER_VERSION } from '../public/placeholder-and-own-version.ts'
 import type { Problem } from '../public/problem.ts'
 import type { Settings } from './settings.ts'
 
@@ -97,7 +96,7 @@ const SETTING_SCHEMAS = {
   ),
   stamp: defineSetting(
     TextListSchema,
-    `Files besides package.json where the real version replaces ${PLACEHOLDER_VERSION} while packing.`,
+    'Files besides package.json, such as src/version.ts, that get the real version while dripip packs.',
   ),
   assets: defineSetting(TextListSchema, "Files to attach to a stable's release page."),
   prComment: defineSetting(
