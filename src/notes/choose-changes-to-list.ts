@@ -2,7 +2,7 @@ import { type Change, classifyCommit } from '../plan/commits/bump-and-section-by
 import type { PlanningFacts } from '../plan/facts.ts'
 import { filterPreviewsByChannel } from '../plan/history/branch-roles-and-preview-channels.ts'
 import { parseCherryPicks } from '../plan/history/cherry-picks.ts'
-import { listRuntimeWorkspaceDependencies } from '../plan/history/dependency-order.ts'
+import { listRuntimeDependencyNames } from '../plan/history/dependency-order.ts'
 import {
   getHistorySinceReleasedStable,
   type PackageHistory,
@@ -102,7 +102,7 @@ export function buildPastStableNotes(
     getOrCreate(changesByStable, shippedIn.get(change.sha), () => []).push(undoLateAmendments(change))
 
   const listDependencyUpdates = (tag: VersionTag): DependencyUpdate[] =>
-    [...new Set(listRuntimeWorkspaceDependencies(pkg).map(({ name }) => name))].flatMap((name) => {
+    [...new Set(listRuntimeDependencyNames(pkg))].flatMap((name) => {
       if (pkg.product.includes(name)) return []
       const newest = findPackageHistory(name)?.tags.stables.find(({ commit }) => shippedIn.get(commit) === tag)
       return newest ? [{ name, version: newest.version.version, isBreaking: false }] : []

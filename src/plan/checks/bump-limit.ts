@@ -13,8 +13,8 @@ import {
   getFirstVersionAboveBranchRange,
   isInVersionBranchRange,
 } from '../history/version-branch-names-and-ranges.ts'
-import { listOtherVersionBranchStartTags } from '../versions/next-stable.ts'
 import { formatReleaseLabel, type Release } from '../versions/plan-releases.ts'
+import { listOtherVersionBranchStartTags } from '../versions/version-branch-limits.ts'
 
 export function checkBumpAllowed({ target, flags }: PlanningFacts, release: Release): Problem[] {
   const { pkgHistory, bumpType, origin, why } = release

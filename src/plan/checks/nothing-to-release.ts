@@ -14,8 +14,8 @@ import {
   type ProjectHistory,
 } from '../history/package-history.ts'
 import { formatVersionBranchName } from '../history/version-branch-names-and-ranges.ts'
-import { canReleasePackageOnVersionBranch } from '../versions/next-stable.ts'
 import { formatReleaseLabel, type Release } from '../versions/plan-releases.ts'
+import { canReleasePackageOnVersionBranch } from '../versions/version-branch-limits.ts'
 
 const ALREADY_RELEASED_CODES = {
   stable: 'commit_already_has_stable_release',

@@ -32,7 +32,7 @@ export function checkWorkspaceDependenciesPublished(
 }
 
 /** Lists the versions of a workspace dependency that fit its range, and are installable or being released now. */
-export function listFittingDependencyVersions(
+function listFittingDependencyVersions(
   facts: PlanningFacts,
   link: ResolvedWorkspaceDependency,
   releases: ReadonlyMap<string, Release>,

@@ -7,11 +7,13 @@ export function listRuntimeWorkspaceDependencies(pkg: Package): WorkspaceDepende
   return pkg.workspaceDependencies.filter(({ field, name }) => field !== 'devDependencies' && name !== pkg.name)
 }
 
+export function listRuntimeDependencyNames(pkg: Package): string[] {
+  return listRuntimeWorkspaceDependencies(pkg).map(({ name }) => name)
+}
+
 /** Returns a function that lists a package's name, and the workspace packages that installing it brings in. */
 export function makeTransitiveDependencyLookup(packages: readonly Package[]): (pkg: Package) => Set<string> {
-  const direct = new Map(
-    packages.map((pkg) => [pkg.name, listRuntimeWorkspaceDependencies(pkg).map(({ name }) => name)]),
-  )
+  const direct = new Map(packages.map((pkg) => [pkg.name, listRuntimeDependencyNames(pkg)]))
   const known = new Map<Package, Set<string>>()
   return (pkg) => getOrCreate(known, pkg, () => collectReachable([pkg.name], (name) => direct.get(name) ?? []))
 }

@@ -1,7 +1,7 @@
 import { collectReachable } from '../../primitives/collections.ts'
 import type { PlanningFacts } from '../facts.ts'
 import type { ReleaseKindAndBranchRole } from '../history/branch-roles-and-preview-channels.ts'
-import { listRuntimeWorkspaceDependencies } from '../history/dependency-order.ts'
+import { listRuntimeDependencyNames } from '../history/dependency-order.ts'
 import { getLastStableState } from '../history/package-history.ts'
 import { isReleasedState, listRegistryAndGitVersions } from '../state/version-state.ts'
 import { proposeStables, type StableProposal } from './next-stable.ts'
@@ -34,7 +34,7 @@ function findPackagesNeedingPrBuild(
   if (packedNames) return new Map([...packedNames].map((name) => [name, why]))
   const needs = (name: string): string[] => {
     const pkg = proposals.get(name)?.pkgHistory.pkg
-    return pkg ? listRuntimeWorkspaceDependencies(pkg).map(({ name }) => name) : []
+    return pkg ? listRuntimeDependencyNames(pkg) : []
   }
   const affected = new Map<string, string>()
   for (const { pkg, unreleasedCommits } of history.pkgHistories) {

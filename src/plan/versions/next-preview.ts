@@ -25,13 +25,8 @@ import {
   RELEASE_REASON_TEXTS,
   type ReleaseCause,
 } from './explain-why-released.ts'
-import {
-  canReleasePackageOnVersionBranch,
-  findHighestOtherVersionBranchStartTag,
-  needsDependencyStableThatNeverShipped,
-  proposeStables,
-  type StableProposal,
-} from './next-stable.ts'
+import { needsDependencyStableThatNeverShipped, proposeStables, type StableProposal } from './next-stable.ts'
+import { canReleasePackageOnVersionBranch, findHighestOtherVersionBranchStartTag } from './version-branch-limits.ts'
 import {
   type ChosenVersionWithReason,
   findExistingHeadVersion,

@@ -19,10 +19,8 @@ import {
   type PackageHistory,
   type ProjectHistory,
 } from '../history/package-history.ts'
-import { isProductMember } from '../history/packages-sharing-a-tag.ts'
-import type { VersionBranchStartTag, VersionTag } from '../history/parse-version-tags.ts'
+import type { VersionTag } from '../history/parse-version-tags.ts'
 import {
-  formatVersionBranchName,
   getFirstVersionAboveBranchRange,
   isInVersionBranchRange,
   type VersionBranchRange,
@@ -30,6 +28,7 @@ import {
 import { isFailedState, isReleasedState } from '../state/version-state.ts'
 import { addReasonsToStableProposals, RELEASE_REASON_TEXTS, type ReleaseCause } from './explain-why-released.ts'
 import { findNewestReleaseAsFooter, type ReleaseAsFooter } from './release-as-footer.ts'
+import { canReleasePackageOnVersionBranch, findHighestOtherVersionBranchStartTag } from './version-branch-limits.ts'
 
 /** A workspace dependency that has a newer version than the one that the package was last released with. */
 export interface DependencyUpdate {
@@ -70,35 +69,6 @@ export interface StableDraft extends StableProposal {
   cause?: ReleaseCause | undefined
   /** Text to append to the explanation of the version, if something raised the version above its bump. */
   remark?: string | undefined
-}
-
-/** On a version branch of a monorepo, only the packages that were marked with `dripip version-branch` are released. */
-export function canReleasePackageOnVersionBranch(
-  line: VersionBranchRange | undefined,
-  { pkg, tags }: PackageHistory,
-  pkgHistories: readonly PackageHistory[],
-): boolean {
-  const isOneProduct = pkg.product.length === pkgHistories.length && (!pkg.isMember || isProductMember(pkg))
-  if (!line || isOneProduct) return true
-  return tags.markers.some((marker) => formatVersionBranchName(marker.line) === formatVersionBranchName(line))
-}
-
-/** Lists the tags, such as `vb2`, that reserve versions for another branch. This branch must stay above those. */
-export function listOtherVersionBranchStartTags(
-  { markers }: PackageHistory,
-  line: VersionBranchRange | undefined,
-): VersionBranchStartTag[] {
-  return markers.filter((marker) => !line || !isInVersionBranchRange(line, marker.line))
-}
-
-export function findHighestOtherVersionBranchStartTag(
-  group: readonly Pick<StableProposal, 'pkgHistory'>[],
-  line: VersionBranchRange | undefined,
-): VersionBranchStartTag | undefined {
-  const markers = group.flatMap(({ pkgHistory }) => listOtherVersionBranchStartTags(pkgHistory, line))
-  return markers.sort((a, b) =>
-    getFirstVersionAboveBranchRange(b.line).compare(getFirstVersionAboveBranchRange(a.line)),
-  )[0]
 }
 
 /** Whether an unreleased commit, or an update of a peer dependency, declares a breaking change. */

@@ -4,7 +4,7 @@ import type { Package, Project } from '../../project/read-project.ts'
 import type { PackageStamp } from '../../project/stamp-version-edits.ts'
 import { type Bump, getBumpBetween, stripPreRelease } from '../commits/semver-arithmetic.ts'
 import { getShaBeingReleased, type PlanningFacts } from '../facts.ts'
-import { listRuntimeWorkspaceDependencies, makeTransitiveDependencyLookup } from '../history/dependency-order.ts'
+import { listRuntimeDependencyNames, makeTransitiveDependencyLookup } from '../history/dependency-order.ts'
 import { formatVersionTag, type PackageHistory, type ProjectHistory } from '../history/package-history.ts'
 import { mergeHistoriesOfPackagesSharingTag } from '../history/packages-sharing-a-tag.ts'
 import { findVersionTag } from '../history/parse-version-tags.ts'
@@ -123,7 +123,7 @@ function collectGroupAndDependencyNames(
 ): Set<string> {
   return collectReachable([chosen.name], (name) => {
     const pkg = findPackage(name)
-    return pkg ? [...pkg.group, ...listRuntimeWorkspaceDependencies(pkg).map(({ name }) => name)] : []
+    return pkg ? [...pkg.group, ...listRuntimeDependencyNames(pkg)] : []
   })
 }
 

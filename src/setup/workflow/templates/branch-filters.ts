@@ -1,7 +1,7 @@
 // Says which branches start the release workflow, in the syntax of Actions and in that of GitLab.
 
 /** Splits a branch glob at its wildcards, so that each CI service's template can rejoin it with that service's own. */
-export function splitGlobAtWildcards(glob: string): string[] {
+function splitGlobAtWildcards(glob: string): string[] {
   return glob.split(/(?:[*?]|\{[^{}]*\})+/)
 }
 
